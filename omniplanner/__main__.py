@@ -1,0 +1,3 @@
+from omniplanner.cli import main
+
+raise SystemExit(main())

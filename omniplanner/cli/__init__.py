@@ -1,0 +1,64 @@
+"""The command line. Each command is a module with `add_arguments(parser)` and `run(args, terminal)`. Private."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from omniplanner import __version__
+from omniplanner.cli.terminal import NO_RESULT, Terminal
+from omniplanner.domain.problems import UserError
+
+_COMMANDS = {
+    "plan": "today's order and split; with no file, for the sample store",
+    "compare": "the heuristic beside the exact policy",
+    "check": "what was read and what is wrong with it; plans nothing",
+    "demand": "demand estimated from the sales before --date",
+    "backtest": "how well those estimates would have done",
+    "template": "write an empty workbook that explains itself",
+}
+_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the program, and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or words[0] not in _COMMANDS:
+        return _open_window(words)
+    # Only the chosen command is imported, so each starts as fast as it can.
+    command = import_module(f"{__name__}.{words[0]}")
+    parser = argparse.ArgumentParser(f"omniplanner {words[0]}", description=_COMMANDS[words[0]])
+    command.add_arguments(parser)
+    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    args = parser.parse_intermixed_args(words[1:])
+    try:
+        with Terminal(as_json=args.json) as terminal:
+            try:
+                return int(command.run(args, terminal))
+            except UserError as error:
+                return terminal.fail([error.problem])
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough. This stops a second error at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return NO_RESULT
+
+
+def _open_window(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        "omniplanner",
+        usage="omniplanner [FILE ...]\n       omniplanner COMMAND [--help] ...",
+        description="What to order, and how to split stock between the shelf and online orders.\n"
+        "Without a command, the window opens.",
+        epilog="commands:\n" + "\n".join(f"  {name:<10}{text}" for name, text in _COMMANDS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("files", nargs="*", metavar="FILE", help="spreadsheets or a store file to open")
+    parser.add_argument("--version", action="version", version=f"omniplanner {__version__}")
+    files = parser.parse_args(words).files
+    for word in files:
+        if word.isalpha() and not os.path.exists(word):  # noqa: PTH110
+            parser.error(f"{word!r} is neither a file nor a command ({', '.join(_COMMANDS)})")
+    return int(import_module("omniplanner.ui.app").run(files))

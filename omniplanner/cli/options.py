@@ -1,0 +1,46 @@
+"""Options that several commands share."""
+
+import argparse
+from datetime import date
+
+
+def add_date(parser: argparse.ArgumentParser, meaning: str = "the morning to plan") -> None:
+    parser.add_argument(
+        "--date", type=_date, default=date.today(), metavar="YYYY-MM-DD", help=f"{meaning}; default today"
+    )
+
+
+def add_sku(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--sku", action="append", help="only this product; may be repeated")
+
+
+def add_solving(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--coverage", type=_coverage, metavar="0.999", help="where demand distributions are cut"
+    )
+    parser.add_argument("--workers", type=_workers, metavar="N", help="solver threads; default all cores")
+
+
+def _date(text: str) -> date:
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        day = date.min
+    if not 1900 <= day.year <= 2999:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a date; write it like 2027-01-04")
+    return day
+
+
+def _coverage(text: str) -> float:
+    try:
+        if 0 < float(text) <= 1:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a probability above 0 and up to 1, such as 0.999")
+
+
+def _workers(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of at least 1")
+    return int(text)

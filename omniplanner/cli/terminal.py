@@ -1,0 +1,103 @@
+"""What every command prints: results to standard output, problems and progress to standard error."""
+
+import io
+import json
+import sys
+import time
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from threading import Lock
+from typing import Any, Self
+
+from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.progress import Progress
+
+ALL_USED, SOME_REFUSED, NO_RESULT = 0, 1, 2
+_QUIET_SECONDS = 1.0  # a shorter stage shows no progress bar
+_MOST_PRINTED = 200
+
+
+class Terminal:
+    """One command's output."""
+
+    def __init__(self, as_json: bool) -> None:
+        self.as_json = as_json
+        self.progress = Progress(self._show_progress)
+        self._lock = Lock()
+        self._stage = ""
+        self._started = 0.0
+        self._bar: Any = None
+
+    def __enter__(self) -> Self:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")  # a Windows pipe cannot hold every name
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.progress.cancel()
+        self._close_bar()
+
+    def finish(self, problems: Sequence[Problem], result: Mapping[str, object]) -> int:
+        """Print the problems and, with --json, the result. Return the exit status."""
+        self._close_bar()
+        for problem in problems[:_MOST_PRINTED]:
+            subject = ", ".join(filter(None, (problem.place, problem.sku and f"product {problem.sku}")))
+            line = ": ".join(filter(None, (problem.severity, subject, problem.message)))
+            print(_printable(line), file=sys.stderr)
+        if len(problems) > _MOST_PRINTED:
+            print(f"and {len(problems) - _MOST_PRINTED:,} more: --json lists them all", file=sys.stderr)
+        if self.as_json:
+            keys = ("file", "sheet", "cell", "sku", "severity", "message")
+            listed = [{key: getattr(problem, key) for key in keys} for problem in problems]
+            print(json.dumps({**result, "problems": listed}, default=date.isoformat, allow_nan=False))
+        return SOME_REFUSED if any(problem.severity is Severity.ERROR for problem in problems) else ALL_USED
+
+    def fail(self, problems: Sequence[Problem], result: Mapping[str, object] | None = None) -> int:
+        """Say why there is no result."""
+        self.finish(problems, result or {})
+        return NO_RESULT
+
+    def table(self, titles: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
+        """Print a table, unless the result goes out as JSON. `align` has a `<` or `>` for each column."""
+        if self.as_json:
+            return
+        self._close_bar()
+        lines = [titles, *([_printable(cell) for cell in row] for row in rows)]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        lines.insert(1, ["-" * width for width in widths])
+        for line in lines:
+            cells = zip(line, align, widths, strict=True)
+            print("  ".join(f"{cell:{side}{width}}" for cell, side, width in cells).rstrip())
+
+    def say(self, text: str) -> None:
+        """Print a sentence of the result, unless it goes out as JSON."""
+        if not self.as_json:
+            self._close_bar()
+            print(text)
+
+    def _show_progress(self, stage: str, done: int, total: int) -> None:
+        with self._lock:
+            if stage != self._stage:
+                self._close_bar()
+                self._stage, self._started = stage, time.monotonic()
+            if self._bar is None and time.monotonic() - self._started > _QUIET_SECONDS:
+                from tqdm import tqdm
+
+                pause = 0.1 if sys.stderr.isatty() else 2.0
+                self._bar = tqdm(desc=stage, total=total or None, initial=done, leave=False, mininterval=pause)
+            if self._bar is not None:
+                self._bar.update(done - self._bar.n)
+
+    def _close_bar(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+            self._bar = None
+
+
+def _printable(text: str) -> str:
+    """Without the line breaks and escape codes that a file's text may hold."""
+    if text.isprintable():
+        return text
+    return "".join(" " if unicodedata.category(letter) == "Cc" else letter for letter in text)

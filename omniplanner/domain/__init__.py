@@ -1,0 +1,1 @@
+"""What a store is: frozen values, no I/O. Private."""

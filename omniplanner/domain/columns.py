@@ -1,0 +1,195 @@
+"""Every input column, declared once for the reader, template, editor, export and manual."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+from enum import Enum, auto
+from typing import TypeAlias
+
+Value: TypeAlias = str | float | int | bool | date | tuple[float, ...] | tuple[int, ...]
+
+WEEKDAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+FLAT_PATTERN = (1.0,) * 7
+
+
+class Kind(Enum):
+    """What a cell holds, and so the Python type of its value."""
+
+    TEXT = auto()  # str
+    MONEY = auto()  # float
+    NUMBER = auto()  # float
+    COUNT = auto()  # int
+    DAYS = auto()  # int
+    RATE = auto()  # float: 21% is 0.21
+    PATTERN = auto()  # 7 floats, Monday first, as typed
+    WEEKDAYS = auto()  # sorted ints, Monday is 0
+    DATE = auto()  # date
+    FLAG = auto()  # bool
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    key: str  # the name in code, in JSON and in the store file
+    title: str
+    kind: Kind
+    help: str
+    default: Value | None = None
+    blank: str = ""  # what a blank means, where `default` does not say it
+    lowest: float = 0
+    highest: float = 1e9
+    assumed: bool = False  # falling back on the default is reported
+    inherited: bool = True  # a supplier or the store can give it for their products
+
+    def objection(self, value: Value) -> str | None:
+        """Why this column cannot take `value`, with the cure, or None if it can."""
+        if self.kind is Kind.PATTERN and isinstance(value, tuple):
+            if len(value) != 7 or not all(0 <= weight < math.inf for weight in value) or not any(value):
+                return (
+                    f"{self.title} needs 7 weights, Monday first, none negative and at least one above 0, "
+                    "such as 1 1 1 1 1.2 1.6 0."
+                )
+        elif self.kind is Kind.WEEKDAYS and not value:
+            return f"{self.title} needs at least one weekday, such as Mon Thu."
+        elif isinstance(value, int | float) and not self.lowest <= value <= self.highest:
+            low, high = self.show(self.lowest), self.show(self.highest)
+            return f"{self.title} is {self.show(value)}. Enter a value from {low} to {high}."
+        return None
+
+    def show(self, value: Value | None) -> str:
+        """The value as a manager would type it."""
+        if value is None:
+            return ""
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, tuple):
+            if self.kind is Kind.WEEKDAYS:
+                return " ".join(WEEKDAY_NAMES[int(day)] for day in value)
+            return " ".join(f"{weight:.12g}" for weight in value)
+        if isinstance(value, int | float):
+            return f"{value * 100:.12g}%" if self.kind is Kind.RATE else f"{value:.12g}"
+        return str(value)
+
+
+def _by_key(*columns: Column) -> dict[str, Column]:
+    return {column.key: column for column in columns}
+
+
+# fmt: off
+PRODUCT_COLUMNS = _by_key(
+    Column("sku", "SKU", Kind.TEXT,
+           "The product's code. It is text: 0017 stays 0017.", blank="the Name", inherited=False),
+    Column("name", "Name", Kind.TEXT, "What you call the product.", inherited=False),
+    Column("supplier", "Supplier", Kind.TEXT, "Who you order it from."),
+    Column("category", "Category", Kind.TEXT, "Its group. Products in a group lend each other sales history."),
+    Column("location", "Location", Kind.TEXT, "Its aisle or shelf. The move list follows this order."),
+    Column("price", "Price", Kind.MONEY, "What a customer pays for one unit.", blank="required"),
+    Column("cost", "Cost", Kind.MONEY,
+           "What you pay for one unit. 0 counts as not entered.",
+           blank="required, or from Assumed margin", assumed=True),
+    Column("tax_in_price", "Tax in price", Kind.RATE,
+           "The sales tax rate that Price includes. It is taken out before planning.",
+           default=0.0, highest=1, assumed=True),
+    Column("on_hand", "On hand", Kind.NUMBER,
+           "Unsold units in the building, without deliveries due today. Below 0 counts as 0.",
+           blank="required", lowest=-1e9),
+    Column("on_order", "On order", Kind.NUMBER,
+           "Units on their way, with no date. They are due with the last order day's delivery, or tomorrow "
+           "if that is past. Dated open orders for the product win.", default=0.0),
+    Column("on_shelf", "On shelf", Kind.COUNT, "How many units are on the shelf now.", blank="unknown"),
+    Column("store_demand", "Store demand", Kind.NUMBER,
+           "Mean units a day that walk-in customers want.",
+           blank="from sales; else 0 if Online demand is given", highest=1e6),
+    Column("online_demand", "Online demand", Kind.NUMBER,
+           "Mean units a day that online customers want.",
+           blank="from sales; else 0 if Store demand is given", highest=1e6),
+    Column("store_variability", "Store variability", Kind.NUMBER,
+           "Variance ÷ mean of a day's store demand: 1 for customers who each buy one, more for lumpy sales.",
+           default=1.0, blank="from sales, else 1", lowest=1, highest=1e5),
+    Column("online_variability", "Online variability", Kind.NUMBER,
+           "Variance ÷ mean of a day's online demand.",
+           default=1.0, blank="from sales, else 1", lowest=1, highest=1e5),
+    Column("store_pattern", "Store pattern", Kind.PATTERN,
+           "How busy each weekday is in the store: 7 weights, Monday first, 0 for closed, "
+           "such as 1 1 1 1 1.2 1.6 0.", default=FLAT_PATTERN, blank="from sales, else flat"),
+    Column("online_pattern", "Online pattern", Kind.PATTERN,
+           "How busy each weekday is online: 7 weights, Monday first.",
+           default=FLAT_PATTERN, blank="from sales, else flat"),
+    Column("lead_time", "Lead time", Kind.DAYS,
+           "Calendar days from ordering to delivery. 0 means at once.", default=7, highest=180, assumed=True),
+    Column("order_days", "Order days", Kind.WEEKDAYS,
+           "The weekdays on which you order, such as Mon Thu.", default=(0,), assumed=True),
+    Column("order_every", "Order every", Kind.DAYS,
+           "Instead of Order days: order every so many days, counted from Next order.", lowest=1, highest=366),
+    Column("next_order", "Next order", Kind.DATE, "An order date from which Order every counts."),
+    Column("case_pack", "Case pack", Kind.COUNT,
+           "Orders come in multiples of this many units.", default=1, lowest=1),
+    Column("minimum_order", "Minimum order", Kind.COUNT, "The fewest units that you can order.", default=0),
+    Column("maximum_cover", "Maximum cover", Kind.NUMBER,
+           "The most days of stock that an order may lead to, open orders included. "
+           "For goods that expire or go out of season.", blank="no limit", highest=36500),
+    Column("order_cost", "Order cost", Kind.MONEY, "A fixed cost for each order of this product.", default=0.0),
+    Column("shipping_cost", "Shipping cost", Kind.MONEY,
+           "What it costs you to pack and send one unit sold online.", default=0.0, assumed=True),
+    Column("shelf_holding_cost", "Shelf holding cost", Kind.MONEY,
+           "The cost of keeping one unit on the shelf for a day.",
+           blank="from Shelf holding rate", assumed=True),
+    Column("backroom_holding_cost", "Backroom holding cost", Kind.MONEY,
+           "The cost of keeping one unit in the backroom for a day.",
+           blank="from Backroom holding rate", assumed=True),
+    Column("shelf_capacity", "Shelf capacity", Kind.COUNT, "The most units that fit on the shelf.",
+           blank="no limit"),
+    Column("shelf_minimum", "Shelf minimum", Kind.COUNT,
+           "The fewest units to show on the shelf, as long as there is stock.", default=0),
+    Column("store_lost_sale_cost", "Store lost sale cost", Kind.MONEY,
+           "What a disappointed walk-in customer costs you per unit, on top of the lost margin.", default=0.0),
+    Column("online_lost_sale_cost", "Online lost sale cost", Kind.MONEY,
+           "What a disappointed online customer costs you per unit, on top of the lost margin.", default=0.0),
+    Column("discontinued", "Discontinued", Kind.FLAG,
+           "Yes: split what is left, and order nothing.", default=False),
+    Column("similar_to", "Similar to", Kind.TEXT,
+           "For a new product: the SKU whose sales it borrows until it has its own.", inherited=False),
+)
+
+# Given for the store or for a supplier.
+SETTING_COLUMNS = _by_key(
+    Column("assumed_margin", "Assumed margin", Kind.RATE,
+           "For products without a Cost: the margin, as a share of the price without tax.", highest=0.99),
+    Column("shelf_holding_rate", "Shelf holding rate", Kind.RATE,
+           "The yearly cost of keeping a unit on the shelf, as a share of its Cost.", default=0.5, highest=20),
+    Column("backroom_holding_rate", "Backroom holding rate", Kind.RATE,
+           "The yearly cost of keeping a unit in the backroom, as a share of its Cost.",
+           default=0.25, highest=20),
+    Column("minimum_order_value", "Minimum order value", Kind.MONEY,
+           "The smallest order, at cost, that a supplier accepts.", default=0.0),
+)
+
+ORDER_COLUMNS = _by_key(
+    Column("sku", "SKU", Kind.TEXT, "The product that is on its way.", blank="required"),
+    Column("quantity", "Quantity", Kind.COUNT, "Units still to come.", blank="required"),
+    Column("arrives", "Arrives", Kind.DATE,
+           "The morning of the delivery. An overdue one counts as arriving tomorrow.", blank="required"),
+)
+
+EVENT_COLUMNS = _by_key(
+    Column("start", "From", Kind.DATE, "The event's first day.", blank="required"),
+    Column("end", "To", Kind.DATE, "Its last day.", blank="the same as From"),
+    Column("sku", "SKU", Kind.TEXT, "The product that it concerns.", blank="every product"),
+    Column("store_factor", "Store factor", Kind.NUMBER,
+           "Store demand is multiplied by this: 2.5 for a promotion, 0 for a closed day. "
+           "Overlapping events multiply.", default=1.0, highest=1000),
+    Column("online_factor", "Online factor", Kind.NUMBER,
+           "Online demand is multiplied by this.", default=1.0, highest=1000),
+)
+
+SALES_COLUMNS = _by_key(
+    Column("date", "Date", Kind.DATE, "The day of the sale.", blank="required"),
+    Column("sku", "SKU", Kind.TEXT, "The product that was sold.", blank="required"),
+    Column("units", "Units", Kind.NUMBER,
+           "Units sold; negative for a return. Several rows for a day add up.", blank="required", lowest=-1e9),
+    Column("channel", "Channel", Kind.TEXT, "store or online.", default="store"),
+    Column("in_stock", "In stock", Kind.FLAG, "No if the product was sold out that day.", blank="unknown"),
+)
+# fmt: on
+
+# What the Settings sheet and a supplier's row can hold.
+DEFAULT_COLUMNS = {key: column for key, column in PRODUCT_COLUMNS.items() if column.inherited} | SETTING_COLUMNS

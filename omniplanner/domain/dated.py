@@ -1,0 +1,59 @@
+"""Open orders and events, turned from dates into days from the plan date."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from datetime import date
+
+from omniplanner.domain.problems import counted
+from omniplanner.domain.store import Event, OpenOrder
+
+HORIZON = 730  # days: nothing later changes today's decision
+
+Factors = tuple[tuple[float, ...], tuple[float, ...]]
+
+
+def arrivals(orders: Iterable[OpenOrder], today: date) -> tuple[tuple[tuple[int, int], ...], list[str]]:
+    """One product's deliveries as (days from today, units), and warnings about them."""
+    units: Counter[int] = Counter()
+    warnings = []
+    for order in orders:
+        if order.quantity <= 0:
+            continue
+        day = (order.arrives - today).days
+        what = f"An order of {counted(order.quantity, 'unit')}"
+        if day < 0:
+            warnings.append(
+                f"{what} was due on {order.arrives} and is overdue. It counts as arriving tomorrow. "
+                "If it has come, take it off the open orders."
+            )
+        elif day > HORIZON:
+            warnings.append(f"{what} is due on {order.arrives}, over two years from now. Check that date.")
+        units[1 if day < 0 else min(day, HORIZON)] += order.quantity
+    return tuple(sorted(units.items())), warnings
+
+
+class EventFactors:
+    """Each product's demand factors for the coming days."""
+
+    def __init__(self, events: Iterable[Event], today: date) -> None:
+        self._today = today
+        self._events: defaultdict[str | None, list[Event]] = defaultdict(list)
+        for event in events:
+            if event.end >= today and (event.start - today).days < HORIZON:
+                self._events[event.sku].append(event)
+        self._everyone = self._multiply(((), ()), self._events[None])
+
+    def of(self, sku: str) -> Factors:
+        """The store's and the online factors by day, up to the last that is not 1."""
+        return self._multiply(self._everyone, self._events[sku]) if sku in self._events else self._everyone
+
+    def _multiply(self, base: Factors, events: list[Event]) -> Factors:
+        store, online = list(base[0]), list(base[1])
+        for event in events:
+            first = max(0, (event.start - self._today).days)
+            end = min(HORIZON, (event.end - self._today).days + 1)
+            for factors, factor in ((store, event.store_factor), (online, event.online_factor)):
+                if factor != 1:
+                    factors += [1.0] * (end - len(factors))
+                    factors[first:end] = [old * factor for old in factors[first:end]]
+        return tuple(store), tuple(online)

@@ -1,0 +1,89 @@
+"""Which layer of a store's inputs a product's value comes from."""
+
+from collections.abc import Mapping
+from enum import StrEnum
+from typing import Any
+
+from omniplanner.domain.columns import PRODUCT_COLUMNS, SETTING_COLUMNS, Value
+from omniplanner.domain.problems import Problem
+from omniplanner.domain.store import Inputs, Store
+
+_DEFAULTS = {
+    key: column.default
+    for key, column in (PRODUCT_COLUMNS | SETTING_COLUMNS).items()
+    if column.default is not None
+}
+_NOTHING = Inputs()
+
+
+class Source(StrEnum):
+    """The layers, strongest first, in the words that the window shows."""
+
+    TYPED = "typed by you"
+    FILE = "from the file"
+    SALES = "estimated from sales"
+    SUPPLIER = "the supplier's value"
+    STORE = "the store's setting"
+    DEFAULT = "default"
+
+
+def supplier_key(name: str) -> str:
+    """Supplier names match whatever their case and spacing."""
+    return " ".join(name.casefold().split())
+
+
+class Layers:
+    """Looks values up through one store's layers."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._suppliers = {supplier_key(name): inputs for name, inputs in store.suppliers.items()}
+        self._inherited: dict[str, tuple[dict[str, Value], dict[str, Problem]]] = {}
+
+    def supplier(self, name: str) -> Inputs:
+        return self._suppliers.get(supplier_key(name), _NOTHING)
+
+    def supplier_value(self, name: str, key: str) -> Value | None:
+        """A supplier's own value, or else the store's, or else the default."""
+        return self._from_above(name)[0].get(key, _DEFAULTS.get(key))
+
+    def stack(self, sku: str) -> list[tuple[Source, Mapping[str, Value]]]:
+        """A product's layers, strongest first."""
+        inputs = self._store.products[sku]
+        return [
+            (Source.TYPED, inputs.typed),
+            (Source.FILE, inputs.read),
+            (Source.SALES, self._store.estimates.get(sku, {})),
+            (Source.SUPPLIER, self.supplier(self._supplier_of(inputs.values)).values),
+            (Source.STORE, self._store.settings.values),
+            (Source.DEFAULT, _DEFAULTS),
+        ]
+
+    def lookup(self, sku: str, key: str) -> tuple[Value | None, Source]:
+        """A product's value for a column, and where it comes from."""
+        for source, values in self.stack(sku):
+            if key in values:
+                return values[key], source
+        return None, Source.DEFAULT
+
+    def given(self, sku: str) -> tuple[dict[str, Any], list[Problem]]:
+        """All of a product's values short of the defaults, and the unreadable cells that it depends on."""
+        inputs = self._store.products[sku]
+        own = inputs.values
+        if sku in self._store.estimates:
+            own = {**self._store.estimates[sku], **own}
+        inherited, inherited_faults = self._from_above(self._supplier_of(own))
+        faults = list(inputs.faults.values()) if inputs.unreadable else []
+        if inherited_faults:
+            faults += [problem for key, problem in inherited_faults.items() if key not in own]
+        return {**inherited, **own}, faults
+
+    def _supplier_of(self, values: Mapping[str, Value]) -> str:
+        return str(values.get("supplier") or self._store.settings.values.get("supplier", ""))
+
+    def _from_above(self, name: str) -> tuple[dict[str, Value], dict[str, Problem]]:
+        if name not in self._inherited:
+            settings, supplier = self._store.settings, self.supplier(name)
+            faults = {key: fault for key, fault in settings.faults.items() if key not in supplier.values}
+            self._inherited[name] = {**settings.values, **supplier.values}, faults | supplier.faults
+        return self._inherited[name]

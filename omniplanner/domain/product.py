@@ -1,0 +1,118 @@
+"""A product on one morning, with every default filled in: all that a solver sees."""
+
+import math
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from omniplanner.domain.columns import FLAT_PATTERN
+from omniplanner.domain.schedule import Schedule
+
+
+@dataclass(frozen=True, slots=True)
+class Demand:
+    """One channel's demand."""
+
+    mean: float = 0.0  # units a day
+    variability: float = 1.0  # variance ÷ mean of a day: 1 is Poisson, more is negative binomial
+    pattern: tuple[float, ...] = FLAT_PATTERN  # Monday first, averaging 1
+    factors: tuple[float, ...] = ()  # events, by day from the plan date; 1 after the last
+
+    def mean_on(self, day: int, weekday: int) -> float:
+        """The mean `day` days after a plan date that falls on `weekday`."""
+        factor = self.factors[day] if day < len(self.factors) else 1.0
+        return self.mean * self.pattern[(weekday + day) % 7] * factor
+
+
+@dataclass(frozen=True, slots=True)
+class Product:
+    """Equal products have equal plans, so a result stays valid for as long as its product is unchanged."""
+
+    sku: str
+    today: date
+    price: float  # without tax
+    cost: float
+    on_hand: int
+    store: Demand
+    online: Demand
+    lead_time: int
+    schedule: Schedule
+    shelf_holding_cost: float
+    backroom_holding_cost: float
+    shipping_cost: float = 0.0
+    order_cost: float = 0.0
+    store_lost_sale_cost: float = 0.0
+    online_lost_sale_cost: float = 0.0
+    case_pack: int = 1
+    minimum_order: int = 0
+    maximum_cover: float | None = None
+    shelf_capacity: int | None = None
+    shelf_minimum: int = 0
+    discontinued: bool = False
+    arrivals: tuple[tuple[int, int], ...] = ()  # open orders as (days from today, units), one a day, in order
+    name: str = ""
+    supplier: str = ""
+    category: str = ""
+    location: str = ""
+    on_shelf: int | None = None
+    warnings: tuple[str, ...] = ()  # about its inputs
+
+    @property
+    def daily_demand(self) -> float:
+        return self.store.mean + self.online.mean
+
+    @property
+    def stock(self) -> int:
+        """Units in the building once this morning's deliveries are in."""
+        if self.arrivals and self.arrivals[0][0] == 0:
+            return self.on_hand + self.arrivals[0][1]
+        return self.on_hand
+
+    @property
+    def position(self) -> int:
+        """Stock plus all open orders."""
+        return self.on_hand + sum(units for _, units in self.arrivals)
+
+    @property
+    def position_limit(self) -> int | None:
+        """The most that an order may lift `position` to, by the maximum cover."""
+        if self.maximum_cover is None:
+            return None
+        return math.floor(self.maximum_cover * self.daily_demand + 1e-9)
+
+    @property
+    def smallest_order(self) -> int:
+        """The minimum order, rounded up to whole packs, and at least one pack."""
+        return self.case_pack * max(1, -(-self.minimum_order // self.case_pack))
+
+    @property
+    def orders_today(self) -> bool:
+        return not self.discontinued and self.schedule.orders_on(0)
+
+    def allows_order(self, units: int) -> bool:
+        """Whether the model allows ordering `units` this morning."""
+        if units == 0:
+            return True
+        limit = self.position_limit
+        return (
+            self.orders_today
+            and units >= self.smallest_order
+            and units % self.case_pack == 0
+            and (limit is None or self.position + units <= limit)
+        )
+
+    def stock_to_split(self, order: int) -> int:
+        """The units to divide between shelf and backroom after ordering `order`."""
+        return self.stock + order if self.lead_time == 0 else self.stock
+
+    def shelf_range(self, stock: int) -> tuple[int, int]:
+        """The fewest and the most of `stock` units that may go on the shelf."""
+        most = stock if self.shelf_capacity is None else min(stock, self.shelf_capacity)
+        return min(self.shelf_minimum, most), most
+
+    def mean_on(self, day: int) -> float:
+        """Both channels' mean demand `day` days from today, with weekday patterns and events."""
+        weekday = self.today.weekday()
+        return self.store.mean_on(day, weekday) + self.online.mean_on(day, weekday)
+
+    def date_of(self, day: int) -> date:
+        return self.today + timedelta(day)

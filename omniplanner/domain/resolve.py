@@ -1,0 +1,250 @@
+"""From a store's layered inputs to the products that solvers see."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import lru_cache
+from typing import Any
+
+from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS, SETTING_COLUMNS
+from omniplanner.domain.dated import HORIZON, EventFactors, arrivals
+from omniplanner.domain.layers import Layers
+from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.product import Demand, Product
+from omniplanner.domain.schedule import Schedule
+from omniplanner.domain.store import OpenOrder, Store
+
+_COLUMNS = PRODUCT_COLUMNS | SETTING_COLUMNS
+_DEFAULTS: dict[str, Any] = {key: column.default for key, column in _COLUMNS.items()}
+_ASSUMED = frozenset(key for key, column in PRODUCT_COLUMNS.items() if column.assumed)
+_DAYS_A_YEAR = 365
+
+# What is missing, and the cure, for each input that has no default.
+_REQUIRED = {
+    "price": ("Price", "Enter what a customer pays for one unit."),
+    "cost": ("Cost", "Enter what you pay for one unit, or set an Assumed margin for the store."),
+    "on_hand": ("On hand", "Enter the units in the building."),
+    "store_demand": (
+        "Store demand or Online demand",
+        "Enter the mean units sold a day, add sales history, or name a product under Similar to.",
+    ),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Resolved:
+    products: dict[str, Product]  # by SKU, in the store's order
+    refused: dict[str, list[Problem]]  # by SKU: why a product cannot be planned
+    problems: list[Problem]  # to report: the same errors, with a common cause told once, and assumptions
+
+
+def resolve(store: Store, today: date, skus: Iterable[str] | None = None) -> Resolved:
+    """Fill in every default for the morning of `today`, for the products `skus` or for all."""
+    resolver = _Resolver(store, today)
+    for sku in store.products if skus is None else skus:
+        resolver.add(sku)
+    return Resolved(resolver.products, resolver.refused, resolver.problems())
+
+
+@lru_cache(maxsize=4096)
+def _scaled(pattern: tuple[float, ...]) -> tuple[float, ...]:
+    if len(set(pattern)) == 1:
+        return FLAT_PATTERN
+    mean = math.fsum(pattern) / 7
+    return tuple(weight / mean for weight in pattern)
+
+
+_weekly = lru_cache(maxsize=1024)(Schedule.weekly)
+
+
+class _Resolver:
+    def __init__(self, store: Store, today: date) -> None:
+        self._store = store
+        self._today = today
+        self._layers = Layers(store)
+        self._factors = EventFactors(store.events, today)
+        self._orders: defaultdict[str, list[OpenOrder]] = defaultdict(list)
+        for order in store.orders:
+            self._orders[order.sku].append(order)
+        self._assumed: Counter[frozenset[str]] = Counter()
+        self._errors: dict[Problem, None] = {}  # a supplier's bad cell is told once
+        self._missing: defaultdict[str, list[Problem]] = defaultdict(list)
+        self._warnings: list[Problem] = []
+        self.products: dict[str, Product] = {}
+        self.refused: dict[str, list[Problem]] = {}
+
+    def add(self, sku: str) -> None:
+        given, errors = self._layers.given(sku)
+        if given.get("cost") == 0:
+            del given["cost"]
+        values = _DEFAULTS | given
+        schedule = self._schedule(sku, values, errors)
+        if errors:
+            self._errors.update(dict.fromkeys(errors))
+        else:
+            errors = self._lacking(sku, values)
+        if errors:
+            self.refused[sku] = errors
+            return
+        assumed = _ASSUMED.difference(given)
+        self._assumed[assumed - {"order_days"} if values["order_every"] else assumed] += 1
+        self.products[sku] = self._product(sku, values, schedule)
+
+    def problems(self) -> list[Problem]:
+        problems = list(self._errors)
+        for key, errors in self._missing.items():
+            problems += self._told_once(key, errors)
+        return problems + self._warnings + self._assumptions()
+
+    def _error(self, sku: str, key: str, message: str) -> Problem:
+        return self._store.products[sku].problem(Severity.ERROR, message, key, sku)
+
+    def _lacking(self, sku: str, values: Mapping[str, Any]) -> list[Problem]:
+        lacking = [key for key in ("price", "on_hand") if values[key] is None]
+        if values["cost"] is None and values["assumed_margin"] is None:
+            lacking.append("cost")
+        if values["store_demand"] is None and values["online_demand"] is None:
+            lacking.append("store_demand")
+        errors = []
+        for key in lacking:
+            what, cure = _REQUIRED[key]
+            errors.append(self._error(sku, key, f"This product has no {what}. {cure}"))
+            self._missing[key].append(errors[-1])
+        return errors
+
+    def _told_once(self, key: str, errors: list[Problem]) -> list[Problem]:
+        """A column that the files lack altogether is one message, not one for each product."""
+        keys = {key, "online_demand"} if key == "store_demand" else {key}
+        if len(errors) == 1 or (key == "store_demand" and self._store.sales is not None):
+            return errors
+        if any(name in inputs.read for inputs in self._store.products.values() for name in keys):
+            return errors
+        what, cure = _REQUIRED[key]
+        message = f"{counted(len(errors), 'product')} cannot be planned, because no file gives {what}. {cure}"
+        return [Problem(Severity.ERROR, message, errors[0].file, errors[0].sheet)]
+
+    def _schedule(self, sku: str, values: dict[str, Any], errors: list[Problem]) -> Schedule:
+        """The strongest layer that says when to order decides between Order days and Order every."""
+        if values["order_every"] or values["next_order"]:
+            keys = ("order_days", "order_every", "next_order")
+            layer = next(each for _, each in self._layers.stack(sku) if any(key in each for key in keys))
+            if "order_days" in layer and "order_every" in layer:
+                message = "Both Order days and Order every are given. Keep one of them."
+                errors.append(self._error(sku, "order_every", message))
+            elif "order_days" in layer and "next_order" not in layer:
+                values["order_every"] = None
+            elif not (values["order_every"] and values["next_order"]):
+                key = "next_order" if values["order_every"] else "order_every"
+                message = "Order every and Next order go together. Give both, or use Order days instead."
+                errors.append(self._error(sku, key, message))
+            elif (values["next_order"] - self._today).days > HORIZON:
+                message = f"Next order is {values['next_order']}, over two years from now. Correct that date."
+                errors.append(self._error(sku, "next_order", message))
+        if values["order_every"] and not errors:
+            schedule = Schedule.every(values["order_every"], values["next_order"], self._today)
+        else:
+            schedule = _weekly(values["order_days"], self._today)
+        if self._store.ordered_on.get(sku) == self._today:
+            return replace(schedule, first=max(1, schedule.first))
+        return schedule
+
+    def _on_hand(self, sku: str, units: float, warnings: list[str]) -> int:
+        whole = max(0, math.floor(units + 1e-9))
+        if abs(whole - units) > 1e-9:
+            why = "Count the product and correct its stock." if units < 0 else "Only whole units are planned."
+            warnings.append(f"On hand is {units:g}, which counts as {whole}. {why}")
+            inputs = self._store.products[sku]
+            self._warnings.append(inputs.problem(Severity.WARNING, warnings[-1], "on_hand", sku))
+        return whole
+
+    def _arrivals(
+        self, sku: str, values: Mapping[str, Any], schedule: Schedule, warnings: list[str]
+    ) -> tuple[tuple[int, int], ...]:
+        if sku in self._orders:
+            dated, notes = arrivals(self._orders[sku], self._today)
+            warnings += notes
+            self._warnings += [Problem(Severity.WARNING, note, sku=sku) for note in notes]
+            return dated
+        if units := round(values["on_order"]):
+            day = schedule.last_day() + values["lead_time"]
+            return ((1 if day < 0 else day, units),)
+        return ()
+
+    def _product(self, sku: str, values: Mapping[str, Any], schedule: Schedule) -> Product:
+        warnings: list[str] = []
+        price = values["price"] / (1 + values["tax_in_price"])
+        cost = values["cost"] or price * (1 - values["assumed_margin"])
+        shelf_holding, backroom_holding = values["shelf_holding_cost"], values["backroom_holding_cost"]
+        if shelf_holding is None:
+            shelf_holding = cost * values["shelf_holding_rate"] / _DAYS_A_YEAR
+        if backroom_holding is None:
+            backroom_holding = cost * values["backroom_holding_rate"] / _DAYS_A_YEAR
+        store_factors, online_factors = self._factors.of(sku)
+        return Product(
+            sku=sku,
+            today=self._today,
+            price=price,
+            cost=cost,
+            on_hand=self._on_hand(sku, values["on_hand"], warnings),
+            store=Demand(
+                values["store_demand"] or 0.0,
+                values["store_variability"],
+                _scaled(values["store_pattern"]),
+                store_factors,
+            ),
+            online=Demand(
+                values["online_demand"] or 0.0,
+                values["online_variability"],
+                _scaled(values["online_pattern"]),
+                online_factors,
+            ),
+            lead_time=values["lead_time"],
+            schedule=schedule,
+            shelf_holding_cost=shelf_holding,
+            backroom_holding_cost=backroom_holding,
+            shipping_cost=values["shipping_cost"],
+            order_cost=values["order_cost"],
+            store_lost_sale_cost=values["store_lost_sale_cost"],
+            online_lost_sale_cost=values["online_lost_sale_cost"],
+            case_pack=values["case_pack"],
+            minimum_order=values["minimum_order"],
+            maximum_cover=values["maximum_cover"],
+            shelf_capacity=values["shelf_capacity"],
+            shelf_minimum=values["shelf_minimum"],
+            discontinued=values["discontinued"],
+            arrivals=self._arrivals(sku, values, schedule, warnings),
+            name=values["name"] or "",
+            supplier=values["supplier"] or "",
+            category=values["category"] or "",
+            location=values["location"] or "",
+            on_shelf=values["on_shelf"],
+            warnings=tuple(warnings),
+        )
+
+    def _assumptions(self) -> list[Problem]:
+        counts: Counter[str] = Counter()
+        for keys, count in self._assumed.items():
+            counts.update(dict.fromkeys(keys, count))
+        notes = [self._assumption(key, counts[key]) for key in PRODUCT_COLUMNS if counts[key]]
+        if self.products and not self._store.orders and not any(p.arrivals for p in self.products.values()):
+            notes.append(
+                "No open orders are given, so the plan assumes that nothing is on its way. "
+                "If something is, enter it under Open orders or On order, or it will be ordered again."
+            )
+        return [Problem(Severity.NOTE, note) for note in notes]
+
+    def _assumption(self, key: str, count: int) -> str:
+        column = _COLUMNS[key]
+        if key == "cost":
+            assumption = "it is taken from the Assumed margin"
+        elif column.default is None:
+            assumption = f"it is taken from the {_COLUMNS[key.replace('_cost', '_rate')].title}"
+            rate = key.replace("_cost", "_rate")
+            if not any(rate in supplier.values for supplier in self._store.suppliers.values()):
+                share = _COLUMNS[rate].show(self._layers.supplier_value("", rate))
+                assumption += f", {share} of Cost a year"
+        else:
+            assumption = f"{column.show(column.default)}{' days' if key == 'lead_time' else ''} is assumed"
+        return f"{column.title} is not given for {counted(count, 'product')}, so {assumption}."

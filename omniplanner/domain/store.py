@@ -1,0 +1,100 @@
+"""A store's inputs as they were given, in layers. `resolve` turns them into products."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+from omniplanner.domain.columns import Value
+from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.sales import Sales
+
+WHOLE_ROW = ""  # the key in `Inputs.unreadable` for a fault that no single cell cures
+
+
+@dataclass(frozen=True, slots=True)
+class Origin:
+    """The row of a file that some inputs came from."""
+
+    file: str
+    sheet: str | None
+    row: int  # as a spreadsheet counts, from 1
+    letters: Mapping[str, str]  # column key → column letter; one mapping serves a whole table
+
+
+@dataclass(frozen=True, slots=True)
+class Inputs:
+    """What was said about one product, one supplier or the store, by column key. Blanks are absent."""
+
+    read: Mapping[str, Value] = field(default_factory=dict)
+    typed: Mapping[str, Value] = field(default_factory=dict)  # by the manager; wins over `read`
+    # Cells that could not be read. They block the product until a value is typed: they never take a default.
+    unreadable: Mapping[str, Problem] = field(default_factory=dict)
+    origins: tuple[Origin, ...] = ()  # a later one wins
+
+    @property
+    def values(self) -> Mapping[str, Value]:
+        return {**self.read, **self.typed} if self.typed else self.read
+
+    @property
+    def faults(self) -> dict[str, Problem]:
+        """The unreadable cells that nothing was typed over."""
+        return {key: problem for key, problem in self.unreadable.items() if key not in self.typed}
+
+    def with_typed(self, key: str, value: Value | None) -> "Inputs":
+        """With `value` typed for `key`. None takes the typed value away again."""
+        typed = {name: old for name, old in self.typed.items() if name != key}
+        return replace(self, typed=typed if value is None else {**typed, key: value})
+
+    def problem(self, severity: Severity, message: str, key: str, sku: str | None = None) -> Problem:
+        """A problem placed at the cell that holds `key`, or else at the start of the row."""
+        if not self.origins:
+            return Problem(severity, message, sku=sku)
+        origin = next((each for each in reversed(self.origins) if key in each.letters), self.origins[0])
+        cell = f"{origin.letters.get(key) or origin.letters.get('sku', 'A')}{origin.row}"
+        return Problem(severity, message, origin.file, origin.sheet, cell, sku)
+
+
+@dataclass(frozen=True, slots=True)
+class OpenOrder:
+    sku: str
+    quantity: int  # units still to come
+    arrives: date
+    number: str = ""  # the purchase order that it is part of; empty if it came from a file
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    start: date
+    end: date  # included
+    sku: str | None = None  # None: every product
+    store_factor: float = 1.0
+    online_factor: float = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Override:
+    """The manager's own decision for one product on one morning. None leaves that part to the plan."""
+
+    day: date
+    order: int | None = None
+    shelf: int | None = None
+
+
+@dataclass(frozen=True)
+class Store:
+    """Never changed in place: an edit makes a new store that shares the rest, so threads and undo are safe."""
+
+    products: Mapping[str, Inputs] = field(default_factory=dict)  # by SKU, in the file's order
+    suppliers: Mapping[str, Inputs] = field(default_factory=dict)  # by name
+    settings: Inputs = field(default_factory=Inputs)
+    orders: tuple[OpenOrder, ...] = ()
+    events: tuple[Event, ...] = ()
+    sales: Sales | None = None
+    estimates: Mapping[str, Mapping[str, Value]] = field(default_factory=dict)  # from `sales`, by SKU
+    overrides: Mapping[str, Override] = field(default_factory=dict)  # by SKU
+    ordered_on: Mapping[str, date] = field(default_factory=dict)  # by SKU: when its order was last placed
+
+    def with_typed(self, skus: Iterable[str], key: str, value: Value | None) -> "Store":
+        """With `value` typed for each of these products. None takes the typed value away again."""
+        edited = {sku: self.products[sku].with_typed(key, value) for sku in skus}
+        return replace(self, products={**self.products, **edited})

@@ -1,0 +1,56 @@
+"""Today's plan."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+from omniplanner.domain.problems import Problem
+from omniplanner.domain.product import Product
+from omniplanner.solvers.results import Method
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    method: Method = Method.HEURISTIC
+    coverage: float | None = None  # where demand distributions are cut; None: too far out to matter
+    workers: int | None = None  # solver threads; None: all cores
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """One product's part of the plan. It is valid for as long as `product` equals the current product."""
+
+    product: Product
+    method: Method  # the one really used
+    order: int
+    shelf: int
+    weekly_profit: float | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def sku(self) -> str:
+        return self.product.sku
+
+    @property
+    def backroom(self) -> int:
+        return self.product.stock_to_split(self.order) - self.shelf
+
+    @property
+    def order_value(self) -> float:
+        return self.order * self.product.cost
+
+    @property
+    def arrives(self) -> date | None:
+        """When today's order is delivered; None without one."""
+        return self.product.date_of(self.product.lead_time) if self.order else None
+
+    @property
+    def next_order(self) -> date | None:
+        """The first order day from today on; None for a discontinued product."""
+        return None if self.product.discontinued else self.product.date_of(self.product.schedule.next_day())
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    date: date
+    lines: dict[str, Line] = field(default_factory=dict)  # by SKU, in the store's order
+    problems: list[Problem] = field(default_factory=list)

@@ -1,0 +1,1 @@
+"""One product → a decision, a policy and its figures. Private."""

@@ -1,0 +1,90 @@
+"""What solvers are asked, and what they answer."""
+
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Method(StrEnum):
+    HEURISTIC = "heuristic"
+    EXACT = "exact"
+    LOOKAHEAD = "lookahead"
+
+
+class SolverError(Exception):
+    """One product has no result. The message is for the manager."""
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    """This morning's order and shelf for one product."""
+
+    method: Method  # the one really used
+    order: int
+    shelf: int
+    weekly_profit: float | None = None  # long-run, without events; only `exact` gives it
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Values:
+    """What each allowed choice costs today, given the best decisions from then on."""
+
+    choices: NDArray[np.int64]  # units, rising
+    losses: NDArray[np.float64]  # expected profit given up, once, against the best choice; the least is 0
+
+    def loss(self, units: int) -> float:
+        """The loss of any number of units in the range, interpolated between the allowed choices."""
+        return float(np.interp(units, self.choices, self.losses))
+
+
+@dataclass(frozen=True, slots=True)
+class Figures:
+    """A policy's long-run results. Money is per 7 days, and costs are positive."""
+
+    weekly_profit: float  # revenue less the six costs below
+    revenue: float
+    purchase_cost: float
+    shipping_cost: float
+    shelf_holding_cost: float
+    backroom_holding_cost: float
+    order_cost: float
+    lost_sale_cost: float
+    store_service: tuple[float, ...]  # per day of the cycle: the chance of meeting all of that day's demand
+    online_service: tuple[float, ...]
+    store_cycle_service: float  # the same on the day before a delivery
+    online_cycle_service: float
+    store_fill_rate: float  # the share of units demanded that are sold
+    online_fill_rate: float
+    mean_stock: float  # units, at the morning's split
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class PolicyDay:
+    """One day of a policy's cycle as look-up tables, indexed by the stock after that morning's deliveries."""
+
+    date: date  # when this day of the cycle next comes round
+    in_transit: tuple[tuple[int, int], ...]  # the tables assume these (days to go, units): the usual orders
+    frequency: NDArray[np.float64]  # how often each stock level occurs on this day
+    orders: NDArray[np.int64] | None  # None unless it is an order day
+    shelves: NDArray[np.int64]  # with lead time 0, the stock includes that morning's order
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Policy:
+    """A method's long-run rule for one product. Events and open orders play no part in it."""
+
+    method: Method  # the one really used
+    days: tuple[PolicyDay, ...]  # one cycle, starting on the next order day
+    figures: Figures
+    simulated: bool = False  # the product is too large to evaluate exactly, so the figures carry some noise
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Comparison:
+    heuristic: Policy
+    exact: Policy  # its method is `lookahead` for a product past the exact solver's limit
+    order_rmse: float  # units between the two policies, weighted by how often each situation occurs
+    split_rmse: float
