@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, datetime
+from enum import StrEnum
 
 from omniplanner.domain.columns import Value
 from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.purchases import PurchaseOrder, Receipt, Rise
 from omniplanner.domain.sales import Sales
 
 WHOLE_ROW = ""  # the key in `Inputs.unreadable` for a fault that no single cell cures
@@ -60,6 +62,9 @@ class OpenOrder:
     quantity: int  # units still to come
     arrives: date
     number: str = ""  # the purchase order that it is part of; empty if it came from a file
+    typed: bool = False  # entered by the manager, without a purchase order
+    undated: bool = False  # made from the product's On order, so its date is an estimate
+    row: tuple[int, date] | None = None  # the Quantity and Arrives under which a file lists it
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,6 +85,14 @@ class Override:
     shelf: int | None = None
 
 
+class WebShop(StrEnum):
+    """How the web shop counts what it may sell."""
+
+    SHARED = "shared"  # one count with the till: uploading the backroom would erase the shelf's units
+    OWN_COUNT = "own count"  # its own number, while the till still counts everything in the building
+    SEPARATE = "separate"  # its units are not in the till's figure, so a refresh adds them back
+
+
 @dataclass(frozen=True)
 class Store:
     """Never changed in place: an edit makes a new store that shares the rest, so threads and undo are safe."""
@@ -93,6 +106,35 @@ class Store:
     estimates: Mapping[str, Mapping[str, Value]] = field(default_factory=dict)  # from `sales`, by SKU
     overrides: Mapping[str, Override] = field(default_factory=dict)  # by SKU
     ordered_on: Mapping[str, date] = field(default_factory=dict)  # by SKU: when its order was last placed
+
+    purchase_orders: Mapping[str, PurchaseOrder] = field(default_factory=dict)  # by number, oldest first
+    receipts: Mapping[str, tuple[Receipt, ...]] = field(default_factory=dict)  # by SKU; part of On hand
+    unclear: Mapping[str, Rise] = field(default_factory=dict)  # by SKU: On hand may include a delivery
+    budget: float | None = None  # the most that one day's orders may cost
+    optimise_after_refresh: bool = False
+    web_shop: WebShop | None = None  # None: not asked yet
+
+    sources: str = ""  # JSON: the files that a refresh reads, and how
+    web_sources: str = ""  # the same for a web shop whose count comes in an export of its own
+    mappings: Mapping[str, str] = field(default_factory=dict)  # JSON: column choices, by layout signature
+    counted_at: datetime | None = None  # when the stock figures date from, in local time
+    problems: tuple[Problem, ...] = ()  # found by the last reading
+
+    # What the files said last time, so that a refresh can tell their changes from the manager's.
+    file_orders: tuple[OpenOrder, ...] = ()
+    file_events: tuple[Event, ...] = ()
+    file_on_order: Mapping[str, int] = field(default_factory=dict)  # by SKU, where dated orders took its place
+    missing: frozenset[str] = frozenset()  # SKUs that the files no longer have
+    deleted_products: frozenset[str] = frozenset()  # SKUs that a refresh must not bring back
+    deleted_suppliers: frozenset[str] = frozenset()  # the same for suppliers, by `supplier_key`
+
+    def spent_on(self, day: date) -> float:
+        """The cost of the orders that were marked as ordered on `day`. It comes off that day's budget."""
+        return sum(order.total for order in self.purchase_orders.values() if order.placed == day)
+
+    def budget_left(self, day: date) -> float | None:
+        """What the orders still to be placed on `day` may cost; None without a budget."""
+        return None if self.budget is None else max(0.0, self.budget - self.spent_on(day))
 
     def with_typed(self, skus: Iterable[str], key: str, value: Value | None) -> "Store":
         """With `value` typed for each of these products. None takes the typed value away again."""

@@ -1,0 +1,52 @@
+"""Orders that were placed, and deliveries that the stock figures have yet to catch up with."""
+
+from dataclasses import dataclass
+from datetime import date
+
+
+@dataclass(frozen=True, slots=True)
+class PurchaseLine:
+    sku: str
+    quantity: int  # units, as ordered
+    arrives: date  # as expected when it was ordered
+    cost: float  # of one unit
+    case_pack: int = 1
+    name: str = ""
+    received: int = 0
+    cancelled: int = 0
+
+    @property
+    def value(self) -> float:
+        return (self.quantity - self.cancelled) * self.cost
+
+
+@dataclass(frozen=True, slots=True)
+class PurchaseOrder:
+    """The record of one order to one supplier. What is still to come is in `Store.orders`."""
+
+    number: str
+    supplier: str
+    placed: date
+    lines: tuple[PurchaseLine, ...]
+
+    @property
+    def total(self) -> float:
+        """At cost, without what was cancelled."""
+        return sum(line.value for line in self.lines)
+
+
+@dataclass(frozen=True, slots=True)
+class Receipt:
+    """Units that have come but are not in the files' stock figure, so they are added to it."""
+
+    units: int
+    day: date  # when they came, or when the manager last said that the figure still lacks them
+
+
+@dataclass(frozen=True, slots=True)
+class Rise:
+    """How far a product's stock figure rose beyond what its sales explain: somewhere from `low` to `high`."""
+
+    low: int
+    high: int
+    likely: int
