@@ -1,4 +1,4 @@
-"""The command line. Each command is a module with `add_arguments(parser)` and `run(args, terminal)`. Private."""
+"""The command line, private. A command is a module with `add_arguments(parser)` and `run(args, terminal)`."""
 
 import argparse
 import os

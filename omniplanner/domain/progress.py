@@ -1,7 +1,8 @@
 """How long work reports its progress and learns that it was cancelled."""
 
 from collections.abc import Callable
-from threading import Event
+from threading import Lock
+from weakref import WeakSet
 
 
 class Cancelled(Exception):
@@ -13,18 +14,31 @@ class Progress:
 
     def __init__(self, listener: Callable[[str, int, int], None] | None = None) -> None:
         self._listener = listener
-        self._cancelled = Event()
+        self._branches: WeakSet[Progress] = WeakSet()
+        self._lock = Lock()
+        self.flag = bytearray(1)  # 1 once cancelled; a plain byte, so that compiled code can watch it
 
     def cancel(self) -> None:
-        self._cancelled.set()
+        with self._lock:
+            self.flag[0] = 1
+            for branch in self._branches:
+                branch.cancel()
+
+    def branch(self) -> "Progress":
+        """A silent `Progress` that is cancelled with this one, and can also be cancelled alone."""
+        branch = Progress()
+        with self._lock:
+            branch.flag[0] = self.flag[0]
+            self._branches.add(branch)
+        return branch
 
     @property
     def cancelled(self) -> bool:
-        return self._cancelled.is_set()
+        return bool(self.flag[0])
 
     def check(self) -> None:
         """Stop here if the job was cancelled. Long work calls this several times a second."""
-        if self._cancelled.is_set():
+        if self.flag[0]:
             raise Cancelled
 
     def report(self, stage: str, done: int = 0, total: int = 0) -> None:

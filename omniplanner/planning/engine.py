@@ -1,0 +1,86 @@
+"""From products to their lines of the plan."""
+
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date
+
+from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.resolve import resolve
+from omniplanner.domain.store import Store
+from omniplanner.planning.cautions import cautions
+from omniplanner.planning.plan import Line, Options, Plan
+from omniplanner.planning.workers import in_batches
+from omniplanner.solvers import api
+from omniplanner.solvers.results import Decision, Method, SolverError
+
+_DEFAULTS = Options()
+_TOO_LARGE = (
+    "This product has too many possible situations to optimise exactly, so its plan comes from the "
+    "lookahead method, which is usually very close."
+)
+
+
+def plan_store(
+    store: Store,
+    today: date,
+    options: Options = _DEFAULTS,
+    skus: Iterable[str] | None = None,
+    progress: Progress | None = None,
+) -> Plan:
+    """Each product's own best line, before overrides, supplier minimums and a budget."""
+    resolved = resolve(store, today, skus)
+    lines, problems = plan_products(list(resolved.products.values()), options, progress)
+    return Plan(today, {line.sku: line for line in lines}, resolved.problems + problems)
+
+
+def plan_products(
+    products: Sequence[Product],
+    options: Options = _DEFAULTS,
+    progress: Progress | None = None,
+    deliver: Callable[[list[Line], list[Problem]], None] | None = None,
+) -> tuple[list[Line], list[Problem]]:
+    """Lines in the order of `products`, and an error for each product that failed.
+
+    `deliver` gets them batch by batch as they are found, in the calling thread.
+    """
+    progress = progress or Progress()
+    heuristic = options.method is Method.HEURISTIC
+
+    def solve(batch: list[Product], progress: Progress) -> list[Line | SolverError]:
+        decisions = api.decide(batch, options.method, options.coverage, progress)
+        return [
+            _line(product, decision, options.method) if isinstance(decision, Decision) else decision
+            for product, decision in zip(batch, decisions, strict=True)
+        ]
+
+    found: dict[int, Line | Problem] = {}
+    # The heuristic is plain Python, which threads would only slow down.
+    workers, stage = (1, "Planning") if heuristic else (options.workers, "Optimising")
+    for batch in in_batches(products, solve, workers, progress, stage):
+        results = {
+            id(product): result if isinstance(result, Line) else failure(product, result)
+            for product, result in batch
+        }
+        found.update(results)
+        if deliver is not None:
+            deliver(*_apart(list(results.values())))
+    return _apart([found[id(product)] for product in products])
+
+
+def failure(product: Product, error: SolverError) -> Problem:
+    return Problem(Severity.ERROR, str(error), sku=product.sku)
+
+
+def _line(product: Product, decision: Decision, asked: Method) -> Line:
+    warnings = cautions(product, decision.order)
+    if decision.method is not asked:
+        warnings += (_TOO_LARGE,)
+    return Line(product, decision.method, decision.order, decision.shelf, decision.weekly_profit, warnings)
+
+
+def _apart(results: list[Line | Problem]) -> tuple[list[Line], list[Problem]]:
+    return (
+        [result for result in results if isinstance(result, Line)],
+        [result for result in results if isinstance(result, Problem)],
+    )

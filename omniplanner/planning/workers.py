@@ -1,0 +1,112 @@
+"""Runs a solver over many products in threads."""
+
+import logging
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from itertools import islice
+from typing import TypeVar
+
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Cancelled, Progress
+from omniplanner.solvers.results import SolverError
+
+_T = TypeVar("_T")
+Batch = list[tuple[Product, _T | SolverError]]
+
+_BATCH_EFFORT = 3e5  # about a twentieth of a second: short enough for progress, long enough to spare the GIL
+_BATCH_SIZE = 250
+_log = logging.getLogger(__name__)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_batches(
+    products: Sequence[Product],
+    solve: Callable[[list[Product], Progress], Sequence[_T | SolverError]],
+    workers: int | None,
+    progress: Progress,
+    stage: str,
+) -> Iterator[Batch[_T]]:
+    """Yield each batch as it is solved. The hardest products start first, so that no thread ends up alone."""
+    batches = _batches(products)
+    threads = min(workers or cores(), len(products))
+    solved = (
+        _in_threads(batches, solve, threads, progress)
+        if threads > 1
+        else (_guarded(solve, batch, progress) for batch in batches)
+    )
+    done = 0
+    progress.report(stage, done, len(products))
+    for batch in solved:
+        done += len(batch)
+        yield batch
+        progress.report(stage, done, len(products))
+
+
+def _in_threads(
+    batches: Iterator[list[Product]],
+    solve: Callable[[list[Product], Progress], Sequence[_T | SolverError]],
+    threads: int,
+    progress: Progress,
+) -> Iterator[Batch[_T]]:
+    own = progress.branch()
+    running: set[Future[Batch[_T]]] = set()
+    with ThreadPoolExecutor(threads, "solver") as pool:
+        try:
+            while True:
+                waiting = islice(batches, 4 * threads - len(running))
+                running.update(pool.submit(_guarded, solve, batch, own) for batch in waiting)
+                if not running:
+                    return
+                finished, running = wait(running, 0.2, FIRST_COMPLETED)  # a timeout lets Ctrl+C through
+                for future in finished:
+                    yield future.result()
+        finally:
+            own.cancel()
+
+
+def _guarded(
+    solve: Callable[[list[Product], Progress], Sequence[_T | SolverError]],
+    batch: list[Product],
+    progress: Progress,
+) -> Batch[_T]:
+    """Solve a batch so that one product's failure, of whatever kind, spoils no other."""
+    progress.check()
+    try:
+        return list(zip(batch, solve(batch, progress), strict=True))
+    except Cancelled:
+        raise
+    except Exception as error:
+        if len(batch) > 1:
+            return [pair for product in batch for pair in _guarded(solve, [product], progress)]
+        if not isinstance(error, SolverError):
+            _log.debug("Solving %s failed", batch[0], exc_info=True)
+            error = SolverError(f"This product could not be solved ({error!r}). Check its figures.")
+        return [(batch[0], error)]
+
+
+def _batches(products: Sequence[Product]) -> Iterator[list[Product]]:
+    efforts = [_effort(product) for product in products]
+    batch: list[Product] = []
+    total = 0.0
+    for index in sorted(range(len(products)), key=efforts.__getitem__, reverse=True):
+        batch.append(products[index])
+        total += efforts[index]
+        if total >= _BATCH_EFFORT or len(batch) >= _BATCH_SIZE:
+            yield batch
+            batch, total = [], 0.0
+    if batch:
+        yield batch
+
+
+def _effort(product: Product) -> float:
+    """A rough count of the exact solver's steps: stock levels × order choices in transit × demand levels."""
+    demand = product.daily_demand
+    review = product.schedule.period / len(product.schedule.days)
+    in_transit = min(-(-product.lead_time // review), 6)
+    choices = 2 + (4 + 1.5 * review * demand) / product.case_pack
+    stock = 10 + 1.5 * (review + product.lead_time) * demand
+    return float(stock * choices**in_transit * (1 + demand / 4))

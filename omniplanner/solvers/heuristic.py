@@ -1,0 +1,113 @@
+"""The paper's heuristic, extended to a real store. Plain Python, so it answers at once."""
+
+import math
+from itertools import accumulate
+from statistics import NormalDist
+
+from omniplanner.domain.product import Product
+from omniplanner.solvers import economics
+from omniplanner.solvers.formulas import (
+    NO_LIMIT,
+    OrderTerms,
+    ShelfTerms,
+    demand_tail,
+    heuristic_order,
+    heuristic_shelf,
+)
+from omniplanner.solvers.lots import in_lots
+from omniplanner.solvers.results import Decision, Method
+
+_NORMAL = NormalDist()
+_LEAST_RISK = 1e-6  # keeps the safety stock finite when holding is free
+_LONGEST_DISTRIBUTION = 20_000
+
+
+def decide(product: Product, coverage: float | None = None) -> Decision:
+    units = order(product)
+    return Decision(Method.HEURISTIC, units, shelf(product, product.stock_to_split(units), coverage))
+
+
+def order(product: Product) -> int:
+    if not product.orders_today:
+        return 0
+    coming = [arrival for arrival in product.arrivals if arrival[0] > 0]
+    days, units = [day for day, _ in coming], [units for _, units in coming]
+    return heuristic_order(*order_terms(product, 0), product.stock, days, units)
+
+
+def order_terms(product: Product, day: int) -> tuple[OrderTerms, list[float], list[float]]:
+    """Algorithm 2's terms for the order day `day`, and the running mean and variance of demand from it."""
+    review = product.schedule.next_day(day + 1) - day
+    days = range(day, day + product.lead_time + review)
+    weekday = product.today.weekday()
+    store, online = product.store, product.online
+    # Nothing is ordered for a channel whose sales do not pay for the unit.
+    store_margin = economics.store_sale(product) - product.cost
+    online_margin = economics.online_sale(product) - product.cost
+    store_counts = economics.sells_in_store(product) and store_margin > 0
+    online_counts = online.mean > 0 and online_margin > 0
+    capacity = math.inf if product.shelf_capacity is None else product.shelf_capacity
+    in_store = [min(store.mean_on(each, weekday), capacity) * store_counts for each in days]
+    by_web = [online.mean_on(each, weekday) * online_counts for each in days]
+    daily = list(zip(in_store, by_web, strict=True))
+    mean = list(accumulate((one + two for one, two in daily), initial=0.0))
+    spreads = (one * store.variability + two * online.variability for one, two in daily)
+    variance = list(accumulate(spreads, initial=0.0))
+
+    usual = min(store.mean, capacity) * store_counts + online.mean * online_counts
+    margin = _margin(product) if store_counts else max(online_margin, 0.0)
+    holding = economics.holding_cost(product)
+    risk = review * holding / (margin + review * holding) if margin else 1.0
+    limit = product.position_limit
+    terms = OrderTerms(
+        lead_time=product.lead_time,
+        next_delivery=len(days),
+        z=-_NORMAL.inv_cdf(min(max(risk, _LEAST_RISK), 1 - _LEAST_RISK)),
+        margin=float(margin),
+        holding_cost=float(holding),
+        order_cost=float(product.order_cost),
+        daily_demand=max(usual, (mean[-1] - mean[product.lead_time]) / review),
+        economic_order=economics.economic_order(product, usual),
+        case_pack=product.case_pack,
+        smallest_order=product.smallest_order,
+        position_limit=NO_LIMIT if limit is None else limit,
+    )
+    return terms, mean, variance
+
+
+def _margin(product: Product) -> float:
+    """The paper's p − c, plus the mean lost sale cost. Like the paper, it leaves shipping out."""
+    lost = (
+        product.store_lost_sale_cost * product.store.mean + product.online_lost_sale_cost * product.online.mean
+    )
+    margin = product.price - product.cost + lost / product.daily_demand
+    return margin if margin > 0 else economics.store_sale(product) - product.cost
+
+
+def shelf(product: Product, stock: int, coverage: float | None = None) -> int:
+    """How many of `stock` units go on the shelf today."""
+    fewest, most = product.shelf_range(stock)
+    if fewest == most or not economics.serves_online(product):
+        return most
+    spread = max(product.store.variability, product.online.variability)
+    lot = math.ceil((product.mean_on(0) + 30 * spread) / _LONGEST_DISTRIBUTION)
+    counted = in_lots(product, lot)
+    units = lot * heuristic_shelf(*shelf_terms(counted, 0, coverage), -(-stock // lot))
+    return min(max(units, fewest), most)
+
+
+def shelf_terms(
+    product: Product, day: int, coverage: float | None
+) -> tuple[ShelfTerms, list[float], list[float]]:
+    """Algorithm 3's terms for `day`, and both channels' demand on it."""
+    weekday = product.today.weekday()
+    cut = economics.cut(product, coverage)
+    terms = ShelfTerms(
+        float(economics.store_sale(product)),
+        float(economics.online_sale(product)),
+        float(product.shelf_holding_cost),
+        float(product.backroom_holding_cost),
+    )
+    store = demand_tail(product.store.mean_on(day, weekday), product.store.variability, *cut)
+    online = demand_tail(product.online.mean_on(day, weekday), product.online.variability, *cut)
+    return terms, store, online

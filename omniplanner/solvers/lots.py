@@ -1,0 +1,41 @@
+"""Counting an enormous product in lots of several units, so that it fits in time and memory."""
+
+import math
+from dataclasses import replace
+
+from omniplanner.domain.product import Demand, Product
+
+_LEAST_VARIANCE = 0.5  # in lots²: whole lots cannot show less
+_BINOMIAL_FROM = 20  # a smaller mean cannot take a variability below 1
+
+
+def in_lots(product: Product, lot: int) -> Product:
+    """The same product with `lot` units as its unit. Demand keeps its mean and nearly its variance."""
+    if lot == 1:
+        return product
+    capacity = product.shelf_capacity
+    return replace(
+        product,
+        price=product.price * lot,
+        cost=product.cost * lot,
+        shipping_cost=product.shipping_cost * lot,
+        shelf_holding_cost=product.shelf_holding_cost * lot,
+        backroom_holding_cost=product.backroom_holding_cost * lot,
+        store_lost_sale_cost=product.store_lost_sale_cost * lot,
+        online_lost_sale_cost=product.online_lost_sale_cost * lot,
+        store=_demand_in_lots(product.store, lot),
+        online=_demand_in_lots(product.online, lot),
+        on_hand=round(product.on_hand / lot),
+        arrivals=tuple((day, round(units / lot)) for day, units in product.arrivals),
+        case_pack=max(1, round(product.case_pack / lot)),
+        minimum_order=round(product.minimum_order / lot),
+        shelf_capacity=None if capacity is None else math.ceil(capacity / lot),
+        shelf_minimum=product.shelf_minimum // lot,
+    )
+
+
+def _demand_in_lots(demand: Demand, lot: int) -> Demand:
+    mean = demand.mean / lot
+    quietest = mean * min(filter(None, demand.pattern)) * min(filter(None, (1.0, *demand.factors)))
+    least = 1.0 if quietest < _BINOMIAL_FROM else _LEAST_VARIANCE / quietest
+    return replace(demand, mean=mean, variability=max(demand.variability / lot, least))
