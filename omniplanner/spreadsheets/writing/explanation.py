@@ -1,0 +1,62 @@
+"""The words that explain the input sheets, in the template and in the manual."""
+
+from omniplanner.domain.columns import (
+    EVENT_COLUMNS,
+    ORDER_COLUMNS,
+    PRODUCT_COLUMNS,
+    SALES_COLUMNS,
+    SETTING_COLUMNS,
+    Column,
+    Kind,
+)
+
+_UNBOUNDED = 1e5  # a limit from here on only catches slips, and is not worth a mention
+
+LAYERS = (
+    "A blank cell takes the estimate from sales, then its supplier's value, then the store's setting, "
+    "then its default."
+)
+
+# Each input sheet's purpose, and the columns to explain with it.
+SHEETS = {
+    "Products": ("One row for each product. This is the only sheet that you need.", PRODUCT_COLUMNS),
+    "Suppliers": (
+        "One row for each supplier, with its name under Supplier. Add any product column but SKU, Name and "
+        "Similar to, or any setting, to give it for all of that supplier's products.",
+        {},
+    ),
+    "Settings": (
+        "Values for the whole store, one a row, under Setting and Value: any product column but SKU, Name and "
+        "Similar to, and these settings.",
+        SETTING_COLUMNS,
+    ),
+    "Open orders": ("What is ordered and has not come yet. Without it, it is ordered again.", ORDER_COLUMNS),
+    "Events": ("Promotions, closed days and other dates on which demand differs.", EVENT_COLUMNS),
+    "Sales": ("Past sales, from which demand is estimated where you give none.", SALES_COLUMNS),
+}
+
+
+def if_blank(column: Column) -> str:
+    """What leaving a cell of `column` blank means."""
+    return column.blank or column.show(column.default) or "none"
+
+
+def accepted(column: Column) -> str:
+    """What a cell of `column` takes, such as `a whole number from 0 to 180`."""
+    what = {
+        Kind.TEXT: "text",
+        Kind.MONEY: "an amount",
+        Kind.NUMBER: "a number",
+        Kind.COUNT: "a whole number",
+        Kind.DAYS: "a whole number",
+        Kind.RATE: "a percentage",
+        Kind.PATTERN: "7 numbers with spaces between",
+        Kind.WEEKDAYS: "weekdays, such as Mon Thu",
+        Kind.DATE: "a date",
+        Kind.FLAG: "yes or no",
+    }[column.kind]
+    if column.kind not in (Kind.MONEY, Kind.NUMBER, Kind.COUNT, Kind.DAYS, Kind.RATE) or column.lowest < 0:
+        return what
+    if column.highest >= _UNBOUNDED:
+        return f"{what}, {column.show(column.lowest)} or more"
+    return f"{what} from {column.show(column.lowest)} to {column.show(column.highest)}"

@@ -1,0 +1,84 @@
+"""Exports a plan, with the inputs that it came from."""
+
+from collections.abc import Iterable
+from itertools import chain, islice
+from pathlib import Path
+
+from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import Store
+from omniplanner.planning.plan import Plan
+from omniplanner.solvers.results import Policy
+from omniplanner.spreadsheets.writing import results
+from omniplanner.spreadsheets.writing.atomic import atomic_write
+from omniplanner.spreadsheets.writing.files import file_kind, fill_workbook, write_table
+from omniplanner.spreadsheets.writing.flat import flat_table
+from omniplanner.spreadsheets.writing.inputs import UNREADABLE, input_tables, sales_table
+from omniplanner.spreadsheets.writing.policies import HOW_TO_READ, policies_table
+from omniplanner.spreadsheets.writing.table import SHEET_ROWS
+
+
+def write_plan(
+    path: str | Path,
+    store: Store,
+    plan: Plan,
+    policies: Iterable[tuple[Product, Policy]] = (),
+    progress: Progress | None = None,
+) -> list[Problem]:
+    """Save a workbook (.xlsx) or one table (.csv), and return what the manager should be told about it.
+
+    Only a workbook reads `policies`, one at a time. Raises `UserError` or `Cancelled`, and then leaves the
+    old file.
+    """
+    progress = progress or Progress()
+    if file_kind(path) == ".csv":
+        write_table(path, flat_table(store, plan), progress)
+        return []
+    sales = sales_table(store.sales)
+    apart = Path(path).with_name(f"{Path(path).stem} (sales).csv") if sales.size >= SHEET_ROWS else None
+    told = [] if apart is None else [_sales_apart(sales.size, apart)]
+    with atomic_write(path) as file:
+        remaining = iter(policies)
+        first = list(islice(remaining, 1))
+        notes = [*_notes(store, plan, bool(first)), *(problem.message for problem in told)]
+        tables = [
+            results.summary_table(plan, notes),
+            results.orders_table(plan),
+            results.split_table(plan),
+            policies_table(chain(first, remaining), progress),
+            results.problems_table([*plan.problems, *told]),
+            *input_tables(store),
+        ]
+        fill_workbook(file, tables if apart else [*tables, sales], progress, results.title(plan))
+        if apart:
+            write_table(apart, sales, progress)
+    return told
+
+
+def _sales_apart(rows: int, apart: Path) -> Problem:
+    message = (
+        f"The sales have {rows:,} rows, more than a sheet can hold, so they are in {apart.name} beside the "
+        "workbook. Open both files together to get this plan again."
+    )
+    return Problem(Severity.WARNING, message)
+
+
+def _notes(store: Store, plan: Plan, has_policies: bool) -> list[str]:
+    notes = [
+        "Orders says what to order today, and Split how to divide the stock between shelf and backroom.",
+        HOW_TO_READ if has_policies else "Policies is empty, because no product was selected or optimised.",
+        "The sheets from Products on hold the inputs. Open this workbook in omniplanner to plan again.",
+    ]
+    if any(each.faults for each in chain(store.products.values(), store.suppliers.values(), [store.settings])):
+        notes.append(
+            f"{UNREADABLE} there marks what could not be read. Problems says why; type the right value."
+        )
+    decided = {sku for sku, override in store.overrides.items() if override.day == plan.date}
+    decided |= {sku for sku, day in store.ordered_on.items() if day == plan.date}
+    if decided:
+        notes.append(
+            f"For {counted(len(decided), 'product')} you changed today's plan or marked it as ordered. "
+            "Only the store file remembers that, so a plan made from this workbook may differ for them."
+        )
+    return notes

@@ -1,0 +1,155 @@
+"""A store's inputs as the tables that import reads. Each value stays in the layer that it was given in."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from omniplanner.domain.columns import (
+    DEFAULT_COLUMNS,
+    EVENT_COLUMNS,
+    ORDER_COLUMNS,
+    PRODUCT_COLUMNS,
+    SALES_COLUMNS,
+    Column,
+    Kind,
+    Value,
+)
+from omniplanner.domain.sales import Sales
+from omniplanner.domain.store import Inputs, Store
+from omniplanner.spreadsheets.writing.explanation import if_blank
+from omniplanner.spreadsheets.writing.table import Field, Plain, Row, Style, Styled, Table
+from omniplanner.spreadsheets.writing.text import digits
+
+UNREADABLE = "#VALUE!"  # stands for a cell that was refused; a blank would come back as a default
+
+_STYLES = {
+    Kind.MONEY: Style.UNIT_MONEY,
+    Kind.NUMBER: Style.NUMBER,
+    Kind.COUNT: Style.COUNT,
+    Kind.DAYS: Style.COUNT,
+    Kind.RATE: Style.RATE,
+    Kind.DATE: Style.DATE,
+}
+# Offered even while blank. Any other column appears once it has a value.
+_USUAL_FOR_SUPPLIERS = (
+    *("minimum_order_value", "lead_time", "order_days", "order_every", "next_order"),
+    *("case_pack", "order_cost", "shipping_cost", "assumed_margin"),
+)
+_USUAL_FOR_THE_STORE = (
+    *("lead_time", "order_days", "tax_in_price", "shipping_cost", "assumed_margin"),
+    *("shelf_holding_rate", "backroom_holding_rate", "store_pattern", "online_pattern"),
+)
+_IN_STOCK = {1: "yes", 0: "no", -1: None}
+_BATCH = 50_000
+
+
+def input_tables(store: Store) -> list[Table]:
+    """Every input sheet but Sales."""
+    products = (list(product_cells(sku, inputs).values()) for sku, inputs in store.products.items())
+    orders = [(order.sku, order.quantity, order.arrives) for order in store.orders]
+    events = [(each.start, each.end, each.sku, each.store_factor, each.online_factor) for each in store.events]
+    return [
+        Table("Products", fields(PRODUCT_COLUMNS.values()), products, size=len(store.products)),
+        _suppliers_table(store.suppliers),
+        _settings_table(store.settings),
+        Table("Open orders", fields(ORDER_COLUMNS.values()), orders),
+        Table("Events", fields(EVENT_COLUMNS.values()), events),
+    ]
+
+
+def sales_table(sales: Sales | None) -> Table:
+    """A row for each product, day and channel with sales, and for each recorded day without any."""
+    columns = fields(SALES_COLUMNS.values())
+    if sales is None:
+        return Table("Sales", columns, ())
+    size = len(sales) + np.count_nonzero((sales.store != 0) & (sales.online != 0))
+    return Table("Sales", columns, _sales_rows(sales), size=int(size))
+
+
+def fields(columns: Iterable[Column]) -> list[Field]:
+    return [Field(column.title, _STYLES.get(column.kind, Style.TEXT), column) for column in columns]
+
+
+def product_cells(sku: str, inputs: Inputs, other_faults: Collection[str] = ()) -> dict[str, Plain]:
+    """A product's own values, for every product column."""
+    values = {**inputs.values, "sku": sku}
+    for key in _overruled(inputs):
+        values.pop(key, None)
+    return _cells(values, [*inputs.faults, *other_faults], PRODUCT_COLUMNS, "on_hand")
+
+
+def _overruled(inputs: Inputs) -> tuple[str, ...]:
+    """A typed way of ordering replaces the file's. Side by side in one row, the two would be refused."""
+    typed = inputs.typed
+    if "order_days" not in typed:
+        return ("order_days",) if "order_every" in typed or "next_order" in typed else ()
+    if "order_every" in typed:
+        return ()
+    return ("order_days",) if "next_order" in typed else ("order_every", "next_order")
+
+
+def _cells(
+    values: Mapping[str, Value], faults: Iterable[str], columns: Mapping[str, Column], vital: str
+) -> dict[str, Plain]:
+    """A row's cells. A fault that no cell of its own can keep spoils the `vital` one, to stay refused."""
+    cells: dict[str, Plain] = dict.fromkeys(columns)
+    for key, value in values.items():
+        if key in cells:
+            cells[key] = _cell(columns[key], value)
+    for key in faults:
+        if key in cells and key != "sku":
+            cells[key] = UNREADABLE
+        if key not in cells or columns[key].kind is Kind.TEXT:
+            was = columns[vital].show(values.get(vital))
+            cells[vital] = f"{UNREADABLE} was {was}" if was else UNREADABLE
+    return cells
+
+
+def _cell(column: Column, value: Value) -> Plain:
+    if isinstance(value, tuple):
+        return " ".join(map(digits, value)) if column.kind is Kind.PATTERN else column.show(value)
+    return column.show(value) if isinstance(value, bool) else value
+
+
+def _shown(usual: tuple[str, ...], rows: Collection[Mapping[str, Plain]]) -> list[Column]:
+    used = [key for key in DEFAULT_COLUMNS if any(row[key] is not None for row in rows)]
+    return [DEFAULT_COLUMNS[key] for key in dict.fromkeys((*usual, *used))]
+
+
+def _default_cells(inputs: Inputs) -> dict[str, Plain]:
+    # No product has a minimum order value of its own, so a fault there holds back all that it concerns.
+    return _cells(inputs.values, inputs.faults, DEFAULT_COLUMNS, "minimum_order_value")
+
+
+def _suppliers_table(suppliers: Mapping[str, Inputs]) -> Table:
+    rows = [_default_cells(inputs) | {"supplier": name} for name, inputs in suppliers.items()]
+    columns = _shown(("supplier", *_USUAL_FOR_SUPPLIERS), rows)
+    columns[0] = replace(columns[0], help="The supplier's name, as under Products.", blank="required")
+    return Table("Suppliers", fields(columns), [[row[column.key] for column in columns] for row in rows])
+
+
+def _settings_table(settings: Inputs) -> Table:
+    cells = _default_cells(settings)
+    rows = [
+        (
+            column.title,
+            Styled(cells[column.key], _STYLES.get(column.kind, Style.TEXT), column),
+            f"{column.help} If blank: {if_blank(column)}.",
+        )
+        for column in _shown(_USUAL_FOR_THE_STORE, [cells])
+    ]
+    return Table("Settings", [Field("Setting"), Field("Value"), Field("Notes", Style.PROSE)], rows)
+
+
+def _sales_rows(sales: Sales) -> Iterator[Row]:
+    arrays = (sales.product, sales.day, sales.store, sales.online, sales.in_stock)
+    for start in range(0, len(sales), _BATCH):
+        batch = [array[start : start + _BATCH].tolist() for array in arrays]
+        for product, ordinal, store, online, in_stock in zip(*batch, strict=True):
+            day, sku = date.fromordinal(ordinal), sales.skus[product]
+            if store or not online:
+                yield day, sku, store, "store", _IN_STOCK[in_stock]
+            if online:
+                yield day, sku, online, "online", _IN_STOCK[in_stock]

@@ -1,0 +1,131 @@
+"""A plan as tables: the summary, the orders, the split and the problems."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
+from omniplanner import __version__
+from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.planning.plan import Line, Plan
+from omniplanner.solvers.results import Method
+from omniplanner.spreadsheets.writing.table import Cell, Field, Row, Style, Styled, Table
+
+SKU, NAME, SUPPLIER, METHOD = Field("SKU"), Field("Name"), Field("Supplier"), Field("Method")
+ORDER, ARRIVES = Field("Order", Style.COUNT), Field("Arrives", Style.DATE)
+SHELF, BACKROOM = Field("Shelf", Style.COUNT), Field("Backroom", Style.COUNT)
+ORDER_VALUE, WEEKLY_PROFIT = Field("Order value", Style.MONEY), Field("Weekly profit", Style.MONEY)
+NEXT_ORDER_DAY, WARNINGS = Field("Next order day", Style.DATE), Field("Warnings", Style.PROSE)
+
+
+def title(plan: Plan) -> str:
+    return f"Plan for {plan.date:%A} {plan.date.day} {plan.date:%B %Y}"
+
+
+def summary_table(plan: Plan, notes: Sequence[str]) -> Table:
+    """The totals, and today's orders by supplier."""
+    lines = plan.lines.values()
+    by_supplier = defaultdict(list)
+    for line in lines:
+        by_supplier[supplier_key(line.product.supplier)].append(line)
+    rows = [
+        _totals(group[0].product.supplier or "No supplier", group) for _, group in sorted(by_supplier.items())
+    ]
+    fields = [
+        SUPPLIER,
+        *(Field(name, Style.COUNT) for name in ("Products", "Products to order", "Units to order")),
+        ORDER_VALUE,
+        NEXT_ORDER_DAY,
+    ]
+    notes = [*notes, f"Made by omniplanner {__version__}."]
+    return Table(
+        "Summary", fields, rows, title(plan), _facts(plan), (*_totals("Total", lines)[:-1], None), notes
+    )
+
+
+def _facts(plan: Plan) -> list[tuple[str, Cell]]:
+    lines = plan.lines.values()
+    profits = [line.weekly_profit for line in lines if line.weekly_profit is not None]
+    counts = {
+        "Products planned": len(lines),
+        "Optimised exactly": sum(line.method is Method.EXACT for line in lines),
+        "Units on the shelf": sum(line.shelf for line in lines),
+        "Units in the backroom": sum(line.backroom for line in lines),
+        "Products with warnings": sum(bool(line.warnings) for line in lines),
+        "Errors, under Problems": sum(problem.severity is Severity.ERROR for problem in plan.problems),
+    }
+    facts: list[tuple[str, Cell]] = [("Plan date", plan.date)]
+    facts += [(label, Styled(count, Style.COUNT)) for label, count in counts.items()]
+    if profits:
+        whose = "" if len(profits) == len(lines) else f" of {counted(len(profits), 'product')}"
+        facts.append((f"Expected weekly profit{whose}", Styled(math.fsum(profits), Style.MONEY)))
+    return facts
+
+
+def _totals(name: str, lines: Collection[Line]) -> Row:
+    return (
+        name,
+        len(lines),
+        sum(line.order > 0 for line in lines),
+        sum(line.order for line in lines),
+        math.fsum(line.order_value for line in lines),
+        min(filter(None, (line.next_order for line in lines)), default=None),
+    )
+
+
+def orders_table(plan: Plan) -> Table:
+    """Every planned product: first those to order, by supplier."""
+    lines = sorted(plan.lines.values(), key=lambda line: (not line.order, supplier_key(line.product.supplier)))
+    fields = [SKU, NAME, SUPPLIER, ORDER, Field("Packs", Style.COUNT), ARRIVES, ORDER_VALUE]
+    fields += [NEXT_ORDER_DAY, METHOD, WEEKLY_PROFIT, WARNINGS]
+    rows = (
+        (
+            *(line.sku, line.product.name, line.product.supplier, line.order, _packs(line), line.arrives),
+            *(
+                line.order_value,
+                line.next_order,
+                line.method.value,
+                line.weekly_profit,
+                " ".join(line.warnings),
+            ),
+        )
+        for line in lines
+    )
+    return Table("Orders", fields, rows, size=len(lines))
+
+
+def _packs(line: Line) -> int | None:
+    """None for single units, and for a manager's own order that breaks a pack."""
+    packs, loose = divmod(line.order, line.product.case_pack)
+    return packs if packs and not loose and line.product.case_pack > 1 else None
+
+
+def split_table(plan: Plan) -> Table:
+    fields = [SKU, NAME, Field("Location"), Field("Stock", Style.COUNT), SHELF, BACKROOM]
+    fields += [Field("On shelf now", Style.COUNT)]
+    rows = (
+        (
+            *(line.sku, line.product.name, line.product.location, line.shelf + line.backroom),
+            *(line.shelf, line.backroom, line.product.on_shelf),
+        )
+        for line in plan.lines.values()
+    )
+    return Table("Split", fields, rows, size=len(plan.lines))
+
+
+def problems_table(problems: Sequence[Problem]) -> Table:
+    """Errors first."""
+    ranks = {severity: rank for rank, severity in enumerate(Severity)}
+    fields = [
+        Field("Severity"),
+        SKU,
+        Field("Message", Style.PROSE),
+        Field("File"),
+        Field("Sheet"),
+        Field("Cell"),
+    ]
+    rows = (
+        (each.severity.value, each.sku, each.message, each.file, each.sheet, each.cell)
+        for each in sorted(problems, key=lambda problem: ranks[problem.severity])
+    )
+    return Table("Problems", fields, rows, size=len(problems))

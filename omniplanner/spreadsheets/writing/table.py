@@ -1,0 +1,64 @@
+"""A table to write, whatever the kind of file."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from enum import Enum
+from typing import TypeAlias
+
+from omniplanner.domain.columns import Column
+
+SHEET_ROWS = 1_048_576  # Excel's limit
+
+
+class Style(Enum):
+    """How a spreadsheet shows a value. The file always holds the unrounded number."""
+
+    TEXT = "text"
+    PROSE = "prose"  # wraps over several lines
+    COUNT = "count"
+    NUMBER = "number"
+    MONEY = "money"  # two decimals
+    UNIT_MONEY = "unit money"  # two decimals, or up to four where the amount has them
+    RATE = "rate"
+    DATE = "date"
+
+
+@dataclass(frozen=True, slots=True)
+class Field:
+    """One column of a table."""
+
+    title: str
+    style: Style = Style.TEXT
+    rule: Column | None = None  # for a column to fill in: the workbook explains and checks each entry
+
+
+Plain: TypeAlias = str | int | float | date | None
+
+
+@dataclass(frozen=True, slots=True)
+class Styled:
+    """A cell that differs from the rest of its column."""
+
+    value: Plain
+    style: Style
+    rule: Column | None = None
+
+
+Cell: TypeAlias = Plain | Styled
+Row: TypeAlias = Sequence[Cell]
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    """A CSV file holds only the fields and rows, so that a program can read it. A sheet holds it all."""
+
+    name: str  # of the sheet
+    fields: Sequence[Field]
+    rows: Iterable[Row]  # read once
+    title: str = ""  # above the table
+    facts: Sequence[tuple[str, Cell]] = ()  # labelled values under the title
+    total: Row = ()  # a last row, in bold
+    notes: Sequence[str] = ()  # sentences under the table
+    lead: Sequence[str] = ()  # sentences between the title and the facts
+    size: int = 0  # the number of rows, for a progress bar; 0 if it is not known
