@@ -1,0 +1,158 @@
+"""Turns the solvers' values into menus of orders, and chooses from them within minimums and a budget."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from omniplanner.domain.progress import Progress
+from omniplanner.planning.allocation import Allocation, Basket, allocate, best_alone
+from omniplanner.planning.knapsack import Ints, Menu
+from omniplanner.planning.money import all_cents_up, cents_down, cents_up
+from omniplanner.planning.plan import Line
+from omniplanner.planning.valuing import ValueCache
+from omniplanner.solvers.results import Values
+
+_CHANGE = 1e-5  # the least that a change loses, so that no line changes without need
+_WIDENINGS = 8  # each at least triples the orders that are valued
+_GUESSES = 24
+
+
+@dataclass(frozen=True, slots=True)
+class Open:
+    """The lines of one supplier that are still to be decided."""
+
+    lines: Sequence[Line]
+    need: int  # cents that they must add to reach the minimum, unless they all order nothing
+    must_order: bool  # an override already orders from this supplier, so skipping is the last resort
+
+
+@dataclass(frozen=True, slots=True)
+class Chosen:
+    orders: dict[str, int]  # by SKU
+    losses: dict[str, float]  # by SKU, against the line's own order
+    gap: float
+    skip_loss: float  # of ordering nothing at all
+    unvalued: list[str]  # SKUs whose solve failed, so that their loss is a rough one
+
+    @property
+    def loss(self) -> float:
+        return math.fsum(self.losses.values())
+
+
+def fetch_values(suppliers: Sequence[Open], cache: ValueCache, progress: Progress) -> None:
+    """Value these suppliers' products in one batch, which keeps every worker busy."""
+    cache.orders([line for supplier in suppliers for line in _concerned(supplier)], progress)
+
+
+def meet_minimum(supplier: Open, cache: ValueCache, progress: Progress) -> Chosen:
+    return _choose([supplier], lambda baskets: best_alone(baskets[0], progress), cache, progress)
+
+
+def meet_budget(suppliers: Sequence[Open], budget: int, cache: ValueCache, progress: Progress) -> Chosen:
+    return _choose(suppliers, lambda baskets: allocate(baskets, budget, progress), cache, progress)
+
+
+def _concerned(supplier: Open) -> list[Line]:
+    """The lines with an order to cut, or that could top one up. What never sells is no top-up."""
+    return [
+        line
+        for line in supplier.lines
+        if line.order
+        or (
+            supplier.need > 0
+            and line.product.daily_demand > 0
+            and line.product.allows_order(line.product.smallest_order)
+        )
+    ]
+
+
+@dataclass(frozen=True, slots=True)
+class _Offer:
+    line: Line
+    orders: Ints
+    menu: Menu
+    valued: int  # the losses of larger orders are hopeful guesses
+
+
+def _choose(
+    suppliers: Sequence[Open],
+    search: Callable[[list[Basket]], Allocation],
+    cache: ValueCache,
+    progress: Progress,
+) -> Chosen:
+    """Valuing every order that could fill a minimum would be slow, so far ones are guessed until one wins."""
+    concerned = [_concerned(supplier) for supplier in suppliers]
+    lines = [line for each in concerned for line in each]
+    reach: dict[str, int] = {}
+    for widening in range(_WIDENINGS + 1):
+        values = cache.orders(lines, progress, reach)
+        offers = [
+            [_offer(line, values.get(line.sku), supplier.need, guess=widening < _WIDENINGS) for line in each]
+            for supplier, each in zip(suppliers, concerned, strict=True)
+        ]
+        found = search(_baskets(suppliers, offers))
+        taken = [list(zip(each, picks, strict=True)) for each, picks in zip(offers, found.picks, strict=True)]
+        guessed = [each for each in taken if any(offer.orders[at] > offer.valued for offer, at in each)]
+        if not guessed:
+            break
+        for offer, _ in (pair for each in guessed for pair in each):
+            reach[offer.line.sku] = int(offer.orders[offer.orders <= max(3 * offer.valued, _next(offer))].max())
+    pairs = [pair for each in taken for pair in each]
+    return Chosen(
+        {offer.line.sku: int(offer.orders[at]) for offer, at in pairs},
+        {offer.line.sku: float(offer.menu.losses[at]) for offer, at in pairs},
+        found.gap,
+        math.fsum(offer.menu.losses[0] for offer, _ in pairs),
+        [line.sku for line in lines if line.sku not in values],
+    )
+
+
+def _next(offer: _Offer) -> int:
+    return offer.valued + offer.line.product.case_pack
+
+
+def _baskets(suppliers: Sequence[Open], offers: list[list[_Offer]]) -> list[Basket]:
+    last_resort = 1 + math.fsum(offer.menu.losses.max() for each in offers for offer in each)
+    baskets = []
+    for supplier, each in zip(suppliers, offers, strict=True):
+        need = supplier.need
+        if need > 0:  # menus round fractions of a cent up, and the minimum must hold without those
+            need += sum(cents_up(o.line.product.cost) != cents_down(o.line.product.cost) for o in each)
+        penalty = last_resort if supplier.must_order and need > 0 else 0.0
+        baskets.append(Basket([offer.menu for offer in each], need, penalty))
+    return baskets
+
+
+def _offer(line: Line, values: Values | None, need: int, guess: bool) -> _Offer:
+    product = line.product
+    if values is None:
+        orders = np.unique([0, line.order])
+        losses = (line.order - orders) * max(product.price - product.cost, 0.0)
+    else:
+        orders = np.union1d(values.choices, [line.order])
+        # The heuristic's own order is not always the best by these values. It stands unless a limit binds.
+        losses = np.interp(orders, values.choices, values.losses) - values.loss(line.order)
+    valued, most = int(orders[-1]), max(line.order, _largest_top_up(line, need))
+    if guess and values is not None and most > valued and len(orders) > 1:
+        packs = (most - valued) // product.case_pack
+        steps = np.arange(1, packs + 1) if packs <= _GUESSES else np.geomspace(1, packs, _GUESSES).round()
+        further = np.unique(steps).astype(np.int64) * product.case_pack
+        # Each further pack waits longer than the last, so a straight line underrates its loss.
+        slope = max(0.0, (losses[-1] - losses[-2]) / (orders[-1] - orders[-2])) if len(orders) > 2 else 0.0
+        orders, losses = np.append(orders, valued + further), np.append(losses, losses[-1] + slope * further)
+    orders, losses = orders[orders <= most], losses[orders <= most]
+    losses = np.where(orders == line.order, 0.0, np.maximum(losses, _CHANGE))
+    return _Offer(line, orders, Menu(all_cents_up(orders * product.cost), losses), valued)
+
+
+def _largest_top_up(line: Line, need: int) -> int:
+    """A pack past what fills the minimum alone, within the maximum cover."""
+    product = line.product
+    if need <= 0 or product.cost <= 0 or product.daily_demand <= 0:
+        return 0
+    pack = product.case_pack
+    most = max(product.smallest_order, pack * math.ceil(min(need / 100 / product.cost, 1e9) / pack)) + pack
+    limit = product.position_limit
+    return most if limit is None else min(most, (limit - product.position) // pack * pack)

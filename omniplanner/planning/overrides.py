@@ -1,0 +1,156 @@
+"""The manager's own orders and splits: which are in force, and what they cost."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import Override, Store
+from omniplanner.planning.plan import Line
+from omniplanner.planning.valuing import ValueCache, once_ordered
+from omniplanner.planning.wording import money, small_money, units
+from omniplanner.solvers.results import SolverError, Values
+
+_FARTHEST = 20  # times the usual order or 100 units; beyond that, solving is slow and a straight line will do
+
+
+def in_force(store: Store, today: date) -> dict[str, Override]:
+    """Today's overrides. An order that has been placed is done with: repeating it would order twice."""
+    found = {}
+    for sku, override in store.overrides.items():
+        if store.ordered_on.get(sku) == today:
+            override = replace(override, order=None)
+        if override.day == today and (override.order is not None or override.shelf is not None):
+            found[sku] = override
+    return found
+
+
+def describe(override: Override, own: Line, line: Line) -> list[str]:
+    """What the manager set, and any rule of the product's that it breaks. It stands all the same."""
+    product, sentences = line.product, []
+    if override.order is not None:
+        sentences.append(f"You set the order to {units(line.order)}; the plan's was {own.order:,}.")
+        if faults := _order_faults(product, line.order):
+            sentences.append(f"Note that {' and '.join(faults)}.")
+    if override.shelf is not None:
+        sentences.append(f"You set the shelf to {units(override.shelf)}; the plan's was {own.shelf:,}.")
+        fewest, most = product.shelf_range(product.stock_to_split(line.order))
+        if override.shelf > line.shelf:
+            sentences.append(f"The stock allows only {line.shelf:,}.")
+        if line.shelf > most:
+            sentences.append(f"Note that the Shelf capacity is {most:,}.")
+        elif line.shelf < fewest:
+            sentences.append(f"Note that the Shelf minimum is {product.shelf_minimum:,}.")
+    return sentences
+
+
+def _order_faults(product: Product, order: int) -> list[str]:
+    limit = product.position_limit
+    faults = {
+        "the product is discontinued": product.discontinued,
+        "today is not an order day": not product.discontinued and not product.orders_today,
+        f"it comes in packs of {product.case_pack:,}": order % product.case_pack,
+        f"the Minimum order is {product.minimum_order:,}": order < product.minimum_order,
+        "this passes the Maximum cover": limit is not None and product.position + order > limit,
+    }
+    return [fault for fault, broken in faults.items() if broken] if order else []
+
+
+@dataclass(frozen=True, slots=True)
+class OverrideCost:
+    """Expected profit given up, once, against the product's own line. Negative for a gain."""
+
+    order: float
+    shelf: float
+    estimated: bool  # the product's rules don't allow this choice, so its value comes from its neighbours
+
+    @property
+    def total(self) -> float:
+        return self.order + self.shelf
+
+    @property
+    def sentence(self) -> str:
+        about = "about " if self.estimated and abs(self.total) >= 0.005 else ""
+        if self.total <= -0.005:
+            return f"Your change gains {about}{money(-self.total)} in expected profit."
+        if self.total <= 0:
+            return "Your change costs nothing in expected profit."
+        return f"Your change costs {about}{small_money(self.total)} in expected profit."
+
+
+def override_cost(
+    own: Line,
+    order: int | None = None,
+    shelf: int | None = None,
+    cache: ValueCache | None = None,
+    progress: Progress | None = None,
+) -> OverrideCost:
+    """What another order, another shelf or both would cost. Solves, so call it from a worker thread."""
+    cache, progress = cache or ValueCache(), progress or Progress()
+    order = own.order if order is None else order
+    order_loss, estimated = 0.0, False
+    if order != own.order:
+        order_loss, estimated = _order_loss(own, order, cache, progress)
+    if shelf is None:
+        return OverrideCost(order_loss, 0.0, estimated)
+    shelf_loss, guessed = _shelf_loss(own, order, shelf, cache, progress)
+    return OverrideCost(order_loss, shelf_loss, estimated or guessed)
+
+
+def _order_loss(own: Line, order: int, cache: ValueCache, progress: Progress) -> tuple[float, bool]:
+    product = own.product
+    reach = max(min(order, _FARTHEST * max(own.order, 100)), product.smallest_order)
+    reach = (reach // product.case_pack + 1) * product.case_pack
+    limit = product.position_limit
+    above = -(-max(order, product.smallest_order) // product.case_pack) * product.case_pack
+    if order and limit is not None and product.position + above > limit:
+        product = replace(product, maximum_cover=None)
+    if not product.orders_today:
+        product = _orderable_today(product)
+    if product is not own.product:
+        cache = type(cache)(cache.options)  # the real product's values stay where they are
+    values = cache.orders([replace(own, product=product)], progress, {own.sku: reach}).get(own.sku)
+    if values is None:
+        raise SolverError("The cost of this change could not be worked out for this product.")
+    loss = _between(values, order, product) - _between(values, own.order, product)
+    return loss, product is not own.product or order not in values.choices
+
+
+def _orderable_today(product: Product) -> Product:
+    schedule = replace(product.schedule, days=tuple(sorted({0, *product.schedule.days})), first=0)
+    return replace(product, schedule=schedule, discontinued=False)
+
+
+def _between(values: Values, order: int, product: Product) -> float:
+    """The loss of any order. The order cost is paid in full from the first unit, so it is not interpolated."""
+    losses = values.losses - product.order_cost * (values.choices > 0)
+    loss = float(np.interp(order, values.choices, losses)) + product.order_cost * (order > 0)
+    if order > values.choices[-1]:
+        # Each unit past the last valued one waits for all those before it.
+        extra, last = order - int(values.choices[-1]), values.choices[-2:]
+        slope = max(0.0, float(losses[-1] - losses[-len(last)]) / max(1, int(last[-1] - last[0])))
+        if product.daily_demand == 0:
+            return loss + extra * max(slope, product.cost)
+        holding = min(product.backroom_holding_cost, product.shelf_holding_cost)
+        loss += extra * (slope + holding * extra / 2 / product.daily_demand)
+    return loss
+
+
+def _shelf_loss(own: Line, order: int, shelf: int, cache: ValueCache, progress: Progress) -> tuple[float, bool]:
+    from omniplanner.solvers import api
+
+    stock = own.product.stock_to_split(order)
+    shelf = min(shelf, stock)
+    usual = own.shelf
+    if order != own.order:
+        usual = cache.shelves([replace(own, order=order)], progress).get(own.sku, min(own.shelf, stock))
+    if shelf == usual:
+        return 0.0, False
+    fewest, most = own.product.shelf_range(stock)
+    product, allowed = once_ordered(own.product, order), fewest <= shelf <= most
+    if not allowed:
+        product = replace(product, shelf_capacity=None, shelf_minimum=0)
+    values = api.shelf_values(product, own.method, 0, cache.options.coverage, progress)
+    return values.loss(shelf) - values.loss(usual), not allowed

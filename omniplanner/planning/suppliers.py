@@ -1,0 +1,96 @@
+"""A plan's orders, by supplier."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+from omniplanner.domain.layers import Layers, supplier_key
+from omniplanner.domain.store import Store
+from omniplanner.planning.money import cents
+from omniplanner.planning.natural import natural_key
+from omniplanner.planning.plan import Line, Plan
+
+
+@dataclass(frozen=True, slots=True)
+class OrderItem:
+    sku: str
+    name: str
+    units: int
+    case_pack: int
+    unit_cost: float
+    arrives: date
+
+    @property
+    def packs(self) -> float:
+        """Whole, unless the manager set a quantity that is not."""
+        return self.units / self.case_pack
+
+    @property
+    def amount(self) -> float:
+        return cents(self.units * self.unit_cost) / 100
+
+
+@dataclass(frozen=True, slots=True)
+class SupplierOrder:
+    supplier: str  # empty for the products that have none
+    day: date  # the plan date
+    items: tuple[OrderItem, ...]  # empty when there is nothing to order today
+    minimum: float = 0.0
+    order_day: bool = True  # some product can still be ordered today
+    next_order: date | None = None  # the first order day after today; None if everything is discontinued
+
+    @property
+    def total(self) -> float:
+        """The sum of the items' amounts, to the cent."""
+        return sum(cents(item.amount) for item in self.items) / 100
+
+    @property
+    def units(self) -> int:
+        return sum(item.units for item in self.items)
+
+    @property
+    def packs(self) -> float:
+        return sum(item.packs for item in self.items)
+
+    @property
+    def deliveries(self) -> tuple[date, ...]:
+        """Rising. More than one when the products' lead times differ."""
+        return tuple(sorted({item.arrives for item in self.items}))
+
+
+def supplier_orders(plan: Plan, store: Store) -> list[SupplierOrder]:
+    """Every supplier by name, those with something to order first."""
+    layers = Layers(store)
+    orders = [_order(lines, plan.date, layers) for lines in by_supplier(plan.lines.values()).values()]
+    return sorted(orders, key=lambda order: (not order.items, natural_key(order.supplier)))
+
+
+def by_supplier(lines: Iterable[Line]) -> dict[str, list[Line]]:
+    """Lines by `supplier_key`, in their order."""
+    keys: dict[str, str] = {}
+    grouped = defaultdict(list)
+    for line in lines:
+        name = line.product.supplier
+        if name not in keys:
+            keys[name] = supplier_key(name)
+        grouped[keys[name]].append(line)
+    return dict(grouped)
+
+
+def minimum_order_value(layers: Layers, supplier: str) -> float:
+    value = layers.supplier_value(supplier, "minimum_order_value")
+    return float(value) if isinstance(value, int | float) else 0.0
+
+
+def _order(lines: list[Line], today: date, layers: Layers) -> SupplierOrder:
+    name = lines[0].product.supplier
+    items = tuple(
+        OrderItem(line.sku, line.product.name, line.order, line.product.case_pack, line.product.cost, arrives)
+        for line in lines
+        if (arrives := line.arrives)
+    )
+    schedules = {line.product.schedule for line in lines if not line.product.discontinued}
+    following = lines[0].product.date_of(min(each.next_day(1) for each in schedules)) if schedules else None
+    order_day = any(each.orders_on(0) for each in schedules)
+    return SupplierOrder(name, today, items, minimum_order_value(layers, name), order_day, following)

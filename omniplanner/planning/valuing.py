@@ -1,0 +1,81 @@
+"""The solvers' answers that budgets, overrides and explanations need, kept between edits."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.planning.plan import Line, Options
+from omniplanner.solvers.results import Method, Values
+
+
+def once_ordered(product: Product, order: int) -> Product:
+    """The product as it stands once today's order is placed."""
+    arrivals = Counter(dict(product.arrivals)) + Counter({product.lead_time: order})
+    schedule = replace(product.schedule, first=max(1, product.schedule.first))
+    return replace(product, arrivals=tuple(sorted(arrivals.items())), schedule=schedule)
+
+
+class ValueCache:
+    """Holds one answer a SKU, for as long as its product and method are unchanged. Safe to share by threads.
+
+    `options` gives the coverage and the workers; each line is valued by its own method.
+    """
+
+    def __init__(self, options: Options | None = None) -> None:
+        self.options = options or Options()
+        self._values: dict[str, tuple[Product, Method, int, Values | None]] = {}
+        self._shelves: dict[str, tuple[Product, Method, int]] = {}
+
+    def orders(
+        self, lines: Sequence[Line], progress: Progress, at_least: Mapping[str, int] | None = None
+    ) -> dict[str, Values]:
+        """Each order's loss, up to past the line's own and `at_least`. A product that failed is left out."""
+        reach = {line.sku: max(line.order, (at_least or {}).get(line.sku, 0)) for line in lines}
+        found: dict[str, Values | None] = {}
+        for line in lines:
+            held = self._values.get(line.sku)
+            if held and held[:2] == (line.product, line.method) and held[2] >= reach[line.sku]:
+                found[line.sku] = held[3]
+        for method, products in _by_method(line for line in lines if line.sku not in found).items():
+            asked = {product.sku: reach[product.sku] for product in products}
+            solved = self._value(products, replace(self.options, method=method), progress, asked)
+            for product in products:
+                values = found[product.sku] = solved.get(product.sku)
+                reached = max(asked[product.sku], int(values.choices[-1]) if values else 0)
+                self._values[product.sku] = product, method, reached, values
+        return {sku: values for sku, values in found.items() if values is not None}
+
+    def shelves(self, lines: Sequence[Line], progress: Progress) -> dict[str, int]:
+        """The shelf that each line's method chooses after that line's order."""
+        placed = [replace(line, product=once_ordered(line.product, line.order)) for line in lines]
+        found = {}
+        for line in placed:
+            held = self._shelves.get(line.sku)
+            if held and held[:2] == (line.product, line.method):
+                found[line.sku] = held[2]
+        for method, products in _by_method(line for line in placed if line.sku not in found).items():
+            for line in self._plan(products, replace(self.options, method=method), progress):
+                found[line.sku] = line.shelf
+                self._shelves[line.sku] = line.product, method, line.shelf
+        return found
+
+    def _value(
+        self, products: list[Product], options: Options, progress: Progress, at_least: Mapping[str, int]
+    ) -> dict[str, Values]:
+        from omniplanner.planning import engine
+
+        return engine.value_orders(products, options, progress, at_least)
+
+    def _plan(self, products: list[Product], options: Options, progress: Progress) -> list[Line]:
+        from omniplanner.planning import engine
+
+        return engine.plan_products(products, options, progress)[0]
+
+
+def _by_method(lines: Iterable[Line]) -> dict[Method, list[Product]]:
+    products = defaultdict(list)
+    for line in lines:
+        products[line.method].append(line.product)
+    return products

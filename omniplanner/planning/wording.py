@@ -1,0 +1,43 @@
+"""Figures as they appear in sentences for the manager."""
+
+from datetime import date
+
+from omniplanner.domain.problems import counted
+
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def money(amount: float) -> str:
+    """Without a currency sign, since a store never says which it uses."""
+    return f"{round(amount, 2) + 0.0:,.2f}"
+
+
+def small_money(amount: float) -> str:
+    """For a loss or a gain, which is often below a cent and yet not nothing."""
+    return money(amount) if amount >= 0.005 else "less than 0.01"
+
+
+def units(count: int) -> str:
+    return counted(count, "unit")
+
+
+def about(amount: float) -> str:
+    """An expected number of units, with no more digits than it deserves."""
+    if 0 < amount < 0.05:
+        return "less than 0.1 units"
+    figure = f"{amount:,.0f}" if amount >= 9.95 else f"{round(amount, 1):g}"
+    return f"about {figure} {'unit' if figure == '1' else 'units'}"
+
+
+def when(day: date, today: date) -> str:
+    """`today`, `tomorrow`, `on Thursday 7 Jan`; the same whatever the computer's language."""
+    ahead = (day - today).days
+    if ahead in (0, 1):
+        return ("today", "tomorrow")[ahead]
+    year = f" {day.year}" if abs(ahead) > 180 else ""
+    return f"on {_WEEKDAYS[day.weekday()]} {day.day} {_MONTHS[day.month - 1]}{year}"
+
+
+def supplier_name(name: str) -> str:
+    return name or "No supplier"

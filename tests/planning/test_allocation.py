@@ -1,0 +1,85 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+from omniplanner.domain.progress import Cancelled, Progress
+from omniplanner.planning import allocation
+from omniplanner.planning.allocation import Basket, allocate, best_alone
+from omniplanner.planning.knapsack import Menu, solve
+
+
+def rough_menu(rng, most=4):
+    """Losses of no particular shape."""
+    costs = np.cumsum([0, *rng.integers(1, rng.choice([6, 900]), rng.integers(0, most))])
+    return Menu(costs, rng.random(len(costs)).round(rng.choice([1, 9])) * 10)
+
+
+def rough_baskets(rng, suppliers, products):
+    baskets = []
+    for _ in range(suppliers):
+        menus = [rough_menu(rng) for _ in range(rng.integers(1, products + 1))]
+        need = int(rng.random() * 1.1 * sum(menu.costs[-1] for menu in menus)) if rng.random() < 0.7 else 0
+        baskets.append(Basket(menus, need, 500.0 if need and rng.random() < 0.2 else 0.0))
+    return baskets
+
+
+def outcome(basket, picks):
+    cost = sum(menu.costs[pick] for menu, pick in zip(basket.menus, picks, strict=True))
+    loss = sum(menu.losses[pick] for menu, pick in zip(basket.menus, picks, strict=True))
+    return cost, math.inf if 0 < cost < basket.need else loss + (0 if cost else basket.penalty)
+
+
+def brute_force(baskets, budget):
+    costs, losses = np.zeros(1), np.zeros(1)
+    for basket in baskets:
+        every = itertools.product(*(range(len(menu.costs)) for menu in basket.menus))
+        more = np.array([outcome(basket, picks) for picks in every])
+        costs, losses = np.add.outer(costs, more[:, 0]).ravel(), np.add.outer(losses, more[:, 1]).ravel()
+    return losses[costs <= budget].min()
+
+
+def checked(baskets, budget):
+    result = allocate(baskets, budget, Progress())
+    cost, loss = np.sum([outcome(*pair) for pair in zip(baskets, result.picks, strict=True)], axis=0)
+    assert cost <= budget
+    assert loss == pytest.approx(result.loss)
+    return result
+
+
+def test_small_cases_match_brute_force():
+    for seed in range(400):
+        rng = np.random.default_rng(seed)
+        baskets = rough_baskets(rng, rng.integers(1, 4), 4)
+        budget = int(rng.random() * sum(menu.costs[-1] for basket in baskets for menu in basket.menus))
+        result = checked(baskets, budget)
+        assert (result.loss, result.gap) == pytest.approx((brute_force(baskets, budget), 0)), seed
+        alone = best_alone(baskets[0], Progress())
+        assert outcome(baskets[0], alone.picks[0])[1] == pytest.approx(brute_force(baskets[:1], math.inf))
+
+
+def test_the_stated_gap_holds_when_the_search_is_cut_short(monkeypatch):
+    gaps = []
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        baskets = rough_baskets(rng, 4, 40)
+        budget = sum(basket.need for basket in baskets) * 2 // 3
+        best = checked(baskets, budget)
+        with monkeypatch.context() as patch:
+            patch.setattr(allocation, "EFFORT", 1)
+            hasty = checked(baskets, budget)
+        assert hasty.loss - hasty.gap <= best.loss + 1e-6
+        gaps.append(hasty.gap)
+    assert any(gaps)
+
+
+def test_nothing_fits():
+    assert solve([Menu(np.array([5]), np.array([0.0]))], 4, Progress()) is None
+
+
+def test_cancelling_stops_the_search():
+    progress = Progress()
+    progress.cancel()
+    with pytest.raises(Cancelled):
+        allocate(rough_baskets(np.random.default_rng(1), 5, 30), 9000, progress)
