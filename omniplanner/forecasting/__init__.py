@@ -1,0 +1,32 @@
+"""From recorded sales to demand. Private API.
+
+`opening` finds a channel's closed days, `days` and `stockouts` decide which days count, and `weeks` sums them.
+`level`, `season`, `pattern` and `variability` estimate from those sums, `fit` runs it all, and `estimates`
+turns the result into a store's columns.
+"""
+
+from dataclasses import replace
+from datetime import date
+
+from omniplanner.domain.problems import Problem
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import Store
+
+
+def with_estimates(store: Store, today: date, progress: Progress | None = None) -> tuple[Store, list[Problem]]:
+    """The store with `estimates` from its sales before `today`, and what a manager should know about them.
+
+    The fit is kept for as long as the sales, the events and the categories stay the same, so call this again
+    after any edit.
+    """
+    from omniplanner.forecasting.borrowing import with_borrowed
+
+    if store.sales is None:
+        estimates, problems = with_borrowed(store, {}, {})
+    else:
+        from omniplanner.forecasting.estimates import from_sales
+
+        own, days_known, found = from_sales(store, today, progress or Progress())
+        estimates, problems = with_borrowed(store, own, days_known)
+        problems = found + problems
+    return (replace(store, estimates=estimates) if estimates or store.estimates else store), problems

@@ -1,0 +1,63 @@
+"""Demand for a new product, from the one named under Similar to."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS
+from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.store import Store
+
+Estimates: TypeAlias = dict[str, dict[str, Any]]
+
+_OWN_DAYS = 28  # of history, by which a product stands on its own
+_MISMATCH = 0.1  # the squared relative error of taking one product's week for another's
+_KEYS = [
+    f"{channel}_{what}" for channel in ("store", "online") for what in ("demand", "variability", "pattern")
+]
+
+
+def with_borrowed(
+    store: Store, own: Estimates, days_known: Mapping[str, int]
+) -> tuple[Estimates, list[Problem]]:
+    """The estimates `own`, with those of new products added or blended in."""
+    estimates, problems = dict(own), []
+    for sku, inputs in store.products.items():
+        similar = inputs.typed.get("similar_to") or inputs.read.get("similar_to")
+        if not similar or days_known.get(sku, 0) >= _OWN_DAYS:
+            continue
+        if lent := _lent(store, own, sku):
+            estimates[sku] = _blend(own.get(sku, {}), lent, days_known.get(sku, 0) / _OWN_DAYS)
+        else:
+            known = similar in store.products or similar in own
+            fault = "has no demand to lend" if known else "is not among the products or in the sales"
+            message = f"Similar to names {similar}, which {fault}. Name the SKU of another product that sells."
+            problems.append(inputs.problem(Severity.WARNING, message, "similar_to", sku))
+    return estimates, problems
+
+
+def _lent(store: Store, own: Estimates, sku: str) -> dict[str, Any]:
+    """The demand of the first product along the chain of Similar to that has any."""
+    visited = {sku}
+    while sku in store.products:
+        sku = str(store.products[sku].values.get("similar_to", ""))
+        if sku in visited:
+            break
+        visited.add(sku)
+        values = {**own.get(sku, {}), **(store.products[sku].values if sku in store.products else {})}
+        if "store_demand" in values or "online_demand" in values:
+            return {key: values[key] for key in _KEYS if key in values}
+    return {}
+
+
+def _blend(own: dict[str, Any], lent: dict[str, Any], progress: float) -> dict[str, Any]:
+    borrowed = (1 - progress) ** 2  # its own first week already says much
+    blended = dict(own)
+    for channel in ("store", "online"):
+        demand, variability, pattern = (f"{channel}_{what}" for what in ("demand", "variability", "pattern"))
+        if demand in lent:
+            theirs = lent.get(variability, 1.0) + _MISMATCH * 7 * lent[demand]
+            theirs = min(theirs, PRODUCT_COLUMNS[variability].highest)
+            for key, value in ((demand, lent[demand]), (variability, theirs)):
+                blended[key] = round(borrowed * value + (1 - borrowed) * own.get(key, value), 5)
+            blended[pattern] = lent.get(pattern, own.get(pattern, FLAT_PATTERN))
+    return blended

@@ -1,0 +1,35 @@
+"""Quantiles of demand, as the plan's own distributions have them."""
+
+import numpy as np
+
+from omniplanner.forecasting.arrays import Floats
+
+
+def quantile(mean: Floats, variability: Floats, chance: float) -> Floats:
+    """The smallest count that a negative binomial stays within with at least this chance."""
+    from scipy.special import betainc
+
+    extra = np.maximum(np.asarray(variability, np.float64) - 1, 1e-6)
+    mean = np.maximum(np.asarray(mean, np.float64), 1e-12)
+    shape, success = mean / extra, 1 / (1 + extra)
+    high = np.ceil(mean + np.sqrt(mean * (1 + extra) * chance / (1 - chance)))  # Cantelli's inequality
+    low = np.full_like(high, -1)
+    while (high - low > 1).any():
+        middle = np.ceil((low + high) / 2)
+        enough = betainc(shape, middle + 1, success) >= chance
+        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+    return np.abs(high)
+
+
+def pinball(sold: Floats, bound: Floats, chance: float) -> Floats:
+    """The loss that is lowest on average when `bound` is the true quantile."""
+    return np.maximum(chance * (sold - bound), (1 - chance) * (bound - sold))
+
+
+def normal_bound(days: Floats, counted: Floats) -> Floats:
+    """The textbook 95% bound on a week, from a normal fit to the `counted` days of each row."""
+    count = np.maximum(counted.sum(axis=1), 1)
+    mean = (days * counted).sum(axis=1) / count
+    variance = ((days - mean[:, None]) ** 2 * counted).sum(axis=1) / np.maximum(count - 1, 1)
+    bound: Floats = 7 * mean + 1.645 * np.sqrt(7 * variance)
+    return bound

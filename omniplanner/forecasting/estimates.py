@@ -1,0 +1,115 @@
+"""A fit as a store's demand columns, and what a manager should know about it."""
+
+from datetime import date, timedelta
+
+import numpy as np
+
+from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import Store
+from omniplanner.forecasting.borrowing import Estimates
+from omniplanner.forecasting.days import PATIENCE
+from omniplanner.forecasting.fit import CHANNELS, Fit, fit_store
+from omniplanner.forecasting.weeks import RECENT_DAYS
+
+_STALE_DAYS = 7
+_SHORT_DAYS = 14
+
+
+def from_sales(
+    store: Store, today: date, progress: Progress
+) -> tuple[Estimates, dict[str, int], list[Problem]]:
+    """By SKU, the estimates and the days that they rest on; and the problems."""
+    sales = store.sales
+    fit = None if sales is None else fit_store(store, sales, today, progress)
+    if sales is None or fit is None:
+        message = f"The sales history has no sale before {today}, so no demand is estimated from it."
+        return {}, {}, [Problem(Severity.WARNING, f"{message} Check the date, or export earlier sales.")]
+    estimates = columns(fit, sales.skus)
+    _beside_given_means(store, estimates)
+    days = np.max([channel.weeks.days_known for channel in fit.channels.values()], axis=0)
+    sold = np.any([channel.weeks.units.any(axis=0) for channel in fit.channels.values()], axis=0)
+    problems = _about_the_file(fit, today, int(days.max())) + _about_products(store, fit, sales.skus)
+    return estimates, dict(zip(sales.skus, (days * sold).tolist(), strict=True)), problems
+
+
+def columns(fit: Fit, skus: tuple[str, ...]) -> Estimates:
+    """A channel that the sales don't cover at all has no columns, so a store's setting for it still holds."""
+    rows = np.flatnonzero(fit.usable)
+    keys, values = [], []
+    for index, channel in fit.channels.items():
+        keys += [f"{CHANNELS[index]}_{what}" for what in ("demand", "variability", "pattern")]
+        pattern = channel.pattern[:, rows].T
+        pattern = np.where(pattern > 0, np.maximum(pattern.round(3), 0.001), 0)  # 0 is kept for closed
+        values += [
+            channel.mean[rows].round(5).tolist(),
+            channel.variability[rows].astype(np.float64).round(3).tolist(),
+            list(map(tuple, pattern.tolist())),
+        ]
+    return {skus[row]: dict(zip(keys, each, strict=True)) for row, *each in zip(rows, *values, strict=True)}
+
+
+def _beside_given_means(store: Store, estimates: Estimates) -> None:
+    """Variability grows with the mean, so it is scaled down beside a given mean that is below the estimate."""
+    for sku, inputs in store.products.items():
+        for channel in CHANNELS:
+            given, estimate = inputs.values.get(f"{channel}_demand"), estimates.get(sku, {})
+            if isinstance(given, int | float) and given < estimate.get(f"{channel}_demand", 0):
+                key, share = f"{channel}_variability", given / estimate[f"{channel}_demand"]
+                estimate[key] = round(1 + (estimate[key] - 1) * share**0.5, 3)
+
+
+def _about_the_file(fit: Fit, today: date, days: int) -> list[Problem]:
+    problems = []
+    if (age := (today - fit.last).days) > _STALE_DAYS:
+        message = (
+            f"The sales end on {fit.last}, {counted(age, 'day')} before {today}, so demand is estimated as it "
+            "was then. Export the latest sales."
+        )
+        problems.append(Problem(Severity.WARNING, message))
+    if days < _SHORT_DAYS:
+        message = (
+            f"The sales cover only {counted(days, 'day')}, so the estimates are rough. Export more if you can."
+        )
+        problems.append(Problem(Severity.NOTE, message))
+    return problems
+
+
+def _about_products(store: Store, fit: Fit, skus: tuple[str, ...]) -> list[Problem]:
+    found: list[tuple[int, Severity, str]] = []
+    for index, channel in fit.channels.items():
+        weeks, where = channel.weeks, ("in the store", "online")[index]
+        for row in np.flatnonzero(weeks.days_silent + weeks.days_out + weeks.freak).tolist():
+            inputs = store.products.get(skus[row])
+            if store.products and (inputs is None or f"{CHANNELS[index]}_demand" in inputs.values):
+                continue  # no plan rests on this estimate
+            if inputs is not None and inputs.values.get("discontinued"):
+                continue
+            if silent := int(weeks.days_silent[row]):
+                found.append((row, *_silence(silent, fit.last, where)))
+            elif out := int(weeks.days_out[row]):
+                message = (
+                    f"It sold nothing {where} on {out} of the last {RECENT_DAYS} days, which is too unusual to "
+                    "be chance. They count as out of stock, not as low demand."
+                )
+                found.append((row, Severity.NOTE, message))
+            if freak := float(weeks.freak[row]):
+                message = (
+                    f"One day's sale of {freak:,.0f} units {where} is far above all others, and is left out of "
+                    "its demand. If such orders will come again, enter its demand yourself."
+                )
+                found.append((row, Severity.NOTE, message))
+    return [Problem(severity, message, sku=skus[row]) for row, severity, message in sorted(found)]
+
+
+def _silence(days: int, last: date, where: str) -> tuple[Severity, str]:
+    opening = f"It has sold nothing {where} since {last - timedelta(days)}"
+    if days <= PATIENCE:
+        return Severity.WARNING, (
+            f"{opening}, which is too long to be chance. Those days count as out of stock, not as low demand. "
+            "If it was on sale and no longer sells, enter its demand or mark it Discontinued."
+        )
+    return Severity.NOTE, (
+        f"{opening}, so its estimate is falling towards 0. If it has only been out of stock, enter its demand, "
+        "or say so under In stock in the sales."
+    )

@@ -1,0 +1,72 @@
+"""When a channel was closed, and how busy its weekdays are, from all products together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from omniplanner.forecasting.arrays import Flags, Floats, fading, ratio
+
+_SURPRISE = 6.0  # −log of the chance below which an empty day is a closed one
+_WEEKDAY_SURPRISE = 14.0  # the same for a whole weekday: a weight of 0 plans nothing for it, so be sure
+_STRAY_SHARE = 0.08  # a day with fewer sellers than this share of the usual was as good as closed
+_NEIGHBOURS = 10  # trading days on either side that say what is usual
+
+
+@dataclass(frozen=True, slots=True)
+class Opening:
+    closed: Flags  # by day
+    weights: Floats  # by a day's place in the grid's week; they average 1, and 0 is a weekday that is closed
+
+
+def find_opening(units: Floats, sellers: Floats, recorded: Flags) -> Opening:
+    """From each day's total `units` and number of products that sold. The days are whole weeks."""
+    if not sellers.any():
+        return Opening(np.ones(len(units), np.bool_), np.ones(7))
+    usual = _usual(sellers)
+    empty = sellers < np.maximum(_STRAY_SHARE * usual, 0.5)
+    surprise = _surprise(units, usual, empty, recorded)
+    weekly = _closed_weekdays(empty.reshape(-1, 7), recorded.reshape(-1, 7), surprise.reshape(-1, 7))
+    # A weekday that has been empty once or twice and never open is neither known as closed nor an exception.
+    ever_open = (~empty).reshape(-1, 7).any(axis=0)
+    weeks = len(units) // 7
+    closed = ~recorded | np.tile(weekly, weeks) | (empty & (surprise > _SURPRISE) & np.tile(ever_open, weeks))
+    return Opening(closed, _rough_weights(sellers, closed, weekly))
+
+
+def _usual(sellers: Floats) -> Floats:
+    """The median number of sellers on the trading days around each day."""
+    trading = np.flatnonzero(sellers)
+    around = sliding_window_view(np.pad(sellers[trading], _NEIGHBOURS, "symmetric"), 2 * _NEIGHBOURS + 1)
+    return np.interp(np.arange(len(sellers)), trading, np.median(around, axis=1))
+
+
+def _surprise(units: Floats, usual: Floats, empty: Flags, recorded: Flags) -> Floats:
+    """−log of the chance that an open day sells nothing, by the number of sellers or else by the units."""
+    ordinary = recorded & np.tile((~empty).reshape(-1, 7).any(axis=0), len(units) // 7)
+    mean = float(units[ordinary].mean())
+    extra = max(float(units[ordinary].var()) / mean - 1, 1e-6)
+    return np.maximum(usual - 1, mean * np.log1p(extra) / extra)
+
+
+def _closed_weekdays(empty: Flags, recorded: Flags, surprise: Floats) -> Flags:
+    trading_week = (~empty).any(axis=1)  # a holiday of some weeks says nothing about weekdays
+    closed = np.zeros(7, np.bool_)
+    for place in range(7):
+        seen = recorded[:, place] & trading_week
+        shut, evidence = empty[seen, place][::-1], surprise[seen, place][::-1]
+        streak = len(shut) if shut.all() else int(shut.argmin())
+        # Two in a row can be Christmas and New Year.
+        lately = streak >= min(4, max(3, len(shut))) and evidence[:streak].sum() > _WEEKDAY_SURPRISE
+        mostly = len(shut) >= 8 and shut[:12].mean() > 0.8 and shut[:2].any() and evidence[0] > _SURPRISE
+        closed[place] = lately or mostly
+    return closed if not closed.all() else ~closed
+
+
+def _rough_weights(sellers: Floats, closed: Flags, weekly: Flags) -> Floats:
+    """Good enough to weigh a week that lacks some days. `pattern` makes the weights that are reported."""
+    recent = fading(len(sellers) // 7, 0.97)
+    sold, days = recent @ (sellers * ~closed).reshape(-1, 7), recent @ (~closed).reshape(-1, 7)
+    mean = max(float(sold.sum() / max(days.sum(), 1e-9)), 1e-9)
+    weights: Floats = ratio(sold + 20, days * mean + 20) * ~weekly
+    return weights / weights.mean()

@@ -1,0 +1,89 @@
+"""Runs of days without a sale that are too long to be chance."""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from omniplanner.forecasting.arrays import Flags, Floats, Ints, ratio
+
+_SURPRISE = 7.0  # −log of the chance below which a run is a stock-out
+_NEIGHBOURS = 20  # selling days on either side that say how often the product sells
+_FEWEST_NEIGHBOURS = 4
+
+
+class Runs(NamedTuple):
+    row: Ints
+    start: Ints
+    end: Ints  # not included
+
+    def where(self, keep: Flags) -> "Runs":
+        return Runs(self.row[keep], self.start[keep], self.end[keep])
+
+    def cells(self) -> tuple[Ints, Ints]:
+        """The row and the day of every day in a run."""
+        lengths = self.end - self.start
+        offsets = np.repeat(self.start - (np.cumsum(lengths) - lengths), lengths)
+        return np.repeat(self.row, lengths), np.arange(len(offsets)) + offsets
+
+    def totals(self, values: Floats) -> Floats:
+        return np.bincount(np.repeat(np.arange(len(self.row)), self.end - self.start), values[self.cells()])
+
+
+def find_runs(units: Floats, counted: Flags) -> Runs:
+    """The unlikely runs after a sale, in a grid of products by days. Only `counted` days lengthen a run."""
+    rows, days = units.shape
+    at = np.flatnonzero((units > 0) & counted)
+    clock = np.cumsum(counted, dtype=np.int32)  # runs on from row to row
+    bounds = np.searchsorted(at, np.arange(rows + 1) * days)
+    selling = np.flatnonzero(np.diff(bounds))
+    time = clock[at]
+    following = np.append(time[1:], 0)
+    following[bounds[selling + 1] - 1] = clock[(selling + 1) * days - 1] + 1
+    sale = np.flatnonzero(following - time > 1)  # the sale before each run
+    row = at[sale] // days
+    length = following[sale] - time[sale] - 1
+    first = np.maximum(sale - _NEIGHBOURS, bounds[row])
+    last = np.minimum(sale + _NEIGHBOURS, bounds[row + 1] - 1)
+    ended = last > sale
+    hits = last - first
+    misses = time[last] - time[first] - hits - length * ended
+    surprise = _by_frequency(hits, misses, length)
+    steady = np.flatnonzero((3 * misses <= hits) & (hits >= 10) & (surprise <= _SURPRISE))
+    if len(steady):
+        quiet = _weekday_weights(units, counted)[row[steady], (at[sale[steady]] + 1) % 7]
+        size = _by_size(units.ravel()[at], first[steady], last[steady])
+        surprise[steady] = length[steady] * size * np.minimum(quiet, 1) ** 2
+    found = (surprise > _SURPRISE) & (hits >= _FEWEST_NEIGHBOURS)
+    sale, row, ended = sale[found], row[found], ended[found]
+    end = np.where(ended, at[np.minimum(sale + 1, len(at) - 1)] - row * days, days)
+    return Runs(row, at[sale] - row * days + 1, end)
+
+
+def _by_frequency(hits: Ints, misses: Ints, length: Ints) -> Floats:
+    """−log P(`length` more misses in a row), with a uniform prior on the chance of selling on a day."""
+    log = _log_factorials()
+    both = hits + misses + 1
+    return log[misses] - log[misses + length] + log[both + length] - log[both]
+
+
+def _by_size(sold: Floats, first: Ints, last: Ints) -> Floats:
+    """−log P(a zero) for a product that sells many every day: how far 0 lies below its selling days."""
+    total, squares = (np.concatenate(([0], np.cumsum(each, dtype=np.float64))) for each in (sold, sold * sold))
+    count = last + 1 - first
+    mean = (total[last + 1] - total[first]) / count
+    variance = np.maximum((squares[last + 1] - squares[first]) / count - mean**2, mean)
+    return 0.7 * mean**2 / variance
+
+
+def _weekday_weights(units: Floats, counted: Flags) -> Floats:
+    """Each product's own, so that a weekday on which it never sells is no stock-out."""
+    week = np.tile(np.eye(7, dtype=np.float32), (units.shape[1] // 7, 1))
+    means = ratio((units * counted) @ week, counted.astype(np.float32) @ week)
+    return ratio(means, means.mean(axis=1, keepdims=True))
+
+
+@cache
+def _log_factorials() -> Floats:
+    return np.array([math.lgamma(count + 1) for count in range(4096)])

@@ -1,0 +1,60 @@
+"""The sums that estimation needs, so that the daily grid exists for only some products at a time."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from omniplanner.forecasting.arrays import Floats, Ints, fading, ratio
+from omniplanner.forecasting.days import Days, Reason
+
+_KEEP = 0.97  # of a week's weight in the weekday sums, from one week to the next
+RECENT_DAYS = 28
+
+
+@dataclass(frozen=True, slots=True)
+class Weeks:
+    """One channel. Every array has products on its last axis."""
+
+    units: Floats  # by week, oldest first
+    exposure: Floats  # by week: how much of a whole week was seen
+    # By a day's place in the week, with recent weeks weighing more:
+    sold: Floats
+    even: Floats  # what would have sold, had each week's sales been spread evenly over the days that count
+    squares: Floats
+    # With the same weights, for the spread of days within their week:
+    week_squares: Floats
+    freedom: Floats
+    days_known: Ints
+    days_silent: Ints  # since the last sale, where that is too long to be chance; else 0
+    days_out: Ints  # likely out of stock, in the recent days
+    freak: Floats  # the largest freak order in the recent days; else 0
+
+    @classmethod
+    def of(cls, days: Days, weights: Floats) -> "Weeks":
+        count, length = days.units.shape
+        units, share = (each.T.copy().reshape(-1, 7, count) for each in (days.units, days.share))
+        recent = fading(length // 7, _KEEP)
+        total, exposure = units.sum(axis=1), (weights / 7).astype(np.float32) @ share
+        rate = ratio(total, exposure)
+        counted = np.count_nonzero(share, axis=1).astype(np.float32)
+        likely_out = days.reason == Reason.LIKELY_OUT_OF_STOCK
+        silent = (days.units > 0)[:, ::-1].argmax(axis=1)
+        since_sale = np.arange(length, 0, -1, dtype=np.int16) <= silent[:, None].astype(np.int16)
+        latest = np.s_[:, -RECENT_DAYS:]
+        return cls(
+            total,
+            exposure,
+            sold=np.tensordot(recent, units, 1),
+            even=np.einsum("wdp,wp->dp", share, rate * recent[:, None] / 7),
+            squares=np.tensordot(recent, units * units / np.maximum(share, 1e-6), 1),
+            week_squares=recent @ (total * rate / 7),
+            freedom=recent @ (np.maximum(counted - 1, 0) * rate / 7),
+            days_known=counted.sum(axis=0).astype(np.int32),
+            days_silent=silent * (likely_out & since_sale).any(axis=1),
+            days_out=likely_out[latest].sum(axis=1),
+            freak=(days.recorded[latest] * (days.reason[latest] == Reason.FREAK)).max(axis=1),
+        )
+
+    @classmethod
+    def joined(cls, parts: list["Weeks"]) -> "Weeks":
+        return cls(*(np.concatenate([getattr(part, each.name) for part in parts], -1) for each in fields(cls)))
