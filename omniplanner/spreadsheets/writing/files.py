@@ -54,7 +54,7 @@ def fill_csv(file: BinaryIO, table: Table, progress: Progress) -> None:
 
 def _csv_text(cell: Cell, style: Style) -> str:
     if isinstance(cell, Styled):
-        cell, style = cell.value, cell.style
+        return _csv_text(cell.value, cell.style)
     if isinstance(cell, str):
         return fit_cell(guard_csv(cell))
     if isinstance(cell, date):

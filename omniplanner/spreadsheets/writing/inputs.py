@@ -140,7 +140,7 @@ def _settings_table(settings: Inputs) -> Table:
         )
         for column in _shown(_USUAL_FOR_THE_STORE, [cells])
     ]
-    return Table("Settings", [Field("Setting"), Field("Value"), Field("Notes", Style.PROSE)], rows)
+    return Table("Settings", [Field("Setting"), Field("Value", width=16), Field("Notes", Style.PROSE)], rows)
 
 
 def _sales_rows(sales: Sales) -> Iterator[Row]:

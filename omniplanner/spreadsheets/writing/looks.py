@@ -6,10 +6,11 @@ from typing import Any
 from omniplanner.spreadsheets.writing.table import Plain, Style
 
 _INK, _PALE, _RULE = "#1F4E5F", "#DDE9ED", "#D0D7DA"
-_WIDEST = {Style.TEXT: 44, Style.PROSE: 70}  # characters; longer text wraps
+WIDEST = {Style.TEXT: 44, Style.PROSE: 64, Style.HEADING: 64}  # characters; longer text wraps
 _NUMBER_FORMATS = {
     Style.TEXT: "@",  # also what is typed here later stays text: 0017, =1+1
     Style.PROSE: "@",
+    Style.HEADING: "@",
     Style.COUNT: "#,##0",
     Style.NUMBER: "General",
     Style.MONEY: "#,##0.00",
@@ -26,12 +27,15 @@ class Looks:
         self._book = book
         self.blank = self._each_style({})
         self.cell = self._each_style({"bottom": 1, "bottom_color": _RULE})
+        self.cell[Style.HEADING].set_bold()
+        self.cell[Style.HEADING].set_bg_color(_PALE)
         self.total = self._each_style({"bold": True, "top": 1, "top_color": _INK})
         self.fact = self._each_style({"bold": True, "align": "left", "indent": 1})
         header = {"bold": True, "text_wrap": True, "num_format": "@"}
         self.header = self._each_style(header | {"bg_color": _INK, "font_color": "white"})
         self.optional_header = self._each_style(header | {"bg_color": _PALE, "font_color": _INK})
-        self.title = book.add_format({"bold": True, "font_size": 16, "font_color": _INK, "num_format": "@"})
+        title = {"bold": True, "font_size": 16, "font_color": _INK, "text_wrap": False}
+        self.title = self._each_style(title)[Style.TEXT]
         self.note = self.blank[Style.PROSE]
 
     def _each_style(self, extra: dict[str, Any]) -> dict[Style, Any]:
@@ -39,10 +43,10 @@ class Looks:
             style: self._book.add_format(
                 {
                     "num_format": number_format,
-                    "align": "left" if style in _WIDEST else "right",
-                    "indent": 1,
+                    "align": "left" if style in WIDEST else "right",
+                    "indent": int(style in WIDEST),  # keeps text apart from a number on its left
                     "valign": "top",
-                    "text_wrap": style in _WIDEST,
+                    "text_wrap": style in WIDEST,
                 }
                 | extra
             )
@@ -53,7 +57,7 @@ class Looks:
 def width_of(value: Plain, style: Style) -> int:
     """About how many characters wide a column must be to show `value`."""
     if isinstance(value, str):
-        return min(len(value), _WIDEST.get(style, _WIDEST[Style.TEXT]))
+        return min(len(value), WIDEST.get(style, WIDEST[Style.TEXT]))
     if isinstance(value, date):
         return len("Wed 30 Sep 2026")
     if value is None:

@@ -1,18 +1,21 @@
 """Lays one table out on one sheet, for the screen and for paper."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from omniplanner.spreadsheets.writing.looks import Looks, width_of
+from omniplanner.spreadsheets.writing.looks import WIDEST, Looks, width_of
 from omniplanner.spreadsheets.writing.table import SHEET_ROWS, Cell, Field, Plain, Row, Style, Styled, Table
 from omniplanner.spreadsheets.writing.text import fit_cell
 from omniplanner.spreadsheets.writing.validation import is_required, validation
 
 _LINE = 15  # points
+_MOST_LINES = 12
+_NEVER_WRAPS = min(WIDEST.values())
 _PADDING = 3  # characters
-_PORTRAIT, _LANDSCAPE = 100, 200  # the most characters across a page that still print legibly
+_PORTRAIT, _LANDSCAPE = 115, 190  # the most characters across a page that still print legibly
 _FIRST_DATE = date(1900, 3, 1)  # spreadsheets disagree about earlier days
 _DAY_ZERO = date(1899, 12, 30).toordinal()
 _ROOM_TO_TYPE = {Style.TEXT: 16, Style.DATE: 15}
@@ -26,6 +29,7 @@ class Sheet:
         self._looks = looks
         self._table = table
         self._row = 0
+        self._lines = 1  # of text in the current row
         self._formats = [looks.cell[field.style] for field in table.fields]
         self._widths = [_least_width(field) for field in table.fields]
         # Each column's longest text and largest number: cheaper to keep than every cell's width.
@@ -37,7 +41,10 @@ class Sheet:
             optional = field.rule is not None and not is_required(field.rule)
             look = (looks.optional_header if optional else looks.header)[field.style]
             sheet.write_string(self._row, column, fit_cell(field.title), look)
-        sheet.set_row(self._row, 2 * _LINE + 3)
+        lines = max(map(_lines, (field.title for field in table.fields), self._widths))
+        sheet.set_row(
+            self._row, _LINE * lines + (3 if table.title else 12)
+        )  # filter buttons sit below the words
         self._row += 1
 
     @property
@@ -55,7 +62,7 @@ class Sheet:
                     self._sheet.data_validation(self._row, column, self._row, column, rule)
             elif cell is not None or self._table.fields[column].rule is None:
                 self._write(column, cell, look)
-        self._row += 1
+        self._next_row()
 
     def finish(self, caption: str, last: bool) -> None:
         """Set up the sheet around its rows. The `last` sheet of a table gets its total and notes."""
@@ -66,7 +73,7 @@ class Sheet:
             for column, (cell, field) in enumerate(zip(self._table.total, fields, strict=True)):
                 value, style = _unwrap(cell, field.style)
                 self._write(column, value, self._looks.total[style])
-            self._row += 1
+            self._next_row()
         widths = self._fitted()
         for column, field in enumerate(fields):
             self._set_column(column, field, widths[column])
@@ -93,6 +100,9 @@ class Sheet:
                 self._sheet.write_string(self._row, column, fit_cell(value), look)
                 if len(value) > len(self._longest[column]):
                     self._longest[column] = value
+                if len(value) > _NEVER_WRAPS or "\n" in value:
+                    widest = WIDEST.get(self._table.fields[column].style, _NEVER_WRAPS)
+                    self._lines = max(self._lines, _lines(value, widest))
                 return
         elif value is not None and math.isfinite(value):
             self._sheet.write_number(self._row, column, value, look)
@@ -100,6 +110,13 @@ class Sheet:
                 self._largest[column] = abs(value)
             return
         self._sheet.write_blank(self._row, column, None, look)
+
+    def _next_row(self) -> None:
+        """Make room for wrapped text, which LibreOffice would print over the next row."""
+        if self._lines > 1:
+            self._sheet.set_row(self._row, _LINE * self._lines)
+            self._lines = 1
+        self._row += 1
 
     def _introduce(self) -> None:
         if self._table.title:
@@ -111,14 +128,13 @@ class Sheet:
             value, style = _unwrap(cell, Style.TEXT)
             self._write(0, label, self._looks.blank[Style.TEXT])
             self._write(1, value, self._looks.fact[style])
-            self._row += 1
+            self._next_row()
         self._row += bool(self._table.facts or self._table.lead)
 
     def _say(self, sentences: Sequence[str]) -> None:
         last_column = len(self._table.fields) - 1
         for sentence in sentences:
-            # A spreadsheet never makes room in a merged cell.
-            self._sheet.set_row(self._row, _LINE * math.ceil(len(sentence) / sum(self._fitted())) + 4)
+            self._sheet.set_row(self._row, _LINE * _lines(sentence, sum(self._fitted()) - _PADDING) + 4)
             if last_column:
                 self._sheet.merge_range(self._row, 0, self._row, last_column, "", self._looks.note)
             self._sheet.write_string(self._row, 0, fit_cell(sentence), self._looks.note)
@@ -165,8 +181,14 @@ def _unwrap(cell: Cell, style: Style) -> tuple[Plain, Style]:
     return cell, Style.NUMBER if style is Style.TEXT and isinstance(cell, int | float) else style
 
 
+def _lines(text: str, width: int) -> int:
+    """About how many lines `text` takes in a column of `width` characters."""
+    paragraphs = text[: width * _MOST_LINES].splitlines()
+    return min(_MOST_LINES, sum(len(textwrap.wrap(paragraph, width)) or 1 for paragraph in paragraphs)) or 1
+
+
 def _least_width(field: Field) -> int:
-    """Room for the title on two lines, beside its filter button, and for what will be typed."""
-    words = field.title.split()
+    """Room for the title on two lines, and for what will be typed."""
+    words = field.title.split() if len(field.title) > 10 else [field.title]
     title = min(max(len(" ".join(words[:cut])), len(" ".join(words[cut:]))) for cut in range(len(words) + 1))
-    return max(title + 2, _ROOM_TO_TYPE.get(field.style, 0) if field.rule else 0)
+    return max(title + 1, field.width, _ROOM_TO_TYPE.get(field.style, 0) if field.rule else 0)

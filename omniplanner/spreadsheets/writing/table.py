@@ -15,7 +15,8 @@ class Style(Enum):
     """How a spreadsheet shows a value. The file always holds the unrounded number."""
 
     TEXT = "text"
-    PROSE = "prose"  # wraps over several lines
+    PROSE = "prose"  # sentences, which get a wider column
+    HEADING = "heading"  # the start of a section within a table
     COUNT = "count"
     NUMBER = "number"
     MONEY = "money"  # two decimals
@@ -31,6 +32,7 @@ class Field:
     title: str
     style: Style = Style.TEXT
     rule: Column | None = None  # for a column to fill in: the workbook explains and checks each entry
+    width: int = 0  # the least, in characters; a column widens to fit what it holds
 
 
 Plain: TypeAlias = str | int | float | date | None

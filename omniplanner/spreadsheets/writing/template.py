@@ -9,7 +9,7 @@ from omniplanner.spreadsheets.writing.atomic import atomic_write
 from omniplanner.spreadsheets.writing.explanation import LAYERS, SHEETS, accepted, if_blank
 from omniplanner.spreadsheets.writing.files import file_kind, fill_workbook
 from omniplanner.spreadsheets.writing.inputs import input_tables, sales_table
-from omniplanner.spreadsheets.writing.table import Field, Row, Style, Table
+from omniplanner.spreadsheets.writing.table import Field, Row, Style, Styled, Table
 
 _STEPS = (
     "Fill in Products, a row for each product. Only the columns with a dark heading are needed, "
@@ -23,9 +23,8 @@ def write_template(path: str | Path) -> None:
     """Save the template as .xlsx. Raises `UserError`, and then leaves the old file."""
     file_kind(path, (".xlsx",))
     columns = [
-        Field("Sheet"),
-        Field("Column"),
-        Field("Meaning", Style.PROSE),
+        Field("Column", width=21),
+        Field("Meaning", Style.PROSE, width=64),
         Field("Enter"),
         Field("If blank"),
     ]
@@ -36,6 +35,6 @@ def write_template(path: str | Path) -> None:
 
 def _help_rows() -> Iterator[Row]:
     for sheet, (purpose, columns) in SHEETS.items():
-        yield sheet, None, purpose, None, None
+        yield [Styled(text, Style.HEADING) for text in (f"{sheet} sheet", purpose, None, None)]
         for column in columns.values():
-            yield sheet, column.title, column.help, accepted(column), if_blank(column)
+            yield column.title, column.help, accepted(column), if_blank(column)
