@@ -81,4 +81,6 @@ def _notes(store: Store, plan: Plan, has_policies: bool) -> list[str]:
             f"For {counted(len(decided), 'product')} you changed today's plan or marked it as ordered. "
             "Only the store file remembers that, so a plan made from this workbook may differ for them."
         )
+    if store.budget is not None:
+        notes.append(f"The store file has a budget of {store.budget:,.2f}, which is not among these inputs.")
     return notes

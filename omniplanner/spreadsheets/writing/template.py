@@ -1,7 +1,11 @@
 """The empty workbook that explains itself."""
 
+import os
 from collections.abc import Iterator
+from io import BytesIO
 from pathlib import Path
+from typing import BinaryIO
+from zipfile import BadZipFile, ZipFile
 
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
@@ -11,6 +15,13 @@ from omniplanner.spreadsheets.writing.files import file_kind, fill_workbook
 from omniplanner.spreadsheets.writing.inputs import input_tables, sales_table
 from omniplanner.spreadsheets.writing.table import Field, Row, Style, Styled, Table
 
+_WHEN_SAVED = "docProps/core.xml"
+_HELP_FIELDS = (
+    Field("Column", width=21),
+    Field("Meaning", Style.PROSE, width=64),
+    Field("Enter"),
+    Field("If blank"),
+)
 _STEPS = (
     "Fill in Products, a row for each product. Only the columns with a dark heading are needed, "
     "and one of the two demands will do.",
@@ -22,15 +33,32 @@ _STEPS = (
 def write_template(path: str | Path) -> None:
     """Save the template as .xlsx. Raises `UserError`, and then leaves the old file."""
     file_kind(path, (".xlsx",))
-    columns = [
-        Field("Column", width=21),
-        Field("Meaning", Style.PROSE, width=64),
-        Field("Enter"),
-        Field("If blank"),
-    ]
-    guide = Table("Help", columns, _help_rows(), title="How to fill in this workbook", lead=_STEPS)
     with atomic_write(path) as file:
-        fill_workbook(file, [guide, *input_tables(Store()), sales_table(None)], Progress(), "")
+        _fill(file)
+
+
+def would_lose_work(path: Path) -> bool:
+    """Whether `path` is a file with something in it, other than an untouched template."""
+    fresh = BytesIO()
+    try:
+        if not path.is_file() or not path.stat().st_size:
+            return False
+        _fill(fresh)
+        return _checksums(path) != _checksums(fresh)
+    except BadZipFile:
+        return True
+    except OSError:
+        return os.path.isfile(path)  # noqa: PTH113  (unlike pathlib, it never raises)
+
+
+def _checksums(workbook: Path | BinaryIO) -> dict[str, int]:
+    with ZipFile(workbook) as parts:
+        return {part.filename: part.CRC for part in parts.infolist() if part.filename != _WHEN_SAVED}
+
+
+def _fill(file: BinaryIO) -> None:
+    guide = Table("Help", _HELP_FIELDS, _help_rows(), title="How to fill in this workbook", lead=_STEPS)
+    fill_workbook(file, [guide, *input_tables(Store()), sales_table(None)], Progress(), "")
 
 
 def _help_rows() -> Iterator[Row]:
