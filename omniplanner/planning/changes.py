@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.domain.store import Override
-from omniplanner.planning.overrides import describe
+from omniplanner.planning.overrides import describe_order, describe_shelf
 from omniplanner.planning.plan import Line
 from omniplanner.planning.wording import money, small_money, supplier_name, units
 
@@ -29,7 +29,12 @@ class Change:
     reason: Reason
     own: Line  # what the product would get by itself
     loss: float | None  # expected profit given up, once; for an override, ask `override_cost`
-    sentence: str
+    about_order: str  # empty if only the shelf was set
+    about_shelf: str  # empty unless the manager set the shelf
+
+    @property
+    def sentence(self) -> str:
+        return f"{self.about_order} {self.about_shelf}".strip()
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,13 +128,15 @@ def change_of(
     minimum: Minimum | None,
     loss: float | None,
 ) -> Change:
-    sentences = []
+    about_order = about_shelf = ""
     if reason is not Reason.OVERRIDE:
-        sentences.append(_limited(own.order, line.order, reason, minimum))
-        sentences.append(f"That costs {small_money(loss or 0.0)} in expected profit.")
-    if override is not None:
-        sentences += describe(override, own, line)
-    return Change(reason, own, loss, " ".join(sentences))
+        cost = f"That costs {small_money(loss or 0.0)} in expected profit."
+        about_order = f"{_limited(own.order, line.order, reason, minimum)} {cost}"
+    elif override is not None and override.order is not None:
+        about_order = describe_order(own, line.order)
+    if override is not None and override.shelf is not None:
+        about_shelf = describe_shelf(own, line, override.shelf)
+    return Change(reason, own, loss, about_order, about_shelf)
 
 
 def _limited(own: int, order: int, reason: Reason, minimum: Minimum | None) -> str:

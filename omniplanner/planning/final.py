@@ -9,12 +9,13 @@ from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.problems import Problem, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Override, Store
+from omniplanner.planning.cautions import cautions
 from omniplanner.planning.changes import BudgetUse, Change, Minimum, Outcome, Reason, change_of
 from omniplanner.planning.limits import Chosen, Open, fetch_values, meet_budget, meet_minimum
 from omniplanner.planning.money import cents, cents_down, cents_up
 from omniplanner.planning.overrides import in_force
 from omniplanner.planning.plan import Line, Plan
-from omniplanner.planning.suppliers import by_supplier, minimum_order_value
+from omniplanner.planning.suppliers import by_supplier, minimum_order_value, placed_on
 from omniplanner.planning.valuing import ValueCache
 from omniplanner.solvers.results import Method
 
@@ -37,12 +38,14 @@ def finalise(
 ) -> FinalPlan:
     """Apply the store's overrides, its suppliers' minimums and `budget` to the products' own best lines.
 
-    `placed` is the value of the orders already placed today, by supplier. Overrides and placed orders are
-    fixed: if they alone pass the budget they stand, nothing else is ordered, and a warning says so.
+    `budget` is the whole day's. `placed` is the value of the orders already placed today, by supplier; by
+    default the store's purchase orders give it. Overrides and placed orders are fixed:
+    if they alone pass the budget they stand, nothing else is ordered, and a warning says so.
     """
     if budget is not None and not 0 <= budget < 1e15:
         raise UserError("The budget must be an amount of 0 or more.")
-    decider = _Decider(own, store, placed or {}, cache or ValueCache(), progress or Progress())
+    placed = placed_on(store, own.date) if placed is None else placed
+    decider = _Decider(own, store, placed, cache or ValueCache(), progress or Progress())
     decider.meet_minimums()
     use = None if budget is None else decider.meet_budget(budget)
     return decider.result(use)
@@ -111,7 +114,7 @@ class _Decider:
             minimum = minimums.get(supplier_key(own.product.supplier))
             loss = self._losses.get(line.sku)
             changes[line.sku] = change = change_of(own, line, self._reason(own), override, minimum, loss)
-            lines[line.sku] = replace(line, warnings=(*line.warnings, change.sentence))
+            lines[line.sku] = replace(line, warnings=(*_warnings(own, line.order), change.sentence))
         problems = [each.problem for each in (*minimums.values(), use) if each is not None]
         message = "This product could not be valued, so only its margin was weighed against the limits."
         problems += [Problem(Severity.WARNING, message, sku=sku) for sku in sorted(self._unvalued)]
@@ -179,6 +182,12 @@ class _Decider:
         if override and override.shelf is not None:
             shelf = override.shelf
         return replace(line, shelf=min(shelf, line.product.stock_to_split(line.order)))
+
+
+def _warnings(own: Line, order: int) -> tuple[str, ...]:
+    """The line's warnings, with those about its own order exchanged for those about `order`."""
+    outdated = cautions(own.product, own.order)
+    return (*cautions(own.product, order), *(each for each in own.warnings if each not in outdated))
 
 
 def _suppliers(own: Plan, store: Store, placed: Mapping[str, float]) -> list[_Supplier]:

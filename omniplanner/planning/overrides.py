@@ -10,7 +10,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Override, Store
 from omniplanner.planning.plan import Line
 from omniplanner.planning.valuing import ValueCache, once_ordered
-from omniplanner.planning.wording import money, small_money, units
+from omniplanner.planning.wording import listed, money, small_money, units
 from omniplanner.solvers.results import SolverError, Values
 
 _FARTHEST = 20  # times the usual order or 100 units; beyond that, solving is slow and a straight line will do
@@ -27,23 +27,23 @@ def in_force(store: Store, today: date) -> dict[str, Override]:
     return found
 
 
-def describe(override: Override, own: Line, line: Line) -> list[str]:
+def describe_order(own: Line, order: int) -> str:
     """What the manager set, and any rule of the product's that it breaks. It stands all the same."""
-    product, sentences = line.product, []
-    if override.order is not None:
-        sentences.append(f"You set the order to {units(line.order)}; the plan's was {own.order:,}.")
-        if faults := _order_faults(product, line.order):
-            sentences.append(f"Note that {' and '.join(faults)}.")
-    if override.shelf is not None:
-        sentences.append(f"You set the shelf to {units(override.shelf)}; the plan's was {own.shelf:,}.")
-        fewest, most = product.shelf_range(product.stock_to_split(line.order))
-        if override.shelf > line.shelf:
-            sentences.append(f"The stock allows only {line.shelf:,}.")
-        if line.shelf > most:
-            sentences.append(f"Note that the Shelf capacity is {most:,}.")
-        elif line.shelf < fewest:
-            sentences.append(f"Note that the Shelf minimum is {product.shelf_minimum:,}.")
-    return sentences
+    text = f"You set the order to {units(order)}; the plan's was {own.order:,}."
+    faults = _order_faults(own.product, order)
+    return f"{text} Note that {listed(faults)}." if faults else text
+
+
+def describe_shelf(own: Line, line: Line, asked: int) -> str:
+    text = f"You set the shelf to {units(asked)}; the plan's was {own.shelf:,}."
+    fewest, most = line.product.shelf_range(line.product.stock_to_split(line.order))
+    if asked > line.shelf:
+        text += f" The stock allows only {line.shelf:,}."
+    if line.shelf > most:
+        text += f" Note that the Shelf capacity is {most:,}."
+    elif line.shelf < fewest:
+        text += f" Note that the Shelf minimum is {line.product.shelf_minimum:,}."
+    return text
 
 
 def _order_faults(product: Product, order: int) -> list[str]:

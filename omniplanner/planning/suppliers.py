@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from omniplanner.domain.layers import Layers, supplier_key
+from omniplanner.domain.purchases import PurchaseOrder
 from omniplanner.domain.store import Store
 from omniplanner.planning.money import cents
 from omniplanner.planning.natural import natural_key
@@ -34,11 +35,12 @@ class OrderItem:
 @dataclass(frozen=True, slots=True)
 class SupplierOrder:
     supplier: str  # empty for the products that have none
-    day: date  # the plan date
+    day: date  # of ordering
     items: tuple[OrderItem, ...]  # empty when there is nothing to order today
     minimum: float = 0.0
     order_day: bool = True  # some product can still be ordered today
     next_order: date | None = None  # the first order day after today; None if everything is discontinued
+    number: str = ""  # of its purchase order; empty until it is marked as ordered
 
     @property
     def total(self) -> float:
@@ -64,6 +66,25 @@ def supplier_orders(plan: Plan, store: Store) -> list[SupplierOrder]:
     layers = Layers(store)
     orders = [_order(lines, plan.date, layers) for lines in by_supplier(plan.lines.values()).values()]
     return sorted(orders, key=lambda order: (not order.items, natural_key(order.supplier)))
+
+
+def placed_order(record: PurchaseOrder) -> SupplierOrder:
+    """An order that was marked as ordered, without what was cancelled since."""
+    items = tuple(
+        OrderItem(line.sku, line.name, line.quantity - line.cancelled, line.case_pack, line.cost, line.arrives)
+        for line in record.lines
+        if line.quantity > line.cancelled
+    )
+    return SupplierOrder(record.supplier, record.placed, items, order_day=False, number=record.number)
+
+
+def placed_on(store: Store, day: date) -> dict[str, float]:
+    """The value of the purchase orders of `day`, by supplier."""
+    totals: defaultdict[str, float] = defaultdict(float)
+    for record in store.purchase_orders.values():
+        if record.placed == day:
+            totals[record.supplier] += placed_order(record).total
+    return dict(totals)
 
 
 def by_supplier(lines: Iterable[Line]) -> dict[str, list[Line]]:

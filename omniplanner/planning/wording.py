@@ -1,5 +1,6 @@
 """Figures as they appear in sentences for the manager."""
 
+import math
 from datetime import date
 
 from omniplanner.domain.problems import counted
@@ -41,3 +42,13 @@ def when(day: date, today: date) -> str:
 
 def supplier_name(name: str) -> str:
     return name or "No supplier"
+
+
+def listed(parts: list[str]) -> str:
+    """`a, b and c`."""
+    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
+
+
+def percent(share: float) -> str:
+    """Rounded down, so that it never promises more than is true."""
+    return f"{math.floor(share * 1000 + 1e-6) / 10:g}%"

@@ -1,0 +1,109 @@
+"""The move list: what to bring to the shelf this morning, and what to take back."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from omniplanner.domain.product import Product
+from omniplanner.domain.store import Store
+from omniplanner.planning.knapsack import Floats
+from omniplanner.planning.natural import natural_key
+from omniplanner.planning.overrides import in_force
+from omniplanner.planning.plan import Line, Plan
+from omniplanner.planning.shortfall import expected_short
+
+WALK = 0.01  # of the store's median price, so that the default suits any currency
+
+
+@dataclass(frozen=True, slots=True)
+class Move:
+    sku: str
+    name: str
+    location: str
+    on_shelf: int | None
+    target: int
+    gain: float  # today's expected profit; where On shelf is unknown, against an empty shelf
+
+    @property
+    def units(self) -> int | None:
+        """To bring to the shelf; negative to take back. None where On shelf is unknown."""
+        return None if self.on_shelf is None else self.target - self.on_shelf
+
+
+@dataclass(frozen=True, slots=True)
+class MoveList:
+    day: date
+    moves: tuple[Move, ...]
+    threshold: float  # the least gain that is worth the walk
+    left_out: int
+    left_out_gain: float
+
+
+def move_list(plan: Plan, store: Store, by_value: bool = False, threshold: float | None = None) -> MoveList:
+    """By Location, or the most valuable first.
+
+    A move that gains less than `threshold` is left out, unless it restores the Shelf minimum or the manager
+    set that shelf. A `threshold` of 0 lists every move.
+    """
+    if threshold is None:
+        threshold = WALK * float(np.median([line.product.price for line in plan.lines.values()] or [0.0]))
+        threshold = round(threshold, 2)
+    own = {sku for sku, override in in_force(store, plan.date).items() if override.shelf is not None}
+    lines = [
+        line
+        for line in plan.lines.values()
+        if line.shelf != _on_shelf(line.product) and line.product.stock_to_split(line.order)
+    ]
+    moves, left_out = [], []
+    for line, gain in zip(lines, _gains(lines).tolist(), strict=True):
+        product, now = line.product, _on_shelf(line.product)
+        needed = now is None or line.sku in own or now < min(product.shelf_minimum, line.shelf)
+        if needed or gain >= threshold or not threshold:
+            moves.append(Move(line.sku, product.name, product.location, now, line.shelf, gain))
+        else:
+            left_out.append(max(gain, 0.0))
+    moves.sort(key=lambda move: (natural_key(move.location), natural_key(move.name or move.sku)))
+    if by_value:
+        moves.sort(key=lambda move: -move.gain)
+    return MoveList(plan.date, tuple(moves), threshold, len(left_out), sum(left_out))
+
+
+def _on_shelf(product: Product) -> int | None:
+    """On shelf can be older than On hand, but the shelf cannot hold more than there is."""
+    return None if product.on_shelf is None else min(product.on_shelf, product.stock)
+
+
+def _gains(lines: list[Line]) -> Floats:
+    """Today's margin saved, less holding. An unsold unit is still worth its cost, unless it is discontinued."""
+    if not lines:
+        return np.zeros(0)
+    weekday = lines[0].product.today.weekday()
+    figures = np.array([_figures(line, weekday) for line in lines], np.float64).T
+    now, target, stock, dearer, store_margin, store_mean, store_variance = figures[:7]
+    online_margin, online_mean, online_variance = figures[7:]
+
+    def lost(shelf: Floats) -> Floats:
+        in_store = store_margin * expected_short(store_mean, store_variance, shelf)
+        online = online_margin * expected_short(online_mean, online_variance, stock - shelf)
+        return np.asarray(in_store + online + dearer * shelf)
+
+    return lost(now) - lost(target)
+
+
+def _figures(line: Line, weekday: int) -> tuple[float, ...]:
+    product = line.product
+    margin = product.price - (0.0 if product.discontinued else product.cost)
+    in_store, online = product.store.mean_on(0, weekday), product.online.mean_on(0, weekday)
+    return (
+        _on_shelf(product) or 0,
+        line.shelf,
+        product.stock_to_split(line.order),
+        product.shelf_holding_cost - product.backroom_holding_cost,
+        margin + product.store_lost_sale_cost,
+        in_store,
+        in_store * product.store.variability,
+        margin - product.shipping_cost + product.online_lost_sale_cost,
+        online,
+        online * product.online.variability,
+    )

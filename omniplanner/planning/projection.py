@@ -1,0 +1,119 @@
+"""One product's stock over the coming weeks, for its chart."""
+
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+from itertools import groupby, zip_longest
+
+import numpy as np
+
+from omniplanner.domain.product import Demand, Product
+from omniplanner.planning.knapsack import Floats, Ints
+from omniplanner.planning.outlook import next_delivery
+from omniplanner.planning.plan import Line
+from omniplanner.solvers.formulas import heuristic_order
+from omniplanner.solvers.heuristic import order_terms
+
+BAND = (0.1, 0.9)
+_FUTURES = 1000
+
+
+class Kind(StrEnum):
+    OPEN = "on order"
+    TODAY = "today's order"
+    LATER = "a later order"
+
+
+@dataclass(frozen=True, slots=True)
+class Delivery:
+    day: date
+    units: float  # for a later order, the mean over the futures
+    kind: Kind
+
+
+@dataclass(frozen=True, slots=True)
+class Spell:
+    """Days on which events change demand by the same factors."""
+
+    start: date
+    end: date  # included
+    store_factor: float
+    online_factor: float
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Projection:
+    """Stock each morning, after that day's deliveries. The band holds 8 futures in 10."""
+
+    days: tuple[date, ...]
+    mean: Floats
+    low: Floats
+    high: Floats
+    deliveries: tuple[Delivery, ...]
+    events: tuple[Spell, ...]
+
+
+def project(line: Line, weeks: int | None = None) -> Projection:
+    """Play out seeded futures. By default they cover four weeks, or a week past the next order's delivery.
+
+    Later orders follow the heuristic, and both channels sell from one stock, so nothing needs compiling.
+    """
+    product = line.product
+    length = 7 * weeks + 1 if weeks else max(28, next_delivery(product) + 7) + 1
+    arriving = np.zeros((length + product.lead_time, _FUTURES), np.int64)
+    known = [(day, units, Kind.OPEN) for day, units in product.arrivals]
+    known += [(product.lead_time, line.order, Kind.TODAY)] if line.order else []
+    deliveries = [Delivery(product.date_of(day), units, kind) for day, units, kind in known if day < length]
+    for day, units, _ in known:
+        arriving[day : day + 1] += units
+    far = [(day, units) for day, units in product.arrivals if day >= len(arriving)]
+
+    random = np.random.default_rng(0)
+    stock, mornings = np.full(_FUTURES, product.on_hand), np.zeros((length, _FUTURES))
+    for day in range(length):
+        due = day + product.lead_time
+        if day and due < length and product.schedule.orders_on(day) and not product.discontinued:
+            orders = _orders(product, day, stock + arriving[day], arriving[day + 1 :], far)
+            arriving[due] += orders
+            if orders.any():
+                deliveries.append(Delivery(product.date_of(due), float(orders.mean()), Kind.LATER))
+        mornings[day] = stock = stock + arriving[day]
+        in_store = _draw(product.store, day, product.today.weekday(), random)
+        if product.shelf_capacity is not None:
+            in_store = np.minimum(in_store, product.shelf_capacity)
+        stock = np.maximum(stock - in_store - _draw(product.online, day, product.today.weekday(), random), 0)
+    low, high = np.quantile(mornings, BAND, axis=1, method="nearest")
+    days = tuple(product.date_of(day) for day in range(length))
+    deliveries.sort(key=lambda delivery: delivery.day)
+    return Projection(days, mornings.mean(axis=1), low, high, tuple(deliveries), spells(product, length))
+
+
+def spells(product: Product, days: int) -> tuple[Spell, ...]:
+    """The events within the first `days` days."""
+    factors = zip_longest(product.store.factors[:days], product.online.factors[:days], fillvalue=1.0)
+    found, day = [], 0
+    for pair, run in groupby(factors):
+        start, day = day, day + len(list(run))
+        if pair != (1, 1):
+            found.append(Spell(product.date_of(start), product.date_of(day - 1), *pair))
+    return tuple(found)
+
+
+def _orders(product: Product, day: int, stock: Ints, coming: Ints, far: list[tuple[int, int]]) -> Ints:
+    """The order in each future. `coming` starts with tomorrow's deliveries."""
+    terms, mean, variance = order_terms(product, day)
+    due = np.flatnonzero(coming.any(axis=1))
+    days = [*(due + 1).tolist(), *(when - day for when, _ in far)]
+    far_units = [units for _, units in far]
+    cases, case = np.unique(np.vstack((stock, coming[due])).T, axis=0, return_inverse=True)
+    orders = [
+        heuristic_order(terms, mean, variance, now, days, units + far_units) for now, *units in cases.tolist()
+    ]
+    return np.array(orders, np.int64)[case.ravel()]
+
+
+def _draw(demand: Demand, day: int, weekday: int, random: np.random.Generator) -> Ints:
+    """A negative binomial is a Poisson whose mean is gamma distributed."""
+    mean, excess = demand.mean_on(day, weekday), demand.variability - 1
+    rates = random.gamma(mean / excess, excess, _FUTURES) if mean and excess else np.full(_FUTURES, mean)
+    return random.poisson(rates)

@@ -1,0 +1,203 @@
+"""What other inputs would earn, beside today's. The store itself never changes."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import TypeVar
+
+from omniplanner.domain.columns import PRODUCT_COLUMNS, Value
+from omniplanner.domain.layers import Layers, supplier_key
+from omniplanner.domain.problems import Problem, Severity, UserError
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.resolve import resolve
+from omniplanner.domain.store import Store
+from omniplanner.planning.plan import Options
+from omniplanner.planning.wording import money
+from omniplanner.planning.workers import in_batches
+from omniplanner.solvers import api
+from omniplanner.solvers.results import Method, SolverError
+
+T = TypeVar("T")
+
+EXACT = Options(Method.EXACT)
+_WEEKS_A_YEAR = 365 / 7
+
+
+@dataclass(frozen=True, slots=True)
+class Service:
+    """One channel's long-run service. Over several products, each counts by its demand."""
+
+    demand: float  # units a day; at 0 the shares below mean nothing
+    fill_rate: float  # the share of units demanded that are sold
+    daily: float  # the chance of meeting all of a day's demand
+    cycle: float  # the same on the day before a delivery
+
+
+@dataclass(frozen=True, slots=True)
+class Results:
+    """Long-run results, without events and open orders."""
+
+    weekly_profit: float
+    mean_stock: float  # units
+    stock_value: float  # at cost
+    store: Service
+    online: Service
+
+
+@dataclass(frozen=True, slots=True)
+class WhatIf:
+    now: Results
+    then: Results
+    products: dict[str, tuple[Results, Results]]  # by SKU: now and then; the totals cover just these
+    typed: dict[str, dict[str, Value | None]]  # by SKU and column key: what to type to make it so
+    problems: list[Problem]
+
+    @property
+    def weekly_gain(self) -> float:
+        return self.then.weekly_profit - self.now.weekly_profit
+
+    @property
+    def sentence(self) -> str:
+        gain = self.weekly_gain
+        if abs(gain) * _WEEKS_A_YEAR < 0.005:
+            return "Profit would stay the same."
+        amounts = f"{money(abs(gain))} a week, or {money(abs(gain) * _WEEKS_A_YEAR)} a year"
+        return f"Profit would {'rise' if gain > 0 else 'fall'} by {amounts}."
+
+
+def supplier_skus(store: Store, supplier: str) -> list[str]:
+    layers, key = Layers(store), supplier_key(supplier)
+    return [sku for sku in store.products if supplier_key(str(layers.lookup(sku, "supplier")[0] or "")) == key]
+
+
+def what_if(
+    store: Store,
+    today: date,
+    skus: Iterable[str],
+    changes: Mapping[str, Value],
+    options: Options = EXACT,
+    progress: Progress | None = None,
+) -> WhatIf:
+    """Type `changes`, by column key, over these products. Raises `UserError` if none can be compared."""
+    for key, value in changes.items():
+        if objection := PRODUCT_COLUMNS[key].objection(value):
+            raise UserError(objection)
+    products, problems = restocked(store, today, skus)
+    layers = Layers(store)
+    typed = {product.sku: _to_type(product, changes, layers) for product in products}
+    changed = resolve(with_values(store, typed), today, typed)
+    problems += [problem for each in changed.refused.values() for problem in each]
+
+    def compare(product: Product, progress: Progress) -> tuple[Results, Results]:
+        then = changed.products[product.sku]
+        return results(product, product, options, progress), results(then, product, options, progress)
+
+    usable = [product for product in products if product.sku in changed.products]
+    pairs = for_each(usable, compare, problems, options, progress)
+    if "price" in changes and not {"store_demand", "online_demand"} & changes.keys():
+        problems.append(Problem(Severity.NOTE, "Demand is taken to stay the same at the new price."))
+    return summed(pairs, typed, problems)
+
+
+def with_values(store: Store, typed: Mapping[str, Mapping[str, Value | None]]) -> Store:
+    """A copy of the store with `WhatIf.typed` typed in."""
+    products = dict(store.products)
+    for sku, values in typed.items():
+        for key, value in values.items():
+            products[sku] = products[sku].with_typed(key, value)
+    return replace(store, products=products)
+
+
+def _to_type(product: Product, changes: Mapping[str, Value], layers: Layers) -> dict[str, Value | None]:
+    typed: dict[str, Value | None] = {}
+    if "order_days" in changes:
+        typed |= {"order_every": None, "next_order": None}
+    elif "order_every" in changes:
+        typed |= {"order_days": None, "next_order": product.date_of(product.schedule.next_day())}
+    if {"price", "tax_in_price"} & changes.keys() and not layers.lookup(product.sku, "cost")[0]:
+        typed["cost"] = product.cost  # an assumed margin would move the cost with the price
+    return typed | dict(changes)
+
+
+def restocked(store: Store, today: date, skus: Iterable[str]) -> tuple[list[Product], list[Problem]]:
+    """The products that have a long run, and why the others are left out."""
+    resolved = resolve(store, today, dict.fromkeys(skus))
+    problems = [problem for each in resolved.refused.values() for problem in each]
+    message = "A discontinued product has no long run to compare."
+    problems += [
+        Problem(Severity.NOTE, message, sku=p.sku) for p in resolved.products.values() if p.discontinued
+    ]
+    return [product for product in resolved.products.values() if not product.discontinued], problems
+
+
+def results(product: Product, real: Product, options: Options, progress: Progress) -> Results:
+    """Lost sales are charged at `real`'s lost sale costs: a made-up one steers the policy, but is not money."""
+    figures = api.policy(product, options.method, options.coverage, progress).figures
+    lost = real.store_lost_sale_cost * product.store.mean * (1 - figures.store_fill_rate)
+    lost += real.online_lost_sale_cost * product.online.mean * (1 - figures.online_fill_rate)
+    store_daily, online_daily = (
+        sum(days) / len(days) for days in (figures.store_service, figures.online_service)
+    )
+    return Results(
+        figures.weekly_profit + figures.lost_sale_cost - 7 * lost,
+        figures.mean_stock,
+        figures.mean_stock * product.cost,
+        Service(product.store.mean, figures.store_fill_rate, store_daily, figures.store_cycle_service),
+        Service(product.online.mean, figures.online_fill_rate, online_daily, figures.online_cycle_service),
+    )
+
+
+def for_each(
+    products: Sequence[Product],
+    work: Callable[[Product, Progress], T],
+    problems: list[Problem],
+    options: Options,
+    progress: Progress | None,
+) -> dict[str, T]:
+    """`work`'s answers by SKU, from the solver threads. A product that fails joins `problems`."""
+
+    def solve(batch: list[Product], progress: Progress) -> list[T | SolverError]:
+        return [work(product, progress) for product in batch]
+
+    found = {}
+    for batch in in_batches(products, solve, options.workers, progress or Progress(), "Comparing"):
+        found.update({product.sku: answer for product, answer in batch})
+    answers = {product.sku: found[product.sku] for product in products}
+    failed = {sku: answer for sku, answer in answers.items() if isinstance(answer, SolverError)}
+    problems += [Problem(Severity.ERROR, str(error), sku=sku) for sku, error in failed.items()]
+    return {sku: answer for sku, answer in answers.items() if not isinstance(answer, SolverError)}
+
+
+def summed(
+    pairs: dict[str, tuple[Results, Results]],
+    typed: dict[str, dict[str, Value | None]],
+    problems: list[Problem],
+) -> WhatIf:
+    if not pairs:
+        raise UserError(problems[0].message if problems else "Choose at least one product to compare.")
+    now, then = (_total(side) for side in zip(*pairs.values(), strict=True))
+    return WhatIf(now, then, pairs, {sku: typed[sku] for sku in pairs}, problems)
+
+
+def _total(parts: Sequence[Results]) -> Results:
+    return Results(
+        math.fsum(part.weekly_profit for part in parts),
+        math.fsum(part.mean_stock for part in parts),
+        math.fsum(part.stock_value for part in parts),
+        _weighted([part.store for part in parts]),
+        _weighted([part.online for part in parts]),
+    )
+
+
+def _weighted(parts: list[Service]) -> Service:
+    demand = math.fsum(part.demand for part in parts)
+    if not demand:
+        return Service(0.0, 1.0, 1.0, 1.0)
+    return Service(
+        demand,
+        math.fsum(part.demand * part.fill_rate for part in parts) / demand,
+        math.fsum(part.demand * part.daily for part in parts) / demand,
+        math.fsum(part.demand * part.cycle for part in parts) / demand,
+    )

@@ -1,0 +1,162 @@
+"""Why this number? A few plain sentences for one product, made from the plan's own figures."""
+
+from dataclasses import dataclass, replace
+
+from omniplanner.domain.problems import counted
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import Store
+from omniplanner.planning.changes import Reason
+from omniplanner.planning.final import FinalPlan
+from omniplanner.planning.outlook import next_delivery, outlook
+from omniplanner.planning.overrides import in_force, override_cost
+from omniplanner.planning.plan import Line
+from omniplanner.planning.projection import Spell, spells
+from omniplanner.planning.valuing import ValueCache
+from omniplanner.planning.why_order import reasons
+from omniplanner.planning.why_split import split_sentences
+from omniplanner.planning.wording import about, listed, small_money, units, when
+
+
+@dataclass(frozen=True, slots=True)
+class Why:
+    order: tuple[str, ...]
+    split: tuple[str, ...]
+
+
+def explain(
+    final: FinalPlan, store: Store, sku: str, cache: ValueCache | None = None, progress: Progress | None = None
+) -> Why:
+    """Without a `cache` the answer is immediate. With one it also solves, for what other choices would cost."""
+    line, change = final.plan.lines[sku], final.changes.get(sku)
+    own = change.own if change else line
+    override = in_force(store, final.plan.date).get(sku)
+    progress = progress or Progress()
+    order = [*_stock(line.product, store), *_demand(line), *reasons(own, store, cache, progress)]
+    if change and (change.reason is not Reason.OVERRIDE or (override and override.order is not None)):
+        order.append(change.about_order)
+    if cache and override and override.order not in (None, own.order):
+        order.append(override_cost(own, override.order, None, cache, progress).sentence)
+    order += _margin(line)
+    if cache and line.product.orders_today and line.product.allows_order(line.order):
+        order += _neighbours(line, cache, progress)
+
+    by_hand = change is not None and override is not None and override.shelf is not None
+    split = split_sentences(line, by_hand)
+    if change and by_hand:
+        split.insert(0, change.about_shelf)
+        if cache:
+            cost = override_cost(own, line.order, line.shelf, cache, progress)
+            split.append(replace(cost, order=0.0).sentence)
+    return Why(tuple(order), tuple(split))
+
+
+def _stock(product: Product, store: Store) -> list[str]:
+    text = f"You have {units(product.on_hand)} in stock" if product.on_hand else "You have no stock"
+    coming = [f"{count:,} {when(product.date_of(day), product.today)}" for day, count in product.arrivals]
+    if len(coming) > 4:
+        coming[3:] = [f"{sum(count for _, count in product.arrivals[3:]):,} later"]
+    sentences = [
+        f"{text}, and more is coming: {listed(coming)}." if coming else f"{text} and nothing on order."
+    ]
+    late = [each for each in store.orders if each.sku == product.sku and each.arrives < product.today]
+    if count := sum(each.quantity for each in late):
+        due = when(min(each.arrives for each in late), product.today)
+        sentences.append(f"A delivery of {units(count)} is late (due {due}), and counts as arriving tomorrow.")
+    return sentences
+
+
+def _demand(line: Line) -> list[str]:
+    product = line.product
+    if product.daily_demand == 0 or product.discontinued:
+        return []
+    days = next_delivery(product)
+    expected = about(sum(product.mean_on(day) for day in range(days)))
+    which = "The delivery after this one" if line.order else "The next order"
+    if product.orders_today and not line.order:
+        which = "If you wait for the next order day, that order"
+    sentences = [
+        f"{which} can arrive {when(product.date_of(days), product.today)}. "
+        f"In the {counted(days, 'day')} until then, customers will want {expected}."
+    ]
+    if events := [_event(spell, product) for spell in spells(product, days)]:
+        more = [counted(len(events) - 3, "more event")] if len(events) > 3 else []
+        sentences.append(f"That allows for {listed(events[:3] + more)}.")
+    return sentences
+
+
+def _event(spell: Spell, product: Product) -> str:
+    factors = {"store": spell.store_factor, "online": spell.online_factor}
+    if spell.store_factor == spell.online_factor:
+        factors = {"": spell.store_factor}
+    effects = [
+        " ".join(filter(None, (f"{factor:.3g} times the usual" if factor else "no", channel, "demand")))
+        for channel, factor in factors.items()
+        if factor != 1
+    ]
+    start, end = when(spell.start, product.today), when(spell.end, product.today)
+    dates = start if start == end else f"from {start.removeprefix('on ')} to {end.removeprefix('on ')}"
+    return f"{' and '.join(effects)} {dates}"
+
+
+def _margin(line: Line) -> list[str]:
+    """The safety margin: what is left on the eve of the next delivery if demand is just as expected."""
+    product = line.product
+    if product.daily_demand == 0:
+        return []
+    ahead = outlook([line])
+    day = ahead.sells_out_on(0, product.today)
+    if product.discontinued:
+        return (
+            [f"What is left is likely to sell out {when(day, product.today)}."]
+            if day and product.position
+            else []
+        )
+    left, missed = _as_expected(line)
+    sentences = []
+    eve = f"before the delivery {when(product.date_of(next_delivery(product)), product.today)}"
+    if missed >= 0.5 and day:
+        gone = "There is nothing to sell now"
+        if product.stock_to_split(line.order):
+            gone = f"Stock is likely to run out {when(day, product.today)}"
+        sentences.append(f"{gone}, so {about(ahead.runs_short[0])} of demand will be missed.")
+    if left >= 0.05:
+        sentences.append(f"If sales go as expected, {about(left)} will be left {eve}, as a safety margin.")
+    else:
+        sentences.append(f"If sales go as expected, nothing will be left {eve}: there is no safety margin.")
+    return sentences
+
+
+def _as_expected(line: Line) -> tuple[float, float]:
+    """The units left and the demand missed, by the next order's delivery."""
+    product = line.product
+    arriving = dict(product.arrivals)
+    arriving[product.lead_time] = arriving.get(product.lead_time, 0) + line.order
+    left, missed, weekday = float(product.on_hand), 0.0, product.today.weekday()
+    for day in range(next_delivery(product)):
+        in_store = product.store.mean_on(day, weekday)
+        if product.shelf_capacity is not None:
+            in_store = min(in_store, product.shelf_capacity)
+        left += arriving.get(day, 0) - in_store - product.online.mean_on(day, weekday)
+        left, missed = max(left, 0.0), missed + max(-left, 0.0)
+    return left, missed
+
+
+def _neighbours(line: Line, cache: ValueCache, progress: Progress) -> list[str]:
+    product, pack = line.product, line.product.case_pack
+    more = max(line.order + pack, product.smallest_order)
+    less = line.order - pack if line.order > product.smallest_order else 0
+    values = cache.orders([line], progress, {line.sku: more}).get(line.sku)
+    if values is None:
+        return []
+    step = "unit" if pack == 1 else "pack"
+    choices = {
+        more: f"one {step} more" if line.order else f"ordering {units(more)}",
+        less: f"one {step} less" if line.order - less == pack else "ordering nothing",
+    }
+    parts = []
+    for order, words in choices.items():
+        if order != line.order and product.allows_order(order):
+            loss = values.loss(order) - values.loss(line.order)
+            parts.append(f"{words} would {'cost' if loss >= 0 else 'gain'} {small_money(abs(loss))}")
+    return [f"In expected profit, {listed(parts)}."] if parts else []

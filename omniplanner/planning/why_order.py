@@ -1,0 +1,86 @@
+"""Why a product's own order is what it is, before overrides and limits."""
+
+from dataclasses import replace
+
+from omniplanner.domain.problems import counted
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import Store
+from omniplanner.planning import engine
+from omniplanner.planning.outlook import next_delivery
+from omniplanner.planning.plan import Line, Options
+from omniplanner.planning.valuing import ValueCache
+from omniplanner.planning.wording import money, units, when
+from omniplanner.solvers.results import Method
+
+
+def reasons(own: Line, store: Store, cache: ValueCache | None, progress: Progress) -> list[str]:
+    product = own.product
+    if product.discontinued:
+        return ["The product is discontinued, so the plan orders nothing."]
+    if not product.orders_today:
+        placed = store.ordered_on.get(own.sku) == product.today
+        why = "Today's order is already placed" if placed else "Today is not an order day"
+        following = when(product.date_of(product.schedule.next_day()), product.today)
+        return [f"{why}; you can order {following}."]
+    if product.daily_demand == 0:
+        return ["The product has no demand, so the plan orders nothing."]
+    sentences = []
+    if own.order:
+        packs = f" ({counted(own.order // product.case_pack, 'pack')} of {product.case_pack:,})"
+        arrives = when(product.date_of(product.lead_time), product.today)
+        sentences.append(
+            f"The plan's order is {units(own.order)}{packs * (product.case_pack > 1)}, due {arrives}."
+        )
+    if cache or own.method is Method.HEURISTIC:
+        sentences += _rules(own, cache.options if cache else Options(), progress)
+    return sentences or [_nothing_needed(own)]
+
+
+def _rules(own: Line, options: Options, progress: Progress) -> list[str]:
+    """Lifts one rule at a time and plans again, so a rule is only named where it really changed the order."""
+    product = own.product
+
+    def order_if(changed: Product) -> int:
+        if changed == product:
+            return own.order
+        lines, _ = engine.plan_products([changed], replace(options, method=own.method), progress)
+        return lines[0].order if lines else own.order
+
+    limit = product.position_limit
+    if limit is not None and (unlimited := order_if(replace(product, maximum_cover=None))) > own.order:
+        return [
+            f"The Maximum cover of {product.maximum_cover:g} days allows {units(limit)} in stock and on order "
+            f"together. Without it the order would be {unlimited:,}."
+        ]
+    sentences = []
+    single = order_if(replace(product, case_pack=1, minimum_order=0))
+    if single != own.order:
+        by_minimum = (
+            product.smallest_order > max(product.case_pack, single) and own.order <= product.smallest_order
+        )
+        rule = f"the Minimum order is {product.minimum_order:,}" if by_minimum else ""
+        if product.case_pack > 1 and not (by_minimum and product.minimum_order == product.smallest_order):
+            rule = " and ".join(filter(None, (rule, f"it comes in packs of {product.case_pack:,}")))
+        rule = rule or f"the Minimum order is {product.minimum_order:,}"
+        result = f"it becomes {own.order:,}" if own.order else "ordering does not pay today"
+        sentences.append(f"In single units the order would be {single:,}, but {rule}, so {result}.")
+    if product.order_cost and (free := order_if(replace(product, order_cost=0.0))) != own.order:
+        sentences.append(
+            f"Each order costs {money(product.order_cost)}, which favours fewer and larger ones. "
+            f"Without that cost, today's would be {free:,}."
+        )
+    return sentences
+
+
+def _nothing_needed(own: Line) -> str:
+    product = own.product
+    margins = [product.price + product.store_lost_sale_cost] * (product.store.mean > 0)
+    margins += [product.price - product.shipping_cost + product.online_lost_sale_cost] * (
+        product.online.mean > 0
+    )
+    if max(margins) <= product.cost:
+        return "A sale brings in no more than the unit costs, so the plan orders nothing."
+    if product.position > sum(product.mean_on(day) for day in range(next_delivery(product))):
+        return "The plan orders nothing today: what you have and what is coming will do."
+    return "The plan orders nothing today: an order would cost more than it would earn."

@@ -1,0 +1,68 @@
+"""Why the stock is split as it is."""
+
+import numpy as np
+
+from omniplanner.domain.product import Demand, Product
+from omniplanner.planning.plan import Line
+from omniplanner.planning.shortfall import chance_above
+from omniplanner.planning.wording import about, percent, units
+from omniplanner.solvers import economics
+
+_AMPLE = 0.99  # a channel this sure to meet today's demand has stock to spare
+
+
+def split_sentences(line: Line, by_hand: bool) -> list[str]:
+    """`by_hand`: the manager set the shelf, so there are consequences to tell but no reasons."""
+    product, stock = line.product, line.product.stock_to_split(line.order)
+    if stock == 0:
+        return ["There is no stock to split today."]
+    arriving = stock - product.on_hand
+    included = f" (with the {arriving:,} arriving today)" if arriving else ""
+    sentences = [
+        f"Of {units(stock)}{included}, the shelf gets {line.shelf:,} and the backroom {line.backroom:,}."
+    ]
+    chances = []
+    for who, place, demand, count in (
+        ("Walk-in", "shelf", product.store, line.shelf),
+        ("Online", "backroom", product.online, line.backroom),
+    ):
+        mean = demand.mean_on(0, product.today.weekday())
+        chances.append(_chance_enough(demand, mean, count))
+        if mean:
+            chance = percent(min(chances[-1], 0.999))
+            enough = f"the chance that the {place} has enough is {chance}" if count else f"the {place} is empty"
+            sentences.append(f"{who} customers will want {about(mean)} today, and {enough}.")
+        elif demand.mean:
+            sentences.append(f"No {who.lower()} customers are expected today.")
+    return sentences if by_hand else sentences + _reasons(line, *chances)
+
+
+def _chance_enough(demand: Demand, mean: float, count: int) -> float:
+    means = np.array([mean])
+    return 1 - float(chance_above(means, means * demand.variability, np.array([float(count)]))[0])
+
+
+def _reasons(line: Line, in_store: float, online: float) -> list[str]:
+    product = line.product
+    reasons = _channels(product)
+    if line.backroom and line.shelf == product.shelf_capacity:
+        reasons.append(f"The shelf is full: its capacity is {units(line.shelf)}.")
+    elif 0 < line.shelf <= product.shelf_minimum:
+        reasons.append(f"The Shelf minimum keeps {units(product.shelf_minimum)} on show while stock lasts.")
+    elif product.online.mean and not economics.serves_online(product):
+        reasons.append("After shipping, an online sale brings in less than the unit is worth to the store.")
+    elif min(in_store, online) < _AMPLE and product.store.mean and product.online.mean:
+        reasons.append("Stock is tight, so each unit goes where it is likely to earn more.")
+    elif line.backroom and product.backroom_holding_cost < product.shelf_holding_cost:
+        reasons.append("Spare units wait in the backroom, where they cost less to keep.")
+    elif line.shelf and product.shelf_holding_cost < product.backroom_holding_cost:
+        reasons.append("Spare units wait on the shelf, where they cost less to keep.")
+    return reasons
+
+
+def _channels(product: Product) -> list[str]:
+    if product.daily_demand == 0:
+        return ["The product has no demand."]
+    if product.online.mean == 0:
+        return ["It sells only in the store."]
+    return ["It sells only online."] if product.store.mean == 0 else []

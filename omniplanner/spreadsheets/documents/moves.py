@@ -1,0 +1,59 @@
+"""The move list, to carry around the store."""
+
+from pathlib import Path
+
+from omniplanner.domain.problems import counted
+from omniplanner.domain.progress import Progress
+from omniplanner.planning.moves import Move, MoveList
+from omniplanner.planning.wording import money, small_money
+from omniplanner.spreadsheets.documents.page import page
+from omniplanner.spreadsheets.writing.files import write_table
+from omniplanner.spreadsheets.writing.table import Field, Row, Style, Table
+
+_FIELDS = (
+    Field("Location"),
+    Field("SKU"),
+    Field("Name"),
+    Field("On shelf", Style.COUNT),
+    Field("Bring out", Style.COUNT),
+    Field("Take back", Style.COUNT),
+    Field("Shelf target", Style.COUNT),
+    Field("Gain", Style.MONEY),
+)
+
+
+def write_move_list(path: str | Path, moves: MoveList, progress: Progress | None = None) -> None:
+    """As .xlsx or .csv. Raises `UserError`."""
+    write_table(path, _table(moves, list(range(len(_FIELDS)))), progress)
+
+
+def move_list_html(moves: MoveList) -> str:
+    """Paper is narrow, so columns that would be empty throughout are left off."""
+    rows = [_row(move) for move in moves.moves]
+    used = [at for at in range(len(_FIELDS)) if not rows or any(row[at] not in (None, "") for row in rows)]
+    return page(_table(moves, used))
+
+
+def _row(move: Move) -> Row:
+    change = move.units or 0
+    bring, take = (change if change > 0 else None), (-change if change < 0 else None)
+    gain = None if move.units is None else move.gain
+    return move.location, move.sku, move.name, move.on_shelf, bring, take, move.target, gain
+
+
+def _table(moves: MoveList, columns: list[int]) -> Table:
+    rows = [[row[at] for at in columns] for row in map(_row, moves.moves)]
+    fields = [_FIELDS[at] for at in columns]
+    return Table("Moves", fields, rows, "Move list", [("Date", moves.day)], notes=_notes(moves), size=len(rows))
+
+
+def _notes(moves: MoveList) -> list[str]:
+    notes = [] if moves.moves else ["There is nothing to move today."]
+    if any(move.on_shelf is None for move in moves.moves):
+        notes.append("Where no move is given, On shelf is not known: fill or empty the shelf to its target.")
+    if moves.left_out:
+        notes.append(
+            f"Left out: {counted(moves.left_out, 'move')} worth less than {money(moves.threshold)} each in "
+            f"today's expected profit ({small_money(moves.left_out_gain)} in all)."
+        )
+    return notes
