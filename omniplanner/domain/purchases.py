@@ -45,8 +45,9 @@ class Receipt:
 
 @dataclass(frozen=True, slots=True)
 class Rise:
-    """How far a product's stock figure rose beyond what its sales explain: somewhere from `low` to `high`."""
+    """How far a product's stock figure rose beyond what its sales explain."""
 
     low: int
     high: int
     likely: int
+    estimated: bool = False  # anywhere from `low` to `high`; otherwise it is one of the two

@@ -115,7 +115,6 @@ class Store:
     web_shop: WebShop | None = None  # None: not asked yet
 
     sources: str = ""  # JSON: the files that a refresh reads, and how
-    web_sources: str = ""  # the same for a web shop whose count comes in an export of its own
     mappings: Mapping[str, str] = field(default_factory=dict)  # JSON: column choices, by layout signature
     counted_at: datetime | None = None  # when the stock figures date from, in local time
     problems: tuple[Problem, ...] = ()  # found by the last reading
@@ -128,13 +127,13 @@ class Store:
     deleted_products: frozenset[str] = frozenset()  # SKUs that a refresh must not bring back
     deleted_suppliers: frozenset[str] = frozenset()  # the same for suppliers, by `supplier_key`
 
-    def spent_on(self, day: date) -> float:
-        """The cost of the orders that were marked as ordered on `day`. It comes off that day's budget."""
-        return sum(order.total for order in self.purchase_orders.values() if order.placed == day)
-
-    def budget_left(self, day: date) -> float | None:
-        """What the orders still to be placed on `day` may cost; None without a budget."""
-        return None if self.budget is None else max(0.0, self.budget - self.spent_on(day))
+    def placed_on(self, day: date) -> dict[str, float]:
+        """By supplier, the cost of what was marked as ordered on `day`. It comes off that day's budget."""
+        placed: dict[str, float] = {}
+        for order in self.purchase_orders.values():
+            if order.placed == day:
+                placed[order.supplier] = placed.get(order.supplier, 0.0) + order.total
+        return placed
 
     def with_typed(self, skus: Iterable[str], key: str, value: Value | None) -> "Store":
         """With `value` typed for each of these products. None takes the typed value away again."""

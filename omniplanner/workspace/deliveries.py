@@ -1,0 +1,154 @@
+"""Which deliveries a fresh stock figure already includes, and the question to ask where that is unclear.
+
+The evidence is the figure's `Rise`: new stock − old stock + sales in between. Until a question is answered
+its deliveries count as not included, so that nothing is ordered twice.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+
+from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.purchases import Receipt, Rise
+from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.workspace.ledger import Ledger, number_in
+
+REMINDER_DAYS = 7  # a receipt that the files have not shown for this long is asked about
+_MOST_COMBINED = 10  # the earliest deliveries of a product whose combinations are tried
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    """How many of a product's delivered or expected units does its stock figure include?"""
+
+    sku: str
+    figure: float  # On hand as the files give it
+    received: int  # units received in the window
+    orders: tuple[OpenOrder, ...]  # still open
+    suggested: int
+
+    @property
+    def most(self) -> int:
+        return self.received + sum(order.quantity for order in self.orders)
+
+    @property
+    def text(self) -> str:
+        parts = [f"the {counted(self.received, 'unit')} that you received"] if self.received else []
+        parts += [f"the {counted(order.quantity, 'unit')} due on {order.arrives}" for order in self.orders]
+        return f"The stock figure is {self.figure:,.12g}. How many of {' and '.join(parts)} does it include?"
+
+
+def questions(store: Store) -> list[Question]:
+    if not store.unclear:
+        return []
+    ledger = Ledger(store)
+    return [_question(ledger, sku, rise) for sku, rise in store.unclear.items()]
+
+
+def answer(store: Store, included: Mapping[str, int], today: date) -> Store:
+    """With the manager's answers: by SKU, how many of the question's units the stock figure includes."""
+    ledger = Ledger(store)
+    for sku, units in included.items():
+        if sku not in ledger.unclear:
+            continue
+        most = _question(ledger, sku, ledger.unclear.pop(sku)).most
+        if not 0 <= units <= most:
+            raise UserError(f"Enter a number of units from 0 to {most:,} for {sku}.")
+        _include(ledger, sku, units)
+        if sku in ledger.receipts:
+            ledger.receipts[sku] = tuple(replace(each, day=today) for each in ledger.receipts[sku])
+    return ledger.store()
+
+
+def settle(ledger: Ledger, sku: str, rise: Rise) -> int:
+    """Close the deliveries that `rise` clearly shows, and return their units. Otherwise leave a question."""
+    ledger.unclear.pop(sku, None)
+    receipts, orders = ledger.receipts.get(sku, ()), ledger.orders(sku)
+    if not (receipts or orders):
+        return 0
+    units = _clearly_included(rise, receipts, _due(ledger, orders), bool(orders))
+    if units is None:
+        ledger.unclear[sku] = rise
+        return 0
+    _include(ledger, sku, units)
+    counted_at = ledger.before.counted_at
+    if counted_at and any(
+        (counted_at.date() - r.day).days >= REMINDER_DAYS for r in ledger.receipts.get(sku, ())
+    ):
+        # Open to any answer, also after later refreshes have added their evidence.
+        ledger.unclear[sku] = Rise(0, ledger.unbooked(sku), 0, estimated=True)
+    return units
+
+
+def reconsider(ledger: Ledger, sku: str) -> None:
+    """After a change to a product's orders, its question may have answered itself."""
+    if sku in ledger.unclear:
+        settle(ledger, sku, ledger.unclear[sku])
+
+
+def _due(ledger: Ledger, orders: list[OpenOrder]) -> list[OpenOrder]:
+    counted_at = ledger.before.counted_at
+    return [order for order in orders if order.undated or not counted_at or order.arrives <= counted_at.date()]
+
+
+def _totals(sizes: list[int]) -> dict[int, tuple[int, ...]]:
+    """Each sum of whole deliveries, with the earliest deliveries that make it."""
+    totals: dict[int, tuple[int, ...]] = {0: ()}
+    for place, size in enumerate(sizes[:_MOST_COMBINED]):
+        for total, places in list(totals.items()):
+            totals.setdefault(total + size, (*places, place))
+    return totals | {sum(sizes): tuple(range(len(sizes)))}
+
+
+def _clearly_included(
+    rise: Rise, receipts: tuple[Receipt, ...], due: list[OpenOrder], open_: bool
+) -> int | None:
+    if rise.high <= 0:
+        return 0
+    received = sum(receipt.units for receipt in receipts)
+    totals = _totals([receipt.units for receipt in receipts] + [order.quantity for order in due])
+    if rise.estimated:
+        fitting = [total for total in totals if rise.low <= total <= rise.high]
+    else:
+        fitting = [total for total in totals if total in (rise.low, rise.high)]
+    if len(fitting) == 1:
+        # An order that nobody received may have come short, and a wide estimate would hide that.
+        short = fitting[0] - rise.low if rise.estimated and fitting[0] > received else 0
+        return fitting[0] if 4 * short <= fitting[0] - received or not short else None
+    near_receipts = 5 * abs(rise.likely - received) <= received and (rise.likely <= received or not open_)
+    return received if not fitting and near_receipts else None
+
+
+def _question(ledger: Ledger, sku: str, rise: Rise) -> Question:
+    received, orders = ledger.unbooked(sku), ledger.orders(sku)
+    due = _due(ledger, orders)
+    if max(rise.low, rise.likely) > received + sum(order.quantity for order in due):
+        due = orders  # something may have come early
+    totals = _totals([each.units for each in ledger.receipts.get(sku, ())] + [each.quantity for each in due])
+    suggested = min(max(0, rise.likely), max(totals))
+    if rise.estimated and (fitting := [total for total in totals if rise.low <= total <= rise.high]):
+        suggested = min(fitting, key=lambda total: abs(total - rise.likely))
+    figure = (number_in(ledger.inputs(sku).read, "on_hand") or 0) - received
+    return Question(sku, figure, received, tuple(due), suggested)
+
+
+def _include(ledger: Ledger, sku: str, units: int) -> None:
+    """Stop counting `units` apart from the stock figure: whole deliveries if they fit, else the earliest."""
+    if not units:
+        return
+    receipts, orders = ledger.receipts.pop(sku, ()), ledger.orders(sku)
+    due = _due(ledger, orders)
+    orders = due + [order for order in orders if order not in due]
+    sizes = [receipt.units for receipt in receipts] + [order.quantity for order in orders]
+    taken = [0] * len(sizes)
+    for place in _totals(sizes[: len(receipts) + len(due)]).get(units) or range(len(sizes)):
+        taken[place] = min(sizes[place], units - sum(taken))
+    left = [
+        replace(r, units=r.units - part) for r, part in zip(receipts, taken, strict=False) if part < r.units
+    ]
+    if left:
+        ledger.receipts[sku] = tuple(left)
+    ledger.add_stock(sku, read=-sum(taken[: len(receipts)]), typed=0)
+    for order, part in zip(orders, taken[len(receipts) :], strict=True):
+        if part:
+            ledger.close(order, received=part)

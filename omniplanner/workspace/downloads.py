@@ -1,0 +1,46 @@
+"""Today's copy of an export whose name changes with each download."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+_COPY = re.compile(r"(?: ?\(\d+\)| - copy| copy(?: \d+)?)+(?=(?:\.\w+)*$)")
+_TIME = r"(?:(?:[-_ t]| at )?\d\d[-_.:h]?\d\d(?:[-_.:]?\d\d)?z?)?"
+_MONTH, _DAY, _YEAR = r"(?:0[1-9]|1[0-2])", r"(?:0[1-9]|[12]\d|3[01])", r"20\d\d"
+_DATE = re.compile(
+    rf"(?<!\d)(?:{_YEAR}[-_.]?{_MONTH}[-_.]?{_DAY}|\d\d?[-_.]\d\d?[-_.]{_YEAR}){_TIME}(?!\d)",
+)
+
+
+def family(path: Path) -> Path:
+    """The name without a browser's copy number or a date. Other digits may tell two shops apart, and stay."""
+    return path.with_name(_DATE.sub("*", _COPY.sub("", path.name.casefold())) or path.name)
+
+
+def newest_copies(paths: Iterable[Path]) -> dict[Path, Path]:
+    """For each path that has one, the newer file of its family in the same folder."""
+    groups: dict[Path, list[Path]] = {}
+    for path in paths:
+        groups.setdefault(family(path), []).append(path)
+    found = {}
+    for name, members in groups.items():
+        # Several files of one family are a history, such as sales by month: only the latest moves on.
+        latest = max(members, key=_changed)
+        newest = max((path for path in _files_of(name) if path not in members), key=_changed, default=latest)
+        if _changed(newest) > _changed(latest):
+            found[latest] = newest
+    return found
+
+
+def _files_of(name: Path) -> list[Path]:
+    try:
+        return [path for path in name.parent.iterdir() if family(path) == name and path.is_file()]
+    except OSError:
+        return []
+
+
+def _changed(path: Path) -> float:
+    try:
+        return path.stat().st_mtime
+    except OSError:
+        return 0.0

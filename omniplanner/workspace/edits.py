@@ -1,0 +1,146 @@
+"""The manager's edits to products, suppliers, settings, events and overrides. Bad input is a `UserError`.
+
+A value of None takes a typed value away again, so that the next layer shows.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import date
+from typing import TypeVar
+
+from omniplanner.domain.columns import DEFAULT_COLUMNS, EVENT_COLUMNS, PRODUCT_COLUMNS, Column, Value
+from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.problems import UserError
+from omniplanner.domain.store import Event, Inputs, Override, Store
+from omniplanner.workspace.orders import cancel
+
+_T = TypeVar("_T")
+
+
+def _check(column: Column, value: Value | None) -> None:
+    if value is not None and (objection := column.objection(value)):
+        raise UserError(objection)
+
+
+def _without(mapping: Mapping[str, _T], keys: frozenset[str]) -> dict[str, _T]:
+    return {key: value for key, value in mapping.items() if key not in keys}
+
+
+def set_product_value(store: Store, skus: Iterable[str], key: str, value: Value | None) -> Store:
+    if key == "sku":
+        raise UserError("A SKU cannot be changed, because files and orders know the product by it.")
+    _check(PRODUCT_COLUMNS[key], value)
+    return store.with_typed(skus, key, value)
+
+
+def add_product(store: Store, sku: str, values: Mapping[str, Value]) -> Store:
+    if not (sku := sku.strip()):
+        raise UserError("A product needs a SKU. Enter its code or its name.")
+    if sku in store.products:
+        raise UserError(f"There is already a product with the SKU {sku}. Enter another SKU.")
+    for key, value in values.items():
+        _check(PRODUCT_COLUMNS[key], value)
+    products = {**store.products, sku: Inputs(typed=dict(values))}
+    return replace(store, products=products, deleted_products=store.deleted_products - {sku})
+
+
+def delete_products(store: Store, skus: Iterable[str]) -> Store:
+    """Their open orders are cancelled. A refresh leaves them out for as long as the files have them."""
+    gone = frozenset(skus)
+    store = cancel(store, (order for order in store.orders if order.sku in gone))
+    return replace(
+        store,
+        products=_without(store.products, gone),
+        overrides=_without(store.overrides, gone),
+        ordered_on=_without(store.ordered_on, gone),
+        receipts=_without(store.receipts, gone),
+        unclear=_without(store.unclear, gone),
+        file_on_order=_without(store.file_on_order, gone),
+        events=tuple(event for event in store.events if event.sku not in gone),
+        problems=tuple(problem for problem in store.problems if problem.sku not in gone),
+        missing=store.missing - gone,
+        deleted_products=store.deleted_products | gone,
+    )
+
+
+def _supplier_name(store: Store, name: str) -> str:
+    """The spelling under which the store has this supplier, if it does."""
+    if not (key := supplier_key(name)):
+        raise UserError("A supplier needs a name. Enter one.")
+    return next((known for known in store.suppliers if supplier_key(known) == key), name.strip())
+
+
+def add_supplier(store: Store, name: str) -> Store:
+    name = _supplier_name(store, name)
+    if name in store.suppliers:
+        return store
+    deleted = store.deleted_suppliers - {supplier_key(name)}
+    return replace(store, suppliers={**store.suppliers, name: Inputs()}, deleted_suppliers=deleted)
+
+
+def set_supplier_value(store: Store, names: Iterable[str], key: str, value: Value | None) -> Store:
+    """A supplier that so far only products name is added."""
+    _check(DEFAULT_COLUMNS[key], value)
+    for name in names:
+        store = add_supplier(store, name)
+        name = _supplier_name(store, name)
+        store = replace(
+            store, suppliers={**store.suppliers, name: store.suppliers[name].with_typed(key, value)}
+        )
+    return store
+
+
+def delete_suppliers(store: Store, names: Iterable[str]) -> Store:
+    """Their products keep the supplier's name, and fall back on the store's settings."""
+    gone = frozenset(map(supplier_key, names))
+    suppliers = {name: inputs for name, inputs in store.suppliers.items() if supplier_key(name) not in gone}
+    return replace(store, suppliers=suppliers, deleted_suppliers=store.deleted_suppliers | gone)
+
+
+def set_setting(store: Store, key: str, value: Value | None) -> Store:
+    _check(DEFAULT_COLUMNS[key], value)
+    return replace(store, settings=store.settings.with_typed(key, value))
+
+
+def set_budget(store: Store, budget: float | None) -> Store:
+    if budget is not None and not 0 <= budget < math.inf:
+        raise UserError("The budget must be an amount of 0 or more. Leave it blank for no limit.")
+    return replace(store, budget=budget)
+
+
+def add_events(store: Store, events: Iterable[Event]) -> Store:
+    """One that the store already has is not added again, because overlapping events multiply."""
+    known = set(store.events)
+    added = tuple(event for event in dict.fromkeys(events) if event not in known)
+    for event in added:
+        if event.end < event.start:
+            raise UserError(
+                f"The event ends on {event.end}, before it starts on {event.start}. Correct a date."
+            )
+        if event.sku is not None and event.sku not in store.products:
+            raise UserError(f"There is no product with the SKU {event.sku}. Leave it blank for every product.")
+        _check(EVENT_COLUMNS["store_factor"], event.store_factor)
+        _check(EVENT_COLUMNS["online_factor"], event.online_factor)
+    return replace(store, events=store.events + added)
+
+
+def delete_events(store: Store, events: Iterable[Event]) -> Store:
+    gone = set(events)
+    return replace(store, events=tuple(event for event in store.events if event not in gone))
+
+
+def change_event(store: Store, old: Event, new: Event) -> Store:
+    place = store.events.index(old)
+    others = delete_events(store, [old])
+    added = add_events(others, [new]).events[len(others.events) :]
+    return replace(store, events=others.events[:place] + added + others.events[place:])
+
+
+def set_override(store: Store, sku: str, today: date, order: int | None, shelf: int | None) -> Store:
+    """Keep the manager's own order and shelf for this morning. With None for both, the plan decides again."""
+    if min(order or 0, shelf or 0) < 0:
+        raise UserError("An order or a shelf cannot be below 0. Enter 0 or more units.")
+    if order is None and shelf is None:
+        return replace(store, overrides=_without(store.overrides, frozenset([sku])))
+    return replace(store, overrides={**store.overrides, sku: Override(today, order, shelf)})

@@ -1,0 +1,115 @@
+"""A working copy of a store's orders and stock, so that many changes cost one new `Store`."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from omniplanner.domain.problems import UserError
+from omniplanner.domain.purchases import PurchaseOrder
+from omniplanner.domain.store import Inputs, OpenOrder, Store
+
+
+def number_in(values: Mapping[str, Any], key: str) -> float | None:
+    return values.get(key)
+
+
+def is_own(order: OpenOrder) -> bool:
+    """Whether the manager made this order in the window. Otherwise it came from a file."""
+    return bool(order.number) or order.typed
+
+
+def with_row(order: OpenOrder) -> OpenOrder:
+    """Before a file's order is changed, note how the file has it, so that a refresh still knows it."""
+    if order.row or order.undated or is_own(order):
+        return order
+    return replace(order, row=(order.quantity, order.arrives))
+
+
+class Ledger:
+    def __init__(self, store: Store) -> None:
+        self.before = store
+        self.receipts = dict(store.receipts)
+        self.unclear = dict(store.unclear)
+        self.file_on_order = dict(store.file_on_order)
+        self._products: dict[str, Inputs] = {}
+        self._orders: list[OpenOrder | None] = list(store.orders)
+        self._places: defaultdict[str, list[int]] = defaultdict(list)
+        for place, order in enumerate(store.orders):
+            self._places[order.sku].append(place)
+        self._received: Counter[tuple[str, str]] = Counter()
+        self._cancelled: Counter[tuple[str, str]] = Counter()
+
+    def inputs(self, sku: str) -> Inputs:
+        return self._products.get(sku) or self.before.products.get(sku) or Inputs()
+
+    def set_inputs(self, sku: str, inputs: Inputs) -> None:
+        if sku in self.before.products:
+            self._products[sku] = inputs
+
+    def add_stock(self, sku: str, read: int, typed: int) -> None:
+        """Add units to the files' On hand and to the typed one, each where it is given."""
+        inputs = self.inputs(sku)
+        for layer, units in (("read", read), ("typed", typed)):
+            values = getattr(inputs, layer)
+            if units and "on_hand" in values:
+                layers: dict[str, Any] = {layer: {**values, "on_hand": values["on_hand"] + units}}
+                inputs = replace(inputs, **layers)
+        self.set_inputs(sku, inputs)
+
+    def unbooked(self, sku: str) -> int:
+        """The units received that the files' stock figure lacks."""
+        return sum(receipt.units for receipt in self.receipts.get(sku, ()))
+
+    def expects(self, sku: str) -> bool:
+        """Whether a delivery could raise the product's stock figure."""
+        return sku in self.receipts or bool(self.orders(sku))
+
+    def orders(self, sku: str) -> list[OpenOrder]:
+        """A product's open orders, the earliest first."""
+        orders = (self._orders[place] for place in self._places.get(sku, ()))
+        return sorted((order for order in orders if order), key=lambda order: order.arrives)
+
+    def add(self, order: OpenOrder) -> None:
+        self._places[order.sku].append(len(self._orders))
+        self._orders.append(order)
+
+    def put(self, old: OpenOrder, new: OpenOrder | None) -> None:
+        for place in self._places.get(old.sku, ()):
+            if self._orders[place] == old:
+                self._orders[place] = new
+                return
+        raise UserError(f"This order of {old.sku} has changed or is no longer open. Check the open orders.")
+
+    def close(self, order: OpenOrder, received: int = 0, cancelled: int = 0) -> None:
+        """Take units off an open order, and note them on its purchase order. The stock is not touched."""
+        left = order.quantity - received - cancelled
+        self.put(order, replace(with_row(order), quantity=left) if left > 0 else None)
+        self._received[order.number, order.sku] += received
+        self._cancelled[order.number, order.sku] += cancelled
+
+    def store(self) -> Store:
+        """The result. What did not change is shared with the store before, which keeps saving quick."""
+        before = self.before
+        parts: dict[str, Any] = {
+            "orders": tuple(order for order in self._orders if order),
+            "receipts": self.receipts,
+            "unclear": self.unclear,
+            "file_on_order": self.file_on_order,
+        }
+        parts = {name: part for name, part in parts.items() if part != getattr(before, name)}
+        if self._products:
+            parts["products"] = {**before.products, **self._products}
+        if numbers := {number for number, _ in self._received if number in before.purchase_orders}:
+            tallied = {number: self._tallied(before.purchase_orders[number]) for number in numbers}
+            parts["purchase_orders"] = {**before.purchase_orders, **tallied}
+        return replace(before, **parts)
+
+    def _tallied(self, order: PurchaseOrder) -> PurchaseOrder:
+        lines = []
+        for line in order.lines:
+            if (key := (order.number, line.sku)) in self._received:
+                received, cancelled = line.received + self._received[key], line.cancelled + self._cancelled[key]
+                line = replace(line, received=received, cancelled=cancelled)
+            lines.append(line)
+        return replace(order, lines=tuple(lines))

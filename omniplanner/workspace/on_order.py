@@ -1,0 +1,51 @@
+"""On order, which has no date, beside dated open orders.
+
+A product's dated orders win over its On order. So its first dated order would hide those units, and closing
+the last would bring them back. Once a product has dated orders, its On order becomes one of them.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import date
+
+from omniplanner.domain.resolve import resolve
+from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.workspace.ledger import Ledger, number_in
+
+
+def estimated_orders(store: Store, units: Mapping[str, int], today: date) -> list[OpenOrder]:
+    """Orders for `units` by SKU, due when the plan would expect On order, or tomorrow if it cannot tell."""
+    if not units:
+        return []
+    probe = replace(store, orders=()).with_typed(units, "on_order", 1.0)
+    days = {sku: product.arrivals[0][0] for sku, product in resolve(probe, today, units).products.items()}
+    return [
+        OpenOrder(sku, quantity, date.fromordinal(today.toordinal() + days.get(sku, 1)), undated=True)
+        for sku, quantity in units.items()
+    ]
+
+
+def take_on_order(ledger: Ledger, sku: str) -> tuple[int, int | None]:
+    """Remove a product's On order, and return the files' and the typed one."""
+    inputs = ledger.inputs(sku)
+    read, typed = round(number_in(inputs.read, "on_order") or 0), number_in(inputs.typed, "on_order")
+    if read or typed is not None:
+        rest = {key: value for key, value in inputs.read.items() if key != "on_order"}
+        ledger.set_inputs(sku, replace(inputs.with_typed("on_order", None), read=rest))
+    if read:
+        ledger.file_on_order[sku] = read
+    return read, None if typed is None else round(typed)
+
+
+def date_on_order(ledger: Ledger, skus: Iterable[str], today: date | None = None) -> None:
+    """Call before changing these products' orders. `today` is needed for those that have none yet."""
+    units, by_hand = {}, set()
+    for sku in dict.fromkeys(skus):
+        read, typed = take_on_order(ledger, sku)
+        if not ledger.orders(sku) and (quantity := read if typed is None else typed):
+            units[sku] = quantity
+            if typed:
+                by_hand.add(sku)
+    if today:
+        for order in estimated_orders(ledger.before, units, today):
+            ledger.add(replace(order, typed=order.sku in by_hand))

@@ -1,0 +1,184 @@
+"""Placing, receiving, moving and cancelling orders. Orders are named by their value in `Store.orders`."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import date
+
+from omniplanner.domain.columns import ORDER_COLUMNS
+from omniplanner.domain.layers import Layers, supplier_key
+from omniplanner.domain.problems import UserError
+from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder, Receipt
+from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.planning.plan import Line
+from omniplanner.workspace.deliveries import reconsider
+from omniplanner.workspace.ledger import Ledger, number_in, with_row
+from omniplanner.workspace.on_order import date_on_order
+
+
+def mark_ordered(store: Store, lines: Iterable[Line], number: str) -> Store:
+    """Turn one supplier's lines of a plan into a purchase order and its open orders.
+
+    Give all of the supplier's lines, also those that order nothing: their order day is then over too.
+    `number` comes from `StoreFile.new_order_number`.
+    """
+    # Without the products that were ordered today, a double click or an old plan adds nothing.
+    current = {line.sku: line for line in lines if line.sku in store.products}
+    lines = [line for sku, line in current.items() if store.ordered_on.get(sku) != line.product.today]
+    ordered = [line for line in lines if line.order > 0]
+    if not ordered:
+        raise UserError("There is nothing to order from this supplier, or it is already marked as ordered.")
+    if number in store.purchase_orders or len({supplier_key(line.product.supplier) for line in lines}) > 1:
+        raise ValueError("A purchase order needs a new number and a single supplier.")
+    today, supplier = ordered[0].product.today, ordered[0].product.supplier
+    purchase = PurchaseOrder(number, supplier, today, tuple(map(_purchase_line, ordered)))
+    ledger = Ledger(store)
+    date_on_order(ledger, (line.sku for line in ordered), today)
+    for each in purchase.lines:
+        ledger.add(OpenOrder(each.sku, each.quantity, each.arrives, number))
+    done = {line.sku: today for line in lines if line.order or line.product.orders_today}
+    return replace(
+        ledger.store(),
+        purchase_orders={**store.purchase_orders, number: purchase},
+        ordered_on={**store.ordered_on, **done},
+    )
+
+
+def _purchase_line(line: Line) -> PurchaseLine:
+    product = line.product
+    arrives = product.date_of(product.lead_time)
+    return PurchaseLine(line.sku, int(line.order), arrives, product.cost, product.case_pack, product.name)
+
+
+def receive(
+    store: Store,
+    deliveries: Iterable[tuple[OpenOrder, int]],
+    today: date,
+    *,
+    cancel_rest: bool = False,
+    in_count: bool = False,
+) -> Store:
+    """Move units from open orders into On hand, where they stay added until the files' figure shows them.
+
+    What is left of an order that was due today is expected tomorrow. With `in_count`, the On hand that the
+    window shows already includes these units: ask for it where `may_be_in_count`.
+    """
+    deliveries = list(deliveries)
+    ledger = _ledger_for(store, (order for order, _ in deliveries))
+    for order, units in deliveries:
+        _check_quantity(units, lowest=0)
+        rest = max(0, order.quantity - units)
+        if rest and order.arrives == today:
+            later = replace(with_row(order), arrives=date.fromordinal(today.toordinal() + 1))
+            ledger.put(order, later)
+            order = later
+        ledger.close(order, received=units, cancelled=rest if cancel_rest else 0)
+        _add_received(ledger, order.sku, Receipt(units, today), in_count)
+    return _finished(ledger, (order for order, _ in deliveries))
+
+
+def _add_received(ledger: Ledger, sku: str, receipt: Receipt, in_count: bool) -> None:
+    inputs = ledger.inputs(sku)
+    if in_count and "on_hand" not in inputs.typed:
+        if rise := ledger.unclear.get(sku):
+            low, high, likely = (units - receipt.units for units in (rise.low, rise.high, rise.likely))
+            ledger.unclear[sku] = replace(rise, low=low, high=high, likely=likely)
+        return
+    ledger.add_stock(sku, read=receipt.units, typed=0 if in_count else receipt.units)
+    if receipt.units and ("on_hand" in inputs.read or "on_hand" in inputs.unreadable):
+        ledger.receipts[sku] = (*ledger.receipts.get(sku, ()), receipt)
+
+
+def may_be_in_count(store: Store, order: OpenOrder) -> bool:
+    """Whether On hand may include this delivery unnoticed: it was typed higher, or the order is old."""
+    inputs = store.products.get(order.sku)
+    if inputs and (typed := number_in(inputs.typed, "on_hand")) is not None:
+        return 2 * (typed - (number_in(inputs.read, "on_hand") or 0)) >= order.quantity
+    return not order.number and store.counted_at is not None and order.arrives < store.counted_at.date()
+
+
+def move(store: Store, orders: Iterable[OpenOrder], arrives: date) -> Store:
+    ledger = Ledger(store)
+    for order in orders:
+        ledger.put(order, replace(with_row(order), arrives=arrives))
+    return ledger.store()
+
+
+def cancel(store: Store, orders: Iterable[OpenOrder]) -> Store:
+    """Once a whole purchase order is cancelled, its supplier can be planned again for that day."""
+    orders = list(orders)
+    ledger = _ledger_for(store, orders)
+    for order in orders:
+        ledger.close(order, cancelled=order.quantity)
+    store = _finished(ledger, orders)
+    for number in {order.number for order in orders} & store.purchase_orders.keys():
+        store = _reopened(store, store.purchase_orders[number])
+    return store
+
+
+def _reopened(store: Store, purchase: PurchaseOrder) -> Store:
+    supplier = supplier_key(purchase.supplier)
+    same_day = (
+        other
+        for other in store.purchase_orders.values()
+        if other.placed == purchase.placed and supplier_key(other.supplier) == supplier
+    )
+    if any(line.cancelled < line.quantity for other in same_day for line in other.lines):
+        return store
+    layers = Layers(store)
+    ordered_on = {
+        sku: day
+        for sku, day in store.ordered_on.items()
+        if day != purchase.placed or supplier_key(str(layers.lookup(sku, "supplier")[0] or "")) != supplier
+    }
+    return replace(store, ordered_on=ordered_on)
+
+
+def set_quantity(store: Store, order: OpenOrder, quantity: int) -> Store:
+    """Change the units still to come. Its purchase order counts fewer as cancelled, and more as ordered."""
+    _check_quantity(quantity, lowest=0)
+    if quantity == 0:
+        return cancel(store, [order])
+    ledger = _ledger_for(store, [order])
+    ledger.close(order, cancelled=order.quantity - quantity)
+    store = _finished(ledger, [order])
+    if purchase := store.purchase_orders.get(order.number):
+        lines = tuple(
+            replace(line, quantity=line.quantity - line.cancelled, cancelled=0) if line.cancelled < 0 else line
+            for line in purchase.lines
+        )
+        purchases = {**store.purchase_orders, order.number: replace(purchase, lines=lines)}
+        return replace(store, purchase_orders=purchases)
+    return store
+
+
+def add_order(store: Store, sku: str, quantity: int, arrives: date, today: date) -> Store:
+    """Enter an order that was placed outside the plan."""
+    _check_quantity(quantity, lowest=1)
+    if sku not in store.products:
+        raise UserError(f"There is no product with the SKU {sku}. Choose one of the store's products.")
+    ledger = Ledger(store)
+    date_on_order(ledger, [sku], today)
+    ledger.add(OpenOrder(sku, quantity, arrives, typed=True))
+    return ledger.store()
+
+
+def overdue(store: Store, today: date) -> list[OpenOrder]:
+    """The longest overdue first."""
+    return sorted((order for order in store.orders if order.arrives < today), key=lambda order: order.arrives)
+
+
+def _check_quantity(units: int, lowest: int) -> None:
+    if objection := replace(ORDER_COLUMNS["quantity"], lowest=lowest).objection(units):
+        raise UserError(objection)
+
+
+def _ledger_for(store: Store, orders: Iterable[OpenOrder]) -> Ledger:
+    ledger = Ledger(store)
+    date_on_order(ledger, (order.sku for order in orders))
+    return ledger
+
+
+def _finished(ledger: Ledger, orders: Iterable[OpenOrder]) -> Store:
+    for sku in dict.fromkeys(order.sku for order in orders):
+        reconsider(ledger, sku)
+    return ledger.store()

@@ -1,0 +1,40 @@
+"""The files' events against those that the manager added, changed or deleted."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+
+from omniplanner.domain.store import Event, Store
+from omniplanner.workspace.refreshing.report import Report
+
+
+class _Events:
+    def __init__(self, events: Iterable[Event]) -> None:
+        self._by_sku: defaultdict[str | None, list[Event]] = defaultdict(list)
+        for event in events:
+            self._by_sku[event.sku].append(event)
+
+    def overlapping(self, event: Event) -> list[Event]:
+        return [each for each in self._by_sku[event.sku] if each.start <= event.end and event.start <= each.end]
+
+
+def merge_events(old: Store, fresh: Store, today: date, report: Report) -> tuple[Event, ...]:
+    """Only what changed in the files is applied. A past event stays, because it explains past sales."""
+    listed, lists, current = set(old.file_events), set(fresh.events), set(old.events)
+    added = [event for event in fresh.events if event not in listed and event not in current]
+    dropped, replacements = listed - lists, _Events(added)
+    events = [
+        event
+        for event in old.events
+        if event not in dropped or (event.end < today and not replacements.overlapping(event))
+    ]
+    own, edited = _Events(current - listed), _Events(dropped - current)
+    for event in added:
+        rivals = own.overlapping(event)
+        same_days = any((each.start, each.end) == (event.start, event.end) for each in rivals)
+        if same_days or (rivals and edited.overlapping(event)):
+            message = f"The files and you both give an event from {event.start} to {event.end}. Yours is used."
+            report.note(message, event.sku)
+        elif event.sku not in old.deleted_products:
+            events.append(event)
+    return tuple(events)

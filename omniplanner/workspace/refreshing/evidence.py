@@ -1,0 +1,108 @@
+"""What old stock, sales and new stock say about the deliveries between two counts."""
+
+import math
+from collections.abc import Mapping
+from datetime import date, timedelta
+from functools import cached_property
+
+from omniplanner.domain.dated import EventFactors
+from omniplanner.domain.layers import Layers
+from omniplanner.domain.purchases import Rise
+from omniplanner.domain.sales import Sales
+from omniplanner.domain.store import Store
+from omniplanner.workspace.ledger import number_in
+from omniplanner.workspace.refreshing.sales import units_sold
+
+_RECENT_DAYS = 28
+_ENOUGH_CONTROLS = 5
+_ANYTHING = 10**9
+
+
+def file_figures(store: Store) -> dict[str, float]:
+    """On hand as the files gave it, by SKU: without what was received since."""
+    figures = {sku: number_in(inputs.read, "on_hand") for sku, inputs in store.products.items()}
+    known = {sku: figure for sku, figure in figures.items() if figure is not None}
+    for sku in store.receipts.keys() & known.keys():
+        known[sku] = round(known[sku] - sum(receipt.units for receipt in store.receipts[sku]), 9)
+    return known
+
+
+class Evidence:
+    def __init__(self, old: Store, figures: Mapping[str, float], sales: Sales | None, counted_on: date) -> None:
+        self._old, self._figures, self._sales, self._day = old, figures, sales, counted_on
+        self._since = old.counted_at.date() if old.counted_at else counted_on
+        self._layers = Layers(old)
+        self._events = EventFactors(old.events, self._since)
+        self.old_figures = file_figures(old)
+        # Sales that were known at the old count had left its stock already, also on that day itself.
+        before, after = (units_sold(each, self._since, counted_on) for each in (old.sales, sales))
+        self.sold = {sku: units - before.get(sku, 0) for sku, units in after.items()}
+        last = int(sales.day.max()) if sales is not None and len(sales) else 0
+        self._unrecorded_days = max(0, counted_on.toordinal() - max(last + 1, self._since.toordinal()))
+        self._exact = self._sales_explain_stock() if last else False
+
+    def rise(self, sku: str) -> Rise:
+        """For a product that has a fresh figure."""
+        if sku not in self.old_figures:
+            return Rise(0, _ANYTHING, 0, estimated=True)
+        rise = self._unexplained(sku)
+        # The manager may or may not have corrected the till to a count that was typed here.
+        inputs = self._old.products[sku]
+        typed, read = number_in(inputs.typed, "on_hand"), number_in(inputs.read, "on_hand") or 0
+        low, high = sorted((rise, rise if typed is None else rise - round(typed - read)))
+        if self._exact:
+            return Rise(low, high, rise)
+        daily, variability = self._demand(sku)
+        if daily is None:
+            return Rise(low, _ANYTHING, rise, estimated=True)
+        # A count and a sales export are rarely taken at the same moment, so part of a day is in doubt.
+        most = daily * (self._unrecorded_days + 0.5)
+        high += round(most + 3 * math.sqrt(most * variability))
+        if self._sales is not None:
+            low -= round(daily / 2 + math.sqrt(daily * variability))
+        return Rise(low, high, rise + round(daily * self._unrecorded_days), estimated=True)
+
+    def is_jump(self, sku: str, delivered: int) -> bool:
+        """Whether the figure is far from what sales and known deliveries lead one to expect."""
+        if sku not in self.old_figures:
+            return False
+        large = max(10, abs(self.old_figures[sku]) / 2)
+        if abs(self._unexplained(sku) - delivered) < large:
+            return False
+        rise, on_order = self.rise(sku), number_in(self._old.products[sku].values, "on_order") or 0
+        return max(rise.low - delivered - on_order, delivered - rise.high) >= large
+
+    def _unexplained(self, sku: str) -> int:
+        return round(self._figures[sku] - self.old_figures[sku] + self.sold.get(sku, 0))
+
+    def _sales_explain_stock(self) -> bool:
+        """The products that expected no delivery show whether the sales cover just the time between counts."""
+        expecting = {order.sku for order in self._old.orders} | self._old.receipts.keys()
+        fits = [
+            self._unexplained(sku) == 0
+            for sku, figure in self._figures.items()
+            if sku in self.old_figures and sku not in expecting
+            if self.sold.get(sku) or figure < self.old_figures[sku]
+        ]
+        if len(fits) < _ENOUGH_CONTROLS and self._unrecorded_days:
+            return False
+        return sum(fits) >= 0.8 * len(fits)
+
+    @cached_property
+    def _recent(self) -> dict[str, float]:
+        return units_sold(self._sales, self._day - timedelta(_RECENT_DAYS), self._day)
+
+    def _demand(self, sku: str) -> tuple[float | None, float]:
+        """Units a day, events included, and a variability that also allows for busy weekdays."""
+        given, _ = self._layers.given(sku)
+        variability = 1 + max(given.get("store_variability", 1), given.get("online_variability", 1))
+        if "store_demand" in given or "online_demand" in given:
+            daily = given.get("store_demand", 0) + given.get("online_demand", 0)
+        elif sku in self._recent:
+            daily = max(0, self._recent[sku]) / _RECENT_DAYS
+        else:
+            return None, variability
+        days = (self._day - self._since).days + 1
+        return daily * max(
+            [1, *(factor for each in self._events.of(sku) for factor in each[:days])]
+        ), variability

@@ -1,0 +1,124 @@
+"""The steps of a refresh, in order."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import date, datetime
+
+from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.problems import Problem, UserError
+from omniplanner.domain.purchases import Rise
+from omniplanner.domain.store import Store
+from omniplanner.workspace.deliveries import settle
+from omniplanner.workspace.ledger import Ledger, number_in
+from omniplanner.workspace.on_order import date_on_order
+from omniplanner.workspace.refreshing.events import merge_events
+from omniplanner.workspace.refreshing.evidence import Evidence, file_figures
+from omniplanner.workspace.refreshing.listed_orders import ListedOrders
+from omniplanner.workspace.refreshing.products import Count, merge_products, merge_suppliers, merged
+from omniplanner.workspace.refreshing.report import Change, Report, stock_warnings
+from omniplanner.workspace.refreshing.sales import check_continuity, merge_sales
+
+
+def first_store(read: Store, counted_at: datetime, problems: Iterable[Problem] = ()) -> Store:
+    """A store from its first reading, ready for later refreshes."""
+    return replace(
+        read, counted_at=counted_at, problems=tuple(problems), file_orders=read.orders, file_events=read.events
+    )
+
+
+def refresh(
+    old: Store,
+    fresh: Store,
+    counted_at: datetime,
+    today: date,
+    problems: Iterable[Problem] = (),
+) -> tuple[Store, Report]:
+    """The store after reading `fresh`, with its `problems` and stock figures as of `counted_at`.
+
+    Afterwards, estimate demand again and ask `deliveries.questions`. Older figures than the store's, or
+    another store's, are a `UserError`.
+    """
+    report = Report()
+    _check_belongs(old, fresh, counted_at)
+    old = _with_typed_orders_dated(old, today)
+    sales, figures = merge_sales(old.sales, fresh.sales), file_figures(fresh)
+    evidence = Evidence(old, figures, sales, counted_at.date())
+    before = old.counted_at or counted_at
+    check_continuity(old.sales, fresh.sales, before.date(), report)
+    # A file that was only saved again, say for a new price, is not a new count.
+    moved = any(evidence.old_figures.get(sku) != figure for sku, figure in figures.items())
+    is_fresh = moved or any(evidence.sold.values()) or old.counted_at is None
+    count = Count(is_fresh, counted_at.date() > before.date(), evidence.old_figures, evidence.sold)
+    products, missing = merge_products(old, fresh, count, report)
+    store = replace(
+        old,
+        products=products,
+        missing=missing,
+        suppliers=merge_suppliers(old, fresh),
+        settings=merged(old.settings, fresh.settings),
+        events=merge_events(old, fresh, today, report),
+        sales=sales,
+        counted_at=counted_at if is_fresh else old.counted_at,
+        problems=tuple(problem for problem in problems if problem.sku not in old.deleted_products),
+        file_orders=fresh.orders,
+        file_events=fresh.events,
+        deleted_products=old.deleted_products.intersection(fresh.products),
+        deleted_suppliers=old.deleted_suppliers.intersection(map(supplier_key, fresh.suppliers)),
+    )
+    ledger = Ledger(store)
+    if is_fresh:
+        _settle_deliveries(ledger, evidence, figures, report)
+    listed = ListedOrders(ledger, old, fresh, report)
+    listed.merge_rows()
+    listed.merge_on_order(today)
+    ledger.unclear = {
+        sku: rise for sku, rise in ledger.unclear.items() if sku in figures and ledger.expects(sku)
+    }
+    store = ledger.store()
+    report.problems += stock_warnings(store, today)
+    return store, report
+
+
+def _check_belongs(old: Store, fresh: Store, counted_at: datetime) -> None:
+    if old.counted_at and counted_at < old.counted_at:
+        raise UserError(
+            f"These stock figures date from {counted_at:%Y-%m-%d %H:%M}, and the store has newer ones. "
+            "Nothing was changed. Export them again, or choose the newest export."
+        )
+    from_files = [sku for sku, inputs in old.products.items() if inputs.read and sku not in old.missing]
+    if from_files and not any(sku in fresh.products for sku in from_files):
+        raise UserError(
+            "These files have none of this store's products, so nothing was changed. "
+            "Choose this store's exports, or open these files as a new store."
+        )
+
+
+def _with_typed_orders_dated(store: Store, today: date) -> Store:
+    """No file will ever take back a typed On order, so it becomes an open order that can be received."""
+    typed = [sku for sku, inputs in store.products.items() if number_in(inputs.typed, "on_order")]
+    if not typed:
+        return store
+    ledger = Ledger(store)
+    date_on_order(ledger, typed, store.counted_at.date() if store.counted_at else today)
+    return ledger.store()
+
+
+def _settle_deliveries(
+    ledger: Ledger, evidence: Evidence, figures: Mapping[str, float], report: Report
+) -> None:
+    for sku, figure in figures.items():
+        delivered = 0
+        if sku in ledger.before.products and ledger.expects(sku):
+            delivered = settle(ledger, sku, _plus(evidence.rise(sku), ledger.unclear.get(sku)))
+        if delivered:
+            report.delivered[sku] = delivered
+        if sku not in ledger.unclear and evidence.is_jump(sku, delivered):
+            report.jumps.append(Change(sku, "on_hand", evidence.old_figures[sku], figure))
+
+
+def _plus(rise: Rise, earlier: Rise | None) -> Rise:
+    """The evidence of a question that was left open still counts."""
+    if earlier is None:
+        return rise
+    estimated = rise.estimated or earlier.estimated
+    return Rise(rise.low + earlier.low, rise.high + earlier.high, rise.likely + earlier.likely, estimated)

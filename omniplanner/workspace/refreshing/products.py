@@ -1,0 +1,114 @@
+"""Fresh products, suppliers and settings under what the manager typed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.store import Inputs, Store
+from omniplanner.workspace.ledger import number_in
+from omniplanner.workspace.refreshing.report import Change, Report
+
+_COUNTS = ("on_hand", "on_shelf")
+_LARGE_CHANGE = 1.25  # of a price or a cost, as a ratio
+_MISSING = (
+    "This product is no longer in the files, so its stock is not known and nothing is ordered. "
+    "Type its On hand to plan it all the same, or delete it."
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Count:
+    """How a reading's stock figures stand to the store's."""
+
+    fresh: bool
+    later_day: bool
+    old_figures: Mapping[str, float]
+    sold: Mapping[str, float]  # since the old figures
+
+
+def merged(old: Inputs | None, fresh: Inputs) -> Inputs:
+    if old is None:
+        return fresh
+    inputs = replace(fresh, typed={**fresh.typed, **old.typed}) if old.typed else fresh
+    return old if inputs == old else inputs
+
+
+def merge_suppliers(old: Store, fresh: Store) -> dict[str, Inputs]:
+    known = {supplier_key(name): (name, inputs) for name, inputs in old.suppliers.items()}
+    suppliers = {
+        name: merged(known.pop(supplier_key(name), (name, None))[1], inputs)
+        for name, inputs in fresh.suppliers.items()
+        if supplier_key(name) not in old.deleted_suppliers
+    }
+    own = {name: inputs for name, inputs in known.values() if inputs.typed or not _is_from_file(inputs)}
+    return suppliers | {name: merged(inputs, Inputs()) for name, inputs in own.items()}
+
+
+def merge_products(
+    old: Store, fresh: Store, count: Count, report: Report
+) -> tuple[dict[str, Inputs], frozenset[str]]:
+    """The products in the files' order, then the others; and the SKUs that the files no longer have."""
+    products = {}
+    for sku, inputs in fresh.products.items():
+        if before := old.products.get(sku):
+            report.jumps += _price_jumps(sku, before, inputs)
+            if sku in old.receipts and (figure := number_in(inputs.read, "on_hand")) is not None:
+                units = sum(receipt.units for receipt in old.receipts[sku])
+                inputs = replace(inputs, read={**inputs.read, "on_hand": figure + units})
+            products[sku] = merged(_recounted(sku, before, inputs, count, report), inputs)
+        elif sku not in old.deleted_products:
+            report.new.append(sku)
+            products[sku] = inputs
+    for sku, before in old.products.items():
+        if sku not in products:
+            if _is_from_file(before) and sku not in old.missing:
+                report.missing.append(sku)
+                before = _as_missing(sku, before)
+            products[sku] = _recounted(sku, before, before, count, report)
+    if len(report.missing) > max(5, len(old.products) / 2):
+        report.warn(
+            f"The files lack {counted(len(report.missing), 'product')} that they had before. "
+            "If you exported only a part of the store, undo this refresh and export all products."
+        )
+    return products, old.missing.union(report.missing).difference(fresh.products)
+
+
+def _is_from_file(inputs: Inputs) -> bool:
+    return bool(inputs.read or inputs.origins)
+
+
+def _as_missing(sku: str, inputs: Inputs) -> Inputs:
+    stale = (*_COUNTS, "on_order")
+    return Inputs(
+        {key: value for key, value in inputs.read.items() if key not in stale},
+        {key: value for key, value in inputs.typed.items() if key not in _COUNTS},
+        {**inputs.unreadable, "on_hand": Problem(Severity.ERROR, _MISSING, sku=sku)},
+    )
+
+
+def _recounted(sku: str, old: Inputs, fresh: Inputs, count: Count, report: Report) -> Inputs:
+    """A typed count holds for its moment only. Where no file counts the product, its sales are taken off."""
+    if not (old.typed and count.fresh):
+        return old
+    for key in _COUNTS:
+        if (typed := number_in(old.typed, key)) is None:
+            continue
+        figure = number_in(fresh.read, key)
+        if key == "on_hand" and figure is None and sku not in count.old_figures:
+            if sold := count.sold.get(sku):
+                old = old.with_typed(key, max(0.0, typed - sold))
+        elif count.later_day or any(old.read.get(each) != fresh.read.get(each) for each in (key, "on_hand")):
+            old = old.with_typed(key, None)
+            if figure != typed:
+                report.replaced.append(Change(sku, key, typed, figure))
+    return old
+
+
+def _price_jumps(sku: str, old: Inputs, fresh: Inputs) -> list[Change]:
+    jumps = []
+    for key in ("price", "cost"):
+        before, after = number_in(old.read, key), number_in(fresh.read, key)
+        if before and after is not None and max(before, after) >= _LARGE_CHANGE * min(before, after):
+            jumps.append(Change(sku, key, before, after))
+    return jumps

@@ -1,0 +1,18 @@
+"""The store file: one SQLite database that holds a `Store`. See docs/store-file.md."""
+
+from omniplanner.workspace.storage.backups import Backup, list_backups
+from omniplanner.workspace.storage.database import SUFFIX, is_store_file
+from omniplanner.workspace.storage.errors import Fault, StoreFileError
+from omniplanner.workspace.storage.store_file import StoreFile, load, restore
+
+__all__ = [
+    "SUFFIX",
+    "Backup",
+    "Fault",
+    "StoreFile",
+    "StoreFileError",
+    "is_store_file",
+    "list_backups",
+    "load",
+    "restore",
+]

@@ -1,0 +1,129 @@
+"""The SQLite side of a store file: its table, checksums, format version and migrations."""
+
+import sqlite3
+import zlib
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import TypeAlias
+
+from omniplanner.workspace.storage.errors import Fault, StoreFileError
+
+SUFFIX = ".omniplanner"
+
+Records: TypeAlias = dict[str, dict[str, bytes]]  # section → key → value
+Change: TypeAlias = tuple[str, str, bytes | None]  # section, key, and the value or None to delete it
+
+# The step at index n turns format n + 1 into format n + 2. A released step never changes.
+MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = []
+
+_APPLICATION_ID = b"Omni"
+_BUSY_SECONDS = 20  # a reader and the writer wait this long for each other
+_TABLE = """CREATE TABLE records (
+    section TEXT NOT NULL, key TEXT NOT NULL, checksum INTEGER NOT NULL, value BLOB NOT NULL,
+    PRIMARY KEY (section, key))"""
+
+
+def current_version() -> int:
+    return len(MIGRATIONS) + 1
+
+
+def is_store_file(path: Path) -> bool:
+    """Whether `path` is meant as a store file, by its name or else its first bytes. It may be damaged."""
+    try:
+        return path.suffix.lower() == SUFFIX or (path.is_file() and _has_our_header(path))
+    except OSError:
+        return False
+
+
+def _has_our_header(path: Path) -> bool:
+    with path.open("rb") as file:
+        header = file.read(72)
+    return header.startswith(b"SQLite format 3\0") and header[68:] == _APPLICATION_ID
+
+
+def check_is_store(path: Path) -> None:
+    """Refuse other files before SQLite can touch them."""
+    if not path.exists():
+        raise StoreFileError(Fault.MISSING, path)
+    if not path.is_file() or not _has_our_header(path):
+        raise StoreFileError(Fault.NOT_A_STORE, path)
+
+
+def connect(path: Path) -> sqlite3.Connection:
+    """Also a reader asks for write access, which SQLite needs to take back a save that a crash cut short."""
+    connection = sqlite3.connect(path, _BUSY_SECONDS, isolation_level=None, check_same_thread=False)
+    try:
+        # With the default rollback journal, EXTRA makes a commit outlast a power cut.
+        connection.execute("PRAGMA synchronous = EXTRA")
+        connection.execute("PRAGMA trusted_schema = OFF")
+    except BaseException:
+        connection.close()
+        raise
+    return connection
+
+
+@contextmanager
+def transaction(connection: sqlite3.Connection) -> Iterator[None]:
+    connection.execute("BEGIN IMMEDIATE")
+    try:
+        yield
+        connection.execute("COMMIT")
+    finally:
+        connection.rollback()
+
+
+def set_up(connection: sqlite3.Connection) -> None:
+    connection.execute(f"PRAGMA application_id = {int.from_bytes(_APPLICATION_ID)}")
+    connection.execute(f"PRAGMA user_version = {current_version()}")
+    connection.execute(_TABLE)
+
+
+def version_of(connection: sqlite3.Connection) -> int:
+    return int(connection.execute("PRAGMA user_version").fetchone()[0])
+
+
+def migrate(connection: sqlite3.Connection) -> None:
+    """Bring the file to the current format, wholly or not at all."""
+    with transaction(connection):
+        for step in MIGRATIONS[version_of(connection) - 1 :]:
+            step(connection)
+        connection.execute(f"PRAGMA user_version = {current_version()}")
+
+
+def write(connection: sqlite3.Connection, changes: Iterable[Change]) -> None:
+    for section, key, value in changes:
+        if value is None:
+            connection.execute("DELETE FROM records WHERE section = ? AND key = ?", (section, key))
+        else:
+            row = (section, key, zlib.crc32(value), value)
+            connection.execute("INSERT OR REPLACE INTO records VALUES (?, ?, ?, ?)", row)
+
+
+def read(connection: sqlite3.Connection, path: Path) -> Records:
+    """Every record, checked and in the current format. An older file is converted in memory."""
+    version = version_of(connection)
+    if version > current_version():
+        raise StoreFileError(Fault.NEWER, path)
+    if version < 1 or connection.execute("PRAGMA integrity_check(1)").fetchall() != [("ok",)]:
+        raise StoreFileError(Fault.DAMAGED, path)
+    records = _checked(connection, path)
+    if version == current_version():
+        return records
+    with closing(sqlite3.connect(":memory:", isolation_level=None)) as copy:
+        connection.backup(copy)
+        migrate(copy)
+        return _checked(copy, path)
+
+
+def _checked(connection: sqlite3.Connection, path: Path) -> Records:
+    """SQLite checks its own structure, but would not notice a changed digit."""
+    records: Records = defaultdict(dict)
+    for section, key, checksum, value in connection.execute(
+        "SELECT section, key, checksum, value FROM records"
+    ):
+        if not isinstance(value, bytes) or zlib.crc32(value) != checksum:
+            raise StoreFileError(Fault.DAMAGED, path)
+        records[section][key] = value
+    return records

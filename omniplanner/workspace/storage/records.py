@@ -1,0 +1,69 @@
+"""A `Store` as records, and the difference between two stores as changes to them.
+
+The section `store` has a record for each field. A field that is a mapping has only its keys there, in
+order, and its values in a section of its own, so that one edit writes one record.
+"""
+
+import json
+from collections.abc import Callable, Iterator, Mapping
+from itertools import compress
+from operator import is_not
+from typing import Any, get_args, get_origin, get_type_hints
+
+from omniplanner.domain.store import Inputs, Store
+from omniplanner.workspace.storage.codec import builder, encode
+from omniplanner.workspace.storage.database import Change, Records
+from omniplanner.workspace.storage.input_records import InputsReader, InputsWriter
+from omniplanner.workspace.storage.sales_records import sales_from, sales_records
+
+# Estimates depend on the plan date, so they are made anew from the sales.
+FIELDS = {name: kind for name, kind in get_type_hints(Store).items() if name not in ("sales", "estimates")}
+_KEYED = {name: get_args(kind)[1] for name, kind in FIELDS.items() if get_origin(kind) is Mapping}
+
+
+def changes(old: Store | None, new: Store) -> Iterator[Change]:
+    """What turns the records of `old` into those of `new`. Parts that they share are not looked into."""
+    writer = InputsWriter()
+    for name, kind in FIELDS.items():
+        before, after = getattr(old, name, None), getattr(new, name)
+        if old is not None and before is after:
+            continue
+        write = writer.encode if _KEYED.get(name, kind) is Inputs else encode
+        if name in _KEYED:
+            yield from _keyed_changes(name, before, after, write)
+        else:
+            yield "store", name, write(after)
+    yield from (("letters", digest, value) for digest, value in writer.letters.items())
+    if new.sales is not (None if old is None else old.sales):
+        yield from (("sales", key, value) for key, value in sales_records(new.sales))
+
+
+def _keyed_changes(
+    name: str, old: Mapping[str, Any] | None, new: Mapping[str, Any], write: Callable[[Any], bytes]
+) -> Iterator[Change]:
+    keys = list(new)
+    if old is not None and list(old) == keys:
+        differs = map(is_not, old.values(), new.values())
+    else:
+        old = old or {}
+        yield "store", name, encode(keys)
+        yield from ((name, key, None) for key in old if key not in new)
+        differs = map(is_not, map(old.get, keys), new.values())
+    yield from ((name, key, write(new[key])) for key in compress(keys, differs))
+
+
+def store_from(records: Records) -> Store:
+    """Raises `LookupError`, `TypeError` or `ValueError` if the records do not make a store."""
+    reader = InputsReader(records["letters"])
+    parts: dict[str, Any] = {}
+    for name, kind in FIELDS.items():
+        value = json.loads(records["store"][name])
+        item = _KEYED.get(name, kind)
+        build = reader.build if item is Inputs else builder(item)
+        if name in _KEYED:
+            # One call parses a whole section several times faster than a call for each record.
+            items = json.loads(b"[%s]" % b",".join(map(records[name].__getitem__, value)))
+            parts[name] = dict(zip(value, map(build, items), strict=True))
+        else:
+            parts[name] = build(value)
+    return Store(sales=sales_from(records["sales"]), **parts)

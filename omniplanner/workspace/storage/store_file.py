@@ -1,0 +1,196 @@
+"""Opening, saving, reading and restoring a store file. Every failure is a `StoreFileError`."""
+
+import os
+import shutil
+import sqlite3
+import threading
+import zlib
+from collections.abc import Iterable
+from contextlib import ExitStack, closing, suppress
+from datetime import date
+from pathlib import Path
+from typing import Self
+
+from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.store import Store
+from omniplanner.workspace.numbering import highest_serial, order_number
+from omniplanner.workspace.storage import backups, database
+from omniplanner.workspace.storage.errors import Fault, StoreFileError, explained
+from omniplanner.workspace.storage.lock import Lock
+from omniplanner.workspace.storage.records import changes, store_from
+
+# The last purchase order number is kept outside the `Store`, so that undoing an order does not free it.
+_SERIAL = ("file", "last_order")
+
+
+class StoreFile:
+    """A store file that this process has open for writing. Safe to use from any thread."""
+
+    def __init__(self, path: Path, lock: Lock) -> None:
+        """Use `open` or `create`."""
+        self.path = path
+        self.problems: list[Problem] = []  # to show, though the file works: a backup that failed
+        self._mutex = threading.Lock()
+        with ExitStack() as held, explained(path):
+            held.callback(lock.release)
+            self._connection = held.enter_context(closing(database.connect(path)))
+            self._store, self._serial = _read(self._connection, path)
+            self._held = held.pop_all()
+
+    @classmethod
+    def open(cls, path: Path, today: date | None = None) -> Self:
+        """Lock and read the file, bring it to the current format, and make the day's backup."""
+        path, today = path.resolve(), today or date.today()
+        with explained(path):
+            database.check_is_store(path)
+            _check_writable(path)
+        file = cls(path, Lock(path))
+        with ExitStack() as on_failure:
+            on_failure.callback(file.close)
+            file._upgrade(today)
+            file.back_up(today)
+            on_failure.pop_all()
+        return file
+
+    @classmethod
+    def create(cls, path: Path, store: Store, overwrite: bool = False) -> Self:
+        """Save `store` as a new file, and keep it open. A file that it overwrites goes to the backups."""
+        path = path.resolve()
+        with ExitStack() as on_failure, explained(path):
+            _check_writable(path)
+            lock = Lock(path)
+            on_failure.callback(lock.release)
+            if path.exists() and not overwrite:
+                raise StoreFileError(Fault.EXISTS, path)
+            _replace(path, store, _serial_in(path), date.today(), "before replacing")
+            on_failure.pop_all()
+        file = cls(path, lock)
+        file._store = store  # equal to what was read back, and the one that later edits share their parts with
+        return file
+
+    @property
+    def store(self) -> Store:
+        """The store as it was last saved. After opening, its `estimates` are empty."""
+        return self._store
+
+    def save(self, store: Store) -> None:
+        """Write what differs from the last saved store, in one transaction. After a failure, save again."""
+        with self._mutex:
+            serial = self._serial
+            if store.purchase_orders is not self._store.purchase_orders:
+                serial = max(serial, highest_serial(store))
+            self._write(changes(self._store, store), serial)
+            self._store = store
+
+    def new_order_number(self) -> str:
+        """A purchase order number that this file has never given out, and never will again."""
+        with self._mutex:
+            self._write((), self._serial + 1)
+            return order_number(self._serial)
+
+    def back_up(self, today: date) -> None:
+        """Make the day's backup unless it is there. A failure is left in `problems`."""
+        with self._mutex:
+            self.problems = []
+            try:
+                target = backups.backup_path(self.path, today)
+                if not target.exists():
+                    backups.copy_database(self._connection, target)
+                    backups.prune(self.path)
+            except (OSError, sqlite3.OperationalError):
+                message = (
+                    "Today's backup could not be made. Check that the disk has room and can be written to."
+                )
+                self.problems = [Problem(Severity.WARNING, message, self.path.name)]
+
+    def close(self) -> None:
+        with self._mutex:
+            self._held.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _write(self, changed: Iterable[database.Change], serial: int) -> None:
+        changed = list(changed)  # encoded first, so that readers wait only for the writing
+        if serial != self._serial:
+            changed.append((*_SERIAL, b"%d" % serial))
+        if changed:
+            with explained(self.path), database.transaction(self._connection):
+                database.write(self._connection, changed)
+        self._serial = serial
+
+    def _upgrade(self, today: date) -> None:
+        with explained(self.path):
+            if database.version_of(self._connection) < database.current_version():
+                target = backups.backup_path(self.path, today, "before upgrading")
+                backups.copy_database(self._connection, target)
+                database.migrate(self._connection)
+
+
+def load(path: Path) -> Store:
+    """Read a store file without changing it, also while a window has it open. Its `estimates` are empty."""
+    return _load(path)[0]
+
+
+def restore(path: Path, backup: Path, today: date | None = None) -> None:
+    """Put `backup` in the place of the store file, which must be closed. That file joins the backups."""
+    path = path.resolve()
+    store, serial = _load(backup)
+    with ExitStack() as held, explained(path):
+        _check_writable(path)
+        held.callback(Lock(path).release)
+        others = [path, *(each.path for each in backups.list_backups(path))]
+        _replace(path, store, max(serial, *map(_serial_in, others)), today or date.today(), "before restoring")
+
+
+def _load(path: Path) -> tuple[Store, int]:
+    with explained(path):
+        database.check_is_store(path)
+        with closing(database.connect(path)) as connection:
+            connection.execute("PRAGMA query_only = ON")
+            return _read(connection, path)
+
+
+def _read(connection: sqlite3.Connection, path: Path) -> tuple[Store, int]:
+    records = database.read(connection, path)
+    try:
+        return store_from(records), int(records[_SERIAL[0]][_SERIAL[1]])
+    except (LookupError, TypeError, ValueError, zlib.error) as error:
+        raise StoreFileError(Fault.DAMAGED, path) from error
+
+
+def _serial_in(path: Path) -> int:
+    """The last order number of a file that may be damaged or absent; 0 if it cannot be told."""
+    with suppress(StoreFileError, TypeError, ValueError), explained(path):
+        database.check_is_store(path)
+        with closing(database.connect(path)) as connection:
+            query = "SELECT value FROM records WHERE section = ? AND key = ?"
+            return int(connection.execute(query, _SERIAL).fetchone()[0])
+    return 0
+
+
+def _check_writable(path: Path) -> None:
+    """SQLite would open such a file, and fail only at the first change."""
+    for each in (path, path.parent):
+        if each.exists() and not os.access(each, os.W_OK):
+            raise StoreFileError(Fault.READ_ONLY, path)
+    if path.exists() and not path.stat().st_mode & 0o222:
+        raise StoreFileError(Fault.READ_ONLY, path)
+
+
+def _replace(path: Path, store: Store, serial: int, today: date, occasion: str) -> None:
+    with backups.whole_or_not(path) as draft:
+        with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
+            connection.execute("PRAGMA journal_mode = OFF")
+            with database.transaction(connection):
+                database.set_up(connection)
+                database.write(connection, changes(None, store))
+                database.write(connection, [(*_SERIAL, b"%d" % max(serial, highest_serial(store)))])
+        if path.exists():
+            with backups.whole_or_not(backups.backup_path(path, today, occasion)) as kept:
+                shutil.copyfile(path, kept)
+        # SQLite would apply a journal that the old file left behind to the new one.
+        path.with_name(f"{path.name}-journal").unlink(missing_ok=True)

@@ -1,0 +1,139 @@
+"""Whatever the order of deliveries, bookings, receipts and refreshes: nothing is doubled or lost."""
+
+import random
+from collections import Counter
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+
+from omniplanner.domain.resolve import resolve
+from omniplanner.planning.plan import Line
+from omniplanner.solvers.results import Method
+from omniplanner.workspace import deliveries, orders
+from omniplanner.workspace.numbering import order_number
+from omniplanner.workspace.refreshing import first_store, refresh
+from tests.workspace.simulated_store import SimulatedStore
+
+
+class Run:
+    """A manager who does things in any order, and answers questions truthfully."""
+
+    def __init__(self, seed, with_sales, incoming):
+        self.random = random.Random(seed)
+        self.world = SimulatedStore(seed, products=4)
+        self.with_sales, self.incoming = with_sales, incoming
+        self.store = first_store(self.world.export(), self.world.now)
+        self.sold_at_count = Counter()
+        self.untold = Counter()  # delivered, and neither received in the window nor seen by a refresh
+        self.asked = 0
+
+    def open_order(self, shipment):
+        return next(o for o in self.store.orders if (o.number, o.sku) == (shipment.number, shipment.sku))
+
+    def order(self):
+        product = self.random.choice(list(resolve(self.store, self.world.today).products.values()))
+        if self.store.ordered_on.get(product.sku) != self.world.today:
+            number = order_number(len(self.store.purchase_orders) + 1)
+            line = Line(product, Method.HEURISTIC, self.random.choice([6, 12, 12, 24, 31]), 0)
+            self.store = orders.mark_ordered(self.store, [line], number)
+            self.world.place(self.store.purchase_orders[number])
+
+    def deliver(self):
+        """Any shipment: early, on time or late, and whole or in part."""
+        if self.world.shipments:
+            shipment = self.random.choice(self.world.due() or self.world.shipments)
+            part = self.with_sales and self.random.random() < 0.3
+            units = self.world.deliver(shipment, self.random.randint(1, shipment.units) if part else None)
+            self.untold[shipment.sku] += units
+
+    def receive(self):
+        for sku in [sku for sku in self.untold if self.random.random() < 0.7]:
+            for order in sorted((o for o in self.store.orders if o.sku == sku), key=lambda o: o.arrives):
+                if units := min(order.quantity, self.untold[sku]):
+                    self.store = orders.receive(self.store, [(order, units)], self.world.today)
+                    self.untold[sku] -= units
+
+    def book(self):
+        self.world.book([sku for sku in self.world.catalogue if self.random.random() < 0.6])
+
+    def move(self):
+        if self.store.orders:
+            day = self.world.today + timedelta(self.random.randint(0, 4))
+            self.store = orders.move(self.store, [self.random.choice(self.store.orders)], day)
+
+    def cancel(self):
+        """Everything that one product still expects."""
+        sku = self.random.choice(list(self.world.catalogue))
+        if not self.untold[sku] and not self.incoming:
+            self.store = orders.cancel(self.store, [order for order in self.store.orders if order.sku == sku])
+            for shipment in [each for each in self.world.shipments if each.sku == sku]:
+                self.world.cancel(shipment)
+
+    def trade(self):
+        self.world.trade(0.3)
+
+    def sleep(self):
+        self.world.trade(0.5)
+        self.world.next_morning()
+
+    def refresh(self):
+        world = self.world
+        fresh = world.export(self.with_sales, days=1000)
+        if self.incoming:
+            total = {sku: float(world.coming(sku) + world.unbooked[sku]) for sku in world.catalogue}
+            products = {s: replace(p, read={**p.read, "on_order": total[s]}) for s, p in fresh.products.items()}
+            fresh = replace(fresh, products=products)
+        self.store, _ = refresh(self.store, fresh, world.now, world.today)
+        self.sold_at_count = world.sold.copy()
+        truth = {}
+        for question in deliveries.questions(self.store):
+            self.asked += 1
+            sku = question.sku
+            tracked = question.received + sum(order.quantity for order in self.store.orders if order.sku == sku)
+            truth[sku] = tracked - world.coming(sku) - world.unbooked[sku]
+            assert question.suggested == truth[sku] or not self.with_sales
+        self.store = deliveries.answer(self.store, truth, world.today)
+        for sku in world.catalogue:
+            self.untold[sku] = min(self.untold[sku], world.unbooked[sku])
+
+    def check(self):
+        world = self.world
+        for sku, inputs in self.store.products.items():
+            on_hand = inputs.values["on_hand"] - (world.sold[sku] - self.sold_at_count[sku])
+            expected = sum(order.quantity for order in self.store.orders if order.sku == sku)
+            assert on_hand + expected == world.stock[sku] + world.coming(sku)
+            assert world.stock[sku] - self.untold[sku] <= on_hand <= world.stock[sku]
+            self.untold[sku] = int(world.stock[sku] - on_hand)
+            assert not (inputs.values.get("on_order") and not expected)
+            lines = [
+                line for each in self.store.purchase_orders.values() for line in each.lines if line.sku == sku
+            ]
+            assert sum(line.quantity - line.received - line.cancelled for line in lines) == expected
+
+
+@pytest.mark.parametrize("incoming", [False, True])
+@pytest.mark.parametrize("seed", range(40))
+def test_stock_and_orders_add_up_after_every_step(seed, incoming):
+    run = Run(seed, with_sales=True, incoming=incoming)
+    steps = [run.order, run.deliver, run.refresh] * 3 + [run.receive, run.book, run.sleep] * 2
+    steps += [run.trade, run.move, run.cancel]
+    for _ in range(150):
+        run.random.choice(steps)()
+        run.check()
+    assert run.world.delivered.total() > 0
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_without_sales_a_manager_who_receives_each_delivery_is_never_misled(seed):
+    run = Run(seed, with_sales=False, incoming=False)
+    for _ in range(30):
+        run.order()
+        for shipment in run.world.due():
+            order = run.open_order(shipment)
+            run.store = orders.receive(run.store, [(order, run.world.deliver(shipment))], run.world.today)
+        run.book()
+        run.world.trade()
+        run.world.next_morning()
+        run.refresh()
+        run.check()
