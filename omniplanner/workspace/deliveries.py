@@ -91,31 +91,40 @@ def _due(ledger: Ledger, orders: list[OpenOrder]) -> list[OpenOrder]:
     return [order for order in orders if order.undated or not counted_at or order.arrives <= counted_at.date()]
 
 
-def _totals(sizes: list[int]) -> dict[int, tuple[int, ...]]:
-    """Each sum of whole deliveries, with the earliest deliveries that make it."""
-    totals: dict[int, tuple[int, ...]] = {0: ()}
+def _sums(sizes: list[int]) -> dict[int, tuple[int, ...]]:
+    """Each sum of some of `sizes`, with the places of the earliest ones that make it."""
+    sums: dict[int, tuple[int, ...]] = {0: ()}
     for place, size in enumerate(sizes[:_MOST_COMBINED]):
-        for total, places in list(totals.items()):
-            totals.setdefault(total + size, (*places, place))
-    return totals | {sum(sizes): tuple(range(len(sizes)))}
+        for total, places in list(sums.items()):
+            sums.setdefault(total + size, (*places, place))
+    return sums | {sum(sizes): tuple(range(len(sizes)))}
+
+
+def _totals(receipts: tuple[Receipt, ...], orders: list[OpenOrder]) -> dict[int, tuple[int, ...]]:
+    """The sums of whole deliveries that a figure may include. Receipts came for certain, so they go first."""
+    totals = _sums([receipt.units for receipt in receipts])
+    received = max(totals)
+    for total, places in _sums([order.quantity for order in orders]).items():
+        totals[received + total] = (*range(len(receipts)), *(len(receipts) + place for place in places))
+    return totals
 
 
 def _clearly_included(
-    rise: Rise, receipts: tuple[Receipt, ...], due: list[OpenOrder], open_: bool
+    rise: Rise, receipts: tuple[Receipt, ...], due: list[OpenOrder], any_open: bool
 ) -> int | None:
     if rise.high <= 0:
         return 0
     received = sum(receipt.units for receipt in receipts)
-    totals = _totals([receipt.units for receipt in receipts] + [order.quantity for order in due])
+    totals = _totals(receipts, due)
     if rise.estimated:
         fitting = [total for total in totals if rise.low <= total <= rise.high]
     else:
         fitting = [total for total in totals if total in (rise.low, rise.high)]
     if len(fitting) == 1:
         # An order that nobody received may have come short, and a wide estimate would hide that.
-        short = fitting[0] - rise.low if rise.estimated and fitting[0] > received else 0
-        return fitting[0] if 4 * short <= fitting[0] - received or not short else None
-    near_receipts = 5 * abs(rise.likely - received) <= received and (rise.likely <= received or not open_)
+        unreceived = fitting[0] - received
+        return None if rise.estimated and 0 < unreceived < 4 * (fitting[0] - rise.low) else fitting[0]
+    near_receipts = 5 * abs(rise.likely - received) <= received and (rise.likely <= received or not any_open)
     return received if not fitting and near_receipts else None
 
 
@@ -124,7 +133,7 @@ def _question(ledger: Ledger, sku: str, rise: Rise) -> Question:
     due = _due(ledger, orders)
     if max(rise.low, rise.likely) > received + sum(order.quantity for order in due):
         due = orders  # something may have come early
-    totals = _totals([each.units for each in ledger.receipts.get(sku, ())] + [each.quantity for each in due])
+    totals = _totals(ledger.receipts.get(sku, ()), due)
     suggested = min(max(0, rise.likely), max(totals))
     if rise.estimated and (fitting := [total for total in totals if rise.low <= total <= rise.high]):
         suggested = min(fitting, key=lambda total: abs(total - rise.likely))
@@ -141,7 +150,7 @@ def _include(ledger: Ledger, sku: str, units: int) -> None:
     orders = due + [order for order in orders if order not in due]
     sizes = [receipt.units for receipt in receipts] + [order.quantity for order in orders]
     taken = [0] * len(sizes)
-    for place in _totals(sizes[: len(receipts) + len(due)]).get(units) or range(len(sizes)):
+    for place in _totals(receipts, due).get(units) or range(len(sizes)):
         taken[place] = min(sizes[place], units - sum(taken))
     left = [
         replace(r, units=r.units - part) for r, part in zip(receipts, taken, strict=False) if part < r.units

@@ -70,6 +70,9 @@ class Ledger:
         orders = (self._orders[place] for place in self._places.get(sku, ()))
         return sorted((order for order in orders if order), key=lambda order: order.arrives)
 
+    def all_orders(self) -> tuple[OpenOrder, ...]:
+        return tuple(order for order in self._orders if order)
+
     def add(self, order: OpenOrder) -> None:
         self._places[order.sku].append(len(self._orders))
         self._orders.append(order)
@@ -92,7 +95,7 @@ class Ledger:
         """The result. What did not change is shared with the store before, which keeps saving quick."""
         before = self.before
         parts: dict[str, Any] = {
-            "orders": tuple(order for order in self._orders if order),
+            "orders": self.all_orders(),
             "receipts": self.receipts,
             "unclear": self.unclear,
             "file_on_order": self.file_on_order,

@@ -92,7 +92,7 @@ class Run:
             sku = question.sku
             tracked = question.received + sum(order.quantity for order in self.store.orders if order.sku == sku)
             truth[sku] = tracked - world.coming(sku) - world.unbooked[sku]
-            assert question.suggested == truth[sku] or not self.with_sales
+            assert question.suggested == truth[sku] or self.store.unclear[sku].estimated
         self.store = deliveries.answer(self.store, truth, world.today)
         for sku in world.catalogue:
             self.untold[sku] = min(self.untold[sku], world.unbooked[sku])

@@ -15,6 +15,9 @@ from omniplanner.workspace.on_order import estimated_orders, take_on_order
 from omniplanner.workspace.refreshing.report import Report
 
 _Row: TypeAlias = tuple[int, date]  # Quantity and Arrives
+# An order that its file dropped has most likely come. With this date it is the first to explain a rise in
+# stock, so that one of ours is not closed in its place.
+_GONE = date.min
 _NEAR_DAYS = 3  # a row of the same size this close to one of our orders is that order
 
 
@@ -27,60 +30,85 @@ def _rows(orders: Iterable[OpenOrder]) -> defaultdict[str, Counter[_Row]]:
 
 
 class ListedOrders:
-    """Applies only what changed in the files, so an order that was received, moved or cancelled stays so."""
+    """Applies only what changed in the files, so an order that was received, moved or cancelled stays so.
+
+    Call `match`, then settle the deliveries, then `apply`.
+    """
 
     def __init__(self, ledger: Ledger, old: Store, fresh: Store, report: Report) -> None:
         self._ledger, self._old, self._report = ledger, old, report
         self._listed, self._lists = _rows(old.file_orders), _rows(fresh.orders)
+        self._added: list[OpenOrder] = []
+        self._changed: set[tuple[str, _Row | None]] = set()  # rows that gave way to new ones
 
-    def merge_rows(self) -> None:
+    def match(self) -> None:
+        """Find our own orders among the new rows, and mark the files' orders that they no longer have."""
         for sku in dict.fromkeys([*self._lists, *self._listed]):
             if self._listed[sku] != self._lists[sku] and sku not in self._old.deleted_products:
-                released = self._drop(sku)
-                for row in (self._lists[sku] - self._listed[sku]).elements():
-                    self._add(sku, row, released)
+                self._match_rows(sku)
+        for order in self._old.orders:
+            if order.undated and not order.typed and not self._ledger.inputs(order.sku).read.get("on_order"):
+                self._ledger.put(order, replace(order, arrives=_GONE))
 
-    def _drop(self, sku: str) -> list[OpenOrder]:
-        """Remove the orders whose row is gone. The manager's own stay, and are returned."""
-        gone, released = self._listed[sku] - self._lists[sku], []
-        for order in self._ledger.orders(sku):
-            if (row := with_row(order).row) is None or row not in gone:
-                continue
-            # Of several equal rows, those that are gone are first the ones that were closed here.
-            sharing = sum(with_row(each).row == row for each in self._ledger.orders(sku))
-            if sharing <= self._lists[sku][row]:
-                continue
-            if is_own(order):
-                released.append(replace(order, row=None))
-                self._ledger.put(order, released[-1])
-            else:
+    def apply(self, today: date) -> None:
+        for order in self._ledger.all_orders():
+            if order.arrives == _GONE or (not is_own(order) and (order.sku, order.row) in self._changed):
                 self._ledger.put(order, None)
-                self._forget_question(sku)
-        return released
+                self._forget_question(order.sku)
+        for order in self._added:
+            self._ledger.add(order)
+        self._merge_on_order(today)
 
-    def _add(self, sku: str, row: _Row, released: list[OpenOrder]) -> None:
+    def _match_rows(self, sku: str) -> None:
+        ledger, gone, released = self._ledger, [], []
+        lost = self._listed[sku] - self._lists[sku]
+        # Of several equal rows, those that are lost are first the ones that were closed here.
+        still_open = Counter(with_row(order).row for order in ledger.orders(sku))
+        for order in ledger.orders(sku):
+            if (row := with_row(order).row) and row in lost and still_open[row] > self._lists[sku][row]:
+                still_open[row] -= 1
+                if is_own(order):
+                    released.append(replace(order, row=None))
+                    ledger.put(order, released[-1])
+                else:
+                    gone.append(order)
+        rows = [row for row in (self._lists[sku] - self._listed[sku]).elements() if not self._is_ours(sku, row)]
+        rows = [row for row in rows if not self._includes_ours(sku, row, released)]
+        self._added += [OpenOrder(sku, *row) for row in rows]
+        for order in gone:
+            if rows and with_row(order).row not in self._lists[sku]:
+                ledger.put(order, with_row(order))
+                self._changed.add((sku, with_row(order).row))
+            else:
+                ledger.put(order, replace(order, arrives=_GONE))
+
+    def _unlisted(self, sku: str) -> list[OpenOrder]:
+        return [order for order in self._ledger.orders(sku) if is_own(order) and order.row is None]
+
+    def _is_ours(self, sku: str, row: _Row) -> bool:
+        for order in self._unlisted(sku):
+            if row in self._rows_of(order):
+                self._ledger.put(order, replace(order, row=row))
+                return True
+        return self._was_closed(sku, row)
+
+    def _includes_ours(self, sku: str, row: _Row, released: list[OpenOrder]) -> bool:
         quantity, arrives = row
-        unlisted = [order for order in self._ledger.orders(sku) if is_own(order) and order.row is None]
-        same = [order for order in unlisted if row in self._rows_of(order)]
-        if not same and self._was_closed(sku, row):
-            return
-        unlisted.sort(key=lambda order: abs(order.arrives - arrives))
-        same = same or [order for order in unlisted if self._resembles(order, row, order in released)]
-        if not same:
-            self._ledger.add(OpenOrder(sku, quantity, arrives))
-            return
-        order = same[0]
+        similar = [order for order in self._unlisted(sku) if self._resembles(order, row, order in released)]
+        if not similar:
+            return False
+        order = min(similar, key=lambda order: abs(order.arrives - arrives))
         self._ledger.put(
             order, replace(order, row=row, arrives=arrives if order in released else order.arrives)
         )
         if (more := quantity - max(units for units, _ in self._rows_of(order))) > 0:
-            self._ledger.add(OpenOrder(sku, more, arrives, row=row))
-        if row not in self._rows_of(order):
-            self._report.note(
-                f"The files list {counted(quantity, 'unit')} due on {arrives}. They are taken to include your "
-                f"order of {order.quantity:,} due on {order.arrives}. If they do not, add an open order.",
-                sku,
-            )
+            self._added.append(OpenOrder(sku, more, arrives, row=row))
+        self._report.note(
+            f"The files list {counted(quantity, 'unit')} due on {arrives}. They are taken to include your "
+            f"order of {order.quantity:,} due on {order.arrives}. If they do not, add an open order.",
+            sku,
+        )
+        return True
 
     def _resembles(self, order: OpenOrder, row: _Row, was_listed: bool) -> bool:
         near = was_listed or order.undated or abs((order.arrives - row[1]).days) <= _NEAR_DAYS
@@ -107,7 +135,7 @@ class ListedOrders:
         lines = self._purchases[sku].items()
         return any((line.quantity, line.arrives) == row for number, line in lines if number not in still_open)
 
-    def merge_on_order(self, today: date) -> None:
+    def _merge_on_order(self, today: date) -> None:
         """On order, such as Shopify's Incoming, is a total that may or may not include the orders we track."""
         ledger = self._ledger
         tracked = [*(order.sku for order in self._old.orders), *self._old.receipts, *self._old.file_on_order]

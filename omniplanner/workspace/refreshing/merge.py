@@ -66,11 +66,11 @@ def refresh(
         deleted_suppliers=old.deleted_suppliers.intersection(map(supplier_key, fresh.suppliers)),
     )
     ledger = Ledger(store)
+    listed = ListedOrders(ledger, old, fresh, report)
+    listed.match()
     if is_fresh:
         _settle_deliveries(ledger, evidence, figures, report)
-    listed = ListedOrders(ledger, old, fresh, report)
-    listed.merge_rows()
-    listed.merge_on_order(today)
+    listed.apply(today)
     ledger.unclear = {
         sku: rise for sku, rise in ledger.unclear.items() if sku in figures and ledger.expects(sku)
     }

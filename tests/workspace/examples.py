@@ -1,0 +1,110 @@
+"""Small stores for the workspace's tests."""
+
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
+
+import numpy as np
+
+from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder, Receipt, Rise
+from omniplanner.domain.resolve import resolve
+from omniplanner.domain.sales import Sales
+from omniplanner.domain.store import Event, Inputs, OpenOrder, Origin, Override, Store, WebShop
+from omniplanner.planning.plan import Line
+from omniplanner.solvers.results import Method
+from omniplanner.workspace.orders import mark_ordered
+from omniplanner.workspace.refreshing import first_store, refresh
+
+MONDAY = date(2027, 1, 4)
+TEA = {"price": 5.0, "cost": 2.0, "store_demand": 3.0, "lead_time": 2, "supplier": "Leaf"}
+
+
+def day(number):
+    return MONDAY + timedelta(number)
+
+
+def morning(number):
+    return datetime.combine(day(number), time(7))
+
+
+def sales_of(*rows):
+    """From rows of SKU, day number, store units and, optionally, online units and In stock."""
+    skus = tuple(dict.fromkeys(row[0] for row in rows))
+    table = [(skus.index(sku), day(n).toordinal(), *rest, *(0, -1)[len(rest) - 1 :]) for sku, n, *rest in rows]
+    product, days, store, online, in_stock = map(np.array, zip(*table, strict=True))
+    return Sales.from_rows(skus, product, days, store, online, in_stock)
+
+
+def reading(on_hand=10, sold=None, orders=(), events=(), **values):
+    """The files of a store that sells tea. `sold` has the units of each day from Monday on."""
+    sales = None if sold is None else sales_of(("tea", -1, 3), *(("tea", *row) for row in enumerate(sold)))
+    tea = Inputs({**TEA, "on_hand": float(on_hand), **values})
+    return Store({"tea": tea}, orders=tuple(orders), events=tuple(events), sales=sales)
+
+
+def opened(*args, **kwargs):
+    return first_store(reading(*args, **kwargs), morning(0))
+
+
+def refreshed(store, number, fresh):
+    return refresh(store, fresh, morning(number), day(number))[0]
+
+
+def tea(store, number=0):
+    return resolve(store, day(number)).products["tea"]
+
+
+def ordered(store, units=24, number=0):
+    line = Line(tea(store, number), Method.HEURISTIC, units, 0)
+    return mark_ordered(store, [line], f"PO-{len(store.purchase_orders) + 1:04}")
+
+
+def assert_same(store, expected):
+    assert replace(store, sales=None) == replace(expected, sales=None)
+    assert list(store.products) == list(expected.products)
+    assert (store.sales is None) == (expected.sales is None)
+    if expected.sales is not None:
+        for name, column in vars(expected.sales).items():
+            np.testing.assert_array_equal(getattr(store.sales, name), column, strict=True)
+
+
+def store_with_everything():
+    """What `saved/version-1.omniplanner` holds. Add to it only under a new format version."""
+    fault = Problem(Severity.ERROR, "Price is #N/A.", "stock.xlsx", "Products", "C3", "0017")
+    letters = {"sku": "A", "price": "C"}
+    read = {**TEA, "on_hand": 34.0, "name": "Thé ☕", "order_days": (0, 3), "discontinued": False}
+    typed = {"store_pattern": (1.0, 1.0, 1.0, 1.0, 1.2, 1.6, 0.0), "cost": 0.1 + 0.2}
+    line = PurchaseLine("tea", 48, day(2), 2.0, 6, "Thé ☕", received=24, cancelled=6)
+    event = Event(day(4), day(5), "tea", 2.5, 0.0)
+    return Store(
+        products={
+            "tea": Inputs(read, typed, origins=(Origin("stock.xlsx", "Products", 2, letters),)),
+            "0017": Inputs({"cost": 1.0}, {}, {"price": fault}, (Origin("stock.csv", None, 3, letters),)),
+        },
+        suppliers={"Leaf": Inputs({"order_every": 14}, {"next_order": day(7)})},
+        settings=Inputs(typed={"assumed_margin": 0.4}),
+        orders=(
+            OpenOrder("tea", 18, day(3), "PO-0007", row=(48, day(2))),
+            OpenOrder("0017", 5, day(1), typed=True, undated=True),
+        ),
+        events=(event, Event(day(9), day(9))),
+        sales=sales_of(("tea", -2, 3, 70000, 1), ("tea", -1, -1, 0, 0), ("0017", -1, 0.25)),
+        overrides={"tea": Override(day(2), 0, None), "0017": Override(day(2), shelf=4)},
+        ordered_on={"tea": day(0)},
+        purchase_orders={"PO-0007": PurchaseOrder("PO-0007", "Leaf", day(0), (line,))},
+        receipts={"tea": (Receipt(24, day(2)),)},
+        unclear={"tea": Rise(-3, 30, 12, estimated=True)},
+        budget=1500.5,
+        optimise_after_refresh=True,
+        web_shop=WebShop.SEPARATE,
+        sources='{"files": ["stock.xlsx"], "added_location": "Web"}',
+        mappings={"layout": '{"columns": {"on_hand": "Qty left"}}'},
+        counted_at=morning(2),
+        problems=(fault, Problem(Severity.NOTE, "The first location is used.")),
+        file_orders=(OpenOrder("tea", 48, day(2)),),
+        file_events=(event,),
+        file_on_order={"tea": 48},
+        missing=frozenset({"0017"}),
+        deleted_products=frozenset({"mug", "jam"}),
+        deleted_suppliers=frozenset({"old leaf"}),
+    )
