@@ -1,152 +1,116 @@
-"""The best orders under supplier minimums and a budget, as pure numbers.
+"""The best orders within a budget: branch and bound over which suppliers to order from.
 
-A price on the budget (a Lagrange multiplier) lets each supplier be solved alone, and gives a lower bound.
-A plan within `slack` of that bound uses only supplier orders within `slack` of their best at that price.
-So those are listed, a knapsack chooses among them, and the slack widens until it covers the gap.
+A relaxation may place half of a supplier's minimum, which makes its bound weak. So such a supplier is tried
+both ways, and `best_together` is left the cases in which only single packs are in doubt.
 """
 
+import heapq
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 
 from omniplanner.domain.progress import Progress
-from omniplanner.planning.knapsack import (
-    EFFORT,
-    TOLERANCE,
-    Floats,
-    Ints,
-    Menu,
-    Relaxation,
-    Sweep,
-    solve,
-    undominated,
-)
+from omniplanner.planning.baskets import Allocation, Basket, best_together
+from omniplanner.planning.knapsack import TOLERANCE, Menu, Relaxation
 
+# Counts, not times, so that results repeat.
+_BRANCHES = 3000
+_PRODUCTS = 8000  # over all the cases that are searched in full; the first always is
 
-@dataclass(frozen=True, slots=True)
-class Basket:
-    """One supplier's products. Together they must cost at least `need`, or else all take their first entry."""
-
-    menus: Sequence[Menu]  # costs rise from 0
-    need: int = 0
-    penalty: float = 0.0  # an extra loss for ordering nothing
-
-    @property
-    def skip_loss(self) -> float:
-        return self.penalty + math.fsum(menu.losses[0] for menu in self.menus)
-
-    def covering(self, price: float) -> list[Menu]:
-        """With costs negated, spending at least `need` is a knapsack with the room `-need`."""
-        return [Menu(-menu.costs, menu.losses + price * menu.costs) for menu in self.menus]
-
-
-@dataclass(frozen=True, slots=True)
-class Allocation:
-    picks: list[list[int]]  # for each basket, each menu's entry
-    loss: float
-    gap: float  # the best possible loses at most this much less; 0 when this is proven best
-
-
-def best_alone(basket: Basket, progress: Progress, price: float = 0.0, effort: int = EFFORT) -> Allocation:
-    """One supplier's best order, when a unit of money also costs `price`."""
-    found = solve(basket.covering(price), -basket.need, progress, effort)
-    if found is None or basket.skip_loss <= found.loss:
-        floor = basket.skip_loss if found is None else min(found.floor, basket.skip_loss)
-        return Allocation([[0] * len(basket.menus)], basket.skip_loss, basket.skip_loss - floor)
-    return Allocation([found.picks], found.loss, found.loss - found.floor)
+_UNDECIDED, _ORDERS, _SKIPS = range(3)
+_Case = tuple[int, ...]  # one of those for each basket
 
 
 def allocate(baskets: Sequence[Basket], budget: int, progress: Progress) -> Allocation:
     """The least loss at a cost of at most `budget`, which is not negative."""
-    free = [menu for basket in baskets if basket.need <= 0 for menu in basket.menus]
-    tied = [basket for basket in baskets if basket.need > 0]
-    effort = EFFORT // max(1, len(tied))
-    price = Relaxation(free + [_outline(basket) for basket in tied]).price(budget)
-    alone = [best_alone(basket, progress, price, effort) for basket in tied]
-    bound = math.fsum(each.loss - each.gap for each in alone) - price * budget
-    bound += math.fsum((menu.losses + price * menu.costs).min() for menu in free)
-
-    free_picks, tied_picks = [0] * len(free), [[0] * len(basket.menus) for basket in tied]
-    loss = math.fsum([*(menu.losses[0] for menu in free), *(basket.skip_loss for basket in tied)])
-    slack, floor = _first_slack(baskets), bound
-    while loss - floor > TOLERANCE:
-        orders = [
-            _Orders(basket, price, each, slack, budget, progress, effort)
-            for basket, each in zip(tied, alone, strict=True)
-        ]
-        found = solve(free + [each.menu for each in orders], budget, progress)
-        assert found is not None  # ordering nothing always fits
-        gain = loss - found.loss
-        if gain > 0:
-            loss, free_picks = found.loss, found.picks[: len(free)]
-            tied_picks = [each.picks(at) for each, at in zip(orders, found.picks[len(free) :], strict=True)]
-        unlisted = min((each.unlisted for each in orders), default=math.inf)
-        floor = max(floor, min(found.floor, bound + unlisted))
-        if not tied or slack >= loss - bound or (unlisted < slack and gain < 0.05 * (loss - floor)):
-            break  # widening cannot help, or the effort is spent and it has stopped helping
-        slack = min(4 * slack, loss - bound)
-
-    frees, tieds = iter(free_picks), iter(tied_picks)
-    picks = [next(tieds) if each.need > 0 else [next(frees) for _ in each.menus] for each in baskets]
-    return Allocation(picks, loss, loss - floor if loss - floor > 100 * TOLERANCE else 0.0)
+    bounds = _Bounds(baskets, budget)
+    picks = [[0] * len(basket.menus) for basket in baskets]
+    loss, floor = _loss(baskets, picks), math.inf
+    waiting = [bounds.of((_UNDECIDED,) * len(baskets))]
+    branches, products = _BRANCHES, _PRODUCTS
+    while waiting and waiting[0][0] < loss - TOLERANCE and products > 0:
+        progress.check()
+        bound, case, halfway = heapq.heappop(waiting)
+        if halfway >= 0 and branches > 0:
+            branches -= 1
+            for way in bounds.both_ways(case, halfway):
+                heapq.heappush(waiting, way)
+            continue
+        while halfway >= 0:  # out of branches: follow the better way down to a plan
+            (bound, case, halfway), other = bounds.both_ways(case, halfway)
+            heapq.heappush(waiting, other)
+        found = best_together(_narrowed(baskets, case), budget, loss, progress)
+        floor = min(floor, max(bound, found.loss - found.gap))
+        if (real := _loss(baskets, found.picks)) < loss:
+            picks, loss = found.picks, real
+        products -= sum(map(len, picks))
+    gap = loss - min(floor, waiting[0][0] if waiting else loss)
+    return Allocation(picks, loss, gap if gap > 100 * TOLERANCE else 0.0)
 
 
-def _first_slack(baskets: Sequence[Basket]) -> float:
-    """A small share of what a typical product has at stake."""
-    stakes = [menu.losses[0] - menu.losses.min() for basket in baskets for menu in basket.menus]
-    return max(float(np.median([stake for stake in stakes if stake > 0] or [1.0])) / 256, 1e-4)
-
-
-def _outline(basket: Basket) -> Menu:
-    """A supplier's relaxed loss against its spending: nothing, or from the minimum up."""
-    costs, losses = Relaxation(basket.menus).curve()
-    at_minimum = float(Relaxation(basket.covering(0.0)).bound(-basket.need))
-    if at_minimum == math.inf:
-        return Menu(np.zeros(1, np.int64), np.array([basket.skip_loss]))
-    above = costs > basket.need
-    return Menu(
-        np.concatenate(([0, basket.need], costs[above])),
-        np.concatenate(
-            ([basket.skip_loss, max(at_minimum, np.interp(basket.need, costs, losses))], losses[above])
-        ),
+def _loss(baskets: Sequence[Basket], picks: list[list[int]]) -> float:
+    return math.fsum(
+        math.fsum(menu.losses[at] for menu, at in zip(basket.menus, each, strict=True))
+        if any(each)
+        else basket.skip_loss
+        for basket, each in zip(baskets, picks, strict=True)
     )
 
 
-class _Orders:
-    """A supplier's orders within `slack` of its best, as one menu whose first entry is to skip."""
-
-    def __init__(
-        self,
-        basket: Basket,
-        price: float,
-        best: Allocation,
-        slack: float,
-        budget: int,
-        progress: Progress,
-        effort: int,
-    ) -> None:
-        self._count = len(basket.menus)
-        self._sweep = None
-        self.unlisted = slack  # any useful order that is not listed is at least this far from the best
-        costs, losses = np.zeros(0, np.int64), np.zeros(0)
-        if basket.need <= min(budget, sum(int(menu.costs[-1]) for menu in basket.menus)):
-            keep = partial(_useful, basket.need, budget, price)
-            self._sweep = Sweep(basket.covering(price), -basket.need, best.loss + slack, progress, effort, keep)
-            self.unlisted = min(slack, self._sweep.floor - (best.loss - best.gap))
-            costs, losses = -self._sweep.costs, self._sweep.losses + price * self._sweep.costs
-        self.menu = Menu(np.concatenate(([0], costs)), np.concatenate(([basket.skip_loss], losses)))
-
-    def picks(self, entry: int) -> list[int]:
-        return self._sweep.picks(entry - 1) if self._sweep and entry else [0] * self._count
+def _narrowed(baskets: Sequence[Basket], case: _Case) -> list[Basket]:
+    ruled_out = 1 + math.fsum(basket.skip_loss for basket in baskets)  # worse than ordering nothing at all
+    narrowed = list(baskets)
+    for at, (basket, way) in enumerate(zip(baskets, case, strict=True)):
+        if way == _ORDERS:
+            narrowed[at] = replace(basket, penalty=basket.penalty + ruled_out)
+        elif way == _SKIPS:
+            narrowed[at] = replace(basket, menus=[menu.only(np.zeros(1, np.int64)) for menu in basket.menus])
+    return narrowed
 
 
-def _useful(need: int, budget: int, price: float, negated: Ints, priced: Floats) -> Ints:
-    """Below the minimum neither more nor less money is better, so only equal sums compete there."""
-    costs, losses = -negated, priced + price * negated
-    below, met = np.flatnonzero(costs < need), np.flatnonzero((costs >= need) & (costs <= budget))
-    below = below[np.lexsort((losses[below], costs[below]))]
-    below = below[np.diff(costs[below], prepend=-1) > 0]
-    return np.concatenate((below, met[undominated(costs[met], losses[met])]))
+class _Bounds:
+    """The relaxation of any case, from one sorted list of every way's steps."""
+
+    def __init__(self, baskets: Sequence[Basket], budget: int) -> None:
+        self._budget = budget
+        self._starts = np.zeros((len(baskets), 3, 2))  # cost and loss before any step
+        steps = [np.zeros((0, 5))]
+        for owner, basket in enumerate(baskets):
+            for way, menu in enumerate(_ways(basket)):
+                costs, losses = Relaxation([menu]).curve() if len(menu.costs) else (np.array([budget + 1]), np.zeros(1))
+                self._starts[owner, way] = costs[0], losses[0]
+                count = len(costs) - 1
+                jumps = (np.arange(count) == 0) & (way == _UNDECIDED and basket.need > 0)
+                steps.append(np.column_stack((np.diff(costs), np.diff(losses), [owner] * count, [way] * count, jumps)))
+        table = np.concatenate(steps)
+        table = table[np.argsort(table[:, 1] / table[:, 0], kind="stable")]
+        self._costs, self._losses = table[:, 0].copy(), table[:, 1].copy()
+        self._owners, self._ways, self._jumps = table[:, 2:].T.astype(np.int64)
+
+    def both_ways(self, case: _Case, basket: int) -> list[tuple[float, _Case, int]]:
+        return sorted(self.of((*case[:basket], way, *case[basket + 1 :])) for way in (_ORDERS, _SKIPS))
+
+    def of(self, case: _Case) -> tuple[float, _Case, int]:
+        """The bound, the case, and the basket that gets only part of its minimum, or -1."""
+        ways = np.array(case, np.int64)
+        cost, loss = self._starts[np.arange(len(case)), ways].sum(axis=0)
+        if cost > self._budget:
+            return math.inf, case, -1
+        steps = np.flatnonzero(self._ways == ways[self._owners])
+        spent = cost + np.cumsum(self._costs[steps])
+        whole = int(np.searchsorted(spent, self._budget, "right"))
+        loss += self._losses[steps[:whole]].sum()
+        if whole == len(steps):
+            return float(loss), case, -1
+        last = steps[whole]
+        loss += self._losses[last] * (1 - (spent[whole] - self._budget) / self._costs[last])
+        return float(loss), case, int(self._owners[last]) if self._jumps[last] else -1
+
+
+def _ways(basket: Basket) -> list[Menu]:
+    if basket.need <= 0:
+        return [Menu(*Relaxation(basket.menus).curve())]
+    entries = np.arange(len(basket.outline.costs))
+    return [basket.outline, basket.outline.only(entries[1:]), basket.outline.only(entries[:1])]

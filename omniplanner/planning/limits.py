@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from omniplanner.domain.progress import Progress
-from omniplanner.planning.allocation import Allocation, Basket, allocate, best_alone
+from omniplanner.planning.allocation import allocate
+from omniplanner.planning.baskets import Allocation, Basket, best_alone
 from omniplanner.planning.knapsack import Ints, Menu
 from omniplanner.planning.money import all_cents_up, cents_down, cents_up
 from omniplanner.planning.plan import Line

@@ -6,7 +6,8 @@ import pytest
 
 from omniplanner.domain.progress import Cancelled, Progress
 from omniplanner.planning import allocation
-from omniplanner.planning.allocation import Basket, allocate, best_alone
+from omniplanner.planning.allocation import allocate
+from omniplanner.planning.baskets import Basket, best_alone
 from omniplanner.planning.knapsack import Menu, solve
 
 
@@ -67,7 +68,9 @@ def test_the_stated_gap_holds_when_the_search_is_cut_short(monkeypatch):
         budget = sum(basket.need for basket in baskets) * 2 // 3
         best = checked(baskets, budget)
         with monkeypatch.context() as patch:
-            patch.setattr(allocation, "EFFORT", 1)
+            patch.setattr("omniplanner.planning.baskets.EFFORT", 1)
+            patch.setattr(allocation, "_BRANCHES", seed % 2)
+            patch.setattr(allocation, "_PRODUCTS", 1)
             hasty = checked(baskets, budget)
         assert hasty.loss - hasty.gap <= best.loss + 1e-6
         gaps.append(hasty.gap)

@@ -28,9 +28,9 @@ def write_move_list(path: str | Path, moves: MoveList, progress: Progress | None
 
 
 def move_list_html(moves: MoveList) -> str:
-    """Paper is narrow, so columns that would be empty throughout are left off."""
+    """Paper is narrow, so Gain is left off, and so are columns that would be empty throughout."""
     rows = [_row(move) for move in moves.moves]
-    used = [at for at in range(len(_FIELDS)) if not rows or any(row[at] not in (None, "") for row in rows)]
+    used = [at for at in range(len(_FIELDS) - 1) if not rows or any(row[at] not in (None, "") for row in rows)]
     return page(_table(moves, used))
 
 

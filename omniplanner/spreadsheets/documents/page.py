@@ -12,7 +12,7 @@ from omniplanner.spreadsheets.writing.text import fit_cell
 _CONTROL = re.compile("[\x00-\x1f\x7f]")
 # Colours are set, or a dark theme would print white on white.
 _SHEET = (
-    "body { color: #000000; font-size: 10pt; } h1 { font-size: 18pt; } "
+    "body { color: #000000; font-size: 9pt; } h1 { font-size: 18pt; } "
     "th { background-color: #e8ecf0; } .rows td { border-bottom: 1px solid #c8ccd0; } "
     ".quiet { color: #505860; } .figure { white-space: nowrap; }"
 )
@@ -30,7 +30,7 @@ def page(table: Table) -> str:
     notes = "".join(f'<p class="quiet">{_text(note)}</p>' for note in table.notes)
     return (
         f'<html><head><meta charset="utf-8"><title>{_text(table.title)}</title><style>{_SHEET}</style></head>'
-        f'<body><h1>{_text(table.title)}</h1><table cellpadding="2">{facts}</table><p></p>'
+        f'<body><h1>{_text(table.title)}</h1><table cellpadding="2">{facts}</table><p>&nbsp;</p>'
         '<table class="rows" width="100%" cellspacing="0" cellpadding="4" style="border-collapse: collapse">'
         f"<thead><tr>{head}</tr></thead>{rows}{total}</table>{notes}</body></html>"
     )

@@ -1,0 +1,151 @@
+"""The best orders for one supplier's minimum, and for several suppliers that share a budget.
+
+A price on the budget (a Lagrange multiplier) lets each supplier be solved alone, and gives a lower bound.
+A plan within `slack` of that bound uses only supplier orders within `slack` of their best at that price.
+So those are listed, a knapsack chooses among them, and the slack widens until it covers the gap.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from omniplanner.domain.progress import Progress
+from omniplanner.planning.knapsack import (
+    EFFORT,
+    TOLERANCE,
+    Floats,
+    Ints,
+    Menu,
+    Relaxation,
+    Sweep,
+    solve,
+    undominated,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Basket:
+    """One supplier's products. Together they must cost at least `need`, or else all take their first entry."""
+
+    menus: Sequence[Menu]  # costs rise from 0
+    need: int = 0
+    penalty: float = 0.0  # an extra loss for ordering nothing
+
+    @property
+    def skip_loss(self) -> float:
+        return self.penalty + math.fsum(menu.losses[0] for menu in self.menus)
+
+    def covering(self, price: float) -> list[Menu]:
+        """With costs negated, spending at least `need` is a knapsack with the room `-need`."""
+        return [Menu(-menu.costs, menu.losses + price * menu.costs) for menu in self.menus]
+
+    @cached_property
+    def outline(self) -> Menu:
+        """The relaxed loss against spending: first nothing, and then from the minimum up."""
+        costs, losses = Relaxation(self.menus).curve()
+        at_minimum = float(Relaxation(self.covering(0.0)).bound(-self.need))
+        if at_minimum == math.inf:
+            return Menu(np.zeros(1, np.int64), np.array([self.skip_loss]))
+        at_minimum = max(at_minimum, float(np.interp(self.need, costs, losses)))
+        above = costs > self.need
+        return Menu(
+            np.concatenate(([0, self.need], costs[above])),
+            np.concatenate(([self.skip_loss, at_minimum], losses[above])),
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Allocation:
+    picks: list[list[int]]  # for each basket, each menu's entry
+    loss: float
+    gap: float  # the best possible loses at most this much less; 0 when this is proven best
+
+
+def best_alone(basket: Basket, progress: Progress, price: float = 0.0, effort: int = EFFORT) -> Allocation:
+    """One supplier's best order, when a unit of money also costs `price`."""
+    found = solve(basket.covering(price), -basket.need, progress, effort)
+    if found is None or basket.skip_loss <= found.loss:
+        floor = basket.skip_loss if found is None else min(found.floor, basket.skip_loss)
+        return Allocation([[0] * len(basket.menus)], basket.skip_loss, basket.skip_loss - floor)
+    return Allocation([found.picks], found.loss, found.loss - found.floor)
+
+
+def best_together(baskets: Sequence[Basket], budget: int, cutoff: float, progress: Progress) -> Allocation:
+    """The least loss at a cost of at most `budget`. It stops once it cannot get below `cutoff`."""
+    free = [menu for basket in baskets if basket.need <= 0 for menu in basket.menus]
+    tied = [basket for basket in baskets if basket.need > 0]
+    effort = EFFORT // max(1, len(tied))
+    price = Relaxation(free + [basket.outline for basket in tied]).price(budget)
+    alone = [best_alone(basket, progress, price, effort) for basket in tied]
+    bound = math.fsum(each.loss - each.gap for each in alone) - price * budget
+    bound += math.fsum((menu.losses + price * menu.costs).min() for menu in free)
+
+    free_picks, tied_picks = [0] * len(free), [[0] * len(basket.menus) for basket in tied]
+    loss = math.fsum([*(menu.losses[0] for menu in free), *(basket.skip_loss for basket in tied)])
+    slack, floor = _first_slack(baskets), bound
+    while min(loss, cutoff) - floor > TOLERANCE:
+        orders = [
+            _Orders(basket, price, each, slack, budget, progress, effort)
+            for basket, each in zip(tied, alone, strict=True)
+        ]
+        found = solve(free + [each.menu for each in orders], budget, progress)
+        assert found is not None  # ordering nothing always fits
+        gain = loss - found.loss
+        if gain > 0:
+            loss, free_picks = found.loss, found.picks[: len(free)]
+            tied_picks = [each.picks(at) for each, at in zip(orders, found.picks[len(free) :], strict=True)]
+        unlisted = min((each.unlisted for each in orders), default=math.inf)
+        floor = max(floor, min(found.floor, bound + unlisted))
+        if not tied or slack >= min(loss, cutoff) - bound or (unlisted < slack and gain < 0.05 * (loss - floor)):
+            break  # widening cannot help, or the effort is spent and it has stopped helping
+        slack = min(4 * slack, min(loss, cutoff) - bound)
+
+    frees, tieds = iter(free_picks), iter(tied_picks)
+    picks = [next(tieds) if each.need > 0 else [next(frees) for _ in each.menus] for each in baskets]
+    return Allocation(picks, loss, max(loss - floor, 0.0))
+
+
+def _first_slack(baskets: Sequence[Basket]) -> float:
+    """A small share of what a typical product has at stake."""
+    stakes = [menu.losses[0] - menu.losses.min() for basket in baskets for menu in basket.menus]
+    return max(float(np.median([stake for stake in stakes if stake > 0] or [1.0])) / 256, 1e-4)
+
+
+class _Orders:
+    """A supplier's orders within `slack` of its best, as one menu whose first entry is to skip."""
+
+    def __init__(
+        self,
+        basket: Basket,
+        price: float,
+        best: Allocation,
+        slack: float,
+        budget: int,
+        progress: Progress,
+        effort: int,
+    ) -> None:
+        self._count = len(basket.menus)
+        self._sweep = None
+        self.unlisted = slack  # any useful order that is not listed is at least this far from the best
+        costs, losses = np.zeros(0, np.int64), np.zeros(0)
+        if basket.need <= min(budget, sum(int(menu.costs[-1]) for menu in basket.menus)):
+            keep = partial(_useful, basket.need, budget, price)
+            self._sweep = Sweep(basket.covering(price), -basket.need, best.loss + slack, progress, effort, keep)
+            self.unlisted = min(slack, self._sweep.floor - (best.loss - best.gap))
+            costs, losses = -self._sweep.costs, self._sweep.losses + price * self._sweep.costs
+        self.menu = Menu(np.concatenate(([0], costs)), np.concatenate(([basket.skip_loss], losses)))
+
+    def picks(self, entry: int) -> list[int]:
+        return self._sweep.picks(entry - 1) if self._sweep and entry else [0] * self._count
+
+
+def _useful(need: int, budget: int, price: float, negated: Ints, priced: Floats) -> Ints:
+    """Below the minimum neither more nor less money is better, so only equal sums compete there."""
+    costs, losses = -negated, priced + price * negated
+    below, met = np.flatnonzero(costs < need), np.flatnonzero((costs >= need) & (costs <= budget))
+    below = below[np.lexsort((losses[below], costs[below]))]
+    below = below[np.diff(costs[below], prepend=-1) > 0]
+    return np.concatenate((below, met[undominated(costs[met], losses[met])]))
