@@ -127,14 +127,6 @@ class Store:
     deleted_products: frozenset[str] = frozenset()  # SKUs that a refresh must not bring back
     deleted_suppliers: frozenset[str] = frozenset()  # the same for suppliers, by `supplier_key`
 
-    def placed_on(self, day: date) -> dict[str, float]:
-        """By supplier, the cost of what was marked as ordered on `day`. It comes off that day's budget."""
-        placed: dict[str, float] = {}
-        for order in self.purchase_orders.values():
-            if order.placed == day:
-                placed[order.supplier] = placed.get(order.supplier, 0.0) + order.total
-        return placed
-
     def with_typed(self, skus: Iterable[str], key: str, value: Value | None) -> "Store":
         """With `value` typed for each of these products. None takes the typed value away again."""
         edited = {sku: self.products[sku].with_typed(key, value) for sku in skus}

@@ -7,9 +7,8 @@ from pathlib import Path
 _COPY = re.compile(r"(?: ?\(\d+\))+(?=(?:\.\w+)*$)")
 _TIME = r"(?:-\d{10,13}|(?:[-_ t]| at )?\d\d[-_.:h]?\d\d(?:[-_.:]?\d\d)?z?)?"
 _MONTH, _DAY, _YEAR = r"(?:0[1-9]|1[0-2])", r"(?:0[1-9]|[12]\d|3[01])", r"20\d\d"
-_DATE = re.compile(
-    rf"(?<!\d)(?:{_YEAR}[-_.]?{_MONTH}[-_.]?{_DAY}|\d\d?[-_.]\d\d?[-_.]{_YEAR})(?:(?=[-_ ]{_YEAR}-{_MONTH}-)|{_TIME})(?!\d)",
-)
+_DAY_IN_FULL = rf"(?:{_YEAR}[-_.]?{_MONTH}[-_.]?{_DAY}|\d\d?[-_.]\d\d?[-_.]{_YEAR})"
+_DATE = re.compile(rf"(?<!\d){_DAY_IN_FULL}(?:(?=[-_ ]{_DAY_IN_FULL})|{_TIME})(?!\d)")
 
 
 def family(path: Path) -> Path:

@@ -43,7 +43,7 @@ class SimulatedStore:
         self.promotions = []  # (first day, last day, SKU, factor)
         self.opening = dict(self.stock)
         self.ordered, self.delivered, self.cancelled, self.sold = Counter(), Counter(), Counter(), Counter()
-        self._sales = []  # (day, SKU, store units, online units)
+        self.sales = []  # (day, SKU, store units, online units)
 
     def _product(self, number):
         supplier = list(SUPPLIERS)[number % len(SUPPLIERS)]
@@ -111,14 +111,14 @@ class SimulatedStore:
             self.stock[sku] -= store + online
             self.sold[sku] += store + online
             if store or online:
-                self._sales.append((self.today, sku, store, online))
+                self.sales.append((self.today, sku, store, online))
         self.now += timedelta(minutes=1)
 
     def next_morning(self):
         self.now = datetime.combine(self.today + timedelta(1), time(7))
 
     def _exported_sales(self, days):
-        return [row for row in self._sales if (self.today - row[0]).days <= days]
+        return [row for row in self.sales if (self.today - row[0]).days <= days]
 
     def export(self, with_sales=True, days=EXPORTED_DAYS):
         """What reading the exports gives, with the web shop's count added back."""

@@ -6,12 +6,13 @@ from omniplanner.domain.problems import UserError
 from omniplanner.domain.store import Inputs, OpenOrder
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.final import finalise
+from omniplanner.planning.suppliers import placed_on
 from omniplanner.workspace import edits, orders
 from tests.workspace.examples import MONDAY, TEA, day, opened, ordered, tea
 
 
 def planned(store):
-    return finalise(plan_store(store, MONDAY), store, store.budget, store.placed_on(MONDAY)).plan.lines
+    return finalise(plan_store(store, MONDAY), store, store.budget, placed_on(store, MONDAY)).plan.lines
 
 
 @pytest.mark.parametrize("override", [None, 7])
@@ -21,7 +22,7 @@ def test_planning_again_adds_nothing(lead_time, override):
     line = planned(store)["tea"]
     store = orders.mark_ordered(store, [line], "PO-0001")
     assert store.orders == (OpenOrder("tea", override or line.order, day(lead_time), "PO-0001"),)
-    assert store.placed_on(MONDAY) == {"Leaf": line.order * 2.0}
+    assert placed_on(store, MONDAY) == {"Leaf": line.order * 2.0}
     again = planned(store)["tea"]
     assert (again.order, again.shelf + again.backroom) == (0, line.shelf + line.backroom)
     with pytest.raises(UserError, match="already marked"):
@@ -36,7 +37,7 @@ def test_a_product_that_the_budget_cut_is_not_ordered_afterwards():
     assert [line.order for line in planned(store).values()] == [0, 0]
     store = orders.cancel(store, store.orders)
     assert planned(store) == lines
-    assert store.placed_on(MONDAY) == {"Leaf": 0}
+    assert placed_on(store, MONDAY) == {"Leaf": 0}
 
 
 def test_ordering_does_not_hide_on_order_and_closing_does_not_revive_it():

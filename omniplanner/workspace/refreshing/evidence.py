@@ -41,6 +41,13 @@ class Evidence:
         self._unrecorded_days = max(0, counted_on.toordinal() - max(last + 1, self._since.toordinal()))
         self._exact = self._sales_explain_stock() if last else False
 
+    @cached_property
+    def is_fresh(self) -> bool:
+        """A file that was only saved again, say for a new price or product, is not a new count."""
+        both = self._figures.keys() & self.old_figures.keys()
+        moved = any(self._figures[sku] != self.old_figures[sku] for sku in both)
+        return moved or not both or any(self.sold.values())
+
     def rise(self, sku: str) -> Rise:
         """For a product that has a fresh figure."""
         if sku not in self.old_figures:

@@ -7,7 +7,7 @@ from datetime import date
 from functools import cached_property
 from typing import TypeAlias
 
-from omniplanner.domain.problems import counted
+from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.domain.purchases import PurchaseLine
 from omniplanner.domain.store import OpenOrder, Store
 from omniplanner.workspace.ledger import Ledger, is_own, with_row
@@ -27,6 +27,18 @@ def _rows(orders: Iterable[OpenOrder]) -> defaultdict[str, Counter[_Row]]:
         if order.quantity > 0:
             rows[order.sku][order.quantity, order.arrives] += 1
     return rows
+
+
+def with_unreadable_rows(old: Store, fresh: Store, problems: Iterable[Problem]) -> Store:
+    """An order whose row may only have become unreadable stays listed, or it would be ordered again."""
+    faulty = {problem.sku for problem in problems if problem.severity is Severity.ERROR}
+    listed, lists = _rows(order for order in old.file_orders if order.sku in faulty), _rows(fresh.orders)
+    held = tuple(
+        OpenOrder(sku, *row)
+        for sku, rows in listed.items()
+        for row in list((rows - lists[sku]).elements())[: max(0, rows.total() - lists[sku].total())]
+    )
+    return replace(fresh, orders=fresh.orders + held)
 
 
 class ListedOrders:

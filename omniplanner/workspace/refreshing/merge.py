@@ -13,7 +13,7 @@ from omniplanner.workspace.ledger import Ledger, number_in
 from omniplanner.workspace.on_order import date_on_order
 from omniplanner.workspace.refreshing.events import merge_events
 from omniplanner.workspace.refreshing.evidence import Evidence, file_figures
-from omniplanner.workspace.refreshing.listed_orders import ListedOrders
+from omniplanner.workspace.refreshing.listed_orders import ListedOrders, with_unreadable_rows
 from omniplanner.workspace.refreshing.products import Count, merge_products, merge_suppliers, merged
 from omniplanner.workspace.refreshing.report import Change, Report, stock_warnings
 from omniplanner.workspace.refreshing.sales import check_continuity, merge_sales
@@ -40,15 +40,13 @@ def refresh(
     """
     report = Report()
     _check_belongs(old, fresh, counted_at)
-    old = _with_typed_orders_dated(old, today)
+    problems = tuple(problem for problem in problems if problem.sku not in old.deleted_products)
+    old, fresh = _with_typed_orders_dated(old, today), with_unreadable_rows(old, fresh, problems)
     sales, figures = merge_sales(old.sales, fresh.sales), file_figures(fresh)
     evidence = Evidence(old, figures, sales, counted_at.date())
     before = old.counted_at or counted_at
     check_continuity(old.sales, fresh.sales, before.date(), report)
-    # A file that was only saved again, say for a new price, is not a new count.
-    moved = any(evidence.old_figures.get(sku) != figure for sku, figure in figures.items())
-    is_fresh = moved or any(evidence.sold.values()) or old.counted_at is None
-    count = Count(is_fresh, counted_at.date() > before.date(), evidence.old_figures, evidence.sold)
+    count = Count(evidence.is_fresh, counted_at.date() > before.date(), evidence.old_figures, evidence.sold)
     products, missing = merge_products(old, fresh, count, report)
     store = replace(
         old,
@@ -58,8 +56,8 @@ def refresh(
         settings=merged(old.settings, fresh.settings),
         events=merge_events(old, fresh, today, report),
         sales=sales,
-        counted_at=counted_at if is_fresh else old.counted_at,
-        problems=tuple(problem for problem in problems if problem.sku not in old.deleted_products),
+        counted_at=counted_at if count.fresh else before,
+        problems=problems,
         file_orders=fresh.orders,
         file_events=fresh.events,
         deleted_products=old.deleted_products.intersection(fresh.products),
@@ -68,8 +66,7 @@ def refresh(
     ledger = Ledger(store)
     listed = ListedOrders(ledger, old, fresh, report)
     listed.match()
-    if is_fresh:
-        _settle_deliveries(ledger, evidence, figures, report)
+    _settle_deliveries(ledger, evidence, figures, report)
     listed.apply(today)
     ledger.unclear = {
         sku: rise for sku, rise in ledger.unclear.items() if sku in figures and ledger.expects(sku)
@@ -107,6 +104,8 @@ def _settle_deliveries(
     ledger: Ledger, evidence: Evidence, figures: Mapping[str, float], report: Report
 ) -> None:
     for sku, figure in figures.items():
+        if not evidence.is_fresh and sku in evidence.old_figures:
+            continue
         delivered = 0
         if sku in ledger.before.products and ledger.expects(sku):
             delivered = settle(ledger, sku, _plus(evidence.rise(sku), ledger.unclear.get(sku)))

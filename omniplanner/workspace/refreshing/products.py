@@ -89,7 +89,8 @@ def _as_missing(sku: str, inputs: Inputs) -> Inputs:
 
 def _recounted(sku: str, old: Inputs, fresh: Inputs, count: Count, report: Report) -> Inputs:
     """A typed count holds for its moment only. Where no file counts the product, its sales are taken off."""
-    if not (old.typed and count.fresh):
+    first_figure = sku not in count.old_figures and "on_hand" in fresh.read
+    if not (old.typed and (count.fresh or first_figure)):
         return old
     for key in _COUNTS:
         if (typed := number_in(old.typed, key)) is None:

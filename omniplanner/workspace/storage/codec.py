@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from datetime import date, datetime
 from enum import Enum
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -37,6 +37,14 @@ _ENCODER = json.JSONEncoder(separators=(",", ":"), default=_plain, check_circula
 
 def encode(value: Any) -> bytes:
     return _ENCODER.encode(value).encode()
+
+
+_encode_known = lru_cache(maxsize=2**15)(encode)
+
+
+def encode_each(values: tuple[Any, ...]) -> bytes:
+    """The same as `encode`, but quick for a long list that is saved again after one item changed."""
+    return b"[%s]" % b",".join(map(_encode_known, values))
 
 
 def _same(value: Any) -> Any:

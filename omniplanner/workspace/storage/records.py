@@ -4,6 +4,7 @@ The section `store` has a record for each field. A field that is a mapping has o
 order, and its values in a section of its own, so that one edit writes one record.
 """
 
+import gc
 import json
 from collections.abc import Callable, Iterator, Mapping
 from itertools import compress
@@ -11,7 +12,7 @@ from operator import is_not
 from typing import Any, get_args, get_origin, get_type_hints
 
 from omniplanner.domain.store import Inputs, Store
-from omniplanner.workspace.storage.codec import builder, encode
+from omniplanner.workspace.storage.codec import builder, encode, encode_each
 from omniplanner.workspace.storage.database import Change, Records
 from omniplanner.workspace.storage.input_records import InputsReader, InputsWriter
 from omniplanner.workspace.storage.sales_records import sales_from, sales_records
@@ -32,7 +33,7 @@ def changes(old: Store | None, new: Store) -> Iterator[Change]:
         if name in _KEYED:
             yield from _keyed_changes(name, before, after, write)
         else:
-            yield "store", name, write(after)
+            yield "store", name, (encode_each if get_origin(kind) is tuple else write)(after)
     yield from (("letters", digest, value) for digest, value in writer.letters.items())
     if new.sales is not (None if old is None else old.sales):
         yield from (("sales", key, value) for key, value in sales_records(new.sales))
@@ -54,6 +55,17 @@ def _keyed_changes(
 
 def store_from(records: Records) -> Store:
     """Raises `LookupError`, `TypeError` or `ValueError` if the records do not make a store."""
+    # Nothing made here is garbage, and searching it for some takes half of a large store's loading time.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _built(records)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _built(records: Records) -> Store:
     reader = InputsReader(records["letters"])
     parts: dict[str, Any] = {}
     for name, kind in FIELDS.items():
