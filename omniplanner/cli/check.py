@@ -1,0 +1,117 @@
+"""`omniplanner check`: what was read and what is wrong with it."""
+
+import argparse
+from collections.abc import Collection, Mapping
+from datetime import date
+
+from omniplanner.cli import inputs, options
+from omniplanner.cli.terminal import Terminal
+from omniplanner.domain.columns import PRODUCT_COLUMNS, Kind, Value
+from omniplanner.domain.layers import Layers
+from omniplanner.domain.problems import Severity, UserError, counted
+from omniplanner.domain.sales import Sales
+from omniplanner.domain.store import Store
+
+_SHOWN = ("sku", "name", "supplier", "price", "cost", "on_hand", "on_order", "store_demand", "online_demand")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    inputs.add_arguments(parser)
+    options.add_sku(parser)
+    options.add_date(parser, "accepted so that the options of plan can be checked as they are")
+
+
+def run(args: argparse.Namespace, terminal: Terminal) -> int:
+    reading = inputs.load(args, terminal)
+    store = reading.store
+    known = {*store.products, *(store.sales.skus if store.sales else ())} if args.sku else set()
+    for sku in args.sku or ():
+        if sku not in known:
+            raise UserError(f"No product has the SKU “{sku}”.")
+    products = _products(store, args.sku)
+    result = _as_json(store, products, args.sku) if terminal.as_json else {}
+    usable = (
+        products or store.sales or (not store.products and (store.orders or store.events or store.suppliers))
+    )
+    if not usable and any(problem.severity is Severity.ERROR for problem in reading.problems):
+        return terminal.fail(reading.problems, result)
+    if not terminal.as_json:
+        _print(terminal, store, products)
+    return terminal.finish(reading.problems, result)
+
+
+def _products(store: Store, skus: Collection[str] | None) -> list[dict[str, Value]]:
+    """With what their supplier and the store's settings give, but no default."""
+    layers = Layers(store)
+    products = []
+    for sku in store.products:
+        if skus is None or sku in skus:
+            values, faults = layers.given(sku)
+            if not faults:
+                products.append(values | {"sku": sku})
+    return products
+
+
+def _as_json(store: Store, products: list[dict[str, Value]], skus: Collection[str] | None) -> dict[str, object]:
+    return {
+        "products": [_values(dict.fromkeys(PRODUCT_COLUMNS) | each, PRODUCT_COLUMNS) for each in products],
+        "sales": _sales(store.sales, skus) if store.sales else [],
+        "orders": [
+            {"sku": each.sku, "quantity": each.quantity, "arrives": each.arrives} for each in store.orders
+        ],
+        "events": [
+            {"from": each.start, "to": each.end, "sku": each.sku}
+            | {"store_factor": each.store_factor, "online_factor": each.online_factor}
+            for each in store.events
+        ],
+        "suppliers": [{"supplier": name, **_values(each.values)} for name, each in store.suppliers.items()],
+        "settings": _values(store.settings.values),
+    }
+
+
+def _values(values: Mapping[str, Value | None], keys: Collection[str] | None = None) -> dict[str, object]:
+    shown: dict[str, object] = {key: values[key] for key in keys or values}
+    if values.get("order_days"):
+        shown["order_days"] = PRODUCT_COLUMNS["order_days"].show(values["order_days"])
+    return shown
+
+
+def _sales(sales: Sales, skus: Collection[str] | None) -> list[dict[str, object]]:
+    days = {day: date.fromordinal(day).isoformat() for day in range(sales.day.min(), sales.day.max() + 1)}
+    columns = (sales.product, sales.day, sales.store, sales.online, sales.in_stock)
+    flags = (False, True, None)
+    return [
+        {
+            "sku": sales.skus[product],
+            "date": days[day],
+            "store": store,
+            "online": online,
+            "in_stock": flags[flag],
+        }
+        for product, day, store, online, flag in zip(*(each.tolist() for each in columns), strict=True)
+        if skus is None or sales.skus[product] in skus
+    ]
+
+
+def _print(terminal: Terminal, store: Store, products: list[dict[str, Value]]) -> None:
+    columns = [PRODUCT_COLUMNS[key] for key in _SHOWN if any(key in each for each in products)]
+    if products:
+        rows = ([column.show(each.get(column.key)) for column in columns] for each in products)
+        align = "".join("<" if column.kind is Kind.TEXT else ">" for column in columns)
+        terminal.table([column.title for column in columns], rows, align)
+        terminal.say("")
+    counts = {
+        "product": len(products),
+        "supplier": len(store.suppliers),
+        "setting": len(store.settings.values),
+        "open order": len(store.orders),
+        "event": len(store.events),
+    }
+    parts = [counted(count, noun) for noun, count in counts.items() if count]
+    if sales := store.sales:
+        first, last = date.fromordinal(sales.day.min()), date.fromordinal(sales.day.max())
+        parts.append(
+            f"the sales of {counted(len(sales.skus), 'product')} from {first} to {last} "
+            f"({sales.store.sum():,.0f} units in the store, {sales.online.sum():,.0f} online)"
+        )
+    terminal.say(f"Read {', '.join(parts) or 'nothing'}.")

@@ -1,0 +1,132 @@
+"""The options that say which files to read, and how."""
+
+import argparse
+from datetime import date
+from pathlib import Path
+
+from omniplanner.cli.terminal import Terminal
+from omniplanner.domain.columns import DEFAULT_COLUMNS, Value
+from omniplanner.domain.problems import UserError
+from omniplanner.domain.store import Store
+from omniplanner.spreadsheets.reading import (
+    EVERY_CHANNEL,
+    Choices,
+    Reading,
+    Sources,
+    TableKind,
+    parse_typed,
+    read_store,
+)
+from omniplanner.spreadsheets.reading.defaults import column_called, no_such_setting
+
+_DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="*", type=Path, metavar="FILE", help="spreadsheets or exports; a later file's value wins"
+    )
+    add = parser.add_argument_group("more input").add_argument
+    for kind in (TableKind.ORDERS, TableKind.EVENTS, TableKind.SALES, TableKind.SUPPLIERS):
+        add(f"--{kind}", type=Path, metavar="F", help=f"the {kind.sheet} table, from a file of its own")
+    add("--default", action="append", metavar='"Lead time=3"', help="a store setting; may be repeated")
+    add = parser.add_argument_group("how to read the files").add_argument
+    add(
+        "--column",
+        action="append",
+        metavar='"On hand=Qty left"',
+        help="a column's header or letter; may be repeated",
+    )
+    add("--location", metavar="NAME", help="which location of a shop's export; default the first")
+    add("--add-location", metavar="NAME", help="a second location, whose stock is added to On hand")
+    add(
+        "--online-channel",
+        action="append",
+        metavar="NAME",
+        help="a sales channel that is online, or all, or none; may be repeated; every other one is the store",
+    )
+    add("--sheet", metavar="NAME", help="the sheet to read")
+    add("--header-row", type=_row, metavar="N", help="the row that holds the headers")
+    add("--decimal", choices=_DECIMALS, metavar="point|comma", help="the decimal mark")
+    add("--date-order", choices=("dmy", "mdy", "ymd"), help="the order of day, month and year")
+    add("--encoding", metavar="NAME", help="of a text file, such as utf-8 or cp1252")
+
+
+def load(args: argparse.Namespace, terminal: Terminal, sample: bool = False) -> Reading:
+    """Read what `args` name. With `sample`, the sample store stands in when there is no FILE."""
+    base: Store | None = None
+    if sample and not args.files:
+        from omniplanner.spreadsheets.sample import sample_store
+
+        base = sample_store(getattr(args, "date", None) or date.today())
+    return read_store(sources(args), terminal.progress, base)
+
+
+def sources(args: argparse.Namespace) -> Sources:
+    common = Choices(
+        sheet=args.sheet,
+        header_row=args.header_row,
+        columns=dict(map(_column, args.column or ())),
+        decimal=_DECIMALS.get(args.decimal),
+        date_order=args.date_order,
+        encoding=args.encoding,
+        online_channels=_channels(args.online_channel),
+    )
+    return Sources(
+        files=tuple(args.files),
+        orders=args.orders,
+        events=args.events,
+        sales=args.sales,
+        suppliers=args.suppliers,
+        defaults=dict(map(_default, args.default or ())),
+        location=args.location,
+        added_location=args.add_location,
+        common=common,
+    )
+
+
+def _split(option: str, text: str, example: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise UserError(f'{option} "{text}" has no “=”. Write it like {option} "{example}".')
+    return name.strip(), value.strip()
+
+
+def _default(text: str) -> tuple[str, Value]:
+    name, typed = _split("--default", text, "Lead time=3")
+    key = column_called(name)
+    try:
+        if key is None:
+            raise UserError(no_such_setting(name))
+        value = parse_typed(
+            DEFAULT_COLUMNS[key], f"{typed} weeks" if "week" in name.lower().replace("weekday", "") else typed
+        )
+        if value is None:
+            raise UserError("Give a value after the “=”.")
+    except UserError as error:
+        raise UserError(f'--default "{text}": {error}') from None
+    return key, value
+
+
+def _column(text: str) -> tuple[str, str]:
+    """A title such as Quantity is a column of one table, and only a synonym in others."""
+    name, header = _split("--column", text, "On hand=Qty left")
+    for titles_only in (True, False):
+        for kind in TableKind:
+            if key := column_called(name, kind, titles_only):
+                return key, header
+    raise UserError(
+        f'--column "{text}": there is no column “{name}”. Put our title first, as in "On hand=Qty left".'
+    )
+
+
+def _channels(names: list[str] | None) -> tuple[str, ...] | None:
+    if names is None:
+        return None
+    return tuple(EVERY_CHANNEL if name == "all" else name for name in names if name != "none")
+
+
+def _row(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a row number")
+    return int(text)

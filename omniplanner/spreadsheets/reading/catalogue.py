@@ -1,0 +1,64 @@
+"""Finds the product that another table means."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+
+from omniplanner.domain.store import Inputs
+from omniplanner.spreadsheets.reading.parsing.text import loosely
+
+
+class Catalogue:
+    def __init__(self, products: Mapping[str, Inputs], left_out: Iterable[str] = ()) -> None:
+        self.products = products
+        self.left_out = frozenset(left_out)  # archived products, services and the like
+
+    def find(self, sku: str | None, name: str | None = None) -> str | None:
+        """By SKU, whatever its case; by name only where one of the two has no SKU."""
+        if sku in self.products:
+            return sku
+        if sku and (found := self._by_sku.get(loosely(sku))):
+            return found
+        found = self._by_name.get(loosely(name)) if name else None
+        if found and (not sku or "sku" not in self.products[found].read):
+            return found
+        if not sku and name:
+            return name if name in self.products else None
+        return None
+
+    def find_any(self, text: str) -> str | None:
+        """Where a person may have typed either the SKU or the name."""
+        return self.find(text) or self.find(None, text)
+
+    def with_zeros(self, sku: str) -> str | None:
+        """The product whose SKU differs only in its leading zeros, which a spreadsheet drops."""
+        return self._by_number.get(sku.lstrip("0")) if sku.isdigit() else None
+
+    def hint(self, skus: Iterable[str]) -> str:
+        for sku in skus:
+            if full := self.with_zeros(sku):
+                return (
+                    f" “{sku}” may be “{full}”: a spreadsheet program drops leading zeros. Export the file again "
+                    "without saving it in Excel, or format its SKUs as text."
+                )
+        return ""
+
+    @cached_property
+    def _by_sku(self) -> dict[str, str | None]:
+        return _unique((loosely(sku), sku) for sku in self.products)
+
+    @cached_property
+    def _by_number(self) -> dict[str, str | None]:
+        return _unique((sku.lstrip("0"), sku) for sku in self.products if sku.isdigit())
+
+    @cached_property
+    def _by_name(self) -> dict[str, str | None]:
+        names = ((inputs.read.get("name"), sku) for sku, inputs in self.products.items())
+        return _unique((loosely(str(name)), sku) for name, sku in names if name)
+
+
+def _unique(pairs: Iterable[tuple[str, str]]) -> dict[str, str | None]:
+    """With None for a key that two products share."""
+    index: dict[str, str | None] = {}
+    for key, sku in pairs:
+        index[key] = None if key in index else sku
+    return index

@@ -1,0 +1,103 @@
+"""The Open orders and Events tables. A row that cannot be used holds back its product's plan."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.store import WHOLE_ROW, Event, Inputs, OpenOrder
+from omniplanner.spreadsheets.reading.catalogue import Catalogue
+from omniplanner.spreadsheets.reading.layouts.synonyms import COLUMNS
+from omniplanner.spreadsheets.reading.parsing.text import quoted
+from omniplanner.spreadsheets.reading.products import identities
+from omniplanner.spreadsheets.reading.records import records
+from omniplanner.spreadsheets.reading.remarks import listed
+from omniplanner.spreadsheets.reading.sources import TableKind
+from omniplanner.spreadsheets.reading.table import Table
+
+_UNKNOWN_TOLD = 10
+
+
+class Dated:
+    """Reads both tables for one catalogue."""
+
+    def __init__(self, catalogue: Catalogue) -> None:
+        self._catalogue = catalogue
+        self._held: dict[str, dict[str, Problem]] = {}
+
+    def orders(self, tables: Sequence[Table]) -> tuple[OpenOrder, ...]:
+        return tuple(
+            OpenOrder(sku or "", values["quantity"], values["arrives"])
+            for table in tables
+            for sku, values in self._rows(table)
+        )
+
+    def events(self, tables: Sequence[Table]) -> tuple[Event, ...]:
+        return tuple(
+            Event(
+                values["start"],
+                values.get("end", values["start"]),
+                sku,
+                values.get("store_factor", 1.0),
+                values.get("online_factor", 1.0),
+            )
+            for table in tables
+            for sku, values in self._rows(table)
+        )
+
+    def products(self) -> dict[str, Inputs]:
+        """The catalogue's products, with the faults of the rows that were read so far."""
+        products = dict(self._catalogue.products)
+        for sku, faults in self._held.items():
+            products[sku] = replace(products[sku], unreadable={**faults, **products[sku].unreadable})
+        return products
+
+    def _rows(self, table: Table) -> Iterator[tuple[str | None, dict[str, Any]]]:
+        named = identities(table)
+        skus = named.map(lambda text: self._catalogue.find_any(text) or text if isinstance(text, str) else text)
+        unknown: dict[int, str] = {}
+        for index, row in enumerate(records(table, skus)):
+            given = skus[index]
+            sku = given if isinstance(given, str) else None
+            if sku and "name" in row.read and sku not in self._catalogue.products:
+                sku = self._catalogue.find(sku, str(row.read["name"])) or sku
+            if fault := next(iter(row.unreadable.values()), None) or _incomplete(table, index, row, sku):
+                self._hold(table, sku, fault)
+            elif sku and self._catalogue.products and sku not in self._catalogue.products:
+                unknown[index] = sku
+            else:
+                yield sku, dict(row.read)
+        self._report_unknown(table, unknown)
+
+    def _hold(self, table: Table, sku: str | None, fault: Problem) -> None:
+        if sku and sku in self._catalogue.products:
+            key = "on_order" if table.kind is TableKind.ORDERS else WHOLE_ROW
+            self._held.setdefault(sku, {}).setdefault(key, fault)
+
+    def _report_unknown(self, table: Table, unknown: dict[int, str]) -> None:
+        summed_up = {}
+        for index, sku in unknown.items():
+            meant = self._catalogue.with_zeros(sku)
+            if meant or len(unknown) <= _UNKNOWN_TOLD:
+                message = f"No product has the SKU {quoted(sku)}, so this row is not used."
+                message += self._catalogue.hint([sku]) or " Correct the SKU, or add the product."
+                self._hold(table, meant, table.error(index, "sku", message, meant or sku))
+            else:
+                summed_up[index] = sku
+        if summed_up:
+            skus = list(dict.fromkeys(summed_up.values()))
+            message = f"{counted(len(summed_up), 'row')} cannot be used, because no product has the SKU: {listed(skus)}."
+            table.say(Severity.ERROR, message, table.cell(next(iter(summed_up)), "sku"))
+
+
+def _incomplete(table: Table, index: int, row: Inputs, sku: str | None) -> Problem | None:
+    values: dict[str, Any] = {**row.read, "sku": sku}
+    for key, column in COLUMNS[table.kind].items():
+        if column.blank == "required" and values.get(key) is None:
+            return table.error(index, key, f"{column.title} is blank. Fill it in, or delete the row.", sku)
+    if "end" in values and values["end"] < values["start"]:
+        message = (
+            f"This event ends on {values['end']}, before it starts on {values['start']}. Correct the dates."
+        )
+        return table.error(index, "end", message, sku)
+    return None

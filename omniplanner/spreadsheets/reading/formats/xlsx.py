@@ -1,0 +1,150 @@
+"""Prepares an xlsx for calamine, which blanks error cells and uncalculated formulas, and trusts any size."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from xml.parsers import expat
+
+from omniplanner.domain.problems import UserError
+from omniplanner.spreadsheets.reading import limits
+from omniplanner.spreadsheets.reading.cells import column_of
+from omniplanner.spreadsheets.reading.formats.archives import read_part
+from omniplanner.spreadsheets.reading.formats.files import DAMAGED
+from omniplanner.spreadsheets.reading.parsing.text import NO_VALUE
+
+_ROOT = re.compile(rb"<((?:\w+:)?)(worksheet|sst)[\s>]")
+_TYPE = re.compile(rb"""\st=["'](\w*)["']""")
+_EMPTY_CELL = re.compile(rb"<c [^>]*(?:/>|></c>)")
+_WINDOW = 4 * limits.MIB
+
+
+class Mender:
+    """Rewrites, as text, the cells that calamine would get wrong."""
+
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        # Libraries that write formulas without calculating them store 0, and ask Excel to recalculate.
+        self._uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)', read_part(archive, "workbook.xml")))
+        self._padded = _padded_styles(read_part(archive, "styles.xml"))
+        self._lengths = _string_lengths(read_part(archive, "sharedstrings.xml"))
+
+    def __call__(self, part: bytes) -> bytes:
+        root = _ROOT.search(part, 0, 4096)
+        if not root:
+            return part
+        if root[2] == b"sst":  # calamine reserves room for as many strings as this claims
+            return re.sub(rb'uniqueCount="\d{8,}"', b"", part[:4096], count=1) + part[4096:]
+        prefix = root[1]
+        _check_extent(part)
+        self._check_text_size(part)
+        if b't="e"' in part or b"t='e'" in part:
+            part = re.sub(rb"""(<%sc\s[^>]*?\bt=)["']e["']""" % prefix, rb'\1"str"', part)
+        if re.search(rb"<%sf[\s>/]" % prefix, part):
+            part = self._mark_unsaved(part, prefix)
+        return self._pad(part) if self._padded else part
+
+    def _mark_unsaved(self, part: bytes, prefix: bytes) -> bytes:
+        pattern = rb"<@c((?:\s[^>]*)?)>\s*<@f(?:[^>]*/>|[^>]*>[^<]*</@f>)\s*(<@v\s*/>|<@v>0?</@v>|)\s*</@c>"
+
+        def marked(cell: re.Match[bytes]) -> bytes:
+            kind = _TYPE.search(cell[1])
+            if b">0<" in cell[2] and not self._uncalculated:
+                return cell[0]
+            if cell[2] and kind and kind[1] == b"str":  # its result is empty text
+                return cell[0]
+            marker = b'<@c%s t="str"><@v>%s</@v></@c>'.replace(b"@", prefix)
+            return marker % (_TYPE.sub(b"", cell[1]), NO_VALUE.encode())
+
+        return re.sub(pattern.replace(b"@", prefix), marked, part)
+
+    def _pad(self, part: bytes) -> bytes:
+        """The SKU 17 in a cell formatted as 0000 is the 0017 that the manager sees."""
+        pattern = rb'<c (r="\w+") s="(%s)"(?: t="n")?><v>(\d+)</v>' % b"|".join(self._padded)
+        return re.sub(
+            pattern,
+            lambda cell: b'<c %s t="str"><v>%s</v>' % (cell[1], cell[3].zfill(self._padded[cell[2]])),
+            part,
+        )
+
+    def _check_text_size(self, part: bytes) -> None:
+        """Each use of a shared string becomes a copy of it."""
+        if max(self._lengths, default=0) * part.count(b'"s"') > limits.WORKBOOK_BYTES:
+            size = 0
+            for use in re.finditer(rb'"s"[^>]*>\s*<[\w:]*v>(\d{1,9})', part):
+                size += self._lengths[int(use[1])] if int(use[1]) < len(self._lengths) else 0
+                limits.check_size(size, limits.WORKBOOK_BYTES)
+
+
+def _string_lengths(strings: bytes) -> list[int]:
+    limits.check(strings.count(b"si>") // 2, limits.DISTINCT_CELLS, "different values")
+    ends = [0, *(end.start() for end in re.finditer(rb"</(?:\w+:)?si>", strings))]
+    return list(map(int.__sub__, ends[1:], ends))
+
+
+def _padded_styles(styles: bytes) -> dict[bytes, int]:
+    """The cell styles whose number format is all zeros, and how many."""
+    widths = {}
+    for tag in re.findall(rb"<numFmt\s[^>]*>", styles):
+        number, zeros = re.search(rb'numFmtId="(\d+)"', tag), re.search(rb'formatCode="(0{2,30})"', tag)
+        if number and zeros:
+            widths[number[1]] = len(zeros[1])
+    formats = (
+        re.findall(rb'<xf\s(?:[^>]*?numFmtId="(\d+)")?', styles.partition(b"<cellXfs")[2]) if widths else []
+    )
+    return {b"%d" % style: widths[number] for style, number in enumerate(formats) if number in widths}
+
+
+def _check_extent(sheet: bytes) -> None:
+    """Calamine allocates the whole rectangle that holds the values."""
+    cells = sheet.count(b'<c r="')
+    if not cells or cells != sheet.count(b"<c ") + sheet.count(b"<c>"):
+        _walk(sheet)
+        return
+    try:
+        _check_windows(_windows(sheet))
+    except UserError:  # cells that are only formatted don't count, but leaving them out takes time
+        _check_windows(_EMPTY_CELL.sub(b"", window) for window in _windows(sheet))
+
+
+def _check_windows(windows: Iterator[bytes]) -> None:
+    rows = columns = 1
+    for window in windows:
+        # Rows below 1,000 hardly matter, and skipping them is quick.
+        rows = max([rows, *map(int, set(re.findall(rb'<c r="[A-Za-z]+(\d{4,12})', window)))])
+        for letters in set(re.findall(rb'<c r="([A-Za-z]{1,6})', window)):
+            columns = max(columns, column_of(letters.decode().upper()) + 1)
+        limits.check_extent(rows, columns)
+
+
+def _windows(sheet: bytes) -> Iterator[bytes]:
+    start = 0
+    while start < len(sheet):
+        end = sheet.find(b"<c ", start + _WINDOW)
+        end = len(sheet) if end < 0 else end
+        yield sheet[start:end]
+        start = end
+
+
+def _walk(sheet: bytes) -> None:
+    """The same check for a sheet whose cells have a prefix, or don't say where they are."""
+    row = column = rows = columns = 0
+
+    def enter(name: str, attributes: dict[str, str]) -> None:
+        nonlocal row, column, rows, columns
+        name = name.rpartition(":")[2]
+        if name == "row":
+            row, column = int(attributes.get("r", row + 1)), 0
+        elif name == "c":
+            place = re.fullmatch(r"([A-Z]{1,6})(\d+)", attributes.get("r", "").upper())
+            row, column = (int(place[2]), column_of(place[1]) + 1) if place else (row, column + 1)
+        elif name in ("v", "is", "f"):
+            rows, columns = max(rows, row), max(columns, column)
+            limits.check_extent(rows, columns)
+
+    if not re.search(rb"[<:]c[\s>]", sheet):
+        return
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = enter
+    try:
+        parser.Parse(sheet, True)
+    except (expat.ExpatError, ValueError):
+        raise UserError(DAMAGED) from None

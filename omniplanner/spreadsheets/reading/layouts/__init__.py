@@ -1,0 +1,1 @@
+"""Which table a grid holds, and which of its columns mean what."""

@@ -1,0 +1,64 @@
+"""How a kind of file is described. A listing such as `SKU|Item code` names alternatives, best first."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from omniplanner.spreadsheets.reading.formats.grid import Row
+from omniplanner.spreadsheets.reading.sources import TableKind
+
+ANYTHING = "*"  # in a rule: any cell that is not blank
+BLANK = ""
+
+
+class Rule(NamedTuple):
+    """Picks the rows whose `role` cell is one of `words`, or is a list separated by commas that holds one."""
+
+    role: str
+    words: str
+    reason: str = ""  # what these rows are, for the note that says they were left out
+    whole_group: bool = False  # one such row takes the rest of its group along
+
+
+class Positions(NamedTuple):
+    """Columns that were found by where they stand."""
+
+    columns: Mapping[str, int]
+    located: Mapping[str, Mapping[str, int]] = {}
+
+
+Finder: TypeAlias = Callable[[Sequence[str], Sequence[Row]], Positions | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A role is a column key, or a name that this layout's rules use. These roles have a meaning of their own:
+
+    `group`: rows with the same value, and rows without one that follow them, belong together.
+    `option1` to `option3`: what a variant adds to the name.
+    `site`: the location that the row is about.
+    `local_price`: wins over `price` where it is filled in.
+    `item`: SKU and name in one, as `[SKU] Name`.
+    `items`: an order's lines in one, as `2× Name, 1× Name`.
+    `store_units`, `online_units`: instead of `units` and `channel`.
+    `ignored`: headers that must not be taken for another column.
+    """
+
+    name: str
+    kind: TableKind
+    shop: str = ""  # empty for the manager's own sheet
+    marks: tuple[str, ...] = ()  # it is recognised by one header from each listing
+    unless: str = ""  # and none from this one
+    columns: Mapping[str, str] = field(default_factory=dict)  # role → headers; `Price *` is one per location
+    finder: Finder | None = None  # recognises it in a language that has no headers here
+    rest_are_locations: bool = False  # every other column is a location's stock
+    inherited: tuple[str, ...] = ()  # roles that only a group's first row fills in
+    leave_out: tuple[Rule, ...] = ()
+    untracked: Rule | None = None  # rows whose stock figure means nothing
+    refunds: Rule | None = None  # rows whose units subtract, whatever their sign
+    blanks: str = ""  # words that stand for no number
+    no_option: str = ""  # what a product without variants has as its option
+    till: str | None = None  # the channels that are the store's, where every other one is known to be online
+    online: bool = False  # sales that name no channel are online
+    stock_only: bool = False  # it completes the shop's products file, and is more exact about stock
+    decimal: str | None = None  # its decimal mark, where the numbers don't show it

@@ -1,0 +1,266 @@
+"""The product and inventory exports of tills and web shops. The first layout that fits a file is taken."""
+
+from omniplanner.spreadsheets.reading.layouts import positions
+from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, BLANK, Layout, Rule
+from omniplanner.spreadsheets.reading.parsing.values import NO, YES
+from omniplanner.spreadsheets.reading.sources import TableKind
+
+_PRODUCTS = TableKind.PRODUCTS
+_SERVICE = "Service|Servizio|Servicio|Serviço|Dienstleistung|Dienst|Hizmet|Usługa|Tjänst|Услуга|服务|サービス"
+
+
+def _options(headers: str) -> dict[str, str]:
+    return {f"option{number}": headers.replace("#", str(number)) for number in (1, 2, 3)}
+
+
+_SHOPIFY = {
+    "group": "Handle|URL handle",
+    "name": "Title",
+    "sku": "Variant SKU|SKU",
+    **_options("Option# Value"),
+}
+_SHOPIFY_AVAILABLE = "Available (not editable)|Available|On hand (current)|On hand"
+_SQUARE_NAME = "Item Name|Nom de l'article|Nombre del artículo|Nom de l'article|商品名"
+_SQUARE_VARIATION = (
+    "Variation Name|Nom de la variante|Nom de la variation|Nombre de la variante|Nombre de la variación|"
+    "Nombre de variante|バリエーション名"
+)
+_SQUARE_STOCK = (
+    "Current Quantity *|Quantité actuelle *|Stock actuel *|Cantidad actual *|現在の数量 *|現在の在庫数 *"
+)
+SQUARE_PLAIN = "Regular|Normal|Standard|Article de base|Régulier|Habitual|定価|通常"
+_WOO_PRICE = (
+    "Regular price|Normal fiyat|Regulärer Preis|Normaler Preis|Tarif régulier|Prix régulier|Precio normal|"
+    "Precio regular|Prezzo di listino|Reguliere prijs|Normale prijs|Preço normal|Cena regularna|Ordinarie pris|"
+    "Базовая цена|標準価格"
+)
+_LOYVERSE_TRACKED = (
+    "Track stock|Seguir el Inventario|Suivre le stock|Suivi de stock|Bestand verfolgen|Controlar estoque|"
+    "Rastrear estoque"
+)
+_ODOO_SKU = (
+    "Internal Reference|default_code|Riferimento interno|Interne Referenz|Référence interne|Referencia interna|"
+    "Interne referentie|İç Referans|Odnośnik wewnętrzny|Intern referens|Внутренний артикул|内部参考|内部参照"
+)
+_ODOO_STOCK = (
+    "Free To Use Quantity|free_qty|Quantity On Hand|qty_available|Quantità in possesso|Quantità a disposizione|"
+    "Quantità disponibile|Bestandsmenge|Vorrätige Menge|Menge vorrätig|Quantité en stock|Quantité disponible|"
+    "Cantidad a mano|Cantidad a la mano|Cantidad real|Cantidad disponible|Aantal op voorraad|Beschikbare voorraad|"
+    "Quantidade em mãos|Quantidade em stock|Eldeki Miktar|Stok Miktarı|On Hand"
+)
+_ODOO_TYPE = (
+    "Product Type|detailed_type|Tipo Prodotto|Tipologia prodotto|Produktart|Produkttyp|Type de produit|"
+    "Type d'article|Tipo de producto|Productsoort|Producttype|Tipo de produto|Ürün Türü|Typ produktu|type"
+)
+_ODOO_SIGNS = (
+    "External ID|Forecasted Quantity|virtual_available|Activities|Favorite|Activity Exception Decoration|"
+    "Responsible|Unit of Measure|Unità di misura|Maßeinheit|Unité de mesure|Unidad de medida|Maateenheid"
+)
+
+PRODUCT_EXPORTS = (
+    Layout(
+        "Exported plan",
+        _PRODUCTS,
+        marks=("Order", "Shelf|Backroom", "Backroom|Method|Order value"),
+        columns={
+            "ignored": "Order|Arrives|Shelf|Backroom|Order value|Next order day|Method|Weekly profit|Warnings"
+        },
+        decimal=".",
+    ),
+    Layout(
+        "Shopify products",
+        _PRODUCTS,
+        "Shopify",
+        marks=("Variant SKU|Variant Price|Variant Inventory Qty|URL handle", "Handle|URL handle|Title"),
+        columns={
+            **_SHOPIFY,
+            "supplier": "Vendor",
+            "category": "Type|Product Category",
+            "price": "Variant Price|Price",
+            "cost": "Cost per item|Variant Cost",
+            "on_hand": "Variant Inventory Qty|Inventory quantity",
+            "tracked": "Variant Inventory Tracker|Inventory tracker",
+            "status": "Status",
+            "gift_card": "Gift Card",
+        },
+        inherited=("name", "supplier", "category", "status", "gift_card"),
+        leave_out=(Rule("status", "archived", "archived"), Rule("gift_card", YES, "gift cards")),
+        untracked=Rule("tracked", BLANK),
+        no_option="Default Title",
+        decimal=".",
+    ),
+    Layout(
+        "Loyverse items",
+        _PRODUCTS,
+        "Loyverse",
+        marks=(
+            "Handle|Sold by weight|Vendido por peso",
+            f"{_LOYVERSE_TRACKED}|In stock *|Available for sale *",
+        ),
+        finder=positions.loyverse,
+        columns={
+            "group": "Handle",
+            "sku": "SKU|REF|UGS",
+            **_options("Option # value|Opción # valor|Option # valeur|Opção # valor|Option # Wert"),
+            "price": "Default price|Price|Precio por defecto|Precio",
+            "local_price": "Price *|Precio *|Prix *|Preço *|Preis *|Prezzo *",
+            "cost": "Cost|Coste|Costo|Coût|Custo|Kosten",
+            "on_hand": "In stock *|En inventario *|En stock *|Em estoque *|Auf Lager *|In magazzino *",
+            "tracked": _LOYVERSE_TRACKED,
+            "component": "SKU of included item|REF del componente",
+            "ignored": "Purchase cost|Costo de compra",
+        },
+        inherited=("name", "category", "supplier", "tracked"),
+        leave_out=(Rule("component", ANYTHING, "bundles"),),
+        untracked=Rule("tracked", NO),
+        blanks="variable|variável|variabel|variabile",
+        decimal=".",
+    ),
+    Layout(
+        "Shopify inventory",
+        _PRODUCTS,
+        "Shopify",
+        marks=(
+            "Handle|Available (not editable)|On hand (current)",
+            "Title|SKU",
+            "Location",
+            _SHOPIFY_AVAILABLE,
+        ),
+        columns={
+            **_SHOPIFY,
+            "site": "Location",
+            "location": "Bin name",
+            "on_hand": _SHOPIFY_AVAILABLE,
+            "on_order": "Incoming (not editable)|Incoming",
+        },
+        inherited=("name",),
+        blanks="not stocked",
+        no_option="Default Title",
+        stock_only=True,
+    ),
+    Layout(
+        "Shopify inventory by location",
+        _PRODUCTS,
+        "Shopify",
+        marks=("Handle", "Title", "Option1 Value|HS Code|COO"),
+        columns={**_SHOPIFY, "ignored": "Option1 Name|Option2 Name|Option3 Name|HS Code|COO"},
+        rest_are_locations=True,
+        inherited=("name",),
+        blanks="not stocked",
+        no_option="Default Title",
+        stock_only=True,
+    ),
+    Layout(
+        "Square items",
+        _PRODUCTS,
+        "Square",
+        marks=(_SQUARE_NAME, f"{_SQUARE_VARIATION}|Token|Jeton|トークン|{_SQUARE_STOCK}"),
+        columns={
+            "name": _SQUARE_NAME,
+            "option1": _SQUARE_VARIATION,
+            "category": "Reporting Category|Category|Categories",
+            "price": "Price|Prix|Precio|価格",
+            "local_price": "Price *|Prix *|Precio *|価格 *",
+            "cost": "Default Unit Cost|Coût unitaire par défaut|Coste unitario predeterminado|"
+            "Costo unitario predeterminado",
+            "supplier": "Default Vendor Name|Nom du fournisseur par défaut|Nombre del proveedor predeterminado",
+            "on_hand": _SQUARE_STOCK,
+            "archived": "Archived|Archivé|Archivado|アーカイブ済み",
+            "type": "Item Type|Type d'article|Tipo de artículo",
+        },
+        leave_out=(
+            Rule("archived", f"{YES}|O|S", "archived"),
+            Rule("type", f"{_SERVICE}|Digital|Event|Donation|Membership", "not goods"),
+        ),
+        blanks="variable|変動",
+        no_option=SQUARE_PLAIN,
+        decimal=".",
+    ),
+    Layout(
+        "Lightspeed products",
+        _PRODUCTS,
+        "Lightspeed",
+        marks=("supply_price|retail_price", "handle|variant_option_one_value|track_inventory|composite_sku"),
+        columns={
+            "group": "handle",
+            "option1": "variant_option_one_value",
+            "option2": "variant_option_two_value",
+            "option3": "variant_option_three_value",
+            "category": "product_category|type",
+            "price": "retail_price",
+            "cost": "supply_price",
+            "on_hand": "inventory *",
+            "tracked": "track_inventory",
+            "component": "composite_sku",
+        },
+        inherited=("name",),
+        leave_out=(
+            Rule("component", ANYTHING, "bundles", whole_group=True),
+            Rule("sku", "vend-discount|vend-internal-gift-card", "not goods"),
+        ),
+        untracked=Rule("tracked", NO),
+        decimal=".",
+    ),
+    Layout(
+        "WooCommerce products",
+        _PRODUCTS,
+        "WooCommerce",
+        marks=(_WOO_PRICE, "Published|Visibility in catalog|Parent|Is featured?|Tax status|Ebeveyn"),
+        finder=positions.woocommerce,
+        columns={
+            "type": "Type|Tür|Typ|Tipo|Тип|タイプ",
+            "price": _WOO_PRICE,
+            "cost": "Cost of goods|Meta: _wc_cog_cost|Meta: _alg_wc_cog_cost",
+            "on_hand": "Stock|Stok|Lager|Bestand|Lagerbestand|Inventario|Magazzino|Voorraad|Estoque|Запасы|在庫",
+            "ignored": "In stock?|Sale price",
+        },
+        leave_out=(
+            Rule("type", "variable|grouped|variable-subscription", "parents of other products"),
+            Rule("type", "bundle|woosb|composite", "bundles"),
+            Rule("type", "virtual|external", "virtual or external"),
+        ),
+        blanks="parent",
+    ),
+    Layout(
+        "Odoo inventory",
+        _PRODUCTS,
+        "Odoo",
+        marks=(
+            "Product|product_id|Prodotto|Produkt|Produit|Producto",
+            "Inventoried Quantity|Counted Quantity|Reserved Quantity|Lot/Serial Number|location_id",
+        ),
+        unless="SKU|Price",
+        columns={
+            "item": "Product|product_id|Prodotto|Produkt|Produit|Producto",
+            "site": "Location|location_id|Ubicazione|Lagerort|Emplacement|Ubicación",
+            "on_hand": f"Available Quantity|On Hand Quantity|{_ODOO_STOCK}|Inventoried Quantity|Quantity",
+        },
+        stock_only=True,
+        decimal=".",
+    ),
+    Layout(
+        "Odoo products",
+        _PRODUCTS,
+        "Odoo",
+        marks=(f"{_ODOO_SKU}|External ID|Forecasted Quantity", f"{_ODOO_SIGNS}|{_ODOO_TYPE}|{_ODOO_STOCK}"),
+        unless="SKU|Order Reference|Order Date|Date",
+        columns={
+            "sku": _ODOO_SKU,
+            "option1": "Variant Values|Attribute Values",
+            "category": "Product Category|categ_id|Categoria prodotto|Produktkategorie|Catégorie de produits|"
+            "Categoría de producto|Productcategorie",
+            "price": "Sales Price|list_price|lst_price|Public Price|Prezzo di vendita",
+            "cost": "Cost|standard_price",
+            "supplier": "Vendors/Vendor|Vendors|seller_ids/partner_id",
+            "on_hand": _ODOO_STOCK,
+            "on_order": "Incoming|incoming_qty",
+            "type": _ODOO_TYPE,
+            "active": "Active|Attivo|Aktiv|Actif|Activo|Actief",
+        },
+        leave_out=(
+            Rule("type", f"{_SERVICE}|Combo", "services"),
+            Rule("active", NO, "archived"),
+        ),
+        decimal=".",
+    ),
+)

@@ -1,0 +1,175 @@
+"""Finds a grid's header row, and which table it heads."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+
+from omniplanner.spreadsheets.reading.formats.grid import Row
+from omniplanner.spreadsheets.reading.layouts.headers import Headers, Match, fits, match
+from omniplanner.spreadsheets.reading.layouts.layout import Layout, Rule
+from omniplanner.spreadsheets.reading.layouts.product_exports import PRODUCT_EXPORTS
+from omniplanner.spreadsheets.reading.layouts.sales_exports import CANCELLED, SALES_EXPORTS
+from omniplanner.spreadsheets.reading.layouts.synonyms import (
+    ARRIVES,
+    COLUMNS,
+    ORDER_NUMBER,
+    SOLD,
+    STOCK,
+    SYNONYMS,
+    is_known,
+)
+from omniplanner.spreadsheets.reading.parsing.text import clean
+from omniplanner.spreadsheets.reading.sources import Choices, TableKind
+
+_SEARCHED_ROWS = 50  # that are not empty
+_EXPORTS = (*SALES_EXPORTS, *PRODUCT_EXPORTS)
+_OWN = {kind: Layout(kind.sheet, kind) for kind in TableKind} | {
+    TableKind.SALES: Layout(
+        "Sales",
+        TableKind.SALES,
+        columns={"order": ORDER_NUMBER, "status": "Status|Order status", "paid": "Unit price|Price"},
+        leave_out=(Rule("status", CANCELLED, "cancelled"),),
+    )
+}
+_IDENTITY = ("sku", "name", "item", "items")
+# One of each of these roles must have a column. The first of each is what a message names.
+_NEEDS = {
+    TableKind.PRODUCTS: (_IDENTITY,),
+    TableKind.SUPPLIERS: (("supplier",),),
+    TableKind.SETTINGS: (("setting",), ("value",)),
+    TableKind.ORDERS: (_IDENTITY, ("quantity",), ("arrives",)),
+    TableKind.EVENTS: (("start",), ("store_factor", "online_factor")),
+    TableKind.SALES: (("date",), _IDENTITY, ("units", "store_units", "items")),
+}
+_ONLY_PRODUCTS = ("lead_time", "store_demand", "online_demand", "order_days", "shelf_capacity")
+
+
+@dataclass(frozen=True)
+class Recognised:
+    row: int  # the header's index
+    match: Match
+
+    @property
+    def kind(self) -> TableKind:
+        return self.match.layout.kind
+
+    @property
+    def lacking(self) -> list[str]:
+        """The titles of the columns that it cannot be read without."""
+        return _lacking(self.match)
+
+    @property
+    def merit(self) -> tuple[int, bool]:
+        made = self.match
+        return len(made.columns) + len(made.located) + 2 * len(
+            made.chosen & set(made.columns)
+        ), not self.lacking
+
+
+def recognise(head: Sequence[Row], choices: Choices, kind: TableKind | None) -> Recognised | None:
+    """The row with the most known headers, or None for an empty grid. `kind` is what it is known to hold."""
+    best = None
+    for index, headers in _candidates(head, choices):
+        found = Recognised(index, _match(headers, head[index + 1 : index + 1 + _SEARCHED_ROWS], choices, kind))
+        # A row of data that happens to hold a header's word must not beat the header above it.
+        if best is None or (not found.lacking, found.merit) > (not best.lacking, best.merit):
+            best = found
+        if len(found.match.columns) >= 5 and not found.lacking and not _continues(head, index):
+            break
+    return best
+
+
+def _candidates(head: Sequence[Row], choices: Choices) -> Iterator[tuple[int, Headers]]:
+    if choices.header_row is not None:
+        indices = [choices.header_row - 1] if 0 < choices.header_row <= len(head) else []
+    else:
+        filled = list(islice((index for index, row in enumerate(head) if any(map(clean, row))), _SEARCHED_ROWS))
+        widest = max(
+            filled[:10],
+            key=lambda index: sum(isinstance(cell, str) and cell != "" for cell in head[index]),
+            default=0,
+        )
+        chosen = {header.casefold() for header in choices.columns.values() if header}
+        indices = [
+            index
+            for index in filled
+            if index == widest
+            or any(is_known(cell) or clean(cell).casefold() in chosen for cell in head[index])
+            or (index and _stacked(head[index - 1], head[index], only_joined=True))
+        ]
+    for index in indices:
+        yield index, Headers([clean(cell) for cell in head[index]])
+        if index and (stacked := _stacked(head[index - 1], head[index])):
+            yield index, Headers(stacked)
+
+
+def _continues(head: Sequence[Row], index: int) -> bool:
+    """Whether the next row holds headers too."""
+    if index + 1 >= len(head):
+        return False
+    return sum(map(is_known, head[index + 1])) > 1 or bool(
+        _stacked(head[index], head[index + 1], only_joined=True)
+    )
+
+
+def _stacked(upper: Row, lower: Row, only_joined: bool = False) -> list[str] | None:
+    """Two rows as one, where cells were merged: `Demand` above `Store` and `Online`, or `SKU` above nothing."""
+    texts, spanning, joined, raised = [], "", False, False
+    for above, below in zip_longest(map(clean, upper), map(clean, lower), fillvalue=""):
+        spanning = above or spanning
+        both = (f"{spanning} {below}", f"{below} {spanning}") if spanning and below else ()
+        text = next(filter(is_known, both), None)
+        joined |= text is not None
+        raised |= not below and is_known(above)
+        texts.append(text or below or above)
+    under = sum(map(is_known, lower))
+    return texts if joined or (raised and under > 1 and not only_joined) else None
+
+
+def _match(headers: Headers, rows: Sequence[Row], choices: Choices, kind: TableKind | None) -> Match:
+    for layout in _EXPORTS:
+        if kind in (None, layout.kind):
+            found = layout.finder(headers.texts, rows) if layout.finder else None
+            if found or fits(layout, headers):
+                return match(layout, headers, choices.columns, found)
+    if kind:
+        return match(_OWN[kind], headers, choices.columns)
+    own = {kind: match(layout, headers, choices.columns) for kind, layout in _OWN.items()}
+    return own[_kind_of(headers, own, rows)]
+
+
+def _kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row]) -> TableKind:
+    possible = {kind for kind, made in own.items() if not _lacking(made)}
+    products, sales = own[TableKind.PRODUCTS], own[TableKind.SALES]
+    if TableKind.EVENTS in possible:
+        return TableKind.EVENTS
+    if TableKind.SETTINGS in possible and (headers.has("Setting|Settings") or len(products.columns) <= 1):
+        return TableKind.SETTINGS
+    if TableKind.SUPPLIERS in possible and not products.has("sku", "on_hand", "price"):
+        named = products.has("name") and not own[TableKind.SUPPLIERS].has("minimum_order_value")
+        return TableKind.PRODUCTS if named else TableKind.SUPPLIERS
+    if TableKind.SALES in possible and (headers.has(SOLD) or sales.chosen & {"date", "units"}):
+        return (
+            TableKind.ORDERS if headers.has(ARRIVES) and not headers.has(SYNONYMS["date"]) else TableKind.SALES
+        )
+    if headers.has(STOCK) or "on_hand" in products.chosen or products.has(*_ONLY_PRODUCTS):
+        return TableKind.PRODUCTS
+    if TableKind.ORDERS in possible and (headers.has(ARRIVES) or "arrives" in own[TableKind.ORDERS].chosen):
+        return TableKind.SALES if sales.has("channel") and TableKind.SALES in possible else TableKind.ORDERS
+    if TableKind.SALES in possible and not _is_stock_count(products, sales, rows):
+        return TableKind.SALES
+    # A dated list that lacks a column is told so, rather than read as a list of products.
+    dated = sales.has("date") and (headers.has(SOLD) or len(products.columns) <= 1)
+    return TableKind.SALES if dated and TableKind.SALES not in possible else TableKind.PRODUCTS
+
+
+def _is_stock_count(products: Match, sales: Match, rows: Sequence[Row]) -> bool:
+    """A dated list with costs, in which no product comes twice."""
+    column = products.columns.get("sku", products.columns.get("name", 0))
+    names = [row[column] for row in rows if column < len(row) and row[column] != ""]
+    return products.has("cost") and not sales.has("order", "channel") and len(set(names)) == len(names)
+
+
+def _lacking(made: Match) -> list[str]:
+    kind = made.layout.kind
+    return [COLUMNS[kind][roles[0]].title for roles in _NEEDS[kind] if not made.has(*roles)]

@@ -1,0 +1,186 @@
+"""The sales exports of tills and web shops. The first layout that fits a file is taken."""
+
+from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, Layout, Rule
+from omniplanner.spreadsheets.reading.layouts.product_exports import SQUARE_PLAIN
+from omniplanner.spreadsheets.reading.layouts.synonyms import DATE, QUANTITY, SOLD
+from omniplanner.spreadsheets.reading.sources import TableKind
+
+_SALES = TableKind.SALES
+CANCELLED = (
+    "cancelled|canceled|cancel|void|voided|cancelado|cancelada|anulado|annulé|annulée|annullato|storniert|"
+    "abgebrochen|geannuleerd|iptal edildi|anulowane"
+)
+_WOO_UNSOLD = (
+    f"{CANCELLED}|refunded|failed|draft|checkout-draft|trash|pending|pending payment|wc-cancelled|wc-refunded|"
+    "wc-failed|wc-pending|rückerstattet|fehlgeschlagen|remboursée|échouée|reembolsado|fallido|rimborsato|fallito"
+)
+_SQUARE_VARIATION = (
+    "Price Point Name|Nom du prix|Nom du niveau de prix|Nombre del precio|Nombre de precio|販売価格名"
+)
+_LOYVERSE_TYPE = "Receipt type|Tipo de recibo|Type de reçu|Belegart|Tipo di ricevuta"
+_ODOO_ORDER = (
+    "Order Reference|Order Ref|Order Lines/Order Ref|Riferimento ordine|Auftragsreferenz|Référence de la commande|"
+    "Référence commande|Referencia del pedido|Referencia de la orden|Orderreferentie"
+)
+_ODOO_ITEM = (
+    "Order Lines/Product|Order Lines/Product/Display Name|order_line/product_id|Product Variant|"
+    "Righe ordine/Prodotto|Auftragspositionen/Produkt|Auftragszeilen/Produkt|Lignes de la commande/Produit|"
+    "Líneas del pedido/Producto|Líneas de la orden/Producto|Orderregels/Product|Product|Prodotto|Produkt|Produit|"
+    "Producto"
+)
+_ODOO_SKU = "Order Lines/Product/Internal Reference|Product/Internal Reference|Internal Reference"
+_ODOO_UNITS = (
+    "Order Lines/Quantity|order_line/product_uom_qty|Righe ordine/Quantità|Auftragspositionen/Menge|"
+    "Auftragszeilen/Menge|Lignes de la commande/Quantité|Líneas del pedido/Cantidad|Líneas de la orden/Cantidad|"
+    "Orderregels/Aantal|Qty Ordered|Product Quantity"
+)
+
+SALES_EXPORTS = (
+    Layout(
+        "Shopify orders",
+        _SALES,
+        "Shopify",
+        marks=("Lineitem quantity",),
+        columns={
+            "group": "Name",
+            "date": "Created at|Paid at",
+            "sku": "Lineitem sku",
+            "name": "Lineitem name",
+            "units": "Lineitem quantity",
+            "channel": "Source",
+            "site": "Location",
+            "cancelled": "Cancelled at",
+            "status": "Financial Status",
+        },
+        inherited=("date", "channel", "site", "cancelled", "status"),
+        leave_out=(
+            Rule("cancelled", ANYTHING, "cancelled"),
+            Rule("status", "refunded|voided|expired", "refunded or never paid"),
+            Rule("name", "Tip", "tips"),
+        ),
+        till="pos|Point of Sale|quick_sale",
+        online=True,
+    ),
+    Layout(
+        "Loyverse receipts",
+        _SALES,
+        "Loyverse",
+        marks=(_LOYVERSE_TYPE, QUANTITY),
+        columns={
+            "sku": "SKU|REF",
+            "option1": "Variant|Variante",
+            "type": _LOYVERSE_TYPE,
+            "site": "Store|Tienda|Magasin|Loja|Negozio",
+            "status": "Status|Estado|Statut|Stato",
+        },
+        leave_out=(Rule("status", CANCELLED, "cancelled"),),
+        refunds=Rule("type", "Refund|Reembolso|Remboursement|Rückerstattung|Rimborso"),
+        decimal=".",
+    ),
+    Layout(
+        "Square item sales",
+        _SALES,
+        "Square",
+        marks=(
+            f"{_SQUARE_VARIATION}|Itemization Type|Modifiers Applied|Event Type",
+            "Item|Article|Artículo|商品",
+        ),
+        columns={
+            "name": "Item|Article|Artículo|商品",
+            "option1": _SQUARE_VARIATION,
+            "units": "Qty|Qté|Cant.|Cantidad|数量",
+            "channel": "Channel|Canal|チャネル",
+            "site": "Location|Point de vente|Emplacement|Ubicación|Punto de venta|Sucursal|店舗",
+        },
+        leave_out=(Rule("name", "Custom Amount|Montant personnalisé|Importe personalizado", "custom amounts"),),
+        no_option=SQUARE_PLAIN,
+        till="Point of Sale|Square Point of Sale",
+        decimal=".",
+    ),
+    Layout(
+        "Lightspeed sales",
+        _SALES,
+        "Lightspeed",
+        marks=("Line Type", "Receipt Number|Details|Register"),
+        columns={
+            "group": "Receipt Number",
+            "name": "Details",
+            "type": "Line Type",
+            "channel": "Register",
+            "site": "Outlet",
+            "status": "Status",
+        },
+        inherited=("date", "channel", "site", "status"),
+        leave_out=(
+            Rule("type", "Sale|Payment"),
+            Rule("status", f"{CANCELLED}|saved|parked|quote", "voided or parked"),
+            Rule("sku", "vend-discount|vend-internal-gift-card", "not goods"),
+        ),
+        decimal=".",
+    ),
+    Layout(
+        "WooCommerce orders",
+        _SALES,
+        "WooCommerce",
+        marks=("Quantity (- Refund)|Item #|Email (Billing)|First Name (Billing)", "Order Date|Order Number"),
+        unless="Arrives|Supplier|Vendor|Due date|ETA|Delivery date",
+        columns={
+            "group": "Order Number|Order ID",
+            "sku": "SKU",
+            "name": "Item Name|Product Name|Name",
+            "units": "Quantity (- Refund)|Quantity",
+            "status": "Order Status",
+            "ignored": "Item #",
+        },
+        inherited=("date", "status"),
+        leave_out=(Rule("status", _WOO_UNSOLD, "cancelled, refunded or never paid"),),
+        online=True,
+    ),
+    Layout(
+        "WooCommerce orders report",
+        _SALES,
+        "WooCommerce",
+        marks=("Order #", "Product(s)", "Items sold"),
+        columns={"items": "Product(s)", "status": "Status", "ignored": "Items sold"},
+        leave_out=(Rule("status", _WOO_UNSOLD, "cancelled, refunded or never paid"),),
+        online=True,
+    ),
+    Layout(
+        "Odoo order lines",
+        _SALES,
+        "Odoo",
+        marks=(f"{_ODOO_ORDER}|{_ODOO_UNITS}", f"{_ODOO_ITEM}|{_ODOO_SKU}|Order Lines/Product/Name"),
+        unless="SKU|Vendor|Supplier|Expected Arrival|Arrives|Fornitore|Lieferant|Fournisseur|Proveedor",
+        columns={
+            "group": _ODOO_ORDER,
+            "date": "Order Date|date_order|Order Lines/Order Ref/Date|Data ordine|Auftragsdatum|"
+            f"Date de la commande|Fecha de pedido|Fecha de la orden|Orderdatum|{DATE}|Creation Date|Created on",
+            "item": _ODOO_ITEM,
+            "sku": _ODOO_SKU,
+            "name": "Order Lines/Product/Name|Product/Name",
+            "units": f"{_ODOO_UNITS}|{QUANTITY}",
+            "channel": "Sales Team|Team di vendita|Verkaufsteam|Équipe commerciale|Equipo de ventas",
+            "status": "Status|Order Status|state|Stato|Statut|Estado",
+            "ignored": "Description",
+        },
+        inherited=("date", "channel", "status"),
+        leave_out=(
+            Rule(
+                "status",
+                f"{CANCELLED}|Quotation|Quotation Sent|draft|sent|Preventivo|Angebot|Devis|Presupuesto|Offerte",
+                "cancelled or only quoted",
+            ),
+        ),
+        decimal=".",
+    ),
+    Layout(
+        "Sales by channel",
+        _SALES,
+        marks=(DATE, "Store|Store units|Store sales", "Online|Online units|Online sales"),
+        unless=f"{SOLD}|{QUANTITY}",
+        columns={
+            "store_units": "Store|Store units|Store sales",
+            "online_units": "Online|Online units|Online sales",
+        },
+    ),
+)

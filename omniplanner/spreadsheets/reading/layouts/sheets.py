@@ -1,0 +1,120 @@
+"""Which sheets of a workbook are read, and as what."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from omniplanner.domain.problems import Problem, Severity, UserError
+from omniplanner.spreadsheets.reading.doubts import Doubt, Topic
+from omniplanner.spreadsheets.reading.formats.files import explained
+from omniplanner.spreadsheets.reading.formats.grid import Grid
+from omniplanner.spreadsheets.reading.layouts.recognise import Recognised, recognise
+from omniplanner.spreadsheets.reading.layouts.synonyms import SHEET_NAMES
+from omniplanner.spreadsheets.reading.parsing.text import fold, words
+from omniplanner.spreadsheets.reading.remarks import listed
+from omniplanner.spreadsheets.reading.sources import Choices, TableKind
+
+_OWN_NAMES = {fold(kind.sheet): kind for kind in TableKind}
+_RESULTS = "Summary|Orders|Split|Policies|Problems"
+
+
+@dataclass
+class Selection:
+    tables: list[tuple[Grid, Recognised]] = field(default_factory=list)  # the main one first
+    doubts: list[Doubt] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+
+def select(grids: Sequence[Grid], choices: Choices, only: TableKind | None) -> Selection:
+    """One sheet for each kind of table. `only` is the kind that the file was given as."""
+    chosen = next(
+        (each for each in grids if choices.sheet and fold(each.sheet or "") == fold(choices.sheet)), None
+    )
+    inputs = _inputs(grids, chosen)
+    main = chosen or (inputs[0] if len(inputs) == 1 else None)
+    found = []
+    for grid in inputs:
+        named = _OWN_NAMES.get(fold(grid.sheet or ""))
+        if only and grid is not main and named not in (None, only):
+            continue
+        # A header row or a kind that was chosen is about the main table, and the other sheets keep theirs.
+        is_main = grid is main or (main is None and named in (None, only or TableKind.PRODUCTS))
+        kind = (only or choices.kind) if grid is main else None
+        with explained(grid.file, grid.sheet):
+            made = _recognise(
+                grid, choices if is_main else replace(choices, header_row=None), kind or named, only
+            )
+        if made:
+            found.append((grid, made))
+    return _best_of_each_kind(found, chosen)
+
+
+def _inputs(grids: Sequence[Grid], chosen: Grid | None) -> list[Grid]:
+    """Without an exported plan's results, the template's help, and sheets that are hidden."""
+    names = {fold(grid.sheet or "") for grid in grids}
+    exported = "products" in names and len(names.intersection(words(_RESULTS)) - {"orders"}) >= 2
+    skipped = (*(words(_RESULTS) if exported else ()), *(("help",) if len(grids) > 1 else ()))
+    return [
+        grid
+        for grid in grids
+        if grid is chosen
+        or (name := fold(grid.sheet or "")) in _OWN_NAMES
+        or not (name in skipped or (grid.hidden and len(grids) > 1))
+    ]
+
+
+def _recognise(
+    grid: Grid, choices: Choices, kind: TableKind | None, only: TableKind | None
+) -> Recognised | None:
+    if kind:
+        return recognise(grid.head, choices, kind)
+    name = fold(grid.sheet or "")
+    hint = only or next((kind for kind, names in SHEET_NAMES.items() if name in words(names)), None)
+    hinted = recognise(grid.head, choices, hint) if hint else None
+    if hinted and (only or not hinted.lacking):
+        return hinted
+    return recognise(grid.head, choices, None)
+
+
+def _best_of_each_kind(found: list[tuple[Grid, Recognised]], chosen: Grid | None) -> Selection:
+    def rank(each: tuple[Grid, Recognised]) -> tuple[bool, bool, bool, tuple[int, bool]]:
+        grid, made = each
+        named = fold(grid.sheet or "") in _OWN_NAMES
+        return grid is chosen, named, not made.lacking, made.merit
+
+    ranked = sorted(found, key=rank, reverse=True)
+    selection = Selection()
+    taken: dict[TableKind, tuple[Grid, Recognised]] = {}
+    unread = []
+    for grid, made in ranked:
+        is_table = any(rank((grid, made))[:2]) or (not made.lacking and made.merit[0] > 1) or not taken
+        if is_table and made.kind not in taken:
+            taken[made.kind] = grid, made
+        elif is_table and made.kind is TableKind.SALES and not chosen and not rank(taken[made.kind])[1]:
+            selection.tables.append((grid, made))  # such as a sheet for each year
+        elif is_table and chosen is not (first := taken[made.kind][0]):
+            message = (
+                f"The sheet “{first.sheet}” was read as {made.kind.sheet}. "
+                f"The sheet “{grid.sheet}” looks like that too, and was not read."
+            )
+            selection.doubts.append(Doubt(Topic.SHEET, Severity.WARNING, message, "--sheet NAME", grid.file))
+        else:
+            unread.append(grid)
+    first_products = sorted(
+        taken.values(), key=lambda each: (each[0] is not chosen, list(TableKind).index(each[1].kind))
+    )
+    selection.tables = first_products + selection.tables
+    if unread:
+        message = f"These sheets were not read: {listed([grid.sheet or '' for grid in unread])}."
+        selection.problems.append(Problem(Severity.NOTE, message, unread[0].file))
+    return selection
+
+
+def with_sheet(books: list[list[Grid]], sheet: str | None, strict: bool) -> list[list[Grid]]:
+    """For a zip, only the file that `sheet` names. Refuses a sheet that a workbook does not have."""
+    if not sheet:
+        return books
+    members = [book for book in books if book and book[0].file.endswith(f"/{sheet}")]
+    names = [grid.sheet for book in books for grid in book if grid.sheet]
+    if strict and names and not members and fold(sheet) not in map(fold, names):
+        raise UserError(f"There is no sheet “{sheet}”. The sheets are {listed(names)}.", books[0][0].file)
+    return members or books

@@ -1,0 +1,150 @@
+"""The headers that mean each column, best first. Case, accents, spacing and punctuation don't matter.
+
+A column's own title always comes first and is not repeated here. A word that could mean two things, such as
+`Order`, `Shelf`, `Minimum` or `Weekly sales`, has no place here: a wrong match is worse than none.
+"""
+
+from collections.abc import Mapping
+from functools import cache
+
+from omniplanner.domain.columns import (
+    DEFAULT_COLUMNS,
+    EVENT_COLUMNS,
+    ORDER_COLUMNS,
+    PRODUCT_COLUMNS,
+    SALES_COLUMNS,
+    Column,
+    Kind,
+)
+from omniplanner.spreadsheets.reading.cells import Cell
+from omniplanner.spreadsheets.reading.parsing.text import fold, words
+from omniplanner.spreadsheets.reading.sources import TableKind
+
+COLUMNS: dict[TableKind, Mapping[str, Column]] = {
+    TableKind.PRODUCTS: PRODUCT_COLUMNS,
+    TableKind.SUPPLIERS: DEFAULT_COLUMNS,
+    TableKind.SETTINGS: {key: Column(key, key.capitalize(), Kind.TEXT, "") for key in ("setting", "value")},
+    TableKind.ORDERS: {**ORDER_COLUMNS, "name": PRODUCT_COLUMNS["name"]},
+    TableKind.EVENTS: EVENT_COLUMNS,
+    TableKind.SALES: {**SALES_COLUMNS, "name": PRODUCT_COLUMNS["name"]},
+}
+
+QUANTITY = (
+    "Quantity|Qty|Count|Menge|Anzahl|Stückzahl|Quantité|Qté|Cantidad|Quantità|Aantal|Quantidade|Miktar|Adet|"
+    "Ilość|Antal|Количество|数量"
+)
+DATE = "Date|Day|Datum|Fecha|Data|Tarih|Dato|Дата|日付|日期"
+SOLD = (
+    "Units|Units sold|Quantity sold|Qty sold|Sold|Sold quantity|Items sold|Net quantity|Net items sold|"
+    "Sales quantity|Sales qty|Sales units|Unit sales|Verkaufte Menge|Quantité vendue|Cantidad vendida|Unidades"
+)
+ARRIVES = (
+    "Arrives|Arrival|Arrival date|Arriving|ETA|Expected|Expected date|Expected arrival|Expected delivery|"
+    "Expected delivery date|Delivery date|Delivery|Due|Due date|Lieferdatum|Liefertermin|Date de livraison|"
+    "Fecha de entrega|Data di consegna|Leverdatum"
+)
+STOCK = (
+    "On hand|Quantity on hand|Qty on hand|On hand quantity|On hand qty|Units on hand|Stock on hand|QOH|SOH|"
+    "Stock|Current stock|Stock level|Stock quantity|Stock qty|Stock count|Quantity in stock|Qty in stock|"
+    "Units in stock|Inventory|Inventory quantity|Inventory qty|Inventory level|Current inventory|"
+    "Current quantity|Available quantity|Quantity available|Qty available|Bestand|Lagerbestand|"
+    "Quantité en stock|Existencias|Inventario|Giacenza|Magazzino|Scorte|Voorraad|Estoque|Stok|Stok miktarı|"
+    "Stan magazynowy|Lager|Lagersaldo|Остаток|Запасы|在庫|在庫数|库存"
+)
+SYNONYMS = {
+    "sku": "SKU code|SKU number|SKU ID|Product SKU|Item SKU|Variant SKU|Product variant SKU|Custom SKU|Stock code|"
+    "Item code|Product code|Article number|Article no|Article code|Art no|Item number|Item no|Product number|"
+    "Product no|Part number|Part no|Internal reference|Artikelnummer|Artikelnr|Art.-Nr.|Artikelcode|UGS|"
+    "Code article|Référence|Referencia|Código|Codice|Codice articolo|COD|Stok kodu|Stok kodu (SKU)|Ürün kodu|"
+    "Kod|Varenummer|Артикул|商品コード|Item ID|Product ID|Code|Ref|Reference|PLU",
+    "name": "Product name|Item name|Article name|Product title|Product|Item|Article|Title|Artikelname|"
+    "Produktname|Bezeichnung|Artikelbezeichnung|Artikel|Produkt|Nom|Nom du produit|Désignation|Libellé|Produit|"
+    "Nombre|Producto|Artículo|Nome|Prodotto|Articolo|Produto|Naam|Productnaam|Omschrijving|İsim|Ürün adı|Nazwa|"
+    "Namn|Navn|Название|Наименование|Имя|商品名|名前|名称|Product description|Item description|Description|"
+    "Descripción|Descrizione|Descrição|Beschreibung",
+    "supplier": "Supplier name|Vendor|Vendor name|Default vendor|Wholesaler|Distributor|Lieferant|Fournisseur|"
+    "Proveedor|Fornitore|Fornecedor|Leverancier|Tedarikçi|Dostawca|Leverantör|Поставщик|仕入先|供应商",
+    "category": "Product category|Categories|Product group|Product type|Group|Department|Kategorie|Kategorien|"
+    "Warengruppe|Catégorie|Catégories|Categoría|Categorías|Categorie|Categorieën|Kategori|Kategoriler|"
+    "Kategoria|Категория|カテゴリ",
+    "location": "Aisle|Bin|Bin name|Bin location|Shelf location|Lagerort|Lagerplatz|Emplacement|Ubicación|Locatie",
+    "price": "Regular price|Selling price|Sell price|Sales price|Retail price|Unit price|Price per unit|Retail|"
+    "Price incl. VAT|Verkaufspreis|VK|VK-Preis|Preis|Prix de vente|Prix|Precio de venta|PVP|Precio|"
+    "Prezzo di vendita|Prezzo|Verkoopprijs|Prijs|Preço de venda|Preço|Satış fiyatı|Fiyat|Cena|Pris|Цена|価格|"
+    "价格|Sale price|List price",
+    "cost": "Unit cost|Cost price|Cost per unit|Cost per item|Item cost|Purchase price|Purchase cost|Buy price|"
+    "Buying price|Supply price|Default cost|Cost of goods|Einkaufspreis|EK|EK-Preis|Kosten|Prix d'achat|Coût|"
+    "Coste|Costo|Precio de compra|Precio de coste|Prezzo di acquisto|Inkoopprijs|Kostprijs|Custo|Maliyet|"
+    "Alış fiyatı|Koszt|Cena zakupu|Inköpspris|Себестоимость|原価|成本",
+    "tax_in_price": "Tax included in price|VAT in price",
+    "on_hand": f"{STOCK}|In stock|Available|{QUANTITY}",
+    "on_order": "Incoming|Quantity on order|Qty on order|Units on order|In transit|Inbound|Bestellt|In bestelling",
+    "on_shelf": "On the shelf|Shelf stock|Shelf quantity|Units on shelf",
+    "store_demand": "In-store demand|Shop demand|Offline demand|Walk-in demand|Store daily demand|"
+    "Daily store demand|Store sales per day|Daily demand|Demand|Daily sales|Average daily sales|Sales per day",
+    "online_demand": "Web demand|Webshop demand|E-commerce demand|Online daily demand|Daily online demand|"
+    "Online sales per day",
+    "lead_time": "Lead days|Supplier lead time|Delivery time|Delivery days|Days to deliver|Lieferzeit|Délai|"
+    "Délai de livraison|Plazo de entrega|Tempo di consegna|Levertijd|Prazo de entrega",
+    "order_days": "Order day|Ordering days|Order weekdays|Bestelltage|Bestelltag|Besteldagen|Jours de commande",
+    "order_every": "Review period|Order interval|Order cycle|Order frequency",
+    "next_order": "Next order date",
+    "case_pack": "Pack size|Case size|Pack|Case quantity|Case qty|Pack quantity|Pack qty|Units per case|"
+    "Units per pack|Order multiple|VPE|Verpackungseinheit|Colisage",
+    "minimum_order": "Minimum order quantity|Minimum order qty|Min order|Min order qty|Min order quantity|MOQ|"
+    "Mindestbestellmenge",
+    "maximum_cover": "Max cover|Maximum days of cover|Max days of cover",
+    "order_cost": "Ordering cost|Fixed order cost|Cost per order",
+    "shipping_cost": "Shipping|Fulfilment cost|Fulfillment cost|Versandkosten|Verzendkosten",
+    "shelf_capacity": "Shelf space|Shelf max|Shelf maximum|Max on shelf",
+    "shelf_minimum": "Shelf min|Min on shelf|Display minimum|Minimum display",
+    "discontinued": "End of line|Delisted|Auslaufartikel",
+    "assumed_margin": "Margin|Gross margin",
+    "minimum_order_value": "Min order value|Minimum order amount|Minimum spend|MOV|Mindestbestellwert",
+    "setting": "Settings|Name|Parameter|Key|Option",
+    "value": "Values",
+    "quantity": f"Open quantity|Outstanding|Order quantity|Order qty|Quantity ordered|Qty ordered|Ordered|"
+    f"On order|Incoming|{QUANTITY}|Units",
+    "arrives": f"{ARRIVES}|{DATE}",
+    "start": f"Start|Start date|From date|Date from|Begin|First day|Von|Du|Desde|Dal|Van|{DATE}",
+    "end": "End|End date|To date|Date to|Until|Last day|Bis|Au|Hasta|Al|Tot",
+    "store_factor": "Store multiplier|In-store factor|Shop factor",
+    "online_factor": "Online multiplier|Web factor",
+    "date": f"Sale date|Sales date|Order date|Invoice date|Transaction date|Receipt date|{DATE}|Date time|"
+    "Timestamp|Sold at|Created at|Verkaufsdatum|Bestelldatum|Date de commande|Fecha del pedido",
+    "units": f"{SOLD}|{QUANTITY}|Sales",
+    "channel": "Sales channel|Kanal|Canal|Canale|Kanaal",
+    "in_stock": "Available|Was in stock",
+}
+ORDER_NUMBER = (
+    "Invoice no|Invoice|Invoice number|Order number|Order no|Order ID|Order|Receipt number|Receipt|Receipt no|"
+    "Transaction ID|Transaction|Bestellnummer|Rechnungsnummer"
+)
+SHEET_NAMES = {
+    TableKind.PRODUCTS: "Product|Items|Stock|Inventory|Catalogue|Catalog|Artikel|Produkte|Produits|Productos",
+    TableKind.SUPPLIERS: "Supplier|Vendors|Lieferanten|Fournisseurs|Proveedores|Fornitori|Leveranciers",
+    TableKind.SETTINGS: "Defaults|Einstellungen|Paramètres|Ajustes",
+    TableKind.ORDERS: "Open order|Purchase orders|On order|Incoming|Deliveries|Offene Bestellungen",
+    TableKind.EVENTS: "Promotions|Aktionen",
+    TableKind.SALES: "Sales history|Verkäufe|Ventes|Ventas|Vendite",
+}
+
+
+@cache
+def headers_of(kind: TableKind) -> dict[str, str]:
+    """For each of the table's columns, the headers that mean it."""
+    headers = {key: f"{each.title}|{SYNONYMS.get(key, each.title)}" for key, each in COLUMNS[kind].items()}
+    if kind is TableKind.SUPPLIERS:
+        headers["supplier"] += "|Name|Company"
+    if kind is TableKind.EVENTS:
+        headers["sku"] += "|Product|Item"
+    return headers
+
+
+def is_known(header: Cell) -> bool:
+    return isinstance(header, str) and len(header) < 80 and fold(header) in _known()
+
+
+@cache
+def _known() -> frozenset[str]:
+    return frozenset(word for kind in TableKind for each in headers_of(kind).values() for word in words(each))

@@ -1,0 +1,37 @@
+"""How large a file may be. Within these limits, reading needs less than 3 GiB of memory."""
+
+from omniplanner.domain.problems import UserError
+
+MIB = 1 << 20
+TEXT_BYTES = 2048 * MIB  # of a delimited file, also once unpacked
+WORKBOOK_BYTES = 512 * MIB  # packed or unpacked
+LINES = 15_000_000  # of a delimited file
+LINE_BYTES = 4 * MIB
+SHEET_CELLS = 12_000_000  # in the rectangle from A1 to the last value
+COLUMNS = 2_000
+CELL_LENGTH = 32_767  # as in Excel
+DISTINCT_CELLS = 6_000_000  # in the columns of one table that are read
+ROWS = 1_500_000  # of any table but sales
+PRODUCTS = 500_000
+ZIP_MEMBERS = 200
+
+
+def check(amount: int, limit: int, what: str) -> None:
+    if amount > limit:
+        raise UserError(
+            f"This file is too large: it has more than {limit:,} {what}. "
+            "Remove what is not needed, or split it into several files."
+        )
+
+
+def check_size(size: int, limit: int) -> None:
+    check(-(-size // MIB), limit // MIB, "MB of data")
+
+
+def check_extent(rows: int, columns: int) -> None:
+    if rows * columns > SHEET_CELLS or columns > COLUMNS:
+        raise UserError(
+            f"A sheet is too large: its values reach row {rows:,} and column {columns:,}, and the limits are "
+            f"{SHEET_CELLS:,} cells and {COLUMNS:,} columns. Delete any stray cells far below or beside the "
+            "table, or save it as CSV."
+        )

@@ -1,0 +1,109 @@
+"""From one file to its tables, tidied and shaped."""
+
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+
+from omniplanner.domain.problems import Problem, Severity, UserError
+from omniplanner.domain.progress import Progress
+from omniplanner.spreadsheets.reading.defaults import spread_settings
+from omniplanner.spreadsheets.reading.doubts import Doubt, Topic
+from omniplanner.spreadsheets.reading.formats.files import explained, open_file
+from omniplanner.spreadsheets.reading.formats.grid import Grid
+from omniplanner.spreadsheets.reading.layouts.recognise import Recognised
+from omniplanner.spreadsheets.reading.layouts.sheets import select, with_sheet
+from omniplanner.spreadsheets.reading.layouts.synonyms import SOLD
+from omniplanner.spreadsheets.reading.loading import load
+from omniplanner.spreadsheets.reading.parsing.text import fold
+from omniplanner.spreadsheets.reading.parsing.values import Notation
+from omniplanner.spreadsheets.reading.remarks import listed
+from omniplanner.spreadsheets.reading.shaping import shape
+from omniplanner.spreadsheets.reading.sources import Choices, TableKind
+from omniplanner.spreadsheets.reading.table import Table
+from omniplanner.spreadsheets.reading.tidying import tidy
+from omniplanner.spreadsheets.reading.unread import report_headers
+
+
+@dataclass
+class Opened:
+    path: Path
+    given_as: TableKind | None
+    grids: list[Grid]
+    selected: list[tuple[Grid, Recognised]] = field(default_factory=list)  # the main one first
+    tables: list[Table] = field(default_factory=list)  # those of `selected` that have the columns they need
+    doubts: list[Doubt] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+    def name_of(self, grid: Grid) -> str | None:
+        """Its sheet or, in a zip, its file."""
+        return grid.sheet or grid.file.removeprefix(self.path.name).removeprefix("/") or None
+
+    @property
+    def all_doubts(self) -> list[Doubt]:
+        return self.doubts + [doubt for table in self.tables for doubt in table.doubts]
+
+
+def open_tables(path: Path, given_as: TableKind | None, choices: Choices, progress: Progress) -> Opened:
+    books = open_file(path, choices.encoding, progress)
+    opened = Opened(path, given_as, [grid for book in books for grid in book])
+    books = with_sheet(books, choices.sheet, strict=given_as is None)
+    for book in books:
+        # A zip that was given as the sales may hold other exports too.
+        selection = select(book, choices, given_as if len(books) == 1 else None)
+        opened.selected += selection.tables
+        opened.doubts += selection.doubts
+        opened.problems += selection.problems
+    if not opened.selected:
+        empty = (
+            f"There is no row {choices.header_row}."
+            if choices.header_row
+            else "This file is empty: it holds no table."
+        )
+        raise UserError(f"{empty} Check that it is the right file.", path.name)
+    for grid, found in opened.selected:
+        opened.doubts += grid.doubts
+        if found.lacking:
+            opened.doubts.append(_lacking(grid, found))
+            continue
+        with explained(grid.file, grid.sheet):
+            opened.tables.append(_table(grid, found, choices, progress))
+        if not given_as and not choices.kind:
+            _doubt_kind(opened.tables[-1])
+    return opened
+
+
+def _table(grid: Grid, found: Recognised, choices: Choices, progress: Progress) -> Table:
+    table = load(grid, found, choices, progress)
+    for role, index in found.match.columns.items():
+        if index in found.match.headers.in_weeks:
+            table.notations[role] = Notation(days_per_unit=7)
+    report_headers(table)
+    tidy(table)
+    progress.check()
+    shape(table)
+    if table.kind is TableKind.SETTINGS:
+        spread_settings(table)
+    return table
+
+
+def _lacking(grid: Grid, found: Recognised) -> Doubt:
+    needed = ["SKU or Name" if title == "SKU" else title for title in found.lacking]
+    headers = [text for text in found.match.headers.texts if text]
+    message = (
+        f"This table cannot be read as {found.kind.sheet}, because it has no column for {' or for '.join(needed)}. "
+        f"Its headers, in row {found.row + 1}, are {listed(headers, 12)}."
+    )
+    option = f'--column "{found.lacking[0]}=HEADER" or --header-row N'
+    return Doubt(Topic.COLUMNS, Severity.ERROR, message, option, grid.file, grid.sheet)
+
+
+def _doubt_kind(table: Table) -> None:
+    """SKU, Quantity and Date under the name `orders` could be the customers' orders or the store's own."""
+    made = table.match
+    if table.kind is not TableKind.SALES or table.layout.marks or made.headers.has(SOLD) or made.has("channel"):
+        return
+    name = fold(table.sheet or PurePosixPath(table.file).name)
+    if "sale" not in name and any(word in name for word in ("order", "deliver", "incoming", "purchase")):
+        message = "This table could be sales or open orders."
+        if table.sheet:
+            message += " Call its sheet Sales or Open orders."
+        table.doubt(Topic.KIND, Severity.ERROR, message, "--sales FILE or --orders FILE")

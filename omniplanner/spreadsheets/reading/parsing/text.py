@@ -1,0 +1,109 @@
+"""Cells as text: names, SKUs, and words to compare."""
+
+import re
+import unicodedata
+from datetime import date, datetime, time
+from functools import cache
+
+from omniplanner.spreadsheets.reading import limits
+from omniplanner.spreadsheets.reading.cells import Cell
+
+NO_VALUE = "#NO-SAVED-VALUE!"  # what the workbook readers put in place of a formula that was never calculated
+_ERROR = re.compile(
+    r"#(N/[AVDB]|NV|N\.A\.|NOM ?\?|[¡¿]?[^\W\d_][\w/ .-]{1,18}[!?]|GETTING_DATA|#{2,})|Err: ?\d{3}"
+)
+_ERROR_WORDS = re.compile(
+    r"#(N/[AVDB]|NV|[¡¿]?(DIV/0|REF|VALUE|NAME|NUM|NULL|SPILL|CALC|ERROR|WERT|BEZUG|VALEUR|VALOR|VALORE|WAARDE)"
+    r"[!?])|Err:\d{3}"
+)
+_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\u200e\u200f\u2060\ufeff]")
+_ODD_SPACE = re.compile("[\xa0\u2007\u2009\u202f]")
+_GUARDED = re.compile(r"'+[\s]*[=+\-@＝＋－＠]|'[\t\r\n']")
+_MONTH = "(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
+_DAMAGED = re.compile(rf"\d([.,]\d+)?[Ee]\+\d\d|\d\d?-{_MONTH}")
+_NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
+_EXACT_DIGITS = 1e15  # a spreadsheet keeps 15 digits of a number
+
+
+class Unreadable(Exception):
+    """Why a cell has no value, with the cure."""
+
+
+def clean(cell: Cell) -> str:
+    """The cell's text, without stray spaces and invisible characters."""
+    if isinstance(cell, str):
+        if not (cell.isascii() and cell.isprintable()):
+            cell = unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", _INVISIBLE.sub("", cell)))
+        return cell.strip()
+    if isinstance(cell, int | float):
+        return f"{cell:.15g}"
+    if isinstance(cell, datetime) and cell.time() == time():
+        return str(cell.date())
+    return str(cell)
+
+
+def fold(cell: Cell) -> str:
+    """Only its letters and digits, without case or accents: `Qté. en stock` gives `qteenstock`."""
+    text = clean(cell)
+    if not text.isascii():
+        text = unicodedata.normalize("NFKD", text).replace("ı", "i")
+    return _NOT_ALPHANUMERIC.sub("", text.casefold())
+
+
+@cache
+def words(listing: str) -> tuple[str, ...]:
+    """The folded words of a listing such as `On hand|Stock`."""
+    return tuple(fold(word) for word in listing.split("|")) if listing else ()
+
+
+def loosely(text: str) -> str:
+    """What two spellings of one SKU or name have in common: all but case and spacing."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def quoted(cell: Cell) -> str:
+    """For a message."""
+    text = " ".join(clean(cell)[:200].split())
+    return f"“{text}”" if len(text) <= 40 else f"“{text[:39]}…”"
+
+
+def check_sound(text: str, title: str, *, free_text: bool = False) -> None:
+    """Refuse what a spreadsheet shows in place of a value. A name such as `#Winning!` is no such thing."""
+    if text == NO_VALUE:
+        raise Unreadable(
+            f"{title} is a formula with no saved value. Open the file in your spreadsheet program and save it, "
+            "or type the value."
+        )
+    if text[0] in "#E" and (_ERROR_WORDS if free_text else _ERROR).fullmatch(text):
+        raise Unreadable(f"{title} holds the spreadsheet error {text}. Repair the formula, or type the value.")
+    if len(text) > limits.CELL_LENGTH:
+        raise Unreadable(f"{title} is longer than {limits.CELL_LENGTH:,} characters. Shorten it.")
+
+
+def parse_text(cell: Cell, title: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running the text."""
+    text = clean(cell)
+    if text:
+        check_sound(text, title, free_text=True)
+    return text[1:].strip() if text[:1] == "'" and _GUARDED.match(text) else text
+
+
+def parse_sku(cell: Cell, title: str) -> str:
+    text = clean(cell)
+    if text[:1] == "'":
+        return text[1:].strip()
+    if text[:2] == '="' and text[-1] == '"':  # another way to keep leading zeros
+        return text[2:-1].strip()
+    if isinstance(cell, str):
+        damaged = bool(_DAMAGED.fullmatch(text))
+    else:
+        damaged = not isinstance(cell, int | float) or not abs(cell) < _EXACT_DIGITS
+    if damaged:
+        became = "a date" if isinstance(cell, date) or text[-1].isalpha() else "a rounded number"
+        raise Unreadable(
+            f"{title} {quoted(cell)} was damaged by a spreadsheet program, which turned it into {became}. "
+            "Export the file again without saving it in Excel, or format the column as text and retype it."
+        )
+    if text:
+        check_sound(text, title, free_text=True)
+    return text

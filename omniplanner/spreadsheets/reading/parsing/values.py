@@ -1,0 +1,190 @@
+"""A cell as the value of a column."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import date
+
+from omniplanner.domain.columns import Column, Kind, Value
+from omniplanner.domain.problems import UserError
+from omniplanner.spreadsheets.reading.cells import Cell
+from omniplanner.spreadsheets.reading.parsing import dates
+from omniplanner.spreadsheets.reading.parsing.numbers import EITHER, take_apart
+from omniplanner.spreadsheets.reading.parsing.text import (
+    Unreadable,
+    check_sound,
+    clean,
+    fold,
+    parse_sku,
+    parse_text,
+    quoted,
+    words,
+)
+
+NUMERIC = frozenset({Kind.MONEY, Kind.NUMBER, Kind.COUNT, Kind.DAYS, Kind.RATE})
+YES = "yes|y|true|1|x|ja|j|oui|sí|sim|evet|tak|wahr|vrai|verdadero|vero|waar|да|はい"
+NO = "no|n|false|0|nein|nee|non|não|hayır|nie|nej|falsch|faux|falso|onwaar|нет|いいえ"
+DAYS = "d|day|days|calendar days|Tag|Tage|Tagen|j|jour|jours|día|días|giorno|giorni|dag|dagen|gün|dni|日"
+WEEKS = "w|wk|wks|week|weeks|Woche|Wochen|semaine|semaines|semana|semanas|settimana|settimane|weken|hafta"
+UNITS = (
+    "x|u|ea|each|pc|pcs|piece|pieces|unit|units|item|items|St|Stk|Stück|stuks|ud|uds|unidades|pz|pezzi|adet|個"
+)
+DAILY = "day|a day|per day|daily|units/day|units a day|units per day|pcs/day"
+_DAY_COLUMNS = frozenset({"lead_time", "order_every", "maximum_cover"})
+_PERIODS = {"daily": 1, "weekly": 7, "fortnightly": 14, "week": 7, "day": 1}
+_LIKELIEST_RATE = 3  # a bare 15 as a yearly rate is far likelier to be 15% than 1500%
+
+
+@dataclass(frozen=True, slots=True)
+class Notation:
+    """How a column is written."""
+
+    decimal: str = "."
+    date_order: str = "dmy"
+    days_per_unit: int = 1  # 7 under a header such as `Lead time (weeks)`
+
+
+def parse(column: Column, cell: Cell, notation: Notation) -> Value | None:
+    """None for a blank. Raises `Unreadable`."""
+    if column.kind is Kind.TEXT:
+        return (parse_sku if column.key in ("sku", "similar_to") else parse_text)(cell, column.title) or None
+    text = clean(cell)
+    if not text:
+        return None
+    check_sound(text, column.title)
+    value: Value
+    if column.kind in NUMERIC:
+        value = _number(column, cell if isinstance(cell, int | float) else text, notation)
+    elif column.kind is Kind.DATE:
+        value = _date(column, cell, notation.date_order)
+    else:
+        value = _from_words(column, text)
+    if objection := column.objection(value):
+        raise Unreadable(objection)
+    return value
+
+
+def parse_typed(column: Column, text: str) -> Value | None:
+    """What a person typed into an editor, or None for a blank. Raises `UserError`."""
+    text = clean(text)
+    decimal, order = ".", "dmy"
+    if column.kind is Kind.TEXT:
+        return text or None
+    if column.kind in NUMERIC and (written := take_apart(text)):
+        if written.mark == EITHER and "," in written.digits:
+            whole, fraction = written.digits.replace(",", ""), written.digits.replace(",", ".")
+            raise UserError(f"{quoted(text)} can be read in two ways. Write {whole} or {fraction}.")
+        decimal = "," if written.mark == "," else "."
+    if column.kind is Kind.DATE:
+        found = {each: day for each, day in dates.readings(text).items() if each != "ymd"}
+        if len(set(found.values())) > 1 and "." not in text:
+            raise UserError(f"{quoted(text)} can be read in two ways. Write {found['dmy']} or {found['mdy']}.")
+        order = next(iter(found), order)
+    try:
+        return parse(column, text, Notation(decimal, order))
+    except Unreadable as fault:
+        raise UserError(str(fault)) from None
+
+
+def counts_days(column: Column) -> bool:
+    return column.key in _DAY_COLUMNS
+
+
+def _number(column: Column, cell: str | float, notation: Notation) -> float:
+    number, unit = _amount(column, cell, notation.decimal) if isinstance(cell, str) else (float(cell), "")
+    if not math.isfinite(number):
+        raise Unreadable(f"{column.title} is not a finite number. Enter a number.")
+    if column.kind is Kind.RATE and unit in ("", "%"):
+        return _rate(column, number, unit)
+    if counts_days(column) and (not unit or unit in words(WEEKS)):
+        number *= 7 if unit else notation.days_per_unit
+    elif unit and not _fits(column, unit):
+        wanted = "a number of calendar days or weeks" if counts_days(column) else "only the number"
+        raise Unreadable(f"{column.title} is {quoted(cell)}, which is in another unit. Enter {wanted}.")
+    if column.kind not in (Kind.COUNT, Kind.DAYS) or not math.isfinite(number):
+        return number
+    if abs(number - round(number)) > 1e-9:
+        whole = "days" if column.kind is Kind.DAYS else "units"
+        raise Unreadable(f"{column.title} is {number:.12g}. Enter a whole number of {whole}.")
+    return round(number)
+
+
+def _amount(column: Column, text: str, decimal: str) -> tuple[float, str]:
+    if column.key == "order_every":
+        text = re.sub(r"(?i)^every\s+", "", text)
+        if fold(text) in _PERIODS:
+            return _PERIODS[fold(text)], "days"
+    written = take_apart(text)
+    number = written.value(decimal) if written else None
+    if written and number is not None:
+        return number, written.unit
+    if written and written.mark not in (None, decimal):
+        mark = "point" if decimal == "." else "comma"
+        raise Unreadable(
+            f"{column.title} is {quoted(text)}, but this column's numbers are read with a decimal {mark}. "
+            "Write it in the same way."
+        )
+    raise Unreadable(f"{column.title} is {quoted(text)}, which is not a number. Enter a number.")
+
+
+def _fits(column: Column, unit: str) -> bool:
+    if counts_days(column):
+        return unit in words(DAYS)
+    if column.kind is Kind.MONEY:
+        return unit in ("$", "each", "ea")
+    return column.kind is not Kind.RATE and (
+        unit in words(UNITS) or (column.key.endswith("_demand") and unit in words(DAILY))
+    )
+
+
+def _rate(column: Column, number: float, unit: str) -> float:
+    if unit or number > column.highest >= 1 or number >= 1 >= column.highest:
+        return float(f"{number / 100:.15g}")
+    if number > _LIKELIEST_RATE:
+        raise Unreadable(f"{column.title} is {number:g}. Write {number:g}% or {number * 100:g}%, as you mean.")
+    return number
+
+
+def _date(column: Column, cell: Cell, order: str) -> date:
+    found = dates.readings(cell)
+    if order in found:
+        return found[order]
+    first = {"d": "day", "m": "month", "y": "year"}[order[0]]
+    why = f"but this column's dates are read with the {first} first" if found else "which is not a date"
+    raise Unreadable(f"{column.title} is {quoted(cell)}, {why}. Write it like 2027-01-04.")
+
+
+def _from_words(column: Column, text: str) -> Value:
+    value: Value | None
+    if column.kind is Kind.FLAG:
+        value, wanted = _flag(column, text), "yes or no"
+    elif column.kind is Kind.WEEKDAYS:
+        value, wanted = dates.parse_weekdays(text), "weekdays, such as Mon Thu"
+    else:
+        value, wanted = _pattern(text), "7 weights, Monday first, such as 1 1 1 1 1.2 1.6 0"
+    if value is None:
+        raise Unreadable(f"{column.title} is {quoted(text)}. Enter {wanted}.")
+    return value
+
+
+def _flag(column: Column, text: str) -> bool | None:
+    if written := take_apart(text):
+        number = written.value("," if written.mark == "," else ".")
+        if number is not None and column.key == "in_stock":  # some files give the count
+            return number > 0
+        return bool(number) if number in (0, 1) else None
+    word = fold(text)
+    if word in words(YES) or word == fold(column.title) or text in ("✓", "✔"):
+        return True
+    return False if word in words(NO) or word in ("outofstock", "soldout") else None
+
+
+def _pattern(text: str) -> tuple[float, ...] | None:
+    weights = re.split(r"\s*[;|/]\s*|,?\s+", unicodedata.normalize("NFKC", text).strip("[]()' "))
+    if len(weights) == 1:
+        weights = weights[0].split(",")
+    try:
+        return tuple(float(weight.replace(",", ".").replace("_", "?")) for weight in weights)
+    except ValueError:
+        return None

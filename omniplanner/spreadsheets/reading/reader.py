@@ -1,0 +1,176 @@
+"""Joins the tables of all files into one store."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from omniplanner.domain.columns import Value
+from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.problems import Problem, Severity, UserError
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import Inputs, Store
+from omniplanner.spreadsheets.reading.catalogue import Catalogue
+from omniplanner.spreadsheets.reading.dated import Dated
+from omniplanner.spreadsheets.reading.defaults import read_settings, read_suppliers
+from omniplanner.spreadsheets.reading.doubts import Topic, Unsettled
+from omniplanner.spreadsheets.reading.locations import pick_locations
+from omniplanner.spreadsheets.reading.notation import settle_notation
+from omniplanner.spreadsheets.reading.opening import Opened, open_tables
+from omniplanner.spreadsheets.reading.parsing.text import fold
+from omniplanner.spreadsheets.reading.products import read_products
+from omniplanner.spreadsheets.reading.records import overlaid
+from omniplanner.spreadsheets.reading.remarks import listed
+from omniplanner.spreadsheets.reading.sales import read_sales
+from omniplanner.spreadsheets.reading.sources import Sources, TableKind
+from omniplanner.spreadsheets.reading.table import Table
+
+
+@dataclass(frozen=True)
+class Reading:
+    store: Store
+    problems: list[Problem]
+
+
+def read_store(sources: Sources, progress: Progress | None = None, base: Store | None = None) -> Reading:
+    """Read all of `sources`, on top of `base` if there is one.
+
+    Raises `Unsettled` when a file can be read in two ways, and `UserError` when nothing can be read.
+    """
+    files, failures = _open_all(sources, progress or Progress())
+    _drop_replaced(files)
+    tables = [table for opened in files for table in opened.tables]
+    prepare(tables, sources.location, sources.added_location)
+    has_products = bool(base and base.products) or any(each.kind is TableKind.PRODUCTS for each in tables)
+    _insist_on_answers(files, has_products)
+    _check_choices_apply(sources, tables)
+    if base is None and not any(
+        len(table) or table.problems for table in tables if table.kind is TableKind.SETTINGS
+    ):
+        _insist_on_rows(files, tables, failures)
+    store = with_defaults(build(tables, base or Store()), sources.defaults)
+    problems = failures + [problem for opened in files for problem in problems_of(opened)]
+    overruled = {store.settings.unreadable.get(key) for key in sources.defaults}
+    return Reading(store, [problem for problem in problems if problem not in overruled])
+
+
+def prepare(tables: Sequence[Table], location: str | None, added_location: str | None) -> None:
+    pick_locations(tables, location, added_location)
+    for _, of_one_file in groupby(tables, lambda table: table.file):
+        settle_notation(list(of_one_file))
+
+
+def build(tables: Sequence[Table], base: Store) -> Store:
+    of = {kind: [table for table in tables if table.kind is kind] for kind in TableKind}
+    catalogue = read_products(of[TableKind.PRODUCTS], base.products)
+    dated = Dated(catalogue)
+    orders, events = dated.orders(of[TableKind.ORDERS]), dated.events(of[TableKind.EVENTS])
+    settings = read_settings(of[TableKind.SETTINGS])
+    store = replace(
+        base,
+        products=dated.products(),
+        suppliers=read_suppliers(of[TableKind.SUPPLIERS], base.suppliers),
+        settings=overlaid(base.settings, settings),
+        orders=orders if of[TableKind.ORDERS] else base.orders,
+        events=events if of[TableKind.EVENTS] else base.events,
+        sales=read_sales(of[TableKind.SALES], catalogue) or base.sales,
+    )
+    _report_idle_suppliers(of[TableKind.SUPPLIERS], store, catalogue)
+    return store
+
+
+def with_defaults(store: Store, defaults: Mapping[str, Value]) -> Store:
+    settings: Inputs = store.settings
+    for key, value in defaults.items():
+        settings = settings.with_typed(key, value)
+    return replace(store, settings=settings)
+
+
+def problems_of(opened: Opened) -> list[Problem]:
+    found = [problem for table in opened.tables for problem in table.problems]
+    return [doubt.problem for doubt in opened.all_doubts] + opened.problems + found
+
+
+def _open_all(sources: Sources, progress: Progress) -> tuple[list[Opened], list[Problem]]:
+    files, failures = [], []
+    for path, given_as in sources.paths.items():
+        try:
+            files.append(open_tables(path, given_as, sources.choices_for(path), progress))
+        except UserError as error:
+            # A plan without the open orders, or without a file whose name was mistyped, would look complete.
+            if given_as or not path.exists() or len(sources.paths) == 1:
+                raise
+            failures.append(error.problem)
+    return files, failures
+
+
+def _drop_replaced(files: Sequence[Opened]) -> None:
+    """A table from a file of its own takes the place of a workbook's sheet."""
+    given = {opened.given_as: opened.path.name for opened in files if opened.given_as}
+    given.pop(TableKind.SUPPLIERS, None)  # those are joined by name
+    for opened in files:
+        for table in list(opened.tables) if len(opened.tables) > 1 and not opened.given_as else ():
+            if table.sheet and table.kind in given:
+                opened.tables.remove(table)
+                if len(table):
+                    message = f"This sheet was not read, because {given[table.kind]} takes its place."
+                    opened.problems.append(Problem(Severity.NOTE, message, table.file, table.sheet))
+
+
+def _insist_on_answers(files: Sequence[Opened], has_products: bool) -> None:
+    anything = any(opened.tables for opened in files)
+    for opened in files:
+        for table in opened.tables if not has_products else ():  # open orders would be of no use alone
+            table.doubts = [doubt for doubt in table.doubts if doubt.topic is not Topic.KIND]
+        # A table that lacks a column is only left out, unless the plan would be wrong without it.
+        needed = {
+            (grid.file, grid.sheet)
+            for grid, found in opened.selected
+            if opened.given_as
+            or not anything
+            or (found.kind is not TableKind.SALES and fold(grid.sheet or "") == fold(found.kind.sheet))
+        }
+        for doubt in opened.all_doubts:
+            if doubt.severity is Severity.ERROR and (
+                doubt not in opened.doubts or (doubt.file, doubt.sheet) in needed
+            ):
+                raise Unsettled(doubt, opened.path)
+
+
+def _check_choices_apply(sources: Sources, tables: Sequence[Table]) -> None:
+    for key, header in sources.common.columns.items():
+        if header and tables and not any(key in table.match.chosen for table in tables):
+            headers = listed([text for text in tables[0].match.headers.texts if text], 20)
+            raise UserError(
+                f"There is no column “{header}” to read. The headers are {headers}.", tables[0].file
+            )
+    channels = [
+        name for table in tables if table.kind is TableKind.SALES for name in table.text("channel").values
+    ]
+    for name in sources.common.online_channels or ():
+        if channels and fold(name) not in {"", "blank", *map(fold, channels)}:
+            known = listed([each or "(blank)" for each in dict.fromkeys(channels)], 20)
+            raise UserError(f"There is no channel “{name}”. The channels are {known}.")
+
+
+def _insist_on_rows(files: Sequence[Opened], tables: Sequence[Table], failures: Sequence[Problem]) -> None:
+    if any(map(len, tables)):
+        return
+    if failures:
+        raise UserError(failures[0].message, failures[0].file, failures[0].sheet)
+    if not files:
+        raise UserError("No file was given. Name a spreadsheet or an export.")
+    raise UserError(
+        "This file has headers, but no rows to read below them. Fill it in first.", files[0].path.name
+    )
+
+
+def _report_idle_suppliers(tables: Sequence[Table], store: Store, catalogue: Catalogue) -> None:
+    if not tables or not catalogue.products:
+        return
+    named = {inputs.values.get("supplier", "") for inputs in (store.settings, *store.products.values())}
+    keys = {supplier_key(str(name)) for name in named}
+    if idle := [name for name in store.suppliers if supplier_key(name) not in keys]:
+        message = (
+            f"No product has these suppliers, so their values are not used: {listed(idle)}. Check the spelling."
+        )
+        tables[0].say(Severity.WARNING, message)

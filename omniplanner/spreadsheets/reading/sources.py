@@ -1,0 +1,115 @@
+"""Which files to read, and how. The store file keeps this as JSON, so keys may be added but never renamed."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+
+from omniplanner.domain.columns import DEFAULT_COLUMNS, Value
+from omniplanner.spreadsheets.reading.parsing.values import parse_typed
+
+EVERY_CHANNEL = "*"
+NO_CHANNEL = "(blank)"  # the name of the channel of rows that give none
+_OWN_FILES = ("orders", "events", "sales", "suppliers")
+
+
+class TableKind(StrEnum):
+    PRODUCTS = "products"
+    SUPPLIERS = "suppliers"
+    SETTINGS = "settings"
+    ORDERS = "orders"
+    EVENTS = "events"
+    SALES = "sales"
+
+    @property
+    def sheet(self) -> str:
+        """The name of the workbook sheet that holds this table."""
+        return "Open orders" if self is TableKind.ORDERS else self.value.capitalize()
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Corrections to what is guessed about one file. None leaves the guess."""
+
+    kind: TableKind | None = None
+    sheet: str | None = None  # or, in a zip, a file's name
+    header_row: int | None = None  # as a spreadsheet counts, from 1
+    # Column key → the header or letter of the file's column that holds it. "" leaves that key unread.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    decimal: str | None = None  # "." or ","
+    date_order: str | None = None  # "dmy", "mdy" or "ymd"
+    encoding: str | None = None
+    online_channels: tuple[str, ...] | None = None  # every other channel is the store's
+    adds_stock: bool = False  # its On hand is a separate count, to add to that of the other files
+
+    def over(self, weaker: "Choices") -> "Choices":
+        """These choices, and `weaker`'s where these leave the guess."""
+        made = {each.name: getattr(self, each.name) for each in fields(self)}
+        made |= {"columns": {**weaker.columns, **self.columns}, "adds_stock": self.adds_stock or None}
+        return replace(weaker, **{name: value for name, value in made.items() if value is not None})
+
+    def to_json(self) -> dict[str, Any]:
+        channels = None if self.online_channels is None else list(self.online_channels)
+        return asdict(self) | {"kind": self.kind and self.kind.value, "online_channels": channels}
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Choices":
+        made = {each.name: data[each.name] for each in fields(cls) if data.get(each.name) is not None}
+        for name, convert in (("kind", TableKind), ("online_channels", tuple)):
+            if name in made:
+                made[name] = convert(made[name])
+        return cls(**made)
+
+
+@dataclass(frozen=True)
+class Sources:
+    """Everything that `read_store` needs to read the same files again tomorrow."""
+
+    files: tuple[Path, ...] = ()  # of any kind; a later one wins
+    orders: Path | None = None
+    events: Path | None = None
+    sales: Path | None = None
+    suppliers: Path | None = None
+    defaults: Mapping[str, Value] = field(default_factory=dict)  # by column key; they win over Settings
+    location: str | None = None  # None: the first
+    added_location: str | None = None  # a second location, whose stock is added to On hand
+    choices: Mapping[Path, Choices] = field(default_factory=dict)
+    common: Choices = field(default_factory=Choices)  # for every file, where its own choices are silent
+
+    @property
+    def paths(self) -> dict[Path, TableKind | None]:
+        """Every file once, with the table that it was given as."""
+        own = {getattr(self, name): TableKind(name) for name in _OWN_FILES if getattr(self, name)}
+        return {**dict.fromkeys(self.files), **own}
+
+    def choices_for(self, path: Path) -> Choices:
+        return self.choices.get(path, Choices()).over(self.common)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "files": [str(path) for path in self.files],
+            **{name: getattr(self, name) and str(getattr(self, name)) for name in _OWN_FILES},
+            "defaults": {key: DEFAULT_COLUMNS[key].show(value) for key, value in self.defaults.items()},
+            "location": self.location,
+            "added_location": self.added_location,
+            "choices": {str(path): choices.to_json() for path, choices in self.choices.items()},
+            "common": self.common.to_json(),
+        }
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Sources":
+        typed = {key: parse_typed(DEFAULT_COLUMNS[key], text) for key, text in data.get("defaults", {}).items()}
+        orders, events, sales, suppliers = (Path(data[name]) if data.get(name) else None for name in _OWN_FILES)
+        return cls(
+            tuple(map(Path, data.get("files", ()))),
+            orders,
+            events,
+            sales,
+            suppliers,
+            {key: value for key, value in typed.items() if value is not None},
+            data.get("location"),
+            data.get("added_location"),
+            {Path(path): Choices.from_json(each) for path, each in data.get("choices", {}).items()},
+            Choices.from_json(data.get("common", {})),
+        )

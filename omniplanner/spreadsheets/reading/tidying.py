@@ -1,0 +1,113 @@
+"""Leaves out the rows that people put in and around a table: empty ones, units, totals, repeated headers."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from omniplanner.domain.problems import Severity
+from omniplanner.spreadsheets.reading.cells import Cell, Mask
+from omniplanner.spreadsheets.reading.loading import FIRST
+from omniplanner.spreadsheets.reading.parsing.numbers import is_currency, take_apart
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold, words
+from omniplanner.spreadsheets.reading.parsing.values import DAILY, DAYS, NUMERIC, UNITS, WEEKS, Notation
+from omniplanner.spreadsheets.reading.remarks import listed
+from omniplanner.spreadsheets.reading.table import Table
+
+_TOTALS = frozenset(
+    words(
+        "Total|Totals|Grand total|Subtotal|Sum|Summe|Gesamt|Gesamtsumme|Zwischensumme|Totaal|Totale|Totales|"
+        "Totaux|Total général|Suma|Summa|Totalt|Toplam|Razem|Итого|合計|合计|总计"
+    )
+)
+_LABELS = ("sku", "name", "date", "start", "supplier", "setting", FIRST)
+_UNIT_WORDS = f"{UNITS}|{DAYS}|{DAILY}|{WEEKS}|per unit"
+
+
+def tidy(table: Table) -> None:
+    roles = [role for role in table.fields if role != FIRST]
+    used = table.filled(roles) | table.is_broken()
+    for located in table.located.values():
+        for cells in located.values():
+            used |= cells.where(clean)
+    table.keep(used & ~_repeated_headers(table) & ~_fences(table))
+    if len(table) and _is_units_row(table):
+        table.keep(np.arange(len(table)) > 0)
+    totals = _totals(table)
+    if totals.any():
+        rows = (
+            listed([str(row) for row in table.rows[totals][:1000].tolist()]).replace("“", "").replace("”", "")
+        )
+        table.say(Severity.NOTE, f"Left out as a row of totals: row {rows}.")
+        table.keep(~totals)
+    table.fields.pop(FIRST, None)
+
+
+def _repeated_headers(table: Table) -> Mask:
+    """As where two exports were pasted together, or a report repeats them on each page."""
+    columns = {role: index for role, index in table.match.columns.items() if role in table.fields}
+    repeated = np.full(len(table), len(columns) > 1)
+    for role, index in columns.items():
+        if repeated.any():
+            header = table.match.headers.texts[index]
+            repeated &= table.text(role).where(header.__eq__)
+    return repeated
+
+
+def _fences(table: Table) -> Mask:
+    """The last line of a table that was copied from a chat."""
+    fence = np.zeros(len(table), np.bool_)
+    if len(table) and "".join(clean(cells[-1]) for cells in table.fields.values()) == "```":
+        fence[-1] = True
+        table.broken.pop(int(table.rows[-1]), None)
+    return fence
+
+
+def _is_units_row(table: Table) -> bool:
+    first = {role: clean(cells[0]).strip("()[]") for role, cells in table.fields.items()}
+    units = {
+        role: first[role] for role, column in table.columns.items() if column.kind in NUMERIC and first[role]
+    }
+    if not units or any(fold(first.get(role, "")) not in ("", "text") for role in ("sku", "name", "supplier")):
+        return False
+    if not all(
+        unit in "-–%#" or is_currency(unit) or fold(unit) in words(_UNIT_WORDS) for unit in units.values()
+    ):
+        return False
+    for role, unit in units.items():
+        if fold(unit) in words(WEEKS):
+            if role not in ("lead_time", "order_every", "maximum_cover"):
+                return False
+            table.notations[role] = replace(table.notations.get(role, Notation()), days_per_unit=7)
+    return True
+
+
+def _is_total(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell[:1] not in "0123456789" and len(cell) < 20 and fold(cell) in _TOTALS
+
+
+def _totals(table: Table) -> Mask:
+    """A product may be called Total, but then it has a SKU of its own."""
+    labelled = np.zeros(len(table), np.bool_)
+    labels = {role: table.fields[role].where(_is_total) for role in _LABELS if role in table.fields}
+    for mask in labels.values():
+        labelled |= mask
+    for role in ("sku", "name") if labelled.any() else ():
+        if role in labels:
+            labelled &= labels[role] | ~table.filled([role])
+    if len(table) > 2 and not labelled[-1] and not any(clean(table.fields[role][-1]) for role in labels):
+        labelled[-1] = bool(labels) and _last_row_adds_up(table)
+    return labelled
+
+
+def _last_row_adds_up(table: Table) -> bool:
+    for role, column in table.columns.items():
+        for decimal in ".," if column.kind in NUMERIC else "":
+
+            def number(cell: Cell, decimal: str = decimal) -> float:
+                written = take_apart(clean(cell))
+                return (written and written.value(decimal)) or 0.0
+
+            numbers = table.fields[role].array(number, np.float64)
+            if numbers[-1] and np.isclose(numbers[:-1].sum(), numbers[-1]):
+                return True
+    return False
