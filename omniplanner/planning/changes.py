@@ -49,9 +49,13 @@ class Minimum:
     total: float  # the order now
     loss: float  # expected profit given up against `wanted`
     skip_loss: float  # the same, had the order been skipped
+    gap: float = 0.0  # as in `BudgetUse`
 
     @property
     def sentence(self) -> str:
+        return self._outcome() + _doubt(self.gap)
+
+    def _outcome(self) -> str:
         name, loss = supplier_name(self.supplier), small_money(self.loss)
         minimum = f"the minimum of {money(self.minimum)}"
         if self.placed:
@@ -111,13 +115,15 @@ class BudgetUse:
             f" instead of {money(self.placed + self.wanted)}, to keep within {budget}. That changes "
             f"{counted(self.changed, 'order')} and costs {small_money(self.loss)} in expected profit."
         )
-        if self.gap >= 0.005:
-            text += f" The best possible choice earns at most {money(self.gap)} more."
-        return text
+        return text + _doubt(self.gap)
 
     @property
     def problem(self) -> Problem:
         return Problem(Severity.WARNING if self.left < 0 else Severity.NOTE, self.sentence)
+
+
+def _doubt(gap: float) -> str:
+    return f" The best possible choice earns at most {money(gap)} more." if gap >= 0.005 else ""
 
 
 def change_of(

@@ -13,7 +13,7 @@ from omniplanner.planning.cautions import cautions
 from omniplanner.planning.changes import BudgetUse, Change, Minimum, Outcome, Reason, change_of
 from omniplanner.planning.limits import Chosen, Open, fetch_values, meet_budget, meet_minimum
 from omniplanner.planning.money import cents, cents_down, cents_up
-from omniplanner.planning.overrides import in_force
+from omniplanner.planning.overrides import in_force, too_late
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.suppliers import by_supplier, minimum_order_value, placed_on
 from omniplanner.planning.valuing import ValueCache
@@ -58,6 +58,7 @@ class _Supplier:
     minimum: int  # cents, as is `placed`
     placed: int
     skip_loss: float = 0.0
+    gap: float = 0.0
 
 
 class _Decider:
@@ -68,6 +69,7 @@ class _Decider:
         self._overrides = {sku: each for sku, each in in_force(store, own.date).items() if sku in own.lines}
         self._fixed = {sku: each.order for sku, each in self._overrides.items() if each.order is not None}
         self._orders = {sku: line.order for sku, line in own.lines.items()} | self._fixed
+        self._too_late = [each for each in too_late(store, own.date) if each.sku in own.lines]
         self._unlimited = self._orders  # the orders without a budget
         self._losses: dict[str, float] = {}
         self._unvalued: set[str] = set()
@@ -80,7 +82,7 @@ class _Decider:
         for done, supplier in enumerate(short):
             self._progress.report("Meeting suppliers' minimums", done, len(short))
             chosen = meet_minimum(self._open(supplier), self._cache, self._progress)
-            supplier.skip_loss = chosen.skip_loss
+            supplier.skip_loss, supplier.gap = chosen.skip_loss, chosen.gap
             self._take(chosen)
         self._unlimited = self._orders
 
@@ -115,7 +117,7 @@ class _Decider:
             loss = self._losses.get(line.sku)
             changes[line.sku] = change = change_of(own, line, self._reason(own), override, minimum, loss)
             lines[line.sku] = replace(line, warnings=(*_warnings(own, line.order), change.sentence))
-        problems = [each.problem for each in (*minimums.values(), use) if each is not None]
+        problems = self._too_late + [each.problem for each in (*minimums.values(), use) if each is not None]
         message = "This product could not be valued, so only its margin was weighed against the limits."
         problems += [Problem(Severity.WARNING, message, sku=sku) for sku in sorted(self._unvalued)]
         return FinalPlan(Plan(self._own.date, lines, self._own.problems + problems), changes, minimums, use)
@@ -152,7 +154,9 @@ class _Decider:
             return None
         loss = math.fsum(self._losses.get(line.sku, 0.0) for line in supplier.lines)
         minimum, placed, wanted, ordered = (c / 100 for c in (supplier.minimum, supplier.placed, before, total))
-        return Minimum(supplier.name, outcome, minimum, placed, wanted, ordered, loss, supplier.skip_loss)
+        return Minimum(
+            supplier.name, outcome, minimum, placed, wanted, ordered, loss, supplier.skip_loss, supplier.gap
+        )
 
     def _reason(self, own: Line) -> Reason:
         order = self._orders[own.sku]

@@ -28,20 +28,24 @@ class Menu:
     losses: Floats
 
     def only(self, entries: Ints) -> "Menu":
-        return Menu(self.costs[entries], self.losses[entries])
+        """`entries` rise."""
+        return self if len(entries) == len(self.costs) else Menu(self.costs[entries], self.losses[entries])
 
     @cached_property
     def hull(self) -> list[tuple[int, float, int]]:
         """The falling part of the lower convex hull as (cost, loss, entry), cheapest first."""
         hull: list[tuple[int, float, int]] = []
-        for point in sorted(
-            zip(self.costs.tolist(), self.losses.tolist(), range(len(self.costs)), strict=True)
-        ):
-            if hull and point[1] >= hull[-1][1]:
+        slopes: list[float] = []
+        least = math.inf
+        entries = range(len(self.costs))
+        for cost, loss, entry in sorted(zip(self.costs.tolist(), self.losses.tolist(), entries, strict=True)):
+            if loss >= least:
                 continue
-            while len(hull) > 1 and _slope(hull[-2], hull[-1]) >= _slope(hull[-1], point):
-                hull.pop()
-            hull.append(point)
+            least, slope = loss, -math.inf
+            while hull and (slope := (loss - hull[-1][1]) / (cost - hull[-1][0])) <= slopes[-1]:
+                del hull[-1], slopes[-1]
+            hull.append((cost, loss, entry))
+            slopes.append(slope)
         return hull
 
     def within(self, price: float, slack: float) -> Ints:
@@ -117,8 +121,9 @@ class Sweep:
         progress: Progress,
         effort: int,
         keep: Callable[[Ints, Floats], Ints] = undominated,
+        relaxed: Relaxation | None = None,
     ) -> None:
-        relaxed = Relaxation(menus)
+        relaxed = relaxed or Relaxation(menus)
         price, slack = relaxed.price(room), max(0.0, ceiling - float(relaxed.bound(room)))
         self._entries = [menu.within(price, slack) for menu in menus]
         menus = [menu.only(entries) for menu, entries in zip(menus, self._entries, strict=True)]
@@ -183,7 +188,7 @@ def solve(menus: Sequence[Menu], room: int, progress: Progress, effort: int = EF
     for allowed in (effort // 50, effort):  # a quick pass lowers the ceiling, which rules most entries out
         if loss - floor <= TOLERANCE:
             break
-        sweep = Sweep(menus, room, loss, progress, allowed)
+        sweep = Sweep(menus, room, loss, progress, allowed, relaxed=relaxed)
         if len(sweep.losses) and sweep.losses.min() < loss:
             picks, loss = sweep.picks(int(sweep.losses.argmin())), float(sweep.losses.min())
         floor = max(floor, min(loss, sweep.floor))

@@ -17,7 +17,7 @@ from omniplanner.solvers.results import Values
 
 _CHANGE = 1e-5  # the least that a change loses, so that no line changes without need
 _WIDENINGS = 8  # each at least triples the orders that are valued
-_GUESSES = 24
+_GUESSES = np.linspace(0, 1, 24)  # powers of the farthest step
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +48,13 @@ def fetch_values(suppliers: Sequence[Open], cache: ValueCache, progress: Progres
 
 
 def meet_minimum(supplier: Open, cache: ValueCache, progress: Progress) -> Chosen:
-    return _choose([supplier], lambda baskets: best_alone(baskets[0], progress), cache, progress)
+    """Remembered, since an edit seldom touches more than one supplier."""
+    name = supplier.lines[0].product.supplier if supplier.lines else ""
+    held = cache.minimums.get(name)
+    if held is None or held[0] != supplier:
+        chosen = _choose([supplier], lambda baskets: best_alone(baskets[0], progress), cache, progress)
+        held = cache.minimums[name] = supplier, chosen
+    return held[1]
 
 
 def meet_budget(suppliers: Sequence[Open], budget: int, cache: ValueCache, progress: Progress) -> Chosen:
@@ -138,7 +144,7 @@ def _offer(line: Line, values: Values | None, need: int, guess: bool) -> _Offer:
     valued, most = int(orders[-1]), max(line.order, _largest_top_up(line, need))
     if guess and values is not None and most > valued and len(orders) > 1:
         packs = (most - valued) // product.case_pack
-        steps = np.arange(1, packs + 1) if packs <= _GUESSES else np.geomspace(1, packs, _GUESSES).round()
+        steps = np.arange(1, packs + 1) if packs <= len(_GUESSES) else (packs**_GUESSES).round()
         further = np.unique(steps).astype(np.int64) * product.case_pack
         # Each further pack waits longer than the last, so a straight line underrates its loss.
         slope = max(0.0, (losses[-1] - losses[-2]) / (orders[-1] - orders[-2])) if len(orders) > 2 else 0.0

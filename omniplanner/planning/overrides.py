@@ -5,12 +5,14 @@ from datetime import date
 
 import numpy as np
 
+from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Override, Store
 from omniplanner.planning.plan import Line
 from omniplanner.planning.valuing import ValueCache, once_ordered
 from omniplanner.planning.wording import listed, money, small_money, units
+from omniplanner.solvers import api
 from omniplanner.solvers.results import SolverError, Values
 
 _FARTHEST = 20  # times the usual order or 100 units; beyond that, solving is slow and a straight line will do
@@ -25,6 +27,23 @@ def in_force(store: Store, today: date) -> dict[str, Override]:
         if override.day == today and (override.order is not None or override.shelf is not None):
             found[sku] = override
     return found
+
+
+def too_late(store: Store, today: date) -> list[Problem]:
+    """A warning for each order that was set, but that today's placed order does not hold."""
+    placed = {
+        line.sku: line.quantity
+        for order in store.purchase_orders.values()
+        if order.placed == today
+        for line in order.lines
+    }
+    message = "Today's order is already placed, so your {:,} is not ordered. Change the open order instead."
+    return [
+        Problem(Severity.WARNING, message.format(override.order), sku=sku)
+        for sku, override in store.overrides.items()
+        if override.day == store.ordered_on.get(sku) == today
+        and override.order not in (None, placed.get(sku, 0))
+    ]
 
 
 def describe_order(own: Line, order: int) -> str:
@@ -139,8 +158,6 @@ def _between(values: Values, order: int, product: Product) -> float:
 
 
 def _shelf_loss(own: Line, order: int, shelf: int, cache: ValueCache, progress: Progress) -> tuple[float, bool]:
-    from omniplanner.solvers import api
-
     stock = own.product.stock_to_split(order)
     shelf = min(shelf, stock)
     usual = own.shelf

@@ -3,11 +3,16 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
+from omniplanner.planning import engine
 from omniplanner.planning.plan import Line, Options
 from omniplanner.solvers.results import Method, Values
+
+if TYPE_CHECKING:
+    from omniplanner.planning.limits import Chosen, Open
 
 
 def once_ordered(product: Product, order: int) -> Product:
@@ -26,6 +31,7 @@ class ValueCache:
     def __init__(self, options: Options | None = None) -> None:
         self.options = options or Options()
         self._values: dict[str, tuple[Product, Method, int, Values | None]] = {}
+        self.minimums: dict[str, tuple[Open, Chosen]] = {}  # each supplier's last top-up or skip
         self._shelves: dict[str, tuple[Product, Method, int]] = {}
 
     def orders(
@@ -64,13 +70,9 @@ class ValueCache:
     def _value(
         self, products: list[Product], options: Options, progress: Progress, at_least: Mapping[str, int]
     ) -> dict[str, Values]:
-        from omniplanner.planning import engine
-
         return engine.value_orders(products, options, progress, at_least)
 
     def _plan(self, products: list[Product], options: Options, progress: Progress) -> list[Line]:
-        from omniplanner.planning import engine
-
         return engine.plan_products(products, options, progress)[0]
 
 

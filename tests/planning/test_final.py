@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from omniplanner.domain.problems import Severity, UserError
+from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Inputs, Override, Store
 from omniplanner.planning.changes import Outcome, Reason
@@ -219,6 +220,11 @@ def test_an_override_that_was_ordered_is_not_ordered_again():
     shop = Shop({"a": {"best": 3}}, overrides={"a": Override(MONDAY, 7, 9)}, ordered_on={"a": MONDAY})
     line = shop.final().plan.lines["a"]
     assert (line.order, line.shelf, line.backroom) == (0, 4, 0)
+    assert "your 7 is not ordered" in shop.final().plan.problems[0].message
+    record = PurchaseOrder("1", "Acme", MONDAY, (PurchaseLine("a", 7, MONDAY, 10.0),))
+    shop.store = replace(shop.store, purchase_orders={"1": record})
+    assert shop.final().plan.problems == []
+    assert shop.final(100).budget.left == 30
 
 
 def test_placed_orders_count_against_the_budget_and_the_minimum():

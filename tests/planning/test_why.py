@@ -1,0 +1,104 @@
+"""The sentences that need no solver. `test_with_solvers.py` has the others."""
+
+from datetime import date, timedelta
+
+import pytest
+
+from omniplanner.domain.store import Event, Inputs, OpenOrder, Override, Store
+from omniplanner.planning.engine import plan_store
+from omniplanner.planning.final import finalise
+from omniplanner.planning.why import explain
+from omniplanner.spreadsheets.sample import sample_store
+
+MONDAY = date(2027, 1, 4)
+USUAL = {"price": 10.0, "cost": 6.0, "on_hand": 10, "store_demand": 2.0, "online_demand": 1.0, "lead_time": 3}
+
+
+def day(ahead):
+    return MONDAY + timedelta(ahead)
+
+
+def why(row=(), **more):
+    store = Store({"a": Inputs(USUAL | dict(row))}, **more)
+    final = finalise(plan_store(store, MONDAY), store)
+    found = explain(final, store, "a")
+    return final.plan.lines["a"], " ".join(found.order), " ".join(found.split)
+
+
+def test_the_figures_add_up():
+    single, _, _ = why(orders=(OpenOrder("a", 5, day(1)),))
+    line, text, _ = why({"case_pack": 12}, orders=(OpenOrder("a", 5, day(1)),))
+    assert line.order == 36
+    assert text == (
+        "You have 10 units in stock, and more is coming: 5 tomorrow. "
+        "The delivery after this one can arrive on Thursday 14 Jan. "
+        "In the 10 days until then, customers will want about 30 units. "
+        "The plan's order is 36 units (3 packs of 12), due on Thursday 7 Jan. "
+        f"In single units the order would be {single.order}, but it comes in packs of 12, so it becomes 36. "
+        "If sales go as expected, about 21 units will be left before the delivery on Thursday 14 Jan, "
+        "as a safety margin."
+    )
+
+
+@pytest.mark.parametrize(
+    ("row", "store", "words"),
+    [
+        ({"order_days": (3,)}, {}, "Today is not an order day; you can order on Thursday 7 Jan."),
+        ({}, {"ordered_on": {"a": MONDAY}}, "already placed; you can order on Monday 11 Jan."),
+        ({"on_hand": 200}, {}, "what you have and what is coming will do"),
+        ({"minimum_order": 50}, {}, "but the Minimum order is 50, so it becomes 50."),
+        ({"minimum_order": 50, "case_pack": 12}, {}, "is 50 and it comes in packs of 12, so it becomes 60."),
+        ({"minimum_order": 9000}, {}, "but the Minimum order is 9,000, so ordering does not pay today."),
+        ({"maximum_cover": 7.0}, {}, "Maximum cover of 7 days allows 21 units"),
+        ({"order_cost": 20.0}, {}, "Each order costs 20.00"),
+        ({"discontinued": True}, {}, "orders nothing. What is left is likely to sell out on Thursday 7 Jan."),
+        ({"price": 5.0}, {}, "no more than the unit costs"),
+        ({"store_demand": 0.0, "online_demand": 0.0}, {}, "no demand"),
+        ({"on_hand": 0}, {}, "There is nothing to sell now, so about 9 units of demand will be missed."),
+        ({"on_hand": 4}, {}, "Stock is likely to run out tomorrow"),
+        ({"lead_time": 0}, {}, "due today"),
+        ({}, {"events": (Event(day(1), day(2), "a", 2.5),)}, "about 36 units. That allows for 2.5 times the"),
+        ({}, {"events": (Event(day(1), day(1), None, 0, 0),)}, "That allows for no demand tomorrow."),
+        ({}, {"orders": (OpenOrder("a", 6, day(-3)),)}, "6 units is late (due on Friday 1 Jan)"),
+        ({"case_pack": 4}, {"overrides": {"a": Override(MONDAY, 5)}}, "Note that it comes in packs of 4."),
+    ],
+)
+def test_each_reason_for_an_order(row, store, words):
+    assert words in why(row, **store)[1]
+
+
+def test_a_rule_that_changed_nothing_is_not_named():
+    text = why({"maximum_cover": 90.0, "minimum_order": 2})[1]
+    assert "cover" not in text
+    assert "Minimum" not in text
+
+
+@pytest.mark.parametrize(
+    ("row", "store", "words"),
+    [
+        ({"on_hand": 0}, {}, "There is no stock to split today."),
+        ({"on_hand": 3}, {}, "the shelf has enough is 67.6%"),
+        ({"on_hand": 3}, {}, "Stock is tight"),
+        ({"on_hand": 90}, {}, "Spare units wait in the backroom"),
+        ({"on_hand": 90, "backroom_holding_cost": 0.1}, {}, "Spare units wait on the shelf"),
+        ({"online_demand": 0.0}, {}, "It sells only in the store."),
+        ({"store_demand": 0.0}, {}, "It sells only online."),
+        ({"shelf_capacity": 2}, {}, "The shelf is full: its capacity is 2 units."),
+        ({"on_hand": 90, "shelf_minimum": 40}, {}, "The Shelf minimum keeps 40 units on show"),
+        ({"shipping_cost": 9.0}, {}, "the backroom is empty. After shipping"),
+        ({"store_pattern": (0, 1, 1, 1, 1, 1, 1)}, {}, "No walk-in customers are expected today."),
+        ({}, {"orders": (OpenOrder("a", 6, MONDAY),)}, "Of 16 units (with the 6 arriving today)"),
+        ({}, {"overrides": {"a": Override(MONDAY, shelf=12)}}, "The stock allows only 10."),
+    ],
+)
+def test_each_reason_for_a_split(row, store, words):
+    assert words in why(row, **store)[2]
+
+
+def test_every_sample_product_is_explained_in_whole_sentences():
+    store = sample_store(MONDAY)
+    final = finalise(plan_store(store, MONDAY), Store(store.products))
+    for sku in final.plan.lines:
+        found = explain(final, store, sku)
+        assert len(found.order) >= 2
+        assert all(each[0].isupper() and each.endswith(".") for each in found.order + found.split)
