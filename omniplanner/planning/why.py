@@ -108,9 +108,7 @@ def _margin(line: Line) -> list[str]:
     day = ahead.sells_out_on(0, product.today)
     if product.discontinued:
         return (
-            [f"What is left is likely to sell out {when(day, product.today)}."]
-            if day and product.position
-            else []
+            [f"What is left is likely to sell out {when(day, product.today)}."] if day and product.stock else []
         )
     left, missed = _as_expected(line)
     sentences = []
