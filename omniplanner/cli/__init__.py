@@ -24,6 +24,9 @@ _INTERRUPTED = 130
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the program, and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
+    if words == ["--compile-kernels"]:  # how the executable, which has no `python -c`, runs its compiler
+        import_module("omniplanner.solvers.mdp.cache").compile_all()
+        return 0
     if not words or words[0] not in _COMMANDS:
         return _open_window(words)
     # Only the chosen command is imported, so each starts as fast as it can.

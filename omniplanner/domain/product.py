@@ -1,7 +1,7 @@
 """A product on one morning, with every default filled in: all that a solver sees."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from omniplanner.domain.columns import FLAT_PATTERN
@@ -99,6 +99,14 @@ class Product:
             and units % self.case_pack == 0
             and (limit is None or self.position + units <= limit)
         )
+
+    def with_order_placed(self, units: int) -> "Product":
+        """The product later this morning, when `units` are on their way and no more can be ordered."""
+        arrivals = dict(self.arrivals)
+        if units:
+            arrivals[self.lead_time] = arrivals.get(self.lead_time, 0) + units
+        schedule = replace(self.schedule, first=max(1, self.schedule.first))
+        return replace(self, arrivals=tuple(sorted(arrivals.items())), schedule=schedule)
 
     def stock_to_split(self, order: int) -> int:
         """The units to divide between shelf and backroom after ordering `order`."""

@@ -1,9 +1,9 @@
 """From products to their lines of the plan."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 
-from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.problems import Problem, Severity, UserError
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.resolve import resolve
@@ -12,7 +12,7 @@ from omniplanner.planning.cautions import cautions
 from omniplanner.planning.plan import Line, Options, Plan
 from omniplanner.planning.workers import in_batches
 from omniplanner.solvers import api
-from omniplanner.solvers.results import Decision, Method, SolverError
+from omniplanner.solvers.results import Comparison, Decision, Method, SolverError, Values
 
 _DEFAULTS = Options()
 _TOO_LARGE = (
@@ -47,16 +47,15 @@ def plan_products(
     progress = progress or Progress()
     heuristic = options.method is Method.HEURISTIC
 
-    def solve(batch: list[Product], progress: Progress) -> list[Line | SolverError]:
+    def solve(batch: list[Product], progress: Progress) -> list[Line]:
         decisions = api.decide(batch, options.method, options.coverage, progress)
-        return [
-            _line(product, decision, options.method) if isinstance(decision, Decision) else decision
-            for product, decision in zip(batch, decisions, strict=True)
-        ]
+        return [_line(*pair, options.method) for pair in zip(batch, decisions, strict=True)]
 
     found: dict[int, Line | Problem] = {}
     # The heuristic is plain Python, which threads would only slow down.
     workers, stage = (1, "Planning") if heuristic else (options.workers, "Optimising")
+    if products and not heuristic:
+        api.warm_up(progress, whole_policies=False)
     for batch in in_batches(products, solve, workers, progress, stage):
         results = {
             id(product): result if isinstance(result, Line) else failure(product, result)
@@ -66,6 +65,49 @@ def plan_products(
         if deliver is not None:
             deliver(*_apart(list(results.values())))
     return _apart([found[id(product)] for product in products])
+
+
+def value_orders(
+    products: Sequence[Product],
+    options: Options = _DEFAULTS,
+    progress: Progress | None = None,
+    at_least: Mapping[str, int] | None = None,
+) -> dict[str, Values]:
+    """By SKU, what each allowed order would cost today. A product that fails raises a `UserError`."""
+    progress = progress or Progress()
+    least = at_least or {}
+
+    def solve(batch: list[Product], progress: Progress) -> list[Values]:
+        return [
+            api.order_values(product, options.method, least.get(product.sku, 0), options.coverage, progress)
+            for product in batch
+        ]
+
+    if products:
+        api.warm_up(progress, whole_policies=False)
+    found = {}
+    for batch in in_batches(products, solve, options.workers, progress, "Weighing orders"):
+        for product, values in batch:
+            if isinstance(values, SolverError):
+                raise UserError(f"Product {product.sku}: {values}")
+            found[product.sku] = values
+    return {product.sku: found[product.sku] for product in products}
+
+
+def compare_products(
+    products: Sequence[Product], options: Options = _DEFAULTS, progress: Progress | None = None
+) -> Iterator[tuple[Product, Comparison | Problem]]:
+    """The heuristic beside the exact policy, in the order in which they are found."""
+    progress = progress or Progress()
+
+    def solve(batch: list[Product], progress: Progress) -> list[Comparison]:
+        return [api.compare(product, options.coverage, progress) for product in batch]
+
+    if products:
+        api.warm_up(progress)
+    for batch in in_batches(products, solve, options.workers, progress, "Comparing"):
+        for product, result in batch:
+            yield product, failure(product, result) if isinstance(result, SolverError) else result
 
 
 def failure(product: Product, error: SolverError) -> Problem:

@@ -16,6 +16,7 @@ Batch = list[tuple[Product, _T | SolverError]]
 
 _BATCH_EFFORT = 3e5  # about a twentieth of a second: short enough for progress, long enough to spare the GIL
 _BATCH_SIZE = 250
+_MOST_THREADS = 32  # bounds the memory of small solves
 _log = logging.getLogger(__name__)
 
 
@@ -25,14 +26,14 @@ def cores() -> int:
 
 def in_batches(
     products: Sequence[Product],
-    solve: Callable[[list[Product], Progress], Sequence[_T | SolverError]],
+    solve: Callable[[list[Product], Progress], Sequence[_T]],
     workers: int | None,
     progress: Progress,
     stage: str,
 ) -> Iterator[Batch[_T]]:
     """Yield each batch as it is solved. The hardest products start first, so that no thread ends up alone."""
     batches = _batches(products)
-    threads = min(workers or cores(), len(products))
+    threads = min(workers or cores(), len(products), _MOST_THREADS)
     solved = (
         _in_threads(batches, solve, threads, progress)
         if threads > 1
@@ -48,7 +49,7 @@ def in_batches(
 
 def _in_threads(
     batches: Iterator[list[Product]],
-    solve: Callable[[list[Product], Progress], Sequence[_T | SolverError]],
+    solve: Callable[[list[Product], Progress], Sequence[_T]],
     threads: int,
     progress: Progress,
 ) -> Iterator[Batch[_T]]:
@@ -69,7 +70,7 @@ def _in_threads(
 
 
 def _guarded(
-    solve: Callable[[list[Product], Progress], Sequence[_T | SolverError]],
+    solve: Callable[[list[Product], Progress], Sequence[_T]],
     batch: list[Product],
     progress: Progress,
 ) -> Batch[_T]:

@@ -1,11 +1,11 @@
 """A day's demand distribution, and Algorithms 2 and 3 of Goedhart, Haijema and Akkerman (2022).
 
-These run as plain Python, so that the heuristic needs no compilation, and `mdp` also compiles them into
-its kernels. So keep them to what numba can compile.
+These run as plain Python, so that the heuristic needs no compilation. `mdp` also compiles the functions in
+`COMPILED` into its kernels, so keep those to what numba can compile.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 NO_LIMIT = 2**60
@@ -162,3 +162,11 @@ def _worth_stocking(tail: Sequence[float], sale: float, holding_cost: float) -> 
         else:
             high = middle
     return low
+
+
+COMPILED: tuple[Callable[..., object], ...] = (
+    demand_tail,
+    heuristic_order,
+    _wanted,
+    _rounded,
+)

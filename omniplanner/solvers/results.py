@@ -7,6 +7,8 @@ from enum import StrEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from omniplanner.domain.product import Product
+
 
 class Method(StrEnum):
     HEURISTIC = "heuristic"
@@ -35,9 +37,22 @@ class Values:
     choices: NDArray[np.int64]  # units, rising
     losses: NDArray[np.float64]  # expected profit given up, once, against the best choice; the least is 0
 
+    @classmethod
+    def of(cls, choices: NDArray[np.int64], values: NDArray[np.float64]) -> "Values":
+        return cls(choices, values.max() - values)
+
+    def best(self, tie: float = 0.0) -> int:
+        """The smallest choice that loses at most `tie`."""
+        return int(self.choices[np.argmax(self.losses <= tie)])
+
     def loss(self, units: int) -> float:
         """The loss of any number of units in the range, interpolated between the allowed choices."""
         return float(np.interp(units, self.choices, self.losses))
+
+
+def allowed_orders(product: Product, count: int) -> NDArray[np.int64]:
+    """The `count` smallest allowed orders, 0 included."""
+    return np.append(0, product.smallest_order + product.case_pack * np.arange(count - 1))
 
 
 @dataclass(frozen=True, slots=True)

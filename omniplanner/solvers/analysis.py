@@ -1,0 +1,140 @@
+"""A policy's long-run figures and look-up tables, and how two policies differ."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from omniplanner.solvers.cycle import Cycle, States
+from omniplanner.solvers.mdp.records import Floats, Ints, Request
+from omniplanner.solvers.results import Comparison, Figures, Method, Policy, PolicyDay
+from omniplanner.solvers.rules import ExactRule, HeuristicRule, LookaheadRule, Rule
+from omniplanner.solvers.visits import Tables, Visits, simulated, stationary, tables_of
+
+_Tallies = defaultdict[str, list[float]]  # each figure's expected value on each day of the cycle
+
+
+def policy(cycle: Cycle, method: Method) -> Policy:
+    rule: Rule | None = HeuristicRule(cycle) if method is Method.HEURISTIC else None
+    if method is Method.EXACT:
+        rule = ExactRule.solve(cycle, Request(least_top=cycle.shown))
+    rule = rule or LookaheadRule(cycle)
+    return _evaluate(cycle, rule, tables_of(cycle, rule))[0]
+
+
+def compare(cycle: Cycle) -> Comparison:
+    """The differences are weighted by how often the heuristic meets each state, as in the paper."""
+    heuristic = HeuristicRule(cycle)
+    tables = tables_of(cycle, heuristic)
+    request = Request(least_top=cycle.shown)
+    best: Rule | None = None
+    if tables is not None:  # the optimal policy must answer for every state of the heuristic's
+        reach = request._replace(
+            least_order=tables.layout.order_bound, least_position=tables.layout.position_bound
+        )
+        best = ExactRule.solve(cycle, reach)
+    best = best or ExactRule.solve(cycle, request) or LookaheadRule(cycle)
+    evaluated, tallies = _evaluate(cycle, heuristic, tables, best)
+    order_rmse, split_rmse = (math.sqrt(np.mean(tallies[key])) for key in ("order_error", "split_error"))
+    return Comparison(evaluated, _evaluate(cycle, best, tables_of(cycle, best))[0], order_rmse, split_rmse)
+
+
+def _evaluate(
+    cycle: Cycle, rule: Rule, tables: Tables | None, other: Rule | None = None
+) -> tuple[Policy, _Tallies]:
+    tallies: _Tallies = defaultdict(list)
+    mornings = []
+    for day, visits in enumerate(stationary(cycle, tables) if tables else simulated(cycle, rule)):
+        _tally(cycle, day, visits, rule, other, tallies)
+        mornings.append(
+            (np.bincount(visits.states.stock, visits.chances).astype(float), _usual_pipeline(visits))
+        )
+    levels = max(cycle.shown + 1, *(len(frequency) for frequency, _ in mornings))
+    if tables is not None:
+        levels = max(levels, tables.layout.position_bound + 1)
+    days = tuple(_policy_day(cycle, rule, day, levels, *morning) for day, morning in enumerate(mornings))
+    return Policy(rule.method, days, _figures(cycle, tallies), simulated=tables is None), tallies
+
+
+def _tally(cycle: Cycle, day: int, visits: Visits, rule: Rule, other: Rule | None, tallies: _Tallies) -> None:
+    states, chances = visits
+    record = cycle.days[day]
+
+    def note(key: str, values: Floats | Ints) -> None:
+        tallies[key].append(float(chances @ values))
+
+    if record["orders"]:
+        orders = rule.orders(day, states)
+        note("orders", np.sign(orders))
+        if other is not None:
+            note("order_error", (orders - other.orders(day, states)) ** 2)
+        states = states.after(orders, cycle.product.lead_time)
+    shelf = rule.shelves(day, states)
+    if other is not None:
+        note("split_error", (shelf - other.shelves(day, states)) ** 2)
+    for channel, units in (("store", shelf), ("online", states.stock - shelf)):
+        tail = cycle.tail(record, channel)
+        enough = np.minimum(units, len(tail) - 1)
+        note(f"{channel}_units", units)
+        note(f"{channel}_short", tail[enough])
+        note(f"{channel}_lost", tail[::-1].cumsum()[::-1][enough])
+
+
+def _figures(cycle: Cycle, tallies: _Tallies) -> Figures:
+    product, length = cycle.product, len(cycle.days)
+    week: defaultdict[str, float] = defaultdict(
+        float, {key: 7 * sum(days) / length for key, days in tallies.items()}
+    )
+    eves = [(day + product.lead_time - 1) % length for day in cycle.order_days]
+    sold, service, cycle_service, fill_rate = {}, {}, {}, {}
+    for channel in ("store", "online"):
+        demand = 7 * float(cycle.days[f"{channel}_demand"].mean())
+        sold[channel] = max(0.0, demand - week[f"{channel}_lost"])
+        service[channel] = tuple(max(0.0, 1 - short) for short in tallies[f"{channel}_short"])
+        cycle_service[channel] = sum(service[channel][day] for day in eves) / len(eves)
+        fill_rate[channel] = sold[channel] / demand if demand else 1.0
+    units = sum(sold.values())
+    costs = {
+        "purchase_cost": product.cost * units,  # in the long run, what is bought is sold
+        "shipping_cost": product.shipping_cost * sold["online"],
+        "shelf_holding_cost": product.shelf_holding_cost * week["store_units"],
+        "backroom_holding_cost": product.backroom_holding_cost * week["online_units"],
+        "order_cost": product.order_cost * week["orders"],
+        "lost_sale_cost": product.store_lost_sale_cost * week["store_lost"]
+        + product.online_lost_sale_cost * week["online_lost"],
+    }
+    return Figures(
+        weekly_profit=product.price * units - sum(costs.values()),
+        revenue=product.price * units,
+        **costs,
+        store_service=service["store"],
+        online_service=service["online"],
+        store_cycle_service=cycle_service["store"],
+        online_cycle_service=cycle_service["online"],
+        store_fill_rate=fill_rate["store"],
+        online_fill_rate=fill_rate["online"],
+        mean_stock=(week["store_units"] + week["online_units"]) / 7,
+    )
+
+
+def _usual_pipeline(visits: Visits) -> Ints:
+    """The most frequent orders in transit; among equally frequent ones, the nearest to the mean."""
+    pipelines = visits.states.pipelines
+    chances = np.bincount(visits.states.which, visits.chances, len(pipelines))
+    frequent = pipelines[chances == chances.max()]
+    usual: Ints = frequent[np.abs(frequent - chances @ pipelines).sum(axis=1).argmin()]
+    return usual
+
+
+def _policy_day(cycle: Cycle, rule: Rule, day: int, levels: int, frequency: Floats, usual: Ints) -> PolicyDay:
+    states = States(np.arange(levels), np.zeros(levels, np.int64), usual[None])
+    orders = rule.orders(day, states) if cycle.days[day]["orders"] else None
+    if orders is not None and cycle.product.lead_time > 0:
+        states = states.after(orders, cycle.product.lead_time)
+    return PolicyDay(
+        date=cycle.product.date_of(day),
+        in_transit=tuple(each for each in zip(cycle.due(day).tolist(), usual.tolist(), strict=True) if each[1]),
+        frequency=np.append(frequency, np.zeros(levels - len(frequency))),
+        orders=orders,
+        shelves=rule.shelves(day, states),
+    )

@@ -1,0 +1,98 @@
+"""The lookahead method, for products past the exact solver's limits.
+
+What makes a product large is its orders in transit. So solve it exactly as if orders were placed on their
+delivery days and came at once, which gives the worth of each stock level just after a delivery. Then carry
+the distribution of today's stock forward to the delivery, and take the order with the best expected worth.
+Compare van Jaarsveld and Arts, "Projected inventory level policies", arXiv:2101.07519.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.schedule import Schedule
+from omniplanner.solvers import heuristic
+from omniplanner.solvers.lots import in_lots
+from omniplanner.solvers.mdp import cache
+from omniplanner.solvers.mdp.records import Request, encode
+from omniplanner.solvers.results import Decision, Method, SolverError, Values, allowed_orders
+from omniplanner.solvers.solving import Solution, flag, solve
+
+WORK_LIMIT = 1.5e10
+_MOST_CHOICES = 100_000
+
+
+def decide(product: Product, coverage: float | None, progress: Progress) -> Decision:
+    order = 0
+    if product.orders_today:
+        order = order_values(product, 0, coverage, progress).best(1e-6 * product.price)
+    placed = product.with_order_placed(order)
+    solution, lot = _solve_in_lots(placed, Request(), coverage, progress)
+    # Whole lots are too coarse for a shelf.
+    shelf = int(solution.result["shelf"]) if lot == 1 else heuristic.shelf(placed, placed.stock, coverage)
+    return Decision(Method.LOOKAHEAD, order, shelf)
+
+
+def order_values(product: Product, largest: int, coverage: float | None, progress: Progress) -> Values:
+    """For each allowed order to past the best, and at least to `largest`. Today is an order day."""
+    request = Request(least_top=product.position + largest, probe=product.lead_time)
+    solution, lot = _solve_in_lots(product, request, coverage, progress)
+    counted = in_lots(product, lot)
+    if lot > 1:  # value every number of lots, and interpolate the real orders between them
+        counted = replace(counted, case_pack=1, minimum_order=0, order_cost=0.0, maximum_cover=None)
+    coming = np.array([each for each in counted.arrivals if each[0] > 0], np.int64).reshape(-1, 2)
+    _, values = cache.load("today", progress).look_ahead(
+        *encode([replace(counted, arrivals=())], coverage),
+        0,
+        np.array([counted.stock], np.int64),
+        np.zeros(1, np.int64),
+        coming[:, 0].copy(),
+        coming[None, :, 1].copy(),
+        solution.arrays[0],
+        max(solution.result["order_bound"], -(-largest // lot)),
+        flag(progress),
+    )
+    progress.check()
+    if lot == 1:
+        return Values.of(allowed_orders(product, len(values)), values)
+    most = (len(values) - 1) * lot
+    if product.position_limit is not None:
+        most = min(most, product.position_limit - product.position)
+    stride = product.case_pack * (most // product.case_pack // _MOST_CHOICES + 1)
+    orders = np.append(0, np.arange(product.smallest_order, most + 1, stride))
+    between = np.interp(orders / lot, np.arange(len(values)), values)
+    return Values.of(orders, between - product.order_cost * (orders > 0))
+
+
+def shelf_values(product: Product, order: int, coverage: float | None, progress: Progress) -> Values:
+    placed = product.with_order_placed(order)
+    solution, lot = _solve_in_lots(placed, Request(), coverage, progress)
+    counted = in_lots(placed, lot)
+    shelves = lot * (counted.shelf_range(counted.stock)[0] + np.arange(len(solution.arrays[1])))
+    shelves, kept = np.unique(shelves.clip(*placed.shelf_range(placed.stock)), return_index=True)
+    return Values.of(shelves, solution.arrays[1][kept])
+
+
+def delivered_at_once(product: Product) -> Product:
+    """The product with each order moved to its delivery day, and lead time 0."""
+    schedule, lead_time, cover = product.schedule, product.lead_time, product.maximum_cover
+    days = tuple(sorted((day + lead_time) % schedule.period for day in schedule.days))
+    return replace(
+        product,
+        lead_time=0,
+        schedule=Schedule(schedule.period, days, schedule.next_day() + lead_time),
+        maximum_cover=None if cover is None else max(0.0, cover - lead_time),
+    )
+
+
+def _solve_in_lots(
+    product: Product, request: Request, coverage: float | None, progress: Progress
+) -> tuple[Solution, int]:
+    """Solve the product as delivered at once, in the smallest lots that fit the limits."""
+    for lot in (2**power for power in range(40)):
+        scaled = request._replace(work_limit=WORK_LIMIT, least_top=-(-request.least_top // lot))
+        if solution := solve(delivered_at_once(in_lots(product, lot)), coverage, scaled, progress):
+            return solution, lot
+    raise SolverError("This product's figures are too large to plan. Check its demand and stock.")

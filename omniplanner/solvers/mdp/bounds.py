@@ -1,0 +1,148 @@
+"""How much stock and how large an order a solve considers, and whether that is within the limits."""
+
+import math
+
+import numpy as np
+
+from omniplanner.solvers.mdp.compiling import hot, inner
+from omniplanner.solvers.mdp.days import is_order_day, mean_on
+from omniplanner.solvers.mdp.records import (
+    MOST_STATES_A_CYCLE,
+    MOST_STATES_A_DAY,
+    Floats,
+    Record,
+    Records,
+)
+
+_HUGE = 1e15
+_STEPS_A_COLUMN = 800  # what starting on a column costs, in multiply-adds
+_STEPS_A_STATE = 30
+_MOST_CHOICES = 3000  # two orders in transit with more choices each are past the limit, and slow to count
+
+
+@inner
+def first_guess(model: Record, lists: Floats, request: Record, bounds: Record) -> None:
+    """Bounds a little above a newsvendor's levels. The solve widens them if its policy comes near."""
+    lead_time = model.lead_time
+    length = bounds.anchor + bounds.cycle + lead_time + model.period + 1
+    mean, variance = np.zeros(length + 1), np.zeros(length + 1)
+    for day in range(length):
+        store, online = mean_on(model, lists, day)
+        store = min(store, model.capacity)
+        mean[day + 1] = mean[day] + store + online
+        variance[day + 1] = variance[day] + store * model.store_variability + online * model.online_variability
+    earned = max(model.store_sale, model.online_sale) - model.cost
+    order = position = usual = 0.0
+    for day in range(bounds.anchor + bounds.cycle):
+        if is_order_day(model, lists, day):
+            review = 1
+            while not is_order_day(model, lists, day + review):
+                review += 1
+            z = _normal_quantile(review * model.spare_holding, earned)
+            delivery, end = day + lead_time, day + lead_time + review
+            order = max(order, _level(mean[end] - mean[delivery], variance[end] - variance[delivery], z))
+            position = max(position, _level(mean[end] - mean[day], variance[end] - variance[day], z))
+            usual = mean[end] - mean[delivery]
+
+    # With an order cost, an order may be for several periods, and each number of them is a peak of its own.
+    extra = min(model.shelf_minimum, model.capacity) * model.online_mean / (mean[-1] / length + 1e-300)
+    extra = min(extra, model.shelf_minimum)
+    margin = 2 + (usual if model.order_cost > 0 else 0.0)
+    lot = max(1.5 * model.economic_order, model.smallest)
+    if model.order_cost > 0:
+        order += 1.5 * model.economic_order + usual
+    order = max(order + extra, lot) + 1
+    position += extra + lot + margin
+    for index in range(model.arrivals_at, model.arrivals_at + 2 * model.arrivals_count, 2):
+        if lists[index] > lead_time:  # it is no help until then, but it takes up room
+            position += lists[index + 1]
+    packs = math.ceil(min(order * request.widening, _HUGE) / model.pack) + 1
+    bounds.margin = int(min(margin, _HUGE))
+    bounds.order = max(packs * model.pack, request.least_order)
+    bounds.position = max(int(min(position * request.widening, _HUGE)), bounds.order, request.least_position)
+    if earned <= 0:  # no order can pay
+        bounds.order, bounds.position = request.least_order, request.least_position
+    bounds.tie = tie(model)
+    settle(model, request, bounds)
+
+
+@hot
+def tie(model: Record) -> float:
+    return float(1e-6 * max(model.price, 1e-3 * model.store_sale, 1e-3 * model.cost, 1e-9))
+
+
+@hot
+def _normal_quantile(holding: float, earned: float) -> float:
+    """For the fractile earned/(earned + holding), by Abramowitz and Stegun's 26.2.22, and at least 0."""
+    t = math.sqrt(2 * math.log(max(2.0, min(1 + earned / (holding + 1e-300), 1e7))))
+    return t - (2.30753 + 0.27061 * t) / (1 + t * (0.99229 + 0.04481 * t))
+
+
+@hot
+def _level(mean: float, variance: float, z: float) -> float:
+    """That quantile of demand, with the Cornish-Fisher term for its skew and some room to spare."""
+    if mean <= 0:
+        return 0.0
+    return mean + (z + 0.25) * math.sqrt(variance) + max(z * z - 1, 0.0) * (2 * variance / mean - 1) / 6
+
+
+@hot
+def settle(model: Record, request: Record, bounds: Record) -> None:
+    """Cut the bounds down to what maximum cover allows."""
+    bounds.position = min(bounds.position, model.position_limit)
+    today = model.position + (bounds.order if request.probe >= 0 else 0)
+    bounds.top = max(bounds.position, today, request.least_top)
+
+
+@hot
+def widen(model: Record, request: Record, bounds: Record) -> bool:
+    """Widen whichever bound the policy came near. False if it stayed clear of both."""
+    more = 0
+    if bounds.order_excess > bounds.tie:
+        more = (bounds.order // 4 // model.pack + 1) * model.pack
+        bounds.order += more
+    elif bounds.position_excess <= bounds.tie:
+        return False
+    bounds.position += max(more, bounds.position // 5 + 2)
+    settle(model, request, bounds)
+    return True
+
+
+@inner
+def measure(model: Record, days: Records, bounds: Record) -> float:
+    """Count the states, and return the work of one cycle: infinite if that is past a limit."""
+    bounds.depth = 0
+    for day in days:
+        bounds.depth = max(bounds.depth, day.in_transit + (day.orders and model.lead_time > 0))
+    if bounds.top >= MOST_STATES_A_DAY:
+        return math.inf
+    columns, states = np.zeros(bounds.depth + 1), np.zeros(bounds.depth + 1)
+    most, fewest = bounds.position // model.pack, model.smallest // model.pack
+    if bounds.depth > 1 and min(bounds.order // model.pack, most) - fewest > _MOST_CHOICES:
+        return math.inf
+    ways = np.zeros(most + 1)  # in which so many packs can be in transit
+    ways[0] = 1
+    tree = 0.0
+    for depth in range(bounds.depth + 1):
+        states[depth] = bounds.top - bounds.position
+        for packs in range(most + 1):
+            columns[depth] += ways[packs]
+            states[depth] += ways[packs] * (bounds.position - packs * model.pack + 1)
+        tree += columns[depth]
+        if max(states[depth], tree) > MOST_STATES_A_DAY:
+            return math.inf
+        for packs in range(most if depth < bounds.depth else -1, -1, -1):
+            if ways[packs] > 0:
+                for more in range(fewest, min(bounds.order // model.pack, most - packs) + 1):
+                    ways[packs + more] += ways[packs]
+    bounds.states, bounds.columns = int(states[bounds.depth]), int(tree)
+    total = work = 0.0
+    for number in range(bounds.anchor, len(days)):
+        day = days[number]
+        depth = day.in_transit + (day.orders and model.lead_time > 0)
+        total += states[depth]
+        work += states[depth] * (day.store_most + day.online_most + _STEPS_A_STATE)
+        work += columns[depth] * _STEPS_A_COLUMN
+        if day.orders and model.lead_time == 0:
+            work += 2.0 * bounds.position * (bounds.order // model.pack)
+    return work if total <= MOST_STATES_A_CYCLE else math.inf

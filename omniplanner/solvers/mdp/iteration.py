@@ -1,0 +1,165 @@
+"""Relative value iteration to the long-run values, within bounds that the policy stays clear of."""
+
+import math
+
+import numpy as np
+
+from omniplanner.solvers.mdp.bounds import first_guess, measure, widen
+from omniplanner.solvers.mdp.columns import list_columns, size
+from omniplanner.solvers.mdp.compiling import hot, inner
+from omniplanner.solvers.mdp.days import list_days, span, tabulate
+from omniplanner.solvers.mdp.lanes import WIDTH
+from omniplanner.solvers.mdp.records import MOST_STATES_A_DAY, Floats, Record, Records, Status
+from omniplanner.solvers.mdp.shortcut import cycle_demand, leap
+from omniplanner.solvers.mdp.split import make_scratch
+from omniplanner.solvers.mdp.sweep import Space, copy, sweep
+
+_TOLERANCE = 2.0  # times `bounds.tie`: how far apart the bounds on the weekly profit may end
+_ROUNDING = 2e-14  # times the largest value: what floats cannot resolve
+_DAMP_FROM = 40  # sweeps; a chain that is still moving by then may be periodic
+_DAMPING = 0.25
+_MOST_TABLE_ENTRIES = 2e6
+
+SOLVED, TOO_LARGE, NEEDS_ROOM, CANCELLED, NOT_CONVERGED = (int(status) for status in Status)
+
+
+@inner
+def solve(
+    model: Record, lists: Floats, request: Record, bounds: Record, result: Record, cancelled: Records
+) -> Space | None:
+    """The space with the values of today or the probe day, or None with the reason in `result.status`."""
+    bounds.anchor, bounds.cycle = span(model, lists)
+    days = list_days(model, lists, bounds.anchor + bounds.cycle)
+    first_guess(model, lists, request, bounds)
+    result.status = TOO_LARGE
+    if bounds.top >= MOST_STATES_A_DAY or _table_entries(model, days) > _MOST_TABLE_ENTRIES:
+        return None
+    tables = tabulate(model, days)
+    while True:
+        work = measure(model, days, bounds)
+        result.status = TOO_LARGE
+        likely_sweeps = 6 + 8 * bounds.depth + bounds.anchor / bounds.cycle
+        if result.work + work * likely_sweeps > request.work_limit:
+            return None
+        if max(bounds.states, bounds.columns) > request.room:
+            result.status = NEEDS_ROOM
+            return None
+        columns, firsts = list_columns(model, bounds)
+        length = bounds.states + WIDTH
+        # fmt: off
+        space = Space(days, tables, columns, firsts, make_scratch(model, bounds),
+                      np.zeros(length), np.zeros(length), np.zeros(length))
+        # fmt: on
+        bounds.work = work
+        result.status = _converge(model, request, bounds, space, result, cancelled)
+        if result.status != SOLVED:
+            return None
+        if not widen(model, request, bounds):
+            result.work += work * bounds.anchor / bounds.cycle
+            if not sweep(model, bounds, space, max(request.probe, 0), bounds.anchor, cancelled):
+                result.status = CANCELLED
+                return None
+            if not widen(model, request, bounds):
+                result.position_bound, result.order_bound = bounds.position, bounds.order
+                result.top = bounds.top
+                return space
+        result.widenings += 1
+
+
+@hot
+def _table_entries(model: Record, days: Records) -> float:
+    """Roughly how long the demand tables would be, before any is made."""
+    spread = 25 * (model.store_variability + model.online_variability)
+    longest = 0.0
+    for day in days:
+        longest = max(longest, day.store_mean + day.online_mean + spread)
+    distinct = 7 + max(model.store_factors_count, model.online_factors_count)
+    return float(longest * distinct)
+
+
+@inner
+def _converge(
+    model: Record, request: Record, bounds: Record, space: Space, result: Record, cancelled: Records
+) -> int:
+    """Sweep until every state's value rises by the same amount each cycle. That amount is the profit."""
+    anchor, end = bounds.anchor, len(space.days)
+    depth = space.days[anchor].in_transit
+    count = size(space.columns, space.firsts, depth)
+    tail, demand = cycle_demand(model, bounds, space)
+    _start(model, bounds, space, demand)
+    lot = max(model.smallest, model.economic_order)
+    slow = 0 < demand < max(1.5 * lot, 4)
+    leaps = slow or (demand > 0 and bounds.top > bounds.position + demand)
+    # An error in the profit adds up, over the cycles that an order lasts, to an error in the values.
+    tolerance = _TOLERANCE * bounds.tie * bounds.cycle / 7 * min(1.0, demand / lot if demand else 1.0)
+    before = np.zeros(count)
+    pause = depth + 1  # sweeps between leaps
+    sweeps = waited = setbacks = 0
+    closest = math.inf
+    while result.work < request.work_limit:
+        copy(space.morning, before, count)
+        bounds.order_excess = bounds.position_excess = 0.0
+        if not sweep(model, bounds, space, anchor, end, cancelled):
+            return CANCELLED
+        sweeps += 1
+        waited += 1
+        result.sweeps += 1
+        result.work += bounds.work
+        low, high, gain, largest = _changes(bounds, space, before)
+        if high - low <= tolerance + _ROUNDING * largest:
+            result.weekly_profit = gain * 7 / bounds.cycle
+            return SOLVED
+        if not math.isfinite(high - low):
+            return NOT_CONVERGED
+        if leaps and waited >= pause:
+            # Leaps that stop helping become rarer, until plain sweeps finish the job between two of them.
+            setbacks = setbacks + 1 if high - low > 0.9 * closest else 0
+            closest = min(closest, high - low)
+            if setbacks >= 4:
+                pause, setbacks = 2 * pause, 0
+            leap(model, bounds, space, tail, before, gain, slow)
+            result.work += 8.0 * bounds.top * len(tail)
+            waited = 0
+        elif sweeps > _DAMP_FROM:
+            for index in range(count):
+                space.morning[index] += _DAMPING * (before[index] - space.morning[index])
+        level = space.morning[bounds.floor]
+        for index in range(count):
+            space.morning[index] -= level
+    return TOO_LARGE
+
+
+@hot
+def _start(model: Record, bounds: Record, space: Space, demand: float) -> None:
+    """Value every unit at its cost, and find the stock that can never sell."""
+    in_store = False
+    for number in range(bounds.anchor, len(space.days)):
+        in_store |= space.days[number].store_most > 0
+    bounds.floor = 0 if in_store else min(model.shelf_minimum, model.capacity, bounds.top)
+    if demand == 0:
+        bounds.floor = bounds.top
+    depth = space.days[bounds.anchor].in_transit
+    for index in range(space.firsts[depth], space.firsts[depth + 1]):
+        column = space.columns[index]
+        for stock in range(column.length):
+            space.morning[column.start + stock] = model.cost * (stock + column.units) if demand else 0.0
+
+
+@hot
+def _changes(bounds: Record, space: Space, before: Floats) -> tuple[float, float, float, float]:
+    """The least and the most that a value rose by, the best estimate of the gain, and the largest value.
+
+    Below the floor, never ordering may beat the others' gain, so those states only count for the least.
+    """
+    depth = space.days[bounds.anchor].in_transit
+    low, high, largest = math.inf, -math.inf, 0.0
+    for index in range(space.firsts[depth], space.firsts[depth + 1]):
+        column = space.columns[index]
+        lowest = column.start + bounds.floor - column.units
+        for state in range(column.start, column.start + column.length):
+            value = space.morning[np.uint64(state)]
+            change = value - before[np.uint64(state)]
+            low = change if change < low else low
+            high = change if change > high and state >= lowest else high
+        largest = max(largest, abs(space.morning[column.start + column.length - 1]))
+    return low, high, float(space.morning[bounds.floor] - before[bounds.floor]), largest

@@ -1,0 +1,113 @@
+"""How products travel to the kernels and results come back, as numpy records."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from omniplanner.domain.product import Product
+from omniplanner.solvers import economics
+from omniplanner.solvers.formulas import NO_LIMIT
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Record: TypeAlias = Any  # one element of a structured array, whose fields numba exposes as attributes
+Records: TypeAlias = Any
+
+
+class Status(IntEnum):
+    SOLVED = 0
+    TOO_LARGE = 1  # past the limit on states or on work
+    NEEDS_ROOM = 2  # within the limits, but past what a worker may allocate without asking
+    CANCELLED = 3
+    NOT_CONVERGED = 4
+
+
+def record(floats: str, ints: str) -> np.dtype[Any]:
+    return np.dtype([(name, "f8") for name in floats.split()] + [(name, "i8") for name in ints.split()])
+
+
+# The fields ending in `_at` and `_count` point into the batch's array of `lists`.
+MODEL = record(
+    "price cost order_cost store_sale online_sale store_loss online_loss shelf_holding backroom_holding "
+    "spare_holding economic_order store_mean online_mean store_variability online_variability "
+    "coverage negligible",
+    "stock position lead_time pack smallest position_limit capacity shelf_minimum period first weekday "
+    "serves_online order_days_at order_days_count arrivals_at arrivals_count store_pattern_at "
+    "online_pattern_at store_factors_at store_factors_count online_factors_at online_factors_count",
+)
+
+BOUNDS = record(
+    "tie "  # money: choices this close are equally good
+    "order_excess position_excess "  # what the policy gains by going to the very edge of each bound
+    "work",
+    "order "  # the largest order
+    "position "  # the most stock plus orders that an order may lead to
+    "top "  # the most stock with nothing in transit, which today's may put above `position`
+    "margin "  # the policy must stay this far below `position`, unless maximum cover sets that
+    "floor "  # this many units can never sell
+    "anchor cycle depth states columns",  # depth: the most orders in transit; states: the most on one day
+)
+
+RESULT = record("weekly_profit work", "status order shelf sweeps widenings position_bound order_bound top")
+
+# The limits of the exact method. Past them a product is planned by lookahead.
+MOST_STATES_A_DAY = 4_000_000
+MOST_STATES_A_CYCLE = 24_000_000
+MOST_WORK = 6e10  # multiply-adds, roughly: a few seconds
+
+
+class Request(NamedTuple):
+    """What a solve may use, and the least that its bounds must span, in units."""
+
+    work_limit: float = MOST_WORK
+    widening: float = 1.0  # scales the first guess at the bounds
+    room: int = MOST_STATES_A_DAY  # the most states a day to allocate
+    least_order: int = 0
+    least_position: int = 0
+    least_top: int = 0
+    probe: int = -1  # instead of deciding, give the value of each stock level after this day's order
+
+    def encode(self) -> Records:
+        return np.array([tuple(self)], REQUEST)
+
+
+REQUEST = record(" ".join(Request._fields[:2]), " ".join(Request._fields[2:]))
+
+
+def encode(products: Sequence[Product], coverage: float | None) -> tuple[Records, Floats]:
+    """One `MODEL` record for each product, and the lists of varying length that they point into."""
+    lists: list[float] = []
+
+    @lru_cache(maxsize=None)  # noqa: UP033  (products share their patterns and events)
+    def place(values: tuple[float, ...]) -> int:
+        lists.extend(values)
+        return len(lists) - len(values)
+
+    def fields(product: Product) -> tuple[float, ...]:
+        store, online, schedule = product.store, product.online, product.schedule
+        coming = tuple(number for arrival in product.arrivals if arrival[0] > 0 for number in arrival)
+        limit = 0 if product.discontinued else product.position_limit
+        # fmt: off
+        return (
+            product.price, product.cost, product.order_cost,
+            economics.store_sale(product), economics.online_sale(product),
+            product.store_lost_sale_cost, product.online_lost_sale_cost,
+            product.shelf_holding_cost, product.backroom_holding_cost, economics.holding_cost(product),
+            economics.economic_order(product, product.daily_demand),
+            store.mean, online.mean, store.variability, online.variability, *economics.cut(product, coverage),
+            product.stock, product.position, product.lead_time, product.case_pack, product.smallest_order,
+            NO_LIMIT if limit is None else limit,
+            NO_LIMIT if product.shelf_capacity is None else product.shelf_capacity, product.shelf_minimum,
+            schedule.period, schedule.first, product.today.weekday(), economics.serves_online(product),
+            place(schedule.days), len(schedule.days), place(coming), len(coming) // 2,
+            place(store.pattern), place(online.pattern),
+            place(store.factors), len(store.factors), place(online.factors), len(online.factors),
+        )
+        # fmt: on
+
+    models = np.array([fields(product) for product in products], MODEL)
+    return models, np.array(lists, np.float64)

@@ -1,0 +1,206 @@
+"""The best split of every stock level in one column: the solver's inner loop.
+
+Let V(y) be the value of ending the day with y units, A(a) = Σ P1(d)·ΔV(a − d) and B(b) = Σ P2(d)·ΔV(b − d).
+Moving a unit from the backroom to the shelf, from (a, b + 1) to (a + 1, b), gains
+
+    P(d1 > a)·(p + g1 − B(b))  +  P(d2 > b)·(A(a) − (p − u + g2))  −  (h1 − h2)
+
+So each stock level starts with all in the backroom, and keeps the largest running sum of these gains.
+Sixteen stock levels do so side by side.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from omniplanner.solvers.mdp.compiling import hot, inner
+from omniplanner.solvers.mdp.lanes import WIDTH, add, if_above, load, ramp, save, spread, subtract, times_plus
+from omniplanner.solvers.mdp.records import Floats, Record
+
+# The scratch array opens with WIDTH zeros and WIDTH times h2 − h1. Four rows of equal length follow, each
+# with zeros before it, so that lanes whose backroom is already empty gain nothing.
+_END, _KEPT, _BY_SHELF, _BY_BACKROOM = 0, 1, 2, 3
+_SHELF_TIE = 1e-3  # of `bounds.tie`
+
+
+@inner
+def make_scratch(model: Record, bounds: Record) -> Floats:
+    scratch = np.zeros(2 * WIDTH + 4 * (bounds.top + 4 * WIDTH))
+    save(scratch, WIDTH, spread(model.backroom_holding - model.shelf_holding))
+    return scratch
+
+
+@hot
+def _row(bounds: Record, row: int) -> int:
+    return int(3 * WIDTH + row * (bounds.top + 4 * WIDTH))
+
+
+@hot
+def _expect(scratch: Floats, end: int, count: int, tables: Floats, chances: int, most: int, out: int) -> None:
+    """out[x] = E V((x − d)⁺) − V(0), for x below `count`."""
+    for block in range(0, count, WIDTH):
+        total = spread(0.0)
+        for demand in range(min(most, block + WIDTH - 1) + 1):
+            chance = spread(tables[np.uint64(chances + demand)])
+            total = times_plus(chance, load(scratch, end + block - demand), total)
+        save(scratch, out + block, total)
+
+
+@hot
+def _prepare(
+    model: Record,
+    bounds: Record,
+    day: Record,
+    tables: Floats,
+    scratch: Floats,
+    source: Floats,
+    start: int,
+    count: int,
+    everything: bool,
+) -> tuple[int, int]:
+    """Fill the scratch rows for the end-of-day values source[start : start + count].
+
+    Returns two shelf sizes. From the first on, a unit more gains only by turning an online customer away.
+    From the second on, that does not pay either.
+    """
+    end, kept = _row(bounds, _END), _row(bounds, _KEPT)
+    by_shelf, by_backroom = _row(bounds, _BY_SHELF), _row(bounds, _BY_BACKROOM)
+    empty = before = source[start]
+    online_sale = model.online_sale
+    least_step = 0.0
+    precious = 0  # ΔV(y) exceeds an online sale only below this y
+    for units in range(1, count):
+        value = source[np.uint64(start + units)]
+        scratch[np.uint64(end + units)] = value - empty
+        step = value - before
+        least_step = step if step < least_step else least_step
+        precious = units if step > online_sale else precious
+        before = value
+
+    dearer = model.shelf_holding - model.backroom_holding
+    enough = count
+    if dearer >= 0 and not everything:
+        enough = 0
+        while enough < count and tables[day.store_tail + enough] * (model.store_sale - least_step) > dearer:
+            enough += 1
+        enough = max(enough, model.shelf_minimum)
+    reach = 0
+    if day.online_most > 0:
+        reach = count if online_sale < 0 else max(enough, precious + day.store_most if precious else 0)
+        reach = min(reach, count - 1, model.capacity)
+        _expect(scratch, end, reach + 1, tables, day.store_chances, day.store_most, kept)
+        for block in range(0, reach, WIDTH):
+            steps = subtract(load(scratch, kept + block + 1), load(scratch, kept + block))
+            save(scratch, by_backroom + block, subtract(steps, spread(online_sale)))
+        while reach > enough and scratch[by_backroom + reach - 1] <= 0:
+            reach -= 1
+
+    _expect(scratch, end, count, tables, day.online_chances, day.online_most, kept)
+    for block in range(0, count, WIDTH):
+        steps = subtract(load(scratch, kept + block + 1), load(scratch, kept + block))
+        save(scratch, by_shelf + block, subtract(spread(model.store_sale), steps))
+    return enough, max(enough, reach)
+
+
+@hot
+def _keep(running: Any, best: Any, shelves: Any, shelf: int, tie: float) -> tuple[Any, Any]:
+    """The best value so far. With `tie` of 0 or more, also its shelf, the smallest of equally good ones."""
+    if tie < 0:
+        return if_above(running, best, running, best), shelves
+    bar = add(best, spread(tie))
+    return if_above(running, bar, running, best), if_above(running, bar, spread(float(shelf)), shelves)
+
+
+@hot
+def best_splits(
+    model: Record,
+    bounds: Record,
+    day: Record,
+    tables: Floats,
+    scratch: Floats,
+    source: Floats,
+    start: int,
+    count: int,
+    target: Floats,
+    at: int,
+    picks: Floats,
+) -> None:
+    """target[at + I] = the day's best value with I units, from the end-of-day values at source[start].
+
+    Unless `picks` is empty, it gets the best shelves in the same places.
+    """
+    enough, reach = _prepare(model, bounds, day, tables, scratch, source, start, count, everything=False)
+    kept, by_shelf, by_backroom = _row(bounds, _KEPT), _row(bounds, _BY_SHELF), _row(bounds, _BY_BACKROOM)
+    tie = bounds.tie * _SHELF_TIE if len(picks) else -1.0
+    store_tail, online_tail, store_most = day.store_tail, day.online_tail, day.store_most
+    cheaper = spread(model.backroom_holding - model.shelf_holding)
+    base = source[start] - model.store_loss * day.store_demand - model.online_loss * day.online_demand
+    for block in range(0, count, WIDTH):
+        sales = load(tables, day.online_sales + min(block, day.online_most))
+        running = add(load(scratch, kept + block), spread(base - model.backroom_holding * block))
+        running = times_plus(spread(model.online_sale), sales, running)
+        running = times_plus(spread(-model.backroom_holding), ramp(), running)
+        plenty = block - day.online_most  # with a smaller shelf, no lane's backroom can run out
+        most = min(reach if reach > plenty else enough, model.capacity, block + WIDTH - 1, count - 1)
+        fewest = min(model.shelf_minimum, most)
+        best, shelves = running, spread(0.0)
+        shelf = 0
+        for stop in (fewest, most):
+            best, shelves = running, spread(float(shelf))  # a shelf below the minimum does not count
+            while shelf < min(stop, plenty, store_most):
+                wanted = spread(tables[np.uint64(store_tail + shelf)])
+                shelf += 1
+                running = add(running, times_plus(wanted, load(scratch, by_shelf + block - shelf), cheaper))
+                best, shelves = _keep(running, best, shelves, shelf, tie)
+            if shelf < min(stop, plenty):  # both parts are past any demand: only the holding costs differ
+                running = times_plus(spread(float(min(stop, plenty) - shelf)), cheaper, running)
+                shelf = min(stop, plenty)
+                best, shelves = _keep(running, best, shelves, shelf, tie)
+            while shelf < stop:
+                wanted = spread(tables[np.uint64(store_tail + min(shelf, store_most))])
+                spared = spread(scratch[np.uint64(by_backroom + shelf)])
+                shelf += 1
+                backroom = block - shelf
+                gain = load(scratch, WIDTH + min(backroom, 0))
+                gain = times_plus(wanted, load(scratch, by_shelf + backroom), gain)
+                running = add(running, times_plus(spared, load(tables, online_tail + backroom), gain))
+                best, shelves = _keep(running, best, shelves, shelf, tie)
+        save(target, at + block, best)
+        if len(picks):
+            stock = add(ramp(), spread(float(block)))
+            save(picks, at + block, if_above(shelves, stock, stock, shelves))
+
+
+@inner
+def shelf_gains(
+    model: Record, bounds: Record, day: Record, tables: Floats, source: Floats, start: int, stock: int
+) -> Floats:
+    """The value of each allowed shelf for one stock level, from the smallest, against an empty shelf."""
+    scratch = make_scratch(model, bounds)
+    _prepare(model, bounds, day, tables, scratch, source, start, stock + 1, everything=True)
+    by_shelf, by_backroom = _row(bounds, _BY_SHELF), _row(bounds, _BY_BACKROOM)
+    most = min(stock, model.capacity)
+    gains = np.zeros(most + 1)
+    for shelf in range(most):
+        backroom = stock - shelf - 1
+        gain = tables[day.store_tail + min(shelf, day.store_most)] * scratch[by_shelf + backroom]
+        gain += tables[day.online_tail + min(backroom, day.online_most)] * scratch[by_backroom + shelf]
+        gains[shelf + 1] = gains[shelf] + gain + model.backroom_holding - model.shelf_holding
+    return gains[min(model.shelf_minimum, most) :]
+
+
+@hot
+def best_shelf(model: Record, bounds: Record, gains: Floats, stock: int) -> int:
+    return int(min(model.shelf_minimum, model.capacity, stock) + first_best(gains, bounds.tie * _SHELF_TIE))
+
+
+@hot
+def first_best(values: Floats, tie: float) -> int:
+    """The first choice that is within `tie` of the best."""
+    best = values[0]
+    for index in range(len(values)):
+        best = max(best, values[index])
+    choice = 0
+    while values[choice] < best - tie:
+        choice += 1
+    return choice

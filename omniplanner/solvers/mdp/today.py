@@ -1,0 +1,110 @@
+"""Entry points for this morning's decision."""
+
+import numpy as np
+
+from omniplanner.solvers.mdp.bounds import tie
+from omniplanner.solvers.mdp.columns import choices_within, order_of
+from omniplanner.solvers.mdp.compiling import FLAG, FLOATS, INT, INTS, array, entry, hot, inner
+from omniplanner.solvers.mdp.days import list_days, tabulate
+from omniplanner.solvers.mdp.iteration import solve
+from omniplanner.solvers.mdp.lanes import is_set
+from omniplanner.solvers.mdp.projection import expected_values, project
+from omniplanner.solvers.mdp.records import BOUNDS, MODEL, REQUEST, RESULT, Floats, Ints, Record, Records
+from omniplanner.solvers.mdp.split import best_shelf, first_best, shelf_gains
+from omniplanner.solvers.mdp.sweep import Space, depth_after_order, next_morning, order_values
+
+
+@hot
+def _idle_profit(model: Record, bounds: Record, space: Space) -> float:
+    """The weekly profit of keeping today's position, which cannot sell, and never ordering."""
+    most = min(model.position, model.capacity)
+    shelf = most if model.shelf_holding < model.backroom_holding else min(model.shelf_minimum, most)
+    lost = 0.0
+    for number in range(bounds.anchor, len(space.days)):
+        day = space.days[number]
+        lost += model.store_loss * day.store_demand + model.online_loss * day.online_demand
+    holding = model.shelf_holding * shelf + model.backroom_holding * (model.position - shelf)
+    return float(-7 * (holding + lost / bounds.cycle))
+
+
+@inner
+def _decide(model: Record, bounds: Record, space: Space, result: Record) -> tuple[Floats, Floats]:
+    """Write the best order and shelf to `result`, and return the values of all."""
+    day = space.days[0]
+    index = space.firsts[day.in_transit]
+    values = np.zeros(choices_within(model, min(bounds.order, bounds.position)))
+    choices = 1
+    if day.orders and model.first == 0:
+        choices = order_values(model, bounds, space, day, index, model.stock, values)
+    values = values[:choices]
+    choice = first_best(values, bounds.tie)
+    if model.position < bounds.floor and _idle_profit(model, bounds, space) >= result.weekly_profit:
+        choice, result.weekly_profit = 0, _idle_profit(model, bounds, space)
+    result.order = order_of(model, choice)
+    stock = model.stock + (result.order if model.lead_time == 0 else 0)
+    index = space.firsts[depth_after_order(model, day)] + (choice if model.lead_time else 0)
+    start = next_morning(day, space.columns, index)
+    gains = shelf_gains(model, bounds, day, space.tables, space.tomorrow, start, stock)
+    result.shelf = best_shelf(model, bounds, gains, stock)
+    return values, gains
+
+
+@entry(array(MODEL), FLOATS, array(REQUEST), array(RESULT), FLAG)
+def decide(
+    models: Records, lists: Floats, requests: Records, results: Records, cancelled: Records
+) -> tuple[Floats, Floats]:
+    """Solve each model into its result. Return the last one's values of each order and of each shelf.
+
+    With a probe day nothing is decided, and the first is the value of each stock level after that day's order.
+    """
+    values = gains = np.zeros(0)
+    all_bounds = np.zeros(len(models), BOUNDS)
+    request = requests[0]
+    for index in range(len(models)):
+        model, bounds, result = models[index], all_bounds[index], results[index]
+        space = solve(model, lists, request, bounds, result, cancelled)
+        if space is None:
+            continue
+        if request.probe >= 0:
+            values = space.ordered[: bounds.top + 1 - space.days[request.probe].remaining]
+        else:
+            values, gains = _decide(model, bounds, space, result)
+    return values, gains
+
+
+@entry(array(MODEL), FLOATS, INT, INTS, INTS, INTS, array(np.int64, 2), FLOATS, INT, FLAG)
+def look_ahead(
+    models: Records,
+    lists: Floats,
+    first_day: int,
+    stocks: Ints,
+    which: Ints,
+    arrival_days: Ints,
+    pipelines: Ints,
+    worth: Floats,
+    largest: int,
+    cancelled: Records,
+) -> tuple[Ints, Floats]:
+    """The best order, up to `largest`, for each state on `first_day`; and the last one's value of each order.
+
+    State i has stocks[i] units, with pipelines[which[i]] due `arrival_days` later. `worth` values each stock
+    level just after the delivery.
+    """
+    model = models[0]
+    days = list_days(model, lists, first_day + model.lead_time)
+    tables = tabulate(model, days)
+    orders = np.zeros(len(stocks), np.int64)
+    values = np.zeros(1)
+    chances = np.zeros(len(worth))
+    for state in range(len(stocks)):
+        if is_set(cancelled):
+            break
+        units = pipelines[which[state]]
+        position = stocks[state]
+        for slot in range(len(units)):
+            position += units[slot]
+        room = min(largest, model.position_limit - position)
+        low, high = project(model, days[first_day:], tables, stocks[state], arrival_days, units, chances)
+        values = expected_values(model, chances, low, high, worth, room)
+        orders[state] = order_of(model, first_best(values, tie(model)))
+    return orders, values

@@ -1,0 +1,124 @@
+"""Each method as a long-run rule: the order and the shelf for many states at once."""
+
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from omniplanner.solvers import economics, heuristic, lookahead
+from omniplanner.solvers.cycle import Cycle, Layout, States
+from omniplanner.solvers.formulas import heuristic_shelf
+from omniplanner.solvers.mdp import cache
+from omniplanner.solvers.mdp.records import Ints, Request
+from omniplanner.solvers.results import Method, SolverError
+from omniplanner.solvers.solving import Solution, flag, solve
+
+
+class Rule(Protocol):
+    method: Method
+    effort: float  # multiply-adds to find one state's order, roughly
+
+    def orders(self, day: int, states: States) -> Ints:
+        """For states on an order day."""
+
+    def shelves(self, day: int, states: States) -> Ints:
+        """For states whose order of the day is placed."""
+
+
+class HeuristicRule:
+    method = Method.HEURISTIC
+    effort = 100.0
+
+    def __init__(self, cycle: Cycle) -> None:
+        self._cycle = cycle
+        self._shelves: dict[int, Ints] = {}
+        self._terms = {day: heuristic.order_terms(cycle.product, day) for day in cycle.order_days}
+
+    def orders(self, day: int, states: States) -> Ints:
+        if self._cycle.product.discontinued:
+            return np.zeros_like(states.stock)
+        terms, mean, variance = self._terms[day]
+        due = self._cycle.due(day)
+        orders: Ints = self._cycle.kernels.heuristic_orders(
+            terms, np.array(mean), np.array(variance), states.stock, states.which, due, states.pipelines
+        )
+        return orders
+
+    def shelves(self, day: int, states: States) -> Ints:
+        product = self._cycle.product
+        weekday = day % 7
+        known = self._shelves.get(weekday, np.zeros(0, np.int64))
+        stock = np.arange(len(known), states.stock.max() + 1)
+        if len(stock):
+            wanted = stock
+            if economics.serves_online(product):
+                terms = heuristic.shelf_terms(product, day, self._cycle.coverage)
+                wanted = np.array([heuristic_shelf(*terms, units) for units in stock.tolist()])
+            most = stock if product.shelf_capacity is None else np.minimum(stock, product.shelf_capacity)
+            known = np.append(known, np.minimum(np.maximum(wanted, product.shelf_minimum), most))
+            self._shelves[weekday] = known
+        return known[states.stock]
+
+
+class ExactRule:
+    method = Method.EXACT
+    effort = 1.0
+
+    def __init__(self, cycle: Cycle, solution: Solution) -> None:
+        self._product = cycle.product
+        self.layout: Layout = cycle.layout_of(solution)
+        self.order_table, self.shelf_table, self.worth = solution.arrays
+        self.order_bound = int(solution.result["order_bound"])
+
+    @classmethod
+    def solve(cls, cycle: Cycle, request: Request) -> "ExactRule | None":
+        solution = solve(cycle.product, cycle.coverage, request, cycle.progress, whole_policy=True)
+        return solution and cls(cycle, solution)
+
+    def orders(self, day: int, states: States) -> Ints:
+        place, inside = self.layout.find(self._product, states)
+        return np.where(inside, self.order_table[self.layout.offsets[day] + place], 0).astype(np.int64)
+
+    def shelves(self, day: int, states: States) -> Ints:
+        place, _ = self.layout.find(self._product, states)
+        shelves: Ints = self.shelf_table[self.layout.offsets[day] + place].astype(np.int64)
+        return shelves
+
+
+class LookaheadRule:
+    method = Method.LOOKAHEAD
+
+    def __init__(self, cycle: Cycle) -> None:
+        self._cycle = cycle
+        product = cycle.product
+        # The same cycle, counted from its first delivery.
+        at_once = lookahead.delivered_at_once(product)
+        at_once = replace(at_once, today=product.date_of(product.lead_time), schedule=product.schedule)
+        top = max(cycle.shown, 2 * cycle.likely_position)
+        solved = ExactRule.solve(Cycle(at_once, cycle.coverage, cycle.progress), Request(least_top=top))
+        if solved is None:
+            raise SolverError("This product sells too much for its long-run policy to be worked out.")
+        self._solved = solved
+        demands = cycle.days["store_most"].max() + cycle.days["online_most"].max()
+        self.effort = float(cycle.likely_position * (product.lead_time * demands + solved.order_bound) / 2)
+
+    def orders(self, day: int, states: States) -> Ints:
+        cycle, solved = self._cycle, self._solved
+        worth = solved.worth[solved.layout.offsets[day] : solved.layout.offsets[day + 1]]
+        orders: Ints = cache.load("today", cycle.progress).look_ahead(
+            *cycle.encoded,
+            day,
+            states.stock,
+            states.which,
+            cycle.due(day),
+            states.pipelines,
+            worth,
+            solved.order_bound,
+            flag(cycle.progress),
+        )[0]
+        cycle.progress.check()
+        return orders
+
+    def shelves(self, day: int, states: States) -> Ints:
+        day = (day - self._cycle.product.lead_time) % len(self._cycle.days)
+        return self._solved.shelves(day, states._replace(pipelines=states.pipelines[:, :0]))

@@ -1,0 +1,132 @@
+"""How often a rule visits each state: by its stationary distribution or, past the limits, by simulation."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from omniplanner.solvers import economics
+from omniplanner.solvers.cycle import Cycle, Layout, States
+from omniplanner.solvers.mdp.records import Floats, Ints, Records
+from omniplanner.solvers.results import SolverError
+from omniplanner.solvers.rules import ExactRule, Rule
+from omniplanner.solvers.solving import flag
+
+_MOST_WORK = 3e9  # to tabulate a rule, to carry a distribution through one cycle, or to simulate
+_SETTLED = 1e-11  # how much probability may still move in a cycle
+_PLAIN_CYCLES = 25
+_RARE = 1e-14
+
+
+class Visits(NamedTuple):
+    """The states of one morning of the cycle, and their chances."""
+
+    states: States
+    chances: Floats
+
+
+class Tables(NamedTuple):
+    layout: Layout
+    orders: Records
+    shelves: Records
+
+
+def tables_of(cycle: Cycle, rule: Rule) -> Tables | None:
+    """A rule's decisions in every state that it can reach, or None if those are too many."""
+    if isinstance(rule, ExactRule):
+        return Tables(rule.layout, rule.order_table, rule.shelf_table)
+    order = position = 0
+    while layout := cycle.layout(order, position, max(position, cycle.product.on_hand), _MOST_WORK):
+        mornings = {day: layout.states(cycle.days["in_transit"][day]) for day in cycle.order_days}
+        if sum(len(states.stock) for states in mornings.values()) * rule.effort > _MOST_WORK:
+            break
+        orders = np.zeros(layout.offsets[-1], np.int32)
+        for day, states in mornings.items():
+            placed = rule.orders(day, states)
+            reached = (states.stock + states.pipelines.sum(axis=1)[states.which] + placed)[placed > 0]
+            order, position = max(order, int(placed.max())), max(position, int(reached.max(initial=0)))
+            orders[layout.offsets[day] :][: len(placed)] = placed
+        if (order, position) == (layout.order_bound, layout.position_bound):
+            depths = cycle.days["in_transit"] + cycle.days["orders"] * (cycle.product.lead_time > 0)
+            by_depth = {depth: layout.states(depth) for depth in set(depths.tolist())}
+            shelves = [rule.shelves(day, by_depth[depth]) for day, depth in enumerate(depths.tolist())]
+            return Tables(layout, orders, np.concatenate(shelves, dtype=np.int32))
+    return None
+
+
+def stationary(cycle: Cycle, tables: Tables) -> Iterator[Visits]:
+    """Each day's visits in the long run."""
+    layout = tables.layout
+    fixed = (cycle.encoded[0], cycle.days, cycle.tables, *layout[:3], tables.orders, tables.shelves)
+    cancelled = flag(cycle.progress)
+    depths = cycle.days["in_transit"].tolist()
+    by_depth = {depth: layout.states(depth) for depth in set(depths)}
+
+    def advance(chances: Floats, first: int = 0, end: int = len(cycle.days)) -> Floats:
+        advanced: Floats = cycle.kernels.advance(*fixed, chances, first, end, cancelled)
+        cycle.progress.check()
+        return advanced
+
+    chances = np.zeros(len(by_depth[depths[0]].stock))
+    chances[cycle.product.on_hand] = 1.0
+    for _ in range(_PLAIN_CYCLES):
+        before, chances = chances, advance(chances)
+        if np.abs(chances - before).sum() < _SETTLED * min(1.0, cycle.product.daily_demand or 1.0):
+            break
+    else:
+        # A slow seller takes thousands of cycles to settle. The fixed point takes far fewer steps of GMRES.
+        from scipy.sparse.linalg import LinearOperator, gmres
+
+        def moved(change: Floats) -> Floats:
+            return change - advance(np.ascontiguousarray(change))
+
+        size = len(chances)
+        operator = LinearOperator((size, size), moved, dtype=np.float64)
+        restart = min(size, 400, max(20, 20_000_000 // size))
+        change, failed = gmres(operator, -moved(chances), rtol=1e-11, atol=1e-14, restart=restart, maxiter=30)
+        if failed:
+            raise SolverError("This product's long-run figures could not be worked out.")
+        chances = chances + change
+    for day, depth in enumerate(depths):
+        seen = np.flatnonzero(chances > _RARE)
+        yield Visits(by_depth[depth].take(seen), chances[seen] / chances[seen].sum())
+        chances = advance(chances, day, day + 1)
+
+
+def simulated(cycle: Cycle, rule: Rule) -> Iterator[Visits]:
+    """Each day's visits over many seeded runs side by side. Every rule meets the same demand."""
+    product, length = cycle.product, len(cycle.days)
+    lot = max(product.smallest_order, economics.economic_order(product, product.daily_demand))
+    turnover = product.lead_time + product.schedule.period + min(lot / (product.daily_demand or 1), 365)
+    warm_up, measured = math.ceil(4 * turnover / length), math.ceil(max(6 * turnover, 700) / length)
+    affordable = _MOST_WORK / rule.effort / ((warm_up + measured) * len(cycle.order_days))
+    most_runs = 256
+    runs = int(min(max(affordable, 8), most_runs))
+    random = np.random.default_rng(0)
+    pipelines = np.zeros((runs, cycle.days["in_transit"][0]), np.int64)
+    states = States(np.full(runs, product.on_hand), np.arange(runs), pipelines)
+    seen: list[list[States]] = [[] for _ in range(length)]
+    for number in range((warm_up + measured) * length):
+        cycle.progress.check()
+        day = cycle.days[number % length]
+        if number >= warm_up * length:
+            seen[number % length].append(states)
+        if day["orders"]:
+            states = states.after(rule.orders(number % length, states), product.lead_time)
+        shelf = rule.shelves(number % length, states)
+        draws = random.random((2, most_runs))[:, :runs]
+        sold = np.minimum(shelf, _demand(cycle, day, "store", draws[0]))
+        sold += np.minimum(states.stock - shelf, _demand(cycle, day, "online", draws[1]))
+        stock, pipelines = states.stock - sold, states.pipelines
+        if day["delivers"]:
+            stock, pipelines = stock + pipelines[:, 0], np.ascontiguousarray(pipelines[:, 1:])
+        states = States(stock, states.which, pipelines)
+    for mornings in seen:
+        stock = np.concatenate([each.stock for each in mornings])
+        pipelines = np.concatenate([each.pipelines for each in mornings])
+        yield Visits(States(stock, np.arange(len(stock)), pipelines), np.full(len(stock), 1 / len(stock)))
+
+
+def _demand(cycle: Cycle, day: Records, channel: str, draws: Floats) -> Ints:
+    return np.searchsorted(-cycle.tail(day, channel), -draws).astype(np.int64)
