@@ -3,6 +3,8 @@
 import argparse
 from datetime import date
 
+from omniplanner.domain.problems import UserError
+
 
 def add_date(parser: argparse.ArgumentParser, meaning: str = "the morning to plan") -> None:
     parser.add_argument(
@@ -19,6 +21,20 @@ def add_solving(parser: argparse.ArgumentParser) -> None:
         "--coverage", type=_coverage, metavar="0.999", help="where demand distributions are cut"
     )
     parser.add_argument("--workers", type=_workers, metavar="N", help="solver threads; default all cores")
+
+
+def check_output(args: argparse.Namespace, *suffixes: str) -> None:
+    """Refuse a name for -o that cannot be used, before any long work."""
+    output = args.output
+    if output is None:
+        return
+    if output.suffix.lower() not in suffixes:
+        raise UserError(f"The name after -o must end in {' or '.join(suffixes)}.", str(output))
+    given = [*args.files, args.orders, args.events, args.sales, args.suppliers]
+    if output.exists() and any(path and path.exists() and output.samefile(path) for path in given):
+        raise UserError(
+            "That is one of the input files, which would be lost. Choose another name.", str(output)
+        )
 
 
 def _date(text: str) -> date:

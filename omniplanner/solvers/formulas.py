@@ -61,6 +61,7 @@ class OrderTerms(NamedTuple):
     case_pack: int
     smallest_order: int
     position_limit: int
+    reserve: int  # units that the shelf minimum keeps from online customers
 
 
 def heuristic_order(
@@ -73,6 +74,8 @@ def heuristic_order(
 ) -> int:
     """Algorithm 2. `mean` and `variance` add up the demand before each day; `units` arrive on `days`."""
     position = stock
+    lacking = max(0, terms.reserve - stock)
+    stock = max(0, stock - terms.reserve)
     start = 0
     late = 0
     wanted = 0.0
@@ -81,6 +84,7 @@ def heuristic_order(
         position += arriving
         if arriving == 0 or day >= terms.next_delivery:
             continue
+        lacking, arriving = max(0, lacking - arriving), max(0, arriving - lacking)
         if day > terms.lead_time:
             # It comes after today's order, which has to last until then.
             wanted = max(wanted, _wanted(terms, mean, variance, stock, start, day) - late)
@@ -91,7 +95,7 @@ def heuristic_order(
         else:
             stock += arriving
     wanted = max(wanted, _wanted(terms, mean, variance, stock, start, terms.next_delivery) - late)
-    return _rounded(terms, wanted, terms.position_limit - position)
+    return _rounded(terms, wanted + lacking, terms.position_limit - position)
 
 
 def _wanted(

@@ -58,11 +58,18 @@ def order_terms(product: Product, day: int) -> tuple[OrderTerms, list[float], li
     margin = _margin(product) if store_counts else max(online_margin, 0.0)
     holding = economics.holding_cost(product)
     risk = review * holding / (margin + review * holding) if margin else 1.0
+    z = -_NORMAL.inv_cdf(min(max(risk, _LEAST_RISK), 1 - _LEAST_RISK))
+    # Online customers cannot buy the shelf minimum. With walk-in sales, half the safety stock stands in for it.
+    reserve = min(product.shelf_minimum, capacity)
+    if online_margin * online.mean * online_counts <= reserve * product.shelf_holding_cost:
+        reserve = 0
+    elif store_counts:
+        reserve -= max(z, 0) * math.sqrt(variance[-1]) / 2
     limit = product.position_limit
     terms = OrderTerms(
         lead_time=product.lead_time,
         next_delivery=len(days),
-        z=-_NORMAL.inv_cdf(min(max(risk, _LEAST_RISK), 1 - _LEAST_RISK)),
+        z=z,
         margin=float(margin),
         holding_cost=float(holding),
         order_cost=float(product.order_cost),
@@ -71,6 +78,7 @@ def order_terms(product: Product, day: int) -> tuple[OrderTerms, list[float], li
         case_pack=product.case_pack,
         smallest_order=product.smallest_order,
         position_limit=NO_LIMIT if limit is None else limit,
+        reserve=max(0, int(reserve)),
     )
     return terms, mean, variance
 

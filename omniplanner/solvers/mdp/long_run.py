@@ -19,7 +19,7 @@ from omniplanner.solvers.mdp.records import BOUNDS, MODEL, REQUEST, RESULT, Floa
 from omniplanner.solvers.mdp.sweep import best_orders, depth_after_order, next_morning, ordered_at, step
 
 _TABLE = array(np.int32)
-_TERMS = numba.typeof(OrderTerms(0, 0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0, 0, 0))
+_TERMS = numba.typeof(OrderTerms(0, 0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0, 0, 0, 0))
 _NEGLIGIBLE = 1e-16
 
 

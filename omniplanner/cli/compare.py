@@ -1,0 +1,106 @@
+"""`omniplanner compare`: the heuristic beside the exact policy."""
+
+import argparse
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from omniplanner.cli import inputs, options
+from omniplanner.cli.loading import about, load_store
+from omniplanner.cli.terminal import Terminal
+from omniplanner.domain.problems import Problem
+from omniplanner.domain.resolve import resolve
+from omniplanner.planning.engine import compare_products
+from omniplanner.planning.plan import Options
+from omniplanner.solvers.results import Comparison, Policy
+
+_WEEKS_A_YEAR = 365 / 7
+_COLUMNS = {
+    "SKU": "",
+    "Method": "",
+    "Weekly profit": ",.2f",
+    "Heuristic's": ",.2f",
+    "Gain a year": ",.2f",
+    "Store service": ".1%",
+    "Heuristic's store": ".1%",
+    "Online service": ".1%",
+    "Heuristic's online": ".1%",
+    "Order RMSE": ".2f",
+    "Split RMSE": ".2f",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    inputs.add_arguments(parser)
+    options.add_sku(parser)
+    options.add_date(parser)
+    options.add_solving(parser)
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="OUT", help="write the table to OUT.xlsx or OUT.csv"
+    )
+
+
+def run(args: argparse.Namespace, terminal: Terminal) -> int:
+    options.check_output(args, ".xlsx", ".csv")
+    store, problems = load_store(args, terminal, sample=True)
+    resolved = resolve(store, args.date, args.sku and dict.fromkeys(args.sku))
+    how = Options(coverage=args.coverage, workers=args.workers)
+    found = {}
+    for product, comparison in compare_products(list(resolved.products.values()), how, terminal.progress):
+        found[product.sku] = (
+            comparison if isinstance(comparison, Problem) else _as_json(product.sku, comparison)
+        )
+    results = [found[sku] for sku in resolved.products]
+    products = [each for each in results if not isinstance(each, Problem)]
+    problems = about(
+        problems + resolved.problems + [each for each in results if isinstance(each, Problem)], args.sku
+    )
+    if not products:
+        return terminal.fail(problems, {"products": []})
+    rows = list(map(_row, products))
+    if args.output:
+        _write(args.output, rows)
+    else:
+        cells = (list(map(format, row, _COLUMNS.values())) for row in rows)
+        terminal.table(list(_COLUMNS), cells, "<<" + ">" * 9)
+    best, usual = (sum(each[key]["weekly_profit"] for each in products) for key in ("exact", "heuristic"))
+    terminal.say(
+        f"\nWeekly profit is {best:,.2f} when optimised and {usual:,.2f} by the heuristic: "
+        f"{(best - usual) * _WEEKS_A_YEAR:,.2f} more a year. Service is on the day before a delivery."
+    )
+    return terminal.finish(problems, {"products": products})
+
+
+def _as_json(sku: str, comparison: Comparison) -> dict[str, Any]:
+    def figures(policy: Policy) -> dict[str, Any]:
+        return {"method": policy.method, "simulated": policy.simulated, **asdict(policy.figures)}
+
+    return {
+        "sku": sku,
+        "cycle_starts": comparison.exact.days[0].date,
+        "order_rmse": comparison.order_rmse,
+        "split_rmse": comparison.split_rmse,
+        "exact": figures(comparison.exact),
+        "heuristic": figures(comparison.heuristic),
+    }
+
+
+def _row(product: dict[str, Any]) -> tuple[Any, ...]:
+    both = exact, heuristic = product["exact"], product["heuristic"]
+    return (
+        product["sku"],
+        str(exact["method"]),
+        *(each["weekly_profit"] for each in both),
+        round((exact["weekly_profit"] - heuristic["weekly_profit"]) * _WEEKS_A_YEAR, 4) + 0.0,
+        *(each[f"{channel}_cycle_service"] for channel in ("store", "online") for each in both),
+        product["order_rmse"],
+        product["split_rmse"],
+    )
+
+
+def _write(path: Path, rows: list[tuple[Any, ...]]) -> None:
+    from omniplanner.spreadsheets.writing import Field, Style, Table, write_table
+
+    styles = {"": Style.TEXT, ".1%": Style.RATE}
+    fields = [Field(title, styles.get(shown, Style.MONEY)) for title, shown in _COLUMNS.items()]
+    write_table(path, Table("Comparison", fields, rows))

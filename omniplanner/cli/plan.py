@@ -1,0 +1,134 @@
+"""`omniplanner plan`: today's order and split."""
+
+import argparse
+import math
+from collections.abc import Collection
+from pathlib import Path
+
+from omniplanner.cli import inputs, options
+from omniplanner.cli.loading import about, load_store
+from omniplanner.cli.terminal import Terminal
+from omniplanner.domain.layers import Layers, supplier_key
+from omniplanner.domain.problems import Problem, counted
+from omniplanner.domain.store import Store
+from omniplanner.planning.engine import plan_store, policies_of
+from omniplanner.planning.final import finalise
+from omniplanner.planning.plan import Line, Options, Plan
+from omniplanner.planning.suppliers import minimum_order_value
+from omniplanner.planning.valuing import ValueCache
+from omniplanner.solvers.results import Method
+
+_MOST_POLICIES = 200  # more look-up tables would make a workbook that is slow to write and to open
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    inputs.add_arguments(parser)
+    parser.add_argument(
+        "--method", type=Method, choices=list(Method), default=Method.HEURISTIC, help="default heuristic"
+    )
+    options.add_sku(parser)
+    options.add_date(parser)
+    parser.add_argument(
+        "--budget", type=_amount, metavar="AMOUNT", help="the most that today's orders may cost"
+    )
+    options.add_solving(parser)
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="OUT", help="write the plan to OUT.xlsx or OUT.csv"
+    )
+
+
+def run(args: argparse.Namespace, terminal: Terminal) -> int:
+    options.check_output(args, ".xlsx", ".csv")
+    store, problems = load_store(args, terminal, sample=True)
+    how = Options(args.method, args.coverage, args.workers)
+    skus = set(args.sku) if args.sku else None
+    budget = store.budget if args.budget is None else args.budget
+    # A budget of the store's is shared by all its products, and --budget by those that are asked for.
+    scope = None if skus is None or budget != args.budget else _with_companions(store, skus, budget)
+    own = plan_store(store, args.date, how, scope, terminal.progress)
+    final = finalise(own, store, budget, cache=ValueCache(how), progress=terminal.progress).plan
+    lines = {sku: line for sku, line in final.lines.items() if skus is None or sku in skus}
+    plan = Plan(args.date, lines, about(problems + final.problems, skus))
+    result = {"date": plan.date, "products": list(map(_as_json, lines.values())) if terminal.as_json else []}
+    if not lines:
+        return terminal.fail(plan.problems, result)
+    told = _write(args, store, plan, how, terminal) if args.output else []
+    if not terminal.as_json:
+        _print(terminal, plan, args.output)
+    return terminal.finish(plan.problems + told, result)
+
+
+def _amount(text: str) -> float:
+    try:
+        if 0 <= float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not an amount of 0 or more, such as 2500 or 2500.50")
+
+
+def _with_companions(store: Store, skus: Collection[str], budget: float | None) -> list[str]:
+    """`skus`, and the products that share a supplier's minimum with them, so that --sku changes no order."""
+    layers = Layers(store)
+
+    def supplier(sku: str) -> str:
+        return supplier_key(str(layers.lookup(sku, "supplier")[0] or ""))
+
+    shared = {name for name in map(supplier, skus) if budget is None and minimum_order_value(layers, name)}
+    return [sku for sku in store.products if sku in skus or (shared and supplier(sku) in shared)]
+
+
+def _as_json(line: Line) -> dict[str, object]:
+    product = line.product
+    return {
+        "sku": product.sku,
+        "name": product.name or None,
+        "supplier": product.supplier or None,
+        "method": line.method,
+        "order": line.order,
+        "arrives": line.arrives,
+        "shelf": line.shelf,
+        "backroom": line.backroom,
+        "order_value": round(line.order_value, 6),
+        "next_order": line.next_order,
+        "weekly_profit": line.weekly_profit,
+        "warnings": line.warnings,
+    }
+
+
+def _write(
+    args: argparse.Namespace, store: Store, plan: Plan, how: Options, terminal: Terminal
+) -> list[Problem]:
+    from omniplanner.spreadsheets.writing import write_plan
+
+    shown = [line for line in plan.lines.values() if args.sku or line.method is not Method.HEURISTIC]
+    left_out: list[Problem] = []
+    policies = policies_of(shown, how.coverage, terminal.progress, left_out, _MOST_POLICIES)
+    return write_plan(args.output, store, plan, policies, terminal.progress) + left_out
+
+
+def _print(terminal: Terminal, plan: Plan, output: Path | None) -> None:
+    lines = plan.lines.values()
+    if output is None:
+        titles = ("SKU", "Name", "Order", "Arrives", "Shelf", "Backroom", "Order value", "Method", "Warnings")
+        terminal.table(titles, map(_cells, lines), "<<><>>><<")
+        terminal.say("")
+    ordered = [line.order_value for line in lines if line.order]
+    terminal.say(
+        f"{plan.date:%A} {plan.date}: {counted(len(lines), 'product')} planned, {len(ordered):,} to order, "
+        f"for {math.fsum(ordered):,.2f}." + (f" Saved as {output}." if output else "")
+    )
+
+
+def _cells(line: Line) -> tuple[str, ...]:
+    return (
+        line.sku,
+        line.product.name,
+        f"{line.order:,}",
+        str(line.arrives or ""),
+        f"{line.shelf:,}",
+        f"{line.backroom:,}",
+        f"{line.order_value:,.2f}",
+        line.method,
+        " ".join(line.warnings),
+    )
