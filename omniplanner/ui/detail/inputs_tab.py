@@ -1,0 +1,67 @@
+"""Every input of the selected product, with where it comes from."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from omniplanner.ui import inputs
+from omniplanner.ui.detail.tab import DetailTab
+from omniplanner.ui.grid import Cell, GridColumn
+from omniplanner.ui.grid_view import Grid
+from omniplanner.ui.session import Session
+from omniplanner.ui.widgets import column
+
+Row = tuple[str, str]  # SKU and column key: an editor that is still open writes to its own product
+
+_FIRST = ("on_hand", "price", "cost", "store_demand", "online_demand", "lead_time", "order_days", "case_pack")
+_ORDER = (*_FIRST, *(key for key in inputs.EDITABLE if key not in _FIRST))
+
+
+class InputsTab(DetailTab):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._sku: str | None = None
+        columns = [
+            GridColumn("input", "Input", lambda row: inputs.EDITABLE[row[1]].title, self._title, 158),
+            GridColumn("value", "Value", self._text, self._value, 108, edit=self._edit, edit_text=self._text),
+            GridColumn("source", "Comes from", self._source, lambda row: Cell(self._source(row), "muted"), 90),
+        ]
+        self.table = Grid(columns, session.complain, sortable=False)
+        self.table.setSelectionMode(Grid.SelectionMode.SingleSelection)
+        self.table.setAccessibleName("Inputs")
+        self.setLayout(column(self.table, margins=(3, 0, 0, 0)))
+        session.opened.connect(self._forget)
+        session.store_changed.connect(self._check)
+
+    def show_product(self, sku: str) -> None:
+        if sku != self._sku:
+            self._sku = sku
+            faulty = inputs.faulty_inputs(self.session, sku)
+            self.table.set_rows([(sku, key) for key in dict.fromkeys((*faulty, *_ORDER))])
+            if faulty:
+                self.table.scrollToTop()
+        self.table.refresh()
+
+    def _forget(self) -> None:
+        self._sku = None
+        self.table.clear()
+
+    def _check(self) -> None:
+        if self._sku not in self.session.store.products:
+            self._forget()
+
+    def _title(self, row: Row) -> Cell:
+        return Cell(inputs.EDITABLE[row[1]].title, tips=(inputs.EDITABLE[row[1]].help,))
+
+    def _text(self, row: Row) -> str:
+        return inputs.edit_text(self.session, row[1], row[0])
+
+    def _value(self, row: Row) -> Cell:
+        cell = inputs.input_cell(self.session, row[1], row[0])
+        return replace(cell, text=cell.text or "–", colour=cell.colour if cell.text else "faint")
+
+    def _source(self, row: Row) -> str:
+        return inputs.source_text(self.session, row[1], row[0])
+
+    def _edit(self, rows: Sequence[Row], text: str) -> None:
+        for sku, key in rows:
+            inputs.type_text(self.session, key, [sku], text)

@@ -1,0 +1,117 @@
+"""Export the plan, and save a template."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QWidget
+
+from omniplanner.domain.problems import counted
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import Store
+from omniplanner.planning.plan import Line, Plan
+from omniplanner.solvers.results import Method, Policy, SolverError
+from omniplanner.ui import dialogs
+from omniplanner.ui.jobs import Job
+from omniplanner.ui.messages import Tone
+from omniplanner.ui.session import Session
+
+MOST_POLICIES = 100  # each is a table of up to thousands of rows, and has to be solved again
+_WORKBOOK = {".xlsx": "Excel workbook"}
+
+
+def announce_file(session: Session, path: Path, text: str, tone: Tone = Tone.DONE) -> None:
+    """Say that a file was written, and offer to open it."""
+    session.tell(text, tone, ("Open it", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(path))))
+
+
+def policy_lines(plan: Plan, selected: Sequence[str]) -> list[Line]:
+    """The selected products, then the other optimised ones, with the largest orders first."""
+    chosen = {sku: plan.lines[sku] for sku in selected if sku in plan.lines}
+    others = [
+        line for sku, line in plan.lines.items() if line.method is not Method.HEURISTIC and sku not in chosen
+    ]
+    others.sort(key=lambda line: -line.order_value)
+    return [line for line in (*chosen.values(), *others) if not line.product.discontinued]
+
+
+class Exporter:
+    def __init__(self, window: QWidget, session: Session) -> None:
+        self._window, self._session = window, session
+        self._jobs: list[Job] = []
+
+    @property
+    def writing(self) -> bool:
+        return any(job.running for job in self._jobs)
+
+    def save_template(self) -> None:
+        path = dialogs.ask_save_path(self._window, "Save the template", "My store.xlsx", _WORKBOOK)
+        if path is None:
+            return
+
+        def work(progress: Progress) -> None:
+            from omniplanner.spreadsheets.writing import write_template
+
+            write_template(path)
+
+        text = f"Saved {path.name}. Fill in its Products sheet, then open it here."
+        done = partial(announce_file, self._session, path, text)
+        self._jobs.append(self._session.jobs.start("Saving the template", work, lambda _: done()))
+
+    def export_plan(self, selected: Sequence[str] = ()) -> None:
+        kinds = _WORKBOOK | {".csv": "CSV table"}
+        if path := dialogs.ask_save_path(self._window, "Export the plan", f"Plan {self._session.today}", kinds):
+            self._session.when_settled(partial(self._export, path, selected))
+
+    def _export(self, path: Path, selected: Sequence[str]) -> None:
+        session = self._session
+        store, plan, workbook = session.store, session.plan(), path.suffix.lower() == ".xlsx"
+
+        def done(remarks: list[str]) -> None:
+            if (
+                workbook
+                and session.store.products is store.products
+                and session.store.settings is store.settings
+            ):
+                session.undo.setClean()
+            text = " ".join([f"Exported {counted(len(plan.lines), 'product')} to {path.name}.", *remarks])
+            announce_file(session, path, text, Tone.WARNING if remarks else Tone.DONE)
+
+        work = partial(_write, path, store, plan, selected if workbook else None)
+        self._jobs.append(session.jobs.start("Exporting", work, done))
+
+
+def _write(
+    path: Path, store: Store, plan: Plan, selected: Sequence[str] | None, progress: Progress
+) -> list[str]:
+    """Write the file, with policies unless `selected` is None, and return what was left out."""
+    from omniplanner.spreadsheets.writing import write_plan
+
+    wanted = [] if selected is None else policy_lines(plan, selected)
+    failed: list[str] = []
+    told = write_plan(path, store, plan, _policies(wanted[:MOST_POLICIES], failed, progress), progress)
+    remarks = [problem.message for problem in told]
+    if unplanned := len(store.products) - len(plan.lines):
+        remarks.append(f"It has no plan for {counted(unplanned, 'product')} with problems.")
+    if len(wanted) > MOST_POLICIES:
+        remarks.append(f"It has policy tables for {MOST_POLICIES} products: select others to export theirs.")
+    if failed:
+        remarks.append(
+            f"No policy table could be made for {counted(len(failed), 'product')}, such as {failed[0]}."
+        )
+    return remarks
+
+
+def _policies(lines: Sequence[Line], failed: list[str], progress: Progress) -> Iterator[tuple[Product, Policy]]:
+    """One at a time, so that only one is in memory."""
+    for index, line in enumerate(lines):
+        from omniplanner.solvers.api import policy
+
+        progress.report("Exporting policy tables", index, len(lines))
+        try:
+            yield line.product, policy(line.product, line.method, progress=progress)
+        except SolverError:
+            failed.append(line.sku)

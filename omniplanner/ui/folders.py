@@ -1,0 +1,30 @@
+"""Where the window keeps its own files: per user, never beside the program."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+_NAME = "omniplanner"
+
+
+def _chosen(part: str) -> Path | None:
+    home = os.environ.get("OMNIPLANNER_HOME")
+    return Path(home, part) if home else None
+
+
+def settings_folder() -> Path:
+    return _chosen("settings") or platformdirs.user_config_path(_NAME, appauthor=False)
+
+
+def data_folder() -> Path:
+    return _chosen("data") or platformdirs.user_data_path(_NAME, appauthor=False)
+
+
+def log_folder() -> Path:
+    return _chosen("logs") or platformdirs.user_log_path(_NAME, appauthor=False)
+
+
+def documents_folder() -> Path:
+    folder = platformdirs.user_documents_path()
+    return folder if folder.is_dir() else Path.home()

@@ -1,0 +1,64 @@
+"""Numbers, dates and users' text as the window shows them."""
+
+import html
+from datetime import date
+
+from omniplanner.domain.columns import WEEKDAY_NAMES, Column, Kind, Value
+
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+# Spelt out, because strftime would put the computer's language into English sentences.
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def units(count: float) -> str:
+    return f"{count:z,.0f}"
+
+
+def money(amount: float, signed: bool = False) -> str:
+    """Without a currency sign, which the inputs do not give."""
+    sign = "+" if signed and round(amount, 2) > 0 else ""
+    return sign + f"{amount:z,.2f}".replace("-", "−")
+
+
+def number(value: float) -> str:
+    """Two decimals at most, or three significant digits for a value below 1."""
+    places = 2 if abs(value) >= 1 else 3 if abs(value) >= 0.1 else 4 if abs(value) >= 0.01 else 6
+    return f"{value:z,.{places}f}".rstrip("0").rstrip(".")
+
+
+def percent(share: float) -> str:
+    """One decimal, and 100% only for what is all but certain."""
+    return "100%" if share > 1 - 1e-6 else f"{min(share, 0.999):z.1%}"
+
+
+def day(when: date) -> str:
+    """`Mon 4 Jan`."""
+    return f"{WEEKDAY_NAMES[when.weekday()]} {when.day} {_MONTHS[when.month - 1]}"
+
+
+def long_day(when: date) -> str:
+    """`Monday 4 Jan 2027`."""
+    return f"{WEEKDAYS[when.weekday()]} {when.day} {_MONTHS[when.month - 1]} {when.year}"
+
+
+def input_value(column: Column, value: Value | None) -> str:
+    """An input for reading. `Column.show` gives it in full, for editing."""
+    if isinstance(value, tuple) and column.kind is Kind.PATTERN:
+        return " ".join(f"{weight:.3g}" for weight in value)
+    if isinstance(value, bool) or not isinstance(value, int | float) or column.kind is Kind.RATE:
+        return column.show(value)
+    if column.kind is Kind.MONEY and (abs(value) >= 1 or round(value, 2) == value):
+        return money(value)
+    return number(value)
+
+
+def tooltip(*paragraphs: str) -> str:
+    """A tooltip that wraps and shows these texts as they are. Qt would take a bare string for markup."""
+    return "".join(
+        f"<p style='white-space:pre-wrap'>{html.escape(paragraph)}</p>" for paragraph in paragraphs if paragraph
+    )
+
+
+def caption(text: str) -> str:
+    """Text for a menu entry, tab or button, where a lone & would vanish."""
+    return text.replace("&", "&&")

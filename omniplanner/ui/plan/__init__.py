@@ -1,0 +1,1 @@
+"""The Plan page: totals, the table of products, and their problems."""

@@ -1,0 +1,59 @@
+"""The figures above the table. They are for the whole store, whatever the table shows."""
+
+from PySide6.QtWidgets import QFrame
+
+from omniplanner.domain.problems import counted
+from omniplanner.solvers.results import Method
+from omniplanner.ui import formats
+from omniplanner.ui.session import Session
+from omniplanner.ui.widgets import Figure, Soon, frame, row
+
+
+class Totals(QFrame):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.setProperty("kind", "card")
+        self.value, self.orders = Figure("Order value today"), Figure("Products to order")
+        self.shelf, self.backroom = Figure("Shelf"), Figure("Backroom")
+        self.optimised = Figure("Optimised")
+        self._figures = (self.value, self.orders, self.shelf, self.backroom, self.optimised)
+        layout = row(gap=16, margins=(16, 9, 12, 8))
+        for figure in self._figures:
+            if layout.count():
+                rule = frame("rule")
+                rule.setFixedWidth(1)
+                layout.addWidget(rule)
+            layout.addWidget(figure, 1)
+        self.setLayout(layout)
+        self._soon = Soon(self, self.refresh)
+        for signal in (session.plan_changed, session.store_changed, session.opened):
+            signal.connect(self._soon.ask)
+
+    def refresh(self) -> None:
+        session = self._session
+        lines = session.lines.values()
+        # Adding up a large store after every batch of results would take the optimiser's time.
+        self._soon.setInterval(len(lines) // 100)
+        if session.stale or not lines:
+            for figure in self._figures:
+                figure.set("–")
+            return
+        ordered = [line for line in lines if line.order]
+        suppliers = {line.product.supplier.casefold() for line in ordered} - {""}
+        value = formats.money(sum(line.order_value for line in ordered))
+        self.value.set(value, counted(len(suppliers), "supplier") if suppliers else "")
+        if ordered:
+            self.orders.set(formats.units(len(ordered)), counted(sum(line.order for line in ordered), "unit"))
+        else:
+            self.orders.set("0", self._next_order_day())
+        self.shelf.set(formats.units(sum(line.shelf for line in lines)), "units for walk-ins")
+        self.backroom.set(formats.units(sum(line.backroom for line in lines)), "units for online")
+        done = sum(line.method is not Method.HEURISTIC for line in lines)
+        self.optimised.set(formats.units(done), f"of {counted(len(session.store.products), 'product')}")
+
+    def _next_order_day(self) -> str:
+        products = self._session.products.values()
+        schedules = {product.schedule: product for product in products if not product.discontinued}
+        days = [product.date_of(schedule.next_day(1)) for schedule, product in schedules.items()]
+        return f"next order day {formats.day(min(days))}" if days else ""

@@ -1,0 +1,102 @@
+"""Brings a plan up to date with its store, keeping every result that still holds. No Qt."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from datetime import date
+
+from omniplanner.domain.columns import Value
+from omniplanner.domain.problems import Problem
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.resolve import Resolved, resolve
+from omniplanner.domain.store import Store
+from omniplanner.planning.plan import Line, Options
+from omniplanner.solvers.results import Method
+
+
+@dataclass(slots=True)
+class Results:
+    """What is known about each product. Every line and failure is for the product as it is now."""
+
+    products: dict[str, Product] = field(default_factory=dict)
+    refused: dict[str, list[Problem]] = field(default_factory=dict)
+    lines: dict[str, Line] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)
+    estimates: Mapping[str, Mapping[str, Value]] = field(default_factory=dict)
+    failures: dict[str, tuple[Product, Problem]] = field(default_factory=dict)
+    # The last optimised line of each product, current or not, so that undo brings it back.
+    optimised: dict[str, Line] = field(default_factory=dict)
+
+    def holds(self, product: Product) -> bool:
+        current = self.products.get(product.sku)
+        return current is product or current == product
+
+    def accept(self, lines: Iterable[Line]) -> None:
+        """Take the lines whose inputs are unchanged. A heuristic line never replaces an optimised one."""
+        for line in lines:
+            if not self.holds(line.product):
+                continue
+            if line.method is Method.HEURISTIC:
+                self.lines.setdefault(line.sku, line)
+            else:
+                self.lines[line.sku] = self.optimised[line.sku] = line
+                self.failures.pop(line.sku, None)
+
+    def fail(self, problems: Iterable[Problem], asked: Mapping[str, Product]) -> None:
+        for problem in problems:
+            product = asked.get(problem.sku or "")
+            if product is not None and self.holds(product):
+                self.failures[product.sku] = product, problem
+
+    def revise(self, skus: Iterable[str], resolved: Resolved) -> list[Product]:
+        """Take these products' new inputs, and return the ones that now need a plan."""
+        for sku in skus:
+            product = resolved.products.get(sku)
+            if product is not None and self.holds(product):
+                continue
+            for table in (self.products, self.refused, self.lines, self.failures):
+                table.pop(sku, None)
+            if product is None:
+                self.refused[sku] = resolved.refused[sku]
+            else:
+                self.products[sku] = product
+                self.accept([self.optimised[sku]] if sku in self.optimised else [])
+        return [product for sku, product in resolved.products.items() if sku not in self.lines]
+
+    def inherit(self, older: "Results") -> None:
+        """Take over the optimised lines and failures that still hold."""
+        self.optimised = older.optimised
+        self.accept(list(older.optimised.values()))
+        self.failures |= {sku: each for sku, each in older.failures.items() if self.holds(each[0])}
+
+
+def edited_products(old: Store, new: Store, most: int) -> list[str] | None:
+    """The products whose own inputs changed; None if there are over `most`, or if anything else did."""
+    shared = (each.name for each in fields(Store) if each.name not in ("products", "overrides"))
+    if any(getattr(old, name) is not getattr(new, name) for name in shared):
+        return None
+    skus = [sku for sku, inputs in new.products.items() if old.products.get(sku) is not inputs]
+    same_products = len(old.products) == len(new.products) and all(sku in old.products for sku in skus)
+    return skus if same_products and len(skus) <= most else None
+
+
+def replan(store: Store, today: date, lines: Mapping[str, Line], job: Progress) -> Results:
+    """Resolve the whole store, and plan by the heuristic whatever `lines` no longer covers."""
+    from omniplanner.forecasting import with_estimates
+    from omniplanner.planning.engine import plan_products
+
+    store, doubts = with_estimates(store, today, job)
+    job.report("Planning")
+    resolved = resolve(store, today)
+    results = Results(resolved.products, resolved.refused, {}, doubts + resolved.problems, store.estimates)
+    job.check()
+    for sku, line in lines.items():
+        if results.holds(line.product):
+            # The same object again makes each later check an identity test.
+            results.products[sku], results.lines[sku] = line.product, line
+    unplanned = {sku: product for sku, product in results.products.items() if sku not in results.lines}
+    if unplanned:
+        fresh, problems = plan_products(list(unplanned.values()), Options(), job)
+        results.accept(fresh)
+        results.fail(problems, unplanned)
+    return results

@@ -1,0 +1,184 @@
+import gc
+import threading
+import time
+from datetime import date
+
+import pytest
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
+
+from omniplanner.ui import dialogs
+from omniplanner.ui.theme import theme
+from omniplanner.ui.window import MainWindow
+
+MONDAY = date(2027, 1, 4)
+PATIENCE = 300  # seconds: the first exact solve on a computer compiles the kernels
+
+PRODUCTS = """\
+SKU,Name,Supplier,Price,Cost,On hand,Store demand,Online demand,Lead time,Order days,Case pack
+0017,Green tea,Leaf & Co,10,6,4,2,1,2,Mon,1
+A2,Mug,Pots,20,9,40,1,0.5,3,Mon,6
+A10,Teapot,Pots,45,20,0,0.5,0.5,0,Mon Thu,2
+B1,Spoon,Leaf & Co,4,1,7,1,,2,Wed,10
+"""
+
+
+@pytest.fixture(autouse=True)
+def private_folders(tmp_path, monkeypatch):
+    monkeypatch.setenv("OMNIPLANNER_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture(autouse=True)
+def no_leaks(qapp, private_folders):
+    """Fail a test that leaves a thread or a widget behind."""
+    threads = set(threading.enumerate())
+    gc.disable()  # as in the program: a worker thread must never collect a widget
+    yield
+    qapp.clipboard().clear()
+    qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect(0)
+    gc.enable()
+    if qapp.topLevelWidgets():
+        gc.collect()
+    widgets = qapp.topLevelWidgets()
+    names = [repr(widget) for widget in widgets]
+    for widget in widgets:
+        widget.deleteLater()
+    assert not names
+    assert set(threading.enumerate()) <= threads
+
+
+class Manager:
+    """Uses the window as a person would, and answers its dialogs."""
+
+    def __init__(self, qtbot, folder, monkeypatch):
+        self.qtbot, self.folder = qtbot, folder
+        self.asked, self.agrees, self.chosen = [], True, []
+        monkeypatch.setattr(dialogs, "confirm", self._confirm)
+        monkeypatch.setattr(
+            QFileDialog, "getOpenFileNames", lambda *_: ([str(each) for each in self.chosen], "")
+        )
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(self.chosen[0]), ""))
+        self.start()
+
+    def _confirm(self, parent, heading, *_):
+        self.asked.append(heading)
+        return self.agrees
+
+    def start(self):
+        theme.install()
+        self.window = MainWindow()
+        self.session, self.page = self.window.session, self.window.plan_page
+        self.table = self.page.table
+        self.session.set_today(MONDAY)
+        self.window.show()
+        self.window.activateWindow()
+        self.qtbot.waitUntil(self.window.isActiveWindow)
+
+    def stop(self):
+        self.agrees = True
+        self.window.close()
+        assert self.session.jobs.wait(PATIENCE)
+        self.window.deleteLater()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+    def until(self, condition):
+        deadline = time.monotonic() + PATIENCE
+        while not condition():
+            assert time.monotonic() < deadline
+            self.qtbot.wait(5)
+
+    def settle(self):
+        self.session.when_settled(lambda: None)
+        self.until(lambda: not self.session.jobs.running)
+        self.qtbot.wait(5)
+
+    def click(self, widget):
+        assert widget.isVisible() and widget.isEnabled()
+        self.qtbot.mouseClick(widget, Qt.MouseButton.LeftButton)
+
+    def press(self, keys):
+        QTest.keySequence(QApplication.focusWidget() or self.window, QKeySequence(keys))
+
+    def open(self, text=PRODUCTS, name="shop.csv", tab="Inputs"):
+        self.chosen = [self.folder / name]
+        if text is not None:
+            self.chosen[0].write_text(text, encoding="utf-8")
+        self.page.detail.open_tab(tab)
+        self.press("Ctrl+O")
+        self.settle()
+
+    def export(self, name):
+        self.chosen = [self.folder / name]
+        self.press("Ctrl+E")
+        self.settle()
+        return self.chosen[0]
+
+    def click_cell(self, row, key="sku", modifier=Qt.KeyboardModifier.NoModifier, table=None):
+        table = table or self.table
+        index = table.grid.index(table.rows.index(row), table.grid.position(key))
+        table.scrollTo(index)
+        table.setFocus()
+        self.qtbot.mouseClick(
+            table.viewport(), Qt.MouseButton.LeftButton, modifier, table.visualRect(index).center()
+        )
+
+    def type_in(self, row, key, text, table=None):
+        self.click_cell(row, key, table=table)
+        self.press("F2")
+        editor = QApplication.focusWidget()
+        assert isinstance(editor, QLineEdit)
+        editor.clear()
+        self.qtbot.keyClicks(editor, text)
+        self.qtbot.keyClick(editor, Qt.Key.Key_Return)
+        self.qtbot.wait(5)
+
+    def cell(self, sku, key):
+        return self.table.grid.cell(self.table.rows.index(sku), self.table.grid.position(key))
+
+    def column(self, key):
+        return [self.cell(sku, key).text for sku in self.table.rows]
+
+    @property
+    def message(self):
+        bar = self.window.messages
+        return bar.message.text if bar.isVisible() else ""
+
+
+@pytest.fixture
+def manager(qtbot, tmp_path, monkeypatch, no_leaks):
+    manager = Manager(qtbot, tmp_path, monkeypatch)
+    yield manager
+    manager.stop()
+
+
+@pytest.fixture
+def shop(manager):
+    """The window, with four products open."""
+    manager.open()
+    return manager
+
+
+@pytest.fixture
+def held_solver(monkeypatch):
+    """An exact solver that answers for one product each time that it is released, and fails for the mug."""
+    from omniplanner.planning import workers
+    from omniplanner.solvers import api
+    from omniplanner.solvers.results import Decision, Method, SolverError
+
+    decide, turns = api.decide, threading.Semaphore(0)
+
+    def held(products, method, coverage, progress):
+        if method is Method.HEURISTIC:
+            return decide(products, method, coverage, progress)
+        while not turns.acquire(timeout=0.01):
+            progress.check()
+        (product,) = products
+        used = Method.LOOKAHEAD if product.sku == "B1" else method
+        return [SolverError("It did not converge.") if product.sku == "A2" else Decision(used, 100, 0, 1.0)]
+
+    monkeypatch.setattr(api, "decide", held)
+    monkeypatch.setattr(workers, "_batches", lambda products: ([product] for product in products))
+    return turns

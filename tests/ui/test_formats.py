@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+
+from omniplanner.domain.columns import PRODUCT_COLUMNS
+from omniplanner.solvers.results import PolicyDay
+from omniplanner.ui import formats
+from omniplanner.ui.detail.curves import at_levels, frequencies, stock_levels
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "text"),
+    [
+        ("on_hand", 1e6, "1,000,000"),
+        ("on_hand", 0.0, "0"),
+        ("price", 4.2, "4.20"),
+        ("shelf_holding_cost", 0.00274, "0.00274"),
+        ("store_demand", 0.03333, "0.0333"),
+        ("tax_in_price", 0.21, "21%"),
+        ("order_days", (0, 3), "Mon Thu"),
+        ("discontinued", True, "yes"),
+    ],
+)
+def test_inputs_are_readable(key, value, text):
+    assert formats.input_value(PRODUCT_COLUMNS[key], value) == text
+
+
+def test_rounding_promises_nothing():
+    assert formats.percent(0.99999) == "99.9%" and formats.percent(1.0) == "100%"
+    assert formats.money(-0.001, signed=True) == "0.00"
+
+
+def test_a_long_table_is_thinned_without_losing_frequency():
+    day = PolicyDay(None, (), np.full(50_000, 1 / 50_000), None, np.arange(50_000))
+    levels = stock_levels([day], today=10**9)
+    assert len(levels) <= 600 and levels[-1] < 60_000
+    assert frequencies(day, levels).sum() == pytest.approx(1)
+    assert np.isnan(at_levels(day.shelves, levels)[-1])

@@ -1,0 +1,85 @@
+from omniplanner.planning.engine import plan_store
+from omniplanner.planning.plan import Options
+from omniplanner.solvers.results import Method
+from omniplanner.ui.order_days import OrderDaysDialog
+
+
+def test_optimise_selected_then_all_gives_the_exact_plan(shop):
+    shop.click_cell("A2")
+    shop.press("Ctrl+Return")
+    shop.settle()
+    assert shop.column("method") == ["Heuristic", "Exact", "Heuristic", "Heuristic"]
+    shop.page.commands.everything.trigger()
+    shop.settle()
+    exact = plan_store(shop.session.store, shop.session.today, Options(Method.EXACT))
+    assert shop.session.plan().lines == exact.lines
+    assert shop.message.startswith("Optimised 3 products")
+
+
+def test_results_arrive_row_by_row_and_cancel_keeps_them(shop, held_solver):
+    shop.click_cell("0017")
+    shop.page.filters.search.setText("tea")
+    shop.until(lambda: len(shop.table.rows) == 2)
+    shop.table.selectAll()
+    shop.page.commands.selected.trigger()
+    assert not shop.page.commands.everything.isEnabled()
+    held_solver.release()
+    shop.until(lambda: "Exact" in shop.column("method") and "50%" in shop.window.activity.text.text())
+    shop.click(shop.window.activity.cancel_button)
+    assert shop.session.jobs.wait(30)
+    shop.until(shop.page.commands.everything.isEnabled)
+    assert sorted(shop.column("method")) == ["Exact", "Heuristic"]
+
+
+def test_a_failure_spoils_no_other_product(shop, held_solver):
+    held_solver.release(4)
+    shop.page.commands.everything.trigger()
+    shop.settle()
+    assert shop.column("method") == ["Exact", "Heuristic", "Exact", "Lookahead"]
+    assert "did not converge" in shop.cell("A2", "warnings").text
+    assert "1 could not be optimised" in shop.message and shop.page.problems.errors == 1
+    shop.type_in("A2", "on_hand", "1")
+    shop.settle()
+    assert shop.page.problems.errors == 0
+
+
+def test_a_result_for_edited_inputs_is_dropped(shop, held_solver):
+    shop.page.commands.everything.trigger()
+    shop.type_in("0017", "on_hand", "9")
+    held_solver.release(4)
+    shop.settle()
+    assert shop.cell("0017", "method").text == "Heuristic" and shop.session.lines["0017"].product.on_hand == 9
+    assert shop.cell("A10", "order").text == "100"
+    assert "1 changed meanwhile" in shop.message
+
+
+def test_exact_results_outlive_unrelated_changes_and_undo(shop, held_solver):
+    held_solver.release(4)
+    shop.page.commands.everything.trigger()
+    shop.settle()
+    shop.type_in("0017", "price", "11")
+    shop.settle()
+    assert shop.column("method") == ["Heuristic", "Heuristic", "Exact", "Lookahead"]
+    shop.press("Ctrl+Z")
+    assert shop.cell("0017", "method").text == "Exact"
+    shop.window.opener.change_order_days()
+    shop.window.findChild(OrderDaysDialog).accept()
+    shop.settle()
+    assert shop.session.undo.count() == 1 and shop.column("method")[::2] == ["Exact", "Exact"]
+
+
+def test_opening_another_store_ends_the_run(shop, held_solver):
+    shop.page.commands.everything.trigger()
+    shop.window.opener.open_files(shop.session.files)
+    shop.settle()
+    held_solver.release(4)
+    assert shop.session.jobs.wait(30)
+    shop.settle()
+    assert set(shop.column("method")) == {"Heuristic"}
+
+
+def test_closing_during_a_run_ends_its_threads(shop, held_solver):
+    shop.page.commands.everything.trigger()
+    shop.until(lambda: shop.window.activity.job.status[2])
+    assert shop.window.close()
+    assert shop.session.jobs.wait(30) and not shop.asked
