@@ -18,7 +18,7 @@ def quantile(mean: Floats, variability: Floats, chance: float) -> Floats:
         middle = np.ceil((low + high) / 2)
         enough = betainc(shape, middle + 1, success) >= chance
         low, high = np.where(enough, low, middle), np.where(enough, middle, high)
-    return np.abs(high)
+    return np.asarray(np.abs(high))  # no −0
 
 
 def pinball(sold: Floats, bound: Floats, chance: float) -> Floats:

@@ -1,24 +1,18 @@
 """Which days of a product's history show its demand, and how much of it."""
 
-from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
 
-from omniplanner.domain.sales import Sales
-from omniplanner.domain.store import Event
 from omniplanner.forecasting.arrays import Flags, Floats, Ints, ratio
-from omniplanner.forecasting.opening import Opening, find_opening
+from omniplanner.forecasting.opening import Opening
 from omniplanner.forecasting.stockouts import Runs, find_runs
 
-MOST_WEEKS = 162  # three years and a little, for the season
-PATIENCE = 42  # days: a product that has not sold for longer is no longer taken as merely out of stock
+PATIENCE = 28  # days: a product that has not sold for longer is no longer taken as merely out of stock
 _RETURN_DAYS = 45
 _FREAK_RATIO = 3.0
-_ROWS_AT_ONCE = 1_000_000
 
 
 class Reason(IntEnum):
@@ -42,74 +36,14 @@ class Days:
     reason: NDArray[np.int8]
 
 
-class Ledger:
-    """The sales before a date, as a grid of whole weeks that ends on the last day with a row."""
-
-    def __init__(self, sales: Sales, events: Iterable[Event], last: int) -> None:
-        self._sales = sales
-        oldest = last + 1 - 7 * MOST_WEEKS
-        first = int(sales.day.min(where=sales.day >= oldest, initial=last))
-        self.length = -(-(last + 1 - first) // 7) * 7
-        self.start = last + 1 - self.length
-        self._bounds = np.searchsorted(sales.product, np.arange(len(sales.skus) + 1, dtype=sales.product.dtype))
-        self._events: defaultdict[str | None, list[Event]] = defaultdict(list)
-        for event in events:
-            if event.end.toordinal() >= self.start and event.start.toordinal() <= last:
-                self._events[event.sku].append(event)
-        recorded = np.arange(self.start, last + 1) >= first
-        self.openings = [find_opening(*self._totals(units), recorded) for units in (sales.store, sales.online)]
-        self.channels = [index for index, each in enumerate(self.openings) if not each.closed.all()]
-
-    def days(self, products: slice) -> tuple[dict[int, Days], Ints]:
-        """These products' days in each channel that has sales, and how many days have a row."""
-        sales, rows = self._sales, slice(self._bounds[products.start], self._bounds[products.stop])
-        shape = (products.stop - products.start, self.length)
-        day = sales.day[rows] - self.start
-        inside = (day >= 0) & (day < self.length)
-        cells = ((sales.product[rows] - products.start).astype(np.intp) * self.length + day)[inside]
-        in_stock = np.full(shape, -2, np.int8)
-        in_stock.ravel()[cells] = sales.in_stock[rows][inside]
-        channels = {}
-        for channel in self.channels:
-            recorded = np.zeros(shape, np.float32)
-            recorded.ravel()[cells] = (sales.store, sales.online)[channel][rows][inside]
-            channels[channel] = _as_known(recorded, self.factors(products, channel), self.openings[channel])
-        _leave_out(list(channels.values()), in_stock)
-        return channels, np.count_nonzero(in_stock > -2, axis=1)
-
-    def factors(self, products: slice, channel: int) -> Floats:
-        """The events' factors by day: one row if all these products share them."""
-        skus = self._sales.skus[products]
-        own = [(slice(row, row + 1), self._events[sku]) for row, sku in enumerate(skus) if sku in self._events]
-        factors = np.ones((len(skus) if own else 1, self.length), np.float32)
-        for rows, events in [(slice(None), self._events[None]), *own]:
-            for event in events:
-                days = slice(
-                    max(0, event.start.toordinal() - self.start), event.end.toordinal() + 1 - self.start
-                )
-                factors[rows, days] *= (event.store_factor, event.online_factor)[channel]
-        return factors
-
-    def _totals(self, units: Floats) -> tuple[Floats, Floats]:
-        """Each day's units, and its number of products that sold."""
-        totals, sellers = np.zeros(self.length), np.zeros(self.length)
-        for begin in range(0, len(units), _ROWS_AT_ONCE):
-            rows = slice(begin, begin + _ROWS_AT_ONCE)
-            day = self._sales.day[rows] - self.start
-            sold = np.flatnonzero((units[rows] > 0) & (day >= 0) & (day < self.length))
-            totals += np.bincount(day[sold], units[rows][sold], self.length)
-            sellers += np.bincount(day[sold], minlength=self.length)
-        return totals, sellers
-
-
-def _as_known(recorded: Floats, factors: Floats, opening: Opening) -> Days:
+def as_known(recorded: Floats, factors: Floats, opening: Opening) -> Days:
     """With returns, events and closed days taken into account."""
     share = np.broadcast_to(np.minimum(factors, 1) * ~opening.closed, recorded.shape).copy()
-    units = _net_of_returns(recorded) / np.maximum(factors, 1)
+    units = net_of_returns(recorded) / np.maximum(factors, 1)
     return Days(recorded, units, share, (share == 0).astype(np.int8) * np.int8(Reason.CLOSED))
 
 
-def _net_of_returns(recorded: Floats) -> Floats:
+def net_of_returns(recorded: Floats) -> Floats:
     """Take each negative day off the latest earlier day that sold as many. Without one, it is no return."""
     units = np.maximum(recorded, 0)
     row, day = np.divmod(np.flatnonzero(recorded < 0), recorded.shape[1])
@@ -123,7 +57,8 @@ def _net_of_returns(recorded: Floats) -> Floats:
     return units
 
 
-def _leave_out(channels: list[Days], in_stock: NDArray[np.int8]) -> None:
+def leave_out(channels: list[Days], in_stock: NDArray[np.int8]) -> None:
+    """Mark the days that do not show demand, in the channels of the same products."""
     said_in, said_out = in_stock == 1, in_stock == 0
     firsts = [_first(days.units > 0) for days in channels]
     for days, first in zip(channels, firsts, strict=True):
@@ -150,7 +85,8 @@ def _mark(days: Days, where: Flags, reason: Reason) -> None:
 
 def _first(flags: Flags) -> Ints:
     """Each row's first day with the flag, or else the number of days."""
-    return np.where(flags.any(axis=1), flags.argmax(axis=1), flags.shape[1])
+    first: Ints = np.where(flags.any(axis=1), flags.argmax(axis=1), flags.shape[1])
+    return first
 
 
 def _sold_out(days: Days, said_out: Flags) -> Flags:

@@ -28,9 +28,8 @@ def from_sales(
     estimates = columns(fit, sales.skus)
     _beside_given_means(store, estimates)
     days = np.max([channel.weeks.days_known for channel in fit.channels.values()], axis=0)
-    sold = np.any([channel.weeks.units.any(axis=0) for channel in fit.channels.values()], axis=0)
     problems = _about_the_file(fit, today, int(days.max())) + _about_products(store, fit, sales.skus)
-    return estimates, dict(zip(sales.skus, (days * sold).tolist(), strict=True)), problems
+    return estimates, dict(zip(sales.skus, (days * fit.sold).tolist(), strict=True)), problems
 
 
 def columns(fit: Fit, skus: tuple[str, ...]) -> Estimates:
@@ -76,14 +75,17 @@ def _about_the_file(fit: Fit, today: date, days: int) -> list[Problem]:
 
 
 def _about_products(store: Store, fit: Fit, skus: tuple[str, ...]) -> list[Problem]:
-    found: list[tuple[int, Severity, str]] = []
+    never_sold = "Its rows in the sales show no sale at all, so its demand is estimated as next to nothing. "
+    never_sold += "If it is new or was out of stock, enter its demand or name a product under Similar to."
+    found = [
+        (row, Severity.WARNING, never_sold)
+        for row in np.flatnonzero(fit.usable & ~fit.sold).tolist()
+        if _matters(store, skus[row], "store_demand", "online_demand", "similar_to")
+    ]
     for index, channel in fit.channels.items():
         weeks, where = channel.weeks, ("in the store", "online")[index]
         for row in np.flatnonzero(weeks.days_silent + weeks.days_out + weeks.freak).tolist():
-            inputs = store.products.get(skus[row])
-            if store.products and (inputs is None or f"{CHANNELS[index]}_demand" in inputs.values):
-                continue  # no plan rests on this estimate
-            if inputs is not None and inputs.values.get("discontinued"):
+            if not _matters(store, skus[row], f"{CHANNELS[index]}_demand"):
                 continue
             if silent := int(weeks.days_silent[row]):
                 found.append((row, *_silence(silent, fit.last, where)))
@@ -100,6 +102,14 @@ def _about_products(store: Store, fit: Fit, skus: tuple[str, ...]) -> list[Probl
                 )
                 found.append((row, Severity.NOTE, message))
     return [Problem(severity, message, sku=skus[row]) for row, severity, message in sorted(found)]
+
+
+def _matters(store: Store, sku: str, *keys: str) -> bool:
+    """Whether an order rests on this product's estimate, which any of the columns `keys` would replace."""
+    if sku not in store.products:
+        return not store.products
+    values = store.products[sku].values
+    return not values.get("discontinued") and not any(key in values for key in keys)
 
 
 def _silence(days: int, last: date, where: str) -> tuple[Severity, str]:

@@ -13,9 +13,10 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Event, Store
 from omniplanner.forecasting.arrays import Flags, Floats, Ints
-from omniplanner.forecasting.days import Ledger
+from omniplanner.forecasting.ledger import Grid, Ledger
 from omniplanner.forecasting.level import levels
 from omniplanner.forecasting.pattern import patterns
+from omniplanner.forecasting.season import season
 from omniplanner.forecasting.variability import daily_noise, variability
 from omniplanner.forecasting.weeks import Weeks
 
@@ -32,13 +33,15 @@ class ChannelFit:
     mean: Floats  # units a day
     variability: Floats
     pattern: Floats  # Monday first
-    past: Floats  # by week: the units a day that were expected of it
+    past: Floats  # by week: the units a day that were expected before it
     weeks: Weeks
 
 
 @dataclass(frozen=True, slots=True)
 class Fit:
     last: date  # the last day with a row
+    grid: Grid
+    sold: Flags  # by product
     usable: Flags  # by product: whether it has history to estimate from
     channels: dict[int, ChannelFit]  # by index into CHANNELS; a channel without any sale is absent
 
@@ -69,46 +72,48 @@ def fit(sales: Sales, today: date, events: Sequence[Event], groups: Ints, progre
     last = int(sales.day.max(where=sales.day < today.toordinal(), initial=0))
     if not last:
         return None
-    ledger = Ledger(sales, events, last)
+    ledger = Ledger(sales, events, Grid.of(sales, last))
     if not ledger.channels:
         return None
     weeks, rows = _summarise(ledger, len(sales.skus), progress)
-    sold = {channel: each.units.any(axis=0) for channel, each in weeks.items()}
-    ever_sold = np.any(list(sold.values()), axis=0)
+    sold = np.any([each.units.any(axis=0) for each in weeks.values()], axis=0)
     days_known = np.max([each.days_known for each in weeks.values()], axis=0)
-    usable = ever_sold | (np.minimum(rows, days_known) >= _FEWEST_ZERO_ROWS)
+    usable = sold | (np.minimum(rows, days_known) >= _FEWEST_ZERO_ROWS)
+    ahead = round((today.toordinal() - last - 1) / 7)
     channels = {
-        channel: _fit_channel(ledger, channel, each, groups, progress) for channel, each in weeks.items()
+        channel: _fit_channel(ledger, channel, each, groups, ahead, progress) for channel, each in weeks.items()
     }
     if len(channels) == 2:
         _settle_unused_channels(channels[0], channels[1])
-    return Fit(date.fromordinal(last), usable, channels)
+    return Fit(date.fromordinal(last), ledger.grid, sold, usable, channels)
 
 
 def _summarise(ledger: Ledger, count: int, progress: Progress) -> tuple[dict[int, Weeks], Ints]:
     parts: dict[int, list[Weeks]] = {channel: [] for channel in ledger.channels}
     rows = []
-    step = max(1, _CELLS_AT_ONCE // ledger.length)
+    step = max(1, _CELLS_AT_ONCE // ledger.grid.length)
     for begin in range(0, count, step):
         progress.report(_STAGE, begin, count)
         channels, with_row = ledger.days(slice(begin, min(begin + step, count)))
         rows.append(with_row)
         for channel, days in channels.items():
-            parts[channel].append(Weeks.of(days, ledger.openings[channel].weights))
+            parts[channel].append(Weeks.of(days, ledger.grid.openings[channel].weights))
     return {channel: Weeks.joined(each) for channel, each in parts.items()}, np.concatenate(rows)
 
 
-def _fit_channel(ledger: Ledger, channel: int, weeks: Weeks, groups: Ints, progress: Progress) -> ChannelFit:
-    rough = ledger.openings[channel].weights
+def _fit_channel(
+    ledger: Ledger, channel: int, weeks: Weeks, groups: Ints, ahead: int, progress: Progress
+) -> ChannelFit:
+    rough = ledger.grid.openings[channel].weights
     noise = daily_noise(weeks, rough[:, None], groups)
     for _ in range(2):  # an unknown pattern looks like noise, and noise hides a pattern
         pattern = patterns(weeks, np.sign(rough), groups, noise)
         noise = daily_noise(weeks, pattern, groups)
-    level = levels(weeks, groups, noise, progress)
+    level = levels(weeks, season(weeks, groups, noise, ahead, progress), groups, noise, progress)
     return ChannelFit(
         np.minimum(level.mean[-1].astype(np.float64) / 7, PRODUCT_COLUMNS["store_demand"].highest),
         np.clip(variability(weeks, level, noise), 1, PRODUCT_COLUMNS["store_variability"].highest),
-        np.roll(pattern, date.fromordinal(ledger.start).weekday(), axis=0),
+        np.roll(pattern, date.fromordinal(ledger.grid.start).weekday(), axis=0),
         level.mean[:-1] / 7,
         weeks,
     )

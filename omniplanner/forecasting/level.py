@@ -14,9 +14,9 @@ from omniplanner.forecasting.weeks import Weeks
 
 _KEEPS = np.array([0.2, 0.5, 0.7, 0.85, 0.94, 0.99], np.float32)[:, None]  # of the past, after a week
 _USUAL_ODDS = np.log(np.array([0.1, 0.15, 0.2, 0.2, 0.15, 0.2], np.float32))[:, None]
-_KEEP_SCORE = 0.95
-_LEARNING = 0.5
-_STORE_VOTES = 3.0  # the store's record counts as that of so many products
+_KEEP_SCORE = 0.95  # of a memory's record, from one week to the next
+_LEARNING = 0.5  # below 1, because none of the memories is the truth
+_STORE_VOTES = 2.0  # the store's record counts as that of so many products
 _FLOOR = 0.02  # units a week: a forecast of nothing at all would make one sale infinitely surprising
 
 
@@ -27,7 +27,7 @@ class Levels(NamedTuple):
     doubt: Floats  # the variance of `mean` as a share of a week's own: about 1 ÷ the weeks that it rests on
 
 
-def levels(weeks: Weeks, groups: Ints, noise: Floats, progress: Progress) -> Levels:
+def levels(weeks: Weeks, season: Floats, groups: Ints, noise: Floats, progress: Progress) -> Levels:
     prior_units, prior_weeks = _prior(weeks, groups, noise)
     units, seen = (np.tile(each.astype(np.float32), (len(_KEEPS), 1)) for each in (prior_units, prior_weeks))
     score = np.zeros_like(units)
@@ -38,12 +38,12 @@ def levels(weeks: Weeks, groups: Ints, noise: Floats, progress: Progress) -> Lev
     mean, doubt = (np.empty((len(weeks.units) + 1, len(noise)), np.float32) for _ in range(2))
     for week in range(len(mean)):
         progress.check()
-        rates = units / seen
+        rates = units / seen * season[week]
         odds = _USUAL_ODDS + _LEARNING * (score + _STORE_VOTES * store_score)
         blend = np.exp(np.maximum(odds - odds.max(axis=0), -30))
         blend /= blend.sum(axis=0)
         mean[week] = (blend * rates).sum(axis=0)
-        doubt[week] = (blend / (seen * (1 + _KEEPS))).sum(axis=0) * (1 + 1 / np.maximum(known, 1))
+        doubt[week] = (blend / (seen * (1 + _KEEPS))).sum(axis=0) * (season[week] + 1 / np.maximum(known, 1))
         if week == len(weeks.units):
             break
         sold, exposure = weeks.units[week], weeks.exposure[week]
@@ -58,7 +58,7 @@ def levels(weeks: Weeks, groups: Ints, noise: Floats, progress: Progress) -> Lev
         voters = int(np.count_nonzero(judged))
         store_score = _KEEP_SCORE * store_score + gain.sum(axis=1, keepdims=True) / (voters + _STORE_VOTES)
         keep = np.exp(np.log(_KEEPS) * np.minimum(exposure, 1))  # nothing is forgotten while nothing is seen
-        units, seen, known = keep * units + sold, keep * seen + exposure, known + exposure
+        units, seen, known = keep * units + sold, keep * seen + exposure * season[week], known + exposure
         units[units < 1e-12] = 0  # denormal numbers are slow
     return Levels(mean, doubt)
 

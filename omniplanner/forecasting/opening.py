@@ -46,7 +46,8 @@ def _surprise(units: Floats, usual: Floats, empty: Flags, recorded: Flags) -> Fl
     ordinary = recorded & np.tile((~empty).reshape(-1, 7).any(axis=0), len(units) // 7)
     mean = float(units[ordinary].mean())
     extra = max(float(units[ordinary].var()) / mean - 1, 1e-6)
-    return np.maximum(usual - 1, mean * np.log1p(extra) / extra)
+    surprise: Floats = np.maximum(usual - 1, mean * np.log1p(extra) / extra)
+    return surprise
 
 
 def _closed_weekdays(empty: Flags, recorded: Flags, surprise: Floats) -> Flags:
@@ -69,4 +70,4 @@ def _rough_weights(sellers: Floats, closed: Flags, weekly: Flags) -> Floats:
     sold, days = recent @ (sellers * ~closed).reshape(-1, 7), recent @ (~closed).reshape(-1, 7)
     mean = max(float(sold.sum() / max(days.sum(), 1e-9)), 1e-9)
     weights: Floats = ratio(sold + 20, days * mean + 20) * ~weekly
-    return weights / weights.mean()
+    return weights / float(weights.mean())

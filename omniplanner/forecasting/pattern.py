@@ -36,4 +36,5 @@ def _shrunk(sold: Floats, even: Floats, prior: Floats, spread: float | None = No
     # A column that is clearly unlike the rest, such as a Sunday paper, keeps its own pattern.
     strength = 1 / np.maximum(max(spread, 1e-4), ratio(excess - 12, size))
     weights: Floats = prior * (sold + strength) / (expected + strength)
-    return weights / weights.mean(axis=0)
+    weights /= weights.mean(axis=0)
+    return weights

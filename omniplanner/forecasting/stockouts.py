@@ -28,7 +28,8 @@ class Runs(NamedTuple):
         return np.repeat(self.row, lengths), np.arange(len(offsets)) + offsets
 
     def totals(self, values: Floats) -> Floats:
-        return np.bincount(np.repeat(np.arange(len(self.row)), self.end - self.start), values[self.cells()])
+        run = np.repeat(np.arange(len(self.row)), self.end - self.start)
+        return np.bincount(run, values[self.cells()], len(self.row)).astype(np.float64)
 
 
 def find_runs(units: Floats, counted: Flags) -> Runs:
@@ -65,7 +66,8 @@ def _by_frequency(hits: Ints, misses: Ints, length: Ints) -> Floats:
     """−log P(`length` more misses in a row), with a uniform prior on the chance of selling on a day."""
     log = _log_factorials()
     both = hits + misses + 1
-    return log[misses] - log[misses + length] + log[both + length] - log[both]
+    surprise: Floats = log[misses] - log[misses + length] + log[both + length] - log[both]
+    return surprise
 
 
 def _by_size(sold: Floats, first: Ints, last: Ints) -> Floats:
@@ -74,7 +76,8 @@ def _by_size(sold: Floats, first: Ints, last: Ints) -> Floats:
     count = last + 1 - first
     mean = (total[last + 1] - total[first]) / count
     variance = np.maximum((squares[last + 1] - squares[first]) / count - mean**2, mean)
-    return 0.7 * mean**2 / variance
+    surprise: Floats = 0.7 * mean**2 / variance  # a Poisson count would have 1 here, and a normal one 0.5
+    return surprise
 
 
 def _weekday_weights(units: Floats, counted: Flags) -> Floats:

@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from omniplanner.forecasting.arrays import Floats, Ints, by_group, fading, ratio
+from omniplanner.forecasting.arrays import Floats, Ints, by_group, ratio
 from omniplanner.forecasting.level import Levels
 from omniplanner.forecasting.weeks import Weeks
 
-_KEEP = 0.96
-_USUAL_DRIFT = 0.04  # squared relative error of a week's level, until the store shows its own
-_BORROWED_WEEKS = 8.0
-_BORROWED_DAYS = 10.0
-_POWER = 1.5
-_DOWN = 1.0
+_KEEP = 0.93  # of an error's weight, from one week to the next
+_POWER = 1.5  # the variance of a week's drift grows with this power of its mean
+_USUAL_DRIFT = 0.2  # that variance at a mean of 1, until the store shows its own
+_BORROWED_WEEKS = 8.0  # how much the store's drift weighs beside a product's own
+_BORROWED_DAYS = 10.0  # and its category's noise
 
 
 def daily_noise(weeks: Weeks, pattern: Floats, groups: Ints) -> Floats:
@@ -24,24 +23,26 @@ def daily_noise(weeks: Weeks, pattern: Floats, groups: Ints) -> Floats:
     store = sums.sum(axis=1, keepdims=True)
     total, count = by_group(sums, groups)[:, groups]
     usual = np.exp((total + 3 * store[0] / (store[1] + 1)) / (count + 3))
-    return np.maximum(weight * own + (1 - weight) * usual, 1)
+    noise: Floats = np.maximum(weight * own + (1 - weight) * usual, 1)
+    return noise
 
 
 def variability(weeks: Weeks, levels: Levels, noise: Floats) -> Floats:
-    """For the week to come."""
-    exposure, mean = weeks.exposure, levels.mean[:-1]
-    known = np.cumsum(exposure, axis=0) - exposure
-    weight = fading(len(mean), _KEEP)[:, None] * exposure * (known >= 0.5)
-    expected = mean * exposure
-    chance = noise.astype(np.float32) * expected * (1 + levels.doubt[:-1] * exposure)
-    error = weeks.units - expected
-    excess = error**2 * np.where(error < 0, _DOWN, 2 - _DOWN) - chance
-    size = (expected + 1) ** _POWER
-    weight = weight / (size + chance)
-    above, below = (weight * excess).sum(axis=0), (weight * size).sum(axis=0)
-    own = ratio(above, below)
-    vote = below / (below + _BORROWED_WEEKS)
-    store = (float(vote @ np.minimum(own, 3)) + 0.1 * _USUAL_DRIFT * 5) / (float(vote.sum()) + 0.1)
-    drift = np.maximum((above + _BORROWED_WEEKS * max(store, 0)) / (below + _BORROWED_WEEKS), 0)
-    now = levels.mean[-1]
-    return noise * (1 + levels.doubt[-1]) + drift * (now + 1) ** (_POWER - 1)
+    """For the week to come: the noise, and the drift by which past forecasts missed more than noise explains."""
+    noise = noise.astype(np.float32)
+    excess, trials, known = np.zeros((3, len(noise)), np.float32)
+    for sold, exposure, mean, doubt in zip(weeks.units, weeks.exposure, *levels, strict=False):
+        expected = mean * exposure
+        chance = noise * expected * (1 + doubt * exposure)
+        # Partly measured by what sold, or one surprise at a low forecast would outweigh all other weeks.
+        size = (0.75 * expected + 0.25 * sold + 1) ** _POWER
+        weight = exposure * (known >= 0.5) / (size + chance)
+        keep = 1 - (1 - _KEEP) * np.minimum(exposure, 1)
+        excess = keep * excess + weight * ((sold - expected) ** 2 - chance)
+        trials = keep * trials + weight * size
+        known += exposure
+    vote = trials / (trials + _BORROWED_WEEKS)
+    store = (float(vote @ ratio(excess, trials)) + 0.1 * _USUAL_DRIFT) / (float(vote.sum()) + 0.1)
+    drift = np.maximum((excess + _BORROWED_WEEKS * max(store, 0)) / (trials + _BORROWED_WEEKS), 0)
+    result: Floats = noise * (1 + levels.doubt[-1]) + drift * (levels.mean[-1] + 1) ** (_POWER - 1)
+    return result

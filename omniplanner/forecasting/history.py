@@ -1,0 +1,109 @@
+"""One product's sales beside what was expected of them, for a chart."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+from omniplanner.domain.dated import EventFactors
+from omniplanner.domain.product import Demand
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import Store
+from omniplanner.forecasting.arrays import Floats, Ints
+from omniplanner.forecasting.bounds import quantile
+from omniplanner.forecasting.days import Reason
+from omniplanner.forecasting.fit import CHANNELS, fit_store
+from omniplanner.forecasting.ledger import Ledger
+
+BAND = (0.05, 0.95)
+_DAYS_AHEAD = 14
+_WORDS = {
+    Reason.CLOSED: "Closed",
+    Reason.NOT_LAUNCHED: "Not on sale yet",
+    Reason.OUT_OF_STOCK: "Out of stock",
+    Reason.LIKELY_OUT_OF_STOCK: "Probably out of stock",
+    Reason.FREAK: "One freak order",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class LeftOut:
+    first: date
+    last: date  # included
+    reason: str  # in a manager's words
+
+
+@dataclass(frozen=True, eq=False)
+class ChannelHistory:
+    """Arrays are by day from `History.first`. `sold` ends with the sales; the rest go on past the plan date."""
+
+    channel: str  # "store" or "online"
+    sold: Floats  # as recorded, so negative on a day of returns
+    expected: Floats  # each past week's from the weeks before it; NaN where there was nothing to go by
+    low: Floats  # 9 days in 10 should lie from `low` to `high`
+    high: Floats
+    left_out: tuple[LeftOut, ...]
+    summary: str
+
+
+@dataclass(frozen=True, slots=True)
+class History:
+    sku: str
+    first: date
+    channels: tuple[ChannelHistory, ...]  # those in which the store has sales
+
+
+def product_history(store: Store, sku: str, today: date, progress: Progress | None = None) -> History | None:
+    """None if the product has no usable sales. Quick once `with_estimates` has run for the same store and date."""
+    sales = store.sales
+    if sales is None or sku not in sales.skus:
+        return None
+    fit, row = fit_store(store, sales, today, progress or Progress()), sales.skus.index(sku)
+    if fit is None or not fit.usable[row]:
+        return None
+    ledger, rows, grid = Ledger(sales, store.events, fit.grid), slice(row, row + 1), fit.grid
+    first, skip = date.fromordinal(grid.first), grid.first - grid.start
+    gap = np.full((today - fit.last).days - 1, np.nan)
+    channels = []
+    for index, days in ledger.days(rows)[0].items():
+        own = fit.channels[index]
+        factors = EventFactors(store.events, today).of(sku)[index]
+        demand = Demand(own.mean[row], own.variability[row], tuple(own.pattern[:, row]), factors)
+        past = np.repeat(own.past[:, row], 7) * ledger.factors(rows, index)[0]
+        past *= own.pattern[(np.arange(grid.length) + grid.start - 1) % 7, row] * (
+            days.reason[0] != Reason.CLOSED
+        )
+        past[: 7 * int(np.argmax(own.weeks.exposure[:, row] > 0) + 1)] = np.nan
+        coming = [demand.mean_on(day, today.weekday()) for day in range(_DAYS_AHEAD)]
+        expected = np.concatenate([past[skip:], gap, coming])
+        low, high = (_band(expected, demand.variability, chance) for chance in BAND)
+        sold, reasons = days.recorded[0, skip:], days.reason[0, skip:]
+        summary = _summary(demand, reasons)
+        channels.append(
+            ChannelHistory(CHANNELS[index], sold, expected, low, high, _spans(reasons, first), summary)
+        )
+    return History(sku, first, tuple(channels))
+
+
+def _band(expected: Floats, variability: float, chance: float) -> Floats:
+    return np.where(
+        np.isnan(expected), np.nan, quantile(np.nan_to_num(expected), np.array(variability), chance)
+    )
+
+
+def _spans(reasons: Ints, first: date) -> tuple[LeftOut, ...]:
+    edges = [0, *(np.flatnonzero(np.diff(reasons)) + 1).tolist(), len(reasons)]
+    return tuple(
+        LeftOut(first + timedelta(start), first + timedelta(end - 1), _WORDS[Reason(reasons[start])])
+        for start, end in zip(edges, edges[1:], strict=False)
+        if reasons[start]
+    )
+
+
+def _summary(demand: Demand, reasons: Ints) -> str:
+    week = 7 * demand.mean
+    bound = float(quantile(np.array(week), np.array(demand.variability), BAND[1]))
+    return (
+        f"About {week:,.{0 if week >= 10 else 1}f} a week, and at most {bound:,.0f} in 19 weeks out of 20. "
+        f"Days used: {np.count_nonzero(reasons == 0):,}. Days left out: {np.count_nonzero(reasons):,}."
+    )

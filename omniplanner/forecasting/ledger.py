@@ -1,0 +1,88 @@
+"""Sales laid out as products by days, for some products at a time."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from omniplanner.domain.sales import Sales
+from omniplanner.domain.store import Event
+from omniplanner.forecasting.arrays import Floats, Ints
+from omniplanner.forecasting.days import Days, as_known, leave_out
+from omniplanner.forecasting.opening import Opening, find_opening
+
+MOST_WEEKS = 162  # three years and a little, for the season
+_ROWS_AT_ONCE = 250_000
+_NO_ROW = -2  # beside the values of `Sales.in_stock`
+
+
+@dataclass(frozen=True, slots=True)
+class Grid:
+    """Whole weeks that end on the last day with a row. Days are ordinals."""
+
+    first: int  # the first day with a row
+    start: int
+    length: int
+    openings: tuple[Opening, ...]  # the store's, and online
+
+    @classmethod
+    def of(cls, sales: Sales, last: int) -> "Grid":
+        first = int(sales.day.min(where=sales.day > last - 7 * MOST_WEEKS, initial=last))
+        length = -(-(last + 1 - first) // 7) * 7
+        start = last + 1 - length
+        recorded = np.arange(start, last + 1) >= first
+        totals = (_totals(sales.day, units, start, length) for units in (sales.store, sales.online))
+        return cls(first, start, length, tuple(find_opening(*each, recorded) for each in totals))
+
+
+def _totals(days: Ints, units: Floats, start: int, length: int) -> tuple[Floats, Floats]:
+    """Each day's units, and its number of products that sold."""
+    totals, sellers = np.zeros(length), np.zeros(length)
+    for begin in range(0, len(units), _ROWS_AT_ONCE):
+        rows = slice(begin, begin + _ROWS_AT_ONCE)
+        day = days[rows] - start
+        sold = np.flatnonzero((units[rows] > 0) & (day >= 0) & (day < length))
+        totals += np.bincount(day[sold], units[rows][sold], length)
+        sellers += np.bincount(day[sold], minlength=length)
+    return totals, sellers
+
+
+class Ledger:
+    def __init__(self, sales: Sales, events: Iterable[Event], grid: Grid) -> None:
+        self._sales = sales
+        self.grid = grid
+        self.channels = [index for index, each in enumerate(grid.openings) if not each.closed.all()]
+        self._events: defaultdict[str | None, list[Event]] = defaultdict(list)
+        for event in events:
+            if event.end.toordinal() >= grid.start and event.start.toordinal() < grid.start + grid.length:
+                self._events[event.sku].append(event)
+
+    def days(self, products: slice) -> tuple[dict[int, Days], Ints]:
+        """These products' days in each channel that has sales, and how many days have a row."""
+        sales, grid = self._sales, self.grid
+        rows = slice(*np.searchsorted(sales.product, np.array([products.start, products.stop], np.int32)))
+        shape = (products.stop - products.start, grid.length)
+        day = sales.day[rows] - grid.start
+        inside = (day >= 0) & (day < grid.length)
+        cells = ((sales.product[rows] - products.start).astype(np.intp) * grid.length + day)[inside]
+        in_stock = np.full(shape, _NO_ROW, np.int8)
+        in_stock.ravel()[cells] = sales.in_stock[rows][inside]
+        channels = {}
+        for channel in self.channels:
+            recorded = np.zeros(shape, np.float32)
+            recorded.ravel()[cells] = (sales.store, sales.online)[channel][rows][inside]
+            channels[channel] = as_known(recorded, self.factors(products, channel), grid.openings[channel])
+        leave_out(list(channels.values()), in_stock)
+        return channels, np.count_nonzero(in_stock != _NO_ROW, axis=1)
+
+    def factors(self, products: slice, channel: int) -> Floats:
+        """The events' factors by day: one row if all these products share them."""
+        skus, start = self._sales.skus[products], self.grid.start
+        own = [(slice(row, row + 1), self._events[sku]) for row, sku in enumerate(skus) if sku in self._events]
+        factors = np.ones((len(skus) if own else 1, self.grid.length), np.float32)
+        for rows, events in [(slice(None), self._events[None]), *own]:
+            for event in events:
+                days = slice(max(0, event.start.toordinal() - start), event.end.toordinal() + 1 - start)
+                factors[rows, days] *= (event.store_factor, event.online_factor)[channel]
+        return factors

@@ -1,0 +1,140 @@
+"""The stretch of history that is tested, and what was known on each of its days."""
+
+from collections.abc import Collection
+from datetime import date, timedelta
+from hashlib import sha256
+
+import numpy as np
+
+from omniplanner.domain.dated import EventFactors
+from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.product import Demand
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.sales import Sales
+from omniplanner.domain.store import Store
+from omniplanner.forecasting.arrays import Floats
+from omniplanner.forecasting.days import net_of_returns
+from omniplanner.forecasting.estimates import columns
+from omniplanner.forecasting.fit import CHANNELS, category_groups, fit
+
+LOOK_BACK = 91  # days before the test that the baseline and the rules can see
+_WEEKS_TO_LEARN = 8  # come before the test, or half of a shorter history
+
+
+class Past:
+    """Days count from the first one tested. Arrays are by channel, product and day."""
+
+    def __init__(
+        self, store: Store, today: date, weeks: int, sample: int, skus: Collection[str] | None
+    ) -> None:
+        if store.sales is None:
+            raise UserError("There are no sales to test on. Add a sales export, or a sheet named Sales.")
+        self.store = store
+        self.days, self._start = _period(store.sales, today, weeks)
+        chosen, self.available = _choose(store, store.sales, self._start, self._start + self.days, sample, skus)
+        self._sales = _only(store.sales, chosen)
+        self.skus = self._sales.skus
+        self.tested = np.array([skus is None or sku in skus for sku in self.skus])
+        self._groups = category_groups(store, self.skus)
+        self._recorded = self._grid()
+        self._first_sale = np.full(len(self.skus), self.days)
+        selling = (self._sales.store > 0) | (self._sales.online > 0)
+        np.minimum.at(self._first_sale, self._sales.product[selling], self._sales.day[selling] - self._start)
+        # A fraction of a unit is carried on to the next day, so that none is lost by rounding.
+        net = np.stack([net_of_returns(each)[:, LOOK_BACK:] for each in self._recorded])
+        self.demand = np.diff(np.round(np.cumsum(net, axis=2)), axis=2, prepend=0)
+
+    def date_of(self, day: int) -> date:
+        return date.fromordinal(self._start) + timedelta(day)
+
+    def recent(self, day: int, length: int) -> tuple[Floats, Floats]:
+        """The sales in the `length` days before `day`, and by product and day, 1 from its first sale on."""
+        on_sale = np.arange(day - length, day) >= self._first_sale[:, None]
+        return self._recorded[:, :, LOOK_BACK + day - length : LOOK_BACK + day], on_sale.astype(np.float64)
+
+    def estimates(self, day: int, progress: Progress) -> dict[str, tuple[Demand, ...]]:
+        """By SKU, both channels' demand as estimated on that morning, without the events to come."""
+        found = fit(self._sales, self.date_of(day), self.store.events, self._groups, silent(progress))
+        return {
+            sku: tuple(
+                Demand(*(values[f"{name}_{what}"] for what in ("demand", "variability", "pattern")))
+                if f"{name}_demand" in values
+                else Demand()
+                for name in CHANNELS
+            )
+            for sku, values in ({} if found is None else columns(found, self.skus)).items()
+        }
+
+    def factors(self, day: int) -> EventFactors:
+        """Events are planned, so they count as known beforehand."""
+        return EventFactors(self.store.events, self.date_of(day))
+
+    def _grid(self) -> Floats:
+        sales, length = self._sales, LOOK_BACK + self.days
+        day = sales.day - self._start + LOOK_BACK
+        inside = (day >= 0) & (day < length)
+        grid = np.zeros((2, len(self.skus), length))
+        grid[:, sales.product[inside], day[inside]] = sales.store[inside], sales.online[inside]
+        return grid
+
+
+def with_events(demands: tuple[Demand, ...], factors: tuple[tuple[float, ...], ...]) -> tuple[Demand, ...]:
+    if not any(factors):
+        return demands
+    return tuple(
+        Demand(each.mean, each.variability, each.pattern, own)
+        for each, own in zip(demands, factors, strict=True)
+    )
+
+
+def _period(sales: Sales, today: date, weeks: int) -> tuple[int, int]:
+    """The number of days to test, and the first as an ordinal."""
+    before = sales.day < today.toordinal()
+    last = int(sales.day.max(where=before, initial=0))
+    first = int(sales.day.min(initial=last + 1))
+    known = (last + 1 - first) // 7
+    if known < 2:
+        raise UserError(
+            f"The sales before {today} cover {counted(last + 1 - first, 'day')}, and a test needs at least 14: "
+            "a week to learn from and a week to check. Export a longer history, ideally a year or more."
+        )
+    days = 7 * min(weeks, known - min(_WEEKS_TO_LEARN, known // 2))
+    return days, last + 1 - days
+
+
+def _choose(
+    store: Store, sales: Sales, start: int, end: int, sample: int, skus: Collection[str] | None
+) -> tuple[list[int], int]:
+    """The products to estimate, as indexes, and how many could be tested. The same SKUs are drawn each time."""
+    rows = (sales.day >= start - LOOK_BACK) & (sales.day < end)
+    active = np.flatnonzero(np.bincount(sales.product[rows])).tolist()
+    listed = [index for index in active if sales.skus[index] in store.products] or active
+    drawn = sorted(listed, key=lambda index: sha256(sales.skus[index].encode(errors="replace")).digest())[
+        :sample
+    ]
+    if skus is None:
+        return sorted(drawn), len(listed)
+    asked = {sales.skus[index]: index for index in active if sales.skus[index] in skus}
+    for sku in skus:
+        if sku not in asked:
+            raise UserError(f"Product {sku} has no sales in the weeks to test. Check its SKU.")
+    return sorted({*drawn, *asked.values()}), len(asked)  # the others lend their weekdays and closed days
+
+
+def _only(sales: Sales, chosen: list[int]) -> Sales:
+    number = np.full(len(sales.skus), -1, np.int32)
+    number[chosen] = np.arange(len(chosen))
+    rows = np.flatnonzero(number[sales.product] >= 0)
+    return Sales(
+        tuple(sales.skus[index] for index in chosen),
+        number[sales.product[rows]],
+        sales.day[rows],
+        sales.store[rows],
+        sales.online[rows],
+        sales.in_stock[rows],
+    )
+
+
+def silent(progress: Progress) -> Progress:
+    """For one of many steps: it stops when `progress` is cancelled, but reports no stage of its own."""
+    return Progress(lambda *_: progress.check())

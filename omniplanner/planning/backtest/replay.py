@@ -1,0 +1,122 @@
+"""The recorded sales played again, with the plan's orders and splits and with those of two rules."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from omniplanner.domain.columns import Value
+from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.product import Demand, Product
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.resolve import resolve
+from omniplanner.domain.schedule import Schedule
+from omniplanner.forecasting.arrays import Floats
+from omniplanner.planning.backtest.past import Past, silent, with_events
+from omniplanner.planning.backtest.results import Outcome, Replay
+from omniplanner.planning.backtest.rules import Rules, rates
+from omniplanner.planning.backtest.shop import Shop, column
+from omniplanner.planning.engine import plan_products
+from omniplanner.planning.plan import Options
+
+# What the files say about these is true of today, and was not known on the days that are replayed.
+_UNKNOWN_THEN: dict[str, Value] = {"on_hand": 0, "on_order": 0, "store_demand": 0.0, "discontinued": False}
+_DAYS_BETWEEN_ESTIMATES = 3
+
+
+def replay(past: Past, options: Options, progress: Progress) -> tuple[Replay | None, list[Problem]]:
+    found, problems = _products(past)
+    if not found:
+        return None, problems
+    rows = [row for row, sku in enumerate(past.skus) if sku in found]
+    products = [found[past.skus[row]] for row in rows]
+    # All start alike, with enough to last until a week after the first delivery.
+    days = column(products, "lead_time") + [each.schedule.next_day() + 7 for each in products]
+    opening = np.ceil(
+        rates(past, rows, 0, 28).sum(axis=0) * np.minimum(days, column(products, "maximum_cover"))
+    )
+    ours, failures = _play_plan(past, rows, products, opening, options, progress)
+    rules = Rules(past, rows, products, opening).best(progress)
+    return Replay(len(rows), (ours, *rules)), problems + failures
+
+
+def _products(past: Past) -> tuple[dict[str, Product], list[Problem]]:
+    """Prices, costs and terms as they are now, with order days counted from the first day tested."""
+    store = past.store
+    skus = [sku for sku, tested in zip(past.skus, past.tested, strict=True) if tested and sku in store.products]
+    if not any("price" in inputs.values for inputs in (store.settings, *store.products.values())):
+        return {}, []  # a list of names, as some sales exports bring
+    if not skus and store.products:
+        message = (
+            "None of the products is in the sales, so nothing is replayed. Check that their SKUs are the same."
+        )
+        return {}, [Problem(Severity.WARNING, message)]
+    store = replace(store, orders=(), events=(), ordered_on={}, estimates={})
+    for key, value in _UNKNOWN_THEN.items():
+        store = store.with_typed(skus, key, value)
+    resolved = resolve(store, past.date_of(past.days), skus)
+    products = {
+        sku: replace(each, schedule=_later(each.schedule, -past.days), on_shelf=None)
+        for sku, each in resolved.products.items()
+    }
+    return products, [each for each in resolved.problems if not each.message.startswith("No open orders")]
+
+
+def _later(schedule: Schedule, days: int) -> Schedule:
+    return Schedule(schedule.period, tuple(sorted((day - days) % schedule.period for day in schedule.days)))
+
+
+def _play_plan(
+    past: Past, rows: list[int], products: list[Product], opening: Floats, options: Options, progress: Progress
+) -> tuple[Outcome, list[Problem]]:
+    shop = Shop(products, opening)
+    places = {each.sku: place for place, each in enumerate(products)}
+    schedules = {each.schedule for each in products}
+    failures: dict[str | None, Problem] = {}
+    estimates, estimated = past.estimates(0, progress), 0
+    for day in range(past.days):
+        progress.report("Replaying the plan", day, past.days)
+        wait = _DAYS_BETWEEN_ESTIMATES if any(each.orders_on(day) for each in schedules) else 7
+        if day - estimated >= wait:
+            estimates, estimated = past.estimates(day, progress), day
+        shop.receive(day)
+        lines, problems = plan_products(_on(past, day, products, estimates, shop), options, silent(progress))
+        orders, shelf = np.zeros_like(shop.stock), shop.stock.copy()
+        for line in lines:
+            orders[0, places[line.sku]], shelf[0, places[line.sku]] = line.order, line.shelf
+        for problem in problems:
+            message = (
+                f"It could not be planned for {past.date_of(day)}, so nothing was ordered. {problem.message}"
+            )
+            failures.setdefault(problem.sku, Problem(Severity.WARNING, message, sku=problem.sku))
+        shop.order(day, orders)
+        shop.trade(shelf, past.demand[:, rows, day])
+    return shop.outcome(0, "omniplanner", f"the {options.method} method"), list(failures.values())
+
+
+def _on(
+    past: Past, day: int, products: list[Product], estimates: dict[str, tuple[Demand, ...]], shop: Shop
+) -> list[Product]:
+    """The products that have an estimate, as they stand on that morning."""
+    today, factors, stock = past.date_of(day), past.factors(day), shop.stock[0].tolist()
+    schedules = {schedule: _later(schedule, day) for schedule in {each.schedule for each in products}}
+    arrivals = defaultdict(list)
+    for due, units in sorted(shop.due.items()):
+        for place in np.flatnonzero(units[0]).tolist():
+            arrivals[place].append((due - day, int(units[0, place])))
+    found = []
+    for place, product in enumerate(products):
+        if product.sku in estimates:
+            store, online = with_events(estimates[product.sku], factors.of(product.sku))
+            found.append(
+                replace(
+                    product,
+                    today=today,
+                    on_hand=int(stock[place]),
+                    store=store,
+                    online=online,
+                    schedule=schedules[product.schedule],
+                    arrivals=tuple(arrivals[place]),
+                )
+            )
+    return found

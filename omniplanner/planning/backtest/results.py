@@ -1,0 +1,138 @@
+"""What a backtest found, with the sentences that tell a manager."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from omniplanner.domain.problems import Problem, counted
+
+UNDERSTATED = (
+    "Recorded sales understate demand: a customer who found nothing left is not in them. So the true lost sales "
+    "are higher than shown here, and stock is worth more than it seems."
+)
+REPLAY_TITLES = ("Policy", "Profit", "Lost units", "Demand met", "Average stock", "Closing stock", "Setting")
+
+
+@dataclass(frozen=True, slots=True)
+class Week:
+    start: date
+    forecasts: int
+    coverage: float
+    expected: float  # units, of all these products
+    sold: float
+
+
+@dataclass(frozen=True, slots=True)
+class Calibration:
+    """The 95% bound on a product's next 7 days, beside a normal fit to its last 56 days."""
+
+    forecasts: int
+    coverage: float  # the share of them in which sales stayed within the bound
+    pinball_loss: float  # units, per forecast
+    baseline_coverage: float
+    baseline_pinball_loss: float
+    weeks: tuple[Week, ...]
+
+    @property
+    def sentences(self) -> list[str]:
+        if self.coverage < 0.92:
+            verdict = "That is too seldom: your sales jump more than the estimates allow for."
+        elif self.coverage > 0.975:
+            verdict = "That is on the safe side, as it must be for products that sell only a few units a week."
+        else:
+            verdict = "That is as it should be."
+        if self.forecasts < 100:
+            verdict = "Those are too few forecasts to judge by."
+        return [
+            f"Next week's sales stayed within the 95% bound in {self.coverage:.1%} of "
+            f"{counted(self.forecasts, 'forecast')}. {verdict}",
+            f"The bound's pinball loss, which counts both shortage and excess, is {self.pinball_loss:,.3f} units. "
+            f"Lower is better: a textbook bound from the last 8 weeks has {self.baseline_pinball_loss:,.3f}, and "
+            f"holds in {self.baseline_coverage:.1%}.",
+        ]
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """One policy's totals. Stock is valued at cost."""
+
+    policy: str  # "omniplanner", "days_of_cover" or "min_max"
+    setting: str
+    profit: float
+    sold_units: int
+    lost_units: int
+    lost_revenue: float
+    average_stock: float
+    average_stock_units: float
+    closing_stock: float  # with what is on its way
+
+    @property
+    def title(self) -> str:
+        return {"days_of_cover": "Days of cover", "min_max": "Min/max"}.get(self.policy, self.policy)
+
+    @property
+    def fill_rate(self) -> float:
+        return self.sold_units / (self.sold_units + self.lost_units) if self.lost_units else 1.0
+
+    @property
+    def cells(self) -> tuple[str, ...]:
+        """Its row under REPLAY_TITLES."""
+        profit, average, closing = (
+            f"{each:,.2f}" for each in (self.profit, self.average_stock, self.closing_stock)
+        )
+        return (
+            self.title,
+            profit,
+            f"{self.lost_units:,}",
+            f"{self.fill_rate:.1%}",
+            average,
+            closing,
+            self.setting,
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Replay:
+    products: int
+    outcomes: tuple[Outcome, ...]  # ours first
+
+    @property
+    def sentences(self) -> list[str]:
+        ours, *rules = self.outcomes
+        gaps = []
+        for rule in rules:
+            gap = ours.profit - rule.profit
+            share = f" ({abs(gap) / rule.profit:.1%})" if rule.profit > 0 else ""
+            gaps.append(f"{abs(gap):,.2f}{share} {'more' if gap >= 0 else 'less'} than {rule.title.lower()}")
+        return [
+            f"On the recorded sales of {counted(self.products, 'product')}, omniplanner would have earned "
+            f"{' and '.join(gaps)}.",
+            "Each rule has the one setting that turned out best for this period, which nobody could have known "
+            "beforehand. Stock is valued at cost.",
+        ]
+
+
+@dataclass(frozen=True, slots=True)
+class Backtest:
+    first: date
+    last: date
+    products: int  # that were tested
+    available: int  # that could have been
+    calibration: Calibration
+    replay: Replay | None  # None without products that have a price and a cost
+    problems: list[Problem]
+
+    @property
+    def sentences(self) -> list[str]:
+        """Everything but the table of `replay.outcomes`."""
+        products = counted(self.products, "product")
+        if self.products < self.available:
+            products = f"a random {self.products:,} of your {self.available:,} products"
+        no_replay = (
+            "To see what the plan would have earned, also give the products, with their prices and costs."
+        )
+        return [
+            f"Tested on {products} from {self.first} to {self.last}, using only what was known on each date.",
+            *self.calibration.sentences,
+            *([no_replay] if self.replay is None else self.replay.sentences),
+            UNDERSTATED,
+        ]

@@ -1,0 +1,112 @@
+"""The rules that stores use now, each at the one setting that earns most over the whole period."""
+
+from collections.abc import Sequence
+from itertools import product as combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.forecasting.arrays import Floats, ratio
+from omniplanner.planning.backtest.past import Past
+from omniplanner.planning.backtest.results import Outcome
+from omniplanner.planning.backtest.shop import Shop, column
+
+_AVERAGES = (14, 28, 56, 91)  # days of sales that a rule may take its rate from
+_COVERS = (0, 2, 4, 7, 10, 14, 18, 23, 30, 40, 55, 75, 100, 140, 200)
+_GAPS = (2, 7, 14, 28, 56)  # days from the minimum to the maximum
+_CELLS_AT_ONCE = 50_000
+
+
+class Setting(NamedTuple):
+    average: int
+    cover: int  # days of sales, on top of those until the delivery after this one
+    gap: int  # 0: days of cover
+
+    def __str__(self) -> str:
+        days = f"{self.cover} to {self.cover + self.gap}" if self.gap else str(self.cover)
+        return f"{days} spare days, at the last {self.average} days' rate"
+
+
+def rates(past: Past, rows: list[int], day: int, length: int) -> Floats:
+    """By channel and product, mean sales a day lately."""
+    recent, on_sale = past.recent(day, length)
+    return ratio(np.maximum(recent.sum(axis=2), 0), on_sale.sum(axis=1))[:, rows]
+
+
+class Rules:
+    """`products` are those in `rows` of `past`, as of its first day."""
+
+    def __init__(self, past: Past, rows: list[int], products: Sequence[Product], opening: Floats) -> None:
+        self._past, self._rows, self._products, self._opening = past, rows, products, opening
+        self._lead, self._pack = column(products, "lead_time"), column(products, "case_pack")
+        self._smallest, self._most_days = column(products, "smallest_order"), column(products, "maximum_cover")
+        self._shelf = column(products, "shelf_minimum"), column(products, "shelf_capacity")
+        # By day: the days until the next order, or 0 if this is no order day.
+        waits = {
+            schedule: [schedule.orders_on(day) * (schedule.next_day(day + 1) - day) for day in range(past.days)]
+            for schedule in {each.schedule for each in products}
+        }
+        self._waits = np.array([waits[each.schedule] for each in products]).T
+
+    def best(self, progress: Progress) -> list[Outcome]:
+        """Days of cover and min/max: a coarse search, and then every day of cover around each one's best."""
+        tried = self._play_all(
+            [Setting(*each) for each in combinations(_AVERAGES, _COVERS, (0, *_GAPS))], progress
+        )
+        finer = []
+        for coarse in _winners(tried):
+            place = _COVERS.index(coarse.cover)
+            around = _COVERS[max(place - 1, 0) : place + 2]
+            finer += [coarse._replace(cover=cover) for cover in range(around[0], around[-1] + 1)]
+        tried |= self._play_all(finer, progress)
+        return [tried[setting] for setting in _winners(tried)]
+
+    def _play_all(self, settings: list[Setting], progress: Progress) -> dict[Setting, Outcome]:
+        tried, step = {}, max(1, _CELLS_AT_ONCE // len(self._rows))
+        for begin in range(0, len(settings), step):
+            progress.report("Finding the rules' best settings", begin, len(settings))
+            tried.update(self.play(settings[begin : begin + step], progress))
+        return tried
+
+    def play(self, settings: list[Setting], progress: Progress) -> dict[Setting, Outcome]:
+        shop = Shop(self._products, self._opening, len(settings))
+        average, cover, gap = np.array(settings).T
+        lengths, which = np.unique(average, return_inverse=True)
+        for day in range(self._past.days):
+            progress.check()
+            known = np.stack([rates(self._past, self._rows, day, int(length)) for length in lengths])
+            rate = known.sum(axis=1)
+            shop.receive(day)
+            if self._waits[day].any():
+                position = shop.stock + shop.on_order
+                shop.order(day, self._orders(day, position, rate[which], cover[:, None], gap[:, None]))
+            shelf = np.round(shop.stock * self._shelf_share(known)[which])
+            shelf = np.minimum(np.clip(shelf, *self._shelf), shop.stock)
+            shop.trade(shelf, self._past.demand[:, self._rows, day])
+        return {
+            setting: shop.outcome(run, "min_max" if setting.gap else "days_of_cover", str(setting))
+            for run, setting in enumerate(settings)
+        }
+
+    def _shelf_share(self, known: Floats) -> Floats:
+        """In proportion to sales. A product without any lately is split like the whole store."""
+        store, total = known[:, 0], known.sum(axis=1)
+        return np.where(
+            total > 0, ratio(store, total), ratio(store.sum(axis=1), total.sum(axis=1), 1.0)[:, None]
+        )
+
+    def _orders(self, day: int, position: Floats, rate: Floats, cover: Floats, gap: Floats) -> Floats:
+        minimum = rate * (self._lead + self._waits[day] + cover)
+        wanted = np.maximum(minimum + rate * gap - position, self._smallest)
+        room = np.where(rate > 0, self._most_days, 0) * rate - position
+        units = np.minimum(np.ceil(wanted / self._pack - 1e-9), np.floor(room / self._pack + 1e-9)) * self._pack
+        return np.where((self._waits[day] > 0) & (position < minimum) & (units >= self._smallest), units, 0)
+
+
+def _winners(tried: dict[Setting, Outcome]) -> list[Setting]:
+    return [
+        max((each for each in tried if bool(each.gap) is with_gap), key=lambda each: tried[each].profit)
+        for with_gap in (False, True)
+    ]
