@@ -9,6 +9,8 @@ Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Flags: TypeAlias = NDArray[np.bool_]
 
+_UNTHREADED = 2**18  # multiplications: OpenBLAS does a matrix product up to this size on the calling thread
+
 
 def ratio(above: Floats | Ints, below: Floats | Ints, otherwise: float = 0.0) -> Floats:
     """`above / below`, and `otherwise` where `below` is not positive."""
@@ -27,3 +29,14 @@ def by_group(values: Floats, groups: Ints) -> Floats:
     size = int(groups.max()) + 1
     rows = [np.bincount(groups, row, size) for row in values.reshape(-1, len(groups))]
     return np.reshape(rows, (*values.shape[:-1], size))
+
+
+def dot(left: Floats | Flags, right: Floats | Flags) -> Floats:
+    """Sum over the last axis of `left` and the first of `right`, on this thread.
+
+    `@` hands large arrays to BLAS threads, which spin for a core on a busy computer: 50 times slower in a trial.
+    """
+    if left.ndim == 1 or right.ndim == 1:
+        return np.asarray(np.einsum("i,i...->..." if left.ndim == 1 else "...i,i->...", left, right))
+    width = max(1, _UNTHREADED // left.size)
+    return np.hstack([left @ right[:, begin : begin + width] for begin in range(0, right.shape[1], width)])

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import pairwise
 
 import numpy as np
 
@@ -95,7 +96,7 @@ def _spans(reasons: Ints, first: date) -> tuple[LeftOut, ...]:
     edges = [0, *(np.flatnonzero(np.diff(reasons)) + 1).tolist(), len(reasons)]
     return tuple(
         LeftOut(first + timedelta(start), first + timedelta(end - 1), _WORDS[Reason(reasons[start])])
-        for start, end in zip(edges, edges[1:], strict=False)
+        for start, end in pairwise(edges)
         if reasons[start]
     )
 

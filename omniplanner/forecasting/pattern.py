@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from omniplanner.forecasting.arrays import Floats, Ints, by_group, ratio
+from omniplanner.forecasting.arrays import Floats, Ints, by_group, dot, ratio
 from omniplanner.forecasting.weeks import Weeks
 
 _STORE_SPREAD = 0.06  # the variance of stores' weights around 1
@@ -32,7 +32,7 @@ def _shrunk(sold: Floats, even: Floats, prior: Floats, spread: float | None = No
     excess = ratio((sold - expected) ** 2, expected).sum(axis=0) - freedom  # Pearson's χ² beyond chance
     if spread is None:
         weight = size / (size + 200)
-        spread = (float(weight @ excess) + 200 * _USUAL_SPREAD) / (float(weight @ size) + 200)
+        spread = (float(dot(weight, excess)) + 200 * _USUAL_SPREAD) / (float(dot(weight, size)) + 200)
     # A column that is clearly unlike the rest, such as a Sunday paper, keeps its own pattern.
     strength = 1 / np.maximum(max(spread, 1e-4), ratio(excess - 12, size))
     weights: Floats = prior * (sold + strength) / (expected + strength)

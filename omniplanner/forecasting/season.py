@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from omniplanner.domain.progress import Progress
-from omniplanner.forecasting.arrays import Floats, Ints, by_group, ratio
+from omniplanner.forecasting.arrays import Floats, Ints, by_group, dot, ratio
 from omniplanner.forecasting.weeks import Weeks
 
 YEAR = 52
@@ -68,7 +68,7 @@ class _Years:
         units, usual = self._weeks.units[:, part], self._usual(part)
         steadying = self._noise[part]  # one customer's worth, so that a lone sale is no season
         sharp, smooth = (
-            each @ (units - usual) / (each @ usual + steadying) for each in (self._same, self._near)
+            dot(each, units - usual) / (dot(each, usual) + steadying) for each in (self._same, self._near)
         )
         return np.stack([smooth, sharp - smooth, self._group[:, self._groups[part]]])
 
@@ -77,9 +77,11 @@ class _Years:
         usual, exposure = self._usual(part), self._weeks.exposure[:, part]
         above = ratio(self._weeks.units[:, part] - usual, usual)
         series = np.concatenate([self.signs(part)[:, :-1], above[None]])
-        series -= ratio(self._before @ (series * exposure), self._before @ exposure)
+        seen = dot(self._before, exposure)
+        for each in series:
+            each -= ratio(dot(self._before, each * exposure), seen)
         weight = exposure * (usual > 0)
-        rows = series.transpose(2, 0, 1)
+        rows = series.transpose(2, 0, 1).copy()
         sums = ((rows * weight.T[:, None]) @ rows.transpose(0, 2, 1)).astype(np.float64)
         squares, products = sums[:, :3, :3], sums[:, :3, 3:]
         explained = products.transpose(0, 2, 1) @ np.linalg.solve(squares + 1e-3 * np.eye(3), products)
@@ -90,7 +92,7 @@ class _Years:
     def _usual(self, part: slice) -> Floats:
         """What each week would have sold at the mean of the year around it."""
         exposure = self._weeks.exposure[:, part]
-        return exposure * ratio(self._year @ self._weeks.units[:, part], self._year @ exposure)
+        return exposure * ratio(dot(self._year, self._weeks.units[:, part]), dot(self._year, exposure))
 
     def _group_signs(self) -> Floats:
         size = int(self._groups.max()) + 1
@@ -100,7 +102,7 @@ class _Years:
             weight = 1 / (self._noise[part] + 0.1 * usual.mean(axis=0))  # so best sellers don't drown the rest
             found = by_group(np.stack([self._weeks.units[:, part] - usual, usual]) * weight, self._groups[part])
             sums[:, :, : found.shape[-1]] += found
-        above, usual = self._same @ sums
+        above, usual = (dot(self._same, each) for each in sums)
         store = above.sum(axis=1, keepdims=True) / (usual.sum(axis=1, keepdims=True) + 30)
         signs: Floats = ((above + 30 * store) / (usual + 30)).astype(np.float32)
         return signs

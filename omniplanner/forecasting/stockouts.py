@@ -82,8 +82,8 @@ def _by_size(sold: Floats, first: Ints, last: Ints) -> Floats:
 
 def _weekday_weights(units: Floats, counted: Flags) -> Floats:
     """Each product's own, so that a weekday on which it never sells is no stock-out."""
-    week = np.tile(np.eye(7, dtype=np.float32), (units.shape[1] // 7, 1))
-    means = ratio((units * counted) @ week, counted.astype(np.float32) @ week)
+    sold, days = (each.reshape(len(units), -1, 7) for each in (units, counted.astype(np.float32)))
+    means = ratio(np.einsum("pwd,pwd->pd", sold, days), np.einsum("pwd->pd", days))
     return ratio(means, means.mean(axis=1, keepdims=True))
 
 

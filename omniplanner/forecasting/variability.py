@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from omniplanner.forecasting.arrays import Floats, Ints, by_group, ratio
+from omniplanner.forecasting.arrays import Floats, Ints, by_group, dot, ratio
 from omniplanner.forecasting.level import Levels
 from omniplanner.forecasting.weeks import Weeks
 
@@ -42,7 +42,7 @@ def variability(weeks: Weeks, levels: Levels, noise: Floats) -> Floats:
         trials = keep * trials + weight * size
         known += exposure
     vote = trials / (trials + _BORROWED_WEEKS)
-    store = (float(vote @ ratio(excess, trials)) + 0.1 * _USUAL_DRIFT) / (float(vote.sum()) + 0.1)
+    store = (float(dot(vote, ratio(excess, trials))) + 0.1 * _USUAL_DRIFT) / (float(vote.sum()) + 0.1)
     drift = np.maximum((excess + _BORROWED_WEEKS * max(store, 0)) / (trials + _BORROWED_WEEKS), 0)
     result: Floats = noise * (1 + levels.doubt[-1]) + drift * (levels.mean[-1] + 1) ** (_POWER - 1)
     return result

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from omniplanner.forecasting.arrays import Floats, Ints, fading, ratio
+from omniplanner.forecasting.arrays import Floats, Ints, dot, fading, ratio
 from omniplanner.forecasting.days import Days, Reason
 
 _KEEP = 0.97  # of a week's weight in the weekday sums, from one week to the next
@@ -34,7 +34,7 @@ class Weeks:
         count, length = days.units.shape
         units, share = (each.T.copy().reshape(-1, 7, count) for each in (days.units, days.share))
         recent = fading(length // 7, _KEEP)
-        total, exposure = units.sum(axis=1), (weights / 7).astype(np.float32) @ share
+        total, exposure = units.sum(axis=1), np.einsum("d,wdp->wp", weights.astype(np.float32) / 7, share)
         rate = ratio(total, exposure)
         counted = np.count_nonzero(share, axis=1).astype(np.float32)
         likely_out = days.reason == Reason.LIKELY_OUT_OF_STOCK
@@ -44,11 +44,11 @@ class Weeks:
         return cls(
             total,
             exposure,
-            sold=np.tensordot(recent, units, 1),
+            sold=dot(recent, units),
             even=np.einsum("wdp,wp->dp", share, rate * recent[:, None] / 7),
-            squares=np.tensordot(recent, units * units / np.maximum(share, 1e-6), 1),
-            week_squares=recent @ (total * rate / 7),
-            freedom=recent @ (np.maximum(counted - 1, 0) * rate / 7),
+            squares=dot(recent, units * units / np.maximum(share, 1e-6)),
+            week_squares=dot(recent, total * rate / 7),
+            freedom=dot(recent, np.maximum(counted - 1, 0) * rate / 7),
             days_known=counted.sum(axis=0).astype(np.int32),
             days_silent=silent * (likely_out & since_sale).any(axis=1),
             days_out=likely_out[latest].sum(axis=1),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from omniplanner.domain.product import Product
-from omniplanner.forecasting.arrays import Floats
+from omniplanner.forecasting.arrays import Floats, dot
 from omniplanner.planning.backtest.results import Outcome
 
 
@@ -44,7 +44,7 @@ class Shop:
             self.on_order -= units
 
     def order(self, day: int, units: Floats) -> None:
-        self.profit -= (units > 0) @ self._order_cost
+        self.profit -= dot((units > 0), self._order_cost)
         self.on_order += units
         for lead in np.unique(self._lead[units.any(axis=0)]):
             due = self.due.setdefault(day + int(lead), np.zeros_like(units))
@@ -59,12 +59,14 @@ class Shop:
             sold = np.minimum(part, demand[channel])
             lost = demand[channel] - sold
             self.profit += (
-                sold @ self._margins[channel] - lost @ self._goodwill[channel] - part @ self._holding[channel]
+                dot(sold, self._margins[channel])
+                - dot(lost, self._goodwill[channel])
+                - dot(part, self._holding[channel])
             )
             self.stock -= sold
             self._sold += sold.sum(axis=1)
             self._lost += lost.sum(axis=1)
-            self._lost_revenue += lost @ self._price
+            self._lost_revenue += dot(lost, self._price)
 
     def outcome(self, run: int, policy: str, setting: str) -> Outcome:
         return Outcome(
@@ -74,7 +76,7 @@ class Shop:
             sold_units=round(self._sold[run]),
             lost_units=round(self._lost[run]),
             lost_revenue=float(self._lost_revenue[run]),
-            average_stock=float(self._held[run] @ self._cost) / self._days,
+            average_stock=float(dot(self._held[run], self._cost)) / self._days,
             average_stock_units=float(self._held[run].sum()) / self._days,
-            closing_stock=float((self.stock[run] + self.on_order[run]) @ self._cost),
+            closing_stock=float(dot((self.stock[run] + self.on_order[run]), self._cost)),
         )

@@ -1,0 +1,85 @@
+"""`omniplanner demand`: demand estimated from the sales before a date."""
+
+import argparse
+from collections.abc import Mapping
+from typing import Any
+
+from omniplanner.cli import inputs, options
+from omniplanner.cli.loading import about
+from omniplanner.cli.terminal import Terminal
+from omniplanner.domain.columns import FLAT_PATTERN
+from omniplanner.domain.problems import Problem, Severity, UserError, counted
+from omniplanner.domain.store import Inputs, Store
+from omniplanner.forecasting import with_estimates
+
+_WITHOUT_SALES = {
+    "store_demand": 0.0,
+    "online_demand": 0.0,
+    "store_variability": 1.0,
+    "online_variability": 1.0,
+    "store_pattern": FLAT_PATTERN,
+    "online_pattern": FLAT_PATTERN,
+}
+_UNLISTED = Inputs()
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    inputs.add_arguments(parser)
+    options.add_date(parser, "only sales before this date count")
+    options.add_sku(parser)
+
+
+def run(args: argparse.Namespace, terminal: Terminal) -> int:
+    reading = inputs.load(args, terminal)
+    if reading.store.sales is None:
+        message = "The files hold no sales. Give a shop's sales export, or a table with Date, SKU and Units."
+        return terminal.fail([*reading.problems, Problem(Severity.ERROR, message)])
+    known = dict.fromkeys((*reading.store.products, *reading.store.sales.skus))
+    for sku in args.sku or ():
+        if sku not in known:
+            raise UserError(f"No product has the SKU “{sku}”.")
+    store, problems = with_estimates(reading.store, args.date, terminal.progress)
+    skus = list(dict.fromkeys(args.sku or known))
+    products = [_as_json(store, sku) for sku in skus if sku in store.estimates]
+    if store.estimates:
+        problems += [_no_history(store, sku) for sku in skus if sku not in store.estimates]
+    problems = about(reading.problems + problems, args.sku and set(args.sku))
+    result = {"date": args.date, "products": products}
+    if not products:
+        return terminal.fail(problems, result)
+    titles = ("SKU", "Name", "Channel", "Units a day", "Variability", "Pattern, Monday first")
+    terminal.table(titles, (row for product in products for row in _rows(product)), "<<<>><")
+    terminal.say(f"\nDemand of {counted(len(products), 'product')}, from the sales before {args.date}.")
+    if given := sum(bool(product["given"]) for product in products):
+        terminal.say(f"For {counted(given, 'product')}, a plan uses the values in your files instead.")
+    return terminal.finish(problems, result)
+
+
+def _as_json(store: Store, sku: str) -> dict[str, Any]:
+    own = store.products.get(sku, _UNLISTED).values
+    given = {key: own[key] for key in _WITHOUT_SALES if key in own}
+    return {"sku": sku, "name": own.get("name"), **_WITHOUT_SALES, **store.estimates[sku], "given": given}
+
+
+def _no_history(store: Store, sku: str) -> Problem:
+    product = store.products.get(sku, _UNLISTED)
+    message = "This product has no sales history to estimate from."
+    if "store_demand" in product.values or "online_demand" in product.values:
+        return product.problem(Severity.NOTE, f"{message} A plan uses the demand that you gave.", "sku", sku)
+    cure = "Enter its demand, or name a product under Similar to."
+    return product.problem(Severity.WARNING, f"{message} {cure}", "sku", sku)
+
+
+def _rows(product: Mapping[str, Any]) -> list[tuple[str, ...]]:
+    channels = [channel for channel in ("store", "online") if product[f"{channel}_demand"]] or ["store"]
+    return [
+        (
+            product["sku"],
+            product["name"] or "",
+            channel,
+            f"{product[f'{channel}_demand']:,.2f}",
+            f"{product[f'{channel}_variability']:,.1f}",
+            " ".join(f"{weight:.2f}" for weight in product[f"{channel}_pattern"]),
+        )
+        for channel in channels
+    ]
