@@ -63,10 +63,9 @@ def answer(store: Store, included: Mapping[str, int], today: date) -> Store:
 def settle(ledger: Ledger, sku: str, rise: Rise) -> int:
     """Close the deliveries that `rise` clearly shows, and return their units. Otherwise leave a question."""
     ledger.unclear.pop(sku, None)
-    receipts, orders = ledger.receipts.get(sku, ()), ledger.orders(sku)
-    if not (receipts or orders):
+    if not ledger.expects(sku):
         return 0
-    units = _clearly_included(rise, receipts, _due(ledger, orders), bool(orders))
+    units = _clearly_included(ledger, sku, rise)
     if units is None:
         ledger.unclear[sku] = rise
         return 0
@@ -109,23 +108,26 @@ def _totals(receipts: tuple[Receipt, ...], orders: list[OpenOrder]) -> dict[int,
     return totals
 
 
-def _clearly_included(
-    rise: Rise, receipts: tuple[Receipt, ...], due: list[OpenOrder], any_open: bool
-) -> int | None:
+def _clearly_included(ledger: Ledger, sku: str, rise: Rise) -> int | None:
     if rise.high <= 0:
         return 0
-    received = sum(receipt.units for receipt in receipts)
-    totals = _totals(receipts, due)
+    received, orders = ledger.unbooked(sku), ledger.orders(sku)
+    due = _due(ledger, orders)
+    totals = _totals(ledger.receipts.get(sku, ()), due)
+    fitting = [total for total in totals if _fits(rise, total)]
+    if len(fitting) != 1:
+        return received if rise.low >= received and not orders else None
+    (units,) = fitting
     if rise.estimated:
-        fitting = [total for total in totals if rise.low <= total <= rise.high]
-    else:
-        fitting = [total for total in totals if total in (rise.low, rise.high)]
-    if len(fitting) == 1:
-        # An order that nobody received may have come short, and a wide estimate would hide that.
-        unreceived = fitting[0] - received
-        return None if rise.estimated and 0 < unreceived < 4 * (fitting[0] - rise.low) else fitting[0]
-    near_receipts = 5 * abs(rise.likely - received) <= received and (rise.likely <= received or not any_open)
-    return received if not fitting and near_receipts else None
+        # A range can hide an order that came short, or one that came early.
+        short = 0 < units - received < 4 * (units - rise.low)
+        early = any(units + order.quantity <= rise.likely for order in orders if order not in due)
+        return None if short or early else units
+    return units
+
+
+def _fits(rise: Rise, units: int) -> bool:
+    return rise.low <= units <= rise.high if rise.estimated else units in (rise.low, rise.high)
 
 
 def _question(ledger: Ledger, sku: str, rise: Rise) -> Question:
@@ -135,7 +137,7 @@ def _question(ledger: Ledger, sku: str, rise: Rise) -> Question:
         due = orders  # something may have come early
     totals = _totals(ledger.receipts.get(sku, ()), due)
     suggested = min(max(0, rise.likely), max(totals))
-    if rise.estimated and (fitting := [total for total in totals if rise.low <= total <= rise.high]):
+    if rise.estimated and (fitting := [total for total in totals if _fits(rise, total)]):
         suggested = min(fitting, key=lambda total: abs(total - rise.likely))
     figure = (number_in(ledger.inputs(sku).read, "on_hand") or 0) - received
     return Question(sku, figure, received, tuple(due), suggested)

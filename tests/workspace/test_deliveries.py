@@ -31,7 +31,8 @@ def test_refresh_before_receiving(store, figure, expected):
 
 
 @pytest.mark.parametrize(
-    ("figure", "expected"), [(4, (28, 0, [])), (28, (28, 0, [])), (27, (27, 0, [])), (14, (38, 0, [10]))]
+    ("figure", "expected"),
+    [(4, (28, 0, [])), (28, (28, 0, [])), (29, (29, 0, [])), (27, (51, 0, [23])), (14, (38, 0, [10]))],
 )
 def test_refresh_after_receiving(store, figure, expected):
     assert state(refreshed(received(store), 2, reading(figure, [3, 3]))) == expected
@@ -90,3 +91,14 @@ def test_a_typed_count_may_or_may_not_have_reached_the_till(store, figure):
 )
 def test_without_sales_only_a_large_delivery_is_clear(units, figure, expected):
     assert state(refreshed(ordered(opened(), units), 2, reading(figure))) == expected
+
+
+def test_an_early_delivery_is_asked_about_also_when_the_sales_end_too_soon():
+    store = ordered(opened(0, [], lead_time=9), 3)
+    assert state(refreshed(store, 2, reading(3, []))) == (3, 3, [3])
+
+
+def test_a_receipt_that_may_have_sold_out_is_asked_about_once_though_no_figure_moved():
+    store = refreshed(received(ordered(opened(0), 6)), 4, reading(0))
+    assert state(store, 4) == (6, 0, [6])
+    assert state(refreshed(answer(store, {"tea": 0}, day(4)), 4, reading(0)), 4) == (6, 0, [])

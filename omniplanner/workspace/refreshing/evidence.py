@@ -48,6 +48,13 @@ class Evidence:
         moved = any(self._figures[sku] != self.old_figures[sku] for sku in both)
         return moved or not both or any(self.sold.values())
 
+    def has_news(self, sku: str) -> bool:
+        """Even where no figure moved, units that were received on an earlier day may be booked and sold."""
+        if self.is_fresh or sku not in self.old_figures:
+            return True
+        receipts = () if sku in self._old.unclear else self._old.receipts.get(sku, ())
+        return self._day > self._since and any(receipt.day < self._day for receipt in receipts)
+
     def rise(self, sku: str) -> Rise:
         """For a product that has a fresh figure."""
         if sku not in self.old_figures:

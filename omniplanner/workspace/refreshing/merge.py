@@ -104,7 +104,7 @@ def _settle_deliveries(
     ledger: Ledger, evidence: Evidence, figures: Mapping[str, float], report: Report
 ) -> None:
     for sku, figure in figures.items():
-        if not evidence.is_fresh and sku in evidence.old_figures:
+        if not evidence.has_news(sku):
             continue
         delivered = 0
         if sku in ledger.before.products and ledger.expects(sku):
