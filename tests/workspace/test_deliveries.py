@@ -99,6 +99,6 @@ def test_an_early_delivery_is_asked_about_also_when_the_sales_end_too_soon():
 
 
 def test_a_receipt_that_may_have_sold_out_is_asked_about_once_though_no_figure_moved():
-    store = refreshed(received(ordered(opened(0), 6)), 4, reading(0))
+    store = refreshed(received(ordered(opened(0), 6), 6), 4, reading(0))
     assert state(store, 4) == (6, 0, [6])
     assert state(refreshed(answer(store, {"tea": 0}, day(4)), 4, reading(0)), 4) == (6, 0, [])
