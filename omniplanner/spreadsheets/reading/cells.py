@@ -1,7 +1,7 @@
 """A column of cells, with each distinct value stored once, so that it is also parsed once."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from itertools import count
@@ -30,7 +30,7 @@ class Cells(Generic[T]):
     @staticmethod
     def of(cells: list[Cell]) -> "Cells[Cell]":
         collector = Collector()
-        collector.add(cells, len(cells))
+        collector.add(Cells(cells, np.arange(len(cells))))
         return collector.finish()
 
     def __getitem__(self, row: int) -> T:
@@ -41,10 +41,12 @@ class Cells(Generic[T]):
 
     def array(self, function: Callable[[T], Any], dtype: type) -> NDArray[Any]:
         by_value: NDArray[Any] = np.fromiter(map(function, self.values), dtype, len(self.values))
+        if len(by_value) and (by_value == by_value[0]).all():
+            return np.full(len(self.codes), by_value[0])
         return by_value[self.codes]
 
     def where(self, test: Callable[[T], object]) -> Mask:
-        return self.array(lambda value: bool(test(value)), np.bool_)
+        return self.map(test).array(bool, np.bool_)
 
     def counts(self) -> list[int]:
         """How many rows hold each of `values`."""
@@ -84,8 +86,9 @@ class Collector:
     def __len__(self) -> int:
         return len(self._codes)
 
-    def add(self, cells: Iterable[Cell], rows: int) -> None:
-        self._batches.append(np.fromiter(map(self._codes.__getitem__, cells), np.int32, rows))
+    def add(self, batch: Cells[Cell]) -> None:
+        codes = np.fromiter(map(self._codes.__getitem__, batch.values), np.int32, len(batch.values))
+        self._batches.append(codes[batch.codes])
 
     def finish(self) -> Cells[Cell]:
         return Cells(list(self._codes), np.concatenate(self._batches))

@@ -25,15 +25,13 @@ def load(grid: Grid, found: Recognised, choices: Choices, progress: Progress) ->
     made, start = found.match, found.row + 1
     named = [index for index, text in enumerate(made.headers.texts) if text] or [0]
     columns = {role: index for role, index in made.columns.items() if role != "order"}
-    if not made.layout.shop and named[0] not in made.columns.values():
+    if not made.layout.shop and found.kind is not TableKind.SALES and named[0] not in made.columns.values():
         columns[FIRST] = named[0]
     beyond = range(max(*named, *made.used, 0) + 1, len(grid.head[found.row]))
     wanted: dict[int, Trim | None] = dict.fromkeys([*columns.values(), *beyond])
     wanted |= dict.fromkeys(index for each in made.located.values() for index in each.values())
     if grid.separator and "date" in columns:
         wanted[columns["date"]] = _without_time(_sample(grid, start, columns["date"]))
-    if grid.separator and found.kind is TableKind.SALES and FIRST in columns:
-        wanted[columns[FIRST]] = _only_words
     body = grid.body(start, wanted, limits.LINES if found.kind is TableKind.SALES else limits.ROWS, progress)
     rows = np.arange(start + 1, start + 1 + body.rows, dtype=np.int32)
     table = Table(grid.file, grid.sheet, grid.separator, made, choices, start, rows, progress)
@@ -56,17 +54,9 @@ def _sample(grid: Grid, start: int, column: int) -> list[str]:
 
 
 def _without_time(sample: list[str]) -> Trim | None:
-    """With its time, every date is a distinct value, and parsing each would take minutes."""
     if sample and all(map(_ISO_MOMENT.fullmatch, sample)):
-        return lambda cells: map(itemgetter(slice(10)), cells)
-    if sample and all(map(_MOMENT.fullmatch, sample)):
-        return lambda cells: map(itemgetter(0), map(methodcaller("partition", " "), cells))
-    return None
-
-
-def _only_words(cells: Iterable[str]) -> Iterable[Cell]:
-    """A row's own number is no label, and would be a distinct value in every row."""
-    return map(methodcaller("rstrip", "0123456789"), map(itemgetter(slice(16)), cells))
+        return Trim.ISO_DATE
+    return Trim.FIRST_WORD if sample and all(map(_MOMENT.fullmatch, sample)) else None
 
 
 def _find_overflow(table: Table, body: Body, beyond: range) -> None:
@@ -90,6 +80,8 @@ def _find_swallowed_rows(table: Table) -> None:
         return
     separator, least = table.separator, max(1, len(table.match.headers.texts) - 1)
     for role in {"sku", "name", "supplier", "category", "location"}.intersection(table.fields):
+        if "\n" not in "".join(map(str, table.fields[role].values)):
+            continue
         swallowing = table.fields[role].where(
             lambda cell: "\n" in str(cell) and str(cell).count(separator) >= least
         )

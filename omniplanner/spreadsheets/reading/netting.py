@@ -58,7 +58,7 @@ def _without_repeats(table: Table, later: Sales, other: Table, earlier: Sales) -
     if first > last:
         return later
     keys = [each.product.astype(np.int64) << 32 | each.day for each in (later, earlier)]
-    _, here, there = np.intersect1d(*keys, assume_unique=True, return_indices=True)
+    _, here, there = np.intersect1d(keys[0], keys[1], assume_unique=True, return_indices=True)
     pairs = [(later.store[here], earlier.store[there]), (later.online[here], earlier.online[there])]
     both = np.any([(new != 0) & (old != 0) for new, old in pairs], axis=0)
     if not both.any():

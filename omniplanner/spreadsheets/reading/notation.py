@@ -18,6 +18,7 @@ from omniplanner.spreadsheets.reading.parsing.values import NUMERIC, Notation
 from omniplanner.spreadsheets.reading.table import Table
 
 _OTHER = {".": ",", ",": "."}
+_SURELY_POINT = re.compile(r"0\.[0-9]+|[0-9]+\.[0-9]{1,2}")
 _SHORT_DATE = re.compile(r"\s*\d\d?[./-]\d\d?[./-]\d\d")
 
 
@@ -64,7 +65,12 @@ def settle_notation(tables: Sequence[Table]) -> None:
 def _of_numbers(cells: Iterable[tuple[Cell, int]]) -> _Evidence:
     evidence = _Evidence()
     for cell, rows in cells:
-        written = take_apart(clean(cell)) if rows and isinstance(cell, str) else None
+        if not rows or not isinstance(cell, str):
+            continue
+        if _SURELY_POINT.fullmatch(cell):  # by far the commonest, so it goes first
+            evidence.votes["."] += rows
+            continue
+        written = take_apart(clean(cell))
         if written is None:
             continue
         mark = written.mark

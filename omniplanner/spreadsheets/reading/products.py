@@ -22,9 +22,9 @@ _SHARED_TOLD = 20
 def identities(table: Table) -> Cells[Parsed]:
     """Each row's SKU or, where that is blank, its name."""
     skus = table.parsed("sku")
-    blank = skus.where(lambda sku: sku is None)
-    if not blank.any():
+    if None not in skus.values:
         return skus
+    blank = skus.where(lambda sku: sku is None)
     names = table.parsed("name")
     return Cells(skus.values + names.values, np.where(blank, names.codes + len(skus.values), skus.codes))
 
@@ -65,8 +65,7 @@ def _in_order(tables: Sequence[Table]) -> list[Table]:
 
 def _read(table: Table) -> dict[str, Inputs]:
     skus = identities(table)
-    distinct = sum(isinstance(sku, str) for sku in skus.take(np.ones(len(table), np.bool_)).values)
-    limits.check(distinct, limits.PRODUCTS, "products")
+    limits.check(np.count_nonzero(np.bincount(skus.codes)), limits.PRODUCTS, "products")
     products: dict[str, Inputs] = {}
     shared: dict[str, int] = {}
     sites, seen = table.text("site"), set()

@@ -1,5 +1,7 @@
 """A table's rows as `Inputs`."""
 
+from functools import partial
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -7,46 +9,71 @@ import numpy as np
 from omniplanner.domain.problems import Problem
 from omniplanner.domain.store import WHOLE_ROW, Inputs, Origin
 from omniplanner.spreadsheets.reading.cells import Cells
-from omniplanner.spreadsheets.reading.table import Parsed, Table, is_fault
+from omniplanner.spreadsheets.reading.parsing.text import Unreadable
+from omniplanner.spreadsheets.reading.table import Parsed, Table, faulty
 
 _NAMES = ("sku", "name", "supplier")
 
 
 def records(table: Table, skus: Cells[Parsed] | None) -> list[Inputs]:
     """One for each row. Every fault is reported, under the row's entry in `skus`."""
-    parsed = {role: table.parsed(role) for role in table.columns}
-    reads: list[dict[str, Any]] = [{} for _ in range(len(table))]
-    faults: dict[int, dict[str, Problem]] = {}
-    broken = table.is_broken()
-
-    def report(index: int, role: str, key: str, message: str) -> None:
-        sku = skus[index] if skus else None
-        faults.setdefault(index, {})[key] = table.error(
-            index, role, message, sku if isinstance(sku, str) else None
-        )
-
-    for index in np.flatnonzero(broken).tolist():
-        report(index, WHOLE_ROW, WHOLE_ROW, table.broken[int(table.rows[index])][1])
-    # A role such as `local_price` changes the column that it is read as, so it comes after that.
-    for role, column in sorted(table.columns.items(), key=lambda each: each[0] != each[1].key):
-        table.progress.check()
-        cells, key = parsed[role], column.key
-        bad = cells.where(is_fault)
-        good = np.flatnonzero(cells.where(lambda value: value is not None) & ~bad & (~broken | (key in _NAMES)))
-        values = map(cells.values.__getitem__, cells.codes[good].tolist())
-        for index, value in zip(good.tolist(), values, strict=True):
-            read = reads[index]
-            read[key] = read.get(key, 0) + value if role == "added_on_hand" else value
-        for index in np.flatnonzero(bad & ~broken).tolist():
-            report(index, role, key, str(cells[index]))
+    faults = _faults(table, skus)
+    reads = _values(table)
     for index, unreadable in faults.items():
-        reads[index] = {key: value for key, value in reads[index].items() if key not in unreadable}
+        # A broken row's cells may be anywhere. Its name still tells which product to hold back.
+        kept = _NAMES if WHOLE_ROW in unreadable else reads[index].keys()
+        reads[index] = {
+            key: value
+            for key, value in reads[index].items()
+            if key in kept and key not in unreadable and not isinstance(value, Unreadable)
+        }
     letters = {column.key: table.letters[role] for role, column in reversed(table.columns.items())}
     nothing: dict[str, Any] = {}
     return [
         Inputs(read, nothing, faults.get(index, nothing), (Origin(table.file, table.sheet, row, letters),))
         for index, (read, row) in enumerate(zip(reads, table.rows.tolist(), strict=True))
     ]
+
+
+def _values(table: Table) -> list[dict[str, Any]]:
+    """Without blanks, and with the faults still in."""
+    parsed = {role: table.parsed(role) for role in table.columns}
+    full = [
+        role for role, column in table.columns.items() if role == column.key and None not in parsed[role].values
+    ]
+    rows = zip(*(parsed[role].tolist() for role in full), strict=True) if full else [()] * len(table)
+    reads: list[dict[str, Any]] = list(map(dict, map(partial(zip, full), rows)))
+    # A role such as `local_price` changes the column that it is read as, so it comes after that.
+    for role, column in sorted(table.columns.items(), key=lambda each: each[0] != each[1].key):
+        table.progress.check()
+        cells, key = parsed[role], column.key
+        for index in (
+            () if role in full else np.flatnonzero(cells.where(lambda each: each is not None)).tolist()
+        ):
+            value, old = cells[index], reads[index].get(key)
+            if role == "added_on_hand" and isinstance(value, float) and isinstance(old, float):
+                value += old
+            reads[index][key] = value
+    return reads
+
+
+def _faults(table: Table, skus: Cells[Parsed] | None) -> dict[int, dict[str, Problem]]:
+    broken = table.is_broken()
+    found = [
+        (index, WHOLE_ROW, table.broken[int(table.rows[index])][1]) for index in np.flatnonzero(broken).tolist()
+    ]
+    for role in table.columns:
+        cells = table.parsed(role)
+        found += [
+            (index, role, str(cells[index])) for index in np.flatnonzero(faulty(cells) & ~broken).tolist()
+        ]
+    keys = {role: column.key for role, column in table.columns.items()}
+    faults: dict[int, dict[str, Problem]] = {}
+    for index, role, message in sorted(found, key=itemgetter(0)):
+        sku = skus[index] if skus else None
+        problem = table.error(index, role, message, sku if isinstance(sku, str) else None)
+        faults.setdefault(index, {})[keys.get(role, role)] = problem
+    return faults
 
 
 def overlaid(earlier: Inputs, later: Inputs) -> Inputs:

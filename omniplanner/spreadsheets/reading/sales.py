@@ -19,7 +19,7 @@ from omniplanner.spreadsheets.reading.parsing.text import Unreadable, check_soun
 from omniplanner.spreadsheets.reading.products import identities
 from omniplanner.spreadsheets.reading.remarks import listed
 from omniplanner.spreadsheets.reading.shaping import picked
-from omniplanner.spreadsheets.reading.table import Parsed, Table, is_fault
+from omniplanner.spreadsheets.reading.table import Parsed, Table, faulty
 
 _TITLES = {"sku": "SKU", "date": "Date", "units": "Units"}
 
@@ -47,7 +47,8 @@ def _read(table: Table, catalogue: Catalogue, index: dict[str, int]) -> Sales:
     day = cells["date"].array(lambda each: each.toordinal() if isinstance(each, date) else 0, np.int32)
     if "units" in cells:
         units = _numbers(cells["units"])
-        np.negative(np.abs(units), out=units, where=picked(table, table.layout.refunds))
+        refunds = picked(table, table.layout.refunds)
+        units[refunds] = -np.abs(units[refunds])
         is_online = online_rows(table)
         if table.match.has("order"):
             net_cancellations(product, day, units, is_online)
@@ -97,10 +98,9 @@ def _usable(table: Table, cells: dict[str, Cells[Parsed]]) -> Mask:
         if role in _TITLES:
             blank = Unreadable(f"{_TITLES[role]} is blank. Fill it in, or delete the row.")
             each = Cells([blank if value is None else value for value in each.values], each.codes)
-        if any(map(is_fault, each.values)):
-            faulty = each.where(is_fault) & ~bad
-            table.errors(faulty, role, each, cells["sku"])
-            bad |= faulty
+        rows = faulty(each) & ~bad
+        table.errors(rows, role, each, cells["sku"])
+        bad |= rows
     return ~bad
 
 

@@ -16,7 +16,7 @@ from omniplanner.spreadsheets.reading.layouts.headers import Match
 from omniplanner.spreadsheets.reading.layouts.layout import Layout
 from omniplanner.spreadsheets.reading.layouts.synonyms import COLUMNS
 from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean
-from omniplanner.spreadsheets.reading.parsing.values import Notation, parse
+from omniplanner.spreadsheets.reading.parsing.values import Notation, parser
 from omniplanner.spreadsheets.reading.sources import Choices, TableKind
 
 Parsed: TypeAlias = Value | Unreadable | None
@@ -27,6 +27,7 @@ _ALIASES = {
     "store_units": "units",
     "online_units": "units",
 }
+_PARSED_AT_ONCE = 20_000
 _TOLD = 100  # errors in one column, after which one message stands for the rest
 
 
@@ -53,6 +54,7 @@ class Table:
     channels: dict[str, bool] = field(default_factory=dict)  # name → whether it is online
     problems: list[Problem] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
+    _parsed: dict[str, tuple[Cells[Cell], Cells[Parsed]]] = field(default_factory=dict)
     _errors: Counter[str] = field(default_factory=Counter)
     _summaries: dict[str, Problem] = field(default_factory=dict)
 
@@ -88,7 +90,7 @@ class Table:
         mask = np.zeros(len(self), np.bool_)
         for role in roles:
             if role in self.fields and not mask.all():
-                mask |= self.fields[role].where(lambda cell: cell != "" and clean(cell))
+                mask |= self.fields[role].where(clean)
         return mask
 
     def is_broken(self) -> Mask:
@@ -97,16 +99,19 @@ class Table:
     def parsed(self, role: str) -> Cells[Parsed]:
         if role not in self.fields:
             return Cells.same(None, len(self))
-        column, notation = self.columns[role], self.notations.get(role, Notation())
-        values: list[Parsed] = []
-        for cell in self.fields[role].values:
-            if not len(values) % 20_000:
+        cells = self.fields[role]
+        if self._parsed.get(role, (None,))[0] is not cells:
+            parse = parser(self.columns[role], self.notations.get(role, Notation()))
+            values: list[Parsed] = []
+            for start in range(0, len(cells.values), _PARSED_AT_ONCE):
                 self.progress.check()
-            try:
-                values.append(parse(column, cell, notation))
-            except Unreadable as fault:
-                values.append(Unreadable(*fault.args))  # without the traceback, which is large
-        return Cells(values, self.fields[role].codes)
+                for cell in cells.values[start : start + _PARSED_AT_ONCE]:
+                    try:
+                        values.append(parse(cell))
+                    except Unreadable as fault:
+                        values.append(Unreadable(*fault.args))  # without the traceback, which is large
+            self._parsed[role] = cells, Cells(values, cells.codes)
+        return self._parsed[role][1]
 
     def cell(self, index: int, role: str) -> str:
         row = int(self.rows[index])
@@ -141,5 +146,7 @@ class Table:
         self.doubts.append(Doubt(topic, severity, message, option, self.file, self.sheet, cell))
 
 
-def is_fault(value: Parsed) -> bool:
-    return isinstance(value, Unreadable)
+def faulty(cells: Cells[Parsed]) -> Mask:
+    if Unreadable not in set(map(type, cells.values)):
+        return np.zeros(len(cells.codes), np.bool_)
+    return cells.where(lambda value: isinstance(value, Unreadable))

@@ -1,6 +1,9 @@
 """Leaves out the rows that people put in and around a table: empty ones, units, totals, repeated headers."""
 
+import re
 from dataclasses import replace
+from functools import partial
+from operator import eq
 
 import numpy as np
 
@@ -19,6 +22,7 @@ _TOTALS = frozenset(
         "Totaux|Total général|Suma|Summa|Totalt|Toplam|Razem|Итого|合計|合计|总计"
     )
 )
+_DIGIT = re.compile("[0-9]")
 _LABELS = ("sku", "name", "date", "start", "supplier", "setting", FIRST)
 _UNIT_WORDS = f"{UNITS}|{DAYS}|{DAILY}|{WEEKS}|per unit"
 
@@ -49,7 +53,7 @@ def _repeated_headers(table: Table) -> Mask:
     for role, index in columns.items():
         if repeated.any():
             header = table.match.headers.texts[index]
-            repeated &= table.text(role).where(header.__eq__)
+            repeated &= table.fields[role].where(partial(eq, header))
     return repeated
 
 
@@ -82,7 +86,7 @@ def _is_units_row(table: Table) -> bool:
 
 
 def _is_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell[:1] not in "0123456789" and len(cell) < 20 and fold(cell) in _TOTALS
+    return isinstance(cell, str) and len(cell) < 20 and not _DIGIT.search(cell) and fold(cell) in _TOTALS
 
 
 def _totals(table: Table) -> Mask:

@@ -4,25 +4,28 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from functools import cached_property
 from itertools import chain, islice
-from typing import IO, TypeAlias
+from typing import IO, TYPE_CHECKING, TypeAlias
 
 from omniplanner.domain.problems import Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading import limits
-from omniplanner.spreadsheets.reading.cells import Cell
+from omniplanner.spreadsheets.reading.formats.blocks import split
 from omniplanner.spreadsheets.reading.doubts import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.encodings import guess_encoding, known_encoding, survey
-from omniplanner.spreadsheets.reading.formats.grid import HEAD_ROWS, Body, Grid, Row
+from omniplanner.spreadsheets.reading.formats.grid import HEAD_ROWS, Batch, Body, Grid, Row, Rows
 from omniplanner.spreadsheets.reading.layouts.synonyms import is_known
+
+if TYPE_CHECKING:
+    from _csv import Reader
 
 Opener: TypeAlias = Callable[[], AbstractContextManager[IO[bytes]]]
 _SEPARATORS = ",;\t|"
-_BLOCK = 1 << 16  # characters; small enough for a block's cells to stay in the processor's cache
-_BATCH_CELLS = 8192
+_BLOCK = 2 * limits.MIB  # characters
+_CELL_LINES = 50
 _END = "\ud800"  # follows the last line; no decoded text holds it, and only an open quote swallows it
 _MOST_FAULTS = 1_000_000
 _CUT_OFF = "The file ends in the middle of this row, so it seems to be cut off. Export or download it again."
@@ -72,20 +75,25 @@ class Delimited(Grid):
             except UnicodeError:
                 raise UserError(f"This file is not in the encoding {self.encoding}. Choose another.") from None
 
-    def _batches(self, start: int, body: Body, progress: Progress) -> Iterator[tuple[Sequence[Cell], int]]:
+    def _batches(self, start: int, body: Body, progress: Progress) -> Iterator[Batch]:
         width = self._width(start)
         with self._text() as text:
             for _ in islice(_records(text, self.separator), start):
                 pass
-            blocks = self._blocks(text, progress)
-            for block in blocks:
-                cells = self._split(block, width)
-                if cells is not None:
-                    yield cells, width + 1
+            ragged = False
+            while block := text.read(_BLOCK):
+                progress.report(f"Reading {self.file}", min(text.buffer.tell(), self._size), self._size)
+                block = _completed(block, text)
+                if regular := split(block, self.separator, width):
+                    yield regular
                     continue
-                # A quoted cell may run on into the next block, so the csv module takes all the rest.
-                rest = chain([block], blocks) if '"' in block else [block]
-                yield from self._parsed(rest, width, start, body)
+                rows, ended = self._parsed(block, text, start + body.rows)
+                short = [index for index, row in enumerate(rows) if 1 < len(row) < width]
+                if not ended and not ragged and short == [len(rows) - 1] and body.rows + len(rows) > 1:
+                    body.faults[body.rows + short[0]] = len(rows[-1]) - 1, _CUT_OFF
+                ragged |= bool(short)
+                self._even_out(rows, width, body)
+                yield Rows(list(chain.from_iterable(rows)), width)
 
     def _width(self, start: int) -> int:
         """The header's width, or the rows' if each of them ends in more separators than the header."""
@@ -95,54 +103,19 @@ class Delimited(Grid):
             return max(width, min(map(len, rows)))
         return width
 
-    def _blocks(self, text: io.TextIOWrapper, progress: Progress) -> Iterator[str]:
-        done = 0
-        while block := text.read(_BLOCK):
-            block += text.readline()
-            done += len(block)
-            progress.report(f"Reading {self.file}", min(done, self._size), self._size)
-            yield block
-
-    def _split(self, block: str, width: int) -> list[str] | None:
-        """The block's cells, each row followed by a line end; None unless its rows are plain and alike."""
-        if '"' in block or not block.endswith("\n"):
-            return None
-        cells = block.replace("\n", f"{self.separator}\n{self.separator}").split(self.separator)
-        cells.pop()
-        rows = block.count("\n")
-        alike = len(cells) == rows * (width + 1) and cells[width :: width + 1].count("\n") == rows
-        return cells if alike else None
-
-    def _parsed(
-        self, blocks: Iterable[str], width: int, start: int, body: Body
-    ) -> Iterator[tuple[list[str], int]]:
-        unended = []
-
-        def lines(block: str) -> io.StringIO:
-            if not block.endswith("\n"):
-                unended.append(block)
-            return io.StringIO(block)
-
-        records = _records(chain(chain.from_iterable(map(lines, blocks)), [_END]), self.separator)
-        size = max(16, _BATCH_CELLS // width)
-        rows, ragged = list(islice(records, size)), False
-        while rows:
-            following = list(islice(records, size))
-            if len(following) <= 1:
-                rows, following = rows + following, []
-                if rows.pop() != [_END]:
-                    raise UserError(
-                        f'A quotation mark (") in row {start + body.rows + len(rows) + 1} is never closed. '
-                        "Remove it, or export the file again if it was cut off."
-                    )
-            if set(map(len, rows)) - {width}:
-                short = [index for index, row in enumerate(rows) if 1 < len(row) < width]
-                if unended and not following and not ragged and short == [len(rows) - 1]:
-                    body.faults[body.rows + short[0]] = len(rows[-1]) - 1, _CUT_OFF
-                ragged |= bool(short)
-                self._even_out(rows, width, body)
-            yield list(chain.from_iterable(rows)), width
-            rows = following
+    def _parsed(self, block: str, text: io.TextIOWrapper, before: int) -> tuple[list[list[str]], bool]:
+        """The block's rows, and whether the last has a line end. A quoted cell may run on into `text`."""
+        lines = io.StringIO(block).readlines()
+        reader = _records(chain(lines, text, [_END]), self.separator)
+        rows = []
+        while reader.line_num < len(lines):
+            rows.append(next(reader))
+        if rows[-1] and rows[-1][-1].endswith(_END):
+            raise UserError(
+                f'A quotation mark (") in row {before + len(rows)} is never closed. '
+                "Remove it, or export the file again if it was cut off."
+            )
+        return rows, block.endswith("\n")
 
     def _even_out(self, rows: list[list[str]], width: int, body: Body) -> None:
         for index, row in enumerate(rows):
@@ -154,6 +127,16 @@ class Delimited(Grid):
         limits.check(len(body.faults), _MOST_FAULTS, "rows with more cells than the header")
 
 
+def _completed(block: str, text: io.TextIOWrapper) -> str:
+    """Up to the end of its line, or of its row if that seems to hold line breaks."""
+    pieces = [block, text.readline()]
+    quotes = sum(piece.count('"') for piece in pieces if '"' in piece)
+    while quotes % 2 and len(pieces) < _CELL_LINES and (line := text.readline()):
+        pieces.append(line)
+        quotes += line.count('"')
+    return "".join(pieces)
+
+
 def _too_many(cells: int, width: int, separator: str) -> str:
     return (
         f"This row has {cells} cells and the header has {width}, so its values may be in the wrong columns. "
@@ -161,7 +144,7 @@ def _too_many(cells: int, width: int, separator: str) -> str:
     )
 
 
-def _records(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+def _records(lines: Iterable[str], separator: str) -> "Reader":
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
@@ -180,16 +163,8 @@ def _separator(lines: list[str]) -> str:
         return known if known > 1 else 0, alike, width
 
     best = max(_SEPARATORS, key=merit)
-    # A list with one column: commas in a few of its names separate nothing.
-    return (
-        "\t"
-        if lines
-        and is_known(lines[0])
-        and merit(best)[0] == 0
-        and "," not in lines[0]
-        and all(best not in line or best == "," for line in lines)
-        else best
-    )
+    # In a list with one column, the commas in a few names separate nothing.
+    return "\t" if lines and best not in lines[0] and is_known(lines[0]) and not merit(best)[0] else best
 
 
 def _check_is_text(start: str) -> None:

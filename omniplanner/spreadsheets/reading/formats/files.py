@@ -35,9 +35,12 @@ def open_file(path: Path, encoding: str | None, progress: Progress) -> list[list
         if path.is_dir():
             raise UserError("This is a folder. Choose the files in it.")
         limits.check_size(path.stat().st_size, limits.TEXT_BYTES)
-        opener: Opener = partial(path.open, "rb")
-        if not path.is_file():  # a pipe can be read only once
-            opener = partial(io.BytesIO, _whole(opener))
+        # A pipe can be read only once.
+        piped = None if path.is_file() else _whole(lambda: path.open("rb"))
+
+        def opener() -> IO[bytes]:
+            return path.open("rb") if piped is None else io.BytesIO(piped)
+
         return _open(path.name, opener, encoding, progress, depth=0)
 
 

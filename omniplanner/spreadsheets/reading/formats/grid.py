@@ -1,9 +1,12 @@
 """Rows and columns of cells, whatever the file's format."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import Any, TypeAlias
+
+import numpy as np
 
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading import limits
@@ -12,7 +15,40 @@ from omniplanner.spreadsheets.reading.doubts import Doubt
 
 HEAD_ROWS = 200
 Row: TypeAlias = Sequence[Cell]
-Trim: TypeAlias = Callable[[Iterable[Any]], Iterable[Cell]]
+
+
+class Trim(Enum):
+    """How to cut the time off a date in a text file. With it, every date would be a distinct value."""
+
+    ISO_DATE = auto()
+    FIRST_WORD = auto()
+
+
+class Batch(ABC):
+    """Some consecutive rows."""
+
+    rows: int
+
+    @abstractmethod
+    def column(self, index: int, trim: Trim | None) -> Cells[Cell]: ...
+
+
+class Rows(Batch):
+    """Rows of one length, end to end."""
+
+    def __init__(self, cells: Sequence[Any], width: int) -> None:
+        self.rows = len(cells) // width
+        self._cells, self._width = cells, width
+
+    def column(self, index: int, trim: Trim | None) -> Cells[Cell]:
+        if index >= self._width:
+            return Cells.same("", self.rows)
+        cells = list(self._cells[index :: self._width])
+        if trim is Trim.ISO_DATE:
+            cells = [cell[: len("2027-01-04")] for cell in cells]
+        elif trim is Trim.FIRST_WORD:
+            cells = [cell.partition(" ")[0] for cell in cells]
+        return Cells(cells, np.arange(self.rows))
 
 
 @dataclass
@@ -40,20 +76,19 @@ class Grid(ABC):
         """The first rows, from row 1 and column A."""
 
     @abstractmethod
-    def _batches(self, start: int, body: Body, progress: Progress) -> Iterator[tuple[Sequence[Cell], int]]:
-        """The rows from index `start` on: many rows end to end, and the length of each."""
+    def _batches(self, start: int, body: Body, progress: Progress) -> Iterator[Batch]:
+        """The rows from index `start` on. `body` holds the count so far, and takes their faults."""
 
     def body(self, start: int, wanted: Mapping[int, Trim | None], most: int, progress: Progress) -> Body:
-        """The `wanted` columns of the rows from index `start` on, each trimmed by its function."""
+        """The `wanted` columns of the rows from index `start` on, of which there may be `most`."""
         body = Body()
         collectors = {column: Collector() for column in wanted}
-        for cells, stride in self._batches(start, body, progress):
-            rows = len(cells) // stride
+        for batch in self._batches(start, body, progress):
             for column, trim in wanted.items():
-                batch = cells[column::stride] if column < stride else [""] * rows
-                collectors[column].add(trim(batch) if trim else batch, rows)
-            body.rows += rows
+                collectors[column].add(batch.column(column, trim))
+            body.rows += batch.rows
             limits.check(body.rows, most, "rows")
+            limits.check(body.rows * len(wanted), limits.READ_CELLS, "cells to read")
             limits.check(sum(map(len, collectors.values())), limits.DISTINCT_CELLS, "different values")
         body.columns = {column: collectors.pop(column).finish() for column in wanted}
         return body

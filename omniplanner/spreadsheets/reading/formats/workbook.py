@@ -2,7 +2,7 @@
 
 import io
 import struct
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property, partial
 from itertools import chain, islice
@@ -14,7 +14,7 @@ from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.formats import archives, ods, xlsb, xlsx
 from omniplanner.spreadsheets.reading.formats.files import DAMAGED, LOCKED
-from omniplanner.spreadsheets.reading.formats.grid import HEAD_ROWS, Body, Grid, Row
+from omniplanner.spreadsheets.reading.formats.grid import HEAD_ROWS, Batch, Body, Grid, Row, Rows
 
 _BATCH_CELLS = 50_000
 
@@ -37,13 +37,13 @@ class Sheet(Grid):
             content = self._load()
             return [_plain(row) for row in islice(content.rows(), content.first + HEAD_ROWS)]
 
-    def _batches(self, start: int, body: Body, progress: Progress) -> Iterator[tuple[Sequence[Cell], int]]:
+    def _batches(self, start: int, body: Body, progress: Progress) -> Iterator[Batch]:
         with _guarded():
             content = self._load()
             rows = islice(content.rows(), start, None)
             while cells := list(chain.from_iterable(islice(rows, _BATCH_CELLS // max(1, content.width)))):
                 progress.report(f"Reading {self.file}", body.rows, content.height)
-                yield _plain(cells), content.width
+                yield Rows(_plain(cells), content.width)
 
 
 def open_zipped(file: str, data: bytes, progress: Progress) -> list[Grid]:

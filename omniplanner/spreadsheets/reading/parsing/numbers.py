@@ -8,7 +8,7 @@ from typing import NamedTuple
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
 
 EITHER = "?"  # 1,250 or 1.250
-_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
+PLAIN = re.compile(r"-?[0-9]{1,40}(?:\.[0-9]{1,38})?")
 _PARTS = re.compile(
     r"(?P<before>[^0-9]*?)"
     r"(?P<digits>[0-9](?:[0-9.,' ]*[0-9])?|(?<![^\W\d])[.,][0-9]+)(?:[.,][-–]|\.(?![0-9]))?"
@@ -63,7 +63,7 @@ def take_apart(text: str) -> Written | None:
     """None if `text` is not one number, with at most a sign, a currency and a unit."""
     if len(text) > _LONGEST:
         return None
-    if _PLAIN.fullmatch(text):
+    if PLAIN.fullmatch(text):
         return Written(text[0] == "-", text.lstrip("-"), "", "")
     parts = _PARTS.fullmatch(_western(text).removeprefix("'"))
     if not parts:

@@ -18,9 +18,11 @@ _ERROR_WORDS = re.compile(
 )
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\u200e\u200f\u2060\ufeff]")
 _ODD_SPACE = re.compile("[\xa0\u2007\u2009\u202f]")
-_GUARDED = re.compile(r"'+[\s]*[=+\-@＝＋－＠]|'[\t\r\n']")
+_GUARDED = re.compile(r"'+(?:[\t\r\n]|\s*[=+\-@])")
 _MONTH = "(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
 _DAMAGED = re.compile(rf"\d([.,]\d+)?[Ee]\+\d\d|\d\d?-{_MONTH}")
+# Text that is read as it stands, also as a SKU.
+is_simple = re.compile(rf"(?!Err|{_DAMAGED.pattern})[A-Za-z0-9](?:[ -~]{{0,200}}[!-~])?").fullmatch
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 _EXACT_DIGITS = 1e15  # a spreadsheet keeps 15 digits of a number
 
@@ -90,7 +92,7 @@ def parse_text(cell: Cell, title: str) -> str:
 
 def parse_sku(cell: Cell, title: str) -> str:
     text = clean(cell)
-    if text[:1] == "'":
+    if text[:1] == "'" and (text[1:2].isdigit() or " " not in text or _GUARDED.match(text)):
         return text[1:].strip()
     if text[:2] == '="' and text[-1] == '"':  # another way to keep leading zeros
         return text[2:-1].strip()

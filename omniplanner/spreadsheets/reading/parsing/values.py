@@ -3,19 +3,22 @@
 import math
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 from omniplanner.domain.columns import Column, Kind, Value
 from omniplanner.domain.problems import UserError
 from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.parsing import dates
-from omniplanner.spreadsheets.reading.parsing.numbers import EITHER, take_apart
+from omniplanner.spreadsheets.reading.parsing.numbers import EITHER, PLAIN, take_apart
 from omniplanner.spreadsheets.reading.parsing.text import (
     Unreadable,
     check_sound,
     clean,
     fold,
+    is_simple,
     parse_sku,
     parse_text,
     quoted,
@@ -63,6 +66,24 @@ def parse(column: Column, cell: Cell, notation: Notation) -> Value | None:
     if objection := column.objection(value):
         raise Unreadable(objection)
     return value
+
+
+def parser(column: Column, notation: Notation) -> Callable[[Cell], Value | None]:
+    """`parse` for a whole column, with a short cut for the cells that need no thought."""
+
+    def text(cell: Cell) -> Value | None:
+        return cell if isinstance(cell, str) and is_simple(cell) else parse(column, cell, notation)
+
+    def number(cell: Cell) -> Value | None:
+        if isinstance(cell, float) or (isinstance(cell, str) and PLAIN.fullmatch(cell)):
+            value = float(cell) + 0.0
+            if column.lowest <= value <= column.highest:
+                return value
+        return parse(column, cell, notation)
+
+    if column.kind in (Kind.MONEY, Kind.NUMBER) and notation.decimal == "." and notation.days_per_unit == 1:
+        return number
+    return text if column.kind is Kind.TEXT else partial(parse, column, notation=notation)
 
 
 def parse_typed(column: Column, text: str) -> Value | None:
