@@ -110,6 +110,8 @@ def _cells(
 def _cell(column: Column, value: Value) -> Plain:
     if isinstance(value, tuple):
         return " ".join(map(digits, value)) if column.kind is Kind.PATTERN else column.show(value)
+    if column.kind is Kind.RATE and isinstance(value, int | float) and value >= 1:
+        return f"{value * 100:.15g}%"  # import could take a bare 4 for 4%
     return column.show(value) if isinstance(value, bool) else value
 
 

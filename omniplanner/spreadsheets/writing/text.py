@@ -7,7 +7,7 @@ LONGEST_CELL = 32_767  # Excel's limit, in UTF-16 units
 
 _HALF_CHARACTER = re.compile("[\ud800-\udfff]")
 # Leading apostrophes count too: import takes one off, and must then be left with the original.
-_RUNNABLE = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@])")
+_RUNNABLE = re.compile(r"''|'?[\t\r\n]|'?\s*[=+\-@＝＋－＠]")
 # What XML cannot hold, and an underscore that would be read as the start of an escape (ECMA-376, ST_Xstring).
 _UNWRITABLE = "\x00-\x08\x0b-\x1f\ufffe\uffff"
 _NEEDS_ESCAPE = re.compile(f"[{_UNWRITABLE}]|_(?=x[0-9A-Fa-f]{{4}}[_{_UNWRITABLE}])")
@@ -33,6 +33,6 @@ def escape_xlsx(text: str) -> str:
 
 
 def digits(number: float) -> str:
-    """The shortest digits that read back as the same number, without an exponent."""
+    """The shortest digits that read back as the same number. Only a vanishingly small one has an exponent."""
     text = repr(float(number))
-    return format(Decimal(text), "f") if "e" in text else text.removesuffix(".0")
+    return format(Decimal(text), "f") if "e" in text and abs(number) > 1e-20 else text.removesuffix(".0")

@@ -54,13 +54,13 @@ def test_text_that_no_cell_can_hold_is_mended(tmp_path, records):
 @given(st.lists(st.floats(-1e12, 1e12), min_size=1))
 def test_numbers_keep_every_digit(tmp_path_factory, records, numbers):
     folder = tmp_path_factory.getbasetemp()
-    numbers = [*numbers, 0.1 + 0.2, np.float64(1) / 3, np.int64(7)]
+    numbers = [*numbers, 0.1 + 0.2, np.float64(1) / 3, np.int64(7), 1e-5]
     write_table(folder / "out.xlsx", column(numbers, Style.NUMBER))
     write_table(folder / "out.csv", column(numbers, Style.NUMBER))
     assert [row["Thing"] for row in records(folder / "out.xlsx", "Things")] == numbers
     texts = [text for (text,) in csv_rows(folder / "out.csv")[1:]]
     assert [float(text) for text in texts] == numbers
-    assert not any("e" in text for text in texts)
+    assert texts[-1] == "0.00001"
 
 
 def test_a_titled_table(tmp_path):
