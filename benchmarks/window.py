@@ -127,8 +127,8 @@ def main(folder, products):
     write_store(folder / "store.csv", products)
     window = MainWindow()
     window.session.set_today(date(2027, 1, 4))
+    window.showNormal()
     window.resize(1366, 730)
-    window.show()
     page, jobs = window.plan_page, window.session.jobs
     action(window, "Loading the charts, on the first screen", lambda: import_module("omniplanner.ui.plot"))
     stall(window, "import", lambda: window.opener.open_files([folder / "store.csv"]))

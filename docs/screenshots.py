@@ -18,7 +18,7 @@ sys.path.insert(0, str(ROOT))
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS  # noqa: E402
 from omniplanner.ui.pacing import Pacing  # noqa: E402
-from omniplanner.ui.theme import theme  # noqa: E402
+from omniplanner.ui.theme import colour, theme  # noqa: E402
 from omniplanner.ui.window import MainWindow  # noqa: E402
 
 MONDAY = date(2027, 1, 4)
@@ -37,7 +37,11 @@ def settle(window):
 def shoot(window, name):
     settle(window)
     window.messages.dismiss()
-    window.grab().save(str(ROOT / "docs" / "images" / f"{name}.png"), quality=0)
+    picture = window.grab()
+    with QPainter(picture) as painter:
+        painter.setPen(colour("border"))
+        painter.drawRect(window.rect().adjusted(0, 0, -1, -1))
+    picture.save(str(ROOT / "docs" / "images" / f"{name}.png"), quality=0)
 
 
 def flawed_file(session, path):
@@ -57,8 +61,8 @@ def take_pictures(folder):
     window = MainWindow()
     page, session = window.plan_page, window.session
     session.set_today(MONDAY)
+    window.showNormal()
     window.resize(1366, 730)
-    window.show()
     shoot(window, "welcome")
 
     window.opener.open_sample()

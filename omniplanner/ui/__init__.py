@@ -10,6 +10,8 @@ The model: `window.session` (`session.Session`)
     (at once, also on undo), `plan_changed`, `replanned`, `problems_changed`. While `stale`, the lines are from
     before a wide change: whatever acts on the plan goes through `when_settled(call)` and takes `plan()`.
     `report(topic, problems)` lists problems. `tell(text, tone, action)` and `complain(text)` show a message.
+    `finishing.step = lambda own, store, progress: final_plan` adds a last step over the whole plan. It runs
+    in a job after every change; `lines`, `plan()` and `when_settled` then include it, and `own_lines` does not.
     `undo.setClean()` says that the edits are saved, so that closing asks nothing.
 
 Background work: `session.jobs.start(title, work, done, failed=, lane=)`

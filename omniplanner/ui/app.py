@@ -1,6 +1,6 @@
 """Starts the window, and ends the process when it closes."""
 
-import logging
+import atexit
 import os
 import signal
 import sys
@@ -44,8 +44,8 @@ def run(files: list[str]) -> int:
     window.session.jobs.wait(_PATIENCE)
     theme.remove_pictures()
     if threading.active_count() > 1:
-        # Compilation cannot be interrupted, and the interpreter would wait for it or crash under it.
-        logging.shutdown()
+        # Loading the kernels cannot be interrupted, and the interpreter would wait for it or crash under it.
+        atexit._run_exitfuncs()
         os._exit(status)
     return status
 

@@ -1,6 +1,6 @@
 """Export the plan, and save a template."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -8,12 +8,11 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
-from omniplanner.domain.problems import counted
-from omniplanner.domain.product import Product
+from omniplanner.domain.problems import Problem, counted
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line, Plan
-from omniplanner.solvers.results import Method, Policy, SolverError
+from omniplanner.solvers.results import Method
 from omniplanner.ui import dialogs
 from omniplanner.ui.jobs import Job
 from omniplanner.ui.messages import Tone
@@ -88,30 +87,17 @@ def _write(
     path: Path, store: Store, plan: Plan, selected: Sequence[str] | None, progress: Progress
 ) -> list[str]:
     """Write the file, with policies unless `selected` is None, and return what was left out."""
+    from omniplanner.planning.engine import policies_of
     from omniplanner.spreadsheets.writing import write_plan
 
     wanted = [] if selected is None else policy_lines(plan, selected)
-    failed: list[str] = []
-    told = write_plan(path, store, plan, _policies(wanted[:MOST_POLICIES], failed, progress), progress)
-    remarks = [problem.message for problem in told]
+    left_out: list[Problem] = []
+    told = write_plan(path, store, plan, policies_of(wanted, None, progress, left_out, MOST_POLICIES), progress)
+    remarks = [problem.message for problem in (*told, *left_out) if problem.sku is None]
     if unplanned := len(store.products) - len(plan.lines):
         remarks.append(f"It has no plan for {counted(unplanned, 'product')} with problems.")
-    if len(wanted) > MOST_POLICIES:
-        remarks.append(f"It has policy tables for {MOST_POLICIES} products: select others to export theirs.")
-    if failed:
+    if failed := [problem.sku for problem in left_out if problem.sku is not None]:
         remarks.append(
             f"No policy table could be made for {counted(len(failed), 'product')}, such as {failed[0]}."
         )
     return remarks
-
-
-def _policies(lines: Sequence[Line], failed: list[str], progress: Progress) -> Iterator[tuple[Product, Policy]]:
-    """One at a time, so that only one is in memory."""
-    for index, line in enumerate(lines):
-        from omniplanner.solvers.api import policy
-
-        progress.report("Exporting policy tables", index, len(lines))
-        try:
-            yield line.product, policy(line.product, line.method, progress=progress)
-        except SolverError:
-            failed.append(line.sku)

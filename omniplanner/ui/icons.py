@@ -9,6 +9,8 @@ from omniplanner._bundled import bundled
 _RING = "M3 12a9 9 0 1 0 18 0a9 9 0 1 0 -18 0"
 _PATHS = {
     "chevron": "M6 9l6 6l6 -6",
+    "earlier": "M15 6l-6 6l6 6",
+    "later": "M9 6l6 6l-6 6",
     "tick": "M5 12.5l5 5l9 -10",
     "close": "M6 6l12 12M18 6l-12 12",
     "search": "M4 10.5a6.5 6.5 0 1 0 13 0a6.5 6.5 0 1 0 -13 0M15.5 15.5l5 5",

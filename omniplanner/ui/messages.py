@@ -68,6 +68,10 @@ class MessageBar(QFrame):
         self.message = None
         self.hide()
 
+    def dismiss_error(self) -> None:
+        if self.message and self.message.tone is Tone.ERROR:
+            self.dismiss()
+
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
             self._place()

@@ -18,7 +18,7 @@ def optimise(session: Session, skus: Iterable[str] | None = None) -> None:
     if session.stale:
         session.when_settled(partial(optimise, session, chosen))
         return
-    before = dict(session.lines)
+    before = dict(session.own_lines)
     planned = [sku for sku in chosen if sku in session.products]
     todo = [sku for sku in planned if sku not in before or before[sku].method is Method.HEURISTIC]
     if todo:
@@ -31,7 +31,9 @@ def optimise(session: Session, skus: Iterable[str] | None = None) -> None:
 
 
 def _sum_up(session: Session, skus: list[str], before: Mapping[str, Line]) -> None:
-    lines = [line for sku in skus if (line := session.lines.get(sku)) and line.method is not Method.HEURISTIC]
+    lines = [
+        line for sku in skus if (line := session.own_lines.get(sku)) and line.method is not Method.HEURISTIC
+    ]
     pairs = [(before[line.sku], line) for line in lines if line.sku in before]
     orders = sum(old.order != new.order for old, new in pairs)
     splits = sum(old.shelf != new.shelf for old, new in pairs)

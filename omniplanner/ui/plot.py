@@ -17,7 +17,6 @@ from PySide6.QtWidgets import QWidget
 import pyqtgraph as pg  # after PySide6, so that it takes that binding
 
 from omniplanner.domain.problems import UserError
-from omniplanner.spreadsheets.writing.atomic import atomic_write
 from omniplanner.ui import dialogs, formats
 from omniplanner.ui.plot_parts import Legend, Readout, whole_ticks
 from omniplanner.ui.session import Session
@@ -166,6 +165,8 @@ class Plot(QWidget):
         return picture
 
     def save_picture(self) -> None:
+        from omniplanner.spreadsheets.writing.atomic import atomic_write
+
         name = f"{self.subject[:60]} - {self.title.text()}"
         if path := dialogs.ask_save_path(self, "Save the picture", name, {".png": "PNG picture"}):
             buffer = QBuffer()

@@ -17,6 +17,7 @@ from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line, Options, Plan
 from omniplanner.solvers.results import Method
+from omniplanner.ui.finishing import Finishing
 from omniplanner.ui.jobs import Job, Jobs
 from omniplanner.ui.messages import Message, Tone
 from omniplanner.ui.replanning import Results, edited_products, replan
@@ -52,6 +53,9 @@ class Session(QObject):
         self._waiting: list[Callable[[], object]] = []
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._replan)
+        self._lines: Mapping[str, Line] = {}
+        self.finishing = Finishing(self, self.jobs, self._own_plan)
+        self.finishing.ended.connect(self._finish)
 
     @property
     def products(self) -> Mapping[str, Product]:
@@ -64,6 +68,11 @@ class Session(QObject):
     @property
     def lines(self) -> Mapping[str, Line]:
         """By SKU, in no order. A product that is refused, failed or still being planned has none."""
+        return self._lines
+
+    @property
+    def own_lines(self) -> Mapping[str, Line]:
+        """The same before `finishing`: each product's own best line."""
         return self._results.lines
 
     @property
@@ -74,13 +83,14 @@ class Session(QObject):
     @property
     def settled(self) -> bool:
         """Whether lines and problems are up to date."""
-        return not (self._pause.isActive() or self.jobs.busy("replan"))
+        return not (self._pause.isActive() or self.jobs.busy("replan") or self.finishing.pending)
 
     @property
     def problems(self) -> list[Problem]:
         """Errors first."""
         found = [problem for problems in self._reported.values() for problem in problems]
         found += self._results.problems + [problem for _, problem in self._results.failures.values()]
+        found += self.finishing.problems
         return sorted(found, key=lambda problem: _RANK[problem.severity])
 
     def errors(self, sku: str) -> list[Problem]:
@@ -112,6 +122,8 @@ class Session(QObject):
         self._waiting.append(call)
         if self._pause.isActive():
             self._replan()
+        elif self.finishing.pending and not self.jobs.busy("finish"):
+            self.finishing.run()
 
     def open(
         self, store: Store, title: str, problems: Sequence[Problem] = (), files: Sequence[Path] = ()
@@ -123,6 +135,8 @@ class Session(QObject):
         self.today = self.opening_date
         self.store, self.layers = store, Layers(store)
         self._results, self._reported, self._waiting = Results(), {"reading": problems}, []
+        self._lines = {}
+        self.finishing.reset()
         self.undo.clear()
         self.stale = bool(title)
         self._pause.stop()
@@ -176,7 +190,11 @@ class Session(QObject):
 
         def work(job: Job) -> None:
             from omniplanner.planning.engine import plan_products
+            from omniplanner.solvers.api import warm_up
 
+            if method is not Method.HEURISTIC:
+                job.report("Getting the optimiser ready")
+                warm_up(job, whole_policies=False)
             plan_products(list(asked.values()), Options(method), job, partial(job.post, self._receive, asked))
 
         return self.jobs.start(title, work, lambda _: done(), lane=lane)
@@ -184,7 +202,8 @@ class Session(QObject):
     def _receive(self, asked: Mapping[str, Product], lines: list[Line], problems: list[Problem]) -> None:
         self._results.accept(lines)
         self._results.fail(problems, asked)
-        self.plan_changed.emit()
+        self.finishing.ask()
+        self._show_lines()
         if problems:
             self.problems_changed.emit()
 
@@ -200,12 +219,14 @@ class Session(QObject):
             self._pause.start()
             if unplanned := self._results.revise(skus, resolve(store, self.today, skus)):
                 self.solve(unplanned, Method.HEURISTIC, "", "edit", lambda: None)
+        self.finishing.ask()
+        self._lines = self.finishing.over(self._results.lines)
         self.store_changed.emit()
         self.plan_changed.emit()
 
     def _replan(self) -> None:
         self._pause.stop()
-        work = partial(replan, self.store, self.today, dict(self.lines))
+        work = partial(replan, self.store, self.today, dict(self.own_lines))
         title = "Planning" if self.stale else ""
         self.jobs.start(title, work, self._settle, failed=self._give_up, lane="replan", cancellable=False)
 
@@ -215,10 +236,32 @@ class Session(QObject):
         self.store = replace(self.store, estimates=results.estimates)
         self.layers = Layers(self.store)
         wide, self.stale = self.stale, False
-        self.plan_changed.emit()
+        self.finishing.run()
+        self._show_lines()
         self.problems_changed.emit()
         if wide:
             self.replanned.emit()
+        self._call_waiting()
+
+    def _own_plan(self) -> tuple[Plan, Store] | None:
+        if self._pause.isActive() or self.jobs.busy("replan"):
+            return None
+        lines = self.own_lines
+        return Plan(self.today, {sku: lines[sku] for sku in self.store.products if sku in lines}), self.store
+
+    def _finish(self, succeeded: bool) -> None:
+        self._show_lines()
+        self.problems_changed.emit()
+        if not succeeded:
+            self._waiting = []
+            self.complain(self.finishing.problems[0].message)
+        self._call_waiting()
+
+    def _show_lines(self) -> None:
+        self._lines = self.finishing.over(self._results.lines)
+        self.plan_changed.emit()
+
+    def _call_waiting(self) -> None:
         waiting, self._waiting = self._waiting, []
         for call in waiting:
             self.when_settled(call)

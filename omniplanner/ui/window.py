@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData, QTimer, Signal
+from PySide6.QtCore import QMimeData, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
@@ -49,6 +49,8 @@ class MainWindow(QMainWindow):
         self.built.emit()
 
         self.session.message.connect(self.messages.present)
+        # A change that is taken answers the complaint about the one before.
+        self.session.undo.indexChanged.connect(self.messages.dismiss_error)
         self.session.opened.connect(self._show_store)
         self.session.undo.cleanChanged.connect(self._show_title)
         self._show_store()
@@ -114,7 +116,9 @@ class MainWindow(QMainWindow):
         bar.addPermanentWidget(self.activity)
         if not self.restoreGeometry(preferences.recall_bytes("geometry")):
             room = self.screen().availableGeometry()
-            self.resize(min(1440, room.width()), min(880, room.height() - 32))
+            self.resize(min(1440, room.width() - 16), min(880, room.height() - 48))
+            if room.width() <= 1440:
+                self.setWindowState(Qt.WindowState.WindowMaximized)
 
     def _show_store(self) -> None:
         is_open = bool(self.session.title)

@@ -73,7 +73,7 @@ class Manager:
         self.session, self.page = self.window.session, self.window.plan_page
         self.table = self.page.table
         self.session.set_today(MONDAY)
-        self.window.show()
+        self.window.showNormal()
         self.window.activateWindow()
         self.qtbot.waitUntil(self.window.isActiveWindow)
 
@@ -180,5 +180,6 @@ def held_solver(monkeypatch):
         return [SolverError("It did not converge.") if product.sku == "A2" else Decision(used, 100, 0, 1.0)]
 
     monkeypatch.setattr(api, "decide", held)
+    monkeypatch.setattr(api, "warm_up", lambda *_, **__: None)
     monkeypatch.setattr(workers, "_batches", lambda products: ([product] for product in products))
     return turns

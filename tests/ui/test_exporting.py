@@ -33,7 +33,7 @@ def test_a_csv_has_the_orders(shop):
 def test_policies_are_capped_and_a_failed_one_is_told(shop, held_solver, monkeypatch):
     asked = []
 
-    def policy(product, method, progress):
+    def policy(product, method, coverage, progress):
         asked.append((product.sku, method))
         raise SolverError("No.")
 
@@ -45,11 +45,11 @@ def test_policies_are_capped_and_a_failed_one_is_told(shop, held_solver, monkeyp
     shop.click_cell("A2")
     assert shop.export("plan.xlsx").exists()
     assert asked == [("A2", Method.HEURISTIC), ("A10", Method.EXACT)]
-    assert "policy tables for 2 products" in shop.message and "such as A2" in shop.message
+    assert "2 of 4 policies" in shop.message and "such as A2" in shop.message
 
 
 def test_closing_during_an_export_asks_and_leaves_the_old_file(shop, monkeypatch):
-    def endless(product, method, progress):
+    def endless(product, method, coverage, progress):
         while True:
             progress.check()
 
@@ -58,7 +58,7 @@ def test_closing_during_an_export_asks_and_leaves_the_old_file(shop, monkeypatch
     shop.chosen[0].write_text("yesterday")
     shop.click_cell("A2")
     shop.press("Ctrl+E")
-    shop.until(lambda: "policy" in shop.window.activity.text.text())
+    shop.until(lambda: "policies" in shop.window.activity.text.text())
     assert shop.window.close() and shop.session.jobs.wait(30)
     assert shop.asked == ["A file is still being written"] and shop.chosen[0].read_text() == "yesterday"
 

@@ -72,6 +72,8 @@ def test_a_bad_value_is_refused_and_offered_again(shop):
     assert QApplication.focusWidget().text() == "999"
     shop.press("Esc")
     assert shop.session.undo.count() == 0
+    shop.type_in("A2", "lead_time", "2 weeks")
+    assert shop.cell("A2", "lead_time").text == "14" and not shop.message
 
 
 def test_looking_at_a_default_does_not_type_it(shop):

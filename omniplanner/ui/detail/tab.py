@@ -40,9 +40,7 @@ class ComputedTab(DetailTab):
         self._basis: object = None
         self._job: Progress | None = None
         self._waiting = Soon(self, partial(self._say, "Working it out…"), _QUICK_MS)
-        why = (
-            "The first time on a computer, the optimiser takes a minute or two to get ready. You can carry on."
-        )
+        why = "A large product takes a while. So does the first time on a computer: a minute or two."
         self._slow = Soon(self, partial(self._say, "Working it out…", why), _SLOW_MS)
 
     @property

@@ -14,6 +14,7 @@ class ColumnMenu(QMenu):
     def __init__(self, table: Grid, name: str) -> None:
         super().__init__("&Columns", table)
         self._table, self._name = table, name
+        self._more = QMenu("More inputs", table)
         self.aboutToShow.connect(self._fill)
         headings = table.headings
         headings.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
@@ -38,11 +39,16 @@ class ColumnMenu(QMenu):
 
     def _fill(self) -> None:
         self.clear()
+        self._more.clear()
         for position, column in list(enumerate(self._table.grid.columns))[1:]:
-            action = self.addAction(formats.caption(column.title))
+            menu = self if column.shown or not column.edit else self._more
+            action = menu.addAction(formats.caption(column.title))
             action.setCheckable(True)
             action.setChecked(not self._table.isColumnHidden(position))
             action.toggled.connect(partial(self._show, position))
+        if not self._more.isEmpty():
+            self.addSeparator()
+            self.addMenu(self._more)
 
     def _show(self, position: int, shown: bool) -> None:
         self._table.setColumnHidden(position, not shown)

@@ -4,12 +4,12 @@ from datetime import date
 
 from PySide6.QtCore import QDate, QLocale, Qt, QTimer
 from PySide6.QtGui import QTextCharFormat
-from PySide6.QtWidgets import QCalendarWidget, QMenu, QWidget, QWidgetAction
+from PySide6.QtWidgets import QCalendarWidget, QMenu, QToolButton, QWidget, QWidgetAction
 
 from omniplanner.ui import formats
 from omniplanner.ui.messages import Tone
 from omniplanner.ui.session import Session
-from omniplanner.ui.widgets import button, row
+from omniplanner.ui.widgets import Tint, button, row
 
 
 class DatePicker(QWidget):
@@ -70,4 +70,7 @@ def _calendar() -> QCalendarWidget:
     calendar.setMinimumSize(300, 240)
     for weekend in (Qt.DayOfWeek.Saturday, Qt.DayOfWeek.Sunday):
         calendar.setWeekdayTextFormat(weekend, QTextCharFormat())
+    for name, icon in (("prevmonth", "earlier"), ("nextmonth", "later")):
+        if arrow := calendar.findChild(QToolButton, f"qt_calendar_{name}"):
+            Tint(arrow, icon)
     return calendar
