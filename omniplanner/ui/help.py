@@ -72,6 +72,8 @@ class Manual(QTextBrowser):
                 grid.setBorderCollapse(True)
                 grid.setBorderBrush(colour("border"))
                 grid.setProperty(QTextFormat.Property.TableCellPadding, 6.0)
+                grid.setTopMargin(10)
+                grid.setBottomMargin(8)
                 table.setFormat(grid)
 
 

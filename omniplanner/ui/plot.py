@@ -60,6 +60,7 @@ class Plot(QWidget):
         self._labels = {"bottom": x_label, "left": y_label}
         self._layers: list[Callable[[], object]] = []
         self._xs = np.empty(0)
+        self._saving = 0  # the picture's scale, while one is drawn
         self._describe: Callable[[int], str] | None = None
         self.x_axis, self.y_axis = _Axis("bottom"), _Axis("left")
         self.canvas = pg.PlotWidget(axisItems={"bottom": self.x_axis, "left": self.y_axis}, enableMenu=False)
@@ -90,7 +91,7 @@ class Plot(QWidget):
         def draw() -> None:
             style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
             marks = {"symbol": "o", "symbolSize": width + 4, "symbolPen": None, "symbolBrush": colour(role)}
-            pen = pg.mkPen(colour(role), width=width, style=style)
+            pen = self._pen(role, width, style)
             self.canvas.plot(x, y, pen=pen, antialias=True, connect="finite", **(marks if dots else {}))
 
         self._add(draw, name, role, "dashed" if dashed else "line")
@@ -117,13 +118,11 @@ class Plot(QWidget):
         """An upright line, with its text to the right or left."""
 
         def draw() -> None:
-            line = pg.InfiniteLine(x, pen=pg.mkPen(colour(role), width=1, style=Qt.PenStyle.DotLine))
+            line = pg.InfiniteLine(x, pen=self._pen(role, 1, Qt.PenStyle.DotLine))
             self.canvas.addItem(line)
             if text:
                 anchors = [(1 if leftwards else 0, 0)] * 2
-                note = pg.InfLineLabel(
-                    line, "", position=1, anchors=anchors, color=colour(role), fill=colour("surface", 200)
-                )
+                note = pg.InfLineLabel(line, "", position=1, anchors=anchors, color=colour(role))
                 note.setFormat(text.replace("{", "{{").replace("}", "}}"))
                 note.setFont(self.legend.font())
 
@@ -153,7 +152,8 @@ class Plot(QWidget):
         )
         picture.setDevicePixelRatio(_PICTURE_SCALE)
         picture.fill(colour("surface"))
-        self.readout.dismiss()
+        self._saving = _PICTURE_SCALE
+        self._redraw()
         with QPainter(picture) as painter:
             painter.setPen(colour("muted"))
             subject = self.fontMetrics().elidedText(self.subject, Qt.TextElideMode.ElideRight, self.width())
@@ -162,6 +162,8 @@ class Plot(QWidget):
                 if not part.isHidden():
                     at = part.pos() + QPoint(margin, margin + head)
                     QWidget.render(part, painter, at, renderFlags=QWidget.RenderFlag.DrawChildren)
+        self._saving = 0
+        self._redraw()
         return picture
 
     def save_picture(self) -> None:
@@ -216,14 +218,18 @@ class Plot(QWidget):
         if name:
             self.legend.set_entries([*self.legend.entries, (name, role, shape)])
 
+    def _pen(self, role: str, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> Any:
+        """pyqtgraph measures pens in the device's pixels."""
+        return pg.mkPen(colour(role), width=width * (self._saving or self.devicePixelRatioF()), style=style)
+
     def _redraw(self) -> None:
         self.readout.dismiss()
         self.canvas.clear()
         self.canvas.setBackground(colour("surface"))
         for axis in (self.x_axis, self.y_axis):
             axis.setLabel(self._labels[axis.orientation])
-            axis.setPen(colour("border") if axis is self.x_axis else _NO_PEN)
-            axis.setTickPen(colour("border"))
+            axis.setPen(self._pen("border") if axis is self.x_axis else _NO_PEN)
+            axis.setTickPen(self._pen("border"))
             axis.setTextPen(colour("muted"))
         for draw in self._layers:
             draw()

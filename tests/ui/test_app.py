@@ -105,7 +105,7 @@ def test_the_plan_fits_a_small_screen(shop):
     shop.click_cell("A2")
     shop.page.commands.problems.trigger()
     least = shop.window.minimumSizeHint()
-    assert least.width() <= 1280 and least.height() <= 640
+    assert least.width() <= 1366 / 1.25 and least.height() <= 768 / 1.25 - 60
 
 
 def test_the_guide_shows_with_its_pictures_and_stays_off_the_network(manager):

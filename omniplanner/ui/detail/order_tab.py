@@ -40,13 +40,14 @@ class OrderTab(PolicyTab):
             )
 
         right, step = float(levels[-1]), float(levels[1])
-        for plot, top in ((self.orders, np.nanmax(targets) * 1.16), (self.often, np.max(shares) * 1.1)):
+        for plot, top in ((self.orders, np.nanmax(targets) * 1.24), (self.often, np.max(shares) * 1.1)):
             plot.clear(self.subject)
             plot.frame(-step / 2, right + step / 2, -top / 60 if plot is self.orders else 0, max(top, 1e-3))
             plot.on_hover(levels, describe)
         for which, name in enumerate(self.names):
             self.orders.line(levels, orders[which], ROLES[which], name, width=WIDTHS[which])
-            self.orders.line(levels, targets[which], ROLES[which], dashed=True, width=1.3)
+            reached = np.where(orders[which] > 0, targets[which], np.nan)
+            self.orders.line(levels, reached, ROLES[which], dashed=True, width=1.3)
             self.often.bars(
                 levels + (which - 0.5) * 0.42 * step, shares[which], ROLES[which], name, 0.42 * step
             )

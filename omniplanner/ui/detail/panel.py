@@ -25,7 +25,7 @@ class DetailPanel(QFrame):
         self._factories: dict[str, Callable[[Session], DetailTab]] = {}
         self._built: dict[str, DetailTab] = {}
         self.setProperty("kind", "card")
-        self.setMinimumWidth(380)
+        self.setMinimumWidth(360)
         self.name, self.about = ShortLabel(kind="heading"), ShortLabel(kind="small")
         self.decision, self.remarks = label(wrap=True), label("", "warning", wrap=True)
         self.tabs = QTabWidget()

@@ -114,6 +114,7 @@ class PolicyTab(ComputedTab):
         if any(policy.simulated for policy in self.policies):
             notes.append("This product is large, so these figures are simulated and carry some noise.")
         self.note.setText(" ".join(note for note in notes if note))
+        self.note.setVisible(any(notes))
 
 
 def mark_today(plot: Plot, stock: int, right: float, labelled: bool = True) -> None:

@@ -44,7 +44,7 @@ class ProfitTab(PolicyTab):
         before, after = amounts["Profit"] = [each.weekly_profit for each in both]
         rows = [[name, *map(formats.money, pair)] for name, pair in amounts.items()]
         self.table.fill([["In an average week", *self.names], *rows], total=True)
-        share = f", {(after - before) / before:z.1%} of its profit" if before > 0 else ""
+        share = f", {(after - before) / before:z.2%} of its profit" if before > 0 else ""
         self.gain.set(formats.money((after - before) * _WEEKS_A_YEAR, signed=True), f"a year{share}")
 
         plot, xs = self.plot, np.arange(len(parts))

@@ -39,7 +39,7 @@ class SplitTab(PolicyTab):
             )
 
         for plot, curves in ((self.shelf, shelves), (self.backroom, backrooms)):
-            top = max(1.0, np.nanmax(curves)) * 1.2
+            top = max(1.0, np.nanmax(curves)) * 1.28
             plot.clear(self.subject)
             plot.frame(-levels[-1] / 100, levels[-1] * 1.01, -top / 60, top)
             plot.on_hover(levels, describe)

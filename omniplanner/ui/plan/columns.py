@@ -23,7 +23,7 @@ _METHOD_COLOURS = {Method.EXACT: "accent", Method.LOOKAHEAD: "warning"}
 _NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.COUNT, Kind.DAYS, Kind.RATE)
 _AS_TEXT = (Kind.PATTERN, Kind.WEEKDAYS, Kind.FLAG)
 _SHOWN = ("supplier", "price", "cost", "store_demand", "online_demand", "lead_time", "order_days", "case_pack")
-_WIDTHS = {"name": 208, "supplier": 170, "category": 120, "store_pattern": 190, "online_pattern": 190}
+_WIDTHS = {"name": 214, "supplier": 170, "category": 120, "store_pattern": 190, "online_pattern": 190}
 _NOTHING = Cell("–", "faint")
 
 

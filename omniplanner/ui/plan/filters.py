@@ -42,7 +42,6 @@ class Filters(QWidget):
         self._texts: dict[str, tuple[Inputs, str]] = {}
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.search.setAccessibleName("Search products")
-        self.search.setMinimumWidth(130)
         self.search.setMaximumWidth(240)
         glass = QAction(self)
         Tint(glass, "search", "faint")
@@ -54,6 +53,8 @@ class Filters(QWidget):
         self.supplier.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.supplier.setMinimumContentsLength(9)
         self.supplier.view().setMinimumWidth(260)
+        for part in (self.search, self.view, self.supplier):
+            part.setMinimumWidth(96)
         self.setLayout(row(self.search, self.view, self.supplier))
         session.opened.connect(lambda: self._texts.clear())
         typing = Soon(self, self.changed.emit, 80)

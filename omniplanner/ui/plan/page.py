@@ -195,7 +195,7 @@ class PlanPage(QWidget):
         if len(selected) > 1:
             parts.append(f"{len(selected):,} selected")
         part = selected if len(selected) > 1 else rows
-        if len(part) < len(session.store.products) and not session.stale:
+        if 0 < len(part) < len(session.store.products) and not session.stale:
             value = sum(line.order_value for sku in part if (line := session.lines.get(sku)))
             parts.append(f"their order value is {formats.money(value)}")
         if session.refused:
