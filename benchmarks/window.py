@@ -21,6 +21,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
+from omniplanner.solvers.api import warm_up  # noqa: E402
 from omniplanner.ui.pacing import Pacing  # noqa: E402
 from omniplanner.ui.theme import theme  # noqa: E402
 from omniplanner.ui.window import MainWindow  # noqa: E402
@@ -131,6 +132,7 @@ def main(folder, products):
     window.resize(1366, 730)
     page, jobs = window.plan_page, window.session.jobs
     action(window, "Loading the charts, on the first screen", lambda: import_module("omniplanner.ui.plot"))
+    stall(window, "loading the optimiser", lambda: jobs.start("", warm_up))
     stall(window, "import", lambda: window.opener.open_files([folder / "store.csv"]))
     table_actions(window)
     stall(window, "the first chart", lambda: page.show_product("P1"))

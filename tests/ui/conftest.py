@@ -177,7 +177,9 @@ def held_solver(monkeypatch):
             progress.check()
         (product,) = products
         used = Method.LOOKAHEAD if product.sku == "B1" else method
-        return [SolverError("It did not converge.") if product.sku == "A2" else Decision(used, 100, 0, 1.0)]
+        if product.sku == "A2":
+            raise SolverError("It did not converge.")
+        return [Decision(used, 100, 0, 1.0)]
 
     monkeypatch.setattr(api, "decide", held)
     monkeypatch.setattr(api, "warm_up", lambda *_, **__: None)
