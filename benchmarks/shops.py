@@ -13,7 +13,8 @@ from omniplanner.domain.store import Event
 M5_STORES = ("CA_1", "CA_2", "CA_3", "CA_4", "WI_1")
 KINDS = (
     "Poisson", "lumpy", "slow", "weekdays", "closed days", "launches", "stock-outs", "stock-outs, marked",
-    "promotions", "returns", "freak orders", "trends", "level shifts", "seasons", "December peak", "three weeks",
+    "promotions", "returns", "freak orders", "trends", "level shifts", "seasons", "December peak",
+    "three weeks",
 )  # fmt: skip
 
 

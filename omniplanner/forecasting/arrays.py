@@ -34,7 +34,7 @@ def by_group(values: Floats, groups: Ints) -> Floats:
 def dot(left: Floats | Flags, right: Floats | Flags) -> Floats:
     """Sum over the last axis of `left` and the first of `right`, on this thread.
 
-    `@` hands large arrays to BLAS threads, which spin for a core on a busy computer: 50 times slower in a trial.
+    `@` hands large arrays to BLAS threads, which wait long for a core on a busy computer.
     """
     if left.ndim == 1 or right.ndim == 1:
         return np.asarray(np.einsum("i,i...->..." if left.ndim == 1 else "...i,i->...", left, right))

@@ -66,6 +66,12 @@ def _about_the_file(fit: Fit, today: date, days: int) -> list[Problem]:
             "was then. Export the latest sales."
         )
         problems.append(Problem(Severity.WARNING, message))
+    if any(opening.lumped for opening in fit.grid.openings):
+        message = (
+            "The sales fall on at most one day a week. If they are totals of weeks or months, the weekday "
+            "patterns and the variability are wrong. Export the sales by day or by order."
+        )
+        problems.append(Problem(Severity.WARNING, message))
     if days < _SHORT_DAYS:
         message = (
             f"The sales cover only {counted(days, 'day')}, so the estimates are rough. Export more if you can."

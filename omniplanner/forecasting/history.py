@@ -55,7 +55,7 @@ class History:
 
 
 def product_history(store: Store, sku: str, today: date, progress: Progress | None = None) -> History | None:
-    """None if the product has no usable sales. Quick once `with_estimates` has run for the same store and date."""
+    """None if the product has no usable sales. Quick once `with_estimates` has run for this date."""
     sales = store.sales
     if sales is None or sku not in sales.skus:
         return None

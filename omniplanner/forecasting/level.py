@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from omniplanner.domain.progress import Progress
-from omniplanner.forecasting.arrays import Floats, Ints, by_group, ratio
+from omniplanner.forecasting.arrays import Flags, Floats, Ints, by_group, ratio
 from omniplanner.forecasting.weeks import Weeks
 
 _KEEPS = np.array([0.2, 0.5, 0.7, 0.85, 0.94, 0.99], np.float32)[:, None]  # of the past, after a week
@@ -17,6 +17,8 @@ _USUAL_ODDS = np.log(np.array([0.1, 0.15, 0.2, 0.2, 0.15, 0.2], np.float32))[:, 
 _KEEP_SCORE = 0.95  # of a memory's record, from one week to the next
 _LEARNING = 0.5  # below 1, because none of the memories is the truth
 _STORE_VOTES = 2.0  # the store's record counts as that of so many products
+_MOST_BEHIND = 8.0  # however long a memory has done badly, it can take over when the level jumps
+_MOST_MISFIT = 4.0  # times the usual: a jump must not pass for a noisy product
 _FLOOR = 0.02  # units a week: a forecast of nothing at all would make one sale infinitely surprising
 
 
@@ -28,39 +30,55 @@ class Levels(NamedTuple):
 
 
 def levels(weeks: Weeks, season: Floats, groups: Ints, noise: Floats, progress: Progress) -> Levels:
-    prior_units, prior_weeks = _prior(weeks, groups, noise)
-    units, seen = (np.tile(each.astype(np.float32), (len(_KEEPS), 1)) for each in (prior_units, prior_weeks))
-    score = np.zeros_like(units)
-    store_score = np.zeros_like(_KEEPS)
-    noise = noise.astype(np.float32)
-    known = np.zeros_like(noise)
-    misfit, trials = np.ones_like(noise), np.ones_like(noise)
-    mean, doubt = (np.empty((len(weeks.units) + 1, len(noise)), np.float32) for _ in range(2))
-    for week in range(len(mean)):
+    units, seen = (np.tile(each.astype(np.float32), (len(_KEEPS), 1)) for each in _prior(weeks, groups, noise))
+    record, known = _Record(noise), np.zeros(len(noise), np.float32)
+    mean, doubt = np.empty((2, *season.shape), np.float32)
+    for week, index in enumerate(season):
         progress.check()
-        rates = units / seen * season[week]
-        odds = _USUAL_ODDS + _LEARNING * (score + _STORE_VOTES * store_score)
-        blend = np.exp(np.maximum(odds - odds.max(axis=0), -30))
-        blend /= blend.sum(axis=0)
+        rates, blend = units / seen * index, record.blend()
         mean[week] = (blend * rates).sum(axis=0)
-        doubt[week] = (blend / (seen * (1 + _KEEPS))).sum(axis=0) * (season[week] + 1 / np.maximum(known, 1))
+        doubt[week] = (blend / (seen * (1 + _KEEPS))).sum(axis=0) * (index + 1 / np.maximum(known, 1))
         if week == len(weeks.units):
             break
         sold, exposure = weeks.units[week], weeks.exposure[week]
-        judged = (exposure > 0) & (known > 0)
-        expected = (rates + _FLOOR) * np.maximum(exposure, 1e-6)
-        deviance = 2 * (sold * np.log(np.maximum(sold, 1e-9) / expected) - sold + expected) * judged / noise
-        typical = (blend * deviance).sum(axis=0)
-        misfit, trials = 0.95 * misfit + typical, 0.95 * trials + judged
-        gain = -0.5 * deviance / np.maximum(misfit / trials, 1)
-        gain -= gain.max(axis=0)
-        score = score * (1 - (1 - _KEEP_SCORE) * judged.astype(np.float32)) + gain
-        voters = int(np.count_nonzero(judged))
-        store_score = _KEEP_SCORE * store_score + gain.sum(axis=1, keepdims=True) / (voters + _STORE_VOTES)
+        record.judge((rates + _FLOOR) * np.maximum(exposure, 1e-6), sold, blend, (exposure > 0) & (known > 0))
         keep = np.exp(np.log(_KEEPS) * np.minimum(exposure, 1))  # nothing is forgotten while nothing is seen
-        units, seen, known = keep * units + sold, keep * seen + exposure * season[week], known + exposure
+        units, seen, known = keep * units + sold, keep * seen + exposure * index, known + exposure
         units[units < 1e-12] = 0  # denormal numbers are slow
     return Levels(mean, doubt)
+
+
+class _Record:
+    """How well each memory has forecast each product, as a faded quasi-Poisson log-likelihood."""
+
+    def __init__(self, noise: Floats) -> None:
+        self._noise = noise.astype(np.float32)
+        self._score: Floats = np.zeros((len(_KEEPS), len(noise)), np.float32)
+        self._store_score: Floats = np.zeros_like(_KEEPS)
+        self._misfit, self._trials = np.ones((2, len(noise)), np.float32)
+
+    def blend(self) -> Floats:
+        odds = _USUAL_ODDS + _LEARNING * (self._score + _STORE_VOTES * self._store_score)
+        weights: Floats = np.exp(np.maximum(odds - odds.max(axis=0), -30))
+        weights /= weights.sum(axis=0)
+        return weights
+
+    def judge(self, expected: Floats, sold: Floats, blend: Floats, judged: Flags) -> None:
+        deviance = (
+            2 * (sold * np.log(np.maximum(sold, 1e-9) / expected) - sold + expected) * judged / self._noise
+        )
+        misfit = np.minimum((blend * deviance).sum(axis=0), _MOST_MISFIT * self._usual_misfit())
+        self._misfit, self._trials = _KEEP_SCORE * self._misfit + misfit, _KEEP_SCORE * self._trials + judged
+        gain = -0.5 * deviance / self._usual_misfit()
+        gain -= gain.max(axis=0)
+        score = self._score * (1 - (1 - _KEEP_SCORE) * judged.astype(np.float32)) + gain
+        self._score = np.maximum(score - score.max(axis=0), -_MOST_BEHIND)
+        voters = int(np.count_nonzero(judged)) + _STORE_VOTES
+        self._store_score = _KEEP_SCORE * self._store_score + gain.sum(axis=1, keepdims=True) / voters
+
+    def _usual_misfit(self) -> Floats:
+        usual: Floats = np.maximum(self._misfit / self._trials, 1)
+        return usual
 
 
 def _prior(weeks: Weeks, groups: Ints, noise: Floats) -> tuple[Floats, Floats]:

@@ -17,6 +17,7 @@ _NEIGHBOURS = 10  # trading days on either side that say what is usual
 class Opening:
     closed: Flags  # by day
     weights: Floats  # by a day's place in the grid's week; they average 1, and 0 is a weekday that is closed
+    lumped: bool = False  # the rows look like totals of weeks or months
 
 
 def find_opening(units: Floats, sellers: Floats, recorded: Flags) -> Opening:
@@ -24,6 +25,11 @@ def find_opening(units: Floats, sellers: Floats, recorded: Flags) -> Opening:
     if not sellers.any():
         return Opening(np.ones(len(units), np.bool_), np.ones(7))
     usual = _usual(sellers)
+    gaps = np.diff(np.flatnonzero(sellers))
+    lumped = len(gaps) >= 2 and np.median(gaps) >= 7 and (np.median(usual) >= 5 or np.ptp(gaps) <= 3)
+    if np.count_nonzero(gaps > 7) >= max(2, len(gaps) / 4):
+        # Long gaps are the rule here. Leaving them out would take a month's sales for a day's.
+        return Opening(~recorded, np.ones(7), bool(lumped))
     empty = sellers < np.maximum(_STRAY_SHARE * usual, 0.5)
     surprise = _surprise(units, usual, empty, recorded)
     weekly = _closed_weekdays(empty.reshape(-1, 7), recorded.reshape(-1, 7), surprise.reshape(-1, 7))
@@ -31,7 +37,7 @@ def find_opening(units: Floats, sellers: Floats, recorded: Flags) -> Opening:
     ever_open = (~empty).reshape(-1, 7).any(axis=0)
     weeks = len(units) // 7
     closed = ~recorded | np.tile(weekly, weeks) | (empty & (surprise > _SURPRISE) & np.tile(ever_open, weeks))
-    return Opening(closed, _rough_weights(sellers, closed, weekly))
+    return Opening(closed, _rough_weights(units, sellers, closed, weekly), bool(lumped))
 
 
 def _usual(sellers: Floats) -> Floats:
@@ -64,10 +70,12 @@ def _closed_weekdays(empty: Flags, recorded: Flags, surprise: Floats) -> Flags:
     return closed if not closed.all() else ~closed
 
 
-def _rough_weights(sellers: Floats, closed: Flags, weekly: Flags) -> Floats:
+def _rough_weights(units: Floats, sellers: Floats, closed: Flags, weekly: Flags) -> Floats:
     """Good enough to weigh a week that lacks some days. `pattern` makes the weights that are reported."""
+    units = np.minimum(units, 4 * np.median(units[sellers > 0]))  # a freak order is no pattern
+    counts = units * sellers.sum() / units.sum()
     recent = fading(len(sellers) // 7, 0.97)
-    sold, days = recent @ (sellers * ~closed).reshape(-1, 7), recent @ (~closed).reshape(-1, 7)
+    sold, days = recent @ (counts * ~closed).reshape(-1, 7), recent @ (~closed).reshape(-1, 7)
     mean = max(float(sold.sum() / max(days.sum(), 1e-9)), 1e-9)
     weights: Floats = ratio(sold + 20, days * mean + 20) * ~weekly
     return weights / float(weights.mean())

@@ -28,9 +28,9 @@ def daily_noise(weeks: Weeks, pattern: Floats, groups: Ints) -> Floats:
 
 
 def variability(weeks: Weeks, levels: Levels, noise: Floats) -> Floats:
-    """For the week to come: the noise, and the drift by which past forecasts missed more than noise explains."""
+    """For the week to come: the noise, and the drift by which past forecasts missed beyond that."""
     noise = noise.astype(np.float32)
-    excess, trials, known = np.zeros((3, len(noise)), np.float32)
+    excess, luck, trials, known = np.zeros((4, len(noise)), np.float32)
     for sold, exposure, mean, doubt in zip(weeks.units, weeks.exposure, *levels, strict=False):
         expected = mean * exposure
         chance = noise * expected * (1 + doubt * exposure)
@@ -39,10 +39,14 @@ def variability(weeks: Weeks, levels: Levels, noise: Floats) -> Floats:
         weight = exposure * (known >= 0.5) / (size + chance)
         keep = 1 - (1 - _KEEP) * np.minimum(exposure, 1)
         excess = keep * excess + weight * ((sold - expected) ** 2 - chance)
+        luck = keep**2 * luck + 2 * (weight * chance) ** 2  # the variance of `excess` without any drift
         trials = keep * trials + weight * size
         known += exposure
     vote = trials / (trials + _BORROWED_WEEKS)
     store = (float(dot(vote, ratio(excess, trials))) + 0.1 * _USUAL_DRIFT) / (float(vote.sum()) + 0.1)
     drift = np.maximum((excess + _BORROWED_WEEKS * max(store, 0)) / (trials + _BORROWED_WEEKS), 0)
+    # Steady demand misses by chance too. Drift counts as far as the product's or the store's is beyond that.
+    evidence = np.maximum(ratio(excess**2, luck, np.inf), ratio(excess.sum() ** 2, luck.sum(), np.inf))
+    drift *= np.where(known < _BORROWED_WEEKS, 1, 1 - 3 / (3 + evidence))
     result: Floats = noise * (1 + levels.doubt[-1]) + drift * (levels.mean[-1] + 1) ** (_POWER - 1)
     return result

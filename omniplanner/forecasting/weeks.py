@@ -37,6 +37,8 @@ class Weeks:
         total, exposure = units.sum(axis=1), np.einsum("d,wdp->wp", weights.astype(np.float32) / 7, share)
         rate = ratio(total, exposure)
         counted = np.count_nonzero(share, axis=1).astype(np.float32)
+        # Faded sums vary less than counts do. Scaled like this, they can be judged as counts.
+        as_counts = ratio(dot(recent, exposure), dot(recent**2, exposure))
         likely_out = days.reason == Reason.LIKELY_OUT_OF_STOCK
         silent = (days.units > 0)[:, ::-1].argmax(axis=1)
         since_sale = np.arange(length, 0, -1, dtype=np.int16) <= silent[:, None].astype(np.int16)
@@ -44,8 +46,8 @@ class Weeks:
         return cls(
             total,
             exposure,
-            sold=dot(recent, units),
-            even=np.einsum("wdp,wp->dp", share, rate * recent[:, None] / 7),
+            sold=as_counts * dot(recent, units),
+            even=as_counts * np.einsum("wdp,wp->dp", share, rate * recent[:, None] / 7),
             squares=dot(recent, units * units / np.maximum(share, 1e-6)),
             week_squares=dot(recent, total * rate / 7),
             freedom=dot(recent, np.maximum(counted - 1, 0) * rate / 7),

@@ -7,7 +7,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.backtest.calibration import calibrate
 from omniplanner.planning.backtest.past import Past
-from omniplanner.planning.backtest.replay import replay
+from omniplanner.planning.backtest.replay import replay_policies
 from omniplanner.planning.backtest.results import Backtest
 from omniplanner.planning.plan import Options
 
@@ -32,7 +32,7 @@ def backtest(
     progress = progress or Progress()
     past = Past(store, today, weeks, sample, skus)
     calibration = calibrate(past, progress)
-    outcome, problems = replay(past, options, progress)
+    outcome, problems = replay_policies(past, options, progress)
     tested = int(past.tested.sum())
     return Backtest(
         past.date_of(0), past.date_of(past.days - 1), tested, past.available, calibration, outcome, problems

@@ -29,7 +29,7 @@ class Past:
     ) -> None:
         if store.sales is None:
             raise UserError("There are no sales to test on. Add a sales export, or a sheet named Sales.")
-        self.store = store
+        self.store, self.today = store, today
         self.days, self._start = _period(store.sales, today, weeks)
         chosen, self.available = _choose(store, store.sales, self._start, self._start + self.days, sample, skus)
         self._sales = _only(store.sales, chosen)

@@ -24,7 +24,7 @@ _UNKNOWN_THEN: dict[str, Value] = {"on_hand": 0, "on_order": 0, "store_demand": 
 _DAYS_BETWEEN_ESTIMATES = 3
 
 
-def replay(past: Past, options: Options, progress: Progress) -> tuple[Replay | None, list[Problem]]:
+def replay_policies(past: Past, options: Options, progress: Progress) -> tuple[Replay | None, list[Problem]]:
     found, problems = _products(past)
     if not found:
         return None, problems
@@ -54,9 +54,9 @@ def _products(past: Past) -> tuple[dict[str, Product], list[Problem]]:
     store = replace(store, orders=(), events=(), ordered_on={}, estimates={})
     for key, value in _UNKNOWN_THEN.items():
         store = store.with_typed(skus, key, value)
-    resolved = resolve(store, past.date_of(past.days), skus)
+    resolved = resolve(store, past.today, skus)
     products = {
-        sku: replace(each, schedule=_later(each.schedule, -past.days), on_shelf=None)
+        sku: replace(each, schedule=_later(each.schedule, (past.date_of(0) - past.today).days), on_shelf=None)
         for sku, each in resolved.products.items()
     }
     return products, [each for each in resolved.problems if not each.message.startswith("No open orders")]

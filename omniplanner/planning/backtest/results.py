@@ -6,8 +6,8 @@ from datetime import date
 from omniplanner.domain.problems import Problem, counted
 
 UNDERSTATED = (
-    "Recorded sales understate demand: a customer who found nothing left is not in them. So the true lost sales "
-    "are higher than shown here, and stock is worth more than it seems."
+    "Recorded sales understate demand: a customer who found nothing left is not in them. So the true "
+    "lost sales are higher than shown here, and stock is worth more than it seems."
 )
 REPLAY_TITLES = ("Policy", "Profit", "Lost units", "Demand met", "Average stock", "Closing stock", "Setting")
 
@@ -45,9 +45,9 @@ class Calibration:
         return [
             f"Next week's sales stayed within the 95% bound in {self.coverage:.1%} of "
             f"{counted(self.forecasts, 'forecast')}. {verdict}",
-            f"The bound's pinball loss, which counts both shortage and excess, is {self.pinball_loss:,.3f} units. "
-            f"Lower is better: a textbook bound from the last 8 weeks has {self.baseline_pinball_loss:,.3f}, and "
-            f"holds in {self.baseline_coverage:.1%}.",
+            f"The bound's pinball loss, which counts both shortage and excess, is {self.pinball_loss:,.3f} "
+            "units. Lower is better: a textbook bound from the last 8 weeks has "
+            f"{self.baseline_pinball_loss:,.3f}, and holds in {self.baseline_coverage:.1%}.",
         ]
 
 
