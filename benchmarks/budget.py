@@ -1,9 +1,10 @@
 """Times the budget's search beside scipy's integer solver (HiGHS), on the same values.
 
-    python benchmarks/budget.py CATALOGUE.csv [--method exact] [--peer-seconds 20]
+python benchmarks/budget.py CATALOGUE.csv [--method exact] [--peer-seconds 20]
 """
 
 import argparse
+import multiprocessing
 import time
 from dataclasses import replace
 from datetime import date
@@ -15,20 +16,22 @@ from scipy import optimize, sparse
 
 from omniplanner.domain.store import Store
 from omniplanner.planning import limits
-from omniplanner.planning.allocation import Basket, allocate
+from omniplanner.planning.allocation import allocate
+from omniplanner.planning.baskets import Basket
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.final import finalise
 from omniplanner.planning.plan import Options, Plan
 from omniplanner.planning.suppliers import supplier_orders
 from omniplanner.planning.valuing import ValueCache
+from omniplanner.solvers import api
 from omniplanner.solvers.results import Method
 from omniplanner.spreadsheets.reading import Sources, read_store
 
 DAY = date(2027, 1, 7)
 
 
-def peer(baskets: list[Basket], budget: int, seconds: float) -> tuple[float, float]:
-    """HiGHS's loss and gap. There is a binary for each entry, and one for each supplier that is skipped."""
+def peer(baskets: list[Basket], budget: int, seconds: float) -> tuple[float, float, float]:
+    """HiGHS's time, loss and gap. There is a binary for each entry, and one for skipping each supplier."""
     costs, losses, cells, low, high = [], [], [], [0], [budget]
     for basket in baskets:
         minimum_row = len(low)
@@ -47,6 +50,7 @@ def peer(baskets: list[Basket], budget: int, seconds: float) -> tuple[float, flo
             low.append(1)
             high.append(1)
     rows, columns, entries = zip(*cells, strict=True)
+    start = time.process_time()
     found = optimize.milp(
         losses,
         integrality=np.ones(len(costs)),
@@ -54,7 +58,19 @@ def peer(baskets: list[Basket], budget: int, seconds: float) -> tuple[float, flo
         constraints=(sparse.csr_array((entries, (rows, columns)), dtype=float), low, high),
         options={"time_limit": seconds, "mip_rel_gap": 0},
     )
-    return (np.nan, np.nan) if found.fun is None else (found.fun, found.fun - found.mip_dual_bound)
+    loss, bound = (np.nan, np.nan) if found.fun is None else (found.fun, found.mip_dual_bound)
+    return time.process_time() - start, loss, loss - bound
+
+
+def peer_cells(baskets: list[Basket], budget: int, seconds: float) -> str:
+    """In a process of its own, because HiGHS can run minutes past its time limit."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        try:
+            return "{:.1f} | {:,.2f} | {:.2f}".format(
+                *pool.apply_async(peer, (baskets, budget, seconds)).get(2 * seconds + 5)
+            )
+        except multiprocessing.TimeoutError:
+            return "stopped | none | none"
 
 
 def measure(name: str, own: Plan, store: Store, budget: float, cache: ValueCache, seconds: float) -> None:
@@ -67,11 +83,11 @@ def measure(name: str, own: Plan, store: Store, budget: float, cache: ValueCache
     baskets, room, progress = watched.call_args.args
     ours = allocate(baskets, room, progress)
     searched = time.process_time()
-    loss, gap = peer(baskets, room, seconds)
     print(
-        f"| {name} | {sum(len(basket.menus) for basket in baskets):,} | {first - start:.2f} | {again - first:.2f} "
-        f"| {searched - again:.2f} | {ours.loss:,.2f} | {ours.gap:.2f} "
-        f"| {time.process_time() - searched:.1f} | {loss:,.2f} | {gap:.2f} |",
+        f"| {name} | {sum(len(basket.menus) for basket in baskets):,} "
+        f"| {first - start:.1f} | {again - first:.1f} "
+        f"| {searched - again:.1f} | {ours.loss:,.2f} | {ours.gap:.2f} "
+        f"| {peer_cells(baskets, room, seconds)} |",
         flush=True,
     )
 
@@ -83,6 +99,7 @@ def main() -> None:
     parser.add_argument("--peer-seconds", type=float, default=20)
     args = parser.parse_args()
     options = Options(args.method)
+    api.warm_up(whole_policies=False)
     weekly = read_store(Sources((args.catalogue,))).store
     everything = weekly.with_typed(weekly.products, "order_days", (DAY.weekday(),))
     print("| Case | Products | First s | Again s | Search s | Loss | Gap | HiGHS s | Loss | Gap |")
@@ -90,7 +107,9 @@ def main() -> None:
     for days, store in (("a Thursday", weekly), ("all order", everything)):
         own = plan_store(store, DAY, options)
         totals = [order.total for order in supplier_orders(own, store) if order.items]
-        minimums = replace(store, settings=store.settings.with_typed("minimum_order_value", float(round(np.median(totals)))))
+        minimums = replace(
+            store, settings=store.settings.with_typed("minimum_order_value", float(round(np.median(totals))))
+        )
         for name, case in ((days, store), (f"{days}, minimums", minimums)):
             measure(name, own, case, round(0.6 * sum(totals), 2), ValueCache(options), args.peer_seconds)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from omniplanner.domain.problems import UserError
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.planning import engine
@@ -23,14 +24,14 @@ def once_ordered(product: Product, order: int) -> Product:
 
 
 class ValueCache:
-    """Holds one answer a SKU, for as long as its product and method are unchanged. Safe to share by threads.
+    """Holds an answer by SKU and method, for as long as its product is unchanged. Safe to share by threads.
 
     `options` gives the coverage and the workers; each line is valued by its own method.
     """
 
     def __init__(self, options: Options | None = None) -> None:
         self.options = options or Options()
-        self._values: dict[str, tuple[Product, Method, int, Values | None]] = {}
+        self._values: dict[tuple[str, Method], tuple[Product, int, Values | None]] = {}
         self.minimums: dict[str, tuple[Open, Chosen]] = {}  # each supplier's last top-up or skip
         self._shelves: dict[str, tuple[Product, Method, int]] = {}
 
@@ -40,17 +41,18 @@ class ValueCache:
         """Each order's loss, up to past the line's own and `at_least`. A product that failed is left out."""
         reach = {line.sku: max(line.order, (at_least or {}).get(line.sku, 0)) for line in lines}
         found: dict[str, Values | None] = {}
+        lines = [_for_reach(line, reach[line.sku]) for line in lines]
         for line in lines:
-            held = self._values.get(line.sku)
-            if held and held[:2] == (line.product, line.method) and held[2] >= reach[line.sku]:
-                found[line.sku] = held[3]
+            held = self._values.get((line.sku, line.method))
+            if held and held[0] == line.product and held[1] >= reach[line.sku]:
+                found[line.sku] = held[2]
         for method, products in _by_method(line for line in lines if line.sku not in found).items():
             asked = {product.sku: reach[product.sku] for product in products}
             solved = self._value(products, replace(self.options, method=method), progress, asked)
             for product in products:
                 values = found[product.sku] = solved.get(product.sku)
                 reached = max(asked[product.sku], int(values.choices[-1]) if values else 0)
-                self._values[product.sku] = product, method, reached, values
+                self._values[product.sku, method] = product, reached, values
         return {sku: values for sku, values in found.items() if values is not None}
 
     def shelves(self, lines: Sequence[Line], progress: Progress) -> dict[str, int]:
@@ -70,10 +72,24 @@ class ValueCache:
     def _value(
         self, products: list[Product], options: Options, progress: Progress, at_least: Mapping[str, int]
     ) -> dict[str, Values]:
-        return engine.value_orders(products, options, progress, at_least)
+        try:
+            return engine.value_orders(products, options, progress, at_least)
+        except UserError:  # one product's failure must spoil no other, so halve the batch until it is alone
+            if len(products) == 1:
+                return {}
+        halves = products[::2], products[1::2]
+        return self._value(halves[0], options, progress, at_least) | self._value(
+            halves[1], options, progress, at_least
+        )
 
     def _plan(self, products: list[Product], options: Options, progress: Progress) -> list[Line]:
         return engine.plan_products(products, options, progress)[0]
+
+
+def _for_reach(line: Line, reach: int) -> Line:
+    """Exact values take seconds this far past the best order, where the lookahead's are within about 1%."""
+    far = line.method is Method.EXACT and reach > max(500, 3 * line.order)
+    return replace(line, method=Method.LOOKAHEAD) if far else line
 
 
 def _by_method(lines: Iterable[Line]) -> dict[Method, list[Product]]:
