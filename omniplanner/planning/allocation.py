@@ -79,11 +79,15 @@ class _Bounds:
         steps = [np.zeros((0, 5))]
         for owner, basket in enumerate(baskets):
             for way, menu in enumerate(_ways(basket)):
-                costs, losses = Relaxation([menu]).curve() if len(menu.costs) else (np.array([budget + 1]), np.zeros(1))
+                costs, losses = (
+                    Relaxation([menu]).curve() if len(menu.costs) else (np.array([budget + 1]), np.zeros(1))
+                )
                 self._starts[owner, way] = costs[0], losses[0]
                 count = len(costs) - 1
                 jumps = (np.arange(count) == 0) & (way == _UNDECIDED and basket.need > 0)
-                steps.append(np.column_stack((np.diff(costs), np.diff(losses), [owner] * count, [way] * count, jumps)))
+                steps.append(
+                    np.column_stack((np.diff(costs), np.diff(losses), [owner] * count, [way] * count, jumps))
+                )
         table = np.concatenate(steps)
         table = table[np.argsort(table[:, 1] / table[:, 0], kind="stable")]
         self._costs, self._losses = table[:, 0].copy(), table[:, 1].copy()

@@ -99,7 +99,11 @@ def best_together(baskets: Sequence[Basket], budget: int, cutoff: float, progres
             tied_picks = [each.picks(at) for each, at in zip(orders, found.picks[len(free) :], strict=True)]
         unlisted = min((each.unlisted for each in orders), default=math.inf)
         floor = max(floor, min(found.floor, bound + unlisted))
-        if not tied or slack >= min(loss, cutoff) - bound or (unlisted < slack and gain < 0.05 * (loss - floor)):
+        if (
+            not tied
+            or slack >= min(loss, cutoff) - bound
+            or (unlisted < slack and gain < 0.05 * (loss - floor))
+        ):
             break  # widening cannot help, or the effort is spent and it has stopped helping
         slack = min(4 * slack, min(loss, cutoff) - bound)
 
