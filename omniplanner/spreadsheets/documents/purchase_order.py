@@ -40,7 +40,9 @@ def purchase_order_html(order: SupplierOrder) -> str:
     """Paper is narrow, so a delivery date that all rows share stands only in the heading."""
     table = _table(order)
     if len(order.deliveries) == 1:
-        table = replace(table, fields=_FIELDS[:-1], rows=[row[:-1] for row in table.rows], total=table.total[:-1])
+        table = replace(
+            table, fields=_FIELDS[:-1], rows=[row[:-1] for row in table.rows], total=table.total[:-1]
+        )
     return page(table)
 
 
