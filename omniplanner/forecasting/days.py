@@ -10,7 +10,7 @@ from omniplanner.forecasting.arrays import Flags, Floats, Ints, ratio
 from omniplanner.forecasting.opening import Opening
 from omniplanner.forecasting.stockouts import Runs, find_runs
 
-PATIENCE = 28  # days: a product that has not sold for longer is no longer taken as merely out of stock
+PATIENCE = 42  # days: a product that has not sold for longer is no longer taken as merely out of stock
 _RETURN_DAYS = 45
 _FREAK_RATIO = 3.0
 
@@ -121,8 +121,11 @@ def _freaks(units: Floats) -> Flags:
     """Lone days far above the product's other big days. Big orders that keep coming are its demand."""
     freaks = np.zeros(units.shape, np.bool_)
     selling_days = np.count_nonzero(units > 0, axis=1)
-    top, mean = units.max(axis=1), ratio(units.sum(axis=1), selling_days)
-    rows = np.flatnonzero((selling_days >= 5) & (top > _FREAK_RATIO * mean) & (top > 10))
+    top = units.max(axis=1)
+    others = ratio(units.sum(axis=1) - top, selling_days - 1)
+    # A few small sales say little about how large an ordinary one can be.
+    stands_out = top > others * np.where(selling_days >= 5, _FREAK_RATIO, 30)
+    rows = np.flatnonzero((selling_days >= 3) & stands_out & (top > 10))
     ranked = np.sort(units[rows], axis=1)
     big = ranked[np.arange(len(rows)), -2 - selling_days[rows] // 100]
     typical = ranked[np.arange(len(rows)), -1 - selling_days[rows] // 2]

@@ -125,7 +125,7 @@ def _silence(days: int, last: date, where: str) -> tuple[Severity, str]:
             f"{opening}, which is too long to be chance. Those days count as out of stock, not as low demand. "
             "If it was on sale and no longer sells, enter its demand or mark it Discontinued."
         )
-    return Severity.NOTE, (
+    return Severity.WARNING if days <= 2 * PATIENCE else Severity.NOTE, (
         f"{opening}, so its estimate is falling towards 0. If it has only been out of stock, enter its demand, "
         "or say so under In stock in the sales."
     )

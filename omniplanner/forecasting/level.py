@@ -18,6 +18,7 @@ _KEEP_SCORE = 0.95  # of a memory's record, from one week to the next
 _LEARNING = 0.5  # below 1, because none of the memories is the truth
 _STORE_VOTES = 2.0  # the store's record counts as that of so many products
 _MOST_BEHIND = 8.0  # however long a memory has done badly, it can take over when the level jumps
+_MOST_STORE_SAY = 4.0
 _MOST_MISFIT = 4.0  # times the usual: a jump must not pass for a noisy product
 _FLOOR = 0.02  # units a week: a forecast of nothing at all would make one sale infinitely surprising
 
@@ -58,7 +59,9 @@ class _Record:
         self._misfit, self._trials = np.ones((2, len(noise)), np.float32)
 
     def blend(self) -> Floats:
-        odds = _USUAL_ODDS + _LEARNING * (self._score + _STORE_VOTES * self._store_score)
+        # The store's say is limited, so that a product unlike the rest can outvote it.
+        store = np.maximum(_STORE_VOTES * (self._store_score - self._store_score.max()), -_MOST_STORE_SAY)
+        odds = _USUAL_ODDS + _LEARNING * (self._score + store)
         weights: Floats = np.exp(np.maximum(odds - odds.max(axis=0), -30))
         weights /= weights.sum(axis=0)
         return weights
@@ -71,8 +74,8 @@ class _Record:
         self._misfit, self._trials = _KEEP_SCORE * self._misfit + misfit, _KEEP_SCORE * self._trials + judged
         gain = -0.5 * deviance / self._usual_misfit()
         gain -= gain.max(axis=0)
-        score = self._score * (1 - (1 - _KEEP_SCORE) * judged.astype(np.float32)) + gain
-        self._score = np.maximum(score - score.max(axis=0), -_MOST_BEHIND)
+        forgiven = _KEEP_SCORE * np.maximum(self._score - self._score.max(axis=0), -_MOST_BEHIND)
+        self._score = np.where(judged, forgiven + gain, self._score)
         voters = int(np.count_nonzero(judged)) + _STORE_VOTES
         self._store_score = _KEEP_SCORE * self._store_score + gain.sum(axis=1, keepdims=True) / voters
 

@@ -155,6 +155,10 @@ def test_a_freak_order_moves_nothing(estimate, random, cancelled_after):
         assert estimate(freak, key) == approx(estimate(units, key), rel=0.15)
 
 
+def test_a_freak_order_after_only_two_sales_is_left_out(estimate):
+    assert estimate(np.bincount([0, 40, 97], [1, 2, 500], 100))[0] < 0.2
+
+
 def test_big_orders_that_keep_coming_are_demand(estimate, random):
     units = random.poisson(1, (40, 364)) + 50 * (random.random((40, 364)) < 0.06)
     assert estimate(units).mean() == approx(4, rel=0.12)
