@@ -123,7 +123,11 @@ class Grid(QTableView):
 
     def copy(self) -> None:
         if rows := self.selected:
-            QApplication.clipboard().setMimeData(clipboard.table(rows, self.shown_columns))
+            QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+            try:
+                QApplication.clipboard().setMimeData(clipboard.table(rows, self.shown_columns))
+            finally:
+                QApplication.restoreOverrideCursor()
 
     def type_in(self, rows: Sequence[Any], position: int, text: str) -> bool:
         """Enter text as if it were typed into these rows' cells, and say whether it was taken."""

@@ -14,7 +14,7 @@ _WIDEST = 560
 
 
 class Tone(StrEnum):
-    """Warnings and errors stay until they are closed or replaced; the others go by themselves."""
+    """Warnings, errors and messages with an action stay until they are closed or replaced."""
 
     DONE = "done"
     NOTE = "note"
@@ -59,7 +59,7 @@ class MessageBar(QFrame):
         self.action.setVisible(message.action is not None)
         self.action.setText(message.action[0] if message.action else "")
         self._timer.stop()
-        if passing:
+        if passing and message.action is None:
             self._timer.start()
         self.show()
         self._place()

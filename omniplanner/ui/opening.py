@@ -55,6 +55,7 @@ def _read(files: Sequence[Path], progress: Progress) -> Loaded:
 class Opener:
     def __init__(self, window: QWidget, session: Session) -> None:
         self._window, self._session = window, session
+        self._left_at = 0  # the undo step at which leaving was last allowed
 
     def start(self, files: Sequence[Path]) -> None:
         """Once, when the first screen shows, with the command line's files."""
@@ -87,6 +88,7 @@ class Opener:
 
     def may_leave(self) -> bool:
         """Whether the open store may go. Whatever saves its edits calls `session.undo.setClean()`."""
+        self._left_at = self._session.undo.index()
         return self._session.undo.isClean() or dialogs.confirm(
             self._window,
             "Leave without your changes?",
@@ -101,6 +103,9 @@ class Opener:
         def show(store: Store) -> None:
             self._session.open(store, result.title, result.problems, result.files)
 
+        # The old store could still be edited while the new one was being read.
+        if self._session.undo.index() != self._left_at and not self.may_leave():
+            return
         if result.files:
             preferences.note_recent(result.files)
         if result.lacking_order_days:

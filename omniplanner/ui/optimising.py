@@ -19,10 +19,11 @@ def optimise(session: Session, skus: Iterable[str] | None = None) -> None:
         session.when_settled(partial(optimise, session, chosen))
         return
     before = dict(session.own_lines)
-    planned = [sku for sku in chosen if sku in session.products]
-    todo = [sku for sku in planned if sku not in before or before[sku].method is Method.HEURISTIC]
+    known, heuristic = session.products, Method.HEURISTIC
+    planned = [sku for sku in chosen if sku in known]
+    todo = [sku for sku in planned if (line := before.get(sku)) is None or line.method is heuristic]
     if todo:
-        products = [session.products[sku] for sku in todo]
+        products = [known[sku] for sku in todo]
         session.solve(products, Method.EXACT, "Optimising", LANE, partial(_sum_up, session, todo, before))
     elif planned:
         session.tell("These products are optimised already.", Tone.NOTE)
@@ -31,19 +32,24 @@ def optimise(session: Session, skus: Iterable[str] | None = None) -> None:
 
 
 def _sum_up(session: Session, skus: list[str], before: Mapping[str, Line]) -> None:
-    lines = [
-        line for sku in skus if (line := session.own_lines.get(sku)) and line.method is not Method.HEURISTIC
-    ]
-    pairs = [(before[line.sku], line) for line in lines if line.sku in before]
-    orders = sum(old.order != new.order for old, new in pairs)
-    splits = sum(old.shelf != new.shelf for old, new in pairs)
-    text = f"Optimised {counted(len(lines), 'product')}: "
+    after = session.own_lines
+    done = orders = splits = large = failed = 0
+    for sku in skus:
+        new = after.get(sku)
+        if new is None or new.method is Method.HEURISTIC:
+            failed += bool(session.errors(sku))
+            continue
+        old = before.get(sku, new)
+        done += 1
+        orders += old.order != new.order
+        splits += old.shelf != new.shelf
+        large += new.method is Method.LOOKAHEAD
+    text = f"Optimised {counted(done, 'product')}: "
     text += f"{counted(orders, 'order')} and {counted(splits, 'split')} changed."
-    if large := sum(line.method is Method.LOOKAHEAD for line in lines):
+    if large:
         text += f" Lookahead was used for {large:,}, too large to solve exactly."
-    failed = sum(bool(session.errors(sku)) for sku in skus)
     if failed:
         text += f" {failed:,} could not be optimised: see Problems."
-    if edited := len(skus) - len(lines) - failed:
+    if edited := len(skus) - done - failed:
         text += f" {edited:,} changed meanwhile, and can be optimised again."
     session.tell(text, Tone.WARNING if failed else Tone.DONE)

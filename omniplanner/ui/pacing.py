@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 # Qt asks for the interpreter's lock at each call into Python, and waits this long whenever a worker has it.
-_SWITCH_SECONDS = 0.0005
+_SWITCH_SECONDS = 0.001 if sys.platform == "win32" else 0.0005  # Windows waits in whole milliseconds
 _YOUNG_MS = 200
 _FULL_SECONDS = 300
 

@@ -96,3 +96,11 @@ def test_typed_values_are_not_dropped_without_asking(shop):
     assert shop.asked == ["Leave without your changes?"] * 2 and shop.cell("A2", "on_hand").text == "3"
     shop.export("kept.xlsx")
     assert shop.window.close() and len(shop.asked) == 2
+
+
+def test_nor_are_values_typed_while_another_file_is_read(shop):
+    shop.agrees = False
+    shop.window.opener.open_sample()
+    shop.session.type_in(["A2"], "on_hand", 3.0)
+    shop.settle()
+    assert len(shop.asked) == 1 and shop.cell("A2", "on_hand").text == "3"

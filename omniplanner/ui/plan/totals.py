@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QFrame
 
+from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import counted
 from omniplanner.solvers.results import Method
 from omniplanner.ui import formats
@@ -39,18 +40,23 @@ class Totals(QFrame):
             for figure in self._figures:
                 figure.set("–")
             return
-        ordered = [line for line in lines if line.order]
-        suppliers = {line.product.supplier.casefold() for line in ordered} - {""}
-        value = formats.money(sum(line.order_value for line in ordered))
-        self.value.set(value, counted(len(suppliers), "supplier") if suppliers else "")
-        if ordered:
-            self.orders.set(formats.units(len(ordered)), counted(sum(line.order for line in ordered), "unit"))
-        else:
-            self.orders.set("0", self._next_order_day())
-        self.shelf.set(formats.units(sum(line.shelf for line in lines)), "units for walk-ins")
-        self.backroom.set(formats.units(sum(line.backroom for line in lines)), "units for online")
-        done = sum(line.method is not Method.HEURISTIC for line in lines)
-        self.optimised.set(formats.units(done), f"of {counted(len(session.store.products), 'product')}")
+        value, suppliers, heuristic = 0.0, set(), Method.HEURISTIC
+        ordered = units = shelf = backroom = optimised = 0
+        for line in lines:
+            shelf += line.shelf
+            backroom += line.backroom
+            optimised += line.method is not heuristic
+            if line.order:
+                ordered += 1
+                units += line.order
+                value += line.order_value
+                suppliers.add(line.product.supplier)
+        named = len({supplier_key(name) for name in suppliers if name})
+        self.value.set(formats.money(value), counted(named, "supplier") if named else "")
+        self.orders.set(formats.units(ordered), counted(units, "unit") if ordered else self._next_order_day())
+        self.shelf.set(formats.units(shelf), "units for walk-ins")
+        self.backroom.set(formats.units(backroom), "units for online")
+        self.optimised.set(formats.units(optimised), f"of {counted(len(session.store.products), 'product')}")
 
     def _next_order_day(self) -> str:
         products = self._session.products.values()
