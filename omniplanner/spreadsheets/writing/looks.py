@@ -6,7 +6,7 @@ from typing import Any
 from omniplanner.spreadsheets.writing.table import Plain, Style
 
 _INK, _PALE, _RULE = "#1F4E5F", "#DDE9ED", "#D0D7DA"
-WIDEST = {Style.TEXT: 44, Style.PROSE: 64, Style.HEADING: 64}  # characters; longer text wraps
+WIDEST = {Style.TEXT: 44, Style.PROSE: 70, Style.HEADING: 70}  # characters; longer text wraps
 _NUMBER_FORMATS = {
     Style.TEXT: "@",  # also what is typed here later stays text: 0017, =1+1
     Style.PROSE: "@",
@@ -15,7 +15,7 @@ _NUMBER_FORMATS = {
     Style.NUMBER: "General",
     Style.MONEY: "#,##0.00",
     Style.UNIT_MONEY: "#,##0.00##",
-    Style.RATE: "0.0#%",
+    Style.RATE: "0.00%",
     Style.DATE: "ddd d mmm yyyy",
 }
 
@@ -31,7 +31,7 @@ class Looks:
         self.cell[Style.HEADING].set_bg_color(_PALE)
         self.total = self._each_style({"bold": True, "top": 1, "top_color": _INK})
         self.fact = self._each_style({"bold": True, "align": "left", "indent": 1})
-        header = {"bold": True, "text_wrap": True, "num_format": "@"}
+        header = {"bold": True, "text_wrap": True, "num_format": "@", "left": 1, "left_color": "white"}
         self.header = self._each_style(header | {"bg_color": _INK, "font_color": "white"})
         self.optional_header = self._each_style(header | {"bg_color": _PALE, "font_color": _INK})
         title = {"bold": True, "font_size": 16, "font_color": _INK, "text_wrap": False}

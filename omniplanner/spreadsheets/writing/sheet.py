@@ -149,7 +149,7 @@ class Sheet:
         ]
 
     def _set_column(self, column: int, field: Field, width: int) -> None:
-        look = None if field.rule is None else self._looks.blank[field.style]
+        look = None if field.rule is None else self._formats[column]
         self._sheet.set_column(column, column, width, look)
         if field.rule is not None:
             first = self._header + 1

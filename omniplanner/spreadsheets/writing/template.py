@@ -18,7 +18,7 @@ from omniplanner.spreadsheets.writing.table import Field, Row, Style, Styled, Ta
 _WHEN_SAVED = "docProps/core.xml"
 _HELP_FIELDS = (
     Field("Column", width=21),
-    Field("Meaning", Style.PROSE, width=64),
+    Field("Meaning", Style.PROSE, width=70),
     Field("Enter"),
     Field("If blank"),
 )
