@@ -1,0 +1,94 @@
+"""Gathers the licences of everything that the standalone program holds."""
+
+import json
+import platform
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator
+from importlib import metadata
+from pathlib import Path, PurePath
+
+from project import HERE, NAME
+
+Notice = tuple[str, str]  # what it covers, and its text
+
+_LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
+_QT_TEXTS = ("Qt.txt", "LGPL-3.0.txt", "GPL-3.0.txt")  # Qt's wheels carry none
+
+
+def collect(
+    contents: Iterable[tuple[str, str, str]], binaries: Iterable[tuple[str, str, str]], work: Path
+) -> Path:
+    """Write THIRD-PARTY-LICENSES.txt into `work`, for these PyInstaller entries."""
+    packages = {re.split(r"[./\\]", name)[0] for name, _, _ in contents}
+    libraries = [Path(source) for place, source, _ in binaries if len(PurePath(place).parts) == 1]
+    notices = dict([_python(), *_distributions(packages), *_debian(libraries), *_conda(libraries)])
+    parts = [f"{NAME} includes the following software, under the licences below.\n"]
+    parts += [f"  {name}" for name in notices]
+    parts += [f"\n\n{'=' * 79}\n{name}\n{'=' * 79}\n\n{text.strip()}" for name, text in notices.items()]
+    path = work / "THIRD-PARTY-LICENSES.txt"
+    path.write_text("\n".join(parts) + "\n", encoding="utf-8")
+    return path
+
+
+def _read(paths: Iterable[Path]) -> str:
+    return "\n\n".join(path.read_text(encoding="utf-8", errors="replace") for path in paths if path.is_file())
+
+
+def _python() -> Notice:
+    base = Path(sys.base_prefix)
+    places = (
+        Path(sysconfig.get_path("stdlib"), "LICENSE.txt"),
+        base / "LICENSE.txt",
+        base / "LICENSE_PYTHON.txt",
+    )
+    return f"Python {platform.python_version()}", _read(places) or "https://docs.python.org/3/license.html"
+
+
+def _distributions(packages: set[str]) -> Iterator[Notice]:
+    owners = metadata.packages_distributions()
+    names = {name for package in packages - {NAME} for name in owners.get(package, ())}
+    for name in sorted(names | {"pyinstaller"}, key=str.lower):  # its loader starts the program
+        found = metadata.distribution(name)
+        if name.lower().startswith("pyside6"):
+            text = _read(HERE / "licence-texts" / each for each in _QT_TEXTS)
+        else:
+            files = [file for file in found.files or () if _is_licence(file)]
+            text = _read(Path(str(file.locate())) for file in files)
+        stated = found.metadata.get("License-Expression") or found.metadata.get("License")
+        if not (text or stated):
+            raise SystemExit(f"{name} states no licence. Find it, or leave the package out in trimming.py.")
+        yield f"{name} {found.version}", text or f"Licence: {stated}"
+
+
+def _is_licence(file: PurePath) -> bool:
+    return bool(_LICENCE_FILE.search(file.as_posix())) and file.suffix not in (".py", ".pyc", ".pyi")
+
+
+def _debian(libraries: list[Path]) -> Iterator[Notice]:
+    """System libraries, where Debian or Ubuntu supplied them."""
+    if not shutil.which("dpkg-query"):
+        return
+    patterns = [
+        f"*/{path.name}" for path in libraries if path.is_relative_to("/usr") or path.is_relative_to("/lib")
+    ]
+    found = subprocess.run(["dpkg-query", "--search", *patterns], capture_output=True, text=True).stdout
+    for package in sorted({line.split(":")[0] for line in found.splitlines()}):
+        if text := _read([Path("/usr/share/doc", package, "copyright")]):
+            yield package, text
+    texts = sorted(Path("/usr/share/common-licenses").glob("*GPL-2*"))
+    yield "GNU licences that the system libraries refer to", _read(texts)
+
+
+def _conda(libraries: list[Path]) -> Iterator[Notice]:
+    """Python's own libraries, where conda supplied them."""
+    names = {path.name for path in libraries}
+    for record in sorted(Path(sys.base_prefix, "conda-meta").glob("*.json")):
+        package = json.loads(record.read_text(encoding="utf-8"))
+        if package["name"] != "python" and names & {PurePath(file).name for file in package["files"]}:
+            folder = Path(package.get("extracted_package_dir", record.stem), "info", "licenses")
+            text = _read(sorted(folder.rglob("*")))
+            yield f"{package['name']} {package['version']}", text or f"Licence: {package['license']}"

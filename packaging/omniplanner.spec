@@ -1,0 +1,68 @@
+# The one PyInstaller spec, for every system. Run it through build.py.
+
+import sys
+from pathlib import Path
+
+sys.path.insert(0, SPECPATH)
+
+import licences
+import trimming
+from project import HERE, ICON, NAME, ROOT, STORE_ENDING, VERSION, WINDOWED_NAME, modules
+
+work = Path(workpath)
+analysis = Analysis(
+    [str(HERE / "launcher.py")],
+    pathex=[str(ROOT)],
+    binaries=trimming.desktop_libraries(),
+    datas=[(str(ROOT / folder), f"omniplanner/{folder}") for folder in ("resources", "docs")],
+    hiddenimports=modules(),
+    excludes=trimming.unused_modules(),
+    # numba can cache a kernel in the user's folder only if the kernel's module is a real file.
+    module_collection_mode={"omniplanner.solvers.mdp": "py", "omniplanner.solvers.formulas": "py"},
+)
+binaries, datas = trimming.trim(analysis.binaries, analysis.datas, work)
+notices = licences.collect([*analysis.pure, *binaries], binaries, work)
+datas.append((f"omniplanner/{notices.name}", str(notices), "DATA"))
+archive = PYZ(analysis.pure)
+
+
+def version_information(name):
+    from PyInstaller.utils.win32 import versioninfo as info
+
+    numbers = (*map(int, VERSION.split(".")[:3]), 0)
+    texts = {
+        "ProductName": NAME,
+        "FileDescription": NAME,  # what Task Manager and "Open with" show
+        "ProductVersion": VERSION,
+        "FileVersion": VERSION,
+        "InternalName": name,
+        "OriginalFilename": f"{name}.exe",
+    }
+    table = info.StringTable("040904B0", [info.StringStruct(*item) for item in texts.items()])
+    language = info.VarFileInfo([info.VarStruct("Translation", [0x0409, 1200])])  # English, Unicode
+    return info.VSVersionInfo(info.FixedFileInfo(numbers, numbers), [info.StringFileInfo([table]), language])
+
+
+def program(name, console):
+    looks = {"icon": str(ICON), "version": version_information(name)} if sys.platform == "win32" else {}
+    return EXE(archive, analysis.scripts, exclude_binaries=True, name=name, console=console, upx=False, **looks)
+
+
+# On macOS a windowed program still prints to a terminal, and a console one gets no place in the Dock.
+programs = [program(NAME, console=sys.platform != "darwin")]
+if sys.platform == "win32":
+    programs.append(program(WINDOWED_NAME, console=False))
+folder = COLLECT(*programs, binaries, datas, name=NAME, upx=False)
+
+if sys.platform == "darwin":
+    from mac_icon import icns
+
+    icon = work / "icon.icns"
+    icon.write_bytes(icns(ICON.with_suffix(".svg")))
+    store_file = {
+        "CFBundleTypeName": "omniplanner store",
+        "CFBundleTypeExtensions": [STORE_ENDING.lstrip(".")],
+        "CFBundleTypeRole": "Editor",
+    }
+    plist = {"NSHighResolutionCapable": True, "CFBundleDocumentTypes": [store_file]}
+    BUNDLE(folder, name=f"{NAME}.app", icon=str(icon), version=VERSION, bundle_identifier=NAME, info_plist=plist)

@@ -1,0 +1,91 @@
+"""Decides what the standalone program leaves out. Entries are PyInstaller's: (place, source, type)."""
+
+import re
+import sys
+from pathlib import Path, PurePath
+
+from project import PACKAGE
+from PyInstaller.depend.bindepend import get_imports, resolve_library_path
+from shrinking import Entry, shrink
+
+UNUSED = [
+    *("IPython", "matplotlib", "pandas", "PIL", "pygments", "pytest", "rich", "setuptools", "sympy", "yaml"),
+    *("pkg_resources", "hypothesis", "mypy", "requests", "lxml", "PyQt5", "PyQt6", "PySide2"),
+    *("tkinter", "curses", "readline", "pydoc_data", "ssl", "_ssl", "_hashlib"),
+    *("numba.tests", "numba.testing", "numba.np.ufunc.tbbpool", "numba.np.ufunc.omppool"),
+    *("pyqtgraph.examples", "pyqtgraph.jupyter", "pyqtgraph.opengl"),
+    *("scipy.cluster", "scipy.integrate", "scipy.interpolate", "scipy.io", "scipy.ndimage", "scipy.signal"),
+    "scipy.stats",
+]
+# Left out unless the package's own source names them.
+_OPTIONAL_QT = ("QtDBus", "QtNetwork", "QtPrintSupport", "QtQml", "QtQuick", "QtSql", "QtTest", "QtUiTools")
+_QT_PLUGINS = re.compile(
+    r"platforms/(lib)?q(windows|cocoa|xcb|offscreen)\.|imageformats/(lib)?q(svg|ico|jpeg)\."
+    r"|(iconengines|styles|printsupport)/|platformthemes/.*portal|platforminputcontexts/.*(compose|ibus)"
+)
+_UNUSED_FILES = re.compile(
+    r"PySide6/(Qt/)?translations/|opengl32sw\.dll"
+    r"|pyqtgraph/icons/peegee/|^lib(stdc\+\+|gcc_s|systemd)\.so"  # every Linux desktop has these three
+    # Windows 10 has these itself, and the last is a stand-in that exists only for Wine.
+    r"|(^|/)(ucrtbase|api-ms-win-[\w-]+|bcryptprimitives)\.dll$",
+    re.IGNORECASE,
+)
+# Libraries that are there only because another one links to them.
+_LINKED = re.compile(
+    r"(?!libpython|python3)[^/]+\.(dll|so[\d.]*)$|PySide6/(Qt/lib/lib|Qt6)[^/]+$", re.IGNORECASE
+)
+# Qt links to these though nothing here draws with OpenGL. PyInstaller would count on the system for them.
+_DESKTOP_LIBRARIES = ("libEGL.so.1", "libGL.so.1", "libGLX.so.0", "libGLdispatch.so.0", "libxcb.so.1")
+
+
+def unused_modules() -> list[str]:
+    source = "\n".join(path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py"))
+    return [*UNUSED, *(f"PySide6.{module}" for module in _OPTIONAL_QT if module not in source)]
+
+
+def desktop_libraries() -> list[tuple[str, str]]:
+    found = map(resolve_library_path, _DESKTOP_LIBRARIES) if sys.platform == "linux" else ()
+    return [(path, ".") for path in found if path]
+
+
+def trim(binaries: list[Entry], datas: list[Entry], work: Path) -> tuple[list[Entry], list[Entry]]:
+    """Without unused Qt plugins, the libraries that only they need, and debugging symbols."""
+    kept = [entry for entry in binaries if _wanted(entry)]
+    if sys.platform != "darwin":  # its frameworks are folders of links, which must stay whole
+        kept = _reachable(kept)
+    if sys.platform == "linux":
+        kept = shrink(kept, work)
+    gone = {_name(entry) for entry in binaries} - {_name(entry) for entry in kept}
+    links_to_gone = {entry for entry in datas if entry[2] == "SYMLINK" and _name(entry) in gone}
+    return kept, [entry for entry in datas if _wanted(entry) and entry not in links_to_gone]
+
+
+def _place(entry: Entry) -> str:
+    return PurePath(entry[0]).as_posix()
+
+
+def _name(entry: Entry) -> str:
+    return PurePath(entry[0]).name.lower()
+
+
+def _wanted(entry: Entry) -> bool:
+    place = _place(entry)
+    if place.startswith("PySide6/") and "/plugins/" in place:
+        return bool(_QT_PLUGINS.search(place))
+    return not _UNUSED_FILES.search(place)
+
+
+def _reachable(binaries: list[Entry]) -> list[Entry]:
+    folders = sorted({str(Path(source).parent) for _, source, kind in binaries if kind == "BINARY"})
+    optional = {entry for entry in binaries if entry[2] == "BINARY" and _LINKED.match(_place(entry))}
+    waiting = [entry for entry in binaries if entry not in optional]
+    while waiting:
+        place, source, _ = waiting.pop()
+        imports = get_imports(source, folders)
+        needed = {PurePath(name).name.lower() for name, _ in imports}
+        if "qxcb" in place and (missing := [name for name, path in imports if path is None]):
+            raise SystemExit(f"The window needs {', '.join(missing)}. Install packaging/linux-libraries.txt.")
+        found = {entry for entry in optional if _name(entry) in needed}
+        optional -= found
+        waiting += found
+    return [entry for entry in binaries if entry not in optional]

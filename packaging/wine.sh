@@ -1,0 +1,75 @@
+#!/bin/bash
+# Builds the Windows program and its installer on Debian 12 under Wine, then installs, checks and uninstalls it.
+#
+#   packaging/wine.sh [prepare] [build] [installer] [check]      default: all four
+#
+# Run it where `python` has omniplanner's dependencies. The stand-in libraries stay in the test prefix.
+set -euo pipefail
+source "$(dirname "$0")/debian-tools.sh"
+own_screen "$@"
+need wine wine64 nsis binutils-mingw-w64-x86-64
+
+dist=$root/dist/windows
+export WINEPREFIX=$cache/wine WINEARCH=win64 WINEDEBUG=-all
+# numpy needs Microsoft's C runtime. Nothing needs Mono or Gecko, or entries in the host's menu.
+export WINEDLLOVERRIDES='ucrtbase=n,b;mscoree=;mshtml=;winemenubuilder.exe='
+export WINEPATH='C:\python;C:\python\Library\bin'
+python=$WINEPREFIX/drive_c/python
+system=$WINEPREFIX/drive_c/windows/system32
+
+# Windows Python cannot use a standard stream that is a Linux file, so all three are pipes.
+windows() { : | wine "$@" 2>&1 | cat; }
+
+make_prefix() {
+    command -v micromamba >/dev/null || { echo "Install micromamba: it fetches Python for Windows." >&2; exit 2; }
+    rm -rf "$WINEPREFIX"
+    windows wineboot --init
+    windows winecfg -v win10
+    wineserver --wait
+    micromamba create -y -q -p "$python" --platform win-64 --override-channels -c conda-forge python=3.11
+    rm -rf "${python:?}/lib" # it would hide Lib, because Windows ignores case
+    cp "$python/ucrtbase.dll" "$system/"
+    # Wheels built with Rust ask this library for random bytes. Wine 8 has them under an older name.
+    printf 'LIBRARY bcryptprimitives.dll\nEXPORTS\nProcessPrng = advapi32.SystemFunction036\n' >"$cache/prng.def"
+    x86_64-w64-mingw32-ld --shared --entry 0 -o "$system/bcryptprimitives.dll" "$cache/prng.def"
+    touch "$WINEPREFIX/ready"
+}
+
+prepare() {
+    [[ -e $WINEPREFIX/ready ]] || make_prefix
+    command -v uv >/dev/null || { echo "Install uv: it fetches the Windows wheels." >&2; exit 2; }
+    uv pip install -q --target "$python/Lib/site-packages" --python-version 3.11 \
+        --python-platform x86_64-pc-windows-msvc --only-binary :all: -r "$root/pyproject.toml" --extra build
+}
+
+build() {
+    windows "$python/python.exe" "$(winepath -w "$root/packaging/build.py")" --no-package \
+        --dist "$(winepath -w "$dist")" --work 'C:\build'
+}
+
+installer() { python "$root/packaging/package.py" --windows "$dist/omniplanner"; }
+
+check() {
+    local tester folder
+    tester=("$python/python.exe" "$(winepath -w "$root/packaging/check_installer.py")")
+    folder=$WINEPREFIX/drive_c/users/$(id -un)/AppData/Local
+    rm -rf "$folder/omniplanner" # so that this is a first start
+    windows "${tester[@]}" --install "$(winepath -w "$dist/omniplanner-$version-windows-setup.exe")"
+    folder+=/Programs/omniplanner
+    # Without WINEPATH, the program cannot borrow a library from the Python that built it.
+    env -u WINEPATH python "$root/packaging/check.py" --screenshot "$dist/window.png" \
+        --window "$folder/omniplanner-window.exe" -- wine "$folder/omniplanner.exe"
+    windows "${tester[@]}" --uninstall
+}
+
+(($#)) || set -- prepare build installer check
+for step; do
+    case $step in
+    prepare | build | installer | check)
+        echo "== $step"
+        "$step"
+        ;;
+    *) echo "Unknown step $step. The steps are prepare, build, installer and check." >&2 && exit 2 ;;
+    esac
+done
+wineserver --wait
