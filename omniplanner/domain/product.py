@@ -75,9 +75,13 @@ class Product:
     @property
     def position_limit(self) -> int | None:
         """The most that an order may lift `position` to, by the maximum cover."""
-        if self.maximum_cover is None:
-            return None
-        return math.floor(self.maximum_cover * self.daily_demand + 1e-9)
+        if self.maximum_cover is not None:
+            return math.floor(self.maximum_cover * self.daily_demand + 1e-9)
+        free = self.backroom_holding_cost == 0 or (self.shelf_holding_cost == 0 and self.shelf_capacity is None)
+        if free and self.order_cost > 0:  # a larger order would always be better, without end
+            days = 365 + self.lead_time + self.schedule.period
+            return math.ceil(days * self.daily_demand) + self.smallest_order + self.shelf_minimum
+        return None
 
     @property
     def smallest_order(self) -> int:

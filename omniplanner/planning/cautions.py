@@ -31,7 +31,8 @@ def _about_money(product: Product) -> list[str]:
         )
     if economics.holding_cost(product) == 0 and not product.discontinued:
         found.append(
-            "The holding cost is zero, so nothing weighs against more stock and orders may be large. "
+            "The holding cost is zero, so nothing weighs against more stock and orders may be large"
+            f"{', up to about a year of demand' if product.order_cost and not product.maximum_cover else ''}. "
             "Enter a holding cost, or leave it blank."
         )
     return found

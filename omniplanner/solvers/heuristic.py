@@ -73,7 +73,7 @@ def order_terms(product: Product, day: int) -> tuple[OrderTerms, list[float], li
         margin=float(margin),
         holding_cost=float(holding),
         order_cost=float(product.order_cost),
-        daily_demand=max(usual, (mean[-1] - mean[product.lead_time]) / review),
+        daily_demand=float(max(usual, (mean[-1] - mean[product.lead_time]) / review)),
         economic_order=economics.economic_order(product, usual),
         case_pack=product.case_pack,
         smallest_order=product.smallest_order,

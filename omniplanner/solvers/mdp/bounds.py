@@ -44,22 +44,24 @@ def first_guess(model: Record, lists: Floats, request: Record, bounds: Record) -
             position = max(position, _level(mean[end] - mean[day], variance[end] - variance[day], z))
             usual = mean[end] - mean[delivery]
 
-    # With an order cost, an order may be for several periods, and each number of them is a peak of its own.
-    extra = min(model.shelf_minimum, model.capacity) * model.online_mean / (mean[-1] / length + 1e-300)
-    extra = min(extra, model.shelf_minimum)
+    # Profit can have a second peak, which a policy that settles on the first would never come near. So the
+    # bounds start past both kinds: an order for several periods, which an order cost may favour, and stock
+    # past the shelf minimum, where online sales only begin.
+    order, position = order * request.widening, position * request.widening
+    reserve = min(model.shelf_minimum, model.capacity) if model.online_mean > 0 else 0
     margin = 2 + (usual if model.order_cost > 0 else 0.0)
-    lot = max(1.5 * model.economic_order, model.smallest)
+    lot = max(1.5 * model.economic_order * max(1.0, request.widening), model.smallest)
     if model.order_cost > 0:
-        order += 1.5 * model.economic_order + usual
-    order = max(order + extra, lot) + 1
-    position += extra + lot + margin
+        order += lot + usual
+    order = max(order + reserve, lot) + 1
+    position += reserve + lot + margin
     for index in range(model.arrivals_at, model.arrivals_at + 2 * model.arrivals_count, 2):
         if lists[index] > lead_time:  # it is no help until then, but it takes up room
             position += lists[index + 1]
-    packs = math.ceil(min(order * request.widening, _HUGE) / model.pack) + 1
+    packs = math.ceil(min(order, _HUGE) / model.pack) + 1
     bounds.margin = int(min(margin, _HUGE))
     bounds.order = max(packs * model.pack, request.least_order)
-    bounds.position = max(int(min(position * request.widening, _HUGE)), bounds.order, request.least_position)
+    bounds.position = max(int(min(position, _HUGE)), bounds.order, request.least_position)
     if earned <= 0:  # no order can pay
         bounds.order, bounds.position = request.least_order, request.least_position
     bounds.tie = tie(model)

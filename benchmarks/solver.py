@@ -1,0 +1,175 @@
+"""The planner's speed, beside QuantEcon's policy iteration on the paper's base case.
+
+    uv run --group benchmarks python benchmarks/solver.py [CATALOGUE.csv]
+
+Runs on Linux and macOS. Every time is the median of several runs of the whole program.
+"""
+
+import argparse
+import csv
+import json
+import os
+import platform
+import random
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import scipy.sparse
+import scipy.stats
+from quantecon.markov import DiscreteDP
+
+ROOT = Path(__file__).resolve().parents[1]
+DATE = ["--date", "2027-01-04"]
+PRICE, COST, SHIPPING, SHELF, BACKROOM = 100, 30, 5, 1, 0.5
+MOST_STOCK, MOST_ORDER = 100, 80
+
+
+def day_of_the_base_case() -> tuple[list[tuple[int, int]], np.ndarray, np.ndarray]:
+    """Each (stock, shelf), its expected profit, and the distribution of what it leaves."""
+    laws = [scipy.stats.poisson(mean) for mean in (6, 2)]
+    store, online = (law.pmf(np.arange(law.ppf(0.999) + 1)) for law in laws)
+    chance = np.outer(store, online) / store.sum() / online.sum()
+    d1, d2 = np.indices(chance.shape)
+    splits = [
+        (stock, shelf) for stock in range(MOST_STOCK + 1) for shelf in range(min(stock, len(store) - 1) + 1)
+    ]
+    profits, leftovers = np.zeros(len(splits)), np.zeros((len(splits), MOST_STOCK + 1))
+    for row, (stock, shelf) in enumerate(splits):
+        sold, shipped = np.minimum(d1, shelf), np.minimum(d2, stock - shelf)
+        revenue = (chance * (PRICE * sold + (PRICE - SHIPPING) * shipped)).sum()
+        profits[row] = revenue - SHELF * shelf - BACKROOM * (stock - shelf)
+        np.add.at(leftovers[row], stock - sold - shipped, chance)
+    return splits, profits, leftovers
+
+
+def peer() -> DiscreteDP:
+    """States are (weekday, stock, order in transit); Monday's action is the order and the shelf together."""
+    splits, profits, leftovers = day_of_the_base_case()
+    orders = {0: [0], 1: range(MOST_ORDER + 1)}
+    states = [
+        (day, stock, order)
+        for day in range(7)
+        for order in orders.get(day, [0])
+        for stock in range(MOST_STOCK - order + 1)
+    ]
+    index = {state: number for number, state in enumerate(states)}
+    by_stock = {stock: [row for row, split in enumerate(splits) if split[0] == stock] for stock, _ in splits}
+    left = [np.flatnonzero(row) for row in leftovers]
+    rewards, state_of, action_of, columns, chances = [], [], [], [], []
+    for number, (day, stock, in_transit) in enumerate(states):
+        choices = range(min(MOST_ORDER, MOST_STOCK - stock) + 1) if day == 0 else [0]
+        for action, (order, row) in enumerate((order, row) for order in choices for row in by_stock[stock]):
+            rewards.append(profits[row] - COST * order)
+            state_of.append(number)
+            action_of.append(action)
+            columns.append(index[(day + 1) % 7, in_transit, order] + left[row])
+            chances.append(leftovers[row, left[row]])
+    starts = np.cumsum([0, *map(len, columns)])
+    moves = scipy.sparse.csr_matrix(
+        (np.concatenate(chances), np.concatenate(columns), starts), (len(rewards), len(states))
+    )
+    return DiscreteDP(np.array(rewards), moves, 1 - 1e-7, state_of, action_of)
+
+
+def time_peer(problem: DiscreteDP) -> float:
+    start = time.perf_counter()
+    problem.solve("policy_iteration")
+    return time.perf_counter() - start
+
+
+def run(*words: object) -> tuple[float, float, dict]:
+    """The whole program's seconds, its peak memory in GiB, and its result."""
+    command = [sys.executable, "-m", "omniplanner", "plan", *map(str, words), *DATE, "--json"]
+    with tempfile.TemporaryFile() as output:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, cwd=ROOT, stdout=output, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        if status:
+            raise SystemExit(f"{' '.join(command)} failed")
+        output.seek(0)
+        return seconds, usage.ru_maxrss / 2 ** (30 if sys.platform == "darwin" else 20), json.load(output)
+
+
+def write_base_cases(path: Path, count: int) -> None:
+    """The first is the paper's; the others differ from it by up to 5%."""
+    rng = random.Random(1)
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file)
+        titles = "Price,Cost,Store demand,Online demand,Shipping cost,Shelf holding cost,Backroom holding cost"
+        writer.writerow(["SKU", "On hand", "Lead time", "Order days", *titles.split(",")])
+        for number in range(count):
+            figures = (PRICE, COST, 6, 2, SHIPPING, SHELF, BACKROOM)
+            varied = [round(each * rng.uniform(0.95, 1.05), 4) if number else each for each in figures]
+            writer.writerow([f"P{number}", rng.randint(0, 40), 2, "Mon", *varied])
+
+
+def write_ten_times(source: Path, path: Path) -> None:
+    with source.open(newline="") as file:
+        titles, *rows = csv.reader(file)
+    with path.open("w", newline="") as file:
+        copies = ([f"{copy}-{row[0]}", *row[1:]] for copy in range(10) for row in rows)
+        csv.writer(file).writerows([titles, *copies])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("catalogue", nargs="?", type=Path, default=ROOT.parent / "shared" / "catalogue.csv")
+    parser.add_argument("--runs", type=int, default=5)
+    args = parser.parse_args()
+    problem = peer()
+    peer_profit = problem.solve("policy_iteration").v[0] * 1e-7 * 7
+    with tempfile.TemporaryDirectory() as folder:
+        one, many, large = (Path(folder, name) for name in ("one.csv", "many.csv", "large.csv"))
+        write_base_cases(one, 1)
+        write_base_cases(many, 2000)
+        write_ten_times(args.catalogue, large)
+        exact = ["--method", "exact"]
+        base = [*exact, "--coverage", 0.999, "--workers", 1]
+        our_profit = run(one, *base)[2]["products"][0]["weekly_profit"]  # this also compiles the kernels
+        work = {
+            "start": [one, *base],
+            "base": [many, *base],
+            "two": [args.catalogue, *exact, "--workers", 2],
+            "one": [args.catalogue, *exact, "--workers", 1],
+            "heuristic": [args.catalogue],
+            "large two": [large, *exact, "--workers", 2],
+            "large one": [large, *exact, "--workers", 1],
+        }
+        times: dict[str, list[float]] = {name: [] for name in ("peer", *work)}
+        memory, share = {}, {}
+        for number in range(args.runs):  # in turn, so that a change in the machine's speed hits all alike
+            for name, words in work.items():
+                times["peer"].append(time_peer(problem))
+                if number == 0 or "large" not in name:
+                    seconds, memory[name], result = run(*words)
+                    times[name].append(seconds)
+                    share[name] = statistics.fmean(line["method"] == "exact" for line in result["products"])
+    t = {name: statistics.median(seconds) for name, seconds in times.items()}
+    each, further = t["base"] / 2000, (t["base"] - t["start"]) / 1999
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    print(f"QuantEcon: {problem.num_states:,} states, {t['peer']:.3f} s a solve")
+    print(f"Weekly profit of the base case: {peer_profit:.2f} by QuantEcon, {our_profit:.2f} by omniplanner\n")
+    print("| Work | Time | Against the peer | Peak memory |\n|---|---|---|---|")
+    print(
+        f"| Base case, per product of 2,000, one thread | {each * 1e3:.2f} ms | {t['peer'] / each:.0f}× faster | |"
+    )
+    print(f"| The same without start-up | {further * 1e3:.2f} ms | {t['peer'] / further:.0f}× faster | |")
+    for name, title in (("two", f"Catalogue, {share['two']:.2%} exact"), ("heuristic", "Catalogue, heuristic")):
+        print(f"| {title} | {t[name]:.2f} s | {t[name] / t['peer']:.1f} solves | {memory[name]:.2f} GiB |")
+    print(f"| Catalogue, one worker | {t['one']:.2f} s | two are {t['one'] / t['two']:.2f}× faster | |")
+    print(
+        f"| Ten catalogues | {t['large two']:.1f} s | {t['large two'] / t['two']:.1f}× one catalogue "
+        f"| {memory['large two']:.2f} GiB |"
+    )
+    speed_up = t["large one"] / t["large two"]
+    print(f"| Ten catalogues, one worker | {t['large one']:.1f} s | two are {speed_up:.2f}× faster | |")
+
+
+if __name__ == "__main__":
+    main()

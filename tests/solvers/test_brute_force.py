@@ -1,0 +1,35 @@
+import pytest
+
+from omniplanner.solvers import api
+from omniplanner.solvers.results import Method
+from tests.solvers.brute_force import BruteForce
+from tests.solvers.products import decide, random_product
+
+COVERAGE = 0.9999
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_tiny_products_match_brute_force(seed):
+    product = random_product(seed, tiny=True)
+    weekly_profit, today = BruteForce(product, COVERAGE, most=18).solve()
+    tolerance = 1e-5 * product.price
+    best = max(today.values())
+
+    decision = decide(product, coverage=COVERAGE)
+    assert decision.method is Method.EXACT
+    assert decision.weekly_profit == pytest.approx(weekly_profit, abs=tolerance)
+    assert today[decision.order, decision.shelf] == pytest.approx(best, abs=tolerance)
+    figures = api.policy(product, Method.EXACT, COVERAGE).figures
+    assert figures.weekly_profit == pytest.approx(weekly_profit, abs=tolerance)
+
+    # Choices far from the best have their right value too.
+    orders = api.order_values(product, Method.EXACT, 8, COVERAGE)
+    allowed = sorted({order for order, _ in today if order <= 8})
+    assert [order for order in orders.choices if order <= 8] == allowed
+    for order in allowed:
+        by_shelf = {shelf: value for (each, shelf), value in today.items() if each == order}
+        assert orders.loss(order) == pytest.approx(best - max(by_shelf.values()), abs=10 * tolerance)
+    shelves = api.shelf_values(product, Method.EXACT, allowed[-1], COVERAGE)
+    assert list(shelves.choices) == list(by_shelf)
+    expected = [max(by_shelf.values()) - value for value in by_shelf.values()]
+    assert list(shelves.losses) == pytest.approx(expected, abs=10 * tolerance)

@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+
+from omniplanner.domain.progress import Progress
+from omniplanner.planning.engine import plan_products
+from omniplanner.planning.plan import Options
+from omniplanner.solvers import api, exact
+from omniplanner.solvers.cycle import Cycle
+from omniplanner.solvers.mdp.records import Request
+from omniplanner.solvers.results import Method
+from omniplanner.solvers.rules import ExactRule, HeuristicRule, LookaheadRule
+from tests.solvers.products import decide, random_product
+from tests.solvers.simulator import simulate
+
+PRODUCTS = [random_product(seed) for seed in range(1000, 1080)]
+each_product = pytest.mark.parametrize("product", PRODUCTS, ids=lambda product: product.sku)
+
+
+@each_product
+def test_exact_is_never_worse_than_the_other_methods(product):
+    best = decide(product)
+    assert best.method is Method.EXACT
+    profits = {method: api.policy(product, method) for method in Method}
+    assert profits[Method.EXACT].figures.weekly_profit == pytest.approx(
+        best.weekly_profit, abs=1e-5 * product.price
+    )
+    for policy in profits.values():
+        assert policy.simulated or policy.figures.weekly_profit <= best.weekly_profit + 1e-5 * product.price
+
+
+@each_product
+def test_wider_or_narrower_first_bounds_change_nothing(product):
+    usual = decide(product)
+    for widening in (0.3, 1.6):
+        other = exact.decide(product, None, Progress(), widening)
+        assert other.weekly_profit == pytest.approx(usual.weekly_profit, abs=1e-5 * product.price)
+        assert (other.order, other.shelf) == (usual.order, usual.shelf)
+
+
+@each_product
+@pytest.mark.parametrize("method", Method)
+def test_every_order_and_split_is_allowed(product, method):
+    decision = decide(product, method)
+    fewest, most = product.shelf_range(product.stock_to_split(decision.order))
+    assert product.allows_order(decision.order)
+    assert fewest <= decision.shelf <= most
+    assert all(map(product.allows_order, api.order_values(product, method).choices))
+
+    for day in api.policy(product, method).days:
+        assert day.frequency.sum() == pytest.approx(1)
+        assert all(np.diff([product.shelf_range(stock)[0], shelf, product.shelf_range(stock)[1]]).min() >= 0
+                   for stock, shelf in enumerate(day.shelves))  # fmt: skip
+        for stock, order in enumerate([] if day.orders is None else day.orders):
+            position = stock + order + sum(units for _, units in day.in_transit)
+            assert order == 0 or (order >= product.minimum_order and order % product.case_pack == 0)
+            assert order == 0 or product.position_limit is None or position <= product.position_limit
+
+
+@pytest.mark.parametrize("method", Method)
+def test_the_number_of_workers_changes_nothing(method):
+    one, several = (plan_products(PRODUCTS, Options(method, workers=workers)) for workers in (1, 3))
+    assert one == several
+    assert [line.sku for line in one[0]] == [product.sku for product in PRODUCTS]
+
+
+# The simulation's warm-up suits products whose orders sell within a few weeks.
+BRISK = [each for each in PRODUCTS if each.smallest_order < 15 * each.daily_demand and each.order_cost == 0]
+
+
+@pytest.mark.parametrize(("product", "method"), list(zip(BRISK[:18], list(Method) * 6, strict=True)))
+def test_a_simulation_agrees_with_the_computed_figures(product, method):
+    cycle = Cycle(product, None, Progress())
+    rules = {Method.HEURISTIC: HeuristicRule, Method.LOOKAHEAD: LookaheadRule}
+    rule = rules[method](cycle) if method in rules else ExactRule.solve(cycle, Request())
+    policy = api.policy(product, method)
+    runs = simulate(cycle.product, rule, len(policy.days), runs=200)
+
+    def agrees(computed, samples, least):
+        error = 5 * np.std(samples, axis=-1) / np.sqrt(np.shape(samples)[-1])
+        return np.all(np.abs(np.mean(samples, axis=-1) - computed) <= error + least)
+
+    figures = policy.figures
+    for key in (key for key in runs if key.endswith(("_cost", "revenue", "profit"))):
+        assert agrees(getattr(figures, key), runs[key], 1e-3 * product.price), key
+    for channel in ("store", "online"):
+        assert agrees(getattr(figures, f"{channel}_service"), runs[f"{channel}_service"], 2e-3)
+        lost = 7 * getattr(product, channel).mean * (1 - getattr(figures, f"{channel}_fill_rate"))
+        assert agrees(lost, runs[f"{channel}_lost"], 1e-3)
+    assert agrees([day.frequency @ np.arange(len(day.frequency)) for day in policy.days], runs["stock"], 1e-3)
