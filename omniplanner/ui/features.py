@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from omniplanner.ui import detail
+from omniplanner.ui import detail, insight, keeping, ordering
 
 if TYPE_CHECKING:
     from omniplanner.ui.window import MainWindow
@@ -11,3 +11,6 @@ if TYPE_CHECKING:
 def install(window: "MainWindow") -> None:
     """Each `install` runs before the first screen, so it registers factories and imports nothing heavy."""
     detail.install(window)
+    ordering.install(window)
+    insight.install(window)
+    keeping.install(window)
