@@ -1,6 +1,6 @@
 """Reading speed and memory, beside openpyxl and pandas: `python benchmarks/reading.py [--large]`.
 
-Each figure is the least CPU time of a few runs, each in a process of its own. The files are made up, and seeded.
+Each figure is the least CPU time of a few runs, each in a process of its own. The files are made up.
 """
 
 import argparse

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from datetime import date
 
 from omniplanner.cli import inputs, options
@@ -11,6 +12,7 @@ from omniplanner.domain.layers import Layers
 from omniplanner.domain.problems import Severity, UserError, counted
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
+from omniplanner.spreadsheets.reading import NoRows, Reading, TableKind
 
 _SHOWN = ("sku", "name", "supplier", "price", "cost", "on_hand", "on_order", "store_demand", "online_demand")
 
@@ -18,11 +20,17 @@ _SHOWN = ("sku", "name", "supplier", "price", "cost", "on_hand", "on_order", "st
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_arguments(parser)
     options.add_sku(parser)
-    options.add_date(parser, "accepted so that the options of plan can be checked as they are")
+    options.add_date(parser, "has no effect here, so that the options of plan also work")
 
 
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
-    reading = inputs.load(args, terminal)
+    try:
+        reading = inputs.load(args, terminal)
+    except NoRows as empty:
+        if empty.problem.sheet != TableKind.PRODUCTS.sheet:
+            raise
+        # Nothing is wrong with a template that has yet to be filled in.
+        reading = Reading(Store(), [replace(empty.problem, severity=Severity.WARNING)])
     store = reading.store
     known = {*store.products, *(store.sales.skus if store.sales else ())} if args.sku else set()
     for sku in args.sku or ():

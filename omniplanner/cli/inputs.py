@@ -18,6 +18,7 @@ from omniplanner.spreadsheets.reading import (
     read_store,
 )
 from omniplanner.spreadsheets.reading.defaults import column_called, no_such_setting
+from omniplanner.spreadsheets.reading.layouts.headers import Headers
 
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
@@ -98,9 +99,7 @@ def _default(text: str) -> tuple[str, Value]:
     try:
         if key is None:
             raise UserError(no_such_setting(name))
-        value = parse_typed(
-            DEFAULT_COLUMNS[key], f"{typed} weeks" if "week" in name.lower().replace("weekday", "") else typed
-        )
+        value = parse_typed(DEFAULT_COLUMNS[key], f"{typed} weeks" if Headers([name]).in_weeks else typed)
         if value is None:
             raise UserError("Give a value after the “=”.")
     except UserError as error:

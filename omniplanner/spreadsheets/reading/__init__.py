@@ -4,7 +4,7 @@ A file becomes grids of cells (`formats`), a grid becomes a table of known colum
 become values (`parsing`), and the tables are joined into a store (`reader`).
 """
 
-from omniplanner.spreadsheets.reading.doubts import Doubt, Topic, Unsettled
+from omniplanner.spreadsheets.reading.doubts import Doubt, NoRows, Topic, Unsettled
 from omniplanner.spreadsheets.reading.inspection import Inspection, PreviewRow, inspect_file
 from omniplanner.spreadsheets.reading.parsing.values import parse_typed
 from omniplanner.spreadsheets.reading.reader import Reading, read_store
@@ -16,6 +16,7 @@ __all__ = [
     "Choices",
     "Doubt",
     "Inspection",
+    "NoRows",
     "PreviewRow",
     "Reading",
     "Sources",

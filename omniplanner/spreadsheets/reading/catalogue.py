@@ -14,6 +14,8 @@ class Catalogue:
 
     def find(self, sku: str | None, name: str | None = None) -> str | None:
         """By SKU, whatever its case; by name only where one of the two has no SKU."""
+        if not self.products:
+            return None
         if sku in self.products:
             return sku
         if sku and (found := self._by_sku.get(loosely(sku))):
@@ -37,8 +39,8 @@ class Catalogue:
         for sku in skus:
             if full := self.with_zeros(sku):
                 return (
-                    f" “{sku}” may be “{full}”: a spreadsheet program drops leading zeros. Export the file again "
-                    "without saving it in Excel, or format its SKUs as text."
+                    f" “{sku}” may be “{full}”: a spreadsheet program drops leading zeros. "
+                    "Export the file again without saving it in Excel, or format its SKUs as text."
                 )
         return ""
 

@@ -11,7 +11,8 @@ from omniplanner.spreadsheets.reading.sources import EVERY_CHANNEL, NO_CHANNEL
 from omniplanner.spreadsheets.reading.table import Table
 
 _STORE = (
-    "store|in store|shop|in shop|retail|offline|pos|point of sale|till|register|counter|walk-in|in person|physical|"
+    "store|in store|shop|in shop|retail|offline|pos|point of sale|till|"
+    "register|counter|walk-in|in person|physical|"
     "Laden|Filiale|Kasse|magasin|boutique|tienda|negozio|winkel|loja|mağaza|店舗"
 )
 _ONLINE = re.compile(

@@ -1,8 +1,8 @@
 """The Open orders and Events tables. A row that cannot be used holds back its product's plan."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.domain.store import WHOLE_ROW, Event, Inputs, OpenOrder
@@ -15,6 +15,7 @@ from omniplanner.spreadsheets.reading.remarks import listed
 from omniplanner.spreadsheets.reading.sources import TableKind
 from omniplanner.spreadsheets.reading.table import Table
 
+_T = TypeVar("_T")
 _UNKNOWN_TOLD = 10
 
 
@@ -26,24 +27,14 @@ class Dated:
         self._held: dict[str, dict[str, Problem]] = {}
 
     def orders(self, tables: Sequence[Table]) -> tuple[OpenOrder, ...]:
-        return tuple(
-            OpenOrder(sku or "", values["quantity"], values["arrives"])
-            for table in tables
-            for sku, values in self._rows(table)
-        )
+        return self._each_once(tables, lambda sku, row: OpenOrder(sku or "", row["quantity"], row["arrives"]))
 
     def events(self, tables: Sequence[Table]) -> tuple[Event, ...]:
-        return tuple(
-            Event(
-                values["start"],
-                values.get("end", values["start"]),
-                sku,
-                values.get("store_factor", 1.0),
-                values.get("online_factor", 1.0),
-            )
-            for table in tables
-            for sku, values in self._rows(table)
-        )
+        def event(sku: str | None, row: dict[str, Any]) -> Event:
+            factors = row.get("store_factor", 1.0), row.get("online_factor", 1.0)
+            return Event(row["start"], row.get("end", row["start"]), sku, *factors)
+
+        return self._each_once(tables, event)
 
     def products(self) -> dict[str, Inputs]:
         """The catalogue's products, with the faults of the rows that were read so far."""
@@ -51,6 +42,18 @@ class Dated:
         for sku, faults in self._held.items():
             products[sku] = replace(products[sku], unreadable={**faults, **products[sku].unreadable})
         return products
+
+    def _each_once(
+        self, tables: Sequence[Table], make: Callable[[str | None, dict[str, Any]], _T]
+    ) -> tuple[_T, ...]:
+        """Equal rows of one table are two orders, but equal rows of two tables are the same one."""
+        found: list[_T] = []
+        for table in tables:
+            earlier, rows = set(found), [make(sku, row) for sku, row in self._rows(table)]
+            found += [row for row in rows if row not in earlier]
+            if repeats := sum(row in earlier for row in rows):
+                table.say(Severity.NOTE, f"Left out: {counted(repeats, 'row')} (also in an earlier file).")
+        return tuple(found)
 
     def _rows(self, table: Table) -> Iterator[tuple[str | None, dict[str, Any]]]:
         named = identities(table)
@@ -86,7 +89,9 @@ class Dated:
                 summed_up[index] = sku
         if summed_up:
             skus = list(dict.fromkeys(summed_up.values()))
-            message = f"{counted(len(summed_up), 'row')} cannot be used, because no product has the SKU: {listed(skus)}."
+            message = (
+                f"{counted(len(summed_up), 'row')} cannot be used. No product has these SKUs: {listed(skus)}."
+            )
             table.say(Severity.ERROR, message, table.cell(next(iter(summed_up)), "sku"))
 
 

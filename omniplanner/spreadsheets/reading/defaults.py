@@ -1,11 +1,12 @@
 """The Settings and Suppliers tables."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import lru_cache, partial
+from operator import ne
 
 import numpy as np
 
-from omniplanner.domain.columns import DEFAULT_COLUMNS, Column
+from omniplanner.domain.columns import DEFAULT_COLUMNS
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem
 from omniplanner.domain.store import WHOLE_ROW, Inputs, Origin
@@ -18,8 +19,10 @@ from omniplanner.spreadsheets.reading.sources import TableKind
 from omniplanner.spreadsheets.reading.table import Table
 from omniplanner.spreadsheets.reading.unread import nearest
 
+_UNKNOWN_TOLD = 50
 
-@cache
+
+@lru_cache(maxsize=1024)
 def column_called(name: str, kind: TableKind = TableKind.SUPPLIERS, titles_only: bool = False) -> str | None:
     """The key of the column that has this title or synonym. A supplier's columns are also the settings."""
     headers = Headers([name])
@@ -30,45 +33,42 @@ def column_called(name: str, kind: TableKind = TableKind.SUPPLIERS, titles_only:
 
 
 def no_such_setting(name: str) -> str:
-    near: Column | None = nearest(name, DEFAULT_COLUMNS)
+    near = nearest(name, DEFAULT_COLUMNS)
     cure = f"Did you mean {near.title}?" if near else "Use a product column's title, such as Lead time."
     return f"There is no setting {quoted(name)}. {cure}"
 
 
 def spread_settings(table: Table) -> None:
     """Give each setting a column of its own, so that it is read as any other column is."""
-    names, values, filled = table.text("setting"), table.fields["value"], table.filled(["value"])
-    known = np.zeros(len(table), np.bool_)
-    for index in np.flatnonzero(filled).tolist():
-        key = column_called(names[index])
-        if key is None:
-            table.error(index, "setting", no_such_setting(names[index]))
-            continue
-        known[index] = True
+    names, keys = table.text("setting"), table.text("setting").map(column_called)
+    filled, known = table.filled(["value"]), keys.where(bool)
+    for index in np.flatnonzero(filled & ~known)[:_UNKNOWN_TOLD].tolist():
+        table.error(index, "setting", no_such_setting(names[index]))
+    table.keep(filled & known)
+    names = table.text("setting")
+    keys = names.map(column_called)
+    for name, key in zip(names.values, map(str, keys.values), strict=True):
         table.settings[key] = DEFAULT_COLUMNS[key]
         table.letters[key] = table.letters["value"]
-        if Headers([names[index]]).in_weeks:
+        table.fields[key] = table.fields["value"].put(keys.where(partial(ne, key)), "")
+        if Headers([name]).in_weeks:
             table.notations[key] = Notation(days_per_unit=7)
-    table.keep(known)
-    for key in table.settings:
-        others = table.text("setting").where(lambda name, key=key: column_called(name) != key)  # type: ignore[misc]
-        table.fields[key] = values.take(known).put(others, "")
 
 
 def read_settings(tables: Sequence[Table]) -> Inputs:
     settings = Inputs()
     for table in tables:
+        names = table.text("setting")
         seen: dict[str, int] = {}
         for index, row in enumerate(records(table, None)):
-            key = column_called(table.text("setting")[index]) or ""
-            faults = {key: fault for fault in row.unreadable.values()}
-            if key in seen:
+            key, number = column_called(names[index]) or "", row.origins[0].row
+            fault = next(iter(row.unreadable.values()), None)
+            if seen.setdefault(key, number) != number:
                 message = f"{DEFAULT_COLUMNS[key].title} is also set in row {seen[key]}. Keep one of the two."
-                faults = {key: table.error(index, "setting", message)}
-            seen.setdefault(key, row.origins[0].row)
-            origin = row.origins[0]
-            place = Origin(origin.file, origin.sheet, origin.row, {key: table.letters["value"]})
-            settings = overlaid(settings, Inputs({} if faults else row.read, {}, faults, (place,)))
+                fault = table.error(index, "setting", message)
+            place = (Origin(table.file, table.sheet, number, {key: table.letters["value"]}),)
+            setting = Inputs({}, {}, {key: fault}, place) if fault else Inputs(row.read, {}, {}, place)
+            settings = overlaid(settings, setting)
     return settings
 
 

@@ -37,6 +37,10 @@ class Doubt:
         return Problem(self.severity, message, self.file, self.sheet, self.cell)
 
 
+class NoRows(UserError):
+    """The files have headers, and nothing below them."""
+
+
 class Unsettled(UserError):
     """A file can be read in more than one way, and the manager has to say which."""
 

@@ -1,8 +1,6 @@
 """Takes a recognised table's columns out of its grid."""
 
 import re
-from collections.abc import Iterable
-from operator import itemgetter, methodcaller
 
 import numpy as np
 

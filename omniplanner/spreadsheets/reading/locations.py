@@ -48,7 +48,7 @@ def locations_of(table: Table) -> list[str]:
     if "site" not in table.fields:
         return []
     sites = table.text("site")
-    if table.layout.shop == "Odoo":  # WH/Stock/Shelf 1 is a part of WH/Stock
+    if table.layout.row_per_lot:  # WH/Stock/Shelf 1 is a part of WH/Stock
         sites = sites.map(lambda name: "/".join(name.split("/")[:2]))
         table.fields["site"] = Cells(list(sites.values), sites.codes)
     return list({fold(name): name for name in reversed(sites.values) if name}.values())[::-1]

@@ -1,4 +1,4 @@
-"""Decides each column's decimal mark and date order: from the column, else from its whole file, else by asking."""
+"""Decides each column's decimal mark and date order: from the column, else from its file, else by asking."""
 
 import re
 from collections import Counter

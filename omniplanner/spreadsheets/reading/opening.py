@@ -53,22 +53,28 @@ def open_tables(path: Path, given_as: TableKind | None, choices: Choices, progre
         opened.doubts += selection.doubts
         opened.problems += selection.problems
     if not opened.selected:
-        empty = (
-            f"There is no row {choices.header_row}."
-            if choices.header_row
-            else "This file is empty: it holds no table."
-        )
-        raise UserError(f"{empty} Check that it is the right file.", path.name)
+        raise UserError(f"{_why_nothing(opened, choices)} Check that it is the right file.", path.name)
+    readable = any(not found.lacking for _, found in opened.selected)
     for grid, found in opened.selected:
         opened.doubts += grid.doubts
         if found.lacking:
-            opened.doubts.append(_lacking(grid, found))
+            # Not every file in a zip is meant for us.
+            spare = readable and len(books) > 1
+            opened.doubts.append(_lacking(grid, found, Severity.WARNING if spare else Severity.ERROR))
             continue
         with explained(grid.file, grid.sheet):
             opened.tables.append(_table(grid, found, choices, progress))
         if not given_as and not choices.kind:
             _doubt_kind(opened.tables[-1])
     return opened
+
+
+def _why_nothing(opened: Opened, choices: Choices) -> str:
+    if choices.header_row:
+        return f"There is no row {choices.header_row}."
+    if opened.given_as and len(opened.grids) > 1:
+        return f"This workbook has no {opened.given_as.sheet} sheet."
+    return "This file is empty: it holds no table."
 
 
 def _table(grid: Grid, found: Recognised, choices: Choices, progress: Progress) -> Table:
@@ -85,15 +91,15 @@ def _table(grid: Grid, found: Recognised, choices: Choices, progress: Progress) 
     return table
 
 
-def _lacking(grid: Grid, found: Recognised) -> Doubt:
-    needed = ["SKU or Name" if title == "SKU" else title for title in found.lacking]
+def _lacking(grid: Grid, found: Recognised, severity: Severity) -> Doubt:
+    needed = " or for ".join("SKU or Name" if title == "SKU" else title for title in found.lacking)
     headers = [text for text in found.match.headers.texts if text]
     message = (
-        f"This table cannot be read as {found.kind.sheet}, because it has no column for {' or for '.join(needed)}. "
+        f"This table cannot be read as {found.kind.sheet}, because it has no column for {needed}. "
         f"Its headers, in row {found.row + 1}, are {listed(headers, 12)}."
     )
     option = f'--column "{found.lacking[0]}=HEADER" or --header-row N'
-    return Doubt(Topic.COLUMNS, Severity.ERROR, message, option, grid.file, grid.sheet)
+    return Doubt(Topic.COLUMNS, severity, message, option, grid.file, grid.sheet)
 
 
 def _doubt_kind(table: Table) -> None:

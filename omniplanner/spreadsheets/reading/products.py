@@ -65,7 +65,7 @@ def _in_order(tables: Sequence[Table]) -> list[Table]:
 
 def _read(table: Table) -> dict[str, Inputs]:
     skus = identities(table)
-    limits.check(np.count_nonzero(np.bincount(skus.codes)), limits.PRODUCTS, "products")
+    limits.check(sum(map(bool, skus.counts())), limits.PRODUCTS, "products")
     products: dict[str, Inputs] = {}
     shared: dict[str, int] = {}
     sites, seen = table.text("site"), set()
@@ -74,15 +74,15 @@ def _read(table: Table) -> dict[str, Inputs]:
             if sku is None and WHOLE_ROW not in row.unreadable:
                 table.error(index, "sku", "This row has no SKU and no Name. Enter one, or delete the row.")
         elif table.layout.shop:
-            if (sku, sites[index]) in seen and table.layout.name != "Odoo inventory":  # that has a row per lot
+            if (sku, sites[index]) in seen and not table.layout.row_per_lot:
                 shared.setdefault(sku, index)
             seen.add((sku, sites[index]))
             products[sku] = added(products[sku], row) if sku in products else row
         elif sku in products:
             role, what = ("sku", "SKU") if "sku" in row.read else ("name", "name")
             message = (
-                f"The {what} {quoted(sku)} is repeated: it is also in row {products[sku].origins[0].row}, which "
-                "is the one used. Give each product its own SKU, or make one row of the two."
+                f"The {what} {quoted(sku)} is repeated: it is also in row {products[sku].origins[0].row}, "
+                "which is the one used. Give each product its own SKU, or make one row of the two."
             )
             table.error(index, role, message, sku)
         else:

@@ -8,17 +8,17 @@ from omniplanner.domain.columns import Value
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, Severity, UserError
 from omniplanner.domain.progress import Progress
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.catalogue import Catalogue
 from omniplanner.spreadsheets.reading.dated import Dated
 from omniplanner.spreadsheets.reading.defaults import read_settings, read_suppliers
-from omniplanner.spreadsheets.reading.doubts import Topic, Unsettled
+from omniplanner.spreadsheets.reading.doubts import Topic
 from omniplanner.spreadsheets.reading.locations import pick_locations
 from omniplanner.spreadsheets.reading.notation import settle_notation
 from omniplanner.spreadsheets.reading.opening import Opened, open_tables
-from omniplanner.spreadsheets.reading.parsing.text import fold
 from omniplanner.spreadsheets.reading.products import read_products
 from omniplanner.spreadsheets.reading.records import overlaid
+from omniplanner.spreadsheets.reading.refusals import insist_choices_apply, insist_on_answers, insist_on_rows
 from omniplanner.spreadsheets.reading.remarks import listed
 from omniplanner.spreadsheets.reading.sales import read_sales
 from omniplanner.spreadsheets.reading.sources import Sources, TableKind
@@ -39,17 +39,17 @@ def read_store(sources: Sources, progress: Progress | None = None, base: Store |
     files, failures = _open_all(sources, progress or Progress())
     _drop_replaced(files)
     tables = [table for opened in files for table in opened.tables]
+    if not (base and base.products) and all(table.kind is not TableKind.PRODUCTS for table in tables):
+        for table in tables:  # without products, open orders would be of no use: these are sales
+            table.doubts = [doubt for doubt in table.doubts if doubt.topic is not Topic.KIND]
     prepare(tables, sources.location, sources.added_location)
-    has_products = bool(base and base.products) or any(each.kind is TableKind.PRODUCTS for each in tables)
-    _insist_on_answers(files, has_products)
-    _check_choices_apply(sources, tables)
-    if base is None and not any(
-        len(table) or table.problems for table in tables if table.kind is TableKind.SETTINGS
-    ):
-        _insist_on_rows(files, tables, failures)
-    store = with_defaults(build(tables, base or Store()), sources.defaults)
-    problems = failures + [problem for opened in files for problem in problems_of(opened)]
-    overruled = {store.settings.unreadable.get(key) for key in sources.defaults}
+    insist_on_answers(files)
+    insist_choices_apply(sources.common, tables)
+    if base is None:
+        insist_on_rows(tables, failures)
+    store = _with_defaults(_build(tables, base or Store()), sources.defaults)
+    problems = failures + [problem for opened in files for problem in _problems_of(opened)]
+    overruled = {store.settings.unreadable.get(key) for key in sources.defaults} - {None}
     return Reading(store, [problem for problem in problems if problem not in overruled])
 
 
@@ -59,7 +59,7 @@ def prepare(tables: Sequence[Table], location: str | None, added_location: str |
         settle_notation(list(of_one_file))
 
 
-def build(tables: Sequence[Table], base: Store) -> Store:
+def _build(tables: Sequence[Table], base: Store) -> Store:
     of = {kind: [table for table in tables if table.kind is kind] for kind in TableKind}
     catalogue = read_products(of[TableKind.PRODUCTS], base.products)
     dated = Dated(catalogue)
@@ -78,14 +78,14 @@ def build(tables: Sequence[Table], base: Store) -> Store:
     return store
 
 
-def with_defaults(store: Store, defaults: Mapping[str, Value]) -> Store:
-    settings: Inputs = store.settings
+def _with_defaults(store: Store, defaults: Mapping[str, Value]) -> Store:
+    settings = store.settings
     for key, value in defaults.items():
         settings = settings.with_typed(key, value)
     return replace(store, settings=settings)
 
 
-def problems_of(opened: Opened) -> list[Problem]:
+def _problems_of(opened: Opened) -> list[Problem]:
     found = [problem for table in opened.tables for problem in table.problems]
     return [doubt.problem for doubt in opened.all_doubts] + opened.problems + found
 
@@ -114,54 +114,6 @@ def _drop_replaced(files: Sequence[Opened]) -> None:
                 if len(table):
                     message = f"This sheet was not read, because {given[table.kind]} takes its place."
                     opened.problems.append(Problem(Severity.NOTE, message, table.file, table.sheet))
-
-
-def _insist_on_answers(files: Sequence[Opened], has_products: bool) -> None:
-    anything = any(opened.tables for opened in files)
-    for opened in files:
-        for table in opened.tables if not has_products else ():  # open orders would be of no use alone
-            table.doubts = [doubt for doubt in table.doubts if doubt.topic is not Topic.KIND]
-        # A table that lacks a column is only left out, unless the plan would be wrong without it.
-        needed = {
-            (grid.file, grid.sheet)
-            for grid, found in opened.selected
-            if opened.given_as
-            or not anything
-            or (found.kind is not TableKind.SALES and fold(grid.sheet or "") == fold(found.kind.sheet))
-        }
-        for doubt in opened.all_doubts:
-            if doubt.severity is Severity.ERROR and (
-                doubt not in opened.doubts or (doubt.file, doubt.sheet) in needed
-            ):
-                raise Unsettled(doubt, opened.path)
-
-
-def _check_choices_apply(sources: Sources, tables: Sequence[Table]) -> None:
-    for key, header in sources.common.columns.items():
-        if header and tables and not any(key in table.match.chosen for table in tables):
-            headers = listed([text for text in tables[0].match.headers.texts if text], 20)
-            raise UserError(
-                f"There is no column “{header}” to read. The headers are {headers}.", tables[0].file
-            )
-    channels = [
-        name for table in tables if table.kind is TableKind.SALES for name in table.text("channel").values
-    ]
-    for name in sources.common.online_channels or ():
-        if channels and fold(name) not in {"", "blank", *map(fold, channels)}:
-            known = listed([each or "(blank)" for each in dict.fromkeys(channels)], 20)
-            raise UserError(f"There is no channel “{name}”. The channels are {known}.")
-
-
-def _insist_on_rows(files: Sequence[Opened], tables: Sequence[Table], failures: Sequence[Problem]) -> None:
-    if any(map(len, tables)):
-        return
-    if failures:
-        raise UserError(failures[0].message, failures[0].file, failures[0].sheet)
-    if not files:
-        raise UserError("No file was given. Name a spreadsheet or an export.")
-    raise UserError(
-        "This file has headers, but no rows to read below them. Fill it in first.", files[0].path.name
-    )
 
 
 def _report_idle_suppliers(tables: Sequence[Table], store: Store, catalogue: Catalogue) -> None:

@@ -23,9 +23,7 @@ def shape(table: Table) -> None:
     _split_items(table)
     _split_item(table)
     # Such as the rows that only add a picture, or that only describe the order.
-    content = (
-        ("sku", "name", "price", *_OPTIONS) if table.kind is TableKind.PRODUCTS else ("sku", "name", "units")
-    )
+    content = ("sku", "name", "price", *_OPTIONS) if table.kind is TableKind.PRODUCTS else ("sku", "name")
     keep = table.filled(content) | table.is_broken() if layout.shop else np.ones(len(table), np.bool_)
     groups = _groups(table) if "group" in table.fields else np.arange(len(table))
     for role in layout.inherited if "group" in table.fields else ():

@@ -1,5 +1,6 @@
 """Which files to read, and how. The store file keeps this as JSON, so keys may be added but never renamed."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from enum import StrEnum
@@ -49,6 +50,11 @@ class Choices:
         made |= {"columns": {**weaker.columns, **self.columns}, "adds_stock": self.adds_stock or None}
         return replace(weaker, **{name: value for name, value in made.items() if value is not None})
 
+    def without_places(self) -> "Choices":
+        """For a second table, in which a row's number or a column's letter means something else."""
+        columns = {key: header for key, header in self.columns.items() if not re.fullmatch("A?[A-Z]", header)}
+        return replace(self, header_row=None, columns=columns)
+
     def to_json(self) -> dict[str, Any]:
         channels = None if self.online_channels is None else list(self.online_channels)
         return asdict(self) | {"kind": self.kind and self.kind.value, "online_channels": channels}
@@ -84,7 +90,8 @@ class Sources:
         return {**dict.fromkeys(self.files), **own}
 
     def choices_for(self, path: Path) -> Choices:
-        return self.choices.get(path, Choices()).over(self.common)
+        common = self.common if path == next(iter(self.paths), path) else self.common.without_places()
+        return self.choices.get(path, Choices()).over(common)
 
     def to_json(self) -> dict[str, Any]:
         return {

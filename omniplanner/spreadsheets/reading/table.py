@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -101,7 +101,8 @@ class Table:
             return Cells.same(None, len(self))
         cells = self.fields[role]
         if self._parsed.get(role, (None,))[0] is not cells:
-            parse = parser(self.columns[role], self.notations.get(role, Notation()))
+            notation = replace(self.notations.get(role, Notation()), guarded=self.separator is not None)
+            parse = parser(self.columns[role], notation)
             values: list[Parsed] = []
             for start in range(0, len(cells.values), _PARSED_AT_ONCE):
                 self.progress.check()

@@ -98,6 +98,9 @@ def _totals(table: Table) -> Mask:
     for role in ("sku", "name") if labelled.any() else ():
         if role in labels:
             labelled &= labels[role] | ~table.filled([role])
+    if "group" in table.fields:  # an export's handles are in lower case
+        capital = table.fields["group"].where(lambda cell: _is_total(cell) and not str(cell).islower())
+        labelled |= capital & ~table.filled(["name"])
     if len(table) > 2 and not labelled[-1] and not any(clean(table.fields[role][-1]) for role in labels):
         labelled[-1] = bool(labels) and _last_row_adds_up(table)
     return labelled

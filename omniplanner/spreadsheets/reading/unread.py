@@ -29,6 +29,9 @@ def report_headers(table: Table) -> None:
         table.doubt(Topic.COLUMNS, Severity.NOTE, message, '--column "On hand=HEADER"')
     if table.layout.shop or table.kind is TableKind.SETTINGS:
         return  # an export has dozens of columns that nobody expects to be read
+    if "units" in made.columns and "units" not in made.chosen and fold(texts[made.columns["units"]]) == "sales":
+        message = "The column “Sales” was read as units sold. If it holds money, the units must be in another."
+        table.doubt(Topic.COLUMNS, Severity.WARNING, message, '--column "Units=HEADER"')
     used = made.used
     unread = [index for index, text in enumerate(texts) if text and index not in used]
     plain = [texts[index] for index in unread if not _doubt_about(table, index)]

@@ -4,6 +4,7 @@ import io
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from lzma import LZMAError
 from typing import IO
 
 from omniplanner.domain.problems import UserError
@@ -23,7 +24,7 @@ def archive(data: bytes) -> Iterator[zipfile.ZipFile]:
             yield opened
     except NotImplementedError:
         raise UserError("This zip file is packed in an unusual way. Unpack it first.") from None
-    except (zipfile.BadZipFile, ValueError, OverflowError):
+    except (zipfile.BadZipFile, LZMAError, ValueError, OverflowError):
         raise UserError(DAMAGED) from None
 
 

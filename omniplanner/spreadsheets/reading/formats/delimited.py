@@ -13,8 +13,8 @@ from typing import IO, TYPE_CHECKING, TypeAlias
 from omniplanner.domain.problems import Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading import limits
-from omniplanner.spreadsheets.reading.formats.blocks import split
 from omniplanner.spreadsheets.reading.doubts import Doubt, Topic
+from omniplanner.spreadsheets.reading.formats.blocks import split
 from omniplanner.spreadsheets.reading.formats.encodings import guess_encoding, known_encoding, survey
 from omniplanner.spreadsheets.reading.formats.grid import HEAD_ROWS, Batch, Body, Grid, Row, Rows
 from omniplanner.spreadsheets.reading.layouts.synonyms import is_known
@@ -80,9 +80,10 @@ class Delimited(Grid):
         with self._text() as text:
             for _ in islice(_records(text, self.separator), start):
                 pass
-            ragged = False
+            ragged, done = False, 0
             while block := text.read(_BLOCK):
-                progress.report(f"Reading {self.file}", min(text.buffer.tell(), self._size), self._size)
+                done += len(block)
+                progress.report(f"Reading {self.file}", min(done, self._size), self._size)
                 block = _completed(block, text)
                 if regular := split(block, self.separator, width):
                     yield regular

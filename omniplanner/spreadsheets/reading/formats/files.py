@@ -107,7 +107,8 @@ def _tables_among(members: list[str]) -> list[str]:
     if not tables:
         raise UserError("This zip file holds no spreadsheet or CSV file.")
     limits.check(len(tables), limits.ZIP_MEMBERS, "files in it")
-    return tables
+    # Beside other tables, a text file is a covering note.
+    return [member for member in tables if not member.lower().endswith(".txt")] or tables
 
 
 def _whole(opener: Opener) -> bytes:

@@ -1,4 +1,4 @@
-"""Prepares an ods for calamine, which blanks error cells and uncalculated formulas, and trusts repeat counts."""
+"""Prepares an ods for calamine, which blanks error cells and uncalculated formulas, and trusts any size."""
 
 import re
 
@@ -12,7 +12,7 @@ _REPEATS = re.compile(rb'-repeated="(\d{1,18})"')
 _FORMULA = re.compile(
     rb'(<table:table-cell\s[^>]*?table:formula="[^"]*"[^>]*?)(/?>)(?=(?:\s*<text:p>([^<]*))?)'
 )
-_VALUE = re.compile(rb'\soffice:(?:value-type|value|string-value)="[^"]*"')
+_VALUE = re.compile(rb'\s(?:office|calcext):(?:value-type|value|string-value)="[^"]*"')
 
 
 def mend(part: bytes) -> bytes:

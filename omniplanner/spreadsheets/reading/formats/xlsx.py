@@ -15,6 +15,8 @@ from omniplanner.spreadsheets.reading.parsing.text import NO_VALUE
 _ROOT = re.compile(rb"<((?:\w+:)?)(worksheet|sst)[\s>]")
 _TYPE = re.compile(rb"""\st=["'](\w*)["']""")
 _EMPTY_CELL = re.compile(rb"<c [^>]*(?:/>|></c>)")
+# Any cell but those from A1 to CZ99999, which are within the limit.
+_FAR_OR_ODD = re.compile(rb'<c(?! r="[A-C]?[A-Z]\d{1,5}")[\s>]')
 _WINDOW = 4 * limits.MIB
 
 
@@ -67,7 +69,7 @@ class Mender:
 
     def _check_text_size(self, part: bytes) -> None:
         """Each use of a shared string becomes a copy of it."""
-        if max(self._lengths, default=0) * part.count(b'"s"') > limits.WORKBOOK_BYTES:
+        if max(self._lengths, default=0) * len(part) / len('<c t="s"><v>0</v></c>') > limits.WORKBOOK_BYTES:
             size = 0
             for use in re.finditer(rb'"s"[^>]*>\s*<[\w:]*v>(\d{1,9})', part):
                 size += self._lengths[int(use[1])] if int(use[1]) < len(self._lengths) else 0
@@ -95,8 +97,10 @@ def _padded_styles(styles: bytes) -> dict[bytes, int]:
 
 def _check_extent(sheet: bytes) -> None:
     """Calamine allocates the whole rectangle that holds the values."""
-    cells = sheet.count(b'<c r="')
-    if not cells or cells != sheet.count(b"<c ") + sheet.count(b"<c>"):
+    plain = b'<c r="' in sheet and b":c " not in sheet
+    if plain and not _FAR_OR_ODD.search(sheet):
+        return
+    if not plain or sheet.count(b'<c r="') != sheet.count(b"<c ") + sheet.count(b"<c>"):
         _walk(sheet)
         return
     try:
@@ -142,6 +146,7 @@ def _walk(sheet: bytes) -> None:
 
     if not re.search(rb"[<:]c[\s>]", sheet):
         return
+    limits.check(sheet.count(b"v>") // 2, limits.SHEET_CELLS, "cells in one sheet")  # far quicker than walking
     parser = expat.ParserCreate()
     parser.StartElementHandler = enter
     try:

@@ -1,12 +1,13 @@
 """Matches one row of headers to a layout's columns."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from omniplanner.spreadsheets.reading.cells import column_of, letter
 from omniplanner.spreadsheets.reading.layouts.layout import Layout, Positions
-from omniplanner.spreadsheets.reading.layouts.synonyms import COLUMNS, headers_of
+from omniplanner.spreadsheets.reading.layouts.synonyms import COLUMNS, headers_of, is_known
 from omniplanner.spreadsheets.reading.parsing.numbers import is_currency
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
 from omniplanner.spreadsheets.reading.parsing.values import DAILY, DAYS, UNITS, WEEKS
@@ -16,7 +17,7 @@ from omniplanner.spreadsheets.reading.sources import TableKind
 _REMARKS = f"{UNITS}|per unit|required|optional|text|yes/no|y/n|yyyy-mm-dd"
 _MONEY = ("price", "cost", "shipping_cost", "minimum_order_value")
 _IN_WEEKS = f"{WEEKS}|in weeks"
-_SPLITS = (r"(.+?)\s*[(\[（]([^(\[（]*)[)\]）]", r"(.+?)[\s_,]+((?:in |per |a )?[^\s_]+)")
+_SPLITS = (r"(.+?)\s*[(\[（]([^(\[（]*)[)\]）]", r"(.+?)[\s_,]+((?:in |per |a )?[^\s_]+)", r"(.+)([%$€£¥])")
 
 
 class Headers:
@@ -28,7 +29,7 @@ class Headers:
         self._places: dict[str, list[int]] = {}
         for index, text in enumerate(texts):
             if text:
-                self._places.setdefault(fold(text), []).append(index)
+                self._places.setdefault(_word(text), []).append(index)
         self._whole = set(self._places)
         for index, text in enumerate(texts):
             self._add_without_remark(index, text)
@@ -60,8 +61,8 @@ class Headers:
         """The column that a person means by this header or letter."""
         if header in self.texts:
             return self.texts.index(header)
-        if fold(header) and fold(header) in self._whole:
-            return self._places[fold(header)][0]
+        if fold(header) and _word(header) in self._whole:
+            return self._places[_word(header)][0]
         is_letter = re.fullmatch("[A-Z]{1,2}", header) and column_of(header) < len(self.texts)
         return column_of(header) if is_letter else None
 
@@ -147,6 +148,8 @@ def _claim_positions(made: Match, found: Positions) -> None:
     for role, index in found.columns.items():
         if role == "ignored":
             made.ignored.add(index)
+        elif is_known(made.headers.texts[index]) and role in ("sku", "name", "category"):
+            continue  # its header will tell, also if a column before it was removed
         elif not made.has(role) and role not in made.chosen and index not in made.used:
             made.columns[role] = index
             made.by_position |= role in ("price", "cost", "on_hand")
@@ -154,6 +157,12 @@ def _claim_positions(made: Match, found: Positions) -> None:
         if not made.has(role) and role not in made.chosen:
             made.located[role] = dict(located)
             made.by_position = True
+
+
+def _word(header: str) -> str:
+    """Folded, but with the signs that change its meaning: `Item #` is no name, and `Stock €` no count."""
+    signs = "".join(each for each in header if each == "%" or unicodedata.category(each) == "Sc")
+    return fold(header) + ("no" if header.endswith("#") else "") + signs
 
 
 def _plain(listing: str) -> str:
@@ -173,4 +182,6 @@ def _is_remark(remark: str, start: str) -> bool:
     if is_currency(remark.removeprefix("in ")):  # nor is `Stock (€)`
         usual = headers_of(TableKind.SUPPLIERS)
         return start.endswith("cost") or any(start in words(usual[key]) for key in _MONEY)
-    return remark in ("%", "*") or fold(remark) in words(_REMARKS)
+    if remark == "%":
+        return start.endswith(("rate", "margin", "inprice"))
+    return fold(remark) in words(_REMARKS)

@@ -61,4 +61,5 @@ class Layout:
     till: str | None = None  # the channels that are the store's, where every other one is known to be online
     online: bool = False  # sales that name no channel are online
     stock_only: bool = False  # it completes the shop's products file, and is more exact about stock
+    row_per_lot: bool = False  # a product may have many rows, in locations such as WH/Stock/Shelf 1
     decimal: str | None = None  # its decimal mark, where the numbers don't show it

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from omniplanner.spreadsheets.reading.formats.grid import Row
 from omniplanner.spreadsheets.reading.layouts.layout import Positions
-from omniplanner.spreadsheets.reading.parsing.text import clean, fold
+from omniplanner.spreadsheets.reading.layouts.synonyms import SERVICE, is_known
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold, words
 
 _WOO_TYPES = {"simple", "variable", "variation", "grouped", "external"}
 
@@ -13,7 +14,8 @@ _WOO_TYPES = {"simple", "variable", "variation", "grouped", "external"}
 def woocommerce(headers: Sequence[str], rows: Sequence[Row]) -> Positions | None:
     """WooCommerce translates its headers, but not the words in its cells."""
     kind = _column_of(rows, _WOO_TYPES, range(min(3, len(headers))))
-    if kind is None or ("simple" not in (seen := _words_in(rows, kind)) and "variation" not in seen):
+    seen = set() if kind is None else _words_in(rows, kind)
+    if kind is None or not seen & {"simple", "variation"}:
         return None
     columns = {"type": kind}
     visibility = _column_of(rows, {"visible", "hidden", "catalog", "search"}, range(len(headers)))
@@ -23,7 +25,7 @@ def woocommerce(headers: Sequence[str], rows: Sequence[Row]) -> Positions | None
     if visibility in (6, 7) and tax == visibility + 5 and height in (tax + 9, tax + 10) and kind == 1:
         columns |= {"sku": 2, "name": visibility - 3, "ignored": tax + 2, "on_hand": tax + 3}
         columns |= {"price": height + 4, "category": height + 5}
-    elif visibility is None and tax is None:
+    elif visibility is None and tax is None and "variation" not in seen:
         return None
     return Positions({role: index for role, index in columns.items() if index < len(headers)})
 
@@ -48,6 +50,21 @@ def loyverse(headers: Sequence[str], rows: Sequence[Row]) -> Positions | None:
         for role, place in (("local_price", 1), ("on_hand", 2))
     }
     return Positions(columns, located)
+
+
+def odoo(headers: Sequence[str], rows: Sequence[Row]) -> Positions | None:
+    """Its columns come in any order, but its External IDs give it away, and its product types their column."""
+    first = (clean(row[0]) for row in rows if row)
+    if not any(text.startswith(("__export__.product_", "product.product_")) for text in first):
+        return None
+    services = set(words(SERVICE))
+    kinds = (
+        column
+        for column in range(len(headers))
+        if (seen := _words_in(rows, column)) & services and len(seen) <= 4 and not is_known(headers[column])
+    )
+    kind = next(kinds, None)
+    return Positions({} if kind is None else {"type": kind})
 
 
 def _words_in(rows: Sequence[Row], column: int) -> set[str]:

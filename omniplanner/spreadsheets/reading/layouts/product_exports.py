@@ -2,11 +2,11 @@
 
 from omniplanner.spreadsheets.reading.layouts import positions
 from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, BLANK, Layout, Rule
+from omniplanner.spreadsheets.reading.layouts.synonyms import SERVICE
 from omniplanner.spreadsheets.reading.parsing.values import NO, YES
 from omniplanner.spreadsheets.reading.sources import TableKind
 
 _PRODUCTS = TableKind.PRODUCTS
-_SERVICE = "Service|Servizio|Servicio|Serviço|Dienstleistung|Dienst|Hizmet|Usługa|Tjänst|Услуга|服务|サービス"
 
 
 def _options(headers: str) -> dict[str, str]:
@@ -20,7 +20,7 @@ _SHOPIFY = {
     **_options("Option# Value"),
 }
 _SHOPIFY_AVAILABLE = "Available (not editable)|Available|On hand (current)|On hand"
-_SQUARE_NAME = "Item Name|Nom de l'article|Nombre del artículo|Nom de l'article|商品名"
+_SQUARE_NAME = "Item Name|Nom de l'article|Nombre del artículo|商品名"
 _SQUARE_VARIATION = (
     "Variation Name|Nom de la variante|Nom de la variation|Nombre de la variante|Nombre de la variación|"
     "Nombre de variante|バリエーション名"
@@ -38,6 +38,7 @@ _LOYVERSE_TRACKED = (
     "Track stock|Seguir el Inventario|Suivre le stock|Suivi de stock|Bestand verfolgen|Controlar estoque|"
     "Rastrear estoque"
 )
+_LOYVERSE_STOCK = "In stock *|En inventario *|En stock *|Em estoque *|Auf Lager *|In magazzino *"
 _ODOO_SKU = (
     "Internal Reference|default_code|Riferimento interno|Interne Referenz|Référence interne|Referencia interna|"
     "Interne referentie|İç Referans|Odnośnik wewnętrzny|Intern referens|Внутренний артикул|内部参考|内部参照"
@@ -45,7 +46,8 @@ _ODOO_SKU = (
 _ODOO_STOCK = (
     "Free To Use Quantity|free_qty|Quantity On Hand|qty_available|Quantità in possesso|Quantità a disposizione|"
     "Quantità disponibile|Bestandsmenge|Vorrätige Menge|Menge vorrätig|Quantité en stock|Quantité disponible|"
-    "Cantidad a mano|Cantidad a la mano|Cantidad real|Cantidad disponible|Aantal op voorraad|Beschikbare voorraad|"
+    "Cantidad a mano|Cantidad a la mano|Cantidad real|Cantidad disponible|"
+    "Aantal op voorraad|Beschikbare voorraad|"
     "Quantidade em mãos|Quantidade em stock|Eldeki Miktar|Stok Miktarı|On Hand"
 )
 _ODOO_TYPE = (
@@ -95,7 +97,7 @@ PRODUCT_EXPORTS = (
         "Loyverse",
         marks=(
             "Handle|Sold by weight|Vendido por peso",
-            f"{_LOYVERSE_TRACKED}|In stock *|Available for sale *",
+            f"{_LOYVERSE_TRACKED}|{_LOYVERSE_STOCK}|Available for sale *|Disponibles para la venta *",
         ),
         finder=positions.loyverse,
         columns={
@@ -105,7 +107,7 @@ PRODUCT_EXPORTS = (
             "price": "Default price|Price|Precio por defecto|Precio",
             "local_price": "Price *|Precio *|Prix *|Preço *|Preis *|Prezzo *",
             "cost": "Cost|Coste|Costo|Coût|Custo|Kosten",
-            "on_hand": "In stock *|En inventario *|En stock *|Em estoque *|Auf Lager *|In magazzino *",
+            "on_hand": _LOYVERSE_STOCK,
             "tracked": _LOYVERSE_TRACKED,
             "component": "SKU of included item|REF del componente",
             "ignored": "Purchase cost|Costo de compra",
@@ -170,7 +172,7 @@ PRODUCT_EXPORTS = (
         },
         leave_out=(
             Rule("archived", f"{YES}|O|S", "archived"),
-            Rule("type", f"{_SERVICE}|Digital|Event|Donation|Membership", "not goods"),
+            Rule("type", f"{SERVICE}|Digital|Event|Donation|Membership", "not goods"),
         ),
         blanks="variable|変動",
         no_option=SQUARE_PLAIN,
@@ -211,7 +213,8 @@ PRODUCT_EXPORTS = (
             "type": "Type|Tür|Typ|Tipo|Тип|タイプ",
             "price": _WOO_PRICE,
             "cost": "Cost of goods|Meta: _wc_cog_cost|Meta: _alg_wc_cog_cost",
-            "on_hand": "Stock|Stok|Lager|Bestand|Lagerbestand|Inventario|Magazzino|Voorraad|Estoque|Запасы|在庫",
+            "on_hand": "Stock|Stok|Lager|Bestand|Lagerbestand|Inventario|"
+            "Magazzino|Voorraad|Estoque|Запасы|在庫",
             "ignored": "In stock?|Sale price",
         },
         leave_out=(
@@ -236,6 +239,7 @@ PRODUCT_EXPORTS = (
             "on_hand": f"Available Quantity|On Hand Quantity|{_ODOO_STOCK}|Inventoried Quantity|Quantity",
         },
         stock_only=True,
+        row_per_lot=True,
         decimal=".",
     ),
     Layout(
@@ -244,6 +248,7 @@ PRODUCT_EXPORTS = (
         "Odoo",
         marks=(f"{_ODOO_SKU}|External ID|Forecasted Quantity", f"{_ODOO_SIGNS}|{_ODOO_TYPE}|{_ODOO_STOCK}"),
         unless="SKU|Order Reference|Order Date|Date",
+        finder=positions.odoo,
         columns={
             "sku": _ODOO_SKU,
             "option1": "Variant Values|Attribute Values",
@@ -258,7 +263,7 @@ PRODUCT_EXPORTS = (
             "active": "Active|Attivo|Aktiv|Actif|Activo|Actief",
         },
         leave_out=(
-            Rule("type", f"{_SERVICE}|Combo", "services"),
+            Rule("type", f"{SERVICE}|Combo", "services"),
             Rule("active", NO, "archived"),
         ),
         decimal=".",

@@ -15,10 +15,9 @@ from omniplanner.spreadsheets.reading.layouts.synonyms import (
     ORDER_NUMBER,
     SOLD,
     STOCK,
-    SYNONYMS,
     is_known,
 )
-from omniplanner.spreadsheets.reading.parsing.text import clean
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold
 from omniplanner.spreadsheets.reading.sources import Choices, TableKind
 
 _SEARCHED_ROWS = 50  # that are not empty
@@ -80,32 +79,32 @@ def recognise(head: Sequence[Row], choices: Choices, kind: TableKind | None) -> 
 
 
 def _candidates(head: Sequence[Row], choices: Choices) -> Iterator[tuple[int, Headers]]:
-    if choices.header_row is not None:
-        indices = [choices.header_row - 1] if 0 < choices.header_row <= len(head) else []
+    if choices.header_row is None:
+        indices = _likely_rows(head, {fold(header) for header in choices.columns.values()} - {""})
     else:
-        filled = list(islice((index for index, row in enumerate(head) if any(map(clean, row))), _SEARCHED_ROWS))
-        widest = max(
-            filled[:10],
-            key=lambda index: sum(isinstance(cell, str) and cell != "" for cell in head[index]),
-            default=0,
-        )
-        chosen = {header.casefold() for header in choices.columns.values() if header}
-        indices = [
-            index
-            for index in filled
-            if index == widest
-            or any(is_known(cell) or clean(cell).casefold() in chosen for cell in head[index])
-            or (index and _stacked(head[index - 1], head[index], only_joined=True))
-        ]
+        indices = [choices.header_row - 1] if 0 < choices.header_row <= len(head) else []
     for index in indices:
         yield index, Headers([clean(cell) for cell in head[index]])
         if index and (stacked := _stacked(head[index - 1], head[index])):
             yield index, Headers(stacked)
 
 
+def _likely_rows(head: Sequence[Row], chosen: set[str]) -> list[int]:
+    """Those with a known header, and the widest row of text near the top."""
+    filled = list(islice((index for index, row in enumerate(head) if any(map(clean, row))), _SEARCHED_ROWS))
+    widths = {index: sum(isinstance(cell, str) and cell != "" for cell in head[index]) for index in filled[:10]}
+    known = [
+        index
+        for index in filled
+        if any(is_known(cell) or (chosen and fold(cell) in chosen) for cell in head[index])
+        or (index < 10 and _continues(head, index - 1))
+    ]
+    return sorted({*known, *([max(widths, key=widths.__getitem__)] if widths else [])})
+
+
 def _continues(head: Sequence[Row], index: int) -> bool:
     """Whether the next row holds headers too."""
-    if index + 1 >= len(head):
+    if not 0 < index + 1 < len(head):
         return False
     return sum(map(is_known, head[index + 1])) > 1 or bool(
         _stacked(head[index], head[index + 1], only_joined=True)
@@ -148,14 +147,14 @@ def _kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row])
     if TableKind.SUPPLIERS in possible and not products.has("sku", "on_hand", "price"):
         named = products.has("name") and not own[TableKind.SUPPLIERS].has("minimum_order_value")
         return TableKind.PRODUCTS if named else TableKind.SUPPLIERS
-    if TableKind.SALES in possible and (headers.has(SOLD) or sales.chosen & {"date", "units"}):
-        return (
-            TableKind.ORDERS if headers.has(ARRIVES) and not headers.has(SYNONYMS["date"]) else TableKind.SALES
-        )
+    awaited = headers.has(ARRIVES) or "arrives" in own[TableKind.ORDERS].chosen
+    ordered = TableKind.ORDERS in possible and awaited and not sales.has("channel")
+    if TableKind.SALES in possible and not ordered and (headers.has(SOLD) or sales.chosen & {"date", "units"}):
+        return TableKind.SALES
     if headers.has(STOCK) or "on_hand" in products.chosen or products.has(*_ONLY_PRODUCTS):
         return TableKind.PRODUCTS
-    if TableKind.ORDERS in possible and (headers.has(ARRIVES) or "arrives" in own[TableKind.ORDERS].chosen):
-        return TableKind.SALES if sales.has("channel") and TableKind.SALES in possible else TableKind.ORDERS
+    if ordered or (awaited and len(products.columns) <= 1):
+        return TableKind.ORDERS
     if TableKind.SALES in possible and not _is_stock_count(products, sales, rows):
         return TableKind.SALES
     # A dated list that lacks a column is told so, rather than read as a list of products.

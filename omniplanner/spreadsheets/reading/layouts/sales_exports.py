@@ -12,27 +12,31 @@ CANCELLED = (
 )
 _WOO_UNSOLD = (
     f"{CANCELLED}|refunded|failed|draft|checkout-draft|trash|pending|pending payment|wc-cancelled|wc-refunded|"
-    "wc-failed|wc-pending|rückerstattet|fehlgeschlagen|remboursée|échouée|reembolsado|fallido|rimborsato|fallito"
+    "wc-failed|wc-pending|rückerstattet|fehlgeschlagen|remboursée|échouée|"
+    "reembolsado|fallido|rimborsato|fallito"
 )
 _SQUARE_VARIATION = (
     "Price Point Name|Nom du prix|Nom du niveau de prix|Nombre del precio|Nombre de precio|販売価格名"
 )
 _LOYVERSE_TYPE = "Receipt type|Tipo de recibo|Type de reçu|Belegart|Tipo di ricevuta"
 _ODOO_ORDER = (
-    "Order Reference|Order Ref|Order Lines/Order Ref|Riferimento ordine|Auftragsreferenz|Référence de la commande|"
+    "Order Reference|Order Ref|Order Lines/Order Ref|Riferimento ordine|"
+    "Auftragsreferenz|Référence de la commande|"
     "Référence commande|Referencia del pedido|Referencia de la orden|Orderreferentie"
 )
 _ODOO_ITEM = (
     "Order Lines/Product|Order Lines/Product/Display Name|order_line/product_id|Product Variant|"
     "Righe ordine/Prodotto|Auftragspositionen/Produkt|Auftragszeilen/Produkt|Lignes de la commande/Produit|"
-    "Líneas del pedido/Producto|Líneas de la orden/Producto|Orderregels/Product|Product|Prodotto|Produkt|Produit|"
+    "Líneas del pedido/Producto|Líneas de la orden/Producto|"
+    "Orderregels/Product|Product|Prodotto|Produkt|Produit|"
     "Producto"
 )
 _ODOO_SKU = "Order Lines/Product/Internal Reference|Product/Internal Reference|Internal Reference"
 _ODOO_UNITS = (
     "Order Lines/Quantity|order_line/product_uom_qty|Righe ordine/Quantità|Auftragspositionen/Menge|"
-    "Auftragszeilen/Menge|Lignes de la commande/Quantité|Líneas del pedido/Cantidad|Líneas de la orden/Cantidad|"
-    "Orderregels/Aantal|Qty Ordered|Product Quantity"
+    "Auftragszeilen/Menge|Lignes de la commande/Quantité|"
+    "Líneas del pedido/Cantidad|Líneas de la orden/Cantidad|"
+    "Orderregels/Aantal"
 )
 
 SALES_EXPORTS = (
@@ -122,7 +126,7 @@ SALES_EXPORTS = (
         "WooCommerce orders",
         _SALES,
         "WooCommerce",
-        marks=("Quantity (- Refund)|Item #|Email (Billing)|First Name (Billing)", "Order Date|Order Number"),
+        marks=("Quantity (- Refund)|Email (Billing)|First Name (Billing)", "Order Date|Order Number"),
         unless="Arrives|Supplier|Vendor|Due date|ETA|Delivery date",
         columns={
             "group": "Order Number|Order ID",
@@ -130,7 +134,7 @@ SALES_EXPORTS = (
             "name": "Item Name|Product Name|Name",
             "units": "Quantity (- Refund)|Quantity",
             "status": "Order Status",
-            "ignored": "Item #",
+            "ignored": "Item no",
         },
         inherited=("date", "status"),
         leave_out=(Rule("status", _WOO_UNSOLD, "cancelled, refunded or never paid"),),
@@ -140,7 +144,7 @@ SALES_EXPORTS = (
         "WooCommerce orders report",
         _SALES,
         "WooCommerce",
-        marks=("Order #", "Product(s)", "Items sold"),
+        marks=("Order no", "Product(s)", "Items sold"),
         columns={"items": "Product(s)", "status": "Status", "ignored": "Items sold"},
         leave_out=(Rule("status", _WOO_UNSOLD, "cancelled, refunded or never paid"),),
         online=True,
@@ -150,7 +154,7 @@ SALES_EXPORTS = (
         _SALES,
         "Odoo",
         marks=(f"{_ODOO_ORDER}|{_ODOO_UNITS}", f"{_ODOO_ITEM}|{_ODOO_SKU}|Order Lines/Product/Name"),
-        unless="SKU|Vendor|Supplier|Expected Arrival|Arrives|Fornitore|Lieferant|Fournisseur|Proveedor",
+        unless="SKU|Vendor|Supplier|Expected Arrival|Arrives|ETA|Due|Fornitore|Lieferant|Fournisseur|Proveedor",
         columns={
             "group": _ODOO_ORDER,
             "date": "Order Date|date_order|Order Lines/Order Ref/Date|Data ordine|Auftragsdatum|"
@@ -158,7 +162,7 @@ SALES_EXPORTS = (
             "item": _ODOO_ITEM,
             "sku": _ODOO_SKU,
             "name": "Order Lines/Product/Name|Product/Name",
-            "units": f"{_ODOO_UNITS}|{QUANTITY}",
+            "units": f"{_ODOO_UNITS}|Qty Ordered|Product Quantity|{QUANTITY}",
             "channel": "Sales Team|Team di vendita|Verkaufsteam|Équipe commerciale|Equipo de ventas",
             "status": "Status|Order Status|state|Stato|Statut|Estado",
             "ignored": "Description",

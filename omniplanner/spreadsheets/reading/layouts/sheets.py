@@ -1,7 +1,7 @@
 """Which sheets of a workbook are read, and as what."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from omniplanner.domain.problems import Problem, Severity, UserError
 from omniplanner.spreadsheets.reading.doubts import Doubt, Topic
@@ -40,9 +40,7 @@ def select(grids: Sequence[Grid], choices: Choices, only: TableKind | None) -> S
         is_main = grid is main or (main is None and named in (None, only or TableKind.PRODUCTS))
         kind = (only or choices.kind) if grid is main else None
         with explained(grid.file, grid.sheet):
-            made = _recognise(
-                grid, choices if is_main else replace(choices, header_row=None), kind or named, only
-            )
+            made = _recognise(grid, choices if is_main else choices.without_places(), kind or named, only)
         if made:
             found.append((grid, made))
     return _best_of_each_kind(found, chosen)

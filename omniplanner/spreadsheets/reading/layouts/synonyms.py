@@ -51,8 +51,10 @@ STOCK = (
     "Quantité en stock|Existencias|Inventario|Giacenza|Magazzino|Scorte|Voorraad|Estoque|Stok|Stok miktarı|"
     "Stan magazynowy|Lager|Lagersaldo|Остаток|Запасы|在庫|在庫数|库存"
 )
+SERVICE = "Service|Servizio|Servicio|Serviço|Dienstleistung|Dienst|Hizmet|Usługa|Tjänst|Услуга|服务|サービス"
 SYNONYMS = {
-    "sku": "SKU code|SKU number|SKU ID|Product SKU|Item SKU|Variant SKU|Product variant SKU|Custom SKU|Stock code|"
+    "sku": "SKU no|SKU code|SKU number|SKU ID|Product SKU|Item SKU|Variant SKU|"
+    "Product variant SKU|Custom SKU|Stock code|"
     "Item code|Product code|Article number|Article no|Article code|Art no|Item number|Item no|Product number|"
     "Product no|Part number|Part no|Internal reference|Artikelnummer|Artikelnr|Art.-Nr.|Artikelcode|UGS|"
     "Code article|Référence|Referencia|Código|Codice|Codice articolo|COD|Stok kodu|Stok kodu (SKU)|Ürün kodu|"
@@ -67,7 +69,8 @@ SYNONYMS = {
     "category": "Product category|Categories|Product group|Product type|Group|Department|Kategorie|Kategorien|"
     "Warengruppe|Catégorie|Catégories|Categoría|Categorías|Categorie|Categorieën|Kategori|Kategoriler|"
     "Kategoria|Категория|カテゴリ",
-    "location": "Aisle|Bin|Bin name|Bin location|Shelf location|Lagerort|Lagerplatz|Emplacement|Ubicación|Locatie",
+    "location": "Aisle|Bin|Bin name|Bin location|Shelf location|Lagerort|"
+    "Lagerplatz|Emplacement|Ubicación|Locatie",
     "price": "Regular price|Selling price|Sell price|Sales price|Retail price|Unit price|Price per unit|Retail|"
     "Price incl. VAT|Verkaufspreis|VK|VK-Preis|Preis|Prix de vente|Prix|Precio de venta|PVP|Precio|"
     "Prezzo di vendita|Prezzo|Verkoopprijs|Prijs|Preço de venda|Preço|Satış fiyatı|Fiyat|Cena|Pris|Цена|価格|"
@@ -78,7 +81,8 @@ SYNONYMS = {
     "Alış fiyatı|Koszt|Cena zakupu|Inköpspris|Себестоимость|原価|成本",
     "tax_in_price": "Tax included in price|VAT in price",
     "on_hand": f"{STOCK}|In stock|Available|{QUANTITY}",
-    "on_order": "Incoming|Quantity on order|Qty on order|Units on order|In transit|Inbound|Bestellt|In bestelling",
+    "on_order": "Incoming|Quantity on order|Qty on order|Units on order|"
+    "In transit|Inbound|Bestellt|In bestelling",
     "on_shelf": "On the shelf|Shelf stock|Shelf quantity|Units on shelf",
     "store_demand": "In-store demand|Shop demand|Offline demand|Walk-in demand|Store daily demand|"
     "Daily store demand|Store sales per day|Daily demand|Demand|Daily sales|Average daily sales|Sales per day",

@@ -50,7 +50,7 @@ _LONGEST = 80
 
 
 def readings(cell: Cell) -> dict[str, date]:
-    """The date that `cell` is under each of ORDERS in which it is one. A time of day and its zone are dropped."""
+    """The date that `cell` is under each of ORDERS in which it is one. Any time of day is dropped."""
     if isinstance(cell, date):
         return _always(cell.date() if isinstance(cell, datetime) else cell)
     text = unicodedata.normalize("NFKC", clean(cell)).removeprefix("'")

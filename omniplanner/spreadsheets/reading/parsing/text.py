@@ -82,12 +82,12 @@ def check_sound(text: str, title: str, *, free_text: bool = False) -> None:
         raise Unreadable(f"{title} is longer than {limits.CELL_LENGTH:,} characters. Shorten it.")
 
 
-def parse_text(cell: Cell, title: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from running the text."""
+def parse_text(cell: Cell, title: str, guarded: bool) -> str:
+    """If `guarded`, without the apostrophe that keeps a spreadsheet from running the text."""
     text = clean(cell)
     if text:
         check_sound(text, title, free_text=True)
-    return text[1:].strip() if text[:1] == "'" and _GUARDED.match(text) else text
+    return text[1:].strip() if guarded and _GUARDED.match(text) else text
 
 
 def parse_sku(cell: Cell, title: str) -> str:

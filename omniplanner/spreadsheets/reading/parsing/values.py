@@ -46,12 +46,15 @@ class Notation:
     decimal: str = "."
     date_order: str = "dmy"
     days_per_unit: int = 1  # 7 under a header such as `Lead time (weeks)`
+    guarded: bool = False  # in a CSV, where text that starts like a formula stands behind an apostrophe
 
 
 def parse(column: Column, cell: Cell, notation: Notation) -> Value | None:
     """None for a blank. Raises `Unreadable`."""
+    if column.key in ("sku", "similar_to"):
+        return parse_sku(cell, column.title) or None
     if column.kind is Kind.TEXT:
-        return (parse_sku if column.key in ("sku", "similar_to") else parse_text)(cell, column.title) or None
+        return parse_text(cell, column.title, notation.guarded) or None
     text = clean(cell)
     if not text:
         return None
