@@ -21,6 +21,7 @@ from omniplanner.ui.finishing import Finishing
 from omniplanner.ui.jobs import Job, Jobs
 from omniplanner.ui.messages import Message, Tone
 from omniplanner.ui.replanning import Results, edited_products, replan
+from omniplanner.workspace.numbering import highest_serial, order_number
 
 _FEW = 500  # edited products that are resolved at once, ahead of the whole store
 _PAUSE_MS = 400  # after such an edit, before the whole store's problems are checked again
@@ -47,6 +48,7 @@ class Session(QObject):
         self._date_chosen = False
         self.title = ""  # empty while no store is open
         self.files: tuple[Path, ...] = ()
+        self.last_serial = 0  # of the purchase order numbers given out; the store file keeps it
         self.stale = False  # the lines are from before a wide change, and new ones are on their way
         self._results = Results()
         self._reported: dict[str, Sequence[Problem]] = {}
@@ -131,7 +133,7 @@ class Session(QObject):
         """Start afresh with this store. `problems` are those of reading it."""
         for lane in ("optimise", "edit", "replan"):
             self.jobs.cancel(lane)
-        self.title, self.files = title, tuple(files)
+        self.title, self.files, self.last_serial = title, tuple(files), 0
         self.today = self.opening_date
         self.store, self.layers = store, Layers(store)
         self._results, self._reported, self._waiting = Results(), {"reading": problems}, []
@@ -160,6 +162,11 @@ class Session(QObject):
             self.change(
                 self.store.with_typed(skus, key, value), f"change to {PRODUCT_COLUMNS[key].title}{several}"
             )
+
+    def new_order_number(self) -> str:
+        """A purchase order number that this store has never had, not even in an order that was undone."""
+        self.last_serial = max(self.last_serial, highest_serial(self.store)) + 1
+        return order_number(self.last_serial)
 
     def set_today(self, today: date) -> None:
         self._date_chosen = today != date.today()
