@@ -11,9 +11,11 @@ from omniplanner.domain.product import Demand, Product
 from omniplanner.planning.knapsack import Floats
 from omniplanner.planning.plan import Line
 from omniplanner.planning.shortfall import expected_short
+from omniplanner.solvers import economics
 
 DEAD_AFTER = 182  # days; a whole number of weeks
 _CELLS = 300_000  # products × days worked on at once
+_NO_DEMAND = Demand()
 _ALL_BUT = 1 - 1e-9  # ten days at 0.1 a day do sell a unit
 
 
@@ -47,6 +49,12 @@ def next_delivery(product: Product) -> int:
     return product.schedule.next_day(1) + product.lead_time
 
 
+def served_online(product: Product) -> Demand:
+    """No demand where online sales lose money and all stock fits on the shelf, as the backroom stays empty."""
+    served = product.shelf_capacity is not None or economics.serves_online(product)
+    return product.online if served else _NO_DEMAND
+
+
 def _weeks(product: Product) -> int:
     """Enough to hold every delivery and event, and then one ordinary week."""
     last = product.arrivals[-1][0] if product.arrivals else 0
@@ -72,7 +80,7 @@ def _figures(lines: list[Line], days: int) -> list[Floats]:
         ]
     ).T
     in_store = np.minimum(_means([p.store for p in products], weekday, days), capacity[:, None]).cumsum(axis=1)
-    online = _means([p.online for p in products], weekday, days).cumsum(axis=1)
+    online = _means([served_online(p) for p in products], weekday, days).cumsum(axis=1)
     demand, arriving = in_store + online, _arriving(lines, days)
     supply = arriving.cumsum(axis=1)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from omniplanner.domain.product import Demand, Product
 from omniplanner.planning.knapsack import Floats, Ints
-from omniplanner.planning.outlook import next_delivery
+from omniplanner.planning.outlook import next_delivery, served_online
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.formulas import heuristic_order
 from omniplanner.solvers.heuristic import order_terms
@@ -68,7 +68,7 @@ def project(line: Line, weeks: int | None = None) -> Projection:
         arriving[day : day + 1] += units
     far = [(day, units) for day, units in product.arrivals if day >= len(arriving)]
 
-    random = np.random.default_rng(0)
+    random, online = np.random.default_rng(0), served_online(product)
     stock, mornings = np.full(_FUTURES, product.on_hand), np.zeros((length, _FUTURES))
     for day in range(length):
         due = day + product.lead_time
@@ -81,7 +81,7 @@ def project(line: Line, weeks: int | None = None) -> Projection:
         in_store = _draw(product.store, day, product.today.weekday(), random)
         if product.shelf_capacity is not None:
             in_store = np.minimum(in_store, product.shelf_capacity)
-        stock = np.maximum(stock - in_store - _draw(product.online, day, product.today.weekday(), random), 0)
+        stock = np.maximum(stock - in_store - _draw(online, day, product.today.weekday(), random), 0)
     low, high = np.quantile(mornings, BAND, axis=1, method="nearest")
     days = tuple(product.date_of(day) for day in range(length))
     deliveries.sort(key=lambda delivery: delivery.day)

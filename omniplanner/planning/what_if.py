@@ -12,7 +12,7 @@ from omniplanner.domain.problems import Problem, Severity, UserError
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import Store
+from omniplanner.domain.store import Inputs, Store
 from omniplanner.planning.plan import Options
 from omniplanner.planning.wording import money
 from omniplanner.planning.workers import in_batches
@@ -23,6 +23,15 @@ T = TypeVar("T")
 
 EXACT = Options(Method.EXACT)
 _WEEKS_A_YEAR = 365 / 7
+# With the columns that would stand in the way of each.
+_SUPPLIERS_TERMS = {"lead_time": (), "order_days": ("order_every", "next_order")}
+
+
+@dataclass(frozen=True, slots=True)
+class Scaled:
+    """A change to each product's own amount of money: 1.05 is 5% more."""
+
+    factor: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,17 +85,18 @@ def what_if(
     store: Store,
     today: date,
     skus: Iterable[str],
-    changes: Mapping[str, Value],
+    changes: Mapping[str, Value | Scaled],
     options: Options = EXACT,
     progress: Progress | None = None,
 ) -> WhatIf:
     """Type `changes`, by column key, over these products. Raises `UserError` if none can be compared."""
-    for key, value in changes.items():
-        if objection := PRODUCT_COLUMNS[key].objection(value):
-            raise UserError(objection)
     products, problems = restocked(store, today, skus)
     layers = Layers(store)
     typed = {product.sku: _to_type(product, changes, layers) for product in products}
+    for values in typed.values():
+        for key, value in values.items():
+            if value is not None and (objection := PRODUCT_COLUMNS[key].objection(value)):
+                raise UserError(objection)
     changed = resolve(with_values(store, typed), today, typed)
     problems += [problem for each in changed.refused.values() for problem in each]
 
@@ -110,7 +120,26 @@ def with_values(store: Store, typed: Mapping[str, Mapping[str, Value | None]]) -
     return replace(store, products=products)
 
 
-def _to_type(product: Product, changes: Mapping[str, Value], layers: Layers) -> dict[str, Value | None]:
+def with_supplier_values(store: Store, supplier: str, typed: Mapping[str, Mapping[str, Value | None]]) -> Store:
+    """As `with_values`, for a supplier's products. Its terms go in its own row, so new products get them too."""
+    name = next((each for each in store.suppliers if supplier_key(each) == supplier_key(supplier)), supplier)
+    row, left = store.suppliers.get(name, Inputs()), {sku: dict(values) for sku, values in typed.items()}
+    for key, rivals in _SUPPLIERS_TERMS.items():
+        wanted = {values.get(key) for values in typed.values()}
+        if len(wanted) != 1 or None in wanted or any(rival in row.values for rival in rivals):
+            continue
+        row = row.with_typed(key, wanted.pop())
+        for sku, values in left.items():
+            own = store.products[sku]
+            if {*own.values, *own.unreadable}.isdisjoint((key, *rivals)):
+                del values[key]
+    suppliers = {**store.suppliers, name: row} if row.typed else store.suppliers
+    return replace(with_values(store, left), suppliers=suppliers)
+
+
+def _to_type(
+    product: Product, changes: Mapping[str, Value | Scaled], layers: Layers
+) -> dict[str, Value | None]:
     typed: dict[str, Value | None] = {}
     if "order_days" in changes:
         typed |= {"order_every": None, "next_order": None}
@@ -118,7 +147,14 @@ def _to_type(product: Product, changes: Mapping[str, Value], layers: Layers) -> 
         typed |= {"order_days": None, "next_order": product.date_of(product.schedule.next_day())}
     if {"price", "tax_in_price"} & changes.keys() and not layers.lookup(product.sku, "cost")[0]:
         typed["cost"] = product.cost  # an assumed margin would move the cost with the price
-    return typed | dict(changes)
+    for key, change in changes.items():
+        if isinstance(change, Scaled):
+            given = layers.lookup(product.sku, key)[0]  # a given price may include tax, unlike the product's
+            amount = given if isinstance(given, int | float) and given else getattr(product, key)
+            typed[key] = round(amount * change.factor, 2 if amount >= 1 else 4)
+        else:
+            typed[key] = change
+    return typed
 
 
 def restocked(store: Store, today: date, skus: Iterable[str]) -> tuple[list[Product], list[Problem]]:

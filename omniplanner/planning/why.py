@@ -8,14 +8,14 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.changes import Reason
 from omniplanner.planning.final import FinalPlan
-from omniplanner.planning.outlook import next_delivery, outlook
+from omniplanner.planning.outlook import next_delivery, outlook, served_online
 from omniplanner.planning.overrides import in_force, override_cost
 from omniplanner.planning.plan import Line
 from omniplanner.planning.projection import Spell, spells
 from omniplanner.planning.valuing import ValueCache
-from omniplanner.planning.why_order import reasons
+from omniplanner.planning.why_order import decision, rules
 from omniplanner.planning.why_split import split_sentences
-from omniplanner.planning.wording import about, listed, small_money, units, when
+from omniplanner.planning.wording import about, listed, money, small_money, units, when
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,12 +32,12 @@ def explain(
     own = change.own if change else line
     override = in_force(store, final.plan.date).get(sku)
     progress = progress or Progress()
-    order = [*_stock(line.product, store), *_demand(line), *reasons(own, store, cache, progress)]
+    order = [*_stock(line.product, store), decision(own, store), *rules(own, cache, progress)]
     if change and (change.reason is not Reason.OVERRIDE or (override and override.order is not None)):
         order.append(change.about_order)
     if cache and override and override.order not in (None, own.order):
         order.append(override_cost(own, override.order, None, cache, progress).sentence)
-    order += _margin(line)
+    order += _demand(line) + _margin(line)
     if cache and line.product.orders_today and line.product.allows_order(line.order):
         order += _neighbours(line, cache, progress)
 
@@ -71,17 +71,18 @@ def _demand(line: Line) -> list[str]:
     if product.daily_demand == 0 or product.discontinued:
         return []
     days = next_delivery(product)
-    expected = about(sum(product.mean_on(day) for day in range(days)))
+    wanted = sum(product.mean_on(day) for day in range(days))
     which = "The delivery after this one" if line.order else "The next order"
-    if product.orders_today and not line.order:
-        which = "If you wait for the next order day, that order"
     sentences = [
-        f"{which} can arrive {when(product.date_of(days), product.today)}. "
-        f"In the {counted(days, 'day')} until then, customers will want {expected}."
+        f"{which} can arrive {when(product.date_of(days), product.today)}, "
+        f"and in the {counted(days, 'day')} until then customers will want {about(wanted)}."
     ]
     if events := [_event(spell, product) for spell in spells(product, days)]:
         more = [counted(len(events) - 3, "more event")] if len(events) > 3 else []
         sentences.append(f"That allows for {listed(events[:3] + more)}.")
+    if (unserved := wanted - sum(_sellable(product, day) for day in range(days))) >= 0.05:
+        why = "the shelf is too small" if product.shelf_capacity is not None else "online sales lose money"
+        sentences.append(f"Of that demand, {about(unserved)} will not be sold, because {why}.")
     return sentences
 
 
@@ -111,18 +112,27 @@ def _margin(line: Line) -> list[str]:
             [f"What is left is likely to sell out {when(day, product.today)}."] if day and product.stock else []
         )
     left, missed = _as_expected(line)
-    sentences = []
-    eve = f"before the delivery {when(product.date_of(next_delivery(product)), product.today)}"
-    if missed >= 0.5 and day:
-        gone = "There is nothing to sell now"
-        if product.stock_to_split(line.order):
-            gone = f"Stock is likely to run out {when(day, product.today)}"
-        sentences.append(f"{gone}, so {about(ahead.runs_short[0])} of demand will be missed.")
-    if left >= 0.05:
-        sentences.append(f"If sales go as expected, {about(left)} will be left {eve}, as a safety margin.")
-    else:
-        sentences.append(f"If sales go as expected, nothing will be left {eve}: there is no safety margin.")
+    margin = f"{about(left)} will be left by then, as a safety margin"
+    if left < 0.05:
+        margin = "nothing will be left by then, so there is no safety margin"
+    if missed < 0.05 or not day:
+        return [f"If sales go as expected, {margin}."]
+    gone = "There is nothing to sell now"
+    if product.stock_to_split(line.order):
+        gone = f"Stock is likely to run out {when(day, product.today)}"
+    sentences = [f"{gone}.", f"If sales go as expected, {about(missed)} will be missed, and {margin}."]
+    if ahead.at_risk[0] >= 0.005:
+        sentences.append(f"Allowing for busier days too, {money(ahead.at_risk[0])} of profit is at risk.")
     return sentences
+
+
+def _sellable(product: Product, day: int) -> float:
+    """A day's expected sales, given enough stock."""
+    weekday = product.today.weekday()
+    in_store = product.store.mean_on(day, weekday)
+    if product.shelf_capacity is not None:
+        in_store = min(in_store, product.shelf_capacity)
+    return in_store + served_online(product).mean_on(day, weekday)
 
 
 def _as_expected(line: Line) -> tuple[float, float]:
@@ -130,12 +140,9 @@ def _as_expected(line: Line) -> tuple[float, float]:
     product = line.product
     arriving = dict(product.arrivals)
     arriving[product.lead_time] = arriving.get(product.lead_time, 0) + line.order
-    left, missed, weekday = float(product.on_hand), 0.0, product.today.weekday()
+    left, missed = float(product.on_hand), 0.0
     for day in range(next_delivery(product)):
-        in_store = product.store.mean_on(day, weekday)
-        if product.shelf_capacity is not None:
-            in_store = min(in_store, product.shelf_capacity)
-        left += arriving.get(day, 0) - in_store - product.online.mean_on(day, weekday)
+        left += arriving.get(day, 0) - _sellable(product, day)
         left, missed = max(left, 0.0), missed + max(-left, 0.0)
     return left, missed
 

@@ -14,32 +14,28 @@ from omniplanner.planning.wording import money, units, when
 from omniplanner.solvers.results import Method
 
 
-def reasons(own: Line, store: Store, cache: ValueCache | None, progress: Progress) -> list[str]:
+def decision(own: Line, store: Store) -> str:
     product = own.product
     if product.discontinued:
-        return ["The product is discontinued, so the plan orders nothing."]
+        return "The product is discontinued, so the plan orders nothing."
     if not product.orders_today:
         placed = store.ordered_on.get(own.sku) == product.today
         why = "Today's order is already placed" if placed else "Today is not an order day"
-        following = when(product.date_of(product.schedule.next_day()), product.today)
-        return [f"{why}; you can order {following}."]
+        return f"{why}; you can order {when(product.date_of(product.schedule.next_day()), product.today)}."
     if product.daily_demand == 0:
-        return ["The product has no demand, so the plan orders nothing."]
-    sentences = []
-    if own.order:
-        packs = f" ({counted(own.order // product.case_pack, 'pack')} of {product.case_pack:,})"
-        arrives = when(product.date_of(product.lead_time), product.today)
-        sentences.append(
-            f"The plan's order is {units(own.order)}{packs * (product.case_pack > 1)}, due {arrives}."
-        )
-    if cache or own.method is Method.HEURISTIC:
-        sentences += _rules(own, cache.options if cache else Options(), progress)
-    return sentences or [_nothing_needed(own)]
+        return "The product has no demand, so the plan orders nothing."
+    if not own.order:
+        return _nothing_ordered(own)
+    packs = f" ({counted(own.order // product.case_pack, 'pack')} of {product.case_pack:,})"
+    arrives = when(product.date_of(product.lead_time), product.today)
+    return f"The plan's order is {units(own.order)}{packs * (product.case_pack > 1)}, due {arrives}."
 
 
-def _rules(own: Line, options: Options, progress: Progress) -> list[str]:
+def rules(own: Line, cache: ValueCache | None, progress: Progress) -> list[str]:
     """Lifts one rule at a time and plans again, so a rule is only named where it really changed the order."""
-    product = own.product
+    product, options = own.product, cache.options if cache else Options()
+    if not (product.orders_today and product.daily_demand and (cache or own.method is Method.HEURISTIC)):
+        return []
 
     def order_if(changed: Product) -> int:
         if changed == product:
@@ -63,8 +59,7 @@ def _rules(own: Line, options: Options, progress: Progress) -> list[str]:
         if product.case_pack > 1 and not (by_minimum and product.minimum_order == product.smallest_order):
             rule = " and ".join(filter(None, (rule, f"it comes in packs of {product.case_pack:,}")))
         rule = rule or f"the Minimum order is {product.minimum_order:,}"
-        result = f"it becomes {own.order:,}" if own.order else "ordering does not pay today"
-        sentences.append(f"In single units the order would be {single:,}, but {rule}, so {result}.")
+        sentences.append(f"In single units it would order {single:,}, but {rule}.")
     if product.order_cost and (free := order_if(replace(product, order_cost=0.0))) != own.order:
         sentences.append(
             f"Each order costs {money(product.order_cost)}, which favours fewer and larger ones. "
@@ -73,7 +68,7 @@ def _rules(own: Line, options: Options, progress: Progress) -> list[str]:
     return sentences
 
 
-def _nothing_needed(own: Line) -> str:
+def _nothing_ordered(own: Line) -> str:
     product = own.product
     margins = [product.price + product.store_lost_sale_cost] * (product.store.mean > 0)
     margins += [product.price - product.shipping_cost + product.online_lost_sale_cost] * (
@@ -81,6 +76,9 @@ def _nothing_needed(own: Line) -> str:
     )
     if max(margins) <= product.cost:
         return "A sale brings in no more than the unit costs, so the plan orders nothing."
+    limit = product.position_limit
+    if limit is not None and product.position + product.smallest_order > limit:
+        return "The plan orders nothing today: any order would pass the Maximum cover."
     if product.position > sum(product.mean_on(day) for day in range(next_delivery(product))):
-        return "The plan orders nothing today: what you have and what is coming will do."
+        return "The plan orders nothing today: that will do for now."
     return "The plan orders nothing today: an order would cost more than it would earn."

@@ -17,23 +17,20 @@ def split_sentences(line: Line, by_hand: bool) -> list[str]:
     if stock == 0:
         return ["There is no stock to split today."]
     arriving = stock - product.on_hand
-    included = f" (with the {arriving:,} arriving today)" if arriving else ""
-    sentences = [
-        f"Of {units(stock)}{included}, the shelf gets {line.shelf:,} and the backroom {line.backroom:,}."
-    ]
+    sentences = [f"With the {arriving:,} arriving today, there is a stock of {stock:,}."] if arriving else []
     chances = []
     for who, place, demand, count in (
-        ("Walk-in", "shelf", product.store, line.shelf),
-        ("Online", "backroom", product.online, line.backroom),
+        ("walk-in", "shelf", product.store, line.shelf),
+        ("online", "backroom", product.online, line.backroom),
     ):
         mean = demand.mean_on(0, product.today.weekday())
         chances.append(_chance_enough(demand, mean, count))
         if mean:
-            chance = percent(min(chances[-1], 0.999))
-            enough = f"the chance that the {place} has enough is {chance}" if count else f"the {place} is empty"
-            sentences.append(f"{who} customers will want {about(mean)} today, and {enough}.")
+            gets = f"The {place} gets {count:,}" if count else f"The {place} stays empty"
+            enough = f": {percent(min(chances[-1], 0.999))} sure to be enough" if count else ""
+            sentences.append(f"{gets}, for {who} demand of {about(mean)} today{enough}.")
         elif demand.mean:
-            sentences.append(f"No {who.lower()} customers are expected today.")
+            sentences.append(f"No {who} customers are expected today.")
     return sentences if by_hand else sentences + _reasons(line, *chances)
 
 
@@ -53,6 +50,8 @@ def _reasons(line: Line, in_store: float, online: float) -> list[str]:
         reasons.append("After shipping, an online sale brings in less than the unit is worth to the store.")
     elif min(in_store, online) < _AMPLE and product.store.mean and product.online.mean:
         reasons.append("Stock is tight, so each unit goes where it is likely to earn more.")
+    elif min(in_store, online) < _AMPLE:
+        pass  # no unit is spare
     elif line.backroom and product.backroom_holding_cost < product.shelf_holding_cost:
         reasons.append("Spare units wait in the backroom, where they cost less to keep.")
     elif line.shelf and product.shelf_holding_cost < product.backroom_holding_cost:

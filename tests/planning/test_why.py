@@ -1,5 +1,6 @@
 """The sentences that need no solver. `test_with_solvers.py` has the others."""
 
+import re
 from datetime import date, timedelta
 
 import pytest
@@ -31,13 +32,27 @@ def test_the_figures_add_up():
     assert line.order == 36
     assert text == (
         "You have 10 units in stock, and more is coming: 5 tomorrow. "
-        "The delivery after this one can arrive on Thursday 14 Jan. "
-        "In the 10 days until then, customers will want about 30 units. "
         "The plan's order is 36 units (3 packs of 12), due on Thursday 7 Jan. "
-        f"In single units the order would be {single.order}, but it comes in packs of 12, so it becomes 36. "
-        "If sales go as expected, about 21 units will be left before the delivery on Thursday 14 Jan, "
-        "as a safety margin."
+        f"In single units it would order {single.order}, but it comes in packs of 12. "
+        "The delivery after this one can arrive on Thursday 14 Jan, "
+        "and in the 10 days until then customers will want about 30 units. "
+        "If sales go as expected, about 21 units will be left by then, as a safety margin."
     )
+
+
+@pytest.mark.parametrize("row", [{"on_hand": 8}, {"shipping_cost": 9.0}, {"shelf_capacity": 1, "on_hand": 2}])
+def test_what_is_missed_or_not_sold_is_part_of_the_sum(row):
+    line, text, _ = why(row)
+    wanted, unsold, missed, left = (
+        float(found[1]) if (found := re.search(rf"about ([\d.]+) units?{end}", text)) else 0
+        for end in (r"\.", " will not be sold", " will be missed", " will be left")
+    )
+    assert unsold + missed > 0
+    assert line.product.on_hand + line.order - (wanted - unsold - missed) == left
+
+
+def test_the_only_unit_is_not_called_spare():
+    assert "Spare" not in why({"on_hand": 1, "store_demand": 0.0})[2]
 
 
 @pytest.mark.parametrize(
@@ -45,16 +60,20 @@ def test_the_figures_add_up():
     [
         ({"order_days": (3,)}, {}, "Today is not an order day; you can order on Thursday 7 Jan."),
         ({}, {"ordered_on": {"a": MONDAY}}, "already placed; you can order on Monday 11 Jan."),
-        ({"on_hand": 200}, {}, "what you have and what is coming will do"),
-        ({"minimum_order": 50}, {}, "but the Minimum order is 50, so it becomes 50."),
-        ({"minimum_order": 50, "case_pack": 12}, {}, "is 50 and it comes in packs of 12, so it becomes 60."),
-        ({"minimum_order": 9000}, {}, "but the Minimum order is 9,000, so ordering does not pay today."),
+        ({"on_hand": 200}, {}, "that will do for now"),
+        ({"minimum_order": 50}, {}, "but the Minimum order is 50."),
+        ({"minimum_order": 50, "case_pack": 12}, {}, "is 50 and it comes in packs of 12."),
+        ({"minimum_order": 9000}, {}, "but the Minimum order is 9,000."),
         ({"maximum_cover": 7.0}, {}, "Maximum cover of 7 days allows 21 units"),
         ({"order_cost": 20.0}, {}, "Each order costs 20.00"),
         ({"discontinued": True}, {}, "orders nothing. What is left is likely to sell out on Thursday 7 Jan."),
         ({"price": 5.0}, {}, "no more than the unit costs"),
         ({"store_demand": 0.0, "online_demand": 0.0}, {}, "no demand"),
-        ({"on_hand": 0}, {}, "There is nothing to sell now, so about 9 units of demand will be missed."),
+        (
+            {"on_hand": 0},
+            {},
+            "There is nothing to sell now. If sales go as expected, about 9 units will be missed",
+        ),
         ({"on_hand": 4}, {}, "Stock is likely to run out tomorrow"),
         ({"lead_time": 0}, {}, "due today"),
         ({}, {"events": (Event(day(1), day(2), "a", 2.5),)}, "about 36 units. That allows for 2.5 times the"),
@@ -77,7 +96,7 @@ def test_a_rule_that_changed_nothing_is_not_named():
     ("row", "store", "words"),
     [
         ({"on_hand": 0}, {}, "There is no stock to split today."),
-        ({"on_hand": 3}, {}, "the shelf has enough is 67.6%"),
+        ({"on_hand": 3}, {}, "demand of about 2 units today: 67.6% sure to be enough"),
         ({"on_hand": 3}, {}, "Stock is tight"),
         ({"on_hand": 90}, {}, "Spare units wait in the backroom"),
         ({"on_hand": 90, "backroom_holding_cost": 0.1}, {}, "Spare units wait on the shelf"),
@@ -85,9 +104,9 @@ def test_a_rule_that_changed_nothing_is_not_named():
         ({"store_demand": 0.0}, {}, "It sells only online."),
         ({"shelf_capacity": 2}, {}, "The shelf is full: its capacity is 2 units."),
         ({"on_hand": 90, "shelf_minimum": 40}, {}, "The Shelf minimum keeps 40 units on show"),
-        ({"shipping_cost": 9.0}, {}, "the backroom is empty. After shipping"),
+        ({"shipping_cost": 9.0}, {}, "stays empty, for online demand of about 1 unit today. After shipping"),
         ({"store_pattern": (0, 1, 1, 1, 1, 1, 1)}, {}, "No walk-in customers are expected today."),
-        ({}, {"orders": (OpenOrder("a", 6, MONDAY),)}, "Of 16 units (with the 6 arriving today)"),
+        ({}, {"orders": (OpenOrder("a", 6, MONDAY),)}, "With the 6 arriving today, there is a stock of 16."),
         ({}, {"overrides": {"a": Override(MONDAY, shelf=12)}}, "The stock allows only 10."),
     ],
 )
