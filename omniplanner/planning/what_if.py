@@ -121,7 +121,7 @@ def with_values(store: Store, typed: Mapping[str, Mapping[str, Value | None]]) -
 
 
 def with_supplier_values(store: Store, supplier: str, typed: Mapping[str, Mapping[str, Value | None]]) -> Store:
-    """As `with_values`, for a supplier's products. Its terms go in its own row, so new products get them too."""
+    """As `with_values`, for a supplier's products. Its terms go in its own row, for new products too."""
     name = next((each for each in store.suppliers if supplier_key(each) == supplier_key(supplier)), supplier)
     row, left = store.suppliers.get(name, Inputs()), {sku: dict(values) for sku, values in typed.items()}
     for key, rivals in _SUPPLIERS_TERMS.items():

@@ -16,12 +16,18 @@ from omniplanner.planning.valuing import ValueCache
 from omniplanner.planning.why_order import decision, rules
 from omniplanner.planning.why_split import split_sentences
 from omniplanner.planning.wording import about, listed, money, small_money, units, when
+from omniplanner.solvers.results import Method
 
 
 @dataclass(frozen=True, slots=True)
 class Why:
-    order: tuple[str, ...]
+    decided: tuple[str, ...]  # the stock, the order, and what rounded or changed it
+    ahead: tuple[str, ...]  # the demand, the safety margin, and what other orders would cost
     split: tuple[str, ...]
+
+    @property
+    def order(self) -> tuple[str, ...]:
+        return self.decided + self.ahead
 
 
 def explain(
@@ -37,9 +43,9 @@ def explain(
         order.append(change.about_order)
     if cache and override and override.order not in (None, own.order):
         order.append(override_cost(own, override.order, None, cache, progress).sentence)
-    order += _demand(line) + _margin(line)
+    ahead = _demand(line) + _margin(line)
     if cache and line.product.orders_today and line.product.allows_order(line.order):
-        order += _neighbours(line, cache, progress)
+        ahead += _neighbours(line, change is None, cache, progress)
 
     by_hand = change is not None and override is not None and override.shelf is not None
     split = split_sentences(line, by_hand)
@@ -48,7 +54,7 @@ def explain(
         if cache:
             cost = override_cost(own, line.order, line.shelf, cache, progress)
             split.append(replace(cost, order=0.0).sentence)
-    return Why(tuple(order), tuple(split))
+    return Why(tuple(order), tuple(ahead), tuple(split))
 
 
 def _stock(product: Product, store: Store) -> list[str]:
@@ -147,7 +153,7 @@ def _as_expected(line: Line) -> tuple[float, float]:
     return left, missed
 
 
-def _neighbours(line: Line, cache: ValueCache, progress: Progress) -> list[str]:
+def _neighbours(line: Line, unchanged: bool, cache: ValueCache, progress: Progress) -> list[str]:
     product, pack = line.product, line.product.case_pack
     more = max(line.order + pack, product.smallest_order)
     less = line.order - pack if line.order > product.smallest_order else 0
@@ -159,9 +165,13 @@ def _neighbours(line: Line, cache: ValueCache, progress: Progress) -> list[str]:
         more: f"one {step} more" if line.order else f"ordering {units(more)}",
         less: f"one {step} less" if line.order - less == pack else "ordering nothing",
     }
-    parts = []
+    parts, gain = [], 0.0
     for order, words in choices.items():
         if order != line.order and product.allows_order(order):
             loss = values.loss(order) - values.loss(line.order)
+            gain = max(gain, -loss)
             parts.append(f"{words} would {'cost' if loss >= 0 else 'gain'} {small_money(abs(loss))}")
-    return [f"In expected profit, {listed(parts)}."] if parts else []
+    sentences = [f"In expected profit, {listed(parts)}."] if parts else []
+    if unchanged and line.method is Method.HEURISTIC and gain >= 0.005:
+        sentences.append("Optimise to get the best order.")
+    return sentences

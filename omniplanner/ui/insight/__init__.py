@@ -1,8 +1,58 @@
+"""What explains the plan: why each number, what other terms would earn, the sales, and the track record."""
+
+from functools import partial
 from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QWidget
+
+from omniplanner.ui.detail.tab import DetailTab
+from omniplanner.ui.insight.risks import Risks
+from omniplanner.ui.session import Session
 
 if TYPE_CHECKING:
     from omniplanner.ui.window import MainWindow
 
 
 def install(window: "MainWindow") -> None:
-    pass
+    page = window.plan_page
+    Risks(window.session, page)
+    what_if = window.add_action("Plan", "&What if…", partial(_try_out, window, False), "Ctrl+T")
+    target = window.add_action("Plan", "Service &target…", partial(_try_out, window, True))
+    page.commands.context += [what_if, target]
+    page.detail.add_tab("Why", partial(_why_tab, window), 0)
+    page.detail.add_tab("Sales", _sales_tab, 1)
+    page.detail.open_tab("Why")
+    window.pages.add("Track record", "chart", partial(_track_record, window.session))
+
+
+# The rest is imported late: the first screen does without pyqtgraph and the solvers.
+
+
+def _why_tab(window: "MainWindow", session: Session) -> DetailTab:
+    from omniplanner.ui.insight.why_tab import WhyTab
+
+    return WhyTab(session, partial(_try_out, window, False))
+
+
+def _sales_tab(session: Session) -> DetailTab:
+    from omniplanner.ui.insight.sales_tab import SalesTab
+
+    return SalesTab(session)
+
+
+def _track_record(session: Session) -> QWidget:
+    from omniplanner.ui.insight.track_record import TrackRecord
+
+    return TrackRecord(session)
+
+
+def _try_out(window: "MainWindow", target: bool) -> None:
+    from omniplanner.ui.insight.what_if_dialog import WhatIfDialog
+
+    def show() -> None:
+        WhatIfDialog(window, window.session, window.plan_page.table.selected, target).open()
+
+    if window.session.stale:
+        window.session.when_settled(show)
+    else:
+        show()
