@@ -20,7 +20,8 @@ import xlsxwriter
 # What to import, and what to time.
 READERS = {
     "omniplanner": (
-        "from omniplanner.spreadsheets.reading import Sources, read_store",
+        "from omniplanner.spreadsheets.reading import Sources, read_store\n"
+        "if path.suffix == '.xlsx': import omniplanner.spreadsheets.reading.formats.workbook, python_calamine",
         "read_store(Sources((path,)))",
     ),
     "openpyxl": ("import openpyxl", "list(openpyxl.load_workbook(path, read_only=True).active.values)"),
@@ -79,17 +80,18 @@ def write_sales(path, days, line):
             text.writelines(line % (day, *each) for each in enumerate(draw.poisson(means).tolist()))
 
 
-def measure(reader, path, runs):
+def measure(reader, path):
     command = [sys.executable, "-c", PROBE.format(*READERS[reader]), path]
     root = Path(__file__).parents[1]
     # With compiled modules, as once installed.
     env = os.environ | {"PYTHONPYCACHEPREFIX": str(path.parent / "compiled"), "PYTHONDONTWRITEBYTECODE": ""}
-    return min(json.loads(subprocess.check_output(command, cwd=root, env=env)) for _ in range(runs))
+    return json.loads(subprocess.check_output(command, cwd=root, env=env))
 
 
 def report(label, path, peer, runs):
-    seconds, imports, peak = measure("omniplanner", path, runs)
-    theirs = measure(peer, path, runs)[0]
+    pairs = [(measure("omniplanner", path), measure(peer, path)) for _ in range(runs)]
+    seconds, imports, peak = min(ours for ours, _ in pairs)
+    theirs = min(other[0] for _, other in pairs)
     print(
         f"{label:<34}{seconds:6.2f} s, imports {imports:.2f} s, {peak:5.0f} MiB;"
         f"  {peer:<9}{theirs:6.2f} s;  ratio {seconds / theirs:.2f}",
@@ -107,7 +109,7 @@ def main():
             for suffix, peer in (("csv", "pandas"), ("xlsx", "openpyxl")):
                 path = Path(folder, f"products.{suffix}")
                 write_products(path, count)
-                report(f"{count:,} products, {suffix}", path, peer, 3 if count == 10_000 else 1)
+                report(f"{count:,} products, {suffix}", path, peer, 5 if count == 10_000 else 1)
         plain, quoted = "%s,SKU-%05d,%d\n", '"%s","SKU-%05d","%d"\n'
         for days, line in ((365, plain), (365, quoted), (1000, plain))[: 2 + large]:
             path = Path(folder, "sales.csv")

@@ -33,7 +33,8 @@ class Catalogue:
 
     def with_zeros(self, sku: str) -> str | None:
         """The product whose SKU differs only in its leading zeros, which a spreadsheet drops."""
-        return self._by_number.get(sku.lstrip("0")) if sku.isdigit() else None
+        digits = sku.removesuffix(".0")
+        return self._by_number.get(digits.lstrip("0")) if digits.isdigit() else None
 
     def hint(self, skus: Iterable[str]) -> str:
         for sku in skus:

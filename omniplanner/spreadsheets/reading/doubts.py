@@ -33,7 +33,7 @@ class Doubt:
 
     @property
     def problem(self) -> Problem:
-        message = f"{self.message} Choose when you import the file, or on the command line with {self.option}."
+        message = f"{self.message} You can set this when you import the file, or with {self.option}."
         return Problem(self.severity, message, self.file, self.sheet, self.cell)
 
 

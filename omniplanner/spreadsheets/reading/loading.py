@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from omniplanner.domain.problems import Severity, counted
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, letter
@@ -42,6 +43,7 @@ def load(grid: Grid, found: Recognised, choices: Choices, progress: Progress) ->
     unread = (index for index in named if index not in wanted)
     table.other_texts = [text for index in unread for text in _sample(grid, start, index)]
     _find_overflow(table, body, beyond)
+    _warn_of_short_rows(table, body)
     _find_swallowed_rows(table)
     return table
 
@@ -70,6 +72,17 @@ def _find_overflow(table: Table, body: Body, beyond: range) -> None:
                 "values may be in the wrong columns. Clear that cell, or give its column a header."
             )
             table.broken.setdefault(int(table.rows[index]), (letter(column), fault))
+
+
+def _warn_of_short_rows(table: Table, body: Body) -> None:
+    """Some programs leave out the blanks at the end of every row. In a few rows, a cell may have been lost."""
+    short = [row for row in body.short if row not in body.faults]
+    if 0 < len(short) < len(table) / 2:
+        message = (
+            f"In {counted(len(short), 'row')}, of which this is the first, there are fewer cells than headers. "
+            "The last ones count as blank. Check that each value stands in the right column."
+        )
+        table.say(Severity.WARNING, message, f"A{table.rows[short[0]]}")
 
 
 def _find_swallowed_rows(table: Table) -> None:

@@ -87,5 +87,6 @@ def _pick_sales(table: Table, second: str | None, asked: bool) -> None:
                 table.doubt(Topic.LOCATION, Severity.NOTE, message, _OPTION)
             table.keep(here)
     elif len(table.locations) > 1 or asked:
-        message = f"The sales of all locations are added up: {listed(table.locations)}."
+        why = "The chosen location is not in this file, so the" if asked else "The"
+        message = f"{why} sales of all its locations are counted: {listed(table.locations)}."
         table.doubt(Topic.LOCATION, Severity.WARNING, message, _OPTION)

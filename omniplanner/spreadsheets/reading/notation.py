@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from omniplanner.domain.columns import Kind
+from omniplanner.domain.columns import Column, Kind
 from omniplanner.domain.problems import Severity
 from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.doubts import Topic
@@ -90,6 +90,8 @@ def _decimal(table: Table, role: str, column: _Evidence, in_file: _Evidence) -> 
     marks = {"," if "," in each else "." for each in digits}
     if marks == {"."} and table.layout.decimal == "." and table.separator != ";":
         return "."
+    if marks == {","} and table.separator == "," and not in_file.votes and _counts_units(table.columns[role]):
+        return "."
     mark = min(marks)
     if (
         len(marks) == 1
@@ -104,6 +106,10 @@ def _decimal(table: Table, role: str, column: _Evidence, in_file: _Evidence) -> 
     )
     _ask(table, Topic.DECIMAL, role, example, message, "--decimal point or --decimal comma")
     return "," if table.separator == ";" else "."
+
+
+def _counts_units(column: Column) -> bool:
+    return column.kind is Kind.COUNT or column.key in ("on_hand", "on_order", "units")
 
 
 def _likely(mark: str, separator: str | None, digits: list[str], wholes: list[str]) -> str | None:

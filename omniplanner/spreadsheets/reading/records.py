@@ -1,7 +1,7 @@
 """A table's rows as `Inputs`."""
 
 from functools import partial
-from operator import itemgetter
+from operator import is_not, itemgetter
 from typing import Any
 
 import numpy as np
@@ -47,9 +47,7 @@ def _values(table: Table) -> list[dict[str, Any]]:
     for role, column in sorted(table.columns.items(), key=lambda each: each[0] != each[1].key):
         table.progress.check()
         cells, key = parsed[role], column.key
-        for index in (
-            () if role in full else np.flatnonzero(cells.where(lambda each: each is not None)).tolist()
-        ):
+        for index in () if role in full else np.flatnonzero(cells.where(partial(is_not, None))).tolist():
             value, old = cells[index], reads[index].get(key)
             if role == "added_on_hand" and isinstance(value, float) and isinstance(old, float):
                 value += old

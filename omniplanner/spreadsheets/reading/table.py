@@ -88,9 +88,10 @@ class Table:
     def filled(self, roles: Iterable[str]) -> Mask:
         """The rows that have something in any of these roles."""
         mask = np.zeros(len(self), np.bool_)
-        for role in roles:
-            if role in self.fields and not mask.all():
-                mask |= self.fields[role].where(clean)
+        columns = [self.fields[role] for role in roles if role in self.fields]
+        for cells in sorted(columns, key=lambda cells: len(cells.values)):
+            if not mask.all():
+                mask |= cells.where(clean)
         return mask
 
     def is_broken(self) -> Mask:

@@ -89,21 +89,26 @@ def _is_total(cell: Cell) -> bool:
     return isinstance(cell, str) and len(cell) < 20 and not _DIGIT.search(cell) and fold(cell) in _TOTALS
 
 
+def _may_be_total(cell: Cell) -> bool:
+    return isinstance(cell, str) and not _DIGIT.search(cell) and (_is_total(cell) or not clean(cell))
+
+
 def _totals(table: Table) -> Mask:
     """A product may be called Total, but then it has a SKU of its own."""
-    labelled = np.zeros(len(table), np.bool_)
-    labels = {role: table.fields[role].where(_is_total) for role in _LABELS if role in table.fields}
-    for mask in labels.values():
-        labelled |= mask
-    for role in ("sku", "name") if labelled.any() else ():
+    labels = [role for role in _LABELS if role in table.fields]
+    rows = np.arange(len(table), dtype=np.int32)
+    for role in ("sku", "name"):
         if role in labels:
-            labelled &= labels[role] | ~table.filled([role])
+            rows = rows[table.fields[role].take(rows).where(_may_be_total)]
+    totals = np.zeros(len(table), np.bool_)
+    for role in labels:
+        totals[rows] |= table.fields[role].take(rows).where(_is_total)
     if "group" in table.fields:  # an export's handles are in lower case
         capital = table.fields["group"].where(lambda cell: _is_total(cell) and not str(cell).islower())
-        labelled |= capital & ~table.filled(["name"])
-    if len(table) > 2 and not labelled[-1] and not any(clean(table.fields[role][-1]) for role in labels):
-        labelled[-1] = bool(labels) and _last_row_adds_up(table)
-    return labelled
+        totals |= capital & ~table.filled(["name"])
+    if len(table) > 2 and labels and not any(clean(table.fields[role][-1]) for role in labels):
+        totals[-1] |= _last_row_adds_up(table)
+    return totals
 
 
 def _last_row_adds_up(table: Table) -> bool:

@@ -78,7 +78,7 @@ def _doubt_about(table: Table, index: int) -> bool:
         key: each for key, each in COLUMNS[table.kind].items() if not made.has(key) and key not in made.chosen
     }
     if column := nearest(header, wanted):
-        message = f"The column {quoted(header)} was not read. Is it {column.title}? Then rename it."
+        message = f"The column {quoted(header)} was not read. Is it {column.title}?"
         table.doubt(Topic.COLUMNS, Severity.WARNING, message, f'--column "{column.title}={header}"', cell)
     elif table.kind is TableKind.PRODUCTS and fold(header) in {
         fold(each.title) for each in DEFAULT_COLUMNS.values()

@@ -80,6 +80,15 @@ def test_a_broken_row_gives_no_values(read, column, told, text, cell, words):
     assert reading.store.products["A"].unreadable
 
 
+def test_a_row_that_lacks_a_cell_is_pointed_out(read, told):
+    assert [cell for cell, _ in told(read("SKU,Price,Cost\nA,5\nB,4,2\nC,1,1\n"), "warning")] == ["A2"]
+    assert read("SKU,Price,Cost\nA,5\nB,4\nC,1,1\n").problems == []
+
+
+def test_a_comma_in_a_count_separates_thousands(read, column):
+    assert column(read('SKU,On hand\nA,"1,200"\n'), "on_hand") == {"A": 1200}
+
+
 def test_separators_at_the_end_of_every_row_are_no_fault(read):
     assert read("SKU,Price\nA,1,\nB,2,\n").problems == []
 
@@ -115,8 +124,8 @@ def test_merged_headers_units_and_totals(read):
 def test_a_header_with_another_unit_is_not_taken(read, told):
     reading = read("SKU,Store demand (per week),Stock (€),Lead time (weeks),Csae pack,Colour\nA,7,90,2,6,red\n")
     assert reading.store.products["A"].read == {"sku": "A", "lead_time": 14}
-    assert [cell for cell, _ in told(reading, "warning")] == ["B1", "E1"]
-    assert "Is it Case pack?" in told(reading, "warning")[1][1]
+    assert [cell for cell, _ in told(reading, "warning")] == ["B1", "C1", "E1"]
+    assert "Is it Case pack?" in told(reading, "warning")[2][1]
     assert "“Colour”" in told(reading, "note")[0][1]
 
 

@@ -80,7 +80,7 @@ class Delimited(Grid):
         with self._text() as text:
             for _ in islice(_records(text, self.separator), start):
                 pass
-            ragged, done = False, 0
+            done = 0
             while block := text.read(_BLOCK):
                 done += len(block)
                 progress.report(f"Reading {self.file}", min(done, self._size), self._size)
@@ -90,9 +90,10 @@ class Delimited(Grid):
                     continue
                 rows, ended = self._parsed(block, text, start + body.rows)
                 short = [index for index, row in enumerate(rows) if 1 < len(row) < width]
-                if not ended and not ragged and short == [len(rows) - 1] and body.rows + len(rows) > 1:
+                if not ended and not body.short and short == [len(rows) - 1] and body.rows + len(rows) > 1:
                     body.faults[body.rows + short[0]] = len(rows[-1]) - 1, _CUT_OFF
-                ragged |= bool(short)
+                elif len(body.short) < _MOST_FAULTS:
+                    body.short += [body.rows + index for index in short]
                 self._even_out(rows, width, body)
                 yield Rows(list(chain.from_iterable(rows)), width)
 

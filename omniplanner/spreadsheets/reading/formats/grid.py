@@ -36,14 +36,14 @@ class Batch(ABC):
 class Rows(Batch):
     """Rows of one length, end to end."""
 
-    def __init__(self, cells: Sequence[Any], width: int) -> None:
+    def __init__(self, cells: list[Any], width: int) -> None:
         self.rows = len(cells) // width
         self._cells, self._width = cells, width
 
     def column(self, index: int, trim: Trim | None) -> Cells[Cell]:
         if index >= self._width:
             return Cells.same("", self.rows)
-        cells = list(self._cells[index :: self._width])
+        cells = self._cells[index :: self._width]
         if trim is Trim.ISO_DATE:
             cells = [cell[: len("2027-01-04")] for cell in cells]
         elif trim is Trim.FIRST_WORD:
@@ -58,6 +58,7 @@ class Body:
     rows: int = 0
     columns: dict[int, Cells[Cell]] = field(default_factory=dict)
     faults: dict[int, tuple[int, str]] = field(default_factory=dict)  # row index → a column, and what is wrong
+    short: list[int] = field(default_factory=list)  # the rows with fewer cells than the header, but several
 
 
 class Grid(ABC):

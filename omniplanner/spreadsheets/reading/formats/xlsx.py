@@ -16,7 +16,8 @@ _ROOT = re.compile(rb"<((?:\w+:)?)(worksheet|sst)[\s>]")
 _TYPE = re.compile(rb"""\st=["'](\w*)["']""")
 _EMPTY_CELL = re.compile(rb"<c [^>]*(?:/>|></c>)")
 # Any cell but those from A1 to CZ99999, which are within the limit.
-_FAR_OR_ODD = re.compile(rb'<c(?! r="[A-C]?[A-Z]\d{1,5}")[\s>]')
+_FAR_OR_ODD = re.compile(rb'<c(?! r="[A-Z]\d{1,5}+"| r="[A-C][A-Z]\d{1,5}+")[\s>]')
+_PREFIXED = re.compile(rb":c[\s>]")
 _WINDOW = 4 * limits.MIB
 
 
@@ -27,20 +28,23 @@ class Mender:
         # Libraries that write formulas without calculating them store 0, and ask Excel to recalculate.
         self._uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)', read_part(archive, "workbook.xml")))
         self._padded = _padded_styles(read_part(archive, "styles.xml"))
-        self._lengths = _string_lengths(read_part(archive, "sharedstrings.xml"))
+        self._strings = read_part(archive, "sharedstrings.xml")
+        limits.check(self._strings.count(b"si>") // 2, limits.DISTINCT_CELLS, "different values")
+        self._longest = max(map(len, self._strings.split(b"si>")))
 
     def __call__(self, part: bytes) -> bytes:
         root = _ROOT.search(part, 0, 4096)
         if not root:
             return part
         if root[2] == b"sst":  # calamine reserves room for as many strings as this claims
-            return re.sub(rb'uniqueCount="\d{8,}"', b"", part[:4096], count=1) + part[4096:]
+            claim = re.search(rb'uniqueCount="\d{8,}"', part[:4096])
+            return part.replace(claim[0], b"", 1) if claim else part
         prefix = root[1]
         _check_extent(part)
         self._check_text_size(part)
-        if b't="e"' in part or b"t='e'" in part:
+        if b't="e"' in part or (b"'" in part and b"t='e'" in part):
             part = re.sub(rb"""(<%sc\s[^>]*?\bt=)["']e["']""" % prefix, rb'\1"str"', part)
-        if re.search(rb"<%sf[\s>/]" % prefix, part):
+        if b"<%sf" % prefix in part:
             part = self._mark_unsaved(part, prefix)
         return self._pad(part) if self._padded else part
 
@@ -69,17 +73,11 @@ class Mender:
 
     def _check_text_size(self, part: bytes) -> None:
         """Each use of a shared string becomes a copy of it."""
-        if max(self._lengths, default=0) * len(part) / len('<c t="s"><v>0</v></c>') > limits.WORKBOOK_BYTES:
-            size = 0
-            for use in re.finditer(rb'"s"[^>]*>\s*<[\w:]*v>(\d{1,9})', part):
-                size += self._lengths[int(use[1])] if int(use[1]) < len(self._lengths) else 0
-                limits.check_size(size, limits.WORKBOOK_BYTES)
-
-
-def _string_lengths(strings: bytes) -> list[int]:
-    limits.check(strings.count(b"si>") // 2, limits.DISTINCT_CELLS, "different values")
-    ends = [0, *(end.start() for end in re.finditer(rb"</(?:\w+:)?si>", strings))]
-    return list(map(int.__sub__, ends[1:], ends))
+        if self._longest * len(part) / len('<c t="s"><v>0</v></c>') <= limits.WORKBOOK_BYTES:
+            return
+        lengths = list(map(len, re.split(rb"</(?:\w+:)?si>", self._strings)))
+        uses = (int(use[1]) for use in re.finditer(rb'"s"[^>]*>\s*<[\w:]*v>(\d{1,9})', part))
+        limits.check_size(sum(lengths[use] for use in uses if use < len(lengths)), limits.WORKBOOK_BYTES)
 
 
 def _padded_styles(styles: bytes) -> dict[bytes, int]:
@@ -97,7 +95,7 @@ def _padded_styles(styles: bytes) -> dict[bytes, int]:
 
 def _check_extent(sheet: bytes) -> None:
     """Calamine allocates the whole rectangle that holds the values."""
-    plain = b'<c r="' in sheet and b":c " not in sheet
+    plain = b'<c r="' in sheet and not _PREFIXED.search(sheet)
     if plain and not _FAR_OR_ODD.search(sheet):
         return
     if not plain or sheet.count(b'<c r="') != sheet.count(b"<c ") + sheet.count(b"<c>"):

@@ -161,6 +161,8 @@ def _claim_positions(made: Match, found: Positions) -> None:
 
 def _word(header: str) -> str:
     """Folded, but with the signs that change its meaning: `Item #` is no name, and `Stock €` no count."""
+    if header.startswith("#") and header.endswith(("?", "!")):  # the errors #NAME?, #REF! and #VALUE!
+        return header
     signs = "".join(each for each in header if each == "%" or unicodedata.category(each) == "Sc")
     return fold(header) + ("no" if header.endswith("#") else "") + signs
 

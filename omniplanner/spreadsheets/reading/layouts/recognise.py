@@ -142,7 +142,7 @@ def _kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row])
     products, sales = own[TableKind.PRODUCTS], own[TableKind.SALES]
     if TableKind.EVENTS in possible:
         return TableKind.EVENTS
-    if TableKind.SETTINGS in possible and (headers.has("Setting|Settings") or len(products.columns) <= 1):
+    if TableKind.SETTINGS in possible and headers.has("Setting|Settings|Parameter|Key"):
         return TableKind.SETTINGS
     if TableKind.SUPPLIERS in possible and not products.has("sku", "on_hand", "price"):
         named = products.has("name") and not own[TableKind.SUPPLIERS].has("minimum_order_value")
