@@ -18,6 +18,8 @@ from omniplanner.planning.why_split import split_sentences
 from omniplanner.planning.wording import about, listed, money, small_money, units, when
 from omniplanner.solvers.results import Method
 
+_AMPLE_SPREADS = 4  # standard deviations of demand; what is left beyond that is no longer there for safety
+
 
 @dataclass(frozen=True, slots=True)
 class Why:
@@ -118,18 +120,24 @@ def _margin(line: Line) -> list[str]:
             [f"What is left is likely to sell out {when(day, product.today)}."] if day and product.stock else []
         )
     left, missed = _as_expected(line)
-    margin = f"{about(left)} will be left by then, as a safety margin"
+    sentences = []
+    if missed >= 0.05 and day:
+        gone = "There is nothing to sell now"
+        if product.stock_to_split(line.order):
+            gone = f"Stock is likely to run out {when(day, product.today)}"
+        sentences.append(f"{gone}, so {about(missed)} will be missed.")
+        if ahead.at_risk[0] >= 0.005:
+            sentences.append(f"Allowing for busier days, {money(ahead.at_risk[0])} of profit is at risk.")
+    return [*sentences, f"If sales go as expected, {_left(product, left)}."]
+
+
+def _left(product: Product, left: float) -> str:
     if left < 0.05:
-        margin = "nothing will be left by then, so there is no safety margin"
-    if missed < 0.05 or not day:
-        return [f"If sales go as expected, {margin}."]
-    gone = "There is nothing to sell now"
-    if product.stock_to_split(line.order):
-        gone = f"Stock is likely to run out {when(day, product.today)}"
-    sentences = [f"{gone}.", f"If sales go as expected, {about(missed)} will be missed, and {margin}."]
-    if ahead.at_risk[0] >= 0.005:
-        sentences.append(f"Allowing for busier days too, {money(ahead.at_risk[0])} of profit is at risk.")
-    return sentences
+        return "nothing will be left before that delivery: there is no safety margin"
+    wanted = sum(product.mean_on(day) for day in range(next_delivery(product)))
+    spread = (wanted * max(product.store.variability, product.online.variability)) ** 0.5
+    more = " and as stock for later" if left > _AMPLE_SPREADS * spread + 1 else ""
+    return f"{about(left)} will be left before that delivery, as a safety margin{more}"
 
 
 def _sellable(product: Product, day: int) -> float:

@@ -59,7 +59,7 @@ def rules(own: Line, cache: ValueCache | None, progress: Progress) -> list[str]:
         if product.case_pack > 1 and not (by_minimum and product.minimum_order == product.smallest_order):
             rule = " and ".join(filter(None, (rule, f"it comes in packs of {product.case_pack:,}")))
         rule = rule or f"the Minimum order is {product.minimum_order:,}"
-        sentences.append(f"In single units it would order {single:,}, but {rule}.")
+        sentences.append(f"In single units the order would be {single:,}, but {rule}.")
     if product.order_cost and (free := order_if(replace(product, order_cost=0.0))) != own.order:
         sentences.append(
             f"Each order costs {money(product.order_cost)}, which favours fewer and larger ones. "

@@ -33,10 +33,10 @@ def test_the_figures_add_up():
     assert text == (
         "You have 10 units in stock, and more is coming: 5 tomorrow. "
         "The plan's order is 36 units (3 packs of 12), due on Thursday 7 Jan. "
-        f"In single units it would order {single.order}, but it comes in packs of 12. "
+        f"In single units the order would be {single.order}, but it comes in packs of 12. "
         "The delivery after this one can arrive on Thursday 14 Jan, "
         "and in the 10 days until then customers will want about 30 units. "
-        "If sales go as expected, about 21 units will be left by then, as a safety margin."
+        "If sales go as expected, about 21 units will be left before that delivery, as a safety margin."
     )
 
 
@@ -72,9 +72,10 @@ def test_the_only_unit_is_not_called_spare():
         (
             {"on_hand": 0},
             {},
-            "There is nothing to sell now. If sales go as expected, about 9 units will be missed",
+            "There is nothing to sell now, so about 9 units will be missed",
         ),
         ({"on_hand": 4}, {}, "Stock is likely to run out tomorrow"),
+        ({"on_hand": 90}, {}, "about 60 units will be left before that delivery, as a safety margin and as"),
         ({"lead_time": 0}, {}, "due today"),
         ({}, {"events": (Event(day(1), day(2), "a", 2.5),)}, "about 36 units. That allows for 2.5 times the"),
         ({}, {"events": (Event(day(1), day(1), None, 0, 0),)}, "That allows for no demand tomorrow."),

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from omniplanner.ui import formats
 from omniplanner.ui.plot import Plot
+from omniplanner.ui.plot_parts import whole_ticks
 from omniplanner.ui.session import Session
 
 Floats = NDArray[np.floating]
@@ -32,7 +33,10 @@ class DatedPlot(Plot):
         inset = (right - left) / 40  # a label at the very end would be cut off
         days = range(step * math.ceil(left / step), math.floor(right - inset) + 1, step)
         self.x_axis.named = [(day, short_day(origin + timedelta(day), right - left > 400)) for day in days]
-        self.frame(left, right, 0, max(top, 1))
+        top = max(top, 1)
+        if len(whole_ticks(0, top, 2, True)) < 2:  # a low chart would have no number on its axis
+            top = whole_ticks(0, 2 * top, 4, True)[1]
+        self.frame(left, right, 0, top)
 
     def broken_band(self, x: Floats, low: Floats, high: Floats, name: str) -> None:
         """A band that leaves a gap where its values are NaN."""

@@ -13,6 +13,7 @@ from omniplanner.ui.session import Session
 from omniplanner.ui.widgets import Figure, Part, column, frame, label, row
 
 _WIDTHS = (130, 110, 100, 110, 120, 120, 200)
+_ABOVE = "The estimate is of demand, so it lies above the sales of weeks in which products were sold out."
 _RULES = (
     "Days of cover orders up to a number of days of recent sales. Min/max does so only once stock falls below "
     "a minimum. Both split the stock in proportion to each channel’s sales."
@@ -46,7 +47,9 @@ class Findings(QWidget):
         words = QWidget()
         words.setFixedWidth(380)
         heading = label("Were the estimates right?", "heading")
-        words.setLayout(column(heading, self.held, self.verdict, self.loss, None, gap=6))
+        words.setLayout(
+            column(heading, self.held, self.verdict, self.loss, label(_ABOVE, "small", wrap=True), None, gap=6)
+        )
         earning = label("What would the plan have earned?", "heading")
         layout = column(self.scope, _card(earning, self.earned, self.table, self.rules, self.caveat), gap=10)
         both = row(words, gap=24)

@@ -71,7 +71,7 @@ def draw(plot: DatedPlot, series: Series) -> None:
     top = min(max(usual, sold.max(initial=0)), 1.5 * usual) * 1.08
     plot.frame_days(series.first, -0.5, max(len(sold), 1) * step - 0.5, top)
     if out.any():
-        plot.bars(xs[out], np.full(out.sum(), top), "warning_soft", "Left out", step)
+        plot.bars(xs[out], np.full(out.sum(), 2 * top), "warning_soft", "Left out", step)
     edges = (xs[:, None] + [-step / 2, step / 2]).ravel()
     plot.broken_band(edges, series.low.repeat(2), series.high.repeat(2), "9 times in 10")
     if sold.any():

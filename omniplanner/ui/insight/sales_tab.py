@@ -177,11 +177,11 @@ def _left_out(spans: tuple[LeftOut, ...], today: date) -> str:
     for reason, each in by_reason.items():
         when = counted(sum(map(_days, each)), "day")
         if len(each) <= _SPANS_NAMED:
-            when = ", ".join(_dates(span, today) for span in each)
+            when = ", ".join(_dates(span, (today - each[0].first).days > 300) for span in each)
         parts.append(f"{reason.lower()} ({when})")
     return f"Left out: {'; '.join(parts)}." if parts else ""
 
 
-def _dates(span: LeftOut, today: date) -> str:
-    ends = (short_day(day, (today - day).days > 300) for day in (span.first, span.last))
+def _dates(span: LeftOut, year: bool) -> str:
+    ends = (short_day(day, year) for day in (span.first, span.last))
     return " to ".join(dict.fromkeys(ends))

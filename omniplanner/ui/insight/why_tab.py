@@ -111,7 +111,7 @@ def _draw(plot: DatedPlot, ahead: Projection) -> None:
         for day in range((spell.start - today).days, (spell.end - today).days + 1):
             notes[day].append(f"Event: store × {spell.store_factor:.3g}, online × {spell.online_factor:.3g}")
     if busy := [day for day, note in enumerate(notes) if note]:
-        plot.bars(busy, [top] * len(busy), "warning_soft", "Event", 1)
+        plot.bars(busy, [2 * top] * len(busy), "warning_soft", "Event", 1)
     plot.broken_band(days, ahead.low, ahead.high, "8 times in 10")
     for role, name in dict.fromkeys(_DELIVERIES.values()):
         units = np.zeros(len(days))
