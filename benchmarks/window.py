@@ -139,7 +139,6 @@ def main(folder, products):
     stall(window, "optimise all", page.commands.everything.trigger)
     QFileDialog.getSaveFileName = lambda *_: (str(folder / "plan.xlsx"), "")
     stall(window, "export", page.commands.export.trigger)
-    window.session.undo.setClean()
     window.close()
     jobs.wait(10)
 

@@ -12,7 +12,7 @@ The model: `window.session` (`session.Session`)
     `report(topic, problems)` lists problems. `tell(text, tone, action)` and `complain(text)` show a message.
     `finishing.step = lambda own, store, progress: final_plan` adds a last step over the whole plan. It runs
     in a job after every change; `lines`, `plan()` and `when_settled` then include it, and `own_lines` does not.
-    `undo.setClean()` says that the edits are saved, so that closing asks nothing.
+    Every change is saved by `window.opener.saver`. `new_order_number()` never repeats itself.
 
 Background work: `session.jobs.start(title, work, done, failed=, lane=)`
     `work(job)` runs in a thread and gets a `Progress`; `job.post(call, ...)` hands over partial results. A
@@ -27,8 +27,9 @@ Places to plug in
                    makes one from each `Line`, and `edit=` makes it editable
     plan page      `.filters.add_view(title, test)`, `.tools` (buttons), `.notices` (banners),
                    `.commands.context` (a row's menu), `.show_product(sku, key)`, `.table.selected`
-    opening        `window.opener.open_files(paths)` takes every file, however it came, and `adopt(loaded(...))`
-                   shows what was read. `start(paths)` runs once at start-up; `may_leave()` guards unsaved edits
+    banner         `window.pages.notices`, above every page, with a `keeping.banner.Banner`
+    opening        `window.opener.open_files(paths)` takes every file, however it came, and `.adopt(store, ...)`
+                   shows a store. `.refresher.refresh()` reads its files again; `may_leave()` waits for saving
     life cycle     `window.built`, `window.closing`; `preferences.recall` and `remember`; `folders`
 
 Parts to build with

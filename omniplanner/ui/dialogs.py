@@ -20,7 +20,8 @@ class Dialog(QDialog):
         self.setMinimumWidth(500)
         self.buttons = row(None)
         head = column(label(heading, "heading", wrap=True), label(text, "muted", wrap=True), gap=6)
-        self.setLayout(column(head, *parts, self.buttons, gap=18, margins=(24, 22, 24, 20)))
+        self.body = column(head, *parts, self.buttons, gap=18, margins=(24, 22, 24, 20))
+        self.setLayout(self.body)
 
     def add_button(self, text: str, result: int, primary: bool = False) -> QPushButton:
         """A button that closes the dialog with this result. Escape gives 0."""

@@ -21,6 +21,11 @@ def data_folder() -> Path:
     return _chosen("data") or platformdirs.user_data_path(_NAME, appauthor=False)
 
 
+def stores_folder() -> Path:
+    """Not Documents, which a cloud service often synchronises while the file is being written."""
+    return data_folder() / "stores"
+
+
 def log_folder() -> Path:
     return _chosen("logs") or platformdirs.user_log_path(_NAME, appauthor=False)
 

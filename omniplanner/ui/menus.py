@@ -44,7 +44,7 @@ def finish_menus(window: "MainWindow") -> None:
         window.menus[name].addSeparator()
     add("File", "&Close store", window.opener.close_store, "Ctrl+W")
     always("File", "&Quit", window.close, "Ctrl+Q")
-    add("Plan", "Order &days…", window.opener.change_order_days)
+    add("Plan", "&Lead times and costs…", window.opener.change_terms)
 
     appearance, group = window.menus["View"].addMenu("&Appearance"), QActionGroup(window)
     for choice, text in CHOICES.items():

@@ -24,7 +24,10 @@ class Pages(QWidget):
         self._stack = QStackedWidget()
         self._top, self._foot = column(gap=4), column(gap=4)
         rail = frame("rail", column(self._top, None, self._foot, margins=(5, 10, 6, 8)))
-        self.setLayout(row(rail, self._stack, gap=0))
+        self.notices = column(gap=0)  # for banners above every page
+        beside = column(self.notices, gap=0)
+        beside.addWidget(self._stack, 1)
+        self.setLayout(row(rail, beside, gap=0))
 
     def add(self, title: str, icon: str, factory: Callable[[], QWidget]) -> None:
         action = QAction(title, self._group, checkable=True)

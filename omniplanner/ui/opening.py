@@ -1,131 +1,136 @@
 """Every way of opening a store: the dialog, a drop, a recent file, the command line, the sample."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QWidget
-
-from omniplanner.domain.problems import Problem, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.ui import dialogs, preferences
-from omniplanner.ui.order_days import OrderDaysDialog, with_order_days, without_order_days
-from omniplanner.ui.session import Session
+from omniplanner.ui.keeping.refresher import Refresher
+from omniplanner.ui.keeping.saver import Saver
 
-_FILTERS = (
-    "Spreadsheets and exports (*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.tsv *.txt *.gz *.zip);;All files (*)"
-)
+if TYPE_CHECKING:
+    from omniplanner.ui.importing.flow import Importer
+    from omniplanner.ui.keeping.store_files import StoreFiles
+    from omniplanner.ui.window import MainWindow
+    from omniplanner.workspace.storage import StoreFile
 
-
-@dataclass(frozen=True, slots=True)
-class Loaded:
-    store: Store
-    title: str
-    problems: Sequence[Problem] = ()
-    files: Sequence[Path] = ()
-    lacking_order_days: int = 0
+_PATTERNS = "*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.tsv *.txt *.gz *.zip"
+EXPORTS = f"Spreadsheets and exports ({_PATTERNS});;All files (*)"
+_ANYTHING = f"Stores, spreadsheets and exports (*.omniplanner {_PATTERNS});;All files (*)"
 
 
 def title_of(files: Sequence[Path]) -> str:
-    return files[0].name + (f" and {len(files) - 1} more" if len(files) > 1 else "")
-
-
-def loaded(store: Store, problems: Sequence[Problem], files: Sequence[Path]) -> Loaded:
-    """What was read, made ready for `Opener.adopt`. It visits every product, so call it in a job."""
-    if not store.products:
-        why = next((each.message for each in problems if each.severity is Severity.ERROR), "")
-        raise UserError(f"No products were found in {title_of(files)}. {why or 'Give each product a row.'}")
-    # Planning reports an unreadable cell for as long as nothing is typed over it.
-    everyone = (*store.products.values(), *store.suppliers.values(), store.settings)
-    curable = {problem for inputs in everyone for problem in inputs.unreadable.values()}
-    others = [problem for problem in problems if problem not in curable]
-    return Loaded(store, title_of(files), others, files, without_order_days(store))
-
-
-def _read(files: Sequence[Path], progress: Progress) -> Loaded:
-    from omniplanner.spreadsheets.reading import Sources, read_store
-
-    reading = read_store(Sources(files=tuple(files)), progress)
-    return loaded(reading.store, reading.problems, files)
+    name = files[0].name.removesuffix(".omniplanner")
+    return name + (f" and {len(files) - 1} more" if len(files) > 1 else "")
 
 
 class Opener:
-    def __init__(self, window: QWidget, session: Session) -> None:
-        self._window, self._session = window, session
-        self._left_at = 0  # the undo step at which leaving was last allowed
+    def __init__(self, window: "MainWindow") -> None:
+        self._window, self._session = window, window.session
+        self.saver = Saver(self._session)
+        self.refresher = Refresher(window)
+
+    @cached_property
+    def _importer(self) -> "Importer":
+        from omniplanner.ui.importing.flow import Importer
+
+        return Importer(self._window)
+
+    @cached_property
+    def _store_files(self) -> "StoreFiles":
+        from omniplanner.ui.keeping.store_files import StoreFiles
+
+        return StoreFiles(self._window, self._session, self)
 
     def start(self, files: Sequence[Path]) -> None:
         """Once, when the first screen shows, with the command line's files."""
-        self.open_files(files)
+        if files:
+            self.open_files(files)
+        elif last := preferences.last_store():
+            self.open_store(last)
 
     def choose(self) -> None:
-        self.open_files(dialogs.ask_files(self._window, "Open your products", _FILTERS))
+        self.open_files(dialogs.ask_files(self._window, "Open a store or your products", _ANYTHING))
 
     def open_files(self, files: Sequence[Path]) -> None:
         """All files come through here. The open store stays until the new one has been read."""
-        if files and self.may_leave():
-            self._session.jobs.start(
-                f"Reading {title_of(files)}", partial(_read, files), self.adopt, lane="open"
-            )
+        from omniplanner.workspace.storage import is_store_file
+
+        stores = [path for path in files if is_store_file(path)]
+        exports = [path for path in files if path not in stores]
+        if len(stores) > 1:
+            self._session.complain("These are several stores. Open one at a time.")
+        elif stores:
+            self.open_store(stores[0], partial(self.open_files, exports))
+        elif exports:
+            self._importer.take(exports)
+
+    def open_store(self, path: Path, then: Callable[[], object] = lambda: None) -> None:
+        self._store_files.open(path, then)
 
     def open_sample(self) -> None:
         today = self._session.opening_date
 
-        def work(progress: Progress) -> Loaded:
+        def work(progress: Progress) -> Store:
             from omniplanner.spreadsheets.sample import sample_store
 
-            return Loaded(sample_store(today), "Sample store")
+            return sample_store(today)
 
-        if self.may_leave():
-            self._session.jobs.start("Opening the sample store", work, self.adopt, lane="open")
+        show = partial(self.adopt, title="Sample store")
+        self._session.jobs.start("Opening the sample store", work, show, lane="open")
+
+    def add_files(self) -> None:
+        if self._has_files() and (files := dialogs.ask_files(self._window, "Add files to this store", EXPORTS)):
+            self._importer.add(files)
+
+    def review_files(self) -> None:
+        if self._has_files():
+            self._importer.review()
+
+    def change_terms(self) -> None:
+        self._importer.ask_again()
+
+    def save_as(self) -> None:
+        self._store_files.save_as()
+
+    def choose_backup(self) -> None:
+        if self.saver.path:
+            self._store_files.choose_backup(self.saver.path)
 
     def close_store(self) -> None:
         if self.may_leave():
+            self._session.jobs.cancel("open")
             self._session.close()
+            preferences.note_store(None)
+
+    @property
+    def unsaved(self) -> bool:
+        return bool(self.saver.failure) or not (self.saver.path or self._session.undo.isClean())
 
     def may_leave(self) -> bool:
-        """Whether the open store may go. Whatever saves its edits calls `session.undo.setClean()`."""
-        self._left_at = self._session.undo.index()
-        return self._session.undo.isClean() or dialogs.confirm(
-            self._window,
-            "Leave without your changes?",
-            "What you typed is not in your file. To keep it, go back and export the plan as a workbook: "
-            "that holds your inputs too, and can be opened here.",
-            "Discard changes",
-        )
+        """Whether the open store may go. It waits for the last save."""
+        if self.saver.flush() or not self.unsaved:
+            return True
+        why = self.saver.failure or "This store is not in a file yet."
+        text = f"{why} To keep your changes, go back and choose Save as in the File menu."
+        return dialogs.confirm(self._window, "Leave without your changes?", text, "Discard changes")
 
-    def adopt(self, result: Loaded) -> None:
-        """Make this the open store, after asking for its order days if it has none."""
+    def adopt(self, store: Store, title: str, file: "StoreFile | None" = None) -> bool:
+        """Make this the open store, unless the manager would rather stay with unsaved changes."""
+        if not self.may_leave():
+            if file:
+                file.close()
+            return False
+        self._session.open(store, title)
+        if file:
+            self.saver.keep_in(file)
+            preferences.note_store(file.path)
+        return True
 
-        def show(store: Store) -> None:
-            self._session.open(store, result.title, result.problems, result.files)
-
-        # The old store could still be edited while the new one was being read.
-        if self._session.undo.index() != self._left_at and not self.may_leave():
-            return
-        if result.files:
-            preferences.note_recent(result.files)
-        if result.lacking_order_days:
-            self._ask_days(result.store, result.lacking_order_days, show).rejected.connect(
-                lambda: show(result.store)
-            )
-        else:
-            show(result.store)
-
-    def change_order_days(self) -> None:
-        self._ask_days(self._session.store, 0, partial(self._session.change, text="change to the order days"))
-
-    def _ask_days(self, store: Store, lacking: int, then: Callable[[Store], None]) -> OrderDaysDialog:
-        days: Any = store.settings.values.get("order_days") or preferences.recall("order_days", [0])
-        dialog = OrderDaysDialog(self._window, tuple(days), lacking)
-
-        def accept() -> None:
-            preferences.remember("order_days", dialog.days)
-            then(with_order_days(store, dialog.days))
-
-        dialog.accepted.connect(accept)
-        dialog.open()
-        return dialog
+    def _has_files(self) -> bool:
+        if not self._session.store.sources:
+            self.refresher.refresh()  # which says so
+        return bool(self._session.store.sources)

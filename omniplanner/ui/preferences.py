@@ -46,7 +46,23 @@ def recent_files() -> list[tuple[Path, ...]]:
     return [tuple(Path(str(name)) for name in each) for each in entries if each and isinstance(each, list)]
 
 
-def note_recent(files: Sequence[Path]) -> None:
-    newest = tuple(file.absolute() for file in files)
-    entries = [newest, *(entry for entry in recent_files() if entry != newest)]
+def last_store() -> Path | None:
+    name = recall("last_store", "")
+    return Path(name) if name else None
+
+
+def note_store(path: Path | None) -> None:
+    """The store file that is now open, to be opened again at the next start."""
+    remember("last_store", str(path or ""))
+    if path:
+        _keep_recent([(path,), *(entry for entry in recent_files() if entry != (path,))])
+
+
+def forget_recent(path: Path) -> None:
+    _keep_recent([entry for entry in recent_files() if entry != (path,)])
+    if last_store() == path:
+        note_store(None)
+
+
+def _keep_recent(entries: Sequence[Sequence[Path]]) -> None:
     remember("recent", [[str(file) for file in entry] for entry in entries[:_MOST_RECENT]])

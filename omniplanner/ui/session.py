@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
@@ -31,6 +30,7 @@ _RANK = {Severity.ERROR: 0, Severity.WARNING: 1, Severity.NOTE: 2}
 
 class Session(QObject):
     opened = Signal()  # another store, or none
+    renamed = Signal()
     store_changed = Signal()  # the store or the plan date, at once; the plan follows
     plan_changed = Signal()  # some lines came or went
     replanned = Signal()  # after more than a small edit: any line may differ
@@ -47,7 +47,6 @@ class Session(QObject):
         self.today = date.today()
         self._date_chosen = False
         self.title = ""  # empty while no store is open
-        self.files: tuple[Path, ...] = ()
         self.last_serial = 0  # of the purchase order numbers given out; the store file keeps it
         self.stale = False  # the lines are from before a wide change, and new ones are on their way
         self._results = Results()
@@ -127,16 +126,14 @@ class Session(QObject):
         elif self.finishing.pending and not self.jobs.busy("finish"):
             self.finishing.run()
 
-    def open(
-        self, store: Store, title: str, problems: Sequence[Problem] = (), files: Sequence[Path] = ()
-    ) -> None:
-        """Start afresh with this store. `problems` are those of reading it."""
+    def open(self, store: Store, title: str) -> None:
+        """Start afresh with this store."""
         for lane in ("optimise", "edit", "replan"):
             self.jobs.cancel(lane)
-        self.title, self.files, self.last_serial = title, tuple(files), 0
+        self.title, self.last_serial = title, 0
         self.today = self.opening_date
         self.store, self.layers = store, Layers(store)
-        self._results, self._reported, self._waiting = Results(), {"reading": problems}, []
+        self._results, self._reported, self._waiting = Results(), {}, []
         self._lines = {}
         self.finishing.reset()
         self.undo.clear()
@@ -149,6 +146,10 @@ class Session(QObject):
 
     def close(self) -> None:
         self.open(Store(), "")
+
+    def rename(self, title: str) -> None:
+        self.title = title
+        self.renamed.emit()
 
     def change(self, store: Store, text: str) -> None:
         """Replace the store, as one step that Undo names by `text`."""
@@ -175,6 +176,11 @@ class Session(QObject):
             self.stale = True
             self._replan()
             self.store_changed.emit()
+
+    def follow_clock(self) -> None:
+        """After midnight the plan is for the new day, unless the manager picked a date."""
+        if not self._date_chosen:
+            self.set_today(date.today())
 
     def report(self, topic: str, problems: Sequence[Problem]) -> None:
         """Replace the listed problems of one topic, such as "reading"."""

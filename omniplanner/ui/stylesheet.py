@@ -16,6 +16,9 @@ QLabel[kind="error"] { background: $error_soft; color: $error; }
 
 QFrame[kind="card"] { background: $surface; border: 1px solid $line; border-radius: 8px; }
 QFrame[kind="toast"] { background: $hover; border: 1px solid $faint; border-radius: 8px; }
+QFrame[kind="banner"] { background: $accent_soft; border-bottom: 1px solid $line; }
+QFrame[kind="banner"][tone="warning"] { background: $warning_soft; }
+QFrame[kind="banner"][tone="error"] { background: $error_soft; }
 QFrame[kind="rail"] { background: $surface; border-right: 1px solid $line; }
 QFrame[kind="rule"] { background: $line; border: none; }
 QFrame[kind="pointer"] { background: $faint; border: none; }

@@ -71,8 +71,8 @@ class Welcome(QWidget):
         Tint(picture, "sheet", "accent", 32)
         return column(
             picture,
-            label("Drop your product spreadsheet here", "heading", centred=True),
-            label("An Excel or CSV file, or the export of your till or web shop", "muted", centred=True),
+            label("Drop your spreadsheet or exports here", "heading", centred=True),
+            label("Products, stock and sales, all at once: Excel, CSV or zip", "muted", centred=True),
             6,
             row(None, self.open_button, None),
             gap=6,

@@ -27,7 +27,7 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.session = Session(self)
-        self.opener = Opener(self, self.session)
+        self.opener = Opener(self)
         self.exporter = Exporter(self, self.session)
         self.menus = {
             name: self.menuBar().addMenu(f"&{name}") for name in ("File", "Edit", "View", "Plan", "Help")
@@ -52,7 +52,8 @@ class MainWindow(QMainWindow):
         # A change that is taken answers the complaint about the one before.
         self.session.undo.indexChanged.connect(self.messages.dismiss_error)
         self.session.opened.connect(self._show_store)
-        self.session.undo.cleanChanged.connect(self._show_title)
+        for signal in (self.session.undo.cleanChanged, self.session.renamed, self.opener.saver.changed):
+            signal.connect(self._show_title)
         self._show_store()
 
     def add_action(
@@ -134,7 +135,7 @@ class MainWindow(QMainWindow):
     def _show_title(self) -> None:
         title = self.session.title.replace("[*]", "[*][*]")
         self.setWindowTitle(f"{title}[*] – omniplanner" if title else "omniplanner[*]")
-        self.setWindowModified(not self.session.undo.isClean())
+        self.setWindowModified(self.opener.unsaved)
 
 
 def _files(dragged: QMimeData) -> list[Path]:

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
 
@@ -31,27 +31,47 @@ def adds_web_stock(sources: Sources) -> bool:
     return bool(sources.added_location) or any(sources.choices_for(path).adds_stock for path in sources.files)
 
 
+@dataclass(frozen=True)
+class Fetched:
+    """What a refresh read from the disk."""
+
+    sources: Sources
+    reading: Reading
+    stock_files: list[tuple[str, datetime]]
+    newer: dict[Path, Path]
+
+
 def read_again(
     store: Store, today: date, sources: Sources | None = None, progress: Progress | None = None
 ) -> tuple[Store, Report]:
     """Refresh from `sources`, or else from the newest copies of the files that were read last time."""
+    return refreshed(store, fetch(store, sources, progress), today)
+
+
+def fetch(store: Store, sources: Sources | None = None, progress: Progress | None = None) -> Fetched:
+    """The slow half of `read_again`."""
     newer: dict[Path, Path] = {}
     if sources is None:
         sources = sources_of(store)
         newer = newest_copies(sources.paths)
-        sources = _moved(sources, newer)
+        sources = moved(sources, newer)
     if store.web_shop is WebShop.SEPARATE and not adds_web_stock(sources):
         raise UserError(
             "These files lack the web shop's stock, so its units would be ordered again. "
             "Nothing was refreshed. Choose the web shop's location or export too."
         )
     reading = _read(store, sources, progress)
-    for key, value in sources.defaults.items():
-        store = set_setting(store, key, value)
     _check_all_were_read(sources, reading, store)
-    (_, counted_at), *others = _stock_files(sources, reading.store)
-    store, report = refresh(store, reading.store, counted_at, today, reading.problems)
-    for old, new in newer.items():
+    return Fetched(sources, reading, _stock_files(sources, reading.store), newer)
+
+
+def refreshed(store: Store, fetched: Fetched, today: date) -> tuple[Store, Report]:
+    """The other half, which can be done again for a store that was edited meanwhile."""
+    for key, value in fetched.sources.defaults.items():
+        store = set_setting(store, key, value)
+    (_, counted_at), *others = fetched.stock_files
+    store, report = refresh(store, fetched.reading.store, counted_at, today, fetched.reading.problems)
+    for old, new in fetched.newer.items():
         report.note(f"{new.name} was read, because it is newer than {old.name}.")
     for name, changed in others:
         if changed.date() != counted_at.date():
@@ -59,7 +79,7 @@ def read_again(
                 f"The stock in this file dates from {changed.date()}, and the rest from {counted_at.date()}."
             )
             report.problems.append(Problem(Severity.WARNING, f"{message} Export both again and refresh.", name))
-    return _with_sources(store, sources), report
+    return _with_sources(store, fetched.sources), report
 
 
 def _read(store: Store, sources: Sources, progress: Progress | None) -> Reading:
@@ -79,21 +99,23 @@ def _read(store: Store, sources: Sources, progress: Progress | None) -> Reading:
 
 def _with_sources(store: Store, sources: Sources) -> Store:
     """With whole paths, which hold from any folder, and without the defaults, which are now typed settings."""
-    sources = _moved(replace(sources, defaults={}), {path: path.absolute() for path in sources.paths})
+    sources = moved(replace(sources, defaults={}), {path: path.absolute() for path in sources.paths})
     return replace(store, sources=json.dumps(sources.to_json()))
 
 
-def _moved(sources: Sources, to: dict[Path, Path]) -> Sources:
-    def moved(path: Path | None) -> Path | None:
+def moved(sources: Sources, to: dict[Path, Path]) -> Sources:
+    """With other files in the place of some, read in the same way."""
+
+    def place(path: Path | None) -> Path | None:
         return to.get(path, path) if path else None
 
     return replace(
         sources,
         files=tuple(to.get(path, path) for path in sources.files),
-        orders=moved(sources.orders),
-        events=moved(sources.events),
-        sales=moved(sources.sales),
-        suppliers=moved(sources.suppliers),
+        orders=place(sources.orders),
+        events=place(sources.events),
+        sales=place(sources.sales),
+        suppliers=place(sources.suppliers),
         choices={to.get(path, path): choices for path, choices in sources.choices.items()},
     )
 

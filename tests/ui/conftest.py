@@ -1,7 +1,8 @@
 import gc
+import os
 import threading
 import time
-from datetime import date
+from datetime import date, datetime
 
 import pytest
 from PySide6.QtCore import QEvent, Qt
@@ -10,6 +11,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
 from omniplanner.ui import dialogs
+from omniplanner.ui.importing.questions import QuestionsDialog
 from omniplanner.ui.theme import theme
 from omniplanner.ui.window import MainWindow
 
@@ -74,6 +76,9 @@ class Manager:
         self.table = self.page.table
         self.session.set_today(MONDAY)
         self.window.showNormal()
+        self.activate()
+
+    def activate(self):
         self.window.activateWindow()
         self.qtbot.waitUntil(self.window.isActiveWindow)
 
@@ -103,12 +108,25 @@ class Manager:
         QTest.keySequence(QApplication.focusWidget() or self.window, QKeySequence(keys))
 
     def open(self, text=PRODUCTS, name="shop.csv", tab="Inputs"):
-        self.chosen = [self.folder / name]
-        if text is not None:
-            self.chosen[0].write_text(text, encoding="utf-8")
+        """Open a file, and leave unanswered what it does not say."""
+        self.chosen = [self.folder / name if text is None else self.write(text, name)]
         self.page.detail.open_tab(tab)
         self.press("Ctrl+O")
         self.settle()
+        if questions := self.dialog(QuestionsDialog):
+            questions.reject()
+            self.settle()
+            self.activate()
+
+    def write(self, text, name="shop.csv", day=MONDAY, hour=7):
+        """A file that was exported at this hour."""
+        path, moment = self.folder / name, datetime(day.year, day.month, day.day, hour).timestamp()
+        path.write_text(text, encoding="utf-8")
+        os.utime(path, (moment, moment))
+        return path
+
+    def dialog(self, kind):
+        return next((each for each in self.window.findChildren(kind) if each.isVisible()), None)
 
     def export(self, name):
         self.chosen = [self.folder / name]

@@ -1,7 +1,7 @@
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Method
-from omniplanner.ui.order_days import OrderDaysDialog
+from omniplanner.ui.importing.questions import QuestionsDialog
 
 
 def test_optimise_selected_then_all_gives_the_exact_plan(shop):
@@ -62,15 +62,16 @@ def test_exact_results_outlive_unrelated_changes_and_undo(shop, held_solver):
     assert shop.column("method") == ["Heuristic", "Heuristic", "Exact", "Lookahead"]
     shop.press("Ctrl+Z")
     assert shop.cell("0017", "method").text == "Exact"
-    shop.window.opener.change_order_days()
-    shop.window.findChild(OrderDaysDialog).accept()
+    shop.window.opener.change_terms()
+    shop.settle()
+    shop.dialog(QuestionsDialog).accept()
     shop.settle()
     assert shop.session.undo.count() == 1 and shop.column("method")[::2] == ["Exact", "Exact"]
 
 
 def test_opening_another_store_ends_the_run(shop, held_solver):
     shop.page.commands.everything.trigger()
-    shop.window.opener.open_files(shop.session.files)
+    shop.window.opener.open_sample()
     shop.settle()
     held_solver.release(4)
     assert shop.session.jobs.wait(30)

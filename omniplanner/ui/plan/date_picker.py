@@ -43,6 +43,7 @@ class DatePicker(QWidget):
         if self._seen == date.today():
             return
         self._seen = date.today()
+        self._session.follow_clock()
         self._refresh()
         if self._session.title and self._session.today < self._seen:
             text = f"This plan is for {formats.long_day(self._session.today)}, which is past."

@@ -100,6 +100,7 @@ class PlanPage(QWidget):
     def _connect(self) -> None:
         session, commands = self._session, self.commands
         session.opened.connect(self._start)
+        session.renamed.connect(lambda: self.title.setText(session.title))
         session.store_changed.connect(self._follow_store)
         session.plan_changed.connect(self._repaint)
         session.replanned.connect(self._replanned)

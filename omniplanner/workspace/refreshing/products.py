@@ -74,6 +74,19 @@ def merge_products(
     return products, old.missing.union(report.missing).difference(fresh.products)
 
 
+def with_counts_since(start: Store, edited: Store, fresh: Store, report: Report) -> Store:
+    """A count that was typed while the files were being read is newer than theirs, so it stays."""
+    for sku, inputs in edited.products.items() if edited.products is not start.products else ():
+        before = start.products.get(sku, inputs)
+        if before is inputs or start.receipts.get(sku) != edited.receipts.get(sku):
+            continue  # receiving a delivery raises a typed count too, but is no new count
+        for key in _COUNTS:
+            if key in inputs.typed and inputs.typed[key] != before.typed.get(key):
+                fresh = fresh.with_typed([sku], key, inputs.typed[key])
+                report.replaced = [each for each in report.replaced if (each.sku, each.key) != (sku, key)]
+    return fresh
+
+
 def _is_from_file(inputs: Inputs) -> bool:
     return bool(inputs.read or inputs.origins)
 

@@ -33,11 +33,14 @@ class Report:
         self.problems.append(Problem(Severity.NOTE, message, sku=sku))
 
 
+def is_old(store: Store, today: date) -> bool:
+    return store.counted_at is not None and store.counted_at < datetime.combine(today - timedelta(1), _EVENING)
+
+
 def stock_warnings(store: Store, today: date) -> list[Problem]:
     """Reasons not to trust On hand, to show with every plan of a store file."""
     messages = []
-    last_night = datetime.combine(today - timedelta(1), _EVENING)
-    if store.counted_at and store.counted_at < last_night:
+    if store.counted_at and is_old(store, today):
         day = store.counted_at.date()
         messages.append(
             f"The stock figures date from {day}, {counted((today - day).days, 'day')} before this plan. "

@@ -1,6 +1,6 @@
 """The store file: one SQLite database that holds a `Store`. See docs/store-file.md."""
 
-from omniplanner.workspace.storage.backups import Backup, list_backups
+from omniplanner.workspace.storage.backups import Backup, is_taken, list_backups, move_backups
 from omniplanner.workspace.storage.database import SUFFIX, is_store_file
 from omniplanner.workspace.storage.errors import Fault, StoreFileError
 from omniplanner.workspace.storage.store_file import StoreFile, load, restore
@@ -12,7 +12,9 @@ __all__ = [
     "StoreFile",
     "StoreFileError",
     "is_store_file",
+    "is_taken",
     "list_backups",
     "load",
+    "move_backups",
     "restore",
 ]

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -46,6 +47,21 @@ def backup_path(store_file: Path, day: date, occasion: str = "") -> Path:
     stem = f"{store_file.stem} {day} {occasion}".rstrip()
     paths = (folder / f"{stem}{f' {number}' if number > 1 else ''}{SUFFIX}" for number in count(1))
     return next(path for path in paths if not (occasion and path.exists()))
+
+
+def move_backups(old_store_file: Path, new_store_file: Path) -> None:
+    """Have the backups follow a store file that moves. Raises `OSError`."""
+    for backup in list_backups(old_store_file):
+        target = backup_path(new_store_file, backup.day, backup.occasion)
+        if not target.exists():
+            shutil.move(backup.path, target)
+    with suppress(OSError):
+        _folder(old_store_file).rmdir()
+
+
+def is_taken(store_file: Path) -> bool:
+    """Also by the backups of a file that is gone, which a new store's own would push out."""
+    return store_file.exists() or _folder(store_file).exists()
 
 
 @contextmanager

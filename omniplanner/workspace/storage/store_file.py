@@ -73,10 +73,15 @@ class StoreFile:
         """The store as it was last saved. After opening, its `estimates` are empty."""
         return self._store
 
-    def save(self, store: Store) -> None:
+    @property
+    def last_serial(self) -> int:
+        """Of the purchase order numbers given out."""
+        return self._serial
+
+    def save(self, store: Store, last_serial: int = 0) -> None:
         """Write what differs from the last saved store, in one transaction. After a failure, save again."""
         with self._mutex:
-            serial = self._serial
+            serial = max(self._serial, last_serial)
             if store.purchase_orders is not self._store.purchase_orders:
                 serial = max(serial, highest_serial(store))
             self._write(changes(self._store, store), serial)

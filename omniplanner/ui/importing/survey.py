@@ -1,0 +1,137 @@
+"""A look at some files before they are read. Whatever takes a `Progress` belongs in a job."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from omniplanner.domain.problems import UserError
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import Store
+from omniplanner.spreadsheets.reading import Choices, Inspection, Sources, TableKind, Topic, inspect_file
+from omniplanner.ui.importing import memory
+from omniplanner.workspace.downloads import family, newest_copies
+from omniplanner.workspace.exports import moved, sources_of
+
+_NO_CHOICES = Choices()
+
+
+@dataclass(frozen=True)
+class Survey:
+    sources: Sources = field(default_factory=Sources)
+    known: Mapping[str, str] = field(default_factory=dict)  # what is remembered, by layout signature
+    found: Mapping[Path, Inspection] = field(default_factory=dict)
+    failures: Mapping[Path, str] = field(default_factory=dict)
+
+    @property
+    def readable(self) -> bool:
+        return bool(self.found) and not self.failures and all(each.readable for each in self.found.values())
+
+    @property
+    def has_products(self) -> bool:
+        return any(TableKind.PRODUCTS in (each.kind, *each.others.values()) for each in self.found.values())
+
+    @property
+    def in_doubt(self) -> bool:
+        return not self.readable or any(map(self.is_doubtful, self.found))
+
+    def is_doubtful(self, path: Path) -> bool:
+        found = self.found.get(path)
+        if found is None or not found.readable:
+            return True
+        if any(doubt.topic is Topic.LOCATION for doubt in found.doubts) and not self.sources.location:
+            return True  # that is each store's own choice
+        earlier = memory.recalled(self.known, found.signature)
+        if not (earlier and earlier.confirmed):
+            return bool(found.doubts)
+        # The same layout may come back with new channels, or saved in another country's notation.
+        choices = self.sources.choices_for(path)
+        unfit = (choices.decimal or choices.date_order) and any(row.faults for row in found.preview)
+        return bool(unfit) or not set(found.channels) <= set(earlier.channels)
+
+    def mappings(self, confirmed: bool) -> dict[str, str]:
+        made: dict[str, str] = {}
+        for path, found in self.found.items():
+            earlier = memory.recalled({**self.known, **made}, found.signature)
+            made[found.signature] = memory.noted(found, self.sources.choices_for(path), confirmed, earlier)
+        return made
+
+    def settled_sources(self) -> Sources:
+        """With the location by name, so that tomorrow's export may list them in any order."""
+        several = [each for each in self.found.values() if len(each.locations) > 1]
+        first = next((each.location for each in several if each.kind is TableKind.PRODUCTS), None)
+        if self.sources.location or not all(first in each.locations for each in several):
+            return self.sources
+        return replace(self.sources, location=first)
+
+    def choosing(self, path: Path, choices: Choices) -> "Survey":
+        return replace(self, sources=replace(self.sources, choices={**self.sources.choices, path: choices}))
+
+    def without(self, path: Path) -> "Survey":
+        files = tuple(each for each in self.sources.files if each != path)
+        choices = {each: made for each, made in self.sources.choices.items() if each != path}
+        found = {each: made for each, made in self.found.items() if each != path}
+        failures = {each: why for each, why in self.failures.items() if each != path}
+        return Survey(replace(self.sources, files=files, choices=choices), self.known, found, failures)
+
+    def looked_at(self, paths: Iterable[Path], progress: Progress) -> "Survey":
+        found, failures, sources = dict(self.found), dict(self.failures), self.sources
+        for path in paths:
+            found.pop(path, None)
+            failures.pop(path, None)
+            try:
+                found[path] = inspect_file(
+                    path, sources.choices_for(path), sources.location, sources.added_location, progress
+                )
+            except UserError as error:
+                failures[path] = str(error)
+        return replace(self, found=found, failures=failures)
+
+    def adding(self, paths: Iterable[Path], progress: Progress) -> "Survey":
+        """With these files too, each read as its layout was last time."""
+        survey = self
+        for path in dict.fromkeys(each.absolute() for each in paths):
+            if path in survey.sources.files:
+                continue
+            survey = replace(survey, sources=replace(survey.sources, files=(*survey.sources.files, path)))
+            survey = survey.looked_at([path], progress)
+            found = survey.found.get(path)
+            earlier = memory.recalled(self.known, found.signature) if found else None
+            if found and earlier and (choices := earlier.choices_for(found)) != _NO_CHOICES:
+                survey = survey.choosing(path, choices).looked_at([path], progress)
+        return survey
+
+    def concerns(self, store: Store) -> bool:
+        """Whether the files seem to be about this store's products."""
+        if store.sources and not set(self.sources.files).isdisjoint(sources_of(store).paths):
+            return True
+        for found in self.found.values():
+            skus = {row.values.get("sku") or row.values.get("name") for row in found.preview} - {None}
+            if skus and 4 * sum(sku in store.products for sku in skus) >= len(skus):
+                return True
+        return False
+
+    def joined_to(self, store: Store, by_layout: bool) -> tuple[Sources, dict[Path, Path]]:
+        """The store's files with these among them, and the file that each of these takes the place of."""
+        own = newest_sources(store)
+        places: dict[Path, Path] = {}
+        tests = [Path.__eq__, lambda new, old: family(new).name == family(old).name]
+        if by_layout:
+            tests.append(lambda new, old: self._share_layout(store, new, old))
+        for alike in tests:
+            for new in self.sources.files:
+                free = [old for old in own.paths if old not in places.values() and alike(new, old)]
+                if free and new not in places:
+                    places[new] = free[-1]
+        own = moved(own, {old: new for new, old in places.items()})
+        added = [path for path in self.sources.files if path not in places]
+        choices = {path: each for path, each in self.sources.choices.items() if path in added}
+        return replace(own, files=(*own.files, *added), choices={**own.choices, **choices}), places
+
+    def _share_layout(self, store: Store, new: Path, old: Path) -> bool:
+        earlier = memory.recalled(store.mappings, self.found[new].signature) if new in self.found else None
+        return earlier is not None and earlier.has_seen(old)
+
+
+def newest_sources(store: Store) -> Sources:
+    sources = sources_of(store) if store.sources else Sources()
+    return moved(sources, newest_copies(sources.paths))

@@ -1,0 +1,131 @@
+import threading
+from dataclasses import replace
+from datetime import date
+
+import pytest
+
+from omniplanner.domain.store import OpenOrder
+from omniplanner.ui.importing.offer import OfferDialog
+from omniplanner.ui.keeping.changes import ChangesDialog
+from omniplanner.ui.keeping.notices import Notices
+from omniplanner.ui.keeping.unclear import UnclearDialog
+from omniplanner.workspace import exports
+from omniplanner.workspace.storage import load
+
+TUESDAY = date(2027, 1, 5)
+HEAD = "SKU,Name,Price,Cost,On hand,Store demand,Lead time,Order days\n"
+
+
+def export(**stock):
+    return HEAD + "".join(f"{sku},{sku} tea,10,6,{units},1,2,Mon\n" for sku, units in stock.items())
+
+
+@pytest.fixture
+def store(manager):
+    """Monday's store, on Tuesday morning."""
+    manager.open(export(A=10, B=20, C=30))
+    manager.session.set_today(TUESDAY)
+    manager.settle()
+    manager.notices = manager.window.findChild(Notices)
+    return manager
+
+
+def with_order(store, arrives):
+    orders = (OpenOrder("A", 40, arrives, typed=True),)
+    store.session.change(replace(store.session.store, orders=orders), "order")
+    return orders
+
+
+def refresh(store, text, name="shop.csv"):
+    store.write(text, name, TUESDAY)
+    store.press("F5")
+    store.settle()
+
+
+def test_a_refresh_shows_what_changed_and_keeps_what_was_typed(store):
+    assert store.notices.old.isVisible()
+    store.type_in("A", "price", "12")
+    refresh(store, export(A=9, B=200, D=5), "shop (1).csv")
+    assert store.column("on_hand")[:3] == ["9", "200", "5"] and store.cell("A", "price").text == "12.00"
+    assert not store.notices.old.isVisible()
+    assert "1 new product, 1 missing product, 1 large jump" in store.notices.refreshed.text.text()
+    store.click(store.notices.refreshed.buttons["See what changed"])
+    table = store.dialog(ChangesDialog).table
+    assert [(each.what, each.sku) for each in table.rows] == [("Missing", "C"), ("Large jump", "B"), ("New", "D")]
+    store.click_cell(table.rows[1], table=table)
+    assert store.table.current == "B"
+    store.session.undo.undo()
+    store.settle()
+    assert list(load(store.window.opener.saver.path).products) == ["A", "B", "C"]
+    assert store.notices.old.isVisible() and not store.notices.refreshed.isVisible()
+
+
+@pytest.mark.parametrize("step", ["fetch", "refreshed"])
+def test_edits_made_during_a_refresh_stay(store, monkeypatch, step):
+    entered, release, work = threading.Event(), threading.Event(), getattr(exports, step)
+    monkeypatch.setattr(exports, step, lambda *given: entered.set() or (release.wait(30) and work(*given)))
+    store.write(export(A=9, B=19, C=29), day=TUESDAY)
+    store.press("F5")
+    store.until(entered.is_set)
+    store.type_in("A", "price", "12")
+    store.type_in("B", "on_hand", "17")
+    orders = with_order(store, date(2027, 1, 9))
+    release.set()
+    store.settle()
+    assert store.column("on_hand") == ["9", "17", "29"] and store.cell("A", "price").text == "12.00"
+    assert store.session.store.orders == orders
+
+
+def test_a_failed_refresh_changes_nothing_and_stays_in_view(store):
+    before = store.session.store
+    (store.folder / "shop.csv").unlink()
+    store.press("F5")
+    store.settle()
+    assert store.session.store is before and "shop.csv" in store.notices.failed.text.text()
+    refresh(store, export(A=9, B=19, C=29))
+    assert not store.notices.failed.isVisible()
+
+
+@pytest.mark.parametrize("closed", [False, True])
+def test_tomorrows_export_offers_a_refresh_and_takes_the_old_ones_place(store, closed):
+    orders = with_order(store, date(2027, 1, 9))
+    if closed:
+        store.window.opener.close_store()
+    path = store.write(export(A=9, B=19, C=29), "tuesday.csv", TUESDAY)
+    store.window.opener.open_files([path])
+    store.settle()
+    store.click(store.dialog(OfferDialog).refresh_button)
+    store.settle()
+    assert store.column("on_hand") == ["9", "19", "29"] and store.session.store.orders == orders
+    assert exports.sources_of(store.session.store).files == (path,)
+
+
+def test_a_new_store_never_replaces_the_old_file(store):
+    old = store.window.opener.saver.path
+    orders = with_order(store, date(2027, 1, 9))
+    store.open(export(A=9, B=19, C=29))
+    store.click(store.dialog(OfferDialog).new_button)
+    store.settle()
+    assert store.session.title == "shop 2" and load(old).orders == orders
+
+
+def test_an_unclear_delivery_is_asked_about_until_it_is_answered(store):
+    with_order(store, TUESDAY)
+    refresh(store, export(A=29, B=19, C=29))
+    store.dialog(UnclearDialog).reject()
+    store.click(store.notices.unclear.buttons["Answer…"])
+    dialog = store.dialog(UnclearDialog)
+    position = dialog.table.grid.position("included")
+    assert not dialog.table.type_in(["A"], position, "41") and "0 to 40" in dialog.error.text()
+    assert dialog.table.type_in(["A"], position, "25")
+    store.click(dialog.confirm_button)
+    assert [order.quantity for order in store.session.store.orders] == [15]
+    assert not store.notices.unclear.isVisible()
+
+
+def test_the_setting_optimises_after_a_refresh(store, held_solver):
+    next(each for each in store.window.menus["Plan"].actions() if "after each" in each.text()).trigger()
+    held_solver.release(3)
+    refresh(store, export(A=9, B=19, C=29))
+    assert store.column("method") == ["Exact"] * 3
+    assert load(store.window.opener.saver.path).optimise_after_refresh
