@@ -11,6 +11,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
 from omniplanner.ui import dialogs
+from omniplanner.ui.importing.dialog import ImportDialog
 from omniplanner.ui.importing.questions import QuestionsDialog
 from omniplanner.ui.theme import theme
 from omniplanner.ui.window import MainWindow
@@ -113,6 +114,10 @@ class Manager:
         self.page.detail.open_tab(tab)
         self.press("Ctrl+O")
         self.settle()
+        if (preview := self.dialog(ImportDialog)) and preview.go_button.isEnabled():
+            preview.accept()
+            self.settle()
+            self.activate()
         if questions := self.dialog(QuestionsDialog):
             questions.reject()
             self.settle()

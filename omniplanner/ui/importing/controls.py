@@ -107,7 +107,7 @@ class Controls(QScrollArea):
         if len(found.locations) > 1:
             self._heading("Which location do you plan for?")
             names = {name: name for name in found.locations}
-            self._line("location", "Location", Choice(names, found.location, self.located.emit))
+            self._line("location", "Plan for", Choice(names, found.location, self.located.emit))
 
     def _add_channels(self, found: Inspection) -> None:
         def tick(name: str, online: bool) -> None:

@@ -34,7 +34,7 @@ class ImportDialog(dialogs.Dialog):
         self._stale: set[Path] = set()
         self.tabs = QTabBar(drawBase=False, expanding=False)
         self.controls, self.preview = Controls(), Preview()
-        self.summary, self.status = ShortLabel(kind="strong"), ShortLabel(kind="small")
+        self.summary, self.status = ShortLabel(kind="strong"), label()
         self.remarks = label(kind="warning", wrap=True)
         self.reset_button = button("Guess again", lambda: self._choose(Choices()), "link")
         self.remove_button = button("Leave this file out", self._remove, "link")
@@ -81,13 +81,21 @@ class ImportDialog(dialogs.Dialog):
         self.tabs.blockSignals(False)
         self._show_file()
         self.go_button.setEnabled(survey.readable and survey.has_products)
-        self.status.setText(self._hindrance())
+        self._say(self._hindrance(), "warning")
+
+    def _say(self, text: str, kind: str = "error") -> None:
+        self.status.setText(text)
+        self.status.setVisible(bool(text))
+        restyle(self.status, "kind", kind)
 
     def _hindrance(self) -> str:
         for path in self.survey.sources.files:
             if path not in self.survey.found or not self.survey.found[path].readable:
-                return f"{path.name} cannot be read yet."
-        return "" if self.survey.has_products else "Add the file with your products and their stock."
+                return f"{path.name[:80]} cannot be read yet."
+        if not self.survey.has_products:
+            return "Add the file with your products and their stock."
+        unfound = " or ".join(self.survey.unfound)
+        return unfound and f"No file gives {unfound}. Choose its column, or add a file that has it."
 
     def _mark(self, path: Path) -> QIcon:
         found = self.survey.found.get(path)
@@ -133,7 +141,7 @@ class ImportDialog(dialogs.Dialog):
         """Until the preview shows a choice, it cannot be accepted."""
         self.survey, stale = survey, tuple(self._stale)
         self.go_button.setEnabled(False)
-        self.status.setText("Reading…")
+        self._say("Reading…", "small")
 
         def done(result: Survey) -> None:
             added = result.sources.files[len(survey.sources.files) :]
@@ -143,7 +151,7 @@ class ImportDialog(dialogs.Dialog):
             "",
             lambda job: then(survey.looked_at(stale, job), job),
             done,
-            failed=self.status.setText,
+            failed=self._say,
             lane=_LANE,
         )
 

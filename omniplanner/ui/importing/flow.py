@@ -125,7 +125,7 @@ class Importer:
         )
 
     def _begin(self, survey: Survey) -> None:
-        self._confirm(survey, survey.in_doubt or not survey.has_products, "Import", self._read)
+        self._confirm(survey, survey.in_doubt or bool(survey.unfound), "Import", self._read)
 
     def _read(self, survey: Survey, mappings: Mapping[str, str]) -> None:
         sources, today = survey.settled_sources(), self._session.opening_date

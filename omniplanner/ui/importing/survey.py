@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
@@ -29,6 +30,15 @@ class Survey:
     @property
     def has_products(self) -> bool:
         return any(TableKind.PRODUCTS in (each.kind, *each.others.values()) for each in self.found.values())
+
+    @property
+    def unfound(self) -> list[str]:
+        """The titles of the columns that every product needs, and no file seems to have."""
+        files = self.found.values()
+        if any(TableKind.PRODUCTS in each.others.values() for each in files):
+            return []  # only a file's main table is known here
+        given = {key for each in files if each.kind is TableKind.PRODUCTS for key in each.columns}
+        return [PRODUCT_COLUMNS[key].title for key in ("price", "on_hand") if key not in given]
 
     @property
     def in_doubt(self) -> bool:

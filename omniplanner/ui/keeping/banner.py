@@ -4,19 +4,21 @@ from collections.abc import Callable, Mapping
 
 from PySide6.QtWidgets import QFrame
 
-from omniplanner.ui.widgets import Tint, button, icon_button, label, row
+from omniplanner.ui.widgets import Tint, button, icon_button, label, restyle, row
+
+_CALM = ("done", "note")
 
 
 class Banner(QFrame):
-    """`tone` is done, note, warning or error. One that is good news or a note can be closed."""
+    """`tone` is done, note, warning or error. One that starts as good news or a note can be closed."""
 
     def __init__(self, tone: str, actions: Mapping[str, Callable[[], object]]) -> None:
         super().__init__()
         self.setProperty("kind", "banner")
-        self.setProperty("tone", tone)
-        closable = tone in ("done", "note")
+        closable = tone in _CALM
         picture = label()
-        Tint(picture, tone, "accent" if closable else tone, 18)
+        self._tint = Tint(picture, tone, size=18)
+        self.set_tone(tone)
         self.text = label(wrap=True)
         self.buttons = {caption: button(caption, call, "link") for caption, call in actions.items()}
         line = row(picture, *self.buttons.values(), margins=(14, 4, 14, 4))
@@ -25,6 +27,10 @@ class Banner(QFrame):
             line.addWidget(icon_button("close", "Close this message", self.hide))
         self.setLayout(line)
         self.hide()
+
+    def set_tone(self, tone: str) -> None:
+        restyle(self, "tone", tone)
+        self._tint.show(tone, "accent" if tone in _CALM else tone)
 
     def say(self, text: str) -> None:
         """No text hides it. Once it was closed, only other words bring it back."""

@@ -41,6 +41,7 @@ class Notices(QObject):
         store, failure = self._session.store, self._saver.failure
         self.unsaved.say(failure and f"Your latest changes are not saved. {failure}")
         self.failed.say(self._refresher.failure and f"The store was not refreshed. {self._refresher.failure}")
+        self.refreshed.set_tone("warning" if self._refresher.needs_a_look else "done")
         self.refreshed.say(self._refresher.summary)
         self.unclear.say(
             f"For {counted(len(store.unclear), 'product')} it is unclear whether the stock figure includes a "

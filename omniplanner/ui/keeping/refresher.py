@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
+from omniplanner.domain.problems import Severity
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.ui import optimising
@@ -31,6 +32,7 @@ class Refresher(QObject):
         self._step = 0  # in the undo stack, of the refresh that `report` is about
         self.report: Report | None = None
         self.summary = self.failure = ""
+        self.needs_a_look = False
         self._session.store_changed.connect(self._count_edit)
         self._session.undo.indexChanged.connect(self._follow_undo)
         self._session.opened.connect(self._forget)
@@ -49,6 +51,7 @@ class Refresher(QObject):
             return fetch(start, sources, progress)
 
         session.follow_clock()
+        self._window.messages.dismiss()
         self._show(None)
         merge = partial(self._merge, start, mappings or {})
         session.jobs.start("Refreshing", work, merge, failed=self._fail, lane=LANE)
@@ -104,6 +107,10 @@ class Refresher(QObject):
             )
         self._session.change(store, "refresh")
         self._step = self._session.undo.index()
+        warned = any(problem.severity is not Severity.NOTE for problem in report.problems)
+        self.needs_a_look = (
+            warned or bool(report.missing or report.jumps) or store.counted_at == before.counted_at
+        )
         self._show(report, summary(before, store, report))
         self._optimise()
         if store.unclear:

@@ -75,7 +75,7 @@ class PlanPage(QWidget):
             self.tools,
             action_button(commands.selected),
             action_button(commands.everything, icon="optimise"),
-            action_button(commands.export, "Export…", "primary", "export"),
+            action_button(commands.export, "Export…", icon="export"),
         )
         self._upright = _splitter(Qt.Orientation.Vertical, self._table_card(), self.problems, [400, 170])
         self._across = _splitter(Qt.Orientation.Horizontal, self._upright, self.detail, [840, 416])

@@ -51,7 +51,11 @@ def test_a_refresh_shows_what_changed_and_keeps_what_was_typed(store):
     assert "1 new product, 1 missing product, 1 large jump" in store.notices.refreshed.text.text()
     store.click(store.notices.refreshed.buttons["See what changed"])
     table = store.dialog(ChangesDialog).table
-    assert [(each.what, each.sku) for each in table.rows] == [("Missing", "C"), ("Large jump", "B"), ("New", "D")]
+    assert [(each.what, each.sku) for each in table.rows] == [
+        ("Missing", "C"),
+        ("Large jump", "B"),
+        ("New", "D"),
+    ]
     store.click_cell(table.rows[1], table=table)
     assert store.table.current == "B"
     store.session.undo.undo()

@@ -38,7 +38,9 @@ def test_an_import_becomes_a_store_file_and_says_where(shop, path):
 
 def test_every_change_and_undo_is_saved_in_another_thread(shop, path, monkeypatch):
     threads, save = set(), StoreFile.save
-    monkeypatch.setattr(StoreFile, "save", lambda *given: threads.add(threading.current_thread()) or save(*given))
+    monkeypatch.setattr(
+        StoreFile, "save", lambda *given: threads.add(threading.current_thread()) or save(*given)
+    )
     shop.type_in("A2", "price", "21")
     shop.settle()
     assert typed(path) == {"price": 21} and not shop.window.isWindowModified()
