@@ -50,7 +50,7 @@ def test_the_template_is_saved_and_says_that_it_is_empty(manager, tmp_path):
     assert "Products" in openpyxl.load_workbook(tmp_path / "mine.xlsx").sheetnames
     manager.open(None, "mine.xlsx")
     assert manager.window.welcome.isVisible()
-    assert manager.message.startswith("mine.xlsx: ")
+    assert manager.message.startswith("mine.xlsx") and "no rows" in manager.message
 
 
 def test_without_an_answer_monday_is_assumed_and_reported(manager):
@@ -77,6 +77,7 @@ def test_values_typed_into_the_sample_are_not_dropped_without_asking(manager):
     manager.window.opener.open_sample()
     manager.settle()
     sku = manager.table.rows[0]
+    manager.page.detail.open_tab("Inputs")
     manager.type_in(sku, "on_hand", "3")
     manager.agrees = False
     manager.press("Ctrl+W")

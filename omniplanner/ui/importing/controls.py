@@ -140,10 +140,13 @@ class Controls(QScrollArea):
                 add(Topic.SHEET, "Sheet", sheets, found.sheet)
         rows = {at: f"{at}:  {', '.join(filter(None, cells))[:60]}" for at, cells in enumerate(found.top, 1)}
         add(Topic.HEADER_ROW, "Header row", rows, found.header_row)
-        if found.decimal or Topic.DECIMAL in unsettled:
-            add(Topic.DECIMAL, "Numbers", _DECIMALS, found.decimal)
-        if found.date_order or Topic.DATE_ORDER in unsettled:
-            add(Topic.DATE_ORDER, "Dates", _DATE_ORDERS, found.date_order)
+        for topic, title, captions in (
+            (Topic.DECIMAL, "Numbers", _DECIMALS),
+            (Topic.DATE_ORDER, "Dates", _DATE_ORDERS),
+        ):
+            value = getattr(self._choices, topic) or getattr(found, topic)
+            if value or topic in unsettled:
+                add(topic, title, captions, value)
         if found.encoding and (self._choices.encoding or not found.encoding.startswith("utf")):
             add(Topic.ENCODING, "Alphabet", {found.encoding: found.encoding} | _ENCODINGS, found.encoding)
 

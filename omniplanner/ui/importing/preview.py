@@ -53,8 +53,16 @@ def _as_read(found: Inspection) -> Grid:
                 GridColumn(key, wanted.title, partial(_text, key), cell, width, numeric, wanted.help)
             )
     grid = Grid(columns, lambda _: None, sortable=False)
-    grid.set_rows(found.preview)
+    grid.set_rows(_at_the_location(found))
     return grid
+
+
+def _at_the_location(found: Inspection) -> list[PreviewRow]:
+    """Where each location has a row, the others' would look like the same product again without stock."""
+    if len(found.locations) < 2:
+        return list(found.preview)
+    stocked = {row.values.get("sku") for row in found.preview if "on_hand" in row.values} - {None}
+    return [row for row in found.preview if "on_hand" in row.values or row.values.get("sku") not in stocked]
 
 
 def _text(key: str, row: PreviewRow) -> str:

@@ -89,9 +89,7 @@ class Survey:
             found.pop(path, None)
             failures.pop(path, None)
             try:
-                found[path] = inspect_file(
-                    path, sources.choices_for(path), sources.location, sources.added_location, progress
-                )
+                found[path] = _inspect(path, sources, progress)
             except UserError as error:
                 failures[path] = str(error)
         return replace(self, found=found, failures=failures)
@@ -140,6 +138,26 @@ class Survey:
     def _share_layout(self, store: Store, new: Path, old: Path) -> bool:
         earlier = memory.recalled(store.mappings, self.found[new].signature) if new in self.found else None
         return earlier is not None and earlier.has_seen(old)
+
+
+def _inspect(path: Path, sources: Sources, progress: Progress) -> Inspection:
+    """With the locations and channels of every file in a zip, and of any sheet that they are in doubt for."""
+    choices, places = sources.choices_for(path), (sources.location, sources.added_location)
+    found = inspect_file(path, choices, *places, progress)
+    asked = any(doubt.topic in (Topic.LOCATION, Topic.CHANNELS) for doubt in found.doubts)
+    if not (asked or path.suffix.lower() == ".zip" or choices.online_channels is not None or sources.location):
+        return found
+    for name, kind in found.others.items():
+        if kind in (TableKind.PRODUCTS, TableKind.SALES):
+            only = replace(choices, sheet=name, kind=None, header_row=None, columns={})
+            other = inspect_file(path, only, *places, progress)
+            found = replace(
+                found,
+                locations=tuple(dict.fromkeys(found.locations + other.locations)),
+                location=found.location if len(found.locations) >= len(other.locations) else other.location,
+                channels={**found.channels, **other.channels},
+            )
+    return found
 
 
 def newest_sources(store: Store) -> Sources:

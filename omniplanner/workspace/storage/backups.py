@@ -53,8 +53,9 @@ def move_backups(old_store_file: Path, new_store_file: Path) -> None:
     """Have the backups follow a store file that moves. Raises `OSError`."""
     for backup in list_backups(old_store_file):
         target = backup_path(new_store_file, backup.day, backup.occasion)
-        if not target.exists():
-            shutil.move(backup.path, target)
+        if target.exists():
+            target = backup_path(new_store_file, backup.day, "before moving")
+        shutil.move(backup.path, target)
     with suppress(OSError):
         _folder(old_store_file).rmdir()
 

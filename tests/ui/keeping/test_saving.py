@@ -21,6 +21,7 @@ def restart(manager, between=lambda: None):
     manager.stop()
     between()
     manager.start()
+    manager.page.detail.open_tab("Inputs")
     manager.window.opener.start([])
     manager.settle()
 
@@ -164,4 +165,4 @@ def test_midnight_moves_the_plan_and_makes_a_backup(shop, path, monkeypatch):
         monkeypatch.setattr(module, "date", Clock)
     shop.page.date.check_clock()
     shop.settle()
-    assert shop.session.plan().today == tomorrow == list_backups(path)[0].day
+    assert shop.session.today == tomorrow == list_backups(path)[0].day
