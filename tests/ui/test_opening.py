@@ -84,5 +84,7 @@ def test_values_typed_into_the_sample_are_not_dropped_without_asking(manager):
     assert not manager.window.close()
     manager.open()
     assert manager.asked == ["Leave without your changes?"] * 3 and manager.cell(sku, "on_hand").text == "3"
-    manager.export("kept.xlsx")
+    manager.chosen = [manager.folder / "kept.omniplanner"]
+    manager.press("Ctrl+S")
+    manager.settle()
     assert manager.window.close() and len(manager.asked) == 3

@@ -24,12 +24,12 @@ class Remembered:
         return family(path).name in self.names
 
     def choices_for(self, found: Inspection) -> Choices:
-        """Equal headers do not show whether a file holds sales or orders, nor whose sales or stock."""
+        """Equal headers do not show whether a file holds sales or orders, nor whose sales."""
         if family(found.path).name in self.names[-1:]:
             return self.choices
         named = "channel" in found.columns or self.choices.columns.get("channel")
         online = self.choices.online_channels if named else None
-        return replace(self.choices, kind=None, adds_stock=False, online_channels=online)
+        return replace(self.choices, kind=None, online_channels=online)
 
 
 def recalled(mappings: Mapping[str, str], signature: str) -> Remembered | None:
@@ -46,7 +46,7 @@ def noted(found: Inspection, choices: Choices, confirmed: bool, earlier: Remembe
     earlier = earlier or Remembered(choices, (), (), False)
     return json.dumps(
         {
-            "choices": choices.to_json(),
+            "choices": replace(choices, adds_stock=False).to_json(),
             "names": [*(each for each in earlier.names if each != name), name][-_MOST_NAMES:],
             "channels": list(dict.fromkeys([*earlier.channels, *found.channels])),
             "confirmed": confirmed or earlier.confirmed,

@@ -32,7 +32,9 @@ class QuestionsDialog(Dialog):
     def __init__(self, parent: QWidget, store: Store, gaps: Gaps, first: bool) -> None:
         heading = "A few things that your files do not say" if first else "Lead times and costs"
         text = "These hold wherever a product has no value of its own."
-        super().__init__(parent, heading, text + (" You can change them at any time." if first else ""))
+        super().__init__(
+            parent, heading, text + (" You can change them later, in the Plan menu." if first else "")
+        )
         self._gaps = gaps
         self._start = {key: _start_value(store, key, gaps.lacking[key]) for key in gaps.lacking}
         self.fields: dict[str, QLineEdit] = {}

@@ -1,6 +1,6 @@
 """A look at some files before they are read. Whatever takes a `Progress` belongs in a job."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -122,7 +122,10 @@ class Survey:
         """The store's files with these among them, and the file that each of these takes the place of."""
         own = newest_sources(store)
         places: dict[Path, Path] = {}
-        tests = [Path.__eq__, lambda new, old: family(new).name == family(old).name]
+        tests: list[Callable[[Path, Path], bool]] = [
+            Path.__eq__,
+            lambda new, old: family(new).name == family(old).name,
+        ]
         if by_layout:
             tests.append(lambda new, old: self._share_layout(store, new, old))
         for alike in tests:

@@ -22,7 +22,7 @@ class CannotOpenDialog(Dialog):
         super().__init__(parent, f"{path.stem} cannot be opened", text, ShortLabel(str(path), "small"))
         self.text = text
         restorable = error.fault in _LOST and has_backups
-        passing = error.fault not in (*_LOST, Fault.NEWER)
+        passing = error.fault not in (Fault.DAMAGED, Fault.NOT_A_STORE, Fault.NEWER)
         self.add_button("Close", 0, primary=not (restorable or passing))
         if restorable:
             self.cure_button = self.add_button("Restore a backup…", RESTORE, primary=True)

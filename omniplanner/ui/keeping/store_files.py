@@ -93,7 +93,7 @@ class StoreFiles:
                 self.choose_backup(path)
             elif result == RETRY:
                 self.open(path, then)
-            elif error.fault is storage.Fault.MISSING:
+            elif error.fault is storage.Fault.MISSING and path.parent.is_dir():  # else its drive may be back
                 preferences.forget_recent(path)
 
         dialog = CannotOpenDialog(self._window, path, error, bool(storage.list_backups(path)))
