@@ -41,6 +41,7 @@ class SupplierOrder:
     order_day: bool = True  # some product can still be ordered today
     next_order: date | None = None  # the first order day after today; None if everything is discontinued
     number: str = ""  # of its purchase order; empty until it is marked as ordered
+    buyer: str = ""  # the store's name and address, for the purchase order
 
     @property
     def total(self) -> float:

@@ -114,15 +114,17 @@ def add_events(store: Store, events: Iterable[Event]) -> Store:
     known = set(store.events)
     added = tuple(event for event in dict.fromkeys(events) if event not in known)
     for event in added:
-        if event.end < event.start:
-            raise UserError(
-                f"The event ends on {event.end}, before it starts on {event.start}. Correct a date."
-            )
-        if event.sku is not None and event.sku not in store.products:
-            raise UserError(f"There is no product with the SKU {event.sku}. Leave it blank for every product.")
-        _check(EVENT_COLUMNS["store_factor"], event.store_factor)
-        _check(EVENT_COLUMNS["online_factor"], event.online_factor)
+        _check_event(store, event)
     return replace(store, events=store.events + added)
+
+
+def _check_event(store: Store, event: Event) -> None:
+    if event.end < event.start:
+        raise UserError(f"The event ends on {event.end}, before it starts on {event.start}. Correct a date.")
+    if event.sku is not None and event.sku not in store.products:
+        raise UserError(f"There is no product with the SKU {event.sku}. Leave it blank for every product.")
+    _check(EVENT_COLUMNS["store_factor"], event.store_factor)
+    _check(EVENT_COLUMNS["online_factor"], event.online_factor)
 
 
 def delete_events(store: Store, events: Iterable[Event]) -> Store:
@@ -130,17 +132,27 @@ def delete_events(store: Store, events: Iterable[Event]) -> Store:
     return replace(store, events=tuple(event for event in store.events if event not in gone))
 
 
-def change_event(store: Store, old: Event, new: Event) -> Store:
-    place = store.events.index(old)
-    others = delete_events(store, [old])
-    added = add_events(others, [new]).events[len(others.events) :]
-    return replace(store, events=others.events[:place] + added + others.events[place:])
+def change_events(store: Store, changes: Mapping[Event, Event]) -> Store:
+    """Each keeps its place. One that becomes the same as another is dropped."""
+    for event in changes.values():
+        _check_event(store, event)
+    others, events = {event for event in store.events if event not in changes}, []
+    for event in store.events:
+        if event not in changes:
+            events.append(event)
+        elif (new := changes[event]) not in others:
+            events.append(new)
+            others.add(new)
+    return replace(store, events=tuple(events))
 
 
 def set_override(store: Store, sku: str, today: date, order: int | None, shelf: int | None) -> Store:
     """Keep the manager's own order and shelf for this morning. With None for both, the plan decides again."""
-    if min(order or 0, shelf or 0) < 0:
+    return set_overrides(store, {sku: Override(today, order, shelf)})
+
+
+def set_overrides(store: Store, overrides: Mapping[str, Override]) -> Store:
+    if any(min(each.order or 0, each.shelf or 0) < 0 for each in overrides.values()):
         raise UserError("An order or a shelf cannot be below 0. Enter 0 or more units.")
-    if order is None and shelf is None:
-        return replace(store, overrides=_without(store.overrides, frozenset([sku])))
-    return replace(store, overrides={**store.overrides, sku: Override(today, order, shelf)})
+    gone = frozenset(sku for sku, each in overrides.items() if each.order is None and each.shelf is None)
+    return replace(store, overrides=_without({**store.overrides, **overrides}, gone))

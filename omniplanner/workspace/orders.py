@@ -109,46 +109,48 @@ def cancel(store: Store, orders: Iterable[OpenOrder]) -> Store:
     ledger = _ledger_for(store, orders)
     for order in orders:
         ledger.close(order, cancelled=order.quantity)
-    store = _finished(ledger, orders)
-    for number in {order.number for order in orders} & store.purchase_orders.keys():
-        store = _reopened(store, store.purchase_orders[number])
-    return store
+    return _reopened(_finished(ledger, orders), {order.number for order in orders})
 
 
-def _reopened(store: Store, purchase: PurchaseOrder) -> Store:
-    supplier = supplier_key(purchase.supplier)
-    same_day = (
-        other
-        for other in store.purchase_orders.values()
-        if other.placed == purchase.placed and supplier_key(other.supplier) == supplier
-    )
-    if any(line.cancelled < line.quantity for other in same_day for line in other.lines):
+def _reopened(store: Store, numbers: set[str]) -> Store:
+    touched, standing = set(), set()
+    for purchase in store.purchase_orders.values():
+        if purchase.number in numbers:
+            touched.add((purchase.placed, supplier_key(purchase.supplier)))
+        if any(line.cancelled < line.quantity for line in purchase.lines):
+            standing.add((purchase.placed, supplier_key(purchase.supplier)))
+    if not (free := touched - standing):
         return store
     layers = Layers(store)
     ordered_on = {
         sku: day
         for sku, day in store.ordered_on.items()
-        if day != purchase.placed or supplier_key(str(layers.lookup(sku, "supplier")[0] or "")) != supplier
+        if (day, supplier_key(str(layers.lookup(sku, "supplier")[0] or ""))) not in free
     }
     return replace(store, ordered_on=ordered_on)
 
 
-def set_quantity(store: Store, order: OpenOrder, quantity: int) -> Store:
-    """Change the units still to come. Its purchase order counts fewer as cancelled, and more as ordered."""
+def set_quantities(store: Store, orders: Iterable[OpenOrder], quantity: int) -> Store:
+    """Change the units still to come. A purchase order counts fewer as cancelled, and more as ordered."""
     _check_quantity(quantity, lowest=0)
     if quantity == 0:
-        return cancel(store, [order])
-    ledger = _ledger_for(store, [order])
-    ledger.close(order, cancelled=order.quantity - quantity)
-    store = _finished(ledger, [order])
-    if purchase := store.purchase_orders.get(order.number):
-        lines = tuple(
-            replace(line, quantity=line.quantity - line.cancelled, cancelled=0) if line.cancelled < 0 else line
-            for line in purchase.lines
-        )
-        purchases = {**store.purchase_orders, order.number: replace(purchase, lines=lines)}
-        return replace(store, purchase_orders=purchases)
-    return store
+        return cancel(store, orders)
+    orders = list(orders)
+    ledger = _ledger_for(store, orders)
+    for order in orders:
+        ledger.close(order, cancelled=order.quantity - quantity)
+    store = _finished(ledger, orders)
+    numbers = {order.number for order in orders} & store.purchase_orders.keys()
+    raised = {number: _raised(store.purchase_orders[number]) for number in numbers}
+    return replace(store, purchase_orders={**store.purchase_orders, **raised}) if raised else store
+
+
+def _raised(purchase: PurchaseOrder) -> PurchaseOrder:
+    lines = tuple(
+        replace(line, quantity=line.quantity - line.cancelled, cancelled=0) if line.cancelled < 0 else line
+        for line in purchase.lines
+    )
+    return replace(purchase, lines=lines)
 
 
 def add_order(store: Store, sku: str, quantity: int, arrives: date, today: date) -> Store:

@@ -1,13 +1,45 @@
 """The web shop's round trip: units that are handed to it must come back into On hand."""
 
 import json
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from omniplanner.domain.problems import UserError
+from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store, WebShop
-from omniplanner.spreadsheets.reading import Choices, Sources
+from omniplanner.spreadsheets.reading import Choices, Sources, TableKind, inspect_file
+from omniplanner.workspace.downloads import newest_copies
 from omniplanner.workspace.exports import adds_web_stock, sources_of
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """Where a separate web shop's stock may be."""
+
+    location: str | None = None
+    export: Path | None = None
+    in_use: bool = False
+
+
+def web_stock_places(store: Store, progress: Progress | None = None) -> list[Place]:
+    """The locations in the store's files other than the till's, and any export in use. Reads those files."""
+    sources, places = sources_of(store), []
+    newer = newest_copies(sources.paths)
+    for path in sources.files:
+        choices = sources.choices_for(path)
+        if choices.adds_stock:
+            places.append(Place(export=path, in_use=True))
+            continue
+        try:
+            found = inspect_file(
+                newer.get(path, path), choices, sources.location, sources.added_location, progress
+            )
+        except UserError:  # a refresh says what is wrong with it
+            continue
+        if found.kind is TableKind.PRODUCTS:
+            names = (name for name in found.locations if name != found.location)
+            places += [Place(name, in_use=name == sources.added_location) for name in names]
+    return list(dict.fromkeys(places))
 
 
 def set_web_shop(

@@ -22,7 +22,8 @@ def test_values_fall_back_layer_by_layer():
 def test_an_event_is_added_once_and_changed_in_place():
     closed, longer = Event(day(5), day(5), None, 0.0), Event(day(0), day(2), "tea", 2.0)
     store = edits.add_events(edits.add_events(opened(), [SALE, SALE, closed]), [SALE])
-    assert edits.change_event(store, SALE, longer).events == (longer, closed)
+    assert edits.change_events(store, {SALE: longer}).events == (longer, closed)
+    assert edits.change_events(store, {SALE: closed}).events == (closed,)
     assert edits.delete_events(store, [SALE]).events == (closed,)
 
 

@@ -92,7 +92,7 @@ def test_moving_and_the_overdue():
 @pytest.mark.parametrize("quantity", [0, 12, 36])
 def test_changing_a_quantity_changes_the_total(quantity):
     store = ordered(opened())
-    store = orders.set_quantity(store, store.orders[0], quantity)
+    store = orders.set_quantities(store, store.orders[:1], quantity)
     assert (tea(store).position, store.purchase_orders["PO-0001"].total) == (10 + quantity, 2 * quantity)
 
 

@@ -6,7 +6,7 @@ from omniplanner.domain.problems import counted
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.moves import Move, MoveList
 from omniplanner.planning.wording import money, small_money
-from omniplanner.spreadsheets.documents.page import page
+from omniplanner.spreadsheets.documents.page import Html, page
 from omniplanner.spreadsheets.writing.files import write_table
 from omniplanner.spreadsheets.writing.table import Field, Row, Style, Table
 
@@ -27,7 +27,7 @@ def write_move_list(path: str | Path, moves: MoveList, progress: Progress | None
     write_table(path, _table(moves, list(range(len(_FIELDS)))), progress)
 
 
-def move_list_html(moves: MoveList) -> str:
+def move_list_html(moves: MoveList) -> Html:
     """Paper is narrow, so Gain is left off, and so are columns that would be empty throughout."""
     rows = [_row(move) for move in moves.moves]
     used = [at for at in range(len(_FIELDS) - 1) if not rows or any(row[at] not in (None, "") for row in rows)]
@@ -44,10 +44,12 @@ def _row(move: Move) -> Row:
 def _table(moves: MoveList, columns: list[int]) -> Table:
     rows = [[row[at] for at in columns] for row in map(_row, moves.moves)]
     fields = [_FIELDS[at] for at in columns]
-    return Table("Moves", fields, rows, "Move list", [("Date", moves.day)], notes=_notes(moves), size=len(rows))
+    return Table(
+        "Moves", fields, rows, "Move list", [("Date", moves.day)], notes=move_list_notes(moves), size=len(rows)
+    )
 
 
-def _notes(moves: MoveList) -> list[str]:
+def move_list_notes(moves: MoveList) -> list[str]:
     notes = [] if moves.moves else ["There is nothing to move today."]
     if any(move.on_shelf is None for move in moves.moves):
         notes.append("Where no move is given, On shelf is not known: fill or empty the shelf to its target.")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
 from html import escape
 
@@ -9,39 +10,89 @@ from omniplanner.planning.wording import money
 from omniplanner.spreadsheets.writing.table import Cell, Field, Row, Style, Styled, Table
 from omniplanner.spreadsheets.writing.text import fit_cell
 
+_LINE, _WIDEST, _GAP = 96, 48, 3  # characters: across the paper, in one column, between two
+_LONGEST = 300  # characters in a cell, so that any row fits on one sheet
 _CONTROL = re.compile("[\x00-\x1f\x7f]")
 # Colours are set, or a dark theme would print white on white.
 _SHEET = (
     "body { color: #000000; font-size: 9pt; } h1 { font-size: 18pt; } "
     "th { background-color: #e8ecf0; } .rows td { border-bottom: 1px solid #c8ccd0; } "
-    ".quiet { color: #505860; } .figure { white-space: nowrap; }"
+    ".rows { border-collapse: collapse; } .quiet { color: #505860; } .figure { white-space: nowrap; }"
 )
 
 
-def page(table: Table) -> str:
-    """Qt repeats the `thead` on every printed page."""
+@dataclass(frozen=True, slots=True)
+class Html:
+    """A document in parts, so that each sheet of paper can be laid out by itself."""
+
+    title: str  # plain text
+    opening: str
+    head: str
+    rows: Sequence[str]
+    total: str
+    closing: str
+
+    def part(self, start: int, stop: int) -> str:
+        """These rows under the table's head. The first part has the opening, and the last the closing."""
+        last = stop >= len(self.rows)
+        return (
+            f'<html><head><meta charset="utf-8"><style>{_SHEET}</style></head>'
+            f"<body>{'' if start else self.opening}"
+            '<table class="rows" width="100%" cellspacing="0" cellpadding="4">'
+            f"{self.head}{''.join(self.rows[start:stop])}{self.total if last else ''}</table>"
+            f"{self.closing if last else ''}</body></html>"
+        )
+
+    def __str__(self) -> str:
+        return self.part(0, len(self.rows))
+
+
+def page(table: Table) -> Html:
     facts = "".join(
         f'<tr><td class="quiet">{_text(label)}&nbsp;&nbsp;</td><td><b>{_shown(cell, Style.TEXT)}</b></td></tr>'
         for label, cell in table.facts
     )
-    head = "".join(f'<th align="{_side(field)}">{_text(field.title)}</th>' for field in table.fields)
-    rows = "".join(_row(row, table.fields, "{}") for row in table.rows)
-    total = _row(table.total, table.fields, "<b>{}</b>") if table.total else ""
-    notes = "".join(f'<p class="quiet">{_text(note)}</p>' for note in table.notes)
-    return (
-        f'<html><head><meta charset="utf-8"><title>{_text(table.title)}</title><style>{_SHEET}</style></head>'
-        f'<body><h1>{_text(table.title)}</h1><table cellpadding="2">{facts}</table><p>&nbsp;</p>'
-        '<table class="rows" width="100%" cellspacing="0" cellpadding="4" style="border-collapse: collapse">'
-        f"<thead><tr>{head}</tr></thead>{rows}{total}</table>{notes}</body></html>"
+    rows = [_cells(row, table.fields) for row in table.rows]
+    total = _cells(table.total, table.fields) if table.total else []
+    head = "".join(
+        f'<th align="{_side(field)}" width="{width:.1f}%">{_text(field.title)}</th>'
+        for field, width in zip(
+            table.fields, _widths(table.fields, [*rows, total] if total else rows), strict=True
+        )
+    )
+    return Html(
+        table.title,
+        f'<h1>{_text(table.title)}</h1><table cellpadding="2">{facts}</table><p>&nbsp;</p>',
+        f"<tr>{head}</tr>",
+        [_row(row, table.fields) for row in rows],
+        _row([f"<b>{cell}</b>" for cell in total], table.fields) if total else "",
+        "".join(f'<p class="quiet">{_text(note)}</p>' for note in table.notes),
     )
 
 
-def _row(row: Row, fields: Sequence[Field], wrap: str) -> str:
-    cells = []
-    for cell, field in zip(row, fields, strict=True):
-        look = "" if _side(field) == "left" else ' class="figure" align="right"'
-        cells.append(f"<td{look}>{wrap.format(_shown(cell, field.style))}</td>")
-    return f"<tr>{''.join(cells)}</tr>"
+def _widths(fields: Sequence[Field], rows: list[list[str]]) -> list[float]:
+    """In percent, and the same on every sheet. Figures get their room first, since only text can wrap."""
+    needs = [
+        min(max([len(field.title), *(len(row[at]) for row in rows)]), _WIDEST) + _GAP
+        for at, field in enumerate(fields)
+    ]
+    text = sum(need for need, field in zip(needs, fields, strict=True) if _side(field) == "left")
+    room = max(_LINE - (sum(needs) - text), _WIDEST / 2)
+    wrapped = sorted((at for at, field in enumerate(fields) if _side(field) == "left"), key=needs.__getitem__)
+    widths = [float(need) for need in needs]
+    for done, at in enumerate(wrapped):
+        widths[at] = min(needs[at], room / (len(wrapped) - done))
+        room -= widths[at]
+    return [99.5 * width / sum(widths) for width in widths]
+
+
+def _cells(row: Row, fields: Sequence[Field]) -> list[str]:
+    return [_shown(cell, field.style) for cell, field in zip(row, fields, strict=True)]
+
+
+def _row(cells: list[str], fields: Sequence[Field]) -> str:
+    looks = ("" if _side(field) == "left" else ' class="figure" align="right"' for field in fields)
+    return f"<tr>{''.join(f'<td{look}>{cell}</td>' for look, cell in zip(looks, cells, strict=True))}</tr>"
 
 
 def _side(field: Field) -> str:
@@ -49,6 +100,7 @@ def _side(field: Field) -> str:
 
 
 def _text(text: str) -> str:
+    text = text if len(text) <= _LONGEST else text[:_LONGEST] + "…"
     return escape(_CONTROL.sub(" ", fit_cell(text)))
 
 

@@ -8,7 +8,7 @@ from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.suppliers import SupplierOrder
 from omniplanner.planning.wording import supplier_name
-from omniplanner.spreadsheets.documents.page import page
+from omniplanner.spreadsheets.documents.page import Html, page
 from omniplanner.spreadsheets.writing.files import file_kind, write_table
 from omniplanner.spreadsheets.writing.table import Cell, Field, Style, Styled, Table
 
@@ -36,14 +36,13 @@ def write_purchase_order(path: str | Path, order: SupplierOrder, progress: Progr
     write_table(path, table, progress)
 
 
-def purchase_order_html(order: SupplierOrder) -> str:
+def purchase_order_html(order: SupplierOrder) -> Html:
     """Paper is narrow, so a delivery date that all rows share stands only in the heading."""
     table = _table(order)
-    if len(order.deliveries) == 1:
-        table = replace(
-            table, fields=_FIELDS[:-1], rows=[row[:-1] for row in table.rows], total=table.total[:-1]
-        )
-    return page(table)
+    needless = {"Delivery": len(order.deliveries) == 1, "Name": not any(item.name for item in order.items)}
+    used = [at for at, field in enumerate(_FIELDS) if not needless.get(field.title)]
+    *rows, total = ([row[at] for at in used] for row in (*table.rows, table.total))
+    return page(replace(table, fields=[_FIELDS[at] for at in used], rows=rows, total=total))
 
 
 def purchase_order_name(order: SupplierOrder) -> str:
@@ -58,6 +57,7 @@ def _table(order: SupplierOrder) -> Table:
     first, last = order.deliveries[0], order.deliveries[-1]
     facts: list[tuple[str, Cell]] = [
         ("Supplier", supplier_name(order.supplier)),
+        *([("Ordered by", order.buyer)] if order.buyer else []),
         ("Order date", order.day),
         ("Delivery", first if first == last else f"{first} to {last}"),
         ("Total", Styled(order.total, Style.MONEY)),

@@ -2,13 +2,62 @@
 
 from typing import TYPE_CHECKING
 
+from PySide6.QtWidgets import QWidget
+
+from omniplanner.ui.ordering import override_columns
 from omniplanner.ui.ordering.final import Finisher, cache_of, final_of
+from omniplanner.ui.ordering.overdue import OverdueNotice
 
 if TYPE_CHECKING:
     from omniplanner.ui.window import MainWindow
 
-__all__ = ["cache_of", "final_of", "install"]
+__all__ = ["cache_of", "final_of", "install", "show_tab"]
 
 
 def install(window: "MainWindow") -> None:
-    Finisher(window.session)
+    session, plan = window.session, window.plan_page
+    Finisher(session)
+    override_columns.install(window)
+    window.pages.add("Orders", "orders", lambda: _orders(window))
+    window.pages.add("Floor", "floor", lambda: _floor(window))
+    window.pages.add("Store", "store", lambda: _store(window))
+    notice = OverdueNotice(session, lambda: show_tab(window, "Orders", "Deliveries"))
+    plan.notices.addWidget(notice)
+    plan.filters.add_view("Delivery overdue", lambda _, sku: sku in notice.skus)
+    event = window.add_action("Plan", "Add an &event…", lambda: _add_event(window))
+    plan.commands.context.append(event)
+
+
+def show_tab(window: "MainWindow", title: str, tab: str) -> None:
+    """Go to a tab of the Orders or the Store page."""
+    from omniplanner.ui.ordering.parts import TabbedPage
+
+    page = window.pages.page(title)
+    assert isinstance(page, TabbedPage)
+    page.open_tab(tab)
+    window.pages.go_to(title)
+
+
+def _orders(window: "MainWindow") -> QWidget:
+    from omniplanner.ui.ordering.orders.page import OrdersPage
+
+    return OrdersPage(window.session)
+
+
+def _floor(window: "MainWindow") -> QWidget:
+    from omniplanner.ui.ordering.floor.page import FloorPage
+
+    return FloorPage(window.session)
+
+
+def _store(window: "MainWindow") -> QWidget:
+    from omniplanner.ui.ordering.store.page import StorePage
+
+    return StorePage(window.session)
+
+
+def _add_event(window: "MainWindow") -> None:
+    from omniplanner.ui.ordering.store.event_form import ask_event
+
+    table = window.plan_page.table
+    ask_event(window, window.session, table.selected if table.isVisible() else [])

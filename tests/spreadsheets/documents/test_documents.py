@@ -32,7 +32,7 @@ def shown(html):
     from PySide6.QtGui import QTextDocument
 
     document = QTextDocument()
-    document.setHtml(html)
+    document.setHtml(str(html))
     return [cell.strip() for cell in document.toPlainText().splitlines()]
 
 
@@ -76,7 +76,7 @@ def test_pages_show_text_as_typed(qapp):
 
 def test_drafts_empty_orders_and_file_names(tmp_path):
     assert documents.purchase_order_name(ORDER) == "Order PO-7 i Café Co"
-    assert "Purchase order (draft)" in documents.purchase_order_html(replace(ORDER, number=""))
+    assert "Purchase order (draft)" in str(documents.purchase_order_html(replace(ORDER, number="")))
     with pytest.raises(UserError, match="nothing to order"):
         documents.write_purchase_order(tmp_path / "o.xlsx", replace(ORDER, items=()))
 

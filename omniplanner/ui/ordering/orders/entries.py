@@ -1,0 +1,124 @@
+"""What the Orders page lists: planned and placed orders, with their state in words. No Qt."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder
+from omniplanner.domain.store import Store
+from omniplanner.planning.changes import Outcome
+from omniplanner.planning.final import FinalPlan
+from omniplanner.planning.plan import Line
+from omniplanner.planning.suppliers import OrderItem, SupplierOrder, by_supplier, placed_order, supplier_orders
+from omniplanner.planning.wording import money
+
+_OUTCOMES = {
+    Outcome.TOPPED_UP: ("Topped up", "accent"),
+    Outcome.SKIPPED: ("Skipped", "warning"),
+    Outcome.UNAFFORDABLE: ("Over budget", "warning"),
+    Outcome.SHORT: ("Below minimum", "error"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    order: SupplierOrder
+    status: str
+    tone: str = ""  # a role of the theme
+    remark: str = ""
+    left_out: tuple[OrderItem, ...] = ()  # with 0 units: cut, set to 0, or cancelled
+    notes: Mapping[str, str] = field(default_factory=dict)  # by SKU
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return supplier_key(self.order.supplier), self.order.number
+
+    @property
+    def due(self) -> bool:
+        """Whether it is still to be ordered."""
+        return bool(self.order.items) and not self.order.number
+
+
+def todays_entries(final: FinalPlan, store: Store) -> list[Entry]:
+    """What is to be ordered comes first, then what was skipped, what is placed, and the other suppliers."""
+    lines = by_supplier(final.plan.lines.values())
+    planned = [
+        _planned(order, lines[supplier_key(order.supplier)], final)
+        for order in supplier_orders(final.plan, store)
+    ]
+    following = {entry.key[0]: entry.order.next_order for entry in planned}
+    placed = [
+        replace(entry, order=replace(entry.order, next_order=following.get(entry.key[0])))
+        for entry in placed_entries(store, final.plan.date, only_today=True)
+        if entry.order.items
+    ]
+    done = {entry.key[0] for entry in placed}
+    idle = [entry for entry in planned if not entry.tone and entry.key[0] not in done]
+    return [entry for entry in planned if entry.tone] + placed[::-1] + idle
+
+
+def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> Entry:
+    changed = [line for line in lines if line.sku in final.changes and final.changes[line.sku].about_order]
+    notes = {line.sku: final.changes[line.sku].about_order for line in changed}
+    left_out = tuple(_nothing_of(line) for line in changed if not line.order)
+    remark = ""
+    if minimum := final.minimums.get(supplier_key(order.supplier)):
+        (status, tone), remark = _OUTCOMES[minimum.outcome], minimum.sentence
+    elif order.items:
+        status, tone = "To order", "accent"
+        remark = f"The minimum order value of {money(order.minimum)} is met." if order.minimum else ""
+    elif any(final.changes[item.sku].own.order for item in left_out):
+        status, tone = "Left out", "warning"
+    else:
+        status, tone = "Nothing needed" if order.order_day else "Not today", ""
+    return Entry(order, status, tone, remark, left_out, notes)
+
+
+def _nothing_of(line: Line) -> OrderItem:
+    product = line.product
+    return OrderItem(
+        line.sku, product.name, 0, product.case_pack, product.cost, product.date_of(product.lead_time)
+    )
+
+
+def placed_entries(store: Store, today: date, only_today: bool = False) -> list[Entry]:
+    """The newest first."""
+    due: defaultdict[str, dict[str, date]] = defaultdict(dict)
+    for order in store.orders:
+        due[order.number][order.sku] = order.arrives
+    records = (
+        each
+        for each in reversed(list(store.purchase_orders.values()))
+        if each.placed == today or not only_today
+    )
+    return [_placed(record, due[record.number], today) for record in records]
+
+
+def _placed(record: PurchaseOrder, due: dict[str, date], today: date) -> Entry:
+    order = placed_order(record)
+    if due and min(due.values()) < today:
+        status, tone = "Overdue", "error"
+    elif due:
+        status, tone = "Partly received" if any(line.received for line in record.lines) else "Ordered", "muted"
+    else:
+        status, tone = "Received" if order.items else "Cancelled", ""
+    gone = tuple(
+        OrderItem(line.sku, line.name, 0, line.case_pack, line.cost, line.arrives)
+        for line in record.lines
+        if line.quantity <= line.cancelled
+    )
+    notes = {line.sku: note for line in record.lines if (note := _progress(line, due.get(line.sku)))}
+    return Entry(order, status, tone, "", gone, notes)
+
+
+def _progress(line: PurchaseLine, due: date | None) -> str:
+    parts = [
+        f"{units:,} {what}"
+        for units, what in ((line.received, "received"), (line.cancelled, "cancelled"))
+        if units > 0
+    ]
+    if due and due != line.arrives:
+        parts.append(f"now due {due}")
+    return ", ".join(parts).capitalize()

@@ -1,0 +1,27 @@
+"""Puts the Orders page together."""
+
+from omniplanner.ui.ordering.orders.deliveries import DeliveriesTab
+from omniplanner.ui.ordering.orders.placed import PlacedTab
+from omniplanner.ui.ordering.orders.to_order import ToOrderTab
+from omniplanner.ui.ordering.parts import TabbedPage
+from omniplanner.ui.session import Session
+
+
+class OrdersPage(TabbedPage):
+    def __init__(self, session: Session) -> None:
+        self.to_order, self.deliveries, self.placed = (
+            ToOrderTab(session),
+            DeliveriesTab(session),
+            PlacedTab(session),
+        )
+        super().__init__(
+            "Orders", {"To order": self.to_order, "Deliveries": self.deliveries, "Placed orders": self.placed}
+        )
+        self._session = session
+        session.opened.connect(self._flag_overdue)
+        session.store_changed.connect(self._flag_overdue)
+        self._flag_overdue()
+
+    def _flag_overdue(self) -> None:
+        late = any(order.arrives < self._session.today for order in self._session.store.orders)
+        self.tabs.setTabText(1, "Deliveries (overdue)" if late else "Deliveries")

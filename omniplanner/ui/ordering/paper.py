@@ -1,0 +1,99 @@
+"""Lays a document out on sheets of paper, for a printer or a PDF."""
+
+from collections.abc import Generator, Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QLocale, QMarginsF, QRectF, Qt
+from PySide6.QtGui import (
+    QColor,
+    QPagedPaintDevice,
+    QPageLayout,
+    QPageSize,
+    QPainter,
+    QTextDocument,
+    QTextTable,
+)
+
+from omniplanner.domain.problems import UserError
+
+if TYPE_CHECKING:
+    from omniplanner.spreadsheets.documents import Html
+
+Steps = Generator[float, None, None]  # yields the share that is done
+
+_MOST_ROWS = 56  # more than fit on a sheet of A4
+_MARGINS = QMarginsF(16, 16, 16, 10)  # millimetres
+_FOOT = 0.4  # inches
+
+
+def set_up(device: QPagedPaintDevice) -> None:
+    """The paper of the computer's country."""
+    letter = QLocale.system().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
+    device.setPageSize(QPageSize(QPageSize.PageSizeId.Letter if letter else QPageSize.PageSizeId.A4))
+    device.setPageMargins(_MARGINS, QPageLayout.Unit.Millimeter)
+
+
+def draw(documents: Sequence["Html"], device: QPagedPaintDevice) -> Steps:
+    """One sheet a step. Qt's own paging would split rows, and hold the window until the last sheet."""
+    height = device.height() - _FOOT * device.logicalDpiY()
+    sheets: list[tuple[str, str]] = []
+    for done, html in enumerate(documents):
+        starts = [0]
+        while len(starts) == 1 or starts[-1] < len(html.rows):
+            starts.append(_end_of_sheet(html, device, starts[-1], height))
+            yield (done + starts[-1] / max(1, len(html.rows))) / len(documents) / 2
+        for number, span in enumerate(pairwise(starts), 1):
+            sheets.append((html.part(*span), f"{html.title}  ·  page {number} of {len(starts) - 1}"))
+    yield from _paint(sheets, device)
+
+
+def _paint(sheets: list[tuple[str, str]], device: QPagedPaintDevice) -> Steps:
+    painter = QPainter()
+    if not painter.begin(device):
+        raise UserError("The printer did not take the document. Check it, or save a PDF instead.")
+    try:
+        for done, (text, foot) in enumerate(sheets):
+            if done:
+                device.newPage()
+            _laid_out(text, device).drawContents(painter)
+            _draw_foot(painter, device, foot)
+            yield (1 + done / len(sheets)) / 2
+    except GeneratorExit:
+        if abort := getattr(device, "abort", None):  # a printer
+            abort()
+        raise
+    finally:
+        painter.end()
+
+
+def _laid_out(text: str, device: QPagedPaintDevice) -> QTextDocument:
+    document = QTextDocument()
+    document.documentLayout().setPaintDevice(device)
+    document.setDocumentMargin(0)
+    document.setTextWidth(device.width())
+    document.setHtml(text)
+    return document
+
+
+def _end_of_sheet(html: "Html", device: QPagedPaintDevice, start: int, height: float) -> int:
+    """The row after the last that fits. The total never stands on a sheet alone."""
+    stop = min(start + _MOST_ROWS, len(html.rows))
+    document = _laid_out(html.part(start, stop), device)
+    if document.size().height() <= height:
+        return stop
+    table = [each for each in document.rootFrame().childFrames() if isinstance(each, QTextTable)][-1]
+    for count in range(stop - start - 1, 1, -1):
+        following = table.cellAt(count + 1, 0).firstCursorPosition().block()
+        if document.documentLayout().blockBoundingRect(following).top() <= height:
+            return start + count
+    return start + 1
+
+
+def _draw_foot(painter: QPainter, device: QPagedPaintDevice, text: str) -> None:
+    font = painter.font()
+    font.setPointSizeF(8)
+    painter.setFont(font)
+    painter.setPen(QColor("#505860"))
+    corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom
+    painter.drawText(QRectF(0, 0, device.width(), device.height()), corner, text)

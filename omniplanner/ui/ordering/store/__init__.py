@@ -1,0 +1,1 @@
+"""The Store page: suppliers, settings, events, open orders and the list of products."""
