@@ -35,7 +35,10 @@ class Form(Dialog):
         form = QFormLayout(horizontalSpacing=14, verticalSpacing=8)
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         for name, field in fields.items():
-            form.addRow(name, field)
+            title = label(name)
+            title.setMinimumHeight(32)  # level with its field
+            title.setBuddy(field)
+            form.addRow(title, field)
         super().__init__(parent.window(), heading, text, *([form] if fields else []), *parts, self.objection)
         self.objection.hide()
         self.add_button("Go back", 0)
@@ -64,7 +67,9 @@ class Form(Dialog):
 
 class DateField(QDateEdit):
     def __init__(self, day: date) -> None:
-        super().__init__(calendarPopup=True, displayFormat="ddd d MMM yyyy")
+        super().__init__()
+        self.setCalendarPopup(True)
+        self.setDisplayFormat("ddd d MMM yyyy")
         calendar = _calendar()
         self.setLocale(calendar.locale())
         self.setCalendarWidget(calendar)

@@ -1,6 +1,6 @@
 """The pieces that the Orders, Floor and Store pages share."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -66,7 +66,9 @@ def side_by_side(left: QWidget, right: QWidget, widths: list[int]) -> QSplitter:
 
 def command(text: str, call: Callable[[], object], kind: str = "", icon: str = "") -> QPushButton:
     """A button that first takes what is being typed in a grid. Buttons take no focus, so that stays open."""
-    return button(text, lambda: (finish_typing(), call()), kind, icon)
+    result = button(text, finish_typing, kind, icon)
+    result.clicked.connect(lambda: call())
+    return result
 
 
 def columns_button(grid: Grid) -> QPushButton:
@@ -75,8 +77,16 @@ def columns_button(grid: Grid) -> QPushButton:
     return result
 
 
+def text_box(name: str, width: int, hint: str = "") -> QLineEdit:
+    box = QLineEdit(placeholderText=hint)
+    box.setAccessibleName(name)
+    box.setMaximumWidth(width)
+    return box
+
+
 def search_box(name: str, changed: Callable[[], object]) -> QLineEdit:
-    box = QLineEdit(placeholderText="Search", clearButtonEnabled=True, accessibleName=name, maximumWidth=240)
+    box = text_box(name, 240, "Search")
+    box.setClearButtonEnabled(True)
     glass = QAction(box)
     Tint(glass, "search", "faint")
     box.addAction(glass, QLineEdit.ActionPosition.LeadingPosition)
@@ -105,6 +115,11 @@ def show_rows(grid: Grid, rows: Sequence[Any]) -> None:
     grid.set_rows(rows)
     if before is not None and grid.current is None and len(grid.rows) == count:
         grid.go_to(grid.rows[at], grid.grid.columns[position].key)
+
+
+def fit_skus(grid: Grid, skus: Iterable[str]) -> None:
+    width = grid.fontMetrics().horizontalAdvance(max(skus, key=len, default="")) + 24
+    grid.setColumnWidth(grid.grid.position("sku"), min(max(56, width), 170))
 
 
 def show_column(grid: Grid, key: str, shown: bool) -> None:

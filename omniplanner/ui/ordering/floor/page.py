@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.problems import UserError, counted
@@ -22,8 +22,10 @@ from omniplanner.ui.ordering.parts import (
     PAGE_MARGINS,
     GridOrEmpty,
     card,
+    fit_skus,
     money_column,
     show_column,
+    text_box,
 )
 from omniplanner.ui.session import Session
 from omniplanner.ui.widgets import EmptyState, ShortLabel, button, column, label, row
@@ -39,10 +41,11 @@ class FloorPage(QWidget):
         self._threshold: float | None = None
         self.table = Grid(_columns(), session.complain, sortable=False)
         self.table.setAccessibleName("Moves")
-        self.order = QComboBox(accessibleName="Order of the list")
+        self.order = QComboBox()
+        self.order.setAccessibleName("Order of the list")
         self.order.addItems(["By location", "Most valuable first"])
         self.order.setCurrentIndex(preferences.recall("moves_by_value", False))
-        self.threshold = QLineEdit(accessibleName="The least gain that is worth the walk", maximumWidth=70)
+        self.threshold = text_box("The least gain that is worth the walk", 70)
         self.threshold.setToolTip(
             "In today’s expected profit. 0 lists every move. Blank: 1% of a typical price."
         )
@@ -108,6 +111,7 @@ class FloorPage(QWidget):
         show_column(self.table, "name", any(move.name for move in rows))
         for key in ("on_shelf", "bring", "take", "gain"):
             show_column(self.table, key, bool(known))
+        fit_skus(self.table, (move.sku for move in rows))
         self.table.set_rows(rows)
 
     def _follow(self) -> None:
@@ -163,7 +167,7 @@ def _columns() -> list[GridColumn]:
 
         return GridColumn(key, title, units, cell, 76, numeric=True)
 
-    gain = "The expected profit that this move adds today."
+    gain = "The expected profit that this move adds today. A move for the Shelf minimum may add none."
     return [
         GridColumn("location", "Location", lambda move: move.location, width=110),
         GridColumn("sku", "SKU", lambda move: move.sku, lambda move: Cell(move.sku, "muted"), 100),

@@ -1,6 +1,6 @@
 """Asks how the web shop counts its stock."""
 
-from PySide6.QtWidgets import QButtonGroup, QComboBox, QRadioButton, QWidget
+from PySide6.QtWidgets import QButtonGroup, QComboBox, QRadioButton, QSizePolicy, QWidget
 
 from omniplanner.domain.store import WebShop
 from omniplanner.ui import dialogs
@@ -35,14 +35,13 @@ class WebShopQuestion(Form):
     def __init__(self, parent: QWidget, session: Session) -> None:
         self._session = session
         self.choices = {answer: QRadioButton(title) for answer, (title, _) in _ANSWERS.items()}
-        self.place = QComboBox(
-            accessibleName="Where the web shop’s stock is", placeholderText="Reading your files…"
-        )
+        self.place = QComboBox(placeholderText="Reading your files…")
+        self.place.setAccessibleName("Where the web shop’s stock is")
         self._places: list[Place] = []
         self.export = button("Choose its export…", self._choose_export)
         self._where = QWidget()
         self._where.setLayout(row(label("Its stock is in"), self.place, self.export, margins=(22, 0, 0, 0)))
-        self.place.setMinimumWidth(230)
+        self.place.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         parts = [
             column(self.choices[answer], row(22, label(text, "small", wrap=True), gap=0), gap=2)
             for answer, (_, text) in _ANSWERS.items()
@@ -57,7 +56,7 @@ class WebShopQuestion(Form):
             *parts,
             self._where,
         )
-        self.setMinimumWidth(600)
+        self.setMinimumWidth(660)
         group = QButtonGroup(self)
         for answer, choice in self.choices.items():
             group.addButton(choice)

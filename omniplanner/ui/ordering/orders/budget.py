@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from PySide6.QtWidgets import QFrame, QLineEdit
+from PySide6.QtWidgets import QFrame
 
 from omniplanner.domain.columns import SETTING_COLUMNS
 from omniplanner.domain.problems import UserError, counted
 from omniplanner.planning.changes import BudgetUse
 from omniplanner.ui import formats, inputs
 from omniplanner.ui.ordering.orders.entries import Entry
+from omniplanner.ui.ordering.parts import text_box
 from omniplanner.ui.session import Session
 from omniplanner.ui.widgets import Figure, column, frame, label, restyle, row
 from omniplanner.workspace.edits import set_budget
@@ -27,7 +28,7 @@ class BudgetBar(QFrame):
         self._session = session
         self.setProperty("kind", "card")
         self.due, self.placed = Figure("Still to order"), Figure("Ordered today")
-        self.budget = QLineEdit(placeholderText="No limit", accessibleName="Budget for a day", maximumWidth=120)
+        self.budget = text_box("Budget for a day", 120, "No limit")
         self.effect = label(_NO_BUDGET, "small", wrap=True)
         layout = row(gap=16, margins=(16, 8, 12, 8))
         for figure in (self.due, self.placed):

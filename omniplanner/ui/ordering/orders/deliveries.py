@@ -66,11 +66,11 @@ class DeliveriesTab(QWidget):
         self._right.addWidget(
             card(column(title, row(self.scope, self.whole, None), gap=0, margins=BAR_MARGINS), self.lines)
         )
-        self.setLayout(column(side_by_side(left, self._right, [540, 710])))
+        self.setLayout(column(side_by_side(left, self._right, [552, 690])))
 
     def _columns(self) -> list[GridColumn]:
         return [
-            GridColumn("supplier", "Supplier", lambda each: each.supplier, width=140),
+            GridColumn("supplier", "Supplier", lambda each: each.supplier, width=160),
             GridColumn(
                 "due",
                 "Due",

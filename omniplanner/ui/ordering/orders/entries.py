@@ -8,7 +8,7 @@ from datetime import date
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder
 from omniplanner.domain.store import Store
-from omniplanner.planning.changes import Outcome
+from omniplanner.planning.changes import Change, Outcome
 from omniplanner.planning.final import FinalPlan
 from omniplanner.planning.plan import Line
 from omniplanner.planning.suppliers import OrderItem, SupplierOrder, by_supplier, placed_order, supplier_orders
@@ -29,7 +29,7 @@ class Entry:
     tone: str = ""  # a role of the theme
     remark: str = ""
     left_out: tuple[OrderItem, ...] = ()  # with 0 units: cut, set to 0, or cancelled
-    notes: Mapping[str, str] = field(default_factory=dict)  # by SKU
+    notes: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # by SKU: in brief, and in full
 
     @property
     def key(self) -> tuple[str, str]:
@@ -61,7 +61,7 @@ def todays_entries(final: FinalPlan, store: Store) -> list[Entry]:
 
 def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> Entry:
     changed = [line for line in lines if line.sku in final.changes and final.changes[line.sku].about_order]
-    notes = {line.sku: final.changes[line.sku].about_order for line in changed}
+    notes = {line.sku: _note(final.changes[line.sku]) for line in changed}
     left_out = tuple(_nothing_of(line) for line in changed if not line.order)
     remark = ""
     if minimum := final.minimums.get(supplier_key(order.supplier)):
@@ -74,6 +74,10 @@ def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> Entry
     else:
         status, tone = "Nothing needed" if order.order_day else "Not today", ""
     return Entry(order, status, tone, remark, left_out, notes)
+
+
+def _note(change: Change) -> tuple[str, str]:
+    return f"Was {change.own.order:,}", change.about_order
 
 
 def _nothing_of(line: Line) -> OrderItem:
@@ -109,7 +113,7 @@ def _placed(record: PurchaseOrder, due: dict[str, date], today: date) -> Entry:
         for line in record.lines
         if line.quantity <= line.cancelled
     )
-    notes = {line.sku: note for line in record.lines if (note := _progress(line, due.get(line.sku)))}
+    notes = {line.sku: (note, note) for line in record.lines if (note := _progress(line, due.get(line.sku)))}
     return Entry(order, status, tone, "", gone, notes)
 
 

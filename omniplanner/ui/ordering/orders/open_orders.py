@@ -13,7 +13,7 @@ from omniplanner.ui import formats
 from omniplanner.ui.grid import Cell, GridColumn
 from omniplanner.ui.grid_view import Grid
 from omniplanner.ui.ordering.forms import name_of, required
-from omniplanner.ui.ordering.parts import matches, show_column, show_rows
+from omniplanner.ui.ordering.parts import fit_skus, matches, show_column, show_rows
 from omniplanner.ui.session import Session
 from omniplanner.workspace.orders import move, set_quantities
 
@@ -61,6 +61,7 @@ class OpenOrderGrid(Grid):
 
     def show_orders(self, rows: Sequence[Expected]) -> None:
         show_column(self, "name", any(each.name for each in rows))
+        fit_skus(self, (each.order.sku for each in rows))
         show_rows(self, rows)
 
     def _columns(self) -> list[GridColumn]:

@@ -15,7 +15,7 @@ from omniplanner.ui.grid import Cell, GridColumn
 from omniplanner.ui.grid_view import Grid, finish_typing
 from omniplanner.ui.ordering.orders.entries import Entry
 from omniplanner.ui.ordering.overrides import overrides_of
-from omniplanner.ui.ordering.parts import GridOrEmpty, money_column, show_column, show_rows
+from omniplanner.ui.ordering.parts import GridOrEmpty, fit_skus, money_column, show_column, show_rows
 from omniplanner.ui.session import Session
 from omniplanner.ui.widgets import EmptyState, ShortLabel, column, label, restyle, row
 
@@ -37,12 +37,16 @@ class OrderPanel(QFrame):
         )
         self.table = Grid(self._columns(), session.complain)
         self.table.setAccessibleName("The order’s products")
+        self.table.current_changed.connect(self._show_note)
+        self._overrides.changed.connect(self._show_note)
+        self.note = label("", "small", wrap=True)
+        self.note.setContentsMargins(10, 6, 10, 4)
         self._empty = EmptyState("orders")
         title = row(self.name, *buttons)
         title.setStretch(0, 1)
         content = QWidget()
         head = column(title, self.facts, self.remark, gap=4, margins=(10, 8, 10, 6))
-        content.setLayout(column(head, GridOrEmpty(self.table, self._empty), gap=0))
+        content.setLayout(column(head, GridOrEmpty(self.table, self._empty), self.note, gap=0))
         self._stack = QStackedWidget()
         self._stack.addWidget(nothing)
         self._stack.addWidget(content)
@@ -67,7 +71,9 @@ class OrderPanel(QFrame):
         self._empty.say("Nothing to order today", following)
         show_column(self.table, "name", any(item.name for item in items))
         show_column(self.table, "arrives", len(order.deliveries) > 1)
+        fit_skus(self.table, (item.sku for item in items))
         show_rows(self.table, items)
+        self._show_note()
 
     def _columns(self) -> list[GridColumn]:
         def quantity(key: str, title: str, width: int) -> GridColumn:
@@ -88,20 +94,31 @@ class OrderPanel(QFrame):
 
         return [
             GridColumn("sku", "SKU", lambda item: item.sku, lambda item: Cell(item.sku, "muted"), 80),
-            GridColumn("name", "Name", lambda item: item.name, width=170),
+            GridColumn("name", "Name", lambda item: item.name, width=196),
             quantity("packs", "Packs", 54),
             GridColumn("case_pack", "Case pack", lambda item: item.case_pack, width=50, numeric=True),
             quantity("units", "Units", 54),
             GridColumn("unit_cost", "Unit cost", lambda item: item.unit_cost, unit_cost, 60, numeric=True),
             money_column("amount", "Amount", lambda item: item.amount or None, width=78),
             GridColumn("arrives", "Arrives", lambda item: item.arrives if item.units else None, width=92),
-            GridColumn("note", "Note", self._note, lambda item: Cell(self._note(item), "muted"), 60),
+            GridColumn("note", "Note", self._brief, self._note_cell, 60),
         ]
+
+    def _brief(self, item: OrderItem) -> str:
+        return self._entry.notes.get(item.sku, ("", ""))[0] if self._entry else ""
+
+    def _note_cell(self, item: OrderItem) -> Cell:
+        return Cell(self._brief(item), "muted", tips=(self._note(item),))
+
+    def _show_note(self) -> None:
+        item = self.table.current
+        self.note.setText(f"{item.sku}: {self._note(item)}" if item and self._note(item) else "")
+        self.note.setVisible(bool(self.note.text()))
 
     def _note(self, item: OrderItem) -> str:
         cost = None if self._placed else self._overrides.cost(item.sku)
-        note = self._entry.notes.get(item.sku, "") if self._entry else ""
-        return f"{cost.sentence} {note}" if cost and note else note
+        note = self._entry.notes.get(item.sku, ("", ""))[1] if self._entry else ""
+        return f"{note} {cost.sentence}" if cost and note else note
 
     @property
     def _placed(self) -> bool:

@@ -29,14 +29,14 @@ def default_cell(key: str, own: Inputs, settings: Inputs) -> Cell:
     if fault := own.faults.get(key):
         return Cell("unreadable", "error", tips=(fault.message,))
     column, (value, source) = DEFAULT_COLUMNS[key], lookup(key, own, settings)
-    if value is None:
+    if value is None or (key == "order_days" and key not in own.values and "order_every" in own.values):
         return Cell("–", "faint")
     typed = source is Source.TYPED
     said = f"The file says {column.show(own.read[key])}. " if key in own.read else ""
     tips = source.value.capitalize(), f"{said}Press Delete to take your value away." if typed else ""
     return Cell(
         formats.input_value(column, value),
-        "text" if typed or source is Source.FILE else "faint",
+        "text" if typed or source is Source.FILE else "muted",
         typed=typed,
         tips=tips,
     )

@@ -43,7 +43,7 @@ _ASKED = {
     "on_hand": "Units in the building",
     "store_demand": "Units a day",
     "online_demand": "Units a day",
-    "similar_to": "Instead of demand: the SKU of a product that sells alike",
+    "similar_to": "Or the SKU of a product that sells alike",
 }
 _HINT = (
     "What you type here stays through every refresh. Select several products with Shift or Ctrl, "
@@ -70,11 +70,11 @@ class ProductsTab(TableTab):
             _HINT, self.filters, columns_button(self.table), self.delete, event, self.set_value, self.add
         )
         self.filters.changed.connect(self._filter)
-        Follower(self, session, lambda: lambda: None, self._show)
+        follower = Follower(self, session, lambda: lambda: None, self._show)
         session.opened.connect(self._start)
         session.store_changed.connect(self._drop_deleted)
         session.plan_changed.connect(self.table.refresh)
-        session.replanned.connect(lambda: self.isVisible() and self.filters.list_suppliers())
+        session.replanned.connect(follower.outdate)
 
     def _start(self) -> None:
         self.table.clear()

@@ -27,11 +27,11 @@ _SHOWN = (
     "lead_time",
     "order_days",
     "minimum_order_value",
-    "order_every",
-    "next_order",
     "case_pack",
     "order_cost",
     "assumed_margin",
+    "order_every",
+    "next_order",
 )
 _HINT = (
     "Double-click a cell to change it. A product with a value of its own keeps that. "

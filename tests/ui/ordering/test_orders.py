@@ -1,0 +1,83 @@
+from PySide6.QtWidgets import QFileDialog
+
+from omniplanner.workspace.edits import set_supplier_value
+
+
+def test_marking_saves_the_numbered_order_and_orders_nothing_twice(desk, shop):
+    units = shop.session.lines["0017"].order
+    desk.mark("order.pdf")
+    (page,) = desk.pages("order.pdf")
+    assert all(text in page for text in ("PO-0001", "Leaf & Co", "Green tea", f"{units * 6}.00", "2027-01-06"))
+    assert [(each.sku, each.quantity) for each in shop.session.store.orders] == [("0017", units)]
+    assert shop.session.lines["0017"].order == 0
+    tab = desk.go("Orders", "To order")
+    assert desk.column(tab.table, "status") == ["To order", "Ordered"]
+    shop.session.undo.undo()
+    desk.mark()
+    assert list(shop.session.store.purchase_orders) == ["PO-0002"]
+
+
+def test_all_suppliers_are_marked_in_one_step_with_a_file_each(desk, shop, monkeypatch):
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(shop.folder))
+    tab = desk.go("Orders", "To order")
+    desk.answer(desk.ask(tab.mark_all), Purchase_order="Save as CSV")
+    names = sorted(path.name for path in shop.folder.glob("Order*"))
+    assert names == ["Order PO-0001 Leaf & Co.csv", "Order PO-0002 Pots.csv"]
+    assert not tab.mark_all.isEnabled() and shop.session.undo.count() == 1
+
+
+def test_an_order_that_changed_after_it_was_shown_is_not_marked(desk, shop):
+    tab = desk.go("Orders", "To order")
+    form = desk.ask(tab.mark)
+    shop.session.type_in(["0017"], "on_hand", 9.0)
+    assert not tab.mark.isEnabled() and "in a moment" in desk.answer(form)
+    desk.settle()
+    assert "has changed" in desk.answer(form) and not shop.session.store.orders
+    form.reject()
+
+
+def test_a_draft_or_a_missing_file_leaves_a_reminder(desk, shop, monkeypatch):
+    tab = desk.go("Orders", "To order")
+    shop.chosen = [shop.folder / "draft.pdf"]
+    tab.draft.menu().actions()[0].trigger()
+    desk.settle()
+    assert "(draft)" in desk.pages("draft.pdf")[0] and desk.column(tab.table, "status")[0] == "Not marked yet"
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: ("", ""))
+    desk.answer(desk.ask(shop.window.messages.action))
+    assert "PO-0001 is marked as ordered, but no purchase order was made" in shop.message
+
+
+def test_the_budget_holds_and_a_minimum_is_explained(desk, shop):
+    session, tab = shop.session, desk.go("Orders", "To order")
+    desk.enter(tab.figures.budget, "50")
+    desk.settle()
+    assert 0 < sum(line.order_value for line in session.lines.values()) <= 50
+    assert "to keep within the budget of 50.00" in tab.figures.effect.text()
+    desk.enter(tab.figures.budget, "lots")
+    assert session.store.budget == 50 and tab.figures.budget.text() == "50" and "lots" in shop.message
+    session.undo.undo()
+    session.change(set_supplier_value(session.store, ["Leaf & Co"], "minimum_order_value", 200.0), "minimum")
+    desk.settle()
+    assert (
+        desk.column(tab.table, "status")[0] == "Topped up" and "topped up to 204.00" in tab.panel.remark.text()
+    )
+
+
+def test_packs_are_typed_in_the_order(desk, shop):
+    tab = desk.go("Orders", "To order")
+    tab.table.go_to(("pots", ""))
+    shop.type_in(tab.panel.table.rows[0], "packs", "7", tab.panel.table)
+    desk.settle()
+    assert shop.session.lines["A10"].order == 14 and desk.column(tab.table, "total")[1] == "280.00"
+
+
+def test_a_placed_order_is_saved_again_and_cancelled(desk, shop):
+    units = shop.session.lines["0017"].order
+    desk.mark()
+    tab = desk.go("Orders", "Placed orders")
+    shop.chosen = [shop.folder / "again.csv"]
+    tab.copy.menu().actions()[2].trigger()
+    desk.settle()
+    assert "PO-0001,2027-01-04,Leaf & Co,0017" in shop.chosen[0].read_text("utf-8-sig")
+    desk.answer(desk.ask(tab.cancel))
+    assert desk.column(tab.table, "status") == ["Cancelled"] and shop.session.lines["0017"].order == units

@@ -1,0 +1,75 @@
+from datetime import date
+
+
+def test_a_suppliers_value_reaches_products_with_their_own_only_on_request(desk, shop):
+    tab = desk.go("Store", "Suppliers")
+    assert tab.table.rows == ["Leaf & Co", "Pots"]
+    shop.type_in("Pots", "lead_time", "3", tab.table)
+    desk.settle()
+    assert shop.session.products["A10"].lead_time == 0 and "does not reach 1 product" in shop.message
+    shop.click(shop.window.messages.action)
+    desk.settle()
+    assert shop.session.products["A10"].lead_time == 3
+
+
+def test_many_suppliers_are_set_in_one_step(desk, shop):
+    tab = desk.go("Store", "Suppliers")
+    tab.table.selectAll()
+    form = desk.ask(tab.set_value)
+    assert "Order cost" in desk.answer(form, Column="Order cost", Value="-2")
+    desk.answer(form, Value="2")
+    assert {product.order_cost for product in shop.session.products.values()} == {2}
+    assert shop.session.undo.count() == 1
+    desk.answer(desk.ask(tab.delete))
+    assert {product.order_cost for product in shop.session.products.values()} == {0}
+    desk.answer(desk.ask(tab.add), Name="Newcomer")
+    assert tab.table.selected == ["Newcomer"]
+
+
+def test_a_setting_is_typed_and_taken_away(desk, shop):
+    tab = desk.go("Store", "Settings")
+    shop.type_in("shipping_cost", "value", "1.5", tab.table)
+    desk.settle()
+    assert shop.session.products["A2"].shipping_cost == 1.5
+    shop.press("Delete")
+    desk.settle()
+    assert shop.session.products["A2"].shipping_cost == 0
+
+
+def test_an_event_for_a_supplier_is_added_changed_and_deleted(desk, shop):
+    tab, session = desk.go("Store", "Events"), shop.session
+    form = desk.ask(tab.add)
+    assert "changes nothing" in desk.answer(form)
+    desk.answer(form, For="Supplier: Pots", Store_factor="3")
+    tab.table.selectAll()
+    form = desk.ask(tab.set_value)
+    assert "before it starts" in desk.answer(form, Column="To", Value="2027-01-01")
+    desk.answer(form, Value="2027-01-09")
+    events = [(each.sku, each.start.day, each.end.day, each.store_factor) for each in session.store.events]
+    assert events == [("A2", 5, 9, 3), ("A10", 5, 9, 3)]
+    tab.table.go_to(tab.table.rows[0])
+    shop.click(tab.delete)
+    assert [event.sku for event in session.store.events] == ["A10"]
+
+
+def test_open_orders_are_moved_together(desk, shop):
+    desk.mark()
+    desk.mark()
+    tab = desk.go("Store", "Open orders")
+    tab.table.selectAll()
+    desk.answer(desk.ask(tab.set_value), Column="Arrives", Value="2027-02-01")
+    assert [order.arrives for order in shop.session.store.orders] == [date(2027, 2, 1)] * 2
+
+
+def test_a_product_is_added_deleted_and_brought_back(desk, shop):
+    tab = desk.go("Store", "Products")
+    form = desk.ask(tab.add)
+    assert "already" in desk.answer(form, SKU="A2", Cost="2", On_hand="0", Store_demand="1")
+    assert "Price" in desk.answer(form, SKU="N1")
+    desk.answer(form, Price="5")
+    assert shop.session.lines["N1"].order > 0 and tab.table.selected == ["N1"]
+    desk.answer(desk.ask(tab.delete))
+    assert "N1" not in tab.table.rows + shop.table.rows
+    shop.session.undo.undo()
+    desk.settle()
+    assert "N1" in tab.table.rows
