@@ -41,13 +41,13 @@ def show_tab(window: "MainWindow", title: str, tab: str) -> None:
 def _orders(window: "MainWindow") -> QWidget:
     from omniplanner.ui.ordering.orders.page import OrdersPage
 
-    return OrdersPage(window.session)
+    return OrdersPage(window)
 
 
 def _floor(window: "MainWindow") -> QWidget:
     from omniplanner.ui.ordering.floor.page import FloorPage
 
-    return FloorPage(window.session)
+    return FloorPage(window)
 
 
 def _store(window: "MainWindow") -> QWidget:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QLocale, QMarginsF, QRectF, Qt
 from PySide6.QtGui import (
     QColor,
+    QFont,
     QPagedPaintDevice,
     QPageLayout,
     QPageSize,
@@ -67,8 +68,17 @@ def _paint(sheets: list[tuple[str, str]], device: QPagedPaintDevice) -> Steps:
         painter.end()
 
 
+def _plain_font() -> QFont:
+    """Without a font's special shapes: the hyphen of a SKU would be lost when it is copied from the PDF."""
+    font = QFont()
+    for feature in ("calt", "liga"):
+        font.setFeature(QFont.Tag(feature), 0)
+    return font
+
+
 def _laid_out(text: str, device: QPagedPaintDevice) -> QTextDocument:
     document = QTextDocument()
+    document.setDefaultFont(_plain_font())
     document.documentLayout().setPaintDevice(device)
     document.setDocumentMargin(0)
     document.setTextWidth(device.width())
@@ -91,7 +101,7 @@ def _end_of_sheet(html: "Html", device: QPagedPaintDevice, start: int, height: f
 
 
 def _draw_foot(painter: QPainter, device: QPagedPaintDevice, text: str) -> None:
-    font = painter.font()
+    font = _plain_font()
     font.setPointSizeF(8)
     painter.setFont(font)
     painter.setPen(QColor("#505860"))

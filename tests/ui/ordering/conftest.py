@@ -37,7 +37,7 @@ class Desk:
         self.manager.click(form.confirm_button)
         if form.isVisible():
             return form.objection.text()
-        self.manager.window.activateWindow()
+        self.manager.activate()
         self.settle()
         return ""
 

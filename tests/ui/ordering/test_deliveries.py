@@ -45,7 +45,7 @@ def test_an_overdue_delivery_stands_out_until_it_is_moved(desk, shop, tab):
     notice = shop.page.findChild(OverdueNotice)
     shop.session.set_today(FRIDAY)
     desk.go("Plan")
-    shop.click(notice.button)
+    shop.click(notice.buttons["Show the deliveries"])
     desk.settle()
     assert tab.isVisible() and desk.column(tab.table, "due") == ["2 days overdue"]
     desk.answer(desk.ask(tab.shift))

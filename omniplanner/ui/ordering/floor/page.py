@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
@@ -27,14 +28,17 @@ from omniplanner.ui.ordering.parts import (
     show_column,
     text_box,
 )
-from omniplanner.ui.session import Session
 from omniplanner.ui.widgets import EmptyState, ShortLabel, button, column, label, row
+
+if TYPE_CHECKING:
+    from omniplanner.ui.window import MainWindow
 
 _THRESHOLD = replace(PRODUCT_COLUMNS["price"], title="The least gain")
 
 
 class FloorPage(QWidget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, window: "MainWindow") -> None:
+        session = window.session
         super().__init__()
         self._session = session
         self._moves: MoveList | None = None
@@ -52,7 +56,7 @@ class FloorPage(QWidget):
         self.print_button = button("Print…", partial(self._send, output.PRINT), "primary")
         self.save_button = output.ways_button("Save", self._send, printing=False)
         self.summary, self.notes = ShortLabel(kind="muted"), label("", "small", wrap=True)
-        self.web_shop = WebShopCard(session)
+        self.web_shop = WebShopCard(window)
         self._empty = EmptyState("floor", "Working out the moves…")
         self._lay_out()
         self._follower = Follower(self, session, self._prepare, self._show, needs_plan=True)

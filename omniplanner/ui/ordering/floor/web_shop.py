@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QFrame
 
@@ -9,10 +10,13 @@ from omniplanner.domain.problems import Problem, counted
 from omniplanner.domain.store import WebShop
 from omniplanner.spreadsheets.documents import write_web_shop
 from omniplanner.ui import dialogs
+from omniplanner.ui.keeping import refresher
 from omniplanner.ui.messages import Tone
 from omniplanner.ui.ordering.floor.web_shop_question import WebShopQuestion
-from omniplanner.ui.session import Session
 from omniplanner.ui.widgets import button, column, label, restyle, row
+
+if TYPE_CHECKING:
+    from omniplanner.ui.window import MainWindow
 
 _PURPOSE = (
     "Online orders are picked from the backroom. Upload a file of SKUs and backroom quantities "
@@ -43,13 +47,14 @@ _STATES = {
 
 
 class WebShopCard(QFrame):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, window: "MainWindow") -> None:
+        session = window.session
         super().__init__()
-        self._session = session
+        self._session, self._refresher = session, window.opener.refresher
         self.setProperty("kind", "card")
         self.setFixedWidth(320)
         self.state = label(wrap=True)
-        self.ask = button("", lambda: WebShopQuestion(self, session).open())
+        self.ask = button("", lambda: WebShopQuestion(window).open())
         self.save = button("Save the web shop’s file…", self._choose, icon="export")
         parts = (label("Web shop", "heading"), label(_PURPOSE, "muted", wrap=True), self.state)
         self.setLayout(column(*parts, self.save, row(self.ask, None), None, gap=10, margins=(14, 12, 14, 12)))
@@ -73,6 +78,9 @@ class WebShopCard(QFrame):
 
     def _write(self, path: Path) -> None:
         session = self._session
+        if session.jobs.busy(refresher.LANE) or self._refresher.failure:
+            session.complain("The stock is not refreshed yet, so no file was saved. Refresh, then try again.")
+            return
         plan, store = session.plan(), session.store
 
         def done(warnings: list[Problem]) -> None:

@@ -1,14 +1,18 @@
 """Asks how the web shop counts its stock."""
 
+from typing import TYPE_CHECKING
+
 from PySide6.QtWidgets import QButtonGroup, QComboBox, QRadioButton, QSizePolicy, QWidget
 
 from omniplanner.domain.store import WebShop
 from omniplanner.ui import dialogs
-from omniplanner.ui.messages import Tone
 from omniplanner.ui.ordering.forms import Form
-from omniplanner.ui.session import Session
 from omniplanner.ui.widgets import button, column, label, row
+from omniplanner.workspace.exports import sources_of
 from omniplanner.workspace.web_shop import Place, set_web_shop, web_stock_places
+
+if TYPE_CHECKING:
+    from omniplanner.ui.window import MainWindow
 
 _TEST = (
     "Think of a product with 10 units in the building: 6 on the shelf and 4 in the backroom. You set its stock "
@@ -32,8 +36,9 @@ _LANE = "web shop places"
 
 
 class WebShopQuestion(Form):
-    def __init__(self, parent: QWidget, session: Session) -> None:
-        self._session = session
+    def __init__(self, window: "MainWindow") -> None:
+        session = self._session = window.session
+        self._refresher = window.opener.refresher
         self.choices = {answer: QRadioButton(title) for answer, (title, _) in _ANSWERS.items()}
         self.place = QComboBox(placeholderText="Reading your files…")
         self.place.setAccessibleName("Where the web shop’s stock is")
@@ -47,7 +52,7 @@ class WebShopQuestion(Form):
             for answer, (_, text) in _ANSWERS.items()
         ]
         super().__init__(
-            parent,
+            window,
             "How does your web shop count stock?",
             _TEST,
             {},
@@ -104,12 +109,7 @@ class WebShopQuestion(Form):
         assert answer is not None
         place = self._places[at] if at >= 0 else Place()
         store = set_web_shop(session.store, answer, place.location, place.export)
-        other_stock = store.sources != session.store.sources and WebShop.SEPARATE in (
-            answer,
-            session.store.web_shop,
-        )
+        other_stock = bool(store.sources) and sources_of(store) != sources_of(session.store)
         session.change(store, "change to the web shop")
-        if other_stock:
-            session.tell(
-                "Refresh now, before you order or upload: that changes what On hand includes.", Tone.WARNING
-            )
+        if other_stock:  # until then, On hand would lack the web shop's units or hold them twice
+            self._refresher.refresh()

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from datetime import date
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import UserError, counted
@@ -13,6 +14,7 @@ from omniplanner.planning.changes import Outcome
 from omniplanner.planning.suppliers import SupplierOrder, by_supplier, placed_order
 from omniplanner.planning.wording import supplier_name
 from omniplanner.ui import formats, preferences
+from omniplanner.ui.keeping import refresher
 from omniplanner.ui.messages import Tone
 from omniplanner.ui.ordering import output
 from omniplanner.ui.ordering.final import final_of
@@ -22,6 +24,10 @@ from omniplanner.ui.ordering.orders.sending import BUYER, send
 from omniplanner.ui.session import Session
 from omniplanner.ui.widgets import label
 from omniplanner.workspace.orders import mark_ordered
+from omniplanner.workspace.refreshing.report import is_old
+
+if TYPE_CHECKING:
+    from omniplanner.ui.window import MainWindow
 
 _WAY = "order_way"  # the preference
 _CHANGED = (
@@ -29,7 +35,8 @@ _CHANGED = (
 )
 
 
-def ask_to_mark(parent: QWidget, session: Session, orders: Sequence[SupplierOrder]) -> None:
+def ask_to_mark(window: "MainWindow", orders: Sequence[SupplierOrder]) -> None:
+    session = window.session
     way, buyer = (
         QComboBox(),
         QLineEdit(preferences.recall(BUYER, ""), placeholderText="Your store’s name and address"),
@@ -42,7 +49,7 @@ def ask_to_mark(parent: QWidget, session: Session, orders: Sequence[SupplierOrde
         placed = _mark(session, orders)
         preferences.remember(_WAY, way.currentData())
         preferences.remember(BUYER, buyer.text().strip())
-        QTimer.singleShot(0, parent, partial(_hand_over, parent, session, placed, way.currentData()))
+        QTimer.singleShot(0, window, partial(_hand_over, window, placed, way.currentData()))
 
     if len(orders) == 1:
         heading, facts = f"Order from {supplier_name(orders[0].supplier)}", summary(orders[0])
@@ -56,7 +63,7 @@ def ask_to_mark(parent: QWidget, session: Session, orders: Sequence[SupplierOrde
     )
     cautions = [label(each, "warning", wrap=True) for each in _cautions(session, orders)]
     fields = {"Purchase order": way, "Ordered by": buyer}
-    Form(parent, heading, text, fields, "Mark as ordered", apply, *cautions).open()
+    Form(window, heading, text, fields, "Mark as ordered", apply, *cautions).open()
 
 
 def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
@@ -66,8 +73,12 @@ def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
         found.append(
             f"This plan is for {formats.long_day(session.today)}, which is not today. The order gets that date."
         )
-    elif counted_at and (session.today - counted_at.date()).days > 1:
+    if counted_at and is_old(session.store, session.today):
         found.append(f"The stock figures are from {formats.long_day(counted_at.date())}. Refresh them first.")
+    if unclear := len(session.store.unclear):
+        found.append(
+            f"For {counted(unclear, 'product')} it is still unclear whether a delivery is counted twice."
+        )
     names = (str(session.layers.lookup(sku, "supplier")[0] or "") for sku in session.refused)
     if refused := sum(supplier_key(name) in keys for name in names):
         found.append(
@@ -84,7 +95,7 @@ def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
 
 def _mark(session: Session, orders: Sequence[SupplierOrder]) -> list[SupplierOrder]:
     """Exactly what the manager was shown, or nothing."""
-    if not session.settled:
+    if not session.settled or session.jobs.busy(refresher.LANE):
         raise UserError("The plan is being worked out again. Try once more in a moment.")
     lines = by_supplier(session.plan().lines.values())
     for order in orders:
@@ -102,11 +113,13 @@ def _mark(session: Session, orders: Sequence[SupplierOrder]) -> list[SupplierOrd
     return [placed_order(store.purchase_orders[number]) for number in numbers]
 
 
-def _hand_over(parent: QWidget, session: Session, orders: list[SupplierOrder], way: str) -> None:
+def _hand_over(window: "MainWindow", orders: list[SupplierOrder], way: str) -> None:
+    session = window.session
+    window.opener.saver.flush()  # an order that reaches the supplier must outlast a crash
     first, last = orders[0].number, orders[-1].number
     marked = f"{first} is marked as ordered" if first == last else f"{first} to {last} are marked as ordered"
     session.tell(f"{marked}.")
-    if way and not send(parent, session, orders, way):
-        again = partial(_hand_over, parent, session, orders, way)
+    if way and not send(window, session, orders, way):
+        again = partial(_hand_over, window, orders, way)
         text = f"{marked}, but no purchase order was made. The supplier still has to be told."
         session.tell(text, Tone.WARNING, (f"{output.WAYS[way]}…", again))

@@ -1,16 +1,21 @@
 """Puts the Orders page together."""
 
+from typing import TYPE_CHECKING
+
 from omniplanner.ui.ordering.orders.deliveries import DeliveriesTab
 from omniplanner.ui.ordering.orders.placed import PlacedTab
 from omniplanner.ui.ordering.orders.to_order import ToOrderTab
 from omniplanner.ui.ordering.parts import TabbedPage
-from omniplanner.ui.session import Session
+
+if TYPE_CHECKING:
+    from omniplanner.ui.window import MainWindow
 
 
 class OrdersPage(TabbedPage):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, window: "MainWindow") -> None:
+        session = window.session
         self.to_order, self.deliveries, self.placed = (
-            ToOrderTab(session),
+            ToOrderTab(window),
             DeliveriesTab(session),
             PlacedTab(session),
         )

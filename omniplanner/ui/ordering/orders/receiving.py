@@ -49,9 +49,11 @@ class ReceiveDialog(Form):
         self.cancel_rest = QCheckBox("What did not come is cancelled, and will not come later")
         self.yes = button("Yes, it is counted already", partial(self._answer, True))
         self.no = button("No, add it", partial(self._answer, False))
+        self._asking = self._question(sum(doubts))
         text = "These units are added to On hand. Where another number came, type it under Came."
-        parts = [card(self.table), self.cancel_rest, *([self._question(sum(doubts))] if any(doubts) else [])]
+        parts = [card(self.table), self.cancel_rest, self._asking]
         super().__init__(parent, "Receive the delivery", text, {}, "Receive", self._receive, *parts)
+        self._asking.setVisible(any(doubts))
         self.table.go_to(self.arrivals[0], "came")
         self._show_total()
 

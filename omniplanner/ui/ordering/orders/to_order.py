@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
@@ -20,8 +21,10 @@ from omniplanner.ui.ordering.orders.panel import OrderPanel
 from omniplanner.ui.ordering.orders.sending import send
 from omniplanner.ui.ordering.output import ways_button
 from omniplanner.ui.ordering.parts import BAR_MARGINS, card, command, side_by_side
-from omniplanner.ui.session import Session
 from omniplanner.ui.widgets import EmptyState, ShortLabel, column, row
+
+if TYPE_CHECKING:
+    from omniplanner.ui.window import MainWindow
 
 _DRAFTED = (
     "You made a draft of this order. If you have sent it, mark it as ordered, or it will be ordered again."
@@ -29,9 +32,10 @@ _DRAFTED = (
 
 
 class ToOrderTab(QWidget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, window: "MainWindow") -> None:
+        session = window.session
         super().__init__()
-        self._session = session
+        self._window, self._session = window, session
         self._drafted: set[tuple[str, object]] = set()  # supplier and day
         self.figures = BudgetBar(session)
         self.table = OrderList(session, ("supplier", "status", "total", "delivery", "next_order"))
@@ -107,7 +111,7 @@ class ToOrderTab(QWidget):
 
     def _mark(self, entries: list[Entry]) -> None:
         if self._still_current() and (orders := [entry.order for entry in entries if entry.due]):
-            ask_to_mark(self, self._session, orders)
+            ask_to_mark(self._window, orders)
 
     def _send(self, way: str) -> None:
         send(self, self._session, [entry.order for entry in self.table.chosen if entry.order.number], way)
@@ -121,6 +125,4 @@ class ToOrderTab(QWidget):
         self._follower.outdate()
         made = f"Saved the draft as {path.name}." if path else "Printed the draft."
         text = f"{made} If you send it, mark it as ordered, or it will be ordered again."
-        self._session.tell(
-            text, Tone.WARNING, ("Mark as ordered…", lambda: ask_to_mark(self, self._session, [order]))
-        )
+        self._session.tell(text, Tone.WARNING, ("Mark as ordered…", lambda: ask_to_mark(self._window, [order])))
