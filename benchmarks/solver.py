@@ -156,9 +156,7 @@ def main() -> None:
     print(f"QuantEcon: {problem.num_states:,} states, {t['peer']:.3f} s a solve")
     print(f"Weekly profit of the base case: {peer_profit:.2f} by QuantEcon, {our_profit:.2f} by omniplanner\n")
     print("| Work | Time | Against the peer | Peak memory |\n|---|---|---|---|")
-    print(
-        f"| Base case, per product of 2,000, one thread | {each * 1e3:.2f} ms | {t['peer'] / each:.0f}× faster | |"
-    )
+    print(f"| Base case, each of 2,000 | {each * 1e3:.2f} ms | {t['peer'] / each:.0f}× faster | |")
     print(f"| The same without start-up | {further * 1e3:.2f} ms | {t['peer'] / further:.0f}× faster | |")
     for name, title in (("two", f"Catalogue, {share['two']:.2%} exact"), ("heuristic", "Catalogue, heuristic")):
         print(f"| {title} | {t[name]:.2f} s | {t[name] / t['peer']:.1f} solves | {memory[name]:.2f} GiB |")

@@ -1,6 +1,8 @@
 """The command line, private. A command is a module with `add_arguments(parser)` and `run(args, terminal)`."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -29,6 +31,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
     if not words or words[0] not in _COMMANDS:
         return _open_window(words)
+    # A command makes many objects and few cycles, so collecting often, or at exit, only costs time.
+    thresholds = gc.get_threshold()
+    gc.set_threshold(2_000_000)
+    atexit.register(gc.freeze)
+    try:
+        return _run_command(words)
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+def _run_command(words: list[str]) -> int:
     # Only the chosen command is imported, so each starts as fast as it can.
     command = import_module(f"{__name__}.{words[0]}")
     parser = argparse.ArgumentParser(f"omniplanner {words[0]}", description=_COMMANDS[words[0]])

@@ -2,19 +2,44 @@
 
 import argparse
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 from omniplanner.cli import inputs
 from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.problems import Problem, UserError
 from omniplanner.domain.store import Store
 from omniplanner.forecasting import with_estimates
+from omniplanner.spreadsheets.reading import Reading, read_store
+
+
+def read(args: argparse.Namespace, terminal: Terminal, sample: bool = False) -> Reading:
+    """What the files say, on top of a store file among them. With `sample`, no FILE means the sample store."""
+    if all(path.suffix.lower() in (".csv", ".xlsx") for path in args.files):  # spares the imports below
+        return inputs.load(args, terminal, sample)
+
+    from omniplanner.workspace.refreshing import stock_warnings
+    from omniplanner.workspace.storage import is_store_file, load
+
+    stores = [path for path in args.files if is_store_file(path)]
+    if not stores:
+        return inputs.load(args, terminal, sample)
+    if len(stores) > 1:
+        raise UserError("Give one store file at a time.", stores[1].name)
+    store = load(stores[0])
+    sources = replace(inputs.sources(args), files=tuple(path for path in args.files if path != stores[0]))
+    reading = read_store(sources, terminal.progress, store)
+    # Planning reports an unreadable cell for as long as nothing is typed over it.
+    everyone = (*store.products.values(), *store.suppliers.values(), store.settings)
+    cured = {each.unreadable[key] for each in everyone for key in each.unreadable if key in each.typed}
+    kept = [problem for problem in store.problems if problem not in cured]
+    return Reading(reading.store, kept + reading.problems + stock_warnings(store, args.date))
 
 
 def load_store(
     args: argparse.Namespace, terminal: Terminal, sample: bool = False
 ) -> tuple[Store, list[Problem]]:
     """The store with its demand estimated for `--date`, and the problems so far."""
-    reading = inputs.load(args, terminal, sample)
+    reading = read(args, terminal, sample)
     if not reading.store.products:
         cure = next((problem.message for problem in reading.problems), "")
         raise UserError(

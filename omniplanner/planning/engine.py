@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 
-from omniplanner.domain.problems import Problem, Severity, UserError
+from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.resolve import resolve
@@ -73,7 +73,7 @@ def value_orders(
     progress: Progress | None = None,
     at_least: Mapping[str, int] | None = None,
 ) -> dict[str, Values]:
-    """By SKU, what each allowed order would cost today. A product that fails raises a `UserError`."""
+    """By SKU, what each allowed order would cost today. A product that fails is left out."""
     progress = progress or Progress()
     least = at_least or {}
 
@@ -85,13 +85,10 @@ def value_orders(
 
     if products:
         api.warm_up(progress, whole_policies=False)
-    found = {}
+    found: dict[str, Values] = {}
     for batch in in_batches(products, solve, options.workers, progress, "Weighing orders"):
-        for product, values in batch:
-            if isinstance(values, SolverError):
-                raise UserError(f"Product {product.sku}: {values}")
-            found[product.sku] = values
-    return {product.sku: found[product.sku] for product in products}
+        found |= {product.sku: values for product, values in batch if not isinstance(values, SolverError)}
+    return {product.sku: found[product.sku] for product in products if product.sku in found}
 
 
 def compare_products(

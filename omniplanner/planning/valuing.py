@@ -1,11 +1,10 @@
 """The solvers' answers that budgets, overrides and explanations need, kept between edits."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from omniplanner.domain.problems import UserError
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.planning import engine
@@ -16,11 +15,7 @@ if TYPE_CHECKING:
     from omniplanner.planning.limits import Chosen, Open
 
 
-def once_ordered(product: Product, order: int) -> Product:
-    """The product as it stands once today's order is placed."""
-    arrivals = Counter(dict(product.arrivals)) + Counter({product.lead_time: order})
-    schedule = replace(product.schedule, first=max(1, product.schedule.first))
-    return replace(product, arrivals=tuple(sorted(arrivals.items())), schedule=schedule)
+once_ordered = Product.with_order_placed
 
 
 class ValueCache:
@@ -57,7 +52,7 @@ class ValueCache:
 
     def shelves(self, lines: Sequence[Line], progress: Progress) -> dict[str, int]:
         """The shelf that each line's method chooses after that line's order."""
-        placed = [replace(line, product=once_ordered(line.product, line.order)) for line in lines]
+        placed = [replace(line, product=line.product.with_order_placed(line.order)) for line in lines]
         found = {}
         for line in placed:
             held = self._shelves.get(line.sku)
@@ -72,15 +67,7 @@ class ValueCache:
     def _value(
         self, products: list[Product], options: Options, progress: Progress, at_least: Mapping[str, int]
     ) -> dict[str, Values]:
-        try:
-            return engine.value_orders(products, options, progress, at_least)
-        except UserError:  # one product's failure must spoil no other, so halve the batch until it is alone
-            if len(products) == 1:
-                return {}
-        halves = products[::2], products[1::2]
-        return self._value(halves[0], options, progress, at_least) | self._value(
-            halves[1], options, progress, at_least
-        )
+        return engine.value_orders(products, options, progress, at_least)
 
     def _plan(self, products: list[Product], options: Options, progress: Progress) -> list[Line]:
         return engine.plan_products(products, options, progress)[0]

@@ -2,10 +2,13 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
+from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
 from omniplanner.solvers import formulas
@@ -34,11 +37,32 @@ def entry(*arguments: Any) -> Callable[[_F], _F]:
         try:
             cache = os.access(folder(), os.W_OK)
             options = {"nogil": True, "cache": cache, "error_model": "numpy", "no_cfunc_wrapper": True}
-            return cast(_F, numba.njit(arguments, **options)(function))
+            dispatcher = numba.njit(**options)(function)
         finally:
             numba.config.CACHE_DIR = usual
+        _load_quickly(getattr(dispatcher, "_cache", None))
+        dispatcher.compile(arguments)
+        dispatcher.disable_compile()
+        return cast(_F, dispatcher)
 
     return compiled
+
+
+def _load_quickly(cache: Any) -> None:
+    """Before it looks in its cache, numba sets up its whole compiler, which takes longer than the rest of our
+    start. Cached code needs only the runtime. A numba that is built differently keeps its own way."""
+    if not hasattr(cache, "_load_overload"):
+        return
+
+    def load_overload(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with suppress(OSError, EOFError, UnpicklingError):  # a damaged cache is compiled anew
+            return cache._load_overload(signature, context)
+        with suppress(OSError):
+            cache.flush()
+        return None
+
+    cache.load_overload = load_overload
 
 
 def array(dtype: Any, dimensions: int = 1) -> Any:

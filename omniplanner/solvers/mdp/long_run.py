@@ -13,7 +13,7 @@ from omniplanner.solvers.mdp.columns import COLUMN, choices_within, list_columns
 from omniplanner.solvers.mdp.compiling import FLAG, FLOATS, INT, INTS, array, entry, hot, inner
 from omniplanner.solvers.mdp.days import DAY, list_days, span, tabulate
 from omniplanner.solvers.mdp.iteration import solve
-from omniplanner.solvers.mdp.lanes import is_set
+from omniplanner.solvers.mdp.lanes import WIDTH, is_set
 from omniplanner.solvers.mdp.projection import sell
 from omniplanner.solvers.mdp.records import BOUNDS, MODEL, REQUEST, RESULT, Floats, Ints, Record, Records
 from omniplanner.solvers.mdp.sweep import best_orders, depth_after_order, next_morning, ordered_at, step
@@ -147,7 +147,7 @@ def advance(
 ) -> Floats:
     """The chance of each state on the morning of day `end`, from those on the morning of day `first`."""
     model = models[0]
-    by_store, moved = np.zeros(columns[0].length + 1), np.zeros(columns[0].length + 1)
+    by_store, moved = np.zeros(columns[0].length + WIDTH), np.zeros(columns[0].length + WIDTH)
     for number in range(first, end):
         day, at = days[number], offsets[number]
         if day.orders:

@@ -4,6 +4,7 @@ import numpy as np
 
 from omniplanner.solvers.mdp.columns import choices_within, order_of
 from omniplanner.solvers.mdp.compiling import hot, inner
+from omniplanner.solvers.mdp.lanes import WIDTH, load, save, spread, times_plus
 from omniplanner.solvers.mdp.records import Floats, Ints, Record, Records
 
 _NEGLIGIBLE = 1e-13
@@ -11,14 +12,22 @@ _NEGLIGIBLE = 1e-13
 
 @hot
 def sell(chances: Floats, low: int, high: int, tables: Floats, chances_at: int, tail_at: int, most: int) -> int:
-    """Take min(demand, `most`) from the stock with chances[low : high + 1], in place. Return the new `low`."""
-    for stock in range(low, high + 1):
-        chance = chances[stock]
-        chances[stock] = 0.0
-        sold = min(stock, most)
-        for demand in range(sold):
-            chances[np.uint64(stock - demand)] += chance * tables[np.uint64(chances_at + demand)]
-        chances[stock - sold] += chance * (tables[tail_at + sold - 1] if sold else 1.0)
+    """Take min(demand, `most`) from the stock with chances[low : high + 1], in place. Return the new `low`.
+
+    All other chances are 0, and there are `WIDTH` of them past the highest stock.
+    """
+    if most == 0 or high < low:
+        return low
+    emptied = chances[0]
+    for stock in range(max(low, 1), min(high, most) + 1):
+        emptied += chances[stock] * tables[tail_at + stock - 1]
+    for block in range(max(0, low - most), high + 1, WIDTH):
+        total = spread(0.0)
+        for sold in range(max(0, low - block - WIDTH), min(most, high - block) + 1):
+            chance = tables[np.uint64(chances_at + sold if sold < most else tail_at + most - 1)]
+            total = times_plus(spread(chance), load(chances, block + sold), total)
+        save(chances, block, total)
+    chances[0] = emptied
     return max(0, low - most)
 
 
@@ -30,7 +39,7 @@ def project(
 
     Both channels sell from one pool here, which a good split comes close to.
     """
-    last = len(chances) - 1
+    last = len(chances) - WIDTH - 1
     low = high = min(stock, last)
     chances[low] = 1.0
     for number in range(len(days)):

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from enum import IntEnum
-from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -81,11 +80,13 @@ REQUEST = record(" ".join(Request._fields[:2]), " ".join(Request._fields[2:]))
 def encode(products: Sequence[Product], coverage: float | None) -> tuple[Records, Floats]:
     """One `MODEL` record for each product, and the lists of varying length that they point into."""
     lists: list[float] = []
+    places: dict[tuple[float, ...], int] = {}  # products share their patterns and events
 
-    @lru_cache(maxsize=None)  # noqa: UP033  (products share their patterns and events)
     def place(values: tuple[float, ...]) -> int:
-        lists.extend(values)
-        return len(lists) - len(values)
+        if values not in places:
+            places[values] = len(lists)
+            lists.extend(values)
+        return places[values]
 
     def fields(product: Product) -> tuple[float, ...]:
         store, online, schedule = product.store, product.online, product.schedule

@@ -7,7 +7,7 @@ from omniplanner.solvers.mdp.columns import choices_within, order_of
 from omniplanner.solvers.mdp.compiling import FLAG, FLOATS, INT, INTS, array, entry, hot, inner
 from omniplanner.solvers.mdp.days import list_days, tabulate
 from omniplanner.solvers.mdp.iteration import solve
-from omniplanner.solvers.mdp.lanes import is_set
+from omniplanner.solvers.mdp.lanes import WIDTH, is_set
 from omniplanner.solvers.mdp.projection import expected_values, project
 from omniplanner.solvers.mdp.records import BOUNDS, MODEL, REQUEST, RESULT, Floats, Ints, Record, Records
 from omniplanner.solvers.mdp.split import best_shelf, first_best, shelf_gains
@@ -95,7 +95,7 @@ def look_ahead(
     tables = tabulate(model, days)
     orders = np.zeros(len(stocks), np.int64)
     values = np.zeros(1)
-    chances = np.zeros(len(worth))
+    chances = np.zeros(len(worth) + WIDTH)
     for state in range(len(stocks)):
         if is_set(cancelled):
             break
