@@ -25,6 +25,7 @@ _INTERRUPTED = 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the program, and return its exit status."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy's own threads would only compete with ours
     words = list(sys.argv[1:] if argv is None else argv)
     if words == ["--compile-kernels"]:  # how the executable, which has no `python -c`, runs its compiler
         import_module("omniplanner.solvers.mdp.cache").compile_all()

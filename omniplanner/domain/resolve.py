@@ -119,7 +119,8 @@ class _Resolver:
         keys = {key, "online_demand"} if key == "store_demand" else {key}
         if len(errors) == 1 or (key == "store_demand" and self._store.sales is not None):
             return errors
-        if any(name in inputs.read for inputs in self._store.products.values() for name in keys):
+        blank = (None, 0) if key == "cost" else (None,)
+        if any(each.read.get(name) not in blank for each in self._store.products.values() for name in keys):
             return errors
         what, cure = _REQUIRED[key]
         message = f"{counted(len(errors), 'product')} cannot be planned, because no file gives {what}. {cure}"

@@ -15,10 +15,11 @@ from omniplanner.solvers import api
 from omniplanner.solvers.results import Comparison, Decision, Method, Policy, SolverError, Values
 
 _DEFAULTS = Options()
-_TOO_LARGE = (
-    "This product has too many possible situations to optimise exactly, so its plan comes from the "
-    "lookahead method, which is usually very close."
-)
+_FELL_BACK = {
+    Method.LOOKAHEAD: "This product has too many possible situations to optimise exactly, so its plan comes "
+    "from the lookahead method, which is usually very close.",
+    Method.HEURISTIC: "This product's figures are too large to optimise, so its plan comes from the heuristic.",
+}
 
 
 def plan_store(
@@ -134,7 +135,7 @@ def failure(product: Product, error: SolverError) -> Problem:
 def _line(product: Product, decision: Decision, asked: Method) -> Line:
     warnings = cautions(product, decision.order)
     if decision.method is not asked:
-        warnings += (_TOO_LARGE,)
+        warnings += (_FELL_BACK[decision.method],)
     return Line(product, decision.method, decision.order, decision.shelf, decision.weekly_profit, warnings)
 
 

@@ -12,7 +12,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.solvers import analysis, exact, heuristic, lookahead
 from omniplanner.solvers.cycle import Cycle
 from omniplanner.solvers.mdp import cache
-from omniplanner.solvers.results import Comparison, Decision, Method, Policy, Values
+from omniplanner.solvers.results import Comparison, Decision, Method, Policy, TooLarge, Values
 
 
 def warm_up(progress: Progress | None = None, whole_policies: bool = True) -> None:
@@ -24,14 +24,21 @@ def warm_up(progress: Progress | None = None, whole_policies: bool = True) -> No
 def decide(
     products: Sequence[Product], method: Method, coverage: float | None, progress: Progress
 ) -> list[Decision]:
-    """This morning's decisions. `exact` falls back on `lookahead` for a product past its limits."""
+    """This morning's decisions. A product past the limits of a method falls back on the next simpler one."""
     if method is Method.HEURISTIC:
         return [heuristic.decide(product, coverage) for product in products]
     found = exact.decide_all(products, coverage, progress) if method is Method.EXACT else [None] * len(products)
     return [
-        decision or lookahead.decide(product, coverage, progress)
+        decision or _approximately(product, coverage, progress)
         for product, decision in zip(products, found, strict=True)
     ]
+
+
+def _approximately(product: Product, coverage: float | None, progress: Progress) -> Decision:
+    try:
+        return lookahead.decide(product, coverage, progress)
+    except TooLarge:
+        return heuristic.decide(product, coverage)
 
 
 def order_values(

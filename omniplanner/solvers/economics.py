@@ -47,4 +47,4 @@ def cut(product: Product, coverage: float | None) -> tuple[float, float]:
     if coverage is not None:
         return coverage, 1e-15
     at_stake = product.price + max(product.store_lost_sale_cost, product.online_lost_sale_cost)
-    return 2.0, NEGLIGIBLE_DEMAND * max(product.price / at_stake if at_stake else 1.0, 1e-6)
+    return 2.0, NEGLIGIBLE_DEMAND * max(1e-6, product.price / at_stake if at_stake else 1.0)

@@ -19,7 +19,7 @@ from omniplanner.solvers.results import Decision, Method
 
 _NORMAL = NormalDist()
 _LEAST_RISK = 1e-6  # keeps the safety stock finite when holding is free
-_LONGEST_DISTRIBUTION = 20_000
+_LONGEST_DISTRIBUTION = 3000
 
 
 def decide(product: Product, coverage: float | None = None) -> Decision:

@@ -17,11 +17,12 @@ from omniplanner.solvers import heuristic
 from omniplanner.solvers.lots import in_lots
 from omniplanner.solvers.mdp import cache
 from omniplanner.solvers.mdp.records import Request, encode
-from omniplanner.solvers.results import Decision, Method, SolverError, Values, allowed_orders
+from omniplanner.solvers.results import Decision, Method, TooLarge, Values, allowed_orders
 from omniplanner.solvers.solving import Solution, flag, solve
 
 WORK_LIMIT = 1.5e10
 _MOST_CHOICES = 100_000
+_FEWEST_LOTS = 20  # in a period's demand: coarser lots would plan worse than the heuristic
 
 
 def decide(product: Product, coverage: float | None, progress: Progress) -> Decision:
@@ -91,8 +92,9 @@ def _solve_in_lots(
     product: Product, request: Request, coverage: float | None, progress: Progress
 ) -> tuple[Solution, int]:
     """Solve the product as delivered at once, in the smallest lots that fit the limits."""
-    for lot in (2**power for power in range(40)):
+    lots_worth = max(1, product.daily_demand * product.schedule.period / _FEWEST_LOTS)
+    for lot in (2**power for power in range(int(lots_worth).bit_length())):
         scaled = request._replace(work_limit=WORK_LIMIT, least_top=-(-request.least_top // lot))
         if solution := solve(delivered_at_once(in_lots(product, lot)), coverage, scaled, progress):
             return solution, lot
-    raise SolverError("This product's figures are too large to plan. Check its demand and stock.")
+    raise TooLarge("This product's figures are too large to optimise. Check its demand and stock.")

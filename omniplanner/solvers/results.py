@@ -20,6 +20,10 @@ class SolverError(Exception):
     """One product has no result. The message is for the manager."""
 
 
+class TooLarge(SolverError):
+    """A product is past the limits even of lookahead."""
+
+
 @dataclass(frozen=True, slots=True)
 class Decision:
     """This morning's order and shelf for one product."""

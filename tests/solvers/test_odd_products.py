@@ -92,6 +92,7 @@ def test_an_enormous_stock(method, stock):
     line, warnings = planned(method, on_hand=stock)
     assert line.order == 0
     assert 3 <= line.shelf < 20
+    assert line.method is (method if stock == 10**6 else Method.HEURISTIC)
     assert "Check the count" in warnings
     assert line.weekly_profit in (None, pytest.approx(decide(everyday()).weekly_profit, abs=1e-4 * 12))
 

@@ -50,7 +50,10 @@ def first_guess(model: Record, lists: Floats, request: Record, bounds: Record) -
     order, position = order * request.widening, position * request.widening
     reserve = min(model.shelf_minimum, model.capacity) if model.online_mean > 0 else 0
     margin = 2 + (usual if model.order_cost > 0 else 0.0)
-    lot = max(1.5 * model.economic_order * max(1.0, request.widening), model.smallest)
+    lot = 1.5 * model.economic_order * max(1.0, request.widening)
+    if model.spare_holding > 0:  # a unit that waits this long for its buyer earns nothing
+        lot = min(lot, max(earned, 0.0) * mean[-1] / length / model.spare_holding + usual)
+    lot = max(lot, model.smallest)
     if model.order_cost > 0:
         order += lot + usual
     order = max(order + reserve, lot) + 1

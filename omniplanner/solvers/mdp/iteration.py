@@ -70,11 +70,12 @@ def solve(
 def _table_entries(model: Record, days: Records) -> float:
     """Roughly how long the demand tables would be, before any is made."""
     spread = 25 * (model.store_variability + model.online_variability)
-    longest = 0.0
-    for day in days:
-        longest = max(longest, day.store_mean + day.online_mean + spread)
-    distinct = 7 + max(model.store_factors_count, model.online_factors_count)
-    return float(longest * distinct)
+    entries = 0.0
+    for number in range(len(days)):
+        day, earlier = days[number], days[max(0, number - 7)]
+        if number < 7 or day.store_mean != earlier.store_mean or day.online_mean != earlier.online_mean:
+            entries += day.store_mean + day.online_mean + spread
+    return entries
 
 
 @inner

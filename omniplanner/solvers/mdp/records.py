@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from omniplanner.domain.product import Product
 from omniplanner.solvers import economics
 from omniplanner.solvers.formulas import NO_LIMIT
+from omniplanner.solvers.results import SolverError
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
@@ -50,6 +51,8 @@ BOUNDS = record(
     "floor "  # this many units can never sell
     "anchor cycle depth states columns",  # depth: the most orders in transit; states: the most on one day
 )
+
+_MODEL_FLOATS = sum(MODEL[name].kind == "f" for name in MODEL.names or ())
 
 RESULT = record("weekly_profit work", "status order shelf sweeps widenings position_bound order_bound top")
 
@@ -111,4 +114,7 @@ def encode(products: Sequence[Product], coverage: float | None) -> tuple[Records
         # fmt: on
 
     models = np.array([fields(product) for product in products], MODEL)
+    # The kernels check no bounds, so they must never see a figure that makes their sizes meaningless.
+    if not np.isfinite(models.view(np.float64).reshape(len(models), -1)[:, :_MODEL_FLOATS]).all():
+        raise SolverError("This product's price, costs and demand must be finite numbers.")
     return models, np.array(lists, np.float64)
