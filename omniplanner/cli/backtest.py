@@ -5,7 +5,7 @@ import textwrap
 from dataclasses import asdict
 
 from omniplanner.cli import inputs, options
-from omniplanner.cli.loading import about
+from omniplanner.cli.loading import about, read
 from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.problems import UserError
 from omniplanner.planning.backtest import SAMPLE, WEEKS, backtest
@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
-    reading = inputs.load(args, terminal)
+    reading = read(args, terminal)
     how, skus = Options(args.method, args.coverage, args.workers), set(args.sku) if args.sku else None
     try:
         found = backtest(reading.store, args.date, how, terminal.progress, args.weeks, args.sample, skus)

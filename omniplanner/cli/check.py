@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date
 
 from omniplanner.cli import inputs, options
+from omniplanner.cli.loading import read
 from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.columns import PRODUCT_COLUMNS, Kind, Value
 from omniplanner.domain.layers import Layers
@@ -25,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
     try:
-        reading = inputs.load(args, terminal)
+        reading = read(args, terminal)
     except NoRows as empty:
         if empty.problem.sheet != TableKind.PRODUCTS.sheet:
             raise

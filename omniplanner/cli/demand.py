@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from omniplanner.cli import inputs, options
-from omniplanner.cli.loading import about
+from omniplanner.cli.loading import about, read
 from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.columns import FLAT_PATTERN
 from omniplanner.domain.problems import Problem, Severity, UserError, counted
@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
-    reading = inputs.load(args, terminal)
+    reading = read(args, terminal)
     if reading.store.sales is None:
         message = "The files hold no sales. Give a shop's sales export, or a table with Date, SKU and Units."
         return terminal.fail([*reading.problems, Problem(Severity.ERROR, message)])

@@ -57,14 +57,13 @@ def order_terms(product: Product, day: int) -> tuple[OrderTerms, list[float], li
     usual = min(store.mean, capacity) * store_counts + online.mean * online_counts
     margin = _margin(product) if store_counts else max(online_margin, 0.0)
     holding = economics.holding_cost(product)
-    risk = review * holding / (margin + review * holding) if margin else 1.0
-    z = -_NORMAL.inv_cdf(min(max(risk, _LEAST_RISK), 1 - _LEAST_RISK))
-    # Online customers cannot buy the shelf minimum. With walk-in sales, half the safety stock stands in for it.
-    reserve = min(product.shelf_minimum, capacity)
-    if online_margin * online.mean * online_counts <= reserve * product.shelf_holding_cost:
-        reserve = 0
-    elif store_counts:
-        reserve -= max(z, 0) * math.sqrt(variance[-1]) / 2
+    z = _safety_factor(margin, review * holding)
+    # Online customers cannot buy the shelf minimum, so it comes on top of the safety stock that they warrant.
+    reserve = 0.0
+    shown = min(product.shelf_minimum, capacity)
+    if shown and online_counts and online_margin * online.mean > shown * product.shelf_holding_cost:
+        online_z = _safety_factor(online_margin * online.mean / usual, review * holding)
+        reserve = shown - max(0.0, z - online_z) * math.sqrt(variance[-1])
     limit = product.position_limit
     terms = OrderTerms(
         lead_time=product.lead_time,
@@ -81,6 +80,12 @@ def order_terms(product: Product, day: int) -> tuple[OrderTerms, list[float], li
         reserve=max(0, int(reserve)),
     )
     return terms, mean, variance
+
+
+def _safety_factor(margin: float, holding: float) -> float:
+    """The normal quantile of the critical fractile margin / (margin + holding)."""
+    risk = holding / (margin + holding) if margin else 1.0
+    return -_NORMAL.inv_cdf(min(max(risk, _LEAST_RISK), 1 - _LEAST_RISK))
 
 
 def _margin(product: Product) -> float:

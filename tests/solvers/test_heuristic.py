@@ -34,7 +34,7 @@ def test_an_extended_order_loses_under_one_percent_of_a_week(changes):
     assert api.order_values(product, Method.EXACT, order).loss(order) < 0.01 * decide(product).weekly_profit
 
 
-@pytest.mark.parametrize(("stock", "order"), [(5, 68), (16, 68), (21, 65), (30, 56), (85, 1), (86, 0)])
+@pytest.mark.parametrize(("stock", "order"), [(5, 68), (16, 68), (21, 66), (30, 56), (85, 1), (86, 0)])
 def test_algorithm_2_on_the_base_case(stock, order):
     assert heuristic.order(base_case(on_hand=stock)) == order
 
