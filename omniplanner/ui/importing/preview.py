@@ -1,5 +1,6 @@
 """A file's first rows, as they will be read and as they stand."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtWidgets import QTabWidget
@@ -52,8 +53,13 @@ def _as_read(found: Inspection) -> Grid:
             columns.append(
                 GridColumn(key, wanted.title, partial(_text, key), cell, width, numeric, wanted.help)
             )
+    return _grid(columns, _at_the_location(found))
+
+
+def _grid(columns: Sequence[GridColumn], rows: Sequence[object]) -> Grid:
     grid = Grid(columns, lambda _: None, sortable=False)
-    grid.set_rows(_at_the_location(found))
+    grid.headings.setStretchLastSection(False)
+    grid.set_rows(rows)
     return grid
 
 
@@ -83,6 +89,4 @@ def _as_it_stands(found: Inspection) -> Grid:
         columns.append(
             GridColumn(letter(index), letter(index), partial(text, index), partial(cell, index), 120)
         )
-    grid = Grid(columns, lambda _: None, sortable=False)
-    grid.set_rows(range(1, len(found.top) + 1))
-    return grid
+    return _grid(columns, range(1, len(found.top) + 1))

@@ -25,6 +25,8 @@ class SupplierTerms(Grid):
         ]
         super().__init__(columns, complain, sortable=False)
         self.setEditTriggers(self.editTriggers() | self.EditTrigger.SelectedClicked)
+        self.headings.setStretchLastSection(False)
+        self.headings.setSectionResizeMode(0, self.headings.ResizeMode.Stretch)
         self.set_rows(list(gaps.suppliers))
 
     def _column(self, key: str) -> GridColumn:

@@ -56,7 +56,11 @@ class Survey:
         # The same layout may come back with new channels, or saved in another country's notation.
         choices = self.sources.choices_for(path)
         unfit = (choices.decimal or choices.date_order) and any(row.faults for row in found.preview)
-        return bool(unfit) or not set(found.channels) <= set(earlier.channels)
+        return bool(unfit) or bool(self.unseen_channels(found))
+
+    def unseen_channels(self, found: Inspection) -> list[str]:
+        earlier = memory.recalled(self.known, found.signature)
+        return [name for name in found.channels if not (earlier and name in earlier.channels)]
 
     def mappings(self, confirmed: bool) -> dict[str, str]:
         made: dict[str, str] = {}

@@ -36,7 +36,8 @@ def summary(before: Store, store: Store, report: Report) -> str:
         (len(report.jumps), "large jump", None),
         (len(report.delivered), "delivery now in stock", "deliveries now in stock"),
         (len(report.replaced), "typed count replaced", "typed counts replaced"),
-        (sum(each.severity is not Severity.NOTE for each in report.problems), "warning", None),
+        (sum(each.severity is Severity.ERROR for each in report.problems), "new error", None),
+        (sum(each.severity is Severity.WARNING for each in report.problems), "warning", None),
     )
     news = ", ".join(counted(*each) for each in counts if each[0])
     when = f"{formats.day(store.counted_at.date())}, {store.counted_at:%H:%M}" if store.counted_at else "before"
@@ -64,7 +65,7 @@ def _entries(report: Report) -> Iterator[Entry]:
         yield Entry("Delivered", "accent", sku, f"The stock now includes {counted(units, 'unit')}")
     for index, problem in enumerate(sorted(report.problems, key=lambda each: bool(each.sku))):
         if problem.sku or index >= _REMARKS_SHOWN:
-            colour = "muted" if problem.severity is Severity.NOTE else "warning"
+            colour = "muted" if problem.severity is Severity.NOTE else problem.severity.value
             yield Entry(problem.severity.value.capitalize(), colour, problem.sku or "", problem.message)
 
 
@@ -93,7 +94,7 @@ class ChangesDialog(Dialog):
         remarks = [
             label(
                 f"{each.place}: {each.message}" if each.place else each.message,
-                "small" if each.severity is Severity.NOTE else "warning",
+                "small" if each.severity is Severity.NOTE else each.severity.value,
                 wrap=True,
             )
             for each in [each for each in report.problems if not each.sku][:_REMARKS_SHOWN]
@@ -105,7 +106,7 @@ class ChangesDialog(Dialog):
         card.setVisible(listed)
         self.add_button("Close", 0, primary=True)
         if listed:
-            self.resize(800, 440)
+            self.resize(820, 500)
         self.table.current_changed.connect(self._go_to)
 
     def _go_to(self, entry: Entry | None) -> None:

@@ -1,8 +1,6 @@
 """Refresh: reads the store's files again, as one step that can be undone."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
@@ -15,8 +13,8 @@ from omniplanner.ui.messages import Tone
 
 if TYPE_CHECKING:
     from omniplanner.spreadsheets.reading import Sources
+    from omniplanner.ui.keeping.rereading import Reread
     from omniplanner.ui.window import MainWindow
-    from omniplanner.workspace.exports import Fetched
     from omniplanner.workspace.refreshing import Report
 
 LANE = "refresh"
@@ -45,16 +43,22 @@ class Refresher(QObject):
             session.tell(text, Tone.NOTE, ("Open…", self._window.opener.choose))
             return
 
-        def work(progress: Progress) -> "Fetched":
-            from omniplanner.workspace.exports import fetch
+        def work(progress: Progress) -> "Reread | None":
+            from omniplanner.ui.keeping.rereading import reread
 
-            return fetch(start, sources, progress)
+            return reread(start, sources, mappings or {}, progress)
+
+        def done(read: "Reread | None") -> None:
+            if read:
+                self._merge(read)
+            else:
+                self._fail("Today’s files can be read in more than one way. Choose Files… and say which.")
+                self._window.opener.review_files()
 
         session.follow_clock()
         self._window.messages.dismiss()
         self._show(None)
-        merge = partial(self._merge, start, mappings or {})
-        session.jobs.start("Refreshing", work, merge, failed=self._fail, lane=LANE)
+        session.jobs.start("Refreshing", work, done, failed=self._fail, lane=LANE)
 
     def show_changes(self) -> None:
         from omniplanner.ui.keeping.changes import ChangesDialog
@@ -75,23 +79,20 @@ class Refresher(QObject):
         self.changed.connect(dialog.reject)
         dialog.open()
 
-    def _merge(self, start: Store, mappings: Mapping[str, str], fetched: "Fetched") -> None:
+    def _merge(self, read: "Reread") -> None:
         """Into the store as it is now, and once more if that is edited meanwhile."""
         store, today, edits = self._session.store, self._session.today, self._edits
 
         def work(_: Progress) -> "tuple[Store, Report]":
-            from omniplanner.workspace.exports import refreshed
-            from omniplanner.workspace.refreshing.products import with_counts_since
+            from omniplanner.ui.keeping.rereading import merge
 
-            fresh, report = refreshed(store, fetched, today)
-            fresh = with_counts_since(start, store, fresh, report)
-            return replace(fresh, mappings={**fresh.mappings, **mappings}), report
+            return merge(store, read, today)
 
         def done(result: "tuple[Store, Report]") -> None:
             if edits == self._edits:
                 self._adopt(*result)
             else:
-                self._merge(start, mappings, fetched)
+                self._merge(read)
 
         self._session.jobs.start("Refreshing", work, done, failed=self._fail, lane=LANE)
 
@@ -99,12 +100,6 @@ class Refresher(QObject):
         from omniplanner.ui.keeping.changes import summary
 
         before = self._session.store
-        guessed = any(store.settings.typed.get(key) for key in ("store_demand", "online_demand"))
-        if guessed and before.sales is None and store.sales is not None:
-            report.warn(
-                "Products without recorded sales still take the store-wide demand. "
-                "To order none of them, set it to 0 under Plan, Lead times and costs."
-            )
         self._session.change(store, "refresh")
         self._step = self._session.undo.index()
         warned = any(problem.severity is not Severity.NOTE for problem in report.problems)

@@ -121,6 +121,11 @@ def test_sales_added_later_replace_the_guess(manager):
     assert (product.store.mean, product.online.mean) == pytest.approx((3, 1), rel=0.1)
     assert not banner.isVisible()
 
+    manager.write("Date,SKU,Units,Channel\n" + rows + "31/12/2026,A,1,Etsy\n", "sales.csv")
+    manager.window.opener.refresher.refresh()
+    manager.settle()
+    assert any("“Etsy” is new" in each.message for each in manager.window.opener.refresher.report.problems)
+
 
 def test_a_stray_file_can_be_left_out(manager):
     drop(manager, manager.write(BARE), manager.write("not a workbook\0\1\2", "photo.xlsx"))

@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 
 from omniplanner.domain.store import OpenOrder
+from omniplanner.ui.importing.dialog import ImportDialog
 from omniplanner.ui.importing.offer import OfferDialog
 from omniplanner.ui.keeping.changes import ChangesDialog
 from omniplanner.ui.keeping.notices import Notices
@@ -78,6 +79,18 @@ def test_edits_made_during_a_refresh_stay(store, monkeypatch, step):
     store.settle()
     assert store.column("on_hand") == ["9", "17", "29"] and store.cell("A", "price").text == "12.00"
     assert store.session.store.orders == orders
+
+
+def test_a_renamed_column_and_an_unreadable_cell_are_news(store):
+    refresh(store, export(A="lots", B=19, C=29).replace("Lead time", "Wait"))
+    assert "1 new error, 1 warning" in store.notices.refreshed.text.text()
+    assert "no longer give Lead time for 3" in store.window.opener.refresher.report.problems[-1].message
+
+
+def test_a_file_that_reads_two_ways_today_opens_the_import_dialog(store):
+    refresh(store, export(A=9, B=19, C=29).replace(",", ";").replace(";10;", ";1,250;"))
+    assert "decimal mark" in store.dialog(ImportDialog).remarks.text()
+    assert store.column("on_hand") == ["10", "20", "30"] and store.notices.failed.isVisible()
 
 
 def test_a_failed_refresh_changes_nothing_and_stays_in_view(store):
