@@ -5,7 +5,7 @@ import os
 import struct
 import sys
 import tempfile
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QEventLoop, Qt, QTimer
@@ -46,7 +46,8 @@ def shoot(window, name):
 
 def flawed_file(session, path):
     """The sample store as a manager's own sheet, with two slips in it."""
-    keys = ("name", "supplier", "price", "cost", "on_hand", "store_demand", "online_demand", "order_days")
+    keys = ("name", "supplier", "price", "cost", "on_hand", "store_demand", "online_demand")
+    keys += ("lead_time", "order_days")
     rows = [
         [sku, *(PRODUCT_COLUMNS[key].show(session.layers.lookup(sku, key)[0]) for key in keys)]
         for sku in session.store.products
@@ -54,6 +55,8 @@ def flawed_file(session, path):
     rows[2][3], rows[5][5] = "ask Sam", "-3"
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([["SKU", *(PRODUCT_COLUMNS[key].title for key in keys)], *rows])
+    exported = datetime.combine(MONDAY, datetime.min.time()).timestamp()
+    os.utime(path, (exported, exported))
     return path, rows[2][0]
 
 

@@ -82,7 +82,7 @@ def test_the_window_remembers(shop):
     recent.aboutToShow.emit()
     recent.actions()[0].trigger()
     shop.settle()
-    assert shop.session.title == "shop.csv" and not shop.page.detail.isVisible()
+    assert shop.session.title == "shop" and not shop.page.detail.isVisible()
     assert "cost" not in [column.key for column in shop.table.shown_columns]
 
 

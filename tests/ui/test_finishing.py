@@ -19,6 +19,7 @@ def test_a_last_step_reaches_the_table_and_whatever_waits_for_the_plan(manager, 
     session.when_settled(lambda: plans.append(session.plan()))
     manager.until(lambda: plans)
     assert plans[0].lines["A2"].order == 2
+    manager.window.messages.dismiss()
     held_solver.release(4)
     manager.page.commands.everything.trigger()
     manager.until(lambda: manager.message)
