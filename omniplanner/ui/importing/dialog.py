@@ -34,7 +34,7 @@ class ImportDialog(dialogs.Dialog):
         self._stale: set[Path] = set()
         self.tabs = QTabBar(drawBase=False, expanding=False)
         self.controls, self.preview = Controls(), Preview()
-        self.summary, self.status = ShortLabel(kind="strong"), label()
+        self.summary, self.status = ShortLabel(kind="strong"), label(kind="warning")
         self.remarks = label(kind="warning", wrap=True)
         self.reset_button = button("Guess again", lambda: self._choose(Choices()), "link")
         self.remove_button = button("Leave this file out", self._remove, "link")

@@ -67,8 +67,11 @@ def _at_the_location(found: Inspection) -> list[PreviewRow]:
     """Where each location has a row, the others' would look like the same product again without stock."""
     if len(found.locations) < 2:
         return list(found.preview)
-    stocked = {row.values.get("sku") for row in found.preview if "on_hand" in row.values} - {None}
-    return [row for row in found.preview if "on_hand" in row.values or row.values.get("sku") not in stocked]
+    names = {row.number: row.values.get("sku") or row.values.get("name") for row in found.preview}
+    rows = [row for row in found.preview if "on_hand" in row.values or row.faults]
+    stocked = {names[row.number] for row in rows}
+    others = {names[row.number]: row for row in reversed(found.preview) if names[row.number] not in stocked}
+    return sorted([*rows, *others.values()], key=lambda row: row.number)
 
 
 def _text(key: str, row: PreviewRow) -> str:
