@@ -15,14 +15,14 @@ import numpy as np
 from scipy import optimize, sparse
 
 from omniplanner.domain.store import Store
-from omniplanner.planning import limits
-from omniplanner.planning.allocation import allocate
-from omniplanner.planning.baskets import Basket
 from omniplanner.planning.engine import plan_store
-from omniplanner.planning.final import finalise
 from omniplanner.planning.plan import Options, Plan
-from omniplanner.planning.suppliers import supplier_orders
-from omniplanner.planning.valuing import ValueCache
+from omniplanner.planning.purchasing import limits
+from omniplanner.planning.purchasing.allocation import allocate
+from omniplanner.planning.purchasing.baskets import Basket
+from omniplanner.planning.purchasing.final import finalise
+from omniplanner.planning.purchasing.suppliers import supplier_orders
+from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.solvers import api
 from omniplanner.solvers.results import Method
 from omniplanner.spreadsheets.reading import Sources, read_store

@@ -12,10 +12,10 @@ from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.problems import Problem, counted
 from omniplanner.domain.store import Store
 from omniplanner.planning.engine import plan_store, policies_of
-from omniplanner.planning.final import finalise
 from omniplanner.planning.plan import Line, Options, Plan
-from omniplanner.planning.suppliers import minimum_order_value
-from omniplanner.planning.valuing import ValueCache
+from omniplanner.planning.purchasing.final import finalise
+from omniplanner.planning.purchasing.suppliers import minimum_order_value
+from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.solvers.results import Method
 
 _MOST_POLICIES = 200  # more look-up tables would make a workbook that is slow to write and to open

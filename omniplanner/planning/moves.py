@@ -7,10 +7,10 @@ import numpy as np
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.store import Store
-from omniplanner.planning.knapsack import Floats
+from omniplanner.planning.arrays import Floats
 from omniplanner.planning.natural import natural_key
-from omniplanner.planning.overrides import in_force
 from omniplanner.planning.plan import Line, Plan
+from omniplanner.planning.purchasing.overrides import in_force
 from omniplanner.planning.shortfall import expected_short
 
 WALK = 0.01  # of the store's median price, so that the default suits any currency

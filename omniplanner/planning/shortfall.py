@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from omniplanner.planning.knapsack import Floats
+from omniplanner.planning.arrays import Floats
 
 _POISSON = 1 + 1e-7  # variance ÷ mean below which the negative binomial's terms lose their digits
 

@@ -10,13 +10,13 @@ from omniplanner.domain.problems import UserError
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Inputs, Override, Store
 from omniplanner.planning.engine import plan_store, value_orders
-from omniplanner.planning.final import finalise
-from omniplanner.planning.overrides import override_cost
+from omniplanner.planning.explaining.service_target import Measure, meet_target
+from omniplanner.planning.explaining.what_if import supplier_skus, what_if, with_values
+from omniplanner.planning.explaining.why import explain
 from omniplanner.planning.plan import Options
-from omniplanner.planning.service_target import Measure, meet_target
-from omniplanner.planning.valuing import ValueCache
-from omniplanner.planning.what_if import supplier_skus, what_if, with_values
-from omniplanner.planning.why import explain
+from omniplanner.planning.purchasing.final import finalise
+from omniplanner.planning.purchasing.overrides import override_cost
+from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.solvers import api
 from omniplanner.solvers.results import Method
 

@@ -5,8 +5,8 @@ import pytest
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Event, WebShop
 from omniplanner.planning.engine import plan_store
-from omniplanner.planning.final import finalise
-from omniplanner.planning.suppliers import placed_on
+from omniplanner.planning.purchasing.final import finalise
+from omniplanner.planning.purchasing.suppliers import placed_on
 from omniplanner.spreadsheets.reading import Sources, read_store
 from omniplanner.workspace import deliveries, edits, exports, orders, web_shop
 from omniplanner.workspace.storage import StoreFile, list_backups, load

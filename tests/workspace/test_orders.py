@@ -5,8 +5,8 @@ import pytest
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.store import Inputs, OpenOrder
 from omniplanner.planning.engine import plan_store
-from omniplanner.planning.final import finalise
-from omniplanner.planning.suppliers import placed_on
+from omniplanner.planning.purchasing.final import finalise
+from omniplanner.planning.purchasing.suppliers import placed_on
 from omniplanner.workspace import edits, orders
 from tests.workspace.examples import MONDAY, TEA, day, opened, ordered, tea
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
-from omniplanner.planning.suppliers import SupplierOrder
+from omniplanner.planning.purchasing.suppliers import SupplierOrder
 from omniplanner.planning.wording import supplier_name
 from omniplanner.spreadsheets.documents.page import Html, page
 from omniplanner.spreadsheets.writing.files import file_kind, write_table

@@ -34,7 +34,7 @@ class Risk(NamedTuple):
 
 
 def _revised(known: Mapping[str, Risk], lines: Mapping[str, Line], progress: Progress) -> dict[str, Risk]:
-    from omniplanner.planning.outlook import next_delivery, outlook
+    from omniplanner.planning.explaining.outlook import next_delivery, outlook
 
     found = {sku: risk for sku, risk in known.items() if lines.get(sku) is risk.line}
     todo = [line for sku, line in lines.items() if sku not in found]

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QStackedWidget, QTabWidget, QWidget
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import UserError, counted
 from omniplanner.domain.progress import Progress
-from omniplanner.planning.what_if import WhatIf, with_supplier_values, with_values
+from omniplanner.planning.explaining.what_if import WhatIf, with_supplier_values, with_values
 from omniplanner.ui import optimising
 from omniplanner.ui.dialogs import Dialog
 from omniplanner.ui.insight.waiting import Waiting

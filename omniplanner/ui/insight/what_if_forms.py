@@ -12,8 +12,8 @@ from omniplanner.domain.columns import PRODUCT_COLUMNS, WEEKDAY_NAMES, Column, K
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.planning.service_target import Measure, meet_target
-from omniplanner.planning.what_if import EXACT, Scaled, WhatIf, what_if
+from omniplanner.planning.explaining.service_target import Measure, meet_target
+from omniplanner.planning.explaining.what_if import EXACT, Scaled, WhatIf, what_if
 from omniplanner.ui import formats, inputs
 from omniplanner.ui.session import Session
 from omniplanner.ui.widgets import column, label

@@ -6,7 +6,7 @@ from operator import attrgetter
 from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.problems import Severity, counted
-from omniplanner.planning.what_if import Results, WhatIf
+from omniplanner.planning.explaining.what_if import Results, WhatIf
 from omniplanner.ui import formats
 from omniplanner.ui.detail.policy_tab import SideBySide
 from omniplanner.ui.grid import Cell, GridColumn

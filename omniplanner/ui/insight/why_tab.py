@@ -9,10 +9,10 @@ from PySide6.QtCore import Qt
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.planning.final import FinalPlan
+from omniplanner.planning.explaining.projection import Kind, Projection, project
+from omniplanner.planning.explaining.why import Why, explain
 from omniplanner.planning.plan import Plan
-from omniplanner.planning.projection import Kind, Projection, project
-from omniplanner.planning.why import Why, explain
+from omniplanner.planning.purchasing.final import FinalPlan
 from omniplanner.ui import formats
 from omniplanner.ui.detail.tab import ComputedTab
 from omniplanner.ui.insight.dated_plot import DatedPlot

@@ -11,8 +11,8 @@ from omniplanner.ui.jobs import Job
 from omniplanner.ui.session import Session
 
 if TYPE_CHECKING:
-    from omniplanner.planning.final import FinalPlan
-    from omniplanner.planning.valuing import ValueCache
+    from omniplanner.planning.purchasing.final import FinalPlan
+    from omniplanner.planning.purchasing.valuing import ValueCache
 
 
 class Finisher(QObject):
@@ -28,14 +28,14 @@ class Finisher(QObject):
 
     @property
     def cache(self) -> "ValueCache":
-        from omniplanner.planning.valuing import ValueCache
+        from omniplanner.planning.purchasing.valuing import ValueCache
 
         if self._cache is None:
             self._cache = ValueCache()
         return self._cache
 
     def _step(self, own: Plan, store: Store, job: Progress) -> Plan:
-        from omniplanner.planning.final import finalise
+        from omniplanner.planning.purchasing.final import finalise
 
         assert isinstance(job, Job)
         final = finalise(own, store, store.budget, cache=self.cache, progress=job)

@@ -19,7 +19,7 @@ from omniplanner.ui.session import Session
 from omniplanner.ui.widgets import Soon
 
 if TYPE_CHECKING:
-    from omniplanner.planning.valuing import ValueCache
+    from omniplanner.planning.purchasing.valuing import ValueCache
 
 _LANE = "override costs"
 _PLACED = (
@@ -97,7 +97,7 @@ class Overrides(QObject):
     def _follow(self) -> None:
         session, self.active, self._untold = self._session, {}, []
         if session.store.overrides:
-            from omniplanner.planning.overrides import in_force
+            from omniplanner.planning.purchasing.overrides import in_force
 
             self.active = in_force(session.store, session.today)
         self.changed.emit()
@@ -148,7 +148,7 @@ class Overrides(QObject):
 
 
 def _cost(question: Question, cache: "ValueCache", job: Job) -> Cost:
-    from omniplanner.planning.overrides import override_cost
+    from omniplanner.planning.purchasing.overrides import override_cost
 
     own, override = question
     try:

@@ -9,7 +9,7 @@ from omniplanner.domain.problems import UserError
 from omniplanner.domain.store import Inputs, Store, WebShop
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.moves import Move, MoveList
-from omniplanner.planning.suppliers import OrderItem, SupplierOrder
+from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
 from omniplanner.spreadsheets import documents
 
 MONDAY, THURSDAY = date(2027, 1, 4), date(2027, 1, 7)

@@ -1,7 +1,7 @@
 import pytest
 
 from omniplanner.domain.store import Inputs, Store
-from omniplanner.planning.what_if import what_if, with_supplier_values
+from omniplanner.planning.explaining.what_if import what_if, with_supplier_values
 from omniplanner.solvers.results import Method
 from omniplanner.ui.insight.what_if_dialog import WhatIfDialog
 

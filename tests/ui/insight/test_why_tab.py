@@ -3,7 +3,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 from omniplanner.domain.store import Event, Override
-from omniplanner.planning.valuing import ValueCache
+from omniplanner.planning.purchasing.valuing import ValueCache
 
 
 def look_at(manager, sku):

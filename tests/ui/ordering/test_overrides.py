@@ -1,4 +1,4 @@
-from omniplanner.planning.overrides import override_cost
+from omniplanner.planning.purchasing.overrides import override_cost
 
 
 def test_an_order_is_typed_priced_and_taken_back(desk, shop):

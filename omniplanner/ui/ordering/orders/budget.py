@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFrame
 
 from omniplanner.domain.columns import SETTING_COLUMNS
 from omniplanner.domain.problems import UserError, counted
-from omniplanner.planning.changes import BudgetUse
+from omniplanner.planning.purchasing.changes import BudgetUse
 from omniplanner.ui import formats, inputs
 from omniplanner.ui.ordering.orders.entries import Entry
 from omniplanner.ui.ordering.parts import text_box

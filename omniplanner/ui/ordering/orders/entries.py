@@ -8,10 +8,16 @@ from datetime import date
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder
 from omniplanner.domain.store import Store
-from omniplanner.planning.changes import Change, Outcome
-from omniplanner.planning.final import FinalPlan
 from omniplanner.planning.plan import Line
-from omniplanner.planning.suppliers import OrderItem, SupplierOrder, by_supplier, placed_order, supplier_orders
+from omniplanner.planning.purchasing.changes import Change, Outcome
+from omniplanner.planning.purchasing.final import FinalPlan
+from omniplanner.planning.purchasing.suppliers import (
+    OrderItem,
+    SupplierOrder,
+    by_supplier,
+    placed_order,
+    supplier_orders,
+)
 from omniplanner.planning.wording import money
 
 _OUTCOMES = {

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import UserError, counted
-from omniplanner.planning.changes import Outcome
-from omniplanner.planning.suppliers import SupplierOrder, by_supplier, placed_order
+from omniplanner.planning.purchasing.changes import Outcome
+from omniplanner.planning.purchasing.suppliers import SupplierOrder, by_supplier, placed_order
 from omniplanner.planning.wording import supplier_name
 from omniplanner.ui import formats, preferences
 from omniplanner.ui.keeping import refresher

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QStackedWidget, QWidget
 
 from omniplanner.domain.columns import ORDER_COLUMNS, PRODUCT_COLUMNS
 from omniplanner.domain.problems import UserError, counted
-from omniplanner.planning.suppliers import OrderItem, SupplierOrder
+from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
 from omniplanner.planning.wording import supplier_name
 from omniplanner.ui import formats, inputs
 from omniplanner.ui.grid import Cell, GridColumn

@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from omniplanner.domain.problems import counted
-from omniplanner.planning.suppliers import SupplierOrder
+from omniplanner.planning.purchasing.suppliers import SupplierOrder
 from omniplanner.spreadsheets.documents import purchase_order_html, purchase_order_name, write_purchase_order
 from omniplanner.ui import dialogs, preferences
 from omniplanner.ui.exporting import announce_file

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
-from omniplanner.planning.changes import BudgetUse
-from omniplanner.planning.suppliers import SupplierOrder
+from omniplanner.planning.purchasing.changes import BudgetUse
+from omniplanner.planning.purchasing.suppliers import SupplierOrder
 from omniplanner.ui import formats
 from omniplanner.ui.grid_view import finish_typing
 from omniplanner.ui.messages import Tone

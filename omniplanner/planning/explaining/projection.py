@@ -8,8 +8,8 @@ from itertools import groupby, zip_longest
 import numpy as np
 
 from omniplanner.domain.product import Demand, Product
-from omniplanner.planning.knapsack import Floats, Ints
-from omniplanner.planning.outlook import next_delivery, served_online
+from omniplanner.planning.arrays import Floats, Ints
+from omniplanner.planning.explaining.outlook import next_delivery, served_online
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.formulas import heuristic_order
 from omniplanner.solvers.heuristic import order_terms

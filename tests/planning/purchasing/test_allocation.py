@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from omniplanner.domain.progress import Cancelled, Progress
-from omniplanner.planning import allocation
-from omniplanner.planning.allocation import allocate
-from omniplanner.planning.baskets import Basket, best_alone
-from omniplanner.planning.knapsack import Menu, solve
+from omniplanner.planning.purchasing import allocation
+from omniplanner.planning.purchasing.allocation import allocate
+from omniplanner.planning.purchasing.baskets import Basket, best_alone
+from omniplanner.planning.purchasing.knapsack import Menu, solve
 
 
 def rough_menu(rng, most=4):
@@ -68,7 +68,7 @@ def test_the_stated_gap_holds_when_the_search_is_cut_short(monkeypatch):
         budget = sum(basket.need for basket in baskets) * 2 // 3
         best = checked(baskets, budget)
         with monkeypatch.context() as patch:
-            patch.setattr("omniplanner.planning.baskets.EFFORT", 1)
+            patch.setattr("omniplanner.planning.purchasing.baskets.EFFORT", 1)
             patch.setattr(allocation, "_BRANCHES", seed % 2)
             patch.setattr(allocation, "_PRODUCTS", 1)
             hasty = checked(baskets, budget)

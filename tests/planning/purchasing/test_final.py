@@ -12,10 +12,10 @@ from omniplanner.domain.problems import Severity, UserError
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Inputs, Override, Store
-from omniplanner.planning.changes import Outcome, Reason
-from omniplanner.planning.final import finalise
 from omniplanner.planning.plan import Line, Plan
-from omniplanner.planning.valuing import ValueCache
+from omniplanner.planning.purchasing.changes import Outcome, Reason
+from omniplanner.planning.purchasing.final import finalise
+from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.solvers.results import Method, Values
 
 MONDAY = date(2027, 1, 4)

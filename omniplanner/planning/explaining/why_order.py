@@ -7,9 +7,9 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning import engine
-from omniplanner.planning.outlook import next_delivery
+from omniplanner.planning.explaining.outlook import next_delivery
 from omniplanner.planning.plan import Line, Options
-from omniplanner.planning.valuing import ValueCache
+from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.planning.wording import money, units, when
 from omniplanner.solvers.results import Method
 

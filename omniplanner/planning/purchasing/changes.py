@@ -5,8 +5,8 @@ from enum import StrEnum
 
 from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.domain.store import Override
-from omniplanner.planning.overrides import describe_order, describe_shelf
 from omniplanner.planning.plan import Line
+from omniplanner.planning.purchasing.overrides import describe_order, describe_shelf
 from omniplanner.planning.wording import money, small_money, supplier_name, units
 
 

@@ -13,11 +13,10 @@ from functools import cached_property, partial
 import numpy as np
 
 from omniplanner.domain.progress import Progress
-from omniplanner.planning.knapsack import (
+from omniplanner.planning.arrays import Floats, Ints
+from omniplanner.planning.purchasing.knapsack import (
     EFFORT,
     TOLERANCE,
-    Floats,
-    Ints,
     Menu,
     Relaxation,
     Sweep,

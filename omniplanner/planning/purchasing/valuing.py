@@ -12,10 +12,7 @@ from omniplanner.planning.plan import Line, Options
 from omniplanner.solvers.results import Method, Values
 
 if TYPE_CHECKING:
-    from omniplanner.planning.limits import Chosen, Open
-
-
-once_ordered = Product.with_order_placed
+    from omniplanner.planning.purchasing.limits import Chosen, Open
 
 
 class ValueCache:

@@ -6,15 +6,15 @@ from omniplanner.domain.problems import counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.planning.changes import Reason
-from omniplanner.planning.final import FinalPlan
-from omniplanner.planning.outlook import next_delivery, outlook, served_online
-from omniplanner.planning.overrides import in_force, override_cost
+from omniplanner.planning.explaining.outlook import next_delivery, outlook, served_online
+from omniplanner.planning.explaining.projection import Spell, spells
+from omniplanner.planning.explaining.why_order import decision, rules
+from omniplanner.planning.explaining.why_split import split_sentences
 from omniplanner.planning.plan import Line
-from omniplanner.planning.projection import Spell, spells
-from omniplanner.planning.valuing import ValueCache
-from omniplanner.planning.why_order import decision, rules
-from omniplanner.planning.why_split import split_sentences
+from omniplanner.planning.purchasing.changes import Reason
+from omniplanner.planning.purchasing.final import FinalPlan
+from omniplanner.planning.purchasing.overrides import in_force, override_cost
+from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.planning.wording import about, listed, money, small_money, units, when
 from omniplanner.solvers.results import Method
 

@@ -4,7 +4,7 @@ from datetime import date
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.planning.engine import plan_store
-from omniplanner.planning.suppliers import placed_on, placed_order, supplier_orders
+from omniplanner.planning.purchasing.suppliers import placed_on, placed_order, supplier_orders
 
 MONDAY = date(2027, 1, 4)
 

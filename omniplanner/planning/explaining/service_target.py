@@ -12,8 +12,8 @@ from omniplanner.domain.problems import Problem, Severity, UserError, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
+from omniplanner.planning.explaining.what_if import EXACT, Results, WhatIf, for_each, restocked, results, summed
 from omniplanner.planning.plan import Options
-from omniplanner.planning.what_if import EXACT, Results, WhatIf, for_each, restocked, results, summed
 from omniplanner.planning.wording import listed, percent
 
 _CHANNELS = ("store", "online")

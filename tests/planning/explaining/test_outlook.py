@@ -7,9 +7,9 @@ from scipy import stats
 
 from omniplanner.domain.store import Event, Inputs, OpenOrder, Store
 from omniplanner.planning.engine import plan_store
-from omniplanner.planning.outlook import outlook
+from omniplanner.planning.explaining.outlook import outlook
+from omniplanner.planning.explaining.projection import Kind, Spell, project
 from omniplanner.planning.plan import Line
-from omniplanner.planning.projection import Kind, Spell, project
 from omniplanner.planning.shortfall import chance_above, expected_short
 
 MONDAY = date(2027, 1, 4)

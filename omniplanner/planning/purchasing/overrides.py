@@ -10,7 +10,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Override, Store
 from omniplanner.planning.plan import Line
-from omniplanner.planning.valuing import ValueCache, once_ordered
+from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.planning.wording import listed, money, small_money, units
 from omniplanner.solvers import api
 from omniplanner.solvers.results import SolverError, Values
@@ -166,7 +166,7 @@ def _shelf_loss(own: Line, order: int, shelf: int, cache: ValueCache, progress: 
     if shelf == usual:
         return 0.0, False
     fewest, most = own.product.shelf_range(stock)
-    product, allowed = once_ordered(own.product, order), fewest <= shelf <= most
+    product, allowed = own.product.with_order_placed(order), fewest <= shelf <= most
     if not allowed:
         product = replace(product, shelf_capacity=None, shelf_minimum=0)
     values = api.shelf_values(product, own.method, 0, cache.options.coverage, progress)

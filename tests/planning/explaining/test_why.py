@@ -7,8 +7,8 @@ import pytest
 
 from omniplanner.domain.store import Event, Inputs, OpenOrder, Override, Store
 from omniplanner.planning.engine import plan_store
-from omniplanner.planning.final import finalise
-from omniplanner.planning.why import explain
+from omniplanner.planning.explaining.why import explain
+from omniplanner.planning.purchasing.final import finalise
 from omniplanner.spreadsheets.sample import sample_store
 
 MONDAY = date(2027, 1, 4)

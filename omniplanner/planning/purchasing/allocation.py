@@ -12,8 +12,8 @@ from dataclasses import replace
 import numpy as np
 
 from omniplanner.domain.progress import Progress
-from omniplanner.planning.baskets import Allocation, Basket, best_together
-from omniplanner.planning.knapsack import TOLERANCE, Menu, Relaxation
+from omniplanner.planning.purchasing.baskets import Allocation, Basket, best_together
+from omniplanner.planning.purchasing.knapsack import TOLERANCE, Menu, Relaxation
 
 # Counts, not times, so that results repeat.
 _BRANCHES = 3000

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from omniplanner.domain.progress import Progress
-from omniplanner.planning.allocation import allocate
-from omniplanner.planning.baskets import Allocation, Basket, best_alone
-from omniplanner.planning.knapsack import Ints, Menu
-from omniplanner.planning.money import all_cents_up, cents_down, cents_up
+from omniplanner.planning.arrays import Ints
 from omniplanner.planning.plan import Line
-from omniplanner.planning.valuing import ValueCache
+from omniplanner.planning.purchasing.allocation import allocate
+from omniplanner.planning.purchasing.baskets import Allocation, Basket, best_alone
+from omniplanner.planning.purchasing.knapsack import Menu
+from omniplanner.planning.purchasing.money import all_cents_up, cents_down, cents_up
+from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.solvers.results import Values
 
 _CHANGE = 1e-5  # the least that a change loses, so that no line changes without need

@@ -8,9 +8,9 @@ from datetime import date
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.purchases import PurchaseOrder
 from omniplanner.domain.store import Store
-from omniplanner.planning.money import cents
 from omniplanner.planning.natural import natural_key
 from omniplanner.planning.plan import Line, Plan
+from omniplanner.planning.purchasing.money import cents
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from omniplanner.domain.dated import HORIZON
 from omniplanner.domain.product import Demand, Product
-from omniplanner.planning.knapsack import Floats
+from omniplanner.planning.arrays import Floats
 from omniplanner.planning.plan import Line
 from omniplanner.planning.shortfall import expected_short
 from omniplanner.solvers import economics

@@ -8,15 +8,11 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from omniplanner.domain.progress import Progress
-
-Ints: TypeAlias = NDArray[np.int64]
-Floats: TypeAlias = NDArray[np.float64]
+from omniplanner.planning.arrays import Floats, Ints
 
 TOLERANCE = 1e-8  # losses this close count as equal
 EFFORT = 2_000_000  # the combinations that one sweep may look at; a count, not a time, so results repeat

@@ -10,13 +10,13 @@ from omniplanner.domain.problems import Problem, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Override, Store
 from omniplanner.planning.cautions import cautions
-from omniplanner.planning.changes import BudgetUse, Change, Minimum, Outcome, Reason, change_of
-from omniplanner.planning.limits import Chosen, Open, fetch_values, meet_budget, meet_minimum
-from omniplanner.planning.money import cents, cents_down, cents_up
-from omniplanner.planning.overrides import in_force, too_late
 from omniplanner.planning.plan import Line, Plan
-from omniplanner.planning.suppliers import by_supplier, minimum_order_value, placed_on
-from omniplanner.planning.valuing import ValueCache
+from omniplanner.planning.purchasing.changes import BudgetUse, Change, Minimum, Outcome, Reason, change_of
+from omniplanner.planning.purchasing.limits import Chosen, Open, fetch_values, meet_budget, meet_minimum
+from omniplanner.planning.purchasing.money import cents, cents_down, cents_up
+from omniplanner.planning.purchasing.overrides import in_force, too_late
+from omniplanner.planning.purchasing.suppliers import by_supplier, minimum_order_value, placed_on
+from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.solvers.results import Method
 
 
