@@ -124,7 +124,7 @@ def required(column: Column, text: str) -> Any:
 
 def ask_value_for_rows(grid: Grid, noun: str) -> None:
     """Type one value into any editable column of the selected rows."""
-    rows, at = grid.selected, grid.currentIndex().column()
+    rows, at = grid.selected, max(0, grid.currentIndex().column())
     columns = [each for each in grid.grid.columns if each.edit]
     which, value, about = QComboBox(maxVisibleItems=16), QLineEdit(), label("", "small", wrap=True)
     which.currentIndexChanged.connect(lambda chosen: about.setText(columns[chosen].help.split(" Double-")[0]))

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
+    QApplication,
     QFrame,
+    QLabel,
     QLayout,
     QLineEdit,
     QPushButton,
@@ -20,7 +22,7 @@ from omniplanner.ui import formats
 from omniplanner.ui.grid import Cell, GridColumn
 from omniplanner.ui.grid_view import Grid, finish_typing
 from omniplanner.ui.plan.column_menu import ColumnMenu
-from omniplanner.ui.widgets import EmptyState, Soon, Tint, button, column, frame, label
+from omniplanner.ui.widgets import EmptyState, Soon, Tint, button, column, frame, label, restyle
 
 PAGE_MARGINS = (14, 10, 14, 10)
 BAR_MARGINS = (10, 8, 10, 6)
@@ -75,6 +77,12 @@ def columns_button(grid: Grid) -> QPushButton:
     result = button("Columns", kind="quiet", icon="columns")
     result.setMenu(ColumnMenu(grid, ""))
     return result
+
+
+def set_kind(text: QLabel, kind: str) -> None:
+    """A label works out its padding only when it is told that its style has changed."""
+    restyle(text, "kind", kind)
+    QApplication.sendEvent(text, QEvent(QEvent.Type.StyleChange))
 
 
 def text_box(name: str, width: int, hint: str = "") -> QLineEdit:

@@ -24,7 +24,10 @@ def state(session):
 def test_a_part_is_received(desk, shop, tab, cancel, rest):
     form = desk.ask(tab.receive)
     assert not form.table.type_in(form.arrivals, form.table.grid.position("came"), "many")
-    form.table.type_in(form.arrivals, form.table.grid.position("came"), "15")
+    form.activateWindow()
+    shop.until(form.isActiveWindow)
+    shop.type_in(form.arrivals[0], "came", "15", form.table)
+    assert form.isVisible() and form.confirm_button.text() == "Receive 15 units"
     form.cancel_rest.setChecked(cancel)
     desk.answer(form)
     assert state(shop.session) == (19, rest)

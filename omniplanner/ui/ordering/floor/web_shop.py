@@ -13,6 +13,7 @@ from omniplanner.ui import dialogs
 from omniplanner.ui.keeping import refresher
 from omniplanner.ui.messages import Tone
 from omniplanner.ui.ordering.floor.web_shop_question import WebShopQuestion
+from omniplanner.ui.ordering.parts import set_kind
 from omniplanner.ui.widgets import button, column, label, restyle, row
 
 if TYPE_CHECKING:
@@ -66,7 +67,7 @@ class WebShopCard(QFrame):
         answer = self._session.store.web_shop
         text, kind = _STATES[answer]
         self.state.setText(text)
-        restyle(self.state, "kind", kind)
+        set_kind(self.state, kind)
         self.ask.setText("Change the answer…" if answer else "Set up the web shop…")
         restyle(self.ask, "kind", "link" if answer else "")
         self.save.setVisible(answer in (WebShop.OWN_COUNT, WebShop.SEPARATE))

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QButtonGroup, QComboBox, QRadioButton, QSizePolicy
 from omniplanner.domain.store import WebShop
 from omniplanner.ui import dialogs
 from omniplanner.ui.ordering.forms import Form
+from omniplanner.ui.theme import colour
 from omniplanner.ui.widgets import button, column, label, row
 from omniplanner.workspace.exports import sources_of
 from omniplanner.workspace.web_shop import Place, set_web_shop, web_stock_places
@@ -32,6 +33,11 @@ _ANSWERS = {
         "The web shop is a location of its own, or has its own export. Each refresh then adds its stock back.",
     ),
 }
+# Qt's own ring cannot be seen on a dark window.
+_RADIO = (
+    "QRadioButton::indicator {{ width: 14px; height: 14px; border: 1px solid {ring}; border-radius: 8px; }}"
+    "QRadioButton::indicator:checked {{ width: 6px; height: 6px; border: 5px solid {dot}; }}"
+)
 _LANE = "web shop places"
 
 
@@ -62,6 +68,7 @@ class WebShopQuestion(Form):
             self._where,
         )
         self.setMinimumWidth(660)
+        self.setStyleSheet(_RADIO.format(ring=colour("faint").name(), dot=colour("accent").name()))
         group = QButtonGroup(self)
         for answer, choice in self.choices.items():
             group.addButton(choice)

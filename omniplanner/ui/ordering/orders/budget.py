@@ -10,9 +10,9 @@ from omniplanner.domain.problems import UserError, counted
 from omniplanner.planning.purchasing.changes import BudgetUse
 from omniplanner.ui import formats, inputs
 from omniplanner.ui.ordering.orders.entries import Entry
-from omniplanner.ui.ordering.parts import text_box
+from omniplanner.ui.ordering.parts import set_kind, text_box
 from omniplanner.ui.session import Session
-from omniplanner.ui.widgets import Figure, column, frame, label, restyle, row
+from omniplanner.ui.widgets import Figure, column, frame, label, row
 from omniplanner.workspace.edits import set_budget
 
 _BUDGET = replace(SETTING_COLUMNS["minimum_order_value"], title="The budget", highest=1e12)
@@ -51,12 +51,12 @@ class BudgetBar(QFrame):
         self.due.set(formats.money(sum(due)), counted(len(due), "supplier"))
         self.placed.set(formats.money(sum(placed)), counted(len(placed), "order"))
         self.effect.setText(use.sentence if use else _NO_BUDGET)
-        restyle(self.effect, "kind", "small" if use is None else "warning" if use.left < 0 else "")
+        set_kind(self.effect, "small" if use is None else "warning" if use.left < 0 else "")
 
     def show_waiting(self) -> None:
         self.due.set("–")
         self.effect.setText("Working out the orders…")
-        restyle(self.effect, "kind", "small")
+        set_kind(self.effect, "small")
 
     def take_budget(self) -> None:
         """Act on what was typed, if anything was."""

@@ -51,7 +51,7 @@ class OrderList(Grid):
         return [
             GridColumn("number", "Number", of(lambda entry: entry.order.number), width=80),
             GridColumn(
-                "supplier", "Supplier", of(lambda entry: supplier_name(entry.order.supplier)), width=160
+                "supplier", "Supplier", of(lambda entry: supplier_name(entry.order.supplier)), width=148
             ),
             GridColumn("status", "Status", of(lambda entry: entry.status), of(status), 114),
             money_column(

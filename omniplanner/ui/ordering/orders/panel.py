@@ -15,9 +15,9 @@ from omniplanner.ui.grid import Cell, GridColumn
 from omniplanner.ui.grid_view import Grid, finish_typing
 from omniplanner.ui.ordering.orders.entries import Entry
 from omniplanner.ui.ordering.overrides import overrides_of
-from omniplanner.ui.ordering.parts import GridOrEmpty, fit_skus, money_column, show_column, show_rows
+from omniplanner.ui.ordering.parts import GridOrEmpty, fit_skus, money_column, set_kind, show_column, show_rows
 from omniplanner.ui.session import Session
-from omniplanner.ui.widgets import EmptyState, ShortLabel, column, label, restyle, row
+from omniplanner.ui.widgets import EmptyState, ShortLabel, column, label, row
 
 _HOW = "Double-click a cell to set your own number. Delete takes it back."
 
@@ -64,9 +64,10 @@ class OrderPanel(QFrame):
         order, items = entry.order, [*entry.order.items, *entry.left_out]
         self.name.setText("  ·  ".join(filter(None, (supplier_name(order.supplier), order.number))))
         self.facts.setText(summary(order))
+        self.facts.setVisible(bool(order.items))
         self.remark.setText(entry.remark)
         self.remark.setVisible(bool(entry.remark))
-        restyle(self.remark, "kind", entry.tone if entry.tone in ("warning", "error") else "small")
+        set_kind(self.remark, entry.tone if entry.tone in ("warning", "error") else "small")
         following = f"The next order day is {formats.long_day(order.next_order)}." if order.next_order else ""
         self._empty.say("Nothing to order today", following)
         show_column(self.table, "name", any(item.name for item in items))

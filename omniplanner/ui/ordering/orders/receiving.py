@@ -54,6 +54,7 @@ class ReceiveDialog(Form):
         parts = [card(self.table), self.cancel_rest, self._asking]
         super().__init__(parent, "Receive the delivery", text, {}, "Receive", self._receive, *parts)
         self._asking.setVisible(any(doubts))
+        self.confirm_button.setDefault(False)  # Enter ends a cell, and must not receive the other lines too
         self.table.go_to(self.arrivals[0], "came")
         self._show_total()
 
