@@ -54,7 +54,7 @@ def answer(store: Store, included: Mapping[str, int], today: date) -> Store:
         most = _question(ledger, sku, ledger.unclear.pop(sku)).most
         if not 0 <= units <= most:
             raise UserError(f"Enter a number of units from 0 to {most:,} for {sku}.")
-        _include(ledger, sku, units)
+        _include(ledger, sku, units, today)
         if sku in ledger.receipts:
             ledger.receipts[sku] = tuple(replace(each, day=today) for each in ledger.receipts[sku])
     return ledger.store()
@@ -143,7 +143,7 @@ def _question(ledger: Ledger, sku: str, rise: Rise) -> Question:
     return Question(sku, figure, received, tuple(due), suggested)
 
 
-def _include(ledger: Ledger, sku: str, units: int) -> None:
+def _include(ledger: Ledger, sku: str, units: int, today: date | None = None) -> None:
     """Stop counting `units` apart from the stock figure: whole deliveries if they fit, else the earliest."""
     if not units:
         return
@@ -162,4 +162,4 @@ def _include(ledger: Ledger, sku: str, units: int) -> None:
     ledger.add_stock(sku, read=-sum(taken[: len(receipts)]), typed=0)
     for order, part in zip(orders, taken[len(receipts) :], strict=True):
         if part:
-            ledger.close(order, received=part)
+            ledger.receive(order, part, today)

@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 from omniplanner.domain.problems import Problem, Severity, UserError
@@ -13,6 +13,9 @@ from omniplanner.spreadsheets.reading import Reading, Sources, read_store
 from omniplanner.workspace.downloads import newest_copies
 from omniplanner.workspace.edits import set_setting
 from omniplanner.workspace.refreshing import Report, first_store, refresh
+
+# Units move between the till and the web shop during the day, so their figures add up only if taken together.
+_TOGETHER = timedelta(hours=1)
 
 
 def new_store(sources: Sources, reading: Reading) -> Store:
@@ -73,13 +76,16 @@ def refreshed(store: Store, fetched: Fetched, today: date) -> tuple[Store, Repor
     store, report = refresh(store, fetched.reading.store, counted_at, today, fetched.reading.problems)
     for old, new in fetched.newer.items():
         report.note(f"{new.name} was read, because it is newer than {old.name}.")
+    sources = fetched.sources
+    added = {path.name for path in sources.files if sources.choices_for(path).adds_stock}
     for name, changed in others:
-        if changed.date() != counted_at.date():
+        if changed.date() != counted_at.date() or (name in added and abs(changed - counted_at) > _TOGETHER):
             message = (
-                f"The stock in this file dates from {changed.date()}, and the rest from {counted_at.date()}."
+                f"The stock in this file dates from {changed:%Y-%m-%d %H:%M}, "
+                f"and the rest from {counted_at:%Y-%m-%d %H:%M}."
             )
             report.problems.append(Problem(Severity.WARNING, f"{message} Export both again and refresh.", name))
-    return _with_sources(store, fetched.sources), report
+    return _with_sources(store, sources), report
 
 
 def _read(store: Store, sources: Sources, progress: Progress | None) -> Reading:
@@ -131,7 +137,10 @@ def _check_all_were_read(sources: Sources, reading: Reading, store: Store) -> No
 
 
 def _stock_files(sources: Sources, store: Store) -> list[tuple[str, datetime]]:
-    """The files that give On hand and when they were saved. The first is the one that gives most of it."""
+    """The files that give On hand and when they were saved. The first is the one that gives most of it.
+
+    Where none does, the stock was typed and follows the sales, so it is as new as the newest file.
+    """
     counts = Counter(
         next((origin.file for origin in reversed(inputs.origins) if "on_hand" in origin.letters), "")
         for inputs in store.products.values()
@@ -142,8 +151,12 @@ def _stock_files(sources: Sources, store: Store) -> list[tuple[str, datetime]]:
         for path in sources.paths
         if path.is_file()
     }
+
+    def rank(path: Path) -> tuple[int, float]:
+        return -given[path], 0 if given[path] else -path.stat().st_mtime
+
     added = [path for path in given if sources.choices_for(path).adds_stock]
-    paths = sorted((path for path in given if path not in added), key=lambda path: -given[path])
+    paths = sorted((path for path in given if path not in added), key=rank)
     paths = [*paths[:1], *(path for path in paths[1:] if given[path]), *added]
     files = [(path.name, datetime.fromtimestamp(path.stat().st_mtime)) for path in paths]
     return files or [("", datetime.now())]

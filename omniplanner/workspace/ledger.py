@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import date, timedelta
 from typing import Any
 
 from omniplanner.domain.problems import UserError
@@ -90,6 +91,15 @@ class Ledger:
         self.put(order, replace(with_row(order), quantity=left) if left > 0 else None)
         self._received[order.number, order.sku] += received
         self._cancelled[order.number, order.sku] += cancelled
+
+    def receive(self, order: OpenOrder, units: int, today: date | None, cancel_rest: bool = False) -> None:
+        """Close what came. The rest of an order due `today` waits a day, or it would be split as stock."""
+        rest = max(0, order.quantity - units)
+        if rest and order.arrives == today:
+            later = replace(with_row(order), arrives=order.arrives + timedelta(1))
+            self.put(order, later)
+            order = later
+        self.close(order, received=units, cancelled=rest if cancel_rest else 0)
 
     def store(self) -> Store:
         """The result. What did not change is shared with the store before, which keeps saving quick."""

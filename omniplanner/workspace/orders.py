@@ -10,6 +10,7 @@ from omniplanner.domain.problems import UserError
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder, Receipt
 from omniplanner.domain.store import OpenOrder, Store
 from omniplanner.planning.plan import Line
+from omniplanner.planning.purchasing.suppliers import ordered_skus
 from omniplanner.workspace.deliveries import reconsider
 from omniplanner.workspace.ledger import Ledger, number_in, with_row
 from omniplanner.workspace.on_order import date_on_order
@@ -19,11 +20,12 @@ def mark_ordered(store: Store, lines: Iterable[Line], number: str) -> Store:
     """Turn one supplier's lines of a plan into a purchase order and its open orders.
 
     Give all of the supplier's lines, also those that order nothing: their order day is then over too.
-    `number` comes from `StoreFile.new_order_number`.
+    `number` must be past `StoreFile.last_serial`.
     """
     # Without the products that were ordered today, a double click or an old plan adds nothing.
     current = {line.sku: line for line in lines if line.sku in store.products}
-    lines = [line for sku, line in current.items() if store.ordered_on.get(sku) != line.product.today]
+    done_on = {day: ordered_skus(store, day) for day in {line.product.today for line in current.values()}}
+    lines = [line for sku, line in current.items() if sku not in done_on[line.product.today]]
     ordered = [line for line in lines if line.order > 0]
     if not ordered:
         raise UserError("There is nothing to order from this supplier, or it is already marked as ordered.")
@@ -66,12 +68,7 @@ def receive(
     ledger = _ledger_for(store, (order for order, _ in deliveries))
     for order, units in deliveries:
         _check_quantity(units, lowest=0)
-        rest = max(0, order.quantity - units)
-        if rest and order.arrives == today:
-            later = replace(with_row(order), arrives=date.fromordinal(today.toordinal() + 1))
-            ledger.put(order, later)
-            order = later
-        ledger.close(order, received=units, cancelled=rest if cancel_rest else 0)
+        ledger.receive(order, units, today, cancel_rest)
         _add_received(ledger, order.sku, Receipt(units, today), in_count)
     return _finished(ledger, (order for order, _ in deliveries))
 

@@ -73,8 +73,11 @@ class SimulatedStore:
     def place(self, purchase):
         """Send a purchase order to its supplier."""
         for line in purchase.lines:
-            self.shipments.append(Shipment(line.sku, line.quantity, line.arrives, purchase.number))
-            self.ordered[line.sku] += line.quantity
+            self.ship(Shipment(line.sku, line.quantity, line.arrives, purchase.number))
+
+    def ship(self, shipment):
+        self.shipments.append(shipment)
+        self.ordered[shipment.sku] += shipment.units
 
     def deliver(self, shipment, units=None):
         units = shipment.units if units is None else units

@@ -19,14 +19,15 @@ from tests.workspace.simulated_store import SimulatedStore
 class Run:
     """A manager who does things in any order, and answers questions truthfully."""
 
-    def __init__(self, seed, with_sales, incoming):
+    def __init__(self, seed, with_sales, incoming, products=4):
         self.random = random.Random(seed)
-        self.world = SimulatedStore(seed, products=4)
+        self.world = SimulatedStore(seed, products)
         self.with_sales, self.incoming = with_sales, incoming
         self.store = first_store(self.world.export(), self.world.now)
         self.sold_at_count = Counter()
         self.untold = Counter()  # delivered, and neither received in the window nor seen by a refresh
         self.asked = 0
+        self.last_export = self.world.export(), self.world.now
 
     def open_order(self, shipment):
         return next(o for o in self.store.orders if (o.number, o.sku) == (shipment.number, shipment.sku))
@@ -85,7 +86,7 @@ class Run:
             products = {s: replace(p, read={**p.read, "on_order": total[s]}) for s, p in fresh.products.items()}
             fresh = replace(fresh, products=products)
         self.store, _ = refresh(self.store, fresh, world.now, world.today)
-        self.sold_at_count = world.sold.copy()
+        self.sold_at_count, self.last_export = world.sold.copy(), (fresh, world.now)
         truth = {}
         for question in deliveries.questions(self.store):
             self.asked += 1
@@ -96,6 +97,25 @@ class Run:
         self.store = deliveries.answer(self.store, truth, world.today)
         for sku in world.catalogue:
             self.untold[sku] = min(self.untold[sku], world.unbooked[sku])
+
+    def refresh_again(self):
+        self.store, _ = refresh(self.store, *self.last_export, self.world.today)
+
+    def refresh_the_sales_first(self):
+        (old, exported), sales = self.last_export, self.world.export(days=1000).sales
+        self.store, _ = refresh(self.store, replace(old, sales=sales), exported, self.world.today)
+        self.refresh()
+
+    def refresh_without_answering(self):
+        self.store, _ = refresh(self.store, self.world.export(days=1000), self.world.now, self.world.today)
+        self.sleep()
+        self.refresh()
+
+    def type_a_count(self):
+        sku = self.random.choice(list(self.world.catalogue))
+        self.store = self.store.with_typed([sku], "on_hand", float(self.world.stock[sku]))
+        self.sleep()
+        self.refresh()
 
     def check(self):
         world = self.world
@@ -120,6 +140,20 @@ def test_stock_and_orders_add_up_after_every_step(seed, incoming):
     steps += [run.trade, run.move, run.cancel]
     for _ in range(150):
         run.random.choice(steps)()
+        run.check()
+    assert run.world.delivered.total() > 0
+
+
+@pytest.mark.parametrize(
+    "habit", [Run.refresh_again, Run.refresh_the_sales_first, Run.refresh_without_answering, Run.type_a_count]
+)
+@pytest.mark.parametrize("seed", range(15))
+def test_they_add_up_for_a_manager_with_untidy_habits(seed, habit):
+    run = Run(seed, with_sales=True, incoming=False, products=20)
+    steps = [Run.order, Run.deliver, Run.refresh, habit] * 3 + [Run.receive, Run.book, Run.sleep] * 2
+    steps += [Run.trade, Run.move, Run.cancel]
+    for _ in range(120):
+        run.random.choice(steps)(run)
         run.check()
     assert run.world.delivered.total() > 0
 

@@ -139,3 +139,23 @@ def test_a_shops_exports_are_saved_whole_and_reading_them_again_changes_nothing(
     again, report = read_again(loaded, store.counted_at.date())
     assert_same(again, store)
     assert not (report.new or report.missing or report.jumps or report.delivered)
+
+
+def test_typed_stock_follows_the_sales_where_no_file_counts_it(tmp_path):
+    sales = "Date,SKU,Units\n2027-01-03,tea,1\n"
+    sold = saved(tmp_path / "sales.csv", sales, 0)
+    store = started(saved(tmp_path / "list.csv", "SKU,Price\ntea,5\n", -9), sales=sold)
+    store = store.with_typed(["tea"], "on_hand", 20.0)
+    for number in (1, 2, 2):
+        saved(sold, sales + "".join(f"{day(each)},tea,3\n" for each in range(number)), number)
+        store, _ = read_again(store, day(number))
+    assert (on_hand(store), store.counted_at) == (14, morning(2))
+
+
+@pytest.mark.parametrize(("hours", "warned"), [(0.2, False), (3, True)])
+def test_the_web_shops_stock_must_be_as_new_as_the_tills(tmp_path, hours, warned):
+    till = saved(tmp_path / "till.csv", "SKU,On hand\ntea,10\n", 0)
+    web = saved(tmp_path / "web.csv", "SKU,On hand\ntea,0\n", 0)
+    store = set_web_shop(started(till), WebShop.SEPARATE, export=web)
+    os.utime(till, (morning(0).timestamp() + hours * 3600,) * 2)
+    assert any("Export both again" in each.message for each in read_again(store, day(0))[1].problems) == warned

@@ -9,6 +9,7 @@ from omniplanner.planning.purchasing.final import finalise
 from omniplanner.planning.purchasing.suppliers import placed_on
 from omniplanner.spreadsheets.reading import Sources, read_store
 from omniplanner.workspace import deliveries, edits, exports, orders, web_shop
+from omniplanner.workspace.numbering import order_number
 from omniplanner.workspace.storage import StoreFile, list_backups, load
 from tests.workspace.examples import day
 from tests.workspace.simulated_store import SUPPLIERS, SimulatedStore
@@ -100,7 +101,7 @@ class Manager:
         for supplier in SUPPLIERS:
             lines = [line for line in self.plan(self.store).values() if line.product.supplier == supplier]
             if any(line.order for line in lines):
-                number = self.file.new_order_number()
+                number = order_number(self.file.last_serial + 1)
                 self.file.save(orders.mark_ordered(self.store, lines, number))
                 self.world.place(self.store.purchase_orders[number])
         self.receive([(shipment, self.world.deliver(shipment)) for shipment in self.world.due()])

@@ -104,3 +104,12 @@ def test_bad_orders_are_refused():
         orders.add_order(store, "tea", 0, day(1), MONDAY)
     with pytest.raises(UserError, match="Quantity is -1"):
         orders.receive(store, [(store.orders[0], -1)], MONDAY)
+
+
+def test_an_override_is_not_ordered_again_after_ordering_for_another_date():
+    store = edits.set_override(opened(2), "tea", MONDAY, 60, None)
+    line = planned(store)["tea"]
+    store = ordered(orders.mark_ordered(store, [line], "PO-0001"), 6, number=3)
+    assert planned(store)["tea"].order == 0
+    with pytest.raises(UserError, match="already marked"):
+        orders.mark_ordered(store, [line], "PO-0003")

@@ -6,7 +6,7 @@ import pytest
 from omniplanner.domain.problems import Problem, Severity, UserError
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Event, Inputs, OpenOrder, Store
-from omniplanner.workspace import edits, orders
+from omniplanner.workspace import deliveries, edits, orders
 from omniplanner.workspace.refreshing import Change, first_store, refresh, stock_warnings
 from tests.workspace.examples import MONDAY, TEA, day, morning, opened, ordered, reading, refreshed, tea
 
@@ -213,3 +213,21 @@ def test_the_delivery_of_a_files_order_does_not_close_ours_of_the_same_size(list
     store = orders.add_order(opened(sold=[], lead_time=9, **listed), "tea", 24, day(1), MONDAY)
     store = refreshed(store, 2, reading(28, [3, 3]))
     assert (open_orders(store), store.unclear) == ([(24, 1)], {})
+
+
+def test_the_rest_of_a_delivery_that_the_till_shows_in_part_is_not_split_as_stock():
+    store = refreshed(ordered(opened(10)), 2, reading(16, sold=[3, 3]))
+    store = deliveries.answer(store, {"tea": 12}, day(2))
+    assert (tea(store, 2).stock, open_orders(store)) == (16, [(12, 3)])
+
+
+def test_a_sheet_that_was_only_saved_again_is_no_count_though_sales_came_in():
+    store = refreshed(opened(10), 1, reading(10, sold=[3]))
+    assert store.counted_at == morning(0) and store.sales is not None
+
+
+def test_a_product_on_order_that_may_have_a_new_sku_is_pointed_out():
+    old = with_jam(ordered(opened()), on_hand=1.0)
+    fresh = replace(old, orders=(), products={"jam": old.products["jam"], "tea-1": old.products["tea"]})
+    _, report = refresh(old, fresh, morning(0), MONDAY)
+    assert [each.sku for each in report.problems if "still on order" in each.message] == ["tea"]

@@ -61,7 +61,7 @@ def test_a_saved_file_of_each_version_opens(tmp_path, version):
     assert_same(load(path), store_with_everything())
     with StoreFile.open(path) as file:
         assert_same(file.store, store_with_everything())
-        assert file.new_order_number() == "PO-0008"
+        assert file.last_serial == 7
 
 
 def test_the_format_changes_only_with_its_version(path, tmp_path):
@@ -92,7 +92,8 @@ def test_any_walk_through_edits_and_undos_is_saved(path):
 def test_saving_from_many_threads(path):
     with StoreFile.open(path) as file, ThreadPoolExecutor(4) as pool:
         list(pool.map(file.save, [file.store.with_typed(["tea"], "price", float(n)) for n in range(20)]))
-        assert len(set(pool.map(lambda _: file.new_order_number(), range(20)))) == 20
+        list(pool.map(lambda serial: file.save(file.store, serial), range(30)))
+        assert file.last_serial == 29
         assert_same(load(path), file.store)
 
 
@@ -114,10 +115,11 @@ def test_an_order_number_is_not_reused_after_undo_restart_or_restore(tmp_path):
         file.save(ordered(store))
         file.save(store)
     with StoreFile.open(path, day(1)) as file:
-        assert file.new_order_number() == "PO-0002"
+        assert file.last_serial == 1
+        file.save(store, last_serial=2)
     storage.restore(path, list_backups(path)[-1].path)
     with StoreFile.open(path, day(1)) as file:
-        assert file.new_order_number() == "PO-0003"
+        assert file.last_serial == 2
 
 
 @pytest.mark.parametrize("opener", [load, StoreFile.open])

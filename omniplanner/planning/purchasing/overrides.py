@@ -10,6 +10,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Override, Store
 from omniplanner.planning.plan import Line
+from omniplanner.planning.purchasing.suppliers import ordered_skus
 from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.planning.wording import listed, money, small_money, units
 from omniplanner.solvers import api
@@ -20,9 +21,9 @@ _FARTHEST = 20  # times the usual order or 100 units; beyond that, solving is sl
 
 def in_force(store: Store, today: date) -> dict[str, Override]:
     """Today's overrides. An order that has been placed is done with: repeating it would order twice."""
-    found = {}
+    found, ordered = {}, ordered_skus(store, today)
     for sku, override in store.overrides.items():
-        if store.ordered_on.get(sku) == today:
+        if sku in ordered:
             override = replace(override, order=None)
         if override.day == today and (override.order is not None or override.shelf is not None):
             found[sku] = override
@@ -37,12 +38,12 @@ def too_late(store: Store, today: date) -> list[Problem]:
         if order.placed == today
         for line in order.lines
     }
+    ordered = ordered_skus(store, today)
     message = "Today's order is already placed, so your {:,} is not ordered. Change the open order instead."
     return [
         Problem(Severity.WARNING, message.format(override.order), sku=sku)
         for sku, override in store.overrides.items()
-        if override.day == store.ordered_on.get(sku) == today
-        and override.order not in (None, placed.get(sku, 0))
+        if override.day == today and sku in ordered and override.order not in (None, placed.get(sku, 0))
     ]
 
 

@@ -88,6 +88,13 @@ def placed_on(store: Store, day: date) -> dict[str, float]:
     return dict(totals)
 
 
+def ordered_skus(store: Store, day: date) -> set[str]:
+    """The products whose ordering is over for `day`. `Store.ordered_on` knows only the last day marked."""
+    records = (record for record in store.purchase_orders.values() if record.placed == day)
+    standing = {line.sku for record in records for line in record.lines if line.quantity > line.cancelled}
+    return standing | {sku for sku, last in store.ordered_on.items() if last == day}
+
+
 def by_supplier(lines: Iterable[Line]) -> dict[str, list[Line]]:
     """Lines by `supplier_key`, in their order."""
     keys: dict[str, str] = {}

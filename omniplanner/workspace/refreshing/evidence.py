@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from datetime import date, timedelta
+from datetime import datetime, timedelta
 from functools import cached_property
 
 from omniplanner.domain.dated import EventFactors
@@ -28,15 +28,18 @@ def file_figures(store: Store) -> dict[str, float]:
 
 
 class Evidence:
-    def __init__(self, old: Store, figures: Mapping[str, float], sales: Sales | None, counted_on: date) -> None:
+    def __init__(
+        self, old: Store, figures: Mapping[str, float], sales: Sales | None, counted_at: datetime
+    ) -> None:
+        counted_on = counted_at.date()
         self._old, self._figures, self._sales, self._day = old, figures, sales, counted_on
+        self._same_file = counted_at == old.counted_at
         self._since = old.counted_at.date() if old.counted_at else counted_on
         self._layers = Layers(old)
         self._events = EventFactors(old.events, self._since)
         self.old_figures = file_figures(old)
-        # Sales that were known at the old count had left its stock already, also on that day itself.
-        before, after = (units_sold(each, self._since, counted_on) for each in (old.sales, sales))
-        self.sold = {sku: units - before.get(sku, 0) for sku, units in after.items()}
+        self._expecting = {order.sku for order in old.orders} | old.receipts.keys()
+        self.sold = self._sold_between()
         last = int(sales.day.max()) if sales is not None and len(sales) else 0
         self._unrecorded_days = max(0, counted_on.toordinal() - max(last + 1, self._since.toordinal()))
         self._exact = self._sales_explain_stock() if last else False
@@ -46,7 +49,11 @@ class Evidence:
         """A file that was only saved again, say for a new price or product, is not a new count."""
         both = self._figures.keys() & self.old_figures.keys()
         moved = any(self._figures[sku] != self.old_figures[sku] for sku in both)
-        return moved or not both or any(self.sold.values())
+        if moved or not both:
+            return True
+        # A figure that stands still despite sales is an old one, unless a delivery may have made up for them.
+        selling = {sku for sku, units in self.sold.items() if units}
+        return bool(selling) and not self._same_file and (selling & both) <= self._expecting
 
     def has_news(self, sku: str) -> bool:
         """Even where no figure moved, units that were received on an earlier day may be booked and sold."""
@@ -89,15 +96,30 @@ class Evidence:
     def _unexplained(self, sku: str) -> int:
         return round(self._figures[sku] - self.old_figures[sku] + self.sold.get(sku, 0))
 
-    def _sales_explain_stock(self) -> bool:
-        """The products that expected no delivery show whether the sales cover just the time between counts."""
-        expecting = {order.sku for order in self._old.orders} | self._old.receipts.keys()
-        fits = [
-            self._unexplained(sku) == 0
+    def _sold_between(self) -> dict[str, float]:
+        """The sales that the store has for the old count's day usually came before that count.
+
+        They came after it if they were read without new stock figures. The figures tell which it was.
+        """
+        everything = units_sold(self._sales, self._since, self._day)
+        known = units_sold(self._old.sales, self._since, self._since)
+        if not any(known.values()):
+            return everything
+        since_known = {sku: units - known.get(sku, 0) for sku, units in everything.items()}
+        return min(since_known, everything, key=lambda sold: self._controls(sold).count(False))
+
+    def _controls(self, sold: Mapping[str, float]) -> list[bool]:
+        """For each product that sold or fell, and expected no delivery: whether `sold` explains its figure."""
+        return [
+            round(figure - self.old_figures[sku] + sold.get(sku, 0)) == 0
             for sku, figure in self._figures.items()
-            if sku in self.old_figures and sku not in expecting
-            if self.sold.get(sku) or figure < self.old_figures[sku]
+            if sku in self.old_figures and sku not in self._expecting
+            if sold.get(sku) or figure < self.old_figures[sku]
         ]
+
+    def _sales_explain_stock(self) -> bool:
+        """Whether the sales cover just the time between the counts."""
+        fits = self._controls(self.sold)
         if len(fits) < _ENOUGH_CONTROLS and self._unrecorded_days:
             return False
         return sum(fits) >= 0.8 * len(fits)

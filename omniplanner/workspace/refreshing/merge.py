@@ -43,7 +43,7 @@ def refresh(
     problems = tuple(problem for problem in problems if problem.sku not in old.deleted_products)
     old, fresh = _with_typed_orders_dated(old, today), with_unreadable_rows(old, fresh, problems)
     sales, figures = merge_sales(old.sales, fresh.sales), file_figures(fresh)
-    evidence = Evidence(old, figures, sales, counted_at.date())
+    evidence = Evidence(old, figures, sales, counted_at)
     before = old.counted_at or counted_at
     check_continuity(old.sales, fresh.sales, before.date(), report)
     count = Count(evidence.is_fresh, counted_at.date() > before.date(), evidence.old_figures, evidence.sold)

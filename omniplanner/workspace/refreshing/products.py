@@ -66,12 +66,25 @@ def merge_products(
                 report.missing.append(sku)
                 before = _as_missing(sku, before)
             products[sku] = _recounted(sku, before, before, count, report)
+    _warn_of_stranded_orders(old, report)
     if len(report.missing) > max(5, len(old.products) / 2):
         report.warn(
             f"The files lack {counted(len(report.missing), 'product')} that they had before. "
             "If you exported only a part of the store, undo this refresh and export all products."
         )
     return products, old.missing.union(report.missing).difference(fresh.products)
+
+
+def _warn_of_stranded_orders(old: Store, report: Report) -> None:
+    """A product whose SKU was changed comes back as a new one, which knows nothing of its orders."""
+    if report.new:
+        ordered = {order.sku for order in old.orders}
+        for sku in filter(ordered.__contains__, report.missing):
+            report.warn(
+                "This product has left the files, but is still on order. If it only has a new SKU, cancel its "
+                "open orders and add them under that one, or they will be ordered again.",
+                sku,
+            )
 
 
 def with_counts_since(start: Store, edited: Store, fresh: Store, report: Report) -> Store:

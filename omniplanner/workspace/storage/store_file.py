@@ -13,7 +13,7 @@ from typing import Self
 
 from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.store import Store
-from omniplanner.workspace.numbering import highest_serial, order_number
+from omniplanner.workspace.numbering import highest_serial
 from omniplanner.workspace.storage import backups, database
 from omniplanner.workspace.storage.errors import Fault, StoreFileError, explained
 from omniplanner.workspace.storage.lock import Lock
@@ -86,12 +86,6 @@ class StoreFile:
                 serial = max(serial, highest_serial(store))
             self._write(changes(self._store, store), serial)
             self._store = store
-
-    def new_order_number(self) -> str:
-        """A purchase order number that this file has never given out, and never will again."""
-        with self._mutex:
-            self._write((), self._serial + 1)
-            return order_number(self._serial)
 
     def back_up(self, today: date) -> None:
         """Make the day's backup unless it is there. A failure is left in `problems`."""
