@@ -24,7 +24,7 @@ def arrivals(orders: Iterable[OpenOrder], today: date) -> tuple[tuple[tuple[int,
         if day < 0:
             warnings.append(
                 f"{what} was due on {order.arrives} and is overdue. It counts as arriving tomorrow. "
-                "If it has come, take it off the open orders."
+                "If it has come, mark it as received, or take it off the open orders in your file."
             )
         elif day > HORIZON:
             warnings.append(f"{what} is due on {order.arrives}, over two years from now. Check that date.")

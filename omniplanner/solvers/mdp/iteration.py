@@ -38,8 +38,9 @@ def solve(
     while True:
         work = measure(model, days, bounds)
         result.status = TOO_LARGE
-        likely_sweeps = 6 + 8 * bounds.depth + bounds.anchor / bounds.cycle
-        if result.work + work * likely_sweeps > request.work_limit:
+        # Each order in transit adds sweeps, and makes their work slower than its count says.
+        sweeps = 6 + 4 * bounds.depth**2 + bounds.anchor / bounds.cycle
+        if result.work + work * sweeps > request.work_limit:
             return None
         if max(bounds.states, bounds.columns) > request.room:
             result.status = NEEDS_ROOM

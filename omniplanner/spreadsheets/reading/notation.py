@@ -18,7 +18,7 @@ from omniplanner.spreadsheets.reading.parsing.values import NUMERIC, Notation
 from omniplanner.spreadsheets.reading.table import Table
 
 _OTHER = {".": ",", ",": "."}
-_SURELY_POINT = re.compile(r"0\.[0-9]+|[0-9]+\.[0-9]{1,2}")
+_SURELY_POINT = re.compile(r"0\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")
 _SHORT_DATE = re.compile(r"\s*\d\d?[./-]\d\d?[./-]\d\d")
 
 
