@@ -2,7 +2,8 @@
 
     uv run --group benchmarks python benchmarks/solver.py [CATALOGUE.csv]
 
-Runs on Linux and macOS. Every time is the median of several runs of the whole program.
+Runs on Linux and macOS. A time is that of the whole program: the median of several runs, or one run for ten
+catalogues.
 """
 
 import argparse
@@ -27,6 +28,13 @@ ROOT = Path(__file__).resolve().parents[1]
 DATE = ["--date", "2027-01-04"]
 PRICE, COST, SHIPPING, SHELF, BACKROOM = 100, 30, 5, 1, 0.5
 MOST_STOCK, MOST_ORDER = 100, 80
+# A small parent of its own, because a child's peak memory starts from its parent's.
+MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+"""
 
 
 def day_of_the_base_case() -> tuple[list[tuple[int, int]], np.ndarray, np.ndarray]:
@@ -85,15 +93,9 @@ def time_peer(problem: DiscreteDP) -> float:
 def run(*words: object) -> tuple[float, float, dict]:
     """The whole program's seconds, its peak memory in GiB, and its result."""
     command = [sys.executable, "-m", "omniplanner", "plan", *map(str, words), *DATE, "--json"]
-    with tempfile.TemporaryFile() as output:
-        start = time.perf_counter()
-        process = subprocess.Popen(command, cwd=ROOT, stdout=output, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        if status:
-            raise SystemExit(f"{' '.join(command)} failed")
-        output.seek(0)
-        return seconds, usage.ru_maxrss / 2 ** (30 if sys.platform == "darwin" else 20), json.load(output)
+    done = subprocess.run([sys.executable, "-c", MEASURE, *command], cwd=ROOT, capture_output=True, check=True)
+    seconds, peak = map(float, done.stderr.split())
+    return seconds, peak / 2 ** (30 if sys.platform == "darwin" else 20), json.loads(done.stdout)
 
 
 def write_base_cases(path: Path, count: int) -> None:

@@ -164,3 +164,22 @@ def test_our_own_exports_give_the_same_products(tmp_path):
         assert [each.name for each in again.values()] == [each.name for each in original.values()]
         if name == "plan.xlsx":
             assert (again, reading.problems) == (original, [])
+
+
+LOYVERSE = [
+    "Handle,SKU,Name,Category,Sold by weight,Option 1 name,Option 1 value,Cost,Track stock,"
+    "Price [Quay],In stock [Quay]",
+    "pen,101,Pen,Desk,N,Colour,Blue,0.50,Y,1.50,30.000",
+    "pen,102,,,,,Red,0.50,,1.50,2.000",
+]
+
+
+def test_a_totals_row_under_an_export_is_no_variant(read, column):
+    reading = read("\n".join([*LOYVERSE, "Total,,,,,,,1.00,,3.00,32.000"]))
+    assert column(reading, "on_hand") == {"101": 30, "102": 2}
+
+
+def test_an_export_without_its_names_takes_no_other_column_for_them(read, column):
+    reading = read("\n".join(",".join(row.split(",")[:2] + row.split(",")[3:]) for row in LOYVERSE))
+    assert column(reading, "name") == {"101": None, "102": None}
+    assert column(reading, "price") == {"101": 1.5, "102": 1.5}
