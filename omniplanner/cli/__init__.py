@@ -1,4 +1,7 @@
-"""The command line, private. A command is a module with `add_arguments(parser)` and `run(args, terminal)`."""
+"""The command line, private but for `main`.
+
+A command is a module with `add_arguments(parser)`, `run(args, terminal)`, and the JSON keys of `NO_RESULT`.
+"""
 
 import argparse
 import atexit
@@ -7,9 +10,10 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from typing import NoReturn
 
 from omniplanner import __version__
-from omniplanner.cli.terminal import NO_RESULT, Terminal
+from omniplanner.cli.terminal import FAILED, Terminal
 from omniplanner.domain.problems import UserError
 
 _COMMANDS = {
@@ -21,6 +25,13 @@ _COMMANDS = {
     "template": "write an empty workbook that explains itself",
 }
 _INTERRUPTED = 130
+
+
+class _Parser(argparse.ArgumentParser):
+    """A wrong option is a problem like any other, so that --json still prints its object."""
+
+    def error(self, message: str) -> NoReturn:
+        raise UserError(f"{message}. See {self.prog} --help.")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -45,13 +56,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run_command(words: list[str]) -> int:
     # Only the chosen command is imported, so each starts as fast as it can.
     command = import_module(f"{__name__}.{words[0]}")
-    parser = argparse.ArgumentParser(f"omniplanner {words[0]}", description=_COMMANDS[words[0]])
+    parser = _Parser(f"omniplanner {words[0]}", description=_COMMANDS[words[0]], allow_abbrev=False)
     command.add_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
-    args = parser.parse_intermixed_args(words[1:])
     try:
-        with Terminal(as_json=args.json) as terminal:
+        with Terminal("--json" in words, dict(command.NO_RESULT)) as terminal:
             try:
+                args = parser.parse_intermixed_args(words[1:])
+                if "date" in terminal.no_result:
+                    terminal.no_result["date"] = args.date
                 return int(command.run(args, terminal))
             except UserError as error:
                 return terminal.fail([error.problem])
@@ -60,7 +73,7 @@ def _run_command(words: list[str]) -> int:
     except BrokenPipeError:
         # The reader, such as `head`, has seen enough. This stops a second error at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return NO_RESULT
+        return FAILED
 
 
 def _open_window(words: list[str]) -> int:

@@ -2,10 +2,11 @@
 
 import argparse
 import textwrap
-from dataclasses import asdict
+from dataclasses import asdict, astuple
+from pathlib import Path
 
 from omniplanner.cli import inputs, options
-from omniplanner.cli.loading import about, read
+from omniplanner.cli.loading import about, asked_for, every_sku, read
 from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.problems import UserError
 from omniplanner.planning.backtest import SAMPLE, WEEKS, backtest
@@ -13,25 +14,43 @@ from omniplanner.planning.backtest.results import REPLAY_TITLES, Backtest
 from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Method
 
+NO_RESULT: dict[str, object] = {"calibration": None, "replay": None}
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_arguments(parser)
     add = parser.add_argument
     add("--method", type=Method, choices=list(Method), default=Method.HEURISTIC, help="for the replay")
-    add("--weeks", type=_count, default=WEEKS, metavar="N", help=f"test the last N weeks; default {WEEKS}")
-    add("--sample", type=_count, default=SAMPLE, metavar="N", help=f"test at most N products; default {SAMPLE}")
+    add(
+        "--weeks",
+        type=options.count,
+        default=WEEKS,
+        metavar="N",
+        help=f"test the last N weeks; default {WEEKS}",
+    )
+    add(
+        "--sample",
+        type=options.count,
+        default=SAMPLE,
+        metavar="N",
+        help=f"test at most N products; default {SAMPLE}",
+    )
     options.add_sku(parser)
     options.add_date(parser, "only sales before this date count")
     options.add_solving(parser)
+    options.add_output(parser)
 
 
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
+    options.check_output(args)
     reading = read(args, terminal)
-    how, skus = Options(args.method, args.coverage, args.workers), set(args.sku) if args.sku else None
+    how, skus = Options(args.method, args.coverage, args.workers), asked_for(args.sku, every_sku(reading.store))
     try:
         found = backtest(reading.store, args.date, how, terminal.progress, args.weeks, args.sample, skus)
     except UserError as error:
         return terminal.fail([*reading.problems, error.problem])  # the reading may say why sales are missing
+    if args.output:
+        _write(args.output, found)
     terminal.say("\n\n".join(textwrap.fill(sentence, 100) for sentence in found.sentences))
     if found.replay is not None:
         terminal.say("")
@@ -39,10 +58,13 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     return terminal.finish(about(reading.problems + found.problems, skus), _as_json(found))
 
 
-def _count(text: str) -> int:
-    if not text.isdecimal() or not int(text):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of at least 1")
-    return int(text)
+def _write(path: Path, found: Backtest) -> None:
+    from omniplanner.spreadsheets.writing import Field, Style, Table, write_table
+
+    styles = (Style.DATE, Style.COUNT, Style.RATE, Style.NUMBER, Style.NUMBER)
+    titles = ("Week from", "Products", "Within the 95% bound", "Units expected", "Units sold")
+    fields = list(map(Field, titles, styles))
+    write_table(path, Table("Backtest", fields, map(astuple, found.calibration.weeks), lead=found.sentences))
 
 
 def _as_json(found: Backtest) -> dict[str, object]:

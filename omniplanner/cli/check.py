@@ -6,25 +6,30 @@ from dataclasses import replace
 from datetime import date
 
 from omniplanner.cli import inputs, options
-from omniplanner.cli.loading import read
+from omniplanner.cli.loading import about, asked_for, every_sku, read
+from omniplanner.cli.products_file import write_products
 from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.columns import PRODUCT_COLUMNS, Kind, Value
 from omniplanner.domain.layers import Layers
-from omniplanner.domain.problems import Severity, UserError, counted
+from omniplanner.domain.problems import Severity, counted
+from omniplanner.domain.resolve import contradictions
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import NoRows, Reading, TableKind
 
 _SHOWN = ("sku", "name", "supplier", "price", "cost", "on_hand", "on_order", "store_demand", "online_demand")
+NO_RESULT: dict[str, object] = {"products": [], "sales": []}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_arguments(parser)
     options.add_sku(parser)
-    options.add_date(parser, "has no effect here, so that the options of plan also work")
+    options.add_date(parser, "the morning that dates are checked against")
+    options.add_output(parser)
 
 
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
+    options.check_output(args)
     try:
         reading = read(args, terminal)
     except NoRows as empty:
@@ -33,32 +38,28 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
         # Nothing is wrong with a template that has yet to be filled in.
         reading = Reading(Store(), [replace(empty.problem, severity=Severity.WARNING)])
     store = reading.store
-    known = {*store.products, *(store.sales.skus if store.sales else ())} if args.sku else set()
-    for sku in args.sku or ():
-        if sku not in known:
-            raise UserError(f"No product has the SKU “{sku}”.")
-    products = _products(store, args.sku)
-    result = _as_json(store, products, args.sku) if terminal.as_json else {}
+    skus = asked_for(args.sku, every_sku(store))
+    # They keep a product from being planned, but not from being read.
+    unplannable = [replace(each, severity=Severity.WARNING) for each in contradictions(store, args.date)]
+    problems = about(reading.problems + unplannable, skus)
+    products = _products(store, skus)
     usable = (
         products or store.sales or (not store.products and (store.orders or store.events or store.suppliers))
     )
-    if not usable and any(problem.severity is Severity.ERROR for problem in reading.problems):
-        return terminal.fail(reading.problems, result)
+    if not usable and any(problem.severity is Severity.ERROR for problem in problems):
+        return terminal.fail(problems)
+    if args.output:
+        write_products(args.output, products)
     if not terminal.as_json:
-        _print(terminal, store, products)
-    return terminal.finish(reading.problems, result)
+        _print(terminal, store, products, listed=not args.output)
+    return terminal.finish(problems, _as_json(store, products, skus) if terminal.as_json else {})
 
 
 def _products(store: Store, skus: Collection[str] | None) -> list[dict[str, Value]]:
     """With what their supplier and the store's settings give, but no default."""
     layers = Layers(store)
-    products = []
-    for sku in store.products:
-        if skus is None or sku in skus:
-            values, faults = layers.given(sku)
-            if not faults:
-                products.append(values | {"sku": sku})
-    return products
+    given = ((sku, *layers.given(sku)) for sku in store.products if skus is None or sku in skus)
+    return [values | {"sku": sku} for sku, values, faults in given if not faults]
 
 
 def _as_json(store: Store, products: list[dict[str, Value]], skus: Collection[str] | None) -> dict[str, object]:
@@ -102,9 +103,9 @@ def _sales(sales: Sales, skus: Collection[str] | None) -> list[dict[str, object]
     ]
 
 
-def _print(terminal: Terminal, store: Store, products: list[dict[str, Value]]) -> None:
+def _print(terminal: Terminal, store: Store, products: list[dict[str, Value]], listed: bool) -> None:
     columns = [PRODUCT_COLUMNS[key] for key in _SHOWN if any(key in each for each in products)]
-    if products:
+    if products and listed:
         rows = ([column.show(each.get(column.key)) for column in columns] for each in products)
         align = "".join("<" if column.kind is Kind.TEXT else ">" for column in columns)
         terminal.table([column.title for column in columns], rows, align)

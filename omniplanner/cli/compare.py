@@ -28,6 +28,7 @@ _COLUMNS = {
     "Order RMSE": ".2f",
     "Split RMSE": ".2f",
 }
+NO_RESULT: dict[str, object] = {"products": []}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,15 +36,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_sku(parser)
     options.add_date(parser)
     options.add_solving(parser)
-    parser.add_argument(
-        "-o", "--output", type=Path, metavar="OUT", help="write the table to OUT.xlsx or OUT.csv"
-    )
+    options.add_output(parser)
 
 
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
-    options.check_output(args, ".xlsx", ".csv")
+    options.check_output(args)
     store, problems = load_store(args, terminal, sample=True)
-    resolved = resolve(store, args.date, args.sku and dict.fromkeys(args.sku))
+    resolved = resolve(store, args.date, args.sku)
     how = Options(coverage=args.coverage, workers=args.workers)
     found = {}
     for product, comparison in compare_products(list(resolved.products.values()), how, terminal.progress):
@@ -56,7 +55,7 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
         problems + resolved.problems + [each for each in results if isinstance(each, Problem)], args.sku
     )
     if not products:
-        return terminal.fail(problems, {"products": []})
+        return terminal.fail(problems)
     rows = list(map(_row, products))
     if args.output:
         _write(args.output, rows)

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from omniplanner.cli import inputs, options
-from omniplanner.cli.loading import about, read
+from omniplanner.cli.loading import about, asked_for, every_sku, read
+from omniplanner.cli.products_file import write_products
 from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.columns import FLAT_PATTERN
-from omniplanner.domain.problems import Problem, Severity, UserError, counted
+from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.forecasting import with_estimates
 
@@ -21,34 +22,38 @@ _WITHOUT_SALES = {
     "online_pattern": FLAT_PATTERN,
 }
 _UNLISTED = Inputs()
+NO_RESULT: dict[str, object] = {"date": None, "products": []}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_arguments(parser)
     options.add_date(parser, "only sales before this date count")
     options.add_sku(parser)
+    options.add_output(parser)
 
 
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
+    options.check_output(args)
     reading = read(args, terminal)
     if reading.store.sales is None:
         message = "The files hold no sales. Give a shop's sales export, or a table with Date, SKU and Units."
         return terminal.fail([*reading.problems, Problem(Severity.ERROR, message)])
-    known = dict.fromkeys((*reading.store.products, *reading.store.sales.skus))
-    for sku in args.sku or ():
-        if sku not in known:
-            raise UserError(f"No product has the SKU “{sku}”.")
+    known = every_sku(reading.store)
+    asked = asked_for(args.sku, known)
     store, problems = with_estimates(reading.store, args.date, terminal.progress)
-    skus = list(dict.fromkeys(args.sku or known))
+    skus = asked or known
     products = [_as_json(store, sku) for sku in skus if sku in store.estimates]
     if store.estimates:
         problems += [_no_history(store, sku) for sku in skus if sku not in store.estimates]
-    problems = about(reading.problems + problems, args.sku and set(args.sku))
+    problems = about(reading.problems + problems, asked)
     result = {"date": args.date, "products": products}
     if not products:
-        return terminal.fail(problems, result)
-    titles = ("SKU", "Name", "Channel", "Units a day", "Variability", "Pattern, Monday first")
-    terminal.table(titles, (row for product in products for row in _rows(product)), "<<<>><")
+        return terminal.fail(problems)
+    if args.output:
+        write_products(args.output, products)
+    else:
+        titles = ("SKU", "Name", "Channel", "Units a day", "Variability", "Pattern, Monday first")
+        terminal.table(titles, (row for product in products for row in _rows(product)), "<<<>><")
     terminal.say(f"\nDemand of {counted(len(products), 'product')}, from the sales before {args.date}.")
     if given := sum(bool(product["given"]) for product in products):
         terminal.say(f"For {counted(given, 'product')}, a plan uses the values in your files instead.")

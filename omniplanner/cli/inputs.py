@@ -4,6 +4,7 @@ import argparse
 from datetime import date
 from pathlib import Path
 
+from omniplanner.cli import options
 from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.columns import DEFAULT_COLUMNS, Value
 from omniplanner.domain.problems import UserError
@@ -20,6 +21,7 @@ from omniplanner.spreadsheets.reading import (
 from omniplanner.spreadsheets.reading.defaults import column_called, no_such_setting
 from omniplanner.spreadsheets.reading.layouts.headers import Headers
 
+_OWN_FILES = (TableKind.ORDERS, TableKind.EVENTS, TableKind.SALES, TableKind.SUPPLIERS)
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 
@@ -28,8 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "files", nargs="*", type=Path, metavar="FILE", help="spreadsheets or exports; a later file's value wins"
     )
     add = parser.add_argument_group("more input").add_argument
-    for kind in (TableKind.ORDERS, TableKind.EVENTS, TableKind.SALES, TableKind.SUPPLIERS):
-        add(f"--{kind}", type=Path, metavar="F", help=f"the {kind.sheet} table, from a file of its own")
+    for kind in _OWN_FILES:
+        meaning = f"the {kind.sheet} table, from a file of its own; may be repeated"
+        add(f"--{kind}", type=Path, action="append", default=[], metavar="F", help=meaning)
     add("--default", action="append", metavar='"Lead time=3"', help="a store setting; may be repeated")
     add = parser.add_argument_group("how to read the files").add_argument
     add(
@@ -47,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a sales channel that is online, or all, or none; may be repeated; every other one is the store",
     )
     add("--sheet", metavar="NAME", help="the sheet to read")
-    add("--header-row", type=_row, metavar="N", help="the row that holds the headers")
+    add("--header-row", type=options.count, metavar="N", help="the row that holds the headers")
     add("--decimal", choices=_DECIMALS, metavar="point|comma", help="the decimal mark")
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="the order of day, month and year")
     add("--encoding", metavar="NAME", help="of a text file, such as utf-8 or cp1252")
@@ -73,12 +76,16 @@ def sources(args: argparse.Namespace) -> Sources:
         encoding=args.encoding,
         online_channels=_channels(args.online_channel),
     )
+    own = {kind: getattr(args, kind) for kind in _OWN_FILES}
+    orders, events, sales, suppliers = (paths[-1] if paths else None for paths in own.values())
+    earlier = {path: Choices(kind=kind) for kind, paths in own.items() for path in paths[:-1]}
     return Sources(
-        files=tuple(args.files),
-        orders=args.orders,
-        events=args.events,
-        sales=args.sales,
-        suppliers=args.suppliers,
+        files=(*args.files, *earlier),
+        orders=orders,
+        events=events,
+        sales=sales,
+        suppliers=suppliers,
+        choices=earlier,
         defaults=dict(map(_default, args.default or ())),
         location=args.location,
         added_location=args.add_location,
@@ -123,9 +130,3 @@ def _channels(names: list[str] | None) -> tuple[str, ...] | None:
     if names is None:
         return None
     return tuple(EVERY_CHANNEL if name == "all" else name for name in names if name != "none")
-
-
-def _row(text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a row number")
-    return int(text)

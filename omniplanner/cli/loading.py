@@ -1,15 +1,16 @@
 """The store that a planning command works on."""
 
 import argparse
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from omniplanner.cli import inputs
 from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.problems import Problem, UserError
-from omniplanner.domain.store import Store
+from omniplanner.domain.store import Inputs, Store
 from omniplanner.forecasting import with_estimates
 from omniplanner.spreadsheets.reading import Reading, read_store
+from omniplanner.spreadsheets.reading.catalogue import Catalogue
 
 
 def read(args: argparse.Namespace, terminal: Terminal, sample: bool = False) -> Reading:
@@ -26,7 +27,8 @@ def read(args: argparse.Namespace, terminal: Terminal, sample: bool = False) -> 
     if len(stores) > 1:
         raise UserError("Give one store file at a time.", stores[1].name)
     store = load(stores[0])
-    sources = replace(inputs.sources(args), files=tuple(path for path in args.files if path != stores[0]))
+    sources = inputs.sources(args)
+    sources = replace(sources, files=tuple(path for path in sources.files if path != stores[0]))
     reading = read_store(sources, terminal.progress, store)
     # Planning reports an unreadable cell for as long as nothing is typed over it.
     everyone = (*store.products.values(), *store.suppliers.values(), store.settings)
@@ -45,11 +47,26 @@ def load_store(
         raise UserError(
             f"The files hold no products. Add a product list or a shop's product export. {cure}".strip()
         )
-    for sku in args.sku or ():
-        if sku not in reading.store.products:
-            raise UserError(f"No product has the SKU “{sku}”.")
+    args.sku = asked_for(args.sku, reading.store.products)
     store, problems = with_estimates(reading.store, args.date, terminal.progress)
     return store, reading.problems + problems
+
+
+def every_sku(store: Store) -> list[str]:
+    """Those of the products, and then those that only the sales know."""
+    return list(dict.fromkeys((*store.products, *(store.sales.skus if store.sales else ()))))
+
+
+def asked_for(skus: Sequence[str] | None, known: Iterable[str]) -> list[str] | None:
+    """The SKUs given with --sku, each once and spelt as in the files."""
+    if not skus:
+        return None
+    catalogue = Catalogue(dict.fromkeys(known, Inputs()))
+    found = {sku: catalogue.find(sku) for sku in skus}
+    for sku, match in found.items():
+        if match is None:
+            raise UserError(f"No product has the SKU “{sku}”.{catalogue.hint([sku])}")
+    return list(dict.fromkeys(filter(None, found.values())))
 
 
 def about(problems: Iterable[Problem], skus: Collection[str] | None) -> list[Problem]:

@@ -2,6 +2,7 @@
 
 import argparse
 from datetime import date
+from pathlib import Path
 
 from omniplanner.domain.problems import UserError
 
@@ -20,18 +21,24 @@ def add_solving(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--coverage", type=_coverage, metavar="0.999", help="where demand distributions are cut"
     )
-    parser.add_argument("--workers", type=_workers, metavar="N", help="solver threads; default all cores")
+    parser.add_argument("--workers", type=count, metavar="N", help="solver threads; default all cores")
 
 
-def check_output(args: argparse.Namespace, *suffixes: str) -> None:
+def add_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="OUT", help="write the result to OUT.xlsx or OUT.csv"
+    )
+
+
+def check_output(args: argparse.Namespace) -> None:
     """Refuse a name for -o that cannot be used, before any long work."""
     output = args.output
     if output is None:
         return
-    if output.suffix.lower() not in suffixes:
-        raise UserError(f"The name after -o must end in {' or '.join(suffixes)}.", str(output))
-    given = [*args.files, args.orders, args.events, args.sales, args.suppliers]
-    if output.exists() and any(path and path.exists() and output.samefile(path) for path in given):
+    if output.suffix.lower() not in (".xlsx", ".csv"):
+        raise UserError("The name after -o must end in .xlsx or .csv.", str(output))
+    given = [*args.files, *args.orders, *args.events, *args.sales, *args.suppliers]
+    if output.exists() and any(path.exists() and output.samefile(path) for path in given):
         raise UserError(
             "That is one of the input files, which would be lost. Choose another name.", str(output)
         )
@@ -56,7 +63,7 @@ def _coverage(text: str) -> float:
     raise argparse.ArgumentTypeError(f"{text!r} is not a probability above 0 and up to 1, such as 0.999")
 
 
-def _workers(text: str) -> int:
+def count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of at least 1")
     return int(text)

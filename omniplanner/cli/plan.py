@@ -19,6 +19,7 @@ from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.solvers.results import Method
 
 _MOST_POLICIES = 200  # more look-up tables would make a workbook that is slow to write and to open
+NO_RESULT: dict[str, object] = {"date": None, "products": []}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,13 +33,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--budget", type=_amount, metavar="AMOUNT", help="the most that today's orders may cost"
     )
     options.add_solving(parser)
-    parser.add_argument(
-        "-o", "--output", type=Path, metavar="OUT", help="write the plan to OUT.xlsx or OUT.csv"
-    )
+    options.add_output(parser)
 
 
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
-    options.check_output(args, ".xlsx", ".csv")
+    options.check_output(args)
     store, problems = load_store(args, terminal, sample=True)
     how = Options(args.method, args.coverage, args.workers)
     skus = set(args.sku) if args.sku else None
@@ -51,7 +50,7 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     plan = Plan(args.date, lines, about(problems + final.problems, skus))
     result = {"date": plan.date, "products": list(map(_as_json, lines.values())) if terminal.as_json else []}
     if not lines:
-        return terminal.fail(plan.problems, result)
+        return terminal.fail(plan.problems)
     told = _write(args, store, plan, how, terminal) if args.output else []
     if not terminal.as_json:
         _print(terminal, plan, args.output)

@@ -7,6 +7,8 @@ from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.problems import UserError
 from omniplanner.spreadsheets.writing.template import would_lose_work, write_template
 
+NO_RESULT: dict[str, object] = {"file": None}
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("output", type=Path, metavar="OUT.xlsx", help="the workbook to write")

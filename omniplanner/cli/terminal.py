@@ -13,7 +13,7 @@ from typing import Any, Self
 from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.progress import Progress
 
-ALL_USED, SOME_REFUSED, NO_RESULT = 0, 1, 2
+ALL_USED, SOME_REFUSED, FAILED = 0, 1, 2
 _QUIET_SECONDS = 1.0  # a shorter stage shows no progress bar
 _MOST_PRINTED = 200
 
@@ -21,8 +21,9 @@ _MOST_PRINTED = 200
 class Terminal:
     """One command's output."""
 
-    def __init__(self, as_json: bool) -> None:
+    def __init__(self, as_json: bool, no_result: dict[str, object]) -> None:
         self.as_json = as_json
+        self.no_result = no_result  # the JSON keys that even a failure has
         self.progress = Progress(self._show_progress)
         self._lock = Lock()
         self._stage = ""
@@ -54,10 +55,10 @@ class Terminal:
             print(json.dumps({**result, "problems": listed}, default=date.isoformat, allow_nan=False))
         return SOME_REFUSED if any(problem.severity is Severity.ERROR for problem in problems) else ALL_USED
 
-    def fail(self, problems: Sequence[Problem], result: Mapping[str, object] | None = None) -> int:
+    def fail(self, problems: Sequence[Problem]) -> int:
         """Say why there is no result."""
-        self.finish(problems, result or {})
-        return NO_RESULT
+        self.finish(problems, self.no_result)
+        return FAILED
 
     def table(self, titles: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
         """Print a table, unless the result goes out as JSON. `align` has a `<` or `>` for each column."""

@@ -10,7 +10,7 @@ from typing import Any
 
 from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS, SETTING_COLUMNS
 from omniplanner.domain.dated import HORIZON, EventFactors, arrivals
-from omniplanner.domain.layers import Layers
+from omniplanner.domain.layers import Layers, Source
 from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.domain.product import Demand, Product
 from omniplanner.domain.schedule import Schedule
@@ -19,6 +19,7 @@ from omniplanner.domain.store import OpenOrder, Store
 _COLUMNS = PRODUCT_COLUMNS | SETTING_COLUMNS
 _DEFAULTS: dict[str, Any] = {key: column.default for key, column in _COLUMNS.items()}
 _ASSUMED = frozenset(key for key, column in PRODUCT_COLUMNS.items() if column.assumed)
+_ABOVE = {Source.SUPPLIER: " for its supplier", Source.STORE: " in the store's settings"}
 _DAYS_A_YEAR = 365
 
 # What is missing, and the cure, for each input that has no default.
@@ -48,12 +49,25 @@ def resolve(store: Store, today: date, skus: Iterable[str] | None = None) -> Res
     return Resolved(resolver.products, resolver.refused, resolver.problems())
 
 
+def contradictions(store: Store, today: date) -> list[Problem]:
+    """The values that were read but do not go together, whatever is still missing."""
+    resolver = _Resolver(store, today)
+    errors: list[Problem] = []
+    layers = Layers(store)
+    for sku in store.products:
+        given, faults = layers.given(sku)
+        if not faults:
+            resolver.schedule(sku, _DEFAULTS | given, errors)
+    return errors
+
+
 @lru_cache(maxsize=4096)
 def _scaled(pattern: tuple[float, ...]) -> tuple[float, ...]:
     if len(set(pattern)) == 1:
         return FLAT_PATTERN
-    mean = math.fsum(pattern) / 7
-    return tuple(weight / mean for weight in pattern)
+    shares = [weight / max(pattern) for weight in pattern]  # so that no weight is too large or small to add
+    mean = math.fsum(shares) / 7
+    return tuple(share / mean for share in shares)
 
 
 _weekly = lru_cache(maxsize=1024)(Schedule.weekly)
@@ -80,7 +94,7 @@ class _Resolver:
         if given.get("cost") == 0:
             del given["cost"]
         values = _DEFAULTS | given
-        schedule = self._schedule(sku, values, errors)
+        schedule = self.schedule(sku, values, errors)
         if errors:
             self._errors.update(dict.fromkeys(errors))
         else:
@@ -126,19 +140,22 @@ class _Resolver:
         message = f"{counted(len(errors), 'product')} cannot be planned, because no file gives {what}. {cure}"
         return [Problem(Severity.ERROR, message, errors[0].file, errors[0].sheet)]
 
-    def _schedule(self, sku: str, values: dict[str, Any], errors: list[Problem]) -> Schedule:
+    def schedule(self, sku: str, values: dict[str, Any], errors: list[Problem]) -> Schedule:
         """The strongest layer that says when to order decides between Order days and Order every."""
         if values["order_every"] or values["next_order"]:
             keys = ("order_days", "order_every", "next_order")
-            layer = next(each for _, each in self._layers.stack(sku) if any(key in each for key in keys))
+            source, layer = next(each for each in self._layers.stack(sku) if each[1].keys() & keys)
+            where = _ABOVE.get(source, "")
             if "order_days" in layer and "order_every" in layer:
-                message = "Both Order days and Order every are given. Keep one of them."
+                message = f"Both Order days and Order every are given{where}. Keep one of them."
                 errors.append(self._error(sku, "order_every", message))
             elif "order_days" in layer and "next_order" not in layer:
                 values["order_every"] = None
             elif not (values["order_every"] and values["next_order"]):
                 key = "next_order" if values["order_every"] else "order_every"
-                message = "Order every and Next order go together. Give both, or use Order days instead."
+                message = (
+                    f"Order every and Next order go together. Give both{where}, or use Order days instead."
+                )
                 errors.append(self._error(sku, key, message))
             elif (values["next_order"] - self._today).days > HORIZON:
                 message = f"Next order is {values['next_order']}, over two years from now. Correct that date."

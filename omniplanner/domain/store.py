@@ -10,6 +10,7 @@ from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.purchases import PurchaseOrder, Receipt, Rise
 from omniplanner.domain.sales import Sales
 
+_INTERVAL = frozenset({"order_every", "next_order"})
 WHOLE_ROW = ""  # the key in `Inputs.unreadable` for a fault that no single cell cures
 
 
@@ -35,7 +36,16 @@ class Inputs:
 
     @property
     def values(self) -> Mapping[str, Value]:
-        return {**self.read, **self.typed} if self.typed else self.read
+        """A typed way of ordering replaces the file's other way, since one row cannot have both."""
+        typed = self.typed
+        if not typed:
+            return self.read
+        values = {**self.read, **typed}
+        if "order_days" in typed and not typed.keys() & _INTERVAL:
+            return {key: value for key, value in values.items() if key not in _INTERVAL}
+        if typed.keys() & _INTERVAL and not ("order_days" in typed and "order_every" in typed):
+            values.pop("order_days", None)
+        return values
 
     @property
     def faults(self) -> dict[str, Problem]:

@@ -11,6 +11,7 @@ from omniplanner.solvers.results import Comparison, Figures, Method, Policy, Pol
 from omniplanner.solvers.rules import ExactRule, HeuristicRule, LookaheadRule, Rule
 from omniplanner.solvers.visits import Tables, Visits, simulated, stationary, tables_of
 
+_MOST_WORK = 2e9
 _Tallies = defaultdict[str, list[float]]  # each figure's expected value on each day of the cycle
 
 
@@ -44,11 +45,13 @@ def _evaluate(
 ) -> tuple[Policy, _Tallies]:
     tallies: _Tallies = defaultdict(list)
     mornings = []
-    for day, visits in enumerate(stationary(cycle, tables) if tables else simulated(cycle, rule)):
-        _tally(cycle, day, visits, rule, other, tallies)
-        mornings.append(
-            (np.bincount(visits.states.stock, visits.chances).astype(float), _usual_pipeline(visits))
-        )
+    effort = max(rule.effort, (other or rule).effort)
+    for day, visits in enumerate(stationary(cycle, tables) if tables else simulated(cycle, rule, effort)):
+        _tally(cycle, day, visits, rule, tallies)
+        if other is not None:
+            _tally_errors(cycle, day, visits.thinned(_affordable(cycle, other)), rule, other, tallies)
+        frequency = np.bincount(visits.states.stock, visits.chances).astype(float)
+        mornings.append((frequency, _usual_pipeline(visits)))
     levels = max(cycle.shown + 1, *(len(frequency) for frequency, _ in mornings))
     if tables is not None:
         levels = max(levels, tables.layout.position_bound + 1)
@@ -56,28 +59,39 @@ def _evaluate(
     return Policy(rule.method, days, _figures(cycle, tallies), simulated=tables is None), tallies
 
 
-def _tally(cycle: Cycle, day: int, visits: Visits, rule: Rule, other: Rule | None, tallies: _Tallies) -> None:
+def _affordable(cycle: Cycle, rule: Rule) -> int:
+    """For how many states of each order day a rule may be asked."""
+    return max(50, int(_MOST_WORK / rule.effort / len(cycle.order_days)))
+
+
+def _tally(cycle: Cycle, day: int, visits: Visits, rule: Rule, tallies: _Tallies) -> None:
     states, chances = visits
     record = cycle.days[day]
-
-    def note(key: str, values: Floats | Ints) -> None:
-        tallies[key].append(float(chances @ values))
-
     if record["orders"]:
         orders = rule.orders(day, states)
-        note("orders", np.sign(orders))
-        if other is not None:
-            note("order_error", (orders - other.orders(day, states)) ** 2)
+        tallies["orders"].append(float(chances @ np.sign(orders)))
         states = states.after(orders, cycle.product.lead_time)
     shelf = rule.shelves(day, states)
-    if other is not None:
-        note("split_error", (shelf - other.shelves(day, states)) ** 2)
     for channel, units in (("store", shelf), ("online", states.stock - shelf)):
         tail = cycle.tail(record, channel)
         enough = np.minimum(units, len(tail) - 1)
-        note(f"{channel}_units", units)
-        note(f"{channel}_short", tail[enough])
-        note(f"{channel}_lost", tail[::-1].cumsum()[::-1][enough])
+        for key, values in (
+            ("units", units),
+            ("short", tail[enough]),
+            ("lost", tail[::-1].cumsum()[::-1][enough]),
+        ):
+            tallies[f"{channel}_{key}"].append(float(chances @ values))
+
+
+def _tally_errors(cycle: Cycle, day: int, visits: Visits, rule: Rule, other: Rule, tallies: _Tallies) -> None:
+    states, chances = visits
+    if cycle.days[day]["orders"]:
+        orders = rule.orders(day, states)
+        tallies["order_error"].append(float(chances @ (orders - other.orders(day, states)) ** 2))
+        states = states.after(orders, cycle.product.lead_time)
+    tallies["split_error"].append(
+        float(chances @ (rule.shelves(day, states) - other.shelves(day, states)) ** 2)
+    )
 
 
 def _figures(cycle: Cycle, tallies: _Tallies) -> Figures:
@@ -128,7 +142,7 @@ def _usual_pipeline(visits: Visits) -> Ints:
 
 def _policy_day(cycle: Cycle, rule: Rule, day: int, levels: int, frequency: Floats, usual: Ints) -> PolicyDay:
     states = States(np.arange(levels), np.zeros(levels, np.int64), usual[None])
-    orders = rule.orders(day, states) if cycle.days[day]["orders"] else None
+    orders = _order_table(cycle, rule, day, states) if cycle.days[day]["orders"] else None
     if orders is not None and cycle.product.lead_time > 0:
         states = states.after(orders, cycle.product.lead_time)
     return PolicyDay(
@@ -138,3 +152,14 @@ def _policy_day(cycle: Cycle, rule: Rule, day: int, levels: int, frequency: Floa
         orders=orders,
         shelves=rule.shelves(day, states),
     )
+
+
+def _order_table(cycle: Cycle, rule: Rule, day: int, states: States) -> Ints:
+    """Where asking for every stock level would take too long, whole packs are interpolated between some."""
+    most = _affordable(cycle, rule)
+    if len(states.stock) <= most:
+        return rule.orders(day, states)
+    asked = states.take(np.linspace(0, len(states.stock) - 1, most).astype(np.intp))
+    pack = cycle.product.case_pack
+    orders: Ints = np.interp(states.stock, asked.stock, rule.orders(day, asked)).astype(np.int64) // pack * pack
+    return orders * (orders >= cycle.product.smallest_order)

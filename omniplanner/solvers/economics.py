@@ -22,7 +22,7 @@ def sells_in_store(product: Product) -> bool:
 def serves_online(product: Product) -> bool:
     """Whether an online sale beats keeping the unit, which saves buying one if the store is restocked."""
     restocked = sells_in_store(product) and not product.discontinued and store_sale(product) > product.cost
-    return product.online.mean == 0 or online_sale(product) > (product.cost if restocked else 0)
+    return product.online.mean == 0 or online_sale(product) >= (product.cost if restocked else 0)
 
 
 def holding_cost(product: Product) -> float:

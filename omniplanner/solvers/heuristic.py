@@ -45,7 +45,7 @@ def order_terms(product: Product, day: int) -> tuple[OrderTerms, list[float], li
     store_margin = economics.store_sale(product) - product.cost
     online_margin = economics.online_sale(product) - product.cost
     store_counts = economics.sells_in_store(product) and store_margin > 0
-    online_counts = online.mean > 0 and online_margin > 0
+    online_counts = online.mean > 0 and online_margin >= 0
     capacity = math.inf if product.shelf_capacity is None else product.shelf_capacity
     in_store = [min(store.mean_on(each, weekday), capacity) * store_counts for each in days]
     by_web = [online.mean_on(each, weekday) * online_counts for each in days]
@@ -57,12 +57,12 @@ def order_terms(product: Product, day: int) -> tuple[OrderTerms, list[float], li
     usual = min(store.mean, capacity) * store_counts + online.mean * online_counts
     margin = _margin(product) if store_counts else max(online_margin, 0.0)
     holding = economics.holding_cost(product)
-    z = _safety_factor(margin, review * holding)
+    z = _safety_factor(margin, review * product.backroom_holding_cost)
     # Online customers cannot buy the shelf minimum, so it comes on top of the safety stock that they warrant.
     reserve = 0.0
     shown = min(product.shelf_minimum, capacity)
     if shown and online_counts and online_margin * online.mean > shown * product.shelf_holding_cost:
-        online_z = _safety_factor(online_margin * online.mean / usual, review * holding)
+        online_z = _safety_factor(online_margin * online.mean / usual, review * product.backroom_holding_cost)
         reserve = shown - max(0.0, z - online_z) * math.sqrt(variance[-1])
     limit = product.position_limit
     terms = OrderTerms(

@@ -1,5 +1,6 @@
 """Each method as a long-run rule: the order and the shelf for many states at once."""
 
+import math
 from dataclasses import replace
 from typing import Protocol
 
@@ -10,8 +11,10 @@ from omniplanner.solvers.cycle import Cycle, Layout, States
 from omniplanner.solvers.formulas import heuristic_shelf
 from omniplanner.solvers.mdp import cache
 from omniplanner.solvers.mdp.records import Ints, Request
-from omniplanner.solvers.results import Method, SolverError
+from omniplanner.solvers.results import Method, TooLarge
 from omniplanner.solvers.solving import Solution, flag, solve
+
+SELLS_TOO_MUCH = "This product sells too much for its long-run policy to be worked out."
 
 
 class Rule(Protocol):
@@ -97,10 +100,14 @@ class LookaheadRule:
         top = max(cycle.shown, 2 * cycle.likely_position)
         solved = ExactRule.solve(Cycle(at_once, cycle.coverage, cycle.progress), Request(least_top=top))
         if solved is None:
-            raise SolverError("This product sells too much for its long-run policy to be worked out.")
+            raise TooLarge(SELLS_TOO_MUCH)
         self._solved = solved
         demands = cycle.days["store_most"].max() + cycle.days["online_most"].max()
-        self.effort = float(cycle.likely_position * (product.lead_time * demands + solved.order_bound) / 2)
+        spread = max(product.store.variability, product.online.variability)
+        levels = 20 + 14 * math.sqrt(product.lead_time * product.daily_demand * spread)  # that stock may reach
+        self.effort = levels * float(
+            product.lead_time * demands / 2 + 2 * solved.order_bound / product.case_pack
+        )
 
     def orders(self, day: int, states: States) -> Ints:
         cycle, solved = self._cycle, self._solved

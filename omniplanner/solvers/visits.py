@@ -9,13 +9,14 @@ import numpy as np
 from omniplanner.solvers import economics
 from omniplanner.solvers.cycle import Cycle, Layout, States
 from omniplanner.solvers.mdp.records import Floats, Ints, Records
-from omniplanner.solvers.results import SolverError
-from omniplanner.solvers.rules import ExactRule, Rule
+from omniplanner.solvers.results import SolverError, TooLarge
+from omniplanner.solvers.rules import SELLS_TOO_MUCH, ExactRule, Rule
 from omniplanner.solvers.solving import flag
 
 _MOST_WORK = 3e9  # to tabulate a rule, to carry a distribution through one cycle, or to simulate
 _SETTLED = 1e-11  # how much probability may still move in a cycle
 _PLAIN_CYCLES = 25
+_MOST_RUNS = 256
 _RARE = 1e-14
 
 
@@ -24,6 +25,13 @@ class Visits(NamedTuple):
 
     states: States
     chances: Floats
+
+    def thinned(self, most: int) -> "Visits":
+        """At most so many states, picked at even steps of their cumulative chance."""
+        if len(self.chances) <= most:
+            return self
+        picked = np.searchsorted(self.chances.cumsum(), (np.arange(most) + 0.5) / most)
+        return Visits(self.states.take(picked), np.full(most, 1 / most))
 
 
 class Tables(NamedTuple):
@@ -37,9 +45,11 @@ def tables_of(cycle: Cycle, rule: Rule) -> Tables | None:
     if isinstance(rule, ExactRule):
         return Tables(rule.layout, rule.order_table, rule.shelf_table)
     order = position = 0
+    work = 0.0
     while layout := cycle.layout(order, position, max(position, cycle.product.on_hand), _MOST_WORK):
         mornings = {day: layout.states(cycle.days["in_transit"][day]) for day in cycle.order_days}
-        if sum(len(states.stock) for states in mornings.values()) * rule.effort > _MOST_WORK:
+        work += sum(len(states.stock) for states in mornings.values()) * rule.effort
+        if work > _MOST_WORK:
             break
         orders = np.zeros(layout.offsets[-1], np.int32)
         for day, states in mornings.items():
@@ -94,15 +104,16 @@ def stationary(cycle: Cycle, tables: Tables) -> Iterator[Visits]:
         chances = advance(chances, day, day + 1)
 
 
-def simulated(cycle: Cycle, rule: Rule) -> Iterator[Visits]:
-    """Each day's visits over many seeded runs side by side. Every rule meets the same demand."""
+def simulated(cycle: Cycle, rule: Rule, effort: float) -> Iterator[Visits]:
+    """Each day's visits over seeded runs side by side. With the same `effort`, rules meet the same demand."""
     product, length = cycle.product, len(cycle.days)
     lot = max(product.smallest_order, economics.economic_order(product, product.daily_demand))
     turnover = product.lead_time + product.schedule.period + min(lot / (product.daily_demand or 1), 365)
     warm_up, measured = math.ceil(4 * turnover / length), math.ceil(max(6 * turnover, 700) / length)
-    affordable = _MOST_WORK / rule.effort / ((warm_up + measured) * len(cycle.order_days))
-    most_runs = 256
-    runs = int(min(max(affordable, 8), most_runs))
+    affordable = _MOST_WORK / effort / ((warm_up + measured) * len(cycle.order_days))
+    if affordable < 1:
+        raise TooLarge(SELLS_TOO_MUCH)
+    runs = int(min(affordable, _MOST_RUNS))
     random = np.random.default_rng(0)
     pipelines = np.zeros((runs, cycle.days["in_transit"][0]), np.int64)
     states = States(np.full(runs, product.on_hand), np.arange(runs), pipelines)
@@ -115,7 +126,7 @@ def simulated(cycle: Cycle, rule: Rule) -> Iterator[Visits]:
         if day["orders"]:
             states = states.after(rule.orders(number % length, states), product.lead_time)
         shelf = rule.shelves(number % length, states)
-        draws = random.random((2, most_runs))[:, :runs]
+        draws = random.random((2, _MOST_RUNS))[:, :runs]
         sold = np.minimum(shelf, _demand(cycle, day, "store", draws[0]))
         sold += np.minimum(states.stock - shelf, _demand(cycle, day, "online", draws[1]))
         stock, pipelines = states.stock - sold, states.pipelines

@@ -127,3 +127,38 @@ def test_the_heuristic_needs_neither_qt_nor_numba(products):
     done = subprocess.run([sys.executable, "-c", code, products], cwd=root, capture_output=True, text=True)
     assert "3 products planned" in done.stdout
     assert done.stdout.splitlines()[-1] == "[]"
+
+
+def test_a_repeated_file_option_reads_every_file(run, products, tmp_path):
+    words = []
+    for name, row in (("one", "0017,50"), ("two", "jam,5")):
+        (tmp_path / name).write_text(f"SKU,Quantity,Date\n{row},2027-01-05\n")
+        words += ["--orders", tmp_path / name]
+    assert [order["quantity"] for order in run("check", products, *words)["orders"]] == [50, 5]
+    assert run("plan", products, *words)["products"][0]["order"] == 0
+
+
+def test_a_wrong_option_still_prints_the_commands_json(run, products):
+    result = run("plan", products, "--method", "best", status=2)
+    assert (result["products"], "--method" in result["problems"][0]["message"]) == ([], True)
+    assert run("plan", "missing.csv", status=2)["date"] == "2027-01-04"
+
+
+def test_check_warns_of_what_plan_refuses(run, products):
+    products.write_text("SKU,Order days,Order every\nA,Mon,3\nB,Mon,\n")
+    assert [(each["severity"], each["cell"]) for each in run("check", products)["problems"]] == [
+        ("warning", "C2")
+    ]
+    assert list(by_sku(run("check", products, "--sku", "b"))) == ["B"]
+
+
+@pytest.mark.parametrize("name", ["out.csv", "out.xlsx"])
+def test_check_demand_and_backtest_write_their_results(run, tmp_path, name):
+    book, out = tmp_path / "sample.xlsx", tmp_path / name
+    run("plan", "-o", book)
+    assert run("check", book, "-o", out)["products"] == run("check", out)["products"]
+    estimated = run("demand", book, "-o", out)["products"][0]
+    assert run("check", out)["products"][0]["store_demand"] == pytest.approx(estimated["store_demand"])
+    out.unlink()
+    run("backtest", book, "--weeks", 2, "--sample", 3, "-o", out)
+    assert out.stat().st_size

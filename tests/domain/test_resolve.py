@@ -128,3 +128,14 @@ def test_an_unreadable_cell_never_takes_a_default():
 def test_an_order_placed_today_closes_today_only():
     assert not product(ordered_on={"mug": MONDAY}).orders_today
     assert product(ordered_on={"mug": MONDAY}, today=day(7)).orders_today
+
+
+def test_a_typed_setting_replaces_the_files_way_of_ordering():
+    settings = Inputs({"order_days": (2,)}, {"order_every": 14, "next_order": MONDAY})
+    assert product(settings=settings).schedule.period == 14
+    assert product(settings=Inputs(settings.typed, settings.read)).schedule.days == (2,)
+
+
+@pytest.mark.parametrize("weight", [1e308, 5e-324])
+def test_a_pattern_of_any_size_is_scaled(weight):
+    assert product({"store_pattern": (weight, weight, 0, 0, 0, 0, 0)}).store.pattern[:3] == (3.5, 3.5, 0)

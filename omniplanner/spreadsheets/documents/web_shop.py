@@ -23,8 +23,7 @@ _REFUSALS = {
 def write_web_shop(path: str | Path, plan: Plan, store: Store) -> list[Problem]:
     """Write SKU and Quantity (the backroom) for every planned product, and return any warnings.
 
-    A program reads this file and matches SKUs letter for letter. So, unlike every other CSV, it has no
-    byte-order mark and no `'` before a SKU that looks like a formula.
+    A program reads this file, so unlike every other CSV it has no byte-order mark.
     """
     if store.web_shop in _REFUSALS:
         raise UserError(_REFUSALS[store.web_shop])
@@ -32,7 +31,7 @@ def write_web_shop(path: str | Path, plan: Plan, store: Store) -> list[Problem]:
     with atomic_write(path) as file:
         writer = csv.writer(codecs.getwriter("utf-8")(file, "replace"))
         writer.writerow(("SKU", "Quantity"))
-        writer.writerows((line.sku, line.backroom) for line in plan.lines.values())
+        writer.writerows((guard_csv(line.sku), line.backroom) for line in plan.lines.values())
     warnings = []
     if missing := [sku for sku in store.products if sku not in plan.lines]:
         warnings.append(
@@ -41,6 +40,12 @@ def write_web_shop(path: str | Path, plan: Plan, store: Store) -> list[Problem]:
         )
     if risky := [sku for sku in plan.lines if guard_csv(sku) != sku]:
         warnings.append(
-            f"A spreadsheet would take the SKU {risky[0]} for a formula. Upload the file without opening it."
+            f"A spreadsheet would take the SKU {risky[0]} for a formula, so it has a ' before it. "
+            "The web shop may not recognise it: set that product's count by hand."
+        )
+    if early := sum(line.backroom > line.product.on_hand for line in plan.lines.values()):
+        warnings.append(
+            f"For {counted(early, 'product')} the file counts on a delivery that is due today. "
+            "Upload it once that has come, or move the delivery and save again."
         )
     return [Problem(Severity.WARNING, warning, str(path)) for warning in warnings]

@@ -8,7 +8,8 @@ from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.domain.store import WHOLE_ROW, Event, Inputs, OpenOrder
 from omniplanner.spreadsheets.reading.catalogue import Catalogue
 from omniplanner.spreadsheets.reading.layouts.synonyms import COLUMNS
-from omniplanner.spreadsheets.reading.parsing.text import quoted
+from omniplanner.spreadsheets.reading.outstanding import outstanding
+from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, quoted
 from omniplanner.spreadsheets.reading.products import identities
 from omniplanner.spreadsheets.reading.records import records
 from omniplanner.spreadsheets.reading.remarks import listed
@@ -68,9 +69,20 @@ class Dated:
                 self._hold(table, sku, fault)
             elif sku and self._catalogue.products and sku not in self._catalogue.products:
                 unknown[index] = sku
-            else:
-                yield sku, dict(row.read)
+            elif values := self._still_open(table, index, sku, dict(row.read)):
+                yield sku, values
         self._report_unknown(table, unknown)
+
+    def _still_open(self, table: Table, index: int, sku: str | None, values: dict[str, Any]) -> dict[str, Any]:
+        """The row's values, less what has been received. Nothing if that is all of it."""
+        if "received" not in table.fields:
+            return values
+        try:
+            left = outstanding(table, index, values["quantity"])
+        except Unreadable as fault:
+            self._hold(table, sku, table.error(index, "received", str(fault), sku))
+            return {}
+        return values | {"quantity": left} if left else {}
 
     def _hold(self, table: Table, sku: str | None, fault: Problem) -> None:
         if sku and sku in self._catalogue.products:
@@ -100,6 +112,12 @@ def _incomplete(table: Table, index: int, row: Inputs, sku: str | None) -> Probl
     for key, column in COLUMNS[table.kind].items():
         if column.blank == "required" and values.get(key) is None:
             return table.error(index, key, f"{column.title} is blank. Fill it in, or delete the row.", sku)
+    if sku is None and "scope" in table.fields and (scope := clean(table.fields["scope"][index])):
+        message = (
+            f"This event is for {quoted(scope)}, but an event is for one product or for all. "
+            "Give each of those products a row with its SKU."
+        )
+        return table.error(index, "scope", message)
     if "end" in values and values["end"] < values["start"]:
         message = (
             f"This event ends on {values['end']}, before it starts on {values['start']}. Correct the dates."

@@ -8,7 +8,7 @@ import numpy as np
 
 from omniplanner.domain.columns import DEFAULT_COLUMNS
 from omniplanner.domain.layers import supplier_key
-from omniplanner.domain.problems import Problem
+from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.store import WHOLE_ROW, Inputs, Origin
 from omniplanner.spreadsheets.reading.layouts.headers import Headers
 from omniplanner.spreadsheets.reading.layouts.synonyms import headers_of
@@ -77,6 +77,11 @@ def read_suppliers(tables: Sequence[Table], base: Mapping[str, Inputs]) -> dict[
     suppliers = dict(base)
     for table in tables:
         seen: dict[str, int] = {}
+        if "minimum_order_value" not in table.fields and table.filled(["minimum_order"]).any():
+            message = (
+                "Minimum order is read as units of each product. For an amount, call it Minimum order value."
+            )
+            table.say(Severity.WARNING, message, f"{table.letters['minimum_order']}{table.header_row}")
         for index, row in enumerate(records(table, None)):
             given = row.read.get("supplier")
             if given is None:

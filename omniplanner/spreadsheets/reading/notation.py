@@ -90,15 +90,14 @@ def _decimal(table: Table, role: str, column: _Evidence, in_file: _Evidence) -> 
     marks = {"," if "," in each else "." for each in digits}
     if marks == {"."} and table.layout.decimal == "." and table.separator != ";":
         return "."
-    if marks == {","} and table.separator == "," and not in_file.votes and _counts_units(table.columns[role]):
-        return "."
     mark = min(marks)
-    if (
-        len(marks) == 1
-        and not in_file.votes
-        and (likely := _likely(mark, table.separator, digits, column.wholes))
-    ):
-        return likely
+    if len(marks) == 1 and not in_file.votes:
+        if _surely_decimal(mark, table.separator, digits, column.wholes):
+            return mark
+        if _surely_thousands(table.columns[role], mark, table.separator, digits, column.wholes):
+            title, example = table.columns[role].title, column.open[0]
+            table.say(Severity.NOTE, f"In {title}, the “{mark}” in {quoted(example)} is read as thousands.")
+            return _OTHER[mark]
     example = column.open[0]
     message = (
         f"{table.columns[role].title} is {quoted(example)}, and nothing in the file shows whether "
@@ -108,21 +107,28 @@ def _decimal(table: Table, role: str, column: _Evidence, in_file: _Evidence) -> 
     return "," if table.separator == ";" else "."
 
 
-def _counts_units(column: Column) -> bool:
-    return column.kind is Kind.COUNT or column.key in ("on_hand", "on_order", "units")
+def _is_padded(digits: list[str]) -> bool:
+    """Whatever writes 12,800 for 12.8 would write 650,000 for 650. So beside a bare 650, it is thousands."""
+    return any(each.endswith("0") for each in digits)
 
 
-def _likely(mark: str, separator: str | None, digits: list[str], wholes: list[str]) -> str | None:
-    """The decimal mark of a column whose only marked numbers are like 1.250, if it is beyond fair doubt."""
-    # Whatever writes 12,800 for 12.8 would write 650,000 for 650. So beside a bare 650, it is thousands.
-    padded = any(each.endswith("0") for each in digits)
+def _surely_decimal(mark: str, separator: str | None, digits: list[str], wholes: list[str]) -> bool:
+    """For a column whose only marked numbers are like 1.250."""
+    hundreds = any(len(each) == 3 for each in wholes)
+    return (mark, separator) == (".", ",") and not (hundreds and _is_padded(digits))
+
+
+def _surely_thousands(
+    column: Column, mark: str, separator: str | None, digits: list[str], wholes: list[str]
+) -> bool:
+    """A demand or a factor may well have three decimals, so this is only for counts and money."""
+    counts = column.kind is Kind.COUNT or column.key in ("on_hand", "on_order", "units")
+    if not (counts or (wholes and column.kind is Kind.MONEY)):
+        return False
+    hundreds = any(len(each) == 3 for each in wholes)
     if separator == ",":
-        if mark == ".":
-            return None if padded and any(len(each) == 3 for each in wholes) else "."
-        return "." if wholes else None
-    if separator == ";" and mark == ",":
-        return None
-    return _OTHER[mark] if wholes and padded else None
+        return mark == "," and (counts or hundreds or _is_padded(digits))
+    return (mark, separator) != (",", ";") and _is_padded(digits) and (hundreds or (counts and bool(wholes)))
 
 
 def _of_dates(cells: Iterable[tuple[Cell, int]]) -> _Evidence:

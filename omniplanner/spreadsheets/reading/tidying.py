@@ -6,6 +6,7 @@ from functools import partial
 from operator import eq
 
 import numpy as np
+from numpy.typing import NDArray
 
 from omniplanner.domain.problems import Severity
 from omniplanner.spreadsheets.reading.cells import Cell, Mask
@@ -14,6 +15,7 @@ from omniplanner.spreadsheets.reading.parsing.numbers import is_currency, take_a
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, words
 from omniplanner.spreadsheets.reading.parsing.values import DAILY, DAYS, NUMERIC, UNITS, WEEKS, Notation
 from omniplanner.spreadsheets.reading.remarks import listed
+from omniplanner.spreadsheets.reading.sources import TableKind
 from omniplanner.spreadsheets.reading.table import Table
 
 _TOTALS = frozenset(
@@ -23,6 +25,8 @@ _TOTALS = frozenset(
     )
 )
 _DIGIT = re.compile("[0-9]")
+_WORD = re.compile(r"[^\W\d_]+")
+_MOST_TOTALS = 2000  # each is checked against all rows above it
 _LABELS = ("sku", "name", "date", "start", "supplier", "setting", FIRST)
 _UNIT_WORDS = f"{UNITS}|{DAYS}|{DAILY}|{WEEKS}|per unit"
 
@@ -108,18 +112,39 @@ def _totals(table: Table) -> Mask:
         totals |= capital & ~table.filled(["name"])
     if len(table) > 2 and labels and not any(clean(table.fields[role][-1]) for role in labels):
         totals[-1] |= _last_row_adds_up(table)
+    _mark_worded_totals(table, totals)
     return totals
 
 
+def _numbers(table: Table, role: str, decimal: str) -> NDArray[np.float64]:
+    def number(cell: Cell) -> float:
+        written = take_apart(clean(cell))
+        return (written and written.value(decimal)) or 0.0
+
+    return table.fields[role].array(number, np.float64)
+
+
 def _last_row_adds_up(table: Table) -> bool:
-    for role, column in table.columns.items():
-        for decimal in ".," if column.kind in NUMERIC else "":
+    roles = [role for role, column in table.columns.items() if column.kind in NUMERIC]
+    columns = (_numbers(table, role, decimal) for role in roles for decimal in ".,")
+    return any(numbers[-1] and np.isclose(numbers[:-1].sum(), numbers[-1]) for numbers in columns)
 
-            def number(cell: Cell, decimal: str = decimal) -> float:
-                written = take_apart(clean(cell))
-                return (written and written.value(decimal)) or 0.0
 
-            numbers = table.fields[role].array(number, np.float64)
-            if numbers[-1] and np.isclose(numbers[:-1].sum(), numbers[-1]):
-                return True
-    return False
+def _mentions_total(cell: Cell) -> bool:
+    parts = _WORD.findall(cell) if isinstance(cell, str) and len(cell) < 80 else None
+    return bool(parts and {fold(parts[0]), fold(parts[-1])} & _TOTALS)
+
+
+def _mark_worded_totals(table: Table, totals: Mask) -> None:
+    """Such as `Total Toys`. That could be a product too, so its stock must be the sum of the rows above."""
+    if table.kind is not TableKind.PRODUCTS or table.layout.shop or "on_hand" not in table.fields:
+        return
+    labels = table.text("sku").combine(table.text("name"), lambda sku, name: sku or name)
+    rows = np.flatnonzero(labels.where(_mentions_total))
+    stocks = [_numbers(table, "on_hand", decimal) for decimal in ".,"] if len(rows) else []
+    for row in rows[:_MOST_TOTALS].tolist():
+        group = max(np.flatnonzero(totals[:row]).tolist(), default=-1) + 1
+        for stock in stocks:
+            sums = stock[group:row].sum(), stock[:row][~totals[:row]].sum()
+            totals[row] |= row > 1 and stock[row] > 0 and np.isclose(sums, stock[row]).any()
+        totals[row] |= _is_total(labels[row])

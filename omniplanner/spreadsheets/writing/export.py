@@ -18,6 +18,11 @@ from omniplanner.spreadsheets.writing.inputs import UNREADABLE, input_tables, sa
 from omniplanner.spreadsheets.writing.policies import HOW_TO_READ, policies_table
 from omniplanner.spreadsheets.writing.table import SHEET_ROWS
 
+_ONLY_PRODUCTS = (
+    "A CSV file holds only the products' own values, without suppliers, settings, open orders, events and "
+    "sales. To plan from the export again, save it as a workbook."
+)
+
 
 def write_plan(
     path: str | Path,
@@ -34,7 +39,8 @@ def write_plan(
     progress = progress or Progress()
     if file_kind(path) == ".csv":
         write_table(path, flat_table(store, plan), progress)
-        return []
+        others = store.suppliers or store.settings.values or store.orders or store.events or store.sales
+        return [Problem(Severity.NOTE, _ONLY_PRODUCTS)] if others else []
     sales = sales_table(store.sales)
     apart = Path(path).with_name(f"{Path(path).stem} (sales).csv") if sales.size >= SHEET_ROWS else None
     told = [] if apart is None else [_sales_apart(sales.size, apart)]

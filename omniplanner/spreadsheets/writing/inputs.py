@@ -75,19 +75,7 @@ def fields(columns: Iterable[Column]) -> list[Field]:
 def product_cells(sku: str, inputs: Inputs, other_faults: Collection[str] = ()) -> dict[str, Plain]:
     """A product's own values, for every product column."""
     values = {**inputs.values, "sku": sku}
-    for key in _overruled(inputs):
-        values.pop(key, None)
     return _cells(values, [*inputs.faults, *other_faults], PRODUCT_COLUMNS, "on_hand")
-
-
-def _overruled(inputs: Inputs) -> tuple[str, ...]:
-    """A typed way of ordering replaces the file's. Side by side in one row, the two would be refused."""
-    typed = inputs.typed
-    if "order_days" not in typed:
-        return ("order_days",) if "order_every" in typed or "next_order" in typed else ()
-    if "order_every" in typed:
-        return ()
-    return ("order_days",) if "next_order" in typed else ("order_every", "next_order")
 
 
 def _cells(

@@ -97,10 +97,10 @@ def web_store(kind):
     return Store(products, web_shop=kind)
 
 
-def test_the_web_shop_gets_its_skus_letter_for_letter(tmp_path):
+def test_the_web_shop_file_is_plain_but_never_holds_a_formula(tmp_path):
     store = web_store(WebShop.OWN_COUNT)
     missing, risky = documents.write_web_shop(tmp_path / "w.csv", plan_store(store, MONDAY), store)
-    assert (tmp_path / "w.csv").read_bytes().decode() == 'SKU,Quantity\r\n0017,7\r\n"-é,1",7\r\n'
+    assert (tmp_path / "w.csv").read_bytes().decode() == 'SKU,Quantity\r\n0017,7\r\n"\'-é,1",7\r\n'
     assert "broken" in missing.message
     assert "-é,1" in risky.message
 

@@ -12,10 +12,9 @@ from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.formats.delimited import Delimited, Opener
+from omniplanner.spreadsheets.reading.formats.faults import DAMAGED
 from omniplanner.spreadsheets.reading.formats.grid import Grid
 
-DAMAGED = "This file is damaged or cut off (truncated). Export, save or download it again."
-LOCKED = "This file is protected by a password. Open it, and save a copy without a password."
 _ZIP, _GZIP, _OLE = b"PK", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 _OTHER_KINDS = {
     b"%PDF": "a PDF document",

@@ -9,7 +9,7 @@ from omniplanner.domain.problems import UserError
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.cells import column_of
 from omniplanner.spreadsheets.reading.formats.archives import read_part
-from omniplanner.spreadsheets.reading.formats.files import DAMAGED
+from omniplanner.spreadsheets.reading.formats.faults import DAMAGED
 from omniplanner.spreadsheets.reading.parsing.text import NO_VALUE
 
 _ROOT = re.compile(rb"<((?:\w+:)?)(worksheet|sst)[\s>]")

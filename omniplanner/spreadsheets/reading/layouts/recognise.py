@@ -28,7 +28,22 @@ _OWN = {kind: Layout(kind.sheet, kind) for kind in TableKind} | {
         TableKind.SALES,
         columns={"order": ORDER_NUMBER, "status": "Status|Order status", "paid": "Unit price|Price"},
         leave_out=(Rule("status", CANCELLED, "cancelled"),),
-    )
+    ),
+    TableKind.ORDERS: Layout(
+        "Open orders",
+        TableKind.ORDERS,
+        columns={
+            "status": "Status|Order status|PO status|State",
+            "received": "Received|Quantity received|Qty received|Received quantity|Received qty|Delivered",
+        },
+        leave_out=(
+            Rule("status", CANCELLED, "cancelled"),
+            Rule("status", "received|fully received|delivered|closed|complete|completed|done", "received"),
+        ),
+    ),
+    TableKind.EVENTS: Layout(
+        "Events", TableKind.EVENTS, columns={"scope": "Category|Product group|Department|Supplier|Vendor|Brand"}
+    ),
 }
 _IDENTITY = ("sku", "name", "item", "items")
 # One of each of these roles must have a column. The first of each is what a message names.

@@ -141,7 +141,7 @@ def headers_of(kind: TableKind) -> dict[str, str]:
     if kind is TableKind.SUPPLIERS:
         headers["supplier"] += "|Name|Company"
     if kind is TableKind.EVENTS:
-        headers["sku"] += "|Product|Item"
+        headers["sku"] += "|Product|Item|Product name|Item name|Article"
     return headers
 
 

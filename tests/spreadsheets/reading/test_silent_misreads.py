@@ -1,0 +1,71 @@
+"""Tables that a careless reader would turn into a wrong order without a word."""
+
+import pytest
+
+from omniplanner.spreadsheets.reading import Unsettled
+
+PRODUCTS = "SKU,Name,Price,On hand\nA,Top,10,4\nB,Ball,10,2\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "SKU;Store demand\nA;1.250\nB;2\n",
+        "SKU\tStore demand\nA\t1,250\nB\t650\n",
+        'SKU,Store demand\nA,"1,125"\nB,2\n',
+        "SKU;Price\nA;90.750\nB;12\n",
+    ],
+)
+def test_a_small_whole_number_proves_no_thousands(read, text):
+    with pytest.raises(Unsettled, match="--decimal"):
+        read(text)
+
+
+def test_thousands_in_a_count_are_read_with_a_note(read, column, told):
+    reading = read('SKU,On hand\nA,"1,125"\nB,2\n')
+    assert column(reading, "on_hand") == {"A": 1125, "B": 2}
+    assert "thousands" in told(reading, "note")[0][1]
+
+
+@pytest.mark.parametrize(
+    "label", ["Total,2 items", ",Total Toys", ",Toys total", "Total (2 items),", "Total stock,"]
+)
+def test_a_worded_total_is_no_product(read, label):
+    assert list(read(f"{PRODUCTS}{label},20,6\n").store.products) == ["A", "B"]
+
+
+def test_subtotals_are_left_out_and_a_product_called_total_stays(read):
+    rows = ",Total Toys,,6\n,Colgate Total,3,9\nC,Floss,2,1\n,Total Care,,10\n,Total of all,,16\n"
+    assert list(read(PRODUCTS + rows).store.products) == ["A", "B", "Colgate Total", "C"]
+
+
+@pytest.mark.parametrize(
+    ("headers", "row", "left"),
+    [
+        ("Ordered,Received", "50,45", [5]),
+        ("Quantity,Received", "50,", [50]),
+        ("Quantity,Received", "50,no", [50]),
+        ("Quantity,Received", "50,yes", []),
+        ("Quantity,Received", "50,2027-01-02", []),
+        ("Outstanding,Received", "5,45", [5]),
+        ("Quantity,Status", "50,Cancelled", []),
+        ("Quantity,Status", "50,Received", []),
+        ("Quantity,Status", "50,Partly received", [50]),
+    ],
+)
+def test_only_what_is_still_to_come_is_an_open_order(read, told, headers, row, left):
+    reading = read(PRODUCTS, f"SKU,Arrives,{headers}\nA,2027-01-05,{row}\n")
+    assert ([order.quantity for order in reading.store.orders], told(reading)) == (left, [])
+
+
+def test_an_unreadable_received_holds_its_product_back(read, told):
+    reading = read(PRODUCTS, "SKU,Arrives,Quantity,Received\nA,2027-01-05,50,some\n")
+    assert told(reading)[0][0] == "D2"
+    assert reading.store.products["A"].faults
+
+
+def test_an_event_for_some_products_is_not_given_to_all(read, told):
+    reading = read(PRODUCTS, "From,Category,Store factor\n2027-01-05,Toys,3\n2027-01-06,,0\n")
+    assert [event.store_factor for event in reading.store.events] == [0]
+    assert told(reading)[0][0] == "B2"
+    assert read(PRODUCTS, "From,Product name,Store factor\n2027-01-05,Ball,3\n").store.events[0].sku == "B"
