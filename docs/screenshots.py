@@ -5,9 +5,10 @@ import os
 import struct
 import sys
 import tempfile
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import QBuffer, QEventLoop, Qt, QTimer
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
@@ -17,11 +18,19 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS  # noqa: E402
+from omniplanner.spreadsheets.sample import sample_store  # noqa: E402
+from omniplanner.ui.importing.dialog import ImportDialog  # noqa: E402
+from omniplanner.ui.importing.questions import QuestionsDialog  # noqa: E402
+from omniplanner.ui.insight.what_if_dialog import WhatIfDialog  # noqa: E402
+from omniplanner.ui.keeping.unclear import UnclearDialog  # noqa: E402
+from omniplanner.ui.ordering import show_tab  # noqa: E402
 from omniplanner.ui.pacing import Pacing  # noqa: E402
 from omniplanner.ui.theme import colour, theme  # noqa: E402
 from omniplanner.ui.window import MainWindow  # noqa: E402
+from omniplanner.workspace.orders import add_order  # noqa: E402
 
 MONDAY = date(2027, 1, 4)
+COLOURS = 128
 
 
 def settle(window):
@@ -34,60 +43,118 @@ def settle(window):
         quiet = 0 if window.session.jobs.running else quiet + 1
 
 
-def shoot(window, name):
+def shoot(widget, name, height=None):
+    """A window or a dialog, from its top down to `height`."""
+    window = widget if isinstance(widget, MainWindow) else widget.parent().window()
     settle(window)
     window.messages.dismiss()
-    picture = window.grab()
+    window.plan_page.date.back.hide()  # MONDAY stands for today
+    settle(window)
+    picture = widget.grab().toImage().copy(0, 0, widget.width(), height or widget.height())
     with QPainter(picture) as painter:
         painter.setPen(colour("border"))
-        painter.drawRect(window.rect().adjusted(0, 0, -1, -1))
-    picture.save(str(ROOT / "docs" / "images" / f"{name}.png"), quality=0)
+        painter.drawRect(picture.rect().adjusted(0, 0, -1, -1))
+    with_few_colours(picture).save(str(ROOT / "docs" / "images" / f"{name}.png"), quality=0)
 
 
-def flawed_file(session, path):
-    """The sample store as a manager's own sheet, with two slips in it."""
-    keys = ("name", "supplier", "price", "cost", "on_hand", "store_demand", "online_demand")
-    keys += ("lead_time", "order_days")
-    rows = [
-        [sku, *(PRODUCT_COLUMNS[key].show(session.layers.lookup(sku, key)[0]) for key in keys)]
-        for sku in session.store.products
-    ]
-    rows[2][3], rows[5][5] = "ask Sam", "-3"
+def with_few_colours(picture):
+    """Under half the bytes. Qt's own palette is a fixed one, which would tint the greys."""
+    picture = picture.convertToFormat(QImage.Format.Format_RGB32)
+    colours, counts = np.unique(np.frombuffer(picture.constBits(), np.uint32), return_counts=True)
+    channels, errors = colours.view(np.uint8).reshape(-1, 4).astype(float), np.full(len(colours), 1e6)
+    palette = []
+    for _ in range(COLOURS):
+        worst = np.argmax(counts * errors)
+        palette.append(int(colours[worst]))
+        errors = np.minimum(errors, ((channels - channels[worst]) ** 2).sum(axis=1))
+    return picture.convertToFormat(QImage.Format.Format_Indexed8, palette)
+
+
+def export(path, day, rows):
     with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows([["SKU", *(PRODUCT_COLUMNS[key].title for key in keys)], *rows])
-    exported = datetime.combine(MONDAY, datetime.min.time()).timestamp()
-    os.utime(path, (exported, exported))
-    return path, rows[2][0]
+        csv.writer(file).writerows(rows)
+    os.utime(path, (datetime.combine(day, time(7)).timestamp(),) * 2)
+    return path
+
+
+def exports(folder, day, delivered):
+    """The sample store as its till would export it on the morning of `day`: no lead times, and no demand."""
+    store = sample_store(MONDAY + timedelta(7))
+    sales, keys = store.sales, ("name", "supplier", "price", "cost", "case_pack")
+    stock = {sku: each.values["on_hand"] + 10 + delivered.get(sku, 0) for sku, each in store.products.items()}
+    sold = [["Date", "SKU", "Units", "Channel"]]
+    for at in np.flatnonzero(sales.day < day.toordinal()):
+        when, sku = date.fromordinal(sales.day[at]), sales.skus[sales.product[at]]
+        for channel in ("store", "online"):
+            if units := int(getattr(sales, channel)[at]):
+                sold.append([when, sku, units, channel])
+                stock[sku] -= units * (when >= MONDAY)
+    products = [["SKU", *(PRODUCT_COLUMNS[key].title for key in keys), "On hand"]]
+    products += [[sku, *map(each.values.get, keys), int(stock[sku])] for sku, each in store.products.items()]
+    return [export(folder / "Corner shop.csv", day, products), export(folder / "Sales.csv", day, sold)]
+
+
+def dialog_of(window, kind):
+    settle(window)
+    return next((each for each in window.findChildren(kind) if each.isVisible()), None)
+
+
+def import_and_refresh(window, folder):
+    session, tuesday = window.session, MONDAY + timedelta(1)
+    window.opener.open_files(exports(folder, MONDAY, {}))
+    if preview := dialog_of(window, ImportDialog):
+        preview.accept()
+    questions = dialog_of(window, QuestionsDialog)
+    questions.fields["lead_time"].setText("2")
+    shoot(questions, "questions")
+    questions.accept()
+    settle(window)
+    for sku, units in {"1001": 48, "1002": 12, "1003": 24, "1004": 24}.items():
+        session.change(add_order(session.store, sku, units, tuesday, MONDAY), "order")
+    session.set_today(tuesday)
+    exports(folder, tuesday, {"1001": 36, "1002": 12, "1003": 24, "1004": 12})
+    window.opener.refresher.refresh()
+    unclear = dialog_of(window, UnclearDialog)
+    unclear.resize(unclear.width(), 300)
+    shoot(unclear, "unclear")
+    unclear.accept()
+    session.set_today(MONDAY)
+
+
+def one_morning(window):
+    page = window.plan_page
+    window.opener.open_sample()
+    settle(window)
+    page.commands.everything.trigger()
+    page.show_product(page.table.rows[3])
+    shoot(window, "plan")
+    for name, tab, height in (("orders", "To order", 480), ("deliveries", "Deliveries", 410)):
+        show_tab(window, "Orders", tab)
+        shoot(window, name, height)
+    window.pages.go_to("Floor")
+    shoot(window, "floor", 350)
+
+    what_if = WhatIfDialog(window, window.session, page.table.selected, False)
+    what_if.open()
+    what_if.resize(960, 620)
+    what_if.scope.setCurrentIndex(1)
+    what_if.terms.fields["order_days"].setText("Mon")
+    what_if.terms.fields["cost"].setText("-2%")
+    what_if.compare()
+    shoot(what_if, "what-if")
+    what_if.reject()
 
 
 def take_pictures(folder):
     window = MainWindow()
-    page, session = window.plan_page, window.session
-    session.set_today(MONDAY)
+    window.session.set_today(MONDAY)
     window.showNormal()
     window.resize(1366, 730)
     shoot(window, "welcome")
-
-    window.opener.open_sample()
-    settle(window)
-    page.date.back.hide()
-    page.commands.everything.trigger()
-    page.show_product(page.table.rows[3])
-    shoot(window, "plan")
-
-    theme.choose("dark")
-    page.detail.open_tab("Profit")
-    shoot(window, "profit")
-
-    theme.choose("light")
-    path, refused = flawed_file(session, folder / "My shop.csv")
-    window.opener.open_files([path])
-    settle(window)
-    page.date.back.hide()
-    page.show_product(refused)
-    shoot(window, "problems")
+    import_and_refresh(window, folder)
+    one_morning(window)
     window.close()
-    session.jobs.wait(10)
+    window.session.jobs.wait(10)
 
 
 def icon_png(size):

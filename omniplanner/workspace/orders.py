@@ -10,7 +10,6 @@ from omniplanner.domain.problems import UserError
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder, Receipt
 from omniplanner.domain.store import OpenOrder, Store
 from omniplanner.planning.plan import Line
-from omniplanner.planning.purchasing.suppliers import ordered_skus
 from omniplanner.workspace.deliveries import reconsider
 from omniplanner.workspace.ledger import Ledger, number_in, with_row
 from omniplanner.workspace.on_order import date_on_order
@@ -24,8 +23,7 @@ def mark_ordered(store: Store, lines: Iterable[Line], number: str) -> Store:
     """
     # Without the products that were ordered today, a double click or an old plan adds nothing.
     current = {line.sku: line for line in lines if line.sku in store.products}
-    done_on = {day: ordered_skus(store, day) for day in {line.product.today for line in current.values()}}
-    lines = [line for sku, line in current.items() if sku not in done_on[line.product.today]]
+    lines = [line for sku, line in current.items() if store.ordered_on.get(sku) != line.product.today]
     ordered = [line for line in lines if line.order > 0]
     if not ordered:
         raise UserError("There is nothing to order from this supplier, or it is already marked as ordered.")

@@ -11,7 +11,7 @@ from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Inputs, Override, Store
 from omniplanner.planning.engine import plan_store, value_orders
 from omniplanner.planning.explaining.service_target import Measure, meet_target
-from omniplanner.planning.explaining.what_if import supplier_skus, what_if, with_values
+from omniplanner.planning.explaining.what_if import what_if, with_values
 from omniplanner.planning.explaining.why import explain
 from omniplanner.planning.plan import Options
 from omniplanner.planning.purchasing.final import finalise
@@ -113,7 +113,7 @@ def test_explanations_give_the_cost_of_other_choices():
 
 def test_what_if_compares_the_two_policies_and_leaves_the_store():
     store = shop(a={}, b={"store_demand": 3.0}, gone={"discontinued": True}, other={"supplier": "Bolt"})
-    found = what_if(store, MONDAY, supplier_skus(store, "acme"), {"lead_time": 6})
+    found = what_if(store, MONDAY, ["a", "b", "gone"], {"lead_time": 6})
     now, then = found.products["a"]
     assert now.weekly_profit == pytest.approx(figures(store).weekly_profit)
     assert then.weekly_profit == pytest.approx(figures(shop(a={"lead_time": 6})).weekly_profit)

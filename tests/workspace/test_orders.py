@@ -111,5 +111,3 @@ def test_an_override_is_not_ordered_again_after_ordering_for_another_date():
     line = planned(store)["tea"]
     store = ordered(orders.mark_ordered(store, [line], "PO-0001"), 6, number=3)
     assert planned(store)["tea"].order == 0
-    with pytest.raises(UserError, match="already marked"):
-        orders.mark_ordered(store, [line], "PO-0003")

@@ -76,11 +76,6 @@ class WhatIf:
         return f"Profit would {'rise' if gain > 0 else 'fall'} by {amounts}."
 
 
-def supplier_skus(store: Store, supplier: str) -> list[str]:
-    layers, key = Layers(store), supplier_key(supplier)
-    return [sku for sku in store.products if supplier_key(str(layers.lookup(sku, "supplier")[0] or "")) == key]
-
-
 def what_if(
     store: Store,
     today: date,

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -51,11 +52,8 @@ def fetch_values(suppliers: Sequence[Open], cache: ValueCache, progress: Progres
 def meet_minimum(supplier: Open, cache: ValueCache, progress: Progress) -> Chosen:
     """Remembered, since an edit seldom touches more than one supplier."""
     name = supplier.lines[0].product.supplier if supplier.lines else ""
-    held = cache.minimums.get(name)
-    if held is None or held[0] != supplier:
-        chosen = _choose([supplier], lambda baskets: best_alone(baskets[0], progress), cache, progress)
-        held = cache.minimums[name] = supplier, chosen
-    return held[1]
+    choose = partial(_choose, [supplier], lambda baskets: best_alone(baskets[0], progress), cache, progress)
+    return cache.remembered(f"minimum of {name}", supplier, choose)
 
 
 def meet_budget(suppliers: Sequence[Open], budget: int, cache: ValueCache, progress: Progress) -> Chosen:

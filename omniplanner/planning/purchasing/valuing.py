@@ -1,9 +1,9 @@
 """The solvers' answers that budgets, overrides and explanations need, kept between edits."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Any, TypeVar
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
@@ -11,8 +11,7 @@ from omniplanner.planning import engine
 from omniplanner.planning.plan import Line, Options
 from omniplanner.solvers.results import Method, Values
 
-if TYPE_CHECKING:
-    from omniplanner.planning.purchasing.limits import Chosen, Open
+T = TypeVar("T")
 
 
 class ValueCache:
@@ -24,7 +23,7 @@ class ValueCache:
     def __init__(self, options: Options | None = None) -> None:
         self.options = options or Options()
         self._values: dict[tuple[str, Method], tuple[Product, int, Values | None]] = {}
-        self.minimums: dict[str, tuple[Open, Chosen]] = {}  # each supplier's last top-up or skip
+        self._answers: dict[str, tuple[object, Any]] = {}
         self._shelves: dict[str, tuple[Product, Method, int]] = {}
 
     def orders(
@@ -60,6 +59,14 @@ class ValueCache:
                 found[line.sku] = line.shelf
                 self._shelves[line.sku] = line.product, method, line.shelf
         return found
+
+    def remembered(self, topic: str, question: object, work_out: Callable[[], T]) -> T:
+        """The last answer on this topic, if it was to the same question."""
+        held = self._answers.get(topic)
+        if held is None or held[0] != question:
+            held = self._answers[topic] = question, work_out()
+        answer: T = held[1]
+        return answer
 
     def _value(
         self, products: list[Product], options: Options, progress: Progress, at_least: Mapping[str, int]
