@@ -106,7 +106,7 @@ class LookaheadRule:
         spread = max(product.store.variability, product.online.variability)
         levels = 20 + 14 * math.sqrt(product.lead_time * product.daily_demand * spread)  # that stock may reach
         self.effort = levels * float(
-            product.lead_time * demands / 2 + 2 * solved.order_bound / product.case_pack
+            product.lead_time * demands / 2 + 2 * solved.order_bound / product.case_pack + 1
         )
 
     def orders(self, day: int, states: States) -> Ints:

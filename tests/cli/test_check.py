@@ -18,16 +18,17 @@ def check(tmp_path, capsys):
 
 
 def test_what_the_files_do_not_say_is_null(check):
-    status, result = check("Name,Order days,Next order\nTea,thursday,4 Jan 2027\n")
+    status, result = check("Name,Order every,Next order\nTea,2 weeks,4 Jan 2027\n")
     [product] = result["products"]
     assert (status, result["sales"], result["problems"]) == (0, [], [])
     assert {key: value for key, value in product.items() if value is not None} == {
         "sku": "Tea",
         "name": "Tea",
-        "order_days": "Thu",
+        "order_every": 14,
         "next_order": "2027-01-04",
     }
     assert product["lead_time"] is None
+    assert check("Name,Order days\nTea,thursday\n")[1]["products"][0]["order_days"] == "Thu"
 
 
 def test_exit_status_follows_the_rows_used(check):

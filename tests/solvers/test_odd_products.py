@@ -39,6 +39,9 @@ def test_a_price_at_or_below_cost_orders_nothing(method, price):
     line, warnings = planned(method, price=price)
     assert line.order == 0
     assert "not above the cost" in warnings
+    assert api.policy(replace(line.product, lead_time=0), method).figures.weekly_profit == pytest.approx(
+        0, abs=1e-5
+    )
 
 
 @every_method
