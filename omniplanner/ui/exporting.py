@@ -14,7 +14,6 @@ from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.solvers.results import Method
 from omniplanner.ui import dialogs
-from omniplanner.ui.jobs import Job
 from omniplanner.ui.messages import Tone
 from omniplanner.ui.session import Session
 
@@ -40,11 +39,6 @@ def policy_lines(plan: Plan, selected: Sequence[str]) -> list[Line]:
 class Exporter:
     def __init__(self, window: QWidget, session: Session) -> None:
         self._window, self._session = window, session
-        self._jobs: list[Job] = []
-
-    @property
-    def writing(self) -> bool:
-        return any(job.running for job in self._jobs)
 
     def save_template(self) -> None:
         path = dialogs.ask_save_path(self._window, "Save the template", "My store.xlsx", _WORKBOOK)
@@ -58,7 +52,7 @@ class Exporter:
 
         text = f"Saved {path.name}. Fill in its Products sheet, then open it here."
         done = partial(announce_file, self._session, path, text)
-        self._jobs.append(self._session.jobs.start("Saving the template", work, lambda _: done()))
+        self._session.jobs.start("Saving the template", work, lambda _: done(), writes=True)
 
     def export_plan(self, selected: Sequence[str] = ()) -> None:
         kinds = _WORKBOOK | {".csv": "CSV table"}
@@ -80,7 +74,7 @@ class Exporter:
             announce_file(session, path, text, Tone.WARNING if remarks else Tone.DONE)
 
         work = partial(_write, path, store, plan, selected if workbook else None)
-        self._jobs.append(session.jobs.start("Exporting", work, done))
+        session.jobs.start("Exporting", work, done, writes=True)
 
 
 def _write(

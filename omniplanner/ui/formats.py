@@ -4,6 +4,7 @@ import html
 from datetime import date
 
 from omniplanner.domain.columns import WEEKDAY_NAMES, Column, Kind, Value
+from omniplanner.planning import wording
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 # Spelt out, because strftime would put the computer's language into English sentences.
@@ -17,7 +18,7 @@ def units(count: float) -> str:
 def money(amount: float, signed: bool = False) -> str:
     """Without a currency sign, which the inputs do not give."""
     sign = "+" if signed and round(amount, 2) > 0 else ""
-    return sign + f"{amount:z,.2f}".replace("-", "−")
+    return sign + wording.money(amount).replace("-", "−")
 
 
 def number(value: float) -> str:
@@ -27,8 +28,8 @@ def number(value: float) -> str:
 
 
 def percent(share: float) -> str:
-    """One decimal, and 100% only for what is all but certain."""
-    return "100%" if share > 1 - 1e-6 else f"{min(share, 0.999):z.1%}"
+    """As in sentences, and 100% only for what is all but certain."""
+    return "100%" if share > 1 - 1e-6 else wording.percent(max(share, 0.0))
 
 
 def day(when: date) -> str:
@@ -43,6 +44,8 @@ def long_day(when: date) -> str:
 
 def input_value(column: Column, value: Value | None) -> str:
     """An input for reading. `Column.show` gives it in full, for editing."""
+    if isinstance(value, date):
+        return f"{day(value)} {value.year}"
     if isinstance(value, tuple) and column.kind is Kind.PATTERN:
         return " ".join(f"{weight:.3g}" for weight in value)
     if isinstance(value, bool) or not isinstance(value, int | float) or column.kind is Kind.RATE:

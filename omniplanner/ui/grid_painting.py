@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -41,7 +42,7 @@ def _font(base: QFont, bold: bool, numeric: bool) -> QFont:
 class CellPainter(QStyledItemDelegate):
     """Asks the model once for a cell. Qt's own delegate asks seven times, each a call into Python."""
 
-    too_narrow = Signal(int, int)  # a column of numbers, and the width that it needs
+    too_narrow = Signal(int, int)  # a column of numbers or dates, and the width that it needs
 
     def __init__(self, view: QWidget, model: GridModel, commit: Callable[[int, int, str], None]) -> None:
         super().__init__(view)
@@ -78,7 +79,9 @@ class CellPainter(QStyledItemDelegate):
             painter.setPen(colour("faint" if self.dimmed else cell.colour))
             fitted = self._metrics[style].elidedText(text, Qt.TextElideMode.ElideRight, inner.width())
             painter.drawText(inner, _RIGHT if column.numeric else _LEFT, fitted)
-            if column.numeric and fitted != text:
+            if fitted != text and (
+                column.numeric or isinstance(column.value(self._model.rows[index.row()]), date)
+            ):
                 lacking = self._metrics[style].horizontalAdvance(text) - inner.width()
                 self.too_narrow.emit(position, rect.width() + lacking + 2)
 

@@ -165,7 +165,7 @@ class Grid(QTableView):
             self._arrange()
 
     def _widen(self, position: int, width: int) -> None:
-        """Half a number could be taken for the whole."""
+        """Half a number or date could be taken for the whole."""
         if self.columnWidth(position) < width:
             self.setColumnWidth(position, width)
 

@@ -79,7 +79,7 @@ def source_text(session: Session, key: str, sku: str) -> str:
         return "type a value"
     value, source = session.layers.lookup(sku, key)
     if value is not None:
-        return source.value
+        return "from your sales" if source is Source.SALES else source.value
     if key == "cost":
         return "from Assumed margin"
     return "" if key.endswith("_demand") else EDITABLE[key].blank

@@ -31,6 +31,7 @@ class Job(Progress):
         self.cancellable = cancellable
         self.status = ("", 0, 0)  # stage, done, total
         self.over = False
+        self.writes = False
         self._calls = calls
 
     @property
@@ -72,14 +73,17 @@ class Jobs(QObject):
         failed: Callable[[str], object] | None = None,
         lane: str = "",
         cancellable: bool = True,
+        writes: bool = False,
     ) -> Job:
         """Run `work` in a thread, then `done` with its result in the window's thread.
 
         A job with a title shows in the status bar. A new job in a `lane` cancels the one before, and waits for
         it to stop. Nothing is heard of a job once it is cancelled, so Cancel acts at once even if the work is
         slow to notice. `failed` gets the words for any error; an unexpected one also opens the crash dialog.
+        While a job `writes` a file or prints, the window asks before it closes.
         """
         job = Job(title, cancellable, self._calls)
+        job.writes = writes
         before = None
         if lane in self._lanes:
             earlier, before = self._lanes[lane]

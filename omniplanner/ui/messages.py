@@ -14,7 +14,7 @@ _WIDEST = 560
 
 
 class Tone(StrEnum):
-    """Warnings, errors and messages with an action stay until they are closed or replaced."""
+    """Warnings and errors stay until they are closed or replaced."""
 
     DONE = "done"
     NOTE = "note"
@@ -43,7 +43,7 @@ class MessageBar(QFrame):
         self.action = button("", self._act, "link")
         close = icon_button("close", "Close this message", self.dismiss)
         self.setLayout(row(picture, self._text, self.action, close, gap=10, margins=(14, 10, 10, 10)))
-        self._timer = QTimer(self, singleShot=True, interval=_SHOWN_MS)
+        self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.dismiss)
         parent.installEventFilter(self)
         self.hide()
@@ -59,8 +59,8 @@ class MessageBar(QFrame):
         self.action.setVisible(message.action is not None)
         self.action.setText(message.action[0] if message.action else "")
         self._timer.stop()
-        if passing and message.action is None:
-            self._timer.start()
+        if passing:
+            self._timer.start(_SHOWN_MS * (2 if message.action else 1))
         self.show()
         self._place()
 

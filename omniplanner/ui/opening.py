@@ -79,7 +79,10 @@ class Opener:
 
             return sample_store(today)
 
-        show = partial(self.adopt, title="Sample store")
+        def show(store: Store) -> None:
+            if self.adopt(store, "Sample store"):  # with the orders first, whichever suppliers take them today
+                self._window.plan_page.table.sort_by("order", descending=True)
+
         self._session.jobs.start("Opening the sample store", work, show, lane="open")
 
     def add_files(self) -> None:

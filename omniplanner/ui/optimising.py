@@ -31,6 +31,12 @@ def optimise(session: Session, skus: Iterable[str] | None = None) -> None:
         session.tell("Nothing here can be optimised until its problems are cured.", Tone.NOTE)
 
 
+def resume(session: Session, skus: Iterable[str]) -> None:
+    """Optimise products that were optimised before a restart, without a word on what that changes."""
+    if products := [session.products[sku] for sku in skus if sku in session.products]:
+        session.solve(products, Method.EXACT, "Optimising", LANE, lambda: None)
+
+
 def _sum_up(session: Session, skus: list[str], before: Mapping[str, Line]) -> None:
     after = session.own_lines
     done = orders = splits = large = failed = 0

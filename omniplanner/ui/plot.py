@@ -96,6 +96,13 @@ class Plot(QWidget):
 
         self._add(draw, name, role, "dashed" if dashed else "line")
 
+    def point(self, x: float, y: float, name: str = "") -> None:
+        def draw() -> None:
+            edge = self._pen("surface")
+            self.canvas.plot([x], [y], symbol="o", symbolSize=9, symbolPen=edge, symbolBrush=colour("text"))
+
+        self._add(draw, name, "text", "point")
+
     def bars(self, x: ArrayLike, heights: ArrayLike, role: str, name: str = "", width: float = 0.8) -> None:
         def draw() -> None:
             self.canvas.addItem(

@@ -21,7 +21,7 @@ def whole_ticks(low: float, high: float, most: int, whole: bool) -> list[float]:
 class Legend(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.entries: list[tuple[str, str, str]] = []  # name, colour, and "line", "dashed" or "area"
+        self.entries: list[tuple[str, str, str]] = []  # name, colour, and "line", "dashed", "area" or "point"
         font = self.font()
         font.setPointSizeF(font.pointSizeF() * 0.86)
         self.setFont(font)
@@ -39,6 +39,9 @@ class Legend(QWidget):
             for name, role, shape in self.entries:
                 if shape == "area":
                     painter.fillRect(QRectF(x + 4, middle - 4.5, 9, 9), colour(role))
+                elif shape == "point":
+                    painter.setPen(QPen(colour(role), 8, c=Qt.PenCapStyle.RoundCap))
+                    painter.drawPoint(QPointF(x + 9, middle))
                 else:
                     style = Qt.PenStyle.DotLine if shape == "dashed" else Qt.PenStyle.SolidLine
                     painter.setPen(QPen(colour(role), 2, style))

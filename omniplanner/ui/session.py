@@ -10,7 +10,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS, Value
 from omniplanner.domain.layers import Layers
-from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.problems import Problem, Severity, UserError, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Store
@@ -20,6 +20,7 @@ from omniplanner.ui.finishing import Finishing
 from omniplanner.ui.jobs import Job, Jobs
 from omniplanner.ui.messages import Message, Tone
 from omniplanner.ui.replanning import Results, edited_products, replan
+from omniplanner.workspace.edits import set_product_value
 from omniplanner.workspace.numbering import highest_serial, order_number
 
 _FEW = 500  # edited products that are resolved at once, ahead of the whole store
@@ -156,12 +157,18 @@ class Session(QObject):
         self.undo.push(_Change(text, self._adopt, self.store, store))
 
     def type_in(self, skus: Sequence[str], key: str, value: Value | None) -> None:
-        """Type one input for these products. None takes the typed value away again."""
+        """Type one input for these products. None takes the typed value away again. Raises `UserError`."""
+        if key == "on_order" and value is not None and {each.sku for each in self.store.orders} & set(skus):
+            raise UserError(
+                "On order does not count for a product that has open orders with dates. "
+                "Add or change the order under Orders > Deliveries."
+            )
         skus = [sku for sku in skus if self.store.products[sku].typed.get(key) != value]
         if skus:
             several = f" of {counted(len(skus), 'product')}" if len(skus) > 1 else ""
             self.change(
-                self.store.with_typed(skus, key, value), f"change to {PRODUCT_COLUMNS[key].title}{several}"
+                set_product_value(self.store, skus, key, value),
+                f"change to {PRODUCT_COLUMNS[key].title}{several}",
             )
 
     def new_order_number(self) -> str:

@@ -100,9 +100,8 @@ class MainWindow(QMainWindow):
 
     def _may_stop_writing(self) -> bool:
         text = "If you close now, it will not be saved."
-        return not self.exporter.writing or dialogs.confirm(
-            self, "A file is still being written", text, "Close anyway"
-        )
+        writing = any(job.writes for job in self.session.jobs.running)
+        return not writing or dialogs.confirm(self, "A file is still being written", text, "Close anyway")
 
     def _lay_out(self) -> None:
         self._screens.addWidget(self.welcome)

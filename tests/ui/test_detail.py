@@ -47,8 +47,11 @@ def test_the_charts_show_the_solvers_policies(shop):
 
     split = look_at(shop, "0017", "Split")
     assert split.day.currentText() == "Monday (today)"
+    dot = split.shelf.canvas.getPlotItem().listDataItems()[-1]
+    assert (dot.xData[0], dot.yData[0]) == (4, shop.session.lines["0017"].shelf)
     split.day.setCurrentText("Thursday")
     split.day.activated.emit(3)
+    assert "Today’s plan" not in [name for name, *_ in split.shelf.legend.entries]
     split.shelf.hover(9)
     shelf = both.exact.days[3].shelves[9]
     assert f"Exact: shelf {shelf}, backroom {9 - shelf}" in split.shelf.readout.text.text()
@@ -105,3 +108,12 @@ def test_only_what_shows_is_worked_out_and_only_once(shop, monkeypatch):
     shop.type_in("A2", "on_hand", "3")
     shop.until(lambda: len(asked) > 1)
     assert asked == [40, 3]
+
+
+def test_the_tab_comes_back_after_a_refused_product(manager):
+    manager.open("SKU,Price,Cost,On hand,Store demand\nA,5,3,1,1\nB,,3,1,1\nC,,3,1,1\n", tab="Sales")
+    tabs, seen = manager.page.detail.tabs, []
+    for sku in "BCA":
+        manager.click_cell(sku)
+        seen.append(tabs.tabText(tabs.currentIndex()))
+    assert seen == ["Inputs", "Inputs", "Sales"]

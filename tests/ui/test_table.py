@@ -187,3 +187,21 @@ def test_a_fault_in_a_cell_is_reported_and_the_window_lives(shop):
         shop.table.setColumnHidden(1, True)
         shop.qtbot.wait(20)
     assert caught[0][0] is ZeroDivisionError
+
+
+def test_the_plan_and_its_warnings_can_be_seen_on_a_small_screen(manager):
+    def right_edge(key):
+        position = table.grid.position(key)
+        return table.columnViewportPosition(position) + table.columnWidth(position)
+
+    table = manager.table
+    manager.window.resize(1366, 740)
+    manager.window.opener.open_sample()
+    manager.settle()
+    manager.qtbot.wait(50)
+    assert all(manager.session.lines[sku].order for sku in table.rows[:10])
+    assert right_edge("sells_out") <= table.viewport().width()
+    manager.page.filters.view.setCurrentText("With warnings")
+    assert [column.key for column in table.shown_columns[:3]] == ["sku", "name", "warnings"]
+    manager.page.filters.clear()
+    assert [column.key for column in table.shown_columns[:3]] == ["sku", "name", "on_hand"]

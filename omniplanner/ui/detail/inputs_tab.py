@@ -21,8 +21,8 @@ class InputsTab(DetailTab):
         super().__init__(session)
         self._sku: str | None = None
         columns = [
-            GridColumn("input", "Input", lambda row: inputs.EDITABLE[row[1]].title, self._title, 158),
-            GridColumn("value", "Value", self._text, self._value, 108, edit=self._edit, edit_text=self._text),
+            GridColumn("input", "Input", lambda row: inputs.EDITABLE[row[1]].title, self._title, 154),
+            GridColumn("value", "Value", self._text, self._value, 92, edit=self._edit, edit_text=self._text),
             GridColumn("source", "Comes from", self._source, lambda row: Cell(self._source(row), "muted"), 90),
         ]
         self.table = Grid(columns, session.complain, sortable=False)

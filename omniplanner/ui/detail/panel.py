@@ -22,6 +22,7 @@ class DetailPanel(QFrame):
         super().__init__()
         self._session = session
         self.sku: str | None = None
+        self._left = ""  # the tab that was left for a refused product's Inputs
         self._factories: dict[str, Callable[[Session], DetailTab]] = {}
         self._built: dict[str, DetailTab] = {}
         self.setProperty("kind", "card")
@@ -38,7 +39,7 @@ class DetailPanel(QFrame):
         self._stack.addWidget(content)
         self.setLayout(column(self._stack, margins=(1, 1, 1, 3)))
         self._soon = Soon(self, self._refresh, 30)
-        self.tabs.currentChanged.connect(lambda: self._refresh())
+        self.tabs.currentChanged.connect(self._follow_tab)
         for signal in (session.plan_changed, session.store_changed):
             signal.connect(self._soon.ask)
 
@@ -61,14 +62,22 @@ class DetailPanel(QFrame):
         return self._built[title]
 
     def show_product(self, sku: str | None) -> None:
-        if sku != self.sku and sku in self._session.refused:
-            self.sku = sku
+        """A refused product shows its Inputs. The next one with a plan gets the tab from before."""
+        other, self.sku = sku != self.sku, sku
+        if other and sku in self._session.refused:
+            left = self._left or self.tabs.tabText(self.tabs.currentIndex())
             self.open_tab("Inputs")
-        self.sku = sku
+            self._left = left
+        elif other and sku is not None and self._left:
+            self.open_tab(self._left)
         self._refresh()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._soon.ask()
+
+    def _follow_tab(self) -> None:
+        self._left = ""
+        self._refresh()
 
     def _refresh(self) -> None:
         session, sku = self._session, self.sku

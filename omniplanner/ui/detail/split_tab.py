@@ -21,7 +21,7 @@ class SplitTab(PolicyTab):
         self.lay_out(self.shelf, self.backroom)
 
     def basis(self, product: Product) -> object:
-        return product, self._stock(product)
+        return product, self._stock(product), self._planned(product)
 
     def list_days(self) -> None:
         self.offer_days(range(len(self.comparison.exact.days)))
@@ -38,20 +38,28 @@ class SplitTab(PolicyTab):
                 for name, shelf, backroom in zip(self.names, shelves, backrooms, strict=True)
             )
 
-        for plot, curves in ((self.shelf, shelves), (self.backroom, backrooms)):
-            top = max(1.0, np.nanmax(curves)) * 1.28
+        planned = self._planned(product) if self.day.currentIndex() == 0 and stock <= levels[-1] else ()
+        for at, (plot, curves) in enumerate(((self.shelf, shelves), (self.backroom, backrooms))):
+            top = max(1.0, np.nanmax(curves), *planned[at : at + 1]) * 1.28
             plot.clear(self.subject)
             plot.frame(-levels[-1] / 100, levels[-1] * 1.01, -top / 60, top)
             plot.on_hover(levels, describe)
             for name, curve, role, width in zip(self.names, curves, ROLES, WIDTHS, strict=True):
                 plot.line(levels, curve, role, name, width=width)
             mark_today(plot, stock, float(levels[-1]))
+            if planned:
+                plot.point(stock, planned[at], "Today’s plan")
         self.remark(
             "" if product.online.mean else "It is not sold online, so the backroom only holds spare stock.",
             "" if product.store.mean else "It is sold only online.",
             "" if product.lead_time else "Stock includes that morning’s order, which comes at once.",
             in_transit(days),
         )
+
+    def _planned(self, product: Product) -> tuple[int, ...]:
+        """Today's shelf and backroom. Events, open orders and overrides take them off the curves."""
+        line = self.session.lines.get(product.sku)
+        return (line.shelf, line.backroom) if line else ()
 
     def _stock(self, product: Product) -> int:
         line = self.session.lines.get(product.sku)

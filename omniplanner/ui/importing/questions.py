@@ -21,7 +21,7 @@ _HINTS = {
     "assumed_margin": "of the price, for {products} without a cost",
     "tax_in_price": "such as 21%. Keep 0% if tax is added at checkout",
     "shipping_cost": "what it costs you to pack and send one unit sold online",
-    "store_demand": "units a day of each product, for {products} without sales",
+    "store_demand": "units a day, for {products} without sales. Blank leaves them unplanned",
     "online_demand": "the same, online",
 }
 
@@ -50,7 +50,7 @@ class QuestionsDialog(Dialog):
         self.body.insertWidget(3, self.error)
         self.body.setSpacing(14)
         by_supplier.setVisible(len(gaps.suppliers) > 1 and any(key in gaps.lacking for key in TERMS))
-        self.suppliers.setFixedHeight(34 + 30 * min(4, len(gaps.suppliers)) + 12 * (len(gaps.suppliers) > 4))
+        self.suppliers.setMinimumHeight(34 + 30 * min(4, len(gaps.suppliers)) + 12 * (len(gaps.suppliers) > 4))
         self.error.hide()
         self.add_button("Not now" if first else "Cancel", 0)
         self.confirm_button = self.add_button("Make my plan" if first else "Use these", 1, primary=True)
@@ -130,5 +130,5 @@ def _start_value(store: Store, key: str, lacking: int) -> Value | None:
     if key in store.settings.values:
         return store.settings.values[key]
     if key in DEMANDS and store.sales is not None:
-        return 0.0  # what has not sold is not ordered on a guess
+        return None  # what has not sold is named as such, and not planned on a guess
     return _SUGGESTED[key] if lacking and key in _SUGGESTED else DEFAULT_COLUMNS[key].default

@@ -54,6 +54,8 @@ class SupplierTerms(Grid):
 
     def _cell(self, key: str, name: str) -> Cell:
         own = self._own(key, name) is not None
+        if key == "order_days" and not own and (every := self._own("order_every", name)):
+            return Cell(f"every {every} days", "muted")
         text = formats.input_value(DEFAULT_COLUMNS[key], self._value(key, name))
         return Cell(text, "text" if own else "muted", bold=own, typed=own)
 

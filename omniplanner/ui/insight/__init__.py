@@ -20,9 +20,9 @@ def install(window: "MainWindow") -> None:
     target = window.add_action("Plan", "Service &target…", partial(_try_out, window, True))
     page.commands.context += [what_if, target]
     page.detail.add_tab("Why", partial(_why_tab, window), 0)
-    page.detail.add_tab("Sales", _sales_tab, 1)
+    page.detail.add_tab("Sales", partial(_sales_tab, window), 1)
     page.detail.open_tab("Why")
-    window.pages.add("Track record", "chart", partial(_track_record, window.session))
+    window.pages.add("Track record", "chart", partial(_track_record, window))
 
 
 # The rest is imported late: the first screen does without pyqtgraph and the solvers.
@@ -34,16 +34,16 @@ def _why_tab(window: "MainWindow", session: Session) -> DetailTab:
     return WhyTab(session, partial(_try_out, window, False))
 
 
-def _sales_tab(session: Session) -> DetailTab:
+def _sales_tab(window: "MainWindow", session: Session) -> DetailTab:
     from omniplanner.ui.insight.sales_tab import SalesTab
 
-    return SalesTab(session)
+    return SalesTab(session, window.opener.add_files)
 
 
-def _track_record(session: Session) -> QWidget:
+def _track_record(window: "MainWindow") -> QWidget:
     from omniplanner.ui.insight.track_record import TrackRecord
 
-    return TrackRecord(session)
+    return TrackRecord(window.session, window.opener.add_files)
 
 
 def _try_out(window: "MainWindow", target: bool) -> None:

@@ -83,7 +83,7 @@ class Findings(QWidget):
         self.rules.setToolTip(formats.tooltip(*notes[:12]))
 
     def _show_calibration(self, found: Calibration) -> None:
-        self.held.set(formats.percent(found.coverage), "of the time; the aim is 95%")
+        self.held.set(f"{found.coverage:.1%}", "of the time; the aim is 95%")
         self.verdict.setText(
             f"The bound is the most that a product should sell in a week. {found.sentences[0]}"
         )

@@ -73,7 +73,7 @@ def draw(plot: DatedPlot, series: Series) -> None:
     if out.any():
         plot.bars(xs[out], np.full(out.sum(), 2 * top), "warning_soft", "Left out", step)
     edges = (xs[:, None] + [-step / 2, step / 2]).ravel()
-    plot.broken_band(edges, series.low.repeat(2), series.high.repeat(2), "9 times in 10")
+    plot.broken_band(edges, series.low.repeat(2), series.high.repeat(2), "Range, 9 times in 10")
     if sold.any():
         plot.bars(xs[sold > 0], sold[sold > 0], "faint", "Sold", 0.66 * step)
     if np.isfinite(series.expected).any():

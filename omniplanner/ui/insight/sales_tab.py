@@ -1,6 +1,7 @@
 """The selected product's sales per channel, the estimate, and the days left out."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import partial
@@ -51,7 +52,7 @@ def _channels(store: Store, sku: str, today: date, progress: Progress) -> list[_
 class SalesTab(DetailTab):
     """It also shows for a product without a plan, which is often one without sales."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, add_files: Callable[[], object]) -> None:
         super().__init__(session)
         self._sku, self._shown = "", ""
         self._basis: object = None
@@ -66,7 +67,8 @@ class SalesTab(DetailTab):
         self.notes = {name: label("", "small", wrap=True) for name in _TITLES}
         self.basis_note = label("", "small", wrap=True)
         self.similar, self.borrow = (button("Name a similar product…", self._name_similar) for _ in range(2))
-        self.notice = EmptyState("chart", "", "", self.similar)
+        self.add_sales = button("Add sales…", add_files)
+        self.notice = EmptyState("chart", "", "", self.add_sales, self.similar)
         self.content = QWidget()
         layout = column(row(self.until, None, self.period), gap=3, margins=(13, 6, 10, 6))
         for name in _TITLES:
@@ -80,6 +82,7 @@ class SalesTab(DetailTab):
         self._stack.addWidget(self.content)
         self.setLayout(column(self._stack))
         self.similar.hide()
+        self.add_sales.hide()
         session.opened.connect(lambda: session.jobs.cancel(_LANE))
 
     def show_product(self, sku: str) -> None:
@@ -95,6 +98,7 @@ class SalesTab(DetailTab):
         self._shown = self._sku
         self.notice.say("Nothing to show", message)
         self.similar.hide()
+        self.add_sales.hide()
         self._stack.setCurrentWidget(self.notice)
 
     def _display(self, channels: list[_Channel]) -> None:
@@ -133,11 +137,14 @@ class SalesTab(DetailTab):
     def _show_empty(self) -> None:
         basis = self._other_basis(True)
         if self.session.store.sales is None:
-            how = "Open a sales export together with your products, and demand is estimated from it."
+            how = "Add an export of your sales, and demand is estimated from it."
+            if self._given():
+                how = "Add an export of your sales to see them here."
             self.notice.say("No sales history", f"{basis} {how}".strip())
         else:
             how = "A new product can borrow the demand of a similar one, until it has sales of its own."
             self.notice.say("No sales of this product yet", basis or how)
+        self.add_sales.setVisible(self.session.store.sales is None)
         self.similar.setVisible(not self._given())
         self._stack.setCurrentWidget(self.notice)
 

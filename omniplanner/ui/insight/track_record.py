@@ -1,5 +1,6 @@
 """The page that tests the estimates and the plan on the store's own history."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QScrollArea, QStackedWidget, QWidget
@@ -21,7 +22,7 @@ _METHODS = {"Heuristic plan": Method.HEURISTIC, "Optimised plan (slow)": Method.
 
 
 class TrackRecord(QWidget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, add_files: Callable[[], object]) -> None:
         super().__init__()
         self._session = session
         self._tested: object = None  # what the findings rest on
@@ -33,7 +34,8 @@ class TrackRecord(QWidget):
         self.outdated = label(
             "The store has changed since this test. Run it again to see what that does.", "warning"
         )
-        self.notice, self.findings = EmptyState("chart"), Findings(session)
+        self.add_sales = button("Add sales…", add_files)
+        self.notice, self.findings = EmptyState("chart", "", "", self.add_sales), Findings(session)
         self.waiting = Waiting(session.jobs, "You can go on working on the other pages.")
         self.findings.setObjectName("page")
         self._scroll = QScrollArea(widgetResizable=True)
@@ -87,10 +89,11 @@ class TrackRecord(QWidget):
         store = self._session.store
         for part in (self.run_button, self.period, self.method):
             part.setEnabled(store.sales is not None)
+        self.add_sales.setVisible(store.sales is None)
         if store.sales is None:
             self.notice.say(
                 "No sales history to test on",
-                "Open a sales export together with your products, ideally of a year or more.\n"
+                "Add an export of your sales, ideally of a year or more.\n"
                 "This page then shows how the estimates and the plan would have done in your store.",
             )
         else:

@@ -24,7 +24,7 @@ _LANE = "why"
 _DELIVERIES = {
     Kind.OPEN: ("contrast", "Delivery"),
     Kind.TODAY: ("contrast", "Delivery"),
-    Kind.LATER: ("faint", "Later"),
+    Kind.LATER: ("faint", "Later orders"),
 }
 
 
@@ -112,7 +112,7 @@ def _draw(plot: DatedPlot, ahead: Projection) -> None:
             notes[day].append(f"Event: store × {spell.store_factor:.3g}, online × {spell.online_factor:.3g}")
     if busy := [day for day, note in enumerate(notes) if note]:
         plot.bars(busy, [2 * top] * len(busy), "warning_soft", "Event", 1)
-    plot.broken_band(days, ahead.low, ahead.high, "8 times in 10")
+    plot.broken_band(days, ahead.low, ahead.high, "Likely range")
     for role, name in dict.fromkeys(_DELIVERIES.values()):
         units = np.zeros(len(days))
         for each in ahead.deliveries:

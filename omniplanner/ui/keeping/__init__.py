@@ -10,6 +10,7 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 
 from omniplanner.ui.keeping.notices import Notices
+from omniplanner.ui.keeping.optimised import OptimisedToday
 from omniplanner.ui.widgets import action_button
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 def install(window: "MainWindow") -> None:
     Notices(window)
+    window.closing.connect(OptimisedToday(window.session, window.opener.saver).note)
     _add_refreshing(window)
     _add_saving(window)
 

@@ -12,6 +12,7 @@ from omniplanner.spreadsheets.reading import Sources, Unsettled
 from omniplanner.ui.importing.gaps import DEMANDS
 from omniplanner.ui.importing.survey import Survey
 from omniplanner.workspace import exports
+from omniplanner.workspace.edits import set_setting
 from omniplanner.workspace.refreshing import Report, stock_warnings
 from omniplanner.workspace.refreshing.products import with_counts_since
 
@@ -39,7 +40,7 @@ def reread(
 
 
 def merge(store: Store, read: Reread, today: date) -> tuple[Store, Report]:
-    fresh, report = exports.refreshed(store, read.fetched, today)
+    fresh, report = exports.refreshed(_comparable(store, read.fetched), read.fetched, today)
     fresh = with_counts_since(read.start, store, fresh, report)
     in_banners = stock_warnings(fresh, today)
     report.problems = [each for each in report.problems if each not in in_banners] + read.warnings
@@ -48,11 +49,26 @@ def merge(store: Store, read: Reread, today: date) -> tuple[Store, Report]:
     report.problems += [each for each in errors if (each.sku, each.message) not in known]
     _warn_of_lost_values(store, fresh, report)
     if store.sales is None and fresh.sales is not None and any(map(fresh.settings.typed.get, DEMANDS)):
+        for key in DEMANDS:
+            fresh = set_setting(fresh, key, None)
         report.warn(
-            "Products without recorded sales still take the store-wide demand. "
-            "To order none of them, set it to 0 under Plan, Lead times and costs."
+            "Demand now comes from your sales, so the store-wide guess is taken away. "
+            "Products that have not sold are listed under Problems."
         )
     return replace(fresh, mappings={**fresh.mappings, **read.mappings}), report
+
+
+def _comparable(store: Store, fetched: exports.Fetched) -> Store:
+    """Without stock figures of another location: a higher one now is no sign of a delivery, so it is asked."""
+    old, new = exports.sources_of(store) if store.sources else fetched.sources, fetched.sources
+    if old.location is None or new.location is None or old.location == new.location:
+        return store
+    products = {
+        sku: replace(inputs, read={key: value for key, value in inputs.read.items() if key != "on_hand"})
+        for sku, inputs in store.products.items()
+        if sku in fetched.reading.store.products
+    }
+    return replace(store, products={**store.products, **products})
 
 
 def _new_channels(survey: Survey, progress: Progress) -> list[Problem]:

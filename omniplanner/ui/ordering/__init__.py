@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 from omniplanner.ui.ordering import override_columns
 from omniplanner.ui.ordering.final import Finisher, cache_of, final_of
 from omniplanner.ui.ordering.overdue import OverdueNotice
+from omniplanner.ui.ordering.undone import UndoneOrders
 
 if TYPE_CHECKING:
     from omniplanner.ui.window import MainWindow
@@ -17,6 +18,7 @@ __all__ = ["cache_of", "final_of", "install", "show_tab"]
 def install(window: "MainWindow") -> None:
     session, plan = window.session, window.plan_page
     Finisher(session)
+    UndoneOrders(session)
     override_columns.install(window)
     window.pages.add("Orders", "orders", lambda: _orders(window))
     window.pages.add("Floor", "floor", lambda: _floor(window))

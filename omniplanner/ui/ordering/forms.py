@@ -13,7 +13,7 @@ from omniplanner.domain.store import Store
 from omniplanner.ui import inputs
 from omniplanner.ui.dialogs import Dialog
 from omniplanner.ui.grid_view import Grid
-from omniplanner.ui.plan.date_picker import _calendar
+from omniplanner.ui.plan.date_picker import month_calendar
 from omniplanner.ui.widgets import Part, button, label
 
 
@@ -70,7 +70,7 @@ class DateField(QDateEdit):
         super().__init__()
         self.setCalendarPopup(True)
         self.setDisplayFormat("ddd d MMM yyyy")
-        calendar = _calendar()
+        calendar = month_calendar()
         self.setLocale(calendar.locale())
         self.setCalendarWidget(calendar)
         self.setDate(QDate(day.year, day.month, day.day))

@@ -113,7 +113,7 @@ class _Press(QObject):
         self._begun: paper.Steps | None = None
 
     def start(self, title: str, work: Callable[[Job], None], done: Callable[[], object]) -> None:
-        self._job = self._jobs.start(title, work, lambda _: done())
+        self._job = self._jobs.start(title, work, lambda _: done(), writes=True)
         self._jobs.changed.connect(self._tidy)
 
     def run(self, steps: paper.Steps, job: Job) -> None:

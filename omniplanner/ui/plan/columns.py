@@ -23,7 +23,14 @@ _METHOD_COLOURS = {Method.EXACT: "accent", Method.LOOKAHEAD: "warning"}
 _NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.COUNT, Kind.DAYS, Kind.RATE)
 _AS_TEXT = (Kind.PATTERN, Kind.WEEKDAYS, Kind.FLAG)
 _SHOWN = ("supplier", "price", "cost", "store_demand", "online_demand", "lead_time", "order_days", "case_pack")
-_WIDTHS = {"name": 214, "supplier": 170, "category": 120, "store_pattern": 190, "online_pattern": 190}
+_WIDTHS = {
+    "name": 214,
+    "order_days": 104,
+    "supplier": 170,
+    "category": 120,
+    "store_pattern": 190,
+    "online_pattern": 190,
+}
 _NOTHING = Cell("–", "faint")
 
 
@@ -54,7 +61,7 @@ def product_columns(session: Session) -> list[GridColumn]:
     return [
         GridColumn("sku", "SKU", str, partial(_sku, session), 72),
         name,
-        on_hand,
+        replace(on_hand, cell=partial(_on_hand, session)),
         *_plan_columns(session),
         GridColumn(
             "warnings",
@@ -139,6 +146,16 @@ def _sku(session: Session, sku: str) -> Cell:
 def _warnings(session: Session, sku: str) -> Cell:
     remarks, tone = _remarks(session, sku)
     return Cell(" ".join(remarks), tone or "text", tips=remarks)
+
+
+def _on_hand(session: Session, sku: str) -> Cell:
+    """With today's delivery, so that Shelf and Backroom are seen to add up."""
+    cell, product = inputs.input_cell(session, "on_hand", sku), session.products.get(sku)
+    if product is None or product.stock == product.on_hand:
+        return cell
+    due = formats.units(product.stock - product.on_hand)
+    tip = f"Shelf and Backroom count on the delivery of {due} that is due today."
+    return replace(cell, text=f"{cell.text} + {due}", tips=(tip, *cell.tips))
 
 
 def _units(count: int) -> Cell:

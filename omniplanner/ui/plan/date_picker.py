@@ -22,7 +22,7 @@ class DatePicker(QWidget):
         self.button = button("", icon="calendar")
         self.button.setToolTip("The morning that is planned")
         self.back = button("Back to today", self._use_today, "link")
-        self.calendar = _calendar()
+        self.calendar = month_calendar()
         menu = self._menu = QMenu(self)
         entry = QWidgetAction(menu)
         entry.setDefaultWidget(self.calendar)
@@ -63,7 +63,7 @@ class DatePicker(QWidget):
         self.back.setVisible(today != date.today())
 
 
-def _calendar() -> QCalendarWidget:
+def month_calendar() -> QCalendarWidget:
     calendar = QCalendarWidget()
     calendar.setLocale(QLocale(QLocale.Language.English, QLocale.Country.UnitedKingdom))
     calendar.setDateRange(QDate(2000, 1, 1), QDate(2199, 12, 31))

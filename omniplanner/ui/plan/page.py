@@ -15,6 +15,7 @@ from omniplanner.ui.plan.columns import product_columns
 from omniplanner.ui.plan.commands import Commands
 from omniplanner.ui.plan.date_picker import DatePicker
 from omniplanner.ui.plan.filters import Filters
+from omniplanner.ui.plan.name_width import NameWidth
 from omniplanner.ui.plan.problems import ProblemList
 from omniplanner.ui.plan.totals import Totals
 from omniplanner.ui.widgets import EmptyState, ShortLabel, Soon, action_button, button, column, frame, row
@@ -39,6 +40,7 @@ class PlanPage(QWidget):
         self.problems_button = action_button(self.commands.problems, kind="quiet")
         self.problems = ProblemList(self._session, self.problems_button)
         self.column_menu = ColumnMenu(self.table, "plan_columns")
+        NameWidth(self._session, self.table)
         self.title = ShortLabel(kind="title")
         self.notices = column()  # for a banner that stays, between the heading and the totals
         self.tools = row()  # for further buttons in the heading
@@ -108,6 +110,7 @@ class PlanPage(QWidget):
         session.jobs.changed.connect(self._follow_optimiser)
         session.problems_changed.connect(self.filters.list_suppliers)
         self.filters.changed.connect(self._filter)
+        self.filters.view.currentTextChanged.connect(self._place_warnings)
         self.table.current_changed.connect(self._follow_cursor)
         self.table.selection_changed.connect(self._follow_cursor)
         self.table.selection_changed.connect(self._status.ask)
@@ -144,6 +147,12 @@ class PlanPage(QWidget):
     def _filter(self) -> None:
         self.table.set_rows(self.filters.matching())
         self._body.setCurrentIndex(0 if self.table.rows or not self._session.title else 1)
+
+    def _place_warnings(self, view: str) -> None:
+        """Next to the name in the views that are about them; else their place is past a small screen's edge."""
+        headings, position = self.table.headings, self.table.grid.position
+        to = position("name") + 1 if view in ("With warnings", "With errors") else position("warnings")
+        headings.moveSection(headings.visualIndex(position("warnings")), to)
 
     def _follow_cursor(self) -> None:
         self.detail.show_product(self.table.current if self.table.selectionModel().hasSelection() else None)
@@ -199,6 +208,8 @@ class PlanPage(QWidget):
         if 0 < len(part) < len(session.store.products) and not session.stale:
             value = sum(line.order_value for sku in part if (line := session.lines.get(sku)))
             parts.append(f"their order value is {formats.money(value)}")
+        if warned := sum(1 for line in session.lines.values() if line.warnings or line.product.warnings):
+            parts.append(f"{warned:,} with warnings")
         if session.refused:
             parts.append(f"{len(session.refused):,} cannot be planned yet")
         self._window.status.setText("  ·  ".join(parts))

@@ -146,3 +146,30 @@ def test_the_setting_optimises_after_a_refresh(store, held_solver):
     refresh(store, export(A=9, B=19, C=29))
     assert store.column("method") == ["Exact"] * 3
     assert load(store.window.opener.saver.path).optimise_after_refresh
+
+
+def test_the_stock_of_another_location_is_not_taken_for_a_delivery(manager):
+    head = "Handle,Title,Option1 Name,Option1 Value,SKU,HS Code,COO,Shop,Depot\n"
+    manager.open(head + "tea,Tea,Title,Default Title,A,,,10,50\n")
+    orders = with_order(manager, TUESDAY)
+    manager.session.set_today(TUESDAY)
+    manager.write(head + "tea,Tea,Title,Default Title,A,,,10,50\n", day=TUESDAY)
+    manager.window.opener.refresher.refresh(
+        replace(exports.sources_of(manager.session.store), location="Depot")
+    )
+    manager.settle()
+    store = manager.session.store
+    assert store.products["A"].read["on_hand"] == 50 and store.orders == orders and "A" in store.unclear
+
+
+def test_on_order_is_refused_where_dated_orders_would_hide_it(store):
+    with_order(store, date(2027, 1, 8))
+    assert not store.table.type_in(["A", "B"], store.table.grid.position("on_order"), "5")
+    assert "Orders > Deliveries" in store.message and not store.session.store.products["B"].typed
+    assert store.table.type_in(["B"], store.table.grid.position("on_order"), "5")
+
+
+def test_on_hand_shows_the_delivery_that_the_split_counts_on(store):
+    with_order(store, TUESDAY)
+    store.settle()
+    assert store.column("on_hand") == ["10 + 40", "20", "30"]

@@ -166,3 +166,16 @@ def test_midnight_moves_the_plan_and_makes_a_backup(shop, path, monkeypatch):
     shop.page.date.check_clock()
     shop.settle()
     assert shop.session.today == tomorrow == list_backups(path)[0].day
+
+
+def test_what_was_optimised_is_so_again_after_a_restart_that_day(shop):
+    shop.click_cell("0017")
+    shop.press("Ctrl+Return")
+    shop.settle()
+    plan = [shop.column(key) for key in ("method", "order", "shelf")]
+    assert plan[0] == ["Exact", "Heuristic", "Heuristic", "Heuristic"]
+    for _ in range(2):
+        restart(shop)
+        assert [shop.column(key) for key in ("method", "order", "shelf")] == plan
+    restart(shop, lambda: (folders.data_folder() / "optimised.json").write_text("[1"))
+    assert set(shop.column("method")) == {"Heuristic"}

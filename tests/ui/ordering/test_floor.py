@@ -89,3 +89,11 @@ def test_a_separate_web_shop_is_one_of_the_exports_other_locations(desk, shop):
     desk.answer(form)
     assert json.loads(session.store.sources)["added_location"] == "Web"
     assert not shop.window.opener.refresher.failure and session.products["A2"].on_hand == 10
+
+
+def test_closing_while_a_document_is_laid_out_asks_first(desk, shop):
+    shop.chosen, shop.agrees = [shop.folder / "moves.pdf"], False
+    desk.go("Floor").save_button.menu().actions()[0].trigger()
+    assert not shop.window.close() and shop.asked == ["A file is still being written"]
+    desk.settle()
+    assert shop.chosen[0].exists()

@@ -81,3 +81,13 @@ def test_a_placed_order_is_saved_again_and_cancelled(desk, shop):
     assert "PO-0001,2027-01-04,Leaf & Co,0017" in shop.chosen[0].read_text("utf-8-sig")
     desk.answer(desk.ask(tab.cancel))
     assert desk.column(tab.table, "status") == ["Cancelled"] and shop.session.lines["0017"].order == units
+
+
+def test_undoing_an_order_warns_and_offers_to_redo_it(desk, shop):
+    shop.session.type_in(["A2"], "price", 21.0)
+    desk.mark()
+    shop.session.undo.undo()
+    shop.session.undo.undo()
+    assert "PO-0001 is no longer marked as ordered" in shop.message
+    shop.click(shop.window.messages.action)
+    assert list(shop.session.store.purchase_orders) == ["PO-0001"]

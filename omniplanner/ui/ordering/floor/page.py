@@ -54,7 +54,7 @@ class FloorPage(QWidget):
             "In today’s expected profit. 0 lists every move. Blank: 1% of a typical price."
         )
         self.print_button = button("Print…", partial(self._send, output.PRINT), "primary")
-        self.save_button = output.ways_button("Save", self._send, printing=False)
+        self.save_button = output.ways_button("&Save", self._send, printing=False)
         self.summary, self.notes = ShortLabel(kind="muted"), label("", "small", wrap=True)
         self.web_shop = WebShopCard(window)
         self._empty = EmptyState("floor", "Working out the moves…")

@@ -93,4 +93,4 @@ class WebShopCard(QFrame):
             )
             session.tell(" ".join([saved, *remarks]), Tone.WARNING if remarks else Tone.DONE)
 
-        session.jobs.start("Saving", lambda _: write_web_shop(path, plan, store), done)
+        session.jobs.start("Saving", lambda _: write_web_shop(path, plan, store), done, writes=True)

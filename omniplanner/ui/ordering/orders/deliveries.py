@@ -66,11 +66,11 @@ class DeliveriesTab(QWidget):
         self._right.addWidget(
             card(column(title, row(self.scope, self.whole, None), gap=0, margins=BAR_MARGINS), self.lines)
         )
-        self.setLayout(column(side_by_side(left, self._right, [552, 690])))
+        self.setLayout(column(side_by_side(left, self._right, [574, 668])))
 
     def _columns(self) -> list[GridColumn]:
         return [
-            GridColumn("supplier", "Supplier", lambda each: each.supplier, width=160),
+            GridColumn("supplier", "Supplier", lambda each: each.supplier, width=190),
             GridColumn(
                 "due",
                 "Due",
@@ -78,7 +78,7 @@ class DeliveriesTab(QWidget):
                 lambda each: due_cell(each.arrives, self._session.today),
                 122,
             ),
-            GridColumn("arrives", "Arrives", lambda each: each.arrives, width=92),
+            GridColumn("arrives", "Arrives", lambda each: each.arrives, width=98),
             GridColumn("source", "Order", lambda each: each.source, width=102),
             GridColumn("lines", "Lines", lambda each: len(self._shown.get(each, ())), width=50, numeric=True),
         ]

@@ -51,21 +51,21 @@ class OrderList(Grid):
         return [
             GridColumn("number", "Number", of(lambda entry: entry.order.number), width=80),
             GridColumn(
-                "supplier", "Supplier", of(lambda entry: supplier_name(entry.order.supplier)), width=148
+                "supplier", "Supplier", of(lambda entry: supplier_name(entry.order.supplier)), width=170
             ),
             GridColumn("status", "Status", of(lambda entry: entry.status), of(status), 114),
             money_column(
                 "total", "Total", of(lambda entry: entry.order.total if entry.order.items else None), width=80
             ),
             GridColumn(
-                "delivery", "Delivery", of(lambda entry: min(entry.order.deliveries, default=None)), width=92
+                "delivery", "Delivery", of(lambda entry: min(entry.order.deliveries, default=None)), width=98
             ),
             GridColumn("placed", "Ordered on", of(lambda entry: entry.order.day), width=86),
             GridColumn(
                 "next_order",
                 "Next order",
                 of(lambda entry: entry.order.next_order),
-                width=92,
+                width=98,
                 help="The supplier’s first order day after today.",
             ),
         ]

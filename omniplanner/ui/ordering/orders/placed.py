@@ -29,7 +29,7 @@ class PlacedTab(QWidget):
         nothing = EmptyState("orders", "No order to show", "Each order that you mark as ordered is kept here.")
         self.panel = OrderPanel(session, nothing, self.cancel, self.copy)
         orders = card(row(self.search, None, margins=BAR_MARGINS), self.table)
-        self.setLayout(column(side_by_side(orders, self.panel, [552, 690])))
+        self.setLayout(column(side_by_side(orders, self.panel, [574, 668])))
         self._follower = Follower(self, session, self._prepare, self._show)
         self._follower.changed.connect(self._follow)
         self.table.selection_changed.connect(self._follow)

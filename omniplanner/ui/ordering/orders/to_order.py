@@ -49,7 +49,7 @@ class ToOrderTab(QWidget):
         self._day = ShortLabel(kind="heading")
         suppliers = card(row(self._day, None, self.mark_all, margins=BAR_MARGINS), self.table)
         layout = column(self.figures, gap=10)
-        layout.addWidget(side_by_side(suppliers, self.panel, [552, 690]), 1)
+        layout.addWidget(side_by_side(suppliers, self.panel, [574, 668]), 1)
         self.setLayout(layout)
         self._follower = Follower(self, session, self._prepare, self._show, needs_plan=True)
         self._follower.changed.connect(self._follow)
