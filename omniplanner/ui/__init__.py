@@ -17,6 +17,7 @@ The model: `window.session` (`session.Session`)
 Background work: `session.jobs.start(title, work, done, failed=, lane=)`
     `work(job)` runs in a thread and gets a `Progress`; `job.post(call, ...)` hands over partial results. A
     title shows in the status bar with Cancel. A `UserError` is a message, anything else the crash dialog.
+    Pass `writes=True` for a file that the manager waits for, so that closing asks first.
 
 Places to plug in
     page           `window.pages.add(title, icon, factory)`, `.go_to(title)`; the icons are in `icons`

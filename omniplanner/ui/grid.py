@@ -29,6 +29,7 @@ class Cell:
     dot: str = ""  # the colour of a dot before the text
     typed: bool = False  # marks the corner
     tips: tuple[str, ...] = ()
+    aside: str = ""  # in the accent colour, after a number
 
 
 @dataclass(frozen=True, slots=True)

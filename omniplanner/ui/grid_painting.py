@@ -72,6 +72,11 @@ class CellPainter(QStyledItemDelegate):
                 painter.setPen(colour("accent" if column.edit else "faint"))
                 painter.drawRoundedRect(QRectF(rect).adjusted(0.5, 0.5, -0.5, -1.5), 3, 3)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        if cell.aside:
+            painter.setFont(self._fonts[False, True])
+            painter.setPen(colour("faint" if self.dimmed else "accent"))
+            painter.drawText(inner, _RIGHT, cell.aside)
+            inner.setRight(inner.right() - self._metrics[False, True].horizontalAdvance(f" {cell.aside}"))
         if cell.text:
             style = cell.bold, column.numeric
             text = " ".join(cell.text[:_LONGEST].split())

@@ -155,7 +155,7 @@ def _on_hand(session: Session, sku: str) -> Cell:
         return cell
     due = formats.units(product.stock - product.on_hand)
     tip = f"Shelf and Backroom count on the delivery of {due} that is due today."
-    return replace(cell, text=f"{cell.text} + {due}", tips=(tip, *cell.tips))
+    return replace(cell, aside=f"+{due}", tips=(tip, *cell.tips))
 
 
 def _units(count: int) -> Cell:

@@ -1,10 +1,11 @@
 """The list of problems under the table."""
 
-from PySide6.QtCore import QModelIndex, Signal
+from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtWidgets import QFrame, QPushButton
 
 from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.ui.grid import Cell, GridColumn
+from omniplanner.ui.grid_painting import PAD
 from omniplanner.ui.grid_view import Grid
 from omniplanner.ui.session import Session
 from omniplanner.ui.widgets import Tint, column, icon_button, label, row
@@ -47,8 +48,11 @@ class ProblemList(QFrame):
             return Cell(level.capitalize(), _COLOURS[level], dot=_COLOURS[level])
 
         def place(at: int) -> Cell:
-            problem = self._problems[at]
-            short = ", ".join(part for part in (problem.sheet or problem.file, problem.cell) if part)
+            problem, metrics = self._problems[at], self.table.fontMetrics()
+            # A long file name gives way, and the cell stays in view.
+            room = self.table.columnWidth(1) - 2 * PAD - metrics.horizontalAdvance(f", {problem.cell} ")
+            name = metrics.elidedText(problem.sheet or problem.file or "", Qt.TextElideMode.ElideMiddle, room)
+            short = ", ".join(part for part in (name, problem.cell) if part)
             return Cell(short, "muted", tips=(problem.place,))
 
         return [

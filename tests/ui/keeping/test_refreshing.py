@@ -172,4 +172,4 @@ def test_on_order_is_refused_where_dated_orders_would_hide_it(store):
 def test_on_hand_shows_the_delivery_that_the_split_counts_on(store):
     with_order(store, TUESDAY)
     store.settle()
-    assert store.column("on_hand") == ["10 + 40", "20", "30"]
+    assert [store.cell(sku, "on_hand").aside for sku in "AB"] == ["+40", ""]
