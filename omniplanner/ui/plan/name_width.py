@@ -10,7 +10,8 @@ from omniplanner.ui.session import Session
 from omniplanner.ui.widgets import Soon
 
 _LAST_IN_VIEW = "sells_out"
-_NO_NAMES, _NARROWEST, _WIDEST = 56, 130, 280
+_NO_NAMES, _WIDEST = 56, 280
+_NARROWEST = 170  # for long names: telling two variants apart matters more than the last column
 
 
 class NameWidth(QObject):
@@ -46,7 +47,7 @@ class NameWidth(QObject):
             (str(each.typed.get("name") or each.read.get("name", "")) for each in products), key=len, default=""
         )
         width = self._table.fontMetrics().horizontalAdvance(longest[:100]) + 3 * PAD
-        self._needed = max(_NARROWEST, min(width, _WIDEST)) if longest else _NO_NAMES
+        self._needed = max(_NO_NAMES, min(width, _WIDEST))
         self._fit()
 
     def _fit(self) -> None:
