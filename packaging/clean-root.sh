@@ -22,7 +22,7 @@ if compgen -G "$debian/usr/bin/python*"; then
 fi
 
 rm -rf "$debian$folder" "$debian$home"
-mkdir -p "$debian$folder" "$debian$home/work"
+mkdir -p "$debian$folder" "$debian$home"
 tar -xf "$root/dist/omniplanner-$version-linux-$(uname -m).tar.gz" -C "$debian$folder"
 chmod -R a-w "$debian$folder"
 cp "$XAUTHORITY" "$debian$home/.Xauthority"
@@ -30,11 +30,11 @@ chown -R $user:$user "$debian$home"
 
 # Its own /proc lasts only as long as the program, so nothing stays mounted.
 inside=(
-    unshare --pid --kill-child --mount-proc --root="$debian" --wd="$home/work"
+    unshare --pid --kill-child --mount-proc --root="$debian" --wd="$home"
     setpriv --reuid="$user" --regid="$user" --clear-groups --pdeathsig=KILL
     env -i HOME="$home" LANG=C.UTF-8 PATH=/usr/bin:/bin DISPLAY="$DISPLAY"
 )
 "${inside[@]}" "$folder/omniplanner/add-to-menu.sh"
 grep -qF "Exec=\"$folder/omniplanner/omniplanner\"" "$debian$home/.local/share/applications/omniplanner.desktop"
-python "$root/packaging/check.py" --folder "$debian$home/work" --screenshot "$root/dist/window.png" \
+python "$root/packaging/check.py" --folder "$debian$home" --pictures "$root/dist/pictures/linux" \
     -- "${inside[@]}" "$folder/omniplanner/omniplanner"

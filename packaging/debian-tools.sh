@@ -21,7 +21,7 @@ need() {
 # Starts the script again, with these arguments, on a virtual screen of its own.
 own_screen() {
     if [[ -z ${OMNIPLANNER_OWN_SCREEN:-} ]]; then
-        need xvfb xauth xdotool imagemagick
+        need xvfb xauth xdotool openbox imagemagick poppler-utils
         OMNIPLANNER_OWN_SCREEN=1 exec xvfb-run -a -s '-screen 0 1366x768x24 -noreset' bash "$0" "$@"
     fi
 }

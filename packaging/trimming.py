@@ -15,7 +15,7 @@ UNUSED = [
     *("numba.tests", "numba.testing", "numba.np.ufunc.tbbpool", "numba.np.ufunc.omppool"),
     *("pyqtgraph.examples", "pyqtgraph.jupyter", "pyqtgraph.opengl"),
     *("scipy.cluster", "scipy.integrate", "scipy.interpolate", "scipy.io", "scipy.ndimage", "scipy.signal"),
-    "scipy.stats",
+    *("scipy.fft", "scipy.optimize", "scipy.spatial", "scipy.stats"),
 ]
 # Left out unless the package's own source names them.
 _OPTIONAL_QT = ("QtDBus", "QtNetwork", "QtPrintSupport", "QtQml", "QtQuick", "QtSql", "QtTest", "QtUiTools")
@@ -25,7 +25,8 @@ _QT_PLUGINS = re.compile(
 )
 _UNUSED_FILES = re.compile(
     r"PySide6/(Qt/)?translations/|opengl32sw\.dll"
-    r"|pyqtgraph/icons/peegee/|^lib(stdc\+\+|gcc_s|systemd)\.so"  # every Linux desktop has these three
+    r"|pyqtgraph/icons/peegee/|^omniplanner/docs/.*\.pyc?$"
+    r"|^lib(stdc\+\+|gcc_s|systemd)\.so"  # every Linux desktop has these three
     # Windows 10 has these itself, and the last is a stand-in that exists only for Wine.
     r"|(^|/)(ucrtbase|api-ms-win-[\w-]+|bcryptprimitives)\.dll$",
     re.IGNORECASE,

@@ -50,14 +50,16 @@ build() {
 installer() { python "$root/packaging/package.py" --windows "$dist/omniplanner"; }
 
 check() {
-    local tester folder
+    local tester folder home=$WINEPREFIX/drive_c/users/$(id -un)
     tester=("$python/python.exe" "$(winepath -w "$root/packaging/check_installer.py")")
-    folder=$WINEPREFIX/drive_c/users/$(id -un)/AppData/Local
-    rm -rf "$folder/omniplanner" # so that this is a first start
+    folder=$home/AppData/Local
+    rm -rf "${folder:?}/omniplanner" # so that this is a first start
+    [[ ! -L $home/Documents ]] || unlink "$home/Documents" # Wine links it to the real user's
+    rm -rf "${home:?}/Documents" && mkdir "$home/Documents"
     windows "${tester[@]}" --install "$(winepath -w "$dist/omniplanner-$version-windows-setup.exe")"
     folder+=/Programs/omniplanner
     # Without WINEPATH, the program cannot borrow a library from the Python that built it.
-    env -u WINEPATH python "$root/packaging/check.py" --screenshot "$dist/window.png" \
+    env -u WINEPATH python "$root/packaging/check.py" --folder "$home/Documents" --pictures "$root/dist/pictures/windows" \
         --window "$folder/omniplanner-window.exe" -- wine "$folder/omniplanner.exe"
     windows "${tester[@]}" --uninstall
 }

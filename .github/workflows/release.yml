@@ -33,7 +33,7 @@ jobs:
         if: runner.os == 'Linux'
         run: |
           sudo apt-get update
-          xargs sudo apt-get install -y xvfb xdotool imagemagick <packaging/linux-libraries.txt
+          xargs sudo apt-get install -y xvfb xdotool openbox imagemagick poppler-utils <packaging/linux-libraries.txt
       - name: Install NSIS
         if: runner.os == 'Windows'
         run: choco install nsis --no-progress -y
@@ -46,7 +46,9 @@ jobs:
 
       - name: Check the program and its window
         if: runner.os == 'Linux'
-        run: xvfb-run -a python packaging/check.py --screenshot dist/window.png -- dist/omniplanner/omniplanner
+        run: >-
+          xvfb-run -a -s '-screen 0 1366x768x24 -noreset'
+          python packaging/check.py --pictures dist/pictures -- dist/omniplanner/omniplanner
       - name: Install, check and uninstall
         if: runner.os == 'Windows'
         run: |

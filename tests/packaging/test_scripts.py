@@ -20,8 +20,10 @@ sys.meta_path.insert(0, Missing())
 modules = [name for name in modules if ".mdp." not in name]  # importing a kernel compiles it
 for name in [*modules, "numba", "openpyxl", "PySide6.QtSvg", "pyqtgraph", "scipy.special"]:
     importlib.import_module(name)
-from scipy.optimize import milp
-print(milp([1], integrality=[1], bounds=(1.5, 9)).fun)
+import numba, numpy
+from scipy.sparse.linalg import gmres
+solution, _ = gmres(numpy.eye(1), numpy.array([2.0]))
+print(numba.njit(lambda values: values.sum())(solution))
 """
 
 
@@ -54,7 +56,7 @@ def test_the_program_needs_nothing_that_the_build_leaves_out(script):
     ],
 )
 def test_the_check_tells_plans_apart(script, got, same):
-    found = list(script("check").differences(got, [{"sku": "A", "order": 12, "profit": 100.0}]))
+    found = list(script("checking").differences(got, [{"sku": "A", "order": 12, "profit": 100.0}]))
     assert (found == []) == same
 
 
