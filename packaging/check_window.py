@@ -77,7 +77,7 @@ def _first_morning(window: Window, folder: Path, pictures: Path) -> None:
         shutil.copy(folder / _MOVES, pictures)
         _require_products(folder / _MOVES, folder / _STOCK)
         photograph(pictures / "floor.png")
-    with step("window: save the store, close it and quit"):
+    with step("window: save the store, and quit"):
         window.choose_file(_STORE, "^Save the store", "ctrl+shift+s")
         window.expect_store("shop")
         _quit(window)
@@ -106,8 +106,8 @@ def _optimise(window: Window, folder: Path) -> None:
 
 def _look_around(window: Window, pictures: Path) -> None:
     """Each page is imported when it is first shown, so this finds what the build lacks."""
-    for name, keys in {"product": ["Down"], "orders": ["ctrl+2"], "store": ["ctrl+4"]}.items():
-        window.press(*keys)
+    for name, key in {"product": "Down", "orders": "ctrl+2", "store": "ctrl+4", "record": "ctrl+5"}.items():
+        window.press(key)
         photograph(pictures / f"{name}.png")
     window.summon("^Guide", "F1")
     photograph(pictures / "guide.png")

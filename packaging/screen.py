@@ -58,7 +58,7 @@ class Window:
     def __enter__(self) -> "Window":
         return self
 
-    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+    def __exit__(self, *_: object) -> None:
         if self._process.poll() is None:
             os.killpg(self._process.pid, signal.SIGKILL)
         self._process.wait()
@@ -66,7 +66,6 @@ class Window:
     def find(self, title: str) -> list[str]:
         if self._process.poll() is not None:
             raise Failed(f"The program ended with {self._process.returncode}:\n{self._output()}")
-        # xdotool's own matching fails on a title that is not ASCII.
         shown = xdotool("search", "--onlyvisible", "--name", "").split()
         return [each for each in shown if re.search(title, xdotool("getwindowname", each))]
 

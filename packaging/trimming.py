@@ -1,6 +1,7 @@
 """Decides what the standalone program leaves out. Entries are PyInstaller's: (place, source, type)."""
 
 import re
+import subprocess
 import sys
 from pathlib import Path, PurePath
 
@@ -26,7 +27,8 @@ _QT_PLUGINS = re.compile(
 _UNUSED_FILES = re.compile(
     r"PySide6/(Qt/)?translations/|opengl32sw\.dll"
     r"|pyqtgraph/icons/peegee/|^omniplanner/docs/.*\.pyc?$"
-    r"|^lib(stdc\+\+|gcc_s|systemd)\.so"  # every Linux desktop has these three
+    # Every Linux desktop has these, and one that can print has its own libcups.
+    r"|^lib(stdc\+\+|gcc_s|systemd|cups)\.so"
     # Windows 10 has these itself, and the last is a stand-in that exists only for Wine.
     r"|(^|/)(ucrtbase|api-ms-win-[\w-]+|bcryptprimitives)\.dll$",
     re.IGNORECASE,
@@ -83,10 +85,18 @@ def _reachable(binaries: list[Entry]) -> list[Entry]:
     while waiting:
         place, source, _ = waiting.pop()
         imports = get_imports(source, folders)
-        needed = {PurePath(name).name.lower() for name, _ in imports}
+        needed = (
+            _direct(source) if sys.platform == "linux" else {PurePath(name).name.lower() for name, _ in imports}
+        )
         if "qxcb" in place and (missing := [name for name, path in imports if path is None]):
             raise SystemExit(f"The window needs {', '.join(missing)}. Install packaging/linux-libraries.txt.")
         found = {entry for entry in optional if _name(entry) in needed}
         optional -= found
         waiting += found
     return [entry for entry in binaries if entry not in optional]
+
+
+def _direct(library: str) -> set[str]:
+    """What a Linux library links to itself. PyInstaller would add what the system's own libraries need."""
+    listing = subprocess.run(["readelf", "-d", library], capture_output=True, text=True, check=True).stdout
+    return {name.lower() for name in re.findall(r"\(NEEDED\).*\[(.+)\]", listing)}

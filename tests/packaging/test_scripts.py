@@ -60,6 +60,19 @@ def test_the_check_tells_plans_apart(script, got, same):
     assert (found == []) == same
 
 
+def test_a_trace_shows_each_compiler_once_and_every_kind_of_socket(script):
+    trace = """\
+70  execve("/opt/omniplanner", ["/opt/omniplanner"], 0x7f /* 9 vars */) = 0
+70  socket(AF_UNIX, SOCK_STREAM|SOCK_CLOEXEC, 0) = 3
+81  execve("/opt/omniplanner", ["/opt/omniplanner", "--compile-kernels"], 0x7f /* 9 vars */ <unfinished ...>
+81  execve("/opt/omniplanner", ["/opt/omniplanner", "--compile-kernels"], 0x7f /* 9 vars */) = 0
+72  socket(AF_INET6, SOCK_DGRAM, IPPROTO_IP <unfinished ...>
+"""
+    check = script("check_first_start")
+    assert check.compilers(trace) == {"81"}
+    assert check.socket_families(trace) == {"AF_UNIX", "AF_INET6"}
+
+
 def test_the_mac_icon_has_several_sizes(script, tmp_path, qapp):
     svg = script("project").ROOT / "resources" / "icon.svg"
     path = tmp_path / "icon.icns"

@@ -1,0 +1,99 @@
+"""Times a built Linux program beside its peers: its first window, and an exact plan from the second run on.
+
+xvfb-run -a python packaging/measure.py dist/omniplanner/omniplanner products.csv
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+from checking import Program, outsider, python_package, require_same
+from project import ROOT
+from screen import window_manager
+from trimming import UNUSED
+
+Times = tuple[float, float]  # seconds on the clock, and of processor time
+
+_BARE = """
+from PySide6.QtWidgets import QApplication
+import pyqtgraph
+application = QApplication([])
+window = pyqtgraph.PlotWidget()
+window.show()
+application.exec()
+"""
+
+
+def freeze_bare_window() -> Path:
+    """It leaves out the same modules, so that none of them slows the peer."""
+    work = ROOT / "build" / "bare"
+    program = work / "dist" / "bare" / "bare"
+    if not program.exists():
+        work.mkdir(parents=True, exist_ok=True)
+        (work / "bare.py").write_text(_BARE)
+        unused = [f"--exclude-module={name}" for name in (*UNUSED, "numba", "scipy")]
+        command = [sys.executable, "-m", "PyInstaller", "--log-level=ERROR", "--noconfirm", *unused, "bare.py"]
+        subprocess.run(command, cwd=work, check=True)
+    return program
+
+
+def first_window(program: Program) -> Times:
+    """Until the window manager has given a window the keyboard."""
+    with subprocess.Popen(["xprop", "-root", "-spy", "_NET_ACTIVE_WINDOW"], stdout=subprocess.PIPE) as spy:
+        while b"# 0x" in (line := spy.stdout.readline()) and not line.endswith(b"0x0\n"):
+            pass  # the last run's window is still going
+        started = time.perf_counter()
+        process = subprocess.Popen(program.command, cwd=program.folder, env=program.environment)
+        next(line for line in spy.stdout if b"# 0x" in line and not line.endswith(b"0x0\n"))
+        clock = time.perf_counter() - started
+        process.kill()
+        spy.kill()
+    usage = os.wait4(process.pid, 0)[2]
+    process.wait()
+    return clock, usage.ru_utime + usage.ru_stime
+
+
+def exact_plan(program: Program, products: Path) -> Times:
+    before, started = os.times(), time.perf_counter()
+    program.run("plan", str(products), "--method", "exact", "--json")
+    clock, after = time.perf_counter() - started, os.times()
+    return clock, after.children_user + after.children_system - before.children_user - before.children_system
+
+
+def race(title: str, programs: Mapping[str, Program], run: Callable[[Program], Times], rounds: int) -> None:
+    """The two take turns, so that both meet the same load."""
+    times = [[run(program) for program in programs.values()] for _ in range(rounds)]
+    ours, peer = ([median(each[side][kind] for each in times) for kind in (0, 1)] for side in (0, 1))
+    print(f"{title + f', median of {rounds}':<44}{'clock':>8}{'processor':>12}")
+    for name, (clock, processor) in zip(programs, (ours, peer), strict=True):
+        print(f"  {name:<42}{clock:>6.2f} s{processor:>10.2f} s")
+    print(f"  {'ratio':<42}{ours[0] / peer[0]:>6.2f}{ours[1] / peer[1]:>12.2f}", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("program")
+    parser.add_argument("products", type=Path, help="a spreadsheet to plan")
+    args = parser.parse_args()
+    products = args.products.resolve()
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the program sets it for itself
+    with TemporaryDirectory() as temporary, window_manager():
+        home = Path(temporary)
+        built, package = outsider([args.program], home), python_package(home)
+        bare = outsider([str(freeze_bare_window())], home)
+        compile_kernels = ("compare", str(products), "--sku")
+        sku = built.json("plan", str(products))["products"][0]["sku"]
+        require_same(built.json(*compile_kernels, sku), package.json(*compile_kernels, sku))
+        race("First window", {"program": built, "bare PySide6 and pyqtgraph": bare}, first_window, 15)
+        peers = {"program": built, "Python package": package}
+        race(f"Exact plan of {products.name}", peers, lambda each: exact_plan(each, products), 3)
+
+
+if __name__ == "__main__":
+    main()
