@@ -1,6 +1,5 @@
 """A manager's first morning in the real window, compared with what the Python package plans."""
 
-import csv
 import shutil
 import subprocess
 import time
@@ -32,8 +31,7 @@ def check_window(built: Program, package: Program, pictures: Path) -> None:
     with opened(built, pictures, _STORE) as window:
         with step("window: reopen the store, and get the same plan"):
             window.expect_store("shop")
-            _optimise(window, built.folder)
-            _require_same_workbook(_export(window, built.folder, ".xlsx"), built.folder / _STOCK)
+            _require_same_workbook(_optimise_and_export(window, built.folder), built.folder / _STOCK)
         with step("window: show the other pages and the guide, and quit"):
             _look_around(window, pictures)
             _quit(window)
@@ -64,10 +62,8 @@ def _first_morning(window: Window, folder: Path, pictures: Path) -> None:
         photograph(pictures / "welcome.png")
         window.choose_file(_STOCK, "^Open a store", "ctrl+o")
         window.expect_store("stock")
-    with step("window: optimise it"):
-        _optimise(window, folder)
-    with step("window: export the package's plan as a workbook"):
-        _require_same_workbook(_export(window, folder, ".xlsx"), folder / _STOCK)
+    with step("window: optimise it, and export the same plan as the package"):
+        _require_same_workbook(_optimise_and_export(window, folder), folder / _STOCK)
         photograph(pictures / "plan.png")
     with step("window: save the move list as a PDF"):
         window.choose_file(
@@ -83,25 +79,24 @@ def _first_morning(window: Window, folder: Path, pictures: Path) -> None:
         _quit(window)
 
 
-def _export(window: Window, folder: Path, ending: str) -> Path:
-    path = folder / f"export{next(_serial)}{ending}"
+def _export(window: Window, folder: Path) -> Path:
+    path = folder / f"export{next(_serial)}.xlsx"
     window.choose_file(path.name, "^Export the plan", "ctrl+e")
     wait_for(path.name, path.exists, PATIENCE)  # it gets its name only when it is complete
     return path
 
 
-def _optimise(window: Window, folder: Path) -> None:
+def _optimise_and_export(window: Window, folder: Path) -> Path:
     """From outside, only an export tells that optimising has ended."""
 
-    def optimised() -> bool:
-        time.sleep(3)  # leaves the processor to the solver
-        with _export(window, folder, ".csv").open(encoding="utf-8-sig", newline="") as file:
-            methods = {row["Method"] for row in csv.DictReader(file)}
-        return "exact" in methods and "heuristic" not in methods
+    def optimised() -> Path | None:
+        time.sleep(5)  # leaves the processor to the solver
+        header, *rows = _sheet(path := _export(window, folder), "Orders")
+        return None if any(row[header.index("Method")].lower() == "heuristic" for row in rows) else path
 
-    _export(window, folder, ".csv")  # waits for the first plan, without which the command is disabled
+    _export(window, folder)  # waits for the first plan, without which the command is disabled
     window.press("ctrl+shift+Return")
-    wait_for("an export with every product optimised", optimised, PATIENCE)
+    return wait_for("an export with every product optimised", optimised, PATIENCE)
 
 
 def _look_around(window: Window, pictures: Path) -> None:

@@ -105,7 +105,8 @@ class Window:
     def choose_file(self, name: str, title: str, *keys: str) -> None:
         """Open a file dialog, and answer it."""
         self.summon(title, *keys)
-        xdotool("type", "--delay", "40", name)  # over the suggested name, which is selected
+        xdotool("key", "End", "shift+Home")  # selects the suggested name, also in Wine's dialog
+        xdotool("type", "--delay", "40", name)
         xdotool("key", "Return")
         wait_for(f"{title} to close", lambda: not self.find(title))
 
