@@ -66,9 +66,7 @@ def _first_morning(window: Window, folder: Path, pictures: Path) -> None:
         _require_same_workbook(_optimise_and_export(window, folder), folder / _STOCK)
         photograph(pictures / "plan.png")
     with step("window: save the move list as a PDF"):
-        window.choose_file(
-            _MOVES, "^Save the move list", "ctrl+1", "ctrl+3", "Tab", "Tab", "space", "Down", "Return"
-        )
+        window.choose_file(_MOVES, "^Save the move list", "ctrl+3", "alt+s", "Down", "Return")
         wait_for(_MOVES, (folder / _MOVES).exists)
         shutil.copy(folder / _MOVES, pictures)
         _require_products(folder / _MOVES, folder / _STOCK)
