@@ -23,6 +23,11 @@ class Dialog(QDialog):
         self.body = column(head, *parts, self.buttons, gap=18, margins=(24, 22, 24, 20))
         self.setLayout(self.body)
 
+    def setVisible(self, visible: bool) -> None:
+        if visible:  # a minimum of its own hides the layout's, and Qt opens it at most 2/3 of the screen wide
+            self.setMinimumWidth(max(self.minimumWidth(), self.body.minimumSize().width()))
+        super().setVisible(visible)
+
     def add_button(self, text: str, result: int, primary: bool = False) -> QPushButton:
         """A button that closes the dialog with this result. Escape gives 0."""
         added = button(text, lambda: self.done(result), "primary" if primary else "")

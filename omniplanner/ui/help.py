@@ -70,6 +70,9 @@ class Manual(QTextBrowser):
             if isinstance(table, QTextTable):
                 grid = table.format()
                 grid.setBorderCollapse(True)
+                grid.setBorder(1)
+                grid.setBorderStyle(grid.BorderStyle.BorderStyle_Solid)
+                grid.setCellSpacing(0)
                 grid.setBorderBrush(colour("border"))
                 grid.setProperty(QTextFormat.Property.TableCellPadding, 6.0)
                 grid.setTopMargin(10)
@@ -111,6 +114,6 @@ def _reader(parent: QWidget, title: str, page: QWidget, *buttons: QWidget) -> QD
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     foot = row(*buttons, None, button("Close", dialog.reject))
     dialog.setLayout(column(page, foot, margins=(12, 12, 12, 12)))
-    dialog.resize(_PICTURE_WIDTH + 110, 640)
+    dialog.resize(_PICTURE_WIDTH + 110, min(640, dialog.screen().availableGeometry().height() - 48))
     dialog.show()
     return dialog

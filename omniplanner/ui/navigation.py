@@ -8,8 +8,6 @@ from PySide6.QtWidgets import QMenu, QStackedWidget, QToolButton, QWidget
 
 from omniplanner.ui.widgets import Tint, column, frame, row
 
-_WIDTH = 68
-
 
 class Pages(QWidget):
     """Each page is built when it is first shown."""
@@ -65,8 +63,7 @@ class Pages(QWidget):
         entry.setProperty("kind", "page")
         entry.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
         entry.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        entry.setMinimumWidth(_WIDTH - 11)
-        entry.setSizePolicy(entry.sizePolicy().Policy.Preferred, entry.sizePolicy().Policy.Fixed)
+        entry.setSizePolicy(entry.sizePolicy().Policy.Minimum, entry.sizePolicy().Policy.Fixed)
         Tint(entry, icon, size=20)
         entry.clicked.connect(action.trigger)
         return entry

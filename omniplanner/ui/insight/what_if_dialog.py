@@ -123,7 +123,7 @@ class WhatIfDialog(Dialog):
         for part in (self.notice, self.waiting, self.outcome):
             self._stack.addWidget(part)
         card = frame("card", column(self._stack, margins=(16, 14, 14, 8)))
-        card.setMinimumSize(520, 470)
+        card.setMinimumSize(520, min(470, card.screen().availableGeometry().height() - 210))
         body.setLayout(row(asking, card, gap=20))
         return body
 

@@ -28,7 +28,7 @@ class Totals(QFrame):
             layout.addWidget(figure, 1)
         self.setLayout(layout)
         self._soon = Soon(self, self.refresh)
-        for signal in (session.plan_changed, session.store_changed, session.opened):
+        for signal in (session.plan_changed, session.store_changed, session.problems_changed, session.opened):
             signal.connect(self._soon.ask)
 
     def refresh(self) -> None:
@@ -52,7 +52,10 @@ class Totals(QFrame):
                 value += line.order_value
                 suppliers.add(line.product.supplier)
         named = len({supplier_key(name) for name in suppliers if name})
-        self.value.set(formats.money(value), counted(named, "supplier") if named else "")
+        note = counted(named, "supplier") if named else ""
+        if session.store.budget is not None and not session.settled:
+            note = "not final yet"  # new lines show before the budget has been fitted to them
+        self.value.set(formats.money(value), note)
         self.orders.set(formats.units(ordered), counted(units, "unit") if ordered else self._next_order_day())
         self.shelf.set(formats.units(shelf), "units for walk-ins")
         self.backroom.set(formats.units(backroom), "units for online")
