@@ -32,10 +32,10 @@ def folder() -> Path:
     for source in (*sorted(_HERE.glob("*.py")), _HERE.parent / "formulas.py"):
         with suppress(OSError):
             digest.update(source.read_bytes())
-    # numba keeps one cache for each place that the program is installed in, and for each build of it.
+    # numba keeps one cache for each place that the program is installed in, and for each executable.
     digest.update(os.fsencode(_HERE))
     if getattr(sys, "frozen", False):
-        digest.update(str(Path(sys.executable).stat().st_mtime_ns).encode())
+        digest.update(os.fsencode(f"{sys.executable} {Path(sys.executable).stat().st_mtime_ns}"))
     root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("omniplanner", appauthor=False) / "kernels"
     return Path(root) / f"{__version__}-{digest.hexdigest()[:12]}"
 
