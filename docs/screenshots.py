@@ -136,7 +136,7 @@ def one_morning(window):
 
     what_if = WhatIfDialog(window, window.session, page.table.selected, False)
     what_if.open()
-    what_if.resize(960, 620)
+    what_if.resize(960, 620)  # more than the offscreen platform's screen allows by itself
     what_if.scope.setCurrentIndex(1)
     what_if.terms.fields["order_days"].setText("Mon")
     what_if.terms.fields["cost"].setText("-2%")

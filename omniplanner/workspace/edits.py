@@ -6,7 +6,6 @@ A value of None takes a typed value away again, so that the next layer shows.
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from datetime import date
 from typing import TypeVar
 
 from omniplanner.domain.columns import DEFAULT_COLUMNS, EVENT_COLUMNS, PRODUCT_COLUMNS, Column, Value
@@ -146,12 +145,8 @@ def change_events(store: Store, changes: Mapping[Event, Event]) -> Store:
     return replace(store, events=tuple(events))
 
 
-def set_override(store: Store, sku: str, today: date, order: int | None, shelf: int | None) -> Store:
-    """Keep the manager's own order and shelf for this morning. With None for both, the plan decides again."""
-    return set_overrides(store, {sku: Override(today, order, shelf)})
-
-
 def set_overrides(store: Store, overrides: Mapping[str, Override]) -> Store:
+    """Keep the manager's own orders and shelves. With None for both, the plan decides again."""
     if any(min(each.order or 0, each.shelf or 0) < 0 for each in overrides.values()):
         raise UserError("An order or a shelf cannot be below 0. Enter 0 or more units.")
     gone = frozenset(sku for sku, each in overrides.items() if each.order is None and each.shelf is None)

@@ -12,6 +12,7 @@ from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Event, Inputs, OpenOrder, Origin, Override, Store, WebShop
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
+from omniplanner.workspace.edits import set_overrides
 from omniplanner.workspace.orders import mark_ordered
 from omniplanner.workspace.refreshing import first_store, refresh
 
@@ -57,6 +58,10 @@ def tea(store, number=0):
 def ordered(store, units=24, number=0):
     line = Line(tea(store, number), Method.HEURISTIC, units, 0)
     return mark_ordered(store, [line], f"PO-{len(store.purchase_orders) + 1:04}")
+
+
+def overridden(store, sku, *override):
+    return set_overrides(store, {sku: Override(*override)})
 
 
 def assert_same(store, expected):

@@ -5,7 +5,7 @@ import pytest
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.store import Event
 from omniplanner.workspace import edits
-from tests.workspace.examples import MONDAY, day, opened, ordered, tea
+from tests.workspace.examples import MONDAY, day, opened, ordered, overridden, tea
 
 SALE = Event(day(0), day(1), "tea", 2.0)
 
@@ -28,16 +28,16 @@ def test_an_event_is_added_once_and_changed_in_place():
 
 
 def test_deleting_a_product_cancels_its_orders():
-    store = edits.set_override(edits.add_events(ordered(opened()), [SALE]), "tea", MONDAY, None, 3)
+    store = overridden(edits.add_events(ordered(opened()), [SALE]), "tea", MONDAY, None, 3)
     store = edits.delete_products(store, ["tea"])
     assert not (store.products or store.orders or store.events or store.overrides or store.ordered_on)
     assert store.purchase_orders["PO-0001"].total == 0
 
 
 def test_an_override_can_be_taken_back():
-    store = edits.set_override(opened(), "tea", MONDAY, 0, None)
+    store = overridden(opened(), "tea", MONDAY, 0, None)
     assert store.overrides["tea"].order == 0
-    assert edits.set_override(store, "tea", MONDAY, None, None).overrides == {}
+    assert overridden(store, "tea", MONDAY, None, None).overrides == {}
 
 
 @pytest.mark.parametrize(
@@ -53,7 +53,7 @@ def test_an_override_can_be_taken_back():
         (edits.add_events, ([Event(day(1), day(0))],), "before it starts"),
         (edits.add_events, ([Event(day(0), day(0), "jam")],), "no product"),
         (edits.add_events, ([Event(day(0), day(0), None, -1.0)],), "Store factor"),
-        (edits.set_override, ("tea", MONDAY, -1, None), "below 0"),
+        (overridden, ("tea", MONDAY, -1, None), "below 0"),
     ],
 )
 def test_bad_input_is_refused(edit, arguments, words):

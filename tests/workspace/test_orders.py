@@ -7,8 +7,8 @@ from omniplanner.domain.store import Inputs, OpenOrder
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.purchasing.final import finalise
 from omniplanner.planning.purchasing.suppliers import placed_on
-from omniplanner.workspace import edits, orders
-from tests.workspace.examples import MONDAY, TEA, day, opened, ordered, tea
+from omniplanner.workspace import orders
+from tests.workspace.examples import MONDAY, TEA, day, opened, ordered, overridden, tea
 
 
 def planned(store):
@@ -18,7 +18,7 @@ def planned(store):
 @pytest.mark.parametrize("override", [None, 7])
 @pytest.mark.parametrize("lead_time", [0, 2])
 def test_planning_again_adds_nothing(lead_time, override):
-    store = edits.set_override(opened(2, lead_time=lead_time), "tea", MONDAY, override, None)
+    store = overridden(opened(2, lead_time=lead_time), "tea", MONDAY, override, None)
     line = planned(store)["tea"]
     store = orders.mark_ordered(store, [line], "PO-0001")
     assert store.orders == (OpenOrder("tea", override or line.order, day(lead_time), "PO-0001"),)
@@ -107,7 +107,7 @@ def test_bad_orders_are_refused():
 
 
 def test_an_override_is_not_ordered_again_after_ordering_for_another_date():
-    store = edits.set_override(opened(2), "tea", MONDAY, 60, None)
+    store = overridden(opened(2), "tea", MONDAY, 60, None)
     line = planned(store)["tea"]
     store = ordered(orders.mark_ordered(store, [line], "PO-0001"), 6, number=3)
     assert planned(store)["tea"].order == 0

@@ -8,7 +8,18 @@ from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Event, Inputs, OpenOrder, Store
 from omniplanner.workspace import deliveries, edits, orders
 from omniplanner.workspace.refreshing import Change, first_store, refresh, stock_warnings
-from tests.workspace.examples import MONDAY, TEA, day, morning, opened, ordered, reading, refreshed, tea
+from tests.workspace.examples import (
+    MONDAY,
+    TEA,
+    day,
+    morning,
+    opened,
+    ordered,
+    overridden,
+    reading,
+    refreshed,
+    tea,
+)
 
 
 def with_jam(store, **values):
@@ -23,7 +34,7 @@ def test_what_was_typed_stays_but_counts_give_way():
     store = opened()
     for key, value in {"price": 6.0, "on_hand": 12.0, "on_shelf": 4}.items():
         store = edits.set_product_value(store, ["tea"], key, value)
-    store = edits.set_override(edits.set_setting(store, "shipping_cost", 1.0), "tea", day(1), 5, 2)
+    store = overridden(edits.set_setting(store, "shipping_cost", 1.0), "tea", day(1), 5, 2)
     new, report = refresh(store, reading(7, price=5.5), morning(1), day(1))
     product = tea(new, 1)
     assert (product.price, product.shipping_cost, product.on_hand, product.on_shelf) == (6, 1, 7, None)

@@ -53,7 +53,7 @@ def check_is_store(path: Path) -> None:
 
 def connect(path: Path) -> sqlite3.Connection:
     """Also a reader asks for write access, which SQLite needs to take back a save that a crash cut short."""
-    connection = sqlite3.connect(path, _BUSY_SECONDS, isolation_level=None, check_same_thread=False)
+    connection = sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False)
     try:
         # With the default rollback journal, EXTRA makes a commit outlast a power cut.
         connection.execute("PRAGMA synchronous = EXTRA")
