@@ -13,9 +13,9 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from checking import Program, outsider, python_package, require_same
+from checking import Failed, Program, outsider, python_package, require_same
 from project import ROOT
-from screen import window_manager
+from screen import window_manager, xdotool
 from trimming import UNUSED
 
 Times = tuple[float, float]  # seconds on the clock, and of processor time
@@ -44,26 +44,30 @@ def freeze_bare_window() -> Path:
 
 
 def first_window(program: Program) -> Times:
-    """Until the window manager has given a window the keyboard."""
-    with subprocess.Popen(["xprop", "-root", "-spy", "_NET_ACTIVE_WINDOW"], stdout=subprocess.PIPE) as spy:
-        while b"# 0x" in (line := spy.stdout.readline()) and not line.endswith(b"0x0\n"):
-            pass  # the last run's window is still going
-        started = time.perf_counter()
-        process = subprocess.Popen(program.command, cwd=program.folder, env=program.environment)
-        next(line for line in spy.stdout if b"# 0x" in line and not line.endswith(b"0x0\n"))
-        clock = time.perf_counter() - started
-        process.kill()
-        spy.kill()
-    usage = os.wait4(process.pid, 0)[2]
-    process.wait()
-    return clock, usage.ru_utime + usage.ru_stime
+    """Until its window is on the screen."""
+    started = time.perf_counter()
+    with subprocess.Popen(program.command, cwd=program.folder, env=program.environment) as process:
+        try:
+            while not xdotool("search", "--onlyvisible", "--pid", str(process.pid)):
+                if process.poll() is not None or time.perf_counter() - started > 20:
+                    raise Failed(f"{program.command[0]} showed no window.")
+                time.sleep(0.01)
+            clock, before = time.perf_counter() - started, _children_time()
+        finally:
+            process.kill()
+    return clock, _children_time() - before
 
 
 def exact_plan(program: Program, products: Path) -> Times:
-    before, started = os.times(), time.perf_counter()
+    before, started = _children_time(), time.perf_counter()
     program.run("plan", str(products), "--method", "exact", "--json")
-    clock, after = time.perf_counter() - started, os.times()
-    return clock, after.children_user + after.children_system - before.children_user - before.children_system
+    return time.perf_counter() - started, _children_time() - before
+
+
+def _children_time() -> float:
+    """A child counts once it has ended."""
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def race(title: str, programs: Mapping[str, Program], run: Callable[[Program], Times], rounds: int) -> None:
