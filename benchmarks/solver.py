@@ -17,6 +17,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -98,6 +99,12 @@ def run(*words: object) -> tuple[float, float, dict]:
     return seconds, peak / 2 ** (30 if sys.platform == "darwin" else 20), json.loads(done.stdout)
 
 
+def side_by_side(*words: object) -> float:
+    """The seconds of two separate runs at once. Virtual cores may share a real one, and this shows it."""
+    with ThreadPoolExecutor(2) as pool:
+        return statistics.fmean(pool.map(lambda _: run(*words)[0], range(2)))
+
+
 def write_base_cases(path: Path, count: int) -> None:
     """The first is the paper's; the others differ from it by up to 5%."""
     rng = random.Random(1)
@@ -143,9 +150,10 @@ def main() -> None:
             "large two": [large, *exact, "--workers", 2],
             "large one": [large, *exact, "--workers", 1],
         }
-        times: dict[str, list[float]] = {name: [] for name in ("peer", *work)}
+        times: dict[str, list[float]] = {name: [] for name in ("peer", "pair", *work)}
         memory, share = {}, {}
         for number in range(args.runs):  # in turn, so that a change in the machine's speed hits all alike
+            times["pair"].append(side_by_side(*work["one"]))
             for name, words in work.items():
                 times["peer"].append(time_peer(problem))
                 if number == 0 or "large" not in name:
@@ -163,6 +171,9 @@ def main() -> None:
     for name, title in (("two", f"Catalogue, {share['two']:.2%} exact"), ("heuristic", "Catalogue, heuristic")):
         print(f"| {title} | {t[name]:.2f} s | {t[name] / t['peer']:.1f} solves | {memory[name]:.2f} GiB |")
     print(f"| Catalogue, one worker | {t['one']:.2f} s | two are {t['one'] / t['two']:.2f}× faster | |")
+    print(
+        f"| Two such runs side by side | {t['pair']:.2f} s | the cores give {2 * t['one'] / t['pair']:.2f}× | |"
+    )
     print(
         f"| Ten catalogues | {t['large two']:.1f} s | {t['large two'] / t['two']:.1f}× one catalogue "
         f"| {memory['large two']:.2f} GiB |"
