@@ -29,6 +29,18 @@ ROOT = Path(__file__).resolve().parents[1]
 DATE = ["--date", "2027-01-04"]
 PRICE, COST, SHIPPING, SHELF, BACKROOM = 100, 30, 5, 1, 0.5
 MOST_STOCK, MOST_ORDER = 100, 80
+OPTIMISE = """
+import datetime, pathlib, sys, time
+from omniplanner.domain.resolve import resolve
+from omniplanner.planning.engine import Method, Options, api, plan_products
+from omniplanner.spreadsheets.reading import Sources, read_store
+store = read_store(Sources((pathlib.Path(sys.argv[1]),))).store
+products = list(resolve(store, datetime.date(2027, 1, 4)).products.values())
+api.warm_up()
+start = time.perf_counter()
+plan_products(products, Options(Method.EXACT, workers=int(sys.argv[2])))
+print(time.perf_counter() - start)
+"""
 # A small parent of its own, because a child's peak memory starts from its parent's.
 MEASURE = """
 import resource, subprocess, sys, time
@@ -105,6 +117,12 @@ def side_by_side(*words: object) -> float:
         return statistics.fmean(pool.map(lambda _: run(*words)[0], range(2)))
 
 
+def optimising(catalogue: Path, workers: int) -> float:
+    """The seconds that the workers take, without starting, reading and printing, as in the window."""
+    command = [sys.executable, "-c", OPTIMISE, catalogue, str(workers)]
+    return float(subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout)
+
+
 def write_base_cases(path: Path, count: int) -> None:
     """The first is the paper's; the others differ from it by up to 5%."""
     rng = random.Random(1)
@@ -150,10 +168,12 @@ def main() -> None:
             "large two": [large, *exact, "--workers", 2],
             "large one": [large, *exact, "--workers", 1],
         }
-        times: dict[str, list[float]] = {name: [] for name in ("peer", "pair", *work)}
+        times: dict[str, list[float]] = {name: [] for name in ("peer", "pair", "alone 1", "alone 2", *work)}
         memory, share = {}, {}
         for number in range(args.runs):  # in turn, so that a change in the machine's speed hits all alike
             times["pair"].append(side_by_side(*work["one"]))
+            for workers in (1, 2):
+                times[f"alone {workers}"].append(optimising(args.catalogue, workers))
             for name, words in work.items():
                 times["peer"].append(time_peer(problem))
                 if number == 0 or "large" not in name:
@@ -172,7 +192,7 @@ def main() -> None:
         print(f"| {title} | {t[name]:.2f} s | {t[name] / t['peer']:.1f} solves | {memory[name]:.2f} GiB |")
     print(f"| Catalogue, one worker | {t['one']:.2f} s | two are {t['one'] / t['two']:.2f}× faster | |")
     print(
-        f"| Two such runs side by side | {t['pair']:.2f} s | the cores give {2 * t['one'] / t['pair']:.2f}× | |"
+        f"| Two of those side by side | {t['pair']:.2f} s | the cores give {2 * t['one'] / t['pair']:.2f}× | |"
     )
     print(
         f"| Ten catalogues | {t['large two']:.1f} s | {t['large two'] / t['two']:.1f}× one catalogue "
@@ -180,6 +200,8 @@ def main() -> None:
     )
     speed_up = t["large one"] / t["large two"]
     print(f"| Ten catalogues, one worker | {t['large one']:.1f} s | two are {speed_up:.2f}× faster | |")
+    speed_up = t["alone 1"] / t["alone 2"]
+    print(f"| Optimising alone, one worker | {t['alone 1']:.2f} s | two are {speed_up:.2f}× faster | |")
 
 
 if __name__ == "__main__":
