@@ -8,13 +8,13 @@ from typing import Any
 from omniplanner.cli import inputs, options
 from omniplanner.cli.loading import about, load_store
 from omniplanner.cli.terminal import Terminal
+from omniplanner.domain.calendar import WEEKS_A_YEAR
 from omniplanner.domain.problems import Problem
 from omniplanner.domain.resolve import resolve
 from omniplanner.planning.engine import compare_products
 from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Comparison, Policy
 
-_WEEKS_A_YEAR = 365 / 7
 _COLUMNS = {
     "SKU": "",
     "Method": "",
@@ -65,7 +65,7 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     best, usual = (sum(each[key]["weekly_profit"] for each in products) for key in ("exact", "heuristic"))
     terminal.say(
         f"\nWeekly profit is {best:,.2f} when optimised and {usual:,.2f} by the heuristic: "
-        f"{(best - usual) * _WEEKS_A_YEAR:,.2f} more a year. Service is on the day before a delivery."
+        f"{(best - usual) * WEEKS_A_YEAR:,.2f} more a year. Service is on the day before a delivery."
     )
     return terminal.finish(problems, {"products": products})
 
@@ -90,7 +90,7 @@ def _row(product: dict[str, Any]) -> tuple[Any, ...]:
         product["sku"],
         str(exact["method"]),
         *(each["weekly_profit"] for each in both),
-        round((exact["weekly_profit"] - heuristic["weekly_profit"]) * _WEEKS_A_YEAR, 4) + 0.0,
+        round((exact["weekly_profit"] - heuristic["weekly_profit"]) * WEEKS_A_YEAR, 4) + 0.0,
         *(each[f"{channel}_cycle_service"] for channel in ("store", "online") for each in both),
         product["order_rmse"],
         product["split_rmse"],

@@ -3,10 +3,8 @@
 import math
 from datetime import date
 
+from omniplanner.domain.calendar import MONTHS, WEEKDAYS
 from omniplanner.domain.problems import counted
-
-_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 def money(amount: float) -> str:
@@ -37,7 +35,7 @@ def when(day: date, today: date) -> str:
     if ahead in (0, 1):
         return ("today", "tomorrow")[ahead]
     year = f" {day.year}" if abs(ahead) > 180 else ""
-    return f"on {_WEEKDAYS[day.weekday()]} {day.day} {_MONTHS[day.month - 1]}{year}"
+    return f"on {WEEKDAYS[day.weekday()]} {day.day} {MONTHS[day.month - 1]}{year}"
 
 
 def supplier_name(name: str) -> str:

@@ -3,12 +3,11 @@
 import html
 from datetime import date
 
+from omniplanner.domain.calendar import MONTHS, WEEKDAYS
 from omniplanner.domain.columns import WEEKDAY_NAMES, Column, Kind, Value
 from omniplanner.planning import wording
 
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 # Spelt out, because strftime would put the computer's language into English sentences.
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 def units(count: float) -> str:
@@ -34,12 +33,12 @@ def percent(share: float) -> str:
 
 def day(when: date) -> str:
     """`Mon 4 Jan`."""
-    return f"{WEEKDAY_NAMES[when.weekday()]} {when.day} {_MONTHS[when.month - 1]}"
+    return f"{WEEKDAY_NAMES[when.weekday()]} {when.day} {MONTHS[when.month - 1]}"
 
 
 def long_day(when: date) -> str:
     """`Monday 4 Jan 2027`."""
-    return f"{WEEKDAYS[when.weekday()]} {when.day} {_MONTHS[when.month - 1]} {when.year}"
+    return f"{WEEKDAYS[when.weekday()]} {when.day} {MONTHS[when.month - 1]} {when.year}"
 
 
 def input_value(column: Column, value: Value | None) -> str:

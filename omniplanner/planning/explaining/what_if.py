@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import TypeVar
 
+from omniplanner.domain.calendar import WEEKS_A_YEAR
 from omniplanner.domain.columns import PRODUCT_COLUMNS, Value
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.problems import Problem, Severity, UserError
@@ -22,7 +23,6 @@ from omniplanner.solvers.results import Method, SolverError
 T = TypeVar("T")
 
 EXACT = Options(Method.EXACT)
-_WEEKS_A_YEAR = 365 / 7
 # With the columns that would stand in the way of each.
 _SUPPLIERS_TERMS = {"lead_time": (), "order_days": ("order_every", "next_order")}
 
@@ -70,9 +70,9 @@ class WhatIf:
     @property
     def sentence(self) -> str:
         gain = self.weekly_gain
-        if abs(gain) * _WEEKS_A_YEAR < 0.005:
+        if abs(gain) * WEEKS_A_YEAR < 0.005:
             return "Profit would stay the same."
-        amounts = f"{money(abs(gain))} a week, or {money(abs(gain) * _WEEKS_A_YEAR)} a year"
+        amounts = f"{money(abs(gain))} a week, or {money(abs(gain) * WEEKS_A_YEAR)} a year"
         return f"Profit would {'rise' if gain > 0 else 'fall'} by {amounts}."
 
 

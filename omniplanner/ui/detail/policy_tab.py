@@ -7,6 +7,7 @@ from math import isnan
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QWidget
 
+from omniplanner.domain.calendar import WEEKDAYS
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers.results import Comparison, Policy, PolicyDay
@@ -99,7 +100,7 @@ class PolicyTab(ComputedTab):
         self.day.clear()
         for index in sorted(indices, key=ahead.__getitem__):
             when = self.product.date_of(ahead[index])
-            name = formats.WEEKDAYS[when.weekday()] if period == 7 else formats.day(when)
+            name = WEEKDAYS[when.weekday()] if period == 7 else formats.day(when)
             self.day.addItem(name + ("" if ahead[index] else " (today)"), index)
         self.day.setVisible(len(indices) > 1)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from omniplanner.domain.calendar import WEEKS_A_YEAR
 from omniplanner.solvers.results import Figures
 from omniplanner.ui import formats
 from omniplanner.ui.detail.policy_tab import PolicyTab, SideBySide
@@ -9,7 +10,6 @@ from omniplanner.ui.plot import Plot
 from omniplanner.ui.session import Session
 from omniplanner.ui.widgets import Figure
 
-_WEEKS_A_YEAR = 365 / 7
 # A field of `Figures`, its name, and a short one for the chart.
 _PARTS = (
     ("revenue", "Sales", "Sales"),
@@ -40,12 +40,12 @@ class ProfitTab(PolicyTab):
         both = [policy.figures for policy in self.policies]
         parts = [part for part in _PARTS if part[0] == "revenue" or any(_part(each, part[0]) for each in both)]
         amounts = {name: [_part(each, key) for each in both] for key, name, _ in parts}
-        gains = np.array([(exact - heuristic) * _WEEKS_A_YEAR for heuristic, exact in amounts.values()])
+        gains = np.array([(exact - heuristic) * WEEKS_A_YEAR for heuristic, exact in amounts.values()])
         before, after = amounts["Profit"] = [each.weekly_profit for each in both]
         rows = [[name, *map(formats.money, pair)] for name, pair in amounts.items()]
         self.table.fill([["In an average week", *self.names], *rows], total=True)
         share = f", {(after - before) / before:z.2%} of its profit" if before > 0 else ""
-        self.gain.set(formats.money((after - before) * _WEEKS_A_YEAR, signed=True), f"a year{share}")
+        self.gain.set(formats.money((after - before) * WEEKS_A_YEAR, signed=True), f"a year{share}")
 
         plot, xs = self.plot, np.arange(len(parts))
         low, high = min(0.0, gains.min()), max(0.01, gains.max())
