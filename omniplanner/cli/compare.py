@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
     options.check_output(args)
-    store, problems = load_store(args, terminal, sample=True)
+    store, problems = load_store(args, terminal)
     resolved = resolve(store, args.date, args.sku)
     how = Options(coverage=args.coverage, workers=args.workers)
     found = {}

@@ -31,17 +31,14 @@ def read(args: argparse.Namespace, terminal: Terminal, sample: bool = False) -> 
     sources = replace(sources, files=tuple(path for path in sources.files if path != stores[0]))
     reading = read_store(sources, terminal.progress, store)
     # Planning reports an unreadable cell for as long as nothing is typed over it.
-    everyone = (*store.products.values(), *store.suppliers.values(), store.settings)
-    cured = {each.unreadable[key] for each in everyone for key in each.unreadable if key in each.typed}
+    cured = {each.unreadable[key] for each in store.all_inputs for key in each.unreadable if key in each.typed}
     kept = [problem for problem in store.problems if problem not in cured]
     return Reading(reading.store, kept + reading.problems + stock_warnings(store, args.date))
 
 
-def load_store(
-    args: argparse.Namespace, terminal: Terminal, sample: bool = False
-) -> tuple[Store, list[Problem]]:
-    """The store with its demand estimated for `--date`, and the problems so far."""
-    reading = read(args, terminal, sample)
+def load_store(args: argparse.Namespace, terminal: Terminal) -> tuple[Store, list[Problem]]:
+    """The store with its demand estimated for `--date`, and the problems so far. No FILE: the sample store."""
+    reading = read(args, terminal, sample=True)
     if not reading.store.products:
         cure = next((problem.message for problem in reading.problems), "")
         raise UserError(

@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
     options.check_output(args)
-    store, problems = load_store(args, terminal, sample=True)
+    store, problems = load_store(args, terminal)
     how = Options(args.method, args.coverage, args.workers)
     skus = set(args.sku) if args.sku else None
     budget = store.budget if args.budget is None else args.budget

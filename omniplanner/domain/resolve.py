@@ -51,14 +51,7 @@ def resolve(store: Store, today: date, skus: Iterable[str] | None = None) -> Res
 
 def contradictions(store: Store, today: date) -> list[Problem]:
     """The values that were read but do not go together, whatever is still missing."""
-    resolver = _Resolver(store, today)
-    errors: list[Problem] = []
-    layers = Layers(store)
-    for sku in store.products:
-        given, faults = layers.given(sku)
-        if not faults:
-            resolver.schedule(sku, _DEFAULTS | given, errors)
-    return errors
+    return _Resolver(store, today).contradictions()
 
 
 @lru_cache(maxsize=4096)
@@ -94,7 +87,7 @@ class _Resolver:
         if given.get("cost") == 0:
             del given["cost"]
         values = _DEFAULTS | given
-        schedule = self.schedule(sku, values, errors)
+        schedule = self._schedule(sku, values, errors)
         if errors:
             self._errors.update(dict.fromkeys(errors))
         else:
@@ -105,6 +98,14 @@ class _Resolver:
         assumed = _ASSUMED.difference(given)
         self._assumed[assumed - {"order_days"} if values["order_every"] else assumed] += 1
         self.products[sku] = self._product(sku, values, schedule)
+
+    def contradictions(self) -> list[Problem]:
+        errors: list[Problem] = []
+        for sku in self._store.products:
+            given, faults = self._layers.given(sku)
+            if not faults:
+                self._schedule(sku, _DEFAULTS | given, errors)
+        return errors
 
     def problems(self) -> list[Problem]:
         problems = list(self._errors)
@@ -140,7 +141,7 @@ class _Resolver:
         message = f"{counted(len(errors), 'product')} cannot be planned, because no file gives {what}. {cure}"
         return [Problem(Severity.ERROR, message, errors[0].file, errors[0].sheet)]
 
-    def schedule(self, sku: str, values: dict[str, Any], errors: list[Problem]) -> Schedule:
+    def _schedule(self, sku: str, values: dict[str, Any], errors: list[Problem]) -> Schedule:
         """The strongest layer that says when to order decides between Order days and Order every."""
         if values["order_every"] or values["next_order"]:
             keys = ("order_days", "order_every", "next_order")

@@ -137,6 +137,11 @@ class Store:
     deleted_products: frozenset[str] = frozenset()  # SKUs that a refresh must not bring back
     deleted_suppliers: frozenset[str] = frozenset()  # the same for suppliers, by `supplier_key`
 
+    @property
+    def all_inputs(self) -> tuple[Inputs, ...]:
+        """Those of every product, every supplier and the settings."""
+        return (*self.products.values(), *self.suppliers.values(), self.settings)
+
     def with_typed(self, skus: Iterable[str], key: str, value: Value | None) -> "Store":
         """With `value` typed for each of these products. None takes the typed value away again."""
         edited = {sku: self.products[sku].with_typed(key, value) for sku in skus}

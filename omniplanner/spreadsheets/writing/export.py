@@ -76,7 +76,7 @@ def _notes(store: Store, plan: Plan, has_policies: bool) -> list[str]:
         HOW_TO_READ if has_policies else "Policies is empty, because no product was selected or optimised.",
         "The sheets from Products on hold the inputs. Open this workbook in omniplanner to plan again.",
     ]
-    if any(each.faults for each in chain(store.products.values(), store.suppliers.values(), [store.settings])):
+    if any(each.faults for each in store.all_inputs):
         notes.append(
             f"{UNREADABLE} there marks what could not be read. Problems says why; type the right value."
         )

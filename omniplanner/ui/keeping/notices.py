@@ -77,6 +77,7 @@ def _lasting(store: Store) -> list[Problem]:
     """Without the unreadable cells, which planning reports for as long as nothing is typed over them."""
     if not any(problem.severity is Severity.ERROR for problem in store.problems):
         return list(store.problems)
-    everyone = (*store.products.values(), *store.suppliers.values(), store.settings)
-    curable = {problem for inputs in everyone if inputs.unreadable for problem in inputs.unreadable.values()}
+    curable = {
+        problem for inputs in store.all_inputs if inputs.unreadable for problem in inputs.unreadable.values()
+    }
     return [problem for problem in store.problems if problem not in curable]

@@ -6,6 +6,7 @@ from omniplanner.domain.problems import counted
 from omniplanner.ui import formats
 from omniplanner.ui.keeping.banner import Banner
 from omniplanner.ui.session import Session
+from omniplanner.workspace.orders import overdue
 
 
 class OverdueNotice(Banner):
@@ -17,7 +18,7 @@ class OverdueNotice(Banner):
         session.store_changed.connect(self._follow)
 
     def _follow(self) -> None:
-        late = [order for order in self._session.store.orders if order.arrives < self._session.today]
+        late = overdue(self._session.store, self._session.today)
         self.skus = {order.sku for order in late}
         first = formats.day(min((order.arrives for order in late), default=self._session.today))
         text = (

@@ -9,6 +9,7 @@ from omniplanner.ui.ordering.parts import TabbedPage
 
 if TYPE_CHECKING:
     from omniplanner.ui.window import MainWindow
+from omniplanner.workspace.orders import overdue
 
 
 class OrdersPage(TabbedPage):
@@ -28,5 +29,5 @@ class OrdersPage(TabbedPage):
         self._flag_overdue()
 
     def _flag_overdue(self) -> None:
-        late = any(order.arrives < self._session.today for order in self._session.store.orders)
+        late = bool(overdue(self._session.store, self._session.today))
         self.tabs.setTabText(1, "Deliveries (overdue)" if late else "Deliveries")
