@@ -49,12 +49,12 @@ def check_compiling(program: Program, log: Path, pictures: Path) -> None:
     before = files(installed)
     check_window(traced(program, log), python_package(program.folder), pictures)
     with step("the kernels compile once, in another process, into the user's cache"):
-        if not (kernels := files(cache, "*.nbc")):
+        if not (kernels := files(cache, "*.kernels")):
             raise Failed(f"{cache} has no kernels.")
         traced(program, log).run("plan", "--method", "exact")
         if (started := len(compilers(log.read_text()))) != 1:
             raise Failed(f"The compiler started {started} times.")
-        if files(cache, "*.nbc") != kernels:
+        if files(cache, "*.kernels") != kernels:
             raise Failed("A later run compiled again.")
         if files(installed) != before:
             raise Failed("The program wrote into its own folder.")

@@ -17,8 +17,6 @@ analysis = Analysis(
     datas=[(str(ROOT / folder), f"omniplanner/{folder}") for folder in ("resources", "docs")],
     hiddenimports=modules(),
     excludes=trimming.unused_modules(),
-    # numba can cache a kernel in the user's folder only if the kernel's module is a real file.
-    module_collection_mode={"omniplanner.solvers.mdp": "py", "omniplanner.solvers.formulas": "py"},
 )
 binaries, datas = trimming.trim(analysis.binaries, analysis.datas, work)
 notices = licences.collect([*analysis.pure, *binaries], binaries, work)

@@ -50,6 +50,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return _run_command(words)
     finally:
+        if not gc.get_freeze_count():  # ages all objects, or the next allocation would start a collection
+            gc.freeze()
+            gc.unfreeze()
         gc.set_threshold(*thresholds)
 
 

@@ -2,20 +2,19 @@
 
 import argparse
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from omniplanner.cli import inputs, options
 from omniplanner.cli.loading import about, load_store
-from omniplanner.cli.terminal import Terminal
+from omniplanner.cli.terminal import Encoded, Terminal, to_json
+from omniplanner.domain.calendar import WEEKDAYS
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.problems import Problem, counted
 from omniplanner.domain.store import Store
 from omniplanner.planning.engine import plan_store, policies_of
 from omniplanner.planning.plan import Line, Options, Plan
-from omniplanner.planning.purchasing.final import finalise
-from omniplanner.planning.purchasing.suppliers import minimum_order_value
-from omniplanner.planning.purchasing.valuing import ValueCache
+from omniplanner.planning.purchasing import has_limits
 from omniplanner.solvers.results import Method
 
 _MOST_POLICIES = 200  # more look-up tables would make a workbook that is slow to write and to open
@@ -44,17 +43,25 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     budget = store.budget if args.budget is None else args.budget
     # A budget of the store's is shared by all its products, and --budget by those that are asked for.
     scope = None if skus is None or budget != args.budget else _with_companions(store, skus, budget)
-    own = plan_store(store, args.date, how, scope, terminal.progress)
-    final = finalise(own, store, budget, cache=ValueCache(how), progress=terminal.progress).plan
+    texts = _Texts()
+    own = plan_store(store, args.date, how, scope, terminal.progress, texts.add if terminal.as_json else None)
+    final = _within_limits(own, store, budget, how, terminal) if has_limits(store, budget) else own
     lines = {sku: line for sku, line in final.lines.items() if skus is None or sku in skus}
     plan = Plan(args.date, lines, about(problems + final.problems, skus))
-    result = {"date": plan.date, "products": list(map(_as_json, lines.values())) if terminal.as_json else []}
+    result = {"date": plan.date, "products": texts.of(lines.values()) if terminal.as_json else []}
     if not lines:
         return terminal.fail(plan.problems)
     told = _write(args, store, plan, how, terminal) if args.output else []
     if not terminal.as_json:
         _print(terminal, plan, args.output)
     return terminal.finish(plan.problems + told, result)
+
+
+def _within_limits(own: Plan, store: Store, budget: float | None, how: Options, terminal: Terminal) -> Plan:
+    from omniplanner.planning.purchasing.final import finalise
+    from omniplanner.planning.purchasing.valuing import ValueCache
+
+    return finalise(own, store, budget, cache=ValueCache(how), progress=terminal.progress).plan
 
 
 def _amount(text: str) -> float:
@@ -68,6 +75,8 @@ def _amount(text: str) -> float:
 
 def _with_companions(store: Store, skus: Collection[str], budget: float | None) -> list[str]:
     """`skus`, and the products that share a supplier's minimum with them, so that --sku changes no order."""
+    from omniplanner.planning.purchasing.suppliers import minimum_order_value
+
     layers = Layers(store)
 
     def supplier(sku: str) -> str:
@@ -75,6 +84,21 @@ def _with_companions(store: Store, skus: Collection[str], budget: float | None) 
 
     shared = {name for name in map(supplier, skus) if budget is None and minimum_order_value(layers, name)}
     return [sku for sku in store.products if sku in skus or (shared and supplier(sku) in shared)]
+
+
+class _Texts:
+    """Lines as JSON. They are encoded while the workers solve the others, rather than after the last."""
+
+    def __init__(self) -> None:
+        self._texts: dict[int, str] = {}  # by a line's `id`: a limit that changes a line makes a new one
+        self._lines: list[Line] = []  # so that no `id` is used again
+
+    def add(self, lines: list[Line], _: list[Problem]) -> None:
+        self._lines += lines
+        self._texts.update((id(line), to_json(_as_json(line))) for line in lines)
+
+    def of(self, lines: Iterable[Line]) -> Encoded:
+        return Encoded(self._texts.get(id(line)) or to_json(_as_json(line)) for line in lines)
 
 
 def _as_json(line: Line) -> dict[str, object]:
@@ -113,9 +137,10 @@ def _print(terminal: Terminal, plan: Plan, output: Path | None) -> None:
         terminal.table(titles, map(_cells, lines), "<<><>>><<")
         terminal.say("")
     ordered = [line.order_value for line in lines if line.order]
+    saved = f" Saved as {output}." if output else ""
     terminal.say(
-        f"{plan.date:%A} {plan.date}: {counted(len(lines), 'product')} planned, {len(ordered):,} to order, "
-        f"for {math.fsum(ordered):,.2f}." + (f" Saved as {output}." if output else "")
+        f"{WEEKDAYS[plan.date.weekday()]} {plan.date}: {counted(len(lines), 'product')} planned, "
+        f"{len(ordered):,} to order, for {math.fsum(ordered):,.2f}.{saved}"
     )
 
 

@@ -7,7 +7,8 @@ import time
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
-from threading import Lock
+from itertools import starmap
+from threading import Lock, RLock
 from typing import Any, Self
 
 from omniplanner.domain.problems import Problem, Severity
@@ -16,6 +17,11 @@ from omniplanner.domain.progress import Progress
 ALL_USED, SOME_REFUSED, FAILED = 0, 1, 2
 _QUIET_SECONDS = 1.0  # a shorter stage shows no progress bar
 _MOST_PRINTED = 200
+to_json = json.JSONEncoder(default=date.isoformat, allow_nan=False, check_circular=False).encode
+
+
+class Encoded(list[str]):
+    """A list in a result, whose items have been through `to_json` already."""
 
 
 class Terminal:
@@ -52,7 +58,7 @@ class Terminal:
         if self.as_json:
             keys = ("file", "sheet", "cell", "sku", "severity", "message")
             listed = [{key: getattr(problem, key) for key in keys} for problem in problems]
-            print(json.dumps({**result, "problems": listed}, default=date.isoformat, allow_nan=False))
+            print("{", ", ".join(starmap(_member, {**result, "problems": listed}.items())), "}", sep="")
         return SOME_REFUSED if any(problem.severity is Severity.ERROR for problem in problems) else ALL_USED
 
     def fail(self, problems: Sequence[Problem]) -> int:
@@ -86,8 +92,10 @@ class Terminal:
             if self._bar is None and time.monotonic() - self._started > _QUIET_SECONDS:
                 from tqdm import tqdm
 
+                tqdm.set_lock(RLock())  # its own is for several processes, and slow to make
                 pause = 0.1 if sys.stderr.isatty() else 2.0
-                self._bar = tqdm(desc=stage, total=total or None, initial=done, leave=False, mininterval=pause)
+                looks = "{l_bar}{bar}| {n:,} of {total:,}" if total else "{desc}: {elapsed}"
+                self._bar = tqdm(None, stage, total, False, mininterval=pause, initial=done, bar_format=looks)
             if self._bar is not None:
                 self._bar.update(done - self._bar.n)
 
@@ -95,6 +103,11 @@ class Terminal:
         if self._bar is not None:
             self._bar.close()
             self._bar = None
+
+
+def _member(key: str, value: object) -> str:
+    text = f"[{', '.join(value)}]" if isinstance(value, Encoded) else to_json(value)
+    return f"{to_json(key)}: {text}"
 
 
 def _printable(text: str) -> str:

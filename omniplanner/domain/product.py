@@ -70,7 +70,7 @@ class Product:
     @property
     def position(self) -> int:
         """Stock plus all open orders."""
-        return self.on_hand + sum(units for _, units in self.arrivals)
+        return self.on_hand + sum(units for _, units in self.arrivals) if self.arrivals else self.on_hand
 
     @property
     def position_limit(self) -> int | None:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import lru_cache
@@ -43,15 +43,14 @@ class Resolved:
 
 def resolve(store: Store, today: date, skus: Iterable[str] | None = None) -> Resolved:
     """Fill in every default for the morning of `today`, for the products `skus` or for all."""
-    resolver = _Resolver(store, today)
-    for sku in store.products if skus is None else skus:
-        resolver.add(sku)
-    return Resolved(resolver.products, resolver.refused, resolver.problems())
+    resolver = Resolver(store, today)
+    products = {product.sku: product for product in resolver.each(store.products if skus is None else skus)}
+    return Resolved(products, resolver.refused, resolver.problems())
 
 
 def contradictions(store: Store, today: date) -> list[Problem]:
     """The values that were read but do not go together, whatever is still missing."""
-    return _Resolver(store, today).contradictions()
+    return Resolver(store, today).contradictions()
 
 
 @lru_cache(maxsize=4096)
@@ -66,7 +65,9 @@ def _scaled(pattern: tuple[float, ...]) -> tuple[float, ...]:
 _weekly = lru_cache(maxsize=1024)(Schedule.weekly)
 
 
-class _Resolver:
+class Resolver:
+    """Resolves one product at a time, so that work on the first need not wait for the last."""
+
     def __init__(self, store: Store, today: date) -> None:
         self._store = store
         self._today = today
@@ -79,10 +80,14 @@ class _Resolver:
         self._errors: dict[Problem, None] = {}  # a supplier's bad cell is told once
         self._missing: defaultdict[str, list[Problem]] = defaultdict(list)
         self._warnings: list[Problem] = []
-        self.products: dict[str, Product] = {}
+        self._any_on_order = False
         self.refused: dict[str, list[Problem]] = {}
 
-    def add(self, sku: str) -> None:
+    def each(self, skus: Iterable[str]) -> Iterator[Product]:
+        """Those that can be planned. After the last, `refused` and `problems` are complete."""
+        return filter(None, map(self._resolved, skus))
+
+    def _resolved(self, sku: str) -> Product | None:
         given, errors = self._layers.given(sku)
         if given.get("cost") == 0:
             del given["cost"]
@@ -94,10 +99,12 @@ class _Resolver:
             errors = self._lacking(sku, values)
         if errors:
             self.refused[sku] = errors
-            return
+            return None
         assumed = _ASSUMED.difference(given)
         self._assumed[assumed - {"order_days"} if values["order_every"] else assumed] += 1
-        self.products[sku] = self._product(sku, values, schedule)
+        product = self._product(sku, values, schedule)
+        self._any_on_order |= bool(product.arrivals)
+        return product
 
     def contradictions(self) -> list[Problem]:
         errors: list[Problem] = []
@@ -247,7 +254,7 @@ class _Resolver:
         for keys, count in self._assumed.items():
             counts.update(dict.fromkeys(keys, count))
         notes = [self._assumption(key, counts[key]) for key in PRODUCT_COLUMNS if counts[key]]
-        if self.products and not self._store.orders and not any(p.arrivals for p in self.products.values()):
+        if self._assumed and not self._store.orders and not self._any_on_order:
             notes.append(
                 "No open orders are given, so the plan assumes that nothing is on its way. "
                 "If something is, enter it under Open orders or On order, or it will be ordered again."

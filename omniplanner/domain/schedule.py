@@ -1,5 +1,6 @@
 """The days on which a product can be ordered."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 from datetime import date
 
@@ -27,7 +28,9 @@ class Schedule:
     def next_day(self, day: int = 0) -> int:
         """The first order day on or after `day`."""
         day = max(day, self.first)
-        return day + min((offset - day) % self.period for offset in self.days)
+        cycles, into = divmod(day, self.period)
+        laps, index = divmod(bisect_left(self.days, into), len(self.days))
+        return (cycles + laps) * self.period + self.days[index]
 
     def last_day(self) -> int:
         """The latest order day before the plan date, so a negative number."""

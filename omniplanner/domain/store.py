@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from enum import StrEnum
+from typing import NamedTuple
 
 from omniplanner.domain.columns import Value
 from omniplanner.domain.problems import Problem, Severity
@@ -14,8 +15,7 @@ _INTERVAL = frozenset({"order_every", "next_order"})
 WHOLE_ROW = ""  # the key in `Inputs.unreadable` for a fault that no single cell cures
 
 
-@dataclass(frozen=True, slots=True)
-class Origin:
+class Origin(NamedTuple):
     """The row of a file that some inputs came from."""
 
     file: str

@@ -1,18 +1,22 @@
 """From products to their lines of the plan."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from itertools import tee
+from operator import length_hint
 
 from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.domain.resolve import resolve
+from omniplanner.domain.resolve import Resolver
 from omniplanner.domain.store import Store
 from omniplanner.planning.cautions import cautions
 from omniplanner.planning.plan import Line, Options, Plan
 from omniplanner.planning.workers import in_batches
 from omniplanner.solvers import api
 from omniplanner.solvers.results import Comparison, Decision, Method, Policy, SolverError, Values
+
+Deliver = Callable[[list[Line], list[Problem]], None]
 
 _DEFAULTS = Options()
 _FELL_BACK = {
@@ -26,27 +30,31 @@ def plan_store(
     store: Store,
     today: date,
     options: Options = _DEFAULTS,
-    skus: Iterable[str] | None = None,
+    skus: Collection[str] | None = None,
     progress: Progress | None = None,
+    deliver: Deliver | None = None,
 ) -> Plan:
     """Each product's own best line, before overrides, supplier minimums and a budget."""
-    resolved = resolve(store, today, skus)
-    lines, problems = plan_products(list(resolved.products.values()), options, progress)
-    return Plan(today, {line.sku: line for line in lines}, resolved.problems + problems)
+    skus = store.products if skus is None else skus
+    resolver = Resolver(store, today)
+    lines, problems = plan_products(resolver.each(skus), options, progress, deliver, len(skus))
+    return Plan(today, {line.product.sku: line for line in lines}, resolver.problems() + problems)
 
 
 def plan_products(
-    products: Sequence[Product],
+    products: Iterable[Product],
     options: Options = _DEFAULTS,
     progress: Progress | None = None,
-    deliver: Callable[[list[Line], list[Problem]], None] | None = None,
+    deliver: Deliver | None = None,
+    total: int = 0,
 ) -> tuple[list[Line], list[Problem]]:
     """Lines in the order of `products`, and an error for each product that failed.
 
-    `deliver` gets them batch by batch as they are found, in the calling thread.
+    `deliver` gets them batch by batch as they are found, in the calling thread. `total` is as in `in_batches`.
     """
     progress = progress or Progress()
     heuristic = options.method is Method.HEURISTIC
+    total = total or length_hint(products)
 
     def solve(batch: list[Product], progress: Progress) -> list[Line]:
         decisions = api.decide(batch, options.method, options.coverage, progress)
@@ -55,9 +63,10 @@ def plan_products(
     found: dict[int, Line | Problem] = {}
     # The heuristic is plain Python, which threads would only slow down.
     workers, stage = (1, "Planning") if heuristic else (options.workers, "Optimising")
-    if products and not heuristic:
+    products, in_order, probe = tee(products, 3)
+    if not heuristic and next(probe, None):
         api.warm_up(progress, whole_policies=False)
-    for batch in in_batches(products, solve, workers, progress, stage):
+    for batch in in_batches(products, solve, workers, progress, stage, total):
         results = {
             id(product): result if isinstance(result, Line) else failure(product, result)
             for product, result in batch
@@ -65,7 +74,7 @@ def plan_products(
         found.update(results)
         if deliver is not None:
             deliver(*_apart(list(results.values())))
-    return _apart([found[id(product)] for product in products])
+    return _apart([found[id(product)] for product in in_order])
 
 
 def value_orders(

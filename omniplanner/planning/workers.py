@@ -2,9 +2,11 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
+from operator import itemgetter, length_hint
 from typing import TypeVar
 
 from omniplanner.domain.product import Product
@@ -16,6 +18,7 @@ Batch = list[tuple[Product, _T | SolverError]]
 
 _BATCH_EFFORT = 3e5  # about a twentieth of a second: short enough for progress, long enough to spare the GIL
 _BATCH_SIZE = 250
+_FILLING = 1e5, 50  # the effort of a batch's easy products, and the size that they fill it to
 _MOST_THREADS = 32  # bounds the memory of small solves
 _log = logging.getLogger(__name__)
 
@@ -25,26 +28,28 @@ def cores() -> int:
 
 
 def in_batches(
-    products: Sequence[Product],
+    products: Iterable[Product],
     solve: Callable[[list[Product], Progress], Sequence[_T]],
     workers: int | None,
     progress: Progress,
     stage: str,
+    total: int = 0,
 ) -> Iterator[Batch[_T]]:
-    """Yield each batch as it is solved. The hardest products start first, so that no thread ends up alone."""
+    """Yield each batch as it is solved. `total` is the most products to expect from an iterator."""
+    total = total or length_hint(products)
     batches = _batches(products)
-    threads = min(workers or cores(), len(products), _MOST_THREADS)
+    threads = min(workers or cores(), total, _MOST_THREADS)
     solved = (
         _in_threads(batches, solve, threads, progress)
         if threads > 1
         else (_guarded(solve, batch, progress) for batch in batches)
     )
     done = 0
-    progress.report(stage, done, len(products))
+    progress.report(stage, done, total)
     for batch in solved:
         done += len(batch)
         yield batch
-        progress.report(stage, done, len(products))
+        progress.report(stage, done, total)
 
 
 def _in_threads(
@@ -89,17 +94,28 @@ def _guarded(
         return [(batch[0], error)]
 
 
-def _batches(products: Sequence[Product]) -> Iterator[list[Product]]:
-    efforts = [_effort(product) for product in products]
-    batch: list[Product] = []
-    total = 0.0
-    for index in sorted(range(len(products)), key=efforts.__getitem__, reverse=True):
-        batch.append(products[index])
-        total += efforts[index]
-        if total >= _BATCH_EFFORT or len(batch) >= _BATCH_SIZE:
-            yield batch
-            batch, total = [], 0.0
-    if batch:
+def _batches(products: Iterable[Product]) -> Iterator[list[Product]]:
+    """The hardest products first, so that no thread ends up alone.
+
+    Each batch also takes some of the easiest, or the progress would stand near 1% for half of the time. And
+    each looks twice as far ahead as the last, so the threads start while the products are still being made,
+    and within a few batches all have been seen.
+    """
+    unseen = iter(products)
+    waiting: deque[tuple[float, Product]] = deque()  # the easiest first
+    ahead = _BATCH_SIZE
+    while True:
+        if more := [(_effort(product), product) for product in islice(unseen, ahead)]:
+            waiting = deque(sorted((*waiting, *more), key=itemgetter(0)))
+            ahead *= 2
+        if not waiting:
+            return
+        batch: list[Product] = []
+        for take, effort, size in ((waiting.pop, _BATCH_EFFORT, _BATCH_SIZE), (waiting.popleft, *_FILLING)):
+            while waiting and effort > 0 and len(batch) < size:
+                spent, product = take()
+                batch.append(product)
+                effort -= spent
         yield batch
 
 

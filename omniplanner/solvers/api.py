@@ -9,8 +9,7 @@ import numpy as np
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.solvers import analysis, exact, heuristic, lookahead
-from omniplanner.solvers.cycle import Cycle
+from omniplanner.solvers import exact, heuristic, lookahead
 from omniplanner.solvers.mdp import cache
 from omniplanner.solvers.results import Comparison, Decision, Method, Policy, TooLarge, Values
 
@@ -76,8 +75,12 @@ def shelf_values(
 def policy(
     product: Product, method: Method, coverage: float | None = None, progress: Progress | None = None
 ) -> Policy:
-    return analysis.policy(Cycle(product, coverage, progress or Progress()), method)
+    from omniplanner.solvers import analysis, cycle
+
+    return analysis.policy(cycle.Cycle(product, coverage, progress or Progress()), method)
 
 
 def compare(product: Product, coverage: float | None = None, progress: Progress | None = None) -> Comparison:
-    return analysis.compare(Cycle(product, coverage, progress or Progress()))
+    from omniplanner.solvers import analysis, cycle
+
+    return analysis.compare(cycle.Cycle(product, coverage, progress or Progress()))

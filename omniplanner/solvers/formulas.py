@@ -37,7 +37,9 @@ def demand_tail(mean: float, variability: float, coverage: float, negligible: fl
         ratio = (mean + count * excess) / (variability * (count + 1))
         chance *= ratio
         count += 1
-        if ratio <= 0 or (count > mean + 1 and chance * count < negligible * (1 - max(ratio, last_ratio)) ** 2):
+        if chance * count < negligible and (  # the rest is at most a geometric series
+            ratio <= 0 or (count > mean + 1 and chance * count < negligible * (1 - max(ratio, last_ratio)) ** 2)
+        ):
             break
         chances.append(chance)
         total += chance

@@ -17,7 +17,6 @@ class Missing:
             raise ModuleNotFoundError(name, name=name)
 
 sys.meta_path.insert(0, Missing())
-modules = [name for name in modules if ".mdp." not in name]  # importing a kernel compiles it
 for name in [*modules, "numba", "openpyxl", "PySide6.QtSvg", "pyqtgraph", "scipy.special"]:
     importlib.import_module(name)
 import numba, numpy

@@ -1,10 +1,13 @@
 from dataclasses import replace
+from operator import length_hint
 
 import pytest
 
+from omniplanner.domain.product import Demand
 from omniplanner.domain.progress import Cancelled, Progress
 from omniplanner.planning.engine import plan_products, value_orders
 from omniplanner.planning.plan import Options
+from omniplanner.planning.workers import in_batches
 from omniplanner.solvers import api
 from omniplanner.solvers.results import Method
 from tests.solvers.products import everyday
@@ -43,3 +46,25 @@ def test_cancelling_keeps_what_was_delivered_and_stops_the_rest(method):
     with pytest.raises(Cancelled):
         plan_products(PRODUCTS, Options(method, workers=2), progress, deliver)
     assert 0 < len(delivered) < len(PRODUCTS)
+
+
+def test_solving_starts_before_the_last_product_is_made_and_reaches_the_hardest_early():
+    easy, hard = everyday(store=Demand(0.01), online=Demand()), everyday(sku="hard", store=Demand(500))
+    products = iter([easy] * 9999 + [hard])
+    unmade = []
+
+    def solve(batch, _):
+        unmade.append(length_hint(products))
+        return [product.sku for product in batch]
+
+    batches = [[sku for _, sku in batch] for batch in in_batches(products, solve, 1, Progress(), "", 10_000)]
+    assert unmade[0] > 9000
+    assert sum(map(len, batches)) == 10_000
+    assert len(batches) > 30
+    assert any("hard" in batch for batch in batches[:6])
+
+
+def test_an_iterator_of_products_is_planned_as_their_list_is():
+    options = Options(Method.EXACT, workers=2)
+    assert plan_products(iter(PRODUCTS), options, total=700) == plan_products(PRODUCTS, options)
+    assert plan_products(iter([]), options, total=700) == ([], [])

@@ -1,4 +1,4 @@
 """The Markov decision process, as numba kernels that release the GIL. Private.
 
-`records` and `cache` import no numba. The other modules are reached through `cache.load`.
+`records`, `cache` and `linking` import no numba. The other modules are reached through `cache.load`.
 """

@@ -1,72 +1,57 @@
 """The three ways in which a function is compiled."""
 
-import os
 from collections.abc import Callable
-from contextlib import suppress
-from pickle import UnpicklingError
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.runtime import rtsys
 from numba.extending import register_jitable
+from numba.np.numpy_support import as_dtype
 
 from omniplanner.solvers import formulas
-from omniplanner.solvers.mdp.cache import folder
+from omniplanner.solvers.mdp.linking import Array, Compiled
 
 _F = TypeVar("_F", bound=Callable[..., Any])
-_INNER = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+class Entry(NamedTuple):
+    """A function that Python calls, through `linking`. It returns an array or a tuple of arrays."""
+
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]  # numba's types
+
+    def compile(self) -> Compiled:
+        result = numba.njit(self.arguments, **_OPTIONS)(self.function).overloads[self.arguments]
+        _, _, (code, _) = result.library.serialize_using_object_code()
+        arguments, returned = list(map(_kind, self.arguments)), _kind(result.signature.return_type)
+        return Compiled(result.fndesc.llvm_func_name, code, arguments, returned)
 
 
 def inner(function: _F) -> _F:
     """For a function that only kernels call."""
-    return cast(_F, register_jitable(**_INNER)(function))
+    return cast(_F, register_jitable(**_OPTIONS)(function))
 
 
 def hot(function: _F) -> _F:
     """The same, for one that allocates nothing. That spares it the atomic reference counts of its arrays."""
-    return cast(_F, register_jitable(_nrt=False, **_INNER)(function))
+    return cast(_F, register_jitable(_nrt=False, **_OPTIONS)(function))
 
 
-def entry(*arguments: Any) -> Callable[[_F], _F]:
-    """For a function that Python calls. It is compiled, or loaded from the cache, on import."""
-
-    def compiled(function: _F) -> _F:
-        # numba reads this setting when a function is decorated; other users of numba keep their own.
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder())
-        try:
-            cache = os.access(folder(), os.W_OK)
-            options = {"nogil": True, "cache": cache, "error_model": "numpy", "no_cfunc_wrapper": True}
-            dispatcher = numba.njit(**options)(function)
-        finally:
-            numba.config.CACHE_DIR = usual
-        _load_quickly(getattr(dispatcher, "_cache", None))
-        dispatcher.compile(arguments)
-        dispatcher.disable_compile()
-        return cast(_F, dispatcher)
-
-    return compiled
-
-
-def _load_quickly(cache: Any) -> None:
-    """Before it looks in its cache, numba sets up its whole compiler, which takes longer than the rest of our
-    start. Cached code needs only the runtime. A numba that is built differently keeps its own way."""
-    if not hasattr(cache, "_load_overload"):
-        return
-
-    def load_overload(signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        with suppress(OSError, EOFError, UnpicklingError):  # a damaged cache is compiled anew
-            return cache._load_overload(signature, context)
-        with suppress(OSError):
-            cache.flush()
-        return None
-
-    cache.load_overload = load_overload
+def entry(*arguments: Any) -> Callable[[Callable[..., Any]], Entry]:
+    return lambda function: Entry(function, arguments)
 
 
 def array(dtype: Any, dimensions: int = 1) -> Any:
     return numba.types.Array(numba.from_dtype(np.dtype(dtype)), dimensions, "C")
+
+
+def _kind(numba_type: Any) -> Any:
+    if isinstance(numba_type, numba.types.BaseTuple):
+        return list(map(_kind, numba_type))
+    if isinstance(numba_type, numba.types.Array) and numba_type.layout == "C":
+        return Array(as_dtype(numba_type.dtype), numba_type.ndim)
+    return {numba.int64: int, numba.float64: float}[numba_type]
 
 
 INT = numba.int64

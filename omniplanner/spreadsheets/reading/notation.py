@@ -64,11 +64,12 @@ def settle_notation(tables: Sequence[Table]) -> None:
 
 def _of_numbers(cells: Iterable[tuple[Cell, int]]) -> _Evidence:
     evidence = _Evidence()
+    points = 0
     for cell, rows in cells:
         if not rows or not isinstance(cell, str):
             continue
         if _SURELY_POINT.fullmatch(cell):  # by far the commonest, so it goes first
-            evidence.votes["."] += rows
+            points += rows
             continue
         written = take_apart(clean(cell))
         if written is None:
@@ -80,6 +81,7 @@ def _of_numbers(cells: Iterable[tuple[Cell, int]]) -> _Evidence:
             evidence.votes[mark] += rows
         elif written.digits.isdigit():
             evidence.wholes.append(written.digits)
+    evidence.votes += Counter({".": points})
     return evidence
 
 

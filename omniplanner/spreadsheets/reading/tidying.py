@@ -135,9 +135,17 @@ def _mentions_total(cell: Cell) -> bool:
     return bool(parts and {fold(parts[0]), fold(parts[-1])} & _TOTALS)
 
 
+def _may_hold_total(cells: list[Cell]) -> bool:
+    """One search through a whole column, since most have no such word."""
+    text = fold("".join([cell for cell in cells if isinstance(cell, str)]))
+    return any(word in text for word in _TOTALS)
+
+
 def _mark_worded_totals(table: Table, totals: Mask) -> None:
     """Such as `Total Toys`. That could be a product too, so its stock must be the sum of the rows above."""
     if table.kind is not TableKind.PRODUCTS or table.layout.shop or "on_hand" not in table.fields:
+        return
+    if not any(_may_hold_total(table.fields[role].values) for role in ("sku", "name") if role in table.fields):
         return
     labels = table.text("sku").combine(table.text("name"), lambda sku, name: sku or name)
     rows = np.flatnonzero(labels.where(_mentions_total))

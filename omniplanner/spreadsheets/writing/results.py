@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 from omniplanner import __version__
+from omniplanner.domain.calendar import FULL_MONTHS, WEEKDAYS
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.planning.plan import Line, Plan
@@ -19,7 +20,8 @@ NEXT_ORDER_DAY, WARNINGS = Field("Next order day", Style.DATE), Field("Warnings"
 
 
 def title(plan: Plan) -> str:
-    return f"Plan for {plan.date:%A} {plan.date.day} {plan.date:%B %Y}"
+    day = plan.date
+    return f"Plan for {WEEKDAYS[day.weekday()]} {day.day} {FULL_MONTHS[day.month - 1]} {day.year}"
 
 
 def summary_table(plan: Plan, notes: Sequence[str]) -> Table:

@@ -1,0 +1,137 @@
+"""Runs the machine code that numba made, without importing numba, which takes longer than our whole start.
+
+llvmlite links the code, and ctypes calls it and releases the GIL meanwhile. The calling convention is that of
+`numba.core.callconv.CPUCallConv`: `status = f(&result, &exception, *arguments)`, with tuples and arrays spread
+into their members. Neither it nor numba's runtime is public, so `pyproject.toml` caps numba's version.
+"""
+
+import ctypes
+import sys
+from collections.abc import Iterator
+from functools import cache
+from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import find_spec, module_from_spec
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import llvmlite.binding as llvm
+import numpy as np
+
+_RUNTIME = "numba.core.runtime._nrt_python"  # the C extension that allocates the kernels' arrays
+_WORD = ctypes.c_int64
+_HEAD = 5  # an array's owner, parent, size, item size and address. Its shape and its strides follow.
+
+
+class Array(NamedTuple):
+    """The kind of a C-contiguous array."""
+
+    dtype: np.dtype[Any]
+    dimensions: int = 1
+
+    @property
+    def words(self) -> int:
+        return _HEAD + 2 * self.dimensions
+
+
+Kind: TypeAlias = "Array | type[int] | type[float] | list[Kind]"  # a list stands for a tuple's members
+
+
+class Compiled(NamedTuple):
+    """An entry point as it is cached."""
+
+    symbol: str
+    code: bytes  # an object file
+    arguments: list[Kind]
+    result: Array | list[Array]
+
+
+class Kernel:
+    """An entry point, ready to call from any thread."""
+
+    def __init__(self, compiled: Compiled) -> None:
+        release = _runtime().c_helpers["MemInfo_release"]
+        self._release = ctypes.PYFUNCTYPE(None, _WORD)(release)
+        self._arguments, self._result = compiled.arguments, compiled.result
+        machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
+        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+        engine.add_object_file(llvm.ObjectFileRef.from_data(compiled.code))
+        engine.finalize_object()
+        address = engine.get_function_address(compiled.symbol)
+        engine.detach()  # its code is never freed: a thread may still be running it at exit
+        shape = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p, *_c_types(self._arguments))
+        self._function = shape(address)
+
+    def __call__(self, *arguments: Any) -> Any:
+        kinds = self._result if isinstance(self._result, list) else [self._result]
+        words = (_WORD * sum(kind.words for kind in kinds))()
+        if self._function(words, ctypes.byref(_WORD()), *_spread(self._arguments, arguments)):
+            raise MemoryError("A kernel could not allocate an array.")  # they raise nothing else
+        rest = iter(words)
+        arrays = tuple(self._take(kind, [next(rest) for _ in range(kind.words)]) for kind in kinds)
+        return arrays if isinstance(self._result, list) else arrays[0]
+
+    def _take(self, kind: Array, words: list[int]) -> Any:
+        """A copy of a returned array, which is then freed."""
+        owner, address = words[0], words[_HEAD - 1]
+        try:
+            array = np.empty(words[_HEAD : _HEAD + kind.dimensions], kind.dtype)
+            ctypes.memmove(array.ctypes.data, address, array.nbytes)
+        finally:
+            if owner:  # an argument that is handed back has none
+                self._release(owner)
+        return array
+
+
+def target() -> str:
+    """What cached code is tied to: the processor, and the installed numba."""
+    try:
+        features = llvm.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot tell on every system
+        features = ""
+    runtime = Path(str(_runtime_spec().origin))
+    return f"{llvm.get_host_cpu_name()} {features} {runtime} {runtime.stat().st_mtime_ns}"
+
+
+def _c_types(kind: Kind) -> list[Any]:
+    if isinstance(kind, Array):
+        return [_WORD] * kind.words
+    if isinstance(kind, list):
+        return [each for member in kind for each in _c_types(member)]
+    return [ctypes.c_double if kind is float else _WORD]
+
+
+def _spread(kind: Kind, value: Any) -> Iterator[int | float]:
+    if isinstance(kind, Array):
+        # Kernels trust what they are given, so a wrong array must stop here.
+        if value.dtype != kind.dtype or value.ndim != kind.dimensions or not value.flags.c_contiguous:
+            raise TypeError(f"A kernel takes a contiguous {kind}.")
+        yield from (0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides)
+    elif isinstance(kind, list):
+        for member, part in zip(kind, value, strict=True):
+            yield from _spread(member, part)
+    else:
+        yield value
+
+
+@cache
+def _runtime_spec() -> ModuleSpec:
+    numba = find_spec("numba")
+    places = (numba and numba.submodule_search_locations) or ()
+    spec = PathFinder.find_spec(_RUNTIME, [str(Path(place, "core", "runtime")) for place in places])
+    if spec is None:
+        raise ImportError(f"{_RUNTIME} is missing. Install omniplanner again.")
+    return spec
+
+
+@cache
+def _runtime() -> Any:
+    """Loaded under its own name, so that numba shares it if it is imported too."""
+    if _RUNTIME not in sys.modules:
+        sys.modules[_RUNTIME] = module_from_spec(_runtime_spec())
+    runtime = sys.modules[_RUNTIME]
+    runtime.memsys_use_cpython_allocator()  # as numba does on import, which must not change it under a kernel
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    for name, address in runtime.c_helpers.items():
+        llvm.add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
+    return runtime
