@@ -54,7 +54,7 @@ class Filters(QWidget):
         self.supplier.setMinimumContentsLength(9)
         self.supplier.view().setMinimumWidth(260)
         for part in (self.search, self.view, self.supplier):
-            part.setMinimumWidth(96)
+            part.setMinimumWidth(80)  # so that a small screen holds the page, also in a wide font
         self.setLayout(row(self.search, self.view, self.supplier))
         session.opened.connect(lambda: self._texts.clear())
         typing = Soon(self, self.changed.emit, 80)
