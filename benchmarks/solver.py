@@ -3,7 +3,7 @@
     uv run --group benchmarks python benchmarks/solver.py [CATALOGUE.csv]
 
 Runs on Linux and macOS. A time is that of the whole program: the median of several runs, or one run for ten
-catalogues.
+catalogues and for the closed days. A gain is the median over pairs of runs that follow each other.
 """
 
 import argparse
@@ -29,18 +29,6 @@ ROOT = Path(__file__).resolve().parents[1]
 DATE = ["--date", "2027-01-04"]
 PRICE, COST, SHIPPING, SHELF, BACKROOM = 100, 30, 5, 1, 0.5
 MOST_STOCK, MOST_ORDER = 100, 80
-OPTIMISE = """
-import datetime, pathlib, sys, time
-from omniplanner.domain.resolve import resolve
-from omniplanner.planning.engine import Method, Options, api, plan_products
-from omniplanner.spreadsheets.reading import Sources, read_store
-store = read_store(Sources((pathlib.Path(sys.argv[1]),))).store
-products = list(resolve(store, datetime.date(2027, 1, 4)).products.values())
-api.warm_up()
-start = time.perf_counter()
-plan_products(products, Options(Method.EXACT, workers=int(sys.argv[2])))
-print(time.perf_counter() - start)
-"""
 # A small parent of its own, because a child's peak memory starts from its parent's.
 MEASURE = """
 import resource, subprocess, sys, time
@@ -117,12 +105,6 @@ def side_by_side(*words: object) -> float:
         return statistics.fmean(pool.map(lambda _: run(*words)[0], range(2)))
 
 
-def optimising(catalogue: Path, workers: int) -> float:
-    """The seconds that the workers take, without starting, reading and printing, as in the window."""
-    command = [sys.executable, "-c", OPTIMISE, catalogue, str(workers)]
-    return float(subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout)
-
-
 def write_base_cases(path: Path, count: int) -> None:
     """The first is the paper's; the others differ from it by up to 5%."""
     rng = random.Random(1)
@@ -147,12 +129,13 @@ def write_ten_times(source: Path, path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("catalogue", nargs="?", type=Path, default=ROOT.parent / "shared" / "catalogue.csv")
-    parser.add_argument("--runs", type=int, default=5)
+    parser.add_argument("--runs", type=int, default=11)
     args = parser.parse_args()
     problem = peer()
     peer_profit = problem.solve("policy_iteration").v[0] * 1e-7 * 7
     with tempfile.TemporaryDirectory() as folder:
-        one, many, large = (Path(folder, name) for name in ("one.csv", "many.csv", "large.csv"))
+        one, many, large, closed = (Path(folder, f"{name}.csv") for name in ("one", "many", "large", "closed"))
+        closed.write_text("From,To,Store factor,Online factor\n2027-12-25,2027-12-26,0,0\n")
         write_base_cases(one, 1)
         write_base_cases(many, 2000)
         write_ten_times(args.catalogue, large)
@@ -160,23 +143,22 @@ def main() -> None:
         base = [*exact, "--coverage", 0.999, "--workers", 1]
         our_profit = run(one, *base)[2]["products"][0]["weekly_profit"]  # this also compiles the kernels
         work = {
+            "one": [args.catalogue, *exact, "--workers", 1],
+            "two": [args.catalogue, *exact, "--workers", 2],
             "start": [one, *base],
             "base": [many, *base],
-            "two": [args.catalogue, *exact, "--workers", 2],
-            "one": [args.catalogue, *exact, "--workers", 1],
             "heuristic": [args.catalogue],
+            "closed": [args.catalogue, *exact, "--workers", 2, "--events", closed],
             "large two": [large, *exact, "--workers", 2],
             "large one": [large, *exact, "--workers", 1],
         }
-        times: dict[str, list[float]] = {name: [] for name in ("peer", "pair", "alone 1", "alone 2", *work)}
+        times: dict[str, list[float]] = {name: [] for name in ("peer", "pair", *work)}
         memory, share = {}, {}
         for number in range(args.runs):  # in turn, so that a change in the machine's speed hits all alike
             times["pair"].append(side_by_side(*work["one"]))
-            for workers in (1, 2):
-                times[f"alone {workers}"].append(optimising(args.catalogue, workers))
             for name, words in work.items():
                 times["peer"].append(time_peer(problem))
-                if number == 0 or "large" not in name:
+                if number == 0 or not name.startswith(("large", "closed")):
                     seconds, memory[name], result = run(*words)
                     times[name].append(seconds)
                     share[name] = statistics.fmean(line["method"] == "exact" for line in result["products"])
@@ -190,18 +172,20 @@ def main() -> None:
     print(f"| The same without start-up | {further * 1e3:.2f} ms | {t['peer'] / further:.0f}× faster | |")
     for name, title in (("two", f"Catalogue, {share['two']:.2%} exact"), ("heuristic", "Catalogue, heuristic")):
         print(f"| {title} | {t[name]:.2f} s | {t[name] / t['peer']:.1f} solves | {memory[name]:.2f} GiB |")
-    print(f"| Catalogue, one worker | {t['one']:.2f} s | two are {t['one'] / t['two']:.2f}× faster | |")
-    print(
-        f"| Two of those side by side | {t['pair']:.2f} s | the cores give {2 * t['one'] / t['pair']:.2f}× | |"
-    )
     print(
         f"| Ten catalogues | {t['large two']:.1f} s | {t['large two'] / t['two']:.1f}× one catalogue "
         f"| {memory['large two']:.2f} GiB |"
     )
-    speed_up = t["large one"] / t["large two"]
-    print(f"| Ten catalogues, one worker | {t['large one']:.1f} s | two are {speed_up:.2f}× faster | |")
-    speed_up = t["alone 1"] / t["alone 2"]
-    print(f"| Optimising alone, one worker | {t['alone 1']:.2f} s | two are {speed_up:.2f}× faster | |")
+    print(f"| Catalogue, closed next Christmas | {t['closed']:.1f} s | | {memory['closed']:.2f} GiB |")
+    print("\n| Two workers against one | One worker | Gain | Range |\n|---|---|---|---|")
+    for title, one_worker, other, runs in (
+        ("Catalogue", "one", "two", 1),
+        ("Ten catalogues", "large one", "large two", 1),
+        ("For scale: two separate one-worker runs side by side", "one", "pair", 2),
+    ):
+        gains = [runs * slow / fast for slow, fast in zip(times[one_worker], times[other], strict=True)]
+        spread = f"{min(gains):.2f} to {max(gains):.2f}" if len(gains) > 1 else ""
+        print(f"| {title} | {t[one_worker]:.2f} s | {statistics.median(gains):.2f}× | {spread} |")
 
 
 if __name__ == "__main__":

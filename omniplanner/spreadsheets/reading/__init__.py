@@ -1,11 +1,10 @@
 """From the files that stores really have to a `Store`. Private.
 
 A file becomes grids of cells (`formats`), a grid becomes a table of known columns (`layouts`), its cells
-become values (`parsing`), and the tables are joined into a store (`reader`).
+become values (`parsing`), and the tables are joined into a store (`reader`). `inspection` previews a file.
 """
 
 from omniplanner.spreadsheets.reading.doubts import Doubt, NoRows, Topic, Unsettled
-from omniplanner.spreadsheets.reading.inspection import Inspection, PreviewRow, inspect_file
 from omniplanner.spreadsheets.reading.parsing.values import parse_typed
 from omniplanner.spreadsheets.reading.reader import Reading, read_store
 from omniplanner.spreadsheets.reading.sources import EVERY_CHANNEL, NO_CHANNEL, Choices, Sources, TableKind
@@ -15,15 +14,12 @@ __all__ = [
     "NO_CHANNEL",
     "Choices",
     "Doubt",
-    "Inspection",
     "NoRows",
-    "PreviewRow",
     "Reading",
     "Sources",
     "TableKind",
     "Topic",
     "Unsettled",
-    "inspect_file",
     "parse_typed",
     "read_store",
 ]

@@ -10,7 +10,8 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QScrollArea, QWidget
 
 from omniplanner.domain.problems import Severity
-from omniplanner.spreadsheets.reading import NO_CHANNEL, Choices, Inspection, TableKind, Topic
+from omniplanner.spreadsheets.reading import NO_CHANNEL, Choices, TableKind, Topic
+from omniplanner.spreadsheets.reading.inspection import Inspection
 from omniplanner.ui import formats
 from omniplanner.ui.widgets import label
 

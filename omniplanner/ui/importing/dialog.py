@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QTabBar, QWidget
 
 from omniplanner.domain.problems import Severity, counted
 from omniplanner.domain.progress import Progress
-from omniplanner.spreadsheets.reading import Choices, Inspection
+from omniplanner.spreadsheets.reading import Choices
+from omniplanner.spreadsheets.reading.inspection import Inspection
 from omniplanner.ui import dialogs, formats, icons
 from omniplanner.ui.importing.controls import Controls
 from omniplanner.ui.importing.preview import Preview

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from omniplanner.spreadsheets.reading import Choices, Inspection
+from omniplanner.spreadsheets.reading import Choices
+from omniplanner.spreadsheets.reading.inspection import Inspection
 from omniplanner.ui import preferences
 from omniplanner.workspace.downloads import family
 

@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QTabWidget
 
 from omniplanner.domain.columns import Kind
 from omniplanner.domain.store import WHOLE_ROW
-from omniplanner.spreadsheets.reading import NO_CHANNEL, Inspection, PreviewRow
+from omniplanner.spreadsheets.reading import NO_CHANNEL
 from omniplanner.spreadsheets.reading.cells import letter
+from omniplanner.spreadsheets.reading.inspection import Inspection, PreviewRow
 from omniplanner.ui.grid import Cell, GridColumn
 from omniplanner.ui.grid_view import Grid
 

@@ -8,7 +8,8 @@ from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.spreadsheets.reading import Choices, Inspection, Sources, TableKind, Topic, inspect_file
+from omniplanner.spreadsheets.reading import Choices, Sources, TableKind, Topic
+from omniplanner.spreadsheets.reading.inspection import Inspection, inspect_file
 from omniplanner.ui.importing import memory
 from omniplanner.workspace.downloads import family, newest_copies
 from omniplanner.workspace.exports import moved, sources_of
