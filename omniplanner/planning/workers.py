@@ -18,7 +18,7 @@ Batch = list[tuple[Product, _T | SolverError]]
 
 _BATCH_EFFORT = 3e5  # about a twentieth of a second: short enough for progress, long enough to spare the GIL
 _BATCH_SIZE = 250
-_FILLING = 1e5, 50  # the effort of a batch's easy products, and the size that they fill it to
+_FILLING = 1e5  # the most effort of a batch's easy products
 _MOST_THREADS = 32  # bounds the memory of small solves
 _log = logging.getLogger(__name__)
 
@@ -111,7 +111,8 @@ def _batches(products: Iterable[Product]) -> Iterator[list[Product]]:
         if not waiting:
             return
         batch: list[Product] = []
-        for take, effort, size in ((waiting.pop, _BATCH_EFFORT, _BATCH_SIZE), (waiting.popleft, *_FILLING)):
+        most = min(_BATCH_SIZE, 20 + len(waiting) // 6)  # the last ones are short, so the threads end together
+        for take, effort, size in ((waiting.pop, _BATCH_EFFORT, most), (waiting.popleft, _FILLING, most // 3)):
             while waiting and effort > 0 and len(batch) < size:
                 spent, product = take()
                 batch.append(product)

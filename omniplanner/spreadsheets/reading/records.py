@@ -1,7 +1,7 @@
 """A table's rows as `Inputs`."""
 
 from functools import partial
-from operator import is_not, itemgetter
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -46,12 +46,12 @@ def _values(table: Table) -> list[dict[str, Any]]:
     # A role such as `local_price` changes the column that it is read as, so it comes after that.
     for role, column in sorted(table.columns.items(), key=lambda each: each[0] != each[1].key):
         table.progress.check()
-        cells, key = parsed[role], column.key
-        for index in () if role in full else np.flatnonzero(cells.where(partial(is_not, None))).tolist():
-            value, old = cells[index], reads[index].get(key)
-            if role == "added_on_hand" and isinstance(value, float) and isinstance(old, float):
-                value += old
-            reads[index][key] = value
+        key = column.key
+        for read, value in () if role in full else zip(reads, parsed[role].tolist(), strict=True):
+            if role == "added_on_hand" and isinstance(value, float) and isinstance(read.get(key), float):
+                read[key] += value
+            elif value is not None:
+                read[key] = value
     return reads
 
 
