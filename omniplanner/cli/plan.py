@@ -12,12 +12,11 @@ from omniplanner.domain.calendar import WEEKDAYS
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.problems import Problem, counted
 from omniplanner.domain.store import Store
-from omniplanner.planning.engine import plan_store, policies_of
+from omniplanner.planning.engine import plan_store
 from omniplanner.planning.plan import Line, Options, Plan
 from omniplanner.planning.purchasing import has_limits
 from omniplanner.solvers.results import Method
 
-_MOST_POLICIES = 200  # more look-up tables would make a workbook that is slow to write and to open
 NO_RESULT: dict[str, object] = {"date": None, "products": []}
 
 
@@ -122,11 +121,11 @@ def _as_json(line: Line) -> dict[str, object]:
 def _write(
     args: argparse.Namespace, store: Store, plan: Plan, how: Options, terminal: Terminal
 ) -> list[Problem]:
+    from omniplanner.planning.policies import policies_of
     from omniplanner.spreadsheets.writing import write_plan
 
-    shown = [line for line in plan.lines.values() if args.sku or line.method is not Method.HEURISTIC]
     left_out: list[Problem] = []
-    policies = policies_of(shown, how.coverage, terminal.progress, left_out, _MOST_POLICIES)
+    policies = policies_of(plan, args.sku or (), how.coverage, terminal.progress, left_out)
     return write_plan(args.output, store, plan, policies, terminal.progress) + left_out
 
 

@@ -14,7 +14,7 @@ from omniplanner.planning.cautions import cautions
 from omniplanner.planning.plan import Line, Options, Plan
 from omniplanner.planning.workers import in_batches
 from omniplanner.solvers import api
-from omniplanner.solvers.results import Comparison, Decision, Method, Policy, SolverError, Values
+from omniplanner.solvers.results import Comparison, Decision, Method, SolverError, Values
 
 Deliver = Callable[[list[Line], list[Problem]], None]
 
@@ -115,26 +115,6 @@ def compare_products(
     for batch in in_batches(products, solve, options.workers, progress, "Comparing"):
         for product, result in batch:
             yield product, failure(product, result) if isinstance(result, SolverError) else result
-
-
-def policies_of(
-    lines: Sequence[Line], coverage: float | None, progress: Progress, left_out: list[Problem], most: int
-) -> Iterator[tuple[Product, Policy]]:
-    """The policies of the first `most` lines, each by its own method and one at a time.
-
-    `left_out` gets a note on each that is missing.
-    """
-    if len(lines) > most:
-        message = (
-            f"The workbook holds the first {most:,} of {len(lines):,} policies. Select products to get others."
-        )
-        left_out.append(Problem(Severity.NOTE, message))
-    for done, line in enumerate(lines[:most]):
-        progress.report("Tabulating policies", done, min(most, len(lines)))
-        try:
-            yield line.product, api.policy(line.product, line.method, coverage, progress)
-        except SolverError as error:
-            left_out.append(Problem(Severity.NOTE, str(error), sku=line.sku))
 
 
 def failure(product: Product, error: SolverError) -> Problem:

@@ -11,29 +11,17 @@ from PySide6.QtWidgets import QWidget
 from omniplanner.domain.problems import Problem, counted
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.planning.plan import Line, Plan
-from omniplanner.solvers.results import Method
+from omniplanner.planning.plan import Plan
 from omniplanner.ui import dialogs
 from omniplanner.ui.messages import Tone
 from omniplanner.ui.session import Session
 
-MOST_POLICIES = 100  # each is a table of up to thousands of rows, and has to be solved again
 _WORKBOOK = {".xlsx": "Excel workbook"}
 
 
 def announce_file(session: Session, path: Path, text: str, tone: Tone = Tone.DONE) -> None:
     """Say that a file was written, and offer to open it."""
     session.tell(text, tone, ("Open it", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(path))))
-
-
-def policy_lines(plan: Plan, selected: Sequence[str]) -> list[Line]:
-    """The selected products, then the other optimised ones, with the largest orders first."""
-    chosen = {sku: plan.lines[sku] for sku in selected if sku in plan.lines}
-    others = [
-        line for sku, line in plan.lines.items() if line.method is not Method.HEURISTIC and sku not in chosen
-    ]
-    others.sort(key=lambda line: -line.order_value)
-    return [line for line in (*chosen.values(), *others) if not line.product.discontinued]
 
 
 class Exporter:
@@ -81,12 +69,12 @@ def _write(
     path: Path, store: Store, plan: Plan, selected: Sequence[str] | None, progress: Progress
 ) -> list[str]:
     """Write the file, with policies unless `selected` is None, and return what was left out."""
-    from omniplanner.planning.engine import policies_of
+    from omniplanner.planning.policies import policies_of
     from omniplanner.spreadsheets.writing import write_plan
 
-    wanted = [] if selected is None else policy_lines(plan, selected)
     left_out: list[Problem] = []
-    told = write_plan(path, store, plan, policies_of(wanted, None, progress, left_out, MOST_POLICIES), progress)
+    policies = () if selected is None else policies_of(plan, selected, None, progress, left_out)
+    told = write_plan(path, store, plan, policies, progress)
     remarks = [problem.message for problem in (*told, *left_out) if problem.sku is None]
     if unplanned := len(store.products) - len(plan.lines):
         remarks.append(f"It has no plan for {counted(unplanned, 'product')} with problems.")

@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 from omniplanner.cli import main
+from omniplanner.planning import policies
 from omniplanner.spreadsheets.sample import sample_store
 from omniplanner.workspace.storage import StoreFile
 
@@ -162,3 +163,19 @@ def test_check_demand_and_backtest_write_their_results(run, tmp_path, name):
     out.unlink()
     run("backtest", book, "--weeks", 2, "--sample", 3, "-o", out)
     assert out.stat().st_size
+
+
+def test_of_too_many_policies_the_largest_orders_are_exported(run, products, tmp_path, monkeypatch):
+    monkeypatch.setattr(policies, "MOST_POLICIES", 1)
+    products.write_text(PRODUCTS.replace("tea,Kiln,4,2", "tea,Kiln,40,20"))
+    result = run("plan", products, "--method", "exact", "-o", tmp_path / "plan.xlsx")
+    cells = {cell for row in openpyxl.load_workbook(tmp_path / "plan.xlsx")["Policies"].values for cell in row}
+    assert cells & {"0017", "tea", "jam"} == {"tea"}
+    assert any("1 of 3 policies" in problem["message"] for problem in result["problems"])
+
+
+@pytest.mark.parametrize("limit", [["--default", "Minimum order value=500"], ["--budget", "0"]])
+def test_json_shows_the_line_that_a_limit_changed(run, products, limit):
+    free, limited = (run("plan", products, *more)["products"] for more in ([], limit))
+    assert limited[1]["order"] != free[1]["order"]
+    assert limited[1]["warnings"] and not free[1]["warnings"]

@@ -2,9 +2,9 @@ import csv
 
 import openpyxl
 
+from omniplanner.planning import policies
 from omniplanner.solvers import api
 from omniplanner.solvers.results import Method, SolverError
-from omniplanner.ui import exporting
 
 
 def test_from_a_file_to_a_workbook_that_gives_the_same_plan(shop):
@@ -38,13 +38,13 @@ def test_policies_are_capped_and_a_failed_one_is_told(shop, held_solver, monkeyp
         raise SolverError("No.")
 
     monkeypatch.setattr(api, "policy", policy)
-    monkeypatch.setattr(exporting, "MOST_POLICIES", 2)
+    monkeypatch.setattr(policies, "MOST_POLICIES", 2)
     held_solver.release(4)
     shop.page.commands.everything.trigger()
     shop.settle()
     shop.click_cell("A2")
     assert shop.export("plan.xlsx").exists()
-    assert asked == [("A2", Method.HEURISTIC), ("A10", Method.EXACT)]
+    assert sorted(asked) == [("A10", Method.EXACT), ("A2", Method.HEURISTIC)]
     assert "2 of 4 policies" in shop.message and "such as A2" in shop.message
 
 

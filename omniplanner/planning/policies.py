@@ -1,0 +1,39 @@
+"""The policies that go into an exported workbook."""
+
+from collections.abc import Iterable, Iterator
+
+from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.planning.plan import Plan
+from omniplanner.solvers import api
+from omniplanner.solvers.results import Method, Policy, SolverError
+
+MOST_POLICIES = 200  # each is a table of up to thousands of rows, and has to be solved again
+
+
+def policies_of(
+    plan: Plan, selected: Iterable[str], coverage: float | None, progress: Progress, left_out: list[Problem]
+) -> Iterator[tuple[Product, Policy]]:
+    """Those of the selected and the optimised products, in the plan's order and each by its own method.
+
+    Of too many, the selected are kept first, and then the largest orders. `left_out` gets a note on what is
+    missing.
+    """
+    chosen = set(selected)
+    lines = [line for sku, line in plan.lines.items() if sku in chosen or line.method is not Method.HEURISTIC]
+    if len(lines) > MOST_POLICIES:
+        message = (
+            f"The workbook holds {MOST_POLICIES:,} of {len(lines):,} policies, those with the largest orders. "
+            "Select products to get others."
+        )
+        left_out.append(Problem(Severity.NOTE, message))
+        ranked = sorted(lines, key=lambda line: (line.sku not in chosen, -line.order_value))
+        kept = {line.sku for line in ranked[:MOST_POLICIES]}
+        lines = [line for line in lines if line.sku in kept]
+    for done, line in enumerate(lines):
+        progress.report("Tabulating policies", done, len(lines))
+        try:
+            yield line.product, api.policy(line.product, line.method, coverage, progress)
+        except SolverError as error:
+            left_out.append(Problem(Severity.NOTE, str(error), sku=line.sku))
