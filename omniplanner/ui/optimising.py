@@ -32,7 +32,7 @@ def optimise(session: Session, skus: Iterable[str] | None = None) -> None:
 
 
 def resume(session: Session, skus: Iterable[str]) -> None:
-    """Optimise products that were optimised before a restart, without a word on what that changes."""
+    """Optimise products that were optimised earlier today, without a word on what that changes."""
     if products := [session.products[sku] for sku in skus if sku in session.products]:
         session.solve(products, Method.EXACT, "Optimising", LANE, lambda: None)
 

@@ -11,6 +11,7 @@ from PySide6.QtGui import QDesktopServices
 
 from omniplanner.ui.keeping.notices import Notices
 from omniplanner.ui.keeping.optimised import OptimisedToday
+from omniplanner.ui.keeping.reoptimising import Reoptimiser
 from omniplanner.ui.widgets import action_button
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 def install(window: "MainWindow") -> None:
     Notices(window)
     window.closing.connect(OptimisedToday(window.session, window.opener.saver).note)
+    window.closing.connect(Reoptimiser(window.session).forget)
     _add_refreshing(window)
     _add_saving(window)
 

@@ -1,6 +1,10 @@
 from PySide6.QtWidgets import QFileDialog
 
+from omniplanner.planning.engine import plan_store
+from omniplanner.planning.plan import Options
+from omniplanner.solvers.results import Method
 from omniplanner.workspace.edits import set_supplier_value
+from omniplanner.workspace.orders import mark_ordered
 
 
 def test_marking_saves_the_numbered_order_and_orders_nothing_twice(desk, shop):
@@ -91,3 +95,37 @@ def test_undoing_an_order_warns_and_offers_to_redo_it(desk, shop):
     assert "PO-0001 is no longer marked as ordered" in shop.message
     shop.click(shop.window.messages.action)
     assert list(shop.session.store.purchase_orders) == ["PO-0001"]
+
+
+def test_marking_and_undoing_it_keep_the_plan_optimised(desk, shop):
+    session = shop.session
+    shop.page.commands.everything.trigger()
+    desk.settle()
+    before = session.plan().lines
+    desk.mark()
+    assert session.store.orders
+    assert session.plan().lines == plan_store(session.store, session.today, Options(Method.EXACT)).lines
+    session.undo.undo()
+    desk.settle()
+    assert session.plan().lines == before
+
+
+def test_marking_optimises_only_what_was_optimised(desk, shop):
+    shop.click_cell("0017")
+    shop.press("Ctrl+Return")
+    desk.settle()
+    desk.mark()
+    assert shop.column("method") == ["Exact", "Heuristic", "Heuristic", "Heuristic"]
+
+
+def test_marking_during_a_run_does_not_cancel_it(desk, shop, held_solver):
+    session = shop.session
+    shop.page.commands.everything.trigger()
+    held_solver.release()
+    shop.until(lambda: "Exact" in shop.column("method") and session.settled)
+    session.change(mark_ordered(session.store, [session.lines["0017"]], "PO-0001"), "marking")
+    shop.until(lambda: session.settled)
+    assert session.lines["0017"].method is Method.HEURISTIC
+    held_solver.release(4)
+    desk.settle()
+    assert shop.column("method") == ["Exact", "Heuristic", "Exact", "Lookahead"]
