@@ -55,6 +55,15 @@ def served_online(product: Product) -> Demand:
     return product.online if served else _NO_DEMAND
 
 
+def sellable(product: Product, day: int) -> float:
+    """A day's expected sales, given enough stock."""
+    weekday = product.today.weekday()
+    in_store = product.store.mean_on(day, weekday)
+    if product.shelf_capacity is not None:
+        in_store = min(in_store, product.shelf_capacity)
+    return in_store + served_online(product).mean_on(day, weekday)
+
+
 def _weeks(product: Product) -> int:
     """Enough to hold every delivery and event, and then one ordinary week."""
     last = product.arrivals[-1][0] if product.arrivals else 0

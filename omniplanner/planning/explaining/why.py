@@ -6,7 +6,7 @@ from omniplanner.domain.problems import counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.planning.explaining.outlook import next_delivery, outlook, served_online
+from omniplanner.planning.explaining.outlook import next_delivery, outlook, sellable
 from omniplanner.planning.explaining.projection import Spell, spells
 from omniplanner.planning.explaining.why_order import decision, rules
 from omniplanner.planning.explaining.why_split import split_sentences
@@ -88,7 +88,7 @@ def _demand(line: Line) -> list[str]:
     if events := [_event(spell, product) for spell in spells(product, days)]:
         more = [counted(len(events) - 3, "more event")] if len(events) > 3 else []
         sentences.append(f"That allows for {listed(events[:3] + more)}.")
-    if (unserved := wanted - sum(_sellable(product, day) for day in range(days))) >= 0.05:
+    if (unserved := wanted - sum(sellable(product, day) for day in range(days))) >= 0.05:
         why = "the shelf is too small" if product.shelf_capacity is not None else "online sales lose money"
         sentences.append(f"Of that demand, {about(unserved)} will not be sold, because {why}.")
     return sentences
@@ -140,15 +140,6 @@ def _left(product: Product, left: float) -> str:
     return f"{about(left)} will be left before that delivery, as a safety margin{more}"
 
 
-def _sellable(product: Product, day: int) -> float:
-    """A day's expected sales, given enough stock."""
-    weekday = product.today.weekday()
-    in_store = product.store.mean_on(day, weekday)
-    if product.shelf_capacity is not None:
-        in_store = min(in_store, product.shelf_capacity)
-    return in_store + served_online(product).mean_on(day, weekday)
-
-
 def _as_expected(line: Line) -> tuple[float, float]:
     """The units left and the demand missed, by the next order's delivery."""
     product = line.product
@@ -156,7 +147,7 @@ def _as_expected(line: Line) -> tuple[float, float]:
     arriving[product.lead_time] = arriving.get(product.lead_time, 0) + line.order
     left, missed = float(product.on_hand), 0.0
     for day in range(next_delivery(product)):
-        left += arriving.get(day, 0) - _sellable(product, day)
+        left += arriving.get(day, 0) - sellable(product, day)
         left, missed = max(left, 0.0), missed + max(-left, 0.0)
     return left, missed
 

@@ -7,7 +7,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning import engine
-from omniplanner.planning.explaining.outlook import next_delivery
+from omniplanner.planning.explaining.outlook import next_delivery, sellable
 from omniplanner.planning.plan import Line, Options
 from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.planning.wording import money, units, when
@@ -79,6 +79,6 @@ def _nothing_ordered(own: Line) -> str:
     limit = product.position_limit
     if limit is not None and product.position + product.smallest_order > limit:
         return "The plan orders nothing today: any order would pass the Maximum cover."
-    if product.position > sum(product.mean_on(day) for day in range(next_delivery(product))):
+    if product.position > sum(sellable(product, day) for day in range(next_delivery(product))):
         return "The plan orders nothing today: that will do for now."
     return "The plan orders nothing today: an order would cost more than it would earn."

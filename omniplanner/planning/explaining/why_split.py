@@ -3,12 +3,15 @@
 import numpy as np
 
 from omniplanner.domain.product import Demand, Product
+from omniplanner.planning.explaining.outlook import next_delivery, outlook
 from omniplanner.planning.plan import Line
 from omniplanner.planning.shortfall import chance_above
 from omniplanner.planning.wording import about, percent, units
 from omniplanner.solvers import economics
 
 _AMPLE = 0.99  # a channel this sure to meet today's demand has stock to spare
+_THIN = 0.9  # a shelf less sure than this needs a reason, if the backroom has units to spare
+_IN_BACKROOM = "Spare units wait in the backroom, where they cost less to keep."
 
 
 def split_sentences(line: Line, by_hand: bool) -> list[str]:
@@ -48,15 +51,33 @@ def _reasons(line: Line, in_store: float, online: float) -> list[str]:
         reasons.append(f"The Shelf minimum keeps {units(product.shelf_minimum)} on show while stock lasts.")
     elif product.online.mean and not economics.serves_online(product):
         reasons.append("After shipping, an online sale brings in less than the unit is worth to the store.")
+    elif _spare_in_backroom(line) and product.backroom_holding_cost < product.shelf_holding_cost:
+        reasons.append(_IN_BACKROOM)
+        if in_store < _THIN:
+            reasons += _thin_shelf(line)
     elif min(in_store, online) < _AMPLE and product.store.mean and product.online.mean:
         reasons.append("Stock is tight, so each unit goes where it is likely to earn more.")
     elif min(in_store, online) < _AMPLE:
         pass  # no unit is spare
     elif line.backroom and product.backroom_holding_cost < product.shelf_holding_cost:
-        reasons.append("Spare units wait in the backroom, where they cost less to keep.")
+        reasons.append(_IN_BACKROOM)
     elif line.shelf and product.shelf_holding_cost < product.backroom_holding_cost:
         reasons.append("Spare units wait on the shelf, where they cost less to keep.")
     return reasons
+
+
+def _spare_in_backroom(line: Line) -> bool:
+    """Whether online demand would be as good as covered with one unit fewer."""
+    online = line.product.online
+    mean = online.mean_on(0, line.product.today.weekday())
+    return line.backroom > 0 and _chance_enough(online, mean, line.backroom - 1) >= _AMPLE
+
+
+def _thin_shelf(line: Line) -> list[str]:
+    product, cure = line.product, "To serve more walk-ins today, set a Shelf minimum."
+    if product.discontinued or outlook([line]).sells_out[0] < next_delivery(product):
+        return ["The stock is likely to sell out either way, so a sale missed today is made later.", cure]
+    return [cure]
 
 
 def _channels(product: Product) -> list[str]:

@@ -1,6 +1,7 @@
 """The sentences that need no solver. `test_with_solvers.py` has the others."""
 
 import re
+from dataclasses import replace
 from datetime import date, timedelta
 
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from omniplanner.domain.store import Event, Inputs, OpenOrder, Override, Store
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.explaining.why import explain
+from omniplanner.planning.explaining.why_split import split_sentences
 from omniplanner.planning.purchasing.final import finalise
 from omniplanner.spreadsheets.sample import sample_store
 
@@ -61,6 +63,7 @@ def test_the_only_unit_is_not_called_spare():
         ({"order_days": (3,)}, {}, "Today is not an order day; you can order on Thursday 7 Jan."),
         ({}, {"ordered_on": {"a": MONDAY}}, "already placed; you can order on Monday 11 Jan."),
         ({"on_hand": 200}, {}, "that will do for now"),
+        ({"on_hand": 60, "store_demand": 9.0, "shelf_capacity": 1}, {}, "that will do for now"),
         ({"minimum_order": 50}, {}, "but the Minimum order is 50."),
         ({"minimum_order": 50, "case_pack": 12}, {}, "is 50 and it comes in packs of 12."),
         ({"minimum_order": 9000}, {}, "but the Minimum order is 9,000."),
@@ -113,6 +116,21 @@ def test_a_rule_that_changed_nothing_is_not_named():
 )
 def test_each_reason_for_a_split(row, store, words):
     assert words in why(row, **store)[2]
+
+
+@pytest.mark.parametrize(
+    ("row", "sells_out"),
+    [
+        ({"discontinued": True}, True),
+        ({"order_days": (3,), "online_demand": 0.0}, True),
+        ({"on_hand": 200}, False),
+    ],
+)
+def test_a_thin_shelf_beside_a_full_backroom_is_not_blamed_on_tight_stock(row, sells_out):
+    line, _, _ = why(row)
+    text = " ".join(split_sentences(replace(line, shelf=2), by_hand=False))
+    assert "tight" not in text and "cost less to keep" in text and "set a Shelf minimum" in text
+    assert ("sell out either way" in text) == sells_out
 
 
 def test_every_sample_product_is_explained_in_whole_sentences():
