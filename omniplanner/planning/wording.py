@@ -47,6 +47,10 @@ def listed(parts: list[str]) -> str:
     return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
 
 
+def floored(share: float, places: int) -> float:
+    """Rounded down, so that a share never promises more than is true."""
+    return math.floor(share * 10.0**places + 1e-6) / 10.0**places
+
+
 def percent(share: float) -> str:
-    """Rounded down, so that it never promises more than is true."""
-    return f"{math.floor(share * 1000 + 1e-6) / 10:g}%"
+    return f"{100 * floored(share, 3):g}%"

@@ -28,7 +28,12 @@ def number(value: float) -> str:
 
 def percent(share: float) -> str:
     """As in sentences, and 100% only for what is all but certain."""
-    return "100%" if share > 1 - 1e-6 else wording.percent(max(share, 0.0))
+    return wording.percent(shown_share(share))
+
+
+def shown_share(share: float) -> float:
+    """To a hundredth of a percent, rounded down as in sentences."""
+    return 1.0 if share > 1 - 1e-6 else wording.floored(max(share, 0.0), 4)
 
 
 def day(when: date) -> str:

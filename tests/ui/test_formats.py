@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
+from omniplanner.planning import wording
 from omniplanner.solvers.results import PolicyDay
 from omniplanner.ui import formats
 from omniplanner.ui.detail.curves import at_levels, frequencies, stock_levels
+from omniplanner.ui.insight import what_if_outcome
 
 
 @pytest.mark.parametrize(
@@ -35,3 +37,17 @@ def test_a_long_table_is_thinned_without_losing_frequency():
     assert len(levels) <= 600 and levels[-1] < 60_000
     assert frequencies(day, levels).sum() == pytest.approx(1)
     assert np.isnan(at_levels(day.shelves, levels)[-1])
+
+
+@pytest.mark.parametrize(
+    ("share", "sentence", "table"),
+    [
+        (0.97996, "97.9%", "97.99%"),
+        (0.98, "98%", "98.00%"),
+        (0.99999, "99.9%", "99.99%"),
+        (0.57, "57%", "57.00%"),
+    ],
+)
+def test_the_what_if_table_rounds_a_share_as_sentences_do(share, sentence, table):
+    assert wording.percent(share) == formats.percent(share) == sentence
+    assert what_if_outcome._share(share) == table

@@ -67,12 +67,14 @@ class Outcome(QWidget):
 
 def _share(share: float) -> str:
     """Two decimals, as a well-stocked product's service hardly moves in the first."""
-    return f"{round(share, 4):.2%}"
+    return f"{formats.shown_share(share):.2%}"
 
 
 def _rows(now: Results, then: Results) -> list[list[str]]:
     def line(title: str, key: str, show: Callable[[float], str], change: Callable[[float], str]) -> list[str]:
         before, after = map(attrgetter(key), (now, then))
+        if show is _share:
+            before, after = formats.shown_share(before), formats.shown_share(after)
         places = {formats.money: 2, _share: 4}.get(show, 1)
         gap = round(after, places) - round(before, places)  # so that the row adds up as it is shown
         return [title, show(before), show(after), change(gap).replace("-", "−") if gap else "–"]
