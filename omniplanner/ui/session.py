@@ -14,6 +14,7 @@ from omniplanner.domain.problems import Problem, Severity, UserError, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Store
+from omniplanner.planning.cautions import cautions
 from omniplanner.planning.plan import Line, Options, Plan
 from omniplanner.solvers.results import Method
 from omniplanner.ui.finishing import Finishing
@@ -110,6 +111,10 @@ class Session(QObject):
             if line.product.warnings
             else line.warnings
         )
+
+    def cautions(self, sku: str) -> tuple[str, ...]:
+        """The warnings that ask for a check, without those that only say how the line came about."""
+        return cautions(self.lines[sku].product, self.lines[sku].order) if self.warnings(sku) else ()
 
     def plan(self) -> Plan:
         """A copy that a job can keep. Take it in `when_settled`."""

@@ -205,3 +205,17 @@ def test_the_plan_and_its_warnings_can_be_seen_on_a_small_screen(manager):
     assert [column.key for column in table.shown_columns[:3]] == ["sku", "name", "warnings"]
     manager.page.filters.clear()
     assert [column.key for column in table.shown_columns[:3]] == ["sku", "name", "on_hand"]
+
+
+def test_problems_lists_each_warning_about_a_product_once_until_it_is_cured(shop):
+    shop.type_in("A2", "price", "5")
+    shop.type_in("B1", "on_hand", "-2")
+    shop.type_in("0017", "order", "5")
+    shop.settle()
+    grid = shop.page.problems.table.grid
+    assert shop.page.problems_button.text().strip() == "2 warnings"
+    assert [grid.cell(at, 2).text for at in range(2)] == ["B1", "A2"]
+    assert "is not above the cost" in grid.cell(1, 3).text
+    shop.type_in("A2", "price", "20")
+    shop.settle()
+    assert shop.page.problems_button.text().strip() == "1 warning"

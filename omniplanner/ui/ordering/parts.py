@@ -125,8 +125,8 @@ def show_rows(grid: Grid, rows: Sequence[Any]) -> None:
         grid.go_to(grid.rows[at], grid.grid.columns[position].key)
 
 
-def fit_skus(grid: Grid, skus: Iterable[str]) -> None:
-    width = grid.fontMetrics().horizontalAdvance(max(skus, key=len, default="")) + 24
+def fit_skus(grid: Grid, skus: Iterable[str], dotted: bool = False) -> None:
+    width = grid.fontMetrics().horizontalAdvance(max(skus, key=len, default="")) + (37 if dotted else 24)
     grid.setColumnWidth(grid.grid.position("sku"), min(max(56, width), 170))
 
 

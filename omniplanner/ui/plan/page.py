@@ -56,6 +56,10 @@ class PlanPage(QWidget):
         self.table.go_to(sku, key)
         self.table.setFocus()
 
+    def show_problems(self) -> None:
+        self._window.pages.go_to("Plan")
+        self.commands.problems.setChecked(True)
+
     def find_product(self) -> None:
         self._window.pages.go_to("Plan")
         self.filters.search.setFocus()

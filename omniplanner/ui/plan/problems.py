@@ -63,7 +63,7 @@ class ProblemList(QFrame):
         ]
 
     def _refresh(self) -> None:
-        problems = self._session.problems
+        problems = _with_cautions(self._session)
         if problems != self._problems:
             self.table.clear()
             self._problems = problems
@@ -85,3 +85,17 @@ class ProblemList(QFrame):
 
     def _choose(self, index: QModelIndex) -> None:
         self.chosen.emit(self._problems[index.row()])
+
+
+def _with_cautions(session: Session) -> list[Problem]:
+    """The plan's problems, and before its notes each product's warnings, such as a price below the cost."""
+    problems = session.problems
+    listed = {(problem.sku, problem.message) for problem in problems}
+    at = sum(problem.severity is not Severity.NOTE for problem in problems)
+    problems[at:at] = [
+        Problem(Severity.WARNING, message, sku=sku)
+        for sku in session.store.products
+        for message in session.cautions(sku)
+        if (sku, message) not in listed
+    ]
+    return problems

@@ -1,5 +1,8 @@
-from PySide6.QtWidgets import QFileDialog
+from dataclasses import replace
 
+from PySide6.QtWidgets import QFileDialog, QLabel
+
+from omniplanner.domain.store import Inputs
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Method
@@ -129,3 +132,29 @@ def test_marking_during_a_run_does_not_cancel_it(desk, shop, held_solver):
     held_solver.release(4)
     desk.settle()
     assert shop.column("method") == ["Exact", "Heuristic", "Exact", "Lookahead"]
+
+
+def test_a_warning_about_an_ordered_product_shows_in_the_order_and_before_marking(desk, shop):
+    shop.type_in("0017", "order", "2000")
+    tab = desk.go("Orders", "To order")
+    grid = tab.panel.table
+    assert grid.grid.cell(0, 0).dot == "warning"
+    grid.go_to(grid.rows[0])
+    assert "over half a year" in tab.panel.note.text()
+    form = desk.ask(tab.mark)
+    assert any(
+        each.text().startswith("Green tea: The order of 2,000 units") for each in form.findChildren(QLabel)
+    )
+    form.reject()
+
+
+def test_a_supplier_with_only_unplanned_products_is_not_left_out_silently(desk, shop):
+    tab = desk.go("Orders", "To order")
+    assert not tab.unplanned.isVisible()
+    shop.session.change(
+        replace(shop.session.store, products=shop.session.store.products | {"N": Inputs({})}), "new"
+    )
+    desk.settle()
+    assert tab.unplanned.isVisible() and "leave out 1 product" in tab.unplanned.text.text()
+    shop.click(tab.unplanned.buttons["Show the problems"])
+    assert shop.page.problems.isVisible()

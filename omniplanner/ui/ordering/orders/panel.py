@@ -72,7 +72,7 @@ class OrderPanel(QFrame):
         self._empty.say("Nothing to order today", following)
         show_column(self.table, "name", any(item.name for item in items))
         show_column(self.table, "arrives", len(order.deliveries) > 1)
-        fit_skus(self.table, (item.sku for item in items))
+        fit_skus(self.table, (item.sku for item in items), dotted=any(map(self._cautions, items)))
         show_rows(self.table, items)
         self._show_note()
 
@@ -94,7 +94,7 @@ class OrderPanel(QFrame):
             return Cell(formats.input_value(PRODUCT_COLUMNS["cost"], item.unit_cost))
 
         return [
-            GridColumn("sku", "SKU", lambda item: item.sku, lambda item: Cell(item.sku, "muted"), 80),
+            GridColumn("sku", "SKU", lambda item: item.sku, self._sku, 80),
             GridColumn("name", "Name", lambda item: item.name, width=196),
             quantity("packs", "Packs", 54),
             GridColumn("case_pack", "Case pack", lambda item: item.case_pack, width=50, numeric=True),
@@ -105,6 +105,13 @@ class OrderPanel(QFrame):
             GridColumn("note", "Note", self._brief, self._note_cell, 60),
         ]
 
+    def _cautions(self, item: OrderItem) -> tuple[str, ...]:
+        return () if self._placed else self._session.cautions(item.sku)
+
+    def _sku(self, item: OrderItem) -> Cell:
+        cautions = self._cautions(item)
+        return Cell(item.sku, "muted", dot="warning" if cautions else "", tips=cautions)
+
     def _brief(self, item: OrderItem) -> str:
         return self._entry.notes.get(item.sku, ("", ""))[0] if self._entry else ""
 
@@ -113,7 +120,8 @@ class OrderPanel(QFrame):
 
     def _show_note(self) -> None:
         item = self.table.current
-        self.note.setText(f"{item.sku}: {self._note(item)}" if item and self._note(item) else "")
+        text = " ".join((*self._cautions(item), self._note(item))).strip() if item else ""
+        self.note.setText(text and f"{item.sku}: {text}")
         self.note.setVisible(bool(self.note.text()))
 
     def _note(self, item: OrderItem) -> str:

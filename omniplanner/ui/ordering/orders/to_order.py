@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
+from omniplanner.domain.problems import counted
 from omniplanner.planning.purchasing.changes import BudgetUse
 from omniplanner.planning.purchasing.suppliers import SupplierOrder
 from omniplanner.ui import formats
 from omniplanner.ui.grid_view import finish_typing
+from omniplanner.ui.keeping.banner import Banner
 from omniplanner.ui.messages import Tone
 from omniplanner.ui.ordering.final import final_of
 from omniplanner.ui.ordering.following import Follower, Work
@@ -48,7 +50,8 @@ class ToOrderTab(QWidget):
         self.panel = OrderPanel(session, self._nothing, self.draft, self.copy, self.mark)
         self._day = ShortLabel(kind="heading")
         suppliers = card(row(self._day, None, self.mark_all, margins=BAR_MARGINS), self.table)
-        layout = column(self.figures, gap=10)
+        self.unplanned = Banner("warning", {"Show the problems": window.plan_page.show_problems})
+        layout = column(self.unplanned, self.figures, gap=10)
         layout.addWidget(side_by_side(suppliers, self.panel, [574, 668]), 1)
         self.setLayout(layout)
         self._follower = Follower(self, session, self._prepare, self._show, needs_plan=True)
@@ -85,6 +88,12 @@ class ToOrderTab(QWidget):
         current, front, chosen = self._follower.current, self.table.in_front, self.table.chosen
         due = sum(entry.due for entry in chosen)
         self._day.setText(formats.long_day(self._session.today))
+        refused = len(self._session.refused)
+        self.unplanned.say(
+            f"These orders leave out {counted(refused, 'product')} that cannot be planned yet."
+            if refused
+            else ""
+        )
         self.panel.show_entry(front)
         self.mark.setText(f"Mark {due:,} as ordered…" if due > 1 else "Mark as ordered…")
         self.mark.setVisible(bool(due))
