@@ -27,6 +27,7 @@ class Cell:
     bold: bool = False
     pill: str = ""  # the colour of a badge behind the text
     dot: str = ""  # the colour of a dot before the text
+    stripe: str = ""  # the colour of a bar at the left edge
     typed: bool = False  # marks the corner
     tips: tuple[str, ...] = ()
     aside: str = ""  # in the accent colour, after a number

@@ -65,6 +65,8 @@ class CellPainter(QStyledItemDelegate):
         if state & _SELECTED:
             painter.fillRect(rect, colour("accent_soft"))
         painter.fillRect(rect.x(), rect.bottom(), rect.width(), 1, colour("line"))
+        if cell.stripe:
+            painter.fillRect(rect.x() + 2, rect.y() + 5, 3, rect.height() - 11, colour(cell.stripe))
         inner = rect.adjusted(PAD, 0, -PAD, -1)
         if cell.pill or cell.dot or cell.typed or state & _FOCUS:
             self._decorate(painter, rect, inner, cell)

@@ -84,3 +84,14 @@ def test_closing_during_a_run_ends_its_threads(shop, held_solver):
     shop.until(lambda: shop.window.activity.job.status[2])
     assert shop.window.close()
     assert shop.session.jobs.wait(30) and not shop.asked
+
+
+def test_the_first_column_and_the_details_tell_the_method(shop, held_solver):
+    held_solver.release(4)
+    shop.page.commands.everything.trigger()
+    shop.settle()
+    cells = [shop.cell(sku, "sku") for sku in shop.table.rows]
+    assert [cell.stripe for cell in cells] == ["accent", "", "accent", "warning"]
+    assert [cell.tips[-1].partition(":")[0] for cell in cells] == shop.column("method")
+    shop.click_cell("B1")
+    assert "Lookahead plan" in shop.page.detail.about.text()

@@ -88,8 +88,9 @@ class DetailPanel(QFrame):
             return
         name, *about = (session.layers.lookup(sku, key)[0] for key in ("name", "supplier", "category"))
         self.name.setText(str(name or sku))
-        self.about.setText("  ·  ".join(str(part) for part in (sku if name else "", *about) if part))
         errors, line = session.errors(sku), None if session.stale else session.lines.get(sku)
+        method = f"{line.method.capitalize()} plan" if line else ""
+        self.about.setText("  ·  ".join(str(part) for part in (sku if name else "", method, *about) if part))
         self.decision.setText(_sentence(line) if line else "No plan yet." if errors else "Planning…")
         remarks = [error.message for error in errors] + list(session.warnings(sku))
         text = "\n".join(remarks)

@@ -20,6 +20,7 @@ METHOD_HELP = {
     Method.LOOKAHEAD: "This product is too large to solve exactly. Lookahead is usually very close.",
 }
 _METHOD_COLOURS = {Method.EXACT: "accent", Method.LOOKAHEAD: "warning"}
+_MARKS = "A dot marks a warning or an error. A bar marks an optimised plan: green if exact, amber if lookahead."
 _NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.COUNT, Kind.DAYS, Kind.RATE)
 _AS_TEXT = (Kind.PATTERN, Kind.WEEKDAYS, Kind.FLAG)
 _SHOWN = ("supplier", "price", "cost", "store_demand", "online_demand", "lead_time", "order_days", "case_pack")
@@ -59,7 +60,7 @@ def product_columns(session: Session) -> list[GridColumn]:
     editable = {key: _input_column(session, key) for key in inputs.EDITABLE}
     name, on_hand = editable.pop("name"), editable.pop("on_hand")
     return [
-        GridColumn("sku", "SKU", str, partial(_sku, session), 72),
+        GridColumn("sku", "SKU", str, partial(_sku, session), 72, help=_MARKS),
         name,
         replace(on_hand, cell=partial(_on_hand, session)),
         *_plan_columns(session),
@@ -139,8 +140,12 @@ def _remarks(session: Session, sku: str) -> tuple[tuple[str, ...], str]:
 
 
 def _sku(session: Session, sku: str) -> Cell:
-    remarks, tone = _remarks(session, sku)
-    return Cell(sku, "muted", dot=tone, tips=remarks)
+    """With marks for Warnings and Method, which are past the edge of a small screen."""
+    (remarks, tone), line = _remarks(session, sku), session.lines.get(sku)
+    if line is None:
+        return Cell(sku, "muted", dot=tone, tips=remarks)
+    method = f"{line.method.capitalize()}: {METHOD_HELP[line.method]}"
+    return Cell(sku, "muted", dot=tone, stripe=_METHOD_COLOURS.get(line.method, ""), tips=(*remarks, method))
 
 
 def _warnings(session: Session, sku: str) -> Cell:
