@@ -34,6 +34,8 @@ class Legend(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         x, middle = 0.0, self.height() / 2
+        spare = self.width() - sum(19 + self.fontMetrics().horizontalAdvance(name) for name, *_ in self.entries)
+        gap = min(12, max(2, spare / max(1, len(self.entries) - 1)))
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for name, role, shape in self.entries:
@@ -50,7 +52,7 @@ class Legend(QWidget):
                 painter.drawText(
                     QRectF(x + 19, 0, self.width(), self.height()), Qt.AlignmentFlag.AlignVCenter, name
                 )
-                x += 31 + self.fontMetrics().horizontalAdvance(name)
+                x += 19 + gap + self.fontMetrics().horizontalAdvance(name)
 
 
 class Readout:

@@ -46,6 +46,8 @@ class ReceiveDialog(Form):
         )
         show_column(self.table, "in_count", any(doubts))
         show_column(self.table, "name", any(name_of(session.store, order.sku) for order in orders))
+        if not any(doubts):
+            self.table.setColumnWidth(self.table.grid.position("name"), 300)  # the room of the hidden column
         self.cancel_rest = QCheckBox("What did not come is cancelled, and will not come later")
         self.yes = button("Yes, it is counted already", partial(self._answer, True))
         self.no = button("No, add it", partial(self._answer, False))
