@@ -1,3 +1,7 @@
+from dataclasses import replace
+from datetime import timedelta
+
+from omniplanner.domain.store import OpenOrder
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Method
@@ -95,3 +99,15 @@ def test_the_first_column_and_the_details_tell_the_method(shop, held_solver):
     assert [cell.tips[-1].partition(":")[0] for cell in cells] == shop.column("method")
     shop.click_cell("B1")
     assert "Lookahead plan" in shop.page.detail.about.text()
+
+
+def test_a_new_day_is_not_optimised_for_a_change_of_orders(shop):
+    session = shop.session
+    shop.page.commands.everything.trigger()
+    shop.settle()
+    session.change(
+        replace(session.store, orders=(OpenOrder("0017", 5, session.today + timedelta(3)),)), "order"
+    )
+    session.set_today(session.today + timedelta(1))
+    shop.settle()
+    assert set(shop.column("method")) == {"Heuristic"}

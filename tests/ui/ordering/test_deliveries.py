@@ -65,3 +65,12 @@ def test_an_order_is_added_corrected_and_cancelled(desk, shop):
     assert state(shop.session) == (4, [(9, date(2027, 1, 5))])
     desk.answer(desk.ask(tab.cancel))
     assert not shop.session.store.orders and not tab.table.rows
+
+
+def test_receiving_keeps_the_product_optimised(desk, shop, tab):
+    shop.page.commands.everything.trigger()
+    desk.settle()
+    form = desk.ask(tab.receive)
+    assert not form.table.horizontalScrollBar().maximum()
+    desk.answer(form)
+    assert state(shop.session) == (24, []) and set(shop.column("method")) == {"Exact"}
