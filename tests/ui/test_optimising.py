@@ -1,3 +1,7 @@
+from dataclasses import replace
+from datetime import timedelta
+
+from omniplanner.domain.store import OpenOrder
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Method
@@ -84,3 +88,26 @@ def test_closing_during_a_run_ends_its_threads(shop, held_solver):
     shop.until(lambda: shop.window.activity.job.status[2])
     assert shop.window.close()
     assert shop.session.jobs.wait(30) and not shop.asked
+
+
+def test_the_first_column_and_the_details_tell_the_method(shop, held_solver):
+    held_solver.release(4)
+    shop.page.commands.everything.trigger()
+    shop.settle()
+    cells = [shop.cell(sku, "sku") for sku in shop.table.rows]
+    assert [cell.stripe for cell in cells] == ["accent", "", "accent", "warning"]
+    assert [cell.tips[-1].partition(":")[0] for cell in cells] == shop.column("method")
+    shop.click_cell("B1")
+    assert "Lookahead plan" in shop.page.detail.about.text()
+
+
+def test_a_new_day_is_not_optimised_for_a_change_of_orders(shop):
+    session = shop.session
+    shop.page.commands.everything.trigger()
+    shop.settle()
+    session.change(
+        replace(session.store, orders=(OpenOrder("0017", 5, session.today + timedelta(3)),)), "order"
+    )
+    session.set_today(session.today + timedelta(1))
+    shop.settle()
+    assert set(shop.column("method")) == {"Heuristic"}
