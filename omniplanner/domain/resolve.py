@@ -11,6 +11,7 @@ from typing import Any
 from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS, SETTING_COLUMNS
 from omniplanner.domain.dated import HORIZON, EventFactors, arrivals
 from omniplanner.domain.layers import Layers, Source
+from omniplanner.domain.omissions import Omissions
 from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.domain.product import Demand, Product
 from omniplanner.domain.schedule import Schedule
@@ -73,6 +74,7 @@ class Resolver:
         self._today = today
         self._layers = Layers(store)
         self._factors = EventFactors(store.events, today)
+        self._omissions = Omissions(store.problems)
         self._orders: defaultdict[str, list[OpenOrder]] = defaultdict(list)
         for order in store.orders:
             self._orders[order.sku].append(order)
@@ -246,7 +248,7 @@ class Resolver:
             category=values["category"] or "",
             location=values["location"] or "",
             on_shelf=values["on_shelf"],
-            warnings=tuple(warnings),
+            warnings=(*warnings, *self._omissions.of(sku)),
         )
 
     def _assumptions(self) -> list[Problem]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
+from omniplanner.domain.omissions import refuses_table
 from omniplanner.domain.problems import Problem, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Inputs, Store, WebShop
@@ -131,8 +132,7 @@ def _check_all_were_read(sources: Sources, reading: Reading, store: Store) -> No
     names = {path.name for path in sources.paths}
     known = set(store.problems)
     for problem in reading.problems:
-        whole = problem.file in names and not (problem.cell or problem.sku)
-        if whole and problem.severity is Severity.ERROR and problem not in known:
+        if problem.file in names and refuses_table(problem) and problem not in known:
             raise UserError(f"{problem.message} Nothing was refreshed.", problem.file, problem.sheet)
 
 

@@ -1,4 +1,4 @@
-"""The Open orders and Events tables. A row that cannot be used holds back its product's plan."""
+"""The Open orders and Events tables. A row that cannot be used holds back its product, or warns all."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -67,6 +67,9 @@ class Dated:
                 sku = self._catalogue.find(sku, str(row.read["name"])) or sku
             if fault := next(iter(row.unreadable.values()), None) or _incomplete(table, index, row, sku):
                 self._hold(table, sku, fault)
+                # A broken row's cells may be anywhere, so what stands under SKU need not be one.
+                if sku is None or (WHOLE_ROW in row.unreadable and sku not in self._catalogue.products):
+                    table.warn_lines(fault)
             elif sku and self._catalogue.products and sku not in self._catalogue.products:
                 unknown[index] = sku
             elif values := self._still_open(table, index, sku, dict(row.read)):

@@ -43,7 +43,9 @@ def spread_settings(table: Table) -> None:
     names, keys = table.text("setting"), table.text("setting").map(column_called)
     filled, known = table.filled(["value"]), keys.where(bool)
     for index in np.flatnonzero(filled & ~known)[:_UNKNOWN_TOLD].tolist():
-        table.error(index, "setting", no_such_setting(names[index]))
+        error = table.error(index, "setting", no_such_setting(names[index]))
+        if nearest(names[index], DEFAULT_COLUMNS):  # misspelt, unlike a remark such as the store's name
+            table.warn_lines(error)
     table.keep(filled & known)
     names = table.text("setting")
     keys = names.map(column_called)
@@ -85,15 +87,16 @@ def read_suppliers(tables: Sequence[Table], base: Mapping[str, Inputs]) -> dict[
         for index, row in enumerate(records(table, None)):
             given = row.read.get("supplier")
             if given is None:
-                if not row.unreadable.keys() & {"supplier", WHOLE_ROW}:
-                    table.error(index, "supplier", "This row names no supplier. Enter one, or delete the row.")
+                message = "This row names no supplier. Enter one, or delete the row."
+                fault = row.unreadable.get("supplier") or row.unreadable.get(WHOLE_ROW)
+                table.warn_lines(fault or table.error(index, "supplier", message))
                 continue
             name = names.setdefault(supplier_key(str(given)), str(given))
             if name in seen:
                 message = (
                     f"The supplier {quoted(name)} is also in row {seen[name]}, which is used. Keep one row."
                 )
-                table.error(index, "supplier", message)
+                table.warn_lines(table.error(index, "supplier", message))
                 continue
             seen[name] = row.origins[0].row
             read = {key: value for key, value in row.read.items() if key != "supplier"}

@@ -84,7 +84,8 @@ def _read(table: Table) -> dict[str, Inputs]:
                 f"The {what} {quoted(sku)} is repeated: it is also in row {products[sku].origins[0].row}, "
                 "which is the one used. Give each product its own SKU, or make one row of the two."
             )
-            table.error(index, role, message, sku)
+            error = table.error(index, role, message, sku)
+            table.warn_lines(error, error.sku)
         else:
             products[sku] = row
     _warn_of_shared(table, shared)

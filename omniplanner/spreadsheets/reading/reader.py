@@ -6,6 +6,7 @@ from itertools import groupby
 
 from omniplanner.domain.columns import Value
 from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.omissions import is_omission
 from omniplanner.domain.problems import Problem, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
@@ -50,7 +51,8 @@ def read_store(sources: Sources, progress: Progress | None = None, base: Store |
     store = _with_defaults(_build(tables, base or Store()), sources.defaults)
     problems = failures + [problem for opened in files for problem in _problems_of(opened)]
     overruled = {store.settings.unreadable.get(key) for key in sources.defaults} - {None}
-    return Reading(store, [problem for problem in problems if problem not in overruled])
+    problems = [problem for problem in problems if problem not in overruled]
+    return Reading(replace(store, problems=(*store.problems, *filter(is_omission, problems))), problems)
 
 
 def prepare(tables: Sequence[Table], location: str | None, added_location: str | None) -> None:
@@ -93,11 +95,12 @@ def _problems_of(opened: Opened) -> list[Problem]:
 def _open_all(sources: Sources, progress: Progress) -> tuple[list[Opened], list[Problem]]:
     files, failures = [], []
     for path, given_as in sources.paths.items():
+        choices = sources.choices_for(path)
         try:
-            files.append(open_tables(path, given_as, sources.choices_for(path), progress))
+            files.append(open_tables(path, given_as, choices, progress))
         except UserError as error:
             # A plan without the open orders, or without a file whose name was mistyped, would look complete.
-            if given_as or not path.exists() or len(sources.paths) == 1:
+            if given_as or choices.kind is TableKind.ORDERS or not path.exists() or len(sources.paths) == 1:
                 raise
             failures.append(error.problem)
     return files, failures

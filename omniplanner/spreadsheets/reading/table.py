@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from omniplanner.domain.columns import Column, Value
+from omniplanner.domain.omissions import as_omission
 from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Indices, Mask
@@ -134,10 +135,17 @@ class Table:
         return self._summaries[role]
 
     def errors(self, rows: Mask, role: str, faults: Cells[Parsed], skus: Cells[Parsed]) -> None:
-        """The same for any number of rows, at a fixed cost."""
+        """The same for any number of rows, at a fixed cost. Their products are planned without them."""
         for index in np.flatnonzero(rows)[: _TOLD + 1].tolist():
             sku = skus[index]
-            self.error(index, role, str(faults[index]), sku if isinstance(sku, str) else None)
+            error = self.error(index, role, str(faults[index]), sku if isinstance(sku, str) else None)
+            if isinstance(sku, str):
+                self.warn_lines(error, error.sku)
+
+    def warn_lines(self, error: Problem, sku: str | None = None) -> None:
+        """Show an error that holds no product back on the line of `sku`, or else on every line."""
+        if error in self.problems:  # not if it stands for many rows, and is marked already
+            self.problems[self.problems.index(error)] = as_omission(error, sku)
 
     def say(self, severity: Severity, message: str, cell: str | None = None, sku: str | None = None) -> None:
         self.problems.append(Problem(severity, message, self.file, self.sheet, cell, sku))
