@@ -45,15 +45,8 @@ class Fetched:
     newer: dict[Path, Path]
 
 
-def read_again(
-    store: Store, today: date, sources: Sources | None = None, progress: Progress | None = None
-) -> tuple[Store, Report]:
-    """Refresh from `sources`, or else from the newest copies of the files that were read last time."""
-    return refreshed(store, fetch(store, sources, progress), today)
-
-
 def fetch(store: Store, sources: Sources | None = None, progress: Progress | None = None) -> Fetched:
-    """The slow half of `read_again`."""
+    """The slow half of a refresh: reads `sources`, or else the newest copies of the last files."""
     newer: dict[Path, Path] = {}
     if sources is None:
         sources = sources_of(store)

@@ -12,6 +12,7 @@ from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Event, Inputs, OpenOrder, Origin, Override, Store, WebShop
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
+from omniplanner.workspace import exports
 from omniplanner.workspace.edits import set_overrides
 from omniplanner.workspace.orders import mark_ordered
 from omniplanner.workspace.refreshing import first_store, refresh
@@ -113,3 +114,8 @@ def store_with_everything():
         deleted_products=frozenset({"mug", "jam"}),
         deleted_suppliers=frozenset({"old leaf"}),
     )
+
+
+def read_again(store, today, sources=None):
+    """Both halves of a refresh, as the window runs them."""
+    return exports.refreshed(store, exports.fetch(store, sources), today)

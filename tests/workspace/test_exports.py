@@ -7,10 +7,10 @@ from omniplanner.domain.problems import UserError
 from omniplanner.domain.store import Store, WebShop
 from omniplanner.spreadsheets.reading import Sources, read_store
 from omniplanner.workspace import edits
-from omniplanner.workspace.exports import new_store, read_again, sources_of
+from omniplanner.workspace.exports import new_store, sources_of
 from omniplanner.workspace.storage import StoreFile, load
 from omniplanner.workspace.web_shop import set_web_shop
-from tests.workspace.examples import assert_same, day, morning
+from tests.workspace.examples import assert_same, day, morning, read_again
 
 LOCATIONS = """Handle,Title,Option1 Name,Option1 Value,Option2 Name,Option2 Value,Option3 Name,Option3 Value,\
 SKU,HS Code,COO,Shop,Web

@@ -11,7 +11,7 @@ from omniplanner.spreadsheets.reading import Sources, read_store
 from omniplanner.workspace import deliveries, edits, exports, orders, web_shop
 from omniplanner.workspace.numbering import order_number
 from omniplanner.workspace.storage import StoreFile, list_backups, load
-from tests.workspace.examples import day, overridden
+from tests.workspace.examples import day, overridden, read_again
 from tests.workspace.simulated_store import SUPPLIERS, SimulatedStore
 
 PROMOTED, OVERRIDDEN = "0001", "0002"
@@ -45,7 +45,7 @@ class Manager:
             if number % 3:
                 world.book()
             world.write_exports(self.folder)
-            self.file.save(exports.read_again(self.store, world.today)[0])
+            self.file.save(read_again(self.store, world.today)[0])
             if not number % 2 and not number % 3:
                 self.receive(came)
             self.answer()
@@ -91,7 +91,7 @@ class Manager:
             self.file.save(edits.add_events(self.store, [Event(day(8), day(10), PROMOTED, 3.0)]))
         if number == 7:
             self.file.save(overridden(self.store, OVERRIDDEN, day(7), 60, None))
-            self.file.save(exports.read_again(self.store, day(7))[0])
+            self.file.save(read_again(self.store, day(7))[0])
 
     def plan(self, store):
         today = self.world.today
