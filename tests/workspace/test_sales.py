@@ -48,3 +48,40 @@ def test_gaps_are_reported(start, words):
     report = Report()
     check_continuity(daily(0, *[9] * 7, 1), daily(start, 9), day(7), report)
     assert [words in problem.message for problem in report.problems] == ([True] if words else [])
+
+
+@pytest.mark.parametrize("stray", [("tea", -40, 1), ("tea", 2, 1), ("tea", 2, -1), ("jam", 2, 1)])
+def test_a_stray_old_row_does_not_erase_the_history_after_it(stray):
+    history = [("tea", number, 5) for number in range(30)]
+    week = [("tea", number, 6) for number in range(28, 35)]
+    merged = merge_sales(sales_of(*history), sales_of(stray, *week))
+    assert [row for row in rows(merged) if row[0] == "tea" and row[1] >= 0] == rows(
+        sales_of(*history[:28], *week)
+    )
+
+
+def test_two_exports_leave_the_weeks_between_them_alone():
+    old = sales_of(*(("tea", number, 0 if number == 15 else 5, 0, int(number != 15)) for number in range(30)))
+    fresh = sales_of(*(("tea", number, 6, 0, 1) for number in (*range(7), *range(25, 32))))
+    merged = merge_sales(old, fresh)
+    assert merged.store.tolist() == [6] * 7 + [5] * 8 + [0] + [5] * 9 + [6] * 7
+    assert merged.in_stock.tolist() == [1] * 15 + [0] + [1] * 16
+    assert merge_sales(merged, fresh) is merged
+
+
+def test_days_that_an_export_gives_as_zero_are_corrected():
+    fresh = sales_of(*(("tea", number, units) for number, units in enumerate((5, 0, 0, 0, 0, 5))))
+    assert merge_sales(daily(0, *[5] * 6), fresh).store.tolist() == [5, 0, 0, 0, 0, 5]
+
+
+def test_a_stray_old_row_does_not_hide_a_gap():
+    report = Report()
+    check_continuity(daily(0, *[9] * 8), sales_of(("tea", 1, -1), ("tea", 12, 9)), day(7), report)
+    assert ["in between" in problem.message for problem in report.problems] == [True]
+
+
+def test_a_long_export_of_one_channel_does_not_vouch_for_the_other():
+    old = sales_of(*(("tea", number, 5, 1) for number in range(30)))
+    web = (("tea", number, 0, 2) for number in range(30))
+    merged = merge_sales(old, sales_of(*web, ("tea", 2, 1), ("tea", 29, 6)))
+    assert (merged.store.tolist(), merged.online.tolist()) == ([5] * 29 + [6], [2] * 30)

@@ -1,12 +1,16 @@
 """Joining a fresh sales export to the history, so that a day in both counts once."""
 
 from datetime import date
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from omniplanner.domain.sales import Sales
 from omniplanner.workspace.refreshing.report import Report
+
+_Days: TypeAlias = NDArray[np.int32]
+_SKIPPED_DAYS = 3  # in a row, which the history has and an export lacks. Fewer may be cancelled orders.
 
 
 def merge_sales(old: Sales | None, fresh: Sales | None) -> Sales | None:
@@ -21,11 +25,13 @@ def merge_sales(old: Sales | None, fresh: Sales | None) -> Sales | None:
     exported[product] = True
     exported = exported[old.product]
     columns = []
-    superseded = exported & (old.day >= fresh.day.min()) & (old.day <= fresh.day.max())
+    superseded = exported & _within(old.day, _stretches(old.day, fresh.day))
+    zeros = (fresh.store == 0) & (fresh.online == 0)
     for before, after in ((old.store, fresh.store), (old.online, fresh.online)):
-        first, last = _days_to_replace(old.day, np.where(exported, before, 0), fresh.day, after)
-        kept = np.where(exported & (old.day >= first) & (old.day <= last), 0, before)
-        columns.append(np.concatenate([kept, np.where((fresh.day >= first) & (fresh.day <= last), after, 0)]))
+        stretches = _stretches(old.day[before != 0], fresh.day[zeros | (after != 0)])
+        spans = _days_to_replace(old.day, np.where(exported, before, 0), fresh.day, after, stretches)
+        kept = np.where(exported & _within(old.day, spans), 0, before)
+        columns.append(np.concatenate([kept, np.where(_within(fresh.day, spans), after, 0)]))
         superseded &= kept == 0
     flags = np.concatenate([old.in_stock, fresh.in_stock])
     if (fresh.in_stock >= 0).any():
@@ -39,23 +45,40 @@ def merge_sales(old: Sales | None, fresh: Sales | None) -> Sales | None:
     return old if all(np.array_equal(getattr(old, name), getattr(merged, name)) for name in parts) else merged
 
 
+def _stretches(known: _Days, exported: _Days) -> list[_Days]:
+    """An export's days, split where it skips days of the history, so that a stray old row erases nothing."""
+    known, days = _distinct(known), _distinct(exported)
+    skipped = np.searchsorted(known, days[1:]) - np.searchsorted(known, days[:-1], "right")
+    return np.split(days, np.flatnonzero(skipped >= _SKIPPED_DAYS) + 1)
+
+
+def _distinct(days: _Days) -> _Days:
+    return np.flatnonzero(np.bincount(days)).astype(np.int32)
+
+
+def _within(days: _Days, spans: list[_Days]) -> NDArray[np.bool_]:
+    """Whether each day lies from the first to the last day of a span."""
+    covered = np.zeros(int(days.max()) + 1, np.bool_)
+    for span in filter(len, spans):
+        covered[span[0] : span[-1] + 1] = True
+    return covered[days]
+
+
 def _days_to_replace(
-    old_days: NDArray[np.int32], old: NDArray[np.float64], days: NDArray[np.int32], fresh: NDArray[np.float64]
-) -> tuple[int, int]:
-    """The days that an export covers for one channel, without a day at either end that it has only part of."""
-    selling = days[fresh != 0]
-    if not len(selling):
-        return 1, 0
-    first, last = int(selling.min()), int(selling.max())
-    known = old_days[old != 0]
-
-    def is_cut(day: int) -> bool:
-        return bool(fresh[days == day].clip(0).sum() < old[old_days == day].clip(0).sum())
-
-    # Only an end that lies inside the history can be cut. The history's own last day is always the older one.
-    cut_first = len(known) and known.min() <= first < last and is_cut(first)
-    cut_last = len(known) and last < known.max() and is_cut(last)
-    return first + bool(cut_first), last - bool(cut_last)
+    old_days: _Days, old: NDArray[np.float64], days: _Days, fresh: NDArray[np.float64], stretches: list[_Days]
+) -> list[_Days]:
+    """The spans that an export covers in one channel, without a day at either end that it has only part of."""
+    known, selling = _distinct(old_days[old != 0]), _distinct(days[fresh != 0])
+    size = int(days.max()) + 1
+    is_cut = np.bincount(days, fresh.clip(0), size) < np.bincount(old_days, old.clip(0), size)[:size]
+    spans = []
+    for sold in filter(len, (np.intersect1d(stretch, selling) for stretch in stretches)):
+        first, last = int(sold[0]), int(sold[-1])
+        # Only an end inside the history can be cut. The history's own last day is always the older one.
+        cut_first = len(known) and known[0] <= first < last and is_cut[first]
+        cut_last = len(known) and last < known[-1] and is_cut[last]
+        spans.append(np.array([first + bool(cut_first), last - bool(cut_last)], np.int32))
+    return spans
 
 
 def units_sold(sales: Sales | None, first: date, last: date) -> dict[str, float]:
@@ -71,7 +94,8 @@ def check_continuity(old: Sales | None, fresh: Sales | None, counted_on: date, r
     """Warn of days that neither the history nor the export has in full."""
     if old is None or fresh is None or not len(old) or not len(fresh):
         return
-    end, start = date.fromordinal(int(old.day.max())), date.fromordinal(int(fresh.day.min()))
+    end = date.fromordinal(int(old.day.max()))
+    start = date.fromordinal(int(_stretches(old.day, fresh.day)[-1][0]))
     if (start - end).days > 2:  # one day without sales is usually a closed one
         report.warn(
             f"The sales so far end on {end}, and this export starts on {start}. "
