@@ -13,6 +13,7 @@ from omniplanner.domain.sales import Sales
 
 _INTERVAL = frozenset({"order_every", "next_order"})
 WHOLE_ROW = ""  # the key in `Inputs.unreadable` for a fault that no single cell cures
+NEAR_DAYS = 3  # a file's order of the same size this close to one of the manager's is that order
 
 
 class Origin(NamedTuple):
@@ -75,6 +76,11 @@ class OpenOrder:
     typed: bool = False  # entered by the manager, without a purchase order
     undated: bool = False  # made from the product's On order, so its date is an estimate
     row: tuple[int, date] | None = None  # the Quantity and Arrives under which a file lists it
+
+    @property
+    def is_own(self) -> bool:
+        """Whether the manager made this order in the window. Otherwise it came from a file."""
+        return bool(self.number) or self.typed
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,14 +15,9 @@ def number_in(values: Mapping[str, Any], key: str) -> float | None:
     return values.get(key)
 
 
-def is_own(order: OpenOrder) -> bool:
-    """Whether the manager made this order in the window. Otherwise it came from a file."""
-    return bool(order.number) or order.typed
-
-
 def with_row(order: OpenOrder) -> OpenOrder:
     """Before a file's order is changed, note how the file has it, so that a refresh still knows it."""
-    if order.row or order.undated or is_own(order):
+    if order.row or order.undated or order.is_own:
         return order
     return replace(order, row=(order.quantity, order.arrives))
 

@@ -17,6 +17,7 @@ from omniplanner.spreadsheets.reading.doubts import Topic
 from omniplanner.spreadsheets.reading.locations import pick_locations
 from omniplanner.spreadsheets.reading.notation import settle_notation
 from omniplanner.spreadsheets.reading.opening import Opened, open_tables
+from omniplanner.spreadsheets.reading.overlay import events_over, orders_over
 from omniplanner.spreadsheets.reading.products import read_products
 from omniplanner.spreadsheets.reading.records import overlaid
 from omniplanner.spreadsheets.reading.refusals import insist_choices_apply, insist_on_answers, insist_on_rows
@@ -72,8 +73,8 @@ def _build(tables: Sequence[Table], base: Store) -> Store:
         products=dated.products(),
         suppliers=read_suppliers(of[TableKind.SUPPLIERS], base.suppliers),
         settings=overlaid(base.settings, settings),
-        orders=orders if of[TableKind.ORDERS] else base.orders,
-        events=events if of[TableKind.EVENTS] else base.events,
+        orders=orders_over(base, orders) if of[TableKind.ORDERS] else base.orders,
+        events=events_over(base, events) if of[TableKind.EVENTS] else base.events,
         sales=read_sales(of[TableKind.SALES], catalogue) or base.sales,
     )
     _report_idle_suppliers(of[TableKind.SUPPLIERS], store, catalogue)

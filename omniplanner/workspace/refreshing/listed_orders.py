@@ -9,8 +9,8 @@ from typing import TypeAlias
 
 from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.domain.purchases import PurchaseLine
-from omniplanner.domain.store import OpenOrder, Store
-from omniplanner.workspace.ledger import Ledger, is_own, with_row
+from omniplanner.domain.store import NEAR_DAYS, OpenOrder, Store
+from omniplanner.workspace.ledger import Ledger, with_row
 from omniplanner.workspace.on_order import estimated_orders, take_on_order
 from omniplanner.workspace.refreshing.report import Report
 
@@ -18,7 +18,6 @@ _Row: TypeAlias = tuple[int, date]  # Quantity and Arrives
 # An order that its file dropped has most likely come. With this date it is the first to explain a rise in
 # stock, so that one of ours is not closed in its place.
 _GONE = date.min
-_NEAR_DAYS = 3  # a row of the same size this close to one of our orders is that order
 
 
 def _rows(orders: Iterable[OpenOrder]) -> defaultdict[str, Counter[_Row]]:
@@ -64,7 +63,7 @@ class ListedOrders:
 
     def apply(self, today: date) -> None:
         for order in self._ledger.all_orders():
-            if order.arrives == _GONE or (not is_own(order) and (order.sku, order.row) in self._changed):
+            if order.arrives == _GONE or (not order.is_own and (order.sku, order.row) in self._changed):
                 self._ledger.put(order, None)
                 self._forget_question(order.sku)
         for order in self._added:
@@ -79,7 +78,7 @@ class ListedOrders:
         for order in ledger.orders(sku):
             if (row := with_row(order).row) and row in lost and still_open[row] > self._lists[sku][row]:
                 still_open[row] -= 1
-                if is_own(order):
+                if order.is_own:
                     released.append(replace(order, row=None))
                     ledger.put(order, released[-1])
                 else:
@@ -95,7 +94,7 @@ class ListedOrders:
                 ledger.put(order, replace(order, arrives=_GONE))
 
     def _unlisted(self, sku: str) -> list[OpenOrder]:
-        return [order for order in self._ledger.orders(sku) if is_own(order) and order.row is None]
+        return [order for order in self._ledger.orders(sku) if order.is_own and order.row is None]
 
     def _is_ours(self, sku: str, row: _Row) -> bool:
         for order in self._unlisted(sku):
@@ -123,7 +122,7 @@ class ListedOrders:
         return True
 
     def _resembles(self, order: OpenOrder, row: _Row, was_listed: bool) -> bool:
-        near = was_listed or order.undated or abs((order.arrives - row[1]).days) <= _NEAR_DAYS
+        near = was_listed or order.undated or abs((order.arrives - row[1]).days) <= NEAR_DAYS
         return any(day == row[1] or (near and units == row[0]) for units, day in self._rows_of(order))
 
     @cached_property
@@ -183,7 +182,7 @@ class ListedOrders:
     def _forget_question(self, sku: str) -> None:
         """A file that no longer lists its own order has answered whether it came."""
         counted_at = self._ledger.before.counted_at
-        own = (order for order in self._ledger.orders(sku) if is_own(order))
+        own = (order for order in self._ledger.orders(sku) if order.is_own)
         if sku not in self._ledger.receipts and not any(
             counted_at and o.arrives <= counted_at.date() for o in own
         ):
