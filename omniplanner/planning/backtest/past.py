@@ -12,13 +12,14 @@ from omniplanner.domain.product import Demand
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
-from omniplanner.forecasting.arrays import Floats
+from omniplanner.forecasting.arrays import Floats, Ints
 from omniplanner.forecasting.days import net_of_returns
 from omniplanner.forecasting.estimates import columns
 from omniplanner.forecasting.fit import CHANNELS, category_groups, fit
 
 LOOK_BACK = 91  # days before the test that the baseline and the rules can see
 _WEEKS_TO_LEARN = 8  # come before the test, or half of a shorter history
+_LONG_GAP = 28  # days without any row
 
 
 class Past:
@@ -89,9 +90,8 @@ def with_events(demands: tuple[Demand, ...], factors: tuple[tuple[float, ...], .
 
 def _period(sales: Sales, today: date, weeks: int) -> tuple[int, int]:
     """The number of days to test, and the first as an ordinal."""
-    before = sales.day < today.toordinal()
-    last = int(sales.day.max(where=before, initial=0))
-    first = int(sales.day.min(initial=last + 1))
+    recorded = _without_strays(np.flatnonzero(np.bincount(sales.day)[: today.toordinal()]))
+    first, last = (int(recorded[0]), int(recorded[-1])) if len(recorded) else (1, 0)
     known = (last + 1 - first) // 7
     if known < 2:
         raise UserError(
@@ -100,6 +100,13 @@ def _period(sales: Sales, today: date, weeks: int) -> tuple[int, int]:
         )
     days = 7 * min(weeks, known - min(_WEEKS_TO_LEARN, known // 2))
     return days, last + 1 - days
+
+
+def _without_strays(days: Ints) -> Ints:
+    """A few rows long before or after the rest, such as a mistyped date, do not lengthen the history."""
+    stretches = np.split(days, np.flatnonzero(np.diff(days) > _LONG_GAP) + 1)
+    whole = [each for each in stretches if len(each) >= 7]
+    return np.concatenate(whole) if whole else days
 
 
 def _choose(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from omniplanner.domain.problems import counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.forecasting.arrays import Floats, ratio
@@ -25,8 +26,8 @@ class Setting(NamedTuple):
     gap: int  # 0: days of cover
 
     def __str__(self) -> str:
-        days = f"{self.cover} to {self.cover + self.gap}" if self.gap else str(self.cover)
-        return f"{days} spare days, at the last {self.average} days' rate"
+        days = counted(self.cover + self.gap, "spare day")
+        return f"{f'{self.cover} to ' if self.gap else ''}{days}, at the last {self.average} days' rate"
 
 
 def rates(past: Past, rows: list[int], day: int, length: int) -> Floats:

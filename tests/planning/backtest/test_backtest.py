@@ -14,6 +14,8 @@ from omniplanner.planning.backtest import backtest, replay
 from omniplanner.planning.backtest.past import Past
 from omniplanner.planning.backtest.rules import Rules, Setting
 from omniplanner.planning.backtest.shop import Shop
+from omniplanner.planning.plan import Options
+from omniplanner.solvers.results import Method
 
 TODAY = date(2027, 1, 4)
 TERMS = {"price": 10.0, "cost": 6.0, "shelf_holding_cost": 0.02, "backroom_holding_cost": 0.01, "lead_time": 2}
@@ -95,6 +97,46 @@ def test_all_policies_meet_the_same_demand_and_the_plan_does_well():
     assert {each.sold_units + each.lost_units for each in found.outcomes} == {(units + online)[:, -70:].sum()}
     ours, *rules = found.outcomes
     assert ours.fill_rate > 0.98 and ours.profit > 0.995 * max(each.profit for each in rules)
+
+
+@pytest.mark.parametrize("method", [Method.EXACT, Method.LOOKAHEAD])
+@pytest.mark.parametrize("lead_time", [0, 2, 9])
+def test_the_replay_follows_the_method_that_is_asked_for(monkeypatch, method, lead_time):
+    lines, plan = [], replay.plan_products
+
+    def watched(*arguments):
+        found = plan(*arguments)
+        lines.extend(found[0])
+        return found
+
+    monkeypatch.setattr(replay, "plan_products", watched)
+    units, online = poisson(2, (2, 112)), poisson(1, (2, 112))
+    found = backtest(store_of(units, online, TERMS | {"lead_time": lead_time}), TODAY, Options(method), weeks=4)
+    ours = found.replay.outcomes[0]
+    assert [line.method for line in lines] == [method] * 2 * 28
+    assert ours.setting == f"the {method} method"
+    # The same days, booked by hand from the plan's lines.
+    profit = sold = 0
+    for line in lines:
+        at = int(line.sku[1:]), (line.product.today - TODAY).days
+        sales = min(line.shelf, units[at]) + min(line.backroom, online[at])
+        profit, sold = profit + 4 * sales - 0.02 * line.shelf - 0.01 * line.backroom, sold + sales
+    assert (ours.profit, ours.sold_units) == (approx(profit), sold)
+    bought = sum(line.product.on_hand for line in lines[:2]) + sum(line.order for line in lines)
+    assert ours.closing_stock == 6 * (bought - sold)
+    assert ours.fill_rate > 0.95
+
+
+@pytest.mark.parametrize("stray", [-400, 50])
+def test_a_stray_row_does_not_add_empty_weeks_to_the_test(stray):
+    store = store_of(poisson(4, (2, 84)))
+    sales = store.sales
+    rows = zip(
+        (sales.product, sales.day, sales.store, sales.online), (0, TODAY.toordinal() + stray, 3, 0), strict=True
+    )
+    strayed = replace(store, sales=Sales.from_rows(sales.skus, *(np.append(*each) for each in rows)))
+    found = backtest(strayed, TODAY + timedelta(60))
+    assert (found.first, found.last) == (TODAY - timedelta(42), TODAY - timedelta(1))
 
 
 @pytest.mark.parametrize(
