@@ -1,23 +1,28 @@
 """The Open orders and Events tables. A row that cannot be used holds back its product, or warns all."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any, TypeVar
 
 from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.domain.store import WHOLE_ROW, Event, Inputs, OpenOrder
 from omniplanner.spreadsheets.reading.catalogue import Catalogue
+from omniplanner.spreadsheets.reading.doubts import Topic
 from omniplanner.spreadsheets.reading.layouts.synonyms import COLUMNS
-from omniplanner.spreadsheets.reading.outstanding import outstanding
-from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, quoted
+from omniplanner.spreadsheets.reading.outstanding import outstanding, warn_of_statuses
+from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, fold, quoted, words
 from omniplanner.spreadsheets.reading.products import identities
 from omniplanner.spreadsheets.reading.records import records
 from omniplanner.spreadsheets.reading.remarks import listed
 from omniplanner.spreadsheets.reading.sources import TableKind
-from omniplanner.spreadsheets.reading.table import Table
+from omniplanner.spreadsheets.reading.table import Parsed, Table
 
 _T = TypeVar("_T")
-_UNKNOWN_TOLD = 10
+_TOLD = 10  # findings of one kind that get a message each
+_EVERY_PRODUCT = "All|All products|All items|Every product|Everything|Store-wide"
+_SHORTEST_CODE = 5  # digits: a shorter number may equal a SKU by chance
 
 
 class Dated:
@@ -28,6 +33,8 @@ class Dated:
         self._held: dict[str, dict[str, Problem]] = {}
 
     def orders(self, tables: Sequence[Table]) -> tuple[OpenOrder, ...]:
+        for table in tables:
+            warn_of_statuses(table)
         return self._each_once(tables, lambda sku, row: OpenOrder(sku or "", row["quantity"], row["arrives"]))
 
     def events(self, tables: Sequence[Table]) -> tuple[Event, ...]:
@@ -35,7 +42,7 @@ class Dated:
             factors = row.get("store_factor", 1.0), row.get("online_factor", 1.0)
             return Event(row["start"], row.get("end", row["start"]), sku, *factors)
 
-        return self._each_once(tables, event)
+        return self._each_once([table for table in tables if not self._hides_products(table)], event)
 
     def products(self) -> dict[str, Inputs]:
         """The catalogue's products, with the faults of the rows that were read so far."""
@@ -44,6 +51,22 @@ class Dated:
             products[sku] = replace(products[sku], unreadable={**faults, **products[sku].unreadable})
         return products
 
+    def _hides_products(self, table: Table) -> bool:
+        """Whether events name their products under a header that is not read, and so would go to all."""
+        if "sku" in table.fields or "sku" in table.match.chosen:
+            return False
+        texts = (
+            text for text in map(clean, table.other_texts) if not text.isdigit() or len(text) >= _SHORTEST_CODE
+        )
+        named = next(filter(self._catalogue.find_any, texts), None)
+        if named:
+            message = (
+                "These events are not used, because a column that is not read names the product "
+                f"{quoted(named)}. Call that column SKU. If they are for all, add an empty column SKU."
+            )
+            table.doubt(Topic.COLUMNS, Severity.ERROR, message, '--column "SKU=HEADER"')
+        return bool(named)
+
     def _each_once(
         self, tables: Sequence[Table], make: Callable[[str | None, dict[str, Any]], _T]
     ) -> tuple[_T, ...]:
@@ -51,14 +74,21 @@ class Dated:
         found: list[_T] = []
         for table in tables:
             earlier, rows = set(found), [make(sku, row) for sku, row in self._rows(table)]
+            if table.kind is TableKind.EVENTS:
+                _warn_of_doubles(table, rows)
             found += [row for row in rows if row not in earlier]
             if repeats := sum(row in earlier for row in rows):
                 table.say(Severity.NOTE, f"Left out: {counted(repeats, 'row')} (also in an earlier file).")
         return tuple(found)
 
     def _rows(self, table: Table) -> Iterator[tuple[str | None, dict[str, Any]]]:
-        named = identities(table)
-        skus = named.map(lambda text: self._catalogue.find_any(text) or text if isinstance(text, str) else text)
+        def meant(text: Parsed) -> Parsed:
+            if not isinstance(text, str):
+                return text
+            everyone = table.kind is TableKind.EVENTS and fold(text) in words(_EVERY_PRODUCT)
+            return self._catalogue.find_any(text) or (None if everyone else text)
+
+        skus = identities(table).map(meant)
         unknown: dict[int, str] = {}
         for index, row in enumerate(records(table, skus)):
             given = skus[index]
@@ -96,7 +126,7 @@ class Dated:
         summed_up = {}
         for index, sku in unknown.items():
             meant = self._catalogue.with_zeros(sku)
-            if meant or len(unknown) <= _UNKNOWN_TOLD:
+            if meant or len(unknown) <= _TOLD:
                 message = f"No product has the SKU {quoted(sku)}, so this row is not used."
                 message += self._catalogue.hint([sku]) or " Correct the SKU, or add the product."
                 self._hold(table, meant, table.error(index, "sku", message, meant or sku))
@@ -108,6 +138,16 @@ class Dated:
                 f"{counted(len(summed_up), 'row')} cannot be used. No product has these SKUs: {listed(skus)}."
             )
             table.say(Severity.ERROR, message, table.cell(next(iter(summed_up)), "sku"))
+
+
+def _warn_of_doubles(table: Table, events: Iterable[Any]) -> None:
+    doubled = (event for event, count in Counter(events).items() if count > 1)
+    for event in islice((each for each in doubled if {each.store_factor, each.online_factor} - {0, 1}), _TOLD):
+        message = (
+            f"The event from {event.start} to {event.end} is in several rows, so its factors apply several "
+            "times over. If it is one event, keep one row."
+        )
+        table.say(Severity.WARNING, message, sku=event.sku)
 
 
 def _incomplete(table: Table, index: int, row: Inputs, sku: str | None) -> Problem | None:

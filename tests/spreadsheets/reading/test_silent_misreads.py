@@ -69,3 +69,58 @@ def test_an_event_for_some_products_is_not_given_to_all(read, told):
     assert [event.store_factor for event in reading.store.events] == [0]
     assert told(reading)[0][0] == "B2"
     assert read(PRODUCTS, "From,Product name,Store factor\n2027-01-05,Ball,3\n").store.events[0].sku == "B"
+
+
+@pytest.mark.parametrize(("header", "cell"), [("Name", "Ball"), ("ID", "b"), ("What", "Ball")])
+def test_events_that_name_products_under_an_unknown_header_are_not_given_to_all(read, told, header, cell):
+    events = f"From,{header},Store factor\n2027-01-05,{cell},3\n"
+    reading = read(PRODUCTS, events)
+    assert reading.store.events == ()
+    assert f"“{cell}”" in told(reading)[0][1]
+    assert [event.sku for event in read(PRODUCTS, events.replace(header, "SKU")).store.events] == ["B"]
+
+
+@pytest.mark.parametrize(
+    "events",
+    [
+        "From,ID,Name,Store factor\n2027-01-05,1,Winter sale,3\n",
+        "From,SKU,Name,Store factor\n2027-01-05,,Ball,3\n",
+        "From,SKU,Store factor\n2027-01-05,All products,3\n",
+    ],
+)
+def test_an_event_for_every_product(read, told, events):
+    reading = read(PRODUCTS + "1,Kite,10,2\n", events)
+    assert ([event.sku for event in reading.store.events], told(reading)) == ([None], [])
+
+
+@pytest.mark.parametrize("headers", ["Starts,Ends", "Valid from,Valid until", "From,Through"])
+def test_an_event_is_not_cut_to_its_first_day(read, headers):
+    (event,) = read(PRODUCTS, f"{headers},Store factor\n2027-01-05,2027-01-15,3\n").store.events
+    assert (event.start.day, event.end.day) == (5, 15)
+
+
+@pytest.mark.parametrize(("factor", "warnings"), [(3, 1), (0, 0)])
+def test_an_event_in_two_rows_is_reported_if_that_changes_it(read, told, factor, warnings):
+    reading = read(PRODUCTS, "From,SKU,Store factor\n" + f"2027-01-05,B,{factor}\n" * 2)
+    assert (len(reading.store.events), len(told(reading, "warning"))) == (2, warnings)
+
+
+@pytest.mark.parametrize(
+    ("quantity", "status", "cells"),
+    [
+        ("Quantity", "Draft", ["D2"]),
+        ("Quantity", "Partially received", ["D2"]),
+        ("Outstanding", "Partially received", []),
+        ("Quantity", "Ordered", []),
+    ],
+)
+def test_an_order_that_may_not_all_be_on_its_way_is_reported(read, told, quantity, status, cells):
+    reading = read(PRODUCTS, f"SKU,{quantity},Arrives,Status\nA,10,2027-01-05,{status}\n")
+    assert [order.quantity for order in reading.store.orders] == [10]
+    assert [cell for cell, _ in told(reading, "warning")] == cells
+
+
+@pytest.mark.parametrize("refund", ["1,Refund", "-1,Refund", "1,return"])
+def test_a_refund_is_no_sale(read, daily, refund):
+    reading = read(f"Date,SKU,Units,Type\n2027-01-02,A,4,Sale\n2027-01-02,A,{refund}\n")
+    assert daily(reading) == {("A", "2027-01-02"): (3, 0)}

@@ -8,7 +8,7 @@ from omniplanner.spreadsheets.reading.formats.grid import Row
 from omniplanner.spreadsheets.reading.layouts.headers import Headers, Match, fits, match
 from omniplanner.spreadsheets.reading.layouts.layout import Layout, Rule
 from omniplanner.spreadsheets.reading.layouts.product_exports import PRODUCT_EXPORTS
-from omniplanner.spreadsheets.reading.layouts.sales_exports import CANCELLED, SALES_EXPORTS
+from omniplanner.spreadsheets.reading.layouts.sales_exports import CANCELLED, REFUNDS, SALES_EXPORTS
 from omniplanner.spreadsheets.reading.layouts.synonyms import (
     ARRIVES,
     COLUMNS,
@@ -26,8 +26,14 @@ _OWN = {kind: Layout(kind.sheet, kind) for kind in TableKind} | {
     TableKind.SALES: Layout(
         "Sales",
         TableKind.SALES,
-        columns={"order": ORDER_NUMBER, "status": "Status|Order status", "paid": "Unit price|Price"},
+        columns={
+            "order": ORDER_NUMBER,
+            "status": "Status|Order status",
+            "paid": "Unit price|Price",
+            "type": "Transaction type|Type",
+        },
         leave_out=(Rule("status", CANCELLED, "cancelled"),),
+        refunds=REFUNDS,
     ),
     TableKind.ORDERS: Layout(
         "Open orders",

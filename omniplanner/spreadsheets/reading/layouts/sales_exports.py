@@ -10,6 +10,7 @@ CANCELLED = (
     "cancelled|canceled|cancel|void|voided|cancelado|cancelada|anulado|annulé|annulée|annullato|storniert|"
     "abgebrochen|geannuleerd|iptal edildi|anulowane"
 )
+REFUNDS = Rule("type", "Refund|Return|Retoure|Reembolso|Remboursement|Rückerstattung|Rimborso")
 _WOO_UNSOLD = (
     f"{CANCELLED}|refunded|failed|draft|checkout-draft|trash|pending|pending payment|wc-cancelled|wc-refunded|"
     "wc-failed|wc-pending|rückerstattet|fehlgeschlagen|remboursée|échouée|"
@@ -78,7 +79,7 @@ SALES_EXPORTS = (
             "status": "Status|Estado|Statut|Stato",
         },
         leave_out=(Rule("status", CANCELLED, "cancelled"),),
-        refunds=Rule("type", "Refund|Reembolso|Remboursement|Rückerstattung|Rimborso"),
+        refunds=REFUNDS,
         decimal=".",
     ),
     Layout(

@@ -110,8 +110,10 @@ SYNONYMS = {
     "quantity": f"Open quantity|Outstanding|Order quantity|Order qty|Quantity ordered|Qty ordered|Ordered|"
     f"On order|Incoming|{QUANTITY}|Units",
     "arrives": f"{ARRIVES}|{DATE}",
-    "start": f"Start|Start date|From date|Date from|Begin|First day|Von|Du|Desde|Dal|Van|{DATE}",
-    "end": "End|End date|To date|Date to|Until|Last day|Bis|Au|Hasta|Al|Tot",
+    "start": "Start|Starts|Starting|Start date|From date|Date from|Valid from|Begin|Begins|Beginn|First day|"
+    f"Von|Du|Desde|Dal|Van|{DATE}",
+    "end": "End|Ends|Ending|End date|To date|Date to|Valid to|Valid until|Until|Through|Thru|Finish|Last day|"
+    "Ende|Bis|Au|Hasta|Al|Tot",
     "store_factor": "Store multiplier|In-store factor|Shop factor",
     "online_factor": "Online multiplier|Web factor",
     "date": f"Sale date|Sales date|Order date|Invoice date|Transaction date|Receipt date|{DATE}|Date time|"
@@ -141,7 +143,7 @@ def headers_of(kind: TableKind) -> dict[str, str]:
     if kind is TableKind.SUPPLIERS:
         headers["supplier"] += "|Name|Company"
     if kind is TableKind.EVENTS:
-        headers["sku"] += "|Product|Item|Product name|Item name|Article"
+        headers["sku"] += "|Product|Item|Product name|Item name|Article|Barcode|EAN|UPC|GTIN"
     return headers
 
 
