@@ -11,8 +11,7 @@ from typing import Any
 from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS, SETTING_COLUMNS
 from omniplanner.domain.dated import HORIZON, EventFactors, arrivals
 from omniplanner.domain.layers import Layers, Source
-from omniplanner.domain.omissions import Omissions
-from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.problems import Omissions, Problem, Severity, counted
 from omniplanner.domain.product import Demand, Product
 from omniplanner.domain.schedule import Schedule
 from omniplanner.domain.store import OpenOrder, Store

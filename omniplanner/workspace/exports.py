@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
-from omniplanner.domain.omissions import refuses_table
-from omniplanner.domain.problems import Problem, Severity, UserError
+from omniplanner.domain.problems import Problem, Severity, UserError, refuses_table
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Inputs, Store, WebShop
 from omniplanner.spreadsheets.reading import Reading, Sources, read_store

@@ -6,8 +6,7 @@ from itertools import groupby
 
 from omniplanner.domain.columns import Value
 from omniplanner.domain.layers import supplier_key
-from omniplanner.domain.omissions import is_omission
-from omniplanner.domain.problems import Problem, Severity, UserError
+from omniplanner.domain.problems import Problem, Severity, UserError, is_omission
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.catalogue import Catalogue
@@ -17,7 +16,6 @@ from omniplanner.spreadsheets.reading.doubts import Topic
 from omniplanner.spreadsheets.reading.locations import pick_locations
 from omniplanner.spreadsheets.reading.notation import settle_notation
 from omniplanner.spreadsheets.reading.opening import Opened, open_tables
-from omniplanner.spreadsheets.reading.overlay import events_over, orders_over
 from omniplanner.spreadsheets.reading.products import read_products
 from omniplanner.spreadsheets.reading.records import overlaid
 from omniplanner.spreadsheets.reading.refusals import insist_choices_apply, insist_on_answers, insist_on_rows
@@ -67,14 +65,18 @@ def _build(tables: Sequence[Table], base: Store) -> Store:
     catalogue = read_products(of[TableKind.PRODUCTS], base.products)
     dated = Dated(catalogue)
     orders, events = dated.orders(of[TableKind.ORDERS]), dated.events(of[TableKind.EVENTS])
+    if base.orders or base.events:
+        from omniplanner.spreadsheets.reading.overlay import events_over, orders_over
+
+        orders, events = orders_over(base, orders), events_over(base, events)
     settings = read_settings(of[TableKind.SETTINGS])
     store = replace(
         base,
         products=dated.products(),
         suppliers=read_suppliers(of[TableKind.SUPPLIERS], base.suppliers),
         settings=overlaid(base.settings, settings),
-        orders=orders_over(base, orders) if of[TableKind.ORDERS] else base.orders,
-        events=events_over(base, events) if of[TableKind.EVENTS] else base.events,
+        orders=orders if of[TableKind.ORDERS] else base.orders,
+        events=events if of[TableKind.EVENTS] else base.events,
         sales=read_sales(of[TableKind.SALES], catalogue) or base.sales,
     )
     _report_idle_suppliers(of[TableKind.SUPPLIERS], store, catalogue)

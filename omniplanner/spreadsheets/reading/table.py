@@ -8,8 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from omniplanner.domain.columns import Column, Value
-from omniplanner.domain.omissions import as_omission
-from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.problems import Problem, Severity, as_omission
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Indices, Mask
 from omniplanner.spreadsheets.reading.doubts import Doubt, Topic
