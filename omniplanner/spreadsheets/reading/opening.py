@@ -1,5 +1,6 @@
 """From one file to its tables, tidied and shaped."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
@@ -11,9 +12,9 @@ from omniplanner.spreadsheets.reading.formats.files import explained, open_file
 from omniplanner.spreadsheets.reading.formats.grid import Grid
 from omniplanner.spreadsheets.reading.layouts.recognise import Recognised
 from omniplanner.spreadsheets.reading.layouts.sheets import select, with_sheet
-from omniplanner.spreadsheets.reading.layouts.synonyms import SOLD
+from omniplanner.spreadsheets.reading.layouts.synonyms import QUANTITY, SOLD
 from omniplanner.spreadsheets.reading.loading import load
-from omniplanner.spreadsheets.reading.parsing.text import fold
+from omniplanner.spreadsheets.reading.parsing.text import fold, quoted
 from omniplanner.spreadsheets.reading.parsing.values import Notation
 from omniplanner.spreadsheets.reading.remarks import listed
 from omniplanner.spreadsheets.reading.shaping import shape
@@ -21,6 +22,21 @@ from omniplanner.spreadsheets.reading.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.table import Table
 from omniplanner.spreadsheets.reading.tidying import tidy
 from omniplanner.spreadsheets.reading.unread import report_headers
+
+_PURCHASE = "PO|PO no|PO number|Purchase order|Purchase order number"
+_FLOWS = {
+    "order",
+    "orders",
+    "po",
+    "purchase",
+    "purchases",
+    "incoming",
+    "delivery",
+    "deliveries",
+    "sales",
+    "sold",
+}
+_COUNTS = {"stock", "inventory", "count", "products"}
 
 
 @dataclass
@@ -103,13 +119,36 @@ def _lacking(grid: Grid, found: Recognised, severity: Severity) -> Doubt:
 
 
 def _doubt_kind(table: Table) -> None:
+    name = table.sheet or PurePosixPath(table.file).name
+    if table.kind is TableKind.SALES and not table.layout.marks:
+        _doubt_sales(table, fold(name))
+    elif table.kind is TableKind.PRODUCTS and not table.layout.shop:
+        _doubt_stock(table, name)
+
+
+def _doubt_sales(table: Table, name: str) -> None:
     """SKU, Quantity and Date under the name `orders` could be the customers' orders or the store's own."""
     made = table.match
-    if table.kind is not TableKind.SALES or table.layout.marks or made.headers.has(SOLD) or made.has("channel"):
+    if made.headers.has(SOLD) or made.has("channel") or "sale" in name:
         return
-    name = fold(table.sheet or PurePosixPath(table.file).name)
-    if "sale" not in name and any(word in name for word in ("order", "deliver", "incoming", "purchase")):
+    if made.headers.has(_PURCHASE) or any(
+        word in name for word in ("order", "deliver", "incoming", "purchase")
+    ):
         message = "This table could be sales or open orders."
         if table.sheet:
             message += " Call its sheet Sales or Open orders."
         table.doubt(Topic.KIND, Severity.ERROR, message, "--sales FILE or --orders FILE")
+
+
+def _doubt_stock(table: Table, name: str) -> None:
+    """SKU and Quantity under the name `orders` or `sales` would take the place of the real stock."""
+    made = table.match
+    if "on_hand" not in made.columns or "on_hand" in made.chosen or made.has("price"):
+        return
+    header, said = made.headers.texts[made.columns["on_hand"]], set(re.findall("[a-z]+", name.casefold()))
+    if made.columns["on_hand"] in made.headers.find(QUANTITY) and said & _FLOWS and not said & _COUNTS:
+        message = (
+            f"{quoted(header)} would be read as the stock, but the table's name suggests orders or sales. "
+            "If it is the stock, call the column On hand. Open orders need a column Arrives, and sales a Date."
+        )
+        table.doubt(Topic.KIND, Severity.ERROR, message, f'--column "On hand={header}"')

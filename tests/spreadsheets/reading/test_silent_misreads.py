@@ -124,3 +124,28 @@ def test_an_order_that_may_not_all_be_on_its_way_is_reported(read, told, quantit
 def test_a_refund_is_no_sale(read, daily, refund):
     reading = read(f"Date,SKU,Units,Type\n2027-01-02,A,4,Sale\n2027-01-02,A,{refund}\n")
     assert daily(reading) == {("A", "2027-01-02"): (3, 0)}
+
+
+def test_a_failed_payment_is_no_sale(read, daily):
+    reading = read("Date,SKU,Units,Status\n2027-01-02,A,4,Paid\n2027-01-02,A,5,Failed\n")
+    assert daily(reading) == {("A", "2027-01-02"): (4, 0)}
+
+
+@pytest.mark.parametrize("name", ["open orders.csv", "Sales_December.csv", "PO-17.csv"])
+def test_orders_or_sales_without_dates_do_not_become_the_stock(read, write, column, name):
+    path = write("SKU,Qty\nA,30\n", name)
+    with pytest.raises(Unsettled, match="On hand=Qty"):
+        read(PRODUCTS, path)
+    assert column(read(PRODUCTS, path, columns={"on_hand": "Qty"}), "on_hand") == {"A": 30, "B": 2}
+
+
+@pytest.mark.parametrize(
+    ("name", "header"), [("wholesale.csv", "Qty"), ("sales floor count.csv", "Qty"), ("orders.csv", "Stock")]
+)
+def test_a_count_is_read_without_a_question(read, write, column, name, header):
+    assert column(read(PRODUCTS, write(f"SKU,{header}\nA,30\n", name)), "on_hand") == {"A": 30, "B": 2}
+
+
+def test_purchase_orders_do_not_become_sales(read):
+    with pytest.raises(Unsettled, match="sales or open orders"):
+        read(PRODUCTS, "PO,SKU,Qty,Order date\n7,A,3,2026-12-20\n")

@@ -32,7 +32,7 @@ _OWN = {kind: Layout(kind.sheet, kind) for kind in TableKind} | {
             "paid": "Unit price|Price",
             "type": "Transaction type|Type",
         },
-        leave_out=(Rule("status", CANCELLED, "cancelled"),),
+        leave_out=(Rule("status", CANCELLED, "cancelled"), Rule("status", "failed|declined", "never paid")),
         refunds=REFUNDS,
     ),
     TableKind.ORDERS: Layout(
