@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
-from omniplanner.domain.problems import Problem, Severity, UserError
+from omniplanner.domain.problems import Problem, Severity, UserError, refuses_table
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Inputs, Store, WebShop
 from omniplanner.spreadsheets.reading import Reading, Sources, read_store
@@ -44,15 +44,8 @@ class Fetched:
     newer: dict[Path, Path]
 
 
-def read_again(
-    store: Store, today: date, sources: Sources | None = None, progress: Progress | None = None
-) -> tuple[Store, Report]:
-    """Refresh from `sources`, or else from the newest copies of the files that were read last time."""
-    return refreshed(store, fetch(store, sources, progress), today)
-
-
 def fetch(store: Store, sources: Sources | None = None, progress: Progress | None = None) -> Fetched:
-    """The slow half of `read_again`."""
+    """The slow half of a refresh: reads `sources`, or else the newest copies of the last files."""
     newer: dict[Path, Path] = {}
     if sources is None:
         sources = sources_of(store)
@@ -131,8 +124,7 @@ def _check_all_were_read(sources: Sources, reading: Reading, store: Store) -> No
     names = {path.name for path in sources.paths}
     known = set(store.problems)
     for problem in reading.problems:
-        whole = problem.file in names and not (problem.cell or problem.sku)
-        if whole and problem.severity is Severity.ERROR and problem not in known:
+        if problem.file in names and refuses_table(problem) and problem not in known:
             raise UserError(f"{problem.message} Nothing was refreshed.", problem.file, problem.sheet)
 
 
