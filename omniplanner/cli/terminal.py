@@ -8,14 +8,15 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from itertools import starmap
-from threading import Lock, RLock
+from threading import Lock
 from typing import Any, Self
 
 from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.progress import Progress
 
 ALL_USED, SOME_REFUSED, FAILED = 0, 1, 2
-_QUIET_SECONDS = 1.0  # a shorter stage shows no progress bar
+_QUIET_SECONDS = 1.0  # a shorter stage shows no progress
+_LOGGED_EVERY = 5.0  # seconds
 _MOST_PRINTED = 200
 to_json = json.JSONEncoder(default=date.isoformat, allow_nan=False, check_circular=False).encode
 
@@ -33,7 +34,7 @@ class Terminal:
         self.progress = Progress(self._show_progress)
         self._lock = Lock()
         self._stage = ""
-        self._started = 0.0
+        self._due = 0.0
         self._bar: Any = None
 
     def __enter__(self) -> Self:
@@ -86,18 +87,20 @@ class Terminal:
 
     def _show_progress(self, stage: str, done: int, total: int) -> None:
         with self._lock:
+            now = time.monotonic()
             if stage != self._stage:
                 self._close_bar()
-                self._stage, self._started = stage, time.monotonic()
-            if self._bar is None and time.monotonic() - self._started > _QUIET_SECONDS:
-                from tqdm import tqdm
-
-                tqdm.set_lock(RLock())  # its own is for several processes, and slow to make
-                pause = 0.1 if sys.stderr.isatty() else 2.0
-                looks = "{l_bar}{bar}| {n:,} of {total:,}" if total else "{desc}: {elapsed}"
-                self._bar = tqdm(None, stage, total, False, mininterval=pause, initial=done, bar_format=looks)
+                self._stage, self._due = stage, now + _QUIET_SECONDS
             if self._bar is not None:
                 self._bar.update(done - self._bar.n)
+            elif now >= self._due and sys.stderr.isatty():
+                from tqdm import tqdm
+
+                looks = "{l_bar}{bar}| {n:,} of {total:,}" if total else "{desc}: {elapsed}"
+                self._bar = tqdm(None, stage, total, False, initial=done, bar_format=looks)
+            elif now >= self._due:  # a log cannot erase a bar
+                print(f"{stage}: {done:,} of {total:,}" if total else stage, file=sys.stderr)
+                self._due = now + _LOGGED_EVERY
 
     def _close_bar(self) -> None:
         if self._bar is not None:

@@ -76,7 +76,7 @@ def test_a_kernel_is_never_given_an_array_of_another_kind(scaled, table):
 
 
 def test_a_kernel_that_runs_out_of_memory_says_so(scaled):
-    with pytest.raises(MemoryError):
+    with pytest.raises(RuntimeError, match="memory"):
         scaled(TABLE, (0, 0.0), 2**56)
 
 

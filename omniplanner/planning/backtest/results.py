@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from omniplanner.domain.problems import Problem, counted
+from omniplanner.planning.wording import percent
 
 UNDERSTATED = (
     "Recorded sales understate demand: a customer who found nothing left is not in them. So the true "
@@ -83,7 +84,7 @@ class Outcome:
             self.title,
             profit,
             f"{self.lost_units:,}",
-            f"{self.fill_rate:.1%}",
+            percent(self.fill_rate),
             average,
             closing,
             self.setting,

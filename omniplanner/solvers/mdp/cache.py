@@ -42,8 +42,9 @@ def folder() -> Path:
 
     settings = sorted(each for each in os.environ.items() if each[0].startswith("NUMBA_"))
     parts = [os.fsencode(f"{sys.version} {target()} {settings}")]
-    if getattr(sys, "frozen", False):  # it has no sources
-        parts.append(os.fsencode(f"{sys.executable} {Path(sys.executable).stat().st_mtime_ns}"))
+    if getattr(sys, "frozen", False):  # it has no sources, and macOS may start it from another path each time
+        program = Path(sys.executable).stat()
+        parts.append(f"{program.st_size} {program.st_mtime_ns}".encode())
     for source in (*sorted(_HERE.glob("*.py")), _HERE.parent / "formulas.py"):
         with suppress(OSError):
             parts.append(source.read_bytes())

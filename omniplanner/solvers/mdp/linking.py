@@ -20,6 +20,8 @@ import numpy as np
 _RUNTIME = "numba.core.runtime._nrt_python"  # the C extension that allocates the kernels' arrays
 _WORD = ctypes.c_int64
 _HEAD = 5  # an array's owner, parent, size, item size and address. Its shape and its strides follow.
+# `ctypes.memmove` would give up the GIL, and then wait far longer for it than the copy takes.
+_copy = ctypes.cast(ctypes.memmove, ctypes.PYFUNCTYPE(None, _WORD, _WORD, _WORD))
 
 
 class Array(NamedTuple):
@@ -49,8 +51,7 @@ class Kernel:
     """An entry point, ready to call from any thread."""
 
     def __init__(self, compiled: Compiled) -> None:
-        release = _runtime().c_helpers["MemInfo_release"]
-        self._release = ctypes.PYFUNCTYPE(None, _WORD)(release)
+        self._release = ctypes.PYFUNCTYPE(None, _WORD)(_runtime().c_helpers["MemInfo_release"])
         self._arguments, self._result = compiled.arguments, compiled.result
         machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
         engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
@@ -65,7 +66,7 @@ class Kernel:
         kinds = self._result if isinstance(self._result, list) else [self._result]
         words = (_WORD * sum(kind.words for kind in kinds))()
         if self._function(words, ctypes.byref(_WORD()), *_spread(self._arguments, arguments)):
-            raise MemoryError("A kernel could not allocate an array.")  # they raise nothing else
+            raise RuntimeError("A kernel failed, most likely for lack of memory.")
         rest = iter(words)
         arrays = tuple(self._take(kind, [next(rest) for _ in range(kind.words)]) for kind in kinds)
         return arrays if isinstance(self._result, list) else arrays[0]
@@ -75,7 +76,7 @@ class Kernel:
         owner, address = words[0], words[_HEAD - 1]
         try:
             array = np.empty(words[_HEAD : _HEAD + kind.dimensions], kind.dtype)
-            ctypes.memmove(array.ctypes.data, address, array.nbytes)
+            _copy(array.ctypes.data, address, array.nbytes)
         finally:
             if owner:  # an argument that is handed back has none
                 self._release(owner)
@@ -88,8 +89,8 @@ def target() -> str:
         features = llvm.get_host_cpu_features().flatten()
     except RuntimeError:  # LLVM cannot tell on every system
         features = ""
-    runtime = Path(str(_runtime_spec().origin))
-    return f"{llvm.get_host_cpu_name()} {features} {runtime} {runtime.stat().st_mtime_ns}"
+    runtime = Path(str(_runtime_spec().origin)).stat()
+    return f"{llvm.get_host_cpu_name()} {features} {runtime.st_size} {runtime.st_mtime_ns}"
 
 
 def _c_types(kind: Kind) -> list[Any]:

@@ -58,7 +58,7 @@ class Totals(QFrame):
         self.value.set(formats.money(value), note)
         self.orders.set(formats.units(ordered), counted(units, "unit") if ordered else self._next_order_day())
         self.shelf.set(formats.units(shelf), "units for walk-ins")
-        self.backroom.set(formats.units(backroom), "units for online")
+        self.backroom.set(formats.units(backroom), "for online or spare")
         self.optimised.set(formats.units(optimised), f"of {counted(len(session.store.products), 'product')}")
 
     def _next_order_day(self) -> str:

@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -12,6 +12,7 @@ from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Event, Inputs, Store
 from omniplanner.planning.backtest import backtest, replay
 from omniplanner.planning.backtest.past import Past
+from omniplanner.planning.backtest.results import REPLAY_TITLES, Outcome
 from omniplanner.planning.backtest.rules import Rules, Setting
 from omniplanner.planning.backtest.shop import Shop
 from omniplanner.planning.plan import Options
@@ -177,3 +178,8 @@ def test_the_replay_can_be_cancelled():
     progress = Progress(lambda stage, *_: stage.startswith("Replaying") and progress.cancel())
     with pytest.raises(Cancelled):
         backtest(store_of(poisson(2, (3, 70)), terms=TERMS), TODAY, progress=progress)
+
+
+def test_demand_met_is_never_rounded_up_to_all_of_it():
+    figures = {each.name: 0 for each in fields(Outcome)} | {"sold_units": 99_994, "lost_units": 6}
+    assert Outcome(**figures).cells[REPLAY_TITLES.index("Demand met")] == "99.9%"

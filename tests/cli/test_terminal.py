@@ -1,0 +1,33 @@
+import sys
+
+import pytest
+
+from omniplanner.cli import terminal
+from omniplanner.domain.problems import Problem, Severity
+
+
+@pytest.fixture
+def shown(monkeypatch, capsys):
+    """What a long stage and then an error leave on standard error."""
+
+    def shown(is_terminal):
+        monkeypatch.setattr(terminal, "_QUIET_SECONDS", 0)
+        monkeypatch.setattr(terminal, "_LOGGED_EVERY", 1e9)
+        monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
+        with terminal.Terminal(False, {}) as output:
+            for done in (1200, 1300):
+                output.progress.report("Optimising", done, 2000)
+            output.finish([Problem(Severity.ERROR, "No price.")], {})
+        return capsys.readouterr().err
+
+    return shown
+
+
+def test_a_log_gets_progress_as_whole_lines(shown):
+    assert shown(False) == "Optimising: 1,200 of 2,000\nerror: No price.\n"
+
+
+def test_a_terminal_gets_a_bar_that_is_erased_before_the_problems(shown):
+    bar, *_, blank, problems = shown(True).strip("\r").split("\r")
+    assert bar.startswith("Optimising:  60%") and bar.endswith("1,200 of 2,000")
+    assert (blank.strip(), problems) == ("", "error: No price.\n")
