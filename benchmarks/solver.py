@@ -2,8 +2,8 @@
 
     uv run --group benchmarks python benchmarks/solver.py [CATALOGUE.csv]
 
-Runs on Linux and macOS. A time is that of the whole program: the median of several runs, or one run for ten
-catalogues and for the closed days. A gain is the median over pairs of runs that follow each other.
+Runs on Linux and macOS. A time is that of the whole program, and the median of several runs. A ratio is the
+median over pairs of runs that follow each other, since a shared machine's speed drifts.
 """
 
 import argparse
@@ -18,6 +18,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +30,7 @@ ROOT = Path(__file__).resolve().parents[1]
 DATE = ["--date", "2027-01-04"]
 PRICE, COST, SHIPPING, SHELF, BACKROOM = 100, 30, 5, 1, 0.5
 MOST_STOCK, MOST_ORDER = 100, 80
+LONG, LONG_EVERY = ("large two", "large one", "closed"), 5  # these run only in every fifth round
 # A small parent of its own, because a child's peak memory starts from its parent's.
 MEASURE = """
 import resource, subprocess, sys, time
@@ -126,6 +128,69 @@ def write_ten_times(source: Path, path: Path) -> None:
         csv.writer(file).writerows([titles, *copies])
 
 
+@dataclass
+class Runs:
+    """One piece of work. Its times are kept by round, and so are those of the peer's solve just before it."""
+
+    seconds: dict[int, float] = field(default_factory=dict)
+    peer: dict[int, float] = field(default_factory=dict)
+    memory: float = 0
+    exact: float = 0  # the share of products
+
+    @property
+    def time(self) -> float:
+        return statistics.median(self.seconds.values())
+
+    @property
+    def solves(self) -> float:
+        return statistics.median(ratios(self.seconds, self.peer))
+
+
+def ratios(above: dict[int, float], below: dict[int, float]) -> list[float]:
+    return [above[number] / below[number] for number in above.keys() & below.keys()]
+
+
+def measure(work: dict[str, list[object]], problem: DiscreteDP, rounds: int) -> dict[str, Runs]:
+    found = {name: Runs() for name in ("pair", *work)}
+    for number in range(rounds):
+        found["pair"].seconds[number] = side_by_side(*work["one"])
+        for name, words in work.items():
+            if name not in LONG or number % LONG_EVERY == 0:
+                runs = found[name]
+                runs.peer[number] = time_peer(problem)
+                runs.seconds[number], runs.memory, result = run(*words)
+                runs.exact = statistics.fmean(line["method"] == "exact" for line in result["products"])
+    return found
+
+
+def print_times(found: dict[str, Runs]) -> None:
+    base, start, two, large, closed = (found[name] for name in ("base", "start", "two", "large two", "closed"))
+    further = Runs({number: each - start.seconds[number] for number, each in base.seconds.items()}, base.peer)
+    print("| Work | Time | Against the peer | Peak memory |\n|---|---|---|---|")
+    for title, runs, count in (("Base case, each of 2,000", base, 2000), ("Without start-up", further, 1999)):
+        print(f"| {title} | {runs.time / count * 1e3:.2f} ms | {count / runs.solves:.0f}× faster | |")
+    for title, runs in (
+        (f"Catalogue, {two.exact:.2%} exact", two),
+        ("Catalogue, heuristic", found["heuristic"]),
+    ):
+        print(f"| {title} | {runs.time:.2f} s | {runs.solves:.1f} solves | {runs.memory:.2f} GiB |")
+    for title, runs in (("Ten catalogues", large), ("Catalogue, closed next Christmas", closed)):
+        times = statistics.median(ratios(runs.seconds, two.seconds))
+        print(f"| {title} | {runs.time:.1f} s | {times:.1f}× one catalogue | {runs.memory:.2f} GiB |")
+
+
+def print_gains(found: dict[str, Runs]) -> None:
+    print("| Two workers against one | One worker | Gain | Range |\n|---|---|---|---|")
+    for title, slow, fast, count in (
+        ("Catalogue", found["one"], found["two"], 1),
+        ("Ten catalogues", found["large one"], found["large two"], 1),
+        ("For scale: two separate one-worker runs side by side", found["one"], found["pair"], 2),
+    ):
+        gains = [count * each for each in ratios(slow.seconds, fast.seconds)]
+        spread = f"{min(gains):.2f} to {max(gains):.2f}"
+        print(f"| {title} | {slow.time:.2f} s | {statistics.median(gains):.2f}× | {spread} |")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("catalogue", nargs="?", type=Path, default=ROOT.parent / "shared" / "catalogue.csv")
@@ -145,47 +210,21 @@ def main() -> None:
         work = {
             "one": [args.catalogue, *exact, "--workers", 1],
             "two": [args.catalogue, *exact, "--workers", 2],
+            "large two": [large, *exact, "--workers", 2],
+            "large one": [large, *exact, "--workers", 1],
+            "closed": [args.catalogue, *exact, "--workers", 2, "--events", closed],
             "start": [one, *base],
             "base": [many, *base],
             "heuristic": [args.catalogue],
-            "closed": [args.catalogue, *exact, "--workers", 2, "--events", closed],
-            "large two": [large, *exact, "--workers", 2],
-            "large one": [large, *exact, "--workers", 1],
         }
-        times: dict[str, list[float]] = {name: [] for name in ("peer", "pair", *work)}
-        memory, share = {}, {}
-        for number in range(args.runs):  # in turn, so that a change in the machine's speed hits all alike
-            times["pair"].append(side_by_side(*work["one"]))
-            for name, words in work.items():
-                times["peer"].append(time_peer(problem))
-                if number == 0 or not name.startswith(("large", "closed")):
-                    seconds, memory[name], result = run(*words)
-                    times[name].append(seconds)
-                    share[name] = statistics.fmean(line["method"] == "exact" for line in result["products"])
-    t = {name: statistics.median(seconds) for name, seconds in times.items()}
-    each, further = t["base"] / 2000, (t["base"] - t["start"]) / 1999
+        found = measure(work, problem, args.runs)
+    solve = statistics.median(each for runs in found.values() for each in runs.peer.values())
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    print(f"QuantEcon: {problem.num_states:,} states, {t['peer']:.3f} s a solve")
+    print(f"QuantEcon: {problem.num_states:,} states, {solve:.3f} s a solve")
     print(f"Weekly profit of the base case: {peer_profit:.2f} by QuantEcon, {our_profit:.2f} by omniplanner\n")
-    print("| Work | Time | Against the peer | Peak memory |\n|---|---|---|---|")
-    print(f"| Base case, each of 2,000 | {each * 1e3:.2f} ms | {t['peer'] / each:.0f}× faster | |")
-    print(f"| The same without start-up | {further * 1e3:.2f} ms | {t['peer'] / further:.0f}× faster | |")
-    for name, title in (("two", f"Catalogue, {share['two']:.2%} exact"), ("heuristic", "Catalogue, heuristic")):
-        print(f"| {title} | {t[name]:.2f} s | {t[name] / t['peer']:.1f} solves | {memory[name]:.2f} GiB |")
-    print(
-        f"| Ten catalogues | {t['large two']:.1f} s | {t['large two'] / t['two']:.1f}× one catalogue "
-        f"| {memory['large two']:.2f} GiB |"
-    )
-    print(f"| Catalogue, closed next Christmas | {t['closed']:.1f} s | | {memory['closed']:.2f} GiB |")
-    print("\n| Two workers against one | One worker | Gain | Range |\n|---|---|---|---|")
-    for title, one_worker, other, runs in (
-        ("Catalogue", "one", "two", 1),
-        ("Ten catalogues", "large one", "large two", 1),
-        ("For scale: two separate one-worker runs side by side", "one", "pair", 2),
-    ):
-        gains = [runs * slow / fast for slow, fast in zip(times[one_worker], times[other], strict=True)]
-        spread = f"{min(gains):.2f} to {max(gains):.2f}" if len(gains) > 1 else ""
-        print(f"| {title} | {t[one_worker]:.2f} s | {statistics.median(gains):.2f}× | {spread} |")
+    print_times(found)
+    print()
+    print_gains(found)
 
 
 if __name__ == "__main__":
