@@ -3,6 +3,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QFileDialog, QLabel
 
 from omniplanner.domain.store import Inputs
+from omniplanner.planning import workers
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Method
@@ -121,7 +122,8 @@ def test_marking_optimises_only_what_was_optimised(desk, shop):
     assert shop.column("method") == ["Exact", "Heuristic", "Heuristic", "Heuristic"]
 
 
-def test_marking_during_a_run_does_not_cancel_it(desk, shop, held_solver):
+def test_marking_during_a_run_does_not_cancel_it(desk, shop, held_solver, monkeypatch):
+    monkeypatch.setattr(workers, "cores", lambda: 1)  # or the mug, which fails, may take the first turn
     session = shop.session
     shop.page.commands.everything.trigger()
     held_solver.release()
