@@ -89,15 +89,17 @@ class _Texts:
     """Lines as JSON. They are encoded while the workers solve the others, rather than after the last."""
 
     def __init__(self) -> None:
-        self._texts: dict[int, str] = {}  # by a line's `id`: a limit that changes a line makes a new one
-        self._lines: list[Line] = []  # so that no `id` is used again
+        self._texts: dict[str, tuple[Line, str]] = {}  # by SKU
 
     def add(self, lines: list[Line], _: list[Problem]) -> None:
-        self._lines += lines
-        self._texts.update((id(line), to_json(_as_json(line))) for line in lines)
+        self._texts.update((line.sku, (line, to_json(_as_json(line)))) for line in lines)
 
     def of(self, lines: Iterable[Line]) -> Encoded:
-        return Encoded(self._texts.get(id(line)) or to_json(_as_json(line)) for line in lines)
+        return Encoded(map(self._text, lines))
+
+    def _text(self, line: Line) -> str:
+        own, text = self._texts[line.sku]
+        return text if own is line else to_json(_as_json(line))  # a limit that changes a line makes a new one
 
 
 def _as_json(line: Line) -> dict[str, object]:

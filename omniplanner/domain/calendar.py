@@ -1,9 +1,17 @@
 """Names of days and months, in English whatever the computer's language, like every other word we show."""
 
+from datetime import date
+
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+WEEKDAY_NAMES = tuple(name[:3] for name in WEEKDAYS)
 FULL_MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
 )
 MONTHS = tuple(name[:3] for name in FULL_MONTHS)
 WEEKS_A_YEAR = 365 / 7
+
+
+def short_day(when: date) -> str:
+    """`Mon 4 Jan`."""
+    return f"{WEEKDAY_NAMES[when.weekday()]} {when.day} {MONTHS[when.month - 1]}"

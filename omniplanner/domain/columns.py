@@ -6,9 +6,10 @@ from datetime import date
 from enum import Enum, auto
 from typing import TypeAlias
 
+from omniplanner.domain.calendar import WEEKDAY_NAMES
+
 Value: TypeAlias = str | float | int | bool | date | tuple[float, ...] | tuple[int, ...]
 
-WEEKDAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 FLAT_PATTERN = (1.0,) * 7
 
 

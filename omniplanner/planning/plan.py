@@ -31,6 +31,10 @@ class Line:
         return self.product.sku
 
     @property
+    def optimised(self) -> bool:
+        return self.method is not Method.HEURISTIC
+
+    @property
     def backroom(self) -> int:
         return self.product.stock_to_split(self.order) - self.shelf
 

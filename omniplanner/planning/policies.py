@@ -7,7 +7,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.plan import Plan
 from omniplanner.solvers import api
-from omniplanner.solvers.results import Method, Policy, SolverError
+from omniplanner.solvers.results import Policy, SolverError
 
 MOST_POLICIES = 200  # each is a table of up to thousands of rows, and has to be solved again
 
@@ -21,7 +21,7 @@ def policies_of(
     missing.
     """
     chosen = set(selected)
-    lines = [line for sku, line in plan.lines.items() if sku in chosen or line.method is not Method.HEURISTIC]
+    lines = [line for sku, line in plan.lines.items() if sku in chosen or line.optimised]
     if len(lines) > MOST_POLICIES:
         message = (
             f"The workbook holds {MOST_POLICIES:,} of {len(lines):,} policies, those with the largest orders. "

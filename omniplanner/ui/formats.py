@@ -3,11 +3,9 @@
 import html
 from datetime import date
 
-from omniplanner.domain.calendar import MONTHS, WEEKDAYS
-from omniplanner.domain.columns import WEEKDAY_NAMES, Column, Kind, Value
+from omniplanner.domain.calendar import MONTHS, WEEKDAYS, short_day
+from omniplanner.domain.columns import Column, Kind, Value
 from omniplanner.planning import wording
-
-# Spelt out, because strftime would put the computer's language into English sentences.
 
 
 def units(count: float) -> str:
@@ -36,9 +34,7 @@ def shown_share(share: float) -> float:
     return 1.0 if share > 1 - 1e-6 else wording.floored(max(share, 0.0), 4)
 
 
-def day(when: date) -> str:
-    """`Mon 4 Jan`."""
-    return f"{WEEKDAY_NAMES[when.weekday()]} {when.day} {MONTHS[when.month - 1]}"
+day = short_day
 
 
 def long_day(when: date) -> str:

@@ -42,7 +42,7 @@ def _sum_up(session: Session, skus: list[str], before: Mapping[str, Line]) -> No
     done = orders = splits = large = failed = 0
     for sku in skus:
         new = after.get(sku)
-        if new is None or new.method is Method.HEURISTIC:
+        if new is None or not new.optimised:
             failed += bool(session.errors(sku))
             continue
         old = before.get(sku, new)

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import pytest
 
 from omniplanner.cli import main
-from omniplanner.domain.columns import WEEKDAY_NAMES
+from omniplanner.domain.calendar import WEEKDAY_NAMES
 
 MONDAY = date(2027, 1, 4)
 

@@ -44,7 +44,7 @@ def test_policies_are_capped_and_a_failed_one_is_told(shop, held_solver, monkeyp
     shop.settle()
     shop.click_cell("A2")
     assert shop.export("plan.xlsx").exists()
-    assert sorted(asked) == [("A10", Method.EXACT), ("A2", Method.HEURISTIC)]
+    assert asked == [("A2", Method.HEURISTIC), ("A10", Method.EXACT)]
     assert "2 of 4 policies" in shop.message and "such as A2" in shop.message
 
 

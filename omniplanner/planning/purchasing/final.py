@@ -17,7 +17,6 @@ from omniplanner.planning.purchasing.money import cents, cents_down, cents_up
 from omniplanner.planning.purchasing.overrides import in_force, too_late
 from omniplanner.planning.purchasing.suppliers import by_supplier, minimum_order_value, placed_on
 from omniplanner.planning.purchasing.valuing import ValueCache
-from omniplanner.solvers.results import Method
 
 
 @dataclass(frozen=True, slots=True)
@@ -177,7 +176,7 @@ class _Decider:
 
     def _splits_anew(self, line: Line) -> bool:
         """With lead time 0 the order is part of the stock. Solvers also weigh what is on its way."""
-        matters = line.product.lead_time == 0 or line.method is not Method.HEURISTIC
+        matters = line.product.lead_time == 0 or line.optimised
         changed = line.order != self._own.lines[line.sku].order
         return matters and changed and self._overrides.get(line.sku, Override(self._own.date)).shelf is None
 

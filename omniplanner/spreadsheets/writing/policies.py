@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from omniplanner.domain.calendar import MONTHS, WEEKDAYS
+from omniplanner.domain.calendar import short_day
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers.results import Policy, PolicyDay
@@ -41,8 +41,7 @@ def _rows(policies: Iterable[tuple[Product, Policy]], progress: Progress) -> Ite
 
 
 def _arrival(day: PolicyDay, wait: int) -> str:
-    arrives = day.date + timedelta(wait)
-    return f"{WEEKDAYS[arrives.weekday()][:3]} {arrives.day} {MONTHS[arrives.month - 1]}"
+    return short_day(day.date + timedelta(wait))
 
 
 def _bands(day: PolicyDay, lead_time: int) -> Iterator[tuple[int, int, int | None, int, float]]:

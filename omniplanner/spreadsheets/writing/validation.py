@@ -5,7 +5,8 @@ from typing import Any
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from omniplanner.domain.columns import WEEKDAY_NAMES, Column, Kind
+from omniplanner.domain.calendar import WEEKDAY_NAMES
+from omniplanner.domain.columns import Column, Kind
 from omniplanner.spreadsheets.writing.explanation import accepted, if_blank
 
 

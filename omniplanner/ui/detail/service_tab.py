@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from omniplanner.domain.columns import WEEKDAY_NAMES
+from omniplanner.domain.calendar import WEEKDAY_NAMES
 from omniplanner.ui import formats
 from omniplanner.ui.detail.policy_tab import ROLES, WIDTHS, PolicyTab, SideBySide
 from omniplanner.ui.plot import Plot

@@ -4,7 +4,8 @@ from contextlib import suppress
 
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QPushButton, QWidget
 
-from omniplanner.domain.columns import DEFAULT_COLUMNS, WEEKDAY_NAMES, Value
+from omniplanner.domain.calendar import WEEKDAY_NAMES
+from omniplanner.domain.columns import DEFAULT_COLUMNS, Value
 from omniplanner.domain.problems import UserError, counted
 from omniplanner.domain.store import Store
 from omniplanner.ui import inputs

@@ -8,7 +8,8 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
-from omniplanner.domain.columns import PRODUCT_COLUMNS, WEEKDAY_NAMES, Column, Kind, Value
+from omniplanner.domain.calendar import WEEKDAY_NAMES
+from omniplanner.domain.columns import PRODUCT_COLUMNS, Column, Kind, Value
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from operator import attrgetter
+from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
@@ -70,24 +71,33 @@ def _share(share: float) -> str:
     return f"{formats.shown_share(share):.2%}"
 
 
+class _Style(NamedTuple):
+    show: Callable[[float], str]
+    rounded: Callable[[float], float]  # as `show` rounds
+    change: str  # the format of a difference
+
+
+_MONEY = _Style(formats.money, lambda amount: round(amount, 2), "+,.2f")
+_UNITS = _Style("{:,.1f}".format, lambda units: round(units, 1), "+,.1f")
+_SHARE = _Style(_share, formats.shown_share, "+.2%")
+
+
 def _rows(now: Results, then: Results) -> list[list[str]]:
-    def line(title: str, key: str, show: Callable[[float], str], change: Callable[[float], str]) -> list[str]:
+    def line(title: str, key: str, style: _Style) -> list[str]:
         before, after = map(attrgetter(key), (now, then))
-        if show is _share:
-            before, after = formats.shown_share(before), formats.shown_share(after)
-        places = {formats.money: 2, _share: 4}.get(show, 1)
-        gap = round(after, places) - round(before, places)  # so that the row adds up as it is shown
-        return [title, show(before), show(after), change(gap).replace("-", "−") if gap else "–"]
+        gap = style.rounded(after) - style.rounded(before)  # so that the row adds up as it is shown
+        change = format(gap, style.change).replace("-", "−") if gap else "–"
+        return [title, style.show(before), style.show(after), change]
 
     rows = [
-        line("Profit a week", "weekly_profit", formats.money, "{:+,.2f}".format),
-        line("Average stock, in units", "mean_stock", "{:,.1f}".format, "{:+,.1f}".format),
-        line("Average stock, at cost", "stock_value", formats.money, "{:+,.2f}".format),
+        line("Profit a week", "weekly_profit", _MONEY),
+        line("Average stock, in units", "mean_stock", _UNITS),
+        line("Average stock, at cost", "stock_value", _MONEY),
     ]
     for name in ("store", "online"):
         if getattr(now, name).demand:
             rows += [
-                line(f"{name.capitalize()}: {words}", f"{name}.{key}", _share, "{:+.2%}".format)
+                line(f"{name.capitalize()}: {words}", f"{name}.{key}", _SHARE)
                 for key, words in _SERVICES.items()
             ]
     return rows

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject
 
-from omniplanner.solvers.results import Method
 from omniplanner.ui import folders, optimising
 from omniplanner.ui.keeping.saver import Saver
 from omniplanner.ui.session import Session
@@ -27,7 +26,7 @@ class OptimisedToday(QObject):
 
     def note(self) -> None:
         lines, path = self._session.own_lines, self._saver.path
-        skus = {sku for sku, line in lines.items() if line.method is not Method.HEURISTIC}
+        skus = {sku for sku, line in lines.items() if line.optimised}
         if path is None or not skus:
             return
         stores = self._recall()

@@ -6,7 +6,6 @@ the move list back into the heuristic's.
 
 from PySide6.QtCore import QObject
 
-from omniplanner.solvers.results import Method
 from omniplanner.ui import optimising
 from omniplanner.ui.session import Session
 
@@ -32,7 +31,7 @@ class Reoptimiser(QObject):
         if (session.today, new.counted_at) != (self._today, old.counted_at):
             self.forget()
         elif (new.orders, new.ordered_on) != (old.orders, old.ordered_on):
-            optimised = (sku for sku, line in session.own_lines.items() if line.method is not Method.HEURISTIC)
+            optimised = (sku for sku, line in session.own_lines.items() if line.optimised)
             self._wanted.update(optimised, self._running)
         self._store = new
 
@@ -42,5 +41,5 @@ class Reoptimiser(QObject):
         if session.stale or session.jobs.busy(optimising.LANE):
             return
         wanted, self._wanted, lines = self._wanted, set(), session.own_lines
-        self._running = sorted(sku for sku in wanted if sku in lines and lines[sku].method is Method.HEURISTIC)
+        self._running = sorted(sku for sku in wanted if sku in lines and not lines[sku].optimised)
         optimising.resume(session, self._running)

@@ -6,10 +6,10 @@ from omniplanner.ui.ordering.orders.deliveries import DeliveriesTab
 from omniplanner.ui.ordering.orders.placed import PlacedTab
 from omniplanner.ui.ordering.orders.to_order import ToOrderTab
 from omniplanner.ui.ordering.parts import TabbedPage
+from omniplanner.workspace.orders import overdue
 
 if TYPE_CHECKING:
     from omniplanner.ui.window import MainWindow
-from omniplanner.workspace.orders import overdue
 
 
 class OrdersPage(TabbedPage):
