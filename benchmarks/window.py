@@ -22,9 +22,9 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
 from omniplanner.solvers.api import warm_up  # noqa: E402
-from omniplanner.ui.pacing import Pacing  # noqa: E402
-from omniplanner.ui.theme import theme  # noqa: E402
-from omniplanner.ui.window import MainWindow  # noqa: E402
+from omniplanner.ui.shell.window import MainWindow  # noqa: E402
+from omniplanner.ui.state.pacing import Pacing  # noqa: E402
+from omniplanner.ui.widgets.theme import theme  # noqa: E402
 
 WORDS = ["green", "black", "tea", "coffee", "mug", "pot", "spoon", "jar", "honey", "oat", "large", "small"]
 BARE = "import PySide6.QtWidgets as q, pyqtgraph as g; a = q.QApplication([]); w = g.PlotWidget(); w.show()"
@@ -131,7 +131,9 @@ def main(folder, products):
     window.showNormal()
     window.resize(1366, 730)
     page, jobs = window.plan_page, window.session.jobs
-    action(window, "Loading the charts, on the first screen", lambda: import_module("omniplanner.ui.plot"))
+    action(
+        window, "Loading the charts, on the first screen", lambda: import_module("omniplanner.ui.widgets.plot")
+    )
     stall(window, "loading the optimiser", lambda: jobs.start("", warm_up))
     stall(window, "import", lambda: window.opener.open_files([folder / "store.csv"]))
     table_actions(window)

@@ -19,14 +19,14 @@ sys.path.insert(0, str(ROOT))
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS  # noqa: E402
 from omniplanner.spreadsheets.sample import sample_store  # noqa: E402
-from omniplanner.ui.importing.dialog import ImportDialog  # noqa: E402
-from omniplanner.ui.importing.questions import QuestionsDialog  # noqa: E402
-from omniplanner.ui.insight.what_if_dialog import WhatIfDialog  # noqa: E402
-from omniplanner.ui.keeping.unclear import UnclearDialog  # noqa: E402
-from omniplanner.ui.ordering import show_tab  # noqa: E402
-from omniplanner.ui.pacing import Pacing  # noqa: E402
-from omniplanner.ui.theme import colour, theme  # noqa: E402
-from omniplanner.ui.window import MainWindow  # noqa: E402
+from omniplanner.ui.files.delivery_questions import UnclearDialog  # noqa: E402
+from omniplanner.ui.files.importing.dialog import ImportDialog  # noqa: E402
+from omniplanner.ui.files.importing.questions import QuestionsDialog  # noqa: E402
+from omniplanner.ui.shell.install_ordering import show_tab  # noqa: E402
+from omniplanner.ui.shell.window import MainWindow  # noqa: E402
+from omniplanner.ui.state.pacing import Pacing  # noqa: E402
+from omniplanner.ui.what_if.dialog import WhatIfDialog  # noqa: E402
+from omniplanner.ui.widgets.theme import colour, theme  # noqa: E402
 from omniplanner.workspace.orders import add_order  # noqa: E402
 
 MONDAY = date(2027, 1, 4)

@@ -94,4 +94,4 @@ def _open_window(words: list[str]) -> int:
     for word in files:
         if word.isalpha() and not os.path.exists(word):  # noqa: PTH110
             parser.error(f"{word!r} is neither a file nor a command ({', '.join(_COMMANDS)})")
-    return int(import_module("omniplanner.ui.app").run(files))
+    return int(import_module("omniplanner.ui.shell.application").run(files))

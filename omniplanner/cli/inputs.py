@@ -18,7 +18,7 @@ from omniplanner.spreadsheets.reading import (
     parse_typed,
     read_store,
 )
-from omniplanner.spreadsheets.reading.defaults import column_called, no_such_setting
+from omniplanner.spreadsheets.reading.builders.settings import column_called, no_such_setting
 from omniplanner.spreadsheets.reading.layouts.headers import Headers
 
 _OWN_FILES = (TableKind.ORDERS, TableKind.EVENTS, TableKind.SALES, TableKind.SUPPLIERS)

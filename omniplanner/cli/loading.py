@@ -10,7 +10,7 @@ from omniplanner.domain.problems import Problem, UserError
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.forecasting import with_estimates
 from omniplanner.spreadsheets.reading import Reading, read_store
-from omniplanner.spreadsheets.reading.catalogue import Catalogue
+from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
 
 
 def read(args: argparse.Namespace, terminal: Terminal, sample: bool = False) -> Reading:

@@ -32,8 +32,8 @@ class Product:
     price: float  # without tax
     cost: float
     on_hand: int
-    store: Demand
-    online: Demand
+    store_demand: Demand
+    online_demand: Demand
     lead_time: int
     schedule: Schedule
     shelf_holding_cost: float
@@ -58,7 +58,7 @@ class Product:
 
     @property
     def daily_demand(self) -> float:
-        return self.store.mean + self.online.mean
+        return self.store_demand.mean + self.online_demand.mean
 
     @property
     def stock(self) -> int:
@@ -124,7 +124,7 @@ class Product:
     def mean_on(self, day: int) -> float:
         """Both channels' mean demand `day` days from today, with weekday patterns and events."""
         weekday = self.today.weekday()
-        return self.store.mean_on(day, weekday) + self.online.mean_on(day, weekday)
+        return self.store_demand.mean_on(day, weekday) + self.online_demand.mean_on(day, weekday)
 
     def date_of(self, day: int) -> date:
         return self.today + timedelta(day)

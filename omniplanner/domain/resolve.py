@@ -215,13 +215,13 @@ class Resolver:
             price=price,
             cost=cost,
             on_hand=self._on_hand(sku, values["on_hand"], warnings),
-            store=Demand(
+            store_demand=Demand(
                 values["store_demand"] or 0.0,
                 values["store_variability"],
                 _scaled(values["store_pattern"]),
                 store_factors,
             ),
-            online=Demand(
+            online_demand=Demand(
                 values["online_demand"] or 0.0,
                 values["online_variability"],
                 _scaled(values["online_pattern"]),

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omniplanner.forecasting.arrays import Flags, Floats, Ints, ratio
-from omniplanner.forecasting.opening import Opening
+from omniplanner.forecasting.opening_hours import Opening
 from omniplanner.forecasting.stockouts import Runs, find_runs
 
 PATIENCE = 42  # days: a product that has not sold for longer is no longer taken as merely out of stock

@@ -10,7 +10,7 @@ from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Event
 from omniplanner.forecasting.arrays import Floats, Ints
 from omniplanner.forecasting.days import Days, as_known, leave_out
-from omniplanner.forecasting.opening import Opening, find_opening
+from omniplanner.forecasting.opening_hours import Opening, find_opening
 
 MOST_WEEKS = 162  # three years and a little, for the season
 _ROWS_AT_ONCE = 250_000

@@ -23,7 +23,7 @@ def _about_money(product: Product) -> list[str]:
             f"The price ({product.price:,.2f} without tax) is not above the cost ({product.cost:,.2f}), "
             "so sales earn nothing. Check both."
         )
-    elif product.online.mean > 0 and product.price - product.shipping_cost < product.cost:
+    elif product.online_demand.mean > 0 and product.price - product.shipping_cost < product.cost:
         loss = product.cost + product.shipping_cost - product.price
         found.append(
             f"Each online sale loses {loss:,.2f} after shipping. "
@@ -43,7 +43,7 @@ def _about_shelf(product: Product) -> list[str]:
     if capacity is None:
         return []
     found = []
-    busiest = product.store.mean * max(product.store.pattern)
+    busiest = product.store_demand.mean * max(product.store_demand.pattern)
     if capacity < busiest:
         found.append(
             f"The shelf holds {counted(capacity, 'unit')}, less than a day's demand of up to {busiest:,.1f}. "

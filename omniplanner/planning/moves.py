@@ -94,7 +94,7 @@ def _gains(lines: list[Line]) -> Floats:
 def _figures(line: Line, weekday: int) -> tuple[float, ...]:
     product = line.product
     margin = product.price - (0.0 if product.discontinued else product.cost)
-    in_store, online = product.store.mean_on(0, weekday), product.online.mean_on(0, weekday)
+    in_store, online = product.store_demand.mean_on(0, weekday), product.online_demand.mean_on(0, weekday)
     return (
         _on_shelf(product) or 0,
         line.shelf,
@@ -102,8 +102,8 @@ def _figures(line: Line, weekday: int) -> tuple[float, ...]:
         product.shelf_holding_cost - product.backroom_holding_cost,
         margin + product.store_lost_sale_cost,
         in_store,
-        in_store * product.store.variability,
+        in_store * product.store_demand.variability,
         margin - product.shipping_cost + product.online_lost_sale_cost,
         online,
-        online * product.online.variability,
+        online * product.online_demand.variability,
     )

@@ -123,7 +123,7 @@ def _in_the_long_run(product: Product) -> Product:
     unsellable = product.position
     if economics.sells_in_store(product):
         unsellable = 0
-    elif product.online.mean > 0:
+    elif product.online_demand.mean > 0:
         unsellable = product.shelf_range(unsellable)[0]
     return replace(
         product,
@@ -133,15 +133,15 @@ def _in_the_long_run(product: Product) -> Product:
         ),
         on_hand=unsellable,
         arrivals=(),
-        store=replace(product.store, factors=()),
-        online=replace(product.online, factors=()),
+        store_demand=replace(product.store_demand, factors=()),
+        online_demand=replace(product.online_demand, factors=()),
     )
 
 
 def _likely_position(product: Product) -> int:
     """About the most stock plus orders that a sensible policy has."""
     days = product.lead_time + product.schedule.period
-    spread = max(product.store.variability, product.online.variability)
+    spread = max(product.store_demand.variability, product.online_demand.variability)
     demand = days * product.daily_demand
     lot = max(product.smallest_order, economics.economic_order(product, product.daily_demand))
     return math.ceil(demand + 5 * math.sqrt(demand * spread) + 4 * spread + lot + product.shelf_minimum)

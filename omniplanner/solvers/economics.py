@@ -16,13 +16,13 @@ def online_sale(product: Product) -> float:
 
 
 def sells_in_store(product: Product) -> bool:
-    return product.store.mean > 0 and product.shelf_capacity != 0
+    return product.store_demand.mean > 0 and product.shelf_capacity != 0
 
 
 def serves_online(product: Product) -> bool:
     """Whether an online sale beats keeping the unit, which saves buying one if the store is restocked."""
     restocked = sells_in_store(product) and not product.discontinued and store_sale(product) > product.cost
-    return product.online.mean == 0 or online_sale(product) >= (product.cost if restocked else 0)
+    return product.online_demand.mean == 0 or online_sale(product) >= (product.cost if restocked else 0)
 
 
 def holding_cost(product: Product) -> float:

@@ -40,7 +40,7 @@ def order_terms(product: Product, day: int) -> tuple[OrderTerms, list[float], li
     review = product.schedule.next_day(day + 1) - day
     days = range(day, day + product.lead_time + review)
     weekday = product.today.weekday()
-    store, online = product.store, product.online
+    store, online = product.store_demand, product.online_demand
     # Nothing is ordered for a channel whose sales do not pay for the unit.
     store_margin = economics.store_sale(product) - product.cost
     online_margin = economics.online_sale(product) - product.cost
@@ -91,7 +91,8 @@ def _safety_factor(margin: float, holding: float) -> float:
 def _margin(product: Product) -> float:
     """The paper's p − c, plus the mean lost sale cost. Like the paper, it leaves shipping out."""
     lost = (
-        product.store_lost_sale_cost * product.store.mean + product.online_lost_sale_cost * product.online.mean
+        product.store_lost_sale_cost * product.store_demand.mean
+        + product.online_lost_sale_cost * product.online_demand.mean
     )
     margin = product.price - product.cost + lost / product.daily_demand
     return margin if margin > 0 else economics.store_sale(product) - product.cost
@@ -102,7 +103,7 @@ def shelf(product: Product, stock: int, coverage: float | None = None) -> int:
     fewest, most = product.shelf_range(stock)
     if fewest == most or not economics.serves_online(product):
         return most
-    spread = max(product.store.variability, product.online.variability)
+    spread = max(product.store_demand.variability, product.online_demand.variability)
     lot = math.ceil((product.mean_on(0) + 30 * spread) / _LONGEST_DISTRIBUTION)
     counted = in_lots(product, lot)
     units = lot * heuristic_shelf(*shelf_terms(counted, 0, coverage), -(-stock // lot))
@@ -121,6 +122,6 @@ def shelf_terms(
         float(product.shelf_holding_cost),
         float(product.backroom_holding_cost),
     )
-    store = demand_tail(product.store.mean_on(day, weekday), product.store.variability, *cut)
-    online = demand_tail(product.online.mean_on(day, weekday), product.online.variability, *cut)
+    store = demand_tail(product.store_demand.mean_on(day, weekday), product.store_demand.variability, *cut)
+    online = demand_tail(product.online_demand.mean_on(day, weekday), product.online_demand.variability, *cut)
     return terms, store, online

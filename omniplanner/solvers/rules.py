@@ -103,7 +103,7 @@ class LookaheadRule:
             raise TooLarge(SELLS_TOO_MUCH)
         self._solved = solved
         demands = cycle.days["store_most"].max() + cycle.days["online_most"].max()
-        spread = max(product.store.variability, product.online.variability)
+        spread = max(product.store_demand.variability, product.online_demand.variability)
         levels = 20 + 14 * math.sqrt(product.lead_time * product.daily_demand * spread)  # that stock may reach
         self.effort = levels * float(
             product.lead_time * demands / 2 + 2 * solved.order_bound / product.case_pack + 1

@@ -8,9 +8,9 @@ from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store, WebShop
 from omniplanner.spreadsheets.reading import Choices, Sources, TableKind
-from omniplanner.spreadsheets.reading.inspection import inspect_file
+from omniplanner.spreadsheets.reading.preview import inspect_file
 from omniplanner.workspace.downloads import newest_copies
-from omniplanner.workspace.exports import adds_web_stock, sources_of
+from omniplanner.workspace.source_files import adds_web_stock, sources_of
 
 
 @dataclass(frozen=True, slots=True)

@@ -36,7 +36,7 @@ def test_each_layer_wins_over_those_below():
     }
     for expected, source in zip(range(6, 0, -1), list(layers), strict=True):
         given = {key: value for parts in layers.values() for key, value in parts.items()}
-        assert product(**given).store.variability == expected
+        assert product(**given).store_demand.variability == expected
         assert Layers(store(**given)).lookup("mug", "store_variability") == (expected, source)
         del layers[source]
 
@@ -99,7 +99,7 @@ def test_overlapping_events_multiply():
         Event(day(0), day(9), "x", 9),
     )
     mug = product(events=events)
-    assert (mug.store.factors, mug.online.factors) == ((2, 6, 3, 3), (1, 0, 0, 0))
+    assert (mug.store_demand.factors, mug.online_demand.factors) == ((2, 6, 3, 3), (1, 0, 0, 0))
 
 
 @pytest.mark.parametrize(("units", "counted"), [(-3.0, 0), (2.5, 2)])
@@ -138,4 +138,4 @@ def test_a_typed_setting_replaces_the_files_way_of_ordering():
 
 @pytest.mark.parametrize("weight", [1e308, 5e-324])
 def test_a_pattern_of_any_size_is_scaled(weight):
-    assert product({"store_pattern": (weight, weight, 0, 0, 0, 0, 0)}).store.pattern[:3] == (3.5, 3.5, 0)
+    assert product({"store_pattern": (weight, weight, 0, 0, 0, 0, 0)}).store_demand.pattern[:3] == (3.5, 3.5, 0)

@@ -209,8 +209,8 @@ def test_given_values_win_and_a_product_without_history_is_named(shop, today, ra
     store = with_estimates(shop(units, products=products, settings=Inputs({"online_demand": 1.0})), today)[0]
     resolved = resolve(store, today)
     typed, estimated = resolved.products["P0"], resolved.products["P1"]
-    assert (typed.store.mean, estimated.online.mean) == (2, 1)
-    assert 1 < typed.store.variability < 4 < estimated.store.variability
+    assert (typed.store_demand.mean, estimated.online_demand.mean) == (2, 1)
+    assert 1 < typed.store_demand.variability < 4 < estimated.store_demand.variability
     assert list(resolve(replace(store, settings=Inputs()), today).refused) == ["new"]
 
 

@@ -49,7 +49,10 @@ def test_cancelling_keeps_what_was_delivered_and_stops_the_rest(method):
 
 
 def test_solving_starts_before_the_last_product_is_made_and_reaches_the_hardest_early():
-    easy, hard = everyday(store=Demand(0.01), online=Demand()), everyday(sku="hard", store=Demand(500))
+    easy, hard = (
+        everyday(store_demand=Demand(0.01), online_demand=Demand()),
+        everyday(sku="hard", store_demand=Demand(500)),
+    )
     products = iter([easy] * 9999 + [hard])
     unmade = []
 

@@ -20,7 +20,7 @@ class BruteForce:
 
     def __init__(self, product, coverage, most):
         self.product, self.coverage, self.most = product, coverage, most
-        weekly = len({*product.store.pattern, *product.online.pattern}) > 1
+        weekly = len({*product.store_demand.pattern, *product.online_demand.pattern}) > 1
         self.period = math.lcm(product.schedule.period, 7 if weekly else 1)
         self.orders = [
             q for q in range(most + 1) if q == 0 or (q % product.case_pack == 0 and q >= product.minimum_order)
@@ -30,7 +30,7 @@ class BruteForce:
     def solve(self):
         """The weekly profit, and today's value of each (order, shelf)."""
         product = self.product
-        dated = [len(product.store.factors), len(product.online.factors), product.schedule.first]
+        dated = [len(product.store_demand.factors), len(product.online_demand.factors), product.schedule.first]
         horizon = self.period * (1 + max(dated + [day for day, _ in product.arrivals]) // self.period)
         values = {pipeline: np.zeros(self.most + 1) for pipeline in self._pipelines(horizon)}
         for _ in range(600):
@@ -84,7 +84,9 @@ class BruteForce:
             if order and (product.discontinued or not self._scheduled(day) or day < product.schedule.first):
                 return
             if order and product.maximum_cover is not None:
-                limit = math.floor(product.maximum_cover * (product.store.mean + product.online.mean) + 1e-9)
+                limit = math.floor(
+                    product.maximum_cover * (product.store_demand.mean + product.online_demand.mean) + 1e-9
+                )
                 room = min(room, room + limit - self.most)
             if room < 0:
                 return
@@ -106,12 +108,12 @@ class BruteForce:
         weekday = (p.today.weekday() + day) % 7
         means = tuple(
             each.mean * each.pattern[weekday] * (each.factors[day] if day < len(each.factors) else 1)
-            for each in (p.store, p.online)
+            for each in (p.store_demand, p.online_demand)
         )
         if means not in self._days:
             first, second = (
                 demand_chances(mean, each.variability, self.coverage)
-                for mean, each in zip(means, (p.store, p.online), strict=True)
+                for mean, each in zip(means, (p.store_demand, p.online_demand), strict=True)
             )
             d1, d2 = np.meshgrid(np.arange(len(first)), np.arange(len(second)), indexing="ij")
             chance = np.outer(first, second)

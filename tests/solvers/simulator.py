@@ -41,7 +41,7 @@ def simulate(product, rule, cycle_length, runs=400, warm_up=420, measured=420):
                 stock = stock + order
         shelf = rule.shelves(day % cycle_length, states())
         backroom = stock - shelf
-        walk_in, online = draw(product.store, day), draw(product.online, day)
+        walk_in, online = draw(product.store_demand, day), draw(product.online_demand, day)
         in_store, shipped = np.minimum(walk_in, shelf), np.minimum(online, backroom)
         stock = stock - in_store - shipped
         if day < warm_up:

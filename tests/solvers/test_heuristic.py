@@ -8,7 +8,7 @@ from omniplanner.solvers import api, heuristic
 from omniplanner.solvers.results import Method
 from tests.solvers.products import base_case, decide, everyday
 
-BRISK = {"store": Demand(6.0), "online": Demand(2.0), "lead_time": 5, "on_hand": 10}
+BRISK = {"store_demand": Demand(6.0), "online_demand": Demand(2.0), "lead_time": 5, "on_hand": 10}
 
 
 @pytest.mark.parametrize(
@@ -18,9 +18,9 @@ BRISK = {"store": Demand(6.0), "online": Demand(2.0), "lead_time": 5, "on_hand":
         {"arrivals": ((5, 30),), "on_hand": 0},
         {"arrivals": ((9, 200),)},
         {"arrivals": ((30, 200),)},
-        {"store": Demand(6.0, factors=(1,) * 6 + (3,) * 4)},
-        {"store": Demand(6.0, factors=(0,) * 12)},
-        {"store": Demand(6.0, 3.0, (0, 0.5, 0.5, 1, 1, 2, 2)), "schedule": Schedule(7, (0, 4))},
+        {"store_demand": Demand(6.0, factors=(1,) * 6 + (3,) * 4)},
+        {"store_demand": Demand(6.0, factors=(0,) * 12)},
+        {"store_demand": Demand(6.0, 3.0, (0, 0.5, 0.5, 1, 1, 2, 2)), "schedule": Schedule(7, (0, 4))},
         {"lead_time": 0},
         {"order_cost": 10.0},
         {"maximum_cover": 6.0, "case_pack": 12},
@@ -46,7 +46,7 @@ def test_the_order_is_rounded_to_a_unit_and_then_up_to_the_minimum_and_a_pack():
 
 
 def test_a_pack_that_costs_more_to_hold_than_it_earns_is_not_ordered():
-    slow = {"store": Demand(0.02), "online": Demand(), "on_hand": 0}
+    slow = {"store_demand": Demand(0.02), "online_demand": Demand(), "on_hand": 0}
     assert heuristic.order(everyday(**slow, case_pack=24)) == 24
     assert heuristic.order(everyday(**slow, case_pack=96)) == 0
 

@@ -53,7 +53,7 @@ def test_online_sales_that_lose_money_get_no_stock(method):
 
 @every_method
 def test_a_small_shelf_limits_the_order(method):
-    line, warnings = planned(method, store=Demand(20), shelf_capacity=3, on_hand=10)
+    line, warnings = planned(method, store_demand=Demand(20), shelf_capacity=3, on_hand=10)
     assert line.shelf == 3
     assert line.order < 45
     assert "less than a day's demand" in warnings
@@ -61,14 +61,14 @@ def test_a_small_shelf_limits_the_order(method):
 
 @every_method
 def test_an_order_that_lasts_over_half_a_year(method):
-    line, warnings = planned(method, store=Demand(0.1), online=Demand(), case_pack=24, on_hand=0)
+    line, warnings = planned(method, store_demand=Demand(0.1), online_demand=Demand(), case_pack=24, on_hand=0)
     assert line.order == 24
     assert "half a year" in warnings
 
 
 @every_method
 def test_no_demand(method):
-    line, warnings = planned(method, store=Demand(), online=Demand(), shelf_minimum=1)
+    line, warnings = planned(method, store_demand=Demand(), online_demand=Demand(), shelf_minimum=1)
     assert (line.order, line.shelf, line.method) == (0, 1, method)
     assert "no demand" in warnings
     assert api.policy(line.product, method).figures.weekly_profit == pytest.approx(-7 * (0.008 + 3 * 0.004))
@@ -110,14 +110,14 @@ def test_a_discontinued_product_is_only_split(method):
 
 @every_method
 def test_a_shelf_minimum_without_walk_in_demand_is_ordered_on_top(method):
-    usual, _ = planned(method, store=Demand(), on_hand=0)
-    line, _ = planned(method, store=Demand(), on_hand=0, shelf_minimum=5)
+    usual, _ = planned(method, store_demand=Demand(), on_hand=0)
+    line, _ = planned(method, store_demand=Demand(), on_hand=0, shelf_minimum=5)
     assert line.order == usual.order + 5
 
 
 @pytest.mark.parametrize("stock", [0, 2, 9])
 def test_stock_stuck_under_the_shelf_minimum_is_not_added_to(stock):
-    product = everyday(store=Demand(), online=Demand(0.002), on_hand=stock, shelf_minimum=5)
+    product = everyday(store_demand=Demand(), online_demand=Demand(0.002), on_hand=stock, shelf_minimum=5)
     decision = decide(product)
     assert (decision.method, decision.order) == (Method.EXACT, 0)
     assert decision.weekly_profit == pytest.approx(
@@ -128,7 +128,9 @@ def test_stock_stuck_under_the_shelf_minimum_is_not_added_to(stock):
 
 @pytest.mark.parametrize("mean", [1e-2, 1e-4, 1e-7])
 def test_very_slow_sellers_converge(mean):
-    product = everyday(store=Demand(mean), online=Demand(mean / 3), case_pack=6, price=1e3, on_hand=40)
+    product = everyday(
+        store_demand=Demand(mean), online_demand=Demand(mean / 3), case_pack=6, price=1e3, on_hand=40
+    )
     assert decide(product).method is Method.EXACT
 
 
@@ -136,11 +138,11 @@ def test_very_slow_sellers_converge(mean):
     "changes",
     [
         {"lead_time": 180, "schedule": DAILY},
-        {"lead_time": 180, "store": Demand(0.01), "online": Demand(), "schedule": DAILY},
-        {"lead_time": 60, "store": Demand(30, 4)},
-        {"store": Demand(5000, 20), "online": Demand(900)},
-        {"store": Demand(1e6), "online": Demand(1e6, 1e5), "lead_time": 30},
-        {"schedule": Schedule(366, (0,)), "lead_time": 180, "store": Demand(40, 2, (0.0,) * 6 + (7.0,))},
+        {"lead_time": 180, "store_demand": Demand(0.01), "online_demand": Demand(), "schedule": DAILY},
+        {"lead_time": 60, "store_demand": Demand(30, 4)},
+        {"store_demand": Demand(5000, 20), "online_demand": Demand(900)},
+        {"store_demand": Demand(1e6), "online_demand": Demand(1e6, 1e5), "lead_time": 30},
+        {"schedule": Schedule(366, (0,)), "lead_time": 180, "store_demand": Demand(40, 2, (0.0,) * 6 + (7.0,))},
     ],
 )
 def test_a_product_past_the_limits_gets_a_labelled_lookahead_plan(changes):
@@ -172,4 +174,4 @@ def test_cancelling_stops_a_running_kernel():
     progress = Progress()
     threading.Timer(0.02, progress.cancel).start()
     with pytest.raises(Cancelled):
-        exact.decide_all([replace(everyday(), store=Demand(60, 3), lead_time=7)] * 5000, None, progress)
+        exact.decide_all([replace(everyday(), store_demand=Demand(60, 3), lead_time=7)] * 5000, None, progress)

@@ -84,6 +84,6 @@ def test_a_simulation_agrees_with_the_computed_figures(product, method):
         assert agrees(getattr(figures, key), runs[key], 1e-3 * product.price), key
     for channel in ("store", "online"):
         assert agrees(getattr(figures, f"{channel}_service"), runs[f"{channel}_service"], 2e-3)
-        lost = 7 * getattr(product, channel).mean * (1 - getattr(figures, f"{channel}_fill_rate"))
+        lost = 7 * getattr(product, f"{channel}_demand").mean * (1 - getattr(figures, f"{channel}_fill_rate"))
         assert agrees(lost, runs[f"{channel}_lost"], 1e-3)
     assert agrees([day.frequency @ np.arange(len(day.frequency)) for day in policy.days], runs["stock"], 1e-3)

@@ -52,8 +52,8 @@ def test_tables_6_and_7(instance, published):
     product = base_case(
         schedule=Schedule(review, (0,)),
         lead_time=lead_time,
-        store=Demand(store),
-        online=Demand(online),
+        store_demand=Demand(store),
+        online_demand=Demand(online),
         shipping_cost=shipping,
         shelf_holding_cost=holding,
         cost=cost,
@@ -89,8 +89,8 @@ def test_zipkin(penalty, lead_time):
     product = base_case(
         price=penalty + 2.0,
         cost=1.0,
-        store=Demand(5),
-        online=Demand(),
+        store_demand=Demand(5),
+        online_demand=Demand(),
         schedule=Schedule(1, (0,)),
         lead_time=lead_time,
         backroom_holding_cost=1.0,

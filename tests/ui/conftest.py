@@ -10,11 +10,11 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
-from omniplanner.ui import dialogs
-from omniplanner.ui.importing.dialog import ImportDialog
-from omniplanner.ui.importing.questions import QuestionsDialog
-from omniplanner.ui.theme import theme
-from omniplanner.ui.window import MainWindow
+from omniplanner.ui.files.importing.dialog import ImportDialog
+from omniplanner.ui.files.importing.questions import QuestionsDialog
+from omniplanner.ui.shell.window import MainWindow
+from omniplanner.ui.widgets import dialogs
+from omniplanner.ui.widgets.theme import theme
 
 MONDAY = date(2027, 1, 4)
 PATIENCE = 300  # seconds: the first exact solve on a computer compiles the kernels

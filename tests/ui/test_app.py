@@ -9,8 +9,9 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtWidgets import QApplication, QMenu, QPlainTextEdit
 
 from omniplanner._bundled import bundled
-from omniplanner.ui import crash, folders, help, menus, preferences
-from omniplanner.ui.theme import DARK, LIGHT, theme
+from omniplanner.ui.shell import crash_report, help, menus
+from omniplanner.ui.state import folders, preferences
+from omniplanner.ui.widgets.theme import DARK, LIGHT, theme
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -35,7 +36,7 @@ def test_the_first_screen_is_light_and_compiling_never_delays_the_end():
     result = run_program("""
         import sys, threading
         from PySide6.QtCore import QTimer
-        from omniplanner.ui import app
+        from omniplanner.ui.shell import application
 
         def compile_for_ever():
             threading.Thread(target=threading.Event().wait, daemon=False).start()
@@ -49,25 +50,25 @@ def test_the_first_screen_is_light_and_compiling_never_delays_the_end():
             timer.start()
 
         compiling = threading.Event()
-        app._warm_up = compile_for_ever
-        sys.modules["omniplanner.ui.opening"].Opener.start = start
-        sys.exit(app.run([]))
+        application._warm_up = compile_for_ever
+        sys.modules["omniplanner.ui.files.open_store"].Opener.start = start
+        sys.exit(application.run([]))
     """)
     assert (result.returncode, result.stdout) == (0, "[]\n"), result.stderr
-    assert "Started omniplanner" in crash.log_file().read_text()
+    assert "Started omniplanner" in crash_report.log_file().read_text()
 
 
 def test_an_unexpected_error_is_logged_and_shown_once_and_loses_nothing(shop, monkeypatch, caplog):
     shop.type_in("A2", "on_hand", "3")
-    monkeypatch.setattr(sys, "excepthook", crash.report)
+    monkeypatch.setattr(sys, "excepthook", crash_report.report)
     for _ in range(2):
         shop.session.jobs.start("Dividing", lambda job: 1 / 0)
     shop.settle()
-    (dialog,) = (each for each in QApplication.topLevelWidgets() if isinstance(each, crash.CrashDialog))
+    (dialog,) = (each for each in QApplication.topLevelWidgets() if isinstance(each, crash_report.CrashDialog))
     shop.click(dialog.copy_button)
     assert "ZeroDivisionError" in QApplication.clipboard().text() and "ZeroDivisionError" in caplog.text
     dialog.close()
-    assert crash.CrashDialog.showing is None and shop.cell("A2", "on_hand").text == "3"
+    assert crash_report.CrashDialog.showing is None and shop.cell("A2", "on_hand").text == "3"
 
 
 def test_the_window_remembers(shop):

@@ -5,8 +5,8 @@ from PySide6.QtGui import QImage
 
 from omniplanner.solvers import api
 from omniplanner.solvers.results import SolverError
-from omniplanner.ui import formats
-from omniplanner.ui.detail import policy_tab
+from omniplanner.ui.product_panel import policy_tab
+from omniplanner.ui.widgets import formats
 
 ODD = """\
 SKU,Price,Cost,On hand,Store demand,Online demand,Lead time,Order days,Order every,Next order,Discontinued

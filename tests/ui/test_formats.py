@@ -4,9 +4,9 @@ import pytest
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.planning import wording
 from omniplanner.solvers.results import PolicyDay
-from omniplanner.ui import formats
-from omniplanner.ui.detail.curves import at_levels, frequencies, stock_levels
-from omniplanner.ui.insight import what_if_outcome
+from omniplanner.ui.product_panel.curves import at_levels, frequencies, stock_levels
+from omniplanner.ui.what_if import outcome
+from omniplanner.ui.widgets import formats
 
 
 @pytest.mark.parametrize(
@@ -50,4 +50,4 @@ def test_a_long_table_is_thinned_without_losing_frequency():
 )
 def test_the_what_if_table_rounds_a_share_as_sentences_do(share, sentence, table):
     assert wording.percent(share) == formats.percent(share) == sentence
-    assert what_if_outcome._share(share) == table
+    assert outcome._share(share) == table

@@ -15,10 +15,10 @@ from PySide6.QtWidgets import QApplication, QFileDialog
 
 from omniplanner.cli import main
 from omniplanner.domain.store import WebShop
-from omniplanner.ui.importing.dialog import ImportDialog
-from omniplanner.ui.importing.offer import OfferDialog
-from omniplanner.ui.importing.questions import QuestionsDialog
-from omniplanner.ui.keeping.unclear import UnclearDialog
+from omniplanner.ui.files.delivery_questions import UnclearDialog
+from omniplanner.ui.files.importing.dialog import ImportDialog
+from omniplanner.ui.files.importing.offer import OfferDialog
+from omniplanner.ui.files.importing.questions import QuestionsDialog
 from tests.ui.hands import Hands
 from tests.workspace.examples import day
 from tests.workspace.simulated_store import Shipment, SimulatedStore

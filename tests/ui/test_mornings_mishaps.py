@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from omniplanner.ui.keeping.unclear import UnclearDialog
+from omniplanner.ui.files.delivery_questions import UnclearDialog
 from omniplanner.workspace.storage import load
 from tests.ui.hands import Hands
 from tests.workspace.examples import day
@@ -21,8 +21,8 @@ from datetime import date
 from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QFileDialog
-from omniplanner.ui.theme import theme
-from omniplanner.ui.window import MainWindow
+from omniplanner.ui.widgets.theme import theme
+from omniplanner.ui.shell.window import MainWindow
 
 def go_on():
     if form := app.activeModalWidget():

@@ -5,7 +5,7 @@ from omniplanner.domain.store import OpenOrder
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Method
-from omniplanner.ui.importing.questions import QuestionsDialog
+from omniplanner.ui.files.importing.questions import QuestionsDialog
 
 
 def test_optimise_selected_then_all_gives_the_exact_plan(shop):

@@ -6,9 +6,9 @@ from PySide6.QtGui import QTextDocument
 from PySide6.QtWidgets import QApplication, QLabel
 
 from omniplanner.planning.engine import plan_store
-from omniplanner.ui import formats
-from omniplanner.ui.grid import Cell, GridColumn
-from omniplanner.ui.plan.columns import line_column
+from omniplanner.ui.pages.plan.columns import line_column
+from omniplanner.ui.widgets import formats
+from omniplanner.ui.widgets.grid import Cell, GridColumn
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
 HEAD = "SKU,Name,Price,Cost,On hand,Store demand,Order days\n"

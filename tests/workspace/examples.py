@@ -12,7 +12,7 @@ from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Event, Inputs, OpenOrder, Origin, Override, Store, WebShop
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
-from omniplanner.workspace import exports
+from omniplanner.workspace import source_files
 from omniplanner.workspace.edits import set_overrides
 from omniplanner.workspace.orders import mark_ordered
 from omniplanner.workspace.refreshing import first_store, refresh
@@ -118,4 +118,4 @@ def store_with_everything():
 
 def read_again(store, today, sources=None):
     """Both halves of a refresh, as the window runs them."""
-    return exports.refreshed(store, exports.fetch(store, sources), today)
+    return source_files.refreshed(store, source_files.fetch(store, sources), today)

@@ -7,7 +7,7 @@ from omniplanner.domain.problems import UserError
 from omniplanner.domain.store import Store, WebShop
 from omniplanner.spreadsheets.reading import Sources, read_store
 from omniplanner.workspace import edits
-from omniplanner.workspace.exports import new_store, sources_of
+from omniplanner.workspace.source_files import new_store, sources_of
 from omniplanner.workspace.storage import StoreFile, load
 from omniplanner.workspace.web_shop import set_web_shop
 from tests.workspace.examples import assert_same, day, morning, read_again

@@ -8,7 +8,7 @@ from omniplanner.planning.engine import plan_store
 from omniplanner.planning.purchasing.final import finalise
 from omniplanner.planning.purchasing.suppliers import placed_on
 from omniplanner.spreadsheets.reading import Sources, read_store
-from omniplanner.workspace import deliveries, edits, exports, orders, web_shop
+from omniplanner.workspace import deliveries, edits, orders, source_files, web_shop
 from omniplanner.workspace.numbering import order_number
 from omniplanner.workspace.storage import StoreFile, list_backups, load
 from tests.workspace.examples import day, overridden, read_again
@@ -28,7 +28,7 @@ class Manager:
         self.world.next_morning()
         till, sales, web = self.world.write_exports(folder)
         sources = Sources((till,), sales=sales)
-        store = exports.new_store(sources, read_store(sources))
+        store = source_files.new_store(sources, read_store(sources))
         StoreFile.create(self.path, web_shop.set_web_shop(store, WebShop.SEPARATE, export=web)).close()
 
     @property

@@ -113,8 +113,8 @@ def _on(
                     product,
                     today=today,
                     on_hand=int(stock[place]),
-                    store=store,
-                    online=online,
+                    store_demand=store,
+                    online_demand=online,
                     schedule=schedules[product.schedule],
                     arrivals=tuple(arrivals[place]),
                 )

@@ -52,13 +52,13 @@ def next_delivery(product: Product) -> int:
 def served_online(product: Product) -> Demand:
     """No demand where online sales lose money and all stock fits on the shelf, as the backroom stays empty."""
     served = product.shelf_capacity is not None or economics.serves_online(product)
-    return product.online if served else _NO_DEMAND
+    return product.online_demand if served else _NO_DEMAND
 
 
 def sellable(product: Product, day: int) -> float:
     """A day's expected sales, given enough stock."""
     weekday = product.today.weekday()
-    in_store = product.store.mean_on(day, weekday)
+    in_store = product.store_demand.mean_on(day, weekday)
     if product.shelf_capacity is not None:
         in_store = min(in_store, product.shelf_capacity)
     return in_store + served_online(product).mean_on(day, weekday)
@@ -67,7 +67,11 @@ def sellable(product: Product, day: int) -> float:
 def _weeks(product: Product) -> int:
     """Enough to hold every delivery and event, and then one ordinary week."""
     last = product.arrivals[-1][0] if product.arrivals else 0
-    return max(next_delivery(product), last, len(product.store.factors), len(product.online.factors)) // 7 + 2
+    return (
+        max(next_delivery(product), last, len(product.store_demand.factors), len(product.online_demand.factors))
+        // 7
+        + 2
+    )
 
 
 def _figures(lines: list[Line], days: int) -> list[Floats]:
@@ -77,8 +81,8 @@ def _figures(lines: list[Line], days: int) -> list[Floats]:
         [
             (
                 np.inf if p.shelf_capacity is None else p.shelf_capacity,
-                p.store.variability,
-                p.online.variability,
+                p.store_demand.variability,
+                p.online_demand.variability,
                 p.cost,
                 p.price,
                 p.shipping_cost,
@@ -88,7 +92,9 @@ def _figures(lines: list[Line], days: int) -> list[Floats]:
             for p in products
         ]
     ).T
-    in_store = np.minimum(_means([p.store for p in products], weekday, days), capacity[:, None]).cumsum(axis=1)
+    in_store = np.minimum(_means([p.store_demand for p in products], weekday, days), capacity[:, None]).cumsum(
+        axis=1
+    )
     online = _means([served_online(p) for p in products], weekday, days).cumsum(axis=1)
     demand, arriving = in_store + online, _arriving(lines, days)
     supply = arriving.cumsum(axis=1)

@@ -78,7 +78,7 @@ def project(line: Line, weeks: int | None = None) -> Projection:
             if orders.any():
                 deliveries.append(Delivery(product.date_of(due), float(orders.mean()), Kind.LATER))
         mornings[day] = stock = stock + arriving[day]
-        in_store = _draw(product.store, day, product.today.weekday(), random)
+        in_store = _draw(product.store_demand, day, product.today.weekday(), random)
         if product.shelf_capacity is not None:
             in_store = np.minimum(in_store, product.shelf_capacity)
         stock = np.maximum(stock - in_store - _draw(online, day, product.today.weekday(), random), 0)
@@ -90,7 +90,9 @@ def project(line: Line, weeks: int | None = None) -> Projection:
 
 def spells(product: Product, days: int) -> tuple[Spell, ...]:
     """The events within the first `days` days."""
-    factors = zip_longest(product.store.factors[:days], product.online.factors[:days], fillvalue=1.0)
+    factors = zip_longest(
+        product.store_demand.factors[:days], product.online_demand.factors[:days], fillvalue=1.0
+    )
     found, day = [], 0
     for pair, run in groupby(factors):
         start, day = day, day + len(list(run))

@@ -113,7 +113,9 @@ class _Search:
     ) -> None:
         self._product, self._measure = product, measure
         # A channel without demand disappoints nobody.
-        self._targets = [targets.get(name, 0.0) if getattr(product, name).mean else 0.0 for name in _CHANNELS]
+        self._targets = [
+            targets.get(name, 0.0) if getattr(product, f"{name}_demand").mean else 0.0 for name in _CHANNELS
+        ]
         self._own: _Costs = (product.store_lost_sale_cost, product.online_lost_sale_cost)
         self._scale = max(product.price, product.cost, product.shipping_cost, 0.01)
         self._most = _typeable(min(_DEAREST * self._scale, PRODUCT_COLUMNS["store_lost_sale_cost"].highest))

@@ -166,8 +166,8 @@ def restocked(store: Store, today: date, skus: Iterable[str]) -> tuple[list[Prod
 def results(product: Product, real: Product, options: Options, progress: Progress) -> Results:
     """Lost sales are charged at `real`'s lost sale costs: a made-up one steers the policy, but is not money."""
     figures = api.policy(product, options.method, options.coverage, progress).figures
-    lost = real.store_lost_sale_cost * product.store.mean * (1 - figures.store_fill_rate)
-    lost += real.online_lost_sale_cost * product.online.mean * (1 - figures.online_fill_rate)
+    lost = real.store_lost_sale_cost * product.store_demand.mean * (1 - figures.store_fill_rate)
+    lost += real.online_lost_sale_cost * product.online_demand.mean * (1 - figures.online_fill_rate)
     store_daily, online_daily = (
         sum(days) / len(days) for days in (figures.store_service, figures.online_service)
     )
@@ -175,8 +175,10 @@ def results(product: Product, real: Product, options: Options, progress: Progres
         figures.weekly_profit + figures.lost_sale_cost - 7 * lost,
         figures.mean_stock,
         figures.mean_stock * product.cost,
-        Service(product.store.mean, figures.store_fill_rate, store_daily, figures.store_cycle_service),
-        Service(product.online.mean, figures.online_fill_rate, online_daily, figures.online_cycle_service),
+        Service(product.store_demand.mean, figures.store_fill_rate, store_daily, figures.store_cycle_service),
+        Service(
+            product.online_demand.mean, figures.online_fill_rate, online_daily, figures.online_cycle_service
+        ),
     )
 
 

@@ -135,7 +135,7 @@ def _left(product: Product, left: float) -> str:
     if left < 0.05:
         return "nothing will be left before that delivery: there is no safety margin"
     wanted = sum(product.mean_on(day) for day in range(next_delivery(product)))
-    spread = (wanted * max(product.store.variability, product.online.variability)) ** 0.5
+    spread = (wanted * max(product.store_demand.variability, product.online_demand.variability)) ** 0.5
     more = " and as stock for later" if left > _AMPLE_SPREADS * spread + 1 else ""
     return f"{about(left)} will be left before that delivery, as a safety margin{more}"
 

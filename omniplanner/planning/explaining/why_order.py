@@ -70,9 +70,9 @@ def rules(own: Line, cache: ValueCache | None, progress: Progress) -> list[str]:
 
 def _nothing_ordered(own: Line) -> str:
     product = own.product
-    margins = [product.price + product.store_lost_sale_cost] * (product.store.mean > 0)
+    margins = [product.price + product.store_lost_sale_cost] * (product.store_demand.mean > 0)
     margins += [product.price - product.shipping_cost + product.online_lost_sale_cost] * (
-        product.online.mean > 0
+        product.online_demand.mean > 0
     )
     if max(margins) <= product.cost:
         return "A sale brings in no more than the unit costs, so the plan orders nothing."

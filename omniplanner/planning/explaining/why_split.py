@@ -23,8 +23,8 @@ def split_sentences(line: Line, by_hand: bool) -> list[str]:
     sentences = [f"With the {arriving:,} arriving today, there is a stock of {stock:,}."] if arriving else []
     chances = []
     for who, place, demand, count in (
-        ("walk-in", "shelf", product.store, line.shelf),
-        ("online", "backroom", product.online, line.backroom),
+        ("walk-in", "shelf", product.store_demand, line.shelf),
+        ("online", "backroom", product.online_demand, line.backroom),
     ):
         mean = demand.mean_on(0, product.today.weekday())
         chances.append(_chance_enough(demand, mean, count))
@@ -49,13 +49,13 @@ def _reasons(line: Line, in_store: float, online: float) -> list[str]:
         reasons.append(f"The shelf is full: its capacity is {units(line.shelf)}.")
     elif 0 < line.shelf <= product.shelf_minimum:
         reasons.append(f"The Shelf minimum keeps {units(product.shelf_minimum)} on show while stock lasts.")
-    elif product.online.mean and not economics.serves_online(product):
+    elif product.online_demand.mean and not economics.serves_online(product):
         reasons.append("After shipping, an online sale brings in less than the unit is worth to the store.")
     elif _spare_in_backroom(line) and product.backroom_holding_cost < product.shelf_holding_cost:
         reasons.append(_IN_BACKROOM)
         if in_store < _THIN:
             reasons += _thin_shelf(line)
-    elif min(in_store, online) < _AMPLE and product.store.mean and product.online.mean:
+    elif min(in_store, online) < _AMPLE and product.store_demand.mean and product.online_demand.mean:
         reasons.append("Stock is tight, so each unit goes where it is likely to earn more.")
     elif min(in_store, online) < _AMPLE:
         pass  # no unit is spare
@@ -68,7 +68,7 @@ def _reasons(line: Line, in_store: float, online: float) -> list[str]:
 
 def _spare_in_backroom(line: Line) -> bool:
     """Whether online demand would be as good as covered with one unit fewer."""
-    online = line.product.online
+    online = line.product.online_demand
     mean = online.mean_on(0, line.product.today.weekday())
     return line.backroom > 0 and _chance_enough(online, mean, line.backroom - 1) >= _AMPLE
 
@@ -83,6 +83,6 @@ def _thin_shelf(line: Line) -> list[str]:
 def _channels(product: Product) -> list[str]:
     if product.daily_demand == 0:
         return ["The product has no demand."]
-    if product.online.mean == 0:
+    if product.online_demand.mean == 0:
         return ["It sells only in the store."]
-    return ["It sells only online."] if product.store.mean == 0 else []
+    return ["It sells only online."] if product.store_demand.mean == 0 else []

@@ -92,7 +92,7 @@ def encode(products: Sequence[Product], coverage: float | None) -> tuple[Records
         return places[values]
 
     def fields(product: Product) -> tuple[float, ...]:
-        store, online, schedule = product.store, product.online, product.schedule
+        store, online, schedule = product.store_demand, product.online_demand, product.schedule
         coming = tuple(number for arrival in product.arrivals if arrival[0] > 0 for number in arrival)
         limit = 0 if product.discontinued else product.position_limit
         # fmt: off

@@ -9,20 +9,20 @@ from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, Severity, UserError, is_omission
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.spreadsheets.reading.catalogue import Catalogue
-from omniplanner.spreadsheets.reading.dated import Dated
-from omniplanner.spreadsheets.reading.defaults import read_settings, read_suppliers
-from omniplanner.spreadsheets.reading.doubts import Topic
-from omniplanner.spreadsheets.reading.locations import pick_locations
-from omniplanner.spreadsheets.reading.notation import settle_notation
-from omniplanner.spreadsheets.reading.opening import Opened, open_tables
-from omniplanner.spreadsheets.reading.products import read_products
-from omniplanner.spreadsheets.reading.records import overlaid
+from omniplanner.spreadsheets.reading.builders.inputs import overlaid
+from omniplanner.spreadsheets.reading.builders.orders_and_events import Dated
+from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
+from omniplanner.spreadsheets.reading.builders.products import read_products
+from omniplanner.spreadsheets.reading.builders.sales import read_sales
+from omniplanner.spreadsheets.reading.builders.settings import read_settings, read_suppliers
+from omniplanner.spreadsheets.reading.guesses import Topic
+from omniplanner.spreadsheets.reading.open_file import Opened, open_tables
 from omniplanner.spreadsheets.reading.refusals import insist_choices_apply, insist_on_answers, insist_on_rows
 from omniplanner.spreadsheets.reading.remarks import listed
-from omniplanner.spreadsheets.reading.sales import read_sales
 from omniplanner.spreadsheets.reading.sources import Sources, TableKind
-from omniplanner.spreadsheets.reading.table import Table
+from omniplanner.spreadsheets.reading.table.locations import pick_locations
+from omniplanner.spreadsheets.reading.table.notation import settle_notation
+from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def _build(tables: Sequence[Table], base: Store) -> Store:
     dated = Dated(catalogue)
     orders, events = dated.orders(of[TableKind.ORDERS]), dated.events(of[TableKind.EVENTS])
     if base.orders or base.events:
-        from omniplanner.spreadsheets.reading.overlay import events_over, orders_over
+        from omniplanner.spreadsheets.reading.builders.overlay import events_over, orders_over
 
         orders, events = orders_over(base, orders), events_over(base, events)
     settings = read_settings(of[TableKind.SETTINGS])

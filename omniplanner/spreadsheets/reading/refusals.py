@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from omniplanner.domain.problems import Problem, Severity, UserError
-from omniplanner.spreadsheets.reading.doubts import NoRows, Unsettled
-from omniplanner.spreadsheets.reading.opening import Opened
+from omniplanner.spreadsheets.reading.guesses import NoRows, Unsettled
+from omniplanner.spreadsheets.reading.open_file import Opened
 from omniplanner.spreadsheets.reading.parsing.text import fold
 from omniplanner.spreadsheets.reading.remarks import listed
 from omniplanner.spreadsheets.reading.sources import NO_CHANNEL, Choices, TableKind
-from omniplanner.spreadsheets.reading.table import Table
+from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 
 def insist_on_answers(files: Sequence[Opened]) -> None:

@@ -3,7 +3,7 @@ from datetime import date
 from pathlib import Path
 
 from omniplanner.spreadsheets.reading import Choices, Sources, TableKind, Topic
-from omniplanner.spreadsheets.reading.inspection import inspect_file
+from omniplanner.spreadsheets.reading.preview import inspect_file
 
 OWN = "Our stock\n\nArt;Price;Qty left;Next order\nA;1.250;3;01/02/2027\nB;x;4;\n"
 

@@ -7,7 +7,7 @@ import pytest
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.resolve import resolve
 from omniplanner.spreadsheets.reading import Choices, Sources, TableKind, read_store
-from omniplanner.workspace.exports import fetch, new_store, refreshed
+from omniplanner.workspace.source_files import fetch, new_store, refreshed
 from omniplanner.workspace.storage import StoreFile, load
 
 TODAY = date(2027, 1, 4)

@@ -4,10 +4,10 @@ import openpyxl
 import pytest
 
 from omniplanner.domain.layers import Source
-from omniplanner.ui.importing.dialog import ImportDialog
-from omniplanner.ui.importing.offer import OfferDialog
-from omniplanner.ui.importing.questions import QuestionsDialog
-from omniplanner.ui.keeping.notices import Notices
+from omniplanner.ui.files.importing.dialog import ImportDialog
+from omniplanner.ui.files.importing.offer import OfferDialog
+from omniplanner.ui.files.importing.questions import QuestionsDialog
+from omniplanner.ui.shell.notices import Notices
 
 ODD = "SKU;Price;Cost;Left over;Store demand;Lead time;Order days\n{0};1,250;1,100;7;2;3;Mon\n"
 BARE = "SKU,Supplier,Price,On hand\nA,Leaf,12.10,0\nB,Pots,24.20,0\n"
@@ -118,7 +118,7 @@ def test_sales_added_later_replace_the_guess(manager):
     manager.settle()
     go_on(manager)
     product = manager.session.products["A"]
-    assert (product.store.mean, product.online.mean) == pytest.approx((3, 1), rel=0.1)
+    assert (product.store_demand.mean, product.online_demand.mean) == pytest.approx((3, 1), rel=0.1)
     assert not banner.isVisible() and list(manager.session.refused) == ["B"]
 
     manager.write("Date,SKU,Units,Channel\n" + rows + "31/12/2026,A,1,Etsy\n", "sales.csv")

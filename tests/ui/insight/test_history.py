@@ -9,7 +9,7 @@ import pytest
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.planning.backtest import backtest
-from omniplanner.ui.insight.similar import SimilarDialog
+from omniplanner.ui.product_panel.similar_product_dialog import SimilarDialog
 
 TERMS = {"price": 10.0, "cost": 6.0, "on_hand": 9.0, "lead_time": 2, "order_days": (0,)}
 

@@ -3,7 +3,7 @@ import pytest
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.planning.explaining.what_if import what_if, with_supplier_values
 from omniplanner.solvers.results import Method
-from omniplanner.ui.insight.what_if_dialog import WhatIfDialog
+from omniplanner.ui.what_if.dialog import WhatIfDialog
 
 
 @pytest.fixture

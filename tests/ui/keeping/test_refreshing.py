@@ -5,12 +5,12 @@ from datetime import date
 import pytest
 
 from omniplanner.domain.store import OpenOrder
-from omniplanner.ui.importing.dialog import ImportDialog
-from omniplanner.ui.importing.offer import OfferDialog
-from omniplanner.ui.keeping.changes import ChangesDialog
-from omniplanner.ui.keeping.notices import Notices
-from omniplanner.ui.keeping.unclear import UnclearDialog
-from omniplanner.workspace import exports
+from omniplanner.ui.files.delivery_questions import UnclearDialog
+from omniplanner.ui.files.importing.dialog import ImportDialog
+from omniplanner.ui.files.importing.offer import OfferDialog
+from omniplanner.ui.files.refresh_report import ChangesDialog
+from omniplanner.ui.shell.notices import Notices
+from omniplanner.workspace import source_files
 from omniplanner.workspace.storage import load
 
 TUESDAY = date(2027, 1, 5)
@@ -67,8 +67,8 @@ def test_a_refresh_shows_what_changed_and_keeps_what_was_typed(store):
 
 @pytest.mark.parametrize("step", ["fetch", "refreshed"])
 def test_edits_made_during_a_refresh_stay(store, monkeypatch, step):
-    entered, release, work = threading.Event(), threading.Event(), getattr(exports, step)
-    monkeypatch.setattr(exports, step, lambda *given: entered.set() or (release.wait(30) and work(*given)))
+    entered, release, work = threading.Event(), threading.Event(), getattr(source_files, step)
+    monkeypatch.setattr(source_files, step, lambda *given: entered.set() or (release.wait(30) and work(*given)))
     store.write(export(A=9, B=19, C=29), day=TUESDAY)
     store.press("F5")
     store.until(entered.is_set)
@@ -114,7 +114,7 @@ def test_tomorrows_export_offers_a_refresh_and_takes_the_old_ones_place(store, c
     store.click(store.dialog(OfferDialog).refresh_button)
     store.settle()
     assert store.column("on_hand") == ["9", "19", "29"] and store.session.store.orders == orders
-    assert exports.sources_of(store.session.store).files == (path,)
+    assert source_files.sources_of(store.session.store).files == (path,)
 
 
 def test_a_new_store_never_replaces_the_old_file(store):
@@ -155,7 +155,7 @@ def test_the_stock_of_another_location_is_not_taken_for_a_delivery(manager):
     manager.session.set_today(TUESDAY)
     manager.write(head + "tea,Tea,Title,Default Title,A,,,10,50\n", day=TUESDAY)
     manager.window.opener.refresher.refresh(
-        replace(exports.sources_of(manager.session.store), location="Depot")
+        replace(source_files.sources_of(manager.session.store), location="Depot")
     )
     manager.settle()
     store = manager.session.store

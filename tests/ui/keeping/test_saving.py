@@ -5,11 +5,11 @@ from datetime import date, timedelta
 
 import pytest
 
-from omniplanner.ui import folders, preferences, session
-from omniplanner.ui.keeping import saver
-from omniplanner.ui.keeping.notices import Notices
-from omniplanner.ui.keeping.recovery import CannotOpenDialog, RestoreDialog
-from omniplanner.ui.plan import date_picker
+from omniplanner.ui.files import autosave
+from omniplanner.ui.files.backups import CannotOpenDialog, RestoreDialog
+from omniplanner.ui.pages.plan import date_picker
+from omniplanner.ui.shell.notices import Notices
+from omniplanner.ui.state import folders, preferences, session
 from omniplanner.workspace.storage import Fault, StoreFile, StoreFileError, list_backups, load
 
 
@@ -161,7 +161,7 @@ def test_midnight_moves_the_plan_and_makes_a_backup(shop, path, monkeypatch):
     class Clock(date):
         today = staticmethod(lambda: tomorrow)
 
-    for module in (session, saver, date_picker):
+    for module in (session, autosave, date_picker):
         monkeypatch.setattr(module, "date", Clock)
     shop.page.date.check_clock()
     shop.settle()

@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QComboBox
 
-from omniplanner.ui.ordering import show_tab
+from omniplanner.ui.shell.install_ordering import show_tab
 
 
 class Desk:

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from omniplanner.ui.ordering.overdue import OverdueNotice
+from omniplanner.ui.pages.plan.overdue import OverdueNotice
 
 WEDNESDAY, FRIDAY = date(2027, 1, 6), date(2027, 1, 8)
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QLabel
 
 from omniplanner.domain.store import Override
-from omniplanner.ui.ordering import cache_of, final_of
+from omniplanner.ui.shell.install_ordering import cache_of, final_of
 from omniplanner.workspace.edits import set_overrides
 
 

@@ -6,7 +6,7 @@ from PySide6.QtPrintSupport import QPrinter
 
 from omniplanner.domain.store import WebShop
 from omniplanner.spreadsheets.reading import Sources
-from omniplanner.ui.ordering import output, paper
+from omniplanner.ui.files import printing, save_documents
 
 HEAD = "SKU,Name,Location,Price,Cost,On hand,On shelf,Store demand,Online demand,Order days\n"
 SHELVES = HEAD + "a,Tea,A10,90,6,30,0,3,1,Mon\nb,Mug,A2,20,9,30,0,1,1,Mon\nc,Pot,A1,20,9,30,29,0.1,0,Mon\n"
@@ -27,8 +27,8 @@ def test_the_list_is_sorted_and_cut_as_asked(desk, shop):
 def test_each_row_is_printed_once_and_on_one_sheet(desk, shop, monkeypatch):
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setOutputFileName(str(shop.folder / "printed.pdf"))
-    paper.set_up(printer)
-    monkeypatch.setattr(output, "ask_printer", lambda _: printer)
+    printing.set_up(printer)
+    monkeypatch.setattr(save_documents, "ask_printer", lambda _: printer)
     shop.open(LONG, "long.csv")
     shop.click(desk.go("Floor").print_button)
     desk.settle()

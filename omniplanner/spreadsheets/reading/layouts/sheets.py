@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from omniplanner.domain.problems import Problem, Severity, UserError
-from omniplanner.spreadsheets.reading.doubts import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.files import explained
 from omniplanner.spreadsheets.reading.formats.grid import Grid
+from omniplanner.spreadsheets.reading.guesses import Doubt, Topic
 from omniplanner.spreadsheets.reading.layouts.recognise import Recognised, recognise
 from omniplanner.spreadsheets.reading.layouts.synonyms import SHEET_NAMES
 from omniplanner.spreadsheets.reading.parsing.text import fold, words

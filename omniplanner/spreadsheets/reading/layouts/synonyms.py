@@ -16,9 +16,9 @@ from omniplanner.domain.columns import (
     Column,
     Kind,
 )
-from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
 from omniplanner.spreadsheets.reading.sources import TableKind
+from omniplanner.spreadsheets.reading.table.cells import Cell
 
 COLUMNS: dict[TableKind, Mapping[str, Column]] = {
     TableKind.PRODUCTS: PRODUCT_COLUMNS,

@@ -6,7 +6,7 @@ from datetime import date, datetime, time
 from functools import cache
 
 from omniplanner.spreadsheets.reading import limits
-from omniplanner.spreadsheets.reading.cells import Cell
+from omniplanner.spreadsheets.reading.table.cells import Cell
 
 NO_VALUE = "#NO-SAVED-VALUE!"  # what the workbook readers put in place of a formula that was never calculated
 _ERROR = re.compile(

@@ -1,0 +1,1 @@
+"""From typed tables to a store's products, sales, orders, events and settings."""

@@ -1,0 +1,52 @@
+"""Which of a sales table's channels are online."""
+
+import re
+
+from omniplanner.domain.problems import Severity
+from omniplanner.spreadsheets.reading.guesses import Topic
+from omniplanner.spreadsheets.reading.parsing.text import fold, words
+from omniplanner.spreadsheets.reading.remarks import listed
+from omniplanner.spreadsheets.reading.sources import EVERY_CHANNEL, NO_CHANNEL
+from omniplanner.spreadsheets.reading.table.cells import Mask
+from omniplanner.spreadsheets.reading.table.typed_table import Table
+
+_STORE = (
+    "store|in store|shop|in shop|retail|offline|pos|point of sale|till|"
+    "register|counter|walk-in|in person|physical|"
+    "Laden|Filiale|Kasse|magasin|boutique|tienda|negozio|winkel|loja|mağaza|店舗"
+)
+_ONLINE = re.compile(
+    "online|web|internet|ecom|eshop|enligne|enlinea|amazon|ebay|etsy|shopify$|woocommerce|marketplace|^app$"
+)
+_OPTION = "--online-channel NAME"
+
+
+def online_rows(table: Table) -> Mask:
+    channels = table.text("channel").map(lambda name: name or NO_CHANNEL)
+    names = list(dict.fromkeys(channels.values))
+    chosen = table.choices.online_channels
+    if chosen is not None:
+        wanted = set(map(fold, chosen))
+        table.channels = {name: EVERY_CHANNEL in chosen or fold(name) in wanted for name in names}
+    else:
+        guesses = {name: _guess(table, name) for name in names}
+        # A till's registers are the store's, while in any other file all that is not the till is online.
+        usual = table.layout.till is not None or not table.layout.shop
+        table.channels = {name: usual if online is None else online for name, online in guesses.items()}
+        if unsure := [name for name, online in guesses.items() if online is None]:
+            message = f"Sales through {listed(unsure)} count as {'online' if usual else 'sold in the store'}."
+            table.doubt(
+                Topic.CHANNELS, Severity.NOTE if table.layout.shop else Severity.WARNING, message, _OPTION
+            )
+    return channels.where(table.channels.__getitem__)
+
+
+def _guess(table: Table, name: str) -> bool | None:
+    layout, word = table.layout, fold(name)
+    if name == NO_CHANNEL:
+        return layout.online
+    if word in words(_STORE if layout.till is None else layout.till) or word in map(fold, table.locations):
+        return False
+    if _ONLINE.search(word) or layout.online:
+        return True
+    return False if layout.till is None and "register" in word else None

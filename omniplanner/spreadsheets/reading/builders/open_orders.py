@@ -1,0 +1,52 @@
+"""What is still to come of an open order whose row also gives a status, or what has been received."""
+
+import numpy as np
+
+from omniplanner.domain.problems import Severity, counted
+from omniplanner.spreadsheets.reading.layouts.layout import Rule
+from omniplanner.spreadsheets.reading.parsing import dates
+from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, fold, quoted, words
+from omniplanner.spreadsheets.reading.parsing.values import NO, YES, Notation, parse
+from omniplanner.spreadsheets.reading.table.apply_layout import picked
+from omniplanner.spreadsheets.reading.table.typed_table import Table
+
+_ALREADY_NET = "Open quantity|Outstanding|On order|Incoming"
+_UNSENT = Rule("status", "Draft|RFQ|Quote|Quotation|Not sent")
+_PARTLY = Rule(
+    "status", "Partial|Partially received|Partly received|Part received|Partially delivered|Partly delivered"
+)
+
+
+def outstanding(table: Table, index: int, quantity: int) -> int:
+    """Received may be a number of units, a yes or no, or the date of a whole delivery. Raises `Unreadable`."""
+    cell = table.fields["received"][index] if "received" in table.fields else ""
+    text = clean(cell)
+    if not text or _is_net(table):
+        return quantity
+    try:
+        units = parse(table.columns["quantity"], cell, table.notations.get("quantity", Notation()))
+    except Unreadable:
+        if fold(text) in words(NO):
+            return quantity
+        if fold(text) in words(YES) or dates.readings(cell):
+            return 0
+        raise Unreadable(f"Received is {quoted(text)}. Enter the units that have come.") from None
+    return max(0, quantity - units) if isinstance(units, int) else quantity
+
+
+def warn_of_statuses(table: Table) -> None:
+    """Such rows count in full, which never orders twice, but may order too little."""
+    cures = {_UNSENT: "Delete the rows that were not ordered."}
+    if "received" not in table.fields and not _is_net(table):
+        cures[_PARTLY] = "Give only the units still to come, or add a column Received."
+    for rule, cure in cures.items():
+        if rows := np.flatnonzero(picked(table, rule)).tolist():
+            message = (
+                f"The whole quantity counts as on its way in {counted(len(rows), 'row')} with a status such as "
+                f"{quoted(table.fields['status'][rows[0]])}. {cure}"
+            )
+            table.say(Severity.WARNING, message, table.cell(rows[0], "status"))
+
+
+def _is_net(table: Table) -> bool:
+    return fold(table.match.headers.texts[table.match.columns["quantity"]]) in words(_ALREADY_NET)

@@ -1,0 +1,169 @@
+"""The Open orders and Events tables. A row that cannot be used holds back its product, or warns all."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+from typing import Any, TypeVar
+
+from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.store import WHOLE_ROW, Event, Inputs, OpenOrder
+from omniplanner.spreadsheets.reading.builders.inputs import records
+from omniplanner.spreadsheets.reading.builders.open_orders import outstanding, warn_of_statuses
+from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
+from omniplanner.spreadsheets.reading.builders.products import identities
+from omniplanner.spreadsheets.reading.guesses import Topic
+from omniplanner.spreadsheets.reading.layouts.synonyms import COLUMNS
+from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, fold, quoted, words
+from omniplanner.spreadsheets.reading.remarks import listed
+from omniplanner.spreadsheets.reading.sources import TableKind
+from omniplanner.spreadsheets.reading.table.typed_table import Parsed, Table
+
+_T = TypeVar("_T")
+_TOLD = 10  # findings of one kind that get a message each
+_EVERY_PRODUCT = "All|All products|All items|Every product|Everything|Store-wide"
+_SHORTEST_CODE = 5  # digits: a shorter number may equal a SKU by chance
+
+
+class Dated:
+    """Reads both tables for one catalogue."""
+
+    def __init__(self, catalogue: Catalogue) -> None:
+        self._catalogue = catalogue
+        self._held: dict[str, dict[str, Problem]] = {}
+
+    def orders(self, tables: Sequence[Table]) -> tuple[OpenOrder, ...]:
+        for table in tables:
+            warn_of_statuses(table)
+        return self._each_once(tables, lambda sku, row: OpenOrder(sku or "", row["quantity"], row["arrives"]))
+
+    def events(self, tables: Sequence[Table]) -> tuple[Event, ...]:
+        def event(sku: str | None, row: dict[str, Any]) -> Event:
+            factors = row.get("store_factor", 1.0), row.get("online_factor", 1.0)
+            return Event(row["start"], row.get("end", row["start"]), sku, *factors)
+
+        return self._each_once([table for table in tables if not self._hides_products(table)], event)
+
+    def products(self) -> dict[str, Inputs]:
+        """The catalogue's products, with the faults of the rows that were read so far."""
+        products = dict(self._catalogue.products)
+        for sku, faults in self._held.items():
+            products[sku] = replace(products[sku], unreadable={**faults, **products[sku].unreadable})
+        return products
+
+    def _hides_products(self, table: Table) -> bool:
+        """Whether events name their products under a header that is not read, and so would go to all."""
+        if "sku" in table.fields or "sku" in table.match.chosen:
+            return False
+        texts = (
+            text for text in map(clean, table.other_texts) if not text.isdigit() or len(text) >= _SHORTEST_CODE
+        )
+        named = next(filter(self._catalogue.find_any, texts), None)
+        if named:
+            message = (
+                "These events are not used, because a column that is not read names the product "
+                f"{quoted(named)}. Call that column SKU. If they are for all, add an empty column SKU."
+            )
+            table.doubt(Topic.COLUMNS, Severity.ERROR, message, '--column "SKU=HEADER"')
+        return bool(named)
+
+    def _each_once(
+        self, tables: Sequence[Table], make: Callable[[str | None, dict[str, Any]], _T]
+    ) -> tuple[_T, ...]:
+        """Equal rows of one table are two orders, but equal rows of two tables are the same one."""
+        found: list[_T] = []
+        for table in tables:
+            earlier, rows = set(found), [make(sku, row) for sku, row in self._rows(table)]
+            if table.kind is TableKind.EVENTS:
+                _warn_of_doubles(table, rows)
+            found += [row for row in rows if row not in earlier]
+            if repeats := sum(row in earlier for row in rows):
+                table.say(Severity.NOTE, f"Left out: {counted(repeats, 'row')} (also in an earlier file).")
+        return tuple(found)
+
+    def _rows(self, table: Table) -> Iterator[tuple[str | None, dict[str, Any]]]:
+        def meant(text: Parsed) -> Parsed:
+            if not isinstance(text, str):
+                return text
+            everyone = table.kind is TableKind.EVENTS and fold(text) in words(_EVERY_PRODUCT)
+            return self._catalogue.find_any(text) or (None if everyone else text)
+
+        skus = identities(table).map(meant)
+        unknown: dict[int, str] = {}
+        for index, row in enumerate(records(table, skus)):
+            given = skus[index]
+            sku = given if isinstance(given, str) else None
+            if sku and "name" in row.read and sku not in self._catalogue.products:
+                sku = self._catalogue.find(sku, str(row.read["name"])) or sku
+            if fault := next(iter(row.unreadable.values()), None) or _incomplete(table, index, row, sku):
+                self._hold(table, sku, fault)
+                # A broken row's cells may be anywhere, so what stands under SKU need not be one.
+                if sku is None or (WHOLE_ROW in row.unreadable and sku not in self._catalogue.products):
+                    table.warn_lines(fault)
+            elif sku and self._catalogue.products and sku not in self._catalogue.products:
+                unknown[index] = sku
+            elif values := self._still_open(table, index, sku, dict(row.read)):
+                yield sku, values
+        self._report_unknown(table, unknown)
+
+    def _still_open(self, table: Table, index: int, sku: str | None, values: dict[str, Any]) -> dict[str, Any]:
+        """The row's values, less what has been received. Nothing if that is all of it."""
+        if "received" not in table.fields:
+            return values
+        try:
+            left = outstanding(table, index, values["quantity"])
+        except Unreadable as fault:
+            self._hold(table, sku, table.error(index, "received", str(fault), sku))
+            return {}
+        return values | {"quantity": left} if left else {}
+
+    def _hold(self, table: Table, sku: str | None, fault: Problem) -> None:
+        if sku and sku in self._catalogue.products:
+            key = "on_order" if table.kind is TableKind.ORDERS else WHOLE_ROW
+            self._held.setdefault(sku, {}).setdefault(key, fault)
+
+    def _report_unknown(self, table: Table, unknown: dict[int, str]) -> None:
+        summed_up = {}
+        for index, sku in unknown.items():
+            meant = self._catalogue.with_zeros(sku)
+            if meant or len(unknown) <= _TOLD:
+                message = f"No product has the SKU {quoted(sku)}, so this row is not used."
+                message += self._catalogue.hint([sku]) or " Correct the SKU, or add the product."
+                self._hold(table, meant, table.error(index, "sku", message, meant or sku))
+            else:
+                summed_up[index] = sku
+        if summed_up:
+            skus = list(dict.fromkeys(summed_up.values()))
+            message = (
+                f"{counted(len(summed_up), 'row')} cannot be used. No product has these SKUs: {listed(skus)}."
+            )
+            table.say(Severity.ERROR, message, table.cell(next(iter(summed_up)), "sku"))
+
+
+def _warn_of_doubles(table: Table, events: Iterable[Any]) -> None:
+    doubled = (event for event, count in Counter(events).items() if count > 1)
+    for event in islice((each for each in doubled if {each.store_factor, each.online_factor} - {0, 1}), _TOLD):
+        message = (
+            f"The event from {event.start} to {event.end} is in several rows, so its factors apply several "
+            "times over. If it is one event, keep one row."
+        )
+        table.say(Severity.WARNING, message, sku=event.sku)
+
+
+def _incomplete(table: Table, index: int, row: Inputs, sku: str | None) -> Problem | None:
+    values: dict[str, Any] = {**row.read, "sku": sku}
+    for key, column in COLUMNS[table.kind].items():
+        if column.blank == "required" and values.get(key) is None:
+            return table.error(index, key, f"{column.title} is blank. Fill it in, or delete the row.", sku)
+    if sku is None and "scope" in table.fields and (scope := clean(table.fields["scope"][index])):
+        message = (
+            f"This event is for {quoted(scope)}, but an event is for one product or for all. "
+            "Give each of those products a row with its SKU."
+        )
+        return table.error(index, "scope", message)
+    if "end" in values and values["end"] < values["start"]:
+        message = (
+            f"This event ends on {values['end']}, before it starts on {values['start']}. Correct the dates."
+        )
+        return table.error(index, "end", message, sku)
+    return None

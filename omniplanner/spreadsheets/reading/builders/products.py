@@ -1,0 +1,140 @@
+"""Product tables, each read by itself and then joined."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from omniplanner.domain.problems import Severity, counted
+from omniplanner.domain.store import WHOLE_ROW, Inputs
+from omniplanner.spreadsheets.reading import limits
+from omniplanner.spreadsheets.reading.builders.inputs import added, overlaid, records
+from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
+from omniplanner.spreadsheets.reading.formats.files import explained
+from omniplanner.spreadsheets.reading.parsing.text import quoted
+from omniplanner.spreadsheets.reading.remarks import listed
+from omniplanner.spreadsheets.reading.table.cells import Cells
+from omniplanner.spreadsheets.reading.table.typed_table import Parsed, Table
+
+_SHARED_TOLD = 20
+
+
+def identities(table: Table) -> Cells[Parsed]:
+    """Each row's SKU or, where that is blank, its name."""
+    skus = table.parsed("sku")
+    if None not in skus.values:
+        return skus
+    blank = skus.where(lambda sku: sku is None)
+    names = table.parsed("name")
+    return Cells(skus.values + names.values, np.where(blank, names.codes + len(skus.values), skus.codes))
+
+
+def read_products(tables: Sequence[Table], base: Mapping[str, Inputs]) -> Catalogue:
+    """Joined on SKU, or else on name. A later table's value wins."""
+    products = dict(base)
+    left_out: set[str] = set()
+    done: list[Table] = []
+    for table in _in_order(tables):
+        with explained(table.file, table.sheet):
+            rows = _read(table)
+            if table.layout.stock_only:  # it still lists what the products file shows to be archived
+                rows = {sku: row for sku, row in rows.items() if sku in products or sku not in left_out}
+            products = _joined(products, rows, table, done) if products else rows
+            limits.check(len(products), limits.PRODUCTS, "products")
+        left_out |= table.left_out
+        done.append(table)
+    return Catalogue(products, left_out)
+
+
+def _in_order(tables: Sequence[Table]) -> list[Table]:
+    """As given, but a shop's stock by location follows its products file, which only has the total."""
+
+    def place(index: int) -> tuple[bool, int, bool]:
+        table = tables[index]
+        if table.layout.stock_only:
+            same = (
+                at
+                for at, each in enumerate(tables)
+                if each.layout.shop == table.layout.shop and not each.layout.stock_only
+            )
+            index = max([index, *same])
+        return table.choices.adds_stock, index, table.layout.stock_only
+
+    return [tables[index] for index in sorted(range(len(tables)), key=place)]
+
+
+def _read(table: Table) -> dict[str, Inputs]:
+    skus = identities(table)
+    limits.check(sum(map(bool, skus.counts())), limits.PRODUCTS, "products")
+    products: dict[str, Inputs] = {}
+    shared: dict[str, int] = {}
+    sites, seen = table.text("site"), set()
+    for index, (sku, row) in enumerate(zip(skus.tolist(), records(table, skus), strict=True)):
+        if not isinstance(sku, str):
+            if sku is None and WHOLE_ROW not in row.unreadable:
+                table.error(index, "sku", "This row has no SKU and no Name. Enter one, or delete the row.")
+        elif table.layout.shop:
+            if (sku, sites[index]) in seen and not table.layout.row_per_lot:
+                shared.setdefault(sku, index)
+            seen.add((sku, sites[index]))
+            products[sku] = added(products[sku], row) if sku in products else row
+        elif sku in products:
+            role, what = ("sku", "SKU") if "sku" in row.read else ("name", "name")
+            message = (
+                f"The {what} {quoted(sku)} is repeated: it is also in row {products[sku].origins[0].row}, "
+                "which is the one used. Give each product its own SKU, or make one row of the two."
+            )
+            error = table.error(index, role, message, sku)
+            table.warn_lines(error, error.sku)
+        else:
+            products[sku] = row
+    _warn_of_shared(table, shared)
+    return products
+
+
+def _warn_of_shared(table: Table, shared: dict[str, int]) -> None:
+    what = "are planned as one product, with the first row's name and price, and their stock added up."
+    if len(shared) > _SHARED_TOLD:
+        message = f"Rows that share a SKU {what} That concerns {listed(list(shared))}."
+        table.say(Severity.WARNING, message, table.cell(next(iter(shared.values())), "sku"))
+        return
+    for sku, index in shared.items():
+        table.say(
+            Severity.WARNING, f"Several rows share {quoted(sku)}. They {what}", table.cell(index, "sku"), sku
+        )
+
+
+def _joined(
+    earlier: dict[str, Inputs], later: dict[str, Inputs], table: Table, done: list[Table]
+) -> dict[str, Inputs]:
+    catalogue = Catalogue(earlier)
+    matches: dict[str, str] = {sku: sku for sku in later if sku in earlier}  # the earlier key → the later
+    for sku, row in later.items():
+        if sku not in earlier:
+            name = str(row.read.get("name", ""))
+            if found := catalogue.find(sku if "sku" in row.read else None, name):
+                matches.setdefault(found, sku)
+    joined = {}
+    for sku, inputs in earlier.items():
+        if sku not in matches:
+            joined[sku] = inputs
+            continue
+        row = later[matches[sku]]
+        key = sku if "sku" in inputs.read or "sku" not in row.read else matches[sku]
+        both = added(inputs, row) if table.choices.adds_stock else overlaid(inputs, row)
+        joined[key] = replace(both, read={**both.read, "sku": key}) if "sku" in both.read else both
+    matched = set(matches.values())
+    new = [sku for sku in later if sku not in matched]
+    # The parts of one export have the same columns, and are not meant to match.
+    if matches or all(each.match.headers.texts != table.match.headers.texts for each in done):
+        _report_unmatched(table, new, [sku for sku in earlier if sku not in matches], catalogue)
+    return joined | {sku: later[sku] for sku in new}
+
+
+def _report_unmatched(table: Table, new: list[str], absent: list[str], earlier: Catalogue) -> None:
+    if new:
+        message = f"No earlier file has {counted(len(new), 'product')} of this one: {listed(new)}."
+        table.say(Severity.WARNING, message + earlier.hint(new), sku=new[0] if len(new) == 1 else None)
+    if absent:
+        message = f"This file lacks {counted(len(absent), 'product')} of the earlier files: {listed(absent)}."
+        table.say(Severity.WARNING, message, sku=absent[0] if len(absent) == 1 else None)

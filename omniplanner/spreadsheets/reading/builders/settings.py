@@ -1,0 +1,106 @@
+"""The Settings and Suppliers tables."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache, partial
+from operator import ne
+
+import numpy as np
+
+from omniplanner.domain.columns import DEFAULT_COLUMNS
+from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.store import WHOLE_ROW, Inputs, Origin
+from omniplanner.spreadsheets.reading.builders.inputs import overlaid, records
+from omniplanner.spreadsheets.reading.layouts.headers import Headers
+from omniplanner.spreadsheets.reading.layouts.synonyms import headers_of
+from omniplanner.spreadsheets.reading.parsing.text import quoted
+from omniplanner.spreadsheets.reading.parsing.values import Notation
+from omniplanner.spreadsheets.reading.sources import TableKind
+from omniplanner.spreadsheets.reading.table.typed_table import Table
+from omniplanner.spreadsheets.reading.table.unread_columns import nearest
+
+_UNKNOWN_TOLD = 50
+
+
+@lru_cache(maxsize=1024)
+def column_called(name: str, kind: TableKind = TableKind.SUPPLIERS, titles_only: bool = False) -> str | None:
+    """The key of the column that has this title or synonym. A supplier's columns are also the settings."""
+    headers = Headers([name])
+    listings = headers_of(kind)
+    titled = (key for key, listing in listings.items() if headers.has(listing.partition("|")[0]))
+    usual = (key for key, listing in listings.items() if headers.has(listing.replace("|Name|Company", "")))
+    return next(titled, None) or (None if titles_only else next(usual, None))
+
+
+def no_such_setting(name: str) -> str:
+    near = nearest(name, DEFAULT_COLUMNS)
+    cure = f"Did you mean {near.title}?" if near else "Use a product column's title, such as Lead time."
+    return f"There is no setting {quoted(name)}. {cure}"
+
+
+def spread_settings(table: Table) -> None:
+    """Give each setting a column of its own, so that it is read as any other column is."""
+    names, keys = table.text("setting"), table.text("setting").map(column_called)
+    filled, known = table.filled(["value"]), keys.where(bool)
+    for index in np.flatnonzero(filled & ~known)[:_UNKNOWN_TOLD].tolist():
+        error = table.error(index, "setting", no_such_setting(names[index]))
+        if nearest(names[index], DEFAULT_COLUMNS):  # misspelt, unlike a remark such as the store's name
+            table.warn_lines(error)
+    table.keep(filled & known)
+    names = table.text("setting")
+    keys = names.map(column_called)
+    for name, key in zip(names.values, map(str, keys.values), strict=True):
+        table.settings[key] = DEFAULT_COLUMNS[key]
+        table.letters[key] = table.letters["value"]
+        table.fields[key] = table.fields["value"].put(keys.where(partial(ne, key)), "")
+        if Headers([name]).in_weeks:
+            table.notations[key] = Notation(days_per_unit=7)
+
+
+def read_settings(tables: Sequence[Table]) -> Inputs:
+    settings = Inputs()
+    for table in tables:
+        names = table.text("setting")
+        seen: dict[str, int] = {}
+        for index, row in enumerate(records(table, None)):
+            key, number = column_called(names[index]) or "", row.origins[0].row
+            fault = next(iter(row.unreadable.values()), None)
+            if seen.setdefault(key, number) != number:
+                message = f"{DEFAULT_COLUMNS[key].title} is also set in row {seen[key]}. Keep one of the two."
+                fault = table.error(index, "setting", message)
+            place = (Origin(table.file, table.sheet, number, {key: table.letters["value"]}),)
+            setting = Inputs({}, {}, {key: fault}, place) if fault else Inputs(row.read, {}, {}, place)
+            settings = overlaid(settings, setting)
+    return settings
+
+
+def read_suppliers(tables: Sequence[Table], base: Mapping[str, Inputs]) -> dict[str, Inputs]:
+    names = {supplier_key(name): name for name in base}
+    suppliers = dict(base)
+    for table in tables:
+        seen: dict[str, int] = {}
+        if "minimum_order_value" not in table.fields and table.filled(["minimum_order"]).any():
+            message = (
+                "Minimum order is read as units of each product. For an amount, call it Minimum order value."
+            )
+            table.say(Severity.WARNING, message, f"{table.letters['minimum_order']}{table.header_row}")
+        for index, row in enumerate(records(table, None)):
+            given = row.read.get("supplier")
+            if given is None:
+                message = "This row names no supplier. Enter one, or delete the row."
+                fault = row.unreadable.get("supplier") or row.unreadable.get(WHOLE_ROW)
+                table.warn_lines(fault or table.error(index, "supplier", message))
+                continue
+            name = names.setdefault(supplier_key(str(given)), str(given))
+            if name in seen:
+                message = (
+                    f"The supplier {quoted(name)} is also in row {seen[name]}, which is used. Keep one row."
+                )
+                table.warn_lines(table.error(index, "supplier", message))
+                continue
+            seen[name] = row.origins[0].row
+            read = {key: value for key, value in row.read.items() if key != "supplier"}
+            faults: dict[str, Problem] = dict(row.unreadable)
+            inputs = Inputs({} if WHOLE_ROW in faults else read, {}, faults, row.origins)
+            suppliers[name] = overlaid(suppliers[name], inputs) if name in suppliers else inputs
+    return suppliers

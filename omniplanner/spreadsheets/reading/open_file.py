@@ -1,0 +1,154 @@
+"""From one file to its tables, tidied and shaped."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+
+from omniplanner.domain.problems import Problem, Severity, UserError
+from omniplanner.domain.progress import Progress
+from omniplanner.spreadsheets.reading.builders.settings import spread_settings
+from omniplanner.spreadsheets.reading.formats.files import explained, open_file
+from omniplanner.spreadsheets.reading.formats.grid import Grid
+from omniplanner.spreadsheets.reading.guesses import Doubt, Topic
+from omniplanner.spreadsheets.reading.layouts.recognise import Recognised
+from omniplanner.spreadsheets.reading.layouts.sheets import select, with_sheet
+from omniplanner.spreadsheets.reading.layouts.synonyms import QUANTITY, SOLD
+from omniplanner.spreadsheets.reading.parsing.text import fold, quoted
+from omniplanner.spreadsheets.reading.parsing.values import Notation
+from omniplanner.spreadsheets.reading.remarks import listed
+from omniplanner.spreadsheets.reading.sources import Choices, TableKind
+from omniplanner.spreadsheets.reading.table.apply_layout import shape
+from omniplanner.spreadsheets.reading.table.drop_rows import tidy
+from omniplanner.spreadsheets.reading.table.load_columns import load
+from omniplanner.spreadsheets.reading.table.typed_table import Table
+from omniplanner.spreadsheets.reading.table.unread_columns import report_headers
+
+_PURCHASE = "PO|PO no|PO number|Purchase order|Purchase order number"
+_FLOWS = {
+    "order",
+    "orders",
+    "po",
+    "purchase",
+    "purchases",
+    "incoming",
+    "delivery",
+    "deliveries",
+    "sales",
+    "sold",
+}
+_COUNTS = {"stock", "inventory", "count", "products"}
+
+
+@dataclass
+class Opened:
+    path: Path
+    given_as: TableKind | None
+    grids: list[Grid]
+    selected: list[tuple[Grid, Recognised]] = field(default_factory=list)  # the main one first
+    tables: list[Table] = field(default_factory=list)  # those of `selected` that have the columns they need
+    doubts: list[Doubt] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+    def name_of(self, grid: Grid) -> str | None:
+        """Its sheet or, in a zip, its file."""
+        return grid.sheet or grid.file.removeprefix(self.path.name).removeprefix("/") or None
+
+    @property
+    def all_doubts(self) -> list[Doubt]:
+        return self.doubts + [doubt for table in self.tables for doubt in table.doubts]
+
+
+def open_tables(path: Path, given_as: TableKind | None, choices: Choices, progress: Progress) -> Opened:
+    books = open_file(path, choices.encoding, progress)
+    opened = Opened(path, given_as, [grid for book in books for grid in book])
+    books = with_sheet(books, choices.sheet, strict=given_as is None)
+    for book in books:
+        # A zip that was given as the sales may hold other exports too.
+        selection = select(book, choices, given_as if len(books) == 1 else None)
+        opened.selected += selection.tables
+        opened.doubts += selection.doubts
+        opened.problems += selection.problems
+    if not opened.selected:
+        raise UserError(f"{_why_nothing(opened, choices)} Check that it is the right file.", path.name)
+    readable = any(not found.lacking for _, found in opened.selected)
+    for grid, found in opened.selected:
+        opened.doubts += grid.doubts
+        if found.lacking:
+            # Not every file in a zip is meant for us.
+            spare = readable and len(books) > 1
+            opened.doubts.append(_lacking(grid, found, Severity.WARNING if spare else Severity.ERROR))
+            continue
+        with explained(grid.file, grid.sheet):
+            opened.tables.append(_table(grid, found, choices, progress))
+        if not given_as and not choices.kind:
+            _doubt_kind(opened.tables[-1])
+    return opened
+
+
+def _why_nothing(opened: Opened, choices: Choices) -> str:
+    if choices.header_row:
+        return f"There is no row {choices.header_row}."
+    if opened.given_as and len(opened.grids) > 1:
+        return f"This workbook has no {opened.given_as.sheet} sheet."
+    return "This file is empty: it holds no table."
+
+
+def _table(grid: Grid, found: Recognised, choices: Choices, progress: Progress) -> Table:
+    table = load(grid, found, choices, progress)
+    for role, index in found.match.columns.items():
+        if index in found.match.headers.in_weeks:
+            table.notations[role] = Notation(days_per_unit=7)
+    report_headers(table)
+    tidy(table)
+    progress.check()
+    shape(table)
+    if table.kind is TableKind.SETTINGS:
+        spread_settings(table)
+    return table
+
+
+def _lacking(grid: Grid, found: Recognised, severity: Severity) -> Doubt:
+    needed = " or for ".join("SKU or Name" if title == "SKU" else title for title in found.lacking)
+    headers = [text for text in found.match.headers.texts if text]
+    message = (
+        f"This table cannot be read as {found.kind.sheet}, because it has no column for {needed}. "
+        f"Its headers, in row {found.row + 1}, are {listed(headers, 12)}."
+    )
+    option = f'--column "{found.lacking[0]}=HEADER" or --header-row N'
+    return Doubt(Topic.COLUMNS, severity, message, option, grid.file, grid.sheet)
+
+
+def _doubt_kind(table: Table) -> None:
+    name = table.sheet or PurePosixPath(table.file).name
+    if table.kind is TableKind.SALES and not table.layout.marks:
+        _doubt_sales(table, fold(name))
+    elif table.kind is TableKind.PRODUCTS and not table.layout.shop:
+        _doubt_stock(table, name)
+
+
+def _doubt_sales(table: Table, name: str) -> None:
+    """SKU, Quantity and Date under the name `orders` could be the customers' orders or the store's own."""
+    made = table.match
+    if made.headers.has(SOLD) or made.has("channel") or "sale" in name:
+        return
+    if made.headers.has(_PURCHASE) or any(
+        word in name for word in ("order", "deliver", "incoming", "purchase")
+    ):
+        message = "This table could be sales or open orders."
+        if table.sheet:
+            message += " Call its sheet Sales or Open orders."
+        table.doubt(Topic.KIND, Severity.ERROR, message, "--sales FILE or --orders FILE")
+
+
+def _doubt_stock(table: Table, name: str) -> None:
+    """SKU and Quantity under the name `orders` or `sales` would take the place of the real stock."""
+    made = table.match
+    if "on_hand" not in made.columns or "on_hand" in made.chosen or made.has("price"):
+        return
+    header, said = made.headers.texts[made.columns["on_hand"]], set(re.findall("[a-z]+", name.casefold()))
+    if made.columns["on_hand"] in made.headers.find(QUANTITY) and said & _FLOWS and not said & _COUNTS:
+        message = (
+            f"{quoted(header)} would be read as the stock, but the table's name suggests orders or sales. "
+            "If it is the stock, call the column On hand. Open orders need a column Arrives, and sales a Date."
+        )
+        table.doubt(Topic.KIND, Severity.ERROR, message, f'--column "On hand={header}"')

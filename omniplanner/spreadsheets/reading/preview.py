@@ -1,0 +1,168 @@
+"""What is guessed about one file, for a dialog in which the manager can correct it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from omniplanner.domain.columns import Column, Kind
+from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import WHOLE_ROW
+from omniplanner.spreadsheets.reading.builders.channels import online_rows
+from omniplanner.spreadsheets.reading.guesses import Doubt
+from omniplanner.spreadsheets.reading.layouts.recognise import recognise
+from omniplanner.spreadsheets.reading.layouts.synonyms import COLUMNS
+from omniplanner.spreadsheets.reading.open_file import Opened, open_tables
+from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, fold
+from omniplanner.spreadsheets.reading.parsing.values import NUMERIC
+from omniplanner.spreadsheets.reading.reader import prepare
+from omniplanner.spreadsheets.reading.sources import Choices, TableKind
+from omniplanner.spreadsheets.reading.table.cells import column_of, letter
+from omniplanner.spreadsheets.reading.table.locations import locations_of
+from omniplanner.spreadsheets.reading.table.typed_table import Table
+
+PREVIEW_ROWS = 50
+
+
+@dataclass(frozen=True)
+class PreviewRow:
+    number: int  # as a spreadsheet counts
+    values: Mapping[str, str]  # by column key: as it is read, or as it stands if it cannot be
+    faults: Mapping[str, str]  # by column key, or under "" for the whole row: why it cannot be read
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """A file's main table. Fields with the name of a field of `Choices` hold the value that is in use."""
+
+    path: Path
+    signature: str  # the same for tomorrow's export, whatever was chosen: the key to remember choices by
+    kind: TableKind
+    layout: str  # such as "Shopify products"
+    shop: str  # such as "Shopify"; empty for the manager's own sheet
+    sheets: tuple[str, ...]  # or, for a zip, the files in it
+    sheet: str | None
+    top: tuple[tuple[str, ...], ...]  # the first rows as they stand, from row 1, to pick the header from
+    header_row: int
+    headers: Mapping[str, str]  # column letter → header
+    columns: Mapping[str, str]  # column key → what `Choices.columns` takes for it: its header, or its letter
+    wanted: Mapping[str, Column]  # by key: the columns that this kind of table can have
+    encoding: str | None  # None for a workbook
+    doubts: tuple[Doubt, ...]  # of all the file's tables; with none, there is nothing to ask
+    others: Mapping[str, TableKind]  # the other sheets or files in it that are read
+    rows: int = 0
+    decimal: str | None = None  # None if it has no numbers
+    date_order: str | None = None  # None if it has no dates
+    locations: tuple[str, ...] = ()
+    location: str | None = None
+    channels: Mapping[str, bool] = field(default_factory=dict)  # name → whether it is online
+    preview: tuple[PreviewRow, ...] = ()
+    problems: tuple[Problem, ...] = ()  # notes on what is left out
+
+    @property
+    def readable(self) -> bool:
+        """Whether `read_store` would take the file without a question."""
+        return not any(doubt.severity is Severity.ERROR for doubt in self.doubts)
+
+
+def inspect_file(
+    path: Path,
+    choices: Choices | None = None,
+    location: str | None = None,
+    added_location: str | None = None,
+    progress: Progress | None = None,
+) -> Inspection:
+    """Goes through the whole file, as the guesses do. Raises `UserError` only if it cannot be opened."""
+    choices, progress = choices or Choices(), progress or Progress()
+    opened = open_tables(path, None, choices, progress)
+    # The locations are chosen for all files together, and may be another file's.
+    here = {fold(name) for table in opened.tables for name in locations_of(table)}
+    prepare(opened.tables, *(name if fold(name or "") in here else None for name in (location, added_location)))
+    for table in opened.tables:
+        if table.kind is TableKind.SALES and "units" in table.fields:
+            online_rows(table)
+    grid, found = opened.selected[0]
+    headers = found.match.headers
+    inspection = Inspection(
+        path=path,
+        signature=_signature(opened),
+        kind=found.kind,
+        layout=found.match.layout.name,
+        shop=found.match.layout.shop,
+        sheets=tuple(filter(None, map(opened.name_of, opened.grids))),
+        sheet=opened.name_of(grid),
+        top=tuple(tuple(map(clean, row)) for row in grid.head[: found.row + PREVIEW_ROWS]),
+        header_row=found.row + 1,
+        headers={letter(index): text for index, text in enumerate(headers.texts)},
+        columns={
+            key: headers.name_of(at) for key, at in found.match.columns.items() if key in COLUMNS[found.kind]
+        },
+        wanted=COLUMNS[found.kind],
+        encoding=grid.encoding,
+        doubts=tuple(opened.all_doubts),
+        others={opened.name_of(other) or "": each.kind for other, each in opened.selected[1:]},
+    )
+    return inspection if found.lacking else _with_rows(inspection, opened, opened.tables[0])
+
+
+def _signature(opened: Opened) -> str:
+    """From the headers of the first sheet that holds anything, as they are guessed when nothing is chosen."""
+    from hashlib import sha256
+
+    guesses = (recognise(grid.head, Choices(), None) for grid in opened.grids)
+    first = next(filter(None, guesses), None)
+    # Only its ASCII letters, which are the same in whichever encoding the file is read.
+    headers = (
+        [re.sub("[^a-z0-9]", "", text.lower()) or str(len(text) > 0) for text in first.match.headers.texts]
+        if first
+        else []
+    )
+    return sha256("|".join(headers).encode()).hexdigest()[:16]
+
+
+def _with_rows(inspection: Inspection, opened: Opened, table: Table) -> Inspection:
+    columns = table.columns
+    numbers = [table.notations[role].decimal for role, column in columns.items() if column.kind in NUMERIC]
+    dates = [table.notations[role].date_order for role, column in columns.items() if column.kind is Kind.DATE]
+    texts = table.match.headers
+    located = {
+        column.key: texts.name_of(column_of(table.letters[role]))
+        for role, column in columns.items()
+        if role in ("on_hand", "local_price")
+    }
+    return replace(
+        inspection,
+        columns=located | dict(inspection.columns),
+        rows=len(table),
+        decimal=max(numbers, key=numbers.count, default=None),
+        date_order=next(iter(dates), None),
+        locations=tuple(table.locations),
+        location=table.location,
+        channels=dict(table.channels),
+        problems=(*opened.problems, *table.problems),
+        preview=_preview(table),
+    )
+
+
+def _preview(table: Table) -> tuple[PreviewRow, ...]:
+    """Cuts the table down to its first rows."""
+    table.keep(np.arange(len(table)) < PREVIEW_ROWS)
+    parsed = {
+        role: table.parsed(role) for role in sorted(table.columns, key=lambda role: role == "local_price")
+    }
+    rows = []
+    for index, number in enumerate(table.rows.tolist()):
+        values: dict[str, str] = {}
+        faults = {WHOLE_ROW: table.broken[number][1]} if number in table.broken else {}
+        for role, cells in parsed.items():
+            column, value = table.columns[role], cells[index]
+            key = "price" if role == "local_price" else role
+            if isinstance(value, Unreadable):
+                values[key], faults[key] = clean(table.fields[role][index]), str(value)
+            elif value is not None:
+                values[key] = column.show(value)
+        rows.append(PreviewRow(number, values, faults))
+    return tuple(rows)

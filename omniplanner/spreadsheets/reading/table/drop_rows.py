@@ -1,0 +1,158 @@
+"""Leaves out the rows that people put in and around a table: empty ones, units, totals, repeated headers."""
+
+import re
+from dataclasses import replace
+from functools import partial
+from operator import eq
+
+import numpy as np
+from numpy.typing import NDArray
+
+from omniplanner.domain.problems import Severity
+from omniplanner.spreadsheets.reading.parsing.numbers import is_currency, take_apart
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold, words
+from omniplanner.spreadsheets.reading.parsing.values import DAILY, DAYS, NUMERIC, UNITS, WEEKS, Notation
+from omniplanner.spreadsheets.reading.remarks import listed
+from omniplanner.spreadsheets.reading.sources import TableKind
+from omniplanner.spreadsheets.reading.table.cells import Cell, Mask
+from omniplanner.spreadsheets.reading.table.load_columns import FIRST
+from omniplanner.spreadsheets.reading.table.typed_table import Table
+
+_TOTALS = frozenset(
+    words(
+        "Total|Totals|Grand total|Subtotal|Sum|Summe|Gesamt|Gesamtsumme|Zwischensumme|Totaal|Totale|Totales|"
+        "Totaux|Total général|Suma|Summa|Totalt|Toplam|Razem|Итого|合計|合计|总计"
+    )
+)
+_DIGIT = re.compile("[0-9]")
+_WORD = re.compile(r"[^\W\d_]+")
+_MOST_TOTALS = 2000  # each is checked against all rows above it
+_LABELS = ("sku", "name", "date", "start", "supplier", "setting", FIRST)
+_UNIT_WORDS = f"{UNITS}|{DAYS}|{DAILY}|{WEEKS}|per unit"
+
+
+def tidy(table: Table) -> None:
+    roles = [role for role in table.fields if role != FIRST]
+    used = table.filled(roles) | table.is_broken()
+    for located in table.located.values():
+        for cells in located.values():
+            used |= cells.where(clean)
+    table.keep(used & ~_repeated_headers(table) & ~_fences(table))
+    if len(table) and _is_units_row(table):
+        table.keep(np.arange(len(table)) > 0)
+    totals = _totals(table)
+    if totals.any():
+        rows = (
+            listed([str(row) for row in table.rows[totals][:1000].tolist()]).replace("“", "").replace("”", "")
+        )
+        table.say(Severity.NOTE, f"Left out as a row of totals: row {rows}.")
+        table.keep(~totals)
+    table.fields.pop(FIRST, None)
+
+
+def _repeated_headers(table: Table) -> Mask:
+    """As where two exports were pasted together, or a report repeats them on each page."""
+    columns = {role: index for role, index in table.match.columns.items() if role in table.fields}
+    repeated = np.full(len(table), len(columns) > 1)
+    for role, index in columns.items():
+        if repeated.any():
+            header = table.match.headers.texts[index]
+            repeated &= table.fields[role].where(partial(eq, header))
+    return repeated
+
+
+def _fences(table: Table) -> Mask:
+    """The last line of a table that was copied from a chat."""
+    fence = np.zeros(len(table), np.bool_)
+    if len(table) and "".join(clean(cells[-1]) for cells in table.fields.values()) == "```":
+        fence[-1] = True
+        table.broken.pop(int(table.rows[-1]), None)
+    return fence
+
+
+def _is_units_row(table: Table) -> bool:
+    first = {role: clean(cells[0]).strip("()[]") for role, cells in table.fields.items()}
+    units = {
+        role: first[role] for role, column in table.columns.items() if column.kind in NUMERIC and first[role]
+    }
+    if not units or any(fold(first.get(role, "")) not in ("", "text") for role in ("sku", "name", "supplier")):
+        return False
+    if not all(
+        unit in "-–%#" or is_currency(unit) or fold(unit) in words(_UNIT_WORDS) for unit in units.values()
+    ):
+        return False
+    for role, unit in units.items():
+        if fold(unit) in words(WEEKS):
+            if role not in ("lead_time", "order_every", "maximum_cover"):
+                return False
+            table.notations[role] = replace(table.notations.get(role, Notation()), days_per_unit=7)
+    return True
+
+
+def _is_total(cell: Cell) -> bool:
+    return isinstance(cell, str) and len(cell) < 20 and not _DIGIT.search(cell) and fold(cell) in _TOTALS
+
+
+def _may_be_total(cell: Cell) -> bool:
+    return isinstance(cell, str) and not _DIGIT.search(cell) and (_is_total(cell) or not clean(cell))
+
+
+def _totals(table: Table) -> Mask:
+    """A product may be called Total, but then it has a SKU of its own."""
+    labels = [role for role in _LABELS if role in table.fields]
+    rows = np.arange(len(table), dtype=np.int32)
+    for role in ("sku", "name"):
+        if role in labels:
+            rows = rows[table.fields[role].take(rows).where(_may_be_total)]
+    totals = np.zeros(len(table), np.bool_)
+    for role in labels:
+        totals[rows] |= table.fields[role].take(rows).where(_is_total)
+    if "group" in table.fields:  # an export's handles are in lower case
+        capital = table.fields["group"].where(lambda cell: _is_total(cell) and not str(cell).islower())
+        totals |= capital & ~table.filled(["name"])
+    if len(table) > 2 and labels and not any(clean(table.fields[role][-1]) for role in labels):
+        totals[-1] |= _last_row_adds_up(table)
+    _mark_worded_totals(table, totals)
+    return totals
+
+
+def _numbers(table: Table, role: str, decimal: str) -> NDArray[np.float64]:
+    def number(cell: Cell) -> float:
+        written = take_apart(clean(cell))
+        return (written and written.value(decimal)) or 0.0
+
+    return table.fields[role].array(number, np.float64)
+
+
+def _last_row_adds_up(table: Table) -> bool:
+    roles = [role for role, column in table.columns.items() if column.kind in NUMERIC]
+    columns = (_numbers(table, role, decimal) for role in roles for decimal in ".,")
+    return any(numbers[-1] and np.isclose(numbers[:-1].sum(), numbers[-1]) for numbers in columns)
+
+
+def _mentions_total(cell: Cell) -> bool:
+    parts = _WORD.findall(cell) if isinstance(cell, str) and len(cell) < 80 else None
+    return bool(parts and {fold(parts[0]), fold(parts[-1])} & _TOTALS)
+
+
+def _may_hold_total(cells: list[Cell]) -> bool:
+    """One search through a whole column, since most have no such word."""
+    text = fold("".join([cell for cell in cells if isinstance(cell, str)]))
+    return any(word in text for word in _TOTALS)
+
+
+def _mark_worded_totals(table: Table, totals: Mask) -> None:
+    """Such as `Total Toys`. That could be a product too, so its stock must be the sum of the rows above."""
+    if table.kind is not TableKind.PRODUCTS or table.layout.shop or "on_hand" not in table.fields:
+        return
+    if not any(_may_hold_total(table.fields[role].values) for role in ("sku", "name") if role in table.fields):
+        return
+    labels = table.text("sku").combine(table.text("name"), lambda sku, name: sku or name)
+    rows = np.flatnonzero(labels.where(_mentions_total))
+    stocks = [_numbers(table, "on_hand", decimal) for decimal in ".,"] if len(rows) else []
+    for row in rows[:_MOST_TOTALS].tolist():
+        group = max(np.flatnonzero(totals[:row]).tolist(), default=-1) + 1
+        for stock in stocks:
+            sums = stock[group:row].sum(), stock[:row][~totals[:row]].sum()
+            totals[row] |= row > 1 and stock[row] > 0 and np.isclose(sums, stock[row]).any()
+        totals[row] |= _is_total(labels[row])

@@ -1,0 +1,92 @@
+"""Picks one location, or two, out of exports that cover several."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from omniplanner.domain.problems import Severity, UserError
+from omniplanner.spreadsheets.reading.guesses import Topic
+from omniplanner.spreadsheets.reading.parsing.text import fold
+from omniplanner.spreadsheets.reading.remarks import listed
+from omniplanner.spreadsheets.reading.sources import TableKind
+from omniplanner.spreadsheets.reading.table.cells import Cells, letter
+from omniplanner.spreadsheets.reading.table.typed_table import Table
+
+_OPTION = "--location NAME"
+_STOCK = ("on_hand", "on_order", "location")
+
+
+def pick_locations(tables: Sequence[Table], wanted: str | None, added: str | None) -> None:
+    """By default the first location of the first products file, for every file that has it."""
+    for table in tables:
+        table.locations = locations_of(table)
+    located = sorted((each for each in tables if each.locations), key=lambda each: each.kind is TableKind.SALES)
+    for name in filter(None, (wanted, added)):
+        if located and not any(_find(table, name) for table in located):
+            names = list(dict.fromkeys(name for table in located for name in table.locations))
+            raise UserError(f"There is no location “{name}”. Choose from {listed(names, 20)}.", located[0].file)
+        if tables and not located:
+            tables[0].say(Severity.WARNING, f"No file has locations, so the location “{name}” changes nothing.")
+    main = wanted
+    for table in located:
+        second = _find(table, added)
+        table.location = _find(table, main)
+        if table.kind is TableKind.SALES:
+            _pick_sales(table, second, asked=bool(wanted))
+            continue
+        table.location = table.location or next((each for each in table.locations if each != second), second)
+        if len(table.locations) > 1 and (not wanted or not _find(table, wanted)):
+            message = f"Stock is read for “{table.location}”. The locations are {listed(table.locations)}."
+            table.doubt(Topic.LOCATION, Severity.ERROR if wanted else Severity.NOTE, message, _OPTION)
+        main = main or table.location
+        _pick_stock(table, table.location or "", None if second == table.location else second)
+
+
+def locations_of(table: Table) -> list[str]:
+    if table.located:
+        return list(table.located.get("on_hand") or next(iter(table.located.values())))
+    if "site" not in table.fields:
+        return []
+    sites = table.text("site")
+    if table.layout.row_per_lot:  # WH/Stock/Shelf 1 is a part of WH/Stock
+        sites = sites.map(lambda name: "/".join(name.split("/")[:2]))
+        table.fields["site"] = Cells(list(sites.values), sites.codes)
+    return list({fold(name): name for name in reversed(sites.values) if name}.values())[::-1]
+
+
+def _find(table: Table, name: str | None) -> str | None:
+    return next((each for each in table.locations if name and fold(each) == fold(name)), None)
+
+
+def _pick_stock(table: Table, main: str, second: str | None) -> None:
+    for role, name, target in (
+        ("on_hand", main, "on_hand"),
+        ("local_price", main, "local_price"),
+        ("on_hand", second, "added_on_hand"),
+    ):
+        if name in table.located.get(role, ()):
+            table.fields[target] = table.located[role][name or ""]
+            table.letters[target] = letter(table.match.located[role][name or ""])
+    table.located = {}
+    if "site" in table.fields:
+        wanted = {"", fold(main), fold(second or "")}
+        elsewhere = table.fields["site"].where(lambda name: fold(name) not in wanted)
+        for role in _STOCK:
+            if role in table.fields:
+                table.fields[role] = table.fields[role].put(elsewhere, "")
+
+
+def _pick_sales(table: Table, second: str | None, asked: bool) -> None:
+    """Sales without a location, such as a web shop's, always count."""
+    if table.location:
+        wanted = {"", fold(table.location), fold(second or "")}
+        here = table.fields["site"].where(lambda name: fold(name) in wanted)
+        if not np.all(here):
+            message = f"Sales are read for “{table.location}”. The locations are {listed(table.locations)}."
+            if not asked:
+                table.doubt(Topic.LOCATION, Severity.NOTE, message, _OPTION)
+            table.keep(here)
+    elif len(table.locations) > 1 or asked:
+        why = "The chosen location is not in this file, so the" if asked else "The"
+        message = f"{why} sales of all its locations are counted: {listed(table.locations)}."
+        table.doubt(Topic.LOCATION, Severity.WARNING, message, _OPTION)

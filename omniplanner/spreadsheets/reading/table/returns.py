@@ -1,0 +1,78 @@
+"""Keeps a sale from counting when it was cancelled, and from counting twice when two exports overlap."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from omniplanner.domain.problems import Severity
+from omniplanner.domain.sales import Sales
+from omniplanner.spreadsheets.reading.table.cells import Mask
+from omniplanner.spreadsheets.reading.table.typed_table import Table
+
+_CANCELLED_WITHIN = 3  # days, so that Friday's order can be cancelled on Monday
+_ALIKE = 0.8  # the share of equal daily totals at which two tables are taken to hold the same sales
+
+
+def net_cancellations(product: NDArray[Any], day: NDArray[Any], units: NDArray[Any], online: Mask) -> None:
+    """Move each negative order line to the day of the latest line, shortly before, that it undoes exactly."""
+    negative = units < 0
+    if not negative.any():
+        return
+    amounts = np.unique(-units[negative])
+    amount = np.minimum(np.searchsorted(amounts, np.abs(units)), len(amounts) - 1)
+    kind = (product.astype(np.int64) * len(amounts) + amount) * 2 + online
+    waiting = np.flatnonzero(negative)
+    sold = np.flatnonzero((amounts[amount] == units) & np.isin(kind, kind[waiting]))
+    keys = kind << 20 | day
+    sale_keys, left = np.unique(keys[sold], return_counts=True)
+    waiting = waiting[np.argsort(keys[waiting], kind="stable")]
+    for back in range(_CANCELLED_WITHIN + 1 if len(sold) else 0):
+        wanted = keys[waiting] - back
+        sale = np.minimum(np.searchsorted(sale_keys, wanted), len(sale_keys) - 1)
+        place_in_queue = np.arange(len(wanted)) - np.searchsorted(wanted, wanted)
+        undone = (sale_keys[sale] == wanted) & (place_in_queue < left[sale])
+        np.subtract.at(left, sale[undone], 1)
+        day[waiting[undone]] -= back
+        waiting = waiting[~undone]
+
+
+def merged(parts: Sequence[tuple[Table, Sales]], skus: tuple[str, ...]) -> Sales:
+    """All tables' sales added up, but those that two tables both hold only once."""
+    kept: list[tuple[Table, Sales]] = []
+    for table, sales in parts:
+        for other, earlier in kept:
+            sales = _without_repeats(table, sales, other, earlier)
+        kept.append((table, sales))
+    if len(kept) == 1:
+        return replace(kept[0][1], skus=skus)
+    names = ("product", "day", "store", "online", "in_stock")
+    return Sales.from_rows(skus, *(np.concatenate([getattr(each, name) for _, each in kept]) for name in names))
+
+
+def _without_repeats(table: Table, later: Sales, other: Table, earlier: Sales) -> Sales:
+    first, last = max(later.day.min(), earlier.day.min()), min(later.day.max(), earlier.day.max())
+    if first > last:
+        return later
+    keys = [each.product.astype(np.int64) << 32 | each.day for each in (later, earlier)]
+    _, here, there = np.intersect1d(keys[0], keys[1], assume_unique=True, return_indices=True)
+    pairs = [(later.store[here], earlier.store[there]), (later.online[here], earlier.online[there])]
+    both = np.any([(new != 0) & (old != 0) for new, old in pairs], axis=0)
+    if not both.any():
+        return later
+    equal = both & np.all([new == old for new, old in pairs], axis=0)
+    overlapping = (later.day >= first) & (later.day <= last) & ((later.store != 0) | (later.online != 0))
+    one_shop = table.layout.shop and table.layout is other.layout and table.locations[:1] == other.locations[:1]
+    span = f"from {date.fromordinal(first)} to {date.fromordinal(last)}"
+    if not one_shop and equal.sum() < _ALIKE * overlapping.sum():
+        table.say(Severity.WARNING, f"{other.file} also has sales {span}. They differ, so both are counted.")
+        return later
+    table.say(Severity.NOTE, f"{other.file} has the same sales {span}. They are counted once.")
+    store, online = later.store.copy(), later.online.copy()
+    # An export made at noon has only part of that day, so the larger total is the whole one.
+    for units, (new, old) in zip((store, online), pairs, strict=True):
+        units[here] = np.where(np.abs(new) > np.abs(old), new - old, 0)
+    return replace(later, store=store, online=online)

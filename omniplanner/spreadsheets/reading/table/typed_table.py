@@ -1,0 +1,161 @@
+"""A recognised table on its way from cells to values."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
+
+import numpy as np
+
+from omniplanner.domain.columns import Column, Value
+from omniplanner.domain.problems import Problem, Severity, as_omission
+from omniplanner.domain.progress import Progress
+from omniplanner.spreadsheets.reading.guesses import Doubt, Topic
+from omniplanner.spreadsheets.reading.layouts.headers import Match
+from omniplanner.spreadsheets.reading.layouts.layout import Layout
+from omniplanner.spreadsheets.reading.layouts.synonyms import COLUMNS
+from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean
+from omniplanner.spreadsheets.reading.parsing.values import Notation, parser
+from omniplanner.spreadsheets.reading.sources import Choices, TableKind
+from omniplanner.spreadsheets.reading.table.cells import Cell, Cells, Indices, Mask
+
+Parsed: TypeAlias = Value | Unreadable | None
+# Roles that are read as another column is.
+_ALIASES = {
+    "local_price": "price",
+    "added_on_hand": "on_hand",
+    "store_units": "units",
+    "online_units": "units",
+}
+_PARSED_AT_ONCE = 20_000
+_TOLD = 100  # errors in one column, after which one message stands for the rest
+
+
+@dataclass(eq=False)
+class Table:
+    file: str
+    sheet: str | None
+    separator: str | None
+    match: Match
+    choices: Choices
+    header_row: int  # as a spreadsheet counts
+    rows: Indices  # each row's number, as a spreadsheet counts
+    progress: Progress
+    fields: dict[str, Cells[Cell]] = field(default_factory=dict)  # by role
+    letters: dict[str, str] = field(default_factory=dict)  # by role
+    located: dict[str, dict[str, Cells[Cell]]] = field(default_factory=dict)  # role → location → cells
+    broken: dict[int, tuple[str, str]] = field(default_factory=dict)  # row number → a letter, and the fault
+    other_texts: list[str] = field(default_factory=list)  # some of the cells that are not read
+    notations: dict[str, Notation] = field(default_factory=dict)  # by role
+    settings: dict[str, Column] = field(default_factory=dict)  # the columns that a Settings table names
+    left_out: set[str] = field(default_factory=set)  # the SKUs or names of rows that are no products
+    locations: list[str] = field(default_factory=list)
+    location: str | None = None
+    channels: dict[str, bool] = field(default_factory=dict)  # name → whether it is online
+    problems: list[Problem] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+    _parsed: dict[str, tuple[Cells[Cell], Cells[Parsed]]] = field(default_factory=dict)
+    _errors: Counter[str] = field(default_factory=Counter)
+    _summaries: dict[str, Problem] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def layout(self) -> Layout:
+        return self.match.layout
+
+    @property
+    def kind(self) -> TableKind:
+        return self.layout.kind
+
+    @property
+    def columns(self) -> dict[str, Column]:
+        """The roles that hold values, and the column that each is read as."""
+        known = self.settings if self.kind is TableKind.SETTINGS else COLUMNS[self.kind]
+        return {role: known[key] for role in self.fields if (key := _ALIASES.get(role, role)) in known}
+
+    def keep(self, rows: Mask | Indices) -> None:
+        if rows.dtype == np.bool_ and rows.all():
+            return
+        self.rows = self.rows[rows]
+        for each in (self.fields, *self.located.values()):
+            each.update({name: cells.take(rows) for name, cells in each.items()})
+
+    def text(self, role: str) -> Cells[str]:
+        return self.fields[role].map(clean) if role in self.fields else Cells.same("", len(self))
+
+    def filled(self, roles: Iterable[str]) -> Mask:
+        """The rows that have something in any of these roles."""
+        mask = np.zeros(len(self), np.bool_)
+        columns = [self.fields[role] for role in roles if role in self.fields]
+        for cells in sorted(columns, key=lambda cells: len(cells.values)):
+            if not mask.all():
+                mask |= cells.where(clean)
+        return mask
+
+    def is_broken(self) -> Mask:
+        return np.isin(self.rows, list(self.broken)) if self.broken else np.zeros(len(self), np.bool_)
+
+    def parsed(self, role: str) -> Cells[Parsed]:
+        if role not in self.fields:
+            return Cells.same(None, len(self))
+        cells = self.fields[role]
+        if self._parsed.get(role, (None,))[0] is not cells:
+            notation = replace(self.notations.get(role, Notation()), guarded=self.separator is not None)
+            parse = parser(self.columns[role], notation)
+            values: list[Parsed] = []
+            for start in range(0, len(cells.values), _PARSED_AT_ONCE):
+                self.progress.check()
+                for cell in cells.values[start : start + _PARSED_AT_ONCE]:
+                    try:
+                        values.append(parse(cell))
+                    except Unreadable as fault:
+                        values.append(Unreadable(*fault.args))  # without the traceback, which is large
+            self._parsed[role] = cells, Cells(values, cells.codes)
+        return self._parsed[role][1]
+
+    def cell(self, index: int, role: str) -> str:
+        row = int(self.rows[index])
+        if role not in self.letters and row in self.broken:
+            return f"{self.broken[row][0]}{row}"
+        return f"{self.letters.get(role) or next(iter(self.letters.values()), 'A')}{row}"
+
+    def error(self, index: int, role: str, message: str, sku: str | None = None) -> Problem:
+        """Report that a row is not used."""
+        self._errors[role] += 1
+        if self._errors[role] <= _TOLD:
+            self.say(Severity.ERROR, message, self.cell(index, role), sku)
+            return self.problems[-1]
+        if role not in self._summaries:
+            message += " Further rows with a fault in this column are not used either, and are not listed."
+            self.say(Severity.ERROR, message, self.cell(index, role))
+            self._summaries[role] = self.problems[-1]
+        return self._summaries[role]
+
+    def errors(self, rows: Mask, role: str, faults: Cells[Parsed], skus: Cells[Parsed]) -> None:
+        """The same for any number of rows, at a fixed cost. Their products are planned without them."""
+        for index in np.flatnonzero(rows)[: _TOLD + 1].tolist():
+            sku = skus[index]
+            error = self.error(index, role, str(faults[index]), sku if isinstance(sku, str) else None)
+            if isinstance(sku, str):
+                self.warn_lines(error, error.sku)
+
+    def warn_lines(self, error: Problem, sku: str | None = None) -> None:
+        """Show an error that holds no product back on the line of `sku`, or else on every line."""
+        if error in self.problems:  # not if it stands for many rows, and is marked already
+            self.problems[self.problems.index(error)] = as_omission(error, sku)
+
+    def say(self, severity: Severity, message: str, cell: str | None = None, sku: str | None = None) -> None:
+        self.problems.append(Problem(severity, message, self.file, self.sheet, cell, sku))
+
+    def doubt(
+        self, topic: Topic, severity: Severity, message: str, option: str, cell: str | None = None
+    ) -> None:
+        self.doubts.append(Doubt(topic, severity, message, option, self.file, self.sheet, cell))
+
+
+def faulty(cells: Cells[Parsed]) -> Mask:
+    if Unreadable not in set(map(type, cells.values)):
+        return np.zeros(len(cells.codes), np.bool_)
+    return cells.where(lambda value: isinstance(value, Unreadable))

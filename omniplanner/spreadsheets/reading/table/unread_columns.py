@@ -1,0 +1,92 @@
+"""Tells what was made of a table's headers, so that no column is ignored or mistaken in silence."""
+
+from collections.abc import Mapping
+
+from omniplanner.domain.columns import DEFAULT_COLUMNS, Column
+from omniplanner.domain.problems import Severity
+from omniplanner.spreadsheets.reading.guesses import Topic
+from omniplanner.spreadsheets.reading.layouts.synonyms import COLUMNS, SYNONYMS, headers_of
+from omniplanner.spreadsheets.reading.parsing.text import fold, quoted, words
+from omniplanner.spreadsheets.reading.remarks import listed
+from omniplanner.spreadsheets.reading.sources import TableKind
+from omniplanner.spreadsheets.reading.table.cells import letter
+from omniplanner.spreadsheets.reading.table.typed_table import Table
+
+_CLOSE = 0.8
+_TAX = "Tax|VAT|Tax rate|VAT rate|Sales tax|MwSt|MwSt-Satz|TVA|IVA|BTW|KDV"
+
+
+def report_headers(table: Table) -> None:
+    made, texts = table.match, table.match.headers.texts
+    if made.by_position:
+        found = {**made.columns, **{role: next(iter(each.values())) for role, each in made.located.items()}}
+        pairs = [
+            f"{each.title} is {quoted(texts[found[key]])}"
+            for key, each in COLUMNS[table.kind].items()
+            if key in found
+        ]
+        message = f"This looks like {table.layout.name} in another language, so {', '.join(pairs)}."
+        table.doubt(Topic.COLUMNS, Severity.NOTE, message, '--column "On hand=HEADER"')
+    if table.layout.shop or table.kind is TableKind.SETTINGS:
+        return  # an export has dozens of columns that nobody expects to be read
+    if "units" in made.columns and "units" not in made.chosen and fold(texts[made.columns["units"]]) == "sales":
+        message = "The column “Sales” was read as units sold. If it holds money, the units must be in another."
+        table.doubt(Topic.COLUMNS, Severity.WARNING, message, '--column "Units=HEADER"')
+    used = made.used
+    unread = [index for index, text in enumerate(texts) if text and index not in used]
+    plain = [texts[index] for index in unread if not _doubt_about(table, index)]
+    if plain:
+        table.say(Severity.NOTE, f"These columns were not read: {listed(plain, 12)}.")
+
+
+def nearest(header: str, columns: Mapping[str, Column]) -> Column | None:
+    """The column that `header` may be a misspelling or a variation of."""
+    from difflib import SequenceMatcher
+
+    word = fold(header)[:80]
+    if word in words(_TAX):  # the rate alone does not say whether Price includes it
+        return columns.get("tax_in_price")
+    likeness = {}
+    for key, column in columns.items():
+        title = fold(column.title)
+        known = (each for each in (title, *words(SYNONYMS.get(key, ""))) if abs(len(each) - len(word)) <= 3)
+        ratios = (SequenceMatcher(None, word, each).ratio() for each in known if len(each) > 3 or each == title)
+        likeness[key] = max(max(ratios, default=0), _CLOSE if len(title) > 3 and title in word else 0)
+        if sorted(word) == sorted(title):
+            likeness[key] = 1
+    best = max(likeness, key=likeness.__getitem__, default=None)
+    return columns[best] if best and likeness[best] >= _CLOSE else None
+
+
+def _doubt_about(table: Table, index: int) -> bool:
+    made, texts = table.match, table.match.headers.texts
+    header, cell = texts[index], f"{letter(index)}{table.header_row}"
+    for key, listing in headers_of(table.kind).items():
+        if key in made.columns and key not in made.chosen and index in made.headers.find(listing):
+            title, taken = COLUMNS[table.kind][key].title, made.columns[key]
+            twice = fold(header) == fold(texts[taken])
+            if not twice and (fold(texts[taken]) == fold(title) or key in ("name", "category")):
+                return False
+            message = (
+                f"Both {quoted(texts[taken])} in column {letter(taken)} and {quoted(header)} in column "
+                f"{letter(index)} could be {title}.{'' if twice else ' The former was read.'}"
+            )
+            severity = Severity.ERROR if twice else Severity.WARNING
+            table.doubt(Topic.COLUMNS, severity, message, f'--column "{title}={letter(index)}"', cell)
+            return True
+    wanted = {
+        key: each for key, each in COLUMNS[table.kind].items() if not made.has(key) and key not in made.chosen
+    }
+    if column := nearest(header, wanted):
+        message = f"The column {quoted(header)} was not read. Is it {column.title}?"
+        table.doubt(Topic.COLUMNS, Severity.WARNING, message, f'--column "{column.title}={header}"', cell)
+    elif table.kind is TableKind.PRODUCTS and fold(header) in {
+        fold(each.title) for each in DEFAULT_COLUMNS.values()
+    }:
+        table.say(
+            Severity.WARNING,
+            f"The column {quoted(header)} was not read. Put it under Settings or Suppliers.",
+            cell,
+        )
+        return True
+    return column is not None

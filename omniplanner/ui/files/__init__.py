@@ -1,0 +1,1 @@
+"""Files in the window: opening, importing, autosave, backups, refresh, export and printing."""

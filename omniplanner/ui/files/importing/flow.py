@@ -1,0 +1,185 @@
+"""The steps from some files to a new store, or to a refresh of the store that they are about."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from omniplanner.domain.problems import Severity, UserError
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import Store
+from omniplanner.spreadsheets.reading import Sources, TableKind, read_store
+from omniplanner.ui.files import store_location
+from omniplanner.ui.files.importing import memory
+from omniplanner.ui.files.importing.dialog import ImportDialog
+from omniplanner.ui.files.importing.gaps import Gaps, find_gaps
+from omniplanner.ui.files.importing.offer import NEW_STORE, REFRESH, OfferDialog
+from omniplanner.ui.files.importing.questions import QuestionsDialog
+from omniplanner.ui.files.importing.survey import Survey, newest_sources
+from omniplanner.ui.files.open_store import title_of
+from omniplanner.ui.state import preferences
+from omniplanner.workspace import storage
+from omniplanner.workspace.source_files import new_store
+
+if TYPE_CHECKING:
+    from omniplanner.ui.shell.window import MainWindow
+
+T = TypeVar("T")
+
+_RECENT_TRIED = 3
+
+
+class Importer:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window, self._session, self._opener = window, window.session, window.opener
+
+    def take(self, files: Sequence[Path]) -> None:
+        """Files that were dropped or opened. They never start a second store for one shop unasked."""
+        known, store, path = self._known(), self._session.store, self._opener.saver.path
+        recent = [each[0] for each in preferences.recent_files() if each[0] != path][:_RECENT_TRIED]
+
+        def work(progress: Progress) -> tuple[Survey, Path | None, Store]:
+            survey = Survey(known=known).adding(files, progress)
+            if not survey.found:
+                raise UserError(next(iter(survey.failures.values())), survey.sources.files[0].name)
+            if path and (survey.concerns(store) or (survey.readable and not survey.has_products)):
+                return survey, path, store
+            return survey, *_store_among(recent, survey)
+
+        self._start(f"Reading {title_of(files)}", work, lambda found: self._offer(*found))
+
+    def add(self, files: Sequence[Path]) -> None:
+        """Further files for the open store."""
+        known, store = self._known(), self._session.store
+
+        def work(progress: Progress) -> Sources:
+            return Survey(known=known).adding(files, progress).joined_to(store, by_layout=False)[0]
+
+        self._start(f"Reading {title_of(files)}", work, partial(self._refresh_from, always_ask=False))
+
+    def review(self) -> None:
+        self._refresh_from(newest_sources(self._session.store), always_ask=True)
+
+    def ask_again(self) -> None:
+        """The questions of the first import, with the answers as they stand."""
+        store, today = self._session.store, self._session.today
+
+        def ask(gaps: Gaps) -> None:
+            dialog = QuestionsDialog(self._window, self._session.store, gaps, first=False)
+            dialog.accepted.connect(
+                lambda: self._session.change(dialog.answered(self._session.store), "change to the settings")
+            )
+            dialog.open()
+
+        self._start("Looking at the store", partial(find_gaps, store, today, everything=True), ask)
+
+    def _known(self) -> dict[str, str]:
+        return {**memory.of_all_stores(), **self._session.store.mappings}
+
+    def _start(self, title: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
+        self._session.jobs.start(title, work, done, lane="open")
+
+    def _offer(self, survey: Survey, path: Path | None, store: Store) -> None:
+        if path is None:
+            self._begin(survey)
+            return
+        sources, replaced = survey.joined_to(store, by_layout=True)
+        refresh = partial(self._refresh_from, sources, always_ask=False)
+
+        def answer(result: int) -> None:
+            if result == NEW_STORE:
+                self._begin(survey)
+            elif result == REFRESH and path == self._opener.saver.path:
+                refresh()
+            elif result == REFRESH:
+                self._opener.open_store(path, refresh)
+
+        dialog = OfferDialog(self._window, path.stem, survey, replaced)
+        dialog.finished.connect(answer)
+        dialog.open()
+
+    def _confirm(
+        self, survey: Survey, ask: bool, go_on: str, then: Callable[[Survey, Mapping[str, str]], None]
+    ) -> None:
+        def accept(survey: Survey) -> None:
+            mappings = survey.mappings(confirmed=ask)
+            memory.keep_for_all_stores(mappings)
+            then(survey, mappings)
+
+        if not ask:
+            accept(survey)
+            return
+        dialog = ImportDialog(self._window, self._session.jobs, survey, go_on)
+        dialog.accepted.connect(lambda: accept(dialog.survey))
+        dialog.open()
+
+    def _refresh_from(self, sources: Sources, always_ask: bool) -> None:
+        def refresh(survey: Survey, mappings: Mapping[str, str]) -> None:
+            self._opener.refresher.refresh(survey.settled_sources(), mappings)
+
+        self._start(
+            "Reading the store’s files",
+            partial(Survey(sources, self._known()).looked_at, sources.files),
+            lambda survey: self._confirm(survey, always_ask or survey.in_doubt, "Refresh", refresh),
+        )
+
+    def _begin(self, survey: Survey) -> None:
+        self._confirm(survey, survey.in_doubt or bool(survey.unfound), "Import", self._read)
+
+    def _read(self, survey: Survey, mappings: Mapping[str, str]) -> None:
+        sources, today = survey.settled_sources(), self._session.opening_date
+
+        def work(progress: Progress) -> tuple[Store, Gaps]:
+            store = replace(_first_store(sources, progress), mappings=mappings)
+            return store, find_gaps(store, today, progress)
+
+        self._start(f"Reading {title_of(sources.files)}", work, lambda read: self._ask(_name(survey), *read))
+
+    def _ask(self, name: str, store: Store, gaps: Gaps) -> None:
+        if not gaps.matter:
+            self._keep(name, store)
+            return
+        dialog = QuestionsDialog(self._window, store, gaps, first=True)
+        dialog.finished.connect(lambda result: self._keep(name, dialog.answered(store) if result else store))
+        dialog.open()
+
+    def _keep(self, name: str, store: Store) -> None:
+        session, opener = self._session, self._opener
+
+        def done(file: storage.StoreFile) -> None:
+            if opener.adopt(store, file.path.stem, file):
+                text = f"Every change is saved as you make it, in {file.path}."
+                session.tell(text, action=("Save elsewhere…", opener.save_as))
+
+        def failed(message: str) -> None:
+            if opener.adopt(store, name):
+                opener.saver.note(message)
+
+        work = partial(store_location.create_unasked, name, store)
+        session.jobs.start("Saving", lambda _: work(), done, failed=failed, lane="open", cancellable=False)
+
+
+def _store_among(paths: Sequence[Path], survey: Survey) -> tuple[Path | None, Store]:
+    for path in filter(storage.is_store_file, paths):
+        try:
+            store = storage.load(path)
+        except UserError:
+            continue
+        if survey.concerns(store):
+            return path, store
+    return None, Store()
+
+
+def _first_store(sources: Sources, progress: Progress) -> Store:
+    reading = read_store(sources, progress)
+    if not reading.store.products:
+        why = next((each.message for each in reading.problems if each.severity is Severity.ERROR), "")
+        raise UserError(f"No products were found in {title_of(sources.files)}. {why or 'Give each a row.'}")
+    return new_store(sources, reading)
+
+
+def _name(survey: Survey) -> str:
+    files = [survey.found[path] for path in survey.sources.files]
+    first = next((each for each in files if each.kind is TableKind.PRODUCTS), files[0])
+    return f"{first.shop} store" if first.shop else first.path.stem

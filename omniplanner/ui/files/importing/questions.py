@@ -1,0 +1,135 @@
+"""Asks once, for the store or by supplier, what the files do not say."""
+
+from contextlib import suppress
+
+from PySide6.QtWidgets import QGridLayout, QLineEdit, QPushButton, QWidget
+
+from omniplanner.domain.calendar import WEEKDAY_NAMES
+from omniplanner.domain.columns import DEFAULT_COLUMNS, Value
+from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.store import Store
+from omniplanner.ui.files.importing.gaps import DEMANDS, TERMS, Gaps
+from omniplanner.ui.files.importing.supplier_terms import SupplierTerms
+from omniplanner.ui.widgets import input_cells
+from omniplanner.ui.widgets.basic import button, column, frame, label, row
+from omniplanner.ui.widgets.dialogs import Dialog
+from omniplanner.ui.widgets.grid_view import finish_typing
+from omniplanner.workspace import edits
+
+_SUGGESTED: dict[str, Value] = {"assumed_margin": 0.4, "store_demand": 0.2, "online_demand": 0.1}
+_HINTS = {
+    "lead_time": "days from ordering to delivery",
+    "assumed_margin": "of the price, for {products} without a cost",
+    "tax_in_price": "such as 21%. Keep 0% if tax is added at checkout",
+    "shipping_cost": "what it costs you to pack and send one unit sold online",
+    "store_demand": "units a day, for {products} without sales. Blank leaves them unplanned",
+    "online_demand": "the same, online",
+}
+
+
+class QuestionsDialog(Dialog):
+    """Once it is accepted, `answered` puts the answers into a store."""
+
+    def __init__(self, parent: QWidget, store: Store, gaps: Gaps, first: bool) -> None:
+        heading = "A few things that your files do not say" if first else "Lead times and costs"
+        text = "These hold wherever a product has no value of its own."
+        super().__init__(
+            parent, heading, text + (" You can change them later, in the Plan menu." if first else "")
+        )
+        self._gaps = gaps
+        self._start = {key: _start_value(store, key, gaps.lacking[key]) for key in gaps.lacking}
+        self.fields: dict[str, QLineEdit] = {}
+        self.days: list[QPushButton] = []
+        self.error = label(kind="error", wrap=True)
+        self.suppliers = SupplierTerms(store, gaps, self._usual, self._complain)
+        self.body.insertLayout(1, self._form())
+        table = frame("card", column(self.suppliers, margins=(1, 3, 1, 3)))
+        by_supplier = QWidget()
+        note = row(label("Does a supplier differ?", "strong"), label("Type over its value.", "muted"), None)
+        by_supplier.setLayout(column(note, table, gap=6))
+        self.body.insertWidget(2, by_supplier, 1)
+        self.body.insertWidget(3, self.error)
+        self.body.setSpacing(14)
+        by_supplier.setVisible(len(gaps.suppliers) > 1 and any(key in gaps.lacking for key in TERMS))
+        self.suppliers.setMinimumHeight(34 + 30 * min(4, len(gaps.suppliers)) + 12 * (len(gaps.suppliers) > 4))
+        self.error.hide()
+        self.add_button("Not now" if first else "Cancel", 0)
+        self.confirm_button = self.add_button("Make my plan" if first else "Use these", 1, primary=True)
+        self.setMinimumWidth(830)
+
+    def answered(self, store: Store) -> Store:
+        for key in self._gaps.lacking:
+            if (value := self._answer(key)) != store.settings.values.get(key):
+                store = edits.set_setting(store, key, value)
+        for (name, key), value in self.suppliers.answers.items():
+            store = edits.set_supplier_value(store, [name], key, value)
+        return store
+
+    def done(self, result: int) -> None:
+        if result:
+            self._complain("")
+            finish_typing()
+            self._check()
+        if not (result and self.error.text()):
+            super().done(result)
+
+    def _form(self) -> QGridLayout:
+        form = QGridLayout()
+        form.setHorizontalSpacing(14)
+        form.setVerticalSpacing(6)
+        form.setColumnStretch(1, 1)
+        for at, key in enumerate(self._gaps.lacking):
+            form.addWidget(label(DEFAULT_COLUMNS[key].title), at, 0)
+            parts = self._day_buttons() if key == "order_days" else self._field(key)
+            form.addLayout(row(*parts, None, gap=6), at, 1)
+        return form
+
+    def _field(self, key: str) -> list[QWidget]:
+        field = self.fields[key] = QLineEdit(DEFAULT_COLUMNS[key].show(self._start[key]))
+        field.setFixedWidth(104)
+        field.setAccessibleName(DEFAULT_COLUMNS[key].title)
+        field.textChanged.connect(self.suppliers.refresh)
+        count = self._gaps.lacking[key]
+        hint = _HINTS[key].format(products=counted(count, "product") if count else "products")
+        return [field, label(f" {hint}", "muted")]
+
+    def _day_buttons(self) -> list[QPushButton]:
+        start = self._start["order_days"]
+        self.days = [button(name, self.suppliers.refresh) for name in WEEKDAY_NAMES]
+        for index, toggle in enumerate(self.days):
+            toggle.setCheckable(True)
+            toggle.setChecked(isinstance(start, tuple) and index in start)
+        return self.days
+
+    def _answer(self, key: str) -> Value | None:
+        if key != "order_days":
+            return input_cells.parse(DEFAULT_COLUMNS[key], self.fields[key].text())
+        if days := tuple(index for index, toggle in enumerate(self.days) if toggle.isChecked()):
+            return days
+        raise UserError("Choose at least one day on which you order.")
+
+    def _usual(self, key: str) -> Value | None:
+        with suppress(UserError):
+            return self._answer(key)
+        return None
+
+    def _check(self) -> None:
+        for key in self._gaps.lacking:
+            try:
+                self._answer(key)
+            except UserError as error:
+                self._complain(str(error))
+                (self.fields.get(key) or self.days[0]).setFocus()
+                return
+
+    def _complain(self, text: str) -> None:
+        self.error.setText(text)
+        self.error.setVisible(bool(text))
+
+
+def _start_value(store: Store, key: str, lacking: int) -> Value | None:
+    if key in store.settings.values:
+        return store.settings.values[key]
+    if key in DEMANDS and store.sales is not None:
+        return None  # what has not sold is named as such, and not planned on a guess
+    return _SUGGESTED[key] if lacking and key in _SUGGESTED else DEFAULT_COLUMNS[key].default

@@ -1,0 +1,173 @@
+"""A look at some files before they are read. Whatever takes a `Progress` belongs in a job."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from omniplanner.domain.columns import PRODUCT_COLUMNS
+from omniplanner.domain.problems import UserError
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import Store
+from omniplanner.spreadsheets.reading import Choices, Sources, TableKind, Topic
+from omniplanner.spreadsheets.reading.preview import Inspection, inspect_file
+from omniplanner.ui.files.importing import memory
+from omniplanner.workspace.downloads import family, newest_copies
+from omniplanner.workspace.source_files import moved, sources_of
+
+_NO_CHOICES = Choices()
+
+
+@dataclass(frozen=True)
+class Survey:
+    sources: Sources = field(default_factory=Sources)
+    known: Mapping[str, str] = field(default_factory=dict)  # what is remembered, by layout signature
+    found: Mapping[Path, Inspection] = field(default_factory=dict)
+    failures: Mapping[Path, str] = field(default_factory=dict)
+
+    @property
+    def readable(self) -> bool:
+        return bool(self.found) and not self.failures and all(each.readable for each in self.found.values())
+
+    @property
+    def has_products(self) -> bool:
+        return any(TableKind.PRODUCTS in (each.kind, *each.others.values()) for each in self.found.values())
+
+    @property
+    def unfound(self) -> list[str]:
+        """The titles of the columns that every product needs, and no file seems to have."""
+        files = self.found.values()
+        if any(TableKind.PRODUCTS in each.others.values() for each in files):
+            return []  # only a file's main table is known here
+        given = {key for each in files if each.kind is TableKind.PRODUCTS for key in each.columns}
+        return [PRODUCT_COLUMNS[key].title for key in ("price", "on_hand") if key not in given]
+
+    @property
+    def in_doubt(self) -> bool:
+        return not self.readable or any(map(self.is_doubtful, self.found))
+
+    def is_doubtful(self, path: Path) -> bool:
+        found = self.found.get(path)
+        if found is None or not found.readable:
+            return True
+        if any(doubt.topic is Topic.LOCATION for doubt in found.doubts) and not self.sources.location:
+            return True  # that is each store's own choice
+        earlier = memory.recalled(self.known, found.signature)
+        if not (earlier and earlier.confirmed):
+            return bool(found.doubts)
+        # The same layout may come back with new channels, or saved in another country's notation.
+        choices = self.sources.choices_for(path)
+        unfit = (choices.decimal or choices.date_order) and any(row.faults for row in found.preview)
+        return bool(unfit) or bool(self.unseen_channels(found))
+
+    def unseen_channels(self, found: Inspection) -> list[str]:
+        earlier = memory.recalled(self.known, found.signature)
+        return [name for name in found.channels if not (earlier and name in earlier.channels)]
+
+    def mappings(self, confirmed: bool) -> dict[str, str]:
+        made: dict[str, str] = {}
+        for path, found in self.found.items():
+            earlier = memory.recalled({**self.known, **made}, found.signature)
+            made[found.signature] = memory.noted(found, self.sources.choices_for(path), confirmed, earlier)
+        return made
+
+    def settled_sources(self) -> Sources:
+        """With the location by name, so that tomorrow's export may list them in any order."""
+        several = [each for each in self.found.values() if len(each.locations) > 1]
+        first = next((each.location for each in several if each.kind is TableKind.PRODUCTS), None)
+        if self.sources.location or not all(first in each.locations for each in several):
+            return self.sources
+        return replace(self.sources, location=first)
+
+    def choosing(self, path: Path, choices: Choices) -> "Survey":
+        return replace(self, sources=replace(self.sources, choices={**self.sources.choices, path: choices}))
+
+    def without(self, path: Path) -> "Survey":
+        files = tuple(each for each in self.sources.files if each != path)
+        choices = {each: made for each, made in self.sources.choices.items() if each != path}
+        found = {each: made for each, made in self.found.items() if each != path}
+        failures = {each: why for each, why in self.failures.items() if each != path}
+        return Survey(replace(self.sources, files=files, choices=choices), self.known, found, failures)
+
+    def looked_at(self, paths: Iterable[Path], progress: Progress) -> "Survey":
+        found, failures, sources = dict(self.found), dict(self.failures), self.sources
+        for path in paths:
+            found.pop(path, None)
+            failures.pop(path, None)
+            try:
+                found[path] = _inspect(path, sources, progress)
+            except UserError as error:
+                failures[path] = str(error)
+        return replace(self, found=found, failures=failures)
+
+    def adding(self, paths: Iterable[Path], progress: Progress) -> "Survey":
+        """With these files too, each read as its layout was last time."""
+        survey = self
+        for path in dict.fromkeys(each.absolute() for each in paths):
+            if path in survey.sources.files:
+                continue
+            survey = replace(survey, sources=replace(survey.sources, files=(*survey.sources.files, path)))
+            survey = survey.looked_at([path], progress)
+            found = survey.found.get(path)
+            earlier = memory.recalled(self.known, found.signature) if found else None
+            if found and earlier and (choices := earlier.choices_for(found)) != _NO_CHOICES:
+                survey = survey.choosing(path, choices).looked_at([path], progress)
+        return survey
+
+    def concerns(self, store: Store) -> bool:
+        """Whether the files seem to be about this store's products."""
+        if store.sources and not set(self.sources.files).isdisjoint(sources_of(store).paths):
+            return True
+        for found in self.found.values():
+            skus = {row.values.get("sku") or row.values.get("name") for row in found.preview} - {None}
+            if skus and 4 * sum(sku in store.products for sku in skus) >= len(skus):
+                return True
+        return False
+
+    def joined_to(self, store: Store, by_layout: bool) -> tuple[Sources, dict[Path, Path]]:
+        """The store's files with these among them, and the file that each of these takes the place of."""
+        own = newest_sources(store)
+        places: dict[Path, Path] = {}
+        tests: list[Callable[[Path, Path], bool]] = [
+            Path.__eq__,
+            lambda new, old: family(new).name == family(old).name,
+        ]
+        if by_layout:
+            tests.append(lambda new, old: self._share_layout(store, new, old))
+        for alike in tests:
+            for new in self.sources.files:
+                free = [old for old in own.paths if old not in places.values() and alike(new, old)]
+                if free and new not in places:
+                    places[new] = free[-1]
+        own = moved(own, {old: new for new, old in places.items()})
+        added = [path for path in self.sources.files if path not in places]
+        choices = {path: each for path, each in self.sources.choices.items() if path in added}
+        return replace(own, files=(*own.files, *added), choices={**own.choices, **choices}), places
+
+    def _share_layout(self, store: Store, new: Path, old: Path) -> bool:
+        earlier = memory.recalled(store.mappings, self.found[new].signature) if new in self.found else None
+        return earlier is not None and earlier.has_seen(old)
+
+
+def _inspect(path: Path, sources: Sources, progress: Progress) -> Inspection:
+    """With the locations and channels of every file in a zip, and of any sheet that they are in doubt for."""
+    choices, places = sources.choices_for(path), (sources.location, sources.added_location)
+    found = inspect_file(path, choices, *places, progress)
+    asked = any(doubt.topic in (Topic.LOCATION, Topic.CHANNELS) for doubt in found.doubts)
+    if not (asked or path.suffix.lower() == ".zip" or choices.online_channels is not None or sources.location):
+        return found
+    for name, kind in found.others.items():
+        if kind in (TableKind.PRODUCTS, TableKind.SALES):
+            only = replace(choices, sheet=name, kind=None, header_row=None, columns={})
+            other = inspect_file(path, only, *places, progress)
+            found = replace(
+                found,
+                locations=tuple(dict.fromkeys(found.locations + other.locations)),
+                location=found.location if len(found.locations) >= len(other.locations) else other.location,
+                channels={**found.channels, **other.channels},
+            )
+    return found
+
+
+def newest_sources(store: Store) -> Sources:
+    sources = sources_of(store) if store.sources else Sources()
+    return moved(sources, newest_copies(sources.paths))

@@ -1,0 +1,135 @@
+"""Refresh: reads the store's files again, as one step that can be undone."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal
+
+from omniplanner.domain.problems import Severity
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import Store
+from omniplanner.ui.shell import optimise_actions
+from omniplanner.ui.widgets.messages import Tone
+
+if TYPE_CHECKING:
+    from omniplanner.spreadsheets.reading import Sources
+    from omniplanner.ui.files.rereading import Reread
+    from omniplanner.ui.shell.window import MainWindow
+    from omniplanner.workspace.refreshing import Report
+
+LANE = "refresh"
+
+
+class Refresher(QObject):
+    changed = Signal()  # `summary` or `failure`
+
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window, self._session = window, window.session
+        self._edits = 0
+        self._step = 0  # in the undo stack, of the refresh that `report` is about
+        self.report: Report | None = None
+        self.summary = self.failure = ""
+        self.needs_a_look = False
+        self._session.store_changed.connect(self._count_edit)
+        self._session.undo.indexChanged.connect(self._follow_undo)
+        self._session.opened.connect(self._forget)
+
+    def refresh(self, sources: "Sources | None" = None, mappings: Mapping[str, str] | None = None) -> None:
+        """From `sources`, or else from the newest copies of the store's files. `mappings` are kept with it."""
+        session, start = self._session, self._session.store
+        if sources is None and not start.sources:
+            text = "This store has no files to refresh from. Open your own spreadsheet or exports first."
+            session.tell(text, Tone.NOTE, ("Open…", self._window.opener.choose))
+            return
+
+        def work(progress: Progress) -> "Reread | None":
+            from omniplanner.ui.files.rereading import reread
+
+            return reread(start, sources, mappings or {}, progress)
+
+        def done(read: "Reread | None") -> None:
+            if read:
+                self._merge(read)
+            else:
+                self._fail("Today’s files can be read in more than one way. Choose Files… and say which.")
+                self._window.opener.review_files()
+
+        session.follow_clock()
+        self._window.messages.dismiss()
+        self._show(None)
+        session.jobs.start("Refreshing", work, done, failed=self._fail, lane=LANE)
+
+    def show_changes(self) -> None:
+        from omniplanner.ui.files.refresh_report import ChangesDialog
+
+        if self.report is None:
+            self._session.tell("There has been no refresh since this store was opened.", Tone.NOTE)
+            return
+        dialog = ChangesDialog(self._window, self._session, self.report)
+        dialog.chosen.connect(self._window.plan_page.show_product)
+        self.changed.connect(dialog.reject)
+        dialog.show()
+
+    def ask_about_deliveries(self) -> None:
+        from omniplanner.ui.files.delivery_questions import UnclearDialog
+
+        dialog = UnclearDialog(self._window, self._session)
+        dialog.answered.connect(self._optimise)
+        self.changed.connect(dialog.reject)
+        dialog.open()
+
+    def _merge(self, read: "Reread") -> None:
+        """Into the store as it is now, and once more if that is edited meanwhile."""
+        store, today, edits = self._session.store, self._session.today, self._edits
+
+        def work(_: Progress) -> "tuple[Store, Report]":
+            from omniplanner.ui.files.rereading import merge
+
+            return merge(store, read, today)
+
+        def done(result: "tuple[Store, Report]") -> None:
+            if edits == self._edits:
+                self._adopt(*result)
+            else:
+                self._merge(read)
+
+        self._session.jobs.start("Refreshing", work, done, failed=self._fail, lane=LANE)
+
+    def _adopt(self, store: Store, report: "Report") -> None:
+        from omniplanner.ui.files.refresh_report import summary
+
+        before = self._session.store
+        self._session.change(store, "refresh")
+        self._step = self._session.undo.index()
+        warned = any(problem.severity is not Severity.NOTE for problem in report.problems)
+        self.needs_a_look = (
+            warned or bool(report.missing or report.jumps) or store.counted_at == before.counted_at
+        )
+        self._show(report, summary(before, store, report))
+        self._optimise()
+        if store.unclear:
+            self.ask_about_deliveries()
+
+    def _optimise(self) -> None:
+        if self._session.store.optimise_after_refresh:
+            optimise_actions.optimise(self._session)
+
+    def _show(self, report: "Report | None", summary: str = "", failure: str = "") -> None:
+        self.report, self.summary, self.failure = report, summary, failure
+        self.changed.emit()
+
+    def _fail(self, message: str) -> None:
+        self._show(None, failure=message)
+
+    def _count_edit(self) -> None:
+        self._edits += 1
+
+    def _follow_undo(self, step: int) -> None:
+        if self.report and step < self._step:
+            self._show(None)
+
+    def _forget(self) -> None:
+        for lane in (LANE, "save as"):
+            self._session.jobs.cancel(lane)
+        self._show(None)

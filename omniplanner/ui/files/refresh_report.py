@@ -1,0 +1,114 @@
+"""What a refresh changed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from omniplanner.domain.columns import PRODUCT_COLUMNS
+from omniplanner.domain.problems import Severity, counted
+from omniplanner.domain.store import Store
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats
+from omniplanner.ui.widgets.basic import column, frame, label
+from omniplanner.ui.widgets.dialogs import Dialog
+from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.workspace.refreshing import Change, Report
+
+_REMARKS_SHOWN = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    what: str
+    colour: str
+    sku: str
+    detail: str
+    key: str | None = None
+
+
+def summary(before: Store, store: Store, report: Report) -> str:
+    counts = (
+        (len(report.new), "new product", None),
+        (len(report.missing), "missing product", None),
+        (len(report.jumps), "large jump", None),
+        (len(report.delivered), "delivery now in stock", "deliveries now in stock"),
+        (len(report.replaced), "typed count replaced", "typed counts replaced"),
+        (sum(each.severity is Severity.ERROR for each in report.problems), "new error", None),
+        (sum(each.severity is Severity.WARNING for each in report.problems), "warning", None),
+    )
+    news = ", ".join(counted(*each) for each in counts if each[0])
+    when = f"{formats.day(store.counted_at.date())}, {store.counted_at:%H:%M}" if store.counted_at else "before"
+    if store.counted_at == before.counted_at:
+        return f"Refreshed, but the stock figures are still those of {when}." + (news and f" {news}.")
+    return f"Refreshed with the stock of {when}: {news or 'nothing unusual'}."
+
+
+def _told(change: Change) -> str:
+    shown = PRODUCT_COLUMNS[change.key]
+    old, new = (formats.input_value(shown, value) or "unknown" for value in (change.old, change.new))
+    return f"{shown.title} went from {old} to {new}"
+
+
+def _entries(report: Report) -> Iterator[Entry]:
+    for sku in report.missing:
+        yield Entry("Missing", "error", sku, "No longer in the files, so it is not ordered")
+    for change in report.jumps:
+        yield Entry("Large jump", "warning", change.sku, _told(change), change.key)
+    for change in report.replaced:
+        yield Entry("Count replaced", "warning", change.sku, _told(change), change.key)
+    for sku in report.new:
+        yield Entry("New", "accent", sku, "In the files for the first time")
+    for sku, units in report.delivered.items():
+        yield Entry("Delivered", "accent", sku, f"The stock now includes {counted(units, 'unit')}")
+    for index, problem in enumerate(sorted(report.problems, key=lambda each: bool(each.sku))):
+        if problem.sku or index >= _REMARKS_SHOWN:
+            colour = "muted" if problem.severity is Severity.NOTE else problem.severity.value
+            yield Entry(problem.severity.value.capitalize(), colour, problem.sku or "", problem.message)
+
+
+def product_name(store: Store, sku: str) -> str:
+    return str(store.products[sku].values.get("name", "")) if sku in store.products else ""
+
+
+class ChangesDialog(Dialog):
+    """It stays open beside the plan, so that one product after another can be looked at."""
+
+    chosen = Signal(str, object)  # a SKU, and a column's key or None
+
+    def __init__(self, parent: QWidget, session: Session, report: Report) -> None:
+        self._session = session
+        columns = [
+            GridColumn(
+                "what", "Change", lambda e: e.what, lambda e: Cell(e.what, e.colour, pill=e.colour), 130
+            ),
+            GridColumn("sku", "SKU", lambda e: e.sku),
+            GridColumn("name", "Name", lambda e: product_name(session.store, e.sku), width=190),
+            GridColumn("detail", "Detail", lambda e: e.detail, lambda e: Cell(e.detail, tips=(e.detail,)), 280),
+        ]
+        self.table = Grid(columns, session.complain)
+        self.table.headings.setStretchLastSection(True)
+        self.table.set_rows(list(_entries(report)))
+        remarks = [
+            label(
+                f"{each.place}: {each.message}" if each.place else each.message,
+                "small" if each.severity is Severity.NOTE else each.severity.value,
+                wrap=True,
+            )
+            for each in [each for each in report.problems if not each.sku][:_REMARKS_SHOWN]
+        ]
+        listed = bool(self.table.rows)
+        card = frame("card", column(self.table, margins=(1, 3, 1, 3)))
+        text = "Click a product to see it in the plan." if listed else "No product is new, missing or far off."
+        super().__init__(parent, "What the refresh changed", text, column(*remarks, card, gap=6))
+        card.setVisible(listed)
+        self.add_button("Close", 0, primary=True)
+        if listed:
+            self.resize(820, 500)
+        self.table.current_changed.connect(self._go_to)
+
+    def _go_to(self, entry: Entry | None) -> None:
+        if entry and entry.sku in self._session.store.products:
+            self.chosen.emit(entry.sku, entry.key)

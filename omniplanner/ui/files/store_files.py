@@ -1,0 +1,127 @@
+"""Opening a store file, saving it under another name, and going back to a backup."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QWidget
+
+from omniplanner.ui.files import store_location
+from omniplanner.ui.files.backups import RESTORE, RETRY, CannotOpenDialog, RestoreDialog
+from omniplanner.ui.state import preferences
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import dialogs
+from omniplanner.ui.widgets.messages import Tone
+from omniplanner.workspace import storage
+from omniplanner.workspace.storage import SUFFIX, StoreFile, StoreFileError
+
+if TYPE_CHECKING:
+    from omniplanner.ui.files.open_store import Opener
+
+
+class StoreFiles:
+    def __init__(self, window: QWidget, session: Session, opener: "Opener") -> None:
+        self._window, self._session, self._opener, self._saver = window, session, opener, opener.saver
+
+    def open(self, path: Path, then: Callable[[], object] = lambda: None) -> None:
+        if path.resolve() == self._saver.path:
+            self._session.tell("This store is the one that is open.", Tone.NOTE)
+            then()
+            return
+
+        def work(_: object) -> StoreFile | StoreFileError:
+            try:
+                return StoreFile.open(path)
+            except StoreFileError as error:
+                return error.with_traceback(None)
+
+        def done(result: StoreFile | StoreFileError) -> None:
+            if isinstance(result, StoreFileError):
+                self._explain(path, result, then)
+            elif self._opener.adopt(result.store, result.path.stem, result):
+                then()
+
+        self._session.jobs.start(f"Opening {path.stem}", work, done, lane="open", cancellable=False)
+
+    def save_as(self) -> None:
+        """A file that was placed without a question moves. One that the manager placed stays as it is."""
+        session, old = self._session, self._saver.path
+        kinds = {SUFFIX: "omniplanner store"}
+        path = dialogs.ask_save_path(self._window, "Save the store as", session.title + SUFFIX, kinds)
+        if path is None:
+            return
+        if path.resolve() == old:
+            if self._saver.flush():
+                session.tell("The store is saved there already.", Tone.NOTE)
+                return
+            self._saver.release()  # its file is gone or damaged, and is written anew
+        store, serial = session.store, session.last_serial
+        session.jobs.start(
+            f"Saving {path.name}",
+            lambda _: store_location.create_at(path, store, serial),
+            partial(self._go_on_in, old),
+            failed=session.complain if self._saver.path or not old else self._saver.note,
+            lane="save as",
+            cancellable=False,
+        )
+
+    def choose_backup(self, path: Path) -> None:
+        backups = storage.list_backups(path)
+        if not backups:
+            self._session.tell("This store has no backup yet.", Tone.NOTE)
+            return
+        dialog = RestoreDialog(self._window, path, backups)
+        dialog.accepted.connect(lambda: self._restore(path, dialog.backup))
+        dialog.open()
+
+    def _go_on_in(self, old: Path | None, file: StoreFile) -> None:
+        session, new = self._session, file.path
+        self._saver.keep_in(file)
+        session.rename(new.stem)
+        preferences.note_store(new)
+        text = f"The store is now kept in {new}."
+        if old and old != new and store_location.was_unasked(old):
+            preferences.forget_recent(old)
+            session.jobs.start("", lambda _: store_location.retire(old, new))
+        elif old and old != new:
+            text += f" {old.name} stays where it is, without your further changes."
+        session.tell(text)
+
+    def _explain(self, path: Path, error: StoreFileError, then: Callable[[], object]) -> None:
+        def answer(result: int) -> None:
+            if result == RESTORE:
+                self.choose_backup(path)
+            elif result == RETRY:
+                self.open(path, then)
+            elif error.fault is storage.Fault.MISSING and path.parent.is_dir():  # else its drive may be back
+                preferences.forget_recent(path)
+
+        dialog = CannotOpenDialog(self._window, path, error, bool(storage.list_backups(path)))
+        dialog.finished.connect(answer)
+        dialog.open()
+
+    def _restore(self, path: Path, backup: storage.Backup) -> None:
+        session, was_open = self._session, path.resolve() == self._saver.path
+        if not self._opener.may_leave():
+            return
+        if was_open:
+            session.close()
+        text = (
+            f"The backup of {backup.day} is restored. Enter any orders that you placed since, "
+            "so that they are not placed again, and refresh."
+        )
+
+        def failed(message: str) -> None:
+            session.complain(message)
+            if was_open:
+                self.open(path, partial(session.complain, message))
+
+        session.jobs.start(
+            "Restoring the backup",
+            lambda _: storage.restore(path, backup.path),
+            lambda _: self.open(path, partial(session.tell, text, Tone.WARNING)),
+            failed=failed,
+            lane="open",
+            cancellable=False,
+        )

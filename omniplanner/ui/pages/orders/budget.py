@@ -1,0 +1,77 @@
+"""The figures above today's orders, and the budget."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from PySide6.QtWidgets import QFrame
+
+from omniplanner.domain.columns import SETTING_COLUMNS
+from omniplanner.domain.problems import UserError, counted
+from omniplanner.planning.purchasing.changes import BudgetUse
+from omniplanner.ui.pages.orders.entries import Entry
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats, input_cells
+from omniplanner.ui.widgets.basic import Figure, column, frame, label, row
+from omniplanner.ui.widgets.page_parts import set_kind, text_box
+from omniplanner.workspace.edits import set_budget
+
+_BUDGET = replace(SETTING_COLUMNS["minimum_order_value"], title="The budget", highest=1e12)
+_NO_BUDGET = (
+    "With a budget, the plan picks the packs that earn most within it. "
+    "It holds for every day until you clear it."
+)
+
+
+class BudgetBar(QFrame):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.setProperty("kind", "card")
+        self.due, self.placed = Figure("Still to order"), Figure("Ordered today")
+        self.budget = text_box("Budget for a day", 120, "No limit")
+        self.effect = label(_NO_BUDGET, "small", wrap=True)
+        layout = row(gap=16, margins=(16, 8, 12, 8))
+        for figure in (self.due, self.placed):
+            figure.setFixedWidth(228)
+            rule = frame("rule")
+            rule.setFixedWidth(1)
+            layout.addWidget(figure)
+            layout.addWidget(rule)
+        layout.addLayout(column(label("Budget for a day", "small"), self.budget, gap=1))
+        layout.addWidget(self.effect, 1)
+        self.setLayout(layout)
+        self.budget.editingFinished.connect(self.take_budget)
+        session.opened.connect(self._show_budget)
+        session.store_changed.connect(self._show_budget)
+        self._show_budget()
+
+    def show_figures(self, entries: Sequence[Entry], use: BudgetUse | None) -> None:
+        due = [entry.order.total for entry in entries if entry.due]
+        placed = [entry.order.total for entry in entries if entry.order.number]
+        self.due.set(formats.money(sum(due)), counted(len(due), "supplier"))
+        self.placed.set(formats.money(sum(placed)), counted(len(placed), "order"))
+        self.effect.setText(use.sentence if use else _NO_BUDGET)
+        set_kind(self.effect, "small" if use is None else "warning" if use.left < 0 else "")
+
+    def show_waiting(self) -> None:
+        self.due.set("–")
+        self.effect.setText("Working out the orders…")
+        set_kind(self.effect, "small")
+
+    def take_budget(self) -> None:
+        """Act on what was typed, if anything was."""
+        session = self._session
+        if not self.budget.isModified():
+            return
+        try:
+            amount = input_cells.parse(_BUDGET, self.budget.text())
+            assert amount is None or isinstance(amount, float)
+            if amount != session.store.budget:
+                session.change(set_budget(session.store, amount), "change to the budget")
+        except UserError as error:
+            session.complain(str(error))
+        # The box never shows another budget than the one that holds.
+        self._show_budget()
+
+    def _show_budget(self) -> None:
+        self.budget.setText(_BUDGET.show(self._session.store.budget))

@@ -1,0 +1,147 @@
+"""What is on its way, delivery by delivery."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from omniplanner.domain.problems import counted
+from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.ui.pages.orders.open_orders import Expected, OpenOrderGrid, due_cell, expected
+from omniplanner.ui.pages.orders.order_forms import amount_of, ask_to_add, ask_to_cancel, ask_to_move
+from omniplanner.ui.pages.orders.receiving import ReceiveDialog
+from omniplanner.ui.state.page_updates import Follower
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, button, column, label, row
+from omniplanner.ui.widgets.grid import GridColumn
+from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, search_box, side_by_side
+
+
+class Delivery(NamedTuple):
+    arrives: date
+    supplier: str
+    source: str
+
+
+class DeliveriesTab(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._all: dict[Delivery, list[Expected]] = {}
+        self._shown: dict[Delivery, list[Expected]] = {}
+        self._chosen: list[Delivery] = []
+        self.table = Grid(self._columns(), session.complain)
+        self.table.setAccessibleName("Deliveries")
+        self.lines = OpenOrderGrid(session, hidden=("supplier", "source"))
+        self.search = search_box("Search deliveries", self._filter)
+        self.add = command("Add an order…", lambda: ask_to_add(self, session))
+        self.receive = command("Receive…", self._act(lambda *given: ReceiveDialog(*given).open()), "primary")
+        self.shift, self.cancel = (
+            command("Move…", self._act(ask_to_move)),
+            command("Cancel…", self._act(ask_to_cancel)),
+        )
+        self.name, self.scope = ShortLabel(kind="heading"), ShortLabel(kind="muted")
+        self.whole = button("Use the whole delivery", self.lines.clearSelection, "link")
+        self.undated = label("", "small", wrap=True)
+        self._nothing = EmptyState("orders")
+        self._lay_out()
+        self._follower = Follower(self, session, lambda: partial(_deliveries, session.store), self._show)
+        self._follower.changed.connect(self._show_scope)
+        self.table.selection_changed.connect(self._show_lines)
+        self.lines.selection_changed.connect(self._show_scope)
+        session.opened.connect(self.table.clear)
+
+    def _lay_out(self) -> None:
+        self.undated.setContentsMargins(10, 6, 10, 6)
+        left = card(row(self.search, None, self.add, margins=BAR_MARGINS), self.table, self.undated)
+        title = row(self.name, self.cancel, self.shift, self.receive)
+        title.setStretch(0, 1)
+        self.scope.setMinimumHeight(self.whole.sizeHint().height())
+        self._right = QStackedWidget()
+        self._right.addWidget(card(self._nothing))
+        self._right.addWidget(
+            card(column(title, row(self.scope, self.whole, None), gap=0, margins=BAR_MARGINS), self.lines)
+        )
+        self.setLayout(column(side_by_side(left, self._right, [574, 668])))
+
+    def _columns(self) -> list[GridColumn]:
+        return [
+            GridColumn("supplier", "Supplier", lambda each: each.supplier, width=190),
+            GridColumn(
+                "due",
+                "Due",
+                lambda each: each.arrives,
+                lambda each: due_cell(each.arrives, self._session.today),
+                122,
+            ),
+            GridColumn("arrives", "Arrives", lambda each: each.arrives, width=98),
+            GridColumn("source", "Order", lambda each: each.source, width=102),
+            GridColumn("lines", "Lines", lambda each: len(self._shown.get(each, ())), width=50, numeric=True),
+        ]
+
+    def _show(self, result: tuple[dict[Delivery, list[Expected]], int]) -> None:
+        self._all, undated = result
+        self.undated.setText(
+            f"On order, without a date, is given for {counted(undated, 'more product')}. The plan counts those "
+            "units too, until your file no longer lists them."
+        )
+        self.undated.setVisible(bool(undated))
+        self._filter()
+
+    def _filter(self) -> None:
+        self._shown = self._all
+        if search := self.search.text().strip():
+            found = {key: [each for each in lines if each.matches(search)] for key, lines in self._all.items()}
+            self._shown = {key: lines for key, lines in found.items() if lines}
+        self.table.set_rows(list(self._shown))
+        if self.table.rows and not self.table.selected:
+            self.table.go_to(self.table.rows[0])
+        self._show_lines()
+
+    def _show_lines(self) -> None:
+        chosen = self.table.selected
+        if self.table.rows:
+            self._nothing.say("Select a delivery")
+        elif self._all:
+            self._nothing.say("No delivery matches", "Try other words.")
+        else:
+            self._nothing.say("Nothing is on its way", "An order shows here once you mark it as ordered.")
+        self._right.setCurrentIndex(bool(chosen))
+        one = len(chosen) == 1
+        self.name.setText(
+            f"{chosen[0].supplier}  ·  {chosen[0].source}" if one else f"{len(chosen):,} deliveries"
+        )
+        if chosen != self._chosen:
+            self._chosen = chosen
+            self.lines.clear()
+        self.lines.show_orders([line for each in chosen for line in self._shown.get(each, ())])
+        self._show_scope()
+
+    def _orders(self) -> list[OpenOrder]:
+        return [each.order for each in self.lines.selected or self.lines.rows]
+
+    def _show_scope(self) -> None:
+        orders = self._orders()
+        part = len(orders) < len(self.lines.rows)
+        self.scope.setText(f"Selected: {amount_of(orders)}" if part else amount_of(orders))
+        self.whole.setVisible(part)
+        for each in (self.receive, self.shift, self.cancel):
+            each.setEnabled(self._follower.current and bool(orders))
+
+    def _act(self, ask: Callable[[QWidget, Session, Sequence[OpenOrder]], object]) -> Callable[[], object]:
+        return lambda: self._follower.current and ask(self, self._session, self._orders())
+
+
+def _deliveries(store: Store) -> tuple[dict[Delivery, list[Expected]], int]:
+    """The deliveries, and how many products have only an On order."""
+    grouped = defaultdict(list)
+    for each in expected(store):
+        grouped[Delivery(each.order.arrives, each.supplier, each.source)].append(each)
+    dated = {order.sku for order in store.orders}
+    return dict(grouped), sum(
+        bool(given.values.get("on_order")) for sku, given in store.products.items() if sku not in dated
+    )

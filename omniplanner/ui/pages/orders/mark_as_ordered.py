@@ -1,0 +1,129 @@
+"""Mark as ordered: the one way to a numbered purchase order, so that none is sent and then forgotten."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QComboBox, QLineEdit
+
+from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.problems import UserError, counted
+from omniplanner.planning.purchasing.changes import Outcome
+from omniplanner.planning.purchasing.suppliers import SupplierOrder, by_supplier, placed_order
+from omniplanner.planning.wording import supplier_name
+from omniplanner.ui.files import refresh, save_documents
+from omniplanner.ui.pages.orders.panel import summary
+from omniplanner.ui.pages.orders.sending import BUYER, send
+from omniplanner.ui.state import preferences
+from omniplanner.ui.state.final_plan import final_of
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats
+from omniplanner.ui.widgets.basic import label
+from omniplanner.ui.widgets.forms import Form
+from omniplanner.ui.widgets.messages import Tone
+from omniplanner.workspace.orders import mark_ordered
+from omniplanner.workspace.refreshing.report import is_old
+
+if TYPE_CHECKING:
+    from omniplanner.ui.shell.window import MainWindow
+
+_WAY = "order_way"  # the preference
+_CHANGED = (
+    "The plan has changed since this order was shown, so nothing was marked. Go back and look at it again."
+)
+
+
+def ask_to_mark(window: "MainWindow", orders: Sequence[SupplierOrder]) -> None:
+    session = window.session
+    way, buyer = (
+        QComboBox(),
+        QLineEdit(preferences.recall(BUYER, ""), placeholderText="Your store’s name and address"),
+    )
+    for key, title in (save_documents.WAYS | {"": "None: I order in another way"}).items():
+        way.addItem(title, key)
+    way.setCurrentIndex(max(0, way.findData(preferences.recall(_WAY, ".pdf"))))
+
+    def apply() -> None:
+        placed = _mark(session, orders)
+        preferences.remember(_WAY, way.currentData())
+        preferences.remember(BUYER, buyer.text().strip())
+        QTimer.singleShot(0, window, partial(_hand_over, window, placed, way.currentData()))
+
+    if len(orders) == 1:
+        heading, facts = f"Order from {supplier_name(orders[0].supplier)}", summary(orders[0])
+    else:
+        heading = f"Order from {counted(len(orders), 'supplier')}"
+        products, total = sum(len(order.items) for order in orders), sum(order.total for order in orders)
+        facts = f"{counted(products, 'product')}  ·  total {formats.money(total)}"
+    text = (
+        f"{facts}\n\nFrom now on these units count as on their way, so they are not ordered again. "
+        "Nothing is sent for you: pass the purchase order on to the supplier."
+    )
+    cautions = [label(each, "warning", wrap=True) for each in _cautions(session, orders)]
+    fields = {"Purchase order": way, "Ordered by": buyer}
+    Form(window, heading, text, fields, "Mark as ordered", apply, *cautions).open()
+
+
+def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
+    found, counted_at, final = [], session.store.counted_at, final_of(session)
+    keys = {supplier_key(order.supplier) for order in orders}
+    if session.today != date.today():
+        found.append(
+            f"This plan is for {formats.long_day(session.today)}, which is not today. The order gets that date."
+        )
+    if counted_at and is_old(session.store, session.today):
+        found.append(f"The stock figures are from {formats.long_day(counted_at.date())}. Refresh them first.")
+    if unclear := len(session.store.unclear):
+        found.append(
+            f"For {counted(unclear, 'product')} it is still unclear whether a delivery is counted twice."
+        )
+    names = (str(session.layers.lookup(sku, "supplier")[0] or "") for sku in session.refused)
+    if refused := sum(supplier_key(name) in keys for name in names):
+        found.append(
+            f"This leaves out {counted(refused, 'product')} that cannot be planned yet. "
+            "See Problems on the Plan page."
+        )
+    if warned := [item.sku for order in orders for item in order.items if session.cautions(item.sku)]:
+        first = session.products[warned[0]].name or warned[0]
+        more = f" See Problems on the Plan page for {counted(len(warned) - 1, 'more product')}."
+        found.append(f"{first}: {' '.join(session.cautions(warned[0]))}{more * (len(warned) > 1)}")
+    short = (
+        [each for key, each in final.minimums.items() if key in keys and each.outcome is Outcome.SHORT]
+        if final
+        else []
+    )
+    return found + [each.sentence for each in short[:2]]
+
+
+def _mark(session: Session, orders: Sequence[SupplierOrder]) -> list[SupplierOrder]:
+    """Exactly what the manager was shown, or nothing."""
+    if not session.settled or session.jobs.busy(refresh.LANE):
+        raise UserError("The plan is being worked out again. Try once more in a moment.")
+    lines = by_supplier(session.plan().lines.values())
+    for order in orders:
+        now = [line for line in lines.get(supplier_key(order.supplier), []) if line.order]
+        shown = [(item.sku, item.units, item.unit_cost, item.arrives) for item in order.items]
+        if shown != [(line.sku, line.order, line.product.cost, line.arrives) for line in now]:
+            raise UserError(_CHANGED)
+    store, numbers = session.store, []
+    for order in orders:
+        numbers.append(session.new_order_number())
+        store = mark_ordered(store, lines[supplier_key(order.supplier)], numbers[-1])
+    session.change(
+        store, f"marking {numbers[0] if len(numbers) == 1 else counted(len(numbers), 'order')} as ordered"
+    )
+    return [placed_order(store.purchase_orders[number]) for number in numbers]
+
+
+def _hand_over(window: "MainWindow", orders: list[SupplierOrder], way: str) -> None:
+    session = window.session
+    window.opener.saver.flush()  # an order that reaches the supplier must outlast a crash
+    first, last = orders[0].number, orders[-1].number
+    marked = f"{first} is marked as ordered" if first == last else f"{first} to {last} are marked as ordered"
+    session.tell(f"{marked}.")
+    if way and not send(window, session, orders, way):
+        again = partial(_hand_over, window, orders, way)
+        text = f"{marked}, but no purchase order was made. The supplier still has to be told."
+        session.tell(text, Tone.WARNING, (f"{save_documents.WAYS[way]}…", again))

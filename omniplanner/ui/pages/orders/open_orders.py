@@ -1,0 +1,114 @@
+"""A table of open orders, in which units and dates can be typed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from omniplanner.domain.columns import ORDER_COLUMNS
+from omniplanner.domain.layers import Layers
+from omniplanner.domain.problems import counted
+from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.planning.wording import supplier_name
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats
+from omniplanner.ui.widgets.forms import name_of, required
+from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.ui.widgets.page_parts import fit_skus, matches, show_column, show_rows
+from omniplanner.workspace.orders import move, set_quantities
+
+
+@dataclass(frozen=True, slots=True)
+class Expected:
+    order: OpenOrder
+    name: str
+    supplier: str
+
+    @property
+    def source(self) -> str:
+        return self.order.number or ("Added by you" if self.order.typed else "From the file")
+
+    def matches(self, search: str) -> bool:
+        return matches(search, self.order.sku, self.name, self.supplier, self.source)
+
+
+def expected(store: Store) -> list[Expected]:
+    """The earliest first."""
+    layers = Layers(store)
+
+    def supplier(order: OpenOrder) -> str:
+        if order.number in store.purchase_orders:
+            return store.purchase_orders[order.number].supplier
+        return str(layers.lookup(order.sku, "supplier")[0] or "") if order.sku in store.products else ""
+
+    orders = sorted(store.orders, key=lambda order: order.arrives)
+    return [Expected(order, name_of(store, order.sku), supplier_name(supplier(order))) for order in orders]
+
+
+def due_cell(arrives: date, today: date) -> Cell:
+    days = (arrives - today).days
+    if days < 0:
+        return Cell(f"{counted(-days, 'day')} overdue", "error", pill="error")
+    return Cell("Today", "accent", pill="accent") if days == 0 else Cell(f"In {counted(days, 'day')}", "muted")
+
+
+class OpenOrderGrid(Grid):
+    def __init__(self, session: Session, hidden: Sequence[str] = ()) -> None:
+        self._session = session
+        super().__init__([each for each in self._columns() if each.key not in hidden], session.complain)
+        self.setAccessibleName("Open orders")
+        session.opened.connect(self.clear)
+
+    def show_orders(self, rows: Sequence[Expected]) -> None:
+        show_column(self, "name", any(each.name for each in rows))
+        fit_skus(self, (each.order.sku for each in rows))
+        show_rows(self, rows)
+
+    def _columns(self) -> list[GridColumn]:
+        def arrives(each: Expected) -> Cell:
+            tips = ("An estimate: the file gives these units without a date.",) if each.order.undated else ()
+            return Cell(formats.day(each.order.arrives), "muted" if tips else "text", tips=tips)
+
+        def due(each: Expected) -> Cell:
+            return due_cell(each.order.arrives, self._session.today)
+
+        return [
+            GridColumn(
+                "sku", "SKU", lambda each: each.order.sku, lambda each: Cell(each.order.sku, "muted"), 90
+            ),
+            GridColumn("name", "Name", lambda each: each.name, width=230),
+            GridColumn("supplier", "Supplier", lambda each: each.supplier, width=190),
+            GridColumn("source", "Order", lambda each: each.source, width=110),
+            GridColumn(
+                "quantity",
+                "To come",
+                lambda each: each.order.quantity,
+                None,
+                76,
+                True,
+                "Units still to come. 0 cancels them.",
+                edit=self._type_quantity,
+                edit_text=lambda each: str(each.order.quantity),
+            ),
+            GridColumn(
+                "arrives",
+                "Arrives",
+                lambda each: each.order.arrives,
+                arrives,
+                104,
+                help="The morning of the delivery, such as 2027-01-31.",
+                edit=self._type_date,
+                edit_text=lambda each: str(each.order.arrives),
+            ),
+            GridColumn("due", "Due", lambda each: each.order.arrives, due, 120),
+        ]
+
+    def _type_quantity(self, rows: Sequence[Expected], text: str) -> None:
+        units, session = required(ORDER_COLUMNS["quantity"], text), self._session
+        session.change(
+            set_quantities(session.store, [each.order for each in rows], units), "change to an open order"
+        )
+
+    def _type_date(self, rows: Sequence[Expected], text: str) -> None:
+        day, session = required(ORDER_COLUMNS["arrives"], text), self._session
+        session.change(move(session.store, [each.order for each in rows], day), "moving a delivery")

@@ -1,0 +1,71 @@
+"""A list of orders beside the chosen one's lines."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from omniplanner.planning.wording import supplier_name
+from omniplanner.ui.pages.orders.entries import Entry
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.ui.widgets.page_parts import money_column
+
+Key = tuple[str, str]
+
+
+class OrderList(Grid):
+    """Its rows are the entries' keys, so that a supplier stays selected from one plan to the next."""
+
+    def __init__(self, session: Session, keys: Sequence[str]) -> None:
+        self.entries: dict[Key, Entry] = {}
+        columns = {each.key: each for each in self._columns()}
+        super().__init__([columns[key] for key in keys], session.complain)
+        self.setAccessibleName("Orders")
+        session.opened.connect(self.clear)
+
+    @property
+    def chosen(self) -> list[Entry]:
+        return [self.entries[key] for key in self.selected if key in self.entries]
+
+    @property
+    def in_front(self) -> Entry | None:
+        chosen = self.selected
+        return self.entries.get(self.current if self.current in chosen else chosen[0]) if chosen else None
+
+    def show_entries(self, entries: Sequence[Entry]) -> None:
+        """Something is always selected, and once an order is placed, that is the next one."""
+        # The rows that are about to go may still be asked for.
+        self.entries |= {entry.key: entry for entry in entries}
+        self.set_rows([entry.key for entry in entries])
+        self.entries = {entry.key: entry for entry in entries}
+        if self.rows and not self.selected:
+            self.go_to(self.rows[0])
+
+    def _columns(self) -> list[GridColumn]:
+        def of(value: Callable[[Entry], Any]) -> Callable[[Key], Any]:
+            return lambda key: value(self.entries[key])
+
+        def status(entry: Entry) -> Cell:
+            return Cell(entry.status, entry.tone or "muted", pill=entry.tone, tips=(entry.remark,))
+
+        return [
+            GridColumn("number", "Number", of(lambda entry: entry.order.number), width=80),
+            GridColumn(
+                "supplier", "Supplier", of(lambda entry: supplier_name(entry.order.supplier)), width=170
+            ),
+            GridColumn("status", "Status", of(lambda entry: entry.status), of(status), 114),
+            money_column(
+                "total", "Total", of(lambda entry: entry.order.total if entry.order.items else None), width=80
+            ),
+            GridColumn(
+                "delivery", "Delivery", of(lambda entry: min(entry.order.deliveries, default=None)), width=98
+            ),
+            GridColumn("placed", "Ordered on", of(lambda entry: entry.order.day), width=86),
+            GridColumn(
+                "next_order",
+                "Next order",
+                of(lambda entry: entry.order.next_order),
+                width=98,
+                help="The supplier’s first order day after today.",
+            ),
+        ]

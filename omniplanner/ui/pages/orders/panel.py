@@ -1,0 +1,173 @@
+"""One order, line by line."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtWidgets import QFrame, QStackedWidget, QWidget
+
+from omniplanner.domain.columns import ORDER_COLUMNS, PRODUCT_COLUMNS
+from omniplanner.domain.problems import UserError, counted
+from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
+from omniplanner.planning.wording import supplier_name
+from omniplanner.ui.pages.orders.entries import Entry
+from omniplanner.ui.pages.plan.overrides import overrides_of
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats, input_cells
+from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, column, label, row
+from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid_view import Grid, finish_typing
+from omniplanner.ui.widgets.page_parts import (
+    GridOrEmpty,
+    fit_skus,
+    money_column,
+    set_kind,
+    show_column,
+    show_rows,
+)
+
+_HOW = "Double-click a cell to set your own number. Delete takes it back."
+
+
+class OrderPanel(QFrame):
+    """`buttons` stand in its heading. `nothing` shows while no order is chosen."""
+
+    def __init__(self, session: Session, nothing: EmptyState, *buttons: QWidget) -> None:
+        super().__init__()
+        self._session, self._overrides = session, overrides_of(session)
+        self._entry: Entry | None = None
+        self.setProperty("kind", "card")
+        self.name, self.facts, self.remark = (
+            ShortLabel(kind="heading"),
+            label("", "muted", True),
+            label(wrap=True),
+        )
+        self.table = Grid(self._columns(), session.complain)
+        self.table.setAccessibleName("The order’s products")
+        self.table.current_changed.connect(self._show_note)
+        self._overrides.changed.connect(self._show_note)
+        self.note = label("", "small", wrap=True)
+        self.note.setContentsMargins(10, 6, 10, 4)
+        self._empty = EmptyState("orders")
+        title = row(self.name, *buttons)
+        title.setStretch(0, 1)
+        content = QWidget()
+        head = column(title, self.facts, self.remark, gap=4, margins=(10, 8, 10, 6))
+        content.setLayout(column(head, GridOrEmpty(self.table, self._empty), self.note, gap=0))
+        self._stack = QStackedWidget()
+        self._stack.addWidget(nothing)
+        self._stack.addWidget(content)
+        self.setLayout(column(self._stack, margins=(1, 1, 1, 3)))
+
+    def show_entry(self, entry: Entry | None) -> None:
+        if not (entry and self._entry and entry.key == self._entry.key):
+            if self.table.state() is Grid.State.EditingState:
+                finish_typing()
+            self.table.clear()
+        self._entry = entry
+        self._stack.setCurrentIndex(entry is not None)
+        if entry is None:
+            return
+        order, items = entry.order, [*entry.order.items, *entry.left_out]
+        self.name.setText("  ·  ".join(filter(None, (supplier_name(order.supplier), order.number))))
+        self.facts.setText(summary(order))
+        self.facts.setVisible(bool(order.items))
+        self.remark.setText(entry.remark)
+        self.remark.setVisible(bool(entry.remark))
+        set_kind(self.remark, entry.tone if entry.tone in ("warning", "error") else "small")
+        following = f"The next order day is {formats.long_day(order.next_order)}." if order.next_order else ""
+        self._empty.say("Nothing to order today", following)
+        show_column(self.table, "name", any(item.name for item in items))
+        show_column(self.table, "arrives", len(order.deliveries) > 1)
+        fit_skus(self.table, (item.sku for item in items), dotted=any(map(self._cautions, items)))
+        show_rows(self.table, items)
+        self._show_note()
+
+    def _columns(self) -> list[GridColumn]:
+        def quantity(key: str, title: str, width: int) -> GridColumn:
+            return GridColumn(
+                key,
+                title,
+                lambda item: getattr(item, key),
+                partial(self._quantity, key),
+                width,
+                numeric=True,
+                help=_HOW,
+                edit=partial(self._type, key, title),
+                edit_text=lambda item: f"{getattr(item, key):.12g}",
+            )
+
+        def unit_cost(item: OrderItem) -> Cell:
+            return Cell(formats.input_value(PRODUCT_COLUMNS["cost"], item.unit_cost))
+
+        return [
+            GridColumn("sku", "SKU", lambda item: item.sku, self._sku, 80),
+            GridColumn("name", "Name", lambda item: item.name, width=196),
+            quantity("packs", "Packs", 54),
+            GridColumn("case_pack", "Case pack", lambda item: item.case_pack, width=50, numeric=True),
+            quantity("units", "Units", 54),
+            GridColumn("unit_cost", "Unit cost", lambda item: item.unit_cost, unit_cost, 60, numeric=True),
+            money_column("amount", "Amount", lambda item: item.amount or None, width=78),
+            GridColumn("arrives", "Arrives", lambda item: item.arrives if item.units else None, width=92),
+            GridColumn("note", "Note", self._brief, self._note_cell, 60),
+        ]
+
+    def _cautions(self, item: OrderItem) -> tuple[str, ...]:
+        return () if self._placed else self._session.cautions(item.sku)
+
+    def _sku(self, item: OrderItem) -> Cell:
+        cautions = self._cautions(item)
+        return Cell(item.sku, "muted", dot="warning" if cautions else "", tips=cautions)
+
+    def _brief(self, item: OrderItem) -> str:
+        return self._entry.notes.get(item.sku, ("", ""))[0] if self._entry else ""
+
+    def _note_cell(self, item: OrderItem) -> Cell:
+        return Cell(self._brief(item), "muted", tips=(self._note(item),))
+
+    def _show_note(self) -> None:
+        item = self.table.current
+        text = " ".join((*self._cautions(item), self._note(item))).strip() if item else ""
+        self.note.setText(text and f"{item.sku}: {text}")
+        self.note.setVisible(bool(self.note.text()))
+
+    def _note(self, item: OrderItem) -> str:
+        cost = None if self._placed else self._overrides.cost(item.sku)
+        note = self._entry.notes.get(item.sku, ("", ""))[1] if self._entry else ""
+        return f"{note} {cost.sentence}" if cost and note else note
+
+    @property
+    def _placed(self) -> bool:
+        return bool(self._entry and self._entry.order.number)
+
+    def _quantity(self, key: str, item: OrderItem) -> Cell:
+        override = None if self._placed else self._overrides.active.get(item.sku)
+        if override and override.order is not None:
+            units = getattr(replace(item, units=override.order), key)
+            return Cell(formats.number(units), "accent", bold=True, typed=True, tips=(self._note(item), _HOW))
+        return Cell(formats.number(getattr(item, key)), "text" if item.units else "faint", bold=key == "units")
+
+    def _type(self, key: str, title: str, items: Sequence[OrderItem], text: str) -> None:
+        if self._placed:
+            raise UserError("This order is placed. Change what is still to come under Deliveries.")
+        count = input_cells.parse(replace(ORDER_COLUMNS["quantity"], title=title), text)
+        units = {
+            item.sku: count * (item.case_pack if key == "packs" else 1) if isinstance(count, int) else None
+            for item in items
+        }
+        self._overrides.set_units("order", units)
+
+
+def summary(order: SupplierOrder) -> str:
+    if not order.items:
+        return ""
+    first, last = formats.day(order.deliveries[0]), formats.day(order.deliveries[-1])
+    packs = f"{formats.number(order.packs)} {'pack' if order.packs == 1 else 'packs'}"
+    parts = (
+        counted(len(order.items), "product"),
+        packs,
+        counted(order.units, "unit"),
+        f"total {formats.money(order.total)}",
+        f"delivery {first if first == last else f'{first} to {last}'}",
+    )
+    return "  ·  ".join(parts)

@@ -1,0 +1,67 @@
+"""Every purchase order, to look up, print again or cancel."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from omniplanner.domain.store import OpenOrder
+from omniplanner.ui.files.save_documents import ways_button
+from omniplanner.ui.pages.orders.entries import Entry, placed_entries
+from omniplanner.ui.pages.orders.order_forms import ask_to_cancel
+from omniplanner.ui.pages.orders.order_list import OrderList
+from omniplanner.ui.pages.orders.panel import OrderPanel
+from omniplanner.ui.pages.orders.sending import send
+from omniplanner.ui.state.page_updates import Follower, Work
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets.basic import EmptyState, column, row
+from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, matches, search_box, side_by_side
+
+
+class PlacedTab(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._entries: list[Entry] = []
+        self.table = OrderList(session, ("number", "supplier", "status", "total", "placed"))
+        self.search = search_box("Search orders", self._filter)
+        self.cancel = command("Cancel the order…", lambda: ask_to_cancel(self, session, self._open_orders()))
+        self.copy = ways_button("Purchase order", self._send)
+        nothing = EmptyState("orders", "No order to show", "Each order that you mark as ordered is kept here.")
+        self.panel = OrderPanel(session, nothing, self.cancel, self.copy)
+        orders = card(row(self.search, None, margins=BAR_MARGINS), self.table)
+        self.setLayout(column(side_by_side(orders, self.panel, [574, 668])))
+        self._follower = Follower(self, session, self._prepare, self._show)
+        self._follower.changed.connect(self._follow)
+        self.table.selection_changed.connect(self._follow)
+
+    def _prepare(self) -> Work:
+        return partial(placed_entries, self._session.store, self._session.today)
+
+    def _show(self, entries: list[Entry]) -> None:
+        self._entries = entries
+        self._filter()
+
+    def _filter(self) -> None:
+        search = self.search.text()
+        self.table.show_entries(
+            [
+                entry
+                for entry in self._entries
+                if matches(search, entry.order.number, entry.order.supplier, entry.status)
+            ]
+        )
+        self._follow()
+
+    def _follow(self) -> None:
+        self.panel.show_entry(self.table.in_front)
+        current, several = self._follower.current, len(self.table.chosen) > 1
+        self.cancel.setText("Cancel these orders…" if several else "Cancel the order…")
+        self.cancel.setEnabled(current and bool(self._open_orders()))
+        self.copy.setEnabled(current and any(entry.order.items for entry in self.table.chosen))
+
+    def _open_orders(self) -> list[OpenOrder]:
+        numbers = {entry.order.number for entry in self.table.chosen}
+        return [order for order in self._session.store.orders if order.number in numbers]
+
+    def _send(self, way: str) -> None:
+        send(self, self._session, [entry.order for entry in self.table.chosen if entry.order.items], way)

@@ -1,0 +1,155 @@
+"""Receiving a delivery, whole or in part."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from omniplanner.domain.columns import ORDER_COLUMNS, PRODUCT_COLUMNS
+from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.store import OpenOrder
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats, input_cells
+from omniplanner.ui.widgets.basic import button, column, label, row
+from omniplanner.ui.widgets.forms import Form, name_of
+from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid_view import Grid, finish_typing
+from omniplanner.ui.widgets.page_parts import card, show_column
+from omniplanner.workspace.orders import may_be_in_count, receive
+
+_CAME = replace(ORDER_COLUMNS["quantity"], title="Came")
+_COUNTED = replace(PRODUCT_COLUMNS["discontinued"], title="In On hand already")
+
+
+@dataclass(slots=True, eq=False)
+class Arrival:
+    order: OpenOrder
+    units: int
+    doubtful: bool
+    in_count: bool | None  # None: not answered yet
+
+
+class ReceiveDialog(Form):
+    def __init__(self, parent: QWidget, session: Session, orders: Sequence[OpenOrder]) -> None:
+        self._session, self._store = session, session.store
+        self._refused = False
+        doubts = [may_be_in_count(session.store, order) for order in orders]
+        self.arrivals = [
+            Arrival(order, order.quantity, doubt, None if doubt else False)
+            for order, doubt in zip(orders, doubts, strict=True)
+        ]
+        self.table = Grid(self._columns(), self._refuse)
+        self.table.set_rows(self.arrivals)
+        self.table.setMinimumSize(
+            640, min(len(orders), 8) * self.table.verticalHeader().defaultSectionSize() + 40
+        )
+        show_column(self.table, "in_count", any(doubts))
+        show_column(self.table, "name", any(name_of(session.store, order.sku) for order in orders))
+        if not any(doubts):
+            self.table.setColumnWidth(self.table.grid.position("name"), 300)  # the room of the hidden column
+        self.cancel_rest = QCheckBox("What did not come is cancelled, and will not come later")
+        self.yes = button("Yes, it is counted already", partial(self._answer, True))
+        self.no = button("No, add it", partial(self._answer, False))
+        self._asking = self._question(sum(doubts))
+        text = "These units are added to On hand. Where another number came, type it under Came."
+        parts = [card(self.table), self.cancel_rest, self._asking]
+        super().__init__(parent, "Receive the delivery", text, {}, "Receive", self._receive, *parts)
+        self._asking.setVisible(any(doubts))
+        self.confirm_button.setDefault(False)  # Enter ends a cell, and must not receive the other lines too
+        self.table.go_to(self.arrivals[0], "came")
+        self._show_total()
+
+    def _question(self, count: int) -> QWidget:
+        text = (
+            f"For {counted(count, 'line')}, On hand was typed in, or counted after the delivery was due. "
+            "Does the On hand above already include the delivery? If it differs by line, type yes or no there."
+        )
+        holder = QWidget()
+        holder.setLayout(column(label(text, "warning", wrap=True), row(self.yes, self.no, None)))
+        return holder
+
+    def _columns(self) -> list[GridColumn]:
+        def on_hand(each: Arrival) -> object:
+            given = self._store.products.get(each.order.sku)
+            return given.values.get("on_hand") if given else None
+
+        def came(each: Arrival) -> Cell:
+            return Cell(formats.units(each.units), "accent", bold=True, typed=each.units != each.order.quantity)
+
+        def answer(each: Arrival) -> str:
+            return _COUNTED.show(each.in_count)
+
+        def answer_cell(each: Arrival) -> Cell:
+            return (
+                Cell("yes or no?", "warning", pill="warning") if each.in_count is None else Cell(answer(each))
+            )
+
+        return [
+            GridColumn("sku", "SKU", lambda each: each.order.sku, width=90),
+            GridColumn("name", "Name", lambda each: name_of(self._store, each.order.sku), width=180),
+            GridColumn("on_hand", "On hand", on_hand, width=70, numeric=True),
+            GridColumn("expected", "Expected", lambda each: each.order.quantity, width=70, numeric=True),
+            GridColumn(
+                "came",
+                "Came",
+                lambda each: each.units,
+                came,
+                70,
+                True,
+                edit=self._type_units,
+                edit_text=lambda each: str(each.units),
+            ),
+            GridColumn(
+                "in_count", _COUNTED.title, answer, answer_cell, edit=self._type_answer, edit_text=answer
+            ),
+        ]
+
+    def _type_units(self, arrivals: Sequence[Arrival], text: str) -> None:
+        units = input_cells.parse(_CAME, text)
+        for each in arrivals:
+            each.units = units if isinstance(units, int) else 0
+        self._show_total()
+
+    def _type_answer(self, arrivals: Sequence[Arrival], text: str) -> None:
+        answer = input_cells.parse(_COUNTED, text)
+        for each in arrivals:
+            each.in_count = None if answer is None and each.doubtful else bool(answer)
+        self._show_total()
+
+    def _answer(self, in_count: bool) -> None:
+        for each in self.arrivals:
+            if each.doubtful:
+                each.in_count = in_count
+        self._show_total()
+
+    def _refuse(self, text: str) -> None:
+        self._refused = True
+        self.complain(text)
+
+    def _show_total(self) -> None:
+        self.objection.hide()
+        self.table.refresh()
+        self.confirm_button.setText(f"Receive {counted(sum(each.units for each in self.arrivals), 'unit')}")
+        self.cancel_rest.setEnabled(any(each.units < each.order.quantity for each in self.arrivals))
+
+    def _receive(self) -> None:
+        self._refused = False
+        finish_typing()
+        if self._refused:
+            raise UserError(self.objection.text())
+        if any(each.in_count is None and each.units for each in self.arrivals):
+            raise UserError(
+                "First say whether On hand already includes the delivery, or it may be counted twice."
+            )
+        session, store = self._session, self._session.store
+        for in_count in (True, False):
+            if part := [(each.order, each.units) for each in self.arrivals if bool(each.in_count) is in_count]:
+                store = receive(
+                    store, part, session.today, cancel_rest=self.cancel_rest.isChecked(), in_count=in_count
+                )
+        session.change(store, "receiving a delivery")
+        text = f"Received {counted(sum(each.units for each in self.arrivals), 'unit')}."
+        if rest := sum(max(0, each.order.quantity - each.units) for each in self.arrivals):
+            text += f" {'Cancelled' if self.cancel_rest.isChecked() else 'Still to come'}: {rest:,}."
+        session.tell(text)

@@ -1,0 +1,137 @@
+"""Today's orders, by supplier."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QWidget
+
+from omniplanner.domain.problems import counted
+from omniplanner.planning.purchasing.changes import BudgetUse
+from omniplanner.planning.purchasing.suppliers import SupplierOrder
+from omniplanner.ui.files.save_documents import ways_button
+from omniplanner.ui.pages.orders.budget import BudgetBar
+from omniplanner.ui.pages.orders.entries import Entry, todays_entries
+from omniplanner.ui.pages.orders.mark_as_ordered import ask_to_mark
+from omniplanner.ui.pages.orders.order_list import OrderList
+from omniplanner.ui.pages.orders.panel import OrderPanel
+from omniplanner.ui.pages.orders.sending import send
+from omniplanner.ui.state.final_plan import final_of
+from omniplanner.ui.state.page_updates import Follower, Work
+from omniplanner.ui.widgets import formats
+from omniplanner.ui.widgets.banner import Banner
+from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, column, row
+from omniplanner.ui.widgets.grid_view import finish_typing
+from omniplanner.ui.widgets.messages import Tone
+from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, side_by_side
+
+if TYPE_CHECKING:
+    from omniplanner.ui.shell.window import MainWindow
+
+_DRAFTED = (
+    "You made a draft of this order. If you have sent it, mark it as ordered, or it will be ordered again."
+)
+
+
+class ToOrderTab(QWidget):
+    def __init__(self, window: "MainWindow") -> None:
+        session = window.session
+        super().__init__()
+        self._window, self._session = window, session
+        self._drafted: set[tuple[str, object]] = set()  # supplier and day
+        self.figures = BudgetBar(session)
+        self.table = OrderList(session, ("supplier", "status", "total", "delivery", "next_order"))
+        self.mark = command("Mark as ordered…", lambda: self._mark(self.table.chosen), "primary")
+        self.mark_all = command("Mark all as ordered…", lambda: self._mark(list(self.table.entries.values())))
+        self.draft = ways_button("Draft", self._draft, "quiet")
+        self.draft.setToolTip("A purchase order without a number, to check or to ask for a quote")
+        self.copy = ways_button("Purchase order", self._send)
+        self._nothing = EmptyState("orders", "Working out the orders…")
+        self.panel = OrderPanel(session, self._nothing, self.draft, self.copy, self.mark)
+        self._day = ShortLabel(kind="heading")
+        suppliers = card(row(self._day, None, self.mark_all, margins=BAR_MARGINS), self.table)
+        self.unplanned = Banner("warning", {"Show the problems": window.plan_page.show_problems})
+        layout = column(self.unplanned, self.figures, gap=10)
+        layout.addWidget(side_by_side(suppliers, self.panel, [574, 668]), 1)
+        self.setLayout(layout)
+        self._follower = Follower(self, session, self._prepare, self._show, needs_plan=True)
+        self._follower.changed.connect(self._follow)
+        self.table.selection_changed.connect(self._follow)
+        session.opened.connect(self._start)
+        self._start()
+
+    def _start(self) -> None:
+        self._drafted.clear()
+        self._nothing.say("Working out the orders…")
+        self.figures.placed.set("–")
+        self._follow()
+
+    def _prepare(self) -> Work:
+        final, store = final_of(self._session), self._session.store
+        return lambda: (todays_entries(final, store), final.budget) if final else ([], None)
+
+    def _show(self, result: tuple[list[Entry], BudgetUse | None]) -> None:
+        entries, use = result
+        if entries:
+            self._nothing.say("Select a supplier")
+        else:
+            self._nothing.say("There is no plan yet", "Problems, on the Plan page, says what is missing.")
+        self.figures.show_figures(entries, use)
+        self.table.show_entries([self._with_draft(entry) for entry in entries])
+
+    def _with_draft(self, entry: Entry) -> Entry:
+        if entry.due and (entry.order.supplier, entry.order.day) in self._drafted:
+            return replace(entry, status="Not marked yet", tone="warning", remark=f"{_DRAFTED} {entry.remark}")
+        return entry
+
+    def _follow(self) -> None:
+        current, front, chosen = self._follower.current, self.table.in_front, self.table.chosen
+        due = sum(entry.due for entry in chosen)
+        self._day.setText(formats.long_day(self._session.today))
+        refused = len(self._session.refused)
+        self.unplanned.say(
+            f"These orders leave out {counted(refused, 'product')} that cannot be planned yet."
+            if refused
+            else ""
+        )
+        self.panel.show_entry(front)
+        self.mark.setText(f"Mark {due:,} as ordered…" if due > 1 else "Mark as ordered…")
+        self.mark.setVisible(bool(due))
+        self.draft.setVisible(bool(front and front.due and len(chosen) == 1))
+        self.copy.setVisible(any(entry.order.number for entry in chosen))
+        for each in (self.mark, self.draft, self.copy):
+            each.setEnabled(current)
+        self.mark_all.setEnabled(current and any(entry.due for entry in self.table.entries.values()))
+        for grid in (self.table, self.panel.table):
+            grid.painter.dimmed = not current
+            grid.refresh()
+        if not current:
+            self.figures.show_waiting()
+
+    def _still_current(self) -> bool:
+        """A button takes no focus, so a budget or a quantity may have been typed up to the click."""
+        self.figures.take_budget()
+        finish_typing()
+        if not self._follower.current:
+            self._session.tell(
+                "The orders are being worked out again. Check them, then try once more.", Tone.NOTE
+            )
+        return self._follower.current
+
+    def _mark(self, entries: list[Entry]) -> None:
+        if self._still_current() and (orders := [entry.order for entry in entries if entry.due]):
+            ask_to_mark(self._window, orders)
+
+    def _send(self, way: str) -> None:
+        send(self, self._session, [entry.order for entry in self.table.chosen if entry.order.number], way)
+
+    def _draft(self, way: str) -> None:
+        if self._still_current() and (entry := self.table.in_front):
+            send(self, self._session, [entry.order], way, lambda path: self._remind(entry.order, path))
+
+    def _remind(self, order: SupplierOrder, path: Path | None) -> None:
+        self._drafted.add((order.supplier, order.day))
+        self._follower.outdate()
+        made = f"Saved the draft as {path.name}." if path else "Printed the draft."
+        text = f"{made} If you send it, mark it as ordered, or it will be ordered again."
+        self._session.tell(text, Tone.WARNING, ("Mark as ordered…", lambda: ask_to_mark(self._window, [order])))

@@ -1,0 +1,207 @@
+"""The columns of the table of products. Its rows are SKUs."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from functools import partial
+from operator import attrgetter
+from typing import Any
+
+from omniplanner.domain.columns import Kind
+from omniplanner.planning.plan import Line
+from omniplanner.solvers.results import Method
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats, input_cells
+from omniplanner.ui.widgets.grid import Cell, GridColumn
+
+METHOD_HELP = {
+    Method.HEURISTIC: "A quick rule that is usually close to the best. Optimise to get the exact plan.",
+    Method.EXACT: "The plan with the highest expected profit.",
+    Method.LOOKAHEAD: "This product is too large to solve exactly. Lookahead is usually very close.",
+}
+_METHOD_COLOURS = {Method.EXACT: "accent", Method.LOOKAHEAD: "warning"}
+_MARKS = "A dot marks a warning or an error. A bar marks an optimised plan: green if exact, amber if lookahead."
+_NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.COUNT, Kind.DAYS, Kind.RATE)
+_AS_TEXT = (Kind.PATTERN, Kind.WEEKDAYS, Kind.FLAG)
+_SHOWN = ("supplier", "price", "cost", "store_demand", "online_demand", "lead_time", "order_days", "case_pack")
+_WIDTHS = {
+    "name": 214,
+    "order_days": 104,
+    "supplier": 170,
+    "category": 120,
+    "store_pattern": 190,
+    "online_pattern": 190,
+}
+_NOTHING = Cell("–", "faint")
+
+
+def line_column(
+    session: Session,
+    key: str,
+    title: str,
+    value: Callable[[Line], Any],
+    cell: Callable[[Line], Cell],
+    **rest: Any,
+) -> GridColumn:
+    """A column made from each product's line, blank where there is none."""
+
+    def value_of(sku: str) -> Any:
+        line = session.lines.get(sku)
+        return None if line is None else value(line)
+
+    def cell_of(sku: str) -> Cell:
+        line = session.lines.get(sku)
+        return Cell() if line is None else cell(line)
+
+    return GridColumn(key, title, value_of, cell_of, **rest)
+
+
+def product_columns(session: Session) -> list[GridColumn]:
+    editable = {key: _input_column(session, key) for key in input_cells.EDITABLE}
+    name, on_hand = editable.pop("name"), editable.pop("on_hand")
+    return [
+        GridColumn("sku", "SKU", str, partial(_sku, session), 72, help=_MARKS),
+        name,
+        replace(on_hand, cell=partial(_on_hand, session)),
+        *_plan_columns(session),
+        GridColumn(
+            "warnings",
+            "Warnings",
+            lambda sku: " ".join(_remarks(session, sku)[0]),
+            partial(_warnings, session),
+            280,
+        ),
+        *editable.values(),
+    ]
+
+
+def _plan_columns(session: Session) -> list[GridColumn]:
+    def column(
+        key: str, title: str, cell: Callable[[Line], Cell], width: int, help: str, **rest: Any
+    ) -> GridColumn:
+        value = attrgetter(key.removesuffix("_day"))  # "next_order" is also an input's key
+        made = line_column(session, key, title, value, cell, width=width, help=help, numeric=True)
+        return replace(made, **rest)
+
+    return [
+        column("order", "Order", _order, 60, "Units to order today."),
+        column("arrives", "Arrives", _arrives, 96, "When today’s order is delivered.", numeric=False),
+        column(
+            "shelf", "Shelf", lambda line: _units(line.shelf), 56, "Units to have on the shelf this morning."
+        ),
+        column(
+            "backroom", "Backroom", lambda line: _units(line.backroom), 76, "Units to keep for online orders."
+        ),
+        column("order_value", "Order value", _order_value, 86, "What today’s order costs."),
+        column("method", "Method", _method, 90, "How this plan was found.", numeric=False),
+        column(
+            "next_order_day",
+            "Next order day",
+            _next_order,
+            104,
+            "The first order day from the plan date on.",
+            numeric=False,
+            shown=False,
+        ),
+        column(
+            "weekly_profit",
+            "Weekly profit",
+            _profit,
+            100,
+            "In the long run. Known once a product is optimised.",
+            shown=False,
+        ),
+    ]
+
+
+def _input_column(session: Session, key: str) -> GridColumn:
+    column = input_cells.EDITABLE[key]
+    text = partial(input_cells.edit_text, session, key)
+    return GridColumn(
+        key,
+        column.title,
+        text if column.kind in _AS_TEXT else partial(input_cells.value_of, session, key),
+        partial(input_cells.input_cell, session, key),
+        _WIDTHS.get(key, 72),
+        column.kind in _NUMERIC,
+        f"{column.help} Double-click a cell to change it.",
+        key in ("name", "on_hand", *_SHOWN),
+        partial(input_cells.type_text, session, key),
+        text,
+    )
+
+
+def _remarks(session: Session, sku: str) -> tuple[tuple[str, ...], str]:
+    """A product's errors and warnings, and their colour."""
+    warnings = session.warnings(sku)
+    if errors := session.errors(sku):
+        return (*(error.message for error in errors), *warnings), "error"
+    return warnings, "warning" if warnings else ""
+
+
+def _sku(session: Session, sku: str) -> Cell:
+    """With marks for Warnings and Method, which are past the edge of a small screen."""
+    (remarks, tone), line = _remarks(session, sku), session.lines.get(sku)
+    if line is None:
+        return Cell(sku, "muted", dot=tone, tips=remarks)
+    method = f"{line.method.capitalize()}: {METHOD_HELP[line.method]}"
+    return Cell(sku, "muted", dot=tone, stripe=_METHOD_COLOURS.get(line.method, ""), tips=(*remarks, method))
+
+
+def _warnings(session: Session, sku: str) -> Cell:
+    remarks, tone = _remarks(session, sku)
+    return Cell(" ".join(remarks), tone or "text", tips=remarks)
+
+
+def _on_hand(session: Session, sku: str) -> Cell:
+    """With today's delivery, so that Shelf and Backroom are seen to add up."""
+    cell, product = input_cells.input_cell(session, "on_hand", sku), session.products.get(sku)
+    if product is None or product.stock == product.on_hand:
+        return cell
+    due = formats.units(product.stock - product.on_hand)
+    tip = f"Shelf and Backroom count on the delivery of {due} that is due today."
+    return replace(cell, aside=f"+{due}", tips=(tip, *cell.tips))
+
+
+def _units(count: int) -> Cell:
+    return Cell(formats.units(count), "text" if count else "faint")
+
+
+def _order(line: Line) -> Cell:
+    return (
+        Cell(formats.units(line.order), bold=True) if line.order else Cell("–", "faint", tips=(no_order(line),))
+    )
+
+
+def no_order(line: Line) -> str:
+    """Why nothing is ordered today."""
+    if line.next_order is None:
+        return "Discontinued, so nothing is ordered."
+    if line.product.orders_today:
+        return "Nothing to order today."
+    return f"Next order day: {formats.day(line.next_order)}."
+
+
+def _day(when: date | None) -> Cell:
+    return Cell(formats.day(when), tips=(formats.long_day(when),)) if when else Cell()
+
+
+def _arrives(line: Line) -> Cell:
+    return Cell("At once") if line.arrives == line.product.today else _day(line.arrives)
+
+
+def _next_order(line: Line) -> Cell:
+    return _day(line.next_order)
+
+
+def _order_value(line: Line) -> Cell:
+    return Cell(formats.money(line.order_value)) if line.order else _NOTHING
+
+
+def _profit(line: Line) -> Cell:
+    return _NOTHING if line.weekly_profit is None else Cell(formats.money(line.weekly_profit))
+
+
+def _method(line: Line) -> Cell:
+    tone = _METHOD_COLOURS.get(line.method, "")
+    return Cell(line.method.capitalize(), tone or "muted", pill=tone, tips=(METHOD_HELP[line.method],))

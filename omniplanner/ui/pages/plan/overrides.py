@@ -1,0 +1,164 @@
+"""The manager's own orders and shelves: typing them, taking them back, and what they cost."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal
+
+from omniplanner.domain.columns import ORDER_COLUMNS
+from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.store import Override
+from omniplanner.planning.plan import Line
+from omniplanner.solvers.results import SolverError
+from omniplanner.ui.state.final_plan import cache_of
+from omniplanner.ui.state.jobs import Job
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats, input_cells
+from omniplanner.ui.widgets.basic import Soon
+from omniplanner.ui.widgets.messages import Tone
+
+if TYPE_CHECKING:
+    from omniplanner.planning.purchasing.valuing import ValueCache
+
+_LANE = "override costs"
+_PLACED = (
+    "Today’s order to this supplier is already marked as ordered. To change it or to add to it, "
+    "go to Orders > Deliveries."
+)
+
+Question = tuple[Line, Override]  # a product's own line, and what the manager set instead
+
+
+@dataclass(frozen=True, slots=True)
+class Cost:
+    amount: float | None  # None if it could not be worked out
+    sentence: str
+
+
+class Overrides(QObject):
+    changed = Signal()  # which are in force, or what one costs
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._session = session
+        self.active: dict[str, Override] = {}
+        self._costs: dict[str, tuple[Question, Cost]] = {}
+        self._asked: dict[str, Question] = {}
+        self._untold: list[str] = []  # the products of the last change, until its cost has been shown
+        session.opened.connect(self._start)
+        session.store_changed.connect(self._follow)
+        session.plan_changed.connect(Soon(self, self._work_out).ask)
+
+    def cost(self, sku: str) -> Cost | None:
+        """None until it is known."""
+        known = self._costs.get(sku)
+        return known[1] if known and known[0] == self._question(sku) else None
+
+    def type_text(self, part: str, skus: Sequence[str], text: str) -> None:
+        """Set the "order" or the "shelf". A blank leaves it to the plan again."""
+        units = input_cells.parse(replace(ORDER_COLUMNS["quantity"], title=part.capitalize()), text)
+        assert units is None or isinstance(units, int)
+        self.set_units(part, dict.fromkeys(skus, units))
+
+    def set_units(self, part: str, units: dict[str, int | None]) -> None:
+        session, blank = self._session, Override(self._session.today)
+        for sku in (sku for sku, count in units.items() if count is not None):
+            if sku in session.refused:
+                raise UserError(f"{sku} cannot be planned yet. Correct its inputs first.")
+            if part == "order" and session.store.ordered_on.get(sku) == session.today:
+                raise UserError(f"{sku}: {_PLACED}")
+        before = {sku: self.active.get(sku, blank) for sku in units}
+        after = {
+            sku: replace(old, order=units[sku]) if part == "order" else replace(old, shelf=units[sku])
+            for sku, old in before.items()
+        }
+        self._change(
+            {sku: new for sku, new in after.items() if new != before[sku]}, f"change to {part.capitalize()}"
+        )
+
+    def take_back(self, skus: Sequence[str]) -> None:
+        blank = Override(self._session.today)
+        self._change({sku: blank for sku in skus if sku in self.active}, "taking back your quantities")
+
+    def _change(self, overrides: dict[str, Override], text: str) -> None:
+        from omniplanner.workspace.edits import set_overrides
+
+        if overrides:
+            self._session.change(set_overrides(self._session.store, overrides), text)
+            self._untold = [sku for sku in overrides if sku in self.active]
+            self._session.when_settled(lambda: None)  # without the pause that waits for further typing
+
+    def _start(self) -> None:
+        self._session.jobs.cancel(_LANE)
+        self._costs = {}
+        self._follow()
+
+    def _follow(self) -> None:
+        session, self.active, self._untold = self._session, {}, []
+        if session.store.overrides:
+            from omniplanner.planning.purchasing.overrides import in_force
+
+            self.active = in_force(session.store, session.today)
+        self.changed.emit()
+
+    def _question(self, sku: str) -> Question | None:
+        own = self._session.own_lines.get(sku)
+        return (own, self.active[sku]) if own and sku in self.active else None
+
+    def _work_out(self) -> None:
+        session = self._session
+        if session.stale:
+            return
+        questions = {sku: each for sku in self.active if not self.cost(sku) and (each := self._question(sku))}
+        if not questions:
+            self._tell()
+        elif not session.jobs.busy(_LANE) or any(
+            self._asked.get(sku) != each for sku, each in questions.items()
+        ):
+            self._asked, cache = questions, cache_of(session)
+
+            def work(job: Job) -> None:
+                for done, (sku, question) in enumerate(questions.items()):
+                    job.report("Working out what your change costs", done, len(questions))
+                    job.post(self._take, sku, question, _cost(question, cache, job))
+
+            session.jobs.start("Working out what your change costs", work, lambda _: self._tell(), lane=_LANE)
+
+    def _take(self, sku: str, question: Question, cost: Cost) -> None:
+        self._costs[sku] = question, cost
+        self.changed.emit()
+
+    def _tell(self) -> None:
+        costs = [cost for sku in self._untold if (cost := self.cost(sku))]
+        if not costs or len(costs) < len(self._untold):
+            return
+        if len(costs) == 1:
+            product = self._session.own_lines[self._untold[0]].product
+            text = f"{product.name or product.sku}: {costs[0].sentence}"
+        else:
+            total = sum(cost.amount or 0.0 for cost in costs)
+            verb = "gain" if total < 0 else "cost"
+            text = (
+                f"Your changes to {counted(len(costs), 'product')} {verb} {formats.money(abs(total))} in "
+                "expected profit."
+            )
+        self._untold = []
+        self._session.tell(text, Tone.NOTE)
+
+
+def _cost(question: Question, cache: "ValueCache", job: Job) -> Cost:
+    from omniplanner.planning.purchasing.overrides import override_cost
+
+    own, override = question
+    try:
+        cost = override_cost(own, override.order, override.shelf, cache, job)
+    except (SolverError, UserError):
+        return Cost(None, "The cost of this change could not be worked out.")
+    return Cost(cost.total, cost.sentence)
+
+
+def overrides_of(session: Session) -> Overrides:
+    found = session.findChild(Overrides)
+    assert found is not None
+    return found

@@ -1,0 +1,232 @@
+"""Puts the Plan page together."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
+
+from omniplanner.domain.problems import Problem, counted
+from omniplanner.ui.pages.plan.column_menu import ColumnMenu
+from omniplanner.ui.pages.plan.columns import product_columns
+from omniplanner.ui.pages.plan.commands import Commands
+from omniplanner.ui.pages.plan.date_picker import DatePicker
+from omniplanner.ui.pages.plan.filters import Filters
+from omniplanner.ui.pages.plan.name_width import NameWidth
+from omniplanner.ui.pages.plan.problems import ProblemList
+from omniplanner.ui.pages.plan.totals import Totals
+from omniplanner.ui.product_panel.panel import DetailPanel
+from omniplanner.ui.shell import optimise_actions
+from omniplanner.ui.state import preferences
+from omniplanner.ui.widgets import formats, input_cells
+from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, Soon, action_button, button, column, frame, row
+from omniplanner.ui.widgets.grid_view import Grid
+
+if TYPE_CHECKING:
+    from omniplanner.ui.shell.window import MainWindow
+
+
+class PlanPage(QWidget):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__()
+        self._window, self._session = window, window.session
+        self._fresh = False  # the first plan of a store is yet to come
+        self._optimising = False
+        self.table = Grid(product_columns(self._session), self._session.complain)
+        self.table.setAccessibleName("Products")
+        self.commands = Commands(window, self)
+        self.filters = Filters(self._session)
+        self.totals = Totals(self._session)
+        self.date = DatePicker(self._session)
+        self.detail = DetailPanel(self._session)
+        self.problems_button = action_button(self.commands.problems, kind="quiet")
+        self.problems = ProblemList(self._session, self.problems_button)
+        self.column_menu = ColumnMenu(self.table, "plan_columns")
+        NameWidth(self._session, self.table)
+        self.title = ShortLabel(kind="title")
+        self.notices = column()  # for a banner that stays, between the heading and the totals
+        self.tools = row()  # for further buttons in the heading
+        self._status = Soon(self, self._show_status, 30)
+        self._lay_out()
+        self._connect()
+
+    def show_product(self, sku: str, key: str | None = None) -> None:
+        """Come to this page, with the cursor on a product and perhaps one of its columns."""
+        self._window.pages.go_to("Plan")
+        if sku not in self.table.rows:
+            self.filters.clear()
+        self.table.go_to(sku, key)
+        self.table.setFocus()
+
+    def show_problems(self) -> None:
+        self._window.pages.go_to("Plan")
+        self.commands.problems.setChecked(True)
+
+    def find_product(self) -> None:
+        self._window.pages.go_to("Plan")
+        self.filters.search.setFocus()
+        self.filters.search.selectAll()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._status.ask()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._window.status.clear()
+
+    def _lay_out(self) -> None:
+        commands = self.commands
+        heading = row(
+            self.title,
+            8,
+            self.date,
+            None,
+            self.tools,
+            action_button(commands.selected),
+            action_button(commands.everything, icon="optimise"),
+            action_button(commands.export, "Export…", icon="export"),
+        )
+        self._upright = _splitter(Qt.Orientation.Vertical, self._table_card(), self.problems, [400, 170])
+        self._across = _splitter(Qt.Orientation.Horizontal, self._upright, self.detail, [840, 416])
+        layout = column(heading, self.notices, self.totals, gap=10, margins=(14, 10, 14, 10))
+        layout.addWidget(self._across, 1)
+        self.setLayout(layout)
+        self.problems.hide()
+
+    def _table_card(self) -> QWidget:
+        columns = button("Columns", kind="quiet", icon="columns")
+        columns.setMenu(self.column_menu)
+        details = action_button(self.commands.details, "Details", "quiet", "panel")
+        bar = row(self.filters, None, self.problems_button, columns, details, gap=2, margins=(9, 8, 8, 4))
+        clear = button("Show all products", self.filters.clear)
+        self._body = QStackedWidget()
+        self._body.addWidget(self.table)
+        self._body.addWidget(
+            EmptyState("search", "No products match", "Try other words, or another filter.", clear)
+        )
+        return frame("card", column(bar, self._body, gap=0, margins=(1, 1, 1, 3)))
+
+    def _connect(self) -> None:
+        session, commands = self._session, self.commands
+        session.opened.connect(self._start)
+        session.renamed.connect(lambda: self.title.setText(session.title))
+        session.store_changed.connect(self._follow_store)
+        session.plan_changed.connect(self._repaint)
+        session.replanned.connect(self._replanned)
+        session.plan_changed.connect(Soon(self, self._admit_rows, 500).ask)
+        session.jobs.changed.connect(self._follow_optimiser)
+        session.problems_changed.connect(self.filters.list_suppliers)
+        self.filters.changed.connect(self._filter)
+        self.filters.view.currentTextChanged.connect(self._place_warnings)
+        self.table.current_changed.connect(self._follow_cursor)
+        self.table.selection_changed.connect(self._follow_cursor)
+        self.table.selection_changed.connect(self._status.ask)
+        self.table.rows_changed.connect(self._status.ask)
+        self.problems.chosen.connect(self._go_to_problem)
+        commands.problems.toggled.connect(self.problems.setVisible)
+        commands.details.setChecked(True)
+        commands.details.toggled.connect(self.detail.setVisible)
+        self._window.menus["View"].addMenu(self.column_menu)
+        self._window.built.connect(self._restore)
+        self._window.closing.connect(self._remember)
+
+    def _restore(self) -> None:
+        self.column_menu.restore()
+        self._across.restoreState(preferences.recall_bytes("plan_splitter"))
+        self.commands.details.setChecked(preferences.recall("plan_details", True))
+
+    def _remember(self) -> None:
+        self.column_menu.remember()
+        preferences.remember_bytes("plan_splitter", self._across.saveState())
+        preferences.remember("plan_details", self.commands.details.isChecked())
+
+    def _start(self) -> None:
+        self._fresh = True
+        self.title.setText(self._session.title)
+        self.table.clear()
+        self.table.horizontalScrollBar().setValue(0)
+        longest = max(self._session.store.products, key=len, default="")
+        self.table.setColumnWidth(0, min(max(72, self.fontMetrics().horizontalAdvance(longest) + 36), 170))
+        self.filters.clear()
+        self.commands.problems.setChecked(False)
+        self._repaint()
+
+    def _filter(self) -> None:
+        self.table.set_rows(self.filters.matching())
+        self._body.setCurrentIndex(0 if self.table.rows or not self._session.title else 1)
+
+    def _place_warnings(self, view: str) -> None:
+        """Next to the name in the views that are about them; else their place is past a small screen's edge."""
+        headings, position = self.table.headings, self.table.grid.position
+        to = position("name") + 1 if view in ("With warnings", "With errors") else position("warnings")
+        headings.moveSection(headings.visualIndex(position("warnings")), to)
+
+    def _follow_cursor(self) -> None:
+        self.detail.show_product(self.table.current if self.table.selectionModel().hasSelection() else None)
+
+    def _follow_store(self) -> None:
+        """A wide change may add or remove products. A small edit leaves every row where it is."""
+        if self._session.stale:
+            products = self._session.store.products
+            if not all(sku in products for sku in self.table.rows):
+                self.table.clear()
+            self._filter()
+        self._repaint()
+
+    def _admit_rows(self) -> None:
+        """A filter such as "To order today" must never hide a product that has come to belong in it."""
+        if self.filters.view.currentIndex() and not set(self.table.rows).issuperset(self.filters.matching()):
+            self._filter()
+
+    def _follow_optimiser(self) -> None:
+        """Rows hold still during a run, and are sorted and filtered anew when it ends or is cancelled."""
+        was, self._optimising = self._optimising, self._session.jobs.busy(optimise_actions.LANE)
+        if was and not self._optimising:
+            self._filter()
+
+    def _repaint(self) -> None:
+        self.table.painter.dimmed = self._session.stale
+        self.table.refresh()
+        self._status.ask()
+
+    def _replanned(self) -> None:
+        self._filter()
+        if self._fresh and self.problems.errors:
+            self.commands.problems.setChecked(True)
+        self._fresh = False
+
+    def _go_to_problem(self, problem: Problem) -> None:
+        sku = problem.sku
+        if sku is None or sku not in self._session.store.products:
+            return
+        faults = self._session.store.products[sku].faults
+        faulty = sorted(
+            input_cells.faulty_inputs(self._session, sku), key=lambda key: faults.get(key) != problem
+        )
+        self.show_product(sku, faulty[0] if faulty else None)
+
+    def _show_status(self) -> None:
+        if not self.isVisible():
+            return
+        session, rows, selected = self._session, self.table.rows, self.table.selected
+        total = counted(len(session.store.products), "product")
+        parts = [total if len(rows) == len(session.store.products) else f"{len(rows):,} of {total}"]
+        if len(selected) > 1:
+            parts.append(f"{len(selected):,} selected")
+        part = selected if len(selected) > 1 else rows
+        if 0 < len(part) < len(session.store.products) and not session.stale:
+            value = sum(line.order_value for sku in part if (line := session.lines.get(sku)))
+            parts.append(f"their order value is {formats.money(value)}")
+        if warned := sum(1 for line in session.lines.values() if line.warnings or line.product.warnings):
+            parts.append(f"{warned:,} with warnings")
+        if session.refused:
+            parts.append(f"{len(session.refused):,} cannot be planned yet")
+        self._window.status.setText("  ·  ".join(parts))
+
+
+def _splitter(direction: Qt.Orientation, main: QWidget, side: QWidget, sizes: list[int]) -> QSplitter:
+    splitter = QSplitter(direction, childrenCollapsible=False, handleWidth=10)
+    splitter.addWidget(main)
+    splitter.addWidget(side)
+    splitter.setStretchFactor(0, 1)
+    splitter.setSizes(sizes)
+    return splitter

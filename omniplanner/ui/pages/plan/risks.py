@@ -1,0 +1,149 @@
+"""The table's columns and views on selling out, money at risk and dead stock."""
+
+from collections.abc import Callable, Mapping
+from datetime import date
+from functools import partial
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QObject
+
+from omniplanner.domain.progress import Progress
+from omniplanner.planning.plan import Line
+from omniplanner.ui.pages.plan.page import PlanPage
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats
+from omniplanner.ui.widgets.basic import Soon
+from omniplanner.ui.widgets.grid import Cell, GridColumn
+
+_LANE = "outlook"
+_VIEWS = {"Most money at risk": "at_risk", "Dead stock": "dead_stock"}
+_BATCH = 5000  # lines between two looks at Cancel
+_HELP = {
+    "sells_out": "When expected sales take the last unit, counting open orders and today’s, but no later ones.",
+    "at_risk": "The profit on the sales that you are likely to miss before the next order can arrive.",
+    "dead_stock": "What you paid for the units in stock that will not sell within half a year.",
+}
+
+
+class Risk(NamedTuple):
+    line: Line
+    sells_out: date | None
+    too_soon: bool  # before the next order can arrive
+    at_risk: float
+    dead_stock: float
+
+
+def _revised(known: Mapping[str, Risk], lines: Mapping[str, Line], progress: Progress) -> dict[str, Risk]:
+    from omniplanner.planning.explaining.outlook import next_delivery, outlook
+
+    found = {sku: risk for sku, risk in known.items() if lines.get(sku) is risk.line}
+    todo = [line for sku, line in lines.items() if sku not in found]
+    for start in range(0, len(todo), _BATCH):
+        progress.check()
+        batch = todo[start : start + _BATCH]
+        ahead = outlook(batch)
+        days, at_risk, dead = (each.tolist() for each in (ahead.sells_out, ahead.at_risk, ahead.dead_stock))
+        for row, line in enumerate(batch):
+            product = line.product
+            too_soon = not product.discontinued and days[row] < next_delivery(product)
+            when = ahead.sells_out_on(row, product.today)
+            found[product.sku] = Risk(line, when, too_soon, round(at_risk[row], 2), round(dead[row], 2))
+    return found
+
+
+class Risks(QObject):
+    """Follows the plan in a job, and works out only the lines that changed."""
+
+    def __init__(self, session: Session, page: PlanPage) -> None:
+        super().__init__(page)
+        self._session, self._page = session, page
+        self._known: dict[str, Risk] = {}
+        self._rearrange = False  # the rows were put in order by figures that have lapsed since
+        self._leading = ""  # the column that the chosen view sorts by
+        self._borrowed = False  # it was hidden before
+        self._soon = Soon(self, self._start)
+        self._add("sells_out", "Sells out", _sells_out, "order_value", width=92)
+        for key, title in (("dead_stock", "Dead stock"), ("at_risk", "Money at risk")):
+            self._add(key, title, partial(_amount, key), "on_hand", width=96, numeric=True, shown=False)
+        for title, key in _VIEWS.items():
+            page.filters.add_view(title, lambda _, sku, key=key: self._value(key, sku))  # type: ignore[misc]
+        page.filters.view.currentTextChanged.connect(self._lead)
+        session.opened.connect(self._forget)
+        session.plan_changed.connect(self._soon.ask)
+        session.replanned.connect(self._replanned)
+
+    def _add(self, key: str, title: str, cell: Callable[[Risk], Cell], after: str, **rest: Any) -> None:
+        def cell_of(sku: str) -> Cell:
+            risk, line = self._known.get(sku), self._session.lines.get(sku)
+            if risk is None or line is None:
+                return Cell()
+            return cell(risk) if risk.line is line else Cell(cell(risk).text, "faint")
+
+        column = GridColumn(key, title, partial(self._value, key), cell_of, help=_HELP[key], **rest)
+        self._page.table.add_column(column, after)
+
+    def _value(self, key: str, sku: str) -> Any:
+        risk = self._known.get(sku)
+        return getattr(risk, key) if risk and sku in self._session.lines else None
+
+    def _lead(self, view: str) -> None:
+        table, key = self._page.table, _VIEWS.get(view, "")
+        if self._leading:
+            position = table.grid.position(self._leading)
+            if self._borrowed:
+                table.setColumnHidden(position, True)
+            if not key and table.headings.sortIndicatorSection() == position:
+                table.sort_by(None)
+        self._leading = key
+        if key:
+            position = table.grid.position(key)
+            self._borrowed = table.isColumnHidden(position)
+            self._rearrange |= self._soon.isActive() or self._session.jobs.busy(_LANE)
+            table.setColumnHidden(position, False)
+            table.sort_by(key, descending=True)
+            table.scrollToTop()
+
+    def _forget(self) -> None:
+        self._session.jobs.cancel(_LANE)
+        self._known = {}
+
+    def _replanned(self) -> None:
+        self._rearrange = True
+
+    def _start(self) -> None:
+        session = self._session
+        if session.jobs.busy(_LANE):  # while optimising, a restart at every batch would never finish
+            self._soon.start(100)
+        elif session.lines:
+            self._soon.setInterval(len(session.lines) // 200)
+            work = partial(_revised, self._known, dict(session.lines))
+            session.jobs.start("", work, self._take, lane=_LANE)
+
+    def _take(self, known: dict[str, Risk]) -> None:
+        self._known, table = known, self._page.table
+        by = table.headings.sortIndicatorSection()
+        if self._rearrange and (self._leading or (by >= 0 and table.grid.columns[by].key in _HELP)):
+            self._page.filters.changed.emit()
+        self._rearrange &= self._soon.isActive()
+        table.refresh()
+
+
+def _sells_out(risk: Risk) -> Cell:
+    line, when = risk.line, risk.sells_out
+    if when is None:
+        return Cell("–", "faint", tips=("Not within two years.",))
+    tips = [formats.long_day(when)]
+    if risk.too_soon:
+        tips.append(f"That is before the next order can arrive. Money at risk: {formats.money(risk.at_risk)}.")
+    elif not line.product.discontinued:
+        tips.append("That is if you order no more. The next order can arrive in time.")
+    tone, ahead = "warning" if risk.too_soon else "muted", (when - line.product.today).days
+    if not line.product.stock_to_split(line.order) and risk.too_soon:
+        return Cell("Sold out", "error", tips=tuple(tips[1:]))
+    text = formats.day(when) if ahead <= 180 else f"{formats.day(when).split()[-1]} {when.year}"
+    return Cell(text if ahead else "Today", tone, bold=risk.too_soon, tips=tuple(tips))
+
+
+def _amount(key: str, risk: Risk) -> Cell:
+    amount = getattr(risk, key)
+    return Cell(formats.money(amount)) if amount else Cell("–", "faint")

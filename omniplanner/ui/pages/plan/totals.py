@@ -1,0 +1,68 @@
+"""The figures above the table. They are for the whole store, whatever the table shows."""
+
+from PySide6.QtWidgets import QFrame
+
+from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.problems import counted
+from omniplanner.solvers.results import Method
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats
+from omniplanner.ui.widgets.basic import Figure, Soon, frame, row
+
+
+class Totals(QFrame):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.setProperty("kind", "card")
+        self.value, self.orders = Figure("Order value today"), Figure("Products to order")
+        self.shelf, self.backroom = Figure("Shelf"), Figure("Backroom")
+        self.optimised = Figure("Optimised")
+        self._figures = (self.value, self.orders, self.shelf, self.backroom, self.optimised)
+        layout = row(gap=16, margins=(16, 9, 12, 8))
+        for figure in self._figures:
+            if layout.count():
+                rule = frame("rule")
+                rule.setFixedWidth(1)
+                layout.addWidget(rule)
+            layout.addWidget(figure, 1)
+        self.setLayout(layout)
+        self._soon = Soon(self, self.refresh)
+        for signal in (session.plan_changed, session.store_changed, session.problems_changed, session.opened):
+            signal.connect(self._soon.ask)
+
+    def refresh(self) -> None:
+        session = self._session
+        lines = session.lines.values()
+        # Adding up a large store after every batch of results would take the optimiser's time.
+        self._soon.setInterval(len(lines) // 100)
+        if session.stale or not lines:
+            for figure in self._figures:
+                figure.set("–")
+            return
+        value, suppliers, heuristic = 0.0, set(), Method.HEURISTIC
+        ordered = units = shelf = backroom = optimised = 0
+        for line in lines:
+            shelf += line.shelf
+            backroom += line.backroom
+            optimised += line.method is not heuristic
+            if line.order:
+                ordered += 1
+                units += line.order
+                value += line.order_value
+                suppliers.add(line.product.supplier)
+        named = len({supplier_key(name) for name in suppliers if name})
+        note = counted(named, "supplier") if named else ""
+        if session.store.budget is not None and not session.settled:
+            note = "not final yet"  # new lines show before the budget has been fitted to them
+        self.value.set(formats.money(value), note)
+        self.orders.set(formats.units(ordered), counted(units, "unit") if ordered else self._next_order_day())
+        self.shelf.set(formats.units(shelf), "units for walk-ins")
+        self.backroom.set(formats.units(backroom), "for online or spare")
+        self.optimised.set(formats.units(optimised), f"of {counted(len(session.store.products), 'product')}")
+
+    def _next_order_day(self) -> str:
+        products = self._session.products.values()
+        schedules = {product.schedule: product for product in products if not product.discontinued}
+        days = [product.date_of(schedule.next_day(1)) for schedule, product in schedules.items()]
+        return f"next order day {formats.day(min(days))}" if days else ""

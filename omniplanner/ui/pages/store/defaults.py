@@ -1,0 +1,67 @@
+"""A supplier's or the store's value: its cell, and which products it does not reach."""
+
+from collections.abc import Iterable
+from functools import partial
+
+from omniplanner.domain.columns import DEFAULT_COLUMNS, PRODUCT_COLUMNS, Kind, Value
+from omniplanner.domain.layers import Layers, Source
+from omniplanner.domain.problems import counted
+from omniplanner.domain.store import Inputs, Store
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats
+from omniplanner.ui.widgets.grid import Cell
+from omniplanner.ui.widgets.messages import Tone
+
+NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.COUNT, Kind.DAYS, Kind.RATE)
+
+
+def lookup(key: str, own: Inputs, settings: Inputs) -> tuple[Value | None, Source]:
+    """None for a cell that could not be read."""
+    for source, values in ((Source.TYPED, own.typed), (Source.FILE, own.read), (Source.STORE, settings.values)):
+        if key in values:
+            return values[key], source
+        if key in own.unreadable:
+            return None, Source.FILE
+    return DEFAULT_COLUMNS[key].default, Source.DEFAULT
+
+
+def default_cell(key: str, own: Inputs, settings: Inputs) -> Cell:
+    if fault := own.faults.get(key):
+        return Cell("unreadable", "error", tips=(fault.message,))
+    column, (value, source) = DEFAULT_COLUMNS[key], lookup(key, own, settings)
+    if value is None or (key == "order_days" and key not in own.values and "order_every" in own.values):
+        return Cell("–", "faint")
+    typed = source is Source.TYPED
+    said = f"The file says {column.show(own.read[key])}. " if key in own.read else ""
+    tips = source.value.capitalize(), f"{said}Press Delete to take your value away." if typed else ""
+    return Cell(
+        formats.input_value(column, value),
+        "text" if typed or source is Source.FILE else "muted",
+        typed=typed,
+        tips=tips,
+    )
+
+
+def tell_of_exceptions(session: Session, key: str, value: Value | None, skus: Iterable[str]) -> None:
+    """A product's own value wins, and a manager who has just set the supplier's would not expect that."""
+    if value is None or key not in PRODUCT_COLUMNS:
+        return
+    store, title = session.store, PRODUCT_COLUMNS[key].title
+
+    def use(others: list[str]) -> None:
+        session.type_in([sku for sku in others if sku in session.store.products], key, value)
+
+    def tell(others: list[str]) -> None:
+        if others and session.store.suppliers is store.suppliers and session.store.settings is store.settings:
+            text = (
+                f"{title} is set, but it does not reach {counted(len(others), 'product')} with a more "
+                "specific value."
+            )
+            session.tell(text, Tone.NOTE, ("Set it there too", partial(use, others)))
+
+    session.jobs.start("", lambda _: _differing(store, key, value, skus), tell, lane="exceptions")
+
+
+def _differing(store: Store, key: str, value: Value, skus: Iterable[str]) -> list[str]:
+    layers = Layers(store)
+    return [sku for sku in skus if sku in store.products and layers.lookup(sku, key)[0] != value]

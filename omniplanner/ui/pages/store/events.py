@@ -1,0 +1,117 @@
+"""Promotions, holidays and closed days."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from omniplanner.domain.columns import EVENT_COLUMNS
+from omniplanner.domain.problems import counted
+from omniplanner.domain.store import Event
+from omniplanner.ui.pages.store.event_form import ask_event
+from omniplanner.ui.pages.store.tab import TableTab
+from omniplanner.ui.state.page_updates import Follower
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats
+from omniplanner.ui.widgets.basic import EmptyState
+from omniplanner.ui.widgets.forms import name_of, required
+from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.ui.widgets.page_parts import command, matches, search_box, show_rows
+from omniplanner.workspace.edits import change_events, delete_events
+
+_HINT = (
+    "Demand is multiplied by the factors: 2 doubles it, and 0 is a closed day. Events that overlap multiply."
+)
+
+
+class EventsTab(TableTab):
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._events: Sequence[Event] = ()
+        empty = EmptyState(
+            "calendar",
+            "No events to show",
+            "Add a promotion, a holiday or a closed day, and the orders allow for it.",
+        )
+        super().__init__(Grid(self._columns(), session.complain), "event", empty)
+        self.search = search_box("Search events", self._filter)
+        self.add, self.set_value = (
+            command("Add an event…", lambda: ask_event(self, session)),
+            self.value_button(),
+        )
+        self.delete = self.for_selection("Delete", self._delete)
+        self.lay_out(_HINT, self.search, self.delete, self.set_value, self.add)
+        Follower(self, session, lambda: lambda: session.store.events, self._show)
+        session.opened.connect(self.table.clear)
+
+    def _columns(self) -> list[GridColumn]:
+        def editable(key: str, width: int, numeric: bool = False) -> GridColumn:
+            column = EVENT_COLUMNS[key]
+
+            def value(event: Event) -> Any:
+                return getattr(event, key)
+
+            def cell(event: Event) -> Cell:
+                return Cell(
+                    formats.number(value(event))
+                    if numeric
+                    else f"{formats.day(value(event))} {value(event).year}"
+                )
+
+            edit = partial(self._type, key)
+            return GridColumn(
+                key,
+                column.title,
+                value,
+                cell,
+                width,
+                numeric,
+                column.help,
+                True,
+                edit,
+                lambda event: column.show(value(event)),
+            )
+
+        return [
+            editable("start", 130),
+            editable("end", 130),
+            GridColumn(
+                "sku", "SKU", lambda event: event.sku, lambda event: Cell(event.sku or "", "muted"), 100
+            ),
+            GridColumn("name", "Product", self._product, width=280),
+            editable("store_factor", 100, numeric=True),
+            editable("online_factor", 100, numeric=True),
+            GridColumn("when", "When", lambda event: event.start, self._when),
+        ]
+
+    def _product(self, event: Event) -> str:
+        return "Every product" if event.sku is None else name_of(self._session.store, event.sku)
+
+    def _when(self, event: Event) -> Cell:
+        today = self._session.today
+        if event.start > today:
+            return Cell(f"In {counted((event.start - today).days, 'day')}", "muted")
+        return Cell("Over", "faint") if event.end < today else Cell("Now", "accent", pill="accent")
+
+    def _show(self, events: Sequence[Event]) -> None:
+        today = self._session.today
+        self._events = sorted(events, key=lambda event: event.end < today)
+        self._filter()
+
+    def _filter(self) -> None:
+        events = self._events
+        if search := self.search.text().strip():
+            events = [event for event in events if matches(search, event.sku or "", self._product(event))]
+        show_rows(self.table, events)
+
+    def _type(self, key: str, events: Sequence[Event], text: str) -> None:
+        column, session = EVENT_COLUMNS[key], self._session
+        typed: dict[str, Any] = {key: required(column, text if text.strip() else column.show(column.default))}
+        changes = {event: replace(event, **typed) for event in events}
+        session.change(change_events(session.store, changes), "change to an event")
+
+    def _delete(self) -> None:
+        events, session = self.table.selected, self._session
+        session.change(delete_events(session.store, events), f"deleting {counted(len(events), 'event')}")
+        session.tell(f"Deleted {counted(len(events), 'event')}. Edit > Undo takes that back.")

@@ -1,0 +1,76 @@
+"""The store's settings: what holds wherever a product and its supplier say nothing."""
+
+from collections.abc import Sequence
+
+from omniplanner.domain.columns import DEFAULT_COLUMNS
+from omniplanner.domain.store import Inputs
+from omniplanner.ui.pages.store.defaults import default_cell, lookup, tell_of_exceptions
+from omniplanner.ui.pages.store.tab import TableTab
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import input_cells
+from omniplanner.ui.widgets.basic import EmptyState
+from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.ui.widgets.page_parts import matches, search_box
+from omniplanner.workspace.edits import set_setting
+
+_FIRST = (
+    *("lead_time", "order_days", "tax_in_price", "shipping_cost", "assumed_margin", "minimum_order_value"),
+    *("shelf_holding_rate", "backroom_holding_rate", "store_lost_sale_cost", "online_lost_sale_cost"),
+    *("order_cost", "case_pack", "minimum_order", "maximum_cover", "shelf_capacity", "shelf_minimum"),
+    *("order_every", "next_order", "store_pattern", "online_pattern"),
+)
+_KEYS = tuple(dict.fromkeys((*_FIRST, *DEFAULT_COLUMNS)))
+_HINT = (
+    "Double-click a value to change it. A setting holds for every product that has no value of "
+    "its own or from its supplier."
+)
+_NOTHING = Inputs()
+
+
+class SettingsTab(TableTab):
+    """Its rows are column keys."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        columns = [
+            GridColumn("title", "Setting", lambda key: DEFAULT_COLUMNS[key].title, width=190),
+            GridColumn("value", "Value", self._text, self._cell, 170, edit=self._type, edit_text=self._text),
+            GridColumn("source", "Comes from", self._source, lambda key: Cell(self._source(key), "muted"), 120),
+            GridColumn("help", "What it is", _help, lambda key: Cell(_help(key), "muted")),
+        ]
+        table = Grid(columns, session.complain, sortable=False)
+        table.setSelectionMode(Grid.SelectionMode.SingleSelection)
+        super().__init__(table, "setting", EmptyState("search", "No setting matches", "Try other words."))
+        self.search = search_box("Search settings", self._filter)
+        self.lay_out(_HINT, self.search)
+        session.store_changed.connect(table.refresh)
+        self._filter()
+
+    def _filter(self) -> None:
+        search = self.search.text()
+        self.table.set_rows([key for key in _KEYS if matches(search, DEFAULT_COLUMNS[key].title, _help(key))])
+
+    def _cell(self, key: str) -> Cell:
+        return default_cell(key, self._session.store.settings, _NOTHING)
+
+    def _text(self, key: str) -> str:
+        return DEFAULT_COLUMNS[key].show(lookup(key, self._session.store.settings, _NOTHING)[0])
+
+    def _source(self, key: str) -> str:
+        value, source = lookup(key, self._session.store.settings, _NOTHING)
+        return "" if value is None else source.value
+
+    def _type(self, keys: Sequence[str], text: str) -> None:
+        session = self._session
+        for key in keys:
+            value = input_cells.parse(DEFAULT_COLUMNS[key], text)
+            if value != session.store.settings.typed.get(key):
+                session.change(
+                    set_setting(session.store, key, value), f"change to {DEFAULT_COLUMNS[key].title}"
+                )
+                tell_of_exceptions(session, key, value, session.store.products)
+
+
+def _help(key: str) -> str:
+    return DEFAULT_COLUMNS[key].help

@@ -1,0 +1,147 @@
+"""Each supplier's terms, which its products take unless they have their own."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtWidgets import QLineEdit
+
+from omniplanner.domain.columns import DEFAULT_COLUMNS, Kind
+from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.store import Inputs, Store
+from omniplanner.planning.natural import natural_key
+from omniplanner.ui.pages.store.defaults import NUMERIC, default_cell, lookup, tell_of_exceptions
+from omniplanner.ui.pages.store.tab import TableTab
+from omniplanner.ui.state.page_updates import Follower
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import input_cells
+from omniplanner.ui.widgets.basic import EmptyState
+from omniplanner.ui.widgets.forms import Form
+from omniplanner.ui.widgets.grid import GridColumn
+from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.ui.widgets.page_parts import columns_button, command, matches, search_box
+from omniplanner.workspace import edits
+
+_SHOWN = (
+    "lead_time",
+    "order_days",
+    "minimum_order_value",
+    "case_pack",
+    "order_cost",
+    "assumed_margin",
+    "order_every",
+    "next_order",
+)
+_HINT = (
+    "Double-click a cell to change it. A product with a value of its own keeps that. "
+    "Grey values come from Settings, or are defaults."
+)
+
+
+class SuppliersTab(TableTab):
+    """Its rows are names."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._skus: dict[str, list[str]] = {}
+        self._added = ""
+        empty = EmptyState("store", "No suppliers to show", "Give products a Supplier, and it is listed here.")
+        super().__init__(Grid(self._columns(), session.complain), "supplier", empty)
+        self.search = search_box("Search suppliers", self._filter)
+        self.add, self.set_value = command("Add a supplier…", self._ask_to_add), self.value_button()
+        self.delete = self.for_selection("Delete…", self._ask_to_delete)
+        self.lay_out(_HINT, self.search, columns_button(self.table), self.delete, self.set_value, self.add)
+        Follower(self, session, lambda: partial(products_by_supplier, session.store), self._show)
+        session.opened.connect(self.table.clear)
+
+    def _columns(self) -> list[GridColumn]:
+        keys = dict.fromkeys((*_SHOWN, *(key for key in DEFAULT_COLUMNS if key != "supplier")))
+        return [
+            GridColumn("name", "Supplier", str, width=220),
+            GridColumn(
+                "products", "Products", lambda name: len(self._skus.get(name, ())), width=70, numeric=True
+            ),
+            *map(self._column, keys),
+        ]
+
+    def _column(self, key: str) -> GridColumn:
+        column = DEFAULT_COLUMNS[key]
+
+        def text(name: str) -> str:
+            return column.show(lookup(key, *self._layers(name))[0])
+
+        numeric = column.kind in NUMERIC
+        return GridColumn(
+            key,
+            column.title,
+            (lambda name: lookup(key, *self._layers(name))[0]) if numeric else text,
+            lambda name: default_cell(key, *self._layers(name)),
+            190 if column.kind is Kind.PATTERN else 90 if numeric else 124,
+            numeric,
+            column.help,
+            key in _SHOWN,
+            partial(self._type, key),
+            text,
+        )
+
+    def _layers(self, name: str) -> tuple[Inputs, Inputs]:
+        return self._session.layers.supplier(name), self._session.store.settings
+
+    def _type(self, key: str, names: Sequence[str], text: str) -> None:
+        session, column = self._session, DEFAULT_COLUMNS[key]
+        value = input_cells.parse(column, text)
+        if names := [name for name in names if session.layers.supplier(name).typed.get(key) != value]:
+            session.change(
+                edits.set_supplier_value(session.store, names, key, value), f"change to {column.title}"
+            )
+            tell_of_exceptions(session, key, value, [sku for name in names for sku in self._skus.get(name, ())])
+
+    def _show(self, skus: dict[str, list[str]]) -> None:
+        self._skus = skus
+        self._filter()
+        if self._added in self.table.rows:
+            self.table.go_to(self._added, _SHOWN[0])
+        self._added = ""
+
+    def _filter(self) -> None:
+        self.table.set_rows([name for name in self._skus if matches(self.search.text(), name)])
+
+    def _ask_to_add(self) -> None:
+        name, session = QLineEdit(), self._session
+
+        def apply() -> None:
+            if supplier_key(name.text()) in map(supplier_key, self._skus):
+                raise UserError("The store has this supplier already. Enter another name.")
+            session.change(edits.add_supplier(session.store, name.text()), "adding a supplier")
+            self._added = name.text().strip()
+            self.search.clear()
+
+        text = "Then give its products this Supplier, under Products."
+        Form(self, "Add a supplier", text, {"Name": name}, "Add", apply).open()
+
+    def _ask_to_delete(self) -> None:
+        names, session = self.table.selected, self._session
+
+        def apply() -> None:
+            session.change(edits.delete_suppliers(session.store, names), "deleting a supplier")
+
+        heading = f"Delete the terms of {names[0] if len(names) == 1 else counted(len(names), 'supplier')}?"
+        text = (
+            "Its products stay, and take the store’s settings instead. "
+            "A supplier is listed for as long as a product names it."
+        )
+        Form(self, heading, text, {}, "Delete", apply).open()
+
+
+def products_by_supplier(store: Store) -> dict[str, list[str]]:
+    """SKUs by the name of every supplier that the store lists or a product names, in natural order."""
+    usual = store.settings.values.get("supplier", "")
+    spelt: defaultdict[str, list[str]] = defaultdict(list, {name: [] for name in store.suppliers})
+    for sku, given in store.products.items():
+        spelt[str(given.values.get("supplier") or usual)].append(sku)
+    merged: dict[str, tuple[str, list[str]]] = {}
+    for name, skus in spelt.items():
+        if key := supplier_key(name):
+            merged.setdefault(key, (name, []))[1].extend(skus)
+    return dict(sorted(merged.values(), key=lambda pair: natural_key(pair[0])))

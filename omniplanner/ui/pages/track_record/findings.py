@@ -1,0 +1,105 @@
+"""What a test on the store's history found, in a manager's words."""
+
+import numpy as np
+from PySide6.QtWidgets import QFrame, QWidget
+
+from omniplanner.domain.problems import Severity, counted
+from omniplanner.planning.backtest.results import REPLAY_TITLES, UNDERSTATED, Backtest, Calibration, Replay
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats
+from omniplanner.ui.widgets.basic import Figure, Part, column, frame, label, row
+from omniplanner.ui.widgets.dated_plot import DatedPlot, short_day
+from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid_view import Grid
+
+_WIDTHS = (130, 110, 100, 110, 120, 120, 200)
+_ABOVE = "The estimate is of demand, so it lies above the sales of weeks in which products were sold out."
+_RULES = (
+    "Days of cover orders up to a number of days of recent sales. Min/max does so only once stock falls below "
+    "a minimum. Both split the stock in proportion to each channel’s sales."
+)
+
+
+def _card(*parts: Part) -> QFrame:
+    return frame("card", column(*parts, gap=6, margins=(16, 11, 14, 10)))
+
+
+def _column(at: int) -> GridColumn:
+    def cell(cells: tuple[str, ...]) -> Cell:
+        return Cell(cells[at], bold=cells[0] == "omniplanner" and at < 2)
+
+    return GridColumn(str(at), REPLAY_TITLES[at], lambda cells: cells[at], cell, _WIDTHS[at], 0 < at < 6)
+
+
+class Findings(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.scope, self.caveat = label("", "muted", wrap=True), label(UNDERSTATED, "warning", wrap=True)
+        self.earned, self.rules = label(wrap=True), label("", "small", wrap=True)
+        self.table = Grid([_column(at) for at in range(len(REPLAY_TITLES))], session.complain, sortable=False)
+        self.table.setAccessibleName("The plan beside two rules")
+        self.table.setFixedHeight(
+            self.table.headings.height() + 3 * self.table.verticalHeader().defaultSectionSize() + 2
+        )
+        self.held = Figure("Sales stayed within the bound")
+        self.verdict, self.loss = label(wrap=True), label("", "small", wrap=True)
+        self.plot = DatedPlot(session, "Each week’s sales, and the estimate made before it", "Units", 150)
+        words = QWidget()
+        words.setFixedWidth(380)
+        heading = label("Were the estimates right?", "heading")
+        words.setLayout(
+            column(heading, self.held, self.verdict, self.loss, label(_ABOVE, "small", wrap=True), None, gap=6)
+        )
+        earning = label("What would the plan have earned?", "heading")
+        layout = column(self.scope, _card(earning, self.earned, self.table, self.rules, self.caveat), gap=10)
+        both = row(words, gap=24)
+        both.addWidget(self.plot, 1)
+        layout.addWidget(_card(both), 1)
+        self.setLayout(layout)
+
+    def present(self, found: Backtest) -> None:
+        products = counted(found.products, "product")
+        if found.products < found.available:
+            products = f"a random {found.products:,} of your {found.available:,} products"
+        self.scope.setText(
+            f"Tested on {products} from {short_day(found.first, True)} to {short_day(found.last, True)}, "
+            "using only what was known on each date."
+        )
+        self._show_replay(found.replay, found)
+        self._show_calibration(found.calibration)
+
+    def _show_replay(self, replay: Replay | None, found: Backtest) -> None:
+        self.table.setVisible(replay is not None)
+        self.table.set_rows([outcome.cells for outcome in replay.outcomes] if replay else [])
+        serious = [each for each in found.problems if each.severity is not Severity.NOTE]
+        notes = [f"{each.sku}: {each.message}" if each.sku else each.message for each in serious]
+        more = f" (and {counted(len(notes) - 1, 'more problem')})" if len(notes) > 1 else ""
+        if replay is None:
+            self.earned.setText("That takes the price and cost of products that are in the sales.")
+        else:
+            self.earned.setText(replay.sentences[0])
+        about = [_RULES, *replay.sentences[1:]] if replay else []
+        self.rules.setText(" ".join(about + notes[:1]) + more)
+        self.rules.setToolTip(formats.tooltip(*notes[:12]))
+
+    def _show_calibration(self, found: Calibration) -> None:
+        self.held.set(f"{found.coverage:.1%}", "of the time; the aim is 95%")
+        self.verdict.setText(
+            f"The bound is the most that a product should sell in a week. {found.sentences[0]}"
+        )
+        self.loss.setText(found.sentences[1])
+        weeks, plot = found.weeks, self.plot
+        days = np.array([(week.start - weeks[0].start).days for week in weeks], float)
+        sold, expected = [week.sold for week in weeks], [week.expected for week in weeks]
+        plot.clear("Track record")
+        plot.frame_days(weeks[0].start, -4, days[-1] + 4, max(*sold, *expected) * 1.08)
+        plot.bars(days, sold, "faint", "Sold", 4.6)
+        plot.line(days, expected, "accent", "Estimate", dots=True)
+        plot.on_hover(
+            days,
+            lambda at: (
+                f"The week from {short_day(weeks[at].start, True)}\n"
+                f"Sold: {formats.units(sold[at])}. Estimate: {formats.units(expected[at])}\n"
+                f"{formats.percent(weeks[at].coverage)} of products stayed within their bound"
+            ),
+        )

@@ -1,0 +1,164 @@
+"""What the four tabs that set the heuristic beside the exact policy share."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from math import isnan
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QWidget
+
+from omniplanner.domain.calendar import WEEKDAYS
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.solvers.results import Comparison, Policy, PolicyDay
+from omniplanner.ui.product_panel.tab import ComputedTab
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats
+from omniplanner.ui.widgets.basic import Part, column, label
+from omniplanner.ui.widgets.plot import Plot
+
+ROLES = ("contrast", "accent")  # the heuristic's colour, and the exact policy's
+WIDTHS = (3.4, 1.8)  # where the two agree, both still show
+
+_KEPT = 4
+_recent: dict[Product, Comparison] = {}  # only the detail panel's lane of jobs touches this
+
+
+def _comparison(product: Product, progress: Progress) -> Comparison:
+    from omniplanner.solvers.api import compare
+
+    if product not in _recent:
+        _recent[product] = compare(product, progress=progress)
+        for old in list(_recent)[:-_KEPT]:
+            del _recent[old]
+    return _recent[product]
+
+
+class PolicyTab(ComputedTab):
+    """Write `draw`. It is called again when another day is chosen."""
+
+    product: Product
+    comparison: Comparison
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.note = label("", "small", wrap=True)
+        self.day = QComboBox(self.content)
+        self.day.setAccessibleName("Day")
+        self.day.setProperty("kind", "compact")
+        self.day.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.day.hide()
+        self.day.activated.connect(lambda: self.draw())
+
+    @property
+    def policies(self) -> tuple[Policy, Policy]:
+        return self.comparison.heuristic, self.comparison.exact
+
+    @property
+    def names(self) -> list[str]:
+        return [policy.method.capitalize() for policy in self.policies]
+
+    @property
+    def subject(self) -> str:
+        return " ".join(f"{self.product.sku} {self.product.name}".split())
+
+    def lay_out(self, *parts: Part) -> None:
+        layout = column(*parts, self.note, gap=6, margins=(13, 8, 10, 6))
+        for part in parts:
+            if isinstance(part, Plot):
+                layout.setStretchFactor(part, part.canvas.minimumHeight())
+        self.content.setLayout(layout)
+
+    def obstacle(self, product: Product) -> tuple[str, str] | None:
+        if product.discontinued:
+            return "Discontinued", "What is left is split and sold, so there is no long-run policy to show."
+        if not product.daily_demand:
+            return "No demand", "Nothing is sold or ordered, so there is no policy to show."
+        return None
+
+    def work(self, product: Product) -> Callable[[Progress], Comparison]:
+        return partial(_comparison, product)
+
+    def display(self, product: Product, result: Comparison) -> None:
+        self.product, self.comparison = product, result
+        self.list_days()
+        self.draw()
+
+    def list_days(self) -> None:
+        """Fill `day`, in a tab that has a choice of days."""
+
+    def draw(self) -> None:
+        raise NotImplementedError
+
+    def offer_days(self, indices: Sequence[int]) -> None:
+        """Offer these days of the cycle, from the plan date on."""
+        period = len(self.comparison.exact.days)
+        ahead = {
+            index: (self.comparison.exact.days[index].date - self.product.today).days % period
+            for index in indices
+        }
+        self.day.clear()
+        for index in sorted(indices, key=ahead.__getitem__):
+            when = self.product.date_of(ahead[index])
+            name = WEEKDAYS[when.weekday()] if period == 7 else formats.day(when)
+            self.day.addItem(name + ("" if ahead[index] else " (today)"), index)
+        self.day.setVisible(len(indices) > 1)
+
+    def chosen_days(self) -> list[PolicyDay]:
+        return [policy.days[self.day.currentData()] for policy in self.policies]
+
+    def remark(self, *sentences: str) -> None:
+        """Say this under the charts, with whatever holds for all of them."""
+        product, notes = self.product, list(sentences)
+        if product.store_demand.factors or product.online_demand.factors:
+            notes.append("Promotions and closed days are left out here.")
+        if any(policy.simulated for policy in self.policies):
+            notes.append("This product is large, so these figures are simulated and carry some noise.")
+        self.note.setText(" ".join(note for note in notes if note))
+        self.note.setVisible(any(notes))
+
+
+def mark_today(plot: Plot, stock: int, right: float, labelled: bool = True) -> None:
+    """Today's stock, at the edge if it lies beyond the chart."""
+    text = f"Today: {formats.units(stock)}" + (" →" if stock > right else "")
+    if labelled or stock <= right:
+        plot.mark(min(stock, right), text if labelled else "", leftwards=stock > right * 0.6)
+
+
+def in_transit(days: Sequence[PolicyDay]) -> str:
+    """The sentence on the orders that the tables take to be on their way."""
+    heuristic, exact = (sum(units for _, units in day.in_transit) for day in days)
+    if not heuristic and not exact:
+        return ""
+    usual = formats.units(exact) + ("" if heuristic == exact else f" (heuristic: {formats.units(heuristic)})")
+    return f"Drawn for the usual {usual} on order, so today’s plan can differ."
+
+
+def count(value: float) -> str:
+    return "–" if isnan(value) else formats.units(value)
+
+
+class SideBySide(QWidget):
+    """A small table of figures: a name, then a column for each policy."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 4, 0)
+        self._grid.setHorizontalSpacing(18)
+        self._grid.setVerticalSpacing(3)
+        self._grid.setColumnStretch(0, 1)
+        self.rows: Sequence[Sequence[str]] = ()
+
+    def fill(self, rows: Sequence[Sequence[str]], total: bool = False) -> None:
+        """The first row is the heading. With `total`, the last stands out."""
+        self.rows = rows
+        for old in self.findChildren(QLabel):
+            self._grid.removeWidget(old)
+            old.hide()
+            old.deleteLater()
+        for at, texts in enumerate(rows):
+            kind = "small" if at == 0 else "strong" if total and at == len(rows) - 1 else ""
+            for position, text in enumerate(texts):
+                side = Qt.AlignmentFlag.AlignRight if position else Qt.AlignmentFlag.AlignLeft
+                self._grid.addWidget(label(text, kind), at, position, side)

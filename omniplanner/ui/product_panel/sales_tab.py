@@ -1,0 +1,194 @@
+"""The selected product's sales per channel, the estimate, and the days left out."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import partial
+
+from PySide6.QtWidgets import QComboBox, QStackedWidget, QWidget
+
+from omniplanner.domain.columns import PRODUCT_COLUMNS
+from omniplanner.domain.layers import Source
+from omniplanner.domain.problems import counted
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import Store
+from omniplanner.forecasting.fit import CHANNELS, fit_store
+from omniplanner.forecasting.history import ChannelHistory, LeftOut, product_history
+from omniplanner.ui.product_panel import sales_chart
+from omniplanner.ui.product_panel.similar_product_dialog import SimilarDialog
+from omniplanner.ui.product_panel.tab import DetailTab
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats
+from omniplanner.ui.widgets.basic import EmptyState, button, column, label, row
+from omniplanner.ui.widgets.dated_plot import DatedPlot, short_day
+
+_LANE = "sales"
+_TITLES = {"store": "In the store", "online": "Online"}
+_PERIODS = {"8 weeks, by day": (56, False), "A year, by week": (364, True), "All, by week": (10**6, True)}
+_NEW_FOR = 28  # days of sales, until which a product borrows from a similar one
+_SPANS_NAMED = 3
+
+
+@dataclass(frozen=True, slots=True)
+class _Channel:
+    history: ChannelHistory
+    days: sales_chart.Series
+    weeks: sales_chart.Series
+
+
+def _channels(store: Store, sku: str, today: date, progress: Progress) -> list[_Channel]:
+    history = product_history(store, sku, today, progress)
+    if history is None or store.sales is None or not (fit := fit_store(store, store.sales, today, progress)):
+        return []
+    found = []
+    for each in history.channels:
+        variability = fit.channels[CHANNELS.index(each.channel)].variability[store.sales.skus.index(sku)]
+        days = sales_chart.by_day(each, history.first)
+        found.append(_Channel(each, days, sales_chart.by_week(days, float(variability))))
+    return found
+
+
+class SalesTab(DetailTab):
+    """It also shows for a product without a plan, which is often one without sales."""
+
+    def __init__(self, session: Session, add_files: Callable[[], object]) -> None:
+        super().__init__(session)
+        self._sku, self._shown = "", ""
+        self._basis: object = None
+        self._channels: list[_Channel] = []
+        self.period = QComboBox()
+        self.period.setAccessibleName("Period")
+        self.period.setProperty("kind", "compact")
+        self.period.addItems(list(_PERIODS))
+        self.period.currentIndexChanged.connect(lambda: self._draw())
+        self.until = label(kind="small")
+        self.plots = {name: DatedPlot(session, title, "Units", 84) for name, title in _TITLES.items()}
+        self.notes = {name: label("", "small", wrap=True) for name in _TITLES}
+        self.basis_note = label("", "small", wrap=True)
+        self.similar, self.borrow = (button("Name a similar product…", self._name_similar) for _ in range(2))
+        self.add_sales = button("Add sales…", add_files)
+        self.notice = EmptyState("chart", "", "", self.add_sales, self.similar)
+        self.content = QWidget()
+        layout = column(row(self.until, None, self.period), gap=3, margins=(13, 6, 10, 6))
+        for name in _TITLES:
+            layout.addWidget(self.plots[name], 1)
+            layout.addWidget(self.notes[name])
+        layout.addWidget(self.basis_note)
+        layout.addLayout(row(self.borrow, None))
+        self.content.setLayout(layout)
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.notice)
+        self._stack.addWidget(self.content)
+        self.setLayout(column(self._stack))
+        self.similar.hide()
+        self.add_sales.hide()
+        session.opened.connect(lambda: session.jobs.cancel(_LANE))
+
+    def show_product(self, sku: str) -> None:
+        session, store = self.session, self.session.store
+        self._sku = sku
+        basis = sku, session.today, store.sales, store.events, store.products[sku], store.estimates.get(sku)
+        if basis != self._basis or not (self._shown == sku or session.jobs.busy(_LANE)):
+            self._basis, self._shown = basis, ""
+            work = partial(_channels, store, sku, session.today)
+            session.jobs.start("", work, self._display, failed=self._fail, lane=_LANE)
+
+    def _fail(self, message: str) -> None:
+        self._shown = self._sku
+        self.notice.say("Nothing to show", message)
+        self.similar.hide()
+        self.add_sales.hide()
+        self._stack.setCurrentWidget(self.notice)
+
+    def _display(self, channels: list[_Channel]) -> None:
+        if self._sku not in self.session.store.products:
+            return
+        self._channels, self._shown = channels, self._sku
+        if not channels:
+            self._show_empty()
+            return
+        days = len(channels[0].history.sold)
+        self.until.setText(f"Sales until {short_day(channels[0].days.first + timedelta(days - 1), True)}")
+        unused = min(sum(map(_days, each.history.left_out)) for each in channels)
+        new = days - unused < _NEW_FOR or not any(each.history.sold.any() for each in channels)
+        self.basis_note.setText(self._other_basis(new))
+        self.basis_note.setVisible(bool(self.basis_note.text()))
+        self.borrow.setVisible(new and not self._given())
+        self._draw()
+        self._stack.setCurrentWidget(self.content)
+
+    def _draw(self) -> None:
+        days, weekly = _PERIODS[self.period.currentText()]
+        channels = {each.history.channel: each for each in self._channels}
+        sold = {name for name, each in channels.items() if each.history.sold.any()} or set(channels)
+        for name, plot in self.plots.items():
+            plot.setVisible(name in sold)
+            self.notes[name].setVisible(name in channels)
+            if name in sold:
+                each = channels[name]
+                plot.clear(self._shown)
+                sales_chart.draw(plot, sales_chart.latest(each.weeks if weekly else each.days, days))
+                summary = each.history.summary.partition(" Days used")[0]
+                self.notes[name].setText(f"{summary} {_left_out(each.history.left_out, self.session.today)}")
+            else:
+                self.notes[name].setText(f"It has never sold {_TITLES[name].lower()}.")
+
+    def _show_empty(self) -> None:
+        basis = self._other_basis(True)
+        if self.session.store.sales is None:
+            how = "Add an export of your sales, and demand is estimated from it."
+            if self._given():
+                how = "Add an export of your sales to see them here."
+            self.notice.say("No sales history", f"{basis} {how}".strip())
+        else:
+            how = "A new product can borrow the demand of a similar one, until it has sales of its own."
+            self.notice.say("No sales of this product yet", basis or how)
+        self.add_sales.setVisible(self.session.store.sales is None)
+        self.similar.setVisible(not self._given())
+        self._stack.setCurrentWidget(self.notice)
+
+    def _given(self) -> list[str]:
+        """The demand columns whose values win over any estimate."""
+        found = {key: self.session.layers.lookup(self._sku, key) for key in ("store_demand", "online_demand")}
+        return [
+            f"{PRODUCT_COLUMNS[key].title} {formats.input_value(PRODUCT_COLUMNS[key], value)} a day ({source})"
+            for key, (value, source) in found.items()
+            if source in (Source.TYPED, Source.FILE)
+        ]
+
+    def _other_basis(self, new: bool) -> str:
+        """What the plan rests on, where that is not just these sales."""
+        if given := self._given():
+            return f"The plan uses {' and '.join(given)}."
+        layers = self.session.layers
+        similar = layers.lookup(self._sku, "similar_to")[0]
+        if not (new and similar and self._sku in self.session.store.estimates):
+            return ""
+        name = layers.lookup(str(similar), "name")[0] if similar in self.session.store.products else ""
+        return f"It borrows demand from {name or similar} until it has four weeks of sales of its own."
+
+    def _name_similar(self) -> None:
+        SimilarDialog(self.window(), self.session, self._shown).open()
+
+
+def _days(span: LeftOut) -> int:
+    return (span.last - span.first).days + 1
+
+
+def _left_out(spans: tuple[LeftOut, ...], today: date) -> str:
+    by_reason = defaultdict(list)
+    for span in spans:
+        by_reason[span.reason].append(span)
+    parts = []
+    for reason, each in by_reason.items():
+        when = counted(sum(map(_days, each)), "day")
+        if len(each) <= _SPANS_NAMED:
+            when = ", ".join(_dates(span, (today - each[0].first).days > 300) for span in each)
+        parts.append(f"{reason.lower()} ({when})")
+    return f"Left out: {'; '.join(parts)}." if parts else ""
+
+
+def _dates(span: LeftOut, year: bool) -> str:
+    ends = (short_day(day, year) for day in (span.first, span.last))
+    return " to ".join(dict.fromkeys(ends))

@@ -1,0 +1,71 @@
+"""Asks which product a new one should borrow its demand from."""
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets.basic import Soon, column, frame
+from omniplanner.ui.widgets.dialogs import Dialog
+from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid_view import Grid
+
+
+class SimilarDialog(Dialog):
+    """Lists the products that sell, with those of the same category first."""
+
+    def __init__(self, parent: QWidget, session: Session, sku: str) -> None:
+        name, category, named = (
+            session.layers.lookup(sku, key)[0] for key in ("name", "category", "similar_to")
+        )
+        self._session, self._sku = session, sku
+        self._products = products = {
+            key: each for key, each in session.products.items() if key != sku and each.daily_demand
+        }
+        self._skus = sorted(products, key=lambda key: products[key].category != category)
+        self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
+        self.search.setAccessibleName("Search products")
+        columns = [
+            GridColumn("sku", "SKU", str, lambda key: Cell(key, "muted"), 90),
+            GridColumn("name", "Name", lambda key: products[key].name, width=260),
+            GridColumn("category", "Category", lambda key: products[key].category, width=130),
+            GridColumn(
+                "sells", "Units a week", lambda key: round(7 * products[key].daily_demand, 1), numeric=True
+            ),
+        ]
+        self.table = Grid(columns, session.complain)
+        self.table.setSelectionMode(Grid.SelectionMode.SingleSelection)
+        self.table.setMinimumSize(610, 270)
+        super().__init__(
+            parent,
+            f"Which product will {name or sku} sell like?",
+            "It takes that product’s demand, with a wider safety margin. Its own sales soon take over.",
+            column(self.search, frame("card", column(self.table, margins=(1, 3, 1, 3)))),
+        )
+        self.add_button("Cancel", 0)
+        self.use_button = self.add_button("Use this product", 1, primary=True)
+        self.search.textChanged.connect(Soon(self, self._filter, 80).ask)
+        self.table.selection_changed.connect(self._check)
+        self.table.doubleClicked.connect(self.accept)
+        self.accepted.connect(self._use)
+        session.opened.connect(self.reject)
+        self._filter()
+        if named in products:
+            self.table.go_to(named)
+        self.search.setFocus()
+
+    def _filter(self) -> None:
+        skus, products = self._skus, self._products
+        for word in self.search.text().casefold().split():
+            skus = [
+                key for key in skus if word in f"{key} {products[key].name} {products[key].category}".casefold()
+            ]
+        self.table.set_rows(skus)
+        if len(skus) == 1:
+            self.table.go_to(skus[0])
+        self._check()
+
+    def _check(self) -> None:
+        self.use_button.setEnabled(bool(self.table.selected))
+
+    def _use(self) -> None:
+        if self.table.selected and self._sku in self._session.store.products:
+            self._session.type_in([self._sku], "similar_to", self.table.selected[0])

@@ -1,0 +1,134 @@
+"""Why this number? The sentences, and the stock of the coming weeks."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import Qt
+
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.planning.explaining.projection import Kind, Projection, project
+from omniplanner.planning.explaining.why import Why, explain
+from omniplanner.planning.plan import Plan
+from omniplanner.planning.purchasing.final import FinalPlan
+from omniplanner.ui.product_panel.tab import ComputedTab
+from omniplanner.ui.shell.install_ordering import cache_of, final_of
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats
+from omniplanner.ui.widgets.basic import Soon, button, column, label, row
+from omniplanner.ui.widgets.dated_plot import DatedPlot
+
+_LANE = "why"
+_DELIVERIES = {
+    Kind.OPEN: ("contrast", "Delivery"),
+    Kind.TODAY: ("contrast", "Delivery"),
+    Kind.LATER: ("faint", "Later orders"),
+}
+
+
+class WhyTab(ComputedTab):
+    """The sentences show at once. Those that need a solver join them when it has answered."""
+
+    def __init__(self, session: Session, what_if: Callable[[], object]) -> None:
+        super().__init__(session)
+        self.order, self.ahead, self.split = (label(wrap=True) for _ in range(3))
+        for text in (self.order, self.ahead, self.split):
+            text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.pending = label("Working out what other choices would cost…", "small")
+        self.pending.hide()
+        self.what_if = button("What if…", what_if, "link")
+        self.what_if.setToolTip("Try another lead time, pack, price or service target")
+        self.plot = DatedPlot(session, "Stock in the coming weeks", "Units", 96)
+        heading = row(label("The order", "strong"), None, self.what_if)
+        parts = (heading, self.order, 3, self.ahead, self.pending, 3, self.plot)
+        layout = column(*parts, 3, label("The split", "strong"), self.split, gap=2, margins=(13, 6, 10, 6))
+        layout.setStretchFactor(self.plot, 1)
+        self.content.setLayout(layout)
+        self._admit = Soon(self, lambda: self.pending.setVisible(session.jobs.busy(_LANE)), 600)
+        self._sku = ""
+
+    def show_product(self, sku: str) -> None:
+        session = self.session
+        if sku != self._sku:
+            session.jobs.cancel(_LANE)
+        self._sku = sku
+        if sku in session.products and sku not in session.lines:
+            self.explain("No plan yet" if session.errors(sku) else "Planning…")
+        else:
+            super().show_product(sku)
+
+    def basis(self, product: Product) -> object:
+        store, sku = self.session.store, product.sku
+        final = self._final(sku)
+        return (
+            final.plan.lines,
+            final.changes,
+            store.overrides.get(sku),
+            store.orders,
+            store.ordered_on.get(sku),
+        )
+
+    def work(self, product: Product) -> Callable[[Progress], tuple[Why, Projection]]:
+        self.session.jobs.cancel(_LANE)
+        final, store, sku = self._final(product.sku), self.session.store, product.sku
+        self._explain = partial(explain, final, store, sku)
+        return lambda progress: (explain(final, store, sku, None, progress), project(final.plan.lines[sku]))
+
+    def display(self, product: Product, result: tuple[Why, Projection]) -> None:
+        why, projection = result
+        self._write(why)
+        self.plot.clear(f"{product.sku} {product.name}".strip())
+        _draw(self.plot, projection)
+        work = partial(self._explain, cache_of(self.session))
+        # Should the solver fail, the first sentences still hold.
+        self.session.jobs.start("", work, self._write, failed=lambda _: self.pending.hide(), lane=_LANE)
+        self._admit.start()
+
+    def _write(self, why: Why) -> None:
+        self.order.setText(" ".join(why.decided))
+        self.ahead.setText(" ".join(why.ahead))
+        self.ahead.setVisible(bool(why.ahead))
+        self.split.setText(" ".join(why.split))
+        self.pending.hide()
+
+    def _final(self, sku: str) -> FinalPlan:
+        """This product's part of the plan as the table shows it. The finished plan may lag behind an edit."""
+        final, line = final_of(self.session), self.session.lines[sku]
+        plan = Plan(self.session.today, {sku: line})
+        if final is None or sku not in final.changes or final.plan.lines[sku] != line:
+            return FinalPlan(plan, {}, {}, None)
+        return replace(final, plan=plan, changes={sku: final.changes[sku]})
+
+
+def _draw(plot: DatedPlot, ahead: Projection) -> None:
+    today, days = ahead.days[0], np.arange(len(ahead.days), dtype=float)
+    top = max(ahead.high.max(), ahead.mean.max(), 1) * 1.08
+    plot.frame_days(today, -0.6, len(days) - 0.4, top)
+    notes: list[list[str]] = [[] for _ in days]
+    for spell in ahead.events:
+        for day in range((spell.start - today).days, (spell.end - today).days + 1):
+            notes[day].append(f"Event: store × {spell.store_factor:.3g}, online × {spell.online_factor:.3g}")
+    if busy := [day for day, note in enumerate(notes) if note]:
+        plot.bars(busy, [2 * top] * len(busy), "warning_soft", "Event", 1)
+    plot.broken_band(days, ahead.low, ahead.high, "Likely range")
+    for role, name in dict.fromkeys(_DELIVERIES.values()):
+        units = np.zeros(len(days))
+        for each in ahead.deliveries:
+            if _DELIVERIES[each.kind][0] == role:
+                day = (each.day - today).days
+                units[day] += each.units
+                count = f"about {each.units:,.1f}" if each.kind is Kind.LATER else formats.units(each.units)
+                notes[day].append(f"Delivery of {count}: {each.kind}")
+        if units.any():
+            plot.bars(days[units > 0], units[units > 0], role, name, max(0.6, len(days) / 90))
+    plot.line(days, ahead.mean, "accent")
+    plot.legend.set_entries([("Stock", "accent", "line"), *plot.legend.entries])
+
+    def describe(at: int) -> str:
+        mean, low, high = (formats.units(each[at]) for each in (ahead.mean, ahead.low, ahead.high))
+        stock = f"{mean} in stock" if low == high else f"About {mean} in stock, likely {low} to {high}"
+        return "\n".join([f"{formats.day(ahead.days[at])}, in the morning", stock, *notes[at]])
+
+    plot.on_hover(days, describe)

@@ -1,0 +1,1 @@
+"""The application, its window, menus, navigation, first screen, help and crash report."""

@@ -1,0 +1,83 @@
+"""What the manager must know before trusting any page: unsaved changes, old stock, open questions."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject
+
+from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.store import Store
+from omniplanner.ui.widgets import formats
+from omniplanner.ui.widgets.banner import Banner
+
+if TYPE_CHECKING:
+    from omniplanner.ui.shell.window import MainWindow
+
+
+class Notices(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        session, opener = window.session, window.opener
+        self._session, self._saver, self._refresher = session, opener.saver, opener.refresher
+        self._read: Sequence[Problem] | None = None
+        self._warnings: list[Problem] = []
+        self.unsaved = Banner("error", {"Try again": opener.saver.save, "Save as…": opener.save_as})
+        self.failed = Banner("error", {"Try again": self._refresher.refresh, "Files…": opener.review_files})
+        self.old = Banner("warning", {"Refresh": self._refresher.refresh, "Choose files…": opener.choose})
+        self.unclear = Banner("warning", {"Answer…": self._refresher.ask_about_deliveries})
+        self.guessed = Banner("note", {"Add sales…": opener.add_files})
+        self.refreshed = Banner("done", {"See what changed": self._refresher.show_changes})
+        for banner in (self.unsaved, self.failed, self.old, self.unclear, self.guessed, self.refreshed):
+            window.pages.notices.addWidget(banner)
+        session.opened.connect(self._start)
+        for signal in (session.store_changed, self._saver.changed, self._refresher.changed):
+            signal.connect(self._follow)
+
+    def _start(self) -> None:
+        self._read, self._warnings = None, []
+        self._follow()
+
+    def _follow(self) -> None:
+        store, failure = self._session.store, self._saver.failure
+        self.unsaved.say(failure and f"Your latest changes are not saved. {failure}")
+        self.failed.say(self._refresher.failure and f"The store was not refreshed. {self._refresher.failure}")
+        self.refreshed.set_tone("warning" if self._refresher.needs_a_look else "done")
+        self.refreshed.say(self._refresher.summary)
+        self.unclear.say(
+            f"For {counted(len(store.unclear), 'product')} it is unclear whether the stock figure includes a "
+            "delivery. Until you answer, the delivery counts on top of it."
+            if store.unclear
+            else ""
+        )
+        self.guessed.say(
+            "Demand is one guess for the whole store, so these orders are rough. Add an export of your sales."
+            if store.sales is None and store.settings.typed.keys() & {"store_demand", "online_demand"}
+            else ""
+        )
+        self._follow_stock(store)
+        if store.problems is not self._read and (store.problems or self._read):
+            self._session.report("reading", _lasting(store))
+        self._read = store.problems
+
+    def _follow_stock(self, store: Store) -> None:
+        if store.counted_at is None:
+            self.old.say("")
+            return
+        from omniplanner.workspace.refreshing.report import is_old, stock_warnings
+
+        day = formats.long_day(store.counted_at.date())
+        text = f"The stock figures date from {day}. Export them again and refresh before you order."
+        self.old.say(text if is_old(store, self._session.today) else "")
+        if (warnings := stock_warnings(store, self._session.today)) != self._warnings:
+            self._warnings = warnings
+            self._session.report("stock", warnings)
+
+
+def _lasting(store: Store) -> list[Problem]:
+    """Without the unreadable cells, which planning reports for as long as nothing is typed over them."""
+    if not any(problem.severity is Severity.ERROR for problem in store.problems):
+        return list(store.problems)
+    curable = {
+        problem for inputs in store.all_inputs if inputs.unreadable for problem in inputs.unreadable.values()
+    }
+    return [problem for problem in store.problems if problem not in curable]

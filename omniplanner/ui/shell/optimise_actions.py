@@ -1,0 +1,61 @@
+"""The Optimise actions: exact plans in the background, and a word on what they changed."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+
+from omniplanner.domain.problems import counted
+from omniplanner.planning.plan import Line
+from omniplanner.solvers.results import Method
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets.messages import Tone
+
+LANE = "optimise"
+
+
+def optimise(session: Session, skus: Iterable[str] | None = None) -> None:
+    """Optimise these products, or all. Those that are optimised already are left alone."""
+    chosen = list(session.store.products if skus is None else skus)
+    if session.stale:
+        session.when_settled(partial(optimise, session, chosen))
+        return
+    before = dict(session.own_lines)
+    known, heuristic = session.products, Method.HEURISTIC
+    planned = [sku for sku in chosen if sku in known]
+    todo = [sku for sku in planned if (line := before.get(sku)) is None or line.method is heuristic]
+    if todo:
+        products = [known[sku] for sku in todo]
+        session.solve(products, Method.EXACT, "Optimising", LANE, partial(_sum_up, session, todo, before))
+    elif planned:
+        session.tell("These products are optimised already.", Tone.NOTE)
+    else:
+        session.tell("Nothing here can be optimised until its problems are cured.", Tone.NOTE)
+
+
+def resume(session: Session, skus: Iterable[str]) -> None:
+    """Optimise products that were optimised earlier today, without a word on what that changes."""
+    if products := [session.products[sku] for sku in skus if sku in session.products]:
+        session.solve(products, Method.EXACT, "Optimising", LANE, lambda: None)
+
+
+def _sum_up(session: Session, skus: list[str], before: Mapping[str, Line]) -> None:
+    after = session.own_lines
+    done = orders = splits = large = failed = 0
+    for sku in skus:
+        new = after.get(sku)
+        if new is None or not new.optimised:
+            failed += bool(session.errors(sku))
+            continue
+        old = before.get(sku, new)
+        done += 1
+        orders += old.order != new.order
+        splits += old.shelf != new.shelf
+        large += new.method is Method.LOOKAHEAD
+    text = f"Optimised {counted(done, 'product')}: "
+    text += f"{counted(orders, 'order')} and {counted(splits, 'split')} changed."
+    if large:
+        text += f" Lookahead was used for {large:,}, too large to solve exactly."
+    if failed:
+        text += f" {failed:,} could not be optimised: see Problems."
+    if edited := len(skus) - done - failed:
+        text += f" {edited:,} changed meanwhile, and can be optimised again."
+    session.tell(text, Tone.WARNING if failed else Tone.DONE)

@@ -1,0 +1,63 @@
+"""Keeps a page up to date with the session, without work while it is out of sight."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QEvent, QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets.basic import Soon
+
+Work = Callable[[], Any]
+
+
+class Follower(QObject):
+    """`prepare` takes what it needs from the session, and returns the work for a job. `show` gets its result.
+
+    With `needs_plan`, that waits until the plan has settled.
+    """
+
+    changed = Signal()  # `current` did
+
+    def __init__(
+        self,
+        page: QWidget,
+        session: Session,
+        prepare: Callable[[], Work],
+        show: Callable[[Any], None],
+        needs_plan: bool = False,
+    ) -> None:
+        super().__init__(page)
+        self.current = False  # what the page shows is what the session holds
+        self._page, self._session, self._prepare, self._show = page, session, prepare, show
+        self._needs_plan, self._lane = needs_plan, f"follow {id(self)}"
+        self._soon = Soon(self, self._run)
+        page.installEventFilter(self)
+        session.opened.connect(self.outdate)
+        session.store_changed.connect(self.outdate)
+        if needs_plan:
+            session.plan_changed.connect(self.outdate)
+
+    def outdate(self) -> None:
+        self._session.jobs.cancel(self._lane)
+        self._soon.ask()
+        if self.current:
+            self.current = False
+            self.changed.emit()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Show and not self.current:
+            self._soon.ask()
+        return False
+
+    def _run(self) -> None:
+        session = self._session
+        if session.title and self._page.isVisible() and (session.settled or not self._needs_plan):
+            work = self._prepare()
+            session.jobs.start("", lambda _: work(), self._take, lane=self._lane)
+
+    def _take(self, result: object) -> None:
+        self.current = True
+        self._show(result)
+        self.changed.emit()

@@ -1,0 +1,310 @@
+"""The open store and its plan: the one model that every page reads and changes."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from omniplanner.domain.columns import PRODUCT_COLUMNS, Value
+from omniplanner.domain.layers import Layers
+from omniplanner.domain.problems import Problem, Severity, UserError, counted
+from omniplanner.domain.product import Product
+from omniplanner.domain.resolve import resolve
+from omniplanner.domain.store import Store
+from omniplanner.planning.cautions import cautions
+from omniplanner.planning.plan import Line, Options, Plan
+from omniplanner.solvers.results import Method
+from omniplanner.ui.state.finishing import Finishing
+from omniplanner.ui.state.jobs import Job, Jobs
+from omniplanner.ui.state.replanning import Results, edited_products, replan
+from omniplanner.ui.widgets.messages import Message, Tone
+from omniplanner.workspace.edits import set_product_value
+from omniplanner.workspace.numbering import highest_serial, order_number
+
+_FEW = 500  # edited products that are resolved at once, ahead of the whole store
+_PAUSE_MS = 400  # after such an edit, before the whole store's problems are checked again
+_UNDO_STEPS = 200
+_RANK = {Severity.ERROR: 0, Severity.WARNING: 1, Severity.NOTE: 2}
+
+
+class Session(QObject):
+    opened = Signal()  # another store, or none
+    renamed = Signal()
+    store_changed = Signal()  # the store or the plan date, at once; the plan follows
+    plan_changed = Signal()  # some lines came or went
+    replanned = Signal()  # after more than a small edit: any line may differ
+    problems_changed = Signal()
+    message = Signal(object)  # a `Message` to show
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.jobs = Jobs(self)
+        self.jobs.refused.connect(self.complain)
+        self.undo = QUndoStack(self, undoLimit=_UNDO_STEPS)
+        self.store = Store()
+        self.layers = Layers(self.store)
+        self.today = date.today()
+        self._date_chosen = False
+        self.title = ""  # empty while no store is open
+        self.last_serial = 0  # of the purchase order numbers given out; the store file keeps it
+        self.stale = False  # the lines are from before a wide change, and new ones are on their way
+        self._results = Results()
+        self._reported: dict[str, Sequence[Problem]] = {}
+        self._waiting: list[Callable[[], object]] = []
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._replan)
+        self._lines: Mapping[str, Line] = {}
+        self.finishing = Finishing(self, self.jobs, self._own_plan)
+        self.finishing.ended.connect(self._finish)
+
+    @property
+    def products(self) -> Mapping[str, Product]:
+        return self._results.products
+
+    @property
+    def refused(self) -> Mapping[str, list[Problem]]:
+        return self._results.refused
+
+    @property
+    def lines(self) -> Mapping[str, Line]:
+        """By SKU, in no order. A product that is refused, failed or still being planned has none."""
+        return self._lines
+
+    @property
+    def own_lines(self) -> Mapping[str, Line]:
+        """The same before `finishing`: each product's own best line."""
+        return self._results.lines
+
+    @property
+    def opening_date(self) -> date:
+        """The plan date of a store that is opened now."""
+        return self.today if self._date_chosen else date.today()
+
+    @property
+    def settled(self) -> bool:
+        """Whether lines and problems are up to date."""
+        return not (self._pause.isActive() or self.jobs.busy("replan") or self.finishing.pending)
+
+    @property
+    def problems(self) -> list[Problem]:
+        """Errors first."""
+        found = [problem for problems in self._reported.values() for problem in problems]
+        found += self._results.problems + [problem for _, problem in self._results.failures.values()]
+        found += self.finishing.problems
+        return sorted(found, key=lambda problem: _RANK[problem.severity])
+
+    def errors(self, sku: str) -> list[Problem]:
+        """Why a product has no plan, or could not be optimised."""
+        if sku in self._results.failures:
+            return [self._results.failures[sku][1]]
+        return self.refused.get(sku, [])
+
+    def warnings(self, sku: str) -> tuple[str, ...]:
+        line = self.lines.get(sku)
+        if line is None:
+            return ()
+        return (
+            tuple(dict.fromkeys(line.product.warnings + line.warnings))
+            if line.product.warnings
+            else line.warnings
+        )
+
+    def cautions(self, sku: str) -> tuple[str, ...]:
+        """The warnings that ask for a check, without those that only say how the line came about."""
+        return cautions(self.lines[sku].product, self.lines[sku].order) if self.warnings(sku) else ()
+
+    def plan(self) -> Plan:
+        """A copy that a job can keep. Take it in `when_settled`."""
+        lines = self.lines
+        return Plan(self.today, {sku: lines[sku] for sku in self.store.products if sku in lines}, self.problems)
+
+    def when_settled(self, call: Callable[[], object]) -> None:
+        """Make this call once lines and problems are up to date, which may be now."""
+        if self.settled:
+            call()
+            return
+        self._waiting.append(call)
+        if self._pause.isActive():
+            self._replan()
+        elif self.finishing.pending and not self.jobs.busy("finish"):
+            self.finishing.run()
+
+    def open(self, store: Store, title: str) -> None:
+        """Start afresh with this store."""
+        for lane in ("optimise", "edit", "replan"):
+            self.jobs.cancel(lane)
+        self.title, self.last_serial = title, 0
+        self.today = self.opening_date
+        self.store, self.layers = store, Layers(store)
+        self._results, self._reported, self._waiting = Results(), {}, []
+        self._lines = {}
+        self.finishing.reset()
+        self.undo.clear()
+        self.stale = bool(title)
+        self._pause.stop()
+        if title:
+            self._replan()
+        self.opened.emit()
+        self.problems_changed.emit()
+
+    def close(self) -> None:
+        self.open(Store(), "")
+
+    def rename(self, title: str) -> None:
+        self.title = title
+        self.renamed.emit()
+
+    def change(self, store: Store, text: str) -> None:
+        """Replace the store, as one step that Undo names by `text`."""
+        self.undo.push(_Change(text, self._adopt, self.store, store))
+
+    def type_in(self, skus: Sequence[str], key: str, value: Value | None) -> None:
+        """Type one input for these products. None takes the typed value away again. Raises `UserError`."""
+        if key == "on_order" and value is not None and {each.sku for each in self.store.orders} & set(skus):
+            raise UserError(
+                "On order does not count for a product that has open orders with dates. "
+                "Add or change the order under Orders > Deliveries."
+            )
+        skus = [sku for sku in skus if self.store.products[sku].typed.get(key) != value]
+        if skus:
+            several = f" of {counted(len(skus), 'product')}" if len(skus) > 1 else ""
+            self.change(
+                set_product_value(self.store, skus, key, value),
+                f"change to {PRODUCT_COLUMNS[key].title}{several}",
+            )
+
+    def new_order_number(self) -> str:
+        """A purchase order number that this store has never had, not even in an order that was undone."""
+        self.last_serial = max(self.last_serial, highest_serial(self.store)) + 1
+        return order_number(self.last_serial)
+
+    def set_today(self, today: date) -> None:
+        self._date_chosen = today != date.today()
+        changed, self.today = today != self.today, today
+        if changed and self.title:
+            self.stale = True
+            self._replan()
+            self.store_changed.emit()
+
+    def follow_clock(self) -> None:
+        """After midnight the plan is for the new day, unless the manager picked a date."""
+        if not self._date_chosen:
+            self.set_today(date.today())
+
+    def report(self, topic: str, problems: Sequence[Problem]) -> None:
+        """Replace the listed problems of one topic, such as "reading"."""
+        self._reported[topic] = problems
+        self.problems_changed.emit()
+
+    def tell(
+        self, text: str, tone: Tone = Tone.DONE, action: tuple[str, Callable[[], object]] | None = None
+    ) -> None:
+        self.message.emit(Message(text, tone, action))
+
+    def complain(self, text: str) -> None:
+        self.tell(text, Tone.ERROR)
+
+    def solve(
+        self, products: Iterable[Product], method: Method, title: str, lane: str, done: Callable[[], object]
+    ) -> Job:
+        """Plan these products in the background. Lines arrive as they come, unless their inputs changed."""
+        asked = {product.sku: product for product in products}
+
+        def work(job: Job) -> None:
+            from omniplanner.planning.engine import plan_products
+            from omniplanner.solvers.api import warm_up
+
+            if method is not Method.HEURISTIC:
+                job.report("Getting the optimiser ready")
+                warm_up(job, whole_policies=False)
+            plan_products(list(asked.values()), Options(method), job, partial(job.post, self._receive, asked))
+
+        return self.jobs.start(title, work, lambda _: done(), lane=lane)
+
+    def _receive(self, asked: Mapping[str, Product], lines: list[Line], problems: list[Problem]) -> None:
+        self._results.accept(lines)
+        self._results.fail(problems, asked)
+        self.finishing.ask()
+        self._show_lines()
+        if problems:
+            self.problems_changed.emit()
+
+    def _adopt(self, store: Store) -> None:
+        store = replace(store, estimates=self.store.estimates)
+        skus = None if self.stale else edited_products(self.store, store, _FEW)
+        self.store, self.layers = store, Layers(store)
+        if skus is None:
+            self.stale = True
+            self._replan()
+        else:
+            self.jobs.cancel("replan")
+            self._pause.start()
+            if unplanned := self._results.revise(skus, resolve(store, self.today, skus)):
+                self.solve(unplanned, Method.HEURISTIC, "", "edit", lambda: None)
+        self.finishing.ask()
+        self._lines = self.finishing.over(self._results.lines)
+        self.store_changed.emit()
+        self.plan_changed.emit()
+
+    def _replan(self) -> None:
+        self._pause.stop()
+        work = partial(replan, self.store, self.today, dict(self.own_lines))
+        title = "Planning" if self.stale else ""
+        self.jobs.start(title, work, self._settle, failed=self._give_up, lane="replan", cancellable=False)
+
+    def _settle(self, results: Results) -> None:
+        results.inherit(self._results)
+        self._results = results
+        self.store = replace(self.store, estimates=results.estimates)
+        self.layers = Layers(self.store)
+        wide, self.stale = self.stale, False
+        self.finishing.run()
+        self._show_lines()
+        self.problems_changed.emit()
+        if wide:
+            self.replanned.emit()
+        self._call_waiting()
+
+    def _own_plan(self) -> tuple[Plan, Store] | None:
+        if self._pause.isActive() or self.jobs.busy("replan"):
+            return None
+        lines = self.own_lines
+        return Plan(self.today, {sku: lines[sku] for sku in self.store.products if sku in lines}), self.store
+
+    def _finish(self, succeeded: bool) -> None:
+        self._show_lines()
+        self.problems_changed.emit()
+        if not succeeded:
+            self._waiting = []
+            self.complain(self.finishing.problems[0].message)
+        self._call_waiting()
+
+    def _show_lines(self) -> None:
+        self._lines = self.finishing.over(self._results.lines)
+        self.plan_changed.emit()
+
+    def _call_waiting(self) -> None:
+        waiting, self._waiting = self._waiting, []
+        for call in waiting:
+            self.when_settled(call)
+
+    def _give_up(self, message: str) -> None:
+        """No plan is better than one for other inputs."""
+        self._waiting = []
+        self._settle(Results(problems=[Problem(Severity.ERROR, message)]))
+        self.complain(message)
+
+
+class _Change(QUndoCommand):
+    def __init__(self, text: str, adopt: Callable[[Store], None], before: Store, after: Store) -> None:
+        super().__init__(text)
+        self._adopt, self._before, self._after = adopt, before, after
+
+    def redo(self) -> None:
+        self._adopt(self._after)
+
+    def undo(self) -> None:
+        self._adopt(self._before)

@@ -1,0 +1,144 @@
+"""What the What if dialog asks: other terms, or a service target."""
+
+import re
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
+
+from omniplanner.domain.calendar import WEEKDAY_NAMES
+from omniplanner.domain.columns import PRODUCT_COLUMNS, Column, Kind, Value
+from omniplanner.domain.problems import UserError
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import Store
+from omniplanner.planning.explaining.service_target import Measure, meet_target
+from omniplanner.planning.explaining.what_if import EXACT, Scaled, WhatIf, what_if
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats, input_cells
+from omniplanner.ui.widgets.basic import column, label
+
+Work = Callable[[Progress], tuple[WhatIf, str]]  # gives the outcome, and a sentence on it
+
+_TERMS = ("lead_time", "order_days", "case_pack", "price", "cost", "shipping_cost")
+_MOST_LOOKED_UP = 1000  # products; finding out whether more agree would hold up the window
+_RELATIVE = re.compile(r"([+\-−–])\s*(.+?)\s*%")
+_MEASURES = {
+    "Demand met": Measure.FILL_RATE,
+    "Days without running out": Measure.DAILY,
+    "The same, before a delivery": Measure.CYCLE,
+}
+
+
+class Form(QWidget):
+    changed = Signal()
+
+    def __init__(self, titles: dict[str, str], hint: str) -> None:
+        super().__init__()
+        self.fields = {key: QLineEdit() for key in titles}
+        self.form = QFormLayout(horizontalSpacing=12, verticalSpacing=6)
+        for key, field in self.fields.items():
+            self.add_row(titles[key], field)
+            field.textChanged.connect(self.changed)
+        self.setLayout(column(self.form, label(hint, "small", wrap=True), None, margins=(0, 10, 0, 0)))
+
+    def add_row(self, title: str, field: QWidget) -> None:
+        name = label(title)
+        name.setMinimumHeight(32)  # a field's, so that their texts line up
+        name.setBuddy(field)
+        self.form.addRow(name, field)
+
+    @property
+    def filled(self) -> dict[str, str]:
+        return {key: text for key, field in self.fields.items() if (text := field.text().strip())}
+
+    def work(self, store: Store, today: date, skus: Sequence[str]) -> Work:
+        """Raises `UserError` for what was typed."""
+        raise NotImplementedError
+
+
+class TermsForm(Form):
+    def __init__(self) -> None:
+        hint = "Blank stays as it is. An amount can also change by a percentage, such as +5% or -10%."
+        super().__init__({key: PRODUCT_COLUMNS[key].title for key in _TERMS}, hint)
+
+    def show_present(self, session: Session, skus: Sequence[str]) -> None:
+        for key, field in self.fields.items():
+            if len(skus) > _MOST_LOOKED_UP:
+                field.setPlaceholderText("as now")
+                continue
+            texts = (_present(session, key, sku) for sku in skus)
+            first = next(texts, "")
+            field.setPlaceholderText(f"now {first}" if all(each == first for each in texts) else "now various")
+
+    def work(self, store: Store, today: date, skus: Sequence[str]) -> Work:
+        parsed = {key: _change(PRODUCT_COLUMNS[key], text) for key, text in self.filled.items()}
+        changes = {key: change for key, change in parsed.items() if change is not None}
+        if not changes:
+            raise UserError("Type at least one thing to try, such as another Lead time.")
+        if changes.get("cost") == 0:
+            raise UserError("A Cost of 0 counts as not entered. Type what you would pay for one unit.")
+
+        def run(progress: Progress) -> tuple[WhatIf, str]:
+            outcome = what_if(store, today, skus, changes, EXACT, progress)
+            return outcome, outcome.sentence
+
+        return run
+
+
+class TargetForm(Form):
+    def __init__(self) -> None:
+        hint = (
+            "The plan reaches a target by counting a higher cost for each lost sale, and so keeps more stock. "
+            "Each product has to reach it. The profit shown is real money, without that added cost."
+        )
+        super().__init__({"store": "In the store", "online": "Online"}, hint)
+        for field in self.fields.values():
+            field.setPlaceholderText("such as 98%")
+        self.measure = QComboBox()
+        self.measure.addItems(list(_MEASURES))
+        self.measure.currentIndexChanged.connect(self.changed)
+        self.add_row("Measure", self.measure)
+
+    def work(self, store: Store, today: date, skus: Sequence[str]) -> Work:
+        targets = {name: _percentage("The target", text.rstrip("% ")) for name, text in self.filled.items()}
+        if not targets or not all(0.01 <= share < 1 for share in targets.values()):
+            raise UserError(
+                "Type a target from 1% to below 100%, such as 98%. No stock covers every possible day."
+            )
+        search = partial(meet_target, store, today, skus, targets, _MEASURES[self.measure.currentText()], EXACT)
+
+        def run(progress: Progress) -> tuple[WhatIf, str]:
+            found = search(progress)
+            return found.outcome, found.sentence
+
+        return run
+
+
+def _present(session: Session, key: str, sku: str) -> str:
+    product = session.products.get(sku)
+    if product is not None and key == "order_days" and 7 % product.schedule.period:
+        return f"every {product.schedule.period} days"
+    if product is not None and key == "order_days":
+        days = sorted(product.date_of(day).weekday() for day in range(7, 14) if product.schedule.orders_on(day))
+        return " ".join(WEEKDAY_NAMES[day] for day in days)
+    value = input_cells.value_of(session, key, sku) or getattr(product, key, None)
+    return formats.input_value(PRODUCT_COLUMNS[key], value) or "blank"
+
+
+def _change(column: Column, text: str) -> Value | Scaled | None:
+    if column.kind is not Kind.MONEY or "%" not in text:
+        return input_cells.parse(column, text)
+    relative = _RELATIVE.fullmatch(text)
+    if relative is None:
+        raise UserError(f"Say whether the {column.title} goes up or down, such as +5% or -5%.")
+    factor = 1 + _percentage(column.title, relative[2]) * (1 if relative[1] == "+" else -1)
+    if factor < 0 or (factor == 0 and column.key != "shipping_cost"):
+        raise UserError(f"The {column.title} cannot fall that far. Type a smaller percentage.")
+    return Scaled(factor)
+
+
+def _percentage(title: str, text: str) -> float:
+    value = input_cells.parse(Column("", title, Kind.NUMBER, ""), text)
+    return value / 100 if isinstance(value, int | float) else 0.0

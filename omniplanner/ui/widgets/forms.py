@@ -1,0 +1,143 @@
+"""Dialogs that ask for a few values, and stay open until those are taken."""
+
+from collections.abc import Callable, Mapping
+from datetime import date
+from typing import Any
+
+from PySide6.QtCore import QDate, QStringListModel, Qt
+from PySide6.QtWidgets import QComboBox, QCompleter, QDateEdit, QFormLayout, QLineEdit, QWidget
+
+from omniplanner.domain.columns import Column
+from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.store import Store
+from omniplanner.ui.pages.plan.date_picker import month_calendar
+from omniplanner.ui.widgets import input_cells
+from omniplanner.ui.widgets.basic import Part, button, label
+from omniplanner.ui.widgets.dialogs import Dialog
+from omniplanner.ui.widgets.grid_view import Grid
+
+
+class Form(Dialog):
+    """`apply` acts on the answers. A `UserError` from it shows in the dialog, so nothing typed is lost."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        heading: str,
+        text: str,
+        fields: Mapping[str, QWidget],
+        verb: str,
+        apply: Callable[[], object],
+        *parts: Part,
+    ) -> None:
+        self.fields, self._apply = fields, apply
+        self.objection = label("", "error", wrap=True)
+        form = QFormLayout(horizontalSpacing=14, verticalSpacing=8)
+        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        for name, field in fields.items():
+            title = label(name)
+            title.setMinimumHeight(32)  # level with its field
+            title.setBuddy(field)
+            form.addRow(title, field)
+        super().__init__(parent.window(), heading, text, *([form] if fields else []), *parts, self.objection)
+        self.objection.hide()
+        self.add_button("Go back", 0)
+        self.confirm_button = button(verb, self._confirm, "primary")
+        self.buttons.addWidget(self.confirm_button)
+        self.confirm_button.setDefault(True)
+        next(iter(fields.values()), self.confirm_button).setFocus()
+
+    def complain(self, text: str) -> None:
+        self.objection.setText(text)
+        self.objection.show()
+        self.fit()
+
+    def fit(self) -> None:
+        """Make room after a part has appeared."""
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+
+    def _confirm(self) -> None:
+        try:
+            self._apply()
+        except UserError as error:
+            self.complain(str(error))
+            return
+        self.accept()
+
+
+class DateField(QDateEdit):
+    def __init__(self, day: date) -> None:
+        super().__init__()
+        self.setCalendarPopup(True)
+        self.setDisplayFormat("ddd d MMM yyyy")
+        calendar = month_calendar()
+        self.setLocale(calendar.locale())
+        self.setCalendarWidget(calendar)
+        self.setDate(QDate(day.year, day.month, day.day))
+
+    @property
+    def day(self) -> date:
+        self.interpretText()
+        return date(self.date().year(), self.date().month(), self.date().day())
+
+
+class ProductField(QLineEdit):
+    """Suggests products while a SKU or a part of a name is typed."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(placeholderText="SKU or name")
+        self._store = store
+        names = ((sku, name_of(store, sku)) for sku in store.products)
+        self._skus = {f"{sku}  ·  {name}" if name and name != sku else sku: sku for sku, name in names}
+        completer = QCompleter(QStringListModel(list(self._skus), self), self)
+        completer.setFilterMode(Qt.MatchFlag.MatchContains)
+        completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+        self.setCompleter(completer)
+
+    @property
+    def sku(self) -> str:
+        """Raises `UserError` unless the text names exactly one product."""
+        text, store = self.text().strip(), self._store
+        if text in store.products:
+            return text
+        if text in self._skus:
+            return self._skus[text]
+        wanted = text.casefold()
+        found = [sku for sku in store.products if wanted in (sku.casefold(), name_of(store, sku).casefold())]
+        if not text or len(found) != 1:
+            raise UserError("Choose a product: type its SKU or a part of its name, then pick it from the list.")
+        return found[0]
+
+
+def name_of(store: Store, sku: str) -> str:
+    given = store.products.get(sku)
+    return str(given.typed.get("name") or given.read.get("name", "")) if given else ""
+
+
+def required(column: Column, text: str) -> Any:
+    """What was typed. Raises `UserError`, also for a blank."""
+    value = input_cells.parse(column, text)
+    if value is None:
+        raise UserError(f"{column.title} is needed. Enter a value.")
+    return value
+
+
+def ask_value_for_rows(grid: Grid, noun: str) -> None:
+    """Type one value into any editable column of the selected rows."""
+    rows, at = grid.selected, max(0, grid.currentIndex().column())
+    columns = [each for each in grid.grid.columns if each.edit]
+    which, value, about = QComboBox(maxVisibleItems=16), QLineEdit(), label("", "small", wrap=True)
+    which.currentIndexChanged.connect(lambda chosen: about.setText(columns[chosen].help.split(" Double-")[0]))
+    which.addItems([each.title for each in columns])
+    which.setCurrentText(grid.grid.columns[at].title)
+    about.setMinimumHeight(2 * about.fontMetrics().height())
+
+    def apply() -> None:
+        if not set(grid.rows).issuperset(rows):
+            raise UserError("These rows have changed in the meantime. Go back and select them again.")
+        if edit := columns[which.currentIndex()].edit:
+            edit(rows, value.text())
+
+    heading = f"Set a value for {counted(len(rows), noun)}"
+    text = "A blank takes away what you typed there before. Edit > Undo takes the whole change back."
+    Form(grid, heading, text, {"Column": which, "Value": value, "": about}, "Set", apply).open()

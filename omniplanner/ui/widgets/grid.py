@@ -1,0 +1,116 @@
+"""A quiet, fast table whose columns are declared as data. Its rows are any keys, such as SKUs."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
+
+from omniplanner.planning.natural import natural_key
+from omniplanner.ui.widgets import formats
+
+Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_DISPLAY, _EDIT, _TIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole, Qt.ItemDataRole.ToolTipRole
+_FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
+_NATURAL_ROWS = 4000  # different texts; past this, natural order takes too long to feel immediate
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """What one cell shows. Colours are roles of the theme."""
+
+    text: str = ""
+    colour: str = "text"
+    bold: bool = False
+    pill: str = ""  # the colour of a badge behind the text
+    dot: str = ""  # the colour of a dot before the text
+    stripe: str = ""  # the colour of a bar at the left edge
+    typed: bool = False  # marks the corner
+    tips: tuple[str, ...] = ()
+    aside: str = ""  # in the accent colour, after a number
+
+
+@dataclass(frozen=True, slots=True)
+class GridColumn:
+    key: str
+    title: str
+    value: Callable[[Any], Any]  # of a row: what sorts and is copied. None is blank, and sorts last
+    cell: Callable[[Any], Cell] | None = None  # of a row; by default its value as text
+    width: int = 100
+    numeric: bool = False
+    help: str = ""
+    shown: bool = True  # until the user chooses
+    # An editable column takes (rows, what was typed), and raises `UserError` to refuse it. Blank undoes typing.
+    edit: Callable[[Sequence[Any], str], None] | None = None
+    edit_text: Callable[[Any], str] | None = None  # of a row: what its editor starts with
+
+
+def plain(value: object) -> str:
+    if isinstance(value, date):
+        return formats.day(value)
+    return formats.number(value) if isinstance(value, int | float) else "" if value is None else str(value)
+
+
+class GridModel(QAbstractTableModel):
+    def __init__(self, parent: QObject, columns: Sequence[GridColumn]) -> None:
+        super().__init__(parent)
+        self.columns = list(columns)
+        self.rows: list[Any] = []
+
+    def set_rows(self, rows: list[Any]) -> None:
+        self.beginResetModel()
+        self.rows = rows
+        self.endResetModel()
+
+    def insert_column(self, at: int, column: GridColumn) -> None:
+        self.beginInsertColumns(_ROOT, at, at)
+        self.columns.insert(at, column)
+        self.endInsertColumns()
+
+    def position(self, key: str) -> int:
+        return [column.key for column in self.columns].index(key)
+
+    def cell(self, row: int, position: int) -> Cell:
+        column, key = self.columns[position], self.rows[row]
+        return column.cell(key) if column.cell else Cell(plain(column.value(key)))
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return _EDITABLE if index.isValid() and self.columns[index.column()].edit else _FIXED
+
+    def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        if role == _EDIT and (start := self.columns[index.column()].edit_text):
+            return start(self.rows[index.row()])
+        if role in (_DISPLAY, _EDIT, Qt.ItemDataRole.AccessibleTextRole):
+            return self.cell(index.row(), index.column()).text
+        return None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        if orientation is not Qt.Orientation.Horizontal:
+            return None
+        column = self.columns[section]
+        return column.title if role == _DISPLAY else formats.tooltip(column.help) if role == _TIP else None
+
+
+def sorted_rows(rows: Sequence[Any], column: GridColumn, descending: bool) -> list[Any]:
+    """Stable, with blanks last in either direction."""
+    values = [column.value(row) for row in rows]
+    filled = [index for index, value in enumerate(values) if value is not None and value != ""]
+    if filled and isinstance(values[filled[0]], str):
+        key = natural_key if len(set(values)) <= _NATURAL_ROWS else _quick_key
+        values = [key(value) if value else None for value in values]
+    blank = [index for index, value in enumerate(values) if value is None or value == ""]
+    filled.sort(key=values.__getitem__, reverse=descending)
+    return [rows[index] for index in filled + blank]
+
+
+def _quick_key(text: str) -> Any:
+    return text.zfill(30) if text.isdigit() else text.casefold()

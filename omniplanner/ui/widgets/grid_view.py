@@ -1,0 +1,234 @@
+"""The widget of a grid: selection, sorting, editing and copying."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer, Signal
+from PySide6.QtGui import QFontMetrics, QKeyEvent, QKeySequence, QPaintEvent
+from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QHeaderView, QLineEdit, QTableView, QWidget
+
+from omniplanner.domain.problems import UserError
+from omniplanner.ui.widgets import clipboard
+from omniplanner.ui.widgets.grid import GridColumn, GridModel, sorted_rows
+from omniplanner.ui.widgets.grid_painting import PAD, CellPainter, Headings
+
+_MOST_RANGES = 3000  # Qt slows down on a selection in more pieces
+_Flag = QItemSelectionModel.SelectionFlag
+
+
+def finish_typing() -> None:
+    """Take what is in an open editor, before a command acts on the store."""
+    editor = QApplication.focusWidget()
+    viewport = editor.parentWidget() if isinstance(editor, QLineEdit) else None
+    if editor is not None and viewport is not None and isinstance(grid := viewport.parentWidget(), Grid):
+        grid.commitData(editor)
+        grid.closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
+
+
+class Grid(QTableView):
+    current_changed = Signal(object)  # the row that has the cursor, or None
+    selection_changed = Signal()
+    rows_changed = Signal()
+
+    def __init__(
+        self, columns: Sequence[GridColumn], complain: Callable[[str], None], sortable: bool = True
+    ) -> None:
+        super().__init__()
+        self._complain = complain
+        self._given: Sequence[Any] = []
+        self._postponed = False
+        self.grid = GridModel(self, columns)
+        self.painter = CellPainter(self, self.grid, self._commit)
+        self.headings = Headings(self.grid)
+        self.setHorizontalHeader(self.headings)
+        self.setModel(self.grid)
+        self.setItemDelegate(self.painter)
+        self.headings.ignore_selection()
+        self._dress(sortable)
+        for position in range(len(columns)):
+            self._fit(position)
+        self.painter.too_narrow.connect(self._widen, Qt.ConnectionType.QueuedConnection)
+        self.headings.sortIndicatorChanged.connect(self._arrange)
+        self.selectionModel().currentRowChanged.connect(lambda: self.current_changed.emit(self.current))
+        self.selectionModel().selectionChanged.connect(self.selection_changed)
+
+    @property
+    def rows(self) -> list[Any]:
+        """As shown."""
+        return self.grid.rows
+
+    @property
+    def current(self) -> Any:
+        index = self.currentIndex()
+        return self.rows[index.row()] if index.isValid() else None
+
+    @property
+    def selected(self) -> list[Any]:
+        """In the order shown. It reads ranges, because `selectedRows` makes an object for every row."""
+        selection = self.selectionModel().selection()
+        spans = sorted((part.top(), part.bottom() + 1) for part in map(selection.at, range(selection.count())))
+        if len(spans) == 1:
+            return self.rows[slice(*spans[0])]
+        return [self.rows[row] for row in sorted({row for span in spans for row in range(*span)})]
+
+    @property
+    def shown_columns(self) -> list[GridColumn]:
+        positions = map(self.headings.logicalIndex, range(self.headings.count()))
+        return [self.grid.columns[position] for position in positions if not self.isColumnHidden(position)]
+
+    def add_column(self, column: GridColumn, after: str) -> None:
+        position = self.grid.position(after) + 1
+        self.grid.insert_column(position, column)
+        self._fit(position)
+
+    def set_rows(self, rows: Sequence[Any]) -> None:
+        """Show these rows in the user's sort order, keeping the selection."""
+        self._given = rows
+        self._arrange()
+
+    def clear(self) -> None:
+        self._given = []
+        self.grid.set_rows([])
+        self.sort_by(None)
+        self.current_changed.emit(None)
+        self.selection_changed.emit()
+
+    def sort_by(self, key: str | None, descending: bool = False) -> None:
+        order = Qt.SortOrder.DescendingOrder if descending else Qt.SortOrder.AscendingOrder
+        self.headings.setSortIndicator(self.grid.position(key) if key else -1, order)
+
+    def refresh(self) -> None:
+        """Show the cells' present values. Rows stay where they are, also under an open editor."""
+        self.viewport().update()
+
+    def go_to(self, row: Any, key: str | None = None) -> None:
+        position = self.grid.position(key or self.shown_columns[0].key)
+        self.setColumnHidden(position, False)
+        index = self.grid.index(self.rows.index(row), position)
+        self.selectionModel().setCurrentIndex(index, _Flag.ClearAndSelect | _Flag.Rows)
+        self.scrollTo(index)
+
+    def select(self, rows: Iterable[Any]) -> None:
+        wanted = set(rows)
+        spans: list[list[int]] = []
+        for at, row in enumerate(self.rows if wanted else ()):
+            if row in wanted and spans and spans[-1][1] == at - 1:
+                spans[-1][1] = at
+            elif row in wanted:
+                spans.append([at, at])
+        selection = QItemSelection()
+        for top, bottom in spans if len(spans) <= _MOST_RANGES else ():
+            selection.select(self.grid.index(top, 0), self.grid.index(bottom, len(self.grid.columns) - 1))
+        self.selectionModel().select(selection, _Flag.ClearAndSelect)
+
+    def copy(self) -> None:
+        if rows := self.selected:
+            QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+            try:
+                QApplication.clipboard().setMimeData(clipboard.table(rows, self.shown_columns))
+            finally:
+                QApplication.restoreOverrideCursor()
+
+    def type_in(self, rows: Sequence[Any], position: int, text: str) -> bool:
+        """Enter text as if it were typed into these rows' cells, and say whether it was taken."""
+        try:
+            if edit := self.grid.columns[position].edit:
+                edit(rows, text)
+        except UserError as error:
+            self._complain(str(error))
+            return False
+        return True
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        index = self.currentIndex()
+        idle = index.isValid() and self.state() is not self.State.EditingState
+        editable = idle and self.grid.columns[index.column()].edit
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        elif editable and event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            self.type_in(self.selected, index.column(), "")
+        elif editable and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.edit(index)
+        else:
+            super().keyPressEvent(event)
+
+    def keyboardSearch(self, search: str) -> None:
+        """Qt's own would ask for every row's text."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        # Entering from Python takes the interpreter's lock once, not once for each cell against a busy worker.
+        super().paintEvent(event)
+
+    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        super().closeEditor(editor, hint)
+        if self._postponed:
+            self._arrange()
+
+    def _widen(self, position: int, width: int) -> None:
+        """Half a number or date could be taken for the whole."""
+        if self.columnWidth(position) < width:
+            self.setColumnWidth(position, width)
+
+    def _commit(self, row: int, position: int, text: str) -> None:
+        if not self.type_in([self.rows[row]], position, text):
+            QTimer.singleShot(0, self, lambda: self._offer_again(row, position, text))
+
+    def _offer_again(self, row: int, position: int, text: str) -> None:
+        index = self.grid.index(row, position)
+        if self.hasFocus() and index == self.currentIndex() and self.state() is not self.State.EditingState:
+            self.edit(index)
+            if isinstance(editor := self.indexWidget(index), QLineEdit):
+                editor.setText(text)
+                editor.selectAll()
+
+    def _arrange(self) -> None:
+        # New rows would close the editor, and lose what is being typed.
+        self._postponed = self.state() is self.State.EditingState
+        if self._postponed:
+            return
+        rows, by = list(self._given), self.headings.sortIndicatorSection()
+        if 0 <= by < len(self.grid.columns):
+            descending = self.headings.sortIndicatorOrder() is Qt.SortOrder.DescendingOrder
+            rows = sorted_rows(rows, self.grid.columns[by], descending)
+        if rows != self.rows:
+            self._replace_rows(rows)
+        self.refresh()
+        self.rows_changed.emit()
+
+    def _replace_rows(self, rows: list[Any]) -> None:
+        current, position, selected = self.current, self.currentIndex().column(), self.selected
+        self.grid.set_rows(rows)
+        self.select(selected)
+        if current is not None and current in rows:
+            self.setAutoScroll(False)
+            self.selectionModel().setCurrentIndex(
+                self.grid.index(rows.index(current), position), _Flag.NoUpdate
+            )
+            self.setAutoScroll(True)
+        elif current is not None:
+            self.current_changed.emit(None)
+        self.selection_changed.emit()
+
+    def _dress(self, sortable: bool) -> None:
+        self.setShowGrid(False)
+        self.setTabKeyNavigation(False)
+        self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
+        self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 14)
+        self.headings.setFixedHeight(self.fontMetrics().height() + 16)
+        self.headings.setSectionsClickable(sortable)
+        self.headings.setSortIndicatorShown(sortable)
+        self.headings.setSortIndicatorClearable(True)
+        self.headings.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        # A table selects a whole column on a click in its heading, unless Qt does the sorting.
+        self.headings.sectionPressed.disconnect()
+        self.headings.sectionEntered.disconnect()
+
+    def _fit(self, position: int) -> None:
+        column = self.grid.columns[position]
+        scaled = round(column.width * max(1.0, self.font().pointSizeF() / 9.75))
+        title = QFontMetrics(self.headings.small).horizontalAdvance(column.title)
+        self.setColumnWidth(position, max(scaled, title + 2 * PAD + 4))
+        self.setColumnHidden(position, not column.shown)

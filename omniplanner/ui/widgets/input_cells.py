@@ -1,0 +1,85 @@
+"""A product's inputs as cells: what each shows, where it comes from, and what typing in it does."""
+
+from collections.abc import Sequence
+
+from omniplanner.domain.columns import PRODUCT_COLUMNS, Column, Value
+from omniplanner.domain.layers import Source
+from omniplanner.domain.problems import UserError
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats
+from omniplanner.ui.widgets.grid import Cell
+
+# The SKU is how a product is found again, so it is not edited.
+EDITABLE = {key: column for key, column in PRODUCT_COLUMNS.items() if key != "sku"}
+_REQUIRED = ("price", "cost", "on_hand", "store_demand")
+
+
+def parse(column: Column, text: str) -> Value | None:
+    """What was typed, or None for a blank. Raises `UserError`."""
+    from omniplanner.spreadsheets.reading import parse_typed
+
+    value = parse_typed(column, text)
+    if value is not None and (objection := column.objection(value)):
+        raise UserError(objection)
+    return value
+
+
+def type_text(session: Session, key: str, skus: Sequence[str], text: str) -> None:
+    session.type_in(skus, key, parse(EDITABLE[key], text))
+
+
+def value_of(session: Session, key: str, sku: str) -> Value | None:
+    """None for a cell that could not be read: it never takes a default."""
+    inputs = session.store.products[sku]
+    if key in inputs.typed:
+        return inputs.typed[key]
+    if key in inputs.unreadable:
+        return None
+    return inputs.read[key] if key in inputs.read else session.layers.lookup(sku, key)[0]
+
+
+def edit_text(session: Session, key: str, sku: str) -> str:
+    return EDITABLE[key].show(value_of(session, key, sku))
+
+
+def faulty_inputs(session: Session, sku: str) -> list[str]:
+    """The inputs of a refused product that are unreadable, or required and missing."""
+    if sku not in session.refused:
+        return []
+    given = session.layers.given(sku)[0]
+    unreadable = [key for key in session.store.products[sku].faults if key in EDITABLE]
+    met = {
+        "cost": bool(given.get("cost")) or "assumed_margin" in given,
+        "store_demand": "store_demand" in given or "online_demand" in given,
+    }
+    return unreadable + [key for key in _REQUIRED if not met.get(key, key in given) and key not in unreadable]
+
+
+def input_cell(session: Session, key: str, sku: str) -> Cell:
+    column, inputs = EDITABLE[key], session.store.products[sku]
+    if key in faulty_inputs(session, sku):
+        fault = inputs.faults.get(key)
+        cure = fault.message if fault else f"{column.title} is needed. Type it here."
+        return Cell("unreadable" if fault else "missing", "error", tips=(cure,))
+    value, source = session.layers.lookup(sku, key)
+    if value is None:
+        return Cell(tips=(f"Left blank: {column.blank}",) if column.blank else ())
+    tips = [source.value.capitalize()]
+    if source is Source.TYPED:
+        before = f"The file says {column.show(inputs.read[key])}. " if key in inputs.read else ""
+        tips.append(f"{before}Press Delete to take your value away.")
+    own = source in (Source.TYPED, Source.FILE)
+    text = formats.input_value(column, value)
+    return Cell(text, "text" if own else "muted", typed=source is Source.TYPED, tips=tuple(tips))
+
+
+def source_text(session: Session, key: str, sku: str) -> str:
+    """Where an input comes from, or what its being blank means."""
+    if key in faulty_inputs(session, sku):
+        return "type a value"
+    value, source = session.layers.lookup(sku, key)
+    if value is not None:
+        return "from your sales" if source is Source.SALES else source.value
+    if key == "cost":
+        return "from Assumed margin"
+    return "" if key.endswith("_demand") else EDITABLE[key].blank

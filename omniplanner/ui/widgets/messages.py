@@ -1,0 +1,90 @@
+"""Messages that float at the foot of the window, where they move nothing and need no answer."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtWidgets import QFrame, QWidget
+
+from omniplanner.ui.widgets.basic import Tint, button, icon_button, label, row
+
+_SHOWN_MS = 9000
+_WIDEST = 560
+
+
+class Tone(StrEnum):
+    """Warnings and errors stay until they are closed or replaced."""
+
+    DONE = "done"
+    NOTE = "note"
+    WARNING = "warning"
+    ERROR = "error"
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    text: str
+    tone: Tone = Tone.DONE
+    action: tuple[str, Callable[[], object]] | None = None  # a button's caption, and what it does
+
+
+class MessageBar(QFrame):
+    """Shows the latest message over its parent."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setProperty("kind", "toast")
+        self.message: Message | None = None
+        picture = label()
+        self._tint = Tint(picture, "note", size=20)
+        self._text = label(wrap=True)
+        self._text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.action = button("", self._act, "link")
+        close = icon_button("close", "Close this message", self.dismiss)
+        self.setLayout(row(picture, self._text, self.action, close, gap=10, margins=(14, 10, 10, 10)))
+        self._timer = QTimer(self, singleShot=True)
+        self._timer.timeout.connect(self.dismiss)
+        parent.installEventFilter(self)
+        self.hide()
+
+    def present(self, message: Message) -> None:
+        self.message = message
+        passing = message.tone in (Tone.DONE, Tone.NOTE)
+        self._tint.show(message.tone.value, "accent" if passing else message.tone.value)
+        self._text.setText(message.text)
+        self._text.setFixedWidth(min(_WIDEST, self.fontMetrics().horizontalAdvance(message.text) + 8))
+        self._text.setFixedHeight(self.fontMetrics().height())
+        self._text.setFixedHeight(self._text.heightForWidth(self._text.width()))
+        self.action.setVisible(message.action is not None)
+        self.action.setText(message.action[0] if message.action else "")
+        self._timer.stop()
+        if passing:
+            self._timer.start(_SHOWN_MS * (2 if message.action else 1))
+        self.show()
+        self._place()
+
+    def dismiss(self) -> None:
+        self.message = None
+        self.hide()
+
+    def dismiss_error(self) -> None:
+        if self.message and self.message.tone is Tone.ERROR:
+            self.dismiss()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._place()
+        return False
+
+    def _act(self) -> None:
+        message = self.message
+        self.dismiss()
+        if message and message.action:
+            message.action[1]()
+
+    def _place(self) -> None:
+        self.adjustSize()
+        if parent := self.parentWidget():
+            self.move((parent.width() - self.width()) // 2, parent.height() - self.height() - 52)
+        self.raise_()

@@ -1,0 +1,134 @@
+"""The pieces that the Orders, Floor and Store pages share."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import (
+    QApplication,
+    QFrame,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QPushButton,
+    QSplitter,
+    QStackedWidget,
+    QTabWidget,
+    QWidget,
+)
+
+from omniplanner.ui.pages.plan.column_menu import ColumnMenu
+from omniplanner.ui.widgets import formats
+from omniplanner.ui.widgets.basic import EmptyState, Soon, Tint, button, column, frame, label, restyle
+from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid_view import Grid, finish_typing
+
+PAGE_MARGINS = (14, 10, 14, 10)
+BAR_MARGINS = (10, 8, 10, 6)
+FILLER = GridColumn("filler", "", lambda _: None, width=40)  # takes the spare width after a column of numbers
+
+
+class TabbedPage(QWidget):
+    def __init__(self, title: str, tabs: Mapping[str, QWidget]) -> None:
+        super().__init__()
+        self.tabs = QTabWidget()
+        self._titles = list(tabs)
+        for name, tab in tabs.items():
+            holder = QWidget()
+            holder.setLayout(column(tab, margins=(0, 10, 0, 0)))
+            self.tabs.addTab(holder, name)
+        self.setLayout(column(label(title, "title"), self.tabs, gap=2, margins=PAGE_MARGINS))
+
+    def open_tab(self, title: str) -> None:
+        self.tabs.setCurrentIndex(self._titles.index(title))
+
+
+class GridOrEmpty(QStackedWidget):
+    """A grid, or what stands in for it while it has no rows."""
+
+    def __init__(self, grid: Grid, empty: EmptyState) -> None:
+        super().__init__()
+        self.addWidget(grid)
+        self.addWidget(empty)
+        grid.rows_changed.connect(lambda: self.setCurrentWidget(grid if grid.rows else empty))
+
+
+def card(*parts: QWidget | QLayout) -> QFrame:
+    return frame("card", column(*parts, gap=0, margins=(1, 1, 1, 3)))
+
+
+def side_by_side(left: QWidget, right: QWidget, widths: list[int]) -> QSplitter:
+    splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False, handleWidth=10)
+    splitter.addWidget(left)
+    splitter.addWidget(right)
+    splitter.setSizes(widths)
+    return splitter
+
+
+def command(text: str, call: Callable[[], object], kind: str = "", icon: str = "") -> QPushButton:
+    """A button that first takes what is being typed in a grid. Buttons take no focus, so that stays open."""
+    result = button(text, finish_typing, kind, icon)
+    result.clicked.connect(lambda: call())
+    return result
+
+
+def columns_button(grid: Grid) -> QPushButton:
+    result = button("Columns", kind="quiet", icon="columns")
+    result.setMenu(ColumnMenu(grid, ""))
+    return result
+
+
+def set_kind(text: QLabel, kind: str) -> None:
+    """A label works out its padding only when it is told that its style has changed."""
+    restyle(text, "kind", kind)
+    QApplication.sendEvent(text, QEvent(QEvent.Type.StyleChange))
+
+
+def text_box(name: str, width: int, hint: str = "") -> QLineEdit:
+    box = QLineEdit(placeholderText=hint)
+    box.setAccessibleName(name)
+    box.setMaximumWidth(width)
+    return box
+
+
+def search_box(name: str, changed: Callable[[], object]) -> QLineEdit:
+    box = text_box(name, 240, "Search")
+    box.setClearButtonEnabled(True)
+    glass = QAction(box)
+    Tint(glass, "search", "faint")
+    box.addAction(glass, QLineEdit.ActionPosition.LeadingPosition)
+    typing = Soon(box, changed, 80)
+    box.textChanged.connect(lambda: typing.start())
+    return box
+
+
+def matches(search: str, *texts: str) -> bool:
+    """Whether every word of the search occurs."""
+    return all(word in " ".join(texts).casefold() for word in search.casefold().split())
+
+
+def money_column(key: str, title: str, value: Callable[[Any], float | None], **rest: Any) -> GridColumn:
+    def cell(row: object) -> Cell:
+        amount = value(row)
+        return Cell("–", "faint") if amount is None else Cell(formats.money(amount))
+
+    return GridColumn(key, title, value, cell, numeric=True, **rest)
+
+
+def show_rows(grid: Grid, rows: Sequence[Any]) -> None:
+    """For rows that are values: an edit makes a new row, and the cursor stays where the old one was."""
+    index, before, count = grid.currentIndex(), grid.current, len(grid.rows)
+    at, position = index.row(), index.column()
+    grid.set_rows(rows)
+    if before is not None and grid.current is None and len(grid.rows) == count:
+        grid.go_to(grid.rows[at], grid.grid.columns[position].key)
+
+
+def fit_skus(grid: Grid, skus: Iterable[str], dotted: bool = False) -> None:
+    width = grid.fontMetrics().horizontalAdvance(max(skus, key=len, default="")) + (37 if dotted else 24)
+    grid.setColumnWidth(grid.grid.position("sku"), min(max(56, width), 170))
+
+
+def show_column(grid: Grid, key: str, shown: bool) -> None:
+    grid.setColumnHidden(grid.grid.position(key), not shown)
