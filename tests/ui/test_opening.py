@@ -6,8 +6,8 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
 from omniplanner.planning.engine import plan_store
-from omniplanner.ui.files.importing import survey
 from omniplanner.ui.files.importing.questions import QuestionsDialog
+from omniplanner.workspace.importing import survey
 
 NO_DAYS = "SKU,Price,Cost,On hand,Store demand\nA,10,5,0,2\n"
 

@@ -4,10 +4,10 @@ A file becomes grids of cells (`formats`), a grid becomes a table of known colum
 become values (`parsing`), and the tables are joined into a store (`reader`). `inspection` previews a file.
 """
 
+from omniplanner.domain.sources import EVERY_CHANNEL, NO_CHANNEL, Choices, Sources, TableKind
 from omniplanner.spreadsheets.reading.guesses import Doubt, NoRows, Topic, Unsettled
 from omniplanner.spreadsheets.reading.parsing.values import parse_typed
 from omniplanner.spreadsheets.reading.reader import Reading, read_store
-from omniplanner.spreadsheets.reading.sources import EVERY_CHANNEL, NO_CHANNEL, Choices, Sources, TableKind
 
 __all__ = [
     "EVERY_CHANNEL",

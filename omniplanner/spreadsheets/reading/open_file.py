@@ -6,6 +6,7 @@ from pathlib import Path, PurePosixPath
 
 from omniplanner.domain.problems import Problem, Severity, UserError
 from omniplanner.domain.progress import Progress
+from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.builders.settings import spread_settings
 from omniplanner.spreadsheets.reading.formats.files import explained, open_file
 from omniplanner.spreadsheets.reading.formats.grid import Grid
@@ -16,7 +17,6 @@ from omniplanner.spreadsheets.reading.layouts.synonyms import QUANTITY, SOLD
 from omniplanner.spreadsheets.reading.parsing.text import fold, quoted
 from omniplanner.spreadsheets.reading.parsing.values import Notation
 from omniplanner.spreadsheets.reading.remarks import listed
-from omniplanner.spreadsheets.reading.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.table.apply_layout import shape
 from omniplanner.spreadsheets.reading.table.drop_rows import tidy
 from omniplanner.spreadsheets.reading.table.load_columns import load

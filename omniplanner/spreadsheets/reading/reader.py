@@ -8,6 +8,7 @@ from omniplanner.domain.columns import Value
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, Severity, UserError, is_omission
 from omniplanner.domain.progress import Progress
+from omniplanner.domain.sources import Sources, TableKind
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.builders.inputs import overlaid
 from omniplanner.spreadsheets.reading.builders.orders_and_events import Dated
@@ -19,7 +20,6 @@ from omniplanner.spreadsheets.reading.guesses import Topic
 from omniplanner.spreadsheets.reading.open_file import Opened, open_tables
 from omniplanner.spreadsheets.reading.refusals import insist_choices_apply, insist_on_answers, insist_on_rows
 from omniplanner.spreadsheets.reading.remarks import listed
-from omniplanner.spreadsheets.reading.sources import Sources, TableKind
 from omniplanner.spreadsheets.reading.table.locations import pick_locations
 from omniplanner.spreadsheets.reading.table.notation import settle_notation
 from omniplanner.spreadsheets.reading.table.typed_table import Table

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from omniplanner.domain.problems import Problem, Severity, UserError
+from omniplanner.domain.sources import NO_CHANNEL, Choices, TableKind
 from omniplanner.spreadsheets.reading.guesses import NoRows, Unsettled
 from omniplanner.spreadsheets.reading.open_file import Opened
 from omniplanner.spreadsheets.reading.parsing.text import fold
 from omniplanner.spreadsheets.reading.remarks import listed
-from omniplanner.spreadsheets.reading.sources import NO_CHANNEL, Choices, TableKind
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 

@@ -13,9 +13,9 @@ from omniplanner.ui.widgets.messages import Tone
 
 if TYPE_CHECKING:
     from omniplanner.spreadsheets.reading import Sources
-    from omniplanner.ui.files.rereading import Reread
     from omniplanner.ui.shell.window import MainWindow
     from omniplanner.workspace.refreshing import Report
+    from omniplanner.workspace.rereading import Reread
 
 LANE = "refresh"
 
@@ -44,7 +44,7 @@ class Refresher(QObject):
             return
 
         def work(progress: Progress) -> "Reread | None":
-            from omniplanner.ui.files.rereading import reread
+            from omniplanner.workspace.rereading import reread
 
             return reread(start, sources, mappings or {}, progress)
 
@@ -84,7 +84,7 @@ class Refresher(QObject):
         store, today, edits = self._session.store, self._session.today, self._edits
 
         def work(_: Progress) -> "tuple[Store, Report]":
-            from omniplanner.ui.files.rereading import merge
+            from omniplanner.workspace.rereading import merge
 
             return merge(store, read, today)
 

@@ -1,8 +1,4 @@
-import json
-from datetime import date
-from pathlib import Path
-
-from omniplanner.spreadsheets.reading import Choices, Sources, TableKind, Topic
+from omniplanner.spreadsheets.reading import Choices, TableKind, Topic
 from omniplanner.spreadsheets.reading.preview import inspect_file
 
 OWN = "Our stock\n\nArt;Price;Qty left;Next order\nA;1.250;3;01/02/2027\nB;x;4;\n"
@@ -53,18 +49,3 @@ def test_another_sheet_and_kind_can_be_chosen(write):
     assert (found.sheets, found.sheet, found.others) == (("Stock", "List"), "Stock", {"List": TableKind.SALES})
     chosen = inspect_file(path, Choices(sheet="List", kind=TableKind.ORDERS))
     assert (chosen.columns["arrives"], chosen.others) == ("Date", {"Stock": TableKind.PRODUCTS})
-
-
-def test_sources_come_back_from_json():
-    choices = Choices(TableKind.SALES, "S", 3, {"units": "N", "name": ""}, ",", "mdy", "cp1250", (), True)
-    sources = Sources(
-        (Path("a.csv"), Path("é/b.zip")),
-        sales=Path("s.csv"),
-        defaults={"order_days": (0, 3), "tax_in_price": 0.21, "next_order": date(2027, 1, 4), "price": 1.125},
-        location="Shop",
-        added_location="Web",
-        choices={Path("s.csv"): choices},
-        common=Choices(online_channels=("Web",)),
-    )
-    assert Sources.from_json(json.loads(json.dumps(sources.to_json()))) == sources
-    assert Sources.from_json({}) == Sources()

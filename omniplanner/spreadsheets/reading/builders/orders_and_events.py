@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.sources import TableKind
 from omniplanner.domain.store import WHOLE_ROW, Event, Inputs, OpenOrder
 from omniplanner.spreadsheets.reading.builders.inputs import records
 from omniplanner.spreadsheets.reading.builders.open_orders import outstanding, warn_of_statuses
@@ -16,7 +17,6 @@ from omniplanner.spreadsheets.reading.guesses import Topic
 from omniplanner.spreadsheets.reading.layouts.synonyms import COLUMNS
 from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, fold, quoted, words
 from omniplanner.spreadsheets.reading.remarks import listed
-from omniplanner.spreadsheets.reading.sources import TableKind
 from omniplanner.spreadsheets.reading.table.typed_table import Parsed, Table
 
 _T = TypeVar("_T")

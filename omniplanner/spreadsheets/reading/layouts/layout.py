@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
+from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.formats.grid import Row
-from omniplanner.spreadsheets.reading.sources import TableKind
 
 ANYTHING = "*"  # in a rule: any cell that is not blank
 BLANK = ""

@@ -1,10 +1,10 @@
 """The product and inventory exports of tills and web shops. The first layout that fits a file is taken."""
 
+from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.layouts import positions
 from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, BLANK, Layout, Rule
 from omniplanner.spreadsheets.reading.layouts.synonyms import SERVICE
 from omniplanner.spreadsheets.reading.parsing.values import NO, YES
-from omniplanner.spreadsheets.reading.sources import TableKind
 
 _PRODUCTS = TableKind.PRODUCTS
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 
+from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.formats.grid import Row
 from omniplanner.spreadsheets.reading.layouts.headers import Headers, Match, fits, match
 from omniplanner.spreadsheets.reading.layouts.layout import Layout, Rule
@@ -18,7 +19,6 @@ from omniplanner.spreadsheets.reading.layouts.synonyms import (
     is_known,
 )
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold
-from omniplanner.spreadsheets.reading.sources import Choices, TableKind
 
 _SEARCHED_ROWS = 50  # that are not empty
 _EXPORTS = (*SALES_EXPORTS, *PRODUCT_EXPORTS)

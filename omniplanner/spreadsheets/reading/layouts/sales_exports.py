@@ -1,9 +1,9 @@
 """The sales exports of tills and web shops. The first layout that fits a file is taken."""
 
+from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, Layout, Rule
 from omniplanner.spreadsheets.reading.layouts.product_exports import SQUARE_PLAIN
 from omniplanner.spreadsheets.reading.layouts.synonyms import DATE, QUANTITY, SOLD
-from omniplanner.spreadsheets.reading.sources import TableKind
 
 _SALES = TableKind.SALES
 CANCELLED = (

@@ -16,8 +16,8 @@ from omniplanner.domain.columns import (
     Column,
     Kind,
 )
+from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
-from omniplanner.spreadsheets.reading.sources import TableKind
 from omniplanner.spreadsheets.reading.table.cells import Cell
 
 COLUMNS: dict[TableKind, Mapping[str, Column]] = {

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from omniplanner.domain.problems import Severity, UserError
+from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.guesses import Topic
 from omniplanner.spreadsheets.reading.parsing.text import fold
 from omniplanner.spreadsheets.reading.remarks import listed
-from omniplanner.spreadsheets.reading.sources import TableKind
 from omniplanner.spreadsheets.reading.table.cells import Cells, letter
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 

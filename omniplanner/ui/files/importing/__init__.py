@@ -1,5 +1,5 @@
-"""From dropped files to a store. Private API, imported only once there are files to read.
+"""The dialogs between dropped files and a store. `workspace.importing` decides what they ask.
 
-`flow` leads through the steps. `survey` looks at the files, with what `memory` knows of their layouts.
-`offer` asks whether they refresh a store, `dialog` how they are read, and `questions` for what they lack.
+`flow` leads through the steps. `offer` asks whether the files refresh a store, `dialog` how they are read,
+and `questions` for what they lack.
 """

@@ -14,12 +14,12 @@ from omniplanner.spreadsheets.reading import Choices
 from omniplanner.spreadsheets.reading.preview import Inspection
 from omniplanner.ui.files.importing.controls import Controls
 from omniplanner.ui.files.importing.preview import Preview
-from omniplanner.ui.files.importing.survey import Survey
 from omniplanner.ui.files.open_store import EXPORTS
 from omniplanner.ui.state.jobs import Jobs
 from omniplanner.ui.widgets import dialogs, formats, icons
 from omniplanner.ui.widgets.basic import ShortLabel, button, column, frame, label, restyle, row
 from omniplanner.ui.widgets.theme import colour
+from omniplanner.workspace.importing.survey import Survey
 
 _LANE = "inspect"
 _REMARKS = 3

@@ -11,15 +11,14 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import Sources, TableKind, read_store
 from omniplanner.ui.files import store_location
-from omniplanner.ui.files.importing import memory
 from omniplanner.ui.files.importing.dialog import ImportDialog
-from omniplanner.ui.files.importing.gaps import Gaps, find_gaps
 from omniplanner.ui.files.importing.offer import NEW_STORE, REFRESH, OfferDialog
 from omniplanner.ui.files.importing.questions import QuestionsDialog
-from omniplanner.ui.files.importing.survey import Survey, newest_sources
 from omniplanner.ui.files.open_store import title_of
 from omniplanner.ui.state import preferences
 from omniplanner.workspace import storage
+from omniplanner.workspace.importing.gaps import Gaps, find_gaps
+from omniplanner.workspace.importing.survey import Survey, newest_sources
 from omniplanner.workspace.source_files import new_store
 
 if TYPE_CHECKING:
@@ -28,6 +27,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _RECENT_TRIED = 3
+_MOST_LAYOUTS = 100
 
 
 class Importer:
@@ -75,7 +75,7 @@ class Importer:
         self._start("Looking at the store", partial(find_gaps, store, today, everything=True), ask)
 
     def _known(self) -> dict[str, str]:
-        return {**memory.of_all_stores(), **self._session.store.mappings}
+        return {**_layouts_of_all_stores(), **self._session.store.mappings}
 
     def _start(self, title: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
         self._session.jobs.start(title, work, done, lane="open")
@@ -104,7 +104,7 @@ class Importer:
     ) -> None:
         def accept(survey: Survey) -> None:
             mappings = survey.mappings(confirmed=ask)
-            memory.keep_for_all_stores(mappings)
+            _keep_for_all_stores(mappings)
             then(survey, mappings)
 
         if not ask:
@@ -158,6 +158,15 @@ class Importer:
 
         work = partial(store_location.create_unasked, name, store)
         session.jobs.start("Saving", lambda _: work(), done, failed=failed, lane="open", cancellable=False)
+
+
+def _layouts_of_all_stores() -> dict[str, str]:
+    return preferences.recall("layouts", dict[str, str]())
+
+
+def _keep_for_all_stores(mappings: Mapping[str, str]) -> None:
+    older = [(key, text) for key, text in _layouts_of_all_stores().items() if key not in mappings]
+    preferences.remember("layouts", dict([*older, *mappings.items()][-_MOST_LAYOUTS:]))
 
 
 def _store_among(paths: Sequence[Path], survey: Survey) -> tuple[Path | None, Store]:

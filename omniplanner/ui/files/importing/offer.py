@@ -5,9 +5,9 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from omniplanner.ui.files.importing.survey import Survey
 from omniplanner.ui.widgets.basic import ShortLabel, column, frame
 from omniplanner.ui.widgets.dialogs import Dialog
+from omniplanner.workspace.importing.survey import Survey
 
 REFRESH, NEW_STORE = 1, 2
 _LISTED = 6

@@ -8,13 +8,13 @@ from omniplanner.domain.calendar import WEEKDAY_NAMES
 from omniplanner.domain.columns import DEFAULT_COLUMNS, Value
 from omniplanner.domain.problems import UserError, counted
 from omniplanner.domain.store import Store
-from omniplanner.ui.files.importing.gaps import DEMANDS, TERMS, Gaps
 from omniplanner.ui.files.importing.supplier_terms import SupplierTerms
 from omniplanner.ui.widgets import input_cells
 from omniplanner.ui.widgets.basic import button, column, frame, label, row
 from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.grid_view import finish_typing
 from omniplanner.workspace import edits
+from omniplanner.workspace.importing.gaps import DEMANDS, TERMS, Gaps
 
 _SUGGESTED: dict[str, Value] = {"assumed_margin": 0.4, "store_demand": 0.2, "online_demand": 0.1}
 _HINTS = {

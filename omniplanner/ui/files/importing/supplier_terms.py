@@ -6,10 +6,10 @@ from functools import partial
 from omniplanner.domain.columns import DEFAULT_COLUMNS, Value
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.store import Store
-from omniplanner.ui.files.importing.gaps import TERMS, Gaps
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.workspace.importing.gaps import TERMS, Gaps
 
 
 class SupplierTerms(Grid):

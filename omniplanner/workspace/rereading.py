@@ -9,10 +9,10 @@ from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import Sources, Unsettled
-from omniplanner.ui.files.importing.gaps import DEMANDS
-from omniplanner.ui.files.importing.survey import Survey
 from omniplanner.workspace import source_files
 from omniplanner.workspace.edits import set_setting
+from omniplanner.workspace.importing.gaps import DEMANDS
+from omniplanner.workspace.importing.survey import Survey
 from omniplanner.workspace.refreshing import Report, stock_warnings
 from omniplanner.workspace.refreshing.products import with_counts_since
 

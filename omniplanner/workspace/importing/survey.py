@@ -10,8 +10,8 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import Choices, Sources, TableKind, Topic
 from omniplanner.spreadsheets.reading.preview import Inspection, inspect_file
-from omniplanner.ui.files.importing import memory
 from omniplanner.workspace.downloads import family, newest_copies
+from omniplanner.workspace.importing import memory
 from omniplanner.workspace.source_files import moved, sources_of
 
 _NO_CHOICES = Choices()

@@ -7,8 +7,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
-from omniplanner.domain.columns import DEFAULT_COLUMNS, Value
-from omniplanner.spreadsheets.reading.parsing.values import parse_typed
+from omniplanner.domain.columns import Value
 
 EVERY_CHANNEL = "*"
 NO_CHANNEL = "(blank)"  # the name of the channel of rows that give none
@@ -97,7 +96,6 @@ class Sources:
         return {
             "files": [str(path) for path in self.files],
             **{name: getattr(self, name) and str(getattr(self, name)) for name in _OWN_FILES},
-            "defaults": {key: DEFAULT_COLUMNS[key].show(value) for key, value in self.defaults.items()},
             "location": self.location,
             "added_location": self.added_location,
             "choices": {str(path): choices.to_json() for path, choices in self.choices.items()},
@@ -106,7 +104,6 @@ class Sources:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Sources":
-        typed = {key: parse_typed(DEFAULT_COLUMNS[key], text) for key, text in data.get("defaults", {}).items()}
         orders, events, sales, suppliers = (Path(data[name]) if data.get(name) else None for name in _OWN_FILES)
         return cls(
             tuple(map(Path, data.get("files", ()))),
@@ -114,7 +111,7 @@ class Sources:
             events,
             sales,
             suppliers,
-            {key: value for key, value in typed.items() if value is not None},
+            {},
             data.get("location"),
             data.get("added_location"),
             {Path(path): Choices.from_json(each) for path, each in data.get("choices", {}).items()},

@@ -7,10 +7,8 @@ from pathlib import Path
 
 from omniplanner.spreadsheets.reading import Choices
 from omniplanner.spreadsheets.reading.preview import Inspection
-from omniplanner.ui.state import preferences
 from omniplanner.workspace.downloads import family
 
-_MOST_LAYOUTS = 100
 _MOST_NAMES = 20
 
 
@@ -53,12 +51,3 @@ def noted(found: Inspection, choices: Choices, confirmed: bool, earlier: Remembe
             "confirmed": confirmed or earlier.confirmed,
         }
     )
-
-
-def of_all_stores() -> dict[str, str]:
-    return preferences.recall("layouts", dict[str, str]())
-
-
-def keep_for_all_stores(mappings: Mapping[str, str]) -> None:
-    older = [(key, text) for key, text in of_all_stores().items() if key not in mappings]
-    preferences.remember("layouts", dict([*older, *mappings.items()][-_MOST_LAYOUTS:]))
