@@ -106,8 +106,8 @@ def _as_json(line: Line) -> dict[str, object]:
     product = line.product
     return {
         "sku": product.sku,
-        "name": product.name or None,
-        "supplier": product.supplier or None,
+        "name": product.labels.name or None,
+        "supplier": product.labels.supplier or None,
         "method": line.method,
         "order": line.order,
         "arrives": line.arrives,
@@ -148,7 +148,7 @@ def _print(terminal: Terminal, plan: Plan, output: Path | None) -> None:
 def _cells(line: Line) -> tuple[str, ...]:
     return (
         line.sku,
-        line.product.name,
+        line.product.labels.name,
         f"{line.order:,}",
         str(line.arrives or ""),
         f"{line.shelf:,}",

@@ -1,8 +1,10 @@
-"""A product on one morning, with every default filled in: all that a solver sees."""
+"""A product on one morning, with every default filled in: what a solver sees, and its labels."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 from datetime import date, timedelta
+from typing import Any
 
 from omniplanner.domain.columns import FLAT_PATTERN
 from omniplanner.domain.schedule import Schedule
@@ -24,8 +26,35 @@ class Demand:
 
 
 @dataclass(frozen=True, slots=True)
+class Labels:
+    """What is shown beside a product's plan, or groups it with others. No solver may read it.
+
+    To add a label, add a field here. One that is named like a column's key takes that column's value.
+    """
+
+    name: str = ""
+    supplier: str = ""  # the supplier's terms, such as its lead time, are in `Product`
+    category: str = ""
+    location: str = ""
+    on_shelf: int | None = None
+    warnings: tuple[str, ...] = ()  # about the product's inputs
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any], **others: Any) -> "Labels":
+        """From a product's values by column key. `others` are the labels that no column holds."""
+        return cls(**{key: values[key] for key in _LABELS if values.get(key) is not None}, **others)
+
+
+_LABELS = tuple(each.name for each in fields(Labels))
+
+
+@dataclass(frozen=True, slots=True)
 class Product:
-    """Equal products have equal plans, so a result stays valid for as long as its product is unchanged."""
+    """One product's inputs for one morning, as `resolve` makes them from a store, and as solvers take them.
+
+    `labels` is left out of `==` and of the hash. So two products are equal when a solver cannot tell them
+    apart, and a result stays valid for as long as its product equals the current one.
+    """
 
     sku: str
     today: date
@@ -49,12 +78,7 @@ class Product:
     shelf_minimum: int = 0
     discontinued: bool = False
     arrivals: tuple[tuple[int, int], ...] = ()  # open orders as (days from today, units), one a day, in order
-    name: str = ""
-    supplier: str = ""
-    category: str = ""
-    location: str = ""
-    on_shelf: int | None = None
-    warnings: tuple[str, ...] = ()  # about its inputs
+    labels: Labels = field(default=Labels(), compare=False)
 
     @property
     def daily_demand(self) -> float:

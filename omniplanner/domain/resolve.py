@@ -12,7 +12,7 @@ from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS, SETTING_CO
 from omniplanner.domain.dated import HORIZON, EventFactors, arrivals
 from omniplanner.domain.layers import Layers, Source
 from omniplanner.domain.problems import Omissions, Problem, Severity, counted
-from omniplanner.domain.product import Demand, Product
+from omniplanner.domain.product import Demand, Labels, Product
 from omniplanner.domain.schedule import Schedule
 from omniplanner.domain.store import OpenOrder, Store
 
@@ -242,12 +242,7 @@ class Resolver:
             shelf_minimum=values["shelf_minimum"],
             discontinued=values["discontinued"],
             arrivals=self._arrivals(sku, values, schedule, warnings),
-            name=values["name"] or "",
-            supplier=values["supplier"] or "",
-            category=values["category"] or "",
-            location=values["location"] or "",
-            on_shelf=values["on_shelf"],
-            warnings=(*warnings, *self._omissions.of(sku)),
+            labels=Labels.of(values, warnings=(*warnings, *self._omissions.of(sku))),
         )
 
     def _assumptions(self) -> list[Problem]:

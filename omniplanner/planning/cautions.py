@@ -11,7 +11,12 @@ _IMPLAUSIBLE_STOCK = 1_000_000
 
 def cautions(product: Product, order: int) -> tuple[str, ...]:
     """All that a manager should know before acting on `order`, the warnings about the inputs included."""
-    return (*product.warnings, *_about_money(product), *_about_shelf(product), *_about_stock(product, order))
+    return (
+        *product.labels.warnings,
+        *_about_money(product),
+        *_about_shelf(product),
+        *_about_stock(product, order),
+    )
 
 
 def _about_money(product: Product) -> list[str]:

@@ -60,7 +60,7 @@ def move_list(plan: Plan, store: Store, by_value: bool = False, threshold: float
         product, now = line.product, _on_shelf(line.product)
         needed = now is None or line.sku in own or now < min(product.shelf_minimum, line.shelf)
         if needed or gain >= threshold or not threshold:
-            moves.append(Move(line.sku, product.name, product.location, now, line.shelf, gain))
+            moves.append(Move(line.sku, product.labels.name, product.labels.location, now, line.shelf, gain))
         else:
             left_out.append(max(gain, 0.0))
     moves.sort(key=lambda move: (natural_key(move.location), natural_key(move.name or move.sku)))
@@ -71,7 +71,7 @@ def move_list(plan: Plan, store: Store, by_value: bool = False, threshold: float
 
 def _on_shelf(product: Product) -> int | None:
     """On shelf can be older than On hand, but the shelf cannot hold more than there is."""
-    return None if product.on_shelf is None else min(product.on_shelf, product.stock)
+    return None if product.labels.on_shelf is None else min(product.labels.on_shelf, product.stock)
 
 
 def _gains(lines: list[Line]) -> Floats:

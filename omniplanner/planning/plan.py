@@ -1,6 +1,6 @@
 """Today's plan."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from omniplanner.domain.problems import Problem
@@ -25,6 +25,14 @@ class Line:
     shelf: int
     weekly_profit: float | None = None
     warnings: tuple[str, ...] = ()
+
+    def relabelled(self, product: Product) -> "Line":
+        """This line with the labels and input warnings of `product`, which must equal the line's own."""
+        old, new = self.product.labels, product.labels
+        if old is new or old == new:
+            return self
+        others = (each for each in self.warnings if each not in old.warnings)
+        return replace(self, product=product, warnings=(*new.warnings, *others))
 
     @property
     def sku(self) -> str:

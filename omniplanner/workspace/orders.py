@@ -27,9 +27,12 @@ def mark_ordered(store: Store, lines: Iterable[Line], number: str) -> Store:
     ordered = [line for line in lines if line.order > 0]
     if not ordered:
         raise UserError("There is nothing to order from this supplier, or it is already marked as ordered.")
-    if number in store.purchase_orders or len({supplier_key(line.product.supplier) for line in lines}) > 1:
+    if (
+        number in store.purchase_orders
+        or len({supplier_key(line.product.labels.supplier) for line in lines}) > 1
+    ):
         raise ValueError("A purchase order needs a new number and a single supplier.")
-    today, supplier = ordered[0].product.today, ordered[0].product.supplier
+    today, supplier = ordered[0].product.today, ordered[0].product.labels.supplier
     purchase = PurchaseOrder(number, supplier, today, tuple(map(_purchase_line, ordered)))
     ledger = Ledger(store)
     date_on_order(ledger, (line.sku for line in ordered), today)
@@ -46,7 +49,9 @@ def mark_ordered(store: Store, lines: Iterable[Line], number: str) -> Store:
 def _purchase_line(line: Line) -> PurchaseLine:
     product = line.product
     arrives = product.date_of(product.lead_time)
-    return PurchaseLine(line.sku, int(line.order), arrives, product.cost, product.case_pack, product.name)
+    return PurchaseLine(
+        line.sku, int(line.order), arrives, product.cost, product.case_pack, product.labels.name
+    )
 
 
 def receive(

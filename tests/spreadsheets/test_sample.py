@@ -19,7 +19,7 @@ def test_any_morning_has_orders_and_no_trouble(today):
     assert [each for each in [*problems, *plan.problems] if each.severity is not Severity.NOTE] == []
     ordered = [line for line in plan.lines.values() if line.order]
     assert len(ordered) >= 15
-    assert len({line.product.supplier for line in ordered}) >= 2
+    assert len({line.product.labels.supplier for line in ordered}) >= 2
     assert sum(bool(line.warnings) for line in plan.lines.values()) <= 3
     assert store.orders and all(order.arrives >= today for order in store.orders)
     assert store.events and all(event.start > today for event in store.events)
@@ -30,11 +30,11 @@ def test_it_is_a_varied_shop():
     store, _ = with_estimates(sample_store(WEEK[0]), WEEK[0])
     products = [line.product for line in plan_store(store, WEEK[0]).lines.values()]
 
-    assert len({product.name for product in products}) == len(products)
-    assert len({product.supplier for product in products}) >= 5
+    assert len({product.labels.name for product in products}) == len(products)
+    assert len({product.labels.supplier for product in products}) >= 5
     assert min(product.daily_demand for product in products) < 0.3
     assert 10 < max(product.daily_demand for product in products) < 15
-    assert all(product.on_shelf <= product.on_hand for product in products)
+    assert all(product.labels.on_shelf <= product.on_hand for product in products)
     assert 10 < sum("store_demand" not in inputs.read for inputs in store.products.values()) < 30
 
 

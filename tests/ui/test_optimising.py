@@ -111,3 +111,15 @@ def test_a_new_day_is_not_optimised_for_a_change_of_orders(shop):
     session.set_today(session.today + timedelta(1))
     shop.settle()
     assert set(shop.column("method")) == {"Heuristic"}
+
+
+def test_typing_a_label_keeps_a_product_optimised(shop, held_solver):
+    held_solver.release(4)
+    shop.page.commands.everything.trigger()
+    shop.settle()
+    for key, value in {"name": "Green tea", "location": "Aisle 9", "on_shelf": 1}.items():
+        shop.session.type_in(["A10"], key, value)
+        shop.settle()
+        assert getattr(shop.session.lines["A10"].product.labels, key) == value
+        assert shop.session.lines["A10"].optimised and shop.cell("A10", "order").text == "100"
+    assert shop.cell("A10", "name").text == "Green tea"

@@ -99,7 +99,9 @@ class Manager:
 
     def order(self):
         for supplier in SUPPLIERS:
-            lines = [line for line in self.plan(self.store).values() if line.product.supplier == supplier]
+            lines = [
+                line for line in self.plan(self.store).values() if line.product.labels.supplier == supplier
+            ]
             if any(line.order for line in lines):
                 number = order_number(self.file.last_serial + 1)
                 self.file.save(orders.mark_ordered(self.store, lines, number))

@@ -37,7 +37,7 @@ def test_what_was_typed_stays_but_counts_give_way():
     store = overridden(edits.set_setting(store, "shipping_cost", 1.0), "tea", day(1), 5, 2)
     new, report = refresh(store, reading(7, price=5.5), morning(1), day(1))
     product = tea(new, 1)
-    assert (product.price, product.shipping_cost, product.on_hand, product.on_shelf) == (6, 1, 7, None)
+    assert (product.price, product.shipping_cost, product.on_hand, product.labels.on_shelf) == (6, 1, 7, None)
     assert new.overrides == store.overrides
     assert report.replaced == [Change("tea", "on_hand", 12, 7), Change("tea", "on_shelf", 4, None)]
 

@@ -56,7 +56,7 @@ def _products(past: Past) -> tuple[dict[str, Product], list[Problem]]:
         store = store.with_typed(skus, key, value)
     resolved = resolve(store, past.today, skus)
     products = {
-        sku: replace(each, schedule=_later(each.schedule, (past.date_of(0) - past.today).days), on_shelf=None)
+        sku: replace(each, schedule=_later(each.schedule, (past.date_of(0) - past.today).days))
         for sku, each in resolved.products.items()
     }
     return products, [each for each in resolved.problems if not each.message.startswith("No open orders")]

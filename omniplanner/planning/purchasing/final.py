@@ -112,7 +112,7 @@ class _Decider:
         lines, changes = dict(self._own.lines), {}
         for line in self._changed_lines():
             own, override = self._own.lines[line.sku], self._overrides.get(line.sku)
-            minimum = minimums.get(supplier_key(own.product.supplier))
+            minimum = minimums.get(supplier_key(own.product.labels.supplier))
             loss = self._losses.get(line.sku)
             changes[line.sku] = change = change_of(own, line, self._reason(own), override, minimum, loss)
             lines[line.sku] = replace(line, warnings=(*_warnings(own, line.order), change.sentence))
@@ -200,6 +200,6 @@ def _suppliers(own: Plan, store: Store, placed: Mapping[str, float]) -> list[_Su
         already[supplier_key(name)] += cents(amount)
     suppliers = []
     for key, lines in by_supplier(own.lines.values()).items():
-        name = lines[0].product.supplier
+        name = lines[0].product.labels.supplier
         suppliers.append(_Supplier(name, lines, cents_up(minimum_order_value(layers, name)), already[key]))
     return suppliers

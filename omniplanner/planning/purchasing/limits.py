@@ -51,7 +51,7 @@ def fetch_values(suppliers: Sequence[Open], cache: ValueCache, progress: Progres
 
 def meet_minimum(supplier: Open, cache: ValueCache, progress: Progress) -> Chosen:
     """Remembered, since an edit seldom touches more than one supplier."""
-    name = supplier.lines[0].product.supplier if supplier.lines else ""
+    name = supplier.lines[0].product.labels.supplier if supplier.lines else ""
     choose = partial(_choose, [supplier], lambda baskets: best_alone(baskets[0], progress), cache, progress)
     return cache.remembered(f"minimum of {name}", supplier, choose)
 

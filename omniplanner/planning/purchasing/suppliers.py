@@ -100,7 +100,7 @@ def by_supplier(lines: Iterable[Line]) -> dict[str, list[Line]]:
     keys: dict[str, str] = {}
     grouped = defaultdict(list)
     for line in lines:
-        name = line.product.supplier
+        name = line.product.labels.supplier
         if name not in keys:
             keys[name] = supplier_key(name)
         grouped[keys[name]].append(line)
@@ -113,9 +113,11 @@ def minimum_order_value(layers: Layers, supplier: str) -> float:
 
 
 def _order(lines: list[Line], today: date, layers: Layers) -> SupplierOrder:
-    name = lines[0].product.supplier
+    name = lines[0].product.labels.supplier
     items = tuple(
-        OrderItem(line.sku, line.product.name, line.order, line.product.case_pack, line.product.cost, arrives)
+        OrderItem(
+            line.sku, line.product.labels.name, line.order, line.product.case_pack, line.product.cost, arrives
+        )
         for line in lines
         if (arrives := line.arrives)
     )

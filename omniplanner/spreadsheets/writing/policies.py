@@ -34,7 +34,7 @@ def _rows(policies: Iterable[tuple[Product, Policy]], progress: Progress) -> Ite
     for product, policy in policies:
         progress.check()
         for day in policy.days:
-            start = (product.sku, product.name, policy.method.value, day.date, len(policy.days))
+            start = (product.sku, product.labels.name, policy.method.value, day.date, len(policy.days))
             coming = ", ".join(f"{units} on {_arrival(day, wait)}" for wait, units in day.in_transit if units)
             for band in _bands(day, product.lead_time):
                 yield (*start, *band, coming)

@@ -29,9 +29,10 @@ def summary_table(plan: Plan, notes: Sequence[str]) -> Table:
     lines = plan.lines.values()
     by_supplier = defaultdict(list)
     for line in lines:
-        by_supplier[supplier_key(line.product.supplier)].append(line)
+        by_supplier[supplier_key(line.product.labels.supplier)].append(line)
     rows = [
-        _totals(group[0].product.supplier or "No supplier", group) for _, group in sorted(by_supplier.items())
+        _totals(group[0].product.labels.supplier or "No supplier", group)
+        for _, group in sorted(by_supplier.items())
     ]
     fields = [
         SUPPLIER,
@@ -77,12 +78,21 @@ def _totals(name: str, lines: Collection[Line]) -> Row:
 
 def orders_table(plan: Plan) -> Table:
     """Every planned product: first those to order, by supplier."""
-    lines = sorted(plan.lines.values(), key=lambda line: (not line.order, supplier_key(line.product.supplier)))
+    lines = sorted(
+        plan.lines.values(), key=lambda line: (not line.order, supplier_key(line.product.labels.supplier))
+    )
     fields = [SKU, NAME, SUPPLIER, ORDER, Field("Packs", Style.COUNT), ARRIVES, ORDER_VALUE]
     fields += [NEXT_ORDER_DAY, METHOD, WEEKLY_PROFIT, WARNINGS]
     rows = (
         (
-            *(line.sku, line.product.name, line.product.supplier, line.order, _packs(line), line.arrives),
+            *(
+                line.sku,
+                line.product.labels.name,
+                line.product.labels.supplier,
+                line.order,
+                _packs(line),
+                line.arrives,
+            ),
             *(
                 line.order_value,
                 line.next_order,
@@ -107,8 +117,8 @@ def split_table(plan: Plan) -> Table:
     fields += [Field("On shelf now", Style.COUNT)]
     rows = (
         (
-            *(line.sku, line.product.name, line.product.location, line.shelf + line.backroom),
-            *(line.shelf, line.backroom, line.product.on_shelf),
+            *(line.sku, line.product.labels.name, line.product.labels.location, line.shelf + line.backroom),
+            *(line.shelf, line.backroom, line.product.labels.on_shelf),
         )
         for line in plan.lines.values()
     )

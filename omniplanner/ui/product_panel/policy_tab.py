@@ -60,7 +60,7 @@ class PolicyTab(ComputedTab):
 
     @property
     def subject(self) -> str:
-        return " ".join(f"{self.product.sku} {self.product.name}".split())
+        return " ".join(f"{self.product.sku} {self.product.labels.name}".split())
 
     def lay_out(self, *parts: Part) -> None:
         layout = column(*parts, self.note, gap=6, margins=(13, 8, 10, 6))

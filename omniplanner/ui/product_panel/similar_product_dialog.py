@@ -20,13 +20,13 @@ class SimilarDialog(Dialog):
         self._products = products = {
             key: each for key, each in session.products.items() if key != sku and each.daily_demand
         }
-        self._skus = sorted(products, key=lambda key: products[key].category != category)
+        self._skus = sorted(products, key=lambda key: products[key].labels.category != category)
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.search.setAccessibleName("Search products")
         columns = [
             GridColumn("sku", "SKU", str, lambda key: Cell(key, "muted"), 90),
-            GridColumn("name", "Name", lambda key: products[key].name, width=260),
-            GridColumn("category", "Category", lambda key: products[key].category, width=130),
+            GridColumn("name", "Name", lambda key: products[key].labels.name, width=260),
+            GridColumn("category", "Category", lambda key: products[key].labels.category, width=130),
             GridColumn(
                 "sells", "Units a week", lambda key: round(7 * products[key].daily_demand, 1), numeric=True
             ),
@@ -56,7 +56,9 @@ class SimilarDialog(Dialog):
         skus, products = self._skus, self._products
         for word in self.search.text().casefold().split():
             skus = [
-                key for key in skus if word in f"{key} {products[key].name} {products[key].category}".casefold()
+                key
+                for key in skus
+                if word in f"{key} {products[key].labels.name} {products[key].labels.category}".casefold()
             ]
         self.table.set_rows(skus)
         if len(skus) == 1:

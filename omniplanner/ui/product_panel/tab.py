@@ -71,7 +71,9 @@ class ComputedTab(DetailTab):
             self.explain("No plan yet", "Cure this product’s problem under Inputs.")
         elif obstacle := self.obstacle(product):
             self.explain(*obstacle)
-        elif (basis := self.basis(product)) != self._basis or (self._job and self._job.cancelled):
+        elif (basis := (self.basis(product), product.labels)) != self._basis or (
+            self._job and self._job.cancelled
+        ):
             self._basis = basis
             self._waiting.ask()
             self._slow.start()

@@ -79,7 +79,7 @@ class WhyTab(ComputedTab):
     def display(self, product: Product, result: tuple[Why, Projection]) -> None:
         why, projection = result
         self._write(why)
-        self.plot.clear(f"{product.sku} {product.name}".strip())
+        self.plot.clear(f"{product.sku} {product.labels.name}".strip())
         _draw(self.plot, projection)
         work = partial(self._explain, cache_of(self.session))
         # Should the solver fail, the first sentences still hold.

@@ -16,10 +16,10 @@ from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Store
 from omniplanner.planning.cautions import cautions
 from omniplanner.planning.plan import Line, Options, Plan
+from omniplanner.planning.replanning import Results, edited_products, replan
 from omniplanner.solvers.results import Method
 from omniplanner.ui.state.finishing import Finishing
 from omniplanner.ui.state.jobs import Job, Jobs
-from omniplanner.ui.state.replanning import Results, edited_products, replan
 from omniplanner.ui.widgets.messages import Message, Tone
 from omniplanner.workspace.edits import set_product_value
 from omniplanner.workspace.numbering import highest_serial, order_number
@@ -104,13 +104,7 @@ class Session(QObject):
 
     def warnings(self, sku: str) -> tuple[str, ...]:
         line = self.lines.get(sku)
-        if line is None:
-            return ()
-        return (
-            tuple(dict.fromkeys(line.product.warnings + line.warnings))
-            if line.product.warnings
-            else line.warnings
-        )
+        return line.warnings if line else ()
 
     def cautions(self, sku: str) -> tuple[str, ...]:
         """The warnings that ask for a check, without those that only say how the line came about."""

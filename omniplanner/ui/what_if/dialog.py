@@ -32,7 +32,7 @@ def _scopes(session: Session, selected: Sequence[str]) -> list[_Scope]:
     """The selection, then its supplier, the other suppliers, and the whole store."""
     by_name: dict[str, list[str]] = {}
     for sku, product in session.products.items():
-        by_name.setdefault(product.supplier, []).append(sku)
+        by_name.setdefault(product.labels.supplier, []).append(sku)
     suppliers: dict[str, tuple[str, list[str]]] = {}
     for name in filter(None, by_name):
         suppliers.setdefault(supplier_key(name), (name, []))[1].extend(by_name[name])

@@ -56,7 +56,7 @@ class Outcome(QWidget):
 
     def _name(self, sku: str) -> str:
         product = self._session.products.get(sku)
-        return f"{sku}  {product.name}" if product else sku
+        return f"{sku}  {product.labels.name}" if product else sku
 
     def _change_column(self, key: str, title: str) -> GridColumn:
         def change(sku: str) -> float:

@@ -62,7 +62,7 @@ class Shop(ValueCache):
             most = max(at_least[product.sku], product.smallest_order) + 2 * product.case_pack
             choices = np.array(allowed(product, most))
             losses = np.array([self.loss[product.sku](units) for units in choices], float)
-            if product.name != "fails":
+            if product.labels.name != "fails":
                 found[product.sku] = Values(choices, losses - losses.min())
         return found
 
@@ -94,7 +94,7 @@ def random_shop(rng):
 def judged(shop, minimums, budget, orders):
     totals = dict.fromkeys(minimums, Decimal(0))
     for product, units in zip(shop.products.values(), orders, strict=True):
-        totals[product.supplier] += Decimal(str(product.cost)) * units
+        totals[product.labels.supplier] += Decimal(str(product.cost)) * units
     if sum(totals.values()) > budget or any(0 < totals[name] < minimums[name] for name in minimums):
         return np.inf
     return sum(shop.loss[sku](units) for sku, units in zip(shop.products, orders, strict=True))

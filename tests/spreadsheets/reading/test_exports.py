@@ -161,7 +161,7 @@ def test_our_own_exports_give_the_same_products(tmp_path):
         reading = read_store(Sources((tmp_path / name,)))
         assert [each for each in reading.problems if each.severity is not Severity.NOTE] == []
         again, original = (resolve(each, today).products for each in (reading.store, store))
-        assert [each.name for each in again.values()] == [each.name for each in original.values()]
+        assert [each.labels for each in again.values()] == [each.labels for each in original.values()]
         if name == "plan.xlsx":
             assert (again, reading.problems) == (original, [])
 

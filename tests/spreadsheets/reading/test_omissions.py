@@ -19,7 +19,11 @@ BOTH = ["tea", "jam"]
 
 
 def warnings(store):
-    return {sku: each.warnings for sku, each in resolve(store, TODAY).products.items() if each.warnings}
+    return {
+        sku: each.labels.warnings
+        for sku, each in resolve(store, TODAY).products.items()
+        if each.labels.warnings
+    }
 
 
 @pytest.mark.parametrize(

@@ -86,7 +86,7 @@ def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
             "See Problems on the Plan page."
         )
     if warned := [item.sku for order in orders for item in order.items if session.cautions(item.sku)]:
-        first = session.products[warned[0]].name or warned[0]
+        first = session.products[warned[0]].labels.name or warned[0]
         more = f" See Problems on the Plan page for {counted(len(warned) - 1, 'more product')}."
         found.append(f"{first}: {' '.join(session.cautions(warned[0]))}{more * (len(warned) > 1)}")
     short = (

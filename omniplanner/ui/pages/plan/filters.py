@@ -73,7 +73,7 @@ class Filters(QWidget):
         self.changed.emit()
 
     def list_suppliers(self) -> None:
-        names = {product.supplier for product in self._session.products.values()}
+        names = {product.labels.supplier for product in self._session.products.values()}
         names |= {self._supplier_of(sku) for sku in self._session.refused}
         listed = {"": "All suppliers"} | {
             supplier_key(name): name for name in sorted(names, key=str.casefold) if name
@@ -104,7 +104,9 @@ class Filters(QWidget):
 
     def _supplier_of(self, sku: str) -> str:
         product = self._session.products.get(sku)
-        return product.supplier if product else str(self._session.layers.lookup(sku, "supplier")[0] or "")
+        return (
+            product.labels.supplier if product else str(self._session.layers.lookup(sku, "supplier")[0] or "")
+        )
 
     def _text_of(self, sku: str) -> str:
         inputs, known = self._session.store.products[sku], self._texts.get(sku)

@@ -135,7 +135,7 @@ class Overrides(QObject):
             return
         if len(costs) == 1:
             product = self._session.own_lines[self._untold[0]].product
-            text = f"{product.name or product.sku}: {costs[0].sentence}"
+            text = f"{product.labels.name or product.sku}: {costs[0].sentence}"
         else:
             total = sum(cost.amount or 0.0 for cost in costs)
             verb = "gain" if total < 0 else "cost"

@@ -216,7 +216,7 @@ class PlanPage(QWidget):
         if 0 < len(part) < len(session.store.products) and not session.stale:
             value = sum(line.order_value for sku in part if (line := session.lines.get(sku)))
             parts.append(f"their order value is {formats.money(value)}")
-        if warned := sum(1 for line in session.lines.values() if line.warnings or line.product.warnings):
+        if warned := sum(1 for line in session.lines.values() if line.warnings):
             parts.append(f"{warned:,} with warnings")
         if session.refused:
             parts.append(f"{len(session.refused):,} cannot be planned yet")

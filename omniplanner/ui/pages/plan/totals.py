@@ -50,7 +50,7 @@ class Totals(QFrame):
                 ordered += 1
                 units += line.order
                 value += line.order_value
-                suppliers.add(line.product.supplier)
+                suppliers.add(line.product.labels.supplier)
         named = len({supplier_key(name) for name in suppliers if name})
         note = counted(named, "supplier") if named else ""
         if session.store.budget is not None and not session.settled:

@@ -1,4 +1,4 @@
-"""Brings a plan up to date with its store, keeping every result that still holds. No Qt."""
+"""Brings a plan up to date with its store, keeping every result that still holds."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
@@ -36,6 +36,7 @@ class Results:
         for line in lines:
             if not self.holds(line.product):
                 continue
+            line = line.relabelled(self.products[line.sku])
             if line.method is Method.HEURISTIC:
                 self.lines.setdefault(line.sku, line)
             else:
@@ -53,6 +54,9 @@ class Results:
         for sku in skus:
             product = resolved.products.get(sku)
             if product is not None and self.holds(product):
+                self.products[sku] = product
+                if sku in self.lines:
+                    self.lines[sku] = self.lines[sku].relabelled(product)
                 continue
             for table in (self.products, self.refused, self.lines, self.failures):
                 table.pop(sku, None)
@@ -92,6 +96,7 @@ def replan(store: Store, today: date, lines: Mapping[str, Line], job: Progress) 
     job.check()
     for sku, line in lines.items():
         if results.holds(line.product):
+            line = line.relabelled(results.products[sku])
             # The same object again makes each later check an identity test.
             results.products[sku], results.lines[sku] = line.product, line
     unplanned = {sku: product for sku, product in results.products.items() if sku not in results.lines}
