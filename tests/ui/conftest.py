@@ -1,7 +1,9 @@
 import gc
 import os
+import sys
 import threading
 import time
+import traceback
 from datetime import date, datetime
 
 import pytest
@@ -17,7 +19,8 @@ from omniplanner.ui.widgets import dialogs
 from omniplanner.ui.widgets.theme import theme
 
 MONDAY = date(2027, 1, 4)
-PATIENCE = 300  # seconds: the first exact solve on a computer compiles the kernels
+PATIENCE = 20  # seconds that a test waits for the window
+COMPILING = 300  # and while the kernels are compiled, as the first solve on a computer does
 
 PRODUCTS = """\
 SKU,Name,Supplier,Price,Cost,On hand,Store demand,Online demand,Lead time,Order days,Case pack
@@ -53,6 +56,12 @@ def no_leaks(qapp, private_folders):
     assert set(threading.enumerate()) <= threads
 
 
+def is_compiling():
+    """Whether any thread is inside numba or LLVM."""
+    frames = (frame for top in sys._current_frames().values() for frame, _ in traceback.walk_stack(top))
+    return any(frame.f_globals.get("__name__", "").startswith(("numba.", "llvmlite.")) for frame in frames)
+
+
 class Manager:
     """Uses the window as a person would, and answers its dialogs."""
 
@@ -86,14 +95,17 @@ class Manager:
     def stop(self):
         self.agrees = True
         self.window.close()
-        assert self.session.jobs.wait(PATIENCE)
+        self.until(lambda: self.session.jobs.wait(0.05))
         self.window.deleteLater()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
     def until(self, condition):
-        deadline = time.monotonic() + PATIENCE
+        start = time.monotonic()
+        deadline = start + PATIENCE
         while not condition():
-            assert time.monotonic() < deadline
+            if is_compiling():
+                deadline = min(time.monotonic() + PATIENCE, start + COMPILING)
+            assert time.monotonic() < deadline, f"Gave up, with {len(self.session.jobs.running)} jobs running."
             self.qtbot.wait(5)
 
     def settle(self):

@@ -11,12 +11,12 @@ from PySide6.QtWidgets import QApplication
 
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.store import Store
+from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 
 if TYPE_CHECKING:
     from omniplanner.workspace.storage import StoreFile
 
-_LANE = "save"
 _RETRY_MS = 10_000
 
 
@@ -82,7 +82,7 @@ class Saver(QObject):
                 self._session.report("backup", writer.file.problems)
 
         self._session.jobs.start(
-            "", lambda _: writer.write(day), done, failed=self.note, lane=_LANE, cancellable=False
+            "", lambda _: writer.write(day), done, failed=self.note, lane=Lane.SAVE, cancellable=False
         )
 
     def flush(self) -> bool:
@@ -103,7 +103,7 @@ class Saver(QObject):
         """Close the file. Whoever lets the store go has asked about a failure before."""
         writer, self._writer = self._writer, None
         if writer is not None:
-            self._session.jobs.cancel(_LANE)
+            self._session.jobs.cancel(Lane.SAVE)
             with closing(writer), suppress(UserError):
                 writer.write()
         self.note("")

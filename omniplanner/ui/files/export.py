@@ -12,9 +12,9 @@ from omniplanner.domain.problems import Problem, counted
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Plan
+from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import dialogs
-from omniplanner.ui.widgets.messages import Tone
 
 _WORKBOOK = {".xlsx": "Excel workbook"}
 

@@ -10,6 +10,7 @@ from omniplanner.domain.store import Store
 from omniplanner.ui.files.autosave import Saver
 from omniplanner.ui.files.refresh import Refresher
 from omniplanner.ui.state import preferences
+from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.widgets import dialogs
 
 if TYPE_CHECKING:
@@ -84,7 +85,7 @@ class Opener:
             if self.adopt(store, "Sample store"):  # with the orders first, whichever suppliers take them today
                 self._window.plan_page.table.sort_by("order", descending=True)
 
-        self._session.jobs.start("Opening the sample store", work, show, lane="open")
+        self._session.jobs.start("Opening the sample store", work, show, lane=Lane.OPEN)
 
     def add_files(self) -> None:
         if self._has_files() and (files := dialogs.ask_files(self._window, "Add files to this store", EXPORTS)):
@@ -106,7 +107,7 @@ class Opener:
 
     def close_store(self) -> None:
         if self.may_leave():
-            self._session.jobs.cancel("open")
+            self._session.jobs.cancel(Lane.OPEN)
             self._session.close()
             preferences.note_store(None)
 

@@ -9,15 +9,14 @@ from omniplanner.domain.problems import Severity
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.ui.shell import optimise_actions
-from omniplanner.ui.widgets.messages import Tone
+from omniplanner.ui.state.jobs import Lane
+from omniplanner.ui.state.messages import Tone
 
 if TYPE_CHECKING:
     from omniplanner.spreadsheets.reading import Sources
     from omniplanner.ui.shell.window import MainWindow
     from omniplanner.workspace.refreshing import Report
     from omniplanner.workspace.rereading import Reread
-
-LANE = "refresh"
 
 
 class Refresher(QObject):
@@ -58,7 +57,7 @@ class Refresher(QObject):
         session.follow_clock()
         self._window.messages.dismiss()
         self._show(None)
-        session.jobs.start("Refreshing", work, done, failed=self._fail, lane=LANE)
+        session.jobs.start("Refreshing", work, done, failed=self._fail, lane=Lane.REFRESH)
 
     def show_changes(self) -> None:
         from omniplanner.ui.files.refresh_report import ChangesDialog
@@ -94,7 +93,7 @@ class Refresher(QObject):
             else:
                 self._merge(read)
 
-        self._session.jobs.start("Refreshing", work, done, failed=self._fail, lane=LANE)
+        self._session.jobs.start("Refreshing", work, done, failed=self._fail, lane=Lane.REFRESH)
 
     def _adopt(self, store: Store, report: "Report") -> None:
         from omniplanner.ui.files.refresh_report import summary
@@ -130,6 +129,6 @@ class Refresher(QObject):
             self._show(None)
 
     def _forget(self) -> None:
-        for lane in (LANE, "save as"):
+        for lane in (Lane.REFRESH, Lane.SAVE_AS):
             self._session.jobs.cancel(lane)
         self._show(None)

@@ -10,9 +10,10 @@ from PySide6.QtWidgets import QWidget
 from omniplanner.ui.files import store_location
 from omniplanner.ui.files.backups import RESTORE, RETRY, CannotOpenDialog, RestoreDialog
 from omniplanner.ui.state import preferences
+from omniplanner.ui.state.jobs import Lane
+from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import dialogs
-from omniplanner.ui.widgets.messages import Tone
 from omniplanner.workspace import storage
 from omniplanner.workspace.storage import SUFFIX, StoreFile, StoreFileError
 
@@ -42,7 +43,7 @@ class StoreFiles:
             elif self._opener.adopt(result.store, result.path.stem, result):
                 then()
 
-        self._session.jobs.start(f"Opening {path.stem}", work, done, lane="open", cancellable=False)
+        self._session.jobs.start(f"Opening {path.stem}", work, done, lane=Lane.OPEN, cancellable=False)
 
     def save_as(self) -> None:
         """A file that was placed without a question moves. One that the manager placed stays as it is."""
@@ -62,7 +63,7 @@ class StoreFiles:
             lambda _: store_location.create_at(path, store, serial),
             partial(self._go_on_in, old),
             failed=session.complain if self._saver.path or not old else self._saver.note,
-            lane="save as",
+            lane=Lane.SAVE_AS,
             cancellable=False,
         )
 
@@ -122,6 +123,6 @@ class StoreFiles:
             lambda _: storage.restore(path, backup.path),
             lambda _: self.open(path, partial(session.tell, text, Tone.WARNING)),
             failed=failed,
-            lane="open",
+            lane=Lane.OPEN,
             cancellable=False,
         )

@@ -6,7 +6,6 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QStackedWidget, QTabWidget, QWidget
 
 from omniplanner.planning.plan import Line
-from omniplanner.ui.pages.plan.columns import no_order
 from omniplanner.ui.product_panel.tab import DetailTab
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
@@ -103,7 +102,7 @@ class DetailPanel(QFrame):
 
 
 def _sentence(line: Line) -> str:
-    order = no_order(line)
+    order = formats.no_order(line)
     if line.arrives is not None:
         when = "at once" if line.product.lead_time == 0 else formats.day(line.arrives)
         order = f"Order {formats.units(line.order)}, arriving {when}."

@@ -18,12 +18,12 @@ from omniplanner.forecasting.history import ChannelHistory, LeftOut, product_his
 from omniplanner.ui.product_panel import sales_chart
 from omniplanner.ui.product_panel.similar_product_dialog import SimilarDialog
 from omniplanner.ui.product_panel.tab import DetailTab
+from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import EmptyState, button, column, label, row
 from omniplanner.ui.widgets.dated_plot import DatedPlot, short_day
 
-_LANE = "sales"
 _TITLES = {"store": "In the store", "online": "Online"}
 _PERIODS = {"8 weeks, by day": (56, False), "A year, by week": (364, True), "All, by week": (10**6, True)}
 _NEW_FOR = 28  # days of sales, until which a product borrows from a similar one
@@ -83,16 +83,16 @@ class SalesTab(DetailTab):
         self.setLayout(column(self._stack))
         self.similar.hide()
         self.add_sales.hide()
-        session.opened.connect(lambda: session.jobs.cancel(_LANE))
+        session.opened.connect(lambda: session.jobs.cancel(Lane.SALES))
 
     def show_product(self, sku: str) -> None:
         session, store = self.session, self.session.store
         self._sku = sku
         basis = sku, session.today, store.sales, store.events, store.products[sku], store.estimates.get(sku)
-        if basis != self._basis or not (self._shown == sku or session.jobs.busy(_LANE)):
+        if basis != self._basis or not (self._shown == sku or session.jobs.busy(Lane.SALES)):
             self._basis, self._shown = basis, ""
             work = partial(_channels, store, sku, session.today)
-            session.jobs.start("", work, self._display, failed=self._fail, lane=_LANE)
+            session.jobs.start("", work, self._display, failed=self._fail, lane=Lane.SALES)
 
     def _fail(self, message: str) -> None:
         self._shown = self._sku

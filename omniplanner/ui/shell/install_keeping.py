@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 
+from omniplanner.ui.files.reopen_optimised import OptimisedToday
 from omniplanner.ui.shell.notices import Notices
-from omniplanner.ui.state.reopen_optimised import OptimisedToday
 from omniplanner.ui.state.reoptimising import Reoptimiser
 from omniplanner.ui.widgets.basic import action_button
 

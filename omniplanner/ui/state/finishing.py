@@ -8,9 +8,8 @@ from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line, Plan
-from omniplanner.ui.state.jobs import Jobs
+from omniplanner.ui.state.jobs import Jobs, Lane
 
-_LANE = "finish"
 _PAUSE_MS = 300  # without new lines, before the step runs
 
 Changes = dict[str, tuple[Line, Line]]  # by SKU: a product's own line, and the one that takes its place
@@ -32,7 +31,7 @@ class Finishing(QObject):
 
     @property
     def pending(self) -> bool:
-        return self._pause.isActive() or self._jobs.busy(_LANE)
+        return self._pause.isActive() or self._jobs.busy(Lane.FINISH)
 
     def over(self, own: dict[str, Line]) -> Mapping[str, Line]:
         """The lines to show. A change lapses with the line that it was made from."""
@@ -40,14 +39,14 @@ class Finishing(QObject):
         return own | changed if changed else own
 
     def reset(self) -> None:
-        self._jobs.cancel(_LANE)
+        self._jobs.cancel(Lane.FINISH)
         self._pause.stop()
         self._changes, self.problems = {}, []
 
     def ask(self) -> None:
         """The lines or the store changed."""
         if self.step is not None:
-            self._jobs.cancel(_LANE)
+            self._jobs.cancel(Lane.FINISH)
             self._pause.start()
 
     def run(self) -> None:
@@ -65,7 +64,7 @@ class Finishing(QObject):
             }, final.problems
 
         self._jobs.start(
-            "Finishing the plan", work, self._take, failed=self._fail, lane=_LANE, cancellable=False
+            "Finishing the plan", work, self._take, failed=self._fail, lane=Lane.FINISH, cancellable=False
         )
 
     def _take(self, result: tuple[Changes, list[Problem]]) -> None:

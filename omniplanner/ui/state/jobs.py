@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Callable
+from enum import StrEnum
 from functools import partial
 from queue import SimpleQueue
 from threading import Thread
@@ -18,6 +19,32 @@ T = TypeVar("T")
 
 _POLL_MS = 20
 _SLICE = 0.03  # seconds of queued calls between two repaints
+
+
+class Lane(StrEnum):
+    """A kind of work of which only the newest job counts: starting one cancels the one before."""
+
+    OPEN = "open"
+    PREVIEW = "inspect"
+    REFRESH = "refresh"
+    SAVE = "save"
+    SAVE_AS = "save as"
+    EDIT = "edit"
+    REPLAN = "replan"
+    OPTIMISE = "optimise"
+    FINISH = "finish"
+    RISKS = "outlook"
+    OVERRIDE_COSTS = "override costs"
+    PRODUCT_TAB = "detail"
+    WHY = "why"
+    SALES = "sales"
+    WHAT_IF = "what if"
+    BACKTEST = "backtest"
+    DEFAULTS = "exceptions"
+    WEB_SHOP_PLACES = "web shop places"
+
+
+AnyLane = str | QObject  # an object of which there are several is a lane of its own
 
 
 class Job(Progress):
@@ -47,6 +74,11 @@ class Job(Progress):
 
 
 class Jobs(QObject):
+    """Runs all of the window's background work, each job in a thread, and hands the results to Qt's thread.
+
+    The session owns the only one. Pages start jobs with `start`, and the status bar shows those with a title.
+    """
+
     changed = Signal()  # a job started or ended
     ticked = Signal()  # many times a second while any job runs
     refused = Signal(str)  # the message of a `UserError` that no `failed` took
@@ -56,7 +88,7 @@ class Jobs(QObject):
         self._calls: SimpleQueue[tuple[Job, Callable[[], object]]] = SimpleQueue()
         self._jobs: list[Job] = []
         self._threads: list[Thread] = []
-        self._lanes: dict[str, tuple[Job, Thread]] = {}
+        self._lanes: dict[AnyLane, tuple[Job, Thread]] = {}
         self._timer = QTimer(self, interval=_POLL_MS)
         self._timer.timeout.connect(self._poll)
 
@@ -71,7 +103,7 @@ class Jobs(QObject):
         done: Callable[[T], object] | None = None,
         *,
         failed: Callable[[str], object] | None = None,
-        lane: str = "",
+        lane: AnyLane | None = None,
         cancellable: bool = True,
         writes: bool = False,
     ) -> Job:
@@ -85,7 +117,7 @@ class Jobs(QObject):
         job = Job(title, cancellable, self._calls)
         job.writes = writes
         before = None
-        if lane in self._lanes:
+        if lane is not None and lane in self._lanes:
             earlier, before = self._lanes[lane]
             earlier.cancel()
 
@@ -100,8 +132,8 @@ class Jobs(QObject):
             except BaseException as error:  # a panic in a Rust library is not an Exception
                 job.post(self._fail, job, failed, error)
 
-        thread = Thread(target=run, name=f"job {lane or title}", daemon=True)
-        if lane:
+        thread = Thread(target=run, name=f"job {lane.name if isinstance(lane, Lane) else title}", daemon=True)
+        if lane is not None:
             self._lanes[lane] = job, thread
         self._jobs.append(job)
         self._threads = [*(each for each in self._threads if each.is_alive()), thread]
@@ -110,11 +142,11 @@ class Jobs(QObject):
         self.changed.emit()
         return job
 
-    def cancel(self, lane: str) -> None:
+    def cancel(self, lane: AnyLane) -> None:
         if lane in self._lanes:
             self._lanes[lane][0].cancel()
 
-    def busy(self, lane: str) -> bool:
+    def busy(self, lane: AnyLane) -> bool:
         return lane in self._lanes and self._lanes[lane][0].running
 
     def cancel_all(self) -> None:

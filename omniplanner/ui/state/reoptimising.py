@@ -7,6 +7,7 @@ the move list back into the heuristic's.
 from PySide6.QtCore import QObject
 
 from omniplanner.ui.shell import optimise_actions
+from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 
 
@@ -38,7 +39,7 @@ class Reoptimiser(QObject):
     def _renew(self) -> None:
         """After any run that is under way, which a new one would cancel."""
         session = self._session
-        if session.stale or session.jobs.busy(optimise_actions.LANE):
+        if session.stale or session.jobs.busy(Lane.OPTIMISE):
             return
         wanted, self._wanted, lines = self._wanted, set(), session.own_lines
         self._running = sorted(sku for sku in wanted if sku in lines and not lines[sku].optimised)

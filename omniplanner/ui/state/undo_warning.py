@@ -2,8 +2,8 @@
 
 from PySide6.QtCore import QObject
 
+from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets.messages import Tone
 
 
 class UndoneOrders(QObject):

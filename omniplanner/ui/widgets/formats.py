@@ -6,6 +6,7 @@ from datetime import date
 from omniplanner.domain.calendar import MONTHS, WEEKDAYS, short_day
 from omniplanner.domain.columns import Column, Kind, Value
 from omniplanner.planning import wording
+from omniplanner.planning.plan import Line
 
 
 def units(count: float) -> str:
@@ -65,3 +66,12 @@ def tooltip(*paragraphs: str) -> str:
 def caption(text: str) -> str:
     """Text for a menu entry, tab or button, where a lone & would vanish."""
     return text.replace("&", "&&")
+
+
+def no_order(line: Line) -> str:
+    """Why nothing is ordered today."""
+    if line.next_order is None:
+        return "Discontinued, so nothing is ordered."
+    if line.product.orders_today:
+        return "Nothing to order today."
+    return f"Next order day: {day(line.next_order)}."

@@ -4,15 +4,24 @@ from collections.abc import Callable, Mapping
 from datetime import date
 from typing import Any
 
-from PySide6.QtCore import QDate, QStringListModel, Qt
-from PySide6.QtWidgets import QComboBox, QCompleter, QDateEdit, QFormLayout, QLineEdit, QWidget
+from PySide6.QtCore import QDate, QLocale, QStringListModel, Qt
+from PySide6.QtGui import QTextCharFormat
+from PySide6.QtWidgets import (
+    QCalendarWidget,
+    QComboBox,
+    QCompleter,
+    QDateEdit,
+    QFormLayout,
+    QLineEdit,
+    QToolButton,
+    QWidget,
+)
 
 from omniplanner.domain.columns import Column
 from omniplanner.domain.problems import UserError, counted
 from omniplanner.domain.store import Store
-from omniplanner.ui.pages.plan.date_picker import month_calendar
 from omniplanner.ui.widgets import input_cells
-from omniplanner.ui.widgets.basic import Part, button, label
+from omniplanner.ui.widgets.basic import Part, Tint, button, label
 from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.grid_view import Grid
 
@@ -141,3 +150,17 @@ def ask_value_for_rows(grid: Grid, noun: str) -> None:
     heading = f"Set a value for {counted(len(rows), noun)}"
     text = "A blank takes away what you typed there before. Edit > Undo takes the whole change back."
     Form(grid, heading, text, {"Column": which, "Value": value, "": about}, "Set", apply).open()
+
+
+def month_calendar() -> QCalendarWidget:
+    calendar = QCalendarWidget()
+    calendar.setLocale(QLocale(QLocale.Language.English, QLocale.Country.UnitedKingdom))
+    calendar.setDateRange(QDate(2000, 1, 1), QDate(2199, 12, 31))
+    calendar.setVerticalHeaderFormat(QCalendarWidget.VerticalHeaderFormat.NoVerticalHeader)
+    calendar.setMinimumSize(300, 240)
+    for weekend in (Qt.DayOfWeek.Saturday, Qt.DayOfWeek.Sunday):
+        calendar.setWeekdayTextFormat(weekend, QTextCharFormat())
+    for name, icon in (("prevmonth", "earlier"), ("nextmonth", "later")):
+        if arrow := calendar.findChild(QToolButton, f"qt_calendar_{name}"):
+            Tint(arrow, icon)
+    return calendar

@@ -1,32 +1,15 @@
 """Messages that float at the foot of the window, where they move nothing and need no answer."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from enum import StrEnum
-
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtWidgets import QFrame, QWidget
 
+from omniplanner.ui.state.messages import Message, Tone
 from omniplanner.ui.widgets.basic import Tint, button, icon_button, label, row
+
+__all__ = ["Message", "MessageBar", "Tone"]
 
 _SHOWN_MS = 9000
 _WIDEST = 560
-
-
-class Tone(StrEnum):
-    """Warnings and errors stay until they are closed or replaced."""
-
-    DONE = "done"
-    NOTE = "note"
-    WARNING = "warning"
-    ERROR = "error"
-
-
-@dataclass(frozen=True, slots=True)
-class Message:
-    text: str
-    tone: Tone = Tone.DONE
-    action: tuple[str, Callable[[], object]] | None = None  # a button's caption, and what it does
 
 
 class MessageBar(QFrame):

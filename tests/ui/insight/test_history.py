@@ -10,6 +10,7 @@ from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.planning.backtest import backtest
 from omniplanner.ui.product_panel.similar_product_dialog import SimilarDialog
+from omniplanner.ui.state.jobs import Lane
 
 TERMS = {"price": 10.0, "cost": 6.0, "on_hand": 9.0, "lead_time": 2, "order_days": (0,)}
 
@@ -85,7 +86,7 @@ def test_the_track_record_can_be_cancelled_run_and_outdated(manager):
     manager.window.pages.go_to("Track record")
     manager.click(page.run_button)
     manager.click(page.waiting.cancel_button)
-    assert page.notice.isVisible() and not session.jobs.busy("backtest")
+    assert page.notice.isVisible() and not session.jobs.busy(Lane.BACKTEST)
     manager.click(page.run_button)
     manager.settle()
     right = backtest(session.store, session.today)

@@ -15,13 +15,12 @@ from omniplanner.spreadsheets.reading.preview import Inspection
 from omniplanner.ui.files.importing.controls import Controls
 from omniplanner.ui.files.importing.preview import Preview
 from omniplanner.ui.files.open_store import EXPORTS
-from omniplanner.ui.state.jobs import Jobs
+from omniplanner.ui.state.jobs import Jobs, Lane
 from omniplanner.ui.widgets import dialogs, formats, icons
 from omniplanner.ui.widgets.basic import ShortLabel, button, column, frame, label, restyle, row
 from omniplanner.ui.widgets.theme import colour
 from omniplanner.workspace.importing.survey import Survey
 
-_LANE = "inspect"
 _REMARKS = 3
 
 
@@ -46,7 +45,7 @@ class ImportDialog(dialogs.Dialog):
         self.controls.chosen.connect(self._choose)
         self.controls.located.connect(self._locate)
         self.tabs.currentChanged.connect(self._show_file)
-        self.finished.connect(lambda: jobs.cancel(_LANE))
+        self.finished.connect(lambda: jobs.cancel(Lane.PREVIEW))
         files = survey.sources.files
         self._show(survey, next((path for path in files if survey.is_doubtful(path)), None))
 
@@ -153,7 +152,7 @@ class ImportDialog(dialogs.Dialog):
             lambda job: then(survey.looked_at(stale, job), job),
             done,
             failed=self._say,
-            lane=_LANE,
+            lane=Lane.PREVIEW,
         )
 
 

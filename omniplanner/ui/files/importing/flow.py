@@ -16,6 +16,7 @@ from omniplanner.ui.files.importing.offer import NEW_STORE, REFRESH, OfferDialog
 from omniplanner.ui.files.importing.questions import QuestionsDialog
 from omniplanner.ui.files.open_store import title_of
 from omniplanner.ui.state import preferences
+from omniplanner.ui.state.jobs import Lane
 from omniplanner.workspace import storage
 from omniplanner.workspace.importing.gaps import Gaps, find_gaps
 from omniplanner.workspace.importing.survey import Survey, newest_sources
@@ -78,7 +79,7 @@ class Importer:
         return {**_layouts_of_all_stores(), **self._session.store.mappings}
 
     def _start(self, title: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
-        self._session.jobs.start(title, work, done, lane="open")
+        self._session.jobs.start(title, work, done, lane=Lane.OPEN)
 
     def _offer(self, survey: Survey, path: Path | None, store: Store) -> None:
         if path is None:
@@ -157,7 +158,7 @@ class Importer:
                 opener.saver.note(message)
 
         work = partial(store_location.create_unasked, name, store)
-        session.jobs.start("Saving", lambda _: work(), done, failed=failed, lane="open", cancellable=False)
+        session.jobs.start("Saving", lambda _: work(), done, failed=failed, lane=Lane.OPEN, cancellable=False)
 
 
 def _layouts_of_all_stores() -> dict[str, str]:

@@ -14,7 +14,6 @@ from omniplanner.ui.files import save_documents
 from omniplanner.ui.files.export import announce_file
 from omniplanner.ui.pages.floor.web_shop import WebShopCard
 from omniplanner.ui.state import preferences
-from omniplanner.ui.state.page_updates import Follower, Work
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, button, column, label, row
 from omniplanner.ui.widgets.grid import Cell, GridColumn
@@ -30,6 +29,7 @@ from omniplanner.ui.widgets.page_parts import (
     show_column,
     text_box,
 )
+from omniplanner.ui.widgets.page_updates import Follower, Work
 
 if TYPE_CHECKING:
     from omniplanner.ui.shell.window import MainWindow

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QFrame
 from omniplanner.domain.problems import Problem, counted
 from omniplanner.domain.store import WebShop
 from omniplanner.spreadsheets.documents import write_web_shop
-from omniplanner.ui.files import refresh
 from omniplanner.ui.pages.floor.web_shop_question import WebShopQuestion
+from omniplanner.ui.state.jobs import Lane
+from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.widgets import dialogs
 from omniplanner.ui.widgets.basic import button, column, label, restyle, row
-from omniplanner.ui.widgets.messages import Tone
 from omniplanner.ui.widgets.page_parts import set_kind
 
 if TYPE_CHECKING:
@@ -79,7 +79,7 @@ class WebShopCard(QFrame):
 
     def _write(self, path: Path) -> None:
         session = self._session
-        if session.jobs.busy(refresh.LANE) or self._refresher.failure:
+        if session.jobs.busy(Lane.REFRESH) or self._refresher.failure:
             session.complain("The stock is not refreshed yet, so no file was saved. Refresh, then try again.")
             return
         plan, store = session.plan(), session.store

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QButtonGroup, QComboBox, QRadioButton, QSizePolicy, QWidget
 
 from omniplanner.domain.store import WebShop
+from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.widgets import dialogs
 from omniplanner.ui.widgets.basic import button, column, label, row
 from omniplanner.ui.widgets.forms import Form
@@ -38,7 +39,6 @@ _RADIO = (
     "QRadioButton::indicator {{ width: 14px; height: 14px; border: 1px solid {ring}; border-radius: 8px; }}"
     "QRadioButton::indicator:checked {{ width: 6px; height: 6px; border: 5px solid {dot}; }}"
 )
-_LANE = "web shop places"
 
 
 class WebShopQuestion(Form):
@@ -80,10 +80,10 @@ class WebShopQuestion(Form):
             "",
             lambda job: web_stock_places(store, job),
             self._list,
-            lane=_LANE,
+            lane=Lane.WEB_SHOP_PLACES,
             failed=lambda _: self._list([]),
         )
-        self.finished.connect(lambda: session.jobs.cancel(_LANE))
+        self.finished.connect(lambda: session.jobs.cancel(Lane.WEB_SHOP_PLACES))
 
     @property
     def answer(self) -> WebShop | None:

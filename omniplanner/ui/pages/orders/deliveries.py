@@ -13,12 +13,12 @@ from omniplanner.domain.store import OpenOrder, Store
 from omniplanner.ui.pages.orders.open_orders import Expected, OpenOrderGrid, due_cell, expected
 from omniplanner.ui.pages.orders.order_forms import amount_of, ask_to_add, ask_to_cancel, ask_to_move
 from omniplanner.ui.pages.orders.receiving import ReceiveDialog
-from omniplanner.ui.state.page_updates import Follower
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, button, column, label, row
 from omniplanner.ui.widgets.grid import GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, search_box, side_by_side
+from omniplanner.ui.widgets.page_updates import Follower
 
 
 class Delivery(NamedTuple):

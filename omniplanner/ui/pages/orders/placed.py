@@ -11,10 +11,10 @@ from omniplanner.ui.pages.orders.order_forms import ask_to_cancel
 from omniplanner.ui.pages.orders.order_list import OrderList
 from omniplanner.ui.pages.orders.panel import OrderPanel
 from omniplanner.ui.pages.orders.sending import send
-from omniplanner.ui.state.page_updates import Follower, Work
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import EmptyState, column, row
 from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, matches, search_box, side_by_side
+from omniplanner.ui.widgets.page_updates import Follower, Work
 
 
 class PlacedTab(QWidget):

@@ -17,13 +17,13 @@ from omniplanner.ui.pages.orders.order_list import OrderList
 from omniplanner.ui.pages.orders.panel import OrderPanel
 from omniplanner.ui.pages.orders.sending import send
 from omniplanner.ui.state.final_plan import final_of
-from omniplanner.ui.state.page_updates import Follower, Work
+from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.banner import Banner
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, column, row
 from omniplanner.ui.widgets.grid_view import finish_typing
-from omniplanner.ui.widgets.messages import Tone
 from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, side_by_side
+from omniplanner.ui.widgets.page_updates import Follower, Work
 
 if TYPE_CHECKING:
     from omniplanner.ui.shell.window import MainWindow

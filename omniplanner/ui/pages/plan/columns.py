@@ -169,17 +169,10 @@ def _units(count: int) -> Cell:
 
 def _order(line: Line) -> Cell:
     return (
-        Cell(formats.units(line.order), bold=True) if line.order else Cell("–", "faint", tips=(no_order(line),))
+        Cell(formats.units(line.order), bold=True)
+        if line.order
+        else Cell("–", "faint", tips=(formats.no_order(line),))
     )
-
-
-def no_order(line: Line) -> str:
-    """Why nothing is ordered today."""
-    if line.next_order is None:
-        return "Discontinued, so nothing is ordered."
-    if line.product.orders_today:
-        return "Nothing to order today."
-    return f"Next order day: {formats.day(line.next_order)}."
 
 
 def _day(when: date | None) -> Cell:

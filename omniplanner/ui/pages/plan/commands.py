@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QApplication, QMenu
 
 from omniplanner.domain.problems import counted
 from omniplanner.ui.shell import optimise_actions
+from omniplanner.ui.state.jobs import Lane
+from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.messages import Tone
 
 if TYPE_CHECKING:
     from omniplanner.ui.pages.plan.page import PlanPage
@@ -52,7 +53,7 @@ class Commands:
 
     def refresh(self) -> None:
         session, index = self._session, self._table.currentIndex()
-        free = bool(session.title) and not session.jobs.busy(optimise_actions.LANE)
+        free = bool(session.title) and not session.jobs.busy(Lane.OPTIMISE)
         some = self._table.selectionModel().hasSelection()
         editable = some and index.isValid() and self._table.grid.columns[index.column()].edit is not None
         self.everything.setEnabled(free)

@@ -2,14 +2,14 @@
 
 from datetime import date
 
-from PySide6.QtCore import QDate, QLocale, Qt, QTimer
-from PySide6.QtGui import QTextCharFormat
-from PySide6.QtWidgets import QCalendarWidget, QMenu, QToolButton, QWidget, QWidgetAction
+from PySide6.QtCore import QDate, QTimer
+from PySide6.QtWidgets import QMenu, QWidget, QWidgetAction
 
+from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import Tint, button, row
-from omniplanner.ui.widgets.messages import Tone
+from omniplanner.ui.widgets.basic import button, row
+from omniplanner.ui.widgets.forms import month_calendar
 
 
 class DatePicker(QWidget):
@@ -61,17 +61,3 @@ class DatePicker(QWidget):
         self.button.setText(f" {formats.long_day(today)}")
         self.calendar.setSelectedDate(QDate(today.year, today.month, today.day))
         self.back.setVisible(today != date.today())
-
-
-def month_calendar() -> QCalendarWidget:
-    calendar = QCalendarWidget()
-    calendar.setLocale(QLocale(QLocale.Language.English, QLocale.Country.UnitedKingdom))
-    calendar.setDateRange(QDate(2000, 1, 1), QDate(2199, 12, 31))
-    calendar.setVerticalHeaderFormat(QCalendarWidget.VerticalHeaderFormat.NoVerticalHeader)
-    calendar.setMinimumSize(300, 240)
-    for weekend in (Qt.DayOfWeek.Saturday, Qt.DayOfWeek.Sunday):
-        calendar.setWeekdayTextFormat(weekend, QTextCharFormat())
-    for name, icon in (("prevmonth", "earlier"), ("nextmonth", "later")):
-        if arrow := calendar.findChild(QToolButton, f"qt_calendar_{name}"):
-            Tint(arrow, icon)
-    return calendar

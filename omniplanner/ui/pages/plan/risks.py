@@ -10,12 +10,12 @@ from PySide6.QtCore import QObject
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.plan import Line
 from omniplanner.ui.pages.plan.page import PlanPage
+from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import Soon
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 
-_LANE = "outlook"
 _VIEWS = {"Most money at risk": "at_risk", "Dead stock": "dead_stock"}
 _BATCH = 5000  # lines between two looks at Cancel
 _HELP = {
@@ -98,13 +98,13 @@ class Risks(QObject):
         if key:
             position = table.grid.position(key)
             self._borrowed = table.isColumnHidden(position)
-            self._rearrange |= self._soon.isActive() or self._session.jobs.busy(_LANE)
+            self._rearrange |= self._soon.isActive() or self._session.jobs.busy(Lane.RISKS)
             table.setColumnHidden(position, False)
             table.sort_by(key, descending=True)
             table.scrollToTop()
 
     def _forget(self) -> None:
-        self._session.jobs.cancel(_LANE)
+        self._session.jobs.cancel(Lane.RISKS)
         self._known = {}
 
     def _replanned(self) -> None:
@@ -112,12 +112,12 @@ class Risks(QObject):
 
     def _start(self) -> None:
         session = self._session
-        if session.jobs.busy(_LANE):  # while optimising, a restart at every batch would never finish
+        if session.jobs.busy(Lane.RISKS):  # while optimising, a restart at every batch would never finish
             self._soon.start(100)
         elif session.lines:
             self._soon.setInterval(len(session.lines) // 200)
             work = partial(_revised, self._known, dict(session.lines))
-            session.jobs.start("", work, self._take, lane=_LANE)
+            session.jobs.start("", work, self._take, lane=Lane.RISKS)
 
     def _take(self, known: dict[str, Risk]) -> None:
         self._known, table = known, self._page.table

@@ -7,10 +7,11 @@ from omniplanner.domain.columns import DEFAULT_COLUMNS, PRODUCT_COLUMNS, Kind, V
 from omniplanner.domain.layers import Layers, Source
 from omniplanner.domain.problems import counted
 from omniplanner.domain.store import Inputs, Store
+from omniplanner.ui.state.jobs import Lane
+from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.grid import Cell
-from omniplanner.ui.widgets.messages import Tone
 
 NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.COUNT, Kind.DAYS, Kind.RATE)
 
@@ -59,7 +60,7 @@ def tell_of_exceptions(session: Session, key: str, value: Value | None, skus: It
             )
             session.tell(text, Tone.NOTE, ("Set it there too", partial(use, others)))
 
-    session.jobs.start("", lambda _: _differing(store, key, value, skus), tell, lane="exceptions")
+    session.jobs.start("", lambda _: _differing(store, key, value, skus), tell, lane=Lane.DEFAULTS)
 
 
 def _differing(store: Store, key: str, value: Value, skus: Iterable[str]) -> list[str]:

@@ -10,7 +10,6 @@ from omniplanner.domain.problems import counted
 from omniplanner.domain.store import Event
 from omniplanner.ui.pages.store.event_form import ask_event
 from omniplanner.ui.pages.store.tab import TableTab
-from omniplanner.ui.state.page_updates import Follower
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import EmptyState
@@ -18,6 +17,7 @@ from omniplanner.ui.widgets.forms import name_of, required
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import command, matches, search_box, show_rows
+from omniplanner.ui.widgets.page_updates import Follower
 from omniplanner.workspace.edits import change_events, delete_events
 
 _HINT = (

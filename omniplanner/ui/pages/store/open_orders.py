@@ -5,10 +5,10 @@ from functools import partial
 from omniplanner.ui.pages.orders.open_orders import Expected, OpenOrderGrid, expected
 from omniplanner.ui.pages.orders.order_forms import ask_to_add, ask_to_cancel
 from omniplanner.ui.pages.store.tab import TableTab
-from omniplanner.ui.state.page_updates import Follower
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import EmptyState
 from omniplanner.ui.widgets.page_parts import command, search_box
+from omniplanner.ui.widgets.page_updates import Follower
 
 _HINT = "Double-click a quantity or a date to change it. To receive goods, go to Orders > Deliveries."
 

@@ -11,13 +11,13 @@ from omniplanner.ui.pages.plan.columns import product_columns
 from omniplanner.ui.pages.plan.filters import Filters
 from omniplanner.ui.pages.store.event_form import ask_event
 from omniplanner.ui.pages.store.tab import TableTab
-from omniplanner.ui.state.page_updates import Follower
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import input_cells
 from omniplanner.ui.widgets.basic import EmptyState
 from omniplanner.ui.widgets.forms import Form, name_of
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import columns_button, command
+from omniplanner.ui.widgets.page_updates import Follower
 from omniplanner.workspace.edits import add_product, delete_products
 
 _SHOWN = (

@@ -13,7 +13,6 @@ from omniplanner.domain.store import Inputs, Store
 from omniplanner.planning.natural import natural_key
 from omniplanner.ui.pages.store.defaults import NUMERIC, default_cell, lookup, tell_of_exceptions
 from omniplanner.ui.pages.store.tab import TableTab
-from omniplanner.ui.state.page_updates import Follower
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import input_cells
 from omniplanner.ui.widgets.basic import EmptyState
@@ -21,6 +20,7 @@ from omniplanner.ui.widgets.forms import Form
 from omniplanner.ui.widgets.grid import GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import columns_button, command, matches, search_box
+from omniplanner.ui.widgets.page_updates import Follower
 from omniplanner.workspace import edits
 
 _SHOWN = (

@@ -12,11 +12,11 @@ from omniplanner.planning.backtest.results import Backtest
 from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Method
 from omniplanner.ui.pages.track_record.findings import Findings
+from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import EmptyState, button, column, frame, label, row
 from omniplanner.ui.widgets.job_progress import Waiting
 
-_LANE = "backtest"
 _PERIODS = {"The last year": 52, "The last half year": 26, "The last quarter": 13}
 _METHODS = {"Heuristic plan": Method.HEURISTIC, "Optimised plan (slow)": Method.EXACT}
 
@@ -61,7 +61,7 @@ class TrackRecord(QWidget):
 
         done = partial(self._show, _basis(store))
         self.waiting.follow(
-            session.jobs.start("Testing on your history", work, done, failed=self._refuse, lane=_LANE)
+            session.jobs.start("Testing on your history", work, done, failed=self._refuse, lane=Lane.BACKTEST)
         )
         self.run_button.setEnabled(False)
         self.outdated.hide()
@@ -82,7 +82,7 @@ class TrackRecord(QWidget):
         self._rest()
 
     def _follow_store(self) -> None:
-        if not self._session.jobs.busy(_LANE):
+        if not self._session.jobs.busy(Lane.BACKTEST):
             self._rest()
 
     def _rest(self) -> None:

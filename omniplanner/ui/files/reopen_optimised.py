@@ -12,6 +12,7 @@ from PySide6.QtCore import QObject
 from omniplanner.ui.files.autosave import Saver
 from omniplanner.ui.shell import optimise_actions
 from omniplanner.ui.state import folders
+from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 
 
@@ -53,7 +54,7 @@ class OptimisedToday(QObject):
             optimise_actions.resume(self._session, self._recall().get(str(self._saver.path), ()))
 
     def _follow_optimiser(self) -> None:
-        was, self._busy = self._busy, self._session.jobs.busy(optimise_actions.LANE)
+        was, self._busy = self._busy, self._session.jobs.busy(Lane.OPTIMISE)
         if was and not self._busy:
             self.note()
 

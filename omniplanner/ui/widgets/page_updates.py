@@ -31,7 +31,7 @@ class Follower(QObject):
         super().__init__(page)
         self.current = False  # what the page shows is what the session holds
         self._page, self._session, self._prepare, self._show = page, session, prepare, show
-        self._needs_plan, self._lane = needs_plan, f"follow {id(self)}"
+        self._needs_plan = needs_plan
         self._soon = Soon(self, self._run)
         page.installEventFilter(self)
         session.opened.connect(self.outdate)
@@ -40,7 +40,7 @@ class Follower(QObject):
             session.plan_changed.connect(self.outdate)
 
     def outdate(self) -> None:
-        self._session.jobs.cancel(self._lane)
+        self._session.jobs.cancel(self)
         self._soon.ask()
         if self.current:
             self.current = False
@@ -55,7 +55,7 @@ class Follower(QObject):
         session = self._session
         if session.title and self._page.isVisible() and (session.settled or not self._needs_plan):
             work = self._prepare()
-            session.jobs.start("", lambda _: work(), self._take, lane=self._lane)
+            session.jobs.start("", lambda _: work(), self._take, lane=self)
 
     def _take(self, result: object) -> None:
         self.current = True
