@@ -29,7 +29,8 @@ from omniplanner.ui.widgets.theme import theme  # noqa: E402
 WORDS = ["green", "black", "tea", "coffee", "mug", "pot", "spoon", "jar", "honey", "oat", "large", "small"]
 BARE = "import PySide6.QtWidgets as q, pyqtgraph as g; a = q.QApplication([]); w = g.PlotWidget(); w.show()"
 OURS = (
-    "import PySide6.QtWidgets as q; from omniplanner.ui import app; a = q.QApplication([]); "
+    "import PySide6.QtWidgets as q; from omniplanner.ui.shell import application as app; "
+    " a = q.QApplication([]); "
     "app.theme.install(); w = app.MainWindow(); w.show()"
 )
 
@@ -127,7 +128,7 @@ def main(folder, products):
     start_up("  a bare PySide6 and pyqtgraph window", BARE)
     write_store(folder / "store.csv", products)
     window = MainWindow()
-    window.session.set_today(date(2027, 1, 4))
+    window.session.clock = lambda: date(2027, 1, 4)
     window.showNormal()
     window.resize(1366, 730)
     page, jobs = window.plan_page, window.session.jobs

@@ -48,7 +48,6 @@ def shoot(widget, name, height=None):
     window = widget if isinstance(widget, MainWindow) else widget.parent().window()
     settle(window)
     window.messages.dismiss()
-    window.plan_page.date.back.hide()  # MONDAY stands for today
     settle(window)
     picture = widget.grab().toImage().copy(0, 0, widget.width(), height or widget.height())
     with QPainter(picture) as painter:
@@ -147,7 +146,7 @@ def one_morning(window):
 
 def take_pictures(folder):
     window = MainWindow()
-    window.session.set_today(MONDAY)
+    window.session.clock = lambda: MONDAY
     window.showNormal()
     window.resize(1366, 730)
     shoot(window, "welcome")

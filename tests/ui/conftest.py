@@ -84,7 +84,7 @@ class Manager:
         self.window = MainWindow()
         self.session, self.page = self.window.session, self.window.plan_page
         self.table = self.page.table
-        self.session.set_today(MONDAY)
+        self.session.clock = lambda: MONDAY
         self.window.showNormal()
         self.activate()
 

@@ -1,4 +1,5 @@
 import threading
+from datetime import timedelta
 
 import openpyxl
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
@@ -89,3 +90,13 @@ def test_values_typed_into_the_sample_are_not_dropped_without_asking(manager):
     manager.press("Ctrl+S")
     manager.settle()
     assert manager.window.close() and len(manager.asked) == 3
+
+
+def test_a_picked_plan_date_stays_with_its_store(shop):
+    session, today = shop.session, shop.session.today
+    session.set_today(today + timedelta(400))
+    shop.window.opener.open_sample()
+    shop.settle()
+    assert session.title == "Sample store" and session.today == today
+    assert 0 < today.toordinal() - session.store.sales.day.max() < 7
+    assert not shop.page.date.back.isVisible()

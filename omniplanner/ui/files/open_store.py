@@ -74,7 +74,7 @@ class Opener:
         self._store_files.open(path, then)
 
     def open_sample(self) -> None:
-        today = self._session.opening_date
+        today = self._session.clock()
 
         def work(progress: Progress) -> Store:
             from omniplanner.spreadsheets.sample import sample_store

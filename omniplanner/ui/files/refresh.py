@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from omniplanner.domain.problems import Severity
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.ui.shell import optimise_actions
+from omniplanner.ui.state import optimise_actions
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.messages import Tone
 

@@ -10,8 +10,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 
 from omniplanner.ui.files.autosave import Saver
-from omniplanner.ui.shell import optimise_actions
-from omniplanner.ui.state import folders
+from omniplanner.ui.state import folders, optimise_actions
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
+from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import EmptyState, Soon, column
 
-_LANE = "detail"
 _QUICK_MS = 200  # a result that comes this soon replaces the last one without a blank in between
 _SLOW_MS = 2500
 
@@ -78,7 +78,9 @@ class ComputedTab(DetailTab):
             self._waiting.ask()
             self._slow.start()
             done, failed = partial(self._done, product), partial(self._failed, basis)
-            self._job = self.session.jobs.start("", self.work(product), done, failed=failed, lane=_LANE)
+            self._job = self.session.jobs.start(
+                "", self.work(product), done, failed=failed, lane=Lane.PRODUCT_TAB
+            )
 
     def explain(self, heading: str, text: str = "") -> None:
         """Show this instead of the content."""

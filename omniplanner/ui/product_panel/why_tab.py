@@ -15,12 +15,12 @@ from omniplanner.planning.plan import Plan
 from omniplanner.planning.purchasing.final import FinalPlan
 from omniplanner.ui.product_panel.tab import ComputedTab
 from omniplanner.ui.shell.install_ordering import cache_of, final_of
+from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import Soon, button, column, label, row
 from omniplanner.ui.widgets.dated_plot import DatedPlot
 
-_LANE = "why"
 _DELIVERIES = {
     Kind.OPEN: ("contrast", "Delivery"),
     Kind.TODAY: ("contrast", "Delivery"),
@@ -46,13 +46,13 @@ class WhyTab(ComputedTab):
         layout = column(*parts, 3, label("The split", "strong"), self.split, gap=2, margins=(13, 6, 10, 6))
         layout.setStretchFactor(self.plot, 1)
         self.content.setLayout(layout)
-        self._admit = Soon(self, lambda: self.pending.setVisible(session.jobs.busy(_LANE)), 600)
+        self._admit = Soon(self, lambda: self.pending.setVisible(session.jobs.busy(Lane.WHY)), 600)
         self._sku = ""
 
     def show_product(self, sku: str) -> None:
         session = self.session
         if sku != self._sku:
-            session.jobs.cancel(_LANE)
+            session.jobs.cancel(Lane.WHY)
         self._sku = sku
         if sku in session.products and sku not in session.lines:
             self.explain("No plan yet" if session.errors(sku) else "Planning…")
@@ -71,7 +71,7 @@ class WhyTab(ComputedTab):
         )
 
     def work(self, product: Product) -> Callable[[Progress], tuple[Why, Projection]]:
-        self.session.jobs.cancel(_LANE)
+        self.session.jobs.cancel(Lane.WHY)
         final, store, sku = self._final(product.sku), self.session.store, product.sku
         self._explain = partial(explain, final, store, sku)
         return lambda progress: (explain(final, store, sku, None, progress), project(final.plan.lines[sku]))
@@ -83,7 +83,7 @@ class WhyTab(ComputedTab):
         _draw(self.plot, projection)
         work = partial(self._explain, cache_of(self.session))
         # Should the solver fail, the first sentences still hold.
-        self.session.jobs.start("", work, self._write, failed=lambda _: self.pending.hide(), lane=_LANE)
+        self.session.jobs.start("", work, self._write, failed=lambda _: self.pending.hide(), lane=Lane.WHY)
         self._admit.start()
 
     def _write(self, why: Why) -> None:

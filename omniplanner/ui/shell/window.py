@@ -19,7 +19,7 @@ from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import dialogs
 from omniplanner.ui.widgets.basic import ShortLabel
 from omniplanner.ui.widgets.grid_view import finish_typing
-from omniplanner.ui.widgets.messages import MessageBar
+from omniplanner.ui.widgets.message_bar import MessageBar
 
 
 class MainWindow(QMainWindow):

@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Callable
-from enum import StrEnum
+from enum import Enum, auto
 from functools import partial
 from queue import SimpleQueue
 from threading import Thread
@@ -21,30 +21,30 @@ _POLL_MS = 20
 _SLICE = 0.03  # seconds of queued calls between two repaints
 
 
-class Lane(StrEnum):
+class Lane(Enum):
     """A kind of work of which only the newest job counts: starting one cancels the one before."""
 
-    OPEN = "open"
-    PREVIEW = "inspect"
-    REFRESH = "refresh"
-    SAVE = "save"
-    SAVE_AS = "save as"
-    EDIT = "edit"
-    REPLAN = "replan"
-    OPTIMISE = "optimise"
-    FINISH = "finish"
-    RISKS = "outlook"
-    OVERRIDE_COSTS = "override costs"
-    PRODUCT_TAB = "detail"
-    WHY = "why"
-    SALES = "sales"
-    WHAT_IF = "what if"
-    BACKTEST = "backtest"
-    DEFAULTS = "exceptions"
-    WEB_SHOP_PLACES = "web shop places"
+    OPEN = auto()
+    PREVIEW = auto()
+    REFRESH = auto()
+    SAVE = auto()
+    SAVE_AS = auto()
+    EDIT = auto()
+    REPLAN = auto()
+    OPTIMISE = auto()
+    FINISH = auto()
+    RISKS = auto()
+    OVERRIDE_COSTS = auto()
+    PRODUCT_TAB = auto()
+    WHY = auto()
+    SALES = auto()
+    WHAT_IF = auto()
+    BACKTEST = auto()
+    DEFAULTS = auto()
+    WEB_SHOP_PLACES = auto()
 
 
-AnyLane = str | QObject  # an object of which there are several is a lane of its own
+AnyLane = Lane | QObject  # an object of which there are several is a lane of its own
 
 
 class Job(Progress):

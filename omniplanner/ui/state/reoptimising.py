@@ -6,7 +6,7 @@ the move list back into the heuristic's.
 
 from PySide6.QtCore import QObject
 
-from omniplanner.ui.shell import optimise_actions
+from omniplanner.ui.state import optimise_actions
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 

@@ -19,8 +19,8 @@ from omniplanner.planning.plan import Line, Options, Plan
 from omniplanner.planning.replanning import Results, edited_products, replan
 from omniplanner.solvers.results import Method
 from omniplanner.ui.state.finishing import Finishing
-from omniplanner.ui.state.jobs import Job, Jobs
-from omniplanner.ui.widgets.messages import Message, Tone
+from omniplanner.ui.state.jobs import Job, Jobs, Lane
+from omniplanner.ui.state.messages import Message, Tone
 from omniplanner.workspace.edits import set_product_value
 from omniplanner.workspace.numbering import highest_serial, order_number
 
@@ -46,7 +46,8 @@ class Session(QObject):
         self.undo = QUndoStack(self, undoLimit=_UNDO_STEPS)
         self.store = Store()
         self.layers = Layers(self.store)
-        self.today = date.today()
+        self.clock: Callable[[], date] = lambda: date.today()  # tests and screenshots set another day
+        self.today = self.clock()  # the plan date. One that the manager picks holds for the open store only
         self._date_chosen = False
         self.title = ""  # empty while no store is open
         self.last_serial = 0  # of the purchase order numbers given out; the store file keeps it
@@ -79,14 +80,9 @@ class Session(QObject):
         return self._results.lines
 
     @property
-    def opening_date(self) -> date:
-        """The plan date of a store that is opened now."""
-        return self.today if self._date_chosen else date.today()
-
-    @property
     def settled(self) -> bool:
         """Whether lines and problems are up to date."""
-        return not (self._pause.isActive() or self.jobs.busy("replan") or self.finishing.pending)
+        return not (self._pause.isActive() or self.jobs.busy(Lane.REPLAN) or self.finishing.pending)
 
     @property
     def problems(self) -> list[Problem]:
@@ -123,15 +119,15 @@ class Session(QObject):
         self._waiting.append(call)
         if self._pause.isActive():
             self._replan()
-        elif self.finishing.pending and not self.jobs.busy("finish"):
+        elif self.finishing.pending and not self.jobs.busy(Lane.FINISH):
             self.finishing.run()
 
     def open(self, store: Store, title: str) -> None:
         """Start afresh with this store."""
-        for lane in ("optimise", "edit", "replan"):
+        for lane in (Lane.OPTIMISE, Lane.EDIT, Lane.REPLAN):
             self.jobs.cancel(lane)
         self.title, self.last_serial = title, 0
-        self.today = self.opening_date
+        self.today, self._date_chosen = self.clock(), False
         self.store, self.layers = store, Layers(store)
         self._results, self._reported, self._waiting = Results(), {}, []
         self._lines = {}
@@ -176,7 +172,7 @@ class Session(QObject):
         return order_number(self.last_serial)
 
     def set_today(self, today: date) -> None:
-        self._date_chosen = today != date.today()
+        self._date_chosen = today != self.clock()
         changed, self.today = today != self.today, today
         if changed and self.title:
             self.stale = True
@@ -186,7 +182,7 @@ class Session(QObject):
     def follow_clock(self) -> None:
         """After midnight the plan is for the new day, unless the manager picked a date."""
         if not self._date_chosen:
-            self.set_today(date.today())
+            self.set_today(self.clock())
 
     def report(self, topic: str, problems: Sequence[Problem]) -> None:
         """Replace the listed problems of one topic, such as "reading"."""
@@ -202,7 +198,7 @@ class Session(QObject):
         self.tell(text, Tone.ERROR)
 
     def solve(
-        self, products: Iterable[Product], method: Method, title: str, lane: str, done: Callable[[], object]
+        self, products: Iterable[Product], method: Method, title: str, lane: Lane, done: Callable[[], object]
     ) -> Job:
         """Plan these products in the background. Lines arrive as they come, unless their inputs changed."""
         asked = {product.sku: product for product in products}
@@ -234,10 +230,10 @@ class Session(QObject):
             self.stale = True
             self._replan()
         else:
-            self.jobs.cancel("replan")
+            self.jobs.cancel(Lane.REPLAN)
             self._pause.start()
             if unplanned := self._results.revise(skus, resolve(store, self.today, skus)):
-                self.solve(unplanned, Method.HEURISTIC, "", "edit", lambda: None)
+                self.solve(unplanned, Method.HEURISTIC, "", Lane.EDIT, lambda: None)
         self.finishing.ask()
         self._lines = self.finishing.over(self._results.lines)
         self.store_changed.emit()
@@ -247,7 +243,7 @@ class Session(QObject):
         self._pause.stop()
         work = partial(replan, self.store, self.today, dict(self.own_lines))
         title = "Planning" if self.stale else ""
-        self.jobs.start(title, work, self._settle, failed=self._give_up, lane="replan", cancellable=False)
+        self.jobs.start(title, work, self._settle, failed=self._give_up, lane=Lane.REPLAN, cancellable=False)
 
     def _settle(self, results: Results) -> None:
         results.inherit(self._results)
@@ -263,7 +259,7 @@ class Session(QObject):
         self._call_waiting()
 
     def _own_plan(self) -> tuple[Plan, Store] | None:
-        if self._pause.isActive() or self.jobs.busy("replan"):
+        if self._pause.isActive() or self.jobs.busy(Lane.REPLAN):
             return None
         lines = self.own_lines
         return Plan(self.today, {sku: lines[sku] for sku in self.store.products if sku in lines}), self.store

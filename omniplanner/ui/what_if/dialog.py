@@ -10,15 +10,14 @@ from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import UserError, counted
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.explaining.what_if import WhatIf, with_supplier_values, with_values
-from omniplanner.ui.shell import optimise_actions
+from omniplanner.ui.state import optimise_actions
+from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.what_if.forms import Form, TargetForm, TermsForm
 from omniplanner.ui.what_if.outcome import Outcome
 from omniplanner.ui.widgets.basic import EmptyState, button, column, frame, label, row
 from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.job_progress import Waiting
-
-_LANE = "what if"
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,7 +104,9 @@ class WhatIfDialog(Dialog):
             progress.report("Comparing")
             return run(progress)
 
-        self.waiting.follow(self._session.jobs.start("", work, self._show, failed=self._refuse, lane=_LANE))
+        self.waiting.follow(
+            self._session.jobs.start("", work, self._show, failed=self._refuse, lane=Lane.WHAT_IF)
+        )
         self._stack.setCurrentWidget(self.waiting)
 
     @property

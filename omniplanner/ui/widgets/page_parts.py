@@ -18,9 +18,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from omniplanner.ui.pages.plan.column_menu import ColumnMenu
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import EmptyState, Soon, Tint, button, column, frame, label, restyle
+from omniplanner.ui.widgets.column_menu import ColumnMenu
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid, finish_typing
 

@@ -7,9 +7,8 @@ import pytest
 
 from omniplanner.ui.files import autosave
 from omniplanner.ui.files.backups import CannotOpenDialog, RestoreDialog
-from omniplanner.ui.pages.plan import date_picker
 from omniplanner.ui.shell.notices import Notices
-from omniplanner.ui.state import folders, preferences, session
+from omniplanner.ui.state import folders, preferences
 from omniplanner.workspace.storage import Fault, StoreFile, StoreFileError, list_backups, load
 
 
@@ -156,13 +155,12 @@ def test_a_locked_file_opens_once_it_is_free(shop, path):
 
 def test_midnight_moves_the_plan_and_makes_a_backup(shop, path, monkeypatch):
     tomorrow = date.today() + timedelta(1)
-    shop.session.set_today(date.today())
+    shop.session.clock = lambda: tomorrow
 
     class Clock(date):
         today = staticmethod(lambda: tomorrow)
 
-    for module in (session, autosave, date_picker):
-        monkeypatch.setattr(module, "date", Clock)
+    monkeypatch.setattr(autosave, "date", Clock)
     shop.page.date.check_clock()
     shop.settle()
     assert shop.session.today == tomorrow == list_backups(path)[0].day

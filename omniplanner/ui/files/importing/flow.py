@@ -129,7 +129,7 @@ class Importer:
         self._confirm(survey, survey.in_doubt or bool(survey.unfound), "Import", self._read)
 
     def _read(self, survey: Survey, mappings: Mapping[str, str]) -> None:
-        sources, today = survey.settled_sources(), self._session.opening_date
+        sources, today = survey.settled_sources(), self._session.clock()
 
         def work(progress: Progress) -> tuple[Store, Gaps]:
             store = replace(_first_store(sources, progress), mappings=mappings)

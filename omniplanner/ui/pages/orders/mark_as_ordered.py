@@ -1,7 +1,6 @@
 """Mark as ordered: the one way to a numbered purchase order, so that none is sent and then forgotten."""
 
 from collections.abc import Sequence
-from datetime import date
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -13,16 +12,17 @@ from omniplanner.domain.problems import UserError, counted
 from omniplanner.planning.purchasing.changes import Outcome
 from omniplanner.planning.purchasing.suppliers import SupplierOrder, by_supplier, placed_order
 from omniplanner.planning.wording import supplier_name
-from omniplanner.ui.files import refresh, save_documents
+from omniplanner.ui.files import save_documents
 from omniplanner.ui.pages.orders.panel import summary
 from omniplanner.ui.pages.orders.sending import BUYER, send
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.final_plan import final_of
+from omniplanner.ui.state.jobs import Lane
+from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import label
 from omniplanner.ui.widgets.forms import Form
-from omniplanner.ui.widgets.messages import Tone
 from omniplanner.workspace.orders import mark_ordered
 from omniplanner.workspace.refreshing.report import is_old
 
@@ -69,7 +69,7 @@ def ask_to_mark(window: "MainWindow", orders: Sequence[SupplierOrder]) -> None:
 def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
     found, counted_at, final = [], session.store.counted_at, final_of(session)
     keys = {supplier_key(order.supplier) for order in orders}
-    if session.today != date.today():
+    if session.today != session.clock():
         found.append(
             f"This plan is for {formats.long_day(session.today)}, which is not today. The order gets that date."
         )
@@ -99,7 +99,7 @@ def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
 
 def _mark(session: Session, orders: Sequence[SupplierOrder]) -> list[SupplierOrder]:
     """Exactly what the manager was shown, or nothing."""
-    if not session.settled or session.jobs.busy(refresh.LANE):
+    if not session.settled or session.jobs.busy(Lane.REFRESH):
         raise UserError("The plan is being worked out again. Try once more in a moment.")
     lines = by_supplier(session.plan().lines.values())
     for order in orders:

@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu
 
 from omniplanner.domain.problems import counted
-from omniplanner.ui.shell import optimise_actions
+from omniplanner.ui.state import optimise_actions
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.widgets.grid_view import Grid

@@ -18,7 +18,7 @@ class DatePicker(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._seen = date.today()
+        self._seen = self._session.clock()
         self.button = button("", icon="calendar")
         self.button.setToolTip("The morning that is planned")
         self.back = button("Back to today", self._use_today, "link")
@@ -40,9 +40,9 @@ class DatePicker(QWidget):
 
     def check_clock(self) -> None:
         """A window left open overnight must not pass yesterday's plan off as today's."""
-        if self._seen == date.today():
+        if self._seen == self._session.clock():
             return
-        self._seen = date.today()
+        self._seen = self._session.clock()
         self._session.follow_clock()
         self._refresh()
         if self._session.title and self._session.today < self._seen:
@@ -50,7 +50,7 @@ class DatePicker(QWidget):
             self._session.tell(text, Tone.WARNING, ("Plan today", self._use_today))
 
     def _use_today(self) -> None:
-        self._session.set_today(date.today())
+        self._session.set_today(self._session.clock())
 
     def _pick(self, picked: QDate) -> None:
         self._menu.close()
@@ -60,4 +60,4 @@ class DatePicker(QWidget):
         today = self._session.today
         self.button.setText(f" {formats.long_day(today)}")
         self.calendar.setSelectedDate(QDate(today.year, today.month, today.day))
-        self.back.setVisible(today != date.today())
+        self.back.setVisible(today != self._session.clock())

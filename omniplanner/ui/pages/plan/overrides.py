@@ -12,16 +12,15 @@ from omniplanner.domain.store import Override
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import SolverError
 from omniplanner.ui.state.final_plan import cache_of
-from omniplanner.ui.state.jobs import Job
+from omniplanner.ui.state.jobs import Job, Lane
+from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.basic import Soon
-from omniplanner.ui.widgets.messages import Tone
 
 if TYPE_CHECKING:
     from omniplanner.planning.purchasing.valuing import ValueCache
 
-_LANE = "override costs"
 _PLACED = (
     "Today’s order to this supplier is already marked as ordered. To change it or to add to it, "
     "go to Orders > Deliveries."
@@ -90,7 +89,7 @@ class Overrides(QObject):
             self._session.when_settled(lambda: None)  # without the pause that waits for further typing
 
     def _start(self) -> None:
-        self._session.jobs.cancel(_LANE)
+        self._session.jobs.cancel(Lane.OVERRIDE_COSTS)
         self._costs = {}
         self._follow()
 
@@ -113,7 +112,7 @@ class Overrides(QObject):
         questions = {sku: each for sku in self.active if not self.cost(sku) and (each := self._question(sku))}
         if not questions:
             self._tell()
-        elif not session.jobs.busy(_LANE) or any(
+        elif not session.jobs.busy(Lane.OVERRIDE_COSTS) or any(
             self._asked.get(sku) != each for sku, each in questions.items()
         ):
             self._asked, cache = questions, cache_of(session)
@@ -123,7 +122,9 @@ class Overrides(QObject):
                     job.report("Working out what your change costs", done, len(questions))
                     job.post(self._take, sku, question, _cost(question, cache, job))
 
-            session.jobs.start("Working out what your change costs", work, lambda _: self._tell(), lane=_LANE)
+            session.jobs.start(
+                "Working out what your change costs", work, lambda _: self._tell(), lane=Lane.OVERRIDE_COSTS
+            )
 
     def _take(self, sku: str, question: Question, cost: Cost) -> None:
         self._costs[sku] = question, cost

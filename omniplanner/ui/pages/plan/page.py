@@ -7,7 +7,6 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
 from omniplanner.domain.problems import Problem, counted
-from omniplanner.ui.pages.plan.column_menu import ColumnMenu
 from omniplanner.ui.pages.plan.columns import product_columns
 from omniplanner.ui.pages.plan.commands import Commands
 from omniplanner.ui.pages.plan.date_picker import DatePicker
@@ -16,10 +15,11 @@ from omniplanner.ui.pages.plan.name_width import NameWidth
 from omniplanner.ui.pages.plan.problems import ProblemList
 from omniplanner.ui.pages.plan.totals import Totals
 from omniplanner.ui.product_panel.panel import DetailPanel
-from omniplanner.ui.shell import optimise_actions
 from omniplanner.ui.state import preferences
+from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, Soon, action_button, button, column, frame, row
+from omniplanner.ui.widgets.column_menu import ColumnMenu
 from omniplanner.ui.widgets.grid_view import Grid
 
 if TYPE_CHECKING:
@@ -179,7 +179,7 @@ class PlanPage(QWidget):
 
     def _follow_optimiser(self) -> None:
         """Rows hold still during a run, and are sorted and filtered anew when it ends or is cancelled."""
-        was, self._optimising = self._optimising, self._session.jobs.busy(optimise_actions.LANE)
+        was, self._optimising = self._optimising, self._session.jobs.busy(Lane.OPTIMISE)
         if was and not self._optimising:
             self._filter()
 

@@ -6,8 +6,6 @@ from PySide6.QtWidgets import QFrame, QWidget
 from omniplanner.ui.state.messages import Message, Tone
 from omniplanner.ui.widgets.basic import Tint, button, icon_button, label, row
 
-__all__ = ["Message", "MessageBar", "Tone"]
-
 _SHOWN_MS = 9000
 _WIDEST = 560
 

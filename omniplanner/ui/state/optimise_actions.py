@@ -6,10 +6,9 @@ from functools import partial
 from omniplanner.domain.problems import counted
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
+from omniplanner.ui.state.jobs import Lane
+from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets.messages import Tone
-
-LANE = "optimise"
 
 
 def optimise(session: Session, skus: Iterable[str] | None = None) -> None:
@@ -24,7 +23,9 @@ def optimise(session: Session, skus: Iterable[str] | None = None) -> None:
     todo = [sku for sku in planned if (line := before.get(sku)) is None or line.method is heuristic]
     if todo:
         products = [known[sku] for sku in todo]
-        session.solve(products, Method.EXACT, "Optimising", LANE, partial(_sum_up, session, todo, before))
+        session.solve(
+            products, Method.EXACT, "Optimising", Lane.OPTIMISE, partial(_sum_up, session, todo, before)
+        )
     elif planned:
         session.tell("These products are optimised already.", Tone.NOTE)
     else:
@@ -34,7 +35,7 @@ def optimise(session: Session, skus: Iterable[str] | None = None) -> None:
 def resume(session: Session, skus: Iterable[str]) -> None:
     """Optimise products that were optimised earlier today, without a word on what that changes."""
     if products := [session.products[sku] for sku in skus if sku in session.products]:
-        session.solve(products, Method.EXACT, "Optimising", LANE, lambda: None)
+        session.solve(products, Method.EXACT, "Optimising", Lane.OPTIMISE, lambda: None)
 
 
 def _sum_up(session: Session, skus: list[str], before: Mapping[str, Line]) -> None:
