@@ -1,3 +1,4 @@
+import json
 import os
 import random
 import shutil
@@ -16,9 +17,15 @@ from omniplanner.domain.store import Inputs, Store
 from omniplanner.workspace import storage
 from omniplanner.workspace.storage import Fault, StoreFile, StoreFileError, database, list_backups, load
 from omniplanner.workspace.storage.records import changes
-from tests.workspace.examples import assert_same, day, opened, ordered, store_with_everything
+from tests.workspace import examples
+from tests.workspace.examples import assert_same, day, opened, ordered
 
-SAVED = Path(__file__).parent / "saved"
+# Values for the fields of `Store` that format 1 lacks, so that the tests below save and load those too.
+SINCE_FORMAT_1 = {}
+
+
+def store_with_everything():
+    return replace(examples.store_with_everything(), **SINCE_FORMAT_1)
 
 
 @pytest.fixture
@@ -43,6 +50,12 @@ def run_sql(path, statement):
         return connection.execute(statement).fetchall()
 
 
+def rewrite(path, section, key, change):
+    with closing(database.connect(path)) as connection:
+        value = json.loads(database.read(connection, path)[section].get(key, b"null"))
+        database.write(connection, [(section, key, json.dumps(change(value)).encode())])
+
+
 def test_the_example_uses_every_field():
     store, empty = store_with_everything(), Store()
     assert [each.name for each in fields(Store) if getattr(store, each.name) == getattr(empty, each.name)] == [
@@ -55,19 +68,26 @@ def test_everything_comes_back_from_one_file(path):
     assert list(path.parent.iterdir()) == [path]
 
 
-@pytest.mark.parametrize("version", range(1, database.current_version() + 1))
-def test_a_saved_file_of_each_version_opens(tmp_path, version):
-    path = Path(shutil.copy(SAVED / f"version-{version}.omniplanner", tmp_path))
-    assert_same(load(path), store_with_everything())
+def test_a_missing_field_takes_its_default(path):
+    run_sql(path, "DELETE FROM records WHERE section = 'receipts' OR key IN ('receipts', 'budget')")
+    rewrite(path, "overrides", "tea", lambda override: {"day": override["day"]})
+    whole = store_with_everything()
+    overrides = {**whole.overrides, "tea": replace(whole.overrides["tea"], order=None)}
     with StoreFile.open(path) as file:
-        assert_same(file.store, store_with_everything())
-        assert file.last_serial == 7
+        assert_same(file.store, replace(whole, receipts={}, budget=None, overrides=overrides))
+        file.save(replace(file.store, receipts=whole.receipts))
+    assert load(path).receipts == whole.receipts
 
 
-def test_the_format_changes_only_with_its_version(path, tmp_path):
-    saved = shutil.copy(SAVED / f"version-{database.current_version()}.omniplanner", tmp_path)
-    query = "SELECT section, key, value FROM records WHERE section != 'sales' ORDER BY 1, 2"
-    assert run_sql(path, query) == run_sql(saved, query)
+def test_a_field_at_its_default_has_no_record_so_that_older_versions_can_open_the_file(path):
+    with StoreFile.open(path) as file:
+        file.save(Store())
+    assert run_sql(path, "SELECT key FROM records WHERE section NOT IN ('letters', 'file')") == []
+
+
+def test_a_commit_is_flushed_out_of_the_drives_cache(path):
+    with StoreFile.open(path) as file:
+        assert file._connection.execute("PRAGMA fullfsync").fetchall() == [(1,)]
 
 
 def test_one_edit_writes_one_product():
@@ -150,6 +170,38 @@ class TestRefusals:
             opener(path)
         assert list_backups(path) == []
 
+    @pytest.mark.parametrize(
+        ("section", "key", "change"),
+        [
+            ("store", "robots", lambda _: 1),
+            ("robots", "one", lambda _: 1),
+            ("file", "robots", lambda _: 1),
+            ("sales", "robots", lambda _: 1),
+            ("store", "web_shop", lambda _: "run by robots"),
+            ("store", "orders", lambda orders: [{**orders[0], "robot": 1}]),
+            ("overrides", "tea", lambda override: {**override, "robot": 1}),
+            ("products", "tea", lambda parts: [{"robots": 1}, *parts[1:]]),
+            ("suppliers", "Leaf", lambda parts: [{}, {"robots": 1}, *parts[2:]]),
+            ("products", "0017", lambda parts: [{}, {}, {"robots": parts[2]["price"]}, []]),
+            ("products", "tea", lambda parts: [*parts[:4], {"robots": 1}]),
+        ],
+    )
+    def test_an_unknown_name_is_from_a_newer_version(self, path, opener, section, key, change):
+        rewrite(path, section, key, change)
+        with refused(path, Fault.NEWER):
+            opener(path)
+
+    @pytest.mark.parametrize("orders", [[{"sku": "tea"}], [7], None])
+    def test_a_record_of_the_wrong_shape(self, path, opener, orders):
+        rewrite(path, "store", "orders", lambda _: orders)
+        with refused(path, Fault.DAMAGED):
+            opener(path)
+
+    def test_a_lost_list_of_keys(self, path, opener):
+        run_sql(path, "DELETE FROM records WHERE section = 'store' AND key = 'products'")
+        with refused(path, Fault.DAMAGED):
+            opener(path)
+
     def test_a_lost_record(self, path, opener):
         run_sql(path, "DELETE FROM records WHERE section = 'products' AND key = 'tea'")
         with refused(path, Fault.DAMAGED):
@@ -215,36 +267,6 @@ def test_is_store_file(path, tmp_path):
     assert storage.is_store_file(Path(shutil.copy(path, tmp_path / "renamed.bak")))
     assert storage.is_store_file(tmp_path / "ABSENT.OMNIPLANNER")
     assert not any(map(storage.is_store_file, [tmp_path / "a.csv", tmp_path / "absent.csv", tmp_path]))
-
-
-def set_budget_step(connection):
-    database.write(connection, [("store", "budget", b"7.0")])
-
-
-def double_budget_step(connection):
-    (value,) = connection.execute("SELECT value FROM records WHERE key = 'budget'").fetchone()
-    database.write(connection, [("store", "budget", b"%f" % (2 * float(value)))])
-
-
-def test_migrations_run_once_in_order_after_a_backup(path, monkeypatch):
-    monkeypatch.setattr(database, "MIGRATIONS", [*database.MIGRATIONS, set_budget_step, double_budget_step])
-    before = path.read_bytes()
-    assert load(path).budget == 14
-    assert path.read_bytes() == before
-    for _ in range(2):
-        with StoreFile.open(path, day(0)) as file:
-            assert file.store.budget == load(path).budget == 14
-    assert run_sql(path, "PRAGMA user_version") == [(database.current_version(),)]
-    monkeypatch.undo()
-    (kept,) = [backup for backup in list_backups(path) if backup.occasion == "before upgrading"]
-    assert load(kept.path).budget == 1500.5
-
-
-def test_a_failing_migration_leaves_the_file(path, monkeypatch):
-    steps = [set_budget_step, lambda connection: connection.execute("DROP TABLE absent")]
-    monkeypatch.setattr(database, "MIGRATIONS", database.MIGRATIONS + steps)
-    with refused(path, Fault.DAMAGED):
-        StoreFile.open(path)
 
 
 def test_backups_keep_two_weeks_and_the_first_of_twelve_months(path):

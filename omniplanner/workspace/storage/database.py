@@ -1,32 +1,25 @@
-"""The SQLite side of a store file: its table, checksums, format version and migrations."""
+"""The SQLite side of a store file: its table, checksums and format version."""
 
 import sqlite3
 import zlib
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
 from omniplanner.workspace.storage.errors import Fault, StoreFileError
+from omniplanner.workspace.storage.migrations import Records, current_version, upgrade
 
 SUFFIX = ".omniplanner"
 
-Records: TypeAlias = dict[str, dict[str, bytes]]  # section → key → value
 Change: TypeAlias = tuple[str, str, bytes | None]  # section, key, and the value or None to delete it
-
-# The step at index n turns format n + 1 into format n + 2. A released step never changes.
-MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = []
 
 _APPLICATION_ID = b"Omni"
 _BUSY_SECONDS = 20  # a reader and the writer wait this long for each other
 _TABLE = """CREATE TABLE records (
     section TEXT NOT NULL, key TEXT NOT NULL, checksum INTEGER NOT NULL, value BLOB NOT NULL,
     PRIMARY KEY (section, key))"""
-
-
-def current_version() -> int:
-    return len(MIGRATIONS) + 1
 
 
 def is_store_file(path: Path) -> bool:
@@ -57,6 +50,8 @@ def connect(path: Path) -> sqlite3.Connection:
     try:
         # With the default rollback journal, EXTRA makes a commit outlast a power cut.
         connection.execute("PRAGMA synchronous = EXTRA")
+        # On macOS a plain fsync leaves the data in the drive's cache. Other systems ignore this.
+        connection.execute("PRAGMA fullfsync = ON")
         connection.execute("PRAGMA trusted_schema = OFF")
     except BaseException:
         connection.close()
@@ -84,11 +79,14 @@ def version_of(connection: sqlite3.Connection) -> int:
     return int(connection.execute("PRAGMA user_version").fetchone()[0])
 
 
-def migrate(connection: sqlite3.Connection) -> None:
+def migrate(connection: sqlite3.Connection, path: Path) -> None:
     """Bring the file to the current format, wholly or not at all."""
     with transaction(connection):
-        for step in MIGRATIONS[version_of(connection) - 1 :]:
-            step(connection)
+        old, new = _checked(connection, path), read(connection, path)
+        for section in old.keys() | new.keys():
+            before, after = old[section], new[section]
+            keys = [key for key in before | after if before.get(key) != after.get(key)]
+            write(connection, ((section, key, after.get(key)) for key in keys))
         connection.execute(f"PRAGMA user_version = {current_version()}")
 
 
@@ -109,12 +107,8 @@ def read(connection: sqlite3.Connection, path: Path) -> Records:
     if version < 1 or connection.execute("PRAGMA integrity_check(1)").fetchall() != [("ok",)]:
         raise StoreFileError(Fault.DAMAGED, path)
     records = _checked(connection, path)
-    if version == current_version():
-        return records
-    with closing(sqlite3.connect(":memory:", isolation_level=None)) as copy:
-        connection.backup(copy)
-        migrate(copy)
-        return _checked(copy, path)
+    upgrade(records, version)
+    return records
 
 
 def _checked(connection: sqlite3.Connection, path: Path) -> Records:

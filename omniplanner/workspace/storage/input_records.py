@@ -3,20 +3,17 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from datetime import date
-from typing import Any
+from typing import Any, get_type_hints
 
-from omniplanner.domain.columns import PRODUCT_COLUMNS, SETTING_COLUMNS, Kind
+from omniplanner.domain.columns import PRODUCT_COLUMNS, SETTING_COLUMNS
 from omniplanner.domain.problems import Problem
-from omniplanner.domain.store import Inputs, Origin
-from omniplanner.workspace.storage.codec import builder, encode
+from omniplanner.domain.store import WHOLE_ROW, Inputs, Origin
+from omniplanner.workspace.storage.codec import builder, check_known, column_values, defaults, encode
 
-_BUILDERS: dict[Kind, Any] = {Kind.DATE: date.fromisoformat, Kind.PATTERN: tuple, Kind.WEEKDAYS: tuple}
-_NOT_PLAIN = {
-    key: _BUILDERS[column.kind]
-    for key, column in (PRODUCT_COLUMNS | SETTING_COLUMNS).items()
-    if column.kind in _BUILDERS
-}
+# A record lists these four. Any other field that is not at its default follows in an object.
+_LISTED = ("read", "typed", "unreadable", "origins")
+_OTHERS = {name: kind for name, kind in get_type_hints(Inputs).items() if name not in _LISTED}
+_FAULT_KEYS = frozenset({WHOLE_ROW, *PRODUCT_COLUMNS, *SETTING_COLUMNS})
 
 
 class InputsWriter:
@@ -28,7 +25,9 @@ class InputsWriter:
 
     def encode(self, inputs: Inputs) -> bytes:
         origins = [(each.file, each.sheet, each.row, self._digest(each.letters)) for each in inputs.origins]
-        return encode((dict(inputs.read), dict(inputs.typed), dict(inputs.unreadable), origins))
+        listed = dict(inputs.read), dict(inputs.typed), dict(inputs.unreadable), origins
+        others = {name: part for name in _OTHERS if (part := getattr(inputs, name)) != defaults(Inputs)[name]}
+        return encode((*listed, others) if others else listed)
 
     def _digest(self, letters: Mapping[str, str]) -> str:
         if id(letters) not in self._digests:
@@ -43,13 +42,13 @@ class InputsReader:
         self._letters = {digest: json.loads(value) for digest, value in letters.items()}
 
     def build(self, record: list[Any]) -> Inputs:
+        others = record.pop() if len(record) > len(_LISTED) else {}
         read, typed, unreadable, origins = record
-        for key, build in _NOT_PLAIN.items():
-            if key in read:
-                read[key] = build(read[key])
-            if key in typed:
-                typed[key] = build(typed[key])
-        for key, problem in unreadable.items():
-            unreadable[key] = builder(Problem)(problem)
+        if others:
+            check_known(others, _OTHERS)
+            others = {name: builder(_OTHERS[name])(part) for name, part in others.items()}
+        if unreadable:
+            check_known(unreadable, _FAULT_KEYS)
+            unreadable = {key: builder(Problem)(problem) for key, problem in unreadable.items()}
         rows = [Origin(file, sheet, row, self._letters[digest]) for file, sheet, row, digest in origins]
-        return Inputs(read, typed, unreadable, tuple(rows))
+        return Inputs(column_values(read), column_values(typed), unreadable, tuple(rows), **others)

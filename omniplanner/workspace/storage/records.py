@@ -1,7 +1,7 @@
 """A `Store` as records, and the difference between two stores as changes to them.
 
-The section `store` has a record for each field. A field that is a mapping has only its keys there, in
-order, and its values in a section of its own, so that one edit writes one record.
+The section `store` has a record for each field that is not at its default. A field that is a mapping by text
+has only its keys there, in order, and its values in a section of its own, so that one edit writes one record.
 """
 
 import gc
@@ -12,14 +12,19 @@ from operator import is_not
 from typing import Any, get_args, get_origin, get_type_hints
 
 from omniplanner.domain.store import Inputs, Store
-from omniplanner.workspace.storage.codec import builder, encode, encode_each
-from omniplanner.workspace.storage.database import Change, Records
+from omniplanner.workspace.storage.codec import builder, check_known, defaults, encode, encode_each
+from omniplanner.workspace.storage.database import Change
 from omniplanner.workspace.storage.input_records import InputsReader, InputsWriter
+from omniplanner.workspace.storage.migrations import Records
 from omniplanner.workspace.storage.sales_records import sales_from, sales_records
 
 # Estimates depend on the plan date, so they are made anew from the sales.
 FIELDS = {name: kind for name, kind in get_type_hints(Store).items() if name not in ("sales", "estimates")}
-_KEYED = {name: get_args(kind)[1] for name, kind in FIELDS.items() if get_origin(kind) is Mapping}
+_KEYED = {
+    name: get_args(kind)[1]
+    for name, kind in FIELDS.items()
+    if get_origin(kind) is Mapping and get_args(kind)[0] is str
+}
 
 
 def changes(old: Store | None, new: Store) -> Iterator[Change]:
@@ -32,6 +37,8 @@ def changes(old: Store | None, new: Store) -> Iterator[Change]:
         write = writer.encode if _KEYED.get(name, kind) is Inputs else encode
         if name in _KEYED:
             yield from _keyed_changes(name, before, after, write)
+        elif after == defaults(Store)[name]:
+            yield "store", name, None
         else:
             yield "store", name, (encode_each if get_origin(kind) is tuple else write)(after)
     yield from (("letters", digest, value) for digest, value in writer.letters.items())
@@ -47,14 +54,14 @@ def _keyed_changes(
         differs = map(is_not, old.values(), new.values())
     else:
         old = old or {}
-        yield "store", name, encode(keys)
+        yield "store", name, encode(keys) if keys else None
         yield from ((name, key, None) for key in old if key not in new)
         differs = map(is_not, map(old.get, keys), new.values())
     yield from ((name, key, write(new[key])) for key in compress(keys, differs))
 
 
 def store_from(records: Records) -> Store:
-    """Raises `LookupError`, `TypeError` or `ValueError` if the records do not make a store."""
+    """Raises `UnknownName` for a newer version's records, and a built-in error for those that make no store."""
     # Nothing made here is garbage, and searching it for some takes half of a large store's loading time.
     collecting = gc.isenabled()
     gc.disable()
@@ -66,10 +73,15 @@ def store_from(records: Records) -> Store:
 
 
 def _built(records: Records) -> Store:
+    check_known(records, ["store", "letters", "sales", *_KEYED])
+    saved = records["store"]
+    check_known(saved, FIELDS)
+    if any(records[name] and name not in saved for name in _KEYED):
+        raise LookupError("A mapping's values are there, but its keys are lost")
     reader = InputsReader(records["letters"])
     parts: dict[str, Any] = {}
-    for name, kind in FIELDS.items():
-        value = json.loads(records["store"][name])
+    for name, text in saved.items():
+        kind, value = FIELDS[name], json.loads(text)
         item = _KEYED.get(name, kind)
         build = reader.build if item is Inputs else builder(item)
         if name in _KEYED:

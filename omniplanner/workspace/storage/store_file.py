@@ -15,8 +15,10 @@ from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.store import Store
 from omniplanner.workspace.numbering import highest_serial
 from omniplanner.workspace.storage import backups, database
+from omniplanner.workspace.storage.codec import UnknownName, check_known
 from omniplanner.workspace.storage.errors import Fault, StoreFileError, explained
 from omniplanner.workspace.storage.lock import Lock
+from omniplanner.workspace.storage.migrations import current_version
 from omniplanner.workspace.storage.records import changes, store_from
 
 # The last purchase order number is kept outside the `Store`, so that undoing an order does not free it.
@@ -123,10 +125,10 @@ class StoreFile:
 
     def _upgrade(self, today: date) -> None:
         with explained(self.path):
-            if database.version_of(self._connection) < database.current_version():
+            if database.version_of(self._connection) < current_version():
                 target = backups.backup_path(self.path, today, "before upgrading")
                 backups.copy_database(self._connection, target)
-                database.migrate(self._connection)
+                database.migrate(self._connection, self.path)
 
 
 def load(path: Path) -> Store:
@@ -154,10 +156,15 @@ def _load(path: Path) -> tuple[Store, int]:
 
 
 def _read(connection: sqlite3.Connection, path: Path) -> tuple[Store, int]:
-    records = database.read(connection, path)
     try:
-        return store_from(records), int(records[_SERIAL[0]][_SERIAL[1]])
-    except (LookupError, TypeError, ValueError, zlib.error) as error:
+        records = database.read(connection, path)
+        section, key = _SERIAL
+        own = records.pop(section)
+        check_known(own, [key])
+        return store_from(records), int(own[key])
+    except UnknownName as error:
+        raise StoreFileError(Fault.NEWER, path) from error
+    except (AttributeError, LookupError, TypeError, ValueError, zlib.error) as error:
         raise StoreFileError(Fault.DAMAGED, path) from error
 
 

@@ -1,0 +1,47 @@
+"""Turning the records of an older store file into those of the current format.
+
+A step changes the records in memory; `database.migrate` then writes the difference in one transaction. It
+works on plain JSON, never with the domain's classes, which will change while a released step must not.
+A new field with a default needs no step.
+"""
+
+import json
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from omniplanner.workspace.storage.codec import encode
+
+Records: TypeAlias = dict[str, dict[str, bytes]]  # section → key → value
+Step: TypeAlias = Callable[[Records], None]
+
+
+def rewrite(records: Records, section: str, change: Callable[[Any], Any], key: str | None = None) -> None:
+    """Put `change(value)` in the place of one record's parsed JSON, or with no `key` of each in the section."""
+    values = records[section]
+    for each in list(values) if key is None else values.keys() & {key}:
+        values[each] = encode(change(json.loads(values[each])))
+
+
+def _drop_empty_fields(records: Records) -> None:
+    """Format 1 has a record for every field. Format 2 has none for a field at its default."""
+    empty = (b"[]", b"null", b"false", b'""', b"[{},{},{},[]]")
+    records["store"] = {name: value for name, value in records["store"].items() if value not in empty}
+
+
+_FROM_1_TO_2: list[Step] = [
+    _drop_empty_fields,
+]
+
+# The steps at index n turn format n + 1 into format n + 2.
+MIGRATIONS: list[list[Step]] = [_FROM_1_TO_2]
+
+
+def current_version() -> int:
+    return len(MIGRATIONS) + 1
+
+
+def upgrade(records: Records, version: int) -> None:
+    """Change `records`, which are in format `version`, to the current format."""
+    for steps in MIGRATIONS[version - 1 :]:
+        for step in steps:
+            step(records)

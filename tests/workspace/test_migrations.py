@@ -1,0 +1,150 @@
+"""Files in `saved` were written by the release that had their format. Never write them again."""
+
+import os
+import shutil
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from omniplanner.domain.problems import is_omission
+from omniplanner.domain.purchases import Receipt
+from omniplanner.domain.store import Override
+from omniplanner.workspace.storage import (
+    Fault,
+    StoreFile,
+    StoreFileError,
+    list_backups,
+    load,
+    migrations,
+    restore,
+)
+from tests.workspace.examples import assert_same, day, morning, read_again, store_with_everything
+
+SAVED = Path(__file__).parent / "saved"
+
+
+@pytest.fixture
+def old(tmp_path):
+    return Path(shutil.copy(SAVED / "version-1.omniplanner", tmp_path))
+
+
+def run_sql(path, statement):
+    with closing(sqlite3.connect(path)) as connection:
+        return connection.execute(statement).fetchall()
+
+
+def version(path):
+    return run_sql(path, "PRAGMA user_version")[0][0]
+
+
+def test_reading_format_1_does_not_change_it(old):
+    before = old.read_bytes()
+    assert_same(load(old), store_with_everything())
+    assert old.read_bytes() == before
+    assert list(old.parent.iterdir()) == [old]
+
+
+def test_opening_format_1_upgrades_it_once_and_keeps_a_copy(old):
+    for _ in range(2):
+        with StoreFile.open(old, day(0)) as file:
+            assert_same(file.store, store_with_everything())
+            assert file.last_serial == 7
+    assert version(old) == migrations.current_version()
+    assert_same(load(old), store_with_everything())
+    (kept,) = [backup.path for backup in list_backups(old) if backup.occasion == "before upgrading"]
+    query = "SELECT * FROM records ORDER BY 1, 2"
+    assert (version(kept), run_sql(kept, query)) == (1, run_sql(SAVED / old.name, query))
+
+
+def test_a_backup_in_format_1_can_be_restored(old, tmp_path):
+    restore(tmp_path / "shop.omniplanner", old)
+    assert_same(load(tmp_path / "shop.omniplanner"), store_with_everything())
+
+
+def test_steps_run_once_and_in_order(old, monkeypatch):
+    def step(change):
+        return [lambda records: migrations.rewrite(records, "store", change, "budget")]
+
+    later = [step(lambda budget: budget + 0.5), step(lambda budget: 2 * budget)]
+    monkeypatch.setattr(migrations, "MIGRATIONS", migrations.MIGRATIONS + later)
+    for _ in range(2):
+        with StoreFile.open(old) as file:
+            assert file.store.budget == load(old).budget == 3002
+
+
+def test_a_failing_step_leaves_the_file(old, monkeypatch):
+    steps = [lambda records: records.pop("products"), lambda records: records["store"]["absent"]]
+    monkeypatch.setattr(migrations, "MIGRATIONS", [*migrations.MIGRATIONS, steps])
+    before = old.read_bytes()
+    with pytest.raises(StoreFileError) as caught:
+        StoreFile.open(old)
+    assert (caught.value.fault, old.read_bytes()) == (Fault.DAMAGED, before)
+
+
+DIES_WHILE_UPGRADING = """
+import os, sys
+from pathlib import Path
+from omniplanner.workspace.storage import StoreFile, database
+
+def connect(path, connect=database.connect):
+    connection = connect(path)
+    connection.execute("PRAGMA cache_size = 1")  # so that a half-done upgrade reaches the disk
+    connection.set_trace_callback(lambda statement: statement.startswith(sys.argv[2]) and os._exit(9))
+    return connection
+
+database.connect = connect
+StoreFile.open(Path(sys.argv[1]))
+"""
+
+
+@pytest.mark.parametrize("moment", ["BEGIN IMMEDIATE", "PRAGMA user_version =", "COMMIT"])
+def test_a_kill_during_the_upgrade_leaves_format_1_whole(tmp_path, moment):
+    path = Path(shutil.copy(SAVED / "version-1-shop.omniplanner", tmp_path))
+    whole = load(path)
+    command = [sys.executable, "-c", DIES_WHILE_UPGRADING, str(path), moment]
+    assert subprocess.run(command, cwd=Path(__file__).parents[2], check=False).returncode == 9
+    assert_same(load(path), whole)
+    assert version(path) == 1
+    StoreFile.open(path).close()
+    assert_same(load(path), whole)
+
+
+@pytest.fixture
+def shop(tmp_path, monkeypatch):
+    """An upgraded store in a folder with its exports, which it names by relative paths."""
+    shutil.copytree(SAVED / "version-1-shop", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    path = Path(shutil.copy(SAVED / "version-1-shop.omniplanner", tmp_path))
+    StoreFile.open(path).close()
+    return load(path)
+
+
+def test_a_shop_of_format_1_opens_whole(shop):
+    assert list(shop.products) == ["tea", "jam", "mug", "0017"]
+    assert {(each.sku, each.quantity, each.number) for each in shop.orders} == {
+        ("tea", 24, "PO-0001"),
+        ("jam", 20, "PO-0001"),
+        ("mug", 10, ""),
+    }
+    assert shop.purchase_orders["PO-0001"].total == 126
+    assert shop.receipts == {"tea": (Receipt(24, day(2)),)}
+    assert shop.overrides == {"mug": Override(day(2), 7, 3)}
+    assert shop.products["tea"].typed == {"case_pack": 6}
+    assert shop.products["0017"].unreadable["price"].cell == "D5"
+    assert (len(shop.sales), len(shop.mappings), len(shop.events), shop.budget) == (28, 2, 1, 500)
+    assert [problem.cell for problem in shop.problems if is_omission(problem)] == ["A4"]
+
+
+def test_a_shop_of_format_1_refreshes_with_its_column_choices(shop):
+    products = Path("products.csv")
+    products.write_bytes(products.read_bytes().replace(b"9,4,12", b"9,4,11"))
+    for path in Path().glob("*.csv"):
+        os.utime(path, (morning(2).timestamp(),) * 2)
+    store, _ = read_again(shop, day(2))
+    assert store.products["mug"].read["on_hand"] == 11
+    assert (store.orders, store.receipts, store.overrides) == (shop.orders, shop.receipts, shop.overrides)
+    assert store.sales.online.sum() == shop.sales.online.sum() > 0
