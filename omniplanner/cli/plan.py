@@ -2,19 +2,17 @@
 
 import argparse
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 
 from omniplanner.cli import inputs, options
 from omniplanner.cli.loading import about, load_store
 from omniplanner.cli.terminal import Encoded, Terminal, to_json
 from omniplanner.domain.calendar import WEEKDAYS
-from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.problems import Problem, counted
 from omniplanner.domain.store import Store
-from omniplanner.planning.engine import plan_store
+from omniplanner.planning.pipeline import Pipeline
 from omniplanner.planning.plan import Line, Options, Plan
-from omniplanner.planning.purchasing import has_limits
 from omniplanner.solvers.results import Method
 
 NO_RESULT: dict[str, object] = {"date": None, "products": []}
@@ -39,12 +37,9 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     store, problems = load_store(args, terminal)
     how = Options(args.method, args.coverage, args.workers)
     skus = set(args.sku) if args.sku else None
-    budget = store.budget if args.budget is None else args.budget
-    # A budget of the store's is shared by all its products, and --budget by those that are asked for.
-    scope = None if skus is None or budget != args.budget else _with_companions(store, skus, budget)
     texts = _Texts()
-    own = plan_store(store, args.date, how, scope, terminal.progress, texts.add if terminal.as_json else None)
-    final = _within_limits(own, store, budget, how, terminal) if has_limits(store, budget) else own
+    deliver = texts.add if terminal.as_json else None
+    final = Pipeline(how, args.budget).plan(store, args.date, skus, terminal.progress, deliver).plan
     lines = {sku: line for sku, line in final.lines.items() if skus is None or sku in skus}
     plan = Plan(args.date, lines, about(problems + final.problems, skus))
     result = {"date": plan.date, "products": texts.of(lines.values()) if terminal.as_json else []}
@@ -56,13 +51,6 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     return terminal.finish(plan.problems + told, result)
 
 
-def _within_limits(own: Plan, store: Store, budget: float | None, how: Options, terminal: Terminal) -> Plan:
-    from omniplanner.planning.purchasing.final import finalise
-    from omniplanner.planning.purchasing.valuing import ValueCache
-
-    return finalise(own, store, budget, cache=ValueCache(how), progress=terminal.progress).plan
-
-
 def _amount(text: str) -> float:
     try:
         if 0 <= float(text) < math.inf:
@@ -70,19 +58,6 @@ def _amount(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"{text!r} is not an amount of 0 or more, such as 2500 or 2500.50")
-
-
-def _with_companions(store: Store, skus: Collection[str], budget: float | None) -> list[str]:
-    """`skus`, and the products that share a supplier's minimum with them, so that --sku changes no order."""
-    from omniplanner.planning.purchasing.suppliers import minimum_order_value
-
-    layers = Layers(store)
-
-    def supplier(sku: str) -> str:
-        return supplier_key(str(layers.lookup(sku, "supplier")[0] or ""))
-
-    shared = {name for name in map(supplier, skus) if budget is None and minimum_order_value(layers, name)}
-    return [sku for sku in store.products if sku in skus or (shared and supplier(sku) in shared)]
 
 
 class _Texts:

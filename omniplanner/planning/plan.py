@@ -26,6 +26,13 @@ class Line:
     weekly_profit: float | None = None
     warnings: tuple[str, ...] = ()
 
+    def same_decision(self, other: "Line") -> bool:
+        """Whether the two differ at most in labels and warnings."""
+        return self is other or (
+            (self.method, self.order, self.shelf, self.product)
+            == (other.method, other.order, other.shelf, other.product)
+        )
+
     def relabelled(self, product: Product) -> "Line":
         """This line with the labels and input warnings of `product`, which must equal the line's own."""
         old, new = self.product.labels, product.labels

@@ -1,4 +1,8 @@
-"""Brings a plan up to date with its store, keeping every result that still holds."""
+"""When a result stays valid: brings the products' own lines up to date with an edited store.
+
+A line holds for as long as its product equals the current one, whatever its labels. It then takes the new
+labels. Any other line is dropped, and the heuristic plans that product again.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
@@ -16,7 +20,10 @@ from omniplanner.solvers.results import Method
 
 @dataclass(slots=True)
 class Results:
-    """What is known about each product. Every line and failure is for the product as it is now."""
+    """What is known about each product of the open store, before overrides, minimums and the budget.
+
+    The window's session owns one. Every line and failure in it is for the product as it is now.
+    """
 
     products: dict[str, Product] = field(default_factory=dict)
     refused: dict[str, list[Problem]] = field(default_factory=dict)
@@ -105,3 +112,31 @@ def replan(store: Store, today: date, lines: Mapping[str, Line], job: Progress) 
         results.accept(fresh)
         results.fail(problems, unplanned)
     return results
+
+
+class Renewals:
+    """Which products to optimise again, after an order was placed, received, moved or cancelled.
+
+    That changes what is on its way, so their lines lapse. Without this, placing the morning's orders would turn
+    the move list back into the heuristic's. A new stock count or another day starts afresh.
+    """
+
+    def __init__(self, store: Store, today: date) -> None:
+        self._store, self._today = store, today
+        self._wanted: set[str] = set()
+        self._started: list[str] = []
+
+    def follow(self, store: Store, today: date, lines: Mapping[str, Line]) -> None:
+        """Note a change of the store or the date. `lines` are still those from before it."""
+        old = self._store
+        if (today, store.counted_at) != (self._today, old.counted_at):
+            self._wanted, self._started = set(), []
+        elif (store.orders, store.ordered_on) != (old.orders, old.ordered_on):
+            self._wanted.update((sku for sku, line in lines.items() if line.optimised), self._started)
+        self._store, self._today = store, today
+
+    def start(self, lines: Mapping[str, Line]) -> list[str]:
+        """The SKUs to optimise now, given the current `lines`. The last ones count as done from here on."""
+        wanted, self._wanted = self._wanted, set()
+        self._started = sorted(sku for sku in wanted if sku in lines and not lines[sku].optimised)
+        return self._started

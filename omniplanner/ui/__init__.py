@@ -10,8 +10,8 @@ The model: `window.session` (`session.Session`)
     (at once, also on undo), `plan_changed`, `replanned`, `problems_changed`. While `stale`, the lines are from
     before a wide change: whatever acts on the plan goes through `when_settled(call)` and takes `plan()`.
     `report(topic, problems)` lists problems. `tell(text, tone, action)` and `complain(text)` show a message.
-    `finishing.step = lambda own, store, progress: final_plan` adds a last step over the whole plan. It runs
-    in a job after every change; `lines`, `plan()` and `when_settled` then include it, and `own_lines` does not.
+    Overrides, minimums and the budget are applied in a job after every change. `lines` and `plan()` include
+    them, `own_lines` does not, and `final` says what they did.
     Every change is saved by `window.opener.saver`. `new_order_number()` never repeats itself.
 
 Background work: `session.jobs.start(title, work, done, failed=, lane=)`

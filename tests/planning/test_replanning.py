@@ -7,8 +7,8 @@ from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.product import Labels
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import Inputs, Store
-from omniplanner.planning.replanning import replan
+from omniplanner.domain.store import Inputs, OpenOrder, Store
+from omniplanner.planning.replanning import Renewals, replan
 from omniplanner.solvers.results import Method
 
 MONDAY = date(2027, 1, 4)
@@ -72,3 +72,16 @@ def test_a_line_that_arrives_after_a_new_label_takes_it():
     late = replace(results.lines["tea"], method=Method.EXACT)
     after_an_edit(results, TEA.with_typed(["tea"], "name", "Tea")).accept([late])
     assert results.lines["tea"].optimised and results.lines["tea"].product.labels.name == "Tea"
+
+
+def test_a_product_is_optimised_again_when_its_orders_change_but_not_on_another_day():
+    before = optimised(TEA).lines
+    ordered = replace(TEA, orders=(OpenOrder("tea", 6, date(2027, 1, 6)),))
+    after = replan(ordered, MONDAY, before, Progress()).lines
+    renewals = Renewals(TEA, MONDAY)
+    renewals.follow(ordered, MONDAY, before)
+    assert renewals.start(after) == ["tea"]
+    renewals.follow(TEA, MONDAY, after)  # while that run is under way
+    assert renewals.start(after) == ["tea"]
+    renewals.follow(ordered, date(2027, 1, 5), before)
+    assert renewals.start(after) == []

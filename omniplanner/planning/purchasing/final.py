@@ -26,6 +26,15 @@ class FinalPlan:
     minimums: dict[str, Minimum]  # by `supplier_key`: the suppliers whose minimum order value had a say
     budget: BudgetUse | None
 
+    def over(self, own: dict[str, Line]) -> dict[str, Line]:
+        """Newer `own` lines with this plan's changes. A change lapses with the line that it was made from."""
+        changed = {
+            sku: self.plan.lines[sku].relabelled(now.product)
+            for sku, change in self.changes.items()
+            if (now := own.get(sku)) and now.same_decision(change.own)
+        }
+        return own | changed if changed else own
+
 
 def finalise(
     own: Plan,

@@ -14,7 +14,6 @@ from omniplanner.planning.explaining.why import Why, explain
 from omniplanner.planning.plan import Plan
 from omniplanner.planning.purchasing.final import FinalPlan
 from omniplanner.ui.product_panel.tab import ComputedTab
-from omniplanner.ui.shell.install_ordering import cache_of, final_of
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
@@ -81,7 +80,7 @@ class WhyTab(ComputedTab):
         self._write(why)
         self.plot.clear(f"{product.sku} {product.labels.name}".strip())
         _draw(self.plot, projection)
-        work = partial(self._explain, cache_of(self.session))
+        work = partial(self._explain, self.session.values)
         # Should the solver fail, the first sentences still hold.
         self.session.jobs.start("", work, self._write, failed=lambda _: self.pending.hide(), lane=Lane.WHY)
         self._admit.start()
@@ -95,7 +94,7 @@ class WhyTab(ComputedTab):
 
     def _final(self, sku: str) -> FinalPlan:
         """This product's part of the plan as the table shows it. The finished plan may lag behind an edit."""
-        final, line = final_of(self.session), self.session.lines[sku]
+        final, line = self.session.final, self.session.lines[sku]
         plan = Plan(self.session.today, {sku: line})
         if final is None or sku not in final.changes or final.plan.lines[sku] != line:
             return FinalPlan(plan, {}, {}, None)

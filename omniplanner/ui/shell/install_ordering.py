@@ -6,18 +6,16 @@ from PySide6.QtWidgets import QWidget
 
 from omniplanner.ui.pages.plan import override_columns
 from omniplanner.ui.pages.plan.overdue import OverdueNotice
-from omniplanner.ui.state.final_plan import Finisher, cache_of, final_of
 from omniplanner.ui.state.undo_warning import UndoneOrders
 
 if TYPE_CHECKING:
     from omniplanner.ui.shell.window import MainWindow
 
-__all__ = ["cache_of", "final_of", "install", "show_tab"]
+__all__ = ["install", "show_tab"]
 
 
 def install(window: "MainWindow") -> None:
     session, plan = window.session, window.plan_page
-    Finisher(session)
     UndoneOrders(session)
     override_columns.install(window)
     window.pages.add("Orders", "orders", lambda: _orders(window))

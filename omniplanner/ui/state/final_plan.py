@@ -1,66 +1,75 @@
-"""The plan's last step in the window: overrides, supplier minimums and the budget."""
+"""Runs the last step of `planning.pipeline` beside the window: overrides, supplier minimums and the budget."""
 
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QTimer, Signal
 
-from omniplanner.domain.progress import Progress
+from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.store import Store
-from omniplanner.planning.plan import Plan
-from omniplanner.ui.state.jobs import Job
-from omniplanner.ui.state.session import Session
+from omniplanner.planning.plan import Line, Plan
+from omniplanner.ui.state.jobs import Jobs, Lane
 
 if TYPE_CHECKING:
+    from omniplanner.planning.pipeline import Pipeline
     from omniplanner.planning.purchasing.final import FinalPlan
-    from omniplanner.planning.purchasing.valuing import ValueCache
+
+_PAUSE_MS = 300  # without new lines, before the plan is finished
 
 
-class Finisher(QObject):
-    """Runs the step for one session, and holds what the session has no place for."""
+class Finishing(QObject):
+    """Owns the open store's pipeline and its last final plan. Only the session calls it."""
 
-    def __init__(self, session: Session) -> None:
-        super().__init__(session)
+    ended = Signal(bool)  # whether the plan could be finished
+
+    def __init__(self, parent: QObject, jobs: Jobs, inputs: Callable[[], tuple[Plan, Store] | None]) -> None:
+        """`inputs` gives the products' own plan, or None while that is itself out of date."""
+        super().__init__(parent)
+        self._jobs, self._inputs = jobs, inputs
         self.final: FinalPlan | None = None
-        self._cache: ValueCache | None = None
-        session.finishing.step = self._step
-        session.finishing.ended.connect(self._drop_if_failed)
-        session.opened.connect(self._forget)
+        self.problems: list[Problem] = []
+        self._pipeline: Pipeline | None = None
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self.run)
 
     @property
-    def cache(self) -> "ValueCache":
-        from omniplanner.planning.purchasing.valuing import ValueCache
+    def pipeline(self) -> "Pipeline":
+        from omniplanner.planning.pipeline import Pipeline  # the first screen does not wait for the solvers
 
-        if self._cache is None:
-            self._cache = ValueCache()
-        return self._cache
+        self._pipeline = self._pipeline or Pipeline()
+        return self._pipeline
 
-    def _step(self, own: Plan, store: Store, job: Progress) -> Plan:
-        from omniplanner.planning.purchasing.final import finalise
+    @property
+    def pending(self) -> bool:
+        return self._pause.isActive() or self._jobs.busy(Lane.FINISH)
 
-        assert isinstance(job, Job)
-        final = finalise(own, store, store.budget, cache=self.cache, progress=job)
-        job.post(setattr, self, "final", final)
-        return final.plan
+    def over(self, own: dict[str, Line]) -> Mapping[str, Line]:
+        """The lines to show, given the products' own lines as they are now."""
+        return self.final.over(own) if self.final else own
 
-    def _drop_if_failed(self, succeeded: bool) -> None:
-        if not succeeded:
-            self.final = None
+    def reset(self) -> None:
+        self._jobs.cancel(Lane.FINISH)
+        self._pause.stop()
+        self.final, self.problems, self._pipeline = None, [], None
 
-    def _forget(self) -> None:
-        self.final = self._cache = None
+    def ask(self) -> None:
+        """The lines or the store changed."""
+        self._jobs.cancel(Lane.FINISH)
+        self._pause.start()
 
+    def run(self) -> None:
+        self._pause.stop()
+        if inputs := self._inputs():
+            work = partial(self.pipeline.finish, *inputs)
+            self._jobs.start(
+                "Finishing the plan", work, self._take, failed=self._fail, lane=Lane.FINISH, cancellable=False
+            )
 
-def _finisher(session: Session) -> Finisher:
-    found = session.findChild(Finisher)
-    assert found is not None
-    return found
+    def _take(self, final: "FinalPlan") -> None:
+        self.final, self.problems = final, final.plan.problems
+        self.ended.emit(True)
 
-
-def final_of(session: Session) -> "FinalPlan | None":
-    """The last finished plan, or None before the first and after a failure. Current while `session.settled`."""
-    return _finisher(session).final
-
-
-def cache_of(session: Session) -> "ValueCache":
-    """The open store's values. Take it in the window's thread; a job may then use it."""
-    return _finisher(session).cache
+    def _fail(self, message: str) -> None:
+        self.final, self.problems = None, [Problem(Severity.ERROR, message)]
+        self.ended.emit(False)

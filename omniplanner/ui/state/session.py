@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
@@ -18,11 +19,15 @@ from omniplanner.planning.cautions import cautions
 from omniplanner.planning.plan import Line, Options, Plan
 from omniplanner.planning.replanning import Results, edited_products, replan
 from omniplanner.solvers.results import Method
-from omniplanner.ui.state.finishing import Finishing
+from omniplanner.ui.state.final_plan import Finishing
 from omniplanner.ui.state.jobs import Job, Jobs, Lane
 from omniplanner.ui.state.messages import Message, Tone
 from omniplanner.workspace.edits import set_product_value
 from omniplanner.workspace.numbering import highest_serial, order_number
+
+if TYPE_CHECKING:
+    from omniplanner.planning.purchasing.final import FinalPlan
+    from omniplanner.planning.purchasing.valuing import ValueCache
 
 _FEW = 500  # edited products that are resolved at once, ahead of the whole store
 _PAUSE_MS = 400  # after such an edit, before the whole store's problems are checked again
@@ -58,8 +63,8 @@ class Session(QObject):
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._replan)
         self._lines: Mapping[str, Line] = {}
-        self.finishing = Finishing(self, self.jobs, self._own_plan)
-        self.finishing.ended.connect(self._finish)
+        self._finishing = Finishing(self, self.jobs, self._own_plan)
+        self._finishing.ended.connect(self._finish)
 
     @property
     def products(self) -> Mapping[str, Product]:
@@ -76,20 +81,30 @@ class Session(QObject):
 
     @property
     def own_lines(self) -> Mapping[str, Line]:
-        """The same before `finishing`: each product's own best line."""
+        """The same before overrides, minimums and the budget: each product's own best line."""
         return self._results.lines
+
+    @property
+    def final(self) -> "FinalPlan | None":
+        """What those limits did. None before the first plan and after a failure; current while `settled`."""
+        return self._finishing.final
+
+    @property
+    def values(self) -> "ValueCache":
+        """The solvers' answers for the open store. Take it in the window's thread; a job may then use it."""
+        return self._finishing.pipeline.values
 
     @property
     def settled(self) -> bool:
         """Whether lines and problems are up to date."""
-        return not (self._pause.isActive() or self.jobs.busy(Lane.REPLAN) or self.finishing.pending)
+        return not (self._pause.isActive() or self.jobs.busy(Lane.REPLAN) or self._finishing.pending)
 
     @property
     def problems(self) -> list[Problem]:
         """Errors first."""
         found = [problem for problems in self._reported.values() for problem in problems]
         found += self._results.problems + [problem for _, problem in self._results.failures.values()]
-        found += self.finishing.problems
+        found += self._finishing.problems
         return sorted(found, key=lambda problem: _RANK[problem.severity])
 
     def errors(self, sku: str) -> list[Problem]:
@@ -119,8 +134,8 @@ class Session(QObject):
         self._waiting.append(call)
         if self._pause.isActive():
             self._replan()
-        elif self.finishing.pending and not self.jobs.busy(Lane.FINISH):
-            self.finishing.run()
+        elif self._finishing.pending and not self.jobs.busy(Lane.FINISH):
+            self._finishing.run()
 
     def open(self, store: Store, title: str) -> None:
         """Start afresh with this store."""
@@ -131,7 +146,7 @@ class Session(QObject):
         self.store, self.layers = store, Layers(store)
         self._results, self._reported, self._waiting = Results(), {}, []
         self._lines = {}
-        self.finishing.reset()
+        self._finishing.reset()
         self.undo.clear()
         self.stale = bool(title)
         self._pause.stop()
@@ -217,7 +232,7 @@ class Session(QObject):
     def _receive(self, asked: Mapping[str, Product], lines: list[Line], problems: list[Problem]) -> None:
         self._results.accept(lines)
         self._results.fail(problems, asked)
-        self.finishing.ask()
+        self._finishing.ask()
         self._show_lines()
         if problems:
             self.problems_changed.emit()
@@ -234,8 +249,8 @@ class Session(QObject):
             self._pause.start()
             if unplanned := self._results.revise(skus, resolve(store, self.today, skus)):
                 self.solve(unplanned, Method.HEURISTIC, "", Lane.EDIT, lambda: None)
-        self.finishing.ask()
-        self._lines = self.finishing.over(self._results.lines)
+        self._finishing.ask()
+        self._lines = self._finishing.over(self._results.lines)
         self.store_changed.emit()
         self.plan_changed.emit()
 
@@ -251,7 +266,7 @@ class Session(QObject):
         self.store = replace(self.store, estimates=results.estimates)
         self.layers = Layers(self.store)
         wide, self.stale = self.stale, False
-        self.finishing.run()
+        self._finishing.run()
         self._show_lines()
         self.problems_changed.emit()
         if wide:
@@ -269,11 +284,11 @@ class Session(QObject):
         self.problems_changed.emit()
         if not succeeded:
             self._waiting = []
-            self.complain(self.finishing.problems[0].message)
+            self.complain(self._finishing.problems[0].message)
         self._call_waiting()
 
     def _show_lines(self) -> None:
-        self._lines = self.finishing.over(self._results.lines)
+        self._lines = self._finishing.over(self._results.lines)
         self.plan_changed.emit()
 
     def _call_waiting(self) -> None:

@@ -16,7 +16,6 @@ from omniplanner.ui.files import save_documents
 from omniplanner.ui.pages.orders.panel import summary
 from omniplanner.ui.pages.orders.sending import BUYER, send
 from omniplanner.ui.state import preferences
-from omniplanner.ui.state.final_plan import final_of
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
@@ -67,7 +66,7 @@ def ask_to_mark(window: "MainWindow", orders: Sequence[SupplierOrder]) -> None:
 
 
 def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
-    found, counted_at, final = [], session.store.counted_at, final_of(session)
+    found, counted_at, final = [], session.store.counted_at, session.final
     keys = {supplier_key(order.supplier) for order in orders}
     if session.today != session.clock():
         found.append(

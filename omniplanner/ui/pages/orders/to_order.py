@@ -16,7 +16,6 @@ from omniplanner.ui.pages.orders.mark_as_ordered import ask_to_mark
 from omniplanner.ui.pages.orders.order_list import OrderList
 from omniplanner.ui.pages.orders.panel import OrderPanel
 from omniplanner.ui.pages.orders.sending import send
-from omniplanner.ui.state.final_plan import final_of
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.banner import Banner
@@ -67,7 +66,7 @@ class ToOrderTab(QWidget):
         self._follow()
 
     def _prepare(self) -> Work:
-        final, store = final_of(self._session), self._session.store
+        final, store = self._session.final, self._session.store
         return lambda: (todays_entries(final, store), final.budget) if final else ([], None)
 
     def _show(self, result: tuple[list[Entry], BudgetUse | None]) -> None:

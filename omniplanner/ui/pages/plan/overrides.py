@@ -11,7 +11,6 @@ from omniplanner.domain.problems import UserError, counted
 from omniplanner.domain.store import Override
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import SolverError
-from omniplanner.ui.state.final_plan import cache_of
 from omniplanner.ui.state.jobs import Job, Lane
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
@@ -115,7 +114,7 @@ class Overrides(QObject):
         elif not session.jobs.busy(Lane.OVERRIDE_COSTS) or any(
             self._asked.get(sku) != each for sku, each in questions.items()
         ):
-            self._asked, cache = questions, cache_of(session)
+            self._asked, cache = questions, session.values
 
             def work(job: Job) -> None:
                 for done, (sku, question) in enumerate(questions.items()):
