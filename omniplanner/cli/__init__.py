@@ -38,8 +38,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the program, and return its exit status."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy's own threads would only compete with ours
     words = list(sys.argv[1:] if argv is None else argv)
-    if words == ["--compile-kernels"]:  # how the executable, which has no `python -c`, runs its compiler
-        import_module("omniplanner.solvers.mdp.cache").compile_all()
+    if words[:1] == ["--compile-kernels"]:  # how the executable, which has no `python -c`, runs its compiler
+        import_module("omniplanner.solvers.api").compile_kernels(words[1:])
         return 0
     if not words or words[0] not in _COMMANDS:
         return _open_window(words)

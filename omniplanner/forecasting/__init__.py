@@ -1,8 +1,8 @@
 """From recorded sales to demand. Private API.
 
-`ledger` lays the sales out by day. `opening`, `days` and `stockouts` decide which days count, and `weeks` sums
-them. `level`, `season`, `pattern` and `variability` estimate from the sums, and `fit` runs it all. `estimates`
-turns a fit into a store's columns, and `history` into one product's chart.
+`ledger` lays the sales out by day. `opening_hours`, `days` and `stockouts` decide which days count, and `weeks`
+sums them. `level`, `season`, `pattern` and `variability` estimate from the sums, and `fit` runs it all.
+`estimates` turns a fit into a store's columns, and `history` into one product's chart.
 """
 
 from dataclasses import replace

@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Cancelled, Progress
+from omniplanner.solvers import api
 from omniplanner.solvers.results import SolverError
 
 _T = TypeVar("_T")
@@ -105,7 +106,7 @@ def _batches(products: Iterable[Product]) -> Iterator[list[Product]]:
     waiting: deque[tuple[float, Product]] = deque()  # the easiest first
     ahead = _BATCH_SIZE
     while True:
-        if more := [(_effort(product), product) for product in islice(unseen, ahead)]:
+        if more := [(api.effort(product), product) for product in islice(unseen, ahead)]:
             waiting = deque(sorted((*waiting, *more), key=itemgetter(0)))
             ahead *= 2
         if not waiting:
@@ -118,13 +119,3 @@ def _batches(products: Iterable[Product]) -> Iterator[list[Product]]:
                 batch.append(product)
                 effort -= spent
         yield batch
-
-
-def _effort(product: Product) -> float:
-    """A rough count of the exact solver's steps: stock levels × order choices in transit × demand levels."""
-    demand = product.daily_demand
-    review = product.schedule.period / len(product.schedule.days)
-    in_transit = min(-(-product.lead_time // review), 6)
-    choices = 2 + (4 + 1.5 * review * demand) / product.case_pack
-    stock = 10 + 1.5 * (review + product.lead_time) * demand
-    return float(stock * choices**in_transit * (1 + demand / 4))

@@ -1,43 +1,68 @@
 """What the rest of the program asks of the solvers.
 
+Each function finds the product's family, asks that family's solver for the method, and follows its fallbacks.
 Only the heuristic's decisions are plain Python. All else loads the kernels, and compiles them the first time.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.solvers import exact, heuristic, lookahead
-from omniplanner.solvers.mdp import cache
-from omniplanner.solvers.results import Comparison, Decision, Method, Policy, TooLarge, Values
+from omniplanner.solvers import heuristic
+from omniplanner.solvers.durable.family import DURABLE
+from omniplanner.solvers.protocol import Family, Solver, first_answer
+from omniplanner.solvers.results import Comparison, Decision, Method, Policy, Values
+
+# A product belongs to the first family that takes it. The last takes every product.
+FAMILIES: tuple[Family, ...] = (DURABLE,)
+
+
+def _family(product: Product) -> Family:
+    return next(family for family in FAMILIES if family.takes(product))
 
 
 def warm_up(progress: Progress | None = None, whole_policies: bool = True) -> None:
-    """Have the kernels ready. Cancelling ends the wait, while the compiler carries on."""
-    for part in cache.PARTS if whole_policies else cache.PARTS[:1]:
-        cache.load(part, progress or Progress())
+    """Have the last family's kernels ready. Another's are compiled only once a product needs them.
+
+    Cancelling ends the wait, while the compiler carries on.
+    """
+    kernels = FAMILIES[-1].kernels
+    for part in kernels.parts if whole_policies else kernels.parts[:1]:
+        kernels.load(part, progress or Progress())
+
+
+def compile_kernels(packages: Sequence[str] = ()) -> None:
+    """Fill the cache for these packages of kernels, or for all, in this process."""
+    for family in FAMILIES:
+        if not packages or family.kernels.package in packages:
+            family.kernels.compile()
+
+
+def effort(product: Product) -> float:
+    """A rough count of the steps that optimising the product takes."""
+    return _family(product).effort(product)
 
 
 def decide(
     products: Sequence[Product], method: Method, coverage: float | None, progress: Progress
 ) -> list[Decision]:
-    """This morning's decisions. A product past the limits of a method falls back on the next simpler one."""
-    if method is Method.HEURISTIC:
-        return [heuristic.decide(product, coverage) for product in products]
-    found = exact.decide_all(products, coverage, progress) if method is Method.EXACT else [None] * len(products)
-    return [
-        decision or _approximately(product, coverage, progress)
-        for product, decision in zip(products, found, strict=True)
-    ]
+    """This morning's decisions, in the order of `products`. Each is labelled with the method that made it."""
+    places: defaultdict[Solver, list[int]] = defaultdict(list)
+    for place, product in enumerate(products):
+        places[_family(product).solver(method)].append(place)
 
+    def fall_back(solver: Solver, product: Product) -> Decision:
+        return first_answer(solver.fallback, lambda other: other.decide([product], coverage, progress)[0])
 
-def _approximately(product: Product, coverage: float | None, progress: Progress) -> Decision:
-    try:
-        return lookahead.decide(product, coverage, progress)
-    except TooLarge:
-        return heuristic.decide(product, coverage)
+    found: dict[int, Decision] = {}
+    for solver, batch in places.items():
+        decisions = solver.decide([products[place] for place in batch], coverage, progress)
+        for place, decision in zip(batch, decisions, strict=True):
+            found[place] = decision or fall_back(solver, products[place])
+    return [found[place] for place in range(len(products))]
 
 
 def order_values(
@@ -47,16 +72,14 @@ def order_values(
     coverage: float | None = None,
     progress: Progress | None = None,
 ) -> Values:
-    """What each allowed order costs, from 0 to well past the best and past `at_least`.
-
-    The heuristic has no values of its own, so it is judged by lookahead's.
-    """
+    """What each allowed order costs, from 0 to well past the best and past `at_least`."""
     if not product.orders_today:
         return Values.of(np.zeros(1, np.int64), np.zeros(1))
-    progress = progress or Progress()
     largest = max(at_least, heuristic.order(product) * 3 // 2, product.smallest_order) + 3 * product.case_pack
-    values = exact.order_values(product, largest, coverage, progress) if method is Method.EXACT else None
-    return values or lookahead.order_values(product, largest, coverage, progress)
+    return first_answer(
+        _family(product).solver(method),
+        lambda solver: solver.order_values(product, largest, coverage, progress or Progress()),
+    )
 
 
 def shelf_values(
@@ -67,20 +90,21 @@ def shelf_values(
     progress: Progress | None = None,
 ) -> Values:
     """What each allowed shelf costs, once `order` is placed."""
-    progress = progress or Progress()
-    values = exact.shelf_values(product, order, coverage, progress) if method is Method.EXACT else None
-    return values or lookahead.shelf_values(product, order, coverage, progress)
+    return first_answer(
+        _family(product).solver(method),
+        lambda solver: solver.shelf_values(product, order, coverage, progress or Progress()),
+    )
 
 
 def policy(
     product: Product, method: Method, coverage: float | None = None, progress: Progress | None = None
 ) -> Policy:
-    from omniplanner.solvers import analysis, cycle
-
-    return analysis.policy(cycle.Cycle(product, coverage, progress or Progress()), method)
+    """The method's long-run rule for the product, with its figures."""
+    return first_answer(
+        _family(product).solver(method), lambda solver: solver.policy(product, coverage, progress or Progress())
+    )
 
 
 def compare(product: Product, coverage: float | None = None, progress: Progress | None = None) -> Comparison:
-    from omniplanner.solvers import analysis, cycle
-
-    return analysis.compare(cycle.Cycle(product, coverage, progress or Progress()))
+    """The heuristic's long-run policy beside the best one that can be found."""
+    return _family(product).compare(product, coverage, progress or Progress())

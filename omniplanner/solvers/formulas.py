@@ -1,7 +1,7 @@
 """A day's demand distribution, and Algorithms 2 and 3 of Goedhart, Haijema and Akkerman (2022).
 
-These run as plain Python, so that the heuristic needs no compilation. `mdp` also compiles the functions in
-`COMPILED` into its kernels, so keep those to what numba can compile.
+These run as plain Python, so that the heuristic needs no compilation. Kernels also call the functions in
+`COMPILED`, so keep those to what numba can compile.
 """
 
 import math

@@ -14,8 +14,8 @@ from omniplanner.solvers.formulas import (
     heuristic_order,
     heuristic_shelf,
 )
-from omniplanner.solvers.lots import in_lots
 from omniplanner.solvers.results import Decision, Method
+from omniplanner.solvers.stand_ins import in_lots
 
 _NORMAL = NormalDist()
 _LEAST_RISK = 1e-6  # keeps the safety stock finite when holding is free

@@ -1,4 +1,4 @@
-"""What solvers are asked, and what they answer."""
+"""The methods that solvers offer, and their answers: decisions, values, policies and figures."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -103,6 +103,8 @@ class Policy:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Comparison:
+    """The heuristic's policy for one product beside the optimised one, and how far they are apart."""
+
     heuristic: Policy
     exact: Policy  # its method is `lookahead` for a product past the exact solver's limit
     order_rmse: float  # units between the two policies, weighted by how often each situation occurs

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from omniplanner.solvers.cycle import States
+from omniplanner.solvers.durable.policies.cycle import States
 
 
 def simulate(product, rule, cycle_length, runs=400, warm_up=420, measured=420):

@@ -1,22 +1,24 @@
+import importlib
 import os
 import pickle
 import platform
+import re
 import subprocess
 import sys
 import tracemalloc
 from pathlib import Path
-from types import SimpleNamespace
 
 import numba
 import numpy as np
 import pytest
 
+from omniplanner.cli import main
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers import api
-from omniplanner.solvers.mdp import cache, linking
-from omniplanner.solvers.mdp.compiling import INT, array, entry
-from omniplanner.solvers.mdp.lanes import add, if_above, load, ramp, save, spread, subtract, times_plus
-from omniplanner.solvers.mdp.linking import Kernel
+from omniplanner.solvers.machine_code import cache, linking
+from omniplanner.solvers.machine_code.compiling import INT, array, entry
+from omniplanner.solvers.machine_code.lanes import add, if_above, load, ramp, save, spread, subtract, times_plus
+from omniplanner.solvers.machine_code.linking import Kernel
 from tests.solvers.products import everyday
 
 
@@ -91,53 +93,110 @@ def test_what_a_kernel_returns_is_freed(scaled):
     assert held < 1_600_000 < peak / 2 * 1.01  # the kernel's array and our copy were both seen
 
 
+SMALL = """
+import numpy as np
+from omniplanner.solvers.machine_code.compiling import INT, entry
+
+@entry(INT)
+def fill(length):
+    return np.full(length, {})
+"""
+
+
 @pytest.fixture
-def folder(monkeypatch, tmp_path):
-    """An empty cache for one small part, with no compiler in another process."""
-    monkeypatch.setattr(cache, "folder", lambda: tmp_path / "1.0.0-000000000000")
-    monkeypatch.setattr(cache, "_compiler", lambda: None)
-    monkeypatch.setattr(cache, "_loaded", {})
-    monkeypatch.setitem(sys.modules, "omniplanner.solvers.mdp.small", SimpleNamespace(scale=scale))
-    return cache.folder()
+def package(monkeypatch, tmp_path):
+    """Writes a package of kernels, with an empty cache, and gives its `Kernels` as a new run would."""
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def make(name="small", number=7, borrows=(), own_process=False):
+        (tmp_path / name).mkdir(exist_ok=True)
+        (tmp_path / name / "part.py").write_text(SMALL.format(number))
+        (tmp_path / name / "__init__.py").write_text(
+            f"from {cache.__name__} import Kernels\nKERNELS = Kernels(__name__, ('part',), {borrows})"
+        )
+        importlib.invalidate_caches()
+        kernels = cache.Kernels(name, ("part",), borrows)
+        if not own_process:
+            kernels._compiler = None
+        return kernels
+
+    yield make
+    for name in ("small", "small.part", "second", "second.part"):
+        sys.modules.pop(name, None)
+
+
+def filled(kernels):
+    return kernels.load("part", Progress()).fill(2).tolist()
 
 
 @pytest.mark.parametrize("damage", [lambda old: old[:-1], lambda old: old[:999] + b"?" + old[999:], bytes])
-def test_a_damaged_cache_is_compiled_anew_and_a_sound_one_is_kept(folder, damage):
-    cache.load("small", Progress())
-    (path,) = folder.iterdir()
+def test_a_damaged_cache_is_compiled_anew_and_a_sound_one_is_kept(package, damage):
+    package().compile()
+    (path,) = package().folder.iterdir()
     sound = path.read_bytes()
     path.write_bytes(damaged := damage(sound))
-    cache._loaded.clear()
-    assert cache.load("small", Progress()).scale(TABLE, (1, 2.0), 1)[0].tolist() == [[0, 11]]
+    assert filled(package()) == [7, 7]
     assert (path.read_bytes() == damaged) == (damaged == sound)
 
 
-def test_kernels_work_where_no_cache_can_be_written(folder):
-    folder.write_text("a file in the folder's place")
-    assert cache.load("small", Progress()).scale(TABLE, (1, 2.0), 1)[0].tolist() == [[0, 11]]
+def test_kernels_work_where_no_cache_can_be_written(package, tmp_path):
+    (tmp_path / "cache").write_text("a file in the folder's place")
+    assert filled(package(own_process=True)) == [7, 7]
 
 
-def test_only_our_oldest_folders_are_pruned(folder, monkeypatch):
-    names = [folder.name, "other", "app_0123456789ab", *(f"0.{n}.0-0123456789ab" for n in range(6))]
+def test_a_second_package_is_compiled_by_its_own_process_and_runs_beside_the_first(package):
+    first, second = package(), package("second", 8, own_process=True)
+    assert filled(second) == [8, 8]
+    assert "second.part" not in sys.modules
+    assert not first.folder.exists()
+    assert (filled(first), filled(second)) == ([7, 7], [8, 8])
+
+
+def test_an_edit_recompiles_only_that_package_and_those_that_borrow_from_it(package):
+    def folders(number):
+        edited = package(number=number)
+        return edited.folder, package("second").folder, package("third", borrows=("small.part",)).folder
+
+    assert [old == new for old, new in zip(folders(7), folders(99), strict=True)] == [False, True, False]
+
+
+def test_only_the_oldest_folders_of_the_same_package_are_pruned(package):
+    kernels = package()
+    kept = [kernels.folder.name, "other", "app_0123456789ab", "1.1.0-second-0123456789ab"]
+    names = [*kept, "1.0.0-0123456789ab", *(f"1.{n}.0-small-0123456789ab" for n in range(5))]
     for age, name in enumerate(names):
-        (folder.parent / name).mkdir()
-        os.utime(folder.parent / name, (age, age))
-    monkeypatch.setattr(cache, "PARTS", ())
-    cache.compile_all()
-    assert {path.name for path in folder.parent.iterdir()} == {*names[:3], *names[5:]}
+        (kernels.folder.parent / name).mkdir(parents=True)
+        os.utime(kernels.folder.parent / name, (age, age))
+    kernels.compile()
+    assert {path.name for path in kernels.folder.parent.iterdir()} == {*kept, *names[-4:]}
 
 
-@pytest.mark.parametrize("change", ["version", "source", "processor"])
-def test_another_version_source_or_processor_never_shares_a_cache(change, monkeypatch, tmp_path):
-    (tmp_path / "kernel.py").write_text("one")
-    monkeypatch.setattr(cache, "_HERE", tmp_path)
-    monkeypatch.setitem(os.environ, "NUMBA_CACHE_DIR", str(tmp_path / "cache"))
-    before = cache.folder.__wrapped__()
+@pytest.mark.parametrize("change", ["version", "processor"])
+def test_another_version_or_processor_never_shares_a_cache(change, package, monkeypatch, tmp_path):
+    before = package().folder
     assert before.parent == tmp_path / "cache"
     if change == "version":
         monkeypatch.setattr(cache, "__version__", "99.0")
-    elif change == "processor":
-        monkeypatch.setattr(linking.llvm, "get_host_cpu_name", lambda: "another")
     else:
-        (tmp_path / "kernel.py").write_text("two")
-    assert cache.folder.__wrapped__() != before
+        monkeypatch.setattr(linking.llvm, "get_host_cpu_name", lambda: "another")
+    assert package().folder != before
+
+
+@pytest.mark.parametrize("kernels", [family.kernels for family in api.FAMILIES], ids=lambda each: each.package)
+def test_kernels_import_only_sources_that_their_cache_is_named_after(kernels):
+    """Or an edit to such a source would leave stale machine code running. Name it in `borrows`."""
+    sources = [path.read_text("utf-8") for name in kernels.made_from for path in cache._sources(name)]
+    compiled = [source for source in sources if re.search(r"^@(entry|inner|hot)\b", source, re.MULTILINE)]
+    imported = set(re.findall(r"^from (omniplanner\S*) import", "\n".join(compiled), re.MULTILINE))
+    assert imported
+    assert [name for name in imported if not name.startswith(kernels.made_from)] == []
+
+
+def test_the_built_programs_compiler_takes_a_package_or_all(monkeypatch):
+    compiled = []
+    monkeypatch.setattr(cache.Kernels, "compile", lambda kernels: compiled.append(kernels.package))
+    packages = [family.kernels.package for family in api.FAMILIES]
+    for asked in (["another"], packages[:1], []):
+        assert main(["--compile-kernels", *asked]) == 0
+    assert compiled == packages[:1] + packages

@@ -8,10 +8,11 @@ from omniplanner.domain.progress import Cancelled, Progress
 from omniplanner.domain.schedule import Schedule
 from omniplanner.planning.engine import plan_products
 from omniplanner.planning.plan import Options
-from omniplanner.solvers import api, exact
-from omniplanner.solvers.mdp.records import Request, Status
+from omniplanner.solvers import api
+from omniplanner.solvers.durable.family import EXACT
+from omniplanner.solvers.durable.mdp.records import Request, Status
+from omniplanner.solvers.durable.solving import solve
 from omniplanner.solvers.results import Method
-from omniplanner.solvers.solving import solve
 from tests.solvers.products import decide, everyday
 
 every_method = pytest.mark.parametrize("method", Method)
@@ -174,4 +175,4 @@ def test_cancelling_stops_a_running_kernel():
     progress = Progress()
     threading.Timer(0.02, progress.cancel).start()
     with pytest.raises(Cancelled):
-        exact.decide_all([replace(everyday(), store_demand=Demand(60, 3), lead_time=7)] * 5000, None, progress)
+        EXACT.decide([replace(everyday(), store_demand=Demand(60, 3), lead_time=7)] * 5000, None, progress)

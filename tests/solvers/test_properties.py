@@ -4,11 +4,12 @@ import pytest
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.engine import plan_products
 from omniplanner.planning.plan import Options
-from omniplanner.solvers import api, exact
-from omniplanner.solvers.cycle import Cycle
-from omniplanner.solvers.mdp.records import Request
+from omniplanner.solvers import api
+from omniplanner.solvers.durable import exact
+from omniplanner.solvers.durable.mdp.records import Request
+from omniplanner.solvers.durable.policies.cycle import Cycle
+from omniplanner.solvers.durable.policies.rules import ExactRule, HeuristicRule, LookaheadRule
 from omniplanner.solvers.results import Method
-from omniplanner.solvers.rules import ExactRule, HeuristicRule, LookaheadRule
 from tests.solvers.products import decide, random_product
 from tests.solvers.simulator import simulate
 
@@ -32,7 +33,7 @@ def test_exact_is_never_worse_than_the_other_methods(product):
 def test_wider_or_narrower_first_bounds_change_nothing(product):
     usual = decide(product)
     for widening in (0.3, 1.6):
-        other = exact.decide(product, None, Progress(), widening)
+        other = exact.decide_alone(product, None, Progress(), widening)
         assert other.weekly_profit == pytest.approx(usual.weekly_profit, abs=1e-5 * product.price)
         assert (other.order, other.shelf) == (usual.order, usual.shelf)
 

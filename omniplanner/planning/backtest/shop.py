@@ -7,6 +7,7 @@ import numpy as np
 from omniplanner.domain.product import Product
 from omniplanner.forecasting.arrays import Floats, dot
 from omniplanner.planning.backtest.results import Outcome
+from omniplanner.solvers.selling import sell
 
 
 def column(products: Sequence[Product], name: str) -> Floats:
@@ -55,18 +56,18 @@ class Shop:
         """Each channel sells from its own part. `demand` is by channel and product."""
         self._days += 1
         self._held += self.stock
-        for channel, part in enumerate((shelf.copy(), self.stock - shelf)):
-            sold = np.minimum(part, demand[channel])
+        sales = sell(self.stock, shelf, *demand)
+        for channel, (part, sold) in enumerate(((shelf, sales.store), (self.stock - shelf, sales.online))):
             lost = demand[channel] - sold
             self.profit += (
                 dot(sold, self._margins[channel])
                 - dot(lost, self._goodwill[channel])
                 - dot(part, self._holding[channel])
             )
-            self.stock -= sold
             self._sold += sold.sum(axis=1)
             self._lost += lost.sum(axis=1)
             self._lost_revenue += dot(lost, self._price)
+        self.stock = sales.left
 
     def outcome(self, run: int, policy: str, setting: str) -> Outcome:
         return Outcome(

@@ -13,6 +13,7 @@ from omniplanner.planning.explaining.outlook import next_delivery, served_online
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.formulas import heuristic_order
 from omniplanner.solvers.heuristic import order_terms
+from omniplanner.solvers.selling import sell
 
 BAND = (0.1, 0.9)
 _FUTURES = 1000
@@ -79,9 +80,9 @@ def project(line: Line, weeks: int | None = None) -> Projection:
                 deliveries.append(Delivery(product.date_of(due), float(orders.mean()), Kind.LATER))
         mornings[day] = stock = stock + arriving[day]
         in_store = _draw(product.store_demand, day, product.today.weekday(), random)
-        if product.shelf_capacity is not None:
-            in_store = np.minimum(in_store, product.shelf_capacity)
-        stock = np.maximum(stock - in_store - _draw(online, day, product.today.weekday(), random), 0)
+        # A shelf of just what walk-in customers will want makes the stock one pool.
+        shelf = np.minimum(stock, in_store).clip(0, product.shelf_capacity)
+        stock = sell(stock, shelf, in_store, _draw(online, day, product.today.weekday(), random)).left
     low, high = np.quantile(mornings, BAND, axis=1, method="nearest")
     days = tuple(product.date_of(day) for day in range(length))
     deliveries.sort(key=lambda delivery: delivery.day)

@@ -1,4 +1,7 @@
-"""The best split of every stock level in one column: the solver's inner loop.
+"""The exact solver's inner loop: the best split between shelf and backroom, for every stock level at once.
+
+It works on one *column*, the states that have the same orders in transit. Channel 1 is the store and 2 online,
+with demand d of distribution P, lost sale cost g and holding cost h. The price is p and the shipping cost u.
 
 Let V(y) be the value of ending the day with y units, A(a) = Σ P1(d)·ΔV(a − d) and B(b) = Σ P2(d)·ΔV(b − d).
 Moving a unit from the backroom to the shelf, from (a, b + 1) to (a + 1, b), gains
@@ -13,9 +16,19 @@ from typing import Any
 
 import numpy as np
 
-from omniplanner.solvers.mdp.compiling import hot, inner
-from omniplanner.solvers.mdp.lanes import WIDTH, add, if_above, load, ramp, save, spread, subtract, times_plus
-from omniplanner.solvers.mdp.records import Floats, Record
+from omniplanner.solvers.machine_code.calling import Floats, Record
+from omniplanner.solvers.machine_code.compiling import hot, inner
+from omniplanner.solvers.machine_code.lanes import (
+    WIDTH,
+    add,
+    if_above,
+    load,
+    ramp,
+    save,
+    spread,
+    subtract,
+    times_plus,
+)
 
 # The scratch array opens with WIDTH zeros and WIDTH times h2 − h1. Four rows of equal length follow, each
 # with zeros before it, so that lanes whose backroom is already empty gain nothing.

@@ -1,18 +1,24 @@
-"""Stepping the values backwards, one day at a time."""
+"""The Bellman step: every state's value on one day, from the values on the next.
+
+A day is undone in reverse. The best split gives the value of each state once the day's order is placed, and the
+best order then gives its value in the morning. A *sweep* is such steps over several days, from the last to the
+first. Values lie in *columns*: one for each combination of orders in transit, with an entry for each stock
+level.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from omniplanner.solvers.mdp.columns import choices_within, order_of, size
-from omniplanner.solvers.mdp.compiling import hot, inner
-from omniplanner.solvers.mdp.lanes import is_set
-from omniplanner.solvers.mdp.records import Floats, Ints, Record, Records
-from omniplanner.solvers.mdp.split import best_splits, first_best
+from omniplanner.solvers.durable.mdp.columns import choices_within, order_of, size
+from omniplanner.solvers.durable.mdp.split import best_splits, first_best
+from omniplanner.solvers.machine_code.calling import Floats, Ints, Record, Records
+from omniplanner.solvers.machine_code.compiling import hot, inner
+from omniplanner.solvers.machine_code.lanes import is_set
 
 
 class Space(NamedTuple):
-    """One product's state space and working memory."""
+    """One product's days, states and values during a solve. `iteration.solve` makes it, and sweeps fill it."""
 
     days: Records
     tables: Floats

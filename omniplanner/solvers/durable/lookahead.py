@@ -6,31 +6,68 @@ the distribution of today's stock forward to the delivery, and take the order wi
 Compare van Jaarsveld and Arts, "Projected inventory level policies", arXiv:2101.07519.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.domain.schedule import Schedule
 from omniplanner.solvers import heuristic
-from omniplanner.solvers.lots import in_lots
-from omniplanner.solvers.mdp import cache
-from omniplanner.solvers.mdp.records import Request, encode
+from omniplanner.solvers.durable.mdp import KERNELS
+from omniplanner.solvers.durable.mdp.records import Request, encode
+from omniplanner.solvers.durable.policies.analysis import RuleSolver
+from omniplanner.solvers.durable.policies.cycle import Cycle, Layout
+from omniplanner.solvers.durable.policies.rules import LookaheadRule
+from omniplanner.solvers.durable.solving import Solution, solve
+from omniplanner.solvers.machine_code.calling import flag
+from omniplanner.solvers.protocol import TOO_LARGE
 from omniplanner.solvers.results import Decision, Method, TooLarge, Values, allowed_orders
-from omniplanner.solvers.solving import Solution, flag, solve
+from omniplanner.solvers.stand_ins import delivered_at_once, in_lots
 
 WORK_LIMIT = 1.5e10
 _MOST_CHOICES = 100_000
 _FEWEST_LOTS = 20  # in a period's demand: coarser lots would plan worse than the heuristic
 
 
-def decide(product: Product, coverage: float | None, progress: Progress) -> Decision:
-    order = 0
-    if product.orders_today:
-        order = order_values(product, 0, coverage, progress).best(1e-6 * product.price)
-    placed = product.with_order_placed(order)
-    solution, lot = _solve_in_lots(placed, Request(), coverage, progress)
+class LookaheadSolver(RuleSolver):
+    """Near-optimal decisions for goods that keep, however many orders are in transit.
+
+    Only its decisions fall back. Its values and its policy raise `TooLarge`, since the heuristic has no values
+    of its own, and the heuristic's policy would be no optimised one.
+    """
+
+    method = Method.LOOKAHEAD
+
+    def __init__(self, fallback: RuleSolver) -> None:
+        self.fallback = fallback
+
+    def decide(
+        self, products: Sequence[Product], coverage: float | None, progress: Progress
+    ) -> list[Decision | None]:
+        return [_decide(product, coverage, progress) for product in products]
+
+    def order_values(
+        self, product: Product, largest: int, coverage: float | None, progress: Progress
+    ) -> Values:
+        return order_values(product, largest, coverage, progress)
+
+    def shelf_values(self, product: Product, order: int, coverage: float | None, progress: Progress) -> Values:
+        return shelf_values(product, order, coverage, progress)
+
+    def rule(self, cycle: Cycle, reach: Layout | None = None) -> LookaheadRule:
+        return LookaheadRule(cycle)
+
+
+def _decide(product: Product, coverage: float | None, progress: Progress) -> Decision | None:
+    try:
+        order = 0
+        if product.orders_today:
+            order = order_values(product, 0, coverage, progress).best(1e-6 * product.price)
+        placed = product.with_order_placed(order)
+        solution, lot = _solve_in_lots(placed, Request(), coverage, progress)
+    except TooLarge:
+        return None
     # Whole lots are too coarse for a shelf.
     shelf = int(solution.result["shelf"]) if lot == 1 else heuristic.shelf(placed, placed.stock, coverage)
     return Decision(Method.LOOKAHEAD, order, shelf)
@@ -44,7 +81,7 @@ def order_values(product: Product, largest: int, coverage: float | None, progres
     if lot > 1:  # value every number of lots, and interpolate the real orders between them
         counted = replace(counted, case_pack=1, minimum_order=0, order_cost=0.0, maximum_cover=None)
     coming = np.array([each for each in counted.arrivals if each[0] > 0], np.int64).reshape(-1, 2)
-    _, values = cache.load("today", progress).look_ahead(
+    _, values = KERNELS.load("today", progress).look_ahead(
         *encode([replace(counted, arrivals=())], coverage),
         0,
         np.array([counted.stock], np.int64),
@@ -76,18 +113,6 @@ def shelf_values(product: Product, order: int, coverage: float | None, progress:
     return Values.of(shelves, solution.arrays[1][kept])
 
 
-def delivered_at_once(product: Product) -> Product:
-    """The product with each order moved to its delivery day, and lead time 0."""
-    schedule, lead_time, cover = product.schedule, product.lead_time, product.maximum_cover
-    days = tuple(sorted((day + lead_time) % schedule.period for day in schedule.days))
-    return replace(
-        product,
-        lead_time=0,
-        schedule=Schedule(schedule.period, days, schedule.next_day() + lead_time),
-        maximum_cover=None if cover is None else max(0.0, cover - lead_time),
-    )
-
-
 def _solve_in_lots(
     product: Product, request: Request, coverage: float | None, progress: Progress
 ) -> tuple[Solution, int]:
@@ -97,4 +122,4 @@ def _solve_in_lots(
         scaled = request._replace(work_limit=WORK_LIMIT, least_top=-(-request.least_top // lot))
         if solution := solve(delivered_at_once(in_lots(product, lot)), coverage, scaled, progress):
             return solution, lot
-    raise TooLarge("This product's figures are too large to optimise. Check its demand and stock.")
+    raise TooLarge(TOO_LARGE)

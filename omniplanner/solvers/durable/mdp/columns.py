@@ -1,4 +1,4 @@
-"""Where each state's value is stored.
+"""Where the exact solver stores each state's value, in one flat array for a day.
 
 A state is the stock and the orders in transit. Each combination of orders is a *column* that holds one value
 per stock level, so the solver's loops run along the stock. Only combinations within the position bound
@@ -9,8 +9,8 @@ oldest order first, so the first column is the one in which every order is 0.
 
 import numpy as np
 
-from omniplanner.solvers.mdp.compiling import hot, inner
-from omniplanner.solvers.mdp.records import Ints, Record, Records
+from omniplanner.solvers.machine_code.calling import Ints, Record, Records
+from omniplanner.solvers.machine_code.compiling import hot, inner
 
 COLUMN = np.dtype(
     [

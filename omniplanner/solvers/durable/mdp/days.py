@@ -1,15 +1,16 @@
-"""The days that a solve steps through: their orders, deliveries and demand.
+"""The days that an exact solve steps through, each as a `DAY` record of its orders, deliveries and demand.
 
-Day 0 is today. Open orders and events all fall before the `anchor`, an order day. From there on the days
-repeat, and the list ends with one such cycle.
+Day 0 is today. Open orders and events all fall before the *anchor*, an order day. From there on the days
+repeat, and the list ends with one such *cycle*. All days' demand distributions lie in one flat array, `tables`,
+and each day holds the places of its own.
 """
 
 import numpy as np
 
 from omniplanner.solvers.formulas import demand_tail
-from omniplanner.solvers.mdp.compiling import hot, inner
-from omniplanner.solvers.mdp.lanes import WIDTH
-from omniplanner.solvers.mdp.records import Floats, Record, Records, record
+from omniplanner.solvers.machine_code.calling import Floats, Record, Records, record
+from omniplanner.solvers.machine_code.compiling import hot, inner
+from omniplanner.solvers.machine_code.lanes import WIDTH
 
 DAY = record(
     "store_mean online_mean "  # before the cut

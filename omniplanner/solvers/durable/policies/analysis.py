@@ -1,40 +1,48 @@
 """A policy's long-run figures and look-up tables, and how two policies differ."""
 
 import math
+from abc import abstractmethod
 from collections import defaultdict
 
 import numpy as np
 
-from omniplanner.solvers.cycle import Cycle, States
-from omniplanner.solvers.mdp.records import Floats, Ints, Request
-from omniplanner.solvers.results import Comparison, Figures, Method, Policy, PolicyDay
-from omniplanner.solvers.rules import ExactRule, HeuristicRule, LookaheadRule, Rule
-from omniplanner.solvers.visits import Tables, Visits, simulated, stationary, tables_of
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.solvers.durable.policies.cycle import Cycle, Layout, States, Tables
+from omniplanner.solvers.durable.policies.rules import HeuristicRule, Rule
+from omniplanner.solvers.durable.policies.visits import Visits, simulated, stationary, tables_of
+from omniplanner.solvers.machine_code.calling import Floats, Ints
+from omniplanner.solvers.protocol import Solver, first_answer
+from omniplanner.solvers.results import Comparison, Figures, Policy, PolicyDay
 
 _MOST_WORK = 2e9
 _Tallies = defaultdict[str, list[float]]  # each figure's expected value on each day of the cycle
 
 
-def policy(cycle: Cycle, method: Method) -> Policy:
-    rule: Rule | None = HeuristicRule(cycle) if method is Method.HEURISTIC else None
-    if method is Method.EXACT:
-        rule = ExactRule.solve(cycle, Request(least_top=cycle.shown))
-    rule = rule or LookaheadRule(cycle)
-    return _evaluate(cycle, rule, tables_of(cycle, rule))[0]
+class RuleSolver(Solver):
+    """The base of the solvers for goods that keep: it derives a solver's policy and figures from its `rule`."""
+
+    fallback: "RuleSolver | None" = None
+
+    @abstractmethod
+    def rule(self, cycle: Cycle, reach: Layout | None = None) -> Rule | None:
+        """None past this solver's limits. If it can, the rule also answers for every state in `reach`."""
+
+    def policy(self, product: Product, coverage: float | None, progress: Progress) -> Policy | None:
+        cycle = Cycle(product, coverage, progress)
+        rule = self.rule(cycle)
+        return None if rule is None else _evaluate(cycle, rule, tables_of(cycle, rule))[0]
 
 
-def compare(cycle: Cycle) -> Comparison:
-    """The differences are weighted by how often the heuristic meets each state, as in the paper."""
+def compare(solver: RuleSolver, product: Product, coverage: float | None, progress: Progress) -> Comparison:
+    """The heuristic beside `solver`, or beside its fallback.
+
+    The differences are weighted by how often the heuristic meets each state, as in the paper.
+    """
+    cycle = Cycle(product, coverage, progress)
     heuristic = HeuristicRule(cycle)
     tables = tables_of(cycle, heuristic)
-    request = Request(least_top=cycle.shown)
-    best: Rule | None = None
-    if tables is not None:  # the optimal policy must answer for every state of the heuristic's
-        reach = request._replace(
-            least_order=tables.layout.order_bound, least_position=tables.layout.position_bound
-        )
-        best = ExactRule.solve(cycle, reach)
-    best = best or ExactRule.solve(cycle, request) or LookaheadRule(cycle)
+    best = first_answer(solver, lambda each: each.rule(cycle, tables.layout if tables else None))
     evaluated, tallies = _evaluate(cycle, heuristic, tables, best)
     order_rmse, split_rmse = (math.sqrt(np.mean(tallies[key])) for key in ("order_error", "split_error"))
     return Comparison(evaluated, _evaluate(cycle, best, tables_of(cycle, best))[0], order_rmse, split_rmse)

@@ -1,11 +1,15 @@
-"""Carrying the distribution of stock forward to a delivery, for the lookahead method."""
+"""The lookahead method's arithmetic: today's stock carried forward, as a distribution, to a delivery.
+
+`project` takes each day's demand from the distribution and adds the open orders as they come. `expected_values`
+then values each order by the mean worth of the stock that it leads to.
+"""
 
 import numpy as np
 
-from omniplanner.solvers.mdp.columns import choices_within, order_of
-from omniplanner.solvers.mdp.compiling import hot, inner
-from omniplanner.solvers.mdp.lanes import WIDTH, load, save, spread, times_plus
-from omniplanner.solvers.mdp.records import Floats, Ints, Record, Records
+from omniplanner.solvers.durable.mdp.columns import choices_within, order_of
+from omniplanner.solvers.machine_code.calling import Floats, Ints, Record, Records
+from omniplanner.solvers.machine_code.compiling import hot, inner
+from omniplanner.solvers.machine_code.lanes import WIDTH, load, save, spread, times_plus
 
 _NEGLIGIBLE = 1e-13
 

@@ -1,4 +1,4 @@
-"""Each method as a long-run rule: the order and the shelf for many states at once."""
+"""Each method as a long-run rule: the order and the shelf on any day of the cycle, for many states at once."""
 
 import math
 from dataclasses import replace
@@ -6,20 +6,25 @@ from typing import Protocol
 
 import numpy as np
 
-from omniplanner.solvers import economics, heuristic, lookahead
-from omniplanner.solvers.cycle import Cycle, Layout, States
+from omniplanner.solvers import economics, heuristic
+from omniplanner.solvers.durable.mdp import KERNELS
+from omniplanner.solvers.durable.mdp.records import Request
+from omniplanner.solvers.durable.policies.cycle import Cycle, Layout, States, Tables
+from omniplanner.solvers.durable.solving import Solution, solve
 from omniplanner.solvers.formulas import heuristic_shelf
-from omniplanner.solvers.mdp import cache
-from omniplanner.solvers.mdp.records import Ints, Request
+from omniplanner.solvers.machine_code.calling import Ints, flag
 from omniplanner.solvers.results import Method, TooLarge
-from omniplanner.solvers.solving import Solution, flag, solve
+from omniplanner.solvers.stand_ins import delivered_at_once
 
 SELLS_TOO_MUCH = "This product sells too much for its long-run policy to be worked out."
 
 
 class Rule(Protocol):
+    """A method's decisions on each day of one `Cycle`, for many states at once. Figures come from it."""
+
     method: Method
     effort: float  # multiply-adds to find one state's order, roughly
+    tables: Tables | None  # if it is already written out for every state
 
     def orders(self, day: int, states: States) -> Ints:
         """For states on an order day."""
@@ -29,6 +34,9 @@ class Rule(Protocol):
 
 
 class HeuristicRule:
+    """The paper's Algorithm 2 for the order, compiled, and its Algorithm 3 for the shelf."""
+
+    tables: Tables | None = None
     method = Method.HEURISTIC
     effort = 100.0
 
@@ -64,6 +72,8 @@ class HeuristicRule:
 
 
 class ExactRule:
+    """The optimal policy, looked up in a solve's tables. A state outside their bounds orders nothing."""
+
     method = Method.EXACT
     effort = 1.0
 
@@ -71,6 +81,7 @@ class ExactRule:
         self._product = cycle.product
         self.layout: Layout = cycle.layout_of(solution)
         self.order_table, self.shelf_table, self.worth = solution.arrays
+        self.tables: Tables | None = Tables(self.layout, self.order_table, self.shelf_table)
         self.order_bound = int(solution.result["order_bound"])
 
     @classmethod
@@ -89,13 +100,16 @@ class ExactRule:
 
 
 class LookaheadRule:
+    """Orders for the best expected worth of the stock at delivery, and splits as if nothing were in transit."""
+
+    tables: Tables | None = None
     method = Method.LOOKAHEAD
 
     def __init__(self, cycle: Cycle) -> None:
         self._cycle = cycle
         product = cycle.product
         # The same cycle, counted from its first delivery.
-        at_once = lookahead.delivered_at_once(product)
+        at_once = delivered_at_once(product)
         at_once = replace(at_once, today=product.date_of(product.lead_time), schedule=product.schedule)
         top = max(cycle.shown, 2 * cycle.likely_position)
         solved = ExactRule.solve(Cycle(at_once, cycle.coverage, cycle.progress), Request(least_top=top))
@@ -112,7 +126,7 @@ class LookaheadRule:
     def orders(self, day: int, states: States) -> Ints:
         cycle, solved = self._cycle, self._solved
         worth = solved.worth[solved.layout.offsets[day] : solved.layout.offsets[day + 1]]
-        orders: Ints = cache.load("today", cycle.progress).look_ahead(
+        orders: Ints = KERNELS.load("today", cycle.progress).look_ahead(
             *cycle.encoded,
             day,
             states.stock,

@@ -1,18 +1,25 @@
-"""Relative value iteration to the long-run values, within bounds that the policy stays clear of."""
+"""One product's exact solve: relative value iteration for the long run, and then back to this morning.
+
+A *sweep* steps the values V back through one cycle of days. The optimal profit of a cycle, the *gain*, lies
+between the least and the most that any state's value rises by in a sweep, so sweeps repeat until those two
+meet. Then one more pass steps back through the days with open orders and events. If the policy came near the
+bounds on stock or orders, they are widened and all starts again.
+"""
 
 import math
 
 import numpy as np
 
-from omniplanner.solvers.mdp.bounds import first_guess, measure, widen
-from omniplanner.solvers.mdp.columns import list_columns, size
-from omniplanner.solvers.mdp.compiling import hot, inner
-from omniplanner.solvers.mdp.days import list_days, span, tabulate
-from omniplanner.solvers.mdp.lanes import WIDTH
-from omniplanner.solvers.mdp.records import MOST_STATES_A_DAY, Floats, Record, Records, Status
-from omniplanner.solvers.mdp.shortcut import cycle_demand, leap
-from omniplanner.solvers.mdp.split import make_scratch
-from omniplanner.solvers.mdp.sweep import Space, copy, sweep
+from omniplanner.solvers.durable.mdp.bounds import first_guess, measure, widen
+from omniplanner.solvers.durable.mdp.columns import list_columns, size
+from omniplanner.solvers.durable.mdp.days import list_days, span, tabulate
+from omniplanner.solvers.durable.mdp.records import MOST_STATES_A_DAY, Status
+from omniplanner.solvers.durable.mdp.shortcut import cycle_demand, leap
+from omniplanner.solvers.durable.mdp.split import make_scratch
+from omniplanner.solvers.durable.mdp.sweep import Space, copy, sweep
+from omniplanner.solvers.machine_code.calling import Floats, Record, Records
+from omniplanner.solvers.machine_code.compiling import hot, inner
+from omniplanner.solvers.machine_code.lanes import WIDTH
 
 _TOLERANCE = 2.0  # times `bounds.tie`: how far apart the bounds on the weekly profit may end
 _ROUNDING = 2e-14  # times the largest value: what floats cannot resolve

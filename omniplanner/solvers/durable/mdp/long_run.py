@@ -1,22 +1,23 @@
-"""Entry points for whole policies: their tables, and how stock is distributed under them.
+"""The kernels that Python calls for whole policies: their tables, and how stock is distributed under them.
 
-The models here start on an order day and have no open orders or events. A policy is two flat arrays, the
+The products here start on an order day and have no open orders or events. A policy is two flat arrays, the
 order and the shelf of every state, with day n's states from offsets[n] on.
 """
 
 import numba
 import numpy as np
 
+from omniplanner.solvers.durable.mdp.bounds import measure
+from omniplanner.solvers.durable.mdp.columns import COLUMN, choices_within, list_columns, size
+from omniplanner.solvers.durable.mdp.days import DAY, list_days, span, tabulate
+from omniplanner.solvers.durable.mdp.iteration import solve
+from omniplanner.solvers.durable.mdp.projection import sell
+from omniplanner.solvers.durable.mdp.records import BOUNDS, MODEL, REQUEST, RESULT
+from omniplanner.solvers.durable.mdp.sweep import best_orders, depth_after_order, next_morning, ordered_at, step
 from omniplanner.solvers.formulas import OrderTerms, heuristic_order
-from omniplanner.solvers.mdp.bounds import measure
-from omniplanner.solvers.mdp.columns import COLUMN, choices_within, list_columns, size
-from omniplanner.solvers.mdp.compiling import FLAG, FLOATS, INT, INTS, array, entry, hot, inner
-from omniplanner.solvers.mdp.days import DAY, list_days, span, tabulate
-from omniplanner.solvers.mdp.iteration import solve
-from omniplanner.solvers.mdp.lanes import WIDTH, is_set
-from omniplanner.solvers.mdp.projection import sell
-from omniplanner.solvers.mdp.records import BOUNDS, MODEL, REQUEST, RESULT, Floats, Ints, Record, Records
-from omniplanner.solvers.mdp.sweep import best_orders, depth_after_order, next_morning, ordered_at, step
+from omniplanner.solvers.machine_code.calling import Floats, Ints, Record, Records
+from omniplanner.solvers.machine_code.compiling import FLAG, FLOATS, INT, INTS, array, entry, hot, inner
+from omniplanner.solvers.machine_code.lanes import WIDTH, is_set
 
 _TABLE = array(np.int32)
 _TERMS = numba.typeof(OrderTerms(0, 0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0, 0, 0, 0))

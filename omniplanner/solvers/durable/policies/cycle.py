@@ -11,10 +11,11 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.schedule import Schedule
 from omniplanner.solvers import economics
-from omniplanner.solvers.mdp import cache
-from omniplanner.solvers.mdp.records import BOUNDS, Floats, Ints, Record, Records, encode
+from omniplanner.solvers.durable.mdp import KERNELS
+from omniplanner.solvers.durable.mdp.records import BOUNDS, encode
+from omniplanner.solvers.durable.solving import Solution
+from omniplanner.solvers.machine_code.calling import Floats, Ints, Record, Records
 from omniplanner.solvers.results import SolverError
-from omniplanner.solvers.solving import Solution
 
 _MOST_STOCK = 200_000  # levels in a policy's tables
 
@@ -38,7 +39,11 @@ class States(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """Where the kernels keep each state; see `mdp.columns`."""
+    """Where each state lies in the kernels' flat arrays, within the bounds on an order and on the position.
+
+    `columns` has a record for each combination of orders in transit, and `firsts[n]` is the first of those with
+    n orders. Day d's states start at `offsets[d]`.
+    """
 
     columns: Records
     firsts: Ints
@@ -70,8 +75,20 @@ class Layout(NamedTuple):
         return np.where(inside, self.columns["start"][index] + states.stock, alone), inside
 
 
+class Tables(NamedTuple):
+    """A rule written out: its order and its shelf in every state of `layout`."""
+
+    layout: Layout
+    orders: Records
+    shelves: Records
+
+
 class Cycle:
-    """The product in the long run: from its next order day on, without open orders and events."""
+    """A product in the long run: from its next order day on, without open orders and events.
+
+    It owns the days that then repeat, their demand tables and the product as the kernels take it. Rules,
+    visits and figures are all worked out on one `Cycle`.
+    """
 
     def __init__(self, product: Product, coverage: float | None, progress: Progress) -> None:
         self.coverage = coverage
@@ -83,7 +100,7 @@ class Cycle:
         if max(self.likely_position, product.on_hand) > _MOST_STOCK:
             raise SolverError("This product's quantities are too large to show its long-run policy.")
         self.encoded = encode([product], coverage)
-        self.kernels = cache.load("long_run", progress)
+        self.kernels = KERNELS.load("long_run", progress)
         self.days: Records
         self.tables: Floats
         self.days, self.tables, *_ = self.kernels.lay_out(*self.encoded, np.zeros(1, BOUNDS), 0.0)

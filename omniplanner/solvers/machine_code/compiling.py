@@ -1,4 +1,8 @@
-"""The three ways in which a function is compiled."""
+"""The decorators that make a Python function a kernel, which numba compiles to machine code.
+
+`entry` marks one that Python calls, with its argument types. `inner` and `hot` mark those that only kernels
+call. The plain functions in `formulas.COMPILED` are made callable from every kernel here.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar, cast
@@ -9,7 +13,7 @@ from numba.extending import register_jitable
 from numba.np.numpy_support import as_dtype
 
 from omniplanner.solvers import formulas
-from omniplanner.solvers.mdp.linking import Array, Compiled
+from omniplanner.solvers.machine_code.linking import Array, Compiled
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}

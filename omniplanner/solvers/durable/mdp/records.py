@@ -1,33 +1,30 @@
-"""How products travel to the kernels and results come back, as numpy records."""
+"""How products travel to the kernels and results come back, as numpy records, which machine code can read.
+
+`MODEL` is a product, `REQUEST` what a solve may use and must span, `BOUNDS` its working state and `RESULT` its
+answer. The limits of the exact method are here too. Python imports this module, so it must not import numba.
+"""
 
 from collections.abc import Sequence
 from enum import IntEnum
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from omniplanner.domain.product import Product
 from omniplanner.solvers import economics
 from omniplanner.solvers.formulas import NO_LIMIT
+from omniplanner.solvers.machine_code.calling import Floats, Records, record
 from omniplanner.solvers.results import SolverError
-
-Floats: TypeAlias = NDArray[np.float64]
-Ints: TypeAlias = NDArray[np.int64]
-Record: TypeAlias = Any  # one element of a structured array, whose fields numba exposes as attributes
-Records: TypeAlias = Any
 
 
 class Status(IntEnum):
+    """How a solve ended."""
+
     SOLVED = 0
     TOO_LARGE = 1  # past the limit on states or on work
     NEEDS_ROOM = 2  # within the limits, but past what a worker may allocate without asking
     CANCELLED = 3
     NOT_CONVERGED = 4
-
-
-def record(floats: str, ints: str) -> np.dtype[Any]:
-    return np.dtype([(name, "f8") for name in floats.split()] + [(name, "i8") for name in ints.split()])
 
 
 # The fields ending in `_at` and `_count` point into the batch's array of `lists`.

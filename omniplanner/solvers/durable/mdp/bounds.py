@@ -1,18 +1,18 @@
-"""How much stock and how large an order a solve considers, and whether that is within the limits."""
+"""How much stock and how large an order an exact solve considers, and whether that is within the limits.
+
+The model has no largest stock, so a solve needs bounds: on one order, and on the position, which is the stock
+plus all orders. They start from a guess, and are widened whenever some state gains by going to the edge of one,
+so they never change the answer. The states within them are counted before any memory is taken.
+"""
 
 import math
 
 import numpy as np
 
-from omniplanner.solvers.mdp.compiling import hot, inner
-from omniplanner.solvers.mdp.days import is_order_day, mean_on
-from omniplanner.solvers.mdp.records import (
-    MOST_STATES_A_CYCLE,
-    MOST_STATES_A_DAY,
-    Floats,
-    Record,
-    Records,
-)
+from omniplanner.solvers.durable.mdp.days import is_order_day, mean_on
+from omniplanner.solvers.durable.mdp.records import MOST_STATES_A_CYCLE, MOST_STATES_A_DAY
+from omniplanner.solvers.machine_code.calling import Floats, Record, Records
+from omniplanner.solvers.machine_code.compiling import hot, inner
 
 _HUGE = 1e15
 _STEPS_A_COLUMN = 800  # what starting on a column costs, in multiply-adds

@@ -1,6 +1,6 @@
-"""Sixteen floats at a time, as one LLVM vector.
+"""Vector arithmetic for kernels: sixteen floats at a time, each in a *lane* of one LLVM vector.
 
-The solver's loops are often only a few elements long. There, automatic vectorisation spends more on its
+A solver's loops are often only a few elements long. There, automatic vectorisation spends more on its
 alias checks and remainders than on arithmetic, and cannot keep running sums in registers. LLVM maps these
 vectors to whatever the processor has. Nothing here checks bounds: arrays carry `WIDTH` spare elements.
 """

@@ -1,12 +1,25 @@
-"""Counting an enormous product in lots of several units, so that it fits in time and memory."""
+"""Simpler products that stand in for one that is too large to solve: delivered at once, or counted in lots."""
 
 import math
 from dataclasses import replace
 
 from omniplanner.domain.product import Demand, Product
+from omniplanner.domain.schedule import Schedule
 
 _LEAST_VARIANCE = 0.5  # in lots²: whole lots cannot show less
 _BINOMIAL_FROM = 20  # a smaller mean cannot take a variability below 1
+
+
+def delivered_at_once(product: Product) -> Product:
+    """The product with each order moved to its delivery day, and lead time 0."""
+    schedule, lead_time, cover = product.schedule, product.lead_time, product.maximum_cover
+    days = tuple(sorted((day + lead_time) % schedule.period for day in schedule.days))
+    return replace(
+        product,
+        lead_time=0,
+        schedule=Schedule(schedule.period, days, schedule.next_day() + lead_time),
+        maximum_cover=None if cover is None else max(0.0, cover - lead_time),
+    )
 
 
 def in_lots(product: Product, lot: int) -> Product:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from omniplanner.solvers import economics
-from omniplanner.solvers.cycle import Cycle, Layout, States
-from omniplanner.solvers.mdp.records import Floats, Ints, Records
+from omniplanner.solvers.durable.policies.cycle import Cycle, States, Tables
+from omniplanner.solvers.durable.policies.rules import SELLS_TOO_MUCH, Rule
+from omniplanner.solvers.machine_code.calling import Floats, Ints, Records, flag
 from omniplanner.solvers.results import SolverError, TooLarge
-from omniplanner.solvers.rules import SELLS_TOO_MUCH, ExactRule, Rule
-from omniplanner.solvers.solving import flag
+from omniplanner.solvers.selling import sell
 
 _MOST_WORK = 3e9  # to tabulate a rule, to carry a distribution through one cycle, or to simulate
 _SETTLED = 1e-11  # how much probability may still move in a cycle
@@ -34,16 +34,10 @@ class Visits(NamedTuple):
         return Visits(self.states.take(picked), np.full(most, 1 / most))
 
 
-class Tables(NamedTuple):
-    layout: Layout
-    orders: Records
-    shelves: Records
-
-
 def tables_of(cycle: Cycle, rule: Rule) -> Tables | None:
     """A rule's decisions in every state that it can reach, or None if those are too many."""
-    if isinstance(rule, ExactRule):
-        return Tables(rule.layout, rule.order_table, rule.shelf_table)
+    if rule.tables is not None:
+        return rule.tables
     order = position = 0
     work = 0.0
     while layout := cycle.layout(order, position, max(position, cycle.product.on_hand), _MOST_WORK):
@@ -127,9 +121,8 @@ def simulated(cycle: Cycle, rule: Rule, effort: float) -> Iterator[Visits]:
             states = states.after(rule.orders(number % length, states), product.lead_time)
         shelf = rule.shelves(number % length, states)
         draws = random.random((2, _MOST_RUNS))[:, :runs]
-        sold = np.minimum(shelf, _demand(cycle, day, "store", draws[0]))
-        sold += np.minimum(states.stock - shelf, _demand(cycle, day, "online", draws[1]))
-        stock, pipelines = states.stock - sold, states.pipelines
+        demand = _demand(cycle, day, "store", draws[0]), _demand(cycle, day, "online", draws[1])
+        stock, pipelines = sell(states.stock, shelf, *demand).left, states.pipelines
         if day["delivers"]:
             stock, pipelines = stock + pipelines[:, 0], np.ascontiguousarray(pipelines[:, 1:])
         states = States(stock, states.which, pipelines)

@@ -1,36 +1,35 @@
-"""Calling the solver's kernels, within a bound on the memory of all threads together."""
+"""Runs the exact solver's kernels on products, for the exact and the lookahead method alike.
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from threading import BoundedSemaphore
+A solve is first tried in the little memory that any thread may take. One that needs more waits for its turn.
+"""
+
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.solvers.mdp import cache
-from omniplanner.solvers.mdp.records import RESULT, Record, Records, Request, Status, encode
+from omniplanner.solvers.durable.mdp import KERNELS
+from omniplanner.solvers.durable.mdp.records import RESULT, Request, Status, encode
+from omniplanner.solvers.machine_code.calling import Record, Records, flag, room_for_a_large_solve
 from omniplanner.solvers.results import SolverError
 
 # Any thread may hold this many states, which takes at most 15 MB. Only two at a time may hold more.
 _SMALL = 100_000
-_large = BoundedSemaphore(2)
 
 
 class Solution(NamedTuple):
+    """One product's solve: its `RESULT` record, and the values or tables that the kernel gave with it."""
+
     result: Record
-    arrays: tuple[Any, ...]  # what the kernel returned
-
-
-def flag(progress: Progress) -> Records:
-    return np.frombuffer(progress.flag, np.uint8)
+    arrays: tuple[Any, ...]
 
 
 def solve_small(products: Sequence[Product], coverage: float | None, progress: Progress) -> Records:
     """A `RESULT` for each product, from one kernel call. Large ones come back as `NEEDS_ROOM`."""
     results = np.zeros(len(products), RESULT)
-    kernel = cache.load("today", progress).decide
+    kernel = KERNELS.load("today", progress).decide
     kernel(*encode(products, coverage), Request(room=_SMALL).encode(), results, flag(progress))
     progress.check()
     return results
@@ -39,11 +38,11 @@ def solve_small(products: Sequence[Product], coverage: float | None, progress: P
 def solve(
     product: Product, coverage: float | None, request: Request, progress: Progress, whole_policy: bool = False
 ) -> Solution | None:
-    """None if the product is past the limits."""
+    """Solve for this morning, or for the tables of the `whole_policy`. None if it is past the limits."""
     kernel = (
-        cache.load("long_run", progress).optimal_policy
+        KERNELS.load("long_run", progress).optimal_policy
         if whole_policy
-        else cache.load("today", progress).decide
+        else KERNELS.load("today", progress).decide
     )
     model = encode([product], coverage)
 
@@ -55,18 +54,8 @@ def solve(
 
     solution = attempt(request._replace(room=_SMALL))
     if solution.result["status"] == Status.NEEDS_ROOM:
-        with _room_for_a_large_one(progress):
+        with room_for_a_large_solve(progress):
             solution = attempt(request)
     if solution.result["status"] == Status.NOT_CONVERGED:
         raise SolverError("The optimiser found no answer for this product. Check its price, costs and demand.")
     return solution if solution.result["status"] == Status.SOLVED else None
-
-
-@contextmanager
-def _room_for_a_large_one(progress: Progress) -> Iterator[None]:
-    while not _large.acquire(timeout=0.1):
-        progress.check()
-    try:
-        yield
-    finally:
-        _large.release()

@@ -1,17 +1,22 @@
-"""Entry points for this morning's decision."""
+"""The kernels that Python calls for this morning's decisions.
+
+`decide` solves a batch of products exactly, for each one's best order and shelf. `look_ahead` chooses orders
+for the lookahead method, given what each stock level is worth after the delivery.
+"""
 
 import numpy as np
 
-from omniplanner.solvers.mdp.bounds import tie
-from omniplanner.solvers.mdp.columns import choices_within, order_of
-from omniplanner.solvers.mdp.compiling import FLAG, FLOATS, INT, INTS, array, entry, hot, inner
-from omniplanner.solvers.mdp.days import list_days, tabulate
-from omniplanner.solvers.mdp.iteration import solve
-from omniplanner.solvers.mdp.lanes import WIDTH, is_set
-from omniplanner.solvers.mdp.projection import expected_values, project
-from omniplanner.solvers.mdp.records import BOUNDS, MODEL, REQUEST, RESULT, Floats, Ints, Record, Records
-from omniplanner.solvers.mdp.split import best_shelf, first_best, shelf_gains
-from omniplanner.solvers.mdp.sweep import Space, depth_after_order, next_morning, order_values
+from omniplanner.solvers.durable.mdp.bounds import tie
+from omniplanner.solvers.durable.mdp.columns import choices_within, order_of
+from omniplanner.solvers.durable.mdp.days import list_days, tabulate
+from omniplanner.solvers.durable.mdp.iteration import solve
+from omniplanner.solvers.durable.mdp.projection import expected_values, project
+from omniplanner.solvers.durable.mdp.records import BOUNDS, MODEL, REQUEST, RESULT
+from omniplanner.solvers.durable.mdp.split import best_shelf, first_best, shelf_gains
+from omniplanner.solvers.durable.mdp.sweep import Space, depth_after_order, next_morning, order_values
+from omniplanner.solvers.machine_code.calling import Floats, Ints, Record, Records
+from omniplanner.solvers.machine_code.compiling import FLAG, FLOATS, INT, INTS, array, entry, hot, inner
+from omniplanner.solvers.machine_code.lanes import WIDTH, is_set
 
 
 @hot

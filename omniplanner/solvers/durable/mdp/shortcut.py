@@ -1,6 +1,6 @@
-"""A step of policy iteration on a simpler chain, which spares slow sellers most of their sweeps.
+"""The *leap*: a step of policy iteration on a simpler chain, which speeds value iteration up for slow sellers.
 
-A sweep carries news one cycle further, so stock that lasts for a year takes hundreds of sweeps to value.
+A sweep of value iteration looks one cycle further ahead, so stock that lasts a year takes hundreds to value.
 That slow part depends almost only on the position x, stock plus orders, which each cycle becomes
 (x + q(x) − demand)⁺. Solving δ + g = r + Pδ on that chain, for the last sweep's change r, tells where the
 values are heading. It only proposes values: the sweeps alone decide when they are right.
@@ -8,10 +8,10 @@ values are heading. It only proposes values: the sweeps alone decide when they a
 
 import numpy as np
 
+from omniplanner.solvers.durable.mdp.sweep import Space, best_orders
 from omniplanner.solvers.formulas import demand_tail
-from omniplanner.solvers.mdp.compiling import hot, inner
-from omniplanner.solvers.mdp.records import Floats, Ints, Record
-from omniplanner.solvers.mdp.sweep import Space, best_orders
+from omniplanner.solvers.machine_code.calling import Floats, Ints, Record
+from omniplanner.solvers.machine_code.compiling import hot, inner
 
 _PASSES = 6
 

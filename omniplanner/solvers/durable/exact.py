@@ -1,0 +1,75 @@
+"""The exact method for goods that keep: the optimal policy of their Markov decision process."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.solvers.durable.mdp.records import Request, Status
+from omniplanner.solvers.durable.policies.analysis import RuleSolver
+from omniplanner.solvers.durable.policies.cycle import Cycle, Layout
+from omniplanner.solvers.durable.policies.rules import ExactRule
+from omniplanner.solvers.durable.solving import solve, solve_small
+from omniplanner.solvers.results import Decision, Method, Values, allowed_orders
+
+_FIELDS = ["status", "order", "shelf", "weekly_profit"]
+
+
+class ExactSolver(RuleSolver):
+    """The optimal decisions for goods that keep. Each answer is None past the limits on states and on work."""
+
+    method = Method.EXACT
+
+    def __init__(self, fallback: RuleSolver) -> None:
+        self.fallback = fallback
+
+    def decide(
+        self, products: Sequence[Product], coverage: float | None, progress: Progress
+    ) -> list[Decision | None]:
+        results = solve_small(products, coverage, progress)[_FIELDS].tolist()
+        return [
+            _decision(*figures) if status == Status.SOLVED
+            else None if status == Status.TOO_LARGE
+            else decide_alone(product, coverage, progress)
+            for product, (status, *figures) in zip(products, results, strict=True)
+        ]  # fmt: skip
+
+    def order_values(
+        self, product: Product, largest: int, coverage: float | None, progress: Progress
+    ) -> Values | None:
+        request = Request(least_order=largest, least_position=product.position + largest)
+        if (solution := solve(product, coverage, request, progress)) is None:
+            return None
+        values = solution.arrays[0]
+        return Values.of(allowed_orders(product, len(values)), values)
+
+    def shelf_values(
+        self, product: Product, order: int, coverage: float | None, progress: Progress
+    ) -> Values | None:
+        """`order` need not be an allowed one: it is taken as an open order, and as today's only one."""
+        product = product.with_order_placed(order)
+        if (solution := solve(product, coverage, Request(), progress)) is None:
+            return None
+        fewest, most = product.shelf_range(product.stock)
+        return Values.of(np.arange(fewest, most + 1), solution.arrays[1])
+
+    def rule(self, cycle: Cycle, reach: Layout | None = None) -> ExactRule | None:
+        request = Request(least_top=cycle.shown)
+        if reach is not None:
+            wider = request._replace(least_order=reach.order_bound, least_position=reach.position_bound)
+            if rule := ExactRule.solve(cycle, wider):
+                return rule
+        return ExactRule.solve(cycle, request)
+
+
+def decide_alone(
+    product: Product, coverage: float | None, progress: Progress, widening: float = 1.0
+) -> Decision | None:
+    """In a kernel call of its own, which may take more memory. `widening` scales the first bounds."""
+    solution = solve(product, coverage, Request(widening=widening), progress)
+    return solution and _decision(*solution.result[_FIELDS].item()[1:])
+
+
+def _decision(order: int, shelf: int, weekly_profit: float) -> Decision:
+    return Decision(Method.EXACT, order, shelf, round(weekly_profit, 12) + 0.0)  # never −0.0 or −1e-17

@@ -1,0 +1,159 @@
+"""Compiles each package of kernels once, into a folder of the user's, and loads it from there ever after."""
+
+import atexit
+import os
+import pickle
+import re
+import sys
+import time
+from contextlib import suppress
+from functools import cached_property
+from importlib import import_module
+from importlib.util import find_spec, source_hash
+from pathlib import Path
+from threading import Lock
+from types import SimpleNamespace
+from typing import TYPE_CHECKING
+
+from omniplanner import __version__
+from omniplanner.domain.progress import Progress
+
+if TYPE_CHECKING:
+    from subprocess import Popen
+
+    from omniplanner.solvers.machine_code.linking import Compiled
+
+_IN_EVERY_PACKAGE = ("omniplanner.solvers.machine_code", "omniplanner.solvers.formulas")
+_KEPT = 5  # folders for each package: one user may run several versions
+_CHECK = len(source_hash(b""))
+
+
+class Kernels:
+    """One package of kernels, which declares this as `KERNELS` in its `__init__`. Solvers call `load`.
+
+    `parts` are its modules that hold entry points, first the one that this morning's decisions need. `borrows`
+    names other modules or packages whose functions or constants its kernels use. Each package has its own cache
+    folder and its own compiler process, so a change to one never recompiles another that does not borrow it.
+    """
+
+    def __init__(self, package: str, parts: tuple[str, ...], borrows: tuple[str, ...] = ()) -> None:
+        self.package, self.parts = package, parts
+        self.made_from = (package, *borrows, *_IN_EVERY_PACKAGE)
+        self._label = package.removeprefix("omniplanner.solvers.")
+        self._lock = Lock()
+        self._loaded: dict[str, SimpleNamespace] = {}
+
+    def load(self, part: str, progress: Progress) -> SimpleNamespace:
+        """The entry points of the module `part`, ready to call. Waits for the compiler if it must."""
+        while part not in self._loaded:
+            progress.check()
+            if self._lock.acquire(timeout=0.1):
+                try:
+                    if part not in self._loaded:
+                        self._loaded[part] = _linked(self._cached(part, progress) or self._compile(part))
+                finally:
+                    self._lock.release()
+        return self._loaded[part]
+
+    def compile(self) -> None:
+        """Compile, in this process, the parts that the cache lacks."""
+        self._prune()
+        for part in self.parts:
+            if self._read(part) is None:
+                self._compile(part)
+
+    @cached_property
+    def folder(self) -> Path:
+        """Named after all that the machine code depends on, so that it is never stale."""
+        from platformdirs import user_cache_path
+
+        from omniplanner.solvers.machine_code.linking import target
+
+        settings = sorted(each for each in os.environ.items() if each[0].startswith("NUMBA_"))
+        key = [os.fsencode(f"{sys.version} {target()} {settings}")]
+        if getattr(sys, "frozen", False):  # it has no sources, and macOS may start it from varying paths
+            program = Path(sys.executable).stat()
+            key.append(f"{program.st_size} {program.st_mtime_ns}".encode())
+        else:
+            for source in (path for name in self.made_from for path in _sources(name)):
+                with suppress(OSError):
+                    key.append(source.read_bytes())
+        root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("omniplanner", appauthor=False) / "kernels"
+        return Path(root) / f"{__version__}-{self._label}-{source_hash(b''.join(key)).hex()[:12]}"
+
+    def _cached(self, part: str, progress: Progress) -> "dict[str, Compiled] | None":
+        """Waits for the other process to compile it. None if that fails."""
+        while (entries := self._read(part)) is None and self._compiler and self._compiler.poll() is None:
+            progress.report("Preparing the optimiser (only this once)")
+            time.sleep(0.1)
+        return entries or self._read(part)
+
+    def _read(self, part: str) -> "dict[str, Compiled] | None":
+        """None if the file is missing, damaged or still being written: such code would crash the program."""
+        try:
+            content = (self.folder / f"{part}.kernels").read_bytes()
+        except OSError:
+            return None
+        check, body = content[:_CHECK], content[_CHECK:]
+        return pickle.loads(body) if check == source_hash(body) else None
+
+    def _compile(self, part: str) -> "dict[str, Compiled]":
+        from omniplanner.solvers.machine_code.compiling import Entry
+
+        module = import_module(f"{self.package}.{part}")
+        entries = {name: each.compile() for name, each in vars(module).items() if isinstance(each, Entry)}
+        body = pickle.dumps(entries)
+        with suppress(OSError):  # without a cache, each run compiles
+            self.folder.mkdir(parents=True, exist_ok=True)
+            (self.folder / f"{part}.kernels").write_bytes(source_hash(body) + body)
+        return entries
+
+    def _prune(self) -> None:
+        from shutil import rmtree
+
+        # NUMBA_CACHE_DIR may hold other programs' folders too. Those of release 1.0.0 name no package.
+        ours = re.compile(rf"\d[\w.]*(-{re.escape(self._label)})?-[0-9a-f]{{12}}")
+        with suppress(OSError):
+            others = {path for path in self.folder.parent.iterdir() if ours.fullmatch(path.name)} - {
+                self.folder
+            }
+            for path in sorted(others, key=os.path.getmtime, reverse=True)[_KEPT - 1 :]:
+                rmtree(path, ignore_errors=True)
+
+    @cached_property
+    def _compiler(self) -> "Popen[bytes] | None":
+        """Compiles in a process of its own, which cannot stall the window and need not be waited for."""
+        import subprocess
+
+        code = f"import sys; sys.path[:] = {sys.path!r}; from {self.package} import KERNELS; KERNELS.compile()"
+        frozen = getattr(sys, "frozen", False)
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            if not os.access(self.folder, os.W_OK):
+                return None
+            process = subprocess.Popen(
+                [sys.executable, *(["--compile-kernels", self.package] if frozen else ["-c", code])],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+        except OSError:
+            return None
+        atexit.register(process.kill)
+        return process
+
+
+def _linked(entries: "dict[str, Compiled]") -> SimpleNamespace:
+    from omniplanner.solvers.machine_code.linking import Kernel
+
+    return SimpleNamespace(**{name: Kernel(compiled) for name, compiled in entries.items()})
+
+
+def _sources(name: str) -> list[Path]:
+    """The file of a module, or all files of a package, found without importing them."""
+    spec = find_spec(name)
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError(name)
+    origin = Path(spec.origin)
+    return sorted(origin.parent.rglob("*.py")) if spec.submodule_search_locations else [origin]

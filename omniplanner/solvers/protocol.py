@@ -1,0 +1,78 @@
+"""What every solver answers, and how solvers are grouped by the kind of goods that they plan."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol, Self, TypeVar
+
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.solvers.machine_code.cache import Kernels
+from omniplanner.solvers.results import Comparison, Decision, Method, Policy, TooLarge, Values
+
+
+class Solver(Protocol):
+    """One method for one kind of goods. Only `solvers.api` calls it, from any thread, so it keeps no state.
+
+    An answer of None means that the product is past this solver's limits, and that `fallback` is asked next.
+    A `SolverError` means that the product has no answer. `coverage` is where a day's demand is cut, as a
+    cumulative probability; None cuts only what is negligible.
+    """
+
+    @property
+    def method(self) -> Method:
+        """The label on its results."""
+
+    @property
+    def fallback(self) -> "Solver | None":
+        """The solver for the products that are past this one's limits."""
+
+    def decide(
+        self, products: Sequence[Product], coverage: float | None, progress: Progress
+    ) -> Sequence[Decision | None]:
+        """This morning's order and shelf for each product. They come in a batch to share a kernel call."""
+
+    def order_values(
+        self, product: Product, largest: int, coverage: float | None, progress: Progress
+    ) -> Values | None:
+        """What each allowed order costs, from 0 to past the best and to `largest`. Today is an order day."""
+
+    def shelf_values(
+        self, product: Product, order: int, coverage: float | None, progress: Progress
+    ) -> Values | None:
+        """What each allowed shelf costs once `order` is placed, which need not be an allowed order."""
+
+    def policy(self, product: Product, coverage: float | None, progress: Progress) -> Policy | None:
+        """The long-run rule as look-up tables, with its figures."""
+
+
+@dataclass(frozen=True, slots=True)
+class Family:
+    """The solvers for one kind of goods, one for each method. `solvers.api.FAMILIES` lists the families."""
+
+    takes: Callable[[Product], bool]
+    solvers: tuple[Solver, ...]
+    compare: Callable[[Product, float | None, Progress], Comparison]  # the heuristic beside the best policy
+    effort: Callable[[Product], float]  # a quick, rough count of an exact solve's steps, to order the work
+    kernels: Kernels
+
+    def solver(self, method: Method) -> Solver:
+        return next(solver for solver in self.solvers if solver.method is method)
+
+
+class _FallsBack(Protocol):
+    @property
+    def fallback(self) -> Self | None: ...
+
+
+TOO_LARGE = "This product's figures are too large to optimise. Check its demand and stock."
+_S = TypeVar("_S", bound=_FallsBack)
+_T = TypeVar("_T")
+
+
+def first_answer(solver: _S | None, ask: Callable[[_S], _T | None]) -> _T:
+    """Ask `solver`, and then each fallback in turn, until one answers."""
+    while solver is not None:
+        if (answer := ask(solver)) is not None:
+            return answer
+        solver = solver.fallback
+    raise TooLarge(TOO_LARGE)

@@ -1,0 +1,24 @@
+"""A day's sales, for all code that plays days out: simulated figures, the backtest and the stock chart.
+
+The kernels work the same day out on distributions, and the tests' simulator has its own copy, as a check.
+"""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Units: TypeAlias = NDArray[Any]  # an entry for each product or run; arrays of different shapes broadcast
+
+
+class DaySales(NamedTuple):
+    store: Units  # sold to walk-in customers
+    online: Units
+    left: Units  # the stock at the close
+
+
+def sell(stock: Units, shelf: Units, store_demand: Units, online_demand: Units) -> DaySales:
+    """Walk-in customers buy from the `shelf`, online ones from the rest of `stock`. Unmet demand is lost."""
+    store = np.minimum(shelf, store_demand)
+    online = np.minimum(stock - shelf, online_demand)
+    return DaySales(store, online, stock - store - online)
