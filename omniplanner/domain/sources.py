@@ -1,11 +1,10 @@
-"""Which files to read, and how. The store file keeps this as JSON, so keys may be added but never renamed."""
+"""Which files a store is read from, and how."""
 
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 from pathlib import Path
-from typing import Any
 
 from omniplanner.domain.columns import Value
 
@@ -54,18 +53,6 @@ class Choices:
         columns = {key: header for key, header in self.columns.items() if not re.fullmatch("A?[A-Z]", header)}
         return replace(self, header_row=None, columns=columns)
 
-    def to_json(self) -> dict[str, Any]:
-        channels = None if self.online_channels is None else list(self.online_channels)
-        return asdict(self) | {"kind": self.kind and self.kind.value, "online_channels": channels}
-
-    @classmethod
-    def from_json(cls, data: Mapping[str, Any]) -> "Choices":
-        made = {each.name: data[each.name] for each in fields(cls) if data.get(each.name) is not None}
-        for name, convert in (("kind", TableKind), ("online_channels", tuple)):
-            if name in made:
-                made[name] = convert(made[name])
-        return cls(**made)
-
 
 @dataclass(frozen=True)
 class Sources:
@@ -92,28 +79,12 @@ class Sources:
         common = self.common if path == next(iter(self.paths), path) else self.common.without_places()
         return self.choices.get(path, Choices()).over(common)
 
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "files": [str(path) for path in self.files],
-            **{name: getattr(self, name) and str(getattr(self, name)) for name in _OWN_FILES},
-            "location": self.location,
-            "added_location": self.added_location,
-            "choices": {str(path): choices.to_json() for path, choices in self.choices.items()},
-            "common": self.common.to_json(),
-        }
 
-    @classmethod
-    def from_json(cls, data: Mapping[str, Any]) -> "Sources":
-        orders, events, sales, suppliers = (Path(data[name]) if data.get(name) else None for name in _OWN_FILES)
-        return cls(
-            tuple(map(Path, data.get("files", ()))),
-            orders,
-            events,
-            sales,
-            suppliers,
-            {},
-            data.get("location"),
-            data.get("added_location"),
-            {Path(path): Choices.from_json(each) for path, each in data.get("choices", {}).items()},
-            Choices.from_json(data.get("common", {})),
-        )
+@dataclass(frozen=True)
+class KnownLayout:
+    """What a store remembers of the files that had one set of headers."""
+
+    choices: Choices = field(default_factory=Choices)
+    names: tuple[str, ...] = ()  # of those files, without date or copy number; the latest last
+    channels: tuple[str, ...] = ()  # the sales channels that the manager has seen in them
+    confirmed: bool = False  # whether the manager checked the choices

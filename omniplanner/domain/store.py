@@ -10,6 +10,7 @@ from omniplanner.domain.columns import Value
 from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.purchases import PurchaseOrder, Receipt, Rise
 from omniplanner.domain.sales import Sales
+from omniplanner.domain.sources import KnownLayout, Sources
 
 _INTERVAL = frozenset({"order_every", "next_order"})
 WHOLE_ROW = ""  # the key in `Inputs.unreadable` for a fault that no single cell cures
@@ -130,8 +131,8 @@ class Store:
     optimise_after_refresh: bool = False
     web_shop: WebShop | None = None  # None: not asked yet
 
-    sources: str = ""  # JSON: the files that a refresh reads, and how
-    mappings: Mapping[str, str] = field(default_factory=dict)  # JSON: column choices, by layout signature
+    sources: Sources | None = None  # the files that a refresh reads, and how
+    mappings: Mapping[str, KnownLayout] = field(default_factory=dict)  # by layout signature
     counted_at: datetime | None = None  # when the stock figures date from, in local time
     problems: tuple[Problem, ...] = ()  # found by the last reading
 
@@ -147,6 +148,11 @@ class Store:
     def all_inputs(self) -> tuple[Inputs, ...]:
         """Those of every product, every supplier and the settings."""
         return (*self.products.values(), *self.suppliers.values(), self.settings)
+
+    @property
+    def demand_is_guessed(self) -> bool:
+        """Whether a figure that was typed for the whole store stands in for sales."""
+        return self.sales is None and bool(self.settings.typed.keys() & {"store_demand", "online_demand"})
 
     def with_typed(self, skus: Iterable[str], key: str, value: Value | None) -> "Store":
         """With `value` typed for each of these products. None takes the typed value away again."""

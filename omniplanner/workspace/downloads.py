@@ -2,7 +2,10 @@
 
 import re
 from collections.abc import Iterable
+from datetime import datetime, timedelta
 from pathlib import Path
+
+CLOCK_SLACK = timedelta(minutes=10)  # by which two clocks that are both right may differ
 
 _COPY = re.compile(r"(?: ?\(\d+\))+(?=(?:\.\w+)*$)")
 _TIME = r"(?:-\d{10,13}|(?:[-_ t]| at )?\d\d[-_.:h]?\d\d(?:[-_.:]?\d\d)?z?)?"
@@ -38,8 +41,20 @@ def _files_of(name: Path) -> list[Path]:
         return []
 
 
-def _changed(path: Path) -> float:
+def saved_at(path: Path) -> datetime:
+    """The file's time. One that no calendar can show is the nearest that it can."""
+    seconds = path.stat().st_mtime
     try:
-        return path.stat().st_mtime
+        return datetime.fromtimestamp(seconds)
+    except (OverflowError, OSError, ValueError):
+        return datetime.max if seconds > 0 else datetime(1970, 1, 1)
+
+
+def _changed(path: Path) -> tuple[float, float]:
+    """A file that is dated in the future ranks by when it came here, or no later download could follow it."""
+    try:
+        times = path.stat()
     except OSError:
-        return 0.0
+        return 0.0, 0.0
+    ahead = times.st_mtime > (datetime.now() + CLOCK_SLACK).timestamp()
+    return times.st_ctime if ahead else times.st_mtime, times.st_mtime

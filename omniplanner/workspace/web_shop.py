@@ -1,6 +1,5 @@
 """The web shop's round trip: units that are handed to it must come back into On hand."""
 
-import json
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -65,7 +64,7 @@ def set_web_shop(
             "Choose the web shop's location in your export, or the file with its stock. "
             "Without it, the units that you hand to the web shop would be ordered again."
         )
-    return replace(store, web_shop=answer, sources=json.dumps(sources.to_json()))
+    return replace(store, web_shop=answer, sources=sources)
 
 
 def _without_web_stock(sources: Sources) -> Sources:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
+from pathlib import Path
 
 import numpy as np
 
@@ -9,13 +10,13 @@ from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder, Receipt, Rise
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.sales import Sales
+from omniplanner.domain.sources import Sources
 from omniplanner.domain.store import Event, Inputs, OpenOrder, Origin, Override, Store, WebShop
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
-from omniplanner.workspace import source_files
 from omniplanner.workspace.edits import set_overrides
 from omniplanner.workspace.orders import mark_ordered
-from omniplanner.workspace.refreshing import first_store, refresh
+from omniplanner.workspace.refreshing import first_store, from_files, refresh
 
 MONDAY = date(2027, 1, 4)
 TEA = {"price": 5.0, "cost": 2.0, "store_demand": 3.0, "lead_time": 2, "supplier": "Leaf"}
@@ -103,8 +104,7 @@ def store_with_everything():
         budget=1500.5,
         optimise_after_refresh=True,
         web_shop=WebShop.SEPARATE,
-        sources='{"files": ["stock.xlsx"], "added_location": "Web"}',
-        mappings={"layout": '{"columns": {"on_hand": "Qty left"}}'},
+        sources=Sources((Path("stock.xlsx"),), added_location="Web"),
         counted_at=morning(2),
         problems=(fault, Problem(Severity.NOTE, "The first location is used.")),
         file_orders=(OpenOrder("tea", 48, day(2)),),
@@ -118,4 +118,4 @@ def store_with_everything():
 
 def read_again(store, today, sources=None):
     """Both halves of a refresh, as the window runs them."""
-    return source_files.refreshed(store, source_files.fetch(store, sources), today)
+    return from_files.refreshed(store, from_files.fetch(store, sources), today)

@@ -5,9 +5,10 @@ import pytest
 
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.store import Store, WebShop
-from omniplanner.spreadsheets.reading import Sources, read_store
+from omniplanner.spreadsheets.reading import Sources
 from omniplanner.workspace import edits
-from omniplanner.workspace.source_files import new_store, sources_of
+from omniplanner.workspace.refreshing.from_files import new_store
+from omniplanner.workspace.source_files import sources_of
 from omniplanner.workspace.storage import StoreFile, load
 from omniplanner.workspace.web_shop import set_web_shop
 from tests.workspace.examples import assert_same, day, morning, read_again
@@ -26,7 +27,7 @@ def saved(path, text, number):
 
 def started(*files, **others):
     sources = Sources(files, **others)
-    return new_store(sources, read_store(sources))
+    return new_store(sources, day(0))
 
 
 def on_hand(store):

@@ -7,9 +7,10 @@ from omniplanner.domain.store import Event, WebShop
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.purchasing.final import finalise
 from omniplanner.planning.purchasing.suppliers import placed_on
-from omniplanner.spreadsheets.reading import Sources, read_store
-from omniplanner.workspace import deliveries, edits, orders, source_files, web_shop
+from omniplanner.spreadsheets.reading import Sources
+from omniplanner.workspace import deliveries, edits, orders, web_shop
 from omniplanner.workspace.numbering import order_number
+from omniplanner.workspace.refreshing.from_files import new_store
 from omniplanner.workspace.storage import StoreFile, list_backups, load
 from tests.workspace.examples import day, overridden, read_again
 from tests.workspace.simulated_store import SUPPLIERS, SimulatedStore
@@ -28,7 +29,7 @@ class Manager:
         self.world.next_morning()
         till, sales, web = self.world.write_exports(folder)
         sources = Sources((till,), sales=sales)
-        store = source_files.new_store(sources, read_store(sources))
+        store = new_store(sources, day(0))
         StoreFile.create(self.path, web_shop.set_web_shop(store, WebShop.SEPARATE, export=web)).close()
 
     @property

@@ -44,9 +44,9 @@ def test_what_was_typed_stays_but_counts_give_way():
 
 def test_a_file_that_was_only_saved_again_is_not_a_fresh_count():
     store = opened().with_typed(["tea"], "on_hand", 12.0)
-    store, report = refresh(store, with_jam(reading(price=5.5), on_hand=1.0), morning(2), day(2))
+    store, _ = refresh(store, with_jam(reading(price=5.5), on_hand=1.0), morning(2), day(2))
     assert (tea(store).on_hand, tea(store).price) == (12, 5.5)
-    assert "date from 2027-01-04, 2 days before" in report.problems[0].message
+    assert "date from 2027-01-04, 2 days before" in stock_warnings(store, day(2))[0].message
 
 
 def test_last_nights_figures_are_not_old():

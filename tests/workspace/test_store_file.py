@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+from omniplanner.domain.sources import Choices, KnownLayout, TableKind
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.workspace import storage
 from omniplanner.workspace.storage import Fault, StoreFile, StoreFileError, database, list_backups, load
@@ -21,7 +22,13 @@ from tests.workspace import examples
 from tests.workspace.examples import assert_same, day, opened, ordered
 
 # Values for the fields of `Store` that format 1 lacks, so that the tests below save and load those too.
-SINCE_FORMAT_1 = {}
+SINCE_FORMAT_1 = {
+    "mappings": {
+        "layout": KnownLayout(
+            Choices(TableKind.SALES, "S", 3, {"units": "N"}, online_channels=()), ("s.csv",), ("Web",), True
+        )
+    },
+}
 
 
 def store_with_everything():

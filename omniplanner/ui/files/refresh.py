@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
-from omniplanner.domain.problems import Severity
+from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
+from omniplanner.domain.sources import KnownLayout, Sources
 from omniplanner.domain.store import Store
 from omniplanner.ui.state import optimise_actions
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.messages import Tone
 
 if TYPE_CHECKING:
-    from omniplanner.spreadsheets.reading import Sources
     from omniplanner.ui.shell.window import MainWindow
     from omniplanner.workspace.refreshing import Report
-    from omniplanner.workspace.rereading import Reread
+    from omniplanner.workspace.refreshing.from_files import Fetched
 
 
 class Refresher(QObject):
@@ -29,12 +29,14 @@ class Refresher(QObject):
         self._step = 0  # in the undo stack, of the refresh that `report` is about
         self.report: Report | None = None
         self.summary = self.failure = ""
-        self.needs_a_look = False
+        self.older: Fetched | None = None  # the files that `failure` refuses for their time
         self._session.store_changed.connect(self._count_edit)
         self._session.undo.indexChanged.connect(self._follow_undo)
         self._session.opened.connect(self._forget)
 
-    def refresh(self, sources: "Sources | None" = None, mappings: Mapping[str, str] | None = None) -> None:
+    def refresh(
+        self, sources: Sources | None = None, mappings: Mapping[str, KnownLayout] | None = None
+    ) -> None:
         """From `sources`, or else from the newest copies of the store's files. `mappings` are kept with it."""
         session, start = self._session, self._session.store
         if sources is None and not start.sources:
@@ -42,12 +44,18 @@ class Refresher(QObject):
             session.tell(text, Tone.NOTE, ("Open…", self._window.opener.choose))
             return
 
-        def work(progress: Progress) -> "Reread | None":
-            from omniplanner.workspace.rereading import reread
+        def work(progress: Progress) -> "Fetched | None":
+            from omniplanner.spreadsheets.reading import Unsettled
+            from omniplanner.workspace.refreshing import from_files
 
-            return reread(start, sources, mappings or {}, progress)
+            try:
+                return from_files.fetch(start, sources, mappings, progress)
+            except Unsettled:
+                if sources is None:
+                    return None
+                raise
 
-        def done(read: "Reread | None") -> None:
+        def done(read: "Fetched | None") -> None:
             if read:
                 self._merge(read)
             else:
@@ -78,34 +86,40 @@ class Refresher(QObject):
         self.changed.connect(dialog.reject)
         dialog.open()
 
-    def _merge(self, read: "Reread") -> None:
+    def use_older(self) -> None:
+        """Refresh from the files that were refused as older, because the manager knows that they are not."""
+        if read := self.older:
+            self._show(None)
+            self._merge(read, as_newest=True)
+
+    def _merge(self, read: "Fetched", as_newest: bool = False) -> None:
         """Into the store as it is now, and once more if that is edited meanwhile."""
         store, today, edits = self._session.store, self._session.today, self._edits
 
-        def work(_: Progress) -> "tuple[Store, Report]":
-            from omniplanner.workspace.rereading import merge
+        def work(_: Progress) -> "tuple[Store, Report] | UserError":
+            from omniplanner.workspace.refreshing import file_times, from_files
 
-            return merge(store, read, today)
+            try:
+                return from_files.refreshed(store, read, today, as_newest)
+            except file_times.OlderFigures as refusal:
+                return refusal
 
-        def done(result: "tuple[Store, Report]") -> None:
-            if edits == self._edits:
+        def done(result: "tuple[Store, Report] | UserError") -> None:
+            if isinstance(result, UserError):
+                self._show(None, failure=str(result), older=read)
+            elif edits == self._edits:
                 self._adopt(*result)
             else:
-                self._merge(read)
+                self._merge(read, as_newest)
 
         self._session.jobs.start("Refreshing", work, done, failed=self._fail, lane=Lane.REFRESH)
 
     def _adopt(self, store: Store, report: "Report") -> None:
         from omniplanner.ui.files.refresh_report import summary
 
-        before = self._session.store
         self._session.change(store, "refresh")
         self._step = self._session.undo.index()
-        warned = any(problem.severity is not Severity.NOTE for problem in report.problems)
-        self.needs_a_look = (
-            warned or bool(report.missing or report.jumps) or store.counted_at == before.counted_at
-        )
-        self._show(report, summary(before, store, report))
+        self._show(report, summary(store, report))
         self._optimise()
         if store.unclear:
             self.ask_about_deliveries()
@@ -114,8 +128,10 @@ class Refresher(QObject):
         if self._session.store.optimise_after_refresh:
             optimise_actions.optimise(self._session)
 
-    def _show(self, report: "Report | None", summary: str = "", failure: str = "") -> None:
-        self.report, self.summary, self.failure = report, summary, failure
+    def _show(
+        self, report: "Report | None", summary: str = "", failure: str = "", older: "Fetched | None" = None
+    ) -> None:
+        self.report, self.summary, self.failure, self.older = report, summary, failure, older
         self.changed.emit()
 
     def _fail(self, message: str) -> None:

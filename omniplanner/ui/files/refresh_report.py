@@ -29,21 +29,9 @@ class Entry:
     key: str | None = None
 
 
-def summary(before: Store, store: Store, report: Report) -> str:
-    counts = (
-        (len(report.new), "new product", None),
-        (len(report.missing), "missing product", None),
-        (len(report.jumps), "large jump", None),
-        (len(report.delivered), "delivery now in stock", "deliveries now in stock"),
-        (len(report.replaced), "typed count replaced", "typed counts replaced"),
-        (sum(each.severity is Severity.ERROR for each in report.problems), "new error", None),
-        (sum(each.severity is Severity.WARNING for each in report.problems), "warning", None),
-    )
-    news = ", ".join(counted(*each) for each in counts if each[0])
-    when = f"{formats.day(store.counted_at.date())}, {store.counted_at:%H:%M}" if store.counted_at else "before"
-    if store.counted_at == before.counted_at:
-        return f"Refreshed, but the stock figures are still those of {when}." + (news and f" {news}.")
-    return f"Refreshed with the stock of {when}: {news or 'nothing unusual'}."
+def summary(store: Store, report: Report) -> str:
+    when = store.counted_at
+    return report.summary(f"{formats.day(when.date())}, {when:%H:%M}" if when else "before")
 
 
 def _told(change: Change) -> str:

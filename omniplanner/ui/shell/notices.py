@@ -5,13 +5,15 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
-from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.problems import Problem, counted
 from omniplanner.domain.store import Store
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.banner import Banner
 
 if TYPE_CHECKING:
     from omniplanner.ui.shell.window import MainWindow
+
+_ANYWAY = "They are the newest"
 
 
 class Notices(QObject):
@@ -22,7 +24,14 @@ class Notices(QObject):
         self._read: Sequence[Problem] | None = None
         self._warnings: list[Problem] = []
         self.unsaved = Banner("error", {"Try again": opener.saver.save, "Save as…": opener.save_as})
-        self.failed = Banner("error", {"Try again": self._refresher.refresh, "Files…": opener.review_files})
+        self.failed = Banner(
+            "error",
+            {
+                "Try again": self._refresher.refresh,
+                _ANYWAY: self._refresher.use_older,
+                "Files…": opener.review_files,
+            },
+        )
         self.old = Banner("warning", {"Refresh": self._refresher.refresh, "Choose files…": opener.choose})
         self.unclear = Banner("warning", {"Answer…": self._refresher.ask_about_deliveries})
         self.guessed = Banner("note", {"Add sales…": opener.add_files})
@@ -41,7 +50,9 @@ class Notices(QObject):
         store, failure = self._session.store, self._saver.failure
         self.unsaved.say(failure and f"Your latest changes are not saved. {failure}")
         self.failed.say(self._refresher.failure and f"The store was not refreshed. {self._refresher.failure}")
-        self.refreshed.set_tone("warning" if self._refresher.needs_a_look else "done")
+        self.failed.buttons[_ANYWAY].setVisible(self._refresher.older is not None)
+        report = self._refresher.report
+        self.refreshed.set_tone("warning" if report and report.needs_a_look else "done")
         self.refreshed.say(self._refresher.summary)
         self.unclear.say(
             f"For {counted(len(store.unclear), 'product')} it is unclear whether the stock figure includes a "
@@ -51,12 +62,14 @@ class Notices(QObject):
         )
         self.guessed.say(
             "Demand is one guess for the whole store, so these orders are rough. Add an export of your sales."
-            if store.sales is None and store.settings.typed.keys() & {"store_demand", "online_demand"}
+            if store.demand_is_guessed
             else ""
         )
         self._follow_stock(store)
         if store.problems is not self._read and (store.problems or self._read):
-            self._session.report("reading", _lasting(store))
+            from omniplanner.workspace.refreshing.report import lasting_problems
+
+            self._session.report("reading", lasting_problems(store))
         self._read = store.problems
 
     def _follow_stock(self, store: Store) -> None:
@@ -71,13 +84,3 @@ class Notices(QObject):
         if (warnings := stock_warnings(store, self._session.today)) != self._warnings:
             self._warnings = warnings
             self._session.report("stock", warnings)
-
-
-def _lasting(store: Store) -> list[Problem]:
-    """Without the unreadable cells, which planning reports for as long as nothing is typed over them."""
-    if not any(problem.severity is Severity.ERROR for problem in store.problems):
-        return list(store.problems)
-    curable = {
-        problem for inputs in store.all_inputs if inputs.unreadable for problem in inputs.unreadable.values()
-    }
-    return [problem for problem in store.problems if problem not in curable]

@@ -1,53 +1,37 @@
-"""What the manager chose for a layout. A store keeps this JSON, so keys may be added but never renamed."""
+"""What was chosen for a layout, so that tomorrow's export is read in the same way."""
 
-import json
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
-from omniplanner.spreadsheets.reading import Choices
+from omniplanner.domain.sources import Choices, KnownLayout
 from omniplanner.spreadsheets.reading.preview import Inspection
 from omniplanner.workspace.downloads import family
 
 _MOST_NAMES = 20
 
 
-@dataclass(frozen=True)
-class Remembered:
-    choices: Choices
-    names: tuple[str, ...]  # of the files that had this layout, without date or copy number; the latest last
-    channels: tuple[str, ...]  # those that the manager has seen
-    confirmed: bool  # in the import dialog
-
-    def has_seen(self, path: Path) -> bool:
-        return family(path).name in self.names
-
-    def choices_for(self, found: Inspection) -> Choices:
-        """Equal headers do not show whether a file holds sales or orders, nor whose sales."""
-        if family(found.path).name in self.names[-1:]:
-            return self.choices
-        named = "channel" in found.columns or self.choices.columns.get("channel")
-        online = self.choices.online_channels if named else None
-        return replace(self.choices, kind=None, online_channels=online)
+def has_seen(layout: KnownLayout, path: Path) -> bool:
+    return family(path).name in layout.names
 
 
-def recalled(mappings: Mapping[str, str], signature: str) -> Remembered | None:
-    try:
-        data = json.loads(mappings[signature])
-        choices = Choices.from_json(data["choices"])
-        return Remembered(choices, tuple(data["names"]), tuple(data["channels"]), bool(data["confirmed"]))
-    except (LookupError, TypeError, ValueError, AttributeError):
-        return None
+def choices_for(layout: KnownLayout, found: Inspection) -> Choices:
+    """Equal headers do not show whether a file holds sales or orders, nor whose sales."""
+    if family(found.path).name in layout.names[-1:]:
+        return layout.choices
+    named = "channel" in found.columns or layout.choices.columns.get("channel")
+    online = layout.choices.online_channels if named else None
+    return replace(layout.choices, kind=None, online_channels=online)
 
 
-def noted(found: Inspection, choices: Choices, confirmed: bool, earlier: Remembered | None) -> str:
+def noted(found: Inspection, choices: Choices, confirmed: bool, earlier: KnownLayout | None) -> KnownLayout:
+    """What is known of a layout after one more file of it was read with `choices`."""
     name = family(found.path).name
-    earlier = earlier or Remembered(choices, (), (), False)
-    return json.dumps(
-        {
-            "choices": replace(choices, adds_stock=False).to_json(),
-            "names": [*(each for each in earlier.names if each != name), name][-_MOST_NAMES:],
-            "channels": list(dict.fromkeys([*earlier.channels, *found.channels])),
-            "confirmed": confirmed or earlier.confirmed,
-        }
+    # Once the online channels were ticked, a new one stays news until someone has looked at it.
+    unasked = earlier is not None and not confirmed and choices.online_channels is not None
+    earlier = earlier or KnownLayout()
+    return KnownLayout(
+        replace(choices, adds_stock=False),
+        (*(each for each in earlier.names if each != name), name)[-_MOST_NAMES:],
+        earlier.channels if unasked else tuple(dict.fromkeys([*earlier.channels, *found.channels])),
+        confirmed or earlier.confirmed,
     )

@@ -7,20 +7,26 @@ from pathlib import Path
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
+from omniplanner.domain.sources import KnownLayout
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import Choices, Sources, TableKind, Topic
 from omniplanner.spreadsheets.reading.preview import Inspection, inspect_file
-from omniplanner.workspace.downloads import family, newest_copies
+from omniplanner.workspace.downloads import family
 from omniplanner.workspace.importing import memory
-from omniplanner.workspace.source_files import moved, sources_of
+from omniplanner.workspace.source_files import moved, newest_sources
 
 _NO_CHOICES = Choices()
 
 
 @dataclass(frozen=True)
 class Survey:
+    """Some files, how each would be read, and whether that must be confirmed before they are.
+
+    It never changes: each choice gives a new survey. The import dialog and `omniplanner refresh` both use it.
+    """
+
     sources: Sources = field(default_factory=Sources)
-    known: Mapping[str, str] = field(default_factory=dict)  # what is remembered, by layout signature
+    known: Mapping[str, KnownLayout] = field(default_factory=dict)  # by layout signature
     found: Mapping[Path, Inspection] = field(default_factory=dict)
     failures: Mapping[Path, str] = field(default_factory=dict)
 
@@ -45,13 +51,23 @@ class Survey:
     def in_doubt(self) -> bool:
         return not self.readable or any(map(self.is_doubtful, self.found))
 
+    @property
+    def needs_check_as_new_store(self) -> bool:
+        return self.in_doubt or bool(self.unfound)
+
+    @property
+    def store_name(self) -> str:
+        files = [self.found[path] for path in self.sources.files]
+        first = next((each for each in files if each.kind is TableKind.PRODUCTS), files[0])
+        return f"{first.shop} store" if first.shop else first.path.stem
+
     def is_doubtful(self, path: Path) -> bool:
         found = self.found.get(path)
         if found is None or not found.readable:
             return True
         if any(doubt.topic is Topic.LOCATION for doubt in found.doubts) and not self.sources.location:
             return True  # that is each store's own choice
-        earlier = memory.recalled(self.known, found.signature)
+        earlier = self.known.get(found.signature)
         if not (earlier and earlier.confirmed):
             return bool(found.doubts)
         # The same layout may come back with new channels, or saved in another country's notation.
@@ -60,13 +76,13 @@ class Survey:
         return bool(unfit) or bool(self.unseen_channels(found))
 
     def unseen_channels(self, found: Inspection) -> list[str]:
-        earlier = memory.recalled(self.known, found.signature)
+        earlier = self.known.get(found.signature)
         return [name for name in found.channels if not (earlier and name in earlier.channels)]
 
-    def mappings(self, confirmed: bool) -> dict[str, str]:
-        made: dict[str, str] = {}
+    def mappings(self, confirmed: bool) -> dict[str, KnownLayout]:
+        made: dict[str, KnownLayout] = {}
         for path, found in self.found.items():
-            earlier = memory.recalled({**self.known, **made}, found.signature)
+            earlier = made.get(found.signature) or self.known.get(found.signature)
             made[found.signature] = memory.noted(found, self.sources.choices_for(path), confirmed, earlier)
         return made
 
@@ -108,20 +124,24 @@ class Survey:
             survey = replace(survey, sources=replace(survey.sources, files=(*survey.sources.files, path)))
             survey = survey.looked_at([path], progress)
             found = survey.found.get(path)
-            earlier = memory.recalled(self.known, found.signature) if found else None
-            if found and earlier and (choices := earlier.choices_for(found)) != _NO_CHOICES:
+            earlier = self.known.get(found.signature) if found else None
+            if found and earlier and (choices := memory.choices_for(earlier, found)) != _NO_CHOICES:
                 survey = survey.choosing(path, choices).looked_at([path], progress)
         return survey
 
     def concerns(self, store: Store) -> bool:
         """Whether the files seem to be about this store's products."""
-        if store.sources and not set(self.sources.files).isdisjoint(sources_of(store).paths):
+        if store.sources and not set(self.sources.files).isdisjoint(store.sources.paths):
             return True
         for found in self.found.values():
             skus = {row.values.get("sku") or row.values.get("name") for row in found.preview} - {None}
             if skus and 4 * sum(sku in store.products for sku in skus) >= len(skus):
                 return True
         return False
+
+    def may_refresh(self, store: Store) -> bool:
+        """For the open store, which also takes files that have no products and so could not start one."""
+        return self.concerns(store) or (self.readable and not self.has_products)
 
     def joined_to(self, store: Store, by_layout: bool) -> tuple[Sources, dict[Path, Path]]:
         """The store's files with these among them, and the file that each of these takes the place of."""
@@ -135,8 +155,15 @@ class Survey:
             tests.append(lambda new, old: self._share_layout(store, new, old))
         for alike in tests:
             for new in self.sources.files:
-                free = [old for old in own.paths if old not in places.values() and alike(new, old)]
-                if free and new not in places:
+                if new in places:
+                    continue
+                kinds = (None, self.sources.choices_for(new).kind)
+                free = [
+                    old
+                    for old, given_as in own.paths.items()
+                    if old not in places.values() and (given_as in kinds or not kinds[1]) and alike(new, old)
+                ]
+                if free:
                     places[new] = free[-1]
         own = moved(own, {old: new for new, old in places.items()})
         added = [path for path in self.sources.files if path not in places]
@@ -144,13 +171,19 @@ class Survey:
         return replace(own, files=(*own.files, *added), choices={**own.choices, **choices}), places
 
     def _share_layout(self, store: Store, new: Path, old: Path) -> bool:
-        earlier = memory.recalled(store.mappings, self.found[new].signature) if new in self.found else None
-        return earlier is not None and earlier.has_seen(old)
+        if new not in self.found:
+            return False
+        signature = self.found[new].signature
+        if any(memory.has_seen(layout, old) for layout in store.mappings.values()):
+            return signature in store.mappings and memory.has_seen(store.mappings[signature], old)
+        found = Survey(newest_sources(store)).looked_at([old], Progress()).found
+        return old in found and found[old].signature == signature
 
 
 def _inspect(path: Path, sources: Sources, progress: Progress) -> Inspection:
     """With the locations and channels of every file in a zip, and of any sheet that they are in doubt for."""
     choices, places = sources.choices_for(path), (sources.location, sources.added_location)
+    choices = replace(choices, kind=sources.paths.get(path) or choices.kind)
     found = inspect_file(path, choices, *places, progress)
     asked = any(doubt.topic in (Topic.LOCATION, Topic.CHANNELS) for doubt in found.doubts)
     if not (asked or path.suffix.lower() == ".zip" or choices.online_channels is not None or sources.location):
@@ -166,8 +199,3 @@ def _inspect(path: Path, sources: Sources, progress: Progress) -> Inspection:
                 channels={**found.channels, **other.channels},
             )
     return found
-
-
-def newest_sources(store: Store) -> Sources:
-    sources = sources_of(store) if store.sources else Sources()
-    return moved(sources, newest_copies(sources.paths))

@@ -1,4 +1,8 @@
-"""Refresh: from the old store and a fresh reading to the new store and a report of what changed."""
+"""Refresh: from the old store and its files to the new store and a report of what changed.
+
+`from_files` is what the window and the command line call. `merge` has the steps, and the other modules the
+rules for one part of a store each.
+"""
 
 from omniplanner.workspace.refreshing.merge import first_store, refresh
 from omniplanner.workspace.refreshing.report import Change, Report, stock_warnings

@@ -11,11 +11,17 @@ from omniplanner.domain.store import Store
 from omniplanner.workspace.deliveries import settle
 from omniplanner.workspace.ledger import Ledger, number_in
 from omniplanner.workspace.on_order import date_on_order
+from omniplanner.workspace.refreshing.checks import (
+    report_new_errors,
+    warn_of_lost_values,
+    without_guessed_demand,
+)
 from omniplanner.workspace.refreshing.events import merge_events
 from omniplanner.workspace.refreshing.evidence import Evidence, file_figures
+from omniplanner.workspace.refreshing.file_times import check_not_older
 from omniplanner.workspace.refreshing.listed_orders import ListedOrders, with_unreadable_rows
 from omniplanner.workspace.refreshing.products import Count, merge_products, merge_suppliers, merged
-from omniplanner.workspace.refreshing.report import Change, Report, stock_warnings
+from omniplanner.workspace.refreshing.report import Change, Report
 from omniplanner.workspace.refreshing.sales import check_continuity, merge_sales
 
 
@@ -39,7 +45,8 @@ def refresh(
     another store's, are a `UserError`.
     """
     report = Report()
-    _check_belongs(old, fresh, counted_at)
+    check_not_older(old, counted_at)
+    _check_belongs(old, fresh)
     problems = tuple(problem for problem in problems if problem.sku not in old.deleted_products)
     old, fresh = _with_typed_orders_dated(old, today), with_unreadable_rows(old, fresh, problems)
     sales, figures = merge_sales(old.sales, fresh.sales), file_figures(fresh)
@@ -72,16 +79,13 @@ def refresh(
         sku: rise for sku, rise in ledger.unclear.items() if sku in figures and ledger.expects(sku)
     }
     store = ledger.store()
-    report.problems += stock_warnings(store, today)
-    return store, report
+    report.recounted = store.counted_at != old.counted_at
+    report_new_errors(old, store, report)
+    warn_of_lost_values(old, store, report)
+    return without_guessed_demand(old, store, report), report
 
 
-def _check_belongs(old: Store, fresh: Store, counted_at: datetime) -> None:
-    if old.counted_at and counted_at < old.counted_at:
-        raise UserError(
-            f"These stock figures date from {counted_at:%Y-%m-%d %H:%M}, and the store has newer ones. "
-            "Nothing was changed. Export them again, or choose the newest export."
-        )
+def _check_belongs(old: Store, fresh: Store) -> None:
     from_files = [sku for sku, inputs in old.products.items() if inputs.read and sku not in old.missing]
     if from_files and not any(sku in fresh.products for sku in from_files):
         raise UserError(

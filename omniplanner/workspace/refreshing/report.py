@@ -5,6 +5,7 @@ from datetime import date, datetime, time, timedelta
 
 from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.domain.store import Store
+from omniplanner.workspace.refreshing.file_times import is_ahead
 
 _EVENING = time(18)  # figures from after closing time are as good as the next morning's
 
@@ -25,6 +26,28 @@ class Report:
     replaced: list[Change] = field(default_factory=list)  # typed counts that gave way to the fresh ones
     delivered: dict[str, int] = field(default_factory=dict)  # by SKU: units that the stock now includes
     problems: list[Problem] = field(default_factory=list)
+    recounted: bool = False  # whether the stock figures are new ones
+
+    @property
+    def needs_a_look(self) -> bool:
+        warned = any(problem.severity is not Severity.NOTE for problem in self.problems)
+        return warned or bool(self.missing or self.jumps) or not self.recounted
+
+    def summary(self, when: str) -> str:
+        """In a sentence or two. `when` is the time of the store's stock figures, in words."""
+        counts = (
+            (len(self.new), "new product", None),
+            (len(self.missing), "missing product", None),
+            (len(self.jumps), "large jump", None),
+            (len(self.delivered), "delivery now in stock", "deliveries now in stock"),
+            (len(self.replaced), "typed count replaced", "typed counts replaced"),
+            (sum(each.severity is Severity.ERROR for each in self.problems), "new error", None),
+            (sum(each.severity is Severity.WARNING for each in self.problems), "warning", None),
+        )
+        news = ", ".join(counted(*each) for each in counts if each[0])
+        if not self.recounted:
+            return f"Refreshed, but the stock figures are still those of {when}." + (news and f" {news}.")
+        return f"Refreshed with the stock of {when}: {news or 'nothing unusual'}."
 
     def warn(self, message: str, sku: str | None = None) -> None:
         self.problems.append(Problem(Severity.WARNING, message, sku=sku))
@@ -34,13 +57,22 @@ class Report:
 
 
 def is_old(store: Store, today: date) -> bool:
-    return store.counted_at is not None and store.counted_at < datetime.combine(today - timedelta(1), _EVENING)
+    """Whether the stock figures are from before yesterday evening, or may be because their date is wrong."""
+    when = store.counted_at
+    if when is None:
+        return False
+    return when < datetime.combine(today - timedelta(1), _EVENING) or is_ahead(when, today)
 
 
 def stock_warnings(store: Store, today: date) -> list[Problem]:
     """Reasons not to trust On hand, to show with every plan of a store file."""
     messages = []
-    if store.counted_at and is_old(store, today):
+    if store.counted_at and is_ahead(store.counted_at, today):
+        messages.append(
+            f"The stock figures are dated {store.counted_at.date()}, which is yet to come, so they may be old. "
+            "Check the computer's clock, export them again and refresh."
+        )
+    elif store.counted_at and is_old(store, today):
         day = store.counted_at.date()
         messages.append(
             f"The stock figures date from {day}, {counted((today - day).days, 'day')} before this plan. "
@@ -52,3 +84,13 @@ def stock_warnings(store: Store, today: date) -> list[Problem]:
             "delivery. Until you answer in the window, the delivery counts on top of it."
         )
     return [Problem(Severity.WARNING, message) for message in messages]
+
+
+def lasting_problems(store: Store) -> list[Problem]:
+    """Those of the last reading, but for unreadable cells, which planning reports until they are typed over."""
+    if not any(problem.severity is Severity.ERROR for problem in store.problems):
+        return list(store.problems)
+    curable = {
+        problem for inputs in store.all_inputs if inputs.unreadable for problem in inputs.unreadable.values()
+    }
+    return [problem for problem in store.problems if problem not in curable]

@@ -28,8 +28,19 @@ def _drop_empty_fields(records: Records) -> None:
     records["store"] = {name: value for name, value in records["store"].items() if value not in empty}
 
 
+def _unwrap_sources_and_mappings(records: Records) -> None:
+    """Format 1 keeps each as a text that holds JSON. It ignored a mapping that was incomplete."""
+    rewrite(records, "store", json.loads, "sources")
+    rewrite(records, "mappings", json.loads)
+    parts = {"choices", "names", "channels", "confirmed"}
+    kept = {key: value for key, value in records["mappings"].items() if json.loads(value).keys() == parts}
+    records["mappings"] = kept
+    rewrite(records, "store", lambda keys: [key for key in keys if key in kept], "mappings")
+
+
 _FROM_1_TO_2: list[Step] = [
     _drop_empty_fields,
+    _unwrap_sources_and_mappings,
 ]
 
 # The steps at index n turn format n + 1 into format n + 2.

@@ -7,7 +7,7 @@ import pytest
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.resolve import resolve
 from omniplanner.spreadsheets.reading import Choices, Sources, TableKind, read_store
-from omniplanner.workspace.source_files import fetch, new_store, refreshed
+from omniplanner.workspace.refreshing.from_files import fetch, new_store, refreshed
 from omniplanner.workspace.storage import StoreFile, load
 
 TODAY = date(2027, 1, 4)
@@ -73,7 +73,7 @@ def test_an_error_about_something_else_warns_no_line(read, told, other):
 
 def test_the_warning_outlasts_a_restart_and_goes_once_the_row_is_corrected(write, tmp_path):
     sources = Sources((write(PRODUCTS),), events=write(EVENTS + "soon,,,2\n", "events.csv"))
-    with StoreFile.create(tmp_path / "shop.omniplanner", new_store(sources, read_store(sources))):
+    with StoreFile.create(tmp_path / "shop.omniplanner", new_store(sources, TODAY)):
         store = load(tmp_path / "shop.omniplanner")
     assert list(warnings(store)) == BOTH
     write(EVENTS + "2027-01-05,,,2\n", "events.csv")

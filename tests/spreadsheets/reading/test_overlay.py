@@ -36,6 +36,6 @@ def test_events_made_in_the_window_count_once(write):
     old, closed, sale = (
         Event(january(day), january(day), None, factor) for day, factor in ((5, 2), (6, 0), (7, 2))
     )
-    base = Store(PRODUCTS, events=(old, closed, sale), file_events=(old,), sources="{}")
+    base = Store(PRODUCTS, events=(old, closed, sale), file_events=(old,), sources=Sources())
     store = read_store(Sources((), events=write("From,Store factor\n2027-01-07,3\n")), base=base).store
     assert [(event.start.day, event.store_factor) for event in store.events] == [(7, 3), (6, 0)]

@@ -173,7 +173,7 @@ def test_a_zip_is_joined_and_its_location_is_chosen(manager, shared):
     assert manager.dialog(ImportDialog).controls.channels["web"].isChecked()
     choose(manager, "location", "Warehouse")
     accept_all(manager)
-    assert '"location": "Warehouse"' in manager.session.store.sources
+    assert manager.session.store.sources.location == "Warehouse"
     drop(manager, manager.folder / "mail.zip")
     manager.dialog(OfferDialog).refresh_button.click()
     manager.settle()

@@ -11,6 +11,7 @@ from omniplanner.ui.files.importing.offer import OfferDialog
 from omniplanner.ui.files.refresh_report import ChangesDialog
 from omniplanner.ui.shell.notices import Notices
 from omniplanner.workspace import source_files
+from omniplanner.workspace.refreshing import from_files
 from omniplanner.workspace.storage import load
 
 TUESDAY = date(2027, 1, 5)
@@ -67,8 +68,8 @@ def test_a_refresh_shows_what_changed_and_keeps_what_was_typed(store):
 
 @pytest.mark.parametrize("step", ["fetch", "refreshed"])
 def test_edits_made_during_a_refresh_stay(store, monkeypatch, step):
-    entered, release, work = threading.Event(), threading.Event(), getattr(source_files, step)
-    monkeypatch.setattr(source_files, step, lambda *given: entered.set() or (release.wait(30) and work(*given)))
+    entered, release, work = threading.Event(), threading.Event(), getattr(from_files, step)
+    monkeypatch.setattr(from_files, step, lambda *given: entered.set() or (release.wait(30) and work(*given)))
     store.write(export(A=9, B=19, C=29), day=TUESDAY)
     store.press("F5")
     store.until(entered.is_set)

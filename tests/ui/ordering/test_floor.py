@@ -1,4 +1,3 @@
-import json
 import re
 from dataclasses import replace
 
@@ -78,16 +77,14 @@ def test_a_separate_web_shop_is_one_of_the_exports_other_locations(desk, shop):
         "Handle,Title,Option1 Name,Option1 Value,SKU,Location,Incoming,Committed,Available,On hand\n"
         "mug,Mug,Title,Default Title,A2,Shop,0,0,6,6\nmug,Mug,Title,Default Title,A2,Web,0,0,4,4\n"
     )
-    session.change(
-        replace(session.store, sources=json.dumps(Sources((shop.folder / "shop.csv", path)).to_json())), "files"
-    )
+    session.change(replace(session.store, sources=Sources((shop.folder / "shop.csv", path))), "files")
     form = desk.ask(desk.go("Floor").web_shop.ask)
     desk.settle()
     form.choices[WebShop.SEPARATE].click()
     assert "would be ordered again" in desk.answer(form) and form.place.count() == 1
     form.place.setCurrentIndex(0)
     desk.answer(form)
-    assert json.loads(session.store.sources)["added_location"] == "Web"
+    assert session.store.sources.added_location == "Web"
     assert not shop.window.opener.refresher.failure and session.products["A2"].on_hand == 10
 
 

@@ -1,15 +1,18 @@
 """The steps from some files to a new store, or to a refresh of the store that they are about."""
 
+import json
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from omniplanner.domain.problems import Severity, UserError
+from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
+from omniplanner.domain.sources import KnownLayout
 from omniplanner.domain.store import Store
-from omniplanner.spreadsheets.reading import Sources, TableKind, read_store
+from omniplanner.spreadsheets.reading import Sources
 from omniplanner.ui.files import store_location
 from omniplanner.ui.files.importing.dialog import ImportDialog
 from omniplanner.ui.files.importing.offer import NEW_STORE, REFRESH, OfferDialog
@@ -19,8 +22,10 @@ from omniplanner.ui.state import preferences
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.workspace import storage
 from omniplanner.workspace.importing.gaps import Gaps, find_gaps
-from omniplanner.workspace.importing.survey import Survey, newest_sources
-from omniplanner.workspace.source_files import new_store
+from omniplanner.workspace.importing.survey import Survey
+from omniplanner.workspace.refreshing.from_files import new_store
+from omniplanner.workspace.source_files import newest_sources
+from omniplanner.workspace.storage.codec import UnknownName, builder, encode
 
 if TYPE_CHECKING:
     from omniplanner.ui.shell.window import MainWindow
@@ -44,7 +49,7 @@ class Importer:
             survey = Survey(known=known).adding(files, progress)
             if not survey.found:
                 raise UserError(next(iter(survey.failures.values())), survey.sources.files[0].name)
-            if path and (survey.concerns(store) or (survey.readable and not survey.has_products)):
+            if path and survey.may_refresh(store):
                 return survey, path, store
             return survey, *_store_among(recent, survey)
 
@@ -75,7 +80,7 @@ class Importer:
 
         self._start("Looking at the store", partial(find_gaps, store, today, everything=True), ask)
 
-    def _known(self) -> dict[str, str]:
+    def _known(self) -> dict[str, KnownLayout]:
         return {**_layouts_of_all_stores(), **self._session.store.mappings}
 
     def _start(self, title: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
@@ -101,7 +106,7 @@ class Importer:
         dialog.open()
 
     def _confirm(
-        self, survey: Survey, ask: bool, go_on: str, then: Callable[[Survey, Mapping[str, str]], None]
+        self, survey: Survey, ask: bool, go_on: str, then: Callable[[Survey, Mapping[str, KnownLayout]], None]
     ) -> None:
         def accept(survey: Survey) -> None:
             mappings = survey.mappings(confirmed=ask)
@@ -116,7 +121,7 @@ class Importer:
         dialog.open()
 
     def _refresh_from(self, sources: Sources, always_ask: bool) -> None:
-        def refresh(survey: Survey, mappings: Mapping[str, str]) -> None:
+        def refresh(survey: Survey, mappings: Mapping[str, KnownLayout]) -> None:
             self._opener.refresher.refresh(survey.settled_sources(), mappings)
 
         self._start(
@@ -126,16 +131,18 @@ class Importer:
         )
 
     def _begin(self, survey: Survey) -> None:
-        self._confirm(survey, survey.in_doubt or bool(survey.unfound), "Import", self._read)
+        self._confirm(survey, survey.needs_check_as_new_store, "Import", self._read)
 
-    def _read(self, survey: Survey, mappings: Mapping[str, str]) -> None:
+    def _read(self, survey: Survey, mappings: Mapping[str, KnownLayout]) -> None:
         sources, today = survey.settled_sources(), self._session.clock()
 
         def work(progress: Progress) -> tuple[Store, Gaps]:
-            store = replace(_first_store(sources, progress), mappings=mappings)
+            store = replace(new_store(sources, today, progress), mappings=mappings)
             return store, find_gaps(store, today, progress)
 
-        self._start(f"Reading {title_of(sources.files)}", work, lambda read: self._ask(_name(survey), *read))
+        self._start(
+            f"Reading {title_of(sources.files)}", work, lambda read: self._ask(survey.store_name, *read)
+        )
 
     def _ask(self, name: str, store: Store, gaps: Gaps) -> None:
         if not gaps.matter:
@@ -161,13 +168,18 @@ class Importer:
         session.jobs.start("Saving", lambda _: work(), done, failed=failed, lane=Lane.OPEN, cancellable=False)
 
 
-def _layouts_of_all_stores() -> dict[str, str]:
-    return preferences.recall("layouts", dict[str, str]())
+def _layouts_of_all_stores() -> dict[str, KnownLayout]:
+    layouts = {}
+    for signature, text in preferences.recall("layouts", dict[str, str]()).items():
+        with suppress(UnknownName, TypeError, ValueError, AttributeError):  # then it is asked again
+            layouts[signature] = builder(KnownLayout)(json.loads(text))
+    return layouts
 
 
-def _keep_for_all_stores(mappings: Mapping[str, str]) -> None:
-    older = [(key, text) for key, text in _layouts_of_all_stores().items() if key not in mappings]
-    preferences.remember("layouts", dict([*older, *mappings.items()][-_MOST_LAYOUTS:]))
+def _keep_for_all_stores(mappings: Mapping[str, KnownLayout]) -> None:
+    older = [(key, layout) for key, layout in _layouts_of_all_stores().items() if key not in mappings]
+    latest = [*older, *mappings.items()][-_MOST_LAYOUTS:]
+    preferences.remember("layouts", {key: encode(layout).decode() for key, layout in latest})
 
 
 def _store_among(paths: Sequence[Path], survey: Survey) -> tuple[Path | None, Store]:
@@ -179,17 +191,3 @@ def _store_among(paths: Sequence[Path], survey: Survey) -> tuple[Path | None, St
         if survey.concerns(store):
             return path, store
     return None, Store()
-
-
-def _first_store(sources: Sources, progress: Progress) -> Store:
-    reading = read_store(sources, progress)
-    if not reading.store.products:
-        why = next((each.message for each in reading.problems if each.severity is Severity.ERROR), "")
-        raise UserError(f"No products were found in {title_of(sources.files)}. {why or 'Give each a row.'}")
-    return new_store(sources, reading)
-
-
-def _name(survey: Survey) -> str:
-    files = [survey.found[path] for path in survey.sources.files]
-    first = next((each for each in files if each.kind is TableKind.PRODUCTS), files[0])
-    return f"{first.shop} store" if first.shop else first.path.stem

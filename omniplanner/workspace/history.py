@@ -1,0 +1,104 @@
+"""The stores that Undo and Redo lead to, each kept as its difference from its neighbour.
+
+Whole stores would each hold on to their own sales history and products, since a refresh replaces both.
+"""
+
+import pickle
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from itertools import compress
+from operator import is_not
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from omniplanner.domain.sales import Sales
+from omniplanner.domain.store import Store
+
+# Estimates are made anew from the sales, so they are no part of a step.
+_KEPT = [each.name for each in fields(Store) if each.name != "estimates"]
+
+
+class Difference:
+    """What it takes to make the store `wanted` from the store `base`, without holding on to either."""
+
+    def __init__(self, base: Store, wanted: Store) -> None:
+        pairs = {name: (getattr(base, name), getattr(wanted, name)) for name in _KEPT}
+        parts = {name: _part(have, want) for name, (have, want) in pairs.items() if have is not want}
+        # What an edit replaces shares most of its memory with the new store. What a refresh replaces does not.
+        refreshed = parts.keys() & {"sales", "counted_at"}
+        self._parts = zlib.compress(pickle.dumps(parts), 1) if refreshed else parts
+
+    def applied_to(self, base: Store) -> Store:
+        """`base` must equal the store that this difference was taken from."""
+        parts = pickle.loads(zlib.decompress(self._parts)) if isinstance(self._parts, bytes) else self._parts
+        made: dict[str, Any] = {
+            name: part.applied_to(getattr(base, name)) if isinstance(part, _Entries | _Rows) else part
+            for name, part in parts.items()
+        }
+        return replace(base, **made)
+
+
+def _part(base: object, wanted: object) -> object:
+    if isinstance(base, Mapping) and isinstance(wanted, Mapping):
+        return _Entries.between(base, wanted)
+    if isinstance(base, Sales) and isinstance(wanted, Sales) and len(base):
+        return _Rows.between(base, wanted)
+    return wanted
+
+
+@dataclass(frozen=True)
+class _Entries:
+    """The difference between two mappings."""
+
+    keys: list[Any] | None  # in order; None if they are the same
+    changed: dict[Any, Any]
+
+    @classmethod
+    def between(cls, base: Mapping[Any, Any], wanted: Mapping[Any, Any]) -> "_Entries":
+        keys = list(wanted)
+        if keys == list(base):
+            return cls(None, dict(compress(wanted.items(), map(is_not, base.values(), wanted.values()))))
+        return cls(
+            keys, {key: item for key, item in wanted.items() if key not in base or base[key] is not item}
+        )
+
+    def applied_to(self, base: Mapping[Any, Any]) -> dict[Any, Any]:
+        both = {**base, **self.changed}
+        return both if self.keys is None else {key: both[key] for key in self.keys}
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """The difference between two sales histories. Both are sorted, so the rows that they share keep order."""
+
+    in_base: NDArray[np.uint8]  # a bit for each of the base's rows: whether it is shared
+    in_wanted: NDArray[np.uint8]  # the same for the wanted rows
+    own: Sales  # the wanted rows that the base lacks
+
+    @classmethod
+    def between(cls, base: Sales, wanted: Sales) -> "_Rows":
+        base_keys, keys = (each.product.astype(np.int64) << 32 | each.day for each in (base, wanted))
+        places = np.searchsorted(base_keys, keys).clip(max=len(base) - 1)
+        shared = np.ones(len(wanted), np.bool_)
+        for name, column in _columns(wanted).items():
+            shared &= getattr(base, name)[places] == column
+        in_base = np.zeros(len(base), np.bool_)
+        in_base[places[shared]] = True
+        own: dict[str, Any] = {name: column[~shared] for name, column in _columns(wanted).items()}
+        return cls(np.packbits(in_base), np.packbits(shared), replace(wanted, **own))
+
+    def applied_to(self, base: Sales) -> Sales:
+        in_base = np.unpackbits(self.in_base, count=len(base)).view(np.bool_)
+        shared = np.unpackbits(self.in_wanted, count=int(in_base.sum()) + len(self.own)).view(np.bool_)
+        columns: dict[str, Any] = {}
+        for name, own in _columns(self.own).items():
+            column = columns[name] = np.empty(len(shared), own.dtype)
+            column[shared], column[~shared] = getattr(base, name)[in_base], own
+        return replace(self.own, **columns)
+
+
+def _columns(sales: Sales) -> dict[str, NDArray[Any]]:
+    return {name: column for name, column in vars(sales).items() if isinstance(column, np.ndarray)}

@@ -1,0 +1,42 @@
+"""What a refresh did to a store that the manager would not otherwise notice."""
+
+from omniplanner.domain.columns import PRODUCT_COLUMNS
+from omniplanner.domain.problems import Severity, counted
+from omniplanner.domain.store import Store
+from omniplanner.workspace.edits import set_setting
+from omniplanner.workspace.importing.gaps import DEMANDS
+from omniplanner.workspace.refreshing.report import Report
+
+
+def report_new_errors(old: Store, fresh: Store, report: Report) -> None:
+    known = {(each.sku, each.message) for each in old.problems}
+    errors = (each for each in fresh.problems if each.severity is Severity.ERROR)
+    report.problems += [each for each in errors if (each.sku, each.message) not in known]
+
+
+def warn_of_lost_values(old: Store, fresh: Store, report: Report) -> None:
+    """A column that was renamed or left out of today's export would hand over to a default."""
+    had = [(inputs, fresh.products[sku]) for sku, inputs in old.products.items() if sku not in fresh.missing]
+    lost: dict[str, int] = {}
+    for before, after in had:
+        if before is not after:
+            for key in before.read.keys() - after.read.keys() - after.unreadable.keys():
+                lost[key] = lost.get(key, 0) + 1
+    for key, count in lost.items():
+        if key in PRODUCT_COLUMNS and key not in ("on_order", "on_shelf") and 2 * count > len(had):
+            report.warn(
+                f"The files no longer give {PRODUCT_COLUMNS[key].title} for {counted(count, 'product')}. "
+                "If its column has another header now, choose it under File, Files and columns."
+            )
+
+
+def without_guessed_demand(old: Store, fresh: Store, report: Report) -> Store:
+    """With the first sales, the store-wide guess goes, or it would order what has never sold."""
+    if old.sales is None and fresh.sales is not None and any(map(fresh.settings.typed.get, DEMANDS)):
+        for key in DEMANDS:
+            fresh = set_setting(fresh, key, None)
+        report.warn(
+            "Demand now comes from your sales, so the store-wide guess is taken away. "
+            "Products that have not sold are listed under Problems."
+        )
+    return fresh

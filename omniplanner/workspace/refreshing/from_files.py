@@ -1,0 +1,165 @@
+"""A store's first reading and each morning's refresh, for the window and the command line alike.
+
+A refresh is `fetch`, which reads the disk, and then `refreshed`, which merges the result into the store.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from pathlib import Path
+
+from omniplanner.domain.problems import Problem, Severity, UserError, refuses_table
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.sources import KnownLayout, Sources
+from omniplanner.domain.store import Inputs, Store, WebShop
+from omniplanner.spreadsheets.reading import Reading, read_store
+from omniplanner.workspace.downloads import newest_copies
+from omniplanner.workspace.edits import set_setting
+from omniplanner.workspace.importing.survey import Survey
+from omniplanner.workspace.refreshing.file_times import count_time, with_believable_count
+from omniplanner.workspace.refreshing.merge import first_store, refresh
+from omniplanner.workspace.refreshing.products import with_counts_since
+from omniplanner.workspace.refreshing.report import Report
+from omniplanner.workspace.source_files import adds_web_stock, moved, sources_of, stock_files, with_sources
+
+# Units move between the till and the web shop during the day, so their figures add up only if taken together.
+_TOGETHER = timedelta(hours=1)
+
+
+def new_store(sources: Sources, today: date, progress: Progress | None = None) -> Store:
+    """Read files into a store that remembers them. Without a product in them, that is a `UserError`."""
+    reading = read_store(sources, progress)
+    if not reading.store.products:
+        why = next((each.message for each in reading.problems if each.severity is Severity.ERROR), "")
+        first, *others = sources.paths
+        names = first.name + (f" and {len(others)} more" if others else "")
+        raise UserError(f"No products were found in {names}. {why or 'Give each a row.'}")
+    counted_at, warnings = count_time(*stock_files(sources, reading.store)[0], None, today)
+    return with_sources(first_store(reading.store, counted_at, reading.problems + warnings), sources)
+
+
+@dataclass(frozen=True)
+class Fetched:
+    """What a refresh read from the disk."""
+
+    start: Store  # as it was when the reading began
+    sources: Sources
+    mappings: Mapping[str, KnownLayout]  # for the store to remember
+    reading: Reading
+    stock_files: list[tuple[str, datetime]]
+    newer: dict[Path, Path]
+    warnings: list[Problem]
+
+
+def fetch(
+    store: Store,
+    sources: Sources | None = None,
+    mappings: Mapping[str, KnownLayout] | None = None,
+    progress: Progress | None = None,
+) -> Fetched:
+    """Read `sources`, or else the newest copies of the store's files. This is the slow part of a refresh.
+
+    Raises `Unsettled` if a file can be read in two ways, and `UserError` if one cannot be read.
+    """
+    newer: dict[Path, Path] = {}
+    mappings, progress = mappings or {}, progress or Progress()
+    if sources is None:
+        sources = sources_of(store)
+        newer = newest_copies(sources.paths)
+        sources = moved(sources, newer)
+    if store.web_shop is WebShop.SEPARATE and not adds_web_stock(sources):
+        raise UserError(
+            "These files lack the web shop's stock, so its units would be ordered again. "
+            "Nothing was refreshed. Choose the web shop's location or export too."
+        )
+    reading = _read(store, sources, progress)
+    _check_all_were_read(sources, reading, store)
+    warnings = _new_channels(Survey(sources, {**store.mappings, **mappings}), progress)
+    return Fetched(store, sources, mappings, reading, stock_files(sources, reading.store), newer, warnings)
+
+
+def refreshed(store: Store, fetched: Fetched, today: date, as_newest: bool = False) -> tuple[Store, Report]:
+    """Merge freshly read files into the store. Safe to repeat after an edit.
+
+    Files that are dated before the store's last count raise `OlderFigures`, unless `as_newest` is set.
+    """
+    counted_at, warnings = count_time(*fetched.stock_files[0], store.counted_at, today, as_newest)
+    old = _comparable(with_believable_count(store, counted_at, today), fetched)
+    for key, value in fetched.sources.defaults.items():
+        old = set_setting(old, key, value)
+    fresh, report = refresh(old, fetched.reading.store, counted_at, today, fetched.reading.problems)
+    fresh = with_counts_since(fetched.start, store, fresh, report)
+    for earlier, newer in fetched.newer.items():
+        report.note(f"{newer.name} was read, because it is newer than {earlier.name}.")
+    report.problems += warnings + _counted_apart(fetched) + fetched.warnings
+    mappings = {**fresh.mappings, **fetched.mappings}
+    return with_sources(replace(fresh, mappings=mappings), fetched.sources), report
+
+
+def _counted_apart(fetched: Fetched) -> list[Problem]:
+    (_, first), *others = fetched.stock_files
+    sources = fetched.sources
+    added = {path.name for path in sources.files if sources.choices_for(path).adds_stock}
+    return [
+        Problem(
+            Severity.WARNING,
+            f"The stock in this file dates from {saved:%Y-%m-%d %H:%M}, "
+            f"and the rest from {first:%Y-%m-%d %H:%M}. Export both again and refresh.",
+            name,
+        )
+        for name, saved in others
+        if saved.date() != first.date() or (name in added and abs(saved - first) > _TOGETHER)
+    ]
+
+
+def _read(store: Store, sources: Sources, progress: Progress | None) -> Reading:
+    """Rows about a product that was added by hand are refused, until the reader is told of that product."""
+    reading = read_store(sources, progress)
+    unknown = {problem.sku for problem in reading.problems}.difference(reading.store.products)
+    by_hand = {sku: Inputs() for sku, inputs in store.products.items() if sku in unknown and not inputs.read}
+    if not by_hand:
+        return reading
+    second = read_store(sources, progress, Store(by_hand))
+    products = {sku: each for sku, each in second.store.products.items() if sku not in by_hand}
+    # The second reading also remarks that the files lack those products, which is no news.
+    still_true = set(second.problems)
+    problems = [problem for problem in reading.problems if problem in still_true]
+    return Reading(replace(second.store, products=products), problems)
+
+
+def _check_all_were_read(sources: Sources, reading: Reading, store: Store) -> None:
+    """A file that could not be read must not pass for one whose orders, costs or stock are gone."""
+    names = {path.name for path in sources.paths}
+    known = set(store.problems)
+    for problem in reading.problems:
+        if problem.file in names and refuses_table(problem) and problem not in known:
+            raise UserError(f"{problem.message} Nothing was refreshed.", problem.file, problem.sheet)
+
+
+def _comparable(store: Store, fetched: Fetched) -> Store:
+    """Without stock figures of another location: a higher one now is no sign of a delivery, so it is asked."""
+    old, new = store.sources or fetched.sources, fetched.sources
+    if old.location is None or new.location is None or old.location == new.location:
+        return store
+    products = {
+        sku: replace(inputs, read={key: value for key, value in inputs.read.items() if key != "on_hand"})
+        for sku, inputs in store.products.items()
+        if sku in fetched.reading.store.products
+    }
+    return replace(store, products={**store.products, **products})
+
+
+def _new_channels(survey: Survey, progress: Progress) -> list[Problem]:
+    """Once the online channels were ticked, any other counts as the store's."""
+    sources = survey.sources
+    ticked = [path for path in sources.paths if sources.choices_for(path).online_channels is not None]
+    survey = survey.looked_at(ticked, progress)
+    message = (
+        "The channel “{}” is new, and counts as sold in the store. Check it under File, Files and columns."
+    )
+    return [
+        Problem(Severity.WARNING, message.format(name), path.name)
+        for path, found in survey.found.items()
+        for name in survey.unseen_channels(found)
+        if not found.channels[name]
+    ]
