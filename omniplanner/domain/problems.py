@@ -1,12 +1,24 @@
-"""What the program has to tell the manager about their input."""
+"""What the program has to tell the manager about their input.
 
+Each kind of problem is declared once, in the module that finds it:
+
+    _OVERDUE = ProblemKind("order_overdue", "Overdue orders", "An order of {units:# unit} was due on {day}.")
+
+Calling it with its figures, as in `_OVERDUE(units=6, day=day)`, gives a `Finding`. A `Problem` adds how serious
+that is and where, and a `UserError` raises it. Logic tests the kind or the figures. The sentence is made only
+when something is shown, so any wording can be changed safely.
+"""
+
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from numbers import Integral, Real
 
-# Store files keep this sentence, and it is all that marks a row as an omission there. Do not reword it.
-_MARK = " The plan is made without it, and may be wrong."
+Figure = str | int | float
+
+_FIELD = re.compile(r"\{(\w+)(?::([^{}]*))?\}")
 
 
 class Severity(StrEnum):
@@ -16,15 +28,94 @@ class Severity(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
+class ProblemKind:
+    """One thing that can be wrong, and how to say it. Call it with the figures that its wording names."""
+
+    code: str  # scripts rely on it, so it never changes once it is released
+    heading: str  # a few words to stand above all problems of this kind
+    # What is wrong and how to cure it. `{name}` and `{name:,.2f}` show a figure as in `str.format`, and
+    # `{name:# product}` counts: `1 product`, `5,000 products`.
+    wording: str
+
+    def __call__(self, **figures: object) -> "Finding":
+        return Finding(self, tuple((name, _figure(value)) for name, value in figures.items()))
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """A kind of problem with the figures of one case. `str` words it."""
+
+    kind: ProblemKind
+    figures: tuple[tuple[str, Figure], ...] = ()
+    remark: str = ""  # said after the kind's own wording
+
+    def adding(self, remark: str) -> "Finding":
+        """The same finding, with a further sentence."""
+        return replace(self, remark=f"{self.remark} {remark}".strip())
+
+    def __str__(self) -> str:
+        figures = dict(self.figures)
+        text = _FIELD.sub(lambda field: _show(figures[field[1]], field[2] or ""), self.kind.wording)
+        return f"{text} {self.remark}" if self.remark else text
+
+
+def _figure(value: object) -> Figure:
+    """As a store file can keep it: dates and the like become text."""
+    if isinstance(value, Integral):
+        return int(value)
+    return float(value) if isinstance(value, Real) else str(value)
+
+
+def _show(figure: Figure, style: str) -> str:
+    return counted(int(figure), style[2:]) if style.startswith("# ") else format(figure, style)
+
+
+UNCODED = ProblemKind("uncoded", "Other problems", "{text}")
+
+
+def coded(finding: Finding | str) -> Finding:
+    return UNCODED(text=finding) if isinstance(finding, str) else finding
+
+
+@dataclass(frozen=True, slots=True, init=False)
 class Problem:
-    """One finding. Its message says, in a manager's words, what is wrong and how to cure it."""
+    """A finding, with how serious it is and where to look."""
 
     severity: Severity
-    message: str
+    finding: Finding
     file: str | None = None
     sheet: str | None = None
     cell: str | None = None
     sku: str | None = None
+    omitted: bool = False  # a row was not used, and the products that it may concern are still planned
+
+    def __init__(
+        self,
+        severity: Severity,
+        finding: Finding | str,
+        file: str | None = None,
+        sheet: str | None = None,
+        cell: str | None = None,
+        sku: str | None = None,
+        omitted: bool = False,
+    ) -> None:
+        for name, value in zip(
+            self.__slots__, (severity, coded(finding), file, sheet, cell, sku, omitted), strict=True
+        ):
+            object.__setattr__(self, name, value)
+
+    @property
+    def kind(self) -> ProblemKind:
+        return self.finding.kind
+
+    @property
+    def code(self) -> str:
+        return self.kind.code
+
+    @property
+    def message(self) -> str:
+        """What is wrong and how to cure it, in a manager's words."""
+        return f"{self.finding}{' The plan is made without it, and may be wrong.' * self.omitted}"
 
     @property
     def place(self) -> str:
@@ -36,10 +127,10 @@ class UserError(Exception):
     """A request has no result, for a reason that the user can cure. Shown without a traceback."""
 
     def __init__(
-        self, message: str, file: str | None = None, sheet: str | None = None, cell: str | None = None
+        self, finding: Finding | str, file: str | None = None, sheet: str | None = None, cell: str | None = None
     ) -> None:
-        super().__init__(message)
-        self.problem = Problem(Severity.ERROR, message, file, sheet, cell)
+        super().__init__(finding)
+        self.problem = Problem(Severity.ERROR, finding, file, sheet, cell)
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
@@ -49,7 +140,7 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
 
 def as_omission(error: Problem, sku: str | None) -> Problem:
     """A row's error, so that it shows on the line of `sku`, or with None on every line."""
-    return replace(error, message=error.message + _MARK, sku=sku)
+    return replace(error, omitted=True, sku=sku)
 
 
 def refuses_table(problem: Problem) -> bool:
@@ -59,7 +150,7 @@ def refuses_table(problem: Problem) -> bool:
 
 def is_omission(problem: Problem) -> bool:
     """Whether input was not used, although the products that it may concern are still planned."""
-    return refuses_table(problem) or problem.message.endswith(_MARK)
+    return refuses_table(problem) or problem.omitted
 
 
 class Omissions:
