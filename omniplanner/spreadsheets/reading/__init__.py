@@ -5,7 +5,7 @@ become values (`parsing`), and the tables are joined into a store (`reader`). `i
 """
 
 from omniplanner.domain.sources import EVERY_CHANNEL, NO_CHANNEL, Choices, Sources, TableKind
-from omniplanner.spreadsheets.reading.guesses import Doubt, NoRows, Topic, Unsettled
+from omniplanner.spreadsheets.reading.diagnostics import Doubt, NoRows, Topic, Unsettled
 from omniplanner.spreadsheets.reading.parsing.values import parse_typed
 from omniplanner.spreadsheets.reading.reader import Reading, read_store
 

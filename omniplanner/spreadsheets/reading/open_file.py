@@ -8,15 +8,14 @@ from omniplanner.domain.problems import Problem, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.builders.settings import spread_settings
+from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.files import explained, open_file
 from omniplanner.spreadsheets.reading.formats.grid import Grid
-from omniplanner.spreadsheets.reading.guesses import Doubt, Topic
 from omniplanner.spreadsheets.reading.layouts.recognise import Recognised
 from omniplanner.spreadsheets.reading.layouts.sheets import select, with_sheet
-from omniplanner.spreadsheets.reading.layouts.synonyms import QUANTITY, SOLD
-from omniplanner.spreadsheets.reading.parsing.text import fold, quoted
+from omniplanner.spreadsheets.reading.parsing.text import fold, listed, quoted
 from omniplanner.spreadsheets.reading.parsing.values import Notation
-from omniplanner.spreadsheets.reading.remarks import listed
+from omniplanner.spreadsheets.reading.synonyms import QUANTITY, SOLD
 from omniplanner.spreadsheets.reading.table.apply_layout import shape
 from omniplanner.spreadsheets.reading.table.drop_rows import tidy
 from omniplanner.spreadsheets.reading.table.load_columns import load

@@ -13,14 +13,14 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.domain.store import WHOLE_ROW
 from omniplanner.spreadsheets.reading.builders.channels import online_rows
-from omniplanner.spreadsheets.reading.guesses import Doubt
+from omniplanner.spreadsheets.reading.cells import column_of, letter
+from omniplanner.spreadsheets.reading.diagnostics import Doubt
 from omniplanner.spreadsheets.reading.layouts.recognise import recognise
-from omniplanner.spreadsheets.reading.layouts.synonyms import COLUMNS
 from omniplanner.spreadsheets.reading.open_file import Opened, open_tables
 from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, fold
 from omniplanner.spreadsheets.reading.parsing.values import NUMERIC
 from omniplanner.spreadsheets.reading.reader import prepare
-from omniplanner.spreadsheets.reading.table.cells import column_of, letter
+from omniplanner.spreadsheets.reading.synonyms import COLUMNS
 from omniplanner.spreadsheets.reading.table.locations import locations_of
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 

@@ -7,9 +7,9 @@ import pytest
 from omniplanner.domain.problems import Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading import Sources, read_store
+from omniplanner.spreadsheets.reading.cells import column_of
 from omniplanner.spreadsheets.reading.formats.files import open_file
 from omniplanner.spreadsheets.reading.parsing.text import NO_VALUE, clean
-from omniplanner.spreadsheets.reading.table.cells import column_of
 
 
 def expected(shared, name):

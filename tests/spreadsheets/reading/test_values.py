@@ -11,9 +11,9 @@ from omniplanner.domain.columns import DEFAULT_COLUMNS, PRODUCT_COLUMNS
 from omniplanner.domain.problems import UserError
 from omniplanner.spreadsheets.reading import Choices, parse_typed
 from omniplanner.spreadsheets.reading.layouts.recognise import recognise
-from omniplanner.spreadsheets.reading.layouts.synonyms import SYNONYMS
 from omniplanner.spreadsheets.reading.parsing.text import Unreadable
 from omniplanner.spreadsheets.reading.parsing.values import Notation, parse, parser
+from omniplanner.spreadsheets.reading.synonyms import SYNONYMS
 
 COLUMNS = PRODUCT_COLUMNS | DEFAULT_COLUMNS
 FUZZED = settings(max_examples=int(os.environ.get("OMNIPLANNER_FUZZ", "150")))

@@ -4,10 +4,9 @@ import re
 
 from omniplanner.domain.problems import Severity
 from omniplanner.domain.sources import EVERY_CHANNEL, NO_CHANNEL
-from omniplanner.spreadsheets.reading.guesses import Topic
-from omniplanner.spreadsheets.reading.parsing.text import fold, words
-from omniplanner.spreadsheets.reading.remarks import listed
-from omniplanner.spreadsheets.reading.table.cells import Mask
+from omniplanner.spreadsheets.reading.cells import Mask
+from omniplanner.spreadsheets.reading.diagnostics import Topic
+from omniplanner.spreadsheets.reading.parsing.text import fold, listed, words
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _STORE = (

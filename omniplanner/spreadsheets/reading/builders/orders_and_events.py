@@ -13,10 +13,9 @@ from omniplanner.spreadsheets.reading.builders.inputs import records
 from omniplanner.spreadsheets.reading.builders.open_orders import outstanding, warn_of_statuses
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
 from omniplanner.spreadsheets.reading.builders.products import identities
-from omniplanner.spreadsheets.reading.guesses import Topic
-from omniplanner.spreadsheets.reading.layouts.synonyms import COLUMNS
-from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, fold, quoted, words
-from omniplanner.spreadsheets.reading.remarks import listed
+from omniplanner.spreadsheets.reading.diagnostics import Topic
+from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, fold, listed, quoted, words
+from omniplanner.spreadsheets.reading.synonyms import COLUMNS
 from omniplanner.spreadsheets.reading.table.typed_table import Parsed, Table
 
 _T = TypeVar("_T")

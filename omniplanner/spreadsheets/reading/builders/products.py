@@ -10,10 +10,9 @@ from omniplanner.domain.store import WHOLE_ROW, Inputs
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.builders.inputs import added, overlaid, records
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
+from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.formats.files import explained
-from omniplanner.spreadsheets.reading.parsing.text import quoted
-from omniplanner.spreadsheets.reading.remarks import listed
-from omniplanner.spreadsheets.reading.table.cells import Cells
+from omniplanner.spreadsheets.reading.parsing.text import listed, quoted
 from omniplanner.spreadsheets.reading.table.typed_table import Parsed, Table
 
 _SHARED_TOLD = 20

@@ -13,11 +13,10 @@ from omniplanner.domain.store import WHOLE_ROW
 from omniplanner.spreadsheets.reading.builders.channels import online_rows
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
 from omniplanner.spreadsheets.reading.builders.products import identities
+from omniplanner.spreadsheets.reading.cells import Cells, Mask
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
-from omniplanner.spreadsheets.reading.parsing.text import Unreadable, check_sound, clean
-from omniplanner.spreadsheets.reading.remarks import listed
+from omniplanner.spreadsheets.reading.parsing.text import Unreadable, check_sound, clean, listed
 from omniplanner.spreadsheets.reading.table.apply_layout import picked
-from omniplanner.spreadsheets.reading.table.cells import Cells, Mask
 from omniplanner.spreadsheets.reading.table.returns import merged, net_cancellations
 from omniplanner.spreadsheets.reading.table.typed_table import Parsed, Table, faulty
 

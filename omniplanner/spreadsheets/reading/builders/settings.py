@@ -13,9 +13,9 @@ from omniplanner.domain.sources import TableKind
 from omniplanner.domain.store import WHOLE_ROW, Inputs, Origin
 from omniplanner.spreadsheets.reading.builders.inputs import overlaid, records
 from omniplanner.spreadsheets.reading.layouts.headers import Headers
-from omniplanner.spreadsheets.reading.layouts.synonyms import headers_of
 from omniplanner.spreadsheets.reading.parsing.text import quoted
 from omniplanner.spreadsheets.reading.parsing.values import Notation
+from omniplanner.spreadsheets.reading.synonyms import headers_of
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 from omniplanner.spreadsheets.reading.table.unread_columns import nearest
 

@@ -10,7 +10,7 @@ from typing import IO
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading import limits
-from omniplanner.spreadsheets.reading.formats.faults import DAMAGED, LOCKED
+from omniplanner.spreadsheets.reading.diagnostics import DAMAGED, LOCKED
 
 _ENCRYPTED = 0x1
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from omniplanner.spreadsheets.reading.cells import Cell, Cells
 from omniplanner.spreadsheets.reading.formats.grid import Batch, Trim
-from omniplanner.spreadsheets.reading.table.cells import Cell, Cells
 
 _QUOTE, _LINE_END, _SPACE = b'"\n '
 _WORD = 8

@@ -13,11 +13,11 @@ from typing import IO, TYPE_CHECKING, TypeAlias
 from omniplanner.domain.problems import Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading import limits
+from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.blocks import split
 from omniplanner.spreadsheets.reading.formats.encodings import guess_encoding, known_encoding, survey
 from omniplanner.spreadsheets.reading.formats.grid import HEAD_ROWS, Batch, Body, Grid, Row, Rows
-from omniplanner.spreadsheets.reading.guesses import Doubt, Topic
-from omniplanner.spreadsheets.reading.layouts.synonyms import is_known
+from omniplanner.spreadsheets.reading.synonyms import is_known
 
 if TYPE_CHECKING:
     from _csv import Reader

@@ -11,8 +11,8 @@ from typing import IO, cast
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading import limits
+from omniplanner.spreadsheets.reading.diagnostics import DAMAGED
 from omniplanner.spreadsheets.reading.formats.delimited import Delimited, Opener
-from omniplanner.spreadsheets.reading.formats.faults import DAMAGED
 from omniplanner.spreadsheets.reading.formats.grid import Grid
 
 _ZIP, _GZIP, _OLE = b"PK", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"

@@ -10,8 +10,8 @@ import numpy as np
 
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading import limits
-from omniplanner.spreadsheets.reading.guesses import Doubt
-from omniplanner.spreadsheets.reading.table.cells import Cell, Cells, Collector
+from omniplanner.spreadsheets.reading.cells import Cell, Cells, Collector
+from omniplanner.spreadsheets.reading.diagnostics import Doubt
 
 HEAD_ROWS = 200
 Row: TypeAlias = Sequence[Cell]

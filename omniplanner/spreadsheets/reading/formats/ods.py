@@ -4,7 +4,7 @@ import re
 
 from omniplanner.domain.problems import UserError
 from omniplanner.spreadsheets.reading import limits
-from omniplanner.spreadsheets.reading.formats.faults import LOCKED
+from omniplanner.spreadsheets.reading.diagnostics import LOCKED
 from omniplanner.spreadsheets.reading.parsing.text import NO_VALUE
 
 _TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*)?/?>")

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Cancelled, Progress
 from omniplanner.spreadsheets.reading import limits
+from omniplanner.spreadsheets.reading.cells import Cell
+from omniplanner.spreadsheets.reading.diagnostics import DAMAGED, LOCKED
 from omniplanner.spreadsheets.reading.formats import archives, ods, xlsb, xlsx
-from omniplanner.spreadsheets.reading.formats.faults import DAMAGED, LOCKED
 from omniplanner.spreadsheets.reading.formats.grid import HEAD_ROWS, Batch, Body, Grid, Row, Rows
-from omniplanner.spreadsheets.reading.table.cells import Cell
 
 _BATCH_CELLS = 50_000
 

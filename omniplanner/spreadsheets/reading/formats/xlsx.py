@@ -7,10 +7,10 @@ from xml.parsers import expat
 
 from omniplanner.domain.problems import UserError
 from omniplanner.spreadsheets.reading import limits
+from omniplanner.spreadsheets.reading.cells import column_of
+from omniplanner.spreadsheets.reading.diagnostics import DAMAGED
 from omniplanner.spreadsheets.reading.formats.archives import read_part
-from omniplanner.spreadsheets.reading.formats.faults import DAMAGED
 from omniplanner.spreadsheets.reading.parsing.text import NO_VALUE
-from omniplanner.spreadsheets.reading.table.cells import column_of
 
 _ROOT = re.compile(rb"<((?:\w+:)?)(worksheet|sst)[\s>]")
 _TYPE = re.compile(rb"""\st=["'](\w*)["']""")

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from omniplanner.domain.sources import TableKind
+from omniplanner.spreadsheets.reading.cells import column_of, letter
 from omniplanner.spreadsheets.reading.layouts.layout import Layout, Positions
-from omniplanner.spreadsheets.reading.layouts.synonyms import COLUMNS, headers_of, is_known
 from omniplanner.spreadsheets.reading.parsing.numbers import is_currency
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
 from omniplanner.spreadsheets.reading.parsing.values import DAILY, DAYS, UNITS, WEEKS
-from omniplanner.spreadsheets.reading.table.cells import column_of, letter
+from omniplanner.spreadsheets.reading.synonyms import COLUMNS, headers_of, is_known
 
 # What may follow a header without changing its meaning. `Store demand (per week)` must not match.
 _REMARKS = f"{UNITS}|per unit|required|optional|text|yes/no|y/n|yyyy-mm-dd"

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from omniplanner.spreadsheets.reading.formats.grid import Row
 from omniplanner.spreadsheets.reading.layouts.layout import Positions
-from omniplanner.spreadsheets.reading.layouts.synonyms import SERVICE, is_known
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, words
+from omniplanner.spreadsheets.reading.synonyms import SERVICE, is_known
 
 _WOO_TYPES = {"simple", "variable", "variation", "grouped", "external"}
 

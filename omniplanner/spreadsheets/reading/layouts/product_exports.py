@@ -3,8 +3,8 @@
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.layouts import positions
 from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, BLANK, Layout, Rule
-from omniplanner.spreadsheets.reading.layouts.synonyms import SERVICE
 from omniplanner.spreadsheets.reading.parsing.values import NO, YES
+from omniplanner.spreadsheets.reading.synonyms import SERVICE
 
 _PRODUCTS = TableKind.PRODUCTS
 

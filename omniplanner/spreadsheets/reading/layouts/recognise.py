@@ -10,7 +10,8 @@ from omniplanner.spreadsheets.reading.layouts.headers import Headers, Match, fit
 from omniplanner.spreadsheets.reading.layouts.layout import Layout, Rule
 from omniplanner.spreadsheets.reading.layouts.product_exports import PRODUCT_EXPORTS
 from omniplanner.spreadsheets.reading.layouts.sales_exports import CANCELLED, REFUNDS, SALES_EXPORTS
-from omniplanner.spreadsheets.reading.layouts.synonyms import (
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold
+from omniplanner.spreadsheets.reading.synonyms import (
     ARRIVES,
     COLUMNS,
     ORDER_NUMBER,
@@ -18,7 +19,6 @@ from omniplanner.spreadsheets.reading.layouts.synonyms import (
     STOCK,
     is_known,
 )
-from omniplanner.spreadsheets.reading.parsing.text import clean, fold
 
 _SEARCHED_ROWS = 50  # that are not empty
 _EXPORTS = (*SALES_EXPORTS, *PRODUCT_EXPORTS)

@@ -3,7 +3,7 @@
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, Layout, Rule
 from omniplanner.spreadsheets.reading.layouts.product_exports import SQUARE_PLAIN
-from omniplanner.spreadsheets.reading.layouts.synonyms import DATE, QUANTITY, SOLD
+from omniplanner.spreadsheets.reading.synonyms import DATE, QUANTITY, SOLD
 
 _SALES = TableKind.SALES
 CANCELLED = (

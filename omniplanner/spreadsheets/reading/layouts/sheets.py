@@ -5,13 +5,12 @@ from dataclasses import dataclass, field
 
 from omniplanner.domain.problems import Problem, Severity, UserError
 from omniplanner.domain.sources import Choices, TableKind
+from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.files import explained
 from omniplanner.spreadsheets.reading.formats.grid import Grid
-from omniplanner.spreadsheets.reading.guesses import Doubt, Topic
 from omniplanner.spreadsheets.reading.layouts.recognise import Recognised, recognise
-from omniplanner.spreadsheets.reading.layouts.synonyms import SHEET_NAMES
-from omniplanner.spreadsheets.reading.parsing.text import fold, words
-from omniplanner.spreadsheets.reading.remarks import listed
+from omniplanner.spreadsheets.reading.parsing.text import fold, listed, words
+from omniplanner.spreadsheets.reading.synonyms import SHEET_NAMES
 
 _OWN_NAMES = {fold(kind.sheet): kind for kind in TableKind}
 _RESULTS = "Summary|Orders|Split|Policies|Problems"

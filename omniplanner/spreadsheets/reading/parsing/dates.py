@@ -5,8 +5,8 @@ import unicodedata
 from datetime import date, datetime, timedelta
 from functools import cache
 
+from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, words
-from omniplanner.spreadsheets.reading.table.cells import Cell
 
 ORDERS = ("dmy", "mdy", "ymd")
 _MONTHS = (

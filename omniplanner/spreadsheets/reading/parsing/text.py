@@ -2,11 +2,12 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from datetime import date, datetime, time
 from functools import cache
 
 from omniplanner.spreadsheets.reading import limits
-from omniplanner.spreadsheets.reading.table.cells import Cell
+from omniplanner.spreadsheets.reading.cells import Cell
 
 NO_VALUE = "#NO-SAVED-VALUE!"  # what the workbook readers put in place of a formula that was never calculated
 _ERROR = re.compile(
@@ -109,3 +110,9 @@ def parse_sku(cell: Cell, title: str) -> str:
     if text:
         check_sound(text, title, free_text=True)
     return text
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """`“A”, “B” and 12 more`."""
+    shown = ", ".join(map(quoted, names[:most]))
+    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown

@@ -10,6 +10,7 @@ from functools import partial
 
 from omniplanner.domain.columns import Column, Kind, Value
 from omniplanner.domain.problems import UserError
+from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.parsing import dates
 from omniplanner.spreadsheets.reading.parsing.numbers import EITHER, PLAIN, take_apart
 from omniplanner.spreadsheets.reading.parsing.text import (
@@ -23,7 +24,6 @@ from omniplanner.spreadsheets.reading.parsing.text import (
     quoted,
     words,
 )
-from omniplanner.spreadsheets.reading.table.cells import Cell
 
 NUMERIC = frozenset({Kind.MONEY, Kind.NUMBER, Kind.COUNT, Kind.DAYS, Kind.RATE})
 YES = "yes|y|true|1|x|ja|j|oui|sí|sim|evet|tak|wahr|vrai|verdadero|vero|waar|да|はい"

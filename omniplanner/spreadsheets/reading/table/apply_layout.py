@@ -7,9 +7,9 @@ import numpy as np
 
 from omniplanner.domain.problems import Severity, counted
 from omniplanner.domain.sources import TableKind
+from omniplanner.spreadsheets.reading.cells import Cell, Cells, Indices, Mask
 from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, BLANK, Rule
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, words
-from omniplanner.spreadsheets.reading.table.cells import Cell, Cells, Indices, Mask
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _OPTIONS = ("option1", "option2", "option3")

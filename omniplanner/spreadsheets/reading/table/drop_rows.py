@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 
 from omniplanner.domain.problems import Severity
 from omniplanner.domain.sources import TableKind
+from omniplanner.spreadsheets.reading.cells import Cell, Mask
 from omniplanner.spreadsheets.reading.parsing.numbers import is_currency, take_apart
-from omniplanner.spreadsheets.reading.parsing.text import clean, fold, words
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, words
 from omniplanner.spreadsheets.reading.parsing.values import DAILY, DAYS, NUMERIC, UNITS, WEEKS, Notation
-from omniplanner.spreadsheets.reading.remarks import listed
-from omniplanner.spreadsheets.reading.table.cells import Cell, Mask
 from omniplanner.spreadsheets.reading.table.load_columns import FIRST
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 

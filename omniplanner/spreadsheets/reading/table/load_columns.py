@@ -8,10 +8,10 @@ from omniplanner.domain.problems import Severity, counted
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading import limits
+from omniplanner.spreadsheets.reading.cells import Cell, Cells, letter
 from omniplanner.spreadsheets.reading.formats.grid import Body, Grid, Trim
 from omniplanner.spreadsheets.reading.layouts.recognise import Recognised
 from omniplanner.spreadsheets.reading.parsing.text import clean, quoted
-from omniplanner.spreadsheets.reading.table.cells import Cell, Cells, letter
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 FIRST = "first"  # the role of the first column, where the label of a totals row stands

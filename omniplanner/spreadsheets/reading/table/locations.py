@@ -6,10 +6,9 @@ import numpy as np
 
 from omniplanner.domain.problems import Severity, UserError
 from omniplanner.domain.sources import TableKind
-from omniplanner.spreadsheets.reading.guesses import Topic
-from omniplanner.spreadsheets.reading.parsing.text import fold
-from omniplanner.spreadsheets.reading.remarks import listed
-from omniplanner.spreadsheets.reading.table.cells import Cells, letter
+from omniplanner.spreadsheets.reading.cells import Cells, letter
+from omniplanner.spreadsheets.reading.diagnostics import Topic
+from omniplanner.spreadsheets.reading.parsing.text import fold, listed
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _OPTION = "--location NAME"

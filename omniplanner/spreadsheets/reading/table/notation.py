@@ -9,12 +9,12 @@ import numpy as np
 
 from omniplanner.domain.columns import Column, Kind
 from omniplanner.domain.problems import Severity
-from omniplanner.spreadsheets.reading.guesses import Topic
+from omniplanner.spreadsheets.reading.cells import Cell
+from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.parsing import dates
 from omniplanner.spreadsheets.reading.parsing.numbers import EITHER, take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, quoted
 from omniplanner.spreadsheets.reading.parsing.values import NUMERIC, Notation
-from omniplanner.spreadsheets.reading.table.cells import Cell
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _OTHER = {".": ",", ",": "."}

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from omniplanner.domain.problems import Severity
 from omniplanner.domain.sales import Sales
-from omniplanner.spreadsheets.reading.table.cells import Mask
+from omniplanner.spreadsheets.reading.cells import Mask
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _CANCELLED_WITHIN = 3  # days, so that Friday's order can be cancelled on Monday

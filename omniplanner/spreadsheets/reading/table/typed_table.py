@@ -11,13 +11,13 @@ from omniplanner.domain.columns import Column, Value
 from omniplanner.domain.problems import Problem, Severity, as_omission
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, TableKind
-from omniplanner.spreadsheets.reading.guesses import Doubt, Topic
+from omniplanner.spreadsheets.reading.cells import Cell, Cells, Indices, Mask
+from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.layouts.headers import Match
 from omniplanner.spreadsheets.reading.layouts.layout import Layout
-from omniplanner.spreadsheets.reading.layouts.synonyms import COLUMNS
 from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean
 from omniplanner.spreadsheets.reading.parsing.values import Notation, parser
-from omniplanner.spreadsheets.reading.table.cells import Cell, Cells, Indices, Mask
+from omniplanner.spreadsheets.reading.synonyms import COLUMNS
 
 Parsed: TypeAlias = Value | Unreadable | None
 # Roles that are read as another column is.

@@ -5,11 +5,10 @@ from collections.abc import Mapping
 from omniplanner.domain.columns import DEFAULT_COLUMNS, Column
 from omniplanner.domain.problems import Severity
 from omniplanner.domain.sources import TableKind
-from omniplanner.spreadsheets.reading.guesses import Topic
-from omniplanner.spreadsheets.reading.layouts.synonyms import COLUMNS, SYNONYMS, headers_of
-from omniplanner.spreadsheets.reading.parsing.text import fold, quoted, words
-from omniplanner.spreadsheets.reading.remarks import listed
-from omniplanner.spreadsheets.reading.table.cells import letter
+from omniplanner.spreadsheets.reading.cells import letter
+from omniplanner.spreadsheets.reading.diagnostics import Topic
+from omniplanner.spreadsheets.reading.parsing.text import fold, listed, quoted, words
+from omniplanner.spreadsheets.reading.synonyms import COLUMNS, SYNONYMS, headers_of
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _CLOSE = 0.8

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QTabWidget
 from omniplanner.domain.columns import Kind
 from omniplanner.domain.store import WHOLE_ROW
 from omniplanner.spreadsheets.reading import NO_CHANNEL
+from omniplanner.spreadsheets.reading.cells import letter
 from omniplanner.spreadsheets.reading.preview import Inspection, PreviewRow
-from omniplanner.spreadsheets.reading.table.cells import letter
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 

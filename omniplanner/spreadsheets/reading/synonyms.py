@@ -17,8 +17,8 @@ from omniplanner.domain.columns import (
     Kind,
 )
 from omniplanner.domain.sources import TableKind
+from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
-from omniplanner.spreadsheets.reading.table.cells import Cell
 
 COLUMNS: dict[TableKind, Mapping[str, Column]] = {
     TableKind.PRODUCTS: PRODUCT_COLUMNS,

@@ -48,3 +48,7 @@ class Unsettled(UserError):
         super().__init__(doubt.problem.message, doubt.file, doubt.sheet, doubt.cell)
         self.doubt = doubt
         self.path = path
+
+
+DAMAGED = "This file is damaged or cut off (truncated). Export, save or download it again."
+LOCKED = "This file is protected by a password. Open it, and save a copy without a password."
