@@ -57,7 +57,7 @@ class Terminal:
         if len(problems) > _MOST_PRINTED:
             print(f"and {len(problems) - _MOST_PRINTED:,} more: --json lists them all", file=sys.stderr)
         if self.as_json:
-            keys = ("file", "sheet", "cell", "sku", "severity", "message")
+            keys = ("file", "sheet", "cell", "sku", "severity", "code", "message")
             listed = [{key: getattr(problem, key) for key in keys} for problem in problems]
             print("{", ", ".join(starmap(_member, {**result, "problems": listed}.items())), "}", sep="")
         return SOME_REFUSED if any(problem.severity is Severity.ERROR for problem in problems) else ALL_USED

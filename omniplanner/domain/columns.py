@@ -7,10 +7,23 @@ from enum import Enum, auto
 from typing import TypeAlias
 
 from omniplanner.domain.calendar import WEEKDAY_NAMES
+from omniplanner.domain.problems import Finding, ProblemKind
 
 Value: TypeAlias = str | float | int | bool | date | tuple[float, ...] | tuple[int, ...]
 
 FLAT_PATTERN = (1.0,) * 7
+
+_BAD_WEEKDAY_PATTERN = ProblemKind(
+    "bad_weekday_pattern",
+    "Bad weekday pattern",
+    "{title} needs 7 weights, Monday first, none negative and at least one above 0, such as 1 1 1 1 1.2 1.6 0.",
+)
+_NO_WEEKDAY_GIVEN = ProblemKind(
+    "no_weekday_given", "No weekday given", "{title} needs at least one weekday, such as Mon Thu."
+)
+_VALUE_OUT_OF_RANGE = ProblemKind(
+    "value_out_of_range", "Value out of range", "{title} is {value}. Enter a value from {low} to {high}."
+)
 
 
 class Kind(Enum):
@@ -41,19 +54,16 @@ class Column:
     assumed: bool = False  # falling back on the default is reported
     inherited: bool = True  # a supplier or the store can give it for their products
 
-    def objection(self, value: Value) -> str | None:
+    def objection(self, value: Value) -> Finding | None:
         """Why this column cannot take `value`, with the cure, or None if it can."""
         if self.kind is Kind.PATTERN and isinstance(value, tuple):
             if len(value) != 7 or not all(0 <= weight < math.inf for weight in value) or not any(value):
-                return (
-                    f"{self.title} needs 7 weights, Monday first, none negative and at least one above 0, "
-                    "such as 1 1 1 1 1.2 1.6 0."
-                )
+                return _BAD_WEEKDAY_PATTERN(title=self.title)
         elif self.kind is Kind.WEEKDAYS and not value:
-            return f"{self.title} needs at least one weekday, such as Mon Thu."
+            return _NO_WEEKDAY_GIVEN(title=self.title)
         elif isinstance(value, int | float) and not self.lowest <= value <= self.highest:
             low, high = self.show(self.lowest), self.show(self.highest)
-            return f"{self.title} is {self.show(value)}. Enter a value from {low} to {high}."
+            return _VALUE_OUT_OF_RANGE(title=self.title, value=self.show(value), low=low, high=high)
         return None
 
     def show(self, value: Value | None) -> str:

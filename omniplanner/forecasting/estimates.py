@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.forecasting.borrowing import Estimates
@@ -15,6 +15,61 @@ from omniplanner.forecasting.weeks import RECENT_DAYS
 _STALE_DAYS = 7
 _SHORT_DAYS = 14
 
+_NO_EARLIER_SALES = ProblemKind(
+    "no_earlier_sales",
+    "No earlier sales",
+    "The sales history has no sale before {today}, so no demand is estimated from it. Check the date, or "
+    "export earlier sales.",
+)
+_OLD_SALES = ProblemKind(
+    "old_sales",
+    "The sales are old",
+    "The sales end on {last}, {days:# day} before {today}, so demand is estimated as it was then. Export "
+    "the latest sales.",
+)
+_SALES_NOT_DAILY = ProblemKind(
+    "sales_not_daily",
+    "Sales not daily",
+    "The sales fall on at most one day a week. If they are totals of weeks or months, the weekday patterns "
+    "and the variability are wrong. Export the sales by day or by order.",
+)
+_SHORT_SALES_HISTORY = ProblemKind(
+    "short_sales_history",
+    "Short sales history",
+    "The sales cover only {days:# day}, so the estimates are rough. Export more if you can.",
+)
+_NEVER_SOLD = ProblemKind(
+    "never_sold",
+    "Products that never sold",
+    "Its rows in the sales show no sale at all, so its demand is estimated as next to nothing. If it is new "
+    "or was out of stock, enter its demand or name a product under Similar to.",
+)
+_STOCKOUTS_DETECTED = ProblemKind(
+    "stockouts_detected",
+    "Days that count as out of stock",
+    "It sold nothing {where} on {out} of the last {recent_days} days, which is too unusual to be chance. "
+    "They count as out of stock, not as low demand.",
+)
+_FREAK_SALE = ProblemKind(
+    "freak_sale",
+    "Sales far above all others",
+    "One day's sale of {freak:,.0f} units {where} is far above all others, and is left out of its demand. "
+    "If such orders will come again, enter its demand yourself.",
+)
+_LONG_STOCKOUT = ProblemKind(
+    "long_stockout",
+    "Products that seem out of stock",
+    "It has sold nothing {where} since {since}, which is too long to be chance. Those days count as out of "
+    "stock, not as low demand. If it was on sale and no longer sells, enter its demand or mark it "
+    "Discontinued.",
+)
+_SALES_STOPPED = ProblemKind(
+    "sales_stopped",
+    "Products that stopped selling",
+    "It has sold nothing {where} since {since}, so its estimate is falling towards 0. If it has only been "
+    "out of stock, enter its demand, or say so under In stock in the sales.",
+)
+
 
 def from_sales(
     store: Store, today: date, progress: Progress
@@ -23,8 +78,8 @@ def from_sales(
     sales = store.sales
     fit = None if sales is None else fit_store(store, sales, today, progress)
     if sales is None or fit is None:
-        message = f"The sales history has no sale before {today}, so no demand is estimated from it."
-        return {}, {}, [Problem(Severity.WARNING, f"{message} Check the date, or export earlier sales.")]
+        message = _NO_EARLIER_SALES(today=today)
+        return {}, {}, [Problem(Severity.WARNING, message)]
     estimates = columns(fit, sales.skus)
     _beside_given_means(store, estimates)
     days = np.max([channel.weeks.days_known for channel in fit.channels.values()], axis=0)
@@ -61,28 +116,19 @@ def _beside_given_means(store: Store, estimates: Estimates) -> None:
 def _about_the_file(fit: Fit, today: date, days: int) -> list[Problem]:
     problems = []
     if (age := (today - fit.last).days) > _STALE_DAYS:
-        message = (
-            f"The sales end on {fit.last}, {counted(age, 'day')} before {today}, so demand is estimated as it "
-            "was then. Export the latest sales."
-        )
+        message = _OLD_SALES(last=fit.last, days=age, today=today)
         problems.append(Problem(Severity.WARNING, message))
     if any(opening.lumped for opening in fit.grid.openings):
-        message = (
-            "The sales fall on at most one day a week. If they are totals of weeks or months, the weekday "
-            "patterns and the variability are wrong. Export the sales by day or by order."
-        )
+        message = _SALES_NOT_DAILY()
         problems.append(Problem(Severity.WARNING, message))
     if days < _SHORT_DAYS:
-        message = (
-            f"The sales cover only {counted(days, 'day')}, so the estimates are rough. Export more if you can."
-        )
+        message = _SHORT_SALES_HISTORY(days=days)
         problems.append(Problem(Severity.NOTE, message))
     return problems
 
 
 def _about_products(store: Store, fit: Fit, skus: tuple[str, ...]) -> list[Problem]:
-    never_sold = "Its rows in the sales show no sale at all, so its demand is estimated as next to nothing. "
-    never_sold += "If it is new or was out of stock, enter its demand or name a product under Similar to."
+    never_sold = _NEVER_SOLD()
     found = [
         (row, Severity.WARNING, never_sold)
         for row in np.flatnonzero(fit.usable & ~fit.sold).tolist()
@@ -96,18 +142,15 @@ def _about_products(store: Store, fit: Fit, skus: tuple[str, ...]) -> list[Probl
             if silent := int(weeks.days_silent[row]):
                 found.append((row, *_silence(silent, fit.last, where)))
             elif out := int(weeks.days_out[row]):
-                message = (
-                    f"It sold nothing {where} on {out} of the last {RECENT_DAYS} days, which is too unusual to "
-                    "be chance. They count as out of stock, not as low demand."
-                )
+                message = _STOCKOUTS_DETECTED(where=where, out=out, recent_days=RECENT_DAYS)
                 found.append((row, Severity.NOTE, message))
             if freak := float(weeks.freak[row]):
-                message = (
-                    f"One day's sale of {freak:,.0f} units {where} is far above all others, and is left out of "
-                    "its demand. If such orders will come again, enter its demand yourself."
-                )
+                message = _FREAK_SALE(freak=freak, where=where)
                 found.append((row, Severity.NOTE, message))
-    return [Problem(severity, message, sku=skus[row]) for row, severity, message in sorted(found)]
+    return [
+        Problem(severity, message, sku=skus[row])
+        for row, severity, message in sorted(found, key=lambda each: each[:2])
+    ]
 
 
 def _matters(store: Store, sku: str, *keys: str) -> bool:
@@ -118,14 +161,10 @@ def _matters(store: Store, sku: str, *keys: str) -> bool:
     return not values.get("discontinued") and not any(key in values for key in keys)
 
 
-def _silence(days: int, last: date, where: str) -> tuple[Severity, str]:
-    opening = f"It has sold nothing {where} since {last - timedelta(days)}"
+def _silence(days: int, last: date, where: str) -> tuple[Severity, Finding]:
+    since = last - timedelta(days)
     if days <= PATIENCE:
-        return Severity.WARNING, (
-            f"{opening}, which is too long to be chance. Those days count as out of stock, not as low demand. "
-            "If it was on sale and no longer sells, enter its demand or mark it Discontinued."
-        )
+        return Severity.WARNING, (_LONG_STOCKOUT(where=where, since=since))
     return Severity.WARNING if days <= 2 * PATIENCE else Severity.NOTE, (
-        f"{opening}, so its estimate is falling towards 0. If it has only been out of stock, enter its demand, "
-        "or say so under In stock in the sales."
+        _SALES_STOPPED(where=where, since=since)
     )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.forecasting.arrays import Floats, ratio
 from omniplanner.forecasting.bounds import normal_bound, pinball, quantile
@@ -11,6 +11,12 @@ from omniplanner.planning.backtest.results import Calibration, Week
 
 _CHANCE = 0.95
 _BASELINE_DAYS = 56
+
+_NOTHING_SOLD_BEFORE_TEST = ProblemKind(
+    "nothing_sold_before_test",
+    "Nothing sold before test",
+    "No product sold before the weeks to test, so there is nothing to check. Export more sales.",
+)
 
 
 def calibrate(past: Past, progress: Progress) -> Calibration:
@@ -23,9 +29,7 @@ def calibrate(past: Past, progress: Progress) -> Calibration:
             weeks.append(Week(past.date_of(day), len(sold), covered, float(expected.sum()), float(sold.sum())))
             forecasts.append((sold, bound, baseline))
     if not weeks:
-        raise UserError(
-            "No product sold before the weeks to test, so there is nothing to check. Export more sales."
-        )
+        raise UserError(_NOTHING_SOLD_BEFORE_TEST())
     sold, bound, baseline = np.concatenate(forecasts, axis=1)
     return Calibration(len(sold), *_scores(sold, bound), *_scores(sold, baseline), tuple(weeks))
 

@@ -7,7 +7,7 @@ from hashlib import sha256
 import numpy as np
 
 from omniplanner.domain.dated import EventFactors
-from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.product import Demand
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sales import Sales
@@ -21,6 +21,23 @@ LOOK_BACK = 91  # days before the test that the baseline and the rules can see
 _WEEKS_TO_LEARN = 8  # come before the test, or half of a shorter history
 _LONG_GAP = 28  # days without any row
 
+_NO_SALES_TO_TEST = ProblemKind(
+    "no_sales_to_test",
+    "No sales to test",
+    "There are no sales to test on. Add a sales export, or a sheet named Sales.",
+)
+_TOO_FEW_SALES_TO_TEST = ProblemKind(
+    "too_few_sales_to_test",
+    "Too few sales to test",
+    "The sales before {today} cover {days:# day}, and a test needs at least 14: a week to learn from and a "
+    "week to check. Export a longer history, ideally a year or more.",
+)
+_PRODUCT_NOT_IN_TEST = ProblemKind(
+    "product_not_in_test",
+    "Product not in test",
+    "Product {sku} has no sales in the weeks to test. Check its SKU.",
+)
+
 
 class Past:
     """Days count from the first one tested. Arrays are by channel, product and day."""
@@ -29,7 +46,7 @@ class Past:
         self, store: Store, today: date, weeks: int, sample: int, skus: Collection[str] | None
     ) -> None:
         if store.sales is None:
-            raise UserError("There are no sales to test on. Add a sales export, or a sheet named Sales.")
+            raise UserError(_NO_SALES_TO_TEST())
         self.store, self.today = store, today
         self.days, self._start = _period(store.sales, today, weeks)
         chosen, self.available = _choose(store, store.sales, self._start, self._start + self.days, sample, skus)
@@ -94,10 +111,7 @@ def _period(sales: Sales, today: date, weeks: int) -> tuple[int, int]:
     first, last = (int(recorded[0]), int(recorded[-1])) if len(recorded) else (1, 0)
     known = (last + 1 - first) // 7
     if known < 2:
-        raise UserError(
-            f"The sales before {today} cover {counted(last + 1 - first, 'day')}, and a test needs at least 14: "
-            "a week to learn from and a week to check. Export a longer history, ideally a year or more."
-        )
+        raise UserError(_TOO_FEW_SALES_TO_TEST(today=today, days=last + 1 - first))
     days = 7 * min(weeks, known - min(_WEEKS_TO_LEARN, known // 2))
     return days, last + 1 - days
 
@@ -124,7 +138,7 @@ def _choose(
     asked = {sales.skus[index]: index for index in active if sales.skus[index] in skus}
     for sku in skus:
         if sku not in asked:
-            raise UserError(f"Product {sku} has no sales in the weeks to test. Check its SKU.")
+            raise UserError(_PRODUCT_NOT_IN_TEST(sku=sku))
     return sorted({*drawn, *asked.values()}), len(asked)  # the others lend their weekdays and closed days
 
 

@@ -6,6 +6,10 @@ from datetime import date
 from omniplanner.domain.problems import Problem, counted
 from omniplanner.planning.wording import percent
 
+TUNED_RULES = (
+    "Each rule has the one setting that turned out best for this period, which nobody could have known "
+    "beforehand. Stock is valued at cost."
+)
 UNDERSTATED = (
     "Recorded sales understate demand: a customer who found nothing left is not in them. So the true "
     "lost sales are higher than shown here, and stock is worth more than it seems."
@@ -34,7 +38,7 @@ class Calibration:
     weeks: tuple[Week, ...]
 
     @property
-    def sentences(self) -> list[str]:
+    def verdict(self) -> str:
         if self.coverage < 0.92:
             verdict = "That is too seldom: your sales jump more than the estimates allow for."
         elif self.coverage > 0.975:
@@ -43,13 +47,18 @@ class Calibration:
             verdict = "That is as it should be."
         if self.forecasts < 100:
             verdict = "Those are too few forecasts to judge by."
-        return [
+        return (
             f"Next week's sales stayed within the 95% bound in {self.coverage:.1%} of "
-            f"{counted(self.forecasts, 'forecast')}. {verdict}",
+            f"{counted(self.forecasts, 'forecast')}. {verdict}"
+        )
+
+    @property
+    def about_loss(self) -> str:
+        return (
             f"The bound's pinball loss, which counts both shortage and excess, is {self.pinball_loss:,.3f} "
             "units. Lower is better: a textbook bound from the last 8 weeks has "
-            f"{self.baseline_pinball_loss:,.3f}, and holds in {self.baseline_coverage:.1%}.",
-        ]
+            f"{self.baseline_pinball_loss:,.3f}, and holds in {self.baseline_coverage:.1%}."
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +74,11 @@ class Outcome:
     average_stock: float
     average_stock_units: float
     closing_stock: float  # with what is on its way
+
+    @property
+    def is_plan(self) -> bool:
+        """Whether this is the plan's own outcome, and not a rule's."""
+        return self.policy == "omniplanner"
 
     @property
     def title(self) -> str:
@@ -97,19 +111,17 @@ class Replay:
     outcomes: tuple[Outcome, ...]  # ours first
 
     @property
-    def sentences(self) -> list[str]:
+    def verdict(self) -> str:
         ours, *rules = self.outcomes
         gaps = []
         for rule in rules:
             gap = ours.profit - rule.profit
             share = f" ({abs(gap) / rule.profit:.1%})" if rule.profit > 0 else ""
             gaps.append(f"{abs(gap):,.2f}{share} {'more' if gap >= 0 else 'less'} than {rule.title.lower()}")
-        return [
+        return (
             f"On the recorded sales of {counted(self.products, 'product')}, omniplanner would have earned "
-            f"{' and '.join(gaps)}.",
-            "Each rule has the one setting that turned out best for this period, which nobody could have known "
-            "beforehand. Stock is valued at cost.",
-        ]
+            f"{' and '.join(gaps)}."
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -133,7 +145,8 @@ class Backtest:
         )
         return [
             f"Tested on {products} from {self.first} to {self.last}, using only what was known on each date.",
-            *self.calibration.sentences,
-            *([no_replay] if self.replay is None else self.replay.sentences),
+            self.calibration.verdict,
+            self.calibration.about_loss,
+            *([no_replay] if self.replay is None else [self.replay.verdict, TUNED_RULES]),
             UNDERSTATED,
         ]

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.purchasing.suppliers import SupplierOrder
 from omniplanner.planning.wording import supplier_name
@@ -23,6 +23,10 @@ _FIELDS = (
     Field("Delivery", Style.DATE),
 )
 _DRAFT = "draft"
+
+_EMPTY_PURCHASE_ORDER = ProblemKind(
+    "empty_purchase_order", "Empty purchase order", "{supplier}: there is nothing to order today."
+)
 
 
 def write_purchase_order(path: str | Path, order: SupplierOrder, progress: Progress | None = None) -> None:
@@ -53,7 +57,7 @@ def purchase_order_name(order: SupplierOrder) -> str:
 
 def _table(order: SupplierOrder) -> Table:
     if not order.items:
-        raise UserError(f"{supplier_name(order.supplier)}: there is nothing to order today.")
+        raise UserError(_EMPTY_PURCHASE_ORDER(supplier=supplier_name(order.supplier)))
     first, last = order.deliveries[0], order.deliveries[-1]
     facts: list[tuple[str, Cell]] = [
         ("Supplier", supplier_name(order.supplier)),

@@ -1,7 +1,9 @@
 """From the files that stores really have to a `Store`. Private.
 
-A file becomes grids of cells (`formats`), a grid becomes a table of known columns (`layouts`), its cells
-become values (`parsing`), and the tables are joined into a store (`reader`). `inspection` previews a file.
+A file becomes grids of cells (`formats`), whose headers show which table each holds (`layouts`). A grid then
+becomes a typed table (`table`, with `parsing` for single cells), and the tables become products, sales, orders,
+events and settings (`builders`). `open_file` leads one file through this, `reader` joins all files into a
+store, and `preview` shows the guesses about one file.
 """
 
 from omniplanner.domain.sources import EVERY_CHANNEL, NO_CHANNEL, Choices, Sources, TableKind

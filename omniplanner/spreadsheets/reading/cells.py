@@ -20,6 +20,8 @@ V = TypeVar("V")
 
 @dataclass(frozen=True, eq=False)
 class Cells(Generic[T]):
+    """One column of a table. Each distinct cell is kept and worked on once, however many rows have it."""
+
     values: list[T]
     codes: Indices  # for each row, an index into `values`
 

@@ -1,10 +1,25 @@
-"""Guesses about a file that the manager may have to correct."""
+"""What the reader says when it is unsure of a file, or cannot use it.
+
+A `Doubt` is a guess that the manager can correct. One that is an error stops the reading, as `Unsettled`.
+Faults in single rows are declared beside the code that finds them.
+"""
 
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
-from omniplanner.domain.problems import Problem, Severity, UserError
+from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, UserError
+
+DAMAGED = ProblemKind(
+    "damaged_file",
+    "Damaged file",
+    "This file is damaged or cut off (truncated). Export, save or download it again.",
+)
+LOCKED = ProblemKind(
+    "password_protected",
+    "Password protected",
+    "This file is protected by a password. Open it, and save a copy without a password.",
+)
 
 
 class Topic(StrEnum):
@@ -23,9 +38,11 @@ class Topic(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Doubt:
+    """A guess about how to read a file. The import dialog shows it, and a `Choices` field settles it."""
+
     topic: Topic
     severity: Severity  # an error stops the reading until it is settled
-    message: str
+    finding: Finding
     option: str  # what settles it on the command line
     file: str | None = None
     sheet: str | None = None
@@ -33,8 +50,8 @@ class Doubt:
 
     @property
     def problem(self) -> Problem:
-        message = f"{self.message} You can set this when you import the file, or with {self.option}."
-        return Problem(self.severity, message, self.file, self.sheet, self.cell)
+        finding = self.finding.adding(f"You can set this when you import the file, or with {self.option}.")
+        return Problem(self.severity, finding, self.file, self.sheet, self.cell)
 
 
 class NoRows(UserError):
@@ -45,10 +62,6 @@ class Unsettled(UserError):
     """A file can be read in more than one way, and the manager has to say which."""
 
     def __init__(self, doubt: Doubt, path: Path) -> None:
-        super().__init__(doubt.problem.message, doubt.file, doubt.sheet, doubt.cell)
+        super().__init__(doubt.problem.finding, doubt.file, doubt.sheet, doubt.cell)
         self.doubt = doubt
         self.path = path
-
-
-DAMAGED = "This file is damaged or cut off (truncated). Export, save or download it again."
-LOCKED = "This file is protected by a password. Open it, and save a copy without a password."

@@ -1,6 +1,6 @@
 """How large a file may be. Within these limits, reading needs less than 3 GiB of memory."""
 
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 
 MIB = 1 << 20
 TEXT_BYTES = 2048 * MIB  # of a delimited file, also once unpacked
@@ -16,13 +16,24 @@ ROWS = 1_500_000  # of any table but sales
 PRODUCTS = 500_000
 ZIP_MEMBERS = 200
 
+_FILE_TOO_LARGE = ProblemKind(
+    "file_too_large",
+    "File too large",
+    "This file is too large: it has more than {limit:,} {what}. Remove what is not needed, or split it into "
+    "several files.",
+)
+_SHEET_TOO_LARGE = ProblemKind(
+    "sheet_too_large",
+    "Sheet too large",
+    "A sheet is too large: its values reach row {rows:,} and column {columns:,}, and the limits are "
+    "{sheet_cells:,} cells and {other_columns:,} columns. Delete any stray cells far below or beside the "
+    "table, or save it as CSV.",
+)
+
 
 def check(amount: int, limit: int, what: str) -> None:
     if amount > limit:
-        raise UserError(
-            f"This file is too large: it has more than {limit:,} {what}. "
-            "Remove what is not needed, or split it into several files."
-        )
+        raise UserError(_FILE_TOO_LARGE(limit=limit, what=what))
 
 
 def check_size(size: int, limit: int) -> None:
@@ -32,7 +43,5 @@ def check_size(size: int, limit: int) -> None:
 def check_extent(rows: int, columns: int) -> None:
     if rows * columns > SHEET_CELLS or columns > COLUMNS:
         raise UserError(
-            f"A sheet is too large: its values reach row {rows:,} and column {columns:,}, and the limits are "
-            f"{SHEET_CELLS:,} cells and {COLUMNS:,} columns. Delete any stray cells far below or beside the "
-            "table, or save it as CSV."
+            _SHEET_TOO_LARGE(rows=rows, columns=columns, sheet_cells=SHEET_CELLS, other_columns=COLUMNS)
         )

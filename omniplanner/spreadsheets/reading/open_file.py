@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
-from omniplanner.domain.problems import Problem, Severity, UserError
+from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.builders.settings import spread_settings
@@ -37,9 +37,32 @@ _FLOWS = {
 }
 _COUNTS = {"stock", "inventory", "count", "products"}
 
+_NO_SUCH_HEADER_ROW = ProblemKind("no_such_header_row", "No such header row", "There is no row {header_row}.")
+_SHEET_MISSING = ProblemKind("sheet_missing", "Sheet missing", "This workbook has no {sheet} sheet.")
+_FILE_WITHOUT_TABLE = ProblemKind(
+    "file_without_table", "File without table", "This file is empty: it holds no table."
+)
+_COLUMN_MISSING = ProblemKind(
+    "column_missing",
+    "Column missing",
+    "This table cannot be read as {table}, because it has no column for {needed}. Its headers, in row "
+    "{row}, are {headers}.",
+)
+_SALES_OR_ORDERS = ProblemKind(
+    "sales_or_orders", "Sales or open orders?", "This table could be sales or open orders."
+)
+_STOCK_OR_ORDERS = ProblemKind(
+    "stock_or_orders",
+    "Stock, orders or sales?",
+    "{header} would be read as the stock, but the table's name suggests orders or sales. If it is the "
+    "stock, call the column On hand. Open orders need a column Arrives, and sales a Date.",
+)
+
 
 @dataclass
 class Opened:
+    """One file once it is opened: its grids, the tables found in them, and the doubts and problems so far."""
+
     path: Path
     given_as: TableKind | None
     grids: list[Grid]
@@ -68,7 +91,7 @@ def open_tables(path: Path, given_as: TableKind | None, choices: Choices, progre
         opened.doubts += selection.doubts
         opened.problems += selection.problems
     if not opened.selected:
-        raise UserError(f"{_why_nothing(opened, choices)} Check that it is the right file.", path.name)
+        raise UserError(_why_nothing(opened, choices).adding("Check that it is the right file."), path.name)
     readable = any(not found.lacking for _, found in opened.selected)
     for grid, found in opened.selected:
         opened.doubts += grid.doubts
@@ -84,12 +107,12 @@ def open_tables(path: Path, given_as: TableKind | None, choices: Choices, progre
     return opened
 
 
-def _why_nothing(opened: Opened, choices: Choices) -> str:
+def _why_nothing(opened: Opened, choices: Choices) -> Finding:
     if choices.header_row:
-        return f"There is no row {choices.header_row}."
+        return _NO_SUCH_HEADER_ROW(header_row=choices.header_row)
     if opened.given_as and len(opened.grids) > 1:
-        return f"This workbook has no {opened.given_as.sheet} sheet."
-    return "This file is empty: it holds no table."
+        return _SHEET_MISSING(sheet=opened.given_as.sheet)
+    return _FILE_WITHOUT_TABLE()
 
 
 def _table(grid: Grid, found: Recognised, choices: Choices, progress: Progress) -> Table:
@@ -109,9 +132,8 @@ def _table(grid: Grid, found: Recognised, choices: Choices, progress: Progress) 
 def _lacking(grid: Grid, found: Recognised, severity: Severity) -> Doubt:
     needed = " or for ".join("SKU or Name" if title == "SKU" else title for title in found.lacking)
     headers = [text for text in found.match.headers.texts if text]
-    message = (
-        f"This table cannot be read as {found.kind.sheet}, because it has no column for {needed}. "
-        f"Its headers, in row {found.row + 1}, are {listed(headers, 12)}."
+    message = _COLUMN_MISSING(
+        table=found.kind.sheet, needed=needed, row=found.row + 1, headers=listed(headers, 12)
     )
     option = f'--column "{found.lacking[0]}=HEADER" or --header-row N'
     return Doubt(Topic.COLUMNS, severity, message, option, grid.file, grid.sheet)
@@ -133,9 +155,9 @@ def _doubt_sales(table: Table, name: str) -> None:
     if made.headers.has(_PURCHASE) or any(
         word in name for word in ("order", "deliver", "incoming", "purchase")
     ):
-        message = "This table could be sales or open orders."
+        message = _SALES_OR_ORDERS()
         if table.sheet:
-            message += " Call its sheet Sales or Open orders."
+            message = message.adding("Call its sheet Sales or Open orders.")
         table.doubt(Topic.KIND, Severity.ERROR, message, "--sales FILE or --orders FILE")
 
 
@@ -146,8 +168,5 @@ def _doubt_stock(table: Table, name: str) -> None:
         return
     header, said = made.headers.texts[made.columns["on_hand"]], set(re.findall("[a-z]+", name.casefold()))
     if made.columns["on_hand"] in made.headers.find(QUANTITY) and said & _FLOWS and not said & _COUNTS:
-        message = (
-            f"{quoted(header)} would be read as the stock, but the table's name suggests orders or sales. "
-            "If it is the stock, call the column On hand. Open orders need a column Arrives, and sales a Date."
-        )
+        message = _STOCK_OR_ORDERS(header=quoted(header))
         table.doubt(Topic.KIND, Severity.ERROR, message, f'--column "On hand={header}"')

@@ -156,7 +156,7 @@ def _preview(table: Table) -> tuple[PreviewRow, ...]:
     rows = []
     for index, number in enumerate(table.rows.tolist()):
         values: dict[str, str] = {}
-        faults = {WHOLE_ROW: table.broken[number][1]} if number in table.broken else {}
+        faults = {WHOLE_ROW: str(table.broken[number][1])} if number in table.broken else {}
         for role, cells in parsed.items():
             column, value = table.columns[role], cells[index]
             key = "price" if role == "local_price" else role

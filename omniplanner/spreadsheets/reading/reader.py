@@ -1,4 +1,4 @@
-"""Joins the tables of all files into one store."""
+"""Joins the tables of all files into one store, or says why they give none."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -6,26 +6,52 @@ from itertools import groupby
 
 from omniplanner.domain.columns import Value
 from omniplanner.domain.layers import supplier_key
-from omniplanner.domain.problems import Problem, Severity, UserError, is_omission
+from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError, is_omission
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import NO_CHANNEL, Choices, Sources, TableKind
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.builders.inputs import overlaid
-from omniplanner.spreadsheets.reading.builders.orders_and_events import Dated
+from omniplanner.spreadsheets.reading.builders.orders_and_events import REPEATED_ORDERS_LEFT_OUT, Dated
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
 from omniplanner.spreadsheets.reading.builders.products import read_products
-from omniplanner.spreadsheets.reading.builders.sales import read_sales
+from omniplanner.spreadsheets.reading.builders.sales import WRITE_OFFS_LEFT_OUT, read_sales
 from omniplanner.spreadsheets.reading.builders.settings import read_settings, read_suppliers
 from omniplanner.spreadsheets.reading.diagnostics import NoRows, Topic, Unsettled
 from omniplanner.spreadsheets.reading.open_file import Opened, open_tables
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed
+from omniplanner.spreadsheets.reading.table.apply_layout import EXPORT_ROWS_LEFT_OUT
+from omniplanner.spreadsheets.reading.table.drop_rows import TOTALS_LEFT_OUT
 from omniplanner.spreadsheets.reading.table.locations import pick_locations
 from omniplanner.spreadsheets.reading.table.notation import settle_notation
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
+_SHEET_REPLACED = ProblemKind(
+    "sheet_replaced", "Sheet replaced", "This sheet was not read, because {file} takes its place."
+)
+_UNUSED_SUPPLIERS = ProblemKind(
+    "unused_suppliers",
+    "Unused suppliers",
+    "No product has these suppliers, so their values are not used: {suppliers}. Check the spelling.",
+)
+_CHOSEN_COLUMN_MISSING = ProblemKind(
+    "chosen_column_missing",
+    "Chosen column missing",
+    "There is no column “{header}” to read. The headers are {headers}.",
+)
+_UNKNOWN_CHANNEL = ProblemKind(
+    "unknown_channel", "Unknown channel", "There is no channel “{name}”. The channels are {known}."
+)
+_NO_FILE_GIVEN = ProblemKind(
+    "no_file_given", "No file given", "No file was given. Name a spreadsheet or an export."
+)
+_LEFT_OUT = {EXPORT_ROWS_LEFT_OUT, TOTALS_LEFT_OUT, WRITE_OFFS_LEFT_OUT, REPEATED_ORDERS_LEFT_OUT}
+_NO_ROWS = ProblemKind("no_rows", "No rows", "This file has headers, but no rows to read below them. {cure}")
+
 
 @dataclass(frozen=True)
 class Reading:
+    """What `read_store` returns: the store that the files describe, and all that was found wrong in them."""
+
     store: Store
     problems: list[Problem]
 
@@ -42,10 +68,10 @@ def read_store(sources: Sources, progress: Progress | None = None, base: Store |
         for table in tables:  # without products, open orders would be of no use: these are sales
             table.doubts = [doubt for doubt in table.doubts if doubt.topic is not Topic.KIND]
     prepare(tables, sources.location, sources.added_location)
-    insist_on_answers(files)
-    insist_choices_apply(sources.common, tables)
+    _insist_on_answers(files)
+    _insist_choices_apply(sources.common, tables)
     if base is None:
-        insist_on_rows(tables, failures)
+        _insist_on_rows(tables, failures)
     store = _with_defaults(_build(tables, base or Store()), sources.defaults)
     problems = failures + [problem for opened in files for problem in _problems_of(opened)]
     overruled = {store.settings.unreadable.get(key) for key in sources.defaults} - {None}
@@ -117,7 +143,7 @@ def _drop_replaced(files: Sequence[Opened]) -> None:
             if table.sheet and table.kind in given:
                 opened.tables.remove(table)
                 if len(table):
-                    message = f"This sheet was not read, because {given[table.kind]} takes its place."
+                    message = _SHEET_REPLACED(file=given[table.kind])
                     opened.problems.append(Problem(Severity.NOTE, message, table.file, table.sheet))
 
 
@@ -127,13 +153,11 @@ def _report_idle_suppliers(tables: Sequence[Table], store: Store, catalogue: Cat
     named = {inputs.values.get("supplier", "") for inputs in (store.settings, *store.products.values())}
     keys = {supplier_key(str(name)) for name in named}
     if idle := [name for name in store.suppliers if supplier_key(name) not in keys]:
-        message = (
-            f"No product has these suppliers, so their values are not used: {listed(idle)}. Check the spelling."
-        )
+        message = _UNUSED_SUPPLIERS(suppliers=listed(idle))
         tables[0].say(Severity.WARNING, message)
 
 
-def insist_on_answers(files: Sequence[Opened]) -> None:
+def _insist_on_answers(files: Sequence[Opened]) -> None:
     anything = any(opened.tables for opened in files)
     for opened in files:
         # A table that lacks a column is only left out, unless the plan would look complete and be wrong.
@@ -148,12 +172,12 @@ def insist_on_answers(files: Sequence[Opened]) -> None:
                 raise Unsettled(doubt, opened.path)
 
 
-def insist_choices_apply(choices: Choices, tables: Sequence[Table]) -> None:
+def _insist_choices_apply(choices: Choices, tables: Sequence[Table]) -> None:
     """A mistyped option must not pass for one that was followed."""
     for key, header in choices.columns.items():
         if header and tables and not any(key in table.match.chosen for table in tables):
             headers = listed([text for text in tables[0].match.headers.texts if text], 20)
-            message = f"There is no column “{header}” to read. The headers are {headers}."
+            message = _CHOSEN_COLUMN_MISSING(header=header, headers=headers)
             raise UserError(message, tables[0].file)
     sales = [table for table in tables if table.kind is TableKind.SALES]
     channels = {
@@ -162,19 +186,17 @@ def insist_choices_apply(choices: Choices, tables: Sequence[Table]) -> None:
     for name in choices.online_channels or ():
         if channels and fold(name) and fold(name) not in channels:
             known = listed(list(channels.values()), 20)
-            raise UserError(f"There is no channel “{name}”. The channels are {known}.")
+            raise UserError(_UNKNOWN_CHANNEL(name=name, known=known))
 
 
-def insist_on_rows(tables: Sequence[Table], failures: Sequence[Problem]) -> None:
+def _insist_on_rows(tables: Sequence[Table], failures: Sequence[Problem]) -> None:
     if any(map(len, tables)):
         return
     found = [*failures, *(problem for table in tables for problem in table.problems)]
     if error := next((each for each in found if each.severity is Severity.ERROR), None):
-        raise UserError(error.message, error.file, error.sheet, error.cell)
+        raise UserError(error.finding, error.file, error.sheet, error.cell)
     if not tables:
-        raise UserError("No file was given. Name a spreadsheet or an export.")
-    left_out = [each.message for each in found if each.message.startswith("Left out")]
+        raise UserError(_NO_FILE_GIVEN())
+    left_out = [each.message for each in found if each.kind in _LEFT_OUT]
     cure = left_out[0] if left_out else "Fill it in first."
-    raise NoRows(
-        f"This file has headers, but no rows to read below them. {cure}", tables[0].file, tables[0].sheet
-    )
+    raise NoRows(_NO_ROWS(cure=cure), tables[0].file, tables[0].sheet)

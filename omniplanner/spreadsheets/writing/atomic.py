@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 
 _FULL = "the disk is full. Free some space, or save it somewhere else"
 _OPEN = "it is open in another program, such as Excel. Close it there, or choose another name"
@@ -30,6 +30,10 @@ _CAUSES = {
     errno.ENOTDIR: _NO_FOLDER,
     errno.ENAMETOOLONG: "its name is too long. Choose a shorter one",
 }
+
+_FILE_NOT_SAVED = ProblemKind(
+    "file_not_saved", "File not saved", "{name} was not saved, because {cause}. Nothing was changed."
+)
 
 
 @contextmanager
@@ -76,4 +80,4 @@ def _obstacle(target: Path) -> str | None:
 
 def _refusal(path: str | Path, cause: str) -> UserError:
     name = Path(path).name or str(path)
-    return UserError(f"{name} was not saved, because {cause}. Nothing was changed.", file=str(path))
+    return UserError(_FILE_NOT_SAVED(name=name, cause=cause), file=str(path))

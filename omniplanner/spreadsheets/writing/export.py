@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import chain, islice
 from pathlib import Path
 
-from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.problems import Problem, ProblemKind, Severity, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
@@ -18,9 +18,18 @@ from omniplanner.spreadsheets.writing.inputs import UNREADABLE, input_tables, sa
 from omniplanner.spreadsheets.writing.policies import HOW_TO_READ, policies_table
 from omniplanner.spreadsheets.writing.table import SHEET_ROWS
 
-_ONLY_PRODUCTS = (
+_ONLY_PRODUCTS = ProblemKind(
+    "csv_holds_only_products",
+    "A CSV file holds only products",
     "A CSV file holds only the products' own values, without suppliers, settings, open orders, events and "
-    "sales. To plan from the export again, save it as a workbook."
+    "sales. To plan from the export again, save it as a workbook.",
+)
+
+_SALES_SAVED_APART = ProblemKind(
+    "sales_saved_apart",
+    "Sales saved apart",
+    "The sales have {rows:,} rows, more than a sheet can hold, so they are in {name} beside the workbook. "
+    "Open both files together to get this plan again.",
 )
 
 
@@ -40,7 +49,7 @@ def write_plan(
     if file_kind(path) == ".csv":
         write_table(path, flat_table(store, plan), progress)
         others = store.suppliers or store.settings.values or store.orders or store.events or store.sales
-        return [Problem(Severity.NOTE, _ONLY_PRODUCTS)] if others else []
+        return [Problem(Severity.NOTE, _ONLY_PRODUCTS())] if others else []
     sales = sales_table(store.sales)
     apart = Path(path).with_name(f"{Path(path).stem} (sales).csv") if sales.size >= SHEET_ROWS else None
     told = [] if apart is None else [_sales_apart(sales.size, apart)]
@@ -63,10 +72,7 @@ def write_plan(
 
 
 def _sales_apart(rows: int, apart: Path) -> Problem:
-    message = (
-        f"The sales have {rows:,} rows, more than a sheet can hold, so they are in {apart.name} beside the "
-        "workbook. Open both files together to get this plan again."
-    )
+    message = _SALES_SAVED_APART(rows=rows, name=apart.name)
     return Problem(Severity.WARNING, message)
 
 

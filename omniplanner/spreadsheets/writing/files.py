@@ -8,18 +8,22 @@ from datetime import date
 from pathlib import Path
 from typing import BinaryIO
 
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.writing.atomic import atomic_write
 from omniplanner.spreadsheets.writing.table import Cell, Style, Styled, Table
 from omniplanner.spreadsheets.writing.text import digits, fit_cell, guard_csv
+
+_WRONG_FILE_ENDING = ProblemKind(
+    "wrong_file_ending", "Wrong file ending", "Choose a file name that ends in {endings}."
+)
 
 
 def file_kind(path: str | Path, kinds: tuple[str, ...] = (".xlsx", ".csv")) -> str:
     """The ending of `path` in lower case, which must be one of `kinds`."""
     ending = Path(path).suffix.lower()
     if ending not in kinds:
-        raise UserError(f"Choose a file name that ends in {' or '.join(kinds)}.", file=str(path))
+        raise UserError(_WRONG_FILE_ENDING(endings=" or ".join(kinds)), file=str(path))
     return ending
 
 

@@ -90,7 +90,7 @@ def test_the_track_record_can_be_cancelled_run_and_outdated(manager):
     manager.click(page.run_button)
     manager.settle()
     right = backtest(session.store, session.today)
-    assert page.findings.table.rows == [outcome.cells for outcome in right.replay.outcomes]
+    assert page.findings.table.rows == list(right.replay.outcomes)
     assert page.findings.caveat.isVisible() and "understate demand" in page.findings.caveat.text()
     assert not page.outdated.isVisible()
     session.change(replace(session.store, settings=Inputs({"shipping_cost": 2.0})), "test")

@@ -2,7 +2,7 @@
 
 import re
 
-from omniplanner.domain.problems import Severity
+from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import EVERY_CHANNEL, NO_CHANNEL
 from omniplanner.spreadsheets.reading.cells import Mask
 from omniplanner.spreadsheets.reading.diagnostics import Topic
@@ -19,6 +19,10 @@ _ONLINE = re.compile(
 )
 _OPTION = "--online-channel NAME"
 
+_CHANNEL_GUESSED = ProblemKind(
+    "channel_guessed", "Channel guessed", "Sales through {channels} count as {side}."
+)
+
 
 def online_rows(table: Table) -> Mask:
     channels = table.text("channel").map(lambda name: name or NO_CHANNEL)
@@ -33,7 +37,7 @@ def online_rows(table: Table) -> Mask:
         usual = table.layout.till is not None or not table.layout.shop
         table.channels = {name: usual if online is None else online for name, online in guesses.items()}
         if unsure := [name for name, online in guesses.items() if online is None]:
-            message = f"Sales through {listed(unsure)} count as {'online' if usual else 'sold in the store'}."
+            message = _CHANNEL_GUESSED(channels=listed(unsure), side="online" if usual else "sold in the store")
             table.doubt(
                 Topic.CHANNELS, Severity.NOTE if table.layout.shop else Severity.WARNING, message, _OPTION
             )

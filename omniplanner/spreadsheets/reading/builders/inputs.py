@@ -10,7 +10,7 @@ from omniplanner.domain.problems import Problem
 from omniplanner.domain.store import WHOLE_ROW, Inputs, Origin
 from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.parsing.text import Unreadable
-from omniplanner.spreadsheets.reading.table.typed_table import Parsed, Table, faulty
+from omniplanner.spreadsheets.reading.table.typed_table import Parsed, Table, faulty, finding_in
 
 _NAMES = ("sku", "name", "supplier")
 
@@ -63,13 +63,14 @@ def _faults(table: Table, skus: Cells[Parsed] | None) -> dict[int, dict[str, Pro
     for role in table.columns:
         cells = table.parsed(role)
         found += [
-            (index, role, str(cells[index])) for index in np.flatnonzero(faulty(cells) & ~broken).tolist()
+            (index, role, finding_in(cells, index))
+            for index in np.flatnonzero(faulty(cells) & ~broken).tolist()
         ]
     keys = {role: column.key for role, column in table.columns.items()}
     faults: dict[int, dict[str, Problem]] = {}
-    for index, role, message in sorted(found, key=itemgetter(0)):
+    for index, role, finding in sorted(found, key=itemgetter(0)):
         sku = skus[index] if skus else None
-        problem = table.error(index, role, message, sku if isinstance(sku, str) else None)
+        problem = table.error(index, role, finding, sku if isinstance(sku, str) else None)
         faults.setdefault(index, {})[keys.get(role, role)] = problem
     return faults
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from omniplanner.domain.problems import Severity, counted
+from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.spreadsheets.reading.layouts.layout import Rule
 from omniplanner.spreadsheets.reading.parsing import dates
 from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, fold, quoted, words
@@ -14,6 +14,15 @@ _ALREADY_NET = "Open quantity|Outstanding|On order|Incoming"
 _UNSENT = Rule("status", "Draft|RFQ|Quote|Quotation|Not sent")
 _PARTLY = Rule(
     "status", "Partial|Partially received|Partly received|Part received|Partially delivered|Partly delivered"
+)
+
+_UNREADABLE_RECEIVED = ProblemKind(
+    "unreadable_received", "Unreadable received", "Received is {text}. Enter the units that have come."
+)
+_ORDER_STATUS_IGNORED = ProblemKind(
+    "order_status_ignored",
+    "Order status ignored",
+    "The whole quantity counts as on its way in {rows:# row} with a status such as {status}. {cure}",
 )
 
 
@@ -30,7 +39,7 @@ def outstanding(table: Table, index: int, quantity: int) -> int:
             return quantity
         if fold(text) in words(YES) or dates.readings(cell):
             return 0
-        raise Unreadable(f"Received is {quoted(text)}. Enter the units that have come.") from None
+        raise Unreadable(_UNREADABLE_RECEIVED(text=quoted(text))) from None
     return max(0, quantity - units) if isinstance(units, int) else quantity
 
 
@@ -41,9 +50,8 @@ def warn_of_statuses(table: Table) -> None:
         cures[_PARTLY] = "Give only the units still to come, or add a column Received."
     for rule, cure in cures.items():
         if rows := np.flatnonzero(picked(table, rule)).tolist():
-            message = (
-                f"The whole quantity counts as on its way in {counted(len(rows), 'row')} with a status such as "
-                f"{quoted(table.fields['status'][rows[0]])}. {cure}"
+            message = _ORDER_STATUS_IGNORED(
+                rows=len(rows), status=quoted(table.fields["status"][rows[0]]), cure=cure
             )
             table.say(Severity.WARNING, message, table.cell(rows[0], "status"))
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any, TypeVar
 
-from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
 from omniplanner.domain.store import WHOLE_ROW, Event, Inputs, OpenOrder
 from omniplanner.spreadsheets.reading.builders.inputs import records
@@ -22,6 +22,48 @@ _T = TypeVar("_T")
 _TOLD = 10  # findings of one kind that get a message each
 _EVERY_PRODUCT = "All|All products|All items|Every product|Everything|Store-wide"
 _SHORTEST_CODE = 5  # digits: a shorter number may equal a SKU by chance
+
+_EVENT_PRODUCT_UNREAD = ProblemKind(
+    "event_product_unread",
+    "Events whose product was not read",
+    "These events are not used, because a column that is not read names the product {product}. Call that "
+    "column SKU. If they are for all, add an empty column SKU.",
+)
+REPEATED_ORDERS_LEFT_OUT = ProblemKind(
+    "repeated_orders_left_out",
+    "Rows that an earlier file has",
+    "Left out: {rows:# row} (also in an earlier file).",
+)
+_ROW_FOR_UNKNOWN_PRODUCT = ProblemKind(
+    "row_for_unknown_product",
+    "Rows for an unknown product",
+    "No product has the SKU {sku}, so this row is not used.",
+)
+_ROWS_FOR_UNKNOWN_PRODUCTS = ProblemKind(
+    "rows_for_unknown_products",
+    "Many rows for unknown products",
+    "{rows:# row} cannot be used. No product has these SKUs: {skus}.",
+)
+_REPEATED_EVENT = ProblemKind(
+    "repeated_event",
+    "Repeated event",
+    "The event from {start} to {end} is in several rows, so its factors apply several times over. If it is "
+    "one event, keep one row.",
+)
+_BLANK_CELL = ProblemKind(
+    "blank_cell", "Blank cells that need a value", "{title} is blank. Fill it in, or delete the row."
+)
+_EVENT_FOR_A_GROUP = ProblemKind(
+    "event_for_a_group",
+    "Events for a group of products",
+    "This event is for {scope}, but an event is for one product or for all. Give each of those products a "
+    "row with its SKU.",
+)
+_EVENT_ROW_ENDS_FIRST = ProblemKind(
+    "event_row_ends_first",
+    "Events that end before they start",
+    "This event ends on {end}, before it starts on {start}. Correct the dates.",
+)
 
 
 class Dated:
@@ -59,10 +101,7 @@ class Dated:
         )
         named = next(filter(self._catalogue.find_any, texts), None)
         if named:
-            message = (
-                "These events are not used, because a column that is not read names the product "
-                f"{quoted(named)}. Call that column SKU. If they are for all, add an empty column SKU."
-            )
+            message = _EVENT_PRODUCT_UNREAD(product=quoted(named))
             table.doubt(Topic.COLUMNS, Severity.ERROR, message, '--column "SKU=HEADER"')
         return bool(named)
 
@@ -77,7 +116,7 @@ class Dated:
                 _warn_of_doubles(table, rows)
             found += [row for row in rows if row not in earlier]
             if repeats := sum(row in earlier for row in rows):
-                table.say(Severity.NOTE, f"Left out: {counted(repeats, 'row')} (also in an earlier file).")
+                table.say(Severity.NOTE, REPEATED_ORDERS_LEFT_OUT(rows=repeats))
         return tuple(found)
 
     def _rows(self, table: Table) -> Iterator[tuple[str | None, dict[str, Any]]]:
@@ -112,7 +151,7 @@ class Dated:
         try:
             left = outstanding(table, index, values["quantity"])
         except Unreadable as fault:
-            self._hold(table, sku, table.error(index, "received", str(fault), sku))
+            self._hold(table, sku, table.error(index, "received", fault.finding, sku))
             return {}
         return values | {"quantity": left} if left else {}
 
@@ -126,26 +165,21 @@ class Dated:
         for index, sku in unknown.items():
             meant = self._catalogue.with_zeros(sku)
             if meant or len(unknown) <= _TOLD:
-                message = f"No product has the SKU {quoted(sku)}, so this row is not used."
-                message += self._catalogue.hint([sku]) or " Correct the SKU, or add the product."
+                message = _ROW_FOR_UNKNOWN_PRODUCT(sku=quoted(sku))
+                message = message.adding(self._catalogue.hint([sku]) or "Correct the SKU, or add the product.")
                 self._hold(table, meant, table.error(index, "sku", message, meant or sku))
             else:
                 summed_up[index] = sku
         if summed_up:
             skus = list(dict.fromkeys(summed_up.values()))
-            message = (
-                f"{counted(len(summed_up), 'row')} cannot be used. No product has these SKUs: {listed(skus)}."
-            )
+            message = _ROWS_FOR_UNKNOWN_PRODUCTS(rows=len(summed_up), skus=listed(skus))
             table.say(Severity.ERROR, message, table.cell(next(iter(summed_up)), "sku"))
 
 
 def _warn_of_doubles(table: Table, events: Iterable[Any]) -> None:
     doubled = (event for event, count in Counter(events).items() if count > 1)
     for event in islice((each for each in doubled if {each.store_factor, each.online_factor} - {0, 1}), _TOLD):
-        message = (
-            f"The event from {event.start} to {event.end} is in several rows, so its factors apply several "
-            "times over. If it is one event, keep one row."
-        )
+        message = _REPEATED_EVENT(start=event.start, end=event.end)
         table.say(Severity.WARNING, message, sku=event.sku)
 
 
@@ -153,16 +187,11 @@ def _incomplete(table: Table, index: int, row: Inputs, sku: str | None) -> Probl
     values: dict[str, Any] = {**row.read, "sku": sku}
     for key, column in COLUMNS[table.kind].items():
         if column.blank == "required" and values.get(key) is None:
-            return table.error(index, key, f"{column.title} is blank. Fill it in, or delete the row.", sku)
+            return table.error(index, key, _BLANK_CELL(title=column.title), sku)
     if sku is None and "scope" in table.fields and (scope := clean(table.fields["scope"][index])):
-        message = (
-            f"This event is for {quoted(scope)}, but an event is for one product or for all. "
-            "Give each of those products a row with its SKU."
-        )
+        message = _EVENT_FOR_A_GROUP(scope=quoted(scope))
         return table.error(index, "scope", message)
     if "end" in values and values["end"] < values["start"]:
-        message = (
-            f"This event ends on {values['end']}, before it starts on {values['start']}. Correct the dates."
-        )
+        message = _EVENT_ROW_ENDS_FIRST(end=values["end"], start=values["start"])
         return table.error(index, "end", message, sku)
     return None

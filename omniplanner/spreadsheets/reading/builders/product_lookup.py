@@ -8,6 +8,8 @@ from omniplanner.spreadsheets.reading.parsing.text import loosely
 
 
 class Catalogue:
+    """The products read so far, indexed so that a row of sales, orders or events can find the one it means."""
+
     def __init__(self, products: Mapping[str, Inputs], left_out: Iterable[str] = ()) -> None:
         self.products = products
         self.left_out = frozenset(left_out)  # archived products, services and the like

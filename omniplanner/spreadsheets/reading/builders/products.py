@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from omniplanner.domain.problems import Severity, counted
+from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.store import WHOLE_ROW, Inputs
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.builders.inputs import added, overlaid, records
@@ -16,6 +16,30 @@ from omniplanner.spreadsheets.reading.parsing.text import listed, quoted
 from omniplanner.spreadsheets.reading.table.typed_table import Parsed, Table
 
 _SHARED_TOLD = 20
+
+_ROW_WITHOUT_SKU = ProblemKind(
+    "row_without_sku", "Rows without a SKU", "This row has no SKU and no Name. Enter one, or delete the row."
+)
+_REPEATED_SKU = ProblemKind(
+    "repeated_sku",
+    "Repeated SKUs",
+    "The {column} {sku} is repeated: it is also in row {row}, which is the one used. Give each product its "
+    "own SKU, or make one row of the two.",
+)
+_MANY_SHARED_SKUS = ProblemKind(
+    "many_shared_skus", "Many shared SKUs", "Rows that share a SKU {outcome} That concerns {skus}."
+)
+_SHARED_SKU = ProblemKind("shared_sku", "Shared SKUs", "Several rows share {sku}. They {outcome}")
+_PRODUCTS_ONLY_IN_LATER_FILE = ProblemKind(
+    "products_only_in_later_file",
+    "Products that no earlier file has",
+    "No earlier file has {products:# product} of this one: {skus}.",
+)
+_PRODUCTS_NOT_IN_LATER_FILE = ProblemKind(
+    "products_not_in_later_file",
+    "Products that a later file lacks",
+    "This file lacks {products:# product} of the earlier files: {skus}.",
+)
 
 
 def identities(table: Table) -> Cells[Parsed]:
@@ -71,7 +95,7 @@ def _read(table: Table) -> dict[str, Inputs]:
     for index, (sku, row) in enumerate(zip(skus.tolist(), records(table, skus), strict=True)):
         if not isinstance(sku, str):
             if sku is None and WHOLE_ROW not in row.unreadable:
-                table.error(index, "sku", "This row has no SKU and no Name. Enter one, or delete the row.")
+                table.error(index, "sku", _ROW_WITHOUT_SKU())
         elif table.layout.shop:
             if (sku, sites[index]) in seen and not table.layout.row_per_lot:
                 shared.setdefault(sku, index)
@@ -79,10 +103,7 @@ def _read(table: Table) -> dict[str, Inputs]:
             products[sku] = added(products[sku], row) if sku in products else row
         elif sku in products:
             role, what = ("sku", "SKU") if "sku" in row.read else ("name", "name")
-            message = (
-                f"The {what} {quoted(sku)} is repeated: it is also in row {products[sku].origins[0].row}, "
-                "which is the one used. Give each product its own SKU, or make one row of the two."
-            )
+            message = _REPEATED_SKU(column=what, sku=quoted(sku), row=products[sku].origins[0].row)
             error = table.error(index, role, message, sku)
             table.warn_lines(error, error.sku)
         else:
@@ -94,13 +115,11 @@ def _read(table: Table) -> dict[str, Inputs]:
 def _warn_of_shared(table: Table, shared: dict[str, int]) -> None:
     what = "are planned as one product, with the first row's name and price, and their stock added up."
     if len(shared) > _SHARED_TOLD:
-        message = f"Rows that share a SKU {what} That concerns {listed(list(shared))}."
+        message = _MANY_SHARED_SKUS(outcome=what, skus=listed(list(shared)))
         table.say(Severity.WARNING, message, table.cell(next(iter(shared.values())), "sku"))
         return
     for sku, index in shared.items():
-        table.say(
-            Severity.WARNING, f"Several rows share {quoted(sku)}. They {what}", table.cell(index, "sku"), sku
-        )
+        table.say(Severity.WARNING, _SHARED_SKU(sku=quoted(sku), outcome=what), table.cell(index, "sku"), sku)
 
 
 def _joined(
@@ -132,8 +151,8 @@ def _joined(
 
 def _report_unmatched(table: Table, new: list[str], absent: list[str], earlier: Catalogue) -> None:
     if new:
-        message = f"No earlier file has {counted(len(new), 'product')} of this one: {listed(new)}."
-        table.say(Severity.WARNING, message + earlier.hint(new), sku=new[0] if len(new) == 1 else None)
+        message = _PRODUCTS_ONLY_IN_LATER_FILE(products=len(new), skus=listed(new))
+        table.say(Severity.WARNING, message.adding(earlier.hint(new)), sku=new[0] if len(new) == 1 else None)
     if absent:
-        message = f"This file lacks {counted(len(absent), 'product')} of the earlier files: {listed(absent)}."
+        message = _PRODUCTS_NOT_IN_LATER_FILE(products=len(absent), skus=listed(absent))
         table.say(Severity.WARNING, message, sku=absent[0] if len(absent) == 1 else None)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from omniplanner.domain.problems import Severity, counted
+from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import WHOLE_ROW
 from omniplanner.spreadsheets.reading.builders.channels import online_rows
@@ -21,6 +21,18 @@ from omniplanner.spreadsheets.reading.table.returns import merged, net_cancellat
 from omniplanner.spreadsheets.reading.table.typed_table import Parsed, Table, faulty
 
 _TITLES = {"sku": "SKU", "date": "Date", "units": "Units"}
+
+WRITE_OFFS_LEFT_OUT = ProblemKind(
+    "write_offs_left_out", "Write-offs left out", "Left out: {rows:# row} (stock written off at a price of 0)."
+)
+_BLANK_SALES_CELL = ProblemKind(
+    "blank_sales_cell", "Blank cells in the sales", "{title} is blank. Fill it in, or delete the row."
+)
+_SALES_MATCH_NO_PRODUCT = ProblemKind(
+    "sales_match_no_product",
+    "Sales that match no product",
+    "The sales of {count:# SKU} match no product: {skus}.",
+)
 
 
 def read_sales(tables: Sequence[Table], catalogue: Catalogue) -> Sales | None:
@@ -83,7 +95,7 @@ def _leave_out_write_offs(table: Table) -> None:
     free = table.text("paid").where(lambda text: (each := take_apart(text)) and not each.digits.strip("0.,"))
     lost = free & table.fields["units"].where(lambda cell: (each := take_apart(clean(cell))) and each.negative)
     if lost.any():
-        message = f"Left out: {counted(int(lost.sum()), 'row')} (stock written off at a price of 0)."
+        message = WRITE_OFFS_LEFT_OUT(rows=int(lost.sum()))
         table.say(Severity.NOTE, message)
         table.keep(~lost)
 
@@ -95,7 +107,7 @@ def _usable(table: Table, cells: dict[str, Cells[Parsed]]) -> Mask:
         table.error(row, WHOLE_ROW, table.broken[int(table.rows[row])][1])
     for role, each in cells.items():
         if role in _TITLES:
-            blank = Unreadable(f"{_TITLES[role]} is blank. Fill it in, or delete the row.")
+            blank = Unreadable(_BLANK_SALES_CELL(title=_TITLES[role]))
             each = Cells([blank if value is None else value for value in each.values], each.codes)
         rows = faulty(each) & ~bad
         table.errors(rows, role, each, cells["sku"])
@@ -117,6 +129,6 @@ def _products(table: Table, named: Cells[Parsed], catalogue: Catalogue, index: d
             unknown.append(text)
         numbers[code] = index.setdefault(found or text, len(index))
     if unknown:
-        message = f"The sales of {counted(len(unknown), 'SKU')} match no product: {listed(unknown)}."
-        table.say(Severity.WARNING, message + catalogue.hint(unknown))
+        message = _SALES_MATCH_NO_PRODUCT(count=len(unknown), skus=listed(unknown))
+        table.say(Severity.WARNING, message.adding(catalogue.hint(unknown)))
     return numbers[named.codes]

@@ -8,7 +8,7 @@ import numpy as np
 
 from omniplanner.domain.columns import DEFAULT_COLUMNS
 from omniplanner.domain.layers import supplier_key
-from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
 from omniplanner.domain.store import WHOLE_ROW, Inputs, Origin
 from omniplanner.spreadsheets.reading.builders.inputs import overlaid, records
@@ -21,6 +21,24 @@ from omniplanner.spreadsheets.reading.table.unread_columns import nearest
 
 _UNKNOWN_TOLD = 50
 
+_UNKNOWN_SETTING = ProblemKind("unknown_setting", "Unknown setting", "There is no setting {name}. {cure}")
+_REPEATED_SETTING = ProblemKind(
+    "repeated_setting", "Repeated setting", "{title} is also set in row {row}. Keep one of the two."
+)
+_MINIMUM_ORDER_IN_UNITS = ProblemKind(
+    "minimum_order_in_units",
+    "Minimum order is in units",
+    "Minimum order is read as units of each product. For an amount, call it Minimum order value.",
+)
+_ROW_WITHOUT_SUPPLIER = ProblemKind(
+    "row_without_supplier", "Row without supplier", "This row names no supplier. Enter one, or delete the row."
+)
+_REPEATED_SUPPLIER = ProblemKind(
+    "repeated_supplier",
+    "Repeated supplier",
+    "The supplier {name} is also in row {row}, which is used. Keep one row.",
+)
+
 
 @lru_cache(maxsize=1024)
 def column_called(name: str, kind: TableKind = TableKind.SUPPLIERS, titles_only: bool = False) -> str | None:
@@ -32,10 +50,10 @@ def column_called(name: str, kind: TableKind = TableKind.SUPPLIERS, titles_only:
     return next(titled, None) or (None if titles_only else next(usual, None))
 
 
-def no_such_setting(name: str) -> str:
+def no_such_setting(name: str) -> Finding:
     near = nearest(name, DEFAULT_COLUMNS)
     cure = f"Did you mean {near.title}?" if near else "Use a product column's title, such as Lead time."
-    return f"There is no setting {quoted(name)}. {cure}"
+    return _UNKNOWN_SETTING(name=quoted(name), cure=cure)
 
 
 def spread_settings(table: Table) -> None:
@@ -66,7 +84,7 @@ def read_settings(tables: Sequence[Table]) -> Inputs:
             key, number = column_called(names[index]) or "", row.origins[0].row
             fault = next(iter(row.unreadable.values()), None)
             if seen.setdefault(key, number) != number:
-                message = f"{DEFAULT_COLUMNS[key].title} is also set in row {seen[key]}. Keep one of the two."
+                message = _REPEATED_SETTING(title=DEFAULT_COLUMNS[key].title, row=seen[key])
                 fault = table.error(index, "setting", message)
             place = (Origin(table.file, table.sheet, number, {key: table.letters["value"]}),)
             setting = Inputs({}, {}, {key: fault}, place) if fault else Inputs(row.read, {}, {}, place)
@@ -80,22 +98,18 @@ def read_suppliers(tables: Sequence[Table], base: Mapping[str, Inputs]) -> dict[
     for table in tables:
         seen: dict[str, int] = {}
         if "minimum_order_value" not in table.fields and table.filled(["minimum_order"]).any():
-            message = (
-                "Minimum order is read as units of each product. For an amount, call it Minimum order value."
-            )
+            message = _MINIMUM_ORDER_IN_UNITS()
             table.say(Severity.WARNING, message, f"{table.letters['minimum_order']}{table.header_row}")
         for index, row in enumerate(records(table, None)):
             given = row.read.get("supplier")
             if given is None:
-                message = "This row names no supplier. Enter one, or delete the row."
+                message = _ROW_WITHOUT_SUPPLIER()
                 fault = row.unreadable.get("supplier") or row.unreadable.get(WHOLE_ROW)
                 table.warn_lines(fault or table.error(index, "supplier", message))
                 continue
             name = names.setdefault(supplier_key(str(given)), str(given))
             if name in seen:
-                message = (
-                    f"The supplier {quoted(name)} is also in row {seen[name]}, which is used. Keep one row."
-                )
+                message = _REPEATED_SUPPLIER(name=quoted(name), row=seen[name])
                 table.warn_lines(table.error(index, "supplier", message))
                 continue
             seen[name] = row.origins[0].row

@@ -7,12 +7,16 @@ from contextlib import contextmanager
 from lzma import LZMAError
 from typing import IO
 
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.diagnostics import DAMAGED, LOCKED
 
 _ENCRYPTED = 0x1
+
+_UNUSUAL_ZIP = ProblemKind(
+    "unusual_zip", "Unusual zip", "This zip file is packed in an unusual way. Unpack it first."
+)
 
 
 @contextmanager
@@ -20,12 +24,12 @@ def archive(data: bytes) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as opened:
             if any(info.flag_bits & _ENCRYPTED for info in opened.infolist()):
-                raise UserError(LOCKED)
+                raise UserError(LOCKED())
             yield opened
     except NotImplementedError:
-        raise UserError("This zip file is packed in an unusual way. Unpack it first.") from None
+        raise UserError(_UNUSUAL_ZIP()) from None
     except (zipfile.BadZipFile, LZMAError, ValueError, OverflowError):
-        raise UserError(DAMAGED) from None
+        raise UserError(DAMAGED()) from None
 
 
 def members(data: bytes) -> list[str]:

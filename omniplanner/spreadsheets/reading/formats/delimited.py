@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import chain, islice
 from typing import IO, TYPE_CHECKING, TypeAlias
 
-from omniplanner.domain.problems import Severity, UserError
+from omniplanner.domain.problems import Finding, ProblemKind, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
@@ -28,10 +28,53 @@ _BLOCK = 2 * limits.MIB  # characters
 _CELL_LINES = 50
 _END = "\ud800"  # follows the last line; no decoded text holds it, and only an open quote swallows it
 _MOST_FAULTS = 1_000_000
-_CUT_OFF = "The file ends in the middle of this row, so it seems to be cut off. Export or download it again."
+_CUT_OFF = ProblemKind(
+    "row_cut_off",
+    "Row cut off",
+    "The file ends in the middle of this row, so it seems to be cut off. Export or download it again.",
+)
+
+_ENCODING_GUESSED = ProblemKind(
+    "encoding_guessed",
+    "Encoding guessed",
+    "The file does not say how its letters are stored, and was read as {encoding}. Check that names with "
+    "accents look right.",
+)
+_CELL_NEVER_ENDS = ProblemKind(
+    "cell_never_ends",
+    "Cell never ends",
+    'A cell is longer than {line_bytes:,} characters. Look for a quotation mark (") that is never closed.',
+)
+_WRONG_ENCODING = ProblemKind(
+    "wrong_encoding", "Wrong encoding", "This file is not in the encoding {encoding}. Choose another."
+)
+_QUOTATION_MARK_NEVER_CLOSED = ProblemKind(
+    "quotation_mark_never_closed",
+    "Quotation mark never closed",
+    'A quotation mark (") in row {row} is never closed. Remove it, or export the file again if it was cut off.',
+)
+_TOO_MANY_CELLS = ProblemKind(
+    "too_many_cells",
+    "Rows with too many cells",
+    "This row has {cells} cells and the header has {width}, so its values may be in the wrong columns. Put "
+    "quotation marks around any value that holds a {separator}.",
+)
+_NOT_A_SPREADSHEET = ProblemKind(
+    "not_a_spreadsheet",
+    "Not a spreadsheet",
+    "This is not a spreadsheet or a CSV file. Choose an xlsx, xls, ods or CSV file.",
+)
+_WEB_PAGE_OR_DATA_FILE = ProblemKind(
+    "web_page_or_data_file",
+    "Web page or data file",
+    "This is a web page, XML or JSON file, not a spreadsheet or a CSV file. If your spreadsheet program "
+    "opens it, save it from there as xlsx.",
+)
 
 
 class Delimited(Grid):
+    """A CSV or similar text file. It guesses its encoding and separator, and reads its rows in batches."""
+
     separator: str
 
     def __init__(self, file: str, opener: Opener, encoding: str | None, progress: Progress) -> None:
@@ -43,8 +86,7 @@ class Delimited(Grid):
             self._size, sample = survey(stream, progress)
         self.encoding, sure = (known_encoding(encoding), True) if encoding else guess_encoding(start, sample)
         if not sure:
-            message = f"The file does not say how its letters are stored, and was read as {self.encoding}. "
-            message += "Check that names with accents look right."
+            message = _ENCODING_GUESSED(encoding=self.encoding)
             self.doubts = (Doubt(Topic.ENCODING, Severity.WARNING, message, "--encoding NAME", file),)
         csv.field_size_limit(limits.LINE_BYTES)
         with self._text() as text:
@@ -68,12 +110,9 @@ class Delimited(Grid):
                     text.seek(0)
                 yield text
             except csv.Error:
-                raise UserError(
-                    f"A cell is longer than {limits.LINE_BYTES:,} characters. "
-                    'Look for a quotation mark (") that is never closed.'
-                ) from None
+                raise UserError(_CELL_NEVER_ENDS(line_bytes=limits.LINE_BYTES)) from None
             except UnicodeError:
-                raise UserError(f"This file is not in the encoding {self.encoding}. Choose another.") from None
+                raise UserError(_WRONG_ENCODING(encoding=self.encoding)) from None
 
     def _batches(self, start: int, body: Body, progress: Progress) -> Iterator[Batch]:
         width = self._width(start)
@@ -91,7 +130,7 @@ class Delimited(Grid):
                 rows, ended = self._parsed(block, text, start + body.rows)
                 short = [index for index, row in enumerate(rows) if 1 < len(row) < width]
                 if not ended and not body.short and short == [len(rows) - 1] and body.rows + len(rows) > 1:
-                    body.faults[body.rows + short[0]] = len(rows[-1]) - 1, _CUT_OFF
+                    body.faults[body.rows + short[0]] = len(rows[-1]) - 1, _CUT_OFF()
                 elif len(body.short) < _MOST_FAULTS:
                     body.short += [body.rows + index for index in short]
                 self._even_out(rows, width, body)
@@ -113,10 +152,7 @@ class Delimited(Grid):
         while reader.line_num < len(lines):
             rows.append(next(reader))
         if rows[-1] and rows[-1][-1].endswith(_END):
-            raise UserError(
-                f'A quotation mark (") in row {before + len(rows)} is never closed. '
-                "Remove it, or export the file again if it was cut off."
-            )
+            raise UserError(_QUOTATION_MARK_NEVER_CLOSED(row=before + len(rows)))
         return rows, block.endswith("\n")
 
     def _even_out(self, rows: list[list[str]], width: int, body: Body) -> None:
@@ -139,11 +175,8 @@ def _completed(block: str, text: io.TextIOWrapper) -> str:
     return "".join(pieces)
 
 
-def _too_many(cells: int, width: int, separator: str) -> str:
-    return (
-        f"This row has {cells} cells and the header has {width}, so its values may be in the wrong columns. "
-        f"Put quotation marks around any value that holds a {separator}."
-    )
+def _too_many(cells: int, width: int, separator: str) -> Finding:
+    return _TOO_MANY_CELLS(cells=cells, width=width, separator=separator)
 
 
 def _records(lines: Iterable[str], separator: str) -> "Reader":
@@ -171,9 +204,6 @@ def _separator(lines: list[str]) -> str:
 
 def _check_is_text(start: str) -> None:
     if len(re.findall("[\x00-\x08\x0e-\x19]", start)) > max(2, len(start) / 20):
-        raise UserError("This is not a spreadsheet or a CSV file. Choose an xlsx, xls, ods or CSV file.")
+        raise UserError(_NOT_A_SPREADSHEET())
     if re.match(r'\s*(<[?!]?[A-Za-z]|\{\s*"|\[\s*[{\[]|\{\\rtf)', start):
-        raise UserError(
-            "This is a web page, XML or JSON file, not a spreadsheet or a CSV file. If your spreadsheet "
-            "program opens it, save it from there as xlsx."
-        )
+        raise UserError(_WEB_PAGE_OR_DATA_FILE())

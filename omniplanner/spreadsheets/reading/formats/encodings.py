@@ -4,7 +4,7 @@ import codecs
 import re
 from typing import IO
 
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading import limits
 
@@ -25,6 +25,12 @@ _ALPHABETS = {
 _OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950", "cp1258"]
 _PUNCTUATION = "’‘“”–—…´\xa0\xad®™°×·"
 _SAMPLE = 1 << 16
+
+_UNKNOWN_ENCODING = ProblemKind(
+    "unknown_encoding",
+    "Unknown encoding",
+    "“{name}” is not an encoding. Usual ones are utf-8, utf-16 and cp1252.",
+)
 
 
 def survey(stream: IO[bytes], progress: Progress) -> tuple[int, bytes]:
@@ -78,7 +84,7 @@ def known_encoding(name: str) -> str:
     try:
         b"\0\0\0\0".decode(name, "replace")
     except (LookupError, ValueError):
-        raise UserError(f"“{name}” is not an encoding. Usual ones are utf-8, utf-16 and cp1252.") from None
+        raise UserError(_UNKNOWN_ENCODING(name=name)) from None
     return name
 
 

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.diagnostics import DAMAGED
@@ -27,12 +27,43 @@ _OTHER_KINDS = {
 }
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".gz", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
+_FOLDER_GIVEN = ProblemKind("folder_given", "A folder, not a file", "This is a folder. Choose the files in it.")
+_FILE_NOT_FOUND = ProblemKind(
+    "file_not_found", "File not found", "The file {filename} was not found. Check its name and folder."
+)
+_FILE_NOT_READABLE = ProblemKind(
+    "file_not_readable",
+    "File not readable",
+    "This file cannot be opened. Close it in other programs, and check that you may read it.",
+)
+_FILE_EXCEEDS_MEMORY = ProblemKind(
+    "file_exceeds_memory", "File exceeds memory", "This file is too large for this computer's memory. Split it."
+)
+_FILE_READ_FAILED = ProblemKind("file_read_failed", "File read failed", "This file cannot be read: {reason}.")
+_EMPTY_FILE = ProblemKind("empty_file", "Empty file", "This file is empty. Export or save it again.")
+_OTHER_KIND_OF_FILE = ProblemKind(
+    "other_kind_of_file",
+    "Other kind of file",
+    "This is {kind}, not a spreadsheet. Choose an xlsx, xls, ods or CSV file.",
+)
+_NESTED_ARCHIVES = ProblemKind(
+    "nested_archives", "Nested archives", "This file holds archives within archives. Unpack it first."
+)
+_OFFICE_DOCUMENT = ProblemKind(
+    "office_document",
+    "Office document",
+    "This is a Word, PowerPoint or Numbers document. Save its table as xlsx or CSV.",
+)
+_ZIP_WITHOUT_TABLES = ProblemKind(
+    "zip_without_tables", "Zip without tables", "This zip file holds no spreadsheet or CSV file."
+)
+
 
 def open_file(path: Path, encoding: str | None, progress: Progress) -> list[list[Grid]]:
     """The grids of the file or, for a zip, of each file in it."""
     with explained(path.name):
         if path.is_dir():
-            raise UserError("This is a folder. Choose the files in it.")
+            raise UserError(_FOLDER_GIVEN())
         limits.check_size(path.stat().st_size, limits.TEXT_BYTES)
         # A pipe can be read only once.
         piped = None if path.is_file() else _whole(lambda: path.open("rb"))
@@ -51,17 +82,17 @@ def explained(file: str, sheet: str | None = None) -> Iterator[None]:
     except UserError as error:
         if error.problem.file:
             raise
-        raise UserError(str(error), file, sheet) from None
+        raise UserError(error.problem.finding, file, sheet) from None
     except FileNotFoundError as error:
-        raise UserError(f"The file {error.filename} was not found. Check its name and folder.", file) from None
+        raise UserError(_FILE_NOT_FOUND(filename=error.filename), file) from None
     except PermissionError:
-        message = "This file cannot be opened. Close it in other programs, and check that you may read it."
+        message = _FILE_NOT_READABLE()
         raise UserError(message, file) from None
     except MemoryError:
-        raise UserError("This file is too large for this computer's memory. Split it.", file) from None
+        raise UserError(_FILE_EXCEEDS_MEMORY(), file) from None
     except (OSError, EOFError, zlib.error) as error:
         reason = getattr(error, "strerror", None)
-        raise UserError(f"This file cannot be read: {reason}." if reason else DAMAGED, file) from None
+        raise UserError(_FILE_READ_FAILED(reason=reason) if reason else DAMAGED(), file) from None
 
 
 def _open(name: str, opener: Opener, encoding: str | None, progress: Progress, depth: int) -> list[list[Grid]]:
@@ -69,12 +100,12 @@ def _open(name: str, opener: Opener, encoding: str | None, progress: Progress, d
     with opener() as stream:
         start = stream.read(16)
     if not start:
-        raise UserError("This file is empty. Export or save it again.")
+        raise UserError(_EMPTY_FILE())
     if kind := next((kind for magic, kind in _OTHER_KINDS.items() if start.startswith(magic)), None):
-        raise UserError(f"This is {kind}, not a spreadsheet. Choose an xlsx, xls, ods or CSV file.")
+        raise UserError(_OTHER_KIND_OF_FILE(kind=kind))
     zipped = start.startswith(_ZIP) and start[2:3] < b"\t"
     if depth > 2 and (zipped or start.startswith(_GZIP)):
-        raise UserError("This file holds archives within archives. Unpack it first.")
+        raise UserError(_NESTED_ARCHIVES())
     if start.startswith(_GZIP):
         return _open(name, partial(_gunzipped, opener), encoding, progress, depth + 1)
     if not zipped and not start.startswith(_OLE):
@@ -96,7 +127,7 @@ def _open(name: str, opener: Opener, encoding: str | None, progress: Progress, d
 
 def _tables_among(members: list[str]) -> list[str]:
     if any(member.startswith(("word/", "ppt/", "Index/")) for member in members):
-        raise UserError("This is a Word, PowerPoint or Numbers document. Save its table as xlsx or CSV.")
+        raise UserError(_OFFICE_DOCUMENT())
     tables = [
         member
         for member in members
@@ -104,7 +135,7 @@ def _tables_among(members: list[str]) -> list[str]:
         and not any(part.startswith((".", "__MACOSX", "~$")) for part in PurePosixPath(member).parts)
     ]
     if not tables:
-        raise UserError("This zip file holds no spreadsheet or CSV file.")
+        raise UserError(_ZIP_WITHOUT_TABLES())
     limits.check(len(tables), limits.ZIP_MEMBERS, "files in it")
     # Beside other tables, a text file is a covering note.
     return [member for member in tables if not member.lower().endswith(".txt")] or tables

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from omniplanner.domain.problems import Finding
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Collector
@@ -57,7 +58,9 @@ class Body:
 
     rows: int = 0
     columns: dict[int, Cells[Cell]] = field(default_factory=dict)
-    faults: dict[int, tuple[int, str]] = field(default_factory=dict)  # row index → a column, and what is wrong
+    faults: dict[int, tuple[int, Finding]] = field(
+        default_factory=dict
+    )  # row index → a column, and what is wrong
     short: list[int] = field(default_factory=list)  # the rows with fewer cells than the header, but several
 
 

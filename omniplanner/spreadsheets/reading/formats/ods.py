@@ -17,7 +17,7 @@ _VALUE = re.compile(rb'\s(?:office|calcext):(?:value-type|value|string-value)="[
 
 def mend(part: bytes) -> bytes:
     if b"<manifest:encryption-data" in part:
-        raise UserError(LOCKED)
+        raise UserError(LOCKED())
     if b"<office:document-content" not in part[:4096]:
         return part
     _check_extent(part)

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Cancelled, Progress
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.cells import Cell
@@ -17,6 +17,15 @@ from omniplanner.spreadsheets.reading.formats import archives, ods, xlsb, xlsx
 from omniplanner.spreadsheets.reading.formats.grid import HEAD_ROWS, Batch, Body, Grid, Row, Rows
 
 _BATCH_CELLS = 50_000
+
+_TEXT_DOCUMENT = ProblemKind(
+    "text_document",
+    "Text document",
+    "This is a text document or a presentation. Save its table as xlsx or CSV.",
+)
+_WORD_DOCUMENT = ProblemKind(
+    "word_document", "Word document", "This is a Word document. Save its table as xlsx or CSV."
+)
 
 
 class _Content(NamedTuple):
@@ -27,6 +36,8 @@ class _Content(NamedTuple):
 
 
 class Sheet(Grid):
+    """One sheet of a workbook, whose cells are loaded only when they are asked for."""
+
     def __init__(self, file: str, name: str, hidden: bool, load: Callable[[], _Content]) -> None:
         self.file, self.sheet, self.hidden = file, name, hidden
         self._load = load
@@ -55,14 +66,14 @@ def open_zipped(file: str, data: bytes, progress: Progress) -> list[Grid]:
         mend: Callable[[bytes], bytes]
         if "content.xml" in names:
             if b"spreadsheet" not in (archives.read_part(opened, "mimetype") or b"spreadsheet"):
-                raise UserError("This is a text document or a presentation. Save its table as xlsx or CSV.")
+                raise UserError(_TEXT_DOCUMENT())
             mend = ods.mend
         else:
             mend = xlsb.mend if "xl/workbook.bin" in names else xlsx.Mender(opened)
         try:
             data = archives.rewritten(opened, mend, progress) or data
         except (struct.error, IndexError):
-            raise UserError(DAMAGED) from None
+            raise UserError(DAMAGED()) from None
     with _guarded():
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     kept: dict[str, _Content] = {}
@@ -76,9 +87,9 @@ def open_zipped(file: str, data: bytes, progress: Progress) -> list[Grid]:
 def open_xls(file: str, data: bytes) -> list[Grid]:
     """With xlrd, because calamine blanks error cells and an xls cannot be mended beforehand."""
     if "EncryptedPackage".encode("utf-16-le") in data:
-        raise UserError(LOCKED)
+        raise UserError(LOCKED())
     if "WordDocument".encode("utf-16-le") in data and "Workbook".encode("utf-16-le") not in data:
-        raise UserError("This is a Word document. Save its table as xlsx or CSV.")
+        raise UserError(_WORD_DOCUMENT())
     import xlrd
 
     with _guarded():
@@ -136,4 +147,4 @@ def _guarded() -> Iterator[None]:
         raise
     except BaseException as error:
         locked = any(word in str(error).lower() for word in ("password", "encrypted"))
-        raise UserError(LOCKED if locked else DAMAGED) from None
+        raise UserError(LOCKED() if locked else DAMAGED()) from None

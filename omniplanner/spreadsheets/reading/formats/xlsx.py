@@ -150,4 +150,4 @@ def _walk(sheet: bytes) -> None:
     try:
         parser.Parse(sheet, True)
     except (expat.ExpatError, ValueError):
-        raise UserError(DAMAGED) from None
+        raise UserError(DAMAGED()) from None

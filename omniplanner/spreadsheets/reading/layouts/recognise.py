@@ -66,6 +66,8 @@ _ONLY_PRODUCTS = ("lead_time", "store_demand", "online_demand", "order_days", "s
 
 @dataclass(frozen=True)
 class Recognised:
+    """What a grid was taken for: where its header row is, and which columns that gives."""
+
     row: int  # the header's index
     match: Match
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from omniplanner.domain.problems import Problem, Severity, UserError
+from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.files import explained
@@ -15,9 +15,21 @@ from omniplanner.spreadsheets.reading.synonyms import SHEET_NAMES
 _OWN_NAMES = {fold(kind.sheet): kind for kind in TableKind}
 _RESULTS = "Summary|Orders|Split|Policies|Problems"
 
+_SECOND_SHEET_NOT_READ = ProblemKind(
+    "second_sheet_not_read",
+    "Second sheet not read",
+    "The sheet “{read}” was read as {table}. The sheet “{unread}” looks like that too, and was not read.",
+)
+_SHEETS_NOT_READ = ProblemKind("sheets_not_read", "Sheets not read", "These sheets were not read: {sheets}.")
+_UNKNOWN_SHEET = ProblemKind(
+    "unknown_sheet", "Unknown sheet", "There is no sheet “{sheet}”. The sheets are {names}."
+)
+
 
 @dataclass
 class Selection:
+    """The sheets of one workbook that will be read, and what to say about the others."""
+
     tables: list[tuple[Grid, Recognised]] = field(default_factory=list)  # the main one first
     doubts: list[Doubt] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
@@ -89,10 +101,7 @@ def _best_of_each_kind(found: list[tuple[Grid, Recognised]], chosen: Grid | None
         elif is_table and made.kind is TableKind.SALES and not chosen and not rank(taken[made.kind])[1]:
             selection.tables.append((grid, made))  # such as a sheet for each year
         elif is_table and chosen is not (first := taken[made.kind][0]):
-            message = (
-                f"The sheet “{first.sheet}” was read as {made.kind.sheet}. "
-                f"The sheet “{grid.sheet}” looks like that too, and was not read."
-            )
+            message = _SECOND_SHEET_NOT_READ(read=first.sheet, table=made.kind.sheet, unread=grid.sheet)
             selection.doubts.append(Doubt(Topic.SHEET, Severity.WARNING, message, "--sheet NAME", grid.file))
         else:
             unread.append(grid)
@@ -101,7 +110,7 @@ def _best_of_each_kind(found: list[tuple[Grid, Recognised]], chosen: Grid | None
     )
     selection.tables = first_products + selection.tables
     if unread:
-        message = f"These sheets were not read: {listed([grid.sheet or '' for grid in unread])}."
+        message = _SHEETS_NOT_READ(sheets=listed([grid.sheet or "" for grid in unread]))
         selection.problems.append(Problem(Severity.NOTE, message, unread[0].file))
     return selection
 
@@ -113,5 +122,5 @@ def with_sheet(books: list[list[Grid]], sheet: str | None, strict: bool) -> list
     members = [book for book in books if book and book[0].file.endswith(f"/{sheet}")]
     names = [grid.sheet for book in books for grid in book if grid.sheet]
     if strict and names and not members and fold(sheet) not in map(fold, names):
-        raise UserError(f"There is no sheet “{sheet}”. The sheets are {listed(names)}.", books[0][0].file)
+        raise UserError(_UNKNOWN_SHEET(sheet=sheet, names=listed(names)), books[0][0].file)
     return members or books

@@ -43,9 +43,10 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _TOKENS = re.compile(r"[0-9]+|[^\W\d_]+")
+_YEAR = re.compile(r"(?<![0-9])[0-9]{4}(?![0-9])|^[0-9]{4}(?=[0-9]{4}$)")
 _SERIAL = re.compile(r"[0-9]{5}([.,][0-9]+)?")
 _SERIAL_START = date(1899, 12, 30)
-_YEARS = range(1950, 2200)
+YEARS = range(1950, 2200)
 _LONGEST = 80
 
 
@@ -59,6 +60,17 @@ def readings(cell: Cell) -> dict[str, date]:
     if _SERIAL.fullmatch(text):
         return _always(_SERIAL_START + timedelta(int(text[:5])))
     return _spelled(text) or _spelled(_TIME.sub("", text))
+
+
+def is_out_of_range(cell: Cell) -> bool:
+    """Whether `cell` would be a date but for its year, like the 9999-12-31 that stands for never."""
+    if isinstance(cell, date):
+        return cell.year not in YEARS
+    text = clean(cell)
+    year = _YEAR.search(text)
+    if year is None or int(year[0]) in YEARS:
+        return False
+    return bool(readings(f"{text[: year.start()]}2000{text[year.end() :]}"))
 
 
 def parse_weekdays(text: str) -> tuple[int, ...] | None:
@@ -94,7 +106,7 @@ def _weekdays_in(tokens: list[str], names: tuple[str, ...]) -> tuple[int, ...] |
 
 
 def _always(day: date | None) -> dict[str, date]:
-    return dict.fromkeys(ORDERS, day) if day and day.year in _YEARS else {}
+    return dict.fromkeys(ORDERS, day) if day and day.year in YEARS else {}
 
 
 def _spelled(text: str) -> dict[str, date]:
@@ -124,7 +136,7 @@ def _date(year: str, month: str, day: str) -> date | None:
         return None
     number = int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 80 else 1900)
     try:
-        return date(number, int(month), int(day)) if number in _YEARS else None
+        return date(number, int(month), int(day)) if number in YEARS else None
     except ValueError:
         return None
 

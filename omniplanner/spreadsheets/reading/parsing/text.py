@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from datetime import date, datetime, time
 from functools import cache
 
+from omniplanner.domain.problems import Finding, ProblemKind
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.cells import Cell
 
@@ -27,9 +28,34 @@ is_simple = re.compile(rf"(?!Err|{_DAMAGED.pattern})[A-Za-z0-9](?:[ -~]{{0,200}}
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 _EXACT_DIGITS = 1e15  # a spreadsheet keeps 15 digits of a number
 
+_FORMULA_WITHOUT_VALUE = ProblemKind(
+    "formula_without_value",
+    "Formulas without a saved value",
+    "{title} is a formula with no saved value. Open the file in your spreadsheet program and save it, or "
+    "type the value.",
+)
+_SPREADSHEET_ERROR = ProblemKind(
+    "spreadsheet_error",
+    "Cells with a spreadsheet error",
+    "{title} holds the spreadsheet error {text}. Repair the formula, or type the value.",
+)
+_CELL_TOO_LONG = ProblemKind(
+    "cell_too_long", "Cell too long", "{title} is longer than {cell_length:,} characters. Shorten it."
+)
+_DAMAGED_SKU = ProblemKind(
+    "damaged_sku",
+    "SKUs that a spreadsheet damaged",
+    "{title} {cell} was damaged by a spreadsheet program, which turned it into {became}. Export the file "
+    "again without saving it in Excel, or format the column as text and retype it.",
+)
+
 
 class Unreadable(Exception):
     """Why a cell has no value, with the cure."""
+
+    def __init__(self, finding: Finding) -> None:
+        super().__init__(finding)
+        self.finding = finding
 
 
 def clean(cell: Cell) -> str:
@@ -73,14 +99,11 @@ def quoted(cell: Cell) -> str:
 def check_sound(text: str, title: str, *, free_text: bool = False) -> None:
     """Refuse what a spreadsheet shows in place of a value. A name such as `#Winning!` is no such thing."""
     if text == NO_VALUE:
-        raise Unreadable(
-            f"{title} is a formula with no saved value. Open the file in your spreadsheet program and save it, "
-            "or type the value."
-        )
+        raise Unreadable(_FORMULA_WITHOUT_VALUE(title=title))
     if text[0] in "#E" and (_ERROR_WORDS if free_text else _ERROR).fullmatch(text):
-        raise Unreadable(f"{title} holds the spreadsheet error {text}. Repair the formula, or type the value.")
+        raise Unreadable(_SPREADSHEET_ERROR(title=title, text=text))
     if len(text) > limits.CELL_LENGTH:
-        raise Unreadable(f"{title} is longer than {limits.CELL_LENGTH:,} characters. Shorten it.")
+        raise Unreadable(_CELL_TOO_LONG(title=title, cell_length=limits.CELL_LENGTH))
 
 
 def parse_text(cell: Cell, title: str, guarded: bool) -> str:
@@ -103,10 +126,7 @@ def parse_sku(cell: Cell, title: str) -> str:
         damaged = not isinstance(cell, int | float) or not abs(cell) < _EXACT_DIGITS
     if damaged:
         became = "a date" if isinstance(cell, date) or text[-1].isalpha() else "a rounded number"
-        raise Unreadable(
-            f"{title} {quoted(cell)} was damaged by a spreadsheet program, which turned it into {became}. "
-            "Export the file again without saving it in Excel, or format the column as text and retype it."
-        )
+        raise Unreadable(_DAMAGED_SKU(title=title, cell=quoted(cell), became=became))
     if text:
         check_sound(text, title, free_text=True)
     return text

@@ -9,7 +9,7 @@ from datetime import date
 from functools import partial
 
 from omniplanner.domain.columns import Column, Kind, Value
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.parsing import dates
 from omniplanner.spreadsheets.reading.parsing.numbers import EITHER, PLAIN, take_apart
@@ -37,6 +37,51 @@ DAILY = "day|a day|per day|daily|units/day|units a day|units per day|pcs/day"
 _DAY_COLUMNS = frozenset({"lead_time", "order_every", "maximum_cover"})
 _PERIODS = {"daily": 1, "weekly": 7, "fortnightly": 14, "week": 7, "day": 1}
 _LIKELIEST_RATE = 3  # a bare 15 as a yearly rate is far likelier to be 15% than 1500%
+
+_TYPED_NUMBER_AMBIGUOUS = ProblemKind(
+    "typed_number_ambiguous",
+    "A number with two readings",
+    "{text} can be read in two ways. Write {whole} or {fraction}.",
+)
+_TYPED_DATE_AMBIGUOUS = ProblemKind(
+    "typed_date_ambiguous", "A date with two readings", "{text} can be read in two ways. Write {dmy} or {mdy}."
+)
+_NUMBER_NOT_FINITE = ProblemKind(
+    "number_not_finite", "Number not finite", "{title} is not a finite number. Enter a number."
+)
+_WRONG_UNIT = ProblemKind(
+    "wrong_unit", "Wrong unit", "{title} is {cell}, which is in another unit. Enter {wanted}."
+)
+_NOT_A_WHOLE_NUMBER = ProblemKind(
+    "not_a_whole_number", "Not a whole number", "{title} is {number:.12g}. Enter a whole number of {whole}."
+)
+_WRONG_DECIMAL_MARK = ProblemKind(
+    "wrong_decimal_mark",
+    "Wrong decimal mark",
+    "{title} is {text}, but this column's numbers are read with a decimal {mark}. Write it in the same way.",
+)
+_NOT_A_NUMBER = ProblemKind(
+    "not_a_number", "Not a number", "{title} is {text}, which is not a number. Enter a number."
+)
+_RATE_AMBIGUOUS = ProblemKind(
+    "rate_ambiguous",
+    "A rate with two readings",
+    "{title} is {number:g}. Write {number:g}% or {percent:g}%, as you mean.",
+)
+_DATE_OUT_OF_RANGE = ProblemKind(
+    "date_out_of_range",
+    "Dates too far away",
+    "{title} is {cell}, which is too far away. Enter a date in the years {first} to {last}.",
+)
+_NO_SUCH_DAY = ProblemKind(
+    "no_such_day",
+    "Days that the calendar lacks",
+    "{title} is {cell}, but the calendar has no such day. Check the month and the day.",
+)
+_UNREADABLE_DATE = ProblemKind(
+    "unreadable_date", "Unreadable date", "{title} is {cell}, {why}. Write it like 2027-01-04."
+)
+_UNREADABLE_VALUE = ProblemKind("unreadable_value", "Unreadable value", "{title} is {text}. Enter {wanted}.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,17 +143,17 @@ def parse_typed(column: Column, text: str) -> Value | None:
     if column.kind in NUMERIC and (written := take_apart(text)):
         if written.mark == EITHER and "," in written.digits:
             whole, fraction = written.digits.replace(",", ""), written.digits.replace(",", ".")
-            raise UserError(f"{quoted(text)} can be read in two ways. Write {whole} or {fraction}.")
+            raise UserError(_TYPED_NUMBER_AMBIGUOUS(text=quoted(text), whole=whole, fraction=fraction))
         decimal = "," if written.mark == "," else "."
     if column.kind is Kind.DATE:
         found = {each: day for each, day in dates.readings(text).items() if each != "ymd"}
         if len(set(found.values())) > 1 and "." not in text:
-            raise UserError(f"{quoted(text)} can be read in two ways. Write {found['dmy']} or {found['mdy']}.")
+            raise UserError(_TYPED_DATE_AMBIGUOUS(text=quoted(text), dmy=found["dmy"], mdy=found["mdy"]))
         order = next(iter(found), order)
     try:
         return parse(column, text, Notation(decimal, order))
     except Unreadable as fault:
-        raise UserError(str(fault)) from None
+        raise UserError(fault.finding) from None
 
 
 def counts_days(column: Column) -> bool:
@@ -118,19 +163,19 @@ def counts_days(column: Column) -> bool:
 def _number(column: Column, cell: str | float, notation: Notation) -> float:
     number, unit = _amount(column, cell, notation.decimal) if isinstance(cell, str) else (float(cell), "")
     if not math.isfinite(number):
-        raise Unreadable(f"{column.title} is not a finite number. Enter a number.")
+        raise Unreadable(_NUMBER_NOT_FINITE(title=column.title))
     if column.kind is Kind.RATE and unit in ("", "%"):
         return _rate(column, number, unit)
     if counts_days(column) and (not unit or unit in words(WEEKS)):
         number *= 7 if unit else notation.days_per_unit
     elif unit and not _fits(column, unit):
         wanted = "a number of calendar days or weeks" if counts_days(column) else "only the number"
-        raise Unreadable(f"{column.title} is {quoted(cell)}, which is in another unit. Enter {wanted}.")
+        raise Unreadable(_WRONG_UNIT(title=column.title, cell=quoted(cell), wanted=wanted))
     if column.kind not in (Kind.COUNT, Kind.DAYS) or not math.isfinite(number):
         return number
     if abs(number - round(number)) > 1e-9:
         whole = "days" if column.kind is Kind.DAYS else "units"
-        raise Unreadable(f"{column.title} is {number:.12g}. Enter a whole number of {whole}.")
+        raise Unreadable(_NOT_A_WHOLE_NUMBER(title=column.title, number=number, whole=whole))
     return round(number)
 
 
@@ -145,11 +190,8 @@ def _amount(column: Column, text: str, decimal: str) -> tuple[float, str]:
         return number, written.unit
     if written and written.mark not in (None, decimal):
         mark = "point" if decimal == "." else "comma"
-        raise Unreadable(
-            f"{column.title} is {quoted(text)}, but this column's numbers are read with a decimal {mark}. "
-            "Write it in the same way."
-        )
-    raise Unreadable(f"{column.title} is {quoted(text)}, which is not a number. Enter a number.")
+        raise Unreadable(_WRONG_DECIMAL_MARK(title=column.title, text=quoted(text), mark=mark))
+    raise Unreadable(_NOT_A_NUMBER(title=column.title, text=quoted(text)))
 
 
 def _fits(column: Column, unit: str) -> bool:
@@ -166,7 +208,7 @@ def _rate(column: Column, number: float, unit: str) -> float:
     if unit or number > column.highest >= 1 or number >= 1 >= column.highest:
         return float(f"{number / 100:.15g}")
     if number > _LIKELIEST_RATE:
-        raise Unreadable(f"{column.title} is {number:g}. Write {number:g}% or {number * 100:g}%, as you mean.")
+        raise Unreadable(_RATE_AMBIGUOUS(title=column.title, number=number, percent=number * 100))
     return number
 
 
@@ -174,9 +216,16 @@ def _date(column: Column, cell: Cell, order: str) -> date:
     found = dates.readings(cell)
     if order in found:
         return found[order]
+    if dates.is_out_of_range(cell):
+        first_year, last_year = dates.YEARS[0], dates.YEARS[-1]
+        raise Unreadable(
+            _DATE_OUT_OF_RANGE(title=column.title, cell=quoted(cell), first=first_year, last=last_year)
+        )
+    if not found and re.fullmatch(r"[0-9]{4}-[0-9]{1,2}-[0-9]{1,2}", clean(cell)):
+        raise Unreadable(_NO_SUCH_DAY(title=column.title, cell=quoted(cell)))
     first = {"d": "day", "m": "month", "y": "year"}[order[0]]
     why = f"but this column's dates are read with the {first} first" if found else "which is not a date"
-    raise Unreadable(f"{column.title} is {quoted(cell)}, {why}. Write it like 2027-01-04.")
+    raise Unreadable(_UNREADABLE_DATE(title=column.title, cell=quoted(cell), why=why))
 
 
 def _from_words(column: Column, text: str) -> Value:
@@ -188,7 +237,7 @@ def _from_words(column: Column, text: str) -> Value:
     else:
         value, wanted = _pattern(text), "7 weights, Monday first, such as 1 1 1 1 1.2 1.6 0"
     if value is None:
-        raise Unreadable(f"{column.title} is {quoted(text)}. Enter {wanted}.")
+        raise Unreadable(_UNREADABLE_VALUE(title=column.title, text=quoted(text), wanted=wanted))
     return value
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from omniplanner.domain.problems import Severity, counted
+from omniplanner.domain.problems import ProblemKind, Severity, counted
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Indices, Mask
 from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, BLANK, Rule
@@ -16,6 +16,8 @@ _OPTIONS = ("option1", "option2", "option3")
 _NUMBERS = ("price", "local_price", "cost", "on_hand", "on_order")
 _ITEM = re.compile(r"\[(.+?)\]\s*(.*)", re.DOTALL)
 _ORDER_LINE = re.compile(r"(?:^|,\s*)(-?[\d.]+)\s*×\s*")
+
+EXPORT_ROWS_LEFT_OUT = ProblemKind("export_rows_left_out", "Rows of an export left out", "Left out: {rows}.")
 
 
 def shape(table: Table) -> None:
@@ -43,7 +45,7 @@ def shape(table: Table) -> None:
         table.left_out = set(names.take(~keep).values)
     table.keep(keep)
     if told := [f"{counted(count, 'row')} ({reason})" for reason, count in reasons.items() if count and reason]:
-        table.say(Severity.NOTE, f"Left out: {', '.join(told)}.")
+        table.say(Severity.NOTE, EXPORT_ROWS_LEFT_OUT(rows=", ".join(told)))
     _blank_non_numbers(table)
 
 

@@ -8,7 +8,7 @@ from operator import eq
 import numpy as np
 from numpy.typing import NDArray
 
-from omniplanner.domain.problems import Severity
+from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cell, Mask
 from omniplanner.spreadsheets.reading.parsing.numbers import is_currency, take_apart
@@ -29,6 +29,8 @@ _MOST_TOTALS = 2000  # each is checked against all rows above it
 _LABELS = ("sku", "name", "date", "start", "supplier", "setting", FIRST)
 _UNIT_WORDS = f"{UNITS}|{DAYS}|{DAILY}|{WEEKS}|per unit"
 
+TOTALS_LEFT_OUT = ProblemKind("totals_left_out", "Totals left out", "Left out as a row of totals: row {rows}.")
+
 
 def tidy(table: Table) -> None:
     roles = [role for role in table.fields if role != FIRST]
@@ -44,7 +46,7 @@ def tidy(table: Table) -> None:
         rows = (
             listed([str(row) for row in table.rows[totals][:1000].tolist()]).replace("“", "").replace("”", "")
         )
-        table.say(Severity.NOTE, f"Left out as a row of totals: row {rows}.")
+        table.say(Severity.NOTE, TOTALS_LEFT_OUT(rows=rows))
         table.keep(~totals)
     table.fields.pop(FIRST, None)
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from omniplanner.domain.problems import Severity, counted
+from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading import limits
@@ -18,6 +18,24 @@ FIRST = "first"  # the role of the first column, where the label of a totals row
 _ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d?:\d\d.*")
 _MOMENT = re.compile(r"\d+[./-]\d+[./-]\d+,? \d\d?:\d\d.*")
 _SAMPLED_ROWS = 30
+
+_CELL_UNDER_NO_HEADER = ProblemKind(
+    "cell_under_no_header",
+    "Cell under no header",
+    "This row has more cells than the header: {cell} stands under none, so its values may be in the wrong "
+    "columns. Clear that cell, or give its column a header.",
+)
+_TOO_FEW_CELLS = ProblemKind(
+    "too_few_cells",
+    "Rows with too few cells",
+    "In {rows:# row}, of which this is the first, there are fewer cells than headers. The last ones count "
+    "as blank. Check that each value stands in the right column.",
+)
+_QUOTATION_MARK_SWALLOWS_ROWS = ProblemKind(
+    "quotation_mark_swallows_rows",
+    "Quotation mark swallows rows",
+    'A quotation mark (") in this cell is not closed, so it swallows the next rows. Remove it.',
+)
 
 
 def load(grid: Grid, found: Recognised, choices: Choices, progress: Progress) -> Table:
@@ -67,10 +85,7 @@ def _find_overflow(table: Table, body: Body, beyond: range) -> None:
         if len(filled) > max(1, len(table) / 2) and not table.separator:
             continue
         for index in filled.tolist():
-            fault = (
-                f"This row has more cells than the header: {quoted(cells[index])} stands under none, so its "
-                "values may be in the wrong columns. Clear that cell, or give its column a header."
-            )
+            fault = _CELL_UNDER_NO_HEADER(cell=quoted(cells[index]))
             table.broken.setdefault(int(table.rows[index]), (letter(column), fault))
 
 
@@ -78,10 +93,7 @@ def _warn_of_short_rows(table: Table, body: Body) -> None:
     """Some programs leave out the blanks at the end of every row. In a few rows, a cell may have been lost."""
     short = [row for row in body.short if row not in body.faults]
     if 0 < len(short) < len(table) / 2:
-        message = (
-            f"In {counted(len(short), 'row')}, of which this is the first, there are fewer cells than headers. "
-            "The last ones count as blank. Check that each value stands in the right column."
-        )
+        message = _TOO_FEW_CELLS(rows=len(short))
         table.say(Severity.WARNING, message, f"A{table.rows[short[0]]}")
 
 
@@ -97,5 +109,5 @@ def _find_swallowed_rows(table: Table) -> None:
             lambda cell: "\n" in str(cell) and str(cell).count(separator) >= least
         )
         for row in table.rows[swallowing].tolist():
-            fault = 'A quotation mark (") in this cell is not closed, so it swallows the next rows. Remove it.'
+            fault = _QUOTATION_MARK_SWALLOWS_ROWS()
             table.broken[row] = table.letters[role], fault

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from omniplanner.domain.problems import Severity, UserError
+from omniplanner.domain.problems import ProblemKind, Severity, UserError
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cells, letter
 from omniplanner.spreadsheets.reading.diagnostics import Topic
@@ -13,6 +13,28 @@ from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _OPTION = "--location NAME"
 _STOCK = ("on_hand", "on_order", "location")
+
+_UNKNOWN_LOCATION = ProblemKind(
+    "unknown_location", "Unknown location", "There is no location “{name}”. Choose from {names}."
+)
+_LOCATION_NOT_USED = ProblemKind(
+    "location_not_used", "Location not used", "No file has locations, so the location “{name}” changes nothing."
+)
+_STOCK_LOCATION_GUESSED = ProblemKind(
+    "stock_location_guessed",
+    "Stock location guessed",
+    "Stock is read for “{location}”. The locations are {locations}.",
+)
+_SALES_LOCATION_GUESSED = ProblemKind(
+    "sales_location_guessed",
+    "Sales location guessed",
+    "Sales are read for “{location}”. The locations are {locations}.",
+)
+_ALL_LOCATIONS_COUNTED = ProblemKind(
+    "all_locations_counted",
+    "All locations counted",
+    "{why} sales of all its locations are counted: {locations}.",
+)
 
 
 def pick_locations(tables: Sequence[Table], wanted: str | None, added: str | None) -> None:
@@ -23,9 +45,9 @@ def pick_locations(tables: Sequence[Table], wanted: str | None, added: str | Non
     for name in filter(None, (wanted, added)):
         if located and not any(_find(table, name) for table in located):
             names = list(dict.fromkeys(name for table in located for name in table.locations))
-            raise UserError(f"There is no location “{name}”. Choose from {listed(names, 20)}.", located[0].file)
+            raise UserError(_UNKNOWN_LOCATION(name=name, names=listed(names, 20)), located[0].file)
         if tables and not located:
-            tables[0].say(Severity.WARNING, f"No file has locations, so the location “{name}” changes nothing.")
+            tables[0].say(Severity.WARNING, _LOCATION_NOT_USED(name=name))
     main = wanted
     for table in located:
         second = _find(table, added)
@@ -35,7 +57,7 @@ def pick_locations(tables: Sequence[Table], wanted: str | None, added: str | Non
             continue
         table.location = table.location or next((each for each in table.locations if each != second), second)
         if len(table.locations) > 1 and (not wanted or not _find(table, wanted)):
-            message = f"Stock is read for “{table.location}”. The locations are {listed(table.locations)}."
+            message = _STOCK_LOCATION_GUESSED(location=table.location, locations=listed(table.locations))
             table.doubt(Topic.LOCATION, Severity.ERROR if wanted else Severity.NOTE, message, _OPTION)
         main = main or table.location
         _pick_stock(table, table.location or "", None if second == table.location else second)
@@ -81,11 +103,11 @@ def _pick_sales(table: Table, second: str | None, asked: bool) -> None:
         wanted = {"", fold(table.location), fold(second or "")}
         here = table.fields["site"].where(lambda name: fold(name) in wanted)
         if not np.all(here):
-            message = f"Sales are read for “{table.location}”. The locations are {listed(table.locations)}."
+            message = _SALES_LOCATION_GUESSED(location=table.location, locations=listed(table.locations))
             if not asked:
                 table.doubt(Topic.LOCATION, Severity.NOTE, message, _OPTION)
             table.keep(here)
     elif len(table.locations) > 1 or asked:
         why = "The chosen location is not in this file, so the" if asked else "The"
-        message = f"{why} sales of all its locations are counted: {listed(table.locations)}."
+        message = _ALL_LOCATIONS_COUNTED(why=why, locations=listed(table.locations))
         table.doubt(Topic.LOCATION, Severity.WARNING, message, _OPTION)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from omniplanner.domain.columns import Column, Kind
-from omniplanner.domain.problems import Severity
+from omniplanner.domain.problems import Finding, ProblemKind, Severity
 from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.parsing import dates
@@ -20,6 +20,23 @@ from omniplanner.spreadsheets.reading.table.typed_table import Table
 _OTHER = {".": ",", ",": "."}
 _SURELY_POINT = re.compile(r"0\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")
 _SHORT_DATE = re.compile(r"\s*\d\d?[./-]\d\d?[./-]\d\d")
+
+_MARK_READ_AS_THOUSANDS = ProblemKind(
+    "mark_read_as_thousands",
+    "Mark read as thousands",
+    "In {title}, the “{mark}” in {example} is read as thousands.",
+)
+_DECIMAL_MARK_UNCLEAR = ProblemKind(
+    "decimal_mark_unclear",
+    "Decimal mark unclear",
+    "{title} is {example}, and nothing in the file shows whether “{mark}” is its decimal mark or separates "
+    "thousands.",
+)
+_DATE_ORDER_UNCLEAR = ProblemKind(
+    "date_order_unclear",
+    "Date order unclear",
+    "{title} is {example}, and nothing in the file shows whether that date is {dmy} or {mdy}.",
+)
 
 
 @dataclass
@@ -98,13 +115,10 @@ def _decimal(table: Table, role: str, column: _Evidence, in_file: _Evidence) -> 
             return mark
         if _surely_thousands(table.columns[role], mark, table.separator, digits, column.wholes):
             title, example = table.columns[role].title, column.open[0]
-            table.say(Severity.NOTE, f"In {title}, the “{mark}” in {quoted(example)} is read as thousands.")
+            table.say(Severity.NOTE, _MARK_READ_AS_THOUSANDS(title=title, mark=mark, example=quoted(example)))
             return _OTHER[mark]
     example = column.open[0]
-    message = (
-        f"{table.columns[role].title} is {quoted(example)}, and nothing in the file shows whether "
-        f"“{mark}” is its decimal mark or separates thousands."
-    )
+    message = _DECIMAL_MARK_UNCLEAR(title=table.columns[role].title, example=quoted(example), mark=mark)
     _ask(table, Topic.DECIMAL, role, example, message, "--decimal point or --decimal comma")
     return "," if table.separator == ";" else "."
 
@@ -154,15 +168,14 @@ def _date_order(table: Table, role: str, column: _Evidence, in_file: _Evidence) 
     # No country writes dotted dates with the month first.
     if column.open and not all(re.search(r"\d\. ?\d\d?\. ?\d", clean(cell)) for cell in column.open):
         found = dates.readings(column.open[0])
-        message = (
-            f"{table.columns[role].title} is {quoted(column.open[0])}, and nothing in the file shows whether "
-            f"that date is {found['dmy']} or {found['mdy']}."
+        message = _DATE_ORDER_UNCLEAR(
+            title=table.columns[role].title, example=quoted(column.open[0]), dmy=found["dmy"], mdy=found["mdy"]
         )
         _ask(table, Topic.DATE_ORDER, role, column.open[0], message, "--date-order dmy or --date-order mdy")
     return "dmy"
 
 
-def _ask(table: Table, topic: Topic, role: str, example: Cell, message: str, option: str) -> None:
+def _ask(table: Table, topic: Topic, role: str, example: Cell, finding: Finding, option: str) -> None:
     if not any(doubt.topic is topic for doubt in table.doubts):
         index = int(np.argmax(table.fields[role].where(lambda cell: cell == example)))
-        table.doubt(topic, Severity.ERROR, message, option, table.cell(index, role))
+        table.doubt(topic, Severity.ERROR, finding, option, table.cell(index, role))

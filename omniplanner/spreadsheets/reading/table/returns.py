@@ -8,13 +8,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from omniplanner.domain.problems import Severity
+from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sales import Sales
 from omniplanner.spreadsheets.reading.cells import Mask
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _CANCELLED_WITHIN = 3  # days, so that Friday's order can be cancelled on Monday
 _ALIKE = 0.8  # the share of equal daily totals at which two tables are taken to hold the same sales
+
+_OVERLAPPING_SALES_DIFFER = ProblemKind(
+    "overlapping_sales_differ",
+    "Overlapping sales differ",
+    "{file} also has sales {span}. They differ, so both are counted.",
+)
+_OVERLAPPING_SALES_COUNTED_ONCE = ProblemKind(
+    "overlapping_sales_counted_once",
+    "Overlapping sales counted once",
+    "{file} has the same sales {span}. They are counted once.",
+)
 
 
 def net_cancellations(product: NDArray[Any], day: NDArray[Any], units: NDArray[Any], online: Mask) -> None:
@@ -68,9 +79,9 @@ def _without_repeats(table: Table, later: Sales, other: Table, earlier: Sales) -
     one_shop = table.layout.shop and table.layout is other.layout and table.locations[:1] == other.locations[:1]
     span = f"from {date.fromordinal(first)} to {date.fromordinal(last)}"
     if not one_shop and equal.sum() < _ALIKE * overlapping.sum():
-        table.say(Severity.WARNING, f"{other.file} also has sales {span}. They differ, so both are counted.")
+        table.say(Severity.WARNING, _OVERLAPPING_SALES_DIFFER(file=other.file, span=span))
         return later
-    table.say(Severity.NOTE, f"{other.file} has the same sales {span}. They are counted once.")
+    table.say(Severity.NOTE, _OVERLAPPING_SALES_COUNTED_ONCE(file=other.file, span=span))
     store, online = later.store.copy(), later.online.copy()
     # An export made at noon has only part of that day, so the larger total is the whole one.
     for units, (new, old) in zip((store, online), pairs, strict=True):

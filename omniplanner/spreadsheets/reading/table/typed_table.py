@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from omniplanner.domain.columns import Column, Value
-from omniplanner.domain.problems import Problem, Severity, as_omission
+from omniplanner.domain.problems import Finding, Problem, Severity, as_omission
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Indices, Mask
@@ -33,6 +33,12 @@ _TOLD = 100  # errors in one column, after which one message stands for the rest
 
 @dataclass(eq=False)
 class Table:
+    """One recognised table of a file: its columns of cells by role, and what was found wrong in them.
+
+    `load_columns` makes it, the other modules of this folder drop and reshape its rows, and the builders read
+    its values through `parsed`. All of them report through `error`, `say` and `doubt`, which add the place.
+    """
+
     file: str
     sheet: str | None
     separator: str | None
@@ -44,7 +50,7 @@ class Table:
     fields: dict[str, Cells[Cell]] = field(default_factory=dict)  # by role
     letters: dict[str, str] = field(default_factory=dict)  # by role
     located: dict[str, dict[str, Cells[Cell]]] = field(default_factory=dict)  # role → location → cells
-    broken: dict[int, tuple[str, str]] = field(default_factory=dict)  # row number → a letter, and the fault
+    broken: dict[int, tuple[str, Finding]] = field(default_factory=dict)  # row number → a letter, and the fault
     other_texts: list[str] = field(default_factory=list)  # some of the cells that are not read
     notations: dict[str, Notation] = field(default_factory=dict)  # by role
     settings: dict[str, Column] = field(default_factory=dict)  # the columns that a Settings table names
@@ -111,7 +117,7 @@ class Table:
                     try:
                         values.append(parse(cell))
                     except Unreadable as fault:
-                        values.append(Unreadable(*fault.args))  # without the traceback, which is large
+                        values.append(Unreadable(fault.finding))  # without the traceback, which is large
             self._parsed[role] = cells, Cells(values, cells.codes)
         return self._parsed[role][1]
 
@@ -121,15 +127,17 @@ class Table:
             return f"{self.broken[row][0]}{row}"
         return f"{self.letters.get(role) or next(iter(self.letters.values()), 'A')}{row}"
 
-    def error(self, index: int, role: str, message: str, sku: str | None = None) -> Problem:
+    def error(self, index: int, role: str, finding: Finding, sku: str | None = None) -> Problem:
         """Report that a row is not used."""
         self._errors[role] += 1
         if self._errors[role] <= _TOLD:
-            self.say(Severity.ERROR, message, self.cell(index, role), sku)
+            self.say(Severity.ERROR, finding, self.cell(index, role), sku)
             return self.problems[-1]
         if role not in self._summaries:
-            message += " Further rows with a fault in this column are not used either, and are not listed."
-            self.say(Severity.ERROR, message, self.cell(index, role))
+            finding = finding.adding(
+                "Further rows with a fault in this column are not used either, and are not listed."
+            )
+            self.say(Severity.ERROR, finding, self.cell(index, role))
             self._summaries[role] = self.problems[-1]
         return self._summaries[role]
 
@@ -137,7 +145,7 @@ class Table:
         """The same for any number of rows, at a fixed cost. Their products are planned without them."""
         for index in np.flatnonzero(rows)[: _TOLD + 1].tolist():
             sku = skus[index]
-            error = self.error(index, role, str(faults[index]), sku if isinstance(sku, str) else None)
+            error = self.error(index, role, finding_in(faults, index), sku if isinstance(sku, str) else None)
             if isinstance(sku, str):
                 self.warn_lines(error, error.sku)
 
@@ -146,13 +154,22 @@ class Table:
         if error in self.problems:  # not if it stands for many rows, and is marked already
             self.problems[self.problems.index(error)] = as_omission(error, sku)
 
-    def say(self, severity: Severity, message: str, cell: str | None = None, sku: str | None = None) -> None:
-        self.problems.append(Problem(severity, message, self.file, self.sheet, cell, sku))
+    def say(
+        self, severity: Severity, finding: Finding, cell: str | None = None, sku: str | None = None
+    ) -> None:
+        self.problems.append(Problem(severity, finding, self.file, self.sheet, cell, sku))
 
     def doubt(
-        self, topic: Topic, severity: Severity, message: str, option: str, cell: str | None = None
+        self, topic: Topic, severity: Severity, finding: Finding, option: str, cell: str | None = None
     ) -> None:
-        self.doubts.append(Doubt(topic, severity, message, option, self.file, self.sheet, cell))
+        self.doubts.append(Doubt(topic, severity, finding, option, self.file, self.sheet, cell))
+
+
+def finding_in(cells: Cells[Parsed], index: int) -> Finding:
+    """Why a cell that `faulty` marks cannot be read."""
+    fault = cells[index]
+    assert isinstance(fault, Unreadable)
+    return fault.finding
 
 
 def faulty(cells: Cells[Parsed]) -> Mask:

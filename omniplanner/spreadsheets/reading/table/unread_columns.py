@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from omniplanner.domain.columns import DEFAULT_COLUMNS, Column
-from omniplanner.domain.problems import Severity
+from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import letter
 from omniplanner.spreadsheets.reading.diagnostics import Topic
@@ -13,6 +13,31 @@ from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _CLOSE = 0.8
 _TAX = "Tax|VAT|Tax rate|VAT rate|Sales tax|MwSt|MwSt-Satz|TVA|IVA|BTW|KDV"
+
+_TRANSLATED_EXPORT = ProblemKind(
+    "translated_export", "Translated export", "This looks like {export} in another language, so {pairs}."
+)
+_SALES_COLUMN_READ_AS_UNITS = ProblemKind(
+    "sales_column_read_as_units",
+    "Sales column read as units",
+    "The column “Sales” was read as units sold. If it holds money, the units must be in another.",
+)
+_COLUMNS_NOT_READ = ProblemKind(
+    "columns_not_read", "Columns not read", "These columns were not read: {headers}."
+)
+_TWO_COLUMNS_FIT = ProblemKind(
+    "two_columns_fit",
+    "Two columns fit",
+    "Both {first} in column {first_letter} and {second} in column {second_letter} could be {title}.{outcome}",
+)
+COLUMN_NOT_RECOGNISED = ProblemKind(
+    "column_not_recognised", "Column not recognised", "The column {header} was not read. Is it {title}?"
+)
+_SETTING_AMONG_PRODUCTS = ProblemKind(
+    "setting_among_products",
+    "A setting among the products",
+    "The column {header} was not read. Put it under Settings or Suppliers.",
+)
 
 
 def report_headers(table: Table) -> None:
@@ -24,18 +49,18 @@ def report_headers(table: Table) -> None:
             for key, each in COLUMNS[table.kind].items()
             if key in found
         ]
-        message = f"This looks like {table.layout.name} in another language, so {', '.join(pairs)}."
+        message = _TRANSLATED_EXPORT(export=table.layout.name, pairs=", ".join(pairs))
         table.doubt(Topic.COLUMNS, Severity.NOTE, message, '--column "On hand=HEADER"')
     if table.layout.shop or table.kind is TableKind.SETTINGS:
         return  # an export has dozens of columns that nobody expects to be read
     if "units" in made.columns and "units" not in made.chosen and fold(texts[made.columns["units"]]) == "sales":
-        message = "The column “Sales” was read as units sold. If it holds money, the units must be in another."
+        message = _SALES_COLUMN_READ_AS_UNITS()
         table.doubt(Topic.COLUMNS, Severity.WARNING, message, '--column "Units=HEADER"')
     used = made.used
     unread = [index for index, text in enumerate(texts) if text and index not in used]
     plain = [texts[index] for index in unread if not _doubt_about(table, index)]
     if plain:
-        table.say(Severity.NOTE, f"These columns were not read: {listed(plain, 12)}.")
+        table.say(Severity.NOTE, _COLUMNS_NOT_READ(headers=listed(plain, 12)))
 
 
 def nearest(header: str, columns: Mapping[str, Column]) -> Column | None:
@@ -66,9 +91,13 @@ def _doubt_about(table: Table, index: int) -> bool:
             twice = fold(header) == fold(texts[taken])
             if not twice and (fold(texts[taken]) == fold(title) or key in ("name", "category")):
                 return False
-            message = (
-                f"Both {quoted(texts[taken])} in column {letter(taken)} and {quoted(header)} in column "
-                f"{letter(index)} could be {title}.{'' if twice else ' The former was read.'}"
+            message = _TWO_COLUMNS_FIT(
+                first=quoted(texts[taken]),
+                first_letter=letter(taken),
+                second=quoted(header),
+                second_letter=letter(index),
+                title=title,
+                outcome="" if twice else " The former was read.",
             )
             severity = Severity.ERROR if twice else Severity.WARNING
             table.doubt(Topic.COLUMNS, severity, message, f'--column "{title}={letter(index)}"', cell)
@@ -77,14 +106,14 @@ def _doubt_about(table: Table, index: int) -> bool:
         key: each for key, each in COLUMNS[table.kind].items() if not made.has(key) and key not in made.chosen
     }
     if column := nearest(header, wanted):
-        message = f"The column {quoted(header)} was not read. Is it {column.title}?"
+        message = COLUMN_NOT_RECOGNISED(header=quoted(header), title=column.title)
         table.doubt(Topic.COLUMNS, Severity.WARNING, message, f'--column "{column.title}={header}"', cell)
     elif table.kind is TableKind.PRODUCTS and fold(header) in {
         fold(each.title) for each in DEFAULT_COLUMNS.values()
     }:
         table.say(
             Severity.WARNING,
-            f"The column {quoted(header)} was not read. Put it under Settings or Suppliers.",
+            _SETTING_AMONG_PRODUCTS(header=quoted(header)),
             cell,
         )
         return True

@@ -10,8 +10,9 @@ from PySide6.QtWidgets import QTabBar, QWidget
 
 from omniplanner.domain.problems import Severity, counted
 from omniplanner.domain.progress import Progress
-from omniplanner.spreadsheets.reading import Choices
+from omniplanner.spreadsheets.reading import Choices, Doubt
 from omniplanner.spreadsheets.reading.preview import Inspection
+from omniplanner.spreadsheets.reading.table.unread_columns import COLUMN_NOT_RECOGNISED
 from omniplanner.ui.files.importing.controls import Controls
 from omniplanner.ui.files.importing.preview import Preview
 from omniplanner.ui.files.open_store import EXPORTS
@@ -169,9 +170,16 @@ def _summary(found: Inspection) -> str:
     return "  ·  ".join(parts)
 
 
+def _with_hint(doubt: Doubt) -> str:
+    """On the command line a doubt names its option. Here it names the control."""
+    if doubt.finding.kind == COLUMN_NOT_RECOGNISED:
+        return str(doubt.finding.adding("Then choose it under Columns."))
+    return str(doubt.finding)
+
+
 def _remarks(found: Inspection) -> list[str]:
     doubts = sorted(found.doubts, key=lambda doubt: doubt.severity is not Severity.ERROR)
-    texts = [doubt.message.replace("Then rename it.", "Then choose it under Columns.") for doubt in doubts]
+    texts = [_with_hint(doubt) for doubt in doubts]
     texts += [f"Row {row.number}: {fault}" for row in found.preview for fault in row.faults.values()]
     more = [f"And {len(texts) - _REMARKS} more."] if len(texts) > _REMARKS else []
     return texts[:_REMARKS] + more

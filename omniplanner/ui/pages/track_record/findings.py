@@ -4,7 +4,15 @@ import numpy as np
 from PySide6.QtWidgets import QFrame, QWidget
 
 from omniplanner.domain.problems import Severity, counted
-from omniplanner.planning.backtest.results import REPLAY_TITLES, UNDERSTATED, Backtest, Calibration, Replay
+from omniplanner.planning.backtest.results import (
+    REPLAY_TITLES,
+    TUNED_RULES,
+    UNDERSTATED,
+    Backtest,
+    Calibration,
+    Outcome,
+    Replay,
+)
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import Figure, Part, column, frame, label, row
@@ -25,10 +33,12 @@ def _card(*parts: Part) -> QFrame:
 
 
 def _column(at: int) -> GridColumn:
-    def cell(cells: tuple[str, ...]) -> Cell:
-        return Cell(cells[at], bold=cells[0] == "omniplanner" and at < 2)
+    def cell(outcome: Outcome) -> Cell:
+        return Cell(outcome.cells[at], bold=outcome.is_plan and at < 2)
 
-    return GridColumn(str(at), REPLAY_TITLES[at], lambda cells: cells[at], cell, _WIDTHS[at], 0 < at < 6)
+    return GridColumn(
+        str(at), REPLAY_TITLES[at], lambda outcome: outcome.cells[at], cell, _WIDTHS[at], 0 < at < 6
+    )
 
 
 class Findings(QWidget):
@@ -70,24 +80,22 @@ class Findings(QWidget):
 
     def _show_replay(self, replay: Replay | None, found: Backtest) -> None:
         self.table.setVisible(replay is not None)
-        self.table.set_rows([outcome.cells for outcome in replay.outcomes] if replay else [])
+        self.table.set_rows(list(replay.outcomes) if replay else [])
         serious = [each for each in found.problems if each.severity is not Severity.NOTE]
         notes = [f"{each.sku}: {each.message}" if each.sku else each.message for each in serious]
         more = f" (and {counted(len(notes) - 1, 'more problem')})" if len(notes) > 1 else ""
         if replay is None:
             self.earned.setText("That takes the price and cost of products that are in the sales.")
         else:
-            self.earned.setText(replay.sentences[0])
-        about = [_RULES, *replay.sentences[1:]] if replay else []
+            self.earned.setText(replay.verdict)
+        about = [_RULES, TUNED_RULES] if replay else []
         self.rules.setText(" ".join(about + notes[:1]) + more)
         self.rules.setToolTip(formats.tooltip(*notes[:12]))
 
     def _show_calibration(self, found: Calibration) -> None:
         self.held.set(f"{found.coverage:.1%}", "of the time; the aim is 95%")
-        self.verdict.setText(
-            f"The bound is the most that a product should sell in a week. {found.sentences[0]}"
-        )
-        self.loss.setText(found.sentences[1])
+        self.verdict.setText(f"The bound is the most that a product should sell in a week. {found.verdict}")
+        self.loss.setText(found.about_loss)
         weeks, plot = found.weeks, self.plot
         days = np.array([(week.start - weeks[0].start).days for week in weeks], float)
         sold, expected = [week.sold for week in weeks], [week.expected for week in weeks]
