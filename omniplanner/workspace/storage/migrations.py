@@ -38,8 +38,29 @@ def _unwrap_sources_and_mappings(records: Records) -> None:
     rewrite(records, "store", lambda keys: [key for key in keys if key in kept], "mappings")
 
 
+def _give_problems_codes(records: Records) -> None:
+    """Format 1 has only a problem's sentence, whose ending marks a row that the plan is made without."""
+    ending = " The plan is made without it, and may be wrong."
+    kind = {"code": "uncoded", "heading": "Other problems", "wording": "{text}"}
+
+    def coded(problem: dict[str, Any]) -> dict[str, Any]:
+        text = problem.pop("message")
+        finding = {"kind": kind, "figures": [["text", text.removesuffix(ending)]]}
+        return problem | {"finding": finding} | ({"omitted": True} if text.endswith(ending) else {})
+
+    def in_inputs(record: list[Any]) -> list[Any]:
+        record[2] = {key: coded(problem) for key, problem in record[2].items()}
+        return record
+
+    rewrite(records, "store", lambda problems: list(map(coded, problems)), "problems")
+    rewrite(records, "store", in_inputs, "settings")
+    for section in ("products", "suppliers"):
+        rewrite(records, section, in_inputs)
+
+
 _FROM_1_TO_2: list[Step] = [
     _drop_empty_fields,
+    _give_problems_codes,
     _unwrap_sources_and_mappings,
 ]
 
