@@ -22,7 +22,7 @@ from omniplanner.spreadsheets.sample import sample_store  # noqa: E402
 from omniplanner.ui.files.delivery_questions import UnclearDialog  # noqa: E402
 from omniplanner.ui.files.importing.dialog import ImportDialog  # noqa: E402
 from omniplanner.ui.files.importing.questions import QuestionsDialog  # noqa: E402
-from omniplanner.ui.shell.install_ordering import show_tab  # noqa: E402
+from omniplanner.ui.pages import OrdersTab, Page  # noqa: E402
 from omniplanner.ui.shell.window import MainWindow  # noqa: E402
 from omniplanner.ui.state.pacing import Pacing  # noqa: E402
 from omniplanner.ui.what_if.dialog import WhatIfDialog  # noqa: E402
@@ -127,10 +127,10 @@ def one_morning(window):
     page.commands.everything.trigger()
     page.show_product(page.table.rows[3])
     shoot(window, "plan")
-    for name, tab, height in (("orders", "To order", 480), ("deliveries", "Deliveries", 410)):
-        show_tab(window, "Orders", tab)
+    for name, tab, height in (("orders", OrdersTab.TO_ORDER, 480), ("deliveries", OrdersTab.DELIVERIES, 410)):
+        window.pages.go_to(Page.ORDERS, tab)
         shoot(window, name, height)
-    window.pages.go_to("Floor")
+    window.pages.go_to(Page.FLOOR)
     shoot(window, "floor", 350)
 
     what_if = WhatIfDialog(window, window.session, page.table.selected, False)

@@ -5,41 +5,51 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.ui.files.autosave import Saver
+from omniplanner.ui.files.current_store import CurrentStore
 from omniplanner.ui.files.refresh import Refresher
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.jobs import Lane
+from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import dialogs
 
 if TYPE_CHECKING:
     from omniplanner.ui.files.importing.flow import Importer
     from omniplanner.ui.files.store_files import StoreFiles
-    from omniplanner.ui.shell.window import MainWindow
-    from omniplanner.workspace.storage import StoreFile
 
 _PATTERNS = "*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.tsv *.txt *.gz *.zip"
 EXPORTS = f"Spreadsheets and exports ({_PATTERNS});;All files (*)"
 _ANYTHING = f"Stores, spreadsheets and exports (*.omniplanner {_PATTERNS});;All files (*)"
 
 
-def title_of(files: Sequence[Path]) -> str:
-    name = files[0].name.removesuffix(".omniplanner")
-    return name + (f" and {len(files) - 1} more" if len(files) > 1 else "")
+class Opener(QObject):
+    """The one door for files: the menus, the first screen, a drop and the command line all call it.
 
+    It passes store files to `StoreFiles`, exports to `Importer` and F5 to `Refresher`. The first two are made
+    on first use, because they load the readers.
+    """
 
-class Opener:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window, self._session = window, window.session
-        self.saver = Saver(self._session)
-        self.refresher = Refresher(window)
+    sample_opened = Signal()
+
+    def __init__(self, window: QWidget, session: Session) -> None:
+        super().__init__(window)
+        self._window, self._session = window, session
+        self.current = CurrentStore(window, session)
+        self.saver = self.current.saver
+        self.adopt, self.may_leave = self.current.adopt, self.current.may_leave
+        self.refresher = Refresher(window, session)
+        self.refresher.files_wanted.connect(self.choose)
+        self.refresher.review_wanted.connect(self.review_files)
 
     @cached_property
     def _importer(self) -> "Importer":
         from omniplanner.ui.files.importing.flow import Importer
 
-        return Importer(self._window)
+        return Importer(self._window, self._session, self.current, self._store_files, self.refresher)
 
     @cached_property
     def _store_files(self) -> "StoreFiles":
@@ -82,8 +92,8 @@ class Opener:
             return sample_store(today)
 
         def show(store: Store) -> None:
-            if self.adopt(store, "Sample store"):  # with the orders first, whichever suppliers take them today
-                self._window.plan_page.table.sort_by("order", descending=True)
+            if self.current.adopt(store, "Sample store"):
+                self.sample_opened.emit()
 
         self._session.jobs.start("Opening the sample store", work, show, lane=Lane.OPEN)
 
@@ -98,6 +108,12 @@ class Opener:
     def change_terms(self) -> None:
         self._importer.ask_again()
 
+    def save(self) -> None:
+        if self.saver.path is None:
+            self.save_as()
+        elif self.saver.flush():
+            self._session.tell(f"Every change is saved as you make it, in {self.saver.path}.")
+
     def save_as(self) -> None:
         self._store_files.save_as()
 
@@ -106,34 +122,10 @@ class Opener:
             self._store_files.choose_backup(self.saver.path)
 
     def close_store(self) -> None:
-        if self.may_leave():
+        if self.current.may_leave():
             self._session.jobs.cancel(Lane.OPEN)
             self._session.close()
             preferences.note_store(None)
-
-    @property
-    def unsaved(self) -> bool:
-        return bool(self.saver.failure) or not (self.saver.path or self._session.undo.isClean())
-
-    def may_leave(self) -> bool:
-        """Whether the open store may go. It waits for the last save."""
-        if self.saver.flush() or not self.unsaved:
-            return True
-        why = self.saver.failure or "This store is not in a file yet."
-        text = f"{why} To keep your changes, go back and choose Save as in the File menu."
-        return dialogs.confirm(self._window, "Leave without your changes?", text, "Discard changes")
-
-    def adopt(self, store: Store, title: str, file: "StoreFile | None" = None) -> bool:
-        """Make this the open store, unless the manager would rather stay with unsaved changes."""
-        if not self.may_leave():
-            if file:
-                file.close()
-            return False
-        self._session.open(store, title)
-        if file:
-            self.saver.keep_in(file)
-            preferences.note_store(file.path)
-        return True
 
     def _has_files(self) -> bool:
         if not self._session.store.sources:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
@@ -12,19 +13,28 @@ from omniplanner.domain.store import Store
 from omniplanner.ui.state import optimise_actions
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.messages import Tone
+from omniplanner.ui.state.session import Session
 
 if TYPE_CHECKING:
-    from omniplanner.ui.shell.window import MainWindow
     from omniplanner.workspace.refreshing import Report
     from omniplanner.workspace.refreshing.from_files import Fetched
 
 
 class Refresher(QObject):
-    changed = Signal()  # `summary` or `failure`
+    """Runs a refresh in jobs, asks what it leaves unclear, and keeps its report for the banners.
 
-    def __init__(self, window: "MainWindow") -> None:
+    `Opener` owns it. The rules of refreshing are in `workspace`, where the command line uses them too.
+    """
+
+    started = Signal()
+    changed = Signal()  # `summary` or `failure`
+    files_wanted = Signal()  # the store has none, and the manager agreed to choose some
+    review_wanted = Signal()  # today's files can be read in more than one way
+    product_chosen = Signal(str)  # in the list of what changed
+
+    def __init__(self, window: QWidget, session: Session) -> None:
         super().__init__(window)
-        self._window, self._session = window, window.session
+        self._window, self._session = window, session
         self._edits = 0
         self._step = 0  # in the undo stack, of the refresh that `report` is about
         self.report: Report | None = None
@@ -41,7 +51,7 @@ class Refresher(QObject):
         session, start = self._session, self._session.store
         if sources is None and not start.sources:
             text = "This store has no files to refresh from. Open your own spreadsheet or exports first."
-            session.tell(text, Tone.NOTE, ("Open…", self._window.opener.choose))
+            session.tell(text, Tone.NOTE, ("Open…", self.files_wanted.emit))
             return
 
         def work(progress: Progress) -> "Fetched | None":
@@ -60,10 +70,10 @@ class Refresher(QObject):
                 self._merge(read)
             else:
                 self._fail("Today’s files can be read in more than one way. Choose Files… and say which.")
-                self._window.opener.review_files()
+                self.review_wanted.emit()
 
         session.follow_clock()
-        self._window.messages.dismiss()
+        self.started.emit()
         self._show(None)
         session.jobs.start("Refreshing", work, done, failed=self._fail, lane=Lane.REFRESH)
 
@@ -74,7 +84,7 @@ class Refresher(QObject):
             self._session.tell("There has been no refresh since this store was opened.", Tone.NOTE)
             return
         dialog = ChangesDialog(self._window, self._session, self.report)
-        dialog.chosen.connect(self._window.plan_page.show_product)
+        dialog.chosen.connect(self.product_chosen)
         self.changed.connect(dialog.reject)
         dialog.show()
 

@@ -1,6 +1,7 @@
 """The selected product's name, plan and warnings, above its tabs."""
 
 from collections.abc import Callable
+from enum import StrEnum
 
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QStackedWidget, QTabWidget, QWidget
@@ -14,21 +15,40 @@ from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, Soon, column, l
 _LONGEST_REMARKS = 330  # characters; the tooltip has them all
 
 
-class DetailPanel(QFrame):
-    """Builds a tab when it is first looked at, and updates only the one that shows."""
+class Tab(StrEnum):
+    """The panel's tabs in their order, with their titles."""
 
-    def __init__(self, session: Session) -> None:
+    WHY = "Why"
+    SALES = "Sales"
+    ORDER = "Order"
+    SPLIT = "Split"
+    SERVICE = "Service"
+    PROFIT = "Profit"
+    INPUTS = "Inputs"
+
+
+class DetailPanel(QFrame):
+    """The panel beside the Plan page's table, which tells it what product to show.
+
+    It builds a tab when that is first looked at, and updates only the one in front. `what_if` and `add_files`
+    are what the buttons on the Why and Sales tabs do.
+    """
+
+    def __init__(
+        self, session: Session, what_if: Callable[[], object], add_files: Callable[[], object]
+    ) -> None:
         super().__init__()
-        self._session = session
+        self._session, self._what_if, self._add_files = session, what_if, add_files
         self.sku: str | None = None
-        self._left = ""  # the tab that was left for a refused product's Inputs
-        self._factories: dict[str, Callable[[Session], DetailTab]] = {}
-        self._built: dict[str, DetailTab] = {}
+        self._left: Tab | None = None  # the tab that was left for a refused product's Inputs
+        self._built: dict[Tab, DetailTab] = {}
         self.setProperty("kind", "card")
         self.setMinimumWidth(360)
         self.name, self.about = ShortLabel(kind="heading"), ShortLabel(kind="small")
         self.decision, self.remarks = label(wrap=True), label("", "warning", wrap=True)
         self.tabs = QTabWidget()
+        for tab in Tab:
+            self.tabs.addTab(QScrollArea(widgetResizable=True), tab.value)
         content = QWidget()
         head = column(self.name, self.about, 4, self.decision, 2, self.remarks, gap=2, margins=(13, 11, 13, 2))
         content.setLayout(column(head, self.tabs, gap=0))
@@ -42,30 +62,26 @@ class DetailPanel(QFrame):
         for signal in (session.plan_changed, session.store_changed):
             signal.connect(self._soon.ask)
 
-    def add_tab(self, title: str, factory: Callable[[Session], DetailTab], at: int = -1) -> None:
-        self._factories[title] = factory
-        self.tabs.insertTab(at, QScrollArea(widgetResizable=True), title)
-
-    def open_tab(self, title: str) -> None:
-        self.tabs.setCurrentIndex([self.tabs.tabText(at) for at in range(self.tabs.count())].index(title))
+    def open_tab(self, tab: Tab) -> None:
+        self.tabs.setCurrentIndex(list(Tab).index(tab))
 
     @property
     def tab(self) -> DetailTab:
         """The one in front."""
-        title, holder = self.tabs.tabText(self.tabs.currentIndex()), self.tabs.currentWidget()
-        if title not in self._built:
+        tab, holder = self._in_front, self.tabs.currentWidget()
+        if tab not in self._built:
             assert isinstance(holder, QScrollArea)
-            self._built[title] = self._factories[title](self._session)
-            self._built[title].setObjectName("page")
-            holder.setWidget(self._built[title])
-        return self._built[title]
+            self._built[tab] = self._build(tab)
+            self._built[tab].setObjectName("page")
+            holder.setWidget(self._built[tab])
+        return self._built[tab]
 
     def show_product(self, sku: str | None) -> None:
         """A refused product shows its Inputs. The next one with a plan gets the tab from before."""
         other, self.sku = sku != self.sku, sku
         if other and sku in self._session.refused:
-            left = self._left or self.tabs.tabText(self.tabs.currentIndex())
-            self.open_tab("Inputs")
+            left = self._left or self._in_front
+            self.open_tab(Tab.INPUTS)
             self._left = left
         elif other and sku is not None and self._left:
             self.open_tab(self._left)
@@ -74,8 +90,44 @@ class DetailPanel(QFrame):
     def showEvent(self, event: QShowEvent) -> None:
         self._soon.ask()
 
+    @property
+    def _in_front(self) -> Tab:
+        return list(Tab)[self.tabs.currentIndex()]
+
+    def _build(self, tab: Tab) -> DetailTab:
+        """The imports are late, because the first screen does without pyqtgraph and the solvers."""
+        match tab:
+            case Tab.WHY:
+                from omniplanner.ui.product_panel.why_tab import WhyTab
+
+                return WhyTab(self._session, self._what_if)
+            case Tab.SALES:
+                from omniplanner.ui.product_panel.sales_tab import SalesTab
+
+                return SalesTab(self._session, self._add_files)
+            case Tab.ORDER:
+                from omniplanner.ui.product_panel.order_tab import OrderTab
+
+                return OrderTab(self._session)
+            case Tab.SPLIT:
+                from omniplanner.ui.product_panel.split_tab import SplitTab
+
+                return SplitTab(self._session)
+            case Tab.SERVICE:
+                from omniplanner.ui.product_panel.service_tab import ServiceTab
+
+                return ServiceTab(self._session)
+            case Tab.PROFIT:
+                from omniplanner.ui.product_panel.profit_tab import ProfitTab
+
+                return ProfitTab(self._session)
+            case Tab.INPUTS:
+                from omniplanner.ui.product_panel.inputs_tab import InputsTab
+
+                return InputsTab(self._session)
+
     def _follow_tab(self) -> None:
-        self._left = ""
+        self._left = None
         self._refresh()
 
     def _refresh(self) -> None:

@@ -1,60 +1,74 @@
 """The rail of pages at the window's left."""
 
 from collections.abc import Callable
+from enum import StrEnum
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QStackedWidget, QToolButton, QWidget
+from PySide6.QtWidgets import QStackedWidget, QToolButton, QWidget
 
+from omniplanner.ui.pages import Page
 from omniplanner.ui.widgets.basic import Tint, column, frame, row
+from omniplanner.ui.widgets.page_parts import TabbedPage
+
+_ICONS = {
+    Page.PLAN: "plan",
+    Page.ORDERS: "orders",
+    Page.FLOOR: "floor",
+    Page.STORE: "store",
+    Page.TRACK_RECORD: "chart",
+}
 
 
 class Pages(QWidget):
-    """Each page is built when it is first shown."""
+    """The rail, and beside it the page in front, under the `notices` that hold for every page.
 
-    def __init__(self, menu: QMenu) -> None:
+    `build` makes a page when it is first asked for.
+    """
+
+    def __init__(self, build: Callable[[Page], QWidget], notices: QWidget) -> None:
         super().__init__()
-        self._menu = menu
+        self._build = build
         self._group = QActionGroup(self)
-        self._factories: dict[str, Callable[[], QWidget]] = {}
-        self._actions: dict[str, QAction] = {}
-        self._pages: dict[str, QWidget] = {}
+        self.switches: dict[Page, QAction] = {}  # each goes to its page
+        self._pages: dict[Page, QWidget] = {}
         self._stack = QStackedWidget()
         self._top, self._foot = column(gap=4), column(gap=4)
         rail = frame("rail", column(self._top, None, self._foot, margins=(5, 10, 6, 8)))
-        self.notices = column(gap=0)  # for banners above every page
-        beside = column(self.notices, gap=0)
+        beside = column(notices, gap=0)
         beside.addWidget(self._stack, 1)
         self.setLayout(row(rail, beside, gap=0))
-
-    def add(self, title: str, icon: str, factory: Callable[[], QWidget]) -> None:
-        action = QAction(title, self._group, checkable=True)
-        action.setShortcut(QKeySequence(f"Ctrl+{len(self._actions) + 1}"))
-        action.triggered.connect(lambda: self.go_to(title))
-        self._factories[title], self._actions[title] = factory, action
-        self.addAction(action)
-        self._menu.insertAction(
-            next((each for each in self._menu.actions() if each.isSeparator()), action), action
-        )
-        entry = self._entry(title, icon, action)
-        entry.setCheckable(True)
-        entry.setAutoExclusive(True)
-        action.toggled.connect(entry.setChecked)
-        self._top.addWidget(entry)
+        for page in Page:
+            self._add(page)
 
     def add_shortcut(self, title: str, icon: str, action: QAction) -> None:
         """An action at the foot of the rail."""
         self._foot.addWidget(self._entry(title, icon, action))
 
-    def page(self, title: str) -> QWidget:
-        if title not in self._pages:
-            self._pages[title] = self._factories[title]()
-            self._stack.addWidget(self._pages[title])
-        return self._pages[title]
+    def page(self, page: Page) -> QWidget:
+        if page not in self._pages:
+            self._pages[page] = self._build(page)
+            self._stack.addWidget(self._pages[page])
+        return self._pages[page]
 
-    def go_to(self, title: str) -> None:
-        self._stack.setCurrentWidget(self.page(title))
-        self._actions[title].setChecked(True)
+    def go_to(self, page: Page, tab: StrEnum | None = None) -> None:
+        widget = self.page(page)
+        if tab is not None:
+            assert isinstance(widget, TabbedPage)
+            widget.open_tab(tab)
+        self._stack.setCurrentWidget(widget)
+        self.switches[page].setChecked(True)
+
+    def _add(self, page: Page) -> None:
+        action = self.switches[page] = QAction(page.value, self._group, checkable=True)
+        action.setShortcut(QKeySequence(f"Ctrl+{len(self.switches)}"))
+        action.triggered.connect(lambda: self.go_to(page))
+        self.addAction(action)
+        entry = self._entry(page.value, _ICONS[page], action)
+        entry.setCheckable(True)
+        entry.setAutoExclusive(True)
+        action.toggled.connect(entry.setChecked)
+        self._top.addWidget(entry)
 
     def _entry(self, title: str, icon: str, action: QAction) -> QToolButton:
         entry = QToolButton()

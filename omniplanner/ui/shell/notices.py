@@ -1,25 +1,25 @@
 """What the manager must know before trusting any page: unsaved changes, old stock, open questions."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.problems import Problem, counted
 from omniplanner.domain.store import Store
+from omniplanner.ui.files.open_store import Opener
+from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.banner import Banner
-
-if TYPE_CHECKING:
-    from omniplanner.ui.shell.window import MainWindow
+from omniplanner.ui.widgets.basic import column
 
 _ANYWAY = "They are the newest"
 
 
-class Notices(QObject):
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
-        session, opener = window.session, window.opener
+class Notices(QWidget):
+    """The banners above every page. Each shows only while it has something to say."""
+
+    def __init__(self, session: Session, opener: Opener) -> None:
+        super().__init__()
         self._session, self._saver, self._refresher = session, opener.saver, opener.refresher
         self._read: Sequence[Problem] | None = None
         self._warnings: list[Problem] = []
@@ -36,8 +36,9 @@ class Notices(QObject):
         self.unclear = Banner("warning", {"Answer…": self._refresher.ask_about_deliveries})
         self.guessed = Banner("note", {"Add sales…": opener.add_files})
         self.refreshed = Banner("done", {"See what changed": self._refresher.show_changes})
-        for banner in (self.unsaved, self.failed, self.old, self.unclear, self.guessed, self.refreshed):
-            window.pages.notices.addWidget(banner)
+        self.setLayout(
+            column(self.unsaved, self.failed, self.old, self.unclear, self.guessed, self.refreshed, gap=0)
+        )
         session.opened.connect(self._start)
         for signal in (session.store_changed, self._saver.changed, self._refresher.changed):
             signal.connect(self._follow)

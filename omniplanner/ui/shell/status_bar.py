@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from omniplanner.ui.state.jobs import Job, Jobs
+from omniplanner.ui.widgets.actions import action
 from omniplanner.ui.widgets.basic import ShortLabel, button, row
 
 _STEPS = 1000
@@ -19,6 +20,9 @@ class Activity(QWidget):
         self.bar.setFixedWidth(200)
         self.cancel_button = button("Cancel", self.cancel, "link")
         self.setLayout(row(self.text, self.bar, self.cancel_button, gap=12, margins=(0, 0, 8, 0)))
+        self.cancel_action = action(self, "&Cancel", self.cancel, "Esc")
+        jobs.changed.connect(self._offer_cancel)
+        self._offer_cancel()
         # Only on a tick: a progress bar repaints at once, which must not happen halfway through a change.
         jobs.ticked.connect(self._refresh)
         self.hide()
@@ -32,6 +36,9 @@ class Activity(QWidget):
         if (job := self.job) and job.cancellable:
             job.cancel()
             self._refresh()
+
+    def _offer_cancel(self) -> None:
+        self.cancel_action.setEnabled(bool((job := self.job) and job.cancellable))
 
     def _refresh(self) -> None:
         job = self.job

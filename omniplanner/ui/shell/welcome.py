@@ -7,7 +7,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from omniplanner.ui.files.export import Exporter
-from omniplanner.ui.files.open_store import Opener, title_of
+from omniplanner.ui.files.open_store import Opener
 from omniplanner.ui.state import preferences
 from omniplanner.ui.widgets import formats, icons
 from omniplanner.ui.widgets.basic import ShortLabel, Tint, button, column, frame, label, restyle, row
@@ -58,7 +58,9 @@ class Welcome(QWidget):
             if old := item.widget():
                 old.deleteLater()
         for index, files in enumerate(preferences.recent_files()[:_RECENT]):
-            name = self.fontMetrics().elidedText(title_of(files), Qt.TextElideMode.ElideMiddle, _WIDTH // 2)
+            name = self.fontMetrics().elidedText(
+                formats.title_of(files), Qt.TextElideMode.ElideMiddle, _WIDTH // 2
+            )
             link = button(formats.caption(name), partial(self._opener.open_files, files), "link")
             lead = label("" if index else "Recent", "small")
             lead.setFixedWidth(48)

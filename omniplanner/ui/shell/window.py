@@ -1,21 +1,25 @@
 """The main window: the frame around the first screen and the pages."""
 
-from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData, Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QStackedWidget
+from PySide6.QtCore import QMimeData, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from omniplanner.ui.files.export import Exporter
 from omniplanner.ui.files.open_store import Opener
+from omniplanner.ui.files.reopen_optimised import OptimisedToday
+from omniplanner.ui.pages import OrdersTab, Page
 from omniplanner.ui.pages.plan.page import PlanPage
-from omniplanner.ui.shell import features, menus
+from omniplanner.ui.shell.menus import Menus
 from omniplanner.ui.shell.navigation import Pages
+from omniplanner.ui.shell.notices import Notices
 from omniplanner.ui.shell.status_bar import Activity
 from omniplanner.ui.shell.welcome import Welcome
 from omniplanner.ui.state import preferences
+from omniplanner.ui.state.reoptimising import Reoptimiser
 from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.undo_warning import UndoneOrders
 from omniplanner.ui.widgets import dialogs
 from omniplanner.ui.widgets.basic import ShortLabel
 from omniplanner.ui.widgets.grid_view import finish_typing
@@ -23,57 +27,34 @@ from omniplanner.ui.widgets.message_bar import MessageBar
 
 
 class MainWindow(QMainWindow):
-    built = Signal()  # every feature is installed
-    closing = Signal()  # for certain: the last moment to remember or release anything
+    """Makes the session, hands it to the pages and to what handles files, and connects their signals.
+
+    It shows the first screen until a store is open, and the pages from then on. Nothing outside `shell`
+    knows this class.
+    """
 
     def __init__(self) -> None:
         super().__init__()
-        self.session = Session(self)
-        self.opener = Opener(self)
-        self.exporter = Exporter(self, self.session)
-        self.menus = {
-            name: self.menuBar().addMenu(f"&{name}") for name in ("File", "Edit", "View", "Plan", "Help")
-        }
-        self._store_actions: list[QAction] = []
-        self.status = ShortLabel(kind="small")
-        self.activity = Activity(self.session.jobs)
+        session = self.session = Session(self)
+        self.opener = Opener(self, session)
+        self.exporter = Exporter(self, session)
         self.welcome = Welcome(self.opener, self.exporter)
-        self.pages = Pages(self.menus["View"])
+        self.plan_page = PlanPage(session, self.opener, self.exporter)
+        self.notices = Notices(session, self.opener)
+        self.pages = Pages(self._build_page, self.notices)
+        self.status = ShortLabel(kind="small")
+        self.activity = Activity(session.jobs)
+        self.menus = Menus(
+            self, session, self.opener, self.exporter, self.pages, self.plan_page, self.activity.cancel_action
+        )
         self._screens = QStackedWidget()
         self._lay_out()
         self.messages = MessageBar(self)
-
-        menus.start_menus(self)
-        self.plan_page = PlanPage(self)
-        self.pages.add("Plan", "plan", lambda: self.plan_page)
-        features.install(self)
-        menus.finish_menus(self)
-        self.built.emit()
-
-        self.session.message.connect(self.messages.present)
-        # A change that is taken answers the complaint about the one before.
-        self.session.undo.indexChanged.connect(self.messages.dismiss_error)
-        self.session.opened.connect(self._show_store)
-        for signal in (self.session.undo.cleanChanged, self.session.renamed, self.opener.saver.changed):
-            signal.connect(self._show_title)
+        UndoneOrders(session)
+        self._optimised_today = OptimisedToday(session, self.opener.saver)
+        self._reoptimiser = Reoptimiser(session)
+        self._connect()
         self._show_store()
-
-    def add_action(
-        self,
-        menu: str,
-        text: str,
-        call: Callable[[], object],
-        keys: str | QKeySequence.StandardKey = "",
-        needs_store: bool = True,
-    ) -> QAction:
-        """A menu entry. With `needs_store`, it is enabled only while a store is open."""
-        action = self.menus[menu].addAction(text)
-        action.setShortcut(QKeySequence(keys))
-        action.triggered.connect(lambda: finish_typing())
-        action.triggered.connect(lambda: call())
-        if needs_store:
-            self._store_actions.append(action)
-        return action
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _files(event.mimeData()):
@@ -92,13 +73,54 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         finish_typing()
-        if not (self._may_stop_writing() and self.opener.may_leave()):
+        if not (self._may_stop_writing() and self.opener.current.may_leave()):
             event.ignore()
             return
         preferences.remember_bytes("geometry", self.saveGeometry())
-        self.closing.emit()
+        self.plan_page.remember()
+        self._optimised_today.note()
+        self._reoptimiser.forget()
         self.session.close()
         self.session.jobs.cancel_all()
+
+    def _build_page(self, page: Page) -> QWidget:
+        """The imports are late, because the first screen does without the writers, plots and solvers."""
+        session, opener, plan = self.session, self.opener, self.plan_page
+        match page:
+            case Page.PLAN:
+                return plan
+            case Page.ORDERS:
+                from omniplanner.ui.pages.orders.page import OrdersPage
+
+                return OrdersPage(session, plan.overrides, opener.saver, plan.show_problems)
+            case Page.FLOOR:
+                from omniplanner.ui.pages.floor.page import FloorPage
+
+                return FloorPage(session, opener.refresher)
+            case Page.STORE:
+                from omniplanner.ui.pages.store.page import StorePage
+
+                return StorePage(session)
+            case Page.TRACK_RECORD:
+                from omniplanner.ui.pages.track_record.page import TrackRecord
+
+                return TrackRecord(session, opener.add_files)
+
+    def _connect(self) -> None:
+        session, opener, plan = self.session, self.opener, self.plan_page
+        session.message.connect(self.messages.present)
+        # A change that is taken answers the complaint about the one before.
+        session.undo.indexChanged.connect(self.messages.dismiss_error)
+        session.opened.connect(self._show_store)
+        for signal in (session.undo.cleanChanged, session.renamed, opener.saver.changed):
+            signal.connect(self._show_title)
+        # With the orders first, whichever suppliers take them today.
+        opener.sample_opened.connect(lambda: plan.table.sort_by("order", descending=True))
+        opener.refresher.started.connect(self.messages.dismiss)
+        opener.refresher.product_chosen.connect(plan.show_product)
+        plan.wanted.connect(lambda: self.pages.go_to(Page.PLAN))
+        plan.deliveries_wanted.connect(lambda: self.pages.go_to(Page.ORDERS, OrdersTab.DELIVERIES))
+        plan.status_changed.connect(self.status.setText)
 
     def _may_stop_writing(self) -> bool:
         text = "If you close now, it will not be saved."
@@ -125,18 +147,15 @@ class MainWindow(QMainWindow):
     def _show_store(self) -> None:
         is_open = bool(self.session.title)
         self.messages.dismiss()
-        self.pages.go_to("Plan")
+        self.pages.go_to(Page.PLAN)
         self._screens.setCurrentWidget(self.pages if is_open else self.welcome)
         (self.plan_page.table if is_open else self.welcome.open_button).setFocus()
-        for action in self._store_actions:
-            action.setEnabled(is_open)
-        self.plan_page.commands.refresh()
         self._show_title()
 
     def _show_title(self) -> None:
         title = self.session.title.replace("[*]", "[*][*]")
         self.setWindowTitle(f"{title}[*] – omniplanner" if title else "omniplanner[*]")
-        self.setWindowModified(self.opener.unsaved)
+        self.setWindowModified(self.opener.current.unsaved)
 
 
 def _files(dragged: QMimeData) -> list[Path]:

@@ -1,7 +1,9 @@
 """Numbers, dates and users' text as the window shows them."""
 
 import html
+from collections.abc import Sequence
 from datetime import date
+from pathlib import Path
 
 from omniplanner.domain.calendar import MONTHS, WEEKDAYS, short_day
 from omniplanner.domain.columns import Column, Kind, Value
@@ -75,3 +77,9 @@ def no_order(line: Line) -> str:
     if line.product.orders_today:
         return "Nothing to order today."
     return f"Next order day: {day(line.next_order)}."
+
+
+def title_of(files: Sequence[Path]) -> str:
+    """What a store is called after its files."""
+    name = files[0].name.removesuffix(".omniplanner")
+    return name + (f" and {len(files) - 1} more" if len(files) > 1 else "")

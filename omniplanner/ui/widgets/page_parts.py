@@ -1,6 +1,7 @@
 """The pieces that the Orders, Floor and Store pages share."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from enum import StrEnum
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt
@@ -30,18 +31,23 @@ FILLER = GridColumn("filler", "", lambda _: None, width=40)  # takes the spare w
 
 
 class TabbedPage(QWidget):
-    def __init__(self, title: str, tabs: Mapping[str, QWidget]) -> None:
+    """A page with a title and tabs. The tabs are keyed by an enum whose values are their titles."""
+
+    def __init__(self, title: str, tabs: Mapping[StrEnum, QWidget]) -> None:
         super().__init__()
         self.tabs = QTabWidget()
-        self._titles = list(tabs)
-        for name, tab in tabs.items():
+        self._keys = list(tabs)
+        for key, tab in tabs.items():
             holder = QWidget()
             holder.setLayout(column(tab, margins=(0, 10, 0, 0)))
-            self.tabs.addTab(holder, name)
+            self.tabs.addTab(holder, key.value)
         self.setLayout(column(label(title, "title"), self.tabs, gap=2, margins=PAGE_MARGINS))
 
-    def open_tab(self, title: str) -> None:
-        self.tabs.setCurrentIndex(self._titles.index(title))
+    def open_tab(self, tab: StrEnum) -> None:
+        self.tabs.setCurrentIndex(self._keys.index(tab))
+
+    def retitle_tab(self, tab: StrEnum, title: str) -> None:
+        self.tabs.setTabText(self._keys.index(tab), title)
 
 
 class GridOrEmpty(QStackedWidget):

@@ -5,8 +5,6 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QComboBox
 
-from omniplanner.ui.shell.install_ordering import show_tab
-
 
 class Desk:
     """The manager on the Orders, Floor and Store pages."""
@@ -20,7 +18,7 @@ class Desk:
 
     def go(self, title, tab=None):
         window = self.manager.window
-        show_tab(window, title, tab) if tab else window.pages.go_to(title)
+        window.pages.go_to(title, tab)
         self.settle()
         page = window.pages.page(title)
         return page.tabs.currentWidget().layout().itemAt(0).widget() if tab else page

@@ -6,7 +6,9 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
+
+from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
@@ -14,21 +16,22 @@ from omniplanner.domain.sources import KnownLayout
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import Sources
 from omniplanner.ui.files import store_location
+from omniplanner.ui.files.current_store import CurrentStore
 from omniplanner.ui.files.importing.dialog import ImportDialog
 from omniplanner.ui.files.importing.offer import NEW_STORE, REFRESH, OfferDialog
 from omniplanner.ui.files.importing.questions import QuestionsDialog
-from omniplanner.ui.files.open_store import title_of
+from omniplanner.ui.files.refresh import Refresher
+from omniplanner.ui.files.store_files import StoreFiles
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.jobs import Lane
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats
 from omniplanner.workspace import storage
 from omniplanner.workspace.importing.gaps import Gaps, find_gaps
 from omniplanner.workspace.importing.survey import Survey
 from omniplanner.workspace.refreshing.from_files import new_store
 from omniplanner.workspace.source_files import newest_sources
 from omniplanner.workspace.storage.codec import UnknownName, builder, encode
-
-if TYPE_CHECKING:
-    from omniplanner.ui.shell.window import MainWindow
 
 T = TypeVar("T")
 
@@ -37,12 +40,20 @@ _MOST_LAYOUTS = 100
 
 
 class Importer:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window, self._session, self._opener = window, window.session, window.opener
+    """Leads spreadsheets and exports through the preview and the questions, to a new store or a refresh.
+
+    `Opener` calls it. It reads in jobs, and opens a dialog only where there is something to ask.
+    """
+
+    def __init__(
+        self, window: QWidget, session: Session, current: CurrentStore, files: StoreFiles, refresher: Refresher
+    ) -> None:
+        self._window, self._session = window, session
+        self._current, self._store_files, self._refresher = current, files, refresher
 
     def take(self, files: Sequence[Path]) -> None:
         """Files that were dropped or opened. They never start a second store for one shop unasked."""
-        known, store, path = self._known(), self._session.store, self._opener.saver.path
+        known, store, path = self._known(), self._session.store, self._current.saver.path
         recent = [each[0] for each in preferences.recent_files() if each[0] != path][:_RECENT_TRIED]
 
         def work(progress: Progress) -> tuple[Survey, Path | None, Store]:
@@ -53,7 +64,7 @@ class Importer:
                 return survey, path, store
             return survey, *_store_among(recent, survey)
 
-        self._start(f"Reading {title_of(files)}", work, lambda found: self._offer(*found))
+        self._start(f"Reading {formats.title_of(files)}", work, lambda found: self._offer(*found))
 
     def add(self, files: Sequence[Path]) -> None:
         """Further files for the open store."""
@@ -62,7 +73,7 @@ class Importer:
         def work(progress: Progress) -> Sources:
             return Survey(known=known).adding(files, progress).joined_to(store, by_layout=False)[0]
 
-        self._start(f"Reading {title_of(files)}", work, partial(self._refresh_from, always_ask=False))
+        self._start(f"Reading {formats.title_of(files)}", work, partial(self._refresh_from, always_ask=False))
 
     def review(self) -> None:
         self._refresh_from(newest_sources(self._session.store), always_ask=True)
@@ -96,10 +107,10 @@ class Importer:
         def answer(result: int) -> None:
             if result == NEW_STORE:
                 self._begin(survey)
-            elif result == REFRESH and path == self._opener.saver.path:
+            elif result == REFRESH and path == self._current.saver.path:
                 refresh()
             elif result == REFRESH:
-                self._opener.open_store(path, refresh)
+                self._store_files.open(path, refresh)
 
         dialog = OfferDialog(self._window, path.stem, survey, replaced)
         dialog.finished.connect(answer)
@@ -122,7 +133,7 @@ class Importer:
 
     def _refresh_from(self, sources: Sources, always_ask: bool) -> None:
         def refresh(survey: Survey, mappings: Mapping[str, KnownLayout]) -> None:
-            self._opener.refresher.refresh(survey.settled_sources(), mappings)
+            self._refresher.refresh(survey.settled_sources(), mappings)
 
         self._start(
             "Reading the store’s files",
@@ -141,7 +152,7 @@ class Importer:
             return store, find_gaps(store, today, progress)
 
         self._start(
-            f"Reading {title_of(sources.files)}", work, lambda read: self._ask(survey.store_name, *read)
+            f"Reading {formats.title_of(sources.files)}", work, lambda read: self._ask(survey.store_name, *read)
         )
 
     def _ask(self, name: str, store: Store, gaps: Gaps) -> None:
@@ -153,16 +164,16 @@ class Importer:
         dialog.open()
 
     def _keep(self, name: str, store: Store) -> None:
-        session, opener = self._session, self._opener
+        session, current = self._session, self._current
 
         def done(file: storage.StoreFile) -> None:
-            if opener.adopt(store, file.path.stem, file):
+            if current.adopt(store, file.path.stem, file):
                 text = f"Every change is saved as you make it, in {file.path}."
-                session.tell(text, action=("Save elsewhere…", opener.save_as))
+                session.tell(text, action=("Save elsewhere…", self._store_files.save_as))
 
         def failed(message: str) -> None:
-            if opener.adopt(store, name):
-                opener.saver.note(message)
+            if current.adopt(store, name):
+                current.saver.note(message)
 
         work = partial(store_location.create_unasked, name, store)
         session.jobs.start("Saving", lambda _: work(), done, failed=failed, lane=Lane.OPEN, cancellable=False)

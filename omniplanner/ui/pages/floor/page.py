@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
@@ -12,8 +11,10 @@ from omniplanner.planning.moves import Move, MoveList, move_list
 from omniplanner.spreadsheets.documents import move_list_html, move_list_notes, write_move_list
 from omniplanner.ui.files import save_documents
 from omniplanner.ui.files.export import announce_file
+from omniplanner.ui.files.refresh import Refresher
 from omniplanner.ui.pages.floor.web_shop import WebShopCard
 from omniplanner.ui.state import preferences
+from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, button, column, label, row
 from omniplanner.ui.widgets.grid import Cell, GridColumn
@@ -31,15 +32,13 @@ from omniplanner.ui.widgets.page_parts import (
 )
 from omniplanner.ui.widgets.page_updates import Follower, Work
 
-if TYPE_CHECKING:
-    from omniplanner.ui.shell.window import MainWindow
-
 _THRESHOLD = replace(PRODUCT_COLUMNS["price"], title="The least gain")
 
 
 class FloorPage(QWidget):
-    def __init__(self, window: "MainWindow") -> None:
-        session = window.session
+    """The morning's moves between shelf and backroom, to print or save, beside the web shop's file."""
+
+    def __init__(self, session: Session, refresher: Refresher) -> None:
         super().__init__()
         self._session = session
         self._moves: MoveList | None = None
@@ -57,7 +56,7 @@ class FloorPage(QWidget):
         self.print_button = button("Print…", partial(self._send, save_documents.PRINT), "primary")
         self.save_button = save_documents.ways_button("&Save", self._send, printing=False)
         self.summary, self.notes = ShortLabel(kind="muted"), label("", "small", wrap=True)
-        self.web_shop = WebShopCard(window)
+        self.web_shop = WebShopCard(session, refresher)
         self._empty = EmptyState("floor", "Working out the moves…")
         self._lay_out()
         self._follower = Follower(self, session, self._prepare, self._show, needs_plan=True)

@@ -2,22 +2,20 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QFrame
 
 from omniplanner.domain.problems import Problem, counted
 from omniplanner.domain.store import WebShop
 from omniplanner.spreadsheets.documents import write_web_shop
+from omniplanner.ui.files.refresh import Refresher
 from omniplanner.ui.pages.floor.web_shop_question import WebShopQuestion
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.messages import Tone
+from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import dialogs
 from omniplanner.ui.widgets.basic import button, column, label, restyle, row
 from omniplanner.ui.widgets.page_parts import set_kind
-
-if TYPE_CHECKING:
-    from omniplanner.ui.shell.window import MainWindow
 
 _PURPOSE = (
     "Online orders are picked from the backroom. Upload a file of SKUs and backroom quantities "
@@ -48,14 +46,13 @@ _STATES = {
 
 
 class WebShopCard(QFrame):
-    def __init__(self, window: "MainWindow") -> None:
-        session = window.session
+    def __init__(self, session: Session, refresher: Refresher) -> None:
         super().__init__()
-        self._session, self._refresher = session, window.opener.refresher
+        self._session, self._refresher = session, refresher
         self.setProperty("kind", "card")
         self.setFixedWidth(320)
         self.state = label(wrap=True)
-        self.ask = button("", lambda: WebShopQuestion(window).open())
+        self.ask = button("", lambda: WebShopQuestion(self.window(), session, refresher).open())
         self.save = button("Save the web shop’s file…", self._choose, icon="export")
         parts = (label("Web shop", "heading"), label(_PURPOSE, "muted", wrap=True), self.state)
         self.setLayout(column(*parts, self.save, row(self.ask, None), None, gap=10, margins=(14, 12, 14, 12)))

@@ -1,20 +1,17 @@
 """Asks how the web shop counts its stock."""
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtWidgets import QButtonGroup, QComboBox, QRadioButton, QSizePolicy, QWidget
 
 from omniplanner.domain.store import WebShop
+from omniplanner.ui.files.refresh import Refresher
 from omniplanner.ui.state.jobs import Lane
+from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import dialogs
 from omniplanner.ui.widgets.basic import button, column, label, row
 from omniplanner.ui.widgets.forms import Form
 from omniplanner.ui.widgets.theme import colour
 from omniplanner.workspace.source_files import sources_of
 from omniplanner.workspace.web_shop import Place, set_web_shop, web_stock_places
-
-if TYPE_CHECKING:
-    from omniplanner.ui.shell.window import MainWindow
 
 _TEST = (
     "Think of a product with 10 units in the building: 6 on the shelf and 4 in the backroom. You set its stock "
@@ -42,9 +39,8 @@ _RADIO = (
 
 
 class WebShopQuestion(Form):
-    def __init__(self, window: "MainWindow") -> None:
-        session = self._session = window.session
-        self._refresher = window.opener.refresher
+    def __init__(self, window: QWidget, session: Session, refresher: Refresher) -> None:
+        self._session, self._refresher = session, refresher
         self.choices = {answer: QRadioButton(title) for answer, (title, _) in _ANSWERS.items()}
         self.place = QComboBox(placeholderText="Reading your files…")
         self.place.setAccessibleName("Where the web shop’s stock is")

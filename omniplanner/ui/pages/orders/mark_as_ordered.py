@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QComboBox, QLineEdit
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import UserError, counted
@@ -13,6 +12,7 @@ from omniplanner.planning.purchasing.changes import Outcome
 from omniplanner.planning.purchasing.suppliers import SupplierOrder, by_supplier, placed_order
 from omniplanner.planning.wording import supplier_name
 from omniplanner.ui.files import save_documents
+from omniplanner.ui.files.autosave import Saver
 from omniplanner.ui.pages.orders.panel import summary
 from omniplanner.ui.pages.orders.sending import BUYER, send
 from omniplanner.ui.state import preferences
@@ -25,17 +25,13 @@ from omniplanner.ui.widgets.forms import Form
 from omniplanner.workspace.orders import mark_ordered
 from omniplanner.workspace.refreshing.report import is_old
 
-if TYPE_CHECKING:
-    from omniplanner.ui.shell.window import MainWindow
-
 _WAY = "order_way"  # the preference
 _CHANGED = (
     "The plan has changed since this order was shown, so nothing was marked. Go back and look at it again."
 )
 
 
-def ask_to_mark(window: "MainWindow", orders: Sequence[SupplierOrder]) -> None:
-    session = window.session
+def ask_to_mark(window: QWidget, session: Session, saver: Saver, orders: Sequence[SupplierOrder]) -> None:
     way, buyer = (
         QComboBox(),
         QLineEdit(preferences.recall(BUYER, ""), placeholderText="Your store’s name and address"),
@@ -48,7 +44,7 @@ def ask_to_mark(window: "MainWindow", orders: Sequence[SupplierOrder]) -> None:
         placed = _mark(session, orders)
         preferences.remember(_WAY, way.currentData())
         preferences.remember(BUYER, buyer.text().strip())
-        QTimer.singleShot(0, window, partial(_hand_over, window, placed, way.currentData()))
+        QTimer.singleShot(0, window, partial(_hand_over, window, session, saver, placed, way.currentData()))
 
     if len(orders) == 1:
         heading, facts = f"Order from {supplier_name(orders[0].supplier)}", summary(orders[0])
@@ -116,13 +112,12 @@ def _mark(session: Session, orders: Sequence[SupplierOrder]) -> list[SupplierOrd
     return [placed_order(store.purchase_orders[number]) for number in numbers]
 
 
-def _hand_over(window: "MainWindow", orders: list[SupplierOrder], way: str) -> None:
-    session = window.session
-    window.opener.saver.flush()  # an order that reaches the supplier must outlast a crash
+def _hand_over(window: QWidget, session: Session, saver: Saver, orders: list[SupplierOrder], way: str) -> None:
+    saver.flush()  # an order that reaches the supplier must outlast a crash
     first, last = orders[0].number, orders[-1].number
     marked = f"{first} is marked as ordered" if first == last else f"{first} to {last} are marked as ordered"
     session.tell(f"{marked}.")
     if way and not send(window, session, orders, way):
-        again = partial(_hand_over, window, orders, way)
+        again = partial(_hand_over, window, session, saver, orders, way)
         text = f"{marked}, but no purchase order was made. The supplier still has to be told."
         session.tell(text, Tone.WARNING, (f"{save_documents.WAYS[way]}…", again))

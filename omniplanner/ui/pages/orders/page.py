@@ -1,27 +1,36 @@
-"""Puts the Orders page together."""
+"""The Orders page."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
+from omniplanner.ui.files.autosave import Saver
+from omniplanner.ui.pages import OrdersTab, Page
 from omniplanner.ui.pages.orders.deliveries import DeliveriesTab
 from omniplanner.ui.pages.orders.placed import PlacedTab
 from omniplanner.ui.pages.orders.to_order import ToOrderTab
+from omniplanner.ui.pages.plan.overrides import Overrides
+from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.page_parts import TabbedPage
 from omniplanner.workspace.orders import overdue
 
-if TYPE_CHECKING:
-    from omniplanner.ui.shell.window import MainWindow
-
 
 class OrdersPage(TabbedPage):
-    def __init__(self, window: "MainWindow") -> None:
-        session = window.session
+    """An order's life in three tabs: to order today, on its way, and placed."""
+
+    def __init__(
+        self, session: Session, overrides: Overrides, saver: Saver, show_problems: Callable[[], object]
+    ) -> None:
         self.to_order, self.deliveries, self.placed = (
-            ToOrderTab(window),
+            ToOrderTab(session, overrides, saver, show_problems),
             DeliveriesTab(session),
-            PlacedTab(session),
+            PlacedTab(session, overrides),
         )
         super().__init__(
-            "Orders", {"To order": self.to_order, "Deliveries": self.deliveries, "Placed orders": self.placed}
+            Page.ORDERS,
+            {
+                OrdersTab.TO_ORDER: self.to_order,
+                OrdersTab.DELIVERIES: self.deliveries,
+                OrdersTab.PLACED: self.placed,
+            },
         )
         self._session = session
         session.opened.connect(self._flag_overdue)
@@ -30,4 +39,4 @@ class OrdersPage(TabbedPage):
 
     def _flag_overdue(self) -> None:
         late = bool(overdue(self._session.store, self._session.today))
-        self.tabs.setTabText(1, "Deliveries (overdue)" if late else "Deliveries")
+        self.retitle_tab(OrdersTab.DELIVERIES, OrdersTab.DELIVERIES + (" (overdue)" if late else ""))

@@ -11,7 +11,7 @@ from omniplanner.domain.problems import UserError, counted
 from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
 from omniplanner.planning.wording import supplier_name
 from omniplanner.ui.pages.orders.entries import Entry
-from omniplanner.ui.pages.plan.overrides import overrides_of
+from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, column, label, row
@@ -32,9 +32,9 @@ _HOW = "Double-click a cell to set your own number. Delete takes it back."
 class OrderPanel(QFrame):
     """`buttons` stand in its heading. `nothing` shows while no order is chosen."""
 
-    def __init__(self, session: Session, nothing: EmptyState, *buttons: QWidget) -> None:
+    def __init__(self, session: Session, overrides: Overrides, nothing: EmptyState, *buttons: QWidget) -> None:
         super().__init__()
-        self._session, self._overrides = session, overrides_of(session)
+        self._session, self._overrides = session, overrides
         self._entry: Entry | None = None
         self.setProperty("kind", "card")
         self.name, self.facts, self.remark = (

@@ -11,6 +11,7 @@ from omniplanner.ui.pages.orders.order_forms import ask_to_cancel
 from omniplanner.ui.pages.orders.order_list import OrderList
 from omniplanner.ui.pages.orders.panel import OrderPanel
 from omniplanner.ui.pages.orders.sending import send
+from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import EmptyState, column, row
 from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, matches, search_box, side_by_side
@@ -18,7 +19,7 @@ from omniplanner.ui.widgets.page_updates import Follower, Work
 
 
 class PlacedTab(QWidget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, overrides: Overrides) -> None:
         super().__init__()
         self._session = session
         self._entries: list[Entry] = []
@@ -27,7 +28,7 @@ class PlacedTab(QWidget):
         self.cancel = command("Cancel the order…", lambda: ask_to_cancel(self, session, self._open_orders()))
         self.copy = ways_button("Purchase order", self._send)
         nothing = EmptyState("orders", "No order to show", "Each order that you mark as ordered is kept here.")
-        self.panel = OrderPanel(session, nothing, self.cancel, self.copy)
+        self.panel = OrderPanel(session, overrides, nothing, self.cancel, self.copy)
         orders = card(row(self.search, None, margins=BAR_MARGINS), self.table)
         self.setLayout(column(side_by_side(orders, self.panel, [574, 668])))
         self._follower = Follower(self, session, self._prepare, self._show)

@@ -1,14 +1,15 @@
 """Today's orders, by supplier."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.problems import counted
 from omniplanner.planning.purchasing.changes import BudgetUse
 from omniplanner.planning.purchasing.suppliers import SupplierOrder
+from omniplanner.ui.files.autosave import Saver
 from omniplanner.ui.files.save_documents import ways_button
 from omniplanner.ui.pages.orders.budget import BudgetBar
 from omniplanner.ui.pages.orders.entries import Entry, todays_entries
@@ -16,7 +17,9 @@ from omniplanner.ui.pages.orders.mark_as_ordered import ask_to_mark
 from omniplanner.ui.pages.orders.order_list import OrderList
 from omniplanner.ui.pages.orders.panel import OrderPanel
 from omniplanner.ui.pages.orders.sending import send
+from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.state.messages import Tone
+from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.banner import Banner
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, column, row
@@ -24,19 +27,19 @@ from omniplanner.ui.widgets.grid_view import finish_typing
 from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, side_by_side
 from omniplanner.ui.widgets.page_updates import Follower, Work
 
-if TYPE_CHECKING:
-    from omniplanner.ui.shell.window import MainWindow
-
 _DRAFTED = (
     "You made a draft of this order. If you have sent it, mark it as ordered, or it will be ordered again."
 )
 
 
 class ToOrderTab(QWidget):
-    def __init__(self, window: "MainWindow") -> None:
-        session = window.session
+    """Today's suppliers beside the selected one's order, which is drafted and marked as ordered here."""
+
+    def __init__(
+        self, session: Session, overrides: Overrides, saver: Saver, show_problems: Callable[[], object]
+    ) -> None:
         super().__init__()
-        self._window, self._session = window, session
+        self._session, self._saver = session, saver
         self._drafted: set[tuple[str, object]] = set()  # supplier and day
         self.figures = BudgetBar(session)
         self.table = OrderList(session, ("supplier", "status", "total", "delivery", "next_order"))
@@ -46,10 +49,10 @@ class ToOrderTab(QWidget):
         self.draft.setToolTip("A purchase order without a number, to check or to ask for a quote")
         self.copy = ways_button("Purchase order", self._send)
         self._nothing = EmptyState("orders", "Working out the orders…")
-        self.panel = OrderPanel(session, self._nothing, self.draft, self.copy, self.mark)
+        self.panel = OrderPanel(session, overrides, self._nothing, self.draft, self.copy, self.mark)
         self._day = ShortLabel(kind="heading")
         suppliers = card(row(self._day, None, self.mark_all, margins=BAR_MARGINS), self.table)
-        self.unplanned = Banner("warning", {"Show the problems": window.plan_page.show_problems})
+        self.unplanned = Banner("warning", {"Show the problems": show_problems})
         layout = column(self.unplanned, self.figures, gap=10)
         layout.addWidget(side_by_side(suppliers, self.panel, [574, 668]), 1)
         self.setLayout(layout)
@@ -119,7 +122,10 @@ class ToOrderTab(QWidget):
 
     def _mark(self, entries: list[Entry]) -> None:
         if self._still_current() and (orders := [entry.order for entry in entries if entry.due]):
-            ask_to_mark(self._window, orders)
+            self._ask_to_mark(orders)
+
+    def _ask_to_mark(self, orders: list[SupplierOrder]) -> None:
+        ask_to_mark(self.window(), self._session, self._saver, orders)
 
     def _send(self, way: str) -> None:
         send(self, self._session, [entry.order for entry in self.table.chosen if entry.order.number], way)
@@ -133,4 +139,4 @@ class ToOrderTab(QWidget):
         self._follower.outdate()
         made = f"Saved the draft as {path.name}." if path else "Printed the draft."
         text = f"{made} If you send it, mark it as ordered, or it will be ordered again."
-        self._session.tell(text, Tone.WARNING, ("Mark as ordered…", lambda: ask_to_mark(self._window, [order])))
+        self._session.tell(text, Tone.WARNING, ("Mark as ordered…", lambda: self._ask_to_mark([order])))

@@ -1,6 +1,7 @@
 """The search box and the two lists that narrow the table."""
 
 from collections.abc import Callable
+from enum import StrEnum
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
@@ -17,22 +18,40 @@ Test = Callable[[Session, str], object]
 _SEARCHED = ("name", "supplier", "category", "location")
 
 
+class View(StrEnum):
+    """The choices in the list beside the search box, with their titles."""
+
+    ALL = "All products"
+    TO_ORDER = "To order today"
+    WARNINGS = "With warnings"
+    ERRORS = "With errors"
+    OPTIMISED = "Optimised"
+    NOT_OPTIMISED = "Not optimised"
+    EDITED = "Edited by you"
+    OVERRIDDEN = "Your own Order or Shelf"
+    OVERDUE = "Delivery overdue"
+    AT_RISK = "Most money at risk"
+    DEAD_STOCK = "Dead stock"
+
+
 def _method_is(*methods: Method) -> Test:
     return lambda session, sku: sku in session.lines and session.lines[sku].method in methods
 
 
-_VIEWS: dict[str, Test | None] = {
-    "All products": None,
-    "To order today": lambda session, sku: sku in session.lines and session.lines[sku].order,
-    "With warnings": lambda session, sku: session.warnings(sku),
-    "With errors": lambda session, sku: session.errors(sku),
-    "Optimised": _method_is(Method.EXACT, Method.LOOKAHEAD),
-    "Not optimised": _method_is(Method.HEURISTIC),
-    "Edited by you": lambda session, sku: session.store.products[sku].typed,
+_VIEWS: dict[View, Test | None] = {
+    View.ALL: None,
+    View.TO_ORDER: lambda session, sku: sku in session.lines and session.lines[sku].order,
+    View.WARNINGS: lambda session, sku: session.warnings(sku),
+    View.ERRORS: lambda session, sku: session.errors(sku),
+    View.OPTIMISED: _method_is(Method.EXACT, Method.LOOKAHEAD),
+    View.NOT_OPTIMISED: _method_is(Method.HEURISTIC),
+    View.EDITED: lambda session, sku: session.store.products[sku].typed,
 }
 
 
 class Filters(QWidget):
+    """A search box, a view and a supplier. The table beside it asks for `matching` on `changed`."""
+
     changed = Signal()
 
     def __init__(self, session: Session) -> None:
@@ -49,7 +68,7 @@ class Filters(QWidget):
         self.view, self.supplier = QComboBox(), QComboBox()
         self.view.setAccessibleName("Show")
         self.supplier.setAccessibleName("Supplier")
-        self.view.addItems(list(self._views))
+        self.view.addItems([view.value for view in self._views])
         self.supplier.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.supplier.setMinimumContentsLength(9)
         self.supplier.view().setMinimumWidth(260)
@@ -62,9 +81,14 @@ class Filters(QWidget):
         self.view.currentIndexChanged.connect(lambda: self.changed.emit())
         self.supplier.activated.connect(lambda: self.changed.emit())
 
-    def add_view(self, title: str, test: Test) -> None:
-        self._views[title] = test
-        self.view.addItem(title)
+    @property
+    def chosen_view(self) -> View:
+        return list(self._views)[self.view.currentIndex()]
+
+    def add_view(self, view: View, test: Test) -> None:
+        """For a view whose test needs more than the session."""
+        self._views[view] = test
+        self.view.addItem(view.value)
 
     def clear(self) -> None:
         self.search.clear()
@@ -92,7 +116,7 @@ class Filters(QWidget):
     def matching(self) -> list[str]:
         """The SKUs that pass, in the store's order. Every word of the search must occur."""
         skus = list(self._session.store.products)
-        if test := self._views[self.view.currentText()]:
+        if test := self._views[self.chosen_view]:
             skus = [sku for sku in skus if test(self._session, sku)]
         if chosen := self.supplier.currentData():
             names = [self._supplier_of(sku) for sku in skus]

@@ -2,23 +2,19 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.grid import Cell, GridColumn
-
-if TYPE_CHECKING:
-    from omniplanner.ui.shell.window import MainWindow
+from omniplanner.ui.widgets.grid_view import Grid
 
 _COST = "override_cost"
 _HOW = "Double-click a cell to set your own number for this morning."
 
 
-def install(window: "MainWindow") -> None:
-    session, page, table = window.session, window.plan_page, window.plan_page.table
-    overrides = Overrides(session)
+def add_override_columns(session: Session, overrides: Overrides, table: Grid) -> None:
+    """Make Order and Shelf editable, and add a column, shown only when needed, for what that costs."""
     for part in ("order", "shelf"):
         position = table.grid.position(part)
         table.grid.columns[position] = _editable(table.grid.columns[position], session, overrides)
@@ -33,22 +29,12 @@ def install(window: "MainWindow") -> None:
         shown=False,
     )
     table.add_column(cost, after="backroom")
-    page.filters.add_view("Your own Order or Shelf", lambda _, sku: sku in overrides.active)
-    back = window.add_action(
-        "Plan", "Take &back my Order and Shelf", lambda: overrides.take_back(table.selected)
-    )
-    page.commands.context.append(back)
 
     def follow() -> None:
         table.setColumnHidden(table.grid.position(_COST), not overrides.active)
         table.refresh()
 
-    def offer() -> None:
-        back.setEnabled(bool(overrides.active) and not overrides.active.keys().isdisjoint(table.selected))
-
     overrides.changed.connect(follow)
-    session.store_changed.connect(offer)
-    table.selection_changed.connect(offer)
 
 
 def _editable(column: GridColumn, session: Session, overrides: Overrides) -> GridColumn:

@@ -35,6 +35,11 @@ class Cost:
 
 
 class Overrides(QObject):
+    """The Orders and Shelves that the manager set for this morning, and the profit that each gives up.
+
+    The Plan page owns it, and the Orders page types into the same one. The costs are worked out in a job.
+    """
+
     changed = Signal()  # which are in force, or what one costs
 
     def __init__(self, session: Session) -> None:
@@ -156,9 +161,3 @@ def _cost(question: Question, cache: "ValueCache", job: Job) -> Cost:
     except (SolverError, UserError):
         return Cost(None, "The cost of this change could not be worked out.")
     return Cost(cost.total, cost.sentence)
-
-
-def overrides_of(session: Session) -> Overrides:
-    found = session.findChild(Overrides)
-    assert found is not None
-    return found

@@ -1,77 +1,104 @@
-"""Puts the Plan page together."""
+"""The Plan page."""
 
-from typing import TYPE_CHECKING
-
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
 from omniplanner.domain.problems import Problem, counted
+from omniplanner.ui.files.export import Exporter
+from omniplanner.ui.files.open_store import Opener
 from omniplanner.ui.pages.plan.columns import product_columns
 from omniplanner.ui.pages.plan.commands import Commands
 from omniplanner.ui.pages.plan.date_picker import DatePicker
-from omniplanner.ui.pages.plan.filters import Filters
+from omniplanner.ui.pages.plan.filters import Filters, View
 from omniplanner.ui.pages.plan.name_width import NameWidth
+from omniplanner.ui.pages.plan.overdue import OverdueNotice
+from omniplanner.ui.pages.plan.override_columns import add_override_columns
+from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.pages.plan.problems import ProblemList
+from omniplanner.ui.pages.plan.risks import Risks
 from omniplanner.ui.pages.plan.totals import Totals
 from omniplanner.ui.product_panel.panel import DetailPanel
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.jobs import Lane
+from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
+from omniplanner.ui.widgets.actions import action
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, Soon, action_button, button, column, frame, row
 from omniplanner.ui.widgets.column_menu import ColumnMenu
 from omniplanner.ui.widgets.grid_view import Grid
 
-if TYPE_CHECKING:
-    from omniplanner.ui.shell.window import MainWindow
-
 
 class PlanPage(QWidget):
-    def __init__(self, window: "MainWindow") -> None:
+    """Every product's order and split in one table, with the totals, the problems and the product panel.
+
+    It is the only page that is built at the start, because the menus act on its table. What it wants of the
+    window around it, it asks for with signals.
+    """
+
+    wanted = Signal()  # it asks to be brought to the front
+    deliveries_wanted = Signal()
+    status_changed = Signal(str)  # a line for the status bar
+
+    def __init__(self, session: Session, opener: Opener, exporter: Exporter) -> None:
         super().__init__()
-        self._window, self._session = window, window.session
+        self._session = session
         self._fresh = False  # the first plan of a store is yet to come
         self._optimising = False
         self.table = Grid(product_columns(self._session), self._session.complain)
         self.table.setAccessibleName("Products")
-        self.commands = Commands(window, self)
+        self.overrides = Overrides(session)
+        self.commands = Commands(session, self.table, self.overrides, exporter)
         self.filters = Filters(self._session)
         self.totals = Totals(self._session)
         self.date = DatePicker(self._session)
-        self.detail = DetailPanel(self._session)
+        self.detail = DetailPanel(session, self.commands.what_if.trigger, opener.add_files)
         self.problems_button = action_button(self.commands.problems, kind="quiet")
         self.problems = ProblemList(self._session, self.problems_button)
         self.column_menu = ColumnMenu(self.table, "plan_columns")
         NameWidth(self._session, self.table)
         self.title = ShortLabel(kind="title")
-        self.notices = column()  # for a banner that stays, between the heading and the totals
-        self.tools = row()  # for further buttons in the heading
+        self.overdue = OverdueNotice(session, self.deliveries_wanted.emit)
+        self.refresh = action(self, "Re&fresh", opener.refresher.refresh, "F5")
+        self.refresh.setToolTip("Read today’s exports again")
+        self._refresh_button = action_button(self.refresh, kind="primary", icon="refresh")
+        add_override_columns(session, self.overrides, self.table)
+        self.filters.add_view(View.OVERRIDDEN, lambda _, sku: sku in self.overrides.active)
+        self.filters.add_view(View.OVERDUE, lambda _, sku: sku in self.overdue.skus)
+        Risks(session, self.table, self.filters)
         self._status = Soon(self, self._show_status, 30)
         self._lay_out()
         self._connect()
+        self._restore()
 
     def show_product(self, sku: str, key: str | None = None) -> None:
         """Come to this page, with the cursor on a product and perhaps one of its columns."""
-        self._window.pages.go_to("Plan")
+        self.wanted.emit()
         if sku not in self.table.rows:
             self.filters.clear()
         self.table.go_to(sku, key)
         self.table.setFocus()
 
     def show_problems(self) -> None:
-        self._window.pages.go_to("Plan")
+        self.wanted.emit()
         self.commands.problems.setChecked(True)
 
     def find_product(self) -> None:
-        self._window.pages.go_to("Plan")
+        self.wanted.emit()
         self.filters.search.setFocus()
         self.filters.search.selectAll()
+
+    def remember(self) -> None:
+        """Keep the columns and the panel's width for the next start."""
+        self.column_menu.remember()
+        preferences.remember_bytes("plan_splitter", self._across.saveState())
+        preferences.remember("plan_details", self.commands.details.isChecked())
 
     def showEvent(self, event: QShowEvent) -> None:
         self._status.ask()
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self._window.status.clear()
+        self.status_changed.emit("")
 
     def _lay_out(self) -> None:
         commands = self.commands
@@ -80,14 +107,14 @@ class PlanPage(QWidget):
             8,
             self.date,
             None,
-            self.tools,
+            self._refresh_button,
             action_button(commands.selected),
             action_button(commands.everything, icon="optimise"),
             action_button(commands.export, "Export…", icon="export"),
         )
         self._upright = _splitter(Qt.Orientation.Vertical, self._table_card(), self.problems, [400, 170])
         self._across = _splitter(Qt.Orientation.Horizontal, self._upright, self.detail, [840, 416])
-        layout = column(heading, self.notices, self.totals, gap=10, margins=(14, 10, 14, 10))
+        layout = column(heading, self.overdue, self.totals, gap=10, margins=(14, 10, 14, 10))
         layout.addWidget(self._across, 1)
         self.setLayout(layout)
         self.problems.hide()
@@ -116,7 +143,7 @@ class PlanPage(QWidget):
         session.jobs.changed.connect(self._follow_optimiser)
         session.problems_changed.connect(self.filters.list_suppliers)
         self.filters.changed.connect(self._filter)
-        self.filters.view.currentTextChanged.connect(self._place_warnings)
+        self.filters.view.currentIndexChanged.connect(lambda: self._place_warnings(self.filters.chosen_view))
         self.table.current_changed.connect(self._follow_cursor)
         self.table.selection_changed.connect(self._follow_cursor)
         self.table.selection_changed.connect(self._status.ask)
@@ -125,22 +152,15 @@ class PlanPage(QWidget):
         commands.problems.toggled.connect(self.problems.setVisible)
         commands.details.setChecked(True)
         commands.details.toggled.connect(self.detail.setVisible)
-        self._window.menus["View"].addMenu(self.column_menu)
-        self._window.built.connect(self._restore)
-        self._window.closing.connect(self._remember)
 
     def _restore(self) -> None:
         self.column_menu.restore()
         self._across.restoreState(preferences.recall_bytes("plan_splitter"))
         self.commands.details.setChecked(preferences.recall("plan_details", True))
 
-    def _remember(self) -> None:
-        self.column_menu.remember()
-        preferences.remember_bytes("plan_splitter", self._across.saveState())
-        preferences.remember("plan_details", self.commands.details.isChecked())
-
     def _start(self) -> None:
         self._fresh = True
+        self._refresh_button.setVisible(bool(self._session.store.sources))
         self.title.setText(self._session.title)
         self.table.clear()
         self.table.horizontalScrollBar().setValue(0)
@@ -154,10 +174,10 @@ class PlanPage(QWidget):
         self.table.set_rows(self.filters.matching())
         self._body.setCurrentIndex(0 if self.table.rows or not self._session.title else 1)
 
-    def _place_warnings(self, view: str) -> None:
+    def _place_warnings(self, view: View) -> None:
         """Next to the name in the views that are about them; else their place is past a small screen's edge."""
         headings, position = self.table.headings, self.table.grid.position
-        to = position("name") + 1 if view in ("With warnings", "With errors") else position("warnings")
+        to = position("name") + 1 if view in (View.WARNINGS, View.ERRORS) else position("warnings")
         headings.moveSection(headings.visualIndex(position("warnings")), to)
 
     def _follow_cursor(self) -> None:
@@ -220,7 +240,7 @@ class PlanPage(QWidget):
             parts.append(f"{warned:,} with warnings")
         if session.refused:
             parts.append(f"{len(session.refused):,} cannot be planned yet")
-        self._window.status.setText("  ·  ".join(parts))
+        self.status_changed.emit("  ·  ".join(parts))
 
 
 def _splitter(direction: Qt.Orientation, main: QWidget, side: QWidget, sizes: list[int]) -> QSplitter:

@@ -9,14 +9,15 @@ from PySide6.QtCore import QObject
 
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.plan import Line
-from omniplanner.ui.pages.plan.page import PlanPage
+from omniplanner.ui.pages.plan.filters import Filters, View
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import Soon
 from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid_view import Grid
 
-_VIEWS = {"Most money at risk": "at_risk", "Dead stock": "dead_stock"}
+_VIEWS = {View.AT_RISK: "at_risk", View.DEAD_STOCK: "dead_stock"}
 _BATCH = 5000  # lines between two looks at Cancel
 _HELP = {
     "sells_out": "When expected sales take the last unit, counting open orders and today’s, but no later ones.",
@@ -52,11 +53,14 @@ def _revised(known: Mapping[str, Risk], lines: Mapping[str, Line], progress: Pro
 
 
 class Risks(QObject):
-    """Follows the plan in a job, and works out only the lines that changed."""
+    """Adds Sells out, Money at risk and Dead stock to the Plan page's table, and keeps them up to date.
 
-    def __init__(self, session: Session, page: PlanPage) -> None:
-        super().__init__(page)
-        self._session, self._page = session, page
+    The figures come from a job, which works out only the lines that changed.
+    """
+
+    def __init__(self, session: Session, table: Grid, filters: Filters) -> None:
+        super().__init__(table)
+        self._session, self._table, self._filters = session, table, filters
         self._known: dict[str, Risk] = {}
         self._rearrange = False  # the rows were put in order by figures that have lapsed since
         self._leading = ""  # the column that the chosen view sorts by
@@ -65,9 +69,9 @@ class Risks(QObject):
         self._add("sells_out", "Sells out", _sells_out, "order_value", width=92)
         for key, title in (("dead_stock", "Dead stock"), ("at_risk", "Money at risk")):
             self._add(key, title, partial(_amount, key), "on_hand", width=96, numeric=True, shown=False)
-        for title, key in _VIEWS.items():
-            page.filters.add_view(title, lambda _, sku, key=key: self._value(key, sku))  # type: ignore[misc]
-        page.filters.view.currentTextChanged.connect(self._lead)
+        for view, key in _VIEWS.items():
+            filters.add_view(view, lambda _, sku, key=key: self._value(key, sku))  # type: ignore[misc]
+        filters.view.currentIndexChanged.connect(lambda: self._lead(filters.chosen_view))
         session.opened.connect(self._forget)
         session.plan_changed.connect(self._soon.ask)
         session.replanned.connect(self._replanned)
@@ -80,14 +84,14 @@ class Risks(QObject):
             return cell(risk) if risk.line is line else Cell(cell(risk).text, "faint")
 
         column = GridColumn(key, title, partial(self._value, key), cell_of, help=_HELP[key], **rest)
-        self._page.table.add_column(column, after)
+        self._table.add_column(column, after)
 
     def _value(self, key: str, sku: str) -> Any:
         risk = self._known.get(sku)
         return getattr(risk, key) if risk and sku in self._session.lines else None
 
-    def _lead(self, view: str) -> None:
-        table, key = self._page.table, _VIEWS.get(view, "")
+    def _lead(self, view: View) -> None:
+        table, key = self._table, _VIEWS.get(view, "")
         if self._leading:
             position = table.grid.position(self._leading)
             if self._borrowed:
@@ -120,10 +124,10 @@ class Risks(QObject):
             session.jobs.start("", work, self._take, lane=Lane.RISKS)
 
     def _take(self, known: dict[str, Risk]) -> None:
-        self._known, table = known, self._page.table
+        self._known, table = known, self._table
         by = table.headings.sortIndicatorSection()
         if self._rearrange and (self._leading or (by >= 0 and table.grid.columns[by].key in _HELP)):
-            self._page.filters.changed.emit()
+            self._filters.changed.emit()
         self._rearrange &= self._soon.isActive()
         table.refresh()
 

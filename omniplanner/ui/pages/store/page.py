@@ -1,5 +1,10 @@
-"""Puts the Store page together."""
+"""The Store page."""
 
+from enum import StrEnum
+
+from PySide6.QtWidgets import QWidget
+
+from omniplanner.ui.pages import Page, StoreTab
 from omniplanner.ui.pages.store.events import EventsTab
 from omniplanner.ui.pages.store.open_orders import OpenOrdersTab
 from omniplanner.ui.pages.store.products import ProductsTab
@@ -10,6 +15,8 @@ from omniplanner.ui.widgets.page_parts import TabbedPage
 
 
 class StorePage(TabbedPage):
+    """The store's own data, to look at and to edit: a tab for each kind."""
+
     def __init__(self, session: Session) -> None:
         self.suppliers, self.settings, self.events = (
             SuppliersTab(session),
@@ -17,11 +24,11 @@ class StorePage(TabbedPage):
             EventsTab(session),
         )
         self.open_orders, self.products = OpenOrdersTab(session), ProductsTab(session)
-        tabs = {
-            "Suppliers": self.suppliers,
-            "Settings": self.settings,
-            "Events": self.events,
-            "Open orders": self.open_orders,
-            "Products": self.products,
+        tabs: dict[StrEnum, QWidget] = {
+            StoreTab.SUPPLIERS: self.suppliers,
+            StoreTab.SETTINGS: self.settings,
+            StoreTab.EVENTS: self.events,
+            StoreTab.OPEN_ORDERS: self.open_orders,
+            StoreTab.PRODUCTS: self.products,
         }
-        super().__init__("Store", tabs)
+        super().__init__(Page.STORE, tabs)
