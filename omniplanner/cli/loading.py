@@ -6,11 +6,21 @@ from dataclasses import replace
 
 from omniplanner.cli import inputs
 from omniplanner.cli.terminal import Terminal
-from omniplanner.domain.problems import Problem, UserError
+from omniplanner.domain.problems import Problem, ProblemKind, UserError
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.forecasting import with_estimates
 from omniplanner.spreadsheets.reading import Reading, read_store
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
+
+_SEVERAL_STORE_FILES = ProblemKind(
+    "several_store_files", "Several store files", "Give one store file at a time."
+)
+_NO_PRODUCTS = ProblemKind(
+    "no_products",
+    "No products",
+    "The files hold no products. Add a product list or a shop's product export.",
+)
+_UNKNOWN_SKU = ProblemKind("unknown_sku", "Unknown SKU", "No product has the SKU “{sku}”.{hint}")
 
 
 def read(args: argparse.Namespace, terminal: Terminal, sample: bool = False) -> Reading:
@@ -25,7 +35,7 @@ def read(args: argparse.Namespace, terminal: Terminal, sample: bool = False) -> 
     if not stores:
         return inputs.load(args, terminal, sample)
     if len(stores) > 1:
-        raise UserError("Give one store file at a time.", stores[1].name)
+        raise UserError(_SEVERAL_STORE_FILES(), stores[1].name)
     store = load(stores[0])
     sources = inputs.sources(args)
     sources = replace(sources, files=tuple(path for path in sources.files if path != stores[0]))
@@ -41,9 +51,7 @@ def load_store(args: argparse.Namespace, terminal: Terminal) -> tuple[Store, lis
     reading = read(args, terminal, sample=True)
     if not reading.store.products:
         cure = next((problem.message for problem in reading.problems), "")
-        raise UserError(
-            f"The files hold no products. Add a product list or a shop's product export. {cure}".strip()
-        )
+        raise UserError(_NO_PRODUCTS().adding(cure))
     args.sku = asked_for(args.sku, reading.store.products)
     store, problems = with_estimates(reading.store, args.date, terminal.progress)
     return store, reading.problems + problems
@@ -62,7 +70,7 @@ def asked_for(skus: Sequence[str] | None, known: Iterable[str]) -> list[str] | N
     found = {sku: catalogue.find(sku) for sku in skus}
     for sku, match in found.items():
         if match is None:
-            raise UserError(f"No product has the SKU “{sku}”.{catalogue.hint([sku])}")
+            raise UserError(_UNKNOWN_SKU(sku=sku, hint=catalogue.hint([sku])))
     return list(dict.fromkeys(filter(None, found.values())))
 
 

@@ -1,10 +1,20 @@
 """Options that several commands share."""
 
 import argparse
+import re
 from datetime import date
 from pathlib import Path
 
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
+
+_BAD_OUTPUT_NAME = ProblemKind(
+    "bad_output_name", "Bad output name", "The name after -o must end in .xlsx or .csv."
+)
+_OUTPUT_IS_AN_INPUT = ProblemKind(
+    "output_is_an_input",
+    "Output is an input",
+    "That is one of the input files, which would be lost. Choose another name.",
+)
 
 
 def add_date(parser: argparse.ArgumentParser, meaning: str = "the morning to plan") -> None:
@@ -36,21 +46,21 @@ def check_output(args: argparse.Namespace) -> None:
     if output is None:
         return
     if output.suffix.lower() not in (".xlsx", ".csv"):
-        raise UserError("The name after -o must end in .xlsx or .csv.", str(output))
+        raise UserError(_BAD_OUTPUT_NAME(), str(output))
     given = [*args.files, *args.orders, *args.events, *args.sales, *args.suppliers]
     if output.exists() and any(path.exists() and output.samefile(path) for path in given):
-        raise UserError(
-            "That is one of the input files, which would be lost. Choose another name.", str(output)
-        )
+        raise UserError(_OUTPUT_IS_AN_INPUT(), str(output))
 
 
 def _date(text: str) -> date:
     try:
         day = date.fromisoformat(text)
     except ValueError:
-        day = date.min
+        written_well = re.fullmatch(r"\d{4}-\d\d-\d\d", text)
+        why = "is no day of the calendar" if written_well else "is not a date; write it like 2027-01-04"
+        raise argparse.ArgumentTypeError(f"{text!r} {why}") from None
     if not 1900 <= day.year <= 2999:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a date; write it like 2027-01-04")
+        raise argparse.ArgumentTypeError(f"{text!r} is too far away; give a date in the years 1900 to 2999")
     return day
 
 

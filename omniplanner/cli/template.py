@@ -4,10 +4,16 @@ import argparse
 from pathlib import Path
 
 from omniplanner.cli.terminal import Terminal
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.spreadsheets.writing.template import would_lose_work, write_template
 
 NO_RESULT: dict[str, object] = {"file": None}
+
+_TEMPLATE_EXISTS = ProblemKind(
+    "template_exists",
+    "Template exists",
+    "This file exists, and an empty template would erase it. Choose another name, or add --force.",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
     if not args.force and would_lose_work(args.output):
-        message = "This file exists, and an empty template would erase it. Choose another name, or add --force."
+        message = _TEMPLATE_EXISTS()
         raise UserError(message, file=str(args.output))
     write_template(args.output)
     terminal.say(f"Wrote {args.output}. Fill in its Products sheet; its Help sheet explains every column.")

@@ -8,13 +8,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 
-from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.purchases import Receipt, Rise
 from omniplanner.domain.store import OpenOrder, Store
 from omniplanner.workspace.ledger import Ledger, number_in
 
 REMINDER_DAYS = 7  # a receipt that the files have not shown for this long is asked about
 _MOST_COMBINED = 10  # the earliest deliveries of a product whose combinations are tried
+
+_BAD_DELIVERY_ANSWER = ProblemKind(
+    "bad_delivery_answer", "Bad delivery answer", "Enter a number of units from 0 to {most:,} for {sku}."
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +57,7 @@ def answer(store: Store, included: Mapping[str, int], today: date) -> Store:
             continue
         most = _question(ledger, sku, ledger.unclear.pop(sku)).most
         if not 0 <= units <= most:
-            raise UserError(f"Enter a number of units from 0 to {most:,} for {sku}.")
+            raise UserError(_BAD_DELIVERY_ANSWER(most=most, sku=sku))
         _include(ledger, sku, units, today)
         if sku in ledger.receipts:
             ledger.receipts[sku] = tuple(replace(each, day=today) for each in ledger.receipts[sku])

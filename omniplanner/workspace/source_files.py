@@ -5,15 +5,21 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.sources import Sources
 from omniplanner.domain.store import Store
 from omniplanner.workspace.downloads import newest_copies, saved_at
 
+_NO_FILES_TO_REFRESH = ProblemKind(
+    "no_files_to_refresh",
+    "No files to refresh",
+    "This store has no files to refresh from. Choose your exports first.",
+)
+
 
 def sources_of(store: Store) -> Sources:
     if store.sources is None:
-        raise UserError("This store has no files to refresh from. Choose your exports first.")
+        raise UserError(_NO_FILES_TO_REFRESH())
     return store.sources
 
 

@@ -3,13 +3,25 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store, WebShop
 from omniplanner.spreadsheets.reading import Choices, Sources, TableKind
 from omniplanner.spreadsheets.reading.preview import inspect_file
 from omniplanner.workspace.downloads import newest_copies
 from omniplanner.workspace.source_files import adds_web_stock, sources_of
+
+_WEB_SHOP_STOCK_NEEDED = ProblemKind(
+    "web_shop_stock_needed",
+    "Web shop stock needed",
+    "Choose the web shop's location in your export, or the file with its stock. Without it, the units that "
+    "you hand to the web shop would be ordered again.",
+)
+_WEB_SHOP_FILE_IS_TILLS = ProblemKind(
+    "web_shop_file_is_tills",
+    "The till's file was chosen",
+    "That is the till's own file. Choose the web shop's export of its stock.",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,10 +72,7 @@ def set_web_shop(
     elif separate and location:
         sources = replace(sources, added_location=location)
     if separate and not adds_web_stock(sources):
-        raise UserError(
-            "Choose the web shop's location in your export, or the file with its stock. "
-            "Without it, the units that you hand to the web shop would be ordered again."
-        )
+        raise UserError(_WEB_SHOP_STOCK_NEEDED())
     return replace(store, web_shop=answer, sources=sources)
 
 
@@ -76,6 +85,6 @@ def _without_web_stock(sources: Sources) -> Sources:
 def _with_export(sources: Sources, export: Path) -> Sources:
     others = tuple(path for path in sources.files if path != export)
     if not others:
-        raise UserError("That is the till's own file. Choose the web shop's export of its stock.")
+        raise UserError(_WEB_SHOP_FILE_IS_TILLS())
     choices = replace(sources.choices.get(export, Choices()), adds_stock=True)
     return replace(sources, files=(*others, export), choices={**sources.choices, export: choices})

@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.columns import ORDER_COLUMNS
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.ui.files.refresh_report import product_name
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
@@ -15,6 +15,10 @@ from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid, finish_typing
 from omniplanner.workspace import deliveries
+
+_BAD_DELIVERED_UNITS = ProblemKind(
+    "bad_delivered_units", "Bad delivered units", "Enter a whole number of units from 0 to {most:,}."
+)
 
 
 class UnclearDialog(Dialog):
@@ -90,7 +94,7 @@ class UnclearDialog(Dialog):
         except UserError:
             units = -1
         if not isinstance(units, int) or not 0 <= units <= most:
-            raise UserError(f"Enter a whole number of units from 0 to {most:,}.")
+            raise UserError(_BAD_DELIVERED_UNITS(most=most))
         self._take(dict.fromkeys(skus, units))
 
     def _fill(self, whole: bool) -> None:

@@ -16,7 +16,7 @@ from PySide6.QtGui import (
     QTextTable,
 )
 
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 
 if TYPE_CHECKING:
     from omniplanner.spreadsheets.documents import Html
@@ -26,6 +26,12 @@ Steps = Generator[float, None, None]  # yields the share that is done
 _MOST_ROWS = 56  # more than fit on a sheet of A4
 _MARGINS = QMarginsF(16, 16, 16, 10)  # millimetres
 _FOOT = 0.4  # inches
+
+_PRINTING_FAILED = ProblemKind(
+    "printing_failed",
+    "Printing failed",
+    "The printer did not take the document. Check it, or save a PDF instead.",
+)
 
 
 def set_up(device: QPagedPaintDevice) -> None:
@@ -52,7 +58,7 @@ def draw(documents: Sequence["Html"], device: QPagedPaintDevice) -> Steps:
 def _paint(sheets: list[tuple[str, str]], device: QPagedPaintDevice) -> Steps:
     painter = QPainter()
     if not painter.begin(device):
-        raise UserError("The printer did not take the document. Check it, or save a PDF instead.")
+        raise UserError(_PRINTING_FAILED())
     try:
         for done, (text, foot) in enumerate(sheets):
             if done:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.ui.state.jobs import Jobs, Lane
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from omniplanner.planning.purchasing.final import FinalPlan
 
 _PAUSE_MS = 300  # without new lines, before the plan is finished
+
+_NOT_FINISHED = ProblemKind("plan_not_finished", "The plan could not be finished", "{why}")
 
 
 class Finishing(QObject):
@@ -71,5 +73,5 @@ class Finishing(QObject):
         self.ended.emit(True)
 
     def _fail(self, message: str) -> None:
-        self.final, self.problems = None, [Problem(Severity.ERROR, message)]
+        self.final, self.problems = None, [Problem(Severity.ERROR, _NOT_FINISHED(why=message))]
         self.ended.emit(False)

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
 from omniplanner.domain.calendar import WEEKDAY_NAMES
 from omniplanner.domain.columns import PRODUCT_COLUMNS, Column, Kind, Value
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.explaining.service_target import Measure, meet_target
@@ -29,6 +29,26 @@ _MEASURES = {
     "Days without running out": Measure.DAILY,
     "The same, before a delivery": Measure.CYCLE,
 }
+
+_NOTHING_TO_TRY = ProblemKind(
+    "nothing_to_try", "Nothing to try", "Type at least one thing to try, such as another Lead time."
+)
+_TRIAL_COST_ZERO = ProblemKind(
+    "trial_cost_zero",
+    "Trial cost zero",
+    "A Cost of 0 counts as not entered. Type what you would pay for one unit.",
+)
+_BAD_TYPED_TARGET = ProblemKind(
+    "bad_typed_target",
+    "Bad typed target",
+    "Type a target from 1% to below 100%, such as 98%. No stock covers every possible day.",
+)
+_CHANGE_WITHOUT_SIGN = ProblemKind(
+    "change_without_sign", "Change without sign", "Say whether the {title} goes up or down, such as +5% or -5%."
+)
+_CHANGE_TOO_LARGE = ProblemKind(
+    "change_too_large", "Change too large", "The {title} cannot fall that far. Type a smaller percentage."
+)
 
 
 class Form(QWidget):
@@ -76,9 +96,9 @@ class TermsForm(Form):
         parsed = {key: _change(PRODUCT_COLUMNS[key], text) for key, text in self.filled.items()}
         changes = {key: change for key, change in parsed.items() if change is not None}
         if not changes:
-            raise UserError("Type at least one thing to try, such as another Lead time.")
+            raise UserError(_NOTHING_TO_TRY())
         if changes.get("cost") == 0:
-            raise UserError("A Cost of 0 counts as not entered. Type what you would pay for one unit.")
+            raise UserError(_TRIAL_COST_ZERO())
 
         def run(progress: Progress) -> tuple[WhatIf, str]:
             outcome = what_if(store, today, skus, changes, EXACT, progress)
@@ -104,9 +124,7 @@ class TargetForm(Form):
     def work(self, store: Store, today: date, skus: Sequence[str]) -> Work:
         targets = {name: _percentage("The target", text.rstrip("% ")) for name, text in self.filled.items()}
         if not targets or not all(0.01 <= share < 1 for share in targets.values()):
-            raise UserError(
-                "Type a target from 1% to below 100%, such as 98%. No stock covers every possible day."
-            )
+            raise UserError(_BAD_TYPED_TARGET())
         search = partial(meet_target, store, today, skus, targets, _MEASURES[self.measure.currentText()], EXACT)
 
         def run(progress: Progress) -> tuple[WhatIf, str]:
@@ -132,10 +150,10 @@ def _change(column: Column, text: str) -> Value | Scaled | None:
         return input_cells.parse(column, text)
     relative = _RELATIVE.fullmatch(text)
     if relative is None:
-        raise UserError(f"Say whether the {column.title} goes up or down, such as +5% or -5%.")
+        raise UserError(_CHANGE_WITHOUT_SIGN(title=column.title))
     factor = 1 + _percentage(column.title, relative[2]) * (1 if relative[1] == "+" else -1)
     if factor < 0 or (factor == 0 and column.key != "shipping_cost"):
-        raise UserError(f"The {column.title} cannot fall that far. Type a smaller percentage.")
+        raise UserError(_CHANGE_TOO_LARGE(title=column.title))
     return Scaled(factor)
 
 

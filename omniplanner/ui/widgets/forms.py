@@ -18,12 +18,22 @@ from PySide6.QtWidgets import (
 )
 
 from omniplanner.domain.columns import Column
-from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.store import Store
 from omniplanner.ui.widgets import input_cells
 from omniplanner.ui.widgets.basic import Part, Tint, button, label
 from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.grid_view import Grid
+
+_NO_PRODUCT_CHOSEN = ProblemKind(
+    "no_product_chosen",
+    "No product chosen",
+    "Choose a product: type its SKU or a part of its name, then pick it from the list.",
+)
+_VALUE_NEEDED = ProblemKind("value_needed", "Value needed", "{title} is needed. Enter a value.")
+_ROWS_CHANGED = ProblemKind(
+    "rows_changed", "Rows changed", "These rows have changed in the meantime. Go back and select them again."
+)
 
 
 class Form(Dialog):
@@ -114,7 +124,7 @@ class ProductField(QLineEdit):
         wanted = text.casefold()
         found = [sku for sku in store.products if wanted in (sku.casefold(), name_of(store, sku).casefold())]
         if not text or len(found) != 1:
-            raise UserError("Choose a product: type its SKU or a part of its name, then pick it from the list.")
+            raise UserError(_NO_PRODUCT_CHOSEN())
         return found[0]
 
 
@@ -127,7 +137,7 @@ def required(column: Column, text: str) -> Any:
     """What was typed. Raises `UserError`, also for a blank."""
     value = input_cells.parse(column, text)
     if value is None:
-        raise UserError(f"{column.title} is needed. Enter a value.")
+        raise UserError(_VALUE_NEEDED(title=column.title))
     return value
 
 
@@ -143,7 +153,7 @@ def ask_value_for_rows(grid: Grid, noun: str) -> None:
 
     def apply() -> None:
         if not set(grid.rows).issuperset(rows):
-            raise UserError("These rows have changed in the meantime. Go back and select them again.")
+            raise UserError(_ROWS_CHANGED())
         if edit := columns[which.currentIndex()].edit:
             edit(rows, value.text())
 

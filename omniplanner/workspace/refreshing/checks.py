@@ -1,11 +1,24 @@
 """What a refresh did to a store that the manager would not otherwise notice."""
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
-from omniplanner.domain.problems import Severity, counted
+from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.store import Store
 from omniplanner.workspace.edits import set_setting
 from omniplanner.workspace.importing.gaps import DEMANDS
 from omniplanner.workspace.refreshing.report import Report
+
+_COLUMN_LEFT_THE_FILES = ProblemKind(
+    "column_left_the_files",
+    "Column left the files",
+    "The files no longer give {title} for {products:# product}. If its column has another header now, "
+    "choose it under File, Files and columns.",
+)
+_DEMAND_GUESS_REMOVED = ProblemKind(
+    "demand_guess_removed",
+    "Demand guess removed",
+    "Demand now comes from your sales, so the store-wide guess is taken away. Products that have not sold "
+    "are listed under Problems.",
+)
 
 
 def report_new_errors(old: Store, fresh: Store, report: Report) -> None:
@@ -24,10 +37,7 @@ def warn_of_lost_values(old: Store, fresh: Store, report: Report) -> None:
                 lost[key] = lost.get(key, 0) + 1
     for key, count in lost.items():
         if key in PRODUCT_COLUMNS and key not in ("on_order", "on_shelf") and 2 * count > len(had):
-            report.warn(
-                f"The files no longer give {PRODUCT_COLUMNS[key].title} for {counted(count, 'product')}. "
-                "If its column has another header now, choose it under File, Files and columns."
-            )
+            report.warn(_COLUMN_LEFT_THE_FILES(title=PRODUCT_COLUMNS[key].title, products=count))
 
 
 def without_guessed_demand(old: Store, fresh: Store, report: Report) -> Store:
@@ -35,8 +45,5 @@ def without_guessed_demand(old: Store, fresh: Store, report: Report) -> Store:
     if old.sales is None and fresh.sales is not None and any(map(fresh.settings.typed.get, DEMANDS)):
         for key in DEMANDS:
             fresh = set_setting(fresh, key, None)
-        report.warn(
-            "Demand now comes from your sales, so the store-wide guess is taken away. "
-            "Products that have not sold are listed under Problems."
-        )
+        report.warn(_DEMAND_GUESS_REMOVED())
     return fresh

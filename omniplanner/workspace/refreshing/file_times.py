@@ -3,9 +3,22 @@
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
-from omniplanner.domain.problems import Problem, Severity, UserError
+from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.store import Store
 from omniplanner.workspace.downloads import CLOCK_SLACK
+
+_IMPOSSIBLE_FILE_TIME = ProblemKind(
+    "impossible_file_time",
+    "A file's date cannot be right",
+    "This file is dated {saved:%Y-%m-%d %H:%M}, which cannot be right, so its stock figures count as those "
+    "of {moment:%Y-%m-%d}. Check the clock of this computer, and of the one that made the file.",
+)
+_OLDER_STOCK_FIGURES = ProblemKind(
+    "older_stock_figures",
+    "Older stock figures",
+    "These stock figures date from {counted_at:%Y-%m-%d %H:%M}, and the store has newer ones. Nothing was "
+    "changed. Export them again, or choose the newest export.",
+)
 
 
 class OlderFigures(UserError):
@@ -32,10 +45,7 @@ def count_time(
     if not (behind or is_ahead(saved, today)):
         return saved, []
     moment = max(now, datetime.combine(today, time.min), last + timedelta(seconds=1) if last else now)
-    message = (
-        f"This file is dated {saved:%Y-%m-%d %H:%M}, which cannot be right, so its stock figures count as "
-        f"those of {moment:%Y-%m-%d}. Check the clock of this computer, and of the one that made the file."
-    )
+    message = _IMPOSSIBLE_FILE_TIME(saved=saved, moment=moment)
     return moment, [Problem(Severity.WARNING, message, name)]
 
 
@@ -52,7 +62,4 @@ def with_believable_count(store: Store, counted_at: datetime, today: date) -> St
 
 def check_not_older(store: Store, counted_at: datetime) -> None:
     if store.counted_at and counted_at < store.counted_at:
-        raise OlderFigures(
-            f"These stock figures date from {counted_at:%Y-%m-%d %H:%M}, and the store has newer ones. "
-            "Nothing was changed. Export them again, or choose the newest export."
-        )
+        raise OlderFigures(_OLDER_STOCK_FIGURES(counted_at=counted_at))

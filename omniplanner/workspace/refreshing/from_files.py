@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
-from omniplanner.domain.problems import Problem, Severity, UserError, refuses_table
+from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError, refuses_table
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import KnownLayout, Sources
 from omniplanner.domain.store import Inputs, Store, WebShop
@@ -25,6 +25,30 @@ from omniplanner.workspace.source_files import adds_web_stock, moved, sources_of
 # Units move between the till and the web shop during the day, so their figures add up only if taken together.
 _TOGETHER = timedelta(hours=1)
 
+_NOTHING_TO_IMPORT = ProblemKind(
+    "nothing_to_import", "Nothing to import", "No products were found in {files}. {why}"
+)
+_WEB_SHOP_STOCK_MISSING = ProblemKind(
+    "web_shop_stock_missing",
+    "Web shop stock missing",
+    "These files lack the web shop's stock, so its units would be ordered again. Nothing was refreshed. "
+    "Choose the web shop's location or export too.",
+)
+_NEWER_FILE_READ = ProblemKind(
+    "newer_file_read", "Newer file read", "{new} was read, because it is newer than {old}."
+)
+_STOCK_DATES_DIFFER = ProblemKind(
+    "stock_dates_differ",
+    "Stock dates differ",
+    "The stock in this file dates from {saved:%Y-%m-%d %H:%M}, and the rest from {first:%Y-%m-%d %H:%M}. "
+    "Export both again and refresh.",
+)
+_NEW_CHANNEL = ProblemKind(
+    "new_channel",
+    "New sales channels",
+    "The channel “{name}” is new, and counts as sold in the store. Check it under File, Files and columns.",
+)
+
 
 def new_store(sources: Sources, today: date, progress: Progress | None = None) -> Store:
     """Read files into a store that remembers them. Without a product in them, that is a `UserError`."""
@@ -33,7 +57,7 @@ def new_store(sources: Sources, today: date, progress: Progress | None = None) -
         why = next((each.message for each in reading.problems if each.severity is Severity.ERROR), "")
         first, *others = sources.paths
         names = first.name + (f" and {len(others)} more" if others else "")
-        raise UserError(f"No products were found in {names}. {why or 'Give each a row.'}")
+        raise UserError(_NOTHING_TO_IMPORT(files=names, why=why or "Give each a row."))
     counted_at, warnings = count_time(*stock_files(sources, reading.store)[0], None, today)
     return with_sources(first_store(reading.store, counted_at, reading.problems + warnings), sources)
 
@@ -68,10 +92,7 @@ def fetch(
         newer = newest_copies(sources.paths)
         sources = moved(sources, newer)
     if store.web_shop is WebShop.SEPARATE and not adds_web_stock(sources):
-        raise UserError(
-            "These files lack the web shop's stock, so its units would be ordered again. "
-            "Nothing was refreshed. Choose the web shop's location or export too."
-        )
+        raise UserError(_WEB_SHOP_STOCK_MISSING())
     reading = _read(store, sources, progress)
     _check_all_were_read(sources, reading, store)
     warnings = _new_channels(Survey(sources, {**store.mappings, **mappings}), progress)
@@ -90,7 +111,7 @@ def refreshed(store: Store, fetched: Fetched, today: date, as_newest: bool = Fal
     fresh, report = refresh(old, fetched.reading.store, counted_at, today, fetched.reading.problems)
     fresh = with_counts_since(fetched.start, store, fresh, report)
     for earlier, newer in fetched.newer.items():
-        report.note(f"{newer.name} was read, because it is newer than {earlier.name}.")
+        report.note(_NEWER_FILE_READ(new=newer.name, old=earlier.name))
     report.problems += warnings + _counted_apart(fetched) + fetched.warnings
     mappings = {**fresh.mappings, **fetched.mappings}
     return with_sources(replace(fresh, mappings=mappings), fetched.sources), report
@@ -103,8 +124,7 @@ def _counted_apart(fetched: Fetched) -> list[Problem]:
     return [
         Problem(
             Severity.WARNING,
-            f"The stock in this file dates from {saved:%Y-%m-%d %H:%M}, "
-            f"and the rest from {first:%Y-%m-%d %H:%M}. Export both again and refresh.",
+            _STOCK_DATES_DIFFER(saved=saved, first=first),
             name,
         )
         for name, saved in others
@@ -133,7 +153,7 @@ def _check_all_were_read(sources: Sources, reading: Reading, store: Store) -> No
     known = set(store.problems)
     for problem in reading.problems:
         if problem.file in names and refuses_table(problem) and problem not in known:
-            raise UserError(f"{problem.message} Nothing was refreshed.", problem.file, problem.sheet)
+            raise UserError(problem.finding.adding("Nothing was refreshed."), problem.file, problem.sheet)
 
 
 def _comparable(store: Store, fetched: Fetched) -> Store:
@@ -154,11 +174,8 @@ def _new_channels(survey: Survey, progress: Progress) -> list[Problem]:
     sources = survey.sources
     ticked = [path for path in sources.paths if sources.choices_for(path).online_channels is not None]
     survey = survey.looked_at(ticked, progress)
-    message = (
-        "The channel “{}” is new, and counts as sold in the store. Check it under File, Files and columns."
-    )
     return [
-        Problem(Severity.WARNING, message.format(name), path.name)
+        Problem(Severity.WARNING, _NEW_CHANNEL(name=name), path.name)
         for path, found in survey.found.items()
         for name in survey.unseen_channels(found)
         if not found.channels[name]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, datetime
 
 from omniplanner.domain.layers import supplier_key
-from omniplanner.domain.problems import Problem, UserError
+from omniplanner.domain.problems import Problem, ProblemKind, UserError
 from omniplanner.domain.purchases import Rise
 from omniplanner.domain.store import Store
 from omniplanner.workspace.deliveries import settle
@@ -23,6 +23,13 @@ from omniplanner.workspace.refreshing.listed_orders import ListedOrders, with_un
 from omniplanner.workspace.refreshing.products import Count, merge_products, merge_suppliers, merged
 from omniplanner.workspace.refreshing.report import Change, Report
 from omniplanner.workspace.refreshing.sales import check_continuity, merge_sales
+
+_FILES_OF_ANOTHER_STORE = ProblemKind(
+    "files_of_another_store",
+    "Files of another store",
+    "These files have none of this store's products, so nothing was changed. Choose this store's exports, "
+    "or open these files as a new store.",
+)
 
 
 def first_store(read: Store, counted_at: datetime, problems: Iterable[Problem] = ()) -> Store:
@@ -88,10 +95,7 @@ def refresh(
 def _check_belongs(old: Store, fresh: Store) -> None:
     from_files = [sku for sku, inputs in old.products.items() if inputs.read and sku not in old.missing]
     if from_files and not any(sku in fresh.products for sku in from_files):
-        raise UserError(
-            "These files have none of this store's products, so nothing was changed. "
-            "Choose this store's exports, or open these files as a new store."
-        )
+        raise UserError(_FILES_OF_ANOTHER_STORE())
 
 
 def _with_typed_orders_dated(store: Store, today: date) -> Store:

@@ -4,16 +4,31 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from omniplanner.domain.layers import supplier_key
-from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.workspace.ledger import number_in
 from omniplanner.workspace.refreshing.report import Change, Report
 
 _COUNTS = ("on_hand", "on_shelf")
 _LARGE_CHANGE = 1.25  # of a price or a cost, as a ratio
-_MISSING = (
-    "This product is no longer in the files, so its stock is not known and nothing is ordered. "
-    "Type its On hand to plan it all the same, or delete it."
+_MISSING = ProblemKind(
+    "product_left_the_files",
+    "Products that left the files",
+    "This product is no longer in the files, so its stock is not known and nothing is ordered. Type its On "
+    "hand to plan it all the same, or delete it.",
+)
+
+_PRODUCTS_MISSING_FROM_FILES = ProblemKind(
+    "products_missing_from_files",
+    "Products missing from files",
+    "The files lack {products:# product} that they had before. If you exported only a part of the store, "
+    "undo this refresh and export all products.",
+)
+_MISSING_PRODUCT_ON_ORDER = ProblemKind(
+    "missing_product_on_order",
+    "Missing products that are on order",
+    "This product has left the files, but is still on order. If it only has a new SKU, cancel its open "
+    "orders and add them under that one, or they will be ordered again.",
 )
 
 
@@ -68,10 +83,7 @@ def merge_products(
             products[sku] = _recounted(sku, before, before, count, report)
     _warn_of_stranded_orders(old, report)
     if len(report.missing) > max(5, len(old.products) / 2):
-        report.warn(
-            f"The files lack {counted(len(report.missing), 'product')} that they had before. "
-            "If you exported only a part of the store, undo this refresh and export all products."
-        )
+        report.warn(_PRODUCTS_MISSING_FROM_FILES(products=len(report.missing)))
     return products, old.missing.union(report.missing).difference(fresh.products)
 
 
@@ -81,8 +93,7 @@ def _warn_of_stranded_orders(old: Store, report: Report) -> None:
         ordered = {order.sku for order in old.orders}
         for sku in filter(ordered.__contains__, report.missing):
             report.warn(
-                "This product has left the files, but is still on order. If it only has a new SKU, cancel its "
-                "open orders and add them under that one, or they will be ordered again.",
+                _MISSING_PRODUCT_ON_ORDER(),
                 sku,
             )
 
@@ -109,7 +120,7 @@ def _as_missing(sku: str, inputs: Inputs) -> Inputs:
     return Inputs(
         {key: value for key, value in inputs.read.items() if key not in stale},
         {key: value for key, value in inputs.typed.items() if key not in _COUNTS},
-        {**inputs.unreadable, "on_hand": Problem(Severity.ERROR, _MISSING, sku=sku)},
+        {**inputs.unreadable, "on_hand": Problem(Severity.ERROR, _MISSING(), sku=sku)},
     )
 
 

@@ -3,11 +3,29 @@
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 
-from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, counted
 from omniplanner.domain.store import Store
 from omniplanner.workspace.refreshing.file_times import is_ahead
 
 _EVENING = time(18)  # figures from after closing time are as good as the next morning's
+
+_STOCK_FIGURES_FROM_THE_FUTURE = ProblemKind(
+    "stock_figures_from_the_future",
+    "Stock figures from the future",
+    "The stock figures are dated {day}, which is yet to come, so they may be old. Check the computer's "
+    "clock, export them again and refresh.",
+)
+_OLD_STOCK_FIGURES = ProblemKind(
+    "old_stock_figures",
+    "Old stock figures",
+    "The stock figures date from {day}, {days:# day} before this plan. Export them again and refresh.",
+)
+_DELIVERIES_UNCLEAR = ProblemKind(
+    "deliveries_unclear",
+    "Deliveries unclear",
+    "For {products:# product} it is unclear whether the stock figure includes a delivery. Until you answer "
+    "in the window, the delivery counts on top of it.",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,11 +67,11 @@ class Report:
             return f"Refreshed, but the stock figures are still those of {when}." + (news and f" {news}.")
         return f"Refreshed with the stock of {when}: {news or 'nothing unusual'}."
 
-    def warn(self, message: str, sku: str | None = None) -> None:
-        self.problems.append(Problem(Severity.WARNING, message, sku=sku))
+    def warn(self, finding: Finding | str, sku: str | None = None) -> None:
+        self.problems.append(Problem(Severity.WARNING, finding, sku=sku))
 
-    def note(self, message: str, sku: str | None = None) -> None:
-        self.problems.append(Problem(Severity.NOTE, message, sku=sku))
+    def note(self, finding: Finding | str, sku: str | None = None) -> None:
+        self.problems.append(Problem(Severity.NOTE, finding, sku=sku))
 
 
 def is_old(store: Store, today: date) -> bool:
@@ -68,21 +86,12 @@ def stock_warnings(store: Store, today: date) -> list[Problem]:
     """Reasons not to trust On hand, to show with every plan of a store file."""
     messages = []
     if store.counted_at and is_ahead(store.counted_at, today):
-        messages.append(
-            f"The stock figures are dated {store.counted_at.date()}, which is yet to come, so they may be old. "
-            "Check the computer's clock, export them again and refresh."
-        )
+        messages.append(_STOCK_FIGURES_FROM_THE_FUTURE(day=store.counted_at.date()))
     elif store.counted_at and is_old(store, today):
         day = store.counted_at.date()
-        messages.append(
-            f"The stock figures date from {day}, {counted((today - day).days, 'day')} before this plan. "
-            "Export them again and refresh."
-        )
+        messages.append(_OLD_STOCK_FIGURES(day=day, days=(today - day).days))
     if store.unclear:
-        messages.append(
-            f"For {counted(len(store.unclear), 'product')} it is unclear whether the stock figure includes a "
-            "delivery. Until you answer in the window, the delivery counts on top of it."
-        )
+        messages.append(_DELIVERIES_UNCLEAR(products=len(store.unclear)))
     return [Problem(Severity.WARNING, message) for message in messages]
 
 

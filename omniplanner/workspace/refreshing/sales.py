@@ -6,11 +6,25 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.sales import Sales
 from omniplanner.workspace.refreshing.report import Report
 
 _Days: TypeAlias = NDArray[np.int32]
 _SKIPPED_DAYS = 3  # in a row, which the history has and an export lacks. Fewer may be cancelled orders.
+
+_GAP_IN_SALES = ProblemKind(
+    "gap_in_sales",
+    "Gap in sales",
+    "The sales so far end on {end}, and this export starts on {start}. If you sold anything in between, "
+    "export those days too.",
+)
+_PARTIAL_SALES_DAY = ProblemKind(
+    "partial_sales_day",
+    "Partial sales day",
+    "The sales of {end} were exported before that day was over, and this export starts after it. Export the "
+    "sales from {end} on.",
+)
 
 
 def merge_sales(old: Sales | None, fresh: Sales | None) -> Sales | None:
@@ -97,15 +111,9 @@ def check_continuity(old: Sales | None, fresh: Sales | None, counted_on: date, r
     end = date.fromordinal(int(old.day.max()))
     start = date.fromordinal(int(_stretches(old.day, fresh.day)[-1][0]))
     if (start - end).days > 2:  # one day without sales is usually a closed one
-        report.warn(
-            f"The sales so far end on {end}, and this export starts on {start}. "
-            "If you sold anything in between, export those days too."
-        )
+        report.warn(_GAP_IN_SALES(end=end, start=start))
     elif start > end >= counted_on:
         week = sum(units_sold(old, date.fromordinal(end.toordinal() - 7), end).values())
         last = sum(units_sold(old, end, end).values())
         if last < (week - last) / 14:
-            report.warn(
-                f"The sales of {end} were exported before that day was over, and this export starts after it. "
-                f"Export the sales from {end} on."
-            )
+            report.warn(_PARTIAL_SALES_DAY(end=end))

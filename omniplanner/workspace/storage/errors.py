@@ -7,30 +7,60 @@ from contextlib import contextmanager
 from enum import Enum
 from pathlib import Path
 
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 
 
 class Fault(Enum):
-    MISSING = "This store file is not there. It may have been moved, renamed or deleted."
-    EXISTS = "A file with this name is already there. Choose another name."
-    NOT_A_STORE = "This is not an omniplanner store file. If it once was, restore one of its backups."
-    DAMAGED = "This store file is damaged, and was left as it is. Restore one of its backups."
-    NEWER = "This store file was saved by a newer version of omniplanner. Install that version to open it."
-    IN_USE = "This store is open in another window or on another computer. Close it there, then try again."
-    READ_ONLY = (
-        "This store file or its folder is read-only, so changes cannot be saved. "
-        "Copy it to a folder of your own, or allow writing to it."
+    MISSING = ProblemKind(
+        "store_file_missing",
+        "Store file missing",
+        "This store file is not there. It may have been moved, renamed or deleted.",
     )
-    FULL = "The disk is full, so the last change was not saved. Free some space, then try again."
-    UNREACHABLE = (
-        "This store file cannot be reached. Check that its folder exists, that its drive is connected "
-        "and that you may use it, then try again."
+    EXISTS = ProblemKind(
+        "store_file_exists", "Store file exists", "A file with this name is already there. Choose another name."
+    )
+    NOT_A_STORE = ProblemKind(
+        "not_a_store_file",
+        "Not a store file",
+        "This is not an omniplanner store file. If it once was, restore one of its backups.",
+    )
+    DAMAGED = ProblemKind(
+        "store_file_damaged",
+        "Store file damaged",
+        "This store file is damaged, and was left as it is. Restore one of its backups.",
+    )
+    NEWER = ProblemKind(
+        "store_file_newer",
+        "Saved by a newer version",
+        "This store file was saved by a newer version of omniplanner. Install that version to open it.",
+    )
+    IN_USE = ProblemKind(
+        "store_file_in_use",
+        "Store file in use",
+        "This store is open in another window or on another computer. Close it there, then try again.",
+    )
+    READ_ONLY = ProblemKind(
+        "store_file_read_only",
+        "Store file read only",
+        "This store file or its folder is read-only, so changes cannot be saved. Copy it to a folder of your "
+        "own, or allow writing to it.",
+    )
+    FULL = ProblemKind(
+        "disk_full",
+        "Disk full",
+        "The disk is full, so the last change was not saved. Free some space, then try again.",
+    )
+    UNREACHABLE = ProblemKind(
+        "store_file_unreachable",
+        "Store file unreachable",
+        "This store file cannot be reached. Check that its folder exists, that its drive is connected and that "
+        "you may use it, then try again.",
     )
 
 
 class StoreFileError(UserError):
     def __init__(self, fault: Fault, path: Path) -> None:
-        super().__init__(fault.value, path.name)
+        super().__init__(fault.value(), path.name)
         self.fault = fault
 
 

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QPushButton, QWidget
 
 from omniplanner.domain.calendar import WEEKDAY_NAMES
 from omniplanner.domain.columns import DEFAULT_COLUMNS, Value
-from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.store import Store
 from omniplanner.ui.files.importing.supplier_terms import SupplierTerms
 from omniplanner.ui.widgets import input_cells
@@ -25,6 +25,10 @@ _HINTS = {
     "store_demand": "units a day, for {products} without sales. Blank leaves them unplanned",
     "online_demand": "the same, online",
 }
+
+_NO_ORDER_DAY_CHOSEN = ProblemKind(
+    "no_order_day_chosen", "No order day chosen", "Choose at least one day on which you order."
+)
 
 
 class QuestionsDialog(Dialog):
@@ -106,7 +110,7 @@ class QuestionsDialog(Dialog):
             return input_cells.parse(DEFAULT_COLUMNS[key], self.fields[key].text())
         if days := tuple(index for index, toggle in enumerate(self.days) if toggle.isChecked()):
             return days
-        raise UserError("Choose at least one day on which you order.")
+        raise UserError(_NO_ORDER_DAY_CHOSEN())
 
     def _usual(self, key: str) -> Value | None:
         with suppress(UserError):

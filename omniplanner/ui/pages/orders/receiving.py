@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from omniplanner.domain.columns import ORDER_COLUMNS, PRODUCT_COLUMNS
-from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.store import OpenOrder
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
@@ -20,6 +20,13 @@ from omniplanner.workspace.orders import may_be_in_count, receive
 
 _CAME = replace(ORDER_COLUMNS["quantity"], title="Came")
 _COUNTED = replace(PRODUCT_COLUMNS["discontinued"], title="In On hand already")
+
+_ENTRY_REFUSED = ProblemKind("received_units_refused", "The units received cannot be used", "{why}")
+_DELIVERY_ANSWER_NEEDED = ProblemKind(
+    "delivery_answer_needed",
+    "Delivery answer needed",
+    "First say whether On hand already includes the delivery, or it may be counted twice.",
+)
 
 
 @dataclass(slots=True, eq=False)
@@ -137,11 +144,9 @@ class ReceiveDialog(Form):
         self._refused = False
         finish_typing()
         if self._refused:
-            raise UserError(self.objection.text())
+            raise UserError(_ENTRY_REFUSED(why=self.objection.text()))
         if any(each.in_count is None and each.units for each in self.arrivals):
-            raise UserError(
-                "First say whether On hand already includes the delivery, or it may be counted twice."
-            )
+            raise UserError(_DELIVERY_ANSWER_NEEDED())
         session, store = self._session, self._session.store
         for in_count in (True, False):
             if part := [(each.order, each.units) for each in self.arrivals if bool(each.in_count) is in_count]:

@@ -7,7 +7,7 @@ from datetime import timedelta
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from omniplanner.domain.columns import EVENT_COLUMNS
-from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.store import Event, Store
 from omniplanner.planning.natural import natural_key
 from omniplanner.ui.pages.store.suppliers import products_by_supplier
@@ -20,6 +20,13 @@ _TEXT = (
     "Demand is multiplied by the factors on these days: 2.5 for a strong promotion, "
     "0 for a closed day, 1 for no change."
 )
+
+_EVENT_CHANGES_NOTHING = ProblemKind(
+    "event_changes_nothing",
+    "Event changes nothing",
+    "With both factors at 1, the event changes nothing. Enter 2 to double demand.",
+)
+_EVENT_EXISTS = ProblemKind("event_exists", "Event exists", "The store has this event already.")
 
 
 def ask_event(parent: QWidget, session: Session, selected: Sequence[str] = ()) -> None:
@@ -46,10 +53,10 @@ def ask_event(parent: QWidget, session: Session, selected: Sequence[str] = ()) -
             for key, field in (("store_factor", in_store), ("online_factor", online))
         ]
         if factors == [1, 1]:
-            raise UserError("With both factors at 1, the event changes nothing. Enter 2 to double demand.")
+            raise UserError(_EVENT_CHANGES_NOTHING())
         store = add_events(session.store, [Event(start.day, end.day, sku, *factors) for sku in skus])
         if len(store.events) == len(session.store.events):
-            raise UserError("The store has this event already.")
+            raise UserError(_EVENT_EXISTS())
         session.change(store, "adding an event")
         session.tell(
             f"Added the event for {'every product' if skus == [None] else counted(len(skus), 'product')}."

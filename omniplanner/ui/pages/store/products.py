@@ -114,7 +114,7 @@ class ProductsTab(TableTab):
                 else store.with_typed([sku], "store_demand", 1.0)
             )
             if faults := resolve(probe, session.today, [sku]).refused.get(sku):
-                raise UserError(faults[0].message)
+                raise UserError(faults[0].finding)
             session.change(store, "adding a product")
             self._added = sku
             self.filters.clear()

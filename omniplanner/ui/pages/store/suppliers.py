@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLineEdit
 
 from omniplanner.domain.columns import DEFAULT_COLUMNS, Kind
 from omniplanner.domain.layers import supplier_key
-from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.planning.natural import natural_key
 from omniplanner.ui.pages.store.defaults import NUMERIC, default_cell, lookup, tell_of_exceptions
@@ -36,6 +36,10 @@ _SHOWN = (
 _HINT = (
     "Double-click a cell to change it. A product with a value of its own keeps that. "
     "Grey values come from Settings, or are defaults."
+)
+
+_SUPPLIER_EXISTS = ProblemKind(
+    "supplier_exists", "Supplier exists", "The store has this supplier already. Enter another name."
 )
 
 
@@ -112,7 +116,7 @@ class SuppliersTab(TableTab):
 
         def apply() -> None:
             if supplier_key(name.text()) in map(supplier_key, self._skus):
-                raise UserError("The store has this supplier already. Enter another name.")
+                raise UserError(_SUPPLIER_EXISTS())
             session.change(edits.add_supplier(session.store, name.text()), "adding a supplier")
             self._added = name.text().strip()
             self.search.clear()
