@@ -1,0 +1,172 @@
+"""What the public functions return and raise. Fields may be added, but none may go or change its meaning."""
+
+import datetime
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, fields
+
+from omniplanner.domain import problems
+from omniplanner.planning import plan
+from omniplanner.solvers import results
+
+_UNSOLVED = problems.ProblemKind("not_solved", "Not solved", "{reason}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """Something to know about the input. `severity` is "error" (it was not used), "warning" or "note"."""
+
+    severity: str
+    code: str  # names the kind of problem; unlike the message, it stays the same in later releases
+    message: str
+    file: str | None = None
+    sheet: str | None = None
+    cell: str | None = None
+    sku: str | None = None
+
+
+class Error(ValueError):
+    """A call has no result. `problems` says why, and where."""
+
+    def __init__(self, message: str, problems: Iterable[Problem] = ()) -> None:
+        super().__init__(message)
+        self.problems = tuple(problems) or (Problem(severity="error", code="bad_call", message=message),)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line:
+    """One product's order and split, with the same fields as a product of `omniplanner plan --json`."""
+
+    sku: str
+    name: str | None
+    supplier: str | None
+    method: str  # the one really used
+    order: int
+    arrives: datetime.date | None  # None without an order
+    shelf: int
+    backroom: int
+    order_value: float
+    next_order: datetime.date | None  # None for a discontinued product
+    weekly_profit: float | None  # only the exact method gives it
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """One morning's plan. A product that could not be planned has an error in `problems`, and no line."""
+
+    date: datetime.date
+    lines: Mapping[str, Line] = field(repr=False)  # by SKU, in the store's order
+    problems: tuple[Problem, ...] = field(repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figures:
+    """A policy's long-run results. Money is per 7 days, and costs are positive."""
+
+    weekly_profit: float  # revenue less the six costs
+    revenue: float
+    purchase_cost: float
+    shipping_cost: float
+    shelf_holding_cost: float
+    backroom_holding_cost: float
+    order_cost: float
+    lost_sale_cost: float
+    store_service: tuple[float, ...]  # for each day of the cycle: the chance of meeting all its demand
+    online_service: tuple[float, ...]
+    store_cycle_service: float  # the same on the day before a delivery
+    online_cycle_service: float
+    store_fill_rate: float  # the share of the units demanded that are sold
+    online_fill_rate: float
+    mean_stock: float  # units
+
+
+@dataclass(frozen=True, kw_only=True)
+class PolicyDay:
+    """One day of the order cycle, as tables whose index is the stock after that morning's deliveries."""
+
+    date: datetime.date  # when this day next comes round
+    in_transit: tuple[tuple[int, int], ...]  # the (days to go, units) that the tables assume to be on their way
+    orders: tuple[int, ...] | None = field(repr=False)  # None unless it is an order day
+    shelves: tuple[int, ...] = field(repr=False)
+    frequency: tuple[float, ...] = field(repr=False)  # how often each stock occurs on this day
+
+
+@dataclass(frozen=True, kw_only=True)
+class Policy:
+    """A method's long-run rule for one product, and what it earns."""
+
+    method: str  # the one really used
+    days: tuple[PolicyDay, ...] = field(repr=False)  # one cycle, from the next order day
+    figures: Figures
+    simulated: bool  # the product is too large to evaluate exactly, so the figures carry some noise
+
+
+def public_problems(found: Iterable[problems.Problem]) -> tuple[Problem, ...]:
+    """Each problem once."""
+    return tuple(
+        Problem(
+            severity=each.severity.value,
+            code=each.code,
+            message=each.message,
+            file=each.file,
+            sheet=each.sheet,
+            cell=each.cell,
+            sku=each.sku,
+        )
+        for each in dict.fromkeys(found)
+    )
+
+
+def error_of(found: Iterable[problems.Problem], otherwise: str = "There is no result.") -> Error:
+    """An error whose message is that of the first error among these problems, with its place."""
+    found = list(found)
+    first = next((each for each in found if each.severity is problems.Severity.ERROR), None)
+    parts = (first.place, first.sku, first.message) if first else (otherwise,)
+    return Error(": ".join(str(part) for part in parts if part), public_problems(found))
+
+
+@contextmanager
+def public_errors() -> Iterator[None]:
+    """Raises `Error` in place of the private errors that the caller can cure."""
+    try:
+        yield
+    except problems.UserError as error:
+        raise error_of([error.problem]) from None
+    except results.SolverError as error:
+        raise error_of([problems.Problem(problems.Severity.ERROR, _UNSOLVED(reason=error))]) from None
+
+
+def public_line(line: plan.Line) -> Line:
+    labels = line.product.labels
+    return Line(
+        sku=line.sku,
+        name=labels.name or None,
+        supplier=labels.supplier or None,
+        method=line.method.value,
+        order=int(line.order),
+        arrives=line.arrives,
+        shelf=int(line.shelf),
+        backroom=int(line.backroom),
+        order_value=round(float(line.order_value), 6),
+        next_order=line.next_order,
+        weekly_profit=None if line.weekly_profit is None else float(line.weekly_profit),
+        warnings=tuple(map(str, line.warnings)),
+    )
+
+
+def public_policy(policy: results.Policy) -> Policy:
+    days = tuple(
+        PolicyDay(
+            date=day.date,
+            in_transit=tuple((int(days), int(units)) for days, units in day.in_transit),
+            orders=None if day.orders is None else tuple(day.orders.tolist()),
+            shelves=tuple(day.shelves.tolist()),
+            frequency=tuple(day.frequency.tolist()),
+        )
+        for day in policy.days
+    )
+    figures = {each.name: getattr(policy.figures, each.name) for each in fields(Figures)}
+    for name, value in figures.items():  # plain numbers, not numpy's
+        figures[name] = tuple(map(float, value)) if isinstance(value, tuple) else float(value)
+    return Policy(method=policy.method.value, days=days, figures=Figures(**figures), simulated=policy.simulated)

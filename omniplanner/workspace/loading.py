@@ -1,0 +1,28 @@
+"""Reads the files that a command or a program names, of which one may be a store file. Changes none."""
+
+from dataclasses import replace
+
+from omniplanner.domain.problems import ProblemKind, UserError
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.sources import Sources
+from omniplanner.spreadsheets.reading import Reading, read_store
+from omniplanner.workspace.storage import is_store_file, load
+
+_SEVERAL_STORE_FILES = ProblemKind(
+    "several_store_files", "Several store files", "Give one store file at a time."
+)
+
+
+def read_files(sources: Sources, progress: Progress | None = None) -> Reading:
+    """What the files say, on top of the store file among them, if there is one."""
+    stores = [path for path in sources.files if is_store_file(path)]
+    if not stores:
+        return read_store(sources, progress)
+    if len(stores) > 1:
+        raise UserError(_SEVERAL_STORE_FILES(), stores[1].name)
+    store = load(stores[0])
+    others = tuple(path for path in sources.files if path != stores[0])
+    reading = read_store(replace(sources, files=others), progress, store)
+    # Planning reports an unreadable cell for as long as nothing is typed over it.
+    cured = {each.unreadable[key] for each in store.all_inputs for key in each.unreadable if key in each.typed}
+    return Reading(reading.store, [each for each in store.problems if each not in cured] + reading.problems)
