@@ -29,6 +29,12 @@ def _without(mapping: Mapping[str, _T], keys: frozenset[str]) -> dict[str, _T]:
 def set_product_value(store: Store, skus: Iterable[str], key: str, value: Value | None) -> Store:
     if key == "sku":
         raise UserError("A SKU cannot be changed, because files and orders know the product by it.")
+    skus = list(skus)
+    if key == "on_order" and value is not None and {each.sku for each in store.orders} & set(skus):
+        raise UserError(
+            "On order does not count for a product that has open orders with dates. "
+            "Add or change the order under Orders > Deliveries."
+        )
     _check(PRODUCT_COLUMNS[key], value)
     return store.with_typed(skus, key, value)
 

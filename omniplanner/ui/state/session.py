@@ -11,7 +11,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS, Value
 from omniplanner.domain.layers import Layers
-from omniplanner.domain.problems import Problem, Severity, UserError, counted
+from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Store
@@ -23,6 +23,7 @@ from omniplanner.ui.state.final_plan import Finishing
 from omniplanner.ui.state.jobs import Job, Jobs, Lane
 from omniplanner.ui.state.messages import Message, Tone
 from omniplanner.workspace.edits import set_product_value
+from omniplanner.workspace.history import Difference
 from omniplanner.workspace.numbering import highest_serial, order_number
 
 if TYPE_CHECKING:
@@ -164,15 +165,10 @@ class Session(QObject):
 
     def change(self, store: Store, text: str) -> None:
         """Replace the store, as one step that Undo names by `text`."""
-        self.undo.push(_Change(text, self._adopt, self.store, store))
+        self.undo.push(_Change(text, lambda: self.store, self._adopt, store))
 
     def type_in(self, skus: Sequence[str], key: str, value: Value | None) -> None:
         """Type one input for these products. None takes the typed value away again. Raises `UserError`."""
-        if key == "on_order" and value is not None and {each.sku for each in self.store.orders} & set(skus):
-            raise UserError(
-                "On order does not count for a product that has open orders with dates. "
-                "Add or change the order under Orders > Deliveries."
-            )
         skus = [sku for sku in skus if self.store.products[sku].typed.get(key) != value]
         if skus:
             several = f" of {counted(len(skus), 'product')}" if len(skus) > 1 else ""
@@ -304,12 +300,20 @@ class Session(QObject):
 
 
 class _Change(QUndoCommand):
-    def __init__(self, text: str, adopt: Callable[[Store], None], before: Store, after: Store) -> None:
+    """One step of Undo. It keeps only how the store on its other side differs from the session's."""
+
+    def __init__(
+        self, text: str, current: Callable[[], Store], adopt: Callable[[Store], None], after: Store
+    ) -> None:
         super().__init__(text)
-        self._adopt, self._before, self._after = adopt, before, after
+        self._current, self._adopt = current, adopt
+        self._other: Store | Difference = after
 
     def redo(self) -> None:
-        self._adopt(self._after)
+        current = self._current()
+        other = self._other if isinstance(self._other, Store) else self._other.applied_to(current)
+        self._other = Difference(other, current)
+        self._adopt(other)
 
     def undo(self) -> None:
-        self._adopt(self._before)
+        self.redo()
