@@ -22,6 +22,7 @@ _COMMANDS = {
     "check": "what was read and what is wrong with it; plans nothing",
     "demand": "demand estimated from the sales before --date",
     "backtest": "how well those estimates would have done",
+    "refresh": "read a store file's exports again; makes the file if there is none",
     "template": "write an empty workbook that explains itself",
 }
 _INTERRUPTED = 130

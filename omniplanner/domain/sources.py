@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 from pathlib import Path
+from typing import Any
 
 from omniplanner.domain.columns import Value
 
@@ -74,6 +75,13 @@ class Sources:
         """Every file once, with the table that it was given as."""
         own = {getattr(self, name): TableKind(name) for name in _OWN_FILES if getattr(self, name)}
         return {**dict.fromkeys(self.files), **own}
+
+    def with_own_file(self, kind: TableKind, path: Path) -> "Sources":
+        """With one of `files` as the file of its own for that table, unless the table has one."""
+        if getattr(self, kind):
+            return self
+        own: dict[str, Any] = {kind.value: path}
+        return replace(self, files=tuple(each for each in self.files if each != path), **own)
 
     def choices_for(self, path: Path) -> Choices:
         common = self.common if path == next(iter(self.paths), path) else self.common.without_places()

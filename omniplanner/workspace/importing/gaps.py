@@ -22,8 +22,12 @@ class Gaps:
     suppliers: Mapping[str, int]  # how many products each has
 
     @property
+    def serious(self) -> dict[str, int]:
+        return {key: count for key, count in self.lacking.items() if key not in _HARMLESS}
+
+    @property
     def matter(self) -> bool:
-        return any(key not in _HARMLESS for key in self.lacking)
+        return bool(self.serious)
 
 
 def find_gaps(store: Store, today: date, progress: Progress, everything: bool = False) -> Gaps:

@@ -1,0 +1,111 @@
+"""`omniplanner refresh`: what Refresh does in the window, on a store file that it makes if there is none."""
+
+import argparse
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+
+from omniplanner.cli import inputs, options
+from omniplanner.cli.terminal import Terminal
+from omniplanner.domain.columns import PRODUCT_COLUMNS
+from omniplanner.domain.problems import Problem, Severity, UserError, counted
+from omniplanner.domain.store import Store
+from omniplanner.workspace import deliveries
+from omniplanner.workspace.refreshing import Report, stock_warnings, unattended
+from omniplanner.workspace.refreshing.file_times import OlderFigures
+from omniplanner.workspace.storage import SUFFIX, StoreFile, is_store_file
+
+_EXPORTS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".zip", ".gz")
+NO_RESULT: dict[str, object] = {
+    "date": None,
+    "created": False,
+    "counted_at": None,
+    "files": [],
+    "new": [],
+    "missing": [],
+    "jumps": [],
+    "replaced": [],
+    "delivered": [],
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("store", type=Path, metavar="STORE", help=f"the store file, such as shop{SUFFIX}")
+    inputs.add_arguments(parser)
+    options.add_date(parser, "the morning of the refresh")
+    parser.add_argument(
+        "--newest", action="store_true", help="take the stock as counted now, if a wrong clock dates it earlier"
+    )
+
+
+def run(args: argparse.Namespace, terminal: Terminal) -> int:
+    _check_paths(args.store, args.files)
+    created = not args.store.exists()
+    store, report = (_create if created else _refresh)(args, terminal)
+    when = f"{store.counted_at:%Y-%m-%d %H:%M}" if store.counted_at else "before"
+    made = f"Made {args.store}, with {counted(len(store.products), 'product')} and the stock of {when}."
+    terminal.say(made if created else report.summary(when))
+    if not created and (changes := list(_changes(report))):
+        terminal.table(("Change", "SKU", "Detail"), changes, "<<<")
+    questions = [Problem(Severity.WARNING, each.text, sku=each.sku) for each in deliveries.questions(store)]
+    # A cell that was typed over in the window is no longer a fault.
+    cured = {each.unreadable[key] for each in store.all_inputs for key in each.unreadable if key in each.typed}
+    problems = dict.fromkeys([*report.problems, *stock_warnings(store, args.date), *questions, *store.problems])
+    result = {
+        "date": args.date,
+        "created": created,
+        "counted_at": store.counted_at and store.counted_at.isoformat(timespec="seconds"),
+        "files": [str(path) for path in store.sources.paths] if store.sources else [],
+        "new": report.new,
+        "missing": report.missing,
+        "jumps": [asdict(change) for change in report.jumps],
+        "replaced": [asdict(change) for change in report.replaced],
+        "delivered": [{"sku": sku, "units": units} for sku, units in report.delivered.items()],
+    }
+    return terminal.finish([problem for problem in problems if problem not in cured], result)
+
+
+def _changes(report: Report) -> Iterator[tuple[str, str, str]]:
+    yield from (("Missing", sku, "") for sku in report.missing)
+    for title, changes in (("Large jump", report.jumps), ("Count replaced", report.replaced)):
+        for each in changes:
+            column = PRODUCT_COLUMNS[each.key]
+            yield (
+                title,
+                each.sku,
+                f"{column.title}: {column.show(each.old)} to {column.show(each.new) or 'unknown'}",
+            )
+    yield from (("New", sku, "") for sku in report.new)
+    yield from (("Delivered", sku, counted(units, "unit")) for sku, units in report.delivered.items())
+
+
+def _check_paths(store: Path, files: list[Path]) -> None:
+    """A forgotten STORE must not let the first export pass for one."""
+    if not is_store_file(store) and (store.exists() or store.suffix.lower() in _EXPORTS):
+        cure = f"Name the store file first, as in: omniplanner refresh shop{SUFFIX} stock.csv"
+        raise UserError(f"This is not a store file. {cure}", store.name)
+    for path in filter(is_store_file, files):
+        raise UserError("Give one store file, and only spreadsheets or exports after it.", path.name)
+
+
+def _create(args: argparse.Namespace, terminal: Terminal) -> tuple[Store, Report]:
+    sources = inputs.sources(args)
+    if not sources.paths:
+        message = "This store file is not there. Check its name, or add the exports to make it from."
+        raise UserError(message, args.store.name)
+    store, report = unattended.start(sources, args.date, terminal.progress)
+    with StoreFile.create(args.store, store) as file:
+        report.problems += file.problems
+    return store, report
+
+
+def _refresh(args: argparse.Namespace, terminal: Terminal) -> tuple[Store, Report]:
+    sources = inputs.sources(args)
+    with StoreFile.open(args.store) as file:
+        try:
+            store, report = unattended.refresh(file.store, sources, args.date, terminal.progress, args.newest)
+        except OlderFigures as error:
+            raise UserError(f"{error} If only their time is wrong, add --newest.") from None
+        file.save(store)
+        report.problems += file.problems
+    return store, report

@@ -1,0 +1,87 @@
+"""Starting and refreshing a store when nobody is there to ask: options stand in for the import dialog."""
+
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+from omniplanner.domain.columns import DEFAULT_COLUMNS
+from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.sources import Choices, Sources
+from omniplanner.domain.store import Store
+from omniplanner.spreadsheets.reading import read_store
+from omniplanner.workspace.importing.gaps import find_gaps
+from omniplanner.workspace.importing.survey import Survey
+from omniplanner.workspace.refreshing.from_files import fetch, new_store, refreshed
+from omniplanner.workspace.refreshing.report import Report
+from omniplanner.workspace.source_files import moved, newest_sources, sources_of
+
+
+def start(given: Sources, today: date, progress: Progress) -> tuple[Store, Report]:
+    """A new store. The report warns of each setting that the window would have asked for."""
+    survey = Survey(given).looked_at(given.paths, progress)
+    store = new_store(survey.settled_sources(), today, progress)
+    # A common choice must apply on every reading, but tomorrow's sales may well lack one of the channels.
+    sources = sources_of(store)
+    choices = {path: each for path in sources.paths if (each := sources.choices_for(path)) != Choices()}
+    sources = replace(sources, choices=choices, common=Choices())
+    store = replace(store, sources=sources, mappings=survey.mappings(confirmed=False))
+    report = Report(new=list(store.products), recounted=True)
+    for key, count in find_gaps(store, today, progress).serious.items():
+        title = DEFAULT_COLUMNS[key].title
+        report.warn(
+            f"The files give no {title} for {counted(count, 'product')}. "
+            f'Set it in the window, or refresh with --default "{title}=…".'
+        )
+    return store, report
+
+
+def refresh(
+    store: Store, given: Sources, today: date, progress: Progress, as_newest: bool = False
+) -> tuple[Store, Report]:
+    """With the `given` files among the store's own. Its choices are for those files, or with none for all."""
+    if given == Sources():
+        return refreshed(store, fetch(store, progress=progress), today, as_newest)
+    if not given.paths:
+        sources_of(store)  # refuses a store that has none
+        given = replace(given, files=tuple(newest_sources(store).paths))
+    given = moved(given, {path: path.absolute() for path in given.paths})
+    survey, places = _joined(store, given, progress)
+    sources = survey.settled_sources()
+    if given.common.columns or given.common.online_channels:  # refuses a mistyped header or channel
+        read_store(replace(given, choices=sources.choices, location=sources.location), progress, store)
+    mappings = survey.mappings(confirmed=given.common.online_channels is not None)
+    store, report = refreshed(store, fetch(store, sources, mappings, progress), today, as_newest)
+    for path in given.paths:
+        if path not in places:
+            report.note(f"{path.name} is added to the store’s files.")
+        elif places[path].name != path.name:
+            report.note(f"{path.name} takes the place of {places[path].name}.")
+    return store, report
+
+
+def _joined(store: Store, given: Sources, progress: Progress) -> tuple[Survey, dict[Path, Path]]:
+    """A survey of the given files whose sources are all that are to be read, and the file each replaces."""
+    own = store.sources or Sources()
+    location, added = given.location or own.location, given.added_location or own.added_location
+    survey = Survey(Sources(location=location, added_location=added), store.mappings)
+    survey = survey.adding(given.paths, progress)
+    asked = {path: Choices(kind).over(given.choices_for(path)) for path, kind in given.paths.items()}
+    asked = {path: choices for path, choices in asked.items() if choices != Choices()}
+    for path, choices in asked.items():
+        survey = survey.choosing(path, choices.over(survey.sources.choices_for(path)))
+    survey = survey.looked_at(asked, progress)
+    for path, why in survey.failures.items():
+        raise UserError(why, path.name)
+    sources, places = survey.joined_to(store, by_layout=True)
+    if store.products and not places and survey.has_products and not survey.concerns(store):
+        raise UserError(
+            "These files list other products than this store's, so nothing was changed. "
+            "Choose this store's exports, or name a new store file."
+        )
+    chosen = {path: each.over(sources.choices.get(path, Choices())) for path, each in asked.items()}
+    sources = replace(sources, choices={**sources.choices, **chosen}, defaults=given.defaults)
+    for path, kind in given.paths.items():
+        if kind and path not in places:
+            sources = sources.with_own_file(kind, path)
+    return replace(survey, sources=replace(sources, location=location, added_location=added)), places
