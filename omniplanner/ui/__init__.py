@@ -1,42 +1,37 @@
-"""The window. Everything here is private API, and no other package imports Qt.
+"""The window. It draws and asks, and decides nothing that the command line would need.
 
-A feature is a package with `install(window)`, called from `features.install`. That runs before the first
-screen, so it imports nothing heavy (numba, scipy, the readers and writers, `plot`) and registers factories.
+Everything here is private API, and no other package imports Qt. Each room imports only those below it:
 
-The model: `window.session` (`session.Session`)
-    Read `store`, `layers`, `today`, `products`, `refused`, `lines`, `problems`, `errors(sku)`, `warnings(sku)`.
-    Change the store only through `change(store, "name for Undo")` or `type_in(skus, key, value)`; the plan
-    follows by itself, and keeps each line whose product is unchanged. Signals: `opened`, `store_changed`
-    (at once, also on undo), `plan_changed`, `replanned`, `problems_changed`. While `stale`, the lines are from
-    before a wide change: whatever acts on the plan goes through `when_settled(call)` and takes `plan()`.
-    `report(topic, problems)` lists problems. `tell(text, tone, action)` and `complain(text)` show a message.
-    Overrides, minimums and the budget are applied in a job after every change. `lines` and `plan()` include
-    them, `own_lines` does not, and `final` says what they did.
-    Every change is saved by `window.opener.saver`. `new_order_number()` never repeats itself.
+    shell          the application, main window, menus, rail of pages, banners, first screen and help
+    pages          plan, orders, floor, store and track_record, each handed the session
+    what_if        the What if dialog
+    product_panel  the selected product, with one module for each tab
+    files          opening, importing, autosave, backups, refresh, export and printing
+    widgets        grids, plots, forms, dialogs, banners and the theme
+    state          the session, background jobs, undo and preferences
 
-Background work: `session.jobs.start(title, work, done, failed=, lane=)`
-    `work(job)` runs in a thread and gets a `Progress`; `job.post(call, ...)` hands over partial results. A
-    title shows in the status bar with Cancel. A `UserError` is a message, anything else the crash dialog.
-    Pass `writes=True` for a file that the manager waits for, so that closing asks first.
+Start with `state.session.Session`, the one model that every page reads and changes, and with
+`shell.window.MainWindow`, which builds the parts and connects them. A part that needs something from a room
+above it has a signal, or takes a function.
 
-Places to plug in
-    page           `window.pages.add(title, icon, factory)`, `.go_to(title)`; the icons are in `icons`
-    menu entry     `window.add_action(menu, text, call, keys)`; `widgets.action_button` makes its button
-    detail tab     `window.plan_page.detail.add_tab(title, factory, at)`, with a `detail.tab.DetailTab`, or a
-                   `ComputedTab` for content that takes a job. Only the tab in front is built and updated
-    table column   `window.plan_page.table.add_column(GridColumn(...), after=key)`. `plan.columns.line_column`
-                   makes one from each `Line`, and `edit=` makes it editable
-    plan page      `.filters.add_view(title, test)`, `.tools` (buttons), `.notices` (banners),
-                   `.commands.context` (a row's menu), `.show_product(sku, key)`, `.table.selected`
-    banner         `window.pages.notices`, above every page, with a `keeping.banner.Banner`
-    opening        `window.opener.open_files(paths)` takes every file, however it came, and `.adopt(store, ...)`
-                   shows a store. `.refresher.refresh()` reads its files again; `may_leave()` waits for saving
-    life cycle     `window.built`, `window.closing`; `preferences.recall` and `remember`; `folders`
+To add
+    a page          a member of `pages.Page`, its icon in `shell.navigation`, a case in `MainWindow._build_page`
+    a page's tab    a member of `pages.OrdersTab` or `StoreTab`, and its widget in that page's `page.py`
+    a menu entry    a line in `shell.menus`. One that acts on the selected products is in `pages.plan.commands`
+    a product tab   a member of `product_panel.panel.Tab`, a case in `ProductPanel._build`, and a `ProductTab`,
+                    or a `ComputedTab` for content that takes a job
+    a table column  an entry in `pages.plan.columns`; a view of the table is a `pages.plan.filters.View`
+    a banner        a `Banner` in `shell.notices` if it holds for every page, else on its page
+    slow work       `session.jobs.start(title, work, done, lane=Lane...)`. `work` runs in a thread and touches
+                    no widget. `widgets.page_updates.PageUpdater` does this for a page's whole content
 
-Parts to build with
-    `grid_view.Grid` (any table: sorting, editing, copying), `widgets` (labels, buttons, rows, `Figure`,
-    `EmptyState`), `dialogs` (`Dialog`, `confirm`, file dialogs), `plot.Plot` (hover, save as picture),
-    `theme.colour(role)`, `stylesheet`, `formats`, `exporting.announce_file`.
+Parts to build with, in `widgets`
+    `grid_view.Grid` (any table), `basic` (labels, buttons, rows, `Figure`, `EmptyState`), `page_parts`,
+    `forms.Form`, `dialogs`, `plot.Plot`, `actions.action`, `theme.colour(role)`, `stylesheet` and `formats`.
 
-Users' text is never markup: show it with `widgets.label`, `formats.tooltip` and `formats.caption`.
+Rules
+    The first screen loads nothing heavy: numba, scipy, pyqtgraph, the readers and the writers are imported
+    inside the function that first needs them.
+    Users' text is never markup: show it with `basic.label`, `formats.tooltip` and `formats.caption`.
+    Pages, tabs, menus, views and lanes are named by enums. No logic rests on a label.
 """

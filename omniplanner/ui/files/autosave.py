@@ -43,6 +43,11 @@ class _Writer:
 
 
 class Saver(QObject):
+    """Saves the open store after each change, in a job, and keeps its file locked meanwhile.
+
+    `CurrentStore` owns it. `path` is the file, `failure` says why the last save failed, and `flush` waits.
+    """
+
     changed = Signal()  # `path` or `failure`
 
     def __init__(self, session: Session) -> None:

@@ -22,6 +22,8 @@ _BAD_DELIVERED_UNITS = ProblemKind(
 
 
 class UnclearDialog(Dialog):
+    """After a refresh, asks for each doubtful product how much of a delivery its stock figure includes."""
+
     answered = Signal()
 
     def __init__(self, parent: QWidget, session: Session) -> None:

@@ -10,7 +10,7 @@ from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import KnownLayout, Sources
 from omniplanner.domain.store import Store
-from omniplanner.ui.state import optimise_actions
+from omniplanner.ui.state import optimising
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
@@ -136,7 +136,7 @@ class Refresher(QObject):
 
     def _optimise(self) -> None:
         if self._session.store.optimise_after_refresh:
-            optimise_actions.optimise(self._session)
+            optimising.optimise(self._session)
 
     def _show(
         self, report: "Report | None", summary: str = "", failure: str = "", older: "Fetched | None" = None

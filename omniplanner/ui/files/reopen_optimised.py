@@ -10,7 +10,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 
 from omniplanner.ui.files.autosave import Saver
-from omniplanner.ui.state import folders, optimise_actions
+from omniplanner.ui.state import folders, optimising
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 
@@ -50,7 +50,7 @@ class OptimisedToday(QObject):
     def _resume(self) -> None:
         fresh, self._fresh = self._fresh, False
         if fresh and self._saver.path:
-            optimise_actions.resume(self._session, self._recall().get(str(self._saver.path), ()))
+            optimising.resume(self._session, self._recall().get(str(self._saver.path), ()))
 
     def _follow_optimiser(self) -> None:
         was, self._busy = self._busy, self._session.jobs.busy(Lane.OPTIMISE)

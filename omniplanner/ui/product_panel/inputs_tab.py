@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from omniplanner.ui.product_panel.tab import DetailTab
+from omniplanner.ui.product_panel.tab import ProductTab
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import input_cells
 from omniplanner.ui.widgets.basic import column
@@ -16,7 +16,7 @@ _FIRST = ("on_hand", "price", "cost", "store_demand", "online_demand", "lead_tim
 _ORDER = (*_FIRST, *(key for key in input_cells.EDITABLE if key not in _FIRST))
 
 
-class InputsTab(DetailTab):
+class InputsTab(ProductTab):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._sku: str | None = None

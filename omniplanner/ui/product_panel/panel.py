@@ -7,7 +7,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QStackedWidget, QTabWidget, QWidget
 
 from omniplanner.planning.plan import Line
-from omniplanner.ui.product_panel.tab import DetailTab
+from omniplanner.ui.product_panel.tab import ProductTab
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, Soon, column, label, restyle
@@ -27,7 +27,7 @@ class Tab(StrEnum):
     INPUTS = "Inputs"
 
 
-class DetailPanel(QFrame):
+class ProductPanel(QFrame):
     """The panel beside the Plan page's table, which tells it what product to show.
 
     It builds a tab when that is first looked at, and updates only the one in front. `what_if` and `add_files`
@@ -41,7 +41,7 @@ class DetailPanel(QFrame):
         self._session, self._what_if, self._add_files = session, what_if, add_files
         self.sku: str | None = None
         self._left: Tab | None = None  # the tab that was left for a refused product's Inputs
-        self._built: dict[Tab, DetailTab] = {}
+        self._built: dict[Tab, ProductTab] = {}
         self.setProperty("kind", "card")
         self.setMinimumWidth(360)
         self.name, self.about = ShortLabel(kind="heading"), ShortLabel(kind="small")
@@ -66,7 +66,7 @@ class DetailPanel(QFrame):
         self.tabs.setCurrentIndex(list(Tab).index(tab))
 
     @property
-    def tab(self) -> DetailTab:
+    def tab(self) -> ProductTab:
         """The one in front."""
         tab, holder = self._in_front, self.tabs.currentWidget()
         if tab not in self._built:
@@ -94,7 +94,7 @@ class DetailPanel(QFrame):
     def _in_front(self) -> Tab:
         return list(Tab)[self.tabs.currentIndex()]
 
-    def _build(self, tab: Tab) -> DetailTab:
+    def _build(self, tab: Tab) -> ProductTab:
         """The imports are late, because the first screen does without pyqtgraph and the solvers."""
         match tab:
             case Tab.WHY:

@@ -17,7 +17,7 @@ from omniplanner.forecasting.fit import CHANNELS, fit_store
 from omniplanner.forecasting.history import ChannelHistory, LeftOut, product_history
 from omniplanner.ui.product_panel import sales_chart
 from omniplanner.ui.product_panel.similar_product_dialog import SimilarDialog
-from omniplanner.ui.product_panel.tab import DetailTab
+from omniplanner.ui.product_panel.tab import ProductTab
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
@@ -49,7 +49,7 @@ def _channels(store: Store, sku: str, today: date, progress: Progress) -> list[_
     return found
 
 
-class SalesTab(DetailTab):
+class SalesTab(ProductTab):
     """It also shows for a product without a plan, which is often one without sales."""
 
     def __init__(self, session: Session, add_files: Callable[[], object]) -> None:

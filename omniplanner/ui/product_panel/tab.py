@@ -1,4 +1,4 @@
-"""What the tabs of the detail panel are built on."""
+"""What the tabs of the product panel are built on."""
 
 from collections.abc import Callable
 from functools import partial
@@ -16,7 +16,9 @@ _QUICK_MS = 200  # a result that comes this soon replaces the last one without a
 _SLOW_MS = 2500
 
 
-class DetailTab(QWidget):
+class ProductTab(QWidget):
+    """One tab of the product panel. A subclass writes `show_product`."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
@@ -26,7 +28,7 @@ class DetailTab(QWidget):
         raise NotImplementedError
 
 
-class ComputedTab(DetailTab):
+class ComputedTab(ProductTab):
     """A tab whose content takes a job. Lay out `content`, and write `work` and `display`."""
 
     def __init__(self, session: Session) -> None:

@@ -17,6 +17,8 @@ _RECENT = 3
 
 
 class Welcome(QWidget):
+    """What shows while no store is open: ways to open a file, the sample store, a template, recent stores."""
+
     def __init__(self, opener: Opener, exporter: Exporter) -> None:
         super().__init__()
         self._opener = opener

@@ -17,7 +17,7 @@ from omniplanner.ui.shell.notices import Notices
 from omniplanner.ui.shell.status_bar import Activity
 from omniplanner.ui.shell.welcome import Welcome
 from omniplanner.ui.state import preferences
-from omniplanner.ui.state.reoptimising import Reoptimiser
+from omniplanner.ui.state.optimising import Reoptimiser
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.state.undo_warning import UndoneOrders
 from omniplanner.ui.widgets import dialogs

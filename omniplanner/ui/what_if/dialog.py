@@ -10,7 +10,7 @@ from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import UserError, counted
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.explaining.what_if import WhatIf, with_supplier_values, with_values
-from omniplanner.ui.state import optimise_actions
+from omniplanner.ui.state import optimising
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.what_if.forms import Form, TargetForm, TermsForm
@@ -48,6 +48,11 @@ def _scopes(session: Session, selected: Sequence[str]) -> list[_Scope]:
 
 
 class WhatIfDialog(Dialog):
+    """Plans some products under other terms or for a service target, in a job, beside today's plan.
+
+    The store changes only if the manager takes the result.
+    """
+
     def __init__(self, parent: QWidget, session: Session, selected: Sequence[str], target: bool) -> None:
         self._session, self._scopes = session, _scopes(session, selected)
         self._found: WhatIf | None = None
@@ -163,4 +168,4 @@ class WhatIfDialog(Dialog):
         session.change(changed, f"{what} for {count}")
         session.tell(f"Adopted the {what} for {count}. Undo in the Edit menu takes it back.")
         if is_target:  # it was found for the optimised plan
-            session.when_settled(partial(optimise_actions.optimise, session, list(typed)))
+            session.when_settled(partial(optimising.optimise, session, list(typed)))

@@ -26,6 +26,11 @@ def finish_typing() -> None:
 
 
 class Grid(QTableView):
+    """Every table in the window. It is given its `GridColumn`s and, through `set_rows`, any keys as rows.
+
+    It sorts, selects, copies and opens editors. The columns say what a cell shows and what typing does.
+    """
+
     current_changed = Signal(object)  # the row that has the cursor, or None
     selection_changed = Signal()
     rows_changed = Signal()

@@ -12,9 +12,10 @@ from omniplanner.ui.widgets.basic import Soon
 Work = Callable[[], Any]
 
 
-class Follower(QObject):
-    """`prepare` takes what it needs from the session, and returns the work for a job. `show` gets its result.
+class PageUpdater(QObject):
+    """Works out a page's content in a job whenever the store has changed and the page is in sight.
 
+    `prepare` takes what it needs from the session, and returns the work for the job. `show` gets its result.
     With `needs_plan`, that waits until the plan has settled.
     """
 

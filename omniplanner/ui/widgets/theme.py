@@ -66,6 +66,8 @@ _PALETTE = {
 
 
 class _Theme(QObject):
+    """The colours in use. Its one instance, `theme`, styles the application and signals each switch."""
+
     changed = Signal()
 
     def __init__(self) -> None:

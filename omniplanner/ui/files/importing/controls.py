@@ -57,6 +57,8 @@ class Choice(QComboBox):
 
 
 class Controls(QScrollArea):
+    """The import dialog's lists for one file, with which the manager corrects how it is read."""
+
     chosen = Signal(object)  # `Choices`
     located = Signal(str)
 

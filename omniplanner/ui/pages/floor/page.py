@@ -30,7 +30,7 @@ from omniplanner.ui.widgets.page_parts import (
     show_column,
     text_box,
 )
-from omniplanner.ui.widgets.page_updates import Follower, Work
+from omniplanner.ui.widgets.page_updates import PageUpdater, Work
 
 _THRESHOLD = replace(PRODUCT_COLUMNS["price"], title="The least gain")
 
@@ -59,8 +59,8 @@ class FloorPage(QWidget):
         self.web_shop = WebShopCard(session, refresher)
         self._empty = EmptyState("floor", "Working out the moves…")
         self._lay_out()
-        self._follower = Follower(self, session, self._prepare, self._show, needs_plan=True)
-        self._follower.changed.connect(self._follow)
+        self._updater = PageUpdater(self, session, self._prepare, self._show, needs_plan=True)
+        self._updater.changed.connect(self._follow)
         self.order.currentIndexChanged.connect(self._reorder)
         self.threshold.editingFinished.connect(self._take_threshold)
         session.opened.connect(self._start)
@@ -119,7 +119,7 @@ class FloorPage(QWidget):
         self.table.set_rows(rows)
 
     def _follow(self) -> None:
-        current = self._follower.current
+        current = self._updater.current
         for each in (self.print_button, self.save_button):
             each.setEnabled(current and bool(self.table.rows))
         self.table.painter.dimmed = not current
@@ -127,7 +127,7 @@ class FloorPage(QWidget):
 
     def _reorder(self) -> None:
         preferences.remember("moves_by_value", bool(self.order.currentIndex()))
-        self._follower.outdate()
+        self._updater.outdate()
 
     def _take_threshold(self) -> None:
         if not self.threshold.isModified():
@@ -135,7 +135,7 @@ class FloorPage(QWidget):
         try:
             amount = input_cells.parse(_THRESHOLD, self.threshold.text())
             self._threshold = amount if isinstance(amount, float) else None
-            self._follower.outdate()
+            self._updater.outdate()
         except UserError as error:
             self._session.complain(str(error))
         self.threshold.setText(_THRESHOLD.show(self._threshold))
@@ -143,7 +143,7 @@ class FloorPage(QWidget):
     def _send(self, way: str) -> None:
         self._take_threshold()
         session, moves = self._session, self._moves
-        if moves is None or not self._follower.current:
+        if moves is None or not self._updater.current:
             return
         document = save_documents.Document(
             partial(move_list_html, moves), lambda path, job: write_move_list(path, moves, job)

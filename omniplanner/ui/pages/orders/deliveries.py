@@ -10,15 +10,23 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from omniplanner.domain.problems import counted
 from omniplanner.domain.store import OpenOrder, Store
-from omniplanner.ui.pages.orders.open_orders import Expected, OpenOrderGrid, due_cell, expected
-from omniplanner.ui.pages.orders.order_forms import amount_of, ask_to_add, ask_to_cancel, ask_to_move
+from omniplanner.ui.pages.orders.open_orders import (
+    Expected,
+    OpenOrderGrid,
+    amount_of,
+    ask_to_add,
+    ask_to_cancel,
+    ask_to_move,
+    due_cell,
+    expected,
+)
 from omniplanner.ui.pages.orders.receiving import ReceiveDialog
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, button, column, label, row
 from omniplanner.ui.widgets.grid import GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, search_box, side_by_side
-from omniplanner.ui.widgets.page_updates import Follower
+from omniplanner.ui.widgets.page_updates import PageUpdater
 
 
 class Delivery(NamedTuple):
@@ -28,6 +36,8 @@ class Delivery(NamedTuple):
 
 
 class DeliveriesTab(QWidget):
+    """The Orders page's tab of open orders by delivery, where they are received, moved and cancelled."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
@@ -49,8 +59,8 @@ class DeliveriesTab(QWidget):
         self.undated = label("", "small", wrap=True)
         self._nothing = EmptyState("orders")
         self._lay_out()
-        self._follower = Follower(self, session, lambda: partial(_deliveries, session.store), self._show)
-        self._follower.changed.connect(self._show_scope)
+        self._updater = PageUpdater(self, session, lambda: partial(_deliveries, session.store), self._show)
+        self._updater.changed.connect(self._show_scope)
         self.table.selection_changed.connect(self._show_lines)
         self.lines.selection_changed.connect(self._show_scope)
         session.opened.connect(self.table.clear)
@@ -130,10 +140,10 @@ class DeliveriesTab(QWidget):
         self.scope.setText(f"Selected: {amount_of(orders)}" if part else amount_of(orders))
         self.whole.setVisible(part)
         for each in (self.receive, self.shift, self.cancel):
-            each.setEnabled(self._follower.current and bool(orders))
+            each.setEnabled(self._updater.current and bool(orders))
 
     def _act(self, ask: Callable[[QWidget, Session, Sequence[OpenOrder]], object]) -> Callable[[], object]:
-        return lambda: self._follower.current and ask(self, self._session, self._orders())
+        return lambda: self._updater.current and ask(self, self._session, self._orders())
 
 
 def _deliveries(store: Store) -> tuple[dict[Delivery, list[Expected]], int]:

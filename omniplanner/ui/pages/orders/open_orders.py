@@ -1,8 +1,10 @@
-"""A table of open orders, in which units and dates can be typed."""
+"""Open orders: their table, in which units and dates can be typed, and the forms that move, cancel and add."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
+
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from omniplanner.domain.columns import ORDER_COLUMNS
 from omniplanner.domain.layers import Layers
@@ -11,10 +13,11 @@ from omniplanner.domain.store import OpenOrder, Store
 from omniplanner.planning.wording import supplier_name
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.forms import name_of, required
+from omniplanner.ui.widgets.forms import DateField, Form, ProductField, name_of, required
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import fit_skus, matches, show_column, show_rows
+from omniplanner.workspace import orders as book
 from omniplanner.workspace.orders import move, set_quantities
 
 
@@ -53,6 +56,8 @@ def due_cell(arrives: date, today: date) -> Cell:
 
 
 class OpenOrderGrid(Grid):
+    """Open orders with editable units and dates, as both the Orders and the Store page show them."""
+
     def __init__(self, session: Session, hidden: Sequence[str] = ()) -> None:
         self._session = session
         super().__init__([each for each in self._columns() if each.key not in hidden], session.complain)
@@ -112,3 +117,48 @@ class OpenOrderGrid(Grid):
     def _type_date(self, rows: Sequence[Expected], text: str) -> None:
         day, session = required(ORDER_COLUMNS["arrives"], text), self._session
         session.change(move(session.store, [each.order for each in rows], day), "moving a delivery")
+
+
+def amount_of(orders: Sequence[OpenOrder]) -> str:
+    units, skus = sum(order.quantity for order in orders), {order.sku for order in orders}
+    return f"{counted(units, 'unit')} of {counted(len(skus), 'product')}"
+
+
+def ask_to_move(parent: QWidget, session: Session, orders: Sequence[OpenOrder]) -> None:
+    arrives = DateField(max(orders[0].arrives, session.today) + timedelta(1))
+
+    def apply() -> None:
+        session.change(book.move(session.store, orders, arrives.day), "moving a delivery")
+        session.tell(f"Now due on {formats.long_day(arrives.day)}: {amount_of(orders)}.")
+
+    text = f"{amount_of(orders)}. The plan will count on the new date."
+    Form(parent, "Move the delivery", text, {"Arrives": arrives}, "Move", apply).open()
+
+
+def ask_to_cancel(parent: QWidget, session: Session, orders: Sequence[OpenOrder]) -> None:
+    def apply() -> None:
+        session.change(book.cancel(session.store, orders), "cancelling an order")
+        session.tell(f"Cancelled {amount_of(orders)}.")
+
+    text = (
+        "The plan stops counting on them, and may order them again. "
+        "Tell the supplier too: nothing is sent for you. If the goods have come, receive them instead."
+    )
+    Form(parent, f"Cancel {amount_of(orders)}?", text, {}, "Cancel these units", apply).open()
+
+
+def ask_to_add(parent: QWidget, session: Session) -> None:
+    product, quantity, arrives = (
+        ProductField(session.store),
+        QLineEdit(),
+        DateField(session.today + timedelta(1)),
+    )
+
+    def apply() -> None:
+        sku, units = product.sku, required(ORDER_COLUMNS["quantity"], quantity.text())
+        session.change(book.add_order(session.store, sku, units, arrives.day, session.today), "adding an order")
+        session.tell(f"Added {counted(units, 'unit')} of {sku}, due on {formats.long_day(arrives.day)}.")
+
+    text = "For goods that you ordered outside the plan, such as by phone. The plan will count on them."
+    fields = {"Product": product, "Units": quantity, "Arrives": arrives}
+    Form(parent, "Add an open order", text, fields, "Add", apply).open()

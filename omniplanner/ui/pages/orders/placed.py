@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 from omniplanner.domain.store import OpenOrder
 from omniplanner.ui.files.save_documents import ways_button
 from omniplanner.ui.pages.orders.entries import Entry, placed_entries
-from omniplanner.ui.pages.orders.order_forms import ask_to_cancel
+from omniplanner.ui.pages.orders.open_orders import ask_to_cancel
 from omniplanner.ui.pages.orders.order_list import OrderList
 from omniplanner.ui.pages.orders.panel import OrderPanel
 from omniplanner.ui.pages.orders.sending import send
@@ -15,10 +15,12 @@ from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import EmptyState, column, row
 from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, matches, search_box, side_by_side
-from omniplanner.ui.widgets.page_updates import Follower, Work
+from omniplanner.ui.widgets.page_updates import PageUpdater, Work
 
 
 class PlacedTab(QWidget):
+    """The Orders page's tab of all purchase orders, beside the selected one's lines."""
+
     def __init__(self, session: Session, overrides: Overrides) -> None:
         super().__init__()
         self._session = session
@@ -31,8 +33,8 @@ class PlacedTab(QWidget):
         self.panel = OrderPanel(session, overrides, nothing, self.cancel, self.copy)
         orders = card(row(self.search, None, margins=BAR_MARGINS), self.table)
         self.setLayout(column(side_by_side(orders, self.panel, [574, 668])))
-        self._follower = Follower(self, session, self._prepare, self._show)
-        self._follower.changed.connect(self._follow)
+        self._updater = PageUpdater(self, session, self._prepare, self._show)
+        self._updater.changed.connect(self._follow)
         self.table.selection_changed.connect(self._follow)
 
     def _prepare(self) -> Work:
@@ -55,7 +57,7 @@ class PlacedTab(QWidget):
 
     def _follow(self) -> None:
         self.panel.show_entry(self.table.in_front)
-        current, several = self._follower.current, len(self.table.chosen) > 1
+        current, several = self._updater.current, len(self.table.chosen) > 1
         self.cancel.setText("Cancel these orders…" if several else "Cancel the order…")
         self.cancel.setEnabled(current and bool(self._open_orders()))
         self.copy.setEnabled(current and any(entry.order.items for entry in self.table.chosen))

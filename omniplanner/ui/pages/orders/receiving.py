@@ -38,6 +38,8 @@ class Arrival:
 
 
 class ReceiveDialog(Form):
+    """Asks how many units of a delivery came, and records the receipt as one step that can be undone."""
+
     def __init__(self, parent: QWidget, session: Session, orders: Sequence[OpenOrder]) -> None:
         self._session, self._store = session, session.store
         self._refused = False

@@ -25,7 +25,7 @@ from omniplanner.ui.widgets.banner import Banner
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, column, row
 from omniplanner.ui.widgets.grid_view import finish_typing
 from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, side_by_side
-from omniplanner.ui.widgets.page_updates import Follower, Work
+from omniplanner.ui.widgets.page_updates import PageUpdater, Work
 
 _DRAFTED = (
     "You made a draft of this order. If you have sent it, mark it as ordered, or it will be ordered again."
@@ -56,8 +56,8 @@ class ToOrderTab(QWidget):
         layout = column(self.unplanned, self.figures, gap=10)
         layout.addWidget(side_by_side(suppliers, self.panel, [574, 668]), 1)
         self.setLayout(layout)
-        self._follower = Follower(self, session, self._prepare, self._show, needs_plan=True)
-        self._follower.changed.connect(self._follow)
+        self._updater = PageUpdater(self, session, self._prepare, self._show, needs_plan=True)
+        self._updater.changed.connect(self._follow)
         self.table.selection_changed.connect(self._follow)
         session.opened.connect(self._start)
         self._start()
@@ -87,7 +87,7 @@ class ToOrderTab(QWidget):
         return entry
 
     def _follow(self) -> None:
-        current, front, chosen = self._follower.current, self.table.in_front, self.table.chosen
+        current, front, chosen = self._updater.current, self.table.in_front, self.table.chosen
         due = sum(entry.due for entry in chosen)
         self._day.setText(formats.long_day(self._session.today))
         refused = len(self._session.refused)
@@ -114,11 +114,11 @@ class ToOrderTab(QWidget):
         """A button takes no focus, so a budget or a quantity may have been typed up to the click."""
         self.figures.take_budget()
         finish_typing()
-        if not self._follower.current:
+        if not self._updater.current:
             self._session.tell(
                 "The orders are being worked out again. Check them, then try once more.", Tone.NOTE
             )
-        return self._follower.current
+        return self._updater.current
 
     def _mark(self, entries: list[Entry]) -> None:
         if self._still_current() and (orders := [entry.order for entry in entries if entry.due]):
@@ -136,7 +136,7 @@ class ToOrderTab(QWidget):
 
     def _remind(self, order: SupplierOrder, path: Path | None) -> None:
         self._drafted.add((order.supplier, order.day))
-        self._follower.outdate()
+        self._updater.outdate()
         made = f"Saved the draft as {path.name}." if path else "Printed the draft."
         text = f"{made} If you send it, mark it as ordered, or it will be ordered again."
         self._session.tell(text, Tone.WARNING, ("Mark as ordered…", lambda: self._ask_to_mark([order])))

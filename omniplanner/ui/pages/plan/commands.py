@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QMenu
 from omniplanner.domain.problems import counted
 from omniplanner.ui.files.export import Exporter
 from omniplanner.ui.pages.plan.overrides import Overrides
-from omniplanner.ui.state import optimise_actions
+from omniplanner.ui.state import optimising
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
@@ -27,7 +27,7 @@ class Commands:
 
     def __init__(self, session: Session, table: Grid, overrides: Overrides, exporter: Exporter) -> None:
         self._session, self._table, self._overrides = session, table, overrides
-        add, optimise = partial(action, table), partial(optimise_actions.optimise, session)
+        add, optimise = partial(action, table), partial(optimising.optimise, session)
         self.export = add("&Export the plan…", lambda: exporter.export_plan(table.selected), "Ctrl+E")
         self.copy = add("&Copy rows", lambda: self._focused().copy(), _Key.Copy)
         self.fill = add("&Use this value for the selected rows", self._fill, "Ctrl+D")

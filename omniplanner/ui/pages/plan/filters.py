@@ -4,14 +4,14 @@ from collections.abc import Callable
 from enum import StrEnum
 
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.store import Inputs
 from omniplanner.solvers.results import Method
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets.basic import Soon, Tint, row
+from omniplanner.ui.widgets.basic import row
+from omniplanner.ui.widgets.page_parts import search_box
 
 Test = Callable[[Session, str], object]
 
@@ -59,12 +59,7 @@ class Filters(QWidget):
         self._session = session
         self._views = dict(_VIEWS)
         self._texts: dict[str, tuple[Inputs, str]] = {}
-        self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
-        self.search.setAccessibleName("Search products")
-        self.search.setMaximumWidth(240)
-        glass = QAction(self)
-        Tint(glass, "search", "faint")
-        self.search.addAction(glass, QLineEdit.ActionPosition.LeadingPosition)
+        self.search = search_box("Search products", self.changed.emit)
         self.view, self.supplier = QComboBox(), QComboBox()
         self.view.setAccessibleName("Show")
         self.supplier.setAccessibleName("Supplier")
@@ -76,8 +71,6 @@ class Filters(QWidget):
             part.setMinimumWidth(80)  # so that a small screen holds the page, also in a wide font
         self.setLayout(row(self.search, self.view, self.supplier))
         session.opened.connect(lambda: self._texts.clear())
-        typing = Soon(self, self.changed.emit, 80)
-        self.search.textChanged.connect(lambda: typing.start())
         self.view.currentIndexChanged.connect(lambda: self.changed.emit())
         self.supplier.activated.connect(lambda: self.changed.emit())
 

@@ -18,7 +18,7 @@ from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.pages.plan.problems import ProblemList
 from omniplanner.ui.pages.plan.risks import Risks
 from omniplanner.ui.pages.plan.totals import Totals
-from omniplanner.ui.product_panel.panel import DetailPanel
+from omniplanner.ui.product_panel.panel import ProductPanel
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
@@ -52,7 +52,7 @@ class PlanPage(QWidget):
         self.filters = Filters(self._session)
         self.totals = Totals(self._session)
         self.date = DatePicker(self._session)
-        self.detail = DetailPanel(session, self.commands.what_if.trigger, opener.add_files)
+        self.detail = ProductPanel(session, self.commands.what_if.trigger, opener.add_files)
         self.problems_button = action_button(self.commands.problems, kind="quiet")
         self.problems = ProblemList(self._session, self.problems_button)
         self.column_menu = ColumnMenu(self.table, "plan_columns")

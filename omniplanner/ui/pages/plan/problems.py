@@ -14,6 +14,8 @@ _COLOURS = {Severity.ERROR: "error", Severity.WARNING: "warning", Severity.NOTE:
 
 
 class ProblemList(QFrame):
+    """The session's problems under the Plan page's table, which goes to the product of the one `chosen`."""
+
     chosen = Signal(object)  # the `Problem` that was clicked
 
     def __init__(self, session: Session, toggle: QPushButton) -> None:

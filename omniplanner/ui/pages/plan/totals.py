@@ -11,6 +11,8 @@ from omniplanner.ui.widgets.basic import Figure, Soon, frame, row
 
 
 class Totals(QFrame):
+    """The whole store's figures above the Plan page's table. It follows the session by itself."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session

@@ -40,14 +40,15 @@ def ask_event(parent: QWidget, session: Session, selected: Sequence[str] = ()) -
     in_store, online = QLineEdit("1"), QLineEdit("1")
     start.dateChanged.connect(lambda day: end.setDate(max(day, end.date())))
     which.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    which.currentTextChanged.connect(lambda text: product.setEnabled(text == _ONE))
+    members = list(groups.values())  # none for "One product", which is then typed
+    which.currentIndexChanged.connect(lambda at: product.setEnabled(not members[at]))
     which.addItems(list(groups))
     if len(selected) == 1:
         which.setCurrentText(_ONE)
         product.setText(selected[0])
 
     def apply() -> None:
-        skus = [product.sku] if which.currentText() == _ONE else groups[which.currentText()]
+        skus = members[which.currentIndex()] or [product.sku]
         factors = [
             required(EVENT_COLUMNS[key], field.text())
             for key, field in (("store_factor", in_store), ("online_factor", online))

@@ -17,7 +17,7 @@ from omniplanner.ui.widgets.forms import name_of, required
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import command, matches, search_box, show_rows
-from omniplanner.ui.widgets.page_updates import Follower
+from omniplanner.ui.widgets.page_updates import PageUpdater
 from omniplanner.workspace.edits import change_events, delete_events
 
 _HINT = (
@@ -26,6 +26,8 @@ _HINT = (
 
 
 class EventsTab(TableTab):
+    """The Store page's table of promotions, holidays and closed days, to add, edit and delete."""
+
     def __init__(self, session: Session) -> None:
         self._session = session
         self._events: Sequence[Event] = ()
@@ -42,7 +44,7 @@ class EventsTab(TableTab):
         )
         self.delete = self.for_selection("Delete", self._delete)
         self.lay_out(_HINT, self.search, self.delete, self.set_value, self.add)
-        Follower(self, session, lambda: lambda: session.store.events, self._show)
+        PageUpdater(self, session, lambda: lambda: session.store.events, self._show)
         session.opened.connect(self.table.clear)
 
     def _columns(self) -> list[GridColumn]:

@@ -2,13 +2,12 @@
 
 from functools import partial
 
-from omniplanner.ui.pages.orders.open_orders import Expected, OpenOrderGrid, expected
-from omniplanner.ui.pages.orders.order_forms import ask_to_add, ask_to_cancel
+from omniplanner.ui.pages.orders.open_orders import Expected, OpenOrderGrid, ask_to_add, ask_to_cancel, expected
 from omniplanner.ui.pages.store.tab import TableTab
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import EmptyState
 from omniplanner.ui.widgets.page_parts import command, search_box
-from omniplanner.ui.widgets.page_updates import Follower
+from omniplanner.ui.widgets.page_updates import PageUpdater
 
 _HINT = "Double-click a quantity or a date to change it. To receive goods, go to Orders > Deliveries."
 
@@ -29,7 +28,7 @@ class OpenOrdersTab(TableTab):
         )
         self.cancel = self.for_selection("Cancel…", self._cancel)
         self.lay_out(_HINT, self.search, self.cancel, self.set_value, self.add)
-        Follower(self, session, lambda: partial(expected, session.store), self._show)
+        PageUpdater(self, session, lambda: partial(expected, session.store), self._show)
 
     def _show(self, orders: list[Expected]) -> None:
         self._orders = orders

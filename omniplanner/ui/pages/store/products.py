@@ -17,7 +17,7 @@ from omniplanner.ui.widgets.basic import EmptyState
 from omniplanner.ui.widgets.forms import Form, name_of
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import columns_button, command
-from omniplanner.ui.widgets.page_updates import Follower
+from omniplanner.ui.widgets.page_updates import PageUpdater
 from omniplanner.workspace.edits import add_product, delete_products
 
 _SHOWN = (
@@ -52,6 +52,8 @@ _HINT = (
 
 
 class ProductsTab(TableTab):
+    """The Store page's table of products, to add, edit and delete."""
+
     def __init__(self, session: Session) -> None:
         self._session, self._added = session, ""
         columns = [
@@ -70,7 +72,7 @@ class ProductsTab(TableTab):
             _HINT, self.filters, columns_button(self.table), self.delete, event, self.set_value, self.add
         )
         self.filters.changed.connect(self._filter)
-        follower = Follower(self, session, lambda: lambda: None, self._show)
+        follower = PageUpdater(self, session, lambda: lambda: None, self._show)
         session.opened.connect(self._start)
         session.store_changed.connect(self._drop_deleted)
         session.plan_changed.connect(self.table.refresh)

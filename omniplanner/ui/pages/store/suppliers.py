@@ -20,7 +20,7 @@ from omniplanner.ui.widgets.forms import Form
 from omniplanner.ui.widgets.grid import GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import columns_button, command, matches, search_box
-from omniplanner.ui.widgets.page_updates import Follower
+from omniplanner.ui.widgets.page_updates import PageUpdater
 from omniplanner.workspace import edits
 
 _SHOWN = (
@@ -56,7 +56,7 @@ class SuppliersTab(TableTab):
         self.add, self.set_value = command("Add a supplier…", self._ask_to_add), self.value_button()
         self.delete = self.for_selection("Delete…", self._ask_to_delete)
         self.lay_out(_HINT, self.search, columns_button(self.table), self.delete, self.set_value, self.add)
-        Follower(self, session, lambda: partial(products_by_supplier, session.store), self._show)
+        PageUpdater(self, session, lambda: partial(products_by_supplier, session.store), self._show)
         session.opened.connect(self.table.clear)
 
     def _columns(self) -> list[GridColumn]:

@@ -22,6 +22,8 @@ _METHODS = {"Heuristic plan": Method.HEURISTIC, "Optimised plan (slow)": Method.
 
 
 class TrackRecord(QWidget):
+    """The Track record page: on request it replays the store's history in a job, and shows the findings."""
+
     def __init__(self, session: Session, add_files: Callable[[], object]) -> None:
         super().__init__()
         self._session = session

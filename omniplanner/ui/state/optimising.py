@@ -1,10 +1,13 @@
-"""The Optimise actions: exact plans in the background, and a word on what they changed."""
+"""Optimising in the background: on request, with a word on what it changed, and again where a result lapsed."""
 
 from collections.abc import Iterable, Mapping
 from functools import partial
 
+from PySide6.QtCore import QObject
+
 from omniplanner.domain.problems import counted
 from omniplanner.planning.plan import Line
+from omniplanner.planning.replanning import Renewals
 from omniplanner.solvers.results import Method
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.messages import Tone
@@ -60,3 +63,28 @@ def _sum_up(session: Session, skus: list[str], before: Mapping[str, Line]) -> No
     if edited := len(skus) - done - failed:
         text += f" {edited:,} changed meanwhile, and can be optimised again."
     session.tell(text, Tone.WARNING if failed else Tone.DONE)
+
+
+class Reoptimiser(QObject):
+    """Optimises again, unasked, the products that `planning.replanning.Renewals` names."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._session = session
+        self.forget()
+        session.opened.connect(self.forget)
+        session.store_changed.connect(self._follow_store)
+        session.replanned.connect(self._renew)
+        session.jobs.changed.connect(self._renew)
+
+    def forget(self) -> None:
+        self._renewals = Renewals(self._session.store, self._session.today)
+
+    def _follow_store(self) -> None:
+        self._renewals.follow(self._session.store, self._session.today, self._session.own_lines)
+
+    def _renew(self) -> None:
+        """After any run that is under way, which a new one would cancel."""
+        session = self._session
+        if not (session.stale or session.jobs.busy(Lane.OPTIMISE)):
+            resume(session, self._renewals.start(session.own_lines))
