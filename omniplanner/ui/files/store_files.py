@@ -40,7 +40,11 @@ class StoreFiles:
         def done(result: StoreFile | StoreFileError) -> None:
             if isinstance(result, StoreFileError):
                 self._explain(path, result, then)
-            elif self._opener.adopt(result.store, result.path.stem, result):
+                return
+            is_known = (result.path,) in preferences.recent_files()
+            if self._opener.adopt(result.store, result.path.stem, result):
+                if not is_known and (shared := storage.shared_folder(result.path)):
+                    self._session.tell(shared.value, Tone.WARNING)
                 then()
 
         self._session.jobs.start(f"Opening {path.stem}", work, done, lane=Lane.OPEN, cancellable=False)
@@ -87,7 +91,10 @@ class StoreFiles:
             session.jobs.start("", lambda _: store_location.retire(old, new))
         elif old and old != new:
             text += f" {old.name} stays where it is, without your further changes."
-        session.tell(text)
+        if shared := storage.shared_folder(new):
+            session.tell(f"{text} {shared.value}", Tone.WARNING)
+        else:
+            session.tell(text)
 
     def _explain(self, path: Path, error: StoreFileError, then: Callable[[], object]) -> None:
         def answer(result: int) -> None:

@@ -59,6 +59,13 @@ def connect(path: Path) -> sqlite3.Connection:
     return connection
 
 
+def connect_to_draft(path: Path) -> sqlite3.Connection:
+    """Without a journal: a draft that is cut short is thrown away."""
+    connection = sqlite3.connect(path, isolation_level=None)
+    connection.execute("PRAGMA journal_mode = OFF")
+    return connection
+
+
 @contextmanager
 def transaction(connection: sqlite3.Connection) -> Iterator[None]:
     connection.execute("BEGIN IMMEDIATE")

@@ -4,6 +4,7 @@ import os
 import shutil
 import sqlite3
 import threading
+import time
 import zlib
 from collections.abc import Iterable
 from contextlib import ExitStack, closing, suppress
@@ -13,6 +14,7 @@ from typing import Self
 
 from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.store import Store
+from omniplanner.spreadsheets import drafts
 from omniplanner.workspace.numbering import highest_serial
 from omniplanner.workspace.storage import backups, database
 from omniplanner.workspace.storage.codec import UnknownName, check_known
@@ -23,6 +25,7 @@ from omniplanner.workspace.storage.records import changes, store_from
 
 # The last purchase order number is kept outside the `Store`, so that undoing an order does not free it.
 _SERIAL = ("file", "last_order")
+_CLOCK_SLACK = 600  # seconds by which a file server's clock may be ahead
 
 
 class StoreFile:
@@ -46,11 +49,17 @@ class StoreFile:
         with explained(path):
             database.check_is_store(path)
             _check_writable(path)
+            # A clock with a flat battery starts from the same date every morning.
+            clock_went_back = path.stat().st_mtime > time.time() + _CLOCK_SLACK
         file = cls(path, Lock(path))
         with ExitStack() as on_failure:
             on_failure.callback(file.close)
+            backups.remove_drafts(path)
             file._upgrade(today)
-            file.back_up(today)
+            file.back_up(today, again=clock_went_back)
+            if clock_went_back:
+                with suppress(OSError):
+                    os.utime(path)  # or each further opening would make another
             on_failure.pop_all()
         return file
 
@@ -89,14 +98,13 @@ class StoreFile:
             self._write(changes(self._store, store), serial)
             self._store = store
 
-    def back_up(self, today: date) -> None:
-        """Make the day's backup unless it is there. A failure is left in `problems`."""
+    def back_up(self, today: date, again: bool = False) -> None:
+        """Make the day's backup, unless it is made and not wanted `again`. A failure is left in `problems`."""
         with self._mutex:
             self.problems = []
             try:
-                target = backups.backup_path(self.path, today)
-                if not target.exists():
-                    backups.copy_database(self._connection, target)
+                if again or backups.is_due(self.path, today):
+                    backups.copy_database(self._connection, backups.next_backup(self.path, today))
                     backups.prune(self.path)
             except (OSError, sqlite3.OperationalError):
                 message = (
@@ -126,7 +134,7 @@ class StoreFile:
     def _upgrade(self, today: date) -> None:
         with explained(self.path):
             if database.version_of(self._connection) < current_version():
-                target = backups.backup_path(self.path, today, "before upgrading")
+                target = backups.next_backup(self.path, today, "before upgrading")
                 backups.copy_database(self._connection, target)
                 database.migrate(self._connection, self.path)
 
@@ -188,15 +196,13 @@ def _check_writable(path: Path) -> None:
 
 
 def _replace(path: Path, store: Store, serial: int, today: date, occasion: str) -> None:
-    with backups.whole_or_not(path) as draft:
-        with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
-            connection.execute("PRAGMA journal_mode = OFF")
-            with database.transaction(connection):
-                database.set_up(connection)
-                database.write(connection, changes(None, store))
-                database.write(connection, [(*_SERIAL, b"%d" % max(serial, highest_serial(store)))])
+    with drafts.whole_or_not(path) as draft:
+        with closing(database.connect_to_draft(draft)) as connection, database.transaction(connection):
+            database.set_up(connection)
+            database.write(connection, changes(None, store))
+            database.write(connection, [(*_SERIAL, b"%d" % max(serial, highest_serial(store)))])
         if path.exists():
-            with backups.whole_or_not(backups.backup_path(path, today, occasion)) as kept:
+            with drafts.whole_or_not(backups.next_backup(path, today, occasion)) as kept:
                 shutil.copyfile(path, kept)
         # SQLite would apply a journal that the old file left behind to the new one.
         path.with_name(f"{path.name}-journal").unlink(missing_ok=True)

@@ -9,7 +9,7 @@ from omniplanner.ui.files import autosave
 from omniplanner.ui.files.backups import CannotOpenDialog, RestoreDialog
 from omniplanner.ui.shell.notices import Notices
 from omniplanner.ui.state import folders, preferences
-from omniplanner.workspace.storage import Fault, StoreFile, StoreFileError, list_backups, load
+from omniplanner.workspace.storage import Fault, SharedFolder, StoreFile, StoreFileError, list_backups, load
 
 
 def typed(path, sku="A2"):
@@ -110,6 +110,23 @@ def test_save_as_moves_the_first_file_and_copies_a_chosen_one(shop, path):
         assert typed(target) == {"price": price} and shop.page.title.text() == target.stem
     assert list(path.parent.iterdir()) == [] and list_backups(first)
     assert preferences.recent_files() == [(second,), (first,)]
+
+
+def test_a_cloud_folder_is_warned_of_on_saving_and_on_the_first_opening(shop):
+    target = shop.folder / "Dropbox" / "Shop.omniplanner"
+    target.parent.mkdir()
+    shop.chosen = [target]
+    shop.window.opener.save_as()
+    shop.settle()
+    assert SharedFolder.CLOUD.value in shop.message and len(load(target).products) == 4
+    restart(shop)
+    assert SharedFolder.CLOUD.value not in shop.message
+    shop.stop()
+    moved = target.rename(target.with_stem("Moved"))
+    shop.start()
+    shop.window.opener.start([moved])
+    shop.settle()
+    assert SharedFolder.CLOUD.value in shop.message
 
 
 def test_a_damaged_file_is_restored_from_its_backup(shop, path):
