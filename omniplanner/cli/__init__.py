@@ -1,98 +1,20 @@
-"""The command line, private but for `main`.
+"""The command line, private but for `main`. The commands are listed in `dispatch`."""
 
-A command is a module with `add_arguments(parser)`, `run(args, terminal)`, and the JSON keys of `NO_RESULT`.
-"""
-
-import argparse
-import atexit
-import gc
-import os
+# Nothing else is imported before `main` runs, since a Ctrl-C until then prints a traceback.
 import sys
 from collections.abc import Sequence
-from importlib import import_module
-from typing import NoReturn
 
-from omniplanner import __version__
-from omniplanner.cli.terminal import FAILED, Terminal
-from omniplanner.domain.problems import UserError
-
-_COMMANDS = {
-    "plan": "today's order and split; with no file, for the sample store",
-    "compare": "the heuristic beside the exact policy",
-    "check": "what was read and what is wrong with it; plans nothing",
-    "demand": "demand estimated from the sales before --date",
-    "backtest": "how well those estimates would have done",
-    "refresh": "read a store file's exports again; makes the file if there is none",
-    "template": "write an empty workbook that explains itself",
-}
 _INTERRUPTED = 130
-
-
-class _Parser(argparse.ArgumentParser):
-    """A wrong option is a problem like any other, so that --json still prints its object."""
-
-    def error(self, message: str) -> NoReturn:
-        raise UserError(f"{message}. See {self.prog} --help.")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the program, and return its exit status."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy's own threads would only compete with ours
-    words = list(sys.argv[1:] if argv is None else argv)
-    if words[:1] == ["--compile-kernels"]:  # how the executable, which has no `python -c`, runs its compiler
-        import_module("omniplanner.solvers.api").compile_kernels(words[1:])
-        return 0
-    if not words or words[0] not in _COMMANDS:
-        return _open_window(words)
-    # A command makes many objects and few cycles, so collecting often, or at exit, only costs time.
-    thresholds = gc.get_threshold()
-    gc.set_threshold(2_000_000)
-    atexit.register(gc.freeze)
     try:
-        return _run_command(words)
-    finally:
-        if not gc.get_freeze_count():  # ages all objects, or the next allocation would start a collection
-            gc.freeze()
-            gc.unfreeze()
-        gc.set_threshold(*thresholds)
+        from omniplanner.cli.interrupts import plain_interrupts
 
+        with plain_interrupts():
+            from omniplanner.cli.dispatch import run
 
-def _run_command(words: list[str]) -> int:
-    # Only the chosen command is imported, so each starts as fast as it can.
-    command = import_module(f"{__name__}.{words[0]}")
-    parser = _Parser(f"omniplanner {words[0]}", description=_COMMANDS[words[0]], allow_abbrev=False)
-    command.add_arguments(parser)
-    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
-    try:
-        with Terminal("--json" in words, dict(command.NO_RESULT)) as terminal:
-            try:
-                args = parser.parse_intermixed_args(words[1:])
-                if "date" in terminal.no_result:
-                    terminal.no_result["date"] = args.date
-                return int(command.run(args, terminal))
-            except UserError as error:
-                return terminal.fail([error.problem])
+            return run(list(sys.argv[1:] if argv is None else argv))
     except KeyboardInterrupt:
         return _INTERRUPTED
-    except BrokenPipeError:
-        # The reader, such as `head`, has seen enough. This stops a second error at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return FAILED
-
-
-def _open_window(words: list[str]) -> int:
-    parser = argparse.ArgumentParser(
-        "omniplanner",
-        usage="omniplanner [FILE ...]\n       omniplanner COMMAND [--help] ...",
-        description="What to order, and how to split stock between the shelf and online orders.\n"
-        "Without a command, the window opens.",
-        epilog="commands:\n" + "\n".join(f"  {name:<10}{text}" for name, text in _COMMANDS.items()),
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
-    parser.add_argument("files", nargs="*", metavar="FILE", help="spreadsheets or a store file to open")
-    parser.add_argument("--version", action="version", version=f"omniplanner {__version__}")
-    files = parser.parse_args(words).files
-    for word in files:
-        if word.isalpha() and not os.path.exists(word):  # noqa: PTH110
-            parser.error(f"{word!r} is neither a file nor a command ({', '.join(_COMMANDS)})")
-    return int(import_module("omniplanner.ui.shell.application").run(files))

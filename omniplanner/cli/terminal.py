@@ -5,12 +5,12 @@ import json
 import sys
 import time
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from itertools import starmap
 from threading import Lock
 from typing import Any, Self
 
+from omniplanner.cli.streams import write
 from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.progress import Progress
 
@@ -18,6 +18,8 @@ ALL_USED, SOME_REFUSED, FAILED = 0, 1, 2
 _QUIET_SECONDS = 1.0  # a shorter stage shows no progress
 _LOGGED_EVERY = 5.0  # seconds
 _MOST_PRINTED = 200
+_ALWAYS_ALIGNED = 60  # characters in a cell
+_ITEMS_AT_ONCE = 500  # of a JSON list
 to_json = json.JSONEncoder(default=date.isoformat, allow_nan=False, check_circular=False).encode
 
 
@@ -53,13 +55,14 @@ class Terminal:
         for problem in problems[:_MOST_PRINTED]:
             subject = ", ".join(filter(None, (problem.place, problem.sku and f"product {problem.sku}")))
             line = ": ".join(filter(None, (problem.severity, subject, problem.message)))
-            print(_printable(line), file=sys.stderr)
+            write(f"{_printable(line)}\n", sys.stderr)
         if len(problems) > _MOST_PRINTED:
-            print(f"and {len(problems) - _MOST_PRINTED:,} more: --json lists them all", file=sys.stderr)
+            write(f"and {len(problems) - _MOST_PRINTED:,} more: --json lists them all\n", sys.stderr)
         if self.as_json:
             keys = ("file", "sheet", "cell", "sku", "severity", "code", "message")
             listed = [{key: getattr(problem, key) for key in keys} for problem in problems]
-            print("{", ", ".join(starmap(_member, {**result, "problems": listed}.items())), "}", sep="")
+            for piece in _json_pieces({**result, "problems": listed}):
+                write(piece, sys.stdout)
         return SOME_REFUSED if any(problem.severity is Severity.ERROR for problem in problems) else ALL_USED
 
     def fail(self, problems: Sequence[Problem]) -> int:
@@ -73,17 +76,17 @@ class Terminal:
             return
         self._close_bar()
         lines = [titles, *([_printable(cell) for cell in row] for row in rows)]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        widths = [_width(column) for column in zip(*lines, strict=True)]
         lines.insert(1, ["-" * width for width in widths])
         for line in lines:
             cells = zip(line, align, widths, strict=True)
-            print("  ".join(f"{cell:{side}{width}}" for cell, side, width in cells).rstrip())
+            write("  ".join(f"{cell:{side}{width}}" for cell, side, width in cells).rstrip() + "\n", sys.stdout)
 
     def say(self, text: str) -> None:
         """Print a sentence of the result, unless it goes out as JSON."""
         if not self.as_json:
             self._close_bar()
-            print(text)
+            write(f"{text}\n", sys.stdout)
 
     def _show_progress(self, stage: str, done: int, total: int) -> None:
         with self._lock:
@@ -99,7 +102,7 @@ class Terminal:
                 looks = "{l_bar}{bar}| {n:,} of {total:,}" if total else "{desc}: {elapsed}"
                 self._bar = tqdm(None, stage, total, False, initial=done, bar_format=looks)
             elif now >= self._due:  # a log cannot erase a bar
-                print(f"{stage}: {done:,} of {total:,}" if total else stage, file=sys.stderr)
+                write(f"{stage}: {done:,} of {total:,}\n" if total else f"{stage}\n", sys.stderr)
                 self._due = now + _LOGGED_EVERY
 
     def _close_bar(self) -> None:
@@ -108,9 +111,25 @@ class Terminal:
             self._bar = None
 
 
-def _member(key: str, value: object) -> str:
-    text = f"[{', '.join(value)}]" if isinstance(value, Encoded) else to_json(value)
-    return f"{to_json(key)}: {text}"
+def _json_pieces(result: Mapping[str, object]) -> Iterator[str]:
+    """One object on one line, in pieces, so that a large result is not copied whole."""
+    for number, (key, value) in enumerate(result.items()):
+        yield f"{', ' if number else '{'}{to_json(key)}: "
+        if isinstance(value, Encoded):
+            yield "["
+            for at in range(0, len(value), _ITEMS_AT_ONCE):
+                yield (", " if at else "") + ", ".join(value[at : at + _ITEMS_AT_ONCE])
+            yield "]"
+        else:
+            yield to_json(value)
+    yield "}\n"
+
+
+def _width(column: Sequence[str]) -> int:
+    """That of the longest ordinary cell. An unusually long one pushes only its own row out of line."""
+    lengths = sorted(map(len, column))
+    limit = max(_ALWAYS_ALIGNED, 2 * lengths[(len(lengths) - 1) // 2])
+    return max(length for length in lengths if length <= limit)
 
 
 def _printable(text: str) -> str:

@@ -1,3 +1,4 @@
+import json
 import sys
 
 import pytest
@@ -31,3 +32,23 @@ def test_a_terminal_gets_a_bar_that_is_erased_before_the_problems(shown):
     bar, *_, blank, problems = shown(True).strip("\r").split("\r")
     assert bar.startswith("Optimising:  60%") and bar.endswith("1,200 of 2,000")
     assert (blank.strip(), problems) == ("", "error: No price.\n")
+
+
+def test_one_long_name_pads_no_other_row(capsys):
+    rows = [("a", "Tea", "1"), ("b", "x" * 2000, "2"), ("c", "Plum jam", "30")]
+    terminal.Terminal(False, {}).table(("SKU", "Name", "Order"), rows, "<<>")
+    assert capsys.readouterr().out.splitlines() == [
+        "SKU  Name      Order",
+        "---  --------  -----",
+        "a    Tea           1",
+        f"b    {'x' * 2000}      2",
+        "c    Plum jam     30",
+    ]
+
+
+@pytest.mark.parametrize("count", [0, 1, 1001])
+def test_json_in_pieces_is_one_object(capsys, count):
+    terminal.Terminal(True, {}).finish([], {"products": terminal.Encoded(map(str, range(count))), "a": None})
+    assert (
+        capsys.readouterr().out == json.dumps({"products": [*range(count)], "a": None, "problems": []}) + "\n"
+    )

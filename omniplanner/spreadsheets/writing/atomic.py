@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from omniplanner.domain.problems import ProblemKind, UserError
+from omniplanner.spreadsheets.drafts import whole_or_not
 
 _FULL = "the disk is full. Free some space, or save it somewhere else"
 _OPEN = "it is open in another program, such as Excel. Close it there, or choose another name"
@@ -43,23 +44,17 @@ def atomic_write(path: str | Path) -> Iterator[BinaryIO]:
     Whatever goes wrong, the old file stays whole. The system's errors become a `UserError`.
     """
     target = Path(os.path.realpath(path))  # write through a link instead of replacing it
-    draft = target.parent / f".omniplanner-{os.urandom(6).hex()}.tmp"
     try:
         if obstacle := _obstacle(target):
             raise _refusal(path, obstacle)
-        with draft.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        with suppress(OSError):  # there is no old file, or its disk keeps no permissions
-            shutil.copymode(target, draft)
-        draft.replace(target)
+        with whole_or_not(target) as draft:
+            with draft.open("wb") as file:
+                yield file
+            with suppress(OSError):  # there is no old file, or its disk keeps no permissions
+                shutil.copymode(target, draft)
     except OSError as error:
         unknown = f"the system reports: {error.strerror or error}. Try another name or folder"
         raise _refusal(path, _CAUSES.get(error.errno or 0, unknown)) from error
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def _obstacle(target: Path) -> str | None:

@@ -26,6 +26,7 @@ _TOTALS = frozenset(
 _DIGIT = re.compile("[0-9]")
 _WORD = re.compile(r"[^\W\d_]+")
 _MOST_TOTALS = 2000  # each is checked against all rows above it
+_LONGEST_LABEL = 80  # characters: a longer text is not the label of a total
 _LABELS = ("sku", "name", "date", "start", "supplier", "setting", FIRST)
 _UNIT_WORDS = f"{UNITS}|{DAYS}|{DAILY}|{WEEKS}|per unit"
 
@@ -132,14 +133,17 @@ def _last_row_adds_up(table: Table) -> bool:
 
 
 def _mentions_total(cell: Cell) -> bool:
-    parts = _WORD.findall(cell) if isinstance(cell, str) and len(cell) < 80 else None
+    parts = _WORD.findall(cell) if isinstance(cell, str) and len(cell) < _LONGEST_LABEL else None
     return bool(parts and {fold(parts[0]), fold(parts[-1])} & _TOTALS)
 
 
 def _may_hold_total(cells: list[Cell]) -> bool:
-    """One search through a whole column, since most have no such word."""
-    text = fold("".join([cell for cell in cells if isinstance(cell, str)]))
-    return any(word in text for word in _TOTALS)
+    """A few searches through a whole column, since most have no such word."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    labels = [text for text in texts if len(text) < _LONGEST_LABEL or len(clean(text)) < _LONGEST_LABEL]
+    # In batches, because folding takes twenty times the text's memory.
+    batches = (fold("".join(labels[at : at + 1000])) for at in range(0, len(labels), 1000))
+    return any(word in batch for batch in batches for word in _TOTALS)
 
 
 def _mark_worded_totals(table: Table, totals: Mask) -> None:
