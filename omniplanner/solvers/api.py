@@ -21,7 +21,10 @@ FAMILIES: tuple[Family, ...] = (DURABLE,)
 
 
 def _family(product: Product) -> Family:
-    return next(family for family in FAMILIES if family.takes(product))
+    for family in FAMILIES:  # a generator would show in the time of a heuristic plan
+        if family.takes(product):
+            return family
+    raise LookupError("The last family must take every product.")
 
 
 def warm_up(progress: Progress | None = None, whole_policies: bool = True) -> None:
@@ -50,15 +53,16 @@ def decide(
     products: Sequence[Product], method: Method, coverage: float | None, progress: Progress
 ) -> list[Decision]:
     """This morning's decisions, in the order of `products`. Each is labelled with the method that made it."""
-    places: defaultdict[Solver, list[int]] = defaultdict(list)
+    places: defaultdict[Family, list[int]] = defaultdict(list)
     for place, product in enumerate(products):
-        places[_family(product).solver(method)].append(place)
+        places[_family(product)].append(place)
 
     def fall_back(solver: Solver, product: Product) -> Decision:
         return first_answer(solver.fallback, lambda other: other.decide([product], coverage, progress)[0])
 
     found: dict[int, Decision] = {}
-    for solver, batch in places.items():
+    for family, batch in places.items():
+        solver = family.solver(method)
         decisions = solver.decide([products[place] for place in batch], coverage, progress)
         for place, decision in zip(batch, decisions, strict=True):
             found[place] = decision or fall_back(solver, products[place])

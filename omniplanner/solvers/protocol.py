@@ -45,7 +45,7 @@ class Solver(Protocol):
         """The long-run rule as look-up tables, with its figures."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Family:
     """The solvers for one kind of goods, one for each method. `solvers.api.FAMILIES` lists the families."""
 
