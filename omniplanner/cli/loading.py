@@ -2,19 +2,15 @@
 
 import argparse
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
 
 from omniplanner.cli import inputs
 from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.problems import Problem, ProblemKind, UserError
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.forecasting import with_estimates
-from omniplanner.spreadsheets.reading import Reading, read_store
+from omniplanner.spreadsheets.reading import Reading
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
 
-_SEVERAL_STORE_FILES = ProblemKind(
-    "several_store_files", "Several store files", "Give one store file at a time."
-)
 _NO_PRODUCTS = ProblemKind(
     "no_products",
     "No products",
@@ -28,22 +24,11 @@ def read(args: argparse.Namespace, terminal: Terminal, sample: bool = False) -> 
     if all(path.suffix.lower() in (".csv", ".xlsx") for path in args.files):  # spares the imports below
         return inputs.load(args, terminal, sample)
 
+    from omniplanner.workspace.loading import read_files
     from omniplanner.workspace.refreshing import stock_warnings
-    from omniplanner.workspace.storage import is_store_file, load
 
-    stores = [path for path in args.files if is_store_file(path)]
-    if not stores:
-        return inputs.load(args, terminal, sample)
-    if len(stores) > 1:
-        raise UserError(_SEVERAL_STORE_FILES(), stores[1].name)
-    store = load(stores[0])
-    sources = inputs.sources(args)
-    sources = replace(sources, files=tuple(path for path in sources.files if path != stores[0]))
-    reading = read_store(sources, terminal.progress, store)
-    # Planning reports an unreadable cell for as long as nothing is typed over it.
-    cured = {each.unreadable[key] for each in store.all_inputs for key in each.unreadable if key in each.typed}
-    kept = [problem for problem in store.problems if problem not in cured]
-    return Reading(reading.store, kept + reading.problems + stock_warnings(store, args.date))
+    reading = read_files(inputs.sources(args), terminal.progress)
+    return Reading(reading.store, reading.problems + stock_warnings(reading.store, args.date))
 
 
 def load_store(args: argparse.Namespace, terminal: Terminal) -> tuple[Store, list[Problem]]:

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from omniplanner.domain.columns import FLAT_PATTERN
 from omniplanner.domain.schedule import Schedule
@@ -25,8 +25,7 @@ class Demand:
         return self.mean * self.pattern[(weekday + day) % 7] * factor
 
 
-@dataclass(frozen=True, slots=True)
-class Labels:
+class Labels(NamedTuple):
     """What is shown beside a product's plan, or groups it with others. No solver may read it.
 
     To add a label, add a field here. One that is named like a column's key takes that column's value.
@@ -42,10 +41,7 @@ class Labels:
     @classmethod
     def of(cls, values: Mapping[str, Any], **others: Any) -> "Labels":
         """From a product's values by column key. `others` are the labels that no column holds."""
-        return cls(**{key: values[key] for key in _LABELS if values.get(key) is not None}, **others)
-
-
-_LABELS = tuple(each.name for each in fields(Labels))
+        return cls(**{key: values[key] for key in cls._fields if values.get(key) is not None}, **others)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,4 +1,4 @@
-from dataclasses import fields, replace
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -13,7 +13,7 @@ from omniplanner.solvers.results import Method
 
 MONDAY = date(2027, 1, 4)
 TEA = Store({"tea": Inputs({"price": 5.0, "cost": 3.0, "on_hand": 4.0, "store_demand": 2.0})})
-LABELS = [each.name for each in fields(Labels) if each.name in PRODUCT_COLUMNS]
+LABELS = [name for name in Labels._fields if name in PRODUCT_COLUMNS]
 
 
 def optimised(store):

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.problems import Problem, Severity, UserError
@@ -12,11 +13,13 @@ from omniplanner.domain.store import Override, Store
 from omniplanner.planning.cautions import cautions
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.changes import BudgetUse, Change, Minimum, Outcome, Reason, change_of
-from omniplanner.planning.purchasing.limits import Chosen, Open, fetch_values, meet_budget, meet_minimum
 from omniplanner.planning.purchasing.money import cents, cents_down, cents_up
 from omniplanner.planning.purchasing.overrides import in_force, too_late
 from omniplanner.planning.purchasing.suppliers import by_supplier, minimum_order_value, placed_on
 from omniplanner.planning.purchasing.valuing import ValueCache
+
+if TYPE_CHECKING:  # most plans meet no limit, and start sooner without the search
+    from omniplanner.planning.purchasing.limits import Chosen, Open
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,6 +89,10 @@ class _Decider:
 
     def meet_minimums(self) -> None:
         short = [each for each in self._suppliers if 0 < self._total(each.lines) < each.minimum - each.placed]
+        if not short:
+            return
+        from omniplanner.planning.purchasing.limits import fetch_values, meet_minimum
+
         fetch_values([self._open(each) for each in short], self._cache, self._progress)
         for done, supplier in enumerate(short):
             self._progress.report("Meeting suppliers' minimums", done, len(short))
@@ -100,6 +107,8 @@ class _Decider:
         wanted, before, gap = self._total(lines), math.fsum(self._losses.values()), 0.0
         exact = math.fsum(self._orders[line.sku] * line.product.cost for line in lines)
         if max(wanted, cents_up(exact)) > room:
+            from omniplanner.planning.purchasing.limits import fetch_values, meet_budget
+
             room -= sum(
                 cents_up(order * self._own.lines[sku].product.cost) for sku, order in self._fixed.items()
             )
@@ -134,12 +143,14 @@ class _Decider:
         orders = self._orders
         return sum(cents(order * line.product.cost) for line in lines if (order := orders[line.product.sku]))
 
-    def _open(self, supplier: _Supplier) -> Open:
+    def _open(self, supplier: _Supplier) -> "Open":
+        from omniplanner.planning.purchasing.limits import Open
+
         fixed = self._total(line for line in supplier.lines if line.sku in self._fixed)
         lines = [line for line in supplier.lines if line.sku not in self._fixed]
         return Open(lines, supplier.minimum - supplier.placed - fixed, fixed > 0)
 
-    def _take(self, chosen: Chosen) -> None:
+    def _take(self, chosen: "Chosen") -> None:
         self._orders = self._orders | chosen.orders
         self._losses |= chosen.losses
         self._unvalued.update(chosen.unvalued)
