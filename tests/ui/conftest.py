@@ -85,6 +85,7 @@ class Manager:
         self.session, self.page = self.window.session, self.window.plan_page
         self.table = self.page.table
         self.session.clock = lambda: MONDAY
+        self.session.follow_clock()
         self.window.showNormal()
         self.activate()
 
