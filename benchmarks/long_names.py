@@ -33,7 +33,9 @@ def write_products(path, length):
 
 def peak_mib(path, output):
     command = [sys.executable, "-c", PROBE, Path(__file__).resolve().parents[1], path, *OUTPUTS[output]]
-    done = subprocess.run(command, cwd=path.parent, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+    done = subprocess.run(
+        command, cwd=path.parent, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True
+    )
     return int(done.stderr.split()[-1]) / 1024
 
 

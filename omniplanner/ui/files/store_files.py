@@ -43,8 +43,8 @@ class StoreFiles:
                 return
             is_known = (result.path,) in preferences.recent_files()
             if self._opener.adopt(result.store, result.path.stem, result):
-                if not is_known and (shared := storage.shared_folder(result.path)):
-                    self._session.tell(shared.value, Tone.WARNING)
+                if not is_known and (warning := storage.folder_warning(result.path)):
+                    self._session.tell(str(warning), Tone.WARNING)
                 then()
 
         self._session.jobs.start(f"Opening {path.stem}", work, done, lane=Lane.OPEN, cancellable=False)
@@ -91,8 +91,8 @@ class StoreFiles:
             session.jobs.start("", lambda _: store_location.retire(old, new))
         elif old and old != new:
             text += f" {old.name} stays where it is, without your further changes."
-        if shared := storage.shared_folder(new):
-            session.tell(f"{text} {shared.value}", Tone.WARNING)
+        if warning := storage.folder_warning(new):
+            session.tell(f"{text} {warning}", Tone.WARNING)
         else:
             session.tell(text)
 

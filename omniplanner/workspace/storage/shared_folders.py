@@ -5,8 +5,9 @@ import re
 import subprocess
 import sys
 from contextlib import suppress
-from enum import Enum
 from pathlib import Path
+
+from omniplanner.domain.problems import Finding, ProblemKind
 
 _CLOUD_FOLDER = re.compile(
     r"(onedrive|dropbox)( - .+| \(.+\))?|google ?drive|my drive|shared drives|icloud ?drive|mobile documents"
@@ -19,29 +20,29 @@ _NETWORK_SYSTEMS = re.compile(
 )
 _DRIVE_REMOTE = 4  # what GetDriveTypeW answers for a network drive
 
+IN_CLOUD = ProblemKind(
+    "store_in_cloud_folder",
+    "Store in a cloud folder",
+    "A cloud service synchronises this folder. If two computers have the store open, one's orders are "
+    "lost. Open it on one at a time, and wait until it is synchronised, or save it on this computer.",
+)
+ON_NETWORK = ProblemKind(
+    "store_on_network_drive",
+    "Store on a network drive",
+    "This folder is on a network drive. If the connection drops during a save, the store and its "
+    "backups may be damaged or out of reach. It is safer on this computer, with a copy on the network.",
+)
 
-class SharedFolder(Enum):
-    """The kinds of such folders, each with its warning."""
 
-    CLOUD = (
-        "A cloud service synchronises this folder. If two computers have the store open, one's orders are "
-        "lost. Open it on one at a time, and wait until it is synchronised, or save it on this computer."
-    )
-    NETWORK = (
-        "This folder is on a network drive. If the connection drops during a save, the store and its "
-        "backups may be damaged or out of reach. It is safer on this computer, with a copy on the network."
-    )
-
-
-def shared_folder(path: Path) -> SharedFolder | None:
-    """The kind of folder that `path` lies in. None for an ordinary one, or where it cannot be told."""
+def folder_warning(path: Path) -> Finding | None:
+    """About the folder that `path` lies in. None for an ordinary one, or where it cannot be told."""
     folder = path.resolve().parent
     roots = filter(None, map(os.environ.get, _ONEDRIVE_VARIABLES))
     if any(map(_CLOUD_FOLDER.fullmatch, folder.parts)) or any(map(folder.is_relative_to, roots)):
-        return SharedFolder.CLOUD
+        return IN_CLOUD()
     with suppress(OSError, subprocess.SubprocessError):
         if _is_on_network(folder):
-            return SharedFolder.NETWORK
+            return ON_NETWORK()
     return None
 
 

@@ -22,6 +22,7 @@ from omniplanner.workspace.storage.errors import Fault, StoreFileError, explaine
 from omniplanner.workspace.storage.lock import Lock
 from omniplanner.workspace.storage.migrations import current_version
 from omniplanner.workspace.storage.records import changes, store_from
+from omniplanner.workspace.storage.shared_folders import folder_warning
 
 # The last purchase order number is kept outside the `Store`, so that undoing an order does not free it.
 _SERIAL = ("file", "last_order")
@@ -34,7 +35,7 @@ class StoreFile:
     def __init__(self, path: Path, lock: Lock) -> None:
         """Use `open` or `create`."""
         self.path = path
-        self.problems: list[Problem] = []  # to show, though the file works: a backup that failed
+        self.problems: list[Problem] = []  # to show, though the file works: an unsafe folder, a failed backup
         self._mutex = threading.Lock()
         with ExitStack() as held, explained(path):
             held.callback(lock.release)
@@ -77,6 +78,8 @@ class StoreFile:
             on_failure.pop_all()
         file = cls(path, lock)
         file._store = store  # equal to what was read back, and the one that later edits share their parts with
+        if warning := folder_warning(path):
+            file.problems = [Problem(Severity.WARNING, warning, path.name)]
         return file
 
     @property

@@ -9,7 +9,8 @@ from omniplanner.ui.files import autosave
 from omniplanner.ui.files.backups import CannotOpenDialog, RestoreDialog
 from omniplanner.ui.shell.notices import Notices
 from omniplanner.ui.state import folders, preferences
-from omniplanner.workspace.storage import Fault, SharedFolder, StoreFile, StoreFileError, list_backups, load
+from omniplanner.workspace.storage import Fault, StoreFile, StoreFileError, list_backups, load
+from omniplanner.workspace.storage.shared_folders import IN_CLOUD
 
 
 def typed(path, sku="A2"):
@@ -118,15 +119,15 @@ def test_a_cloud_folder_is_warned_of_on_saving_and_on_the_first_opening(shop):
     shop.chosen = [target]
     shop.window.opener.save_as()
     shop.settle()
-    assert SharedFolder.CLOUD.value in shop.message and len(load(target).products) == 4
+    assert str(IN_CLOUD()) in shop.message and len(load(target).products) == 4
     restart(shop)
-    assert SharedFolder.CLOUD.value not in shop.message
+    assert str(IN_CLOUD()) not in shop.message
     shop.stop()
     moved = target.rename(target.with_stem("Moved"))
     shop.start()
     shop.window.opener.start([moved])
     shop.settle()
-    assert SharedFolder.CLOUD.value in shop.message
+    assert str(IN_CLOUD()) in shop.message
 
 
 def test_a_damaged_file_is_restored_from_its_backup(shop, path):
