@@ -8,13 +8,32 @@ from pathlib import Path
 from omniplanner.cli import inputs, options
 from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.columns import PRODUCT_COLUMNS
-from omniplanner.domain.problems import Problem, Severity, UserError, counted
+from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError, counted
 from omniplanner.domain.store import Store
 from omniplanner.workspace import deliveries
 from omniplanner.workspace.refreshing import Report, stock_warnings, unattended
 from omniplanner.workspace.refreshing.file_times import OlderFigures
+from omniplanner.workspace.refreshing.report import uncured_problems
 from omniplanner.workspace.storage import SUFFIX, StoreFile, is_store_file
 
+_STORE_NOT_FIRST = ProblemKind(
+    "store_not_first",
+    "No store file",
+    "This is not a store file. Name the store file first, as in: omniplanner refresh shop{suffix} stock.csv",
+)
+_STORE_AMONG_EXPORTS = ProblemKind(
+    "store_among_exports",
+    "Several store files",
+    "Give one store file, and only spreadsheets or exports after it.",
+)
+_NO_STORE_TO_REFRESH = ProblemKind(
+    "no_store_to_refresh",
+    "No store file",
+    "This store file is not there. Check its name, or add the exports to make it from.",
+)
+_DELIVERY_QUESTION = ProblemKind(
+    "delivery_question", "Questions about deliveries", "{question} Answer in the window."
+)
 _EXPORTS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".zip", ".gz")
 NO_RESULT: dict[str, object] = {
     "date": None,
@@ -47,10 +66,13 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     terminal.say(made if created else report.summary(when))
     if not created and (changes := list(_changes(report))):
         terminal.table(("Change", "SKU", "Detail"), changes, "<<<")
-    questions = [Problem(Severity.WARNING, each.text, sku=each.sku) for each in deliveries.questions(store)]
-    # A cell that was typed over in the window is no longer a fault.
-    cured = {each.unreadable[key] for each in store.all_inputs for key in each.unreadable if key in each.typed}
-    problems = dict.fromkeys([*report.problems, *stock_warnings(store, args.date), *questions, *store.problems])
+    questions = [
+        Problem(Severity.WARNING, _DELIVERY_QUESTION(question=each.text), sku=each.sku)
+        for each in deliveries.questions(store)
+    ]
+    problems = dict.fromkeys(
+        [*report.problems, *stock_warnings(store, args.date), *questions, *uncured_problems(store)]
+    )
     result = {
         "date": args.date,
         "created": created,
@@ -62,7 +84,7 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
         "replaced": [asdict(change) for change in report.replaced],
         "delivered": [{"sku": sku, "units": units} for sku, units in report.delivered.items()],
     }
-    return terminal.finish([problem for problem in problems if problem not in cured], result)
+    return terminal.finish(list(problems), result)
 
 
 def _changes(report: Report) -> Iterator[tuple[str, str, str]]:
@@ -82,17 +104,15 @@ def _changes(report: Report) -> Iterator[tuple[str, str, str]]:
 def _check_paths(store: Path, files: list[Path]) -> None:
     """A forgotten STORE must not let the first export pass for one."""
     if not is_store_file(store) and (store.exists() or store.suffix.lower() in _EXPORTS):
-        cure = f"Name the store file first, as in: omniplanner refresh shop{SUFFIX} stock.csv"
-        raise UserError(f"This is not a store file. {cure}", store.name)
+        raise UserError(_STORE_NOT_FIRST(suffix=SUFFIX), store.name)
     for path in filter(is_store_file, files):
-        raise UserError("Give one store file, and only spreadsheets or exports after it.", path.name)
+        raise UserError(_STORE_AMONG_EXPORTS(), path.name)
 
 
 def _create(args: argparse.Namespace, terminal: Terminal) -> tuple[Store, Report]:
     sources = inputs.sources(args)
     if not sources.paths:
-        message = "This store file is not there. Check its name, or add the exports to make it from."
-        raise UserError(message, args.store.name)
+        raise UserError(_NO_STORE_TO_REFRESH(), args.store.name)
     store, report = unattended.start(sources, args.date, terminal.progress)
     with StoreFile.create(args.store, store) as file:
         report.problems += file.problems
@@ -105,7 +125,9 @@ def _refresh(args: argparse.Namespace, terminal: Terminal) -> tuple[Store, Repor
         try:
             store, report = unattended.refresh(file.store, sources, args.date, terminal.progress, args.newest)
         except OlderFigures as error:
-            raise UserError(f"{error} If only their time is wrong, add --newest.") from None
+            raise UserError(
+                error.problem.finding.adding("If only their time is wrong, add --newest.")
+            ) from None
         file.save(store)
         report.problems += file.problems
     return store, report

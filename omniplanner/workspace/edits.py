@@ -10,10 +10,16 @@ from typing import TypeVar
 
 from omniplanner.domain.columns import DEFAULT_COLUMNS, EVENT_COLUMNS, PRODUCT_COLUMNS, Column, Value
 from omniplanner.domain.layers import supplier_key
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.store import Event, Inputs, Override, Store
 from omniplanner.workspace.orders import cancel
 
+_ON_ORDER_BESIDE_ORDERS = ProblemKind(
+    "on_order_beside_orders",
+    "On order beside open orders",
+    "On order does not count for a product that has open orders with dates. "
+    "Add or change the order under Orders > Deliveries.",
+)
 _T = TypeVar("_T")
 
 
@@ -31,10 +37,7 @@ def set_product_value(store: Store, skus: Iterable[str], key: str, value: Value 
         raise UserError("A SKU cannot be changed, because files and orders know the product by it.")
     skus = list(skus)
     if key == "on_order" and value is not None and {each.sku for each in store.orders} & set(skus):
-        raise UserError(
-            "On order does not count for a product that has open orders with dates. "
-            "Add or change the order under Orders > Deliveries."
-        )
+        raise UserError(_ON_ORDER_BESIDE_ORDERS())
     _check(PRODUCT_COLUMNS[key], value)
     return store.with_typed(skus, key, value)
 

@@ -59,3 +59,10 @@ def test_an_override_can_be_taken_back():
 def test_bad_input_is_refused(edit, arguments, words):
     with pytest.raises(UserError, match=words):
         edit(opened(), *arguments)
+
+
+def test_on_order_cannot_be_typed_beside_dated_orders():
+    assert edits.set_product_value(opened(), iter(["tea"]), "on_order", 5.0).products["tea"].typed
+    with pytest.raises(UserError) as caught:
+        edits.set_product_value(ordered(opened()), ["tea"], "on_order", 5.0)
+    assert caught.value.problem.code == "on_order_beside_orders"

@@ -10,13 +10,13 @@ from omniplanner.workspace.downloads import CLOCK_SLACK
 _IMPOSSIBLE_FILE_TIME = ProblemKind(
     "impossible_file_time",
     "A file's date cannot be right",
-    "This file is dated {saved:%Y-%m-%d %H:%M}, which cannot be right, so its stock figures count as those "
-    "of {moment:%Y-%m-%d}. Check the clock of this computer, and of the one that made the file.",
+    "This file is dated {saved}, which cannot be right, so its stock figures count as those "
+    "of {moment}. Check the clock of this computer, and of the one that made the file.",
 )
 _OLDER_STOCK_FIGURES = ProblemKind(
     "older_stock_figures",
     "Older stock figures",
-    "These stock figures date from {counted_at:%Y-%m-%d %H:%M}, and the store has newer ones. Nothing was "
+    "These stock figures date from {counted_at}, and the store has newer ones. Nothing was "
     "changed. Export them again, or choose the newest export.",
 )
 
@@ -45,7 +45,7 @@ def count_time(
     if not (behind or is_ahead(saved, today)):
         return saved, []
     moment = max(now, datetime.combine(today, time.min), last + timedelta(seconds=1) if last else now)
-    message = _IMPOSSIBLE_FILE_TIME(saved=saved, moment=moment)
+    message = _IMPOSSIBLE_FILE_TIME(saved=f"{saved:%Y-%m-%d %H:%M}", moment=moment.date())
     return moment, [Problem(Severity.WARNING, message, name)]
 
 
@@ -62,4 +62,4 @@ def with_believable_count(store: Store, counted_at: datetime, today: date) -> St
 
 def check_not_older(store: Store, counted_at: datetime) -> None:
     if store.counted_at and counted_at < store.counted_at:
-        raise OlderFigures(_OLDER_STOCK_FIGURES(counted_at=counted_at))
+        raise OlderFigures(_OLDER_STOCK_FIGURES(counted_at=f"{counted_at:%Y-%m-%d %H:%M}"))

@@ -40,8 +40,7 @@ _NEWER_FILE_READ = ProblemKind(
 _STOCK_DATES_DIFFER = ProblemKind(
     "stock_dates_differ",
     "Stock dates differ",
-    "The stock in this file dates from {saved:%Y-%m-%d %H:%M}, and the rest from {first:%Y-%m-%d %H:%M}. "
-    "Export both again and refresh.",
+    "The stock in this file dates from {saved}, and the rest from {first}. Export both again and refresh.",
 )
 _NEW_CHANNEL = ProblemKind(
     "new_channel",
@@ -124,7 +123,7 @@ def _counted_apart(fetched: Fetched) -> list[Problem]:
     return [
         Problem(
             Severity.WARNING,
-            _STOCK_DATES_DIFFER(saved=saved, first=first),
+            _STOCK_DATES_DIFFER(saved=f"{saved:%Y-%m-%d %H:%M}", first=f"{first:%Y-%m-%d %H:%M}"),
             name,
         )
         for name, saved in others

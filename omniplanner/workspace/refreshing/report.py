@@ -103,3 +103,9 @@ def lasting_problems(store: Store) -> list[Problem]:
         problem for inputs in store.all_inputs if inputs.unreadable for problem in inputs.unreadable.values()
     }
     return [problem for problem in store.problems if problem not in curable]
+
+
+def uncured_problems(store: Store) -> list[Problem]:
+    """Those of the last reading, but for unreadable cells that were typed over."""
+    cured = {each.unreadable[key] for each in store.all_inputs for key in each.unreadable if key in each.typed}
+    return [problem for problem in store.problems if problem not in cured]

@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 
 from omniplanner.domain.columns import DEFAULT_COLUMNS
-from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, Sources
 from omniplanner.domain.store import Store
@@ -15,6 +15,21 @@ from omniplanner.workspace.importing.survey import Survey
 from omniplanner.workspace.refreshing.from_files import fetch, new_store, refreshed
 from omniplanner.workspace.refreshing.report import Report
 from omniplanner.workspace.source_files import moved, newest_sources, sources_of
+
+_SETTING_NOT_GIVEN = ProblemKind(
+    "setting_not_given",
+    "Settings that the files lack",
+    "The files give no {title} for {count:# product}. "
+    'Set it in the window, or refresh with --default "{title}=…".',
+)
+_UNRELATED_FILES = ProblemKind(
+    "unrelated_files",
+    "Another store's files",
+    "These files list other products than this store's, so nothing was changed. "
+    "Choose this store's exports, or name a new store file.",
+)
+_FILE_ADDED = ProblemKind("file_added", "Added files", "{name} is added to the store’s files.")
+_FILE_REPLACED = ProblemKind("file_replaced", "Replaced files", "{name} takes the place of {old}.")
 
 
 def start(given: Sources, today: date, progress: Progress) -> tuple[Store, Report]:
@@ -28,11 +43,7 @@ def start(given: Sources, today: date, progress: Progress) -> tuple[Store, Repor
     store = replace(store, sources=sources, mappings=survey.mappings(confirmed=False))
     report = Report(new=list(store.products), recounted=True)
     for key, count in find_gaps(store, today, progress).serious.items():
-        title = DEFAULT_COLUMNS[key].title
-        report.warn(
-            f"The files give no {title} for {counted(count, 'product')}. "
-            f'Set it in the window, or refresh with --default "{title}=…".'
-        )
+        report.warn(_SETTING_NOT_GIVEN(title=DEFAULT_COLUMNS[key].title, count=count))
     return store, report
 
 
@@ -54,9 +65,9 @@ def refresh(
     store, report = refreshed(store, fetch(store, sources, mappings, progress), today, as_newest)
     for path in given.paths:
         if path not in places:
-            report.note(f"{path.name} is added to the store’s files.")
+            report.note(_FILE_ADDED(name=path.name))
         elif places[path].name != path.name:
-            report.note(f"{path.name} takes the place of {places[path].name}.")
+            report.note(_FILE_REPLACED(name=path.name, old=places[path].name))
     return store, report
 
 
@@ -75,10 +86,7 @@ def _joined(store: Store, given: Sources, progress: Progress) -> tuple[Survey, d
         raise UserError(why, path.name)
     sources, places = survey.joined_to(store, by_layout=True)
     if store.products and not places and survey.has_products and not survey.concerns(store):
-        raise UserError(
-            "These files list other products than this store's, so nothing was changed. "
-            "Choose this store's exports, or name a new store file."
-        )
+        raise UserError(_UNRELATED_FILES())
     chosen = {path: each.over(sources.choices.get(path, Choices())) for path, each in asked.items()}
     sources = replace(sources, choices={**sources.choices, **chosen}, defaults=given.defaults)
     for path, kind in given.paths.items():

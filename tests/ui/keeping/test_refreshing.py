@@ -1,6 +1,8 @@
+import shutil
 import threading
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
+from pathlib import Path
 
 import pytest
 
@@ -174,3 +176,49 @@ def test_on_hand_shows_the_delivery_that_the_split_counts_on(store):
     with_order(store, TUESDAY)
     store.settle()
     assert [store.cell(sku, "on_hand").aside for sku in "AB"] == ["+40", ""]
+
+
+def test_an_export_dated_a_year_ahead_does_not_block_the_next(store):
+    store.write(export(A=9, B=19, C=29), day=date(date.today().year + 3, 1, 5))
+    store.press("F5")
+    store.settle()
+    assert "1 warning" in store.notices.refreshed.text.text()
+    store.session.set_today(store.session.store.counted_at.date() + timedelta(2))
+    assert store.notices.old.isVisible()
+    store.write(export(A=8, B=18, C=28), day=store.session.today)
+    store.press("F5")
+    store.settle()
+    assert store.column("on_hand") == ["8", "18", "28"] and not store.notices.old.isVisible()
+
+
+def test_the_manager_can_vouch_for_an_export_that_is_dated_too_early(store):
+    store.write(export(A=9, B=19, C=29), day=date(2027, 1, 2))
+    store.press("F5")
+    store.settle()
+    assert store.column("on_hand") == ["10", "20", "30"]
+    store.click(store.notices.failed.buttons["They are the newest"])
+    store.settle()
+    assert store.column("on_hand") == ["9", "19", "29"]
+    assert not (store.notices.failed.isVisible() or store.notices.old.isVisible())
+
+
+def test_a_store_of_format_1_opens_refreshes_and_undoes(manager, monkeypatch):
+    saved = Path(__file__).parents[2] / "workspace" / "saved"
+    shutil.copytree(saved / "version-1-shop", manager.folder, dirs_exist_ok=True)
+    path = Path(shutil.copy(saved / "version-1-shop.omniplanner", manager.folder))
+    monkeypatch.chdir(manager.folder)
+    before, manager.session.clock = load(path), lambda: date(2027, 1, 6)
+    manager.open(None, path.name)
+    assert manager.cell("mug", "order").text == "7"
+    text = Path("products.csv").read_text(encoding="utf-8").replace("9,4,12", "9,4,11")
+    manager.write(text, "products.csv", date(2027, 1, 6))
+    for step, on_hand in (("F5", "11"), ("Ctrl+Z", "12"), ("Ctrl+Y", "11")):
+        manager.press(step)
+        manager.settle()
+        if question := manager.dialog(UnclearDialog):
+            question.reject()
+            manager.activate()
+        assert (manager.cell("mug", "on_hand").text, manager.cell("mug", "order").text) == (on_hand, "7")
+        store = load(path)
+        for part in ("orders", "purchase_orders", "receipts", "overrides"):
+            assert getattr(store, part) == getattr(before, part) and getattr(store, part)
