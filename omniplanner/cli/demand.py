@@ -9,7 +9,7 @@ from omniplanner.cli.loading import about, asked_for, every_sku, read
 from omniplanner.cli.products_file import write_products
 from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.columns import FLAT_PATTERN
-from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.problems import Problem, ProblemKind, Severity, counted
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.forecasting import with_estimates
 
@@ -24,6 +24,16 @@ _WITHOUT_SALES = {
 _UNLISTED = Inputs()
 NO_RESULT: dict[str, object] = {"date": None, "products": []}
 
+_NO_SALES_HISTORY = ProblemKind(
+    "no_sales_history", "Products without sales history", "This product has no sales history to estimate from."
+)
+
+_NO_SALES = ProblemKind(
+    "no_sales",
+    "No sales",
+    "The files hold no sales. Give a shop's sales export, or a table with Date, SKU and Units.",
+)
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_arguments(parser)
@@ -36,7 +46,7 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     options.check_output(args)
     reading = read(args, terminal)
     if reading.store.sales is None:
-        message = "The files hold no sales. Give a shop's sales export, or a table with Date, SKU and Units."
+        message = _NO_SALES()
         return terminal.fail([*reading.problems, Problem(Severity.ERROR, message)])
     known = every_sku(reading.store)
     asked = asked_for(args.sku, known)
@@ -68,11 +78,15 @@ def _as_json(store: Store, sku: str) -> dict[str, Any]:
 
 def _no_history(store: Store, sku: str) -> Problem:
     product = store.products.get(sku, _UNLISTED)
-    message = "This product has no sales history to estimate from."
     if "store_demand" in product.values or "online_demand" in product.values:
-        return product.problem(Severity.NOTE, f"{message} A plan uses the demand that you gave.", "sku", sku)
+        return product.problem(
+            Severity.NOTE,
+            _NO_SALES_HISTORY().adding("A plan uses the demand that you gave."),  # type: ignore[arg-type]
+            "sku",
+            sku,
+        )
     cure = "Enter its demand, or name a product under Similar to."
-    return product.problem(Severity.WARNING, f"{message} {cure}", "sku", sku)
+    return product.problem(Severity.WARNING, _NO_SALES_HISTORY().adding(cure), "sku", sku)  # type: ignore[arg-type]
 
 
 def _rows(product: Mapping[str, Any]) -> list[tuple[str, ...]]:

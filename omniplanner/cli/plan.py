@@ -91,7 +91,7 @@ def _as_json(line: Line) -> dict[str, object]:
         "order_value": round(line.order_value, 6),
         "next_order": line.next_order,
         "weekly_profit": line.weekly_profit,
-        "warnings": line.warnings,
+        "warnings": list(map(str, line.warnings)),
     }
 
 
@@ -130,5 +130,5 @@ def _cells(line: Line) -> tuple[str, ...]:
         f"{line.backroom:,}",
         f"{line.order_value:,.2f}",
         line.method,
-        " ".join(line.warnings),
+        " ".join(map(str, line.warnings)),
     )

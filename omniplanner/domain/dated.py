@@ -4,15 +4,27 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import date
 
-from omniplanner.domain.problems import counted
+from omniplanner.domain.problems import Finding, ProblemKind
 from omniplanner.domain.store import Event, OpenOrder
 
 HORIZON = 730  # days: nothing later changes today's decision
 
 Factors = tuple[tuple[float, ...], tuple[float, ...]]
 
+_ORDER_OVERDUE = ProblemKind(
+    "order_overdue",
+    "Overdue orders",
+    "An order of {units:# unit} was due on {arrives} and is overdue. It counts as arriving tomorrow. If it "
+    "has come, mark it as received, or take it off the open orders in your file.",
+)
+_ORDER_FAR_OFF = ProblemKind(
+    "order_far_off",
+    "Orders due in over two years",
+    "An order of {units:# unit} is due on {arrives}, over two years from now. Check that date.",
+)
 
-def arrivals(orders: Iterable[OpenOrder], today: date) -> tuple[tuple[tuple[int, int], ...], list[str]]:
+
+def arrivals(orders: Iterable[OpenOrder], today: date) -> tuple[tuple[tuple[int, int], ...], list[Finding]]:
     """One product's deliveries as (days from today, units), and warnings about them."""
     units: Counter[int] = Counter()
     warnings = []
@@ -20,14 +32,10 @@ def arrivals(orders: Iterable[OpenOrder], today: date) -> tuple[tuple[tuple[int,
         if order.quantity <= 0:
             continue
         day = (order.arrives - today).days
-        what = f"An order of {counted(order.quantity, 'unit')}"
         if day < 0:
-            warnings.append(
-                f"{what} was due on {order.arrives} and is overdue. It counts as arriving tomorrow. "
-                "If it has come, mark it as received, or take it off the open orders in your file."
-            )
+            warnings.append(_ORDER_OVERDUE(units=order.quantity, arrives=order.arrives))
         elif day > HORIZON:
-            warnings.append(f"{what} is due on {order.arrives}, over two years from now. Check that date.")
+            warnings.append(_ORDER_FAR_OFF(units=order.quantity, arrives=order.arrives))
         units[1 if day < 0 else min(day, HORIZON)] += order.quantity
     return tuple(sorted(units.items())), warnings
 

@@ -153,6 +153,14 @@ def is_omission(problem: Problem) -> bool:
     return refuses_table(problem) or problem.omitted
 
 
+_INPUT_NOT_USED = ProblemKind(
+    "input_not_used",
+    "Lines that unused input may concern",
+    "This line may be wrong, because input that may concern it was not used ({place}{more}). "
+    "Correct that, and read the files again.",
+)
+
+
 class Omissions:
     """The warning about unused input that each line of a plan gets."""
 
@@ -164,15 +172,12 @@ class Omissions:
         self._everyone = _warning(common)
         self._own = {sku: _warning(own + common) for sku, own in places.items()}
 
-    def of(self, sku: str) -> tuple[str, ...]:
+    def of(self, sku: str) -> tuple[Finding, ...]:
         return self._own.get(sku, self._everyone)
 
 
-def _warning(places: list[str]) -> tuple[str, ...]:
+def _warning(places: list[str]) -> tuple[Finding, ...]:
     if not places:
         return ()
     more = f", and {len(places) - 1:,} more" if len(places) > 1 else ""
-    return (
-        f"This line may be wrong, because input that may concern it was not used ({places[0]}{more}). "
-        "Correct that, and read the files again.",
-    )
+    return (_INPUT_NOT_USED(place=places[0], more=more),)

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from omniplanner.domain.columns import FLAT_PATTERN
+from omniplanner.domain.problems import Finding
 from omniplanner.domain.schedule import Schedule
 
 
@@ -36,7 +37,7 @@ class Labels(NamedTuple):
     category: str = ""
     location: str = ""
     on_shelf: int | None = None
-    warnings: tuple[str, ...] = ()  # about the product's inputs
+    warnings: tuple[Finding, ...] = ()  # about the product's inputs
 
     @classmethod
     def of(cls, values: Mapping[str, Any], **others: Any) -> "Labels":

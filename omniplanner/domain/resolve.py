@@ -11,7 +11,7 @@ from typing import Any
 from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS, SETTING_COLUMNS
 from omniplanner.domain.dated import HORIZON, EventFactors, arrivals
 from omniplanner.domain.layers import Layers, Source
-from omniplanner.domain.problems import Omissions, Problem, Severity, counted
+from omniplanner.domain.problems import Finding, Omissions, Problem, ProblemKind, Severity
 from omniplanner.domain.product import Demand, Labels, Product
 from omniplanner.domain.schedule import Schedule
 from omniplanner.domain.store import OpenOrder, Store
@@ -32,6 +32,44 @@ _REQUIRED = {
         "Enter the mean units sold a day, add sales history, or name a product under Similar to.",
     ),
 }
+
+_VALUE_MISSING = ProblemKind(
+    "value_missing", "Products that lack a value", "This product has no {what}. {cure}"
+)
+_VALUE_MISSING_EVERYWHERE = ProblemKind(
+    "value_missing_everywhere",
+    "A value that no file gives",
+    "{products:# product} cannot be planned, because no file gives {what}. {cure}",
+)
+_TWO_ORDER_SCHEDULES = ProblemKind(
+    "two_order_schedules",
+    "Two order schedules",
+    "Both Order days and Order every are given{where}. Keep one of them.",
+)
+_INCOMPLETE_ORDER_SCHEDULE = ProblemKind(
+    "incomplete_order_schedule",
+    "Incomplete order schedule",
+    "Order every and Next order go together. Give both{where}, or use Order days instead.",
+)
+_NEXT_ORDER_FAR_OFF = ProblemKind(
+    "next_order_far_off",
+    "Next order is over two years away",
+    "Next order is {next_order}, over two years from now. Correct that date.",
+)
+_ON_HAND_ADJUSTED = ProblemKind(
+    "on_hand_adjusted",
+    "On hand is negative or a fraction",
+    "On hand is {units:g}, which counts as {whole}. {why}",
+)
+NO_OPEN_ORDERS = ProblemKind(
+    "no_open_orders",
+    "No open orders",
+    "No open orders are given, so the plan assumes that nothing is on its way. If something is, enter it "
+    "under Open orders or On order, or it will be ordered again.",
+)
+_VALUE_ASSUMED = ProblemKind(
+    "value_assumed", "Assumed values", "{title} is not given for {products:# product}, so {assumption}."
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -121,8 +159,8 @@ class Resolver:
             problems += self._told_once(key, errors)
         return problems + self._warnings + self._assumptions()
 
-    def _error(self, sku: str, key: str, message: str) -> Problem:
-        return self._store.products[sku].problem(Severity.ERROR, message, key, sku)
+    def _error(self, sku: str, key: str, finding: Finding) -> Problem:
+        return self._store.products[sku].problem(Severity.ERROR, finding, key, sku)  # type: ignore[arg-type]
 
     def _lacking(self, sku: str, values: Mapping[str, Any]) -> list[Problem]:
         lacking = [key for key in ("price", "on_hand") if values[key] is None]
@@ -133,7 +171,7 @@ class Resolver:
         errors = []
         for key in lacking:
             what, cure = _REQUIRED[key]
-            errors.append(self._error(sku, key, f"This product has no {what}. {cure}"))
+            errors.append(self._error(sku, key, _VALUE_MISSING(what=what, cure=cure)))
             self._missing[key].append(errors[-1])
         return errors
 
@@ -146,7 +184,7 @@ class Resolver:
         if any(each.read.get(name) not in blank for each in self._store.products.values() for name in keys):
             return errors
         what, cure = _REQUIRED[key]
-        message = f"{counted(len(errors), 'product')} cannot be planned, because no file gives {what}. {cure}"
+        message = _VALUE_MISSING_EVERYWHERE(products=len(errors), what=what, cure=cure)
         return [Problem(Severity.ERROR, message, errors[0].file, errors[0].sheet)]
 
     def _schedule(self, sku: str, values: dict[str, Any], errors: list[Problem]) -> Schedule:
@@ -156,18 +194,16 @@ class Resolver:
             source, layer = next(each for each in self._layers.stack(sku) if each[1].keys() & keys)
             where = _ABOVE.get(source, "")
             if "order_days" in layer and "order_every" in layer:
-                message = f"Both Order days and Order every are given{where}. Keep one of them."
+                message = _TWO_ORDER_SCHEDULES(where=where)
                 errors.append(self._error(sku, "order_every", message))
             elif "order_days" in layer and "next_order" not in layer:
                 values["order_every"] = None
             elif not (values["order_every"] and values["next_order"]):
                 key = "next_order" if values["order_every"] else "order_every"
-                message = (
-                    f"Order every and Next order go together. Give both{where}, or use Order days instead."
-                )
+                message = _INCOMPLETE_ORDER_SCHEDULE(where=where)
                 errors.append(self._error(sku, key, message))
             elif (values["next_order"] - self._today).days > HORIZON:
-                message = f"Next order is {values['next_order']}, over two years from now. Correct that date."
+                message = _NEXT_ORDER_FAR_OFF(next_order=values["next_order"])
                 errors.append(self._error(sku, "next_order", message))
         if values["order_every"] and not errors:
             schedule = Schedule.every(values["order_every"], values["next_order"], self._today)
@@ -177,17 +213,17 @@ class Resolver:
             return replace(schedule, first=max(1, schedule.first))
         return schedule
 
-    def _on_hand(self, sku: str, units: float, warnings: list[str]) -> int:
+    def _on_hand(self, sku: str, units: float, warnings: list[Finding]) -> int:
         whole = max(0, math.floor(units + 1e-9))
         if abs(whole - units) > 1e-9:
             why = "Count the product and correct its stock." if units < 0 else "Only whole units are planned."
-            warnings.append(f"On hand is {units:g}, which counts as {whole}. {why}")
+            warnings.append(_ON_HAND_ADJUSTED(units=units, whole=whole, why=why))
             inputs = self._store.products[sku]
-            self._warnings.append(inputs.problem(Severity.WARNING, warnings[-1], "on_hand", sku))
+            self._warnings.append(inputs.problem(Severity.WARNING, warnings[-1], "on_hand", sku))  # type: ignore[arg-type]
         return whole
 
     def _arrivals(
-        self, sku: str, values: Mapping[str, Any], schedule: Schedule, warnings: list[str]
+        self, sku: str, values: Mapping[str, Any], schedule: Schedule, warnings: list[Finding]
     ) -> tuple[tuple[int, int], ...]:
         if sku in self._orders:
             dated, notes = arrivals(self._orders[sku], self._today)
@@ -200,7 +236,7 @@ class Resolver:
         return ()
 
     def _product(self, sku: str, values: Mapping[str, Any], schedule: Schedule) -> Product:
-        warnings: list[str] = []
+        warnings: list[Finding] = []
         price = values["price"] / (1 + values["tax_in_price"])
         cost = values["cost"] or price * (1 - values["assumed_margin"])
         shelf_holding, backroom_holding = values["shelf_holding_cost"], values["backroom_holding_cost"]
@@ -251,13 +287,10 @@ class Resolver:
             counts.update(dict.fromkeys(keys, count))
         notes = [self._assumption(key, counts[key]) for key in PRODUCT_COLUMNS if counts[key]]
         if self._assumed and not self._store.orders and not self._any_on_order:
-            notes.append(
-                "No open orders are given, so the plan assumes that nothing is on its way. "
-                "If something is, enter it under Open orders or On order, or it will be ordered again."
-            )
+            notes.append(NO_OPEN_ORDERS())
         return [Problem(Severity.NOTE, note) for note in notes]
 
-    def _assumption(self, key: str, count: int) -> str:
+    def _assumption(self, key: str, count: int) -> Finding:
         column = _COLUMNS[key]
         if key == "cost":
             assumption = "it is taken from the Assumed margin"
@@ -269,4 +302,4 @@ class Resolver:
                 assumption += f", {share} of Cost a year"
         else:
             assumption = f"{column.show(column.default)}{' days' if key == 'lead_time' else ''} is assumed"
-        return f"{column.title} is not given for {counted(count, 'product')}, so {assumption}."
+        return _VALUE_ASSUMED(title=column.title, products=count, assumption=assumption)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS
-from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import Store
 
 Estimates: TypeAlias = dict[str, dict[str, Any]]
@@ -14,6 +14,12 @@ _MISMATCH = 0.1  # the squared relative error of taking one product's week for a
 _KEYS = [
     f"{channel}_{what}" for channel in ("store", "online") for what in ("demand", "variability", "pattern")
 ]
+
+_BAD_SIMILAR_PRODUCT = ProblemKind(
+    "bad_similar_product",
+    "Similar to cannot be used",
+    "Similar to names {similar}, which {fault}. Name the SKU of another product that sells.",
+)
 
 
 def with_borrowed(
@@ -30,8 +36,8 @@ def with_borrowed(
         else:
             known = similar in store.products or similar in own
             fault = "has no demand to lend" if known else "is not among the products or in the sales"
-            message = f"Similar to names {similar}, which {fault}. Name the SKU of another product that sells."
-            problems.append(inputs.problem(Severity.WARNING, message, "similar_to", sku))
+            message = _BAD_SIMILAR_PRODUCT(similar=similar, fault=fault)
+            problems.append(inputs.problem(Severity.WARNING, message, "similar_to", sku))  # type: ignore[arg-type]
     return estimates, problems
 
 

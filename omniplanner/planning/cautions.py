@@ -1,15 +1,60 @@
 """Warnings, in plain words, about odd products and odd plans."""
 
-from omniplanner.domain.problems import counted
+from omniplanner.domain.problems import Finding, ProblemKind, counted
 from omniplanner.domain.product import Product
 from omniplanner.solvers import economics
 
 _HALF_A_YEAR = 182.5
 _TWO_YEARS = 730
-_IMPLAUSIBLE_STOCK = 1_000_000
+_MOST_PLAUSIBLE_STOCK = 1_000_000
+
+_PRICE_NOT_ABOVE_COST = ProblemKind(
+    "price_not_above_cost",
+    "Price not above cost",
+    "The price ({price:,.2f} without tax) is not above the cost ({cost:,.2f}), so sales earn nothing. Check "
+    "both.",
+)
+_ONLINE_SALES_LOSE_MONEY = ProblemKind(
+    "online_sales_lose_money",
+    "Online sales lose money",
+    "Each online sale loses {loss:,.2f} after shipping. Raise the online price, or take the product off the "
+    "web shop.",
+)
+_NO_HOLDING_COST = ProblemKind(
+    "no_holding_cost",
+    "No holding cost",
+    "The holding cost is zero, so nothing weighs against more stock and orders may be large{extent}. Enter "
+    "a holding cost, or leave it blank.",
+)
+_SHELF_TOO_SMALL = ProblemKind(
+    "shelf_too_small",
+    "Shelf too small",
+    "The shelf holds {units:# unit}, less than a day's demand of up to {busiest:,.1f}. The plan counts on "
+    "one fill a day, so give the product more room.",
+)
+_SHELF_MINIMUM_ABOVE_CAPACITY = ProblemKind(
+    "shelf_minimum_above_capacity",
+    "Shelf minimum above capacity",
+    "The shelf minimum is above the shelf capacity, so {capacity:,} counts as the minimum.",
+)
+_IMPLAUSIBLE_STOCK = ProblemKind(
+    "implausible_stock", "Implausible stock", "The stock is {units:# unit}{lasts}. Check the count."
+)
+_NO_DEMAND = ProblemKind("no_demand", "No demand", "The product has no demand at all, so nothing is ordered.")
+_SMALLEST_ORDER_EXCEEDS_COVER = ProblemKind(
+    "smallest_order_exceeds_cover",
+    "Smallest order exceeds cover",
+    "The smallest order, {units:# unit}, is more than the maximum cover allows, so nothing can be ordered. "
+    "Raise Maximum cover, or buy smaller packs.",
+)
+_ORDER_LASTS_LONG = ProblemKind(
+    "order_lasts_long",
+    "Orders for over half a year",
+    "The order of {units:# unit} would take {duration} to sell, which is over half a year.",
+)
 
 
-def cautions(product: Product, order: int) -> tuple[str, ...]:
+def cautions(product: Product, order: int) -> tuple[Finding, ...]:
     """All that a manager should know before acting on `order`, the warnings about the inputs included."""
     return (
         *product.labels.warnings,
@@ -19,69 +64,56 @@ def cautions(product: Product, order: int) -> tuple[str, ...]:
     )
 
 
-def _about_money(product: Product) -> list[str]:
+def _about_money(product: Product) -> list[Finding]:
     found = []
     if product.discontinued:
         pass  # its cost is already paid
     elif product.price <= product.cost:
-        found.append(
-            f"The price ({product.price:,.2f} without tax) is not above the cost ({product.cost:,.2f}), "
-            "so sales earn nothing. Check both."
-        )
+        found.append(_PRICE_NOT_ABOVE_COST(price=product.price, cost=product.cost))
     elif product.online_demand.mean > 0 and product.price - product.shipping_cost < product.cost:
         loss = product.cost + product.shipping_cost - product.price
-        found.append(
-            f"Each online sale loses {loss:,.2f} after shipping. "
-            "Raise the online price, or take the product off the web shop."
-        )
+        found.append(_ONLINE_SALES_LOSE_MONEY(loss=loss))
     if economics.holding_cost(product) == 0 and not product.discontinued:
         found.append(
-            "The holding cost is zero, so nothing weighs against more stock and orders may be large"
-            f"{', up to about a year of demand' if product.order_cost and not product.maximum_cover else ''}. "
-            "Enter a holding cost, or leave it blank."
+            _NO_HOLDING_COST(
+                extent=", up to about a year of demand"
+                if product.order_cost and (not product.maximum_cover)
+                else ""
+            )
         )
     return found
 
 
-def _about_shelf(product: Product) -> list[str]:
+def _about_shelf(product: Product) -> list[Finding]:
     capacity = product.shelf_capacity
     if capacity is None:
         return []
     found = []
     busiest = product.store_demand.mean * max(product.store_demand.pattern)
     if capacity < busiest:
-        found.append(
-            f"The shelf holds {counted(capacity, 'unit')}, less than a day's demand of up to {busiest:,.1f}. "
-            "The plan counts on one fill a day, so give the product more room."
-        )
+        found.append(_SHELF_TOO_SMALL(units=capacity, busiest=busiest))
     if capacity < product.shelf_minimum:
-        found.append(f"The shelf minimum is above the shelf capacity, so {capacity:,} counts as the minimum.")
+        found.append(_SHELF_MINIMUM_ABOVE_CAPACITY(capacity=capacity))
     return found
 
 
-def _about_stock(product: Product, order: int) -> list[str]:
+def _about_stock(product: Product, order: int) -> list[Finding]:
     demand = product.daily_demand
     found = []
-    if product.stock >= _IMPLAUSIBLE_STOCK or (
+    if product.stock >= _MOST_PLAUSIBLE_STOCK or (
         product.stock >= 100 and 0 < demand * _TWO_YEARS < product.stock
     ):
         lasts = f", which would last {_duration(product.stock / demand)}" if demand else ""
-        found.append(f"The stock is {counted(product.stock, 'unit')}{lasts}. Check the count.")
+        found.append(_IMPLAUSIBLE_STOCK(units=product.stock, lasts=lasts))
     if product.discontinued:
         return found
     limit = product.position_limit
     if demand == 0:
-        found.append("The product has no demand at all, so nothing is ordered.")
+        found.append(_NO_DEMAND())
     elif limit is not None and limit < product.smallest_order:
-        found.append(
-            f"The smallest order, {counted(product.smallest_order, 'unit')}, is more than the maximum cover "
-            "allows, so nothing can be ordered. Raise Maximum cover, or buy smaller packs."
-        )
+        found.append(_SMALLEST_ORDER_EXCEEDS_COVER(units=product.smallest_order))
     elif order > demand * _HALF_A_YEAR:
-        found.append(
-            f"The order of {counted(order, 'unit')} would take {_duration(order / demand)} to sell, "
-            "which is over half a year."
-        )
+        found.append(_ORDER_LASTS_LONG(units=order, duration=_duration(order / demand)))
     return found
 
 

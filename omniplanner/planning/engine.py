@@ -5,7 +5,7 @@ from datetime import date
 from itertools import tee
 from operator import length_hint
 
-from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.resolve import Resolver
@@ -19,10 +19,21 @@ from omniplanner.solvers.results import Comparison, Decision, Method, SolverErro
 Deliver = Callable[[list[Line], list[Problem]], None]
 
 _DEFAULTS = Options()
+
+_PLANNED_BY_LOOKAHEAD = ProblemKind(
+    "planned_by_lookahead",
+    "Planned by lookahead",
+    "This product has too many possible situations to optimise exactly, so its plan comes from the "
+    "lookahead method, which is usually very close.",
+)
+_PLANNED_BY_HEURISTIC = ProblemKind(
+    "planned_by_heuristic",
+    "Planned by heuristic",
+    "This product's figures are too large to optimise, so its plan comes from the heuristic.",
+)
 _FELL_BACK = {
-    Method.LOOKAHEAD: "This product has too many possible situations to optimise exactly, so its plan comes "
-    "from the lookahead method, which is usually very close.",
-    Method.HEURISTIC: "This product's figures are too large to optimise, so its plan comes from the heuristic.",
+    Method.LOOKAHEAD: _PLANNED_BY_LOOKAHEAD(),
+    Method.HEURISTIC: _PLANNED_BY_HEURISTIC(),
 }
 
 
@@ -118,7 +129,7 @@ def compare_products(
 
 
 def failure(product: Product, error: SolverError) -> Problem:
-    return Problem(Severity.ERROR, str(error), sku=product.sku)
+    return Problem(Severity.ERROR, error.finding, sku=product.sku)
 
 
 def _line(product: Product, decision: Decision, asked: Method) -> Line:

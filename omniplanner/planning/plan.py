@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from datetime import date
 
-from omniplanner.domain.problems import Problem
+from omniplanner.domain.problems import Finding, Problem
 from omniplanner.domain.product import Product
 from omniplanner.solvers.results import Method
 
@@ -24,7 +24,7 @@ class Line:
     order: int
     shelf: int
     weekly_profit: float | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Finding, ...] = ()
 
     def same_decision(self, other: "Line") -> bool:
         """Whether the two differ at most in labels and warnings."""

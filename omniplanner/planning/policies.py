@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.plan import Plan
@@ -10,6 +10,13 @@ from omniplanner.solvers import api
 from omniplanner.solvers.results import Policy, SolverError
 
 MOST_POLICIES = 200  # each is a table of up to thousands of rows, and has to be solved again
+
+_POLICIES_LEFT_OUT = ProblemKind(
+    "policies_left_out",
+    "Policies left out",
+    "The workbook holds {most:,} of {policies:,} policies, those with the largest orders. Select products "
+    "to get others.",
+)
 
 
 def policies_of(
@@ -23,10 +30,7 @@ def policies_of(
     chosen = set(selected)
     lines = [line for sku, line in plan.lines.items() if sku in chosen or line.optimised]
     if len(lines) > MOST_POLICIES:
-        message = (
-            f"The workbook holds {MOST_POLICIES:,} of {len(lines):,} policies, those with the largest orders. "
-            "Select products to get others."
-        )
+        message = _POLICIES_LEFT_OUT(most=MOST_POLICIES, policies=len(lines))
         left_out.append(Problem(Severity.NOTE, message))
         ranked = sorted(lines, key=lambda line: (line.sku not in chosen, -line.order_value))
         kept = {line.sku for line in ranked[:MOST_POLICIES]}
@@ -36,4 +40,4 @@ def policies_of(
         try:
             yield line.product, api.policy(line.product, line.method, coverage, progress)
         except SolverError as error:
-            left_out.append(Problem(Severity.NOTE, str(error), sku=line.sku))
+            left_out.append(Problem(Severity.NOTE, error.finding, sku=line.sku))

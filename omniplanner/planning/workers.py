@@ -9,6 +9,7 @@ from itertools import islice
 from operator import itemgetter, length_hint
 from typing import TypeVar
 
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Cancelled, Progress
 from omniplanner.solvers import api
@@ -22,6 +23,12 @@ _BATCH_SIZE = 250
 _FILLING = 1e5  # the most effort of a batch's easy products
 _MOST_THREADS = 32  # bounds the memory of small solves
 _log = logging.getLogger(__name__)
+
+_SOLVER_FAILED = ProblemKind(
+    "solver_failed",
+    "Products that could not be solved",
+    "This product could not be solved ({error}). Check its figures.",
+)
 
 
 def cores() -> int:
@@ -91,7 +98,7 @@ def _guarded(
             return [pair for product in batch for pair in _guarded(solve, [product], progress)]
         if not isinstance(error, SolverError):
             _log.debug("Solving %s failed", batch[0], exc_info=True)
-            error = SolverError(f"This product could not be solved ({error!r}). Check its figures.")
+            error = SolverError(_SOLVER_FAILED(error=repr(error)))
         return [(batch[0], error)]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol, Self, TypeVar
 
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers.machine_code.cache import Kernels
@@ -64,7 +65,11 @@ class _FallsBack(Protocol):
     def fallback(self) -> Self | None: ...
 
 
-TOO_LARGE = "This product's figures are too large to optimise. Check its demand and stock."
+TOO_LARGE = ProblemKind(
+    "too_large_to_optimise",
+    "Too large to optimise",
+    "This product's figures are too large to optimise. Check its demand and stock.",
+)
 _S = TypeVar("_S", bound=_FallsBack)
 _T = TypeVar("_T")
 
@@ -75,4 +80,4 @@ def first_answer(solver: _S | None, ask: Callable[[_S], _T | None]) -> _T:
         if (answer := ask(solver)) is not None:
             return answer
         solver = solver.fallback
-    raise TooLarge(TOO_LARGE)
+    raise TooLarge(TOO_LARGE())

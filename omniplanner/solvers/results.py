@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from omniplanner.domain.problems import Finding
 from omniplanner.domain.product import Product
 
 
@@ -18,7 +19,11 @@ class Method(StrEnum):
 
 
 class SolverError(Exception):
-    """One product has no result. The message is for the manager."""
+    """One product has no result. Its `finding` tells the manager why."""
+
+    def __init__(self, finding: Finding) -> None:
+        super().__init__(finding)
+        self.finding = finding
 
 
 class TooLarge(SolverError):

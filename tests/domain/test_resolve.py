@@ -89,7 +89,7 @@ def test_dated_orders_win_and_an_overdue_one_comes_tomorrow():
     orders = tuple(OpenOrder("mug", units, day(due)) for units, due in ((2, -3), (5, 1), (7, 0)))
     mug = product({"on_order": 50.0}, orders=orders)
     assert (mug.arrivals, mug.stock, mug.position) == (((0, 7), (1, 7)), 11, 18)
-    assert "overdue" in mug.labels.warnings[0]
+    assert mug.labels.warnings[0].kind.code == "order_overdue"
 
 
 def test_overlapping_events_multiply():

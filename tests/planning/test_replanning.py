@@ -52,8 +52,9 @@ def test_a_warning_comes_and_goes_on_the_optimised_line(follow):
     results = optimised(TEA)
     before = results.lines["tea"].warnings
     results = follow(results, TEA.with_typed(["tea"], "on_hand", 4.5))
-    warning = "On hand is 4.5, which counts as 4. Only whole units are planned."
-    assert (results.lines["tea"].order, results.lines["tea"].warnings) == (777, (warning, *before))
+    warning, *others = results.lines["tea"].warnings
+    assert str(warning) == "On hand is 4.5, which counts as 4. Only whole units are planned."
+    assert (results.lines["tea"].order, tuple(others)) == (777, before)
     line = follow(results, TEA).lines["tea"]
     assert (line.order, line.warnings) == (777, before)
 

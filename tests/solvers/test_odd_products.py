@@ -24,7 +24,7 @@ def planned(method, **changes):
     assert not problems
     assert line.product.allows_order(line.order)
     assert 0 <= line.shelf <= line.product.stock_to_split(line.order)
-    return line, " ".join(line.warnings)
+    return line, " ".join(map(str, line.warnings))
 
 
 @every_method

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from omniplanner.domain.columns import Value
-from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.product import Demand, Product
 from omniplanner.domain.progress import Progress
-from omniplanner.domain.resolve import resolve
+from omniplanner.domain.resolve import NO_OPEN_ORDERS, resolve
 from omniplanner.domain.schedule import Schedule
 from omniplanner.forecasting.arrays import Floats
 from omniplanner.planning.backtest.past import Past, silent, with_events
@@ -22,6 +22,17 @@ from omniplanner.planning.plan import Options
 # What the files say about these is true of today, and was not known on the days that are replayed.
 _UNKNOWN_THEN: dict[str, Value] = {"on_hand": 0, "on_order": 0, "store_demand": 0.0, "discontinued": False}
 _DAYS_BETWEEN_ESTIMATES = 3
+
+_NOTHING_TO_REPLAY = ProblemKind(
+    "nothing_to_replay",
+    "Nothing to replay",
+    "None of the products is in the sales, so nothing is replayed. Check that their SKUs are the same.",
+)
+_REPLAY_DAY_FAILED = ProblemKind(
+    "replay_day_failed",
+    "Products that could not be replayed",
+    "It could not be planned for {day}, so nothing was ordered. {reason}",
+)
 
 
 def replay_policies(past: Past, options: Options, progress: Progress) -> tuple[Replay | None, list[Problem]]:
@@ -47,9 +58,7 @@ def _products(past: Past) -> tuple[dict[str, Product], list[Problem]]:
     if not any("price" in inputs.values for inputs in (store.settings, *store.products.values())):
         return {}, []  # a list of names, as some sales exports bring
     if not skus and store.products:
-        message = (
-            "None of the products is in the sales, so nothing is replayed. Check that their SKUs are the same."
-        )
+        message = _NOTHING_TO_REPLAY()
         return {}, [Problem(Severity.WARNING, message)]
     store = replace(store, orders=(), events=(), ordered_on={}, estimates={})
     for key, value in _UNKNOWN_THEN.items():
@@ -59,7 +68,7 @@ def _products(past: Past) -> tuple[dict[str, Product], list[Problem]]:
         sku: replace(each, schedule=_later(each.schedule, (past.date_of(0) - past.today).days))
         for sku, each in resolved.products.items()
     }
-    return products, [each for each in resolved.problems if not each.message.startswith("No open orders")]
+    return products, [each for each in resolved.problems if each.kind != NO_OPEN_ORDERS]
 
 
 def _later(schedule: Schedule, days: int) -> Schedule:
@@ -85,9 +94,7 @@ def _play_plan(
         for line in lines:
             orders[0, places[line.sku]], shelf[0, places[line.sku]] = line.order, line.shelf
         for problem in problems:
-            message = (
-                f"It could not be planned for {past.date_of(day)}, so nothing was ordered. {problem.message}"
-            )
+            message = _REPLAY_DAY_FAILED(day=past.date_of(day), reason=problem.finding)
             failures.setdefault(problem.sku, Problem(Severity.WARNING, message, sku=problem.sku))
         shop.order(day, orders)
         shop.trade(shelf, past.demand[:, rows, day])

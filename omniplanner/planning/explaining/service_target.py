@@ -8,7 +8,7 @@ from enum import StrEnum
 from functools import cache
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS, Value
-from omniplanner.domain.problems import Problem, Severity, UserError, counted
+from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, UserError, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
@@ -21,6 +21,17 @@ _DEAREST = 1000  # times the price: a lost sale cost past this has stopped helpi
 _ROUNDS = 8
 
 _Costs = tuple[float, float]  # the store's and the online lost sale cost
+
+_BAD_SERVICE_TARGET = ProblemKind(
+    "bad_service_target",
+    "Bad service target",
+    "Enter a service target above 0% and below 100%. No stock covers every possible day.",
+)
+_SERVICE_TARGET_OUT_OF_REACH = ProblemKind(
+    "service_target_out_of_reach",
+    "Service target out of reach",
+    "The target of {aim} cannot be reached: even a very high lost sale cost gives {best}. {cure}",
+)
 
 
 class Measure(StrEnum):
@@ -56,7 +67,7 @@ def meet_target(
 ) -> TargetResult:
     """`targets` is a share for `store`, `online` or both. Each product must reach it by itself."""
     if not targets or not all(name in _CHANNELS and 0 < share < 1 for name, share in targets.items()):
-        raise UserError("Enter a service target above 0% and below 100%. No stock covers every possible day.")
+        raise UserError(_BAD_SERVICE_TARGET())
     products, problems = restocked(store, today, skus)
 
     def search(product: Product, progress: Progress) -> _Found:
@@ -77,9 +88,9 @@ def _aim(targets: Mapping[str, float], measure: Measure) -> str:
     )
 
 
-def _verdict(outcome: WhatIf, unreachable: dict[str, str], aim: str) -> str:
+def _verdict(outcome: WhatIf, unreachable: dict[str, Finding], aim: str) -> str:
     if unreachable and len(outcome.products) == 1:
-        return next(iter(unreachable.values()))
+        return str(next(iter(unreachable.values())))
     changed = sum(map(bool, outcome.typed.values()))
     if not changed and not unreachable:
         return f"The target of {aim} is already met."
@@ -99,7 +110,7 @@ class _Found:
     now: Results
     then: Results
     typed: dict[str, Value | None]
-    obstacle: str = ""
+    obstacle: Finding | None = None
 
 
 class _Search:
@@ -163,7 +174,7 @@ class _Search:
 
         return with_cost(_least(enough, costs[channel], self._scale / 4, self._most))
 
-    def _obstacle(self, costs: _Costs, channel: int) -> str:
+    def _obstacle(self, costs: _Costs, channel: int) -> Finding:
         product, name = self._product, _CHANNELS[channel]
         limits = ["Shelf capacity"] * (name == "store" and product.shelf_capacity is not None)
         limits += ["Shelf minimum"] * (name == "online" and product.shelf_minimum > 0)
@@ -171,7 +182,7 @@ class _Search:
         cure = f"Lower the target, or loosen the {' or the '.join(limits)}." if limits else "Lower the target."
         best = percent(max(self._level(costs, channel), self._level(self._own, channel)))
         aim = _aim({name: self._targets[channel]}, self._measure)
-        return f"The target of {aim} cannot be reached: even a very high lost sale cost gives {best}. {cure}"
+        return _SERVICE_TARGET_OUT_OF_REACH(aim=aim, best=best, cure=cure)
 
 
 def _least(enough: Callable[[float], bool], low: float, step: float, most: float) -> float:

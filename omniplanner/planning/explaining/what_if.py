@@ -9,7 +9,7 @@ from typing import TypeVar
 from omniplanner.domain.calendar import WEEKS_A_YEAR
 from omniplanner.domain.columns import PRODUCT_COLUMNS, Value
 from omniplanner.domain.layers import Layers, supplier_key
-from omniplanner.domain.problems import Problem, Severity, UserError
+from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.resolve import resolve
@@ -25,6 +25,20 @@ T = TypeVar("T")
 EXACT = Options(Method.EXACT)
 # With the columns that would stand in the way of each.
 _SUPPLIERS_TERMS = {"lead_time": (), "order_days": ("order_every", "next_order")}
+
+_DEMAND_IGNORES_PRICE = ProblemKind(
+    "demand_ignores_price",
+    "Demand is taken to stay the same",
+    "Demand is taken to stay the same at the new price.",
+)
+_DISCONTINUED_NOT_COMPARED = ProblemKind(
+    "discontinued_not_compared",
+    "Discontinued not compared",
+    "A discontinued product has no long run to compare.",
+)
+_NOTHING_TO_COMPARE = ProblemKind(
+    "nothing_to_compare", "Nothing to compare", "Choose at least one product to compare."
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,7 +116,7 @@ def what_if(
     usable = [product for product in products if product.sku in changed.products]
     pairs = for_each(usable, compare, problems, options, progress)
     if "price" in changes and not {"store_demand", "online_demand"} & changes.keys():
-        problems.append(Problem(Severity.NOTE, "Demand is taken to stay the same at the new price."))
+        problems.append(Problem(Severity.NOTE, _DEMAND_IGNORES_PRICE()))
     return summed(pairs, typed, problems)
 
 
@@ -156,7 +170,7 @@ def restocked(store: Store, today: date, skus: Iterable[str]) -> tuple[list[Prod
     """The products that have a long run, and why the others are left out."""
     resolved = resolve(store, today, dict.fromkeys(skus))
     problems = [problem for each in resolved.refused.values() for problem in each]
-    message = "A discontinued product has no long run to compare."
+    message = _DISCONTINUED_NOT_COMPARED()
     problems += [
         Problem(Severity.NOTE, message, sku=p.sku) for p in resolved.products.values() if p.discontinued
     ]
@@ -199,7 +213,7 @@ def for_each(
         found.update({product.sku: answer for product, answer in batch})
     answers = {product.sku: found[product.sku] for product in products}
     failed = {sku: answer for sku, answer in answers.items() if isinstance(answer, SolverError)}
-    problems += [Problem(Severity.ERROR, str(error), sku=sku) for sku, error in failed.items()]
+    problems += [Problem(Severity.ERROR, error.finding, sku=sku) for sku, error in failed.items()]
     return {sku: answer for sku, answer in answers.items() if not isinstance(answer, SolverError)}
 
 
@@ -209,7 +223,7 @@ def summed(
     problems: list[Problem],
 ) -> WhatIf:
     if not pairs:
-        raise UserError(problems[0].message if problems else "Choose at least one product to compare.")
+        raise UserError(problems[0].finding if problems else _NOTHING_TO_COMPARE())
     now, then = (_total(side) for side in zip(*pairs.values(), strict=True))
     return WhatIf(now, then, pairs, {sku: typed[sku] for sku in pairs}, problems)
 

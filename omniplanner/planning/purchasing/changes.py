@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
 from omniplanner.domain.store import Override
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.overrides import describe_order, describe_shelf
@@ -24,6 +24,53 @@ class Outcome(StrEnum):
     SHORT = "below the minimum"  # overrides order something, and nothing can make up the rest
 
 
+_CHANGED = {
+    Reason.OVERRIDE: ProblemKind("line_overridden", "Lines that you changed", "{account}"),
+    Reason.TOP_UP: ProblemKind("line_topped_up", "Orders raised to reach a minimum", "{account}"),
+    Reason.MINIMUM: ProblemKind("line_cut_for_minimum", "Orders cut because of a minimum", "{account}"),
+    Reason.BUDGET: ProblemKind("line_cut_for_budget", "Orders cut for the budget", "{account}"),
+}
+_MINIMUM_SHORT = ProblemKind(
+    "minimum_not_reached",
+    "Orders below their supplier's minimum",
+    "{supplier}: your own quantities come to {total}, below {minimum}, and no top-up can reach it within "
+    "today's limits. Raise them, or set them to 0.",
+)
+_MINIMUM_UNAFFORDABLE = ProblemKind(
+    "minimum_unaffordable",
+    "Suppliers skipped for the budget",
+    "{supplier}: skipped today, because the budget does not reach {minimum}, or earns more elsewhere.",
+)
+_MINIMUM_SKIPPED = ProblemKind(
+    "supplier_skipped",
+    "Suppliers skipped today",
+    "{supplier}: the order of {wanted} was below {minimum}. It is skipped today, which costs {loss} in "
+    "expected profit. No top-up does better.",
+)
+_MINIMUM_TOPPED_UP = ProblemKind(
+    "supplier_topped_up",
+    "Suppliers' orders topped up",
+    "{supplier}: the order of {wanted} was below {minimum}. It is topped up to {total}, which costs {loss} "
+    "in expected profit{skipping}.",
+)
+_BUDGET_EXCEEDED = ProblemKind(
+    "budget_exceeded",
+    "Over the budget",
+    "{what} come to {spent}, which is over the budget of {budget}, so nothing else is ordered. {cure}",
+)
+_WITHIN_BUDGET = ProblemKind(
+    "within_budget",
+    "Within the budget",
+    "Today's orders come to {spent}{placed}, within the budget of {budget}.",
+)
+_CUT_TO_BUDGET = ProblemKind(
+    "cut_to_budget",
+    "Orders fitted to the budget",
+    "Today's orders come to {spent}{placed} instead of {wanted}, to keep within the budget of {budget}. "
+    "That changes {changed:# order} and costs {loss} in expected profit.",
+)
+
+
 @dataclass(frozen=True, slots=True)
 class Change:
     reason: Reason
@@ -35,6 +82,10 @@ class Change:
     @property
     def sentence(self) -> str:
         return f"{self.about_order} {self.about_shelf}".strip()
+
+    @property
+    def finding(self) -> Finding:
+        return _CHANGED[self.reason](account=self.sentence)
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,33 +104,27 @@ class Minimum:
 
     @property
     def sentence(self) -> str:
-        return self._outcome() + _doubt(self.gap)
+        return self.problem.message
 
-    def _outcome(self) -> str:
-        name, loss = supplier_name(self.supplier), small_money(self.loss)
+    def _outcome(self) -> Finding:
         minimum = f"the minimum of {money(self.minimum)}"
         if self.placed:
             minimum += f" (of which {money(self.placed)} is already ordered today)"
+        figures = {"supplier": supplier_name(self.supplier), "minimum": minimum}
         if self.outcome is Outcome.SHORT:
-            return (
-                f"{name}: your own quantities come to {money(self.total)}, below {minimum}, and no top-up "
-                "can reach it within today's limits. Raise them, or set them to 0."
-            )
+            return _MINIMUM_SHORT(**figures, total=money(self.total))
         if self.outcome is Outcome.UNAFFORDABLE:
-            return (
-                f"{name}: skipped today, because the budget does not reach {minimum}, or earns more elsewhere."
-            )
-        start = f"{name}: the order of {money(self.wanted)} was below {minimum}."
+            return _MINIMUM_UNAFFORDABLE(**figures)
+        figures |= {"wanted": money(self.wanted), "loss": small_money(self.loss)}
         if self.outcome is Outcome.SKIPPED:
-            return f"{start} It is skipped today, which costs {loss} in expected profit. No top-up does better."
-        topped = f"{start} It is topped up to {money(self.total)}, which costs {loss} in expected profit"
-        return topped + (
-            f"; skipping would cost {money(self.skip_loss)}." if self.skip_loss > self.loss else "."
-        )
+            return _MINIMUM_SKIPPED(**figures)
+        skipping = f"; skipping would cost {money(self.skip_loss)}" if self.skip_loss > self.loss else ""
+        return _MINIMUM_TOPPED_UP(**figures, total=money(self.total), skipping=skipping)
 
     @property
     def problem(self) -> Problem:
-        return Problem(Severity.WARNING if self.outcome is Outcome.SHORT else Severity.NOTE, self.sentence)
+        severity = Severity.WARNING if self.outcome is Outcome.SHORT else Severity.NOTE
+        return Problem(severity, self._outcome().adding(_doubt(self.gap)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,31 +144,30 @@ class BudgetUse:
 
     @property
     def sentence(self) -> str:
-        budget, spent = f"the budget of {money(self.limit)}", money(self.placed + self.planned)
+        return self.problem.message
+
+    def _finding(self) -> Finding:
+        figures = {"budget": money(self.limit), "spent": money(self.placed + self.planned)}
         if self.left < 0:
             parts = {"the orders already placed today": self.placed, "your own quantities": self.planned}
             what = " and ".join(name for name, amount in parts.items() if amount)
             cure = "Lower your quantities or raise the budget." if self.planned else "Raise it to order more."
-            over = f"{what.capitalize()} come to {spent}, which is over {budget}"
-            return f"{over}, so nothing else is ordered. {cure}"
-        text = f"Today's orders come to {spent}"
-        if self.placed:
-            text += f" ({money(self.placed)} of it already placed)"
+            return _BUDGET_EXCEEDED(**figures, what=what.capitalize(), cure=cure)
+        figures["placed"] = f" ({money(self.placed)} of it already placed)" if self.placed else ""
         if not self.changed:
-            return f"{text}, within {budget}."
-        text += (
-            f" instead of {money(self.placed + self.wanted)}, to keep within {budget}. That changes "
-            f"{counted(self.changed, 'order')} and costs {small_money(self.loss)} in expected profit."
+            return _WITHIN_BUDGET(**figures)
+        wanted, loss = money(self.placed + self.wanted), small_money(self.loss)
+        return _CUT_TO_BUDGET(**figures, wanted=wanted, changed=self.changed, loss=loss).adding(
+            _doubt(self.gap)
         )
-        return text + _doubt(self.gap)
 
     @property
     def problem(self) -> Problem:
-        return Problem(Severity.WARNING if self.left < 0 else Severity.NOTE, self.sentence)
+        return Problem(Severity.WARNING if self.left < 0 else Severity.NOTE, self._finding())
 
 
 def _doubt(gap: float) -> str:
-    return f" The best possible choice earns at most {money(gap)} more." if gap >= 0.005 else ""
+    return f"The best possible choice earns at most {money(gap)} more." if gap >= 0.005 else ""
 
 
 def change_of(

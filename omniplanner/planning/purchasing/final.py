@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from omniplanner.domain.layers import Layers, supplier_key
-from omniplanner.domain.problems import Problem, Severity, UserError
+from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Override, Store
 from omniplanner.planning.cautions import cautions
@@ -20,6 +20,13 @@ from omniplanner.planning.purchasing.valuing import ValueCache
 
 if TYPE_CHECKING:  # most plans meet no limit, and start sooner without the search
     from omniplanner.planning.purchasing.limits import Chosen, Open
+
+_BAD_BUDGET = ProblemKind("bad_budget", "Bad budget", "The budget must be an amount of 0 or more.")
+_PRODUCT_NOT_VALUED = ProblemKind(
+    "product_not_valued",
+    "Product not valued",
+    "This product could not be valued, so only its margin was weighed against the limits.",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +61,7 @@ def finalise(
     if they alone pass the budget they stand, nothing else is ordered, and a warning says so.
     """
     if budget is not None and not 0 <= budget < 1e15:
-        raise UserError("The budget must be an amount of 0 or more.")
+        raise UserError(_BAD_BUDGET())
     placed = placed_on(store, own.date) if placed is None else placed
     decider = _Decider(own, store, placed, cache or ValueCache(), progress or Progress())
     decider.meet_minimums()
@@ -133,9 +140,9 @@ class _Decider:
             minimum = minimums.get(supplier_key(own.product.labels.supplier))
             loss = self._losses.get(line.sku)
             changes[line.sku] = change = change_of(own, line, self._reason(own), override, minimum, loss)
-            lines[line.sku] = replace(line, warnings=(*_warnings(own, line.order), change.sentence))
+            lines[line.sku] = replace(line, warnings=(*_warnings(own, line.order), change.finding))
         problems = self._too_late + [each.problem for each in (*minimums.values(), use) if each is not None]
-        message = "This product could not be valued, so only its margin was weighed against the limits."
+        message = _PRODUCT_NOT_VALUED()
         problems += [Problem(Severity.WARNING, message, sku=sku) for sku in sorted(self._unvalued)]
         return FinalPlan(Plan(self._own.date, lines, self._own.problems + problems), changes, minimums, use)
 
@@ -207,7 +214,7 @@ class _Decider:
         return replace(line, shelf=min(shelf, line.product.stock_to_split(line.order)))
 
 
-def _warnings(own: Line, order: int) -> tuple[str, ...]:
+def _warnings(own: Line, order: int) -> tuple[Finding, ...]:
     """The line's warnings, with those about its own order exchanged for those about `order`."""
     outdated = cautions(own.product, own.order)
     return (*cautions(own.product, order), *(each for each in own.warnings if each not in outdated))

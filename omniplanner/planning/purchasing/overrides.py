@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Override, Store
@@ -17,6 +17,17 @@ from omniplanner.solvers import api
 from omniplanner.solvers.results import SolverError, Values
 
 _FARTHEST = 20  # times the usual order or 100 units; beyond that, solving is slow and a straight line will do
+
+_OVERRIDE_AFTER_ORDERING = ProblemKind(
+    "override_after_ordering",
+    "Changes to orders already placed",
+    "Today's order is already placed, so your {order:,} is not ordered. Change the open order instead.",
+)
+_OVERRIDE_NOT_VALUED = ProblemKind(
+    "override_not_valued",
+    "Override not valued",
+    "The cost of this change could not be worked out for this product.",
+)
 
 
 def in_force(store: Store, today: date) -> dict[str, Override]:
@@ -39,9 +50,8 @@ def too_late(store: Store, today: date) -> list[Problem]:
         for line in order.lines
     }
     ordered = ordered_skus(store, today)
-    message = "Today's order is already placed, so your {:,} is not ordered. Change the open order instead."
     return [
-        Problem(Severity.WARNING, message.format(override.order), sku=sku)
+        Problem(Severity.WARNING, _OVERRIDE_AFTER_ORDERING(order=override.order), sku=sku)
         for sku, override in store.overrides.items()
         if override.day == today and sku in ordered and override.order not in (None, placed.get(sku, 0))
     ]
@@ -133,7 +143,7 @@ def _order_loss(own: Line, order: int, cache: ValueCache, progress: Progress) ->
         cache = type(cache)(cache.options)  # the real product's values stay where they are
     values = cache.orders([replace(own, product=product)], progress, {own.sku: reach}).get(own.sku)
     if values is None:
-        raise SolverError("The cost of this change could not be worked out for this product.")
+        raise SolverError(_OVERRIDE_NOT_VALUED())
     loss = _between(values, order, product) - _between(values, own.order, product)
     return loss, product is not own.product or order not in values.choices
 

@@ -122,4 +122,4 @@ def _solve_in_lots(
         scaled = request._replace(work_limit=WORK_LIMIT, least_top=-(-request.least_top // lot))
         if solution := solve(delivered_at_once(in_lots(product, lot)), coverage, scaled, progress):
             return solution, lot
-    raise TooLarge(TOO_LARGE)
+    raise TooLarge(TOO_LARGE())

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers.durable.mdp import KERNELS
@@ -17,6 +18,12 @@ from omniplanner.solvers.results import SolverError
 
 # Any thread may hold this many states, which takes at most 15 MB. Only two at a time may hold more.
 _SMALL = 100_000
+
+_NO_ANSWER_FOUND = ProblemKind(
+    "no_answer_found",
+    "No answer found",
+    "The optimiser found no answer for this product. Check its price, costs and demand.",
+)
 
 
 class Solution(NamedTuple):
@@ -57,5 +64,5 @@ def solve(
         with room_for_a_large_solve(progress):
             solution = attempt(request)
     if solution.result["status"] == Status.NOT_CONVERGED:
-        raise SolverError("The optimiser found no answer for this product. Check its price, costs and demand.")
+        raise SolverError(_NO_ANSWER_FOUND())
     return solution if solution.result["status"] == Status.SOLVED else None

@@ -45,7 +45,7 @@ def _rows(store: Store, plan: Plan) -> Iterator[Row]:
 def _result(line: Line) -> Row:
     return (
         *(line.order, line.arrives, line.shelf, line.backroom, line.order_value),
-        *(line.next_order, line.method.value, line.weekly_profit, " ".join(line.warnings)),
+        *(line.next_order, line.method.value, line.weekly_profit, " ".join(map(str, line.warnings))),
     )
 
 

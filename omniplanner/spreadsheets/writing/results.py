@@ -98,7 +98,7 @@ def orders_table(plan: Plan) -> Table:
                 line.next_order,
                 line.method.value,
                 line.weekly_profit,
-                " ".join(line.warnings),
+                " ".join(map(str, line.warnings)),
             ),
         )
         for line in lines

@@ -11,7 +11,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS, Value
 from omniplanner.domain.layers import Layers
-from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.problems import Problem, ProblemKind, Severity, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Store
@@ -34,6 +34,8 @@ _FEW = 500  # edited products that are resolved at once, ahead of the whole stor
 _PAUSE_MS = 400  # after such an edit, before the whole store's problems are checked again
 _UNDO_STEPS = 200
 _RANK = {Severity.ERROR: 0, Severity.WARNING: 1, Severity.NOTE: 2}
+
+_NOT_PLANNED = ProblemKind("planning_failed", "The store could not be planned", "{why}")
 
 
 class Session(QObject):
@@ -116,11 +118,12 @@ class Session(QObject):
 
     def warnings(self, sku: str) -> tuple[str, ...]:
         line = self.lines.get(sku)
-        return line.warnings if line else ()
+        return tuple(map(str, line.warnings)) if line else ()
 
     def cautions(self, sku: str) -> tuple[str, ...]:
         """The warnings that ask for a check, without those that only say how the line came about."""
-        return cautions(self.lines[sku].product, self.lines[sku].order) if self.warnings(sku) else ()
+        line = self.lines.get(sku)
+        return tuple(map(str, cautions(line.product, line.order))) if line and line.warnings else ()
 
     def plan(self) -> Plan:
         """A copy that a job can keep. Take it in `when_settled`."""
@@ -295,7 +298,7 @@ class Session(QObject):
     def _give_up(self, message: str) -> None:
         """No plan is better than one for other inputs."""
         self._waiting = []
-        self._settle(Results(problems=[Problem(Severity.ERROR, message)]))
+        self._settle(Results(problems=[Problem(Severity.ERROR, _NOT_PLANNED(why=message))]))
         self.complain(message)
 
 

@@ -146,7 +146,7 @@ def test_a_top_up_uses_only_what_may_be_ordered():
     }
     final = Shop(rows, {"Acme": 90}).final()
     assert [line.order for line in final.plan.lines.values()] == [6, 0, 0, 0, 3]
-    assert final.plan.lines["b"].warnings == (
+    assert tuple(map(str, final.plan.lines["b"].warnings)) == (
         "Raised from 0 to 3 units to reach the supplier's minimum order value. "
         "That costs 90.00 in expected profit.",
     )

@@ -20,7 +20,7 @@ BOTH = ["tea", "jam"]
 
 def warnings(store):
     return {
-        sku: each.labels.warnings
+        sku: tuple(map(str, each.labels.warnings))
         for sku, each in resolve(store, TODAY).products.items()
         if each.labels.warnings
     }

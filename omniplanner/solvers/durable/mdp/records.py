@@ -10,11 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.product import Product
 from omniplanner.solvers import economics
 from omniplanner.solvers.formulas import NO_LIMIT
 from omniplanner.solvers.machine_code.calling import Floats, Records, record
 from omniplanner.solvers.results import SolverError
+
+_FIGURES_NOT_FINITE = ProblemKind(
+    "figures_not_finite", "Figures not finite", "This product's price, costs and demand must be finite numbers."
+)
 
 
 class Status(IntEnum):
@@ -113,5 +118,5 @@ def encode(products: Sequence[Product], coverage: float | None) -> tuple[Records
     models = np.array([fields(product) for product in products], MODEL)
     # The kernels check no bounds, so they must never see a figure that makes their sizes meaningless.
     if not np.isfinite(models.view(np.float64).reshape(len(models), -1)[:, :_MODEL_FLOATS]).all():
-        raise SolverError("This product's price, costs and demand must be finite numbers.")
+        raise SolverError(_FIGURES_NOT_FINITE())
     return models, np.array(lists, np.float64)

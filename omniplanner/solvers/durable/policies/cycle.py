@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.schedule import Schedule
@@ -18,6 +19,12 @@ from omniplanner.solvers.machine_code.calling import Floats, Ints, Record, Recor
 from omniplanner.solvers.results import SolverError
 
 _MOST_STOCK = 200_000  # levels in a policy's tables
+
+_POLICY_TOO_LARGE = ProblemKind(
+    "policy_too_large",
+    "Policy too large",
+    "This product's quantities are too large to show its long-run policy.",
+)
 
 
 class States(NamedTuple):
@@ -98,7 +105,7 @@ class Cycle:
         self.shown = min(product.stock, max(1000, 10 * self.likely_position))
         self.product = product = _in_the_long_run(product)
         if max(self.likely_position, product.on_hand) > _MOST_STOCK:
-            raise SolverError("This product's quantities are too large to show its long-run policy.")
+            raise SolverError(_POLICY_TOO_LARGE())
         self.encoded = encode([product], coverage)
         self.kernels = KERNELS.load("long_run", progress)
         self.days: Records

@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.solvers import economics, heuristic
 from omniplanner.solvers.durable.mdp import KERNELS
 from omniplanner.solvers.durable.mdp.records import Request
@@ -16,7 +17,9 @@ from omniplanner.solvers.machine_code.calling import Ints, flag
 from omniplanner.solvers.results import Method, TooLarge
 from omniplanner.solvers.stand_ins import delivered_at_once
 
-SELLS_TOO_MUCH = "This product sells too much for its long-run policy to be worked out."
+SELLS_TOO_MUCH = ProblemKind(
+    "sells_too_much", "Sells too much", "This product sells too much for its long-run policy to be worked out."
+)
 
 
 class Rule(Protocol):
@@ -114,7 +117,7 @@ class LookaheadRule:
         top = max(cycle.shown, 2 * cycle.likely_position)
         solved = ExactRule.solve(Cycle(at_once, cycle.coverage, cycle.progress), Request(least_top=top))
         if solved is None:
-            raise TooLarge(SELLS_TOO_MUCH)
+            raise TooLarge(SELLS_TOO_MUCH())
         self._solved = solved
         demands = cycle.days["store_most"].max() + cycle.days["online_most"].max()
         spread = max(product.store_demand.variability, product.online_demand.variability)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.solvers import economics
 from omniplanner.solvers.durable.policies.cycle import Cycle, States, Tables
 from omniplanner.solvers.durable.policies.rules import SELLS_TOO_MUCH, Rule
@@ -18,6 +19,10 @@ _SETTLED = 1e-11  # how much probability may still move in a cycle
 _PLAIN_CYCLES = 25
 _MOST_RUNS = 256
 _RARE = 1e-14
+
+_LONG_RUN_FAILED = ProblemKind(
+    "long_run_failed", "Long run failed", "This product's long-run figures could not be worked out."
+)
 
 
 class Visits(NamedTuple):
@@ -90,7 +95,7 @@ def stationary(cycle: Cycle, tables: Tables) -> Iterator[Visits]:
         restart = min(size, 400, max(20, 20_000_000 // size))
         change, failed = gmres(operator, -moved(chances), rtol=1e-11, atol=1e-14, restart=restart, maxiter=30)
         if failed:
-            raise SolverError("This product's long-run figures could not be worked out.")
+            raise SolverError(_LONG_RUN_FAILED())
         chances = chances + change
     for day, depth in enumerate(depths):
         seen = np.flatnonzero(chances > _RARE)
@@ -106,7 +111,7 @@ def simulated(cycle: Cycle, rule: Rule, effort: float) -> Iterator[Visits]:
     warm_up, measured = math.ceil(4 * turnover / length), math.ceil(max(6 * turnover, 700) / length)
     affordable = _MOST_WORK / effort / ((warm_up + measured) * len(cycle.order_days))
     if affordable < 1:
-        raise TooLarge(SELLS_TOO_MUCH)
+        raise TooLarge(SELLS_TOO_MUCH())
     runs = int(min(affordable, _MOST_RUNS))
     random = np.random.default_rng(0)
     pipelines = np.zeros((runs, cycle.days["in_transit"][0]), np.int64)

@@ -4,6 +4,7 @@ from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtWidgets import QFrame, QPushButton
 
 from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.planning.cautions import cautions
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import Tint, column, icon_button, label, row
 from omniplanner.ui.widgets.grid import Cell, GridColumn
@@ -92,12 +93,13 @@ class ProblemList(QFrame):
 def _with_cautions(session: Session) -> list[Problem]:
     """The plan's problems, and before its notes each product's warnings, such as a price below the cost."""
     problems = session.problems
-    listed = {(problem.sku, problem.message) for problem in problems}
+    listed = {(problem.sku, problem.finding) for problem in problems}
     at = sum(problem.severity is not Severity.NOTE for problem in problems)
     problems[at:at] = [
-        Problem(Severity.WARNING, message, sku=sku)
+        Problem(Severity.WARNING, finding, sku=sku)
         for sku in session.store.products
-        for message in session.cautions(sku)
-        if (sku, message) not in listed
+        if (line := session.lines.get(sku)) and line.warnings
+        for finding in cautions(line.product, line.order)
+        if (sku, finding) not in listed
     ]
     return problems
