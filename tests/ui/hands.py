@@ -4,7 +4,7 @@ from PySide6.QtCore import QDate, QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QTableView, QTabWidget, QToolButton
 
-from tests.ui.ordering.conftest import Desk
+from tests.ui.pages.conftest import Desk
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 

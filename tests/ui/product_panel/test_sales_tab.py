@@ -1,6 +1,5 @@
 """The Sales tab and the Track record page."""
 
-from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
@@ -8,9 +7,7 @@ import pytest
 
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Inputs, Store
-from omniplanner.planning.backtest import backtest
 from omniplanner.ui.product_panel.similar_product_dialog import SimilarDialog
-from omniplanner.ui.state.jobs import Lane
 
 TERMS = {"price": 10.0, "cost": 6.0, "on_hand": 9.0, "lead_time": 2, "order_days": (0,)}
 
@@ -78,27 +75,3 @@ def test_without_sales_both_say_what_to_do(shop):
     page = shop.window.pages.page("Track record")
     assert "export of your sales" in page.notice.text.text() and not page.add_sales.isHidden()
     assert not page.run_button.isEnabled()
-
-
-def test_the_track_record_can_be_cancelled_run_and_outdated(manager):
-    open_sales(manager)
-    session, page = manager.session, manager.window.pages.page("Track record")
-    manager.window.pages.go_to("Track record")
-    manager.click(page.run_button)
-    manager.click(page.waiting.cancel_button)
-    assert page.notice.isVisible() and not session.jobs.busy(Lane.BACKTEST)
-    manager.click(page.run_button)
-    manager.settle()
-    right = backtest(session.store, session.today)
-    assert page.findings.table.rows == list(right.replay.outcomes)
-    assert page.findings.caveat.isVisible() and "understate demand" in page.findings.caveat.text()
-    assert not page.outdated.isVisible()
-    session.change(replace(session.store, settings=Inputs({"shipping_cost": 2.0})), "test")
-    assert page.outdated.isVisible()
-
-    open_sales(manager, days=5)
-    manager.window.pages.go_to("Track record")
-    assert not page.findings.isVisible()
-    manager.click(page.run_button)
-    manager.settle()
-    assert "at least 14" in page.notice.text.text()

@@ -13,7 +13,7 @@ from omniplanner.ui.shell import crash_report, help, menus
 from omniplanner.ui.state import folders, preferences
 from omniplanner.ui.widgets.theme import DARK, LIGHT, theme
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 
 
 def run_program(script, **changes):
