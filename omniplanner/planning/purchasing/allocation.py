@@ -2,22 +2,28 @@
 
 A relaxation may place half of a supplier's minimum, which makes its bound weak. So such a supplier is tried
 both ways, and `best_together` is left the cases in which only single packs are in doubt.
+
+Suppliers with the same minimum weaken the bound further, because one takes another's place. Where the search
+ends with a notable gap, `tight_fit` and a search for a given number of suppliers try to close it.
 """
 
 import heapq
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.purchasing.baskets import Allocation, Basket, best_together
 from omniplanner.planning.purchasing.knapsack import TOLERANCE, Menu, Relaxation
+from omniplanner.planning.purchasing.tight_fit import tight_fit
 
 # Counts, not times, so that results repeat.
 _BRANCHES = 3000
 _PRODUCTS = 8000  # over all the cases that are searched in full; the first always is
+_NOTABLE = 1e-4  # a gap above this share of the loss is worth another kind of search
 
 _UNDECIDED, _ORDERS, _SKIPS = range(3)
 _Case = tuple[int, ...]  # one of those for each basket
@@ -25,6 +31,65 @@ _Case = tuple[int, ...]  # one of those for each basket
 
 def allocate(baskets: Sequence[Basket], budget: int, progress: Progress) -> Allocation:
     """The least loss at a cost of at most `budget`, which is not negative."""
+    baskets = [replace(basket, need=basket.least_order()) for basket in baskets]
+    best = _search(baskets, budget, progress)
+    fitting = _minimums_that_fit(baskets, budget)
+    # Whole packs may pass the minimums by more than the budget leaves, so one supplier fewer is tried too.
+    for count in (fitting, fitting - 1):
+        if best.gap <= _NOTABLE * best.loss or (toll := _toll_for(count, baskets, budget)) <= 0:
+            continue
+        tolled = [replace(each, penalty=each.penalty - toll) if each.need > 0 else each for each in baskets]
+        found = _search(tolled, budget, progress)
+        # Every plan skips at least this many, and so loses that many tolls more than the search thought.
+        skipped = sum(each.need > 0 for each in baskets) - fitting
+        floor = max(best.loss - best.gap, found.loss - found.gap + toll * skipped)
+        picks = min(best.picks, found.picks, key=partial(_loss, baskets))
+        best = _allocation(picks, _loss(baskets, picks), floor)
+        if _suppliers(baskets, picks) == fitting:
+            break
+    return best
+
+
+def _allocation(picks: list[list[int]], loss: float, floor: float) -> Allocation:
+    return Allocation(picks, loss, loss - floor if loss - floor > 100 * TOLERANCE else 0.0)
+
+
+def _suppliers(baskets: Sequence[Basket], picks: list[list[int]]) -> int:
+    """How many baskets with a minimum are ordered from."""
+    return sum(basket.need > 0 and any(each) for basket, each in zip(baskets, picks, strict=True))
+
+
+def _minimums_that_fit(baskets: Sequence[Basket], budget: int) -> int:
+    """No plan orders from more baskets with a minimum than this."""
+    needs = sorted(basket.need for basket in baskets if basket.need > 0 and len(basket.outline.costs) > 1)
+    return int(np.searchsorted(np.cumsum(needs), budget, "right"))
+
+
+def _toll_for(count: int, baskets: Sequence[Basket], budget: int) -> float:
+    """A loss to charge for each supplier ordered from, at which the relaxation wants `count` of them.
+
+    Not positive if it wants no more than that anyway.
+    """
+    tied = [basket for basket in baskets if basket.need > 0 and len(basket.outline.costs) > 1]
+    if not 0 < count < len(tied):
+        return 0.0
+    free = Menu(*Relaxation([menu for basket in baskets if basket.need <= 0 for menu in basket.menus]).curve())
+    menus = [free, *(basket.outline_if_ordering for basket in tied)]
+    skip_losses = np.array([basket.skip_loss for basket in tied])
+    # Find the price of money at which the `count` suppliers that gain most spend the budget.
+    low, high = 0.0, 1.0 + max(Relaxation([menu]).price(0) for menu in menus)
+    for _ in range(60):
+        price = (low + high) / 2
+        best = [int((menu.losses + price * menu.costs).argmin()) for menu in menus]
+        costs, losses = np.array([(m.costs[at], m.losses[at]) for m, at in zip(menus, best, strict=True)]).T
+        gains = skip_losses - losses[1:] - price * costs[1:]
+        ranked = np.argsort(-gains, kind="stable")
+        low, high = (price, high) if costs[0] + costs[1:][ranked[:count]].sum() > budget else (low, price)
+    return float(gains[ranked[count - 1 : count + 1]].mean())
+
+
+def _search(baskets: Sequence[Basket], budget: int, progress: Progress) -> Allocation:
+    """Takes the case with the lowest bound first, until none can win or the effort is spent."""
     bounds = _Bounds(baskets, budget)
     picks = [[0] * len(basket.menus) for basket in baskets]
     loss, floor = _loss(baskets, picks), math.inf
@@ -45,9 +110,12 @@ def allocate(baskets: Sequence[Basket], budget: int, progress: Progress) -> Allo
         floor = min(floor, max(bound, found.loss - found.gap))
         if (real := _loss(baskets, found.picks)) < loss:
             picks, loss = found.picks, real
+        if loss - max(bound, found.loss - found.gap) > _NOTABLE * abs(loss):
+            fitted = tight_fit(baskets, bounds.ordering(case), budget, progress)
+            if fitted and (real := _loss(baskets, fitted)) < loss:
+                picks, loss = fitted, real
         products -= sum(map(len, picks))
-    gap = loss - min(floor, waiting[0][0] if waiting else loss)
-    return Allocation(picks, loss, gap if gap > 100 * TOLERANCE else 0.0)
+    return _allocation(picks, loss, min(floor, waiting[0][0] if waiting else loss))
 
 
 def _loss(baskets: Sequence[Basket], picks: list[list[int]]) -> float:
@@ -60,7 +128,8 @@ def _loss(baskets: Sequence[Basket], picks: list[list[int]]) -> float:
 
 
 def _narrowed(baskets: Sequence[Basket], case: _Case) -> list[Basket]:
-    ruled_out = 1 + math.fsum(basket.skip_loss for basket in baskets)  # worse than ordering nothing at all
+    # Worse than ordering nothing at all. A toll makes a penalty negative.
+    ruled_out = 1 + math.fsum(basket.skip_loss - min(0.0, basket.penalty) for basket in baskets)
     narrowed = list(baskets)
     for at, (basket, way) in enumerate(zip(baskets, case, strict=True)):
         if way == _ORDERS:
@@ -96,6 +165,16 @@ class _Bounds:
     def both_ways(self, case: _Case, basket: int) -> list[tuple[float, _Case, int]]:
         return sorted(self.of((*case[:basket], way, *case[basket + 1 :])) for way in (_ORDERS, _SKIPS))
 
+    def ordering(self, case: _Case) -> list[int]:
+        """The baskets with a minimum that the case's relaxation orders from."""
+        ways = np.array(case, np.int64)
+        steps = np.flatnonzero(self._ways == ways[self._owners])
+        spent = self._starts[np.arange(len(case)), ways, 0].sum() + np.cumsum(self._costs[steps])
+        taken = steps[spent <= self._budget]
+        return sorted(
+            [*np.flatnonzero(ways == _ORDERS).tolist(), *self._owners[taken[self._jumps[taken] > 0]].tolist()]
+        )
+
     def of(self, case: _Case) -> tuple[float, _Case, int]:
         """The bound, the case, and the basket that gets only part of its minimum, or -1."""
         ways = np.array(case, np.int64)
@@ -116,5 +195,4 @@ class _Bounds:
 def _ways(basket: Basket) -> list[Menu]:
     if basket.need <= 0:
         return [Menu(*Relaxation(basket.menus).curve())]
-    entries = np.arange(len(basket.outline.costs))
-    return [basket.outline, basket.outline.only(entries[1:]), basket.outline.only(entries[:1])]
+    return [basket.outline, basket.outline_if_ordering, basket.outline.only(np.zeros(1, np.int64))]

@@ -24,6 +24,8 @@ from omniplanner.planning.purchasing.knapsack import (
     undominated,
 )
 
+_MOST_BITS = 4_000_000  # the largest minimum for which every sum below it is tried
+
 
 @dataclass(frozen=True, eq=False)
 class Basket:
@@ -36,6 +38,25 @@ class Basket:
     @property
     def skip_loss(self) -> float:
         return self.penalty + math.fsum(menu.losses[0] for menu in self.menus)
+
+    def least_order(self) -> int:
+        """The least that whole packs can cost and still meet the minimum, or else `need`."""
+        if not 0 < self.need <= _MOST_BITS:
+            return self.need
+        below, least = 1, math.inf  # bit n of `below`: some packs cost n, which is less than the minimum
+        for menu in self.menus:
+            sums = 0
+            for cost in menu.costs.tolist():
+                if cost < self.need:
+                    sums |= below << cost
+                else:
+                    least = min(least, cost)
+            if enough := sums >> self.need:
+                least = min(least, self.need + (enough & -enough).bit_length() - 1)
+            if least == self.need:
+                break
+            below = sums & ((1 << self.need) - 1)
+        return self.need if least == math.inf else int(least)
 
     def covering(self, price: float) -> list[Menu]:
         """With costs negated, spending at least `need` is a knapsack with the room `-need`."""
@@ -54,6 +75,11 @@ class Basket:
             np.concatenate(([0, self.need], costs[above])),
             np.concatenate(([self.skip_loss, at_minimum], losses[above])),
         )
+
+    @property
+    def outline_if_ordering(self) -> Menu:
+        """Empty if the minimum is out of reach."""
+        return self.outline.only(np.arange(1, len(self.outline.costs)))
 
 
 @dataclass(frozen=True, slots=True)
