@@ -14,7 +14,6 @@ from omniplanner.domain.sources import KnownLayout, Sources
 
 _INTERVAL = frozenset({"order_every", "next_order"})
 WHOLE_ROW = ""  # the key in `Inputs.unreadable` for a fault that no single cell cures
-NEAR_DAYS = 3  # a file's order of the same size this close to one of the manager's is that order
 
 
 class Origin(NamedTuple):
@@ -77,6 +76,8 @@ class OpenOrder:
     typed: bool = False  # entered by the manager, without a purchase order
     undated: bool = False  # made from the product's On order, so its date is an estimate
     row: tuple[int, date] | None = None  # the Quantity and Arrives under which a file lists it
+    # On a file's order, until the manager answers: the `number` of the own order that it may repeat.
+    may_repeat: str | None = None
 
     @property
     def is_own(self) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
+from omniplanner.domain.order_rows import with_row
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.purchases import PurchaseOrder
 from omniplanner.domain.store import Inputs, OpenOrder, Store
@@ -13,13 +14,6 @@ from omniplanner.domain.store import Inputs, OpenOrder, Store
 
 def number_in(values: Mapping[str, Any], key: str) -> float | None:
     return values.get(key)
-
-
-def with_row(order: OpenOrder) -> OpenOrder:
-    """Before a file's order is changed, note how the file has it, so that a refresh still knows it."""
-    if order.row or order.undated or order.is_own:
-        return order
-    return replace(order, row=(order.quantity, order.arrives))
 
 
 class Ledger:

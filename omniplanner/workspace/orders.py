@@ -6,12 +6,13 @@ from datetime import date
 
 from omniplanner.domain.columns import ORDER_COLUMNS
 from omniplanner.domain.layers import Layers, supplier_key
+from omniplanner.domain.order_rows import with_row
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder, Receipt
 from omniplanner.domain.store import OpenOrder, Store
 from omniplanner.planning.plan import Line
 from omniplanner.workspace.deliveries import reconsider
-from omniplanner.workspace.ledger import Ledger, number_in, with_row
+from omniplanner.workspace.ledger import Ledger, number_in
 from omniplanner.workspace.on_order import date_on_order
 
 

@@ -1,37 +1,30 @@
 """The orders that files list, as Open orders or as On order, against those that the store tracks."""
 
-from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
-from functools import cached_property
-from typing import TypeAlias
 
+from omniplanner.domain.order_rows import Listing, Row, RowMatcher, rows_by_sku, with_doubt
 from omniplanner.domain.problems import Problem, Severity, counted
-from omniplanner.domain.purchases import PurchaseLine
-from omniplanner.domain.store import NEAR_DAYS, OpenOrder, Store
-from omniplanner.workspace.ledger import Ledger, with_row
+from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.workspace.deliveries import reconsider
+from omniplanner.workspace.ledger import Ledger
 from omniplanner.workspace.on_order import estimated_orders, take_on_order
 from omniplanner.workspace.refreshing.report import Report
 
-_Row: TypeAlias = tuple[int, date]  # Quantity and Arrives
 # An order that its file dropped has most likely come. With this date it is the first to explain a rise in
 # stock, so that one of ours is not closed in its place.
 _GONE = date.min
-
-
-def _rows(orders: Iterable[OpenOrder]) -> defaultdict[str, Counter[_Row]]:
-    rows: defaultdict[str, Counter[_Row]] = defaultdict(Counter)
-    for order in orders:
-        if order.quantity > 0:
-            rows[order.sku][order.quantity, order.arrives] += 1
-    return rows
+# These stand in for an order's row between `match` and `apply`.
+_CUT: Row = (0, date.min)  # the units that came off the row of one of our orders
+_REPLACED: Row = (0, date.max)  # a file's order that gives way to its changed row
 
 
 def with_unreadable_rows(old: Store, fresh: Store, problems: Iterable[Problem]) -> Store:
     """An order whose row may only have become unreadable stays listed, or it would be ordered again."""
     faulty = {problem.sku for problem in problems if problem.severity is Severity.ERROR}
-    listed, lists = _rows(order for order in old.file_orders if order.sku in faulty), _rows(fresh.orders)
+    listed = rows_by_sku(order for order in old.file_orders if order.sku in faulty)
+    lists = rows_by_sku(fresh.orders)
     held = tuple(
         OpenOrder(sku, *row)
         for sku, rows in listed.items()
@@ -43,108 +36,133 @@ def with_unreadable_rows(old: Store, fresh: Store, problems: Iterable[Problem]) 
 class ListedOrders:
     """Applies only what changed in the files, so an order that was received, moved or cancelled stays so.
 
-    Call `match`, then settle the deliveries, then `apply`.
+    Call `match`, then settle the deliveries, then `apply`. Units that left a row stay open in between, since
+    only the stock figure tells whether they came or were cancelled.
     """
 
     def __init__(self, ledger: Ledger, old: Store, fresh: Store, report: Report) -> None:
         self._ledger, self._old, self._report = ledger, old, report
-        self._listed, self._lists = _rows(old.file_orders), _rows(fresh.orders)
-        self._added: list[OpenOrder] = []
-        self._changed: set[tuple[str, _Row | None]] = set()  # rows that gave way to new ones
+        self._lists = rows_by_sku(fresh.orders)
+        self._matcher = RowMatcher(old, self._lists)
+        self._counted_on = ledger.before.counted_at.date() if ledger.before.counted_at else date.max
+        self._new: list[OpenOrder] = []  # rows that stand for no open order
+        self._replaced: list[tuple[Listing, Row]] = []  # the files' orders whose rows changed
+        self._followed: list[tuple[Listing, Row]] = []  # ours whose rows changed
 
     def match(self) -> None:
-        """Find our own orders among the new rows, and mark the files' orders that they no longer have."""
-        for sku in dict.fromkeys([*self._lists, *self._listed]):
-            if self._listed[sku] != self._lists[sku] and sku not in self._old.deleted_products:
-                self._match_rows(sku)
+        """Find the open orders among the new rows, and mark the files' orders that they no longer have."""
+        ledger, listed = self._ledger, self._matcher.listed
+        for sku in dict.fromkeys([*self._lists, *listed]):
+            if listed[sku] != self._lists[sku] and sku not in self._old.deleted_products:
+                matched = self._matcher.match(sku, ledger.orders(sku), self._lists[sku])
+                self._new += matched.new
+                for listing in matched.changed:
+                    self._take(listing)
         for order in self._old.orders:
-            if order.undated and not order.typed and not self._ledger.inputs(order.sku).read.get("on_order"):
-                self._ledger.put(order, replace(order, arrives=_GONE))
-
-    def apply(self, today: date) -> None:
-        for order in self._ledger.all_orders():
-            if order.arrives == _GONE or (not order.is_own and (order.sku, order.row) in self._changed):
-                self._ledger.put(order, None)
-                self._forget_question(order.sku)
-        for order in self._added:
-            self._ledger.add(order)
-        self._merge_on_order(today)
-
-    def _match_rows(self, sku: str) -> None:
-        ledger, gone, released = self._ledger, [], []
-        lost = self._listed[sku] - self._lists[sku]
-        # Of several equal rows, those that are lost are first the ones that were closed here.
-        still_open = Counter(with_row(order).row for order in ledger.orders(sku))
-        for order in ledger.orders(sku):
-            if (row := with_row(order).row) and row in lost and still_open[row] > self._lists[sku][row]:
-                still_open[row] -= 1
-                if order.is_own:
-                    released.append(replace(order, row=None))
-                    ledger.put(order, released[-1])
-                else:
-                    gone.append(order)
-        rows = [row for row in (self._lists[sku] - self._listed[sku]).elements() if not self._is_ours(sku, row)]
-        rows = [row for row in rows if not self._includes_ours(sku, row, released)]
-        self._added += [OpenOrder(sku, *row) for row in rows]
-        for order in gone:
-            if rows and with_row(order).row not in self._lists[sku]:
-                ledger.put(order, with_row(order))
-                self._changed.add((sku, with_row(order).row))
-            else:
+            if order.undated and not order.typed and not ledger.inputs(order.sku).read.get("on_order"):
                 ledger.put(order, replace(order, arrives=_GONE))
 
-    def _unlisted(self, sku: str) -> list[OpenOrder]:
-        return [order for order in self._ledger.orders(sku) if order.is_own and order.row is None]
+    def apply(self, today: date) -> None:
+        ledger = self._ledger
+        for order in ledger.all_orders():
+            if order.arrives == _GONE or order.row == _REPLACED:
+                ledger.put(order, None)
+                self._forget_question(order.sku)
+        for sku in dict.fromkeys(listing.orders[0].sku for listing, _ in self._followed):
+            self._close_cuts(sku)
+        for listing, row in self._followed:
+            self._move_to_row(listing, row)
+        for listing, row in self._replaced:
+            ledger.add(OpenOrder(listing.orders[0].sku, *row, may_repeat=listing.orders[0].may_repeat))
+        for order in self._new:
+            ledger.add(with_doubt(order, ledger.orders(order.sku)))
+        self._merge_on_order(today)
 
-    def _is_ours(self, sku: str, row: _Row) -> bool:
-        for order in self._unlisted(sku):
-            if row in self._rows_of(order):
-                self._ledger.put(order, replace(order, row=row))
-                return True
-        return self._was_closed(sku, row)
+    def _take(self, listing: Listing) -> None:
+        ledger, first, row = self._ledger, listing.orders[0], listing.now
+        if row is None:
+            for order in listing.orders:
+                ledger.put(order, replace(order, row=None) if order.is_own else replace(order, arrives=_GONE))
+        elif not listing.is_own:
+            self._replaced.append((listing, row))
+            for order in listing.orders:
+                ledger.put(order, replace(order, row=_REPLACED))
+        elif listing.before or listing.to_come(row[0]) < listing.units:
+            self._follow(listing, row)
+        else:
+            ledger.put(first, replace(first, row=row))
+            if more := listing.to_come(row[0]) - listing.units:
+                ledger.add(OpenOrder(first.sku, more, row[1], row=row))
+        if row and not listing.before and row not in listing.forms:
+            self._report.note(
+                f"The files list {counted(row[0], 'unit')} due on {row[1]}. They are taken to include your "
+                f"order of {first.quantity:,} due on {first.arrives}. If they do not, add an open order.",
+                first.sku,
+            )
 
-    def _includes_ours(self, sku: str, row: _Row, released: list[OpenOrder]) -> bool:
-        quantity, arrives = row
-        similar = [order for order in self._unlisted(sku) if self._resembles(order, row, order in released)]
-        if not similar:
-            return False
-        order = min(similar, key=lambda order: abs(order.arrives - arrives))
-        self._ledger.put(
-            order, replace(order, row=row, arrives=arrives if order in released else order.arrives)
-        )
-        if (more := quantity - max(units for units, _ in self._rows_of(order))) > 0:
-            self._added.append(OpenOrder(sku, more, arrives, row=row))
-        self._report.note(
-            f"The files list {counted(quantity, 'unit')} due on {arrives}. They are taken to include your "
-            f"order of {order.quantity:,} due on {order.arrives}. If they do not, add an open order.",
-            sku,
-        )
-        return True
+    def _follow(self, listing: Listing, row: Row) -> None:
+        """Give our order the quantity of its changed row. It is due if either date has come."""
+        ledger, own, left = self._ledger, listing.orders[0], listing.to_come(row[0])
+        arrives = max(min(own.arrives, row[1]), self._counted_on)
+        rest = []
+        for order in listing.orders:
+            stays = min(order.quantity, left)
+            cut = replace(order, quantity=order.quantity - stays, arrives=self._counted_on, row=_CUT)
+            ledger.put(order, cut if cut.quantity else None)
+            rest.append(replace(order, quantity=stays, arrives=arrives, undated=False, row=row))
+            left -= stays
+        for order in (*rest, OpenOrder(own.sku, left, arrives, row=row)):
+            if order.quantity:
+                ledger.add(order)
+        self._followed.append((listing, row))
 
-    def _resembles(self, order: OpenOrder, row: _Row, was_listed: bool) -> bool:
-        near = was_listed or order.undated or abs((order.arrives - row[1]).days) <= NEAR_DAYS
-        return any(day == row[1] or (near and units == row[0]) for units, day in self._rows_of(order))
+    def _close_cuts(self, sku: str) -> None:
+        """Units that left a row have come as far as the stock rose, and the others were cancelled."""
+        ledger = self._ledger
+        for cut in (order for order in ledger.orders(sku) if order.row == _CUT):
+            came = 0
+            if rise := ledger.unclear.get(sku):
+                came = max(0, min(cut.quantity, rise.likely - ledger.unbooked(sku)))
+                ledger.unclear[sku] = replace(
+                    rise, low=rise.low - came, high=rise.high - came, likely=rise.likely - came
+                )
+            ledger.close(cut, received=came, cancelled=cut.quantity - came)
+            if came:
+                self._report.delivered[sku] = self._report.delivered.get(sku, 0) + came
+            if lacking := cut.quantity - came:
+                self._report.warn(
+                    f"The files list {counted(lacking, 'unit')} fewer for your order, and the stock figure does "
+                    "not show them, so they count as cancelled. If they have come, book them in the till and "
+                    "refresh.",
+                    sku,
+                )
+        reconsider(ledger, sku)
 
-    @cached_property
-    def _purchases(self) -> defaultdict[str, dict[str, PurchaseLine]]:
-        """By SKU and number, for the products that the files list."""
-        lines: defaultdict[str, dict[str, PurchaseLine]] = defaultdict(dict)
-        for number, purchase in self._old.purchase_orders.items():
-            for line in purchase.lines:
-                if line.sku in self._lists:
-                    lines[line.sku][number] = line
-        return lines
-
-    def _rows_of(self, order: OpenOrder) -> list[_Row]:
-        """How a file could list one of our orders: as it is now, or as it was placed."""
-        line = self._purchases[order.sku].get(order.number)
-        return [(order.quantity, order.arrives), *([(line.quantity, line.arrives)] if line else [])]
-
-    def _was_closed(self, sku: str, row: _Row) -> bool:
-        """Whether the row is an order of ours that has come or was cancelled before the files listed it."""
-        still_open = {order.number for order in self._ledger.orders(sku)}
-        lines = self._purchases[sku].items()
-        return any((line.quantity, line.arrives) == row for number, line in lines if number not in still_open)
+    def _move_to_row(self, listing: Listing, row: Row) -> None:
+        """Give one of our orders the date of its changed row, unless that may be the next order's row."""
+        ledger, own = self._ledger, listing.orders[0]
+        orders = [order for order in ledger.orders(own.sku) if order.row == row]
+        rise, is_later = ledger.unclear.get(own.sku), row[1] > self._counted_on
+        if is_later and not any(order.is_own and order.number == own.number for order in orders):
+            # Ours has come, so a row for a later day is what is still to come.
+            listed = sum(order.quantity for order in orders if not order.is_own)
+            if (units := row[0] - listed) > 0:
+                ledger.add(OpenOrder(own.sku, units, row[1], row=row))
+        elif is_later and own.arrives <= self._counted_on and rise and rise.low > ledger.unbooked(own.sku):
+            # Something came that the row does not account for.
+            for order in orders:
+                ledger.put(order, replace(order, row=None) if order.is_own else None)
+            self._new.append(OpenOrder(own.sku, *row))
+            return
+        for order in orders:
+            ledger.put(order, replace(order, arrives=row[1]))
+        reconsider(ledger, own.sku)
+        if orders and listing.before:
+            self._report.note(
+                f"The files now list your order of {listing.units:,} due on {own.arrives} as "
+                f"{counted(row[0], 'unit')} due on {row[1]}. If that is another order, add yours again.",
+                own.sku,
+            )
 
     def _merge_on_order(self, today: date) -> None:
         """On order, such as Shopify's Incoming, is a total that may or may not include the orders we track."""

@@ -1,27 +1,32 @@
 """Tables of open orders and events laid over a store: they replace its files' rows, but not the manager's."""
 
 from collections import defaultdict
-from itertools import chain
+from dataclasses import replace
 
-from omniplanner.domain.store import NEAR_DAYS, Event, OpenOrder, Store
+from omniplanner.domain.order_rows import RowMatcher, rows_by_sku, with_doubt
+from omniplanner.domain.store import Event, OpenOrder, Store
 
 
 def orders_over(base: Store, listed: tuple[OpenOrder, ...]) -> tuple[OpenOrder, ...]:
     """With the manager's own orders that no row repeats, or they would be ordered again."""
-    own = defaultdict(list)
+    tracked, rows = defaultdict(list), rows_by_sku(listed)
     for order in base.orders:
-        if order.is_own:
-            own[order.sku].append(order)
-    for row in listed:
-        if repeated := [order for order in own[row.sku] if _repeats(row, order)]:
-            own[row.sku].remove(min(repeated, key=lambda order: abs(row.arrives - order.arrives)))
-    return (*listed, *chain.from_iterable(own.values()))
-
-
-def _repeats(row: OpenOrder, order: OpenOrder) -> bool:
-    days = abs((row.arrives - order.arrives).days)
-    similar = days == 0 or (row.quantity == order.quantity and days <= NEAR_DAYS)
-    return similar or order.row == (row.quantity, row.arrives)
+        tracked[order.sku].append(order)
+    matcher, orders = RowMatcher(base, rows), list[OpenOrder]()
+    for sku in dict.fromkeys([*rows, *tracked]):
+        matched = matcher.match(sku, tracked[sku], rows[sku])
+        own = [order for order in tracked[sku] if order.is_own]
+        for listing in matched.kept + matched.changed:
+            # A row without open orders was received or cancelled in the window.
+            if (row := listing.now) and listing.orders:
+                units = listing.to_come(row[0]) if listing.is_own or row == listing.before else row[0]
+                orders.append(OpenOrder(sku, units, row[1], may_repeat=listing.orders[0].may_repeat))
+                for order in listing.orders:
+                    if order.is_own:
+                        own.remove(order)
+        own = [replace(order, row=None) for order in own]
+        orders += [*(with_doubt(order, own) for order in matched.new), *own]
+    return tuple(orders)
 
 
 def events_over(base: Store, listed: tuple[Event, ...]) -> tuple[Event, ...]:

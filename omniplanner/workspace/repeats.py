@@ -1,0 +1,54 @@
+"""The question to ask where a row of Open orders may be one of the manager's orders, changed by its supplier.
+
+Until it is answered both count, so that nothing is ordered twice.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from omniplanner.domain.order_rows import RowMatcher, doubted, with_doubt, with_row
+from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.workspace.deliveries import reconsider
+from omniplanner.workspace.ledger import Ledger
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    """Is the order that the files list the manager's own?"""
+
+    listed: OpenOrder
+    own: OpenOrder
+
+
+def questions(store: Store) -> list[Question]:
+    marked = [order for order in store.orders if order.may_repeat is not None]
+    if not marked:
+        return []
+    ledger = Ledger(store)
+    pairs = ((order, doubted(order, ledger.orders(order.sku))) for order in marked)
+    return list(dict.fromkeys(Question(listed, own) for listed, own in pairs if own))
+
+
+def answer(store: Store, is_same: Mapping[Question, bool]) -> Store:
+    """With the manager's answers. An order that is the same follows its row from now on."""
+    ledger, matcher = Ledger(store), RowMatcher(store, (question.own.sku for question in is_same))
+    for question, same in is_same.items():
+        listed, own = question.listed, question.own
+        orders = ledger.orders(own.sku)
+        if listed not in orders:
+            continue
+        # Where a supplier split an order, the first of its rows has already taken the order's place.
+        if not same or own not in orders:
+            ledger.put(listed, replace(listed, may_repeat=None))
+            continue
+        units, listed_row = matcher.listing(own).to_come(listed.quantity), with_row(listed).row
+        matched = replace(own, arrives=listed.arrives, undated=False, row=listed_row)
+        ledger.put(own, matched)
+        ledger.close(matched, cancelled=max(0, own.quantity - units))
+        # The units beyond ours may be another of our orders.
+        more = with_doubt(
+            replace(listed, quantity=units - own.quantity, row=listed_row), ledger.orders(own.sku)
+        )
+        ledger.put(listed, more if more.quantity > 0 else None)
+        reconsider(ledger, own.sku)
+    return ledger.store()
