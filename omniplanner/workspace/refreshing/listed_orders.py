@@ -131,7 +131,7 @@ class ListedOrders:
                 self._report.delivered[sku] = self._report.delivered.get(sku, 0) + came
             if lacking := cut.quantity - came:
                 self._report.warn(
-                    f"The files list {counted(lacking, 'unit')} fewer for your order, and the stock figure does "
+                    f"The files list {counted(lacking, 'unit')} fewer for your order, and the stock does "
                     "not show them, so they count as cancelled. If they have come, book them in the till and "
                     "refresh.",
                     sku,
