@@ -14,6 +14,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Cancelled, Progress
 from omniplanner.solvers.results import SolverError
+from omniplanner.ui.state.pacing import return_freed_memory
 
 T = TypeVar("T")
 
@@ -85,6 +86,7 @@ class Jobs(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
+        return_freed_memory()
         self._calls: SimpleQueue[tuple[Job, Callable[[], object]]] = SimpleQueue()
         self._jobs: list[Job] = []
         self._threads: list[Thread] = []

@@ -1,5 +1,6 @@
-"""Keeps the interpreter from stalling the window while threads work."""
+"""Keeps the interpreter from stalling the window, and from hoarding memory, while threads work."""
 
+import ctypes
 import gc
 import sys
 import time
@@ -11,6 +12,17 @@ from PySide6.QtWidgets import QApplication
 _SWITCH_SECONDS = 0.001 if sys.platform == "win32" else 0.0005  # Windows waits in whole milliseconds
 _YOUNG_MS = 200
 _FULL_SECONDS = 300
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from glibc's malloc.h
+
+
+def return_freed_memory() -> None:
+    """Have large arrays go back to the system when they are freed, as they do on Windows and macOS.
+
+    Left to itself, glibc raises these limits until the heap of each thread keeps up to 64 MiB that is free.
+    """
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_MMAP_THRESHOLD, 2 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 4 << 20)
 
 
 class Pacing(QTimer):
