@@ -6,6 +6,7 @@ from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Sources
 from omniplanner.spreadsheets.reading import Reading, read_store
+from omniplanner.workspace.refreshing.report import uncured_problems
 from omniplanner.workspace.storage import is_store_file, load
 
 _SEVERAL_STORE_FILES = ProblemKind(
@@ -23,6 +24,4 @@ def read_files(sources: Sources, progress: Progress | None = None) -> Reading:
     store = load(stores[0])
     others = tuple(path for path in sources.files if path != stores[0])
     reading = read_store(replace(sources, files=others), progress, store)
-    # Planning reports an unreadable cell for as long as nothing is typed over it.
-    cured = {each.unreadable[key] for each in store.all_inputs for key in each.unreadable if key in each.typed}
-    return Reading(reading.store, [each for each in store.problems if each not in cured] + reading.problems)
+    return Reading(reading.store, uncured_problems(store) + reading.problems)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import Finding, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import KnownLayout
 from omniplanner.domain.store import Store
@@ -28,7 +28,7 @@ class Survey:
     sources: Sources = field(default_factory=Sources)
     known: Mapping[str, KnownLayout] = field(default_factory=dict)  # by layout signature
     found: Mapping[Path, Inspection] = field(default_factory=dict)
-    failures: Mapping[Path, str] = field(default_factory=dict)
+    failures: Mapping[Path, Finding] = field(default_factory=dict)
 
     @property
     def readable(self) -> bool:
@@ -112,7 +112,7 @@ class Survey:
             try:
                 found[path] = _inspect(path, sources, progress)
             except UserError as error:
-                failures[path] = str(error)
+                failures[path] = error.problem.finding
         return replace(self, found=found, failures=failures)
 
     def adding(self, paths: Iterable[Path], progress: Progress) -> "Survey":

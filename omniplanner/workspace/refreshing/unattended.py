@@ -10,7 +10,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, Sources
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import read_store
-from omniplanner.workspace.importing.gaps import find_gaps
+from omniplanner.workspace.importing.gaps import DEMANDS, find_gaps
 from omniplanner.workspace.importing.survey import Survey
 from omniplanner.workspace.refreshing.from_files import fetch, new_store, refreshed
 from omniplanner.workspace.refreshing.report import Report
@@ -43,6 +43,8 @@ def start(given: Sources, today: date, progress: Progress) -> tuple[Store, Repor
     store = replace(store, sources=sources, mappings=survey.mappings(confirmed=False))
     report = Report(new=list(store.products), recounted=True)
     for key, count in find_gaps(store, today, progress).serious.items():
+        if key in DEMANDS and store.sales is not None:
+            continue  # what has not sold is named as such, and not planned on a guess
         report.warn(_SETTING_NOT_GIVEN(title=DEFAULT_COLUMNS[key].title, count=count))
     return store, report
 

@@ -110,7 +110,7 @@ class ImportDialog(dialogs.Dialog):
         self.controls.present(found, choices)
         self.preview.present(found)
         self.summary.setText(_summary(found) if found else "")
-        remarks = _remarks(found) if found else [self.survey.failures.get(path, "") if path else ""]
+        remarks = _remarks(found) if found else [str(self.survey.failures.get(path, "")) if path else ""]
         self.remarks.setText("\n".join(remarks))
         self.remarks.setVisible(any(remarks))
         restyle(self.remarks, "kind", "warning" if found and found.readable else "error")
