@@ -183,6 +183,8 @@ def _unwrap(cell: Cell, style: Style) -> tuple[Plain, Style]:
 
 def _lines(text: str, width: int) -> int:
     """About how many lines `text` takes in a column of `width` characters."""
+    if len(text) > 2 * width * _MOST_LINES:  # wrapping is slow, and could only say the same
+        return _MOST_LINES
     paragraphs = text[: width * _MOST_LINES].splitlines()
     return min(_MOST_LINES, sum(len(textwrap.wrap(paragraph, width)) or 1 for paragraph in paragraphs)) or 1
 
