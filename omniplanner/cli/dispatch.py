@@ -14,7 +14,7 @@ from typing import NoReturn
 from omniplanner import __version__
 from omniplanner.cli import streams
 from omniplanner.cli.terminal import FAILED, Terminal
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 
 _COMMANDS = {
     "plan": "today's order and split; with no file, for the sample store",
@@ -26,12 +26,14 @@ _COMMANDS = {
     "template": "write an empty workbook that explains itself",
 }
 
+_BAD_COMMAND_LINE = ProblemKind("bad_command_line", "Bad command line", "{message}. See {prog} --help.")
+
 
 class _Parser(argparse.ArgumentParser):
     """A wrong option is a problem like any other, so that --json still prints its object."""
 
     def error(self, message: str) -> NoReturn:
-        raise UserError(f"{message}. See {self.prog} --help.")
+        raise UserError(_BAD_COMMAND_LINE(message=message, prog=self.prog))
 
 
 def run(words: list[str]) -> int:

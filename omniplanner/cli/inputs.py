@@ -7,7 +7,7 @@ from pathlib import Path
 from omniplanner.cli import options
 from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.columns import DEFAULT_COLUMNS, Value
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import (
     EVERY_CHANNEL,
@@ -23,6 +23,21 @@ from omniplanner.spreadsheets.reading.layouts.headers import Headers
 
 _OWN_FILES = (TableKind.ORDERS, TableKind.EVENTS, TableKind.SALES, TableKind.SUPPLIERS)
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+
+_OPTION_WITHOUT_EQUALS = ProblemKind(
+    "option_without_equals",
+    "An option without “=”",
+    '{option} "{text}" has no “=”. Write it like {option} "{example}".',
+)
+_OPTION_WITHOUT_VALUE = ProblemKind(
+    "option_without_value", "Option without value", "Give a value after the “=”."
+)
+_BAD_DEFAULT_OPTION = ProblemKind("bad_default_option", "Bad default option", '--default "{text}": {error}')
+_BAD_COLUMN_OPTION = ProblemKind(
+    "bad_column_option",
+    "Bad column option",
+    '--column "{text}": there is no column “{name}”. Put our title first, as in "On hand=Qty left".',
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -96,7 +111,7 @@ def sources(args: argparse.Namespace) -> Sources:
 def _split(option: str, text: str, example: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not equals:
-        raise UserError(f'{option} "{text}" has no “=”. Write it like {option} "{example}".')
+        raise UserError(_OPTION_WITHOUT_EQUALS(option=option, text=text, example=example))
     return name.strip(), value.strip()
 
 
@@ -108,9 +123,9 @@ def _default(text: str) -> tuple[str, Value]:
             raise UserError(no_such_setting(name))
         value = parse_typed(DEFAULT_COLUMNS[key], f"{typed} weeks" if Headers([name]).in_weeks else typed)
         if value is None:
-            raise UserError("Give a value after the “=”.")
+            raise UserError(_OPTION_WITHOUT_VALUE())
     except UserError as error:
-        raise UserError(f'--default "{text}": {error}') from None
+        raise UserError(_BAD_DEFAULT_OPTION(text=text, error=error)) from None
     return key, value
 
 
@@ -121,9 +136,7 @@ def _column(text: str) -> tuple[str, str]:
         for kind in TableKind:
             if key := column_called(name, kind, titles_only):
                 return key, header
-    raise UserError(
-        f'--column "{text}": there is no column “{name}”. Put our title first, as in "On hand=Qty left".'
-    )
+    raise UserError(_BAD_COLUMN_OPTION(text=text, name=name))
 
 
 def _channels(names: list[str] | None) -> tuple[str, ...] | None:

@@ -22,6 +22,37 @@ _ON_ORDER_BESIDE_ORDERS = ProblemKind(
 )
 _T = TypeVar("_T")
 
+_SKU_CANNOT_CHANGE = ProblemKind(
+    "sku_cannot_change",
+    "A SKU cannot be changed",
+    "A SKU cannot be changed, because files and orders know the product by it.",
+)
+_SKU_NEEDED = ProblemKind("sku_needed", "A SKU is needed", "A product needs a SKU. Enter its code or its name.")
+_SKU_TAKEN = ProblemKind(
+    "sku_taken", "The SKU is taken", "There is already a product with the SKU {sku}. Enter another SKU."
+)
+_SUPPLIER_NAME_NEEDED = ProblemKind(
+    "supplier_name_needed", "Supplier name needed", "A supplier needs a name. Enter one."
+)
+_BAD_STORE_BUDGET = ProblemKind(
+    "bad_store_budget",
+    "Bad store budget",
+    "The budget must be an amount of 0 or more. Leave it blank for no limit.",
+)
+_EVENT_ENDS_FIRST = ProblemKind(
+    "event_ends_first",
+    "Event ends first",
+    "The event ends on {end}, before it starts on {start}. Correct a date.",
+)
+_EVENT_FOR_UNKNOWN_PRODUCT = ProblemKind(
+    "event_for_unknown_product",
+    "Event for unknown product",
+    "There is no product with the SKU {sku}. Leave it blank for every product.",
+)
+_NEGATIVE_OVERRIDE = ProblemKind(
+    "negative_override", "Negative override", "An order or a shelf cannot be below 0. Enter 0 or more units."
+)
+
 
 def _check(column: Column, value: Value | None) -> None:
     if value is not None and (objection := column.objection(value)):
@@ -34,7 +65,7 @@ def _without(mapping: Mapping[str, _T], keys: frozenset[str]) -> dict[str, _T]:
 
 def set_product_value(store: Store, skus: Iterable[str], key: str, value: Value | None) -> Store:
     if key == "sku":
-        raise UserError("A SKU cannot be changed, because files and orders know the product by it.")
+        raise UserError(_SKU_CANNOT_CHANGE())
     skus = list(skus)
     if key == "on_order" and value is not None and {each.sku for each in store.orders} & set(skus):
         raise UserError(_ON_ORDER_BESIDE_ORDERS())
@@ -44,9 +75,9 @@ def set_product_value(store: Store, skus: Iterable[str], key: str, value: Value 
 
 def add_product(store: Store, sku: str, values: Mapping[str, Value]) -> Store:
     if not (sku := sku.strip()):
-        raise UserError("A product needs a SKU. Enter its code or its name.")
+        raise UserError(_SKU_NEEDED())
     if sku in store.products:
-        raise UserError(f"There is already a product with the SKU {sku}. Enter another SKU.")
+        raise UserError(_SKU_TAKEN(sku=sku))
     for key, value in values.items():
         _check(PRODUCT_COLUMNS[key], value)
     products = {**store.products, sku: Inputs(typed=dict(values))}
@@ -75,7 +106,7 @@ def delete_products(store: Store, skus: Iterable[str]) -> Store:
 def _supplier_name(store: Store, name: str) -> str:
     """The spelling under which the store has this supplier, if it does."""
     if not (key := supplier_key(name)):
-        raise UserError("A supplier needs a name. Enter one.")
+        raise UserError(_SUPPLIER_NAME_NEEDED())
     return next((known for known in store.suppliers if supplier_key(known) == key), name.strip())
 
 
@@ -113,7 +144,7 @@ def set_setting(store: Store, key: str, value: Value | None) -> Store:
 
 def set_budget(store: Store, budget: float | None) -> Store:
     if budget is not None and not 0 <= budget < math.inf:
-        raise UserError("The budget must be an amount of 0 or more. Leave it blank for no limit.")
+        raise UserError(_BAD_STORE_BUDGET())
     return replace(store, budget=budget)
 
 
@@ -128,9 +159,9 @@ def add_events(store: Store, events: Iterable[Event]) -> Store:
 
 def _check_event(store: Store, event: Event) -> None:
     if event.end < event.start:
-        raise UserError(f"The event ends on {event.end}, before it starts on {event.start}. Correct a date.")
+        raise UserError(_EVENT_ENDS_FIRST(end=event.end, start=event.start))
     if event.sku is not None and event.sku not in store.products:
-        raise UserError(f"There is no product with the SKU {event.sku}. Leave it blank for every product.")
+        raise UserError(_EVENT_FOR_UNKNOWN_PRODUCT(sku=event.sku))
     _check(EVENT_COLUMNS["store_factor"], event.store_factor)
     _check(EVENT_COLUMNS["online_factor"], event.online_factor)
 
@@ -157,6 +188,6 @@ def change_events(store: Store, changes: Mapping[Event, Event]) -> Store:
 def set_overrides(store: Store, overrides: Mapping[str, Override]) -> Store:
     """Keep the manager's own orders and shelves. With None for both, the plan decides again."""
     if any(min(each.order or 0, each.shelf or 0) < 0 for each in overrides.values()):
-        raise UserError("An order or a shelf cannot be below 0. Enter 0 or more units.")
+        raise UserError(_NEGATIVE_OVERRIDE())
     gone = frozenset(sku for sku, each in overrides.items() if each.order is None and each.shelf is None)
     return replace(store, overrides=_without({**store.overrides, **overrides}, gone))

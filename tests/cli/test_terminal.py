@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from omniplanner.cli import terminal
-from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.problems import Problem, ProblemKind, Severity
 
 
 @pytest.fixture
@@ -18,7 +18,7 @@ def shown(monkeypatch, capsys):
         with terminal.Terminal(False, {}) as output:
             for done in (1200, 1300):
                 output.progress.report("Optimising", done, 2000)
-            output.finish([Problem(Severity.ERROR, "No price.")], {})
+            output.finish([Problem(Severity.ERROR, ProblemKind("example", "Example", "No price.")())], {})
         return capsys.readouterr().err
 
     return shown

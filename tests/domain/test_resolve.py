@@ -3,7 +3,7 @@ from datetime import date, timedelta
 import pytest
 
 from omniplanner.domain.layers import Layers, Source
-from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Event, Inputs, OpenOrder, Origin, Store
 
@@ -119,7 +119,13 @@ def test_a_missing_value_refuses_its_row_and_a_missing_column_is_one_message():
 
 
 def test_an_unreadable_cell_never_takes_a_default():
-    fault = Problem(Severity.ERROR, "Lead time is #REF!", "stock.xlsx", "Suppliers", "B2")
+    fault = Problem(
+        Severity.ERROR,
+        ProblemKind("example", "Example", "Lead time is #REF!")(),
+        "stock.xlsx",
+        "Suppliers",
+        "B2",
+    )
     suppliers = {"Kiln": Inputs(unreadable={"lead_time": fault})}
     assert resolve(store(suppliers=suppliers), MONDAY).refused == {"mug": [fault]}
     assert product(typed={"lead_time": 2}, suppliers=suppliers).lead_time == 2

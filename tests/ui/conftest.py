@@ -12,6 +12,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.ui.files.importing.dialog import ImportDialog
 from omniplanner.ui.files.importing.questions import QuestionsDialog
 from omniplanner.ui.shell.window import MainWindow
@@ -214,7 +215,7 @@ def held_solver(monkeypatch):
         (product,) = products
         used = Method.LOOKAHEAD if product.sku == "B1" else method
         if product.sku == "A2":
-            raise SolverError("It did not converge.")
+            raise SolverError(ProblemKind("example", "Example", "It did not converge.")())
         return [Decision(used, 100, 0, 1.0)]
 
     monkeypatch.setattr(api, "decide", held)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder, Receipt, Rise
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.sales import Sales
@@ -20,6 +20,8 @@ from omniplanner.workspace.refreshing import first_store, from_files, refresh
 
 MONDAY = date(2027, 1, 4)
 TEA = {"price": 5.0, "cost": 2.0, "store_demand": 3.0, "lead_time": 2, "supplier": "Leaf"}
+
+UNCODED = ProblemKind("uncoded", "Other problems", "{text}")  # as format 1 is migrated
 
 
 def day(number):
@@ -77,7 +79,7 @@ def assert_same(store, expected):
 
 def store_with_everything():
     """What `saved/version-1.omniplanner` holds. Add to it only under a new format version."""
-    fault = Problem(Severity.ERROR, "Price is #N/A.", "stock.xlsx", "Products", "C3", "0017")
+    fault = Problem(Severity.ERROR, UNCODED(text="Price is #N/A."), "stock.xlsx", "Products", "C3", "0017")
     letters = {"sku": "A", "price": "C"}
     read = {**TEA, "on_hand": 34.0, "name": "Thé ☕", "order_days": (0, 3), "discontinued": False}
     typed = {"store_pattern": (1.0, 1.0, 1.0, 1.0, 1.2, 1.6, 0.0), "cost": 0.1 + 0.2}
@@ -106,7 +108,7 @@ def store_with_everything():
         web_shop=WebShop.SEPARATE,
         sources=Sources((Path("stock.xlsx"),), added_location="Web"),
         counted_at=morning(2),
-        problems=(fault, Problem(Severity.NOTE, "The first location is used.")),
+        problems=(fault, Problem(Severity.NOTE, UNCODED(text="The first location is used."))),
         file_orders=(OpenOrder("tea", 48, day(2)),),
         file_events=(event,),
         file_on_order={"tea": 48},

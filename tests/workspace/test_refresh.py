@@ -3,7 +3,7 @@ from datetime import timedelta
 
 import pytest
 
-from omniplanner.domain.problems import Problem, Severity, UserError
+from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Event, Inputs, OpenOrder, Store
 from omniplanner.workspace import deliveries, edits, orders
@@ -55,7 +55,7 @@ def test_last_nights_figures_are_not_old():
 
 
 def test_an_unreadable_count_does_not_fall_back_on_an_old_typed_one():
-    fault = Problem(Severity.ERROR, "On hand is #N/A.", sku="tea")
+    fault = Problem(Severity.ERROR, ProblemKind("example", "Example", "On hand is #N/A.")(), sku="tea")
     fresh = with_jam(Store({"tea": Inputs(TEA, unreadable={"on_hand": fault})}), on_hand=1.0)
     store, _ = refresh(opened().with_typed(["tea"], "on_hand", 12.0), fresh, morning(1), day(1), [fault])
     assert (resolve(store, day(1)).refused, store.problems) == ({"tea": [fault]}, (fault,))

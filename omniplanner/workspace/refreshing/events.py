@@ -4,8 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.store import Event, Store
 from omniplanner.workspace.refreshing.report import Report
+
+_EVENT_GIVEN_TWICE = ProblemKind(
+    "event_given_twice",
+    "Events that the files and you both give",
+    "The files and you both give an event from {start} to {end}. Yours is used.",
+)
 
 
 class _Events:
@@ -33,7 +40,7 @@ def merge_events(old: Store, fresh: Store, today: date, report: Report) -> tuple
         rivals = own.overlapping(event)
         same_days = any((each.start, each.end) == (event.start, event.end) for each in rivals)
         if same_days or (rivals and edited.overlapping(event)):
-            message = f"The files and you both give an event from {event.start} to {event.end}. Yours is used."
+            message = _EVENT_GIVEN_TWICE(start=event.start, end=event.end)
             report.note(message, event.sku)
         elif event.sku not in old.deleted_products:
             events.append(event)

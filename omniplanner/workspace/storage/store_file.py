@@ -12,7 +12,7 @@ from datetime import date
 from pathlib import Path
 from typing import Self
 
-from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets import drafts
 from omniplanner.workspace.numbering import highest_serial
@@ -27,6 +27,12 @@ from omniplanner.workspace.storage.shared_folders import folder_warning
 # The last purchase order number is kept outside the `Store`, so that undoing an order does not free it.
 _SERIAL = ("file", "last_order")
 _CLOCK_SLACK = 600  # seconds by which a file server's clock may be ahead
+
+_BACKUP_FAILED = ProblemKind(
+    "backup_failed",
+    "Backup failed",
+    "Today's backup could not be made. Check that the disk has room and can be written to.",
+)
 
 
 class StoreFile:
@@ -110,9 +116,7 @@ class StoreFile:
                     backups.copy_database(self._connection, backups.next_backup(self.path, today))
                     backups.prune(self.path)
             except (OSError, sqlite3.OperationalError):
-                message = (
-                    "Today's backup could not be made. Check that the disk has room and can be written to."
-                )
+                message = _BACKUP_FAILED()
                 self.problems = [Problem(Severity.WARNING, message, self.path.name)]
 
     def close(self) -> None:

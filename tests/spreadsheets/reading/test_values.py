@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from omniplanner.domain.columns import DEFAULT_COLUMNS, PRODUCT_COLUMNS
+from omniplanner.domain.columns import DEFAULT_COLUMNS, ORDER_COLUMNS, PRODUCT_COLUMNS
 from omniplanner.domain.problems import UserError
 from omniplanner.spreadsheets.reading import Choices, parse_typed
 from omniplanner.spreadsheets.reading.layouts.recognise import recognise
@@ -137,3 +137,22 @@ HEADERS = st.sampled_from([*"|".join(SYNONYMS.values()).split("|"), "Handle", "P
 def test_no_column_gets_two_roles_whatever_the_headers(rows):
     found = recognise(rows, Choices(), None)
     assert found is None or len(set(found.match.columns.values())) == len(found.match.columns)
+
+
+@pytest.mark.parametrize(
+    ("cell", "code"),
+    [
+        ("9999-12-31", "date_out_of_range"),
+        ("0001-01-01 00:00:00", "date_out_of_range"),
+        ("31.12.9999", "date_out_of_range"),
+        ("99991231", "date_out_of_range"),
+        (date(1900, 1, 1), "date_out_of_range"),
+        ("2027-02-30", "no_such_day"),
+        ("soon", "unreadable_date"),
+    ],
+)
+def test_a_refused_date_is_told_what_is_wrong_with_it(cell, code):
+    with pytest.raises(Unreadable) as caught:
+        parse(ORDER_COLUMNS["arrives"], cell, Notation())
+    assert caught.value.finding.kind.code == code
+    assert ("Write it like" in str(caught.value)) == (code == "unreadable_date")

@@ -8,7 +8,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from omniplanner.domain.columns import DEFAULT_COLUMNS, PRODUCT_COLUMNS, Kind
-from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import WHOLE_ROW, Inputs, Store
 from omniplanner.forecasting import with_estimates
@@ -19,7 +19,7 @@ from omniplanner.spreadsheets.writing import export, write_plan
 
 TODAY = date(2027, 1, 4)
 BASIC = {"price": 10.0, "cost": 6.0, "on_hand": 12.0, "store_demand": 2.0, "supplier": "Acme"}
-FAULT = Problem(Severity.ERROR, "This cannot be read.")
+FAULT = Problem(Severity.ERROR, ProblemKind("example", "Example", "This cannot be read.")())
 EVERY = {"order_every": 10, "next_order": date(2027, 1, 6)}
 both_kinds = pytest.mark.parametrize("name", ["plan.xlsx", "plan.csv"])
 

@@ -178,3 +178,8 @@ def test_a_zip_is_joined_and_its_location_is_chosen(manager, shared):
     manager.dialog(OfferDialog).refresh_button.click()
     manager.settle()
     assert not manager.dialog(ImportDialog) and manager.window.opener.refresher.report
+
+
+def test_a_column_that_was_not_read_points_to_the_control_that_chooses_it(manager):
+    drop(manager, manager.write("SKU,Price,Cost,On hand,Laed time\nA,5,3,1,2\n"))
+    assert "Is it Lead time? Then choose it under Columns." in manager.dialog(ImportDialog).remarks.text()

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QLabel
 
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.store import Override
 from omniplanner.planning.pipeline import Pipeline
 from omniplanner.workspace.edits import set_overrides
@@ -52,7 +52,7 @@ def test_an_override_stays_on_show_while_a_label_is_typed(shop):
 
 def test_nothing_is_exported_from_a_plan_that_could_not_be_finished(shop, monkeypatch):
     def refuse(*_):
-        raise UserError("No budget.")
+        raise UserError(ProblemKind("example", "Example", "No budget.")())
 
     monkeypatch.setattr(Pipeline, "finish", refuse)
     shop.type_in("A2", "on_hand", "0")

@@ -7,7 +7,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from omniplanner.domain.layers import supplier_key
-from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.planning.purchasing.changes import Outcome
 from omniplanner.planning.purchasing.suppliers import SupplierOrder, by_supplier, placed_order
 from omniplanner.planning.wording import supplier_name
@@ -26,8 +26,14 @@ from omniplanner.workspace.orders import mark_ordered
 from omniplanner.workspace.refreshing.report import is_old
 
 _WAY = "order_way"  # the preference
-_CHANGED = (
-    "The plan has changed since this order was shown, so nothing was marked. Go back and look at it again."
+_CHANGED = ProblemKind(
+    "plan_changed",
+    "The plan has changed",
+    "The plan has changed since this order was shown, so nothing was marked. Go back and look at it again.",
+)
+
+_PLAN_NOT_READY = ProblemKind(
+    "plan_not_ready", "Plan not ready", "The plan is being worked out again. Try once more in a moment."
 )
 
 
@@ -95,13 +101,13 @@ def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
 def _mark(session: Session, orders: Sequence[SupplierOrder]) -> list[SupplierOrder]:
     """Exactly what the manager was shown, or nothing."""
     if not session.settled or session.jobs.busy(Lane.REFRESH):
-        raise UserError("The plan is being worked out again. Try once more in a moment.")
+        raise UserError(_PLAN_NOT_READY())
     lines = by_supplier(session.plan().lines.values())
     for order in orders:
         now = [line for line in lines.get(supplier_key(order.supplier), []) if line.order]
         shown = [(item.sku, item.units, item.unit_cost, item.arrives) for item in order.items]
         if shown != [(line.sku, line.order, line.product.cost, line.arrives) for line in now]:
-            raise UserError(_CHANGED)
+            raise UserError(_CHANGED())
     store, numbers = session.store, []
     for order in orders:
         numbers.append(session.new_order_number())

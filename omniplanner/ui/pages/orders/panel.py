@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtWidgets import QFrame, QStackedWidget, QWidget
 
 from omniplanner.domain.columns import ORDER_COLUMNS, PRODUCT_COLUMNS
-from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
 from omniplanner.planning.wording import supplier_name
 from omniplanner.ui.pages.orders.entries import Entry
@@ -27,6 +27,12 @@ from omniplanner.ui.widgets.page_parts import (
 )
 
 _HOW = "Double-click a cell to set your own number. Delete takes it back."
+
+_ORDER_ALREADY_PLACED = ProblemKind(
+    "order_already_placed",
+    "Order already placed",
+    "This order is placed. Change what is still to come under Deliveries.",
+)
 
 
 class OrderPanel(QFrame):
@@ -149,7 +155,7 @@ class OrderPanel(QFrame):
 
     def _type(self, key: str, title: str, items: Sequence[OrderItem], text: str) -> None:
         if self._placed:
-            raise UserError("This order is placed. Change what is still to come under Deliveries.")
+            raise UserError(_ORDER_ALREADY_PLACED())
         count = input_cells.parse(replace(ORDER_COLUMNS["quantity"], title=title), text)
         units = {
             item.sku: count * (item.case_pack if key == "packs" else 1) if isinstance(count, int) else None

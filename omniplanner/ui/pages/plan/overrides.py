@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 
 from omniplanner.domain.columns import ORDER_COLUMNS
-from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.store import Override
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import SolverError
@@ -26,6 +26,11 @@ _PLACED = (
 )
 
 Question = tuple[Line, Override]  # a product's own line, and what the manager set instead
+
+_PRODUCT_NOT_PLANNED = ProblemKind(
+    "product_not_planned", "Product not planned", "{sku} cannot be planned yet. Correct its inputs first."
+)
+_OVERRIDE_OF_PLACED_ORDER = ProblemKind("override_of_placed_order", "Override of placed order", "{sku}: {why}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,9 +73,9 @@ class Overrides(QObject):
         session, blank = self._session, Override(self._session.today)
         for sku in (sku for sku, count in units.items() if count is not None):
             if sku in session.refused:
-                raise UserError(f"{sku} cannot be planned yet. Correct its inputs first.")
+                raise UserError(_PRODUCT_NOT_PLANNED(sku=sku))
             if part == "order" and session.store.ordered_on.get(sku) == session.today:
-                raise UserError(f"{sku}: {_PLACED}")
+                raise UserError(_OVERRIDE_OF_PLACED_ORDER(sku=sku, why=_PLACED))
         before = {sku: self.active.get(sku, blank) for sku in units}
         after = {
             sku: replace(old, order=units[sku]) if part == "order" else replace(old, shelf=units[sku])
