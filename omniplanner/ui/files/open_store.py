@@ -40,7 +40,6 @@ class Opener(QObject):
         self._window, self._session = window, session
         self.current = CurrentStore(window, session)
         self.saver = self.current.saver
-        self.adopt, self.may_leave = self.current.adopt, self.current.may_leave
         self.refresher = Refresher(window, session)
         self.refresher.files_wanted.connect(self.choose)
         self.refresher.review_wanted.connect(self.review_files)
@@ -55,7 +54,7 @@ class Opener(QObject):
     def _store_files(self) -> "StoreFiles":
         from omniplanner.ui.files.store_files import StoreFiles
 
-        return StoreFiles(self._window, self._session, self)
+        return StoreFiles(self._window, self._session, self.current)
 
     def start(self, files: Sequence[Path]) -> None:
         """Once, when the first screen shows, with the command line's files."""

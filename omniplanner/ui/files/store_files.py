@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
 from omniplanner.ui.files import store_location
 from omniplanner.ui.files.backups import RESTORE, RETRY, CannotOpenDialog, RestoreDialog
+from omniplanner.ui.files.current_store import CurrentStore
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.messages import Tone
@@ -17,13 +17,12 @@ from omniplanner.ui.widgets import dialogs
 from omniplanner.workspace import storage
 from omniplanner.workspace.storage import SUFFIX, StoreFile, StoreFileError
 
-if TYPE_CHECKING:
-    from omniplanner.ui.files.open_store import Opener
-
 
 class StoreFiles:
-    def __init__(self, window: QWidget, session: Session, opener: "Opener") -> None:
-        self._window, self._session, self._opener, self._saver = window, session, opener, opener.saver
+    """Opens, saves as and restores store files in jobs, and explains what fails. `Opener` calls it."""
+
+    def __init__(self, window: QWidget, session: Session, current: CurrentStore) -> None:
+        self._window, self._session, self._current, self._saver = window, session, current, current.saver
 
     def open(self, path: Path, then: Callable[[], object] = lambda: None) -> None:
         if path.resolve() == self._saver.path:
@@ -42,7 +41,7 @@ class StoreFiles:
                 self._explain(path, result, then)
                 return
             is_known = (result.path,) in preferences.recent_files()
-            if self._opener.adopt(result.store, result.path.stem, result):
+            if self._current.adopt(result.store, result.path.stem, result):
                 if not is_known and (warning := storage.folder_warning(result.path)):
                     self._session.tell(str(warning), Tone.WARNING)
                 then()
@@ -111,7 +110,7 @@ class StoreFiles:
 
     def _restore(self, path: Path, backup: storage.Backup) -> None:
         session, was_open = self._session, path.resolve() == self._saver.path
-        if not self._opener.may_leave():
+        if not self._current.may_leave():
             return
         if was_open:
             session.close()

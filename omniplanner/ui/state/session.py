@@ -39,6 +39,13 @@ _NOT_PLANNED = ProblemKind("planning_failed", "The store could not be planned", 
 
 
 class Session(QObject):
+    """The open store, its plan, its undo history and its background jobs. Every page is handed the one session.
+
+    Change the store only through `change` or `type_in`. The plan follows by itself in jobs, and the signals
+    tell how far it has got. While `stale`, the lines are from before a wide change, so whatever acts on the
+    plan goes through `when_settled`. It knows no widget: `tell` and `complain` send a `message`.
+    """
+
     opened = Signal()  # another store, or none
     renamed = Signal()
     store_changed = Signal()  # the store or the plan date, at once; the plan follows
