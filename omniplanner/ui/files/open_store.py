@@ -21,10 +21,6 @@ if TYPE_CHECKING:
     from omniplanner.ui.files.importing.flow import Importer
     from omniplanner.ui.files.store_files import StoreFiles
 
-_PATTERNS = "*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.tsv *.txt *.gz *.zip"
-EXPORTS = f"Spreadsheets and exports ({_PATTERNS});;All files (*)"
-_ANYTHING = f"Stores, spreadsheets and exports (*.omniplanner {_PATTERNS});;All files (*)"
-
 
 class Opener(QObject):
     """The one door for files: the menus, the first screen, a drop and the command line all call it.
@@ -64,7 +60,9 @@ class Opener(QObject):
             self.open_store(last)
 
     def choose(self) -> None:
-        self.open_files(dialogs.ask_files(self._window, "Open a store or your products", _ANYTHING))
+        self.open_files(
+            dialogs.ask_files(self._window, "Open a store or your products", dialogs.STORES_AND_EXPORTS)
+        )
 
     def open_files(self, files: Sequence[Path]) -> None:
         """All files come through here. The open store stays until the new one has been read."""
@@ -97,7 +95,9 @@ class Opener(QObject):
         self._session.jobs.start("Opening the sample store", work, show, lane=Lane.OPEN)
 
     def add_files(self) -> None:
-        if self._has_files() and (files := dialogs.ask_files(self._window, "Add files to this store", EXPORTS)):
+        if self._has_files() and (
+            files := dialogs.ask_files(self._window, "Add files to this store", dialogs.EXPORTS)
+        ):
             self._importer.add(files)
 
     def review_files(self) -> None:

@@ -9,6 +9,11 @@ from PySide6.QtWidgets import QDialog, QFileDialog, QPushButton, QWidget
 from omniplanner.ui.state import folders, preferences
 from omniplanner.ui.widgets.basic import Part, button, column, label, row
 
+# The kinds of file that `ask_files` offers.
+_PATTERNS = "*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.tsv *.txt *.gz *.zip"
+EXPORTS = f"Spreadsheets and exports ({_PATTERNS});;All files (*)"
+STORES_AND_EXPORTS = f"Stores, spreadsheets and exports (*.omniplanner {_PATTERNS});;All files (*)"
+
 
 class Dialog(QDialog):
     """A heading, an explanation, any parts, and buttons. It deletes itself when it closes."""

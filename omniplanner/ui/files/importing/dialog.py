@@ -15,7 +15,6 @@ from omniplanner.spreadsheets.reading.preview import Inspection
 from omniplanner.spreadsheets.reading.table.unread_columns import COLUMN_NOT_RECOGNISED
 from omniplanner.ui.files.importing.controls import Controls
 from omniplanner.ui.files.importing.preview import Preview
-from omniplanner.ui.files.open_store import EXPORTS
 from omniplanner.ui.state.jobs import Jobs, Lane
 from omniplanner.ui.widgets import dialogs, formats, icons
 from omniplanner.ui.widgets.basic import ShortLabel, button, column, frame, label, restyle, row
@@ -135,7 +134,7 @@ class ImportDialog(dialogs.Dialog):
             self._look(self.survey)
 
     def _add(self) -> None:
-        if files := dialogs.ask_files(self, "Add files", EXPORTS):
+        if files := dialogs.ask_files(self, "Add files", dialogs.EXPORTS):
             self._look(self.survey, lambda survey, progress: survey.adding(files, progress))
 
     def _look(self, survey: Survey, then: Callable[[Survey, Progress], Survey] = lambda s, _: s) -> None:
