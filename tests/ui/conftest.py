@@ -13,6 +13,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
 from omniplanner.domain.problems import ProblemKind
+from omniplanner.solvers.machine_code import cache
 from omniplanner.ui.files.importing.dialog import ImportDialog
 from omniplanner.ui.files.importing.questions import QuestionsDialog
 from omniplanner.ui.shell.window import MainWindow
@@ -58,9 +59,9 @@ def no_leaks(qapp, private_folders):
 
 
 def is_compiling():
-    """Whether any thread is inside numba or LLVM."""
+    """Whether any thread waits for the kernels, which another process compiles."""
     frames = (frame for top in sys._current_frames().values() for frame, _ in traceback.walk_stack(top))
-    return any(frame.f_globals.get("__name__", "").startswith(("numba.", "llvmlite.")) for frame in frames)
+    return any(frame.f_globals is vars(cache) for frame in frames)
 
 
 class Manager:
