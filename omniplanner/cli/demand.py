@@ -81,12 +81,12 @@ def _no_history(store: Store, sku: str) -> Problem:
     if "store_demand" in product.values or "online_demand" in product.values:
         return product.problem(
             Severity.NOTE,
-            _NO_SALES_HISTORY().adding("A plan uses the demand that you gave."),  # type: ignore[arg-type]
+            _NO_SALES_HISTORY().adding("A plan uses the demand that you gave."),
             "sku",
             sku,
         )
     cure = "Enter its demand, or name a product under Similar to."
-    return product.problem(Severity.WARNING, _NO_SALES_HISTORY().adding(cure), "sku", sku)  # type: ignore[arg-type]
+    return product.problem(Severity.WARNING, _NO_SALES_HISTORY().adding(cure), "sku", sku)
 
 
 def _rows(product: Mapping[str, Any]) -> list[tuple[str, ...]]:

@@ -70,14 +70,7 @@ def _show(figure: Figure, style: str) -> str:
     return counted(int(figure), style[2:]) if style.startswith("# ") else format(figure, style)
 
 
-UNCODED = ProblemKind("uncoded", "Other problems", "{text}")
-
-
-def coded(finding: Finding | str) -> Finding:
-    return UNCODED(text=finding) if isinstance(finding, str) else finding
-
-
-@dataclass(frozen=True, slots=True, init=False)
+@dataclass(frozen=True, slots=True)
 class Problem:
     """A finding, with how serious it is and where to look."""
 
@@ -88,21 +81,6 @@ class Problem:
     cell: str | None = None
     sku: str | None = None
     omitted: bool = False  # a row was not used, and the products that it may concern are still planned
-
-    def __init__(
-        self,
-        severity: Severity,
-        finding: Finding | str,
-        file: str | None = None,
-        sheet: str | None = None,
-        cell: str | None = None,
-        sku: str | None = None,
-        omitted: bool = False,
-    ) -> None:
-        for name, value in zip(
-            self.__slots__, (severity, coded(finding), file, sheet, cell, sku, omitted), strict=True
-        ):
-            object.__setattr__(self, name, value)
 
     @property
     def kind(self) -> ProblemKind:
@@ -127,7 +105,7 @@ class UserError(Exception):
     """A request has no result, for a reason that the user can cure. Shown without a traceback."""
 
     def __init__(
-        self, finding: Finding | str, file: str | None = None, sheet: str | None = None, cell: str | None = None
+        self, finding: Finding, file: str | None = None, sheet: str | None = None, cell: str | None = None
     ) -> None:
         super().__init__(finding)
         self.problem = Problem(Severity.ERROR, finding, file, sheet, cell)

@@ -160,7 +160,7 @@ class Resolver:
         return problems + self._warnings + self._assumptions()
 
     def _error(self, sku: str, key: str, finding: Finding) -> Problem:
-        return self._store.products[sku].problem(Severity.ERROR, finding, key, sku)  # type: ignore[arg-type]
+        return self._store.products[sku].problem(Severity.ERROR, finding, key, sku)
 
     def _lacking(self, sku: str, values: Mapping[str, Any]) -> list[Problem]:
         lacking = [key for key in ("price", "on_hand") if values[key] is None]
@@ -219,7 +219,7 @@ class Resolver:
             why = "Count the product and correct its stock." if units < 0 else "Only whole units are planned."
             warnings.append(_ON_HAND_ADJUSTED(units=units, whole=whole, why=why))
             inputs = self._store.products[sku]
-            self._warnings.append(inputs.problem(Severity.WARNING, warnings[-1], "on_hand", sku))  # type: ignore[arg-type]
+            self._warnings.append(inputs.problem(Severity.WARNING, warnings[-1], "on_hand", sku))
         return whole
 
     def _arrivals(

@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from omniplanner.domain.columns import Value
-from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.problems import Finding, Problem, Severity
 from omniplanner.domain.purchases import PurchaseOrder, Receipt, Rise
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.sources import KnownLayout, Sources
@@ -58,13 +58,13 @@ class Inputs:
         typed = {name: old for name, old in self.typed.items() if name != key}
         return replace(self, typed=typed if value is None else {**typed, key: value})
 
-    def problem(self, severity: Severity, message: str, key: str, sku: str | None = None) -> Problem:
+    def problem(self, severity: Severity, finding: Finding, key: str, sku: str | None = None) -> Problem:
         """A problem placed at the cell that holds `key`, or else at the start of the row."""
         if not self.origins:
-            return Problem(severity, message, sku=sku)
+            return Problem(severity, finding, sku=sku)
         origin = next((each for each in reversed(self.origins) if key in each.letters), self.origins[0])
         cell = f"{origin.letters.get(key) or origin.letters.get('sku', 'A')}{origin.row}"
-        return Problem(severity, message, origin.file, origin.sheet, cell, sku)
+        return Problem(severity, finding, origin.file, origin.sheet, cell, sku)
 
 
 @dataclass(frozen=True, slots=True)

@@ -37,7 +37,7 @@ def with_borrowed(
             known = similar in store.products or similar in own
             fault = "has no demand to lend" if known else "is not among the products or in the sales"
             message = _BAD_SIMILAR_PRODUCT(similar=similar, fault=fault)
-            problems.append(inputs.problem(Severity.WARNING, message, "similar_to", sku))  # type: ignore[arg-type]
+            problems.append(inputs.problem(Severity.WARNING, message, "similar_to", sku))
     return estimates, problems
 
 

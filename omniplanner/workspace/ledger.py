@@ -7,9 +7,15 @@ from datetime import date, timedelta
 from typing import Any
 
 from omniplanner.domain.order_rows import with_row
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.purchases import PurchaseOrder
 from omniplanner.domain.store import Inputs, OpenOrder, Store
+
+_OPEN_ORDER_CHANGED = ProblemKind(
+    "open_order_changed",
+    "Open order changed",
+    "This order of {sku} has changed or is no longer open. Check the open orders.",
+)
 
 
 def number_in(values: Mapping[str, Any], key: str) -> float | None:
@@ -72,7 +78,7 @@ class Ledger:
             if self._orders[place] == old:
                 self._orders[place] = new
                 return
-        raise UserError(f"This order of {old.sku} has changed or is no longer open. Check the open orders.")
+        raise UserError(_OPEN_ORDER_CHANGED(sku=old.sku))
 
     def close(self, order: OpenOrder, received: int = 0, cancelled: int = 0) -> None:
         """Take units off an open order, and note them on its purchase order. The stock is not touched."""

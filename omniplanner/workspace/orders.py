@@ -7,13 +7,24 @@ from datetime import date
 from omniplanner.domain.columns import ORDER_COLUMNS
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.order_rows import with_row
-from omniplanner.domain.problems import UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder, Receipt
 from omniplanner.domain.store import OpenOrder, Store
 from omniplanner.planning.plan import Line
 from omniplanner.workspace.deliveries import reconsider
 from omniplanner.workspace.ledger import Ledger, number_in
 from omniplanner.workspace.on_order import date_on_order
+
+_NOTHING_TO_ORDER = ProblemKind(
+    "nothing_to_order",
+    "Nothing to order",
+    "There is nothing to order from this supplier, or it is already marked as ordered.",
+)
+_ORDER_FOR_UNKNOWN_PRODUCT = ProblemKind(
+    "order_for_unknown_product",
+    "Order for unknown product",
+    "There is no product with the SKU {sku}. Choose one of the store's products.",
+)
 
 
 def mark_ordered(store: Store, lines: Iterable[Line], number: str) -> Store:
@@ -27,7 +38,7 @@ def mark_ordered(store: Store, lines: Iterable[Line], number: str) -> Store:
     lines = [line for sku, line in current.items() if store.ordered_on.get(sku) != line.product.today]
     ordered = [line for line in lines if line.order > 0]
     if not ordered:
-        raise UserError("There is nothing to order from this supplier, or it is already marked as ordered.")
+        raise UserError(_NOTHING_TO_ORDER())
     if (
         number in store.purchase_orders
         or len({supplier_key(line.product.labels.supplier) for line in lines}) > 1
@@ -158,7 +169,7 @@ def add_order(store: Store, sku: str, quantity: int, arrives: date, today: date)
     """Enter an order that was placed outside the plan."""
     _check_quantity(quantity, lowest=1)
     if sku not in store.products:
-        raise UserError(f"There is no product with the SKU {sku}. Choose one of the store's products.")
+        raise UserError(_ORDER_FOR_UNKNOWN_PRODUCT(sku=sku))
     ledger = Ledger(store)
     date_on_order(ledger, [sku], today)
     ledger.add(OpenOrder(sku, quantity, arrives, typed=True))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from omniplanner.domain.order_rows import Listing, Row, RowMatcher, rows_by_sku, with_doubt
-from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import OpenOrder, Store
 from omniplanner.workspace.deliveries import reconsider
 from omniplanner.workspace.ledger import Ledger
@@ -18,6 +18,25 @@ _GONE = date.min
 # These stand in for an order's row between `match` and `apply`.
 _CUT: Row = (0, date.min)  # the units that came off the row of one of our orders
 _REPLACED: Row = (0, date.max)  # a file's order that gives way to its changed row
+
+_ROW_INCLUDES_ORDER = ProblemKind(
+    "row_includes_order",
+    "Rows taken to include your order",
+    "The files list {units:# unit} due on {listed_for}. They are taken to include your order of {ordered:,} "
+    "due on {due}. If they do not, add an open order.",
+)
+_ORDER_CUT_IN_FILES = ProblemKind(
+    "order_cut_in_files",
+    "Orders that the files cut",
+    "The files list {units:# unit} fewer for your order, and the stock does not show them, so they count as "
+    "cancelled. If they have come, book them in the till and refresh.",
+)
+_ORDER_CHANGED_IN_FILES = ProblemKind(
+    "order_changed_in_files",
+    "Orders that the files changed",
+    "The files now list your order of {ordered:,} due on {due} as {units:# unit} due on {listed_for}. If "
+    "that is another order, add yours again.",
+)
 
 
 def with_unreadable_rows(old: Store, fresh: Store, problems: Iterable[Problem]) -> Store:
@@ -95,8 +114,7 @@ class ListedOrders:
                 ledger.add(OpenOrder(first.sku, more, row[1], row=row))
         if row and not listing.before and row not in listing.forms:
             self._report.note(
-                f"The files list {counted(row[0], 'unit')} due on {row[1]}. They are taken to include your "
-                f"order of {first.quantity:,} due on {first.arrives}. If they do not, add an open order.",
+                _ROW_INCLUDES_ORDER(units=row[0], listed_for=row[1], ordered=first.quantity, due=first.arrives),
                 first.sku,
             )
 
@@ -131,9 +149,7 @@ class ListedOrders:
                 self._report.delivered[sku] = self._report.delivered.get(sku, 0) + came
             if lacking := cut.quantity - came:
                 self._report.warn(
-                    f"The files list {counted(lacking, 'unit')} fewer for your order, and the stock does "
-                    "not show them, so they count as cancelled. If they have come, book them in the till and "
-                    "refresh.",
+                    _ORDER_CUT_IN_FILES(units=lacking),
                     sku,
                 )
         reconsider(ledger, sku)
@@ -159,8 +175,9 @@ class ListedOrders:
         reconsider(ledger, own.sku)
         if orders and listing.before:
             self._report.note(
-                f"The files now list your order of {listing.units:,} due on {own.arrives} as "
-                f"{counted(row[0], 'unit')} due on {row[1]}. If that is another order, add yours again.",
+                _ORDER_CHANGED_IN_FILES(
+                    ordered=listing.units, due=own.arrives, units=row[0], listed_for=row[1]
+                ),
                 own.sku,
             )
 

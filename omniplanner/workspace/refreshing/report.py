@@ -67,10 +67,10 @@ class Report:
             return f"Refreshed, but the stock figures are still those of {when}." + (news and f" {news}.")
         return f"Refreshed with the stock of {when}: {news or 'nothing unusual'}."
 
-    def warn(self, finding: Finding | str, sku: str | None = None) -> None:
+    def warn(self, finding: Finding, sku: str | None = None) -> None:
         self.problems.append(Problem(Severity.WARNING, finding, sku=sku))
 
-    def note(self, finding: Finding | str, sku: str | None = None) -> None:
+    def note(self, finding: Finding, sku: str | None = None) -> None:
         self.problems.append(Problem(Severity.NOTE, finding, sku=sku))
 
 

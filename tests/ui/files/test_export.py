@@ -2,6 +2,7 @@ import csv
 
 import openpyxl
 
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.planning import policies
 from omniplanner.solvers import api
 from omniplanner.solvers.results import Method, SolverError
@@ -35,7 +36,7 @@ def test_policies_are_capped_and_a_failed_one_is_told(shop, held_solver, monkeyp
 
     def policy(product, method, coverage, progress):
         asked.append((product.sku, method))
-        raise SolverError("No.")
+        raise SolverError(ProblemKind("example", "Example", "No.")())
 
     monkeypatch.setattr(api, "policy", policy)
     monkeypatch.setattr(policies, "MOST_POLICIES", 2)

@@ -3,6 +3,7 @@ import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QImage
 
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.solvers import api
 from omniplanner.solvers.results import SolverError
 from omniplanner.ui.product_panel import policy_tab
@@ -97,7 +98,7 @@ def test_only_what_shows_is_worked_out_and_only_once(shop, monkeypatch):
 
     def compare(product, progress):
         asked.append(product.on_hand)
-        raise SolverError("It did not converge.")
+        raise SolverError(ProblemKind("example", "Example", "It did not converge.")())
 
     monkeypatch.setattr(api, "compare", compare)
     look_at(shop, "A2", "Inputs")
