@@ -94,6 +94,15 @@ def _due(ledger: Ledger, orders: list[OpenOrder]) -> list[OpenOrder]:
     return [order for order in orders if order.undated or not counted_at or order.arrives <= counted_at.date()]
 
 
+def _likely(ledger: Ledger, sku: str, units: int) -> list[OpenOrder]:
+    """The due orders. Ours whose rows stand unchanged are left out where the others can explain `units`."""
+    due = _due(ledger, ledger.orders(sku))
+    others = [
+        order for order in due if not (order.is_own and order.row) or (sku, order.row) in ledger.changed_rows
+    ]
+    return others if 0 < units <= ledger.unbooked(sku) + sum(order.quantity for order in others) else due
+
+
 def _sums(sizes: list[int]) -> dict[int, tuple[int, ...]]:
     """Each sum of some of `sizes`, with the places of the earliest ones that make it."""
     sums: dict[int, tuple[int, ...]] = {0: ()}
@@ -116,7 +125,7 @@ def _clearly_included(ledger: Ledger, sku: str, rise: Rise) -> int | None:
     if rise.high <= 0:
         return 0
     received, orders = ledger.unbooked(sku), ledger.orders(sku)
-    due = _due(ledger, orders)
+    due = _due(ledger, orders) if rise.estimated else _likely(ledger, sku, rise.high)
     totals = _totals(ledger.receipts.get(sku, ()), due)
     fitting = [total for total in totals if _fits(rise, total)]
     if len(fitting) != 1:
@@ -151,8 +160,8 @@ def _include(ledger: Ledger, sku: str, units: int, today: date | None = None) ->
     """Stop counting `units` apart from the stock figure: whole deliveries if they fit, else the earliest."""
     if not units:
         return
+    due = _likely(ledger, sku, units)
     receipts, orders = ledger.receipts.pop(sku, ()), ledger.orders(sku)
-    due = _due(ledger, orders)
     orders = due + [order for order in orders if order not in due]
     sizes = [receipt.units for receipt in receipts] + [order.quantity for order in orders]
     taken = [0] * len(sizes)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
-from omniplanner.domain.order_rows import with_row
+from omniplanner.domain.order_rows import Row, with_row
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.purchases import PurchaseOrder
 from omniplanner.domain.store import Inputs, OpenOrder, Store
@@ -28,6 +28,7 @@ class Ledger:
         self.receipts = dict(store.receipts)
         self.unclear = dict(store.unclear)
         self.file_on_order = dict(store.file_on_order)
+        self.changed_rows: set[tuple[str, Row | None]] = set()  # by SKU, in the refresh that is under way
         self._products: dict[str, Inputs] = {}
         self._orders: list[OpenOrder | None] = list(store.orders)
         self._places: defaultdict[str, list[int]] = defaultdict(list)

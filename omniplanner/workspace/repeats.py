@@ -45,10 +45,13 @@ def answer(store: Store, is_same: Mapping[Question, bool]) -> Store:
         matched = replace(own, arrives=listed.arrives, undated=False, row=listed_row)
         ledger.put(own, matched)
         ledger.close(matched, cancelled=max(0, own.quantity - units))
-        # The units beyond ours may be another of our orders.
+        # The units beyond ours, and other rows that were held against it, may be another of our orders.
         more = with_doubt(
             replace(listed, quantity=units - own.quantity, row=listed_row), ledger.orders(own.sku)
         )
         ledger.put(listed, more if more.quantity > 0 else None)
+        for other in ledger.orders(own.sku):
+            if other.may_repeat == own.number:
+                ledger.put(other, with_doubt(other, ledger.orders(own.sku)))
         reconsider(ledger, own.sku)
     return ledger.store()

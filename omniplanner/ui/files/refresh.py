@@ -93,8 +93,20 @@ class Refresher(QObject):
 
         dialog = UnclearDialog(self._window, self._session)
         dialog.answered.connect(self._optimise)
+        dialog.accepted.connect(self.ask_about_repeats)
         self.changed.connect(dialog.reject)
         dialog.open()
+
+    def ask_about_repeats(self) -> None:
+        """After the questions about deliveries, whose answers may settle these."""
+        from omniplanner.ui.files.repeat_questions import RepeatsDialog
+        from omniplanner.workspace import repeats
+
+        if repeats.questions(self._session.store):
+            dialog = RepeatsDialog(self._window, self._session)
+            dialog.accepted.connect(self._optimise)
+            self.changed.connect(dialog.reject)
+            dialog.open()
 
     def use_older(self) -> None:
         """Refresh from the files that were refused as older, because the manager knows that they are not."""
@@ -133,6 +145,8 @@ class Refresher(QObject):
         self._optimise()
         if store.unclear:
             self.ask_about_deliveries()
+        else:
+            self.ask_about_repeats()
 
     def _optimise(self) -> None:
         if self._session.store.optimise_after_refresh:

@@ -1,6 +1,5 @@
 """Asks whether rows of Open orders are the manager's own orders, changed by their suppliers."""
 
-from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.store import OpenOrder
@@ -16,8 +15,6 @@ from omniplanner.workspace import repeats
 
 class RepeatsDialog(Dialog):
     """Each answer applies at once to the selected rows, which leave the table. The last one closes it."""
-
-    answered = Signal()
 
     def __init__(self, parent: QWidget, session: Session) -> None:
         self._session = session
@@ -63,7 +60,6 @@ class RepeatsDialog(Dialog):
             self._session.change(repeats.answer(self._session.store, answers), "order answers")
             self._show_questions()
         if not self._questions:
-            self.answered.emit()
             self.accept()
 
 

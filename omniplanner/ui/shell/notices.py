@@ -11,6 +11,7 @@ from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.banner import Banner
 from omniplanner.ui.widgets.basic import column
+from omniplanner.workspace import repeats
 
 _ANYWAY = "They are the newest"
 
@@ -34,11 +35,11 @@ class Notices(QWidget):
         )
         self.old = Banner("warning", {"Refresh": self._refresher.refresh, "Choose files…": opener.choose})
         self.unclear = Banner("warning", {"Answer…": self._refresher.ask_about_deliveries})
+        self.repeats = Banner("warning", {"Answer…": self._refresher.ask_about_repeats})
         self.guessed = Banner("note", {"Add sales…": opener.add_files})
         self.refreshed = Banner("done", {"See what changed": self._refresher.show_changes})
-        self.setLayout(
-            column(self.unsaved, self.failed, self.old, self.unclear, self.guessed, self.refreshed, gap=0)
-        )
+        warnings = (self.unsaved, self.failed, self.old, self.unclear, self.repeats)
+        self.setLayout(column(*warnings, self.guessed, self.refreshed, gap=0))
         session.opened.connect(self._start)
         for signal in (session.store_changed, self._saver.changed, self._refresher.changed):
             signal.connect(self._follow)
@@ -59,6 +60,12 @@ class Notices(QWidget):
             f"For {counted(len(store.unclear), 'product')} it is unclear whether the stock figure includes a "
             "delivery. Until you answer, the delivery counts on top of it."
             if store.unclear
+            else ""
+        )
+        doubts = len(repeats.questions(store))
+        self.repeats.say(
+            f"{counted(doubts, 'order')} in your files may be the same as yours. Until you answer, both count."
+            if doubts
             else ""
         )
         self.guessed.say(

@@ -133,6 +133,7 @@ class ListedOrders:
             if order.quantity:
                 ledger.add(order)
         self._followed.append((listing, row))
+        ledger.changed_rows |= {(own.sku, row), (own.sku, _CUT)}
 
     def _close_cuts(self, sku: str) -> None:
         """Units that left a row have come as far as the stock rose, and the others were cancelled."""
@@ -159,17 +160,19 @@ class ListedOrders:
         ledger, own = self._ledger, listing.orders[0]
         orders = [order for order in ledger.orders(own.sku) if order.row == row]
         rise, is_later = ledger.unclear.get(own.sku), row[1] > self._counted_on
-        if is_later and not any(order.is_own and order.number == own.number for order in orders):
-            # Ours has come, so a row for a later day is what is still to come.
-            listed = sum(order.quantity for order in orders if not order.is_own)
-            if (units := row[0] - listed) > 0:
-                ledger.add(OpenOrder(own.sku, units, row[1], row=row))
-        elif is_later and own.arrives <= self._counted_on and rise and rise.low > ledger.unbooked(own.sku):
-            # Something came that the row does not account for.
+        has_come = not any(order.is_own for order in orders)
+        may_have_come = own.arrives <= self._counted_on and rise and rise.low > ledger.unbooked(own.sku)
+        if is_later and (has_come or may_have_come):
             for order in orders:
                 ledger.put(order, replace(order, row=None) if order.is_own else None)
             self._new.append(OpenOrder(own.sku, *row))
             return
+        # With every receipt booked, a row whose quantity changed no longer lags behind them.
+        is_current = (
+            is_later and listing.before and row[0] != listing.before[0] and not ledger.unbooked(own.sku)
+        )
+        if is_current and (more := row[0] - sum(order.quantity for order in orders)) > 0:
+            ledger.add(OpenOrder(own.sku, more, row[1], row=row))
         for order in orders:
             ledger.put(order, replace(order, arrives=row[1]))
         reconsider(ledger, own.sku)

@@ -5,6 +5,7 @@ from datetime import date, datetime, time, timedelta
 
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, counted
 from omniplanner.domain.store import Store
+from omniplanner.workspace import repeats
 from omniplanner.workspace.refreshing.file_times import is_ahead
 
 _EVENING = time(18)  # figures from after closing time are as good as the next morning's
@@ -25,6 +26,12 @@ _DELIVERIES_UNCLEAR = ProblemKind(
     "Deliveries unclear",
     "For {products:# product} it is unclear whether the stock figure includes a delivery. Until you answer "
     "in the window, the delivery counts on top of it.",
+)
+_ORDER_MAY_REPEAT = ProblemKind(
+    "order_may_repeat",
+    "Orders that may count twice",
+    "The files list {listed:# unit} due on {listed_day}. Is that your order of {own:,} due on {own_day}? "
+    "Until you answer in the window, both count.",
 )
 
 
@@ -83,7 +90,7 @@ def is_old(store: Store, today: date) -> bool:
 
 
 def stock_warnings(store: Store, today: date) -> list[Problem]:
-    """Reasons not to trust On hand, to show with every plan of a store file."""
+    """Reasons not to trust On hand or the open orders, to show with every plan of a store file."""
     messages = []
     if store.counted_at and is_ahead(store.counted_at, today):
         messages.append(_STOCK_FIGURES_FROM_THE_FUTURE(day=store.counted_at.date()))
@@ -92,7 +99,13 @@ def stock_warnings(store: Store, today: date) -> list[Problem]:
         messages.append(_OLD_STOCK_FIGURES(day=day, days=(today - day).days))
     if store.unclear:
         messages.append(_DELIVERIES_UNCLEAR(products=len(store.unclear)))
-    return [Problem(Severity.WARNING, message) for message in messages]
+    problems = [Problem(Severity.WARNING, message) for message in messages]
+    for listed, own in ((each.listed, each.own) for each in repeats.questions(store)):
+        question = _ORDER_MAY_REPEAT(
+            listed=listed.quantity, listed_day=listed.arrives, own=own.quantity, own_day=own.arrives
+        )
+        problems.append(Problem(Severity.WARNING, question, sku=own.sku))
+    return problems
 
 
 def lasting_problems(store: Store) -> list[Problem]:

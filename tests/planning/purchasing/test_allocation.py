@@ -86,3 +86,33 @@ def test_cancelling_stops_the_search():
     progress.cancel()
     with pytest.raises(Cancelled):
         allocate(rough_baskets(np.random.default_rng(1), 5, 30), 9000, progress)
+
+
+def alike_baskets(suppliers, products, minimum, cent=1):
+    """Suppliers with one minimum, each of whom would get about that much without a budget."""
+    rng, baskets = np.random.default_rng(1), []
+    for _ in range(suppliers):
+        menus, size = [], rng.uniform(0.7, 1.5)
+        for _ in range(products):
+            pack = int(rng.integers(500, 6000)) // cent * cent
+            best = max(1, round(minimum * size / products / 3000 * rng.uniform(0.3, 1.7)))
+            off = np.arange(best + 4) - best
+            losses = pack / 100 * rng.uniform(0.05, 0.5) * off**2 / best * np.where(off > 0, 0.2, 1)
+            menus.append(Menu((off + best) * pack, losses))
+        baskets.append(Basket(menus, minimum))
+    return baskets
+
+
+def test_more_budget_never_loses_more_around_a_multiple_of_the_minimum():
+    baskets = alike_baskets(17, 60, 200_000)
+    below, just_below, at = (checked(baskets, 1_800_000 + more) for more in (-20_000, -1, 0))
+    assert below.loss >= just_below.loss >= at.loss
+    assert (just_below.gap, sum(map(any, at.picks))) == (0, 9)
+
+
+@pytest.mark.parametrize("cent", [1, 500])
+def test_budgets_near_a_multiple_of_the_minimum_match_brute_force(cent):
+    baskets = alike_baskets(4, 2, 10_000, cent)
+    baskets = [Basket([menu.only(np.arange(4)) for menu in basket.menus], 10_000) for basket in baskets]
+    for budget in (19_999, 20_000, 20_500, 29_999, 30_000, 31_000):
+        assert checked(baskets, budget).loss == pytest.approx(brute_force(baskets, budget))

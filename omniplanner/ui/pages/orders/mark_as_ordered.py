@@ -22,6 +22,7 @@ from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import label
 from omniplanner.ui.widgets.forms import Form
+from omniplanner.workspace import repeats
 from omniplanner.workspace.orders import mark_ordered
 from omniplanner.workspace.refreshing.report import is_old
 
@@ -76,7 +77,8 @@ def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
         )
     if counted_at and is_old(session.store, session.today):
         found.append(f"The stock figures are from {formats.long_day(counted_at.date())}. Refresh them first.")
-    if unclear := len(session.store.unclear):
+    doubted = {question.own.sku for question in repeats.questions(session.store)}
+    if unclear := len(doubted.union(session.store.unclear)):
         found.append(
             f"For {counted(unclear, 'product')} it is still unclear whether a delivery is counted twice."
         )
