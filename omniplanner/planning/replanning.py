@@ -115,10 +115,11 @@ def replan(store: Store, today: date, lines: Mapping[str, Line], job: Progress) 
 
 
 class Renewals:
-    """Which products to optimise again, after an order was placed, received, moved or cancelled.
+    """Which products to optimise again, after an edit that the manager would not expect to undo optimising.
 
-    That changes what is on its way, so their lines lapse. Without this, placing the morning's orders would turn
-    the move list back into the heuristic's. A new stock count or another day starts afresh.
+    Placing, receiving, moving or cancelling an order changes what is on its way, and another category shifts
+    the demand estimates of every product that shares sales with it. Those lines lapse, and would stay the
+    heuristic's. A new stock count or another day starts afresh.
     """
 
     def __init__(self, store: Store, today: date) -> None:
@@ -131,7 +132,7 @@ class Renewals:
         old = self._store
         if (today, store.counted_at) != (self._today, old.counted_at):
             self._wanted, self._started = set(), []
-        elif (store.orders, store.ordered_on) != (old.orders, old.ordered_on):
+        elif (store.orders, store.ordered_on) != (old.orders, old.ordered_on) or _regrouped(old, store):
             self._wanted.update((sku for sku, line in lines.items() if line.optimised), self._started)
         self._store, self._today = store, today
 
@@ -140,3 +141,12 @@ class Renewals:
         wanted, self._wanted = self._wanted, set()
         self._started = sorted(sku for sku in wanted if sku in lines and not lines[sku].optimised)
         return self._started
+
+
+def _regrouped(old: Store, new: Store) -> bool:
+    """Whether any product has another category."""
+    return new.products is not old.products and any(
+        before.values.get("category") != inputs.values.get("category")
+        for sku, inputs in new.products.items()
+        if (before := old.products.get(sku, inputs)) is not inputs
+    )

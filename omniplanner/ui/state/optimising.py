@@ -86,5 +86,5 @@ class Reoptimiser(QObject):
     def _renew(self) -> None:
         """After any run that is under way, which a new one would cancel."""
         session = self._session
-        if not (session.stale or session.jobs.busy(Lane.OPTIMISE)):
+        if not (session.stale or session.replanning or session.jobs.busy(Lane.OPTIMISE)):
             resume(session, self._renewals.start(session.own_lines))

@@ -105,9 +105,14 @@ class Session(QObject):
         return self._finishing.pipeline.values
 
     @property
+    def replanning(self) -> bool:
+        """Whether the products' own lines have still to follow the last change."""
+        return self._pause.isActive() or self.jobs.busy(Lane.REPLAN)
+
+    @property
     def settled(self) -> bool:
         """Whether lines and problems are up to date."""
-        return not (self._pause.isActive() or self.jobs.busy(Lane.REPLAN) or self._finishing.pending)
+        return not (self.replanning or self._finishing.pending)
 
     @property
     def problems(self) -> list[Problem]:
@@ -280,7 +285,7 @@ class Session(QObject):
         self._call_waiting()
 
     def _own_plan(self) -> tuple[Plan, Store] | None:
-        if self._pause.isActive() or self.jobs.busy(Lane.REPLAN):
+        if self.replanning:
             return None
         lines = self.own_lines
         return Plan(self.today, {sku: lines[sku] for sku in self.store.products if sku in lines}), self.store

@@ -5,6 +5,7 @@ from omniplanner.domain.store import OpenOrder
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Method
+from omniplanner.spreadsheets.sample import sample_store
 from omniplanner.ui.files.importing.questions import QuestionsDialog
 
 
@@ -123,3 +124,16 @@ def test_typing_a_label_keeps_a_product_optimised(shop, held_solver):
         assert getattr(shop.session.lines["A10"].product.labels, key) == value
         assert shop.session.lines["A10"].optimised and shop.cell("A10", "order").text == "100"
     assert shop.cell("A10", "name").text == "Green tea"
+
+
+def test_another_category_leaves_every_product_optimised(shop):
+    session = shop.session
+    session.change(sample_store(session.today), "sample")
+    shop.settle()
+    shop.page.commands.everything.trigger()
+    shop.settle()
+    before = session.products["6001"]
+    session.type_in(["6001"], "category", "Other")
+    shop.settle()
+    assert session.products["6001"] != before  # its demand is estimated anew
+    assert session.own_lines == plan_store(session.store, session.today, Options(Method.EXACT)).lines
