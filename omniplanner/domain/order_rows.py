@@ -55,11 +55,17 @@ class Listing:
         """How a file could list it: as it did before, as the store has it, or as it was placed."""
         return [row for row in (self.before, (self.units, self.orders[0].arrives), self.placed) if row]
 
-    def to_come(self, listed: int) -> int:
-        """The units still to come if its row says `listed`. A row may lag behind what was received here."""
-        was = self.before[0] if self.before else max(units for units, _ in self.forms)
-        if listed == was:
+    def to_come(self, listed: int, unbooked: bool) -> int:
+        """The units still to come if its row says `listed`.
+
+        `unbooked`: units were received here that the till lacks, so its row may lag behind too.
+        """
+        known = [self.before[0]] if self.before else [units for units, _ in self.forms]
+        if listed in known:
             return self.units
+        if not unbooked:
+            return listed
+        was = max(known)
         return min(listed, self.units + max(0, listed - max(was, self.units)))
 
 

@@ -41,7 +41,8 @@ def answer(store: Store, is_same: Mapping[Question, bool]) -> Store:
         if not same or own not in orders:
             ledger.put(listed, replace(listed, may_repeat=None))
             continue
-        units, listed_row = matcher.listing(own).to_come(listed.quantity), with_row(listed).row
+        listed_row = with_row(listed).row
+        units = matcher.listing(own).to_come(listed.quantity, own.sku in store.receipts)
         matched = replace(own, arrives=listed.arrives, undated=False, row=listed_row)
         ledger.put(own, matched)
         ledger.close(matched, cancelled=max(0, own.quantity - units))

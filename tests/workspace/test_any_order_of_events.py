@@ -8,9 +8,10 @@ from datetime import timedelta
 import pytest
 
 from omniplanner.domain.resolve import resolve
+from omniplanner.domain.store import OpenOrder
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
-from omniplanner.workspace import deliveries, orders
+from omniplanner.workspace import deliveries, orders, repeats
 from omniplanner.workspace.numbering import order_number
 from omniplanner.workspace.refreshing import first_store, refresh
 from tests.workspace.simulated_store import SimulatedStore
@@ -171,3 +172,61 @@ def test_without_sales_a_manager_who_receives_each_delivery_is_never_misled(seed
         run.world.next_morning()
         run.refresh()
         run.check()
+
+
+class ListingRun(Run):
+    """The till exports its open orders too, and suppliers change their quantities and dates."""
+
+    def change(self):
+        if self.world.shipments:
+            shipment = self.random.choice(self.world.shipments)
+            if self.random.random() < 0.7:
+                shipment.units = max(1, shipment.units + self.random.choice([-13, -5, -2, 7]))
+            if self.random.random() < 0.7:
+                shipment.arrives = self.world.today + timedelta(self.random.randint(1, 12))
+
+    def deliver(self):
+        """A due shipment, whole or with a back-order. It may be received in the window too."""
+        if due := self.world.due():
+            shipment = self.random.choice(due)
+            part = self.random.randint(1, shipment.units) if self.random.random() < 0.5 else None
+            units = self.world.deliver(shipment, part)
+            shipment.arrives = self.world.today + timedelta(self.random.randint(1, 6))
+            own = [o for o in self.store.orders if (o.number, o.sku) == (shipment.number, shipment.sku)]
+            if own and own[0].quantity >= units and self.random.random() < 0.5:
+                self.store = orders.receive(self.store, [(own[0], units)], self.world.today)
+
+    def refresh(self):
+        world = self.world
+        came = world.unbooked.copy()
+        world.book()
+        listed = tuple(OpenOrder(each.sku, each.units, each.arrives) for each in world.shipments)
+        fresh = replace(world.export(days=1000), orders=listed)
+        self.store, _ = refresh(self.store, fresh, world.now, world.today)
+        self.answer(came)
+        for sku, inputs in self.store.products.items():
+            expected = sum(order.quantity for order in self.store.orders if order.sku == sku)
+            assert (inputs.values["on_hand"], expected) == (world.stock[sku], world.coming(sku))
+        for number, purchase in self.store.purchase_orders.items():
+            (line,) = purchase.lines
+            still_open = sum(order.quantity for order in self.store.orders if order.number == number)
+            assert line.quantity - line.received - line.cancelled == still_open
+
+    def answer(self, came):
+        """Truthfully, and deliveries first as in the window. Every row is one of the manager's orders."""
+        included = {}
+        for question in deliveries.questions(self.store):
+            sku = question.sku
+            counted = question.received + sum(o.quantity for o in self.store.orders if o.sku == sku)
+            included[sku] = min(came[sku], counted - self.world.coming(sku))
+        self.store = deliveries.answer(self.store, included, self.world.today)
+        while asked := repeats.questions(self.store):
+            self.store = repeats.answer(self.store, {asked[0]: True})
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_they_add_up_when_suppliers_change_quantities_and_dates(seed):
+    run = ListingRun(seed, with_sales=True, incoming=False, products=6)
+    for _ in range(100):
+        run.random.choice([run.order, run.deliver, run.change, run.refresh, run.sleep])()
+    assert run.world.delivered.total() > 0

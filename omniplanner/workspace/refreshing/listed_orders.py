@@ -106,11 +106,11 @@ class ListedOrders:
             self._replaced.append((listing, row))
             for order in listing.orders:
                 ledger.put(order, replace(order, row=_REPLACED))
-        elif listing.before or listing.to_come(row[0]) < listing.units:
+        elif listing.before or self._to_come(listing, row) < listing.units:
             self._follow(listing, row)
         else:
             ledger.put(first, replace(first, row=row))
-            if more := listing.to_come(row[0]) - listing.units:
+            if more := self._to_come(listing, row) - listing.units:
                 ledger.add(OpenOrder(first.sku, more, row[1], row=row))
         if row and not listing.before and row not in listing.forms:
             self._report.note(
@@ -118,9 +118,12 @@ class ListedOrders:
                 first.sku,
             )
 
+    def _to_come(self, listing: Listing, row: Row) -> int:
+        return listing.to_come(row[0], listing.orders[0].sku in self._ledger.receipts)
+
     def _follow(self, listing: Listing, row: Row) -> None:
         """Give our order the quantity of its changed row. It is due if either date has come."""
-        ledger, own, left = self._ledger, listing.orders[0], listing.to_come(row[0])
+        ledger, own, left = self._ledger, listing.orders[0], self._to_come(listing, row)
         arrives = max(min(own.arrives, row[1]), self._counted_on)
         rest = []
         for order in listing.orders:

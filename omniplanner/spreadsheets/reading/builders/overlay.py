@@ -19,7 +19,11 @@ def orders_over(base: Store, listed: tuple[OpenOrder, ...]) -> tuple[OpenOrder, 
         for listing in matched.kept + matched.changed:
             # A row without open orders was received or cancelled in the window.
             if (row := listing.now) and listing.orders:
-                units = listing.to_come(row[0]) if listing.is_own or row == listing.before else row[0]
+                units = (
+                    listing.to_come(row[0], sku in base.receipts)
+                    if listing.is_own or row == listing.before
+                    else row[0]
+                )
                 orders.append(OpenOrder(sku, units, row[1], may_repeat=listing.orders[0].may_repeat))
                 for order in listing.orders:
                     if order.is_own:
