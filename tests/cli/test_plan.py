@@ -48,7 +48,8 @@ def test_the_plans_json(run, products):
     assert 0 < mug["weekly_profit"] < 7 * 1.6 * 6
     assert tea["shelf"] + tea["backroom"] == tea["order"] > 21  # lead time 0
     assert (jam["order"], jam["arrives"], jam["next_order"]) == (0, None, "2027-01-07")
-    assert set(result["problems"][0]) == {"file", "sheet", "cell", "sku", "severity", "message"}
+    assert set(result["problems"][0]) == {"file", "sheet", "cell", "sku", "severity", "code", "message"}
+    assert "no_open_orders" in {each["code"] for each in result["problems"]}
 
 
 def test_a_bad_row_is_named_once_and_the_rest_are_planned(run, products):
