@@ -19,11 +19,17 @@ class Demand:
     variability: float = 1.0  # variance ÷ mean of a day: 1 is Poisson, more is negative binomial
     pattern: tuple[float, ...] = FLAT_PATTERN  # Monday first, averaging 1
     factors: tuple[float, ...] = ()  # events, by day from the plan date; 1 after the last
+    # Today's own variance ÷ mean, where `variability` also stands for an error of the mean that lasts.
+    variability_today: float | None = None
 
     def mean_on(self, day: int, weekday: int) -> float:
         """The mean `day` days after a plan date that falls on `weekday`."""
         factor = self.factors[day] if day < len(self.factors) else 1.0
         return self.mean * self.pattern[(weekday + day) % 7] * factor
+
+    def variability_on(self, day: int) -> float:
+        """Variance ÷ mean `day` days after the plan date."""
+        return self.variability if day or self.variability_today is None else self.variability_today
 
 
 class Labels(NamedTuple):
@@ -36,6 +42,9 @@ class Labels(NamedTuple):
     supplier: str = ""  # the supplier's terms, such as its lead time, are in `Product`
     category: str = ""
     location: str = ""
+    style: str = ""
+    barcode: str = ""
+    supplier_sku: str = ""
     on_shelf: int | None = None
     warnings: tuple[Finding, ...] = ()  # about the product's inputs
 
@@ -75,6 +84,15 @@ class Product:
     shelf_minimum: int = 0
     discontinued: bool = False
     arrivals: tuple[tuple[int, int], ...] = ()  # open orders as (days from today, units), one a day, in order
+    picking_cost: float | None = None  # None: online orders never take from the shelf
+    fetching_cost: float | None = None  # None: walk-in customers never get units from the backroom
+    shelf_life: int | None = None  # days of sale, the day of delivery included; None: it keeps
+    waste_cost: float = 0.0
+    newest_first: float = 0.0  # the chance that a walk-in customer takes the newest unit
+    # With a shelf life: `on_hand` as (last day of sale in days from today, units), oldest first.
+    batches: tuple[tuple[int, int], ...] = ()
+    season_end: int | None = None  # the last day of sale, in days from today; below 0 once it is past
+    leftover_value: float = 0.0  # the share of `cost` that a unit is worth after that day
     labels: Labels = field(default=Labels(), compare=False)
 
     @property
@@ -124,6 +142,10 @@ class Product:
             and units % self.case_pack == 0
             and (limit is None or self.position + units <= limit)
         )
+
+    def delivery_day(self, order_day: int = 0) -> int:
+        """When an order that is placed on `order_day` arrives. Both count days from today."""
+        return order_day + self.lead_time
 
     def with_order_placed(self, units: int) -> "Product":
         """The product later this morning, when `units` are on their way and no more can be ordered."""

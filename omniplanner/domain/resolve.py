@@ -277,6 +277,13 @@ class Resolver:
             shelf_capacity=values["shelf_capacity"],
             shelf_minimum=values["shelf_minimum"],
             discontinued=values["discontinued"],
+            picking_cost=values["picking_cost"],
+            fetching_cost=values["fetching_cost"],
+            shelf_life=values["shelf_life"],
+            waste_cost=values["waste_cost"],
+            newest_first=values["newest_first"],
+            season_end=values["season_ends"] and (values["season_ends"] - self._today).days,
+            leftover_value=values["leftover_value"],
             arrivals=self._arrivals(sku, values, schedule, warnings),
             labels=Labels.of(values, warnings=(*warnings, *self._omissions.of(sku))),
         )
