@@ -1,5 +1,6 @@
 """A store's recorded sales."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,12 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True, eq=False)
 class Sales:
-    """Daily totals in parallel arrays: one entry per product and day that has a row, sorted by both."""
+    """Daily totals in parallel arrays: one entry per product and day that has a row, sorted by both.
+
+    A total for a week, a month or another period is spread evenly over its days, with an entry for each, also
+    where it is 0. Sums over days are then right, but such days say nothing about weekdays or about how much
+    sales vary within the period. `span` and `start` tell them from days that were recorded by themselves.
+    """
 
     skus: tuple[str, ...]
     product: NDArray[np.int32]  # index into `skus`
@@ -16,6 +22,9 @@ class Sales:
     store: NDArray[np.float64]  # units, net of returns, so possibly negative
     online: NDArray[np.float64]
     in_stock: NDArray[np.int8]  # 1 yes, 0 no, -1 not said
+    # Both are None where no entry is part of a total. `spans` and `starts` are always filled in.
+    span: NDArray[np.int16] | None = None  # the days of the total that the entry is a share of, or else 1
+    start: NDArray[np.int32] | None = None  # the first day of that total, or else the entry's own
 
     @classmethod
     def from_rows(
@@ -26,26 +35,77 @@ class Sales:
         store: NDArray[np.floating],
         online: NDArray[np.floating],
         in_stock: NDArray[np.integer] | None = None,
+        span: NDArray[np.integer] | None = None,
+        start: NDArray[np.integer] | None = None,
     ) -> "Sales":
-        """Add up rows that come in any order. One row that says "not in stock" marks its whole day."""
+        """Add up rows that come in any order. One row that says "not in stock" marks its whole day.
+
+        A day with shares of several totals belongs to the longest.
+        """
         keys = product.astype(np.int64) << 32 | day
         order = np.argsort(keys, kind="stable")
         keys = keys[order]
-        starts = np.flatnonzero(np.diff(keys, prepend=-1))
-        flags = np.full(len(starts), -1, np.int8)
-        if in_stock is not None and len(starts):
+        firsts = np.flatnonzero(np.diff(keys, prepend=-1))
+        flags = np.full(len(firsts), -1, np.int8)
+        if in_stock is not None and len(firsts):
             said = in_stock[order]
-            flags[np.logical_or.reduceat(said == 1, starts)] = 1
-            flags[np.logical_or.reduceat(said == 0, starts)] = 0
-        keys = keys[starts]
+            flags[np.logical_or.reduceat(said == 1, firsts)] = 1
+            flags[np.logical_or.reduceat(said == 0, firsts)] = 0
+        keys = keys[firsts]
+        spans, starts = None, None
+        if span is not None and start is not None and (span > 1).any():
+            longest = np.maximum.reduceat((span.astype(np.int64) << 32 | start)[order], firsts)
+            spans, starts = (longest >> 32).astype(np.int16), (longest & 0xFFFFFFFF).astype(np.int32)
         return cls(
             skus,
             (keys >> 32).astype(np.int32),
             (keys & 0xFFFFFFFF).astype(np.int32),
-            np.add.reduceat(store[order], starts, dtype=np.float64),
-            np.add.reduceat(online[order], starts, dtype=np.float64),
+            np.add.reduceat(store[order], firsts, dtype=np.float64),
+            np.add.reduceat(online[order], firsts, dtype=np.float64),
             flags,
+            spans,
+            starts,
         )
+
+    @classmethod
+    def from_totals(
+        cls,
+        skus: tuple[str, ...],
+        product: NDArray[np.integer],
+        start: NDArray[np.integer],
+        span: NDArray[np.integer],
+        store: NDArray[np.floating],
+        online: NDArray[np.floating],
+        in_stock: NDArray[np.integer] | None = None,
+    ) -> "Sales":
+        """The same for rows that each hold the total of `span` days from `start` on."""
+        row = np.repeat(np.arange(len(span)), span)
+        day = start[row] + np.arange(len(row)) - (np.cumsum(span) - span)[row]
+        flags = None if in_stock is None else in_stock[row]
+        shares = (store / span)[row], (online / span)[row]
+        return cls.from_rows(skus, product[row], day, *shares, flags, span[row], start[row])
+
+    @classmethod
+    def added(cls, skus: tuple[str, ...], parts: Sequence["Sales"]) -> "Sales":
+        """The sum of sales whose `product` all index `skus`."""
+        names = ["product", "day", "store", "online", "in_stock"]
+        names += ["spans", "starts"] if any(each.span is not None for each in parts) else []
+        return cls.from_rows(skus, *(np.concatenate([getattr(each, name) for each in parts]) for name in names))
+
+    @property
+    def spans(self) -> NDArray[np.int16]:
+        return np.ones(len(self), np.int16) if self.span is None else self.span
+
+    @property
+    def starts(self) -> NDArray[np.int32]:
+        return self.day if self.start is None else self.start
+
+    def take(self, rows: NDArray[np.bool_] | NDArray[np.integer] | slice) -> "Sales":
+        """Only these entries, which must stay in their order."""
+        columns = self.product[rows], self.day[rows], self.store[rows], self.online[rows], self.in_stock[rows]
+        if self.span is None or self.start is None or not (self.span[rows] > 1).any():
+            return Sales(self.skus, *columns)
+        return Sales(self.skus, *columns, self.span[rows], self.start[rows])
 
     def __len__(self) -> int:
         return len(self.day)
