@@ -22,7 +22,12 @@ FilePath = str | os.PathLike[str]
 _DECIMALS = {"point": ".", "comma": ","}
 _CHANGEABLE = {key: column for key, column in PRODUCT_COLUMNS.items() if key != "sku"}
 _EVERY_KEY = (
-    PRODUCT_COLUMNS | DEFAULT_COLUMNS | tables.ORDER_COLUMNS | tables.EVENT_COLUMNS | tables.SALES_COLUMNS
+    PRODUCT_COLUMNS
+    | DEFAULT_COLUMNS
+    | tables.ORDER_COLUMNS
+    | tables.EVENT_COLUMNS
+    | tables.SALES_COLUMNS
+    | tables.EXPIRY_COLUMNS
 )
 
 
@@ -79,6 +84,7 @@ def read(
     orders: FilePath | None = None,
     events: FilePath | None = None,
     suppliers: FilePath | None = None,
+    expiries: FilePath | None = None,
     defaults: Mapping[str, Any] | None = None,
     columns: Mapping[str, str] | None = None,
     location: str | None = None,
@@ -117,6 +123,7 @@ def read(
         orders=_path(orders),
         events=_path(events),
         suppliers=_path(suppliers),
+        expiries=_path(expiries),
         defaults=_settings(defaults),
         location=location,
         added_location=add_location,

@@ -21,7 +21,7 @@ from omniplanner.spreadsheets.reading import (
 from omniplanner.spreadsheets.reading.builders.settings import column_called, no_such_setting
 from omniplanner.spreadsheets.reading.layouts.headers import Headers
 
-_OWN_FILES = (TableKind.ORDERS, TableKind.EVENTS, TableKind.SALES, TableKind.SUPPLIERS)
+_OWN_FILES = (TableKind.ORDERS, TableKind.EVENTS, TableKind.SALES, TableKind.SUPPLIERS, TableKind.EXPIRIES)
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 _OPTION_WITHOUT_EQUALS = ProblemKind(
@@ -92,7 +92,7 @@ def sources(args: argparse.Namespace) -> Sources:
         online_channels=_channels(args.online_channel),
     )
     own = {kind: getattr(args, kind) for kind in _OWN_FILES}
-    orders, events, sales, suppliers = (paths[-1] if paths else None for paths in own.values())
+    orders, events, sales, suppliers, expiries = (paths[-1] if paths else None for paths in own.values())
     earlier = {path: Choices(kind=kind) for kind, paths in own.items() for path in paths[:-1]}
     return Sources(
         files=(*args.files, *earlier),
@@ -100,6 +100,7 @@ def sources(args: argparse.Namespace) -> Sources:
         events=events,
         sales=sales,
         suppliers=suppliers,
+        expiries=expiries,
         choices=earlier,
         defaults=dict(map(_default, args.default or ())),
         location=args.location,

@@ -215,6 +215,12 @@ EVENT_COLUMNS = _by_key(
            "Online demand is multiplied by this.", default=1.0, highest=1000),
 )
 
+EXPIRY_COLUMNS = _by_key(
+    Column("sku", "SKU", Kind.TEXT, "A product with a Shelf life.", blank="required"),
+    Column("quantity", "Quantity", Kind.NUMBER, "How much of its On hand has this date.", blank="required"),
+    Column("expires", "Expires", Kind.DATE, "The last day on which it can be sold.", blank="required"),
+)
+
 SALES_COLUMNS = _by_key(
     Column("date", "Date", Kind.DATE, "The day of the sale.", blank="required"),
     Column("sku", "SKU", Kind.TEXT, "The product that was sold.", blank="required"),

@@ -8,6 +8,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Any
 
+from omniplanner.domain.ages import AGE_ASSUMED, with_ages
 from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS, SETTING_COLUMNS
 from omniplanner.domain.dated import HORIZON, EventFactors, arrivals
 from omniplanner.domain.layers import Layers, Source
@@ -120,6 +121,7 @@ class Resolver:
         self._missing: defaultdict[str, list[Problem]] = defaultdict(list)
         self._warnings: list[Problem] = []
         self._any_on_order = False
+        self._ages_assumed = 0
         self.refused: dict[str, list[Problem]] = {}
 
     def each(self, skus: Iterable[str]) -> Iterator[Product]:
@@ -143,7 +145,16 @@ class Resolver:
         self._assumed[assumed - {"order_days"} if values["order_every"] else assumed] += 1
         product = self._product(sku, values, schedule)
         self._any_on_order |= bool(product.arrivals)
-        return product
+        return self._aged(product) if product.shelf_life or sku in self._store.expiries else product
+
+    def _aged(self, product: Product) -> Product:
+        aged = with_ages(product, self._store.expiries.get(product.sku, ()))
+        self._ages_assumed += bool(aged.assumed)
+        inputs = self._store.products[product.sku]
+        self._warnings += [
+            inputs.problem(Severity.WARNING, each, "on_hand", product.sku) for each in aged.warnings
+        ]
+        return aged.product
 
     def contradictions(self) -> list[Problem]:
         errors: list[Problem] = []
@@ -295,6 +306,8 @@ class Resolver:
         notes = [self._assumption(key, counts[key]) for key in PRODUCT_COLUMNS if counts[key]]
         if self._assumed and not self._store.orders and not self._any_on_order:
             notes.append(NO_OPEN_ORDERS())
+        if self._ages_assumed:
+            notes.append(AGE_ASSUMED(products=self._ages_assumed))
         return [Problem(Severity.NOTE, note) for note in notes]
 
     def _assumption(self, key: str, count: int) -> Finding:

@@ -11,7 +11,7 @@ from omniplanner.domain.columns import Value
 
 EVERY_CHANNEL = "*"
 NO_CHANNEL = "(blank)"  # the name of the channel of rows that give none
-_OWN_FILES = ("orders", "events", "sales", "suppliers")
+_OWN_FILES = ("orders", "events", "sales", "suppliers", "expiries")
 
 
 class TableKind(StrEnum):
@@ -21,6 +21,7 @@ class TableKind(StrEnum):
     ORDERS = "orders"
     EVENTS = "events"
     SALES = "sales"
+    EXPIRIES = "expiries"
 
     @property
     def sheet(self) -> str:
@@ -69,6 +70,7 @@ class Sources:
     added_location: str | None = None  # a second location, whose stock is added to On hand
     choices: Mapping[Path, Choices] = field(default_factory=dict)
     common: Choices = field(default_factory=Choices)  # for every file, where its own choices are silent
+    expiries: Path | None = None
 
     @property
     def paths(self) -> dict[Path, TableKind | None]:

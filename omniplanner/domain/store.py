@@ -95,6 +95,14 @@ class Event:
 
 
 @dataclass(frozen=True, slots=True)
+class Batch:
+    """Units of one product's On hand that share a last day of sale."""
+
+    quantity: float
+    expires: date
+
+
+@dataclass(frozen=True, slots=True)
 class Override:
     """The manager's own decision for one product on one morning. None leaves that part to the plan."""
 
@@ -125,6 +133,7 @@ class Store:
     overrides: Mapping[str, Override] = field(default_factory=dict)  # by SKU
     ordered_on: Mapping[str, date] = field(default_factory=dict)  # by SKU: when its order was last placed
 
+    expiries: Mapping[str, tuple[Batch, ...]] = field(default_factory=dict)  # by SKU, as the files give them
     purchase_orders: Mapping[str, PurchaseOrder] = field(default_factory=dict)  # by number, oldest first
     receipts: Mapping[str, tuple[Receipt, ...]] = field(default_factory=dict)  # by SKU; part of On hand
     unclear: Mapping[str, Rise] = field(default_factory=dict)  # by SKU: On hand may include a delivery

@@ -93,6 +93,7 @@ def delete_products(store: Store, skus: Iterable[str]) -> Store:
         products=_without(store.products, gone),
         overrides=_without(store.overrides, gone),
         ordered_on=_without(store.ordered_on, gone),
+        expiries=_without(store.expiries, gone),
         receipts=_without(store.receipts, gone),
         unclear=_without(store.unclear, gone),
         file_on_order=_without(store.file_on_order, gone),

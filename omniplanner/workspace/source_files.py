@@ -51,6 +51,7 @@ def moved(sources: Sources, to: dict[Path, Path]) -> Sources:
         events=place(sources.events),
         sales=place(sources.sales),
         suppliers=place(sources.suppliers),
+        expiries=place(sources.expiries),
         choices={to.get(path, path): choices for path, choices in sources.choices.items()},
     )
 

@@ -9,12 +9,13 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import fields, replace
+from datetime import date
 from pathlib import Path
 
 import pytest
 
 from omniplanner.domain.sources import Choices, KnownLayout, TableKind
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Batch, Inputs, Store
 from omniplanner.workspace import storage
 from omniplanner.workspace.storage import Fault, StoreFile, StoreFileError, database, list_backups, load
 from omniplanner.workspace.storage.records import changes
@@ -23,6 +24,7 @@ from tests.workspace.examples import assert_same, day, opened, ordered
 
 # Values for the fields of `Store` that format 1 lacks, so that the tests below save and load those too.
 SINCE_FORMAT_1 = {
+    "expiries": {"A": (Batch(4.0, date(2027, 1, 6)),)},
     "mappings": {
         "layout": KnownLayout(
             Choices(TableKind.SALES, "S", 3, {"units": "N"}, online_channels=()), ("s.csv",), ("Web",), True

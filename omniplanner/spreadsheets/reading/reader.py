@@ -94,6 +94,7 @@ def _build(tables: Sequence[Table], base: Store) -> Store:
         from omniplanner.spreadsheets.reading.builders.overlay import events_over, orders_over
 
         orders, events = orders_over(base, orders), events_over(base, events)
+    expiries = dated.expiries(of[TableKind.EXPIRIES]) if of[TableKind.EXPIRIES] else base.expiries
     settings = read_settings(of[TableKind.SETTINGS])
     store = replace(
         base,
@@ -102,6 +103,7 @@ def _build(tables: Sequence[Table], base: Store) -> Store:
         settings=overlaid(base.settings, settings),
         orders=orders if of[TableKind.ORDERS] else base.orders,
         events=events if of[TableKind.EVENTS] else base.events,
+        expiries=expiries,
         sales=read_sales(of[TableKind.SALES], catalogue) or base.sales,
     )
     _report_idle_suppliers(of[TableKind.SUPPLIERS], store, catalogue)

@@ -10,6 +10,7 @@ from functools import cache
 from omniplanner.domain.columns import (
     DEFAULT_COLUMNS,
     EVENT_COLUMNS,
+    EXPIRY_COLUMNS,
     ORDER_COLUMNS,
     PRODUCT_COLUMNS,
     SALES_COLUMNS,
@@ -26,6 +27,7 @@ COLUMNS: dict[TableKind, Mapping[str, Column]] = {
     TableKind.SETTINGS: {key: Column(key, key.capitalize(), Kind.TEXT, "") for key in ("setting", "value")},
     TableKind.ORDERS: {**ORDER_COLUMNS, "name": PRODUCT_COLUMNS["name"]},
     TableKind.EVENTS: EVENT_COLUMNS,
+    TableKind.EXPIRIES: {**EXPIRY_COLUMNS, "name": PRODUCT_COLUMNS["name"]},
     TableKind.SALES: {**SALES_COLUMNS, "name": PRODUCT_COLUMNS["name"]},
 }
 
@@ -114,6 +116,9 @@ SYNONYMS = {
     f"Von|Du|Desde|Dal|Van|{DATE}",
     "end": "End|Ends|Ending|End date|To date|Date to|Valid to|Valid until|Until|Through|Thru|Finish|Last day|"
     "Ende|Bis|Au|Hasta|Al|Tot",
+    "expires": "Expiry|Expiry date|Expiration|Expiration date|Expires on|Use by|Use by date|Best before|"
+    "Best before date|Sell by|Sell by date|Last day of sale|MHD|Mindesthaltbarkeitsdatum|Ablaufdatum|DLC|"
+    "Date de péremption|Caducidad|Fecha de caducidad|Scadenza|THT",
     "store_factor": "Store multiplier|In-store factor|Shop factor",
     "online_factor": "Online multiplier|Web factor",
     "date": f"Sale date|Sales date|Order date|Invoice date|Transaction date|Receipt date|{DATE}|Date time|"
@@ -131,6 +136,7 @@ SHEET_NAMES = {
     TableKind.SUPPLIERS: "Supplier|Vendors|Lieferanten|Fournisseurs|Proveedores|Fornitori|Leveranciers",
     TableKind.SETTINGS: "Defaults|Einstellungen|Paramètres|Ajustes",
     TableKind.ORDERS: "Open order|Purchase orders|On order|Incoming|Deliveries|Offene Bestellungen",
+    TableKind.EXPIRIES: "Expiry dates|Best before|Use by",
     TableKind.EVENTS: "Promotions|Aktionen",
     TableKind.SALES: "Sales history|Verkäufe|Ventes|Ventas|Vendite",
 }
@@ -142,6 +148,8 @@ def headers_of(kind: TableKind) -> dict[str, str]:
     headers = {key: f"{each.title}|{SYNONYMS.get(key, each.title)}" for key, each in COLUMNS[kind].items()}
     if kind is TableKind.SUPPLIERS:
         headers["supplier"] += "|Name|Company"
+    if kind is TableKind.EXPIRIES:
+        headers["quantity"] = f"{QUANTITY}|Units|{STOCK}"
     if kind is TableKind.EVENTS:
         headers["sku"] += "|Product|Item|Product name|Item name|Article|Barcode|EAN|UPC|GTIN"
     return headers

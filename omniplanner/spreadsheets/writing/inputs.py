@@ -9,6 +9,7 @@ import numpy as np
 from omniplanner.domain.columns import (
     DEFAULT_COLUMNS,
     EVENT_COLUMNS,
+    EXPIRY_COLUMNS,
     ORDER_COLUMNS,
     PRODUCT_COLUMNS,
     SALES_COLUMNS,
@@ -50,12 +51,14 @@ def input_tables(store: Store) -> list[Table]:
     products = (list(product_cells(sku, inputs).values()) for sku, inputs in store.products.items())
     orders = [(order.sku, order.quantity, order.arrives) for order in store.orders]
     events = [(each.start, each.end, each.sku, each.store_factor, each.online_factor) for each in store.events]
+    expiries = [(sku, each.quantity, each.expires) for sku, dated in store.expiries.items() for each in dated]
     return [
         Table("Products", fields(PRODUCT_COLUMNS.values()), products, size=len(store.products)),
         _suppliers_table(store.suppliers),
         _settings_table(store.settings),
         Table("Open orders", fields(ORDER_COLUMNS.values()), orders),
         Table("Events", fields(EVENT_COLUMNS.values()), events),
+        Table("Expiries", fields(EXPIRY_COLUMNS.values()), expiries),
     ]
 
 

@@ -21,7 +21,16 @@ def rules(sheet):
 
 
 def test_it_has_every_sheet_and_no_data(book):
-    assert book.sheetnames == ["Help", "Products", "Suppliers", "Settings", "Open orders", "Events", "Sales"]
+    assert book.sheetnames == [
+        "Help",
+        "Products",
+        "Suppliers",
+        "Settings",
+        "Open orders",
+        "Events",
+        "Expiries",
+        "Sales",
+    ]
     assert list(book["Products"].values) == [tuple(column.title for column in PRODUCT_COLUMNS.values())]
     assert {cell.value for cell in book["Settings"]["B"]} == {"Value", None}
 

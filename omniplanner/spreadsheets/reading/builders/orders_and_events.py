@@ -1,4 +1,4 @@
-"""The Open orders and Events tables. A row that cannot be used holds back its product, or warns all."""
+"""Open orders, Events and Expiries. A row that cannot be used holds back its product, or warns all."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
-from omniplanner.domain.store import WHOLE_ROW, Event, Inputs, OpenOrder
+from omniplanner.domain.store import WHOLE_ROW, Batch, Event, Inputs, OpenOrder
 from omniplanner.spreadsheets.reading.builders.inputs import records
 from omniplanner.spreadsheets.reading.builders.open_orders import outstanding, warn_of_statuses
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
@@ -67,7 +67,7 @@ _EVENT_ROW_ENDS_FIRST = ProblemKind(
 
 
 class Dated:
-    """Reads both tables for one catalogue."""
+    """Reads these tables for one catalogue."""
 
     def __init__(self, catalogue: Catalogue) -> None:
         self._catalogue = catalogue
@@ -84,6 +84,13 @@ class Dated:
             return Event(row["start"], row.get("end", row["start"]), sku, *factors)
 
         return self._each_once([table for table in tables if not self._hides_products(table)], event)
+
+    def expiries(self, tables: Sequence[Table]) -> dict[str, tuple[Batch, ...]]:
+        found: dict[str, list[Batch]] = {}
+        rows = self._each_once(tables, lambda sku, row: (sku or "", Batch(row["quantity"], row["expires"])))
+        for sku, batch in rows:
+            found.setdefault(sku, []).append(batch)
+        return {sku: tuple(batches) for sku, batches in found.items()}
 
     def products(self) -> dict[str, Inputs]:
         """The catalogue's products, with the faults of the rows that were read so far."""

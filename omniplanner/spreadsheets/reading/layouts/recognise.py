@@ -59,6 +59,7 @@ _NEEDS = {
     TableKind.SETTINGS: (("setting",), ("value",)),
     TableKind.ORDERS: (_IDENTITY, ("quantity",), ("arrives",)),
     TableKind.EVENTS: (("start",), ("store_factor", "online_factor")),
+    TableKind.EXPIRIES: (_IDENTITY, ("quantity",), ("expires",)),
     TableKind.SALES: (("date",), _IDENTITY, ("units", "store_units", "items")),
 }
 _ONLY_PRODUCTS = ("lead_time", "store_demand", "online_demand", "order_days", "shelf_capacity")
@@ -170,6 +171,10 @@ def _kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row])
     if TableKind.SUPPLIERS in possible and not products.has("sku", "on_hand", "price"):
         named = products.has("name") and not own[TableKind.SUPPLIERS].has("minimum_order_value")
         return TableKind.PRODUCTS if named else TableKind.SUPPLIERS
+    # A stock list may have dates too, so only a table with nothing else, under our own title, is Expiries.
+    only_dates = len(own[TableKind.EXPIRIES].columns) == sum(map(bool, headers.texts))
+    if TableKind.EXPIRIES in possible and only_dates and headers.has("Expires") and not headers.has(STOCK):
+        return TableKind.EXPIRIES
     awaited = headers.has(ARRIVES) or "arrives" in own[TableKind.ORDERS].chosen
     ordered = TableKind.ORDERS in possible and awaited and not sales.has("channel")
     if TableKind.SALES in possible and not ordered and (headers.has(SOLD) or sales.chosen & {"date", "units"}):

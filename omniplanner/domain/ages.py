@@ -1,0 +1,83 @@
+"""How old the units on hand are: by their dates where those are given, and else by when deliveries come."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from omniplanner.domain.problems import Finding, ProblemKind
+from omniplanner.domain.product import Product
+from omniplanner.domain.store import Batch
+
+AGE_ASSUMED = ProblemKind(
+    "age_assumed",
+    "Assumed dates of fresh goods",
+    "The stock of {products:# product} with a Shelf life is not dated, so it is taken to have come with the "
+    "last scheduled delivery. If it did not, give its dates under Expiries.",
+)
+_STOCK_EXPIRED = ProblemKind(
+    "stock_expired",
+    "Stock past its last day",
+    "On hand includes {units:# unit} whose last day of sale is past, so the plan counts {left:,}. Throw those "
+    "away, or correct their dates under Expiries.",
+)
+_UNDATED_STOCK_EXPIRED = ProblemKind(
+    "undated_stock_expired",
+    "Stock that is probably past its last day",
+    "On hand includes {units:# unit} without a date. The last scheduled delivery was on {delivered} and is "
+    "past its Shelf life, so the plan counts {left:,}. If they can still be sold, date them under Expiries.",
+)
+_DATES_WITHOUT_SHELF_LIFE = ProblemKind(
+    "dates_without_shelf_life",
+    "Expiries without a Shelf life",
+    "This product has dates under Expiries, but no Shelf life, so it is planned as if it kept. Enter its "
+    "Shelf life.",
+)
+
+
+class Aged(NamedTuple):
+    """A product whose stock is dated, and what came to light in dating it."""
+
+    product: Product  # its `on_hand` leaves out the expired units
+    expired: int = 0  # units past their last day
+    assumed: int = 0  # units that were dated by the schedule alone
+    warnings: tuple[Finding, ...] = ()  # they are among the product's labels too
+
+
+def with_ages(product: Product, dated: Iterable[Batch]) -> Aged:
+    """Fill in `batches`. If more units are dated than are on hand, the oldest are taken to have gone."""
+    if product.shelf_life is None:
+        return _warned(Aged(product, warnings=(_DATES_WITHOUT_SHELF_LIFE(),) if any(dated) else ()))
+    units: Counter[int] = Counter()  # by last day of sale
+    undated = product.on_hand
+    for batch in sorted(dated, key=lambda each: each.expires, reverse=True):
+        counted = min(undated, round(batch.quantity))
+        units[(batch.expires - product.today).days] += counted
+        undated -= counted
+    past = sum(count for day, count in units.items() if day < 0)
+    delivered = last_delivery(product) if undated else 0
+    units[delivered + product.shelf_life - 1] += undated
+    batches = tuple(sorted((day, count) for day, count in units.items() if day >= 0 and count))
+    left = sum(count for _, count in batches)
+    warnings = [_STOCK_EXPIRED(units=past, left=left)] if past else []
+    if left + past < product.on_hand:
+        warnings.append(_UNDATED_STOCK_EXPIRED(units=undated, delivered=product.date_of(delivered), left=left))
+    aged = replace(product, on_hand=left, batches=batches)
+    return _warned(Aged(aged, product.on_hand - left, undated, tuple(warnings)))
+
+
+def last_delivery(product: Product) -> int:
+    """The day of the last scheduled delivery before today, so a negative number."""
+    schedule = product.schedule
+    day = -1 - product.lead_time
+    while day % schedule.period not in schedule.days or product.delivery_day(day) >= 0:
+        day -= 1
+    return product.delivery_day(day)
+
+
+def _warned(aged: Aged) -> Aged:
+    if not aged.warnings:
+        return aged
+    labels = aged.product.labels
+    labels = labels._replace(warnings=(*labels.warnings, *aged.warnings))
+    return aged._replace(product=replace(aged.product, labels=labels))
