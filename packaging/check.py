@@ -54,6 +54,17 @@ def check_files(built: Program) -> None:
         require_same(built.json("plan", _WORKBOOK, "--method", "exact", *_DAY), first)
 
 
+def check_slower_processors(built: Program, package: Program) -> None:
+    """The other checks run only the kernels that suit this processor best."""
+    from omniplanner.solvers.machine_code.shipped import runnable
+
+    for processor in runnable()[1:]:
+        with step(f"the kernels for {processor}"):
+            slower = replace(built, environment=built.environment | {"OMNIPLANNER_PROCESSOR": processor})
+            for words in (("plan", "--method", "exact", *_DAY), ("compare", "--sku", "1002", *_DAY)):
+                require_same(slower.json(*words), package.json(*words))
+
+
 def copy_reference(reference: Path, folder: Path) -> None:
     if not reference.is_dir():
         if os.environ.get("OMNIPLANNER_NEED_SHARED"):
@@ -83,7 +94,7 @@ def main() -> None:
         folder = args.folder or Path(temporary)
         copy_reference(args.reference, folder)
         built, package = outsider(args.command, folder, at_home=not args.folder), python_package(folder)
-        if args.pictures:  # first, so that the window has to compile the kernels, as at a manager's
+        if args.pictures:  # first, so that the window meets a new user's empty folders
             command = [*built.command[:-1], args.window or built.command[-1]]
             with window_manager():
                 check_window(replace(built, command=command), package, args.pictures)
@@ -91,6 +102,7 @@ def main() -> None:
         for words in cases(folder):
             with step(" ".join(words)):
                 require_same(built.json(*words, *_DAY), package.json(*words, *_DAY))
+        check_slower_processors(built, package)
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ from project import NAME, ROOT
 
 T = TypeVar("T")
 
-PATIENCE = 900  # seconds for anything that may have to compile the kernels
+PATIENCE = 900  # seconds: the Python package may have to compile its kernels
 
 
 class Failed(Exception):

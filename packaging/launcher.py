@@ -13,7 +13,7 @@ for name in ("stdout", "stderr"):
 
 # This process has read its library path by now. A spreadsheet or PDF viewer that it opens must not inherit it.
 if sys.platform == "linux":
-    os.environ["PYINSTALLER_RESET_ENVIRONMENT"] = "1"  # so the kernels' compiler sets that path for itself
+    os.environ["PYINSTALLER_RESET_ENVIRONMENT"] = "1"  # so that another frozen program sets its own
     os.environ.pop("LD_LIBRARY_PATH", None)
     if original := os.environ.pop("LD_LIBRARY_PATH_ORIG", None):
         os.environ["LD_LIBRARY_PATH"] = original

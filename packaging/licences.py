@@ -51,7 +51,8 @@ def _python() -> Notice:
 def _distributions(packages: set[str]) -> Iterator[Notice]:
     owners = metadata.packages_distributions()
     names = {name for package in packages - {NAME} for name in owners.get(package, ())}
-    for name in sorted(names | {"pyinstaller"}, key=str.lower):  # its loader starts the program
+    # PyInstaller's loader starts the program, and the kernels hold code of numba's.
+    for name in sorted(names | {"numba", "pyinstaller"}, key=str.lower):
         found = metadata.distribution(name)
         if name.lower().startswith("pyside6"):
             text = _read(HERE / "licence-texts" / each for each in _QT_TEXTS)

@@ -1,4 +1,4 @@
-"""Times a built Linux program beside its peers: its first window, and an exact plan from the second run on.
+"""Times a built Linux program beside its peers: its first window, its very first exact plan, and a large one.
 
 xvfb-run -a python packaging/measure.py dist/omniplanner/omniplanner products.csv
 """
@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -37,7 +38,7 @@ def freeze_bare_window() -> Path:
     if not program.exists():
         work.mkdir(parents=True, exist_ok=True)
         (work / "bare.py").write_text(_BARE)
-        unused = [f"--exclude-module={name}" for name in (*UNUSED, "numba", "scipy")]
+        unused = [f"--exclude-module={name}" for name in (*UNUSED, "scipy")]
         command = [sys.executable, "-m", "PyInstaller", "--log-level=ERROR", "--noconfirm", *unused, "bare.py"]
         subprocess.run(command, cwd=work, check=True)
     return program
@@ -58,10 +59,16 @@ def first_window(program: Program) -> Times:
     return clock, _children_time() - before
 
 
-def exact_plan(program: Program, products: Path) -> Times:
+def exact_plan(program: Program, *files: str) -> Times:
     before, started = _children_time(), time.perf_counter()
-    program.run("plan", str(products), "--method", "exact", "--json")
+    program.run("plan", *files, "--method", "exact", "--json")
     return time.perf_counter() - started, _children_time() - before
+
+
+def sample_plan(program: Program, built: Program) -> Times:
+    """Of the sample store. Every program but `built` runs as a new user, whose cache is empty."""
+    with TemporaryDirectory() as home:
+        return exact_plan(program if program is built else outsider(program.command, Path(home)))
 
 
 def _children_time() -> float:
@@ -91,12 +98,12 @@ def main() -> None:
         home = Path(temporary)
         built, package = outsider([args.program], home), python_package(home)
         bare = outsider([str(freeze_bare_window())], home)
-        compile_kernels = ("compare", str(products), "--sku")
-        sku = built.json("plan", str(products))["products"][0]["sku"]
-        require_same(built.json(*compile_kernels, sku), package.json(*compile_kernels, sku))
+        require_same(*(each.json("plan", str(products), "--method", "exact") for each in (built, package)))
+        users = {"first run, with an empty cache": replace(built), "later run": built}
+        race("Exact plan of the sample store", users, lambda each: sample_plan(each, built), 7)
         race("First window", {"program": built, "bare PySide6 and pyqtgraph": bare}, first_window, 15)
         peers = {"program": built, "Python package": package}
-        race(f"Exact plan of {products.name}", peers, lambda each: exact_plan(each, products), 3)
+        race(f"Exact plan of {products.name}", peers, lambda each: exact_plan(each, str(products)), 3)
 
 
 if __name__ == "__main__":

@@ -5,16 +5,19 @@ from pathlib import Path
 
 sys.path.insert(0, SPECPATH)
 
+import kernels
 import licences
 import trimming
 from project import HERE, ICON, NAME, ROOT, STORE_ENDING, VERSION, WINDOWED_NAME, modules
 
 work = Path(workpath)
+kernels.compile_all(work / "kernels")
 analysis = Analysis(
     [str(HERE / "launcher.py")],
     pathex=[str(ROOT)],
     binaries=trimming.desktop_libraries(),
-    datas=[(str(ROOT / folder), f"omniplanner/{folder}") for folder in ("resources", "docs")],
+    datas=[(str(ROOT / folder), f"omniplanner/{folder}") for folder in ("resources", "docs")]
+    + [(str(work / "kernels"), kernels.PLACE)],
     hiddenimports=modules(),
     excludes=trimming.unused_modules(),
 )

@@ -13,7 +13,7 @@ UNUSED = [
     *("IPython", "matplotlib", "pandas", "PIL", "pygments", "pytest", "rich", "setuptools", "sympy", "yaml"),
     *("pkg_resources", "hypothesis", "mypy", "requests", "lxml", "PyQt5", "PyQt6", "PySide2"),
     *("tkinter", "curses", "readline", "pydoc_data", "ssl", "_ssl", "_hashlib"),
-    *("numba.tests", "numba.testing", "numba.np.ufunc.tbbpool", "numba.np.ufunc.omppool"),
+    "numba",  # the kernels are compiled when the program is built
     *("pyqtgraph.examples", "pyqtgraph.jupyter", "pyqtgraph.opengl"),
     *("scipy.cluster", "scipy.integrate", "scipy.interpolate", "scipy.io", "scipy.ndimage", "scipy.signal"),
     *("scipy.fft", "scipy.optimize", "scipy.spatial", "scipy.stats"),

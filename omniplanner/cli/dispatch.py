@@ -8,6 +8,7 @@ import atexit
 import gc
 import os
 import signal
+import sys
 from importlib import import_module
 from typing import NoReturn
 
@@ -49,8 +50,9 @@ def run(words: list[str]) -> int:
 
 def _dispatch(words: list[str]) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy's own threads would only compete with ours
-    if words[:1] == ["--compile-kernels"]:  # how the executable, which has no `python -c`, runs its compiler
-        import_module("omniplanner.solvers.api").compile_kernels(words[1:])
+    if words[:1] == ["--compile-kernels"]:  # fills the cache ahead of time; the standalone program needs none
+        if not getattr(sys, "frozen", False):
+            import_module("omniplanner.solvers.api").compile_kernels(words[1:])
         return 0
     if not words or words[0] not in _COMMANDS:
         return _open_window(words)

@@ -17,12 +17,15 @@ class Missing:
             raise ModuleNotFoundError(name, name=name)
 
 sys.meta_path.insert(0, Missing())
-for name in [*modules, "numba", "openpyxl", "PySide6.QtSvg", "pyqtgraph", "scipy.special"]:
-    importlib.import_module(name)
-import numba, numpy
+for name in [*modules, "openpyxl", "PySide6.QtSvg", "pyqtgraph", "scipy.special"]:
+    try:
+        importlib.import_module(name)
+    except ModuleNotFoundError as error:  # only the build runs the kernels' sources
+        if error.name != "numba" or not (".mdp." in name or name.endswith((".compiling", ".lanes"))):
+            raise
+import numpy
 from scipy.sparse.linalg import gmres
-solution, _ = gmres(numpy.eye(1), numpy.array([2.0]))
-print(numba.njit(lambda values: values.sum())(solution))
+print(gmres(numpy.eye(1), numpy.array([2.0]))[0][0])
 """
 
 
@@ -40,7 +43,7 @@ def test_the_program_needs_nothing_that_the_build_leaves_out(script):
     assert done.stdout.strip() == "2.0", done.stderr
     # An import inside a function does not show in that run.
     source = "\n".join(path.read_text(encoding="utf-8") for path in project.PACKAGE.rglob("*.py"))
-    assert [name for name in unused if f"from {name} " in source or f"import {name}\n" in source] == []
+    assert [name for name in unused if f"from {name} " in source or f"import {name}\n" in source] == ["numba"]
 
 
 @pytest.mark.parametrize(
@@ -59,17 +62,12 @@ def test_the_check_tells_plans_apart(script, got, same):
     assert (found == []) == same
 
 
-def test_a_trace_shows_each_compiler_once_and_every_kind_of_socket(script):
+def test_a_trace_shows_every_kind_of_socket(script):
     trace = """\
-70  execve("/opt/omniplanner", ["/opt/omniplanner"], 0x7f /* 9 vars */) = 0
 70  socket(AF_UNIX, SOCK_STREAM|SOCK_CLOEXEC, 0) = 3
-81  execve("/opt/omniplanner", ["/opt/omniplanner", "--compile-kernels"], 0x7f /* 9 vars */ <unfinished ...>
-81  execve("/opt/omniplanner", ["/opt/omniplanner", "--compile-kernels"], 0x7f /* 9 vars */) = 0
 72  socket(AF_INET6, SOCK_DGRAM, IPPROTO_IP <unfinished ...>
 """
-    check = script("check_first_start")
-    assert check.compilers(trace) == {"81"}
-    assert check.socket_families(trace) == {"AF_UNIX", "AF_INET6"}
+    assert script("check_first_start").socket_families(trace) == {"AF_UNIX", "AF_INET6"}
 
 
 def test_the_mac_icon_has_several_sizes(script, tmp_path, qapp):

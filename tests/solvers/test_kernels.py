@@ -13,9 +13,10 @@ import numpy as np
 import pytest
 
 from omniplanner.cli import main
+from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers import api
-from omniplanner.solvers.machine_code import cache, linking
+from omniplanner.solvers.machine_code import cache, linking, shipped
 from omniplanner.solvers.machine_code.compiling import INT, array, entry
 from omniplanner.solvers.machine_code.lanes import add, if_above, load, ramp, save, spread, subtract, times_plus
 from omniplanner.solvers.machine_code.linking import Kernel
@@ -136,13 +137,66 @@ def test_a_damaged_cache_is_compiled_anew_and_a_sound_one_is_kept(package, damag
     (path,) = package().folder.iterdir()
     sound = path.read_bytes()
     path.write_bytes(damaged := damage(sound))
-    assert filled(package()) == [7, 7]
+    assert filled(package(own_process=True)) == [7, 7]
     assert (path.read_bytes() == damaged) == (damaged == sound)
 
 
 def test_kernels_work_where_no_cache_can_be_written(package, tmp_path):
     (tmp_path / "cache").write_text("a file in the folder's place")
     assert filled(package(own_process=True)) == [7, 7]
+
+
+def test_plain_numba_takes_over_when_numbas_runtime_has_moved(package, monkeypatch):
+    monkeypatch.setattr(linking, "_RUNTIME", "numba.core.runtime.moved")
+    monkeypatch.setattr(linking, "_runtime_spec", linking._runtime_spec.__wrapped__)
+    assert filled(package(own_process=True)) == [7, 7]
+
+
+@pytest.mark.parametrize("change", ["_HEAD = 4", "Kernel.__call__ = lambda *_: ctypes.string_at(0)"])
+def test_another_calling_convention_stops_the_compiler_and_plain_numba_takes_over(package, tmp_path, change):
+    kernels = package(own_process=True)
+    with (tmp_path / "small" / "__init__.py").open("a") as source:
+        source.write(
+            f"\nimport sys, {linking.__name__} as linking\n"
+            f"if 'pytest' not in sys.modules: exec({change!r}, vars(linking))"
+        )
+    assert filled(kernels) == [7, 7]
+    assert kernels._compiler.returncode != 0
+    assert list(kernels.folder.iterdir()) == []
+
+
+def test_plain_numba_gives_what_linking_gives(scaled):
+    plain = scale.with_plain_numba()(TABLE, (-(2**40), 0.5), np.int64(3))
+    assert [each.tolist() for each in plain] == [each.tolist() for each in scaled(TABLE, (-(2**40), 0.5), 3)]
+
+
+def test_the_standalone_program_loads_its_shipped_code_and_compiles_nothing(package, tmp_path, monkeypatch):
+    package().compile_to_ship(tmp_path / "shipped")
+    monkeypatch.setattr(sys, "frozen", True, raising=False)
+    monkeypatch.setattr(shipped, "folder", lambda: tmp_path / "shipped")
+    assert filled(package(number=8)) == [7, 7]
+    assert not (tmp_path / "cache").exists()
+    (tmp_path / "shipped" / "small" / "part.kernels").write_bytes(b"damaged")
+    with pytest.raises(UserError, match="Install omniplanner again"):
+        filled(package())
+
+
+@pytest.mark.parametrize(
+    ("machine", "lacks", "wanted", "chosen"),
+    [
+        ("AMD64", "", "", "x86-64-v4"),
+        ("x86_64", "avx512bw", "", "x86-64-v3"),
+        ("x86_64", "fma", "", "x86-64"),
+        ("x86_64", "", "x86-64", "x86-64"),
+        ("x86_64", "avx512f", "x86-64-v4", "x86-64-v3"),
+        ("arm64", "", "", "generic"),
+    ],
+)
+def test_the_fastest_code_that_the_processor_can_run_is_chosen(monkeypatch, machine, lacks, wanted, chosen):
+    monkeypatch.setattr(platform, "machine", lambda: machine)
+    monkeypatch.setattr(shipped, "processor_features", lambda: set(shipped._AVX512) - {lacks})
+    monkeypatch.setenv("OMNIPLANNER_PROCESSOR", wanted)
+    assert shipped.folder().name == chosen
 
 
 def test_a_second_package_is_compiled_by_its_own_process_and_runs_beside_the_first(package):
@@ -193,7 +247,7 @@ def test_kernels_import_only_sources_that_their_cache_is_named_after(kernels):
     assert [name for name in imported if not name.startswith(kernels.made_from)] == []
 
 
-def test_the_built_programs_compiler_takes_a_package_or_all(monkeypatch):
+def test_the_compile_command_takes_a_package_or_all(monkeypatch):
     compiled = []
     monkeypatch.setattr(cache.Kernels, "compile", lambda kernels: compiled.append(kernels.package))
     packages = [family.kernels.package for family in api.FAMILIES]

@@ -1,4 +1,8 @@
-"""Compiles each package of kernels once, into a folder of the user's, and loads it from there ever after."""
+"""Loads a package of kernels, from the first of these places that works.
+
+The standalone program ships its machine code. The Python package compiles it once, into a folder of the
+user's, and links it from there ever after. Where that cannot be done, plain numba compiles in every run.
+"""
 
 import atexit
 import os
@@ -6,6 +10,7 @@ import pickle
 import re
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from importlib import import_module
@@ -13,19 +18,28 @@ from importlib.util import find_spec, source_hash
 from pathlib import Path
 from threading import Lock
 from types import SimpleNamespace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from omniplanner import __version__
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 
 if TYPE_CHECKING:
     from subprocess import Popen
 
+    from omniplanner.solvers.machine_code.compiling import Entry
     from omniplanner.solvers.machine_code.linking import Compiled
+
+_Callables = dict[str, Callable[..., Any]]
 
 _IN_EVERY_PACKAGE = ("omniplanner.solvers.machine_code", "omniplanner.solvers.formulas")
 _KEPT = 5  # folders for each package: one user may run several versions
 _CHECK = len(source_hash(b""))
+# What linking raises when the private parts of numba or llvmlite that it uses have changed.
+_CHANGED = (AttributeError, ImportError, LookupError, OSError, RuntimeError, TypeError)
+_DAMAGED = ProblemKind(
+    "program_damaged", "A damaged program", "The optimiser's files are damaged. Install omniplanner again."
+)
 
 
 class Kernels:
@@ -50,17 +64,25 @@ class Kernels:
             if self._lock.acquire(timeout=0.1):
                 try:
                     if part not in self._loaded:
-                        self._loaded[part] = _linked(self._cached(part, progress) or self._compile(part))
+                        self._loaded[part] = SimpleNamespace(**self._entry_points(part, progress))
                 finally:
                     self._lock.release()
         return self._loaded[part]
 
     def compile(self) -> None:
-        """Compile, in this process, the parts that the cache lacks."""
+        """Compile, in this process, the parts that the cache lacks, provided that linking works."""
+        from omniplanner.solvers.machine_code.compiling import try_linking
+
         self._prune()
+        if missing := [part for part in self.parts if _read(self.folder, part) is None]:
+            try_linking()
+            for part in missing:
+                self._write(self.folder, part)
+
+    def compile_to_ship(self, folder: Path) -> None:
+        """Compile every part into the standalone program's `folder` for one class of processor."""
         for part in self.parts:
-            if self._read(part) is None:
-                self._compile(part)
+            self._write(folder / self._label, part)
 
     @cached_property
     def folder(self) -> Path:
@@ -71,42 +93,46 @@ class Kernels:
 
         settings = sorted(each for each in os.environ.items() if each[0].startswith("NUMBA_"))
         key = [os.fsencode(f"{sys.version} {target()} {settings}")]
-        if getattr(sys, "frozen", False):  # it has no sources, and macOS may start it from varying paths
-            program = Path(sys.executable).stat()
-            key.append(f"{program.st_size} {program.st_mtime_ns}".encode())
-        else:
-            for source in (path for name in self.made_from for path in _sources(name)):
-                with suppress(OSError):
-                    key.append(source.read_bytes())
+        for source in (path for name in self.made_from for path in _sources(name)):
+            with suppress(OSError):
+                key.append(source.read_bytes())
         root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("omniplanner", appauthor=False) / "kernels"
         return Path(root) / f"{__version__}-{self._label}-{source_hash(b''.join(key)).hex()[:12]}"
 
+    def _entry_points(self, part: str, progress: Progress) -> _Callables:
+        if getattr(sys, "frozen", False):
+            from omniplanner.solvers.machine_code import shipped
+
+            if (entries := _read(shipped.folder() / self._label, part)) is None:
+                raise UserError(_DAMAGED())
+            return _linked(entries)
+        with suppress(*_CHANGED):
+            if entries := self._cached(part, progress):
+                return _linked(entries)
+        progress.report("Preparing the optimiser")
+        return {name: entry.with_plain_numba() for name, entry in self._entries(part).items()}
+
     def _cached(self, part: str, progress: Progress) -> "dict[str, Compiled] | None":
         """Waits for the other process to compile it. None if that fails."""
-        while (entries := self._read(part)) is None and self._compiler and self._compiler.poll() is None:
+        while (
+            (entries := _read(self.folder, part)) is None and self._compiler and self._compiler.poll() is None
+        ):
             progress.report("Preparing the optimiser (only this once)")
             time.sleep(0.1)
-        return entries or self._read(part)
+        return entries or _read(self.folder, part)
 
-    def _read(self, part: str) -> "dict[str, Compiled] | None":
-        """None if the file is missing, damaged or still being written: such code would crash the program."""
-        try:
-            content = (self.folder / f"{part}.kernels").read_bytes()
-        except OSError:
-            return None
-        check, body = content[:_CHECK], content[_CHECK:]
-        return pickle.loads(body) if check == source_hash(body) else None
-
-    def _compile(self, part: str) -> "dict[str, Compiled]":
+    def _entries(self, part: str) -> "dict[str, Entry]":
         from omniplanner.solvers.machine_code.compiling import Entry
 
         module = import_module(f"{self.package}.{part}")
-        entries = {name: each.compile() for name, each in vars(module).items() if isinstance(each, Entry)}
+        return {name: each for name, each in vars(module).items() if isinstance(each, Entry)}
+
+    def _write(self, folder: Path, part: str) -> None:
+        entries = {name: entry.compile() for name, entry in self._entries(part).items()}
+        _linked(entries)  # a symbol that cannot be found aborts the process, which must be the compiler's
         body = pickle.dumps(entries)
-        with suppress(OSError):  # without a cache, each run compiles
-            self.folder.mkdir(parents=True, exist_ok=True)
-            (self.folder / f"{part}.kernels").write_bytes(source_hash(body) + body)
-        return entries
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / f"{part}.kernels").write_bytes(source_hash(body) + body)
 
     def _prune(self) -> None:
         from shutil import rmtree
@@ -122,17 +148,16 @@ class Kernels:
 
     @cached_property
     def _compiler(self) -> "Popen[bytes] | None":
-        """Compiles in a process of its own, which cannot stall the window and need not be waited for."""
+        """Compiles in a process of its own, which can neither stall nor crash the window."""
         import subprocess
 
         code = f"import sys; sys.path[:] = {sys.path!r}; from {self.package} import KERNELS; KERNELS.compile()"
-        frozen = getattr(sys, "frozen", False)
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             if not os.access(self.folder, os.W_OK):
                 return None
             process = subprocess.Popen(
-                [sys.executable, *(["--compile-kernels", self.package] if frozen else ["-c", code])],
+                [sys.executable, "-c", code],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
@@ -144,10 +169,20 @@ class Kernels:
         return process
 
 
-def _linked(entries: "dict[str, Compiled]") -> SimpleNamespace:
+def _read(folder: Path, part: str) -> "dict[str, Compiled] | None":
+    """None if the file is missing, damaged or still being written: such code would crash the program."""
+    try:
+        content = (folder / f"{part}.kernels").read_bytes()
+    except OSError:
+        return None
+    check, body = content[:_CHECK], content[_CHECK:]
+    return pickle.loads(body) if check == source_hash(body) else None
+
+
+def _linked(entries: "dict[str, Compiled]") -> _Callables:
     from omniplanner.solvers.machine_code.linking import Kernel
 
-    return SimpleNamespace(**{name: Kernel(compiled) for name, compiled in entries.items()})
+    return {name: Kernel(compiled) for name, compiled in entries.items()}
 
 
 def _sources(name: str) -> list[Path]:

@@ -12,8 +12,8 @@ import numpy as np
 from numba.extending import register_jitable
 from numba.np.numpy_support import as_dtype
 
-from omniplanner.solvers import formulas
-from omniplanner.solvers.machine_code.linking import Array, Compiled
+from omniplanner.solvers.formulas import COMPILED
+from omniplanner.solvers.machine_code.linking import Array, Compiled, Kernel
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -30,6 +30,12 @@ class Entry(NamedTuple):
         _, _, (code, _) = result.library.serialize_using_object_code()
         arguments, returned = list(map(_kind, self.arguments)), _kind(result.signature.return_type)
         return Compiled(result.fndesc.llvm_func_name, code, arguments, returned)
+
+    def with_plain_numba(self) -> Callable[..., Any]:
+        """Compiled and called through numba's public interface alone, for when `linking` does not work."""
+        return cast(
+            Callable[..., Any], numba.njit(self.arguments, error_model="numpy", nogil=True)(self.function)
+        )
 
 
 def inner(function: _F) -> _F:
@@ -61,5 +67,19 @@ def _kind(numba_type: Any) -> Any:
 INT = numba.int64
 FLOATS, INTS, FLAG = array(np.float64), array(np.int64), array(np.uint8)
 
-for _formula in formulas.COMPILED:
+
+@entry(array(np.int64, 2), numba.typeof((0, 0.0)), FLOATS)
+def _probe(table: Any, terms: tuple[int, float], row: Any) -> tuple[Any, Any]:
+    return table.copy(), np.full(terms[0], terms[1] + row[-1])
+
+
+def try_linking() -> None:
+    """Call a small kernel with every kind of argument. If numba has changed how, this raises or crashes."""
+    table = np.arange(6, dtype=np.int64).reshape(2, 3)
+    copy, filled = Kernel(_probe.compile())(table, (3, 0.5), np.arange(3.0))
+    if (copy.tolist(), filled.tolist()) != (table.tolist(), [2.5] * 3):
+        raise RuntimeError("This version of numba calls its machine code in another way.")
+
+
+for _formula in COMPILED:
     inner(_formula)

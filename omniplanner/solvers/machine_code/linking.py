@@ -2,7 +2,7 @@
 
 llvmlite links the code, and ctypes calls it and releases the GIL meanwhile. The calling convention is that of
 `numba.core.callconv.CPUCallConv`: `status = f(&result, &exception, *arguments)`, with tuples and arrays spread
-into their members. Neither it nor numba's runtime is public, so `pyproject.toml` caps numba's version.
+into their members. Neither it nor numba's runtime is public, so `cache` can fall back on plain numba.
 """
 
 import ctypes
@@ -17,6 +17,9 @@ from typing import Any, NamedTuple, TypeAlias
 import llvmlite.binding as llvm
 import numpy as np
 
+from omniplanner._bundled import bundled
+
+SHIPPED = "kernels"  # the standalone program's folder of machine code
 _RUNTIME = "numba.core.runtime._nrt_python"  # the C extension that allocates the kernels' arrays
 _WORD = ctypes.c_int64
 _HEAD = 5  # an array's owner, parent, size, item size and address. Its shape and its strides follow.
@@ -83,14 +86,23 @@ class Kernel:
         return array
 
 
+def processor_features() -> set[str]:
+    """What this processor can do, by LLVM's names."""
+    try:
+        return {name for name, present in llvm.get_host_cpu_features().items() if present}
+    except RuntimeError:  # LLVM cannot tell on every system
+        return set()
+
+
 def target() -> str:
     """What cached code is tied to: the processor, and the installed numba."""
-    try:
-        features = llvm.get_host_cpu_features().flatten()
-    except RuntimeError:  # LLVM cannot tell on every system
-        features = ""
-    runtime = Path(str(_runtime_spec().origin)).stat()
-    return f"{llvm.get_host_cpu_name()} {features} {runtime.st_size} {runtime.st_mtime_ns}"
+    runtime = runtime_file().stat()
+    return f"{llvm.get_host_cpu_name()} {sorted(processor_features())} {runtime.st_size} {runtime.st_mtime_ns}"
+
+
+def runtime_file() -> Path:
+    """The one file of numba's that linked kernels need."""
+    return Path(str(_runtime_spec().origin))
 
 
 def _c_types(kind: Kind) -> list[Any]:
@@ -116,9 +128,12 @@ def _spread(kind: Kind, value: Any) -> Iterator[int | float]:
 
 @cache
 def _runtime_spec() -> ModuleSpec:
-    numba = find_spec("numba")
-    places = (numba and numba.submodule_search_locations) or ()
-    spec = PathFinder.find_spec(_RUNTIME, [str(Path(place, "core", "runtime")) for place in places])
+    if getattr(sys, "frozen", False):  # the standalone program has no numba, and keeps this with its kernels
+        places = [bundled(SHIPPED)]
+    else:
+        numba = find_spec("numba")
+        places = [Path(root, "core", "runtime") for root in (numba and numba.submodule_search_locations) or ()]
+    spec = PathFinder.find_spec(_RUNTIME, list(map(str, places)))
     if spec is None:
         raise ImportError(f"{_RUNTIME} is missing. Install omniplanner again.")
     return spec
