@@ -1,0 +1,50 @@
+"""What a channel is expected to sell in the coming year, and how sure that is."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+WEEKS = 53
+DAYS = 7 * WEEKS
+KEYS = ("store_forecast", "online_forecast")  # under which `Store.estimates` holds a `ChannelForecast`
+
+_Floats = NDArray[np.floating[Any]]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class ChannelForecast:
+    """One channel of one product, without events. Arrays are by week from the plan date, `WEEKS` long.
+
+    The total of a span with mean m has the variance `noise` × m + error × m². The first part cancels from day
+    to day. The second is the error of the forecast itself, which lasts.
+    """
+
+    rates: _Floats  # units a day
+    season: _Floats  # the part of `rates` that comes back every year; 1 is an average week
+    noise: float  # variance ÷ mean of a day, if its mean were known
+    error: _Floats  # of the total from the plan date to the end of each week, as it shows above the mean
+    error_below: _Floats  # and as it shows below: sales break off more often than they double
+
+    @classmethod
+    def given(cls, mean: float, variability: float, season: _Floats | None = None) -> "ChannelForecast":
+        """A demand that the manager gave, which is taken at its word."""
+        season = np.ones(WEEKS) if season is None else season
+        return cls(mean * season, season, variability, np.zeros(WEEKS), np.zeros(WEEKS))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ChannelForecast) and all(
+            np.array_equal(getattr(self, name), getattr(other, name)) for name in self.__slots__
+        )
+
+
+@lru_cache(maxsize=256)
+def season_by_day(weights: tuple[float, ...], first: date, days: int = DAYS) -> _Floats:
+    """A Season's 12 weights, scaled to average 1, for each day from `first`. Do not change the result."""
+    months = (np.datetime64(first) + np.arange(days)).astype("datetime64[M]").astype(np.intp) % 12
+    shares = np.array(weights) / max(weights)  # so that no weight is too large or small to add
+    by_day: _Floats = (shares / shares.mean())[months]
+    return by_day

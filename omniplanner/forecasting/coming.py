@@ -1,0 +1,129 @@
+"""A product's demand on each day of the coming year, with its events, and bounds for any span of it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from omniplanner.domain.columns import FLAT_PATTERN
+from omniplanner.domain.dated import EventFactors
+from omniplanner.domain.forecast import DAYS, KEYS, WEEKS, ChannelForecast, season_by_day
+from omniplanner.domain.layers import Layers
+from omniplanner.domain.store import Store
+from omniplanner.forecasting.arrays import Floats, Ints, ratio
+from omniplanner.forecasting.bounds import quantile
+
+BAND = (0.05, 0.95)
+_SHARED_ERROR = 0.5  # the correlation of the two channels' errors: what lifts one often lifts the other
+
+
+class Channel(NamedTuple):
+    """Arrays are by day from the plan date."""
+
+    usual: Floats  # units expected without events
+    expected: Floats  # and with them
+    season: Floats  # the yearly factor in both; 1 is an average day
+    weeks: ChannelForecast
+
+
+@dataclass(frozen=True, slots=True)
+class Forecast:
+    """Days count from the plan date, and there are `DAYS` of them. A span's `end` is not included."""
+
+    today: date
+    store: Channel
+    online: Channel
+
+    @property
+    def expected(self) -> Floats:
+        """Both channels' units by day, with weekday patterns, season, trend and events."""
+        return self.store.expected + self.online.expected
+
+    @property
+    def usual(self) -> Floats:
+        """The same without events."""
+        return self.store.usual + self.online.usual
+
+    def season(self, first: int, end: int) -> float:
+        """How busy the season makes this span: 1 is the year's average, and also no season."""
+        sizes = [float(each.usual.sum()) for each in (self.store, self.online)]
+        factors = [each.season[first:end] for each in (self.store, self.online)]
+        if not sum(sizes) or not len(factors[0]):
+            return 1.0
+        return float(np.average([each.mean() for each in factors], weights=sizes))
+
+    def bounds(
+        self, first: int | Sequence[int] | Ints, end: int | Sequence[int] | Ints, channel: int | None = None
+    ) -> tuple[Floats, Floats]:
+        """The 5% and 95% quantiles of each span's total, in both channels or in one (0 store, 1 online)."""
+        return band(*self.moments(first, end, channel))
+
+    def moments(
+        self, first: int | Sequence[int] | Ints, end: int | Sequence[int] | Ints, channel: int | None = None
+    ) -> tuple[Floats, Floats, Floats]:
+        """Each span's mean, and its variance as it shows below and above. `band` takes many at once."""
+        start, stop = np.broadcast_arrays(np.clip(first, 0, DAYS), np.clip(end, 0, DAYS))
+        # A level that wanders is as unsure for a far span as for one from today that is this much longer.
+        length, reach = (np.clip((days - 1) // 7, 0, WEEKS - 1) for days in (stop - start, stop + 2 * start))
+        mean, noise = np.zeros((2, *start.shape))
+        errors = np.zeros((2, 2, *start.shape))
+        for index in (0, 1) if channel is None else (channel,):
+            own = (self.store, self.online)[index]
+            so_far = np.append(0, np.cumsum(own.expected))
+            units = np.maximum(so_far[stop] - so_far[start], 0)
+            mean, noise = mean + units, noise + own.weeks.noise * units
+            for side, error in enumerate((own.weeks.error_below, own.weeks.error)):
+                errors[index, side] = units * np.sqrt(np.maximum(error[length], error[reach]))
+        below, above = noise + (errors**2).sum(axis=0) + 2 * _SHARED_ERROR * errors[0] * errors[1]
+        return mean, below, above
+
+
+def band(mean: Floats, below: Floats, above: Floats) -> tuple[Floats, Floats]:
+    """The 5% and 95% quantiles, from what `Forecast.moments` gives."""
+    return quantile(mean, ratio(below, mean, 1.0), BAND[0]), quantile(mean, ratio(above, mean, 1.0), BAND[1])
+
+
+class Forecasts:
+    """The forecasts of a store that holds its estimates for `today`. One takes about 0.1 ms."""
+
+    def __init__(self, store: Store, today: date) -> None:
+        self._store, self._today, self._layers = store, today, Layers(store)
+        self._events = EventFactors(store.events, today)
+        self._weekdays = (today.weekday() + np.arange(DAYS)) % 7
+
+    def of(self, sku: str, estimated: bool = False) -> Forecast | None:
+        """What the plan uses, or with `estimated` what the sales alone say. None without any demand."""
+        if estimated or sku not in self._store.products:
+            values, own = self._store.estimates.get(sku, {}), dict[str, Any]()
+        else:
+            values, own = self._layers.given(sku)[0], dict(self._store.products[sku].values)
+        if "store_demand" not in values and "online_demand" not in values:
+            return None
+        store, online = (
+            self._channel(name, key, values, own, events)
+            for name, key, events in zip(("store", "online"), KEYS, self._events.of(sku), strict=True)
+        )
+        return Forecast(self._today, store, online)
+
+    def _channel(
+        self, name: str, key: str, values: Mapping[str, Any], own: Mapping[str, Any], events: Sequence[float]
+    ) -> Channel:
+        weeks = None if f"{name}_demand" in own else values.get(key)
+        variability = values.get(f"{name}_variability", 1.0)
+        if weeks is None:
+            mean, weights = values.get(f"{name}_demand", 0.0), values.get("season")
+            season = season_by_day(weights, self._today) if weights else np.ones(DAYS)
+            weeks, rates = ChannelForecast.given(mean, variability), mean * season
+        else:
+            season, rates = (np.repeat(each.astype(np.float64), 7) for each in (weeks.season, weeks.rates))
+            if f"{name}_variability" in own:
+                weeks = ChannelForecast.given(0, variability)
+        pattern = np.array(values.get(f"{name}_pattern", FLAT_PATTERN))
+        pattern /= pattern.max()
+        usual = expected = rates * (pattern / pattern.mean())[self._weekdays]
+        if events:
+            expected = usual.copy()
+            expected[: len(events)] *= events[:DAYS]
+        return Channel(usual, expected, season, weeks)

@@ -1,0 +1,95 @@
+"""What past events teach about the next one."""
+
+from collections.abc import Collection
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from omniplanner.domain.store import Event, Store
+from omniplanner.forecasting.coming import Forecast
+from omniplanner.forecasting.days import Reason
+from omniplanner.forecasting.ledger import Grid, Ledger
+
+_AROUND = 28  # days on either side of an event, which say what would have sold without it
+_BORROWED_UNITS = 30.0  # how much all products' promotions weigh beside those of the products asked for
+_FEWEST_UNITS = 10.0  # that would have sold without the events; fewer teach nothing
+_MOST_PRODUCTS = 500
+_PEAK = 1.5  # times the ordinary season
+
+
+class Lift(NamedTuple):
+    """What sold during past promotions ÷ what would have sold without them."""
+
+    store_factor: float
+    online_factor: float
+    events: int  # how many promotions that rests on, by their dates
+    own: bool  # whether any of them was for the products that were asked for
+
+
+def promotion_lift(store: Store, today: date, skus: Collection[str] | None = None) -> Lift | None:
+    """The factors to propose for a promotion of `skus`, or of all. None without a past one to learn from.
+
+    A promotion is an event with a factor above 1. Whatever factor was entered, the sales say what it did.
+    """
+    sales = store.sales
+    last = 0 if sales is None else int(sales.day.max(where=sales.day < today.toordinal(), initial=0))
+    past = [
+        event
+        for event in store.events
+        if event.start.toordinal() <= last and max(event.store_factor, event.online_factor) > 1
+    ]
+    if sales is None or not past:
+        return None
+    ledger, named = Ledger(sales, store.events, Grid.of(sales, last)), {event.sku for event in past}
+    rows = [row for row, sku in enumerate(sales.skus) if None in named or sku in named]
+    asked = {row for row in rows if skus is None or sales.skus[row] in skus}
+    sums = np.zeros((2, 2, 2))  # others and asked; channel; sold and usual
+    dates: tuple[set[date], set[date]] = set(), set()
+    for row in {*_some(rows), *_some(sorted(asked))}:
+        events = [event for event in past if event.sku in (None, sales.skus[row])]
+        found, starts = _sold_and_usual(ledger, row, events)
+        sums[int(row in asked)] += found
+        dates[row in asked].update(starts)
+    sold, usual = sums.sum(axis=0).T
+    if usual.sum() < _FEWEST_UNITS:
+        return None
+    both = sold.sum() / usual.sum()
+    everyone = (sold + _FEWEST_UNITS * both) / (usual + _FEWEST_UNITS)
+    factors = (sums[1, :, 0] + _BORROWED_UNITS * everyone) / (sums[1, :, 1] + _BORROWED_UNITS)
+    in_store, online = factors.round(2).tolist()
+    return Lift(in_store, online, len(dates[1] or dates[0]), bool(dates[1]))
+
+
+def _some(rows: list[int]) -> list[int]:
+    return rows[:: len(rows) // _MOST_PRODUCTS + 1]
+
+
+def _sold_and_usual(ledger: Ledger, row: int, events: list[Event]) -> tuple[list[list[float]], set[date]]:
+    """By channel, one product's units during `events`, and what the same weekdays around them sold."""
+    grid, rows = ledger.grid, slice(row, row + 1)
+    sums, starts = [[0.0, 0.0], [0.0, 0.0]], set()
+    day = np.arange(grid.length) + grid.start
+    for channel, days in ledger.days(rows)[0].items():
+        shows_demand = np.isin(days.reason[0], (Reason.NONE, Reason.FREAK))
+        plain = (days.reason[0] == Reason.NONE) & (ledger.factors(rows, channel)[0] == 1)
+        sold, weights = np.maximum(days.recorded[0], 0), grid.openings[channel].weights[(day - grid.start) % 7]
+        for event in events:
+            first, last = event.start.toordinal(), event.end.toordinal()
+            during = shows_demand & (day >= first) & (day <= last)
+            around = plain & (day >= first - _AROUND) & (day <= last + _AROUND)
+            if (event.store_factor, event.online_factor)[channel] > 1 and during.any() and around.sum() >= 7:
+                sums[channel][0] += float(sold[during].sum())
+                sums[channel][1] += float(sold[around].sum() * weights[during].sum() / weights[around].sum())
+                starts.add(event.start)
+    return sums, starts
+
+
+def peak(forecast: Forecast, first: date, last: date) -> float | None:
+    """If the season already has a peak from `first` to `last`: how many times an ordinary week's it sells."""
+    start, end = max(0, (first - forecast.today).days), (last - forecast.today).days + 1
+    ordinary = float(np.median([forecast.season(day, day + 7) for day in range(0, 364, 7)]))
+    if end <= start or start >= len(forecast.store.season):
+        return None
+    height = forecast.season(start, end) / max(ordinary, 0.02)
+    return height if height >= _PEAK else None
