@@ -16,7 +16,7 @@ from project import HERE, NAME
 Notice = tuple[str, str]  # what it covers, and its text
 
 _LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
-_QT_TEXTS = ("Qt.txt", "LGPL-3.0.txt", "GPL-3.0.txt")  # Qt's wheels carry none
+_QT_TEXTS = ("Qt.txt", "LGPL-3.0.txt", "GPL-3.0.txt", "Qt-third-party.txt")  # Qt's wheels carry none
 
 
 def collect(

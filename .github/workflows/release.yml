@@ -17,49 +17,61 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # A Linux build runs only on systems at least as new as its builder, hence the older Ubuntu.
-        os: [ubuntu-22.04, windows-latest, macos-latest]
+        include:
+          # A Linux build runs only on systems at least as new as its builder, hence the older Ubuntu.
+          - { os: ubuntu-latest, container: "ubuntu:22.04" }
+          - { os: windows-latest }
+          - { os: macos-latest }
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 45
+    container: ${{ matrix.container }}
+    timeout-minutes: 60
+    env:
+      UV_NO_SYNC: "1"
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           persist-credentials: false
-      - uses: actions/setup-python@v5
+      # In the container, uv brings a Python that runs on old systems.
+      - uses: actions/setup-python@v7
+        if: runner.os != 'Linux'
         with:
-          python-version: "3.11"
+          python-version: "3.14"
+      - uses: astral-sh/setup-uv@v9.0.0
 
       - name: Install the libraries that Qt needs
         if: runner.os == 'Linux'
+        env:
+          DEBIAN_FRONTEND: noninteractive
         run: |
-          sudo apt-get update
-          xargs sudo apt-get install -y xvfb xdotool openbox imagemagick poppler-utils <packaging/linux-libraries.txt
+          apt-get update
+          xargs apt-get install -y binutils ca-certificates fonts-dejavu-core imagemagick openbox poppler-utils \
+            xauth xdotool xvfb <packaging/linux-libraries.txt
       - name: Install NSIS
         if: runner.os == 'Windows'
         run: choco install nsis --no-progress -y
 
-      - run: pip install ".[build]"
+      - run: uv venv --python 3.14 && uv pip install -c packaging/constraints.txt ".[build]"
       - name: Check that the tag names this version
         if: github.ref_type == 'tag'
-        run: test "$(omniplanner --version | tr -d '\r')" = "omniplanner ${GITHUB_REF_NAME#v}"
-      - run: python packaging/build.py
+        run: test "$(uv run omniplanner --version | tr -d '\r')" = "omniplanner ${GITHUB_REF_NAME#v}"
+      - run: uv run python packaging/build.py
 
       - name: Check the program and its window
         if: runner.os == 'Linux'
         run: >-
           xvfb-run -a -s '-screen 0 1366x768x24 -noreset'
-          python packaging/check.py --pictures dist/pictures -- dist/omniplanner/omniplanner
+          uv run python packaging/check.py --pictures dist/pictures -- dist/omniplanner/omniplanner
       - name: Install, check and uninstall
         if: runner.os == 'Windows'
         run: |
-          python packaging/check_installer.py --install dist/omniplanner-*-setup.exe
-          python packaging/check.py -- "$LOCALAPPDATA/Programs/omniplanner/omniplanner.exe"
-          python packaging/check_installer.py --uninstall
+          uv run python packaging/check_installer.py --install dist/omniplanner-*-setup.exe
+          uv run python packaging/check.py -- "$LOCALAPPDATA/Programs/omniplanner/omniplanner.exe"
+          uv run python packaging/check_installer.py --uninstall
       - name: Check the application
         if: runner.os == 'macOS'
-        run: python packaging/check.py -- dist/omniplanner.app/Contents/MacOS/omniplanner
+        run: uv run python packaging/check.py -- dist/omniplanner.app/Contents/MacOS/omniplanner
 
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: ${{ runner.os }}
           path: dist/omniplanner-*
@@ -72,7 +84,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           merge-multiple: true
       - name: Draft the release
