@@ -17,7 +17,8 @@ from omniplanner.domain.progress import Progress
 ALL_USED, SOME_REFUSED, FAILED = 0, 1, 2
 _QUIET_SECONDS = 1.0  # a shorter stage shows no progress
 _LOGGED_EVERY = 5.0  # seconds
-_MOST_PRINTED = 200
+_MOST_PRINTED = 200  # lines of problems
+_MOST_OF_A_KIND, _EXAMPLES, _NAMED = 10, 3, 8  # problems: all spelt out; else spelt out, and only named
 _ALWAYS_ALIGNED = 60  # characters in a cell
 _ITEMS_AT_ONCE = 500  # of a JSON list
 to_json = json.JSONEncoder(default=date.isoformat, allow_nan=False, check_circular=False).encode
@@ -52,12 +53,11 @@ class Terminal:
     def finish(self, problems: Sequence[Problem], result: Mapping[str, object]) -> int:
         """Print the problems and, with --json, the result. Return the exit status."""
         self._close_bar()
-        for problem in problems[:_MOST_PRINTED]:
-            subject = ", ".join(filter(None, (problem.place, problem.sku and f"product {problem.sku}")))
-            line = ": ".join(filter(None, (problem.severity, subject, problem.message)))
+        lines = list(_problem_lines(problems))
+        for line, _ in lines[:_MOST_PRINTED]:
             write(f"{_printable(line)}\n", sys.stderr)
-        if len(problems) > _MOST_PRINTED:
-            write(f"and {len(problems) - _MOST_PRINTED:,} more: --json lists them all\n", sys.stderr)
+        if left := sum(count for _, count in lines[_MOST_PRINTED:]):
+            write(f"and {left:,} more: --json lists them all\n", sys.stderr)
         if self.as_json:
             keys = ("file", "sheet", "cell", "sku", "severity", "code", "message")
             listed = [{key: getattr(problem, key) for key in keys} for problem in problems]
@@ -109,6 +109,24 @@ class Terminal:
         if self._bar is not None:
             self._bar.close()
             self._bar = None
+
+
+def _problem_lines(problems: Sequence[Problem]) -> Iterator[tuple[str, int]]:
+    """Each line, and the number of problems that it stands for. Many of one kind are summed up."""
+    kinds: dict[tuple[Severity, str], list[Problem]] = {}
+    for problem in problems:
+        kinds.setdefault((problem.severity, problem.code), []).append(problem)
+    for kind in kinds.values():
+        spelt_out = len(kind) if len(kind) <= _MOST_OF_A_KIND else _EXAMPLES
+        for problem in kind[:spelt_out]:
+            subject = ", ".join(filter(None, (problem.place, problem.sku and f"product {problem.sku}")))
+            yield ": ".join(filter(None, (problem.severity, subject, problem.message))), 1
+        if rest := kind[spelt_out:]:
+            names = list(dict.fromkeys(filter(None, (each.sku or each.cell for each in rest))))
+            named = ", ".join(name[:40] for name in names[:_NAMED]) + ", ..." * (len(names) > _NAMED)
+            where = f" ({named})" if named else ""
+            first = f"{rest[0].severity}: {rest[0].kind.heading}"
+            yield f"{first}: {len(rest):,} more{where}. --json lists them all.", len(rest)
 
 
 def _json_pieces(result: Mapping[str, object]) -> Iterator[str]:

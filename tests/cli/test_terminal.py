@@ -52,3 +52,15 @@ def test_json_in_pieces_is_one_object(capsys, count):
     assert (
         capsys.readouterr().out == json.dumps({"products": [*range(count)], "a": None, "problems": []}) + "\n"
     )
+
+
+def test_many_problems_of_one_kind_are_summed_up(capsys):
+    kind, other = (
+        ProblemKind("no_price", "No price", "It has no price."),
+        ProblemKind("odd", "Odd", "It is odd."),
+    )
+    problems = [Problem(Severity.ERROR, kind(), sku=f"P{n}") for n in range(686)]
+    terminal.Terminal(False, {}).finish([*problems, Problem(Severity.WARNING, other())], {})
+    lines = capsys.readouterr().err.splitlines()
+    assert lines[0] == "error: product P0: It has no price." and lines[4:] == ["warning: It is odd."]
+    assert lines[3].startswith("error: No price: 683 more (P3, P4, ")

@@ -49,7 +49,7 @@ class MainWindow(QMainWindow):
         )
         self._screens = QStackedWidget()
         self._lay_out()
-        self.messages = MessageBar(self)
+        self.messages = MessageBar(self, self.plan_page.problems)
         UndoneOrders(session)
         self._optimised_today = OptimisedToday(session, self.opener.saver)
         self._reoptimiser = Reoptimiser(session)

@@ -1,7 +1,7 @@
 """A quiet, fast table whose columns are declared as data. Its rows are any keys, such as SKUs."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
@@ -46,6 +46,26 @@ class GridColumn:
     # An editable column takes (rows, what was typed), and raises `UserError` to refuse it. Blank undoes typing.
     edit: Callable[[Sequence[Any], str], None] | None = None
     edit_text: Callable[[Any], str] | None = None  # of a row: what its editor starts with
+    keeps_end: bool = False  # a text that does not fit loses its middle, since its end may be a size
+    two_lines: bool = False  # of the heading, for a narrow column with a long title
+    total: Callable[[Sequence[Any]], Any] | None = None  # of a group's rows: the value in its heading
+    show_total: Callable[[Any], str] = formats.number
+
+
+@dataclass(unsafe_hash=True, slots=True)
+class Group:
+    """A heading among a grid's rows. See `grid_groups`."""
+
+    key: Hashable
+    title: str = field(compare=False)
+    rows: list[Any] = field(compare=False)
+    is_open: bool = field(default=False, compare=False)
+    totals: dict[str, Any] = field(default_factory=dict, compare=False)  # by column, once asked for
+
+    def total(self, column: GridColumn) -> Any:
+        if column.total and column.key not in self.totals:
+            self.totals[column.key] = column.total(self.rows)
+        return self.totals.get(column.key)
 
 
 def plain(value: object) -> str:
@@ -75,6 +95,9 @@ class GridModel(QAbstractTableModel):
 
     def cell(self, row: int, position: int) -> Cell:
         column, key = self.columns[position], self.rows[row]
+        if isinstance(key, Group):
+            total = key.total(column)
+            return Cell(column.show_total(total) if total else "" if position else key.title, bold=True)
         return column.cell(key) if column.cell else Cell(plain(column.value(key)))
 
     def rowCount(self, parent: Index = _ROOT) -> int:
@@ -84,10 +107,16 @@ class GridModel(QAbstractTableModel):
         return 0 if parent.isValid() else len(self.columns)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        return _EDITABLE if index.isValid() and self.columns[index.column()].edit else _FIXED
+        return _EDITABLE if self.is_editable(index) else _FIXED
+
+    def is_editable(self, index: Index) -> bool:
+        return bool(index.isValid() and self.columns[index.column()].edit) and not self.is_heading(index)
+
+    def is_heading(self, index: Index) -> bool:
+        return index.isValid() and isinstance(self.rows[index.row()], Group)
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
-        if role == _EDIT and (start := self.columns[index.column()].edit_text):
+        if role == _EDIT and (start := self.columns[index.column()].edit_text) and not self.is_heading(index):
             return start(self.rows[index.row()])
         if role in (_DISPLAY, _EDIT, Qt.ItemDataRole.AccessibleTextRole):
             return self.cell(index.row(), index.column()).text

@@ -15,18 +15,20 @@ from PySide6.QtWidgets import (
     QStyle,
     QStyledItemDelegate,
     QStyleOptionViewItem,
+    QTableView,
     QToolTip,
     QWidget,
 )
 
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.grid import Cell, GridModel, Index
+from omniplanner.ui.widgets.grid import Cell, GridColumn, GridModel, Group, Index
 from omniplanner.ui.widgets.theme import colour
 
 PAD = 9
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _SELECTED, _FOCUS = QStyle.StateFlag.State_Selected, QStyle.StateFlag.State_HasFocus
+_ARROW = 16  # the room before a group's title
 _LONGEST = 300  # characters that could ever fit in a cell
 
 
@@ -39,14 +41,29 @@ def _font(base: QFont, bold: bool, numeric: bool) -> QFont:
     return font
 
 
+def _one_line(text: str, keeps_end: bool) -> str:
+    if keeps_end and len(text) > _LONGEST:
+        text = text[: _LONGEST // 2] + text[-_LONGEST // 2 :]
+    return " ".join(text[:_LONGEST].split())
+
+
+def heading_lines(column: GridColumn) -> list[str]:
+    """Two lines are as even as the words allow."""
+    words = column.title.split()
+    if not column.two_lines or len(words) < 2:
+        return [column.title]
+    ways = ([" ".join(words[:at]), " ".join(words[at:])] for at in range(1, len(words)))
+    return min(ways, key=lambda lines: max(map(len, lines)))
+
+
 class CellPainter(QStyledItemDelegate):
     """Asks the model once for a cell. Qt's own delegate asks seven times, each a call into Python."""
 
     too_narrow = Signal(int, int)  # a column of numbers or dates, and the width that it needs
 
-    def __init__(self, view: QWidget, model: GridModel, commit: Callable[[int, int, str], None]) -> None:
+    def __init__(self, view: QTableView, model: GridModel, commit: Callable[[int, int, str], None]) -> None:
         super().__init__(view)
-        self._model, self._commit = model, commit
+        self._view, self._model, self._commit = view, model, commit
         self.dimmed = False
         both = (False, True)
         self._fonts = {(bold, numeric): _font(view.font(), bold, numeric) for bold in both for numeric in both}
@@ -62,9 +79,13 @@ class CellPainter(QStyledItemDelegate):
     def _paint(self, painter: QPainter, option: Any, index: Index) -> None:
         rect, state, position = option.rect, option.state, index.column()
         cell, column = self._model.cell(index.row(), position), self._model.columns[position]
-        if state & _SELECTED:
-            painter.fillRect(rect, colour("accent_soft"))
+        row = self._model.rows[index.row()]
+        if state & _SELECTED or isinstance(row, Group):
+            painter.fillRect(rect, colour("accent_soft" if state & _SELECTED else "window"))
         painter.fillRect(rect.x(), rect.bottom(), rect.width(), 1, colour("line"))
+        if isinstance(row, Group) and not column.total:
+            self._paint_title(painter, rect, row)
+            return
         if cell.stripe:
             painter.fillRect(rect.x() + 2, rect.y() + 5, 3, rect.height() - 11, colour(cell.stripe))
         inner = rect.adjusted(PAD, 0, -PAD, -1)
@@ -81,16 +102,37 @@ class CellPainter(QStyledItemDelegate):
             inner.setRight(inner.right() - self._metrics[False, True].horizontalAdvance(f" {cell.aside}"))
         if cell.text:
             style = cell.bold, column.numeric
-            text = " ".join(cell.text[:_LONGEST].split())
+            text = _one_line(cell.text, column.keeps_end)
             painter.setFont(self._fonts[style])
             painter.setPen(colour("faint" if self.dimmed else cell.colour))
-            fitted = self._metrics[style].elidedText(text, Qt.TextElideMode.ElideRight, inner.width())
+            cut = Qt.TextElideMode.ElideMiddle if column.keeps_end else Qt.TextElideMode.ElideRight
+            fitted = self._metrics[style].elidedText(text, cut, inner.width())
             painter.drawText(inner, _RIGHT if column.numeric else _LEFT, fitted)
             if fitted != text and (
-                column.numeric or isinstance(column.value(self._model.rows[index.row()]), date)
+                column.numeric or (not isinstance(row, Group) and isinstance(column.value(row), date))
             ):
                 lacking = self._metrics[style].horizontalAdvance(text) - inner.width()
                 self.too_narrow.emit(position, rect.width() + lacking + 2)
+
+    def _paint_title(self, painter: QPainter, rect: QRect, group: Group) -> None:
+        """The title runs up to the first column with a total. Each cell on the way draws its own part."""
+        view, columns = self._view, self._model.columns
+        totals = (at for at, each in enumerate(columns) if each.total and not view.isColumnHidden(at))
+        right = min(map(view.columnViewportPosition, totals), default=view.viewport().width())
+        left, middle = view.columnViewportPosition(0) + PAD, rect.y() + rect.height() / 2
+        inner = QRect(left + _ARROW, rect.y(), right - left - _ARROW - 2, rect.height() - 1)
+        arrow = ((0, -2), (4, 2), (8, -2)) if group.is_open else ((2, -4), (6, 0), (2, 4))
+        title = _one_line(group.title, keeps_end=True)
+        painter.save()
+        painter.setClipRect(rect)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(colour("muted"), 1.4))
+        painter.drawPolyline([QPointF(left + x, middle + y) for x, y in arrow])
+        painter.setFont(self._fonts[True, False])
+        painter.setPen(colour("faint" if self.dimmed else "text"))
+        title = self._metrics[True, False].elidedText(title, Qt.TextElideMode.ElideMiddle, inner.width())
+        painter.drawText(inner, _LEFT, title)
+        painter.restore()
 
     def _decorate(self, painter: QPainter, rect: QRect, inner: QRect, cell: Cell) -> None:
         """Draw the marks, and move `inner` clear of them."""
@@ -158,12 +200,20 @@ class Headings(QHeaderView):
         painter.fillRect(rect.right(), rect.center().y() - 5, 1, 12, colour("line"))
         inner = rect.adjusted(PAD, 0, -PAD, -1)
         painter.setFont(self.small)
-        text = painter.fontMetrics().elidedText(column.title, Qt.TextElideMode.ElideRight, inner.width())
+        metrics = painter.fontMetrics()
+        if column.two_lines:  # it may run into the padding, or its title would widen the column
+            inner.adjust(-PAD + 3 if column.numeric else 0, 0, 0 if column.numeric else PAD - 3, 0)
+        lines = [
+            metrics.elidedText(each, Qt.TextElideMode.ElideRight, inner.width())
+            for each in heading_lines(column)
+        ]
         painter.setPen(QPen(colour("accent" if sorting else "muted"), 1.4))
-        painter.drawText(inner, _RIGHT if column.numeric else _LEFT, text)
+        painter.drawText(inner, _RIGHT if column.numeric else _LEFT, "\n".join(lines))
         if sorting:
-            reach = painter.fontMetrics().horizontalAdvance(text) + 6
+            reach = metrics.horizontalAdvance(lines[0]) + 6
             x, y = inner.right() - reach if column.numeric else inner.x() + reach, rect.center().y() + 1
+            if len(lines) > 1:
+                x, y = rect.center().x(), rect.bottom() - 4
             tip = 2 if self.sortIndicatorOrder() is Qt.SortOrder.DescendingOrder else -2
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.drawPolyline([QPointF(x - 3, y - tip), QPointF(x, y + tip), QPointF(x + 3, y - tip)])

@@ -1,18 +1,21 @@
 """The widget of a grid: selection, sorting, editing and copying."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer, Signal
-from PySide6.QtGui import QFontMetrics, QKeyEvent, QKeySequence, QPaintEvent
+from PySide6.QtGui import QFontMetrics, QKeyEvent, QKeySequence, QMouseEvent, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QHeaderView, QLineEdit, QTableView, QWidget
 
 from omniplanner.domain.problems import UserError
 from omniplanner.ui.widgets import clipboard
-from omniplanner.ui.widgets.grid import GridColumn, GridModel, sorted_rows
-from omniplanner.ui.widgets.grid_painting import PAD, CellPainter, Headings
+from omniplanner.ui.widgets.basic import Soon
+from omniplanner.ui.widgets.grid import GridColumn, GridModel, Group, sorted_rows
+from omniplanner.ui.widgets.grid_groups import Grouping
+from omniplanner.ui.widgets.grid_painting import PAD, CellPainter, Headings, heading_lines
 
 _MOST_RANGES = 3000  # Qt slows down on a selection in more pieces
+_TOGGLING = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space)
 _Flag = QItemSelectionModel.SelectionFlag
 
 
@@ -28,7 +31,7 @@ def finish_typing() -> None:
 class Grid(QTableView):
     """Every table in the window. It is given its `GridColumn`s and, through `set_rows`, any keys as rows.
 
-    It sorts, selects, copies and opens editors. The columns say what a cell shows and what typing does.
+    It sorts, groups, selects, copies and opens editors. The columns say what a cell shows and what typing does.
     """
 
     current_changed = Signal(object)  # the row that has the cursor, or None
@@ -42,6 +45,9 @@ class Grid(QTableView):
         self._complain = complain
         self._given: Sequence[Any] = []
         self._postponed = False
+        self.grouping: Grouping | None = None
+        self._groups: list[Group] = []
+        self._recount = Soon(self, self._forget_totals)
         self.grid = GridModel(self, columns)
         self.painter = CellPainter(self, self.grid, self._commit)
         self.headings = Headings(self.grid)
@@ -59,22 +65,37 @@ class Grid(QTableView):
 
     @property
     def rows(self) -> list[Any]:
-        """As shown."""
-        return self.grid.rows
+        """In the order shown, without groups' headings, and with the rows of closed groups."""
+        return [row for group in self._groups for row in group.rows] if self.grouping else self.grid.rows
 
     @property
     def current(self) -> Any:
+        """The row that has the cursor. None on a group's heading."""
+        return None if isinstance(self.at_cursor, Group) else self.at_cursor
+
+    @property
+    def at_cursor(self) -> Any:
+        """The row or the `Group` that has the cursor, or None."""
         index = self.currentIndex()
-        return self.rows[index.row()] if index.isValid() else None
+        return self.grid.rows[index.row()] if index.isValid() else None
 
     @property
     def selected(self) -> list[Any]:
-        """In the order shown. It reads ranges, because `selectedRows` makes an object for every row."""
+        """In the order shown. A group's heading stands for all its rows."""
+        marked = self._marked
+        if not self.grouping:
+            return marked
+        rows = (row for each in marked for row in (each.rows if isinstance(each, Group) else (each,)))
+        return list(dict.fromkeys(rows))
+
+    @property
+    def _marked(self) -> list[Any]:
+        """It reads ranges, because `selectedRows` makes an object for every row."""
         selection = self.selectionModel().selection()
         spans = sorted((part.top(), part.bottom() + 1) for part in map(selection.at, range(selection.count())))
         if len(spans) == 1:
-            return self.rows[slice(*spans[0])]
-        return [self.rows[row] for row in sorted({row for span in spans for row in range(*span)})]
+            return self.grid.rows[slice(*spans[0])]
+        return [self.grid.rows[row] for row in sorted({row for span in spans for row in range(*span)})]
 
     @property
     def shown_columns(self) -> list[GridColumn]:
@@ -91,8 +112,25 @@ class Grid(QTableView):
         self._given = rows
         self._arrange()
 
+    def group_by(self, grouping: Grouping | None) -> None:
+        self.grouping, self._groups = grouping, []
+        self._arrange()
+
+    def open_groups(self, opened: bool) -> None:
+        if self.grouping:
+            self.grouping.open_all(opened)
+            self._replace_rows(self.grouping.lay_out(self._groups))
+
+    def toggle_group(self, key: Hashable) -> None:
+        if self.grouping:
+            self.grouping.toggle(key)
+            scrolled = self.verticalScrollBar().value()
+            self._replace_rows(self.grouping.lay_out(self._groups))
+            self.updateGeometries()
+            self.verticalScrollBar().setValue(scrolled)
+
     def clear(self) -> None:
-        self._given = []
+        self._given, self._groups = [], []
         self.grid.set_rows([])
         self.sort_by(None)
         self.current_changed.emit(None)
@@ -105,18 +143,22 @@ class Grid(QTableView):
     def refresh(self) -> None:
         """Show the cells' present values. Rows stay where they are, also under an open editor."""
         self.viewport().update()
+        if self._groups and not self._recount.isActive():
+            self._recount.start(len(self._given) // 25)  # adding up is slow in a large store
 
     def go_to(self, row: Any, key: str | None = None) -> None:
         position = self.grid.position(key or self.shown_columns[0].key)
         self.setColumnHidden(position, False)
-        index = self.grid.index(self.rows.index(row), position)
+        if self.grouping and row not in self.grid.rows:
+            self.toggle_group(self.grouping.key(row))
+        index = self.grid.index(self.grid.rows.index(row), position)
         self.selectionModel().setCurrentIndex(index, _Flag.ClearAndSelect | _Flag.Rows)
         self.scrollTo(index)
 
     def select(self, rows: Iterable[Any]) -> None:
         wanted = set(rows)
         spans: list[list[int]] = []
-        for at, row in enumerate(self.rows if wanted else ()):
+        for at, row in enumerate(self.grid.rows if wanted else ()):
             if row in wanted and spans and spans[-1][1] == at - 1:
                 spans[-1][1] = at
             elif row in wanted:
@@ -147,15 +189,27 @@ class Grid(QTableView):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         index = self.currentIndex()
         idle = index.isValid() and self.state() is not self.State.EditingState
-        editable = idle and self.grid.columns[index.column()].edit
+        editable = idle and self.grid.is_editable(index)
         if event.matches(QKeySequence.StandardKey.Copy):
             self.copy()
+        elif self.grid.is_heading(index) and event.key() in _TOGGLING:
+            self.toggle_group(self.at_cursor.key)
         elif editable and event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             self.type_in(self.selected, index.column(), "")
         elif editable and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.edit(index)
         else:
             super().keyPressEvent(event)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        super().mousePressEvent(event)
+        index = self.indexAt(event.position().toPoint())
+        if (
+            self.grid.is_heading(index)
+            and event.button() is Qt.MouseButton.LeftButton
+            and not event.modifiers()
+        ):
+            self.toggle_group(self.grid.rows[index.row()].key)
 
     def keyboardSearch(self, search: str) -> None:
         """Qt's own would ask for every row's text."""
@@ -169,13 +223,18 @@ class Grid(QTableView):
         if self._postponed:
             self._arrange()
 
+    def _forget_totals(self) -> None:
+        for group in self._groups:
+            group.totals.clear()
+        self.viewport().update()
+
     def _widen(self, position: int, width: int) -> None:
         """Half a number or date could be taken for the whole."""
         if self.columnWidth(position) < width:
             self.setColumnWidth(position, width)
 
     def _commit(self, row: int, position: int, text: str) -> None:
-        if not self.type_in([self.rows[row]], position, text):
+        if not self.type_in([self.grid.rows[row]], position, text):
             QTimer.singleShot(0, self, lambda: self._offer_again(row, position, text))
 
     def _offer_again(self, row: int, position: int, text: str) -> None:
@@ -192,16 +251,22 @@ class Grid(QTableView):
         if self._postponed:
             return
         rows, by = list(self._given), self.headings.sortIndicatorSection()
-        if 0 <= by < len(self.grid.columns):
-            descending = self.headings.sortIndicatorOrder() is Qt.SortOrder.DescendingOrder
-            rows = sorted_rows(rows, self.grid.columns[by], descending)
-        if rows != self.rows:
+        column = self.grid.columns[by] if 0 <= by < len(self.grid.columns) else None
+        descending = self.headings.sortIndicatorOrder() is Qt.SortOrder.DescendingOrder
+        if column:
+            rows = sorted_rows(rows, column, descending)
+        if self.grouping:
+            self._groups = self.grouping.groups(rows, column, descending)
+            rows = self.grouping.lay_out(self._groups)
+        if rows != self.grid.rows:
             self._replace_rows(rows)
+        else:
+            self.grid.rows = rows  # equal headings may have other rows under them
         self.refresh()
         self.rows_changed.emit()
 
     def _replace_rows(self, rows: list[Any]) -> None:
-        current, position, selected = self.current, self.currentIndex().column(), self.selected
+        current, position, selected = self.at_cursor, self.currentIndex().column(), self._marked
         self.grid.set_rows(rows)
         self.select(selected)
         if current is not None and current in rows:
@@ -234,6 +299,9 @@ class Grid(QTableView):
     def _fit(self, position: int) -> None:
         column = self.grid.columns[position]
         scaled = round(column.width * max(1.0, self.font().pointSizeF() / 9.75))
-        title = QFontMetrics(self.headings.small).horizontalAdvance(column.title)
-        self.setColumnWidth(position, max(scaled, title + 2 * PAD + 4))
+        metrics = QFontMetrics(self.headings.small)
+        title = max(map(metrics.horizontalAdvance, heading_lines(column)))
+        self.setColumnWidth(position, max(scaled, title + PAD + (5 if column.two_lines else PAD + 4)))
+        if column.two_lines:
+            self.headings.setFixedHeight(2 * metrics.height() + 12)
         self.setColumnHidden(position, not column.shown)

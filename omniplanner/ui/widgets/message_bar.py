@@ -1,6 +1,6 @@
 """Messages that float at the foot of the window, where they move nothing and need no answer."""
 
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, QPoint, Qt, QTimer
 from PySide6.QtWidgets import QFrame, QWidget
 
 from omniplanner.ui.state.messages import Message, Tone
@@ -8,13 +8,15 @@ from omniplanner.ui.widgets.basic import Tint, button, icon_button, label, row
 
 _SHOWN_MS = 9000
 _WIDEST = 560
+_MOVES = (QEvent.Type.Resize, QEvent.Type.Move, QEvent.Type.Show, QEvent.Type.Hide)
 
 
 class MessageBar(QFrame):
-    """Shows the latest message over its parent."""
+    """Shows the latest message over its parent, and above `spared` while that is in sight."""
 
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(self, parent: QWidget, spared: QWidget) -> None:
         super().__init__(parent)
+        self._spared = spared
         self.setProperty("kind", "toast")
         self.message: Message | None = None
         picture = label()
@@ -27,6 +29,7 @@ class MessageBar(QFrame):
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.dismiss)
         parent.installEventFilter(self)
+        spared.installEventFilter(self)
         self.hide()
 
     def present(self, message: Message) -> None:
@@ -54,7 +57,7 @@ class MessageBar(QFrame):
             self.dismiss()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Resize:
+        if event.type() in _MOVES and self.message:
             self._place()
         return False
 
@@ -67,5 +70,8 @@ class MessageBar(QFrame):
     def _place(self) -> None:
         self.adjustSize()
         if parent := self.parentWidget():
-            self.move((parent.width() - self.width()) // 2, parent.height() - self.height() - 52)
+            bottom = parent.height() - 52
+            if self._spared.isVisible():
+                bottom = self._spared.mapTo(parent, QPoint()).y() - 14
+            self.move((parent.width() - self.width()) // 2, bottom - self.height())
         self.raise_()

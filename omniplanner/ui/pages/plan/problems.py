@@ -1,21 +1,29 @@
 """The list of problems under the table."""
 
+from collections.abc import Hashable, Sequence
+
 from PySide6.QtCore import QModelIndex, Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QPushButton
 
 from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.planning.cautions import cautions
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import Tint, column, icon_button, label, row
-from omniplanner.ui.widgets.grid import Cell, GridColumn
-from omniplanner.ui.widgets.grid_painting import PAD
+from omniplanner.ui.widgets.forms import name_of
+from omniplanner.ui.widgets.grid import Cell, GridColumn, Group
+from omniplanner.ui.widgets.grid_groups import Grouping
 from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.ui.widgets.page_parts import fit_skus
 
 _COLOURS = {Severity.ERROR: "error", Severity.WARNING: "warning", Severity.NOTE: "muted"}
 
 
 class ProblemList(QFrame):
-    """The session's problems under the Plan page's table, which goes to the product of the one `chosen`."""
+    """The session's problems under the Plan page's table, which goes to the product of the one `chosen`.
+
+    Several problems of one kind are one entry, which opens to them. The table's rows count the problems.
+    """
 
     chosen = Signal(object)  # the `Problem` that was clicked
 
@@ -29,8 +37,12 @@ class ProblemList(QFrame):
         self.summary = label("", "small")
         self.table = Grid(self._columns(), session.complain, sortable=False)
         self.table.headings.hide()
+        self.table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.table.setMinimumHeight(2 * self.table.verticalHeader().defaultSectionSize())
+        self.table.group_by(Grouping(self._kind, self._heading, fewest=2, by_title=False))
         # The cure is at the end of a message, which the table may cut off.
         self.full_text = label("", "", wrap=True)
+        self.full_text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.full_text.setContentsMargins(10, 6, 10, 6)
         self.full_text.hide()
         close = icon_button("close", "Close the problems", toggle.click)
@@ -38,6 +50,7 @@ class ProblemList(QFrame):
         self.setLayout(column(head, self.table, self.full_text, gap=0, margins=(1, 1, 1, 4)))
         self.table.clicked.connect(self._choose)
         self.table.activated.connect(self._choose)
+        self.table.selection_changed.connect(self._spell_out)
         self.table.current_changed.connect(self._spell_out)
         session.problems_changed.connect(self._refresh)
 
@@ -45,25 +58,40 @@ class ProblemList(QFrame):
     def errors(self) -> int:
         return sum(problem.severity is Severity.ERROR for problem in self._problems)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._spell_out()
+
+    def _kind(self, at: int) -> Hashable:
+        return self._problems[at].severity, self._problems[at].code
+
+    def _heading(self, rows: Sequence[int]) -> str:
+        first = self._problems[rows[0]]
+        return f"{counted(len(rows), first.severity.value)}: {first.kind.heading}"
+
     def _columns(self) -> list[GridColumn]:
         def severity(at: int) -> Cell:
             level = self._problems[at].severity
             return Cell(level.capitalize(), _COLOURS[level], dot=_COLOURS[level])
 
         def place(at: int) -> Cell:
-            problem, metrics = self._problems[at], self.table.fontMetrics()
-            # A long file name gives way, and the cell stays in view.
-            room = self.table.columnWidth(1) - 2 * PAD - metrics.horizontalAdvance(f", {problem.cell} ")
-            name = metrics.elidedText(problem.sheet or problem.file or "", Qt.TextElideMode.ElideMiddle, room)
-            short = ", ".join(part for part in (name, problem.cell) if part)
+            problem = self._problems[at]
+            short = ", ".join(part for part in (problem.sheet or problem.file, problem.cell) if part)
             return Cell(short, "muted", tips=(problem.place,))
+
+        def message(at: int) -> str:
+            problem = self._problems[at]
+            return ": ".join(filter(None, (self._name(problem), problem.message)))
 
         return [
             GridColumn("severity", "Kind", lambda at: str(self._problems[at].severity), severity, 88),
-            GridColumn("place", "Where", lambda at: self._problems[at].place, place, 140),
-            GridColumn("sku", "SKU", lambda at: self._problems[at].sku, width=84),
-            GridColumn("message", "Problem", lambda at: self._problems[at].message),
+            GridColumn("place", "Where", lambda at: self._problems[at].place, place, 140, keeps_end=True),
+            GridColumn("sku", "SKU", lambda at: self._problems[at].sku, width=84, keeps_end=True),
+            GridColumn("message", "Problem", message),
         ]
+
+    def _name(self, problem: Problem) -> str:
+        name = name_of(self._session.store, problem.sku or "")
+        return "" if name == problem.sku else name[:80]
 
     def _refresh(self) -> None:
         problems = _with_cautions(self._session)
@@ -73,6 +101,7 @@ class ProblemList(QFrame):
             self.table.set_rows(range(len(problems)))
             self.table.setColumnHidden(1, not any(problem.place for problem in problems))
             self.table.setColumnHidden(2, not any(problem.sku for problem in problems))
+            fit_skus(self.table, (problem.sku or "" for problem in problems))
         levels = [problem.severity for problem in problems]
         counts = {level: counted(levels.count(level), level.value) for level in Severity if level in levels}
         self.summary.setText(", ".join(counts.values()) or "none")
@@ -80,14 +109,21 @@ class ProblemList(QFrame):
         self._toggle.setText(f" {counts[worst]}" if worst else " No problems")
         self._tint.show(worst.value if worst else "done", _COLOURS[worst] if worst else "muted")
 
-    def _spell_out(self, at: int | None) -> None:
+    def _spell_out(self) -> None:
+        """The problem at the cursor, or the first of its entry. The panel grows until all of it is in view."""
+        at = self.table.at_cursor
         self.full_text.setVisible(at is not None)
-        if at is not None:
-            problem = self._problems[at]
-            self.full_text.setText(": ".join(part for part in (problem.place, problem.message[:1000]) if part))
+        if at is None:
+            return
+        problem = self._problems[at.rows[0] if isinstance(at, Group) else at]
+        subject = ", ".join(filter(None, (problem.place, self._name(problem) or (problem.sku or "")[:80])))
+        self.full_text.setText(": ".join(filter(None, (subject, problem.message[:1000]))))
+        self.full_text.setMinimumHeight(0)
+        self.full_text.setMinimumHeight(self.full_text.heightForWidth(self.width() - 2))
 
     def _choose(self, index: QModelIndex) -> None:
-        self.chosen.emit(self._problems[index.row()])
+        if self.table.current is not None:
+            self.chosen.emit(self._problems[self.table.current])
 
 
 def _with_cautions(session: Session) -> list[Problem]:

@@ -1,6 +1,8 @@
 """A supplier's or the store's value: its cell, and which products it does not reach."""
 
+from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 
 from omniplanner.domain.columns import DEFAULT_COLUMNS, PRODUCT_COLUMNS, Kind, Value
@@ -14,6 +16,7 @@ from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.grid import Cell
 
 NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.COUNT, Kind.DAYS, Kind.RATE)
+_NAMED = 4  # different values in a tooltip
 
 
 def lookup(key: str, own: Inputs, settings: Inputs) -> tuple[Value | None, Source]:
@@ -41,6 +44,31 @@ def default_cell(key: str, own: Inputs, settings: Inputs) -> Cell:
         typed=typed,
         tips=tips,
     )
+
+
+def used_cell(key: str, used: Counter[Value | None], own: Inputs, settings: Inputs) -> Cell:
+    """A supplier's cell, given how many of its products use each value."""
+    column, cell = DEFAULT_COLUMNS[key], default_cell(key, own, settings)
+    given = lookup(key, own, settings)[0]
+    if used.keys() <= {given} or key in own.faults:
+        return cell
+
+    def show(value: Value | None) -> str:
+        return formats.input_value(column, value) or "none"
+
+    numbers = [value for value in used if isinstance(value, int | float) and column.kind in NUMERIC]
+    if len(used) == 1:
+        text = show(next(iter(used)))
+    elif len(numbers) == len(used):
+        text = f"{show(min(numbers))} to {show(max(numbers))}"
+    else:
+        text = "varies"
+    counts = [f"{show(value)} for {counted(count, 'product')}" for value, count in used.most_common(_NAMED)]
+    tips = (
+        f"In use: {'; '.join(counts)}{', and others' * (len(used) > _NAMED)}.",
+        f"A product’s own value wins. Without one it is {show(given)}.",
+    )
+    return replace(cell, text=text, colour="muted", tips=tips)
 
 
 def tell_of_exceptions(session: Session, key: str, value: Value | None, skus: Iterable[str]) -> None:

@@ -1,23 +1,23 @@
 """Each supplier's terms, which its products take unless they have their own."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtWidgets import QLineEdit
 
-from omniplanner.domain.columns import DEFAULT_COLUMNS, Kind
+from omniplanner.domain.columns import DEFAULT_COLUMNS, Kind, Value
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.planning.natural import natural_key
-from omniplanner.ui.pages.store.defaults import NUMERIC, default_cell, lookup, tell_of_exceptions
+from omniplanner.ui.pages.store.defaults import NUMERIC, lookup, tell_of_exceptions, used_cell
 from omniplanner.ui.pages.store.tab import TableTab
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import input_cells
 from omniplanner.ui.widgets.basic import EmptyState
 from omniplanner.ui.widgets.forms import Form
-from omniplanner.ui.widgets.grid import GridColumn
+from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import columns_button, command, matches, search_box
 from omniplanner.ui.widgets.page_updates import PageUpdater
@@ -34,9 +34,12 @@ _SHOWN = (
     "next_order",
 )
 _HINT = (
-    "Double-click a cell to change it. A product with a value of its own keeps that. "
-    "Grey values come from Settings, or are defaults."
+    "These are the values that each supplier’s products use. Grey ones come from the products themselves, "
+    "from Settings, or are defaults: point at one to see which. Double-click a cell to change it."
 )
+
+# By supplier and column: how many of its products have each value as their own.
+OwnValues = dict[tuple[str, str], Counter[Value]]
 
 _SUPPLIER_EXISTS = ProblemKind(
     "supplier_exists", "Supplier exists", "The store has this supplier already. Enter another name."
@@ -49,6 +52,7 @@ class SuppliersTab(TableTab):
     def __init__(self, session: Session) -> None:
         self._session = session
         self._skus: dict[str, list[str]] = {}
+        self._own: OwnValues = {}
         self._added = ""
         empty = EmptyState("store", "No suppliers to show", "Give products a Supplier, and it is listed here.")
         super().__init__(Grid(self._columns(), session.complain), "supplier", empty)
@@ -56,7 +60,7 @@ class SuppliersTab(TableTab):
         self.add, self.set_value = command("Add a supplier…", self._ask_to_add), self.value_button()
         self.delete = self.for_selection("Delete…", self._ask_to_delete)
         self.lay_out(_HINT, self.search, columns_button(self.table), self.delete, self.set_value, self.add)
-        PageUpdater(self, session, lambda: partial(products_by_supplier, session.store), self._show)
+        PageUpdater(self, session, lambda: partial(_survey, session.store), self._show)
         session.opened.connect(self.table.clear)
 
     def _columns(self) -> list[GridColumn]:
@@ -75,12 +79,20 @@ class SuppliersTab(TableTab):
         def text(name: str) -> str:
             return column.show(lookup(key, *self._layers(name))[0])
 
+        def value(name: str) -> Value | None:
+            usual = self._used(name, key).most_common(1)
+            found = usual[0][0] if usual else lookup(key, *self._layers(name))[0]
+            return found if numeric else column.show(found)
+
+        def cell(name: str) -> Cell:
+            return used_cell(key, self._used(name, key), *self._layers(name))
+
         numeric = column.kind in NUMERIC
         return GridColumn(
             key,
             column.title,
-            (lambda name: lookup(key, *self._layers(name))[0]) if numeric else text,
-            lambda name: default_cell(key, *self._layers(name)),
+            value,
+            cell,
             190 if column.kind is Kind.PATTERN else 90 if numeric else 124,
             numeric,
             column.help,
@@ -88,6 +100,13 @@ class SuppliersTab(TableTab):
             partial(self._type, key),
             text,
         )
+
+    def _used(self, name: str, key: str) -> Counter[Value | None]:
+        """How many of the supplier's products use each value."""
+        used: Counter[Value | None] = Counter()
+        used.update(self._own.get((name, key), ()))
+        used[lookup(key, *self._layers(name))[0]] += len(self._skus.get(name, ())) - used.total()
+        return +used
 
     def _layers(self, name: str) -> tuple[Inputs, Inputs]:
         return self._session.layers.supplier(name), self._session.store.settings
@@ -101,8 +120,8 @@ class SuppliersTab(TableTab):
             )
             tell_of_exceptions(session, key, value, [sku for name in names for sku in self._skus.get(name, ())])
 
-    def _show(self, skus: dict[str, list[str]]) -> None:
-        self._skus = skus
+    def _show(self, survey: tuple[dict[str, list[str]], OwnValues]) -> None:
+        self._skus, self._own = survey
         self._filter()
         if self._added in self.table.rows:
             self.table.go_to(self._added, _SHOWN[0])
@@ -136,6 +155,17 @@ class SuppliersTab(TableTab):
             "A supplier is listed for as long as a product names it."
         )
         Form(self, heading, text, {}, "Delete", apply).open()
+
+
+def _survey(store: Store) -> tuple[dict[str, list[str]], OwnValues]:
+    skus = products_by_supplier(store)
+    own: defaultdict[tuple[str, str], Counter[Value]] = defaultdict(Counter)
+    for name, members in skus.items():
+        for sku in members:
+            values = store.products[sku].values
+            for key in values.keys() & DEFAULT_COLUMNS.keys():
+                own[name, key][values[key]] += 1
+    return skus, dict(own)
 
 
 def products_by_supplier(store: Store) -> dict[str, list[str]]:

@@ -219,3 +219,20 @@ def test_problems_lists_each_warning_about_a_product_once_until_it_is_cured(shop
     shop.type_in("A2", "price", "20")
     shop.settle()
     assert shop.page.problems_button.text().strip() == "1 warning"
+
+
+def test_problems_of_one_kind_are_one_entry_that_opens_to_its_products(manager):
+    manager.window.resize(1366, 740)
+    manager.open(HEAD + "A,Good,10,5,0,2,Mon\n" + "".join(f"B{n},Bad,ten,5,0,2,Mon\n" for n in range(40)))
+    problems = manager.page.problems
+    grid, first = problems.table.grid, problems.table.visualRect(problems.table.grid.index(0, 0)).center()
+    closed = grid.rowCount()
+    assert closed < 5 and grid.cell(0, 0).text.startswith("40 errors: ")
+    manager.qtbot.mouseClick(problems.table.viewport(), Qt.MouseButton.LeftButton, pos=first)
+    assert grid.rowCount() == closed + 40 and [grid.cell(at, 2).text for at in (1, 40)] == ["B0", "B39"]
+    text = problems.full_text
+    manager.session.complain("Something else went wrong.")
+    manager.qtbot.wait(20)
+    assert "ten" in text.text() and text.height() >= text.heightForWidth(text.width())
+    bar = manager.window.messages
+    assert bar.geometry().bottom() < problems.mapTo(manager.window, problems.rect().topLeft()).y()

@@ -73,3 +73,10 @@ def test_a_product_is_added_deleted_and_brought_back(desk, shop):
     shop.session.undo.undo()
     desk.settle()
     assert "N1" in tab.table.rows
+
+
+def test_suppliers_show_what_their_products_really_use(desk):
+    table = desk.go("Store", "Suppliers").table
+    assert desk.column(table, "lead_time") == ["2", "0 to 3"]
+    assert desk.column(table, "order_days") == ["varies", "varies"]
+    assert desk.column(table, "order_cost") == ["0.00", "0.00"]
