@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from omniplanner.domain.columns import FLAT_PATTERN
+from omniplanner.domain.lead_times import arrival
 from omniplanner.domain.problems import Finding
 from omniplanner.domain.schedule import Schedule
 
@@ -69,7 +70,7 @@ class Product:
     on_hand: int
     store_demand: Demand
     online_demand: Demand
-    lead_time: int
+    lead_time: int  # as the supplier states it. `delivery_day` tells when an order arrives
     schedule: Schedule
     shelf_holding_cost: float
     backroom_holding_cost: float
@@ -93,6 +94,8 @@ class Product:
     batches: tuple[tuple[int, int], ...] = ()
     season_end: int | None = None  # the last day of sale, in days from today; below 0 once it is past
     leftover_value: float = 0.0  # the share of `cost` that a unit is worth after that day
+    working_days: bool = False  # `lead_time` counts Monday to Friday
+    delivery_days: tuple[int, ...] = ()  # weekdays, Monday is 0; none means any day
     labels: Labels = field(default=Labels(), compare=False)
 
     @property
@@ -129,7 +132,29 @@ class Product:
 
     @property
     def orders_today(self) -> bool:
-        return not self.discontinued and self.schedule.orders_on(0)
+        return self.orders_on(0)
+
+    def orders_on(self, day: int) -> bool:
+        """Whether an order can be placed `day` days from today."""
+        if self.discontinued or not self.schedule.orders_on(day):
+            return False
+        return self.season_end is None or self.delivery_day(day) <= self.season_end
+
+    def next_order_day(self, day: int = 0) -> int | None:
+        """The first day from `day` on when an order can be placed, if there is one."""
+        day = self.schedule.next_day(day)
+        return day if self.orders_on(day) else None
+
+    def can_wait(self, order_day: int = 0) -> bool:
+        """Whether a later order arrives on the same morning. That one knows more, so it is never worse."""
+        if not self.has_calendar:
+            return False
+        return self.delivery_day(self.schedule.next_day(order_day + 1)) == self.delivery_day(order_day)
+
+    @property
+    def has_calendar(self) -> bool:
+        """Whether some order may take another time than `lead_time` days to arrive."""
+        return bool(self.working_days or self.delivery_days or self.schedule.closed)
 
     def allows_order(self, units: int) -> bool:
         """Whether the model allows ordering `units` this morning."""
@@ -145,19 +170,33 @@ class Product:
 
     def delivery_day(self, order_day: int = 0) -> int:
         """When an order that is placed on `order_day` arrives. Both count days from today."""
-        return order_day + self.lead_time
+        if not self.has_calendar:
+            return order_day + self.lead_time
+        closed, weekday = self.schedule.closed, self.today.weekday()
+        return arrival(order_day, self.lead_time, self.working_days, self.delivery_days, closed, weekday)
+
+    def next_delivery_day(self, order_day: int = 0) -> int:
+        """The first delivery after that of an order on `order_day`, which has to last until then.
+
+        Where the season ends before it, this is the day after the season's last.
+        """
+        arrives, later = self.delivery_day(order_day), self.schedule.next_day(order_day + 1)
+        while (following := self.delivery_day(later)) == arrives:
+            later = self.schedule.next_day(later + 1)
+        return following if self.season_end is None else min(following, max(arrives, self.season_end) + 1)
 
     def with_order_placed(self, units: int) -> "Product":
         """The product later this morning, when `units` are on their way and no more can be ordered."""
         arrivals = dict(self.arrivals)
         if units:
-            arrivals[self.lead_time] = arrivals.get(self.lead_time, 0) + units
+            arrives = self.delivery_day()
+            arrivals[arrives] = arrivals.get(arrives, 0) + units
         schedule = replace(self.schedule, first=max(1, self.schedule.first))
         return replace(self, arrivals=tuple(sorted(arrivals.items())), schedule=schedule)
 
     def stock_to_split(self, order: int) -> int:
         """The units to divide between shelf and backroom after ordering `order`."""
-        return self.stock + order if self.lead_time == 0 else self.stock
+        return self.stock + order if order and self.delivery_day() == 0 else self.stock
 
     def shelf_range(self, stock: int) -> tuple[int, int]:
         """The fewest and the most of `stock` units that may go on the shelf."""
@@ -165,7 +204,9 @@ class Product:
         return min(self.shelf_minimum, most), most
 
     def mean_on(self, day: int) -> float:
-        """Both channels' mean demand `day` days from today, with weekday patterns and events."""
+        """Both channels' mean demand `day` days from today, with patterns, events and the season's end."""
+        if self.season_end is not None and day > self.season_end:
+            return 0.0
         weekday = self.today.weekday()
         return self.store_demand.mean_on(day, weekday) + self.online_demand.mean_on(day, weekday)
 

@@ -12,6 +12,8 @@ class Schedule:
     period: int
     days: tuple[int, ...]  # sorted, each below `period`
     first: int = 0  # no order before this day: today's is already placed, or Next order lies further off
+    closed: frozenset[int] = frozenset()  # days on which the supplier takes and delivers nothing, past ones too
+    extra: tuple[int, ...] = ()  # order days that do not repeat, sorted
 
     @classmethod
     def weekly(cls, weekdays: tuple[int, ...], today: date) -> "Schedule":
@@ -23,15 +25,31 @@ class Schedule:
         return cls(period, (ahead % period,), ahead if ahead >= period else 0)
 
     def orders_on(self, day: int) -> bool:
-        return day >= self.first and day % self.period in self.days
+        if day < self.first:
+            return False
+        return (day % self.period in self.days and day not in self.closed) or day in self.extra
 
     def next_day(self, day: int = 0) -> int:
         """The first order day on or after `day`."""
         day = max(day, self.first)
+        usual = self._next_usual(day)
+        while usual in self.closed:
+            usual = self._next_usual(usual + 1)
+        return min((usual, *(each for each in self.extra if each >= day))) if self.extra else usual
+
+    def _next_usual(self, day: int) -> int:
         cycles, into = divmod(day, self.period)
         laps, index = divmod(bisect_left(self.days, into), len(self.days))
         return (cycles + laps) * self.period + self.days[index]
 
     def last_day(self) -> int:
         """The latest order day before the plan date, so a negative number."""
-        return self.days[-1] - self.period
+        day = self.days[-1] - self.period
+        while day in self.closed or day % self.period not in self.days:
+            day -= 1
+        return day
+
+    def seen_from(self, day: int) -> "Schedule":
+        """The same order days and closures counted from `day`, on which nothing is ordered yet."""
+        days = tuple(sorted((each - day) % self.period for each in self.days))
+        return Schedule(self.period, days, closed=frozenset(each - day for each in self.closed))
