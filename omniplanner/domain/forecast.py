@@ -41,6 +41,23 @@ class ChannelForecast:
         )
 
 
+@dataclass(frozen=True, slots=True, eq=False)
+class Year:
+    """A product's units a day for the coming year, without events: by week or by day, and None where flat.
+
+    Its `Demand` follows these only as far as today's order can matter. Whatever looks further reads them here.
+    """
+
+    store: _Floats | None
+    online: _Floats | None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Year) and all(
+            one is two or (one is not None and two is not None and np.array_equal(one, two))
+            for one, two in ((self.store, other.store), (self.online, other.online))
+        )
+
+
 @lru_cache(maxsize=256)
 def season_by_day(weights: tuple[float, ...], first: date, days: int = DAYS) -> _Floats:
     """A Season's 12 weights, scaled to average 1, for each day from `first`. Do not change the result."""

@@ -7,9 +7,11 @@ from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from omniplanner.domain.columns import FLAT_PATTERN
+from omniplanner.domain.forecast import Year
 from omniplanner.domain.lead_times import arrival
 from omniplanner.domain.problems import Finding
 from omniplanner.domain.schedule import Schedule
+from omniplanner.domain.sold import Sold
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +49,9 @@ class Labels(NamedTuple):
     barcode: str = ""
     supplier_sku: str = ""
     on_shelf: int | None = None
+    sold: Sold | None = None  # None in a store without sales
+    unsold: bool = False  # it is listed, but neither the sales nor the manager give it any demand
+    year: Year | None = None  # None where demand is the same all year
     warnings: tuple[Finding, ...] = ()  # about the product's inputs
 
     @classmethod
