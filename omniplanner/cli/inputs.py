@@ -69,6 +69,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--decimal", choices=_DECIMALS, metavar="point|comma", help="the decimal mark")
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="the order of day, month and year")
     add("--encoding", metavar="NAME", help="of a text file, such as utf-8 or cp1252")
+    add(
+        "--period",
+        metavar="PERIOD",
+        help="what a figure of sales covers: day, week, week-ending or month; or, for one total, its dates "
+        '(2026-10-06..2027-01-03, "Oct 2026") or "90 days" up to the day of the export',
+    )
+    add(
+        "--shared-skus",
+        choices=("together", "apart"),
+        help="whether variants that share a SKU are one product, or each its own; default together",
+    )
 
 
 def load(args: argparse.Namespace, terminal: Terminal, sample: bool = False) -> Reading:
@@ -89,6 +100,8 @@ def sources(args: argparse.Namespace) -> Sources:
         decimal=_DECIMALS.get(args.decimal),
         date_order=args.date_order,
         encoding=args.encoding,
+        period=args.period,
+        shared_skus=args.shared_skus,
         online_channels=_channels(args.online_channel),
     )
     own = {kind: getattr(args, kind) for kind in _OWN_FILES}

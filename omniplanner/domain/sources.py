@@ -11,6 +11,7 @@ from omniplanner.domain.columns import Value
 
 EVERY_CHANNEL = "*"
 NO_CHANNEL = "(blank)"  # the name of the channel of rows that give none
+STEPS = ("day", "week", "week-ending", "month")  # "week" is the one that starts on the date
 _OWN_FILES = ("orders", "events", "sales", "suppliers", "expiries")
 
 
@@ -43,6 +44,9 @@ class Choices:
     encoding: str | None = None
     online_channels: tuple[str, ...] | None = None  # every other channel is the store's
     adds_stock: bool = False  # its On hand is a separate count, to add to that of the other files
+    # What one figure of its sales covers: one of `STEPS`, or a period in words, such as `Oct 2026` or `90 days`.
+    period: str | None = None
+    shared_skus: str | None = None  # "together" or "apart": variants that have the same SKU
 
     def over(self, weaker: "Choices") -> "Choices":
         """These choices, and `weaker`'s where these leave the guess."""

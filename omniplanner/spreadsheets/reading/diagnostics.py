@@ -34,6 +34,7 @@ class Topic(StrEnum):
     ENCODING = "encoding"
     LOCATION = "location"
     CHANNELS = "online_channels"
+    PERIOD = "period"
 
 
 @dataclass(frozen=True, slots=True)
