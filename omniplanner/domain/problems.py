@@ -81,6 +81,7 @@ class Problem:
     cell: str | None = None
     sku: str | None = None
     omitted: bool = False  # a row was not used, and the products that it may concern are still planned
+    on_line: bool = False  # it bears on the order of `sku`, so that product's line of the plan repeats it
 
     @property
     def kind(self) -> ProblemKind:
@@ -140,18 +141,22 @@ _INPUT_NOT_USED = ProblemKind(
 
 
 class Omissions:
-    """The warning about unused input that each line of a plan gets."""
+    """The warnings that each line of a plan gets from the reading: of unused input, and those `on_line`."""
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         places: defaultdict[str | None, list[str]] = defaultdict(list)
-        for problem in filter(is_omission, dict.fromkeys(problems)):
-            places[problem.sku].append(problem.place)
+        self._repeated: dict[str | None, tuple[Finding, ...]] = {}
+        for problem in dict.fromkeys(problems):
+            if is_omission(problem):
+                places[problem.sku].append(problem.place)
+            elif problem.on_line:
+                self._repeated[problem.sku] = (*self._repeated.get(problem.sku, ()), problem.finding)
         common = places.pop(None, [])
         self._everyone = _warning(common)
         self._own = {sku: _warning(own + common) for sku, own in places.items()}
 
     def of(self, sku: str) -> tuple[Finding, ...]:
-        return self._own.get(sku, self._everyone)
+        return self._own.get(sku, self._everyone) + self._repeated.get(sku, ())
 
 
 def _warning(places: list[str]) -> tuple[Finding, ...]:

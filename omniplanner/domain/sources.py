@@ -44,7 +44,7 @@ class Choices:
     encoding: str | None = None
     online_channels: tuple[str, ...] | None = None  # every other channel is the store's
     adds_stock: bool = False  # its On hand is a separate count, to add to that of the other files
-    # What one figure of its sales covers: one of `STEPS`, or a period in words, such as `Oct 2026` or `90 days`.
+    # What one figure of its sales covers: one of `STEPS`, or a period such as `Oct 2026` or `90 days`.
     period: str | None = None
     shared_skus: str | None = None  # "together" or "apart": variants that have the same SKU
 

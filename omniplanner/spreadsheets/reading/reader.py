@@ -76,7 +76,8 @@ def read_store(sources: Sources, progress: Progress | None = None, base: Store |
     problems = failures + [problem for opened in files for problem in _problems_of(opened)]
     overruled = {store.settings.unreadable.get(key) for key in sources.defaults} - {None}
     problems = [problem for problem in problems if problem not in overruled]
-    return Reading(replace(store, problems=(*store.problems, *filter(is_omission, problems))), problems)
+    for_lines = (problem for problem in problems if is_omission(problem) or problem.on_line)
+    return Reading(replace(store, problems=(*store.problems, *for_lines)), problems)
 
 
 def prepare(tables: Sequence[Table], location: str | None, added_location: str | None) -> None:

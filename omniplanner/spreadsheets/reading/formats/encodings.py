@@ -22,7 +22,9 @@ _ALPHABETS = {
     "cp1254": ("âçğıîöşûüé",),
     "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž", "äõöüšž"),
 }
-_OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950", "cp1258"]
+_EAST_ASIAN_PAGES = ["cp932", "euc_jis_2004", "gb18030", "cp949", "big5"]
+_OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp1258", *_EAST_ASIAN_PAGES]
+_WINDOWS_FORMS = {"big5": "cp950", "big5hkscs": "cp950"}
 _PUNCTUATION = "’‘“”–—…´\xa0\xad®™°×·"
 _SAMPLE = 1 << 16
 
@@ -73,11 +75,14 @@ def guess_encoding(start: bytes, sample: bytes) -> tuple[str, bool]:
     for page, alphabets in _ALPHABETS.items():
         if _fits(sample.decode(page, "replace"), alphabets):
             return page, page == "cp1252"
-    from charset_normalizer import from_bytes
+    import chardet
 
-    best = from_bytes(sample, cp_isolation=[*_ALPHABETS, *_OTHER_PAGES]).best()
+    best = chardet.detect(sample, include_encodings=[*_ALPHABETS, *_OTHER_PAGES])["encoding"]
+    page = codecs.lookup(best or "cp1252").name
+    page = _WINDOWS_FORMS.get(page, page)
     latin = len(re.findall(rb"[\x80-\xff][\x80-\xff]", sample)) * 5 < len(re.findall(rb"[\x80-\xff]", sample))
-    return (best.encoding if best and (not latin or best.encoding == "cp932") else "cp1252"), False
+    # In these two, a character's second byte may be an ASCII letter.
+    return (page if not latin or page in ("cp932", "cp950") else "cp1252"), False
 
 
 def known_encoding(name: str) -> str:

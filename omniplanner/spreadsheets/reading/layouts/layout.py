@@ -35,12 +35,19 @@ class Layout:
     """A role is a column key, or a name that this layout's rules use. These roles have a meaning of their own:
 
     `group`: rows with the same value, and rows without one that follow them, belong together.
-    `option1` to `option3`: what a variant adds to the name.
+    `option1` to `option6`: what a variant adds to the name.
     `site`: the location that the row is about.
     `local_price`: wins over `price` where it is filled in.
     `item`: SKU and name in one, as `[SKU] Name`.
     `items`: an order's lines in one, as `2× Name, 1× Name`.
     `store_units`, `online_units`: instead of `units` and `channel`.
+    `spare_sku`: the code that stands for a blank `sku`.
+    `id`, `parent`: where a variant names its parent by SKU or as `id:N`, instead of sharing its `group`.
+    `surcharge`: what a variant adds to its parent's price.
+    `returned`: the part of `units` that was refunded or cancelled.
+    `section`: the column in which a report names a product once, above its rows.
+    `unit_price`, `amount`: what one unit and the whole row sold for. They are loaded only if they are needed.
+    `until`: the last day of a total that starts on `date`.
     `ignored`: headers that must not be taken for another column.
     """
 
@@ -63,3 +70,8 @@ class Layout:
     stock_only: bool = False  # it completes the shop's products file, and is more exact about stock
     row_per_lot: bool = False  # a product may have many rows, in locations such as WH/Stock/Shelf 1
     decimal: str | None = None  # its decimal mark, where the numbers don't show it
+    date_order: str | None = None  # likewise
+    parents: Rule | None = None  # rows that only describe the variants of their group, if it has any
+    labelled_options: bool = False  # an option is written with its label, as in `Size:S`
+    row_per_unit: bool = False  # a row of sales without units is one unit
+    name_has_path: bool = False  # a name follows its categories, as in `Pantry:Jams:Plum jam`

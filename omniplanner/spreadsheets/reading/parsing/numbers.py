@@ -30,6 +30,8 @@ _CURRENCIES = (
     "VND|PHP|MYR|SGD|HKD|TWD|BRL|MXN|ARS|CLP|COP|PEN|ZAR|NGN|KES|AED|SAR|ILS|EGP|US|CA|AU|NZ|HK|NT|MX|R|kr|zł|"
     "Kč|Ft|lei|лв|руб|грн|TL|Fr|SFr|Rs|Rp|RM|KSh|円|元|원|บาท|euro|euros|dollar|dollars|pound|pounds"
 )
+# Currencies that have no decimals. The yuan shares the yen's sign, and never has three either.
+_WHOLE_MONEY = re.compile(r"[¥￥円₩￦원₫₲]|(?<![A-Za-z])(?:JPY|KRW|VND|IDR|CLP|ISK|HUF|Rp|Ft|yen)(?![A-Za-z])")
 _DOLLARS = "A|C|S"  # only before a dollar sign
 
 
@@ -83,6 +85,11 @@ def is_currency(text: str) -> bool:
     signs = [each for each in text if unicodedata.category(each) == "Sc" and each != "¢"]
     letters = fold(text)
     return letters in words(_CURRENCIES) or (len(signs) == 1 and letters in ("", *words(_DOLLARS)))
+
+
+def names_whole_money(text: str) -> bool:
+    """Whether `text` names a currency in which 2,400 and 2.400 can only be thousands."""
+    return bool(_WHOLE_MONEY.search(text))
 
 
 def _western(text: str) -> str:

@@ -1,6 +1,7 @@
 """Takes a recognised table's columns out of its grid."""
 
 import re
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from omniplanner.spreadsheets.reading.parsing.text import clean, quoted
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 FIRST = "first"  # the role of the first column, where the label of a totals row stands
+_DEFERRED = ("unit_price", "amount")
+_NOT_LOADED = ("order", *_DEFERRED)
 _ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d?:\d\d.*")
 _MOMENT = re.compile(r"\d+[./-]\d+[./-]\d+,? \d\d?:\d\d.*")
 _SAMPLED_ROWS = 30
@@ -41,7 +44,7 @@ _QUOTATION_MARK_SWALLOWS_ROWS = ProblemKind(
 def load(grid: Grid, found: Recognised, choices: Choices, progress: Progress) -> Table:
     made, start = found.match, found.row + 1
     named = [index for index, text in enumerate(made.headers.texts) if text] or [0]
-    columns = {role: index for role, index in made.columns.items() if role != "order"}
+    columns = {role: index for role, index in made.columns.items() if role not in _NOT_LOADED}
     if not made.layout.shop and found.kind is not TableKind.SALES and named[0] not in made.columns.values():
         columns[FIRST] = named[0]
     beyond = range(max(*named, *made.used, 0) + 1, len(grid.head[found.row]))
@@ -57,6 +60,13 @@ def load(grid: Grid, found: Recognised, choices: Choices, progress: Progress) ->
     table.located = {
         role: {name: body.columns[index] for name, index in each.items()} for role, each in made.located.items()
     }
+    table.deferred = {
+        role: partial(_whole_column, grid, start, index, progress)
+        for role, index in made.columns.items()
+        if role in (*_DEFERRED, "date")
+    }
+    if "date" in columns:
+        table.date_sample = _sample(grid, start, columns["date"])
     table.broken = {start + 1 + row: (letter(column), fault) for row, (column, fault) in body.faults.items()}
     unread = (index for index in named if index not in wanted)
     table.other_texts = [text for index in unread for text in _sample(grid, start, index)]
@@ -64,6 +74,10 @@ def load(grid: Grid, found: Recognised, choices: Choices, progress: Progress) ->
     _warn_of_short_rows(table, body)
     _find_swallowed_rows(table)
     return table
+
+
+def _whole_column(grid: Grid, start: int, column: int, progress: Progress) -> Cells[Cell]:
+    return grid.body(start, {column: None}, limits.LINES, progress).columns[column]
 
 
 def _sample(grid: Grid, start: int, column: int) -> list[str]:

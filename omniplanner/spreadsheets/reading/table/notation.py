@@ -12,7 +12,7 @@ from omniplanner.domain.problems import Finding, ProblemKind, Severity
 from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.parsing import dates
-from omniplanner.spreadsheets.reading.parsing.numbers import EITHER, take_apart
+from omniplanner.spreadsheets.reading.parsing.numbers import EITHER, names_whole_money, take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, quoted
 from omniplanner.spreadsheets.reading.parsing.values import NUMERIC, Notation
 from omniplanner.spreadsheets.reading.table.typed_table import Table
@@ -103,10 +103,12 @@ def _of_numbers(cells: Iterable[tuple[Cell, int]]) -> _Evidence:
 
 
 def _decimal(table: Table, role: str, column: _Evidence, in_file: _Evidence) -> str:
-    if len(in_file.votes) == 1 or not column.open:
-        return in_file.majority or ("," if table.separator == ";" else ".")
     digits = [written.digits for cell in column.open if (written := take_apart(clean(cell)))]
     marks = {"," if "," in each else "." for each in digits}
+    if len(marks) == 1 and table.columns[role].kind is Kind.MONEY and _in_whole_money(table, role, column):
+        return _OTHER[min(marks)]
+    if len(in_file.votes) == 1 or not column.open:
+        return in_file.majority or ("," if table.separator == ";" else ".")
     if marks == {"."} and table.layout.decimal == "." and table.separator != ";":
         return "."
     mark = min(marks)
@@ -121,6 +123,11 @@ def _decimal(table: Table, role: str, column: _Evidence, in_file: _Evidence) -> 
     message = _DECIMAL_MARK_UNCLEAR(title=table.columns[role].title, example=quoted(example), mark=mark)
     _ask(table, Topic.DECIMAL, role, example, message, "--decimal point or --decimal comma")
     return "," if table.separator == ";" else "."
+
+
+def _in_whole_money(table: Table, role: str, column: _Evidence) -> bool:
+    header = table.match.headers.texts[table.match.columns[role]] if role in table.match.columns else ""
+    return names_whole_money(header) or all(names_whole_money(clean(cell)) for cell in column.open)
 
 
 def _is_padded(digits: list[str]) -> bool:
@@ -165,6 +172,8 @@ def _date_order(table: Table, role: str, column: _Evidence, in_file: _Evidence) 
         return in_file.majority or "dmy"
     if len(in_file.votes) == 1:
         return next(iter(in_file.votes))
+    if table.layout.date_order and not in_file.votes:
+        return table.layout.date_order
     # No country writes dotted dates with the month first.
     if column.open and not all(re.search(r"\d\. ?\d\d?\. ?\d", clean(cell)) for cell in column.open):
         found = dates.readings(column.open[0])

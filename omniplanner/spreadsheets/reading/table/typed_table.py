@@ -1,7 +1,7 @@
 """A recognised table on its way from cells to values."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
@@ -27,6 +27,7 @@ _ALIASES = {
     "store_units": "units",
     "online_units": "units",
 }
+LETTER = "letter"  # the role that holds each row's column, once many columns of sales were stacked into one
 _PARSED_AT_ONCE = 20_000
 _TOLD = 100  # errors in one column, after which one message stands for the rest
 
@@ -50,8 +51,11 @@ class Table:
     fields: dict[str, Cells[Cell]] = field(default_factory=dict)  # by role
     letters: dict[str, str] = field(default_factory=dict)  # by role
     located: dict[str, dict[str, Cells[Cell]]] = field(default_factory=dict)  # role → location → cells
+    # By role: loads a column that is seldom needed, as it stands in the file. See `load_deferred`.
+    deferred: dict[str, Callable[[], Cells[Cell]]] = field(default_factory=dict)
     broken: dict[int, tuple[str, Finding]] = field(default_factory=dict)  # row number → a letter, and the fault
     other_texts: list[str] = field(default_factory=list)  # some of the cells that are not read
+    date_sample: list[str] = field(default_factory=list)  # the first dates as written, with their times
     notations: dict[str, Notation] = field(default_factory=dict)  # by role
     settings: dict[str, Column] = field(default_factory=dict)  # the columns that a Settings table names
     left_out: set[str] = field(default_factory=set)  # the SKUs or names of rows that are no products
@@ -88,6 +92,10 @@ class Table:
         for each in (self.fields, *self.located.values()):
             each.update({name: cells.take(rows) for name, cells in each.items()})
 
+    def load_deferred(self, role: str) -> Cells[Cell]:
+        """For the rows that are left. It goes through the file once more."""
+        return self.deferred[role]().take(self.rows - self.header_row - 1)
+
     def text(self, role: str) -> Cells[str]:
         return self.fields[role].map(clean) if role in self.fields else Cells.same("", len(self))
 
@@ -123,6 +131,8 @@ class Table:
 
     def cell(self, index: int, role: str) -> str:
         row = int(self.rows[index])
+        if LETTER in self.fields and role in ("units", "in_stock"):
+            return f"{self.fields[LETTER][index]}{row}"
         if role not in self.letters and row in self.broken:
             return f"{self.broken[row][0]}{row}"
         return f"{self.letters.get(role) or next(iter(self.letters.values()), 'A')}{row}"
