@@ -46,7 +46,7 @@ class Line:
     shelf: int
     backroom: int
     order_value: float
-    next_order: datetime.date | None  # None for a discontinued product
+    next_order: datetime.date | None  # None if the product is not ordered again
     weekly_profit: float | None  # only the exact method gives it
     warnings: tuple[str, ...]
 
@@ -64,7 +64,7 @@ class Plan:
 class Figures:
     """A policy's long-run results. Money is per 7 days, and costs are positive."""
 
-    weekly_profit: float  # revenue less the six costs
+    weekly_profit: float  # revenue less all the costs
     revenue: float
     purchase_cost: float
     shipping_cost: float
@@ -79,6 +79,10 @@ class Figures:
     store_fill_rate: float  # the share of the units demanded that are sold
     online_fill_rate: float
     mean_stock: float  # units
+    picking_cost: float = 0.0  # of online orders that staff take from the shelf
+    fetching_cost: float = 0.0  # of units that staff bring to an empty shelf
+    wasted_units: float = 0.0  # thrown away; what they cost to buy is in `purchase_cost`
+    waste_cost: float = 0.0  # of throwing them away
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,6 +15,7 @@ from omniplanner.solvers import heuristic
 from omniplanner.solvers.durable.family import DURABLE
 from omniplanner.solvers.protocol import Family, Solver, first_answer
 from omniplanner.solvers.results import Comparison, Decision, Method, Policy, Values
+from omniplanner.solvers.season_end import check_long_run, in_season
 
 # A product belongs to the first family that takes it. The last takes every product.
 FAMILIES: tuple[Family, ...] = (DURABLE,)
@@ -53,6 +54,7 @@ def decide(
     products: Sequence[Product], method: Method, coverage: float | None, progress: Progress
 ) -> list[Decision]:
     """This morning's decisions, in the order of `products`. Each is labelled with the method that made it."""
+    products = [in_season(product) for product in products]
     places: defaultdict[Family, list[int]] = defaultdict(list)
     for place, product in enumerate(products):
         places[_family(product)].append(place)
@@ -94,6 +96,7 @@ def shelf_values(
     progress: Progress | None = None,
 ) -> Values:
     """What each allowed shelf costs, once `order` is placed."""
+    product = in_season(product)
     return first_answer(
         _family(product).solver(method),
         lambda solver: solver.shelf_values(product, order, coverage, progress or Progress()),
@@ -103,7 +106,8 @@ def shelf_values(
 def policy(
     product: Product, method: Method, coverage: float | None = None, progress: Progress | None = None
 ) -> Policy:
-    """The method's long-run rule for the product, with its figures."""
+    """The method's long-run rule for the product, with its figures. Raises `NoLongRun` if its season ends."""
+    check_long_run(product)
     return first_answer(
         _family(product).solver(method), lambda solver: solver.policy(product, coverage, progress or Progress())
     )
@@ -111,4 +115,5 @@ def policy(
 
 def compare(product: Product, coverage: float | None = None, progress: Progress | None = None) -> Comparison:
     """The heuristic's long-run policy beside the best one that can be found."""
+    check_long_run(product)
     return _family(product).compare(product, coverage, progress or Progress())

@@ -15,12 +15,22 @@ def online_sale(product: Product) -> float:
     return product.price - product.shipping_cost + product.online_lost_sale_cost
 
 
+def store_limit(product: Product) -> int | None:
+    """The most that the store can sell in a day: one shelf, unless staff fetch more."""
+    return product.shelf_capacity if product.fetching_cost is None else None
+
+
 def sells_in_store(product: Product) -> bool:
-    return product.store_demand.mean > 0 and product.shelf_capacity != 0
+    return product.store_demand.mean > 0 and store_limit(product) != 0
 
 
 def serves_online(product: Product) -> bool:
-    """Whether an online sale beats keeping the unit, which saves buying one if the store is restocked."""
+    """Whether an online sale beats keeping the unit, which saves buying one if the store is restocked.
+
+    Where staff pick, the shelf cannot keep a unit from online customers, so they are always served.
+    """
+    if product.picking_cost is not None:
+        return True
     restocked = sells_in_store(product) and not product.discontinued and store_sale(product) > product.cost
     return product.online_demand.mean == 0 or online_sale(product) >= (product.cost if restocked else 0)
 

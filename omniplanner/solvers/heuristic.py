@@ -1,6 +1,7 @@
 """The paper's heuristic, extended to a real store. Plain Python, so it answers at once."""
 
 import math
+from collections.abc import Sequence
 from itertools import accumulate
 from statistics import NormalDist
 
@@ -15,6 +16,7 @@ from omniplanner.solvers.formulas import (
     heuristic_shelf,
 )
 from omniplanner.solvers.results import Decision, Method
+from omniplanner.solvers.season_end import order_within_season
 from omniplanner.solvers.stand_ins import in_lots
 
 _NORMAL = NormalDist()
@@ -28,30 +30,35 @@ def decide(product: Product, coverage: float | None = None) -> Decision:
 
 
 def order(product: Product) -> int:
-    if not product.orders_today:
+    if not product.orders_today or product.can_wait():
         return 0
     coming = [arrival for arrival in product.arrivals if arrival[0] > 0]
     days, units = [day for day, _ in coming], [units for _, units in coming]
-    return heuristic_order(*order_terms(product, 0), product.stock, days, units)
+    wanted = heuristic_order(*order_terms(product, 0), product.stock, days, units)
+    return wanted if product.season_end is None else order_within_season(product, wanted)
 
 
 def order_terms(product: Product, day: int) -> tuple[OrderTerms, list[float], list[float]]:
     """Algorithm 2's terms for the order day `day`, and the running mean and variance of demand from it."""
-    review = product.schedule.next_day(day + 1) - day
-    days = range(day, day + product.lead_time + review)
+    lead_time = product.delivery_day(day) - day
+    days = range(day, product.next_delivery_day(day))
+    review = len(days) - lead_time
     weekday = product.today.weekday()
     store, online = product.store_demand, product.online_demand
     # Nothing is ordered for a channel whose sales do not pay for the unit.
     store_margin = economics.store_sale(product) - product.cost
     online_margin = economics.online_sale(product) - product.cost
     store_counts = economics.sells_in_store(product) and store_margin > 0
-    online_counts = online.mean > 0 and online_margin >= 0
-    capacity = math.inf if product.shelf_capacity is None else product.shelf_capacity
+    picks = product.picking_cost is not None  # then online orders take the store's stock in any case
+    online_counts = online.mean > 0 and (online_margin >= 0 or (picks and store_counts))
+    limit = economics.store_limit(product)
+    capacity = math.inf if limit is None else limit
     in_store = [min(store.mean_on(each, weekday), capacity) * store_counts for each in days]
     by_web = [online.mean_on(each, weekday) * online_counts for each in days]
     daily = list(zip(in_store, by_web, strict=True))
     mean = list(accumulate((one + two for one, two in daily), initial=0.0))
-    spreads = (one * store.variability + two * online.variability for one, two in daily)
+    spreads = [one * store.variability + two * online.variability for one, two in daily]
+    spreads[0] = in_store[0] * store.variability_on(day) + by_web[0] * online.variability_on(day)
     variance = list(accumulate(spreads, initial=0.0))
 
     usual = min(store.mean, capacity) * store_counts + online.mean * online_counts
@@ -60,19 +67,19 @@ def order_terms(product: Product, day: int) -> tuple[OrderTerms, list[float], li
     z = _safety_factor(margin, review * product.backroom_holding_cost)
     # Online customers cannot buy the shelf minimum, so it comes on top of the safety stock that they warrant.
     reserve = 0.0
-    shown = min(product.shelf_minimum, capacity)
+    shown = 0 if picks else product.shelf_range(product.shelf_minimum)[0]
     if shown and online_counts and online_margin * online.mean > shown * product.shelf_holding_cost:
         online_z = _safety_factor(online_margin * online.mean / usual, review * product.backroom_holding_cost)
         reserve = shown - max(0.0, z - online_z) * math.sqrt(variance[-1])
     limit = product.position_limit
     terms = OrderTerms(
-        lead_time=product.lead_time,
+        lead_time=lead_time,
         next_delivery=len(days),
         z=z,
         margin=float(margin),
         holding_cost=float(holding),
         order_cost=float(product.order_cost),
-        daily_demand=float(max(usual, (mean[-1] - mean[product.lead_time]) / review)),
+        daily_demand=float(max(usual, (mean[-1] - mean[lead_time]) / review)),
         economic_order=economics.economic_order(product, usual),
         case_pack=product.case_pack,
         smallest_order=product.smallest_order,
@@ -103,11 +110,37 @@ def shelf(product: Product, stock: int, coverage: float | None = None) -> int:
     fewest, most = product.shelf_range(stock)
     if fewest == most or not economics.serves_online(product):
         return most
-    spread = max(product.store_demand.variability, product.online_demand.variability)
+    spread = max(product.store_demand.variability_on(0), product.online_demand.variability_on(0))
     lot = math.ceil((product.mean_on(0) + 30 * spread) / _LONGEST_DISTRIBUTION)
     counted = in_lots(product, lot)
-    units = lot * heuristic_shelf(*shelf_terms(counted, 0, coverage), -(-stock // lot))
+    units = lot * wanted_shelf(counted, *shelf_terms(counted, 0, coverage), -(-stock // lot))
     return min(max(units, fewest), most)
+
+
+def wanted_shelf(
+    product: Product, terms: ShelfTerms, store: Sequence[float], online: Sequence[float], stock: int
+) -> int:
+    """Algorithm 3, before the shelf's own limits, from what `shelf_terms` gives."""
+    picking, fetching = product.picking_cost, product.fetching_cost
+    if picking is None and fetching is None:
+        return heuristic_shelf(terms, store, online, stock)
+    # Where staff cross the floor, a unit's gain need not fall as the shelf fills, so the gains are added up.
+    # A shortage on one side costs the walk across, or the sale if nobody crosses or both sides are short.
+    store_short = terms.store_sale if fetching is None else fetching
+    online_short = terms.online_sale if picking is None else picking
+    both_short = (terms.store_sale - store_short) - (terms.online_sale - online_short)
+    dearer = terms.shelf_holding_cost - terms.backroom_holding_cost
+    best = shelf = 0
+    most = total = 0.0
+    while shelf < stock:
+        backroom = stock - 1 - shelf
+        one, two = store[min(shelf, len(store) - 1)], online[min(backroom, len(online) - 1)]
+        moved = 1 if one or two else max(1, backroom - len(online))  # no demand reaches these units
+        total += one * store_short + two * (one * both_short - online_short) - moved * dearer
+        shelf += moved
+        if total > most + 1e-12 * terms.store_sale:
+            best, most = shelf, total
+    return best
 
 
 def shelf_terms(
@@ -122,6 +155,9 @@ def shelf_terms(
         float(product.shelf_holding_cost),
         float(product.backroom_holding_cost),
     )
-    store = demand_tail(product.store_demand.mean_on(day, weekday), product.store_demand.variability, *cut)
-    online = demand_tail(product.online_demand.mean_on(day, weekday), product.online_demand.variability, *cut)
-    return terms, store, online
+    store, online = product.store_demand, product.online_demand
+    return (
+        terms,
+        demand_tail(store.mean_on(day, weekday), store.variability_on(day), *cut),
+        demand_tail(online.mean_on(day, weekday), online.variability_on(day), *cut),
+    )

@@ -36,7 +36,7 @@ class Decision(NamedTuple):
     method: Method  # the one really used
     order: int
     shelf: int
-    weekly_profit: float | None = None  # long-run, without events; only `exact` gives it
+    weekly_profit: float | None = None  # long-run, without events; only `exact` gives it, unless a season ends
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -68,7 +68,7 @@ def allowed_orders(product: Product, count: int) -> NDArray[np.int64]:
 class Figures:
     """A policy's long-run results. Money is per 7 days, and costs are positive."""
 
-    weekly_profit: float  # revenue less the six costs below
+    weekly_profit: float  # revenue less the costs below
     revenue: float
     purchase_cost: float
     shipping_cost: float
@@ -83,6 +83,10 @@ class Figures:
     store_fill_rate: float  # the share of units demanded that are sold
     online_fill_rate: float
     mean_stock: float  # units, at the morning's split
+    picking_cost: float = 0.0
+    fetching_cost: float = 0.0
+    wasted_units: float = 0.0  # thrown away; `purchase_cost` includes what they cost to buy
+    waste_cost: float = 0.0  # of throwing them away
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -93,7 +97,8 @@ class PolicyDay:
     in_transit: tuple[tuple[int, int], ...]  # the tables assume these (days to go, units): the usual orders
     frequency: NDArray[np.float64]  # how often each stock level occurs on this day
     orders: NDArray[np.int64] | None  # None unless it is an order day
-    shelves: NDArray[np.int64]  # with lead time 0, the stock includes that morning's order
+    shelves: NDArray[np.int64]  # if the order comes `at_once`, the stock includes it
+    at_once: bool = False  # this day's order arrives on the same morning
 
 
 @dataclass(frozen=True, slots=True, eq=False)

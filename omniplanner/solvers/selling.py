@@ -15,10 +15,25 @@ class DaySales(NamedTuple):
     store: Units  # sold to walk-in customers
     online: Units
     left: Units  # the stock at the close
+    picked: Units  # of `online`, from the shelf
+    fetched: Units  # of `store`, from the backroom
 
 
-def sell(stock: Units, shelf: Units, store_demand: Units, online_demand: Units) -> DaySales:
-    """Walk-in customers buy from the `shelf`, online ones from the rest of `stock`. Unmet demand is lost."""
+def sell(
+    stock: Units,
+    shelf: Units,
+    store_demand: Units,
+    online_demand: Units,
+    picks: Units | bool = False,
+    fetches: Units | bool = False,
+) -> DaySales:
+    """Walk-in customers buy from the `shelf`, online ones from the rest of `stock`.
+
+    Where staff pick or fetch, a channel that ran out then takes what the other has left. Unmet demand is lost.
+    """
     store = np.minimum(shelf, store_demand)
     online = np.minimum(stock - shelf, online_demand)
-    return DaySales(store, online, stock - store - online)
+    picked = np.minimum(online_demand - online, shelf - store) * picks
+    fetched = np.minimum(store_demand - store, stock - shelf - online) * fetches
+    store, online = store + fetched, online + picked
+    return DaySales(store, online, stock - store - online, picked, fetched)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from omniplanner.domain.product import Demand, Product
 from omniplanner.domain.schedule import Schedule
+from omniplanner.solvers.timetable import NO_ORDER, all_year
 
 _LEAST_VARIANCE = 0.5  # in lots²: whole lots cannot show less
 _BINOMIAL_FROM = 20  # a smaller mean cannot take a variability below 1
@@ -12,13 +13,20 @@ _BINOMIAL_FROM = 20  # a smaller mean cannot take a variability below 1
 
 def delivered_at_once(product: Product) -> Product:
     """The product with each order moved to its delivery day, and lead time 0."""
-    schedule, lead_time, cover = product.schedule, product.lead_time, product.maximum_cover
-    days = tuple(sorted((day + lead_time) % schedule.period for day in schedule.days))
+    table, cover = all_year(product), product.maximum_cover
+    period, dated = len(table.usual), range(len(table.dated))
+    leads = {day: lead for day, lead in enumerate(table.usual) if lead != NO_ORDER}
+    usual = {day + leads[day % period] for day in dated if day % period in leads}
+    real = {day + lead for day, lead in enumerate(table.dated) if lead != NO_ORDER}
+    days = tuple(sorted((day + lead) % period for day, lead in leads.items()))
+    first = product.delivery_day(product.schedule.next_day())
     return replace(
         product,
         lead_time=0,
-        schedule=Schedule(schedule.period, days, schedule.next_day() + lead_time),
-        maximum_cover=None if cover is None else max(0.0, cover - lead_time),
+        working_days=False,
+        delivery_days=(),
+        schedule=Schedule(period, days, first, frozenset(usual - real), tuple(sorted(real - usual))),
+        maximum_cover=None if cover is None else max(0.0, cover - min(leads.values())),
     )
 
 
@@ -36,6 +44,8 @@ def in_lots(product: Product, lot: int) -> Product:
         backroom_holding_cost=product.backroom_holding_cost * lot,
         store_lost_sale_cost=product.store_lost_sale_cost * lot,
         online_lost_sale_cost=product.online_lost_sale_cost * lot,
+        picking_cost=product.picking_cost and product.picking_cost * lot,
+        fetching_cost=product.fetching_cost and product.fetching_cost * lot,
         store_demand=_demand_in_lots(product.store_demand, lot),
         online_demand=_demand_in_lots(product.online_demand, lot),
         on_hand=round(product.on_hand / lot),
@@ -51,4 +61,5 @@ def _demand_in_lots(demand: Demand, lot: int) -> Demand:
     mean = demand.mean / lot
     quietest = mean * min(filter(None, demand.pattern)) * min(filter(None, (1.0, *demand.factors)))
     least = 1.0 if quietest < _BINOMIAL_FROM else _LEAST_VARIANCE / quietest
-    return replace(demand, mean=mean, variability=max(demand.variability / lot, least))
+    today = demand.variability_today and max(demand.variability_today / lot, least)
+    return replace(demand, mean=mean, variability=max(demand.variability / lot, least), variability_today=today)

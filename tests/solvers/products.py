@@ -82,3 +82,30 @@ def random_product(seed, tiny=False):
         discontinued=rng.random() < 0.05,
         arrivals=tuple((day, rng.randint(1, 2 if tiny else 15)) for day in days),
     )
+
+
+def with_crossing(product, seed):
+    """Staff pick, fetch or both, at costs from nothing to more than a sale brings in."""
+    rng = random.Random(seed)
+    picking, fetching = (product.price * rng.choice([0, 0.02, 0.05, 0.3, 1.1]) for _ in range(2))
+    picking, fetching = rng.choice([(picking, None), (None, fetching), (picking, fetching)])
+    return replace(product, picking_cost=picking, fetching_cost=fetching)
+
+
+def with_calendar(product, seed):
+    """The supplier has delivery days or counts working days, and may close for a while."""
+    rng = random.Random(seed)
+    start = rng.randrange(9)
+    closed = rng.choice([(), (start,), (start, start + 3), range(start, start + rng.randint(2, 9))])
+    return replace(
+        product,
+        lead_time=rng.randint(0, 3),
+        working_days=rng.random() < 0.4,
+        delivery_days=rng.choice([(), (0, 1, 2, 3, 4), (rng.randrange(7),), (1, 4)]),
+        schedule=replace(product.schedule, closed=frozenset(closed)),
+    )
+
+
+def with_season_end(product, seed):
+    rng = random.Random(seed)
+    return replace(product, season_end=rng.choice([0, 3, 6, 9, 15, 30]), leftover_value=rng.choice([0, 0.5, 1]))

@@ -1,6 +1,10 @@
+import itertools
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from omniplanner.domain.product import Demand
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.engine import plan_products
 from omniplanner.planning.plan import Options
@@ -10,11 +14,23 @@ from omniplanner.solvers.durable.mdp.records import Request
 from omniplanner.solvers.durable.policies.cycle import Cycle
 from omniplanner.solvers.durable.policies.rules import ExactRule, HeuristicRule, LookaheadRule
 from omniplanner.solvers.results import Method
-from tests.solvers.products import decide, random_product
+from tests.solvers.products import (
+    decide,
+    everyday,
+    random_product,
+    with_calendar,
+    with_crossing,
+    with_season_end,
+)
 from tests.solvers.simulator import simulate
 
 PRODUCTS = [random_product(seed) for seed in range(1000, 1080)]
-each_product = pytest.mark.parametrize("product", PRODUCTS, ids=lambda product: product.sku)
+CROSSING = [with_crossing(random_product(seed), seed) for seed in range(2000, 2020)]
+CALENDARS = [with_calendar(random_product(seed), seed) for seed in range(3000, 3020)]
+SEASONS = [
+    with_season_end(each, seed) for seed, each in enumerate(PRODUCTS[:10] + CROSSING[:5] + CALENDARS[:10])
+]
+each_product = pytest.mark.parametrize("product", PRODUCTS + CROSSING + CALENDARS, ids=lambda each: each.sku)
 
 
 @each_product
@@ -57,6 +73,36 @@ def test_every_order_and_split_is_allowed(product, method):
             assert order == 0 or product.position_limit is None or position <= product.position_limit
 
 
+@pytest.mark.parametrize("product", SEASONS, ids=lambda each: each.sku)
+def test_every_method_plans_a_season_and_the_first_bounds_change_nothing(product):
+    best = decide(product)
+    assert best.method is Method.EXACT
+    for widening in (0.3, 1.6):
+        assert exact.decide_alone(product, None, Progress(), widening) == best
+    for method in Method:
+        decision = decide(product, method)
+        fewest, most = product.shelf_range(product.stock_to_split(decision.order))
+        assert decision.method is method and decision.weekly_profit is None
+        assert product.allows_order(decision.order) and fewest <= decision.shelf <= most
+        assert all(map(product.allows_order, api.order_values(product, method).choices))
+
+
+@pytest.mark.parametrize(("store", "online", "capacity"), [(1.2, 0.4, None), (0.1, 0.3, None), (6, 3, 2)])
+def test_free_picking_and_fetching_earn_what_one_pooled_channel_does(store, online, capacity):
+    costs = {
+        "shipping_cost": 0,
+        "shelf_holding_cost": 0.004,
+        "store_lost_sale_cost": 2,
+        "online_lost_sale_cost": 2,
+    }
+    pooled = everyday(store_demand=Demand(store + online), online_demand=Demand(), **costs)
+    crossed = replace(pooled, store_demand=Demand(store), online_demand=Demand(online), shelf_capacity=capacity)
+    crossed = replace(crossed, picking_cost=0.0, fetching_cost=0.0)
+    assert decide(crossed).weekly_profit == pytest.approx(decide(pooled).weekly_profit, abs=1e-5 * pooled.price)
+    for method in Method:
+        assert decide(crossed, method).order == decide(pooled, method).order
+
+
 @pytest.mark.parametrize("method", Method)
 def test_the_number_of_workers_changes_nothing(method):
     one, several = (plan_products(PRODUCTS, Options(method, workers=workers)) for workers in (1, 3))
@@ -65,10 +111,14 @@ def test_the_number_of_workers_changes_nothing(method):
 
 
 # The simulation's warm-up suits products whose orders sell within a few weeks.
-BRISK = [each for each in PRODUCTS if each.smallest_order < 15 * each.daily_demand and each.order_cost == 0]
+def brisk(products):
+    return [each for each in products if each.smallest_order < 15 * each.daily_demand and each.order_cost == 0]
 
 
-@pytest.mark.parametrize(("product", "method"), list(zip(BRISK[:18], list(Method) * 6, strict=True)))
+BRISK = brisk(PRODUCTS)[:18] + brisk(CROSSING)[:9] + brisk(CALENDARS)[:6]
+
+
+@pytest.mark.parametrize(("product", "method"), list(zip(BRISK, itertools.cycle(Method))))
 def test_a_simulation_agrees_with_the_computed_figures(product, method):
     cycle = Cycle(product, None, Progress())
     rules = {Method.HEURISTIC: HeuristicRule, Method.LOOKAHEAD: LookaheadRule}

@@ -27,9 +27,11 @@ class ExactSolver(RuleSolver):
     def decide(
         self, products: Sequence[Product], coverage: float | None, progress: Progress
     ) -> list[Decision | None]:
+        # An order that can wait is 0, and leaving it out saves a solve one order in transit.
+        products = [each.with_order_placed(0) if each.can_wait() else each for each in products]
         results = solve_small(products, coverage, progress)[_FIELDS].tolist()
         return [
-            _decision(*figures) if status == Status.SOLVED
+            _decision(product, *figures) if status == Status.SOLVED
             else None if status == Status.TOO_LARGE
             else decide_alone(product, coverage, progress)
             for product, (status, *figures) in zip(products, results, strict=True)
@@ -68,8 +70,10 @@ def decide_alone(
 ) -> Decision | None:
     """In a kernel call of its own, which may take more memory. `widening` scales the first bounds."""
     solution = solve(product, coverage, Request(widening=widening), progress)
-    return solution and _decision(*solution.result[_FIELDS].item()[1:])
+    return solution and _decision(product, *solution.result[_FIELDS].item()[1:])
 
 
-def _decision(order: int, shelf: int, weekly_profit: float) -> Decision:
+def _decision(product: Product, order: int, shelf: int, weekly_profit: float) -> Decision:
+    if product.season_end is not None:
+        return Decision(Method.EXACT, order, shelf)
     return Decision(Method.EXACT, order, shelf, round(weekly_profit, 12) + 0.0)  # never −0.0 or −1e-17

@@ -14,6 +14,7 @@ from omniplanner.solvers.durable.policies.cycle import Cycle, Layout
 from omniplanner.solvers.durable.policies.rules import HeuristicRule
 from omniplanner.solvers.protocol import Family
 from omniplanner.solvers.results import Decision, Method, Values
+from omniplanner.solvers.timetable import NO_ORDER, all_year
 
 
 class HeuristicSolver(RuleSolver):
@@ -39,10 +40,11 @@ class HeuristicSolver(RuleSolver):
 def _effort(product: Product) -> float:
     """A rough count of the exact solver's steps: stock levels × order choices in transit × demand levels."""
     demand = product.daily_demand
-    review = product.schedule.period / len(product.schedule.days)
-    in_transit = min(-(-product.lead_time // review), 6)
+    leads = all_year(product).usual
+    review, lead_time = len(leads) / (len(leads) - leads.count(NO_ORDER)), max(leads)
+    in_transit = min(-(-lead_time // review), 6)
     choices = 2 + (4 + 1.5 * review * demand) / product.case_pack
-    stock = 10 + 1.5 * (review + product.lead_time) * demand
+    stock = 10 + 1.5 * (review + lead_time) * demand
     return float(stock * choices**in_transit * (1 + demand / 4))
 
 

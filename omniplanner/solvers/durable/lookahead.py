@@ -62,7 +62,7 @@ class LookaheadSolver(RuleSolver):
 def _decide(product: Product, coverage: float | None, progress: Progress) -> Decision | None:
     try:
         order = 0
-        if product.orders_today:
+        if product.orders_today and not product.can_wait():
             order = order_values(product, 0, coverage, progress).best(1e-6 * product.price)
         placed = product.with_order_placed(order)
         solution, lot = _solve_in_lots(placed, Request(), coverage, progress)
@@ -75,7 +75,17 @@ def _decide(product: Product, coverage: float | None, progress: Progress) -> Dec
 
 def order_values(product: Product, largest: int, coverage: float | None, progress: Progress) -> Values:
     """For each allowed order to past the best, and at least to `largest`. Today is an order day."""
-    request = Request(least_top=product.position + largest, probe=product.lead_time)
+    values = _values_if_last(product, largest, coverage, progress)
+    if not product.can_wait():
+        return values
+    # The later order for the same morning makes up for one that is too small, at a second order cost.
+    topped_up = np.minimum.accumulate(values.losses[::-1])[::-1] + product.order_cost * (values.choices > 0)
+    return Values(values.choices, np.minimum(values.losses, topped_up))
+
+
+def _values_if_last(product: Product, largest: int, coverage: float | None, progress: Progress) -> Values:
+    """Each order's value if no later one arrives on the same morning."""
+    request = Request(least_top=product.position + largest, probe=product.delivery_day())
     solution, lot = _solve_in_lots(product, request, coverage, progress)
     counted = in_lots(product, lot)
     if lot > 1:  # value every number of lots, and interpolate the real orders between them

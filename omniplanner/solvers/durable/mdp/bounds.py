@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from omniplanner.solvers.durable.mdp.days import is_order_day, mean_on
+from omniplanner.solvers.durable.mdp.days import depth_after_order, is_order_day, lead_on, mean_on
 from omniplanner.solvers.durable.mdp.records import MOST_STATES_A_CYCLE, MOST_STATES_A_DAY
 from omniplanner.solvers.machine_code.calling import Floats, Record, Records
 from omniplanner.solvers.machine_code.compiling import hot, inner
@@ -23,43 +23,43 @@ _MOST_CHOICES = 3000  # two orders in transit with more choices each are past th
 @inner
 def first_guess(model: Record, lists: Floats, request: Record, bounds: Record) -> None:
     """Bounds a little above a newsvendor's levels. The solve widens them if its policy comes near."""
-    lead_time = model.lead_time
-    length = bounds.anchor + bounds.cycle + lead_time + model.period + 1
+    length = bounds.anchor + bounds.cycle + model.longest_lead + 2 * model.period + 1
     mean, variance = np.zeros(length + 1), np.zeros(length + 1)
     for day in range(length):
         store, online = mean_on(model, lists, day)
-        store = min(store, model.capacity)
+        store = min(store, model.store_limit)
         mean[day + 1] = mean[day] + store + online
         variance[day + 1] = variance[day] + store * model.store_variability + online * model.online_variability
     earned = max(model.store_sale, model.online_sale) - model.cost
     order = position = usual = 0.0
+    soonest = model.longest_lead
     for day in range(bounds.anchor + bounds.cycle):
         if is_order_day(model, lists, day):
-            review = 1
-            while not is_order_day(model, lists, day + review):
-                review += 1
-            z = _normal_quantile(review * model.spare_holding, earned)
-            delivery, end = day + lead_time, day + lead_time + review
+            delivery, end = day + lead_on(model, lists, day), _next_delivery(model, lists, day)
+            z = _normal_quantile((end - delivery) * model.spare_holding, earned)
+            soonest = min(soonest, delivery - day)
             order = max(order, _level(mean[end] - mean[delivery], variance[end] - variance[delivery], z))
             position = max(position, _level(mean[end] - mean[day], variance[end] - variance[day], z))
-            usual = mean[end] - mean[delivery]
+            usual = max(usual if model.season_days else 0.0, mean[end] - mean[delivery])
 
     # Profit can have a second peak, which a policy that settles on the first would never come near. So the
     # bounds start past both kinds: an order for several periods, which an order cost may favour, and stock
     # past the shelf minimum, where online sales only begin.
     order, position = order * request.widening, position * request.widening
-    reserve = min(model.shelf_minimum, model.capacity) if model.online_mean > 0 else 0
+    reserve = min(model.shelf_minimum, model.capacity) if model.online_mean > 0 and not model.picks else 0
     margin = 2 + (usual if model.order_cost > 0 else 0.0)
     lot = 1.5 * model.economic_order * max(1.0, request.widening)
     if model.spare_holding > 0:  # a unit that waits this long for its buyer earns nothing
-        lot = min(lot, max(earned, 0.0) * mean[-1] / length / model.spare_holding + usual)
+        lot = min(
+            lot, max(earned, 0.0) * mean[-1] / (model.season_days or length) / model.spare_holding + usual
+        )
     lot = max(lot, model.smallest)
     if model.order_cost > 0:
         order += lot + usual
     order = max(order + reserve, lot) + 1
     position += reserve + lot + margin
     for index in range(model.arrivals_at, model.arrivals_at + 2 * model.arrivals_count, 2):
-        if lists[index] > lead_time:  # it is no help until then, but it takes up room
+        if lists[index] > soonest:  # it is no help until then, but it takes up room
             position += lists[index + 1]
     packs = math.ceil(min(order, _HUGE) / model.pack) + 1
     bounds.margin = int(min(margin, _HUGE))
@@ -69,6 +69,17 @@ def first_guess(model: Record, lists: Floats, request: Record, bounds: Record) -
         bounds.order, bounds.position = request.least_order, request.least_position
     bounds.tie = tie(model)
     settle(model, request, bounds)
+
+
+@hot
+def _next_delivery(model: Record, lists: Floats, day: int) -> int:
+    """The first after that of the order on `day`, or else the day after the season."""
+    delivery = day + lead_on(model, lists, day)
+    while day < model.season_days or not model.season_days:
+        day += 1
+        if is_order_day(model, lists, day) and day + lead_on(model, lists, day) > delivery:
+            return day + lead_on(model, lists, day)
+    return int(model.season_days)
 
 
 @hot
@@ -118,7 +129,7 @@ def measure(model: Record, days: Records, bounds: Record) -> float:
     """Count the states, and return the work of one cycle: infinite if that is past a limit."""
     bounds.depth = 0
     for day in days:
-        bounds.depth = max(bounds.depth, day.in_transit + (day.orders and model.lead_time > 0))
+        bounds.depth = max(bounds.depth, depth_after_order(day))
     if bounds.top >= MOST_STATES_A_DAY:
         return math.inf
     columns, states = np.zeros(bounds.depth + 1), np.zeros(bounds.depth + 1)
@@ -144,10 +155,10 @@ def measure(model: Record, days: Records, bounds: Record) -> float:
     total = work = 0.0
     for number in range(bounds.anchor, len(days)):
         day = days[number]
-        depth = day.in_transit + (day.orders and model.lead_time > 0)
+        depth = depth_after_order(day)
         total += states[depth]
         work += states[depth] * (day.store_most + day.online_most + _STEPS_A_STATE)
         work += columns[depth] * _STEPS_A_COLUMN
-        if day.orders and model.lead_time == 0:
+        if day.orders and day.lead == 0:
             work += 2.0 * bounds.position * (bounds.order // model.pack)
-    return work if total <= MOST_STATES_A_CYCLE else math.inf
+    return work if total <= MOST_STATES_A_CYCLE or model.season_days else math.inf

@@ -1,8 +1,8 @@
 """The days that an exact solve steps through, each as a `DAY` record of its orders, deliveries and demand.
 
-Day 0 is today. Open orders and events all fall before the *anchor*, an order day. From there on the days
-repeat, and the list ends with one such *cycle*. All days' demand distributions lie in one flat array, `tables`,
-and each day holds the places of its own.
+Day 0 is today. Open orders, events and closures all fall before the *anchor*, an order day. From there on the
+days repeat, and the list ends with one such *cycle*. A season that ends is one cycle from today that does not
+repeat. All days' demand distributions lie in one flat array, `tables`, and each day holds its places there.
 """
 
 import numpy as np
@@ -16,9 +16,10 @@ DAY = record(
     "store_mean online_mean "  # before the cut
     "store_demand online_demand",  # after it
     "orders "  # 1 on an order day, even if the schedule's first day is still to come
+    "lead "  # the days until its order arrives: 0 is at once, and also stands on other days
     "in_transit "  # orders of the schedule that are on their way in the morning
     "placed "  # how many of those can have been placed from today on; the older ones are all 0
-    "delivers "  # 1 if the oldest arrives next morning
+    "delivers "  # how many of them arrive next morning: only today's order can share one
     "arriving remaining "  # units of open orders that arrive next morning, and at any later time
     "store_most online_most "  # the largest demands
     "store_chances online_chances store_tail online_tail online_sales",  # places in `tables`
@@ -27,6 +28,8 @@ DAY = record(
 
 @hot
 def mean_on(model: Record, lists: Floats, day: int) -> tuple[float, float]:
+    if 0 < model.season_days <= day:
+        return 0.0, 0.0
     weekday = (model.weekday + day) % 7
     store = model.store_mean * lists[model.store_pattern_at + weekday]
     online = model.online_mean * lists[model.online_pattern_at + weekday]
@@ -38,23 +41,38 @@ def mean_on(model: Record, lists: Floats, day: int) -> tuple[float, float]:
 
 
 @hot
-def _order_days_before(model: Record, lists: Floats, day: int) -> int:
-    """Counted from day 0, so negative for an earlier day."""
-    count = 0
-    for index in range(model.order_days_at, model.order_days_at + model.order_days_count):
-        count += (day - int(lists[index]) + model.period - 1) // model.period
-    return count
+def lead_on(model: Record, lists: Floats, day: int) -> int:
+    """The days until an order on `day` arrives. Below 0 if it is no order day."""
+    if 0 <= day < model.dated_leads_count:
+        return int(lists[model.dated_leads_at + day])
+    return int(lists[model.usual_leads_at + day % model.period])
 
 
 @hot
 def is_order_day(model: Record, lists: Floats, day: int) -> bool:
-    return _order_days_before(model, lists, day + 1) > _order_days_before(model, lists, day)
+    return lead_on(model, lists, day) >= 0
+
+
+@hot
+def depth_after_order(day: Record) -> int:
+    return int(day.in_transit + (day.lead > 0))
+
+
+@hot
+def _today_differs(model: Record) -> bool:
+    return bool(
+        model.store_variability_today != model.store_variability
+        or model.online_variability_today != model.online_variability
+    )
 
 
 @hot
 def span(model: Record, lists: Floats) -> tuple[int, int]:
     """The anchor, and the length of the cycle."""
+    if model.season_days:
+        return 0, int(model.season_days)
     anchor = max(model.first, model.store_factors_count, model.online_factors_count)
+    anchor = max(anchor, model.dated_leads_count, int(_today_differs(model)))
     if model.arrivals_count:
         anchor = max(anchor, int(lists[model.arrivals_at + 2 * model.arrivals_count - 2]))
     while not is_order_day(model, lists, anchor):
@@ -76,14 +94,16 @@ def list_days(model: Record, lists: Floats, count: int) -> Records:
         day = days[number]
         day.store_mean, day.online_mean = mean_on(model, lists, number)
         day.orders = is_order_day(model, lists, number)
+        day.lead = max(0, lead_on(model, lists, number))
         day.remaining = remaining
         remaining -= day.arriving
-        if model.lead_time > 0:
-            oldest = number + 1 - model.lead_time
-            so_far = _order_days_before(model, lists, number)
-            day.in_transit = so_far - _order_days_before(model, lists, oldest)
-            day.placed = max(0, so_far - _order_days_before(model, lists, max(oldest, model.first)))
-            day.delivers = is_order_day(model, lists, oldest)
+    for ordered in range(-model.longest_lead, count):
+        arrives = ordered + lead_on(model, lists, ordered)
+        for number in range(max(0, ordered + 1), min(arrives, count)):
+            days[number].in_transit += 1
+            days[number].placed += ordered >= model.first
+        if max(0, ordered) < arrives <= count:
+            days[arrives - 1].delivers += 1
     return days
 
 
@@ -94,16 +114,18 @@ def tabulate(model: Record, days: Records) -> Floats:
     used = 0
     for number in range(len(days)):
         day = days[number]
-        twin = number - 1
-        while twin >= max(0, number - 7) and not (
+        twin, earliest = number - 1, max(int(_today_differs(model)), number - 7)
+        while twin >= earliest and not (
             days[twin].store_mean == day.store_mean and days[twin].online_mean == day.online_mean
         ):
             twin -= 1
-        if twin >= max(0, number - 7):
+        if twin >= earliest:
             _share(day, days[twin])
             continue
-        store = demand_tail(day.store_mean, model.store_variability, model.coverage, model.negligible)
-        online = demand_tail(day.online_mean, model.online_variability, model.coverage, model.negligible)
+        store_variability = model.store_variability if number else model.store_variability_today
+        online_variability = model.online_variability if number else model.online_variability_today
+        store = demand_tail(day.store_mean, store_variability, model.coverage, model.negligible)
+        online = demand_tail(day.online_mean, online_variability, model.coverage, model.negligible)
         day.store_most, day.online_most = len(store) - 1, len(online) - 1
         day.store_chances = used
         day.store_tail = day.store_chances + len(store)

@@ -3,7 +3,8 @@
 A *sweep* steps the values V back through one cycle of days. The optimal profit of a cycle, the *gain*, lies
 between the least and the most that any state's value rises by in a sweep, so sweeps repeat until those two
 meet. Then one more pass steps back through the days with open orders and events. If the policy came near the
-bounds on stock or orders, they are widened and all starts again.
+bounds on stock or orders, they are widened and all starts again. A season that ends has no long run: one pass
+steps back from what its leftovers are worth.
 """
 
 import math
@@ -46,7 +47,9 @@ def solve(
         work = measure(model, days, bounds)
         result.status = TOO_LARGE
         # Each order in transit adds sweeps, and makes their work slower than its count says.
-        sweeps = 6 + 4 * bounds.depth**2 + bounds.anchor / bounds.cycle
+        sweeps = (
+            1 + bounds.depth if model.season_days else 6 + 4 * bounds.depth**2 + bounds.anchor / bounds.cycle
+        )
         if result.work + work * sweeps > request.work_limit:
             return None
         if max(bounds.states, bounds.columns) > request.room:
@@ -59,12 +62,16 @@ def solve(
                       np.zeros(length), np.zeros(length), np.zeros(length))
         # fmt: on
         bounds.work = work
-        result.status = _converge(model, request, bounds, space, result, cancelled)
+        known = len(days) if model.season_days else bounds.anchor  # the day whose values come first
+        if model.season_days:
+            result.status = _value_leftovers(model, bounds, space)
+        else:
+            result.status = _converge(model, request, bounds, space, result, cancelled)
         if result.status != SOLVED:
             return None
         if not widen(model, request, bounds):
-            result.work += work * bounds.anchor / bounds.cycle
-            if not sweep(model, bounds, space, max(request.probe, 0), bounds.anchor, cancelled):
+            result.work += work * known / bounds.cycle
+            if not sweep(model, bounds, space, max(request.probe, 0), known, cancelled):
                 result.status = CANCELLED
                 return None
             if not widen(model, request, bounds):
@@ -84,6 +91,15 @@ def _table_entries(model: Record, days: Records) -> float:
         if number < 7 or day.store_mean != earlier.store_mean or day.online_mean != earlier.online_mean:
             entries += day.store_mean + day.online_mean + spread
     return entries
+
+
+@hot
+def _value_leftovers(model: Record, bounds: Record, space: Space) -> int:
+    """The values on the morning after the season, when nothing is in transit."""
+    bounds.order_excess = bounds.position_excess = 0.0
+    for stock in range(bounds.top + 1):
+        space.morning[stock] = model.leftover * stock
+    return SOLVED
 
 
 @inner
@@ -141,10 +157,10 @@ def _converge(
 @hot
 def _start(model: Record, bounds: Record, space: Space, demand: float) -> None:
     """Value every unit at its cost, and find the stock that can never sell."""
-    in_store = False
+    shelf_sells = False
     for number in range(bounds.anchor, len(space.days)):
-        in_store |= space.days[number].store_most > 0
-    bounds.floor = 0 if in_store else min(model.shelf_minimum, model.capacity, bounds.top)
+        shelf_sells |= space.days[number].store_most + model.picks * space.days[number].online_most > 0
+    bounds.floor = 0 if shelf_sells else min(model.shelf_minimum, model.capacity, bounds.top)
     if demand == 0:
         bounds.floor = bounds.top
     depth = space.days[bounds.anchor].in_transit

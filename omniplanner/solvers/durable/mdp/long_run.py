@@ -9,11 +9,11 @@ import numpy as np
 
 from omniplanner.solvers.durable.mdp.bounds import measure
 from omniplanner.solvers.durable.mdp.columns import COLUMN, choices_within, list_columns, size
-from omniplanner.solvers.durable.mdp.days import DAY, list_days, span, tabulate
+from omniplanner.solvers.durable.mdp.days import DAY, depth_after_order, list_days, span, tabulate
 from omniplanner.solvers.durable.mdp.iteration import solve
 from omniplanner.solvers.durable.mdp.projection import sell
 from omniplanner.solvers.durable.mdp.records import BOUNDS, MODEL, REQUEST, RESULT
-from omniplanner.solvers.durable.mdp.sweep import best_orders, depth_after_order, next_morning, ordered_at, step
+from omniplanner.solvers.durable.mdp.sweep import best_orders, next_morning, ordered_at, step
 from omniplanner.solvers.formulas import OrderTerms, heuristic_order
 from omniplanner.solvers.machine_code.calling import Floats, Ints, Record, Records
 from omniplanner.solvers.machine_code.compiling import FLAG, FLOATS, INT, INTS, array, entry, hot, inner
@@ -25,10 +25,10 @@ _NEGLIGIBLE = 1e-16
 
 
 @inner
-def _offsets(model: Record, days: Records, columns: Records, firsts: Ints) -> Ints:
+def _offsets(days: Records, columns: Records, firsts: Ints) -> Ints:
     offsets = np.zeros(len(days) + 1, np.int64)
     for number in range(len(days)):
-        offsets[number + 1] = offsets[number] + size(columns, firsts, depth_after_order(model, days[number]))
+        offsets[number + 1] = offsets[number] + size(columns, firsts, depth_after_order(days[number]))
     return offsets
 
 
@@ -46,7 +46,7 @@ def lay_out(
     if not measure(model, days, bounds) < most_work:
         return days, tables, np.zeros(0, COLUMN), np.zeros(0, np.int64), np.zeros(0, np.int64)
     columns, firsts = list_columns(model, bounds)
-    return days, tables, columns, firsts, _offsets(model, days, columns, firsts)
+    return days, tables, columns, firsts, _offsets(days, columns, firsts)
 
 
 @entry(array(MODEL), FLOATS, array(REQUEST), array(RESULT), FLAG)
@@ -58,9 +58,9 @@ def optimal_policy(
     space = solve(model, lists, requests[0], all_bounds[0], results[0], cancelled)
     if space is None:
         return np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0)
-    offsets = _offsets(model, space.days, space.columns, space.firsts)
+    offsets = _offsets(space.days, space.columns, space.firsts)
     orders, shelves = np.zeros(offsets[-1], np.int32), np.zeros(offsets[-1], np.int32)
-    worth = np.zeros(0 if model.lead_time else offsets[-1])
+    worth = np.zeros(0 if model.longest_lead else offsets[-1])
     picks, chosen = np.zeros(len(space.ordered)), np.zeros(all_bounds[0].top + 1, np.int64)
     for number in range(len(space.days) - 1, -1, -1):
         day, at = space.days[number], offsets[number]
@@ -96,39 +96,47 @@ def heuristic_orders(
 
 @hot
 def _sell_day(
+    model: Record,
     day: Record,
     tables: Floats,
     chances: Floats,
     shelves: Records,
     target: Floats,
-    by_store: Floats,
+    by_first: Floats,
     moved: Floats,
 ) -> None:
     """Add the distribution of what one column leaves at night to `target`: the split's identity, transposed.
 
-    `by_store` is the stock after the store's sales, as if online orders could then take all of it. `moved`
-    corrects for the shelf's units, which they cannot. Both are zeros before and after.
+    `by_first` is the stock after one channel's sales, as if the second could then take all of it. Where it
+    cannot, `moved` corrects for the shelf's units. Both are zeros before and after.
     """
+    first = day.store_chances, day.store_tail, day.store_most
+    second = day.online_chances, day.online_tail, day.online_most
+    if model.fetches:  # then it is the store that can take all that is left
+        first, second = second, first
+    chances_at, tail_at, most = first
     low, high, widest = len(chances), -1, -1
     for stock in range(len(chances)):
-        chance, shelf = chances[stock], shelves[stock]
+        chance, own = chances[stock], int(shelves[stock])
         if abs(chance) < _NEGLIGIBLE:
             continue
-        sold = min(shelf, day.store_most)
+        if model.fetches:
+            own = stock if model.picks else stock - own
+        sold = min(own, most)
         low, high = min(low, stock - sold), stock
         for demand in range(sold):
-            by_store[np.uint64(stock - demand)] += chance * tables[np.uint64(day.store_chances + demand)]
-        by_store[stock - sold] += chance * (tables[day.store_tail + sold - 1] if sold else 1.0)
-        for units in range(max(0, stock - day.online_most), shelf):
+            by_first[np.uint64(stock - demand)] += chance * tables[np.uint64(chances_at + demand)]
+        by_first[stock - sold] += chance * (tables[tail_at + sold - 1] if sold else 1.0)
+        for units in range(max(0, stock - day.online_most), 0 if model.picks or model.fetches else own):
             unserved = chance * tables[day.online_tail + stock - units - 1]
             moved[units + 1] += unserved
             moved[units] -= unserved
             widest = max(widest, units + 1)
-    low = sell(by_store, low, high, tables, day.online_chances, day.online_tail, day.online_most)
-    sell(moved, 0, widest, tables, day.store_chances, day.store_tail, day.store_most)
+    low = sell(by_first, low, high, tables, second[0], second[1], second[2])
+    sell(moved, 0, widest, tables, chances_at, tail_at, most)
     for stock in range(0 if widest >= 0 else low, high + 1):
-        target[stock] += by_store[stock] + moved[stock]
-        by_store[stock] = moved[stock] = 0.0
+        target[stock] += by_first[stock] + moved[stock]
+        by_first[stock] = moved[stock] = 0.0
 
 
 @entry(array(MODEL), array(DAY), FLOATS, array(COLUMN), INTS, INTS, _TABLE, _TABLE, FLOATS, INT, INT, FLAG)
@@ -148,7 +156,7 @@ def advance(
 ) -> Floats:
     """The chance of each state on the morning of day `end`, from those on the morning of day `first`."""
     model = models[0]
-    by_store, moved = np.zeros(columns[0].length + WIDTH), np.zeros(columns[0].length + WIDTH)
+    by_first, moved = np.zeros(columns[0].length + WIDTH), np.zeros(columns[0].length + WIDTH)
     for number in range(first, end):
         day, at = days[number], offsets[number]
         if day.orders:
@@ -157,15 +165,15 @@ def advance(
                 for stock in range(columns[index].length):
                     state = columns[index].start + stock
                     choice = choices_within(model, orders[at + state]) - 1
-                    ordered[ordered_at(model, columns, index, choice) + stock] += chances[state]
+                    ordered[ordered_at(model, day, columns, index, choice) + stock] += chances[state]
             chances = ordered
         following = np.zeros(size(columns, firsts, days[(number + 1) % len(days)].in_transit))
-        depth = depth_after_order(model, day)
+        depth = depth_after_order(day)
         for index in range(firsts[depth], firsts[depth + 1]):
             if is_set(cancelled):
                 break
             start, stop = columns[index].start, columns[index].start + columns[index].length
             target = following[next_morning(day, columns, index) :]
-            _sell_day(day, tables, chances[start:stop], shelves[at + start :], target, by_store, moved)
+            _sell_day(model, day, tables, chances[start:stop], shelves[at + start :], target, by_first, moved)
         chances = following
     return chances

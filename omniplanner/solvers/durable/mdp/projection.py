@@ -48,7 +48,7 @@ def project(
     chances[low] = 1.0
     for number in range(len(days)):
         day = days[number]
-        most = min(day.store_most, model.capacity)
+        most = min(day.store_most, model.store_limit)
         low = sell(chances, low, high, tables, day.store_chances, day.store_tail, most)
         if model.serves_online:
             low = sell(chances, low, high, tables, day.online_chances, day.online_tail, day.online_most)

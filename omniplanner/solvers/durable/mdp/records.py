@@ -16,6 +16,7 @@ from omniplanner.solvers import economics
 from omniplanner.solvers.formulas import NO_LIMIT
 from omniplanner.solvers.machine_code.calling import Floats, Records, record
 from omniplanner.solvers.results import SolverError
+from omniplanner.solvers.timetable import season_days, timetable
 
 _FIGURES_NOT_FINITE = ProblemKind(
     "figures_not_finite", "Figures not finite", "This product's price, costs and demand must be finite numbers."
@@ -36,9 +37,15 @@ class Status(IntEnum):
 MODEL = record(
     "price cost order_cost store_sale online_sale store_loss online_loss shelf_holding backroom_holding "
     "spare_holding economic_order store_mean online_mean store_variability online_variability "
+    "store_variability_today online_variability_today picking_cost fetching_cost "
+    "leftover "  # what a unit is worth after the season
     "coverage negligible",
-    "stock position lead_time pack smallest position_limit capacity shelf_minimum period first weekday "
-    "serves_online order_days_at order_days_count arrivals_at arrivals_count store_pattern_at "
+    "stock position pack smallest position_limit capacity shelf_minimum "
+    "store_limit "  # the most that the store can sell in a day
+    "picks fetches "
+    "season_days "  # 0 if the product sells on
+    "longest_lead period usual_leads_at dated_leads_at dated_leads_count "  # its `Timetable`
+    "first weekday serves_online arrivals_at arrivals_count store_pattern_at "
     "online_pattern_at store_factors_at store_factors_count online_factors_at online_factors_count",
 )
 
@@ -95,8 +102,16 @@ def encode(products: Sequence[Product], coverage: float | None) -> tuple[Records
 
     def fields(product: Product) -> tuple[float, ...]:
         store, online, schedule = product.store_demand, product.online_demand, product.schedule
-        coming = tuple(number for arrival in product.arrivals if arrival[0] > 0 for number in arrival)
+        usual, dated = timetable(product)
+        season, arrivals, position = season_days(product), product.arrivals, product.position
         limit = 0 if product.discontinued else product.position_limit
+        if season:  # what comes too late only takes up cover
+            late = sum(units for day, units in arrivals if day >= season)
+            arrivals = tuple(arrival for arrival in arrivals if arrival[0] < season)
+            position, limit = position - late, limit and max(0, limit - late)
+        coming = tuple(number for arrival in arrivals if arrival[0] > 0 for number in arrival)
+        capacity = NO_LIMIT if product.shelf_capacity is None else product.shelf_capacity
+        picks, fetches = product.picking_cost is not None, product.fetching_cost is not None
         # fmt: off
         return (
             product.price, product.cost, product.order_cost,
@@ -104,12 +119,16 @@ def encode(products: Sequence[Product], coverage: float | None) -> tuple[Records
             product.store_lost_sale_cost, product.online_lost_sale_cost,
             product.shelf_holding_cost, product.backroom_holding_cost, economics.holding_cost(product),
             economics.economic_order(product, product.daily_demand),
-            store.mean, online.mean, store.variability, online.variability, *economics.cut(product, coverage),
-            product.stock, product.position, product.lead_time, product.case_pack, product.smallest_order,
-            NO_LIMIT if limit is None else limit,
-            NO_LIMIT if product.shelf_capacity is None else product.shelf_capacity, product.shelf_minimum,
-            schedule.period, schedule.first, product.today.weekday(), economics.serves_online(product),
-            place(schedule.days), len(schedule.days), place(coming), len(coming) // 2,
+            store.mean, online.mean, store.variability, online.variability,
+            store.variability_on(0), online.variability_on(0),
+            product.picking_cost or 0.0, product.fetching_cost or 0.0, product.leftover_value * product.cost,
+            *economics.cut(product, coverage),
+            product.stock, position, product.case_pack, product.smallest_order,
+            NO_LIMIT if limit is None else limit, capacity, product.shelf_minimum,
+            NO_LIMIT if fetches else capacity, picks, fetches, season,
+            max(0, *usual, *dated), len(usual), place(usual), place(dated), len(dated),
+            schedule.first, product.today.weekday(), economics.serves_online(product),
+            place(coming), len(coming) // 2,
             place(store.pattern), place(online.pattern),
             place(store.factors), len(store.factors), place(online.factors), len(online.factors),
         )

@@ -23,7 +23,7 @@ def cycle_demand(model: Record, bounds: Record, space: Space) -> tuple[Floats, f
     for number in range(bounds.anchor, len(space.days)):
         day = space.days[number]
         store = 0.0
-        for shelf in range(min(day.store_most, model.capacity)):
+        for shelf in range(min(day.store_most, model.store_limit)):
             store += space.tables[day.store_tail + shelf]
         mean += store + day.online_demand
         variance += store * model.store_variability + day.online_demand * model.online_variability

@@ -10,6 +10,17 @@ Moving a unit from the backroom to the shelf, from (a, b + 1) to (a + 1, b), gai
 
 So each stock level starts with all in the backroom, and keeps the largest running sum of these gains.
 Sixteen stock levels do so side by side.
+
+Picking at a cost k and fetching at a cost m keep that form, P(d1 > a)·S(b) + P(d2 > b)·R(a) − (h1 − h2). With
+p1 = p + g1, p2 = p − u + g2 and T = P(d1 > a):
+
+                S(b)          R(a)
+    neither     p1 − B(b)     A(a) − p2
+    picking     p1 − B(b)     −(p2 − k)·T − k
+    fetching    m             A(a) − p2 + (p1 − m)·T
+    both        m             (p1 − m − p2 + k)·T − k
+
+With fetching, walk-in customers also buy when all is in the backroom, so the running sum starts higher.
 """
 
 from typing import Any
@@ -94,9 +105,12 @@ def _prepare(
     enough = count
     if dearer >= 0 and not everything:
         enough = 0
-        while enough < count and tables[day.store_tail + enough] * (model.store_sale - least_step) > dearer:
+        at_stake = model.fetching_cost if model.fetches else model.store_sale - least_step
+        while enough < count and tables[day.store_tail + enough] * at_stake > dearer:
             enough += 1
         enough = max(enough, model.shelf_minimum)
+    if model.picks or model.fetches:
+        return enough, _prepare_crossing(model, bounds, day, tables, scratch, count, enough)
     reach = 0
     if day.online_most > 0:
         reach = count if online_sale < 0 else max(enough, precious + day.store_most if precious else 0)
@@ -113,6 +127,39 @@ def _prepare(
         steps = subtract(load(scratch, kept + block + 1), load(scratch, kept + block))
         save(scratch, by_shelf + block, subtract(spread(model.store_sale), steps))
     return enough, max(enough, reach)
+
+
+@hot
+def _prepare_crossing(
+    model: Record, bounds: Record, day: Record, tables: Floats, scratch: Floats, count: int, enough: int
+) -> int:
+    """The rest of `_prepare` where staff pick or fetch. Returns its second shelf size."""
+    end, kept = _row(bounds, _END), _row(bounds, _KEPT)
+    by_shelf, by_backroom = _row(bounds, _BY_SHELF), _row(bounds, _BY_BACKROOM)
+    fetched_sale, picked_sale = model.store_sale - model.fetching_cost, model.online_sale - model.picking_cost
+    if model.fetches:
+        # What online orders leave is now worth what it brings in from walk-in customers, and after them.
+        _expect(scratch, end, count, tables, day.store_chances, day.store_most, kept)
+        sold = 0.0
+        for units in range(1, count):
+            sold += tables[day.store_tail + min(units - 1, day.store_most)]
+            scratch[end + units] = scratch[kept + units] + fetched_sale * sold
+    reach = 0
+    weight = (fetched_sale if model.fetches else 0.0) - picked_sale
+    for shelf in range(min(count - 1, model.capacity) if day.online_most > 0 else 0):
+        if model.picks:
+            gain = weight * tables[day.store_tail + min(shelf, day.store_most)] - model.picking_cost
+        else:
+            gain = scratch[end + shelf + 1] - scratch[end + shelf] - model.online_sale
+        scratch[by_backroom + shelf] = gain
+        reach = shelf + 1 if gain > 0 else reach
+
+    _expect(scratch, end, count, tables, day.online_chances, day.online_most, kept)
+    for block in range(0, count, WIDTH):
+        steps = subtract(load(scratch, kept + block + 1), load(scratch, kept + block))
+        gains = spread(model.fetching_cost) if model.fetches else subtract(spread(model.store_sale), steps)
+        save(scratch, by_shelf + block, gains)
+    return max(enough, reach)
 
 
 @hot

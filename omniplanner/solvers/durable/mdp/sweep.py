@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from omniplanner.solvers.durable.mdp.columns import choices_within, order_of, size
+from omniplanner.solvers.durable.mdp.days import depth_after_order
 from omniplanner.solvers.durable.mdp.split import best_splits, first_best
 from omniplanner.solvers.machine_code.calling import Floats, Ints, Record, Records
 from omniplanner.solvers.machine_code.compiling import hot, inner
@@ -37,16 +38,13 @@ def copy(source: Floats, target: Floats, count: int) -> None:
 
 
 @hot
-def depth_after_order(model: Record, day: Record) -> int:
-    return int(day.in_transit + (day.orders and model.lead_time > 0))
-
-
-@hot
 def next_morning(day: Record, columns: Records, index: int) -> int:
     """Where the state that ends `day` with no stock in column `index` lies among the next morning's."""
-    column = columns[index]
-    start = columns[column.rest].start + column.oldest if day.delivers else column.start
-    return int(start + day.arriving)
+    arriving = day.arriving
+    for _ in range(day.delivers):
+        arriving += columns[index].oldest
+        index = int(columns[index].rest)
+    return int(columns[index].start + arriving)
 
 
 @hot
@@ -54,8 +52,8 @@ def step(model: Record, bounds: Record, space: Space, number: int, picks: Floats
     """Turn `space.morning` from the next day's values into this day's. False if cancelled."""
     day, columns, firsts = space.days[number], space.columns, space.firsts
     may_order = day.orders and number >= model.first
-    placed = day.placed + (may_order and model.lead_time > 0)
-    depth = depth_after_order(model, day)
+    placed = day.placed + (may_order and day.lead > 0)
+    depth = depth_after_order(day)
     if number >= bounds.anchor:
         placed = depth
     first = firsts[depth]
@@ -93,9 +91,9 @@ def sweep(model: Record, bounds: Record, space: Space, first: int, end: int, can
 
 
 @hot
-def ordered_at(model: Record, columns: Records, index: int, choice: int) -> int:
+def ordered_at(model: Record, day: Record, columns: Records, index: int, choice: int) -> int:
     """Where the state with no stock in column `index` lies once the `choice`-th order is placed."""
-    if model.lead_time == 0:
+    if day.lead == 0:
         return order_of(model, choice)
     return int(columns[columns[index].children + choice].start)
 
@@ -117,7 +115,7 @@ def _best_orders(
     """
     column = columns[index]
     best = morning[column.start :]
-    copy(ordered[ordered_at(model, columns, index, 0) :], best, column.length - day.remaining)
+    copy(ordered[ordered_at(model, day, columns, index, 0) :], best, column.length - day.remaining)
     room = bounds.position - column.units - day.remaining
     capped = bounds.position == model.position_limit
     largest = bounds.order if capped else min(bounds.order, bounds.position - day.remaining)
@@ -125,7 +123,7 @@ def _best_orders(
     for edge in range(2):
         for choice in range(1, choices):
             order = order_of(model, choice)
-            after = ordered[ordered_at(model, columns, index, choice) :]
+            after = ordered[ordered_at(model, day, columns, index, choice) :]
             cost = model.cost * order + model.order_cost
             count = room - order + 1
             last = order + model.pack > largest
@@ -157,7 +155,7 @@ def order_values(
     choices = choices_within(model, min(bounds.order, room))
     for choice in range(choices):
         cost = model.cost * order_of(model, choice) + (model.order_cost if choice else 0.0)
-        values[choice] = space.ordered[ordered_at(model, columns, index, choice) + stock] - cost
+        values[choice] = space.ordered[ordered_at(model, day, columns, index, choice) + stock] - cost
     return choices
 
 

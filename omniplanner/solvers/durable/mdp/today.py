@@ -8,12 +8,12 @@ import numpy as np
 
 from omniplanner.solvers.durable.mdp.bounds import tie
 from omniplanner.solvers.durable.mdp.columns import choices_within, order_of
-from omniplanner.solvers.durable.mdp.days import list_days, tabulate
+from omniplanner.solvers.durable.mdp.days import depth_after_order, lead_on, list_days, tabulate
 from omniplanner.solvers.durable.mdp.iteration import solve
 from omniplanner.solvers.durable.mdp.projection import expected_values, project
 from omniplanner.solvers.durable.mdp.records import BOUNDS, MODEL, REQUEST, RESULT
 from omniplanner.solvers.durable.mdp.split import best_shelf, first_best, shelf_gains
-from omniplanner.solvers.durable.mdp.sweep import Space, depth_after_order, next_morning, order_values
+from omniplanner.solvers.durable.mdp.sweep import Space, next_morning, order_values
 from omniplanner.solvers.machine_code.calling import Floats, Ints, Record, Records
 from omniplanner.solvers.machine_code.compiling import FLAG, FLOATS, INT, INTS, array, entry, hot, inner
 from omniplanner.solvers.machine_code.lanes import WIDTH, is_set
@@ -46,8 +46,8 @@ def _decide(model: Record, bounds: Record, space: Space, result: Record) -> tupl
     if model.position < bounds.floor and _idle_profit(model, bounds, space) >= result.weekly_profit:
         choice, result.weekly_profit = 0, _idle_profit(model, bounds, space)
     result.order = order_of(model, choice)
-    stock = model.stock + (result.order if model.lead_time == 0 else 0)
-    index = space.firsts[depth_after_order(model, day)] + (choice if model.lead_time else 0)
+    stock = model.stock + (result.order if day.lead == 0 else 0)
+    index = space.firsts[depth_after_order(day)] + (choice if day.lead else 0)
     start = next_morning(day, space.columns, index)
     gains = shelf_gains(model, bounds, day, space.tables, space.tomorrow, start, stock)
     result.shelf = best_shelf(model, bounds, gains, stock)
@@ -96,7 +96,7 @@ def look_ahead(
     level just after the delivery.
     """
     model = models[0]
-    days = list_days(model, lists, first_day + model.lead_time)
+    days = list_days(model, lists, first_day + lead_on(model, lists, first_day))
     tables = tabulate(model, days)
     orders = np.zeros(len(stocks), np.int64)
     values = np.zeros(1)

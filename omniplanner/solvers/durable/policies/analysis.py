@@ -78,17 +78,36 @@ def _tally(cycle: Cycle, day: int, visits: Visits, rule: Rule, tallies: _Tallies
     if record["orders"]:
         orders = rule.orders(day, states)
         tallies["orders"].append(float(chances @ np.sign(orders)))
-        states = states.after(orders, cycle.product.lead_time)
+        states = states.after(orders, cycle.leads[day])
     shelf = rule.shelves(day, states)
-    for channel, units in (("store", shelf), ("online", states.stock - shelf)):
-        tail = cycle.tail(record, channel)
-        enough = np.minimum(units, len(tail) - 1)
-        for key, values in (
-            ("units", units),
-            ("short", tail[enough]),
-            ("lost", tail[::-1].cumsum()[::-1][enough]),
-        ):
-            tallies[f"{channel}_{key}"].append(float(chances @ values))
+    parts = {"store": shelf, "online": states.stock - shelf}
+    for channel, other, crossing in (
+        ("store", "online", cycle.product.fetching_cost),
+        ("online", "store", cycle.product.picking_cost),
+    ):
+        tail, units = cycle.tail(record, channel), parts[channel]
+        unmet = tail[::-1].cumsum()[::-1]  # the expected demand beyond so many units
+        own = within_reach = np.bincount(np.minimum(units, len(tail) - 1), chances, len(tail)).astype(float)
+        if crossing is not None:
+            within_reach = _with_leftovers(units, parts[other], cycle.tail(record, other), chances, len(tail))
+        tallies[f"{channel}_units"].append(float(chances @ units))
+        tallies[f"{channel}_short"].append(float(within_reach @ tail))
+        tallies[f"{channel}_lost"].append(float(within_reach @ unmet))
+        tallies[f"{channel}_crossed"].append(max(0.0, float((own - within_reach) @ unmet)))
+
+
+def _with_leftovers(own: Ints, others: Ints, tail: Floats, chances: Floats, levels: int) -> Floats:
+    """The distribution of `own` units plus what the other channel, whose demand has this `tail`, leaves of its
+    `others`. The last of the `levels` stands for all above it too.
+    """
+    width = int(others.max()) + 1
+    splits, which = np.unique(own * width + others, return_inverse=True)
+    (own, others), chances = np.divmod(splits, width), np.bincount(which, chances).astype(float)
+    found = np.zeros(levels)
+    for demand, chance in enumerate(-np.diff(tail, prepend=1.0)):
+        units = np.minimum(own + np.maximum(others - demand, 0), levels - 1)
+        found += chance * np.bincount(units, chances, levels)
+    return found
 
 
 def _tally_errors(cycle: Cycle, day: int, visits: Visits, rule: Rule, other: Rule, tallies: _Tallies) -> None:
@@ -96,7 +115,7 @@ def _tally_errors(cycle: Cycle, day: int, visits: Visits, rule: Rule, other: Rul
     if cycle.days[day]["orders"]:
         orders = rule.orders(day, states)
         tallies["order_error"].append(float(chances @ (orders - other.orders(day, states)) ** 2))
-        states = states.after(orders, cycle.product.lead_time)
+        states = states.after(orders, cycle.leads[day])
     tallies["split_error"].append(
         float(chances @ (rule.shelves(day, states) - other.shelves(day, states)) ** 2)
     )
@@ -107,7 +126,7 @@ def _figures(cycle: Cycle, tallies: _Tallies) -> Figures:
     week: defaultdict[str, float] = defaultdict(
         float, {key: 7 * sum(days) / length for key, days in tallies.items()}
     )
-    eves = [(day + product.lead_time - 1) % length for day in cycle.order_days]
+    eves = [(day + cycle.leads[day] - 1) % length for day in cycle.order_days]
     sold, service, cycle_service, fill_rate = {}, {}, {}, {}
     for channel in ("store", "online"):
         demand = 7 * float(cycle.days[f"{channel}_demand"].mean())
@@ -122,6 +141,8 @@ def _figures(cycle: Cycle, tallies: _Tallies) -> Figures:
         "shelf_holding_cost": product.shelf_holding_cost * week["store_units"],
         "backroom_holding_cost": product.backroom_holding_cost * week["online_units"],
         "order_cost": product.order_cost * week["orders"],
+        "picking_cost": (product.picking_cost or 0.0) * week["online_crossed"],
+        "fetching_cost": (product.fetching_cost or 0.0) * week["store_crossed"],
         "lost_sale_cost": product.store_lost_sale_cost * week["store_lost"]
         + product.online_lost_sale_cost * week["online_lost"],
     }
@@ -151,14 +172,15 @@ def _usual_pipeline(visits: Visits) -> Ints:
 def _policy_day(cycle: Cycle, rule: Rule, day: int, levels: int, frequency: Floats, usual: Ints) -> PolicyDay:
     states = States(np.arange(levels), np.zeros(levels, np.int64), usual[None])
     orders = _order_table(cycle, rule, day, states) if cycle.days[day]["orders"] else None
-    if orders is not None and cycle.product.lead_time > 0:
-        states = states.after(orders, cycle.product.lead_time)
+    if orders is not None and cycle.leads[day] > 0:
+        states = states.after(orders, cycle.leads[day])
     return PolicyDay(
         date=cycle.product.date_of(day),
         in_transit=tuple(each for each in zip(cycle.due(day).tolist(), usual.tolist(), strict=True) if each[1]),
         frequency=np.append(frequency, np.zeros(levels - len(frequency))),
         orders=orders,
         shelves=rule.shelves(day, states),
+        at_once=orders is not None and cycle.leads[day] == 0,
     )
 
 

@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.domain.schedule import Schedule
 from omniplanner.solvers import economics
 from omniplanner.solvers.durable.mdp import KERNELS
 from omniplanner.solvers.durable.mdp.records import BOUNDS, encode
 from omniplanner.solvers.durable.solving import Solution
 from omniplanner.solvers.machine_code.calling import Floats, Ints, Record, Records
 from omniplanner.solvers.results import SolverError
+from omniplanner.solvers.timetable import NO_ORDER, all_year
 
 _MOST_STOCK = 200_000  # levels in a policy's tables
 
@@ -37,9 +37,9 @@ class States(NamedTuple):
     def take(self, chosen: NDArray[np.intp]) -> "States":
         return States(self.stock[chosen], self.which[chosen], self.pipelines)
 
-    def after(self, orders: Ints, lead_time: int) -> "States":
-        """The states once `orders` are placed."""
-        if lead_time == 0:
+    def after(self, orders: Ints, lead: int) -> "States":
+        """The states once `orders` are placed, which take `lead` days."""
+        if lead == 0:
             return self._replace(stock=self.stock + orders)
         pipelines = np.column_stack((self.pipelines[self.which], orders))
         return States(self.stock, np.arange(len(orders)), pipelines)
@@ -91,7 +91,7 @@ class Tables(NamedTuple):
 
 
 class Cycle:
-    """A product in the long run: from its next order day on, without open orders and events.
+    """A product in the long run: from its next order day on, without open orders, events and closures.
 
     It owns the days that then repeat, their demand tables and the product as the kernels take it. Rules,
     visits and figures are all worked out on one `Cycle`.
@@ -112,14 +112,13 @@ class Cycle:
         self.tables: Floats
         self.days, self.tables, *_ = self.kernels.lay_out(*self.encoded, np.zeros(1, BOUNDS), 0.0)
         self.order_days: list[int] = np.flatnonzero(self.days["orders"]).tolist()
+        self.leads: list[int] = self.days["lead"].tolist()  # of each day's order
 
     def due(self, day: int) -> Ints:
         """In how many days each order arrives that is in transit on the morning of `day`."""
-        schedule, lead_time = self.product.schedule, self.product.lead_time
-        ahead = range(1, lead_time)
-        return np.array(
-            [n for n in ahead if (day + n - lead_time) % schedule.period in schedule.days], np.int64
-        )
+        earlier = range(day - max(self.leads), day)
+        due = np.array([each + self.leads[each % len(self.leads)] - day for each in earlier], np.int64)
+        return due[due > 0]
 
     def tail(self, day: Record, channel: str) -> Floats:
         """P(demand > k) in the `store` or `online` channel on one of `days`."""
@@ -142,29 +141,29 @@ class Cycle:
 
 def _in_the_long_run(product: Product) -> Product:
     """Its stock is the part of today's that can never sell, since only that part is there for good."""
-    schedule = product.schedule
-    start = schedule.next_day()
+    schedule, leads = product.schedule, all_year(product).usual
+    start = schedule.first
+    while leads[start % len(leads)] == NO_ORDER:
+        start += 1
     unsellable = product.position
     if economics.sells_in_store(product):
         unsellable = 0
     elif product.online_demand.mean > 0:
-        unsellable = product.shelf_range(unsellable)[0]
+        unsellable = product.shelf_range(unsellable)[0] if product.picking_cost is None else 0
     return replace(
         product,
         today=product.date_of(start),
-        schedule=Schedule(
-            schedule.period, tuple(sorted((day - start) % schedule.period for day in schedule.days))
-        ),
+        schedule=replace(schedule.seen_from(start), closed=frozenset()),
         on_hand=unsellable,
         arrivals=(),
-        store_demand=replace(product.store_demand, factors=()),
-        online_demand=replace(product.online_demand, factors=()),
+        store_demand=replace(product.store_demand, factors=(), variability_today=None),
+        online_demand=replace(product.online_demand, factors=(), variability_today=None),
     )
 
 
 def _likely_position(product: Product) -> int:
     """About the most stock plus orders that a sensible policy has."""
-    days = product.lead_time + product.schedule.period
+    days = max(all_year(product).usual) + product.schedule.period
     spread = max(product.store_demand.variability, product.online_demand.variability)
     demand = days * product.daily_demand
     lot = max(product.smallest_order, economics.economic_order(product, product.daily_demand))

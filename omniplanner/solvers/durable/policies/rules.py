@@ -1,7 +1,6 @@
 """Each method as a long-run rule: the order and the shelf on any day of the cycle, for many states at once."""
 
 import math
-from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -12,7 +11,6 @@ from omniplanner.solvers.durable.mdp import KERNELS
 from omniplanner.solvers.durable.mdp.records import Request
 from omniplanner.solvers.durable.policies.cycle import Cycle, Layout, States, Tables
 from omniplanner.solvers.durable.solving import Solution, solve
-from omniplanner.solvers.formulas import heuristic_shelf
 from omniplanner.solvers.machine_code.calling import Ints, flag
 from omniplanner.solvers.results import Method, TooLarge
 from omniplanner.solvers.stand_ins import delivered_at_once
@@ -67,7 +65,7 @@ class HeuristicRule:
             wanted = stock
             if economics.serves_online(product):
                 terms = heuristic.shelf_terms(product, day, self._cycle.coverage)
-                wanted = np.array([heuristic_shelf(*terms, units) for units in stock.tolist()])
+                wanted = np.array([heuristic.wanted_shelf(product, *terms, units) for units in stock.tolist()])
             most = stock if product.shelf_capacity is None else np.minimum(stock, product.shelf_capacity)
             known = np.append(known, np.minimum(np.maximum(wanted, product.shelf_minimum), most))
             self._shelves[weekday] = known
@@ -113,7 +111,7 @@ class LookaheadRule:
         product = cycle.product
         # The same cycle, counted from its first delivery.
         at_once = delivered_at_once(product)
-        at_once = replace(at_once, today=product.date_of(product.lead_time), schedule=product.schedule)
+        lead = max(cycle.leads)
         top = max(cycle.shown, 2 * cycle.likely_position)
         solved = ExactRule.solve(Cycle(at_once, cycle.coverage, cycle.progress), Request(least_top=top))
         if solved is None:
@@ -121,14 +119,13 @@ class LookaheadRule:
         self._solved = solved
         demands = cycle.days["store_most"].max() + cycle.days["online_most"].max()
         spread = max(product.store_demand.variability, product.online_demand.variability)
-        levels = 20 + 14 * math.sqrt(product.lead_time * product.daily_demand * spread)  # that stock may reach
-        self.effort = levels * float(
-            product.lead_time * demands / 2 + 2 * solved.order_bound / product.case_pack + 1
-        )
+        levels = 20 + 14 * math.sqrt(lead * product.daily_demand * spread)  # that stock may reach
+        self.effort = levels * float(lead * demands / 2 + 2 * solved.order_bound / product.case_pack + 1)
 
     def orders(self, day: int, states: States) -> Ints:
         cycle, solved = self._cycle, self._solved
-        worth = solved.worth[solved.layout.offsets[day] : solved.layout.offsets[day + 1]]
+        delivery = self._solved_day(day + cycle.leads[day])
+        worth = solved.worth[solved.layout.offsets[delivery] : solved.layout.offsets[delivery + 1]]
         orders: Ints = KERNELS.load("today", cycle.progress).look_ahead(
             *cycle.encoded,
             day,
@@ -144,5 +141,7 @@ class LookaheadRule:
         return orders
 
     def shelves(self, day: int, states: States) -> Ints:
-        day = (day - self._cycle.product.lead_time) % len(self._cycle.days)
-        return self._solved.shelves(day, states._replace(pipelines=states.pipelines[:, :0]))
+        return self._solved.shelves(self._solved_day(day), states._replace(pipelines=states.pipelines[:, :0]))
+
+    def _solved_day(self, day: int) -> int:
+        return (day - self._cycle.leads[0]) % len(self._cycle.days)

@@ -57,7 +57,7 @@ def tables_of(cycle: Cycle, rule: Rule) -> Tables | None:
             order, position = max(order, int(placed.max())), max(position, int(reached.max(initial=0)))
             orders[layout.offsets[day] :][: len(placed)] = placed
         if (order, position) == (layout.order_bound, layout.position_bound):
-            depths = cycle.days["in_transit"] + cycle.days["orders"] * (cycle.product.lead_time > 0)
+            depths = cycle.days["in_transit"] + (cycle.days["lead"] > 0)
             by_depth = {depth: layout.states(depth) for depth in set(depths.tolist())}
             shelves = [rule.shelves(day, by_depth[depth]) for day, depth in enumerate(depths.tolist())]
             return Tables(layout, orders, np.concatenate(shelves, dtype=np.int32))
@@ -107,12 +107,13 @@ def simulated(cycle: Cycle, rule: Rule, effort: float) -> Iterator[Visits]:
     """Each day's visits over seeded runs side by side. With the same `effort`, rules meet the same demand."""
     product, length = cycle.product, len(cycle.days)
     lot = max(product.smallest_order, economics.economic_order(product, product.daily_demand))
-    turnover = product.lead_time + product.schedule.period + min(lot / (product.daily_demand or 1), 365)
+    turnover = max(cycle.leads) + product.schedule.period + min(lot / (product.daily_demand or 1), 365)
     warm_up, measured = math.ceil(4 * turnover / length), math.ceil(max(6 * turnover, 700) / length)
     affordable = _MOST_WORK / effort / ((warm_up + measured) * len(cycle.order_days))
     if affordable < 1:
         raise TooLarge(SELLS_TOO_MUCH())
     runs = int(min(affordable, _MOST_RUNS))
+    crosses = product.picking_cost is not None, product.fetching_cost is not None
     random = np.random.default_rng(0)
     pipelines = np.zeros((runs, cycle.days["in_transit"][0]), np.int64)
     states = States(np.full(runs, product.on_hand), np.arange(runs), pipelines)
@@ -123,11 +124,11 @@ def simulated(cycle: Cycle, rule: Rule, effort: float) -> Iterator[Visits]:
         if number >= warm_up * length:
             seen[number % length].append(states)
         if day["orders"]:
-            states = states.after(rule.orders(number % length, states), product.lead_time)
+            states = states.after(rule.orders(number % length, states), day["lead"])
         shelf = rule.shelves(number % length, states)
         draws = random.random((2, _MOST_RUNS))[:, :runs]
         demand = _demand(cycle, day, "store", draws[0]), _demand(cycle, day, "online", draws[1])
-        stock, pipelines = sell(states.stock, shelf, *demand).left, states.pipelines
+        stock, pipelines = sell(states.stock, shelf, *demand, *crosses).left, states.pipelines
         if day["delivers"]:
             stock, pipelines = stock + pipelines[:, 0], np.ascontiguousarray(pipelines[:, 1:])
         states = States(stock, states.which, pipelines)
