@@ -1,9 +1,10 @@
-"""The planner's speed, beside QuantEcon's policy iteration on the paper's base case.
+"""The planner's speed on several kinds of work, beside QuantEcon's policy iteration on the paper's base case.
 
-    uv run --group benchmarks python benchmarks/solver.py [CATALOGUE.csv]
+    uv run --group benchmarks python benchmarks/solver.py [DATA] [--rows plain lumpy] [--runs 3]
 
-Runs on Linux and macOS. A time is that of the whole program, and the median of several runs. A ratio is the
-median over pairs of runs that follow each other, since a shared machine's speed drifts.
+DATA is a folder with catalogue.csv, lumpy/ and reference/more/long-lead-*.csv. Runs on Linux and macOS. A time
+is that of the whole program, and the median of several runs. A ratio is the median over pairs of runs that
+follow each other, since a shared machine's speed drifts.
 """
 
 import argparse
@@ -11,26 +12,23 @@ import csv
 import json
 import os
 import platform
-import random
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-
-import numpy as np
-import scipy.sparse
-import scipy.stats
-from quantecon.markov import DiscreteDP
+from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
-DATE = ["--date", "2027-01-04"]
-PRICE, COST, SHIPPING, SHELF, BACKROOM = 100, 30, 5, 1, 0.5
-MOST_STOCK, MOST_ORDER = 100, 80
-LONG, LONG_EVERY = ("large two", "large one", "closed"), 5  # these run only in every fifth round
+sys.path.insert(0, str(ROOT))
+
+import solver_inputs as inputs  # noqa: E402
+from solver_peer import peer, time_peer  # noqa: E402
+
+EXACT = ("--method", "exact")
+LONG_EVERY = 5  # long work runs once for every so many runs of the rest
 # A small parent of its own, because a child's peak memory starts from its parent's.
 MEASURE = """
 import resource, subprocess, sys, time
@@ -40,191 +38,146 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).
 """
 
 
-def day_of_the_base_case() -> tuple[list[tuple[int, int]], np.ndarray, np.ndarray]:
-    """Each (stock, shelf), its expected profit, and the distribution of what it leaves."""
-    laws = [scipy.stats.poisson(mean) for mean in (6, 2)]
-    store, online = (law.pmf(np.arange(law.ppf(0.999) + 1)) for law in laws)
-    chance = np.outer(store, online) / store.sum() / online.sum()
-    d1, d2 = np.indices(chance.shape)
-    splits = [
-        (stock, shelf) for stock in range(MOST_STOCK + 1) for shelf in range(min(stock, len(store) - 1) + 1)
-    ]
-    profits, leftovers = np.zeros(len(splits)), np.zeros((len(splits), MOST_STOCK + 1))
-    for row, (stock, shelf) in enumerate(splits):
-        sold, shipped = np.minimum(d1, shelf), np.minimum(d2, stock - shelf)
-        revenue = (chance * (PRICE * sold + (PRICE - SHIPPING) * shipped)).sum()
-        profits[row] = revenue - SHELF * shelf - BACKROOM * (stock - shelf)
-        np.add.at(leftovers[row], stock - sold - shipped, chance)
-    return splits, profits, leftovers
+class Run(NamedTuple):
+    seconds: float
+    memory: float  # GiB at the peak
+    products: list[dict]
+
+    @property
+    def exact(self) -> float:
+        return statistics.fmean(line["method"] == "exact" for line in self.products)
 
 
-def peer() -> DiscreteDP:
-    """States are (weekday, stock, order in transit); Monday's action is the order and the shelf together."""
-    splits, profits, leftovers = day_of_the_base_case()
-    orders = {0: [0], 1: range(MOST_ORDER + 1)}
-    states = [
-        (day, stock, order)
-        for day in range(7)
-        for order in orders.get(day, [0])
-        for stock in range(MOST_STOCK - order + 1)
-    ]
-    index = {state: number for number, state in enumerate(states)}
-    by_stock = {stock: [row for row, split in enumerate(splits) if split[0] == stock] for stock, _ in splits}
-    left = [np.flatnonzero(row) for row in leftovers]
-    rewards, state_of, action_of, columns, chances = [], [], [], [], []
-    for number, (day, stock, in_transit) in enumerate(states):
-        choices = range(min(MOST_ORDER, MOST_STOCK - stock) + 1) if day == 0 else [0]
-        for action, (order, row) in enumerate((order, row) for order in choices for row in by_stock[stock]):
-            rewards.append(profits[row] - COST * order)
-            state_of.append(number)
-            action_of.append(action)
-            columns.append(index[(day + 1) % 7, in_transit, order] + left[row])
-            chances.append(leftovers[row, left[row]])
-    starts = np.cumsum([0, *map(len, columns)])
-    moves = scipy.sparse.csr_matrix(
-        (np.concatenate(chances), np.concatenate(columns), starts), (len(rewards), len(states))
+def run(*words: object, command: str = "plan", checkout: Path = ROOT) -> Run:
+    program = [sys.executable, "-m", "omniplanner", command, *map(str, words), "--date", str(inputs.TODAY)]
+    done = subprocess.run(
+        [sys.executable, "-c", MEASURE, *program, "--json"], cwd=checkout, capture_output=True, check=True
     )
-    return DiscreteDP(np.array(rewards), moves, 1 - 1e-7, state_of, action_of)
-
-
-def time_peer(problem: DiscreteDP) -> float:
-    start = time.perf_counter()
-    problem.solve("policy_iteration")
-    return time.perf_counter() - start
-
-
-def run(*words: object) -> tuple[float, float, dict]:
-    """The whole program's seconds, its peak memory in GiB, and its result."""
-    command = [sys.executable, "-m", "omniplanner", "plan", *map(str, words), *DATE, "--json"]
-    done = subprocess.run([sys.executable, "-c", MEASURE, *command], cwd=ROOT, capture_output=True, check=True)
     seconds, peak = map(float, done.stderr.split())
-    return seconds, peak / 2 ** (30 if sys.platform == "darwin" else 20), json.loads(done.stdout)
+    return Run(
+        seconds, peak / 2 ** (30 if sys.platform == "darwin" else 20), json.loads(done.stdout)["products"]
+    )
 
 
-def side_by_side(*words: object) -> float:
-    """The seconds of two separate runs at once. Virtual cores may share a real one, and this shows it."""
-    with ThreadPoolExecutor(2) as pool:
-        return statistics.fmean(pool.map(lambda _: run(*words)[0], range(2)))
+class Table:
+    """Each public method measures and prints one row, or a few that belong together."""
 
+    def __init__(self, args: argparse.Namespace, folder: Path) -> None:
+        self._data, self._runs, self._baseline = args.data.resolve(), args.runs, args.baseline
+        self._folder, self._catalogue = folder, self._data / "catalogue.csv"
+        self._plain = partial(run, self._catalogue, *EXACT, "--workers", 2)
+        self._peer = peer()
+        inputs.write_base_cases(folder / "one.csv", 1)
+        self._base = (*EXACT, "--coverage", 0.999, "--workers", 1)
+        ours = run(folder / "one.csv", *self._base).products[0]["weekly_profit"]  # this compiles the kernels
+        theirs = self._peer.solve("policy_iteration").v[0] * 1e-7 * 7
+        print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+        print(f"QuantEcon: {self._peer.num_states:,} states, {self._solve():.3f} s a solve")
+        print(f"Weekly profit of the base case: {theirs:.2f} by QuantEcon, {ours:.2f} by omniplanner\n")
+        print("| Work | Time | Ratio | Exact | Peak memory |\n|---|---|---|---|---|")
 
-def write_base_cases(path: Path, count: int) -> None:
-    """The first is the paper's; the others differ from it by up to 5%."""
-    rng = random.Random(1)
-    with path.open("w", newline="") as file:
-        writer = csv.writer(file)
-        titles = "Price,Cost,Store demand,Online demand,Shipping cost,Shelf holding cost,Backroom holding cost"
-        writer.writerow(["SKU", "On hand", "Lead time", "Order days", *titles.split(",")])
-        for number in range(count):
-            figures = (PRICE, COST, 6, 2, SHIPPING, SHELF, BACKROOM)
-            varied = [round(each * rng.uniform(0.95, 1.05), 4) if number else each for each in figures]
-            writer.writerow([f"P{number}", rng.randint(0, 40), 2, "Mon", *varied])
+    def _solve(self) -> float:
+        return statistics.median(time_peer(self._peer) for _ in range(3))
 
+    def _row(
+        self, title: str, work: Callable[[], Run], against: Callable[[], float], unit: str, long: bool = False
+    ) -> None:
+        pairs = [(against(), work()) for _ in range(-(-self._runs // LONG_EVERY) if long else self._runs)]
+        seconds = statistics.median(each.seconds for _, each in pairs)
+        ratio = statistics.median(each.seconds / other for other, each in pairs)
+        last = pairs[-1][1]
+        print(f"| {title} | {seconds:.2f} s | {ratio:.2f}{unit} | {last.exact:.2%} | {last.memory:.2f} GiB |")
 
-def write_ten_times(source: Path, path: Path) -> None:
-    with source.open(newline="") as file:
-        titles, *rows = csv.reader(file)
-    with path.open("w", newline="") as file:
-        copies = ([f"{copy}-{row[0]}", *row[1:]] for copy in range(10) for row in rows)
-        csv.writer(file).writerows([titles, *copies])
+    def _beside_plain(self, title: str, *words: object, long: bool = False) -> None:
+        work = partial(run, *words, *EXACT, "--workers", 2)
+        self._row(title, work, lambda: self._plain().seconds, "× plain", long)
 
+    def base(self) -> None:
+        inputs.write_base_cases(self._folder / "many.csv", 2000)
+        rounds = [
+            (
+                self._solve(),
+                *(run(self._folder / name, *self._base).seconds for name in ("one.csv", "many.csv")),
+            )
+            for _ in range(self._runs)
+        ]
+        for title, pairs in (
+            ("Base case, each of 2,000, one worker", [(solve, many / 2000) for solve, _, many in rounds]),
+            ("The same without start-up", [(solve, (many - one) / 1999) for solve, one, many in rounds]),
+        ):
+            seconds = statistics.median(ours for _, ours in pairs)
+            ratio = statistics.median(solve / ours for solve, ours in pairs)
+            print(f"| {title} | {seconds * 1e3:.2f} ms | {ratio:.0f}× faster than the peer | | |")
 
-@dataclass
-class Runs:
-    """One piece of work. Its times are kept by round, and so are those of the peer's solve just before it."""
+    def plain(self) -> None:
+        self._row("Plain catalogue", self._plain, self._solve, " solves")
+        if self._baseline:
+            run(self._folder / "one.csv", *self._base, checkout=self._baseline)
+            other = partial(self._plain, checkout=self._baseline)
+            self._row("The same", self._plain, lambda: other().seconds, f"× {self._baseline.name}")
 
-    seconds: dict[int, float] = field(default_factory=dict)
-    peer: dict[int, float] = field(default_factory=dict)
-    memory: float = 0
-    exact: float = 0  # the share of products
+    def heuristic(self) -> None:
+        self._row("Plain, by the heuristic", partial(run, self._catalogue), self._solve, " solves")
 
-    @property
-    def time(self) -> float:
-        return statistics.median(self.seconds.values())
+    def workers(self) -> None:
+        self._row(
+            "Plain, one worker", partial(self._plain, "--workers", 1), lambda: self._plain().seconds, "× plain"
+        )
 
-    @property
-    def solves(self) -> float:
-        return statistics.median(ratios(self.seconds, self.peer))
+    def brisk(self) -> None:
+        inputs.write_brisk(self._catalogue, path := self._folder / "brisk.csv")
+        work = partial(run, path, *EXACT, "--workers", 2)
+        self._row("With 29 more brisk sellers at lead times of 8 to 14 days", work, self._solve, " solves")
 
+    def events(self) -> None:
+        for title, weeks in (("With two closed days a year ahead", 0), ("And 26 weekly factors", 26)):
+            inputs.write_events(path := self._folder / "events.csv", weeks)
+            self._beside_plain(title, self._catalogue, "--events", path)
 
-def ratios(above: dict[int, float], below: dict[int, float]) -> list[float]:
-    return [above[number] / below[number] for number in above.keys() & below.keys()]
+    def large(self) -> None:
+        inputs.write_ten_times(self._catalogue, path := self._folder / "large.csv")
+        self._beside_plain("Ten catalogues", path, long=True)
 
+    def lumpy(self) -> None:
+        products, orders, events = (
+            self._data / "lumpy" / f"{name}.csv" for name in ("products", "orders", "events")
+        )
+        self._beside_plain("Lumpy demand", products, "--orders", orders, "--events", events, long=True)
 
-def measure(work: dict[str, list[object]], problem: DiscreteDP, rounds: int) -> dict[str, Runs]:
-    found = {name: Runs() for name in ("pair", *work)}
-    for number in range(rounds):
-        found["pair"].seconds[number] = side_by_side(*work["one"])
-        for name, words in work.items():
-            if name not in LONG or number % LONG_EVERY == 0:
-                runs = found[name]
-                runs.peer[number] = time_peer(problem)
-                runs.seconds[number], runs.memory, result = run(*words)
-                runs.exact = statistics.fmean(line["method"] == "exact" for line in result["products"])
-    return found
+    def seasonal(self) -> None:
+        inputs.write_seasonal_store(self._catalogue, path := self._folder / "seasonal.omniplanner")
+        self._beside_plain("Store file with seasons, lead times of 7 to 60 days", path, long=True)
 
-
-def print_times(found: dict[str, Runs]) -> None:
-    base, start, two, large, closed = (found[name] for name in ("base", "start", "two", "large two", "closed"))
-    further = Runs({number: each - start.seconds[number] for number, each in base.seconds.items()}, base.peer)
-    print("| Work | Time | Against the peer | Peak memory |\n|---|---|---|---|")
-    for title, runs, count in (("Base case, each of 2,000", base, 2000), ("Without start-up", further, 1999)):
-        print(f"| {title} | {runs.time / count * 1e3:.2f} ms | {count / runs.solves:.0f}× faster | |")
-    for title, runs in (
-        (f"Catalogue, {two.exact:.2%} exact", two),
-        ("Catalogue, heuristic", found["heuristic"]),
-    ):
-        print(f"| {title} | {runs.time:.2f} s | {runs.solves:.1f} solves | {runs.memory:.2f} GiB |")
-    for title, runs in (("Ten catalogues", large), ("Catalogue, closed next Christmas", closed)):
-        times = statistics.median(ratios(runs.seconds, two.seconds))
-        print(f"| {title} | {runs.time:.1f} s | {times:.1f}× one catalogue | {runs.memory:.2f} GiB |")
-
-
-def print_gains(found: dict[str, Runs]) -> None:
-    print("| Two workers against one | One worker | Gain | Range |\n|---|---|---|---|")
-    for title, slow, fast, count in (
-        ("Catalogue", found["one"], found["two"], 1),
-        ("Ten catalogues", found["large one"], found["large two"], 1),
-        ("For scale: two separate one-worker runs side by side", found["one"], found["pair"], 2),
-    ):
-        gains = [count * each for each in ratios(slow.seconds, fast.seconds)]
-        spread = f"{min(gains):.2f} to {max(gains):.2f}"
-        print(f"| {title} | {slow.time:.2f} s | {statistics.median(gains):.2f}× | {spread} |")
+    def lookahead(self) -> None:
+        cases = self._data / "reference" / "more"
+        with (cases / "long-lead-expected.csv").open(newline="") as file:
+            best = {row["SKU"]: float(row["best_known_cost"]) for row in csv.DictReader(file)}
+        penalties = {sku: int(sku.split("-")[3]) for sku in best}
+        done = run(cases / "long-lead-products.csv", command="compare")
+        for name, key in (("Lookahead", "exact"), ("Heuristic", "heuristic")):
+            for chosen in ((4, 9), (19, 39)):
+                gaps = [
+                    (5 * penalties[line["sku"]] - line[key]["weekly_profit"] / 7) / best[line["sku"]] - 1
+                    for line in done.products
+                    if penalties[line["sku"]] in chosen
+                ]
+                title = f"{name} at long lead times, penalties {chosen[0]} and {chosen[1]}"
+                print(f"| {title} | | cost {statistics.fmean(gaps):+.1%}, at worst {max(gaps):+.1%} | | |")
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("catalogue", nargs="?", type=Path, default=ROOT.parent / "shared" / "catalogue.csv")
-    parser.add_argument("--runs", type=int, default=11)
+    rows = [name for name in vars(Table) if not name.startswith("_")]
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("data", nargs="?", type=Path, default=ROOT.parent / "shared")
+    parser.add_argument("--rows", nargs="+", choices=rows, default=rows)
+    parser.add_argument("--runs", type=int, default=5, help=f"long work runs once for every {LONG_EVERY}")
+    parser.add_argument("--baseline", type=Path, help="another checkout, to time the plain catalogue beside")
     args = parser.parse_args()
-    problem = peer()
-    peer_profit = problem.solve("policy_iteration").v[0] * 1e-7 * 7
+    sys.stdout.reconfigure(line_buffering=True)
     with tempfile.TemporaryDirectory() as folder:
-        one, many, large, closed = (Path(folder, f"{name}.csv") for name in ("one", "many", "large", "closed"))
-        closed.write_text("From,To,Store factor,Online factor\n2027-12-25,2027-12-26,0,0\n")
-        write_base_cases(one, 1)
-        write_base_cases(many, 2000)
-        write_ten_times(args.catalogue, large)
-        exact = ["--method", "exact"]
-        base = [*exact, "--coverage", 0.999, "--workers", 1]
-        our_profit = run(one, *base)[2]["products"][0]["weekly_profit"]  # this also compiles the kernels
-        work = {
-            "one": [args.catalogue, *exact, "--workers", 1],
-            "two": [args.catalogue, *exact, "--workers", 2],
-            "large two": [large, *exact, "--workers", 2],
-            "large one": [large, *exact, "--workers", 1],
-            "closed": [args.catalogue, *exact, "--workers", 2, "--events", closed],
-            "start": [one, *base],
-            "base": [many, *base],
-            "heuristic": [args.catalogue],
-        }
-        found = measure(work, problem, args.runs)
-    solve = statistics.median(each for runs in found.values() for each in runs.peer.values())
-    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    print(f"QuantEcon: {problem.num_states:,} states, {solve:.3f} s a solve")
-    print(f"Weekly profit of the base case: {peer_profit:.2f} by QuantEcon, {our_profit:.2f} by omniplanner\n")
-    print_times(found)
-    print()
-    print_gains(found)
+        table = Table(args, Path(folder))
+        for row in args.rows:
+            getattr(table, row)()
 
 
 if __name__ == "__main__":
