@@ -18,12 +18,27 @@ from omniplanner.domain.sold import Sold
 class Demand:
     """One channel's demand."""
 
-    mean: float = 0.0  # units a day
+    mean: float = 0.0  # units a day, once `factors` have ended
     variability: float = 1.0  # variance ÷ mean of a day: 1 is Poisson, more is negative binomial
     pattern: tuple[float, ...] = FLAT_PATTERN  # Monday first, averaging 1
-    factors: tuple[float, ...] = ()  # events, by day from the plan date; 1 after the last
+    factors: tuple[float, ...] = ()  # season, trend and events, by day from the plan date; 1 after the last
     # Today's own variance ÷ mean, where `variability` also stands for an error of the mean that lasts.
     variability_today: float | None = None
+    # Where a forecast or a Season has a part in `factors`: that part, and the events' part.
+    course: tuple[float, ...] = ()
+    given_events: tuple[float, ...] = ()
+
+    @property
+    def events(self) -> tuple[float, ...]:
+        """The part of `factors` that comes from events."""
+        return self.given_events if self.course else self.factors
+
+    def usual_units(self, days: float) -> float:
+        """The demand in the first `days` days, without events and as if all weekdays were alike."""
+        whole = int(days)
+        if whole >= len(self.course):
+            return self.mean * (days + sum(self.course) - len(self.course))
+        return self.mean * (sum(self.course[:whole]) + (days - whole) * self.course[whole])
 
     def mean_on(self, day: int, weekday: int) -> float:
         """The mean `day` days after a plan date that falls on `weekday`."""
@@ -105,7 +120,23 @@ class Product:
 
     @property
     def daily_demand(self) -> float:
+        """Units a day in the long run, after the last factor. To show demand, take `coming_demand`."""
         return self.store_demand.mean + self.online_demand.mean
+
+    @property
+    def days_covered(self) -> int:
+        """The days until the delivery that follows the next order's."""
+        return max(1, self.next_delivery_day(self.schedule.next_day()))
+
+    @property
+    def coming_demand(self) -> float:
+        """Units a day over `days_covered`, with season and trend but without events."""
+        if not (self.store_demand.course or self.online_demand.course):
+            return self.daily_demand
+        return self.usual_units(self.days_covered) / self.days_covered
+
+    def usual_units(self, days: float) -> float:
+        return self.store_demand.usual_units(days) + self.online_demand.usual_units(days)
 
     @property
     def stock(self) -> int:
@@ -123,11 +154,11 @@ class Product:
     def position_limit(self) -> int | None:
         """The most that an order may lift `position` to, by the maximum cover."""
         if self.maximum_cover is not None:
-            return math.floor(self.maximum_cover * self.daily_demand + 1e-9)
+            return math.floor(self.usual_units(self.maximum_cover) + 1e-9)
         free = self.backroom_holding_cost == 0 or (self.shelf_holding_cost == 0 and self.shelf_capacity is None)
         if free and self.order_cost > 0:  # a larger order would always be better, without end
             days = 365 + self.lead_time + self.schedule.period
-            return math.ceil(days * self.daily_demand) + self.smallest_order + self.shelf_minimum
+            return math.ceil(self.usual_units(days)) + self.smallest_order + self.shelf_minimum
         return None
 
     @property

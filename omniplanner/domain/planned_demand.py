@@ -1,0 +1,91 @@
+"""How a forecast or a Season becomes the `Demand` that solvers take.
+
+A solver steps through each day that has a factor, and takes demand to stay at `Demand.mean` after the last. So
+the factors reach as far as today's order may still be on the shelf, and the mean is the rate that follows.
+After a peak that is the low rate at which leftovers sell, and not the peak's own.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import accumulate, zip_longest
+from typing import Any
+
+from omniplanner.domain.forecast import DAYS, KEYS, WEEKS, ChannelForecast, season_by_day
+from omniplanner.domain.product import Demand, Product
+
+_FLAT = 0.1  # a forecast that stays within this share of its average is planned as flat, which is quicker
+_NEAR = 0.2  # days beyond the order's own get no factor once they are this near the rate that follows
+_SAFETY = 2.0  # standard deviations of demand that an order may leave over
+_MOST_DAYS_BEYOND = 56  # of factors, past the delivery after today's
+_LEAST_RATE = 1e-3  # of the busiest day: a mean of 0 would tell solvers that the channel does not exist
+_MOST_VARIABILITY = 1e5
+
+
+def with_forecast(product: Product, values: Mapping[str, Any], own: Mapping[str, Any]) -> Product:
+    """`product` with the course of its demand. `values` are all its inputs, and `own` those given for it."""
+    season = values.get("season")
+    if season is None and KEYS[0] not in values and KEYS[1] not in values:
+        return product
+    changes: dict[str, Any] = {}
+    for name, key in zip(("store", "online"), KEYS, strict=True):
+        demand: Demand = getattr(product, f"{name}_demand")
+        forecast = None if f"{name}_demand" in own else values.get(key)
+        if forecast is not None:
+            changes[f"{name}_demand"] = estimated(product, demand, forecast, f"{name}_variability" in own)
+        elif season is not None and demand.mean and len(set(season)) > 1:
+            rates = (demand.mean * season_by_day(season, product.today)).tolist()
+            changes[f"{name}_demand"] = _following(product, demand, rates, 1, 0.0)
+    return replace(product, **changes)
+
+
+def estimated(product: Product, demand: Demand, forecast: ChannelForecast, sure: bool = False) -> Demand:
+    """`demand` on the course of `forecast`. Unless it is `sure`, its variability is the forecast's too."""
+    rates = forecast.rates.tolist()
+    if not any(rates):
+        return demand
+    if not sure:
+        weeks = min(-(-product.days_covered // 7), WEEKS)
+        units = 7 * sum(rates[:weeks]) * min(1, product.days_covered / (7 * weeks))
+        lasting = forecast.error.item(weeks - 1) * units
+        demand = replace(
+            demand,
+            variability=min(round(forecast.noise + lasting, 3), _MOST_VARIABILITY),
+            variability_today=min(
+                round(forecast.noise + forecast.error.item(0) * rates[0], 3), _MOST_VARIABILITY
+            ),
+        )
+    return _following(product, demand, rates, 7, _FLAT)
+
+
+def _following(product: Product, demand: Demand, rates: list[float], step: int, flat: float) -> Demand:
+    """`rates` are units a day for a year, each for `step` days."""
+    covered, year = -(-product.days_covered // step), (DAYS - 7) // step
+    rates = rates + rates[-year:] * (covered // year + 1)
+    needed = sum(rates[:covered])
+    spare = max(product.smallest_order, _SAFETY * math.sqrt(demand.variability * step * needed)) / step
+    selling = accumulate(rates[covered : covered + year])
+    lasts = next((count for count, sold in enumerate(selling, 1) if sold >= spare), year)
+    reach = covered + min(lasts, _MOST_DAYS_BEYOND // step)
+    after = rates[reach : max(reach + 28 // step, covered + lasts)]
+    reach = max(reach, math.ceil(min(product.maximum_cover or 0, DAYS - 7) / step))
+    mean, usual = sum(after) / len(after), needed / covered
+    if max(rates[:covered]) - min(rates[:covered]) <= 2 * flat * usual and all(
+        abs(rate - usual) <= 2 * flat * usual for rate in (mean, *rates[covered:reach])
+    ):
+        return replace(demand, mean=round(usual, 5)) if flat else replace(demand, mean=rates[0])
+    while reach > covered and abs(rates[reach - 1] - mean) <= (_NEAR if flat else 1e-9) * mean:
+        reach -= 1
+    mean = max(mean, _LEAST_RATE * max(rates[:reach]))
+    course = tuple(factor for rate in rates[:reach] for factor in (rate / mean,) * step)
+    return replace(
+        demand,
+        mean=mean,
+        factors=_multiplied(course, demand.factors),
+        course=course,
+        given_events=demand.factors,
+    )
+
+
+def _multiplied(course: tuple[float, ...], events: Sequence[float]) -> tuple[float, ...]:
+    return tuple(one * two for one, two in zip_longest(course, events, fillvalue=1.0)) if events else course
