@@ -1,7 +1,7 @@
 """Every input column, declared once for the reader, template, editor, export and manual."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import Enum, auto
 from typing import TypeAlias
@@ -66,6 +66,12 @@ class Column:
             return _VALUE_OUT_OF_RANGE(title=self.title, value=self.show(value), low=low, high=high)
         return None
 
+    def for_measured_goods(self) -> "Column":
+        """This column for a product that has a Unit, where a count may be a decimal."""
+        return (
+            replace(self, kind=Kind.NUMBER, lowest=min(self.lowest, 0.001)) if self.kind is Kind.COUNT else self
+        )
+
     def show(self, value: Value | None) -> str:
         """The value as a manager would type it."""
         if value is None:
@@ -98,6 +104,9 @@ PRODUCT_COLUMNS = _by_key(
     Column("supplier_sku", "Supplier SKU", Kind.TEXT,
            "The supplier's own code for it, which goes on the purchase order.", inherited=False),
     Column("location", "Location", Kind.TEXT, "Its aisle or shelf. The move list follows this order."),
+    Column("unit", "Unit", Kind.TEXT,
+           "For goods that are not counted: kg, l, m or the like. Their quantities may have decimals, and "
+           "their prices and costs are for one such unit.", blank="they are counted"),
     Column("price", "Price", Kind.MONEY, "What a customer pays for one unit.", blank="required"),
     Column("cost", "Cost", Kind.MONEY,
            "What you pay for one unit. 0 counts as not entered.",
@@ -111,6 +120,9 @@ PRODUCT_COLUMNS = _by_key(
     Column("on_order", "On order", Kind.NUMBER,
            "Units on their way, with no date. They are due with the last order day's delivery, or tomorrow "
            "if that is past. Dated open orders for the product win.", default=0.0),
+    Column("owed", "Owed", Kind.NUMBER,
+           "Units that are sold and not yet delivered. They come off On hand first, then off the next "
+           "deliveries, and the rest is added to the next order.", default=0.0),
     Column("on_shelf", "On shelf", Kind.COUNT, "How many units are on the shelf now.", blank="unknown"),
     Column("store_demand", "Store demand", Kind.NUMBER,
            "Mean units a day that walk-in customers want.",
@@ -219,6 +231,13 @@ EXPIRY_COLUMNS = _by_key(
     Column("sku", "SKU", Kind.TEXT, "A product with a Shelf life.", blank="required"),
     Column("quantity", "Quantity", Kind.NUMBER, "How much of its On hand has this date.", blank="required"),
     Column("expires", "Expires", Kind.DATE, "The last day on which it can be sold.", blank="required"),
+)
+
+KIT_COLUMNS = _by_key(
+    Column("kit", "Kit", Kind.TEXT, "The SKU under which the kit or multipack is sold.", blank="required"),
+    Column("sku", "SKU", Kind.TEXT, "One of its parts. Give each part a row.", blank="required"),
+    Column("quantity", "Quantity", Kind.NUMBER,
+           "How much of the part one sale of the kit takes.", default=1.0, lowest=0.001, highest=1e6),
 )
 
 SALES_COLUMNS = _by_key(
