@@ -2,6 +2,8 @@
 
 from omniplanner.domain.problems import Finding, ProblemKind, counted
 from omniplanner.domain.product import Product
+from omniplanner.planning.expected import expected_sales, yearly_mean
+from omniplanner.planning.outsized import beyond_sales
 from omniplanner.solvers import economics
 
 _HALF_A_YEAR = 182.5
@@ -57,6 +59,7 @@ _ORDER_LASTS_LONG = ProblemKind(
 def cautions(product: Product, order: int) -> tuple[Finding, ...]:
     """All that a manager should know before acting on `order`, the warnings about the inputs included."""
     return (
+        *beyond_sales(product, order),
         *product.labels.warnings,
         *_about_money(product),
         *_about_shelf(product),
@@ -90,6 +93,7 @@ def _about_shelf(product: Product) -> list[Finding]:
         return []
     found = []
     busiest = product.store_demand.mean * max(product.store_demand.pattern)
+    busiest *= max(product.store_demand.course[:7], default=1)
     if capacity < busiest:
         found.append(_SHELF_TOO_SMALL(units=capacity, busiest=busiest))
     if capacity < product.shelf_minimum:
@@ -98,7 +102,7 @@ def _about_shelf(product: Product) -> list[Finding]:
 
 
 def _about_stock(product: Product, order: int) -> list[Finding]:
-    demand = product.daily_demand
+    demand = yearly_mean(product)
     found = []
     if product.stock >= _MOST_PLAUSIBLE_STOCK or (
         product.stock >= 100 and 0 < demand * _TWO_YEARS < product.stock
@@ -109,12 +113,24 @@ def _about_stock(product: Product, order: int) -> list[Finding]:
         return found
     limit = product.position_limit
     if demand == 0:
-        found.append(_NO_DEMAND())
+        found += [] if product.labels.unsold else [_NO_DEMAND()]
     elif limit is not None and limit < product.smallest_order:
         found.append(_SMALLEST_ORDER_EXCEEDS_COVER(units=product.smallest_order))
-    elif order > demand * _HALF_A_YEAR:
-        found.append(_ORDER_LASTS_LONG(units=order, duration=_duration(order / demand)))
+    elif order and (days := _days_to_sell(product, order, demand)) > _HALF_A_YEAR:
+        found.append(_ORDER_LASTS_LONG(units=order, duration=_duration(days)))
     return found
+
+
+def _days_to_sell(product: Product, order: int, daily_demand: float) -> float:
+    """From its delivery on. An order for a peak may be half a year's demand, and yet sell in weeks."""
+    if product.labels.year is None:
+        return order / daily_demand
+    arrives = product.delivery_day()
+    if order <= sum(map(product.mean_on, range(arrives, arrives + 28))):
+        return 28
+    in_store, online = expected_sales([product], arrives + 365)
+    sold = (in_store + online)[0, arrives:].cumsum()
+    return float(sold.searchsorted(order)) if sold[-1] >= order else max(365, order / daily_demand)
 
 
 def _duration(days: float) -> str:

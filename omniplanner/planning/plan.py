@@ -5,6 +5,7 @@ from datetime import date
 
 from omniplanner.domain.problems import Finding, Problem
 from omniplanner.domain.product import Product
+from omniplanner.planning.cautions import cautions
 from omniplanner.solvers.results import Method
 
 
@@ -34,12 +35,13 @@ class Line:
         )
 
     def relabelled(self, product: Product) -> "Line":
-        """This line with the labels and input warnings of `product`, which must equal the line's own."""
+        """This line with the labels and warnings of `product`, which must equal the line's own."""
         old, new = self.product.labels, product.labels
         if old is new or old == new:
             return self
-        others = (each for each in self.warnings if each not in old.warnings)
-        return replace(self, product=product, warnings=(*new.warnings, *others))
+        outdated = cautions(self.product, self.order)
+        others = (each for each in self.warnings if each not in outdated)
+        return replace(self, product=product, warnings=(*cautions(product, self.order), *others))
 
     @property
     def sku(self) -> str:

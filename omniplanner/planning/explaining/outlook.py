@@ -1,4 +1,4 @@
-"""For the table: when each product sells out, the money at risk, and dead stock."""
+"""For the table: how long each product's stock lasts, the money at risk, and dead stock."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,15 +7,15 @@ from datetime import date, timedelta
 import numpy as np
 
 from omniplanner.domain.dated import HORIZON
-from omniplanner.domain.product import Demand, Product
+from omniplanner.domain.forecast import DAYS
+from omniplanner.domain.product import Product
 from omniplanner.planning.arrays import Floats
+from omniplanner.planning.expected import expected_sales, served_online
 from omniplanner.planning.plan import Line
 from omniplanner.planning.shortfall import expected_short
-from omniplanner.solvers import economics
 
 DEAD_AFTER = 182  # days; a whole number of weeks
 _CELLS = 300_000  # products × days worked on at once
-_NO_DEMAND = Demand()
 _ALL_BUT = 1 - 1e-9  # ten days at 0.1 a day do sell a unit
 
 
@@ -26,7 +26,12 @@ class Outlook:
     sells_out: Floats  # days from today until expected sales take the last unit; infinite if they never do
     runs_short: Floats  # units of demand likely to be lost before the next order can arrive
     at_risk: Floats  # their margin
-    dead_stock: Floats  # at cost: the units in the building that will not sell in `DEAD_AFTER` days
+    # At cost: the units in the building that will not sell in `DEAD_AFTER` days. 0 if the product is ordered.
+    dead_stock: Floats
+    cover: Floats  # days that the stock and all those orders would last if they were here now; may be infinite
+
+    def weeks_of_cover(self, row: int) -> float:
+        return round(float(self.cover[row]) / 7, 1)
 
     def sells_out_on(self, row: int, today: date) -> date | None:
         """None if that is never, or over two years off."""
@@ -36,7 +41,7 @@ class Outlook:
 def outlook(lines: Sequence[Line]) -> Outlook:
     """Each figure depends on its own line alone, so after an edit only the changed lines are needed."""
     spans = np.array([_weeks(line.product) for line in lines], np.int64)
-    figures = np.zeros((4, len(lines)))
+    figures = np.zeros((5, len(lines)))
     for weeks in np.unique(spans).tolist():
         rows = np.flatnonzero(spans == weeks)
         for chunk in np.array_split(rows, min(len(rows), 1 + len(rows) * 7 * weeks // _CELLS)):
@@ -46,17 +51,13 @@ def outlook(lines: Sequence[Line]) -> Outlook:
 
 def next_delivery(product: Product) -> int:
     """Days until the first order after today's can arrive."""
-    return product.schedule.next_day(1) + product.lead_time
-
-
-def served_online(product: Product) -> Demand:
-    """No demand where online sales lose money and all stock fits on the shelf, as the backroom stays empty."""
-    served = product.shelf_capacity is not None or economics.serves_online(product)
-    return product.online_demand if served else _NO_DEMAND
+    return product.next_delivery_day()
 
 
 def sellable(product: Product, day: int) -> float:
     """A day's expected sales, given enough stock."""
+    if product.season_end is not None and day > product.season_end:
+        return 0.0
     weekday = product.today.weekday()
     in_store = product.store_demand.mean_on(day, weekday)
     if product.shelf_capacity is not None:
@@ -65,37 +66,36 @@ def sellable(product: Product, day: int) -> float:
 
 
 def _weeks(product: Product) -> int:
-    """Enough to hold every delivery and event, and then one ordinary week."""
+    """Enough to hold every delivery, event and season, and then one ordinary week."""
     last = product.arrivals[-1][0] if product.arrivals else 0
-    return (
-        max(next_delivery(product), last, len(product.store_demand.factors), len(product.online_demand.factors))
-        // 7
-        + 2
-    )
+    ends = min(product.season_end or 0, HORIZON), DAYS if product.labels.year else 0
+    events = len(product.store_demand.factors), len(product.online_demand.factors)
+    return max(next_delivery(product), product.delivery_day(), last, *ends, *events) // 7 + 2
+
+
+def _is_ordered(line: Line) -> bool:
+    """Whether today's order has the product, also once that order is placed."""
+    product = line.product
+    return bool(line.order or (product.schedule.first and product.delivery_day() in dict(product.arrivals)))
 
 
 def _figures(lines: list[Line], days: int) -> list[Floats]:
     products = [line.product for line in lines]
-    weekday = products[0].today.weekday()
-    capacity, store_spread, online_spread, cost, price, shipping, until, stock = np.array(
+    store_spread, online_spread, cost, price, shipping, until, stock = np.array(
         [
             (
-                np.inf if p.shelf_capacity is None else p.shelf_capacity,
                 p.store_demand.variability,
                 p.online_demand.variability,
                 p.cost,
                 p.price,
                 p.shipping_cost,
                 0 if p.discontinued else next_delivery(p),
-                p.stock,
+                0 if _is_ordered(line) else p.stock,
             )
-            for p in products
+            for p, line in zip(products, lines, strict=True)
         ]
     ).T
-    in_store = np.minimum(_means([p.store_demand for p in products], weekday, days), capacity[:, None]).cumsum(
-        axis=1
-    )
-    online = _means([served_online(p) for p in products], weekday, days).cumsum(axis=1)
+    in_store, online = (each.cumsum(axis=1) for each in expected_sales(products, days))
     demand, arriving = in_store + online, _arriving(lines, days)
     supply = arriving.cumsum(axis=1)
 
@@ -111,30 +111,15 @@ def _figures(lines: list[Line], days: int) -> list[Floats]:
 
     week = demand[:, -1] - demand[:, -8]
     sold = demand[:, min(days, DEAD_AFTER) - 1] + week * max(0, DEAD_AFTER - days) / 7
-    return [_sells_out(demand, supply), short, short * margin, np.maximum(stock - sold, 0) * cost]
-
-
-def _means(channels: list[Demand], weekday: int, days: int) -> Floats:
-    """Products by days."""
-    patterns, pattern = _distinct([each.pattern for each in channels])
-    events, event = _distinct([each.factors for each in channels])
-    means = np.array(patterns)[:, (weekday + np.arange(days)) % 7][pattern]
-    if any(events):
-        means *= np.array([factors + (1.0,) * (days - len(factors)) for factors in events])[event]
-    return np.asarray(means * np.array([each.mean for each in channels])[:, None])
-
-
-def _distinct(items: list[tuple[float, ...]]) -> tuple[list[tuple[float, ...]], list[int]]:
-    """Most products share these tuples, so identity finds the repeats without hashing their contents."""
-    distinct = {id(item): item for item in items}
-    places = {key: place for place, key in enumerate(distinct)}
-    return list(distinct.values()), [places[id(item)] for item in items]
+    everything = supply[:, -1:]
+    cover = np.where(everything[:, 0] > 0, _sells_out(demand, everything) + 1, 0)
+    return [_sells_out(demand, supply), short, short * margin, np.maximum(stock - sold, 0) * cost, cover]
 
 
 def _arriving(lines: list[Line], days: int) -> Floats:
     arriving = np.zeros((len(lines), days))
     arriving[:, 0] = [line.product.on_hand for line in lines]
-    arriving[np.arange(len(lines)), [line.product.lead_time for line in lines]] += [
+    arriving[np.arange(len(lines)), [line.product.delivery_day() for line in lines]] += [
         line.order for line in lines
     ]
     for row, line in enumerate(lines):

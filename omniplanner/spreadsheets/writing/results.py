@@ -8,6 +8,9 @@ from omniplanner import __version__
 from omniplanner.domain.calendar import FULL_MONTHS, WEEKDAYS
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, Severity, counted
+from omniplanner.domain.product import Product
+from omniplanner.domain.sold import PERIODS
+from omniplanner.planning.explaining.outlook import outlook
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.solvers.results import Method
 from omniplanner.spreadsheets.writing.table import Cell, Field, Row, Style, Styled, Table
@@ -83,6 +86,17 @@ def orders_table(plan: Plan) -> Table:
     )
     fields = [SKU, NAME, SUPPLIER, ORDER, Field("Packs", Style.COUNT), ARRIVES, ORDER_VALUE]
     fields += [NEXT_ORDER_DAY, METHOD, WEEKLY_PROFIT, WARNINGS]
+    fields += [
+        Field("In stock now", Style.COUNT),
+        Field("On its way", Style.COUNT),
+        Field("Weeks of cover", Style.NUMBER),
+    ]
+    if any(line.product.labels.sold for line in lines):
+        fields += [
+            *(Field(f"Sold in {days} days", Style.COUNT) for days in PERIODS),
+            Field("Last sale", Style.DATE),
+        ]
+    ahead = outlook(lines)
     rows = (
         (
             *(
@@ -100,10 +114,17 @@ def orders_table(plan: Plan) -> Table:
                 line.weekly_profit,
                 " ".join(map(str, line.warnings)),
             ),
+            *_stock_and_sales(line.product, ahead.weeks_of_cover(at)),
         )
-        for line in lines
+        for at, line in enumerate(lines)
     )
     return Table("Orders", fields, rows, size=len(lines))
+
+
+def _stock_and_sales(product: Product, cover: float) -> Row:
+    sold = product.labels.sold
+    stock = product.stock, product.position - product.stock, cover if math.isfinite(cover) else None
+    return (*stock, *sold.recent, sold.last_sale) if sold else stock
 
 
 def _packs(line: Line) -> int | None:

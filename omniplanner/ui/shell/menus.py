@@ -108,6 +108,7 @@ class Menus(QObject):
         menu.addSeparator()
         self._place(menu, self._plan.commands.details, self._plan.commands.problems)
         menu.addMenu(self._plan.column_menu)
+        menu.addMenu(self._plan.group_menu)
         menu.addSeparator()
         appearance, group = menu.addMenu("&Appearance"), QActionGroup(self)
         for choice, text in CHOICES.items():

@@ -20,6 +20,7 @@ _PATHS = {
     "optimise": "M13 3l-8 11h6l-1 7l9 -11h-6z",
     "calendar": "M4 6h16v14h-16zM4 10.5h16M8.5 3.5v4M15.5 3.5v4",
     "columns": "M4 5h16v14h-16zM9.3 5v14M14.7 5v14",
+    "group": "M4 5h16M9 9.5h11M4 14.5h16M9 19h11",
     "panel": "M4 5h16v14h-16zM14 5v14",
     "sheet": "M6 3h8l5 5v13h-13zM14 3v5h5M9 13h7M9 17h7",
     "plan": "M4 5h16v14h-16zM4 10h16M4 14.5h16M10 10v9",

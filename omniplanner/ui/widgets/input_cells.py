@@ -31,6 +31,8 @@ def type_text(session: Session, key: str, skus: Sequence[str], text: str) -> Non
 def value_of(session: Session, key: str, sku: str) -> Value | None:
     """None for a cell that could not be read: it never takes a default."""
     inputs = session.store.products[sku]
+    if (units := _on_open_orders(session, key, sku)) is not None:
+        return units
     if key in inputs.typed:
         return inputs.typed[key]
     if key in inputs.unreadable:
@@ -61,6 +63,8 @@ def input_cell(session: Session, key: str, sku: str) -> Cell:
         fault = inputs.faults.get(key)
         cure = fault.message if fault else f"{column.title} is needed. Type it here."
         return Cell("unreadable" if fault else "missing", "error", tips=(cure,))
+    if (units := _on_open_orders(session, key, sku)) is not None:
+        return Cell(formats.number(units), "muted", tips=("From the open orders, under Orders > Deliveries.",))
     value, source = session.layers.lookup(sku, key)
     if value is None:
         return Cell(tips=(f"Left blank: {column.blank}",) if column.blank else ())
@@ -73,10 +77,21 @@ def input_cell(session: Session, key: str, sku: str) -> Cell:
     return Cell(text, "text" if own else "muted", typed=source is Source.TYPED, tips=tuple(tips))
 
 
+def _on_open_orders(session: Session, key: str, sku: str) -> float | None:
+    """Open orders with dates take the place of a product's On order."""
+    product = session.products.get(sku) if key == "on_order" else None
+    if product is None or not product.arrivals:
+        return None
+    units = product.position - product.on_hand
+    return None if units == session.layers.lookup(sku, key)[0] else units
+
+
 def source_text(session: Session, key: str, sku: str) -> str:
     """Where an input comes from, or what its being blank means."""
     if key in faulty_inputs(session, sku):
         return "type a value"
+    if _on_open_orders(session, key, sku) is not None:
+        return "from the open orders"
     value, source = session.layers.lookup(sku, key)
     if value is not None:
         return "from your sales" if source is Source.SALES else source.value

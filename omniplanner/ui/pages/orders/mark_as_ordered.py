@@ -1,13 +1,14 @@
 """Mark as ordered: the one way to a numbered purchase order, so that none is sent and then forgotten."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from omniplanner.domain.layers import supplier_key
-from omniplanner.domain.problems import ProblemKind, UserError, counted
+from omniplanner.domain.problems import Finding, ProblemKind, UserError, counted
+from omniplanner.planning.outsized import ORDER_BEYOND_SALES
 from omniplanner.planning.purchasing.changes import Outcome
 from omniplanner.planning.purchasing.suppliers import SupplierOrder, by_supplier, placed_order
 from omniplanner.planning.wording import supplier_name
@@ -26,6 +27,7 @@ from omniplanner.workspace import repeats
 from omniplanner.workspace.orders import mark_ordered
 from omniplanner.workspace.refreshing.report import is_old
 
+_LINES_NAMED = 5
 _WAY = "order_way"  # the preference
 _CHANGED = ProblemKind(
     "plan_changed",
@@ -69,7 +71,9 @@ def ask_to_mark(window: QWidget, session: Session, saver: Saver, orders: Sequenc
 
 
 def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
-    found, counted_at, final = [], session.store.counted_at, session.final
+    counted_at, final = session.store.counted_at, session.final
+    outsized = _outsized(session, orders)
+    found = ["\n".join(_about_outsized(session, outsized))] if outsized else []
     keys = {supplier_key(order.supplier) for order in orders}
     if session.today != session.clock():
         found.append(
@@ -88,7 +92,8 @@ def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
             f"This leaves out {counted(refused, 'product')} that cannot be planned yet. "
             "See Problems on the Plan page."
         )
-    if warned := [item.sku for order in orders for item in order.items if session.cautions(item.sku)]:
+    skus = (item.sku for order in orders for item in order.items if item.sku not in outsized)
+    if warned := [sku for sku in skus if session.cautions(sku)]:
         first = session.products[warned[0]].labels.name or warned[0]
         more = f" See Problems on the Plan page for {counted(len(warned) - 1, 'more product')}."
         found.append(f"{first}: {' '.join(session.cautions(warned[0]))}{more * (len(warned) > 1)}")
@@ -98,6 +103,27 @@ def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
         else []
     )
     return found + [each.sentence for each in short[:2]]
+
+
+def _outsized(session: Session, orders: Sequence[SupplierOrder]) -> dict[str, Finding]:
+    """By SKU, the warnings about orders far beyond past sales. The most money comes first."""
+    items = sorted((item for order in orders for item in order.items), key=lambda item: -item.amount)
+    lines = filter(None, (session.lines.get(item.sku) for item in items))
+    return {line.sku: each for line in lines for each in line.warnings if each.kind is ORDER_BEYOND_SALES}
+
+
+def _about_outsized(session: Session, outsized: dict[str, Finding]) -> Iterator[str]:
+    yield f"Check {counted(len(outsized), 'line')} far beyond past sales:"
+    for sku, finding in list(outsized.items())[:_LINES_NAMED]:
+        line, figures = session.lines[sku], dict(finding.figures)
+        name = line.product.labels.name or sku
+        yield (
+            f"• {name if len(name) <= 44 else f'{name[:24]}…{name[-18:]}'}: {figures['order']} for "
+            f"{formats.money(line.order_value)}. Its best in {counted(int(figures['weeks']), 'week')} is "
+            f"{figures['best']}."
+        )
+    if (more := len(outsized) - _LINES_NAMED) > 0:
+        yield f"• and {more:,} more, under Problems on the Plan page."
 
 
 def _mark(session: Session, orders: Sequence[SupplierOrder]) -> list[SupplierOrder]:

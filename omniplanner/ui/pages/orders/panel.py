@@ -8,10 +8,13 @@ from PySide6.QtWidgets import QFrame, QStackedWidget, QWidget
 
 from omniplanner.domain.columns import ORDER_COLUMNS, PRODUCT_COLUMNS
 from omniplanner.domain.problems import ProblemKind, UserError, counted
+from omniplanner.domain.product import Product
 from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
 from omniplanner.planning.wording import supplier_name
 from omniplanner.ui.pages.orders.entries import Entry
+from omniplanner.ui.pages.plan.name_width import NameWidth
 from omniplanner.ui.pages.plan.overrides import Overrides
+from omniplanner.ui.pages.plan.sold_columns import SOLD_KEYS, coming_column, sold_columns
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, column, label, row
@@ -50,6 +53,7 @@ class OrderPanel(QFrame):
         )
         self.table = Grid(self._columns(), session.complain)
         self.table.setAccessibleName("The order’s products")
+        self._name_width = NameWidth(self.table, "unit_cost", "order_name_dragged")
         self.table.current_changed.connect(self._show_note)
         self._overrides.changed.connect(self._show_note)
         self.note = label("", "small", wrap=True)
@@ -85,6 +89,14 @@ class OrderPanel(QFrame):
         self._empty.say("Nothing to order today", following)
         show_column(self.table, "name", any(item.name for item in items))
         show_column(self.table, "arrives", len(order.deliveries) > 1)
+        for key in ("packs", "case_pack"):
+            show_column(self.table, key, any(item.case_pack != 1 for item in items))
+        for key in SOLD_KEYS:
+            show_column(self.table, key, self._session.store.sales is not None and not self._placed)
+        show_column(self.table, "stock", not self._placed)
+        products = (self._session.products.get(item.sku) for item in items)
+        show_column(self.table, "coming", not self._placed and any(each and each.arrivals for each in products))
+        self._name_width.measure(item.name for item in items)
         fit_skus(self.table, (item.sku for item in items), dotted=any(map(self._cautions, items)))
         show_rows(self.table, items)
         self._show_note()
@@ -106,14 +118,27 @@ class OrderPanel(QFrame):
         def unit_cost(item: OrderItem) -> Cell:
             return Cell(formats.input_value(PRODUCT_COLUMNS["cost"], item.unit_cost))
 
+        def product_of(item: OrderItem) -> Product | None:
+            return self._session.products.get(item.sku)
+
+        def stock(item: OrderItem) -> float | None:
+            return product.stock if (product := product_of(item)) else None
+
         return [
-            GridColumn("sku", "SKU", lambda item: item.sku, self._sku, 80),
-            GridColumn("name", "Name", lambda item: item.name, width=196),
-            quantity("packs", "Packs", 54),
-            GridColumn("case_pack", "Case pack", lambda item: item.case_pack, width=50, numeric=True),
-            quantity("units", "Units", 54),
-            GridColumn("unit_cost", "Unit cost", lambda item: item.unit_cost, unit_cost, 60, numeric=True),
+            GridColumn("sku", "SKU", lambda item: item.sku, self._sku, 80, keeps_end=True),
+            GridColumn("name", "Name", lambda item: item.name, width=196, keeps_end=True),
+            quantity("packs", "Packs", 50),
+            quantity("units", "Units", 50),
             money_column("amount", "Amount", lambda item: item.amount or None, width=78),
+            GridColumn("stock", "On hand", stock, width=48, numeric=True, two_lines=True),
+            coming_column(product_of),
+            *sold_columns(product_of),
+            GridColumn(
+                "case_pack", "Case pack", lambda item: item.case_pack, width=44, numeric=True, two_lines=True
+            ),
+            GridColumn(
+                "unit_cost", "Unit cost", lambda item: item.unit_cost, unit_cost, 56, True, two_lines=True
+            ),
             GridColumn("arrives", "Arrives", lambda item: item.arrives if item.units else None, width=92),
             GridColumn("note", "Note", self._brief, self._note_cell, 60),
         ]

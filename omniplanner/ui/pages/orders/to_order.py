@@ -42,7 +42,7 @@ class ToOrderTab(QWidget):
         self._session, self._saver = session, saver
         self._drafted: set[tuple[str, object]] = set()  # supplier and day
         self.figures = BudgetBar(session)
-        self.table = OrderList(session, ("supplier", "status", "total", "delivery", "next_order"))
+        self.table = OrderList(session, ("supplier", "status", "total", "next_order", "delivery"))
         self.mark = command("Mark as ordered…", lambda: self._mark(self.table.chosen), "primary")
         self.mark_all = command("Mark all as ordered…", lambda: self._mark(list(self.table.entries.values())))
         self.draft = ways_button("Draft", self._draft, "quiet")
@@ -54,7 +54,7 @@ class ToOrderTab(QWidget):
         suppliers = card(row(self._day, None, self.mark_all, margins=BAR_MARGINS), self.table)
         self.unplanned = Banner("warning", {"Show the problems": show_problems})
         layout = column(self.unplanned, self.figures, gap=10)
-        layout.addWidget(side_by_side(suppliers, self.panel, [574, 668]), 1)
+        layout.addWidget(side_by_side(suppliers, self.panel, [380, 862]), 1)
         self.setLayout(layout)
         self._updater = PageUpdater(self, session, self._prepare, self._show, needs_plan=True)
         self._updater.changed.connect(self._follow)

@@ -8,11 +8,14 @@ from operator import attrgetter
 from typing import Any
 
 from omniplanner.domain.columns import Kind
+from omniplanner.domain.product import Product
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
+from omniplanner.ui.pages.plan.sold_columns import coming_column, sold_columns
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid_groups import total_of
 
 METHOD_HELP = {
     Method.HEURISTIC: "A quick rule that is usually close to the best. Optimise to get the exact plan.",
@@ -32,6 +35,7 @@ _WIDTHS = {
     "store_pattern": 190,
     "online_pattern": 190,
 }
+_ADDED_UP = ("order", "shelf", "backroom", "order_value", "weekly_profit")
 _NOTHING = Cell("–", "faint")
 
 
@@ -59,11 +63,20 @@ def line_column(
 def product_columns(session: Session) -> list[GridColumn]:
     editable = {key: _input_column(session, key) for key in input_cells.EDITABLE}
     name, on_hand = editable.pop("name"), editable.pop("on_hand")
+    order, *rest = _plan_columns(session)
+
+    def product_of(sku: str) -> Product | None:
+        return session.products.get(sku)
+
+    stock = total_of(lambda sku: product.stock if (product := product_of(sku)) else None)
     return [
-        GridColumn("sku", "SKU", str, partial(_sku, session), 72, help=_MARKS),
-        name,
-        replace(on_hand, cell=partial(_on_hand, session)),
-        *_plan_columns(session),
+        GridColumn("sku", "SKU", str, partial(_sku, session), 72, help=_MARKS, keeps_end=True),
+        replace(name, keeps_end=True),
+        replace(on_hand, cell=partial(_on_hand, session), width=50, two_lines=True, total=stock),
+        coming_column(product_of),
+        order,
+        *sold_columns(product_of),
+        *rest,
         GridColumn(
             "warnings",
             "Warnings",
@@ -81,18 +94,31 @@ def _plan_columns(session: Session) -> list[GridColumn]:
     ) -> GridColumn:
         value = attrgetter(key.removesuffix("_day"))  # "next_order" is also an input's key
         made = line_column(session, key, title, value, cell, width=width, help=help, numeric=True)
-        return replace(made, **rest)
+        return replace(made, total=total_of(made.value) if key in _ADDED_UP else None, **rest)
 
     return [
-        column("order", "Order", _order, 60, "Units to order today."),
+        column("order", "Order", _order, 54, "Units to order today."),
+        column(
+            "shelf", "Shelf", lambda line: _units(line.shelf), 48, "Units to have on the shelf this morning."
+        ),
+        column(
+            "backroom",
+            "Backroom",
+            lambda line: _units(line.backroom),
+            48,
+            "Units to keep for online orders.",
+            two_lines=True,
+        ),
+        column(
+            "order_value",
+            "Order value",
+            _order_value,
+            60,
+            "What today’s order costs.",
+            two_lines=True,
+            show_total=formats.money,
+        ),
         column("arrives", "Arrives", _arrives, 96, "When today’s order is delivered.", numeric=False),
-        column(
-            "shelf", "Shelf", lambda line: _units(line.shelf), 56, "Units to have on the shelf this morning."
-        ),
-        column(
-            "backroom", "Backroom", lambda line: _units(line.backroom), 76, "Units to keep for online orders."
-        ),
-        column("order_value", "Order value", _order_value, 86, "What today’s order costs."),
         column("method", "Method", _method, 90, "How this plan was found.", numeric=False),
         column(
             "next_order_day",
@@ -110,6 +136,7 @@ def _plan_columns(session: Session) -> list[GridColumn]:
             100,
             "In the long run. Known once a product is optimised.",
             shown=False,
+            show_total=formats.money,
         ),
     ]
 

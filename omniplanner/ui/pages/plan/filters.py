@@ -15,7 +15,7 @@ from omniplanner.ui.widgets.page_parts import search_box
 
 Test = Callable[[Session, str], object]
 
-_SEARCHED = ("name", "supplier", "category", "location")
+_SEARCHED = ("name", "supplier", "category", "location", "style", "barcode", "supplier_sku")
 
 
 class View(StrEnum):

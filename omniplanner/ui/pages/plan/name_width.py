@@ -1,32 +1,31 @@
-"""Gives Name the room that the plan's columns leave, so that those are in view on a small screen."""
+"""Gives Name the room that a table's figures leave, so that those are in view on a small screen."""
+
+from collections.abc import Iterable
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import QApplication
 
 from omniplanner.ui.state import preferences
-from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import Soon
 from omniplanner.ui.widgets.grid_painting import PAD
 from omniplanner.ui.widgets.grid_view import Grid
 
-_LAST_IN_VIEW = "sells_out"
 _NO_NAMES, _WIDEST = 56, 280
-_NARROWEST = 170  # for long names: telling two variants apart matters more than the last column
+_NARROWEST = 160  # for long names: telling two variants apart matters more than the last column
 
 
 class NameWidth(QObject):
     """Until the manager drags that column to another width."""
 
-    def __init__(self, session: Session, table: Grid) -> None:
+    def __init__(self, table: Grid, last_in_view: str, preference: str) -> None:
+        """`last_in_view` is a column's key. Under `preference` it remembers that the column was dragged."""
         super().__init__(table)
-        self._session, self._table = session, table
-        self._dragged = preferences.recall("plan_name_dragged", False)
+        self._table, self._last_in_view, self._preference = table, last_in_view, preference
+        self._dragged = preferences.recall(preference, False)
         self._needed = _WIDEST
         self._soon = Soon(self, self._fit)
         table.viewport().installEventFilter(self)
         table.headings.sectionResized.connect(self._follow_column)
-        session.opened.connect(self._measure)
-        session.replanned.connect(self._measure)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
@@ -39,13 +38,10 @@ class NameWidth(QObject):
             self._soon.ask()
         elif position == self._table.grid.position("name") and not self._dragged:
             self._dragged = True
-            preferences.remember("plan_name_dragged", True)
+            preferences.remember(self._preference, True)
 
-    def _measure(self) -> None:
-        products = self._session.store.products.values()
-        longest = max(
-            (str(each.typed.get("name") or each.read.get("name", "")) for each in products), key=len, default=""
-        )
+    def measure(self, names: Iterable[str]) -> None:
+        longest = max(names, key=len, default="")
         width = self._table.fontMetrics().horizontalAdvance(longest[:100]) + 3 * PAD
         self._needed = max(_NO_NAMES, min(width, _WIDEST))
         self._fit()
@@ -54,6 +50,6 @@ class NameWidth(QObject):
         table, name = self._table, self._table.grid.position("name")
         if self._dragged or table.isColumnHidden(name):
             return
-        others = sum(map(table.columnWidth, range(table.grid.position(_LAST_IN_VIEW) + 1)))
+        others = sum(map(table.columnWidth, range(table.grid.position(self._last_in_view) + 1)))
         room = table.viewport().width() - others + table.columnWidth(name)
         table.setColumnWidth(name, min(self._needed, max(_NARROWEST, room)))

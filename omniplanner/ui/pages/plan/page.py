@@ -11,12 +11,14 @@ from omniplanner.ui.pages.plan.columns import product_columns
 from omniplanner.ui.pages.plan.commands import Commands
 from omniplanner.ui.pages.plan.date_picker import DatePicker
 from omniplanner.ui.pages.plan.filters import Filters, View
+from omniplanner.ui.pages.plan.group_menu import GroupMenu
 from omniplanner.ui.pages.plan.name_width import NameWidth
 from omniplanner.ui.pages.plan.overdue import OverdueNotice
 from omniplanner.ui.pages.plan.override_columns import add_override_columns
 from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.pages.plan.problems import ProblemList
 from omniplanner.ui.pages.plan.risks import Risks
+from omniplanner.ui.pages.plan.sold_columns import SOLD_KEYS
 from omniplanner.ui.pages.plan.totals import Totals
 from omniplanner.ui.product_panel.panel import ProductPanel
 from omniplanner.ui.state import preferences
@@ -26,7 +28,9 @@ from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.actions import action
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, Soon, action_button, button, column, frame, row
 from omniplanner.ui.widgets.column_menu import ColumnMenu
+from omniplanner.ui.widgets.forms import name_of
 from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.ui.widgets.page_parts import fit_skus, show_column
 
 
 class PlanPage(QWidget):
@@ -45,6 +49,7 @@ class PlanPage(QWidget):
         self._session = session
         self._fresh = False  # the first plan of a store is yet to come
         self._optimising = False
+        self._withheld: list[str] = []  # columns that are hidden only for want of sales
         self.table = Grid(product_columns(self._session), self._session.complain)
         self.table.setAccessibleName("Products")
         self.overrides = Overrides(session)
@@ -56,7 +61,8 @@ class PlanPage(QWidget):
         self.problems_button = action_button(self.commands.problems, kind="quiet")
         self.problems = ProblemList(self._session, self.problems_button)
         self.column_menu = ColumnMenu(self.table, "plan_columns")
-        NameWidth(self._session, self.table)
+        self.group_menu = GroupMenu(session, self.table)
+        self._name_width = NameWidth(self.table, "order_value", "plan_name_dragged")
         self.title = ShortLabel(kind="title")
         self.overdue = OverdueNotice(session, self.deliveries_wanted.emit)
         self.refresh = action(self, "Re&fresh", opener.refresher.refresh, "F5")
@@ -65,7 +71,7 @@ class PlanPage(QWidget):
         add_override_columns(session, self.overrides, self.table)
         self.filters.add_view(View.OVERRIDDEN, lambda _, sku: sku in self.overrides.active)
         self.filters.add_view(View.OVERDUE, lambda _, sku: sku in self.overdue.skus)
-        Risks(session, self.table, self.filters)
+        Risks(session, self.table, self.filters).dead_stock_changed.connect(self.totals.show_dead_stock)
         self._status = Soon(self, self._show_status, 30)
         self._lay_out()
         self._connect()
@@ -90,6 +96,7 @@ class PlanPage(QWidget):
 
     def remember(self) -> None:
         """Keep the columns and the panel's width for the next start."""
+        self._offer_sales(True)
         self.column_menu.remember()
         preferences.remember_bytes("plan_splitter", self._across.saveState())
         preferences.remember("plan_details", self.commands.details.isChecked())
@@ -112,7 +119,7 @@ class PlanPage(QWidget):
             action_button(commands.everything, icon="optimise"),
             action_button(commands.export, "Export…", icon="export"),
         )
-        self._upright = _splitter(Qt.Orientation.Vertical, self._table_card(), self.problems, [400, 170])
+        self._upright = _splitter(Qt.Orientation.Vertical, self._table_card(), self.problems, [360, 210])
         self._across = _splitter(Qt.Orientation.Horizontal, self._upright, self.detail, [840, 416])
         layout = column(heading, self.overdue, self.totals, gap=10, margins=(14, 10, 14, 10))
         layout.addWidget(self._across, 1)
@@ -122,8 +129,12 @@ class PlanPage(QWidget):
     def _table_card(self) -> QWidget:
         columns = button("Columns", kind="quiet", icon="columns")
         columns.setMenu(self.column_menu)
+        group = button("Group", kind="quiet", icon="group")
+        group.setMenu(self.group_menu)
         details = action_button(self.commands.details, "Details", "quiet", "panel")
-        bar = row(self.filters, None, self.problems_button, columns, details, gap=2, margins=(9, 8, 8, 4))
+        bar = row(
+            self.filters, None, self.problems_button, group, columns, details, gap=2, margins=(9, 8, 8, 4)
+        )
         clear = button("Show all products", self.filters.clear)
         self._body = QStackedWidget()
         self._body.addWidget(self.table)
@@ -164,8 +175,8 @@ class PlanPage(QWidget):
         self.title.setText(self._session.title)
         self.table.clear()
         self.table.horizontalScrollBar().setValue(0)
-        longest = max(self._session.store.products, key=len, default="")
-        self.table.setColumnWidth(0, min(max(72, self.fontMetrics().horizontalAdvance(longest) + 36), 170))
+        fit_skus(self.table, self._session.store.products, dotted=True)
+        self._measure_names()
         self.filters.clear()
         self.commands.problems.setChecked(False)
         self._repaint()
@@ -204,11 +215,29 @@ class PlanPage(QWidget):
             self._filter()
 
     def _repaint(self) -> None:
+        self._offer_sales(self._session.store.sales is not None)
         self.table.painter.dimmed = self._session.stale
         self.table.refresh()
         self._status.ask()
 
+    def _offer_sales(self, offered: bool) -> None:
+        """A store without sales does without their columns, but the manager's choice of them is kept."""
+        table = self.table
+        if offered:
+            for key in self._withheld:
+                show_column(table, key, True)
+            self._withheld = []
+        elif not self._withheld:
+            self._withheld = [each.key for each in table.shown_columns if each.key in SOLD_KEYS]
+            for key in self._withheld:
+                show_column(table, key, False)
+
+    def _measure_names(self) -> None:
+        store = self._session.store
+        self._name_width.measure(name_of(store, sku) for sku in store.products)
+
     def _replanned(self) -> None:
+        self._measure_names()
         self._filter()
         if self._fresh and self.problems.errors:
             self.commands.problems.setChecked(True)

@@ -1,11 +1,12 @@
-"""The table's columns and views on selling out, money at risk and dead stock."""
+"""The table's columns and views on weeks of cover, selling out, money at risk and dead stock."""
 
+import math
 from collections.abc import Callable, Mapping
 from datetime import date
 from functools import partial
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.plan import Line
@@ -15,11 +16,14 @@ from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import Soon
 from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid_groups import total_of
 from omniplanner.ui.widgets.grid_view import Grid
 
 _VIEWS = {View.AT_RISK: "at_risk", View.DEAD_STOCK: "dead_stock"}
 _BATCH = 5000  # lines between two looks at Cancel
+_LONG_WEEKS, _MOST_WEEKS = 26, 52  # of cover: an order stands out beyond the first
 _HELP = {
+    "cover": "How long the stock, what is on its way and today’s order last, if sales go as expected.",
     "sells_out": "When expected sales take the last unit, counting open orders and today’s, but no later ones.",
     "at_risk": "The profit on the sales that you are likely to miss before the next order can arrive.",
     "dead_stock": "What you paid for the units in stock that will not sell within half a year.",
@@ -32,6 +36,7 @@ class Risk(NamedTuple):
     too_soon: bool  # before the next order can arrive
     at_risk: float
     dead_stock: float
+    cover: float  # weeks
 
 
 def _revised(known: Mapping[str, Risk], lines: Mapping[str, Line], progress: Progress) -> dict[str, Risk]:
@@ -48,15 +53,19 @@ def _revised(known: Mapping[str, Risk], lines: Mapping[str, Line], progress: Pro
             product = line.product
             too_soon = not product.discontinued and days[row] < next_delivery(product)
             when = ahead.sells_out_on(row, product.today)
-            found[product.sku] = Risk(line, when, too_soon, round(at_risk[row], 2), round(dead[row], 2))
+            found[product.sku] = Risk(
+                line, when, too_soon, round(at_risk[row], 2), round(dead[row], 2), ahead.weeks_of_cover(row)
+            )
     return found
 
 
 class Risks(QObject):
-    """Adds Sells out, Money at risk and Dead stock to the Plan page's table, and keeps them up to date.
+    """Adds the columns of `_HELP` to the Plan page's table, and keeps them up to date.
 
     The figures come from a job, which works out only the lines that changed.
     """
+
+    dead_stock_changed = Signal(float, int)  # its value in the whole store, and the products that have any
 
     def __init__(self, session: Session, table: Grid, filters: Filters) -> None:
         super().__init__(table)
@@ -66,9 +75,11 @@ class Risks(QObject):
         self._leading = ""  # the column that the chosen view sorts by
         self._borrowed = False  # it was hidden before
         self._soon = Soon(self, self._start)
-        self._add("sells_out", "Sells out", _sells_out, "order_value", width=92)
+        self._add("sells_out", "Sells out", _sells_out, "arrives", width=92)
+        self._add("cover", "Weeks of cover", _cover, "order", width=44, numeric=True, two_lines=True)
         for key, title in (("dead_stock", "Dead stock"), ("at_risk", "Money at risk")):
-            self._add(key, title, partial(_amount, key), "on_hand", width=96, numeric=True, shown=False)
+            money = {"numeric": True, "total": total_of(partial(self._value, key)), "show_total": formats.money}
+            self._add(key, title, partial(_amount, key), "on_hand", width=96, shown=False, **money)
         for view, key in _VIEWS.items():
             filters.add_view(view, lambda _, sku, key=key: self._value(key, sku))  # type: ignore[misc]
         filters.view.currentIndexChanged.connect(lambda: self._lead(filters.chosen_view))
@@ -129,6 +140,8 @@ class Risks(QObject):
         if self._rearrange and (self._leading or (by >= 0 and table.grid.columns[by].key in _HELP)):
             self._filters.changed.emit()
         self._rearrange &= self._soon.isActive()
+        dead = [risk.dead_stock for risk in known.values() if risk.dead_stock]
+        self.dead_stock_changed.emit(math.fsum(dead), len(dead))
         table.refresh()
 
 
@@ -146,6 +159,15 @@ def _sells_out(risk: Risk) -> Cell:
         return Cell("Sold out", "error", tips=tuple(tips[1:]))
     text = formats.day(when) if ahead <= 180 else f"{formats.day(when).split()[-1]} {when.year}"
     return Cell(text if ahead else "Today", tone, bold=risk.too_soon, tips=tuple(tips))
+
+
+def _cover(risk: Risk) -> Cell:
+    if not risk.cover:
+        return Cell("–", "faint")
+    if risk.cover > _MOST_WEEKS:
+        return Cell(f"{_MOST_WEEKS}+", "warning" if risk.line.order else "muted")
+    text = f"{risk.cover:.{1 if risk.cover < 9.95 else 0}f}"
+    return Cell(text, "warning" if risk.line.order and risk.cover > _LONG_WEEKS else "muted")
 
 
 def _amount(key: str, risk: Risk) -> Cell:

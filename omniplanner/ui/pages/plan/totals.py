@@ -19,8 +19,8 @@ class Totals(QFrame):
         self.setProperty("kind", "card")
         self.value, self.orders = Figure("Order value today"), Figure("Products to order")
         self.shelf, self.backroom = Figure("Shelf"), Figure("Backroom")
-        self.optimised = Figure("Optimised")
-        self._figures = (self.value, self.orders, self.shelf, self.backroom, self.optimised)
+        self.dead_stock, self.optimised = Figure("Dead stock"), Figure("Optimised")
+        self._figures = (self.value, self.orders, self.shelf, self.backroom, self.dead_stock, self.optimised)
         layout = row(gap=16, margins=(16, 9, 12, 8))
         for figure in self._figures:
             if layout.count():
@@ -33,6 +33,9 @@ class Totals(QFrame):
         for signal in (session.plan_changed, session.store_changed, session.problems_changed, session.opened):
             signal.connect(self._soon.ask)
 
+    def show_dead_stock(self, amount: float, products: int) -> None:
+        self.dead_stock.set(formats.money(amount), counted(products, "product") if products else "")
+
     def refresh(self) -> None:
         session = self._session
         lines = session.lines.values()
@@ -40,7 +43,8 @@ class Totals(QFrame):
         self._soon.setInterval(len(lines) // 100)
         if session.stale or not lines:
             for figure in self._figures:
-                figure.set("–")
+                if figure is not self.dead_stock or not lines:
+                    figure.set("–")
             return
         value, suppliers, heuristic = 0.0, set(), Method.HEURISTIC
         ordered = units = shelf = backroom = optimised = 0
@@ -59,8 +63,8 @@ class Totals(QFrame):
             note = "not final yet"  # new lines show before the budget has been fitted to them
         self.value.set(formats.money(value), note)
         self.orders.set(formats.units(ordered), counted(units, "unit") if ordered else self._next_order_day())
-        self.shelf.set(formats.units(shelf), "units for walk-ins")
-        self.backroom.set(formats.units(backroom), "for online or spare")
+        self.shelf.set(formats.units(shelf), "for walk-ins")
+        self.backroom.set(formats.units(backroom), "online or spare")
         self.optimised.set(formats.units(optimised), f"of {counted(len(session.store.products), 'product')}")
 
     def _next_order_day(self) -> str:

@@ -1,0 +1,32 @@
+"""The warning about an order that is far beyond anything that the product has sold."""
+
+from omniplanner.domain.problems import Finding, ProblemKind, counted
+from omniplanner.domain.product import Product
+from omniplanner.solvers import economics
+
+_FAR = 2.0  # times the best that the product has done
+_SLACK = 5  # units, since a slow seller's best says little
+
+ORDER_BEYOND_SALES = ProblemKind(
+    "order_beyond_sales",
+    "Orders far beyond past sales",
+    "The order of {order} is far more than the product has ever sold in {weeks:# week}: its best is {best}. "
+    "Check the order before you send it.",
+)
+
+
+def beyond_sales(product: Product, order: int) -> list[Finding]:
+    """An order is held against the best span as long as the one that it has to cover."""
+    sold = product.labels.sold
+    if sold is None or sold.last_sale is None or order <= _SLACK:
+        return []  # a product that never sold is ordered only on the manager's word
+    days: float = product.next_delivery_day()
+    if product.order_cost and (rate := sold.best[-1] / (7 * min(sold.weeks_known, 52))):
+        days += economics.economic_order(product, rate) / rate
+    weeks, best = sold.best_span(days)
+    # A history that is shorter than the span could not have held as much.
+    likely = best * max(1.0, weeks / sold.weeks_known)
+    if order <= _FAR * likely + _SLACK or (order <= product.smallest_order and order <= sold.recent[1]):
+        return []
+    weeks = min(weeks, sold.weeks_known)
+    return [ORDER_BEYOND_SALES(order=counted(order, "unit"), weeks=weeks, best=f"{best:,.0f}")]

@@ -1,0 +1,55 @@
+"""Groups the plan's table by style, supplier or category."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtGui import QActionGroup
+from PySide6.QtWidgets import QMenu
+
+from omniplanner.domain.columns import PRODUCT_COLUMNS
+from omniplanner.domain.layers import supplier_key
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets.grid_groups import Grouping
+from omniplanner.ui.widgets.grid_view import Grid
+
+_KEYS = ("style", "supplier", "category")
+
+
+class GroupMenu(QMenu):
+    """`choices` has an action for each column's key, and one for no groups under the empty key."""
+
+    def __init__(self, session: Session, table: Grid) -> None:
+        super().__init__("&Group by", table)
+        self._session, self._table = session, table
+        titles = {"": "No groups"} | {key: PRODUCT_COLUMNS[key].title for key in _KEYS}
+        self.choices = {key: self.addAction(title) for key, title in titles.items()}
+        one_of = QActionGroup(self)
+        for key, choice in self.choices.items():
+            choice.setCheckable(True)
+            choice.setActionGroup(one_of)
+            choice.triggered.connect(partial(self._choose, key))
+        self.addSeparator()
+        self._folding = [
+            self.addAction(title, partial(table.open_groups, opened))
+            for title, opened in (("Open all", True), ("Close all", False))
+        ]
+        session.opened.connect(self.choices[""].trigger)
+        self.choices[""].trigger()
+
+    def _choose(self, key: str, _checked: bool = False) -> None:
+        for action in self._folding:
+            action.setEnabled(bool(key))
+        grouping = Grouping(partial(self._key, key), partial(self._title, key), starts_open=key == "style")
+        self._table.group_by(grouping if key else None)
+
+    def _name(self, key: str, sku: str) -> str:
+        session = self._session
+        if (product := session.products.get(sku)) and not session.stale:
+            return str(getattr(product.labels, key))
+        return str(session.layers.lookup(sku, key)[0] or "") if sku in session.store.products else ""
+
+    def _key(self, key: str, sku: str) -> str:
+        return supplier_key(self._name(key, sku))
+
+    def _title(self, key: str, skus: Sequence[str]) -> str:
+        return f"{self._name(key, skus[0]) or f'No {key}'} ({len(skus):,})"
