@@ -93,7 +93,6 @@ def _about_shelf(product: Product) -> list[Finding]:
         return []
     found = []
     busiest = product.store_demand.mean * max(product.store_demand.pattern)
-    busiest *= max(product.store_demand.course[:7], default=1)
     if capacity < busiest:
         found.append(_SHELF_TOO_SMALL(units=capacity, busiest=busiest))
     if capacity < product.shelf_minimum:

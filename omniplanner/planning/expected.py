@@ -44,7 +44,7 @@ def expected_sales(products: Sequence[Product], days: int, events: bool = True) 
     ]
     in_store = [product.store_demand for product in products]
     means = (
-        _means(in_store, [year and year.store for year in years], planned, weekday, days, events),
+        _means(in_store, [year.store if year else None for year in years], planned, weekday, days, events),
         _means(online, online_rates, planned, weekday, days, events),
     )
     for row, product in enumerate(products):
@@ -65,16 +65,14 @@ def _means(
     events: bool,
 ) -> Floats:
     means = np.repeat(np.array([each.mean for each in channels], float)[:, None], days, axis=1)
-    for row, (demand, year, own) in enumerate(zip(channels, rates, planned, strict=True)):
+    for row, (year, own) in enumerate(zip(rates, planned, strict=True)):
         if year is not None:
-            course = demand.course[:own]
-            means[row, : len(course)] *= course
             means[row, own:DAYS] = year.repeat(DAYS // len(year))[own:days]
             if days > DAYS:
                 means[row, max(own, DAYS) :] = year.sum() / len(year)
     patterns, pattern = _distinct([each.pattern for each in channels])
     means *= np.array(patterns)[:, (weekday + np.arange(days)) % 7][pattern]
-    spells, spell = _distinct([each.events for each in channels])
+    spells, spell = _distinct([each.factors for each in channels])
     if events and any(spells):
         means *= np.array([factors[:days] + (1.0,) * (days - len(factors)) for factors in spells])[spell]
     return means

@@ -39,9 +39,11 @@ class Line:
         old, new = self.product.labels, product.labels
         if old is new or old == new:
             return self
-        outdated = cautions(self.product, self.order)
+        outdated, current = old.warnings, new.warnings
+        if (old.sold, old.year, old.unsold) != (new.sold, new.year, new.unsold):
+            outdated, current = cautions(self.product, self.order), cautions(product, self.order)
         others = (each for each in self.warnings if each not in outdated)
-        return replace(self, product=product, warnings=(*cautions(product, self.order), *others))
+        return replace(self, product=product, warnings=(*current, *others))
 
     @property
     def sku(self) -> str:

@@ -9,7 +9,8 @@ import numpy as np
 
 from omniplanner.domain.product import Demand, Product
 from omniplanner.planning.arrays import Floats, Ints
-from omniplanner.planning.explaining.outlook import next_delivery, served_online
+from omniplanner.planning.expected import served_online
+from omniplanner.planning.explaining.outlook import next_delivery
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.formulas import heuristic_order
 from omniplanner.solvers.heuristic import order_terms

@@ -200,7 +200,7 @@ def test_the_plan_and_its_warnings_can_be_seen_on_a_small_screen(manager):
     manager.settle()
     manager.qtbot.wait(50)
     assert all(manager.session.lines[sku].order for sku in table.rows[:10])
-    assert right_edge("sells_out") <= table.viewport().width()
+    assert right_edge("backroom") <= table.viewport().width()
     manager.page.filters.view.setCurrentText("With warnings")
     assert [column.key for column in table.shown_columns[:3]] == ["sku", "name", "warnings"]
     manager.page.filters.clear()
