@@ -18,14 +18,14 @@ AGE_ASSUMED = ProblemKind(
 _STOCK_EXPIRED = ProblemKind(
     "stock_expired",
     "Stock past its last day",
-    "On hand includes {units:# unit} whose last day of sale is past, so the plan counts {left:,}. Throw those "
+    "On hand includes {units} whose last day of sale is past, so the plan counts {left}. Throw those "
     "away, or correct their dates under Expiries.",
 )
 _UNDATED_STOCK_EXPIRED = ProblemKind(
     "undated_stock_expired",
     "Stock that is probably past its last day",
-    "On hand includes {units:# unit} without a date. The last scheduled delivery was on {delivered} and is "
-    "past its Shelf life, so the plan counts {left:,}. If they can still be sold, date them under Expiries.",
+    "On hand includes {units} without a date. The last scheduled delivery was on {delivered} and is "
+    "past its Shelf life, so the plan counts {left}. If they can still be sold, date them under Expiries.",
 )
 _DATES_WITHOUT_SHELF_LIFE = ProblemKind(
     "dates_without_shelf_life",
@@ -51,7 +51,7 @@ def with_ages(product: Product, dated: Iterable[Batch]) -> Aged:
     units: Counter[int] = Counter()  # by last day of sale
     undated = product.on_hand
     for batch in sorted(dated, key=lambda each: each.expires, reverse=True):
-        counted = min(undated, round(batch.quantity))
+        counted = min(undated, product.measure.count(batch.quantity))
         units[(batch.expires - product.today).days] += counted
         undated -= counted
     past = sum(count for day, count in units.items() if day < 0)
@@ -59,9 +59,17 @@ def with_ages(product: Product, dated: Iterable[Batch]) -> Aged:
     units[delivered + product.shelf_life - 1] += undated
     batches = tuple(sorted((day, count) for day, count in units.items() if day >= 0 and count))
     left = sum(count for _, count in batches)
-    warnings = [_STOCK_EXPIRED(units=past, left=left)] if past else []
+    warnings = (
+        [_STOCK_EXPIRED(units=product.measure.words(past), left=product.measure.text(left))] if past else []
+    )
     if left + past < product.on_hand:
-        warnings.append(_UNDATED_STOCK_EXPIRED(units=undated, delivered=product.date_of(delivered), left=left))
+        warnings.append(
+            _UNDATED_STOCK_EXPIRED(
+                units=product.measure.words(undated),
+                delivered=product.date_of(delivered),
+                left=product.measure.text(left),
+            )
+        )
     aged = replace(product, on_hand=left, batches=batches)
     return _warned(Aged(aged, product.on_hand - left, undated, tuple(warnings)))
 

@@ -4,8 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import date
 
+from omniplanner.domain.measure import COUNTED, Measure
 from omniplanner.domain.problems import Finding, ProblemKind
 from omniplanner.domain.store import Event, OpenOrder
+from omniplanner.domain.units import quantity_words
 
 HORIZON = 730  # days: nothing later changes today's decision
 
@@ -14,17 +16,19 @@ Factors = tuple[tuple[float, ...], tuple[float, ...]]
 _ORDER_OVERDUE = ProblemKind(
     "order_overdue",
     "Overdue orders",
-    "An order of {units:# unit} was due on {arrives} and is overdue. It counts as arriving tomorrow. If it "
+    "An order of {units} was due on {arrives} and is overdue. It counts as arriving tomorrow. If it "
     "has come, mark it as received, or take it off the open orders in your file.",
 )
 _ORDER_FAR_OFF = ProblemKind(
     "order_far_off",
     "Orders due in over two years",
-    "An order of {units:# unit} is due on {arrives}, over two years from now. Check that date.",
+    "An order of {units} is due on {arrives}, over two years from now. Check that date.",
 )
 
 
-def arrivals(orders: Iterable[OpenOrder], today: date) -> tuple[tuple[tuple[int, int], ...], list[Finding]]:
+def arrivals(
+    orders: Iterable[OpenOrder], today: date, measure: Measure = COUNTED
+) -> tuple[tuple[tuple[int, int], ...], list[Finding]]:
     """One product's deliveries as (days from today, units), and warnings about them."""
     units: Counter[int] = Counter()
     warnings = []
@@ -32,11 +36,12 @@ def arrivals(orders: Iterable[OpenOrder], today: date) -> tuple[tuple[tuple[int,
         if order.quantity <= 0:
             continue
         day = (order.arrives - today).days
+        quantity = quantity_words(order.quantity, measure.unit)
         if day < 0:
-            warnings.append(_ORDER_OVERDUE(units=order.quantity, arrives=order.arrives))
+            warnings.append(_ORDER_OVERDUE(units=quantity, arrives=order.arrives))
         elif day > HORIZON:
-            warnings.append(_ORDER_FAR_OFF(units=order.quantity, arrives=order.arrives))
-        units[1 if day < 0 else min(day, HORIZON)] += order.quantity
+            warnings.append(_ORDER_FAR_OFF(units=quantity, arrives=order.arrives))
+        units[1 if day < 0 else min(day, HORIZON)] += max(1, measure.count(order.quantity))
     return tuple(sorted(units.items())), warnings
 
 

@@ -86,7 +86,8 @@ def in_steps(given: Mapping[str, Any], values: dict[str, Any], decided: Iterable
         ("owed", measure.count_up),
     ):
         values[key] = values[key] and count(values[key])
-    values["on_hand"] = measure.count_down(values["on_hand"])
+    if values["on_hand"] > 0:  # one below 0 is warned about as it was given
+        values["on_hand"] = measure.count_down(values["on_hand"])
     return measure
 
 

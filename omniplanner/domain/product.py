@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from omniplanner.domain.columns import FLAT_PATTERN
 from omniplanner.domain.forecast import Year
 from omniplanner.domain.lead_times import arrival
+from omniplanner.domain.measure import COUNTED, Measure
 from omniplanner.domain.problems import Finding
 from omniplanner.domain.schedule import Schedule
 from omniplanner.domain.sold import Sold
@@ -116,6 +117,10 @@ class Product:
     leftover_value: float = 0.0  # the share of `cost` that a unit is worth after that day
     working_days: bool = False  # `lead_time` counts Monday to Friday
     delivery_days: tuple[int, ...] = ()  # weekdays, Monday is 0; none means any day
+    # Owed to customers beyond the stock and open orders, which leave out the rest. No solver reads it: the
+    # plan adds it to the solver's order.
+    owed: int = 0
+    measure: Measure = COUNTED  # what one "unit" of all the fields above is, such as 0.1 kg
     labels: Labels = field(default=Labels(), compare=False)
 
     @property

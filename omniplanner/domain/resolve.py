@@ -6,22 +6,28 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import lru_cache
+from operator import itemgetter
 from typing import Any
 
 from omniplanner.domain.ages import AGE_ASSUMED, with_ages
-from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS, SETTING_COLUMNS
+from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS, SETTING_COLUMNS, Kind
 from omniplanner.domain.dated import HORIZON, EventFactors, arrivals
 from omniplanner.domain.layers import Layers, Source
+from omniplanner.domain.measure import COUNTED, Measure, in_steps
+from omniplanner.domain.owed import owe_negative_stock, without_owed
 from omniplanner.domain.problems import Finding, Omissions, Problem, ProblemKind, Severity
 from omniplanner.domain.product import Demand, Labels, Product
 from omniplanner.domain.schedule import Schedule
 from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.domain.units import symbol_of
 
 _COLUMNS = PRODUCT_COLUMNS | SETTING_COLUMNS
 _DEFAULTS: dict[str, Any] = {key: column.default for key, column in _COLUMNS.items()}
 _ASSUMED = frozenset(key for key, column in PRODUCT_COLUMNS.items() if column.assumed)
 _ABOVE = {Source.SUPPLIER: " for its supplier", Source.STORE: " in the store's settings"}
 _DAYS_A_YEAR = 365
+_COUNTS = [key for key, column in PRODUCT_COLUMNS.items() if column.kind is Kind.COUNT]
+_counts = itemgetter(*_COUNTS)
 
 # What is missing, and the cure, for each input that has no default.
 _REQUIRED = {
@@ -61,6 +67,11 @@ _ON_HAND_ADJUSTED = ProblemKind(
     "on_hand_adjusted",
     "On hand is negative or a fraction",
     "On hand is {units:g}, which counts as {whole}. {why}",
+)
+_FRACTION_WITHOUT_UNIT = ProblemKind(
+    "fraction_without_unit",
+    "Decimals for goods that are counted",
+    "{title} is {value:g}, which is not a whole number. Correct it, or give the product a Unit such as kg.",
 )
 NO_OPEN_ORDERS = ProblemKind(
     "no_open_orders",
@@ -138,14 +149,34 @@ class Resolver:
             self._errors.update(dict.fromkeys(errors))
         else:
             errors = self._lacking(sku, values)
+            if float in map(type, _counts(values)):
+                self._errors.update(dict.fromkeys(fractions := self._fractions(sku, values)))
+                errors += fractions
         if errors:
             self.refused[sku] = errors
             return None
         assumed = _ASSUMED.difference(given)
         self._assumed[assumed - {"order_days"} if values["order_every"] else assumed] += 1
-        product = self._product(sku, values, schedule)
+        owe_negative_stock(values)
+        measure = self._in_steps(sku, given, values) if values["unit"] else COUNTED
+        product = self._product(sku, values, schedule, measure)
         self._any_on_order |= bool(product.arrivals)
-        return self._aged(product) if product.shelf_life or sku in self._store.expiries else product
+        if product.shelf_life or sku in self._store.expiries:
+            product = self._aged(product)
+        return without_owed(product, math.ceil(values["owed"])) if values["owed"] else product
+
+    def _in_steps(self, sku: str, given: Mapping[str, Any], values: dict[str, Any]) -> Measure:
+        override = self._store.overrides.get(sku)
+        decided = (override.order or 0, override.shelf or 0) if override and override.day == self._today else ()
+        return in_steps(given, values, decided)
+
+    def _fractions(self, sku: str, values: Mapping[str, Any]) -> list[Problem]:
+        """Decimals that only a product with a Unit can have."""
+        return [
+            self._error(sku, key, _FRACTION_WITHOUT_UNIT(title=_COLUMNS[key].title, value=values[key]))
+            for key in _COUNTS
+            if isinstance(values[key], float) and not symbol_of(values["unit"])
+        ]
 
     def _aged(self, product: Product) -> Product:
         aged = with_ages(product, self._store.expiries.get(product.sku, ()))
@@ -161,7 +192,9 @@ class Resolver:
         for sku in self._store.products:
             given, faults = self._layers.given(sku)
             if not faults:
-                self._schedule(sku, _DEFAULTS | given, errors)
+                values = _DEFAULTS | given
+                self._schedule(sku, values, errors)
+                errors += self._fractions(sku, values)
         return errors
 
     def problems(self) -> list[Problem]:
@@ -227,17 +260,21 @@ class Resolver:
     def _on_hand(self, sku: str, units: float, warnings: list[Finding]) -> int:
         whole = max(0, math.floor(units + 1e-9))
         if abs(whole - units) > 1e-9:
-            why = "Count the product and correct its stock." if units < 0 else "Only whole units are planned."
+            why = (
+                "Count the product and correct its stock."
+                if units < 0
+                else "If it is sold by weight or length, give its Unit."
+            )
             warnings.append(_ON_HAND_ADJUSTED(units=units, whole=whole, why=why))
             inputs = self._store.products[sku]
             self._warnings.append(inputs.problem(Severity.WARNING, warnings[-1], "on_hand", sku))
         return whole
 
     def _arrivals(
-        self, sku: str, values: Mapping[str, Any], schedule: Schedule, warnings: list[Finding]
+        self, sku: str, values: Mapping[str, Any], schedule: Schedule, measure: Measure, warnings: list[Finding]
     ) -> tuple[tuple[int, int], ...]:
         if sku in self._orders:
-            dated, notes = arrivals(self._orders[sku], self._today)
+            dated, notes = arrivals(self._orders[sku], self._today, measure)
             warnings += notes
             self._warnings += [Problem(Severity.WARNING, note, sku=sku) for note in notes]
             return dated
@@ -246,7 +283,7 @@ class Resolver:
             return ((1 if day < 0 else day, units),)
         return ()
 
-    def _product(self, sku: str, values: Mapping[str, Any], schedule: Schedule) -> Product:
+    def _product(self, sku: str, values: Mapping[str, Any], schedule: Schedule, measure: Measure) -> Product:
         warnings: list[Finding] = []
         price = values["price"] / (1 + values["tax_in_price"])
         cost = values["cost"] or price * (1 - values["assumed_margin"])
@@ -295,7 +332,8 @@ class Resolver:
             newest_first=values["newest_first"],
             season_end=values["season_ends"] and (values["season_ends"] - self._today).days,
             leftover_value=values["leftover_value"],
-            arrivals=self._arrivals(sku, values, schedule, warnings),
+            arrivals=self._arrivals(sku, values, schedule, measure, warnings),
+            measure=measure,
             labels=Labels.of(values, warnings=(*warnings, *self._omissions.of(sku))),
         )
 

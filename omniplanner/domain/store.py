@@ -11,6 +11,7 @@ from omniplanner.domain.problems import Finding, Problem, Severity
 from omniplanner.domain.purchases import PurchaseOrder, Receipt, Rise
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.sources import KnownLayout, Sources
+from omniplanner.domain.units import keep_exact, symbol_of
 
 _INTERVAL = frozenset({"order_every", "next_order"})
 WHOLE_ROW = ""  # the key in `Inputs.unreadable` for a fault that no single cell cures
@@ -79,6 +80,9 @@ class OpenOrder:
     # On a file's order, until the manager answers: the `number` of the own order that it may repeat.
     may_repeat: str | None = None
 
+    def __post_init__(self) -> None:
+        keep_exact(self, "quantity")
+
     @property
     def is_own(self) -> bool:
         """Whether the manager made this order in the window. Otherwise it came from a file."""
@@ -111,6 +115,15 @@ class Override:
     shelf: int | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class KitPart:
+    """One sale of the kit with the SKU `kit` takes `quantity` of the product `sku`."""
+
+    kit: str
+    sku: str
+    quantity: float = 1.0
+
+
 class WebShop(StrEnum):
     """How the web shop counts what it may sell."""
 
@@ -134,6 +147,8 @@ class Store:
     ordered_on: Mapping[str, date] = field(default_factory=dict)  # by SKU: when its order was last placed
 
     expiries: Mapping[str, tuple[Batch, ...]] = field(default_factory=dict)  # by SKU, as the files give them
+    kits: tuple[KitPart, ...] = ()  # as the files give them
+    typed_kits: Mapping[str, tuple[KitPart, ...]] = field(default_factory=dict)  # by kit; none: it is no kit
     purchase_orders: Mapping[str, PurchaseOrder] = field(default_factory=dict)  # by number, oldest first
     receipts: Mapping[str, tuple[Receipt, ...]] = field(default_factory=dict)  # by SKU; part of On hand
     unclear: Mapping[str, Rise] = field(default_factory=dict)  # by SKU: On hand may include a delivery
@@ -163,6 +178,17 @@ class Store:
     def demand_is_guessed(self) -> bool:
         """Whether a figure that was typed for the whole store stands in for sales."""
         return self.sales is None and bool(self.settings.typed.keys() & {"store_demand", "online_demand"})
+
+    def unit_of(self, sku: str) -> str:
+        """The unit of a product's stored quantities, such as `kg`. Empty for goods that are counted."""
+        values = self.products[sku].values if sku in self.products else {}
+        if "unit" in values:
+            return symbol_of(values["unit"])
+        settings = self.settings.values
+        supplier = str(values.get("supplier") or settings.get("supplier", "")).casefold().split()
+        with_unit = ((name, each) for name, each in self.suppliers.items() if "unit" in each.values)
+        above = (each.values for name, each in with_unit if name.casefold().split() == supplier)
+        return symbol_of(next(above, {}).get("unit") or settings.get("unit"))
 
     def with_typed(self, skus: Iterable[str], key: str, value: Value | None) -> "Store":
         """With `value` typed for each of these products. None takes the typed value away again."""

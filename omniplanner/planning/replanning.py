@@ -87,6 +87,10 @@ def edited_products(old: Store, new: Store, most: int) -> list[str] | None:
     if any(getattr(old, name) is not getattr(new, name) for name in shared):
         return None
     skus = [sku for sku, inputs in new.products.items() if old.products.get(sku) is not inputs]
+    # An override of goods by weight may call for finer steps.
+    decided = old.overrides.keys() | new.overrides.keys() if old.overrides is not new.overrides else ()
+    changed = (sku for sku in decided if old.overrides.get(sku) != new.overrides.get(sku) and sku not in skus)
+    skus += [sku for sku in changed if sku in new.products and new.unit_of(sku)]
     same_products = len(old.products) == len(new.products) and all(sku in old.products for sku in skus)
     return skus if same_products and len(skus) <= most else None
 
