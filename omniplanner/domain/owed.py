@@ -13,7 +13,7 @@ def owe_negative_stock(values: dict[str, Any]) -> None:
 
 
 def without_owed(product: Product, owed: int) -> Product:
-    """Take `owed` off the stock, oldest first, then off the next deliveries. The rest is the product's `owed`."""
+    """Take `owed` off the stock, oldest first, then off the next deliveries. The rest stays `owed`."""
     from_stock = min(owed, product.on_hand)
     batches, _ = _taken(product.batches, from_stock)
     arrivals, rest = _taken(product.arrivals, owed - from_stock)
