@@ -55,7 +55,12 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
         problems + resolved.problems + [each for each in results if isinstance(each, Problem)], args.sku
     )
     if not products:
-        return terminal.fail(problems)
+        only_seasons = results and all(each.season_end is not None for each in resolved.products.values())
+        return (
+            terminal.finish(problems, NO_RESULT)
+            if only_seasons and not args.output
+            else terminal.fail(problems)
+        )
     rows = list(map(_row, products))
     if args.output:
         _write(args.output, rows)

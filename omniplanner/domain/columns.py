@@ -205,6 +205,9 @@ SETTING_COLUMNS = _by_key(
     Column("backroom_holding_rate", "Backroom holding rate", Kind.RATE,
            "The yearly cost of keeping a unit in the backroom, as a share of its Cost.",
            default=0.25, highest=20),
+    Column("country", "Country", Kind.TEXT,
+           "Its public holidays close every supplier that has Delivery days. A name or a code, which a region "
+           "may follow: Germany, DE or DE-BY.", blank="no holidays"),
     Column("minimum_order_value", "Minimum order value", Kind.MONEY,
            "The smallest order, at cost, that a supplier accepts.", default=0.0),
 )

@@ -15,6 +15,7 @@ from omniplanner.planning.plan import Line, Options, Plan
 from omniplanner.planning.workers import in_batches
 from omniplanner.solvers import api
 from omniplanner.solvers.results import Comparison, Decision, Method, SolverError, Values
+from omniplanner.solvers.season_end import NoLongRun
 
 Deliver = Callable[[list[Line], list[Problem]], None]
 
@@ -129,7 +130,9 @@ def compare_products(
 
 
 def failure(product: Product, error: SolverError) -> Problem:
-    return Problem(Severity.ERROR, error.finding, sku=product.sku)
+    return Problem(
+        Severity.NOTE if isinstance(error, NoLongRun) else Severity.ERROR, error.finding, sku=product.sku
+    )
 
 
 def _line(product: Product, decision: Decision, asked: Method) -> Line:

@@ -28,7 +28,11 @@ def policies_of(
     missing.
     """
     chosen = set(selected)
-    lines = [line for sku, line in plan.lines.items() if sku in chosen or line.optimised]
+    lines = [
+        line
+        for sku, line in plan.lines.items()
+        if sku in chosen or (line.optimised and line.product.season_end is None)
+    ]
     if len(lines) > MOST_POLICIES:
         message = _POLICIES_LEFT_OUT(most=MOST_POLICIES, policies=len(lines))
         left_out.append(Problem(Severity.NOTE, message))

@@ -3,18 +3,18 @@
 import math
 from dataclasses import replace
 
-from omniplanner.domain.problems import ProblemKind
+from omniplanner.domain.problems import Finding, ProblemKind
 from omniplanner.domain.product import Demand, Product
 from omniplanner.solvers import economics
 from omniplanner.solvers.formulas import demand_tail
 from omniplanner.solvers.results import SolverError
 from omniplanner.solvers.timetable import season_days
 
-NO_LONG_RUN = ProblemKind(
+_NO_LONG_RUN = ProblemKind(
     "no_long_run",
     "Products whose season ends",
-    "This product's season ends on {last_day}, so it has no long-run policy or weekly figures. Today's order "
-    "and split are planned up to that day.",
+    "This product's season lasts until {last_day}, so it has no long-run policy or weekly figures. Its order "
+    "and split are planned for the days that are left.",
 )
 _LONGEST_DISTRIBUTION = 3000
 
@@ -23,9 +23,15 @@ class NoLongRun(SolverError):
     """A product whose season ends has no policy. Nothing is wrong with it."""
 
 
+def no_long_run(product: Product) -> Finding | None:
+    """Why the product has no policy and no figures, if its season ends."""
+    end = product.season_end
+    return None if end is None else _NO_LONG_RUN(last_day=product.date_of(end))
+
+
 def check_long_run(product: Product) -> None:
-    if product.season_end is not None:
-        raise NoLongRun(NO_LONG_RUN(last_day=product.date_of(product.season_end)))
+    if finding := no_long_run(product):
+        raise NoLongRun(finding)
 
 
 def in_season(product: Product) -> Product:
@@ -35,18 +41,21 @@ def in_season(product: Product) -> Product:
     return replace(product, store_demand=Demand(), online_demand=Demand(), season_end=0, discontinued=True)
 
 
-def order_within_season(product: Product, units: int) -> int:
-    """The allowed order up to `units` that would earn most if it were the season's last: a newsvendor's."""
+def order_within_season(product: Product, units: int, order_day: int = 0) -> int:
+    """The allowed order up to `units` that would earn most if it were the season's last: a newsvendor's.
+
+    The product's `on_hand` is taken as that of the morning of `order_day`.
+    """
     days = season_days(product)
     if not units or not days:
         return units
-    delivery = product.delivery_day()
+    delivery = product.delivery_day(order_day)
     arrivals = dict(product.arrivals)
     stock = float(product.on_hand)  # what the mean demand leaves of it
     supply, mean, variance, earned = float(product.on_hand), 0.0, 0.0, 0.0
     limit = economics.store_limit(product)
     weekday = product.today.weekday()
-    for day in range(days):
+    for day in range(order_day, days):
         if stock < 0 and day <= delivery:  # that demand is lost, so the count starts again
             stock = supply = mean = variance = earned = 0.0
         store = min(product.store_demand.mean_on(day, weekday), math.inf if limit is None else limit)

@@ -4,13 +4,13 @@ from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from omniplanner.domain.columns import Value
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.product import Demand, Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.resolve import NO_OPEN_ORDERS, resolve
-from omniplanner.domain.schedule import Schedule
 from omniplanner.forecasting.arrays import Floats
 from omniplanner.planning.backtest.past import Past, silent, with_events
 from omniplanner.planning.backtest.results import Outcome, Replay
@@ -42,7 +42,8 @@ def replay_policies(past: Past, options: Options, progress: Progress) -> tuple[R
     rows = [row for row, sku in enumerate(past.skus) if sku in found]
     products = [found[past.skus[row]] for row in rows]
     # All start alike, with enough to last until a week after the first delivery.
-    days = column(products, "lead_time") + [each.schedule.next_day() + 7 for each in products]
+    days: ArrayLike = [each.delivery_day(each.schedule.next_day()) + 7 for each in products]
+    days = np.minimum(days, np.maximum(column(products, "season_end") + 1, 0))
     opening = np.ceil(
         rates(past, rows, 0, 28).sum(axis=0) * np.minimum(days, column(products, "maximum_cover"))
     )
@@ -52,7 +53,7 @@ def replay_policies(past: Past, options: Options, progress: Progress) -> tuple[R
 
 
 def _products(past: Past) -> tuple[dict[str, Product], list[Problem]]:
-    """Prices, costs and terms as they are now, with order days counted from the first day tested."""
+    """Prices, costs and terms as they are now, with days counted from the first day tested."""
     store = past.store
     skus = [sku for sku, tested in zip(past.skus, past.tested, strict=True) if tested and sku in store.products]
     if not any("price" in inputs.values for inputs in (store.settings, *store.products.values())):
@@ -64,15 +65,22 @@ def _products(past: Past) -> tuple[dict[str, Product], list[Problem]]:
     for key, value in _UNKNOWN_THEN.items():
         store = store.with_typed(skus, key, value)
     resolved = resolve(store, past.today, skus)
+    start = (past.date_of(0) - past.today).days
     products = {
-        sku: replace(each, schedule=_later(each.schedule, (past.date_of(0) - past.today).days))
+        sku: replace(
+            each,
+            today=past.date_of(0),
+            schedule=each.schedule.seen_from(start),
+            season_end=_season_end(each, start),
+        )
         for sku, each in resolved.products.items()
     }
     return products, [each for each in resolved.problems if each.kind != NO_OPEN_ORDERS]
 
 
-def _later(schedule: Schedule, days: int) -> Schedule:
-    return Schedule(schedule.period, tuple(sorted((day - days) % schedule.period for day in schedule.days)))
+def _season_end(product: Product, day: int) -> int | None:
+    """Counted from `day`."""
+    return None if product.season_end is None else product.season_end - day
 
 
 def _play_plan(
@@ -106,7 +114,7 @@ def _on(
 ) -> list[Product]:
     """The products that have an estimate, as they stand on that morning."""
     today, factors, stock = past.date_of(day), past.factors(day), shop.stock[0].tolist()
-    schedules = {schedule: _later(schedule, day) for schedule in {each.schedule for each in products}}
+    schedules = {schedule: schedule.seen_from(day) for schedule in {each.schedule for each in products}}
     arrivals = defaultdict(list)
     for due, units in sorted(shop.due.items()):
         for place in np.flatnonzero(units[0]).tolist():
@@ -123,6 +131,7 @@ def _on(
                     store_demand=store,
                     online_demand=online,
                     schedule=schedules[product.schedule],
+                    season_end=_season_end(product, day),
                     arrivals=tuple(arrivals[place]),
                 )
             )

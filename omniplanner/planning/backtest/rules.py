@@ -1,6 +1,7 @@
 """The rules that stores use now, each at the one setting that earns most over the whole period."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import product as combinations
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.forecasting.arrays import Floats, ratio
 from omniplanner.planning.backtest.past import Past
 from omniplanner.planning.backtest.results import Outcome
-from omniplanner.planning.backtest.shop import Shop, column
+from omniplanner.planning.backtest.shop import Calendars, Shop, column
 
 _AVERAGES = (14, 28, 56, 91)  # days of sales that a rule may take its rate from
 _COVERS = (0, 2, 4, 7, 10, 14, 18, 23, 30, 40, 55, 75, 100, 140, 200)
@@ -41,15 +42,11 @@ class Rules:
 
     def __init__(self, past: Past, rows: list[int], products: Sequence[Product], opening: Floats) -> None:
         self._past, self._rows, self._products, self._opening = past, rows, products, opening
-        self._lead, self._pack = column(products, "lead_time"), column(products, "case_pack")
+        self._pack = column(products, "case_pack")
         self._smallest, self._most_days = column(products, "smallest_order"), column(products, "maximum_cover")
         self._shelf = column(products, "shelf_minimum"), column(products, "shelf_capacity")
-        # By day: the days until the next order, or 0 if this is no order day.
-        waits = {
-            schedule: [schedule.orders_on(day) * (schedule.next_day(day + 1) - day) for day in range(past.days)]
-            for schedule in {each.schedule for each in products}
-        }
-        self._waits = np.array([waits[each.schedule] for each in products]).T
+        calendars = Calendars(products)
+        self._waits = np.array([calendars.column(partial(_days_to_cover, day)) for day in range(past.days)])
 
     def best(self, progress: Progress) -> list[Outcome]:
         """Days of cover and min/max: a coarse search, and then every day of cover around each one's best."""
@@ -99,11 +96,16 @@ class Rules:
         )
 
     def _orders(self, day: int, position: Floats, rate: Floats, cover: Floats, gap: Floats) -> Floats:
-        minimum = rate * (self._lead + self._waits[day] + cover)
+        minimum = rate * (self._waits[day] + cover)
         wanted = np.maximum(minimum + rate * gap - position, self._smallest)
         room = np.where(rate > 0, self._most_days, 0) * rate - position
         units = np.minimum(np.ceil(wanted / self._pack - 1e-9), np.floor(room / self._pack + 1e-9)) * self._pack
         return np.where((self._waits[day] > 0) & (position < minimum) & (units >= self._smallest), units, 0)
+
+
+def _days_to_cover(day: int, product: Product) -> int:
+    """Until the delivery after that of an order on `day`. 0 if no order is placed on it."""
+    return product.next_delivery_day(day) - day if product.orders_on(day) and not product.can_wait(day) else 0
 
 
 def _winners(tried: dict[Setting, Outcome]) -> list[Setting]:

@@ -1,6 +1,6 @@
 """A shop that lives through recorded days. Every policy is played on it, so all pay the same costs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -17,18 +17,36 @@ def column(products: Sequence[Product], name: str) -> Floats:
     )
 
 
+class Calendars:
+    """Asks a question about order and delivery days once for all products that share them."""
+
+    def __init__(self, products: Sequence[Product]) -> None:
+        keys = [(p.schedule, p.lead_time, p.working_days, p.delivery_days, p.season_end) for p in products]
+        distinct = dict(zip(keys, products, strict=True))
+        places = {key: place for place, key in enumerate(distinct)}
+        self._products, self._which = list(distinct.values()), [places[key] for key in keys]
+
+    def column(self, ask: Callable[[Product], int]) -> Floats:
+        return np.array([ask(product) for product in self._products], np.float64)[self._which]
+
+
 class Shop:
     """Several runs side by side: arrays are by run and product.
 
     A unit's cost is charged when it sells. That values opening and closing stock at cost, so no policy gains
-    from running down the one or loses by holding the other.
+    from running down the one or loses by holding the other. Only what a season leaves over is written down.
     """
 
     def __init__(self, products: Sequence[Product], opening: Floats, runs: int = 1) -> None:
         self.stock = np.tile(opening, (runs, 1))
         self.on_order = np.zeros_like(self.stock)
         self.due: dict[int, Floats] = {}  # by day
-        self._lead = column(products, "lead_time")
+        self._calendars = Calendars(products)
+        crossing = [column(products, name) for name in ("picking_cost", "fetching_cost")]
+        self._crosses = [np.isfinite(cost) for cost in crossing]
+        self._picking, self._fetching = (np.nan_to_num(cost, posinf=0.0) for cost in crossing)
+        self._season_end = column(products, "season_end")
+        self._write_down = column(products, "cost") * (1 - column(products, "leftover_value"))
         self._price, self._cost = column(products, "price"), column(products, "cost")
         self._margins = (self._price - self._cost, self._price - self._cost - column(products, "shipping_cost"))
         self._goodwill = [column(products, f"{channel}_lost_sale_cost") for channel in ("store", "online")]
@@ -47,16 +65,20 @@ class Shop:
     def order(self, day: int, units: Floats) -> None:
         self.profit -= dot((units > 0), self._order_cost)
         self.on_order += units
-        for lead in np.unique(self._lead[units.any(axis=0)]):
-            due = self.due.setdefault(day + int(lead), np.zeros_like(units))
-            due += units * (self._lead == lead)
+        arrivals = self._calendars.column(lambda product: product.delivery_day(day))
+        for arrives in np.unique(arrivals[units.any(axis=0)]):
+            due = self.due.setdefault(int(arrives), np.zeros_like(units))
+            due += units * (arrivals == arrives)
         self.receive(day)
 
     def trade(self, shelf: Floats, demand: Floats) -> None:
-        """Each channel sells from its own part. `demand` is by channel and product."""
+        """Each channel sells from its own part first. `demand` is by channel and product."""
+        today = self._days
+        demand = demand * (today <= self._season_end)
         self._days += 1
         self._held += self.stock
-        sales = sell(self.stock, shelf, *demand)
+        sales = sell(self.stock, shelf, demand[0], demand[1], *self._crosses)
+        self.profit -= dot(sales.picked, self._picking) + dot(sales.fetched, self._fetching)
         for channel, (part, sold) in enumerate(((shelf, sales.store), (self.stock - shelf, sales.online))):
             lost = demand[channel] - sold
             self.profit += (
@@ -67,7 +89,8 @@ class Shop:
             self._sold += sold.sum(axis=1)
             self._lost += lost.sum(axis=1)
             self._lost_revenue += dot(lost, self._price)
-        self.stock = sales.left
+        self.profit -= dot(sales.left, self._write_down * (today == self._season_end))
+        self.stock = sales.left * (today < self._season_end)
 
     def outcome(self, run: int, policy: str, setting: str) -> Outcome:
         return Outcome(

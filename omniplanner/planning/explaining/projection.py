@@ -1,6 +1,6 @@
 """One product's stock over the coming weeks, for its chart."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
 from itertools import groupby, zip_longest
@@ -12,8 +12,10 @@ from omniplanner.planning.arrays import Floats, Ints
 from omniplanner.planning.expected import served_online
 from omniplanner.planning.explaining.outlook import next_delivery
 from omniplanner.planning.plan import Line
+from omniplanner.solvers import economics
 from omniplanner.solvers.formulas import heuristic_order
 from omniplanner.solvers.heuristic import order_terms
+from omniplanner.solvers.season_end import order_within_season
 from omniplanner.solvers.selling import sell
 
 BAND = (0.1, 0.9)
@@ -62,9 +64,9 @@ def project(line: Line, weeks: int | None = None) -> Projection:
     """
     product = line.product
     length = 7 * weeks + 1 if weeks else max(28, next_delivery(product) + 7) + 1
-    arriving = np.zeros((length + product.lead_time, _FUTURES), np.int64)
+    arriving = np.zeros((product.delivery_day(length), _FUTURES), np.int64)
     known = [(day, units, Kind.OPEN) for day, units in product.arrivals]
-    known += [(product.lead_time, line.order, Kind.TODAY)] if line.order else []
+    known += [(product.delivery_day(), line.order, Kind.TODAY)] if line.order else []
     deliveries = [Delivery(product.date_of(day), units, kind) for day, units, kind in known if day < length]
     for day, units, _ in known:
         arriving[day : day + 1] += units
@@ -73,16 +75,18 @@ def project(line: Line, weeks: int | None = None) -> Projection:
     random, online = np.random.default_rng(0), served_online(product)
     stock, mornings = np.full(_FUTURES, product.on_hand), np.zeros((length, _FUTURES))
     for day in range(length):
-        due = day + product.lead_time
-        if day and due < length and product.schedule.orders_on(day) and not product.discontinued:
+        due = product.delivery_day(day)
+        if day and due < length and product.orders_on(day) and not product.can_wait(day):
             orders = _orders(product, day, stock + arriving[day], arriving[day + 1 :], far)
             arriving[due] += orders
             if orders.any():
                 deliveries.append(Delivery(product.date_of(due), float(orders.mean()), Kind.LATER))
         mornings[day] = stock = stock + arriving[day]
+        if product.season_end is not None and day > product.season_end:
+            continue
         in_store = _draw(product.store_demand, day, product.today.weekday(), random)
         # A shelf of just what walk-in customers will want makes the stock one pool.
-        shelf = np.minimum(stock, in_store).clip(0, product.shelf_capacity)
+        shelf = np.minimum(stock, in_store).clip(0, economics.store_limit(product))
         stock = sell(stock, shelf, in_store, _draw(online, day, product.today.weekday(), random)).left
     low, high = np.quantile(mornings, BAND, axis=1, method="nearest")
     days = tuple(product.date_of(day) for day in range(length))
@@ -113,11 +117,15 @@ def _orders(product: Product, day: int, stock: Ints, coming: Ints, far: list[tup
     orders = [
         heuristic_order(terms, mean, variance, now, days, units + far_units) for now, *units in cases.tolist()
     ]
+    if product.season_end is not None:
+        for at, (now, *units) in enumerate(cases.tolist()):
+            arrivals = tuple(zip((day + each for each in days), units + far_units, strict=True))
+            orders[at] = order_within_season(replace(product, on_hand=now, arrivals=arrivals), orders[at], day)
     return np.array(orders, np.int64)[case.ravel()]
 
 
 def _draw(demand: Demand, day: int, weekday: int, random: np.random.Generator) -> Ints:
     """A negative binomial is a Poisson whose mean is gamma distributed."""
-    mean, excess = demand.mean_on(day, weekday), demand.variability - 1
+    mean, excess = demand.mean_on(day, weekday), demand.variability_on(day) - 1
     rates = random.gamma(mean / excess, excess, _FUTURES) if mean and excess else np.full(_FUTURES, mean)
     return random.poisson(rates)

@@ -19,12 +19,13 @@ from omniplanner.planning.wording import money
 from omniplanner.planning.workers import in_batches
 from omniplanner.solvers import api
 from omniplanner.solvers.results import Method, SolverError
+from omniplanner.solvers.season_end import no_long_run
 
 T = TypeVar("T")
 
 EXACT = Options(Method.EXACT)
 # With the columns that would stand in the way of each.
-_SUPPLIERS_TERMS = {"lead_time": (), "order_days": ("order_every", "next_order")}
+_SUPPLIERS_TERMS = {"lead_time": (), "delivery_days": (), "order_days": ("order_every", "next_order")}
 
 _DEMAND_IGNORES_PRICE = ProblemKind(
     "demand_ignores_price",
@@ -174,7 +175,9 @@ def restocked(store: Store, today: date, skus: Iterable[str]) -> tuple[list[Prod
     problems += [
         Problem(Severity.NOTE, message, sku=p.sku) for p in resolved.products.values() if p.discontinued
     ]
-    return [product for product in resolved.products.values() if not product.discontinued], problems
+    products = [product for product in resolved.products.values() if not product.discontinued]
+    problems += [Problem(Severity.NOTE, found, sku=p.sku) for p in products if (found := no_long_run(p))]
+    return [product for product in products if product.season_end is None], problems
 
 
 def results(product: Product, real: Product, options: Options, progress: Progress) -> Results:

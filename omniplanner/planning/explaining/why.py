@@ -16,6 +16,7 @@ from omniplanner.planning.purchasing.final import FinalPlan
 from omniplanner.planning.purchasing.overrides import in_force, override_cost
 from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.planning.wording import about, listed, money, small_money, units, when
+from omniplanner.solvers import economics
 from omniplanner.solvers.results import Method
 
 _AMPLE_SPREADS = 4  # standard deviations of demand; what is left beyond that is no longer there for safety
@@ -70,13 +71,14 @@ def _stock(product: Product, store: Store) -> list[str]:
     late = [each for each in store.orders if each.sku == product.sku and each.arrives < product.today]
     if count := sum(each.quantity for each in late):
         due = when(min(each.arrives for each in late), product.today)
-        sentences.append(f"A delivery of {units(count)} is late (due {due}), and counts as arriving tomorrow.")
+        comes = when(product.date_of(1), product.today)
+        sentences.append(f"A delivery of {units(count)} is late (due {due}), and counts as arriving {comes}.")
     return sentences
 
 
 def _demand(line: Line) -> list[str]:
     product = line.product
-    if product.daily_demand == 0 or product.discontinued:
+    if product.daily_demand == 0 or product.discontinued or _season_is_over(product):
         return []
     days = next_delivery(product)
     wanted = sum(product.mean_on(day) for day in range(days))
@@ -85,13 +87,35 @@ def _demand(line: Line) -> list[str]:
         f"{which} can arrive {when(product.date_of(days), product.today)}, "
         f"and in the {counted(days, 'day')} until then customers will want {about(wanted)}."
     ]
+    if _lasts_the_season(product):
+        sentences = [
+            f"The season ends {when(product.date_of(days - 1), product.today)}, and no later order can arrive "
+            f"by then. In the {counted(days, 'day')} that are left, customers will want {about(wanted)}."
+        ]
+    elif closed := [day for day in sorted(product.schedule.closed) if 0 <= day < days]:
+        first, last = (when(product.date_of(day), product.today) for day in (closed[0], closed[-1]))
+        span = f"on {len(closed)} days from {first.removeprefix('on ')} to {last.removeprefix('on ')}"
+        sentences.append(f"The supplier is closed {span if len(closed) > 1 else first}.")
     if events := [_event(spell, product) for spell in spells(product, days)]:
         more = [counted(len(events) - 3, "more event")] if len(events) > 3 else []
         sentences.append(f"That allows for {listed(events[:3] + more)}.")
     if (unserved := wanted - sum(sellable(product, day) for day in range(days))) >= 0.05:
-        why = "the shelf is too small" if product.shelf_capacity is not None else "online sales lose money"
+        why = (
+            "the shelf is too small"
+            if economics.store_limit(product) is not None
+            else "online sales lose money"
+        )
         sentences.append(f"Of that demand, {about(unserved)} will not be sold, because {why}.")
     return sentences
+
+
+def _season_is_over(product: Product) -> bool:
+    return product.season_end is not None and product.season_end < 0
+
+
+def _lasts_the_season(product: Product) -> bool:
+    """Whether the stock and today's order are all that there will be."""
+    return product.season_end is not None and product.next_order_day(1) is None
 
 
 def _event(spell: Spell, product: Product) -> str:
@@ -111,7 +135,7 @@ def _event(spell: Spell, product: Product) -> str:
 def _margin(line: Line) -> list[str]:
     """The safety margin: what is left on the eve of the next delivery if demand is just as expected."""
     product = line.product
-    if product.daily_demand == 0:
+    if product.daily_demand == 0 or _season_is_over(product):
         return []
     ahead = outlook([line])
     day = ahead.sells_out_on(0, product.today)
@@ -132,6 +156,13 @@ def _margin(line: Line) -> list[str]:
 
 
 def _left(product: Product, left: float) -> str:
+    if _lasts_the_season(product):
+        worth = (
+            f"each worth {money(product.leftover_value * product.cost)}"
+            if product.leftover_value
+            else "worth nothing"
+        )
+        return f"{about(left)} will be left over, {worth}" if left >= 0.05 else "nothing will be left over"
     if left < 0.05:
         return "nothing will be left before that delivery: there is no safety margin"
     wanted = sum(product.mean_on(day) for day in range(next_delivery(product)))
@@ -143,8 +174,7 @@ def _left(product: Product, left: float) -> str:
 def _as_expected(line: Line) -> tuple[float, float]:
     """The units left and the demand missed, by the next order's delivery."""
     product = line.product
-    arriving = dict(product.arrivals)
-    arriving[product.lead_time] = arriving.get(product.lead_time, 0) + line.order
+    arriving = dict(product.with_order_placed(line.order).arrivals)
     left, missed = float(product.on_hand), 0.0
     for day in range(next_delivery(product)):
         left += arriving.get(day, 0) - sellable(product, day)

@@ -19,16 +19,26 @@ def decision(own: Line, store: Store) -> str:
     if product.discontinued:
         return "The product is discontinued, so the plan orders nothing."
     if not product.orders_today:
-        placed = store.ordered_on.get(own.sku) == product.today
-        why = "Today's order is already placed" if placed else "Today is not an order day"
-        return f"{why}; you can order {when(product.date_of(product.schedule.next_day()), product.today)}."
+        return _cannot_order(product, placed=store.ordered_on.get(own.sku) == product.today)
     if product.daily_demand == 0:
         return "The product has no demand, so the plan orders nothing."
     if not own.order:
         return _nothing_ordered(own)
     packs = f" ({counted(own.order // product.case_pack, 'pack')} of {product.case_pack:,})"
-    arrives = when(product.date_of(product.lead_time), product.today)
+    arrives = when(product.date_of(product.delivery_day()), product.today)
     return f"The plan's order is {units(own.order)}{packs * (product.case_pack > 1)}, due {arrives}."
+
+
+def _cannot_order(product: Product, placed: bool) -> str:
+    day = product.next_order_day()
+    if day is None:
+        ends = "ended" if (product.season_end or 0) < 0 else "ends"
+        last_day = when(product.date_of(product.season_end or 0), product.today)
+        more = "the plan orders nothing" if ends == "ended" else "no further order would arrive in time"
+        return f"The season {ends} {last_day}, so {more}."
+    why = "The supplier is closed today" if 0 in product.schedule.closed else "Today is not an order day"
+    why = "Today's order is already placed" if placed else why
+    return f"{why}; you can order {when(product.date_of(day), product.today)}."
 
 
 def rules(own: Line, cache: ValueCache | None, progress: Progress) -> list[str]:
@@ -76,6 +86,9 @@ def _nothing_ordered(own: Line) -> str:
     )
     if max(margins) <= product.cost:
         return "A sale brings in no more than the unit costs, so the plan orders nothing."
+    if product.can_wait():
+        later = when(product.date_of(product.schedule.next_day(1)), product.today)
+        return f"The plan orders nothing today: an order {later} arrives on the same morning."
     limit = product.position_limit
     if limit is not None and product.position + product.smallest_order > limit:
         return "The plan orders nothing today: any order would pass the Maximum cover."

@@ -6,7 +6,7 @@ from omniplanner.domain.product import Demand, Product
 from omniplanner.planning.explaining.outlook import next_delivery, outlook
 from omniplanner.planning.plan import Line
 from omniplanner.planning.shortfall import chance_above
-from omniplanner.planning.wording import about, percent, units
+from omniplanner.planning.wording import about, percent, small_money, units
 from omniplanner.solvers import economics
 
 _AMPLE = 0.99  # a channel this sure to meet today's demand has stock to spare
@@ -19,6 +19,8 @@ def split_sentences(line: Line, by_hand: bool) -> list[str]:
     product, stock = line.product, line.product.stock_to_split(line.order)
     if stock == 0:
         return ["There is no stock to split today."]
+    if product.season_end is not None and product.season_end < 0:
+        return ["The season is over, so what is left is kept where that costs least."]
     arriving = stock - product.on_hand
     sentences = [f"With the {arriving:,} arriving today, there is a stock of {stock:,}."] if arriving else []
     chances = []
@@ -34,12 +36,27 @@ def split_sentences(line: Line, by_hand: bool) -> list[str]:
             sentences.append(f"{gets}, for {who} demand of {about(mean)} today{enough}.")
         elif demand.mean:
             sentences.append(f"No {who} customers are expected today.")
+    sentences += _crossing(product)
     return sentences if by_hand else sentences + _reasons(line, *chances)
+
+
+def _crossing(product: Product) -> list[str]:
+    def at(cost: float) -> str:
+        return f"at {small_money(cost)} a unit" if cost else "at no cost"
+
+    sentences = []
+    if product.fetching_cost is not None and product.store_demand.mean:
+        sentences.append(f"If the shelf runs out, staff fetch from the backroom, {at(product.fetching_cost)}.")
+    if product.picking_cost is not None and product.online_demand.mean:
+        sentences.append(
+            f"If the backroom runs out, online orders are picked from the shelf, {at(product.picking_cost)}."
+        )
+    return sentences
 
 
 def _chance_enough(demand: Demand, mean: float, count: int) -> float:
     means = np.array([mean])
-    return 1 - float(chance_above(means, means * demand.variability, np.array([float(count)]))[0])
+    return 1 - float(chance_above(means, means * demand.variability_on(0), np.array([float(count)]))[0])
 
 
 def _reasons(line: Line, in_store: float, online: float) -> list[str]:
@@ -53,7 +70,7 @@ def _reasons(line: Line, in_store: float, online: float) -> list[str]:
         reasons.append("After shipping, an online sale brings in less than the unit is worth to the store.")
     elif _spare_in_backroom(line) and product.backroom_holding_cost < product.shelf_holding_cost:
         reasons.append(_IN_BACKROOM)
-        if in_store < _THIN:
+        if in_store < _THIN and product.fetching_cost is None:
             reasons += _thin_shelf(line)
     elif min(in_store, online) < _AMPLE and product.store_demand.mean and product.online_demand.mean:
         reasons.append("Stock is tight, so each unit goes where it is likely to earn more.")

@@ -139,6 +139,8 @@ def _order_loss(own: Line, order: int, cache: ValueCache, progress: Progress) ->
         product = replace(product, maximum_cover=None)
     if not product.orders_today:
         product = _orderable_today(product)
+    if not product.orders_today:  # it would come after the season, when its units are only leftovers
+        return order * product.cost * (1 - product.leftover_value) + product.order_cost * (order > 0), False
     if product is not own.product:
         cache = type(cache)(cache.options)  # the real product's values stay where they are
     values = cache.orders([replace(own, product=product)], progress, {own.sku: reach}).get(own.sku)
@@ -149,8 +151,7 @@ def _order_loss(own: Line, order: int, cache: ValueCache, progress: Progress) ->
 
 
 def _orderable_today(product: Product) -> Product:
-    schedule = replace(product.schedule, days=tuple(sorted({0, *product.schedule.days})), first=0)
-    return replace(product, schedule=schedule, discontinued=False)
+    return replace(product, schedule=replace(product.schedule, first=0, extra=(0,)), discontinued=False)
 
 
 def _between(values: Values, order: int, product: Product) -> float:

@@ -36,7 +36,7 @@ def _rows(policies: Iterable[tuple[Product, Policy]], progress: Progress) -> Ite
         for day in policy.days:
             start = (product.sku, product.labels.name, policy.method.value, day.date, len(policy.days))
             coming = ", ".join(f"{units} on {_arrival(day, wait)}" for wait, units in day.in_transit if units)
-            for band in _bands(day, product.lead_time):
+            for band in _bands(day):
                 yield (*start, *band, coming)
 
 
@@ -44,12 +44,12 @@ def _arrival(day: PolicyDay, wait: int) -> str:
     return short_day(day.date + timedelta(wait))
 
 
-def _bands(day: PolicyDay, lead_time: int) -> Iterator[tuple[int, int, int | None, int, float]]:
+def _bands(day: PolicyDay) -> Iterator[tuple[int, int, int | None, int, float]]:
     """The runs of stock levels that share a decision: from, to, order, shelf and how often."""
     orders = np.zeros_like(day.shelves) if day.orders is None else day.orders
     stock = np.arange(min(len(orders), len(day.shelves)))
     orders = orders[stock]
-    shelves = day.shelves.take(stock + orders if lead_time == 0 else stock, mode="clip")
+    shelves = day.shelves.take(stock + orders if day.at_once else stock, mode="clip")
     starts = np.flatnonzero(np.diff(orders, prepend=-1) | np.diff(shelves, prepend=-1))
     ends = np.append(starts[1:], len(stock))
     shares = np.diff(np.append(0.0, day.frequency.cumsum()).take([0, *ends], mode="clip")).round(6)

@@ -156,7 +156,7 @@ class ProductPanel(QFrame):
 def _sentence(line: Line) -> str:
     order = formats.no_order(line)
     if line.arrives is not None:
-        when = "at once" if line.product.lead_time == 0 else formats.day(line.arrives)
+        when = "at once" if line.arrives == line.product.today else formats.day(line.arrives)
         order = f"Order {formats.units(line.order)}, arriving {when}."
     if delivered := line.product.stock - line.product.on_hand:
         order += f" A delivery of {formats.units(delivered)} is due today."

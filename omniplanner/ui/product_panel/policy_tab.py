@@ -72,6 +72,12 @@ class PolicyTab(ComputedTab):
     def obstacle(self, product: Product) -> tuple[str, str] | None:
         if product.discontinued:
             return "Discontinued", "What is left is split and sold, so there is no long-run policy to show."
+        if product.season_end is not None:
+            last_day = formats.day(product.date_of(product.season_end))
+            return (
+                f"Season until {last_day}",
+                "It is planned up to that day, so there is no long-run policy to show.",
+            )
         if not product.daily_demand:
             return "No demand", "Nothing is sold or ordered, so there is no policy to show."
         return None

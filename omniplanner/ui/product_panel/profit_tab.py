@@ -18,6 +18,8 @@ _PARTS = (
     ("shelf_holding_cost", "Holding on the shelf", "Shelf"),
     ("backroom_holding_cost", "Holding in the backroom", "Backroom"),
     ("order_cost", "Order costs", "Orders"),
+    ("picking_cost", "Picking from the shelf", "Picking"),
+    ("fetching_cost", "Fetching from the backroom", "Fetching"),
     ("lost_sale_cost", "Lost sale costs", "Lost"),
 )
 

@@ -54,7 +54,7 @@ class SplitTab(PolicyTab):
             if product.online_demand.mean
             else "It is not sold online, so the backroom only holds spare stock.",
             "" if product.store_demand.mean else "It is sold only online.",
-            "" if product.lead_time else "Stock includes that morning’s order, which comes at once.",
+            "Stock includes that morning’s order, which comes at once." if days[0].at_once else "",
             in_transit(days),
         )
 

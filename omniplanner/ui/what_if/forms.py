@@ -139,7 +139,10 @@ def _present(session: Session, key: str, sku: str) -> str:
     if product is not None and key == "order_days" and 7 % product.schedule.period:
         return f"every {product.schedule.period} days"
     if product is not None and key == "order_days":
-        days = sorted(product.date_of(day).weekday() for day in range(7, 14) if product.schedule.orders_on(day))
+        schedule = product.schedule
+        days = sorted(
+            product.date_of(day).weekday() for day in range(7) if day % schedule.period in schedule.days
+        )
         return " ".join(WEEKDAY_NAMES[day] for day in days)
     value = input_cells.value_of(session, key, sku) or getattr(product, key, None)
     return formats.input_value(PRODUCT_COLUMNS[key], value) or "blank"

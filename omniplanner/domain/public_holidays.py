@@ -1,0 +1,64 @@
+"""The public holidays of a Country, as the `holidays` library knows them. It is imported on first use."""
+
+import re
+import unicodedata
+from datetime import date
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+# What shops call their countries, where the library has another name.
+_OTHER_NAMES = {
+    **dict.fromkeys(("Great Britain", "Britain"), "GB"),
+    "England": "GB-ENG", "Scotland": "GB-SCT", "Wales": "GB-WLS", "Northern Ireland": "GB-NIR",
+    **dict.fromkeys(("United States of America", "America"), "US"),
+    **dict.fromkeys(("Nederland", "Holland"), "NL"),
+    **dict.fromkeys(("Schweiz", "Suisse", "Svizzera"), "CH"),
+    **dict.fromkeys(("België", "Belgique"), "BE"),
+    "Deutschland": "DE", "Österreich": "AT", "España": "ES", "Italia": "IT", "Polska": "PL", "Brasil": "BR",
+    "Sverige": "SE", "Norge": "NO", "Danmark": "DK", "Suomi": "FI", "Türkiye": "TR", "Czech Republic": "CZ",
+    "Éire": "IE", "Россия": "RU", "日本": "JP", "中国": "CN",
+}
+
+
+class Country(NamedTuple):
+    code: str  # ISO 3166-1, two letters
+    region: str | None = None  # a state or province with holidays of its own
+
+
+@lru_cache(maxsize=256)
+def country_called(text: str) -> Country | None:
+    """From a name or a code, which a region may follow: `Germany`, `DE`, `DE-BY` or `Germany, Bayern`."""
+    import holidays
+
+    if known := _countries().get(_folded(text)):
+        return known
+    for mark in re.finditer(r"[-,/(]", text):
+        if country := _countries().get(_folded(text[: mark.start()])):
+            entity = holidays.country_holidays(country.code)
+            names = {**{code: code for code in entity.subdivisions}, **entity.subdivisions_aliases}
+            region = {_folded(name): code for name, code in names.items()}.get(_folded(text[mark.end() :]))
+            return Country(country.code, region) if region else None
+    return None
+
+
+@lru_cache(maxsize=256)
+def holidays_in(country: Country, year: int) -> dict[date, str]:
+    """Each public holiday's name, by date. Do not change the result."""
+    import holidays
+
+    # The library keeps England's Easter Monday and August holiday under its region, where most shops are.
+    region = country.region or {"GB": "ENG"}.get(country.code)
+    return dict(holidays.country_holidays(country.code, subdiv=region, years=year, language="en_US"))
+
+
+@cache
+def _countries() -> dict[str, Country]:
+    from holidays.registry import COUNTRIES
+
+    known = {_folded(name): Country(names[1]) for names in COUNTRIES.values() for name in names}
+    return known | {_folded(name): Country(*code.split("-")) for name, code in _OTHER_NAMES.items()}
+
+
+def _folded(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.casefold().removeprefix("the "))
+    return "".join(filter(str.isalnum, letters))
