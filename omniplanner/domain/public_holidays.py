@@ -17,7 +17,7 @@ _OTHER_NAMES = {
     "Deutschland": "DE", "Österreich": "AT", "España": "ES", "Italia": "IT", "Polska": "PL", "Brasil": "BR",
     "Sverige": "SE", "Norge": "NO", "Danmark": "DK", "Suomi": "FI", "Türkiye": "TR", "Czech Republic": "CZ",
     "Éire": "IE", "Россия": "RU", "日本": "JP", "中国": "CN",
-}
+}  # fmt: skip
 
 
 class Country(NamedTuple):

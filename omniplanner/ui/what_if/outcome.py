@@ -114,7 +114,7 @@ def _notes(outcome: WhatIf, sentence: str) -> list[str]:
         ]
     if left_out := {problem.sku for problem in outcome.problems} - {None, *outcome.products}:
         notes.append(
-            f"Left out, as discontinued, with a season’s end or without a plan: {counted(len(left_out), 'product')}."
+            f"Left out, as discontinued, seasonal or without a plan: {counted(len(left_out), 'product')}."
         )
     warned = [
         each for each in outcome.problems if each.severity is Severity.WARNING and each.message != sentence
