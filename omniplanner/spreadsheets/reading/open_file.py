@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path, PurePosixPath
 
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, UserError
@@ -11,14 +12,19 @@ from omniplanner.spreadsheets.reading.builders.settings import spread_settings
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.files import explained, open_file
 from omniplanner.spreadsheets.reading.formats.grid import Grid
+from omniplanner.spreadsheets.reading.layouts.layout import Shape
 from omniplanner.spreadsheets.reading.layouts.recognise import Recognised
 from omniplanner.spreadsheets.reading.layouts.sheets import select, with_sheet
+from omniplanner.spreadsheets.reading.layouts.totals import titles
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, quoted
 from omniplanner.spreadsheets.reading.parsing.values import Notation
 from omniplanner.spreadsheets.reading.synonyms import QUANTITY, SOLD
 from omniplanner.spreadsheets.reading.table.apply_layout import shape
 from omniplanner.spreadsheets.reading.table.drop_rows import tidy
+from omniplanner.spreadsheets.reading.table.launch_dates import read_created
 from omniplanner.spreadsheets.reading.table.load_columns import load
+from omniplanner.spreadsheets.reading.table.periods import stack_columns
+from omniplanner.spreadsheets.reading.table.row_kinds import sort_rows
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 from omniplanner.spreadsheets.reading.table.unread_columns import report_headers
 
@@ -83,6 +89,8 @@ class Opened:
 def open_tables(path: Path, given_as: TableKind | None, choices: Choices, progress: Progress) -> Opened:
     books = open_file(path, choices.encoding, progress)
     opened = Opened(path, given_as, [grid for book in books for grid in book])
+    for grid in opened.grids:
+        grid.saved = _saved_on(path)
     books = with_sheet(books, choices.sheet, strict=given_as is None)
     for book in books:
         # A zip that was given as the sales may hold other exports too.
@@ -107,6 +115,14 @@ def open_tables(path: Path, given_as: TableKind | None, choices: Choices, progre
     return opened
 
 
+def _saved_on(path: Path) -> date:
+    """A time that is in the future, or none that a calendar has, is taken for today."""
+    try:
+        return min(date.fromtimestamp(max(path.stat().st_mtime, 0)), date.today())
+    except (OverflowError, OSError, ValueError):
+        return date.today()
+
+
 def _why_nothing(opened: Opened, choices: Choices) -> Finding:
     if choices.header_row:
         return _NO_SUCH_HEADER_ROW(header_row=choices.header_row)
@@ -120,10 +136,14 @@ def _table(grid: Grid, found: Recognised, choices: Choices, progress: Progress) 
     for role, index in found.match.columns.items():
         if index in found.match.headers.in_weeks:
             table.notations[role] = Notation(days_per_unit=7)
+    table.saved, table.titles = grid.saved, titles(grid, found.row)
     report_headers(table)
     tidy(table)
     progress.check()
     shape(table)
+    stack_columns(table)
+    sort_rows(table)
+    read_created(table)
     if table.kind is TableKind.SETTINGS:
         spread_settings(table)
     return table
@@ -141,7 +161,7 @@ def _lacking(grid: Grid, found: Recognised, severity: Severity) -> Doubt:
 
 def _doubt_kind(table: Table) -> None:
     name = table.sheet or PurePosixPath(table.file).name
-    if table.kind is TableKind.SALES and not table.layout.marks:
+    if table.kind is TableKind.SALES and not table.layout.marks and table.match.shape is Shape.ROWS:
         _doubt_sales(table, fold(name))
     elif table.kind is TableKind.PRODUCTS and not table.layout.shop:
         _doubt_stock(table, name)

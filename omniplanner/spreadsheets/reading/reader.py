@@ -14,7 +14,7 @@ from omniplanner.spreadsheets.reading.builders.inputs import overlaid
 from omniplanner.spreadsheets.reading.builders.orders_and_events import REPEATED_ORDERS_LEFT_OUT, Dated
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
 from omniplanner.spreadsheets.reading.builders.products import read_products
-from omniplanner.spreadsheets.reading.builders.sales import WRITE_OFFS_LEFT_OUT, read_sales
+from omniplanner.spreadsheets.reading.builders.sales import WRITE_OFFS_LEFT_OUT, with_sales
 from omniplanner.spreadsheets.reading.builders.settings import read_settings, read_suppliers
 from omniplanner.spreadsheets.reading.diagnostics import NoRows, Topic, Unsettled
 from omniplanner.spreadsheets.reading.open_file import Opened, open_tables
@@ -23,6 +23,9 @@ from omniplanner.spreadsheets.reading.table.apply_layout import EXPORT_ROWS_LEFT
 from omniplanner.spreadsheets.reading.table.drop_rows import TOTALS_LEFT_OUT
 from omniplanner.spreadsheets.reading.table.locations import pick_locations
 from omniplanner.spreadsheets.reading.table.notation import settle_notation
+from omniplanner.spreadsheets.reading.table.periods import settle_periods
+from omniplanner.spreadsheets.reading.table.row_kinds import ROWS_NOT_SALES
+from omniplanner.spreadsheets.reading.table.shared_skus import keep_apart
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _SHEET_REPLACED = ProblemKind(
@@ -44,7 +47,13 @@ _UNKNOWN_CHANNEL = ProblemKind(
 _NO_FILE_GIVEN = ProblemKind(
     "no_file_given", "No file given", "No file was given. Name a spreadsheet or an export."
 )
-_LEFT_OUT = {EXPORT_ROWS_LEFT_OUT, TOTALS_LEFT_OUT, WRITE_OFFS_LEFT_OUT, REPEATED_ORDERS_LEFT_OUT}
+_LEFT_OUT = {
+    EXPORT_ROWS_LEFT_OUT,
+    TOTALS_LEFT_OUT,
+    WRITE_OFFS_LEFT_OUT,
+    REPEATED_ORDERS_LEFT_OUT,
+    ROWS_NOT_SALES,
+}
 _NO_ROWS = ProblemKind("no_rows", "No rows", "This file has headers, but no rows to read below them. {cure}")
 
 
@@ -72,7 +81,7 @@ def read_store(sources: Sources, progress: Progress | None = None, base: Store |
     _insist_choices_apply(sources.common, tables)
     if base is None:
         _insist_on_rows(tables, failures)
-    store = _with_defaults(_build(tables, base or Store()), sources.defaults)
+    store = _build(tables, base or Store(), sources.defaults)
     problems = failures + [problem for opened in files for problem in _problems_of(opened)]
     overruled = {store.settings.unreadable.get(key) for key in sources.defaults} - {None}
     problems = [problem for problem in problems if problem not in overruled]
@@ -84,9 +93,12 @@ def prepare(tables: Sequence[Table], location: str | None, added_location: str |
     pick_locations(tables, location, added_location)
     for _, of_one_file in groupby(tables, lambda table: table.file):
         settle_notation(list(of_one_file))
+    for table in tables:
+        settle_periods(table)
 
 
-def _build(tables: Sequence[Table], base: Store) -> Store:
+def _build(tables: Sequence[Table], base: Store, defaults: Mapping[str, Value]) -> Store:
+    keep_apart(tables)
     of = {kind: [table for table in tables if table.kind is kind] for kind in TableKind}
     catalogue = read_products(of[TableKind.PRODUCTS], base.products)
     dated = Dated(catalogue)
@@ -105,10 +117,9 @@ def _build(tables: Sequence[Table], base: Store) -> Store:
         orders=orders if of[TableKind.ORDERS] else base.orders,
         events=events if of[TableKind.EVENTS] else base.events,
         expiries=expiries,
-        sales=read_sales(of[TableKind.SALES], catalogue) or base.sales,
     )
     _report_idle_suppliers(of[TableKind.SUPPLIERS], store, catalogue)
-    return store
+    return with_sales(_with_defaults(store, defaults), of[TableKind.SALES], catalogue)
 
 
 def _with_defaults(store: Store, defaults: Mapping[str, Value]) -> Store:

@@ -1,5 +1,6 @@
 """Joining a fresh sales export to the history, so that a day in both counts once."""
 
+from dataclasses import replace
 from datetime import date
 from typing import TypeAlias
 
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.sales import Sales
+from omniplanner.domain.sales_totals import joined, overlaid, split_totals, without_lone_days
 from omniplanner.workspace.refreshing.report import Report
 
 _Days: TypeAlias = NDArray[np.int32]
@@ -28,14 +30,40 @@ _PARTIAL_SALES_DAY = ProblemKind(
 
 
 def merge_sales(old: Sales | None, fresh: Sales | None) -> Sales | None:
-    """The export replaces the history for the days, channels and products that it has. The rest stays."""
+    """The export replaces the history for the days, channels and products that it has. The rest stays.
+
+    Daily sales win over totals, whichever came first.
+    """
     if old is None or not len(old):
         return fresh
     if fresh is None or not len(fresh):
         return old
     places = {sku: place for place, sku in enumerate(dict.fromkeys(old.skus + fresh.skus))}
     product = np.array([places[sku] for sku in fresh.skus], np.int32)[fresh.product]
-    exported = np.zeros(len(places), np.bool_)
+    old_days, old_totals = split_totals(replace(old, skus=tuple(places)))
+    fresh = replace(fresh, skus=tuple(places), product=product)
+    if old.span is None and fresh.span is None:
+        merged = _merge_days(old_days, fresh)
+    else:
+        days, totals = split_totals(Sales.added(fresh.skus, [fresh]))  # sorted by the new numbers
+        old_days = without_lone_days(old_days, totals)
+        days = _merge_days(old_days, days) if len(old_days) and len(days) else days or old_days
+        merged = joined(days, overlaid(old_totals, totals))
+    return old if _are_equal(old, merged) else merged
+
+
+def _are_equal(old: Sales, new: Sales) -> bool:
+    exact = ("product", "day", "in_stock", "span", "start")
+    return all(np.array_equal(getattr(old, name), getattr(new, name)) for name in exact) and all(
+        np.allclose(*pair, rtol=1e-12, atol=1e-12)
+        for pair in ((old.store, new.store), (old.online, new.online))
+    )
+
+
+def _merge_days(old: Sales, fresh: Sales) -> Sales:
+    """Both index the same SKUs."""
+    product = fresh.product
+    exported = np.zeros(len(fresh.skus), np.bool_)
     exported[product] = True
     exported = exported[old.product]
     columns = []
@@ -52,11 +80,9 @@ def merge_sales(old: Sales | None, fresh: Sales | None) -> Sales | None:
         flags[: len(old)][superseded] = -1
     rows = np.concatenate([~superseded | (flags[: len(old)] >= 0), np.ones(len(fresh), np.bool_)])
     product, day = np.concatenate([old.product, product]), np.concatenate([old.day, fresh.day])
-    merged = Sales.from_rows(
-        tuple(places), product[rows], day[rows], columns[0][rows], columns[1][rows], flags[rows]
+    return Sales.from_rows(
+        fresh.skus, product[rows], day[rows], columns[0][rows], columns[1][rows], flags[rows]
     )
-    parts = ("product", "day", "store", "online", "in_stock")
-    return old if all(np.array_equal(getattr(old, name), getattr(merged, name)) for name in parts) else merged
 
 
 def _stretches(known: _Days, exported: _Days) -> list[_Days]:

@@ -96,6 +96,7 @@ def test_loyverse_in_an_unknown_language(read):
     assert product.read == {"sku": "1", "name": "Kynä - Musta", "category": "Paperi", "cost": 0.5} | {
         "price": 1.2,
         "on_hand": 4,
+        "style": "Kynä",
     }
 
 

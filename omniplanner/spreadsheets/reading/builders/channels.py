@@ -1,21 +1,17 @@
 """Which of a sales table's channels are online."""
 
-import re
-
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import EVERY_CHANNEL, NO_CHANNEL
 from omniplanner.spreadsheets.reading.cells import Mask
 from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, words
+from omniplanner.spreadsheets.reading.table.row_kinds import ONLINE
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _STORE = (
     "store|in store|shop|in shop|retail|offline|pos|point of sale|till|"
     "register|counter|walk-in|in person|physical|"
     "Laden|Filiale|Kasse|magasin|boutique|tienda|negozio|winkel|loja|mağaza|店舗"
-)
-_ONLINE = re.compile(
-    "online|web|internet|ecom|eshop|enligne|enlinea|amazon|ebay|etsy|shopify$|woocommerce|marketplace|^app$"
 )
 _OPTION = "--online-channel NAME"
 
@@ -50,6 +46,6 @@ def _guess(table: Table, name: str) -> bool | None:
         return layout.online
     if word in words(_STORE if layout.till is None else layout.till) or word in map(fold, table.locations):
         return False
-    if _ONLINE.search(word) or layout.online:
+    if ONLINE.search(word) or layout.online:
         return True
     return False if layout.till is None and "register" in word else None

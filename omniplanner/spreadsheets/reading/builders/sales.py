@@ -1,6 +1,7 @@
 """Sales tables, as daily totals. Nothing here runs Python code for each row."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -9,18 +10,24 @@ from numpy.typing import NDArray
 
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.store import WHOLE_ROW
+from omniplanner.domain.store import WHOLE_ROW, Store
+from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.builders.channels import online_rows
+from omniplanner.spreadsheets.reading.builders.prices import SoldRows, with_prices, without_price
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
 from omniplanner.spreadsheets.reading.builders.products import identities
 from omniplanner.spreadsheets.reading.cells import Cells, Mask
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
-from omniplanner.spreadsheets.reading.parsing.text import Unreadable, check_sound, clean, listed
+from omniplanner.spreadsheets.reading.parsing.text import Unreadable, check_sound, clean, fold, listed
 from omniplanner.spreadsheets.reading.table.apply_layout import picked
+from omniplanner.spreadsheets.reading.table.periods import DAYS
 from omniplanner.spreadsheets.reading.table.returns import merged, net_cancellations
-from omniplanner.spreadsheets.reading.table.typed_table import Parsed, Table, faulty
+from omniplanner.spreadsheets.reading.table.row_kinds import MEANING, Meaning
+from omniplanner.spreadsheets.reading.table.time_zones import localise
+from omniplanner.spreadsheets.reading.table.typed_table import LETTER, Parsed, Table, faulty
 
 _TITLES = {"sku": "SKU", "date": "Date", "units": "Units"}
+_SPREAD = "days of totals, counted for each product"
 
 WRITE_OFFS_LEFT_OUT = ProblemKind(
     "write_offs_left_out", "Write-offs left out", "Left out: {rows:# row} (stock written off at a price of 0)."
@@ -35,15 +42,23 @@ _SALES_MATCH_NO_PRODUCT = ProblemKind(
 )
 
 
-def read_sales(tables: Sequence[Table], catalogue: Catalogue) -> Sales | None:
-    """None if no table has a row that can be used."""
+def with_sales(store: Store, tables: Sequence[Table], catalogue: Catalogue) -> Store:
+    """With the tables' sales, if a row can be used, and with their prices for the products that have none."""
+    if any(not table.match.beside_products for table in tables):  # they are more exact than one total
+        tables = [each for each in tables if not each.match.beside_products or LETTER in each.fields]
     index: dict[str, int] = {}
-    parts = [(table, _read(table, catalogue, index)) for table in tables if len(table)]
+    unpriced = without_price(store) if tables else set()
+    sold: list[SoldRows] | None = [] if unpriced else None
+    zone = store.settings.values.get("time_zone")
+    for table in tables:
+        localise(table, str(zone) if zone else None)
+    parts = [(table, _read(table, catalogue, index, sold)) for table in tables if len(table)]
     parts = [(table, sales) for table, sales in parts if len(sales)]
-    return merged(parts, tuple(index)) if parts else None
+    store = replace(store, sales=(merged(parts, tuple(index)) if parts else None) or store.sales)
+    return with_prices(store, unpriced, tuple(index), sold) if sold else store
 
 
-def _read(table: Table, catalogue: Catalogue, index: dict[str, int]) -> Sales:
+def _read(table: Table, catalogue: Catalogue, index: dict[str, int], sold: list[SoldRows] | None) -> Sales:
     table.progress.report(f"Adding up {table.file}")
     _leave_out_write_offs(table)
     cells = {role: table.parsed(role) for role in table.columns if role not in ("sku", "name", "channel")}
@@ -58,22 +73,74 @@ def _read(table: Table, catalogue: Catalogue, index: dict[str, int]) -> Sales:
     day = cells["date"].array(lambda each: each.toordinal() if isinstance(each, date) else 0, np.int32)
     if "units" in cells:
         units = _numbers(cells["units"])
-        refunds = picked(table, table.layout.refunds)
-        units[refunds] = -np.abs(units[refunds])
+        _set_signs(table, units)
+        if sold is not None:
+            sold.append(SoldRows(table, product, day, units.copy()))
+        if "returned" in cells and not _is_net(table):
+            units -= np.abs(_numbers(cells["returned"])) * (units > 0)
         is_online = online_rows(table)
         if table.match.has("order"):
             net_cancellations(product, day, units, is_online)
         online = np.where(is_online, units, 0.0)
         store = np.subtract(units, online, out=units)
     else:
-        store, online = _numbers(cells["store_units"]), _numbers(cells["online_units"])
+        store, online = _numbers(table.parsed("store_units")), _numbers(table.parsed("online_units"))
     in_stock = (
         cells["in_stock"].array(lambda flag: -1 if flag is None else flag, np.int8)
         if "in_stock" in cells
         else None
     )
     table.progress.check()
-    return Sales.from_rows((), product, day, store, online, in_stock)
+    if DAYS not in table.fields:
+        return Sales.from_rows((), product, day, store, online, in_stock)
+    span = table.fields[DAYS].array(lambda days: days, np.int32)
+    return _spread(product, day, span, store, online, in_stock)
+
+
+def _spread(
+    product: NDArray[Any],
+    start: NDArray[Any],
+    span: NDArray[Any],
+    store: NDArray[Any],
+    online: NDArray[Any],
+    in_stock: NDArray[Any] | None,
+) -> Sales:
+    """A report leaves out what did not sell, so after a product's first period, one without a row is a 0."""
+    periods = np.unique(start.astype(np.int64) << 16 | span)
+    starts, spans = periods >> 16, periods & 0xFFFF
+    if len(periods) and (starts[1:] >= (starts + spans)[:-1]).all():
+        first = np.full(product.max() + 1, len(periods))
+        np.minimum.at(first, product, np.searchsorted(starts, start))
+        limits.check(int(np.append(np.cumsum(spans[::-1])[::-1], 0)[first].sum()), limits.LINES, _SPREAD)
+        is_missing = np.arange(len(periods)) >= first[:, None]
+        is_missing[product, np.searchsorted(starts, start)] = False
+        idle, period = np.nonzero(is_missing)
+        product, start, span = (
+            np.append(product, idle),
+            np.append(start, starts[period]),
+            np.append(span, spans[period]),
+        )
+        store, online = np.pad(store, (0, len(idle))), np.pad(online, (0, len(idle)))
+        in_stock = None if in_stock is None else np.pad(in_stock, (0, len(idle)), constant_values=-1)
+    # Added up first, so that a period's many rows are spread as one.
+    keys = (product.astype(np.int64) << 20 | start) << 16 | span
+    keys, row = np.unique(keys, return_inverse=True)
+    sums = Sales.from_rows((), row, np.zeros(len(row), np.int32), store, online, in_stock)
+    limits.check(int((keys & 0xFFFF).sum()), limits.LINES, _SPREAD)
+    product, start, span = (each.astype(np.int32) for each in (keys >> 36, keys >> 16 & 0xFFFFF, keys & 0xFFFF))
+    return Sales.from_totals((), product, start, span, sums.store, sums.online, sums.in_stock)
+
+
+def _set_signs(table: Table, units: NDArray[Any]) -> None:
+    refunds = picked(table, table.layout.refunds)
+    if MEANING in table.fields:
+        refunds |= table.fields[MEANING].where(Meaning.REFUND.__eq__)
+        units[table.fields[MEANING].where(Meaning.OUTFLOW.__eq__)] *= -1
+    units[refunds] = -np.abs(units[refunds])
+
+
+def _is_net(table: Table) -> bool:
+    return fold(table.match.headers.texts[table.match.columns["units"]]).startswith("net")
 
 
 def _numbers(cells: Cells[Parsed]) -> NDArray[Any]:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from enum import Enum, auto
 from typing import Any, TypeAlias
 
@@ -70,6 +71,7 @@ class Grid(ABC):
     file: str
     sheet: str | None = None
     hidden = False
+    saved: date  # the day on which its file was last written
     separator: str | None = None
     encoding: str | None = None
     doubts: tuple[Doubt, ...] = ()

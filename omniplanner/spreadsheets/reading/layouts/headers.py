@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import column_of, letter
-from omniplanner.spreadsheets.reading.layouts.layout import Layout, Positions
+from omniplanner.spreadsheets.reading.layouts.layout import Layout, Positions, Shape
 from omniplanner.spreadsheets.reading.parsing.numbers import is_currency
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
 from omniplanner.spreadsheets.reading.parsing.values import DAILY, DAYS, UNITS, WEEKS
@@ -16,7 +16,10 @@ from omniplanner.spreadsheets.reading.synonyms import COLUMNS, headers_of, is_kn
 # What may follow a header without changing its meaning. `Store demand (per week)` must not match.
 _REMARKS = f"{UNITS}|per unit|required|optional|text|yes/no|y/n|yyyy-mm-dd"
 _MONEY = ("price", "cost", "shipping_cost", "minimum_order_value")
+_CREATED = "Created|Created at|Created on|Created date|Date created|Creation date|Date added|Added on"
 _IN_WEEKS = f"{WEEKS}|in weeks"
+# How a pivot table heads a column.
+_PIVOTED = re.compile(r"(?:Sum of|Average of|Max of|Summe von|Somme de|Suma de|Somma di|Som van|Soma de) (.+)")
 _SPLITS = (r"(.+?)\s*[(\[（]([^(\[（]*)[)\]）]", r"(.+?)[\s_,]+((?:in |per |a )?[^\s_]+)", r"(.+)([%$€£¥])")
 
 
@@ -32,6 +35,8 @@ class Headers:
                 self._places.setdefault(_word(text), []).append(index)
         self._whole = set(self._places)
         for index, text in enumerate(texts):
+            if summed := _PIVOTED.fullmatch(text):
+                self._places.setdefault(_word(summed[1]), []).append(index)
             self._add_without_remark(index, text)
 
     def find(self, listing: str) -> Iterator[int]:
@@ -94,6 +99,8 @@ class Match:
     ignored: set[int] = field(default_factory=set)  # known, and of no use
     chosen: set[str] = field(default_factory=set)  # the roles that the manager settled
     by_position: bool = False
+    shape: Shape = Shape.ROWS
+    beside_products: bool = False  # these are the sales in some columns of a list of products
 
     @property
     def used(self) -> set[int]:
@@ -133,12 +140,17 @@ def match(layout: Layout, headers: Headers, chosen: Mapping[str, str], found: Po
     usual = headers_of(layout.kind)
     for key, column in COLUMNS[layout.kind].items():
         made.claim(key, column.title)
+    if layout.sections and not headers.texts[0]:
+        made.columns["section"] = 0
     if layout.rest_are_locations and not made.has("on_hand"):
         used = made.used
         rest = {text: index for index, text in enumerate(headers.texts) if text and index not in used}
         made.located |= {"on_hand": rest} if rest else {}
     for key, listing in usual.items():
-        made.claim(key, listing)
+        if not (key == "name" and "section" in made.columns):
+            made.claim(key, listing)
+    if layout.kind is TableKind.PRODUCTS:
+        made.claim("created", _CREATED)
     if "sku" in usual and layout.kind is not TableKind.EVENTS and not made.has("sku", "name", "item", "items"):
         made.claim("sku", "ID|Barcode|EAN|UPC|GTIN")
     return made
@@ -179,6 +191,8 @@ def _timed() -> tuple[str, ...]:
 def _is_remark(remark: str, start: str) -> bool:
     if fold(remark) in words(f"{DAYS}|in days"):  # `Stock days` is no stock
         return start in _timed()
+    if fold(remark) in ("utc", "gmt"):
+        return start in words(headers_of(TableKind.SALES)["date"])
     if fold(remark) in words(DAILY):
         return start.endswith("demand")
     if is_currency(remark.removeprefix("in ")):  # nor is `Stock (€)`

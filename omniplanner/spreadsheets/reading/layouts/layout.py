@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple, TypeAlias
 
 from omniplanner.domain.sources import TableKind
@@ -9,6 +10,15 @@ from omniplanner.spreadsheets.reading.formats.grid import Row
 
 ANYTHING = "*"  # in a rule: any cell that is not blank
 BLANK = ""
+
+
+class Shape(Enum):
+    """How a table of sales is laid out."""
+
+    ROWS = auto()  # each with its product and its date or period
+    COLUMN_PER_PERIOD = auto()
+    COLUMN_PER_PRODUCT = auto()
+    ONE_TOTAL = auto()  # for each product, and no date
 
 
 class Rule(NamedTuple):
@@ -41,7 +51,9 @@ class Layout:
     `item`: SKU and name in one, as `[SKU] Name`.
     `items`: an order's lines in one, as `2× Name, 1× Name`.
     `store_units`, `online_units`: instead of `units` and `channel`.
-    `spare_sku`: the code that stands for a blank `sku`.
+    `variant`: filled in for a variant that follows its parent.
+    `created`: when the product was entered, which stands for its launch.
+    `type`, `status`, `void`, `refunded`, `refund`: what a row of sales is. See `row_kinds`.
     `id`, `parent`: where a variant names its parent by SKU or as `id:N`, instead of sharing its `group`.
     `surcharge`: what a variant adds to its parent's price.
     `returned`: the part of `units` that was refunded or cancelled.
@@ -74,4 +86,9 @@ class Layout:
     parents: Rule | None = None  # rows that only describe the variants of their group, if it has any
     labelled_options: bool = False  # an option is written with its label, as in `Size:S`
     row_per_unit: bool = False  # a row of sales without units is one unit
+    spare_sku: str = ""  # the role whose code stands for a blank SKU
+    sold_out: str = ""  # words that stand for a stock of 0
+    sections: bool = False  # a report with headings and subtotals between its rows
+    totals: bool = False  # its rows may be for weeks or months, or have no date at all
+    local_times: bool = False  # its times are the store's own, also where their offset is 0
     name_has_path: bool = False  # a name follows its categories, as in `Pantry:Jams:Plum jam`

@@ -1,23 +1,24 @@
 """The product and inventory exports of tills and web shops. The first layout that fits a file is taken."""
 
 from omniplanner.domain.sources import TableKind
-from omniplanner.spreadsheets.reading.layouts import positions
+from omniplanner.spreadsheets.reading.layouts import positions, row_words
 from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, BLANK, Layout, Rule
 from omniplanner.spreadsheets.reading.parsing.values import NO, YES
 from omniplanner.spreadsheets.reading.synonyms import SERVICE
 
 _PRODUCTS = TableKind.PRODUCTS
+INACTIVE = (Rule("status", row_words.INACTIVE, "inactive"), Rule("active", NO, "inactive"))
 
 
-def _options(headers: str) -> dict[str, str]:
-    return {f"option{number}": headers.replace("#", str(number)) for number in (1, 2, 3)}
+def options(headers: str, count: int = 3) -> dict[str, str]:
+    return {f"option{number}": headers.replace("#", str(number)) for number in range(1, count + 1)}
 
 
 _SHOPIFY = {
     "group": "Handle|URL handle",
     "name": "Title",
     "sku": "Variant SKU|SKU",
-    **_options("Option# Value"),
+    **options("Option# Value"),
 }
 _SHOPIFY_AVAILABLE = "Available (not editable)|Available|On hand (current)|On hand"
 _SQUARE_NAME = "Item Name|Nom de l'article|Nombre del artículo|商品名"
@@ -84,6 +85,7 @@ PRODUCT_EXPORTS = (
             "tracked": "Variant Inventory Tracker|Inventory tracker",
             "status": "Status",
             "gift_card": "Gift Card",
+            "barcode": "Variant Barcode",
         },
         inherited=("name", "supplier", "category", "status", "gift_card"),
         leave_out=(Rule("status", "archived", "archived"), Rule("gift_card", YES, "gift cards")),
@@ -103,7 +105,7 @@ PRODUCT_EXPORTS = (
         columns={
             "group": "Handle",
             "sku": "SKU|REF|UGS",
-            **_options("Option # value|Opción # valor|Option # valeur|Opção # valor|Option # Wert"),
+            **options("Option # value|Opción # valor|Option # valeur|Opção # valor|Option # Wert"),
             "price": "Default price|Price|Precio por defecto|Precio",
             "local_price": "Price *|Precio *|Prix *|Preço *|Preis *|Prezzo *",
             "cost": "Cost|Coste|Costo|Coût|Custo|Kosten",
@@ -215,8 +217,11 @@ PRODUCT_EXPORTS = (
             "cost": "Cost of goods|Meta: _wc_cog_cost|Meta: _alg_wc_cog_cost",
             "on_hand": "Stock|Stok|Lager|Bestand|Lagerbestand|Inventario|"
             "Magazzino|Voorraad|Estoque|Запасы|在庫",
+            "id": "ID|Kimlik",
+            "parent": "Parent|Ebeveyn|Übergeordnetes Produkt|Superior|Genitore|Hoofd|Ascendente",
             "ignored": "In stock?|Sale price",
         },
+        parents=Rule("type", "variable|variable-subscription"),
         leave_out=(
             Rule("type", "variable|grouped|variable-subscription", "parents of other products"),
             Rule("type", "bundle|woosb|composite", "bundles"),
@@ -261,7 +266,9 @@ PRODUCT_EXPORTS = (
             "on_order": "Incoming|incoming_qty",
             "type": _ODOO_TYPE,
             "active": "Active|Attivo|Aktiv|Actif|Activo|Actief",
+            "tracked": "Track Inventory|is_storable",
         },
+        untracked=Rule("tracked", f"{NO}|{BLANK}"),
         leave_out=(
             Rule("type", f"{SERVICE}|Combo", "services"),
             Rule("active", NO, "archived"),

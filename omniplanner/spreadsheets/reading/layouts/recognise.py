@@ -6,35 +6,35 @@ from itertools import islice, zip_longest
 
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.formats.grid import Row
+from omniplanner.spreadsheets.reading.layouts import more_shops
 from omniplanner.spreadsheets.reading.layouts.headers import Headers, Match, fits, match
-from omniplanner.spreadsheets.reading.layouts.layout import Layout, Rule
-from omniplanner.spreadsheets.reading.layouts.product_exports import PRODUCT_EXPORTS
-from omniplanner.spreadsheets.reading.layouts.sales_exports import CANCELLED, REFUNDS, SALES_EXPORTS
+from omniplanner.spreadsheets.reading.layouts.layout import Layout, Rule, Shape
+from omniplanner.spreadsheets.reading.layouts.own_sales import OWN_SALES, PERIOD_LAYOUTS
+from omniplanner.spreadsheets.reading.layouts.product_exports import INACTIVE, PRODUCT_EXPORTS
+from omniplanner.spreadsheets.reading.layouts.row_words import CANCELLED
+from omniplanner.spreadsheets.reading.layouts.sales_exports import SALES_EXPORTS
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold
 from omniplanner.spreadsheets.reading.synonyms import (
     ARRIVES,
     COLUMNS,
-    ORDER_NUMBER,
     SOLD,
     STOCK,
     is_known,
 )
 
 _SEARCHED_ROWS = 50  # that are not empty
-_EXPORTS = (*SALES_EXPORTS, *PRODUCT_EXPORTS)
+_EXPORTS = (*more_shops.SALES, *SALES_EXPORTS, *more_shops.PRODUCTS, *PRODUCT_EXPORTS, *PERIOD_LAYOUTS)
 _OWN = {kind: Layout(kind.sheet, kind) for kind in TableKind} | {
-    TableKind.SALES: Layout(
-        "Sales",
-        TableKind.SALES,
+    TableKind.PRODUCTS: Layout(
+        "Products",
+        TableKind.PRODUCTS,
         columns={
-            "order": ORDER_NUMBER,
-            "status": "Status|Order status",
-            "paid": "Unit price|Price",
-            "type": "Transaction type|Type",
+            "status": "Status|Product status|Item status",
+            "active": "Active|Is active|Enabled|Aktiv|Actif",
         },
-        leave_out=(Rule("status", CANCELLED, "cancelled"), Rule("status", "failed|declined", "never paid")),
-        refunds=REFUNDS,
+        leave_out=INACTIVE,
     ),
+    TableKind.SALES: OWN_SALES,
     TableKind.ORDERS: Layout(
         "Open orders",
         TableKind.ORDERS,
@@ -51,7 +51,7 @@ _OWN = {kind: Layout(kind.sheet, kind) for kind in TableKind} | {
         "Events", TableKind.EVENTS, columns={"scope": "Category|Product group|Department|Supplier|Vendor|Brand"}
     ),
 }
-_IDENTITY = ("sku", "name", "item", "items")
+_IDENTITY = ("sku", "name", "item", "items", "section")
 # One of each of these roles must have a column. The first of each is what a message names.
 _NEEDS = {
     TableKind.PRODUCTS: (_IDENTITY,),
@@ -62,6 +62,12 @@ _NEEDS = {
     TableKind.EXPIRIES: (_IDENTITY, ("quantity",), ("expires",)),
     TableKind.SALES: (("date",), _IDENTITY, ("units", "store_units", "items")),
 }
+_IMPLIED = {
+    Shape.ROWS: (),
+    Shape.COLUMN_PER_PERIOD: ("date", "units"),
+    Shape.COLUMN_PER_PRODUCT: ("sku",),
+    Shape.ONE_TOTAL: ("date",),
+}
 _ONLY_PRODUCTS = ("lead_time", "store_demand", "online_demand", "order_days", "shelf_capacity")
 
 
@@ -71,6 +77,7 @@ class Recognised:
 
     row: int  # the header's index
     match: Match
+    beside: "Recognised | None" = None  # the sales in the same rows as these products
 
     @property
     def kind(self) -> TableKind:
@@ -164,6 +171,7 @@ def _match(headers: Headers, rows: Sequence[Row], choices: Choices, kind: TableK
 def _kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row]) -> TableKind:
     possible = {kind for kind, made in own.items() if not _lacking(made)}
     products, sales = own[TableKind.PRODUCTS], own[TableKind.SALES]
+    described = len(products.columns.keys() - {"status", "active", "created"})
     if TableKind.EVENTS in possible:
         return TableKind.EVENTS
     if TableKind.SETTINGS in possible and headers.has("Setting|Settings|Parameter|Key"):
@@ -181,12 +189,12 @@ def _kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row])
         return TableKind.SALES
     if headers.has(STOCK) or "on_hand" in products.chosen or products.has(*_ONLY_PRODUCTS):
         return TableKind.PRODUCTS
-    if ordered or (awaited and len(products.columns) <= 1):
+    if ordered or (awaited and described <= 1):
         return TableKind.ORDERS
     if TableKind.SALES in possible and not _is_stock_count(products, sales, rows):
         return TableKind.SALES
     # A dated list that lacks a column is told so, rather than read as a list of products.
-    dated = sales.has("date") and (headers.has(SOLD) or len(products.columns) <= 1)
+    dated = sales.has("date") and (headers.has(SOLD) or described <= 1)
     return TableKind.SALES if dated and TableKind.SALES not in possible else TableKind.PRODUCTS
 
 
@@ -199,4 +207,6 @@ def _is_stock_count(products: Match, sales: Match, rows: Sequence[Row]) -> bool:
 
 def _lacking(made: Match) -> list[str]:
     kind = made.layout.kind
-    return [COLUMNS[kind][roles[0]].title for roles in _NEEDS[kind] if not made.has(*roles)]
+    implied = {*_IMPLIED[made.shape], *(["units"] if made.layout.row_per_unit else [])}
+    needs = (roles for roles in _NEEDS[kind] if roles[0] not in implied)
+    return [COLUMNS[kind][roles[0]].title for roles in needs if not made.has(*roles)]

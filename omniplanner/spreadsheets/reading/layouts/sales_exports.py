@@ -3,14 +3,15 @@
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, Layout, Rule
 from omniplanner.spreadsheets.reading.layouts.product_exports import SQUARE_PLAIN
+from omniplanner.spreadsheets.reading.layouts.row_words import CANCELLED
 from omniplanner.spreadsheets.reading.synonyms import DATE, QUANTITY, SOLD
 
 _SALES = TableKind.SALES
-CANCELLED = (
-    "cancelled|canceled|cancel|void|voided|cancelado|cancelada|anulado|annulé|annulée|annullato|storniert|"
-    "abgebrochen|geannuleerd|iptal edildi|anulowane"
+PERIOD = (
+    "Week|Week starting|Week start|Week commencing|Week beginning|Week of|W/C|Week ending|Week end|W/E|"
+    "Week number|Week no|ISO week|Year week|Month|Year month|Quarter|Period|Woche|KW|Kalenderwoche|Monat|"
+    "Zeitraum|Semaine|Mois|Période|Semana|Mes|Periodo|Settimana|Mese|Maand|年月|月份"
 )
-REFUNDS = Rule("type", "Refund|Return|Retoure|Reembolso|Remboursement|Rückerstattung|Rimborso")
 _WOO_UNSOLD = (
     f"{CANCELLED}|refunded|failed|draft|checkout-draft|trash|pending|pending payment|wc-cancelled|wc-refunded|"
     "wc-failed|wc-pending|rückerstattet|fehlgeschlagen|remboursée|échouée|"
@@ -52,6 +53,7 @@ SALES_EXPORTS = (
             "sku": "Lineitem sku",
             "name": "Lineitem name",
             "units": "Lineitem quantity",
+            "unit_price": "Lineitem price",
             "channel": "Source",
             "site": "Location",
             "cancelled": "Cancelled at",
@@ -64,6 +66,7 @@ SALES_EXPORTS = (
             Rule("name", "Tip", "tips"),
         ),
         till="pos|Point of Sale|quick_sale",
+        local_times=True,
         online=True,
     ),
     Layout(
@@ -75,11 +78,11 @@ SALES_EXPORTS = (
             "sku": "SKU|REF",
             "option1": "Variant|Variante",
             "type": _LOYVERSE_TYPE,
+            "amount": "Gross sales|Ventas brutas",
             "site": "Store|Tienda|Magasin|Loja|Negozio",
             "status": "Status|Estado|Statut|Stato",
         },
         leave_out=(Rule("status", CANCELLED, "cancelled"),),
-        refunds=REFUNDS,
         decimal=".",
     ),
     Layout(
@@ -94,6 +97,7 @@ SALES_EXPORTS = (
             "name": "Item|Article|Artículo|商品",
             "option1": _SQUARE_VARIATION,
             "units": "Qty|Qté|Cant.|Cantidad|数量",
+            "amount": "Gross Sales|Ventes brutes|Ventas brutas",
             "channel": "Channel|Canal|チャネル",
             "site": "Location|Point de vente|Emplacement|Ubicación|Punto de venta|Sucursal|店舗",
         },
@@ -108,11 +112,12 @@ SALES_EXPORTS = (
         "Lightspeed",
         marks=("Line Type", "Receipt Number|Details|Register"),
         columns={
-            "group": "Receipt Number",
+            "group": "Receipt Number|Invoice Number",
             "name": "Details",
             "type": "Line Type",
             "channel": "Register",
-            "site": "Outlet",
+            "site": "Outlet|Location",
+            "amount": "Total (Tax inclusive)|Total|Subtotal",
             "status": "Status",
         },
         inherited=("date", "channel", "site", "status"),
@@ -134,6 +139,7 @@ SALES_EXPORTS = (
             "sku": "SKU",
             "name": "Item Name|Product Name|Name",
             "units": "Quantity (- Refund)|Quantity",
+            "unit_price": "Item Cost|Item Price",
             "status": "Order Status",
             "ignored": "Item no",
         },
@@ -146,7 +152,7 @@ SALES_EXPORTS = (
         _SALES,
         "WooCommerce",
         marks=("Order no", "Product(s)", "Items sold"),
-        columns={"items": "Product(s)", "status": "Status", "ignored": "Items sold"},
+        columns={"items": "Product(s)", "status": "Status", "items_sold": "Items sold"},
         leave_out=(Rule("status", _WOO_UNSOLD, "cancelled, refunded or never paid"),),
         online=True,
     ),
@@ -166,15 +172,18 @@ SALES_EXPORTS = (
             "units": f"{_ODOO_UNITS}|Qty Ordered|Product Quantity|{QUANTITY}",
             "channel": "Sales Team|Team di vendita|Verkaufsteam|Équipe commerciale|Equipo de ventas",
             "status": "Status|Order Status|state|Stato|Statut|Estado",
+            "site": "Point of Sale|Point de vente|Punto de venta|Punto vendita|Kassensystem",
+            "unit_price": "Order Lines/Unit Price|Unit Price",
             "ignored": "Description",
         },
-        inherited=("date", "channel", "status"),
+        inherited=("date", "channel", "site", "status"),
         leave_out=(
             Rule(
                 "status",
                 f"{CANCELLED}|Quotation|Quotation Sent|draft|sent|Preventivo|Angebot|Devis|Presupuesto|Offerte",
                 "cancelled or only quoted",
             ),
+            Rule("status", "New|Neu|Nouveau|Nuevo|Nuovo|Nieuw", "not paid yet"),
         ),
         decimal=".",
     ),

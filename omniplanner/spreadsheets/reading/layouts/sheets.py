@@ -9,6 +9,7 @@ from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.files import explained
 from omniplanner.spreadsheets.reading.formats.grid import Grid
 from omniplanner.spreadsheets.reading.layouts.recognise import Recognised, recognise
+from omniplanner.spreadsheets.reading.layouts.totals import with_totals
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, words
 from omniplanner.spreadsheets.reading.synonyms import SHEET_NAMES
 
@@ -52,9 +53,12 @@ def select(grids: Sequence[Grid], choices: Choices, only: TableKind | None) -> S
         kind = (only or choices.kind) if grid is main else None
         with explained(grid.file, grid.sheet):
             made = _recognise(grid, choices if is_main else choices.without_places(), kind or named, only)
+            made = made and with_totals(grid, made, choices, kind or named or only)
         if made:
             found.append((grid, made))
-    return _best_of_each_kind(found, chosen)
+    selection = _best_of_each_kind(found, chosen)
+    selection.tables += [(grid, made.beside) for grid, made in selection.tables if made.beside]
+    return selection
 
 
 def _inputs(grids: Sequence[Grid], chosen: Grid | None) -> list[Grid]:

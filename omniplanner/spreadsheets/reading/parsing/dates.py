@@ -73,6 +73,11 @@ def is_out_of_range(cell: Cell) -> bool:
     return bool(readings(f"{text[: year.start()]}2000{text[year.end() :]}"))
 
 
+def month_of(word: str) -> int | None:
+    """For a folded name of a month, or its start."""
+    return _months().get(word)
+
+
 def parse_weekdays(text: str) -> tuple[int, ...] | None:
     """`Monday, thursday`, `Mon-Fri` or `daily`, with Monday as 0."""
     if fold(text) in words(_EVERY_DAY):

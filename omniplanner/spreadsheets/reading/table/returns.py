@@ -10,11 +10,13 @@ from numpy.typing import NDArray
 
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sales import Sales
+from omniplanner.domain.sales_totals import joined
 from omniplanner.spreadsheets.reading.cells import Mask
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _CANCELLED_WITHIN = 3  # days, so that Friday's order can be cancelled on Monday
 _ALIKE = 0.8  # the share of equal daily totals at which two tables are taken to hold the same sales
+_ALIKE_TOTALS = 0.02  # the difference between their sums at which two tables of totals are
 
 _OVERLAPPING_SALES_DIFFER = ProblemKind(
     "overlapping_sales_differ",
@@ -53,6 +55,28 @@ def net_cancellations(product: NDArray[Any], day: NDArray[Any], units: NDArray[A
 
 def merged(parts: Sequence[tuple[Table, Sales]], skus: tuple[str, ...]) -> Sales:
     """All tables' sales added up, but those that two tables both hold only once."""
+    sold = [(table, sales) for table, sales in parts if table.fields.keys() & {"units", "store_units"}]
+    if not sold:
+        return Sales.added(skus, [sales.take(slice(0)) for _, sales in parts])
+    whole = _added(sold, skus) if len(sold) == 1 else _days_over_totals(sold, skus)
+    # A table that only says what was in stock may run on after the sales, and does not make them totals.
+    flags = [
+        replace(sales, span=None, start=None).take(
+            (sales.day >= whole.day.min()) & (sales.day <= whole.day.max())
+        )
+        for table, sales in parts
+        if all(table is not each for each, _ in sold)
+    ]
+    return Sales.added(skus, [whole, *flags]) if flags else whole
+
+
+def _days_over_totals(parts: Sequence[tuple[Table, Sales]], skus: tuple[str, ...]) -> Sales:
+    days = [(table, sales) for table, sales in parts if sales.span is None]
+    totals = [(table, sales) for table, sales in parts if sales.span is not None]
+    return joined(_added(days, skus), _added(totals, skus)) if days and totals else _added(parts, skus)
+
+
+def _added(parts: Sequence[tuple[Table, Sales]], skus: tuple[str, ...]) -> Sales:
     kept: list[tuple[Table, Sales]] = []
     for table, sales in parts:
         for other, earlier in kept:
@@ -60,8 +84,7 @@ def merged(parts: Sequence[tuple[Table, Sales]], skus: tuple[str, ...]) -> Sales
         kept.append((table, sales))
     if len(kept) == 1:
         return replace(kept[0][1], skus=skus)
-    names = ("product", "day", "store", "online", "in_stock")
-    return Sales.from_rows(skus, *(np.concatenate([getattr(each, name) for _, each in kept]) for name in names))
+    return Sales.added(skus, [sales for _, sales in kept])
 
 
 def _without_repeats(table: Table, later: Sales, other: Table, earlier: Sales) -> Sales:
@@ -76,6 +99,12 @@ def _without_repeats(table: Table, later: Sales, other: Table, earlier: Sales) -
         return later
     equal = both & np.all([new == old for new, old in pairs], axis=0)
     overlapping = (later.day >= first) & (later.day <= last) & ((later.store != 0) | (later.online != 0))
+    if later.span is not None and earlier.span is not None:  # weeks and months never agree day by day
+        sums = [
+            sum(side[at].sum() for side in (each.store, each.online))
+            for each, at in ((later, here), (earlier, there))
+        ]
+        equal |= both & (abs(sums[0] - sums[1]) <= _ALIKE_TOTALS * abs(sums[1]))
     one_shop = table.layout.shop and table.layout is other.layout and table.locations[:1] == other.locations[:1]
     span = f"from {date.fromordinal(first)} to {date.fromordinal(last)}"
     if not one_shop and equal.sum() < _ALIKE * overlapping.sum():

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import TypeAlias
 
 import numpy as np
@@ -26,6 +27,8 @@ _ALIASES = {
     "added_on_hand": "on_hand",
     "store_units": "units",
     "online_units": "units",
+    "returned": "units",
+    "until": "date",
 }
 LETTER = "letter"  # the role that holds each row's column, once many columns of sales were stacked into one
 _PARSED_AT_ONCE = 20_000
@@ -48,6 +51,8 @@ class Table:
     header_row: int  # as a spreadsheet counts
     rows: Indices  # each row's number, as a spreadsheet counts
     progress: Progress
+    saved: date = date.max  # the day on which its file was last written
+    titles: list[str] = field(default_factory=list)  # the rows above it, and its sheet's and file's names
     fields: dict[str, Cells[Cell]] = field(default_factory=dict)  # by role
     letters: dict[str, str] = field(default_factory=dict)  # by role
     located: dict[str, dict[str, Cells[Cell]]] = field(default_factory=dict)  # role → location → cells

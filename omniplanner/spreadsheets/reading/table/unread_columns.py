@@ -51,7 +51,7 @@ def report_headers(table: Table) -> None:
         ]
         message = _TRANSLATED_EXPORT(export=table.layout.name, pairs=", ".join(pairs))
         table.doubt(Topic.COLUMNS, Severity.NOTE, message, '--column "On hand=HEADER"')
-    if table.layout.shop or table.kind is TableKind.SETTINGS:
+    if table.layout.shop or table.kind is TableKind.SETTINGS or made.beside_products:
         return  # an export has dozens of columns that nobody expects to be read
     if "units" in made.columns and "units" not in made.chosen and fold(texts[made.columns["units"]]) == "sales":
         message = _SALES_COLUMN_READ_AS_UNITS()

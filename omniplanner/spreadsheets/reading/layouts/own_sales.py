@@ -1,0 +1,58 @@
+"""The layouts of a list of sales that no known shop wrote: by day, or with a row for each longer period."""
+
+from dataclasses import replace
+
+from omniplanner.domain.sources import TableKind
+from omniplanner.spreadsheets.reading.layouts.layout import Layout, Rule
+from omniplanner.spreadsheets.reading.layouts.row_words import CANCELLED
+from omniplanner.spreadsheets.reading.layouts.sales_exports import PERIOD
+from omniplanner.spreadsheets.reading.synonyms import ARRIVES, DATE, ORDER_NUMBER, QUANTITY, SOLD, SYNONYMS
+
+AMOUNT = "Gross sales|Line total|Net sales|Amount|Revenue|Sales amount|Total|Umsatz|Betrag|Montant|Importe"
+_FROM = "From|Start date|Period start|Date from|From date|Von"
+_UNTIL = "Until|End date|Period end|Date to|To date"
+_NOT_SALES = f"{ARRIVES}|Store factor|Online factor|Lead time"
+
+OWN_SALES = Layout(
+    "Sales",
+    TableKind.SALES,
+    columns={
+        "order": ORDER_NUMBER,
+        "status": "Status|Order status|Invoice status|Sale status|Statut|Estado|Stato",
+        "second_status": "Payment status|Financial status|Line status|Item status|Transaction status|State|"
+        "Zahlungsstatus",
+        "paid": "Unit price|Price",
+        "unit_price": "Sales price|Selling price|Item price|Price each|Retail|Rate|Einzelpreis|Preis|"
+        "Prix unitaire|Prix|Precio unitario|Precio|Prezzo|Prijs",
+        "amount": AMOUNT,
+        "type": "Transaction type|Document type|Doc type|Movement type|Entry type|Voucher type|Vch type|"
+        "Line type|Record type|Receipt type|Sale type|Txn type|Trans type|Movement|Belegart|Buchungsart|"
+        "Bewegungsart|Vorgang|Type de mouvement|Type de document|Mouvement|Tipo de movimiento|"
+        "Tipo de documento|Movimiento|Tipo documento|Causale|Type|Typ|Art|Tipo|Soort|Kind|"
+        "Action|Activity|Reason",
+        "void": "Void|Voided|Is void|Is voided|Cancelled|Canceled|Is cancelled|Is canceled|Deleted|Storno|"
+        "Storniert|Annulé|Anulado|Annullato|Geannuleerd|Cancelled at|Canceled at|Voided at",
+        "second_type": "Order type|Type|Typ|Tipo",
+        "refunded": "Refunded|Is refunded|Returned",
+        "refund": "Is refund|Refund|Return|Is return|Retoure",
+        "returned": "Quantity refunded|Refunded quantity|Qty refunded|Refunded qty|Quantity returned|"
+        "Returned quantity|Qty returned|Returned qty|Units returned|Items refunded",
+        "site": "Store|Store name|Shop|Branch|Outlet|Location|Site|Filiale|Standort|Magasin|Tienda|Sucursal|"
+        "Negozio|Winkel",
+    },
+    leave_out=(Rule("status", CANCELLED, "cancelled"), Rule("status", "failed|declined", "never paid")),
+)
+PERIOD_LAYOUTS = (
+    replace(
+        OWN_SALES,
+        marks=(f"{_FROM}|{DATE}", f"{_UNTIL}|To|Bis", SOLD),
+        unless=_NOT_SALES,
+        columns={**OWN_SALES.columns, "date": f"{_FROM}|{DATE}", "until": f"{_UNTIL}|To|Bis"},
+    ),
+    replace(
+        OWN_SALES,
+        marks=(PERIOD, f"{SOLD}|{QUANTITY}|Sales"),
+        unless=f"{SYNONYMS['date']}|{_NOT_SALES}",
+        columns={**OWN_SALES.columns, "date": PERIOD, "year": "Year|Jahr|Année|Año|Anno|Jaar|Ano|年"},
+    ),
+)

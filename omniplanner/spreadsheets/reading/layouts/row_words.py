@@ -1,0 +1,78 @@
+"""What tills and accounts write in a column such as Type or Status. Case, accents and spacing don't matter."""
+
+# The kind of a row of sales.
+SALE = (
+    "sale|sales|sold|sell|sale line|regular|normal|standard|item|product|goods|line item|order|receipt|payment|"
+    "invoice|tax invoice|sales invoice|customer invoice|sales receipt|sales order|cash sale|credit sale|"
+    "retail sale|POS sale|out|stock out|issue|shipment|dispatch|Verkauf|Rechnung|Barverkauf|Abgang|Ausgang|"
+    "vente|facture|ticket|sortie|venta|factura|salida|vendita|fattura|scontrino|scarico|verkoop|factuur|venda|"
+    "fatura|saída|satış|sprzedaż|försäljning|продажа|销售|売上|販売"
+)
+REFUND = (
+    "refund|refunds|return|returns|credit|credit note|credit memo|refund receipt|sales return|sale return|"
+    "customer return|sales credit|sales credit note|customer credit note|return in|Retoure|Rückgabe|"
+    "Rückerstattung|Gutschrift|Erstattung|retour|retour client|avoir|remboursement|devolución|reembolso|abono|"
+    "nota de crédito|factura rectificativa|reso|rimborso|nota di credito|creditnota|terugbetaling|devolução|"
+    "iade|zwrot|retur|возврат|退货|退款|返品|返金"
+)
+MOVEMENT = (
+    "purchase|purchases|purchased|purchase order|purchase invoice|purchase receipt|purchase return|PO|bill|"
+    "expense|buy|bought|receive|received|receiving|item receipt|goods receipt|goods received|goods in|GRN|in|"
+    "stock in|restock|vendor credit|supplier credit|supplier return|return to supplier|return to vendor|"
+    "debit note|transfer|transfer in|transfer out|stock transfer|adjustment|adjust|stock adjustment|"
+    "inventory adjustment|inventory qty adjust|inventory starting value|correction|count|recount|stock count|"
+    "stocktake|inventory count|opening|opening stock|opening balance|initial stock|waste|wastage|write-off|"
+    "written off|damage|damaged|loss|lost|theft|shrink|shrinkage|scrap|spoilage|breakage|Einkauf|Wareneingang|"
+    "Zugang|Eingang|Umlagerung|Inventur|Korrektur|Schwund|Bruch|achat|réception|entrée|transfert|ajustement|"
+    "inventaire|casse|perte|compra|entrada|traspaso|transferencia|ajuste|merma|acquisto|carico|trasferimento|"
+    "rettifica|inkoop|ontvangst|correctie|derving|alış|zakup|inköp|закупка|采购|入库|仕入|入荷"
+)
+
+# Its status.
+CANCELLED = (
+    "cancelled|canceled|cancel|void|voided|cancelado|cancelada|anulado|annulé|annulée|annullato|storniert|"
+    "abgebrochen|geannuleerd|iptal edildi|anulowane|anulada|annullata|Storno|cancellation|deleted|reversed|"
+    "取消|已取消|キャンセル"
+)
+REFUNDED = (
+    "refunded|fully refunded|returned|erstattet|rückerstattet|remboursé|remboursée|reembolsado|devuelto|"
+    "rimborsato|terugbetaald"
+)
+NOT_YET_SOLD = (
+    "draft|quote|quotation|estimate|pro forma|proforma invoice|parked|saved|abandoned|failed|declined|rejected|"
+    "expired|test|training|Entwurf|Angebot|fehlgeschlagen|brouillon|devis|borrador|presupuesto|bozza|"
+    "preventivo|offerte"
+)
+SOLD_STATUS = (
+    "complete|completed|closed|done|finished|ok|success|successful|valid|active|paid|fully paid|partially paid|"
+    "unpaid|not paid|overdue|due|open|sent|viewed|approved|authorized|authorised|captured|settled|confirmed|"
+    "accepted|posted|invoiced|partially invoiced|locked|pending|processing|processed|in progress|on hold|"
+    "fulfilled|unfulfilled|partially fulfilled|shipped|shipping|unshipped|partially shipped|dispatched|"
+    "delivered|collected|picked up|ready for pickup|awaiting shipment|awaiting dispatch|awaiting pickup|"
+    "partially refunded|layby|layby closed|layaway|on account|on account closed|dispatched closed|"
+    "picked up closed|bezahlt|abgeschlossen|versendet|offen|in Bearbeitung|gebucht|Verkaufsauftrag|payé|payée|"
+    "terminé|terminée|livré|livrée|en cours|fermé|bon de commande|pagado|pagada|completado|cerrado|entregado|"
+    "enviado|procesando|pedido de venta|pagato|completato|chiuso|spedito|ordine di vendita|betaald|afgerond|"
+    "voltooid|verkooporder|pago|concluído|fechado|完成|已完成|完了"
+)
+
+# The status of an open order that still counts.
+ON_ITS_WAY = (
+    "open|ordered|on order|placed|sent|submitted|issued|approved|confirmed|acknowledged|pending|processing|"
+    "in progress|shipped|dispatched|in transit|on its way|expected|awaiting delivery|outstanding|backorder|"
+    "backordered|late|delayed|overdue|active|paid|billed|purchase|purchase order|not received|draft|RFQ|quote|"
+    "quotation|not sent|partial|partially received|partly received|part received|partially delivered|"
+    "partly delivered|offen|bestellt|bestätigt|unterwegs|commandé|en cours|pedido|pendiente|ordinato|besteld"
+)
+
+# The status of a product.
+INACTIVE = (
+    "inactive|not active|archived|deleted|disabled|deactivated|inaktiv|archiviert|inactif|archivé|inactivo|"
+    "archivado|inattivo|archiviato|inactief|gearchiveerd|inativo"
+)
+ENDED = "discontinued|end of line|EOL|delisted|obsolete|do not reorder|Auslauf|arrêté|descatalogado"
+ACTIVE = (
+    f"{ENDED}|active|enabled|live|published|unpublished|draft|hidden|current|new|ok|good|available|for sale|"
+    "in stock|out of stock|sold out|low|low stock|reorder|order|ordered|on order|backorder|overstock|seasonal|"
+    "aktiv|actif|activo|attivo|actief|ativo"
+)

@@ -1,0 +1,211 @@
+"""Finds sales that are no list of dated rows: a column for each period or each product, or one total."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+from omniplanner.domain.sources import STEPS, Choices, TableKind
+from omniplanner.spreadsheets.reading.cells import Cell, letter
+from omniplanner.spreadsheets.reading.formats.grid import Grid, Row
+from omniplanner.spreadsheets.reading.layouts.headers import Headers, Match, match
+from omniplanner.spreadsheets.reading.layouts.layout import Shape
+from omniplanner.spreadsheets.reading.layouts.own_sales import AMOUNT, OWN_SALES
+from omniplanner.spreadsheets.reading.layouts.recognise import Recognised
+from omniplanner.spreadsheets.reading.layouts.sales_exports import PERIOD
+from omniplanner.spreadsheets.reading.parsing import dates, periods
+from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold, words
+from omniplanner.spreadsheets.reading.parsing.values import NO, YES
+from omniplanner.spreadsheets.reading.synonyms import QUANTITY, SOLD, STOCK, SYNONYMS, is_known
+
+NOT_SALES = "none"  # as `Choices.period`: the columns of a product list that look like sales are not read
+_SAMPLED_ROWS = 50
+_MONEY_OF_SALES = "% of Sales|Net sales|Gross sales|Total sales|Revenue|Umsatz"
+_OTHER_FIGURES = "forecast|budget|target|targets|orders|purchases|deliveries|prices|Prognose|prévision"
+_STOCK_WORDS = "stock|stocks|inventory|count|counts|stocktake|Bestand|Inventur|inventaire|inventario"
+_MONEY_WORDS = "value|amount|revenue|price|cost|gross|margin|profit|date|avg|average|per|daily|weekly|monthly"
+_NO_PRODUCTS = (
+    f"{AMOUNT}|{_MONEY_OF_SALES}|Totals|Grand total|Sum|Summe|Gesamt|Tax|Taxes|Discounts|Returns|Refunds|Tips|"
+    "Cash|Card|Orders|Transactions|Customers|Takings|Weekday|Year|Temperature|Online|Store"
+)
+_ONLY_NAMES = {"sku", "name", "category", "supplier", "style", "barcode", "site", "status", "active"}
+_BESIDE_A_DATE = (
+    f"{periods.SALES_WORDS}|{periods.WEEK}|units|qty|of|c|e|b|wc|we|ending|starting|commencing|beginning"
+)
+
+
+def with_totals(grid: Grid, found: Recognised, choices: Choices, kind: TableKind | None) -> Recognised:
+    """`found`, or the table of sales that it really is. A product list may have such a table `beside` it."""
+    if found.kind not in (TableKind.PRODUCTS, TableKind.SALES) or choices.period == NOT_SALES:
+        return found
+    if found.kind is TableKind.SALES and not found.lacking:
+        return found
+    if found.match.layout.shop:
+        is_total = found.kind is TableKind.SALES and found.match.layout.totals and found.lacking == ["Date"]
+        return _as(found.row, found.match, Shape.ONE_TOTAL) if is_total else found
+    said = set(_words(" ".join(titles(grid, found.row))))
+    sold = kind is TableKind.SALES or bool(choices.period) or not said.isdisjoint(words(periods.SALES_WORDS))
+    sales = (
+        _column_per_period(grid, found, choices, said, sold)
+        or (kind is not TableKind.PRODUCTS and _column_per_product(grid, found, choices))
+        or _one_total(grid, found, choices, sold)
+    )
+    if not sales:
+        return found
+    products = found.match
+    if sales.row != found.row or kind is TableKind.SALES:
+        return sales
+    if found.kind is TableKind.SALES:
+        return sales
+    taken = {*sales.match.located.get(_role(sales.match), {}).values(), sales.match.columns.get("units", -1)}
+    columns = {role: index for role, index in products.columns.items() if index not in taken}
+    described = columns.keys() - _ONLY_NAMES - ({"price"} if sales.match.shape is Shape.ONE_TOTAL else set())
+    if not described and kind is not TableKind.PRODUCTS:
+        return sales
+    if kind is TableKind.PRODUCTS and len(columns) < len(products.columns):
+        return found  # the manager said that this Quantity is the stock
+    # Its other columns describe the product, and say nothing of its sales.
+    kept = {role: at for role, at in sales.match.columns.items() if role in ("sku", "name", "units", "site")}
+    beside = replace(sales, match=replace(sales.match, columns=kept, beside_products=True))
+    return Recognised(found.row, replace(products, columns=columns, ignored=products.ignored | taken), beside)
+
+
+def titles(grid: Grid, header_row: int) -> list[str]:
+    """What stands above a table, the nearest row first, and then the names of its sheet and file."""
+    above = (" ".join(filter(None, map(clean, row))) for row in reversed(grid.head[:header_row]))
+    name = re.sub(r"(\.[A-Za-z]{2,4})+$", "", PurePosixPath(grid.file).name)
+    return [*filter(None, above), *filter(None, [grid.sheet]), name]
+
+
+def _words(text: str) -> list[str]:
+    return [fold(word) for word in re.findall(r"[A-Z]?[^\W\dA-Z_]+|[A-Z]+(?![a-z])", text)]
+
+
+def _role(made: Match) -> str:
+    return "in_stock" if "in_stock" in made.located else "units"
+
+
+def _as(row: int, made: Match, shape: Shape) -> Recognised:
+    return Recognised(row, replace(made, shape=shape))
+
+
+def _below(grid: Grid, row: int, column: int) -> list[Cell]:
+    rows = grid.head[row + 1 : row + 1 + _SAMPLED_ROWS]
+    return [each[column] for each in rows if column < len(each) and clean(each[column]) not in ("", "-", "–")]
+
+
+def _are_counts(cells: Sequence[Cell]) -> bool:
+    written = [take_apart(clean(cell)) for cell in cells]
+    return 5 * sum(
+        bool(each) and each is not None and each.unit not in ("$", "%") for each in written
+    ) >= 4 * len(cells)
+
+
+def _is_period(text: str) -> bool:
+    if not text or text.isdigit() or is_known(text):
+        return False
+    if periods.label_of(text) or dates.readings(text):
+        return True
+    rest = text
+    for each in (written := periods.dates_in(text)):
+        rest = rest.replace(each, " ")
+    return bool(written) and set(_words(rest)) <= {*words(_BESIDE_A_DATE), "to"}
+
+
+def _with_years(head: Sequence[Row], row: int) -> list[str]:
+    """A row's texts, each month with the year that stands above it or above an earlier one."""
+    texts, year = [clean(cell) for cell in head[row]], ""
+    for index, above in enumerate(map(clean, head[row - 1][: len(texts)] if row else ())):
+        year = (above if re.fullmatch(r"20\d\d", above) else "") if above else year
+        if year and (label := periods.label_of(texts[index])) and not (label.year or label.day):
+            texts[index] += f" {year}"
+    return texts
+
+
+def _column_per_period(
+    grid: Grid, found: Recognised, choices: Choices, said: set[str], sold: bool
+) -> Recognised | None:
+    unnamed = not found.match.has("sku", "name") and choices.header_row is None
+    for row in dict.fromkeys([found.row, *(range(min(10, len(grid.head))) if unnamed else ())]):
+        texts = _with_years(grid.head, row)
+        columns = [index for index, text in enumerate(texts) if _is_period(text)]
+        if len(columns) >= (2 if row == found.row else 3):
+            break
+    else:
+        return None
+    cells = [cell for index in columns[:20] for cell in _below(grid, row, index)]
+    values = {"true" if cell is True else "false" if cell is False else fold(cell) for cell in cells}
+    named_in_stock = {"in", "stock"} <= said or bool(said & {"instock", "availability"})
+    are_flags = values <= set(words(f"{YES}|{NO}")) and (named_in_stock or not values <= {"0", "1"})
+    sold = sold or not set(_words(" ".join(texts[at] for at in columns))).isdisjoint(words(periods.SALES_WORDS))
+    has_stock = found.match.headers.has(STOCK) or found.match.has("price")
+    other = said & set(words(_OTHER_FIGURES)) or (said & set(words(_STOCK_WORDS)) and not has_stock)
+    if not are_flags and not _are_counts(cells):
+        return None
+    if not (are_flags or sold) and (other or found.match.has("store_demand", "online_demand")):
+        return None
+    made = match(OWN_SALES, Headers(texts), choices.columns)
+    made.columns = {role: at for role, at in made.columns.items() if role in ("sku", "name", "channel", "site")}
+    if not made.has("sku", "name") and columns[0]:
+        made.columns["name"] = 0
+    made.located = {"in_stock" if are_flags else "units": {letter(index): index for index in columns}}
+    return _as(row, made, Shape.COLUMN_PER_PERIOD)
+
+
+def _column_per_product(grid: Grid, found: Recognised, choices: Choices) -> Recognised | None:
+    headers = found.match.headers
+    made = match(OWN_SALES, headers, choices.columns)
+    if made.has("sku", "name", "units"):
+        return None
+    when = made.columns.get("date", next(headers.find(PERIOD), 0))
+    cells = _below(grid, found.row, when)
+    if not made.has("date") and 2 * sum(_is_period(clean(cell)) for cell in cells) <= len(cells):
+        return None
+    others = {when, *headers.find(_NO_PRODUCTS), *headers.find(PERIOD), *made.columns.values()}
+    columns = [
+        index
+        for index, text in enumerate(headers.texts)
+        if text and index not in others and _are_counts(_below(grid, found.row, index))
+    ]
+    if not any(_below(grid, found.row, index) for index in columns):
+        return None
+    made.columns = {"date": when} | {role: at for role, at in made.columns.items() if role == "channel"}
+    made.located = {"units": {letter(index): index for index in columns}}
+    return _as(found.row, made, Shape.COLUMN_PER_PRODUCT)
+
+
+def _one_total(grid: Grid, found: Recognised, choices: Choices, sold: bool) -> Recognised | None:
+    headers = found.match.headers
+    made = match(OWN_SALES, headers, choices.columns)
+    if made.has("date") and found.kind is TableKind.SALES:
+        return None
+    if "units" not in made.chosen:
+        named = [index for index, text in enumerate(headers.texts) if _is_total_sold(text, grid)]
+        plain = [at for at in headers.find(SOLD) if fold(headers.texts[at]) not in ("units", "unidades")]
+        # A bare Quantity is the stock, unless the table is plainly a report of sales.
+        is_report = headers.has(_MONEY_OF_SALES) or (sold and (choices.period or _states_period(grid, found)))
+        bare = list(headers.find(f"{SOLD}|{QUANTITY}")) if is_report and not headers.has(STOCK) else []
+        bare = [] if "on_hand" in found.match.chosen else bare
+        made.columns.pop("units", None)
+        if candidates := [at for at in (*named, *plain, *bare) if _are_counts(_below(grid, found.row, at))]:
+            made.columns["units"] = candidates[0]
+    if not made.has("sku", "name") and not headers.texts[0]:
+        made.columns["name"] = 0
+    if not made.has("units") or not made.has("sku", "name") or choices.period in STEPS:
+        return None
+    if headers.has(SYNONYMS["date"]) or made.has("order"):
+        return None
+    return _as(found.row, made, Shape.ONE_TOTAL)
+
+
+def _states_period(grid: Grid, found: Recognised) -> bool:
+    return any(periods.stated_period(text, grid.saved) for text in titles(grid, found.row))
+
+
+def _is_total_sold(header: str, grid: Grid) -> bool:
+    """Such as `Sold last 30 days` or `Units sold Oct 2026`."""
+    said = set(_words(header))
+    if said.isdisjoint(words(periods.SALES_WORDS)) or not said.isdisjoint(words(_MONEY_WORDS)):
+        return False
+    return not re.search("[$€£¥%]", header) and periods.stated_period(header, grid.saved) is not None

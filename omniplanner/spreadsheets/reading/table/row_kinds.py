@@ -1,0 +1,200 @@
+"""Columns that say what a row is: a sale, a refund, a purchase, a voided line, an inactive product.
+
+Each of their values is either understood or named in a warning.
+"""
+
+import re
+from collections import Counter
+from enum import StrEnum
+from functools import cache
+
+import numpy as np
+
+from omniplanner.domain.problems import ProblemKind, Severity, counted
+from omniplanner.domain.sources import TableKind
+from omniplanner.spreadsheets.reading.cells import Cells, Mask
+from omniplanner.spreadsheets.reading.layouts import row_words
+from omniplanner.spreadsheets.reading.parsing import dates
+from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, quoted, words
+from omniplanner.spreadsheets.reading.parsing.values import NO, YES
+from omniplanner.spreadsheets.reading.table.typed_table import Table
+
+MEANING = "meaning"  # the role that holds each row's `Meaning`, where some row's units need another sign
+ONLINE = re.compile(
+    "online|web|internet|ecom|eshop|enligne|enlinea|amazon|ebay|etsy|shopify$|woocommerce|marketplace|^app$"
+)
+_VAGUE_HEADERS = "State|Reason|Action|Activity"  # they often hold something else, such as part of an address
+_MOST_KINDS = 30
+
+ROWS_NOT_SALES = ProblemKind("rows_not_sales", "Rows that are no sales", "Left out as no sales: {rows}.")
+_UNKNOWN_KINDS = ProblemKind(
+    "unknown_row_kind",
+    "Unknown kinds of row",
+    "In {rows:# row}, the column {header} holds what is not known: {values}. {outcome}",
+)
+
+
+class Meaning(StrEnum):
+    SALE = "sale"
+    OUTFLOW = "outflow"  # a sale in a list of stock movements, where its units are negative
+    REFUND = "refund"  # its units subtract, whatever their sign
+    UNDONE = "undone"  # voided or refunded. With negative units, it is the row that undoes the sale
+    NO_SALE = "no sale"
+    BLANK = "blank"
+    UNKNOWN = "unknown"
+
+
+def sort_rows(table: Table) -> None:
+    """Leaves out what is no sale, and warns of the values that are not known."""
+    if table.kind is TableKind.SALES:
+        _sort_sales(table)
+        _place_as_channel(table)
+    elif table.kind is TableKind.ORDERS:
+        _check_statuses(table, row_words.ON_ITS_WAY, "They count as on their way. Delete those that are not.")
+    elif table.kind is TableKind.PRODUCTS and not table.layout.shop:
+        _check_statuses(
+            table, row_words.ACTIVE, "They are planned. Write Inactive for those that should not be."
+        )
+        _mark_discontinued(table)
+
+
+def _sort_sales(table: Table) -> None:
+    columns = {
+        role: table.text(role).map(read)
+        for roles, read in (
+            (("type", "second_type"), _of_type),
+            (("status", "second_status"), _of_status),
+            (("void", "refunded"), lambda text: _of_flag(text, Meaning.UNDONE)),
+            (("refund",), lambda text: _of_flag(text, Meaning.REFUND)),
+        )
+        for role in roles
+        if role in table.fields
+    }
+    plain = {Meaning.BLANK, *(() if columns.keys() & {"type", "second_type"} else (Meaning.SALE,))}
+    columns = {role: each for role, each in columns.items() if not plain.issuperset(each.values)}
+    if not columns or "units" not in table.fields:
+        return
+    negative = table.fields["units"].where(lambda cell: (each := take_apart(clean(cell))) and each.negative)
+    out, refunds, outflow = np.zeros((3, len(table)), np.bool_)
+    reasons: Counter[str] = Counter()
+    for role, meanings in columns.items():
+        rows = {meaning: meanings.where(meaning.__eq__) for meaning in Meaning}
+        is_type = role.endswith("type")
+        if rows[Meaning.UNKNOWN].any():
+            is_ledger = is_type and {Meaning.NO_SALE, Meaning.SALE} <= set(meanings.values)
+            _warn_of_sales(table, role, meanings, is_ledger)
+            rows[Meaning.NO_SALE] |= rows[Meaning.UNKNOWN] & is_ledger
+            if role in ("void", "refunded", "refund"):  # no flags, but perhaps amounts
+                continue
+        if is_type and 2 * (rows[Meaning.SALE] & negative).sum() > rows[Meaning.SALE].sum():
+            outflow |= rows[Meaning.SALE]
+        elif (rows[Meaning.UNDONE] & negative).any():
+            rows[Meaning.UNDONE][:] = False
+        dropped = (rows[Meaning.NO_SALE] | rows[Meaning.UNDONE]) & ~out
+        labels = table.text(role).take(dropped)
+        for label, count in zip(labels.values, labels.counts(), strict=True):
+            reasons[label if is_type or role.endswith("status") else _header(table, role)] += count
+        out |= dropped
+        refunds |= rows[Meaning.REFUND]
+    if refunds.any() or outflow.any():
+        codes = np.where(refunds, 2, outflow.astype(np.int32))
+        table.fields[MEANING] = Cells([Meaning.SALE, Meaning.OUTFLOW, Meaning.REFUND], codes)
+    if reasons:
+        told = ", ".join(f"{counted(count, 'row')} ({label[:40]})" for label, count in reasons.most_common(8))
+        table.say(Severity.NOTE, ROWS_NOT_SALES(rows=told))
+    # Such as the payments between the invoices of an account.
+    empty = ~table.filled(["sku", "name", "units"]) & table.filled(["type"]) & ~table.is_broken()
+    table.keep(~(out | empty))
+
+
+@cache
+def _vocabulary(of_types: bool) -> dict[str, Meaning]:
+    listings = {
+        Meaning.SALE: row_words.SALE if of_types else f"{row_words.SALE}|{row_words.SOLD_STATUS}",
+        Meaning.NO_SALE: f"{row_words.MOVEMENT}|{row_words.NOT_YET_SOLD}"
+        if of_types
+        else row_words.NOT_YET_SOLD,
+        Meaning.UNDONE: f"{row_words.CANCELLED}|{row_words.REFUNDED}",
+        Meaning.REFUND: row_words.REFUND,
+    }
+    return {"": Meaning.BLANK} | {word: meaning for meaning, each in listings.items() for word in words(each)}
+
+
+def _of_type(text: str) -> Meaning:
+    return _vocabulary(True).get(fold(text), Meaning.UNKNOWN)
+
+
+def _of_status(text: str) -> Meaning:
+    """Also `wc-completed`, and Amazon's `Shipped - Delivered to Buyer`."""
+    known = _vocabulary(False)
+    return known.get(fold(text)) or known.get(fold(text.removeprefix("wc-").split(" - ")[0]), Meaning.UNKNOWN)
+
+
+def _of_flag(text: str, meaning: Meaning) -> Meaning:
+    if fold(text) in ("", "null", "none", "000", *words(NO)):
+        return Meaning.BLANK
+    is_set = fold(text) in words(YES) or _of_type(text) in (Meaning.UNDONE, Meaning.REFUND) or text in "✓✔"
+    return meaning if is_set or (not text.isdigit() and dates.readings(text)) else Meaning.UNKNOWN
+
+
+def _header(table: Table, role: str) -> str:
+    return table.match.headers.texts[table.match.columns[role]]
+
+
+def _warn_of_sales(table: Table, role: str, meanings: Cells[Meaning], left_out: bool) -> None:
+    if {Meaning.UNKNOWN, Meaning.BLANK}.issuperset(meanings.values) and _is_about_something_else(table, role):
+        return
+    outcome = (
+        "Those rows are left out. If they are sales, write Sale there."
+        if left_out
+        else "Those rows count as sales. If they are none, delete them."
+    )
+    _warn(table, role, meanings.where(Meaning.UNKNOWN.__eq__), outcome)
+
+
+def _is_about_something_else(table: Table, role: str) -> bool:
+    """Such as a Type that is the product's: there are several, and each product has one."""
+    cells = table.fields[role]
+    if fold(_header(table, role)) in words(_VAGUE_HEADERS):
+        return True
+    if not role.endswith("type") or len(cells.values) < 2:
+        return False
+    products = table.fields.get("sku") or table.fields.get("name") or cells
+    pairs = np.unique(products.codes.astype(np.int64) << 32 | cells.codes)
+    return len(cells.values) > _MOST_KINDS or len(pairs) == len(np.unique(products.codes))
+
+
+def _warn(table: Table, role: str, rows: Mask, outcome: str) -> None:
+    values = list(dict.fromkeys(table.text(role).take(rows).values))
+    message = _UNKNOWN_KINDS(
+        rows=int(rows.sum()), header=quoted(_header(table, role)), values=listed(values), outcome=outcome
+    )
+    table.say(Severity.WARNING, message, table.cell(int(np.argmax(rows)), role))
+
+
+def _check_statuses(table: Table, known: str, outcome: str) -> None:
+    """The layout's rules have already taken out the rows that do not count."""
+    if "status" in table.fields:
+        unknown = table.fields["status"].where(lambda cell: fold(cell) not in ("", *words(known)))
+        if unknown.any():
+            _warn(table, "status", unknown, outcome)
+
+
+def _mark_discontinued(table: Table) -> None:
+    if "status" in table.fields and "discontinued" not in table.fields:
+        ended = table.fields["status"].map(lambda cell: "yes" if fold(cell) in words(row_words.ENDED) else "")
+        if any(ended.values):
+            table.fields["discontinued"] = Cells(list(ended.values), ended.codes)
+            table.letters["discontinued"] = table.letters["status"]
+
+
+def _place_as_channel(table: Table) -> None:
+    """A Store or Location called Web shop is no place, but the online channel."""
+    if table.layout.shop or "site" not in table.fields or "channel" in table.fields:
+        return
+    online = table.fields["site"].where(lambda cell: ONLINE.search(fold(cell)))
+    if online.any():
+        table.fields["channel"] = table.fields["site"].put(~online, "")
+        table.fields["site"] = table.fields["site"].put(online, "")
+        table.letters["channel"] = table.letters["site"]
