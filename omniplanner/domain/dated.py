@@ -1,7 +1,7 @@
 """Open orders and events, turned from dates into days from the plan date."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
 
 from omniplanner.domain.measure import COUNTED, Measure
@@ -27,21 +27,24 @@ _ORDER_FAR_OFF = ProblemKind(
 
 
 def arrivals(
-    orders: Iterable[OpenOrder], today: date, measure: Measure = COUNTED
+    orders: Iterable[OpenOrder], today: date, when_open: Callable[[int], int], measure: Measure = COUNTED
 ) -> tuple[tuple[tuple[int, int], ...], list[Finding]]:
-    """One product's deliveries as (days from today, units), and warnings about them."""
+    """One product's deliveries as (days from today, units), and warnings about them.
+
+    `when_open` moves a day on which the supplier is closed to its next delivery day.
+    """
     units: Counter[int] = Counter()
     warnings = []
     for order in orders:
         if order.quantity <= 0:
             continue
-        day = (order.arrives - today).days
+        day = when_open((order.arrives - today).days)
         quantity = quantity_words(order.quantity, measure.unit)
         if day < 0:
             warnings.append(_ORDER_OVERDUE(units=quantity, arrives=order.arrives))
         elif day > HORIZON:
             warnings.append(_ORDER_FAR_OFF(units=quantity, arrives=order.arrives))
-        units[1 if day < 0 else min(day, HORIZON)] += max(1, measure.count(order.quantity))
+        units[when_open(1) if day < 0 else min(day, HORIZON)] += max(1, measure.count(order.quantity))
     return tuple(sorted(units.items())), warnings
 
 

@@ -19,6 +19,7 @@ from omniplanner.domain.problems import Finding, Omissions, Problem, ProblemKind
 from omniplanner.domain.product import Demand, Labels, Product
 from omniplanner.domain.schedule import Schedule
 from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.domain.supplier_calendar import Calendar, Calendars
 from omniplanner.domain.units import symbol_of
 
 _COLUMNS = PRODUCT_COLUMNS | SETTING_COLUMNS
@@ -123,6 +124,7 @@ class Resolver:
         self._today = today
         self._layers = Layers(store)
         self._factors = EventFactors(store.events, today)
+        self._calendars = Calendars(store.events, today)
         self._omissions = Omissions(store.problems)
         self._orders: defaultdict[str, list[OpenOrder]] = defaultdict(list)
         for order in store.orders:
@@ -201,7 +203,7 @@ class Resolver:
         problems = list(self._errors)
         for key, errors in self._missing.items():
             problems += self._told_once(key, errors)
-        return problems + self._warnings + self._assumptions()
+        return problems + self._warnings + list(self._calendars.problems) + self._assumptions()
 
     def _error(self, sku: str, key: str, finding: Finding) -> Problem:
         return self._store.products[sku].problem(Severity.ERROR, finding, key, sku)
@@ -271,16 +273,22 @@ class Resolver:
         return whole
 
     def _arrivals(
-        self, sku: str, values: Mapping[str, Any], schedule: Schedule, measure: Measure, warnings: list[Finding]
+        self,
+        sku: str,
+        on_order: float,
+        schedule: Schedule,
+        calendar: Calendar,
+        measure: Measure,
+        warnings: list[Finding],
     ) -> tuple[tuple[int, int], ...]:
         if sku in self._orders:
-            dated, notes = arrivals(self._orders[sku], self._today, measure)
+            dated, notes = arrivals(self._orders[sku], self._today, calendar.when_open, measure)
             warnings += notes
             self._warnings += [Problem(Severity.WARNING, note, sku=sku) for note in notes]
             return dated
-        if units := round(values["on_order"]):
-            day = schedule.last_day() + values["lead_time"]
-            return ((1 if day < 0 else day, units),)
+        if units := round(on_order):
+            day = calendar.delivery_day(schedule.last_day())
+            return ((calendar.when_open(1) if day < 0 else day, units),)
         return ()
 
     def _product(self, sku: str, values: Mapping[str, Any], schedule: Schedule, measure: Measure) -> Product:
@@ -293,6 +301,8 @@ class Resolver:
         if backroom_holding is None:
             backroom_holding = cost * values["backroom_holding_rate"] / _DAYS_A_YEAR
         store_factors, online_factors = self._factors.of(sku)
+        calendar = self._calendars.of(sku, values)
+        schedule = calendar.closing(schedule)
         return Product(
             sku=sku,
             today=self._today,
@@ -311,7 +321,9 @@ class Resolver:
                 _scaled(values["online_pattern"]),
                 online_factors,
             ),
-            lead_time=values["lead_time"],
+            lead_time=calendar.lead_time,
+            working_days=calendar.working_days,
+            delivery_days=calendar.delivery_days,
             schedule=schedule,
             shelf_holding_cost=shelf_holding,
             backroom_holding_cost=backroom_holding,
@@ -332,7 +344,7 @@ class Resolver:
             newest_first=values["newest_first"],
             season_end=values["season_ends"] and (values["season_ends"] - self._today).days,
             leftover_value=values["leftover_value"],
-            arrivals=self._arrivals(sku, values, schedule, measure, warnings),
+            arrivals=self._arrivals(sku, values["on_order"], schedule, calendar, measure, warnings),
             measure=measure,
             labels=Labels.of(values, warnings=(*warnings, *self._omissions.of(sku))),
         )

@@ -96,6 +96,9 @@ class Event:
     sku: str | None = None  # None: every product
     store_factor: float = 1.0
     online_factor: float = 1.0
+    category: str = ""  # instead of `sku`: the products of this category,
+    supplier: str = ""  # or of this supplier
+    supplier_closed: bool = False  # their supplier takes and delivers nothing on these days
 
 
 @dataclass(frozen=True, slots=True)

@@ -64,12 +64,13 @@ class Line:
     @property
     def arrives(self) -> date | None:
         """When today's order is delivered; None without one."""
-        return self.product.date_of(self.product.lead_time) if self.order else None
+        return self.product.date_of(self.product.delivery_day()) if self.order else None
 
     @property
     def next_order(self) -> date | None:
-        """The first order day from today on; None for a discontinued product."""
-        return None if self.product.discontinued else self.product.date_of(self.product.schedule.next_day())
+        """The first order day from today on; None if it is discontinued, or too late for its season."""
+        day = self.product.next_order_day()
+        return None if day is None else self.product.date_of(day)
 
 
 @dataclass(frozen=True, slots=True)

@@ -61,7 +61,8 @@ def _products(past: Past) -> tuple[dict[str, Product], list[Problem]]:
     if not skus and store.products:
         message = _NOTHING_TO_REPLAY()
         return {}, [Problem(Severity.WARNING, message)]
-    store = replace(store, orders=(), events=(), ordered_on={}, estimates={})
+    closures = tuple(event for event in store.events if event.supplier_closed)
+    store = replace(store, orders=(), events=closures, ordered_on={}, estimates={})
     for key, value in _UNKNOWN_THEN.items():
         store = store.with_typed(skus, key, value)
     resolved = resolve(store, past.today, skus)

@@ -6,6 +6,7 @@ from omniplanner.domain.problems import counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
+from omniplanner.domain.supplier_calendar import Calendar
 from omniplanner.planning.explaining.outlook import next_delivery, outlook, sellable
 from omniplanner.planning.explaining.projection import Spell, spells
 from omniplanner.planning.explaining.why_order import decision, rules
@@ -68,10 +69,11 @@ def _stock(product: Product, store: Store) -> list[str]:
     sentences = [
         f"{text}, and more is coming: {listed(coming)}." if coming else f"{text} and nothing on order."
     ]
-    late = [each for each in store.orders if each.sku == product.sku and each.arrives < product.today]
+    calendar, own = Calendar.of(product), (each for each in store.orders if each.sku == product.sku)
+    late = [each for each in own if calendar.when_open((each.arrives - product.today).days) < 0]
     if count := sum(each.quantity for each in late):
         due = when(min(each.arrives for each in late), product.today)
-        comes = when(product.date_of(1), product.today)
+        comes = when(product.date_of(calendar.when_open(1)), product.today)
         sentences.append(f"A delivery of {units(count)} is late (due {due}), and counts as arriving {comes}.")
     return sentences
 

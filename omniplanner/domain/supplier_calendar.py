@@ -1,0 +1,128 @@
+"""When each product's supplier delivers, and on which days it is closed."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import date
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from omniplanner.domain.calendar import short_day
+from omniplanner.domain.dated import HORIZON
+from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.lead_times import arrival, count_of
+from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
+from omniplanner.domain.product import Product
+from omniplanner.domain.public_holidays import Country, country_called, holidays_in
+from omniplanner.domain.schedule import Schedule
+from omniplanner.domain.store import Event
+
+_NEVER: frozenset[int] = frozenset()
+
+_UNKNOWN_COUNTRY = ProblemKind(
+    "unknown_country",
+    "Unknown country",
+    "The public holidays of the Country “{country}” are not known, so deliveries may be planned on them. Write "
+    "its English name or its code, such as Germany or DE. A region can follow, as in DE-BY.",
+)
+_DELIVERY_WHEN_SHUT = ProblemKind(
+    "delivery_when_shut",
+    "Deliveries on a day when the store is shut",
+    "The order is due on {day}, when the store is shut. If it cannot be received then, {cure}.",
+)
+
+
+def shut_on_delivery(product: Product, order: int) -> tuple[Finding, ...]:
+    """A warning if today's order is due on a day without walk-in customers, and no Delivery days say so."""
+    store = product.store_demand
+    if not order or product.delivery_days or not store.mean:
+        return ()
+    day, weekday = product.delivery_day(), product.today.weekday()
+    if store.mean_on(day, weekday) > 0:
+        return ()
+    cure = "give the supplier's Delivery days, such as Mon-Fri"
+    if store.pattern[(weekday + day) % 7]:
+        cure = "give the supplier's Delivery days, or add an event with Supplier closed for that day"
+    return (_DELIVERY_WHEN_SHUT(day=short_day(product.date_of(day)), cure=cure),)
+
+
+class Calendar(NamedTuple):
+    """One product's supplier. Days count from the plan date."""
+
+    lead_time: int
+    working_days: bool
+    delivery_days: tuple[int, ...]
+    closed: frozenset[int]
+    weekday: int  # of the plan date
+
+    @classmethod
+    def of(cls, product: Product) -> "Calendar":
+        terms = product.lead_time, product.working_days, product.delivery_days
+        return cls(*terms, product.schedule.closed, product.today.weekday())
+
+    def delivery_day(self, order_day: int) -> int:
+        return arrival(order_day, *self)
+
+    def when_open(self, due: int) -> int:
+        """When an open order comes: on the day that it is `due`, unless the supplier is closed then."""
+        return (
+            arrival(due, 0, False, self.delivery_days, self.closed, self.weekday) if due in self.closed else due
+        )
+
+    def closing(self, schedule: Schedule) -> Schedule:
+        return _closing(schedule, self.closed) if self.closed else schedule
+
+
+@lru_cache(maxsize=1024)
+def _closing(schedule: Schedule, closed: frozenset[int]) -> Schedule:
+    return replace(schedule, closed=closed)
+
+
+class Calendars:
+    """Finds each product's `Calendar` on one plan date. Afterwards, `problems` has what was wrong."""
+
+    def __init__(self, events: Iterable[Event], today: date) -> None:
+        self._today = today
+        self._closures = [event for event in events if event.supplier_closed]
+        self._skus = {event.sku for event in self._closures}
+        self._known: dict[tuple[str | None, ...], frozenset[int]] = {}
+        self.problems: dict[Problem, None] = {}
+
+    def of(self, sku: str, values: Mapping[str, Any]) -> Calendar:
+        """`values` are the product's, by column key."""
+        lead_time, weekdays = values["lead_time"], values.get("delivery_days") or ()
+        country = values["country"] if weekdays else None
+        closed = _NEVER
+        if self._closures or country:
+            key = sku if sku in self._skus else None, values["supplier"], values["category"], country
+            if key not in self._known:
+                self._known[key] = self._dated(*key[:3]) | self._holidays(country)
+            closed = self._known[key]
+        return Calendar(
+            count_of(lead_time), isinstance(lead_time, str), weekdays, closed, self._today.weekday()
+        )
+
+    def _dated(self, sku: str | None, supplier: str | None, category: str | None) -> frozenset[int]:
+        days: set[int] = set()
+        for event in self._closures:
+            groups = (event.supplier, supplier), (event.category, category)
+            if event.sku in (None, sku) and all(
+                not named or supplier_key(named) == supplier_key(own or "") for named, own in groups
+            ):
+                first, last = (event.start - self._today).days, (event.end - self._today).days
+                days.update(range(max(first, -HORIZON), min(last + 1, HORIZON)))
+        return frozenset(days)
+
+    def _holidays(self, name: str | None) -> frozenset[int]:
+        if not name:
+            return _NEVER
+        if country := country_called(name):
+            return _holidays_around(country, self._today)
+        self.problems[Problem(Severity.WARNING, _UNKNOWN_COUNTRY(country=name))] = None
+        return _NEVER
+
+
+@lru_cache(maxsize=64)
+def _holidays_around(country: Country, today: date) -> frozenset[int]:
+    years = range(today.year - 2, today.year + 3)
+    days = ((day - today).days for year in years for day in holidays_in(country, year))
+    return frozenset(day for day in days if abs(day) < HORIZON)
