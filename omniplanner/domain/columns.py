@@ -18,6 +18,12 @@ _BAD_WEEKDAY_PATTERN = ProblemKind(
     "Bad weekday pattern",
     "{title} needs 7 weights, Monday first, none negative and at least one above 0, such as 1 1 1 1 1.2 1.6 0.",
 )
+_BAD_SEASON = ProblemKind(
+    "bad_season",
+    "Bad season",
+    "{title} needs 12 weights, January first, none negative and at least one above 0, such as "
+    "1 1 1 1 1 1 1 1 1 1 2 4.",
+)
 _NO_WEEKDAY_GIVEN = ProblemKind(
     "no_weekday_given", "No weekday given", "{title} needs at least one weekday, such as Mon Thu."
 )
@@ -35,7 +41,7 @@ class Kind(Enum):
     COUNT = auto()  # int
     DAYS = auto()  # int
     RATE = auto()  # float: 21% is 0.21
-    PATTERN = auto()  # 7 floats, Monday first, as typed
+    PATTERN = auto()  # `Column.weights` floats, as typed
     WEEKDAYS = auto()  # sorted ints, Monday is 0
     DATE = auto()  # date
     FLAG = auto()  # bool
@@ -52,13 +58,18 @@ class Column:
     lowest: float = 0
     highest: float = 1e9
     assumed: bool = False  # falling back on the default is reported
+    weights: int = 7  # in a pattern: weekdays from Monday, or 12 months from January
     inherited: bool = True  # a supplier or the store can give it for their products
 
     def objection(self, value: Value) -> Finding | None:
         """Why this column cannot take `value`, with the cure, or None if it can."""
         if self.kind is Kind.PATTERN and isinstance(value, tuple):
-            if len(value) != 7 or not all(0 <= weight < math.inf for weight in value) or not any(value):
-                return _BAD_WEEKDAY_PATTERN(title=self.title)
+            if (
+                len(value) != self.weights
+                or not all(0 <= weight < math.inf for weight in value)
+                or not any(value)
+            ):
+                return (_BAD_WEEKDAY_PATTERN if self.weights == 7 else _BAD_SEASON)(title=self.title)
         elif self.kind is Kind.WEEKDAYS and not value:
             return _NO_WEEKDAY_GIVEN(title=self.title)
         elif isinstance(value, int | float) and not self.lowest <= value <= self.highest:
@@ -142,6 +153,10 @@ PRODUCT_COLUMNS = _by_key(
     Column("online_pattern", "Online pattern", Kind.PATTERN,
            "How busy each weekday is online: 7 weights, Monday first.",
            default=FLAT_PATTERN, blank="from sales, else flat"),
+    Column("season", "Season", Kind.PATTERN,
+           "How demand runs through the year: 12 weights, January first, such as 1 1 1 1 1 1 1 1 1 1 2 4. "
+           "A demand that you give beside it is the mean over the year.", blank="from sales, else flat",
+           weights=12),
     Column("lead_time", "Lead time", Kind.DAYS,
            "Calendar days from ordering to delivery. 0 means at once.", default=7, highest=180, assumed=True),
     Column("order_days", "Order days", Kind.WEEKDAYS,

@@ -37,7 +37,7 @@ def _test(column: Column, cell: str) -> dict[str, Any]:
         case Kind.FLAG:
             return {"validate": "list", "source": ["yes", "no"]}
         case Kind.PATTERN:
-            return _advice(f'=LEN(TRIM({cell}))-LEN(SUBSTITUTE({cell}," ",""))=6')
+            return _advice(f'=LEN(TRIM({cell}))-LEN(SUBSTITUTE({cell}," ",""))={column.weights - 1}')
         case Kind.WEEKDAYS:
             searches = ",".join(f'SEARCH("{name}",{cell})' for name in WEEKDAY_NAMES)
             return _advice(f"=COUNT({searches})>0")

@@ -92,6 +92,7 @@ class Notation:
     date_order: str = "dmy"
     days_per_unit: int = 1  # 7 under a header such as `Lead time (weeks)`
     guarded: bool = False  # in a CSV, where text that starts like a formula stands behind an apostrophe
+    typed: bool = False  # into an editor, where nothing may be passed over
 
 
 def parse(column: Column, cell: Cell, notation: Notation) -> Value | None:
@@ -104,6 +105,8 @@ def parse(column: Column, cell: Cell, notation: Notation) -> Value | None:
     if not text:
         return None
     check_sound(text, column.title)
+    if column.key == "season" and not notation.typed and len(re.findall(r"\d+", text)) < 4:
+        return None  # shops name a collection under this header, such as SS27 or Winter 2026/27
     value: Value
     if column.kind in NUMERIC:
         value = _number(column, cell if isinstance(cell, int | float) else text, notation)
@@ -151,7 +154,7 @@ def parse_typed(column: Column, text: str) -> Value | None:
             raise UserError(_TYPED_DATE_AMBIGUOUS(text=quoted(text), dmy=found["dmy"], mdy=found["mdy"]))
         order = next(iter(found), order)
     try:
-        return parse(column, text, Notation(decimal, order))
+        return parse(column, text, Notation(decimal, order, typed=True))
     except Unreadable as fault:
         raise UserError(fault.finding) from None
 
@@ -234,6 +237,8 @@ def _from_words(column: Column, text: str) -> Value:
         value, wanted = _flag(column, text), "yes or no"
     elif column.kind is Kind.WEEKDAYS:
         value, wanted = dates.parse_weekdays(text), "weekdays, such as Mon Thu"
+    elif column.weights == 12:
+        value, wanted = _pattern(text), "12 weights, January first, such as 1 1 1 1 1 1 1 1 1 1 2 4"
     else:
         value, wanted = _pattern(text), "7 weights, Monday first, such as 1 1 1 1 1.2 1.6 0"
     if value is None:
