@@ -41,7 +41,8 @@ def with_forecast(product: Product, values: Mapping[str, Any], own: Mapping[str,
 
 def estimated(product: Product, demand: Demand, forecast: ChannelForecast, sure: bool = False) -> Demand:
     """`demand` on the course of `forecast`. Unless it is `sure`, its variability is the forecast's too."""
-    rates = forecast.rates.tolist()
+    step = product.measure.step
+    rates, noise = (forecast.rates / step).tolist(), max(forecast.noise / step, 1.0)
     if not any(rates):
         return demand
     if not sure:
@@ -50,10 +51,8 @@ def estimated(product: Product, demand: Demand, forecast: ChannelForecast, sure:
         lasting = forecast.error.item(weeks - 1) * units
         demand = replace(
             demand,
-            variability=min(round(forecast.noise + lasting, 3), _MOST_VARIABILITY),
-            variability_today=min(
-                round(forecast.noise + forecast.error.item(0) * rates[0], 3), _MOST_VARIABILITY
-            ),
+            variability=min(round(noise + lasting, 3), _MOST_VARIABILITY),
+            variability_today=min(round(noise + forecast.error.item(0) * rates[0], 3), _MOST_VARIABILITY),
         )
     return _following(product, demand, rates, 7, _FLAT)
 

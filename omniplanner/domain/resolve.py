@@ -15,6 +15,7 @@ from omniplanner.domain.dated import HORIZON, EventFactors, arrivals
 from omniplanner.domain.layers import Layers, Source
 from omniplanner.domain.measure import COUNTED, Measure, in_steps
 from omniplanner.domain.owed import owe_negative_stock, without_owed
+from omniplanner.domain.planned_demand import with_forecast
 from omniplanner.domain.problems import Finding, Omissions, Problem, ProblemKind, Severity
 from omniplanner.domain.product import Demand, Labels, Product
 from omniplanner.domain.schedule import Schedule
@@ -162,6 +163,7 @@ class Resolver:
         owe_negative_stock(values)
         measure = self._in_steps(sku, given, values) if values["unit"] else COUNTED
         product = self._product(sku, values, schedule, measure)
+        product = with_forecast(product, given, self._store.products[sku].values)
         self._any_on_order |= bool(product.arrivals)
         if product.shelf_life or sku in self._store.expiries:
             product = self._aged(product)
