@@ -20,6 +20,7 @@ from omniplanner.spreadsheets.reading import (
 )
 from omniplanner.spreadsheets.reading.builders.settings import column_called, no_such_setting
 from omniplanner.spreadsheets.reading.layouts.headers import Headers
+from omniplanner.spreadsheets.reading.table.day_columns import plain_setting
 
 _OWN_FILES = (TableKind.ORDERS, TableKind.EVENTS, TableKind.SALES, TableKind.SUPPLIERS, TableKind.EXPIRIES)
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -130,7 +131,7 @@ def _split(option: str, text: str, example: str) -> tuple[str, str]:
 
 
 def _default(text: str) -> tuple[str, Value]:
-    name, typed = _split("--default", text, "Lead time=3")
+    name, typed = map(str, plain_setting(*_split("--default", text, "Lead time=3")))
     key = column_called(name)
     try:
         if key is None:

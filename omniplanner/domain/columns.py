@@ -158,7 +158,11 @@ PRODUCT_COLUMNS = _by_key(
            "A demand that you give beside it is the mean over the year.", blank="from sales, else flat",
            weights=12),
     Column("lead_time", "Lead time", Kind.DAYS,
-           "Calendar days from ordering to delivery. 0 means at once.", default=7, highest=180, assumed=True),
+           "Calendar days from ordering to delivery; 0 means at once. To count Monday to Friday only, write "
+           "3 working days.", default=7, highest=180, assumed=True),
+    Column("delivery_days", "Delivery days", Kind.WEEKDAYS,
+           "The weekdays on which the supplier delivers, such as Mon-Fri. An order that is due on another day "
+           "comes on the next of them.", blank="any day"),
     Column("order_days", "Order days", Kind.WEEKDAYS,
            "The weekdays on which you order, such as Mon Thu.", default=(0,), assumed=True),
     Column("order_every", "Order every", Kind.DAYS,

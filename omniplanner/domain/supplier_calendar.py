@@ -89,7 +89,7 @@ class Calendars:
 
     def of(self, sku: str, values: Mapping[str, Any]) -> Calendar:
         """`values` are the product's, by column key."""
-        lead_time, weekdays = values["lead_time"], values.get("delivery_days") or ()
+        lead_time, weekdays = values["lead_time"], values["delivery_days"] or ()
         country = values["country"] if weekdays else None
         closed = _NEVER
         if self._closures or country:

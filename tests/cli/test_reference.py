@@ -23,7 +23,7 @@ def moved(title, text, days, money):
         return text
     if title in ("Next order", "Arrives", "From", "To"):
         return date.fromisoformat(text) + timedelta(days)
-    if title == "Order days":
+    if title in ("Order days", "Delivery days"):
         return " ".join(WEEKDAY_NAMES[(WEEKDAY_NAMES.index(name) + days) % 7] for name in text.split())
     if title.endswith("pattern"):
         return " ".join(text.split()[(weekday - days) % 7] for weekday in range(7))
@@ -33,8 +33,10 @@ def moved(title, text, days, money):
 @pytest.fixture
 def run(shared, tmp_path, capsys):
     def run(command, cases, *options, days=0, money=1):
+        folder = shared / "reference" / ("more" if cases in ("floor", "delivery") else "")
+
         def copy(name):
-            table = rows(shared / "reference" / f"{cases}-{name}.csv")
+            table = rows(folder / f"{cases}-{name}.csv")
             with (tmp_path / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
                 writer = csv.DictWriter(file, table[0])
                 writer.writeheader()
@@ -48,7 +50,7 @@ def run(shared, tmp_path, capsys):
         words += ["--orders", copy("orders"), "--events", copy("events")] if cases == "store" else []
         assert main(words) == 0
         results = json.loads(capsys.readouterr().out)["products"]
-        expected = rows(shared / "reference" / f"{cases}-expected.csv")
+        expected = rows(folder / f"{cases}-expected.csv")
         prices = [float(row["Price"]) for row in rows(tmp_path / "products.csv")]
         assert [result["sku"] for result in results] == [row["SKU"] for row in expected]
         return list(zip(results, expected, prices, strict=True))
@@ -56,7 +58,7 @@ def run(shared, tmp_path, capsys):
     return run
 
 
-@pytest.mark.parametrize("cases", ["paper", "zipkin", "store", "fast"])
+@pytest.mark.parametrize("cases", ["paper", "zipkin", "store", "fast", "floor", "delivery"])
 @pytest.mark.parametrize(("days", "money"), [(0, 1), (3, 1), (6, 150)])
 def test_exact_plans(run, cases, days, money):
     for result, expected, price in run("plan", cases, "--method", "exact", days=days, money=money):
@@ -64,6 +66,8 @@ def test_exact_plans(run, cases, days, money):
         assert result["method"] == "exact"
         assert result["weekly_profit"] == pytest.approx(float(expected["weekly_profit"]) * money, abs=tolerance)
         assert cases == "zipkin" or f"{result['order']}/{result['shelf']}" in expected["best"].split()
+        if "arrives" in expected and result["order"]:
+            assert result["arrives"] == str(date.fromisoformat(expected["arrives"]) + timedelta(days))
 
 
 @pytest.mark.parametrize(("days", "money"), [(0, 1), (4, 150)])
@@ -77,8 +81,9 @@ def test_the_papers_heuristic(run, days, money):
             )
 
 
-def test_compare_gives_the_optimal_profit_of_the_store_cases(run):
-    for result, expected, price in run("compare", "store"):
+@pytest.mark.parametrize("cases", ["store", "floor", "delivery"])
+def test_compare_gives_the_optimal_profit(run, cases):
+    for result, expected, price in run("compare", cases):
         assert result["exact"]["weekly_profit"] == pytest.approx(
             float(expected["weekly_profit"]), abs=1e-4 * price
         )

@@ -17,9 +17,9 @@ from omniplanner.spreadsheets.reading.layouts.recognise import Recognised
 from omniplanner.spreadsheets.reading.layouts.sheets import select, with_sheet
 from omniplanner.spreadsheets.reading.layouts.totals import titles
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, quoted
-from omniplanner.spreadsheets.reading.parsing.values import Notation
 from omniplanner.spreadsheets.reading.synonyms import QUANTITY, SOLD
 from omniplanner.spreadsheets.reading.table.apply_layout import shape
+from omniplanner.spreadsheets.reading.table.day_columns import settle_day_columns
 from omniplanner.spreadsheets.reading.table.drop_rows import tidy
 from omniplanner.spreadsheets.reading.table.launch_dates import read_created
 from omniplanner.spreadsheets.reading.table.load_columns import load
@@ -133,9 +133,7 @@ def _why_nothing(opened: Opened, choices: Choices) -> Finding:
 
 def _table(grid: Grid, found: Recognised, choices: Choices, progress: Progress) -> Table:
     table = load(grid, found, choices, progress)
-    for role, index in found.match.columns.items():
-        if index in found.match.headers.in_weeks:
-            table.notations[role] = Notation(days_per_unit=7)
+    settle_day_columns(table)
     table.saved, table.titles = grid.saved, titles(grid, found.row)
     report_headers(table)
     tidy(table)

@@ -27,6 +27,9 @@ def validation(column: Column, row: int, position: int) -> dict[str, Any]:
 
 def _test(column: Column, cell: str) -> dict[str, Any]:
     between = {"criteria": "between", "minimum": column.lowest, "maximum": column.highest}
+    if column.key == "lead_time":  # which may also be text
+        in_range = f"AND(ISNUMBER({cell}),{cell}>={column.lowest},{cell}<={column.highest})"
+        return _advice(f'=OR({in_range},ISNUMBER(SEARCH(" day",{cell})))')
     match column.kind:
         case Kind.COUNT | Kind.DAYS:
             return {"validate": "integer"} | between

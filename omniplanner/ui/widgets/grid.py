@@ -133,7 +133,8 @@ def sorted_rows(rows: Sequence[Any], column: GridColumn, descending: bool) -> li
     """Stable, with blanks last in either direction."""
     values = [column.value(row) for row in rows]
     filled = [index for index, value in enumerate(values) if value is not None and value != ""]
-    if filled and isinstance(values[filled[0]], str):
+    if any(isinstance(values[index], str) for index in filled):  # a Lead time may be a number or text
+        values = [None if value is None else str(value) for value in values]
         key = natural_key if len(set(values)) <= _NATURAL_ROWS else _quick_key
         values = [key(value) if value else None for value in values]
     blank = [index for index, value in enumerate(values) if value is None or value == ""]

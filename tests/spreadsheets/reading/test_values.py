@@ -60,7 +60,7 @@ RIGHT = {
 WRONG = {
     "price": ["n/a", "NaN", "inf", "1e999", "#DIV/0!", "about 5", "5k", "<5", "5-6", "1.2.3", "1,23,4", "-1",
               "10²", "5%", "50¢", "1,250", "-", "1 2", "--5"],
-    "lead_time": ["5 working days", "1 month", "1.5", "3-5 days", "200", "$3"],
+    "lead_time": ["200 working days", "2.5 working days", "1 month", "1.5", "3-5 days", "200", "$3"],
     "case_pack": ["2 cases", "0", "1.5"],
     "store_demand": ["3 a week"],
     "shelf_holding_rate": ["15"],

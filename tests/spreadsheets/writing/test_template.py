@@ -46,9 +46,10 @@ def test_every_column_is_explained(book):
 
 def test_cells_are_validated(book):
     products = rules(book["Products"])
-    lead_time = products["Lead time"]
-    assert (lead_time.type, lead_time.formula1, lead_time.formula2) == ("whole", "0", "180")
-    assert lead_time.error == "Enter a whole number from 0 to 180."
+    every = products["Order every"]
+    assert (every.type, every.formula1, every.formula2) == ("whole", "1", "366")
+    assert every.error == "Enter a whole number from 1 to 366."
+    assert products["Lead time"].errorStyle == "warning"  # so that 3 working days can be typed
     assert products["Discontinued"].formula1 == '"yes,no"'
     assert all(len(rule.formula1 or "") <= 255 for rule in products.values())
     assert str(rules(book["Settings"])["Lead time"].sqref) == "B2"

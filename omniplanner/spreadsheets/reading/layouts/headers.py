@@ -10,7 +10,7 @@ from omniplanner.spreadsheets.reading.cells import column_of, letter
 from omniplanner.spreadsheets.reading.layouts.layout import Layout, Positions, Shape
 from omniplanner.spreadsheets.reading.parsing.numbers import is_currency
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
-from omniplanner.spreadsheets.reading.parsing.values import DAILY, DAYS, UNITS, WEEKS
+from omniplanner.spreadsheets.reading.parsing.values import DAILY, DAYS, UNITS, WEEKS, WORKING_DAYS
 from omniplanner.spreadsheets.reading.synonyms import COLUMNS, headers_of, is_known
 
 # What may follow a header without changing its meaning. `Store demand (per week)` must not match.
@@ -20,7 +20,12 @@ _CREATED = "Created|Created at|Created on|Created date|Date created|Creation dat
 _IN_WEEKS = f"{WEEKS}|in weeks"
 # How a pivot table heads a column.
 _PIVOTED = re.compile(r"(?:Sum of|Average of|Max of|Summe von|Somme de|Suma de|Somma di|Som van|Soma de) (.+)")
-_SPLITS = (r"(.+?)\s*[(\[（]([^(\[（]*)[)\]）]", r"(.+?)[\s_,]+((?:in |per |a )?[^\s_]+)", r"(.+)([%$€£¥])")
+_SPLITS = (
+    r"(.+?)\s*[(\[（]([^(\[（]*)[)\]）]",
+    r"(.+?)[\s_,]+((?:in )?(?i:working|business|work)[\s_]days)",
+    r"(.+?)[\s_,]+((?:in |per |a )?[^\s_]+)",
+    r"(.+)([%$€£¥])",
+)
 
 
 class Headers:
@@ -29,6 +34,7 @@ class Headers:
     def __init__(self, texts: Sequence[str]) -> None:
         self.texts = list(texts)
         self.in_weeks: set[int] = set()
+        self.in_working_days: set[int] = set()
         self._places: dict[str, list[int]] = {}
         for index, text in enumerate(texts):
             if text:
@@ -82,6 +88,8 @@ class Headers:
                 start, remark = fold(parts[1]), fold(parts[2])
                 if remark in words(_IN_WEEKS) and start in _timed():
                     self.in_weeks.add(index)
+                elif remark.removeprefix("in") in words(WORKING_DAYS) and start in _lead_times():
+                    self.in_working_days.add(index)
                 elif not _is_remark(parts[2], start):
                     continue
                 self._places.setdefault(start, []).append(index)
@@ -181,6 +189,10 @@ def _word(header: str) -> str:
 
 def _plain(listing: str) -> str:
     return "|".join(each for each in listing.split("|") if "*" not in each) if "*" in listing else listing
+
+
+def _lead_times() -> tuple[str, ...]:
+    return words(headers_of(TableKind.PRODUCTS)["lead_time"])
 
 
 def _timed() -> tuple[str, ...]:

@@ -68,7 +68,7 @@ _IMPLIED = {
     Shape.COLUMN_PER_PRODUCT: ("sku",),
     Shape.ONE_TOTAL: ("date",),
 }
-_ONLY_PRODUCTS = ("lead_time", "store_demand", "online_demand", "order_days", "shelf_capacity")
+_ONLY_PRODUCTS = ("lead_time", "delivery_days", "store_demand", "online_demand", "order_days", "shelf_capacity")
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from datetime import date
 from functools import partial
 
 from omniplanner.domain.columns import Column, Kind, Value
+from omniplanner.domain.lead_times import in_working_days
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.parsing import dates
@@ -30,6 +31,12 @@ YES = "yes|y|true|1|x|ja|j|oui|sí|sim|evet|tak|wahr|vrai|verdadero|vero|waar|д
 NO = "no|n|false|0|nein|nee|non|não|hayır|nie|nej|falsch|faux|falso|onwaar|нет|いいえ"
 DAYS = "d|day|days|calendar days|Tag|Tage|Tagen|j|jour|jours|día|días|giorno|giorni|dag|dagen|gün|dni|日"
 WEEKS = "w|wk|wks|week|weeks|Woche|Wochen|semaine|semaines|semana|semanas|settimana|settimane|weken|hafta"
+WORKING_DAYS = (
+    "working day|working days|business day|business days|workday|workdays|weekday|weekdays|wd|bd|bus. days|"
+    "Werktag|Werktage|Werktagen|Arbeitstag|Arbeitstage|Arbeitstagen|jour ouvré|jours ouvrés|jour ouvrable|"
+    "jours ouvrables|día hábil|días hábiles|día laborable|días laborables|giorno lavorativo|giorni lavorativi|"
+    "werkdag|werkdagen|dia útil|dias úteis|iş günü|dni robocze|dni roboczych|arbetsdagar|営業日"
+)
 UNITS = (
     "x|u|ea|each|pc|pcs|piece|pieces|unit|units|item|items|St|Stk|Stück|stuks|ud|uds|unidades|pz|pezzi|adet|個"
 )
@@ -91,6 +98,7 @@ class Notation:
     decimal: str = "."
     date_order: str = "dmy"
     days_per_unit: int = 1  # 7 under a header such as `Lead time (weeks)`
+    working_days: bool = False  # under a header such as `Lead time (business days)`
     guarded: bool = False  # in a CSV, where text that starts like a formula stands behind an apostrophe
     typed: bool = False  # into an editor, where nothing may be passed over
 
@@ -116,7 +124,14 @@ def parse(column: Column, cell: Cell, notation: Notation) -> Value | None:
         value = _from_words(column, text)
     if objection := column.objection(value):
         raise Unreadable(objection)
+    if column.key == "lead_time" and isinstance(value, int) and _in_working_days(text, notation):
+        return in_working_days(value)
     return value
+
+
+def _in_working_days(text: str, notation: Notation) -> bool:
+    unit = written.unit if (written := take_apart(text)) else ""
+    return unit in words(WORKING_DAYS) or (notation.working_days and unit in ("", *words(DAYS)))
 
 
 def parser(column: Column, notation: Notation) -> Callable[[Cell], Value | None]:
@@ -199,7 +214,7 @@ def _amount(column: Column, text: str, decimal: str) -> tuple[float, str]:
 
 def _fits(column: Column, unit: str) -> bool:
     if counts_days(column):
-        return unit in words(DAYS)
+        return unit in words(DAYS) or (column.key == "lead_time" and unit in words(WORKING_DAYS))
     if column.kind is Kind.MONEY:
         return unit in ("$", "each", "ea")
     return column.kind is not Kind.RATE and (

@@ -13,7 +13,15 @@ from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cell, Mask
 from omniplanner.spreadsheets.reading.parsing.numbers import is_currency, take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, words
-from omniplanner.spreadsheets.reading.parsing.values import DAILY, DAYS, NUMERIC, UNITS, WEEKS, Notation
+from omniplanner.spreadsheets.reading.parsing.values import (
+    DAILY,
+    DAYS,
+    NUMERIC,
+    UNITS,
+    WEEKS,
+    WORKING_DAYS,
+    Notation,
+)
 from omniplanner.spreadsheets.reading.table.load_columns import FIRST
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
@@ -28,7 +36,7 @@ _WORD = re.compile(r"[^\W\d_]+")
 _MOST_TOTALS = 2000  # each is checked against all rows above it
 _LONGEST_LABEL = 80  # characters: a longer text is not the label of a total
 _LABELS = ("sku", "name", "date", "start", "supplier", "setting", FIRST)
-_UNIT_WORDS = f"{UNITS}|{DAYS}|{DAILY}|{WEEKS}|per unit"
+_UNIT_WORDS = f"{UNITS}|{DAYS}|{DAILY}|{WEEKS}|{WORKING_DAYS}|per unit"
 
 TOTALS_LEFT_OUT = ProblemKind("totals_left_out", "Totals left out", "Left out as a row of totals: row {rows}.")
 
@@ -88,6 +96,10 @@ def _is_units_row(table: Table) -> bool:
             if role not in ("lead_time", "order_every", "maximum_cover"):
                 return False
             table.notations[role] = replace(table.notations.get(role, Notation()), days_per_unit=7)
+        elif fold(unit) in words(WORKING_DAYS):
+            if role != "lead_time":
+                return False
+            table.notations[role] = replace(table.notations.get(role, Notation()), working_days=True)
     return True
 
 
