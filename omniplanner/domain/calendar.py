@@ -12,6 +12,11 @@ MONTHS = tuple(name[:3] for name in FULL_MONTHS)
 WEEKS_A_YEAR = 365 / 7
 
 
+def month_name(when: date) -> str:
+    """`January 2027`."""
+    return f"{FULL_MONTHS[when.month - 1]} {when.year}"
+
+
 def short_day(when: date) -> str:
     """`Mon 4 Jan`."""
     return f"{WEEKDAY_NAMES[when.weekday()]} {when.day} {MONTHS[when.month - 1]}"

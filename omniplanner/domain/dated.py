@@ -4,9 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from datetime import date
 
+from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.measure import COUNTED, Measure
 from omniplanner.domain.problems import Finding, ProblemKind
-from omniplanner.domain.store import Event, OpenOrder
+from omniplanner.domain.store import Event, OpenOrder, Store
 from omniplanner.domain.units import quantity_words
 
 HORIZON = 730  # days: nothing later changes today's decision
@@ -48,8 +49,45 @@ def arrivals(
     return tuple(sorted(units.items())), warnings
 
 
+def product_events(store: Store) -> tuple[Event, ...]:
+    """The events as demand sees them: each for one product or for all, and none for a category or supplier."""
+    grouped = [event for event in store.events if event.category or event.supplier]
+    if not grouped:
+        return store.events
+    events = [event for event in store.events if not (event.category or event.supplier)]
+    members = Members(store)
+    for event in grouped:
+        factors = event.store_factor, event.online_factor
+        if factors != (1, 1):
+            events += [Event(event.start, event.end, sku, *factors) for sku in members.of(event)]
+    return tuple(events)
+
+
+class Members:
+    """Finds the products that an event is for. Names match whatever their case and spacing."""
+
+    def __init__(self, store: Store) -> None:
+        self._groups: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
+        layers = Layers(store)
+        for sku, inputs in store.products.items():
+            values = inputs.values
+            supplier = str(values.get("supplier") or store.settings.values.get("supplier", ""))
+            category = values.get("category") or layers.supplier_value(supplier, "category") or ""
+            self._groups[str(category), supplier].append(sku)
+
+    def of(self, event: Event) -> list[str]:
+        wanted = supplier_key(event.category), supplier_key(event.supplier)
+        return [
+            sku
+            for names, skus in self._groups.items()
+            if all(not key or key == supplier_key(name) for key, name in zip(wanted, names, strict=True))
+            for sku in skus
+            if event.sku in (None, sku)
+        ]
+
+
 class EventFactors:
-    """Each product's demand factors for the coming days."""
+    """Each product's demand factors for the coming days, from a store's `product_events`."""
 
     def __init__(self, events: Iterable[Event], today: date) -> None:
         self._today = today

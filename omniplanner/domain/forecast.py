@@ -50,11 +50,16 @@ class Year:
 
     store: _Floats | None
     online: _Floats | None
+    season: _Floats  # the part of the busier channel that comes back every year; 1 is the average
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Year) and all(
             one is two or (one is not None and two is not None and np.array_equal(one, two))
-            for one, two in ((self.store, other.store), (self.online, other.online))
+            for one, two in (
+                (self.store, other.store),
+                (self.online, other.online),
+                (self.season, other.season),
+            )
         )
 
 

@@ -9,9 +9,10 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate, zip_longest
+from operator import itemgetter
 from typing import Any
 
-from omniplanner.domain.forecast import DAYS, KEYS, WEEKS, ChannelForecast, season_by_day
+from omniplanner.domain.forecast import DAYS, KEYS, WEEKS, ChannelForecast, Year, season_by_day
 from omniplanner.domain.product import Demand, Product
 
 _FLAT = 0.1  # a forecast that stays within this share of its average is planned as flat, which is quicker
@@ -28,14 +29,23 @@ def with_forecast(product: Product, values: Mapping[str, Any], own: Mapping[str,
     if season is None and KEYS[0] not in values and KEYS[1] not in values:
         return product
     changes: dict[str, Any] = {}
+    year: dict[str, Any] = {"store": None, "online": None}
+    seasons = []  # each with its channel's size
     for name, key in zip(("store", "online"), KEYS, strict=True):
         demand: Demand = getattr(product, f"{name}_demand")
         forecast = None if f"{name}_demand" in own else values.get(key)
         if forecast is not None:
             changes[f"{name}_demand"] = estimated(product, demand, forecast, f"{name}_variability" in own)
+            year[name] = forecast.rates if demand.mean or changes[f"{name}_demand"].mean else None
+            seasons.append((forecast.rates.sum() * 7, forecast.season))
         elif season is not None and demand.mean and len(set(season)) > 1:
-            rates = (demand.mean * season_by_day(season, product.today)).tolist()
-            changes[f"{name}_demand"] = _following(product, demand, rates, 1, 0.0)
+            seasons.append((demand.mean * DAYS, season_by_day(season, product.today)))
+            year[name] = demand.mean * seasons[-1][1]
+            changes[f"{name}_demand"] = _following(product, demand, year[name].tolist(), 1, 0.0)
+    if any(rates is not None for rates in year.values()):
+        changes["labels"] = product.labels._replace(
+            year=Year(**year, season=max(seasons, key=itemgetter(0))[1])
+        )
     return replace(product, **changes)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from omniplanner.domain.ages import AGE_ASSUMED, with_ages
 from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS, SETTING_COLUMNS, Kind
-from omniplanner.domain.dated import HORIZON, EventFactors, arrivals
+from omniplanner.domain.dated import HORIZON, EventFactors, arrivals, product_events
 from omniplanner.domain.layers import Layers, Source
 from omniplanner.domain.measure import COUNTED, Measure, in_steps
 from omniplanner.domain.owed import owe_negative_stock, without_owed
@@ -19,6 +19,7 @@ from omniplanner.domain.planned_demand import with_forecast
 from omniplanner.domain.problems import Finding, Omissions, Problem, ProblemKind, Severity
 from omniplanner.domain.product import Demand, Labels, Product
 from omniplanner.domain.schedule import Schedule
+from omniplanner.domain.sold import NOTHING_SOLD, sold_before
 from omniplanner.domain.store import OpenOrder, Store
 from omniplanner.domain.supplier_calendar import Calendar, Calendars
 from omniplanner.domain.units import symbol_of
@@ -49,6 +50,12 @@ _VALUE_MISSING_EVERYWHERE = ProblemKind(
     "value_missing_everywhere",
     "A value that no file gives",
     "{products:# product} cannot be planned, because no file gives {what}. {cure}",
+)
+_NOT_SOLD = ProblemKind(
+    "not_sold",
+    "Products that are not in the sales",
+    "It is not in the sales, so nothing is ordered and its stock counts as dead stock. If it is new, type an "
+    "order, enter its demand, or name a product under Similar to.",
 )
 _TWO_ORDER_SCHEDULES = ProblemKind(
     "two_order_schedules",
@@ -124,9 +131,14 @@ class Resolver:
         self._store = store
         self._today = today
         self._layers = Layers(store)
-        self._factors = EventFactors(store.events, today)
+        self._factors = EventFactors(product_events(store), today)
         self._calendars = Calendars(store.events, today)
         self._omissions = Omissions(store.problems)
+        self._sold = None if store.sales is None else sold_before(store.sales, today)
+        # Sales that match no product at all say nothing about what has not sold.
+        self._sales_match = any(
+            sold.last_sale and sku in store.products for sku, sold in (self._sold or {}).items()
+        )
         self._orders: defaultdict[str, list[OpenOrder]] = defaultdict(list)
         for order in store.orders:
             self._orders[order.sku].append(order)
@@ -147,6 +159,8 @@ class Resolver:
         if given.get("cost") == 0:
             del given["cost"]
         values = _DEFAULTS | given
+        if self._sales_match and values["store_demand"] is None and values["online_demand"] is None:
+            values |= {"store_demand": 0.0, "unsold": True}
         schedule = self._schedule(sku, values, errors)
         if errors:
             self._errors.update(dict.fromkeys(errors))
@@ -164,6 +178,10 @@ class Resolver:
         measure = self._in_steps(sku, given, values) if values["unit"] else COUNTED
         product = self._product(sku, values, schedule, measure)
         product = with_forecast(product, given, self._store.products[sku].values)
+        if product.labels.unsold and not product.discontinued:
+            self._warnings.append(Problem(Severity.NOTE, _NOT_SOLD(), sku=sku))
+            # Without demand all of it would go to the backroom, where no customer can find it.
+            product = replace(product, shelf_minimum=max(1, product.shelf_minimum))
         self._any_on_order |= bool(product.arrivals)
         if product.shelf_life or sku in self._store.expiries:
             product = self._aged(product)
@@ -348,7 +366,11 @@ class Resolver:
             leftover_value=values["leftover_value"],
             arrivals=self._arrivals(sku, values["on_order"], schedule, calendar, measure, warnings),
             measure=measure,
-            labels=Labels.of(values, warnings=(*warnings, *self._omissions.of(sku))),
+            labels=Labels.of(
+                values,
+                sold=self._sold.get(sku, NOTHING_SOLD) if self._sold else None,
+                warnings=(*warnings, *self._omissions.of(sku)),
+            ),
         )
 
     def _assumptions(self) -> list[Problem]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from omniplanner.domain.columns import FLAT_PATTERN
-from omniplanner.domain.dated import EventFactors
+from omniplanner.domain.dated import EventFactors, product_events
 from omniplanner.domain.forecast import DAYS, KEYS, WEEKS, ChannelForecast, season_by_day
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.store import Store
@@ -90,7 +90,7 @@ class Forecasts:
 
     def __init__(self, store: Store, today: date) -> None:
         self._store, self._today, self._layers = store, today, Layers(store)
-        self._events = EventFactors(store.events, today)
+        self._events = EventFactors(product_events(store), today)
         self._weekdays = (today.weekday() + np.arange(DAYS)) % 7
 
     def of(self, sku: str, estimated: bool = False) -> Forecast | None:

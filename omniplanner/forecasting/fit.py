@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
+from omniplanner.domain.dated import product_events
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sales import Sales
@@ -52,7 +53,7 @@ _latest: WeakKeyDictionary[Sales, tuple[object, Fit | None]] = WeakKeyDictionary
 def fit_store(store: Store, sales: Sales, today: date, progress: Progress) -> Fit | None:
     """`fit`, remembered for as long as the sales live and nothing that it depends on changes."""
     groups = category_groups(store, sales.skus)
-    events = [event for event in store.events if event.start < today]
+    events = [event for event in product_events(store) if event.start < today]
     key = (today, events, groups.tobytes())
     known = _latest.get(sales)
     if known is None or known[0] != key:

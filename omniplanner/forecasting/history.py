@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from omniplanner.domain.dated import EventFactors
+from omniplanner.domain.dated import EventFactors, product_events
 from omniplanner.domain.product import Demand
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
@@ -62,13 +62,14 @@ def product_history(store: Store, sku: str, today: date, progress: Progress | No
     fit, row = fit_store(store, sales, today, progress or Progress()), sales.skus.index(sku)
     if fit is None or not fit.usable[row]:
         return None
-    ledger, rows, grid = Ledger(sales, store.events, fit.grid), slice(row, row + 1), fit.grid
+    events = product_events(store)
+    ledger, rows, grid = Ledger(sales, events, fit.grid), slice(row, row + 1), fit.grid
     first, skip = date.fromordinal(grid.first), grid.first - grid.start
     gap = np.full((today - fit.last).days - 1, np.nan)
     channels = []
     for index, days in ledger.days(rows)[0].items():
         own = fit.channels[index]
-        factors = EventFactors(store.events, today).of(sku)[index]
+        factors = EventFactors(events, today).of(sku)[index]
         demand = Demand(own.mean[row], own.variability[row], tuple(own.pattern[:, row]), factors)
         past = np.repeat(own.past[:, row], 7) * ledger.factors(rows, index)[0]
         past *= own.pattern[(np.arange(grid.length) + grid.start - 1) % 7, row] * (

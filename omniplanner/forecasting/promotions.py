@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from omniplanner.domain.dated import product_events
 from omniplanner.domain.store import Event, Store
 from omniplanner.forecasting.coming import Forecast
 from omniplanner.forecasting.days import Reason
@@ -34,14 +35,15 @@ def promotion_lift(store: Store, today: date, skus: Collection[str] | None = Non
     """
     sales = store.sales
     last = 0 if sales is None else int(sales.day.max(where=sales.day < today.toordinal(), initial=0))
+    dated = product_events(store)
     past = [
         event
-        for event in store.events
+        for event in dated
         if event.start.toordinal() <= last and max(event.store_factor, event.online_factor) > 1
     ]
     if sales is None or not past:
         return None
-    ledger, named = Ledger(sales, store.events, Grid.of(sales, last)), {event.sku for event in past}
+    ledger, named = Ledger(sales, dated, Grid.of(sales, last)), {event.sku for event in past}
     rows = [row for row, sku in enumerate(sales.skus) if None in named or sku in named]
     asked = {row for row in rows if skus is None or sales.skus[row] in skus}
     sums = np.zeros((2, 2, 2))  # others and asked; channel; sold and usual

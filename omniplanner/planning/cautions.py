@@ -2,8 +2,10 @@
 
 from omniplanner.domain.problems import Finding, ProblemKind, counted
 from omniplanner.domain.product import Product
+from omniplanner.domain.supplier_calendar import shut_on_delivery
 from omniplanner.planning.expected import expected_sales, yearly_mean
 from omniplanner.planning.outsized import beyond_sales
+from omniplanner.planning.seasons import repeated_peak
 from omniplanner.solvers import economics
 
 _HALF_A_YEAR = 182.5
@@ -60,7 +62,9 @@ def cautions(product: Product, order: int) -> tuple[Finding, ...]:
     """All that a manager should know before acting on `order`, the warnings about the inputs included."""
     return (
         *beyond_sales(product, order),
+        *repeated_peak(product),
         *product.labels.warnings,
+        *shut_on_delivery(product, order),
         *_about_money(product),
         *_about_shelf(product),
         *_about_stock(product, order),
@@ -93,7 +97,8 @@ def _about_shelf(product: Product) -> list[Finding]:
         return []
     found = []
     busiest = product.store_demand.mean * max(product.store_demand.pattern)
-    if capacity < busiest:
+    busiest *= max(product.store_demand.course[:7], default=1)
+    if capacity < busiest and product.fetching_cost is None:
         found.append(_SHELF_TOO_SMALL(units=capacity, busiest=busiest))
     if capacity < product.shelf_minimum:
         found.append(_SHELF_MINIMUM_ABOVE_CAPACITY(capacity=capacity))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from omniplanner.domain.forecast import DAYS
+from omniplanner.domain.forecast import DAYS, WEEKS
 from omniplanner.domain.product import Demand, Product
 from omniplanner.planning.arrays import Floats
 from omniplanner.solvers import economics
@@ -29,27 +29,29 @@ def yearly_mean(product: Product) -> float:
     return sum(demand.mean if rates is None else float(rates.sum()) / len(rates) for demand, rates in channels)
 
 
-def expected_sales(products: Sequence[Product], days: int, events: bool = True) -> tuple[Floats, Floats]:
+def expected_sales(products: Sequence[Product], days: int, then_average: bool = False) -> tuple[Floats, Floats]:
     """In the store and online, as products by days from the plan date, given enough stock.
 
     Until the delivery after today's these are the plan's own means. From then on they follow the product's
-    `Year`, and past its end they are that year's average. Without `events`, they are the `Year` alone.
+    `Year`. Past its end that repeats, or with `then_average` its average holds.
     """
     weekday = products[0].today.weekday()
     years = [product.labels.year for product in products]
-    planned = [min(p.next_delivery_day(), days) if p.labels.year and events else 0 for p in products]
+    planned = [min(p.next_delivery_day(), days) if p.labels.year else 0 for p in products]
     online = [served_online(product) for product in products]
     online_rates = [
         year.online if year and each.mean else None for year, each in zip(years, online, strict=True)
     ]
     in_store = [product.store_demand for product in products]
     means = (
-        _means(in_store, [year.store if year else None for year in years], planned, weekday, days, events),
-        _means(online, online_rates, planned, weekday, days, events),
+        _means(
+            in_store, [year.store if year else None for year in years], planned, weekday, days, then_average
+        ),
+        _means(online, online_rates, planned, weekday, days, then_average),
     )
     for row, product in enumerate(products):
-        if product.shelf_capacity is not None:
-            means[0][row].clip(None, product.shelf_capacity, out=means[0][row])
+        if (limit := economics.store_limit(product)) is not None:
+            means[0][row].clip(None, limit, out=means[0][row])
         if product.season_end is not None:
             for channel in means:
                 channel[row, max(0, product.season_end + 1) :] = 0
@@ -62,18 +64,22 @@ def _means(
     planned: list[int],
     weekday: int,
     days: int,
-    events: bool,
+    then_average: bool,
 ) -> Floats:
     means = np.repeat(np.array([each.mean for each in channels], float)[:, None], days, axis=1)
-    for row, (year, own) in enumerate(zip(rates, planned, strict=True)):
+    day = np.where((day := np.arange(days)) < DAYS, day, (day - 7) % (DAYS - 7) + 7)
+    places = {DAYS: day, WEEKS: day // 7}  # where each day stands in a year that is by day or by week
+    for row, (demand, year, own) in enumerate(zip(channels, rates, planned, strict=True)):
         if year is not None:
-            means[row, own:DAYS] = year.repeat(DAYS // len(year))[own:days]
-            if days > DAYS:
+            course = demand.course[:own]
+            means[row, : len(course)] *= course
+            means[row, own:] = year[places[len(year)][own:]]
+            if then_average:
                 means[row, max(own, DAYS) :] = year.sum() / len(year)
     patterns, pattern = _distinct([each.pattern for each in channels])
     means *= np.array(patterns)[:, (weekday + np.arange(days)) % 7][pattern]
-    spells, spell = _distinct([each.factors for each in channels])
-    if events and any(spells):
+    spells, spell = _distinct([each.events for each in channels])
+    if any(spells):
         means *= np.array([factors[:days] + (1.0,) * (days - len(factors)) for factors in spells])[spell]
     return means
 

@@ -1,7 +1,8 @@
 """The warning about an order that is far beyond anything that the product has sold."""
 
-from omniplanner.domain.problems import Finding, ProblemKind, counted
+from omniplanner.domain.problems import Finding, ProblemKind
 from omniplanner.domain.product import Product
+from omniplanner.domain.units import quantity_text
 from omniplanner.solvers import economics
 
 _FAR = 2.0  # times the best that the product has done
@@ -21,12 +22,14 @@ def beyond_sales(product: Product, order: int) -> list[Finding]:
     if sold is None or sold.last_sale is None or order <= _SLACK:
         return []  # a product that never sold is ordered only on the manager's word
     days: float = product.next_delivery_day()
-    if product.order_cost and (rate := sold.best[-1] / (7 * min(sold.weeks_known, 52))):
+    step = product.measure.step
+    if product.order_cost and (rate := sold.best[-1] / step / (7 * min(sold.weeks_known, 52))):
         days += economics.economic_order(product, rate) / rate
     weeks, best = sold.best_span(days)
     # A history that is shorter than the span could not have held as much.
-    likely = best * max(1.0, weeks / sold.weeks_known)
-    if order <= _FAR * likely + _SLACK or (order <= product.smallest_order and order <= sold.recent[1]):
+    likely = best / step * max(1.0, weeks / sold.weeks_known)
+    if order <= _FAR * likely + _SLACK or (order <= product.smallest_order and order * step <= sold.recent[1]):
         return []
-    weeks = min(weeks, sold.weeks_known)
-    return [ORDER_BEYOND_SALES(order=counted(order, "unit"), weeks=weeks, best=f"{best:,.0f}")]
+    weeks, unit = min(weeks, sold.weeks_known), product.measure.unit
+    most = quantity_text(round(best, 1 if unit else 0), unit)
+    return [ORDER_BEYOND_SALES(order=product.measure.words(order), weeks=weeks, best=most)]

@@ -6,7 +6,7 @@ from hashlib import sha256
 
 import numpy as np
 
-from omniplanner.domain.dated import EventFactors
+from omniplanner.domain.dated import EventFactors, product_events
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.product import Demand
 from omniplanner.domain.progress import Progress
@@ -53,6 +53,7 @@ class Past:
         self._sales = _only(store.sales, chosen)
         self.skus = self._sales.skus
         self.tested = np.array([skus is None or sku in skus for sku in self.skus])
+        self._events = product_events(store)
         self._groups = category_groups(store, self.skus)
         self._recorded = self._grid()
         self._first_sale = np.full(len(self.skus), self.days)
@@ -72,7 +73,7 @@ class Past:
 
     def estimates(self, day: int, progress: Progress) -> dict[str, tuple[Demand, ...]]:
         """By SKU, both channels' demand as estimated on that morning, without the events to come."""
-        found = fit(self._sales, self.date_of(day), self.store.events, self._groups, silent(progress))
+        found = fit(self._sales, self.date_of(day), self._events, self._groups, silent(progress))
         return {
             sku: tuple(
                 Demand(*(values[f"{name}_{what}"] for what in ("demand", "variability", "pattern")))
@@ -85,7 +86,7 @@ class Past:
 
     def factors(self, day: int) -> EventFactors:
         """Events are planned, so they count as known beforehand."""
-        return EventFactors(self.store.events, self.date_of(day))
+        return EventFactors(self._events, self.date_of(day))
 
     def _grid(self) -> Floats:
         sales, length = self._sales, LOOK_BACK + self.days

@@ -13,6 +13,7 @@ from omniplanner.planning.arrays import Floats
 from omniplanner.planning.expected import expected_sales, served_online
 from omniplanner.planning.plan import Line
 from omniplanner.planning.shortfall import expected_short
+from omniplanner.solvers import economics
 
 DEAD_AFTER = 182  # days; a whole number of weeks
 _CELLS = 300_000  # products × days worked on at once
@@ -60,8 +61,8 @@ def sellable(product: Product, day: int) -> float:
         return 0.0
     weekday = product.today.weekday()
     in_store = product.store_demand.mean_on(day, weekday)
-    if product.shelf_capacity is not None:
-        in_store = min(in_store, product.shelf_capacity)
+    if (limit := economics.store_limit(product)) is not None:
+        in_store = min(in_store, limit)
     return in_store + served_online(product).mean_on(day, weekday)
 
 
@@ -95,7 +96,7 @@ def _figures(lines: list[Line], days: int) -> list[Floats]:
             for p, line in zip(products, lines, strict=True)
         ]
     ).T
-    in_store, online = (each.cumsum(axis=1) for each in expected_sales(products, days))
+    in_store, online = (each.cumsum(axis=1) for each in expected_sales(products, days, then_average=True))
     demand, arriving = in_store + online, _arriving(lines, days)
     supply = arriving.cumsum(axis=1)
 

@@ -97,7 +97,7 @@ def project(line: Line, weeks: int | None = None) -> Projection:
 def spells(product: Product, days: int) -> tuple[Spell, ...]:
     """The events within the first `days` days."""
     factors = zip_longest(
-        product.store_demand.factors[:days], product.online_demand.factors[:days], fillvalue=1.0
+        product.store_demand.events[:days], product.online_demand.events[:days], fillvalue=1.0
     )
     found, day = [], 0
     for pair, run in groupby(factors):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from omniplanner.domain.calendar import short_day
 from omniplanner.domain.problems import counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
@@ -16,10 +17,12 @@ from omniplanner.planning.purchasing.changes import Reason
 from omniplanner.planning.purchasing.final import FinalPlan
 from omniplanner.planning.purchasing.overrides import in_force, override_cost
 from omniplanner.planning.purchasing.valuing import ValueCache
+from omniplanner.planning.seasons import daily_season
 from omniplanner.planning.wording import about, listed, money, small_money, units, when
 from omniplanner.solvers import economics
 from omniplanner.solvers.results import Method
 
+_SEASONAL = 1.25  # a season that changes demand by this factor is named
 _AMPLE_SPREADS = 4  # standard deviations of demand; what is left beyond that is no longer there for safety
 
 
@@ -98,6 +101,7 @@ def _demand(line: Line) -> list[str]:
         first, last = (when(product.date_of(day), product.today) for day in (closed[0], closed[-1]))
         span = f"on {len(closed)} days from {first.removeprefix('on ')} to {last.removeprefix('on ')}"
         sentences.append(f"The supplier is closed {span if len(closed) > 1 else first}.")
+    sentences += _season(product)
     if events := [_event(spell, product) for spell in spells(product, days)]:
         more = [counted(len(events) - 3, "more event")] if len(events) > 3 else []
         sentences.append(f"That allows for {listed(events[:3] + more)}.")
@@ -109,6 +113,30 @@ def _demand(line: Line) -> list[str]:
         )
         sentences.append(f"Of that demand, {about(unserved)} will not be sold, because {why}.")
     return sentences
+
+
+def _season(product: Product) -> list[str]:
+    """Where the days that today's order covers are far from the year's average, or from this week."""
+    season, first = daily_season(product), product.delivery_day()
+    if season is None or not len(covered := season[first : next_delivery(product)]):
+        return []
+    then, now = float(covered.mean()), float(season[:7].mean())
+    changes = max(then, now) > _SEASONAL * min(then, now)
+    if not (changes or then > _SEASONAL or then < 1 / _SEASONAL):
+        return []
+
+    def level(factor: float) -> str:
+        if factor < 0.005:
+            return "next to nothing"
+        return f"{factor:.1f} times its average" if factor >= 0.95 else f"{factor:.0%} of its average"
+
+    effect = "raises" if then > (now if changes else 1) else "lowers"
+    days = (short_day(product.date_of(day)) for day in (first, first + len(covered) - 1))
+    this_week = f", and this week {level(now)}" if changes else ""
+    return [
+        f"The season {effect} the order: for a delivery that covers {' to '.join(dict.fromkeys(days))}, "
+        f"the product sells {level(then)}{this_week}."
+    ]
 
 
 def _season_is_over(product: Product) -> bool:

@@ -18,6 +18,8 @@ def decision(own: Line, store: Store) -> str:
     product = own.product
     if product.discontinued:
         return "The product is discontinued, so the plan orders nothing."
+    if product.labels.unsold:
+        return "The product is not in your sales, so the plan orders nothing. You can type an order."
     if not product.orders_today:
         return _cannot_order(product, placed=store.ordered_on.get(own.sku) == product.today)
     if product.daily_demand == 0:

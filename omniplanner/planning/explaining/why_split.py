@@ -64,6 +64,8 @@ def _reasons(line: Line, in_store: float, online: float) -> list[str]:
     reasons = _channels(product)
     if line.backroom and line.shelf == product.shelf_capacity:
         reasons.append(f"The shelf is full: its capacity is {units(line.shelf)}.")
+    elif product.labels.unsold and line.shelf == 1:
+        reasons.append("One stays on show, so that customers can find it.")
     elif 0 < line.shelf <= product.shelf_minimum:
         reasons.append(f"The Shelf minimum keeps {units(product.shelf_minimum)} on show while stock lasts.")
     elif product.online_demand.mean and not economics.serves_online(product):

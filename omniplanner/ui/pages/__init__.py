@@ -20,6 +20,7 @@ class OrdersTab(StrEnum):
     TO_ORDER = "To order"
     DELIVERIES = "Deliveries"
     PLACED = "Placed orders"
+    CALENDAR = "Buying calendar"
 
 
 class StoreTab(StrEnum):

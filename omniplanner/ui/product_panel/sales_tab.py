@@ -1,4 +1,4 @@
-"""The selected product's sales per channel, the estimate, and the days left out."""
+"""The selected product's coming year, and its past sales per channel with the days left out."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -15,7 +15,9 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.forecasting.fit import CHANNELS, fit_store
 from omniplanner.forecasting.history import ChannelHistory, LeftOut, product_history
-from omniplanner.ui.product_panel import sales_chart
+from omniplanner.planning.explaining.coming_weeks import ComingWeeks, coming_weeks
+from omniplanner.ui.product_panel import coming_chart, sales_chart
+from omniplanner.ui.product_panel.season_dialog import ask_season
 from omniplanner.ui.product_panel.similar_product_dialog import SimilarDialog
 from omniplanner.ui.product_panel.tab import ProductTab
 from omniplanner.ui.state.jobs import Lane
@@ -25,6 +27,7 @@ from omniplanner.ui.widgets.basic import EmptyState, button, column, label, row
 from omniplanner.ui.widgets.dated_plot import DatedPlot, short_day
 
 _TITLES = {"store": "In the store", "online": "Online"}
+_COMING = "The coming year"
 _PERIODS = {"8 weeks, by day": (56, False), "A year, by week": (364, True), "All, by week": (10**6, True)}
 _NEW_FOR = 28  # days of sales, until which a product borrows from a similar one
 _SPANS_NAMED = 3
@@ -49,6 +52,12 @@ def _channels(store: Store, sku: str, today: date, progress: Progress) -> list[_
     return found
 
 
+def _content(
+    store: Store, sku: str, today: date, progress: Progress
+) -> tuple[list[_Channel], ComingWeeks | None]:
+    return _channels(store, sku, today, progress), coming_weeks(store, sku, today)
+
+
 class SalesTab(ProductTab):
     """It also shows for a product without a plan, which is often one without sales."""
 
@@ -57,25 +66,31 @@ class SalesTab(ProductTab):
         self._sku, self._shown = "", ""
         self._basis: object = None
         self._channels: list[_Channel] = []
+        self._coming: ComingWeeks | None = None
         self.period = QComboBox()
         self.period.setAccessibleName("Period")
         self.period.setProperty("kind", "compact")
-        self.period.addItems(list(_PERIODS))
+        self.period.addItems([_COMING, *_PERIODS])
         self.period.currentIndexChanged.connect(lambda: self._draw())
         self.until = label(kind="small")
         self.plots = {name: DatedPlot(session, title, "Units", 84) for name, title in _TITLES.items()}
         self.notes = {name: label("", "small", wrap=True) for name in _TITLES}
+        self.coming_plot = DatedPlot(session, "Sales a week", "Units", 120)
+        self.coming_note = label("", "small", wrap=True)
+        self.season, self.first_season = (button("Season…", self._ask_season) for _ in range(2))
         self.basis_note = label("", "small", wrap=True)
         self.similar, self.borrow = (button("Name a similar product…", self._name_similar) for _ in range(2))
         self.add_sales = button("Add sales…", add_files)
-        self.notice = EmptyState("chart", "", "", self.add_sales, self.similar)
+        self.notice = EmptyState("chart", "", "", self.add_sales, self.similar, self.first_season)
         self.content = QWidget()
         layout = column(row(self.until, None, self.period), gap=3, margins=(13, 6, 10, 6))
+        layout.addWidget(self.coming_plot, 1)
+        layout.addWidget(self.coming_note)
         for name in _TITLES:
             layout.addWidget(self.plots[name], 1)
             layout.addWidget(self.notes[name])
         layout.addWidget(self.basis_note)
-        layout.addLayout(row(self.borrow, None))
+        layout.addLayout(row(self.season, self.borrow, None))
         self.content.setLayout(layout)
         self._stack = QStackedWidget()
         self._stack.addWidget(self.notice)
@@ -83,15 +98,18 @@ class SalesTab(ProductTab):
         self.setLayout(column(self._stack))
         self.similar.hide()
         self.add_sales.hide()
+        self.first_season.hide()
         session.opened.connect(lambda: session.jobs.cancel(Lane.SALES))
 
     def show_product(self, sku: str) -> None:
         session, store = self.session, self.session.store
         self._sku = sku
+        basis: tuple[object, ...]
         basis = sku, session.today, store.sales, store.events, store.products[sku], store.estimates.get(sku)
+        basis += (session.layers.lookup(sku, "season"),)
         if basis != self._basis or not (self._shown == sku or session.jobs.busy(Lane.SALES)):
             self._basis, self._shown = basis, ""
-            work = partial(_channels, store, sku, session.today)
+            work = partial(_content, store, sku, session.today)
             session.jobs.start("", work, self._display, failed=self._fail, lane=Lane.SALES)
 
     def _fail(self, message: str) -> None:
@@ -99,19 +117,24 @@ class SalesTab(ProductTab):
         self.notice.say("Nothing to show", message)
         self.similar.hide()
         self.add_sales.hide()
+        self.first_season.hide()
         self._stack.setCurrentWidget(self.notice)
 
-    def _display(self, channels: list[_Channel]) -> None:
+    def _display(self, content: tuple[list[_Channel], ComingWeeks | None]) -> None:
         if self._sku not in self.session.store.products:
             return
-        self._channels, self._shown = channels, self._sku
-        if not channels:
+        (self._channels, self._coming), self._shown = content, self._sku
+        channels, new = self._channels, True
+        if not (channels or (self._coming and max(self._coming.season) > 1.01 * min(self._coming.season))):
             self._show_empty()
             return
-        days = len(channels[0].history.sold)
-        self.until.setText(f"Sales until {short_day(channels[0].days.first + timedelta(days - 1), True)}")
-        unused = min(sum(map(_days, each.history.left_out)) for each in channels)
-        new = days - unused < _NEW_FOR or not any(each.history.sold.any() for each in channels)
+        self.until.setText("No sales yet")
+        if channels:
+            days = len(channels[0].history.sold)
+            self.until.setText(f"Sales until {short_day(channels[0].days.first + timedelta(days - 1), True)}")
+            unused = min(sum(map(_days, each.history.left_out)) for each in channels)
+            new = days - unused < _NEW_FOR or not any(each.history.sold.any() for each in channels)
+        self.period.setVisible(bool(channels))
         self.basis_note.setText(self._other_basis(new))
         self.basis_note.setVisible(bool(self.basis_note.text()))
         self.borrow.setVisible(new and not self._given())
@@ -119,8 +142,17 @@ class SalesTab(ProductTab):
         self._stack.setCurrentWidget(self.content)
 
     def _draw(self) -> None:
-        days, weekly = _PERIODS[self.period.currentText()]
-        channels = {each.history.channel: each for each in self._channels}
+        period = _PERIODS.get(self.period.currentText())
+        coming = None if period and self._channels else self._coming
+        for part in (self.coming_plot, self.coming_note):
+            part.setVisible(coming is not None)
+        if coming:
+            unit = self.session.store.unit_of(self._shown)
+            self.coming_plot.clear(self._shown)
+            coming_chart.draw(self.coming_plot, coming, unit)
+            self.coming_note.setText(coming_chart.summary(coming, unit))
+        days, weekly = period or (364, True)
+        channels = {} if coming else {each.history.channel: each for each in self._channels}
         sold = {name for name, each in channels.items() if each.history.sold.any()} or set(channels)
         for name, plot in self.plots.items():
             plot.setVisible(name in sold)
@@ -143,9 +175,10 @@ class SalesTab(ProductTab):
             self.notice.say("No sales history", f"{basis} {how}".strip())
         else:
             how = "A new product can borrow the demand of a similar one, until it has sales of its own."
-            self.notice.say("No sales of this product yet", basis or how)
+            self.notice.say("No sales of this product yet", basis or f"Nothing is ordered for it. {how}")
         self.add_sales.setVisible(self.session.store.sales is None)
         self.similar.setVisible(not self._given())
+        self.first_season.setVisible(self._coming is not None and bool(self._given()))
         self._stack.setCurrentWidget(self.notice)
 
     def _given(self) -> list[str]:
@@ -167,6 +200,9 @@ class SalesTab(ProductTab):
             return ""
         name = layers.lookup(str(similar), "name")[0] if similar in self.session.store.products else ""
         return f"It borrows demand from {name or similar} until it has four weeks of sales of its own."
+
+    def _ask_season(self) -> None:
+        ask_season(self, self.session, self._shown, self._coming.season if self._coming else (1.0,) * 12)
 
     def _name_similar(self) -> None:
         SimilarDialog(self.window(), self.session, self._shown).open()

@@ -82,7 +82,7 @@ def _on_open_orders(session: Session, key: str, sku: str) -> float | None:
     product = session.products.get(sku) if key == "on_order" else None
     if product is None or not product.arrivals:
         return None
-    units = product.position - product.on_hand
+    units = product.measure.quantity(product.position - product.on_hand)
     return None if units == session.layers.lookup(sku, key)[0] else units
 
 

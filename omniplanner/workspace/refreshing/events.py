@@ -1,9 +1,10 @@
 """The files' events against those that the manager added, changed or deleted."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from datetime import date
 
+from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.store import Event, Store
 from omniplanner.workspace.refreshing.report import Report
@@ -15,14 +16,22 @@ _EVENT_GIVEN_TWICE = ProblemKind(
 )
 
 
+def _scope(event: Event) -> Hashable:
+    return event.sku, supplier_key(event.category), supplier_key(event.supplier), event.supplier_closed
+
+
 class _Events:
     def __init__(self, events: Iterable[Event]) -> None:
-        self._by_sku: defaultdict[str | None, list[Event]] = defaultdict(list)
+        self._by_scope: defaultdict[Hashable, list[Event]] = defaultdict(list)
         for event in events:
-            self._by_sku[event.sku].append(event)
+            self._by_scope[_scope(event)].append(event)
 
     def overlapping(self, event: Event) -> list[Event]:
-        return [each for each in self._by_sku[event.sku] if each.start <= event.end and event.start <= each.end]
+        return [
+            each
+            for each in self._by_scope[_scope(event)]
+            if each.start <= event.end and event.start <= each.end
+        ]
 
 
 def merge_events(old: Store, fresh: Store, today: date, report: Report) -> tuple[Event, ...]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import datetime, timedelta
 from functools import cached_property
 
-from omniplanner.domain.dated import EventFactors
+from omniplanner.domain.dated import EventFactors, product_events
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.purchases import Rise
 from omniplanner.domain.sales import Sales
@@ -36,7 +36,7 @@ class Evidence:
         self._same_file = counted_at == old.counted_at
         self._since = old.counted_at.date() if old.counted_at else counted_on
         self._layers = Layers(old)
-        self._events = EventFactors(old.events, self._since)
+        self._events = EventFactors(product_events(old), self._since)
         self.old_figures = file_figures(old)
         self._expecting = {order.sku for order in old.orders} | old.receipts.keys()
         self.sold = self._sold_between()

@@ -38,6 +38,9 @@ def reading(plot, x):
 def test_sales_show_by_day_and_by_week_with_the_days_left_out(manager):
     open_sales(manager)
     tab = sales_of(manager, "tea")
+    assert tab.coming_note.text().startswith("In the next 8 weeks: about 33")
+    assert "The week from 4 Jan 2027\nExpected: about 42, likely " in reading(tab.coming_plot, 94)
+    tab.period.setCurrentText("8 weeks, by day")
     assert "Left out: out of stock (15 Dec to 17 Dec)." in tab.notes["store"].text()
     assert "Sunday 3 Jan 2027\nSold: 5\nEstimate: 5.0" in reading(tab.plots["store"], 55)
     assert "Left out: out of stock" in reading(tab.plots["online"], 36)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from omniplanner.ui.files.autosave import Saver
 from omniplanner.ui.pages import OrdersTab, Page
+from omniplanner.ui.pages.orders.buying_calendar import CalendarTab
 from omniplanner.ui.pages.orders.deliveries import DeliveriesTab
 from omniplanner.ui.pages.orders.placed import PlacedTab
 from omniplanner.ui.pages.orders.to_order import ToOrderTab
@@ -14,7 +15,7 @@ from omniplanner.workspace.orders import overdue
 
 
 class OrdersPage(TabbedPage):
-    """An order's life in three tabs: to order today, on its way, and placed."""
+    """An order's life in three tabs: to order today, on its way, and placed. A fourth looks a year ahead."""
 
     def __init__(
         self, session: Session, overrides: Overrides, saver: Saver, show_problems: Callable[[], object]
@@ -24,12 +25,14 @@ class OrdersPage(TabbedPage):
             DeliveriesTab(session),
             PlacedTab(session, overrides),
         )
+        self.calendar = CalendarTab(session)
         super().__init__(
             Page.ORDERS,
             {
                 OrdersTab.TO_ORDER: self.to_order,
                 OrdersTab.DELIVERIES: self.deliveries,
                 OrdersTab.PLACED: self.placed,
+                OrdersTab.CALENDAR: self.calendar,
             },
         )
         self._session = session

@@ -21,15 +21,17 @@ _DELIVERIES_NAMED = 6
 def coming_column(product_of: ProductOf) -> GridColumn:
     def value(row: Any) -> float | None:
         product = product_of(row)
-        return product.position - product.stock if product else None
+        return product.measure.quantity(product.position - product.stock) if product else None
 
     def cell(row: Any) -> Cell:
         product, units = product_of(row), value(row)
         if not (product and units):
             return _NOTHING if product else Cell()
         coming = [(day, count) for day, count in product.arrivals if day][:_DELIVERIES_NAMED]
-        tips = (f"{formats.units(count)} on {formats.day(product.date_of(day))}" for day, count in coming)
-        return Cell(formats.units(units), tips=("\n".join(tips),))
+        tips = (
+            f"{product.measure.text(count)} on {formats.day(product.date_of(day))}" for day, count in coming
+        )
+        return Cell(product.measure.text(product.position - product.stock), tips=("\n".join(tips),))
 
     about = "Units on open orders that arrive after today."
     return GridColumn(

@@ -1,0 +1,101 @@
+"""The peaks of the coming year, and the last day on which an order arrives in time for each."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.planning.arrays import Floats
+from omniplanner.planning.buying_calendar.months import ordering_terms
+from omniplanner.planning.expected import expected_sales, yearly_mean
+from omniplanner.planning.seasons import PEAK
+
+_WEEKS = 52
+_AT_ONCE = 2500  # products
+_LEAST_SHARE = 0.2  # of the supplier's ordinary week, and of its highest peak, that a peak must add
+
+
+class Peak(NamedTuple):
+    """Weeks in which the season or events make a supplier's products sell far more than usual."""
+
+    supplier: str
+    start: date
+    end: date  # included
+    skus: tuple[str, ...]  # the products that have the peak, those that gain most first
+    sales: float  # theirs in these weeks, at the price without tax
+    order_by: date | None  # to have all of them by `start`; None if that is too late
+    last_order: date | None  # the last that brings them with a week of the peak to go, if there is one
+
+
+def peaks_of(products: Sequence[Product], progress: Progress) -> list[Peak]:
+    suppliers = defaultdict(list)
+    for product in products:
+        suppliers[supplier_key(product.labels.supplier)].append(product)
+    found: list[Peak] = []
+    for own in suppliers.values():
+        progress.check()
+        found += _peaks(own)
+    return sorted(found, key=lambda peak: (peak.start, supplier_key(peak.supplier)))
+
+
+def _peaks(products: list[Product]) -> Iterator[Peak]:
+    uneven = [
+        product
+        for product in products
+        if not product.discontinued
+        and (product.labels.year or product.store_demand.factors or product.online_demand.factors)
+    ]
+    if not uneven:
+        return
+    sales = np.vstack([_weekly_sales(uneven[at : at + _AT_ONCE]) for at in range(0, len(uneven), _AT_ONCE)])
+    ordinary = np.median(sales, axis=1, keepdims=True)
+    extra = np.where(sales >= PEAK * ordinary, sales - ordinary, 0)
+    extra[(sales[:, 0] > 0) & (np.diff(sales) <= 1e-9).all(axis=1)] = 0  # it only fades
+    added = extra.sum(axis=0)
+    usual = 7 * sum(yearly_mean(product) * product.price for product in products)
+    high = added > _LEAST_SHARE * max(usual, added.max())
+    for first, end in np.flatnonzero(np.diff(high, prepend=False, append=False)).reshape(-1, 2).tolist():
+        gains = extra[:, first:end].sum(axis=1)
+        rows = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains)]
+        peaking = [uneven[row] for row in rows.tolist()]
+        terms = {ordering_terms(product): product for product in peaking}.values()
+        start, last = 7 * first, 7 * end - 1
+        if end - first < 3:  # likely an event, which need not begin with a week
+            start, last = _busy_days(peaking[0], start, last)
+        yield Peak(
+            peaking[0].labels.supplier,
+            peaking[0].date_of(start),
+            peaking[0].date_of(last),
+            tuple(product.sku for product in peaking),
+            round(float(sales[rows, first:end].sum()), 2),
+            *(_last_order(list(terms), day) for day in (start, max(start, last - 6))),
+        )
+
+
+def _weekly_sales(products: list[Product]) -> Floats:
+    units = np.add(*expected_sales(products, 7 * _WEEKS)).reshape(len(products), _WEEKS, 7).sum(axis=2)
+    return np.asarray(units * np.array([product.price for product in products])[:, None])
+
+
+def _busy_days(product: Product, first: int, last: int) -> tuple[int, int]:
+    """The first and the last day of this span that events lift, or else the span itself."""
+    channels = product.store_demand.events, product.online_demand.events
+    lifted = [day for each in channels for day in range(first, min(last + 1, len(each))) if each[day] > 1]
+    return (min(lifted), max(lifted)) if lifted else (first, last)
+
+
+def _last_order(products: list[Product], needed: int) -> date | None:
+    """The last day by which each product can be ordered so that it is there on the day `needed`."""
+    days = [
+        next(
+            (day for day in range(needed, -1, -1) if each.orders_on(day) and each.delivery_day(day) <= needed),
+            -1,
+        )
+        for each in products
+    ]
+    return products[0].date_of(min(days)) if min(days) >= 0 else None

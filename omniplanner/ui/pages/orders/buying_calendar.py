@@ -1,0 +1,155 @@
+"""The coming year's sales, orders and stock by month and supplier, beside its peaks."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import partial
+from operator import attrgetter
+
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from omniplanner.domain.calendar import month_name
+from omniplanner.domain.problems import counted
+from omniplanner.planning.buying_calendar import METHOD, BuyingCalendar, buying_calendar
+from omniplanner.planning.buying_calendar.months import Month
+from omniplanner.planning.buying_calendar.peaks import Peak
+from omniplanner.planning.wording import listed, supplier_name
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import formats
+from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, column, label, row
+from omniplanner.ui.widgets.forms import name_of
+from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid_groups import Grouping, total_of
+from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.ui.widgets.page_parts import BAR_MARGINS, GridOrEmpty, card, side_by_side
+from omniplanner.ui.widgets.page_updates import PageUpdater, Work
+
+_SOON = 14  # days: a last day to order stands out
+_EXAMPLES = 5
+_FOOT = (10, 6, 10, 4)
+
+
+class CalendarTab(QWidget):
+    """The Orders page's buying calendar. It only shows: the figures come from `planning.buying_calendar`."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.order = QComboBox()
+        self.order.setAccessibleName("Group by")
+        self.order.addItems(["By month", "By supplier"])
+        self.order.currentIndexChanged.connect(lambda: self._group())
+        self.total = ShortLabel(kind="small")
+        self.months = Grid(self._month_columns(), session.complain, sortable=False)
+        self.peaks = Grid(self._peak_columns(), session.complain)
+        self.months.setAccessibleName("Months")
+        self.peaks.setAccessibleName("Peaks")
+        self.peaks.current_changed.connect(self._describe)
+        method, self.about = label(METHOD, "small", wrap=True), label("", "small", wrap=True)
+        for each in (method, self.about):
+            each.setContentsMargins(*_FOOT)
+        self._no_months = EmptyState("calendar", "Working out the year…")
+        why = "A peak comes from a year of sales, from a Season or from an event."
+        months = card(
+            row(label("The next 12 months", "heading"), self.total, None, self.order, margins=BAR_MARGINS),
+            GridOrEmpty(self.months, self._no_months),
+            method,
+        )
+        peaks = card(
+            row(label("Peaks", "heading"), None, margins=(10, 13, 10, 11)),
+            GridOrEmpty(self.peaks, EmptyState("chart", "No peaks in sight", why)),
+            self.about,
+        )
+        self.setLayout(column(side_by_side(months, peaks, [620, 622])))
+        self._group()
+        self._updater = PageUpdater(self, session, self._prepare, self._show, needs_plan=True)
+        self._updater.changed.connect(self._follow)
+        session.opened.connect(lambda: self._show(BuyingCalendar()))
+        self.peaks.set_rows([])
+
+    def _prepare(self) -> Work:
+        return partial(buying_calendar, self._session.plan().lines.values())
+
+    def _show(self, calendar: BuyingCalendar) -> None:
+        if self._updater.current:
+            self._no_months.say("Nothing is expected to sell")
+        self.months.set_rows(calendar.months)
+        self.peaks.set_rows(calendar.peaks)
+        sales, spend = (total_of(attrgetter(key))(calendar.months) for key in ("sales", "spend"))
+        self.total.setText(f"sales {formats.units(sales)}, spend {formats.units(spend)}" if sales else "")
+        self._describe(self.peaks.current)
+
+    def _follow(self) -> None:
+        for grid in (self.months, self.peaks):
+            grid.painter.dimmed = not self._updater.current
+            grid.refresh()
+
+    def _group(self) -> None:
+        key = attrgetter("supplier" if self.order.currentIndex() else "start")
+        self.months.group_by(Grouping(key, lambda months: self._titles(months[0])[0], by_title=False))
+
+    def _titles(self, month: Month) -> list[str]:
+        """Of the month's group, and of its own row."""
+        titles = [month_name(month.start), supplier_name(month.supplier)]
+        return titles[::-1] if self.order.currentIndex() else titles
+
+    def _month_columns(self) -> list[GridColumn]:
+        def figure(key: str, title: str, about: str) -> GridColumn:
+            value = attrgetter(key)
+            total = _stock_at_the_end if key == "stock_value" else total_of(value)
+
+            def cell(month: Month) -> Cell:
+                return Cell(formats.units(value(month))) if value(month) else Cell("–", "faint")
+
+            return GridColumn(key, title, value, cell, 92, True, about, total=total, show_total=formats.units)
+
+        def title(month: Month) -> Cell:
+            return Cell(self._titles(month)[1])
+
+        return [
+            GridColumn("title", "", lambda month: ", ".join(self._titles(month)), title, 200),
+            figure("sales", "Expected sales", "At the price without tax, as far as the stock allows."),
+            figure("orders", "Orders", "The orders that you will place."),
+            figure("spend", "Spend", "What those orders cost."),
+            figure("stock_value", "Stock value", "At cost, at the end of the month."),
+        ]
+
+    def _peak_columns(self) -> list[GridColumn]:
+        def deadline(key: str, title: str, about: str) -> GridColumn:
+            def cell(peak: Peak) -> Cell:
+                day: date | None = getattr(peak, key)
+                if day is None:
+                    return Cell("too late", "faint")
+                soon = (day - self._session.today).days <= _SOON
+                return Cell(
+                    formats.day(day), "warning" if soon else "text", soon, tips=(formats.long_day(day),)
+                )
+
+            return GridColumn(key, title, attrgetter(key), cell, 96, help=about)
+
+        def weeks(peak: Peak) -> Cell:
+            return Cell(" to ".join(formats.day(day).partition(" ")[2] for day in (peak.start, peak.end)))
+
+        def sales(peak: Peak) -> Cell:
+            return Cell(formats.units(peak.sales))
+
+        return [
+            GridColumn("supplier", "Supplier", lambda peak: supplier_name(peak.supplier), width=150),
+            GridColumn("start", "Peak", attrgetter("start"), weeks, 134),
+            deadline("order_by", "Order by", "The last order day whose delivery is there as the peak starts."),
+            deadline("last_order", "Last chance", "The last whose delivery has a week of the peak to sell in."),
+            GridColumn("sales", "Expected sales", attrgetter("sales"), sales, 80, True),
+        ]
+
+    def _describe(self, peak: Peak | None) -> None:
+        self.about.setVisible(bool(self.peaks.rows))
+        if peak is None:
+            self.about.setText("Select a peak to see its products.")
+            return
+        names = [(name_of(self._session.store, sku) or sku)[:60] for sku in peak.skus[:_EXAMPLES]]
+        more = [counted(len(peak.skus) - _EXAMPLES, "more product")] if len(peak.skus) > _EXAMPLES else []
+        self.about.setText(f"This is the peak of {listed(names + more)}.")
+
+
+def _stock_at_the_end(months: Sequence[Month]) -> float:
+    last = max(month.start for month in months)
+    return sum(month.stock_value for month in months if month.start == last)
