@@ -95,6 +95,8 @@ def read(
     decimal: str | None = None,
     date_order: str | None = None,
     encoding: str | None = None,
+    period: str | None = None,
+    shared_skus: str | None = None,
 ) -> Store:
     """Read spreadsheets, a shop's exports or a store file. No file is changed, and a later one's value wins.
 
@@ -108,6 +110,8 @@ def read(
         check_choice("decimal", decimal, _DECIMALS)
     if date_order is not None:
         check_choice("date_order", date_order, ("dmy", "mdy", "ymd"))
+    if shared_skus is not None:
+        check_choice("shared_skus", shared_skus, ("together", "apart"))
     choices = Choices(
         sheet=sheet,
         header_row=header_row,
@@ -115,6 +119,8 @@ def read(
         decimal=_DECIMALS.get(decimal or ""),
         date_order=date_order,
         encoding=encoding,
+        period=period,
+        shared_skus=shared_skus,
         online_channels=_channels(online_channels),
     )
     sources = Sources(

@@ -209,6 +209,8 @@ PRODUCT_COLUMNS = _by_key(
            "What a disappointed walk-in customer costs you per unit, on top of the lost margin.", default=0.0),
     Column("online_lost_sale_cost", "Online lost sale cost", Kind.MONEY,
            "What a disappointed online customer costs you per unit, on top of the lost margin.", default=0.0),
+    Column("launched", "Launched", Kind.DATE, "The first day on which it was for sale.",
+           blank="its first sale", inherited=False),
     Column("discontinued", "Discontinued", Kind.FLAG,
            "Yes: split what is left, and order nothing.", default=False),
     Column("similar_to", "Similar to", Kind.TEXT,
@@ -227,6 +229,9 @@ SETTING_COLUMNS = _by_key(
     Column("country", "Country", Kind.TEXT,
            "Its public holidays close every supplier that has Delivery days. A name or a code, which a region "
            "may follow: Germany, DE or DE-BY.", blank="no holidays"),
+    Column("time_zone", "Time zone", Kind.TEXT,
+           "The store's, such as Europe/Berlin. Sales with times in UTC or another zone count on the day that "
+           "it was here.", blank="the dates as they are written"),
     Column("minimum_order_value", "Minimum order value", Kind.MONEY,
            "The smallest order, at cost, that a supplier accepts.", default=0.0),
 )

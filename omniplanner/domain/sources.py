@@ -12,6 +12,7 @@ from omniplanner.domain.columns import Value
 EVERY_CHANNEL = "*"
 NO_CHANNEL = "(blank)"  # the name of the channel of rows that give none
 STEPS = ("day", "week", "week-ending", "month")  # "week" is the one that starts on the date
+NOT_SALES = "none"  # as a period: the columns of a product list that look like sales are not read
 _OWN_FILES = ("orders", "events", "sales", "suppliers", "expiries")
 
 
@@ -53,6 +54,10 @@ class Choices:
         made = {each.name: getattr(self, each.name) for each in fields(self)}
         made |= {"columns": {**weaker.columns, **self.columns}, "adds_stock": self.adds_stock or None}
         return replace(weaker, **{name: value for name, value in made.items() if value is not None})
+
+    def for_later_export(self) -> "Choices":
+        """Without the dates that were given for one total, since the next export covers other days."""
+        return replace(self, period=None) if ".." in (self.period or "") else self
 
     def without_places(self) -> "Choices":
         """For a second table, in which a row's number or a column's letter means something else."""

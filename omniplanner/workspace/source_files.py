@@ -52,7 +52,10 @@ def moved(sources: Sources, to: dict[Path, Path]) -> Sources:
         sales=place(sources.sales),
         suppliers=place(sources.suppliers),
         expiries=place(sources.expiries),
-        choices={to.get(path, path): choices for path, choices in sources.choices.items()},
+        choices={
+            to.get(path, path): choices if to.get(path, path).name == path.name else choices.for_later_export()
+            for path, choices in sources.choices.items()
+        },
     )
 
 

@@ -16,13 +16,15 @@ from omniplanner.spreadsheets.reading.builders.channels import online_rows
 from omniplanner.spreadsheets.reading.cells import column_of, letter
 from omniplanner.spreadsheets.reading.diagnostics import Doubt
 from omniplanner.spreadsheets.reading.layouts.recognise import recognise
+from omniplanner.spreadsheets.reading.layouts.totals import is_period
 from omniplanner.spreadsheets.reading.open_file import Opened, open_tables
 from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, fold
 from omniplanner.spreadsheets.reading.parsing.values import NUMERIC
 from omniplanner.spreadsheets.reading.reader import prepare
 from omniplanner.spreadsheets.reading.synonyms import COLUMNS
 from omniplanner.spreadsheets.reading.table.locations import locations_of
-from omniplanner.spreadsheets.reading.table.typed_table import Table
+from omniplanner.spreadsheets.reading.table.shared_skus import shared_skus
+from omniplanner.spreadsheets.reading.table.typed_table import Coverage, Table
 
 PREVIEW_ROWS = 50
 
@@ -61,6 +63,8 @@ class Inspection:
     channels: Mapping[str, bool] = field(default_factory=dict)  # name → whether it is online
     preview: tuple[PreviewRow, ...] = ()
     problems: tuple[Problem, ...] = ()  # notes on what is left out
+    coverage: Coverage | None = None  # of its sales, or of those that stand beside its products
+    shared_skus: tuple[str, ...] = ()  # those that several variants have
 
     @property
     def readable(self) -> bool:
@@ -103,7 +107,7 @@ def inspect_file(
         wanted=COLUMNS[found.kind],
         encoding=grid.encoding,
         doubts=tuple(opened.all_doubts),
-        others={opened.name_of(other) or "": each.kind for other, each in opened.selected[1:]},
+        others={opened.name_of(other) or "": each.kind for other, each in opened.selected if other is not grid},
     )
     return inspection if found.lacking else _with_rows(inspection, opened, opened.tables[0])
 
@@ -115,11 +119,9 @@ def _signature(opened: Opened) -> str:
     guesses = (recognise(grid.head, Choices(), None) for grid in opened.grids)
     first = next(filter(None, guesses), None)
     # Only its ASCII letters, which are the same in whichever encoding the file is read.
-    headers = (
-        [re.sub("[^a-z0-9]", "", text.lower()) or str(len(text) > 0) for text in first.match.headers.texts]
-        if first
-        else []
-    )
+    # A sheet with a column for each month gains one every month, and stays the same layout.
+    texts = [text for text in first.match.headers.texts if not is_period(text)] if first else []
+    headers = [re.sub("[^a-z0-9]", "", text.lower()) or str(len(text) > 0) for text in texts]
     return sha256("|".join(headers).encode()).hexdigest()[:16]
 
 
@@ -143,6 +145,8 @@ def _with_rows(inspection: Inspection, opened: Opened, table: Table) -> Inspecti
         location=table.location,
         channels=dict(table.channels),
         problems=(*opened.problems, *table.problems),
+        coverage=next((each.coverage for each in opened.tables if each.coverage), None),
+        shared_skus=tuple(sku for each in opened.tables for sku in shared_skus(each)),
         preview=_preview(table),
     )
 

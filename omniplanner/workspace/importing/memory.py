@@ -20,7 +20,7 @@ def choices_for(layout: KnownLayout, found: Inspection) -> Choices:
         return layout.choices
     named = "channel" in found.columns or layout.choices.columns.get("channel")
     online = layout.choices.online_channels if named else None
-    return replace(layout.choices, kind=None, online_channels=online)
+    return replace(layout.choices, kind=None, online_channels=online, period=None)
 
 
 def noted(found: Inspection, choices: Choices, confirmed: bool, earlier: KnownLayout | None) -> KnownLayout:
@@ -30,7 +30,7 @@ def noted(found: Inspection, choices: Choices, confirmed: bool, earlier: KnownLa
     unasked = earlier is not None and not confirmed and choices.online_channels is not None
     earlier = earlier or KnownLayout()
     return KnownLayout(
-        replace(choices, adds_stock=False),
+        replace(choices.for_later_export(), adds_stock=False, shared_skus=None),
         (*(each for each in earlier.names if each != name), name)[-_MOST_NAMES:],
         earlier.channels if unasked else tuple(dict.fromkeys([*earlier.channels, *found.channels])),
         confirmed or earlier.confirmed,

@@ -11,6 +11,7 @@ from omniplanner.domain.sources import KnownLayout
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import Choices, Sources, TableKind, Topic
 from omniplanner.spreadsheets.reading.preview import Inspection, inspect_file
+from omniplanner.spreadsheets.reading.table.shared_skus import APART
 from omniplanner.workspace.downloads import family
 from omniplanner.workspace.importing import memory
 from omniplanner.workspace.source_files import moved, newest_sources
@@ -53,7 +54,7 @@ class Survey:
 
     @property
     def needs_check_as_new_store(self) -> bool:
-        return self.in_doubt or bool(self.unfound)
+        return self.in_doubt or bool(self.unfound) or any(each.shared_skus for each in self.found.values())
 
     @property
     def store_name(self) -> str:
@@ -68,8 +69,8 @@ class Survey:
         if any(doubt.topic is Topic.LOCATION for doubt in found.doubts) and not self.sources.location:
             return True  # that is each store's own choice
         earlier = self.known.get(found.signature)
-        if not (earlier and earlier.confirmed):
-            return bool(found.doubts)
+        if not (earlier and earlier.confirmed):  # files that were read before raise no question of periods
+            return any(not earlier or doubt.topic is not Topic.PERIOD for doubt in found.doubts)
         # The same layout may come back with new channels, or saved in another country's notation.
         choices = self.sources.choices_for(path)
         unfit = (choices.decimal or choices.date_order) and any(row.faults for row in found.preview)
@@ -93,6 +94,14 @@ class Survey:
         if self.sources.location or not all(first in each.locations for each in several):
             return self.sources
         return replace(self.sources, location=first)
+
+    def proposing_apart(self) -> "Survey":
+        """For a new store: with each variant that shares a SKU as a product of its own."""
+        survey = self
+        for path, found in self.found.items():
+            if found.shared_skus and not self.sources.choices_for(path).shared_skus:
+                survey = survey.choosing(path, replace(self.sources.choices_for(path), shared_skus=APART))
+        return survey
 
     def choosing(self, path: Path, choices: Choices) -> "Survey":
         return replace(self, sources=replace(self.sources, choices={**self.sources.choices, path: choices}))

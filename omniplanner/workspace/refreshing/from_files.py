@@ -133,6 +133,10 @@ def _counted_apart(fetched: Fetched) -> list[Problem]:
 
 def _read(store: Store, sources: Sources, progress: Progress | None) -> Reading:
     """Rows about a product that was added by hand are refused, until the reader is told of that product."""
+    if "time_zone" in store.settings.typed:  # it decides the days of the sales, as they are read
+        sources = replace(
+            sources, defaults={"time_zone": store.settings.typed["time_zone"], **sources.defaults}
+        )
     reading = read_store(sources, progress)
     unknown = {problem.sku for problem in reading.problems}.difference(reading.store.products)
     by_hand = {sku: Inputs() for sku, inputs in store.products.items() if sku in unknown and not inputs.read}

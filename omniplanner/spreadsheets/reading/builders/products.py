@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import WHOLE_ROW, Inputs
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.builders.inputs import added, overlaid, records
@@ -13,6 +13,7 @@ from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
 from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.formats.files import explained
 from omniplanner.spreadsheets.reading.parsing.text import listed, quoted
+from omniplanner.spreadsheets.reading.table.shared_skus import shared_skus
 from omniplanner.spreadsheets.reading.table.typed_table import Parsed, Table
 
 _SHARED_TOLD = 20
@@ -30,6 +31,13 @@ _MANY_SHARED_SKUS = ProblemKind(
     "many_shared_skus", "Many shared SKUs", "Rows that share a SKU {outcome} That concerns {skus}."
 )
 _SHARED_SKU = ProblemKind("shared_sku", "Shared SKUs", "Several rows share {sku}. They {outcome}")
+_VARIANTS_SHARE_SKU = ProblemKind(
+    "variants_share_sku",
+    "Variants that share a SKU",
+    "Several rows share {sku}, so this is one product with the first row's name and price, and the stock and "
+    "sales of all. The order does not say which variant is needed. To plan each by itself, keep them apart "
+    "under File, Files and columns, or with --shared-skus apart.",
+)
 _PRODUCTS_ONLY_IN_LATER_FILE = ProblemKind(
     "products_only_in_later_file",
     "Products that no earlier file has",
@@ -113,6 +121,12 @@ def _read(table: Table) -> dict[str, Inputs]:
 
 
 def _warn_of_shared(table: Table, shared: dict[str, int]) -> None:
+    for sku in shared_skus(table) if shared else ():
+        if sku in shared:
+            message, cell = _VARIANTS_SHARE_SKU(sku=quoted(sku)), table.cell(shared.pop(sku), "sku")
+            table.problems.append(
+                Problem(Severity.WARNING, message, table.file, table.sheet, cell, sku, on_line=True)
+            )
     what = "are planned as one product, with the first row's name and price, and their stock added up."
     if len(shared) > _SHARED_TOLD:
         message = _MANY_SHARED_SKUS(outcome=what, skus=listed(list(shared)))

@@ -161,6 +161,9 @@ def match(layout: Layout, headers: Headers, chosen: Mapping[str, str], found: Po
         made.claim("created", _CREATED)
     if "sku" in usual and layout.kind is not TableKind.EVENTS and not made.has("sku", "name", "item", "items"):
         made.claim("sku", "ID|Barcode|EAN|UPC|GTIN")
+    is_report = layout.kind is TableKind.PRODUCTS and made.has("on_hand") and not headers.texts[0]
+    if is_report and not made.has("sku", "name", "item") and "name" not in made.chosen:
+        made.columns["name"] = 0  # a report's first column has its header further up, or none
     return made
 
 

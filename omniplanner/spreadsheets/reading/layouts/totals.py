@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
 
-from omniplanner.domain.sources import STEPS, Choices, TableKind
+from omniplanner.domain.sources import NOT_SALES, STEPS, Choices, TableKind
 from omniplanner.spreadsheets.reading.cells import Cell, letter
 from omniplanner.spreadsheets.reading.formats.grid import Grid, Row
 from omniplanner.spreadsheets.reading.layouts.headers import Headers, Match, match
@@ -19,7 +19,6 @@ from omniplanner.spreadsheets.reading.parsing.text import clean, fold, words
 from omniplanner.spreadsheets.reading.parsing.values import NO, YES
 from omniplanner.spreadsheets.reading.synonyms import QUANTITY, SOLD, STOCK, SYNONYMS, is_known
 
-NOT_SALES = "none"  # as `Choices.period`: the columns of a product list that look like sales are not read
 _SAMPLED_ROWS = 50
 _MONEY_OF_SALES = "% of Sales|Net sales|Gross sales|Total sales|Revenue|Umsatz"
 _OTHER_FIGURES = "forecast|budget|target|targets|orders|purchases|deliveries|prices|Prognose|prévision"
@@ -37,7 +36,9 @@ _BESIDE_A_DATE = (
 
 def with_totals(grid: Grid, found: Recognised, choices: Choices, kind: TableKind | None) -> Recognised:
     """`found`, or the table of sales that it really is. A product list may have such a table `beside` it."""
-    if found.kind not in (TableKind.PRODUCTS, TableKind.SALES) or choices.period == NOT_SALES:
+    if found.kind not in (TableKind.PRODUCTS, TableKind.SALES):
+        return found
+    if found.kind is TableKind.PRODUCTS and choices.period == NOT_SALES:
         return found
     if found.kind is TableKind.SALES and not found.lacking:
         return found
@@ -45,18 +46,16 @@ def with_totals(grid: Grid, found: Recognised, choices: Choices, kind: TableKind
         is_total = found.kind is TableKind.SALES and found.match.layout.totals and found.lacking == ["Date"]
         return _as(found.row, found.match, Shape.ONE_TOTAL) if is_total else found
     said = set(_words(" ".join(titles(grid, found.row))))
-    sold = kind is TableKind.SALES or bool(choices.period) or not said.isdisjoint(words(periods.SALES_WORDS))
+    sold = kind is TableKind.SALES or not said.isdisjoint(words(periods.SALES_WORDS))
     sales = (
-        _column_per_period(grid, found, choices, said, sold)
+        _column_per_period(grid, found, choices, said, sold or choices.period in STEPS)
         or (kind is not TableKind.PRODUCTS and _column_per_product(grid, found, choices))
-        or _one_total(grid, found, choices, sold)
+        or _one_total(grid, found, choices, kind, sold and said.isdisjoint(words(_STOCK_WORDS)))
     )
     if not sales:
         return found
     products = found.match
-    if sales.row != found.row or kind is TableKind.SALES:
-        return sales
-    if found.kind is TableKind.SALES:
+    if sales.row != found.row or found.kind is TableKind.SALES:
         return sales
     taken = {*sales.match.located.get(_role(sales.match), {}).values(), sales.match.columns.get("units", -1)}
     columns = {role: index for role, index in products.columns.items() if index not in taken}
@@ -102,7 +101,8 @@ def _are_counts(cells: Sequence[Cell]) -> bool:
     ) >= 4 * len(cells)
 
 
-def _is_period(text: str) -> bool:
+def is_period(text: str) -> bool:
+    """Whether a header or label names a day, a week or a month, and nothing else."""
     if not text or text.isdigit() or is_known(text):
         return False
     if periods.label_of(text) or dates.readings(text):
@@ -129,7 +129,7 @@ def _column_per_period(
     unnamed = not found.match.has("sku", "name") and choices.header_row is None
     for row in dict.fromkeys([found.row, *(range(min(10, len(grid.head))) if unnamed else ())]):
         texts = _with_years(grid.head, row)
-        columns = [index for index, text in enumerate(texts) if _is_period(text)]
+        columns = [index for index, text in enumerate(texts) if is_period(text)]
         if len(columns) >= (2 if row == found.row else 3):
             break
     else:
@@ -160,7 +160,7 @@ def _column_per_product(grid: Grid, found: Recognised, choices: Choices) -> Reco
         return None
     when = made.columns.get("date", next(headers.find(PERIOD), 0))
     cells = _below(grid, found.row, when)
-    if not made.has("date") and 2 * sum(_is_period(clean(cell)) for cell in cells) <= len(cells):
+    if not made.has("date") and 2 * sum(is_period(clean(cell)) for cell in cells) <= len(cells):
         return None
     others = {when, *headers.find(_NO_PRODUCTS), *headers.find(PERIOD), *made.columns.values()}
     columns = [
@@ -175,7 +175,9 @@ def _column_per_product(grid: Grid, found: Recognised, choices: Choices) -> Reco
     return _as(found.row, made, Shape.COLUMN_PER_PRODUCT)
 
 
-def _one_total(grid: Grid, found: Recognised, choices: Choices, sold: bool) -> Recognised | None:
+def _one_total(
+    grid: Grid, found: Recognised, choices: Choices, kind: TableKind | None, sold: bool
+) -> Recognised | None:
     headers = found.match.headers
     made = match(OWN_SALES, headers, choices.columns)
     if made.has("date") and found.kind is TableKind.SALES:
@@ -184,7 +186,11 @@ def _one_total(grid: Grid, found: Recognised, choices: Choices, sold: bool) -> R
         named = [index for index, text in enumerate(headers.texts) if _is_total_sold(text, grid)]
         plain = [at for at in headers.find(SOLD) if fold(headers.texts[at]) not in ("units", "unidades")]
         # A bare Quantity is the stock, unless the table is plainly a report of sales.
-        is_report = headers.has(_MONEY_OF_SALES) or (sold and (choices.period or _states_period(grid, found)))
+        is_report = (
+            any(fold(text) in words(_MONEY_OF_SALES) for text in headers.texts)
+            or (sold and (choices.period or _states_period(grid, found)))
+            or choices.kind is TableKind.SALES
+        )
         bare = list(headers.find(f"{SOLD}|{QUANTITY}")) if is_report and not headers.has(STOCK) else []
         bare = [] if "on_hand" in found.match.chosen else bare
         made.columns.pop("units", None)
@@ -196,7 +202,15 @@ def _one_total(grid: Grid, found: Recognised, choices: Choices, sold: bool) -> R
         return None
     if headers.has(SYNONYMS["date"]) or made.has("order"):
         return None
+    if kind is TableKind.SALES and any(
+        _are_dates(_below(grid, found.row, at)) for at in range(len(headers.texts))
+    ):
+        return None  # its dates stand under a header that is not known, and it is told so
     return _as(found.row, made, Shape.ONE_TOTAL)
+
+
+def _are_dates(cells: Sequence[Cell]) -> bool:
+    return bool(cells) and all(not clean(cell).isdigit() and dates.readings(cell) for cell in cells)
 
 
 def _states_period(grid: Grid, found: Recognised) -> bool:

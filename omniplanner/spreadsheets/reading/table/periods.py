@@ -2,22 +2,23 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from omniplanner.domain.problems import Finding, ProblemKind, Severity, UserError
-from omniplanner.domain.sources import STEPS, TableKind
+from omniplanner.domain.sources import NOT_SALES, STEPS, TableKind
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Collector, column_of
 from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.layouts.layout import Shape
-from omniplanner.spreadsheets.reading.layouts.totals import NOT_SALES
 from omniplanner.spreadsheets.reading.parsing import periods
 from omniplanner.spreadsheets.reading.parsing.periods import Period
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, quoted, words
-from omniplanner.spreadsheets.reading.table.typed_table import LETTER, Table
+from omniplanner.spreadsheets.reading.table.typed_table import LETTER, Coverage, Table
 
 DAYS = "days"  # the role that holds the length of each row's period. A table of single days lacks it
 _ENDING = re.compile(r"(?i)\bend|_end|\bw/?e\b|fin de")
@@ -34,7 +35,8 @@ _BAD_PERIOD = ProblemKind(
 _PERIOD_UNCLEAR = ProblemKind(
     "period_unclear",
     "Period unclear",
-    "{header} holds one total for each product, and nothing in the file says which days it covers.",
+    "{header} holds one total for each product, and nothing in the file says which days it covers. If a "
+    "column has each row's day, it must be read as Date.",
 )
 _STEP_GUESSED = ProblemKind(
     "period_guessed", "Period guessed", "The dates lie {apart} apart, so each figure is read as {meaning}."
@@ -104,6 +106,11 @@ def settle_periods(table: Table) -> None:
         whole = Period(min(known).first, max(each.last for each in known)) if known else None
         if whole and "units" in table.fields:
             table.say(Severity.NOTE, _TOTALS_READ(count=len(known), period=whole))
+            _note(table, period=whole)
+
+
+def _note(table: Table, **facts: Any) -> None:
+    table.coverage = replace(table.coverage or Coverage(optional=table.match.beside_products), **facts)
 
 
 def _chosen_period(table: Table) -> Period | None:
@@ -125,6 +132,7 @@ def _settle_total(table: Table, chosen: Period | None) -> None:
     header = table.match.headers.texts[table.match.columns["units"]]
     titles = [*table.titles, f"{table.sheet} {table.titles[-1]}"] if table.sheet else table.titles
     period = chosen or _stated(table, [header]) or _stated(table, titles)
+    _note(table, is_one_total=True)
     table.letters["date"] = table.letters["units"]
     table.keep(table.filled(["units"]) & table.filled(["sku", "name"]) | table.is_broken())
     table.fields["date"] = Cells.same("", len(table))
@@ -204,7 +212,9 @@ def _labelled(table: Table, chosen: Period | None) -> list[Period | None] | None
         placed = periods.placed(read, stated.first.year if stated else None, table.saved)
         found |= dict(zip(labels, placed, strict=True))
         known = sorted(filter(None, placed))
-        if known and not stated and any(each.year is None for each in read):
+        lacks_year = any(each.year is None for each in read)
+        _note(table, lacks_year=lacks_year)
+        if known and not stated and lacks_year:
             message = _YEAR_GUESSED(
                 label=quoted(next(iter(labels))), period=Period(known[0].first, known[-1].last)
             )
@@ -221,22 +231,28 @@ def _labelled(table: Table, chosen: Period | None) -> list[Period | None] | None
 
 def _stepped(table: Table) -> list[Period | None] | None:
     """For each of the date column's values, if they are whole dates that stand for weeks or months."""
-    if table.match.has("order") or table.choices.period == "day":
+    if table.match.has("order"):
         return None
     values = table.parsed("date").values
     days = sorted({each for each in values if isinstance(each, date)})
     gaps = [(later - earlier).days for earlier, later in pairwise(days)]
     if not days or min(gaps, default=7) < 6:
+        if table.match.beside_products:
+            _note(table)
         return None
     chosen = table.choices.period if table.choices.period in STEPS else None
     step = chosen or _unit_named(table) or _guessed_step(table, days, gaps)
-    if step is None:
+    if step == "week" and not chosen and _ENDING.search(_heading(table)):
+        step = "week-ending"
+    if step:
+        _note(table, step=step)
+    if step in (None, "day"):
         return None
     if step == "month":
         count = 3 if len(gaps) > 1 and all(89 <= gap <= 92 for gap in gaps) and days[0].day == 1 else 1
         return [periods.whole_months(each, count) if isinstance(each, date) else None for each in values]
     length = gaps[0] if len(gaps) > 2 and set(gaps) in ({14}, {28}) else 7
-    back = length - 1 if step == "week-ending" or (not chosen and _ENDING.search(_heading(table))) else 0
+    back = length - 1 if step == "week-ending" else 0
     return [
         Period(each - timedelta(back), each + timedelta(length - 1 - back)) if isinstance(each, date) else None
         for each in values
@@ -262,7 +278,7 @@ def _guessed_step(table: Table, days: list[date], gaps: list[int]) -> str | None
     is_weekly = days[0].weekday() in (0, 6)
     meaning = "the total of the days from that date to the next" if is_weekly else "the sales of that one day"
     _ask(table, Severity.WARNING, _STEP_GUESSED(apart=f"{min(gaps)} days", meaning=meaning), _STEP_OPTION)
-    return "week" if is_weekly else None
+    return "week" if is_weekly else "day"
 
 
 def _within_report(table: Table, found: list[Period | None]) -> list[Period | None]:

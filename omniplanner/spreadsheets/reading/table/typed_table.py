@@ -16,6 +16,7 @@ from omniplanner.spreadsheets.reading.cells import Cell, Cells, Indices, Mask
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.layouts.headers import Match
 from omniplanner.spreadsheets.reading.layouts.layout import Layout
+from omniplanner.spreadsheets.reading.parsing.periods import Period
 from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean
 from omniplanner.spreadsheets.reading.parsing.values import Notation, parser
 from omniplanner.spreadsheets.reading.synonyms import COLUMNS
@@ -33,6 +34,17 @@ _ALIASES = {
 LETTER = "letter"  # the role that holds each row's column, once many columns of sales were stacked into one
 _PARSED_AT_ONCE = 20_000
 _TOLD = 100  # errors in one column, after which one message stands for the rest
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """What the figures in a table of sales were taken to cover, where that is not plainly a day each."""
+
+    period: Period | None = None  # from the first to the last, if it is known
+    step: str | None = None  # one of `STEPS`, where whole dates stand for the periods
+    is_one_total: bool = False
+    lacks_year: bool = False
+    optional: bool = False  # the table is a list of products too, and of use without its sales
 
 
 @dataclass(eq=False)
@@ -67,6 +79,7 @@ class Table:
     locations: list[str] = field(default_factory=list)
     location: str | None = None
     channels: dict[str, bool] = field(default_factory=dict)  # name → whether it is online
+    coverage: Coverage | None = None
     problems: list[Problem] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     _parsed: dict[str, tuple[Cells[Cell], Cells[Parsed]]] = field(default_factory=dict)

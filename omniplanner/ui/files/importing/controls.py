@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from datetime import date, timedelta
 from functools import partial
 from typing import Any
 
@@ -11,9 +12,13 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QScrollArea, QW
 
 from omniplanner.domain.problems import Severity
 from omniplanner.spreadsheets.reading import NO_CHANNEL, Choices, TableKind, Topic
+from omniplanner.spreadsheets.reading.parsing.text import listed
 from omniplanner.spreadsheets.reading.preview import Inspection
+from omniplanner.spreadsheets.reading.table.shared_skus import APART, TOGETHER
+from omniplanner.ui.files.importing.period_choices import OTHER_DATES, period_choices
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import label
+from omniplanner.ui.widgets.forms import DateField
 
 _DECIMALS = {".": "1,234.50", ",": "1.234,50"}
 _DATE_ORDERS = {"dmy": "Day first: 31/12/2027", "mdy": "Month first: 12/31/2027", "ymd": "Year first: 27/12/31"}
@@ -31,10 +36,11 @@ _ENCODINGS = {
     "cp1258": "Vietnamese",
     "cp874": "Thai",
     "cp932": "Japanese",
-    "cp936": "Simplified Chinese",
+    "gb18030": "Simplified Chinese",
     "cp949": "Korean",
     "cp950": "Traditional Chinese",
 }
+_SHARED = {APART: "Apart", TOGETHER: "As one product"}
 _USUAL = ("sku", "name", "supplier", "price", "cost", "on_hand")
 _FEW_COLUMNS = 8
 _MOST_CHANNELS = 60
@@ -68,12 +74,13 @@ class Controls(QScrollArea):
         self.setFixedWidth(350)
         self.lists: dict[str, Choice] = {}  # by a field of `Choices`, or "column" and a column's key
         self.channels: dict[str, QCheckBox] = {}
+        self.dates: list[DateField] = []  # the first and last day of one total
         self._choices = Choices()
 
     def present(self, found: Inspection | None, choices: Choices) -> None:
         scrolled = self.verticalScrollBar().value()
         focused = next((name for name, each in self.lists.items() if each.hasFocus()), "")
-        self.lists, self.channels, self._choices = {}, {}, choices
+        self.lists, self.channels, self.dates, self._choices = {}, {}, [], choices
         page = QWidget()
         page.setObjectName("page")
         self._form = QGridLayout(page)
@@ -82,6 +89,8 @@ class Controls(QScrollArea):
         self._form.setColumnStretch(1, 1)
         if found:
             self._add_location(found)
+            self._add_period(found)
+            self._add_shared_skus(found)
             self._add_channels(found)
             self._add_file(found)
             self._add_columns(found)
@@ -99,18 +108,61 @@ class Controls(QScrollArea):
         self._form.addWidget(heading, self._form.rowCount(), 0, 1, 2)
 
     def _line(self, name: str, title: str, choice: Choice) -> None:
+        self._row(title, choice)
+        self.lists[name] = choice
+
+    def _row(self, title: str, control: QWidget) -> None:
         at, caption = self._form.rowCount(), label(title, "muted", wrap=True)
         caption.setFixedWidth(108)
-        choice.setAccessibleName(title)
+        control.setAccessibleName(title)
         self._form.addWidget(caption, at, 0)
-        self._form.addWidget(choice, at, 1)
-        self.lists[name] = choice
+        self._form.addWidget(control, at, 1)
 
     def _add_location(self, found: Inspection) -> None:
         if len(found.locations) > 1:
             self._heading("Which location do you plan for?")
             names = {name: name for name in found.locations}
             self._line("location", "Plan for", Choice(names, found.location, self.located.emit))
+
+    def _add_period(self, found: Inspection) -> None:
+        coverage = found.coverage
+        if coverage is None:
+            return
+        title, captions, value = period_choices(coverage, self._choices.period)
+        if len(captions) < 2:
+            return
+        yesterday = date.today() - timedelta(1)
+        first, last = coverage.period or (yesterday - timedelta(29), yesterday)
+
+        def choose(answer: str) -> None:
+            self._choose("period", f"{first}..{last}" if answer == OTHER_DATES else answer or None)
+
+        self._heading("Which days do the sales cover?")
+        self._line("period", title, Choice(captions, value, choose))
+        if value == OTHER_DATES:
+            self._add_dates(first, last)
+
+    def _add_dates(self, first: date, last: date) -> None:
+        def choose() -> None:
+            start, end = sorted(field.day for field in fields)
+            if (start, end) != (first, last):
+                self._choose("period", f"{start}..{end}")
+
+        fields = self.dates = [DateField(first), DateField(last)]
+        for title, field in zip(("From", "To"), fields, strict=True):
+            field.setKeyboardTracking(False)  # or the file would be read again after each digit
+            field.dateChanged.connect(choose)
+            self._row(title, field)
+
+    def _add_shared_skus(self, found: Inspection) -> None:
+        if found.shared_skus:
+            self._heading("Some variants share a SKU")
+            text = f"Such as {listed(found.shared_skus, 2)}. Kept apart, each gets an order of its own."
+            self._form.addWidget(label(text, "muted", wrap=True), self._form.rowCount(), 0, 1, 2)
+            choice = Choice(
+                _SHARED, self._choices.shared_skus or TOGETHER, partial(self._choose, "shared_skus")
+            )
+            self._line("shared_skus", "Plan them", choice)
 
     def _add_channels(self, found: Inspection) -> None:
         def tick(name: str, online: bool) -> None:

@@ -165,6 +165,8 @@ def _rule() -> QWidget:
 def _summary(found: Inspection) -> str:
     parts = [found.layout if found.shop else found.kind.sheet]
     parts += [counted(found.rows, "row")] if found.preview else []
+    if found.coverage and (period := found.coverage.period):
+        parts.append(f"sales from {period.first:%d %b %Y} to {period.last:%d %b %Y}")
     parts += [f"also read: {', '.join(found.others)}"] if found.others else []
     return "  ·  ".join(parts)
 
