@@ -2,7 +2,7 @@
 
 1. `domain.resolve` turns each product's inputs into a `Product`.
 2. `engine` gives each product its own best line, as if there were no other product.
-3. `purchasing.final` applies the manager's overrides, then the suppliers' minimums, then the budget.
+3. `purchasing.final` applies the manager's overrides, the suppliers' minimums and fees, then the budget.
 
 A command takes all three steps at once, with `Pipeline.plan`. The window keeps the lines of step 2 between
 edits (see `replanning`), and calls `Pipeline.finish` whenever they change.
@@ -16,6 +16,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.engine import Deliver, plan_store
 from omniplanner.planning.plan import Options, Plan
+from omniplanner.planning.purchasing.delivery_fees import DeliveryFee
 from omniplanner.planning.purchasing.final import FinalPlan, finalise
 from omniplanner.planning.purchasing.suppliers import minimum_order_value
 from omniplanner.planning.purchasing.valuing import ValueCache
@@ -65,5 +66,5 @@ class Pipeline:
             return supplier_key(str(layers.lookup(sku, "supplier")[0] or ""))
 
         names = set(map(supplier, asked)) if self._budget is None else set()
-        shared = {name for name in names if minimum_order_value(layers, name)}
+        shared = {name for name in names if minimum_order_value(layers, name) or DeliveryFee.of(layers, name).amount}
         return [sku for sku in store.products if sku in asked or (shared and supplier(sku) in shared)]

@@ -11,6 +11,7 @@ from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder, Receipt
 from omniplanner.domain.store import OpenOrder, Store
 from omniplanner.planning.plan import Line
+from omniplanner.planning.purchasing.suppliers import OrderItem, joins_a_delivery, supplier_order
 from omniplanner.workspace.deliveries import reconsider
 from omniplanner.workspace.ledger import Ledger, number_in
 from omniplanner.workspace.on_order import date_on_order
@@ -27,7 +28,7 @@ _ORDER_FOR_UNKNOWN_PRODUCT = ProblemKind(
 )
 
 
-def mark_ordered(store: Store, lines: Iterable[Line], number: str) -> Store:
+def mark_ordered(store: Store, lines: Iterable[Line], number: str, note: str = "") -> Store:
     """Turn one supplier's lines of a plan into a purchase order and its open orders.
 
     Give all of the supplier's lines, also those that order nothing: their order day is then over too.
@@ -45,7 +46,9 @@ def mark_ordered(store: Store, lines: Iterable[Line], number: str) -> Store:
     ):
         raise ValueError("A purchase order needs a new number and a single supplier.")
     today, supplier = ordered[0].product.today, ordered[0].product.labels.supplier
-    purchase = PurchaseOrder(number, supplier, today, tuple(map(_purchase_line, ordered)))
+    order = supplier_order(ordered, Layers(store), supplier_key(supplier) in joins_a_delivery(store, today))
+    items = tuple(map(_purchase_line, order.items))
+    purchase = PurchaseOrder(number, supplier, today, items, order.fee, order.currency, order.exchange_rate, note)
     ledger = Ledger(store)
     date_on_order(ledger, (line.sku for line in ordered), today)
     for each in purchase.lines:
@@ -58,12 +61,9 @@ def mark_ordered(store: Store, lines: Iterable[Line], number: str) -> Store:
     )
 
 
-def _purchase_line(line: Line) -> PurchaseLine:
-    product = line.product
-    arrives = product.date_of(product.lead_time)
-    return PurchaseLine(
-        line.sku, int(line.order), arrives, product.cost, product.case_pack, product.labels.name
-    )
+def _purchase_line(item: OrderItem) -> PurchaseLine:
+    line = PurchaseLine(item.sku, int(item.units), item.arrives, item.unit_cost, item.case_pack, item.name)
+    return replace(line, guessed=item.guessed, foreign_cost=item.foreign_cost)
 
 
 def receive(

@@ -1,7 +1,8 @@
 """The best orders within a budget: branch and bound over which suppliers to order from.
 
 A relaxation may place half of a supplier's minimum, which makes its bound weak. So such a supplier is tried
-both ways, and `best_together` is left the cases in which only single packs are in doubt.
+in each way (skipped, or in one of its tiers), and `best_together` is left the cases in which only single packs
+are in doubt.
 
 Suppliers with the same minimum weaken the bound further, because one takes another's place. Where the search
 ends with a notable gap, `tight_fit` and a search for a given number of suppliers try to close it.
@@ -25,13 +26,13 @@ _BRANCHES = 3000
 _PRODUCTS = 8000  # over all the cases that are searched in full; the first always is
 _NOTABLE = 1e-4  # a gap above this share of the loss is worth another kind of search
 
-_UNDECIDED, _ORDERS, _SKIPS = range(3)
+_UNDECIDED, _SKIPS, _ORDERS = range(3)  # `_ORDERS + 1` is to order in the second tier
 _Case = tuple[int, ...]  # one of those for each basket
 
 
 def allocate(baskets: Sequence[Basket], budget: int, progress: Progress) -> Allocation:
     """The least loss at a cost of at most `budget`, which is not negative."""
-    baskets = [replace(basket, need=basket.least_order()) for basket in baskets]
+    baskets = [basket.in_whole_packs() for basket in baskets]
     best = _search(baskets, budget, progress)
     fitting = _minimums_that_fit(baskets, budget)
     # Whole packs may pass the minimums by more than the budget leaves, so one supplier fewer is tried too.
@@ -61,7 +62,8 @@ def _suppliers(baskets: Sequence[Basket], picks: list[list[int]]) -> int:
 
 def _minimums_that_fit(baskets: Sequence[Basket], budget: int) -> int:
     """No plan orders from more baskets with a minimum than this."""
-    needs = sorted(basket.need for basket in baskets if basket.need > 0 and len(basket.outline.costs) > 1)
+    tied = (basket.outline_if_ordering.costs for basket in baskets if basket.need > 0)
+    needs = sorted(int(costs.min()) for costs in tied if len(costs))
     return int(np.searchsorted(np.cumsum(needs), budget, "right"))
 
 
@@ -100,18 +102,20 @@ def _search(baskets: Sequence[Basket], budget: int, progress: Progress) -> Alloc
         bound, case, halfway = heapq.heappop(waiting)
         if halfway >= 0 and branches > 0:
             branches -= 1
-            for way in bounds.both_ways(case, halfway):
+            for way in bounds.each_way(case, halfway):
                 heapq.heappush(waiting, way)
             continue
         while halfway >= 0:  # out of branches: follow the better way down to a plan
-            (bound, case, halfway), other = bounds.both_ways(case, halfway)
-            heapq.heappush(waiting, other)
-        found = best_together(_narrowed(baskets, case), budget, loss, progress)
+            (bound, case, halfway), *others = bounds.each_way(case, halfway)
+            for way in others:
+                heapq.heappush(waiting, way)
+        narrowed = _narrowed(baskets, case)
+        found = best_together(narrowed, budget, loss, progress)
         floor = min(floor, max(bound, found.loss - found.gap))
         if (real := _loss(baskets, found.picks)) < loss:
             picks, loss = found.picks, real
         if loss - max(bound, found.loss - found.gap) > _NOTABLE * abs(loss):
-            fitted = tight_fit(baskets, bounds.ordering(case), budget, progress)
+            fitted = tight_fit(narrowed, bounds.ordering(case), budget, progress)
             if fitted and (real := _loss(baskets, fitted)) < loss:
                 picks, loss = fitted, real
         products -= sum(map(len, picks))
@@ -119,12 +123,7 @@ def _search(baskets: Sequence[Basket], budget: int, progress: Progress) -> Alloc
 
 
 def _loss(baskets: Sequence[Basket], picks: list[list[int]]) -> float:
-    return math.fsum(
-        math.fsum(menu.losses[at] for menu, at in zip(basket.menus, each, strict=True))
-        if any(each)
-        else basket.skip_loss
-        for basket, each in zip(baskets, picks, strict=True)
-    )
+    return math.fsum(basket.loss(each) for basket, each in zip(baskets, picks, strict=True))
 
 
 def _narrowed(baskets: Sequence[Basket], case: _Case) -> list[Basket]:
@@ -132,8 +131,8 @@ def _narrowed(baskets: Sequence[Basket], case: _Case) -> list[Basket]:
     ruled_out = 1 + math.fsum(basket.skip_loss - min(0.0, basket.penalty) for basket in baskets)
     narrowed = list(baskets)
     for at, (basket, way) in enumerate(zip(baskets, case, strict=True)):
-        if way == _ORDERS:
-            narrowed[at] = replace(basket, penalty=basket.penalty + ruled_out)
+        if way >= _ORDERS:
+            narrowed[at] = replace(basket.at(basket.tiers[way - _ORDERS]), penalty=basket.penalty + ruled_out)
         elif way == _SKIPS:
             narrowed[at] = replace(basket, menus=[menu.only(np.zeros(1, np.int64)) for menu in basket.menus])
     return narrowed
@@ -144,7 +143,8 @@ class _Bounds:
 
     def __init__(self, baskets: Sequence[Basket], budget: int) -> None:
         self._budget = budget
-        self._starts = np.zeros((len(baskets), 3, 2))  # cost and loss before any step
+        self._counts = [_ORDERS + len(basket.tiers) for basket in baskets]  # of ways
+        self._starts = np.zeros((len(baskets), max(self._counts, default=1), 2))  # cost and loss before any step
         steps = [np.zeros((0, 5))]
         for owner, basket in enumerate(baskets):
             for way, menu in enumerate(_ways(basket)):
@@ -153,7 +153,9 @@ class _Bounds:
                 )
                 self._starts[owner, way] = costs[0], losses[0]
                 count = len(costs) - 1
-                jumps = (np.arange(count) == 0) & (way == _UNDECIDED and basket.need > 0)
+                # The first step leads up to the minimum, and any may lead from one tier to the next.
+                jumps = (np.arange(count) == 0) | (len(basket.tiers) > 1)
+                jumps &= (way == _UNDECIDED and basket.need > 0)
                 steps.append(
                     np.column_stack((np.diff(costs), np.diff(losses), [owner] * count, [way] * count, jumps))
                 )
@@ -162,8 +164,9 @@ class _Bounds:
         self._costs, self._losses = table[:, 0].copy(), table[:, 1].copy()
         self._owners, self._ways, self._jumps = table[:, 2:].T.astype(np.int64)
 
-    def both_ways(self, case: _Case, basket: int) -> list[tuple[float, _Case, int]]:
-        return sorted(self.of((*case[:basket], way, *case[basket + 1 :])) for way in (_ORDERS, _SKIPS))
+    def each_way(self, case: _Case, basket: int) -> list[tuple[float, _Case, int]]:
+        ways = range(_SKIPS, self._counts[basket])
+        return sorted(self.of((*case[:basket], way, *case[basket + 1 :])) for way in ways)
 
     def ordering(self, case: _Case) -> list[int]:
         """The baskets with a minimum that the case's relaxation orders from."""
@@ -172,7 +175,7 @@ class _Bounds:
         spent = self._starts[np.arange(len(case)), ways, 0].sum() + np.cumsum(self._costs[steps])
         taken = steps[spent <= self._budget]
         return sorted(
-            [*np.flatnonzero(ways == _ORDERS).tolist(), *self._owners[taken[self._jumps[taken] > 0]].tolist()]
+            {*np.flatnonzero(ways >= _ORDERS).tolist(), *self._owners[taken[self._jumps[taken] > 0]].tolist()}
         )
 
     def of(self, case: _Case) -> tuple[float, _Case, int]:
@@ -195,4 +198,4 @@ class _Bounds:
 def _ways(basket: Basket) -> list[Menu]:
     if basket.need <= 0:
         return [Menu(*Relaxation(basket.menus).curve())]
-    return [basket.outline, basket.outline_if_ordering, basket.outline.only(np.zeros(1, np.int64))]
+    return [basket.outline, basket.outline.only(np.zeros(1, np.int64)), *basket.tier_outlines]

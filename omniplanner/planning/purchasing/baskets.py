@@ -3,12 +3,16 @@
 A price on the budget (a Lagrange multiplier) lets each supplier be solved alone, and gives a lower bound.
 A plan within `slack` of that bound uses only supplier orders within `slack` of their best at that price.
 So those are listed, a knapsack chooses among them, and the slack widens until it covers the gap.
+
+A delivery fee gives a supplier two tiers: from its minimum up with the fee, and from free delivery up without.
+Each is searched as a minimum of its own, and the better one counts.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +31,14 @@ from omniplanner.planning.purchasing.knapsack import (
 _MOST_BITS = 4_000_000  # the largest minimum for which every sum below it is tried
 
 
+class Tier(NamedTuple):
+    """The terms of an order whose products cost at least `need`."""
+
+    need: int
+    charge: int = 0  # what it takes from the budget on top of the products; more than `-need`
+    loss: float = 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Basket:
     """One supplier's products. Together they must cost at least `need`, or else all take their first entry."""
@@ -34,12 +46,35 @@ class Basket:
     menus: Sequence[Menu]  # costs rise from 0
     need: int = 0
     penalty: float = 0.0  # an extra loss for ordering nothing
+    fees: tuple[Tier, ...] = ()  # from `need`, which is then above 0, upwards; each is cheaper than the last
+
+    @property
+    def tiers(self) -> tuple[Tier, ...]:
+        return self.fees or (Tier(self.need),)
+
+    def at(self, tier: Tier) -> "Basket":
+        """With only this tier to order in."""
+        return self if len(self.tiers) == 1 else replace(self, need=tier.need, fees=(tier,))
+
+    def loss(self, picks: Sequence[int]) -> float:
+        """Of an order that meets the minimum, or of none."""
+        if not any(picks):
+            return self.skip_loss
+        picked = list(zip(self.menus, picks, strict=True))
+        cost = sum(int(menu.costs[at]) for menu, at in picked) if self.fees else 0
+        fee = min((tier.loss for tier in self.fees if cost >= tier.need), default=0.0)
+        return fee + math.fsum(menu.losses[at] for menu, at in picked)
 
     @property
     def skip_loss(self) -> float:
         return self.penalty + math.fsum(menu.losses[0] for menu in self.menus)
 
-    def least_order(self) -> int:
+    def in_whole_packs(self) -> "Basket":
+        """With each tier raised to the least that whole packs can cost and still reach it."""
+        fees = tuple(tier._replace(need=Basket(self.menus, tier.need)._least_order()) for tier in self.fees)
+        return replace(self, need=fees[0].need if fees else self._least_order(), fees=fees)
+
+    def _least_order(self) -> int:
         """The least that whole packs can cost and still meet the minimum, or else `need`."""
         if not 0 < self.need <= _MOST_BITS:
             return self.need
@@ -65,16 +100,22 @@ class Basket:
     @cached_property
     def outline(self) -> Menu:
         """The relaxed loss against spending: first nothing, and then from the minimum up."""
-        costs, losses = Relaxation(self.menus).curve()
-        at_minimum = float(Relaxation(self.covering(0.0)).bound(-self.need))
-        if at_minimum == math.inf:
-            return Menu(np.zeros(1, np.int64), np.array([self.skip_loss]))
-        at_minimum = max(at_minimum, float(np.interp(self.need, costs, losses)))
-        above = costs > self.need
+        parts = [Menu(np.zeros(1, np.int64), np.array([self.skip_loss])), *self.tier_outlines]
         return Menu(
-            np.concatenate(([0, self.need], costs[above])),
-            np.concatenate(([self.skip_loss, at_minimum], losses[above])),
+            np.concatenate([part.costs for part in parts]), np.concatenate([part.losses for part in parts])
         )
+
+    @cached_property
+    def tier_outlines(self) -> list[Menu]:
+        """The same for each tier, fee included. Empty for one that is out of reach."""
+        costs, losses = Relaxation(self.menus).curve()
+        covering, outlines = Relaxation(self.covering(0.0)), []
+        for need, charge, loss in self.tiers:
+            at_need = max(float(covering.bound(-need)), float(np.interp(need, costs, losses)))
+            above = costs > need
+            menu = Menu(np.append(need, costs[above]) + charge, np.append(at_need, losses[above]) + loss)
+            outlines.append(menu if at_need < math.inf else menu.only(np.zeros(0, np.int64)))
+        return outlines
 
     @property
     def outline_if_ordering(self) -> Menu:
@@ -91,11 +132,14 @@ class Allocation:
 
 def best_alone(basket: Basket, progress: Progress, price: float = 0.0, effort: int = EFFORT) -> Allocation:
     """One supplier's best order, when a unit of money also costs `price`."""
-    found = solve(basket.covering(price), -basket.need, progress, effort)
-    if found is None or basket.skip_loss <= found.loss:
-        floor = basket.skip_loss if found is None else min(found.floor, basket.skip_loss)
-        return Allocation([[0] * len(basket.menus)], basket.skip_loss, basket.skip_loss - floor)
-    return Allocation([found.picks], found.loss, found.loss - found.floor)
+    picks, loss, floor = [0] * len(basket.menus), basket.skip_loss, basket.skip_loss
+    for tier in basket.tiers:
+        if found := solve(basket.covering(price), -tier.need, progress, effort):
+            fee = tier.loss + price * tier.charge
+            floor = min(floor, found.floor + fee)
+            if found.loss + fee < loss:
+                picks, loss = found.picks, found.loss + fee
+    return Allocation([picks], loss, loss - floor)
 
 
 def best_together(baskets: Sequence[Basket], budget: int, cutoff: float, progress: Progress) -> Allocation:
@@ -157,18 +201,25 @@ class _Orders:
         effort: int,
     ) -> None:
         self._count = len(basket.menus)
-        self._sweep = None
+        self._sweeps: list[Sweep] = []  # one for each tier within reach
         self.unlisted = slack  # any useful order that is not listed is at least this far from the best
-        costs, losses = np.zeros(0, np.int64), np.zeros(0)
-        if basket.need <= min(budget, sum(int(menu.costs[-1]) for menu in basket.menus)):
-            keep = partial(_useful, basket.need, budget, price)
-            self._sweep = Sweep(basket.covering(price), -basket.need, best.loss + slack, progress, effort, keep)
-            self.unlisted = min(slack, self._sweep.floor - (best.loss - best.gap))
-            costs, losses = -self._sweep.costs, self._sweep.losses + price * self._sweep.costs
-        self.menu = Menu(np.concatenate(([0], costs)), np.concatenate(([basket.skip_loss], losses)))
+        costs, losses = [np.zeros(1, np.int64)], [np.array([basket.skip_loss])]
+        for need, charge, loss in basket.tiers:
+            if need <= min(budget - charge, sum(int(menu.costs[-1]) for menu in basket.menus)):
+                keep, fee = partial(_useful, need, budget - charge, price), loss + price * charge
+                sweep = Sweep(basket.covering(price), -need, best.loss + slack - fee, progress, effort, keep)
+                self._sweeps.append(sweep)
+                self.unlisted = min(self.unlisted, sweep.floor + fee - (best.loss - best.gap))
+                costs.append(charge - sweep.costs)
+                losses.append(sweep.losses + price * sweep.costs + loss)
+        self.menu = Menu(np.concatenate(costs), np.concatenate(losses))
 
     def picks(self, entry: int) -> list[int]:
-        return self._sweep.picks(entry - 1) if self._sweep and entry else [0] * self._count
+        for sweep in self._sweeps if entry else ():
+            if entry <= len(sweep.costs):
+                return sweep.picks(entry - 1)
+            entry -= len(sweep.costs)
+        return [0] * self._count
 
 
 def _useful(need: int, budget: int, price: float, negated: Ints, priced: Floats) -> Ints:

@@ -15,6 +15,8 @@ class Reason(StrEnum):
     TOP_UP = "top-up"
     MINIMUM = "minimum"  # the supplier is skipped, or the line gave way to a top-up that fits better
     BUDGET = "budget"
+    FREE_DELIVERY = "free delivery"  # as `TOP_UP`, for the delivery fee
+    FEE = "delivery fee"  # as `MINIMUM`
 
 
 class Outcome(StrEnum):
@@ -29,6 +31,8 @@ _CHANGED = {
     Reason.TOP_UP: ProblemKind("line_topped_up", "Orders raised to reach a minimum", "{account}"),
     Reason.MINIMUM: ProblemKind("line_cut_for_minimum", "Orders cut because of a minimum", "{account}"),
     Reason.BUDGET: ProblemKind("line_cut_for_budget", "Orders cut for the budget", "{account}"),
+    Reason.FREE_DELIVERY: ProblemKind("line_raised_for_fee", "Orders raised for free delivery", "{account}"),
+    Reason.FEE: ProblemKind("line_cut_for_fee", "Orders cut to save a delivery fee", "{account}"),
 }
 _MINIMUM_SHORT = ProblemKind(
     "minimum_not_reached",
@@ -131,7 +135,7 @@ class Minimum:
 class BudgetUse:
     limit: float
     placed: float  # already ordered today
-    planned: float  # the final plan's orders
+    planned: float  # the final plan's orders, with their delivery fees
     wanted: float  # what they would be without the limit
     changed: int  # lines
     loss: float  # what the limit costs in expected profit, once
@@ -190,11 +194,14 @@ def change_of(
 
 
 def _limited(own: int, order: int, reason: Reason, minimum: Minimum | None) -> str:
-    if reason is Reason.TOP_UP:
-        return f"Raised from {own:,} to {units(order)} to reach the supplier's minimum order value."
+    if reason in (Reason.TOP_UP, Reason.FREE_DELIVERY):
+        goal = "the supplier's minimum order value" if reason is Reason.TOP_UP else "free delivery"
+        return f"Raised from {own:,} to {units(order)} to reach {goal}."
     cut = f"Cut from {own:,} to {units(order)}" if order else f"The order of {units(own)} is left out"
     if reason is Reason.BUDGET:
         return f"{cut} to keep within the budget."
+    if reason is Reason.FEE:
+        return f"{cut}, as part of saving the delivery fee."
     if minimum is not None and minimum.outcome is Outcome.TOPPED_UP:
         return f"{cut}, since other products reach the supplier's minimum order value without it."
     return f"{cut}, because the supplier's minimum order value is not reached."

@@ -1,9 +1,9 @@
-"""From each product's own best line to the final plan: overrides, then supplier minimums, then the budget."""
+"""From each product's own best line to the final plan: overrides, then suppliers' terms, then the budget."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from omniplanner.domain.layers import Layers, supplier_key
@@ -13,9 +13,10 @@ from omniplanner.domain.store import Override, Store
 from omniplanner.planning.cautions import cautions
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.changes import BudgetUse, Change, Minimum, Outcome, Reason, change_of
+from omniplanner.planning.purchasing.delivery_fees import DeliveryFee, FeeChoice
 from omniplanner.planning.purchasing.money import cents, cents_down, cents_up
 from omniplanner.planning.purchasing.overrides import in_force, too_late
-from omniplanner.planning.purchasing.suppliers import by_supplier, minimum_order_value, placed_on
+from omniplanner.planning.purchasing.suppliers import by_supplier, fees_paid_on, minimum_order_value, placed_on
 from omniplanner.planning.purchasing.valuing import ValueCache
 
 if TYPE_CHECKING:  # most plans meet no limit, and start sooner without the search
@@ -35,6 +36,7 @@ class FinalPlan:
     changes: dict[str, Change]  # by SKU: the lines that an override or a limit decided
     minimums: dict[str, Minimum]  # by `supplier_key`: the suppliers whose minimum order value had a say
     budget: BudgetUse | None
+    fees: dict[str, FeeChoice] = field(default_factory=dict)  # likewise, for the delivery fee
 
     def over(self, own: dict[str, Line]) -> dict[str, Line]:
         """Newer `own` lines with this plan's changes. A change lapses with the line that it was made from."""
@@ -54,10 +56,10 @@ def finalise(
     cache: ValueCache | None = None,
     progress: Progress | None = None,
 ) -> FinalPlan:
-    """Apply the store's overrides, its suppliers' minimums and `budget` to the products' own best lines.
+    """Apply the store's overrides, its suppliers' terms and `budget` to the products' own best lines.
 
-    `budget` is the whole day's. `placed` is the value of the orders already placed today, by supplier; by
-    default the store's purchase orders give it. Overrides and placed orders are fixed:
+    `budget` is the whole day's, fees included. `placed` is the value of the products already ordered today, by
+    supplier; by default the store's purchase orders give it. Overrides and placed orders are fixed:
     if they alone pass the budget they stand, nothing else is ordered, and a warning says so.
     """
     if budget is not None and not 0 <= budget < 1e15:
@@ -75,6 +77,7 @@ class _Supplier:
     lines: list[Line]
     minimum: int  # cents, as is `placed`
     placed: int
+    fee: DeliveryFee  # none once an order is placed: a second one joins its delivery
     skip_loss: float = 0.0
     gap: float = 0.0
 
@@ -91,11 +94,12 @@ class _Decider:
         self._unlimited = self._orders  # the orders without a budget
         self._losses: dict[str, float] = {}
         self._unvalued: set[str] = set()
-        self._placed = sum(cents(amount) for amount in placed.values())
+        self._placed = sum(cents(amount) for amount in placed.values()) + cents(fees_paid_on(store, own.date))
         self._suppliers = _suppliers(own, store, placed)
 
     def meet_minimums(self) -> None:
-        short = [each for each in self._suppliers if 0 < self._total(each.lines) < each.minimum - each.placed]
+        totals = ((each, self._total(each.lines)) for each in self._suppliers)
+        short = [each for each, total in totals if 0 < total < each.minimum - each.placed or each.fee.on(total)]
         if not short:
             return
         from omniplanner.planning.purchasing.limits import fetch_values, meet_minimum
@@ -111,9 +115,10 @@ class _Decider:
     def meet_budget(self, budget: float) -> BudgetUse:
         lines = self._own.lines.values()
         room = cents_down(budget) - self._placed
-        wanted, before, gap = self._total(lines), math.fsum(self._losses.values()), 0.0
+        fees = self._fees()
+        wanted, before, gap = self._total(lines) + fees, math.fsum(self._losses.values()) + fees / 100, 0.0
         exact = math.fsum(self._orders[line.sku] * line.product.cost for line in lines)
-        if max(wanted, cents_up(exact)) > room:
+        if max(wanted, cents_up(exact) + fees) > room:
             from omniplanner.planning.purchasing.limits import fetch_values, meet_budget
 
             room -= sum(
@@ -121,41 +126,62 @@ class _Decider:
             )
             # A supplier that is better skipped without a budget is better skipped with one.
             ordering = [self._open(each) for each in self._suppliers if self._total(each.lines)]
+            room -= sum(each.fee for each in ordering if each.must_order)
             fetch_values(ordering, self._cache, self._progress)
             self._progress.report("Fitting the orders to the budget")
             chosen = meet_budget(ordering, max(room, 0), self._cache, self._progress)
             self._take(chosen)
             gap = chosen.gap
-        cost = max(0.0, math.fsum(self._losses.values()) - before)
+        fees = self._fees()
+        cost = max(0.0, math.fsum(self._losses.values()) + fees / 100 - before)
+        planned = self._total(lines) + fees
         changed = sum(order != self._unlimited[sku] for sku, order in self._orders.items())
-        return BudgetUse(budget, self._placed / 100, self._total(lines) / 100, wanted / 100, changed, cost, gap)
+        return BudgetUse(budget, self._placed / 100, planned / 100, wanted / 100, changed, cost, gap)
 
     def result(self, use: BudgetUse | None) -> FinalPlan:
         minimums = {
             supplier_key(each.name): found for each in self._suppliers if (found := self._minimum(each))
         }
+        fees = {supplier_key(each.name): fee for each in self._suppliers if (fee := self._fee_choice(each))}
+        for_the_fee = {supplier_key(each.name) for each in self._suppliers if self._fee_decided(each)}
         lines, changes = dict(self._own.lines), {}
         for line in self._changed_lines():
             own, override = self._own.lines[line.sku], self._overrides.get(line.sku)
-            minimum = minimums.get(supplier_key(own.product.labels.supplier))
-            loss = self._losses.get(line.sku)
-            changes[line.sku] = change = change_of(own, line, self._reason(own), override, minimum, loss)
+            key, loss = supplier_key(own.product.labels.supplier), self._losses.get(line.sku)
+            reason = self._reason(own, key in for_the_fee)
+            changes[line.sku] = change = change_of(own, line, reason, override, minimums.get(key), loss)
             lines[line.sku] = replace(line, warnings=(*_warnings(own, line.order), change.finding))
-        problems = self._too_late + [each.problem for each in (*minimums.values(), use) if each is not None]
+        accounts = (*minimums.values(), *fees.values(), use)
+        problems = self._too_late + [each.problem for each in accounts if each is not None]
         message = _PRODUCT_NOT_VALUED()
         problems += [Problem(Severity.WARNING, message, sku=sku) for sku in sorted(self._unvalued)]
-        return FinalPlan(Plan(self._own.date, lines, self._own.problems + problems), changes, minimums, use)
+        plan = Plan(self._own.date, lines, self._own.problems + problems)
+        return FinalPlan(plan, changes, minimums, use, fees)
 
     def _total(self, lines: Iterable[Line]) -> int:
         orders = self._orders
         return sum(cents(order * line.product.cost) for line in lines if (order := orders[line.product.sku]))
+
+    def _fees(self) -> int:
+        return sum(each.fee.on(self._total(each.lines)) for each in self._suppliers if each.fee.amount)
+
+    def _wanted(self, supplier: _Supplier) -> int:
+        """What the supplier's products cost before any limit."""
+        orders = ((self._fixed.get(line.sku, line.order), line.product.cost) for line in supplier.lines)
+        return sum(cents(order * cost) for order, cost in orders)
+
+    def _loss(self, supplier: _Supplier) -> float:
+        return math.fsum(self._losses.get(line.sku, 0.0) for line in supplier.lines)
 
     def _open(self, supplier: _Supplier) -> "Open":
         from omniplanner.planning.purchasing.limits import Open
 
         fixed = self._total(line for line in supplier.lines if line.sku in self._fixed)
         lines = [line for line in supplier.lines if line.sku not in self._fixed]
-        return Open(lines, supplier.minimum - supplier.placed - fixed, fixed > 0)
+        need, fee = supplier.minimum - supplier.placed - fixed, supplier.fee
+        if not fee.on(max(fixed, 1)):
+            return Open(lines, need, fixed > 0)
+        return Open(lines, need, fixed > 0, fee.amount, fee.free_from and fee.free_from - fixed)
 
     def _take(self, chosen: "Chosen") -> None:
         self._orders = self._orders | chosen.orders
@@ -165,32 +191,54 @@ class _Decider:
     def _minimum(self, supplier: _Supplier) -> Minimum | None:
         if supplier.minimum <= supplier.placed:
             return None
-        before = sum(
-            cents(self._fixed.get(line.sku, line.order) * line.product.cost) for line in supplier.lines
-        )
+        before = self._wanted(supplier)
         total, need = self._total(supplier.lines), supplier.minimum - supplier.placed
         if 0 < total < need:
             outcome = Outcome.SHORT
         elif before and not total:
             by_budget = any(self._unlimited[line.sku] for line in supplier.lines)
+            if before >= need and not by_budget:  # skipped for the fee
+                return None
             outcome = Outcome.UNAFFORDABLE if by_budget else Outcome.SKIPPED
         elif 0 < before < need:
             outcome = Outcome.TOPPED_UP
         else:
             return None
-        loss = math.fsum(self._losses.get(line.sku, 0.0) for line in supplier.lines)
+        loss = self._loss(supplier)
         minimum, placed, wanted, ordered = (c / 100 for c in (supplier.minimum, supplier.placed, before, total))
         return Minimum(
             supplier.name, outcome, minimum, placed, wanted, ordered, loss, supplier.skip_loss, supplier.gap
         )
 
-    def _reason(self, own: Line) -> Reason:
+    def _fee_decided(self, supplier: _Supplier) -> bool:
+        """Whether the fee, rather than the minimum, is why this supplier's lines were changed."""
+        fee = supplier.fee
+        if not fee.on(max(supplier.minimum, 1)):
+            return False
+        total = self._total(supplier.lines)
+        return not fee.on(total) if total else self._wanted(supplier) >= supplier.minimum
+
+    def _fee_choice(self, supplier: _Supplier) -> FeeChoice | None:
+        fee = supplier.fee
+        if not fee.amount:
+            return None
+        wanted, total = self._wanted(supplier), self._total(supplier.lines)
+        cut_for_budget = not total and any(self._unlimited[line.sku] for line in supplier.lines)
+        avoided = fee.on(wanted) and self._fee_decided(supplier) and not cut_for_budget
+        if not (fee.on(total) or avoided):
+            return None
+        free_from = fee.free_from and fee.free_from / 100
+        return FeeChoice(supplier.name, fee.amount / 100, free_from, wanted / 100, total / 100, self._loss(supplier))
+
+    def _reason(self, own: Line, for_the_fee: bool) -> Reason:
         order = self._orders[own.sku]
         if own.sku in self._fixed or order == own.order:
             return Reason.OVERRIDE
         if order > own.order:
-            return Reason.TOP_UP
-        return Reason.MINIMUM if order == self._unlimited[own.sku] else Reason.BUDGET
+            return Reason.FREE_DELIVERY if for_the_fee else Reason.TOP_UP
+        if order != self._unlimited[own.sku]:
+            return Reason.BUDGET
+        return Reason.FEE if for_the_fee else Reason.MINIMUM
 
     def _changed_lines(self) -> list[Line]:
         lines = [
@@ -228,5 +276,6 @@ def _suppliers(own: Plan, store: Store, placed: Mapping[str, float]) -> list[_Su
     suppliers = []
     for key, lines in by_supplier(own.lines.values()).items():
         name = lines[0].product.labels.supplier
-        suppliers.append(_Supplier(name, lines, cents_up(minimum_order_value(layers, name)), already[key]))
+        fee = DeliveryFee() if already[key] else DeliveryFee.of(layers, name)
+        suppliers.append(_Supplier(name, lines, cents_up(minimum_order_value(layers, name)), already[key], fee))
     return suppliers

@@ -11,7 +11,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.planning.arrays import Ints
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.allocation import allocate
-from omniplanner.planning.purchasing.baskets import Allocation, Basket, best_alone
+from omniplanner.planning.purchasing.baskets import Allocation, Basket, Tier, best_alone
 from omniplanner.planning.purchasing.knapsack import Menu
 from omniplanner.planning.purchasing.money import all_cents_up, cents_down, cents_up
 from omniplanner.planning.purchasing.valuing import ValueCache
@@ -29,6 +29,13 @@ class Open:
     lines: Sequence[Line]
     need: int  # cents that they must add to reach the minimum, unless they all order nothing
     must_order: bool  # an override already orders from this supplier, so skipping is the last resort
+    fee: int = 0  # cents for the delivery. With `must_order` it is already taken off the budget
+    free_from: int | None = None  # cents that they must add to be rid of the fee
+
+    @property
+    def goal(self) -> int:
+        """The most that a top-up could aim for."""
+        return max(self.need, self.free_from or 0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,7 +74,7 @@ def _concerned(supplier: Open) -> list[Line]:
         for line in supplier.lines
         if line.order
         or (
-            supplier.need > 0
+            supplier.goal > 0
             and line.product.daily_demand > 0
             and line.product.allows_order(line.product.smallest_order)
         )
@@ -95,7 +102,7 @@ def _choose(
     for widening in range(_WIDENINGS + 1):
         values = cache.orders(lines, progress, reach)
         offers = [
-            [_offer(line, values.get(line.sku), supplier.need, guess=widening < _WIDENINGS) for line in each]
+            [_offer(line, values.get(line.sku), supplier.goal, guess=widening < _WIDENINGS) for line in each]
             for supplier, each in zip(suppliers, concerned, strict=True)
         ]
         found = search(_baskets(suppliers, offers))
@@ -121,14 +128,31 @@ def _next(offer: _Offer) -> int:
 
 def _baskets(suppliers: Sequence[Open], offers: list[list[_Offer]]) -> list[Basket]:
     last_resort = 1 + math.fsum(offer.menu.losses.max() for each in offers for offer in each)
+    last_resort += sum(supplier.fee for supplier in suppliers) / 100
     baskets = []
     for supplier, each in zip(suppliers, offers, strict=True):
-        need = supplier.need
-        if need > 0:  # menus round fractions of a cent up, and the minimum must hold without those
-            need += sum(cents_up(o.line.product.cost) != cents_down(o.line.product.cost) for o in each)
+        # Menus round fractions of a cent up, and a threshold must hold without those.
+        margin = sum(cents_up(o.line.product.cost) != cents_down(o.line.product.cost) for o in each)
+        need = supplier.need + margin if supplier.need > 0 else 0
         penalty = last_resort if supplier.must_order and need > 0 else 0.0
-        baskets.append(Basket([offer.menu for offer in each], need, penalty))
+        if fees := _fees(supplier, max(need, 1), margin):
+            need, penalty = fees[0].need, penalty + supplier.must_order * supplier.fee / 100
+        baskets.append(Basket([offer.menu for offer in each], need, penalty, fees))
     return baskets
+
+
+def _fees(supplier: Open, need: int, margin: int) -> tuple[Tier, ...]:
+    """The tiers of an order of at least `need`. There are none where no choice changes the fee."""
+    fee, reserved = supplier.fee, supplier.fee * supplier.must_order
+    if not fee or (reserved and supplier.free_from is None):
+        return ()
+    paying = Tier(need, fee - reserved, fee / 100)
+    if supplier.free_from is None:
+        return (paying,)
+    # Free delivery gives a reserved fee back, though the search cannot take more back than the order spends.
+    free_need = max(supplier.free_from + margin, need)
+    free = Tier(free_need, -min(reserved, free_need - 1))
+    return (paying, free) if free_need > need else (free,)
 
 
 def _offer(line: Line, values: Values | None, need: int, guess: bool) -> _Offer:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from datetime import date
 
 from omniplanner.domain.layers import Layers, supplier_key
-from omniplanner.domain.purchases import PurchaseOrder
+from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder
 from omniplanner.domain.store import Store
 from omniplanner.planning.natural import natural_key
 from omniplanner.planning.plan import Line, Plan
+from omniplanner.planning.purchasing.delivery_fees import DeliveryFee
 from omniplanner.planning.purchasing.money import cents
 
 
@@ -21,6 +22,8 @@ class OrderItem:
     case_pack: int
     unit_cost: float
     arrives: date
+    guessed: bool = False  # `unit_cost` comes from the Assumed margin, so no supplier may see it
+    foreign_cost: float | None = None  # the supplier's own price, in its currency
 
     @property
     def packs(self) -> float:
@@ -41,12 +44,20 @@ class SupplierOrder:
     order_day: bool = True  # some product can still be ordered today
     next_order: date | None = None  # the first order day after today; None if everything is discontinued
     number: str = ""  # of its purchase order; empty until it is marked as ordered
-    buyer: str = ""  # the store's name and address, for the purchase order
+    fee: float = 0.0  # what this order pays for its delivery
+    currency: str = ""  # the supplier's. All amounts here are in the store's
+    exchange_rate: float | None = None  # what one unit of `currency` costs in the store's
+    note: str = ""  # to the supplier, about this order alone
+
+    @property
+    def goods(self) -> float:
+        """The sum of the items' amounts, to the cent."""
+        return sum(cents(item.amount) for item in self.items) / 100
 
     @property
     def total(self) -> float:
-        """The sum of the items' amounts, to the cent."""
-        return sum(cents(item.amount) for item in self.items) / 100
+        """With the delivery fee."""
+        return (cents(self.goods) + cents(self.fee)) / 100
 
     @property
     def units(self) -> int:
@@ -65,27 +76,52 @@ class SupplierOrder:
 def supplier_orders(plan: Plan, store: Store) -> list[SupplierOrder]:
     """Every supplier by name, those with something to order first."""
     layers = Layers(store)
-    orders = [_order(lines, plan.date, layers) for lines in by_supplier(plan.lines.values()).values()]
+    joining = joins_a_delivery(store, plan.date)
+    orders = [
+        supplier_order(lines, layers, key in joining) for key, lines in by_supplier(plan.lines.values()).items()
+    ]
     return sorted(orders, key=lambda order: (not order.items, natural_key(order.supplier)))
 
 
 def placed_order(record: PurchaseOrder) -> SupplierOrder:
     """An order that was marked as ordered, without what was cancelled since."""
-    items = tuple(
-        OrderItem(line.sku, line.name, line.quantity - line.cancelled, line.case_pack, line.cost, line.arrives)
-        for line in record.lines
-        if line.quantity > line.cancelled
+    items = tuple(placed_item(line) for line in record.lines if line.quantity > line.cancelled)
+    return SupplierOrder(
+        record.supplier,
+        record.placed,
+        items,
+        order_day=False,
+        number=record.number,
+        fee=record.fee if items else 0.0,
+        currency=record.currency,
+        exchange_rate=record.exchange_rate,
+        note=record.note,
     )
-    return SupplierOrder(record.supplier, record.placed, items, order_day=False, number=record.number)
+
+
+def placed_item(line: PurchaseLine) -> OrderItem:
+    units = line.quantity - line.cancelled
+    return OrderItem(
+        line.sku, line.name, units, line.case_pack, line.cost, line.arrives, line.guessed, line.foreign_cost
+    )
 
 
 def placed_on(store: Store, day: date) -> dict[str, float]:
-    """The value of the purchase orders of `day`, by supplier."""
+    """The value of the products on the purchase orders of `day`, by supplier."""
     totals: defaultdict[str, float] = defaultdict(float)
     for record in store.purchase_orders.values():
         if record.placed == day:
-            totals[record.supplier] += placed_order(record).total
+            totals[record.supplier] += placed_order(record).goods
     return dict(totals)
+
+
+def fees_paid_on(store: Store, day: date) -> float:
+    return sum(placed_order(record).fee for record in store.purchase_orders.values() if record.placed == day)
+
+
+def joins_a_delivery(store: Store, day: date) -> set[str]:
+    """The suppliers, by `supplier_key`, whose next order of `day` pays no fee, since one is already placed."""
+    return {supplier_key(name) for name, value in placed_on(store, day).items() if value}
 
 
 def ordered_skus(store: Store, day: date) -> set[str]:
@@ -112,16 +148,31 @@ def minimum_order_value(layers: Layers, supplier: str) -> float:
     return float(value) if isinstance(value, int | float) else 0.0
 
 
-def _order(lines: list[Line], today: date, layers: Layers) -> SupplierOrder:
-    name = lines[0].product.labels.supplier
-    items = tuple(
-        OrderItem(
-            line.sku, line.product.labels.name, line.order, line.product.case_pack, line.product.cost, arrives
-        )
-        for line in lines
-        if (arrives := line.arrives)
-    )
+def supplier_order(lines: list[Line], layers: Layers, joins_delivery: bool = False) -> SupplierOrder:
+    """Today's order from these lines, which share a supplier."""
+    name, today = lines[0].product.labels.supplier, lines[0].product.today
+    items = tuple(_item(line, arrives, layers) for line in lines if (arrives := line.arrives))
     schedules = {line.product.schedule for line in lines if not line.product.discontinued}
     following = lines[0].product.date_of(min(each.next_day(1) for each in schedules)) if schedules else None
     order_day = any(each.orders_on(0) for each in schedules)
-    return SupplierOrder(name, today, items, minimum_order_value(layers, name), order_day, following)
+    fee = 0 if joins_delivery else DeliveryFee.of(layers, name).on(sum(cents(item.amount) for item in items))
+    rate = layers.supplier(name).values.get("exchange_rate")
+    return SupplierOrder(
+        name,
+        today,
+        items,
+        minimum_order_value(layers, name),
+        order_day,
+        following,
+        fee=fee / 100,
+        currency=str(layers.supplier_value(name, "currency") or ""),
+        exchange_rate=rate if isinstance(rate, int | float) else None,
+    )
+
+
+def _item(line: Line, arrives: date, layers: Layers) -> OrderItem:
+    product, given = line.product, layers.given(line.sku)[0]
+    guessed, foreign_cost = not given.get("cost"), given.get("foreign_cost") or None
+    return OrderItem(
+        line.sku, product.labels.name, line.order, product.case_pack, product.cost, arrives, guessed, foreign_cost
+    )

@@ -43,13 +43,15 @@ class _Sums:
 
     def __init__(self, basket: Basket, price: float, cells: int, progress: Progress) -> None:
         menus = basket.menus
-        first = Relaxation(basket.covering(price)).greedy(-basket.need)
+        priced = [(each.losses + price * each.costs).min(initial=np.inf) for each in basket.tier_outlines]
+        tier = basket.tiers[int(np.argmin(priced))]
+        first = Relaxation(basket.covering(price)).greedy(-tier.need)
         first_cost = sum(int(menu.costs[at]) for menu, at in zip(menus, first, strict=True))
         # How far each entry moves the sum, in cells. With round prices a cell is more than a cent.
         cell = int(np.gcd.reduce(np.concatenate([menu.costs for menu in menus]))) or 1
         self._moves = [(menu.costs - menu.costs[at]) // cell for menu, at in zip(menus, first, strict=True)]
         pack = np.median(np.concatenate([np.diff(moves) for moves in self._moves]))
-        reach = int(min(cells // 2, _STEPS * pack + (first_cost - basket.need) // cell))
+        reach = int(min(cells // 2, _STEPS * pack + (first_cost - tier.need) // cell))
 
         losses = np.full(2 * reach + 1, np.inf)
         losses[reach] = 0.0
@@ -66,9 +68,9 @@ class _Sums:
             self._entries.append(entries)
 
         costs = first_cost + cell * np.arange(-reach, reach + 1)
-        enough = np.flatnonzero(costs >= basket.need)
+        enough = np.flatnonzero(costs >= tier.need)
         self._sums = enough[undominated(costs[enough], losses[enough])]
-        self.menu = Menu(costs[self._sums], losses[self._sums])
+        self.menu = Menu(costs[self._sums] + tier.charge, losses[self._sums] + tier.loss)
 
     def picks(self, entry: int) -> list[int]:
         picks, place = [], int(self._sums[entry])
