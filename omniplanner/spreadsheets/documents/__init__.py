@@ -1,21 +1,23 @@
-"""What leaves the office each morning: purchase orders, the move list and the web shop's stock. Private."""
+"""What leaves the office each morning: purchase orders, the move list and the web shop's stock. Private.
+
+An `OrderDocument` becomes a workbook or CSV (`purchase_order`), paper (`order_page`), a mail (`order_mail`) or
+a shop's import file (`shop_orders`). `web_shop` fills in a `shop_export`, in that shop's `stock_layouts`.
+"""
 
 from omniplanner.spreadsheets.documents.moves import move_list_html, move_list_notes, write_move_list
+from omniplanner.spreadsheets.documents.order_document import OrderDocument, file_names, order_document
+from omniplanner.spreadsheets.documents.order_page import purchase_order_html
 from omniplanner.spreadsheets.documents.page import Html
-from omniplanner.spreadsheets.documents.purchase_order import (
-    purchase_order_html,
-    purchase_order_name,
-    write_purchase_order,
-)
-from omniplanner.spreadsheets.documents.web_shop import write_web_shop
+from omniplanner.spreadsheets.documents.purchase_order import write_purchase_order
 
 __all__ = [
     "Html",
+    "OrderDocument",
+    "file_names",
     "move_list_html",
     "move_list_notes",
+    "order_document",
     "purchase_order_html",
-    "purchase_order_name",
     "write_move_list",
     "write_purchase_order",
-    "write_web_shop",
 ]

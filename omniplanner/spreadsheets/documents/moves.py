@@ -12,7 +12,7 @@ from omniplanner.spreadsheets.writing.table import Field, Row, Style, Table
 
 _FIELDS = (
     Field("Location"),
-    Field("SKU"),
+    Field("SKU", Style.CODE),
     Field("Name"),
     Field("On shelf", Style.COUNT),
     Field("Bring out", Style.COUNT),

@@ -5,20 +5,33 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from html import escape
+from typing import NamedTuple
 
 from omniplanner.planning.wording import money
-from omniplanner.spreadsheets.writing.table import Cell, Field, Row, Style, Styled, Table
+from omniplanner.spreadsheets.writing.table import Cell, Field, Style, Styled, Table
 from omniplanner.spreadsheets.writing.text import fit_cell
 
 _LINE, _WIDEST, _GAP = 96, 48, 3  # characters: across the paper, in one column, between two
 _LONGEST = 300  # characters in a cell, so that any row fits on one sheet
+_LONGEST_CODE = 40
+_CAPITALS = 1.2  # how much wider a code is than ordinary text
+_WRAPS = (Style.TEXT, Style.PROSE)
 _CONTROL = re.compile("[\x00-\x1f\x7f]")
 # Colours are set, or a dark theme would print white on white.
 _SHEET = (
     "body { color: #000000; font-size: 9pt; } h1 { font-size: 18pt; } "
     "th { background-color: #e8ecf0; } .rows td { border-bottom: 1px solid #c8ccd0; } "
-    ".rows { border-collapse: collapse; } .quiet { color: #505860; } .figure { white-space: nowrap; }"
+    ".rows { border-collapse: collapse; } .quiet { color: #505860; } .figure { white-space: nowrap; } "
+    ".small { color: #505860; font-size: 7pt; } .grid { border-collapse: collapse; margin-top: 4px; } "
+    ".grid td, .grid th { border: 1px solid #c8ccd0; }"
 )
+
+
+class Markup(NamedTuple):
+    """A cell that is HTML already."""
+
+    html: str
+    width: float  # in characters
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,38 +60,45 @@ class Html:
         return self.part(0, len(self.rows))
 
 
-def page(table: Table) -> Html:
-    facts = "".join(
-        f'<tr><td class="quiet">{_text(label)}&nbsp;&nbsp;</td><td><b>{_shown(cell, Style.TEXT)}</b></td></tr>'
-        for label, cell in table.facts
-    )
-    rows = [_cells(row, table.fields) for row in table.rows]
-    total = _cells(table.total, table.fields) if table.total else []
+def page(table: Table, rows: Sequence[Sequence[Cell | Markup]] | None = None) -> Html:
+    """`rows` take the place of the table's own."""
+    cells = [_cells(row, table.fields) for row in (table.rows if rows is None else rows)]
     head = "".join(
-        f'<th align="{_side(field)}" width="{width:.1f}%">{_text(field.title)}</th>'
-        for field, width in zip(
-            table.fields, _widths(table.fields, [*rows, total] if total else rows), strict=True
-        )
+        f'<th align="{_side(field)}" width="{width:.1f}%">{text(field.title)}</th>'
+        for field, width in zip(table.fields, _widths(table.fields, cells), strict=True)
     )
     return Html(
         table.title,
-        f'<h1>{_text(table.title)}</h1><table cellpadding="2">{facts}</table><p>&nbsp;</p>',
+        f"<h1>{text(table.title)}</h1>{facts_html(table.facts)}<p>&nbsp;</p>",
         f"<tr>{head}</tr>",
-        [_row(row, table.fields) for row in rows],
-        _row([f"<b>{cell}</b>" for cell in total], table.fields) if total else "",
-        "".join(f'<p class="quiet">{_text(note)}</p>' for note in table.notes),
+        [_row([cell.html for cell in row], table.fields) for row in cells],
+        "",
+        "".join(f"<p>{_paragraph(note)}</p>" for note in table.notes),
     )
 
 
-def _widths(fields: Sequence[Field], rows: list[list[str]]) -> list[float]:
-    """In percent, and the same on every sheet. Figures get their room first, since only text can wrap."""
+def facts_html(facts: Sequence[tuple[str, Cell]]) -> str:
+    rows = "".join(
+        f'<tr><td class="quiet">{code(label)}&nbsp;&nbsp;</td><td><b>{shown(cell, Style.TEXT)}</b></td></tr>'
+        for label, cell in facts
+    )
+    return f'<table cellspacing="0" cellpadding="1">{rows}</table>'
+
+
+def _paragraph(note: str) -> str:
+    """A note may be several times as long as a cell, and keeps its line breaks."""
+    lines = fit_cell(note[: 5 * _LONGEST] + "…" * (len(note) > 5 * _LONGEST)).split("\n", 11)
+    return "<br>".join(escape(_CONTROL.sub(" ", line)) for line in lines)
+
+
+def _widths(fields: Sequence[Field], rows: list[list[Markup]]) -> list[float]:
+    """In percent, and the same on every sheet. Figures and codes get their room first: only text can wrap."""
     needs = [
-        min(max([len(field.title), *(len(row[at]) for row in rows)]), _WIDEST) + _GAP
+        min(max([len(field.title), *(row[at].width for row in rows)]), _WIDEST) + _GAP
         for at, field in enumerate(fields)
     ]
-    text = sum(need for need, field in zip(needs, fields, strict=True) if _side(field) == "left")
-    room = max(_LINE - (sum(needs) - text), _WIDEST / 2)
-    wrapped = sorted((at for at, field in enumerate(fields) if _side(field) == "left"), key=needs.__getitem__)
+    wrapped = sorted((at for at, field in enumerate(fields) if field.style in _WRAPS), key=needs.__getitem__)
+    room = max(_LINE - (sum(needs) - sum(needs[at] for at in wrapped)), _WIDEST / 2)
     widths = [float(need) for need in needs]
     for done, at in enumerate(wrapped):
         widths[at] = min(needs[at], room / (len(wrapped) - done))
@@ -86,8 +106,14 @@ def _widths(fields: Sequence[Field], rows: list[list[str]]) -> list[float]:
     return [99.5 * width / sum(widths) for width in widths]
 
 
-def _cells(row: Row, fields: Sequence[Field]) -> list[str]:
-    return [_shown(cell, field.style) for cell, field in zip(row, fields, strict=True)]
+def _cells(row: Sequence[Cell | Markup], fields: Sequence[Field]) -> list[Markup]:
+    def marked_up(cell: Cell, style: Style) -> Markup:
+        if style is Style.CODE and isinstance(cell, str):
+            return Markup(code(cell), _CAPITALS * min(len(cell), _LONGEST_CODE))
+        return Markup(html := shown(cell, style), len(html))
+
+    pairs = zip(row, fields, strict=True)
+    return [cell if isinstance(cell, Markup) else marked_up(cell, field.style) for cell, field in pairs]
 
 
 def _row(cells: list[str], fields: Sequence[Field]) -> str:
@@ -96,23 +122,28 @@ def _row(cells: list[str], fields: Sequence[Field]) -> str:
 
 
 def _side(field: Field) -> str:
-    return "left" if field.style in (Style.TEXT, Style.PROSE) else "right"
+    return "left" if field.style in (*_WRAPS, Style.CODE) else "right"
 
 
-def _text(text: str) -> str:
-    text = text if len(text) <= _LONGEST else text[:_LONGEST] + "…"
-    return escape(_CONTROL.sub(" ", fit_cell(text)))
+def text(words: str) -> str:
+    words = words if len(words) <= _LONGEST else words[:_LONGEST] + "…"
+    return escape(_CONTROL.sub(" ", fit_cell(words)))
 
 
-def _shown(cell: Cell, style: Style) -> str:
+def code(words: str) -> str:
+    """Kept on one line, unless it is too long to be a code."""
+    return f'<span class="figure">{text(words)}</span>' if len(words) <= _LONGEST_CODE else text(words)
+
+
+def shown(cell: Cell, style: Style) -> str:
     if isinstance(cell, Styled):
-        return _shown(cell.value, cell.style)
+        return shown(cell.value, cell.style)
     if cell is None or isinstance(cell, str):
-        return _text(cell or "")
+        return text(cell or "")
     if isinstance(cell, date):
         return cell.isoformat()
     if style is Style.MONEY:
         return money(cell)
     if style is Style.UNIT_MONEY:
         return f"{cell:,.4f}".removesuffix("0").removesuffix("0")
-    return f"{cell:,.2f}".rstrip("0").removesuffix(".")
+    return f"{cell:,.3f}".rstrip("0").removesuffix(".")

@@ -1,84 +1,108 @@
-"""One supplier's purchase order."""
+"""One supplier's purchase order as a workbook or a CSV file."""
 
-import re
-from dataclasses import replace
+from collections.abc import Callable
 from pathlib import Path
 
-from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
-from omniplanner.planning.purchasing.suppliers import SupplierOrder
-from omniplanner.planning.wording import supplier_name
-from omniplanner.spreadsheets.documents.page import Html, page
+from omniplanner.spreadsheets.documents.order_document import DRAFT, DocumentLine, OrderDocument
 from omniplanner.spreadsheets.writing.files import file_kind, write_table
 from omniplanner.spreadsheets.writing.table import Cell, Field, Style, Styled, Table
 
-_FIELDS = (
-    Field("SKU"),
-    Field("Name"),
-    Field("Packs", Style.NUMBER),
-    Field("Case pack", Style.COUNT),
-    Field("Units", Style.COUNT),
-    Field("Unit cost", Style.UNIT_MONEY),
-    Field("Amount", Style.MONEY),
-    Field("Delivery", Style.DATE),
-)
-_DRAFT = "draft"
-
-_EMPTY_PURCHASE_ORDER = ProblemKind(
-    "empty_purchase_order", "Empty purchase order", "{supplier}: there is nothing to order today."
-)
-
-
-def write_purchase_order(path: str | Path, order: SupplierOrder, progress: Progress | None = None) -> None:
-    """As .xlsx or .csv. Raises `UserError`. A CSV has no heading, so each row carries the order's facts."""
-    table = _table(order)
-    if file_kind(path) == ".csv":
-        fields = (Field("Order number"), Field("Order date", Style.DATE), Field("Supplier"))
-        facts = (order.number or _DRAFT, order.day, order.supplier)
-        rows = [(*facts, *row, order.total) for row in table.rows]
-        table = replace(table, fields=(*fields, *_FIELDS, Field("Order total", Style.MONEY)), rows=rows)
-    write_table(path, table, progress)
+_COLUMNS: dict[str, tuple[Style, Callable[[DocumentLine], Cell]]] = {
+    "SKU": (Style.CODE, lambda line: line.sku),
+    "Name": (Style.TEXT, lambda line: line.name),
+    "Supplier SKU": (Style.CODE, lambda line: line.supplier_sku),
+    "Barcode": (Style.CODE, lambda line: line.barcode),
+    "Packs": (Style.NUMBER, lambda line: line.packs),
+    "Case pack": (Style.NUMBER, lambda line: line.case_pack),
+    "Units": (Style.NUMBER, lambda line: line.quantity),
+    "Unit": (Style.CODE, lambda line: line.unit),
+    "Unit cost": (Style.UNIT_MONEY, lambda line: line.price),
+    "Amount": (Style.MONEY, lambda line: line.amount),
+    "Delivery": (Style.DATE, lambda line: line.arrives),
+}
+_OPTIONAL = ("Supplier SKU", "Barcode", "Unit")
 
 
-def purchase_order_html(order: SupplierOrder) -> Html:
-    """Paper is narrow, so a delivery date that all rows share stands only in the heading."""
-    table = _table(order)
-    needless = {"Delivery": len(order.deliveries) == 1, "Name": not any(item.name for item in order.items)}
-    used = [at for at, field in enumerate(_FIELDS) if not needless.get(field.title)]
-    *rows, total = ([row[at] for at in used] for row in (*table.rows, table.total))
-    return page(replace(table, fields=[_FIELDS[at] for at in used], rows=rows, total=total))
+def write_purchase_order(path: str | Path, document: OrderDocument, progress: Progress | None = None) -> None:
+    """As .xlsx or .csv. Raises `UserError`."""
+    write_table(path, _flat(document) if file_kind(path) == ".csv" else _sheet(document), progress)
 
 
-def purchase_order_name(order: SupplierOrder) -> str:
-    """A file name without an ending, valid on every system."""
-    name = f"Order {order.number or f'{_DRAFT} {order.day}'} {supplier_name(order.supplier)}"
-    return " ".join(re.sub(r'[<>:"/\\|?*.\x00-\x1f]', " ", name)[:60].split())
-
-
-def _table(order: SupplierOrder) -> Table:
-    if not order.items:
-        raise UserError(_EMPTY_PURCHASE_ORDER(supplier=supplier_name(order.supplier)))
-    first, last = order.deliveries[0], order.deliveries[-1]
+def order_facts(document: OrderDocument) -> list[tuple[str, Cell]]:
+    """What heads an order, apart from the two parties."""
+    first, last = document.order.deliveries[0], document.order.deliveries[-1]
     facts: list[tuple[str, Cell]] = [
-        ("Supplier", supplier_name(order.supplier)),
-        *([("Ordered by", order.buyer)] if order.buyer else []),
-        ("Order date", order.day),
+        ("Order date", document.order.day),
         ("Delivery", first if first == last else f"{first} to {last}"),
-        ("Total", Styled(order.total, Style.MONEY)),
+        ("Account number", document.account_number),
+        ("Terms", document.terms),
+        ("Currency", document.currency if document.has_prices or document.fee else ""),
+        ("Total", None if document.total is None else Styled(document.total, Style.MONEY)),
+    ]
+    return [(label, cell) for label, cell in facts if cell]
+
+
+def _sheet(document: OrderDocument) -> Table:
+    lines, buyer, seller = document.lines, document.buyer, document.seller
+    titles = [title for title in _COLUMNS if title not in _OPTIONAL or any(map(_COLUMNS[title][1], lines))]
+    rows = [[_COLUMNS[title][1](line) for title in titles] for line in lines]
+    if document.fee:
+        fee: dict[str, Cell] = {"Name": "Delivery fee", "Amount": document.fee}
+        rows.append([fee.get(title) for title in titles])
+    total: dict[str, Cell] = {"SKU": "Total", "Amount": document.total}
+    if len({line.unit for line in lines}) == 1:  # kilograms and pieces don't add up
+        total |= {"Packs": round(sum(each.packs for each in lines), 2), "Units": sum(each.quantity for each in lines)}
+    parties = [
+        *(("Supplier", seller.name), ("Address", seller.address), ("Email", seller.email)),
+        *(("Ordered by", buyer.name), ("Deliver to", buyer.address), ("Reply to", buyer.email)),
+    ]
+    return Table(
+        "Purchase order",
+        [Field(title, _COLUMNS[title][0]) for title in titles],
+        rows,
+        document.title,
+        [*((label, text) for label, text in parties if text), *order_facts(document)],
+        [total.get(title) for title in titles],
+        document.remarks,
+        size=len(rows),
+    )
+
+
+def _flat(document: OrderDocument) -> Table:
+    """A CSV has no heading, so each row carries the order's facts. Programs rely on the columns' order."""
+    order, buyer = document.order, document.buyer
+    before: dict[Field, Cell] = {
+        Field("Order number"): order.number or DRAFT,
+        Field("Order date", Style.DATE): order.day,
+        Field("Supplier"): order.supplier,
+    }
+    after: dict[Field, Cell] = {
+        Field("Delivery fee", Style.MONEY): document.fee,
+        Field("Currency"): document.currency,
+        Field("Account number"): document.account_number,
+        Field("Terms"): document.terms,
+        Field("Supplier address"): document.seller.address,
+        Field("Ordered by"): buyer.name,
+        Field("Deliver to"): buyer.address,
+        Field("Note"): " ".join(document.notes),
+    }
+    usual = [title for title in _COLUMNS if title not in _OPTIONAL]
+    fields = [
+        *before,
+        *(Field(title, _COLUMNS[title][0]) for title in usual),
+        Field("Order total", Style.MONEY),
+        *map(Field, _OPTIONAL),
+        *after,
     ]
     rows = [
-        (
-            item.sku,
-            item.name,
-            round(item.packs, 2),
-            item.case_pack,
-            item.units,
-            item.unit_cost,
-            item.amount,
-            item.arrives,
-        )
-        for item in order.items
+        [
+            *before.values(),
+            *(line.key if title == "SKU" else _COLUMNS[title][1](line) for title in usual),
+            document.total,
+            *(_COLUMNS[title][1](line) for title in _OPTIONAL),
+            *after.values(),
+        ]
+        for line in document.lines
     ]
-    total = ("Total", None, round(order.packs, 2), None, order.units, None, order.total, None)
-    title = f"Purchase order {order.number or f'({_DRAFT})'}"
-    return Table("Purchase order", _FIELDS, rows, title, facts, total, size=len(rows))
+    return Table("Purchase order", fields, rows, size=len(rows))

@@ -1,15 +1,25 @@
-"""The file that tells the web shop what it may sell today."""
+"""The file that tells the web shop what it may sell today: the backroom's units."""
 
-import codecs
-import csv
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError
+from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, UserError
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.sources import Sources
 from omniplanner.domain.store import Store, WebShop
-from omniplanner.planning.plan import Plan
-from omniplanner.spreadsheets.writing.atomic import atomic_write
-from omniplanner.spreadsheets.writing.files import file_kind
-from omniplanner.spreadsheets.writing.text import guard_csv
+from omniplanner.planning.plan import Line, Plan
+from omniplanner.spreadsheets.documents.order_document import has_sku
+from omniplanner.spreadsheets.documents.program_csv import write_for_import
+from omniplanner.spreadsheets.documents.shared_count import counted_in
+from omniplanner.spreadsheets.documents.shop_export import ExportRow, ShopExport
+from omniplanner.spreadsheets.documents.stock_layouts import Filled, layout_of
+from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
+from omniplanner.spreadsheets.reading.parsing.text import listed
+from omniplanner.spreadsheets.writing.files import file_kind, write_table
+from omniplanner.spreadsheets.writing.table import Field, Table
+from omniplanner.spreadsheets.writing.text import digits
 
 _WEB_SHOP_COUNT_UNKNOWN = ProblemKind(
     "web_shop_count_unknown",
@@ -22,17 +32,29 @@ _WEB_SHOP_SHARES_COUNT = ProblemKind(
     "The web shop shares its count with the till. Uploading the backroom's quantities would erase the "
     "shelf's units, and they would be ordered again. First give the web shop a count of its own.",
 )
+_EXPORT_IS_THE_COUNT = ProblemKind(
+    "upload_export_is_the_count",
+    "The web shop holds the only count",
+    "The plan's stock comes from {shop} too. Uploading the backroom's quantities there would erase the "
+    "shelf's units, and they would be ordered again. Plan from the till's own count, or give the web shop a "
+    "location of its own and add that location's stock to the plan.",
+)
+_EXPORT_RESAVED = ProblemKind(
+    "upload_export_resaved",
+    "The export was saved again",
+    "A spreadsheet program has saved this export again and changed it, so {shop} would take in wrong values. "
+    "Export it afresh, and do not open it.",
+)
+_NOTHING_TO_UPLOAD = ProblemKind(
+    "nothing_to_upload",
+    "Nothing to upload",
+    "The web shop counts none of the plan's products{where}. Check that it is the right export, with the "
+    "same SKUs.",
+)
 _UPLOAD_LACKS_PRODUCTS = ProblemKind(
     "upload_lacks_products",
     "Upload lacks products",
-    "The file leaves out {products:# product} without a plan, such as {example}. The web shop keeps its old "
-    "count there.",
-)
-_UPLOAD_SKU_GUARDED = ProblemKind(
-    "upload_sku_guarded",
-    "A SKU that looks like a formula",
-    "A spreadsheet would take the SKU {sku} for a formula, so it has a ' before it. The web shop may not "
-    "recognise it: set that product's count by hand.",
+    "The file leaves out {products:# product} {why}: {examples}. Nothing changes there in the web shop.",
 )
 _UPLOAD_COUNTS_ON_DELIVERY = ProblemKind(
     "upload_counts_on_delivery",
@@ -40,30 +62,124 @@ _UPLOAD_COUNTS_ON_DELIVERY = ProblemKind(
     "For {products:# product} the file counts on a delivery that is due today. Upload it once that has "
     "come, or move the delivery and save again.",
 )
+_UPLOAD_TOO_LARGE = ProblemKind(
+    "upload_too_large",
+    "Upload too large",
+    "{shop} takes at most {megabytes} MB. Export a part of the products at a time, and fill in each part.",
+)
 
-_REFUSALS = {
-    None: _WEB_SHOP_COUNT_UNKNOWN(),
-    WebShop.SHARED: (_WEB_SHOP_SHARES_COUNT()),
-}
+_REFUSALS = {None: _WEB_SHOP_COUNT_UNKNOWN(), WebShop.SHARED: _WEB_SHOP_SHARES_COUNT()}
 
 
-def write_web_shop(path: str | Path, plan: Plan, store: Store) -> list[Problem]:
-    """Write SKU and Quantity (the backroom) for every planned product, and return any warnings.
+@dataclass(frozen=True, slots=True)
+class Upload:
+    """A file that was written."""
 
-    A program reads this file, so unlike every other CSV it has no byte-order mark.
-    """
+    products: int
+    warnings: list[Problem]
+    where: str = "Now upload it to your web shop."
+
+
+def write_web_shop(path: str | Path, plan: Plan, store: Store) -> Upload:
+    """Write SKU and Quantity, for a shop whose own layout is not known. Raises `UserError`."""
     if store.web_shop in _REFUSALS:
         raise UserError(_REFUSALS[store.web_shop])
     file_kind(path, (".csv",))
-    with atomic_write(path) as file:
-        writer = csv.writer(codecs.getwriter("utf-8")(file, "replace"))
-        writer.writerow(("SKU", "Quantity"))
-        writer.writerows((guard_csv(line.sku), line.backroom) for line in plan.lines.values())
-    warnings = []
-    if missing := [sku for sku in store.products if sku not in plan.lines]:
-        warnings.append(_UPLOAD_LACKS_PRODUCTS(products=len(missing), example=missing[0]))
-    if risky := [sku for sku in plan.lines if guard_csv(sku) != sku]:
-        warnings.append(_UPLOAD_SKU_GUARDED(sku=risky[0]))
-    if early := sum(line.backroom > line.product.on_hand for line in plan.lines.values()):
+    lines = [line for line in plan.lines.values() if has_sku(store, line.sku)]
+    left_out = {
+        "without a plan": [sku for sku in store.products if sku not in plan.lines],
+        "without a SKU": [sku for sku in plan.lines if not has_sku(store, sku)],
+    }
+    rows = [("SKU", "Quantity"), *((line.sku, digits(_for_sale(line))) for line in lines)]
+    return Upload(len(lines), _warnings(path, lines, left_out, write_for_import(path, rows)))
+
+
+def fill_in_export(
+    path: str | Path,
+    export: ShopExport,
+    plan: Plan,
+    store: Store,
+    sources: Sequence[Sources],
+    progress: Progress | None = None,
+) -> Upload:
+    """Write the shop's own `export` with its stock filled in. `sources` gave the plan its stock.
+
+    Raises `UserError`, above all where the upload would erase the count that the plan rests on.
+    """
+    if store.web_shop is WebShop.SHARED:
+        raise UserError(_WEB_SHOP_SHARES_COUNT())
+    same_count = counted_in(export, store, sources, progress)
+    if same_count and same_count.issuperset(plan.lines):
+        raise UserError(_EXPORT_IS_THE_COUNT(shop=export.shop or "this file"), export.path.name)
+    layout = layout_of(export)
+    ending = file_kind(path, layout.endings)
+    matches, left_out = _matches(export, plan, store)
+    erased = left_out["whose only count is the web shop's"] = [sku for sku in matches if sku in same_count]
+    matches = {sku: rows for sku, rows in matches.items() if sku not in same_count}
+    if not matches:
+        nothing = _NOTHING_TO_UPLOAD(where=f" at “{export.location}”" if export.location else "")
+        raise UserError(_EXPORT_IS_THE_COUNT(shop=export.shop) if erased else nothing, export.path.name)
+    filled = layout.fill(export, [(rows, _for_sale(plan.lines[sku])) for sku, rows in matches.items()])
+    if layout.copies_rows and export.is_resaved:
+        raise UserError(_EXPORT_RESAVED(shop=layout.shop), export.path.name)
+    found = filled.warnings + _save(path, ending, filled, progress)
+    if layout.most_bytes and Path(path).stat().st_size > layout.most_bytes:
+        found.append(_UPLOAD_TOO_LARGE(shop=layout.shop, megabytes=layout.most_bytes // 10**6))
+    lines = [plan.lines[sku] for sku in matches]
+    return Upload(len(lines), _warnings(path, lines, left_out, found), layout.upload)
+
+
+def _for_sale(line: Line) -> float:
+    return line.backroom
+
+
+def _matches(
+    export: ShopExport, plan: Plan, store: Store
+) -> tuple[dict[str, list[ExportRow]], dict[str, list[str]]]:
+    """Each planned product's rows, and by reason the products that get none."""
+    catalogue = Catalogue(store.products)
+    sharing: defaultdict[str, list[ExportRow]] = defaultdict(list)
+    for row in export.rows:
+        sharing[row.sku].append(row)
+    found: defaultdict[str, list[ExportRow]] = defaultdict(list)
+    left_out: defaultdict[str, list[str]] = defaultdict(list)
+    for row in export.rows:
+        # Variants that share a SKU may be planned apart, and then only their names tell which is which.
+        by_name = catalogue.find(None, row.name) if len(sharing[row.sku]) > 1 else None
+        sku = by_name or catalogue.find(row.sku or None, row.name)
+        if sku in plan.lines and sku is not None:
+            found[sku].append(row)
+        elif row.counted:
+            left_out["without a plan"].append(row.sku or row.name)
+    matches = {}
+    for sku, rows in found.items():
+        if not any(row.counted for row in rows):
+            left_out["of which the web shop keeps no count there"].append(sku)
+        elif len(rows) > 1 and not export.row_per_lot:
+            left_out["with several rows in the export"].append(sku)
+        else:
+            matches[sku] = [row for row in rows if row.counted]
+    left_out["with online demand that the export lacks"] = [
+        sku for sku, line in plan.lines.items() if sku not in found and line.product.online_demand.mean
+    ]
+    return matches, left_out
+
+
+def _save(path: str | Path, ending: str, filled: Filled, progress: Progress | None) -> list[Finding]:
+    if ending == ".csv":
+        return write_for_import(path, [filled.headers, *filled.rows])
+    write_table(path, Table("Stock", [Field(header) for header in filled.headers], filled.rows), progress)
+    return []
+
+
+def _warnings(
+    path: str | Path, lines: list[Line], left_out: dict[str, list[str]], others: list[Finding]
+) -> list[Problem]:
+    warnings = [
+        _UPLOAD_LACKS_PRODUCTS(products=len(skus), why=why, examples=listed(skus, 3))
+        for why, skus in left_out.items()
+        if skus
+    ]
+    if early := sum(line.backroom > line.product.on_hand for line in lines):
         warnings.append(_UPLOAD_COUNTS_ON_DELIVERY(products=early))
-    return [Problem(Severity.WARNING, warning, str(path)) for warning in warnings]
+    return [Problem(Severity.WARNING, warning, Path(path).name) for warning in warnings + others]

@@ -7,8 +7,11 @@ from omniplanner.spreadsheets.writing.table import Plain, Style
 
 _INK, _PALE, _RULE = "#1F4E5F", "#DDE9ED", "#D0D7DA"
 WIDEST = {Style.TEXT: 44, Style.PROSE: 70, Style.HEADING: 70}  # characters; longer text wraps
+_WORDS = (*WIDEST, Style.CODE)
+_CAPITALS = 1.2  # how much wider a code is than ordinary text
 _NUMBER_FORMATS = {
     Style.TEXT: "@",  # also what is typed here later stays text: 0017, =1+1
+    Style.CODE: "@",
     Style.PROSE: "@",
     Style.HEADING: "@",
     Style.COUNT: "#,##0",
@@ -43,8 +46,8 @@ class Looks:
             style: self._book.add_format(
                 {
                     "num_format": number_format,
-                    "align": "left" if style in WIDEST else "right",
-                    "indent": int(style in WIDEST),  # keeps text apart from a number on its left
+                    "align": "left" if style in _WORDS else "right",
+                    "indent": int(style in _WORDS),  # keeps text apart from a number on its left
                     "valign": "top",
                     "text_wrap": style in WIDEST,
                 }
@@ -56,6 +59,8 @@ class Looks:
 
 def width_of(value: Plain, style: Style) -> int:
     """About how many characters wide a column must be to show `value`."""
+    if isinstance(value, str) and style is Style.CODE:
+        return min(round(_CAPITALS * len(value)), WIDEST[Style.PROSE])
     if isinstance(value, str):
         return min(len(value), WIDEST.get(style, WIDEST[Style.TEXT]))
     if isinstance(value, date):

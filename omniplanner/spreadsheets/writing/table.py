@@ -15,6 +15,7 @@ class Style(Enum):
     """How a spreadsheet shows a value. The file always holds the unrounded number."""
 
     TEXT = "text"
+    CODE = "code"  # text that never breaks across lines, such as a SKU
     PROSE = "prose"  # sentences, which get a wider column
     HEADING = "heading"  # the start of a section within a table
     COUNT = "count"
@@ -63,4 +64,5 @@ class Table:
     total: Row = ()  # a last row, in bold
     notes: Sequence[str] = ()  # sentences under the table
     lead: Sequence[str] = ()  # sentences between the title and the facts
+    printed: bool = True  # whether printing the whole workbook includes it
     size: int = 0  # the number of rows, for a progress bar; 0 if it is not known

@@ -1,0 +1,195 @@
+"""An order as its supplier is to see it: both parties, the supplier's codes, and prices in its currency.
+
+Every format of a purchase order is made from this, so none can show a cost that was only guessed.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+from omniplanner.domain.layers import Layers
+from omniplanner.domain.problems import Finding, ProblemKind, UserError
+from omniplanner.domain.store import Inputs, Store
+from omniplanner.planning.purchasing.money import cents
+from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
+from omniplanner.planning.wording import supplier_name
+from omniplanner.spreadsheets.documents.sizes import by_style
+
+DRAFT = "draft"
+
+_EMPTY_PURCHASE_ORDER = ProblemKind(
+    "empty_purchase_order", "Empty purchase order", "{supplier}: there is nothing to order today."
+)
+_ORDER_WITHOUT_PRICES = ProblemKind(
+    "order_without_prices",
+    "Purchase orders without prices",
+    "{supplier}: the purchase order gives no price for {products:# product}, because the cost is only guessed "
+    "from the Assumed margin. Enter a Cost to have it printed.",
+)
+_EXCHANGE_RATE_MISSING = ProblemKind(
+    "exchange_rate_missing",
+    "Exchange rate missing",
+    "{supplier} bills in {theirs}, but has no Exchange rate, so the purchase order is in {ours}. Enter what "
+    "1 {theirs} costs in {ours}.",
+)
+_CURRENCY_MISSING = ProblemKind(
+    "currency_missing",
+    "An exchange rate without a currency",
+    "{supplier} has an Exchange rate, but no Currency other than the store's, so the rate is not used.",
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Party:
+    name: str
+    address: str = ""
+    email: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class DocumentLine:
+    key: str  # the SKU, or the name of a product without one
+    sku: str
+    name: str
+    supplier_sku: str
+    barcode: str
+    style: str
+    quantity: float
+    unit: str  # empty for goods that are counted
+    case_pack: float
+    price: float | None  # in the order's currency; None if it is not known
+    own_cost: float | None  # the same in the store's currency
+    arrives: date
+
+    @property
+    def packs(self) -> float:
+        return round(self.quantity / self.case_pack, 2)
+
+    @property
+    def amount(self) -> float | None:
+        return None if self.price is None else cents(self.quantity * self.price) / 100
+
+
+@dataclass(frozen=True, slots=True)
+class OrderDocument:
+    order: SupplierOrder
+    buyer: Party
+    seller: Party
+    lines: tuple[DocumentLine, ...]  # a style's sizes stand together
+    currency: str
+    fee: float
+    account_number: str
+    terms: str
+    notes: tuple[str, ...]
+    warnings: tuple[Finding, ...]  # for the manager, not the supplier
+
+    @property
+    def title(self) -> str:
+        return f"Purchase order {self.order.number or f'({DRAFT})'}"
+
+    @property
+    def file_name(self) -> str:
+        """Without an ending, and valid on every system."""
+        name = f"Order {self.order.number or f'{DRAFT} {self.order.day}'} {self.seller.name}"
+        return " ".join(re.sub(r'[<>:"/\\|?*.\x00-\x1f]', " ", name)[:60].split())
+
+    @property
+    def unpriced(self) -> int:
+        return sum(line.price is None for line in self.lines)
+
+    @property
+    def has_prices(self) -> bool:
+        return self.unpriced < len(self.lines)
+
+    @property
+    def total(self) -> float | None:
+        """With the fee. None unless every line has a price."""
+        if self.unpriced:
+            return None
+        return (sum(cents(line.amount or 0) for line in self.lines) + cents(self.fee)) / 100
+
+    @property
+    def remarks(self) -> list[str]:
+        """The sentences under the lines."""
+        which = "Where no price is given, please" if self.has_prices else "Please"
+        return [*self.notes, *([f"{which} confirm your prices."] if self.unpriced else [])]
+
+
+def file_names(documents: Iterable[OrderDocument]) -> list[str]:
+    """One for each. Two suppliers' names may differ only in what a file's name cannot hold."""
+    seen: Counter[str] = Counter()
+    names = []
+    for document in documents:
+        name = document.file_name
+        seen[name.casefold()] += 1
+        names.append(name if seen[name.casefold()] == 1 else f"{name} ({seen[name.casefold()]})")
+    return names
+
+
+def has_sku(store: Store, key: str) -> bool:
+    """A product without one is known by its name."""
+    values = store.products.get(key, Inputs()).values
+    return "sku" in values or values.get("name") != key
+
+
+def order_document(order: SupplierOrder, store: Store) -> OrderDocument:
+    """Addresses and codes are today's, also for an order that was placed earlier. Raises `UserError`."""
+    name = supplier_name(order.supplier)
+    if not order.items:
+        raise UserError(_EMPTY_PURCHASE_ORDER(supplier=name))
+    layers, settings = Layers(store), store.settings.values
+    own = layers.supplier(order.supplier).values
+    currency, rate, warnings = _currency(order, str(settings.get("currency", "")))
+    lines = by_style([_line(item, store, layers, rate) for item in order.items])
+    if unpriced := sum(line.price is None for line in lines):
+        warnings.append(_ORDER_WITHOUT_PRICES(supplier=name, products=unpriced))
+    notes = (order.note, layers.supplier_value(order.supplier, "order_note"))
+    return OrderDocument(
+        order,
+        Party(*(str(settings.get(key, "")) for key in ("store_name", "address", "email"))),
+        Party(name, str(own.get("address", "")), str(own.get("email", ""))),
+        tuple(lines),
+        currency,
+        cents(order.fee / (rate or 1)) / 100,
+        str(own.get("account_number", "")),
+        str(layers.supplier_value(order.supplier, "terms") or ""),
+        tuple(str(note) for note in notes if note),
+        tuple(warnings),
+    )
+
+
+def _currency(order: SupplierOrder, ours: str) -> tuple[str, float | None, list[Finding]]:
+    """The order's currency, and its rate unless it is the store's own."""
+    theirs, rate, name = order.currency, order.exchange_rate, supplier_name(order.supplier)
+    if not theirs or theirs.casefold() == ours.casefold():
+        return ours, None, [_CURRENCY_MISSING(supplier=name)] if rate not in (None, 1) else []
+    if rate or not ours:
+        return theirs, rate, []
+    return ours, None, [_EXCHANGE_RATE_MISSING(supplier=name, theirs=theirs, ours=ours)]
+
+
+def _line(item: OrderItem, store: Store, layers: Layers, rate: float | None) -> DocumentLine:
+    known = item.sku in store.products
+    values = layers.given(item.sku)[0] if known else {}
+    # Records from before `guessed` was kept don't say, but the product still lacks its cost.
+    guessed = item.guessed or (known and not values.get("cost") and "assumed_margin" in values)
+    cost = None if guessed else item.unit_cost
+    price = cost
+    if rate:
+        price = item.foreign_cost or (cost and round(cost / rate, 2 if cost >= rate else 4))
+    return DocumentLine(
+        item.sku,
+        item.sku if has_sku(store, item.sku) else "",
+        item.name,
+        str(values.get("supplier_sku", "")),
+        str(values.get("barcode", "")),
+        str(values.get("style", "")),
+        item.units,
+        str(values.get("unit", "")),
+        item.case_pack,
+        price,
+        cost,
+        item.arrives,
+    )

@@ -1,0 +1,119 @@
+"""A shop's export with every cell as it stands, so that it can be filled in and given back."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from omniplanner.domain.problems import ProblemKind, UserError
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.sources import Choices, TableKind
+from omniplanner.spreadsheets.reading import limits
+from omniplanner.spreadsheets.reading.cells import Cell, column_of
+from omniplanner.spreadsheets.reading.layouts.headers import Headers
+from omniplanner.spreadsheets.reading.open_file import open_tables
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed
+from omniplanner.spreadsheets.reading.table.locations import locations_of
+from omniplanner.spreadsheets.reading.table.typed_table import Table
+
+_NUMBER = re.compile(r"'?([-+]?\d+(?:[.,]\d+)?)")
+_CUT_CODE = re.compile(r"\d([.,]\d+)?E\+\d\d")
+
+_UNKNOWN_LOCATION = ProblemKind(
+    "upload_unknown_location",
+    "The export lacks that location",
+    "The web shop's export has no location “{name}”. Choose from {names}.",
+)
+_NO_STOCK = ProblemKind(
+    "upload_export_without_stock",
+    "An export without stock",
+    "This file has no column with the stock. Choose the web shop's export of its stock, with all columns.",
+)
+
+
+@dataclass(frozen=True, slots=True)
+class ExportRow:
+    number: int  # as a spreadsheet counts
+    cells: Sequence[str]
+    sku: str
+    name: str  # with its options, as the reader names a variant
+    group: str  # the handle that an article's variants share
+    counted: bool  # the shop keeps a count of it at this location
+
+
+@dataclass(frozen=True)
+class ShopExport:
+    path: Path
+    layout: str
+    shop: str
+    headers: Sequence[str]
+    separator: str | None  # None for a workbook
+    locations: Sequence[str]
+    location: str | None
+    stock_column: int  # that of `location`
+    rows: Sequence[ExportRow]  # the products at `location`
+    row_per_lot: bool
+
+    @property
+    def is_resaved(self) -> bool:
+        """Whether a spreadsheet program has changed its separators, or cut a long code to `2.1E+11`."""
+        cells = (cell for row in self.rows for cell in row.cells)
+        return self.separator not in (",", None) or any(map(_CUT_CODE.fullmatch, cells))
+
+    def column(self, listing: str) -> int | None:
+        """The first column that has one of these headers."""
+        return next(Headers(self.headers).find(listing), None)
+
+    def located(self, listing: str) -> dict[str, int]:
+        return Headers(self.headers).find_located(listing)
+
+
+def number_in(cell: str) -> float | None:
+    found = _NUMBER.fullmatch(cell.strip())
+    return float(found[1].replace(",", ".")) if found else None
+
+
+def read_export(
+    path: Path, location: str | None = None, usual: Sequence[str] = (), progress: Progress | None = None
+) -> ShopExport:
+    """At `location`, or else at the first of `usual` that it has, or else at its first. Raises `UserError`."""
+    progress = progress or Progress()
+    opened = open_tables(path, None, Choices(), progress)
+    grid, found = opened.selected[0]
+    table = opened.tables[0] if opened.tables and not found.lacking else None
+    if table is None or table.kind is not TableKind.PRODUCTS or not table.match.has("on_hand"):
+        raise UserError(_NO_STOCK(), path.name)
+    locations = locations_of(table)
+    spelt = {fold(name): name for name in locations}
+    if location and locations and fold(location) not in spelt:
+        raise UserError(_UNKNOWN_LOCATION(name=location, names=listed(locations, 20)), path.name)
+    here = next((spelt[fold(name)] for name in (location or "", *usual, *locations) if fold(name) in spelt), None)
+    located = table.match.located.get("on_hand")
+    stock = located[here or ""] if located else column_of(table.letters["on_hand"])
+    headers = table.match.headers.texts
+    body = grid.body(found.row + 1, dict.fromkeys(range(len(headers))), limits.ROWS, progress)
+    cells = list(zip(*(body.columns[at].map(_text).tolist() for at in range(len(headers))), strict=True))
+    layout = table.layout
+    export = ShopExport(
+        path, layout.name, layout.shop, headers, grid.separator, locations, here, stock, (), layout.row_per_lot
+    )
+    return replace(export, rows=_rows(table, cells, export))
+
+
+def _text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else clean(cell)
+
+
+def _rows(table: Table, cells: Sequence[Sequence[str]], export: ShopExport) -> list[ExportRow]:
+    skus, names, groups, sites = table.parsed("sku"), table.parsed("name"), table.text("group"), table.text("site")
+    # The reader has blanked the figures that mean nothing, such as those of untracked products.
+    stocks = table.located["on_hand"][export.location or ""] if "on_hand" in table.located else table.fields["on_hand"]
+    rows = []
+    for index, number in enumerate(table.rows.tolist()):
+        sku, name = skus[index] or "", names[index] or ""
+        elsewhere = "site" in table.fields and fold(sites[index]) != fold(export.location or "")
+        if isinstance(sku, str) and isinstance(name, str) and number not in table.broken and not elsewhere:
+            own = cells[number - table.header_row - 1]
+            counted = bool(clean(stocks[index])) and number_in(own[export.stock_column]) is not None
+            rows.append(ExportRow(number, own, sku, name, groups[index], counted))
+    return rows

@@ -1,0 +1,72 @@
+"""Tells a style's sizes and colours from its products' names, such as `Tee - S / Navy`."""
+
+import re
+from collections.abc import Sequence
+from os.path import commonprefix
+from typing import NamedTuple, Protocol, TypeVar
+
+_LETTER_SIZE = re.compile(r"(?:(\d)x|(x*))(s|l)|m", re.IGNORECASE)
+_NUMBER_SIZE = re.compile(r"[A-Za-z]{0,3} ?(\d+(?:[.,]\d+)?)")
+_WORDS = {"small": "s", "medium": "m", "large": "l"}
+
+
+class Styled(Protocol):
+    @property
+    def style(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+
+
+T = TypeVar("T", bound=Styled)
+
+
+class Variants(NamedTuple):
+    title: str  # what the names have in common
+    sizes: list[str]  # one for each name
+    colours: list[str]  # likewise: all that is left of a name
+
+
+def variants(names: Sequence[str]) -> Variants:
+    """The size is the option that most often looks like one, or else the first."""
+    start = commonprefix([f"{name} " for name in names])
+    cut = start.rfind(" - ") + 3 if " - " in start else start.rfind(" ") + 1
+    title = start[:cut].rstrip(" -–,(/")
+    options = [re.split(r" / |, ", name[cut:].strip(" ()")) for name in names]
+    at = max(range(min(map(len, options))), key=lambda at: sum(_rank(each[at]) is not None for each in options))
+    colours = [" / ".join(each[:at] + each[at + 1 :]) for each in options]
+    return Variants(title, [each[at] for each in options], colours)
+
+
+def in_order(sizes: Sequence[str]) -> list[str]:
+    """Each once: from small to large, or as given where that cannot be told."""
+    distinct = list(dict.fromkeys(sizes))
+    ranks = {size: rank for size in distinct if (rank := _rank(size)) is not None}
+    return sorted(distinct, key=ranks.__getitem__) if len(ranks) == len(distinct) else distinct
+
+
+def by_style(lines: Sequence[T]) -> list[T]:
+    """Each style where its first line stood, by colour and then by size."""
+    groups: dict[str | int, list[T]] = {}
+    for at, line in enumerate(lines):
+        groups.setdefault(line.style or at, []).append(line)
+    return [line for group in groups.values() for line in _sorted(group)]
+
+
+def _sorted(group: list[T]) -> list[T]:
+    if len(group) == 1:
+        return group
+    found = variants([line.name for line in group])
+    sizes = {size: at for at, size in enumerate(in_order(found.sizes))}
+    colours = {colour: at for at, colour in enumerate(dict.fromkeys(found.colours))}
+    places = sorted(range(len(group)), key=lambda at: (colours[found.colours[at]], sizes[found.sizes[at]]))
+    return [group[at] for at in places]
+
+
+def _rank(size: str) -> tuple[str, float] | None:
+    """Numbers compare only within one unit, since 250 g is less than 1 kg."""
+    if letters := _LETTER_SIZE.fullmatch(_WORDS.get(size.lower(), size)):
+        steps = 1 + int(letters[1] or len(letters[2] or ""))
+        return "", {"s": -steps, "l": steps, "": 0}[(letters[3] or "").lower()]
+    if number := _NUMBER_SIZE.match(size):
+        return f"#{size[number.end() :].strip().lower()}" if size[-1].isalpha() else "#", float(number[1].replace(",", "."))
+    return None
