@@ -19,6 +19,8 @@ from omniplanner.domain.problems import ProblemKind, UserError
 
 _COMMANDS = {
     "plan": "today's order and split; with no file, for the sample store",
+    "orders": "a draft purchase order for each supplier",
+    "upload": "the web shop's export, filled in with what it may sell today",
     "compare": "the heuristic beside the exact policy",
     "check": "what was read and what is wrong with it; plans nothing",
     "demand": "demand estimated from the sales before --date",

@@ -11,6 +11,7 @@ from omniplanner.cli.terminal import Encoded, Terminal, to_json
 from omniplanner.domain.calendar import WEEKDAYS
 from omniplanner.domain.problems import Problem, counted
 from omniplanner.domain.store import Store
+from omniplanner.planning.engine import Deliver
 from omniplanner.planning.pipeline import Pipeline
 from omniplanner.planning.plan import Line, Options, Plan
 from omniplanner.solvers.results import Method
@@ -19,6 +20,12 @@ NO_RESULT: dict[str, object] = {"date": None, "products": []}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_planning(parser)
+    options.add_output(parser)
+
+
+def add_planning(parser: argparse.ArgumentParser) -> None:
+    """The options that `make_plan` reads."""
     inputs.add_arguments(parser)
     parser.add_argument(
         "--method", type=Method, choices=list(Method), default=Method.HEURISTIC, help="default heuristic"
@@ -29,23 +36,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--budget", type=_amount, metavar="AMOUNT", help="the most that today's orders may cost"
     )
     options.add_solving(parser)
-    options.add_output(parser)
+
+
+def make_plan(args: argparse.Namespace, terminal: Terminal, deliver: Deliver | None = None) -> tuple[Store, Plan]:
+    """The store, and the final plan of the products that were asked for."""
+    store, problems = load_store(args, terminal)
+    how = Options(args.method, args.coverage, args.workers)
+    skus = set(args.sku) if args.sku else None
+    final = Pipeline(how, args.budget).plan(store, args.date, skus, terminal.progress, deliver).plan
+    lines = {sku: line for sku, line in final.lines.items() if skus is None or sku in skus}
+    return store, Plan(args.date, lines, about(problems + final.problems, skus))
 
 
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
     options.check_output(args)
-    store, problems = load_store(args, terminal)
-    how = Options(args.method, args.coverage, args.workers)
-    skus = set(args.sku) if args.sku else None
     texts = _Texts()
-    deliver = texts.add if terminal.as_json else None
-    final = Pipeline(how, args.budget).plan(store, args.date, skus, terminal.progress, deliver).plan
-    lines = {sku: line for sku, line in final.lines.items() if skus is None or sku in skus}
-    plan = Plan(args.date, lines, about(problems + final.problems, skus))
+    store, plan = make_plan(args, terminal, texts.add if terminal.as_json else None)
+    lines = plan.lines
     result = {"date": plan.date, "products": texts.of(lines.values()) if terminal.as_json else []}
     if not lines:
         return terminal.fail(plan.problems)
-    told = _write(args, store, plan, how, terminal) if args.output else []
+    told = _write(args, store, plan, terminal) if args.output else []
     if not terminal.as_json:
         _print(terminal, plan, args.output)
     return terminal.finish(plan.problems + told, result)
@@ -96,13 +107,13 @@ def _as_json(line: Line) -> dict[str, object]:
 
 
 def _write(
-    args: argparse.Namespace, store: Store, plan: Plan, how: Options, terminal: Terminal
+    args: argparse.Namespace, store: Store, plan: Plan, terminal: Terminal
 ) -> list[Problem]:
     from omniplanner.planning.policies import policies_of
     from omniplanner.spreadsheets.writing import write_plan
 
     left_out: list[Problem] = []
-    policies = policies_of(plan, args.sku or (), how.coverage, terminal.progress, left_out)
+    policies = policies_of(plan, args.sku or (), args.coverage, terminal.progress, left_out)
     return write_plan(args.output, store, plan, policies, terminal.progress) + left_out
 
 

@@ -42,7 +42,7 @@ class SupplierOrder:
     items: tuple[OrderItem, ...]  # empty when there is nothing to order today
     minimum: float = 0.0
     order_day: bool = True  # some product can still be ordered today
-    next_order: date | None = None  # the first order day after today; None if everything is discontinued
+    next_order: date | None = None  # the first order day from today on, as `Line.next_order`; None if everything is discontinued
     number: str = ""  # of its purchase order; empty until it is marked as ordered
     fee: float = 0.0  # what this order pays for its delivery
     currency: str = ""  # the supplier's. All amounts here are in the store's
@@ -152,9 +152,7 @@ def supplier_order(lines: list[Line], layers: Layers, joins_delivery: bool = Fal
     """Today's order from these lines, which share a supplier."""
     name, today = lines[0].product.labels.supplier, lines[0].product.today
     items = tuple(_item(line, arrives, layers) for line in lines if (arrives := line.arrives))
-    schedules = {line.product.schedule for line in lines if not line.product.discontinued}
-    following = lines[0].product.date_of(min(each.next_day(1) for each in schedules)) if schedules else None
-    order_day = any(each.orders_on(0) for each in schedules)
+    following = min(filter(None, (line.next_order for line in lines)), default=None)
     fee = 0 if joins_delivery else DeliveryFee.of(layers, name).on(sum(cents(item.amount) for item in items))
     rate = layers.supplier(name).values.get("exchange_rate")
     return SupplierOrder(
@@ -162,7 +160,7 @@ def supplier_order(lines: list[Line], layers: Layers, joins_delivery: bool = Fal
         today,
         items,
         minimum_order_value(layers, name),
-        order_day,
+        following == today,
         following,
         fee=fee / 100,
         currency=str(layers.supplier_value(name, "currency") or ""),

@@ -41,7 +41,8 @@ def in_order(sizes: Sequence[str]) -> list[str]:
     """Each once: from small to large, or as given where that cannot be told."""
     distinct = list(dict.fromkeys(sizes))
     ranks = {size: rank for size in distinct if (rank := _rank(size)) is not None}
-    return sorted(distinct, key=ranks.__getitem__) if len(ranks) == len(distinct) else distinct
+    comparable = len(ranks) == len(distinct) and len({scale for scale, _ in ranks.values()}) == 1
+    return sorted(distinct, key=ranks.__getitem__) if comparable else distinct
 
 
 def by_style(lines: Sequence[T]) -> list[T]:
@@ -63,10 +64,10 @@ def _sorted(group: list[T]) -> list[T]:
 
 
 def _rank(size: str) -> tuple[str, float] | None:
-    """Numbers compare only within one unit, since 250 g is less than 1 kg."""
+    """The size's scale, and its place on it. Each unit is a scale of its own: 500 ml is less than 1 l."""
     if letters := _LETTER_SIZE.fullmatch(_WORDS.get(size.lower(), size)):
         steps = 1 + int(letters[1] or len(letters[2] or ""))
         return "", {"s": -steps, "l": steps, "": 0}[(letters[3] or "").lower()]
     if number := _NUMBER_SIZE.match(size):
-        return f"#{size[number.end() :].strip().lower()}" if size[-1].isalpha() else "#", float(number[1].replace(",", "."))
+        return "#" + "".join(filter(str.isalpha, size[number.end() :])).lower(), float(number[1].replace(",", "."))
     return None

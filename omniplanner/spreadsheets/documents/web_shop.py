@@ -39,6 +39,11 @@ _EXPORT_IS_THE_COUNT = ProblemKind(
     "shelf's units, and they would be ordered again. Plan from the till's own count, or give the web shop a "
     "location of its own and add that location's stock to the plan.",
 )
+_OVERWRITES_INPUT = ProblemKind(
+    "upload_overwrites_input",
+    "The upload would replace an export",
+    "That is one of the files that are read, which would be lost. Choose another name.",
+)
 _EXPORT_RESAVED = ProblemKind(
     "upload_export_resaved",
     "The export was saved again",
@@ -66,6 +71,12 @@ _UPLOAD_TOO_LARGE = ProblemKind(
     "upload_too_large",
     "Upload too large",
     "{shop} takes at most {megabytes} MB. Export a part of the products at a time, and fill in each part.",
+)
+TRANSFER = ProblemKind(
+    "web_shop_transfer",
+    "Set the till's location too",
+    "When you upload, set the till's location to what is on the shelf, so that the two still add up to "
+    "everything in the building. Otherwise the next refresh counts units twice.",
 )
 
 _REFUSALS = {None: _WEB_SHOP_COUNT_UNKNOWN(), WebShop.SHARED: _WEB_SHOP_SHARES_COUNT()}
@@ -106,6 +117,9 @@ def fill_in_export(
 
     Raises `UserError`, above all where the upload would erase the count that the plan rests on.
     """
+    given = [export.path, *(each for source in sources for each in source.paths)]
+    if Path(path).exists() and any(each.exists() and each.samefile(path) for each in given):
+        raise UserError(_OVERWRITES_INPUT(), Path(path).name)
     if store.web_shop is WebShop.SHARED:
         raise UserError(_WEB_SHOP_SHARES_COUNT())
     same_count = counted_in(export, store, sources, progress)

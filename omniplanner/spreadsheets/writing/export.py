@@ -1,6 +1,7 @@
 """Exports a plan, with the inputs that it came from."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Plan
+from omniplanner.planning.purchasing.suppliers import supplier_orders
 from omniplanner.solvers.results import Policy
 from omniplanner.spreadsheets.writing import results
 from omniplanner.spreadsheets.writing.atomic import atomic_write
@@ -58,14 +60,14 @@ def write_plan(
         first = list(islice(remaining, 1))
         notes = [*_notes(store, plan, bool(first)), *(problem.message for problem in told)]
         tables = [
-            results.summary_table(plan, notes),
+            results.summary_table(plan, supplier_orders(plan, store), notes),
             results.orders_table(plan),
             results.split_table(plan),
-            policies_table(chain(first, remaining), progress),
+            replace(policies_table(chain(first, remaining), progress), printed=0),
             results.problems_table([*plan.problems, *told]),
-            *input_tables(store),
+            *(replace(table, printed=0) for table in input_tables(store)),
         ]
-        fill_workbook(file, tables if apart else [*tables, sales], progress, results.title(plan))
+        fill_workbook(file, tables if apart else [*tables, replace(sales, printed=0)], progress, results.title(plan))
         if apart:
             write_table(apart, sales, progress)
     return told
@@ -81,6 +83,8 @@ def _notes(store: Store, plan: Plan, has_policies: bool) -> list[str]:
         "Orders says what to order today, and Split how to divide the stock between shelf and backroom.",
         HOW_TO_READ if has_policies else "Policies is empty, because no product was selected or optimised.",
         "The sheets from Products on hold the inputs. Open this workbook in omniplanner to plan again.",
+        "Policies, the inputs and the products without an order are not printed. To print one of those sheets "
+        "in full, clear its print area, under Page Layout.",
     ]
     if any(each.faults for each in store.all_inputs):
         notes.append(

@@ -100,8 +100,9 @@ class Sheet:
                 self._sheet.write_string(self._row, column, fit_cell(value), look)
                 if len(value) > len(self._longest[column]):
                     self._longest[column] = value
-                if len(value) > _NEVER_WRAPS or "\n" in value:
-                    widest = WIDEST.get(self._table.fields[column].style, _NEVER_WRAPS)
+                style = self._table.fields[column].style
+                if (len(value) > _NEVER_WRAPS or "\n" in value) and style is not Style.CODE:
+                    widest = WIDEST.get(style, _NEVER_WRAPS)
                     self._lines = max(self._lines, _lines(value, widest))
                 return
         elif value is not None and math.isfinite(value):
@@ -161,7 +162,13 @@ class Sheet:
         sheet.set_paper(9)  # A4
         if width > _PORTRAIT:
             sheet.set_landscape()
-        pages = math.ceil(width / _LANDSCAPE)
+        printed, columns = self._table.printed, len(self._table.fields)
+        if printed == 0:  # a sheet cannot be left out, but its print area can be an empty cell
+            sheet.print_area(0, columns + 1, 0, columns + 1)
+            return
+        if printed is not None:
+            sheet.print_area(0, 0, min(self._header + printed, self._row), columns - 1)
+        pages = 1 if self._table.one_page_wide or self._table.title else math.ceil(width / _LANDSCAPE)
         sheet.fit_to_pages(pages, 0)
         if pages > 1:
             sheet.repeat_columns(0)

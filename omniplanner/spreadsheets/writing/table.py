@@ -64,5 +64,6 @@ class Table:
     total: Row = ()  # a last row, in bold
     notes: Sequence[str] = ()  # sentences under the table
     lead: Sequence[str] = ()  # sentences between the title and the facts
-    printed: bool = True  # whether printing the whole workbook includes it
     size: int = 0  # the number of rows, for a progress bar; 0 if it is not known
+    printed: int | None = None  # how many rows are in the print area, if not all
+    one_page_wide: bool = False  # however small that makes the print

@@ -39,12 +39,12 @@ class Document:
 
 
 def ways_button(
-    text: str, chosen: Callable[[str], object], kind: str = "", printing: bool = True
+    text: str, chosen: Callable[[str], object], kind: str = "", printing: bool = True, ways: Mapping[str, str] = WAYS
 ) -> QPushButton:
-    """A button whose menu offers each of `WAYS`."""
+    """A button whose menu offers each of `ways`."""
     result = button(text, kind=kind, icon="export")
     menu = QMenu(result)
-    for way, title in WAYS.items():
+    for way, title in ways.items():
         if printing or way != PRINT:
             menu.addAction(f"{title}…", partial(chosen, way))
     result.setMenu(menu)

@@ -1,31 +1,37 @@
 """The file that tells the web shop what it may sell."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QFrame
+from PySide6.QtWidgets import QComboBox, QFrame
 
-from omniplanner.domain.problems import Problem, counted
+from omniplanner.domain.problems import counted
 from omniplanner.domain.store import WebShop
-from omniplanner.spreadsheets.documents import write_web_shop
+from omniplanner.spreadsheets.documents.shop_export import ShopExport, read_export
+from omniplanner.spreadsheets.documents.stock_layouts import layout_of
+from omniplanner.spreadsheets.documents.web_shop import TRANSFER, Upload, fill_in_export, write_web_shop
 from omniplanner.ui.files.refresh import Refresher
 from omniplanner.ui.pages.floor.web_shop_question import WebShopQuestion
-from omniplanner.ui.state.jobs import Lane
+from omniplanner.ui.state import preferences
+from omniplanner.ui.state.jobs import Job, Lane
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import dialogs
 from omniplanner.ui.widgets.basic import button, column, label, restyle, row
+from omniplanner.ui.widgets.forms import Form
 from omniplanner.ui.widgets.page_parts import set_kind
 
 _PURPOSE = (
-    "Online orders are picked from the backroom. Upload a file of SKUs and backroom quantities "
-    "to your web shop "
-    "each morning, and it sells only what is there."
+    "Online orders are picked from the backroom. Upload the backroom’s quantities to your web shop each "
+    "morning, and it sells only what is there."
 )
-_TRANSFER = (
-    "When you upload, set the till’s location to what is on the shelf, so that the two still add up to "
-    "everything in the building. Otherwise the next refresh counts units twice."
+_HOW = (
+    "First export the stock from Shopify, Square, WooCommerce, Loyverse, Lightspeed X-Series or Odoo. "
+    "You get that file back, ready to upload."
 )
+_TRANSFER = str(TRANSFER())
+_LOCATION = "web_shop_location"  # the preference
 _STATES = {
     None: ("First, one question about how your web shop counts stock.", "strong"),
     WebShop.SHARED: (
@@ -53,10 +59,15 @@ class WebShopCard(QFrame):
         self.setFixedWidth(320)
         self.state = label(wrap=True)
         self.ask = button("", lambda: WebShopQuestion(self.window(), session, refresher).open())
-        self.save = button("Save the web shop’s file…", self._choose, icon="export")
+        self.fill = button("Fill in the web shop’s export…", self._choose_export, icon="export")
+        self.save = button("Another shop: save SKUs and quantities…", lambda: self._choose(), "link")
+        self._how, self.where = label(_HOW, "small", wrap=True), label("", "strong", wrap=True)
+        self.where.hide()
         parts = (label("Web shop", "heading"), label(_PURPOSE, "muted", wrap=True), self.state)
-        self.setLayout(column(*parts, self.save, row(self.ask, None), None, gap=10, margins=(14, 12, 14, 12)))
+        links = (row(self.save, None), row(self.ask, None))
+        self.setLayout(column(*parts, self.fill, self._how, self.where, *links, None, gap=10, margins=(14, 12, 14, 12)))
         session.opened.connect(self._follow)
+        session.opened.connect(self.where.hide)
         session.store_changed.connect(self._follow)
         self._follow()
 
@@ -67,27 +78,63 @@ class WebShopCard(QFrame):
         set_kind(self.state, kind)
         self.ask.setText("Change the answer…" if answer else "Set up the web shop…")
         restyle(self.ask, "kind", "link" if answer else "")
-        self.save.setVisible(answer in (WebShop.OWN_COUNT, WebShop.SEPARATE))
+        for part in (self.fill, self._how, self.save):
+            part.setVisible(answer in (WebShop.OWN_COUNT, WebShop.SEPARATE))
 
-    def _choose(self) -> None:
-        name = f"Web shop stock {self._session.today}.csv"
+    def _choose_export(self) -> None:
+        if paths := dialogs.ask_files(self, "The web shop’s latest export of its stock", dialogs.EXPORTS):
+            sources = self._session.store.sources
+            usual = [*filter(None, [sources and sources.added_location]), preferences.recall(_LOCATION, "")]
+            self._read(paths[0], None, usual, self._ask_location)
+
+    def _read(
+        self, path: Path, location: str | None, usual: list[str], then: Callable[[ShopExport], object]
+    ) -> None:
+        def work(job: Job) -> ShopExport:
+            export = read_export(path, location, usual, job)
+            layout_of(export)  # refuses the wrong file before anything is asked about it
+            return export
+
+        self._session.jobs.start("Reading the export", work, then)
+
+    def _ask_location(self, export: ShopExport) -> None:
+        if len(export.locations) < 2:
+            self._choose(export)
+            return
+        place = QComboBox()
+        place.addItems(list(export.locations))
+        place.setCurrentText(export.location or "")
+
+        def apply() -> None:
+            preferences.remember(_LOCATION, place.currentText())
+            self._read(export.path, place.currentText(), [], self._choose)
+
+        text = f"This export from {export.shop} has several. The file sets the stock of one of them."
+        Form(self, "Which location is the web shop’s?", text, {"Location": place}, "Fill it in", apply).open()
+
+    def _choose(self, export: ShopExport | None = None) -> None:
+        name = f"{export.shop if export else 'Web shop'} stock {self._session.today}.csv"
         if path := dialogs.ask_save_path(self, "Save the web shop’s file", name, {".csv": "CSV table"}):
-            self._session.when_settled(partial(self._write, path))
+            self._session.when_settled(partial(self._write, path, export))
 
-    def _write(self, path: Path) -> None:
+    def _write(self, path: Path, export: ShopExport | None) -> None:
         session = self._session
         if session.jobs.busy(Lane.REFRESH) or self._refresher.failure:
             session.complain("The stock is not refreshed yet, so no file was saved. Refresh, then try again.")
             return
         plan, store = session.plan(), session.store
 
-        def done(warnings: list[Problem]) -> None:
-            remarks = [each.message for each in warnings] + (
-                [_TRANSFER] if store.web_shop is WebShop.SEPARATE else []
-            )
-            saved = (
-                f"Saved {counted(len(plan.lines), 'product')} as {path.name}. Now upload it to your web shop."
-            )
-            session.tell(" ".join([saved, *remarks]), Tone.WARNING if remarks else Tone.DONE)
+        def work(job: Job) -> Upload:
+            if export is None:
+                return write_web_shop(path, plan, store)
+            return fill_in_export(path, export, plan, store, [store.sources] if store.sources else [], job)
 
-        session.jobs.start("Saving", lambda _: write_web_shop(path, plan, store), done, writes=True)
+        def done(upload: Upload) -> None:
+            remarks = [each.message for each in upload.warnings]
+            remarks += [_TRANSFER] if store.web_shop is WebShop.SEPARATE else []
+            saved = f"Saved {counted(upload.products, 'product')} as {path.name}."
+            self.where.setText(upload.where if export else "")
+            self.where.setVisible(export is not None)
+            session.tell(" ".join([saved, upload.where, *remarks]), Tone.WARNING if remarks else Tone.DONE)
+
+        session.jobs.start("Saving", work, done, writes=True)

@@ -70,8 +70,11 @@ def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> Entry
     notes = {line.sku: _note(final.changes[line.sku]) for line in changed}
     left_out = tuple(_nothing_of(line) for line in changed if not line.order)
     remark = ""
+    fee = final.fees.get(supplier_key(order.supplier))
     if minimum := final.minimums.get(supplier_key(order.supplier)):
         (status, tone), remark = _OUTCOMES[minimum.outcome], minimum.sentence
+    elif fee and (fee.skipped or fee.topped_up):
+        status, tone = _OUTCOMES[Outcome.SKIPPED if fee.skipped else Outcome.TOPPED_UP]
     elif order.items:
         status, tone = "To order", "accent"
         remark = f"The minimum order value of {money(order.minimum)} is met." if order.minimum else ""
@@ -79,6 +82,7 @@ def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> Entry
         status, tone = "Left out", "warning"
     else:
         status, tone = "Nothing needed" if order.order_day else "Not today", ""
+    remark = f"{remark} {fee.sentence}".strip() if fee else remark
     return Entry(order, status, tone, remark, left_out, notes)
 
 

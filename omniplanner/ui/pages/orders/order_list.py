@@ -63,9 +63,9 @@ class OrderList(Grid):
             GridColumn("placed", "Ordered on", of(lambda entry: entry.order.day), width=86),
             GridColumn(
                 "next_order",
-                "Next order",
+                "Next order day",
                 of(lambda entry: entry.order.next_order),
                 width=98,
-                help="The supplier’s first order day after today.",
+                help="The first day, from today on, on which you can still order from this supplier.",
             ),
         ]

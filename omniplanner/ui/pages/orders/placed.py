@@ -5,12 +5,11 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.store import OpenOrder
-from omniplanner.ui.files.save_documents import ways_button
 from omniplanner.ui.pages.orders.entries import Entry, placed_entries
 from omniplanner.ui.pages.orders.open_orders import ask_to_cancel
 from omniplanner.ui.pages.orders.order_list import OrderList
 from omniplanner.ui.pages.orders.panel import OrderPanel
-from omniplanner.ui.pages.orders.sending import send
+from omniplanner.ui.pages.orders.sending import order_button, send
 from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import EmptyState, column, row
@@ -28,7 +27,7 @@ class PlacedTab(QWidget):
         self.table = OrderList(session, ("number", "supplier", "status", "total", "placed"))
         self.search = search_box("Search orders", self._filter)
         self.cancel = command("Cancel the order…", lambda: ask_to_cancel(self, session, self._open_orders()))
-        self.copy = ways_button("Purchase order", self._send)
+        self.copy = order_button("Purchase order", self._send)
         nothing = EmptyState("orders", "No order to show", "Each order that you mark as ordered is kept here.")
         self.panel = OrderPanel(session, overrides, nothing, self.cancel, self.copy)
         orders = card(row(self.search, None, margins=BAR_MARGINS), self.table)
