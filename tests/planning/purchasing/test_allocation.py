@@ -1,5 +1,6 @@
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ import pytest
 from omniplanner.domain.progress import Cancelled, Progress
 from omniplanner.planning.purchasing import allocation
 from omniplanner.planning.purchasing.allocation import allocate
-from omniplanner.planning.purchasing.baskets import Basket, best_alone
+from omniplanner.planning.purchasing.baskets import Basket, Tier, best_alone
 from omniplanner.planning.purchasing.knapsack import Menu, solve
 
 
@@ -29,7 +30,17 @@ def rough_baskets(rng, suppliers, products):
 def outcome(basket, picks):
     cost = sum(menu.costs[pick] for menu, pick in zip(basket.menus, picks, strict=True))
     loss = sum(menu.losses[pick] for menu, pick in zip(basket.menus, picks, strict=True))
-    return cost, math.inf if 0 < cost < basket.need else loss + (0 if cost else basket.penalty)
+    if cost < basket.need or not cost:
+        return cost, math.inf if cost else loss + basket.penalty
+    tier = [each for each in basket.tiers if cost >= each.need][-1]
+    return cost + tier.charge, loss + tier.loss
+
+
+def with_fee(rng, basket):
+    need, fee = max(basket.need, 1), int(rng.integers(1, rng.choice([5, 400])))
+    free = need + 1 + int(rng.random() * sum(menu.costs[-1] for menu in basket.menus))
+    fees = (Tier(need, fee, rng.random() * 8), Tier(free))[: rng.integers(1, 3, endpoint=True)]
+    return replace(basket, need=need, fees=fees) if rng.random() < 0.8 else basket
 
 
 def brute_force(baskets, budget):
@@ -49,10 +60,12 @@ def checked(baskets, budget):
     return result
 
 
-def test_small_cases_match_brute_force():
+@pytest.mark.parametrize("fees", [False, True])
+def test_small_cases_match_brute_force(fees):
     for seed in range(400):
         rng = np.random.default_rng(seed)
         baskets = rough_baskets(rng, rng.integers(1, 4), 4)
+        baskets = [with_fee(rng, basket) for basket in baskets] if fees else baskets
         budget = int(rng.random() * sum(menu.costs[-1] for basket in baskets for menu in basket.menus))
         result = checked(baskets, budget)
         assert (result.loss, result.gap) == pytest.approx((brute_force(baskets, budget), 0)), seed
@@ -64,7 +77,7 @@ def test_the_stated_gap_holds_when_the_search_is_cut_short(monkeypatch):
     gaps = []
     for seed in range(12):
         rng = np.random.default_rng(seed)
-        baskets = rough_baskets(rng, 4, 40)
+        baskets = [with_fee(rng, each) if seed % 3 == 2 else each for each in rough_baskets(rng, 4, 40)]
         budget = sum(basket.need for basket in baskets) * 2 // 3
         best = checked(baskets, budget)
         with monkeypatch.context() as patch:

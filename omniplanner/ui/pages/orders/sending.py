@@ -30,8 +30,8 @@ from omniplanner.ui.widgets import dialogs
 BUYER = "order_buyer"  # a preference of release 1.0.0, which stands in for a store's name
 MAIL = "mail"
 WAYS = {
-    MAIL: "Email as PDF",
     **save_documents.WAYS,
+    MAIL: "Email as PDF",
     **{key: f"Save for import into {each.shop}" for key, each in ORDER_FORMATS.items()},
 }
 _MOST_MAILS = 10  # that open without a question

@@ -1,0 +1,69 @@
+import csv
+import json
+
+import openpyxl
+import pytest
+
+from omniplanner.cli import main
+
+PRODUCTS = """SKU,Supplier,Price,Cost,Foreign cost,On hand,Store demand,Lead time,Order days
+0017,Kiln,12,,7.5,4,2,3,Mon
+tea,Leaf,4,2,,0,3,0,Mon
+jam,Farm,5,3,,9,1,2,Thu
+"""
+SUPPLIERS = """Supplier,Address,Email,Account number,Terms,Currency,Exchange rate,Delivery fee,Free delivery from
+Kiln,"2 Dock Rd, Leith",jo@kiln.example,0042,30 days,USD,0.8,,
+Leaf,,,,,,,4,900
+"""
+SETTINGS = "Setting,Value\nStore name,Fern & Fig\nStore address,1 High St\nCurrency,GBP\n"
+
+
+@pytest.fixture
+def run(tmp_path, capsys):
+    for name, text in (("p", PRODUCTS), ("s", SUPPLIERS), ("t", SETTINGS)):
+        (tmp_path / f"{name}.csv").write_text(text)
+
+    def run(command, *words, files=("p.csv", "s.csv", "t.csv")):
+        words = [*(tmp_path / name for name in files), *words]
+        assert main([command, *map(str, words), "--date", "2027-01-04", "--json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return run
+
+
+def drafts(run, folder, *words, **files):
+    orders = run("orders", "-o", folder, "--format", "csv", *words, **files)["orders"]
+    texts = ((folder / order["files"][0]).read_text("utf-8-sig") for order in orders)
+    return [row for text in texts for row in csv.DictReader(text.splitlines())]
+
+
+def test_the_drafts_are_the_plans_orders(run, tmp_path):
+    kiln, leaf = drafts(run, tmp_path / "new" / "out")
+    planned = {each["sku"]: each for each in run("plan")["products"]}
+    assert [int(row["Units"]) for row in (kiln, leaf)] == [planned[sku]["order"] for sku in ("0017", "tea")]
+    assert planned["0017"]["order_value"] == 6 * planned["0017"]["order"]
+    keys = ("Unit cost", "Currency", "Account number", "Ordered by", "Deliver to")
+    assert [kiln[key] for key in keys] == ["7.5", "USD", "0042", "Fern & Fig", "1 High St"]
+    assert (leaf["Currency"], float(leaf["Order total"])) == ("GBP", planned["tea"]["order_value"] + 4)
+
+
+def test_the_export_shows_the_fee_and_gives_the_same_drafts_again(run, tmp_path):
+    run("plan", "-o", tmp_path / "plan.xlsx")
+    assert drafts(run, tmp_path / "a", files=["plan.xlsx"]) == drafts(run, tmp_path / "b")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    rows = {row[0]: row for row in book["Summary"].values}
+    assert rows["Leaf"][rows["Supplier"].index("Delivery fee")] == 4
+
+
+def test_the_workbook_prints_only_its_results(run, tmp_path):
+    run("plan", "-o", tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert book["Orders"].page_setup.fitToWidth in (None, 1) and book["Orders"].print_area.endswith("$3")
+    for name in ("Policies", "Products", "Suppliers", "Settings", "Sales"):
+        assert book[name][book[name].print_area.rpartition("!")[2].replace("$", "").split(":")[0]].value is None
+
+
+def test_a_draft_that_the_plan_no_longer_orders_is_pointed_out(run, tmp_path):
+    assert len(run("orders", "-o", tmp_path / "out")["orders"]) == len(list(tmp_path.glob("out/*.xlsx"))) == 2
+    result = run("orders", "-o", tmp_path / "out", "--budget", "0")
+    assert not result["orders"] and "earlier_drafts" in [each["code"] for each in result["problems"]]
