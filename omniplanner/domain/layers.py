@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from enum import StrEnum
 from typing import Any
 
-from omniplanner.domain.columns import PRODUCT_COLUMNS, SETTING_COLUMNS, Value
+from omniplanner.domain.columns import OWN_TO_EACH, PRODUCT_COLUMNS, SETTING_COLUMNS, Value
 from omniplanner.domain.problems import Problem
 from omniplanner.domain.store import Inputs, Store
 
@@ -76,7 +76,10 @@ class Layers:
         faults = list(inputs.faults.values()) if inputs.unreadable else []
         if inherited_faults:
             faults += [problem for key, problem in inherited_faults.items() if key not in own]
-        return {**inherited, **own}, faults
+        values: dict[str, Any] = {**inherited, **own}
+        if "foreign_cost" in values and not values.get("cost") and "exchange_rate" in values:
+            values["cost"] = round(values["foreign_cost"] * values["exchange_rate"], 6)
+        return values, faults
 
     def _supplier_of(self, values: Mapping[str, Value]) -> str:
         return str(values.get("supplier") or self._store.settings.values.get("supplier", ""))
@@ -85,5 +88,6 @@ class Layers:
         if name not in self._inherited:
             settings, supplier = self._store.settings, self.supplier(name)
             faults = {key: fault for key, fault in settings.faults.items() if key not in supplier.values}
-            self._inherited[name] = {**settings.values, **supplier.values}, faults | supplier.faults
+            usual = {key: value for key, value in settings.values.items() if key not in OWN_TO_EACH}
+            self._inherited[name] = {**usual, **supplier.values}, faults | supplier.faults
         return self._inherited[name]

@@ -14,6 +14,8 @@ class PurchaseLine:
     name: str = ""
     received: int = 0
     cancelled: int = 0
+    guessed: bool = False  # `cost` came from the Assumed margin
+    foreign_cost: float | None = None  # the supplier's own price, in its currency
 
     @property
     def value(self) -> float:
@@ -28,6 +30,10 @@ class PurchaseOrder:
     supplier: str
     placed: date
     lines: tuple[PurchaseLine, ...]
+    fee: float = 0.0  # for the delivery
+    currency: str = ""  # the supplier's. Costs and the fee are in the store's
+    exchange_rate: float | None = None  # what one unit of `currency` cost that day
+    note: str = ""  # to the supplier
 
     @property
     def total(self) -> float:

@@ -12,6 +12,7 @@ from datetime import date
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.problems import Finding, ProblemKind, UserError
 from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.units import symbol_of
 from omniplanner.planning.purchasing.money import cents
 from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
 from omniplanner.planning.wording import supplier_name
@@ -187,7 +188,7 @@ def _line(item: OrderItem, store: Store, layers: Layers, rate: float | None) -> 
         str(values.get("barcode", "")),
         str(values.get("style", "")),
         item.units,
-        str(values.get("unit", "")),
+        symbol_of(values.get("unit")),
         item.case_pack,
         price,
         cost,

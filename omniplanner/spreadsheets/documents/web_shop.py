@@ -144,7 +144,7 @@ def fill_in_export(
 
 
 def _for_sale(line: Line) -> float:
-    return line.backroom
+    return line.product.measure.quantity(line.backroom)
 
 
 def _matches(

@@ -107,6 +107,17 @@ SYNONYMS = {
     "discontinued": "End of line|Delisted|Auslaufartikel",
     "assumed_margin": "Margin|Gross margin",
     "minimum_order_value": "Min order value|Minimum order amount|Minimum spend|MOV|Mindestbestellwert",
+    "delivery_fee": "Delivery charge|Delivery cost|Carriage|Freight|Freight charge|Lieferkosten|Frais de port",
+    "free_delivery_from": "Free delivery over|Free delivery above|Free shipping from|Free shipping over|"
+    "Free freight over|Carriage paid|Frei Haus ab|Franco de port",
+    "store_name": "Shop name|Business name",
+    "address": "Store address|Shop address|Supplier address|Postal address|Adresse|Anschrift|Dirección|Adres",
+    "email": "Email address|Order email|Supplier email|Store email",
+    "account_number": "Account|Account no|Customer number|Customer no|Kundennummer",
+    "terms": "Payment terms|Zahlungsbedingungen",
+    "order_note": "Purchase order note|PO note",
+    "currency": "Currency code|Währung|Devise|Moneda|Valuta",
+    "exchange_rate": "FX rate|Wechselkurs|Taux de change",
     "setting": "Settings|Name|Parameter|Key|Option",
     "value": "Values",
     "quantity": f"Open quantity|Outstanding|Order quantity|Order qty|Quantity ordered|Qty ordered|Ordered|"

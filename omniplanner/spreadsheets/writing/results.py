@@ -12,10 +12,11 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.sold import PERIODS
 from omniplanner.planning.explaining.outlook import outlook
 from omniplanner.planning.plan import Line, Plan
+from omniplanner.planning.purchasing.suppliers import SupplierOrder
 from omniplanner.solvers.results import Method
 from omniplanner.spreadsheets.writing.table import Cell, Field, Row, Style, Styled, Table
 
-SKU, NAME, SUPPLIER, METHOD = Field("SKU"), Field("Name"), Field("Supplier"), Field("Method")
+SKU, NAME, SUPPLIER, METHOD = Field("SKU", Style.CODE), Field("Name"), Field("Supplier"), Field("Method")
 ORDER, ARRIVES = Field("Order", Style.COUNT), Field("Arrives", Style.DATE)
 SHELF, BACKROOM = Field("Shelf", Style.COUNT), Field("Backroom", Style.COUNT)
 ORDER_VALUE, WEEKLY_PROFIT = Field("Order value", Style.MONEY), Field("Weekly profit", Style.MONEY)
@@ -27,7 +28,7 @@ def title(plan: Plan) -> str:
     return f"Plan for {WEEKDAYS[day.weekday()]} {day.day} {FULL_MONTHS[day.month - 1]} {day.year}"
 
 
-def summary_table(plan: Plan, notes: Sequence[str]) -> Table:
+def summary_table(plan: Plan, orders: Sequence[SupplierOrder], notes: Sequence[str]) -> Table:
     """The totals, and today's orders by supplier."""
     lines = plan.lines.values()
     by_supplier = defaultdict(list)
@@ -43,10 +44,13 @@ def summary_table(plan: Plan, notes: Sequence[str]) -> Table:
         ORDER_VALUE,
         NEXT_ORDER_DAY,
     ]
+    total = (*_totals("Total", lines)[:-1], None)
+    if fees := {supplier_key(order.supplier): order.fee for order in orders if order.fee}:
+        fields.append(Field("Delivery fee", Style.MONEY))
+        rows = [(*row, fees.get(key)) for row, key in zip(rows, sorted(by_supplier), strict=True)]
+        total = (*total, math.fsum(fees.values()))
     notes = [*notes, f"Made by omniplanner {__version__}."]
-    return Table(
-        "Summary", fields, rows, title(plan), _facts(plan), (*_totals("Total", lines)[:-1], None), notes
-    )
+    return Table("Summary", fields, rows, title(plan), _facts(plan), total, notes)
 
 
 def _facts(plan: Plan) -> list[tuple[str, Cell]]:
@@ -118,7 +122,8 @@ def orders_table(plan: Plan) -> Table:
         )
         for at, line in enumerate(lines)
     )
-    return Table("Orders", fields, rows, size=len(lines))
+    to_order, across = sum(line.order > 0 for line in lines), fields.index(WARNINGS) + 1
+    return Table("Orders", fields, rows, size=len(lines), printed=to_order or 1, printed_columns=across)
 
 
 def _stock_and_sales(product: Product, cover: float) -> Row:

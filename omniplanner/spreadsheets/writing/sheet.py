@@ -162,13 +162,13 @@ class Sheet:
         sheet.set_paper(9)  # A4
         if width > _PORTRAIT:
             sheet.set_landscape()
-        printed, columns = self._table.printed, len(self._table.fields)
+        printed, columns = self._table.printed, self._table.printed_columns or len(self._table.fields)
         if printed == 0:  # a sheet cannot be left out, but its print area can be an empty cell
             sheet.print_area(0, columns + 1, 0, columns + 1)
             return
         if printed is not None:
-            sheet.print_area(0, 0, min(self._header + printed, self._row), columns - 1)
-        pages = 1 if self._table.one_page_wide or self._table.title else math.ceil(width / _LANDSCAPE)
+            sheet.print_area(0, 0, min(self._header + printed, self._row - 1), columns - 1)
+        pages = 1 if self._table.printed_columns or self._table.title else math.ceil(width / _LANDSCAPE)
         sheet.fit_to_pages(pages, 0)
         if pages > 1:
             sheet.repeat_columns(0)

@@ -66,4 +66,4 @@ class Table:
     lead: Sequence[str] = ()  # sentences between the title and the facts
     size: int = 0  # the number of rows, for a progress bar; 0 if it is not known
     printed: int | None = None  # how many rows are in the print area, if not all
-    one_page_wide: bool = False  # however small that makes the print
+    printed_columns: int | None = None  # with `printed`: how many of its columns, which then fit one page

@@ -30,6 +30,11 @@ def log_folder() -> Path:
     return _chosen("logs") or platformdirs.user_log_path(_NAME, appauthor=False)
 
 
+def orders_folder() -> Path:
+    """For orders that go by mail: a place that the mail program's dialog for attachments can find."""
+    return _chosen("orders") or documents_folder() / "Purchase orders"
+
+
 def documents_folder() -> Path:
     folder = platformdirs.user_documents_path()
     return folder if folder.is_dir() else Path.home()

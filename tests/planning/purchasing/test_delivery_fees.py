@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from test_final import MONDAY, Shop, allowed, random_shop
 
 from omniplanner.domain.store import Override
 from omniplanner.planning.purchasing.changes import Reason
 from omniplanner.planning.purchasing.suppliers import placed_order, supplier_orders
 from omniplanner.workspace.edits import set_supplier_value
 from omniplanner.workspace.orders import mark_ordered
+from tests.planning.purchasing.test_final import MONDAY, Shop, allowed, random_shop
 
 
 def charging(shop, name, fee, free_from=None):

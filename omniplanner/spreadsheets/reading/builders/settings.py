@@ -13,13 +13,14 @@ from omniplanner.domain.sources import TableKind
 from omniplanner.domain.store import WHOLE_ROW, Inputs, Origin
 from omniplanner.spreadsheets.reading.builders.inputs import overlaid, records
 from omniplanner.spreadsheets.reading.layouts.headers import Headers
-from omniplanner.spreadsheets.reading.parsing.text import quoted
+from omniplanner.spreadsheets.reading.parsing.text import fold, quoted
 from omniplanner.spreadsheets.reading.parsing.values import Notation
 from omniplanner.spreadsheets.reading.synonyms import headers_of
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 from omniplanner.spreadsheets.reading.table.unread_columns import nearest
 
 _UNKNOWN_TOLD = 50
+_OF_THE_STORE = dict.fromkeys(("name", "company", "store"), "Store name")
 
 _UNKNOWN_SETTING = ProblemKind("unknown_setting", "Unknown setting", "There is no setting {name}. {cure}")
 _REPEATED_SETTING = ProblemKind(
@@ -58,11 +59,13 @@ def no_such_setting(name: str) -> Finding:
 
 def spread_settings(table: Table) -> None:
     """Give each setting a column of its own, so that it is read as any other column is."""
+    if "setting" in table.fields:  # here, Name is the store's
+        table.fields["setting"] = table.fields["setting"].map(lambda name: _OF_THE_STORE.get(fold(name), name))
     names, keys = table.text("setting"), table.text("setting").map(column_called)
     filled, known = table.filled(["value"]), keys.where(bool)
     for index in np.flatnonzero(filled & ~known)[:_UNKNOWN_TOLD].tolist():
         error = table.error(index, "setting", no_such_setting(names[index]))
-        if nearest(names[index], DEFAULT_COLUMNS):  # misspelt, unlike a remark such as the store's name
+        if nearest(names[index], DEFAULT_COLUMNS):  # misspelt, unlike a remark such as a phone number
             table.warn_lines(error)
     table.keep(filled & known)
     names = table.text("setting")

@@ -12,10 +12,9 @@ from omniplanner.planning.outsized import ORDER_BEYOND_SALES
 from omniplanner.planning.purchasing.changes import Outcome
 from omniplanner.planning.purchasing.suppliers import SupplierOrder, by_supplier, placed_order
 from omniplanner.planning.wording import supplier_name
-from omniplanner.ui.files import save_documents
 from omniplanner.ui.files.autosave import Saver
 from omniplanner.ui.pages.orders.panel import summary
-from omniplanner.ui.pages.orders.sending import BUYER, send
+from omniplanner.ui.pages.orders.sending import BUYER, WAYS, send
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.messages import Tone
@@ -24,11 +23,13 @@ from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import label
 from omniplanner.ui.widgets.forms import Form
 from omniplanner.workspace import repeats
+from omniplanner.workspace.edits import set_setting, set_supplier_value
 from omniplanner.workspace.orders import mark_ordered
 from omniplanner.workspace.refreshing.report import is_old
 
 _LINES_NAMED = 5
 _WAY = "order_way"  # the preference
+_ASKED = {"store_name": "Your store’s name", "address": "Your address", "email": "Supplier’s email"}
 _CHANGED = ProblemKind(
     "plan_changed",
     "The plan has changed",
@@ -41,18 +42,16 @@ _PLAN_NOT_READY = ProblemKind(
 
 
 def ask_to_mark(window: QWidget, session: Session, saver: Saver, orders: Sequence[SupplierOrder]) -> None:
-    way, buyer = (
-        QComboBox(),
-        QLineEdit(preferences.recall(BUYER, ""), placeholderText="Your store’s name and address"),
-    )
-    for key, title in (save_documents.WAYS | {"": "None: I order in another way"}).items():
+    way, note = QComboBox(), QLineEdit(placeholderText="Optional, such as “Deliver before 10”")
+    lacking = _lacking_details(session, orders)
+    for key, title in (WAYS | {"": "None: I order in another way"}).items():
         way.addItem(title, key)
     way.setCurrentIndex(max(0, way.findData(preferences.recall(_WAY, ".pdf"))))
 
     def apply() -> None:
-        placed = _mark(session, orders)
+        details = {key: field.text().strip() for key, field in lacking.items() if field.text().strip()}
+        placed = _mark(session, orders, note.text().strip(), details)
         preferences.remember(_WAY, way.currentData())
-        preferences.remember(BUYER, buyer.text().strip())
         QTimer.singleShot(0, window, partial(_hand_over, window, session, saver, placed, way.currentData()))
 
     if len(orders) == 1:
@@ -66,8 +65,18 @@ def ask_to_mark(window: QWidget, session: Session, saver: Saver, orders: Sequenc
         "Nothing is sent for you: pass the purchase order on to the supplier."
     )
     cautions = [label(each, "warning", wrap=True) for each in _cautions(session, orders)]
-    fields = {"Purchase order": way, "Ordered by": buyer}
+    fields = {"Purchase order": way, "Note": note, **{_ASKED[key]: field for key, field in lacking.items()}}
     Form(window, heading, text, fields, "Mark as ordered", apply, *cautions).open()
+
+
+def _lacking_details(session: Session, orders: Sequence[SupplierOrder]) -> dict[str, QLineEdit]:
+    """A field, by column key, for what the order should show and the store does not know yet."""
+    given = {**session.store.settings.values, "email": session.layers.supplier(orders[0].supplier).values.get("email")}
+    keys = [key for key in _ASKED if key != "email" or (len(orders) == 1 and orders[0].supplier)]
+    fields = {key: QLineEdit(placeholderText="Asked once, and kept under Store") for key in keys if not given.get(key)}
+    if "store_name" in fields:
+        fields["store_name"].setText(preferences.recall(BUYER, ""))
+    return fields
 
 
 def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
@@ -86,6 +95,8 @@ def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
         found.append(
             f"For {counted(unclear, 'product')} it is still unclear whether a delivery is counted twice."
         )
+    if guessed := sum(item.guessed for order in orders for item in order.items):
+        found.append(f"For {counted(guessed, 'product')} the cost is only guessed, so the supplier sees no price.")
     names = (str(session.layers.lookup(sku, "supplier")[0] or "") for sku in session.refused)
     if refused := sum(supplier_key(name) in keys for name in names):
         found.append(
@@ -126,7 +137,7 @@ def _about_outsized(session: Session, outsized: dict[str, Finding]) -> Iterator[
         yield f"• and {more:,} more, under Problems on the Plan page."
 
 
-def _mark(session: Session, orders: Sequence[SupplierOrder]) -> list[SupplierOrder]:
+def _mark(session: Session, orders: Sequence[SupplierOrder], note: str, details: dict[str, str]) -> list[SupplierOrder]:
     """Exactly what the manager was shown, or nothing."""
     if not session.settled or session.jobs.busy(Lane.REFRESH):
         raise UserError(_PLAN_NOT_READY())
@@ -137,9 +148,11 @@ def _mark(session: Session, orders: Sequence[SupplierOrder]) -> list[SupplierOrd
         if shown != [(line.sku, line.order, line.product.cost, line.arrives) for line in now]:
             raise UserError(_CHANGED())
     store, numbers = session.store, []
+    for key, text in details.items():
+        store = set_supplier_value(store, [orders[0].supplier], key, text) if key == "email" else set_setting(store, key, text)
     for order in orders:
         numbers.append(session.new_order_number())
-        store = mark_ordered(store, lines[supplier_key(order.supplier)], numbers[-1])
+        store = mark_ordered(store, lines[supplier_key(order.supplier)], numbers[-1], note)
     session.change(
         store, f"marking {numbers[0] if len(numbers) == 1 else counted(len(numbers), 'order')} as ordered"
     )
@@ -154,4 +167,4 @@ def _hand_over(window: QWidget, session: Session, saver: Saver, orders: list[Sup
     if way and not send(window, session, orders, way):
         again = partial(_hand_over, window, session, saver, orders, way)
         text = f"{marked}, but no purchase order was made. The supplier still has to be told."
-        session.tell(text, Tone.WARNING, (f"{save_documents.WAYS[way]}…", again))
+        session.tell(text, Tone.WARNING, (f"{WAYS[way]}…", again))

@@ -29,6 +29,7 @@ from omniplanner.ui.widgets.page_parts import (
     show_rows,
 )
 
+_GUESSED = "Guessed from the Assumed margin, so the purchase order gives no price."
 _HOW = "Double-click a cell to set your own number. Delete takes it back."
 
 _ORDER_ALREADY_PLACED = ProblemKind(
@@ -85,7 +86,9 @@ class OrderPanel(QFrame):
         self.remark.setText(entry.remark)
         self.remark.setVisible(bool(entry.remark))
         set_kind(self.remark, entry.tone if entry.tone in ("warning", "error") else "small")
-        following = f"The next order day is {formats.long_day(order.next_order)}." if order.next_order else ""
+        following = ""
+        if order.next_order and not order.order_day:
+            following = f"The next order day is {formats.long_day(order.next_order)}."
         self._empty.say("Nothing to order today", following)
         show_column(self.table, "name", any(item.name for item in items))
         show_column(self.table, "arrives", len(order.deliveries) > 1)
@@ -116,7 +119,8 @@ class OrderPanel(QFrame):
             )
 
         def unit_cost(item: OrderItem) -> Cell:
-            return Cell(formats.input_value(PRODUCT_COLUMNS["cost"], item.unit_cost))
+            text = formats.input_value(PRODUCT_COLUMNS["cost"], item.unit_cost)
+            return Cell(f"≈ {text}", "muted", tips=(_GUESSED,)) if item.guessed else Cell(text)
 
         def product_of(item: OrderItem) -> Product | None:
             return self._session.products.get(item.sku)
@@ -198,7 +202,7 @@ def summary(order: SupplierOrder) -> str:
         counted(len(order.items), "product"),
         packs,
         counted(order.units, "unit"),
-        f"total {formats.money(order.total)}",
+        f"total {formats.money(order.total)}" + f" with a delivery fee of {formats.money(order.fee)}" * bool(order.fee),
         f"delivery {first if first == last else f'{first} to {last}'}",
     )
     return "  ·  ".join(parts)

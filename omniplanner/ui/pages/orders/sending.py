@@ -36,7 +36,6 @@ WAYS = {
 }
 _MOST_MAILS = 10  # that open without a question
 
-Tell = Callable[[str, Tone], object]  # takes what was done
 
 
 def order_button(text: str, chosen: Callable[[str], object], kind: str = "") -> QPushButton:
@@ -45,9 +44,12 @@ def order_button(text: str, chosen: Callable[[str], object], kind: str = "") -> 
 
 
 def send(
-    parent: QWidget, session: Session, orders: Sequence[SupplierOrder], way: str, tell: Tell | None = None
+    parent: QWidget, session: Session, orders: Sequence[SupplierOrder], way: str, tell: Callable[[str], object] | None = None
 ) -> bool:
-    """Ask where, then save, print or mail in the background. False if the manager went back."""
+    """Ask where, then save, print or mail in the background. False if the manager went back.
+
+    `tell` takes the sentences about what was done, in place of the message bar.
+    """
     documents = [_with_buyer(order_document(order, session.store)) for order in orders]
     warnings = [str(warning) for document in documents for warning in document.warnings]
     what = "the purchase order" if len(orders) == 1 else counted(len(orders), "purchase order")
@@ -55,10 +57,12 @@ def send(
     def report(text: str, place: Path | None = None) -> None:
         more = [f"There are {len(warnings) - 2:,} more such warnings."] if len(warnings) > 3 else warnings[2:]
         text, tone = " ".join([text, *warnings[:2], *more]), Tone.WARNING if warnings else Tone.DONE
-        if place and not tell:
+        if tell:
+            tell(text)
+        elif place:
             announce_file(session, place, text, tone)
         else:
-            (tell or session.tell)(text, tone)
+            session.tell(text, tone)
 
     if way == MAIL:
         return _mail(parent, session, documents, warnings, report)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
+from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
@@ -10,13 +10,12 @@ from omniplanner.domain.problems import counted
 from omniplanner.planning.purchasing.changes import BudgetUse
 from omniplanner.planning.purchasing.suppliers import SupplierOrder
 from omniplanner.ui.files.autosave import Saver
-from omniplanner.ui.files.save_documents import ways_button
 from omniplanner.ui.pages.orders.budget import BudgetBar
 from omniplanner.ui.pages.orders.entries import Entry, todays_entries
 from omniplanner.ui.pages.orders.mark_as_ordered import ask_to_mark
 from omniplanner.ui.pages.orders.order_list import OrderList
 from omniplanner.ui.pages.orders.panel import OrderPanel
-from omniplanner.ui.pages.orders.sending import send
+from omniplanner.ui.pages.orders.sending import order_button, send
 from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
@@ -45,9 +44,9 @@ class ToOrderTab(QWidget):
         self.table = OrderList(session, ("supplier", "status", "total", "next_order", "delivery"))
         self.mark = command("Mark as ordered…", lambda: self._mark(self.table.chosen), "primary")
         self.mark_all = command("Mark all as ordered…", lambda: self._mark(list(self.table.entries.values())))
-        self.draft = ways_button("Draft", self._draft, "quiet")
+        self.draft = order_button("Draft", self._draft, "quiet")
         self.draft.setToolTip("A purchase order without a number, to check or to ask for a quote")
-        self.copy = ways_button("Purchase order", self._send)
+        self.copy = order_button("Purchase order", self._send)
         self._nothing = EmptyState("orders", "Working out the orders…")
         self.panel = OrderPanel(session, overrides, self._nothing, self.draft, self.copy, self.mark)
         self._day = ShortLabel(kind="heading")
@@ -132,11 +131,10 @@ class ToOrderTab(QWidget):
 
     def _draft(self, way: str) -> None:
         if self._still_current() and (entry := self.table.in_front):
-            send(self, self._session, [entry.order], way, lambda path: self._remind(entry.order, path))
+            send(self, self._session, [entry.order], way, partial(self._remind, entry.order))
 
-    def _remind(self, order: SupplierOrder, path: Path | None) -> None:
+    def _remind(self, order: SupplierOrder, made: str) -> None:
         self._drafted.add((order.supplier, order.day))
         self._updater.outdate()
-        made = f"Saved the draft as {path.name}." if path else "Printed the draft."
-        text = f"{made} If you send it, mark it as ordered, or it will be ordered again."
+        text = f"{made} If you send this draft, mark it as ordered, or it will be ordered again."
         self._session.tell(text, Tone.WARNING, ("Mark as ordered…", lambda: self._ask_to_mark([order])))

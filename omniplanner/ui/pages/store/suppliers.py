@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QLineEdit
 
-from omniplanner.domain.columns import DEFAULT_COLUMNS, Kind, Value
+from omniplanner.domain.columns import DEFAULT_COLUMNS, OWN_TO_EACH, Kind, Value
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.store import Inputs, Store
@@ -27,12 +27,23 @@ _SHOWN = (
     "lead_time",
     "order_days",
     "minimum_order_value",
+    "delivery_fee",
+    "free_delivery_from",
     "case_pack",
     "order_cost",
     "assumed_margin",
     "order_every",
     "next_order",
 )
+_DETAILS = {  # by column key, with a hint
+    "address": "Street, town, postcode",
+    "email": "Where orders go",
+    "account_number": "Yours, with this supplier",
+    "terms": "Such as 30 days net",
+    "order_note": "Printed on every order",
+    "currency": "Only if it is not yours",
+    "exchange_rate": "What 1 of its currency costs in yours",
+}
 _HINT = (
     "These are the values that each supplier’s products use. Grey ones come from the products themselves, "
     "from Settings, or are defaults: point at one to see which. Double-click a cell to change it."
@@ -59,12 +70,14 @@ class SuppliersTab(TableTab):
         self.search = search_box("Search suppliers", self._filter)
         self.add, self.set_value = command("Add a supplier…", self._ask_to_add), self.value_button()
         self.delete = self.for_selection("Delete…", self._ask_to_delete)
-        self.lay_out(_HINT, self.search, columns_button(self.table), self.delete, self.set_value, self.add)
+        self.details = self.for_selection("Address and terms…", self._ask_for_details)
+        buttons = (self.delete, self.set_value, self.details, self.add)
+        self.lay_out(_HINT, self.search, columns_button(self.table), *buttons)
         PageUpdater(self, session, lambda: partial(_survey, session.store), self._show)
         session.opened.connect(self.table.clear)
 
     def _columns(self) -> list[GridColumn]:
-        keys = dict.fromkeys((*_SHOWN, *(key for key in DEFAULT_COLUMNS if key != "supplier")))
+        keys = dict.fromkeys((*_SHOWN, *(key for key in DEFAULT_COLUMNS if key not in ("supplier", "store_name"))))
         return [
             GridColumn("name", "Supplier", str, width=220),
             GridColumn(
@@ -109,7 +122,9 @@ class SuppliersTab(TableTab):
         return +used
 
     def _layers(self, name: str) -> tuple[Inputs, Inputs]:
-        return self._session.layers.supplier(name), self._session.store.settings
+        settings = self._session.store.settings
+        usual = {key: value for key, value in settings.values.items() if key not in OWN_TO_EACH}
+        return self._session.layers.supplier(name), Inputs(usual)
 
     def _type(self, key: str, names: Sequence[str], text: str) -> None:
         session, column = self._session, DEFAULT_COLUMNS[key]
@@ -142,6 +157,29 @@ class SuppliersTab(TableTab):
 
         text = "Then give its products this Supplier, under Products."
         Form(self, "Add a supplier", text, {"Name": name}, "Add", apply).open()
+
+    def _ask_for_details(self) -> None:
+        """What the purchase order shows of the first selected supplier."""
+        name, session = self.table.selected[0], self._session
+        columns = [DEFAULT_COLUMNS[key] for key in _DETAILS]
+        own, usual = self._layers(name)
+        fields = {}
+        for column in columns:
+            field = fields[column.title] = QLineEdit(column.show(own.values.get(column.key)))
+            field.setPlaceholderText(column.show(usual.values.get(column.key)) or _DETAILS[column.key])
+            field.setToolTip(column.help)
+        before = {title: field.text() for title, field in fields.items()}
+
+        def apply() -> None:
+            store = session.store
+            for column in columns:
+                if (text := fields[column.title].text()) != before[column.title]:
+                    store = edits.set_supplier_value(store, [name], column.key, input_cells.parse(column, text))
+            if store is not session.store:
+                session.change(store, "change to a supplier’s details")
+
+        text = "These go on its purchase orders. Your own name and address are under Settings."
+        Form(self, name, text, fields, "Save", apply).open()
 
     def _ask_to_delete(self) -> None:
         names, session = self.table.selected, self._session
