@@ -24,13 +24,15 @@ _DRAFTS_NOT_RECORDED = ProblemKind(
 _EARLIER_DRAFTS = ProblemKind(
     "earlier_drafts",
     "Earlier drafts in the folder",
-    "The folder also holds {files:# earlier draft} for this day, such as {name}, which this plan does not order.",
+    "The folder also holds {files:# earlier draft} for this day, such as {name}. This plan lacks them.",
 )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     plan_command.add_planning(parser)
-    parser.add_argument("-o", "--output", type=Path, required=True, metavar="FOLDER", help="made if it is missing")
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="FOLDER", help="made if it is missing"
+    )
     parser.add_argument(
         "--format",
         choices=("xlsx", "csv", *ORDER_FORMATS),
@@ -67,7 +69,9 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     return terminal.finish(problems, {"date": plan.date, "orders": [_as_json(*each) for each in written]})
 
 
-def _write(path: Path, document: OrderDocument, form: str, terminal: Terminal) -> tuple[list[Path], list[Finding]]:
+def _write(
+    path: Path, document: OrderDocument, form: str, terminal: Terminal
+) -> tuple[list[Path], list[Finding]]:
     if form in ORDER_FORMATS:
         return write_shop_order(path, document, form)
     write_purchase_order(path, document, terminal.progress)
@@ -90,7 +94,8 @@ def _print(terminal: Terminal, written: list[tuple[OrderDocument, list[Path]]], 
         terminal.say("No purchase order was written.")
         return
     rows = (
-        (each.seller.name, f"{len(each.lines):,}", f"{each.order.total:,.2f}", paths[0].name) for each, paths in written
+        (each.seller.name, f"{len(each.lines):,}", f"{each.order.total:,.2f}", paths[0].name)
+        for each, paths in written
     )
     terminal.table(("Supplier", "Products", "Total", "File"), rows, "<>><")
     total = math.fsum(each.order.total for each, _ in written)

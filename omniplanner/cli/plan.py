@@ -38,7 +38,9 @@ def add_planning(parser: argparse.ArgumentParser) -> None:
     options.add_solving(parser)
 
 
-def make_plan(args: argparse.Namespace, terminal: Terminal, deliver: Deliver | None = None) -> tuple[Store, Plan]:
+def make_plan(
+    args: argparse.Namespace, terminal: Terminal, deliver: Deliver | None = None
+) -> tuple[Store, Plan]:
     """The store, and the final plan of the products that were asked for."""
     store, problems = load_store(args, terminal)
     how = Options(args.method, args.coverage, args.workers)
@@ -106,9 +108,7 @@ def _as_json(line: Line) -> dict[str, object]:
     }
 
 
-def _write(
-    args: argparse.Namespace, store: Store, plan: Plan, terminal: Terminal
-) -> list[Problem]:
+def _write(args: argparse.Namespace, store: Store, plan: Plan, terminal: Terminal) -> list[Problem]:
     from omniplanner.planning.policies import policies_of
     from omniplanner.spreadsheets.writing import write_plan
 

@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--web-location",
         metavar="NAME",
-        help="the location in EXPORT to fill in; default that of --add-location or --location, or else the first",
+        help="the location in EXPORT to fill in; default --add-location, --location or the first",
     )
     add("-o", "--output", type=Path, required=True, metavar="F", help="the file to upload, such as stock.csv")
 

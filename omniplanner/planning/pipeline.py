@@ -66,5 +66,7 @@ class Pipeline:
             return supplier_key(str(layers.lookup(sku, "supplier")[0] or ""))
 
         names = set(map(supplier, asked)) if self._budget is None else set()
-        shared = {name for name in names if minimum_order_value(layers, name) or DeliveryFee.of(layers, name).amount}
+        shared = {
+            name for name in names if minimum_order_value(layers, name) or DeliveryFee.of(layers, name).amount
+        }
         return [sku for sku in store.products if sku in asked or (shared and supplier(sku) in shared)]

@@ -48,7 +48,9 @@ def mark_ordered(store: Store, lines: Iterable[Line], number: str, note: str = "
     today, supplier = ordered[0].product.today, ordered[0].product.labels.supplier
     order = supplier_order(ordered, Layers(store), supplier_key(supplier) in joins_a_delivery(store, today))
     items = tuple(map(_purchase_line, order.items))
-    purchase = PurchaseOrder(number, supplier, today, items, order.fee, order.currency, order.exchange_rate, note)
+    purchase = PurchaseOrder(
+        number, supplier, today, items, order.fee, order.currency, order.exchange_rate, note
+    )
     ledger = Ledger(store)
     date_on_order(ledger, (line.sku for line in ordered), today)
     for each in purchase.lines:

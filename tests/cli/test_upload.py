@@ -84,7 +84,10 @@ def records(text):
 def shopify_takes(row, new):
     assert new["On hand (current)"] == row["On hand (current)"]  # or the row is rejected
     held = int(row["Committed (not editable)"]) + int(row["Unavailable (not editable)"])
-    return {"On hand (current)": new["On hand (new)"], "Available (not editable)": int(new["On hand (new)"]) - held}
+    return {
+        "On hand (current)": new["On hand (new)"],
+        "Available (not editable)": int(new["On hand (new)"]) - held,
+    }
 
 
 def odoo_takes(row, new):
@@ -109,7 +112,13 @@ def upload(tmp_path, capsys):
     def run(export, *more, files=("till.csv",), till=TILL):
         (tmp_path / "till.csv").write_text(till)
         (tmp_path / "export.csv").write_text(export)
-        words = [*(tmp_path / name for name in files), "--like", tmp_path / "export.csv", "-o", tmp_path / "up.csv"]
+        words = [
+            *(tmp_path / name for name in files),
+            "--like",
+            tmp_path / "export.csv",
+            "-o",
+            tmp_path / "up.csv",
+        ]
         status = main(["upload", *map(str, words), "--date", "2027-01-04", "--json", *more])
         problems = json.loads(capsys.readouterr().out)["problems"]
         assert (status == 2) != (tmp_path / "up.csv").exists()
@@ -165,7 +174,9 @@ def test_loyverse_gets_an_items_variants_together(upload):
 
 
 def test_variants_that_share_a_sku_do_not_each_get_all_the_units(upload):
-    export = EXPORTS["square"].replace("T3,Linen Tee,M,", "T3,Mug,Blue,0017").replace("Clay Mug,Regular", "Mug,Red")
+    export = (
+        EXPORTS["square"].replace("T3,Linen Tee,M,", "T3,Mug,Blue,0017").replace("Clay Mug,Regular", "Mug,Red")
+    )
     text, _ = upload(export)
     assert [row["Token"] for row in records(text)] == ["T2"]
 
@@ -178,7 +189,10 @@ def test_variants_that_share_a_sku_do_not_each_get_all_the_units(upload):
         (EXPORTS["square"].replace("Token", "Other"), "upload_column_missing"),
         (EXPORTS["lightspeed"].replace(",", ";"), "upload_export_resaved"),
         (EXPORTS["lightspeed"].replace("10002", "2.1E+11").replace("a1", "1.2E+12"), "upload_export_resaved"),
-        ("Handle,Title,Variant SKU,Variant Price,Variant Inventory Qty\nm,Mug,0017,8,3\n", "upload_wrong_export"),
+        (
+            "Handle,Title,Variant SKU,Variant Price,Variant Inventory Qty\nm,Mug,0017,8,3\n",
+            "upload_wrong_export",
+        ),
         ("SKU,Stock\n0017,3\n", "upload_wrong_export"),
         ("Date,SKU,Units sold\n2027-01-01,0017,3\n", "upload_export_without_stock"),
     ],

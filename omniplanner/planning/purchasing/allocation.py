@@ -144,7 +144,9 @@ class _Bounds:
     def __init__(self, baskets: Sequence[Basket], budget: int) -> None:
         self._budget = budget
         self._counts = [_ORDERS + len(basket.tiers) for basket in baskets]  # of ways
-        self._starts = np.zeros((len(baskets), max(self._counts, default=1), 2))  # cost and loss before any step
+        self._starts = np.zeros(
+            (len(baskets), max(self._counts, default=1), 2)
+        )  # cost and loss before any step
         steps = [np.zeros((0, 5))]
         for owner, basket in enumerate(baskets):
             for way, menu in enumerate(_ways(basket)):
@@ -155,7 +157,7 @@ class _Bounds:
                 count = len(costs) - 1
                 # The first step leads up to the minimum, and any may lead from one tier to the next.
                 jumps = (np.arange(count) == 0) | (len(basket.tiers) > 1)
-                jumps &= (way == _UNDECIDED and basket.need > 0)
+                jumps &= way == _UNDECIDED and basket.need > 0
                 steps.append(
                     np.column_stack((np.diff(costs), np.diff(losses), [owner] * count, [way] * count, jumps))
                 )

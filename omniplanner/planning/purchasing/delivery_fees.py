@@ -79,7 +79,9 @@ class FeeChoice:
         if self.free_from is None:
             return _FEE_PAID(**figures, total=total)
         if self.topped_up:
-            return _FEE_AVOIDED(**figures, wanted=wanted, total=total, loss=loss, free_from=money(self.free_from))
+            return _FEE_AVOIDED(
+                **figures, wanted=wanted, total=total, loss=loss, free_from=money(self.free_from)
+            )
         return _FEE_PAID(**figures, total=total).adding(
             f"It is {money(self.free_from - self.total)} short of free delivery, and no top-up does better."
         )

@@ -228,7 +228,9 @@ class _Decider:
         if not (fee.on(total) or avoided):
             return None
         free_from = fee.free_from and fee.free_from / 100
-        return FeeChoice(supplier.name, fee.amount / 100, free_from, wanted / 100, total / 100, self._loss(supplier))
+        return FeeChoice(
+            supplier.name, fee.amount / 100, free_from, wanted / 100, total / 100, self._loss(supplier)
+        )
 
     def _reason(self, own: Line, for_the_fee: bool) -> Reason:
         order = self._orders[own.sku]

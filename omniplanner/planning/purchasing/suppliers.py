@@ -42,7 +42,9 @@ class SupplierOrder:
     items: tuple[OrderItem, ...]  # empty when there is nothing to order today
     minimum: float = 0.0
     order_day: bool = True  # some product can still be ordered today
-    next_order: date | None = None  # the first order day from today on, as `Line.next_order`; None if everything is discontinued
+    next_order: date | None = (
+        None  # the first order day from today on, as `Line.next_order`; None if everything is discontinued
+    )
     number: str = ""  # of its purchase order; empty until it is marked as ordered
     fee: float = 0.0  # what this order pays for its delivery
     currency: str = ""  # the supplier's. All amounts here are in the store's
@@ -172,5 +174,12 @@ def _item(line: Line, arrives: date, layers: Layers) -> OrderItem:
     product, given = line.product, layers.given(line.sku)[0]
     guessed, foreign_cost = not given.get("cost"), given.get("foreign_cost") or None
     return OrderItem(
-        line.sku, product.labels.name, line.order, product.case_pack, product.cost, arrives, guessed, foreign_cost
+        line.sku,
+        product.labels.name,
+        line.order,
+        product.case_pack,
+        product.cost,
+        arrives,
+        guessed,
+        foreign_cost,
     )

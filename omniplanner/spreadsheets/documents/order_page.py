@@ -147,7 +147,8 @@ def _grid(
 
     head = "<th></th>" * named + "".join(f"<th>{text(size)}</th>" for size in sizes)
     body = "".join(
-        f"<tr>{f'<td>{text(colour)}</td>' * named}{''.join(map(cell, cells))}</tr>" for colour, cells in rows.items()
+        f"<tr>{f'<td>{text(colour)}</td>' * named}{''.join(map(cell, cells))}</tr>"
+        for colour, cells in rows.items()
     )
     amount = None if first.price is None else sum(line.amount or 0 for line in lines)
     return (

@@ -52,7 +52,10 @@ def _sheet(document: OrderDocument) -> Table:
         rows.append([fee.get(title) for title in titles])
     total: dict[str, Cell] = {"SKU": "Total", "Amount": document.total}
     if len({line.unit for line in lines}) == 1:  # kilograms and pieces don't add up
-        total |= {"Packs": round(sum(each.packs for each in lines), 2), "Units": sum(each.quantity for each in lines)}
+        total |= {
+            "Packs": round(sum(each.packs for each in lines), 2),
+            "Units": sum(each.quantity for each in lines),
+        }
     parties = [
         *(("Supplier", seller.name), ("Address", seller.address), ("Email", seller.email)),
         *(("Ordered by", buyer.name), ("Deliver to", buyer.address), ("Reply to", buyer.email)),

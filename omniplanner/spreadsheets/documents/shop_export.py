@@ -87,7 +87,9 @@ def read_export(
     spelt = {fold(name): name for name in locations}
     if location and locations and fold(location) not in spelt:
         raise UserError(_UNKNOWN_LOCATION(name=location, names=listed(locations, 20)), path.name)
-    here = next((spelt[fold(name)] for name in (location or "", *usual, *locations) if fold(name) in spelt), None)
+    here = next(
+        (spelt[fold(name)] for name in (location or "", *usual, *locations) if fold(name) in spelt), None
+    )
     located = table.match.located.get("on_hand")
     stock = located[here or ""] if located else column_of(table.letters["on_hand"])
     headers = table.match.headers.texts
@@ -105,9 +107,18 @@ def _text(cell: Cell) -> str:
 
 
 def _rows(table: Table, cells: Sequence[Sequence[str]], export: ShopExport) -> list[ExportRow]:
-    skus, names, groups, sites = table.parsed("sku"), table.parsed("name"), table.text("group"), table.text("site")
+    skus, names, groups, sites = (
+        table.parsed("sku"),
+        table.parsed("name"),
+        table.text("group"),
+        table.text("site"),
+    )
     # The reader has blanked the figures that mean nothing, such as those of untracked products.
-    stocks = table.located["on_hand"][export.location or ""] if "on_hand" in table.located else table.fields["on_hand"]
+    stocks = (
+        table.located["on_hand"][export.location or ""]
+        if "on_hand" in table.located
+        else table.fields["on_hand"]
+    )
     rows = []
     for index, number in enumerate(table.rows.tolist()):
         sku, name = skus[index] or "", names[index] or ""

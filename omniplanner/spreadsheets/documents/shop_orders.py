@@ -14,7 +14,7 @@ from omniplanner.spreadsheets.writing.text import digits
 _LINES_WITHOUT_CODE = ProblemKind(
     "order_lines_without_code",
     "Lines that the shop cannot import",
-    "{supplier}: the file for {shop} leaves out {products:# product} {why}: {names}. Add those to the order there.",
+    "{supplier}: the file for {shop} leaves out {products:# product} {why}: {names}. Add those by hand.",
 )
 _FEE_NOT_IN_FILE = ProblemKind(
     "order_fee_not_in_file",
@@ -54,14 +54,20 @@ def _shopify_lack(line: DocumentLine) -> str:
 
 
 def _square(line: DocumentLine) -> dict[str, str]:
-    item, _, variation = line.name.rpartition(" - ") if line.style and " - " in line.name else (line.name, "", "")
+    item, _, variation = (
+        line.name.rpartition(" - ") if line.style and " - " in line.name else (line.name, "", "")
+    )
     names = {"Item Name": item, "Variation Name": variation}
     codes = {"SKU": line.sku, "GTIN": line.barcode, "Vendor Code": line.supplier_sku}
     return names | codes | {"Qty": digits(line.quantity), "Unit Price": _money(line.own_cost)}
 
 
 def _loyverse(line: DocumentLine) -> dict[str, str]:
-    return {"SKU": line.sku, "Quantity": digits(round(line.quantity, 3)), "Purchase cost": _money(line.own_cost)}
+    return {
+        "SKU": line.sku,
+        "Quantity": digits(round(line.quantity, 3)),
+        "Purchase cost": _money(line.own_cost),
+    }
 
 
 ORDER_FORMATS = {

@@ -28,7 +28,7 @@ class Variants(NamedTuple):
 
 def variants(names: Sequence[str]) -> Variants:
     """The size is the option that most often looks like one, or else the first."""
-    start = commonprefix([f"{name} " for name in names])
+    start = commonprefix([f"{name} " for name in names])  # noqa: RUF071  (these are no paths)
     cut = start.rfind(" - ") + 3 if " - " in start else start.rfind(" ") + 1
     title = start[:cut].rstrip(" -–,(/")
     options = [re.split(r" / |, ", name[cut:].strip(" ()")) for name in names]
@@ -69,5 +69,7 @@ def _rank(size: str) -> tuple[str, float] | None:
         steps = 1 + int(letters[1] or len(letters[2] or ""))
         return "", {"s": -steps, "l": steps, "": 0}[(letters[3] or "").lower()]
     if number := _NUMBER_SIZE.match(size):
-        return "#" + "".join(filter(str.isalpha, size[number.end() :])).lower(), float(number[1].replace(",", "."))
+        return "#" + "".join(filter(str.isalpha, size[number.end() :])).lower(), float(
+            number[1].replace(",", ".")
+        )
     return None

@@ -24,7 +24,9 @@ _OTHER_LOCATIONS = ProblemKind(
     "The file holds other locations' stock",
     "The import also sets the other locations to the export's figures, so use an export made just now.",
 )
-_SQUARE_NEW = "New Quantity *|Nouvelle quantité *|Nouveau stock *|Nueva cantidad *|Cantidad nueva *|新しい数量 *"
+_SQUARE_NEW = (
+    "New Quantity *|Nouvelle quantité *|Nouveau stock *|Nueva cantidad *|Cantidad nueva *|新しい数量 *"
+)
 
 
 @dataclass
@@ -72,7 +74,9 @@ def _with(row: ExportRow, column: int, units: float) -> list[str]:
     return [*row.cells[:column], _figure(units), *row.cells[column + 1 :]]
 
 
-def _reserved(export: ShopExport, parts: Sequence[str], whole: str, free: str) -> Callable[[ExportRow], float] | None:
+def _reserved(
+    export: ShopExport, parts: Sequence[str], whole: str, free: str
+) -> Callable[[ExportRow], float] | None:
     """A row's units that are there but not for sale: its `parts` added up, or else `whole` less `free`."""
     columns = [at for listing in parts if (at := export.column(listing)) is not None]
     total, available = export.column(whole), export.column(free)
@@ -152,7 +156,7 @@ def _odoo(export: ShopExport, counts: Counts) -> Filled:
     for rows, units in counts:
         held = [reserved(row) if reserved else 0.0 for row in rows]
         # Each lot or bin keeps what it has, as far as the units reach. The first takes any that are over.
-        shares = []
+        shares: list[float] = []
         for row in rows:
             shares.append(min(units, max(0.0, _free(export, row, held[len(shares)]))))
             units -= shares[-1]
@@ -209,7 +213,7 @@ _LAYOUTS = {
         "Odoo",
         "In Odoo, export the lines of Inventory > Operations > Physical Inventory with “I want to update data” "
         "ticked, and with Product, Location, Quantity and Reserved Quantity.",
-        "In Odoo, go to Inventory > Operations > Physical Inventory > Import records, and then press Apply all.",
+        "In Odoo, go to Inventory > Operations > Physical Inventory > Import records, then press Apply all.",
         _odoo,
         (".csv", ".xlsx"),
         copies_rows=False,

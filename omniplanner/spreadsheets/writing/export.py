@@ -67,7 +67,9 @@ def write_plan(
             results.problems_table([*plan.problems, *told]),
             *(replace(table, printed=0) for table in input_tables(store)),
         ]
-        fill_workbook(file, tables if apart else [*tables, replace(sales, printed=0)], progress, results.title(plan))
+        fill_workbook(
+            file, tables if apart else [*tables, replace(sales, printed=0)], progress, results.title(plan)
+        )
         if apart:
             write_table(apart, sales, progress)
     return told

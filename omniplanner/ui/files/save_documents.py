@@ -39,7 +39,11 @@ class Document:
 
 
 def ways_button(
-    text: str, chosen: Callable[[str], object], kind: str = "", printing: bool = True, ways: Mapping[str, str] = WAYS
+    text: str,
+    chosen: Callable[[str], object],
+    kind: str = "",
+    printing: bool = True,
+    ways: Mapping[str, str] = WAYS,
 ) -> QPushButton:
     """A button whose menu offers each of `ways`."""
     result = button(text, kind=kind, icon="export")

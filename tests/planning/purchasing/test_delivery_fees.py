@@ -50,7 +50,9 @@ def test_the_choice_matches_brute_force(seed):
         spent, loss = judged(shop, minimums, fees, [line.order for line in final.plan.lines.values()])
         best = min(loss for spent, loss in every if budget is None or spent <= 100 * budget)
         assert loss == pytest.approx(best, abs=1e-4)
-        assert sum(order.total for order in supplier_orders(final.plan, shop.store)) == pytest.approx(spent / 100)
+        assert sum(order.total for order in supplier_orders(final.plan, shop.store)) == pytest.approx(
+            spent / 100
+        )
         assert budget is None or final.budget.planned == spent / 100 <= budget
 
 
@@ -59,7 +61,13 @@ def test_the_choice_matches_brute_force(seed):
     [
         (1, 80, 8, Reason.FREE_DELIVERY, "60.00 is topped up to 80.00, since delivery is free from 80.00"),
         (1, 200, 6, None, "pays a delivery fee of 10.00. It is 140.00 short of free delivery"),
-        (0.1, None, 0, Reason.FEE, "Waiting costs 3.60 in expected profit, which is less than the delivery fee"),
+        (
+            0.1,
+            None,
+            0,
+            Reason.FEE,
+            "Waiting costs 3.60 in expected profit, which is less than the delivery fee",
+        ),
     ],
 )
 def test_each_choice_is_explained(steep, free_from, order, reason, words):

@@ -53,7 +53,14 @@ def test_the_workbook_names_both_parties_and_the_suppliers_codes(tmp_path):
     facts = {row[0]: row[1] for row in rows}
     assert rows[0][0] == "Purchase order PO-7" and rows[-1][0] == "Back door"
     labels = ("Address", "Ordered by", "Deliver to", "Account number", "Terms", "Currency")
-    assert [facts[label] for label in labels] == ["=2 Dock Rd", "Fern & Fig", "1 High St", "0042", "30 days", "GBP"]
+    assert [facts[label] for label in labels] == [
+        "=2 Dock Rd",
+        "Fern & Fig",
+        "1 High St",
+        "0042",
+        "30 days",
+        "GBP",
+    ]
     assert ("0017", "=1+1", "K-17", "05012345678900", 200, 6, 1200, 2.5, 3000, datetime(2027, 1, 7)) in rows
     assert rows[-4][1::7] == ("Delivery fee", 12.5)
     assert rows[-3] == ("Total", None, None, None, 201.5, None, 1203, None, 3013.5, None)
@@ -104,7 +111,9 @@ def test_prices_are_in_the_suppliers_currency():
 
 
 def sized(*names, cost=9.0):
-    items = [OrderItem(f"T{at}", name, at + 1, 1, cost + at * (cost < 9), THURSDAY) for at, name in enumerate(names)]
+    items = [
+        OrderItem(f"T{at}", name, at + 1, 1, cost + at * (cost < 9), THURSDAY) for at, name in enumerate(names)
+    ]
     products = {item.sku: Inputs({"style": item.name[:3], "cost": 9.0}) for item in items}
     return document(Store(products), items=tuple(items))
 
@@ -135,7 +144,11 @@ def test_nothing_typed_can_add_to_the_mail_link():
     )
     link = urlsplit(mail_link(document(store)))
     fields = parse_qs(link.query)
-    assert (link.scheme, unquote(link.path), list(fields)) == ("mailto", "a+b@x.example,c@y.example", ["subject", "body"])
+    assert (link.scheme, unquote(link.path), list(fields)) == (
+        "mailto",
+        "a+b@x.example,c@y.example",
+        ["subject", "body"],
+    )
     assert fields["subject"] == ["Purchase order PO-7 from F&F #1 50% Bcc: x&attach=é"]
 
 
@@ -146,7 +159,10 @@ def test_the_shops_order_files(tmp_path):
     for shop in ("shopify", "square", "loyverse"):
         (path,), warnings[shop] = write_shop_order(tmp_path / "o.csv", made, shop)
         texts[shop] = path.read_bytes().decode().splitlines()
-    assert texts["shopify"] == ["SKU,Barcode,Supplier SKU,Quantity,Cost,Tax", "0017,05012345678900,K-17,1200,2.50,"]
+    assert texts["shopify"] == [
+        "SKU,Barcode,Supplier SKU,Quantity,Cost,Tax",
+        "0017,05012345678900,K-17,1200,2.50,",
+    ]
     assert texts["loyverse"] == ["SKU,Quantity,Purchase cost", "0017,1200,2.50"]
     assert texts["square"][1:] == ["'=1+1,,0017,05012345678900,K-17,,1200,2.50,,,,", "Jug,,,,,,2,4.00,,,,"]
     assert "Jug" in str(warnings["shopify"][0]) and "Jug" in str(warnings["loyverse"][0])

@@ -65,7 +65,9 @@ class WebShopCard(QFrame):
         self.where.hide()
         parts = (label("Web shop", "heading"), label(_PURPOSE, "muted", wrap=True), self.state)
         links = (row(self.save, None), row(self.ask, None))
-        self.setLayout(column(*parts, self.fill, self._how, self.where, *links, None, gap=10, margins=(14, 12, 14, 12)))
+        self.setLayout(
+            column(*parts, self.fill, self._how, self.where, *links, None, gap=10, margins=(14, 12, 14, 12))
+        )
         session.opened.connect(self._follow)
         session.opened.connect(self.where.hide)
         session.store_changed.connect(self._follow)
@@ -84,7 +86,7 @@ class WebShopCard(QFrame):
     def _choose_export(self) -> None:
         if paths := dialogs.ask_files(self, "The web shop’s latest export of its stock", dialogs.EXPORTS):
             sources = self._session.store.sources
-            usual = [*filter(None, [sources and sources.added_location]), preferences.recall(_LOCATION, "")]
+            usual = [(sources.added_location if sources else None) or "", preferences.recall(_LOCATION, "")]
             self._read(paths[0], None, usual, self._ask_location)
 
     def _read(

@@ -71,9 +71,14 @@ def ask_to_mark(window: QWidget, session: Session, saver: Saver, orders: Sequenc
 
 def _lacking_details(session: Session, orders: Sequence[SupplierOrder]) -> dict[str, QLineEdit]:
     """A field, by column key, for what the order should show and the store does not know yet."""
-    given = {**session.store.settings.values, "email": session.layers.supplier(orders[0].supplier).values.get("email")}
+    given = {
+        **session.store.settings.values,
+        "email": session.layers.supplier(orders[0].supplier).values.get("email"),
+    }
     keys = [key for key in _ASKED if key != "email" or (len(orders) == 1 and orders[0].supplier)]
-    fields = {key: QLineEdit(placeholderText="Asked once, and kept under Store") for key in keys if not given.get(key)}
+    fields = {
+        key: QLineEdit(placeholderText="Asked once, and kept under Store") for key in keys if not given.get(key)
+    }
     if "store_name" in fields:
         fields["store_name"].setText(preferences.recall(BUYER, ""))
     return fields
@@ -96,7 +101,9 @@ def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
             f"For {counted(unclear, 'product')} it is still unclear whether a delivery is counted twice."
         )
     if guessed := sum(item.guessed for order in orders for item in order.items):
-        found.append(f"For {counted(guessed, 'product')} the cost is only guessed, so the supplier sees no price.")
+        found.append(
+            f"For {counted(guessed, 'product')} the cost is only guessed, so the supplier sees no price."
+        )
     names = (str(session.layers.lookup(sku, "supplier")[0] or "") for sku in session.refused)
     if refused := sum(supplier_key(name) in keys for name in names):
         found.append(
@@ -137,7 +144,9 @@ def _about_outsized(session: Session, outsized: dict[str, Finding]) -> Iterator[
         yield f"• and {more:,} more, under Problems on the Plan page."
 
 
-def _mark(session: Session, orders: Sequence[SupplierOrder], note: str, details: dict[str, str]) -> list[SupplierOrder]:
+def _mark(
+    session: Session, orders: Sequence[SupplierOrder], note: str, details: dict[str, str]
+) -> list[SupplierOrder]:
     """Exactly what the manager was shown, or nothing."""
     if not session.settled or session.jobs.busy(Lane.REFRESH):
         raise UserError(_PLAN_NOT_READY())
@@ -149,7 +158,11 @@ def _mark(session: Session, orders: Sequence[SupplierOrder], note: str, details:
             raise UserError(_CHANGED())
     store, numbers = session.store, []
     for key, text in details.items():
-        store = set_supplier_value(store, [orders[0].supplier], key, text) if key == "email" else set_setting(store, key, text)
+        store = (
+            set_supplier_value(store, [orders[0].supplier], key, text)
+            if key == "email"
+            else set_setting(store, key, text)
+        )
     for order in orders:
         numbers.append(session.new_order_number())
         store = mark_ordered(store, lines[supplier_key(order.supplier)], numbers[-1], note)

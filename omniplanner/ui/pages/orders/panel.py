@@ -202,7 +202,8 @@ def summary(order: SupplierOrder) -> str:
         counted(len(order.items), "product"),
         packs,
         counted(order.units, "unit"),
-        f"total {formats.money(order.total)}" + f" with a delivery fee of {formats.money(order.fee)}" * bool(order.fee),
+        f"total {formats.money(order.total)}"
+        + f" with a delivery fee of {formats.money(order.fee)}" * bool(order.fee),
         f"delivery {first if first == last else f'{first} to {last}'}",
     )
     return "  ·  ".join(parts)

@@ -37,14 +37,17 @@ WAYS = {
 _MOST_MAILS = 10  # that open without a question
 
 
-
 def order_button(text: str, chosen: Callable[[str], object], kind: str = "") -> QPushButton:
     """A button whose menu offers each of `WAYS`."""
     return save_documents.ways_button(text, chosen, kind, ways=WAYS)
 
 
 def send(
-    parent: QWidget, session: Session, orders: Sequence[SupplierOrder], way: str, tell: Callable[[str], object] | None = None
+    parent: QWidget,
+    session: Session,
+    orders: Sequence[SupplierOrder],
+    way: str,
+    tell: Callable[[str], object] | None = None,
 ) -> bool:
     """Ask where, then save, print or mail in the background. False if the manager went back.
 

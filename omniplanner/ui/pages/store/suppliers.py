@@ -77,7 +77,9 @@ class SuppliersTab(TableTab):
         session.opened.connect(self.table.clear)
 
     def _columns(self) -> list[GridColumn]:
-        keys = dict.fromkeys((*_SHOWN, *(key for key in DEFAULT_COLUMNS if key not in ("supplier", "store_name"))))
+        keys = dict.fromkeys(
+            (*_SHOWN, *(key for key in DEFAULT_COLUMNS if key not in ("supplier", "store_name")))
+        )
         return [
             GridColumn("name", "Supplier", str, width=220),
             GridColumn(
