@@ -37,12 +37,12 @@ _STYLES = {
 _USUAL_FOR_SUPPLIERS = (
     *("minimum_order_value", "lead_time", "order_days", "order_every", "next_order"),
     *("case_pack", "order_cost", "shipping_cost", "assumed_margin", "delivery_fee", "free_delivery_from"),
-    *("address", "email", "account_number", "terms", "currency", "exchange_rate"),
+    *("delivery_days", "address", "email", "account_number", "terms", "currency", "exchange_rate"),
 )
 _USUAL_FOR_THE_STORE = (
     *("lead_time", "order_days", "tax_in_price", "shipping_cost", "assumed_margin"),
     *("shelf_holding_rate", "backroom_holding_rate", "store_pattern", "online_pattern"),
-    *("store_name", "address", "currency"),
+    *("delivery_days", "country", "store_name", "address", "currency"),
 )
 _IN_STOCK = {1: "yes", 0: "no", -1: None}
 _BATCH = 50_000

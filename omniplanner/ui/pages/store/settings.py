@@ -15,8 +15,9 @@ from omniplanner.ui.widgets.page_parts import matches, search_box
 from omniplanner.workspace.edits import set_setting
 
 _FIRST = (
-    *("store_name", "address", "email", "currency"),
-    *("lead_time", "order_days", "tax_in_price", "shipping_cost", "assumed_margin", "minimum_order_value"),
+    *("store_name", "address", "email", "currency", "country"),
+    *("lead_time", "order_days", "delivery_days", "tax_in_price", "shipping_cost"),
+    *("assumed_margin", "minimum_order_value"),
     *("shelf_holding_rate", "backroom_holding_rate", "store_lost_sale_cost", "online_lost_sale_cost"),
     *("order_cost", "case_pack", "minimum_order", "maximum_cover", "shelf_capacity", "shelf_minimum"),
     *("order_every", "next_order", "store_pattern", "online_pattern"),

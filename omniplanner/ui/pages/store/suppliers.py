@@ -26,6 +26,7 @@ from omniplanner.workspace import edits
 _SHOWN = (
     "lead_time",
     "order_days",
+    "delivery_days",
     "minimum_order_value",
     "delivery_fee",
     "free_delivery_from",
