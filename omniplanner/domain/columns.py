@@ -122,6 +122,10 @@ PRODUCT_COLUMNS = _by_key(
     Column("cost", "Cost", Kind.MONEY,
            "What you pay for one unit. 0 counts as not entered.",
            blank="required, or from Assumed margin", assumed=True),
+    Column("foreign_cost", "Foreign cost", Kind.MONEY,
+           "For a supplier that bills in another Currency: its price for one unit, as the purchase order is "
+           "to show it. With the Exchange rate, it also gives a blank Cost.",
+           blank="Cost ÷ Exchange rate", inherited=False),
     Column("tax_in_price", "Tax in price", Kind.RATE,
            "The sales tax rate that Price includes. It is taken out before planning.",
            default=0.0, highest=1, assumed=True),
@@ -234,7 +238,25 @@ SETTING_COLUMNS = _by_key(
            "it was here.", blank="the dates as they are written"),
     Column("minimum_order_value", "Minimum order value", Kind.MONEY,
            "The smallest order, at cost, that a supplier accepts.", default=0.0),
+    Column("delivery_fee", "Delivery fee", Kind.MONEY,
+           "What a supplier charges for delivering one order.", default=0.0),
+    Column("free_delivery_from", "Free delivery from", Kind.MONEY,
+           "The order value, at cost, from which there is no Delivery fee.", blank="never"),
+    Column("store_name", "Store name", Kind.TEXT, "Your store's name, for purchase orders."),
+    Column("address", "Address", Kind.TEXT,
+           "For purchase orders: a supplier's address or, under Settings, the one to deliver to."),
+    Column("email", "Email", Kind.TEXT, "Where a supplier takes orders or, under Settings, your own address."),
+    Column("account_number", "Account number", Kind.TEXT, "Your customer number with a supplier."),
+    Column("terms", "Terms", Kind.TEXT, "The terms on a purchase order, such as 30 days net."),
+    Column("order_note", "Order note", Kind.TEXT, "A note on every purchase order, such as delivery hours."),
+    Column("currency", "Currency", Kind.TEXT,
+           "The currency that a supplier bills in or, under Settings, your own, such as EUR."),
+    Column("exchange_rate", "Exchange rate", Kind.NUMBER,
+           "What 1 of a supplier's Currency costs in yours. Cost and all other amounts stay in yours.",
+           lowest=1e-6, highest=1e6),
 )
+# The store's value of these does not stand in for a supplier's.
+OWN_TO_EACH = frozenset({"store_name", "address", "email", "account_number", "exchange_rate"})
 
 ORDER_COLUMNS = _by_key(
     Column("sku", "SKU", Kind.TEXT, "The product that is on its way.", blank="required"),

@@ -42,7 +42,7 @@ _USUAL_FOR_SUPPLIERS = (
 _USUAL_FOR_THE_STORE = (
     *("lead_time", "order_days", "tax_in_price", "shipping_cost", "assumed_margin"),
     *("shelf_holding_rate", "backroom_holding_rate", "store_pattern", "online_pattern"),
-    *("delivery_days", "country", "store_name", "address", "currency"),
+    *("delivery_days", "country", "time_zone", "store_name", "address", "currency"),
 )
 _IN_STOCK = {1: "yes", 0: "no", -1: None}
 _BATCH = 50_000
