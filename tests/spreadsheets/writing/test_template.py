@@ -40,8 +40,10 @@ def test_every_column_is_explained(book):
     for name, (_, columns) in SHEETS.items():
         for column in columns.values():
             assert (column.title, column.help) in explained
-            if column.key != "minimum_order_value":  # it is offered under Suppliers
-                assert column.help in rules(book[name])[column.title].prompt
+            offered = rules(book[name])
+            if name == "Settings" and column.title not in offered:
+                offered = rules(book["Suppliers"])
+            assert column.help in offered[column.title].prompt
 
 
 def test_cells_are_validated(book):
