@@ -20,6 +20,8 @@ from omniplanner.spreadsheets.reading import NoRows, Reading, TableKind
 _SHOWN = ("sku", "name", "supplier", "price", "cost", "on_hand", "on_order", "store_demand", "online_demand")
 NO_RESULT: dict[str, object] = {"products": [], "sales": []}
 
+_EVENT_EXTRAS = ("category", "supplier", "supplier_closed")  # keys only where they are given
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_arguments(parser)
@@ -72,6 +74,7 @@ def _as_json(store: Store, products: list[dict[str, Value]], skus: Collection[st
         "events": [
             {"from": each.start, "to": each.end, "sku": each.sku}
             | {"store_factor": each.store_factor, "online_factor": each.online_factor}
+            | {key: value for key in _EVENT_EXTRAS if (value := getattr(each, key))}
             for each in store.events
         ],
         "suppliers": [{"supplier": name, **_values(each.values)} for name, each in store.suppliers.items()],

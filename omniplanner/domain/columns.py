@@ -274,6 +274,10 @@ EVENT_COLUMNS = _by_key(
            "Overlapping events multiply.", default=1.0, highest=1000),
     Column("online_factor", "Online factor", Kind.NUMBER,
            "Online demand is multiplied by this.", default=1.0, highest=1000),
+    Column("category", "Category", Kind.TEXT, "In place of SKU: the products of this category."),
+    Column("supplier", "Supplier", Kind.TEXT, "In place of SKU: the products of this supplier."),
+    Column("supplier_closed", "Supplier closed", Kind.FLAG,
+           "Yes if these products' supplier takes and delivers nothing on these days.", default=False),
 )
 
 EXPIRY_COLUMNS = _by_key(

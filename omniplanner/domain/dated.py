@@ -25,6 +25,12 @@ _ORDER_FAR_OFF = ProblemKind(
     "Orders due in over two years",
     "An order of {units} is due on {arrives}, over two years from now. Check that date.",
 )
+_EVENT_FOR_NO_PRODUCT = ProblemKind(
+    "event_for_no_product",
+    "Events that concern no product",
+    "The event from {start} is for {names}, which no product has as its Category or Supplier. It changes "
+    "nothing until you correct that name.",
+)
 
 
 def arrivals(
@@ -61,6 +67,19 @@ def product_events(store: Store) -> tuple[Event, ...]:
         if factors != (1, 1):
             events += [Event(event.start, event.end, sku, *factors) for sku in members.of(event)]
     return tuple(events)
+
+
+def events_for_nothing(store: Store, today: date) -> list[Finding]:
+    """Warnings about coming events whose category or supplier no product has."""
+    grouped = [event for event in store.events if (event.category or event.supplier) and event.end >= today]
+    members = Members(store) if grouped else None
+    return [
+        _EVENT_FOR_NO_PRODUCT(
+            start=event.start, names=" and ".join(filter(None, (event.category, event.supplier)))
+        )
+        for event in grouped
+        if members and not members.of(event)
+    ]
 
 
 class Members:

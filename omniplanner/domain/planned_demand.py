@@ -36,7 +36,8 @@ def with_forecast(product: Product, values: Mapping[str, Any], own: Mapping[str,
         forecast = None if f"{name}_demand" in own else values.get(key)
         if forecast is not None:
             changes[f"{name}_demand"] = estimated(product, demand, forecast, f"{name}_variability" in own)
-            year[name] = forecast.rates if demand.mean or changes[f"{name}_demand"].mean else None
+            rates = forecast.rates / product.measure.step if product.measure.unit else forecast.rates
+            year[name] = rates if changes[f"{name}_demand"].mean else None
             seasons.append((forecast.rates.sum() * 7, forecast.season))
         elif season is not None and demand.mean and len(set(season)) > 1:
             seasons.append((demand.mean * DAYS, season_by_day(season, product.today)))

@@ -11,7 +11,7 @@ from typing import Any
 
 from omniplanner.domain.ages import AGE_ASSUMED, with_ages
 from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS, SETTING_COLUMNS, Kind
-from omniplanner.domain.dated import HORIZON, EventFactors, arrivals, product_events
+from omniplanner.domain.dated import HORIZON, EventFactors, arrivals, events_for_nothing, product_events
 from omniplanner.domain.layers import Layers, Source
 from omniplanner.domain.measure import COUNTED, Measure, in_steps
 from omniplanner.domain.owed import owe_negative_stock, without_owed
@@ -221,6 +221,7 @@ class Resolver:
 
     def problems(self) -> list[Problem]:
         problems = list(self._errors)
+        problems += [Problem(Severity.WARNING, each) for each in events_for_nothing(self._store, self._today)]
         for key, errors in self._missing.items():
             problems += self._told_once(key, errors)
         return problems + self._warnings + list(self._calendars.problems) + self._assumptions()

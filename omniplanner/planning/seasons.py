@@ -27,17 +27,25 @@ def daily_season(product: Product) -> Floats | None:
     return None if year is None else np.repeat(year.season, DAYS // len(year.season)).astype(np.float64)
 
 
+def peak_height(product: Product, first: int, end: int) -> float:
+    """How many times an ordinary day's the season makes the days from `first` to before `end`."""
+    season = daily_season(product)
+    if season is None or first >= DAYS:
+        return 1.0
+    return float(season[first:end].mean() / max(np.sort(season)[DAYS // 2], _QUIETEST))
+
+
 def repeated_peak(product: Product) -> list[Finding]:
     """A warning about the first event that lifts days on which the season is at a peak already."""
-    events = max(
-        product.store_demand.events, product.online_demand.events, key=lambda each: max(each, default=0)
-    )
-    if not events or product.discontinued or (season := daily_season(product)) is None:
+    channels = product.store_demand.events, product.online_demand.events
+    if not (product.labels.year and any(channels)) or product.discontinued:
         return []
-    factors, ordinary = np.array(events[:DAYS]), max(float(np.median(season)), _QUIETEST)
+    factors = np.array(max(channels, key=lambda each: max(each, default=0)))
     for first, end in np.flatnonzero(np.diff(factors > 1, prepend=False, append=False)).reshape(-1, 2).tolist():
-        times = float(season[first:end].mean()) / ordinary
-        if times >= PEAK and first < product.next_delivery_day() + _DAYS_BEYOND:
+        if (
+            first < product.next_delivery_day() + _DAYS_BEYOND
+            and (times := peak_height(product, first, end)) >= PEAK
+        ):
             start, last = (short_day(product.date_of(day)) for day in (first, end - 1))
             return [_EVENT_REPEATS_PEAK(first=start, last=last, times=times, factor=factors[first:end].max())]
     return []

@@ -52,7 +52,13 @@ def input_tables(store: Store) -> list[Table]:
     """Every input sheet but Sales."""
     products = (list(product_cells(sku, inputs).values()) for sku, inputs in store.products.items())
     orders = [(order.sku, order.quantity, order.arrives) for order in store.orders]
-    events = [(each.start, each.end, each.sku, each.store_factor, each.online_factor) for each in store.events]
+    events = [
+        (
+            *(each.start, each.end, each.sku, each.store_factor, each.online_factor),
+            *(each.category or None, each.supplier or None, "yes" if each.supplier_closed else None),
+        )
+        for each in store.events
+    ]
     expiries = [(sku, each.quantity, each.expires) for sku, dated in store.expiries.items() for each in dated]
     return [
         Table("Products", fields(PRODUCT_COLUMNS.values()), products, size=len(store.products)),

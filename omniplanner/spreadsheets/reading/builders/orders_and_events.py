@@ -56,8 +56,8 @@ _BLANK_CELL = ProblemKind(
 _EVENT_FOR_A_GROUP = ProblemKind(
     "event_for_a_group",
     "Events for a group of products",
-    "This event is for {scope}, but an event is for one product or for all. Give each of those products a "
-    "row with its SKU.",
+    "This event is for {scope}, which is not read as a SKU, a Category or a Supplier. Give it one of "
+    "those, or give each of its products a row.",
 )
 _EVENT_ROW_ENDS_FIRST = ProblemKind(
     "event_row_ends_first",
@@ -81,7 +81,9 @@ class Dated:
     def events(self, tables: Sequence[Table]) -> tuple[Event, ...]:
         def event(sku: str | None, row: dict[str, Any]) -> Event:
             factors = row.get("store_factor", 1.0), row.get("online_factor", 1.0)
-            return Event(row["start"], row.get("end", row["start"]), sku, *factors)
+            group = {} if sku else {key: row[key] for key in ("category", "supplier") if key in row}
+            first, last = row["start"], row.get("end", row["start"])
+            return Event(first, last, sku, *factors, **group, supplier_closed=row.get("supplier_closed", False))
 
         return self._each_once([table for table in tables if not self._hides_products(table)], event)
 
@@ -195,7 +197,8 @@ def _incomplete(table: Table, index: int, row: Inputs, sku: str | None) -> Probl
     for key, column in COLUMNS[table.kind].items():
         if column.blank == "required" and values.get(key) is None:
             return table.error(index, key, _BLANK_CELL(title=column.title), sku)
-    if sku is None and "scope" in table.fields and (scope := clean(table.fields["scope"][index])):
+    named = sku or values.get("category") or values.get("supplier")
+    if not named and "scope" in table.fields and (scope := clean(table.fields["scope"][index])):
         message = _EVENT_FOR_A_GROUP(scope=quoted(scope))
         return table.error(index, "scope", message)
     if "end" in values and values["end"] < values["start"]:

@@ -47,9 +47,7 @@ _OWN = {kind: Layout(kind.sheet, kind) for kind in TableKind} | {
             Rule("status", "received|fully received|delivered|closed|complete|completed|done", "received"),
         ),
     ),
-    TableKind.EVENTS: Layout(
-        "Events", TableKind.EVENTS, columns={"scope": "Category|Product group|Department|Supplier|Vendor|Brand"}
-    ),
+    TableKind.EVENTS: Layout("Events", TableKind.EVENTS, columns={"scope": "Brand|Style|Collection|Tag|Tags"}),
 }
 _IDENTITY = ("sku", "name", "item", "items", "section")
 # One of each of these roles must have a column. The first of each is what a message names.
@@ -58,7 +56,7 @@ _NEEDS = {
     TableKind.SUPPLIERS: (("supplier",),),
     TableKind.SETTINGS: (("setting",), ("value",)),
     TableKind.ORDERS: (_IDENTITY, ("quantity",), ("arrives",)),
-    TableKind.EVENTS: (("start",), ("store_factor", "online_factor")),
+    TableKind.EVENTS: (("start",), ("store_factor", "online_factor", "supplier_closed")),
     TableKind.EXPIRIES: (_IDENTITY, ("quantity",), ("expires",)),
     TableKind.SALES: (("date",), _IDENTITY, ("units", "store_units", "items")),
 }

@@ -1,19 +1,30 @@
-"""Asks for a new event, for one product or many."""
+"""Asks for a new event, and shows meanwhile what it would sell."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from datetime import timedelta
+from contextlib import suppress
+from datetime import date, timedelta
+from functools import partial
+from typing import Any
 
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from omniplanner.domain.columns import EVENT_COLUMNS
+from omniplanner.domain.dated import Members
+from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import ProblemKind, UserError, counted
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Event, Store
+from omniplanner.forecasting.promotions import Lift, promotion_lift
+from omniplanner.planning.explaining.event_effect import UsualSales, usual_sales
 from omniplanner.planning.natural import natural_key
 from omniplanner.ui.pages.store.suppliers import products_by_supplier
 from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets.basic import Soon, button, label, row
 from omniplanner.ui.widgets.forms import DateField, Form, ProductField, required
 from omniplanner.workspace.edits import add_events
+
+Scope = dict[str, Any]  # the fields of an `Event` that say which products it is for
 
 _ONE = "One product"
 _TEXT = (
@@ -23,65 +34,135 @@ _TEXT = (
 
 _EVENT_CHANGES_NOTHING = ProblemKind(
     "event_changes_nothing",
-    "Event changes nothing",
+    "The event changes nothing",
     "With both factors at 1, the event changes nothing. Enter 2 to double demand.",
 )
-_EVENT_EXISTS = ProblemKind("event_exists", "Event exists", "The store has this event already.")
+_EVENT_EXISTS = ProblemKind("event_exists", "The event is there already", "The store has this event already.")
 
 
-def ask_event(parent: QWidget, session: Session, selected: Sequence[str] = ()) -> None:
-    groups, tomorrow = _groups(session.store, selected), session.today + timedelta(1)
-    start, end, which, product = (
-        DateField(tomorrow),
-        DateField(tomorrow),
-        QComboBox(),
-        ProductField(session.store),
-    )
-    in_store, online = QLineEdit("1"), QLineEdit("1")
-    start.dateChanged.connect(lambda day: end.setDate(max(day, end.date())))
-    which.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    members = list(groups.values())  # none for "One product", which is then typed
-    which.currentIndexChanged.connect(lambda at: product.setEnabled(not members[at]))
-    which.addItems(list(groups))
-    if len(selected) == 1:
-        which.setCurrentText(_ONE)
-        product.setText(selected[0])
+class EventForm(Form):
+    def __init__(self, parent: QWidget, session: Session, selected: Sequence[str] = ()) -> None:
+        self._session, self._scopes = session, _scopes(session.store, selected)
+        self._usual: UsualSales | None = None
+        self._lift: Lift | None = None
+        tomorrow = session.today + timedelta(1)
+        self._start, self._end = DateField(tomorrow), DateField(tomorrow)
+        self._which, self._product = QComboBox(), ProductField(session.store)
+        self._factors = {"store_factor": QLineEdit("1"), "online_factor": QLineEdit("1")}
+        self.supplier_closed = QCheckBox("Their supplier is closed: it takes and delivers nothing")
+        self.effect, self.warning = label("", "muted", wrap=True), label("", "warning", wrap=True)
+        self.proposal, self.adopt = label("", "muted", wrap=True), button("Use that", self._adopt, "link")
+        fields = {"From": self._start, "To": self._end, "For": self._which, "Product": self._product}
+        fields |= {EVENT_COLUMNS[key].title: field for key, field in self._factors.items()}
+        proposed = row(self.proposal, self.adopt)
+        proposed.setStretch(0, 1)
+        parts = self.supplier_closed, proposed, self.effect, self.warning
+        super().__init__(parent, "Add an event", _TEXT, fields, "Add", self._add, *parts)
+        self._which.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self._which.addItems(list(self._scopes))
+        if len(selected) == 1:
+            self._which.setCurrentText(_ONE)
+            self._product.setText(selected[0])
+        self._soon = Soon(self, self._estimate, 150)
+        self._start.dateChanged.connect(lambda day: self._end.setDate(max(day, self._end.date())))
+        changes = self._start.dateChanged, self._end.dateChanged, self._product.textChanged
+        for signal in (*changes, self._which.currentIndexChanged):
+            signal.connect(lambda *_: self._outdate())
+        for field in self._factors.values():
+            field.textChanged.connect(lambda: self._show_effect())
+        self.finished.connect(self._soon.stop)
+        self.finished.connect(lambda: session.jobs.cancel(self))
+        self._outdate()
 
-    def apply() -> None:
-        skus = members[which.currentIndex()] or [product.sku]
-        factors = [
-            required(EVENT_COLUMNS[key], field.text())
-            for key, field in (("store_factor", in_store), ("online_factor", online))
+    def _events(self, *factors: float) -> list[Event]:
+        """Raises `UserError` unless the product is named."""
+        scopes = self._scopes[self._which.currentText()] or [{"sku": self._product.sku}]
+        closed = self.supplier_closed.isChecked()
+        typed: dict[str, Any] = dict(zip(self._factors, factors, strict=False))
+        return [
+            Event(self._start.day, self._end.day, **scope, **typed, supplier_closed=closed) for scope in scopes
         ]
-        if factors == [1, 1]:
+
+    def _typed_factors(self) -> list[float]:
+        return [required(EVENT_COLUMNS[key], field.text()) for key, field in self._factors.items()]
+
+    def _outdate(self) -> None:
+        self._product.setEnabled(not self._scopes[self._which.currentText()])
+        self._session.jobs.cancel(self)
+        self._take((None, None))
+        self._soon.start()
+
+    def _estimate(self) -> None:
+        session = self._session
+        with suppress(UserError):  # no product is named yet
+            work = partial(_estimate, session.store, session.today, dict(session.products), self._events())
+            session.jobs.start("", work, self._take, lane=self)
+
+    def _take(self, found: tuple[UsualSales | None, Lift | None]) -> None:
+        self._usual, self._lift = found
+        if lift := self._lift:
+            whose = "these products" if lift.own else "other products"
+            self.proposal.setText(
+                f"In {counted(lift.events, 'past promotion')}, {whose} sold {lift.store_factor:g} times the "
+                f"usual in the store, and {lift.online_factor:g} times online."
+            )
+        for part in (self.proposal, self.adopt):
+            part.setVisible(lift is not None)
+        self._show_effect()
+
+    def _show_effect(self) -> None:
+        texts = "", ""
+        with suppress(UserError):  # a factor is half typed
+            if usual := self._usual:
+                texts = usual.with_factors(*self._typed_factors()), usual.warning(*self._typed_factors())
+        self.effect.setText(texts[0])
+        self.warning.setText(texts[1])
+        self.warning.setVisible(bool(texts[1]))
+        if self.isVisible():
+            self.fit()
+
+    def _adopt(self) -> None:
+        for key, field in self._factors.items():
+            field.setText(f"{getattr(self._lift, key):g}")
+
+    def _add(self) -> None:
+        session, factors = self._session, self._typed_factors()
+        if factors == [1, 1] and not self.supplier_closed.isChecked():
             raise UserError(_EVENT_CHANGES_NOTHING())
-        store = add_events(session.store, [Event(start.day, end.day, sku, *factors) for sku in skus])
+        events = self._events(*factors)
+        store = add_events(session.store, events)
         if len(store.events) == len(session.store.events):
             raise UserError(_EVENT_EXISTS())
         session.change(store, "adding an event")
-        session.tell(
-            f"Added the event for {'every product' if skus == [None] else counted(len(skus), 'product')}."
-        )
-
-    fields = {
-        "From": start,
-        "To": end,
-        "For": which,
-        "Product": product,
-        "Store factor": in_store,
-        "Online factor": online,
-    }
-    Form(parent, "Add an event", _TEXT, fields, "Add", apply).open()
+        session.tell(f"Added the event for {counted(len(_skus(store, events)), 'product')}.")
 
 
-def _groups(store: Store, selected: Sequence[str]) -> dict[str, Sequence[str | None]]:
-    groups: dict[str, Sequence[str | None]] = {}
+def ask_event(parent: QWidget, session: Session, selected: Sequence[str] = ()) -> None:
+    EventForm(parent, session, selected).open()
+
+
+def _estimate(
+    store: Store, today: date, products: dict[str, Product], events: list[Event], progress: Progress
+) -> tuple[UsualSales | None, Lift | None]:
+    skus = _skus(store, events)
+    planned = [products[sku] for sku in skus if sku in products]
+    return usual_sales(planned, events[0].start, events[0].end, progress), promotion_lift(
+        store, today, set(skus)
+    )
+
+
+def _skus(store: Store, events: list[Event]) -> list[str]:
+    return [event.sku for event in events if event.sku] or Members(store).of(events[0])
+
+
+def _scopes(store: Store, selected: Sequence[str]) -> dict[str, list[Scope]]:
+    """By title, a scope for each event to add. There is none for one product, which is then typed."""
+    scopes: dict[str, list[Scope]] = {}
     if len(selected) > 1:
-        groups[f"The {len(selected):,} selected products"] = selected
-    groups |= {"Every product": [None], _ONE: []}
-    categories = defaultdict(list)
-    for sku, given in store.products.items():
-        if category := given.values.get("category"):
-            categories[str(category)].append(sku)
-    groups |= {f"Category: {name}": categories[name] for name in sorted(categories, key=natural_key)}
-    return groups | {f"Supplier: {name}": skus for name, skus in products_by_supplier(store).items() if skus}
+        scopes[f"The {len(selected):,} selected products"] = [{"sku": sku} for sku in selected]
+    scopes |= {"Every product": [{}], _ONE: []}
+    named = {str(name) for given in store.products.values() if (name := given.values.get("category"))}
+    categories = {supplier_key(name): name for name in sorted(named, key=natural_key)}
+    scopes |= {f"Category: {name}": [{"category": name}] for name in categories.values()}
+    suppliers = products_by_supplier(store)
+    return scopes | {f"Supplier: {name}": [{"supplier": name}] for name, skus in suppliers.items() if skus}

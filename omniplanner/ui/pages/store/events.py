@@ -81,14 +81,19 @@ class EventsTab(TableTab):
             GridColumn(
                 "sku", "SKU", lambda event: event.sku, lambda event: Cell(event.sku or "", "muted"), 100
             ),
-            GridColumn("name", "Product", self._product, width=280),
+            GridColumn("name", "For", self._product, width=280),
             editable("store_factor", 100, numeric=True),
             editable("online_factor", 100, numeric=True),
+            GridColumn("supplier_closed", "Supplier closed", lambda event: "yes" * event.supplier_closed),
             GridColumn("when", "When", lambda event: event.start, self._when),
         ]
 
     def _product(self, event: Event) -> str:
-        return "Every product" if event.sku is None else name_of(self._session.store, event.sku)
+        named = {"Category": event.category, "Supplier": event.supplier}
+        parts = [name_of(self._session.store, event.sku) or event.sku] if event.sku else []
+        return (
+            ", ".join(parts + [f"{title}: {name}" for title, name in named.items() if name]) or "Every product"
+        )
 
     def _when(self, event: Event) -> Cell:
         today = self._session.today

@@ -40,16 +40,20 @@ def test_an_event_for_a_supplier_is_added_changed_and_deleted(desk, shop):
     tab, session = desk.go("Store", "Events"), shop.session
     form = desk.ask(tab.add)
     assert "changes nothing" in desk.answer(form)
-    desk.answer(form, For="Supplier: Pots", Store_factor="3")
+    form.fields["For"].setCurrentText("Supplier: Pots")
+    form.fields["Store factor"].setText("3")
+    shop.until(lambda: "about 2.5 units without the event, and 5.5 units with it" in form.effect.text())
+    desk.answer(form)
     tab.table.selectAll()
     form = desk.ask(tab.set_value)
     assert "before it starts" in desk.answer(form, Column="To", Value="2027-01-01")
     desk.answer(form, Value="2027-01-09")
-    events = [(each.sku, each.start.day, each.end.day, each.store_factor) for each in session.store.events]
-    assert events == [("A2", 5, 9, 3), ("A10", 5, 9, 3)]
+    assert desk.column(tab.table, "name") == ["Supplier: Pots"]
+    events = {sku: product.store_demand.events for sku, product in session.products.items()}
+    assert events == {"0017": (), "B1": ()} | dict.fromkeys(("A2", "A10"), (1, 3, 3, 3, 3, 3))
     tab.table.go_to(tab.table.rows[0])
     shop.click(tab.delete)
-    assert [event.sku for event in session.store.events] == ["A10"]
+    assert not session.store.events
 
 
 def test_open_orders_are_moved_together(desk, shop):
