@@ -78,7 +78,9 @@ def last_delivery(product: Product) -> int:
     """The day of the last scheduled delivery before today, so a negative number."""
     schedule = product.schedule
     day = -1 - product.lead_time
-    while day % schedule.period not in schedule.days or product.delivery_day(day) >= 0:
+    while (
+        day % schedule.period not in schedule.days or day in schedule.closed or product.delivery_day(day) >= 0
+    ):
         day -= 1
     return product.delivery_day(day)
 

@@ -6,6 +6,14 @@ from datetime import date
 from functools import cache, lru_cache
 from typing import NamedTuple
 
+from omniplanner.domain.problems import ProblemKind
+
+UNKNOWN_COUNTRY = ProblemKind(
+    "unknown_country",
+    "Unknown country",
+    "The public holidays of the Country “{country}” are not known. Write its English name or its code, such as "
+    "Germany or DE. A region can follow, as in DE-BY.",
+)
 # What shops call their countries, where the library has another name.
 _OTHER_NAMES = {
     **dict.fromkeys(("Great Britain", "Britain"), "GB"),

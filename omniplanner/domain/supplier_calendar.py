@@ -7,23 +7,18 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from omniplanner.domain.calendar import short_day
+from omniplanner.domain.columns import DEFAULT_COLUMNS
 from omniplanner.domain.dated import HORIZON
-from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.lead_times import arrival, count_of
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
 from omniplanner.domain.product import Product
-from omniplanner.domain.public_holidays import Country, country_called, holidays_in
+from omniplanner.domain.public_holidays import UNKNOWN_COUNTRY, Country, country_called, holidays_in
 from omniplanner.domain.schedule import Schedule
-from omniplanner.domain.store import Event
+from omniplanner.domain.store import Event, OpenOrder, Store
 
 _NEVER: frozenset[int] = frozenset()
 
-_UNKNOWN_COUNTRY = ProblemKind(
-    "unknown_country",
-    "Unknown country",
-    "The public holidays of the Country “{country}” are not known, so deliveries may be planned on them. Write "
-    "its English name or its code, such as Germany or DE. A region can follow, as in DE-BY.",
-)
 _DELIVERY_WHEN_SHUT = ProblemKind(
     "delivery_when_shut",
     "Deliveries on a day when the store is shut",
@@ -117,8 +112,20 @@ class Calendars:
             return _NEVER
         if country := country_called(name):
             return _holidays_around(country, self._today)
-        self.problems[Problem(Severity.WARNING, _UNKNOWN_COUNTRY(country=name))] = None
+        self.problems[Problem(Severity.WARNING, UNKNOWN_COUNTRY(country=name))] = None
         return _NEVER
+
+
+def late_orders(store: Store, today: date) -> list[OpenOrder]:
+    """The open orders that should have come by now. One that waits out a closure is not late."""
+    layers, calendars = Layers(store), Calendars(store.events, today)
+    defaults = {key: column.default for key, column in DEFAULT_COLUMNS.items()}
+
+    def is_late(order: OpenOrder) -> bool:
+        given = layers.given(order.sku)[0] if order.sku in store.products else {}
+        return calendars.of(order.sku, defaults | given).when_open((order.arrives - today).days) < 0
+
+    return [order for order in store.orders if order.arrives < today and is_late(order)]
 
 
 @lru_cache(maxsize=64)

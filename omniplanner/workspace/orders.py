@@ -10,6 +10,7 @@ from omniplanner.domain.order_rows import with_row
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder, Receipt
 from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.domain.supplier_calendar import late_orders
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.suppliers import OrderItem, joins_a_delivery, supplier_order
 from omniplanner.workspace.deliveries import reconsider
@@ -180,7 +181,7 @@ def add_order(store: Store, sku: str, quantity: int, arrives: date, today: date)
 
 def overdue(store: Store, today: date) -> list[OpenOrder]:
     """The longest overdue first."""
-    return sorted((order for order in store.orders if order.arrives < today), key=lambda order: order.arrives)
+    return sorted(late_orders(store, today), key=lambda order: order.arrives)
 
 
 def _check_quantity(units: int, lowest: int) -> None:

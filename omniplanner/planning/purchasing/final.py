@@ -253,7 +253,7 @@ class _Decider:
 
     def _splits_anew(self, line: Line) -> bool:
         """With lead time 0 the order is part of the stock. Solvers also weigh what is on its way."""
-        matters = line.product.lead_time == 0 or line.optimised
+        matters = line.product.delivery_day() == 0 or line.optimised
         changed = line.order != self._own.lines[line.sku].order
         return matters and changed and self._overrides.get(line.sku, Override(self._own.date)).shelf is None
 

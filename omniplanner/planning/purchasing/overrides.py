@@ -77,10 +77,13 @@ def describe_shelf(own: Line, line: Line, asked: int) -> str:
 
 
 def _order_faults(product: Product, order: int) -> list[str]:
-    limit = product.position_limit
+    limit, closed = product.position_limit, 0 in product.schedule.closed
     faults = {
         "the product is discontinued": product.discontinued,
-        "today is not an order day": not product.discontinued and not product.orders_today,
+        "the supplier is closed today": not product.discontinued and closed,
+        "today is not an order day": not (product.discontinued or closed or product.schedule.orders_on(0)),
+        "it would arrive after Season ends": product.season_end is not None
+        and product.delivery_day() > product.season_end,
         f"it comes in packs of {product.case_pack:,}": order % product.case_pack,
         f"the Minimum order is {product.minimum_order:,}": order < product.minimum_order,
         "this passes the Maximum cover": limit is not None and product.position + order > limit,

@@ -73,7 +73,8 @@ def caption(text: str) -> str:
 def no_order(line: Line) -> str:
     """Why nothing is ordered today."""
     if line.next_order is None:
-        return "Discontinued, so nothing is ordered."
+        why = "Discontinued" if line.product.discontinued else "Too late for its season"
+        return f"{why}, so nothing is ordered."
     if line.product.orders_today:
         return "Nothing to order today."
     return f"Next order day: {day(line.next_order)}."

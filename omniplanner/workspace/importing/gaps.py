@@ -11,8 +11,9 @@ from omniplanner.domain.store import Store
 from omniplanner.forecasting import with_estimates
 
 DEMANDS = ("store_demand", "online_demand")
-TERMS = ("lead_time", "order_days", "assumed_margin", "tax_in_price", "shipping_cost")
-_HARMLESS = ("tax_in_price", "shipping_cost")  # a sheet that is complete but for these means them to be 0
+TERMS = ("lead_time", "order_days", "delivery_days", "assumed_margin", "tax_in_price", "shipping_cost")
+# A sheet that is complete but for these means them to be blank.
+_HARMLESS = ("delivery_days", "tax_in_price", "shipping_cost", "country")
 _INSTEAD = {"order_days": "order_every", "assumed_margin": "cost"}
 
 
@@ -44,11 +45,12 @@ def find_gaps(store: Store, today: date, progress: Progress, everything: bool = 
             instead = _INSTEAD.get(key, key)
             if not (key in given or given.get(instead) or instead in inputs.unreadable):
                 lacking[key] += 1
+        lacking["country"] += "country" not in given
         if not has_demand and given.keys().isdisjoint(DEMANDS):
             lacking.update(DEMANDS)
     asked = [
         key
-        for key in (*TERMS, *DEMANDS)
+        for key in (*TERMS, "country", *DEMANDS)
         if lacking[key] or (everything and (key in TERMS or key in store.settings.values))
     ]
     return Gaps({key: lacking[key] for key in asked}, _by_supplier(names))

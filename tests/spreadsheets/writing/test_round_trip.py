@@ -31,6 +31,8 @@ def again(path, store):
 
 def values_of(columns):
     def cell(column):
+        if column.key == "lead_time":
+            return st.integers(0, 180) | st.sampled_from(["0 working days", "1 working day", "12 working days"])
         match column.kind:
             case Kind.TEXT:
                 return st.sampled_from(
@@ -39,7 +41,7 @@ def values_of(columns):
             case Kind.COUNT | Kind.DAYS:
                 return st.integers(int(column.lowest), int(column.highest))
             case Kind.PATTERN:
-                return st.tuples(*[st.floats(0.001, 9)] * 7)
+                return st.tuples(*[st.floats(0.001, 9)] * column.weights)
             case Kind.WEEKDAYS:
                 return st.sets(st.integers(0, 6), min_size=1).map(sorted).map(tuple)
             case Kind.DATE:

@@ -82,13 +82,26 @@ def test_the_sheet_and_header_row_can_be_chosen(manager):
 def test_only_what_the_files_lack_is_asked(manager):
     drop(manager, manager.write("SKU,Price,Cost,On hand,Store demand,Lead time\nA,10,5,0,2,3\n"))
     dialog = manager.dialog(QuestionsDialog)
-    assert list(dialog.fields) == ["tax_in_price", "shipping_cost"]
-    manager.click(dialog.days[0])
+    assert list(dialog.fields) == ["tax_in_price", "shipping_cost", "country"]
+    manager.click(dialog.days["order_days"][0])
     manager.click(dialog.confirm_button)
     assert "at least one day" in dialog.error.text()
-    manager.click(dialog.days[3])
+    manager.click(dialog.days["order_days"][3])
     accept_all(manager)
     assert manager.session.layers.lookup("A", "order_days") == ((3,), Source.STORE)
+
+
+def test_monday_to_friday_is_proposed_and_holidays_follow_the_country(manager):
+    drop(manager, manager.write("SKU,Price,Cost,On hand,Store demand,Order days\nA,10,5,0,2,Mon\n"))
+    dialog = manager.dialog(QuestionsDialog)
+    dialog.fields["lead_time"].setText("3 business days")
+    dialog.fields["country"].setText("Atlantis")
+    manager.click(dialog.confirm_button)
+    assert dialog.isVisible() and "Atlantis" in dialog.error.text()
+    dialog.fields["country"].setText("Italy")  # Wednesday 6 January is Epiphany
+    accept_all(manager)
+    assert manager.session.layers.lookup("A", "delivery_days") == ((0, 1, 2, 3, 4), Source.STORE)
+    assert str(manager.session.lines["A"].arrives) == "2027-01-08"
 
 
 def test_answers_hold_for_the_store_or_one_supplier(manager):

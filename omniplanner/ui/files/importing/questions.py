@@ -2,11 +2,14 @@
 
 from contextlib import suppress
 
+from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QPushButton, QWidget
 
 from omniplanner.domain.calendar import WEEKDAY_NAMES
-from omniplanner.domain.columns import DEFAULT_COLUMNS, Value
+from omniplanner.domain.columns import DEFAULT_COLUMNS, Kind, Value
+from omniplanner.domain.lead_times import WORKING_WEEK
 from omniplanner.domain.problems import ProblemKind, UserError, counted
+from omniplanner.domain.public_holidays import UNKNOWN_COUNTRY, country_called
 from omniplanner.domain.store import Store
 from omniplanner.ui.files.importing.supplier_terms import SupplierTerms
 from omniplanner.ui.widgets import input_cells
@@ -18,7 +21,8 @@ from omniplanner.workspace.importing.gaps import DEMANDS, TERMS, Gaps
 
 _SUGGESTED: dict[str, Value] = {"assumed_margin": 0.4, "store_demand": 0.2, "online_demand": 0.1}
 _HINTS = {
-    "lead_time": "days from ordering to delivery",
+    "lead_time": "days from ordering to delivery, or such as 3 working days",
+    "country": "suppliers with delivery days are closed on its public holidays",
     "assumed_margin": "of the price, for {products} without a cost",
     "tax_in_price": "such as 21%. Keep 0% if tax is added at checkout",
     "shipping_cost": "what it costs you to pack and send one unit sold online",
@@ -41,9 +45,9 @@ class QuestionsDialog(Dialog):
             parent, heading, text + (" You can change them later, in the Plan menu." if first else "")
         )
         self._gaps = gaps
-        self._start = {key: _start_value(store, key, gaps.lacking[key]) for key in gaps.lacking}
+        self._start = {key: _start_value(store, key, gaps.lacking[key], first) for key in gaps.lacking}
         self.fields: dict[str, QLineEdit] = {}
-        self.days: list[QPushButton] = []
+        self.days: dict[str, list[QPushButton]] = {}
         self.error = label(kind="error", wrap=True)
         self.suppliers = SupplierTerms(store, gaps, self._usual, self._complain)
         self.body.insertLayout(1, self._form())
@@ -84,33 +88,38 @@ class QuestionsDialog(Dialog):
         form.setColumnStretch(1, 1)
         for at, key in enumerate(self._gaps.lacking):
             form.addWidget(label(DEFAULT_COLUMNS[key].title), at, 0)
-            parts = self._day_buttons() if key == "order_days" else self._field(key)
+            parts = self._day_buttons(key) if DEFAULT_COLUMNS[key].kind is Kind.WEEKDAYS else self._field(key)
             form.addLayout(row(*parts, None, gap=6), at, 1)
         return form
 
     def _field(self, key: str) -> list[QWidget]:
         field = self.fields[key] = QLineEdit(DEFAULT_COLUMNS[key].show(self._start[key]))
-        field.setFixedWidth(104)
+        field.setFixedWidth(130)
         field.setAccessibleName(DEFAULT_COLUMNS[key].title)
         field.textChanged.connect(self.suppliers.refresh)
         count = self._gaps.lacking[key]
         hint = _HINTS[key].format(products=counted(count, "product") if count else "products")
         return [field, label(f" {hint}", "muted")]
 
-    def _day_buttons(self) -> list[QPushButton]:
-        start = self._start["order_days"]
-        self.days = [button(name, self.suppliers.refresh) for name in WEEKDAY_NAMES]
-        for index, toggle in enumerate(self.days):
+    def _day_buttons(self, key: str) -> list[QWidget]:
+        start = self._start[key]
+        self.days[key] = [button(name, self.suppliers.refresh) for name in WEEKDAY_NAMES]
+        for index, toggle in enumerate(self.days[key]):
+            toggle.setAccessibleName(f"{DEFAULT_COLUMNS[key].title}: {toggle.text()}")
             toggle.setCheckable(True)
             toggle.setChecked(isinstance(start, tuple) and index in start)
-        return self.days
+        return [*self.days[key]]
 
     def _answer(self, key: str) -> Value | None:
-        if key != "order_days":
-            return input_cells.parse(DEFAULT_COLUMNS[key], self.fields[key].text())
-        if days := tuple(index for index, toggle in enumerate(self.days) if toggle.isChecked()):
-            return days
-        raise UserError(_NO_ORDER_DAY_CHOSEN())
+        if key in self.fields:
+            value = input_cells.parse(DEFAULT_COLUMNS[key], self.fields[key].text())
+            if key == "country" and value and not country_called(str(value)):
+                raise UserError(UNKNOWN_COUNTRY(country=value))
+            return value
+        days = tuple(index for index, toggle in enumerate(self.days[key]) if toggle.isChecked())
+        if key == "order_days" and not days:
+            raise UserError(_NO_ORDER_DAY_CHOSEN())
+        return days or None
 
     def _usual(self, key: str) -> Value | None:
         with suppress(UserError):
@@ -123,7 +132,7 @@ class QuestionsDialog(Dialog):
                 self._answer(key)
             except UserError as error:
                 self._complain(str(error))
-                (self.fields.get(key) or self.days[0]).setFocus()
+                (self.fields.get(key) or self.days[key][0]).setFocus()
                 return
 
     def _complain(self, text: str) -> None:
@@ -131,9 +140,18 @@ class QuestionsDialog(Dialog):
         self.error.setVisible(bool(text))
 
 
-def _start_value(store: Store, key: str, lacking: int) -> Value | None:
+def _start_value(store: Store, key: str, lacking: int, first: bool) -> Value | None:
     if key in store.settings.values:
         return store.settings.values[key]
+    if key == "delivery_days" and first:  # later, a blank is the manager's own choice
+        return WORKING_WEEK
+    if key == "country" and first:
+        return _computers_country()
     if key in DEMANDS and store.sales is not None:
         return None  # what has not sold is named as such, and not planned on a guess
     return _SUGGESTED[key] if lacking and key in _SUGGESTED else DEFAULT_COLUMNS[key].default
+
+
+def _computers_country() -> str | None:
+    name = QLocale.territoryToString(QLocale.system().territory())
+    return name if country_called(name) else None

@@ -93,7 +93,12 @@ def _note(change: Change) -> tuple[str, str]:
 def _nothing_of(line: Line) -> OrderItem:
     product = line.product
     return OrderItem(
-        line.sku, product.labels.name, 0, product.case_pack, product.cost, product.date_of(product.lead_time)
+        line.sku,
+        product.labels.name,
+        0,
+        product.case_pack,
+        product.cost,
+        product.date_of(product.delivery_day()),
     )
 
 

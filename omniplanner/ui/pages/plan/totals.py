@@ -68,7 +68,6 @@ class Totals(QFrame):
         self.optimised.set(formats.units(optimised), f"of {counted(len(session.store.products), 'product')}")
 
     def _next_order_day(self) -> str:
-        products = self._session.products.values()
-        schedules = {product.schedule: product for product in products if not product.discontinued}
-        days = [product.date_of(schedule.next_day(1)) for schedule, product in schedules.items()]
+        products = {(p.schedule, p.discontinued, p.season_end): p for p in self._session.products.values()}
+        days = [product.date_of(day) for product in products.values() if (day := product.next_order_day(1))]
         return f"next order day {formats.day(min(days))}" if days else ""
