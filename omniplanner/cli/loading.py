@@ -16,7 +16,9 @@ _NO_PRODUCTS = ProblemKind(
     "No products",
     "The files hold no products. Add a product list or a shop's product export.",
 )
-_UNKNOWN_SKU = ProblemKind("unknown_sku", "Unknown SKU", "No product has the SKU “{sku}”.{hint}")
+_UNKNOWN_SKU = ProblemKind(
+    "unknown_sku", "SKUs that the store does not have", "No product has the SKU “{sku}”.{hint}"
+)
 
 
 def read(args: argparse.Namespace, terminal: Terminal, sample: bool = False) -> Reading:

@@ -14,40 +14,44 @@ _MOST_PLAUSIBLE_STOCK = 1_000_000
 
 _PRICE_NOT_ABOVE_COST = ProblemKind(
     "price_not_above_cost",
-    "Price not above cost",
+    "Products whose price is not above their cost",
     "The price ({price:,.2f} without tax) is not above the cost ({cost:,.2f}), so sales earn nothing. Check "
     "both.",
 )
 _ONLINE_SALES_LOSE_MONEY = ProblemKind(
     "online_sales_lose_money",
-    "Online sales lose money",
+    "Products that lose money online",
     "Each online sale loses {loss:,.2f} after shipping. Raise the online price, or take the product off the "
     "web shop.",
 )
 _NO_HOLDING_COST = ProblemKind(
     "no_holding_cost",
-    "No holding cost",
+    "Products that cost nothing to keep",
     "The holding cost is zero, so nothing weighs against more stock and orders may be large{extent}. Enter "
     "a holding cost, or leave it blank.",
 )
 _SHELF_TOO_SMALL = ProblemKind(
     "shelf_too_small",
-    "Shelf too small",
+    "Shelves that hold less than a day sells",
     "The shelf holds {units:# unit}, less than a day's demand of up to {busiest:,.1f}. The plan counts on "
     "one fill a day, so give the product more room.",
 )
 _SHELF_MINIMUM_ABOVE_CAPACITY = ProblemKind(
     "shelf_minimum_above_capacity",
-    "Shelf minimum above capacity",
+    "Shelf minimums that do not fit on the shelf",
     "The shelf minimum is above the shelf capacity, so {capacity:,} counts as the minimum.",
 )
 _IMPLAUSIBLE_STOCK = ProblemKind(
-    "implausible_stock", "Implausible stock", "The stock is {units:# unit}{lasts}. Check the count."
+    "implausible_stock",
+    "Stock that would last for years",
+    "The stock is {units:# unit}{lasts}. Check the count.",
 )
-_NO_DEMAND = ProblemKind("no_demand", "No demand", "The product has no demand at all, so nothing is ordered.")
+_NO_DEMAND = ProblemKind(
+    "no_demand", "Products without any demand", "The product has no demand at all, so nothing is ordered."
+)
 _SMALLEST_ORDER_EXCEEDS_COVER = ProblemKind(
     "smallest_order_exceeds_cover",
-    "Smallest order exceeds cover",
+    "Packs that are larger than the Maximum cover allows",
     "The smallest order, {units:# unit}, is more than the maximum cover allows, so nothing can be ordered. "
     "Raise Maximum cover, or buy smaller packs.",
 )

@@ -67,7 +67,7 @@ class _FallsBack(Protocol):
 
 TOO_LARGE = ProblemKind(
     "too_large_to_optimise",
-    "Too large to optimise",
+    "Products that are too large to optimise",
     "This product's figures are too large to optimise. Check its demand and stock.",
 )
 _S = TypeVar("_S", bound=_FallsBack)

@@ -13,7 +13,7 @@ from omniplanner.domain.store import Inputs, OpenOrder, Store
 
 _OPEN_ORDER_CHANGED = ProblemKind(
     "open_order_changed",
-    "Open order changed",
+    "Open orders that have changed",
     "This order of {sku} has changed or is no longer open. Check the open orders.",
 )
 

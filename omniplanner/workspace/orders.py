@@ -24,7 +24,7 @@ _NOTHING_TO_ORDER = ProblemKind(
 )
 _ORDER_FOR_UNKNOWN_PRODUCT = ProblemKind(
     "order_for_unknown_product",
-    "Order for unknown product",
+    "Orders for products that the store does not have",
     "There is no product with the SKU {sku}. Choose one of the store's products.",
 )
 

@@ -34,7 +34,7 @@ _DEMAND_IGNORES_PRICE = ProblemKind(
 )
 _DISCONTINUED_NOT_COMPARED = ProblemKind(
     "discontinued_not_compared",
-    "Discontinued not compared",
+    "Discontinued products, which are not compared",
     "A discontinued product has no long run to compare.",
 )
 _NOTHING_TO_COMPARE = ProblemKind(

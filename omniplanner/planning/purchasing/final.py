@@ -25,7 +25,7 @@ if TYPE_CHECKING:  # most plans meet no limit, and start sooner without the sear
 _BAD_BUDGET = ProblemKind("bad_budget", "Bad budget", "The budget must be an amount of 0 or more.")
 _PRODUCT_NOT_VALUED = ProblemKind(
     "product_not_valued",
-    "Product not valued",
+    "Products that were weighed by their margin alone",
     "This product could not be valued, so only its margin was weighed against the limits.",
 )
 

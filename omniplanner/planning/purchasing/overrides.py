@@ -25,7 +25,7 @@ _OVERRIDE_AFTER_ORDERING = ProblemKind(
 )
 _OVERRIDE_NOT_VALUED = ProblemKind(
     "override_not_valued",
-    "Override not valued",
+    "Your own numbers whose cost is not known",
     "The cost of this change could not be worked out for this product.",
 )
 

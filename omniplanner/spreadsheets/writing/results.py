@@ -128,7 +128,8 @@ def orders_table(plan: Plan) -> Table:
 
 def _stock_and_sales(product: Product, cover: float) -> Row:
     sold = product.labels.sold
-    stock = product.stock, product.position - product.stock, cover if math.isfinite(cover) else None
+    units = map(product.measure.quantity, (product.stock, product.position - product.stock))
+    stock = *units, cover if math.isfinite(cover) else None
     return (*stock, *sold.recent, sold.last_sale) if sold else stock
 
 

@@ -44,7 +44,7 @@ class ProductPanel(QFrame):
         self._built: dict[Tab, ProductTab] = {}
         self.setProperty("kind", "card")
         self.setMinimumWidth(360)
-        self.name, self.about = ShortLabel(kind="heading"), ShortLabel(kind="small")
+        self.name, self.about = ShortLabel(kind="heading", keeps_end=True), ShortLabel(kind="small")
         self.decision, self.remarks = label(wrap=True), label("", "warning", wrap=True)
         self.tabs = QTabWidget()
         for tab in Tab:

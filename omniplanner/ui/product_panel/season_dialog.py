@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QSizePolicy, QWidget
 
 from omniplanner.domain.calendar import MONTHS
 from omniplanner.domain.columns import PRODUCT_COLUMNS
@@ -35,7 +35,8 @@ class SeasonBars(QWidget):
         self.weights = [1.0] * 12
         self._top = _LEAST_TOP
         self._last: QPointF | None = None
-        self.setMinimumHeight(190)
+        self.setMinimumHeight(220)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setCursor(Qt.CursorShape.CrossCursor)
 
     def show_weights(self, weights: Sequence[float]) -> None:

@@ -156,17 +156,16 @@ class Soon(QTimer):
 class ShortLabel(QLabel):
     """One line that ends in … where it does not fit, so that a long name never widens the window."""
 
-    def __init__(self, text: str = "", kind: str = "") -> None:
+    def __init__(self, text: str = "", kind: str = "", keeps_end: bool = False) -> None:
         super().__init__(text, textFormat=Qt.TextFormat.PlainText)
+        self._cut = Qt.TextElideMode.ElideMiddle if keeps_end else Qt.TextElideMode.ElideRight
         self.setProperty("kind", kind)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(0, super().minimumSizeHint().height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        text = self.fontMetrics().elidedText(
-            " ".join(self.text().split()), Qt.TextElideMode.ElideRight, self.width() + 1
-        )
+        text = self.fontMetrics().elidedText(" ".join(self.text().split()), self._cut, self.width() + 1)
         with QPainter(self) as painter:
             painter.drawText(self.rect(), self.alignment(), text)
 

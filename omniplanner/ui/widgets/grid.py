@@ -46,10 +46,14 @@ class GridColumn:
     # An editable column takes (rows, what was typed), and raises `UserError` to refuse it. Blank undoes typing.
     edit: Callable[[Sequence[Any], str], None] | None = None
     edit_text: Callable[[Any], str] | None = None  # of a row: what its editor starts with
-    keeps_end: bool = False  # a text that does not fit loses its middle, since its end may be a size
     two_lines: bool = False  # of the heading, for a narrow column with a long title
     total: Callable[[Sequence[Any]], Any] | None = None  # of a group's rows: the value in its heading
     show_total: Callable[[Any], str] = formats.number
+
+    @property
+    def keeps_end(self) -> bool:
+        """Whether a text that does not fit loses its middle: a SKU's or a name's end may be its size."""
+        return self.key in ("sku", "name", "place")
 
 
 @dataclass(unsafe_hash=True, slots=True)

@@ -9,7 +9,7 @@ from omniplanner.workspace.refreshing.report import Report
 
 _COLUMN_LEFT_THE_FILES = ProblemKind(
     "column_left_the_files",
-    "Column left the files",
+    "Columns that the files no longer have",
     "The files no longer give {title} for {products:# product}. If its column has another header now, "
     "choose it under File, Files and columns.",
 )

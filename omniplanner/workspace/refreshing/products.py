@@ -20,7 +20,7 @@ _MISSING = ProblemKind(
 
 _PRODUCTS_MISSING_FROM_FILES = ProblemKind(
     "products_missing_from_files",
-    "Products missing from files",
+    "Products that the files no longer have",
     "The files lack {products:# product} that they had before. If you exported only a part of the store, "
     "undo this refresh and export all products.",
 )

@@ -23,7 +23,7 @@ _OLD_STOCK_FIGURES = ProblemKind(
 )
 _DELIVERIES_UNCLEAR = ProblemKind(
     "deliveries_unclear",
-    "Deliveries unclear",
+    "Deliveries that may be counted twice",
     "For {products:# product} it is unclear whether the stock figure includes a delivery. Until you answer "
     "in the window, the delivery counts on top of it.",
 )

@@ -17,7 +17,7 @@ _SKIPPED_DAYS = 3  # in a row, which the history has and an export lacks. Fewer 
 
 _GAP_IN_SALES = ProblemKind(
     "gap_in_sales",
-    "Gap in sales",
+    "Stretches without any sale",
     "The sales so far end on {end}, and this export starts on {start}. If you sold anything in between, "
     "export those days too.",
 )

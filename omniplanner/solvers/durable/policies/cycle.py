@@ -22,7 +22,7 @@ _MOST_STOCK = 200_000  # levels in a policy's tables
 
 _POLICY_TOO_LARGE = ProblemKind(
     "policy_too_large",
-    "Policy too large",
+    "Products whose policy is too large to list",
     "This product's quantities are too large to show its long-run policy.",
 )
 

@@ -21,7 +21,9 @@ _MOST_RUNS = 256
 _RARE = 1e-14
 
 _LONG_RUN_FAILED = ProblemKind(
-    "long_run_failed", "Long run failed", "This product's long-run figures could not be worked out."
+    "long_run_failed",
+    "Products whose long-run figures are not known",
+    "This product's long-run figures could not be worked out.",
 )
 
 

@@ -16,7 +16,7 @@ _STORE = (
 _OPTION = "--online-channel NAME"
 
 _CHANNEL_GUESSED = ProblemKind(
-    "channel_guessed", "Channel guessed", "Sales through {channels} count as {side}."
+    "channel_guessed", "Sales whose channel was guessed", "Sales through {channels} count as {side}."
 )
 
 

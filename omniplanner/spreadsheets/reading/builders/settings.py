@@ -22,9 +22,13 @@ from omniplanner.spreadsheets.reading.table.unread_columns import nearest
 _UNKNOWN_TOLD = 50
 _OF_THE_STORE = dict.fromkeys(("name", "company", "store"), "Store name")
 
-_UNKNOWN_SETTING = ProblemKind("unknown_setting", "Unknown setting", "There is no setting {name}. {cure}")
+_UNKNOWN_SETTING = ProblemKind(
+    "unknown_setting", "Settings that are not known", "There is no setting {name}. {cure}"
+)
 _REPEATED_SETTING = ProblemKind(
-    "repeated_setting", "Repeated setting", "{title} is also set in row {row}. Keep one of the two."
+    "repeated_setting",
+    "Settings that are given twice",
+    "{title} is also set in row {row}. Keep one of the two.",
 )
 _MINIMUM_ORDER_IN_UNITS = ProblemKind(
     "minimum_order_in_units",
@@ -32,11 +36,13 @@ _MINIMUM_ORDER_IN_UNITS = ProblemKind(
     "Minimum order is read as units of each product. For an amount, call it Minimum order value.",
 )
 _ROW_WITHOUT_SUPPLIER = ProblemKind(
-    "row_without_supplier", "Row without supplier", "This row names no supplier. Enter one, or delete the row."
+    "row_without_supplier",
+    "Rows that name no supplier",
+    "This row names no supplier. Enter one, or delete the row.",
 )
 _REPEATED_SUPPLIER = ProblemKind(
     "repeated_supplier",
-    "Repeated supplier",
+    "Suppliers that are listed twice",
     "The supplier {name} is also in row {row}, which is used. Keep one row.",
 )
 

@@ -30,13 +30,13 @@ _END = "\ud800"  # follows the last line; no decoded text holds it, and only an 
 _MOST_FAULTS = 1_000_000
 _CUT_OFF = ProblemKind(
     "row_cut_off",
-    "Row cut off",
+    "Rows that end too soon",
     "The file ends in the middle of this row, so it seems to be cut off. Export or download it again.",
 )
 
 _ENCODING_GUESSED = ProblemKind(
     "encoding_guessed",
-    "Encoding guessed",
+    "Files whose letters may be read wrongly",
     "The file does not say how its letters are stored, and was read as {encoding}. Check that names with "
     "accents look right.",
 )
@@ -50,7 +50,7 @@ _WRONG_ENCODING = ProblemKind(
 )
 _QUOTATION_MARK_NEVER_CLOSED = ProblemKind(
     "quotation_mark_never_closed",
-    "Quotation mark never closed",
+    "Quotation marks that are never closed",
     'A quotation mark (") in row {row} is never closed. Remove it, or export the file again if it was cut off.',
 )
 _TOO_MANY_CELLS = ProblemKind(

@@ -40,7 +40,9 @@ _SPREADSHEET_ERROR = ProblemKind(
     "{title} holds the spreadsheet error {text}. Repair the formula, or type the value.",
 )
 _CELL_TOO_LONG = ProblemKind(
-    "cell_too_long", "Cell too long", "{title} is longer than {cell_length:,} characters. Shorten it."
+    "cell_too_long",
+    "Cells with too much text",
+    "{title} is longer than {cell_length:,} characters. Shorten it.",
 )
 _DAMAGED_SKU = ProblemKind(
     "damaged_sku",

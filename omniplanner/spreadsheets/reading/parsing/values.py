@@ -54,21 +54,27 @@ _TYPED_DATE_AMBIGUOUS = ProblemKind(
     "typed_date_ambiguous", "A date with two readings", "{text} can be read in two ways. Write {dmy} or {mdy}."
 )
 _NUMBER_NOT_FINITE = ProblemKind(
-    "number_not_finite", "Number not finite", "{title} is not a finite number. Enter a number."
+    "number_not_finite", "Numbers that are too large", "{title} is not a finite number. Enter a number."
 )
 _WRONG_UNIT = ProblemKind(
-    "wrong_unit", "Wrong unit", "{title} is {cell}, which is in another unit. Enter {wanted}."
+    "wrong_unit",
+    "Values in a unit that does not fit",
+    "{title} is {cell}, which is in another unit. Enter {wanted}.",
 )
 _NOT_A_WHOLE_NUMBER = ProblemKind(
-    "not_a_whole_number", "Not a whole number", "{title} is {number:.12g}. Enter a whole number of {whole}."
+    "not_a_whole_number",
+    "Cells that should hold a whole number",
+    "{title} is {number:.12g}. Enter a whole number of {whole}.",
 )
 _WRONG_DECIMAL_MARK = ProblemKind(
     "wrong_decimal_mark",
-    "Wrong decimal mark",
+    "Numbers with the other decimal mark",
     "{title} is {text}, but this column's numbers are read with a decimal {mark}. Write it in the same way.",
 )
 _NOT_A_NUMBER = ProblemKind(
-    "not_a_number", "Not a number", "{title} is {text}, which is not a number. Enter a number."
+    "not_a_number",
+    "Cells that should hold a number",
+    "{title} is {text}, which is not a number. Enter a number.",
 )
 _RATE_AMBIGUOUS = ProblemKind(
     "rate_ambiguous",
@@ -86,9 +92,11 @@ _NO_SUCH_DAY = ProblemKind(
     "{title} is {cell}, but the calendar has no such day. Check the month and the day.",
 )
 _UNREADABLE_DATE = ProblemKind(
-    "unreadable_date", "Unreadable date", "{title} is {cell}, {why}. Write it like 2027-01-04."
+    "unreadable_date", "Cells that should hold a date", "{title} is {cell}, {why}. Write it like 2027-01-04."
 )
-_UNREADABLE_VALUE = ProblemKind("unreadable_value", "Unreadable value", "{title} is {text}. Enter {wanted}.")
+_UNREADABLE_VALUE = ProblemKind(
+    "unreadable_value", "Cells that cannot be read", "{title} is {text}. Enter {wanted}."
+)
 
 
 @dataclass(frozen=True, slots=True)

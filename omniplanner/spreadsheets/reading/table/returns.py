@@ -20,12 +20,12 @@ _ALIKE_TOTALS = 0.02  # the difference between their sums at which two tables of
 
 _OVERLAPPING_SALES_DIFFER = ProblemKind(
     "overlapping_sales_differ",
-    "Overlapping sales differ",
+    "Sales on which two files disagree",
     "{file} also has sales {span}. They differ, so both are counted.",
 )
 _OVERLAPPING_SALES_COUNTED_ONCE = ProblemKind(
     "overlapping_sales_counted_once",
-    "Overlapping sales counted once",
+    "Sales that two files have, counted once",
     "{file} has the same sales {span}. They are counted once.",
 )
 

@@ -103,7 +103,7 @@ class CalendarTab(QWidget):
             return GridColumn(key, title, value, cell, 92, True, about, total=total, show_total=formats.units)
 
         def title(month: Month) -> Cell:
-            return Cell(self._titles(month)[1])
+            return Cell(self._titles(month)[1], "muted")
 
         return [
             GridColumn("title", "", lambda month: ", ".join(self._titles(month)), title, 200),

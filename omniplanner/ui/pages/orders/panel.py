@@ -21,6 +21,7 @@ from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, column, label, 
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid, finish_typing
 from omniplanner.ui.widgets.page_parts import (
+    FILLER,
     GridOrEmpty,
     fit_skus,
     money_column,
@@ -96,6 +97,8 @@ class OrderPanel(QFrame):
             show_column(self.table, key, any(item.case_pack != 1 for item in items))
         for key in SOLD_KEYS:
             show_column(self.table, key, self._session.store.sales is not None and not self._placed)
+        show_column(self.table, "note", bool(entry.notes))
+        self.table.setColumnWidth(self.table.grid.position("note"), 170 if self._placed else 76)
         show_column(self.table, "stock", not self._placed)
         products = (self._session.products.get(item.sku) for item in items)
         show_column(self.table, "coming", not self._placed and any(each and each.arrivals for each in products))
@@ -126,14 +129,15 @@ class OrderPanel(QFrame):
             return self._session.products.get(item.sku)
 
         def stock(item: OrderItem) -> float | None:
-            return product.stock if (product := product_of(item)) else None
+            return product.measure.quantity(product.stock) if (product := product_of(item)) else None
 
         return [
-            GridColumn("sku", "SKU", lambda item: item.sku, self._sku, 80, keeps_end=True),
-            GridColumn("name", "Name", lambda item: item.name, width=196, keeps_end=True),
+            GridColumn("sku", "SKU", lambda item: item.sku, self._sku, 80),
+            GridColumn("name", "Name", lambda item: item.name, width=196),
             quantity("packs", "Packs", 50),
             quantity("units", "Units", 50),
             money_column("amount", "Amount", lambda item: item.amount or None, width=78),
+            GridColumn("note", "Note", self._brief, self._note_cell, 76),
             GridColumn("stock", "On hand", stock, width=48, numeric=True, two_lines=True),
             coming_column(product_of),
             *sold_columns(product_of),
@@ -144,7 +148,7 @@ class OrderPanel(QFrame):
                 "unit_cost", "Unit cost", lambda item: item.unit_cost, unit_cost, 56, True, two_lines=True
             ),
             GridColumn("arrives", "Arrives", lambda item: item.arrives if item.units else None, width=92),
-            GridColumn("note", "Note", self._brief, self._note_cell, 60),
+            FILLER,
         ]
 
     def _cautions(self, item: OrderItem) -> tuple[str, ...]:

@@ -41,7 +41,8 @@ class ToOrderTab(QWidget):
         self._session, self._saver = session, saver
         self._drafted: set[tuple[str, object]] = set()  # supplier and day
         self.figures = BudgetBar(session)
-        self.table = OrderList(session, ("supplier", "status", "total", "next_order", "delivery"))
+        self.table = OrderList(session, ("supplier", "status", "total", "next_order"))
+        self.table.setColumnWidth(0, 132)
         self.mark = command("Mark as ordered…", lambda: self._mark(self.table.chosen), "primary")
         self.mark_all = command("Mark all as ordered…", lambda: self._mark(list(self.table.entries.values())))
         self.draft = order_button("Draft", self._draft, "quiet")
@@ -53,7 +54,7 @@ class ToOrderTab(QWidget):
         suppliers = card(row(self._day, None, self.mark_all, margins=BAR_MARGINS), self.table)
         self.unplanned = Banner("warning", {"Show the problems": show_problems})
         layout = column(self.unplanned, self.figures, gap=10)
-        layout.addWidget(side_by_side(suppliers, self.panel, [380, 862]), 1)
+        layout.addWidget(side_by_side(suppliers, self.panel, [432, 810]), 1)
         self.setLayout(layout)
         self._updater = PageUpdater(self, session, self._prepare, self._show, needs_plan=True)
         self._updater.changed.connect(self._follow)

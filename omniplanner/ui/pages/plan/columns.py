@@ -70,8 +70,8 @@ def product_columns(session: Session) -> list[GridColumn]:
 
     stock = total_of(lambda sku: product.stock if (product := product_of(sku)) else None)
     return [
-        GridColumn("sku", "SKU", str, partial(_sku, session), 72, help=_MARKS, keeps_end=True),
-        replace(name, keeps_end=True),
+        GridColumn("sku", "SKU", str, partial(_sku, session), 72, help=_MARKS),
+        name,
         replace(on_hand, cell=partial(_on_hand, session), width=50, two_lines=True, total=stock),
         coming_column(product_of),
         order,

@@ -132,6 +132,8 @@ class PlanPage(QWidget):
         group = button("Group", kind="quiet", icon="group")
         group.setMenu(self.group_menu)
         details = action_button(self.commands.details, "Details", "quiet", "panel")
+        details.setAccessibleName("Details")
+        details.setText("")  # a small screen has no room for the word
         bar = row(
             self.filters, None, self.problems_button, group, columns, details, gap=2, margins=(9, 8, 8, 4)
         )

@@ -1,5 +1,6 @@
 """The list of problems under the table."""
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 
 from PySide6.QtCore import QModelIndex, Qt, Signal
@@ -84,8 +85,8 @@ class ProblemList(QFrame):
 
         return [
             GridColumn("severity", "Kind", lambda at: str(self._problems[at].severity), severity, 88),
-            GridColumn("place", "Where", lambda at: self._problems[at].place, place, 140, keeps_end=True),
-            GridColumn("sku", "SKU", lambda at: self._problems[at].sku, width=84, keeps_end=True),
+            GridColumn("place", "Where", lambda at: self._problems[at].place, place, 140),
+            GridColumn("sku", "SKU", lambda at: self._problems[at].sku, width=84),
             GridColumn("message", "Problem", message),
         ]
 
@@ -94,7 +95,7 @@ class ProblemList(QFrame):
         return "" if name == problem.sku else name[:80]
 
     def _refresh(self) -> None:
-        problems = _with_cautions(self._session)
+        problems = _lone_ones_first(_with_cautions(self._session))
         if problems != self._problems:
             self.table.clear()
             self._problems = problems
@@ -124,6 +125,12 @@ class ProblemList(QFrame):
     def _choose(self, index: QModelIndex) -> None:
         if self.table.current is not None:
             self.chosen.emit(self._problems[self.table.current])
+
+
+def _lone_ones_first(problems: list[Problem]) -> list[Problem]:
+    """Within each severity, since a problem after a closed entry would seem to be part of it."""
+    counts, ranks = Counter((each.severity, each.code) for each in problems), list(Severity)
+    return sorted(problems, key=lambda each: (ranks.index(each.severity), counts[each.severity, each.code] > 1))
 
 
 def _with_cautions(session: Session) -> list[Problem]:
