@@ -1,0 +1,78 @@
+"""Turns the quantities of sales, open orders and suppliers' prices into each product's own unit."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from omniplanner.domain.layers import Layers
+from omniplanner.domain.problems import Problem, ProblemKind, Severity
+from omniplanner.domain.store import Store
+from omniplanner.domain.units import symbol_of
+from omniplanner.spreadsheets.reading.cells import Cells
+from omniplanner.spreadsheets.reading.parsing.packs import pack_named, units_in
+from omniplanner.spreadsheets.reading.parsing.text import listed, quoted
+from omniplanner.spreadsheets.reading.table.typed_table import Table
+
+_TOLD = 100  # products that get a warning of their own
+
+_UNIT_NOT_KNOWN = ProblemKind(
+    "unit_not_known",
+    "Units that are not known",
+    "These units are not known, so each counts as one of the product's own: {units}. If one holds several, "
+    "write it like “Case of 12”.",
+)
+_UNIT_NOT_CONVERTED = ProblemKind(
+    "unit_not_converted",
+    "Quantities that could not be converted",
+    "{table} gives this product in {unit}, and nothing says how much that is, so each counts as {one}. {cure}",
+)
+
+
+class Conversions:
+    """For the products of one store, with what their suppliers and the settings give."""
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self._layers = Layers(store)
+
+    def factor(self, sku: str, given: str) -> float | None:
+        if sku not in self.store.products:
+            return 1 if symbol_of(given) else units_in(given, "", None)
+        values = self._layers.given(sku)[0]
+        return units_in(given, values.get("unit", ""), values.get("case_pack"))
+
+    def factors(self, table: Table, skus: Cells[str], role: str = "unit") -> NDArray[np.float64]:
+        """What to multiply each row's quantity by. It is 1, with a warning, where that is not known."""
+        unknown: list[tuple[str, str]] = []
+
+        def factor(sku: str, given: str) -> float:
+            found = self.factor(sku, given) if given else 1
+            if found is None:
+                unknown.append((sku, given))
+            return found or 1
+
+        factors = skus.combine(table.text(role), factor).array(float, np.float64)
+        self.warn(table, unknown, role)
+        return factors
+
+    def warn(self, table: Table, unknown: Sequence[tuple[str, str]], role: str) -> None:
+        """Of (SKU, unit) pairs that could not be converted."""
+        cell = f"{table.letters.get(role, 'A')}{table.header_row}"
+        told = [pair for pair in unknown if pair[0] in self.store.products][:_TOLD]
+        if len(told) < len(unknown):
+            units = list(dict.fromkeys(unit for _, unit in unknown))
+            table.say(Severity.WARNING, _UNIT_NOT_KNOWN(units=listed(units, 20)), cell)
+        for sku, given in told:
+            pack, own = pack_named(given), self.store.unit_of(sku)
+            cure = "Write it like “Case of 12” or “2.5 kg”."
+            if pack and pack.is_case:
+                cure = "Give the product a Case pack."
+            elif pack and pack.unit and not own:
+                cure = "If it is sold that way, give the product a Unit."
+            finding = _UNIT_NOT_CONVERTED(
+                table=f"The {table.kind.sheet} table", unit=quoted(given), one=f"1 {own or 'unit'}", cure=cure
+            )
+            table.problems.append(
+                Problem(Severity.WARNING, finding, table.file, table.sheet, cell, sku, on_line=True)
+            )

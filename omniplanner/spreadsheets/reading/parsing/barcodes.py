@@ -1,0 +1,26 @@
+"""Barcodes: the forms of one code, and what a spreadsheet does to them."""
+
+import re
+
+from omniplanner.spreadsheets.reading.cells import Cell
+from omniplanner.spreadsheets.reading.parsing.text import clean, is_simple
+
+_CODE = re.compile(r"[0-9]{8}|[0-9]{11,14}")  # 11: a UPC whose leading zero a spreadsheet dropped
+_ROUNDED = re.compile(r"[0-9][.,]?[0-9]*[eE]\+[0-9]+|#.*[!?A]")
+
+
+def barcode_key(text: str) -> str | None:
+    """What a UPC, its EAN-13 and its GTIN-14 have in common. None unless the check digit is right."""
+    digits = text.replace(" ", "").replace("-", "")
+    if not _CODE.fullmatch(digits):
+        return None
+    total = sum(map(int, digits[::-2])) + 3 * sum(map(int, digits[-2::-2]))
+    return None if total % 10 else digits.zfill(14)
+
+
+def sound_code(cell: Cell) -> str:
+    """A barcode or a supplier's code, or nothing if it is damaged: no plan needs one, and a wrong one misleads."""
+    if isinstance(cell, str) and cell.isascii() and cell.isdigit():
+        return cell
+    text = clean(cell).removeprefix("'")
+    return text if text and is_simple(text) and not _ROUNDED.fullmatch(text) else ""
