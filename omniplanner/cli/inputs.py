@@ -22,7 +22,15 @@ from omniplanner.spreadsheets.reading.builders.settings import column_called, no
 from omniplanner.spreadsheets.reading.layouts.headers import Headers
 from omniplanner.spreadsheets.reading.table.day_columns import plain_setting
 
-_OWN_FILES = (TableKind.ORDERS, TableKind.EVENTS, TableKind.SALES, TableKind.SUPPLIERS, TableKind.EXPIRIES)
+_OWN_FILES = (
+    TableKind.ORDERS,
+    TableKind.EVENTS,
+    TableKind.SALES,
+    TableKind.SUPPLIERS,
+    TableKind.EXPIRIES,
+    TableKind.KITS,
+    TableKind.SUPPLIER_LIST,
+)
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 _OPTION_WITHOUT_EQUALS = ProblemKind(
@@ -48,7 +56,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("more input").add_argument
     for kind in _OWN_FILES:
         meaning = f"the {kind.sheet} table, from a file of its own; may be repeated"
-        add(f"--{kind}", type=Path, action="append", default=[], metavar="F", help=meaning)
+        if kind is TableKind.SUPPLIER_LIST:
+            meaning = "a supplier's price list or invoice: it gives costs, packs and codes; may be repeated"
+        add(f"--{kind.replace('_', '-')}", type=Path, action="append", default=[], metavar="F", help=meaning)
     add("--default", action="append", metavar='"Lead time=3"', help="a store setting; may be repeated")
     add = parser.add_argument_group("how to read the files").add_argument
     add(
@@ -106,7 +116,9 @@ def sources(args: argparse.Namespace) -> Sources:
         online_channels=_channels(args.online_channel),
     )
     own = {kind: getattr(args, kind) for kind in _OWN_FILES}
-    orders, events, sales, suppliers, expiries = (paths[-1] if paths else None for paths in own.values())
+    orders, events, sales, suppliers, expiries, kits, supplier_list = (
+        paths[-1] if paths else None for paths in own.values()
+    )
     earlier = {path: Choices(kind=kind) for kind, paths in own.items() for path in paths[:-1]}
     return Sources(
         files=(*args.files, *earlier),
@@ -115,6 +127,8 @@ def sources(args: argparse.Namespace) -> Sources:
         sales=sales,
         suppliers=suppliers,
         expiries=expiries,
+        kits=kits,
+        supplier_list=supplier_list,
         choices=earlier,
         defaults=dict(map(_default, args.default or ())),
         location=args.location,

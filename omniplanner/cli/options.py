@@ -48,6 +48,7 @@ def check_output(args: argparse.Namespace) -> None:
     if output.suffix.lower() not in (".xlsx", ".csv"):
         raise UserError(_BAD_OUTPUT_NAME(), str(output))
     given = [*args.files, *args.orders, *args.events, *args.sales, *args.suppliers, *args.expiries]
+    given += [*args.kits, *args.supplier_list]
     if output.exists() and any(path.exists() and output.samefile(path) for path in given):
         raise UserError(_OUTPUT_IS_AN_INPUT(), str(output))
 

@@ -12,7 +12,9 @@ from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.sales import Sales
 
 KIT_IN_ITSELF = ProblemKind(
-    "kit_in_itself", "Kits that contain themselves", "The kit {kit} would be a part of itself. Correct its parts."
+    "kit_in_itself",
+    "Kits that contain themselves",
+    "The kit {kit} would be a part of itself. Correct its parts.",
 )
 
 
@@ -59,7 +61,7 @@ def circular(parts: Iterable[KitPart]) -> list[str]:
 
 
 def sales_of_parts(sales: Sales, parts: tuple[KitPart, ...]) -> Sales:
-    """With each kit's sales moved to its parts. The same inputs give the same object, which fits are kept by."""
+    """With each kit's sales moved to its parts. Equal inputs give the same object, so a fit is kept."""
     known = _with_parts.get(sales)
     if known is None or known[0] != parts:
         kits = contents(parts)

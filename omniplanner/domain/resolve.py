@@ -12,6 +12,7 @@ from typing import Any
 from omniplanner.domain.ages import AGE_ASSUMED, with_ages
 from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS, SETTING_COLUMNS, Kind
 from omniplanner.domain.dated import HORIZON, EventFactors, arrivals, events_for_nothing, product_events
+from omniplanner.domain.kits import Contents, contents
 from omniplanner.domain.layers import Layers, Source
 from omniplanner.domain.measure import COUNTED, Measure, in_steps
 from omniplanner.domain.owed import owe_negative_stock, without_owed
@@ -77,10 +78,13 @@ _ON_HAND_ADJUSTED = ProblemKind(
     "On hand is negative or a fraction",
     "On hand is {units:g}, which counts as {whole}. {why}",
 )
-_FRACTION_WITHOUT_UNIT = ProblemKind(
+FRACTION_WITHOUT_UNIT = ProblemKind(
     "fraction_without_unit",
     "Decimals for goods that are counted",
     "{title} is {value:g}, which is not a whole number. Correct it, or give the product a Unit such as kg.",
+)
+_IS_KIT = ProblemKind(
+    "is_kit", "Kits, which are not ordered", "This is a kit, so its parts are planned in its place."
 )
 NO_OPEN_ORDERS = ProblemKind(
     "no_open_orders",
@@ -121,6 +125,20 @@ def _scaled(pattern: tuple[float, ...]) -> tuple[float, ...]:
     return tuple(share / mean for share in shares)
 
 
+def _demand_of_kits(store: Store, kits: Contents) -> dict[str, Counter[str]]:
+    """By part and column: the demand that is given for kits without sales. Sales are taken apart themselves."""
+    added: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for kit in (kits.keys() & store.products.keys()).difference(
+        store.sales.skus if kits and store.sales else ()
+    ):
+        values: Mapping[str, Any] = store.products[kit].values
+        for sku, quantity in kits[kit].items():
+            added[sku].update(
+                {key: values[key] * quantity for key in ("store_demand", "online_demand") if key in values}
+            )
+    return added
+
+
 _weekly = lru_cache(maxsize=1024)(Schedule.weekly)
 
 
@@ -148,6 +166,8 @@ class Resolver:
         self._warnings: list[Problem] = []
         self._any_on_order = False
         self._ages_assumed = 0
+        self._kits = contents(store.kit_parts)
+        self._kit_demand = _demand_of_kits(store, self._kits)
         self.refused: dict[str, list[Problem]] = {}
 
     def each(self, skus: Iterable[str]) -> Iterator[Product]:
@@ -155,7 +175,13 @@ class Resolver:
         return filter(None, map(self._resolved, skus))
 
     def _resolved(self, sku: str) -> Product | None:
+        if sku in self._kits:
+            self.refused[sku] = [Problem(Severity.NOTE, _IS_KIT(), sku=sku)]
+            self._warnings += self.refused[sku]
+            return None
         given, errors = self._layers.given(sku)
+        for key, units in self._kit_demand.get(sku, {}).items():
+            given[key] = given.get(key, 0) + units
         if given.get("cost") == 0:
             del given["cost"]
         values = _DEFAULTS | given
@@ -195,7 +221,7 @@ class Resolver:
     def _fractions(self, sku: str, values: Mapping[str, Any]) -> list[Problem]:
         """Decimals that only a product with a Unit can have."""
         return [
-            self._error(sku, key, _FRACTION_WITHOUT_UNIT(title=_COLUMNS[key].title, value=values[key]))
+            self._error(sku, key, FRACTION_WITHOUT_UNIT(title=_COLUMNS[key].title, value=values[key]))
             for key in _COUNTS
             if isinstance(values[key], float) and not symbol_of(values["unit"])
         ]

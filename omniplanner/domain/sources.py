@@ -13,7 +13,7 @@ EVERY_CHANNEL = "*"
 NO_CHANNEL = "(blank)"  # the name of the channel of rows that give none
 STEPS = ("day", "week", "week-ending", "month")  # "week" is the one that starts on the date
 NOT_SALES = "none"  # as a period: the columns of a product list that look like sales are not read
-_OWN_FILES = ("orders", "events", "sales", "suppliers", "expiries")
+_OWN_FILES = ("orders", "events", "sales", "suppliers", "expiries", "kits", "supplier_list")
 
 
 class TableKind(StrEnum):
@@ -24,10 +24,14 @@ class TableKind(StrEnum):
     EVENTS = "events"
     SALES = "sales"
     EXPIRIES = "expiries"
+    KITS = "kits"
+    SUPPLIER_LIST = "supplier_list"  # a supplier's price list or invoice
 
     @property
     def sheet(self) -> str:
         """The name of the workbook sheet that holds this table."""
+        if self is TableKind.SUPPLIER_LIST:
+            return "Supplier prices"
         return "Open orders" if self is TableKind.ORDERS else self.value.capitalize()
 
 
@@ -80,6 +84,8 @@ class Sources:
     choices: Mapping[Path, Choices] = field(default_factory=dict)
     common: Choices = field(default_factory=Choices)  # for every file, where its own choices are silent
     expiries: Path | None = None
+    kits: Path | None = None
+    supplier_list: Path | None = None
 
     @property
     def paths(self) -> dict[Path, TableKind | None]:

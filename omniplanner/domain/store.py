@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from omniplanner.domain.columns import Value
+from omniplanner.domain.kits import KitPart, sales_of_parts
 from omniplanner.domain.problems import Finding, Problem, Severity
 from omniplanner.domain.purchases import PurchaseOrder, Receipt, Rise
 from omniplanner.domain.sales import Sales
@@ -118,15 +119,6 @@ class Override:
     shelf: int | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class KitPart:
-    """One sale of the kit with the SKU `kit` takes `quantity` of the product `sku`."""
-
-    kit: str
-    sku: str
-    quantity: float = 1.0
-
-
 class WebShop(StrEnum):
     """How the web shop counts what it may sell."""
 
@@ -181,6 +173,20 @@ class Store:
     def demand_is_guessed(self) -> bool:
         """Whether a figure that was typed for the whole store stands in for sales."""
         return self.sales is None and bool(self.settings.typed.keys() & {"store_demand", "online_demand"})
+
+    @property
+    def kit_parts(self) -> tuple[KitPart, ...]:
+        """Of every kit. What the manager typed for a kit takes the place of the files' rows."""
+        if not self.typed_kits:
+            return self.kits
+        typed = (part for parts in self.typed_kits.values() for part in parts)
+        return (*(part for part in self.kits if part.kit not in self.typed_kits), *typed)
+
+    @property
+    def sales_of_parts(self) -> Sales | None:
+        """What left the stock: `sales`, with each kit's counted as its parts'."""
+        parts = self.kit_parts
+        return sales_of_parts(self.sales, parts) if parts and self.sales is not None else self.sales
 
     def unit_of(self, sku: str) -> str:
         """The unit of a product's stored quantities, such as `kg`. Empty for goods that are counted."""

@@ -91,6 +91,8 @@ def edited_products(old: Store, new: Store, most: int) -> list[str] | None:
     decided = old.overrides.keys() | new.overrides.keys() if old.overrides is not new.overrides else ()
     changed = (sku for sku in decided if old.overrides.get(sku) != new.overrides.get(sku) and sku not in skus)
     skus += [sku for sku in changed if sku in new.products and new.unit_of(sku)]
+    if any(part.kit in skus for part in new.kit_parts):  # its demand is its parts' too
+        return None
     same_products = len(old.products) == len(new.products) and all(sku in old.products for sku in skus)
     return skus if same_products and len(skus) <= most else None
 

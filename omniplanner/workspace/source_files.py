@@ -52,6 +52,8 @@ def moved(sources: Sources, to: dict[Path, Path]) -> Sources:
         sales=place(sources.sales),
         suppliers=place(sources.suppliers),
         expiries=place(sources.expiries),
+        kits=place(sources.kits),
+        supplier_list=place(sources.supplier_list),
         choices={
             to.get(path, path): choices if to.get(path, path).name == path.name else choices.for_later_export()
             for path, choices in sources.choices.items()

@@ -24,6 +24,7 @@ from omniplanner.spreadsheets.reading.table.drop_rows import tidy
 from omniplanner.spreadsheets.reading.table.launch_dates import read_created
 from omniplanner.spreadsheets.reading.table.load_columns import load
 from omniplanner.spreadsheets.reading.table.periods import stack_columns
+from omniplanner.spreadsheets.reading.table.quantities import note_components, ready_quantities
 from omniplanner.spreadsheets.reading.table.row_kinds import sort_rows
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 from omniplanner.spreadsheets.reading.table.unread_columns import report_headers
@@ -138,7 +139,9 @@ def _table(grid: Grid, found: Recognised, choices: Choices, progress: Progress) 
     report_headers(table)
     tidy(table)
     progress.check()
+    note_components(table)
     shape(table)
+    ready_quantities(table)
     stack_columns(table)
     sort_rows(table)
     read_created(table)

@@ -10,12 +10,15 @@ from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserErro
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import NO_CHANNEL, Choices, Sources, TableKind
 from omniplanner.domain.store import Store
+from omniplanner.spreadsheets.reading.builders.conversions import Conversions
 from omniplanner.spreadsheets.reading.builders.inputs import overlaid
+from omniplanner.spreadsheets.reading.builders.kits import read_kits
 from omniplanner.spreadsheets.reading.builders.orders_and_events import REPEATED_ORDERS_LEFT_OUT, Dated
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
 from omniplanner.spreadsheets.reading.builders.products import read_products
 from omniplanner.spreadsheets.reading.builders.sales import WRITE_OFFS_LEFT_OUT, with_sales
 from omniplanner.spreadsheets.reading.builders.settings import read_settings, read_suppliers
+from omniplanner.spreadsheets.reading.builders.supplier_lists import with_supplier_lists
 from omniplanner.spreadsheets.reading.diagnostics import NoRows, Topic, Unsettled
 from omniplanner.spreadsheets.reading.open_file import Opened, open_tables
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed
@@ -24,6 +27,7 @@ from omniplanner.spreadsheets.reading.table.drop_rows import TOTALS_LEFT_OUT
 from omniplanner.spreadsheets.reading.table.locations import pick_locations
 from omniplanner.spreadsheets.reading.table.notation import settle_notation
 from omniplanner.spreadsheets.reading.table.periods import settle_periods
+from omniplanner.spreadsheets.reading.table.quantities import allow_decimals
 from omniplanner.spreadsheets.reading.table.row_kinds import ROWS_NOT_SALES
 from omniplanner.spreadsheets.reading.table.shared_skus import keep_apart
 from omniplanner.spreadsheets.reading.table.typed_table import Table
@@ -76,6 +80,8 @@ def read_store(sources: Sources, progress: Progress | None = None, base: Store |
     if not (base and base.products) and all(table.kind is not TableKind.PRODUCTS for table in tables):
         for table in tables:  # without products, open orders would be of no use: these are sales
             table.doubts = [doubt for doubt in table.doubts if doubt.topic is not Topic.KIND]
+    given = [sources.defaults, *(each.values for each in (base.all_inputs if base else ()))]
+    allow_decimals(tables, {values.get("unit") for values in given})
     prepare(tables, sources.location, sources.added_location)
     _insist_on_answers(files)
     _insist_choices_apply(sources.common, tables)
@@ -90,6 +96,7 @@ def read_store(sources: Sources, progress: Progress | None = None, base: Store |
 
 
 def prepare(tables: Sequence[Table], location: str | None, added_location: str | None) -> None:
+    allow_decimals(tables)
     pick_locations(tables, location, added_location)
     for _, of_one_file in groupby(tables, lambda table: table.file):
         settle_notation(list(of_one_file))
@@ -101,25 +108,34 @@ def _build(tables: Sequence[Table], base: Store, defaults: Mapping[str, Value]) 
     keep_apart(tables)
     of = {kind: [table for table in tables if table.kind is kind] for kind in TableKind}
     catalogue = read_products(of[TableKind.PRODUCTS], base.products)
-    dated = Dated(catalogue)
+    suppliers = read_suppliers(of[TableKind.SUPPLIERS], base.suppliers)
+    settings = overlaid(base.settings, read_settings(of[TableKind.SETTINGS]))
+    store = _with_defaults(
+        replace(base, products=catalogue.products, suppliers=suppliers, settings=settings), defaults
+    )
+    store = replace(store, products=with_supplier_lists(of[TableKind.SUPPLIER_LIST], store))
+    kits = read_kits(tables, catalogue, base.kits)
+    catalogue = Catalogue(store.products, {*catalogue.left_out, *(part.kit for part in kits), *base.typed_kits})
+    dated = Dated(catalogue, Conversions(store))
     orders, events = dated.orders(of[TableKind.ORDERS]), dated.events(of[TableKind.EVENTS])
     if base.orders or base.events:
         from omniplanner.spreadsheets.reading.builders.overlay import events_over, orders_over
 
         orders, events = orders_over(base, orders), events_over(base, events)
     expiries = dated.expiries(of[TableKind.EXPIRIES]) if of[TableKind.EXPIRIES] else base.expiries
-    settings = read_settings(of[TableKind.SETTINGS])
+    if batches := {catalogue.find(sku): dates for table in tables for sku, dates in table.batches.items()}:
+        listed_apart = expiries if of[TableKind.EXPIRIES] else {}
+        expiries = {**expiries, **{sku: dates for sku, dates in batches.items() if sku}, **listed_apart}
     store = replace(
-        base,
+        store,
+        kits=kits,
         products=dated.products(),
-        suppliers=read_suppliers(of[TableKind.SUPPLIERS], base.suppliers),
-        settings=overlaid(base.settings, settings),
         orders=orders if of[TableKind.ORDERS] else base.orders,
         events=events if of[TableKind.EVENTS] else base.events,
         expiries=expiries,
     )
     _report_idle_suppliers(of[TableKind.SUPPLIERS], store, catalogue)
-    return with_sales(_with_defaults(store, defaults), of[TableKind.SALES], catalogue)
+    return with_sales(store, of[TableKind.SALES], catalogue)
 
 
 def _with_defaults(store: Store, defaults: Mapping[str, Value]) -> Store:
@@ -152,6 +168,7 @@ def _drop_replaced(files: Sequence[Opened]) -> None:
     """A table from a file of its own takes the place of a workbook's sheet."""
     given = {opened.given_as: opened.path.name for opened in files if opened.given_as}
     given.pop(TableKind.SUPPLIERS, None)  # those are joined by name
+    given.pop(TableKind.SUPPLIER_LIST, None)
     for opened in files:
         for table in list(opened.tables) if len(opened.tables) > 1 and not opened.given_as else ():
             if table.sheet and table.kind in given:

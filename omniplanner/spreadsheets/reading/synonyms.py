@@ -11,6 +11,7 @@ from omniplanner.domain.columns import (
     DEFAULT_COLUMNS,
     EVENT_COLUMNS,
     EXPIRY_COLUMNS,
+    KIT_COLUMNS,
     ORDER_COLUMNS,
     PRODUCT_COLUMNS,
     SALES_COLUMNS,
@@ -21,14 +22,33 @@ from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
 
+_BY_THE_CASE = {
+    "case_cost": Column("case_cost", "Case cost", Kind.MONEY, "What you pay for one whole Case pack."),
+    "purchase_unit": Column(
+        "purchase_unit", "Purchase unit", Kind.TEXT, "What Cost is for, such as Case of 12."
+    ),
+}
+# What a list of products may give beside their own columns. Reading turns these into Cost, On hand and
+# Expiries.
+STOCK_LIST_COLUMNS = _BY_THE_CASE | {
+    "available": Column("available", "Free stock", Kind.NUMBER, "On hand less what is committed.", lowest=-1e9),
+    "committed": Column("committed", "Committed", Kind.NUMBER, "The part of On hand that is sold or reserved."),
+    "expires": EXPIRY_COLUMNS["expires"],
+}
+_NAMING = {key: PRODUCT_COLUMNS[key] for key in ("name", "barcode")}
+_UNIT = {"unit": Column("unit", "Unit", Kind.TEXT, "What the quantity counts, such as Case of 12, dozen or g.")}
+_SUPPLIED = ("sku", "name", "barcode", "supplier_sku", "cost", "case_pack", "minimum_order")
+
 COLUMNS: dict[TableKind, Mapping[str, Column]] = {
-    TableKind.PRODUCTS: PRODUCT_COLUMNS,
+    TableKind.PRODUCTS: PRODUCT_COLUMNS | STOCK_LIST_COLUMNS,
     TableKind.SUPPLIERS: DEFAULT_COLUMNS,
     TableKind.SETTINGS: {key: Column(key, key.capitalize(), Kind.TEXT, "") for key in ("setting", "value")},
-    TableKind.ORDERS: {**ORDER_COLUMNS, "name": PRODUCT_COLUMNS["name"]},
+    TableKind.ORDERS: ORDER_COLUMNS | _NAMING | _UNIT,
     TableKind.EVENTS: EVENT_COLUMNS,
-    TableKind.EXPIRIES: {**EXPIRY_COLUMNS, "name": PRODUCT_COLUMNS["name"]},
-    TableKind.SALES: {**SALES_COLUMNS, "name": PRODUCT_COLUMNS["name"]},
+    TableKind.EXPIRIES: EXPIRY_COLUMNS | _NAMING,
+    TableKind.KITS: {**KIT_COLUMNS, "name": PRODUCT_COLUMNS["name"]},
+    TableKind.SUPPLIER_LIST: {key: PRODUCT_COLUMNS[key] for key in _SUPPLIED} | _BY_THE_CASE,
+    TableKind.SALES: SALES_COLUMNS | _NAMING | _UNIT,
 }
 
 QUANTITY = (
@@ -53,6 +73,12 @@ STOCK = (
     "Quantité en stock|Existencias|Inventario|Giacenza|Magazzino|Scorte|Voorraad|Estoque|Stok|Stok miktarı|"
     "Stan magazynowy|Lager|Lagersaldo|Остаток|Запасы|在庫|在庫数|库存"
 )
+AVAILABLE = (
+    "Available|Available (not editable)|Available quantity|Quantity available|Qty available|Available qty|"
+    "Available stock|"
+    "Stock available|Available for sale|Available to sell|Free stock|Free to use|Free To Use Quantity|free_qty|"
+    "Verfügbar|Verfügbarer Bestand|Disponible|Stock disponible|Disponibile|Beschikbaar|Disponível"
+)
 SERVICE = "Service|Servizio|Servicio|Serviço|Dienstleistung|Dienst|Hizmet|Usługa|Tjänst|Услуга|服务|サービス"
 SYNONYMS = {
     "sku": "SKU no|SKU code|SKU number|SKU ID|Product SKU|Item SKU|Variant SKU|"
@@ -71,6 +97,40 @@ SYNONYMS = {
     "category": "Product category|Categories|Product group|Product type|Group|Department|Kategorie|Kategorien|"
     "Warengruppe|Catégorie|Catégories|Categoría|Categorías|Categorie|Categorieën|Kategori|Kategoriler|"
     "Kategoria|Категория|カテゴリ",
+    "barcode": "Bar code|Barcodes|Variant barcode|Variant barcodes|Product barcode|Item barcode|EAN|EAN13|"
+    "EAN code|"
+    "UPC|UPC code|UPC/EAN|EAN/UPC|GTIN|GTIN, UPC, EAN, or ISBN|ISBN|JAN code|Strichcode|Code-barres|"
+    "Código de barras|Codice a barre|Streepjescode|Barkod|Kod kreskowy|Штрихкод|JANコード|条码|条形码",
+    "supplier_sku": "Supplier code|Supplier item code|Supplier product code|Supplier part number|"
+    "Supplier item no|"
+    "Supplier ref|Supplier reference|Vendor SKU|Vendor code|Default vendor code|Vendor item number|"
+    "Vendor part number|Vendor product code|Vendors/Vendor Product Code|Lieferantenartikelnummer|"
+    "Référence fournisseur|Referencia proveedor|Codice articolo fornitore",
+    "unit": "UoM|U/M|Unit of measure|Unit of measurement|Unit name|Measure|Sold by|Stock unit|Stock UoM|"
+    "Base unit|"
+    "Sales unit|Selling unit|Usage unit|Order Lines/Unit of Measure|Order Lines/Unit|Product UoM|uom_id|"
+    "Einheit|"
+    "Maßeinheit|Mengeneinheit|ME|Unité|Unité de mesure|Unidad|Unidad de medida|Unità|Unità di misura|UM|"
+    "Eenheid|Maateenheid|Unidade|Birim|Jednostka|Enhet|Ед. изм.|単位|单位",
+    "case_cost": "Case price|Cost per case|Price per case|Pack cost|Cost per pack|Carton cost|Carton price|"
+    "Cost per carton|Box cost|Cost per box|Outer cost|Outer price|Kartonpreis|Gebindepreis|VPE-Preis|"
+    "Prix du colis|Prix colis|Precio por caja|Coste por caja|Prezzo cartone|Doosprijs",
+    "purchase_unit": "Purchase UoM|Purchase unit of measure|Buying unit|Order unit|Cost unit|Cost UoM|"
+    "Einkaufseinheit|Unité d'achat|Unidad de compra",
+    "available": AVAILABLE,
+    "committed": "Committed stock|Committed quantity|Quantity committed|Qty committed|Reserved|Reserved stock|"
+    "Reserved quantity|Reserved qty|Qty reserved|Allocated|Allocated stock|Qty allocated|On sales order|"
+    "Reserviert|Réservé|Quantité réservée|Reservado|Comprometido|Impegnato|Riservato|Gereserveerd",
+    "owed": "Backordered|Backordered quantity|Backorder quantity|Backorder qty|Qty backordered|On backorder|"
+    "Customer backorders|Owed to customers|Pre-ordered|Pre-orders|Rückstand|Reliquat",
+    "backorders": "Allow backorders|Allow backorder|Backorder allowed|Variant Inventory Policy|"
+    "Inventory policy|"
+    "Continue selling when out of stock|Lieferrückstände erlaubt|"
+    "Autoriser les commandes en réapprovisionnement|"
+    "Permitir reservas de productos agotados",
+    "kit": "Kit SKU|Kit code|Bundle|Bundle SKU|Multipack|Multipack SKU|Set|Set SKU|Pack SKU|Parent SKU|"
+    "Assembly|"
+    "Composite|Recipe|Stückliste|Lot|Paquete",
     "location": "Aisle|Bin|Bin name|Bin location|Shelf location|Lagerort|"
     "Lagerplatz|Emplacement|Ubicación|Locatie",
     "price": "Regular price|Selling price|Sell price|Sales price|Retail price|Unit price|Price per unit|Retail|"
@@ -127,7 +187,8 @@ SYNONYMS = {
     f"Von|Du|Desde|Dal|Van|{DATE}",
     "end": "End|Ends|Ending|End date|To date|Date to|Valid to|Valid until|Until|Through|Thru|Finish|Last day|"
     "Ende|Bis|Au|Hasta|Al|Tot",
-    "expires": "Expiry|Expiry date|Expiration|Expiration date|Expires on|Use by|Use by date|Best before|"
+    "expires": "Expiry|Expiry date|Exp date|Expiration|Expiration date|Expires on|Use by|Use by date|"
+    "Best before|"
     "Best before date|Sell by|Sell by date|Last day of sale|MHD|Mindesthaltbarkeitsdatum|Ablaufdatum|DLC|"
     "Date de péremption|Caducidad|Fecha de caducidad|Scadenza|THT",
     "store_factor": "Store multiplier|In-store factor|Shop factor",
@@ -148,6 +209,7 @@ SHEET_NAMES = {
     TableKind.SETTINGS: "Defaults|Einstellungen|Paramètres|Ajustes",
     TableKind.ORDERS: "Open order|Purchase orders|On order|Incoming|Deliveries|Offene Bestellungen",
     TableKind.EXPIRIES: "Expiry dates|Best before|Use by",
+    TableKind.KITS: "Bundles|Multipacks|Sets|Recipes|Bill of materials|BOM",
     TableKind.EVENTS: "Promotions|Aktionen",
     TableKind.SALES: "Sales history|Verkäufe|Ventes|Ventas|Vendite",
 }
@@ -161,6 +223,19 @@ def headers_of(kind: TableKind) -> dict[str, str]:
         headers["supplier"] += "|Name|Company"
     if kind is TableKind.EXPIRIES:
         headers["quantity"] = f"{QUANTITY}|Units|{STOCK}"
+    if kind is TableKind.KITS:
+        headers["sku"] = (
+            f"Component SKU|Part SKU|Child SKU|Component|Part|Ingredient|Komponente|{headers['sku']}"
+        )
+        headers["quantity"] = f"{QUANTITY}|Component quantity|Component qty|Qty per kit|Quantity per kit|Units"
+    if kind is TableKind.SUPPLIER_LIST:  # their price is our cost, and what they advise us to charge is neither
+        headers["cost"] += (
+            "|Your price|Net price|Trade price|Wholesale price|Wholesale|Unit price|Price per unit|Price each|"
+            "Price|Rate|Nettopreis|Einzelpreis|Preis|Prix unitaire|Prix HT|Prix|Precio unitario|Precio|"
+            "Prezzo unitario|Prezzo|Prijs|Preço|List price"
+        )
+        headers["purchase_unit"] += f"|Unit|Per|{SYNONYMS['unit']}"
+        headers["case_cost"] += "|Pack price|Box price"
     if kind is TableKind.EVENTS:
         headers["sku"] += "|Product|Item|Product name|Item name|Article|Barcode|EAN|UPC|GTIN"
     return headers

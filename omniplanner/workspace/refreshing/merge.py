@@ -69,6 +69,7 @@ def refresh(
         suppliers=merge_suppliers(old, fresh),
         settings=merged(old.settings, fresh.settings),
         events=merge_events(old, fresh, today, report),
+        kits=fresh.kits,
         expiries={sku: dated for sku, dated in fresh.expiries.items() if sku in products},
         sales=sales,
         counted_at=counted_at if count.fresh else before,

@@ -11,7 +11,9 @@ from omniplanner.spreadsheets.reading.parsing.text import listed, quoted
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _INCOMPLETE_KIT_ROW = ProblemKind(
-    "incomplete_kit_row", "Rows of Kits that lack a value", "This row needs a Kit and the SKU of one of its parts."
+    "incomplete_kit_row",
+    "Rows of Kits that lack a value",
+    "This row needs a Kit and the SKU of one of its parts.",
 )
 _UNKNOWN_PARTS = ProblemKind(
     "unknown_kit_parts",

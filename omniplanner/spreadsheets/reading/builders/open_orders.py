@@ -3,6 +3,7 @@
 import numpy as np
 
 from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.units import tidy
 from omniplanner.spreadsheets.reading.layouts.layout import Rule
 from omniplanner.spreadsheets.reading.parsing import dates
 from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, fold, quoted, words
@@ -26,21 +27,23 @@ _ORDER_STATUS_IGNORED = ProblemKind(
 )
 
 
-def outstanding(table: Table, index: int, quantity: int) -> int:
+def outstanding(table: Table, index: int, quantity: float) -> float:
     """Received may be a number of units, a yes or no, or the date of a whole delivery. Raises `Unreadable`."""
     cell = table.fields["received"][index] if "received" in table.fields else ""
     text = clean(cell)
     if not text or _is_net(table):
         return quantity
     try:
-        units = parse(table.columns["quantity"], cell, table.notations.get("quantity", Notation()))
+        units = parse(
+            table.columns["quantity"].for_measured_goods(), cell, table.notations.get("quantity", Notation())
+        )
     except Unreadable:
         if fold(text) in words(NO):
             return quantity
         if fold(text) in words(YES) or dates.readings(cell):
             return 0
         raise Unreadable(_UNREADABLE_RECEIVED(text=quoted(text))) from None
-    return max(0, quantity - units) if isinstance(units, int) else quantity
+    return tidy(max(0, quantity - units)) if isinstance(units, float) else quantity
 
 
 def warn_of_statuses(table: Table) -> None:

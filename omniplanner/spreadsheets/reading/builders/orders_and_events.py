@@ -7,8 +7,11 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
+from omniplanner.domain.resolve import FRACTION_WITHOUT_UNIT
 from omniplanner.domain.sources import TableKind
 from omniplanner.domain.store import WHOLE_ROW, Batch, Event, Inputs, OpenOrder
+from omniplanner.domain.units import tidy
+from omniplanner.spreadsheets.reading.builders.conversions import Conversions
 from omniplanner.spreadsheets.reading.builders.inputs import records
 from omniplanner.spreadsheets.reading.builders.open_orders import outstanding, warn_of_statuses
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
@@ -69,7 +72,8 @@ _EVENT_ROW_ENDS_FIRST = ProblemKind(
 class Dated:
     """Reads these tables for one catalogue."""
 
-    def __init__(self, catalogue: Catalogue) -> None:
+    def __init__(self, catalogue: Catalogue, conversions: Conversions) -> None:
+        self._conversions = conversions
         self._catalogue = catalogue
         self._held: dict[str, dict[str, Problem]] = {}
 
@@ -135,7 +139,9 @@ class Dated:
             everyone = table.kind is TableKind.EVENTS and fold(text) in words(_EVERY_PRODUCT)
             return self._catalogue.find_any(text) or (None if everyone else text)
 
+        self._catalogue.fill_skus(table)
         skus = identities(table).map(meant)
+        factors = self._conversions.factors(table, skus.map(str)) if "unit" in table.fields else None
         unknown: dict[int, str] = {}
         for index, row in enumerate(records(table, skus)):
             given = skus[index]
@@ -150,7 +156,10 @@ class Dated:
             elif sku and self._catalogue.products and sku not in self._catalogue.products:
                 unknown[index] = sku
             elif values := self._still_open(table, index, sku, dict(row.read)):
-                yield sku, values
+                if factors is not None:
+                    values["quantity"] = tidy(values["quantity"] * factors[index])
+                if self._is_countable(table, index, sku, values):
+                    yield sku, values
         self._report_unknown(table, unknown)
 
     def _still_open(self, table: Table, index: int, sku: str | None, values: dict[str, Any]) -> dict[str, Any]:
@@ -163,6 +172,17 @@ class Dated:
             self._hold(table, sku, table.error(index, "received", fault.finding, sku))
             return {}
         return values | {"quantity": left} if left else {}
+
+    def _is_countable(self, table: Table, index: int, sku: str | None, values: dict[str, Any]) -> bool:
+        quantity = values["quantity"] if table.kind is TableKind.ORDERS else 0
+        if quantity == int(quantity) or self._conversions.store.unit_of(sku or ""):
+            return True
+        self._hold(
+            table,
+            sku,
+            table.error(index, "quantity", FRACTION_WITHOUT_UNIT(title="Quantity", value=quantity), sku),
+        )
+        return False
 
     def _hold(self, table: Table, sku: str | None, fault: Problem) -> None:
         if sku and sku in self._catalogue.products:

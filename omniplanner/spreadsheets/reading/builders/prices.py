@@ -32,7 +32,8 @@ class SoldRows:
     table: Table
     product: NDArray[Any]
     day: NDArray[Any]
-    units: NDArray[Any]
+    units: NDArray[Any]  # as the row gives them
+    factors: NDArray[Any] | None = None  # how many of the product's own unit each of those is
 
 
 def without_price(store: Store) -> set[str]:
@@ -64,7 +65,7 @@ def with_prices(store: Store, wanted: Collection[str], skus: Sequence[str], sold
 
 def _usual(rows: SoldRows, is_wanted: NDArray[np.bool_]) -> Mapping[int, tuple[int, float]]:
     """By product: its last day with a price, and the usual one."""
-    prices = _unit_prices(rows)
+    prices = _unit_prices(rows) if rows.factors is None else (_unit_prices(rows) / rows.factors).round(6)
     used = is_wanted[rows.product] & (rows.units > 0) & (prices > 0) & (prices <= 1e9)
     product, day, prices = rows.product[used], rows.day[used], prices[used]
     last = np.zeros(len(is_wanted), np.int64)

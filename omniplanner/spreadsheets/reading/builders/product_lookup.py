@@ -4,7 +4,10 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from omniplanner.domain.store import Inputs
-from omniplanner.spreadsheets.reading.parsing.text import loosely
+from omniplanner.spreadsheets.reading.cells import Cells
+from omniplanner.spreadsheets.reading.parsing.barcodes import barcode_key
+from omniplanner.spreadsheets.reading.parsing.text import clean, loosely
+from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 
 class Catalogue:
@@ -22,12 +25,26 @@ class Catalogue:
             return sku
         if sku and (found := self._by_sku.get(loosely(sku))):
             return found
+        if sku and (found := self.by_barcode(sku)):
+            return found
         found = self._by_name.get(loosely(name)) if name else None
         if found and (not sku or "sku" not in self.products[found].read):
             return found
         if not sku and name:
             return name if name in self.products else None
         return None
+
+    def by_barcode(self, code: str) -> str | None:
+        """The product with this Barcode, or with another form of it as its SKU or Barcode."""
+        return self._by_barcode.get(barcode_key(code) or code) if code else None
+
+    def fill_skus(self, table: Table) -> None:
+        """Give the rows that have a barcode and no SKU that of their product."""
+        if "barcode" in table.fields and self.products:
+            found = table.text("barcode").map(lambda code: self.by_barcode(code) or "")
+            given = table.fields.get("sku") or Cells.same("", len(table))
+            table.fields["sku"] = given.combine(found, lambda sku, meant: sku if clean(sku) else meant)
+            table.letters.setdefault("sku", table.letters["barcode"])
 
     def find_any(self, text: str) -> str | None:
         """Where a person may have typed either the SKU or the name."""
@@ -46,6 +63,12 @@ class Catalogue:
                     "Export the file again without saving it in Excel, or format its SKUs as text."
                 )
         return ""
+
+    @cached_property
+    def _by_barcode(self) -> dict[str, str | None]:
+        codes = ((str(inputs.values.get("barcode", "")), sku) for sku, inputs in self.products.items())
+        as_skus = _unique((key, sku) for sku in self.products if (key := barcode_key(sku)))
+        return _unique((barcode_key(code) or code, sku) for code, sku in codes if code) | as_skus
 
     @cached_property
     def _by_sku(self) -> dict[str, str | None]:

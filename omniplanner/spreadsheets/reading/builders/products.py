@@ -10,8 +10,11 @@ from omniplanner.domain.store import WHOLE_ROW, Inputs
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.builders.inputs import added, overlaid, records
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
+from omniplanner.spreadsheets.reading.builders.stock_rows import Parts, settled
+from omniplanner.spreadsheets.reading.builders.supplier_lists import may_be_foreign, warn_of_changes
 from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.formats.files import explained
+from omniplanner.spreadsheets.reading.parsing.barcodes import barcode_key
 from omniplanner.spreadsheets.reading.parsing.text import listed, quoted
 from omniplanner.spreadsheets.reading.table.shared_skus import shared_skus
 from omniplanner.spreadsheets.reading.table.typed_table import Parsed, Table
@@ -100,7 +103,8 @@ def _read(table: Table) -> dict[str, Inputs]:
     products: dict[str, Inputs] = {}
     shared: dict[str, int] = {}
     sites, seen = table.text("site"), set()
-    for index, (sku, row) in enumerate(zip(skus.tolist(), records(table, skus), strict=True)):
+    parts = Parts(table)
+    for index, (sku, row) in enumerate(zip(skus.tolist(), settled(table, records(table, skus)), strict=True)):
         if not isinstance(sku, str):
             if sku is None and WHOLE_ROW not in row.unreadable:
                 table.error(index, "sku", _ROW_WITHOUT_SKU())
@@ -109,6 +113,8 @@ def _read(table: Table) -> dict[str, Inputs]:
                 shared.setdefault(sku, index)
             seen.add((sku, sites[index]))
             products[sku] = added(products[sku], row) if sku in products else row
+        elif parts.takes(sku, index, row):
+            products.setdefault(sku, row)
         elif sku in products:
             role, what = ("sku", "SKU") if "sku" in row.read else ("name", "name")
             message = _REPEATED_SKU(column=what, sku=quoted(sku), row=products[sku].origins[0].row)
@@ -116,6 +122,7 @@ def _read(table: Table) -> dict[str, Inputs]:
             table.warn_lines(error, error.sku)
         else:
             products[sku] = row
+    parts.add_up(products)
     _warn_of_shared(table, shared)
     return products
 
@@ -144,23 +151,36 @@ def _joined(
     for sku, row in later.items():
         if sku not in earlier:
             name = str(row.read.get("name", ""))
-            if found := catalogue.find(sku if "sku" in row.read else None, name):
+            found = catalogue.find(sku if "sku" in row.read else None, name)
+            # Two products with SKUs of their own stay apart, also if a careless list gives them one barcode.
+            coded = None if found else catalogue.by_barcode(str(row.read.get("barcode", "")))
+            if coded and not (coded in later or (_has_own_sku(row) and _has_own_sku(earlier[coded]))):
+                found = coded
+            if found:
                 matches.setdefault(found, sku)
-    joined = {}
+    joined, foreign = {}, may_be_foreign(table, done)
     for sku, inputs in earlier.items():
         if sku not in matches:
             joined[sku] = inputs
             continue
         row = later[matches[sku]]
         key = sku if "sku" in inputs.read or "sku" not in row.read else matches[sku]
+        if foreign:
+            warn_of_changes(table, key, inputs, row)
         both = added(inputs, row) if table.choices.adds_stock else overlaid(inputs, row)
         joined[key] = replace(both, read={**both.read, "sku": key}) if "sku" in both.read else both
     matched = set(matches.values())
     new = [sku for sku in later if sku not in matched]
     # The parts of one export have the same columns, and are not meant to match.
+    if table.match.is_part and any(each.match.is_part for each in done):
+        return joined | {sku: later[sku] for sku in new}
     if matches or all(each.match.headers.texts != table.match.headers.texts for each in done):
         _report_unmatched(table, new, [sku for sku in earlier if sku not in matches], catalogue)
     return joined | {sku: later[sku] for sku in new}
+
+
+def _has_own_sku(inputs: Inputs) -> bool:
+    return "sku" in inputs.read and not barcode_key(str(inputs.read["sku"]))
 
 
 def _report_unmatched(table: Table, new: list[str], absent: list[str], earlier: Catalogue) -> None:

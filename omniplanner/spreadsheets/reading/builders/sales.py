@@ -13,6 +13,7 @@ from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import WHOLE_ROW, Store
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.builders.channels import online_rows
+from omniplanner.spreadsheets.reading.builders.conversions import Conversions
 from omniplanner.spreadsheets.reading.builders.prices import SoldRows, with_prices, without_price
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
 from omniplanner.spreadsheets.reading.builders.products import identities
@@ -52,16 +53,28 @@ def with_sales(store: Store, tables: Sequence[Table], catalogue: Catalogue) -> S
     zone = store.settings.values.get("time_zone")
     for table in tables:
         localise(table, str(zone) if zone else None)
-    parts = [(table, _read(table, catalogue, index, sold)) for table in tables if len(table)]
+    conversions = Conversions(store)
+    parts = [(table, _read(table, catalogue, conversions, index, sold)) for table in tables if len(table)]
     parts = [(table, sales) for table, sales in parts if len(sales)]
     store = replace(store, sales=(merged(parts, tuple(index)) if parts else None) or store.sales)
     return with_prices(store, unpriced, tuple(index), sold) if sold else store
 
 
-def _read(table: Table, catalogue: Catalogue, index: dict[str, int], sold: list[SoldRows] | None) -> Sales:
+def _read(
+    table: Table,
+    catalogue: Catalogue,
+    conversions: Conversions,
+    index: dict[str, int],
+    sold: list[SoldRows] | None,
+) -> Sales:
     table.progress.report(f"Adding up {table.file}")
     _leave_out_write_offs(table)
-    cells = {role: table.parsed(role) for role in table.columns if role not in ("sku", "name", "channel")}
+    catalogue.fill_skus(table)
+    cells = {
+        role: table.parsed(role)
+        for role in table.columns
+        if role not in ("sku", "name", "channel", "unit", "barcode")
+    }
     cells["sku"] = identities(table)
     if "channel" in table.fields:
         cells["channel"] = table.text("channel").map(_sound)
@@ -71,13 +84,16 @@ def _read(table: Table, catalogue: Catalogue, index: dict[str, int], sold: list[
         cells = {role: each.take(usable) for role, each in cells.items()}
     product = _products(table, cells["sku"], catalogue, index)
     day = cells["date"].array(lambda each: each.toordinal() if isinstance(each, date) else 0, np.int32)
+    factors = conversions.factors(table, Cells(list(index), product)) if "unit" in table.fields else None
     if "units" in cells:
         units = _numbers(cells["units"])
         _set_signs(table, units)
         if sold is not None:
-            sold.append(SoldRows(table, product, day, units.copy()))
+            sold.append(SoldRows(table, product, day, units.copy(), factors))
         if "returned" in cells and not _is_net(table):
             units -= np.abs(_numbers(cells["returned"])) * (units > 0)
+        if factors is not None:
+            units *= factors
         is_online = online_rows(table)
         if table.match.has("order"):
             net_cancellations(product, day, units, is_online)
@@ -85,6 +101,8 @@ def _read(table: Table, catalogue: Catalogue, index: dict[str, int], sold: list[
         store = np.subtract(units, online, out=units)
     else:
         store, online = _numbers(table.parsed("store_units")), _numbers(table.parsed("online_units"))
+        if factors is not None:
+            store, online = store * factors, online * factors
     in_stock = (
         cells["in_stock"].array(lambda flag: -1 if flag is None else flag, np.int8)
         if "in_stock" in cells

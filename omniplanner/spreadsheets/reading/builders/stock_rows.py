@@ -45,10 +45,11 @@ CASE_SIZE_MISSING = ProblemKind(
 )
 
 
-def with_unit_cost(read: dict[str, Any], own: dict[str, Any]) -> bool:
+def with_unit_cost(read: dict[str, Any], own: dict[str, Any], price: float = 0) -> bool:
     """Turn a row's cost of a case into that of a unit. `own` has the product's Unit and Case pack.
 
-    False if the size of the case is not known. The row then has no cost.
+    False if the size of the case is not known. The row then has no cost. A Cost that is no more than
+    `price` is that of a unit already.
     """
     case_cost, bought_in = read.pop("case_cost", None), read.pop("purchase_unit", "")
     size = units_in(bought_in, own.get("unit", ""), own.get("case_pack"))
@@ -56,7 +57,7 @@ def with_unit_cost(read: dict[str, Any], own: dict[str, Any]) -> bool:
         read["case_pack"] = tidy(size)
     if case_cost and not read.get("cost"):
         read["cost"], size = case_cost, read.get("case_pack") or own.get("case_pack")
-    elif case_cost:
+    elif case_cost or read.get("cost", 0) <= price:
         return True
     if "cost" in read and size != 1:
         if not size:
@@ -74,7 +75,7 @@ def settled(table: Table, rows: list[Inputs]) -> list[Inputs]:
     for index, row in enumerate(rows):
         read: dict[str, Any] = dict(row.read)
         faults = {_SPOILS.get(key, key): fault for key, fault in row.unreadable.items()}
-        if not table.layout.shop and not with_unit_cost(read, read):
+        if not table.layout.shop and not with_unit_cost(read, read, read.get("price", 0)):
             sku = read.get("sku") or read.get("name")
             role = "case_cost" if "case_cost" in row.read else "cost"
             faults["cost"] = table.error(index, role, CASE_SIZE_MISSING(), sku)
@@ -85,7 +86,9 @@ def settled(table: Table, rows: list[Inputs]) -> list[Inputs]:
             if free < 0 <= read.get("on_hand", -1) and not table.layout.row_per_lot:
                 free, read["owed"] = 0, max(-free, read.get("owed", 0))
             read["on_hand"] = float(tidy(free))
-        kept = {key: value for key, value in read.items() if key not in STOCK_LIST_COLUMNS and key not in faults}
+        kept = {
+            key: value for key, value in read.items() if key not in STOCK_LIST_COLUMNS and key not in faults
+        }
         made.append(replace(row, read=kept, unreadable=faults))
     return made
 
@@ -109,7 +112,11 @@ class Parts:
         if not self._active:
             return False
         part, earlier = tuple(loosely(each[index]) for each in self._texts), self._rows[sku]
-        names = {loosely(str(each.read["name"])) for each in (row, *(e for _, e in earlier[:1])) if "name" in each.read}
+        names = {
+            loosely(str(each.read["name"]))
+            for each in (row, *(e for _, e in earlier[:1]))
+            if "name" in each.read
+        }
         if part in self._seen[sku] or len(names) > 1:
             return False
         self._seen[sku].add(part)
@@ -122,7 +129,11 @@ class Parts:
             dates = table.parsed("expires").tolist()
             for sku, rows in self._rows.items():
                 dated = [(row.read.get("on_hand"), dates[index]) for index, row in rows]
-                if batches := [Batch(n, day) for n, day in dated if isinstance(n, float) and n > 0 and isinstance(day, date)]:
+                if batches := [
+                    Batch(n, day)
+                    for n, day in dated
+                    if isinstance(n, float) and n > 0 and isinstance(day, date)
+                ]:
                     table.batches[sku] = tuple(batches)
         if all(len(rows) == 1 for rows in self._rows.values()):
             return
@@ -130,9 +141,16 @@ class Parts:
         shelved = places.where(lambda name: fold(name) in words(_SHELF))
         unsold = places.where(lambda name: fold(name) in words(_NOT_FOR_SALE))
         for sku, rows in self._rows.items():
-            counted = [replace(row, read={**row.read, "on_hand": 0.0}) if unsold[at] else row for at, row in rows]
+            counted = [
+                replace(row, read={**row.read, "on_hand": 0.0}) if unsold[at] else row for at, row in rows
+            ]
             products[sku] = _sum(counted)
-            if shelved.any() and not shelved.all() and "on_shelf" not in table.fields and "on_hand" in products[sku].read:
+            if (
+                shelved.any()
+                and not shelved.all()
+                and "on_shelf" not in table.fields
+                and "on_hand" in products[sku].read
+            ):
                 stocks: list[Any] = [row.read.get("on_hand", 0) for at, row in rows if shelved[at]]
                 shelf = max(0, tidy(sum(stocks)))
                 read = {**products[sku].read, "on_shelf": shelf if table.measured else int(shelf)}
@@ -145,9 +163,13 @@ class Parts:
             self._table.say(Severity.NOTE, _PLACES_NOT_FOR_SALE(places=listed(unsold)))
         places = [name for name in places if name not in unsold]
         # A name with a digit is an aisle or a bin. Any other may be another shop.
-        sure = all(fold(name) in words(f"{_SHELF}|{_BACKROOM}") or any(map(str.isdigit, name)) for name in places)
+        sure = all(
+            fold(name) in words(f"{_SHELF}|{_BACKROOM}") or any(map(str.isdigit, name)) for name in places
+        )
         if len(places) > 1:
-            self._table.say(Severity.NOTE if sure else Severity.WARNING, _PLACES_ADDED(places=listed(places, 12)))
+            self._table.say(
+                Severity.NOTE if sure else Severity.WARNING, _PLACES_ADDED(places=listed(places, 12))
+            )
 
 
 def _sum(rows: Sequence[Inputs]) -> Inputs:

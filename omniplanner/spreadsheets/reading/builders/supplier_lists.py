@@ -46,7 +46,9 @@ def with_supplier_lists(tables: Sequence[Table], store: Store) -> Mapping[str, I
             read: dict[str, Any] = dict(row.read)
             codes = [read[key] for key in ("sku", "barcode", "supplier_sku") if key in read]
             found = (
-                by_code.get(loosely(code)) if code == read.get("supplier_sku") else catalogue.find(code) or by_code.get(loosely(code))
+                by_code.get(loosely(code))
+                if code == read.get("supplier_sku")
+                else catalogue.find(code) or by_code.get(loosely(code))
                 for code in codes
             )
             sku = next(filter(None, found), None) or catalogue.find(None, read.get("name"))
@@ -61,12 +63,16 @@ def with_supplier_lists(tables: Sequence[Table], store: Store) -> Mapping[str, I
             elif read.get("cost", 0) > own.get("price", float("inf")):
                 finding = _COST_ABOVE_PRICE(cost=read["cost"], price=own["price"])
                 cell = table.cell(index, "cost")
-                table.problems.append(Problem(Severity.WARNING, finding, table.file, table.sheet, cell, sku, on_line=True))
+                table.problems.append(
+                    Problem(Severity.WARNING, finding, table.file, table.sheet, cell, sku, on_line=True)
+                )
             if WHOLE_ROW not in row.unreadable:
                 given = {key: read[key] for key in _GIVES if read.get(key)}
                 origin = row.origins[0]
                 letters = {key: letter for key, letter in origin.letters.items() if key in _GIVES}
-                products[sku] = overlaid(products[sku], Inputs(given, origins=(origin._replace(letters=letters),)))
+                products[sku] = overlaid(
+                    products[sku], Inputs(given, origins=(origin._replace(letters=letters),))
+                )
         if strangers:
             severity = Severity.WARNING if len(strangers) == len(table) else Severity.NOTE
             table.say(severity, _NOT_STOCKED(rows=len(strangers), names=listed(strangers)))
@@ -74,7 +80,7 @@ def with_supplier_lists(tables: Sequence[Table], store: Store) -> Mapping[str, I
 
 
 def may_be_foreign(table: Table, earlier: Sequence[Table]) -> bool:
-    """Whether nothing shows that this later list is the store's own: a fresher export, or one that was chosen."""
+    """Whether a later list is neither a shop's export, a fresher copy, nor chosen by the manager."""
     if table.layout.marks or table.layout.shop or table.choices.kind or table.choices.adds_stock:
         return False
     headers = set(table.match.headers.texts)
@@ -83,12 +89,16 @@ def may_be_foreign(table: Table, earlier: Sequence[Table]) -> bool:
 
 def warn_of_changes(table: Table, sku: str, old: Inputs, new: Inputs) -> None:
     """On the product's line. A row with the columns of the store's last one is from the same list."""
-    if not old.origins or any(each.letters == new.origins[0].letters and each.file == table.file for each in old.origins):
+    if not old.origins or any(
+        each.letters == new.origins[0].letters and each.file == table.file for each in old.origins
+    ):
         return
     changed = [
         key
         for key in ("price", "on_hand")
-        if key in old.read and new.read.get(key, old.read[key]) != old.read[key] and key not in table.match.chosen
+        if key in old.read
+        and new.read.get(key, old.read[key]) != old.read[key]
+        and key not in table.match.chosen
     ]
     if changed:
         columns = (PRODUCT_COLUMNS[key] for key in changed)

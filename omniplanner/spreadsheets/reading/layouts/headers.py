@@ -107,6 +107,7 @@ class Match:
     ignored: set[int] = field(default_factory=set)  # known, and of no use
     chosen: set[str] = field(default_factory=set)  # the roles that the manager settled
     by_position: bool = False
+    is_part: bool = False  # one of several sheets that together are one list of products
     shape: Shape = Shape.ROWS
     beside_products: bool = False  # these are the sales in some columns of a list of products
 
@@ -160,7 +161,11 @@ def match(layout: Layout, headers: Headers, chosen: Mapping[str, str], found: Po
     if layout.kind is TableKind.PRODUCTS:
         made.claim("created", _CREATED)
     if "sku" in usual and layout.kind is not TableKind.EVENTS and not made.has("sku", "name", "item", "items"):
-        made.claim("sku", "ID|Barcode|EAN|UPC|GTIN")
+        made.claim("sku", "ID")
+        if "barcode" in made.columns and not made.has("sku") and "sku" not in made.chosen:
+            made.columns["sku"] = made.columns["barcode"]
+    if layout.kind is TableKind.SALES and made.has("sku") and "barcode" in made.columns:
+        made.ignored.add(made.columns.pop("barcode"))  # it would only slow the reading of many rows
     is_report = layout.kind is TableKind.PRODUCTS and made.has("on_hand") and not headers.texts[0]
     if is_report and not made.has("sku", "name", "item") and "name" not in made.chosen:
         made.columns["name"] = 0  # a report's first column has its header further up, or none

@@ -31,6 +31,10 @@ _OWN = {kind: Layout(kind.sheet, kind) for kind in TableKind} | {
         columns={
             "status": "Status|Product status|Item status",
             "active": "Active|Is active|Enabled|Aktiv|Actif",
+            "site": "Branch|Outlet|Store|Store name|Shop|Site|Filiale|Magasin|Tienda|Sucursal|Negozio|"
+            "Vestiging",
+            "place": "Warehouse|Place|Stock location|Storage|Storage location|Area|Zone|Room|Depot|Almacén",
+            "batch": "Batch|Batch no|Batch number|Lot|Lot no|Lot number|Serial number|Charge|Lote|Lotto|Partij",
         },
         leave_out=INACTIVE,
     ),
@@ -57,6 +61,11 @@ _NEEDS = {
     TableKind.SETTINGS: (("setting",), ("value",)),
     TableKind.ORDERS: (_IDENTITY, ("quantity",), ("arrives",)),
     TableKind.EVENTS: (("start",), ("store_factor", "online_factor", "supplier_closed")),
+    TableKind.KITS: (("kit",), _IDENTITY),
+    TableKind.SUPPLIER_LIST: (
+        (*_IDENTITY, "supplier_sku"),
+        ("cost", "case_cost", "case_pack", "minimum_order"),
+    ),
     TableKind.EXPIRIES: (_IDENTITY, ("quantity",), ("expires",)),
     TableKind.SALES: (("date",), _IDENTITY, ("units", "store_units", "items")),
 }
@@ -65,6 +74,19 @@ _IMPLIED = {
     Shape.COLUMN_PER_PERIOD: ("date", "units"),
     Shape.COLUMN_PER_PRODUCT: ("sku",),
     Shape.ONE_TOTAL: ("date",),
+}
+# Other tables have such columns as often as a list of products does.
+_INCIDENTAL = {
+    "status",
+    "active",
+    "created",
+    "site",
+    "place",
+    "batch",
+    "unit",
+    "barcode",
+    "available",
+    "expires",
 }
 _ONLY_PRODUCTS = ("lead_time", "delivery_days", "store_demand", "online_demand", "order_days", "shelf_capacity")
 
@@ -169,7 +191,7 @@ def _match(headers: Headers, rows: Sequence[Row], choices: Choices, kind: TableK
 def _kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row]) -> TableKind:
     possible = {kind for kind, made in own.items() if not _lacking(made)}
     products, sales = own[TableKind.PRODUCTS], own[TableKind.SALES]
-    described = len(products.columns.keys() - {"status", "active", "created"})
+    described = len(products.columns.keys() - _INCIDENTAL)
     if TableKind.EVENTS in possible:
         return TableKind.EVENTS
     if TableKind.SETTINGS in possible and headers.has("Setting|Settings|Parameter|Key"):
@@ -177,6 +199,11 @@ def _kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row])
     if TableKind.SUPPLIERS in possible and not products.has("sku", "on_hand", "price"):
         named = products.has("name") and not own[TableKind.SUPPLIERS].has("minimum_order_value")
         return TableKind.PRODUCTS if named else TableKind.SUPPLIERS
+    kits = own[TableKind.KITS]
+    only_kits = headers.has("Kit|Kit SKU|Bundle SKU") or len(kits.columns) == len(headers.texts)
+    other = products.has("price", "batch") or headers.has(STOCK) or sales.has("date")
+    if TableKind.KITS in possible and kits.has("quantity") and only_kits and not other:
+        return TableKind.KITS
     # A stock list may have dates too, so only a table with nothing else, under our own title, is Expiries.
     only_dates = len(own[TableKind.EXPIRIES].columns) == sum(map(bool, headers.texts))
     if TableKind.EXPIRIES in possible and only_dates and headers.has("Expires") and not headers.has(STOCK):

@@ -14,7 +14,7 @@ from omniplanner.spreadsheets.reading.parsing.text import fold, listed, words
 from omniplanner.spreadsheets.reading.synonyms import SHEET_NAMES
 
 _OWN_NAMES = {fold(kind.sheet): kind for kind in TableKind}
-_RESULTS = "Summary|Orders|Split|Policies|Problems"
+_RESULTS = "Summary|Orders|Split|Policies|Problems|Buying calendar|Peaks"
 
 _SECOND_SHEET_NOT_READ = ProblemKind(
     "second_sheet_not_read",
@@ -79,7 +79,10 @@ def _recognise(
     grid: Grid, choices: Choices, kind: TableKind | None, only: TableKind | None
 ) -> Recognised | None:
     if kind:
-        return recognise(grid.head, choices, kind)
+        found = recognise(grid.head, choices, kind)
+        # A sheet called Kits may as well list the kits that the shop buys ready-made.
+        if not (found and found.lacking and kind is TableKind.KITS and not only and not choices.kind):
+            return found
     name = fold(grid.sheet or "")
     hint = only or next((kind for kind, names in SHEET_NAMES.items() if name in words(names)), None)
     hinted = recognise(grid.head, choices, hint) if hint else None
@@ -91,7 +94,9 @@ def _recognise(
 def _best_of_each_kind(found: list[tuple[Grid, Recognised]], chosen: Grid | None) -> Selection:
     def rank(each: tuple[Grid, Recognised]) -> tuple[bool, bool, bool, tuple[int, bool]]:
         grid, made = each
-        named = fold(grid.sheet or "") in _OWN_NAMES
+        named = (
+            _OWN_NAMES.get(fold(grid.sheet or "")) not in (None, TableKind.KITS) or made.kind is TableKind.KITS
+        )
         return grid is chosen, named, not made.lacking, made.merit
 
     ranked = sorted(found, key=rank, reverse=True)
@@ -104,6 +109,14 @@ def _best_of_each_kind(found: list[tuple[Grid, Recognised]], chosen: Grid | None
             taken[made.kind] = grid, made
         elif is_table and made.kind is TableKind.SALES and not chosen and not rank(taken[made.kind])[1]:
             selection.tables.append((grid, made))  # such as a sheet for each year
+        elif (
+            is_table
+            and not chosen
+            and not rank(taken[made.kind])[1]
+            and _continues(grid, made, taken, selection)
+        ):
+            taken[made.kind][1].match.is_part = made.match.is_part = True
+            selection.tables.append((grid, made))
         elif is_table and chosen is not (first := taken[made.kind][0]):
             message = _SECOND_SHEET_NOT_READ(read=first.sheet, table=made.kind.sheet, unread=grid.sheet)
             selection.doubts.append(Doubt(Topic.SHEET, Severity.WARNING, message, "--sheet NAME", grid.file))
@@ -117,6 +130,24 @@ def _best_of_each_kind(found: list[tuple[Grid, Recognised]], chosen: Grid | None
         message = _SHEETS_NOT_READ(sheets=listed([grid.sheet or "" for grid in unread]))
         selection.problems.append(Problem(Severity.NOTE, message, unread[0].file))
     return selection
+
+
+def _continues(
+    grid: Grid, made: Recognised, taken: dict[TableKind, tuple[Grid, Recognised]], selection: Selection
+) -> bool:
+    """Whether a sheet lists other products, such as another supplier's. Last month's does not."""
+    first = taken[made.kind]
+    vital = [{role for role in ("price", "on_hand") if each.match.has(role)} for each in (made, first[1])]
+    if made.kind is not TableKind.PRODUCTS or not vital[0] or vital[0] != vital[1]:
+        return False
+    earlier = [first, *(each for each in selection.tables if each[1].kind is made.kind)]
+    own = _first_products(grid, made)
+    return bool(own) and all(2 * len(own & _first_products(*each)) < len(own) for each in earlier)
+
+
+def _first_products(grid: Grid, made: Recognised) -> set[str]:
+    column = made.match.columns.get("sku", made.match.columns.get("name", 0))
+    return {fold(row[column]) for row in grid.head[made.row + 1 :] if column < len(row)} - {"", "total"}
 
 
 def with_sheet(books: list[list[Grid]], sheet: str | None, strict: bool) -> list[list[Grid]]:

@@ -19,7 +19,7 @@ def barcode_key(text: str) -> str | None:
 
 
 def sound_code(cell: Cell) -> str:
-    """A barcode or a supplier's code, or nothing if it is damaged: no plan needs one, and a wrong one misleads."""
+    """A barcode or a supplier's code, or nothing if it is damaged: a wrong one would mislead."""
     if isinstance(cell, str) and cell.isascii() and cell.isdigit():
         return cell
     text = clean(cell).removeprefix("'")

@@ -12,7 +12,7 @@ from omniplanner.spreadsheets.reading.parsing.text import fold, listed
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _OPTION = "--location NAME"
-_STOCK = ("on_hand", "on_order", "location")
+_STOCK = ("on_hand", "on_order", "location", "committed", "available", "owed")
 
 _UNKNOWN_LOCATION = ProblemKind(
     "unknown_location", "Unknown location", "There is no location “{name}”. Choose from {names}."
@@ -92,6 +92,9 @@ def _pick_stock(table: Table, main: str, second: str | None) -> None:
     if "site" in table.fields:
         wanted = {"", fold(main), fold(second or "")}
         elsewhere = table.fields["site"].where(lambda name: fold(name) not in wanted)
+        if not table.layout.shop:  # there, a branch has its own prices and demand too
+            table.keep(~elsewhere)
+            return
         for role in _STOCK:
             if role in table.fields:
                 table.fields[role] = table.fields[role].put(elsewhere, "")

@@ -115,7 +115,8 @@ def _decimal(table: Table, role: str, column: _Evidence, in_file: _Evidence) -> 
     if len(marks) == 1 and not in_file.votes:
         if _surely_decimal(mark, table.separator, digits, column.wholes):
             return mark
-        if _surely_thousands(table.columns[role], mark, table.separator, digits, column.wholes):
+        weighed = table.measured and table.columns[role].kind is not Kind.MONEY  # scales show three decimals
+        if not weighed and _surely_thousands(table.columns[role], mark, table.separator, digits, column.wholes):
             title, example = table.columns[role].title, column.open[0]
             table.say(Severity.NOTE, _MARK_READ_AS_THOUSANDS(title=title, mark=mark, example=quoted(example)))
             return _OTHER[mark]

@@ -22,6 +22,7 @@ from omniplanner.spreadsheets.reading.table.unread_columns import COLUMNS_NOT_RE
 _QUANTITY = {TableKind.SALES: "units", TableKind.ORDERS: "quantity"}
 _IN_OWN_UNIT = ("on_hand", "on_order", "on_shelf", "owed", "case_pack", "minimum_order", "shelf_capacity")
 _WITH_UNIT = re.compile(r"(-?[0-9][0-9.,]*) ?([^\W\d].*)")
+_PRECISION = re.compile(r"[ ,(-]+(?:1|0?[.,]0*[01])\)?$")
 _ALLOWS_BACKORDERS = f"{YES}|notify|continue|allow|allowed"
 _UNNAMED_SHEET = re.compile(r"(?i)(sheet|table|page|tabelle|feuil(le)?|hoja|foglio|blad|planilha|лист)? ?\d*")
 
@@ -60,7 +61,11 @@ def ready_quantities(table: Table) -> None:
     if table.kind is TableKind.PRODUCTS:
         _ready_stock(table)
         _ready_units(table)
-        if table.match.is_part and "supplier" not in table.fields and not _UNNAMED_SHEET.fullmatch(table.sheet or ""):
+        if (
+            table.match.is_part
+            and "supplier" not in table.fields
+            and not _UNNAMED_SHEET.fullmatch(table.sheet or "")
+        ):
             table.fields["supplier"] = Cells.same(table.sheet or "", len(table))
             table.letters["supplier"] = next(iter(table.letters.values()))
             table.say(Severity.NOTE, _SHEET_IS_SUPPLIER(name=table.sheet))
@@ -90,11 +95,16 @@ def _move_units_out(table: Table, role: str) -> None:
 
 def _ready_units(table: Table) -> None:
     if "by_weight" in table.fields and "unit" not in table.fields:  # the export does not say kilos or pounds
-        table.fields["unit"] = table.text("by_weight").map(lambda flag: "kg" if fold(flag) in words(YES) else "")
+        table.fields["unit"] = table.text("by_weight").map(
+            lambda flag: "kg" if fold(flag) in words(YES) else ""
+        )
         table.letters["unit"] = table.letters["by_weight"]
     if "unit" not in table.fields:
         return
     units = table.text("unit")
+    if table.layout.shop:  # Square writes `Pound 0.01`, with the decimals that its till takes
+        units = units.map(lambda text: _PRECISION.sub("", text))
+        table.fields["unit"] = Cells(list(units.values), units.codes)
     unknown = [each for each in dict.fromkeys(units.values) if not pack_named(each)]
     if unknown:
         cell = f"{table.letters['unit']}{table.header_row}"
@@ -120,7 +130,7 @@ def _ready_stock(table: Table) -> None:
         flags = role == "available" and set(cells) <= {"0", "1"} and len(table) > len(cells) + 1
         if flags or (cells and not any(map(take_apart, cells))):
             _leave_unread(table, role)
-    net = made.columns.get("on_hand") in made.headers.find(AVAILABLE)
+    net = made.columns.get("on_hand", -1) in made.headers.find(AVAILABLE)
     if net or "on_hand" in made.chosen or (table.layout.shop and "committed" not in table.layout.columns):
         for role in {"available", "committed"} - made.chosen:
             _leave_unread(table, role)

@@ -8,10 +8,13 @@ from typing import TypeAlias
 
 import numpy as np
 
-from omniplanner.domain.columns import Column, Value
+from omniplanner.domain.columns import Column, Kind, Value
+from omniplanner.domain.kits import KitPart
 from omniplanner.domain.problems import Finding, Problem, Severity, as_omission
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, TableKind
+from omniplanner.domain.store import Batch
+from omniplanner.domain.units import tidy
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Indices, Mask
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.layouts.headers import Match
@@ -76,6 +79,9 @@ class Table:
     notations: dict[str, Notation] = field(default_factory=dict)  # by role
     settings: dict[str, Column] = field(default_factory=dict)  # the columns that a Settings table names
     left_out: set[str] = field(default_factory=set)  # the SKUs or names of rows that are no products
+    components: list[KitPart] = field(default_factory=list)  # what a shop's export says its bundles hold
+    batches: dict[str, tuple[Batch, ...]] = field(default_factory=dict)  # by SKU, from a list of products
+    measured: bool = False  # some product has a Unit, so counts may be decimals
     locations: list[str] = field(default_factory=list)
     location: str | None = None
     channels: dict[str, bool] = field(default_factory=dict)  # name → whether it is online
@@ -135,7 +141,12 @@ class Table:
         cells = self.fields[role]
         if self._parsed.get(role, (None,))[0] is not cells:
             notation = replace(self.notations.get(role, Notation()), guarded=self.separator is not None)
-            parse = parser(self.columns[role], notation)
+            column = self.columns[role]
+            # An open order may be for half a case. Its builder checks the units that this makes.
+            decimals = column.kind is Kind.COUNT and (
+                self.measured or (role == "quantity" and "unit" in self.fields)
+            )
+            parse = parser(column.for_measured_goods() if decimals else column, notation)
             values: list[Parsed] = []
             for start in range(0, len(cells.values), _PARSED_AT_ONCE):
                 self.progress.check()
@@ -144,6 +155,8 @@ class Table:
                         values.append(parse(cell))
                     except Unreadable as fault:
                         values.append(Unreadable(fault.finding))  # without the traceback, which is large
+            if decimals:
+                values = [tidy(value) if isinstance(value, float) else value for value in values]
             self._parsed[role] = cells, Cells(values, cells.codes)
         return self._parsed[role][1]
 

@@ -22,7 +22,7 @@ _SALES_COLUMN_READ_AS_UNITS = ProblemKind(
     "Sales column read as units",
     "The column “Sales” was read as units sold. If it holds money, the units must be in another.",
 )
-_COLUMNS_NOT_READ = ProblemKind(
+COLUMNS_NOT_READ = ProblemKind(
     "columns_not_read", "Columns not read", "These columns were not read: {headers}."
 )
 _TWO_COLUMNS_FIT = ProblemKind(
@@ -60,7 +60,7 @@ def report_headers(table: Table) -> None:
     unread = [index for index, text in enumerate(texts) if text and index not in used]
     plain = [texts[index] for index in unread if not _doubt_about(table, index)]
     if plain:
-        table.say(Severity.NOTE, _COLUMNS_NOT_READ(headers=listed(plain, 12)))
+        table.say(Severity.NOTE, COLUMNS_NOT_READ(headers=listed(plain, 12)))
 
 
 def nearest(header: str, columns: Mapping[str, Column]) -> Column | None:
@@ -89,7 +89,9 @@ def _doubt_about(table: Table, index: int) -> bool:
         if key in made.columns and key not in made.chosen and index in made.headers.find(listing):
             title, taken = COLUMNS[table.kind][key].title, made.columns[key]
             twice = fold(header) == fold(texts[taken])
-            if not twice and (fold(texts[taken]) == fold(title) or key in ("name", "category")):
+            if not twice and (
+                fold(texts[taken]) == fold(title) or key in ("name", "category", "barcode", "available")
+            ):
                 return False
             message = _TWO_COLUMNS_FIT(
                 first=quoted(texts[taken]),
@@ -104,6 +106,10 @@ def _doubt_about(table: Table, index: int) -> bool:
             return True
     wanted = {
         key: each for key, each in COLUMNS[table.kind].items() if not made.has(key) and key not in made.chosen
+    }
+    # `Unit` is a part of too many headers, such as `Unit price`, and `Barcode` changes no number.
+    wanted = {
+        key: each for key, each in wanted.items() if key not in ("unit", "barcode", "expires", "available")
     }
     if column := nearest(header, wanted):
         message = COLUMN_NOT_RECOGNISED(header=quoted(header), title=column.title)
