@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Mapping
+from datetime import date, timedelta
 from typing import Any
 
 from omniplanner.cli import inputs, options
@@ -9,8 +10,10 @@ from omniplanner.cli.loading import about, asked_for, every_sku, read
 from omniplanner.cli.products_file import write_products
 from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.columns import FLAT_PATTERN
+from omniplanner.domain.forecast import WEEKS
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, counted
 from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.units import tidy
 from omniplanner.forecasting import with_estimates
 
 _WITHOUT_SALES = {
@@ -39,7 +42,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_arguments(parser)
     options.add_date(parser, "only sales before this date count")
     options.add_sku(parser)
+    parser.add_argument(
+        "--ahead", type=_weeks, metavar="N", help=f"also the forecast for N weeks, up to {WEEKS}"
+    )
     options.add_output(parser)
+
+
+def _weeks(text: str) -> int:
+    if (weeks := options.count(text)) > WEEKS:
+        raise argparse.ArgumentTypeError(f"the forecast reaches {WEEKS} weeks ahead, so give 1 to {WEEKS}")
+    return weeks
 
 
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
@@ -59,11 +71,20 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     result = {"date": args.date, "products": products}
     if not products:
         return terminal.fail(problems)
+    if args.ahead:
+        _add_forecasts(products, store, args.date, args.ahead)
     if args.output:
         write_products(args.output, products)
     else:
         titles = ("SKU", "Name", "Channel", "Units a day", "Variability", "Pattern, Monday first")
         terminal.table(titles, (row for product in products for row in _rows(product)), "<<<>><")
+    if args.ahead:
+        terminal.say("")
+        titles = ("SKU", "Week from", "Store", "Online", "Up to here: at least", "at most")
+        terminal.table(titles, (row for product in products for row in _forecast_rows(product)), "<<>>>>")
+        terminal.say(
+            "\nEach bound is on both channels' total from the plan date, and should hold 19 times in 20."
+        )
     terminal.say(f"\nDemand of {counted(len(products), 'product')}, from the sales before {args.date}.")
     if given := sum(bool(product["given"]) for product in products):
         terminal.say(f"For {counted(given, 'product')}, a plan uses the values in your files instead.")
@@ -73,7 +94,43 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
 def _as_json(store: Store, sku: str) -> dict[str, Any]:
     own = store.products.get(sku, _UNLISTED).values
     given = {key: own[key] for key in _WITHOUT_SALES if key in own}
-    return {"sku": sku, "name": own.get("name"), **_WITHOUT_SALES, **store.estimates[sku], "given": given}
+    found = {key: store.estimates[sku].get(key, blank) for key, blank in _WITHOUT_SALES.items()}
+    return {"sku": sku, "name": own.get("name"), **found, "given": given}
+
+
+def _add_forecasts(products: list[dict[str, Any]], store: Store, today: date, weeks: int) -> None:
+    """What a plan would take: with events, and with a demand or a Season that the files give."""
+    import numpy as np
+
+    from omniplanner.forecasting.coming import Forecasts, band
+
+    forecasts, ends = Forecasts(store, today), 7 * np.arange(1, weeks + 1)
+    figures = np.zeros((5, len(products), weeks))
+    for row, product in enumerate(products):
+        if forecast := forecasts.of(product["sku"]):
+            by_week = (
+                each.expected.reshape(-1, 7)[:weeks].sum(axis=1) for each in (forecast.store, forecast.online)
+            )
+            figures[:, row] = *by_week, *forecast.moments(0, ends)
+    columns = (each.round(4).tolist() for each in (*figures[:2], *band(*figures[2:])))
+    starts = [today + timedelta(7 * week) for week in range(weeks)]
+    for product, *own in zip(products, *columns, strict=True):
+        product["forecast"] = [
+            {"start": start, "store": in_store, "online": online, "low": tidy(low), "high": tidy(high)}
+            for start, in_store, online, low, high in zip(starts, *own, strict=True)
+        ]
+
+
+def _forecast_rows(product: Mapping[str, Any]) -> list[tuple[str, ...]]:
+    return [
+        (
+            product["sku"],
+            str(week["start"]),
+            *(f"{week[key]:,.1f}" for key in ("store", "online")),
+            *(f"{week[key]:,}" for key in ("low", "high")),
+        )
+        for week in product["forecast"]
+    ]
 
 
 def _no_history(store: Store, sku: str) -> Problem:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS
+from omniplanner.domain.forecast import ChannelForecast
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import Store
 
@@ -12,7 +13,9 @@ Estimates: TypeAlias = dict[str, dict[str, Any]]
 _OWN_DAYS = 28  # of history, by which a product stands on its own
 _MISMATCH = 0.1  # the squared relative error of taking one product's week for another's
 _KEYS = [
-    f"{channel}_{what}" for channel in ("store", "online") for what in ("demand", "variability", "pattern")
+    f"{channel}_{what}"
+    for channel in ("store", "online")
+    for what in ("demand", "variability", "pattern", "forecast")
 ]
 
 _BAD_SIMILAR_PRODUCT = ProblemKind(
@@ -49,7 +52,11 @@ def _lent(store: Store, own: Estimates, sku: str) -> dict[str, Any]:
         if sku in visited:
             break
         visited.add(sku)
-        values = {**own.get(sku, {}), **(store.products[sku].values if sku in store.products else {})}
+        given = store.products[sku].values if sku in store.products else {}
+        values = {**own.get(sku, {}), **given}
+        for channel in ("store", "online"):
+            if f"{channel}_demand" in given:
+                values.pop(f"{channel}_forecast", None)
         if "store_demand" in values or "online_demand" in values:
             return {key: values[key] for key in _KEYS if key in values}
     return {}
@@ -65,5 +72,23 @@ def _blend(own: dict[str, Any], lent: dict[str, Any], progress: float) -> dict[s
             theirs = min(theirs, PRODUCT_COLUMNS[variability].highest)
             for key, value in ((demand, lent[demand]), (variability, theirs)):
                 blended[key] = round(borrowed * value + (1 - borrowed) * own.get(key, value), 5)
+            key = f"{channel}_forecast"
+            blended.pop(key, None)
+            if key in lent:
+                blended[key] = _blend_forecasts(own.get(key), lent[key], borrowed)
             blended[pattern] = lent.get(pattern, own.get(pattern, FLAT_PATTERN))
     return blended
+
+
+def _blend_forecasts(own: ChannelForecast | None, lent: ChannelForecast, borrowed: float) -> ChannelForecast:
+    """A new product has no season of its own, so its own level takes the course of the other's."""
+    if own is None:
+        own, borrowed = lent, 1.0
+    course = lent.rates / lent.rates[0] if lent.rates[0] > 0 else None
+    return ChannelForecast(
+        borrowed * lent.rates + (1 - borrowed) * (own.rates if course is None else own.rates[0] * course),
+        lent.season,
+        borrowed * lent.noise + (1 - borrowed) * own.noise,
+        borrowed * (lent.error + _MISMATCH) + (1 - borrowed) * own.error,
+        borrowed * (lent.error_below + _MISMATCH) + (1 - borrowed) * own.error_below,
+    )

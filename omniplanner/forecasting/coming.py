@@ -82,7 +82,14 @@ class Forecast:
 
 def band(mean: Floats, below: Floats, above: Floats) -> tuple[Floats, Floats]:
     """The 5% and 95% quantiles, from what `Forecast.moments` gives."""
-    return quantile(mean, ratio(below, mean, 1.0), BAND[0]), quantile(mean, ratio(above, mean, 1.0), BAND[1])
+    return _bound(mean, below, BAND[0]), _bound(mean, above, BAND[1])
+
+
+def _bound(mean: Floats, variance: Floats, chance: float) -> Floats:
+    variability = ratio(variance, mean, 1.0)
+    lot = np.where(variability < 0.999, variability, 1)  # only goods that are weighed vary less than a count
+    bound: Floats = lot * quantile(mean / lot, variability / lot, chance)
+    return bound
 
 
 class Forecasts:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from omniplanner.forecasting.stockouts import Runs, find_runs
 PATIENCE = 42  # days: a product that has not sold for longer is no longer taken as merely out of stock
 _RETURN_DAYS = 45
 _FREAK_RATIO = 3.0
+_LONGEST_WAIT = 90  # days from a launch to the first sale
 
 
 class Reason(IntEnum):
@@ -26,6 +28,13 @@ class Reason(IntEnum):
     FREAK = 5
 
 
+class Totals(NamedTuple):
+    """For sales of which some are known only as the total of a week or a month. By product and day."""
+
+    span: Floats  # the days in the day's total, or 1
+    last: Ints  # its last day, which stands for all of them wherever a run of days is judged
+
+
 @dataclass(frozen=True, slots=True)
 class Days:
     """One channel, as products by days."""
@@ -34,13 +43,16 @@ class Days:
     units: Floats  # net of returns, with promotions divided out; 0 on a day that is left out
     share: Floats  # of a normal day's demand that `units` stands for; 0 on a day that is left out
     reason: NDArray[np.int8]
+    stopped: Flags  # by product: it has sold nothing since a day that is too long ago to be chance
+    totals: Totals | None = None
 
 
-def as_known(recorded: Floats, factors: Floats, opening: Opening) -> Days:
+def as_known(recorded: Floats, factors: Floats, opening: Opening, totals: Totals | None) -> Days:
     """With returns, events and closed days taken into account."""
     share = np.broadcast_to(np.minimum(factors, 1) * ~opening.closed, recorded.shape).copy()
     units = net_of_returns(recorded) / np.maximum(factors, 1)
-    return Days(recorded, units, share, (share == 0).astype(np.int8) * np.int8(Reason.CLOSED))
+    reason = (share == 0).astype(np.int8) * np.int8(Reason.CLOSED)
+    return Days(recorded, units, share, reason, np.zeros(len(units), np.bool_), totals)
 
 
 def net_of_returns(recorded: Floats) -> Floats:
@@ -57,26 +69,51 @@ def net_of_returns(recorded: Floats) -> Floats:
     return units
 
 
-def leave_out(channels: list[Days], in_stock: NDArray[np.int8]) -> None:
-    """Mark the days that do not show demand, in the channels of the same products."""
-    said_in, said_out = in_stock == 1, in_stock == 0
-    firsts = [_first(days.units > 0) for days in channels]
-    for days, first in zip(channels, firsts, strict=True):
-        if said_out.any():
-            _mark(days, _sold_out(days, said_out), Reason.OUT_OF_STOCK)
-        _mark(days, _before_launch(days, first, np.min(firsts, axis=0), _first(said_in)), Reason.NOT_LAUNCHED)
-    runs = [_within_patience(find_runs(days.units, days.reason == 0), days) for days in channels]
-    for days in channels:
-        # The channels share one stock, so a slow one is out when the busy one is, unless it sold meanwhile.
-        out = np.zeros(in_stock.shape, np.bool_)
-        for each in runs:
-            out[each.where(each.totals(days.units) == 0).cells()] = True
-        _mark(days, out & ~said_in, Reason.LIKELY_OUT_OF_STOCK)
-        np.multiply(days.units, days.reason == 0, out=days.units)
-        _mark(days, _freaks(days.units), Reason.FREAK)
+def leave_out(channels: list[Days], in_stock: NDArray[np.int8], launched: Ints) -> None:
+    """Mark the days that do not show demand, in the channels of the same products.
+
+    `launched` is the day on which each is said to have gone on sale, or below 0.
+    """
+    totals = channels[0].totals
+    judged = channels if totals is None else [_as_single_days(days, totals) for days in channels]
+    _judge(judged, in_stock, launched)
+    for days, single in zip(channels, judged, strict=True):
+        if totals is not None:
+            np.copyto(days.reason, np.take_along_axis(single.reason, totals.last, 1), where=days.reason == 0)
         counted = days.reason == 0
         np.multiply(days.units, counted, out=days.units)
         np.multiply(days.share, counted, out=days.share)
+
+
+def _as_single_days(days: Days, totals: Totals) -> Days:
+    """Each total as one day, on its last. Otherwise a week without a sale would look like 7 such days."""
+    is_last = totals.last == np.arange(totals.last.shape[1])
+    reason = np.where(is_last, days.reason, np.int8(Reason.CLOSED))
+    return Days(days.recorded, days.units * totals.span * is_last, days.share, reason, days.stopped)
+
+
+def _judge(channels: list[Days], in_stock: NDArray[np.int8], launched: Ints) -> None:
+    said_in, said_out = in_stock == 1, in_stock == 0
+    firsts = [_first(days.units > 0) for days in channels]
+    first_anywhere, stocked = np.min(firsts, axis=0), _first(said_in)
+    # A shop's date is often that of the product's page. Long before the first sale, it says nothing.
+    plausible = (launched >= 0) & (launched >= first_anywhere - _LONGEST_WAIT)
+    stocked = np.where(plausible, np.minimum(stocked, launched), stocked)
+    for days, first in zip(channels, firsts, strict=True):
+        if said_out.any():
+            _mark(days, _sold_out(days, said_out), Reason.OUT_OF_STOCK)
+        _mark(days, _before_launch(days, first, first_anywhere, stocked), Reason.NOT_LAUNCHED)
+    runs = [find_runs(days.units, days.reason == 0) for days in channels]
+    for days, own in zip(channels, runs, strict=True):
+        days.stopped[own.row[own.end == in_stock.shape[1]]] = True
+        days.stopped[said_in[:, -1]] = False
+        # The channels share one stock, so a slow one is out when the busy one is, unless it sold meanwhile.
+        out = np.zeros(in_stock.shape, np.bool_)
+        for each in runs:
+            out[_within_patience(each.where(each.totals(days.units) == 0), days).cells()] = True
+        _mark(days, out & ~said_in, Reason.LIKELY_OUT_OF_STOCK)
+        np.multiply(days.units, days.reason == 0, out=days.units)
+        _mark(days, _freaks(days.units), Reason.FREAK)
 
 
 def _mark(days: Days, where: Flags, reason: Reason) -> None:
@@ -109,12 +146,15 @@ def _before_launch(days: Days, first: Ints, first_anywhere: Ints, first_stocked:
     launch = waited(np.zeros_like(first), np.minimum(first_anywhere, first_stocked), 3.0)
     if (first > first_anywhere).any():  # one channel may have been added later
         launch = np.where(first > first_anywhere, waited(launch, first, 8.0), launch)
-    return day < launch[:, None]
+    # Its first sale had to be waited for too, about as long as the later ones. With only one, that is long.
+    since = len(day) - first
+    wait = np.where(selling_days > 1, since // np.maximum(selling_days - 1, 1) - 1, np.maximum(since, 28))
+    return day < np.where(first_stocked <= launch, launch, launch - wait * (selling_days <= 12))[:, None]
 
 
 def _within_patience(runs: Runs, days: Days) -> Runs:
-    ongoing = runs.end == days.units.shape[1]
-    return Runs(runs.row, runs.start, np.where(ongoing, np.minimum(runs.end, runs.start + PATIENCE), runs.end))
+    """A silence that has outlasted our patience was the product's end, from its first day on."""
+    return runs.where((runs.end < days.units.shape[1]) | (runs.end - runs.start <= PATIENCE))
 
 
 def _freaks(units: Floats) -> Flags:

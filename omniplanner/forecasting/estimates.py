@@ -1,6 +1,8 @@
 """A fit as a store's demand columns, and what a manager should know about it."""
 
+from dataclasses import replace
 from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +16,8 @@ from omniplanner.forecasting.weeks import RECENT_DAYS
 
 _STALE_DAYS = 7
 _SHORT_DAYS = 14
+_SILENT_DAYS = 14  # with stock, after which a product is not taken as out of stock
+_HALVING_DAYS = 7
 
 _NO_EARLIER_SALES = ProblemKind(
     "no_earlier_sales",
@@ -66,8 +70,15 @@ _LONG_STOCKOUT = ProblemKind(
 _SALES_STOPPED = ProblemKind(
     "sales_stopped",
     "Products that stopped selling",
-    "It has sold nothing {where} since {since}, so its estimate is falling towards 0. If it has only been "
+    "It has sold nothing {where} since {since}, so its estimate is next to 0. If it has only been "
     "out of stock, enter its demand, or say so under In stock in the sales.",
+)
+_SILENT_WITH_STOCK = ProblemKind(
+    "silent_with_stock",
+    "Products in stock that do not sell",
+    "It has sold nothing {where} since {since} although it has stock, so its estimate is falling towards 0. "
+    "Check that the stock is there and on show. If it has only just come in, say so under In stock in the "
+    "sales, or enter its demand.",
 )
 
 
@@ -82,23 +93,25 @@ def from_sales(
         return {}, {}, [Problem(Severity.WARNING, message)]
     estimates = columns(fit, sales.skus)
     _beside_given_means(store, estimates)
+    stocked = _beside_stock(store, fit, sales.skus, estimates)
     days = np.max([channel.weeks.days_known for channel in fit.channels.values()], axis=0)
-    problems = _about_the_file(fit, today, int(days.max())) + _about_products(store, fit, sales.skus)
+    problems = _about_the_file(fit, today, int(days.max())) + _about_products(store, fit, sales.skus, stocked)
     return estimates, dict(zip(sales.skus, (days * fit.sold).tolist(), strict=True)), problems
 
 
 def columns(fit: Fit, skus: tuple[str, ...]) -> Estimates:
     """A channel that the sales don't cover at all has no columns, so a store's setting for it still holds."""
     rows = np.flatnonzero(fit.usable)
-    keys, values = [], []
+    keys, values = [], list[list[Any]]()
     for index, channel in fit.channels.items():
-        keys += [f"{CHANNELS[index]}_{what}" for what in ("demand", "variability", "pattern")]
+        keys += [f"{CHANNELS[index]}_{what}" for what in ("demand", "variability", "pattern", "forecast")]
         pattern = channel.pattern[:, rows].T
         pattern = np.where(pattern > 0, np.maximum(pattern.round(3), 0.001), 0)  # 0 is kept for closed
         values += [
             channel.mean[rows].round(5).tolist(),
             channel.variability[rows].astype(np.float64).round(3).tolist(),
             list(map(tuple, pattern.tolist())),
+            list(map(channel.of, rows.tolist())),
         ]
     return {skus[row]: dict(zip(keys, each, strict=True)) for row, *each in zip(rows, *values, strict=True)}
 
@@ -111,6 +124,24 @@ def _beside_given_means(store: Store, estimates: Estimates) -> None:
             if isinstance(given, int | float) and given < estimate.get(f"{channel}_demand", 0):
                 key, share = f"{channel}_variability", given / estimate[f"{channel}_demand"]
                 estimate[key] = round(1 + (estimate[key] - 1) * share**0.5, 3)
+
+
+def _beside_stock(store: Store, fit: Fit, skus: tuple[str, ...], estimates: Estimates) -> set[str]:
+    """Lower the products that seem out of stock but have a week's worth on file, and return them."""
+    stocked = set()
+    for index, channel in fit.channels.items():
+        silent, name = channel.weeks.days_silent, CHANNELS[index]
+        for row in np.flatnonzero(
+            (silent >= _SILENT_DAYS) & (silent <= PATIENCE) & ~channel.off_season
+        ).tolist():
+            on_hand = store.products[skus[row]].read.get("on_hand") if skus[row] in store.products else None
+            values = estimates.get(skus[row])
+            if values and isinstance(on_hand, int | float) and on_hand >= max(7 * values[f"{name}_demand"], 2):
+                share, forecast = 0.5 ** (int(silent[row]) / _HALVING_DAYS), values[f"{name}_forecast"]
+                values[f"{name}_demand"] = round(share * values[f"{name}_demand"], 5)
+                values[f"{name}_forecast"] = replace(forecast, rates=share * forecast.rates)
+                stocked.add(skus[row])
+    return stocked
 
 
 def _about_the_file(fit: Fit, today: date, days: int) -> list[Problem]:
@@ -127,7 +158,7 @@ def _about_the_file(fit: Fit, today: date, days: int) -> list[Problem]:
     return problems
 
 
-def _about_products(store: Store, fit: Fit, skus: tuple[str, ...]) -> list[Problem]:
+def _about_products(store: Store, fit: Fit, skus: tuple[str, ...], stocked: set[str]) -> list[Problem]:
     never_sold = _NEVER_SOLD()
     found = [
         (row, Severity.WARNING, never_sold)
@@ -139,9 +170,13 @@ def _about_products(store: Store, fit: Fit, skus: tuple[str, ...]) -> list[Probl
         for row in np.flatnonzero(weeks.days_silent + weeks.days_out + weeks.freak).tolist():
             if not _matters(store, skus[row], f"{CHANNELS[index]}_demand"):
                 continue
-            if silent := int(weeks.days_silent[row]):
+            silent, in_season = int(weeks.days_silent[row]), not channel.off_season[row]
+            if silent and skus[row] in stocked:
+                message = _SILENT_WITH_STOCK(where=where, since=fit.last - timedelta(silent))
+                found.append((row, Severity.WARNING, message))
+            elif silent and in_season:
                 found.append((row, *_silence(silent, fit.last, where)))
-            elif out := int(weeks.days_out[row]):
+            elif in_season and (out := int(weeks.days_out[row])):
                 message = _STOCKOUTS_DETECTED(where=where, out=out, recent_days=RECENT_DAYS)
                 found.append((row, Severity.NOTE, message))
             if freak := float(weeks.freak[row]):

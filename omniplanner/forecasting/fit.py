@@ -1,41 +1,28 @@
 """All products' demand in both channels, as arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.dated import product_events
-from omniplanner.domain.layers import Layers
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Event, Store
-from omniplanner.forecasting.arrays import Flags, Floats, Ints
+from omniplanner.forecasting.aligned import Aligned
+from omniplanner.forecasting.arrays import Flags, Ints
+from omniplanner.forecasting.calendars import Calendar, calendars
+from omniplanner.forecasting.channel import ChannelFit, fit_channel
 from omniplanner.forecasting.ledger import Grid, Ledger
-from omniplanner.forecasting.level import levels
-from omniplanner.forecasting.pattern import patterns
-from omniplanner.forecasting.season import season
-from omniplanner.forecasting.variability import daily_noise, variability
+from omniplanner.forecasting.traits import Traits
 from omniplanner.forecasting.weeks import Weeks
 
 CHANNELS = ("store", "online")
 _STAGE = "Estimating demand"
 _CELLS_AT_ONCE = 200_000  # small enough to stay in the processor's cache
 _FEWEST_ZERO_ROWS = 14  # rows that say "none sold" are history too, once there are this many
-
-
-@dataclass(frozen=True, slots=True)
-class ChannelFit:
-    """Products are on the last axis, in the order of `Sales.skus`."""
-
-    mean: Floats  # units a day
-    variability: Floats
-    pattern: Floats  # Monday first
-    past: Floats  # by week: the units a day that were expected before it
-    weeks: Weeks
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,71 +39,73 @@ _latest: WeakKeyDictionary[Sales, tuple[object, Fit | None]] = WeakKeyDictionary
 
 def fit_store(store: Store, sales: Sales, today: date, progress: Progress) -> Fit | None:
     """`fit`, remembered for as long as the sales live and nothing that it depends on changes."""
-    groups = category_groups(store, sales.skus)
+    traits = Traits.of(store, sales.skus)
     events = [event for event in product_events(store) if event.start < today]
-    key = (today, events, groups.tobytes())
+    key = (today, events, traits)
     known = _latest.get(sales)
     if known is None or known[0] != key:
-        known = _latest[sales] = key, fit(sales, today, events, groups, progress)
+        known = _latest[sales] = key, fit(sales, today, events, traits, progress)
     return known[1]
 
 
-def category_groups(store: Store, skus: Sequence[str]) -> Ints:
-    """A number for each product's category."""
-    layers, numbers = Layers(store), dict[str, int]()
-    names = (layers.lookup(sku, "category")[0] if sku in store.products else None for sku in skus)
-    return np.array([numbers.setdefault(str(name or "").casefold(), len(numbers)) for name in names], np.intp)
-
-
-def fit(sales: Sales, today: date, events: Sequence[Event], groups: Ints, progress: Progress) -> Fit | None:
+def fit(sales: Sales, today: date, events: Sequence[Event], traits: Traits, progress: Progress) -> Fit | None:
     """From the sales before `today` alone. None if nothing was sold before then."""
     last = int(sales.day.max(where=sales.day < today.toordinal(), initial=0))
     if not last:
         return None
-    ledger = Ledger(sales, events, Grid.of(sales, last))
+    portions = np.array(traits.portions, np.float32)
+    if (portions != 1).any():  # the model counts customers, and 0.4 kg a day are not 0.4 of them
+        each = portions[sales.product]
+        sales = replace(sales, store=sales.store / each, online=sales.online / each)
+    grid = Grid.of(sales, last)
+    ledger = Ledger(sales, events, grid, traits.launched)
     if not ledger.channels:
         return None
-    weeks, rows = _summarise(ledger, len(sales.skus), progress)
+    # Whole weeks before the plan date, so that the coming weeks begin on it.
+    anchor = last + 1 + (today.toordinal() - last - 1) % 7
+    years = calendars(anchor, grid.first, traits.country)
+    weeks, aligned, rows = _summarise(ledger, years, len(sales.skus), progress)
     sold = np.any([each.units.any(axis=0) for each in weeks.values()], axis=0)
     days_known = np.max([each.days_known for each in weeks.values()], axis=0)
     usable = sold | (np.minimum(rows, days_known) >= _FEWEST_ZERO_ROWS)
-    ahead = round((today.toordinal() - last - 1) / 7)
     channels = {
-        channel: _fit_channel(ledger, channel, each, groups, ahead, progress) for channel, each in weeks.items()
+        channel: fit_channel(
+            grid, grid.openings[channel].weights, sums, aligned.pop(channel), years, traits, today, progress
+        )
+        for channel, sums in weeks.items()
     }
     if len(channels) == 2:
         _settle_unused_channels(channels[0], channels[1])
+    for channel in channels.values():
+        for quantity in (channel.rates.T, channel.noise, channel.past, channel.weeks.freak):
+            quantity *= portions
     return Fit(date.fromordinal(last), ledger.grid, sold, usable, channels)
 
 
-def _summarise(ledger: Ledger, count: int, progress: Progress) -> tuple[dict[int, Weeks], Ints]:
-    parts: dict[int, list[Weeks]] = {channel: [] for channel in ledger.channels}
+def _summarise(
+    ledger: Ledger, years: Sequence[Calendar], count: int, progress: Progress
+) -> tuple[dict[int, Weeks], dict[int, list[Aligned]], Ints]:
+    """By channel, the sums by plain week and on each calendar; and by product, how many days have a row."""
+    grid = ledger.grid
+    plain: dict[int, list[Weeks]] = {channel: [] for channel in ledger.channels}
+    aligned: dict[int, list[list[Aligned]]] = {channel: [[] for _ in years] for channel in ledger.channels}
     rows = []
-    step = max(1, _CELLS_AT_ONCE // ledger.grid.length)
+    step = max(1, _CELLS_AT_ONCE // grid.length)
     for begin in range(0, count, step):
         progress.report(_STAGE, begin, count)
         channels, with_row = ledger.days(slice(begin, min(begin + step, count)))
         rows.append(with_row)
         for channel, days in channels.items():
-            parts[channel].append(Weeks.of(days, ledger.grid.openings[channel].weights))
-    return {channel: Weeks.joined(each) for channel, each in parts.items()}, np.concatenate(rows)
-
-
-def _fit_channel(
-    ledger: Ledger, channel: int, weeks: Weeks, groups: Ints, ahead: int, progress: Progress
-) -> ChannelFit:
-    rough = ledger.grid.openings[channel].weights
-    noise = daily_noise(weeks, rough[:, None], groups)
-    for _ in range(2):  # an unknown pattern looks like noise, and noise hides a pattern
-        pattern = patterns(weeks, np.sign(rough), groups, noise)
-        noise = daily_noise(weeks, pattern, groups)
-    level = levels(weeks, season(weeks, groups, noise, ahead, progress), groups, noise, progress)
-    return ChannelFit(
-        np.minimum(level.mean[-1].astype(np.float64) / 7, PRODUCT_COLUMNS["store_demand"].highest),
-        np.clip(variability(weeks, level, noise), 1, PRODUCT_COLUMNS["store_variability"].highest),
-        np.roll(pattern, date.fromordinal(ledger.grid.start).weekday(), axis=0),
-        level.mean[:-1] / 7,
-        weeks,
+            weights = grid.openings[channel].weights
+            plain[channel].append(Weeks.of(days, weights))
+            shares = np.tile(weights / 7, grid.length // 7).astype(np.float32)
+            found = Aligned.of(days, shares, [calendar.past - grid.start for calendar in years])
+            for parts, part in zip(aligned[channel], found, strict=True):
+                parts.append(part)
+    return (
+        {channel: Weeks.joined(parts) for channel, parts in plain.items()},
+        {channel: [Aligned.joined(parts) for parts in each] for channel, each in aligned.items()},
+        np.concatenate(rows),
     )
 
 
@@ -129,6 +118,7 @@ def _settle_unused_channels(store: ChannelFit, online: ChannelFit) -> None:
         share = 0.0
         if np.count_nonzero(established) >= 10 and np.mean(here[established] > 0) >= 0.8:
             share = float(here.sum() / there.sum())
-        own.mean[unused] = (other.mean * share / (1 + share * there) * ~established)[unused]
-        own.variability[unused] = 1
+        own.rates[unused] = other.rates[unused] * (share / (1 + share * there) * ~established)[unused, None]
+        own.season[unused], own.noise[unused] = other.season[unused], 1
+        own.error[unused] = own.error_below[unused] = 0
         own.past[:, unused] = 0

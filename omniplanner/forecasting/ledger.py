@@ -1,15 +1,15 @@
 """Sales laid out as products by days, for some products at a time."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Event
-from omniplanner.forecasting.arrays import Floats, Ints
-from omniplanner.forecasting.days import Days, as_known, leave_out
+from omniplanner.forecasting.arrays import Flags, Floats, Ints
+from omniplanner.forecasting.days import Days, Totals, as_known, leave_out
 from omniplanner.forecasting.opening_hours import Opening, find_opening
 
 MOST_WEEKS = 162  # three years and a little, for the season
@@ -49,8 +49,9 @@ def _totals(days: Ints, units: Floats, start: int, length: int) -> tuple[Floats,
 
 
 class Ledger:
-    def __init__(self, sales: Sales, events: Iterable[Event], grid: Grid) -> None:
+    def __init__(self, sales: Sales, events: Iterable[Event], grid: Grid, launched: Sequence[int] = ()) -> None:
         self._sales = sales
+        self._launched = np.array(launched or [0] * len(sales.skus)) - grid.start
         self.grid = grid
         self.channels = [index for index, each in enumerate(grid.openings) if not each.closed.all()]
         self._events: defaultdict[str | None, list[Event]] = defaultdict(list)
@@ -68,13 +69,38 @@ class Ledger:
         cells = ((sales.product[rows] - products.start).astype(np.intp) * grid.length + day)[inside]
         in_stock = np.full(shape, _NO_ROW, np.int8)
         in_stock.ravel()[cells] = sales.in_stock[rows][inside]
+        totals, so_far = self._totals(rows, inside, cells, shape)
         channels = {}
         for channel in self.channels:
             recorded = np.zeros(shape, np.float32)
             recorded.ravel()[cells] = (sales.store, sales.online)[channel][rows][inside]
-            channels[channel] = as_known(recorded, self.factors(products, channel), grid.openings[channel])
-        leave_out(list(channels.values()), in_stock)
+            factors = self.factors(products, channel)
+            if so_far is not None:
+                recorded, factors = recorded * so_far, factors * (so_far > 0)
+            channels[channel] = as_known(recorded, factors, grid.openings[channel], totals)
+        leave_out(list(channels.values()), in_stock, self._launched[products])
         return channels, np.count_nonzero(in_stock != _NO_ROW, axis=1)
+
+    def _totals(
+        self, rows: slice, inside: Flags, cells: Ints, shape: tuple[int, int]
+    ) -> tuple[Totals | None, Floats | None]:
+        """The totals among these rows, and a factor on the days of any that has not ended yet.
+
+        Such a total may hold only the sales so far. It is left out, unless it is all that is known.
+        """
+        sales, grid = self._sales, self.grid
+        if sales.span is None or sales.start is None or not (sales.span[rows] > 1).any():
+            return None, None
+        span, last = np.ones(shape, np.float32), np.tile(np.arange(grid.length), (shape[0], 1))
+        span.ravel()[cells] = sales.span[rows][inside]
+        last.ravel()[cells] = (sales.start[rows] + sales.span[rows] - 1 - grid.start)[inside]
+        to_come, so_far = np.maximum(last - (grid.length - 1), 0), None
+        if to_come.any():
+            earlier = np.zeros(shape, np.bool_)
+            earlier.ravel()[cells] = to_come.ravel()[cells] == 0
+            alone = ~earlier.any(axis=1, keepdims=True)
+            so_far = np.where(to_come > 0, alone * span / (span - to_come), 1).astype(np.float32)
+        return Totals(span - to_come.astype(np.float32), last - to_come), so_far
 
     def factors(self, products: slice, channel: int) -> Floats:
         """The events' factors by day: one row if all these products share them."""

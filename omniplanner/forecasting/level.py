@@ -1,4 +1,4 @@
-"""Next week's demand, from a blend of short and long memories.
+"""The level of demand, net of the season, from a blend of short and long memories.
 
 Each memory is a discounted gamma-Poisson filter, which is exponential smoothing that can skip days. A memory's
 weight in the blend follows how well it has forecast the product's weeks so far, and those of the whole store.
@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from omniplanner.domain.progress import Progress
+from omniplanner.forecasting.aligned import Aligned
 from omniplanner.forecasting.arrays import Flags, Floats, Ints, by_group, ratio
-from omniplanner.forecasting.weeks import Weeks
 
 _KEEPS = np.array([0.2, 0.5, 0.7, 0.85, 0.94, 0.99], np.float32)[:, None]  # of the past, after a week
 _USUAL_ODDS = np.log(np.array([0.1, 0.15, 0.2, 0.2, 0.15, 0.2], np.float32))[:, None]
@@ -26,27 +26,36 @@ _FLOOR = 0.02  # units a week: a forecast of nothing at all would make one sale 
 class Levels(NamedTuple):
     """By week and product, each from the weeks before it. The last row is the week to come."""
 
-    mean: Floats
+    mean: Floats  # units in a week whose seasonal index is 1
     doubt: Floats  # the variance of `mean` as a share of a week's own: about 1 ÷ the weeks that it rests on
+    age: Floats  # weeks since the first sale
+    memories: Floats  # a short, a middle and a long one, on the first axis
 
 
-def levels(weeks: Weeks, season: Floats, groups: Ints, noise: Floats, progress: Progress) -> Levels:
-    units, seen = (np.tile(each.astype(np.float32), (len(_KEEPS), 1)) for each in _prior(weeks, groups, noise))
+def levels(weeks: Aligned, season: Floats, groups: Ints, noise: Floats, progress: Progress) -> Levels:
+    units, seen = (
+        np.tile(each.astype(np.float32), (len(_KEEPS), 1)) for each in _prior(weeks, season, groups, noise)
+    )
     record, known = _Record(noise), np.zeros(len(noise), np.float32)
     mean, doubt = np.empty((2, *season.shape), np.float32)
+    memories = np.empty((3, *season.shape), np.float32)
     for week, index in enumerate(season):
         progress.check()
-        rates, blend = units / seen * index, record.blend()
-        mean[week] = (blend * rates).sum(axis=0)
-        doubt[week] = (blend / (seen * (1 + _KEEPS))).sum(axis=0) * (index + 1 / np.maximum(known, 1))
+        rates, blend = units / seen, record.blend()
+        mean[week], memories[:, week] = (blend * rates).sum(axis=0), rates[1::2]
+        doubt[week] = (blend / (seen * (1 + _KEEPS))).sum(axis=0) * (1 + 1 / np.maximum(known, 1))
         if week == len(weeks.units):
             break
         sold, exposure = weeks.units[week], weeks.exposure[week]
-        record.judge((rates + _FLOOR) * np.maximum(exposure, 1e-6), sold, blend, (exposure > 0) & (known > 0))
-        keep = np.exp(np.log(_KEEPS) * np.minimum(exposure, 1))  # nothing is forgotten while nothing is seen
+        judged = (exposure > 0) & (known > 0) & (weeks.detail[week] > 0.9)
+        record.judge((rates * index + _FLOOR) * np.maximum(exposure, 1e-6), sold, blend, judged)
+        # Nothing is forgotten while nothing is seen, and little out of season.
+        keep = np.exp(np.log(_KEEPS) * np.minimum(exposure * np.minimum(2 * index, 1), 1))
         units, seen, known = keep * units + sold, keep * seen + exposure * index, known + exposure
         units[units < 1e-12] = 0  # denormal numbers are slow
-    return Levels(mean, doubt)
+    first = np.where(weeks.units.any(axis=0), (weeks.units > 0).argmax(axis=0), len(season))
+    age = np.maximum(np.arange(len(season))[:, None] - first, 0).astype(np.float32)
+    return Levels(mean, doubt, age, memories)
 
 
 class _Record:
@@ -84,9 +93,9 @@ class _Record:
         return usual
 
 
-def _prior(weeks: Weeks, groups: Ints, noise: Floats) -> tuple[Floats, Floats]:
+def _prior(weeks: Aligned, season: Floats, groups: Ints, noise: Floats) -> tuple[Floats, Floats]:
     """What a product's category, or else the store, says before its first sale: as units in so many weeks."""
-    exposure = weeks.exposure.sum(axis=0, dtype=np.float64)
+    exposure = (weeks.exposure * season[:-1]).sum(axis=0, dtype=np.float64)
     rate = ratio(weeks.units.sum(axis=0, dtype=np.float64), exposure)
     moments = np.stack([rate > 0, rate, rate**2])
     store = moments.sum(axis=1, keepdims=True) / max(np.count_nonzero(rate), 1)

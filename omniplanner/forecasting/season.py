@@ -1,108 +1,245 @@
-"""The yearly season, as far as it has repeated.
+"""The yearly season: the store's, then a category's, a style's and a product's own on top of it.
 
-A week's index comes from the same week of the other years: the product's own, sharp and smoothed, and its
-category's. Each counts for as much as it explains of the product's changes, with all products as the prior.
+Each of these makes a *sign*: how far a week lay above or below its year, in the other years. A product follows
+a sign as far as that would have improved its own forecasts, and those of the other products. Weeks that only
+one year has seen cannot be checked like that. They count if many products agree, or if the swing is huge.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from omniplanner.domain.progress import Progress
-from omniplanner.forecasting.arrays import Floats, Ints, by_group, dot, ratio
-from omniplanner.forecasting.weeks import Weeks
+from omniplanner.forecasting.aligned import Aligned, by_year
+from omniplanner.forecasting.arrays import Flags, Floats, Ints, by_group, dot, ratio
+from omniplanner.forecasting.calendars import YEAR
 
-YEAR = 52
-_FEWEST_WEEKS = 60
-_PRODUCTS_AT_ONCE = 2000
-_OWN_SPREAD = 0.1  # the variance of products' coefficients around the store's
-_STORE_SPREAD = 0.1  # that of the store's around 0
+FEWEST_WEEKS = 50
+_PRODUCTS_AT_ONCE = 500
+_STRENGTHS = np.array([0, 0.35, 0.7, 1], np.float32)  # the powers of a sign that are tried
+_NEIGHBOURS = 5  # weeks on either side that a week's sign may be smoothed with
+_EDGE = 4.0  # the χ² at which a neighbour is too different to smooth with
+_WOBBLE = 0.03  # the relative variance of a product's week that no year repeats
 _REPEATS = 3.0  # each pair of years is seen from both sides, and neighbouring weeks are alike
+_STORE_VOTES = 10.0  # all products' evidence counts as that of so many
+_MOST_STORE_SAY = 3.0
+_HUGE_SWING = 4.0  # the busiest weeks ÷ the quietest, from which one year is believed
+_LONG_GAP = 17  # weeks without a sale that are rather a season than a stock-out
+_LOWEST, _HIGHEST = 0.005, 52.0
 
 
-def season(weeks: Weeks, groups: Ints, noise: Floats, ahead: int, progress: Progress) -> Floats:
-    """Factors by week and product. A last row is added for the week that starts `ahead` weeks after the end."""
+class Season(NamedTuple):
+    factors: Floats  # by week and product: the weeks with history, then the 52 that follow
+    unchecked: Flags  # by product: it rests on a single year
+
+
+def with_off_seasons(weeks: Aligned) -> Aligned:
+    """Weeks that seemed out of stock count as zeros where the other years sold next to nothing as well."""
+    length = len(weeks.units)
+    if length < FEWEST_WEEKS or not weeks.silent.any():
+        return weeks
+    known = weeks.exposure + weeks.silent
+    usual = ratio(weeks.units.sum(axis=0), weeks.exposure.sum(axis=0))
+    sold, seen = (_other_years(each)[:length] for each in (weeks.units, known))
+    around = _window(length, 2)
+    quiet = (seen > 0.5) & (dot(around, sold) < 0.2 * usual * dot(around, seen))
+    whole = (weeks.silent > 0) & (weeks.units == 0)
+    long_gap = dot(_window(length, _LONG_GAP // 2), whole.astype(np.float32)) >= _LONG_GAP
+    long_gap = dot(_window(length, _LONG_GAP // 2 + 1), long_gap.astype(np.float32)) > 0
+    off = weeks.silent * (quiet | (long_gap & (seen <= 0.5) & (known.sum(axis=0) >= FEWEST_WEEKS - 4)))
+    return replace(weeks, exposure=weeks.exposure + off, silent=weeks.silent - off)
+
+
+def season(weeks: Aligned, groupings: Sequence[Ints], noise: Floats, progress: Progress) -> Season:
+    """`groupings` number the products' groups, the widest first."""
     length, count = weeks.units.shape
-    index = np.ones((length + 1, count), np.float32)
-    if length < _FEWEST_WEEKS:
-        return index
-    years = _Years(weeks, groups, noise, ahead % YEAR)
-    moments = [years.moments(part) for part in _parts(count, progress)]
-    squares, products = (np.concatenate(each) for each in zip(*moments, strict=True))
-    own = np.linalg.inv(squares + np.eye(3) / _OWN_SPREAD)
-    # The mean of a normal hierarchy: no single product, however busy, decides for the store.
-    precision = (own @ squares).sum(axis=0) / _OWN_SPREAD + np.eye(3) / _STORE_SPREAD
-    store = np.linalg.solve(precision, (own @ products).sum(axis=0) / _OWN_SPREAD)
-    shares = (own @ (products + store / _OWN_SPREAD))[:, :, 0].T.astype(np.float32)
-    for part in _parts(count, progress):
-        index[:, part] += (years.signs(part) * shares[:, None, part]).sum(axis=0)
-    return np.clip(index, 0.15, 12, out=index)
-
-
-def _parts(count: int, progress: Progress) -> Iterator[slice]:
-    for begin in range(0, count, _PRODUCTS_AT_ONCE):
-        progress.check()
-        yield slice(begin, begin + _PRODUCTS_AT_ONCE)
+    index = np.ones((length + YEAR, count), np.float32)
+    if length < FEWEST_WEEKS:
+        return Season(index, np.zeros(count, np.bool_))
+    years = _Years(weeks, noise.astype(np.float32), progress)
+    wider = np.full(count, -1)
+    for groups in groupings:
+        # A group of one is the product itself, and one that is all of the wider group has nothing to add.
+        sizes = np.bincount(groups)[groups]
+        if (adds := (sizes > 1) & (sizes != wider)).any():
+            years.follow_groups(index, groups, adds)
+        wider = sizes
+    years.follow_own(index)
+    return Season(index.clip(_LOWEST, _HIGHEST, out=index), years.age < YEAR + 26)
 
 
 class _Years:
-    """Matrices that take sums over weeks, and what they give for some of the products."""
-
-    def __init__(self, weeks: Weeks, groups: Ints, noise: Floats, ahead: int) -> None:
-        self._weeks, self._groups, self._noise = weeks, groups, noise.astype(np.float32)
-        length = len(weeks.units)
+    def __init__(self, weeks: Aligned, noise: Floats, progress: Progress) -> None:
+        self._units, self._exposure, self._noise, self._progress = weeks.units, weeks.exposure, noise, progress
+        self._length = length = len(weeks.units)
         week = np.arange(length)
-        start = np.clip(week - YEAR // 2, 0, length - YEAR)[:, None]
+        start = np.clip(week - YEAR // 2, 0, max(length - YEAR, 0))[:, None]
         self._year = ((week >= start) & (week < start + YEAR)).astype(np.float32)
-        apart = np.abs(np.append(week, length + ahead)[:, None] - week)
-        years = np.round(apart / YEAR)
-        off = np.abs(apart - years * 365.25 / 7)
-        self._same = (np.maximum(1 - off, 0) * (years > 0)).astype(np.float32)
-        self._near = (np.maximum(1 - off / 6, 0) * (years > 0)).astype(np.float32)
         back = week[:, None] - week
-        self._before = np.where(back > 0, 0.75 ** np.abs(back), 0).astype(np.float32)
-        self._group = self._group_signs()
+        self._before = np.where(back > 1, 0.85 ** np.abs(back), 0).astype(np.float32)
+        known = weeks.exposure + weeks.silent > 0
+        self.age = length - np.where(known.any(axis=0), known.argmax(axis=0), length)
+        self._selling = weeks.units[-8:].any(axis=0) | (weeks.units.sum(axis=0) < 30 * noise)
+        self._trend = self._growth_by_week()
 
-    def signs(self, part: slice) -> Floats:
-        """Three views of how far above its year's mean a week lies, each from the other years."""
-        units, usual = self._weeks.units[:, part], self._usual(part)
-        steadying = self._noise[part]  # one customer's worth, so that a lone sale is no season
-        sharp, smooth = (
-            dot(each, units - usual) / (dot(each, usual) + steadying) for each in (self._same, self._near)
-        )
-        return np.stack([smooth, sharp - smooth, self._group[:, self._groups[part]]])
-
-    def moments(self, part: slice) -> tuple[Floats, Floats]:
-        """By product, the normal equations of its weeks on the signs, both less the weeks just before."""
-        usual, exposure = self._usual(part), self._weeks.exposure[:, part]
-        above = ratio(self._weeks.units[:, part] - usual, usual)
-        series = np.concatenate([self.signs(part)[:, :-1], above[None]])
-        seen = dot(self._before, exposure)
-        for each in series:
-            each -= ratio(dot(self._before, each * exposure), seen)
-        weight = exposure * (usual > 0)
-        rows = series.transpose(2, 0, 1).copy()
-        sums = ((rows * weight.T[:, None]) @ rows.transpose(0, 2, 1)).astype(np.float64)
-        squares, products = sums[:, :3, :3], sums[:, :3, 3:]
-        explained = products.transpose(0, 2, 1) @ np.linalg.solve(squares + 1e-3 * np.eye(3), products)
-        left = np.maximum(sums[:, 3:, 3:] - explained, 1e-3)
-        precision = np.maximum(weight.sum(axis=0) - 10, 0)[:, None, None] / left / _REPEATS
-        return squares * precision, products * precision
-
-    def _usual(self, part: slice) -> Floats:
-        """What each week would have sold at the mean of the year around it."""
-        exposure = self._weeks.exposure[:, part]
-        return exposure * ratio(dot(self._year, self._weeks.units[:, part]), dot(self._year, exposure))
-
-    def _group_signs(self) -> Floats:
-        size = int(self._groups.max()) + 1
-        sums = np.zeros((2, len(self._year), size))
-        for part in _parts(len(self._groups), Progress()):
-            usual = self._usual(part)
-            weight = 1 / (self._noise[part] + 0.1 * usual.mean(axis=0))  # so best sellers don't drown the rest
-            found = by_group(np.stack([self._weeks.units[:, part] - usual, usual]) * weight, self._groups[part])
+    def follow_groups(self, index: Floats, groups: Ints, adds: Flags) -> None:
+        size = int(groups.max()) + 1
+        sums, squares = np.zeros((2, self._length, size), np.float32), np.zeros((2, size))
+        for part in self._parts():
+            usual = self._usual(part, index)
+            mean = ratio(usual.sum(axis=0), self._exposure[:, part].sum(axis=0))
+            # Best sellers must not drown the rest, and a launch is no season.
+            weight = np.clip(self.age[part] / YEAR, 0.05, 1) ** 2 / (self._noise[part] + 0.2 * mean)
+            found = by_group(np.stack([self._units[:, part], usual]) * weight, groups[part])
             sums[:, :, : found.shape[-1]] += found
-        above, usual = (dot(self._same, each) for each in sums)
-        store = above.sum(axis=1, keepdims=True) / (usual.sum(axis=1, keepdims=True) + 30)
-        signs: Floats = ((above + 30 * store) / (usual + 30)).astype(np.float32)
-        return signs
+            found = by_group(np.stack([weight * mean, (weight * mean) ** 2]), groups[part])
+            squares[:, : found.shape[-1]] += found
+        members = np.maximum(ratio(squares[0] ** 2, squares[1]), 1).astype(np.float32)
+        sign, checked = _sign(sums[0], sums[1], np.ones(size, np.float32), _WOBBLE / members)
+        trust = np.clip((members - 2) / 6, 0, 1)
+        scores, priors = np.zeros((2, len(_STRENGTHS), len(groups)), np.float32)
+        for part in self._parts():
+            own = groups[part]
+            judged = np.maximum(checked[:, own], trust[own] * self._selling[part])
+            scores[:, part] = self._scores(part, index, sign[:, own], judged) * adds[part]
+            priors[:, part] = _prior(0.1 + 0.7 * trust[own] * self._selling[part])
+        strength = _strength(scores, priors, adds, groups) * adds
+        for part in self._parts():
+            index[:, part] *= np.exp(sign[:, groups[part]] * strength[part])
+
+    def follow_own(self, index: Floats) -> None:
+        signs = np.zeros_like(index)
+        scores, priors = np.zeros((2, len(_STRENGTHS), len(self.age)), np.float32)
+        old = self.age >= FEWEST_WEEKS
+        for part in self._parts():
+            if not old[part].any():
+                continue
+            units, noise = self._units[:, part], self._noise[part]
+            sign, checked = _sign(units, self._usual(part, index), noise, np.full_like(noise, _WOBBLE))
+            signs[:, part] = sign = sign * old[part]
+            scores[:, part] = self._scores(part, index, sign, checked)
+            whole = np.sort(sign[-YEAR:] + np.log(index[-YEAR:, part]), axis=0)
+            huge = np.clip((whole[-2] - whole[YEAR // 4]) / np.log(_HUGE_SWING) * 2 - 1.5, 0, 1)
+            priors[:, part] = _prior(np.where(self._selling[part], 0.1 + 0.87 * huge, 0.01))
+            # The store's experience of ordinary products says nothing about one that swings like this.
+            old[part] &= huge < 1
+        strength = _strength(scores, priors, old, np.zeros(len(old), np.intp))
+        signs *= np.where(old | (self.age >= FEWEST_WEEKS), strength, 0)
+        index *= np.exp(signs, out=signs)
+
+    def _parts(self) -> Iterator[slice]:
+        for begin in range(0, len(self._noise), _PRODUCTS_AT_ONCE):
+            self._progress.check()
+            yield slice(begin, begin + _PRODUCTS_AT_ONCE)
+
+    def _usual(self, part: slice, index: Floats) -> Floats:
+        """What each week would have sold at the level of the year around it, with the season so far."""
+        shape = self._exposure[:, part] * index[: self._length, part] * self._trend[:, part]
+        return shape * ratio(dot(self._year, self._units[:, part]), dot(self._year, shape))
+
+    def _scores(self, part: slice, index: Floats, sign: Floats, judged: Floats | Flags) -> Floats:
+        """By strength and product: the log-likelihood of forecasts from the weeks before, with that sign."""
+        units, noise, past = self._units[:, part], self._noise[part], slice(self._length)
+        shape, before = self._exposure[:, part] * index[past, part], dot(self._before, units)
+        judged = judged[past] * (dot(self._before, self._exposure[:, part]) > 1) * (shape > 0)
+        if not judged.any():
+            return np.zeros((len(_STRENGTHS), len(noise)), np.float32)
+        floor = 0.02 + 0.01 * units.mean(axis=0)
+        certain = units * np.log(np.maximum(units, 1e-9)) - units
+        misfits = []
+        for strength in _STRENGTHS:
+            tried = shape * np.exp(strength * sign[past])
+            expected = np.minimum(tried * before / (dot(self._before, tried) + 1e-6), 1e12) + floor
+            misfits.append(((certain - units * np.log(expected) + expected) * judged).sum(axis=0))
+        misfit = np.array(misfits) / noise
+        usual = np.maximum(2 * misfit.min(axis=0) / np.maximum(judged.sum(axis=0), 1), 1)
+        scores: Floats = (misfit.min(axis=0) - misfit) / usual / _REPEATS
+        return scores
+
+    def _growth_by_week(self) -> Floats:
+        """Under two years, growth would pass for a season. This is the factor that it puts on each week."""
+        young = (self.age >= FEWEST_WEEKS) & (self.age < 2 * YEAR - 13)
+        if not young.any():
+            return np.broadcast_to(np.float32(1), self._units.shape)
+        start, zeros = self._length - self.age, np.zeros((1, len(young)), np.float32)
+        totals = [np.concatenate([zeros, each.cumsum(axis=0)]) for each in (self._units, self._exposure)]
+
+        def growth(first: Ints | int, second: Ints | int, weeks: Ints | int) -> Floats:
+            """The log of the rate in `weeks` from `second` ÷ that from `first`, drawn towards the store's."""
+            (one, two), (seen_one, seen_two) = (
+                [
+                    np.diff(np.take_along_axis(total, edges.clip(0, self._length), 0), axis=0)[0]
+                    for edges in (np.stack([start + at, start + at + weeks]) for at in (first, second))
+                ]
+                for total in totals
+            )
+            one, two = ratio(one * seen_two, seen_one) / self._noise, two * (seen_one > 0) / self._noise
+            weight = young / (1 + 0.1 * (one + two))
+            store = (float(dot(weight, two)) + 10) / (float(dot(weight, one)) + 10)
+            return np.asarray(np.log((two + 5 * store) / (one + 5)))
+
+        overlap = self.age - YEAR
+        over_a_year = growth(0, np.maximum(self.age - 4, 0).clip(max=YEAR), overlap.clip(4, 13))
+        # Where the year only just closes, a gap at the joint is growth only if it built up gradually.
+        slope = np.median([growth(at, at + 24, 4) for at in range(0, 28, 4)], axis=0) * YEAR / 24
+        gradual = np.where(
+            slope * over_a_year > 0, np.sign(slope) * np.minimum(*np.abs([slope, over_a_year])), 0
+        )
+        yearly = (np.where(overlap >= 3, over_a_year, gradual) * young).clip(-1.2, 1.2).astype(np.float32)
+        return np.exp(yearly * (np.arange(self._length, dtype=np.float32)[:, None] / YEAR - 1))
+
+
+def _other_years(values: Floats) -> Floats:
+    """Sums over the same week of the other years: for each week with history, then for the 52 that follow."""
+    years = by_year(values)
+    total = years.sum(axis=0)
+    others = np.maximum(total - years, 0).reshape(-1, values.shape[1])[-len(values) :]
+    return np.concatenate([others, total])
+
+
+def _window(length: int, reach: int) -> Floats:
+    week = np.arange(length)
+    return np.asarray(np.abs(week[:, None] - week) <= reach, np.float32)
+
+
+def _sign(units: Floats, usual: Floats, noise: Floats, wobble: Floats) -> tuple[Floats, Flags]:
+    """The log of sold ÷ usual in the other years, and for which weeks there are any. The rest use their own."""
+    length = len(units)
+    sold, expected = _other_years(units) / noise, _other_years(usual) / noise
+    checked = expected[:length] > 0.02 * usual / noise
+    sold[:length] = np.where(checked, sold[:length], units / noise)
+    expected[:length] = np.where(checked, expected[:length], usual / noise)
+    # Smoothed, but not across a step that is beyond chance: a peak keeps its height and its edges.
+    root = np.sqrt(ratio(sold, expected))
+    doubt = 0.25 * (1 / (expected + 1e-9) + wobble * root * root)
+    above, below = sold.copy(), expected.copy()
+    for apart in range(1, _NEIGHBOURS + 1):
+        early, late = slice(-apart), slice(apart, None)
+        weight = np.exp(
+            np.maximum((root[early] - root[late]) ** 2 / (doubt[early] + doubt[late]) / -_EDGE, -30)
+        )
+        weight *= 1 - apart / (_NEIGHBOURS + 1)
+        for here, there in ((early, late), (late, early)):
+            above[here] += weight * sold[there]
+            below[here] += weight * expected[there]
+    return np.log((above + 1) / (below + 1)), checked
+
+
+def _prior(share: Floats) -> Floats:
+    """Log odds of the strengths, for products that are expected to follow about this `share` of a sign."""
+    steps = np.arange(len(_STRENGTHS), dtype=np.float32)[:, None]
+    return steps * np.log(share / (1 - share)) * np.float32(0.6)
+
+
+def _strength(scores: Floats, priors: Floats, voters: Flags, groups: Ints) -> Floats:
+    """The posterior mean of each product's strength. The voters' evidence is shared, in a group and overall."""
+    votes = np.maximum(scores, -10) * voters
+    odds = scores + priors
+    for each in (groups, np.zeros_like(groups)):
+        count = by_group(voters.astype(np.float32), each)
+        shared = by_group(votes, each) * _STORE_VOTES / (count + _STORE_VOTES)
+        odds += np.maximum(shared - shared.max(axis=0), -_MOST_STORE_SAY)[:, each] * voters / 2
+    weights = np.exp(np.maximum(odds - odds.max(axis=0), -30))
+    return ratio(dot(_STRENGTHS, weights), weights.sum(axis=0))

@@ -84,7 +84,7 @@ def _weekday_weights(units: Floats, counted: Flags) -> Floats:
     """Each product's own, so that a weekday on which it never sells is no stock-out."""
     sold, days = (each.reshape(len(units), -1, 7) for each in (units, counted.astype(np.float32)))
     means = ratio(np.einsum("pwd,pwd->pd", sold, days), np.einsum("pwd->pd", days))
-    return ratio(means, means.mean(axis=1, keepdims=True))
+    return np.where(days.any(axis=1), ratio(means, means.mean(axis=1, keepdims=True)), 1)
 
 
 @cache

@@ -5,9 +5,10 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from omniplanner.forecasting.arrays import Floats, Ints, dot, fading, ratio
-from omniplanner.forecasting.days import Days, Reason
+from omniplanner.forecasting.days import Days, Reason, Totals
 
 _KEEP = 0.97  # of a week's weight in the weekday sums, from one week to the next
+_SWING = 0.02  # the relative variance of a total that is taken to come from a changing level
 RECENT_DAYS = 28
 
 
@@ -24,6 +25,10 @@ class Weeks:
     # With the same weights, for the spread of days within their week:
     week_squares: Floats
     freedom: Floats
+    # The same for totals of weeks or months, from the differences between neighbours:
+    totals_spread: Floats
+    totals_freedom: Floats
+    trials: Floats  # how many days or totals the spread rests on
     days_known: Ints
     days_silent: Ints  # since the last sale, where that is too long to be chance; else 0
     days_out: Ints  # likely out of stock, in the recent days
@@ -35,24 +40,32 @@ class Weeks:
         units, share = (each.T.copy().reshape(-1, 7, count) for each in (days.units, days.share))
         recent = fading(length // 7, _KEEP)
         total, exposure = units.sum(axis=1), np.einsum("d,wdp->wp", weights.astype(np.float32) / 7, share)
+        whole, days_known = (total, exposure), np.count_nonzero(days.share, axis=1).astype(np.int32)
+        between = np.zeros((3, count), np.float32)
+        if days.totals is not None:  # a share of a total says nothing about weekdays or single days
+            between = _between_totals(days, days.totals)
+            single = (days.totals.span == 1).T.reshape(-1, 7, count)
+            units, share = units * single, share * single
+            total, exposure = units.sum(axis=1), np.einsum("d,wdp->wp", weights.astype(np.float32) / 7, share)
         rate = ratio(total, exposure)
         counted = np.count_nonzero(share, axis=1).astype(np.float32)
         # Faded sums vary less than counts do. Scaled like this, they can be judged as counts.
         as_counts = ratio(dot(recent, exposure), dot(recent**2, exposure))
         likely_out = days.reason == Reason.LIKELY_OUT_OF_STOCK
         silent = (days.units > 0)[:, ::-1].argmax(axis=1)
-        since_sale = np.arange(length, 0, -1, dtype=np.int16) <= silent[:, None].astype(np.int16)
         latest = np.s_[:, -RECENT_DAYS:]
         return cls(
-            total,
-            exposure,
+            *whole,
             sold=as_counts * dot(recent, units),
             even=as_counts * np.einsum("wdp,wp->dp", share, rate * recent[:, None] / 7),
             squares=dot(recent, units * units / np.maximum(share, 1e-6)),
             week_squares=dot(recent, total * rate / 7),
             freedom=dot(recent, np.maximum(counted - 1, 0) * rate / 7),
-            days_known=counted.sum(axis=0).astype(np.int32),
-            days_silent=silent * (likely_out & since_sale).any(axis=1),
+            totals_spread=between[0],
+            totals_freedom=between[1],
+            trials=counted.sum(axis=0) * 6 / 7 + between[2],
+            days_known=days_known,
+            days_silent=silent * (days.stopped | likely_out[:, -1]),
             days_out=likely_out[latest].sum(axis=1),
             freak=(days.recorded[latest] * (days.reason[latest] == Reason.FREAK)).max(axis=1),
         )
@@ -60,3 +73,18 @@ class Weeks:
     @classmethod
     def joined(cls, parts: list["Weeks"]) -> "Weeks":
         return cls(*(np.concatenate([getattr(part, each.name) for part in parts], -1) for each in fields(cls)))
+
+
+def _between_totals(days: Days, totals: Totals) -> Floats:
+    """By product: squared steps between totals, what they would be at variability 1, and how many."""
+    count, length = days.units.shape
+    row, day = np.nonzero((totals.last == np.arange(length)) & (totals.span > 1) & (days.share > 0))
+    rate, span = days.units[row, day].astype(np.float64), totals.span[row, day]
+    follows = (np.diff(row) == 0) & (np.diff(day) == span[1:])
+    step, mean = np.diff(rate) ** 2 / (1 / span[1:] + 1 / span[:-1]), (rate[1:] + rate[:-1]) / 2
+    # A season or a trend makes steps too, which grow with the mean. They are the forecast's error, not noise.
+    weight = follows * _KEEP ** ((length - day[1:]) / 28) / (1 + _SWING * mean * span[1:])
+    step /= 1 + _SWING * mean * span[1:]
+    return np.array(
+        [np.bincount(row[1:], each, count) for each in (weight * step, weight * mean, follows)], np.float32
+    )

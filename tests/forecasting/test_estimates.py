@@ -11,6 +11,7 @@ from hypothesis.extra.numpy import arrays
 from pytest import approx
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
+from omniplanner.domain.forecast import KEYS
 from omniplanner.domain.progress import Cancelled, Progress
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.sales import Sales
@@ -203,7 +204,7 @@ def test_channels_are_estimated_apart(shop, today, random):
     assert [each["online_demand"] for each in found.values()] == approx([2, 0], rel=0.15)
 
 
-def test_given_values_win_and_a_product_without_history_is_named(shop, today, random):
+def test_given_values_win_and_a_product_without_history_has_no_demand(shop, today, random):
     products = {"P0": Inputs(PRICED, {"store_demand": 2.0}), "P1": Inputs(PRICED), "new": Inputs(PRICED)}
     units = random.negative_binomial(5, 0.1, (2, 140))
     store = with_estimates(shop(units, products=products, settings=Inputs({"online_demand": 1.0})), today)[0]
@@ -211,7 +212,7 @@ def test_given_values_win_and_a_product_without_history_is_named(shop, today, ra
     typed, estimated = resolved.products["P0"], resolved.products["P1"]
     assert (typed.store_demand.mean, estimated.online_demand.mean) == (2, 1)
     assert 1 < typed.store_demand.variability < 4 < estimated.store_demand.variability
-    assert list(resolve(replace(store, settings=Inputs()), today).refused) == ["new"]
+    assert resolve(replace(store, settings=Inputs()), today).products["new"].daily_demand == 0
 
 
 def test_a_new_product_borrows_until_it_has_its_own_history(shop, today):
@@ -270,5 +271,9 @@ def test_any_sales_give_values_that_their_columns_accept(shape, factor, data):
     events = (Event(today - timedelta(9), today, None, factor),)
     found = with_estimates(Store(sales=sales, events=events), today)[0]
     for sku, values in found.estimates.items():
-        assert not any(PRODUCT_COLUMNS[key].objection(value) for key, value in values.items())
+        columns = {key: value for key, value in values.items() if key not in KEYS}
+        assert not any(PRODUCT_COLUMNS[key].objection(value) for key, value in columns.items())
+        for forecast in filter(None, map(values.get, KEYS)):
+            figures = np.array([forecast.rates, forecast.season, forecast.error, forecast.error_below])
+            assert np.isfinite(figures).all() and figures.min() >= 0
         assert product_history(found, sku, today).channels

@@ -1,12 +1,15 @@
 """How often next week's sales stayed within the 95% bound."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
-from omniplanner.forecasting.arrays import Floats, ratio
-from omniplanner.forecasting.bounds import normal_bound, pinball, quantile
-from omniplanner.planning.backtest.past import Past, with_events
+from omniplanner.forecasting.arrays import Floats
+from omniplanner.forecasting.bounds import normal_bound, pinball
+from omniplanner.forecasting.coming import Forecasts, band
+from omniplanner.planning.backtest.past import Past
 from omniplanner.planning.backtest.results import Calibration, Week
 
 _CHANCE = 0.95
@@ -40,16 +43,13 @@ def _scores(sold: Floats, bound: Floats) -> tuple[float, float]:
 
 def _forecasts(past: Past, day: int, progress: Progress) -> tuple[Floats, Floats, Floats, Floats]:
     """Sales, their mean, our bound and the baseline's, over both channels, for products that sold lately."""
-    estimates, factors, weekday = past.estimates(day, progress), past.factors(day), past.date_of(day).weekday()
+    estimates = past.estimates(day, progress)
+    forecasts = Forecasts(replace(past.store, estimates=estimates), past.date_of(day))
     recent, on_sale = past.recent(day, _BASELINE_DAYS)
     selling = np.flatnonzero(past.tested & (recent > 0).any(axis=(0, 2))).tolist()
     rows = [row for row in selling if past.skus[row] in estimates]
-    mean, variance = np.zeros((2, len(rows)))
-    for place, row in enumerate(rows):
-        for demand in with_events(estimates[past.skus[row]], factors.of(past.skus[row])):
-            week = sum(demand.mean_on(ahead, weekday) for ahead in range(7))
-            mean[place] += week
-            variance[place] += week * demand.variability
+    found = filter(None, (forecasts.of(past.skus[row], estimated=True) for row in rows))
+    mean, below, above = np.reshape([each.moments(0, 7) for each in found], (-1, 3)).T
     sold = past.demand[:, rows, day : day + 7].sum(axis=(0, 2))
     baseline = normal_bound(np.maximum(recent[:, rows].sum(axis=0), 0), on_sale[rows])
-    return sold, mean, quantile(mean, ratio(variance, mean, 1.0), _CHANCE), baseline
+    return sold, mean, band(mean, below, above)[1], baseline

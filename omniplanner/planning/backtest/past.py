@@ -1,6 +1,7 @@
 """The stretch of history that is tested, and what was known on each of its days."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from datetime import date, timedelta
 from hashlib import sha256
 
@@ -8,14 +9,15 @@ import numpy as np
 
 from omniplanner.domain.dated import EventFactors, product_events
 from omniplanner.domain.problems import ProblemKind, UserError
-from omniplanner.domain.product import Demand
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
 from omniplanner.forecasting.arrays import Floats, Ints
+from omniplanner.forecasting.borrowing import Estimates
 from omniplanner.forecasting.days import net_of_returns
 from omniplanner.forecasting.estimates import columns
-from omniplanner.forecasting.fit import CHANNELS, category_groups, fit
+from omniplanner.forecasting.fit import fit
+from omniplanner.forecasting.traits import Traits
 
 LOOK_BACK = 91  # days before the test that the baseline and the rules can see
 _WEEKS_TO_LEARN = 8  # come before the test, or half of a shorter history
@@ -54,7 +56,8 @@ class Past:
         self.skus = self._sales.skus
         self.tested = np.array([skus is None or sku in skus for sku in self.skus])
         self._events = product_events(store)
-        self._groups = category_groups(store, self.skus)
+        self._traits = Traits.of(store, self.skus)
+        self._estimates: dict[int, Estimates] = {}
         self._recorded = self._grid()
         self._first_sale = np.full(len(self.skus), self.days)
         selling = (self._sales.store > 0) | (self._sales.online > 0)
@@ -71,18 +74,15 @@ class Past:
         on_sale = np.arange(day - length, day) >= self._first_sale[:, None]
         return self._recorded[:, :, LOOK_BACK + day - length : LOOK_BACK + day], on_sale.astype(np.float64)
 
-    def estimates(self, day: int, progress: Progress) -> dict[str, tuple[Demand, ...]]:
-        """By SKU, both channels' demand as estimated on that morning, without the events to come."""
-        found = fit(self._sales, self.date_of(day), self._events, self._groups, silent(progress))
-        return {
-            sku: tuple(
-                Demand(*(values[f"{name}_{what}"] for what in ("demand", "variability", "pattern")))
-                if f"{name}_demand" in values
-                else Demand()
-                for name in CHANNELS
-            )
-            for sku, values in ({} if found is None else columns(found, self.skus)).items()
-        }
+    def estimates(self, day: int, progress: Progress) -> Estimates:
+        """As they would have been made on that morning. The calibration and the replay share them."""
+        if day not in self._estimates:
+            found = fit(self._sales, self.date_of(day), self._events, self._traits, silent(progress))
+            estimates = {} if found is None else columns(found, self.skus)
+            if day % 7:
+                return estimates
+            self._estimates[day] = estimates
+        return self._estimates[day]
 
     def factors(self, day: int) -> EventFactors:
         """Events are planned, so they count as known beforehand."""
@@ -95,15 +95,6 @@ class Past:
         grid = np.zeros((2, len(self.skus), length))
         grid[:, sales.product[inside], day[inside]] = sales.store[inside], sales.online[inside]
         return grid
-
-
-def with_events(demands: tuple[Demand, ...], factors: tuple[tuple[float, ...], ...]) -> tuple[Demand, ...]:
-    if not any(factors):
-        return demands
-    return tuple(
-        Demand(each.mean, each.variability, each.pattern, own)
-        for each, own in zip(demands, factors, strict=True)
-    )
 
 
 def _period(sales: Sales, today: date, weeks: int) -> tuple[int, int]:
@@ -147,14 +138,8 @@ def _only(sales: Sales, chosen: list[int]) -> Sales:
     number = np.full(len(sales.skus), -1, np.int32)
     number[chosen] = np.arange(len(chosen))
     rows = np.flatnonzero(number[sales.product] >= 0)
-    return Sales(
-        tuple(sales.skus[index] for index in chosen),
-        number[sales.product[rows]],
-        sales.day[rows],
-        sales.store[rows],
-        sales.online[rows],
-        sales.in_stock[rows],
-    )
+    part = sales.take(rows)
+    return replace(part, skus=tuple(sales.skus[index] for index in chosen), product=number[part.product])
 
 
 def silent(progress: Progress) -> Progress:

@@ -1,18 +1,23 @@
 """The recorded sales played again, with the plan's orders and splits and with those of two rules."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from omniplanner.domain.columns import Value
+from omniplanner.domain.planned_demand import estimated
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.product import Demand, Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.resolve import NO_OPEN_ORDERS, resolve
 from omniplanner.forecasting.arrays import Floats
-from omniplanner.planning.backtest.past import Past, silent, with_events
+from omniplanner.forecasting.borrowing import Estimates
+from omniplanner.forecasting.fit import CHANNELS
+from omniplanner.planning.backtest.past import Past, silent
 from omniplanner.planning.backtest.results import Outcome, Replay
 from omniplanner.planning.backtest.rules import Rules, rates
 from omniplanner.planning.backtest.shop import Shop, column
@@ -91,12 +96,12 @@ def _play_plan(
     places = {each.sku: place for place, each in enumerate(products)}
     schedules = {each.schedule for each in products}
     failures: dict[str | None, Problem] = {}
-    estimates, estimated = past.estimates(0, progress), 0
+    estimates, made = past.estimates(0, progress), 0
     for day in range(past.days):
         progress.report("Replaying the plan", day, past.days)
         wait = _DAYS_BETWEEN_ESTIMATES if any(each.orders_on(day) for each in schedules) else 7
-        if day - estimated >= wait:
-            estimates, estimated = past.estimates(day, progress), day
+        if day - made >= wait:
+            estimates, made = past.estimates(day, progress), day
         shop.receive(day)
         lines, problems = plan_products(_on(past, day, products, estimates, shop), options, silent(progress))
         orders, shelf = np.zeros_like(shop.stock), shop.stock.copy()
@@ -110,9 +115,7 @@ def _play_plan(
     return shop.outcome(0, "omniplanner", f"the {options.method} method"), list(failures.values())
 
 
-def _on(
-    past: Past, day: int, products: list[Product], estimates: dict[str, tuple[Demand, ...]], shop: Shop
-) -> list[Product]:
+def _on(past: Past, day: int, products: list[Product], estimates: Estimates, shop: Shop) -> list[Product]:
     """The products that have an estimate, as they stand on that morning."""
     today, factors, stock = past.date_of(day), past.factors(day), shop.stock[0].tolist()
     schedules = {schedule: schedule.seen_from(day) for schedule in {each.schedule for each in products}}
@@ -123,17 +126,24 @@ def _on(
     found = []
     for place, product in enumerate(products):
         if product.sku in estimates:
-            store, online = with_events(estimates[product.sku], factors.of(product.sku))
-            found.append(
-                replace(
-                    product,
-                    today=today,
-                    on_hand=int(stock[place]),
-                    store_demand=store,
-                    online_demand=online,
-                    schedule=schedules[product.schedule],
-                    season_end=_season_end(product, day),
-                    arrivals=tuple(arrivals[place]),
-                )
+            then = replace(
+                product,
+                today=today,
+                on_hand=int(stock[place]),
+                schedule=schedules[product.schedule],
+                season_end=_season_end(product, day),
+                arrivals=tuple(arrivals[place]),
             )
+            store, online = (
+                _demand(then, estimates[product.sku], *each)
+                for each in zip(CHANNELS, factors.of(product.sku), strict=True)
+            )
+            found.append(replace(then, store_demand=store, online_demand=online))
     return found
+
+
+def _demand(product: Product, values: Mapping[str, Any], channel: str, events: tuple[float, ...]) -> Demand:
+    if f"{channel}_forecast" not in values:
+        return Demand()
+    demand = Demand(pattern=values[f"{channel}_pattern"], factors=events)
+    return estimated(product, demand, values[f"{channel}_forecast"])

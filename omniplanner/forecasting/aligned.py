@@ -1,0 +1,110 @@
+"""One channel's sales by the weeks of a calendar, and the choice of the calendar that each product follows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from itertools import pairwise
+
+import numpy as np
+
+from omniplanner.forecasting.arrays import Floats, Ints, by_group, ratio
+from omniplanner.forecasting.calendars import YEAR, Calendar
+from omniplanner.forecasting.days import Days, Reason
+
+_MARGIN = 6.0  # of χ², by which a holiday must fit better than the dates
+_FEAST_PEAK = 2.0  # with one year: times the weeks around it, that the weeks before a holiday must sell
+
+
+@dataclass(frozen=True, slots=True)
+class Aligned:
+    """Every array is by week, oldest first, and by product."""
+
+    units: Floats
+    exposure: Floats  # how much of a plain week was seen
+    silent: Floats  # and how much was left out because the product seemed out of stock
+    selling_days: Floats  # a total with any sale counts as one
+    detail: Floats  # 1, or less in a week that is known only as part of a longer total
+
+    @classmethod
+    def of(cls, days: Days, shares: Floats, calendars: Sequence[Ints]) -> list["Aligned"]:
+        """`shares` are each day's of a week. `calendars` hold edges, which count from the first of `days`."""
+        selling = (days.units > 0).astype(np.float32)
+        daily = [days.units, days.share * shares, (days.reason == Reason.LIKELY_OUT_OF_STOCK) * shares, selling]
+        if days.totals is not None:
+            selling /= days.totals.span
+            daily += [7 / days.totals.span, np.ones_like(selling)]
+        by_day = np.stack([each.T for each in daily], axis=1)
+        found = []
+        for edges in calendars:
+            sums = np.stack([by_day[a:b].sum(axis=0) for a, b in pairwise(edges.clip(0).tolist())], axis=1)
+            detail = (
+                np.ones_like(sums[0]) if days.totals is None else np.minimum(ratio(sums[4], sums[5], 1.0), 1)
+            )
+            found.append(cls(sums[0], sums[1], sums[2], sums[3], detail))
+        return found
+
+    @classmethod
+    def joined(cls, parts: Sequence["Aligned"]) -> "Aligned":
+        return cls(*(np.hstack([getattr(part, each.name) for part in parts]) for each in fields(cls)))
+
+    @classmethod
+    def chosen(cls, options: Sequence["Aligned"], choice: Ints) -> "Aligned":
+        """Each product's weeks from its own calendar."""
+        if not choice.any():
+            return options[0]
+        return cls(*(np.choose(choice, [getattr(one, each.name) for one in options]) for each in fields(cls)))
+
+
+def by_year(values: Floats) -> Floats:
+    """By year, week of that year and product. The last year ends with the history, the first may be padded."""
+    padding = np.zeros((-len(values) % YEAR, values.shape[1]), values.dtype)
+    return np.concatenate([padding, values]).reshape(-1, YEAR, values.shape[1])
+
+
+def choose_calendars(
+    options: Sequence[Aligned], calendars: Sequence[Calendar], categories: Ints, styles: Ints, noise: Floats
+) -> Ints:
+    """For each product, the calendar on which its years agree best, with a say for its groups."""
+    gains = np.zeros((len(options), len(noise)))
+    if len(options) > 1:
+        by_date = _disagreement(options[0], noise)
+    for index, (weeks, calendar) in enumerate(zip(options[1:], calendars[1:], strict=True), 1):
+        own = by_date - _disagreement(weeks, noise) + _lone_peak(weeks, calendar, noise, None)
+        gains[index] = own - _MARGIN
+        for groups in (categories, styles, np.zeros_like(styles)):
+            count = np.bincount(groups)
+            others = by_group(own.clip(-20, 20), groups) / np.sqrt(count) * (count > 1)
+            others += _lone_peak(weeks, calendar, noise, groups) * (count > 1)
+            gains[index] += others.clip(-3 * _MARGIN, 3 * _MARGIN)[groups] / 2
+    return np.asarray(np.argmax(gains, axis=0))
+
+
+def _disagreement(weeks: Aligned, noise: Floats) -> Floats:
+    """χ² of the years around each other, less what chance explains. Noisy products count for less."""
+    units, exposure = by_year(weeks.units), by_year(weeks.exposure)
+    both = exposure[1:] * exposure[:-1] > 0
+    rates = [ratio((units[part] * both).sum(1), (exposure[part] * both).sum(1)) for part in np.s_[1:, :-1]]
+    later, earlier = exposure[1:] * rates[0][:, None], exposure[:-1] * rates[1][:, None]
+    total = (units[1:] + units[:-1]) * both
+    share = ratio(later, later + earlier)
+    variance = share * (1 - share) * total * (noise.astype(np.float32) + 0.03 * total)
+    squares = ratio((units[1:] - share * total) ** 2, variance)
+    trials = np.count_nonzero(variance, axis=(0, 1))
+    usual = ratio(np.minimum(squares, 6).sum(axis=(0, 1)), trials)
+    excess: Floats = (squares.sum(axis=(0, 1)) - trials) / np.maximum(usual, 1)
+    return excess
+
+
+def _lone_peak(weeks: Aligned, calendar: Calendar, noise: Floats, groups: Ints | None) -> Floats:
+    """Evidence from a holiday that was seen only once: sales that rose up to it and then fell."""
+    seen = [day for day in calendar.feasts if calendar.past[0] + 14 <= day < calendar.past[-1] - 14]
+    if len(seen) != 1:
+        return np.zeros(len(noise) if groups is None else int(groups.max()) + 1)
+    middle = (calendar.past[:-1] + calendar.past[1:]) / 2 - seen[0]
+    spans = (middle > -14) & (middle <= 0), (middle > 7) & (middle <= 35), (middle > -77) & (middle <= -42)
+    sums = np.array(
+        [[each[span].sum(axis=0) / noise for span in spans] for each in (weeks.units, weeks.exposure)]
+    )
+    units, exposure = sums if groups is None else by_group(sums, groups)
+    expected = _FEAST_PEAK * ratio(units[1:], exposure[1:]).max(axis=0) * exposure[0]
+    surprise: Floats = (np.maximum(units[0] - expected, 0) ** 2 / (units[0] + expected + 1)).clip(0, 20)
+    return 2 * surprise

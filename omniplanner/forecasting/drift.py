@@ -1,0 +1,159 @@
+"""Where a level goes in the weeks ahead: on with its trend, back to its long-run mean, or down as it ages.
+
+The store's own past says which. For each stretch ahead, a Poisson regression compares what sold with the level
+that was known beforehand. It starts from coefficients that suit most shops, and leaves them as evidence mounts.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from omniplanner.forecasting.aligned import Aligned
+from omniplanner.forecasting.arrays import Flags, Floats, Ints, dot, ratio
+from omniplanner.forecasting.level import Levels
+
+STRETCHES = ((0, 1), (1, 3), (3, 7), (7, 14), (14, 27))  # weeks ahead; the last one's factor holds from then on
+_MOST_CASES = 20_000
+_GOLDEN_RATIO = 0.6180339887
+_OLDEST = 104  # weeks back
+_KEEP = 0.985  # of a case's weight, for each week that it is older
+# Constant, short memory, middle, long, trend, youth, few sales.
+_USUAL = np.zeros((len(STRETCHES), 7))
+_SPREAD = np.array([0.03, 0.1, 0.2, 0.2, 0.2, 0.2, 0.2])  # standard deviations of shops around those
+_LUMPS = 0.1
+_TREND_WEEKS = 20
+_FURTHEST = 1.5  # the log of the largest factor, up or down
+
+
+class Cases(NamedTuple):
+    """Past mornings on which a product was selling: the week that then began, and the product."""
+
+    week: Ints
+    product: Ints
+    weight: Floats
+    lot: Floats  # from 0 to 1: a sample takes the lowest
+
+    @classmethod
+    def of(cls, weeks: Aligned, levels: Levels, lots: Floats) -> "Cases":
+        length = len(weeks.units)
+        first = max(1, length - _OLDEST)
+        lately = weeks.exposure[first - 1 : -1] > weeks.silent[first - 1 : -1]
+        week, product = np.nonzero(lately & (levels.age[first:-1] > 0) & (levels.mean[first:-1] > 0.05))
+        back = length - first - week
+        lot = (lots[product] + _GOLDEN_RATIO * back) % 1  # spreads each product's cases evenly over the weeks
+        cases = cls(week + first, product, _KEEP**back, lot)
+        return cases.only(cases.drawn(_MOST_CASES))
+
+    def drawn(self, most: int) -> Flags:
+        """Which belong to a sample of at most `most`. Only halving changes that, so small edits do not."""
+        share = 1.0
+        while np.count_nonzero(self.lot < share) > most:
+            share /= 2
+        return self.lot < share
+
+    def only(self, which: Flags) -> "Cases":
+        return Cases(self.week[which], self.product[which], self.weight[which], self.lot[which])
+
+    def ahead(self, values: Floats, weeks: int) -> Floats:
+        """By case, `values` in each of the next `weeks`; 0 past their end."""
+        week = self.week[:, None] + np.arange(weeks)
+        found: Floats = values[np.minimum(week, len(values) - 1), self.product[:, None]] * (week < len(values))
+        return found
+
+
+class Drift:
+    def __init__(self, weeks: Aligned, index: Floats, levels: Levels, cases: Cases, noise: Floats) -> None:
+        self._levels, self._noise = levels, noise
+        signs, span = self._signs(cases.week, cases.product), STRETCHES[-1][1]
+        level = levels.mean[cases.week, cases.product]
+        sold = cases.ahead(weeks.units, span)
+        expected = cases.ahead(weeks.exposure, span) * cases.ahead(index, span) * level[:, None]
+        self._coefficients = np.array(
+            [
+                _regression(
+                    signs,
+                    sold[:, a:b].sum(1),
+                    expected[:, a:b].sum(1),
+                    noise[cases.product],
+                    cases,
+                    b - a,
+                    usual,
+                )
+                for (a, b), usual in zip(STRETCHES, _USUAL, strict=True)
+            ]
+        )
+
+    def factors(self, week: Ints, product: Ints, weeks: int) -> Floats:
+        """By case and by week ahead: what the level known before `week` is multiplied by."""
+        middles = [(first + end - 1) / 2 for first, end in STRETCHES]
+        by_week = np.array([np.interp(np.arange(weeks), middles, each) for each in self._coefficients.T])
+        logs = np.einsum("cs,sw->cw", self._signs(week, product), by_week.astype(np.float32))
+        factors: Floats = np.exp(logs.clip(-_FURTHEST, _FURTHEST))
+        return factors
+
+    def _signs(self, week: Ints, product: Ints) -> Floats:
+        levels, steadying = self._levels, 0.3 * self._noise[product]
+        level, memories = levels.mean[week, product] + steadying, levels.memories[:, week, product] + steadying
+        earlier = levels.memories[1, np.maximum(week - 8, 0), product] + steadying
+        age = levels.age[week, product]
+        signs = [
+            np.ones(len(week)),
+            *np.log(memories / level).clip(-1.5, 1.5),
+            np.log(memories[1] / earlier).clip(-1, 1) * (age > 12),
+            np.exp(-age / 10) * (week - age > 3),
+            1 / (1 + levels.mean[week, product] / levels.doubt[week, product] / self._noise[product]),
+        ]
+        return np.array(signs, np.float32).T
+
+
+def _regression(
+    signs: Floats, sold: Floats, expected: Floats, noise: Floats, cases: Cases, weeks: int, usual: Floats
+) -> Floats:
+    """The posterior mode, by Newton's method."""
+    seen = expected > 0
+    if not seen.any():
+        return usual
+    signs, sold, expected = signs[seen].astype(np.float64), sold[seen], expected[seen]
+    weight = cases.weight[seen] / (noise[seen] + _LUMPS * expected)
+    sold = np.minimum(sold, 8 * (expected + noise[seen]))  # one freak must not teach the store
+    scatter = max(float(np.mean(weight * (sold - expected) ** 2 / (expected + 0.3 * sold + 0.5))), 1)
+    # A product's stretches overlap, and all products share a week's weather.
+    overlap = max(
+        1.0, 2 * weeks * len(sold) / max(np.ptp(cases.week[seen]) + 1, 1) / len(np.unique(cases.product))
+    )
+    weight /= scatter * overlap
+    precision = np.diag(1 / _SPREAD**2)
+    precision[0, 0] += float(dot(weight, expected)) * 0.02 * weeks / (np.ptp(cases.week[seen]) + 1)
+    found = usual.copy()
+    for _ in range(3):
+        mean = expected * np.exp(dot(signs, found).clip(-_FURTHEST, _FURTHEST))
+        slope = dot(weight * (sold - mean), signs) - precision @ (found - usual)
+        found += np.linalg.solve(
+            np.einsum("ci,cj->ij", signs * (weight * mean)[:, None], signs) + precision, slope
+        )
+    return found
+
+
+def return_chance(weeks: Aligned) -> Floats:
+    """By product: the chance that it sells again, where it seems out of stock now, and else 1.
+
+    That is the share of the store's earlier silences, as long as this one so far, that came to an end.
+    """
+    length = len(weeks.units)
+    sold = weeks.units > 0
+    since = np.where(sold.any(axis=0), sold[::-1].argmax(axis=0), 0)
+    now = (weeks.silent[-2:].sum(axis=0) > 0) & (since > 0)
+    chance = np.ones(len(since))
+    if not now.any():
+        return chance
+    run, ended = np.zeros(len(since), np.intp), np.zeros(length + 1)
+    for week in range(length - 6):  # later ones have had no time to count as stopped
+        run = np.where(sold[week], 0, run + (weeks.silent[week] > 0))
+        ended += np.bincount(run[sold[week + 1] & (run > 0)], minlength=length + 1)
+    returned = ended[::-1].cumsum()[::-1][since]
+    last_sale = length - 1 - since
+    lively = np.take_along_axis(
+        weeks.selling_days.cumsum(axis=0), np.stack([last_sale, (last_sale - 4).clip(0)]), 0
+    )
+    stopped = np.count_nonzero((since > 6) & (lively[0] - lively[1] >= 4))
+    return np.where(now, ratio(returned + 10.0, returned + stopped + 10.0), chance)

@@ -1,0 +1,23 @@
+"""The noise of single days, as variance ÷ mean."""
+
+import numpy as np
+
+from omniplanner.forecasting.arrays import Floats, Ints, by_group, ratio
+from omniplanner.forecasting.weeks import Weeks
+
+_BORROWED_DAYS = 10.0  # how much its category's noise weighs beside a product's own
+
+
+def daily_noise(weeks: Weeks, pattern: Floats, groups: Ints) -> Floats:
+    """Variance ÷ mean of days around their own week's level, so a changing level is no part of it."""
+    spread = ratio(weeks.squares, pattern).sum(axis=0) - weeks.week_squares
+    freedom = weeks.freedom + weeks.totals_freedom
+    own = np.maximum(ratio(spread + weeks.totals_spread, freedom, 1.0), 0.3)
+    evidence = np.minimum(freedom / np.maximum(own, 1), np.minimum(weeks.trials, 200))
+    weight = evidence / (evidence + _BORROWED_DAYS)
+    sums = np.stack([weight * np.log(own), weight])
+    store = sums.sum(axis=1, keepdims=True)
+    total, count = by_group(sums, groups)[:, groups]
+    usual = np.exp((total + 3 * store[0] / (store[1] + 1)) / (count + 3))
+    noise: Floats = np.maximum(weight * own + (1 - weight) * usual, 1)
+    return noise
