@@ -19,6 +19,7 @@ from omniplanner.planning.wording import supplier_name
 from omniplanner.spreadsheets.documents.sizes import by_style
 
 DRAFT = "draft"
+_WITHOUT_CENTS = ("JPY", "KRW", "VND", "CLP", "ISK")
 
 _EMPTY_PURCHASE_ORDER = ProblemKind(
     "empty_purchase_order", "Empty purchase order", "{supplier}: there is nothing to order today."
@@ -143,7 +144,8 @@ def order_document(order: SupplierOrder, store: Store) -> OrderDocument:
     layers, settings = Layers(store), store.settings.values
     own = layers.supplier(order.supplier).values
     currency, rate, warnings = _currency(order, str(settings.get("currency", "")))
-    lines = by_style([_line(item, store, layers, rate) for item in order.items])
+    decimals = 0 if currency.upper() in _WITHOUT_CENTS else 2
+    lines = by_style([_line(item, store, layers, rate, decimals) for item in order.items])
     if unpriced := sum(line.price is None for line in lines):
         warnings.append(_ORDER_WITHOUT_PRICES(supplier=name, products=unpriced))
     notes = (order.note, layers.supplier_value(order.supplier, "order_note"))
@@ -153,7 +155,7 @@ def order_document(order: SupplierOrder, store: Store) -> OrderDocument:
         Party(name, str(own.get("address", "")), str(own.get("email", ""))),
         tuple(lines),
         currency,
-        cents(order.fee / (rate or 1)) / 100,
+        round(order.fee / rate, decimals) if rate else order.fee,
         str(own.get("account_number", "")),
         str(layers.supplier_value(order.supplier, "terms") or ""),
         tuple(str(note) for note in notes if note),
@@ -171,7 +173,7 @@ def _currency(order: SupplierOrder, ours: str) -> tuple[str, float | None, list[
     return ours, None, [_EXCHANGE_RATE_MISSING(supplier=name, theirs=theirs, ours=ours)]
 
 
-def _line(item: OrderItem, store: Store, layers: Layers, rate: float | None) -> DocumentLine:
+def _line(item: OrderItem, store: Store, layers: Layers, rate: float | None, decimals: int) -> DocumentLine:
     known = item.sku in store.products
     values = layers.given(item.sku)[0] if known else {}
     # Records from before `guessed` was kept don't say, but the product still lacks its cost.
@@ -179,7 +181,7 @@ def _line(item: OrderItem, store: Store, layers: Layers, rate: float | None) -> 
     cost = None if guessed else item.unit_cost
     price = cost
     if rate:
-        price = item.foreign_cost or (cost and round(cost / rate, 2 if cost >= rate else 4))
+        price = item.foreign_cost or (cost and round(cost / rate, decimals if cost >= rate else 4))
     return DocumentLine(
         item.sku,
         item.sku if has_sku(store, item.sku) else "",

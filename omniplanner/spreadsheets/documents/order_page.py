@@ -4,13 +4,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
+from omniplanner.domain.units import quantity_text, quantity_words
 from omniplanner.spreadsheets.documents.order_document import DocumentLine, OrderDocument, Party
 from omniplanner.spreadsheets.documents.page import Html, Markup, code, facts_html, page, shown, text
 from omniplanner.spreadsheets.documents.purchase_order import order_facts
 from omniplanner.spreadsheets.documents.sizes import in_order, variants
 from omniplanner.spreadsheets.writing.table import Cell, Field, Style, Table
 
-_GRID_WIDTH = 100  # characters of small print across the paper, beside Amount
+_SMALL = 0.8  # the width of small print against the rest
+_GRID_WIDTH = 104  # characters of small print across the paper
 _GRID_COLOURS = 8  # in one grid, which is never split between two sheets
 _GRID_HEAD, _GRID_ROW = 1.5, 1.5  # heights, in lines of the list
 
@@ -18,46 +20,47 @@ _Column = tuple[Field, Callable[[DocumentLine], Cell | Markup]]
 
 
 def purchase_order_html(document: OrderDocument) -> Html:
-    """Paper is narrow, so a column that would say nothing is left off."""
+    """Paper is narrow, so a column that would say nothing is left off, and each delivery gets a heading."""
     columns = _columns(document)
     fields = [field for field, _ in columns]
-    rows = [[cell(line) for _, cell in columns] for line in document.lines]
+    ordered = sorted(document.lines, key=lambda line: line.arrives)
+    rows = [[cell(line) for _, cell in columns] for line in ordered]
     html = page(Table("", fields, (), document.title, notes=document.remarks), rows)
     listed, body = iter(html.rows), []
-    for style, group in groupby(document.lines, lambda line: line.style):
-        lines = list(group)
-        plain = [next(listed) for _ in lines]
-        body += (_grids(lines, len(fields), document.has_prices) if style else None) or plain
+    for day, delivery in groupby(ordered, lambda line: line.arrives):
+        if len(document.order.deliveries) > 1:
+            body.append(f'<tr><td colspan="{len(fields)}"><br><b>For delivery on {day}</b></td></tr>')
+        for style, group in groupby(delivery, lambda line: line.style):
+            lines = list(group)
+            plain = [next(listed) for _ in lines]
+            body += (_grids(lines, len(fields)) if style else None) or plain
     return replace(html, opening=_opening(document), rows=body, total=_totals(document, len(fields)))
 
 
 def _columns(document: OrderDocument) -> list[_Column]:
     lines = document.lines
     theirs = any(line.supplier_sku for line in lines)
-    in_packs = any(line.case_pack != 1 for line in lines)
 
-    def name(line: DocumentLine) -> Markup:
-        codes = (("Our SKU", line.sku if theirs else ""), ("Barcode", line.barcode))
-        small = " &nbsp; ".join(code(f"{label} {each}") for label, each in codes if each)
-        parts = (text(line.name), small and f'<span class="small">{small}</span>')
-        return Markup("<br>".join(filter(None, parts)), max(len(line.name), len(line.sku) + 8 * theirs, 20))
+    def codes(line: DocumentLine) -> Markup:
+        first = code(line.supplier_sku if theirs else line.sku)
+        small = [code(each) for each in (theirs and line.sku and f"Ours: {line.sku}", line.barcode) if each]
+        parts = (first.html, *(f'<span class="small">{each.html}</span>' for each in small))
+        return Markup(
+            "<br>".join(filter(None, parts)), max([first.width, *(_SMALL * each.width for each in small)])
+        )
+
+    def packs(line: DocumentLine) -> str:
+        return f"{shown(line.packs, Style.NUMBER)} × {quantity_text(line.case_pack, line.unit)}"
 
     wanted: list[tuple[bool, Field, Callable[[DocumentLine], Cell | Markup]]] = [
-        (theirs, Field("Your code", Style.CODE), lambda line: line.supplier_sku),
-        (not theirs and any(line.sku for line in lines), Field("SKU", Style.CODE), lambda line: line.sku),
-        (theirs or any(line.name or line.barcode for line in lines), Field("Name"), name),
-        (len(document.order.deliveries) > 1, Field("Delivery", Style.DATE), lambda line: line.arrives),
-        (in_packs, Field("Packs", Style.NUMBER), lambda line: line.packs),
-        (in_packs, Field("Case pack", Style.NUMBER), lambda line: _quantity(line.case_pack, line.unit)),
-        (True, Field("Units", Style.NUMBER), lambda line: _quantity(line.quantity, line.unit)),
+        (any(map(_codes, lines)), Field("Your code" if theirs else "SKU", Style.CODE), codes),
+        (any(line.name for line in lines), Field("Name"), lambda line: line.name),
+        (any(line.case_pack != 1 for line in lines), Field("Packs", Style.NUMBER), packs),
+        (True, Field("Units", Style.NUMBER), lambda line: quantity_text(line.quantity, line.unit)),
         (document.has_prices, Field("Unit cost", Style.UNIT_MONEY), lambda line: line.price),
         (document.has_prices, Field("Amount", Style.MONEY), lambda line: line.amount),
     ]
     return [(field, cell) for used, field, cell in wanted if used]
-
-
-def _quantity(amount: float, unit: str) -> str:
-    return f"{shown(amount, Style.NUMBER)} {unit}".strip()
 
 
 def _opening(document: OrderDocument) -> str:
@@ -84,7 +87,7 @@ def _totals(document: OrderDocument, width: int) -> str:
         return f'<tr><td colspan="{width - 1}">{label}</td><td class="figure" align="right">{figure}</td></tr>'
 
     lines = document.lines
-    units = _quantity(sum(line.quantity for line in lines), lines[0].unit)
+    units = quantity_text(sum(line.quantity for line in lines), lines[0].unit)
     summable = len({line.unit for line in lines}) == 1
     fee = shown(document.fee, Style.MONEY)
     if not document.has_prices:
@@ -92,20 +95,20 @@ def _totals(document: OrderDocument, width: int) -> str:
         return total + (f'<tr><td colspan="{width}">Delivery fee: {fee}</td></tr>' if document.fee else "")
     label = f"<b>Total{f' in {text(document.currency)}' if document.currency else ''}</b>"
     if summable:
-        label += f" &nbsp;·&nbsp; {text(units)}{'' if lines[0].unit else ' unit' + 's' * (units != '1')}"
+        label += f" &nbsp;·&nbsp; {text(quantity_words(sum(line.quantity for line in lines), lines[0].unit))}"
     total = "to confirm" if document.total is None else f"<b>{shown(document.total, Style.MONEY)}</b>"
     return (row("Delivery fee", fee) if document.fee else "") + row(label, total)
 
 
-def _grids(lines: list[DocumentLine], width: int, priced: bool) -> list[str] | None:
+def _grids(lines: list[DocumentLine], width: int) -> list[str] | None:
     """A style's sizes across and its colours down. None where that is no shorter, or would hide something."""
     found = variants([line.name for line in lines])
     places = dict(zip(zip(found.colours, found.sizes, strict=True), lines, strict=True))
-    alike = len({(line.price, line.case_pack, line.unit, line.arrives) for line in lines}) == 1
+    alike = len({(line.price, line.case_pack, line.unit) for line in lines}) == 1
     if not alike or len(places) < len(lines) or not all(found.sizes):
         return None
     sizes, colours = in_order(found.sizes), list(dict.fromkeys(found.colours))
-    widest = max(len(each) for line in lines for each in (*_codes(line), *sizes, "1,000")) + 3
+    widest = max(len(each) for line in lines for each in (*_codes(line), *sizes, "1,000")) + 2
     across = max(1, (_GRID_WIDTH - min(max(map(len, colours)), 20)) // widest)
     across = -(-len(sizes) // -(-len(sizes) // across))  # the same number in each grid
     grids, height = [], 0.0
@@ -113,7 +116,7 @@ def _grids(lines: list[DocumentLine], width: int, priced: bool) -> list[str] | N
         for some_sizes in _chunks(sizes, across):
             rows = {colour: [places.get((colour, size)) for size in some_sizes] for colour in some_colours}
             if rows := {colour: cells for colour, cells in rows.items() if any(cells)}:
-                grids.append(_grid(found.title or lines[0].style, some_sizes, rows, width, priced))
+                grids.append(_grid(found.title or lines[0].style, some_sizes, rows, width))
                 height += _GRID_HEAD + _GRID_ROW * len(rows)
     return grids if height < len(lines) else None
 
@@ -126,34 +129,30 @@ def _codes(line: DocumentLine) -> list[str]:
     return list(filter(None, (line.supplier_sku or line.sku, line.barcode)))
 
 
-def _grid(
-    title: str, sizes: Sequence[str], rows: dict[str, list[DocumentLine | None]], width: int, priced: bool
-) -> str:
+def _grid(title: str, sizes: Sequence[str], rows: dict[str, list[DocumentLine | None]], width: int) -> str:
     lines = [line for cells in rows.values() for line in cells if line]
-    first, units = lines[0], sum(line.quantity for line in lines)
-    facts = [_quantity(units, first.unit or "units")]
+    first, named = lines[0], any(rows)
+    facts, amount = quantity_words(sum(line.quantity for line in lines), first.unit), None
     if first.price is not None:
-        facts[0] += f" at {shown(first.price, Style.UNIT_MONEY)}"
+        facts += f" at {shown(first.price, Style.UNIT_MONEY)}"
+        amount = sum(line.amount or 0 for line in lines)
     if first.case_pack != 1:
-        facts.append(f"packs of {_quantity(first.case_pack, first.unit)}")
-    facts.append(f"delivery {first.arrives}")
-    named = any(rows)
+        facts += f", in packs of {quantity_text(first.case_pack, first.unit)}"
 
     def cell(line: DocumentLine | None) -> str:
         if line is None:
             return '<td align="center" class="quiet">–</td>'
-        codes = "".join(f'<br><span class="small">{code(each)}</span>' for each in _codes(line))
-        return f'<td align="center"><b>{shown(line.quantity, Style.NUMBER)}</b>{codes}</td>'
+        codes = "".join(f'<br><span class="small">{code(each).html}</span>' for each in _codes(line))
+        return f'<td class="figure" align="center"><b>{shown(line.quantity, Style.NUMBER)}</b>{codes}</td>'
 
     head = "<th></th>" * named + "".join(f"<th>{text(size)}</th>" for size in sizes)
     body = "".join(
         f"<tr>{f'<td>{text(colour)}</td>' * named}{''.join(map(cell, cells))}</tr>"
         for colour, cells in rows.items()
     )
-    amount = None if first.price is None else sum(line.amount or 0 for line in lines)
     return (
-        f'<tr><td colspan="{width - priced}"><b>{text(title)}</b> &nbsp;·&nbsp; {text(", ".join(facts))}'
-        f'<table class="grid" cellspacing="0" cellpadding="3"><tr>{head}</tr>{body}</table></td>'
-        + f'<td class="figure" align="right">{shown(amount, Style.MONEY)}</td>' * priced
-        + "</tr>"
+        f'<tr><td colspan="{width}"><table class="plain" width="100%" cellspacing="0" cellpadding="0"><tr>'
+        f"<td><b>{text(title)}</b> &nbsp;·&nbsp; {text(facts)}</td>"
+        f'<td class="figure" align="right">{shown(amount, Style.MONEY)}</td></tr></table>'
+        f'<table class="grid" cellspacing="0" cellpadding="3"><tr>{head}</tr>{body}</table></td></tr>'
     )

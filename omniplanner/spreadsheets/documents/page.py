@@ -1,6 +1,7 @@
 """A table as a printable page, in the subset of HTML that Qt's QTextDocument lays out."""
 
 import re
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -14,7 +15,7 @@ from omniplanner.spreadsheets.writing.text import fit_cell
 _LINE, _WIDEST, _GAP = 96, 48, 3  # characters: across the paper, in one column, between two
 _LONGEST = 300  # characters in a cell, so that any row fits on one sheet
 _LONGEST_CODE = 40
-_CAPITALS = 1.2  # how much wider a code is than ordinary text
+_CAPITALS = 1.2  # how much wider a code or a bold title is than ordinary text
 _WRAPS = (Style.TEXT, Style.PROSE)
 _CONTROL = re.compile("[\x00-\x1f\x7f]")
 # Colours are set, or a dark theme would print white on white.
@@ -23,7 +24,7 @@ _SHEET = (
     "th { background-color: #e8ecf0; } .rows td { border-bottom: 1px solid #c8ccd0; } "
     ".rows { border-collapse: collapse; } .quiet { color: #505860; } .figure { white-space: nowrap; } "
     ".small { color: #505860; font-size: 7pt; } .grid { border-collapse: collapse; margin-top: 4px; } "
-    ".grid td, .grid th { border: 1px solid #c8ccd0; }"
+    ".grid td, .grid th { border: 1px solid #c8ccd0; } .plain td { border-bottom: none; }"
 )
 
 
@@ -79,7 +80,7 @@ def page(table: Table, rows: Sequence[Sequence[Cell | Markup]] | None = None) ->
 
 def facts_html(facts: Sequence[tuple[str, Cell]]) -> str:
     rows = "".join(
-        f'<tr><td class="quiet">{code(label)}&nbsp;&nbsp;</td><td><b>{shown(cell, Style.TEXT)}</b></td></tr>'
+        f'<tr><td class="quiet">{text(label).replace(" ", "&nbsp;")}&nbsp;&nbsp;</td><td><b>{shown(cell, Style.TEXT)}</b></td></tr>'
         for label, cell in facts
     )
     return f'<table cellspacing="0" cellpadding="1">{rows}</table>'
@@ -94,7 +95,7 @@ def _paragraph(note: str) -> str:
 def _widths(fields: Sequence[Field], rows: list[list[Markup]]) -> list[float]:
     """In percent, and the same on every sheet. Figures and codes get their room first: only text can wrap."""
     needs = [
-        min(max([len(field.title), *(row[at].width for row in rows)]), _WIDEST) + _GAP
+        min(max([_CAPITALS * len(field.title), *(row[at].width for row in rows)]), _WIDEST) + _GAP
         for at, field in enumerate(fields)
     ]
     wrapped = sorted((at for at, field in enumerate(fields) if field.style in _WRAPS), key=needs.__getitem__)
@@ -109,7 +110,7 @@ def _widths(fields: Sequence[Field], rows: list[list[Markup]]) -> list[float]:
 def _cells(row: Sequence[Cell | Markup], fields: Sequence[Field]) -> list[Markup]:
     def marked_up(cell: Cell, style: Style) -> Markup:
         if style is Style.CODE and isinstance(cell, str):
-            return Markup(code(cell), _CAPITALS * min(len(cell), _LONGEST_CODE))
+            return code(cell)
         return Markup(html := shown(cell, style), len(html))
 
     pairs = zip(row, fields, strict=True)
@@ -117,7 +118,7 @@ def _cells(row: Sequence[Cell | Markup], fields: Sequence[Field]) -> list[Markup
 
 
 def _row(cells: list[str], fields: Sequence[Field]) -> str:
-    looks = ("" if _side(field) == "left" else ' class="figure" align="right"' for field in fields)
+    looks = ("" if field.style in _WRAPS else f' class="figure" align="{_side(field)}"' for field in fields)
     return f"<tr>{''.join(f'<td{look}>{cell}</td>' for look, cell in zip(looks, cells, strict=True))}</tr>"
 
 
@@ -130,9 +131,10 @@ def text(words: str) -> str:
     return escape(_CONTROL.sub(" ", fit_cell(words)))
 
 
-def code(words: str) -> str:
-    """Kept on one line, unless it is too long to be a code."""
-    return f'<span class="figure">{text(words)}</span>' if len(words) <= _LONGEST_CODE else text(words)
+def code(words: str) -> Markup:
+    """For a cell that does not wrap. Only what is too long to be a code is broken."""
+    lines = textwrap.wrap(words[:_LONGEST], _LONGEST_CODE) if len(words) > _LONGEST_CODE else [words]
+    return Markup("<br>".join(map(text, lines)), _CAPITALS * min(len(words), _LONGEST_CODE))
 
 
 def shown(cell: Cell, style: Style) -> str:

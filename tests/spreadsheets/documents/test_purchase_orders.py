@@ -78,7 +78,18 @@ def test_the_csv_keeps_its_first_columns(tmp_path):
 
 
 def test_paper_shows_text_as_typed(qapp):
-    wanted = {NAME, "<b>x & y", "K-17", "200", "1,200", "1.5", "2.50", "0.3333", "3,001.00", "Fern & Fig"}
+    wanted = {
+        NAME,
+        "<b>x & y",
+        "K-17",
+        "200 × 6",
+        "1,200",
+        "1.5 × 2",
+        "2.50",
+        "0.3333",
+        "3,001.00",
+        "Fern & Fig",
+    }
     assert wanted <= set(on_paper(document()))
 
 
