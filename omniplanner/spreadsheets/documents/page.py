@@ -80,7 +80,8 @@ def page(table: Table, rows: Sequence[Sequence[Cell | Markup]] | None = None) ->
 
 def facts_html(facts: Sequence[tuple[str, Cell]]) -> str:
     rows = "".join(
-        f'<tr><td class="quiet">{text(label).replace(" ", "&nbsp;")}&nbsp;&nbsp;</td><td><b>{shown(cell, Style.TEXT)}</b></td></tr>'
+        f'<tr><td class="quiet">{text(label).replace(" ", "&nbsp;")}&nbsp;&nbsp;</td>'
+        f"<td><b>{shown(cell, Style.TEXT)}</b></td></tr>"
         for label, cell in facts
     )
     return f'<table cellspacing="0" cellpadding="1">{rows}</table>'

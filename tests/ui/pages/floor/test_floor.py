@@ -2,6 +2,7 @@ import re
 from dataclasses import replace
 
 from PySide6.QtPrintSupport import QPrinter
+from PySide6.QtWidgets import QApplication, QFileDialog
 
 from omniplanner.domain.store import WebShop
 from omniplanner.spreadsheets.reading import Sources
@@ -94,3 +95,19 @@ def test_closing_while_a_document_is_laid_out_asks_first(desk, shop):
     assert not shop.window.close() and shop.asked == ["A file is still being written"]
     desk.settle()
     assert shop.chosen[0].exists()
+
+
+def test_the_web_shops_export_is_filled_in_at_the_chosen_location(desk, shop, monkeypatch):
+    export = shop.folder / "inventory.csv"
+    export.write_text("Handle,Title,Option1 Value,SKU,Shop,Web\nmug,Mug,Default Title,A2,1,99\n")
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(export)], ""))
+    shop.session.change(replace(shop.session.store, web_shop=WebShop.OWN_COUNT), "answer")
+    card = desk.go("Floor").web_shop
+    for name in ("inventory.csv", "web.csv"):  # the export itself is not overwritten
+        shop.chosen = [shop.folder / name]
+        shop.click(card.fill)
+        desk.settle()
+        desk.answer(QApplication.activeModalWidget(), Location="Web")
+        assert export.read_text().endswith(",1,99\n")
+    assert shop.chosen[0].read_text().split()[-1] == f"Title,A2,1,{shop.session.lines['A2'].backroom}"
+    assert "Products > Inventory > Import" in card.where.text()

@@ -1,0 +1,50 @@
+from PySide6.QtGui import QDesktopServices, QGuiApplication
+
+from omniplanner.ui.state import folders
+from omniplanner.workspace.edits import set_supplier_value
+from omniplanner.workspace.storage import StoreFile, load
+
+
+def test_an_order_is_mailed_with_details_that_are_asked_for_once(desk, shop, monkeypatch):
+    links = []
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda link: links.append(link.toString()) or True)
+    tab = desk.go("Orders", "To order")
+    form = desk.ask(tab.mark)
+    for name, text in (("Your store’s name", "Fern"), ("Your address", "1 High St")):
+        form.fields[name].setText(text)
+    form.fields["Supplier’s email"].setText("jo@leaf.example")
+    desk.answer(form, Purchase_order="Email as PDF", Note="Before ten")
+    (link,), (pdf,) = links, folders.orders_folder().iterdir()
+    assert link.startswith("mailto:jo@leaf.example?subject=Purchase order PO-0001 from Fern&body=")
+    assert [each.toLocalFile() for each in QGuiApplication.clipboard().mimeData().urls()] == [str(pdf)]
+    QGuiApplication.clipboard().clear()
+    assert all(text in desk.pages(pdf)[0] for text in ("Fern", "1 High St", "jo@leaf.example", "Before ten"))
+    form = desk.ask(tab.mark)
+    assert list(form.fields) == ["Purchase order", "Note", "Supplier’s email"]
+    form.reject()
+
+
+def test_a_fee_and_a_currency_reach_the_page_the_order_and_the_store_file(desk, shop):
+    session, tab = shop.session, desk.go("Store", "Suppliers")
+    tab.table.go_to("Leaf & Co")
+    form = desk.ask(tab.details)
+    assert "Exchange rate" in desk.answer(form, Currency="USD", Exchange_rate="0")
+    desk.answer(form, Exchange_rate="0.5")
+    session.change(set_supplier_value(session.store, ["Leaf & Co"], "delivery_fee", 3.0), "fee")
+    tab = desk.go("Orders", "To order")
+    total = session.lines["0017"].order_value + 3
+    assert desk.column(tab.table, "total")[0] == f"{total:.2f}" and "fee of 3.00" in tab.panel.remark.text()
+    desk.mark("order.pdf")
+    assert all(
+        text in desk.pages("order.pdf")[0] for text in ("Total in USD", "Delivery fee", f"{2 * total:.2f}")
+    )
+    StoreFile.create(shop.folder / "copy.omniplanner", session.store).close()
+    assert load(shop.folder / "copy.omniplanner").purchase_orders == session.store.purchase_orders
+
+
+def test_an_order_is_saved_for_a_shop_to_import(desk, shop):
+    units = shop.session.lines["0017"].order
+    shop.chosen = [shop.folder / "loyverse.csv"]
+    desk.answer(desk.ask(desk.go("Orders", "To order").mark), Purchase_order="Save for import into Loyverse")
+    assert shop.chosen[0].read_text().splitlines() == ["SKU,Quantity,Purchase cost", f"0017,{units},6.00"]
+    assert "In Loyverse" in shop.message
