@@ -21,6 +21,7 @@ ORDER, ARRIVES = Field("Order", Style.COUNT), Field("Arrives", Style.DATE)
 SHELF, BACKROOM = Field("Shelf", Style.COUNT), Field("Backroom", Style.COUNT)
 ORDER_VALUE, WEEKLY_PROFIT = Field("Order value", Style.MONEY), Field("Weekly profit", Style.MONEY)
 NEXT_ORDER_DAY, WARNINGS = Field("Next order day", Style.DATE), Field("Warnings", Style.PROSE)
+_NARROW_WARNINGS = Field(WARNINGS.title)  # so that the orders are legible when printed one page wide
 
 
 def title(plan: Plan) -> str:
@@ -89,7 +90,7 @@ def orders_table(plan: Plan) -> Table:
         plan.lines.values(), key=lambda line: (not line.order, supplier_key(line.product.labels.supplier))
     )
     fields = [SKU, NAME, SUPPLIER, ORDER, Field("Packs", Style.COUNT), ARRIVES, ORDER_VALUE]
-    fields += [NEXT_ORDER_DAY, METHOD, WEEKLY_PROFIT, WARNINGS]
+    fields += [NEXT_ORDER_DAY, METHOD, WEEKLY_PROFIT, _NARROW_WARNINGS]
     fields += [
         Field("In stock now", Style.COUNT),
         Field("On its way", Style.COUNT),
@@ -122,7 +123,7 @@ def orders_table(plan: Plan) -> Table:
         )
         for at, line in enumerate(lines)
     )
-    to_order, across = sum(line.order > 0 for line in lines), fields.index(WARNINGS) + 1
+    to_order, across = sum(line.order > 0 for line in lines), fields.index(_NARROW_WARNINGS) + 1
     return Table("Orders", fields, rows, size=len(lines), printed=to_order or 1, printed_columns=across)
 
 

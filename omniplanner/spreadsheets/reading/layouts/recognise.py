@@ -88,6 +88,7 @@ _INCIDENTAL = {
     "available",
     "expires",
 }
+_ONLY_SUPPLIERS = ("minimum_order_value", "delivery_fee", "address", "email", "account_number", "terms")
 _ONLY_PRODUCTS = ("lead_time", "delivery_days", "store_demand", "online_demand", "order_days", "shelf_capacity")
 
 
@@ -197,7 +198,7 @@ def _kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row])
     if TableKind.SETTINGS in possible and headers.has("Setting|Settings|Parameter|Key"):
         return TableKind.SETTINGS
     if TableKind.SUPPLIERS in possible and not products.has("sku", "on_hand", "price"):
-        named = products.has("name") and not own[TableKind.SUPPLIERS].has("minimum_order_value")
+        named = products.has("name") and not own[TableKind.SUPPLIERS].has(*_ONLY_SUPPLIERS)
         return TableKind.PRODUCTS if named else TableKind.SUPPLIERS
     kits = own[TableKind.KITS]
     only_kits = headers.has("Kit|Kit SKU|Bundle SKU") or len(kits.columns) == len(headers.texts)
