@@ -17,6 +17,16 @@ def split_totals(sales: Sales) -> tuple[Sales, Sales]:
     return sales.take(sales.spans == 1), sales.take(sales.spans > 1)
 
 
+def as_recorded(sales: Sales) -> Sales:
+    """With each total as one entry on its first day, for writing out. Its sums by day mean nothing."""
+    if sales.span is None:
+        return sales
+    marked = _relabelled(sales)
+    parts = marked.store, marked.online, marked.in_stock, marked.spans, marked.starts
+    whole = Sales.from_rows(sales.skus, marked.product, marked.starts, *parts)
+    return replace(whole, store=whole.store.round(9), online=whole.online.round(9))
+
+
 def joined(days: Sales, totals: Sales) -> Sales:
     """Daily sales win on the days that they cover. What is left of a total is spread over its other days.
 

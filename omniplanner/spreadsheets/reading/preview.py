@@ -128,7 +128,8 @@ def _signature(opened: Opened) -> str:
 def _with_rows(inspection: Inspection, opened: Opened, table: Table) -> Inspection:
     columns = table.columns
     numbers = [table.notations[role].decimal for role, column in columns.items() if column.kind in NUMERIC]
-    dates = [table.notations[role].date_order for role, column in columns.items() if column.kind is Kind.DATE]
+    dated = (role for role, column in columns.items() if column.kind is Kind.DATE and role in table.notations)
+    dates = [table.notations[role].date_order for role in dated]
     texts = table.match.headers
     located = {
         column.key: texts.name_of(column_of(table.letters[role]))

@@ -71,7 +71,8 @@ STOCK = (
     "Units in stock|Inventory|Inventory quantity|Inventory qty|Inventory level|Current inventory|"
     "Current quantity|Available quantity|Quantity available|Qty available|Bestand|Lagerbestand|"
     "Quantité en stock|Existencias|Inventario|Giacenza|Magazzino|Scorte|Voorraad|Estoque|Stok|Stok miktarı|"
-    "Stan magazynowy|Lager|Lagersaldo|Остаток|Запасы|在庫|在庫数|库存"
+    "Stan magazynowy|Lager|Lagersaldo|Остаток|Запасы|在庫|在庫数|库存|庫存|재고|재고수량|"
+    "Closing stock|Closing quantity|Closing balance quantity"
 )
 AVAILABLE = (
     "Available|Available (not editable)|Available quantity|Quantity available|Qty available|Available qty|"
@@ -86,13 +87,17 @@ SYNONYMS = {
     "Item code|Product code|Article number|Article no|Article code|Art no|Item number|Item no|Product number|"
     "Product no|Part number|Part no|Internal reference|Artikelnummer|Artikelnr|Art.-Nr.|Artikelcode|UGS|"
     "Code article|Référence|Referencia|Código|Codice|Codice articolo|COD|Stok kodu|Stok kodu (SKU)|Ürün kodu|"
-    "Kod|Varenummer|Артикул|商品コード|Item ID|Product ID|Code|Ref|Reference|PLU",
+    "Kod|Varenummer|Артикул|商品コード|货号|貨號|상품코드|"
+    "Item ID|Product ID|Code|Ref|Reference|PLU",
     "name": "Product name|Item name|Article name|Product title|Product|Item|Article|Title|Artikelname|"
     "Produktname|Bezeichnung|Artikelbezeichnung|Artikel|Produkt|Nom|Nom du produit|Désignation|Libellé|Produit|"
     "Nombre|Producto|Artículo|Nome|Prodotto|Articolo|Produto|Naam|Productnaam|Omschrijving|İsim|Ürün adı|Nazwa|"
     "Namn|Navn|Название|Наименование|Имя|商品名|名前|名称|Product description|Item description|Description|"
-    "Descripción|Descrizione|Descrição|Beschreibung",
-    "supplier": "Supplier name|Vendor|Vendor name|Default vendor|Wholesaler|Distributor|Lieferant|Fournisseur|"
+    "Descripción|Descrizione|Descrição|Beschreibung|Particulars|Stock item|Row Labels|Zeilenbeschriftungen|"
+    "Étiquettes de lignes|Etiquetas de fila|Etichette di riga|Rijlabels|Menu item|"
+    "商品名称|品名|名稱|商品名稱|상품명|품명",
+    "supplier": "Supplier name|Vendor|Vendor name|Default vendor|Preferred vendor|"
+    "Wholesaler|Distributor|Lieferant|Fournisseur|"
     "Proveedor|Fornitore|Fornecedor|Leverancier|Tedarikçi|Dostawca|Leverantör|Поставщик|仕入先|供应商",
     "category": "Product category|Categories|Product group|Product type|Group|Department|Kategorie|Kategorien|"
     "Warengruppe|Catégorie|Catégories|Categoría|Categorías|Categorie|Categorieën|Kategori|Kategoriler|"
@@ -136,11 +141,11 @@ SYNONYMS = {
     "price": "Regular price|Selling price|Sell price|Sales price|Retail price|Unit price|Price per unit|Retail|"
     "Price incl. VAT|Verkaufspreis|VK|VK-Preis|Preis|Prix de vente|Prix|Precio de venta|PVP|Precio|"
     "Prezzo di vendita|Prezzo|Verkoopprijs|Prijs|Preço de venda|Preço|Satış fiyatı|Fiyat|Cena|Pris|Цена|価格|"
-    "价格|Sale price|List price",
+    "价格|售价|價格|售價|가격|판매가|Sale price|List price",
     "cost": "Unit cost|Cost price|Cost per unit|Cost per item|Item cost|Purchase price|Purchase cost|Buy price|"
     "Buying price|Supply price|Default cost|Cost of goods|Einkaufspreis|EK|EK-Preis|Kosten|Prix d'achat|Coût|"
     "Coste|Costo|Precio de compra|Precio de coste|Prezzo di acquisto|Inkoopprijs|Kostprijs|Custo|Maliyet|"
-    "Alış fiyatı|Koszt|Cena zakupu|Inköpspris|Себестоимость|原価|成本",
+    "Alış fiyatı|Koszt|Cena zakupu|Inköpspris|Себестоимость|原価|成本|进价|원가",
     "tax_in_price": "Tax included in price|VAT in price",
     "on_hand": f"{STOCK}|In stock|Available|{QUANTITY}",
     "on_order": "Incoming|Quantity on order|Qty on order|Units on order|"
@@ -164,6 +169,8 @@ SYNONYMS = {
     "shipping_cost": "Shipping|Fulfilment cost|Fulfillment cost|Versandkosten|Verzendkosten",
     "shelf_capacity": "Shelf space|Shelf max|Shelf maximum|Max on shelf",
     "shelf_minimum": "Shelf min|Min on shelf|Display minimum|Minimum display",
+    "launched": "Launch date|Release date|First available",
+    "time_zone": "Zeitzone|Fuseau horaire|Zona horaria",
     "discontinued": "End of line|Delisted|Auslaufartikel",
     "assumed_margin": "Margin|Gross margin",
     "minimum_order_value": "Min order value|Minimum order amount|Minimum spend|MOV|Mindestbestellwert",

@@ -18,6 +18,7 @@ from omniplanner.domain.columns import (
     Value,
 )
 from omniplanner.domain.sales import Sales
+from omniplanner.domain.sales_totals import as_recorded
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.spreadsheets.writing.explanation import if_blank
 from omniplanner.spreadsheets.writing.table import Field, Plain, Row, Style, Styled, Table
@@ -71,10 +72,16 @@ def input_tables(store: Store) -> list[Table]:
 
 
 def sales_table(sales: Sales | None) -> Table:
-    """A row for each product, day and channel with sales, and for each recorded day without any."""
+    """A row for each product, day and channel with sales, and for each recorded day without any.
+
+    A total is one row, with its last day.
+    """
     columns = fields(SALES_COLUMNS.values())
     if sales is None:
         return Table("Sales", columns, ())
+    sales = as_recorded(sales)
+    if sales.span is not None:
+        columns += fields([replace(SALES_COLUMNS["date"], title="Until", help="The last day of a total.")])
     size = len(sales) + np.count_nonzero((sales.store != 0) & (sales.online != 0))
     return Table("Sales", columns, _sales_rows(sales), size=int(size))
 
@@ -145,12 +152,13 @@ def _settings_table(settings: Inputs) -> Table:
 
 
 def _sales_rows(sales: Sales) -> Iterator[Row]:
-    arrays = (sales.product, sales.day, sales.store, sales.online, sales.in_stock)
+    arrays = (sales.product, sales.day, sales.store, sales.online, sales.in_stock, sales.spans)
     for start in range(0, len(sales), _BATCH):
         batch = [array[start : start + _BATCH].tolist() for array in arrays]
-        for product, ordinal, store, online, in_stock in zip(*batch, strict=True):
+        for product, ordinal, store, online, in_stock, span in zip(*batch, strict=True):
             day, sku = date.fromordinal(ordinal), sales.skus[product]
+            until = () if sales.span is None else (date.fromordinal(ordinal + span - 1) if span > 1 else None,)
             if store or not online:
-                yield day, sku, store, "store", _IN_STOCK[in_stock]
+                yield day, sku, store, "store", _IN_STOCK[in_stock], *until
             if online:
-                yield day, sku, online, "online", _IN_STOCK[in_stock]
+                yield day, sku, online, "online", _IN_STOCK[in_stock], *until

@@ -89,6 +89,7 @@ class Layout:
     spare_sku: str = ""  # the role whose code stands for a blank SKU
     sold_out: str = ""  # words that stand for a stock of 0
     sections: bool = False  # a report with headings and subtotals between its rows
+    footer: bool = False  # it ends with some short lines that are no rows
     totals: bool = False  # its rows may be for weeks or months, or have no date at all
     local_times: bool = False  # its times are the store's own, also where their offset is 0
     name_has_path: bool = False  # a name follows its categories, as in `Pantry:Jams:Plum jam`

@@ -243,6 +243,7 @@ SALES = (
             "ignored": "Item ID",
         },
         spare_sku="code",
+        leave_out=(Rule("name", "Custom Item|Manual Transaction", "custom amounts"),),
         row_per_unit=True,
         decimal=".",
     ),
@@ -342,6 +343,7 @@ SALES = (
             "ignored": "Item number|Artikelnummer",
         },
         inherited=("date",),
+        footer=True,
         online=True,
     ),
 )

@@ -206,6 +206,11 @@ def _one_total(
         _are_dates(_below(grid, found.row, at)) for at in range(len(headers.texts))
     ):
         return None  # its dates stand under a header that is not known, and it is told so
+    # Beside a total these are no flags. They count units, or else money.
+    made.columns.pop("void", None)
+    for index in [made.columns.pop(role) for role in ("refunded", "refund") if role in made.columns]:
+        if all(re.fullmatch(r"-?\d+", clean(cell)) for cell in _below(grid, found.row, index)):
+            made.columns.setdefault("returned", index)
     return _as(found.row, made, Shape.ONE_TOTAL)
 
 

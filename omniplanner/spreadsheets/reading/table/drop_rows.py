@@ -55,7 +55,8 @@ def tidy(table: Table) -> None:
         rows = (
             listed([str(row) for row in table.rows[totals][:1000].tolist()]).replace("“", "").replace("”", "")
         )
-        table.say(Severity.NOTE, TOTALS_LEFT_OUT(rows=rows))
+        if not table.match.beside_products:  # their list says it
+            table.say(Severity.NOTE, TOTALS_LEFT_OUT(rows=rows))
         table.keep(~totals)
     table.fields.pop(FIRST, None)
 

@@ -53,6 +53,10 @@ def load(grid: Grid, found: Recognised, choices: Choices, progress: Progress) ->
     if grid.separator and "date" in columns:
         wanted[columns["date"]] = _without_time(_sample(grid, start, columns["date"]))
     body = grid.body(start, wanted, limits.LINES if found.kind is TableKind.SALES else limits.ROWS, progress)
+    if made.layout.footer and "name" in columns:
+        has_name = body.columns[columns["name"]].where(clean)
+        body.short = [row for row in body.short if has_name[row]]
+        body.faults = {row: fault for row, fault in body.faults.items() if has_name[row]}
     rows = np.arange(start + 1, start + 1 + body.rows, dtype=np.int32)
     table = Table(grid.file, grid.sheet, grid.separator, made, choices, start, rows, progress)
     table.fields = {role: body.columns[index] for role, index in columns.items()}
