@@ -1,0 +1,80 @@
+from dataclasses import replace
+from datetime import date, timedelta
+
+import pytest
+
+from omniplanner.domain.store import Event, Inputs, OpenOrder, Store
+from omniplanner.planning.buying_calendar import buying_calendar
+from omniplanner.planning.engine import plan_store
+
+MONDAY = date(2027, 1, 4)
+TEA = {"price": 10.0, "cost": 6.0, "on_hand": 60.0, "store_demand": 4.0, "lead_time": 7, "supplier": "Leaf"}
+STAR = TEA | {"supplier": "Yule", "lead_time": 42, "on_hand": 200.0, "season": (1.0,) * 10 + (13.0, 1.0)}
+
+
+def calendar(store, today=MONDAY):
+    return buying_calendar(plan_store(store, today).lines.values())
+
+
+def replanned_every_day(values):
+    """Each month's spend when the real plan is made each morning, and sales go as expected."""
+    stock, orders, spend = values["on_hand"], [], [0.0] * 12
+    for today in (MONDAY + timedelta(day) for day in range(362)):
+        stock += sum(each.quantity for each in orders if each.arrives == today)
+        orders = [each for each in orders if each.arrives > today]
+        line = plan_store(Store({"a": Inputs(values | {"on_hand": stock})}, orders=tuple(orders)), today).lines[
+            "a"
+        ]
+        spend[today.month - 1] += line.order_value
+        orders += [OpenOrder("a", line.order, line.arrives)] if line.order else []
+        stock = max(0, stock - line.product.mean_on(0))
+    return spend
+
+
+@pytest.mark.parametrize("values", [TEA, TEA | {"case_pack": 48}, TEA | {"order_cost": 10.0}, STAR])
+def test_spend_follows_the_plans_that_will_be_made(values):
+    months = calendar(Store({"a": Inputs(values)})).months
+    real, pack = replanned_every_day(values), 6 * values.get("case_pack", 1)
+    for end in range(1, 13):
+        assert sum(each.spend for each in months[:end]) == pytest.approx(sum(real[:end]), rel=0.05, abs=pack)
+
+
+def test_months_add_up_by_supplier():
+    store = Store({"tea": Inputs(TEA), "chai": Inputs(TEA | {"supplier": "LEAF"}), "star": Inputs(STAR)})
+    months = calendar(store).months
+    assert [(each.start.month, each.supplier) for each in months[:3]] == [(1, "Leaf"), (1, "Yule"), (2, "Leaf")]
+    february, november = months[2], months[21]
+    assert (february.sales, february.orders, february.spend) == (2 * 28 * 4 * 10, 4, 2 * 28 * 4 * 6)
+    assert november.sales == 30 * 26 * 10 and len(months) == 24
+
+
+def test_nothing_is_bought_for_a_product_that_ends():
+    store = Store(
+        {"a": Inputs(TEA | {"discontinued": True}), "b": Inputs(STAR | {"season_ends": date(2027, 1, 31)})}
+    )
+    months = calendar(store).months
+    assert not any(each.spend for each in months) and sum(each.sales for each in months) == 600 + 28 * 2 * 10
+    assert buying_calendar([]).months == ()
+
+
+def test_a_peak_has_its_last_day_to_order():
+    store = Store({"tea": Inputs(TEA), "star": Inputs(STAR)})
+    (peak,) = calendar(store).peaks
+    assert (peak.supplier, peak.skus, peak.start, peak.end) == (
+        "Yule",
+        ("star",),
+        date(2027, 11, 1),
+        date(2027, 12, 5),
+    )
+    assert (peak.order_by, peak.last_order) == (date(2027, 9, 20), date(2027, 10, 18))
+    (late,) = calendar(store, date(2027, 10, 4)).peaks
+    assert (late.order_by, late.last_order) == (None, date(2027, 10, 18))
+
+
+def test_an_event_is_a_peak_and_a_closed_supplier_needs_an_earlier_order():
+    sale = Event(date(2027, 3, 10), date(2027, 3, 13), store_factor=5.0, supplier="Leaf")
+    store = Store({"tea": Inputs(TEA)}, events=(sale,))
+    (peak,) = calendar(store).peaks
+    assert (peak.start, peak.end, peak.order_by) == (sale.start, sale.end, date(2027, 3, 1))
+    closed = Event(date(2027, 3, 1), date(2027, 3, 2), supplier="Leaf", supplier_closed=True)
+    assert calendar(replace(store, events=(sale, closed))).peaks[0].order_by == date(2027, 2, 22)

@@ -1,0 +1,113 @@
+"""What a plan says about products that never sold, outsized orders, seasons and events."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+import numpy as np
+import pytest
+
+from omniplanner.domain.problems import Severity
+from omniplanner.domain.sales import Sales
+from omniplanner.domain.store import Event, Inputs, Override, Store
+from omniplanner.forecasting import with_estimates
+from omniplanner.planning.explaining.outlook import outlook
+from omniplanner.planning.explaining.why import explain
+from omniplanner.planning.pipeline import Pipeline
+
+MONDAY = date(2026, 10, 5)
+TERMS = {"price": 10.0, "cost": 6.0, "on_hand": 0.0, "lead_time": 7}
+DECEMBER = (1.0,) * 11 + (13.0,)  # 0.5 and 6.5 times the year's average
+
+
+def sales(units, sku="tea"):
+    day = MONDAY.toordinal() - np.arange(len(units), 0, -1)
+    return Sales.from_rows((sku,), np.zeros(len(units), int), day, np.array(units), np.zeros(len(units)))
+
+
+def final(store, today=MONDAY):
+    return Pipeline().plan(with_estimates(store, today)[0], today)
+
+
+def codes(line):
+    return [each.kind.code for each in line.warnings]
+
+
+def test_a_listed_product_that_never_sold_is_planned_without_an_order():
+    store = Store({"tea": Inputs(TERMS), "old": Inputs(TERMS | {"on_hand": 8.0})}, sales=sales([2] * 70))
+    plan = final(store).plan
+    line = plan.lines["old"]
+    assert (line.order, line.shelf, line.backroom, line.warnings) == (0, 1, 7, ())
+    assert [(each.severity, each.code) for each in plan.problems if each.sku] == [(Severity.NOTE, "not_sold")]
+    assert outlook([line]).dead_stock.tolist() == [48]
+    typed = final(replace(store, overrides={"old": Override(MONDAY, 12)})).plan.lines["old"]
+    assert typed.order == 12 and outlook([typed]).dead_stock.tolist() == [0]
+
+
+def test_sales_that_match_no_product_still_leave_the_demand_missing():
+    plan = final(Store({"tea": Inputs(TERMS)}, sales=sales([2] * 70, "TEA-01"))).plan
+    assert not plan.lines and "value_missing" in [each.code for each in plan.problems]
+
+
+@pytest.mark.parametrize(("order", "warns"), [(None, False), (61, False), (62, True)])
+def test_an_order_far_beyond_the_best_such_span_warns(order, warns):
+    store = Store({"tea": Inputs(TERMS)}, sales=sales([2] * 70), overrides={"tea": Override(MONDAY, order)})
+    line = final(store).plan.lines["tea"]
+    assert ("order_beyond_sales" in codes(line)) == warns
+    if warns:
+        assert "62 units is far more than the product has ever sold in 2 weeks: its best is 28" in str(
+            line.warnings[0]
+        )
+
+
+def test_a_short_history_or_a_fixed_order_cost_makes_no_order_outsized():
+    for terms, days in (({"lead_time": 90, "on_hand": 200.0}, 14), ({"order_cost": 60.0}, 140)):
+        line = final(Store({"tea": Inputs(TERMS | terms)}, sales=sales([2] * days))).plan.lines["tea"]
+        assert line.order and "order_beyond_sales" not in codes(line)
+
+
+def seasonal(**values):
+    return Store(
+        {"star": Inputs(TERMS | {"store_demand": 2.0, "season": DECEMBER, "category": "Yule"} | values)}
+    )
+
+
+def test_stock_for_a_coming_peak_is_not_dead_and_its_cover_counts_the_peak():
+    ahead = outlook([final(seasonal(on_hand=57 + 13.0 * 14)).plan.lines["star"]])
+    assert ahead.dead_stock[0] == 0 and ahead.cover[0] == 57 + 14
+    after = outlook([final(seasonal(on_hand=282.0), date(2027, 1, 4)).plan.lines["star"]])
+    assert after.dead_stock[0] == pytest.approx(100 * 6)
+
+
+def test_why_says_when_the_season_drives_the_order():
+    def why(store):
+        return " ".join(explain(final(store), store, "star").order)
+
+    assert (
+        "The season raises the order: for a delivery that covers Mon 7 Dec to Sun 13 Dec, the product sells "
+        "6.5 times its average, and this week 50% of its average."
+    ) in why(seasonal(lead_time=63))
+    assert "season" not in why(seasonal(season=(1.0,) * 12)) and "allows for" not in why(seasonal(lead_time=63))
+
+
+@pytest.mark.parametrize(("start", "warns"), [(date(2026, 12, 1), True), (date(2026, 11, 2), False)])
+def test_an_event_on_a_peak_warns(start, warns):
+    event = Event(start, start + timedelta(9), store_factor=3.0, category="yule")
+    line = final(replace(seasonal(lead_time=56), events=(event,))).plan.lines["star"]
+    assert max(line.product.store_demand.events) == 3 and ("event_repeats_peak" in codes(line)) == warns
+
+
+def test_a_past_event_for_a_supplier_explains_only_its_products_sales():
+    products = {"tea": Inputs(TERMS | {"supplier": "Leaf"}), "mug": Inputs(TERMS | {"supplier": "Pots"})}
+    promoted = Store(products, sales=sales([2] * 56 + [8] * 14))
+
+    def demand(**scope):
+        event = Event(MONDAY - timedelta(14), MONDAY - timedelta(1), store_factor=4.0, **scope)
+        return final(replace(promoted, events=(event,))).plan.lines["tea"].product.coming_demand
+
+    assert demand(supplier="LEAF") == demand(sku="tea") == pytest.approx(2, rel=0.1)
+    assert demand(supplier="Pots") > 3
+
+
+def test_an_event_for_a_name_that_no_product_has_warns():
+    plan = final(replace(seasonal(), events=(Event(MONDAY, MONDAY, store_factor=2.0, category="Yul"),))).plan
+    assert "event_for_no_product" in [each.code for each in plan.problems]

@@ -1,0 +1,101 @@
+from datetime import timedelta
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QLabel
+
+from omniplanner.domain.sales import Sales
+from omniplanner.domain.store import Inputs, OpenOrder, Store
+from omniplanner.ui.product_panel.season_dialog import SeasonBars
+from tests.ui.pages.conftest import Desk
+
+STYLE = "Organic Cotton Heavyweight Crew Neck Sweatshirt"
+SIZES = {"S": 1, "M": 3, "XXL": 0}  # units a day
+
+
+def sku(size):
+    return f"AW26-ORGANIC-1000-FOREST-GREEN-{size}"
+
+
+@pytest.fixture
+def fashion(manager):
+    today, terms = manager.session.today, {"price": 60.0, "cost": 25.0, "on_hand": 4.0, "supplier": "Mill"}
+    products = {
+        sku(size): Inputs(terms | {"name": f"{STYLE} - Forest Green / {size}", "style": STYLE})
+        for size in SIZES
+    }
+    products["CAP"] = Inputs(terms | {"name": "Cap", "store_demand": 1.0, "on_hand": 700.0})
+    product, ago = np.indices((2, 100)).reshape(2, -1)
+    units = np.array([1.0, 3.0])[product]
+    sales = Sales.from_rows((sku("S"), sku("M")), product, today.toordinal() - 1 - ago, units, 0 * units)
+    orders = tuple(OpenOrder(sku("M"), 6, today + timedelta(day)) for day in (2, 3))
+    manager.window.resize(1366, 740)
+    manager.session.open(Store(products, orders=orders, sales=sales), "Shop")
+    manager.settle()
+    manager.until(lambda: manager.cell("CAP", "cover").text)
+    return manager
+
+
+def in_view(table, key):
+    position = table.grid.position(key)
+    return 0 < table.columnViewportPosition(position) + table.columnWidth(position) <= table.viewport().width()
+
+
+def test_sales_and_what_is_on_its_way_stand_beside_the_order(fashion):
+    keys = ("coming", "on_order", "sold_30", "sold_90", "sold_365", "last_sale")
+    assert [fashion.cell(sku("M"), key).text for key in keys] == ["12", "12", "90", "270", "300", "3 Jan"]
+    assert [fashion.cell(sku("XXL"), key).text for key in ("order", "last_sale")] == ["–", "never"]
+    assert fashion.cell("CAP", "cover").text == "52+" and in_view(fashion.table, "last_sale")
+    assert fashion.page.totals.dead_stock.value.text() == f"{(4 + 700 - 182) * 25:,.2f}"
+
+
+def test_a_store_without_sales_has_no_columns_for_them(fashion):
+    fashion.open()
+    assert not {"sold_30", "last_sale"} & {each.key for each in fashion.table.shown_columns}
+
+
+def test_groups_have_totals_and_stand_for_their_products(fashion):
+    table, grid = fashion.table, fashion.table.grid
+    fashion.page.group_menu.choices["style"].trigger()
+    assert [grid.cell(at, 0).text for at in (0, 4)] == [f"{STYLE} (3)", "No style (1)"]
+    assert [grid.cell(0, grid.position(key)).text for key in ("on_hand", "sold_30")] == ["12", "120"]
+    fashion.qtbot.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(40, 10))
+    assert grid.rowCount() == 3 and table.selected == list(map(sku, SIZES)) and table.current is None
+    fashion.session.type_in([sku("S")], "on_hand", 10.0)
+    fashion.until(lambda: grid.cell(0, grid.position("on_hand")).text == "18")
+    table.sort_by("on_hand", descending=True)
+    assert table.rows[:2] == ["CAP", sku("S")]
+    fashion.page.show_product(sku("M"))
+    assert table.current == sku("M") and grid.rowCount() == 6
+    fashion.window.grab()
+
+
+def test_an_outsized_line_leads_the_confirmation_and_amounts_stay_in_view(fashion):
+    fashion.type_in(sku("S"), "order", "500")
+    fashion.type_in(sku("XXL"), "order", "3")
+    desk = Desk(fashion)
+    tab = desk.go("Orders", "To order")
+    assert in_view(tab.panel.table, "amount") and in_view(tab.panel.table, "sold_90")
+    assert desk.column(tab.panel.table, "sold_30") == ["30", "90", "–"]
+    form = desk.ask(tab.mark)
+    first = next(each.text() for each in form.findChildren(QLabel) if each.property("kind") == "warning")
+    assert first.startswith("Check 1 line") and "Green / S: 500 units for 12,500.00" in first
+    form.reject()
+
+
+def test_a_drawn_season_reaches_the_plan_and_the_calendar(fashion):
+    fashion.page.show_product("CAP")
+    fashion.page.detail.open_tab("Sales")
+    desk = Desk(fashion)
+    desk.settle()
+    form = desk.ask(fashion.page.detail.tab.first_season)
+    bars = form.findChild(SeasonBars)
+    fashion.qtbot.mouseClick(bars, Qt.MouseButton.LeftButton, pos=QPoint(bars.width() * 13 // 24, 1))
+    assert not desk.answer(form)
+    assert fashion.session.store.products["CAP"].typed["season"] == (1,) * 6 + (4,) + (1,) * 5
+    assert fashion.page.detail.tab.coming_plot.isVisible()
+    tab = desk.go("Orders", "Buying calendar")
+    assert tab.months.grid.cell(0, 0).text == "January 2027" and tab.months.grid.rowCount() == 12
+    assert [(peak.skus, peak.end.month) for peak in tab.peaks.rows] == [(("CAP",), 8)]
+    fashion.window.grab()
