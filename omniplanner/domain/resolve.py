@@ -152,7 +152,7 @@ class Resolver:
         self._factors = EventFactors(product_events(store), today)
         self._calendars = Calendars(store.events, today)
         self._omissions = Omissions(store.problems)
-        self._sold = None if store.sales is None else sold_before(store.sales, today)
+        self._sold = None if (sales := store.sales_of_parts) is None else sold_before(sales, today)
         # Sales that match no product at all say nothing about what has not sold.
         self._sales_match = any(
             sold.last_sale and sku in store.products for sku, sold in (self._sold or {}).items()

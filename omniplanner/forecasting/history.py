@@ -45,6 +45,7 @@ class ChannelHistory:
     high: Floats
     left_out: tuple[LeftOut, ...]
     summary: str
+    variability: float  # of a day
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +57,7 @@ class History:
 
 def product_history(store: Store, sku: str, today: date, progress: Progress | None = None) -> History | None:
     """None if the product has no usable sales. Quick once `with_estimates` has run for this date."""
-    sales = store.sales
+    sales = store.sales_of_parts
     if sales is None or sku not in sales.skus:
         return None
     fit, row = fit_store(store, sales, today, progress or Progress()), sales.skus.index(sku)
@@ -82,7 +83,16 @@ def product_history(store: Store, sku: str, today: date, progress: Progress | No
         sold, reasons = days.recorded[0, skip:], days.reason[0, skip:]
         summary = _summary(demand, reasons)
         channels.append(
-            ChannelHistory(CHANNELS[index], sold, expected, low, high, _spans(reasons, first), summary)
+            ChannelHistory(
+                CHANNELS[index],
+                sold,
+                expected,
+                low,
+                high,
+                _spans(reasons, first),
+                summary,
+                float(demand.variability),
+            )
         )
     return History(sku, first, tuple(channels))
 

@@ -14,6 +14,7 @@ from omniplanner.planning.purchasing.suppliers import supplier_orders
 from omniplanner.solvers.results import Policy
 from omniplanner.spreadsheets.writing import results
 from omniplanner.spreadsheets.writing.atomic import atomic_write
+from omniplanner.spreadsheets.writing.buying_calendar import calendar_tables
 from omniplanner.spreadsheets.writing.files import file_kind, fill_workbook, write_table
 from omniplanner.spreadsheets.writing.flat import flat_table
 from omniplanner.spreadsheets.writing.inputs import UNREADABLE, input_tables, sales_table
@@ -65,6 +66,7 @@ def write_plan(
             results.split_table(plan),
             replace(policies_table(chain(first, remaining), progress), printed=0),
             results.problems_table([*plan.problems, *told]),
+            *calendar_tables(plan, progress),
             *(replace(table, printed=0) for table in input_tables(store)),
         ]
         fill_workbook(

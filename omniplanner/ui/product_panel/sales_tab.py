@@ -13,7 +13,6 @@ from omniplanner.domain.layers import Source
 from omniplanner.domain.problems import counted
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.forecasting.fit import CHANNELS, fit_store
 from omniplanner.forecasting.history import ChannelHistory, LeftOut, product_history
 from omniplanner.planning.explaining.coming_weeks import ComingWeeks, coming_weeks
 from omniplanner.ui.product_panel import coming_chart, sales_chart
@@ -42,13 +41,12 @@ class _Channel:
 
 def _channels(store: Store, sku: str, today: date, progress: Progress) -> list[_Channel]:
     history = product_history(store, sku, today, progress)
-    if history is None or store.sales is None or not (fit := fit_store(store, store.sales, today, progress)):
+    if history is None:
         return []
     found = []
     for each in history.channels:
-        variability = fit.channels[CHANNELS.index(each.channel)].variability[store.sales.skus.index(sku)]
         days = sales_chart.by_day(each, history.first)
-        found.append(_Channel(each, days, sales_chart.by_week(days, float(variability))))
+        found.append(_Channel(each, days, sales_chart.by_week(days, each.variability)))
     return found
 
 

@@ -33,9 +33,12 @@ class Gaps:
 
 def find_gaps(store: Store, today: date, progress: Progress, everything: bool = False) -> Gaps:
     """With `everything`, also the settings that are given already."""
-    layers = Layers(with_estimates(store, today, progress)[0])
+    store = with_estimates(store, today, progress)[0]
+    layers = Layers(store)
     # Where the files do give demand, a blank is a slip, or a 0 that a store-wide value would replace.
     has_demand = any(key in each.read for each in store.products.values() for key in DEMANDS)
+    # Beside sales, a guess would have every product that never sold ordered.
+    has_demand |= store.sales is not None and not store.estimates.keys().isdisjoint(store.products)
     lacking: Counter[str] = Counter()
     names: Counter[str] = Counter()
     for sku, inputs in store.products.items():

@@ -132,7 +132,7 @@ def test_sales_added_later_replace_the_guess(manager):
     go_on(manager)
     product = manager.session.products["A"]
     assert (product.store_demand.mean, product.online_demand.mean) == pytest.approx((3, 1), rel=0.1)
-    assert not banner.isVisible() and list(manager.session.refused) == ["B"]
+    assert not banner.isVisible() and manager.session.products["B"].labels.unsold
 
     manager.write("Date,SKU,Units,Channel\n" + rows + "31/12/2026,A,1,Etsy\n", "sales.csv")
     manager.window.opener.refresher.refresh()
@@ -171,10 +171,10 @@ def test_a_shops_exports_lead_to_a_plan(manager, shared, names):
     accept_all(manager)
     session = manager.session
     counted = {sku for sku, each in session.store.products.items() if {"on_hand", "price"} <= set(each.read)}
-    if session.store.sales is not None:  # what has not sold is named, and not planned as zero
+    if session.store.sales is not None:  # what has not sold is named, and orders nothing
         unsold = counted.difference(session.store.sales.skus)
-        assert unsold and all("demand" in session.errors(sku)[0].message for sku in unsold)
-        counted -= unsold
+        assert unsold and unsold == {each.sku for each in session.problems if each.code == "not_sold"}
+        assert not any(session.lines[sku].order for sku in unsold)
     assert counted and set(session.lines) == counted
 
 

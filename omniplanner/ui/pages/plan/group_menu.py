@@ -33,7 +33,6 @@ class GroupMenu(QMenu):
             self.addAction(title, partial(table.open_groups, opened))
             for title, opened in (("Open all", True), ("Close all", False))
         ]
-        session.opened.connect(self.choices[""].trigger)
         self.choices[""].trigger()
 
     def _choose(self, key: str, _checked: bool = False) -> None:

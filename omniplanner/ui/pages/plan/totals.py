@@ -34,7 +34,10 @@ class Totals(QFrame):
             signal.connect(self._soon.ask)
 
     def show_dead_stock(self, amount: float, products: int) -> None:
-        self.dead_stock.set(formats.money(amount), counted(products, "product") if products else "")
+        self.dead_stock.name.setText(
+            f"Dead stock in {counted(products, 'product')}" if products else "Dead stock"
+        )
+        self.dead_stock.set(formats.money(amount))
 
     def refresh(self) -> None:
         session = self._session
