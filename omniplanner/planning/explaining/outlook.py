@@ -51,8 +51,9 @@ def outlook(lines: Sequence[Line]) -> Outlook:
 
 
 def next_delivery(product: Product) -> int:
-    """Days until the first order after today's can arrive."""
-    return product.next_delivery_day()
+    """Days until the first order after today's can arrive, or until the season is over if that is sooner."""
+    days = product.delivery_day(product.schedule.next_day(1))
+    return days if product.season_end is None else min(days, max(product.season_end, 0) + 1)
 
 
 def sellable(product: Product, day: int) -> float:

@@ -93,10 +93,10 @@ def _demand(line: Line) -> list[str]:
         f"and in the {counted(days, 'day')} until then customers will want {about(wanted)}."
     ]
     if _lasts_the_season(product):
-        sentences = [
-            f"The season ends {when(product.date_of(days - 1), product.today)}, and no later order can arrive "
-            f"by then. In the {counted(days, 'day')} that are left, customers will want {about(wanted)}."
-        ]
+        sentences = [f"In the season's last {counted(days, 'day')}, customers will want {about(wanted)}."]
+        if product.orders_today:
+            last_day = when(product.date_of(days - 1), product.today)
+            sentences.insert(0, f"The season ends {last_day}, and no later order can arrive by then.")
     elif closed := [day for day in sorted(product.schedule.closed) if 0 <= day < days]:
         first, last = (when(product.date_of(day), product.today) for day in (closed[0], closed[-1]))
         span = f"on {len(closed)} days from {first.removeprefix('on ')} to {last.removeprefix('on ')}"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-from omniplanner.domain.calendar import MONTHS, WEEKDAYS, short_day
+from omniplanner.domain.calendar import MONTHS, WEEKDAY_NAMES, WEEKDAYS, short_day
 from omniplanner.domain.columns import Column, Kind, Value
 from omniplanner.planning import wording
 from omniplanner.planning.plan import Line
@@ -51,6 +51,8 @@ def input_value(column: Column, value: Value | None) -> str:
         return f"{day(value)} {value.year}"
     if isinstance(value, tuple) and column.kind is Kind.PATTERN:
         return " ".join(f"{weight:.3g}" for weight in value)
+    if column.kind is Kind.WEEKDAYS and isinstance(value, tuple) and 3 < len(value) == value[-1] - value[0] + 1:
+        return f"{WEEKDAY_NAMES[int(value[0])]}–{WEEKDAY_NAMES[int(value[-1])]}"
     if isinstance(value, bool) or not isinstance(value, int | float) or column.kind is Kind.RATE:
         return column.show(value)
     if column.kind is Kind.MONEY and (abs(value) >= 1 or round(value, 2) == value):

@@ -21,7 +21,7 @@ from omniplanner.workspace.importing.gaps import DEMANDS, TERMS, Gaps
 
 _SUGGESTED: dict[str, Value] = {"assumed_margin": 0.4, "store_demand": 0.2, "online_demand": 0.1}
 _HINTS = {
-    "lead_time": "days from ordering to delivery, or such as 3 working days",
+    "lead_time": "days from ordering to delivery. You can also type “3 working days”",
     "country": "suppliers with delivery days are closed on its public holidays",
     "assumed_margin": "of the price, for {products} without a cost",
     "tax_in_price": "such as 21%. Keep 0% if tax is added at checkout",
@@ -63,7 +63,7 @@ class QuestionsDialog(Dialog):
         self.error.hide()
         self.add_button("Not now" if first else "Cancel", 0)
         self.confirm_button = self.add_button("Make my plan" if first else "Use these", 1, primary=True)
-        self.setMinimumWidth(830)
+        self.setMinimumWidth(940)
 
     def answered(self, store: Store) -> Store:
         for key in self._gaps.lacking:

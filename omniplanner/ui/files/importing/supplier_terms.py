@@ -36,7 +36,7 @@ class SupplierTerms(Grid):
             column.title,
             partial(self._value, key),
             partial(self._cell, key),
-            width=150 if key == "delivery_days" else 90,
+            width=90,
             numeric=True,
             help=column.help,
             edit=partial(self._type, key),
