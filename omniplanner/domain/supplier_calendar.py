@@ -31,12 +31,13 @@ def shut_on_delivery(product: Product, order: int) -> tuple[Finding, ...]:
     store = product.store_demand
     if not order or product.delivery_days or not store.mean:
         return ()
-    day, weekday = product.delivery_day(), product.today.weekday()
-    if store.mean_on(day, weekday) > 0:
-        return ()
-    cure = "give the supplier's Delivery days, such as Mon-Fri"
-    if store.pattern[(weekday + day) % 7]:
+    day = product.delivery_day()
+    if not store.pattern[product.date_of(day).weekday()]:
+        cure = "give the supplier's Delivery days, such as Mon-Fri"
+    elif store.events[day : day + 1] == (0,):
         cure = "give the supplier's Delivery days, or add an event with Supplier closed for that day"
+    else:
+        return ()
     return (_DELIVERY_WHEN_SHUT(day=short_day(product.date_of(day)), cure=cure),)
 
 

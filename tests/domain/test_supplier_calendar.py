@@ -107,3 +107,4 @@ def test_a_delivery_when_the_store_is_shut_gets_a_warning():
         assert "Delivery days" in str(warning) and not shut_on_delivery(mug, 0)
     assert not shut_on_delivery(product(sundays | {"delivery_days": (6,)}), 6)
     assert not shut_on_delivery(product(sundays | {"lead_time": 5}), 6)
+    assert not shut_on_delivery(product({"lead_time": 2, "season": (0, *[1] * 11)}), 6)  # only out of season
