@@ -12,7 +12,7 @@ tea,Leaf,4,2,,0,3,0,Mon
 jam,Farm,5,3,,9,1,2,Thu
 """
 SUPPLIERS = """\
-Supplier,Address,Email,Account number,Terms,Currency,Exchange rate,Delivery fee,Free delivery from
+Name,Address,Email,Account number,Terms,Currency,Exchange rate,Delivery fee,Free delivery from
 Kiln,"2 Dock Rd, Leith",jo@kiln.example,0042,30 days,USD,0.8,,
 Leaf,,,,,,,4,900
 """

@@ -17,7 +17,7 @@ from omniplanner.spreadsheets.reading.table.locations import locations_of
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _NUMBER = re.compile(r"'?([-+]?\d+(?:[.,]\d+)?)")
-_CUT_CODE = re.compile(r"\d([.,]\d+)?E\+\d\d")
+_CUT_CODE = re.compile(r"\d([.,]\d+)?E\+[1-9]\d")
 
 _UNKNOWN_LOCATION = ProblemKind(
     "upload_unknown_location",

@@ -48,7 +48,7 @@ class StockLayout:
     upload: str  # where to upload the file
     fill: Callable[[ShopExport, Counts], Filled]
     endings: tuple[str, ...] = (".csv",)
-    copies_rows: bool = True  # the shop also reads the cells that are only copied
+    copies_rows: bool = True  # the import also takes in prices, names and the like
     most_bytes: int | None = None
 
 
@@ -179,8 +179,10 @@ _SHOPIFY = (
     "In Shopify, go to Products > Inventory > Import.",
 )
 _LAYOUTS = {
-    "Shopify inventory": StockLayout(*_SHOPIFY, _shopify, most_bytes=15_000_000),
-    "Shopify inventory by location": StockLayout(*_SHOPIFY, _in_place, most_bytes=15_000_000),
+    "Shopify inventory": StockLayout(*_SHOPIFY, _shopify, copies_rows=False, most_bytes=15_000_000),
+    "Shopify inventory by location": StockLayout(
+        *_SHOPIFY, _in_place, copies_rows=False, most_bytes=15_000_000
+    ),
     "Square items": StockLayout(
         "Square",
         "In Square, export from Items > Item library > Actions > Export library.",
