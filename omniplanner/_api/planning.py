@@ -73,7 +73,8 @@ def solve(
         resolved = resolve(with_estimates(store._reading.store, today)[0], today, [sku])
         if sku in resolved.refused:
             raise error_of(resolved.refused[sku])
-        return public_policy(api.policy(resolved.products[sku], options.method, options.coverage))
+        product = resolved.products[sku]
+        return public_policy(api.policy(product, options.method, options.coverage), product.measure)
 
 
 def _options(store: object, method: str, coverage: float | None, workers: int | None = None) -> Options:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 
 from omniplanner.domain import problems
+from omniplanner.domain.measure import Measure
 from omniplanner.planning import plan
 from omniplanner.solvers import results
 
@@ -41,14 +42,15 @@ class Line:
     name: str | None
     supplier: str | None
     method: str  # the one really used
-    order: int
+    order: float  # an int for goods that are counted, as are `shelf` and `backroom`
     arrives: datetime.date | None  # None without an order
-    shelf: int
-    backroom: int
+    shelf: float
+    backroom: float
     order_value: float
     next_order: datetime.date | None  # None if the product is not ordered again
     weekly_profit: float | None  # only the exact method gives it
     warnings: tuple[str, ...]
+    unit: str | None = None  # of the quantities, such as "kg"; None for goods that are counted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,9 +92,11 @@ class PolicyDay:
     """One day of the order cycle, as tables whose index is the stock after that morning's deliveries."""
 
     date: datetime.date  # when this day next comes round
-    in_transit: tuple[tuple[int, int], ...]  # the (days to go, units) that the tables assume to be on their way
-    orders: tuple[int, ...] | None = field(repr=False)  # None unless it is an order day
-    shelves: tuple[int, ...] = field(repr=False)
+    in_transit: tuple[
+        tuple[int, float], ...
+    ]  # the (days to go, units) that the tables assume to be on their way
+    orders: tuple[float, ...] | None = field(repr=False)  # None unless it is an order day
+    shelves: tuple[float, ...] = field(repr=False)
     frequency: tuple[float, ...] = field(repr=False)  # how often each stock occurs on this day
 
 
@@ -104,6 +108,8 @@ class Policy:
     days: tuple[PolicyDay, ...] = field(repr=False)  # one cycle, from the next order day
     figures: Figures
     simulated: bool  # the product is too large to evaluate exactly, so the figures carry some noise
+    unit: str | None = None  # as in `Line`
+    step: float = 1  # the stock that an index of the days' tables stands for is the index times this
 
 
 def public_problems(found: Iterable[problems.Problem]) -> tuple[Problem, ...]:
@@ -148,29 +154,37 @@ def public_line(line: plan.Line) -> Line:
         name=labels.name or None,
         supplier=labels.supplier or None,
         method=line.method.value,
-        order=int(line.order),
+        order=line.product.measure.quantity(int(line.order)),
         arrives=line.arrives,
-        shelf=int(line.shelf),
-        backroom=int(line.backroom),
+        shelf=line.product.measure.quantity(int(line.shelf)),
+        backroom=line.product.measure.quantity(int(line.backroom)),
         order_value=round(float(line.order_value), 6),
         next_order=line.next_order,
         weekly_profit=None if line.weekly_profit is None else float(line.weekly_profit),
         warnings=tuple(map(str, line.warnings)),
+        unit=line.product.measure.unit or None,
     )
 
 
-def public_policy(policy: results.Policy) -> Policy:
+def public_policy(policy: results.Policy, measure: Measure) -> Policy:
     days = tuple(
         PolicyDay(
             date=day.date,
-            in_transit=tuple((int(days), int(units)) for days, units in day.in_transit),
-            orders=None if day.orders is None else tuple(day.orders.tolist()),
-            shelves=tuple(day.shelves.tolist()),
+            in_transit=tuple((int(days), measure.quantity(int(units))) for days, units in day.in_transit),
+            orders=None if day.orders is None else tuple(map(measure.quantity, day.orders.tolist())),
+            shelves=tuple(map(measure.quantity, day.shelves.tolist())),
             frequency=tuple(day.frequency.tolist()),
         )
         for day in policy.days
     )
-    figures = {each.name: getattr(policy.figures, each.name) for each in fields(Figures)}
+    figures = {each.name: getattr(policy.figures.in_unit(measure), each.name) for each in fields(Figures)}
     for name, value in figures.items():  # plain numbers, not numpy's
         figures[name] = tuple(map(float, value)) if isinstance(value, tuple) else float(value)
-    return Policy(method=policy.method.value, days=days, figures=Figures(**figures), simulated=policy.simulated)
+    return Policy(
+        method=policy.method.value,
+        days=days,
+        figures=Figures(**figures),
+        simulated=policy.simulated,
+        unit=measure.unit or None,
+        step=measure.step,
+    )

@@ -10,6 +10,7 @@ from omniplanner.cli.loading import about, load_store
 from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.calendar import WEEKS_A_YEAR
 from omniplanner.domain.problems import Problem
+from omniplanner.domain.product import Product
 from omniplanner.domain.resolve import resolve
 from omniplanner.planning.engine import compare_products
 from omniplanner.planning.plan import Options
@@ -46,9 +47,7 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     how = Options(coverage=args.coverage, workers=args.workers)
     found = {}
     for product, comparison in compare_products(list(resolved.products.values()), how, terminal.progress):
-        found[product.sku] = (
-            comparison if isinstance(comparison, Problem) else _as_json(product.sku, comparison)
-        )
+        found[product.sku] = comparison if isinstance(comparison, Problem) else _as_json(product, comparison)
     results = [found[sku] for sku in resolved.products]
     products = [each for each in results if not isinstance(each, Problem)]
     problems = about(
@@ -75,15 +74,19 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     return terminal.finish(problems, {"products": products})
 
 
-def _as_json(sku: str, comparison: Comparison) -> dict[str, Any]:
+def _as_json(product: Product, comparison: Comparison) -> dict[str, Any]:
     def figures(policy: Policy) -> dict[str, Any]:
-        return {"method": policy.method, "simulated": policy.simulated, **asdict(policy.figures)}
+        return {
+            "method": policy.method,
+            "simulated": policy.simulated,
+            **asdict(policy.figures.in_unit(product.measure)),
+        }
 
     return {
-        "sku": sku,
+        "sku": product.sku,
         "cycle_starts": comparison.exact.days[0].date,
-        "order_rmse": comparison.order_rmse,
-        "split_rmse": comparison.split_rmse,
+        "order_rmse": product.measure.quantity(comparison.order_rmse),
+        "split_rmse": product.measure.quantity(comparison.split_rmse),
         "exact": figures(comparison.exact),
         "heuristic": figures(comparison.heuristic),
     }

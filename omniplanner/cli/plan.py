@@ -97,15 +97,15 @@ def _as_json(line: Line) -> dict[str, object]:
         "name": product.labels.name or None,
         "supplier": product.labels.supplier or None,
         "method": line.method,
-        "order": line.order,
+        "order": product.measure.quantity(line.order),
         "arrives": line.arrives,
-        "shelf": line.shelf,
-        "backroom": line.backroom,
+        "shelf": product.measure.quantity(line.shelf),
+        "backroom": product.measure.quantity(line.backroom),
         "order_value": round(line.order_value, 6),
         "next_order": line.next_order,
         "weekly_profit": line.weekly_profit,
         "warnings": list(map(str, line.warnings)),
-    }
+    } | ({"unit": product.measure.unit} if product.measure.unit else {})
 
 
 def _write(args: argparse.Namespace, store: Store, plan: Plan, terminal: Terminal) -> list[Problem]:
@@ -135,10 +135,10 @@ def _cells(line: Line) -> tuple[str, ...]:
     return (
         line.sku,
         line.product.labels.name,
-        f"{line.order:,}",
+        line.product.measure.text(line.order),
         str(line.arrives or ""),
-        f"{line.shelf:,}",
-        f"{line.backroom:,}",
+        line.product.measure.text(line.shelf),
+        line.product.measure.text(line.backroom),
         f"{line.order_value:,.2f}",
         line.method,
         " ".join(map(str, line.warnings)),

@@ -41,6 +41,13 @@ class Measure:
         """A plan's count for a sentence: `2.5 kg`, `1 unit`, `1,200 units`."""
         return quantity_words(count * self.step, self.unit)
 
+    def about(self, count: float) -> str:
+        """An expected count, with no more digits than it deserves: `about 12 units`, `about 0.4 kg`."""
+        amount = count * self.step
+        if 0 < amount < 0.05:
+            return f"less than 0.1 {self.unit or 'units'}"
+        return f"about {quantity_words(round(amount, 0 if amount >= 9.95 else 1), self.unit)}"
+
     def per_unit(self, money: float) -> float:
         """A product's price or cost, which is per step, as that of a kilo or a metre."""
         return round(money / self.step, 10) if self.unit else money

@@ -12,7 +12,7 @@ from typing import TypeAlias
 from omniplanner.domain.purchases import PurchaseLine
 from omniplanner.domain.store import OpenOrder, Store
 
-Row: TypeAlias = tuple[int, date]  # Quantity and Arrives
+Row: TypeAlias = tuple[float, date]  # Quantity and Arrives
 
 NEAR_DAYS = 3  # a new row of the same size this close to one of the manager's orders is that order
 DOUBT_DAYS = 28  # any other new row this close to an order that no row lists may be that order
@@ -47,7 +47,7 @@ class Listing:
         return bool(self.orders) and self.orders[0].is_own
 
     @property
-    def units(self) -> int:
+    def units(self) -> float:
         return sum(order.quantity for order in self.orders)
 
     @property
@@ -55,7 +55,7 @@ class Listing:
         """How a file could list it: as it did before, as the store has it, or as it was placed."""
         return [row for row in (self.before, (self.units, self.orders[0].arrives), self.placed) if row]
 
-    def to_come(self, listed: int, unbooked: bool) -> int:
+    def to_come(self, listed: float, unbooked: bool) -> float:
         """The units still to come if its row says `listed`.
 
         `unbooked`: units were received here that the till lacks, so its row may lag behind too.

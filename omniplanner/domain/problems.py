@@ -16,6 +16,8 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from numbers import Integral, Real
 
+from omniplanner.domain.units import quantity_text
+
 Figure = str | int | float
 
 _FIELD = re.compile(r"\{(\w+)(?::([^{}]*))?\}")
@@ -67,7 +69,7 @@ def _figure(value: object) -> Figure:
 
 
 def _show(figure: Figure, style: str) -> str:
-    return counted(int(figure), style[2:]) if style.startswith("# ") else format(figure, style)
+    return counted(float(figure), style[2:]) if style.startswith("# ") else format(figure, style)
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,9 +114,9 @@ class UserError(Exception):
         self.problem = Problem(Severity.ERROR, finding, file, sheet, cell)
 
 
-def counted(count: int, noun: str, plural: str | None = None) -> str:
+def counted(count: float, noun: str, plural: str | None = None) -> str:
     """`1 product`, `5,000 products`."""
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+    return f"{quantity_text(count)} {noun if count == 1 else plural or noun + 's'}"
 
 
 def as_omission(error: Problem, sku: str | None) -> Problem:

@@ -228,16 +228,16 @@ class Product:
 
     def with_order_placed(self, units: int) -> "Product":
         """The product later this morning, when `units` are on their way and no more can be ordered."""
-        arrivals = dict(self.arrivals)
-        if units:
+        arrivals, owed = dict(self.arrivals), max(0, self.owed - units)
+        if (units := units - self.owed) > 0:
             arrives = self.delivery_day()
             arrivals[arrives] = arrivals.get(arrives, 0) + units
         schedule = replace(self.schedule, first=max(1, self.schedule.first))
-        return replace(self, arrivals=tuple(sorted(arrivals.items())), schedule=schedule)
+        return replace(self, arrivals=tuple(sorted(arrivals.items())), schedule=schedule, owed=owed)
 
     def stock_to_split(self, order: int) -> int:
         """The units to divide between shelf and backroom after ordering `order`."""
-        return self.stock + order if order and self.delivery_day() == 0 else self.stock
+        return self.stock + order - self.owed if order > self.owed and self.delivery_day() == 0 else self.stock
 
     def shelf_range(self, stock: int) -> tuple[int, int]:
         """The fewest and the most of `stock` units that may go on the shelf."""

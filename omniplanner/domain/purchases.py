@@ -3,19 +3,25 @@
 from dataclasses import dataclass
 from datetime import date
 
+from omniplanner.domain.units import keep_exact
+
 
 @dataclass(frozen=True, slots=True)
 class PurchaseLine:
     sku: str
-    quantity: int  # units, as ordered
+    quantity: float  # units, as ordered
     arrives: date  # as expected when it was ordered
     cost: float  # of one unit
-    case_pack: int = 1
+    case_pack: float = 1
     name: str = ""
-    received: int = 0
-    cancelled: int = 0
+    received: float = 0
+    cancelled: float = 0
     guessed: bool = False  # `cost` came from the Assumed margin
     foreign_cost: float | None = None  # the supplier's own price, in its currency
+    unit: str = ""  # of these quantities, such as `kg`; empty for goods that are counted
+
+    def __post_init__(self) -> None:
+        keep_exact(self, "quantity", "received", "cancelled")
 
     @property
     def value(self) -> float:
@@ -45,15 +51,21 @@ class PurchaseOrder:
 class Receipt:
     """Units that have come but are not in the files' stock figure, so they are added to it."""
 
-    units: int
+    units: float
     day: date  # when they came, or when the manager last said that the figure still lacks them
+
+    def __post_init__(self) -> None:
+        keep_exact(self, "units")
 
 
 @dataclass(frozen=True, slots=True)
 class Rise:
     """How far a product's stock figure rose beyond what its sales explain."""
 
-    low: int
-    high: int
-    likely: int
+    low: float
+    high: float
+    likely: float
     estimated: bool = False  # anywhere from `low` to `high`; otherwise it is one of the two
+
+    def __post_init__(self) -> None:
+        keep_exact(self, "low", "high", "likely")

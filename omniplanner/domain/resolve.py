@@ -83,7 +83,7 @@ FRACTION_WITHOUT_UNIT = ProblemKind(
     "Decimals for goods that are counted",
     "{title} is {value:g}, which is not a whole number. Correct it, or give the product a Unit such as kg.",
 )
-_IS_KIT = ProblemKind(
+IS_KIT = ProblemKind(
     "is_kit", "Kits, which are not ordered", "This is a kit, so its parts are planned in its place."
 )
 NO_OPEN_ORDERS = ProblemKind(
@@ -176,7 +176,7 @@ class Resolver:
 
     def _resolved(self, sku: str) -> Product | None:
         if sku in self._kits:
-            self.refused[sku] = [Problem(Severity.NOTE, _IS_KIT(), sku=sku)]
+            self.refused[sku] = [Problem(Severity.NOTE, IS_KIT(), sku=sku)]
             self._warnings += self.refused[sku]
             return None
         given, errors = self._layers.given(sku)

@@ -12,7 +12,7 @@ from omniplanner.domain.problems import Finding, Problem, Severity
 from omniplanner.domain.purchases import PurchaseOrder, Receipt, Rise
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.sources import KnownLayout, Sources
-from omniplanner.domain.units import keep_exact, symbol_of
+from omniplanner.domain.units import exact, keep_exact, symbol_of
 
 _INTERVAL = frozenset({"order_every", "next_order"})
 WHOLE_ROW = ""  # the key in `Inputs.unreadable` for a fault that no single cell cures
@@ -72,17 +72,19 @@ class Inputs:
 @dataclass(frozen=True, slots=True)
 class OpenOrder:
     sku: str
-    quantity: int  # units still to come
+    quantity: float  # units still to come
     arrives: date
     number: str = ""  # the purchase order that it is part of; empty if it came from a file
     typed: bool = False  # entered by the manager, without a purchase order
     undated: bool = False  # made from the product's On order, so its date is an estimate
-    row: tuple[int, date] | None = None  # the Quantity and Arrives under which a file lists it
+    row: tuple[float, date] | None = None  # the Quantity and Arrives under which a file lists it
     # On a file's order, until the manager answers: the `number` of the own order that it may repeat.
     may_repeat: str | None = None
 
     def __post_init__(self) -> None:
         keep_exact(self, "quantity")
+        if self.row and isinstance(self.row[0], float):
+            object.__setattr__(self, "row", (exact(self.row[0]), self.row[1]))
 
     @property
     def is_own(self) -> bool:
@@ -115,8 +117,8 @@ class Override:
     """The manager's own decision for one product on one morning. None leaves that part to the plan."""
 
     day: date
-    order: int | None = None
-    shelf: int | None = None
+    order: float | None = None  # in the product's Unit, like every quantity in a store
+    shelf: float | None = None
 
 
 class WebShop(StrEnum):
@@ -159,7 +161,9 @@ class Store:
     # What the files said last time, so that a refresh can tell their changes from the manager's.
     file_orders: tuple[OpenOrder, ...] = ()
     file_events: tuple[Event, ...] = ()
-    file_on_order: Mapping[str, int] = field(default_factory=dict)  # by SKU, where dated orders took its place
+    file_on_order: Mapping[str, float] = field(
+        default_factory=dict
+    )  # by SKU, where dated orders took its place
     missing: frozenset[str] = frozenset()  # SKUs that the files no longer have
     deleted_products: frozenset[str] = frozenset()  # SKUs that a refresh must not bring back
     deleted_suppliers: frozenset[str] = frozenset()  # the same for suppliers, by `supplier_key`

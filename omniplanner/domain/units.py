@@ -5,6 +5,7 @@ steps instead: see `measure`.
 """
 
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -84,6 +85,16 @@ def quantity_text(quantity: float, unit: str = "") -> str:
 def quantity_words(quantity: float, unit: str = "") -> str:
     """For a sentence: `2.5 kg`, `1 unit`, `1,200 units`."""
     return quantity_text(quantity, unit or ("unit" if quantity == 1 else "units"))
+
+
+def total_words(quantities: Iterable[tuple[float, str]]) -> str:
+    """(quantity, unit) pairs added up by unit: `120 units + 2.5 kg`."""
+    totals: dict[str, float] = {}
+    for quantity, unit in quantities:
+        totals[unit] = totals.get(unit, 0) + quantity
+    return (
+        " + ".join(quantity_words(totals[unit], unit) for unit in sorted(totals) if totals[unit]) or "0 units"
+    )
 
 
 class _Exact(float):

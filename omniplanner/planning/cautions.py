@@ -5,6 +5,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.supplier_calendar import shut_on_delivery
 from omniplanner.planning.expected import expected_sales, yearly_mean
 from omniplanner.planning.outsized import beyond_sales
+from omniplanner.planning.owing import about_owed
 from omniplanner.planning.seasons import repeated_peak
 from omniplanner.solvers import economics
 
@@ -33,18 +34,18 @@ _NO_HOLDING_COST = ProblemKind(
 _SHELF_TOO_SMALL = ProblemKind(
     "shelf_too_small",
     "Shelves that hold less than a day sells",
-    "The shelf holds {units:# unit}, less than a day's demand of up to {busiest:,.1f}. The plan counts on "
+    "The shelf holds {units}, less than a day's demand of up to {busiest:,.1f}. The plan counts on "
     "one fill a day, so give the product more room.",
 )
 _SHELF_MINIMUM_ABOVE_CAPACITY = ProblemKind(
     "shelf_minimum_above_capacity",
     "Shelf minimums that do not fit on the shelf",
-    "The shelf minimum is above the shelf capacity, so {capacity:,} counts as the minimum.",
+    "The shelf minimum is above the shelf capacity, so {capacity} counts as the minimum.",
 )
 _IMPLAUSIBLE_STOCK = ProblemKind(
     "implausible_stock",
     "Stock that would last for years",
-    "The stock is {units:# unit}{lasts}. Check the count.",
+    "The stock is {units}{lasts}. Check the count.",
 )
 _NO_DEMAND = ProblemKind(
     "no_demand", "Products without any demand", "The product has no demand at all, so nothing is ordered."
@@ -52,13 +53,13 @@ _NO_DEMAND = ProblemKind(
 _SMALLEST_ORDER_EXCEEDS_COVER = ProblemKind(
     "smallest_order_exceeds_cover",
     "Packs that are larger than the Maximum cover allows",
-    "The smallest order, {units:# unit}, is more than the maximum cover allows, so nothing can be ordered. "
+    "The smallest order, {units}, is more than the maximum cover allows, so nothing can be ordered. "
     "Raise Maximum cover, or buy smaller packs.",
 )
 _ORDER_LASTS_LONG = ProblemKind(
     "order_lasts_long",
     "Orders for over half a year",
-    "The order of {units:# unit} would take {duration} to sell, which is over half a year.",
+    "The order of {units} would take {duration} to sell, which is over half a year.",
 )
 
 
@@ -68,6 +69,7 @@ def cautions(product: Product, order: int) -> tuple[Finding, ...]:
         *beyond_sales(product, order),
         *repeated_peak(product),
         *product.labels.warnings,
+        *about_owed(product, order),
         *shut_on_delivery(product, order),
         *_about_money(product),
         *_about_shelf(product),
@@ -80,10 +82,14 @@ def _about_money(product: Product) -> list[Finding]:
     if product.discontinued:
         pass  # its cost is already paid
     elif product.price <= product.cost:
-        found.append(_PRICE_NOT_ABOVE_COST(price=product.price, cost=product.cost))
+        found.append(
+            _PRICE_NOT_ABOVE_COST(
+                price=product.measure.per_unit(product.price), cost=product.measure.per_unit(product.cost)
+            )
+        )
     elif product.online_demand.mean > 0 and product.price - product.shipping_cost < product.cost:
         loss = product.cost + product.shipping_cost - product.price
-        found.append(_ONLINE_SALES_LOSE_MONEY(loss=loss))
+        found.append(_ONLINE_SALES_LOSE_MONEY(loss=product.measure.per_unit(loss)))
     if economics.holding_cost(product) == 0 and not product.discontinued:
         found.append(
             _NO_HOLDING_COST(
@@ -103,9 +109,11 @@ def _about_shelf(product: Product) -> list[Finding]:
     busiest = product.store_demand.mean * max(product.store_demand.pattern)
     busiest *= max(product.store_demand.course[:7], default=1)
     if capacity < busiest and product.fetching_cost is None:
-        found.append(_SHELF_TOO_SMALL(units=capacity, busiest=busiest))
+        found.append(
+            _SHELF_TOO_SMALL(units=product.measure.words(capacity), busiest=product.measure.quantity(busiest))
+        )
     if capacity < product.shelf_minimum:
-        found.append(_SHELF_MINIMUM_ABOVE_CAPACITY(capacity=capacity))
+        found.append(_SHELF_MINIMUM_ABOVE_CAPACITY(capacity=product.measure.text(capacity)))
     return found
 
 
@@ -116,16 +124,16 @@ def _about_stock(product: Product, order: int) -> list[Finding]:
         product.stock >= 100 and 0 < demand * _TWO_YEARS < product.stock
     ):
         lasts = f", which would last {_duration(product.stock / demand)}" if demand else ""
-        found.append(_IMPLAUSIBLE_STOCK(units=product.stock, lasts=lasts))
+        found.append(_IMPLAUSIBLE_STOCK(units=product.measure.words(product.stock), lasts=lasts))
     if product.discontinued:
         return found
     limit = product.position_limit
     if demand == 0:
         found += [] if product.labels.unsold else [_NO_DEMAND()]
     elif limit is not None and limit < product.smallest_order:
-        found.append(_SMALLEST_ORDER_EXCEEDS_COVER(units=product.smallest_order))
+        found.append(_SMALLEST_ORDER_EXCEEDS_COVER(units=product.measure.words(product.smallest_order)))
     elif order and (days := _days_to_sell(product, order, demand)) > _HALF_A_YEAR:
-        found.append(_ORDER_LASTS_LONG(units=order, duration=_duration(days)))
+        found.append(_ORDER_LASTS_LONG(units=product.measure.words(order), duration=_duration(days)))
     return found
 
 

@@ -10,6 +10,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.resolve import Resolver
 from omniplanner.domain.store import Store
+from omniplanner.planning import owing
 from omniplanner.planning.cautions import cautions
 from omniplanner.planning.plan import Line, Options, Plan
 from omniplanner.planning.workers import in_batches
@@ -69,7 +70,7 @@ def plan_products(
     total = total or length_hint(products)
 
     def solve(batch: list[Product], progress: Progress) -> list[Line]:
-        decisions = api.decide(batch, options.method, options.coverage, progress)
+        decisions = api.decide(list(map(owing.settled, batch)), options.method, options.coverage, progress)
         return [_line(*pair, options.method) for pair in zip(batch, decisions, strict=True)]
 
     found: dict[int, Line | Problem] = {}
@@ -101,7 +102,16 @@ def value_orders(
 
     def solve(batch: list[Product], progress: Progress) -> list[Values]:
         return [
-            api.order_values(product, options.method, least.get(product.sku, 0), options.coverage, progress)
+            owing.values_with_owed(
+                product,
+                api.order_values(
+                    owing.settled(product),
+                    options.method,
+                    least.get(product.sku, 0),
+                    options.coverage,
+                    progress,
+                ),
+            )
             for product in batch
         ]
 
@@ -136,10 +146,11 @@ def failure(product: Product, error: SolverError) -> Problem:
 
 
 def _line(product: Product, decision: Decision, asked: Method) -> Line:
-    warnings = cautions(product, decision.order)
+    order = owing.order_with_owed(product, decision.order)
+    warnings = cautions(product, order)
     if decision.method is not asked:
         warnings += (_FELL_BACK[decision.method],)
-    return Line(product, decision.method, decision.order, decision.shelf, decision.weekly_profit, warnings)
+    return Line(product, decision.method, order, decision.shelf, decision.weekly_profit, warnings)
 
 
 def _apart(results: list[Line | Problem]) -> tuple[list[Line], list[Problem]]:

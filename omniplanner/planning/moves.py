@@ -7,6 +7,7 @@ import numpy as np
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.store import Store
+from omniplanner.domain.units import tidy
 from omniplanner.planning.arrays import Floats
 from omniplanner.planning.natural import natural_key
 from omniplanner.planning.plan import Line, Plan
@@ -21,14 +22,15 @@ class Move:
     sku: str
     name: str
     location: str
-    on_shelf: int | None
-    target: int
+    on_shelf: float | None
+    target: float
     gain: float  # today's expected profit; where On shelf is unknown, against an empty shelf
+    unit: str = ""  # of these quantities; empty for goods that are counted
 
     @property
-    def units(self) -> int | None:
+    def units(self) -> float | None:
         """To bring to the shelf; negative to take back. None where On shelf is unknown."""
-        return None if self.on_shelf is None else self.target - self.on_shelf
+        return None if self.on_shelf is None else tidy(self.target - self.on_shelf)
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +62,11 @@ def move_list(plan: Plan, store: Store, by_value: bool = False, threshold: float
         product, now = line.product, _on_shelf(line.product)
         needed = now is None or line.sku in own or now < min(product.shelf_minimum, line.shelf)
         if needed or gain >= threshold or not threshold:
-            moves.append(Move(line.sku, product.labels.name, product.labels.location, now, line.shelf, gain))
+            measure = product.measure
+            shelves = now and measure.quantity(now), measure.quantity(line.shelf)
+            moves.append(
+                Move(line.sku, product.labels.name, product.labels.location, *shelves, gain, measure.unit)
+            )
         else:
             left_out.append(max(gain, 0.0))
     moves.sort(key=lambda move: (natural_key(move.location), natural_key(move.name or move.sku)))

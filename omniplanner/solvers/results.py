@@ -1,6 +1,6 @@
 """The methods that solvers offer, and their answers: decisions, values, policies and figures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from omniplanner.domain.measure import Measure
 from omniplanner.domain.problems import Finding
 from omniplanner.domain.product import Product
 
@@ -87,6 +88,12 @@ class Figures:
     fetching_cost: float = 0.0
     wasted_units: float = 0.0  # thrown away; `purchase_cost` includes what they cost to buy
     waste_cost: float = 0.0  # of throwing them away
+
+    def in_unit(self, measure: Measure) -> "Figures":
+        """With its quantities in the product's Unit rather than in steps."""
+        return replace(
+            self, mean_stock=self.mean_stock * measure.step, wasted_units=self.wasted_units * measure.step
+        )
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -8,9 +8,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 
-from omniplanner.domain.problems import ProblemKind, UserError, counted
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.purchases import Receipt, Rise
 from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.domain.units import exact, quantity_words
 from omniplanner.workspace.ledger import Ledger, number_in
 
 REMINDER_DAYS = 7  # a receipt that the files have not shown for this long is asked about
@@ -27,18 +28,21 @@ class Question:
 
     sku: str
     figure: float  # On hand as the files give it
-    received: int  # units received in the window
+    received: float  # units received in the window
     orders: tuple[OpenOrder, ...]  # still open
-    suggested: int
+    suggested: float
+    unit: str = ""
 
     @property
-    def most(self) -> int:
+    def most(self) -> float:
         return self.received + sum(order.quantity for order in self.orders)
 
     @property
     def text(self) -> str:
-        parts = [f"the {counted(self.received, 'unit')} that you received"] if self.received else []
-        parts += [f"the {counted(order.quantity, 'unit')} due on {order.arrives}" for order in self.orders]
+        parts = [f"the {quantity_words(self.received, self.unit)} that you received"] if self.received else []
+        parts += [
+            f"the {quantity_words(order.quantity, self.unit)} due on {order.arrives}" for order in self.orders
+        ]
         return f"The stock figure is {self.figure:,.12g}. How many of {' and '.join(parts)} does it include?"
 
 
@@ -49,7 +53,7 @@ def questions(store: Store) -> list[Question]:
     return [_question(ledger, sku, rise) for sku, rise in store.unclear.items()]
 
 
-def answer(store: Store, included: Mapping[str, int], today: date) -> Store:
+def answer(store: Store, included: Mapping[str, float], today: date) -> Store:
     """With the manager's answers: by SKU, how many of the question's units the stock figure includes."""
     ledger = Ledger(store)
     for sku, units in included.items():
@@ -58,13 +62,13 @@ def answer(store: Store, included: Mapping[str, int], today: date) -> Store:
         most = _question(ledger, sku, ledger.unclear.pop(sku)).most
         if not 0 <= units <= most:
             raise UserError(_BAD_DELIVERY_ANSWER(most=most, sku=sku))
-        _include(ledger, sku, units, today)
+        _include(ledger, sku, exact(units), today)
         if sku in ledger.receipts:
             ledger.receipts[sku] = tuple(replace(each, day=today) for each in ledger.receipts[sku])
     return ledger.store()
 
 
-def settle(ledger: Ledger, sku: str, rise: Rise) -> int:
+def settle(ledger: Ledger, sku: str, rise: Rise) -> float:
     """Close the deliveries that `rise` clearly shows, and return their units. Otherwise leave a question."""
     ledger.unclear.pop(sku, None)
     if not ledger.expects(sku):
@@ -94,7 +98,7 @@ def _due(ledger: Ledger, orders: list[OpenOrder]) -> list[OpenOrder]:
     return [order for order in orders if order.undated or not counted_at or order.arrives <= counted_at.date()]
 
 
-def _likely(ledger: Ledger, sku: str, units: int) -> list[OpenOrder]:
+def _likely(ledger: Ledger, sku: str, units: float) -> list[OpenOrder]:
     """The due orders. Ours whose rows stand unchanged are left out where the others can explain `units`."""
     due = _due(ledger, ledger.orders(sku))
     others = [
@@ -103,16 +107,16 @@ def _likely(ledger: Ledger, sku: str, units: int) -> list[OpenOrder]:
     return others if 0 < units <= ledger.unbooked(sku) + sum(order.quantity for order in others) else due
 
 
-def _sums(sizes: list[int]) -> dict[int, tuple[int, ...]]:
+def _sums(sizes: list[float]) -> dict[float, tuple[int, ...]]:
     """Each sum of some of `sizes`, with the places of the earliest ones that make it."""
-    sums: dict[int, tuple[int, ...]] = {0: ()}
+    sums: dict[float, tuple[int, ...]] = {0: ()}
     for place, size in enumerate(sizes[:_MOST_COMBINED]):
         for total, places in list(sums.items()):
             sums.setdefault(total + size, (*places, place))
     return sums | {sum(sizes): tuple(range(len(sizes)))}
 
 
-def _totals(receipts: tuple[Receipt, ...], orders: list[OpenOrder]) -> dict[int, tuple[int, ...]]:
+def _totals(receipts: tuple[Receipt, ...], orders: list[OpenOrder]) -> dict[float, tuple[int, ...]]:
     """The sums of whole deliveries that a figure may include. Receipts came for certain, so they go first."""
     totals = _sums([receipt.units for receipt in receipts])
     received = max(totals)
@@ -121,7 +125,7 @@ def _totals(receipts: tuple[Receipt, ...], orders: list[OpenOrder]) -> dict[int,
     return totals
 
 
-def _clearly_included(ledger: Ledger, sku: str, rise: Rise) -> int | None:
+def _clearly_included(ledger: Ledger, sku: str, rise: Rise) -> float | None:
     if rise.high <= 0:
         return 0
     received, orders = ledger.unbooked(sku), ledger.orders(sku)
@@ -139,7 +143,7 @@ def _clearly_included(ledger: Ledger, sku: str, rise: Rise) -> int | None:
     return units
 
 
-def _fits(rise: Rise, units: int) -> bool:
+def _fits(rise: Rise, units: float) -> bool:
     return rise.low <= units <= rise.high if rise.estimated else units in (rise.low, rise.high)
 
 
@@ -153,10 +157,10 @@ def _question(ledger: Ledger, sku: str, rise: Rise) -> Question:
     if rise.estimated and (fitting := [total for total in totals if _fits(rise, total)]):
         suggested = min(fitting, key=lambda total: abs(total - rise.likely))
     figure = (number_in(ledger.inputs(sku).read, "on_hand") or 0) - received
-    return Question(sku, figure, received, tuple(due), suggested)
+    return Question(sku, round(figure, 6), received, tuple(due), suggested, ledger.before.unit_of(sku))
 
 
-def _include(ledger: Ledger, sku: str, units: int, today: date | None = None) -> None:
+def _include(ledger: Ledger, sku: str, units: float, today: date | None = None) -> None:
     """Stop counting `units` apart from the stock figure: whole deliveries if they fit, else the earliest."""
     if not units:
         return
@@ -164,7 +168,7 @@ def _include(ledger: Ledger, sku: str, units: int, today: date | None = None) ->
     receipts, orders = ledger.receipts.pop(sku, ()), ledger.orders(sku)
     orders = due + [order for order in orders if order not in due]
     sizes = [receipt.units for receipt in receipts] + [order.quantity for order in orders]
-    taken = [0] * len(sizes)
+    taken: list[float] = [0] * len(sizes)
     for place in _totals(receipts, due).get(units) or range(len(sizes)):
         taken[place] = min(sizes[place], units - sum(taken))
     left = [

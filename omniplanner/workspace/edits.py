@@ -63,13 +63,18 @@ def _without(mapping: Mapping[str, _T], keys: frozenset[str]) -> dict[str, _T]:
     return {key: value for key, value in mapping.items() if key not in keys}
 
 
+def column_for(column: Column, store: Store, skus: Iterable[str]) -> Column:
+    """The column by which to read what is typed for these products: decimals need all of them to have a Unit."""
+    return column.for_measured_goods() if all(map(store.unit_of, skus)) else column
+
+
 def set_product_value(store: Store, skus: Iterable[str], key: str, value: Value | None) -> Store:
     if key == "sku":
         raise UserError(_SKU_CANNOT_CHANGE())
     skus = list(skus)
     if key == "on_order" and value is not None and {each.sku for each in store.orders} & set(skus):
         raise UserError(_ON_ORDER_BESIDE_ORDERS())
-    _check(PRODUCT_COLUMNS[key], value)
+    _check(column_for(PRODUCT_COLUMNS[key], store, skus), value)
     return store.with_typed(skus, key, value)
 
 

@@ -1,6 +1,6 @@
 """A working copy of a store's orders and stock, so that many changes cost one new `Store`."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, timedelta
@@ -34,8 +34,8 @@ class Ledger:
         self._places: defaultdict[str, list[int]] = defaultdict(list)
         for place, order in enumerate(store.orders):
             self._places[order.sku].append(place)
-        self._received: Counter[tuple[str, str]] = Counter()
-        self._cancelled: Counter[tuple[str, str]] = Counter()
+        self._received: defaultdict[tuple[str, str], float] = defaultdict(int)
+        self._cancelled: defaultdict[tuple[str, str], float] = defaultdict(int)
 
     def inputs(self, sku: str) -> Inputs:
         return self._products.get(sku) or self.before.products.get(sku) or Inputs()
@@ -44,17 +44,17 @@ class Ledger:
         if sku in self.before.products:
             self._products[sku] = inputs
 
-    def add_stock(self, sku: str, read: int, typed: int) -> None:
+    def add_stock(self, sku: str, read: float, typed: float) -> None:
         """Add units to the files' On hand and to the typed one, each where it is given."""
         inputs = self.inputs(sku)
         for layer, units in (("read", read), ("typed", typed)):
             values = getattr(inputs, layer)
             if units and "on_hand" in values:
-                layers: dict[str, Any] = {layer: {**values, "on_hand": values["on_hand"] + units}}
+                layers: dict[str, Any] = {layer: {**values, "on_hand": round(values["on_hand"] + units, 6)}}
                 inputs = replace(inputs, **layers)
         self.set_inputs(sku, inputs)
 
-    def unbooked(self, sku: str) -> int:
+    def unbooked(self, sku: str) -> float:
         """The units received that the files' stock figure lacks."""
         return sum(receipt.units for receipt in self.receipts.get(sku, ()))
 
@@ -81,14 +81,14 @@ class Ledger:
                 return
         raise UserError(_OPEN_ORDER_CHANGED(sku=old.sku))
 
-    def close(self, order: OpenOrder, received: int = 0, cancelled: int = 0) -> None:
+    def close(self, order: OpenOrder, received: float = 0, cancelled: float = 0) -> None:
         """Take units off an open order, and note them on its purchase order. The stock is not touched."""
         left = order.quantity - received - cancelled
         self.put(order, replace(with_row(order), quantity=left) if left > 0 else None)
         self._received[order.number, order.sku] += received
         self._cancelled[order.number, order.sku] += cancelled
 
-    def receive(self, order: OpenOrder, units: int, today: date | None, cancel_rest: bool = False) -> None:
+    def receive(self, order: OpenOrder, units: float, today: date | None, cancel_rest: bool = False) -> None:
         """Close what came. The rest of an order due `today` waits a day, or it would be split as stock."""
         rest = max(0, order.quantity - units)
         if rest and order.arrives == today:

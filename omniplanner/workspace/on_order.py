@@ -10,14 +10,16 @@ from datetime import date
 
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.domain.units import exact
 from omniplanner.workspace.ledger import Ledger, number_in
 
 
-def estimated_orders(store: Store, units: Mapping[str, int], today: date) -> list[OpenOrder]:
+def estimated_orders(store: Store, units: Mapping[str, float], today: date) -> list[OpenOrder]:
     """Orders for `units` by SKU, due when the plan would expect On order, or tomorrow if it cannot tell."""
     if not units:
         return []
-    probe = replace(store, orders=()).with_typed(units, "on_order", 1.0)
+    probe = replace(store, orders=()).with_typed(units, "on_order", 1e6).with_typed(units, "owed", 0.0)
+    probe = probe.with_typed(units, "backorders", False)
     days = {sku: product.arrivals[0][0] for sku, product in resolve(probe, today, units).products.items()}
     return [
         OpenOrder(sku, quantity, date.fromordinal(today.toordinal() + days.get(sku, 1)), undated=True)
@@ -25,16 +27,17 @@ def estimated_orders(store: Store, units: Mapping[str, int], today: date) -> lis
     ]
 
 
-def take_on_order(ledger: Ledger, sku: str) -> tuple[int, int | None]:
+def take_on_order(ledger: Ledger, sku: str) -> tuple[float, float | None]:
     """Remove a product's On order, and return the files' and the typed one."""
     inputs = ledger.inputs(sku)
-    read, typed = round(number_in(inputs.read, "on_order") or 0), number_in(inputs.typed, "on_order")
+    whole = exact if ledger.before.unit_of(sku) else round
+    read, typed = whole(number_in(inputs.read, "on_order") or 0), number_in(inputs.typed, "on_order")
     if read or typed is not None:
         rest = {key: value for key, value in inputs.read.items() if key != "on_order"}
         ledger.set_inputs(sku, replace(inputs.with_typed("on_order", None), read=rest))
     if read:
         ledger.file_on_order[sku] = read
-    return read, None if typed is None else round(typed)
+    return read, None if typed is None else whole(typed)
 
 
 def date_on_order(ledger: Ledger, skus: Iterable[str], today: date | None = None) -> None:

@@ -65,13 +65,13 @@ def mark_ordered(store: Store, lines: Iterable[Line], number: str, note: str = "
 
 
 def _purchase_line(item: OrderItem) -> PurchaseLine:
-    line = PurchaseLine(item.sku, int(item.units), item.arrives, item.unit_cost, item.case_pack, item.name)
-    return replace(line, guessed=item.guessed, foreign_cost=item.foreign_cost)
+    line = PurchaseLine(item.sku, item.units, item.arrives, item.unit_cost, item.case_pack, item.name)
+    return replace(line, guessed=item.guessed, foreign_cost=item.foreign_cost, unit=item.unit)
 
 
 def receive(
     store: Store,
-    deliveries: Iterable[tuple[OpenOrder, int]],
+    deliveries: Iterable[tuple[OpenOrder, float]],
     today: date,
     *,
     cancel_rest: bool = False,
@@ -145,7 +145,7 @@ def _reopened(store: Store, numbers: set[str]) -> Store:
     return replace(store, ordered_on=ordered_on)
 
 
-def set_quantities(store: Store, orders: Iterable[OpenOrder], quantity: int) -> Store:
+def set_quantities(store: Store, orders: Iterable[OpenOrder], quantity: float) -> Store:
     """Change the units still to come. A purchase order counts fewer as cancelled, and more as ordered."""
     _check_quantity(quantity, lowest=0)
     if quantity == 0:
@@ -168,9 +168,9 @@ def _raised(purchase: PurchaseOrder) -> PurchaseOrder:
     return replace(purchase, lines=lines)
 
 
-def add_order(store: Store, sku: str, quantity: int, arrives: date, today: date) -> Store:
+def add_order(store: Store, sku: str, quantity: float, arrives: date, today: date) -> Store:
     """Enter an order that was placed outside the plan."""
-    _check_quantity(quantity, lowest=1)
+    _check_quantity(quantity, lowest=0.001 if store.unit_of(sku) else 1)
     if sku not in store.products:
         raise UserError(_ORDER_FOR_UNKNOWN_PRODUCT(sku=sku))
     ledger = Ledger(store)
@@ -184,7 +184,7 @@ def overdue(store: Store, today: date) -> list[OpenOrder]:
     return sorted(late_orders(store, today), key=lambda order: order.arrives)
 
 
-def _check_quantity(units: int, lowest: int) -> None:
+def _check_quantity(units: float, lowest: float) -> None:
     if objection := replace(ORDER_COLUMNS["quantity"], lowest=lowest).objection(units):
         raise UserError(objection)
 

@@ -8,6 +8,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.domain.supplier_calendar import Calendar
+from omniplanner.domain.units import quantity_words
 from omniplanner.planning.explaining.outlook import next_delivery, outlook, sellable
 from omniplanner.planning.explaining.projection import Spell, spells
 from omniplanner.planning.explaining.why_order import decision, rules
@@ -15,10 +16,10 @@ from omniplanner.planning.explaining.why_split import split_sentences
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.changes import Reason
 from omniplanner.planning.purchasing.final import FinalPlan
-from omniplanner.planning.purchasing.overrides import in_force, override_cost
+from omniplanner.planning.purchasing.overrides import counted_out, in_force, override_cost
 from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.planning.seasons import daily_season
-from omniplanner.planning.wording import about, listed, money, small_money, units, when
+from omniplanner.planning.wording import listed, money, small_money, when
 from omniplanner.solvers import economics
 from omniplanner.solvers.results import Method
 
@@ -43,7 +44,8 @@ def explain(
     """Without a `cache` the answer is immediate. With one it also solves, for what other choices would cost."""
     line, change = final.plan.lines[sku], final.changes.get(sku)
     own = change.own if change else line
-    override = in_force(store, final.plan.date).get(sku)
+    typed = in_force(store, final.plan.date).get(sku)
+    override = typed and counted_out(typed, own.product)
     progress = progress or Progress()
     order = [*_stock(line.product, store), decision(own, store), *rules(own, cache, progress)]
     if change and (change.reason is not Reason.OVERRIDE or (override and override.order is not None)):
@@ -65,19 +67,31 @@ def explain(
 
 
 def _stock(product: Product, store: Store) -> list[str]:
-    text = f"You have {units(product.on_hand)} in stock" if product.on_hand else "You have no stock"
-    coming = [f"{count:,} {when(product.date_of(day), product.today)}" for day, count in product.arrivals]
+    text = (
+        f"You have {product.measure.words(product.on_hand)} in stock"
+        if product.on_hand
+        else "You have no stock"
+    )
+    coming = [
+        f"{product.measure.text(count)} {when(product.date_of(day), product.today)}"
+        for day, count in product.arrivals
+    ]
     if len(coming) > 4:
-        coming[3:] = [f"{sum(count for _, count in product.arrivals[3:]):,} later"]
+        coming[3:] = [f"{product.measure.text(sum(count for _, count in product.arrivals[3:]))} later"]
     sentences = [
         f"{text}, and more is coming: {listed(coming)}." if coming else f"{text} and nothing on order."
     ]
+    if store.products[product.sku].values.get("owed") or product.owed:
+        sentences.append("That leaves out what is owed to customers.")
     calendar, own = Calendar.of(product), (each for each in store.orders if each.sku == product.sku)
     late = [each for each in own if calendar.when_open((each.arrives - product.today).days) < 0]
     if count := sum(each.quantity for each in late):
         due = when(min(each.arrives for each in late), product.today)
         comes = when(product.date_of(calendar.when_open(1)), product.today)
-        sentences.append(f"A delivery of {units(count)} is late (due {due}), and counts as arriving {comes}.")
+        sentences.append(
+            f"A delivery of {quantity_words(count, product.measure.unit)} is late (due {due}), and counts "
+            f"as arriving {comes}."
+        )
     return sentences
 
 
@@ -90,10 +104,12 @@ def _demand(line: Line) -> list[str]:
     which = "The delivery after this one" if line.order else "The next order"
     sentences = [
         f"{which} can arrive {when(product.date_of(days), product.today)}, "
-        f"and in the {counted(days, 'day')} until then customers will want {about(wanted)}."
+        f"and in the {counted(days, 'day')} until then customers will want {product.measure.about(wanted)}."
     ]
     if _lasts_the_season(product):
-        sentences = [f"In the season's last {counted(days, 'day')}, customers will want {about(wanted)}."]
+        sentences = [
+            f"In the season's last {counted(days, 'day')}, customers will want {product.measure.about(wanted)}."
+        ]
         if product.orders_today:
             last_day = when(product.date_of(days - 1), product.today)
             sentences.insert(0, f"The season ends {last_day}, and no later order can arrive by then.")
@@ -111,7 +127,7 @@ def _demand(line: Line) -> list[str]:
             if economics.store_limit(product) is not None
             else "online sales lose money"
         )
-        sentences.append(f"Of that demand, {about(unserved)} will not be sold, because {why}.")
+        sentences.append(f"Of that demand, {product.measure.about(unserved)} will not be sold, because {why}.")
     return sentences
 
 
@@ -179,7 +195,7 @@ def _margin(line: Line) -> list[str]:
         gone = "There is nothing to sell now"
         if product.stock_to_split(line.order):
             gone = f"Stock is likely to run out {when(day, product.today)}"
-        sentences.append(f"{gone}, so {about(missed)} will be missed.")
+        sentences.append(f"{gone}, so {product.measure.about(missed)} will be missed.")
         if ahead.at_risk[0] >= 0.005:
             sentences.append(f"Allowing for busier days, {money(ahead.at_risk[0])} of profit is at risk.")
     return [*sentences, f"If sales go as expected, {_left(product, left)}."]
@@ -187,18 +203,23 @@ def _margin(line: Line) -> list[str]:
 
 def _left(product: Product, left: float) -> str:
     if _lasts_the_season(product):
+        each = f"each {product.measure.unit}".strip()
         worth = (
-            f"each worth {money(product.leftover_value * product.cost)}"
+            f"{each} worth {money(product.measure.per_unit(product.leftover_value * product.cost))}"
             if product.leftover_value
             else "worth nothing"
         )
-        return f"{about(left)} will be left over, {worth}" if left >= 0.05 else "nothing will be left over"
+        return (
+            f"{product.measure.about(left)} will be left over, {worth}"
+            if left >= 0.05
+            else "nothing will be left over"
+        )
     if left < 0.05:
         return "nothing will be left before that delivery: there is no safety margin"
     wanted = sum(product.mean_on(day) for day in range(next_delivery(product)))
     spread = (wanted * max(product.store_demand.variability, product.online_demand.variability)) ** 0.5
     more = " and as stock for later" if left > _AMPLE_SPREADS * spread + 1 else ""
-    return f"{about(left)} will be left before that delivery, as a safety margin{more}"
+    return f"{product.measure.about(left)} will be left before that delivery, as a safety margin{more}"
 
 
 def _as_expected(line: Line) -> tuple[float, float]:
@@ -219,10 +240,10 @@ def _neighbours(line: Line, unchanged: bool, cache: ValueCache, progress: Progre
     values = cache.orders([line], progress, {line.sku: more}).get(line.sku)
     if values is None:
         return []
-    step = "unit" if pack == 1 else "pack"
+    step = "one pack" if pack > 1 else product.measure.text(1) if product.measure.unit else "one unit"
     choices = {
-        more: f"one {step} more" if line.order else f"ordering {units(more)}",
-        less: f"one {step} less" if line.order - less == pack else "ordering nothing",
+        more: f"{step} more" if line.order else f"ordering {product.measure.words(more)}",
+        less: f"{step} less" if line.order - less == pack else "ordering nothing",
     }
     parts, gain = [], 0.0
     for order, words in choices.items():

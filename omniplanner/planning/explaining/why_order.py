@@ -10,7 +10,7 @@ from omniplanner.planning import engine
 from omniplanner.planning.explaining.outlook import next_delivery, sellable
 from omniplanner.planning.plan import Line, Options
 from omniplanner.planning.purchasing.valuing import ValueCache
-from omniplanner.planning.wording import money, units, when
+from omniplanner.planning.wording import money, when
 from omniplanner.solvers.results import Method
 
 
@@ -18,17 +18,18 @@ def decision(own: Line, store: Store) -> str:
     product = own.product
     if product.discontinued:
         return "The product is discontinued, so the plan orders nothing."
-    if product.labels.unsold:
+    if product.labels.unsold and not own.order:
         return "The product is not in your sales, so the plan orders nothing. You can type an order."
     if not product.orders_today:
         return _cannot_order(product, placed=store.ordered_on.get(own.sku) == product.today)
-    if product.daily_demand == 0:
+    if product.daily_demand == 0 and not own.order:
         return "The product has no demand, so the plan orders nothing."
     if not own.order:
         return _nothing_ordered(own)
-    packs = f" ({counted(own.order // product.case_pack, 'pack')} of {product.case_pack:,})"
+    packs = f" ({counted(own.order // product.case_pack, 'pack')} of {product.measure.text(product.case_pack)})"
     arrives = when(product.date_of(product.delivery_day()), product.today)
-    return f"The plan's order is {units(own.order)}{packs * (product.case_pack > 1)}, due {arrives}."
+    order = product.measure.words(own.order)
+    return f"The plan's order is {order}{packs * (product.case_pack > 1)}, due {arrives}."
 
 
 def _cannot_order(product: Product, placed: bool) -> str:
@@ -58,8 +59,9 @@ def rules(own: Line, cache: ValueCache | None, progress: Progress) -> list[str]:
     limit = product.position_limit
     if limit is not None and (unlimited := order_if(replace(product, maximum_cover=None))) > own.order:
         return [
-            f"The Maximum cover of {product.maximum_cover:g} days allows {units(limit)} in stock and on order "
-            f"together. Without it the order would be {unlimited:,}."
+            f"The Maximum cover of {product.maximum_cover:g} days allows {product.measure.words(limit)} in "
+            "stock and on order "
+            f"together. Without it the order would be {product.measure.text(unlimited)}."
         ]
     sentences = []
     single = order_if(replace(product, case_pack=1, minimum_order=0))
@@ -67,15 +69,20 @@ def rules(own: Line, cache: ValueCache | None, progress: Progress) -> list[str]:
         by_minimum = (
             product.smallest_order > max(product.case_pack, single) and own.order <= product.smallest_order
         )
-        rule = f"the Minimum order is {product.minimum_order:,}" if by_minimum else ""
+        rule = f"the Minimum order is {product.measure.text(product.minimum_order)}" if by_minimum else ""
         if product.case_pack > 1 and not (by_minimum and product.minimum_order == product.smallest_order):
-            rule = " and ".join(filter(None, (rule, f"it comes in packs of {product.case_pack:,}")))
-        rule = rule or f"the Minimum order is {product.minimum_order:,}"
-        sentences.append(f"In single units the order would be {single:,}, but {rule}.")
+            rule = " and ".join(
+                filter(None, (rule, f"it comes in packs of {product.measure.text(product.case_pack)}"))
+            )
+        rule = rule or f"the Minimum order is {product.measure.text(product.minimum_order)}"
+        sentences.append(
+            f"{'Without packs' if product.measure.unit else 'In single units'} the order would be "
+            f"{product.measure.text(single)}, but {rule}."
+        )
     if product.order_cost and (free := order_if(replace(product, order_cost=0.0))) != own.order:
         sentences.append(
             f"Each order costs {money(product.order_cost)}, which favours fewer and larger ones. "
-            f"Without that cost, today's would be {free:,}."
+            f"Without that cost, today's would be {product.measure.text(free)}."
         )
     return sentences
 

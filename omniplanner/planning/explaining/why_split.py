@@ -6,7 +6,7 @@ from omniplanner.domain.product import Demand, Product
 from omniplanner.planning.explaining.outlook import next_delivery, outlook
 from omniplanner.planning.plan import Line
 from omniplanner.planning.shortfall import chance_above
-from omniplanner.planning.wording import about, percent, small_money, units
+from omniplanner.planning.wording import percent, small_money
 from omniplanner.solvers import economics
 
 _AMPLE = 0.99  # a channel this sure to meet today's demand has stock to spare
@@ -22,7 +22,14 @@ def split_sentences(line: Line, by_hand: bool) -> list[str]:
     if product.season_end is not None and product.season_end < 0:
         return ["The season is over, so what is left is kept where that costs least."]
     arriving = stock - product.on_hand
-    sentences = [f"With the {arriving:,} arriving today, there is a stock of {stock:,}."] if arriving else []
+    sentences = (
+        [
+            f"With the {product.measure.text(arriving)} arriving today, there is a stock of "
+            f"{product.measure.text(stock)}."
+        ]
+        if arriving
+        else []
+    )
     chances = []
     for who, place, demand, count in (
         ("walk-in", "shelf", product.store_demand, line.shelf),
@@ -31,9 +38,9 @@ def split_sentences(line: Line, by_hand: bool) -> list[str]:
         mean = demand.mean_on(0, product.today.weekday())
         chances.append(_chance_enough(demand, mean, count))
         if mean:
-            gets = f"The {place} gets {count:,}" if count else f"The {place} stays empty"
+            gets = f"The {place} gets {product.measure.text(count)}" if count else f"The {place} stays empty"
             enough = f": {percent(min(chances[-1], 0.999))} sure to be enough" if count else ""
-            sentences.append(f"{gets}, for {who} demand of {about(mean)} today{enough}.")
+            sentences.append(f"{gets}, for {who} demand of {product.measure.about(mean)} today{enough}.")
         elif demand.mean:
             sentences.append(f"No {who} customers are expected today.")
     sentences += _crossing(product)
@@ -42,7 +49,11 @@ def split_sentences(line: Line, by_hand: bool) -> list[str]:
 
 def _crossing(product: Product) -> list[str]:
     def at(cost: float) -> str:
-        return f"at {small_money(cost)} a unit" if cost else "at no cost"
+        return (
+            f"at {small_money(product.measure.per_unit(cost))} a {product.measure.unit or 'unit'}"
+            if cost
+            else "at no cost"
+        )
 
     sentences = []
     if product.fetching_cost is not None and product.store_demand.mean:
@@ -63,11 +74,13 @@ def _reasons(line: Line, in_store: float, online: float) -> list[str]:
     product = line.product
     reasons = _channels(product)
     if line.backroom and line.shelf == product.shelf_capacity:
-        reasons.append(f"The shelf is full: its capacity is {units(line.shelf)}.")
+        reasons.append(f"The shelf is full: its capacity is {product.measure.words(line.shelf)}.")
     elif product.labels.unsold and line.shelf == 1:
         reasons.append("One stays on show, so that customers can find it.")
     elif 0 < line.shelf <= product.shelf_minimum:
-        reasons.append(f"The Shelf minimum keeps {units(product.shelf_minimum)} on show while stock lasts.")
+        reasons.append(
+            f"The Shelf minimum keeps {product.measure.words(product.shelf_minimum)} on show while stock lasts."
+        )
     elif product.online_demand.mean and not economics.serves_online(product):
         reasons.append("After shipping, an online sale brings in less than the unit is worth to the store.")
     elif _spare_in_backroom(line) and product.backroom_holding_cost < product.shelf_holding_cost:

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from omniplanner.domain.measure import Measure
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
-from omniplanner.domain.store import Override
 from omniplanner.planning.plan import Line
-from omniplanner.planning.purchasing.overrides import describe_order, describe_shelf
-from omniplanner.planning.wording import money, small_money, supplier_name, units
+from omniplanner.planning.purchasing.overrides import Decided, describe_order, describe_shelf
+from omniplanner.planning.wording import money, small_money, supplier_name
 
 
 class Reason(StrEnum):
@@ -178,14 +178,14 @@ def change_of(
     own: Line,
     line: Line,
     reason: Reason,
-    override: Override | None,
+    override: Decided | None,
     minimum: Minimum | None,
     loss: float | None,
 ) -> Change:
     about_order = about_shelf = ""
     if reason is not Reason.OVERRIDE:
         cost = f"That costs {small_money(loss or 0.0)} in expected profit."
-        about_order = f"{_limited(own.order, line.order, reason, minimum)} {cost}"
+        about_order = f"{_limited(own.product.measure, own.order, line.order, reason, minimum)} {cost}"
     elif override is not None and override.order is not None:
         about_order = describe_order(own, line.order)
     if override is not None and override.shelf is not None:
@@ -193,11 +193,15 @@ def change_of(
     return Change(reason, own, loss, about_order, about_shelf)
 
 
-def _limited(own: int, order: int, reason: Reason, minimum: Minimum | None) -> str:
+def _limited(measure: Measure, own: int, order: int, reason: Reason, minimum: Minimum | None) -> str:
     if reason in (Reason.TOP_UP, Reason.FREE_DELIVERY):
         goal = "the supplier's minimum order value" if reason is Reason.TOP_UP else "free delivery"
-        return f"Raised from {own:,} to {units(order)} to reach {goal}."
-    cut = f"Cut from {own:,} to {units(order)}" if order else f"The order of {units(own)} is left out"
+        return f"Raised from {measure.text(own)} to {measure.words(order)} to reach {goal}."
+    cut = (
+        f"Cut from {measure.text(own)} to {measure.words(order)}"
+        if order
+        else f"The order of {measure.words(own)} is left out"
+    )
     if reason is Reason.BUDGET:
         return f"{cut} to keep within the budget."
     if reason is Reason.FEE:

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.progress import Progress
-from omniplanner.domain.store import Override, Store
+from omniplanner.domain.store import Store
 from omniplanner.planning.cautions import cautions
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.changes import BudgetUse, Change, Minimum, Outcome, Reason, change_of
 from omniplanner.planning.purchasing.delivery_fees import DeliveryFee, FeeChoice
 from omniplanner.planning.purchasing.money import cents, cents_down, cents_up
-from omniplanner.planning.purchasing.overrides import in_force, too_late
+from omniplanner.planning.purchasing.overrides import Decided, counted_out, in_force, too_late
 from omniplanner.planning.purchasing.suppliers import by_supplier, fees_paid_on, minimum_order_value, placed_on
 from omniplanner.planning.purchasing.valuing import ValueCache
 
@@ -87,7 +87,11 @@ class _Decider:
         self, own: Plan, store: Store, placed: Mapping[str, float], cache: ValueCache, progress: Progress
     ) -> None:
         self._own, self._cache, self._progress = own, cache, progress
-        self._overrides = {sku: each for sku, each in in_force(store, own.date).items() if sku in own.lines}
+        self._overrides = {
+            sku: counted_out(each, own.lines[sku].product)
+            for sku, each in in_force(store, own.date).items()
+            if sku in own.lines
+        }
         self._fixed = {sku: each.order for sku, each in self._overrides.items() if each.order is not None}
         self._orders = {sku: line.order for sku, line in own.lines.items()} | self._fixed
         self._too_late = [each for each in too_late(store, own.date) if each.sku in own.lines]
@@ -255,11 +259,11 @@ class _Decider:
         """With lead time 0 the order is part of the stock. Solvers also weigh what is on its way."""
         matters = line.product.delivery_day() == 0 or line.optimised
         changed = line.order != self._own.lines[line.sku].order
-        return matters and changed and self._overrides.get(line.sku, Override(self._own.date)).shelf is None
+        return matters and changed and self._overrides.get(line.sku, Decided()).shelf is None
 
     def _split(self, line: Line, shelf: int) -> Line:
         override = self._overrides.get(line.sku)
-        if override and override.shelf is not None:
+        if override is not None and override.shelf is not None:
             shelf = override.shelf
         return replace(line, shelf=min(shelf, line.product.stock_to_split(line.order)))
 

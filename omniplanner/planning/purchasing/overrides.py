@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from omniplanner.domain.store import Override, Store
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.suppliers import ordered_skus
 from omniplanner.planning.purchasing.valuing import ValueCache
-from omniplanner.planning.wording import listed, money, small_money, units
+from omniplanner.planning.wording import listed, money, small_money
 from omniplanner.solvers import api
 from omniplanner.solvers.results import SolverError, Values
 
@@ -28,6 +29,19 @@ _OVERRIDE_NOT_VALUED = ProblemKind(
     "Your own numbers whose cost is not known",
     "The cost of this change could not be worked out for this product.",
 )
+
+
+class Decided(NamedTuple):
+    """An override in its product's steps. None leaves that part to the plan."""
+
+    order: int | None = None
+    shelf: int | None = None
+
+
+def counted_out(override: Override, product: Product) -> Decided:
+    return Decided(
+        *(None if each is None else product.measure.count(each) for each in (override.order, override.shelf))
+    )
 
 
 def in_force(store: Store, today: date) -> dict[str, Override]:
@@ -59,34 +73,37 @@ def too_late(store: Store, today: date) -> list[Problem]:
 
 def describe_order(own: Line, order: int) -> str:
     """What the manager set, and any rule of the product's that it breaks. It stands all the same."""
-    text = f"You set the order to {units(order)}; the plan's was {own.order:,}."
+    measure = own.product.measure
+    text = f"You set the order to {measure.words(order)}; the plan's was {measure.text(own.order)}."
     faults = _order_faults(own.product, order)
     return f"{text} Note that {listed(faults)}." if faults else text
 
 
 def describe_shelf(own: Line, line: Line, asked: int) -> str:
-    text = f"You set the shelf to {units(asked)}; the plan's was {own.shelf:,}."
+    measure = own.product.measure
+    text = f"You set the shelf to {measure.words(asked)}; the plan's was {measure.text(own.shelf)}."
     fewest, most = line.product.shelf_range(line.product.stock_to_split(line.order))
     if asked > line.shelf:
-        text += f" The stock allows only {line.shelf:,}."
+        text += f" The stock allows only {measure.text(line.shelf)}."
     if line.shelf > most:
-        text += f" Note that the Shelf capacity is {most:,}."
+        text += f" Note that the Shelf capacity is {measure.text(most)}."
     elif line.shelf < fewest:
-        text += f" Note that the Shelf minimum is {line.product.shelf_minimum:,}."
+        text += f" Note that the Shelf minimum is {measure.text(line.product.shelf_minimum)}."
     return text
 
 
 def _order_faults(product: Product, order: int) -> list[str]:
     limit, closed = product.position_limit, 0 in product.schedule.closed
+    measure = product.measure
     faults = {
         "the product is discontinued": product.discontinued,
         "the supplier is closed today": not product.discontinued and closed,
         "today is not an order day": not (product.discontinued or closed or product.schedule.orders_on(0)),
         "it would arrive after Season ends": product.season_end is not None
         and product.delivery_day() > product.season_end,
-        f"it comes in packs of {product.case_pack:,}": order % product.case_pack,
-        f"the Minimum order is {product.minimum_order:,}": order < product.minimum_order,
-        "this passes the Maximum cover": limit is not None and product.position + order > limit,
+        f"it comes in packs of {measure.text(product.case_pack)}": order % product.case_pack,
+        f"the Minimum order is {measure.text(product.minimum_order)}": order < product.minimum_order,
+        "this passes the Maximum cover": limit is not None and product.position + order - product.owed > limit,
     }
     return [fault for fault, broken in faults.items() if broken] if order else []
 

@@ -18,17 +18,18 @@ from omniplanner.planning.purchasing.money import cents
 class OrderItem:
     sku: str
     name: str
-    units: int
-    case_pack: int
+    units: float  # in `unit`, as are the pack and the costs
+    case_pack: float
     unit_cost: float
     arrives: date
     guessed: bool = False  # `unit_cost` comes from the Assumed margin, so no supplier may see it
     foreign_cost: float | None = None  # the supplier's own price, in its currency
+    unit: str = ""  # such as `kg`; empty for goods that are counted
 
     @property
     def packs(self) -> float:
         """Whole, unless the manager set a quantity that is not."""
-        return self.units / self.case_pack
+        return round(self.units / self.case_pack, 9)
 
     @property
     def amount(self) -> float:
@@ -62,7 +63,7 @@ class SupplierOrder:
         return (cents(self.goods) + cents(self.fee)) / 100
 
     @property
-    def units(self) -> int:
+    def units(self) -> float:
         return sum(item.units for item in self.items)
 
     @property
@@ -104,7 +105,15 @@ def placed_order(record: PurchaseOrder) -> SupplierOrder:
 def placed_item(line: PurchaseLine) -> OrderItem:
     units = line.quantity - line.cancelled
     return OrderItem(
-        line.sku, line.name, units, line.case_pack, line.cost, line.arrives, line.guessed, line.foreign_cost
+        line.sku,
+        line.name,
+        units,
+        line.case_pack,
+        line.cost,
+        line.arrives,
+        line.guessed,
+        line.foreign_cost,
+        line.unit,
     )
 
 
@@ -172,14 +181,16 @@ def supplier_order(lines: list[Line], layers: Layers, joins_delivery: bool = Fal
 
 def _item(line: Line, arrives: date, layers: Layers) -> OrderItem:
     product, given = line.product, layers.given(line.sku)[0]
+    measure = product.measure
     guessed, foreign_cost = not given.get("cost"), given.get("foreign_cost") or None
     return OrderItem(
         line.sku,
         product.labels.name,
-        line.order,
-        product.case_pack,
-        product.cost,
+        measure.quantity(line.order),
+        measure.quantity(product.case_pack) if given.get("case_pack") else 1,
+        measure.per_unit(product.cost),
         arrives,
         guessed,
         foreign_cost,
+        measure.unit,
     )

@@ -38,7 +38,8 @@ def _row(move: Move) -> Row:
     change = move.units or 0
     bring, take = (change if change > 0 else None), (-change if change < 0 else None)
     gain = None if move.units is None else move.gain
-    return move.location, move.sku, move.name, move.on_shelf, bring, take, move.target, gain
+    name = f"{move.name} ({move.unit})".strip() if move.unit else move.name
+    return move.location, move.sku, name, move.on_shelf, bring, take, move.target, gain
 
 
 def _table(moves: MoveList, columns: list[int]) -> Table:

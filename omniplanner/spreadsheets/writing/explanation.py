@@ -3,6 +3,7 @@
 from omniplanner.domain.columns import (
     EVENT_COLUMNS,
     EXPIRY_COLUMNS,
+    KIT_COLUMNS,
     ORDER_COLUMNS,
     PRODUCT_COLUMNS,
     SALES_COLUMNS,
@@ -33,6 +34,7 @@ SHEETS = {
     ),
     "Open orders": ("What is ordered and has not come yet. Without it, it is ordered again.", ORDER_COLUMNS),
     "Events": ("Promotions, closed days and other dates on which demand differs.", EVENT_COLUMNS),
+    "Kits": ("Kits and multipacks: one sale of Kit takes Quantity of SKU.", KIT_COLUMNS),
     "Expiries": ("The dates on the stock of products with a Shelf life.", EXPIRY_COLUMNS),
     "Sales": ("Past sales, from which demand is estimated where you give none.", SALES_COLUMNS),
 }

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.problems import Severity
-from omniplanner.domain.resolve import resolve
+from omniplanner.domain.resolve import IS_KIT, resolve
 from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.spreadsheets.writing import results
@@ -43,8 +43,9 @@ def _rows(store: Store, plan: Plan) -> Iterator[Row]:
 
 
 def _result(line: Line) -> Row:
+    order, shelf, backroom = map(line.product.measure.quantity, (line.order, line.shelf, line.backroom))
     return (
-        *(line.order, line.arrives, line.shelf, line.backroom, line.order_value),
+        *(order, line.arrives, shelf, backroom, line.order_value),
         *(line.next_order, line.method.value, line.weekly_profit, " ".join(map(str, line.warnings))),
     )
 
@@ -53,7 +54,7 @@ def _refusals(store: Store, plan: Plan) -> dict[str, list[str]]:
     """Why products have no plan. One that merely was not asked for has no reason."""
     reasons = defaultdict(list)
     for problem in plan.problems:
-        if problem.severity is Severity.ERROR:
+        if problem.severity is Severity.ERROR or problem.kind is IS_KIT:
             reasons[problem.sku].append(problem.message)
     named = {sku: messages for sku, messages in reasons.items() if sku is not None}
     if None not in reasons:

@@ -10,6 +10,7 @@ from omniplanner.domain.columns import (
     DEFAULT_COLUMNS,
     EVENT_COLUMNS,
     EXPIRY_COLUMNS,
+    KIT_COLUMNS,
     ORDER_COLUMNS,
     PRODUCT_COLUMNS,
     SALES_COLUMNS,
@@ -68,6 +69,11 @@ def input_tables(store: Store) -> list[Table]:
         Table("Open orders", fields(ORDER_COLUMNS.values()), orders),
         Table("Events", fields(EVENT_COLUMNS.values()), events),
         Table("Expiries", fields(EXPIRY_COLUMNS.values()), expiries),
+        Table(
+            "Kits",
+            fields(KIT_COLUMNS.values()),
+            [(each.kit, each.sku, each.quantity) for each in store.kit_parts],
+        ),
     ]
 
 

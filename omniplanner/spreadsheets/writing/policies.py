@@ -35,9 +35,14 @@ def _rows(policies: Iterable[tuple[Product, Policy]], progress: Progress) -> Ite
         progress.check()
         for day in policy.days:
             start = (product.sku, product.labels.name, policy.method.value, day.date, len(policy.days))
-            coming = ", ".join(f"{units} on {_arrival(day, wait)}" for wait, units in day.in_transit if units)
+            coming = ", ".join(
+                f"{product.measure.text(units) if product.measure.unit else units} on {_arrival(day, wait)}"
+                for wait, units in day.in_transit
+                if units
+            )
             for band in _bands(day):
-                yield (*start, *band, coming)
+                quantities = (count and product.measure.quantity(count) for count in band[:4])
+                yield (*start, *quantities, band[4], coming)
 
 
 def _arrival(day: PolicyDay, wait: int) -> str:

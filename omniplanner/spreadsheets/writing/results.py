@@ -10,6 +10,7 @@ from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.sold import PERIODS
+from omniplanner.domain.units import tidy
 from omniplanner.planning.explaining.outlook import outlook
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.suppliers import SupplierOrder
@@ -60,8 +61,8 @@ def _facts(plan: Plan) -> list[tuple[str, Cell]]:
     counts = {
         "Products planned": len(lines),
         "Optimised exactly": sum(line.method is Method.EXACT for line in lines),
-        "Units on the shelf": sum(line.shelf for line in lines),
-        "Units in the backroom": sum(line.backroom for line in lines),
+        "Units on the shelf": tidy(sum(line.product.measure.quantity(line.shelf) for line in lines)),
+        "Units in the backroom": tidy(sum(line.product.measure.quantity(line.backroom) for line in lines)),
         "Products with warnings": sum(bool(line.warnings) for line in lines),
         "Errors, under Problems": sum(problem.severity is Severity.ERROR for problem in plan.problems),
     }
@@ -78,7 +79,7 @@ def _totals(name: str, lines: Collection[Line]) -> Row:
         name,
         len(lines),
         sum(line.order > 0 for line in lines),
-        sum(line.order for line in lines),
+        tidy(sum(line.product.measure.quantity(line.order) for line in lines)),
         math.fsum(line.order_value for line in lines),
         min(filter(None, (line.next_order for line in lines)), default=None),
     )
@@ -101,14 +102,15 @@ def orders_table(plan: Plan) -> Table:
             *(Field(f"Sold in {days} days", Style.COUNT) for days in PERIODS),
             Field("Last sale", Style.DATE),
         ]
-    ahead = outlook(lines)
+    fields += _unit_field(lines)
+    ahead, has_units = outlook(lines), bool(_unit_field(lines))
     rows = (
         (
             *(
                 line.sku,
                 line.product.labels.name,
                 line.product.labels.supplier,
-                line.order,
+                line.product.measure.quantity(line.order),
                 _packs(line),
                 line.arrives,
             ),
@@ -120,6 +122,7 @@ def orders_table(plan: Plan) -> Table:
                 " ".join(map(str, line.warnings)),
             ),
             *_stock_and_sales(line.product, ahead.weeks_of_cover(at)),
+            *[line.product.measure.unit] * has_units,
         )
         for at, line in enumerate(lines)
     )
@@ -140,13 +143,25 @@ def _packs(line: Line) -> int | None:
     return packs if packs and not loose and line.product.case_pack > 1 else None
 
 
+def _unit_field(lines: Collection[Line]) -> list[Field]:
+    """Only for a store that has goods by weight or length."""
+    return [Field("Unit")] if any(line.product.measure.unit for line in lines) else []
+
+
+def _on_shelf(product: Product) -> float | None:
+    return product.labels.on_shelf and product.measure.quantity(product.labels.on_shelf)
+
+
 def split_table(plan: Plan) -> Table:
     fields = [SKU, NAME, Field("Location"), Field("Stock", Style.COUNT), SHELF, BACKROOM]
-    fields += [Field("On shelf now", Style.COUNT)]
+    unit = _unit_field(plan.lines.values())
+    fields += [Field("On shelf now", Style.COUNT), *unit]
     rows = (
         (
-            *(line.sku, line.product.labels.name, line.product.labels.location, line.shelf + line.backroom),
-            *(line.shelf, line.backroom, line.product.labels.on_shelf),
+            *(line.sku, line.product.labels.name, line.product.labels.location),
+            *map(line.product.measure.quantity, (line.shelf + line.backroom, line.shelf, line.backroom)),
+            _on_shelf(line.product),
+            *[line.product.measure.unit] * len(unit),
         )
         for line in plan.lines.values()
     )

@@ -55,6 +55,12 @@ class Sheet:
 
     def add(self, row: Row) -> None:
         for column, (cell, look) in enumerate(zip(row, self._formats, strict=True)):
+            if (
+                isinstance(cell, float)
+                and not cell.is_integer()
+                and self._table.fields[column].style is Style.COUNT
+            ):
+                cell = Styled(cell, Style.NUMBER)  # goods by weight
             if isinstance(cell, Styled):
                 self._write(column, cell.value, self._looks.cell[cell.style])
                 if cell.rule is not None:

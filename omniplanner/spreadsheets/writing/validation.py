@@ -31,7 +31,9 @@ def _test(column: Column, cell: str) -> dict[str, Any]:
         in_range = f"AND(ISNUMBER({cell}),{cell}>={column.lowest},{cell}<={column.highest})"
         return _advice(f'=OR({in_range},ISNUMBER(SEARCH(" day",{cell})))')
     match column.kind:
-        case Kind.COUNT | Kind.DAYS:
+        case Kind.COUNT:  # goods by weight have decimals
+            return {"validate": "decimal"} | between | {"minimum": column.for_measured_goods().lowest}
+        case Kind.DAYS:
             return {"validate": "integer"} | between
         case Kind.MONEY | Kind.NUMBER | Kind.RATE:
             return {"validate": "decimal"} | between

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from omniplanner.domain.columns import ORDER_COLUMNS
 from omniplanner.domain.problems import ProblemKind, UserError
+from omniplanner.domain.units import quantity_text
 from omniplanner.ui.files.refresh_report import product_name
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
@@ -17,7 +17,7 @@ from omniplanner.ui.widgets.grid_view import Grid, finish_typing
 from omniplanner.workspace import deliveries
 
 _BAD_DELIVERED_UNITS = ProblemKind(
-    "bad_delivered_units", "Bad delivered units", "Enter a whole number of units from 0 to {most:,}."
+    "bad_delivered_units", "Bad delivered units", "Enter a number of units from 0 to {most:,}."
 )
 
 
@@ -66,7 +66,12 @@ class UnclearDialog(Dialog):
 
     def _columns(self) -> list[GridColumn]:
         def included(sku: str) -> Cell:
-            return Cell(f"{self._answers[sku]:,}", "accent", bold=True, tips=(self._questions[sku].text,))
+            return Cell(
+                quantity_text(self._answers[sku], self._questions[sku].unit),
+                "accent",
+                bold=True,
+                tips=(self._questions[sku].text,),
+            )
 
         return [
             GridColumn("sku", "SKU", str),
@@ -92,17 +97,17 @@ class UnclearDialog(Dialog):
     def _type(self, skus: Sequence[str], text: str) -> None:
         most = min(self._questions[sku].most for sku in skus)
         try:
-            units = input_cells.parse(ORDER_COLUMNS["quantity"], text) or 0
+            units = input_cells.parse_quantity(self._session.store, skus, text, "Included") or 0
         except UserError:
             units = -1
-        if not isinstance(units, int) or not 0 <= units <= most:
+        if not 0 <= units <= most:
             raise UserError(_BAD_DELIVERED_UNITS(most=most))
         self._take(dict.fromkeys(skus, units))
 
     def _fill(self, whole: bool) -> None:
         self._take({sku: self._questions[sku].most if whole else 0 for sku in self.table.selected})
 
-    def _take(self, answers: dict[str, int]) -> None:
+    def _take(self, answers: dict[str, float]) -> None:
         self._answers.update(answers)
         self.error.hide()
         self.table.refresh()

@@ -25,6 +25,9 @@ class OrderTab(PolicyTab):
         self.offer_days([at for at, day in enumerate(self.comparison.exact.days) if day.orders is not None])
 
     def draw(self) -> None:
+        measure = self.product.measure
+        for axis in (self.orders.x_axis, self.orders.y_axis, self.often.x_axis):
+            axis.describe = measure.text
         days, stock = self.chosen_days(), self.product.stock
         levels = stock_levels(days, stock, ordering=True)
         orders = [at_levels(day.orders, levels) for day in days if day.orders is not None]
@@ -33,8 +36,8 @@ class OrderTab(PolicyTab):
         shares = [frequencies(day, levels) for day in days]
 
         def describe(at: int) -> str:
-            return f"With {formats.units(levels[at])} in stock" + "".join(
-                f"\n{name}: order {count(order[at])}, up to {count(target[at])}"
+            return f"With {measure.text(levels[at])} in stock" + "".join(
+                f"\n{name}: order {count(order[at], measure)}, up to {count(target[at], measure)}"
                 f" ({formats.percent(share[at])} of days)"
                 for name, order, target, share in zip(self.names, orders, targets, shares, strict=True)
             )
@@ -52,7 +55,7 @@ class OrderTab(PolicyTab):
                 levels + (which - 0.5) * 0.42 * step, shares[which], ROLES[which], name, 0.42 * step
             )
         self.orders.line([], [], "muted", "Order-up-to level", dashed=True)
-        mark_today(self.orders, stock, right)
-        mark_today(self.often, stock, right, labelled=False)
+        mark_today(self.orders, measure, stock, right)
+        mark_today(self.often, measure, stock, right, labelled=False)
         never = not any(np.nansum(order) for order in orders)
-        self.remark("Ordering this product does not pay." if never else in_transit(days))
+        self.remark("Ordering this product does not pay." if never else in_transit(days, measure))

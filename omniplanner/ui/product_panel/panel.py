@@ -157,8 +157,8 @@ def _sentence(line: Line) -> str:
     order = formats.no_order(line)
     if line.arrives is not None:
         when = "at once" if line.arrives == line.product.today else formats.day(line.arrives)
-        order = f"Order {formats.units(line.order)}, arriving {when}."
+        order = f"Order {line.product.measure.text(line.order)}, arriving {when}."
     if delivered := line.product.stock - line.product.on_hand:
-        order += f" A delivery of {formats.units(delivered)} is due today."
-    shelf, backroom = formats.units(line.shelf), formats.units(line.backroom)
+        order += f" A delivery of {line.product.measure.text(delivered)} is due today."
+    shelf, backroom = line.product.measure.text(line.shelf), line.product.measure.text(line.backroom)
     return f"{order}\nHave {shelf} on the shelf and {backroom} in the backroom."

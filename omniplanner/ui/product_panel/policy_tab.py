@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QWidget
 
 from omniplanner.domain.calendar import WEEKDAYS
+from omniplanner.domain.measure import Measure
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers.results import Comparison, Policy, PolicyDay
@@ -124,24 +125,24 @@ class PolicyTab(ComputedTab):
         self.note.setVisible(any(notes))
 
 
-def mark_today(plot: Plot, stock: int, right: float, labelled: bool = True) -> None:
+def mark_today(plot: Plot, measure: Measure, stock: int, right: float, labelled: bool = True) -> None:
     """Today's stock, at the edge if it lies beyond the chart."""
-    text = f"Today: {formats.units(stock)}" + (" →" if stock > right else "")
+    text = f"Today: {measure.text(stock)}" + (" →" if stock > right else "")
     if labelled or stock <= right:
         plot.mark(min(stock, right), text if labelled else "", leftwards=stock > right * 0.6)
 
 
-def in_transit(days: Sequence[PolicyDay]) -> str:
+def in_transit(days: Sequence[PolicyDay], measure: Measure) -> str:
     """The sentence on the orders that the tables take to be on their way."""
     heuristic, exact = (sum(units for _, units in day.in_transit) for day in days)
     if not heuristic and not exact:
         return ""
-    usual = formats.units(exact) + ("" if heuristic == exact else f" (heuristic: {formats.units(heuristic)})")
+    usual = measure.text(exact) + ("" if heuristic == exact else f" (heuristic: {measure.text(heuristic)})")
     return f"Drawn for the usual {usual} on order, so today’s plan can differ."
 
 
-def count(value: float) -> str:
-    return "–" if isnan(value) else formats.units(value)
+def count(value: float, measure: Measure) -> str:
+    return "–" if isnan(value) else measure.text(round(value))
 
 
 class SideBySide(QWidget):

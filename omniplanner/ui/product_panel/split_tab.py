@@ -6,7 +6,6 @@ from omniplanner.domain.product import Product
 from omniplanner.ui.product_panel.curves import at_levels, stock_levels
 from omniplanner.ui.product_panel.policy_tab import ROLES, WIDTHS, PolicyTab, count, in_transit, mark_today
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.plot import Plot
 
 _STOCK = "Stock that morning (units)"
@@ -27,14 +26,17 @@ class SplitTab(PolicyTab):
         self.offer_days(range(len(self.comparison.exact.days)))
 
     def draw(self) -> None:
+        measure = self.product.measure
+        for axis in (self.shelf.x_axis, self.shelf.y_axis, self.backroom.x_axis, self.backroom.y_axis):
+            axis.describe = measure.text
         product, days, stock = self.product, self.chosen_days(), self._stock(self.product)
         levels = stock_levels(days, stock)
         shelves = [at_levels(day.shelves, levels) for day in days]
         backrooms = [levels - shelf for shelf in shelves]
 
         def describe(at: int) -> str:
-            return f"With {formats.units(levels[at])} in stock" + "".join(
-                f"\n{name}: shelf {count(shelf[at])}, backroom {count(backroom[at])}"
+            return f"With {measure.text(levels[at])} in stock" + "".join(
+                f"\n{name}: shelf {count(shelf[at], measure)}, backroom {count(backroom[at], measure)}"
                 for name, shelf, backroom in zip(self.names, shelves, backrooms, strict=True)
             )
 
@@ -46,7 +48,7 @@ class SplitTab(PolicyTab):
             plot.on_hover(levels, describe)
             for name, curve, role, width in zip(self.names, curves, ROLES, WIDTHS, strict=True):
                 plot.line(levels, curve, role, name, width=width)
-            mark_today(plot, stock, float(levels[-1]))
+            mark_today(plot, measure, stock, float(levels[-1]))
             if planned:
                 plot.point(stock, planned[at], "Today’s plan")
         self.remark(
@@ -55,7 +57,7 @@ class SplitTab(PolicyTab):
             else "It is not sold online, so the backroom only holds spare stock.",
             "" if product.store_demand.mean else "It is sold only online.",
             "Stock includes that morning’s order, which comes at once." if days[0].at_once else "",
-            in_transit(days),
+            in_transit(days, measure),
         )
 
     def _planned(self, product: Product) -> tuple[int, ...]:

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import Qt
 
+from omniplanner.domain.measure import Measure
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.explaining.projection import Kind, Projection, project
@@ -79,7 +80,7 @@ class WhyTab(ComputedTab):
         why, projection = result
         self._write(why)
         self.plot.clear(f"{product.sku} {product.labels.name}".strip())
-        _draw(self.plot, projection)
+        _draw(self.plot, projection, product.measure)
         work = partial(self._explain, self.session.values)
         # Should the solver fail, the first sentences still hold.
         self.session.jobs.start("", work, self._write, failed=lambda _: self.pending.hide(), lane=Lane.WHY)
@@ -101,7 +102,8 @@ class WhyTab(ComputedTab):
         return replace(final, plan=plan, changes={sku: final.changes[sku]})
 
 
-def _draw(plot: DatedPlot, ahead: Projection) -> None:
+def _draw(plot: DatedPlot, ahead: Projection, measure: Measure) -> None:
+    plot.y_axis.describe = measure.text
     today, days = ahead.days[0], np.arange(len(ahead.days), dtype=float)
     top = max(ahead.high.max(), ahead.mean.max(), 1) * 1.08
     plot.frame_days(today, -0.6, len(days) - 0.4, top)
@@ -118,7 +120,7 @@ def _draw(plot: DatedPlot, ahead: Projection) -> None:
             if _DELIVERIES[each.kind][0] == role:
                 day = (each.day - today).days
                 units[day] += each.units
-                count = f"about {each.units:,.1f}" if each.kind is Kind.LATER else formats.units(each.units)
+                count = "about " * (each.kind is Kind.LATER) + measure.text(round(each.units, 1))
                 notes[day].append(f"Delivery of {count}: {each.kind}")
         if units.any():
             plot.bars(days[units > 0], units[units > 0], role, name, max(0.6, len(days) / 90))
@@ -126,7 +128,7 @@ def _draw(plot: DatedPlot, ahead: Projection) -> None:
     plot.legend.set_entries([("Stock", "accent", "line"), *plot.legend.entries])
 
     def describe(at: int) -> str:
-        mean, low, high = (formats.units(each[at]) for each in (ahead.mean, ahead.low, ahead.high))
+        mean, low, high = (measure.text(round(each[at])) for each in (ahead.mean, ahead.low, ahead.high))
         stock = f"{mean} in stock" if low == high else f"About {mean} in stock, likely {low} to {high}"
         return "\n".join([f"{formats.day(ahead.days[at])}, in the morning", stock, *notes[at]])
 

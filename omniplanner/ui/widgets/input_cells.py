@@ -1,16 +1,20 @@
 """A product's inputs as cells: what each shows, where it comes from, and what typing in it does."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from omniplanner.domain.columns import PRODUCT_COLUMNS, Column, Value
+from omniplanner.domain.columns import ORDER_COLUMNS, PRODUCT_COLUMNS, Column, Kind, Value
 from omniplanner.domain.layers import Source
 from omniplanner.domain.problems import UserError
+from omniplanner.domain.store import Store
+from omniplanner.domain.units import quantity_text, tidy
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.grid import Cell
 
 # The SKU is how a product is found again, so it is not edited.
 EDITABLE = {key: column for key, column in PRODUCT_COLUMNS.items() if key != "sku"}
+_QUANTITIES = ("on_hand", "on_order", "on_shelf", "owed", "case_pack", "minimum_order")
 _REQUIRED = ("price", "cost", "on_hand", "store_demand")
 
 
@@ -25,7 +29,23 @@ def parse(column: Column, text: str) -> Value | None:
 
 
 def type_text(session: Session, key: str, skus: Sequence[str], text: str) -> None:
-    session.type_in(skus, key, parse(EDITABLE[key], text))
+    column = EDITABLE[key]
+    if column.kind is Kind.COUNT:
+        session.type_in(skus, key, parse_quantity(session.store, skus, text, column.title, column))
+    else:
+        session.type_in(skus, key, parse(column, text))
+
+
+def parse_quantity(
+    store: Store, skus: Sequence[str], text: str, title: str, column: Column = ORDER_COLUMNS["quantity"]
+) -> float | None:
+    """A quantity of these products, with decimals and its unit where they have one. Raises `UserError`."""
+    from omniplanner.workspace.edits import column_for
+
+    if len(units := set(map(store.unit_of, skus))) == 1:
+        text = text.strip().removesuffix(units.pop())
+    value = parse(replace(column_for(column, store, skus), title=title), text)
+    return tidy(round(value, 3)) if isinstance(value, int | float) else None
 
 
 def value_of(session: Session, key: str, sku: str) -> Value | None:
@@ -74,6 +94,8 @@ def input_cell(session: Session, key: str, sku: str) -> Cell:
         tips.append(f"{before}Press Delete to take your value away.")
     own = source in (Source.TYPED, Source.FILE)
     text = formats.input_value(column, value)
+    if key in _QUANTITIES and isinstance(value, int | float) and (unit := session.store.unit_of(sku)):
+        text = quantity_text(value, unit)
     return Cell(text, "text" if own else "muted", typed=source is Source.TYPED, tips=tuple(tips))
 
 

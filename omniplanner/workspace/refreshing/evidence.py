@@ -10,6 +10,7 @@ from omniplanner.domain.layers import Layers
 from omniplanner.domain.purchases import Rise
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
+from omniplanner.domain.units import exact
 from omniplanner.workspace.ledger import number_in
 from omniplanner.workspace.refreshing.sales import units_sold
 
@@ -70,20 +71,21 @@ class Evidence:
         # The manager may or may not have corrected the till to a count that was typed here.
         inputs = self._old.products[sku]
         typed, read = number_in(inputs.typed, "on_hand"), number_in(inputs.read, "on_hand") or 0
-        low, high = sorted((rise, rise if typed is None else rise - round(typed - read)))
-        if self._exact:
+        low, high = sorted((rise, rise if typed is None else rise - self._rounded(sku, typed - read)))
+        # What is cut and weighed never adds up to the gram.
+        if self._exact and not (self._old.unit_of(sku) and self.sold.get(sku)):
             return Rise(low, high, rise)
         daily, variability = self._demand(sku)
         if daily is None:
             return Rise(low, _ANYTHING, rise, estimated=True)
         # A count and a sales export are rarely taken at the same moment, so part of a day is in doubt.
         most = daily * (self._unrecorded_days + 0.5)
-        high += round(most + 3 * math.sqrt(most * variability))
+        high += self._rounded(sku, most + 3 * math.sqrt(most * variability))
         if self._sales is not None:
-            low -= round(daily / 2 + math.sqrt(daily * variability))
-        return Rise(low, high, rise + round(daily * self._unrecorded_days), estimated=True)
+            low -= self._rounded(sku, daily / 2 + math.sqrt(daily * variability))
+        return Rise(low, high, rise + self._rounded(sku, daily * self._unrecorded_days), estimated=True)
 
-    def is_jump(self, sku: str, delivered: int) -> bool:
+    def is_jump(self, sku: str, delivered: float) -> bool:
         """Whether the figure is far from what sales and known deliveries lead one to expect."""
         if sku not in self.old_figures:
             return False
@@ -93,8 +95,11 @@ class Evidence:
         rise, on_order = self.rise(sku), number_in(self._old.products[sku].values, "on_order") or 0
         return max(rise.low - delivered - on_order, delivered - rise.high) >= large
 
-    def _unexplained(self, sku: str) -> int:
-        return round(self._figures[sku] - self.old_figures[sku] + self.sold.get(sku, 0))
+    def _rounded(self, sku: str, units: float) -> float:
+        return exact(round(units, 3)) if self._old.unit_of(sku) else round(units)
+
+    def _unexplained(self, sku: str) -> float:
+        return self._rounded(sku, self._figures[sku] - self.old_figures[sku] + self.sold.get(sku, 0))
 
     def _sold_between(self) -> dict[str, float]:
         """The sales that the store has for the old count's day usually came before that count.
@@ -102,7 +107,7 @@ class Evidence:
         They came after it if they were read without new stock figures. The figures tell which it was.
         """
         everything = units_sold(self._sales, self._since, self._day)
-        known = units_sold(self._old.sales, self._since, self._since)
+        known = units_sold(self._old.sales_of_parts, self._since, self._since)
         if not any(known.values()):
             return everything
         since_known = {sku: units - known.get(sku, 0) for sku, units in everything.items()}

@@ -118,7 +118,7 @@ class ListedOrders:
                 first.sku,
             )
 
-    def _to_come(self, listing: Listing, row: Row) -> int:
+    def _to_come(self, listing: Listing, row: Row) -> float:
         return listing.to_come(row[0], listing.orders[0].sku in self._ledger.receipts)
 
     def _follow(self, listing: Listing, row: Row) -> None:
@@ -142,7 +142,7 @@ class ListedOrders:
         """Units that left a row have come as far as the stock rose, and the others were cancelled."""
         ledger = self._ledger
         for cut in (order for order in ledger.orders(sku) if order.row == _CUT):
-            came = 0
+            came: float = 0
             if rise := ledger.unclear.get(sku):
                 came = max(0, min(cut.quantity, rise.likely - ledger.unbooked(sku)))
                 ledger.unclear[sku] = replace(
@@ -202,7 +202,7 @@ class ListedOrders:
         ):
             ledger.add(order)
 
-    def _untracked(self, sku: str, before: int, total: int) -> int:
+    def _untracked(self, sku: str, before: float, total: float) -> float:
         """Shrink the orders made from an earlier total, and return the units that are new in this one."""
         ledger = self._ledger
         orders = ledger.orders(sku)

@@ -57,7 +57,7 @@ def refresh(
     problems = tuple(problem for problem in problems if problem.sku not in old.deleted_products)
     old, fresh = _with_typed_orders_dated(old, today), with_unreadable_rows(old, fresh, problems)
     sales, figures = merge_sales(old.sales, fresh.sales), file_figures(fresh)
-    evidence = Evidence(old, figures, sales, counted_at)
+    evidence = Evidence(old, figures, replace(old, sales=sales, kits=fresh.kits).sales_of_parts, counted_at)
     before = old.counted_at or counted_at
     check_continuity(old.sales, fresh.sales, before.date(), report)
     count = Count(evidence.is_fresh, counted_at.date() > before.date(), evidence.old_figures, evidence.sold)
@@ -116,7 +116,7 @@ def _settle_deliveries(
     for sku, figure in figures.items():
         if not evidence.has_news(sku):
             continue
-        delivered = 0
+        delivered: float = 0
         if sku in ledger.before.products and ledger.expects(sku):
             delivered = settle(ledger, sku, _plus(evidence.rise(sku), ledger.unclear.get(sku)))
         if delivered:

@@ -49,7 +49,7 @@ class Report:
     missing: list[str] = field(default_factory=list)  # SKUs that went missing in this refresh
     jumps: list[Change] = field(default_factory=list)  # in On hand, Price or Cost
     replaced: list[Change] = field(default_factory=list)  # typed counts that gave way to the fresh ones
-    delivered: dict[str, int] = field(default_factory=dict)  # by SKU: units that the stock now includes
+    delivered: dict[str, float] = field(default_factory=dict)  # by SKU: units that the stock now includes
     problems: list[Problem] = field(default_factory=list)
     recounted: bool = False  # whether the stock figures are new ones
 

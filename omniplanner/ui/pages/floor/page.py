@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.problems import UserError, counted
+from omniplanner.domain.units import quantity_text, total_words
 from omniplanner.planning.moves import Move, MoveList, move_list
 from omniplanner.spreadsheets.documents import move_list_html, move_list_notes, write_move_list
 from omniplanner.ui.files import save_documents
@@ -102,11 +103,12 @@ class FloorPage(QWidget):
 
     def _show(self, moves: MoveList) -> None:
         self._moves, rows = moves, moves.moves
-        known = [move.units for move in rows if move.units is not None]
+        known = [(move.units, move.unit) for move in rows if move.units is not None]
         parts = [formats.long_day(moves.day), counted(len(rows), "product")]
         if known:
-            parts.append(f"{counted(sum(units for units in known if units > 0), 'unit')} to bring out")
-            parts.append(f"{-sum(units for units in known if units < 0):,} to take back")
+            parts.append(f"{total_words(each for each in known if each[0] > 0)} to bring out")
+            back = total_words((-units, unit) for units, unit in known if units < 0)
+            parts.append(f"{back.removesuffix(' units').removesuffix(' unit')} to take back")
         self.summary.setText("  ·  ".join(parts))
         self.notes.setText(" ".join(move_list_notes(moves)))
         self.threshold.setPlaceholderText(formats.money(moves.threshold) if self._threshold is None else "")
@@ -163,11 +165,13 @@ class FloorPage(QWidget):
 
 def _columns() -> list[GridColumn]:
     def step(key: str, title: str, sign: int, colour: str) -> GridColumn:
-        def units(move: Move) -> int | None:
+        def units(move: Move) -> float | None:
             return sign * move.units if move.units and sign * move.units > 0 else None
 
         def cell(move: Move) -> Cell:
-            return Cell(formats.units(count), colour, bold=True) if (count := units(move)) else Cell()
+            return (
+                Cell(quantity_text(count, move.unit), colour, bold=True) if (count := units(move)) else Cell()
+            )
 
         return GridColumn(key, title, units, cell, 76, numeric=True)
 
@@ -179,7 +183,14 @@ def _columns() -> list[GridColumn]:
         GridColumn("on_shelf", "On shelf", lambda move: move.on_shelf, width=70, numeric=True),
         step("bring", "Bring out", 1, "accent"),
         step("take", "Take back", -1, "warning"),
-        GridColumn("target", "Shelf target", lambda move: move.target, width=86, numeric=True),
+        GridColumn(
+            "target",
+            "Shelf target",
+            lambda move: move.target,
+            lambda move: Cell(quantity_text(move.target, move.unit)),
+            width=86,
+            numeric=True,
+        ),
         money_column(
             "gain", "Gain", lambda move: None if move.units is None else move.gain, width=70, help=gain
         ),

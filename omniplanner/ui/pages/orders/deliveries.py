@@ -137,7 +137,11 @@ class DeliveriesTab(QWidget):
     def _show_scope(self) -> None:
         orders = self._orders()
         part = len(orders) < len(self.lines.rows)
-        self.scope.setText(f"Selected: {amount_of(orders)}" if part else amount_of(orders))
+        self.scope.setText(
+            f"Selected: {amount_of(self._session.store, orders)}"
+            if part
+            else amount_of(self._session.store, orders)
+        )
         self.whole.setVisible(part)
         for each in (self.receive, self.shift, self.cancel):
             each.setEnabled(self._updater.current and bool(orders))

@@ -8,6 +8,7 @@ from datetime import date
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder
 from omniplanner.domain.store import Store
+from omniplanner.domain.units import quantity_text
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.changes import Change, Outcome
 from omniplanner.planning.purchasing.final import FinalPlan
@@ -87,7 +88,7 @@ def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> Entry
 
 
 def _note(change: Change) -> tuple[str, str]:
-    return f"Was {change.own.order:,}", change.about_order
+    return f"Was {change.own.product.measure.text(change.own.order)}", change.about_order
 
 
 def _nothing_of(line: Line) -> OrderItem:
@@ -96,9 +97,10 @@ def _nothing_of(line: Line) -> OrderItem:
         line.sku,
         product.labels.name,
         0,
-        product.case_pack,
-        product.cost,
+        product.measure.quantity(product.case_pack) if product.case_pack > 1 else 1,
+        product.measure.per_unit(product.cost),
         product.date_of(product.delivery_day()),
+        unit=product.measure.unit,
     )
 
 
@@ -124,7 +126,7 @@ def _placed(record: PurchaseOrder, due: dict[str, date], today: date) -> Entry:
     else:
         status, tone = "Received" if order.items else "Cancelled", ""
     gone = tuple(
-        OrderItem(line.sku, line.name, 0, line.case_pack, line.cost, line.arrives)
+        OrderItem(line.sku, line.name, 0, line.case_pack, line.cost, line.arrives, unit=line.unit)
         for line in record.lines
         if line.quantity <= line.cancelled
     )
@@ -134,7 +136,7 @@ def _placed(record: PurchaseOrder, due: dict[str, date], today: date) -> Entry:
 
 def _progress(line: PurchaseLine, due: date | None) -> str:
     parts = [
-        f"{units:,} {what}"
+        f"{quantity_text(units, line.unit)} {what}"
         for units, what in ((line.received, "received"), (line.cancelled, "cancelled"))
         if units > 0
     ]

@@ -10,9 +10,10 @@ from omniplanner.domain.columns import ORDER_COLUMNS
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.problems import counted
 from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.domain.units import quantity_text, quantity_words, total_words
 from omniplanner.planning.wording import supplier_name
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets import formats
+from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.forms import DateField, Form, ProductField, name_of, required
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
@@ -88,7 +89,9 @@ class OpenOrderGrid(Grid):
                 "quantity",
                 "To come",
                 lambda each: each.order.quantity,
-                None,
+                lambda each: Cell(
+                    quantity_text(each.order.quantity, self._session.store.unit_of(each.order.sku))
+                ),
                 76,
                 True,
                 "Units still to come. 0 cancels them.",
@@ -109,7 +112,7 @@ class OpenOrderGrid(Grid):
         ]
 
     def _type_quantity(self, rows: Sequence[Expected], text: str) -> None:
-        units, session = required(ORDER_COLUMNS["quantity"], text), self._session
+        units, session = _quantity(self._session.store, [each.order.sku for each in rows], text), self._session
         session.change(
             set_quantities(session.store, [each.order for each in rows], units), "change to an open order"
         )
@@ -119,9 +122,14 @@ class OpenOrderGrid(Grid):
         session.change(move(session.store, [each.order for each in rows], day), "moving a delivery")
 
 
-def amount_of(orders: Sequence[OpenOrder]) -> str:
-    units, skus = sum(order.quantity for order in orders), {order.sku for order in orders}
-    return f"{counted(units, 'unit')} of {counted(len(skus), 'product')}"
+def _quantity(store: Store, skus: Sequence[str], text: str) -> float:
+    units = input_cells.parse_quantity(store, skus, text, "Quantity")
+    return required(ORDER_COLUMNS["quantity"], text) if units is None else units
+
+
+def amount_of(store: Store, orders: Sequence[OpenOrder]) -> str:
+    units = total_words((order.quantity, store.unit_of(order.sku)) for order in orders)
+    return f"{units} of {counted(len({order.sku for order in orders}), 'product')}"
 
 
 def ask_to_move(parent: QWidget, session: Session, orders: Sequence[OpenOrder]) -> None:
@@ -129,22 +137,22 @@ def ask_to_move(parent: QWidget, session: Session, orders: Sequence[OpenOrder]) 
 
     def apply() -> None:
         session.change(book.move(session.store, orders, arrives.day), "moving a delivery")
-        session.tell(f"Now due on {formats.long_day(arrives.day)}: {amount_of(orders)}.")
+        session.tell(f"Now due on {formats.long_day(arrives.day)}: {amount_of(session.store, orders)}.")
 
-    text = f"{amount_of(orders)}. The plan will count on the new date."
+    text = f"{amount_of(session.store, orders)}. The plan will count on the new date."
     Form(parent, "Move the delivery", text, {"Arrives": arrives}, "Move", apply).open()
 
 
 def ask_to_cancel(parent: QWidget, session: Session, orders: Sequence[OpenOrder]) -> None:
     def apply() -> None:
         session.change(book.cancel(session.store, orders), "cancelling an order")
-        session.tell(f"Cancelled {amount_of(orders)}.")
+        session.tell(f"Cancelled {amount_of(session.store, orders)}.")
 
     text = (
         "The plan stops counting on them, and may order them again. "
         "Tell the supplier too: nothing is sent for you. If the goods have come, receive them instead."
     )
-    Form(parent, f"Cancel {amount_of(orders)}?", text, {}, "Cancel these units", apply).open()
+    Form(parent, f"Cancel {amount_of(session.store, orders)}?", text, {}, "Cancel these units", apply).open()
 
 
 def ask_to_add(parent: QWidget, session: Session) -> None:
@@ -155,9 +163,12 @@ def ask_to_add(parent: QWidget, session: Session) -> None:
     )
 
     def apply() -> None:
-        sku, units = product.sku, required(ORDER_COLUMNS["quantity"], quantity.text())
+        sku, units = product.sku, _quantity(session.store, [product.sku], quantity.text())
         session.change(book.add_order(session.store, sku, units, arrives.day, session.today), "adding an order")
-        session.tell(f"Added {counted(units, 'unit')} of {sku}, due on {formats.long_day(arrives.day)}.")
+        session.tell(
+            f"Added {quantity_words(units, session.store.unit_of(sku))} of {sku}, due on "
+            f"{formats.long_day(arrives.day)}."
+        )
 
     text = "For goods that you ordered outside the plan, such as by phone. The plan will count on them."
     fields = {"Product": product, "Units": quantity, "Arrives": arrives}

@@ -6,9 +6,10 @@ from functools import partial
 
 from PySide6.QtWidgets import QFrame, QStackedWidget, QWidget
 
-from omniplanner.domain.columns import ORDER_COLUMNS, PRODUCT_COLUMNS
+from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.product import Product
+from omniplanner.domain.units import quantity_text, tidy, total_words
 from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
 from omniplanner.planning.wording import supplier_name
 from omniplanner.ui.pages.orders.entries import Entry
@@ -135,7 +136,7 @@ class OrderPanel(QFrame):
             GridColumn("sku", "SKU", lambda item: item.sku, self._sku, 80),
             GridColumn("name", "Name", lambda item: item.name, width=196),
             quantity("packs", "Packs", 50),
-            quantity("units", "Units", 50),
+            quantity("units", "Units", 58),
             money_column("amount", "Amount", lambda item: item.amount or None, width=78),
             GridColumn("note", "Note", self._brief, self._note_cell, 76),
             GridColumn("stock", "On hand", stock, width=48, numeric=True, two_lines=True),
@@ -180,20 +181,24 @@ class OrderPanel(QFrame):
         return bool(self._entry and self._entry.order.number)
 
     def _quantity(self, key: str, item: OrderItem) -> Cell:
+        unit = item.unit if key == "units" else ""
+        if key == "packs" and item.unit and item.case_pack == 1:
+            return Cell("–", "faint")
         override = None if self._placed else self._overrides.active.get(item.sku)
         if override and override.order is not None:
             units = getattr(replace(item, units=override.order), key)
-            return Cell(formats.number(units), "accent", bold=True, typed=True, tips=(self._note(item), _HOW))
-        return Cell(formats.number(getattr(item, key)), "text" if item.units else "faint", bold=key == "units")
+            return Cell(
+                quantity_text(units, unit), "accent", bold=True, typed=True, tips=(self._note(item), _HOW)
+            )
+        return Cell(
+            quantity_text(getattr(item, key), unit), "text" if item.units else "faint", bold=key == "units"
+        )
 
     def _type(self, key: str, title: str, items: Sequence[OrderItem], text: str) -> None:
         if self._placed:
             raise UserError(_ORDER_ALREADY_PLACED())
-        count = input_cells.parse(replace(ORDER_COLUMNS["quantity"], title=title), text)
-        units = {
-            item.sku: count * (item.case_pack if key == "packs" else 1) if isinstance(count, int) else None
-            for item in items
-        }
+        count = input_cells.parse_quantity(self._session.store, [item.sku for item in items], text, title)
+        units = {item.sku: count and tidy(count * (item.case_pack if key == "packs" else 1)) for item in items}
         self._overrides.set_units("order", units)
 
 
@@ -204,8 +209,8 @@ def summary(order: SupplierOrder) -> str:
     packs = f"{formats.number(order.packs)} {'pack' if order.packs == 1 else 'packs'}"
     parts = (
         counted(len(order.items), "product"),
-        packs,
-        counted(order.units, "unit"),
+        *[packs] * all(item.packs % 1 == 0 or not item.unit for item in order.items),
+        total_words((item.units, item.unit) for item in order.items),
         f"total {formats.money(order.total)}"
         + f" with a delivery fee of {formats.money(order.fee)}" * bool(order.fee),
         f"delivery {first if first == last else f'{first} to {last}'}",

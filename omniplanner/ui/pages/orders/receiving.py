@@ -6,11 +6,12 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from omniplanner.domain.columns import ORDER_COLUMNS, PRODUCT_COLUMNS
+from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.store import OpenOrder
+from omniplanner.domain.units import quantity_text, total_words
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets import formats, input_cells
+from omniplanner.ui.widgets import input_cells
 from omniplanner.ui.widgets.basic import button, column, label, row
 from omniplanner.ui.widgets.forms import Form, name_of
 from omniplanner.ui.widgets.grid import Cell, GridColumn
@@ -18,7 +19,6 @@ from omniplanner.ui.widgets.grid_view import Grid, finish_typing
 from omniplanner.ui.widgets.page_parts import card, show_column
 from omniplanner.workspace.orders import may_be_in_count, receive
 
-_CAME = replace(ORDER_COLUMNS["quantity"], title="Came")
 _COUNTED = replace(PRODUCT_COLUMNS["discontinued"], title="In On hand already")
 
 _ENTRY_REFUSED = ProblemKind("received_units_refused", "The units received cannot be used", "{why}")
@@ -32,7 +32,7 @@ _DELIVERY_ANSWER_NEEDED = ProblemKind(
 @dataclass(slots=True, eq=False)
 class Arrival:
     order: OpenOrder
-    units: int
+    units: float
     doubtful: bool
     in_count: bool | None  # None: not answered yet
 
@@ -84,7 +84,12 @@ class ReceiveDialog(Form):
             return given.values.get("on_hand") if given else None
 
         def came(each: Arrival) -> Cell:
-            return Cell(formats.units(each.units), "accent", bold=True, typed=each.units != each.order.quantity)
+            return Cell(
+                quantity_text(each.units, self._store.unit_of(each.order.sku)),
+                "accent",
+                bold=True,
+                typed=each.units != each.order.quantity,
+            )
 
         def answer(each: Arrival) -> str:
             return _COUNTED.show(each.in_count)
@@ -115,9 +120,9 @@ class ReceiveDialog(Form):
         ]
 
     def _type_units(self, arrivals: Sequence[Arrival], text: str) -> None:
-        units = input_cells.parse(_CAME, text)
+        units = input_cells.parse_quantity(self._store, [each.order.sku for each in arrivals], text, "Came")
         for each in arrivals:
-            each.units = units if isinstance(units, int) else 0
+            each.units = units or 0
         self._show_total()
 
     def _type_answer(self, arrivals: Sequence[Arrival], text: str) -> None:
@@ -136,10 +141,13 @@ class ReceiveDialog(Form):
         self._refused = True
         self.complain(text)
 
+    def _total(self) -> str:
+        return total_words((each.units, self._store.unit_of(each.order.sku)) for each in self.arrivals)
+
     def _show_total(self) -> None:
         self.objection.hide()
         self.table.refresh()
-        self.confirm_button.setText(f"Receive {counted(sum(each.units for each in self.arrivals), 'unit')}")
+        self.confirm_button.setText(f"Receive {self._total()}")
         self.cancel_rest.setEnabled(any(each.units < each.order.quantity for each in self.arrivals))
 
     def _receive(self) -> None:
@@ -156,7 +164,9 @@ class ReceiveDialog(Form):
                     store, part, session.today, cancel_rest=self.cancel_rest.isChecked(), in_count=in_count
                 )
         session.change(store, "receiving a delivery")
-        text = f"Received {counted(sum(each.units for each in self.arrivals), 'unit')}."
+        text = f"Received {self._total()}."
         if rest := sum(max(0, each.order.quantity - each.units) for each in self.arrivals):
-            text += f" {'Cancelled' if self.cancel_rest.isChecked() else 'Still to come'}: {rest:,}."
+            text += (
+                f" {'Cancelled' if self.cancel_rest.isChecked() else 'Still to come'}: {quantity_text(rest)}."
+            )
         session.tell(text)

@@ -68,7 +68,9 @@ def product_columns(session: Session) -> list[GridColumn]:
     def product_of(sku: str) -> Product | None:
         return session.products.get(sku)
 
-    stock = total_of(lambda sku: product.stock if (product := product_of(sku)) else None)
+    stock = total_of(
+        lambda sku: product.measure.quantity(product.stock) if (product := product_of(sku)) else None
+    )
     return [
         GridColumn("sku", "SKU", str, partial(_sku, session), 72, help=_MARKS),
         name,
@@ -92,19 +94,27 @@ def _plan_columns(session: Session) -> list[GridColumn]:
     def column(
         key: str, title: str, cell: Callable[[Line], Cell], width: int, help: str, **rest: Any
     ) -> GridColumn:
-        value = attrgetter(key.removesuffix("_day"))  # "next_order" is also an input's key
+        value: Callable[[Line], Any] = attrgetter(
+            key.removesuffix("_day")
+        )  # "next_order" is also an input's key
+        if key in ("order", "shelf", "backroom"):
+            value = partial(_quantity, key)
         made = line_column(session, key, title, value, cell, width=width, help=help, numeric=True)
         return replace(made, total=total_of(made.value) if key in _ADDED_UP else None, **rest)
 
     return [
         column("order", "Order", _order, 54, "Units to order today."),
         column(
-            "shelf", "Shelf", lambda line: _units(line.shelf), 48, "Units to have on the shelf this morning."
+            "shelf",
+            "Shelf",
+            lambda line: _units(line, line.shelf),
+            48,
+            "Units to have on the shelf this morning.",
         ),
         column(
             "backroom",
             "Backroom",
-            lambda line: _units(line.backroom),
+            lambda line: _units(line, line.backroom),
             48,
             "Units to keep for online orders.",
             two_lines=True,
@@ -185,18 +195,22 @@ def _on_hand(session: Session, sku: str) -> Cell:
     cell, product = input_cells.input_cell(session, "on_hand", sku), session.products.get(sku)
     if product is None or product.stock == product.on_hand:
         return cell
-    due = formats.units(product.stock - product.on_hand)
+    due = product.measure.text(product.stock - product.on_hand)
     tip = f"Shelf and Backroom count on the delivery of {due} that is due today."
     return replace(cell, aside=f"+{due}", tips=(tip, *cell.tips))
 
 
-def _units(count: int) -> Cell:
-    return Cell(formats.units(count), "text" if count else "faint")
+def _quantity(key: str, line: Line) -> float:
+    return line.product.measure.quantity(getattr(line, key))
+
+
+def _units(line: Line, count: int) -> Cell:
+    return Cell(line.product.measure.text(count), "text" if count else "faint")
 
 
 def _order(line: Line) -> Cell:
     return (
-        Cell(formats.units(line.order), bold=True)
+        Cell(line.product.measure.text(line.order), bold=True)
         if line.order
         else Cell("–", "faint", tips=(formats.no_order(line),))
     )

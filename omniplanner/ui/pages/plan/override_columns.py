@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+from omniplanner.domain.units import quantity_text
 from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
@@ -41,8 +42,8 @@ def _editable(column: GridColumn, session: Session, overrides: Overrides) -> Gri
     part, planned = column.key, column.cell
     assert planned is not None
 
-    def typed(sku: str) -> int | None:
-        units: int | None = getattr(overrides.active.get(sku), part, None)
+    def typed(sku: str) -> float | None:
+        units: float | None = getattr(overrides.active.get(sku), part, None)
         return units
 
     def cell(sku: str) -> Cell:
@@ -57,14 +58,17 @@ def _editable(column: GridColumn, session: Session, overrides: Overrides) -> Gri
                 else planned(sku)
             )
         if part == "shelf":
-            units = min(units, own.product.stock_to_split(session.lines.get(sku, own).order))
+            units = min(
+                units,
+                own.product.measure.quantity(own.product.stock_to_split(session.lines.get(sku, own).order)),
+            )
         cost = overrides.cost(sku)
         tips = (
-            f"Set by you for this morning. The plan’s was {formats.units(getattr(own, part))}.",
+            f"Set by you for this morning. The plan’s was {own.product.measure.text(getattr(own, part))}.",
             cost.sentence if cost else "",
             "Press Delete to take it back.",
         )
-        return Cell(formats.units(units), "accent", bold=True, typed=True, tips=tips)
+        return Cell(quantity_text(units, own.product.measure.unit), "accent", bold=True, typed=True, tips=tips)
 
     def text(sku: str) -> str:
         units = column.value(sku) if typed(sku) is None else typed(sku)

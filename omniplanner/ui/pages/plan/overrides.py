@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
-from omniplanner.domain.columns import ORDER_COLUMNS
 from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.store import Override
 from omniplanner.planning.plan import Line
@@ -65,11 +64,10 @@ class Overrides(QObject):
 
     def type_text(self, part: str, skus: Sequence[str], text: str) -> None:
         """Set the "order" or the "shelf". A blank leaves it to the plan again."""
-        units = input_cells.parse(replace(ORDER_COLUMNS["quantity"], title=part.capitalize()), text)
-        assert units is None or isinstance(units, int)
+        units = input_cells.parse_quantity(self._session.store, skus, text, part.capitalize())
         self.set_units(part, dict.fromkeys(skus, units))
 
-    def set_units(self, part: str, units: dict[str, int | None]) -> None:
+    def set_units(self, part: str, units: dict[str, float | None]) -> None:
         session, blank = self._session, Override(self._session.today)
         for sku in (sku for sku, count in units.items() if count is not None):
             if sku in session.refused:
@@ -158,11 +156,11 @@ class Overrides(QObject):
 
 
 def _cost(question: Question, cache: "ValueCache", job: Job) -> Cost:
-    from omniplanner.planning.purchasing.overrides import override_cost
+    from omniplanner.planning.purchasing.overrides import counted_out, override_cost
 
     own, override = question
     try:
-        cost = override_cost(own, override.order, override.shelf, cache, job)
+        cost = override_cost(own, *counted_out(override, own.product), cache, job)
     except (SolverError, UserError):
         return Cost(None, "The cost of this change could not be worked out.")
     return Cost(cost.total, cost.sentence)
