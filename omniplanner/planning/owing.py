@@ -25,7 +25,7 @@ def settled(product: Product) -> Product:
 
 
 def order_with_owed(product: Product, order: int) -> int:
-    """A solver's order with what is owed, in whole packs. It may pass the Maximum cover: those units are sold."""
+    """A solver's order with what is owed, in whole packs. It may pass the Maximum cover, as that is sold."""
     if not (product.owed and product.orders_today):
         return order
     return max(product.smallest_order, -(-(order + product.owed) // product.case_pack) * product.case_pack)

@@ -64,7 +64,7 @@ def _without(mapping: Mapping[str, _T], keys: frozenset[str]) -> dict[str, _T]:
 
 
 def column_for(column: Column, store: Store, skus: Iterable[str]) -> Column:
-    """The column by which to read what is typed for these products: decimals need all of them to have a Unit."""
+    """How to read what is typed for these products: decimals need all of them to have a Unit."""
     return column.for_measured_goods() if all(map(store.unit_of, skus)) else column
 
 
