@@ -22,6 +22,7 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
 from omniplanner.solvers.api import warm_up  # noqa: E402
+from omniplanner.ui.pages import OrdersTab, Page  # noqa: E402
 from omniplanner.ui.shell.window import MainWindow  # noqa: E402
 from omniplanner.ui.state.pacing import Pacing  # noqa: E402
 from omniplanner.ui.widgets.theme import theme  # noqa: E402
@@ -109,6 +110,10 @@ def table_actions(window):
     action(window, "  Qt's proxy model, only 5,000 names", lambda: proxy.sort(table.grid.position("name")))
     proxy.setSourceModel(None)
     table.grid.rows = rows
+    groups = page.group_menu.choices
+    action(window, "Group by supplier", groups["supplier"].trigger)
+    action(window, "Open all groups", lambda: table.open_groups(True))
+    groups[""].trigger()
     action(window, "First search", lambda: search("tea"))
     action(window, "Next search", lambda: search("tea mug"))
     search("")
@@ -139,6 +144,13 @@ def main(folder, products):
     stall(window, "import", lambda: window.opener.open_files([folder / "store.csv"]))
     table_actions(window)
     stall(window, "the first chart", lambda: page.show_product("P1"))
+    stall(
+        window,
+        "the buying calendar",
+        lambda: window.pages.go_to(Page.ORDERS, OrdersTab.CALENDAR),
+        lambda: window.pages.page(Page.ORDERS).calendar.months.rows,
+    )
+    window.pages.go_to(Page.PLAN)
     stall(window, "optimise all", page.commands.everything.trigger)
     QFileDialog.getSaveFileName = lambda *_: (str(folder / "plan.xlsx"), "")
     stall(window, "export", page.commands.export.trigger)

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+import omniplanner
 from omniplanner.domain.problems import Severity
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Event, Inputs, Override, Store
@@ -96,6 +97,19 @@ def test_an_event_on_a_peak_warns(start, warns):
     assert max(line.product.store_demand.events) == 3 and ("event_repeats_peak" in codes(line)) == warns
 
 
+def test_an_event_that_repeats_the_christmas_in_the_sales_warns():
+    today = date(2026, 11, 9)
+    days = (today - timedelta(ago) for ago in range(3 * 365, 0, -1))
+    rates = [20 if (11, 15) <= (day.month, day.day) <= (12, 24) else 1 for day in days]
+    sold = sales(np.random.default_rng(0).poisson(rates))
+    store = Store(
+        {"tea": Inputs(TERMS | {"lead_time": 42})}, sales=replace(sold, day=sold.day + (today - MONDAY).days)
+    )
+    assert "event_repeats_peak" not in codes(final(store, today).plan.lines["tea"])
+    again = Event(date(2026, 11, 15), date(2026, 12, 24), "tea", 20.0)
+    assert "event_repeats_peak" in codes(final(replace(store, events=(again,)), today).plan.lines["tea"])
+
+
 def test_a_past_event_for_a_supplier_explains_only_its_products_sales():
     products = {"tea": Inputs(TERMS | {"supplier": "Leaf"}), "mug": Inputs(TERMS | {"supplier": "Pots"})}
     promoted = Store(products, sales=sales([2] * 56 + [8] * 14))
@@ -111,3 +125,10 @@ def test_a_past_event_for_a_supplier_explains_only_its_products_sales():
 def test_an_event_for_a_name_that_no_product_has_warns():
     plan = final(replace(seasonal(), events=(Event(MONDAY, MONDAY, store_factor=2.0, category="Yul"),))).plan
     assert "event_for_no_product" in [each.code for each in plan.problems]
+
+
+def test_the_christmas_case_warns_only_for_the_product_with_the_event(shared):
+    files = [shared / "cases" / f"christmas-{name}.csv" for name in ("products", "sales", "event")]
+    plan = omniplanner.plan(omniplanner.read(*files), date=date(2026, 11, 9))
+    warned = [sku for sku, line in plan.lines.items() if "already has this peak" in " ".join(line.warnings)]
+    assert warned == ["CRACKER"]

@@ -1,7 +1,7 @@
 """The peaks of the coming year, and the last day on which an order arrives in time for each."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -29,10 +29,11 @@ class Peak(NamedTuple):
     skus: tuple[str, ...]  # the products that have the peak, those that gain most first
     sales: float  # theirs in these weeks, at the price without tax
     order_by: date | None  # to have all of them by `start`; None if that is too late
-    last_order: date | None  # the last that brings them with a week of the peak to go, if there is one
+    last_order: date  # the last day that brings any of them with a week of the peak to go
 
 
 def peaks_of(products: Sequence[Product], progress: Progress) -> list[Peak]:
+    """Without those that no order can reach any more."""
     suppliers = defaultdict(list)
     for product in products:
         suppliers[supplier_key(product.labels.supplier)].append(product)
@@ -59,6 +60,7 @@ def _peaks(products: list[Product]) -> Iterator[Peak]:
     added = extra.sum(axis=0)
     usual = 7 * sum(yearly_mean(product) * product.price for product in products)
     high = added > _LEAST_SHARE * max(usual, added.max())
+    high[1:-1] |= high[:-2] & high[2:]  # one quiet week does not end a peak
     for first, end in np.flatnonzero(np.diff(high, prepend=False, append=False)).reshape(-1, 2).tolist():
         gains = extra[:, first:end].sum(axis=1)
         rows = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains)]
@@ -67,13 +69,16 @@ def _peaks(products: list[Product]) -> Iterator[Peak]:
         start, last = 7 * first, 7 * end - 1
         if end - first < 3:  # likely an event, which need not begin with a week
             start, last = _busy_days(peaking[0], start, last)
+        if (last_order := _last_order(list(terms), max(start, last - 6), max)) is None:
+            continue
         yield Peak(
             peaking[0].labels.supplier,
             peaking[0].date_of(start),
             peaking[0].date_of(last),
             tuple(product.sku for product in peaking),
             round(float(sales[rows, first:end].sum()), 2),
-            *(_last_order(list(terms), day) for day in (start, max(start, last - 6))),
+            _last_order(list(terms), start, min),
+            last_order,
         )
 
 
@@ -89,8 +94,8 @@ def _busy_days(product: Product, first: int, last: int) -> tuple[int, int]:
     return (min(lifted), max(lifted)) if lifted else (first, last)
 
 
-def _last_order(products: list[Product], needed: int) -> date | None:
-    """The last day by which each product can be ordered so that it is there on the day `needed`."""
+def _last_order(products: list[Product], needed: int, pick: Callable[[list[int]], int]) -> date | None:
+    """The last day to order so that a product is there on the day `needed`. `pick` chooses among them."""
     days = [
         next(
             (day for day in range(needed, -1, -1) if each.orders_on(day) and each.delivery_day(day) <= needed),
@@ -98,4 +103,4 @@ def _last_order(products: list[Product], needed: int) -> date | None:
         )
         for each in products
     ]
-    return products[0].date_of(min(days)) if min(days) >= 0 else None
+    return products[0].date_of(pick(days)) if pick(days) >= 0 else None

@@ -32,6 +32,9 @@ class Dialog(QDialog):
         if visible:  # a minimum of its own hides the layout's, and Qt opens it at most 2/3 of the screen wide
             self.setMinimumWidth(max(self.minimumWidth(), self.body.minimumSize().width()))
         super().setVisible(visible)
+        if visible:  # nor higher than that, and wrapped text would be cut
+            room = self.screen().availableGeometry().height() - 40
+            self.resize(self.width(), max(self.height(), min(self.heightForWidth(self.width()), room)))
 
     def add_button(self, text: str, result: int, primary: bool = False) -> QPushButton:
         """A button that closes the dialog with this result. Escape gives 0."""

@@ -64,9 +64,13 @@ def ask_to_mark(window: QWidget, session: Session, saver: Saver, orders: Sequenc
         f"{facts}\n\nFrom now on these units count as on their way, so they are not ordered again. "
         "Nothing is sent for you: pass the purchase order on to the supplier."
     )
-    cautions = [label(each, "warning", wrap=True) for each in _cautions(session, orders)]
+    cautions = _cautions(session, orders)
     fields = {"Purchase order": way, "Note": note, **{_ASKED[key]: field for key, field in lacking.items()}}
-    Form(window, heading, text, fields, "Mark as ordered", apply, *cautions).open()
+    form = Form(window, heading, text, fields, "Mark as ordered", apply)
+    if cautions:
+        form.body.insertWidget(1, label("\n".join(cautions), "warning", wrap=True))
+        form.setMinimumWidth(720)
+    form.open()
 
 
 def _lacking_details(session: Session, orders: Sequence[SupplierOrder]) -> dict[str, QLineEdit]:

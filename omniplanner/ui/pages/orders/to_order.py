@@ -54,7 +54,7 @@ class ToOrderTab(QWidget):
         suppliers = card(row(self._day, None, self.mark_all, margins=BAR_MARGINS), self.table)
         self.unplanned = Banner("warning", {"Show the problems": show_problems})
         layout = column(self.unplanned, self.figures, gap=10)
-        layout.addWidget(side_by_side(suppliers, self.panel, [432, 810]), 1)
+        layout.addWidget(side_by_side(suppliers, self.panel, [446, 796]), 1)
         self.setLayout(layout)
         self._updater = PageUpdater(self, session, self._prepare, self._show, needs_plan=True)
         self._updater.changed.connect(self._follow)

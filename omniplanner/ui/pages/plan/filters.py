@@ -65,7 +65,7 @@ class Filters(QWidget):
         self.supplier.setAccessibleName("Supplier")
         self.view.addItems([view.value for view in self._views])
         self.supplier.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.supplier.setMinimumContentsLength(9)
+        self.supplier.setMinimumContentsLength(11)
         self.supplier.view().setMinimumWidth(260)
         for part in (self.search, self.view, self.supplier):
             part.setMinimumWidth(80)  # so that a small screen holds the page, also in a wide font

@@ -11,7 +11,8 @@ from omniplanner.ui.widgets.grid_painting import PAD
 from omniplanner.ui.widgets.grid_view import Grid
 
 _NO_NAMES, _WIDEST = 56, 280
-_NARROWEST = 160  # for long names: telling two variants apart matters more than the last column
+_NARROWEST = 145  # for long names: telling two variants apart matters more than the last column
+_CROWDED = 190  # where the last column is out of view in any case
 
 
 class NameWidth(QObject):
@@ -52,4 +53,4 @@ class NameWidth(QObject):
             return
         others = sum(map(table.columnWidth, range(table.grid.position(self._last_in_view) + 1)))
         room = table.viewport().width() - others + table.columnWidth(name)
-        table.setColumnWidth(name, min(self._needed, max(_NARROWEST, room)))
+        table.setColumnWidth(name, min(self._needed, room if room >= _NARROWEST else _CROWDED))

@@ -1,5 +1,7 @@
 """The Plan page."""
 
+from collections.abc import Collection
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
@@ -49,7 +51,7 @@ class PlanPage(QWidget):
         self._session = session
         self._fresh = False  # the first plan of a store is yet to come
         self._optimising = False
-        self._withheld: list[str] = []  # columns that are hidden only for want of sales
+        self._withheld: list[str] = []  # columns that are hidden only because they are empty
         self.table = Grid(product_columns(self._session), self._session.complain)
         self.table.setAccessibleName("Products")
         self.overrides = Overrides(session)
@@ -62,7 +64,7 @@ class PlanPage(QWidget):
         self.problems = ProblemList(self._session, self.problems_button)
         self.column_menu = ColumnMenu(self.table, "plan_columns")
         self.group_menu = GroupMenu(session, self.table)
-        self._name_width = NameWidth(self.table, "order_value", "plan_name_dragged")
+        self._name_width = NameWidth(self.table, "backroom", "plan_name_dragged")
         self.title = ShortLabel(kind="title")
         self.overdue = OverdueNotice(session, self.deliveries_wanted.emit)
         self.refresh = action(self, "Re&fresh", opener.refresher.refresh, "F5")
@@ -96,7 +98,7 @@ class PlanPage(QWidget):
 
     def remember(self) -> None:
         """Keep the columns and the panel's width for the next start."""
-        self._offer_sales(True)
+        self._withhold(())
         self.column_menu.remember()
         preferences.remember_bytes("plan_splitter", self._across.saveState())
         preferences.remember("plan_details", self.commands.details.isChecked())
@@ -120,7 +122,7 @@ class PlanPage(QWidget):
             action_button(commands.export, "Export…", icon="export"),
         )
         self._upright = _splitter(Qt.Orientation.Vertical, self._table_card(), self.problems, [360, 210])
-        self._across = _splitter(Qt.Orientation.Horizontal, self._upright, self.detail, [840, 416])
+        self._across = _splitter(Qt.Orientation.Horizontal, self._upright, self.detail, [856, 400])
         layout = column(heading, self.overdue, self.totals, gap=10, margins=(14, 10, 14, 10))
         layout.addWidget(self._across, 1)
         self.setLayout(layout)
@@ -155,6 +157,7 @@ class PlanPage(QWidget):
         session.plan_changed.connect(Soon(self, self._admit_rows, 500).ask)
         session.jobs.changed.connect(self._follow_optimiser)
         session.problems_changed.connect(self.filters.list_suppliers)
+        session.problems_changed.connect(self._withhold_empty_columns)
         self.filters.changed.connect(self._filter)
         self.filters.view.currentIndexChanged.connect(lambda: self._place_warnings(self.filters.chosen_view))
         self.table.current_changed.connect(self._follow_cursor)
@@ -218,22 +221,23 @@ class PlanPage(QWidget):
             self._filter()
 
     def _repaint(self) -> None:
-        self._offer_sales(self._session.store.sales is not None)
         self.table.painter.dimmed = self._session.stale
         self.table.refresh()
         self._status.ask()
 
-    def _offer_sales(self, offered: bool) -> None:
-        """A store without sales does without their columns, but the manager's choice of them is kept."""
-        table = self.table
-        if offered:
-            for key in self._withheld:
-                show_column(table, key, True)
-            self._withheld = []
-        elif not self._withheld:
-            self._withheld = [each.key for each in table.shown_columns if each.key in SOLD_KEYS]
-            for key in self._withheld:
-                show_column(table, key, False)
+    def _withhold_empty_columns(self) -> None:
+        session = self._session
+        empty = list(SOLD_KEYS) if session.store.sales is None else []
+        if not (session.store.orders or any(product.arrivals for product in session.products.values())):
+            empty.append("coming")
+        self._withhold(empty)
+
+    def _withhold(self, keys: Collection[str]) -> None:
+        """Hide just these columns for now, and keep the manager's own choice of them."""
+        shown = {*self._withheld, *(each.key for each in self.table.shown_columns)}
+        before, self._withheld = self._withheld, [key for key in keys if key in shown]
+        for key in {*before, *self._withheld}:
+            show_column(self.table, key, key not in keys)
 
     def _measure_names(self) -> None:
         store = self._session.store

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFrame, QPushButton
 
 from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.planning.cautions import cautions
+from omniplanner.planning.outsized import ORDER_BEYOND_SALES
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import Tint, column, icon_button, label, row
 from omniplanner.ui.widgets.forms import name_of
@@ -128,9 +129,17 @@ class ProblemList(QFrame):
 
 
 def _lone_ones_first(problems: list[Problem]) -> list[Problem]:
-    """Within each severity, since a problem after a closed entry would seem to be part of it."""
+    """Within each severity, since a problem after a closed entry would seem to be part of it.
+
+    Outsized orders come next, as they may cost most.
+    """
     counts, ranks = Counter((each.severity, each.code) for each in problems), list(Severity)
-    return sorted(problems, key=lambda each: (ranks.index(each.severity), counts[each.severity, each.code] > 1))
+
+    def place(problem: Problem) -> tuple[int, bool, bool]:
+        several = counts[problem.severity, problem.code] > 1
+        return ranks.index(problem.severity), several, problem.kind is not ORDER_BEYOND_SALES
+
+    return sorted(problems, key=place)
 
 
 def _with_cautions(session: Session) -> list[Problem]:

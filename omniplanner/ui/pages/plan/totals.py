@@ -21,13 +21,13 @@ class Totals(QFrame):
         self.shelf, self.backroom = Figure("Shelf"), Figure("Backroom")
         self.dead_stock, self.optimised = Figure("Dead stock"), Figure("Optimised")
         self._figures = (self.value, self.orders, self.shelf, self.backroom, self.dead_stock, self.optimised)
-        layout = row(gap=16, margins=(16, 9, 12, 8))
-        for figure in self._figures:
+        layout = row(gap=12, margins=(16, 9, 12, 8))
+        for figure, share in zip(self._figures, (13, 11, 11, 13, 11, 10), strict=True):
             if layout.count():
                 rule = frame("rule")
                 rule.setFixedWidth(1)
                 layout.addWidget(rule)
-            layout.addWidget(figure, 1)
+            layout.addWidget(figure, share)
         self.setLayout(layout)
         self._soon = Soon(self, self.refresh)
         for signal in (session.plan_changed, session.store_changed, session.problems_changed, session.opened):

@@ -102,9 +102,11 @@ class EventForm(Form):
         self._usual, self._lift = found
         if lift := self._lift:
             whose = "these products" if lift.own else "other products"
+            online = f" in the store, and {lift.online_factor:g} times online"
+            online *= self._usual is None or self._usual.quantity[1] > 0
             self.proposal.setText(
                 f"In {counted(lift.events, 'past promotion')}, {whose} sold {lift.store_factor:g} times the "
-                f"usual in the store, and {lift.online_factor:g} times online."
+                f"usual{online}."
             )
         for part in (self.proposal, self.adopt):
             part.setVisible(lift is not None)
