@@ -53,7 +53,7 @@ def _mornings(kind: str) -> Iterator[tuple[str, date]]:
 def ratios(kind: str, years: float, method: Method, seed: int = 2) -> dict[str, tuple[int, int]]:
     """Before and after the peak: the units that the plan orders, and those that the truth would.
 
-    Each morning, both have stock for the true demand until the delivery, and a week of the ordinary demand more.
+    Each morning, both have stock for the true demand until the delivery, and for an ordinary week.
     """
     random, start = np.random.default_rng(seed), date(_YEAR - 4, 1, 1)
     season = np.array([_factor(kind, start + timedelta(day)) for day in range(6 * 365)])
@@ -67,7 +67,9 @@ def ratios(kind: str, years: float, method: Method, seed: int = 2) -> dict[str, 
         coming = truth[:, (today - start).days :]
         stock = coming[:, :LEAD_TIME].sum(axis=1) + 7 * base
         products = {
-            sku: Inputs({"price": 10.0, "cost": 4.0, "on_hand": round(units), "category": kind if own else "Home"})
+            sku: Inputs(
+                {"price": 10.0, "cost": 4.0, "on_hand": round(units), "category": kind if own else "Home"}
+            )
             for sku, units, own in zip(skus, stock.tolist(), seasonal, strict=True)
         }
         known = sales.take(sales.day >= today.toordinal() - round(365 * years))

@@ -75,7 +75,9 @@ class Game:
         row, week = np.indices(self.units.shape).reshape(2, -1)
         units, flags = self.units.ravel(), self.in_stock.ravel().astype(np.int8)
         starts, spans = _START.toordinal() + 7 * week, np.full(len(row), 7)
-        store = Store(settings=Inputs(_TERMS), sales=Sales.from_totals(skus, row, starts, spans, units, 0 * units, flags))
+        store = Store(
+            settings=Inputs(_TERMS), sales=Sales.from_totals(skus, row, starts, spans, units, 0 * units, flags)
+        )
 
         def order(week: int, stock: np.ndarray, due: np.ndarray) -> np.ndarray:
             today = _START + timedelta(weeks=week)
@@ -83,7 +85,9 @@ class Game:
                 sku: Inputs({"on_hand": units, "category": department})
                 for sku, units, department in zip(skus, stock.tolist(), self.departments, strict=True)
             }
-            orders = (OpenOrder(sku, int(units), today + timedelta(7)) for sku, units in zip(skus, due, strict=True))
+            orders = (
+                OpenOrder(sku, int(units), today + timedelta(7)) for sku, units in zip(skus, due, strict=True)
+            )
             then = with_estimates(replace(store, products=products, orders=tuple(orders)), today)[0]
             lines = plan_products(list(resolve(then, today).products.values()), Options(method))[0]
             ordered = {line.sku: line.order for line in lines}

@@ -12,13 +12,14 @@ from omniplanner.domain.progress import Progress
 from omniplanner.forecasting.aligned import Aligned, choose_calendars
 from omniplanner.forecasting.arrays import Flags, Floats, Ints, dot, fading
 from omniplanner.forecasting.calendars import YEAR, Calendar, plain_weeks
-from omniplanner.forecasting.drift import Cases, Drift, return_chance
+from omniplanner.forecasting.drift import Cases, Drift
 from omniplanner.forecasting.ledger import Grid
 from omniplanner.forecasting.level import levels
 from omniplanner.forecasting.newcomers import with_newcomers
 from omniplanner.forecasting.noise import daily_noise
 from omniplanner.forecasting.pattern import patterns
 from omniplanner.forecasting.season import season, with_off_seasons
+from omniplanner.forecasting.silence import still_selling
 from omniplanner.forecasting.spread import MOST_ERROR, SPANS, Spread
 from omniplanner.forecasting.styles import with_styles
 from omniplanner.forecasting.traits import Traits, crossed
@@ -27,7 +28,7 @@ from omniplanner.forecasting.weeks import Weeks
 _MOST_A_DAY = PRODUCT_COLUMNS["store_demand"].highest
 _MOST_VARIABILITY = PRODUCT_COLUMNS["store_variability"].highest
 _UNCHECKED_SWING = 0.2  # the standard deviation of a swing that one year has shown, as a share of its log
-_MOST_UNCHECKED = 0.25
+_MOST_UNCHECKED = 0.2
 _LEAST_TYPED = 0.05  # a sale in a month with a Season of 0 must not make the level infinite
 
 
@@ -101,7 +102,7 @@ def fit_channel(
     recent = fading(length, 0.98)
     sold, seen = dot(recent, weeks.units), dot(recent, weeks.exposure * index[:length])
     level = with_styles(level, found.doubt[-1], sold, seen, styles, np.array(traits.sizes), noise)
-    chance = return_chance(weeks)
+    chance = still_selling(weeks, np.where(unchecked, 1, index), sums.days_silent > 0)
     weekly = np.minimum((level * chance)[:, None] * factors * coming, 7 * _MOST_A_DAY).astype(np.float32)
 
     progress.check()

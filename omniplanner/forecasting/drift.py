@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from omniplanner.forecasting.aligned import Aligned
-from omniplanner.forecasting.arrays import Flags, Floats, Ints, dot, ratio
+from omniplanner.forecasting.arrays import Flags, Floats, Ints, dot
 from omniplanner.forecasting.level import Levels
 
 STRETCHES = ((0, 1), (1, 3), (3, 7), (7, 14), (14, 27))  # weeks ahead; the last one's factor holds from then on
@@ -132,28 +132,3 @@ def _regression(
             np.einsum("ci,cj->ij", signs * (weight * mean)[:, None], signs) + precision, slope
         )
     return found
-
-
-def return_chance(weeks: Aligned) -> Floats:
-    """By product: the chance that it sells again, where it seems out of stock now, and else 1.
-
-    That is the share of the store's earlier silences, as long as this one so far, that came to an end.
-    """
-    length = len(weeks.units)
-    sold = weeks.units > 0
-    since = np.where(sold.any(axis=0), sold[::-1].argmax(axis=0), 0)
-    now = (weeks.silent[-2:].sum(axis=0) > 0) & (since > 0)
-    chance = np.ones(len(since))
-    if not now.any():
-        return chance
-    run, ended = np.zeros(len(since), np.intp), np.zeros(length + 1)
-    for week in range(length - 6):  # later ones have had no time to count as stopped
-        run = np.where(sold[week], 0, run + (weeks.silent[week] > 0))
-        ended += np.bincount(run[sold[week + 1] & (run > 0)], minlength=length + 1)
-    returned = ended[::-1].cumsum()[::-1][since]
-    last_sale = length - 1 - since
-    lively = np.take_along_axis(
-        weeks.selling_days.cumsum(axis=0), np.stack([last_sale, (last_sale - 4).clip(0)]), 0
-    )
-    stopped = np.count_nonzero((since > 6) & (lively[0] - lively[1] >= 4))
-    return np.where(now, ratio(returned + 10.0, returned + stopped + 10.0), chance)

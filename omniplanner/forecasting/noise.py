@@ -6,6 +6,7 @@ from omniplanner.forecasting.arrays import Floats, Ints, by_group, ratio
 from omniplanner.forecasting.weeks import Weeks
 
 _BORROWED_DAYS = 10.0  # how much its category's noise weighs beside a product's own
+_MOST_LUMPS = 6.0  # times a product's own usual day of sale, that borrowed noise may be
 
 
 def daily_noise(weeks: Weeks, pattern: Floats, groups: Ints) -> Floats:
@@ -19,5 +20,7 @@ def daily_noise(weeks: Weeks, pattern: Floats, groups: Ints) -> Floats:
     store = sums.sum(axis=1, keepdims=True)
     total, count = by_group(sums, groups)[:, groups]
     usual = np.exp((total + 3 * store[0] / (store[1] + 1)) / (count + 3))
-    noise: Floats = np.maximum(weight * own + (1 - weight) * usual, 1)
+    # A product that has only ever sold one at a time is not as lumpy as a range that sells by the hundred.
+    size = ratio(weeks.squares.sum(axis=0), weeks.sold.sum(axis=0), np.inf)
+    noise: Floats = np.maximum(weight * own + (1 - weight) * np.minimum(usual, _MOST_LUMPS * size), 1)
     return noise

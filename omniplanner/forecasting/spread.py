@@ -24,6 +24,7 @@ _MOST_CASES = 6000
 _LASTING = np.array([0.1, 0.25, 0.5, 1, 2, 4], np.float32)
 _COMMON = np.array([0, 0.005, 0.02, 0.06, 0.15, 0.4], np.float32)
 _USUAL_LASTING = (1.0, 0.8, 0.7, 0.7, 0.8, 0.9)  # by span
+_LEAST_DOUBT = 0.3
 _EVIDENCE = 0.15
 _NORMAL_95 = 1.645
 MOST_ERROR = 4.0
@@ -97,7 +98,7 @@ class Spread:
                     self._best(tried, span, mean[whole, span - 1], sold[whole, span - 1], chance, before)
                 )
             lasting, common = (np.interp(spans, SPANS, each)[:, None] for each in np.array(chosen).T)
-            sides.append(np.minimum(doubt + lasting * drift + common, MOST_ERROR).T.astype(np.float32))
+            sides.append(_error(doubt, drift, lasting, common).T.astype(np.float32))
         return Errors(*sides)
 
     def _parts(self, week: Ints, product: Ints, weekly: Floats) -> tuple[Floats, Floats]:
@@ -114,7 +115,7 @@ class Spread:
             return usual
         lasting, common = (each.ravel() for each in np.meshgrid(_LASTING, _COMMON))
         doubt, drift = self._parts(cases.week, cases.product, mean / span)
-        error = np.minimum(doubt + lasting[:, None] * drift + common[:, None], MOST_ERROR)
+        error = _error(doubt, drift, lasting[:, None], common[:, None])
         chance_alone = self._noise[cases.product] / mean
         bound = mean * _gamma_bound(chance_alone + error, _NORMAL_95 if chance > 0.5 else -_NORMAL_95)
         scale = np.sqrt(mean * np.sqrt(chance_alone + 0.1)) * np.sqrt(self._noise[cases.product])
@@ -124,6 +125,14 @@ class Spread:
         odds -= np.log(lasting / usual[0]) ** 2 + 0.5 * np.log((common + 0.004) / (usual[1] + 0.004)) ** 2
         weights = np.exp(odds - odds.max())
         return np.array([dot(weights, lasting), dot(weights, common)]) / float(weights.sum())
+
+
+def _error(doubt: Floats, drift: Floats, lasting: Floats, common: Floats) -> Floats:
+    """Where little lasts, short memories are soon overruled, so the level is surer than they make it seem."""
+    error: Floats = np.minimum(
+        doubt * np.minimum(lasting + _LEAST_DOUBT, 1) + lasting * drift + common, MOST_ERROR
+    )
+    return error
 
 
 def _gamma_bound(variance: Floats, z: float) -> Floats:

@@ -1,0 +1,51 @@
+"""Products that have not sold for a while: out of stock, out of season, or over."""
+
+import numpy as np
+
+from omniplanner.forecasting.aligned import Aligned
+from omniplanner.forecasting.arrays import Flags, Floats, ratio
+
+_STOPPED_WEEKS = 6  # of a silence that is too long to be chance, after which a product fades
+_LONGEST_WEEKS = 22  # and of any silence
+_HALVING_WEEKS = 2.5
+_NOTHING = 0.02
+
+
+def still_selling(weeks: Aligned, index: Floats, stopped: Flags) -> Floats:
+    """By product, the share of its level that it can be expected to go on selling.
+
+    A silent week counts as far as the season expected sales in it, so an off-season ends no product.
+    """
+    length = len(weeks.units)
+    sold = weeks.units > 0
+    since = np.where(sold.any(axis=0), sold[::-1].argmax(axis=0), 0)
+    after = np.arange(length, 0, -1)[:, None] <= since
+    silent = (after * weeks.exposure * np.minimum(2 * index[:length], 1)).sum(axis=0)
+    overdue = np.maximum(silent - np.where(stopped, _STOPPED_WEEKS, _LONGEST_WEEKS), 0)
+    share = 0.5 ** (overdue / _HALVING_WEEKS)
+    return np.where(share < _NOTHING, 0, share) * _return_chance(weeks)
+
+
+def _return_chance(weeks: Aligned) -> Floats:
+    """By product: the chance that it sells again, where it seems out of stock now, and else 1.
+
+    That is the share of the store's earlier silences, as long as this one so far, that came to an end.
+    """
+    length = len(weeks.units)
+    sold = weeks.units > 0
+    since = np.where(sold.any(axis=0), sold[::-1].argmax(axis=0), 0)
+    now = (weeks.silent[-2:].sum(axis=0) > 0) & (since > 0)
+    chance = np.ones(len(since))
+    if not now.any():
+        return chance
+    run, ended = np.zeros(len(since), np.intp), np.zeros(length + 1)
+    for week in range(length - 6):  # later ones have had no time to count as stopped
+        run = np.where(sold[week], 0, run + (weeks.silent[week] > 0))
+        ended += np.bincount(run[sold[week + 1] & (run > 0)], minlength=length + 1)
+    returned = ended[::-1].cumsum()[::-1][since]
+    last_sale = length - 1 - since
+    lively = np.take_along_axis(
+        weeks.selling_days.cumsum(axis=0), np.stack([last_sale, (last_sale - 4).clip(0)]), 0
+    )
+    stopped = np.count_nonzero((since > 6) & (lively[0] - lively[1] >= 4))
+    return np.where(now, ratio(returned + 10.0, returned + stopped + 10.0), chance)
