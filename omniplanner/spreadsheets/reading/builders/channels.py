@@ -4,8 +4,8 @@ from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import EVERY_CHANNEL, NO_CHANNEL
 from omniplanner.spreadsheets.reading.cells import Mask
 from omniplanner.spreadsheets.reading.diagnostics import Topic
+from omniplanner.spreadsheets.reading.layouts.row_words import ONLINE
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, words
-from omniplanner.spreadsheets.reading.table.row_kinds import ONLINE
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _STORE = (

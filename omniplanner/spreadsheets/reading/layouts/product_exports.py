@@ -7,7 +7,11 @@ from omniplanner.spreadsheets.reading.parsing.values import NO, YES
 from omniplanner.spreadsheets.reading.synonyms import SERVICE
 
 _PRODUCTS = TableKind.PRODUCTS
-INACTIVE = (Rule("status", row_words.INACTIVE, "inactive"), Rule("active", NO, "inactive"))
+INACTIVE = (
+    Rule("status", row_words.INACTIVE, "inactive"),
+    Rule("active", NO, "inactive"),
+    Rule("archived", YES, "inactive"),
+)
 
 
 def options(headers: str, count: int = 3) -> dict[str, str]:

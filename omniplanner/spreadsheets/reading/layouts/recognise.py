@@ -31,6 +31,7 @@ _OWN = {kind: Layout(kind.sheet, kind) for kind in TableKind} | {
         columns={
             "status": "Status|Product status|Item status",
             "active": "Active|Is active|Enabled|Aktiv|Actif",
+            "archived": "Archived|Inactive|Deleted|Archiviert|Archivé|Archivado",
             "site": "Branch|Outlet|Store|Store name|Shop|Site|Filiale|Magasin|Tienda|Sucursal|Negozio|"
             "Vestiging",
             "place": "Warehouse|Place|Stock location|Storage|Storage location|Area|Zone|Room|Depot|Almacén",

@@ -1,5 +1,15 @@
 """What tills and accounts write in a column such as Type or Status. Case, accents and spacing don't matter."""
 
+import re
+
+# Found within the folded name of a channel or a place.
+ONLINE = re.compile(
+    "online|web|internet|ecom|eshop|enligne|enlinea|amazon|ebay|etsy|shopify$|woocommerce|marketplace|^app$"
+)
+TENDERS = (
+    "cash|card|debit|debit card|credit card|visa|mastercard|paypal|cheque|check|bar|Karte|espèces|efectivo"
+)
+
 # The kind of a row of sales.
 SALE = (
     "sale|sales|sold|sell|sale line|regular|normal|standard|item|product|goods|line item|order|receipt|payment|"
@@ -68,11 +78,12 @@ ON_ITS_WAY = (
 # The status of a product.
 INACTIVE = (
     "inactive|not active|archived|deleted|disabled|deactivated|inaktiv|archiviert|inactif|archivé|inactivo|"
-    "archivado|inattivo|archiviato|inactief|gearchiveerd|inativo"
+    "archivado|0|no|false|inattivo|archiviato|inactief|gearchiveerd|inativo"
 )
 ENDED = "discontinued|end of line|EOL|delisted|obsolete|do not reorder|Auslauf|arrêté|descatalogado"
 ACTIVE = (
-    f"{ENDED}|active|enabled|live|published|unpublished|draft|hidden|current|new|ok|good|available|for sale|"
+    f"{ENDED}|1|yes|true|active|"
+    "enabled|live|published|unpublished|draft|hidden|current|new|ok|good|available|for sale|"
     "in stock|out of stock|sold out|low|low stock|reorder|order|ordered|on order|backorder|overstock|seasonal|"
     "aktiv|actif|activo|attivo|actief|ativo"
 )

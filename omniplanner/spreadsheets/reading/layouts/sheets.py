@@ -8,6 +8,7 @@ from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.files import explained
 from omniplanner.spreadsheets.reading.formats.grid import Grid
+from omniplanner.spreadsheets.reading.layouts.kind_columns import claim_kind_columns
 from omniplanner.spreadsheets.reading.layouts.recognise import Recognised, recognise
 from omniplanner.spreadsheets.reading.layouts.totals import with_totals
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, words
@@ -55,6 +56,7 @@ def select(grids: Sequence[Grid], choices: Choices, only: TableKind | None) -> S
             made = _recognise(grid, choices if is_main else choices.without_places(), kind or named, only)
             made = made and with_totals(grid, made, choices, kind or named or only)
         if made:
+            claim_kind_columns(made.match, grid.head[made.row + 1 :])
             found.append((grid, made))
     selection = _best_of_each_kind(found, chosen)
     selection.tables += [(grid, made.beside) for grid, made in selection.tables if made.beside]

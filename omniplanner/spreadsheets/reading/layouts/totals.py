@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import PurePosixPath
 
 from omniplanner.domain.sources import NOT_SALES, STEPS, Choices, TableKind
@@ -19,6 +20,7 @@ from omniplanner.spreadsheets.reading.parsing.text import clean, fold, words
 from omniplanner.spreadsheets.reading.parsing.values import NO, YES
 from omniplanner.spreadsheets.reading.synonyms import QUANTITY, SOLD, STOCK, SYNONYMS, is_known
 
+_UNTIL = re.compile(r"(?i)(?:date |period )?(?:to|until|end|bis|au|hasta)\b")
 _SAMPLED_ROWS = 50
 _MONEY_OF_SALES = "% of Sales|Net sales|Gross sales|Total sales|Revenue|Umsatz"
 _OTHER_FIGURES = "forecast|budget|target|targets|orders|purchases|deliveries|prices|Prognose|prévision"
@@ -28,7 +30,8 @@ _NO_PRODUCTS = (
     f"{AMOUNT}|{_MONEY_OF_SALES}|Totals|Grand total|Sum|Summe|Gesamt|Tax|Taxes|Discounts|Returns|Refunds|Tips|"
     "Cash|Card|Orders|Transactions|Customers|Takings|Weekday|Year|Temperature|Online|Store"
 )
-_ONLY_NAMES = {"sku", "name", "category", "supplier", "style", "barcode", "site", "status", "active"}
+_NAMING = ("sku", "name", "barcode", "unit", "site")
+_ONLY_NAMES = {"sku", "name", "category", "supplier", "style", "barcode", "site", "status", "active", "unit"}
 _BESIDE_A_DATE = (
     f"{periods.SALES_WORDS}|{periods.WEEK}|units|qty|of|c|e|b|wc|we|ending|starting|commencing|beginning"
 )
@@ -60,12 +63,14 @@ def with_totals(grid: Grid, found: Recognised, choices: Choices, kind: TableKind
     taken = {*sales.match.located.get(_role(sales.match), {}).values(), sales.match.columns.get("units", -1)}
     columns = {role: index for role, index in products.columns.items() if index not in taken}
     described = columns.keys() - _ONLY_NAMES - ({"price"} if sales.match.shape is Shape.ONE_TOTAL else set())
-    if not described and kind is not TableKind.PRODUCTS:
+    # A report's Cost of goods is that of all that it sold.
+    is_report = _has_takings(products.headers) and "on_hand" not in columns
+    if (is_report or not described) and kind is not TableKind.PRODUCTS:
         return sales
     if kind is TableKind.PRODUCTS and len(columns) < len(products.columns):
         return found  # the manager said that this Quantity is the stock
     # Its other columns describe the product, and say nothing of its sales.
-    kept = {role: at for role, at in sales.match.columns.items() if role in ("sku", "name", "units", "site")}
+    kept = {role: at for role, at in sales.match.columns.items() if role in (*_NAMING, "units", "returned")}
     beside = replace(sales, match=replace(sales.match, columns=kept, beside_products=True))
     return Recognised(found.row, replace(products, columns=columns, ignored=products.ignored | taken), beside)
 
@@ -74,7 +79,10 @@ def titles(grid: Grid, header_row: int) -> list[str]:
     """What stands above a table, the nearest row first, and then the names of its sheet and file."""
     above = (" ".join(filter(None, map(clean, row))) for row in reversed(grid.head[:header_row]))
     name = re.sub(r"(\.[A-Za-z]{2,4})+$", "", PurePosixPath(grid.file).name)
-    return [*filter(None, above), *filter(None, [grid.sheet]), name]
+    lines = list(filter(None, above))
+    # From and To may have a row each.
+    pairs = [f"{upper} {lower}" for lower, upper in pairwise(lines) if _UNTIL.match(lower)]
+    return [*lines, *pairs, *filter(None, [grid.sheet]), name]
 
 
 def _words(text: str) -> list[str]:
@@ -123,12 +131,30 @@ def _with_years(head: Sequence[Row], row: int) -> list[str]:
     return texts
 
 
+def _period_headers(head: Sequence[Row], row: int, sold: bool) -> list[str]:
+    """A row's texts, with the periods that are only understood spelt out."""
+    texts = _with_years(head, row)
+    period = ""
+    for index, above in enumerate(_with_years(head, row - 1)[: len(texts)] if row else ()):
+        period = (above if is_period(above) else "") if above else period
+        if period and fold(texts[index]) in words(f"{SOLD}|{QUANTITY}"):  # a month above Qty and Amount
+            texts[index], period = period, ""
+    coded = [text for text in texts if re.fullmatch(r"20\d\d[0-5]\d", text)]
+    week = "W" if any(text[4:] > "12" for text in coded) else ""
+    texts = [f"{text[:4]}-{week}{text[4:]}" if text in coded else text for text in texts]
+    has_years = sold and not any(map(is_period, texts))
+    return [
+        f"{text}-01-01 to {text}-12-31" if has_years and re.fullmatch(r"20\d\d", text) else text
+        for text in texts
+    ]
+
+
 def _column_per_period(
     grid: Grid, found: Recognised, choices: Choices, said: set[str], sold: bool
 ) -> Recognised | None:
     unnamed = not found.match.has("sku", "name") and choices.header_row is None
     for row in dict.fromkeys([found.row, *(range(min(10, len(grid.head))) if unnamed else ())]):
-        texts = _with_years(grid.head, row)
+        texts = _period_headers(grid.head, row, sold)
         columns = [index for index, text in enumerate(texts) if is_period(text)]
         if len(columns) >= (2 if row == found.row else 3):
             break
@@ -146,7 +172,7 @@ def _column_per_period(
     if not (are_flags or sold) and (other or found.match.has("store_demand", "online_demand")):
         return None
     made = match(OWN_SALES, Headers(texts), choices.columns)
-    made.columns = {role: at for role, at in made.columns.items() if role in ("sku", "name", "channel", "site")}
+    made.columns = {role: at for role, at in made.columns.items() if role in (*_NAMING, "channel")}
     if not made.has("sku", "name") and columns[0]:
         made.columns["name"] = 0
     made.located = {"in_stock" if are_flags else "units": {letter(index): index for index in columns}}
@@ -184,10 +210,12 @@ def _one_total(
         return None
     if "units" not in made.chosen:
         named = [index for index, text in enumerate(headers.texts) if _is_total_sold(text, grid)]
+        named.sort(key=lambda index: _staleness(periods.stated_period(headers.texts[index], grid.saved)))
         plain = [at for at in headers.find(SOLD) if fold(headers.texts[at]) not in ("units", "unidades")]
         # A bare Quantity is the stock, unless the table is plainly a report of sales.
         is_report = (
-            any(fold(text) in words(_MONEY_OF_SALES) for text in headers.texts)
+            _has_takings(headers)
+            or (sold and _is_titled_sales(grid, found))
             or (sold and (choices.period or _states_period(grid, found)))
             or choices.kind is TableKind.SALES
         )
@@ -212,6 +240,23 @@ def _one_total(
         if all(re.fullmatch(r"-?\d+", clean(cell)) for cell in _below(grid, found.row, index)):
             made.columns.setdefault("returned", index)
     return _as(found.row, made, Shape.ONE_TOTAL)
+
+
+def _staleness(period: periods.Period | None) -> tuple[int, bool, int]:
+    """Of several totals, the best is the latest, and of those the shortest that has four weeks."""
+    assert period
+    return -period.last.toordinal(), period.days < 28, period.days
+
+
+def _has_takings(headers: Headers) -> bool:
+    return any(fold(text) in words(_MONEY_OF_SALES) for text in headers.texts)
+
+
+def _is_titled_sales(grid: Grid, found: Recognised) -> bool:
+    above = " ".join(clean(cell) for row in grid.head[: found.row] for cell in row)
+    return not found.match.has("price", "cost") and not set(_words(above)).isdisjoint(
+        words(periods.SALES_WORDS)
+    )
 
 
 def _are_dates(cells: Sequence[Cell]) -> bool:

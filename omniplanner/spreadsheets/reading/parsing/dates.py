@@ -122,10 +122,10 @@ def _spelled(text: str) -> dict[str, date]:
         return {}
     if len(numbers) == 1 and len(numbers[0]) == 8 and not names:
         numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
-    if len(numbers) == 2 and names and names[-1] in _months() and all(map(_is_weekday, names[:-1])):
+    if len(numbers) == 2 and names and names[-1] in _months() and all(map(is_weekday, names[:-1])):
         day, year = numbers if len(numbers[0]) <= 2 else reversed(numbers)
         return _always(_date(year, str(_months()[names[-1]]), day))
-    if len(numbers) != 3 or not all(map(_is_weekday, names)):
+    if len(numbers) != 3 or not all(map(is_weekday, names)):
         return {}
     first, second, third = numbers
     if len(first) == 4:
@@ -146,7 +146,7 @@ def _date(year: str, month: str, day: str) -> date | None:
         return None
 
 
-def _is_weekday(token: str) -> bool:
+def is_weekday(token: str) -> bool:
     return len(token) > 1 and any(name.startswith(token) for names in _WEEKDAYS for name in words(names))
 
 

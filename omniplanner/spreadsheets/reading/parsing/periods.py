@@ -91,6 +91,8 @@ def label_of(text: str) -> Label | None:
     tokens = _TOKENS.findall(unicodedata.normalize("NFKC", text))
     numbers = [each for each in tokens if each[0] in "0123456789"]
     names = [fold(each) for each in tokens if each not in numbers and fold(each) not in words(_BESIDE_A_LABEL)]
+    if len(names) == 2 and dates.is_weekday(names[0]) and dates.month_of(names[1]):  # Mon 7 Dec
+        del names[0]
     years = [int(each) for each in numbers if len(each) == 4 and int(each) in dates.YEARS]
     small = [int(each) for each in numbers if len(each) <= 2]
     if len(names) > 1 or len(years) > 1 or len(years) + len(small) < len(numbers):

@@ -16,7 +16,7 @@ from omniplanner.spreadsheets.reading.cells import Cell, Cells, Collector, colum
 from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.layouts.layout import Shape
 from omniplanner.spreadsheets.reading.parsing import periods
-from omniplanner.spreadsheets.reading.parsing.periods import Period
+from omniplanner.spreadsheets.reading.parsing.periods import Label, Period
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, quoted, words
 from omniplanner.spreadsheets.reading.table.typed_table import LETTER, Coverage, Table
 
@@ -187,6 +187,9 @@ def _add_years(table: Table) -> None:
     """`41` under Week, beside `2026` under Year, becomes `week 41 2026`."""
     if unit := _unit_named(table):
         labels = table.fields["date"].map(
+            lambda cell: re.sub(r"^(20\d\d)(\d\d)$", r"\1-\2", clean(cell)) if len(clean(cell)) == 6 else cell
+        )
+        labels = labels.map(
             lambda cell: f"{unit} {text}" if re.fullmatch(r"\d\d?|\d{4}-\d\d?", text := clean(cell)) else cell
         )
         table.fields["date"] = labels.combine(
@@ -210,6 +213,8 @@ def _labelled(table: Table, chosen: Period | None) -> list[Period | None] | None
         read = periods.with_short_years(list(labels.values()))
         stated = chosen or _stated(table, table.titles)
         placed = periods.placed(read, stated.first.year if stated else None, table.saved)
+        if not stated and read == [Label("week", number + 1) for number in range(len(read))]:
+            placed = _last_weeks(len(read), table.saved)  # they are only counted
         found |= dict(zip(labels, placed, strict=True))
         known = sorted(filter(None, placed))
         lacks_year = any(each.year is None for each in read)
@@ -227,6 +232,11 @@ def _labelled(table: Table, chosen: Period | None) -> list[Period | None] | None
             )
             return None
     return [found.get(clean(cell)) for cell in cells.values]
+
+
+def _last_weeks(count: int, saved: date) -> list[Period | None]:
+    first = saved - timedelta(saved.weekday() + 7 * count)
+    return [Period(first + timedelta(7 * week), first + timedelta(7 * week + 6)) for week in range(count)]
 
 
 def _stepped(table: Table) -> list[Period | None] | None:

@@ -21,9 +21,6 @@ from omniplanner.spreadsheets.reading.parsing.values import NO, YES
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 MEANING = "meaning"  # the role that holds each row's `Meaning`, where some row's units need another sign
-ONLINE = re.compile(
-    "online|web|internet|ecom|eshop|enligne|enlinea|amazon|ebay|etsy|shopify$|woocommerce|marketplace|^app$"
-)
 _VAGUE_HEADERS = "State|Reason|Action|Activity"  # they often hold something else, such as part of an address
 _MOST_KINDS = 30
 
@@ -122,7 +119,9 @@ def _vocabulary(of_types: bool) -> dict[str, Meaning]:
 
 
 def _of_type(text: str) -> Meaning:
-    return _vocabulary(True).get(fold(text), Meaning.UNKNOWN)
+    """Also with a remark, as in `Return - damaged` or `Sale (POS)`."""
+    known = _vocabulary(True)
+    return known.get(fold(text)) or known.get(fold(re.split(r" - |[(:]", text)[0]) or text, Meaning.UNKNOWN)
 
 
 def _of_status(text: str) -> Meaning:
@@ -193,7 +192,7 @@ def _place_as_channel(table: Table) -> None:
     """A Store or Location called Web shop is no place, but the online channel."""
     if table.layout.shop or "site" not in table.fields or "channel" in table.fields:
         return
-    online = table.fields["site"].where(lambda cell: ONLINE.search(fold(cell)))
+    online = table.fields["site"].where(lambda cell: row_words.ONLINE.search(fold(cell)))
     if online.any():
         table.fields["channel"] = table.fields["site"].put(~online, "")
         table.fields["site"] = table.fields["site"].put(online, "")
