@@ -68,3 +68,14 @@ def test_a_draft_that_the_plan_no_longer_orders_is_pointed_out(run, tmp_path):
     assert len(run("orders", "-o", tmp_path / "out")["orders"]) == len(list(tmp_path.glob("out/*.xlsx"))) == 2
     result = run("orders", "-o", tmp_path / "out", "--budget", "0")
     assert not result["orders"] and "earlier_drafts" in [each["code"] for each in result["problems"]]
+
+
+def test_goods_by_weight_are_ordered_in_their_unit(run, tmp_path):
+    text = "SKU,Price,Cost,On hand,Store demand,Case pack,Unit\nbrie,24,14,1.85,0.9,2.5,kg\n"
+    (tmp_path / "kg.csv").write_text(text)
+    (row,), (planned,) = (
+        drafts(run, tmp_path / "out", files=["kg.csv"]),
+        run("plan", files=["kg.csv"])["products"],
+    )
+    assert (row["Unit"], row["Case pack"], row["Unit cost"]) == ("kg", "2.5", "14")
+    assert float(row["Units"]) == planned["order"] == 2.5 * float(row["Packs"])

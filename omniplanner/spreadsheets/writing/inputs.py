@@ -39,7 +39,16 @@ _STYLES = {
 _USUAL_FOR_SUPPLIERS = (
     *("minimum_order_value", "lead_time", "order_days", "order_every", "next_order"),
     *("case_pack", "order_cost", "shipping_cost", "assumed_margin", "delivery_fee", "free_delivery_from"),
-    *("delivery_days", "address", "email", "account_number", "terms", "currency", "exchange_rate"),
+    *(
+        "delivery_days",
+        "address",
+        "email",
+        "account_number",
+        "terms",
+        "order_note",
+        "currency",
+        "exchange_rate",
+    ),
 )
 _USUAL_FOR_THE_STORE = (
     *("lead_time", "order_days", "tax_in_price", "shipping_cost", "assumed_margin"),
