@@ -86,7 +86,7 @@ def from_sales(
     store: Store, today: date, progress: Progress
 ) -> tuple[Estimates, dict[str, int], list[Problem]]:
     """By SKU, the estimates and the days that they rest on; and the problems."""
-    sales = store.sales
+    sales = store.sales_of_parts
     fit = None if sales is None else fit_store(store, sales, today, progress)
     if sales is None or fit is None:
         message = _NO_EARLIER_SALES(today=today)

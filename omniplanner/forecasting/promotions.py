@@ -33,7 +33,7 @@ def promotion_lift(store: Store, today: date, skus: Collection[str] | None = Non
 
     A promotion is an event with a factor above 1. Whatever factor was entered, the sales say what it did.
     """
-    sales = store.sales
+    sales = store.sales_of_parts
     last = 0 if sales is None else int(sales.day.max(where=sales.day < today.toordinal(), initial=0))
     dated = product_events(store)
     past = [

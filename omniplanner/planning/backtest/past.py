@@ -1,6 +1,7 @@
 """The stretch of history that is tested, and what was known on each of its days."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from copy import copy
 from dataclasses import replace
 from datetime import date, timedelta
 from hashlib import sha256
@@ -47,12 +48,12 @@ class Past:
     def __init__(
         self, store: Store, today: date, weeks: int, sample: int, skus: Collection[str] | None
     ) -> None:
-        if store.sales is None:
+        if (sales := store.sales_of_parts) is None:
             raise UserError(_NO_SALES_TO_TEST())
         self.store, self.today = store, today
-        self.days, self._start = _period(store.sales, today, weeks)
-        chosen, self.available = _choose(store, store.sales, self._start, self._start + self.days, sample, skus)
-        self._sales = _only(store.sales, chosen)
+        self.days, self._start = _period(sales, today, weeks)
+        chosen, self.available = _choose(store, sales, self._start, self._start + self.days, sample, skus)
+        self._sales = _only(sales, chosen)
         self.skus = self._sales.skus
         self.tested = np.array([skus is None or sku in skus for sku in self.skus])
         self._events = product_events(store)
@@ -62,9 +63,19 @@ class Past:
         self._first_sale = np.full(len(self.skus), self.days)
         selling = (self._sales.store > 0) | (self._sales.online > 0)
         np.minimum.at(self._first_sale, self._sales.product[selling], self._sales.day[selling] - self._start)
+        self.demand = self._whole_demand()
+
+    def in_steps(self, steps: Mapping[str, float]) -> "Past":
+        """With the sales of goods by weight counted as their plans are. `steps` is by SKU."""
+        past = copy(self)
+        past._recorded = self._recorded / np.array([steps.get(sku, 1) for sku in self.skus])[:, None]
+        past.demand = past._whole_demand()
+        return past
+
+    def _whole_demand(self) -> Floats:
         # A fraction of a unit is carried on to the next day, so that none is lost by rounding.
         net = np.stack([net_of_returns(each)[:, LOOK_BACK:] for each in self._recorded])
-        self.demand = np.diff(np.round(np.cumsum(net, axis=2)), axis=2, prepend=0)
+        return np.diff(np.round(np.cumsum(net, axis=2)), axis=2, prepend=0)
 
     def date_of(self, day: int) -> date:
         return date.fromordinal(self._start) + timedelta(day)

@@ -25,7 +25,13 @@ from omniplanner.planning.engine import plan_products
 from omniplanner.planning.plan import Options
 
 # What the files say about these is true of today, and was not known on the days that are replayed.
-_UNKNOWN_THEN: dict[str, Value] = {"on_hand": 0, "on_order": 0, "store_demand": 0.0, "discontinued": False}
+_UNKNOWN_THEN: dict[str, Value] = {
+    "on_hand": 0,
+    "on_order": 0,
+    "owed": 0,
+    "store_demand": 0.0,
+    "discontinued": False,
+}
 _DAYS_BETWEEN_ESTIMATES = 3
 
 _NOTHING_TO_REPLAY = ProblemKind(
@@ -44,6 +50,8 @@ def replay_policies(past: Past, options: Options, progress: Progress) -> tuple[R
     found, problems = _products(past)
     if not found:
         return None, problems
+    if steps := {sku: each.measure.step for sku, each in found.items() if each.measure.unit}:
+        past = past.in_steps(steps)
     rows = [row for row, sku in enumerate(past.skus) if sku in found]
     products = [found[past.skus[row]] for row in rows]
     # All start alike, with enough to last until a week after the first delivery.

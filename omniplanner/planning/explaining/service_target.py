@@ -127,6 +127,7 @@ class _Search:
         self._targets = [
             targets.get(name, 0.0) if getattr(product, f"{name}_demand").mean else 0.0 for name in _CHANNELS
         ]
+        self._per_unit = product.measure.per_unit
         self._own: _Costs = (product.store_lost_sale_cost, product.online_lost_sale_cost)
         self._scale = max(product.price, product.cost, product.shipping_cost, 0.01)
         self._most = _typeable(min(_DEAREST * self._scale, PRODUCT_COLUMNS["store_lost_sale_cost"].highest))
@@ -154,7 +155,9 @@ class _Search:
             return _Found(now, now, {}, self._obstacle(costs, short[0]))
         changed = zip(_CHANNELS, costs, self._own, strict=True)
         return _Found(
-            now, self._tried(costs), {f"{name}_lost_sale_cost": new for name, new, old in changed if new != old}
+            now,
+            self._tried(costs),
+            {f"{name}_lost_sale_cost": self._per_unit(new) for name, new, old in changed if new != old},
         )
 
     def _level(self, costs: _Costs, channel: int) -> float:

@@ -7,7 +7,7 @@ from datetime import date
 from typing import TypeVar
 
 from omniplanner.domain.calendar import WEEKS_A_YEAR
-from omniplanner.domain.columns import PRODUCT_COLUMNS, Value
+from omniplanner.domain.columns import PRODUCT_COLUMNS, Column, Value
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.product import Product
@@ -103,22 +103,39 @@ def what_if(
     products, problems = restocked(store, today, skus)
     layers = Layers(store)
     typed = {product.sku: _to_type(product, changes, layers) for product in products}
+
+    def column(key: str) -> Column:
+        measured = all(product.measure.unit for product in products)
+        return PRODUCT_COLUMNS[key].for_measured_goods() if measured else PRODUCT_COLUMNS[key]
+
     for values in typed.values():
         for key, value in values.items():
-            if value is not None and (objection := PRODUCT_COLUMNS[key].objection(value)):
+            if value is not None and (objection := column(key).objection(value)):
                 raise UserError(objection)
     changed = resolve(with_values(store, typed), today, typed)
     problems += [problem for each in changed.refused.values() for problem in each]
 
     def compare(product: Product, progress: Progress) -> tuple[Results, Results]:
         then = changed.products[product.sku]
-        return results(product, product, options, progress), results(then, product, options, progress)
+        return results(product, product, options, progress), results(
+            then, _in_steps_of(then, product), options, progress
+        )
 
     usable = [product for product in products if product.sku in changed.products]
     pairs = for_each(usable, compare, problems, options, progress)
     if "price" in changes and not {"store_demand", "online_demand"} & changes.keys():
         problems.append(Problem(Severity.NOTE, _DEMAND_IGNORES_PRICE()))
     return summed(pairs, typed, problems)
+
+
+def _in_steps_of(then: Product, real: Product) -> Product:
+    """`real`'s lost sale costs, where another price or pack has changed the step."""
+    scale = then.measure.step / real.measure.step
+    return replace(
+        real,
+        store_lost_sale_cost=real.store_lost_sale_cost * scale,
+        online_lost_sale_cost=real.online_lost_sale_cost * scale,
+    )
 
 
 def with_values(store: Store, typed: Mapping[str, Mapping[str, Value | None]]) -> Store:
@@ -156,11 +173,17 @@ def _to_type(
     elif "order_every" in changes:
         typed |= {"order_days": None, "next_order": product.date_of(product.schedule.next_day())}
     if {"price", "tax_in_price"} & changes.keys() and not layers.lookup(product.sku, "cost")[0]:
-        typed["cost"] = product.cost  # an assumed margin would move the cost with the price
+        typed["cost"] = product.measure.per_unit(
+            product.cost
+        )  # an assumed margin would move the cost with the price
     for key, change in changes.items():
         if isinstance(change, Scaled):
             given = layers.lookup(product.sku, key)[0]  # a given price may include tax, unlike the product's
-            amount = given if isinstance(given, int | float) and given else getattr(product, key)
+            amount = (
+                given
+                if isinstance(given, int | float) and given
+                else product.measure.per_unit(getattr(product, key))
+            )
             typed[key] = round(amount * change.factor, 2 if amount >= 1 else 4)
         else:
             typed[key] = change
@@ -190,11 +213,19 @@ def results(product: Product, real: Product, options: Options, progress: Progres
     )
     return Results(
         figures.weekly_profit + figures.lost_sale_cost - 7 * lost,
-        figures.mean_stock,
+        figures.mean_stock * product.measure.step,
         figures.mean_stock * product.cost,
-        Service(product.store_demand.mean, figures.store_fill_rate, store_daily, figures.store_cycle_service),
         Service(
-            product.online_demand.mean, figures.online_fill_rate, online_daily, figures.online_cycle_service
+            product.store_demand.mean * product.measure.step,
+            figures.store_fill_rate,
+            store_daily,
+            figures.store_cycle_service,
+        ),
+        Service(
+            product.online_demand.mean * product.measure.step,
+            figures.online_fill_rate,
+            online_daily,
+            figures.online_cycle_service,
         ),
     )
 

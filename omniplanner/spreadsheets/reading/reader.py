@@ -69,9 +69,12 @@ class Reading:
     problems: list[Problem]
 
 
-def read_store(sources: Sources, progress: Progress | None = None, base: Store | None = None) -> Reading:
+def read_store(
+    sources: Sources, progress: Progress | None = None, base: Store | None = None, edited: Store | None = None
+) -> Reading:
     """Read all of `sources`, on top of `base` if there is one.
 
+    `edited` is the store that is being refreshed: the units, packs and kits that were typed there count too.
     Raises `Unsettled` when a file can be read in two ways, and `UserError` when nothing can be read.
     """
     files, failures = _open_all(sources, progress or Progress())
@@ -80,14 +83,15 @@ def read_store(sources: Sources, progress: Progress | None = None, base: Store |
     if not (base and base.products) and all(table.kind is not TableKind.PRODUCTS for table in tables):
         for table in tables:  # without products, open orders would be of no use: these are sales
             table.doubts = [doubt for doubt in table.doubts if doubt.topic is not Topic.KIND]
-    given = [sources.defaults, *(each.values for each in (base.all_inputs if base else ()))]
+    edited = edited or base or Store()
+    given = [sources.defaults, *(each.values for each in edited.all_inputs)]
     allow_decimals(tables, {values.get("unit") for values in given})
     prepare(tables, sources.location, sources.added_location)
     _insist_on_answers(files)
     _insist_choices_apply(sources.common, tables)
     if base is None:
         _insist_on_rows(tables, failures)
-    store = _build(tables, base or Store(), sources.defaults)
+    store = _build(tables, base or Store(), sources.defaults, edited)
     problems = failures + [problem for opened in files for problem in _problems_of(opened)]
     overruled = {store.settings.unreadable.get(key) for key in sources.defaults} - {None}
     problems = [problem for problem in problems if problem not in overruled]
@@ -104,7 +108,7 @@ def prepare(tables: Sequence[Table], location: str | None, added_location: str |
         settle_periods(table)
 
 
-def _build(tables: Sequence[Table], base: Store, defaults: Mapping[str, Value]) -> Store:
+def _build(tables: Sequence[Table], base: Store, defaults: Mapping[str, Value], edited: Store) -> Store:
     keep_apart(tables)
     of = {kind: [table for table in tables if table.kind is kind] for kind in TableKind}
     catalogue = read_products(of[TableKind.PRODUCTS], base.products)
@@ -115,8 +119,11 @@ def _build(tables: Sequence[Table], base: Store, defaults: Mapping[str, Value]) 
     )
     store = replace(store, products=with_supplier_lists(of[TableKind.SUPPLIER_LIST], store))
     kits = read_kits(tables, catalogue, base.kits)
-    catalogue = Catalogue(store.products, {*catalogue.left_out, *(part.kit for part in kits), *base.typed_kits})
-    dated = Dated(catalogue, Conversions(store))
+    catalogue = Catalogue(
+        store.products, {*catalogue.left_out, *(part.kit for part in kits), *edited.typed_kits}
+    )
+    conversions = Conversions(store, edited)
+    dated = Dated(catalogue, conversions)
     orders, events = dated.orders(of[TableKind.ORDERS]), dated.events(of[TableKind.EVENTS])
     if base.orders or base.events:
         from omniplanner.spreadsheets.reading.builders.overlay import events_over, orders_over
@@ -135,7 +142,7 @@ def _build(tables: Sequence[Table], base: Store, defaults: Mapping[str, Value]) 
         expiries=expiries,
     )
     _report_idle_suppliers(of[TableKind.SUPPLIERS], store, catalogue)
-    return with_sales(store, of[TableKind.SALES], catalogue)
+    return with_sales(store, of[TableKind.SALES], catalogue, conversions)
 
 
 def _with_defaults(store: Store, defaults: Mapping[str, Value]) -> Store:

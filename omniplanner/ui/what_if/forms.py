@@ -18,6 +18,7 @@ from omniplanner.planning.explaining.what_if import EXACT, Scaled, WhatIf, what_
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.basic import column, label
+from omniplanner.workspace.edits import column_for
 
 Work = Callable[[Progress], tuple[WhatIf, str]]  # gives the outcome, and a sentence on it
 
@@ -93,7 +94,10 @@ class TermsForm(Form):
             field.setPlaceholderText(f"now {first}" if all(each == first for each in texts) else "now various")
 
     def work(self, store: Store, today: date, skus: Sequence[str]) -> Work:
-        parsed = {key: _change(PRODUCT_COLUMNS[key], text) for key, text in self.filled.items()}
+        parsed = {
+            key: _change(column_for(PRODUCT_COLUMNS[key], store, skus), text)
+            for key, text in self.filled.items()
+        }
         changes = {key: change for key, change in parsed.items() if change is not None}
         if not changes:
             raise UserError(_NOTHING_TO_TRY())

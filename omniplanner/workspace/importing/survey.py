@@ -5,11 +5,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
-from omniplanner.domain.problems import Finding, UserError
+from omniplanner.domain.problems import Finding, ProblemKind, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import KnownLayout
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import Choices, Sources, TableKind, Topic
+from omniplanner.spreadsheets.reading.diagnostics import Doubt
 from omniplanner.spreadsheets.reading.preview import Inspection, inspect_file
 from omniplanner.spreadsheets.reading.table.shared_skus import APART
 from omniplanner.workspace.downloads import family
@@ -17,6 +18,13 @@ from omniplanner.workspace.importing import memory
 from omniplanner.workspace.source_files import moved, newest_sources
 
 _NO_CHOICES = Choices()
+
+_LATER_LIST = ProblemKind(
+    "later_list_unclear",
+    "Your own list, or a supplier's?",
+    "This file would replace prices or stock that another file gives. Under Holds, choose Products if they are "
+    "your own, or Supplier prices for a supplier's price list or invoice.",
+)
 
 
 @dataclass(frozen=True)
@@ -103,6 +111,20 @@ class Survey:
                 survey = survey.choosing(path, replace(self.sources.choices_for(path), shared_skus=APART))
         return survey
 
+    def asking_about_later_lists(self) -> "Survey":
+        """For the window: a new kind of list that would replace prices or stock needs to be told apart."""
+        found, earlier = dict(self.found), list[Inspection]()
+        for path in self.sources.files:
+            if (each := found.get(path)) is None or each.kind is not TableKind.PRODUCTS:
+                continue
+            choices = self.sources.choices_for(path)
+            is_new = not (each.shop or choices.kind or choices.adds_stock or each.signature in self.known)
+            if is_new and any(_may_replace(each, other) for other in earlier):
+                doubt = Doubt(Topic.KIND, Severity.ERROR, _LATER_LIST(), "--supplier-list FILE", path.name)
+                found[path] = replace(each, doubts=(doubt, *each.doubts))
+            earlier.append(each)
+        return replace(self, found=found)
+
     def choosing(self, path: Path, choices: Choices) -> "Survey":
         return replace(self, sources=replace(self.sources, choices={**self.sources.choices, path: choices}))
 
@@ -187,6 +209,19 @@ class Survey:
             return signature in store.mappings and memory.has_seen(store.mappings[signature], old)
         found = Survey(newest_sources(store)).looked_at([old], Progress()).found
         return old in found and found[old].signature == signature
+
+
+def _may_replace(later: Inspection, earlier: Inspection) -> bool:
+    """Only their first rows are known, so lists that share no product there may still share others."""
+    keys = {"price", "on_hand"} & later.columns.keys() & earlier.columns.keys()
+    if not keys or later.signature == earlier.signature:
+        return False
+    old, new = (
+        {row.values.get("sku") or row.values.get("name"): row.values for row in each.preview}
+        for each in (earlier, later)
+    )
+    both = old.keys() & new.keys()
+    return not both or any(old[sku].get(key) != new[sku].get(key) for sku in both for key in keys)
 
 
 def _inspect(path: Path, sources: Sources, progress: Progress) -> Inspection:

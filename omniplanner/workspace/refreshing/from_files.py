@@ -3,7 +3,7 @@
 A refresh is `fetch`, which reads the disk, and then `refreshed`, which merges the result into the store.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
@@ -13,7 +13,8 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import KnownLayout, Sources
 from omniplanner.domain.store import Inputs, Store, WebShop
 from omniplanner.spreadsheets.reading import Reading, read_store
-from omniplanner.workspace.downloads import newest_copies
+from omniplanner.spreadsheets.reading.builders.supplier_lists import FIGURES_REPLACED
+from omniplanner.workspace.downloads import family, newest_copies
 from omniplanner.workspace.edits import set_setting
 from omniplanner.workspace.importing.survey import Survey
 from omniplanner.workspace.refreshing.file_times import count_time, with_believable_count
@@ -137,17 +138,34 @@ def _read(store: Store, sources: Sources, progress: Progress | None) -> Reading:
         sources = replace(
             sources, defaults={"time_zone": store.settings.typed["time_zone"], **sources.defaults}
         )
-    reading = read_store(sources, progress)
+    reading = _without_old_news(read_store(sources, progress, edited=store), store)
     unknown = {problem.sku for problem in reading.problems}.difference(reading.store.products)
     by_hand = {sku: Inputs() for sku, inputs in store.products.items() if sku in unknown and not inputs.read}
     if not by_hand:
         return reading
-    second = read_store(sources, progress, Store(by_hand))
+    second = read_store(sources, progress, Store(by_hand), store)
     products = {sku: each for sku, each in second.store.products.items() if sku not in by_hand}
     # The second reading also remarks that the files lack those products, which is no news.
     still_true = set(second.problems)
     problems = [problem for problem in reading.problems if problem in still_true]
     return Reading(replace(second.store, products=products), problems)
+
+
+def _without_old_news(reading: Reading, store: Store) -> Reading:
+    """A list that the store has been reading without a warning is known to be its own."""
+    warned = {problem.file for problem in store.problems if problem.kind == FIGURES_REPLACED}
+    own = {
+        family(path).name for path in (store.sources.paths if store.sources else ()) if path.name not in warned
+    }
+
+    def news(problems: Iterable[Problem]) -> list[Problem]:
+        return [
+            each
+            for each in problems
+            if each.kind != FIGURES_REPLACED or family(Path(each.file or "")).name not in own
+        ]
+
+    return Reading(replace(reading.store, problems=tuple(news(reading.store.problems))), news(reading.problems))
 
 
 def _check_all_were_read(sources: Sources, reading: Reading, store: Store) -> None:

@@ -1,13 +1,14 @@
 """Turns the quantities of sales, open orders and suppliers' prices into each product's own unit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
-from omniplanner.domain.store import Store
+from omniplanner.domain.store import Inputs, Store
 from omniplanner.domain.units import symbol_of
 from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.parsing.packs import pack_named, units_in
@@ -29,12 +30,25 @@ _UNIT_NOT_CONVERTED = ProblemKind(
 )
 
 
+def _with_typed(read: Mapping[str, Inputs], edited: Mapping[str, Inputs]) -> Mapping[str, Inputs]:
+    typed = {
+        key: replace(read[key], typed=each.typed) for key, each in edited.items() if each.typed and key in read
+    }
+    return {**read, **typed} if typed else read
+
+
 class Conversions:
     """For the products of one store, with what their suppliers and the settings give."""
 
-    def __init__(self, store: Store) -> None:
-        self.store = store
-        self._layers = Layers(store)
+    def __init__(self, store: Store, edited: Store) -> None:
+        """What was typed in `edited` wins over the files' values in `store`."""
+        self.store = replace(
+            store,
+            products=_with_typed(store.products, edited.products),
+            suppliers=_with_typed({**edited.suppliers, **store.suppliers}, edited.suppliers),
+            settings=replace(store.settings, typed={**edited.settings.typed, **store.settings.typed}),
+        )
+        self._layers = Layers(self.store)
 
     def factor(self, sku: str, given: str) -> float | None:
         if sku not in self.store.products:

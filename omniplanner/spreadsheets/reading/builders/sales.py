@@ -43,7 +43,7 @@ _SALES_MATCH_NO_PRODUCT = ProblemKind(
 )
 
 
-def with_sales(store: Store, tables: Sequence[Table], catalogue: Catalogue) -> Store:
+def with_sales(store: Store, tables: Sequence[Table], catalogue: Catalogue, conversions: Conversions) -> Store:
     """With the tables' sales, if a row can be used, and with their prices for the products that have none."""
     if any(not table.match.beside_products for table in tables):  # they are more exact than one total
         tables = [each for each in tables if not each.match.beside_products or LETTER in each.fields]
@@ -53,7 +53,6 @@ def with_sales(store: Store, tables: Sequence[Table], catalogue: Catalogue) -> S
     zone = store.settings.values.get("time_zone")
     for table in tables:
         localise(table, str(zone) if zone else None)
-    conversions = Conversions(store)
     parts = [(table, _read(table, catalogue, conversions, index, sold)) for table in tables if len(table)]
     parts = [(table, sales) for table, sales in parts if len(sales)]
     store = replace(store, sales=(merged(parts, tuple(index)) if parts else None) or store.sales)

@@ -51,6 +51,7 @@ def _number_named(text: str) -> int | None:
 @lru_cache(maxsize=4096)
 def pack_named(text: str) -> Pack | None:
     """None if it is not known."""
+    text = text.removeprefix("uom.product_uom_")  # as Odoo names its units in a file for import
     if len(text) > _LONGEST:
         return None
     if unit := unit_named(text):

@@ -103,7 +103,7 @@ def _ready_units(table: Table) -> None:
         return
     units = table.text("unit")
     if table.layout.shop:  # Square writes `Pound 0.01`, with the decimals that its till takes
-        units = units.map(lambda text: _PRECISION.sub("", text))
+        units = units.map(lambda text: _PRECISION.sub("", text).removeprefix("uom.product_uom_"))
         table.fields["unit"] = Cells(list(units.values), units.codes)
     unknown = [each for each in dict.fromkeys(units.values) if not pack_named(each)]
     if unknown:

@@ -124,6 +124,8 @@ class Importer:
             _keep_for_all_stores(mappings)
             then(survey, mappings)
 
+        asking = survey.asking_about_later_lists()
+        survey, ask = asking, ask or not asking.readable
         if not ask:
             accept(survey)
             return

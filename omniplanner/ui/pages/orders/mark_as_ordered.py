@@ -158,7 +158,15 @@ def _mark(
     for order in orders:
         now = [line for line in lines.get(supplier_key(order.supplier), []) if line.order]
         shown = [(item.sku, item.units, item.unit_cost, item.arrives) for item in order.items]
-        if shown != [(line.sku, line.order, line.product.cost, line.arrives) for line in now]:
+        if shown != [
+            (
+                line.sku,
+                (m := line.product.measure).quantity(line.order),
+                m.per_unit(line.product.cost),
+                line.arrives,
+            )
+            for line in now
+        ]:
             raise UserError(_CHANGED())
     store, numbers = session.store, []
     for key, text in details.items():

@@ -4,6 +4,8 @@ from PySide6.QtWidgets import QFrame
 
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import counted
+from omniplanner.domain.units import total_words
+from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
@@ -50,14 +52,20 @@ class Totals(QFrame):
                     figure.set("–")
             return
         value, suppliers, heuristic = 0.0, set(), Method.HEURISTIC
-        ordered = units = shelf = backroom = optimised = 0
+        ordered = shelf = backroom = optimised = 0
+        units: list[tuple[float, str]] = []
+        weighed: list[Line] = []
         for line in lines:
-            shelf += line.shelf
-            backroom += line.backroom
+            measure = line.product.measure
+            if measure.unit:
+                weighed.append(line)
+            else:
+                shelf += line.shelf
+                backroom += line.backroom
             optimised += line.method is not heuristic
             if line.order:
                 ordered += 1
-                units += line.order
+                units.append((measure.quantity(line.order), measure.unit))
                 value += line.order_value
                 suppliers.add(line.product.labels.supplier)
         named = len({supplier_key(name) for name in suppliers if name})
@@ -65,12 +73,20 @@ class Totals(QFrame):
         if session.store.budget is not None and not session.settled:
             note = "not final yet"  # new lines show before the budget has been fitted to them
         self.value.set(formats.money(value), note)
-        self.orders.set(formats.units(ordered), counted(units, "unit") if ordered else self._next_order_day())
-        self.shelf.set(formats.units(shelf), "for walk-ins")
-        self.backroom.set(formats.units(backroom), "online or spare")
+        self.orders.set(formats.units(ordered), total_words(units) if ordered else self._next_order_day())
+        self.shelf.set(formats.units(shelf), _beside(weighed, "shelf") or "for walk-ins")
+        self.backroom.set(formats.units(backroom), _beside(weighed, "backroom") or "online or spare")
         self.optimised.set(formats.units(optimised), f"of {counted(len(session.store.products), 'product')}")
 
     def _next_order_day(self) -> str:
         products = {(p.schedule, p.discontinued, p.season_end): p for p in self._session.products.values()}
         days = [product.date_of(day) for product in products.values() if (day := product.next_order_day(1))]
         return f"next order day {formats.day(min(days))}" if days else ""
+
+
+def _beside(weighed: list[Line], part: str) -> str:
+    """The goods that are not counted, which cannot be added to the others."""
+    amounts = [
+        (line.product.measure.quantity(getattr(line, part)), line.product.measure.unit) for line in weighed
+    ]
+    return f"and {total_words(amounts)}" if any(amount for amount, _ in amounts) else ""

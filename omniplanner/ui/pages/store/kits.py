@@ -30,7 +30,8 @@ class KitsDialog(Dialog):
         self.table = Grid(self._columns(), self._complain)
         self.table.setAccessibleName("Parts of kits")
         self.kit, self.part = QLineEdit(placeholderText="The kit’s SKU"), ProductField(store)
-        self.quantity = QLineEdit("1", maximumWidth=70)
+        self.quantity = QLineEdit("1")
+        self.quantity.setFixedWidth(70)
         for field, name in ((self.kit, "Kit"), (self.part, "Part"), (self.quantity, "Quantity")):
             field.setAccessibleName(name)
         self._known = dict.fromkeys((*(store.sales.skus if store.sales else ()), *store.products))
@@ -39,7 +40,15 @@ class KitsDialog(Dialog):
         completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
         self.kit.setCompleter(completer)
         self.add, self.delete = button("Add", self._add, "primary"), button("Delete selected", self._delete)
-        entry = (label("One sale of"), self.kit, label("takes"), self.quantity, label("of"), self.part, self.add)
+        entry = (
+            label("One sale of"),
+            self.kit,
+            label("takes"),
+            self.quantity,
+            label("of"),
+            self.part,
+            self.add,
+        )
         super().__init__(
             parent.window(),
             "Kits and multipacks",
@@ -97,7 +106,9 @@ class KitsDialog(Dialog):
         self._show()
 
     def _delete(self) -> None:
-        self._session.change(delete_kit_parts(self._session.store, self.table.selected), "deleting parts of kits")
+        self._session.change(
+            delete_kit_parts(self._session.store, self.table.selected), "deleting parts of kits"
+        )
         self._show()
 
     def _show(self) -> None:

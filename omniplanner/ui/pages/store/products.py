@@ -10,6 +10,7 @@ from omniplanner.domain.resolve import resolve
 from omniplanner.ui.pages.plan.columns import product_columns
 from omniplanner.ui.pages.plan.filters import Filters
 from omniplanner.ui.pages.store.event_form import ask_event
+from omniplanner.ui.pages.store.kits import KitsDialog
 from omniplanner.ui.pages.store.tab import TableTab
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import input_cells
@@ -68,8 +69,16 @@ class ProductsTab(TableTab):
         self.add, self.set_value = command("Add a product…", self._ask_to_add), self.value_button()
         self.delete = self.for_selection("Delete…", self._ask_to_delete)
         event = self.for_selection("Add an event…", lambda: ask_event(self, session, self.table.selected))
+        self.kits = command("Kits…", lambda: KitsDialog(self, session).open())
         self.lay_out(
-            _HINT, self.filters, columns_button(self.table), self.delete, event, self.set_value, self.add
+            _HINT,
+            self.filters,
+            columns_button(self.table),
+            self.kits,
+            self.delete,
+            event,
+            self.set_value,
+            self.add,
         )
         self.filters.changed.connect(self._filter)
         follower = PageUpdater(self, session, lambda: lambda: None, self._show)
