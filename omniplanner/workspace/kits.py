@@ -8,7 +8,9 @@ from omniplanner.domain.kits import KIT_IN_ITSELF, KitPart, by_kit, circular
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.store import Store
 
-_KIT_NEEDED = ProblemKind("kit_needed", "A kit needs a SKU", "Enter the SKU or the name under which the kit is sold.")
+_KIT_NEEDED = ProblemKind(
+    "kit_needed", "A kit needs a SKU", "Enter the SKU or the name under which the kit is sold."
+)
 
 
 def set_kit_part(store: Store, kit: str, sku: str, quantity: float) -> Store:
