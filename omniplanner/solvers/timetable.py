@@ -15,7 +15,8 @@ from omniplanner.domain.schedule import Schedule
 from omniplanner.solvers import economics
 
 NO_ORDER = -1
-_LONGEST_LOT = 112  # days
+_A_YEAR = 365
+_LONG_CLOSURE = 5  # days: more than public holidays make
 
 
 class Timetable(NamedTuple):
@@ -56,10 +57,16 @@ def _reach(product: Product) -> int:
     Holidays come all year, and stepping back from the last would take several times as long as the solve.
     """
     demand = product.daily_demand
-    lot = max(product.smallest_order, economics.economic_order(product, demand))
-    lasts = min(2 * lot / demand, _LONGEST_LOT) if demand else _LONGEST_LOT
+    # With an order cost, several orders shift to fit a closure, and for a long one all do.
+    units = max(2 * product.smallest_order, 6 * economics.economic_order(product, demand))
+    lasts = min(units / demand, _A_YEAR) if demand else _A_YEAR
     weeks = 2 + int(lasts // 7)
-    return product.next_delivery_day(product.schedule.next_day()) + 2 * product.schedule.period + 7 * weeks
+    schedule = product.schedule
+    reach = product.next_delivery_day(schedule.next_day()) + 2 * schedule.period + 7 * weeks
+    if product.order_cost:
+        closed = schedule.closed
+        return max((reach, *(day for day in closed if closed.issuperset(range(day, day + _LONG_CLOSURE)))))
+    return reach
 
 
 @lru_cache(maxsize=4096)
