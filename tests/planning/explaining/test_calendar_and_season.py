@@ -1,4 +1,4 @@
-"""What the explanations and the stock chart say of a supplier's calendar, a crossed floor and a season's end."""
+"""What Why and the stock chart say of a supplier's calendar, a crossed floor and a season's end."""
 
 import pytest
 
