@@ -64,6 +64,7 @@ class QuestionsDialog(Dialog):
         self.add_button("Not now" if first else "Cancel", 0)
         self.confirm_button = self.add_button("Make my plan" if first else "Use these", 1, primary=True)
         self.setMinimumWidth(940)
+        self.resize(940, self.minimumSizeHint().height())  # with every question asked, a small screen is full
 
     def answered(self, store: Store) -> Store:
         for key in self._gaps.lacking:
