@@ -14,6 +14,7 @@ from pathlib import Path
 
 import pytest
 
+from omniplanner.domain.kits import KitPart
 from omniplanner.domain.sources import Choices, KnownLayout, TableKind
 from omniplanner.domain.store import Batch, Inputs, Store
 from omniplanner.workspace import storage
@@ -25,6 +26,8 @@ from tests.workspace.examples import assert_same, day, opened, ordered
 # Values for the fields of `Store` that format 1 lacks, so that the tests below save and load those too.
 SINCE_FORMAT_1 = {
     "expiries": {"A": (Batch(4.0, date(2027, 1, 6)),)},
+    "kits": (KitPart("SIX", "A", 6.0),),
+    "typed_kits": {"GIFT": (KitPart("GIFT", "A", 0.25),), "SIX": ()},
     "mappings": {
         "layout": KnownLayout(
             Choices(TableKind.SALES, "S", 3, {"units": "N"}, online_channels=()), ("s.csv",), ("Web",), True

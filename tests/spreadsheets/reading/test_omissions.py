@@ -40,7 +40,7 @@ def warnings(store):
         ("Setting,Value\nLead tme,21\n", BOTH, "file2.csv, A2"),
         ("Supplier,Lead time\nKiln,3\nkiln,21\n", BOTH, "file2.csv, A3"),
         ("Supplier,Lead time\n#REF!,21\n", BOTH, "file2.csv, A2"),
-        ("SKU,On hand\ntea,3\njam,4\ntea,50\n", ["tea"], "file2.csv, A4"),
+        ("SKU,On hand\ntea,9\njam,9\ntea,50\n", ["tea"], "file2.csv, A4"),
         (SALES + "2027-01-02,tea,many\n", ["tea"], "file2.csv, C3"),
     ],
 )

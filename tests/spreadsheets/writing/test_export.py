@@ -12,7 +12,7 @@ from omniplanner.solvers.results import Method, Policy, PolicyDay
 from omniplanner.spreadsheets.writing import write_plan
 
 RESULTS = ["Summary", "Orders", "Split", "Policies", "Problems", "Buying calendar"]
-INPUTS = ["Products", "Suppliers", "Settings", "Open orders", "Events", "Expiries", "Sales"]
+INPUTS = ["Products", "Suppliers", "Settings", "Open orders", "Events", "Expiries", "Kits", "Sales"]
 
 
 @pytest.fixture(scope="module")

@@ -29,6 +29,7 @@ def test_it_has_every_sheet_and_no_data(book):
         "Open orders",
         "Events",
         "Expiries",
+        "Kits",
         "Sales",
     ]
     assert list(book["Products"].values) == [tuple(column.title for column in PRODUCT_COLUMNS.values())]

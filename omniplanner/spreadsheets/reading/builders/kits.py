@@ -37,7 +37,7 @@ def read_kits(tables: Sequence[Table], catalogue: Catalogue, base: tuple[KitPart
             table.warn_lines(table.problems[-1])
             del kits[kit]
         skus = dict.fromkeys(part.sku for parts in own.values() for part in parts)
-        unknown = [sku for sku in skus if sku not in catalogue.products and sku not in kits]
+        unknown = [sku for sku in skus if sku not in catalogue.products and sku not in kits and sku not in own]
         if unknown and catalogue.products and table.kind is TableKind.KITS:
             table.say(Severity.WARNING, _UNKNOWN_PARTS(skus=listed(unknown)).adding(catalogue.hint(unknown)))
     return tuple(part for parts in kits.values() for part in parts) if given else base

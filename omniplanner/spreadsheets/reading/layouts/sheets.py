@@ -1,8 +1,10 @@
 """Which sheets of a workbook are read, and as what."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from omniplanner.domain.calendar import FULL_MONTHS, MONTHS
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
@@ -14,6 +16,10 @@ from omniplanner.spreadsheets.reading.layouts.totals import with_totals
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, words
 from omniplanner.spreadsheets.reading.synonyms import SHEET_NAMES
 
+_PERIOD = re.compile(
+    rf"(?i)\b(?:19|20)\d\d\b|^(?:{'|'.join((*MONTHS, *FULL_MONTHS))}|week|wk|old)\b[\d\W]*$|\b(?:year|month|"
+    "week)$"
+)
 _OWN_NAMES = {fold(kind.sheet): kind for kind in TableKind}
 _RESULTS = "Summary|Orders|Split|Policies|Problems|Buying calendar|Peaks"
 
@@ -141,6 +147,8 @@ def _continues(
     first = taken[made.kind]
     vital = [{role for role in ("price", "on_hand") if each.match.has(role)} for each in (made, first[1])]
     if made.kind is not TableKind.PRODUCTS or not vital[0] or vital[0] != vital[1]:
+        return False
+    if any(_PERIOD.search(each.sheet or "") for each in (grid, first[0])):
         return False
     earlier = [first, *(each for each in selection.tables if each[1].kind is made.kind)]
     own = _first_products(grid, made)

@@ -3,10 +3,10 @@
 import re
 
 from omniplanner.spreadsheets.reading.cells import Cell
-from omniplanner.spreadsheets.reading.parsing.text import clean, is_simple
+from omniplanner.spreadsheets.reading.parsing.text import Unreadable, check_sound, clean
 
 _CODE = re.compile(r"[0-9]{8}|[0-9]{11,14}")  # 11: a UPC whose leading zero a spreadsheet dropped
-_ROUNDED = re.compile(r"[0-9][.,]?[0-9]*[eE]\+[0-9]+|#.*[!?A]")
+_ROUNDED = re.compile(r"[0-9][.,]?[0-9]*[eE]\+[0-9]+")
 
 
 def barcode_key(text: str) -> str | None:
@@ -22,5 +22,11 @@ def sound_code(cell: Cell) -> str:
     """A barcode or a supplier's code, or nothing if it is damaged: a wrong one would mislead."""
     if isinstance(cell, str) and cell.isascii() and cell.isdigit():
         return cell
-    text = clean(cell).removeprefix("'")
-    return text if text and is_simple(text) and not _ROUNDED.fullmatch(text) else ""
+    text = clean(cell)
+    if text[:1] == "'" and text[1:].isdigit():
+        return text[1:]
+    try:
+        check_sound(text or "-", "", free_text=True)
+    except Unreadable:
+        return ""
+    return "" if _ROUNDED.fullmatch(text) else text
