@@ -68,7 +68,9 @@ def test_a_policy_is_a_table_of_stock_ranges(tmp_path, sample, records, lead_tim
     store, plan = sample
     frequency, shelves = np.array([0.1, 0.2, 0.3, 0.3, 0.1, 0]), np.array([0, 1, 1, 2, 2, 2])
     days = (
-        PolicyDay(date(2027, 1, 4), (), frequency, np.array([3, 3, 0, 0, 0, 0]), shelves),
+        PolicyDay(
+            date(2027, 1, 4), (), frequency, np.array([3, 3, 0, 0, 0, 0]), shelves, at_once=not lead_time
+        ),
         PolicyDay(date(2027, 1, 5), ((1, 3),), frequency, None, shelves),
     )
     product = replace(plan.lines["1001"].product, lead_time=lead_time)
