@@ -144,6 +144,16 @@ def one_morning(window):
     what_if.reject()
 
 
+def year_ahead(window):
+    """The sample's sales are too short to show a season, so two suppliers' products are given one."""
+    session = window.session
+    for word, season in (("Chocolates", (1, 1, 3, 1, 1, 1, 1, 1, 1, 1, 2, 5)), ("Home", (1,) * 10 + (3, 3))):
+        skus = [sku for sku, product in session.products.items() if word in product.labels.supplier]
+        session.type_in(skus, "season", tuple(map(float, season)))
+    window.pages.go_to(Page.ORDERS, OrdersTab.CALENDAR)
+    shoot(window, "calendar", 545)
+
+
 def take_pictures(folder):
     window = MainWindow()
     window.session.clock = lambda: MONDAY
@@ -152,6 +162,7 @@ def take_pictures(folder):
     shoot(window, "welcome")
     import_and_refresh(window, folder)
     one_morning(window)
+    year_ahead(window)
     window.close()
     window.session.jobs.wait(10)
 
