@@ -77,8 +77,10 @@ class Survey:
         if any(doubt.topic is Topic.LOCATION for doubt in found.doubts) and not self.sources.location:
             return True  # that is each store's own choice
         earlier = self.known.get(found.signature)
-        if not (earlier and earlier.confirmed):  # files that were read before raise no question of periods
-            return any(not earlier or doubt.topic is not Topic.PERIOD for doubt in found.doubts)
+        if not (earlier and earlier.confirmed):
+            # A file that was read before raises no question of periods, though it may have gained a month.
+            is_new = not earlier and not any(memory.has_seen(each, path) for each in self.known.values())
+            return any(is_new or doubt.topic is not Topic.PERIOD for doubt in found.doubts)
         # The same layout may come back with new channels, or saved in another country's notation.
         choices = self.sources.choices_for(path)
         unfit = (choices.decimal or choices.date_order) and any(row.faults for row in found.preview)

@@ -58,3 +58,12 @@ def test_variants_that_share_a_sku_are_proposed_apart_and_asked_about_once(manag
     manager.settle()
     stock = {sku: each.read["on_hand"] for sku, each in manager.session.store.products.items()}
     assert stock == {"Boot - 41": 4, "Boot - 43": 0} and not manager.dialog(ImportDialog)
+
+
+def test_a_sheet_that_gains_a_month_is_not_asked_about_again(manager):
+    text = "SKU,Price,Cost,On hand,Lead time,Order days,Oct,Nov{}\nA,5,2,1,3,Mon,93,90{}\n"
+    assert "has no year" in drop(manager, manager.write(text.format("", ""))).remarks.text()
+    go_on(manager)
+    manager.window.opener._importer.add([manager.write(text.format(",Dec", ",93"), hour=8)])
+    manager.settle()
+    assert not manager.dialog(ImportDialog) and round(manager.session.store.sales.store.sum()) == 276

@@ -46,7 +46,10 @@ _SALES_MATCH_NO_PRODUCT = ProblemKind(
 def with_sales(store: Store, tables: Sequence[Table], catalogue: Catalogue, conversions: Conversions) -> Store:
     """With the tables' sales, if a row can be used, and with their prices for the products that have none."""
     if any(not table.match.beside_products for table in tables):  # they are more exact than one total
-        tables = [each for each in tables if not each.match.beside_products or LETTER in each.fields]
+        spare = [each for each in tables if each.match.beside_products and LETTER not in each.fields]
+        for table in spare:
+            table.doubts, table.problems = [], []
+        tables = [each for each in tables if each not in spare]
     index: dict[str, int] = {}
     unpriced = without_price(store) if tables else set()
     sold: list[SoldRows] | None = [] if unpriced else None

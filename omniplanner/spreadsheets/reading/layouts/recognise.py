@@ -80,6 +80,7 @@ _IMPLIED = {
 _INCIDENTAL = {
     "status",
     "active",
+    "archived",
     "created",
     "site",
     "place",
