@@ -59,7 +59,7 @@ class CalendarTab(QWidget):
             GridOrEmpty(self.peaks, EmptyState("chart", "No peaks in sight", why)),
             self.about,
         )
-        self.setLayout(column(side_by_side(months, peaks, [620, 622])))
+        self.setLayout(column(side_by_side(months, peaks, [610, 632])))
         self._group()
         self._updater = PageUpdater(self, session, self._prepare, self._show, needs_plan=True)
         self._updater.changed.connect(self._follow)
@@ -133,7 +133,7 @@ class CalendarTab(QWidget):
             return Cell(formats.units(peak.sales))
 
         return [
-            GridColumn("supplier", "Supplier", lambda peak: supplier_name(peak.supplier), width=150),
+            GridColumn("supplier", "Supplier", lambda peak: supplier_name(peak.supplier), width=170),
             GridColumn("start", "Peak", attrgetter("start"), weeks, 134),
             deadline("order_by", "Order by", "The last order day whose delivery is there as the peak starts."),
             deadline("last_order", "Last chance", "The last whose delivery has a week of the peak to sell in."),

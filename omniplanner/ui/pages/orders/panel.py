@@ -56,7 +56,7 @@ class OrderPanel(QFrame):
         )
         self.table = Grid(self._columns(), session.complain)
         self.table.setAccessibleName("The order’s products")
-        self._name_width = NameWidth(self.table, "unit_cost", "order_name_dragged")
+        self._name_width = NameWidth(self.table, "last_sale", "order_name_dragged")
         self.table.current_changed.connect(self._show_note)
         self._overrides.changed.connect(self._show_note)
         self.note = label("", "small", wrap=True)
