@@ -15,7 +15,7 @@ FLAT_PATTERN = (1.0,) * 7
 
 _BAD_WEEKDAY_PATTERN = ProblemKind(
     "bad_weekday_pattern",
-    "Bad weekday pattern",
+    "Weekday patterns that cannot be read",
     "{title} needs 7 weights, Monday first, none negative and at least one above 0, such as 1 1 1 1 1.2 1.6 0.",
 )
 _BAD_SEASON = ProblemKind(
@@ -25,10 +25,14 @@ _BAD_SEASON = ProblemKind(
     "1 1 1 1 1 1 1 1 1 1 2 4.",
 )
 _NO_WEEKDAY_GIVEN = ProblemKind(
-    "no_weekday_given", "No weekday given", "{title} needs at least one weekday, such as Mon Thu."
+    "no_weekday_given",
+    "Lists of days without a weekday",
+    "{title} needs at least one weekday, such as Mon Thu.",
 )
 _VALUE_OUT_OF_RANGE = ProblemKind(
-    "value_out_of_range", "Value out of range", "{title} is {value}. Enter a value from {low} to {high}."
+    "value_out_of_range",
+    "Values that are too large or too small",
+    "{title} is {value}. Enter a value from {low} to {high}.",
 )
 
 

@@ -142,7 +142,7 @@ def _days_to_sell(product: Product, order: int, daily_demand: float) -> float:
     if product.labels.year is None:
         return order / daily_demand
     arrives = product.delivery_day()
-    if order <= sum(map(product.mean_on, range(arrives, arrives + 28))):
+    if order <= product.usual_units(arrives + 28) - product.usual_units(arrives):
         return 28
     in_store, online = expected_sales([product], arrives + 365)
     sold = (in_store + online)[0, arrives:].cumsum()

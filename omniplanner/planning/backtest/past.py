@@ -37,7 +37,7 @@ _TOO_FEW_SALES_TO_TEST = ProblemKind(
 )
 _PRODUCT_NOT_IN_TEST = ProblemKind(
     "product_not_in_test",
-    "Product not in test",
+    "Products that the test leaves out",
     "Product {sku} has no sales in the weeks to test. Check its SKU.",
 )
 

@@ -15,7 +15,7 @@ from omniplanner.planning.buying_calendar.months import ordering_terms
 from omniplanner.planning.expected import expected_sales, yearly_mean
 from omniplanner.planning.seasons import PEAK
 
-_WEEKS = 52
+_YEAR, _WEEKS = 52, 78  # weeks in which a peak may start, and in which its end is looked for
 _AT_ONCE = 2500  # products
 _LEAST_SHARE = 0.2  # of the supplier's ordinary week, and of its highest peak, that a peak must add
 
@@ -54,14 +54,16 @@ def _peaks(products: list[Product]) -> Iterator[Peak]:
     if not uneven:
         return
     sales = np.vstack([_weekly_sales(uneven[at : at + _AT_ONCE]) for at in range(0, len(uneven), _AT_ONCE)])
-    ordinary = np.median(sales, axis=1, keepdims=True)
+    ordinary = np.median(sales[:, :_YEAR], axis=1, keepdims=True)
     extra = np.where(sales >= PEAK * ordinary, sales - ordinary, 0)
-    extra[(sales[:, 0] > 0) & (np.diff(sales) <= 1e-9).all(axis=1)] = 0  # it only fades
+    extra[(sales[:, 0] > 0) & (np.diff(sales[:, :_YEAR]) <= 1e-9).all(axis=1)] = 0  # it only fades
     added = extra.sum(axis=0)
     usual = 7 * sum(yearly_mean(product) * product.price for product in products)
     high = added > _LEAST_SHARE * max(usual, added.max())
     high[1:-1] |= high[:-2] & high[2:]  # one quiet week does not end a peak
     for first, end in np.flatnonzero(np.diff(high, prepend=False, append=False)).reshape(-1, 2).tolist():
+        if first >= _YEAR:
+            return
         gains = extra[:, first:end].sum(axis=1)
         rows = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains)]
         peaking = [uneven[row] for row in rows.tolist()]

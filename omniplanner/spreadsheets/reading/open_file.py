@@ -51,7 +51,7 @@ _FILE_WITHOUT_TABLE = ProblemKind(
 )
 _COLUMN_MISSING = ProblemKind(
     "column_missing",
-    "Column missing",
+    "Columns that are needed and missing",
     "This table cannot be read as {table}, because it has no column for {needed}. Its headers, in row "
     "{row}, are {headers}.",
 )

@@ -37,7 +37,7 @@ _SHEET_REPLACED = ProblemKind(
 )
 _UNUSED_SUPPLIERS = ProblemKind(
     "unused_suppliers",
-    "Unused suppliers",
+    "Suppliers that no product names",
     "No product has these suppliers, so their values are not used: {suppliers}. Check the spelling.",
 )
 _CHOSEN_COLUMN_MISSING = ProblemKind(
@@ -46,7 +46,9 @@ _CHOSEN_COLUMN_MISSING = ProblemKind(
     "There is no column “{header}” to read. The headers are {headers}.",
 )
 _UNKNOWN_CHANNEL = ProblemKind(
-    "unknown_channel", "Unknown channel", "There is no channel “{name}”. The channels are {known}."
+    "unknown_channel",
+    "Sales in a channel that is not known",
+    "There is no channel “{name}”. The channels are {known}.",
 )
 _NO_FILE_GIVEN = ProblemKind(
     "no_file_given", "No file given", "No file was given. Name a spreadsheet or an export."

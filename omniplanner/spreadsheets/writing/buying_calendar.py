@@ -42,7 +42,7 @@ def calendar_tables(plan: Plan, progress: Progress) -> list[Table]:
         for peak in calendar.peaks
     )
     note = "An order on Order by arrives as the peak starts, and one on Last chance with a week of it to go."
-    return [months, Table("Peaks", fields, rows, notes=[note])]
+    return [months, Table("Peaks", fields, rows, notes=[note], printed_columns=len(fields))]
 
 
 def _month_rows(months: Sequence[Month]) -> Iterator[Row]:

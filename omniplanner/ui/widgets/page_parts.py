@@ -133,7 +133,7 @@ def show_rows(grid: Grid, rows: Sequence[Any]) -> None:
 
 def fit_skus(grid: Grid, skus: Iterable[str], dotted: bool = False) -> None:
     width = grid.fontMetrics().horizontalAdvance(max(skus, key=len, default="")) + (37 if dotted else 24)
-    grid.setColumnWidth(grid.grid.position("sku"), min(max(56, width), 140))
+    grid.setColumnWidth(grid.grid.position("sku"), min(max(56, width), 126))
 
 
 def show_column(grid: Grid, key: str, shown: bool) -> None:

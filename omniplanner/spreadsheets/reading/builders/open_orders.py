@@ -18,11 +18,13 @@ _PARTLY = Rule(
 )
 
 _UNREADABLE_RECEIVED = ProblemKind(
-    "unreadable_received", "Unreadable received", "Received is {text}. Enter the units that have come."
+    "unreadable_received",
+    "Received quantities that cannot be read",
+    "Received is {text}. Enter the units that have come.",
 )
 _ORDER_STATUS_IGNORED = ProblemKind(
     "order_status_ignored",
-    "Order status ignored",
+    "Orders whose status is not used",
     "The whole quantity counts as on its way in {rows:# row} with a status such as {status}. {cure}",
 )
 

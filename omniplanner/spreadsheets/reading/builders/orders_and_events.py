@@ -49,7 +49,7 @@ _ROWS_FOR_UNKNOWN_PRODUCTS = ProblemKind(
 )
 _REPEATED_EVENT = ProblemKind(
     "repeated_event",
-    "Repeated event",
+    "Events that are listed twice",
     "The event from {start} to {end} is in several rows, so its factors apply several times over. If it is "
     "one event, keep one row.",
 )

@@ -24,7 +24,7 @@ _SAMPLED_ROWS = 30
 
 _CELL_UNDER_NO_HEADER = ProblemKind(
     "cell_under_no_header",
-    "Cell under no header",
+    "Values in a column without a header",
     "This row has more cells than the header: {cell} stands under none, so its values may be in the wrong "
     "columns. Clear that cell, or give its column a header.",
 )
@@ -36,7 +36,7 @@ _TOO_FEW_CELLS = ProblemKind(
 )
 _QUOTATION_MARK_SWALLOWS_ROWS = ProblemKind(
     "quotation_mark_swallows_rows",
-    "Quotation mark swallows rows",
+    "Rows that are lost inside a quotation",
     'A quotation mark (") in this cell is not closed, so it swallows the next rows. Remove it.',
 )
 

@@ -18,7 +18,9 @@ _UNKNOWN_LOCATION = ProblemKind(
     "unknown_location", "Unknown location", "There is no location “{name}”. Choose from {names}."
 )
 _LOCATION_NOT_USED = ProblemKind(
-    "location_not_used", "Location not used", "No file has locations, so the location “{name}” changes nothing."
+    "location_not_used",
+    "Locations that are left out",
+    "No file has locations, so the location “{name}” changes nothing.",
 )
 _STOCK_LOCATION_GUESSED = ProblemKind(
     "stock_location_guessed",
@@ -32,7 +34,7 @@ _SALES_LOCATION_GUESSED = ProblemKind(
 )
 _ALL_LOCATIONS_COUNTED = ProblemKind(
     "all_locations_counted",
-    "All locations counted",
+    "Stock that is added up over all locations",
     "{why} sales of all its locations are counted: {locations}.",
 )
 

@@ -23,18 +23,18 @@ _SHORT_DATE = re.compile(r"\s*\d\d?[./-]\d\d?[./-]\d\d")
 
 _MARK_READ_AS_THOUSANDS = ProblemKind(
     "mark_read_as_thousands",
-    "Mark read as thousands",
+    "Marks that were read as thousands separators",
     "In {title}, the “{mark}” in {example} is read as thousands.",
 )
 _DECIMAL_MARK_UNCLEAR = ProblemKind(
     "decimal_mark_unclear",
-    "Decimal mark unclear",
+    "Numbers with an unclear decimal mark",
     "{title} is {example}, and nothing in the file shows whether “{mark}” is its decimal mark or separates "
     "thousands.",
 )
 _DATE_ORDER_UNCLEAR = ProblemKind(
     "date_order_unclear",
-    "Date order unclear",
+    "Dates whose day and month may be swapped",
     "{title} is {example}, and nothing in the file shows whether that date is {dmy} or {mdy}.",
 )
 

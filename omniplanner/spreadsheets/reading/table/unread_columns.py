@@ -23,7 +23,7 @@ _SALES_COLUMN_READ_AS_UNITS = ProblemKind(
     "The column “Sales” was read as units sold. If it holds money, the units must be in another.",
 )
 COLUMNS_NOT_READ = ProblemKind(
-    "columns_not_read", "Columns not read", "These columns were not read: {headers}."
+    "columns_not_read", "Columns that are not used", "These columns were not read: {headers}."
 )
 _TWO_COLUMNS_FIT = ProblemKind(
     "two_columns_fit",
@@ -31,7 +31,9 @@ _TWO_COLUMNS_FIT = ProblemKind(
     "Both {first} in column {first_letter} and {second} in column {second_letter} could be {title}.{outcome}",
 )
 COLUMN_NOT_RECOGNISED = ProblemKind(
-    "column_not_recognised", "Column not recognised", "The column {header} was not read. Is it {title}?"
+    "column_not_recognised",
+    "Columns whose meaning is not known",
+    "The column {header} was not read. Is it {title}?",
 )
 _SETTING_AMONG_PRODUCTS = ProblemKind(
     "setting_among_products",
