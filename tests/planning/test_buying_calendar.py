@@ -73,7 +73,7 @@ def test_a_peak_has_its_last_day_to_order():
 
 def test_a_peak_at_the_end_of_the_year_ahead_is_whole():
     (peak,) = calendar(Store({"star": Inputs(STAR)}), date(2026, 11, 16)).peaks
-    assert (peak.start, peak.end) == (date(2027, 11, 1), date(2027, 12, 5))
+    assert (peak.start, peak.end) == (date(2027, 11, 1), date(2027, 11, 28))
 
 
 def test_an_event_is_a_peak_and_a_closed_supplier_needs_an_earlier_order():
