@@ -12,6 +12,7 @@ from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.columns import FLAT_PATTERN
 from omniplanner.domain.forecast import WEEKS
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, counted
+from omniplanner.domain.resolve import IS_KIT
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.domain.units import tidy
 from omniplanner.forecasting import with_estimates
@@ -135,6 +136,8 @@ def _forecast_rows(product: Mapping[str, Any]) -> list[tuple[str, ...]]:
 
 def _no_history(store: Store, sku: str) -> Problem:
     product = store.products.get(sku, _UNLISTED)
+    if any(part.kit == sku for part in store.kit_parts):
+        return product.problem(Severity.NOTE, IS_KIT(), "sku", sku)
     if "store_demand" in product.values or "online_demand" in product.values:
         return product.problem(
             Severity.NOTE,

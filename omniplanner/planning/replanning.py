@@ -12,7 +12,7 @@ from omniplanner.domain.columns import Value
 from omniplanner.domain.problems import Problem
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.domain.resolve import Resolved, resolve
+from omniplanner.domain.resolve import IS_KIT, Resolved, resolve
 from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line, Options
 from omniplanner.solvers.results import Method
@@ -68,7 +68,7 @@ class Results:
             for table in (self.products, self.refused, self.lines, self.failures):
                 table.pop(sku, None)
             if product is None:
-                self.refused[sku] = resolved.refused[sku]
+                self.refused |= _at_fault({sku: resolved.refused[sku]})
             else:
                 self.products[sku] = product
                 self.accept([self.optimised[sku]] if sku in self.optimised else [])
@@ -79,6 +79,11 @@ class Results:
         self.optimised = older.optimised
         self.accept(list(older.optimised.values()))
         self.failures |= {sku: each for sku, each in older.failures.items() if self.holds(each[0])}
+
+
+def _at_fault(refused: Mapping[str, list[Problem]]) -> dict[str, list[Problem]]:
+    """A kit has no plan, and nothing to correct either."""
+    return {sku: problems for sku, problems in refused.items() if problems[0].kind is not IS_KIT}
 
 
 def edited_products(old: Store, new: Store, most: int) -> list[str] | None:
@@ -105,7 +110,9 @@ def replan(store: Store, today: date, lines: Mapping[str, Line], job: Progress) 
     store, doubts = with_estimates(store, today, job)
     job.report("Planning")
     resolved = resolve(store, today)
-    results = Results(resolved.products, resolved.refused, {}, doubts + resolved.problems, store.estimates)
+    results = Results(
+        resolved.products, _at_fault(resolved.refused), {}, doubts + resolved.problems, store.estimates
+    )
     job.check()
     for sku, line in lines.items():
         if results.holds(line.product):

@@ -4,7 +4,6 @@ import math
 from datetime import date
 
 from omniplanner.domain.calendar import MONTHS, WEEKDAYS
-from omniplanner.domain.problems import counted
 
 
 def money(amount: float) -> str:
@@ -15,18 +14,6 @@ def money(amount: float) -> str:
 def small_money(amount: float) -> str:
     """For a loss or a gain, which is often below a cent and yet not nothing."""
     return money(amount) if amount >= 0.005 else "less than 0.01"
-
-
-def units(count: int) -> str:
-    return counted(count, "unit")
-
-
-def about(amount: float) -> str:
-    """An expected number of units, with no more digits than it deserves."""
-    if 0 < amount < 0.05:
-        return "less than 0.1 units"
-    figure = f"{amount:,.0f}" if amount >= 9.95 else f"{round(amount, 1):g}"
-    return f"about {figure} {'unit' if figure == '1' else 'units'}"
 
 
 def when(day: date, today: date) -> str:

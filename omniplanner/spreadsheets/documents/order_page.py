@@ -50,6 +50,8 @@ def _columns(document: OrderDocument) -> list[_Column]:
         )
 
     def packs(line: DocumentLine) -> str:
+        if line.unit and line.case_pack == 1:  # cut to order
+            return ""
         return f"{shown(line.packs, Style.NUMBER)} × {quantity_text(line.case_pack, line.unit)}"
 
     wanted: list[tuple[bool, Field, Callable[[DocumentLine], Cell | Markup]]] = [

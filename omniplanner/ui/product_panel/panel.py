@@ -143,6 +143,8 @@ class ProductPanel(QFrame):
         method = f"{line.method.capitalize()} plan" if line else ""
         self.about.setText("  ·  ".join(str(part) for part in (sku if name else "", method, *about) if part))
         self.decision.setText(_sentence(line) if line else "No plan yet." if errors else "Planning…")
+        if line is None and session.is_kit(sku):
+            self.decision.setText("This is a kit, so its parts are planned in its place.")
         remarks = [error.message for error in errors] + list(session.warnings(sku))
         text = "\n".join(remarks)
         self.remarks.setText(text if len(text) <= _LONGEST_REMARKS else text[:_LONGEST_REMARKS] + "…")

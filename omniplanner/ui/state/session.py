@@ -122,6 +122,9 @@ class Session(QObject):
         found += self._finishing.problems
         return sorted(found, key=lambda problem: _RANK[problem.severity])
 
+    def is_kit(self, sku: str) -> bool:
+        return any(part.kit == sku for part in self.store.kit_parts)
+
     def errors(self, sku: str) -> list[Problem]:
         """Why a product has no plan, or could not be optimised."""
         if sku in self._results.failures:

@@ -95,7 +95,7 @@ def input_cell(session: Session, key: str, sku: str) -> Cell:
     own = source in (Source.TYPED, Source.FILE)
     text = formats.input_value(column, value)
     if key in _QUANTITIES and isinstance(value, int | float) and (unit := session.store.unit_of(sku)):
-        text = quantity_text(value, unit)
+        text = "" if source is Source.DEFAULT else quantity_text(value, unit)
     return Cell(text, "text" if own else "muted", typed=source is Source.TYPED, tips=tuple(tips))
 
 

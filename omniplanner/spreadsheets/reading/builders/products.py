@@ -103,7 +103,7 @@ def _read(table: Table) -> dict[str, Inputs]:
     products: dict[str, Inputs] = {}
     shared: dict[str, int] = {}
     sites, seen = table.text("site"), set()
-    parts = Parts(table)
+    parts = Parts(table, repeats=len(set(skus.values)) < len(table))
     for index, (sku, row) in enumerate(zip(skus.tolist(), settled(table, records(table, skus)), strict=True)):
         if not isinstance(sku, str):
             if sku is None and WHOLE_ROW not in row.unreadable:

@@ -100,9 +100,11 @@ _SPOILS = {key: "cost" if key in ("case_cost", "purchase_unit") else "on_hand" f
 class Parts:
     """The rows of a manager's own list that hold one product's stock in several places or batches."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, repeats: bool) -> None:
+        """`repeats`: whether any product has several rows."""
         self._table = table
-        self._texts = [table.text(role) for role in _PART_ROLES if role in table.fields]
+        roles = _PART_ROLES if repeats or "expires" in table.fields else ()
+        self._texts = [table.text(role) for role in roles if role in table.fields]
         self._seen: defaultdict[str, set[tuple[str, ...]]] = defaultdict(set)
         self._rows: defaultdict[str, list[tuple[int, Inputs]]] = defaultdict(list)
         self._active = bool(self._texts) and "on_hand" in table.fields and not table.layout.shop

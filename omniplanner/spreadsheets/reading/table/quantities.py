@@ -55,7 +55,9 @@ def note_components(table: Table) -> None:
 
 def ready_quantities(table: Table) -> None:
     for role in {"barcode", "supplier_sku"} & table.fields.keys():
-        table.fields[role] = table.fields[role].map(sound_code)
+        codes = table.fields[role].values
+        if set(map(type, codes)) != {str} or not "".join(map(str, codes)).isdigit():
+            table.fields[role] = table.fields[role].map(sound_code)
     if table.kind in _QUANTITY:
         _move_units_out(table, _QUANTITY[table.kind])
     if table.kind is TableKind.PRODUCTS:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 
 from omniplanner.domain.problems import ProblemKind, UserError, counted
+from omniplanner.domain.resolve import IS_KIT
 from omniplanner.domain.store import Override
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import SolverError
@@ -70,6 +71,8 @@ class Overrides(QObject):
     def set_units(self, part: str, units: dict[str, float | None]) -> None:
         session, blank = self._session, Override(self._session.today)
         for sku in (sku for sku, count in units.items() if count is not None):
+            if sku not in session.products and session.is_kit(sku):
+                raise UserError(IS_KIT())
             if sku in session.refused:
                 raise UserError(_PRODUCT_NOT_PLANNED(sku=sku))
             if part == "order" and session.store.ordered_on.get(sku) == session.today:
