@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from omniplanner.domain.sales import Sales
 
-_LONGEST_PAUSE = 21  # days without any sale that still belong to a run of daily sales, such as a holiday
+_LONGEST_PAUSE = 7  # days from one sale to the next within a run. A longer gap may be one in the exports
 
 
 def split_totals(sales: Sales) -> tuple[Sales, Sales]:

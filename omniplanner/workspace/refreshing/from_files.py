@@ -14,6 +14,7 @@ from omniplanner.domain.sources import KnownLayout, Sources
 from omniplanner.domain.store import Inputs, Store, WebShop
 from omniplanner.spreadsheets.reading import Reading, read_store
 from omniplanner.spreadsheets.reading.builders.supplier_lists import FIGURES_REPLACED
+from omniplanner.spreadsheets.reading.table.time_zones import TIMES_IN_UTC
 from omniplanner.workspace.downloads import family, newest_copies
 from omniplanner.workspace.edits import set_setting
 from omniplanner.workspace.importing.survey import Survey
@@ -21,6 +22,7 @@ from omniplanner.workspace.refreshing.file_times import count_time, with_believa
 from omniplanner.workspace.refreshing.merge import first_store, refresh
 from omniplanner.workspace.refreshing.products import with_counts_since
 from omniplanner.workspace.refreshing.report import Report
+from omniplanner.workspace.refreshing.sales import without_shifted_days
 from omniplanner.workspace.source_files import adds_web_stock, moved, sources_of, stock_files, with_sources
 
 # Units move between the till and the web shop during the day, so their figures add up only if taken together.
@@ -106,6 +108,7 @@ def refreshed(store: Store, fetched: Fetched, today: date, as_newest: bool = Fal
     """
     counted_at, warnings = count_time(*fetched.stock_files[0], store.counted_at, today, as_newest)
     old = _comparable(with_believable_count(store, counted_at, today), fetched)
+    old = _in_local_time(old, fetched.reading)
     for key, value in fetched.sources.defaults.items():
         old = set_setting(old, key, value)
     fresh, report = refresh(old, fetched.reading.store, counted_at, today, fetched.reading.problems)
@@ -115,6 +118,14 @@ def refreshed(store: Store, fetched: Fetched, today: date, as_newest: bool = Fal
     report.problems += warnings + _counted_apart(fetched) + fetched.warnings
     mappings = {**fresh.mappings, **fetched.mappings}
     return with_sources(replace(fresh, mappings=mappings), fetched.sources), report
+
+
+def _in_local_time(store: Store, reading: Reading) -> Store:
+    """Once a Time zone is set, the sales that were dated in UTC must not stay beside the same ones."""
+    before, now = (any(each.kind == TIMES_IN_UTC for each in side.problems) for side in (store, reading))
+    if before and not now and store.sales and reading.store.sales:
+        return replace(store, sales=without_shifted_days(store.sales, reading.store.sales))
+    return store
 
 
 def _counted_apart(fetched: Fetched) -> list[Problem]:

@@ -52,6 +52,20 @@ def merge_sales(old: Sales | None, fresh: Sales | None) -> Sales | None:
     return old if _are_equal(old, merged) else merged
 
 
+def without_shifted_days(old: Sales, fresh: Sales) -> Sales:
+    """Without what `fresh` now dates by the store's time zone, which may have moved it by a day."""
+    first, last = int(fresh.day.min()), int(fresh.day.max())
+    first -= int(old.day.min()) == first - 1
+    last += int(old.day.max()) == last + 1
+    again = np.isin(old.skus, fresh.skus)[old.product] & (old.day >= first) & (old.day <= last)
+    # Another file may have given the other channel.
+    store, online = (
+        np.where(again & after.any(), 0.0, before)
+        for before, after in ((old.store, fresh.store), (old.online, fresh.online))
+    )
+    return replace(old, store=store, online=online).take(~again | (store != 0) | (online != 0))
+
+
 def _are_equal(old: Sales, new: Sales) -> bool:
     exact = ("product", "day", "in_stock", "span", "start")
     return all(np.array_equal(getattr(old, name), getattr(new, name)) for name in exact) and all(

@@ -19,7 +19,7 @@ _MOMENT = re.compile(
     re.IGNORECASE,
 )
 
-_TIMES_IN_UTC = ProblemKind(
+TIMES_IN_UTC = ProblemKind(
     "times_in_utc",
     "Times in UTC",
     "The times in this file are in UTC, so an evening's sale may count on another day. Set the store's Time "
@@ -59,7 +59,7 @@ def localise(table: Table, zone_name: str | None) -> None:
         return
     if zone_name is None:
         if not table.layout.local_times and all(_fixed(parts) == UTC for parts in timed):
-            table.say(Severity.NOTE, _TIMES_IN_UTC())
+            table.say(Severity.NOTE, TIMES_IN_UTC())
     elif zone := zone_called(zone_name):
         local = partial(local_day, zone=zone, order=table.notations["date"].date_order, all_utc=all_utc)
         moments = table.load_deferred("date").map(local)
