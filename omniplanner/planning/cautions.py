@@ -52,7 +52,7 @@ _NO_DEMAND = ProblemKind(
 )
 _SMALLEST_ORDER_EXCEEDS_COVER = ProblemKind(
     "smallest_order_exceeds_cover",
-    "Packs that are larger than the Maximum cover allows",
+    "Packs too large for the Maximum cover",
     "The smallest order, {units}, is more than the maximum cover allows, so nothing can be ordered. "
     "Raise Maximum cover, or buy smaller packs.",
 )
