@@ -6,6 +6,7 @@ Only the heuristic's decisions are plain Python. All else loads the kernels, and
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,12 +14,13 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers import heuristic
 from omniplanner.solvers.durable.family import DURABLE
+from omniplanner.solvers.perishable.family import PERISHABLE
 from omniplanner.solvers.protocol import Family, Solver, first_answer
 from omniplanner.solvers.results import Comparison, Decision, Method, Policy, Values
 from omniplanner.solvers.season_end import check_long_run, in_season
 
 # A product belongs to the first family that takes it. The last takes every product.
-FAMILIES: tuple[Family, ...] = (DURABLE,)
+FAMILIES: tuple[Family, ...] = (PERISHABLE, DURABLE)
 
 
 def _family(product: Product) -> Family:
@@ -26,6 +28,12 @@ def _family(product: Product) -> Family:
         if family.takes(product):
             return family
     raise LookupError("The last family must take every product.")
+
+
+def _long_run_family(product: Product) -> Family:
+    """In the long run, today's stock has no say. Raises `NoLongRun` if the product's season ends."""
+    check_long_run(product)
+    return _family(replace(product, on_hand=0, batches=(), arrivals=()))
 
 
 def warm_up(progress: Progress | None = None, whole_policies: bool = True) -> None:
@@ -107,13 +115,12 @@ def policy(
     product: Product, method: Method, coverage: float | None = None, progress: Progress | None = None
 ) -> Policy:
     """The method's long-run rule for the product, with its figures. Raises `NoLongRun` if its season ends."""
-    check_long_run(product)
     return first_answer(
-        _family(product).solver(method), lambda solver: solver.policy(product, coverage, progress or Progress())
+        _long_run_family(product).solver(method),
+        lambda solver: solver.policy(product, coverage, progress or Progress()),
     )
 
 
 def compare(product: Product, coverage: float | None = None, progress: Progress | None = None) -> Comparison:
     """The heuristic's long-run policy beside the best one that can be found."""
-    check_long_run(product)
-    return _family(product).compare(product, coverage, progress or Progress())
+    return _long_run_family(product).compare(product, coverage, progress or Progress())

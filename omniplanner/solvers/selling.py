@@ -37,3 +37,20 @@ def sell(
     fetched = np.minimum(store_demand - store, stock - shelf - online) * fetches
     store, online = store + fetched, online + picked
     return DaySales(store, online, stock - store - online, picked, fetched)
+
+
+def left_by_age(batches: Units, shelf: Units, sales: DaySales, newest: Units) -> Units:
+    """What `sales` leave of each batch. The last axis of `batches` runs from the oldest to the newest.
+
+    The shelf holds the oldest units. Of the walk-in customers, `newest` take its newest, and all others take
+    the oldest unit of the part that they draw on.
+    """
+    walk_ins = sales.store - sales.fetched
+    newest = np.minimum(newest, walk_ins)
+    oldest, backroom = walk_ins - newest + sales.picked, sales.online - sales.picked + sales.fetched
+    # With the stock in a line, the units that go are at its front and on both sides of the shelf's end.
+    ends = batches.cumsum(axis=-1)
+    gone = np.minimum(ends, oldest[..., None])
+    gone = gone + np.clip(ends - (shelf - newest)[..., None], 0, (newest + backroom)[..., None])
+    left: Units = batches - np.diff(gone, axis=-1, prepend=0)
+    return left

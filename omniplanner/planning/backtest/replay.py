@@ -57,6 +57,7 @@ def replay_policies(past: Past, options: Options, progress: Progress) -> tuple[R
     # All start alike, with enough to last until a week after the first delivery.
     days: ArrayLike = [each.delivery_day(each.schedule.next_day()) + 7 for each in products]
     days = np.minimum(days, np.maximum(column(products, "season_end") + 1, 0))
+    days = np.minimum(days, column(products, "shelf_life"))
     opening = np.ceil(
         rates(past, rows, 0, 28).sum(axis=0) * np.minimum(days, column(products, "maximum_cover"))
     )
@@ -131,13 +132,14 @@ def _on(past: Past, day: int, products: list[Product], estimates: Estimates, sho
     for due, units in sorted(shop.due.items()):
         for place in np.flatnonzero(units[0]).tolist():
             arrivals[place].append((due - day, int(units[0, place])))
-    found = []
+    found, batches = [], shop.ages.batches(day)
     for place, product in enumerate(products):
         if product.sku in estimates:
             then = replace(
                 product,
                 today=today,
                 on_hand=int(stock[place]),
+                batches=batches.get(place, ()),
                 schedule=schedules[product.schedule],
                 season_end=_season_end(product, day),
                 arrivals=tuple(arrivals[place]),

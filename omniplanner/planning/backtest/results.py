@@ -74,6 +74,8 @@ class Outcome:
     average_stock: float
     average_stock_units: float
     closing_stock: float  # with what is on its way
+    wasted_units: int = 0  # thrown away at the end of their shelf life
+    waste: float = 0.0  # what they cost to buy and to throw away
 
     @property
     def is_plan(self) -> bool:
@@ -118,10 +120,14 @@ class Replay:
             gap = ours.profit - rule.profit
             share = f" ({abs(gap) / rule.profit:.1%})" if rule.profit > 0 else ""
             gaps.append(f"{abs(gap):,.2f}{share} {'more' if gap >= 0 else 'less'} than {rule.title.lower()}")
-        return (
+        verdict = (
             f"On the recorded sales of {counted(self.products, 'product')}, omniplanner would have earned "
             f"{' and '.join(gaps)}."
         )
+        if any(each.wasted_units for each in self.outcomes):
+            others = " and ".join(f"{rule.waste:,.2f} with {rule.title.lower()}" for rule in rules)
+            verdict += f" Waste would have cost {ours.waste:,.2f}, against {others}."
+        return verdict
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,6 +6,7 @@ import numpy as np
 
 from omniplanner.domain.product import Product
 from omniplanner.forecasting.arrays import Floats, dot
+from omniplanner.planning.backtest.ages import Ages
 from omniplanner.planning.backtest.results import Outcome
 from omniplanner.solvers.selling import sell
 
@@ -34,7 +35,8 @@ class Shop:
     """Several runs side by side: arrays are by run and product.
 
     A unit's cost is charged when it sells. That values opening and closing stock at cost, so no policy gains
-    from running down the one or loses by holding the other. Only what a season leaves over is written down.
+    from running down the one or loses by holding the other. Only what expires, and what a season leaves
+    over, is written down. The opening stock is new.
     """
 
     def __init__(self, products: Sequence[Product], opening: Floats, runs: int = 1) -> None:
@@ -55,12 +57,16 @@ class Shop:
         self.profit, self._sold, self._lost, self._lost_revenue = np.zeros((4, runs))
         self._held = np.zeros_like(self.stock)
         self._days = 0
+        self.ages = Ages(products, runs)
+        self.ages.receive(0, self.stock)
+        self._waste_cost, self._wasted = column(products, "waste_cost"), np.zeros_like(self.stock)
 
     def receive(self, day: int) -> None:
         if day in self.due:
             units = self.due.pop(day)
             self.stock += units
             self.on_order -= units
+            self.ages.receive(day, units)
 
     def order(self, day: int, units: Floats) -> None:
         self.profit -= dot((units > 0), self._order_cost)
@@ -89,8 +95,12 @@ class Shop:
             self._sold += sold.sum(axis=1)
             self._lost += lost.sum(axis=1)
             self._lost_revenue += dot(lost, self._price)
-        self.profit -= dot(sales.left, self._write_down * (today == self._season_end))
-        self.stock = sales.left * (today < self._season_end)
+        wasted = self.ages.close(today, shelf, demand[0], sales)
+        self.profit -= dot(wasted, self._cost + self._waste_cost)
+        self.profit -= dot(sales.left - wasted, self._write_down * (today == self._season_end))
+        self._wasted += wasted
+        self.stock = (sales.left - wasted) * (today < self._season_end)
+        self.ages.keep_only(self.stock > 0)
 
     def outcome(self, run: int, policy: str, setting: str) -> Outcome:
         return Outcome(
@@ -103,4 +113,6 @@ class Shop:
             average_stock=float(dot(self._held[run], self._cost)) / self._days,
             average_stock_units=float(self._held[run].sum()) / self._days,
             closing_stock=float(dot((self.stock[run] + self.on_order[run]), self._cost)),
+            wasted_units=round(self._wasted[run].sum()),
+            waste=float(dot(self._wasted[run], self._cost + self._waste_cost)),
         )

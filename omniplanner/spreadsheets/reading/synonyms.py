@@ -167,6 +167,7 @@ SYNONYMS = {
     "maximum_cover": "Max cover|Maximum days of cover|Max days of cover",
     "order_cost": "Ordering cost|Fixed order cost|Cost per order",
     "shipping_cost": "Shipping|Fulfilment cost|Fulfillment cost|Versandkosten|Verzendkosten",
+    "shelf_life": "Days of shelf life|Haltbarkeit|Houdbaarheid|Vida útil|Durée de conservation",
     "shelf_capacity": "Shelf space|Shelf max|Shelf maximum|Max on shelf",
     "shelf_minimum": "Shelf min|Min on shelf|Display minimum|Minimum display",
     "launched": "Launch date|Release date|First available",

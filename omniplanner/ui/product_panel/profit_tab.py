@@ -20,6 +20,7 @@ _PARTS = (
     ("order_cost", "Order costs", "Orders"),
     ("picking_cost", "Picking from the shelf", "Picking"),
     ("fetching_cost", "Fetching from the backroom", "Fetching"),
+    ("waste_cost", "Disposing of waste", "Waste"),
     ("lost_sale_cost", "Lost sale costs", "Lost"),
 )
 

@@ -205,7 +205,7 @@ def _lead_times() -> tuple[str, ...]:
 
 def _timed() -> tuple[str, ...]:
     usual = headers_of(TableKind.PRODUCTS)
-    return words("|".join(usual[key] for key in ("lead_time", "order_every", "maximum_cover")))
+    return words("|".join(usual[key] for key in ("lead_time", "order_every", "maximum_cover", "shelf_life")))
 
 
 def _is_remark(remark: str, start: str) -> bool:

@@ -94,7 +94,7 @@ def _is_units_row(table: Table) -> bool:
         return False
     for role, unit in units.items():
         if fold(unit) in words(WEEKS):
-            if role not in ("lead_time", "order_every", "maximum_cover"):
+            if role not in ("lead_time", "order_every", "maximum_cover", "shelf_life"):
                 return False
             table.notations[role] = replace(table.notations.get(role, Notation()), days_per_unit=7)
         elif fold(unit) in words(WORKING_DAYS):

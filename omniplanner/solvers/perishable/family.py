@@ -1,0 +1,53 @@
+"""The solvers for goods with a shelf life, and their fallbacks: exact, then lookahead, then the heuristic."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.solvers.perishable import heuristic, keeping, lookahead
+from omniplanner.solvers.perishable.exact import WORK_LIMIT, ExactSolver, fewest_states
+from omniplanner.solvers.perishable.mdp import KERNELS
+from omniplanner.solvers.perishable.policies.analysis import RuleSolver, compare
+from omniplanner.solvers.perishable.policies.cycle import Cycle
+from omniplanner.solvers.protocol import Family
+from omniplanner.solvers.results import Decision, Method, Values
+
+
+class HeuristicSolver(RuleSolver):
+    """It decides for every product. Having no values, it is judged by lookahead's."""
+
+    method = Method.HEURISTIC
+
+    def decide(self, products: Sequence[Product], coverage: float | None, progress: Progress) -> list[Decision]:
+        return [heuristic.decide(product, coverage) for product in products]
+
+    def order_values(
+        self, product: Product, largest: int, coverage: float | None, progress: Progress
+    ) -> Values:
+        return lookahead.order_values(product, largest, coverage, progress)
+
+    def shelf_values(self, product: Product, order: int, coverage: float | None, progress: Progress) -> Values:
+        return lookahead.shelf_values(product, order, coverage, progress)
+
+    def rule(self, cycle: Cycle) -> heuristic.HeuristicRule:
+        return heuristic.HeuristicRule(cycle.timeline, cycle.coverage)
+
+
+def _effort(product: Product) -> float:
+    """On the scale of the ordinary solver's effort, where a twentieth of a second is 3e5."""
+    work = 300 * fewest_states(product)
+    return 2e4 + (work / 200 if work < WORK_LIMIT else 0)
+
+
+HEURISTIC = HeuristicSolver()
+LOOKAHEAD = lookahead.LookaheadSolver(fallback=HEURISTIC)
+EXACT = ExactSolver(fallback=LOOKAHEAD)
+
+PERISHABLE = Family(
+    takes=keeping.spoils,
+    solvers=(HEURISTIC, LOOKAHEAD, EXACT),
+    compare=partial(compare, EXACT),
+    effort=_effort,
+    kernels=KERNELS,
+)

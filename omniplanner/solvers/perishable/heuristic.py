@@ -1,0 +1,108 @@
+"""The heuristic for goods with a shelf life. It needs no kernels, so it answers at once."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from omniplanner.domain.product import Demand, Product
+from omniplanner.solvers import heuristic as ordinary
+from omniplanner.solvers.machine_code.calling import Floats, Ints
+from omniplanner.solvers.perishable import ewa
+from omniplanner.solvers.perishable.mornings import Morning
+from omniplanner.solvers.perishable.timeline import Timeline
+from omniplanner.solvers.results import Decision, Method
+
+_MOST_ASKED = 100  # stock levels at a time
+
+
+def decide(product: Product, coverage: float | None = None) -> Decision:
+    timeline = Timeline(product, coverage, 0)
+    orders, shelves = HeuristicRule(timeline, coverage).decide(0, timeline.this_morning())
+    return Decision(Method.HEURISTIC, int(orders[0]), int(shelves[0]))
+
+
+class HeuristicRule:
+    """The heuristic on any day of a timeline, for many states at once."""
+
+    method = Method.HEURISTIC
+    work = 0.0
+
+    def __init__(self, timeline: Timeline, coverage: float | None) -> None:
+        self._timeline, self._coverage = timeline, coverage
+        self._days: dict[int, _Day] = {}
+
+    def on(self, day: int) -> "_Day":
+        if day not in self._days:
+            self._days[day] = _Day(Morning(self._timeline, day), self._coverage)
+        return self._days[day]
+
+    def decide(self, day: int, states: Ints) -> tuple[Ints, Ints]:
+        rule = self.on(day)
+        orders = rule.orders(states)
+        return orders, rule.shelves(rule.morning.with_orders(states, orders))
+
+
+class _Day:
+    """The rule on one day. It remembers its answers, as most states share them."""
+
+    def __init__(self, morning: Morning, coverage: float | None) -> None:
+        self.morning, timeline = morning, morning.timeline
+        self._terms, self._days = timeline.terms, timeline.days
+        self._shelf = cache(partial(ordinary.shelf, self._product(), coverage=coverage))
+        self._hiding = cache(partial(ewa.hiding_range, self._terms, self._days, morning.day))
+        if morning.order is not None:
+            ahead = ewa.prospects(self._terms, self._days, morning.batches[morning.order], self._terms.reach)
+            self._order = cache(partial(ewa.best_order, self._terms, ahead))
+
+    def _product(self) -> Product:
+        """The product with this day's demand as today's."""
+        product, day = self.morning.timeline.product, self._days[self.morning.day]
+        if self.morning.day == 0:
+            return product
+        store, online = Demand(*day[:2]), Demand(*day[2:4])
+        return replace(product, store_demand=store, online_demand=online, season_end=None)
+
+    def orders(self, states: Ints) -> Ints:
+        morning, terms = self.morning, self._terms
+        if morning.order is None or (morning.day == 0 and morning.timeline.product.can_wait()):
+            return np.zeros(len(states), np.int64)
+        order = morning.batches[morning.order]
+        usable: Floats = np.zeros(len(states))
+        for column, place in enumerate(morning.places):
+            if column != morning.order:
+                lost, most, sold = ewa.usable_limits(terms, self._days, morning.timeline.batches, place, order)
+                usable = np.minimum(np.maximum(usable, lost) + np.minimum(states[:, column], most), sold)
+        # Whatever the days until the delivery sell, no more is left than outlives them.
+        outlives = states @ np.array(
+            [batch.arrives <= order.arrives <= batch.last for batch in morning.batches]
+        )
+        orders = np.maximum(
+            _each(lambda units: self._order(units, False), np.round(usable).astype(np.int64)),
+            _each(lambda units: self._order(units, True), outlives),
+        )
+        room = (terms.position_limit - states.sum(axis=1)) // terms.case_pack * terms.case_pack
+        orders = np.minimum(orders, room)
+        return np.where(orders >= terms.smallest_order, orders, 0)
+
+    def shelves(self, states: Ints) -> Ints:
+        """The split of goods that keep, unless it pays to show only the units that expire first."""
+        morning = self.morning
+        shelves = _each(self._shelf, morning.stock(states))
+        if self._terms.newest_first:
+            older = (states * morning.in_stock).cumsum(axis=1)
+            for column in np.flatnonzero(morning.in_stock & (older < shelves[:, None]).any(axis=0)).tolist():
+                fewest, most = self._hiding(morning.batches[column])
+                units = older[:, column]
+                shelves = np.where((fewest <= units) & (units <= most), np.minimum(shelves, units), shelves)
+        return morning.allowed_shelves(states, shelves)
+
+
+def _each(answer: Callable[[int], int], levels: Ints) -> Ints:
+    """The answer for each stock level. Of very many levels, close ones share an answer."""
+    if len(levels) > _MOST_ASKED:
+        step = 2 ** int(np.ptp(levels) // _MOST_ASKED).bit_length()
+        levels = (levels + step // 2) // step * step
+    answers = {level: answer(level) for level in set(levels.tolist())}
+    return np.array([answers[level] for level in levels.tolist()], np.int64)
