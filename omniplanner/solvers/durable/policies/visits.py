@@ -93,7 +93,8 @@ def stationary(cycle: Cycle, tables: Tables) -> Iterator[Visits]:
             return change - advance(np.ascontiguousarray(change))
 
         size = len(chances)
-        operator = LinearOperator((size, size), moved, dtype=np.float64)
+        # Any multiple of the fixed point is one too. The second term keeps rounding from drifting among them.
+        operator = LinearOperator((size, size), lambda each: moved(each) + each.sum() / size, dtype=np.float64)
         restart = min(size, 400, max(20, 20_000_000 // size))
         change, failed = gmres(operator, -moved(chances), rtol=1e-11, atol=1e-14, restart=restart, maxiter=30)
         if failed:
