@@ -5,6 +5,8 @@ import math
 from omniplanner.domain.product import Product
 from omniplanner.solvers.formulas import NEGLIGIBLE_DEMAND
 
+_OVERLAP = 0.29
+
 
 def store_sale(product: Product) -> float:
     """What a sale in the store brings in, with the lost sale cost that it avoids."""
@@ -50,6 +52,23 @@ def economic_order(product: Product, daily_demand: float) -> float:
         return 0.0
     holding = holding_cost(product)
     return math.sqrt(2 * product.order_cost * daily_demand / holding) if holding else 365 * daily_demand
+
+
+def overlap_cost(product: Product, order_day: int = 0) -> float:
+    """What a unit ordered on `order_day` costs on top, because the orders after it are placed blind too.
+
+    If it is left over, those that are on their way by then cannot make room for it, so it waits for the next
+    stockout. Stockouts come in runs, which grow like the root of the number of such orders, and are shorter
+    where demand or packs are large beside a period's mean. The factor is fitted to simulations.
+    """
+    delivery, end = product.delivery_day(order_day), product.next_delivery_day(order_day)
+    review, store, online = end - delivery, product.store_demand, product.online_demand
+    if delivery - order_day <= review or product.daily_demand == 0:
+        return 0.0
+    lot = max(product.smallest_order, economic_order(product, product.daily_demand))
+    variance = review * (store.mean * store.variability + online.mean * online.variability) + lot**2
+    steadiness = 1 / (1 + variance / (review * product.daily_demand) ** 2)
+    return _OVERLAP * steadiness * math.sqrt((delivery - order_day) * review) * holding_cost(product)
 
 
 def cut(product: Product, coverage: float | None) -> tuple[float, float]:

@@ -64,6 +64,7 @@ class OrderTerms(NamedTuple):
     smallest_order: int
     position_limit: int
     reserve: int  # units that the shelf minimum keeps from online customers
+    overlap: float = 0.0  # the lead time in review periods, if the next order is placed before this one comes
 
 
 def heuristic_order(
@@ -75,6 +76,8 @@ def heuristic_order(
     units: Sequence[int],
 ) -> int:
     """Algorithm 2. `mean` and `variance` add up the demand before each day; `units` arrive on `days`."""
+    if terms.overlap:
+        return _overlapping_order(terms, mean, variance, stock, days, units)
     position = stock
     lacking = max(0, terms.reserve - stock)
     stock = max(0, stock - terms.reserve)
@@ -115,6 +118,67 @@ def _wanted(
         weight = left / safety
         return (1 - weight) * fixed + weight * (up_to - stock)
     return up_to - stock
+
+
+def _overlapping_order(
+    terms: OrderTerms,
+    mean: Sequence[float],
+    variance: Sequence[float],
+    stock: int,
+    days: Sequence[int],
+    units: Sequence[int],
+) -> int:
+    """The order where several are in transit: a newsvendor's, on top of the stock projected to its delivery.
+
+    Algorithm 2 would count the demand that is lost until then as if it still had to be met, and add a safety
+    stock to every one of the orders.
+    """
+    position, lacking = stock, max(0, terms.reserve - stock)
+    left, doubt = float(max(0, stock - terms.reserve)), 0.0  # the projected stock's mean and variance
+    start = late = 0
+    wanted = 0.0
+    for index in range(len(days) + 1):
+        day = days[index] if index < len(days) else terms.next_delivery
+        arriving = units[index] if index < len(days) else 0
+        position += arriving
+        if index < len(days) and (arriving == 0 or day >= terms.next_delivery):
+            continue
+        lacking, arriving = max(0, lacking - arriving), max(0, arriving - lacking)
+        until = min(day, terms.lead_time)
+        left, doubt = _left_after(left, doubt, mean[until] - mean[start], variance[until] - variance[start])
+        start = until
+        if day > start:  # it comes after today's order, which has to last until then
+            needed = _needed(terms, mean[day] - mean[start], variance[day] - variance[start], doubt)
+            wanted = max(wanted, needed - left - late)
+            late += arriving
+        else:
+            left += arriving
+    return _rounded(terms, wanted + lacking, terms.position_limit - position)
+
+
+def _left_after(stock: float, doubt: float, demand: float, variance: float) -> tuple[float, float]:
+    """The mean and variance of (stock − demand)⁺, with both taken as normal."""
+    if demand <= 0:
+        return stock, doubt
+    net, deviation = stock - demand, math.sqrt(doubt + variance)
+    chance = math.erfc(-net / deviation / math.sqrt(2)) / 2
+    density = deviation * math.exp(-((net / deviation) ** 2) / 2) / math.sqrt(2 * math.pi)
+    left = net * chance + density
+    if left > stock:  # a normal demand can be negative, and a real one cannot
+        return stock, doubt
+    return left, max(0.0, (net * net + deviation * deviation) * chance + net * density - left * left)
+
+
+def _needed(terms: OrderTerms, demand: float, variance: float, doubt: float) -> float:
+    """The quantile `z` of demand, given a stock with the variance `doubt`.
+
+    Cornish and Fisher's term adds the skew. It fades with more orders in transit, whose stockouts cut it off.
+    """
+    if demand <= 0:
+        return 0.0
+    z, deviation = terms.z, math.sqrt(variance + doubt)
+    skew = max(-deviation, min((z * z - 1) * (2 * variance / demand - 1) / 6, deviation))
+    return demand + z * deviation + skew * min(1.0, 2 / terms.overlap)
 
 
 def _rounded(terms: OrderTerms, wanted: float, room: int) -> int:
@@ -174,5 +238,8 @@ COMPILED: tuple[Callable[..., object], ...] = (
     demand_tail,
     heuristic_order,
     _wanted,
+    _overlapping_order,
+    _left_after,
+    _needed,
     _rounded,
 )

@@ -15,6 +15,7 @@ from omniplanner.solvers.formulas import (
     heuristic_order,
     heuristic_shelf,
 )
+from omniplanner.solvers.leftovers import leftover_cost
 from omniplanner.solvers.results import Decision, Method
 from omniplanner.solvers.season_end import order_within_season
 from omniplanner.solvers.stand_ins import in_lots
@@ -64,7 +65,11 @@ def order_terms(product: Product, day: int) -> tuple[OrderTerms, list[float], li
     usual = min(store.mean, capacity) * store_counts + online.mean * online_counts
     margin = _margin(product) if store_counts else max(online_margin, 0.0)
     holding = economics.holding_cost(product)
-    z = _safety_factor(margin, review * product.backroom_holding_cost)
+    following = product.next_order_day(day + 1) if lead_time > 1 else None
+    overlaps = following is not None and following < day + lead_time
+    extra = economics.overlap_cost(product, day) if overlaps else 0.0
+    left_over = leftover_cost(product, margin, review, len(days), variance[-1])
+    z = _safety_factor(max(0.0, margin - extra), left_over + extra)
     # Online customers cannot buy the shelf minimum, so it comes on top of the safety stock that they warrant.
     reserve = 0.0
     shown = 0 if picks else product.shelf_range(product.shelf_minimum)[0]
@@ -85,6 +90,7 @@ def order_terms(product: Product, day: int) -> tuple[OrderTerms, list[float], li
         smallest_order=product.smallest_order,
         position_limit=NO_LIMIT if limit is None else limit,
         reserve=max(0, int(reserve)),
+        overlap=lead_time / review if overlaps else 0.0,
     )
     return terms, mean, variance
 

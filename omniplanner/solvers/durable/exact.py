@@ -69,7 +69,7 @@ def decide_alone(
     product: Product, coverage: float | None, progress: Progress, widening: float = 1.0
 ) -> Decision | None:
     """In a kernel call of its own, which may take more memory. `widening` scales the first bounds."""
-    solution = solve(product, coverage, Request(widening=widening), progress)
+    solution = solve(product, coverage, Request(widening=widening, choices_only=1), progress)
     return solution and _decision(product, *solution.result[_FIELDS].item()[1:])
 
 

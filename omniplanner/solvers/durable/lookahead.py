@@ -13,7 +13,7 @@ import numpy as np
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.solvers import heuristic
+from omniplanner.solvers import economics, heuristic
 from omniplanner.solvers.durable.mdp import KERNELS
 from omniplanner.solvers.durable.mdp.records import Request, encode
 from omniplanner.solvers.durable.policies.analysis import RuleSolver
@@ -25,7 +25,9 @@ from omniplanner.solvers.protocol import TOO_LARGE
 from omniplanner.solvers.results import Decision, Method, TooLarge, Values, allowed_orders
 from omniplanner.solvers.stand_ins import delivered_at_once, in_lots
 
-WORK_LIMIT = 1.5e10
+WORK_LIMIT = 6e10
+_QUICK = 3e8  # more work is not spent where lots twice the size are still fine
+_LOTS_A_LUMP = 4
 _MOST_CHOICES = 100_000
 _FEWEST_LOTS = 20  # in a period's demand: coarser lots would plan worse than the heuristic
 
@@ -65,7 +67,7 @@ def _decide(product: Product, coverage: float | None, progress: Progress) -> Dec
         if product.orders_today and not product.can_wait():
             order = order_values(product, 0, coverage, progress).best(1e-6 * product.price)
         placed = product.with_order_placed(order)
-        solution, lot = _solve_in_lots(placed, Request(), coverage, progress)
+        solution, lot = _solve_in_lots(placed, Request(choices_only=1), coverage, progress)
     except TooLarge:
         return None
     # Whole lots are too coarse for a shelf.
@@ -91,6 +93,7 @@ def _values_if_last(product: Product, largest: int, coverage: float | None, prog
     if lot > 1:  # value every number of lots, and interpolate the real orders between them
         counted = replace(counted, case_pack=1, minimum_order=0, order_cost=0.0, maximum_cover=None)
     coming = np.array([each for each in counted.arrivals if each[0] > 0], np.int64).reshape(-1, 2)
+    worth = solution.arrays[0]
     _, values = KERNELS.load("today", progress).look_ahead(
         *encode([replace(counted, arrivals=())], coverage),
         0,
@@ -98,7 +101,7 @@ def _values_if_last(product: Product, largest: int, coverage: float | None, prog
         np.zeros(1, np.int64),
         coming[:, 0].copy(),
         coming[None, :, 1].copy(),
-        solution.arrays[0],
+        worth - lot * economics.overlap_cost(product) * np.arange(len(worth)),
         max(solution.result["order_bound"], -(-largest // lot)),
         flag(progress),
     )
@@ -127,9 +130,16 @@ def _solve_in_lots(
     product: Product, request: Request, coverage: float | None, progress: Progress
 ) -> tuple[Solution, int]:
     """Solve the product as delivered at once, in the smallest lots that fit the limits."""
-    lots_worth = max(1, product.daily_demand * product.schedule.period / _FEWEST_LOTS)
+    lots_worth = max(1, product.daily_demand * product.schedule.period / _FEWEST_LOTS, _fine_lot(product))
     for lot in (2**power for power in range(int(lots_worth).bit_length())):
-        scaled = request._replace(work_limit=WORK_LIMIT, least_top=-(-request.least_top // lot))
+        limit = _QUICK if 2 * lot <= _fine_lot(product) else WORK_LIMIT
+        scaled = request._replace(work_limit=limit, least_top=-(-request.least_top // lot))
         if solution := solve(delivered_at_once(in_lots(product, lot)), coverage, scaled, progress):
             return solution, lot
     raise TooLarge(TOO_LARGE())
+
+
+def _fine_lot(product: Product) -> float:
+    """Up to this size a lot is small beside the lumps that demand comes in, and so loses next to nothing."""
+    channels = (product.store_demand, product.online_demand)
+    return min((each.variability for each in channels if each.mean), default=1.0) / _LOTS_A_LUMP

@@ -37,7 +37,7 @@ def solve_small(products: Sequence[Product], coverage: float | None, progress: P
     """A `RESULT` for each product, from one kernel call. Large ones come back as `NEEDS_ROOM`."""
     results = np.zeros(len(products), RESULT)
     kernel = KERNELS.load("today", progress).decide
-    kernel(*encode(products, coverage), Request(room=_SMALL).encode(), results, flag(progress))
+    kernel(*encode(products, coverage), Request(room=_SMALL, choices_only=1).encode(), results, flag(progress))
     progress.check()
     return results
 

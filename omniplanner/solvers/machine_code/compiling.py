@@ -48,6 +48,11 @@ def hot(function: _F) -> _F:
     return cast(_F, register_jitable(_nrt=False, **_OPTIONS)(function))
 
 
+def inlined(function: _F) -> _F:
+    """A `hot` one that is copied into its callers, where passing its arrays would cost as much as its work."""
+    return cast(_F, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+
+
 def entry(*arguments: Any) -> Callable[[Callable[..., Any]], Entry]:
     return lambda function: Entry(function, arguments)
 

@@ -92,6 +92,21 @@ def _if_above(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     return _LANES(a, b, then, otherwise), _operation(emit)
 
 
+def _largest(_: Any, lanes: Any) -> Any:
+    def emit(builder: Any, lanes: Any) -> Any:
+        width = WIDTH
+        while width := width // 2:
+            places = ir.VectorType(ir.IntType(32), width)
+            low, high = (
+                builder.shuffle_vector(lanes, lanes, places(list(range(first, first + width))))
+                for first in (0, width)
+            )
+            lanes = builder.select(builder.fcmp_ordered(">", low, high), low, high)
+        return builder.extract_element(lanes, ir.IntType(32)(0))
+
+    return types.float64(lanes), _operation(emit)
+
+
 def _is_set(_: Any, flag: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         data = context.make_array(flag)(context, builder, arguments[0]).data
@@ -108,4 +123,5 @@ add = intrinsic(_add)
 subtract = intrinsic(_subtract)
 times_plus = intrinsic(_times_plus)  # a·b + c
 if_above = intrinsic(_if_above)  # `then` where a > b, else `otherwise`
+largest = intrinsic(_largest)  # of all lanes, as one number
 is_set = intrinsic(_is_set)  # an atomic read of flag[0]: the compiler would lift a plain one out of its loop

@@ -18,6 +18,7 @@ _HUGE = 1e15
 _STEPS_A_COLUMN = 800  # what starting on a column costs, in multiply-adds
 _STEPS_A_STATE = 30
 _MOST_CHOICES = 3000  # two orders in transit with more choices each are past the limit, and slow to count
+_Need = tuple[float, float, float, float]  # a rank, and the demand's mean, variance and holding cost behind it
 
 
 @inner
@@ -31,16 +32,21 @@ def first_guess(model: Record, lists: Floats, request: Record, bounds: Record) -
         mean[day + 1] = mean[day] + store + online
         variance[day + 1] = variance[day] + store * model.store_variability + online * model.online_variability
     earned = max(model.store_sale, model.online_sale) - model.cost
-    order = position = usual = 0.0
+    usual = 0.0
     soonest = model.longest_lead
+    # The highest need from a delivery to the next, and from an order to the delivery after its own
+    one = both = (0.0, 0.0, 0.0, 0.0)
     for day in range(bounds.anchor + bounds.cycle):
         if is_order_day(model, lists, day):
             delivery, end = day + lead_on(model, lists, day), _next_delivery(model, lists, day)
-            z = _normal_quantile((end - delivery) * model.spare_holding, earned)
+            holding = (end - delivery) * model.spare_holding
+            one = _higher(one, mean[end] - mean[delivery], variance[end] - variance[delivery], holding, earned)
+            both = _higher(both, mean[end] - mean[day], variance[end] - variance[day], holding, earned)
             soonest = min(soonest, delivery - day)
-            order = max(order, _level(mean[end] - mean[delivery], variance[end] - variance[delivery], z))
-            position = max(position, _level(mean[end] - mean[day], variance[end] - variance[day], z))
             usual = max(usual if model.season_days else 0.0, mean[end] - mean[delivery])
+    order = _quantile(one, earned) + _for_two_channels(model, one)
+    position = _quantile(both, earned) * _share_of_rare_lumps(model, both)
+    order = min(order, position)
 
     # Profit can have a second peak, which a policy that settles on the first would never come near. So the
     # bounds start past both kinds: an order for several periods, which an order cost may favour, and stock
@@ -56,7 +62,7 @@ def first_guess(model: Record, lists: Floats, request: Record, bounds: Record) -
     lot = max(lot, model.smallest)
     if model.order_cost > 0:
         order += lot + usual
-    order = max(order + reserve, lot) + 1
+    order = max(order + reserve, lot)
     position += reserve + lot + margin
     for index in range(model.arrivals_at, model.arrivals_at + 2 * model.arrivals_count, 2):
         if lists[index] > soonest:  # it is no help until then, but it takes up room
@@ -103,6 +109,52 @@ def _level(mean: float, variance: float, z: float) -> float:
 
 
 @hot
+def _higher(need: _Need, mean: float, variance: float, holding: float, earned: float) -> _Need:
+    rank = mean + _normal_quantile(holding, earned) * math.sqrt(variance)
+    return (rank, mean, variance, holding) if rank > need[0] else need
+
+
+@hot
+def _quantile(need: _Need, earned: float) -> float:
+    """The newsvendor's quantity itself. `_level` stands for it where demand is large, and so nearly normal.
+
+    The work grows with up to the fourth power of the bounds, and for lumpy demand `_level` is far too high.
+    """
+    _, mean, variance, holding = need
+    level = _level(mean, variance, _normal_quantile(holding, earned))
+    if not 0 < level < 20_000 or mean * mean > 200 * variance:
+        return level
+    ratio = max(variance / mean, 1 + 1e-9)
+    risk = min(max(holding / (max(earned, 0.0) + holding + 1e-300), 1e-7), 0.5)
+    chance = math.exp(-mean * math.log1p(ratio - 1) / (ratio - 1))
+    units, above = 0, 1 - chance
+    while above > risk and units < 2 * level:
+        chance *= (mean + units * (ratio - 1)) / (ratio * (units + 1))
+        units, above = units + 1, above - chance
+    return float(units)
+
+
+@hot
+def _for_two_channels(model: Record, need: _Need) -> float:
+    """What an order takes beyond that, as each channel must meet its own lumps. Fitted to solved products."""
+    _, mean, variance, _ = need
+    if mean == 0 or model.store_mean == 0 or model.online_mean == 0:
+        return 0.0
+    deviation = math.sqrt(variance)
+    return 1.3 * deviation * max(0.0, 1 - mean / variance) * min(1.0, 1.5 * deviation / mean)
+
+
+@hot
+def _share_of_rare_lumps(model: Record, need: _Need) -> float:
+    """Where lumps are rare, stock that is kept apart for each channel pays less than a pool. Also fitted."""
+    _, mean, variance, _ = need
+    if mean == 0 or model.store_mean == 0 or model.online_mean == 0 or model.picks or model.fetches:
+        return 1.0
+    lumps = mean * mean / max(variance - mean, 1e-9 * mean)
+    return min(1.0, 1.05 * lumps / (lumps + 0.07))
+
+
+@hot
 def settle(model: Record, request: Record, bounds: Record) -> None:
     """Cut the bounds down to what maximum cover allows."""
     bounds.position = min(bounds.position, model.position_limit)
@@ -113,13 +165,15 @@ def settle(model: Record, request: Record, bounds: Record) -> None:
 @hot
 def widen(model: Record, request: Record, bounds: Record) -> bool:
     """Widen whichever bound the policy came near. False if it stayed clear of both."""
+    if max(bounds.order_excess, bounds.position_excess) <= bounds.tie:
+        return False
     more = 0
     if bounds.order_excess > bounds.tie:
         more = (bounds.order // 4 // model.pack + 1) * model.pack
         bounds.order += more
-    elif bounds.position_excess <= bounds.tie:
-        return False
-    bounds.position += max(more, bounds.position // 5 + 2)
+    if bounds.position_excess > bounds.tie:
+        bounds.position += max(more, bounds.position // 5 + 2)
+    bounds.position = max(bounds.position, bounds.order)
     settle(model, request, bounds)
     return True
 

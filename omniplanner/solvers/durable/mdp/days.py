@@ -43,9 +43,9 @@ def mean_on(model: Record, lists: Floats, day: int) -> tuple[float, float]:
 @hot
 def lead_on(model: Record, lists: Floats, day: int) -> int:
     """The days until an order on `day` arrives. Below 0 if it is no order day."""
-    if 0 <= day < model.dated_leads_count:
-        return int(lists[model.dated_leads_at + day])
-    return int(lists[model.usual_leads_at + day % model.period])
+    dated = 0 <= day < model.dated_leads_count
+    lead = int(lists[model.dated_leads_at + day if dated else model.usual_leads_at + day % model.period])
+    return -1 if model.season_days and (day < 0 or day + lead >= model.season_days) else lead
 
 
 @hot
@@ -67,14 +67,19 @@ def _today_differs(model: Record) -> bool:
 
 
 @hot
+def usual_supply_from(model: Record, lists: Floats) -> int:
+    """The day by which all open orders have come, and from which orders follow the usual schedule."""
+    last = lists[model.arrivals_at + 2 * model.arrivals_count - 2] if model.arrivals_count else 0.0
+    return int(max(model.first, model.dated_leads_count, int(last)))
+
+
+@hot
 def span(model: Record, lists: Floats) -> tuple[int, int]:
     """The anchor, and the length of the cycle."""
     if model.season_days:
         return 0, int(model.season_days)
-    anchor = max(model.first, model.store_factors_count, model.online_factors_count)
-    anchor = max(anchor, model.dated_leads_count, int(_today_differs(model)))
-    if model.arrivals_count:
-        anchor = max(anchor, int(lists[model.arrivals_at + 2 * model.arrivals_count - 2]))
+    anchor = max(usual_supply_from(model, lists), model.store_factors_count, model.online_factors_count)
+    anchor = max(anchor, int(_today_differs(model)))
     while not is_order_day(model, lists, anchor):
         anchor += 1
     weekly = False

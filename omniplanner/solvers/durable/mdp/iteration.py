@@ -13,6 +13,7 @@ import numpy as np
 
 from omniplanner.solvers.durable.mdp.bounds import first_guess, measure, widen
 from omniplanner.solvers.durable.mdp.columns import list_columns, size
+from omniplanner.solvers.durable.mdp.dated import step_back
 from omniplanner.solvers.durable.mdp.days import list_days, span, tabulate
 from omniplanner.solvers.durable.mdp.records import MOST_STATES_A_DAY, Status
 from omniplanner.solvers.durable.mdp.shortcut import cycle_demand, leap
@@ -26,6 +27,8 @@ _TOLERANCE = 2.0  # times `bounds.tie`: how far apart the bounds on the weekly p
 _ROUNDING = 2e-14  # times the largest value: what floats cannot resolve
 _DAMP_FROM = 40  # sweeps; a chain that is still moving by then may be periodic
 _DAMPING = 0.25
+_SHARE_AT_FIRST = 0.5  # of the limit on work
+_REPEATS = 3
 _MOST_TABLE_ENTRIES = 2e6
 
 SOLVED, TOO_LARGE, NEEDS_ROOM, CANCELLED, NOT_CONVERGED = (int(status) for status in Status)
@@ -33,9 +36,18 @@ SOLVED, TOO_LARGE, NEEDS_ROOM, CANCELLED, NOT_CONVERGED = (int(status) for statu
 
 @inner
 def solve(
-    model: Record, lists: Floats, request: Record, bounds: Record, result: Record, cancelled: Records
+    model: Record,
+    lists: Floats,
+    request: Record,
+    bounds: Record,
+    result: Record,
+    leftovers: Floats,
+    cancelled: Records,
 ) -> Space | None:
-    """The space with the values of today or the probe day, or None with the reason in `result.status`."""
+    """The space with the values of today or the probe day, or None with the reason in `result.status`.
+
+    `leftovers` is as in `value_leftovers`.
+    """
     bounds.anchor, bounds.cycle = span(model, lists)
     days = list_days(model, lists, bounds.anchor + bounds.cycle)
     first_guess(model, lists, request, bounds)
@@ -46,11 +58,8 @@ def solve(
     while True:
         work = measure(model, days, bounds)
         result.status = TOO_LARGE
-        # Each order in transit adds sweeps, and makes their work slower than its count says.
-        sweeps = (
-            1 + bounds.depth if model.season_days else 6 + 4 * bounds.depth**2 + bounds.anchor / bounds.cycle
-        )
-        if result.work + work * sweeps > request.work_limit:
+        allowed = request.work_limit * (1.0 if result.work else _SHARE_AT_FIRST)
+        if result.work + work * _expected_sweeps(model, bounds, result.work == 0) > allowed:
             return None
         if max(bounds.states, bounds.columns) > request.room:
             result.status = NEEDS_ROOM
@@ -62,16 +71,14 @@ def solve(
                       np.zeros(length), np.zeros(length), np.zeros(length))
         # fmt: on
         bounds.work = work
-        known = len(days) if model.season_days else bounds.anchor  # the day whose values come first
         if model.season_days:
-            result.status = _value_leftovers(model, bounds, space)
+            result.status = value_leftovers(model, bounds, space, leftovers)
         else:
             result.status = _converge(model, request, bounds, space, result, cancelled)
         if result.status != SOLVED:
             return None
         if not widen(model, request, bounds):
-            result.work += work * known / bounds.cycle
-            if not sweep(model, bounds, space, max(request.probe, 0), known, cancelled):
+            if not step_back(model, bounds, space, max(request.probe, 0), result, cancelled):
                 result.status = CANCELLED
                 return None
             if not widen(model, request, bounds):
@@ -79,6 +86,20 @@ def solve(
                 result.top = bounds.top
                 return space
         result.widenings += 1
+
+
+@hot
+def _expected_sweeps(model: Record, bounds: Record, cautious: bool) -> float:
+    """Each order in transit adds sweeps, and makes their work slower than its count says.
+
+    Dated days may have to be gone through again, with wider bounds or from further off. A `cautious` count
+    allows for that, since a solve that is given up has taken its time for nothing.
+    """
+    if model.season_days:
+        return 1.0 + bounds.depth
+    return float(
+        5 + bounds.depth**3 + (bounds.anchor / bounds.cycle + bounds.later) * (_REPEATS if cautious else 1)
+    )
 
 
 @hot
@@ -94,11 +115,18 @@ def _table_entries(model: Record, days: Records) -> float:
 
 
 @hot
-def _value_leftovers(model: Record, bounds: Record, space: Space) -> int:
-    """The values on the morning after the season, when nothing is in transit."""
-    bounds.order_excess = bounds.position_excess = 0.0
-    for stock in range(bounds.top + 1):
-        space.morning[stock] = model.leftover * stock
+def value_leftovers(model: Record, bounds: Record, space: Space, leftovers: Floats) -> int:
+    """The values on the morning after the season, when nothing is in transit.
+
+    The first unit left is worth leftovers[0], the second leftovers[1], and so on along the line through the
+    last two. If there are none, each is worth the product's own leftover value.
+    """
+    bounds.order_excess = bounds.position_excess = space.morning[0] = 0.0
+    worth, last = model.leftover, len(leftovers) - 1
+    for stock in range(bounds.top):
+        if last > 0:
+            worth = leftovers[stock] if stock <= last else worth + leftovers[last] - leftovers[last - 1]
+        space.morning[stock + 1] = space.morning[stock] + worth
     return SOLVED
 
 

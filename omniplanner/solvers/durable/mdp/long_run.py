@@ -20,7 +20,7 @@ from omniplanner.solvers.machine_code.compiling import FLAG, FLOATS, INT, INTS, 
 from omniplanner.solvers.machine_code.lanes import WIDTH, is_set
 
 _TABLE = array(np.int32)
-_TERMS = numba.typeof(OrderTerms(0, 0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0, 0, 0, 0))
+_TERMS = numba.typeof(OrderTerms(0, 0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0, 0, 0, 0, 0.0))
 _NEGLIGIBLE = 1e-16
 
 
@@ -55,7 +55,7 @@ def optimal_policy(
 ) -> tuple[Records, Records, Floats]:
     """The optimal orders and shelves, and with lead time 0 also each state's value after ordering."""
     model, all_bounds = models[0], np.zeros(1, BOUNDS)
-    space = solve(model, lists, requests[0], all_bounds[0], results[0], cancelled)
+    space = solve(model, lists, requests[0], all_bounds[0], results[0], np.zeros(0), cancelled)
     if space is None:
         return np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0)
     offsets = _offsets(space.days, space.columns, space.firsts)

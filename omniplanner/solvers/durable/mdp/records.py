@@ -52,7 +52,8 @@ MODEL = record(
 BOUNDS = record(
     "tie "  # money: choices this close are equally good
     "order_excess position_excess "  # what the policy gains by going to the very edge of each bound
-    "work",
+    "work "  # of one cycle
+    "later",  # cycles that the caller will go through after this solve
     "order "  # the largest order
     "position "  # the most stock plus orders that an order may lead to
     "top "  # the most stock with nothing in transit, which today's may put above `position`
@@ -63,12 +64,14 @@ BOUNDS = record(
 
 _MODEL_FLOATS = sum(MODEL[name].kind == "f" for name in MODEL.names or ())
 
-RESULT = record("weekly_profit work", "status order shelf sweeps widenings position_bound order_bound top")
+RESULT = record(
+    "weekly_profit work", "status order shelf sweeps widenings position_bound order_bound top horizon"
+)
 
 # The limits of the exact method. Past them a product is planned by lookahead.
 MOST_STATES_A_DAY = 4_000_000
 MOST_STATES_A_CYCLE = 24_000_000
-MOST_WORK = 6e10  # multiply-adds, roughly: a few seconds
+MOST_WORK = 6e10  # multiply-adds, roughly: a few seconds. A solve is begun if it should take half of that
 
 
 class Request(NamedTuple):
@@ -81,6 +84,7 @@ class Request(NamedTuple):
     least_position: int = 0
     least_top: int = 0
     probe: int = -1  # instead of deciding, give the value of each stock level after this day's order
+    choices_only: int = 0  # 1 if only the best order and shelf are wanted, which may allow a shorter horizon
 
     def encode(self) -> Records:
         return np.array([tuple(self)], REQUEST)

@@ -28,11 +28,12 @@ from typing import Any
 import numpy as np
 
 from omniplanner.solvers.machine_code.calling import Floats, Record
-from omniplanner.solvers.machine_code.compiling import hot, inner
+from omniplanner.solvers.machine_code.compiling import hot, inlined, inner
 from omniplanner.solvers.machine_code.lanes import (
     WIDTH,
     add,
     if_above,
+    largest,
     load,
     ramp,
     save,
@@ -44,33 +45,54 @@ from omniplanner.solvers.machine_code.lanes import (
 # The scratch array opens with WIDTH zeros and WIDTH times h2 − h1. Four rows of equal length follow, each
 # with zeros before it, so that lanes whose backroom is already empty gain nothing.
 _END, _KEPT, _BY_SHELF, _BY_BACKROOM = 0, 1, 2, 3
-_SHELF_TIE = 1e-3  # of `bounds.tie`
+_LINE = 8  # floats in a cache line. Rows start on one, since saving across two is slow
+SHELF_TIE = 1e-3  # of `bounds.tie`
 
 
 @inner
 def make_scratch(model: Record, bounds: Record) -> Floats:
-    scratch = np.zeros(2 * WIDTH + 4 * (bounds.top + 4 * WIDTH))
+    scratch = np.zeros(_row(bounds, 4))
+    scratch = scratch[-(np.int64(scratch.ctypes.data) // 8) % _LINE :]
     save(scratch, WIDTH, spread(model.backroom_holding - model.shelf_holding))
     return scratch
 
 
 @hot
 def _row(bounds: Record, row: int) -> int:
-    return int(3 * WIDTH + row * (bounds.top + 4 * WIDTH))
+    return int(3 * WIDTH + row * (bounds.top // WIDTH + 5) * WIDTH)
 
 
-@hot
+@inlined
 def _expect(scratch: Floats, end: int, count: int, tables: Floats, chances: int, most: int, out: int) -> None:
     """out[x] = E V((x − d)⁺) − V(0), for x below `count`."""
     for block in range(0, count, WIDTH):
-        total = spread(0.0)
-        for demand in range(min(most, block + WIDTH - 1) + 1):
-            chance = spread(tables[np.uint64(chances + demand)])
-            total = times_plus(chance, load(scratch, end + block - demand), total)
-        save(scratch, out + block, total)
+        even = odd = spread(0.0)  # two sums, so that neither waits for the other's last step
+        last = min(most, block + WIDTH - 1, count - 1)
+        for demand in range(0, last, 2):
+            at = end + block - demand
+            even = times_plus(spread(tables[np.uint64(chances + demand)]), load(scratch, at), even)
+            odd = times_plus(spread(tables[np.uint64(chances + demand + 1)]), load(scratch, at - 1), odd)
+        if last % 2 == 0:
+            even = times_plus(
+                spread(tables[np.uint64(chances + last)]), load(scratch, end + block - last), even
+            )
+        save(scratch, out + block, add(even, odd))
 
 
-@hot
+@inlined
+def _after_online(
+    model: Record, bounds: Record, day: Record, tables: Floats, scratch: Floats, count: int
+) -> None:
+    """Fill the rows that depend on what online orders leave: its value, and S(b)."""
+    end, kept, by_shelf = _row(bounds, _END), _row(bounds, _KEPT), _row(bounds, _BY_SHELF)
+    _expect(scratch, end, count, tables, day.online_chances, day.online_most, kept)
+    for block in range(0, count, WIDTH):
+        steps = subtract(load(scratch, kept + block + 1), load(scratch, kept + block))
+        gains = spread(model.fetching_cost) if model.fetches else subtract(spread(model.store_sale), steps)
+        save(scratch, by_shelf + block, gains)
+
+
+@inlined
 def _prepare(
     model: Record,
     bounds: Record,
@@ -87,19 +109,19 @@ def _prepare(
     Returns two shelf sizes. From the first on, a unit more gains only by turning an online customer away.
     From the second on, that does not pay either.
     """
-    end, kept = _row(bounds, _END), _row(bounds, _KEPT)
-    by_shelf, by_backroom = _row(bounds, _BY_SHELF), _row(bounds, _BY_BACKROOM)
-    empty = before = source[start]
+    end, kept, by_backroom = _row(bounds, _END), _row(bounds, _KEPT), _row(bounds, _BY_BACKROOM)
     online_sale = model.online_sale
-    least_step = 0.0
-    precious = 0  # ΔV(y) exceeds an online sale only below this y
-    for units in range(1, count):
-        value = source[np.uint64(start + units)]
-        scratch[np.uint64(end + units)] = value - empty
-        step = value - before
-        least_step = step if step < least_step else least_step
-        precious = units if step > online_sale else precious
-        before = value
+    empty = spread(source[start])
+    falls = levels = spread(0.0)
+    for block in range(0, count, WIDTH):
+        values, above = load(source, start + block), add(ramp(), spread(block + 1.0))
+        save(scratch, end + block, subtract(values, empty))
+        fall = subtract(values, load(source, start + block + 1))
+        fall = if_above(spread(float(count)), above, fall, spread(0.0))
+        falls = if_above(fall, falls, fall, falls)
+        levels = if_above(spread(-online_sale), fall, above, levels)
+    least_step = -largest(falls)
+    precious = int(largest(levels))  # ΔV(y) exceeds an online sale only below this y
 
     dearer = model.shelf_holding - model.backroom_holding
     enough = count
@@ -122,10 +144,7 @@ def _prepare(
         while reach > enough and scratch[by_backroom + reach - 1] <= 0:
             reach -= 1
 
-    _expect(scratch, end, count, tables, day.online_chances, day.online_most, kept)
-    for block in range(0, count, WIDTH):
-        steps = subtract(load(scratch, kept + block + 1), load(scratch, kept + block))
-        save(scratch, by_shelf + block, subtract(spread(model.store_sale), steps))
+    _after_online(model, bounds, day, tables, scratch, count)
     return enough, max(enough, reach)
 
 
@@ -134,8 +153,7 @@ def _prepare_crossing(
     model: Record, bounds: Record, day: Record, tables: Floats, scratch: Floats, count: int, enough: int
 ) -> int:
     """The rest of `_prepare` where staff pick or fetch. Returns its second shelf size."""
-    end, kept = _row(bounds, _END), _row(bounds, _KEPT)
-    by_shelf, by_backroom = _row(bounds, _BY_SHELF), _row(bounds, _BY_BACKROOM)
+    end, kept, by_backroom = _row(bounds, _END), _row(bounds, _KEPT), _row(bounds, _BY_BACKROOM)
     fetched_sale, picked_sale = model.store_sale - model.fetching_cost, model.online_sale - model.picking_cost
     if model.fetches:
         # What online orders leave is now worth what it brings in from walk-in customers, and after them.
@@ -154,11 +172,7 @@ def _prepare_crossing(
         scratch[by_backroom + shelf] = gain
         reach = shelf + 1 if gain > 0 else reach
 
-    _expect(scratch, end, count, tables, day.online_chances, day.online_most, kept)
-    for block in range(0, count, WIDTH):
-        steps = subtract(load(scratch, kept + block + 1), load(scratch, kept + block))
-        gains = spread(model.fetching_cost) if model.fetches else subtract(spread(model.store_sale), steps)
-        save(scratch, by_shelf + block, gains)
+    _after_online(model, bounds, day, tables, scratch, count)
     return max(enough, reach)
 
 
@@ -171,7 +185,7 @@ def _keep(running: Any, best: Any, shelves: Any, shelf: int, tie: float) -> tupl
     return if_above(running, bar, running, best), if_above(running, bar, spread(float(shelf)), shelves)
 
 
-@hot
+@inlined
 def best_splits(
     model: Record,
     bounds: Record,
@@ -191,7 +205,7 @@ def best_splits(
     """
     enough, reach = _prepare(model, bounds, day, tables, scratch, source, start, count, everything=False)
     kept, by_shelf, by_backroom = _row(bounds, _KEPT), _row(bounds, _BY_SHELF), _row(bounds, _BY_BACKROOM)
-    tie = bounds.tie * _SHELF_TIE if len(picks) else -1.0
+    tie = bounds.tie * SHELF_TIE if len(picks) else -1.0
     store_tail, online_tail, store_most = day.store_tail, day.online_tail, day.store_most
     cheaper = spread(model.backroom_holding - model.shelf_holding)
     base = source[start] - model.store_loss * day.store_demand - model.online_loss * day.online_demand
@@ -251,7 +265,7 @@ def shelf_gains(
 
 @hot
 def best_shelf(model: Record, bounds: Record, gains: Floats, stock: int) -> int:
-    return int(min(model.shelf_minimum, model.capacity, stock) + first_best(gains, bounds.tie * _SHELF_TIE))
+    return int(min(model.shelf_minimum, model.capacity, stock) + first_best(gains, bounds.tie * SHELF_TIE))
 
 
 @hot

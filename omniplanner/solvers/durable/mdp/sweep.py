@@ -14,7 +14,7 @@ from omniplanner.solvers.durable.mdp.columns import choices_within, order_of, si
 from omniplanner.solvers.durable.mdp.days import depth_after_order
 from omniplanner.solvers.durable.mdp.split import best_splits, first_best
 from omniplanner.solvers.machine_code.calling import Floats, Ints, Record, Records
-from omniplanner.solvers.machine_code.compiling import hot, inner
+from omniplanner.solvers.machine_code.compiling import hot, inlined, inner
 from omniplanner.solvers.machine_code.lanes import is_set
 
 
@@ -47,7 +47,7 @@ def next_morning(day: Record, columns: Records, index: int) -> int:
     return int(columns[index].start + arriving)
 
 
-@hot
+@inlined
 def step(model: Record, bounds: Record, space: Space, number: int, picks: Floats, cancelled: Records) -> bool:
     """Turn `space.morning` from the next day's values into this day's. False if cancelled."""
     day, columns, firsts = space.days[number], space.columns, space.firsts

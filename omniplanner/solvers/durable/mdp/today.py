@@ -8,12 +8,14 @@ import numpy as np
 
 from omniplanner.solvers.durable.mdp.bounds import tie
 from omniplanner.solvers.durable.mdp.columns import choices_within, order_of
-from omniplanner.solvers.durable.mdp.days import depth_after_order, lead_on, list_days, tabulate
-from omniplanner.solvers.durable.mdp.iteration import solve
+from omniplanner.solvers.durable.mdp.dated import step_back
+from omniplanner.solvers.durable.mdp.days import depth_after_order, lead_on, list_days, span, tabulate
+from omniplanner.solvers.durable.mdp.horizon import agree, high_worth, leave_out_dates, low_worth, next_horizon
+from omniplanner.solvers.durable.mdp.iteration import CANCELLED, solve, value_leftovers
 from omniplanner.solvers.durable.mdp.projection import expected_values, project
 from omniplanner.solvers.durable.mdp.records import BOUNDS, MODEL, REQUEST, RESULT
-from omniplanner.solvers.durable.mdp.split import best_shelf, first_best, shelf_gains
-from omniplanner.solvers.durable.mdp.sweep import Space, next_morning, order_values
+from omniplanner.solvers.durable.mdp.split import SHELF_TIE, best_shelf, first_best, shelf_gains
+from omniplanner.solvers.durable.mdp.sweep import Space, copy, next_morning, order_values
 from omniplanner.solvers.machine_code.calling import Floats, Ints, Record, Records
 from omniplanner.solvers.machine_code.compiling import FLAG, FLOATS, INT, INTS, array, entry, hot, inner
 from omniplanner.solvers.machine_code.lanes import WIDTH, is_set
@@ -30,6 +32,15 @@ def _idle_profit(model: Record, bounds: Record, space: Space) -> float:
         lost += model.store_loss * day.store_demand + model.online_loss * day.online_demand
     holding = model.shelf_holding * shelf + model.backroom_holding * (model.position - shelf)
     return float(-7 * (holding + lost / bounds.cycle))
+
+
+@inner
+def _present(space: Space) -> Space:
+    """Numba keeps the type "or None" after a test for None, and would compile each function again for it."""
+    # fmt: off
+    return Space(space.days, space.tables, space.columns, space.firsts, space.scratch,
+                 space.morning, space.ordered, space.tomorrow)
+    # fmt: on
 
 
 @inner
@@ -54,6 +65,56 @@ def _decide(model: Record, bounds: Record, space: Space, result: Record) -> tupl
     return values, gains
 
 
+@inner
+def _decide_within_horizon(
+    model: Record,
+    lists: Floats,
+    request: Record,
+    bounds: Record,
+    result: Record,
+    spare: Records,
+    cancelled: Records,
+) -> bool:
+    """Try to do without the days past some horizon. True if `result` is final, whatever its status.
+
+    `spare` is room for one model. It is the caller's, since a record does not keep its array alive.
+    """
+    horizon = next_horizon(model, lists, 0)
+    if not horizon:
+        return False
+    spare[0] = model
+    changed = spare[0]
+    leave_out_dates(changed)
+    bounds.later = 2 * (horizon - model.longest_lead) / span(model, lists)[1]
+    space = solve(changed, lists, request, bounds, result, np.zeros(0), cancelled)
+    bounds.later = 0
+    if space is None:
+        return True
+    if bounds.floor:  # stock that can never sell has no long-run worth
+        return False
+    long_run = np.zeros(bounds.top + 1)
+    copy(space.morning, long_run, len(long_run))
+    spare[0] = model
+    while horizon:
+        changed.season_days = horizon
+        low = low_worth(model, lists, horizon, long_run)
+        space = solve(changed, lists, request, bounds, result, low, cancelled)
+        if space is None:
+            return True
+        solved = _present(space)
+        values, gains = _decide(changed, bounds, solved, result)
+        value_leftovers(changed, bounds, solved, high_worth(model))
+        if not step_back(changed, bounds, solved, 0, result, cancelled):
+            result.status = CANCELLED
+            return True
+        high_values, high_gains = _decide(changed, bounds, solved, result)
+        if agree(values, high_values, bounds.tie) and agree(gains, high_gains, SHELF_TIE * bounds.tie):
+            result.horizon = horizon
+            return True
+        horizon = next_horizon(model, lists, horizon)
+    return False
+
+
 @entry(array(MODEL), FLOATS, array(REQUEST), array(RESULT), FLAG)
 def decide(
     models: Records, lists: Floats, requests: Records, results: Records, cancelled: Records
@@ -63,17 +124,21 @@ def decide(
     With a probe day nothing is decided, and the first is the value of each stock level after that day's order.
     """
     values = gains = np.zeros(0)
-    all_bounds = np.zeros(len(models), BOUNDS)
+    all_bounds, spare = np.zeros(len(models), BOUNDS), np.zeros(1, MODEL)
     request = requests[0]
     for index in range(len(models)):
         model, bounds, result = models[index], all_bounds[index], results[index]
-        space = solve(model, lists, request, bounds, result, cancelled)
+        if request.choices_only and _decide_within_horizon(
+            model, lists, request, bounds, result, spare, cancelled
+        ):
+            continue
+        space = solve(model, lists, request, bounds, result, np.zeros(0), cancelled)
         if space is None:
             continue
         if request.probe >= 0:
             values = space.ordered[: bounds.top + 1 - space.days[request.probe].remaining]
         else:
-            values, gains = _decide(model, bounds, space, result)
+            values, gains = _decide(model, bounds, _present(space), result)
     return values, gains
 
 

@@ -126,6 +126,7 @@ class LookaheadRule:
         cycle, solved = self._cycle, self._solved
         delivery = self._solved_day(day + cycle.leads[day])
         worth = solved.worth[solved.layout.offsets[delivery] : solved.layout.offsets[delivery + 1]]
+        worth = worth - economics.overlap_cost(cycle.product, day) * np.arange(len(worth))
         orders: Ints = KERNELS.load("today", cycle.progress).look_ahead(
             *cycle.encoded,
             day,
