@@ -94,7 +94,7 @@ def stationary(cycle: Cycle, tables: Tables) -> Iterator[Visits]:
 
         size = len(chances)
         # Any multiple of the fixed point is one too. The second term keeps rounding from drifting among them.
-        operator = LinearOperator((size, size), lambda each: moved(each) + each.sum() / size, dtype=np.float64)
+        operator = LinearOperator((size, size), lambda each: moved(each) + each.mean(), dtype=np.float64)
         restart = min(size, 400, max(20, 20_000_000 // size))
         change, failed = gmres(operator, -moved(chances), rtol=1e-11, atol=1e-14, restart=restart, maxiter=30)
         if failed:
