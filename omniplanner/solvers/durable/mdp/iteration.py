@@ -96,7 +96,7 @@ def _expected_sweeps(model: Record, bounds: Record, cautious: bool) -> float:
     allows for that, since a solve that is given up has taken its time for nothing.
     """
     if model.season_days:
-        return 1.0 + bounds.depth
+        return float(1 + bounds.depth)
     return float(
         5 + bounds.depth**3 + (bounds.anchor / bounds.cycle + bounds.later) * (_REPEATS if cautious else 1)
     )
