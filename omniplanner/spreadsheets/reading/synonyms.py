@@ -111,7 +111,7 @@ SYNONYMS = {
     "Supplier ref|Supplier reference|Vendor SKU|Vendor code|Default vendor code|Vendor item number|"
     "Vendor part number|Vendor product code|Vendors/Vendor Product Code|Lieferantenartikelnummer|"
     "Référence fournisseur|Referencia proveedor|Codice articolo fornitore",
-    "unit": "UoM|U/M|Unit of measure|Unit of measurement|Unit name|Measure|Sold by|Stock unit|Stock UoM|"
+    "unit": "UoM|U/M|Unit of measure|Unit of measurement|Unit name|Measure|Stock unit|Stock UoM|"
     "Base unit|"
     "Sales unit|Selling unit|Usage unit|Order Lines/Unit of Measure|Order Lines/Unit|Product UoM|uom_id|"
     "Einheit|"
@@ -231,6 +231,8 @@ def headers_of(kind: TableKind) -> dict[str, str]:
         headers["supplier"] += "|Name|Company"
     if kind is TableKind.EXPIRIES:
         headers["quantity"] = f"{QUANTITY}|Units|{STOCK}"
+    if kind is TableKind.PRODUCTS:  # in the sales, that is who sold it
+        headers["unit"] += "|Sold by"
     if kind is TableKind.KITS:
         headers["sku"] = (
             f"Component SKU|Part SKU|Child SKU|Component|Part|Ingredient|Komponente|{headers['sku']}"

@@ -77,7 +77,7 @@ def test_boxes_and_dozens_in_the_sales(read, case, daily):
         *[(text, "", 12) for text in ("Case of 12", "12-pack", "CS12", "Karton à 12", "Dutzend", "12 x 750ml")],
         *[(text, "", 1) for text in ("Nos", "Stück", "Unit(s)", "bottles", "750 ml", "")],
         *[(text, "", 24) for text in ("Case", "cartons", "2 dozen", "4x6")],
-        *[(text, "", None) for text in ("Pallet", "kg", "Blue 12", "Case of 0", "1,000")],
+        *[(text, "", None) for text in ("Pallet", "kg", "Blue 12", "Case of 0", "1,000", "2.50")],
         ("grams", "Kilo", 0.001),
         ("250 g", "kg", 0.25),
         ("lbs", "kg", 0.45359237),
@@ -86,6 +86,7 @@ def test_boxes_and_dozens_in_the_sales(read, case, daily):
         ("each", "kg", None),
         ("each", "Box of 12", 1 / 12),
         ("boxes", "Box", 1),
+        ("Case", "Pack", None),
     ],
 )
 def test_units_by_name(given, own, expected):

@@ -9,7 +9,7 @@ from typing import Any
 
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.store import Batch, Inputs
-from omniplanner.domain.units import tidy
+from omniplanner.domain.units import symbol_of, tidy
 from omniplanner.spreadsheets.reading.builders.inputs import added
 from omniplanner.spreadsheets.reading.parsing.packs import units_in
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, loosely, words
@@ -53,7 +53,7 @@ def with_unit_cost(read: dict[str, Any], own: dict[str, Any], price: float = 0) 
     """
     case_cost, bought_in = read.pop("case_cost", None), read.pop("purchase_unit", "")
     size = units_in(bought_in, own.get("unit", ""), own.get("case_pack"))
-    if bought_in and size and size > 1 and not own.get("case_pack"):
+    if bought_in and not symbol_of(bought_in) and size and size > 1 and not own.get("case_pack"):
         read["case_pack"] = tidy(size)
     if case_cost and not read.get("cost"):
         read["cost"], size = case_cost, read.get("case_pack") or own.get("case_pack")

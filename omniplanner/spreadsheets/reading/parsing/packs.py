@@ -69,7 +69,8 @@ def pack_named(text: str) -> Pack | None:
     counts = [number for name in names if (number := _number_named(name))]
     others = [name for name in names if not (_number_named(name) or _among(name, f"{_PIECES}|{_CASES}|pallet"))]
     thousands = any(re.fullmatch("[1-9][0-9]*,[0-9]{3}", each) for each in parts[1::2])
-    if (others and not unit) or len(numbers) > 2 or thousands or not all(numbers):
+    bare = len(numbers) == 1 and not names  # it may be a price or a branch
+    if (others and not unit) or bare or len(numbers) > 2 or thousands or not all(numbers):
         return None
     amount = numbers[0] * (numbers[1] if len(numbers) > 1 else 1) * (counts[0] if counts else 1)
     return Pack(amount, unit, numbers[0] if unit and len(numbers) > 1 else None)
@@ -82,8 +83,10 @@ def units_in(given: str, own: str, case_pack: float | None) -> float | None:
     pack, base = pack_named(given), pack_named(own) or Pack()
     if pack is None:
         return None
+    if pack.is_case and base.is_case:  # `boxes` are a `Box`, but a `Case` may hold several
+        return 1 if _among(given, own) or _among(own, given) else None
     if pack.is_case:
-        return 1 if base.is_case or (not base.unit and base.amount > 1) else case_pack
+        return 1 if not base.unit and base.amount > 1 else case_pack
     if base.is_case:  # the shop counts whole boxes, of a size that it does not say
         return 1 if pack == Pack() else None
     if pack.unit and base.unit:
