@@ -126,14 +126,16 @@ class _Rule:
     def orders(self, rows: Ints, position: Floats, day: int, arrives: Ints, lasts: Ints) -> Floats:
         from scipy.special import ndtri  # would slow every start
 
-        margin, holding, spread, fee, pack, smallest, cover, life, end = self._terms[:, rows]
+        margin, holding, overlap, spread, fee, pack, smallest, cover, life, end = self._terms[:, rows]
         before, last = self._before, len(self._before) - 1
         meanwhile, after = (
             before[arrives, rows] - before[day, rows],
             before[lasts, rows] - before[arrives, rows],
         )
         review = np.maximum(lasts - arrives, 1)
-        risk = (review * holding / np.maximum(margin + review * holding, 1e-12)).clip(_LEAST_RISK, 0.5)
+        risk = ((review * holding + overlap) / np.maximum(margin + review * holding, 1e-12)).clip(
+            _LEAST_RISK, 0.5
+        )
         safety = np.where(lasts > end, 0, -ndtri(risk) * np.sqrt(spread * (meanwhile + after)))
         wanted = after + safety - np.maximum(position - meanwhile, 0)
         # What sells in the four weeks from the delivery says how long a larger order would lie.
@@ -157,6 +159,7 @@ def _terms(product: Product) -> tuple[float, ...]:
     return (
         sale - product.cost,
         economics.holding_cost(product),
+        economics.overlap_cost(product, product.schedule.next_day()),
         share * store.variability + (1 - share) * online.variability,
         product.order_cost,
         product.case_pack,

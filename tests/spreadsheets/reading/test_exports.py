@@ -162,7 +162,10 @@ def test_our_own_exports_give_the_same_products(tmp_path):
         reading = read_store(Sources((tmp_path / name,)))
         assert [each for each in reading.problems if each.severity is not Severity.NOTE] == []
         again, original = (resolve(each, today).products for each in (reading.store, store))
-        assert [each.labels for each in again.values()] == [each.labels for each in original.values()]
+        labels = [each.labels for each in original.values()]
+        if name == "plan.csv":  # it holds no sales, so products whose demand is only in them are not planned
+            labels = [each.labels._replace(sold=None) for each in original.values() if not each.labels.unsold]
+        assert [each.labels for each in again.values()] == labels
         if name == "plan.xlsx":
             assert (again, reading.problems) == (original, [])
 
