@@ -13,19 +13,20 @@ AGE_ASSUMED = ProblemKind(
     "age_assumed",
     "Assumed dates of fresh goods",
     "The stock of {products:# product} with a Shelf life is not dated, so it is taken to have come with the "
-    "last scheduled delivery. If it did not, give its dates under Expiries.",
+    "last scheduled delivery. If it did not, correct its dates on the Floor page or under Expiries.",
 )
 _STOCK_EXPIRED = ProblemKind(
     "stock_expired",
     "Stock past its last day",
     "On hand includes {units} whose last day of sale is past, so the plan counts {left}. Throw those "
-    "away, or correct their dates under Expiries.",
+    "away and record the waste, or correct their dates, on the Floor page or under Expiries.",
 )
 _UNDATED_STOCK_EXPIRED = ProblemKind(
     "undated_stock_expired",
     "Stock that is probably past its last day",
     "On hand includes {units} without a date. The last scheduled delivery was on {delivered} and is "
-    "past its Shelf life, so the plan counts {left}. If they can still be sold, date them under Expiries.",
+    "past its Shelf life, so the plan counts {left}. If they can still be sold, date them on the Floor page "
+    "or under Expiries.",
 )
 _DATES_WITHOUT_SHELF_LIFE = ProblemKind(
     "dates_without_shelf_life",
@@ -49,9 +50,11 @@ def with_ages(product: Product, dated: Iterable[Batch]) -> Aged:
     if product.shelf_life is None:
         return _warned(Aged(product, warnings=(_DATES_WITHOUT_SHELF_LIFE(),) if any(dated) else ()))
     units: Counter[int] = Counter()  # by last day of sale
-    undated = product.on_hand
+    undated, assumed, newer = product.on_hand, 0, 0.0
     for batch in sorted(dated, key=lambda each: each.expires, reverse=True):
-        counted = min(undated, product.measure.count(batch.quantity))
+        newer += batch.quantity  # rounding the sum keeps many weighed batches from drifting
+        counted = min(product.on_hand, product.measure.count(newer)) - (product.on_hand - undated)
+        assumed += counted * batch.assumed
         units[(batch.expires - product.today).days] += counted
         undated -= counted
     past = sum(count for day, count in units.items() if day < 0)
@@ -71,7 +74,7 @@ def with_ages(product: Product, dated: Iterable[Batch]) -> Aged:
             )
         )
     aged = replace(product, on_hand=left, batches=batches)
-    return _warned(Aged(aged, product.on_hand - left, undated, tuple(warnings)))
+    return _warned(Aged(aged, product.on_hand - left, undated + assumed, tuple(warnings)))
 
 
 def last_delivery(product: Product) -> int:

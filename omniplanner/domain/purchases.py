@@ -59,6 +59,17 @@ class Receipt:
 
 
 @dataclass(frozen=True, slots=True)
+class Waste:
+    """Units that were thrown away but are still in the files' stock figure, so they are taken off it."""
+
+    units: float
+    day: date
+
+    def __post_init__(self) -> None:
+        keep_exact(self, "units")
+
+
+@dataclass(frozen=True, slots=True)
 class Rise:
     """How far a product's stock figure rose beyond what its sales explain."""
 

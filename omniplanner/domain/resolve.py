@@ -227,7 +227,7 @@ class Resolver:
         ]
 
     def _aged(self, product: Product) -> Product:
-        aged = with_ages(product, self._store.expiries.get(product.sku, ()))
+        aged = with_ages(product, self._store.batches(product.sku, product.shelf_life))
         self._ages_assumed += bool(aged.assumed)
         inputs = self._store.products[product.sku]
         self._warnings += [

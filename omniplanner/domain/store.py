@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from enum import StrEnum
 from typing import NamedTuple
 
 from omniplanner.domain.columns import Value
 from omniplanner.domain.kits import KitPart, sales_of_parts
 from omniplanner.domain.problems import Finding, Problem, Severity
-from omniplanner.domain.purchases import PurchaseOrder, Receipt, Rise
+from omniplanner.domain.purchases import PurchaseOrder, Receipt, Rise, Waste
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.sources import KnownLayout, Sources
 from omniplanner.domain.units import exact, keep_exact, symbol_of
@@ -110,6 +110,12 @@ class Batch:
 
     quantity: float
     expires: date
+    delivered: date | None = None  # if nobody gave `expires`, so that it follows from the Shelf life
+    assumed: bool = False  # `delivered` is from the schedule, not from a record
+
+    @classmethod
+    def delivery(cls, quantity: float, day: date, shelf_life: int, assumed: bool = False) -> "Batch":
+        return cls(quantity, day + timedelta(shelf_life - 1), day, assumed)
 
 
 @dataclass(frozen=True, slots=True)
@@ -144,6 +150,11 @@ class Store:
     ordered_on: Mapping[str, date] = field(default_factory=dict)  # by SKU: when its order was last placed
 
     expiries: Mapping[str, tuple[Batch, ...]] = field(default_factory=dict)  # by SKU, as the files give them
+    # By SKU, in place of `expiries`: those dates, kept up with deliveries, sales, waste and corrections.
+    own_batches: Mapping[str, tuple[Batch, ...]] = field(default_factory=dict)
+    waste: Mapping[str, tuple[Waste, ...]] = field(default_factory=dict)  # by SKU; taken off On hand
+    # By kind of loss, as `refreshing.fresh_goods` names them: whether the stock figures last dropped it.
+    write_offs: Mapping[str, bool] = field(default_factory=dict)
     kits: tuple[KitPart, ...] = ()  # as the files give them
     typed_kits: Mapping[str, tuple[KitPart, ...]] = field(default_factory=dict)  # by kit; none: it is no kit
     purchase_orders: Mapping[str, PurchaseOrder] = field(default_factory=dict)  # by number, oldest first
@@ -191,6 +202,15 @@ class Store:
         """What left the stock: `sales`, with each kit's counted as its parts'."""
         parts = self.kit_parts
         return sales_of_parts(self.sales, parts) if parts and self.sales is not None else self.sales
+
+    def batches(self, sku: str, shelf_life: int | None) -> tuple[Batch, ...]:
+        """The known dates of a product's stock. They may be for more or fewer units than are on hand."""
+        if not shelf_life or sku not in self.own_batches:
+            return self.expiries.get(sku, ())
+        return tuple(
+            Batch.delivery(each.quantity, each.delivered, shelf_life, each.assumed) if each.delivered else each
+            for each in self.own_batches[sku]
+        )
 
     def unit_of(self, sku: str) -> str:
         """The unit of a product's stored quantities, such as `kg`. Empty for goods that are counted."""

@@ -93,6 +93,11 @@ def reconsider(ledger: Ledger, sku: str) -> None:
         settle(ledger, sku, ledger.unclear[sku])
 
 
+def whole_deliveries(ledger: Ledger, sku: str) -> list[float]:
+    """The units that a figure may have gained if every delivery that it includes came whole and when due."""
+    return list(_totals(ledger.receipts.get(sku, ()), _due(ledger, ledger.orders(sku))))
+
+
 def _due(ledger: Ledger, orders: list[OpenOrder]) -> list[OpenOrder]:
     counted_at = ledger.before.counted_at
     return [order for order in orders if order.undated or not counted_at or order.arrives <= counted_at.date()]
@@ -156,7 +161,8 @@ def _question(ledger: Ledger, sku: str, rise: Rise) -> Question:
     suggested = min(max(0, rise.likely), max(totals))
     if rise.estimated and (fitting := [total for total in totals if _fits(rise, total)]):
         suggested = min(fitting, key=lambda total: abs(total - rise.likely))
-    figure = (number_in(ledger.inputs(sku).read, "on_hand") or 0) - received
+    wasted = sum(each.units for each in ledger.waste.get(sku, ()))
+    figure = (number_in(ledger.inputs(sku).read, "on_hand") or 0) - received + wasted
     return Question(sku, round(figure, 6), received, tuple(due), suggested, ledger.before.unit_of(sku))
 
 

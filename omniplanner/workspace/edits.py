@@ -99,6 +99,8 @@ def delete_products(store: Store, skus: Iterable[str]) -> Store:
         overrides=_without(store.overrides, gone),
         ordered_on=_without(store.ordered_on, gone),
         expiries=_without(store.expiries, gone),
+        own_batches=_without(store.own_batches, gone),
+        waste=_without(store.waste, gone),
         receipts=_without(store.receipts, gone),
         unclear=_without(store.unclear, gone),
         file_on_order=_without(store.file_on_order, gone),

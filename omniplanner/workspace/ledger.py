@@ -6,10 +6,11 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
+from omniplanner.domain.batches import newest, on_hand, shelf_lives
 from omniplanner.domain.order_rows import Row, with_row
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.purchases import PurchaseOrder
-from omniplanner.domain.store import Inputs, OpenOrder, Store
+from omniplanner.domain.store import Batch, Inputs, OpenOrder, Store
 
 _OPEN_ORDER_CHANGED = ProblemKind(
     "open_order_changed",
@@ -22,10 +23,19 @@ def number_in(values: Mapping[str, Any], key: str) -> float | None:
     return values.get(key)
 
 
+def beside_figure(store: Store, sku: str) -> float:
+    """On hand less the files' figure: the deliveries that it lacks, less the waste that it still has."""
+    received = sum(each.units for each in store.receipts.get(sku, ()))
+    return received - sum(each.units for each in store.waste.get(sku, ()))
+
+
 class Ledger:
     def __init__(self, store: Store) -> None:
         self.before = store
         self.receipts = dict(store.receipts)
+        self.waste = dict(store.waste)
+        self.own_batches = dict(store.own_batches)
+        self.came: dict[str, list[tuple[float, date]]] = {}  # by SKU: the units and day of each delivery
         self.unclear = dict(store.unclear)
         self.file_on_order = dict(store.file_on_order)
         self.changed_rows: set[tuple[str, Row | None]] = set()  # by SKU, in the refresh that is under way
@@ -58,6 +68,18 @@ class Ledger:
         """The units received that the files' stock figure lacks."""
         return sum(receipt.units for receipt in self.receipts.get(sku, ()))
 
+    def close_waste(self, sku: str, units: float) -> None:
+        """Stop taking the earliest `units` of recorded waste off the files' stock figure."""
+        left = []
+        for each in self.waste.pop(sku, ()):
+            closed = min(each.units, max(0, units))
+            units = round(units - closed, 6)
+            self.add_stock(sku, read=closed, typed=0)
+            if closed < each.units:
+                left.append(replace(each, units=each.units - closed))
+        if left:
+            self.waste[sku] = tuple(left)
+
     def expects(self, sku: str) -> bool:
         """Whether a delivery could raise the product's stock figure."""
         return sku in self.receipts or bool(self.orders(sku))
@@ -81,21 +103,36 @@ class Ledger:
                 return
         raise UserError(_OPEN_ORDER_CHANGED(sku=old.sku))
 
-    def close(self, order: OpenOrder, received: float = 0, cancelled: float = 0) -> None:
-        """Take units off an open order, and note them on its purchase order. The stock is not touched."""
+    def close(
+        self, order: OpenOrder, received: float = 0, cancelled: float = 0, day: date | None = None
+    ) -> None:
+        """Take units off an open order, and note them on its purchase order. The stock is not touched.
+
+        Without a `day`, the stock figures include what was received, and it came when it was due.
+        """
+        if received:
+            counted_on = self.before.counted_at.date() if self.before.counted_at else order.arrives
+            self.came.setdefault(order.sku, []).append((received, day or min(order.arrives, counted_on)))
         left = order.quantity - received - cancelled
         self.put(order, replace(with_row(order), quantity=left) if left > 0 else None)
         self._received[order.number, order.sku] += received
         self._cancelled[order.number, order.sku] += cancelled
 
-    def receive(self, order: OpenOrder, units: float, today: date | None, cancel_rest: bool = False) -> None:
+    def receive(
+        self,
+        order: OpenOrder,
+        units: float,
+        today: date | None,
+        cancel_rest: bool = False,
+        in_count: bool = True,
+    ) -> None:
         """Close what came. The rest of an order due `today` waits a day, or it would be split as stock."""
         rest = max(0, order.quantity - units)
         if rest and order.arrives == today:
             later = replace(with_row(order), arrives=order.arrives + timedelta(1))
             self.put(order, later)
             order = later
-        self.close(order, received=units, cancelled=rest if cancel_rest else 0)
+        self.close(order, received=units, cancelled=rest if cancel_rest else 0, day=None if in_count else today)
 
     def store(self) -> Store:
         """The result. What did not change is shared with the store before, which keeps saving quick."""
@@ -103,6 +140,8 @@ class Ledger:
         parts: dict[str, Any] = {
             "orders": self.all_orders(),
             "receipts": self.receipts,
+            "waste": self.waste,
+            "own_batches": self.own_batches,
             "unclear": self.unclear,
             "file_on_order": self.file_on_order,
         }
@@ -112,7 +151,15 @@ class Ledger:
         if numbers := {number for number, _ in self._received if number in before.purchase_orders}:
             tallied = {number: self._tallied(before.purchase_orders[number]) for number in numbers}
             parts["purchase_orders"] = {**before.purchase_orders, **tallied}
-        return replace(before, **parts)
+        store = replace(before, **parts)
+        return self._with_deliveries_dated(store) if self.came else store
+
+    def _with_deliveries_dated(self, store: Store) -> Store:
+        dated = {}
+        for sku, life in shelf_lives(store, self.came).items():
+            new = (Batch.delivery(units, day, life) for units, day in self.came[sku])
+            dated[sku] = tuple(newest([*store.batches(sku, life), *new], on_hand(store, sku)))
+        return replace(store, own_batches={**store.own_batches, **dated}) if dated else store
 
     def _tallied(self, order: PurchaseOrder) -> PurchaseOrder:
         lines = []

@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 
 from omniplanner.domain.kits import KitPart
+from omniplanner.domain.purchases import Waste
 from omniplanner.domain.sources import Choices, KnownLayout, TableKind
 from omniplanner.domain.store import Batch, Inputs, Store
 from omniplanner.workspace import storage
@@ -28,6 +29,9 @@ SINCE_FORMAT_1 = {
     "expiries": {"A": (Batch(4.0, date(2027, 1, 6)),)},
     "kits": (KitPart("SIX", "A", 6.0),),
     "typed_kits": {"GIFT": (KitPart("GIFT", "A", 0.25),), "SIX": ()},
+    "own_batches": {"A": (Batch.delivery(4, date(2027, 1, 3), 5, assumed=True),)},
+    "waste": {"A": (Waste(2, date(2027, 1, 4)),)},
+    "write_offs": {"recorded": True, "expired": False},
     "mappings": {
         "layout": KnownLayout(
             Choices(TableKind.SALES, "S", 3, {"units": "N"}, online_channels=()), ("s.csv",), ("Web",), True

@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 
+from omniplanner.domain.batches import shelf_lives
 from omniplanner.domain.columns import (
     DEFAULT_COLUMNS,
     EVENT_COLUMNS,
@@ -70,7 +71,12 @@ def input_tables(store: Store) -> list[Table]:
         )
         for each in store.events
     ]
-    expiries = [(sku, each.quantity, each.expires) for sku, dated in store.expiries.items() for each in dated]
+    lives = shelf_lives(store, store.own_batches)
+    expiries = [
+        (sku, each.quantity, each.expires)
+        for sku in {**store.expiries, **store.own_batches}
+        for each in store.batches(sku, lives.get(sku))
+    ]
     return [
         Table("Products", fields(PRODUCT_COLUMNS.values()), products, size=len(store.products)),
         _suppliers_table(store.suppliers),

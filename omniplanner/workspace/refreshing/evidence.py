@@ -11,7 +11,8 @@ from omniplanner.domain.purchases import Rise
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import exact
-from omniplanner.workspace.ledger import number_in
+from omniplanner.workspace.ledger import beside_figure, number_in
+from omniplanner.workspace.refreshing.fresh_goods import FreshGoods
 from omniplanner.workspace.refreshing.sales import units_sold
 
 _RECENT_DAYS = 28
@@ -20,11 +21,11 @@ _ANYTHING = 10**9
 
 
 def file_figures(store: Store) -> dict[str, float]:
-    """On hand as the files gave it, by SKU: without what was received since."""
+    """On hand as the files gave it, by SKU: without what was received or thrown away since."""
     figures = {sku: number_in(inputs.read, "on_hand") for sku, inputs in store.products.items()}
     known = {sku: figure for sku, figure in figures.items() if figure is not None}
-    for sku in store.receipts.keys() & known.keys():
-        known[sku] = round(known[sku] - sum(receipt.units for receipt in store.receipts[sku]), 9)
+    for sku in (store.receipts.keys() | store.waste.keys()) & known.keys():
+        known[sku] = round(known[sku] - beside_figure(store, sku), 9)
     return known
 
 
@@ -40,6 +41,7 @@ class Evidence:
         self._events = EventFactors(product_events(old), self._since)
         self.old_figures = file_figures(old)
         self._expecting = {order.sku for order in old.orders} | old.receipts.keys()
+        self.fresh_goods = FreshGoods(old, counted_at)
         self.sold = self._sold_between()
         last = int(sales.day.max()) if sales is not None and len(sales) else 0
         self._unrecorded_days = max(0, counted_on.toordinal() - max(last + 1, self._since.toordinal()))
@@ -85,6 +87,11 @@ class Evidence:
             low -= self._rounded(sku, daily / 2 + math.sqrt(daily * variability))
         return Rise(low, high, rise + self._rounded(sku, daily * self._unrecorded_days), estimated=True)
 
+    def likely_sales(self, sku: str) -> float:
+        """Between the counts, with an estimate for the days that the sales do not cover."""
+        daily = None if self._exact else self._demand(sku)[0]
+        return self.sold.get(sku, 0) + self._rounded(sku, (daily or 0) * self._unrecorded_days)
+
     def is_jump(self, sku: str, delivered: float) -> bool:
         """Whether the figure is far from what sales and known deliveries lead one to expect."""
         if sku not in self.old_figures:
@@ -116,7 +123,7 @@ class Evidence:
     def _controls(self, sold: Mapping[str, float]) -> list[bool]:
         """For each product that sold or fell, and expected no delivery: whether `sold` explains its figure."""
         return [
-            round(figure - self.old_figures[sku] + sold.get(sku, 0)) == 0
+            0 <= round(self.old_figures[sku] - figure - sold.get(sku, 0)) <= self.fresh_goods.most_dropped(sku)
             for sku, figure in self._figures.items()
             if sku in self.old_figures and sku not in self._expecting
             if sold.get(sku) or figure < self.old_figures[sku]

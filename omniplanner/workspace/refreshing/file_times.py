@@ -63,3 +63,8 @@ def with_believable_count(store: Store, counted_at: datetime, today: date) -> St
 def check_not_older(store: Store, counted_at: datetime) -> None:
     if store.counted_at and counted_at < store.counted_at:
         raise OlderFigures(_OLDER_STOCK_FIGURES(counted_at=f"{counted_at:%Y-%m-%d %H:%M}"))
+
+
+def morning_of(counted_at: datetime) -> date:
+    """The morning that stock figures stand for: those from after closing time are as good as the next one's."""
+    return counted_at.date() + timedelta(counted_at.time() >= time(18))

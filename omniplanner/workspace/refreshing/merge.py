@@ -71,6 +71,7 @@ def refresh(
         events=merge_events(old, fresh, today, report),
         kits=fresh.kits,
         expiries={sku: dated for sku, dated in fresh.expiries.items() if sku in products},
+        waste={sku: each for sku, each in old.waste.items() if sku in figures},
         sales=sales,
         counted_at=counted_at if count.fresh else before,
         problems=problems,
@@ -87,7 +88,7 @@ def refresh(
     ledger.unclear = {
         sku: rise for sku, rise in ledger.unclear.items() if sku in figures and ledger.expects(sku)
     }
-    store = ledger.store()
+    store = evidence.fresh_goods.finish(ledger)
     report.recounted = store.counted_at != old.counted_at
     report_new_errors(old, store, report)
     warn_of_lost_values(old, store, report)
@@ -117,11 +118,17 @@ def _settle_deliveries(
         if not evidence.has_news(sku):
             continue
         delivered: float = 0
+        dropped: float = 0
+        rise = None
+        if evidence.is_fresh and sku in evidence.old_figures and evidence.fresh_goods.concerns(sku):
+            plain = _plus(evidence.rise(sku), ledger.unclear.get(sku))
+            rise = evidence.fresh_goods.without_waste(ledger, sku, plain, evidence.likely_sales(sku))
+            dropped = rise.likely - plain.likely
         if sku in ledger.before.products and ledger.expects(sku):
-            delivered = settle(ledger, sku, _plus(evidence.rise(sku), ledger.unclear.get(sku)))
+            delivered = settle(ledger, sku, rise or _plus(evidence.rise(sku), ledger.unclear.get(sku)))
         if delivered:
             report.delivered[sku] = delivered
-        if sku not in ledger.unclear and evidence.is_jump(sku, delivered):
+        if sku not in ledger.unclear and evidence.is_jump(sku, delivered - dropped):
             report.jumps.append(Change(sku, "on_hand", evidence.old_figures[sku], figure))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import Inputs, Store
-from omniplanner.workspace.ledger import number_in
+from omniplanner.workspace.ledger import beside_figure, number_in
 from omniplanner.workspace.refreshing.report import Change, Report
 
 _COUNTS = ("on_hand", "on_shelf")
@@ -68,9 +68,8 @@ def merge_products(
     for sku, inputs in fresh.products.items():
         if before := old.products.get(sku):
             report.jumps += _price_jumps(sku, before, inputs)
-            if sku in old.receipts and (figure := number_in(inputs.read, "on_hand")) is not None:
-                units = sum(receipt.units for receipt in old.receipts[sku])
-                inputs = replace(inputs, read={**inputs.read, "on_hand": figure + units})
+            if (units := beside_figure(old, sku)) and (figure := number_in(inputs.read, "on_hand")) is not None:
+                inputs = replace(inputs, read={**inputs.read, "on_hand": round(figure + units, 6)})
             products[sku] = merged(_recounted(sku, before, inputs, count, report), inputs)
         elif sku not in old.deleted_products:
             report.new.append(sku)
@@ -102,8 +101,8 @@ def with_counts_since(start: Store, edited: Store, fresh: Store, report: Report)
     """A count that was typed while the files were being read is newer than theirs, so it stays."""
     for sku, inputs in edited.products.items() if edited.products is not start.products else ():
         before = start.products.get(sku, inputs)
-        if before is inputs or start.receipts.get(sku) != edited.receipts.get(sku):
-            continue  # receiving a delivery raises a typed count too, but is no new count
+        if before is inputs or beside_figure(start, sku) != beside_figure(edited, sku):
+            continue  # a delivery or waste changes a typed count too, but is no new count
         for key in _COUNTS:
             if key in inputs.typed and inputs.typed[key] != before.typed.get(key):
                 fresh = fresh.with_typed([sku], key, inputs.typed[key])

@@ -1,14 +1,12 @@
 """What a refresh changed, and what the manager should know about the figures."""
 
 from dataclasses import dataclass, field
-from datetime import date, datetime, time, timedelta
+from datetime import date
 
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, counted
 from omniplanner.domain.store import Store
 from omniplanner.workspace import repeats
-from omniplanner.workspace.refreshing.file_times import is_ahead
-
-_EVENING = time(18)  # figures from after closing time are as good as the next morning's
+from omniplanner.workspace.refreshing.file_times import is_ahead, morning_of
 
 _STOCK_FIGURES_FROM_THE_FUTURE = ProblemKind(
     "stock_figures_from_the_future",
@@ -86,7 +84,7 @@ def is_old(store: Store, today: date) -> bool:
     when = store.counted_at
     if when is None:
         return False
-    return when < datetime.combine(today - timedelta(1), _EVENING) or is_ahead(when, today)
+    return morning_of(when) < today or is_ahead(when, today)
 
 
 def stock_warnings(store: Store, today: date) -> list[Problem]:

@@ -1,0 +1,47 @@
+"""What the manager says of fresh goods: what was thrown away, and which dates the rest has."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import date
+
+from omniplanner.domain.batches import in_order, newest, on_hand, stock_by_date, total
+from omniplanner.domain.problems import ProblemKind, UserError
+from omniplanner.domain.purchases import Waste
+from omniplanner.domain.store import Batch, Store
+from omniplanner.domain.units import quantity_words
+from omniplanner.workspace.ledger import Ledger
+
+_BAD_WASTE = ProblemKind(
+    "bad_waste",
+    "More waste than stock",
+    "{sku} has {stock} on hand, so enter from 0 to that. If there was more, correct its On hand first.",
+)
+_TOO_MUCH_DATED = ProblemKind(
+    "too_much_dated",
+    "More dates than stock",
+    "These dates are for {dated}, but {sku} has {stock} on hand. Correct a quantity, or its On hand first.",
+)
+
+
+def record_waste(store: Store, wasted: Mapping[str, float], today: date) -> Store:
+    """Take the oldest units off On hand. They stay off until the files' figure shows that they are gone."""
+    wasted = {sku: units for sku, units in wasted.items() if units and sku in store.products}
+    ledger = Ledger(store)
+    for sku, units in wasted.items():
+        if not 0 < units <= on_hand(store, sku):
+            raise UserError(_BAD_WASTE(sku=sku, stock=quantity_words(on_hand(store, sku), store.unit_of(sku))))
+        ledger.add_stock(sku, read=-units, typed=-units)
+        if "on_hand" in store.products[sku].read:
+            ledger.waste[sku] = (*ledger.waste.get(sku, ()), Waste(units, today))
+    for sku, batches in stock_by_date(store, today, wasted).items():
+        ledger.own_batches[sku] = tuple(newest(batches, total(batches) - wasted[sku]))
+    return ledger.store()
+
+
+def set_dates(store: Store, sku: str, batches: Iterable[Batch]) -> Store:
+    """Put these in place of the product's dates. Units that they leave out came with the last delivery."""
+    batches, unit = in_order(batches), store.unit_of(sku)
+    if total(batches) > (stock := on_hand(store, sku)):
+        dated = quantity_words(total(batches), unit)
+        raise UserError(_TOO_MUCH_DATED(dated=dated, sku=sku, stock=quantity_words(stock, unit)))
+    return replace(store, own_batches={**store.own_batches, sku: tuple(batches)})
