@@ -1,59 +1,65 @@
-"""The plan beside days of cover and min/max, on the last year of five Walmart stores.
+"""The plan beside the best days-of-cover and min/max rules, on the last year of real shops' sales.
 
     python benchmarks/replay.py FOLDER [METHOD]
 
-FOLDER holds m5-CA_1.csv.gz and the other files that docs/demand.md names.
+FOLDER holds m5-CA_1.csv.gz and the other files that docs/forecast-accuracy.md names.
 """
 
 import sys
 from dataclasses import replace
-from datetime import date
+from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from shops import M5_STORES, m5
+import shops
 
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.planning.backtest import backtest
+from omniplanner.planning.backtest.results import Outcome
 from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Method
 
-# M5 has neither costs nor channels. Holding costs and order days are the program's defaults.
-CASES = {
-    "25% online, lead time 7, Mondays": (0.25, {"lead_time": 7}),
-    "25% online, lead time 2, Mon Thu, packs of 6": (
-        0.25,
-        {"lead_time": 2, "order_days": (0, 3), "case_pack": 6},
-    ),
-    "store only, lead time 7, Mondays": (0.0, {"lead_time": 7}),
-}
 
-
-def store_of(folder: Path, name: str, online_share: float, terms: dict) -> Store:
-    sales = m5(folder, name).sales()
-    online = np.random.default_rng(1).binomial(sales.store.astype(int), online_share).astype(float)
-    products = {
-        row.SKU: Inputs({"price": row.Price, "cost": 0.7 * row.Price, "shipping_cost": 0.05 * row.Price})
-        for row in pd.read_csv(folder / "m5-products.csv").itertuples()
-    }
-    return Store(
-        products, settings=Inputs(terms), sales=replace(sales, store=sales.store - online, online=online)
+def replay(
+    shop: shops.Shop, prices: dict[str, float], online_share: float, lead_time: int, method: Method
+) -> tuple[Outcome, ...]:
+    """The data has neither costs nor channels. Holding costs and order days are the program's defaults."""
+    sales = shop.sales()
+    online = np.random.default_rng(1).binomial(sales.store.clip(0).astype(int), online_share).astype(float)
+    store = Store(
+        {
+            sku: Inputs({"price": each, "cost": 0.7 * each, "shipping_cost": 0.05 * each})
+            for sku, each in prices.items()
+        },
+        settings=Inputs({"lead_time": lead_time}),
+        sales=replace(sales, store=sales.store - online, online=online),
     )
+    today = shop.start + timedelta(shop.units.shape[1])
+    return backtest(store, today - timedelta(today.weekday()), Options(method)).replay.outcomes
 
 
 def main(folder: Path, method: str = "heuristic") -> None:
-    for case, (share, terms) in CASES.items():
-        stores = [store_of(folder, name, share, terms) for name in M5_STORES]
-        runs = [backtest(store, date(2016, 4, 25), Options(Method(method))).replay.outcomes for store in stores]
-        wins = sum(ours.profit > max(rule.profit for rule in rules) for ours, *rules in runs)
-        print(f"{case}: the plan earns most in {wins} of {len(runs)} stores")
-        for outcomes in zip(*runs, strict=True):
-            profit, lost, stock = np.sum(
-                [(each.profit, each.lost_units, each.average_stock) for each in outcomes], 0
+    bakeries = shops.bakeries(folder)
+    m5_prices = pd.read_csv(folder / "m5-products.csv", index_col="SKU").Price.to_dict()
+    cases = {
+        "M5, five stores, 25% online": ([shops.m5(folder, name) for name in shops.M5_STORES], m5_prices, 0.25),
+        "Gift seller, 300 products": ([shops.online_retail(folder)], shops.gift_prices(folder), 0.0),
+        "Bakeries": ([bakeries], dict.fromkeys(bakeries.skus, 1.0), 0.0),
+    }
+    print("| Data | Lead time | Profit | Best rule's | Ahead by | Lost units ÷ rule's | Stock ÷ rule's |")
+    for name, (group, prices, share) in cases.items():
+        for lead_time in (7, 42):
+            runs = [replay(shop, prices, share, lead_time, Method(method)) for shop in group]
+            pairs = [(ours, max(rules, key=lambda rule: rule.profit)) for ours, *rules in runs]
+            ours, rule = np.sum(
+                [[(o.profit, o.lost_units, o.average_stock) for o in pair] for pair in pairs], 0
             )
+            ratio = ours / rule
             print(
-                f"  {outcomes[0].title:14} profit {profit:9,.0f}  lost units {lost:7,.0f}  stock {stock:7,.0f}"
+                f"| {name} | {lead_time} | {ours[0]:,.0f} | {rule[0]:,.0f} | {ratio[0] - 1:.1%} "
+                f"| {ratio[1]:.2f} | {ratio[2]:.2f} |",
+                flush=True,
             )
 
 

@@ -1,6 +1,6 @@
 """Shops for the demand benchmarks: real ones from the shared data, and simulated ones with known demand."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -55,6 +55,19 @@ def m5(folder: Path, store: str, first: date = date(2013, 1, 7)) -> Shop:
 def m5_short(folder: Path) -> Shop:
     rows = pd.read_csv(folder / "m5-CA_1-28-days.csv.gz", parse_dates=["Date"])
     return _shop(rows, every(7, date(2016, 5, 2), date(2016, 5, 16)), zero_rows=True)
+
+
+def bakeries(folder: Path, rows: slice = slice(None)) -> Shop:
+    """Three products in each of 35 bakeries, taken as one shop's range."""
+    sales = pd.read_csv(folder / "bakery-chain.csv.gz", parse_dates=["Date"])
+    shop = _shop(sales, every(49, date(2017, 1, 16), date(2019, 3, 1)))
+    return replace(shop, skus=shop.skus[rows], units=shop.units[rows])
+
+
+def gift_prices(folder: Path) -> dict[str, float]:
+    lines = pd.read_csv(folder / "online-retail.csv.gz", dtype={"StockCode": str})
+    goods = lines[(lines.UnitPrice > 0) & lines.StockCode.str.match(r"\d{5}")]  # not postage or fees
+    return goods.groupby("StockCode").UnitPrice.median().to_dict()
 
 
 def online_retail(folder: Path) -> Shop:

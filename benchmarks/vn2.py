@@ -21,6 +21,7 @@ from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Method
 
 FIRST_WEEK = 105
+HELD_OUT = 141  # no constant was chosen on this week or a later one
 _START = date(2021, 4, 12)
 _HOLDING = 0.2
 # Holding is charged on each morning's stock, so a unit that sells has cost some. The price makes up for that.

@@ -38,7 +38,9 @@ class Calendar(NamedTuple):
 
 def calendars(anchor: int, first: int, country: str) -> list[Calendar]:
     """The one by date first. All have an edge on `anchor`, and as many weeks, which reach back to `first`."""
-    weeks = int(np.ceil((anchor - first) / 365.25 * YEAR - 0.2))
+    span = (anchor - first) / 365.25 * YEAR
+    # A long history can spare its first few days: part of a week would stand for all of it in later years.
+    weeks = int(span + 0.25) if span >= YEAR - 2 else -((first - anchor) // 7)
     numbers = np.arange(-max(weeks, 1), 2 * YEAR + 2)
     families: list[tuple[Feast, ...]] = [()]
     if weeks >= YEAR - 4:
@@ -46,7 +48,8 @@ def calendars(anchor: int, first: int, country: str) -> list[Calendar]:
     found = []
     for feasts in families:
         edges = _edges(anchor, numbers, feasts)
-        edges[0] = min(edges[0], first)
+        if span < YEAR - 2:
+            edges[0] = min(edges[0], first)
         found.append(Calendar(edges[numbers <= 0], edges[numbers >= 0], feasts[0].days if feasts else ()))
     return found
 

@@ -1,7 +1,7 @@
 """One channel's forecast for all products, from its sums by week."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -17,6 +17,7 @@ from omniplanner.forecasting.ledger import Grid
 from omniplanner.forecasting.level import levels
 from omniplanner.forecasting.newcomers import with_newcomers
 from omniplanner.forecasting.noise import daily_noise
+from omniplanner.forecasting.opening_hours import Opening
 from omniplanner.forecasting.pattern import patterns
 from omniplanner.forecasting.season import season, with_off_seasons
 from omniplanner.forecasting.silence import still_selling
@@ -29,6 +30,8 @@ _MOST_A_DAY = PRODUCT_COLUMNS["store_demand"].highest
 _MOST_VARIABILITY = PRODUCT_COLUMNS["store_variability"].highest
 _UNCHECKED_SWING = 0.2  # the standard deviation of a swing that one year has shown, as a share of its log
 _MOST_UNCHECKED = 0.2
+_JUMP = 0.9  # the log of a change in the season, from one week to the next, that counts as one
+_EDGE_DOUBT = 10.0
 _LEAST_TYPED = 0.05  # a sale in a month with a Season of 0 must not make the level infinite
 
 
@@ -65,7 +68,7 @@ class ChannelFit:
 
 def fit_channel(
     grid: Grid,
-    rough: Floats,
+    opening: Opening,
     sums: Weeks,
     options: Sequence[Aligned],
     calendars: Sequence[Calendar],
@@ -73,7 +76,8 @@ def fit_channel(
     today: date,
     progress: Progress,
 ) -> ChannelFit:
-    """`rough` are the store's weekday weights, and `options` the sales on each of the `calendars`."""
+    """`options` are the sales on each of the `calendars`."""
+    rough = opening.weights
     categories, styles = np.array(traits.categories), np.array(traits.styles)
     noise = daily_noise(sums, rough[:, None], categories)
     for _ in range(2):  # an unknown pattern looks like noise, and noise hides a pattern
@@ -93,9 +97,11 @@ def fit_channel(
             coming[own] = dot(plain_weeks(calendar, today.toordinal(), WEEKS), index[length:, own]).T
     unchecked &= ~_put_typed_seasons(index, coming, traits, choice, calendars, today)
 
-    found = levels(weeks, index[: length + 1], categories, noise, progress)
+    found = levels(_without_edges(weeks, index), index[: length + 1], categories, noise, progress)
     cases = Cases.of(weeks, found, np.array(traits.lots))
-    drift = Drift(weeks, index, found, cases, noise)
+    if opening.lumped:  # rows that are really totals would teach that every sale is followed by none
+        cases = cases.only(np.zeros(len(cases.week), np.bool_))
+    drift = Drift(weeks, index, found, cases, categories, noise)
     level = with_newcomers(found.mean[-1], weeks, index)
     factors = drift.factors(np.full(count, length), np.arange(count), WEEKS)
     factors[level != found.mean[-1]] **= 0.5  # what newcomers go on to sell has most of their drift in it
@@ -131,6 +137,14 @@ def fit_channel(
         np.take_along_axis(found.mean[:-1] * index[:length], at[choice].T, 0) / 7,
         sums,
     )
+
+
+def _without_edges(weeks: Aligned, index: Floats) -> Aligned:
+    """A week in which the season jumps says little about the level: the jump may come a few days off."""
+    steps = np.diff(np.log(index[: len(weeks.units) + 1]), axis=0, prepend=np.log(index[:1]))
+    steps = np.maximum(np.abs(steps) - _JUMP, 0) ** 2
+    weight = 1 / (1 + _EDGE_DOUBT * (steps[1:] + steps[:-1]))
+    return replace(weeks, units=weeks.units * weight, exposure=weeks.exposure * weight)
 
 
 def _put_typed_seasons(

@@ -9,19 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from omniplanner.forecasting.aligned import Aligned
-from omniplanner.forecasting.arrays import Flags, Floats, Ints, dot
+from omniplanner.forecasting.arrays import Flags, Floats, Ints, by_group, dot
 from omniplanner.forecasting.level import Levels
 
 STRETCHES = ((0, 1), (1, 3), (3, 7), (7, 14), (14, 27))  # weeks ahead; the last one's factor holds from then on
 _MOST_CASES = 20_000
 _GOLDEN_RATIO = 0.6180339887
 _OLDEST = 104  # weeks back
-_KEEP = 0.985  # of a case's weight, for each week that it is older
-# Constant, short memory, middle, long, trend, youth, few sales.
-_USUAL = np.zeros((len(STRETCHES), 7))
-_SPREAD = np.array([0.03, 0.1, 0.2, 0.2, 0.2, 0.2, 0.2])  # standard deviations of shops around those
+_KEEP = 0.97  # of a case's weight, for each week that it is older
+# Constant, short memory, middle, long, trend, the category's latest weeks, youth, few sales.
+_USUAL = np.array([[0, 0, 0, long, 0, 0, 0, 0.3] for long in (0.05, 0.15, 0.3, 0.35, 0.4)])
+_SPREAD = np.array([0.04, 0.15, 0.3, 0.3, 0.25, 0.2, 0.25, 0.3])  # standard deviations of shops around those
 _LUMPS = 0.1
-_TREND_WEEKS = 20
+_STEADYING = 30.0  # sales, by which a small group's latest weeks are drawn towards no change
 _FURTHEST = 1.5  # the log of the largest factor, up or down
 
 
@@ -38,6 +38,7 @@ class Cases(NamedTuple):
         length = len(weeks.units)
         first = max(1, length - _OLDEST)
         lately = weeks.exposure[first - 1 : -1] > weeks.silent[first - 1 : -1]
+        lately &= weeks.detail[first:] > 0.9  # inside a month's total, the weeks before give the next away
         week, product = np.nonzero(lately & (levels.age[first:-1] > 0) & (levels.mean[first:-1] > 0.05))
         back = length - first - week
         lot = (lots[product] + _GOLDEN_RATIO * back) % 1  # spreads each product's cases evenly over the weeks
@@ -62,8 +63,15 @@ class Cases(NamedTuple):
 
 
 class Drift:
-    def __init__(self, weeks: Aligned, index: Floats, levels: Levels, cases: Cases, noise: Floats) -> None:
-        self._levels, self._noise = levels, noise
+    def __init__(
+        self, weeks: Aligned, index: Floats, levels: Levels, cases: Cases, categories: Ints, noise: Floats
+    ) -> None:
+        self._levels, self._noise, self._categories = levels, noise, categories
+        # How the latest weeks of all products together, and of a category, compare with their levels.
+        weight = (levels.age > 4) / (noise + _LUMPS * levels.mean).astype(np.float32)
+        short, usual = (by_group(weight * each, categories) for each in (levels.memories[0], levels.mean))
+        self._store = (short.sum(axis=1) + _STEADYING) / (usual.sum(axis=1) + _STEADYING)
+        self._category = (short + _STEADYING * self._store[:, None]) / (usual + _STEADYING)
         signs, span = self._signs(cases.week, cases.product), STRETCHES[-1][1]
         level = levels.mean[cases.week, cases.product]
         sold = cases.ahead(weeks.units, span)
@@ -96,12 +104,14 @@ class Drift:
         level, memories = levels.mean[week, product] + steadying, levels.memories[:, week, product] + steadying
         earlier = levels.memories[1, np.maximum(week - 8, 0), product] + steadying
         age = levels.age[week, product]
+        sales = levels.mean[week, product] / levels.doubt[week, product] / self._noise[product]
         signs = [
             np.ones(len(week)),
             *np.log(memories / level).clip(-1.5, 1.5),
             np.log(memories[1] / earlier).clip(-1, 1) * (age > 12),
+            3 * np.log(self._category[week, self._categories[product]]),
             np.exp(-age / 10) * (week - age > 3),
-            1 / (1 + levels.mean[week, product] / levels.doubt[week, product] / self._noise[product]),
+            np.maximum(1 / (1 + sales) - 0.05, 0),
         ]
         return np.array(signs, np.float32).T
 

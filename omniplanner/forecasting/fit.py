@@ -70,7 +70,7 @@ def fit(sales: Sales, today: date, events: Sequence[Event], traits: Traits, prog
     usable = sold | (np.minimum(rows, days_known) >= _FEWEST_ZERO_ROWS)
     channels = {
         channel: fit_channel(
-            grid, grid.openings[channel].weights, sums, aligned.pop(channel), years, traits, today, progress
+            grid, grid.openings[channel], sums, aligned.pop(channel), years, traits, today, progress
         )
         for channel, sums in weeks.items()
     }

@@ -5,7 +5,7 @@ a sign as far as that would have improved its own forecasts, and those of the ot
 one year has seen cannot be checked like that. They count if many products agree, or if the swing is huge.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -19,12 +19,14 @@ from omniplanner.forecasting.calendars import YEAR
 FEWEST_WEEKS = 50
 _PRODUCTS_AT_ONCE = 500
 _STRENGTHS = np.array([0, 0.35, 0.7, 1], np.float32)  # the powers of a sign that are tried
-_NEIGHBOURS = 5  # weeks on either side that a week's sign may be smoothed with
-_EDGE = 4.0  # the χ² at which a neighbour is too different to smooth with
-_WOBBLE = 0.03  # the relative variance of a product's week that no year repeats
+_NEIGHBOURS = 10  # weeks on either side that a week's sign may be smoothed with
+_EDGE = 7.0  # the χ² at which a neighbour is too different to smooth with
+_WOBBLES = 2.0  # ups and downs that no year repeats last for some weeks, so single steps understate them
+_MEDIAN_SQUARE = 0.455  # of a standard normal
+_ALIKE = 1.8  # times a week's usual sales, from which a neighbour counts for less
 _REPEATS = 3.0  # each pair of years is seen from both sides, and neighbouring weeks are alike
 _STORE_VOTES = 10.0  # all products' evidence counts as that of so many
-_MOST_STORE_SAY = 3.0
+_MOST_CATEGORY_SAY, _MOST_STORE_SAY = 4.0, 1.0  # in log odds, so that a product can outvote them
 _HUGE_SWING = 4.0  # the busiest weeks ÷ the quietest, from which one year is believed
 _LONG_GAP = 17  # weeks without a sale that are rather a season than a stock-out
 _LOWEST, _HIGHEST = 0.005, 52.0
@@ -52,21 +54,21 @@ def with_off_seasons(weeks: Aligned) -> Aligned:
     return replace(weeks, exposure=weeks.exposure + off, silent=weeks.silent - off)
 
 
-def season(weeks: Aligned, groupings: Sequence[Ints], noise: Floats, progress: Progress) -> Season:
-    """`groupings` number the products' groups, the widest first."""
+def season(weeks: Aligned, groupings: tuple[Ints, Ints, Ints], noise: Floats, progress: Progress) -> Season:
+    """`groupings` number the products' calendars, their categories within those, and their styles."""
     length, count = weeks.units.shape
     index = np.ones((length + YEAR, count), np.float32)
     if length < FEWEST_WEEKS:
         return Season(index, np.zeros(count, np.bool_))
     years = _Years(weeks, noise.astype(np.float32), progress)
-    wider = np.full(count, -1)
+    wider, categories = np.full(count, -1), groupings[1]
     for groups in groupings:
         # A group of one is the product itself, and one that is all of the wider group has nothing to add.
         sizes = np.bincount(groups)[groups]
         if (adds := (sizes > 1) & (sizes != wider)).any():
-            years.follow_groups(index, groups, adds)
+            years.follow_groups(index, groups, adds, categories)
         wider = sizes
-    years.follow_own(index)
+    years.follow_own(index, categories)
     return Season(index.clip(_LOWEST, _HIGHEST, out=index), years.age < YEAR + 26)
 
 
@@ -84,7 +86,7 @@ class _Years:
         self._selling = weeks.units[-8:].any(axis=0) | (weeks.units.sum(axis=0) < 30 * noise)
         self._trend = self._growth_by_week()
 
-    def follow_groups(self, index: Floats, groups: Ints, adds: Flags) -> None:
+    def follow_groups(self, index: Floats, groups: Ints, adds: Flags, categories: Ints) -> None:
         size = int(groups.max()) + 1
         sums, squares = np.zeros((2, self._length, size), np.float32), np.zeros((2, size))
         for part in self._parts():
@@ -97,7 +99,7 @@ class _Years:
             found = by_group(np.stack([weight * mean, (weight * mean) ** 2]), groups[part])
             squares[:, : found.shape[-1]] += found
         members = np.maximum(ratio(squares[0] ** 2, squares[1]), 1).astype(np.float32)
-        sign, checked = _sign(sums[0], sums[1], np.ones(size, np.float32), _WOBBLE / members)
+        sign, checked = _sign(sums[0], sums[1], np.ones(size, np.float32))
         trust = np.clip((members - 2) / 6, 0, 1)
         scores, priors = np.zeros((2, len(_STRENGTHS), len(groups)), np.float32)
         for part in self._parts():
@@ -105,11 +107,11 @@ class _Years:
             judged = np.maximum(checked[:, own], trust[own] * self._selling[part])
             scores[:, part] = self._scores(part, index, sign[:, own], judged) * adds[part]
             priors[:, part] = _prior(0.1 + 0.7 * trust[own] * self._selling[part])
-        strength = _strength(scores, priors, adds, groups) * adds
+        strength = _strength(scores, priors, adds, categories) * adds
         for part in self._parts():
             index[:, part] *= np.exp(sign[:, groups[part]] * strength[part])
 
-    def follow_own(self, index: Floats) -> None:
+    def follow_own(self, index: Floats, categories: Ints) -> None:
         signs = np.zeros_like(index)
         scores, priors = np.zeros((2, len(_STRENGTHS), len(self.age)), np.float32)
         old = self.age >= FEWEST_WEEKS
@@ -117,7 +119,7 @@ class _Years:
             if not old[part].any():
                 continue
             units, noise = self._units[:, part], self._noise[part]
-            sign, checked = _sign(units, self._usual(part, index), noise, np.full_like(noise, _WOBBLE))
+            sign, checked = _sign(units, self._usual(part, index), noise)
             signs[:, part] = sign = sign * old[part]
             scores[:, part] = self._scores(part, index, sign, checked)
             whole = np.sort(sign[-YEAR:] + np.log(index[-YEAR:, part]), axis=0)
@@ -125,8 +127,8 @@ class _Years:
             priors[:, part] = _prior(np.where(self._selling[part], 0.1 + 0.87 * huge, 0.01))
             # The store's experience of ordinary products says nothing about one that swings like this.
             old[part] &= huge < 1
-        strength = _strength(scores, priors, old, np.zeros(len(old), np.intp))
-        signs *= np.where(old | (self.age >= FEWEST_WEEKS), strength, 0)
+        strength = _strength(scores, priors, old, categories)
+        signs *= strength
         index *= np.exp(signs, out=signs)
 
     def _parts(self) -> Iterator[slice]:
@@ -204,7 +206,7 @@ def _window(length: int, reach: int) -> Floats:
     return np.asarray(np.abs(week[:, None] - week) <= reach, np.float32)
 
 
-def _sign(units: Floats, usual: Floats, noise: Floats, wobble: Floats) -> tuple[Floats, Flags]:
+def _sign(units: Floats, usual: Floats, noise: Floats) -> tuple[Floats, Flags]:
     """The log of sold ÷ usual in the other years, and for which weeks there are any. The rest use their own."""
     length = len(units)
     sold, expected = _other_years(units) / noise, _other_years(usual) / noise
@@ -213,7 +215,8 @@ def _sign(units: Floats, usual: Floats, noise: Floats, wobble: Floats) -> tuple[
     expected[:length] = np.where(checked, expected[:length], usual / noise)
     # Smoothed, but not across a step that is beyond chance: a peak keeps its height and its edges.
     root = np.sqrt(ratio(sold, expected))
-    doubt = 0.25 * (1 / (expected + 1e-9) + wobble * root * root)
+    chance = 1 / (expected + 1e-9)
+    doubt = 0.25 * (chance + _wobble(root[-YEAR:], chance[-YEAR:]) * root * root)
     above, below = sold.copy(), expected.copy()
     for apart in range(1, _NEIGHBOURS + 1):
         early, late = slice(-apart), slice(apart, None)
@@ -222,9 +225,20 @@ def _sign(units: Floats, usual: Floats, noise: Floats, wobble: Floats) -> tuple[
         )
         weight *= 1 - apart / (_NEIGHBOURS + 1)
         for here, there in ((early, late), (late, early)):
-            above[here] += weight * sold[there]
-            below[here] += weight * expected[there]
+            # Nor does a week that the wider season makes far busier speak for a quiet one.
+            alike = np.minimum(_ALIKE * (expected[here] + 0.5) / (expected[there] + 0.5), 1) ** 2
+            share = weight * alike * alike
+            above[here] += share * sold[there]
+            below[here] += share * expected[there]
     return np.log((above + 1) / (below + 1)), checked
+
+
+def _wobble(root: Floats, chance: Floats) -> Floats:
+    """The relative variance of a week beyond `chance`, from the usual step between neighbours."""
+    size = root[1:] ** 2 + root[:-1] ** 2 + 0.1
+    steps, luck = np.median(np.stack([4 * np.diff(root, axis=0) ** 2, chance[1:] + chance[:-1]]) / size, axis=1)
+    wobble: Floats = _WOBBLES * np.clip(steps / _MEDIAN_SQUARE - luck, 0.001, 0.1)
+    return wobble
 
 
 def _prior(share: Floats) -> Floats:
@@ -237,9 +251,9 @@ def _strength(scores: Floats, priors: Floats, voters: Flags, groups: Ints) -> Fl
     """The posterior mean of each product's strength. The voters' evidence is shared, in a group and overall."""
     votes = np.maximum(scores, -10) * voters
     odds = scores + priors
-    for each in (groups, np.zeros_like(groups)):
+    for each, say in ((groups, _MOST_CATEGORY_SAY), (np.zeros_like(groups), _MOST_STORE_SAY)):
         count = by_group(voters.astype(np.float32), each)
         shared = by_group(votes, each) * _STORE_VOTES / (count + _STORE_VOTES)
-        odds += np.maximum(shared - shared.max(axis=0), -_MOST_STORE_SAY)[:, each] * voters / 2
+        odds += np.maximum((shared - shared.max(axis=0)) / 2, -say)[:, each] * voters
     weights = np.exp(np.maximum(odds - odds.max(axis=0), -30))
     return ratio(dot(_STRENGTHS, weights), weights.sum(axis=0))

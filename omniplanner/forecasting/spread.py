@@ -15,10 +15,11 @@ from omniplanner.forecasting.drift import Cases
 from omniplanner.forecasting.level import Levels
 
 SPANS = (1, 2, 4, 8, 16, 26)  # weeks
-_KEEP = 0.93  # of an error's weight, from one week to the next
+_KEEP = 0.91  # of an error's weight, from one week to the next
 _POWER = 1.5  # the variance of a week's drift grows with this power of its mean
 _USUAL_DRIFT = 0.2  # that variance at a mean of 1, until the store shows its own
-_BORROWED_WEEKS = 8.0  # how much the store's drift weighs beside a product's own
+_BORROWED_WEEKS = 3.0  # how much the store's drift weighs beside a product's own
+_YOUNG_WEEKS = 8.0  # before which no product has shown itself steady
 _MOST_CASES = 6000
 # What is tried: the share of a week's drift that lasts, and a relative variance that all products have.
 _LASTING = np.array([0.1, 0.25, 0.5, 1, 2, 4], np.float32)
@@ -48,7 +49,7 @@ def weekly_drift(weeks: Aligned, index: Floats, levels: Levels, noise: Floats) -
         drift = np.maximum((excess + _BORROWED_WEEKS * max(store, 0)) / (trials + _BORROWED_WEEKS), 0)
         # Steady demand misses by chance too. Drift counts as far as its own or the store's is beyond that.
         evidence = np.maximum(ratio(excess**2, luck, np.inf), ratio(excess.sum() ** 2, luck.sum(), np.inf))
-        found[week] = drift * np.where(known < _BORROWED_WEEKS, 1, 1 - 3 / (3 + evidence))
+        found[week] = drift * np.where(known < _YOUNG_WEEKS, 1, 1 - 3 / (3 + evidence))
         if week == len(weeks.units):
             break
         sold, exposure = weeks.units[week], weeks.exposure[week]

@@ -8,7 +8,7 @@ from omniplanner.forecasting.arrays import Floats, Ints, dot, fading, ratio
 from omniplanner.forecasting.days import Days, Reason, Totals
 
 _KEEP = 0.97  # of a week's weight in the weekday sums, from one week to the next
-_SWING = 0.02  # the relative variance of a total that is taken to come from a changing level
+_LARGEST_STEP = 25.0  # times the usual square of a step between totals
 RECENT_DAYS = 28
 
 
@@ -82,9 +82,14 @@ def _between_totals(days: Days, totals: Totals) -> Floats:
     rate, span = days.units[row, day].astype(np.float64), totals.span[row, day]
     follows = (np.diff(row) == 0) & (np.diff(day) == span[1:])
     step, mean = np.diff(rate) ** 2 / (1 / span[1:] + 1 / span[:-1]), (rate[1:] + rate[:-1]) / 2
-    # A season or a trend makes steps too, which grow with the mean. They are the forecast's error, not noise.
-    weight = follows * _KEEP ** ((length - day[1:]) / 28) / (1 + _SWING * mean * span[1:])
-    step /= 1 + _SWING * mean * span[1:]
+    row, telling = row[1:], follows & (mean > 0)
+    # The start of a peak is one huge step. That is the season's, so no step counts far above the usual one.
+    logs = np.bincount(row, telling * np.log(np.maximum(ratio(step, mean), 0.1)), count)
+    usual = np.exp(ratio(logs, np.bincount(row, telling, count)))
+    step, weight = (
+        np.minimum(step, _LARGEST_STEP * usual[row] * mean),
+        follows * span[1:] * _KEEP ** ((length - day[1:]) / 28),
+    )
     return np.array(
-        [np.bincount(row[1:], each, count) for each in (weight * step, weight * mean, follows)], np.float32
+        [np.bincount(row, each, count) for each in (weight * step, weight * mean, follows)], np.float32
     )
