@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 
 from check_window import check_window
 from checking import Failed, Program, outsider, python_package, require_same, step
-from project import NAME, ROOT, VERSION
+from project import NAME, ROOT, STORE_ENDING, VERSION
 from screen import window_manager
 
 _DAY = ("--date", "2027-01-04")
@@ -25,7 +25,11 @@ _REFERENCE_OPTIONS = {
     "zipkin": (),
     "store": ("--orders", "store-orders.csv", "--events", "store-events.csv"),
     "fast": (),
+    "floor": (),
+    "delivery": (),
+    "fresh": ("--expiries", "fresh-expiries.csv"),
 }
+_OLD_STORE = ROOT / "tests" / "workspace" / "saved" / "version-1-shop"
 
 
 def cases(folder: Path) -> Iterator[tuple[str, ...]]:
@@ -54,6 +58,35 @@ def check_files(built: Program) -> None:
         require_same(built.json("plan", _WORKBOOK, "--method", "exact", *_DAY), first)
 
 
+def check_library_data(built: Program) -> None:
+    """Holidays, time zones and encodings come from libraries' data files, which a build can leave out."""
+    header = "SKU,Name,Price,Cost,On hand,Lead time,Order days,Delivery days"
+    name = "Чай чёрный листовой в подарочной упаковке"
+    (built.folder / "tea.csv").write_bytes(f"{header}\nTEA,{name},5,2,0,2,Mon,Mon-Fri\n".encode("cp1251"))
+    evenings = "".join(f"2026-12-{day:02}T23:30:00Z,TEA,3\n" for day in range(1, 32))
+    (built.folder / "evenings.csv").write_text(f"Date,SKU,Units\n{evenings}", encoding="utf-8")
+    with step("read a Russian file and UTC times, and deliver around a Bavarian holiday"):
+        settings = ("--default", "Country=DE-BY", "--default", "Time zone=Europe/Berlin")
+        (line,) = built.json("plan", "tea.csv", "--sales", "evenings.csv", *settings, *_DAY)["products"]
+        if (line["name"], line["arrives"]) != (name, "2027-01-07"):  # 6 January is Epiphany
+            raise Failed(f"It gives {line}.")
+
+
+def check_old_store(built: Program, package: Program) -> None:
+    """That store holds mistakes of its owner's on purpose, so each command ends with status 1."""
+    shutil.copytree(_OLD_STORE, built.folder, dirs_exist_ok=True)
+    store = Path(shutil.copy(_OLD_STORE.with_suffix(STORE_ENDING), built.folder)).name
+    plan = ("plan", store, "--method", "exact", "--date", "2027-01-06")
+    with step("plan a store file of format 1"):
+        require_same(built.json(*plan, status=1), package.json(*plan, status=1))
+    with step("upgrade and refresh it"):
+        built.run("refresh", store, "--date", "2027-01-06", status=1)
+        refreshed = built.json(*plan, status=1)
+        require_same(refreshed, package.json(*plan, status=1))
+        if [line["order"] for line in refreshed["products"] if line["sku"] == "mug"] != [7]:
+            raise Failed("The order that its manager typed is gone.")
+
+
 def check_slower_processors(built: Program, package: Program) -> None:
     """The other checks run only the kernels that suit this processor best."""
     from omniplanner.solvers.machine_code.shipped import runnable
@@ -70,7 +103,7 @@ def copy_reference(reference: Path, folder: Path) -> None:
         if os.environ.get("OMNIPLANNER_NEED_SHARED"):
             sys.exit(f"{reference} is missing.")
         print(f"{reference} is missing, so only the sample store is compared.")
-    for path in reference.glob("*.csv"):
+    for path in reference.rglob("*.csv"):
         shutil.copyfile(path, folder / path.name)
 
 
@@ -99,6 +132,8 @@ def main() -> None:
             with window_manager():
                 check_window(replace(built, command=command), package, args.pictures)
         check_files(built)
+        check_library_data(built)
+        check_old_store(built, package)
         for words in cases(folder):
             with step(" ".join(words)):
                 require_same(built.json(*words, *_DAY), package.json(*words, *_DAY))

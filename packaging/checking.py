@@ -30,7 +30,7 @@ class Program:
     folder: Path  # where it runs; file names are relative, so they also hold inside another root
     environment: dict[str, str]
 
-    def run(self, *words: str) -> str:
+    def run(self, *words: str, status: int = 0) -> str:
         done = subprocess.run(
             [*self.command, *words],
             cwd=self.folder,
@@ -39,13 +39,13 @@ class Program:
             capture_output=True,
             timeout=PATIENCE,
         )
-        if done.returncode:
+        if done.returncode != status:
             said = done.stderr.decode(errors="replace")
             raise Failed(f"{' '.join([*self.command, *words])} ended with {done.returncode}:\n{said}")
         return done.stdout.decode(errors="replace")
 
-    def json(self, *words: str) -> dict[str, Any]:
-        return dict(json.loads(self.run(*words, "--json")))
+    def json(self, *words: str, status: int = 0) -> dict[str, Any]:
+        return dict(json.loads(self.run(*words, "--json", status=status)))
 
 
 def differences(got: object, expected: object, where: str = "") -> Iterator[str]:

@@ -9,6 +9,7 @@ import kernels
 import licences
 import trimming
 from project import HERE, ICON, NAME, ROOT, STORE_ENDING, VERSION, WINDOWED_NAME, modules
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
 
 work = Path(workpath)
 kernels.compile_all(work / "kernels")
@@ -17,8 +18,11 @@ analysis = Analysis(
     pathex=[str(ROOT)],
     binaries=trimming.desktop_libraries(),
     datas=[(str(ROOT / folder), f"omniplanner/{folder}") for folder in ("resources", "docs")]
-    + [(str(work / "kernels"), kernels.PLACE)],
-    hiddenimports=modules(),
+    + [(str(work / "kernels"), kernels.PLACE)]
+    # holidays imports each country by name, and reads its own version and its translations from files.
+    + collect_data_files("holidays", includes=["**/*.mo"])
+    + copy_metadata("holidays"),
+    hiddenimports=[*modules(), *collect_submodules("holidays.countries")],
     excludes=trimming.unused_modules(),
 )
 binaries, datas = trimming.trim(analysis.binaries, analysis.datas, work)

@@ -39,8 +39,8 @@ prepare() {
     [[ -e $WINEPREFIX/ready ]] || make_prefix
     command -v uv >/dev/null || { echo "Install uv: it fetches the Windows wheels." >&2; exit 2; }
     # The released build has a newer Qt, which does not start under Wine 8.
-    printf '%s==6.9.3\n' pyside6-essentials shiboken6 >"$cache/held-back.txt"
-    uv pip install -q -c "$root/packaging/constraints.txt" --override "$cache/held-back.txt" \
+    sed -E 's/^(pyside6-essentials|shiboken6)==.*/\1==6.9.3/' "$root/packaging/constraints.txt" >"$cache/pins.txt"
+    uv pip install -q -c "$cache/pins.txt" \
         --target "$python/Lib/site-packages" --python-version 3.11 \
         --python-platform x86_64-pc-windows-msvc --only-binary :all: -r "$root/pyproject.toml" --extra build
 }
