@@ -119,7 +119,7 @@ def table_actions(window):
     search("")
     action(window, "Select all", table.selectAll)
     action(window, "Scroll a page, all selected", lambda: bar.setValue(bar.value() + bar.pageStep()), 50)
-    action(window, "Copy all", table.copy)
+    stall(window, "copy all", table.copy, lambda: not table.copier.rows)
     QApplication.clipboard().clear()
     table.clearSelection()
     action(window, "Edit an input", lambda: window.session.type_in(["P7"], "on_hand", 99.0))
@@ -141,7 +141,9 @@ def main(folder, products):
         window, "Loading the charts, on the first screen", lambda: import_module("omniplanner.ui.widgets.plot")
     )
     stall(window, "loading the optimiser", lambda: jobs.start("", warm_up))
-    stall(window, "import", lambda: window.opener.open_files([folder / "store.csv"]))
+    session = window.session
+    stall(window, "import", lambda: window.opener.open_files([folder / "store.csv"]), lambda: session.lines)
+    stall(window, "optimising it", lambda: None)
     table_actions(window)
     stall(window, "the first chart", lambda: page.show_product("P1"))
     stall(
@@ -151,7 +153,6 @@ def main(folder, products):
         lambda: window.pages.page(Page.ORDERS).calendar.months.rows,
     )
     window.pages.go_to(Page.PLAN)
-    stall(window, "optimise all", page.commands.everything.trigger)
     QFileDialog.getSaveFileName = lambda *_: (str(folder / "plan.xlsx"), "")
     stall(window, "export", page.commands.export.trigger)
     window.close()

@@ -60,6 +60,7 @@ def plan_products(
     progress: Progress | None = None,
     deliver: Deliver | None = None,
     total: int = 0,
+    stage: str = "Optimising",
 ) -> tuple[list[Line], list[Problem]]:
     """Lines in the order of `products`, and an error for each product that failed.
 
@@ -75,7 +76,7 @@ def plan_products(
 
     found: dict[int, Line | Problem] = {}
     # The heuristic is plain Python, which threads would only slow down.
-    workers, stage = (1, "Planning") if heuristic else (options.workers, "Optimising")
+    workers, stage = (1, "Planning") if heuristic else (options.workers, stage)
     products, in_order, probe = tee(products, 3)
     if not heuristic and next(probe, None):
         api.warm_up(progress, whole_policies=False)

@@ -5,7 +5,7 @@ labels. Any other line is dropped, and the heuristic plans that product again.
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
 
 from omniplanner.domain.columns import Value
@@ -16,6 +16,13 @@ from omniplanner.domain.resolve import IS_KIT, Resolved, resolve
 from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line, Options
 from omniplanner.solvers.results import Method
+
+KEEP_NEW_STORES_OPTIMISED = True
+
+
+def with_default_optimising(store: Store) -> Store:
+    """For a store that is being made. The field's own default is what stores saved without it mean."""
+    return replace(store, optimise_after_refresh=KEEP_NEW_STORES_OPTIMISED)
 
 
 @dataclass(slots=True)
@@ -128,32 +135,62 @@ def replan(store: Store, today: date, lines: Mapping[str, Line], job: Progress) 
 
 
 class Renewals:
-    """Which products to optimise again, after an edit that the manager would not expect to undo optimising.
+    """Which products to optimise unasked.
 
+    In a store that is kept optimised, that is all of them, and first those that can be ordered today. Each is
+    tried once for the same inputs, so one that fails, is too large or was cancelled waits for a change.
+
+    In any other store, it is those that lapsed by an edit that the manager would not expect to undo optimising.
     Placing, receiving, moving or cancelling an order changes what is on its way, and another category shifts
-    the demand estimates of every product that shares sales with it. Those lines lapse, and would stay the
-    heuristic's. A new stock count or another day starts afresh.
+    the demand estimates of every product that shares sales with it. A new stock count or day starts afresh.
     """
 
     def __init__(self, store: Store, today: date) -> None:
         self._store, self._today = store, today
         self._wanted: set[str] = set()
         self._started: list[str] = []
+        self._tried: dict[str, Product] = {}
 
     def follow(self, store: Store, today: date, lines: Mapping[str, Line]) -> None:
         """Note a change of the store or the date. `lines` are still those from before it."""
         old = self._store
-        if (today, store.counted_at) != (self._today, old.counted_at):
-            self._wanted, self._started = set(), []
+        if (today, store.counted_at) != (self._today, old.counted_at) or (
+            store.optimise_after_refresh != old.optimise_after_refresh
+        ):
+            self._wanted, self._started, self._tried = set(), [], {}
         elif (store.orders, store.ordered_on) != (old.orders, old.ordered_on) or _regrouped(old, store):
             self._wanted.update((sku for sku, line in lines.items() if line.optimised), self._started)
         self._store, self._today = store, today
 
     def start(self, lines: Mapping[str, Line]) -> list[str]:
-        """The SKUs to optimise now, given the current `lines`. The last ones count as done from here on."""
+        """The SKUs to optimise now, given the current `lines`. Ask again when they are done."""
         wanted, self._wanted = self._wanted, set()
-        self._started = sorted(sku for sku in wanted if sku in lines and not lines[sku].optimised)
+        if self._store.optimise_after_refresh:
+            untried = self._untried(lines)
+            first = {sku: product for sku, product in untried.items() if product.orders_today} or untried
+            self._tried |= first
+            self._started = list(first)
+        else:
+            self._started = sorted(sku for sku in wanted if sku in lines and not lines[sku].optimised)
         return self._started
+
+    def interrupt(self) -> None:
+        """The last run had to give way, so what it left is still to do."""
+        self._wanted.update(self._started)
+        for sku in self._started:
+            self._tried.pop(sku, None)
+
+    def decline(self, lines: Mapping[str, Line]) -> None:
+        """The manager cancelled, which also goes for the products that were to come next."""
+        self._tried |= self._untried(lines)
+
+    def _untried(self, lines: Mapping[str, Line]) -> dict[str, Product]:
+        tried = self._tried
+        return {
+            sku: line.product
+            for sku, line in lines.items()
+            if not line.optimised and tried.get(sku) != line.product
+        }
 
 
 def _regrouped(old: Store, new: Store) -> bool:

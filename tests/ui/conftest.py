@@ -13,6 +13,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
 from omniplanner.domain.problems import ProblemKind
+from omniplanner.planning import replanning
 from omniplanner.solvers.machine_code import cache
 from omniplanner.ui.files.importing.dialog import ImportDialog
 from omniplanner.ui.files.importing.questions import QuestionsDialog
@@ -36,6 +37,18 @@ B1,Spoon,Leaf & Co,4,1,7,1,,2,Wed,10
 @pytest.fixture(autouse=True)
 def private_folders(tmp_path, monkeypatch):
     monkeypatch.setenv("OMNIPLANNER_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture(autouse=True)
+def optimising_on_request(request, monkeypatch):
+    """Most tests need no solver. Those that ask for `kept_optimised` get new stores as users do."""
+    if "kept_optimised" not in request.fixturenames:
+        monkeypatch.setattr(replanning, "KEEP_NEW_STORES_OPTIMISED", False)
+
+
+@pytest.fixture
+def kept_optimised():
+    """See `optimising_on_request`."""
 
 
 @pytest.fixture(autouse=True)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.problems import ProblemKind, UserError
@@ -23,8 +22,6 @@ _BAD_DELIVERED_UNITS = ProblemKind(
 
 class UnclearDialog(Dialog):
     """After a refresh, asks for each doubtful product how much of a delivery its stock figure includes."""
-
-    answered = Signal()
 
     def __init__(self, parent: QWidget, session: Session) -> None:
         self._session = session
@@ -61,7 +58,6 @@ class UnclearDialog(Dialog):
                 return
             session = self._session
             session.change(deliveries.answer(session.store, self._answers, session.today), "delivery answers")
-            self.answered.emit()
         super().done(result)
 
     def _columns(self) -> list[GridColumn]:

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
+from omniplanner.planning.replanning import with_default_optimising
 from omniplanner.ui.files.current_store import CurrentStore
 from omniplanner.ui.files.refresh import Refresher
 from omniplanner.ui.state import preferences
@@ -86,7 +87,7 @@ class Opener(QObject):
         def work(progress: Progress) -> Store:
             from omniplanner.spreadsheets.sample import sample_store
 
-            return sample_store(today)
+            return with_default_optimising(sample_store(today))
 
         def show(store: Store) -> None:
             if self.current.adopt(store, "Sample store"):

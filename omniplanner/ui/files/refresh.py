@@ -10,7 +10,6 @@ from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import KnownLayout, Sources
 from omniplanner.domain.store import Store
-from omniplanner.ui.state import optimising
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
@@ -92,7 +91,6 @@ class Refresher(QObject):
         from omniplanner.ui.files.delivery_questions import UnclearDialog
 
         dialog = UnclearDialog(self._window, self._session)
-        dialog.answered.connect(self._optimise)
         dialog.accepted.connect(self.ask_about_repeats)
         self.changed.connect(dialog.reject)
         dialog.open()
@@ -104,7 +102,6 @@ class Refresher(QObject):
 
         if repeats.questions(self._session.store):
             dialog = RepeatsDialog(self._window, self._session)
-            dialog.accepted.connect(self._optimise)
             self.changed.connect(dialog.reject)
             dialog.open()
 
@@ -142,15 +139,10 @@ class Refresher(QObject):
         self._session.change(store, "refresh")
         self._step = self._session.undo.index()
         self._show(report, summary(store, report))
-        self._optimise()
         if store.unclear:
             self.ask_about_deliveries()
         else:
             self.ask_about_repeats()
-
-    def _optimise(self) -> None:
-        if self._session.store.optimise_after_refresh:
-            optimising.optimise(self._session)
 
     def _show(
         self, report: "Report | None", summary: str = "", failure: str = "", older: "Fetched | None" = None

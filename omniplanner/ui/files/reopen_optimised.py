@@ -1,6 +1,7 @@
 """Optimises again, when a store is reopened on the same day, the products that were optimised in it.
 
 The store file holds no results. Without this, a restart would turn the morning's plan into another one.
+A store that is kept optimised needs none of it.
 """
 
 import json
@@ -26,6 +27,8 @@ class OptimisedToday(QObject):
         saver.changed.connect(self.note)
 
     def note(self) -> None:
+        if self._session.store.optimise_after_refresh:
+            return
         lines, path = self._session.own_lines, self._saver.path
         skus = {sku for sku, line in lines.items() if line.optimised}
         if path is None or not skus:
@@ -49,7 +52,7 @@ class OptimisedToday(QObject):
 
     def _resume(self) -> None:
         fresh, self._fresh = self._fresh, False
-        if fresh and self._saver.path:
+        if fresh and self._saver.path and not self._session.store.optimise_after_refresh:
             optimising.resume(self._session, self._recall().get(str(self._saver.path), ()))
 
     def _follow_optimiser(self) -> None:

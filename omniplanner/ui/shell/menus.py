@@ -128,9 +128,9 @@ class Menus(QObject):
 
         def switch() -> None:
             store = replace(session.store, optimise_after_refresh=optimise.isChecked())
-            session.change(store, "change to optimising after a refresh")
+            session.change(store, "change to keeping the plan optimised")
 
-        optimise = self._add(menu, "Optimise after each &refresh", switch)
+        optimise = self._add(menu, "&Keep the plan optimised", switch)
         optimise.setCheckable(True)
         for signal in (session.opened, session.store_changed):
             signal.connect(lambda: optimise.setChecked(session.store.optimise_after_refresh))

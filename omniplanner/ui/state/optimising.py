@@ -1,4 +1,4 @@
-"""Optimising in the background: on request, with a word on what it changed, and again where a result lapsed."""
+"""Optimising in the background: on request, with a word on what it changed, and unasked."""
 
 from collections.abc import Iterable, Mapping
 from functools import partial
@@ -9,7 +9,7 @@ from omniplanner.domain.problems import counted
 from omniplanner.planning.plan import Line
 from omniplanner.planning.replanning import Renewals
 from omniplanner.solvers.results import Method
-from omniplanner.ui.state.jobs import Lane
+from omniplanner.ui.state.jobs import Job, Lane
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 
@@ -20,6 +20,7 @@ def optimise(session: Session, skus: Iterable[str] | None = None) -> None:
     if session.stale:
         session.when_settled(partial(optimise, session, chosen))
         return
+    session.holdback.end_holds()
     before = dict(session.own_lines)
     known, heuristic = session.products, Method.HEURISTIC
     planned = [sku for sku in chosen if sku in known]
@@ -35,10 +36,13 @@ def optimise(session: Session, skus: Iterable[str] | None = None) -> None:
         session.tell("Nothing here can be optimised until its problems are cured.", Tone.NOTE)
 
 
-def resume(session: Session, skus: Iterable[str]) -> None:
-    """Optimise products that were optimised earlier today, without a word on what that changes."""
-    if products := [session.products[sku] for sku in skus if sku in session.products]:
-        session.solve(products, Method.EXACT, "Optimising", Lane.OPTIMISE, lambda: None)
+def resume(session: Session, skus: Iterable[str]) -> Job | None:
+    """Optimise these products without a word on what that changes."""
+    products = [session.products[sku] for sku in skus if sku in session.products]
+    if not products:
+        return None
+    title = "Optimising today’s orders" if all(each.orders_today for each in products) else "Optimising"
+    return session.solve(products, Method.EXACT, title, Lane.OPTIMISE, lambda: None)
 
 
 def _sum_up(session: Session, skus: list[str], before: Mapping[str, Line]) -> None:
@@ -66,7 +70,7 @@ def _sum_up(session: Session, skus: list[str], before: Mapping[str, Line]) -> No
 
 
 class Reoptimiser(QObject):
-    """Optimises again, unasked, the products that `planning.replanning.Renewals` names."""
+    """Optimises, unasked, the products that `planning.replanning.Renewals` names."""
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -79,12 +83,28 @@ class Reoptimiser(QObject):
 
     def forget(self) -> None:
         self._renewals = Renewals(self._session.store, self._session.today)
+        self._run: Job | None = None
+        self._due = True  # something has happened since the last look through all the lines
 
     def _follow_store(self) -> None:
-        self._renewals.follow(self._session.store, self._session.today, self._session.own_lines)
+        session = self._session
+        if self._run and self._run.running:  # its products may be old now, and others may be more urgent
+            self._run.cancel()
+            self._run = None
+            self._renewals.interrupt()
+        self._renewals.follow(session.store, session.today, session.own_lines)
+        self._due = True
 
     def _renew(self) -> None:
         """After any run that is under way, which a new one would cancel."""
         session = self._session
-        if not (session.stale or session.replanning or session.jobs.busy(Lane.OPTIMISE)):
-            resume(session, self._renewals.start(session.own_lines))
+        busy = session.jobs.busy(Lane.OPTIMISE)
+        if self._run and not self._run.running:
+            ended, self._run, self._due = self._run, None, True
+            if not ended.over and busy:  # one that the manager asked for took its place
+                self._renewals.interrupt()
+            elif not ended.over:
+                self._renewals.decline(session.own_lines)
+        if self._due and not (busy or session.stale or session.replanning or session.jobs.busy(Lane.EDIT)):
+            self._due = False
+            self._run = resume(session, self._renewals.start(session.own_lines))

@@ -20,6 +20,7 @@ from omniplanner.planning.plan import Line, Options, Plan
 from omniplanner.planning.replanning import Results, edited_products, replan
 from omniplanner.solvers.results import Method
 from omniplanner.ui.state.final_plan import Finishing
+from omniplanner.ui.state.holdback import Batch, Holdback
 from omniplanner.ui.state.jobs import Job, Jobs, Lane
 from omniplanner.ui.state.messages import Message, Tone
 from omniplanner.workspace.edits import set_product_value
@@ -58,6 +59,7 @@ class Session(QObject):
         super().__init__(parent)
         self.jobs = Jobs(self)
         self.jobs.refused.connect(self.complain)
+        self.holdback = Holdback(self.jobs, self._take)
         self.undo = QUndoStack(self, undoLimit=_UNDO_STEPS)
         self.store = Store()
         self.layers = Layers(self.store)
@@ -151,6 +153,7 @@ class Session(QObject):
             call()
             return
         self._waiting.append(call)
+        self.holdback.reading(self)  # or each batch of results would put the call off again
         if self._pause.isActive():
             self._replan()
         elif self._finishing.pending and not self.jobs.busy(Lane.FINISH):
@@ -166,6 +169,7 @@ class Session(QObject):
         self._results, self._reported, self._waiting = Results(), {}, []
         self._lines = {}
         self._finishing.reset()
+        self.holdback.reset()
         self.undo.clear()
         self.stale = bool(title)
         self._pause.stop()
@@ -231,6 +235,7 @@ class Session(QObject):
     ) -> Job:
         """Plan these products in the background. Lines arrive as they come, unless their inputs changed."""
         asked = {product.sku: product for product in products}
+        receive = self.holdback.put if lane is Lane.OPTIMISE else self._receive
 
         def work(job: Job) -> None:
             from omniplanner.planning.engine import plan_products
@@ -239,16 +244,25 @@ class Session(QObject):
             if method is not Method.HEURISTIC:
                 job.report("Getting the optimiser ready")
                 warm_up(job, whole_policies=False)
-            plan_products(list(asked.values()), Options(method), job, partial(job.post, self._receive, asked))
+            deliver = partial(job.post, receive, asked)
+            plan_products(list(asked.values()), Options(method), job, deliver, stage=title)
 
-        return self.jobs.start(title, work, lambda _: done(), lane=lane)
+        if lane is not Lane.OPTIMISE:
+            return self.jobs.start(title, work, lambda _: done(), lane=lane)
+        run = self.jobs.start(title, work, lambda _: self.holdback.then(done), lane=lane)
+        self.holdback.expect(run, asked)
+        return run
 
     def _receive(self, asked: Mapping[str, Product], lines: list[Line], problems: list[Problem]) -> None:
-        self._results.accept(lines)
-        self._results.fail(problems, asked)
+        self._take([Batch(asked, lines, problems)])
+
+    def _take(self, batches: list[Batch]) -> None:
+        for asked, lines, problems in batches:
+            self._results.accept(lines)
+            self._results.fail(problems, asked)
         self._finishing.ask()
         self._show_lines()
-        if problems:
+        if any(batch.problems for batch in batches):
             self.problems_changed.emit()
 
     def _adopt(self, store: Store) -> None:
@@ -309,6 +323,8 @@ class Session(QObject):
         waiting, self._waiting = self._waiting, []
         for call in waiting:
             self.when_settled(call)
+        if not self._waiting:
+            self.holdback.release(self)
 
     def _give_up(self, message: str) -> None:
         """No plan is better than one for other inputs."""

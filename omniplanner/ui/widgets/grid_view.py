@@ -48,6 +48,8 @@ class Grid(QTableView):
         self.grouping: Grouping | None = None
         self._groups: list[Group] = []
         self._recount = Soon(self, self._forget_totals)
+        self.copier = clipboard.Copier(self)
+        self.rows_changed.connect(self._check_copy)
         self.grid = GridModel(self, columns)
         self.painter = CellPainter(self, self.grid, self._commit)
         self.headings = Headings(self.grid)
@@ -132,6 +134,7 @@ class Grid(QTableView):
     def clear(self) -> None:
         self._given, self._groups = [], []
         self.grid.set_rows([])
+        self._check_copy()
         self.sort_by(None)
         self.current_changed.emit(None)
         self.selection_changed.emit()
@@ -170,11 +173,13 @@ class Grid(QTableView):
 
     def copy(self) -> None:
         if rows := self.selected:
-            QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
-            try:
-                QApplication.clipboard().setMimeData(clipboard.table(rows, self.shown_columns))
-            finally:
-                QApplication.restoreOverrideCursor()
+            self.copier.copy(rows, self.shown_columns)
+
+    def _check_copy(self) -> None:
+        """A row that has left the grid may have no values any more."""
+        if self.copier.rows and not set(self.rows).issuperset(self.copier.rows):
+            self.copier.drop()
+            self._complain("The rows changed while they were being copied. Copy them again.")
 
     def type_in(self, rows: Sequence[Any], position: int, text: str) -> bool:
         """Enter text as if it were typed into these rows' cells, and say whether it was taken."""

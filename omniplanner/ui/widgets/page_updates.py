@@ -48,8 +48,13 @@ class PageUpdater(QObject):
             self.changed.emit()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Show and not self.current:
-            self._soon.ask()
+        if event.type() == QEvent.Type.Show:
+            if self._needs_plan:
+                self._session.holdback.reading(self)
+            if not self.current:
+                self._soon.ask()
+        elif event.type() == QEvent.Type.Hide and self._needs_plan:
+            self._session.holdback.release(self)
         return False
 
     def _run(self) -> None:

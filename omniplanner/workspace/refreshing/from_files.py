@@ -12,6 +12,7 @@ from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserErro
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import KnownLayout, Sources
 from omniplanner.domain.store import Inputs, Store, WebShop
+from omniplanner.planning.replanning import with_default_optimising
 from omniplanner.spreadsheets.reading import Reading, read_store
 from omniplanner.spreadsheets.reading.builders.supplier_lists import FIGURES_REPLACED
 from omniplanner.spreadsheets.reading.table.time_zones import TIMES_IN_UTC
@@ -61,7 +62,8 @@ def new_store(sources: Sources, today: date, progress: Progress | None = None) -
         names = first.name + (f" and {len(others)} more" if others else "")
         raise UserError(_NOTHING_TO_IMPORT(files=names, why=why or "Give each a row."))
     counted_at, warnings = count_time(*stock_files(sources, reading.store)[0], None, today)
-    return with_sources(first_store(reading.store, counted_at, reading.problems + warnings), sources)
+    store = first_store(reading.store, counted_at, reading.problems + warnings)
+    return with_sources(with_default_optimising(store), sources)
 
 
 @dataclass(frozen=True)

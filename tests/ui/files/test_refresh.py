@@ -144,8 +144,8 @@ def test_an_unclear_delivery_is_asked_about_until_it_is_answered(store):
 
 
 def test_the_setting_optimises_after_a_refresh(store, held_solver):
-    next(each for each in store.window.menus["Plan"].actions() if "after each" in each.text()).trigger()
-    held_solver.release(3)
+    next(each for each in store.window.menus["Plan"].actions() if "optimised" in each.text()).trigger()
+    held_solver.release(6)
     refresh(store, export(A=9, B=19, C=29))
     assert store.column("method") == ["Exact"] * 3
     assert load(store.window.opener.saver.path).optimise_after_refresh

@@ -70,6 +70,8 @@ def ask_to_mark(window: QWidget, session: Session, saver: Saver, orders: Sequenc
     if cautions:
         form.body.insertWidget(1, label("\n".join(cautions), "warning", wrap=True))
         form.setMinimumWidth(720)
+    session.holdback.hold(form)
+    form.finished.connect(lambda: session.holdback.release(form))
     form.open()
 
 
@@ -93,6 +95,9 @@ def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
     outsized = _outsized(session, orders)
     found = ["\n".join(_about_outsized(session, outsized))] if outsized else []
     keys = {supplier_key(order.supplier) for order in orders}
+    lines = (session.lines.get(item.sku) for order in orders for item in order.items)
+    if session.holdback.orders_may_change and any(line and not line.optimised for line in lines):
+        found.append("These quantities are not optimised yet. They stay as they are if you mark them now.")
     if session.today != session.clock():
         found.append(
             f"This plan is for {formats.long_day(session.today)}, which is not today. The order gets that date."

@@ -29,6 +29,9 @@ from omniplanner.ui.widgets.page_updates import PageUpdater, Work
 _DRAFTED = (
     "You made a draft of this order. If you have sent it, mark it as ordered, or it will be ordered again."
 )
+_OPTIMISING = "Today’s orders are being optimised. These are first estimates, and will change once."
+_HELD = "The orders stay as you drafted them. The optimised ones show once you have marked your drafts."
+_SHOW_THEM = "Show them now"
 
 
 class ToOrderTab(QWidget):
@@ -40,6 +43,7 @@ class ToOrderTab(QWidget):
         super().__init__()
         self._session, self._saver = session, saver
         self._drafted: set[tuple[str, object]] = set()  # supplier and day
+        self._held: dict[tuple[str, ...], object] = {}  # drafts made while optimising: SKUs → `_morning`
         self.figures = BudgetBar(session)
         self.table = OrderList(session, ("supplier", "status", "total", "next_order"))
         self.table.setColumnWidth(0, 132)
@@ -53,17 +57,21 @@ class ToOrderTab(QWidget):
         self._day = ShortLabel(kind="heading")
         suppliers = card(row(self._day, None, self.mark_all, margins=BAR_MARGINS), self.table)
         self.unplanned = Banner("warning", {"Show the problems": show_problems})
-        layout = column(self.unplanned, self.figures, gap=10)
+        self.optimising = Banner("warning", {_SHOW_THEM: self._end_holds})
+        layout = column(self.unplanned, self.optimising, self.figures, gap=10)
         layout.addWidget(side_by_side(suppliers, self.panel, [446, 796]), 1)
         self.setLayout(layout)
         self._updater = PageUpdater(self, session, self._prepare, self._show, needs_plan=True)
         self._updater.changed.connect(self._follow)
         self.table.selection_changed.connect(self._follow)
         session.opened.connect(self._start)
+        session.store_changed.connect(self._follow_drafts)
+        session.jobs.ticked.connect(self._follow_optimiser)
         self._start()
 
     def _start(self) -> None:
         self._drafted.clear()
+        self._held.clear()
         self._nothing.say("Working out the orders…")
         self.figures.placed.set("–")
         self._follow()
@@ -96,6 +104,7 @@ class ToOrderTab(QWidget):
             if refused
             else ""
         )
+        self._follow_optimiser()
         self.panel.show_entry(front)
         self.mark.setText(f"Mark {due:,} as ordered…" if due > 1 else "Mark as ordered…")
         self.mark.setVisible(bool(due))
@@ -109,6 +118,31 @@ class ToOrderTab(QWidget):
             grid.refresh()
         if not current:
             self.figures.show_waiting()
+
+    def _follow_optimiser(self) -> None:
+        waiting = self.isVisible() and self._session.holdback.orders_may_change
+        self.optimising.say((_HELD if self._held else _OPTIMISING) if waiting else "")
+        self.optimising.buttons[_SHOW_THEM].setVisible(bool(self._held))
+
+    @property
+    def _morning(self) -> object:
+        return self._session.today, self._session.store.counted_at
+
+    def _follow_drafts(self) -> None:
+        """A draft holds the orders still until it is marked, or a new count or day outdates it."""
+        session = self._session
+        for skus, morning in list(self._held.items()):
+            if morning != self._morning or session.store.ordered_on.get(skus[0]) == session.today:
+                self._release(skus)
+
+    def _release(self, skus: tuple[str, ...]) -> None:
+        self._held.pop(skus, None)
+        self._session.holdback.release(skus)
+
+    def _end_holds(self) -> None:
+        for skus in list(self._held):
+            self._release(skus)
+        self._follow_optimiser()
 
     def _still_current(self) -> bool:
         """A button takes no focus, so a budget or a quantity may have been typed up to the click."""
@@ -132,7 +166,14 @@ class ToOrderTab(QWidget):
 
     def _draft(self, way: str) -> None:
         if self._still_current() and (entry := self.table.in_front):
-            send(self, self._session, [entry.order], way, partial(self._remind, entry.order))
+            session, skus = self._session, tuple(item.sku for item in entry.order.items)
+            holds = bool(skus) and skus not in self._held and session.holdback.orders_may_change
+            if holds:
+                self._held[skus] = self._morning
+                session.holdback.hold(skus)
+            if not send(self, session, [entry.order], way, partial(self._remind, entry.order)) and holds:
+                self._release(skus)
+            self._follow_optimiser()
 
     def _remind(self, order: SupplierOrder, made: str) -> None:
         self._drafted.add((order.supplier, order.day))

@@ -51,6 +51,7 @@ class PlanPage(QWidget):
         self._session = session
         self._fresh = False  # the first plan of a store is yet to come
         self._optimising = False
+        self._typing = False  # the last thing done was a small edit
         self._withheld: list[str] = []  # columns that are hidden only because they are empty
         self.table = Grid(product_columns(self._session), self._session.complain)
         self.table.setAccessibleName("Products")
@@ -156,6 +157,9 @@ class PlanPage(QWidget):
         session.replanned.connect(self._replanned)
         session.plan_changed.connect(Soon(self, self._admit_rows, 500).ask)
         session.jobs.changed.connect(self._follow_optimiser)
+        session.store_changed.connect(lambda: self._note_typing(not session.stale))
+        for signal in (session.opened, commands.selected.triggered, commands.everything.triggered):
+            signal.connect(lambda: self._note_typing(False))
         session.problems_changed.connect(self.filters.list_suppliers)
         session.problems_changed.connect(self._withhold_empty_columns)
         self.filters.changed.connect(self._filter)
@@ -214,10 +218,16 @@ class PlanPage(QWidget):
         if self.filters.view.currentIndex() and not set(self.table.rows).issuperset(self.filters.matching()):
             self._filter()
 
+    def _note_typing(self, typing: bool) -> None:
+        self._typing = typing
+
     def _follow_optimiser(self) -> None:
-        """Rows hold still during a run, and are sorted and filtered anew when it ends or is cancelled."""
+        """Rows hold still during a run, and are sorted and filtered anew when it ends or is cancelled.
+
+        Not so after a small edit: its row would jump away while the manager works down a column.
+        """
         was, self._optimising = self._optimising, self._session.jobs.busy(Lane.OPTIMISE)
-        if was and not self._optimising:
+        if was and not (self._optimising or self._typing):
             self._filter()
 
     def _repaint(self) -> None:
