@@ -120,6 +120,7 @@ def test_a_draft_stays_as_it_was_sent_until_it_is_marked(shop, held_solver):
 def test_many_rows_are_copied_between_the_windows_events(shop, monkeypatch):
     from omniplanner.ui.widgets import clipboard
 
+    shop.until(lambda: any(shop.column("cover")))  # worked out in the background
     shop.table.selectAll()
     shop.table.copy()
     whole = QApplication.clipboard().text()
