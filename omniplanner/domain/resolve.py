@@ -12,6 +12,7 @@ from typing import Any
 from omniplanner.domain.ages import AGE_ASSUMED, with_ages
 from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS, SETTING_COLUMNS, Kind
 from omniplanner.domain.dated import HORIZON, EventFactors, arrivals, events_for_nothing, product_events
+from omniplanner.domain.forecast import KEYS as FORECAST_KEYS
 from omniplanner.domain.kits import Contents, contents
 from omniplanner.domain.layers import Layers, Source
 from omniplanner.domain.measure import COUNTED, Measure, in_steps
@@ -30,6 +31,7 @@ _DEFAULTS: dict[str, Any] = {key: column.default for key, column in _COLUMNS.ite
 _ASSUMED = frozenset(key for key, column in PRODUCT_COLUMNS.items() if column.assumed)
 _ABOVE = {Source.SUPPLIER: " for its supplier", Source.STORE: " in the store's settings"}
 _DAYS_A_YEAR = 365
+_DEMANDS = ("store_demand", "online_demand")
 _COUNTS = [key for key, column in PRODUCT_COLUMNS.items() if column.kind is Kind.COUNT]
 _counts = itemgetter(*_COUNTS)
 
@@ -184,9 +186,10 @@ class Resolver:
             given[key] = given.get(key, 0) + units
         if given.get("cost") == 0:
             del given["cost"]
+        if self._sales_match and self._is_unsold(sku, given):
+            given = {key: value for key, value in given.items() if key not in FORECAST_KEYS}
+            given |= {"store_demand": 0.0, "online_demand": 0.0, "unsold": True}
         values = _DEFAULTS | given
-        if self._sales_match and values["store_demand"] is None and values["online_demand"] is None:
-            values |= {"store_demand": 0.0, "unsold": True}
         schedule = self._schedule(sku, values, errors)
         if errors:
             self._errors.update(dict.fromkeys(errors))
@@ -205,13 +208,24 @@ class Resolver:
         product = self._product(sku, values, schedule, measure)
         product = with_forecast(product, given, self._store.products[sku].values)
         if product.labels.unsold and not product.discontinued:
-            self._warnings.append(Problem(Severity.NOTE, _NOT_SOLD(), sku=sku))
+            if sku not in self._store.estimates:  # one with rows of 0 has a warning already
+                self._warnings.append(Problem(Severity.NOTE, _NOT_SOLD(), sku=sku))
             # Without demand all of it would go to the backroom, where no customer can find it.
             product = replace(product, shelf_minimum=max(1, product.shelf_minimum))
         self._any_on_order |= bool(product.arrivals)
         if product.shelf_life or sku in self._store.expiries:
             product = self._aged(product)
         return without_owed(product, math.ceil(values["owed"])) if values["owed"] else product
+
+    def _is_unsold(self, sku: str, given: Mapping[str, Any]) -> bool:
+        """Whether it never sold, and nothing but sales of 0 speaks of its demand."""
+        if (self._sold or {}).get(sku, NOTHING_SOLD).last_sale:
+            return False
+        if given.keys().isdisjoint(_DEMANDS):
+            return True
+        own = self._store.products[sku].values
+        said = sku in self._kit_demand or not own.keys().isdisjoint((*_DEMANDS, "similar_to", "launched"))
+        return sku in self._store.estimates and not said
 
     def _in_steps(self, sku: str, given: Mapping[str, Any], values: dict[str, Any]) -> Measure:
         override = self._store.overrides.get(sku)

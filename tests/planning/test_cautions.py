@@ -44,6 +44,13 @@ def test_a_listed_product_that_never_sold_is_planned_without_an_order():
     assert typed.order == 12 and outlook([typed]).dead_stock.tolist() == [0]
 
 
+def test_rows_of_0_are_no_sales():
+    tea, none = sales([2] * 70), sales([0] * 70)
+    both = Sales.added(("tea", "old"), [tea, replace(none, product=none.product + 1)])
+    product = final(Store({"tea": Inputs(TERMS), "old": Inputs(TERMS)}, sales=both)).plan.lines["old"].product
+    assert product.labels.unsold and product.daily_demand == 0
+
+
 def test_sales_that_match_no_product_still_leave_the_demand_missing():
     plan = final(Store({"tea": Inputs(TERMS)}, sales=sales([2] * 70, "TEA-01"))).plan
     assert not plan.lines and "value_missing" in [each.code for each in plan.problems]

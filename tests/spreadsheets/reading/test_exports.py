@@ -163,8 +163,8 @@ def test_our_own_exports_give_the_same_products(tmp_path):
         assert [each for each in reading.problems if each.severity is not Severity.NOTE] == []
         again, original = (resolve(each, today).products for each in (reading.store, store))
         labels = [each.labels for each in original.values()]
-        if name == "plan.csv":  # it holds no sales, so products whose demand is only in them are not planned
-            labels = [each.labels._replace(sold=None) for each in original.values() if not each.labels.unsold]
+        if name == "plan.csv":  # it holds no sales
+            labels = [each._replace(sold=None) for each in labels]
         assert [each.labels for each in again.values()] == labels
         if name == "plan.xlsx":
             assert (again, reading.problems) == (original, [])
