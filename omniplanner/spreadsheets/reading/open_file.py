@@ -26,10 +26,13 @@ from omniplanner.spreadsheets.reading.table.load_columns import load
 from omniplanner.spreadsheets.reading.table.periods import stack_columns
 from omniplanner.spreadsheets.reading.table.quantities import note_components, ready_quantities
 from omniplanner.spreadsheets.reading.table.row_kinds import sort_rows
+from omniplanner.spreadsheets.reading.table.signs import settle_signs, split_ledger
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 from omniplanner.spreadsheets.reading.table.unread_columns import report_headers
+from omniplanner.spreadsheets.reading.table.written_units import ready_units
 
 _PURCHASE = "PO|PO no|PO number|Purchase order|Purchase order number"
+_INVOICE = "Invoice|Invoice no|Invoice number|Invoice date|Rechnungsnummer|Rechnungsdatum"
 _FLOWS = {
     "order",
     "orders",
@@ -57,6 +60,11 @@ _COLUMN_MISSING = ProblemKind(
 )
 _SALES_OR_ORDERS = ProblemKind(
     "sales_or_orders", "Sales or open orders?", "This table could be sales or open orders."
+)
+_SALES_OR_INVOICE = ProblemKind(
+    "sales_or_invoice",
+    "Sales or a supplier's invoice?",
+    "This table is read as your sales of one day. If it is a supplier's invoice, that is wrong.",
 )
 _STOCK_OR_ORDERS = ProblemKind(
     "stock_or_orders",
@@ -143,7 +151,10 @@ def _table(grid: Grid, found: Recognised, choices: Choices, progress: Progress) 
     shape(table)
     ready_quantities(table)
     stack_columns(table)
+    split_ledger(table)
+    ready_units(table)
     sort_rows(table)
+    settle_signs(table)
     read_created(table)
     if table.kind is TableKind.SETTINGS:
         spread_settings(table)
@@ -171,6 +182,8 @@ def _doubt_kind(table: Table) -> None:
 def _doubt_sales(table: Table, name: str) -> None:
     """SKU, Quantity and Date under the name `orders` could be the customers' orders or the store's own."""
     made = table.match
+    if _is_one_invoice(table, name):
+        table.doubt(Topic.KIND, Severity.WARNING, _SALES_OR_INVOICE(), "--supplier-list FILE or --sales FILE")
     if made.headers.has(SOLD) or made.has("channel") or "sale" in name:
         return
     if made.headers.has(_PURCHASE) or any(
@@ -180,6 +193,16 @@ def _doubt_sales(table: Table, name: str) -> None:
         if table.sheet:
             message = message.adding("Call its sheet Sales or Open orders.")
         table.doubt(Topic.KIND, Severity.ERROR, message, "--sales FILE or --orders FILE")
+
+
+def _is_one_invoice(table: Table, name: str) -> bool:
+    """All of its rows have one date and one number, and its name or a header says that it is an invoice."""
+    made = table.match
+    if made.headers.has(SOLD) or made.has("channel") or "sale" in name or len(table.text("date").values) != 1:
+        return False
+    if "order" in table.deferred and len(table.load_deferred("order").values) > 1:
+        return False
+    return made.headers.has(_INVOICE) or bool(re.search("invoice(?!s)|rechnung(?!en)|factur[ae](?!s)", name))
 
 
 def _doubt_stock(table: Table, name: str) -> None:

@@ -27,10 +27,10 @@ from omniplanner.spreadsheets.reading.table.drop_rows import TOTALS_LEFT_OUT
 from omniplanner.spreadsheets.reading.table.locations import pick_locations
 from omniplanner.spreadsheets.reading.table.notation import settle_notation
 from omniplanner.spreadsheets.reading.table.periods import settle_periods
-from omniplanner.spreadsheets.reading.table.quantities import allow_decimals
 from omniplanner.spreadsheets.reading.table.row_kinds import ROWS_NOT_SALES
 from omniplanner.spreadsheets.reading.table.shared_skus import keep_apart
 from omniplanner.spreadsheets.reading.table.typed_table import Table
+from omniplanner.spreadsheets.reading.table.written_units import allow_decimals
 
 _SHEET_REPLACED = ProblemKind(
     "sheet_replaced", "Sheet replaced", "This sheet was not read, because {file} takes its place."
@@ -120,11 +120,11 @@ def _build(tables: Sequence[Table], base: Store, defaults: Mapping[str, Value], 
         replace(base, products=catalogue.products, suppliers=suppliers, settings=settings), defaults
     )
     store = replace(store, products=with_supplier_lists(of[TableKind.SUPPLIER_LIST], store))
-    kits = read_kits(tables, catalogue, base.kits)
+    conversions = Conversions(store, edited)
+    kits = read_kits(tables, catalogue, base.kits, conversions)
     catalogue = Catalogue(
         store.products, {*catalogue.left_out, *(part.kit for part in kits), *edited.typed_kits}
     )
-    conversions = Conversions(store, edited)
     dated = Dated(catalogue, conversions)
     orders, events = dated.orders(of[TableKind.ORDERS]), dated.events(of[TableKind.EVENTS])
     if base.orders or base.events:

@@ -37,6 +37,7 @@ STOCK_LIST_COLUMNS = _BY_THE_CASE | {
 }
 _NAMING = {key: PRODUCT_COLUMNS[key] for key in ("name", "barcode")}
 _UNIT = {"unit": Column("unit", "Unit", Kind.TEXT, "What the quantity counts, such as Case of 12, dozen or g.")}
+_DISCOUNT = {"discount": Column("discount", "Discount rate", Kind.RATE, "What comes off the price.", highest=1)}
 _SUPPLIED = ("sku", "name", "barcode", "supplier_sku", "cost", "case_pack", "minimum_order")
 
 COLUMNS: dict[TableKind, Mapping[str, Column]] = {
@@ -46,8 +47,8 @@ COLUMNS: dict[TableKind, Mapping[str, Column]] = {
     TableKind.ORDERS: ORDER_COLUMNS | _NAMING | _UNIT,
     TableKind.EVENTS: EVENT_COLUMNS,
     TableKind.EXPIRIES: EXPIRY_COLUMNS | _NAMING,
-    TableKind.KITS: {**KIT_COLUMNS, "name": PRODUCT_COLUMNS["name"]},
-    TableKind.SUPPLIER_LIST: {key: PRODUCT_COLUMNS[key] for key in _SUPPLIED} | _BY_THE_CASE,
+    TableKind.KITS: {**KIT_COLUMNS, "name": PRODUCT_COLUMNS["name"], **_UNIT},
+    TableKind.SUPPLIER_LIST: {key: PRODUCT_COLUMNS[key] for key in _SUPPLIED} | _BY_THE_CASE | _DISCOUNT,
     TableKind.SALES: SALES_COLUMNS | _NAMING | _UNIT,
 }
 
@@ -72,6 +73,7 @@ STOCK = (
     "Current quantity|Available quantity|Quantity available|Qty available|Bestand|Lagerbestand|"
     "Quantité en stock|Existencias|Inventario|Giacenza|Magazzino|Scorte|Voorraad|Estoque|Stok|Stok miktarı|"
     "Stan magazynowy|Lager|Lagersaldo|Остаток|Запасы|在庫|在庫数|库存|庫存|재고|재고수량|"
+    "库存数量|庫存數量|在庫数量|Total stock|Stock total|Physical stock|Actual quantity on hand|"
     "Closing stock|Closing quantity|Closing balance quantity"
 )
 AVAILABLE = (
@@ -88,6 +90,7 @@ SYNONYMS = {
     "Product no|Part number|Part no|Internal reference|Artikelnummer|Artikelnr|Art.-Nr.|Artikelcode|UGS|"
     "Code article|Référence|Referencia|Código|Codice|Codice articolo|COD|Stok kodu|Stok kodu (SKU)|Ürün kodu|"
     "Kod|Varenummer|Артикул|商品コード|货号|貨號|상품코드|"
+    "商品编码|商品编号|品番|Inventory item code|"
     "Item ID|Product ID|Code|Ref|Reference|PLU",
     "name": "Product name|Item name|Article name|Product title|Product|Item|Article|Title|Artikelname|"
     "Produktname|Bezeichnung|Artikelbezeichnung|Artikel|Produkt|Nom|Nom du produit|Désignation|Libellé|Produit|"
@@ -125,8 +128,11 @@ SYNONYMS = {
     "available": AVAILABLE,
     "committed": "Committed stock|Committed quantity|Quantity committed|Qty committed|Reserved|Reserved stock|"
     "Reserved quantity|Reserved qty|Qty reserved|Allocated|Allocated stock|Qty allocated|On sales order|"
+    "Qty on SO|Quantity on sales order|On SO|Quantity reserved|Quantity allocated|Allocated qty|"
+    "Allocated quantity|"
     "Reserviert|Réservé|Quantité réservée|Reservado|Comprometido|Impegnato|Riservato|Gereserveerd",
-    "owed": "Backordered|Backordered quantity|Backorder quantity|Backorder qty|Qty backordered|On backorder|"
+    "owed": "Backordered|Backorders|Backorder|Units owed|Qty owed|Backordered quantity|Backorder quantity|"
+    "Backorder qty|Qty backordered|On backorder|"
     "Customer backorders|Owed to customers|Pre-ordered|Pre-orders|Rückstand|Reliquat",
     "backorders": "Allow backorders|Allow backorder|Backorder allowed|Variant Inventory Policy|"
     "Inventory policy|"
@@ -135,21 +141,22 @@ SYNONYMS = {
     "Permitir reservas de productos agotados",
     "kit": "Kit SKU|Kit code|Bundle|Bundle SKU|Multipack|Multipack SKU|Set|Set SKU|Pack SKU|Parent SKU|"
     "Assembly|"
-    "Composite|Recipe|Stückliste|Lot|Paquete",
-    "location": "Aisle|Bin|Bin name|Bin location|Shelf location|Lagerort|"
+    "Parent|Composite|Recipe|Stückliste|Lot|Paquete",
+    "location": "Location name|Aisle|Bin|Bin name|Bin location|Shelf location|Lagerort|"
     "Lagerplatz|Emplacement|Ubicación|Locatie",
     "price": "Regular price|Selling price|Sell price|Sales price|Retail price|Unit price|Price per unit|Retail|"
     "Price incl. VAT|Verkaufspreis|VK|VK-Preis|Preis|Prix de vente|Prix|Precio de venta|PVP|Precio|"
     "Prezzo di vendita|Prezzo|Verkoopprijs|Prijs|Preço de venda|Preço|Satış fiyatı|Fiyat|Cena|Pris|Цена|価格|"
-    "价格|售价|價格|售價|가격|판매가|Sale price|List price",
+    "販売価格|売価|零售价|销售价|零售價|价格|售价|價格|售價|가격|판매가|Sale price|List price",
     "cost": "Unit cost|Cost price|Cost per unit|Cost per item|Item cost|Purchase price|Purchase cost|Buy price|"
     "Buying price|Supply price|Default cost|Cost of goods|Einkaufspreis|EK|EK-Preis|Kosten|Prix d'achat|Coût|"
     "Coste|Costo|Precio de compra|Precio de coste|Prezzo di acquisto|Inkoopprijs|Kostprijs|Custo|Maliyet|"
-    "Alış fiyatı|Koszt|Cena zakupu|Inköpspris|Себестоимость|原価|成本|进价|원가",
+    "Alış fiyatı|Koszt|Cena zakupu|Inköpspris|Себестоимость|原価|成本|进价|원가|"
+    "仕入価格|仕入単価|进货价|成本价|進價|매입가",
     "tax_in_price": "Tax included in price|VAT in price",
-    "on_hand": f"{STOCK}|In stock|Available|{QUANTITY}",
+    "on_hand": f"{STOCK}|In stock|Available|{QUANTITY}|Actual qty",
     "on_order": "Incoming|Quantity on order|Qty on order|Units on order|"
-    "In transit|Inbound|Bestellt|In bestelling",
+    "Qty on PO|Quantity on purchase order|On PO|On purchase order|In transit|Inbound|Bestellt|In bestelling",
     "on_shelf": "On the shelf|Shelf stock|Shelf quantity|Units on shelf",
     "store_demand": "In-store demand|Shop demand|Offline demand|Walk-in demand|Store daily demand|"
     "Daily store demand|Store sales per day|Daily demand|Demand|Daily sales|Average daily sales|Sales per day",
@@ -201,9 +208,11 @@ SYNONYMS = {
     "Date de péremption|Caducidad|Fecha de caducidad|Scadenza|THT",
     "store_factor": "Store multiplier|In-store factor|Shop factor",
     "online_factor": "Online multiplier|Web factor",
-    "date": f"Sale date|Sales date|Order date|Invoice date|Transaction date|Receipt date|{DATE}|Date time|"
+    "date": f"Sale date|Sales date|Order date|Invoice date|Transaction date|Receipt date|Posting date|"
+    "Document date|"
+    f"Rechnungsdatum|Belegdatum|Buchungsdatum|{DATE}|Date time|"
     "Timestamp|Sold at|Created at|Verkaufsdatum|Bestelldatum|Date de commande|Fecha del pedido",
-    "units": f"{SOLD}|{QUANTITY}|Sales",
+    "units": f"{SOLD}|{QUANTITY}|Sales|Actual qty|Quantity change|Qty change|Stock change|Adjustment",
     "channel": "Sales channel|Kanal|Canal|Canale|Kanaal",
     "in_stock": "Available|Was in stock",
 }
@@ -235,17 +244,22 @@ def headers_of(kind: TableKind) -> dict[str, str]:
         headers["unit"] += "|Sold by"
     if kind is TableKind.KITS:
         headers["sku"] = (
-            f"Component SKU|Part SKU|Child SKU|Component|Part|Ingredient|Komponente|{headers['sku']}"
+            f"Component SKU|Part SKU|Child SKU|Component|Part|Child|Ingredient|Komponente|{headers['sku']}"
         )
         headers["quantity"] = f"{QUANTITY}|Component quantity|Component qty|Qty per kit|Quantity per kit|Units"
+        headers["quantity"] += "|Qty per|Quantity per|Pieces|Pcs|Multiplier|Pack size|Units per pack|Stück"
     if kind is TableKind.SUPPLIER_LIST:  # their price is our cost, and what they advise us to charge is neither
         headers["cost"] += (
             "|Your price|Net price|Trade price|Wholesale price|Wholesale|Unit price|Price per unit|Price each|"
             "Price|Rate|Nettopreis|Einzelpreis|Preis|Prix unitaire|Prix HT|Prix|Precio unitario|Precio|"
-            "Prezzo unitario|Prezzo|Prijs|Preço|List price"
+            "Prezzo unitario|Prezzo|Prijs|Preço|Preis netto|Price ex VAT|Prix net|Prix unitaire HT|PU HT|"
+            "Precio neto|Prezzo netto|Dealer price|Net|List price"
         )
         headers["purchase_unit"] += f"|Unit|Per|{SYNONYMS['unit']}"
         headers["case_cost"] += "|Pack price|Box price"
+    if kind is TableKind.ORDERS:
+        headers["unit"] = f"Unit|UoM|Purchase unit|{SYNONYMS['purchase_unit']}|{headers['unit']}|Packaging|"
+        "Pack type|Gebinde"
     if kind is TableKind.EVENTS:
         headers["sku"] += "|Product|Item|Product name|Item name|Article|Barcode|EAN|UPC|GTIN"
     return headers

@@ -136,7 +136,9 @@ HEADERS = st.sampled_from([*"|".join(SYNONYMS.values()).split("|"), "Handle", "P
 @given(st.lists(st.lists(HEADERS | CELLS, max_size=8), max_size=4))
 def test_no_column_gets_two_roles_whatever_the_headers(rows):
     found = recognise(rows, Choices(), None)
-    assert found is None or len(set(found.match.columns.values())) == len(found.match.columns)
+    # Only a barcode may also stand for the SKU.
+    columns = [at for role, at in found.match.columns.items() if "barcode" not in role] if found else []
+    assert len(set(columns)) == len(columns)
 
 
 @pytest.mark.parametrize(

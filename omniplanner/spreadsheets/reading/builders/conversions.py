@@ -14,6 +14,7 @@ from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.parsing.packs import pack_named, units_in
 from omniplanner.spreadsheets.reading.parsing.text import listed, quoted
 from omniplanner.spreadsheets.reading.table.typed_table import Table
+from omniplanner.spreadsheets.reading.table.written_units import plain_number
 
 _TOLD = 100  # products that get a warning of their own
 
@@ -66,8 +67,21 @@ class Conversions:
                 unknown.append((sku, given))
             return found or 1
 
-        factors = skus.combine(table.text(role), factor).array(float, np.float64)
+        units, stated = table.text(role), None
+        if "factor" in table.fields:
+            stated = table.fields["factor"].array(plain_number, np.float64)
+            units = units.put(stated > 0, "")
+        factors = skus.combine(units, factor).array(float, np.float64)
         self.warn(table, unknown, role)
+        return factors if stated is None else np.where(stated > 0, stated, factors)
+
+    def weights(self, table: Table, skus: Cells[str]) -> NDArray[np.float64]:
+        """Each row's weight in its product's own unit. 0 unless that is sold by weight."""
+        headed = table.match.units["weight"]
+        factors = skus.array(
+            lambda sku: (self.store.unit_of(sku) and self.factor(sku, headed)) or 0, np.float64
+        )
+        factors *= table.parsed("weight").array(lambda each: each or 0, np.float64)
         return factors
 
     def warn(self, table: Table, unknown: Sequence[tuple[str, str]], role: str) -> None:

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from omniplanner.domain.kits import KIT_IN_ITSELF, KitPart, circular
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
+from omniplanner.spreadsheets.reading.builders.conversions import Conversions
 from omniplanner.spreadsheets.reading.builders.inputs import records
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
+from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.parsing.text import listed, quoted
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
@@ -15,6 +17,11 @@ _INCOMPLETE_KIT_ROW = ProblemKind(
     "Rows of Kits that lack a value",
     "This row needs a Kit and the SKU of one of its parts.",
 )
+_NO_KIT_QUANTITY = ProblemKind(
+    "no_kit_quantity",
+    "Kits without quantities",
+    "No column is read as Quantity, so a kit takes 1 of each part.",
+)
 _UNKNOWN_PARTS = ProblemKind(
     "unknown_kit_parts",
     "Parts of kits that match no product",
@@ -22,13 +29,15 @@ _UNKNOWN_PARTS = ProblemKind(
 )
 
 
-def read_kits(tables: Sequence[Table], catalogue: Catalogue, base: tuple[KitPart, ...]) -> tuple[KitPart, ...]:
+def read_kits(
+    tables: Sequence[Table], catalogue: Catalogue, base: tuple[KitPart, ...], conversions: Conversions
+) -> tuple[KitPart, ...]:
     """A later table's kit takes the place of an earlier one's, and a Kits table that of an export."""
     kits: dict[str, list[KitPart]] = {}
     given = [table for table in tables if table.components] + [t for t in tables if t.kind is TableKind.KITS]
     for table in given:
         own: dict[str, list[KitPart]] = {}
-        for part in table.components or _rows(table, catalogue):
+        for part in table.components or _rows(table, catalogue, conversions):
             kit, sku = (catalogue.find_any(text) or text for text in (part.kit, part.sku))
             own.setdefault(kit, []).append(KitPart(kit, sku, part.quantity))
         kits |= own
@@ -43,9 +52,15 @@ def read_kits(tables: Sequence[Table], catalogue: Catalogue, base: tuple[KitPart
     return tuple(part for parts in kits.values() for part in parts) if given else base
 
 
-def _rows(table: Table, catalogue: Catalogue) -> list[KitPart]:
+def _rows(table: Table, catalogue: Catalogue, conversions: Conversions) -> list[KitPart]:
     """A blank Kit continues the one above."""
     parts, kit = [], ""
+    skus = table.text("sku").combine(
+        table.text("name"), lambda sku, name: catalogue.find_any(sku or name) or sku
+    )
+    factors = conversions.factors(table, skus).tolist()
+    if "quantity" not in table.fields and len(table.match.used) < sum(map(bool, table.match.headers.texts)):
+        table.doubt(Topic.COLUMNS, Severity.WARNING, _NO_KIT_QUANTITY(), '--column "Quantity=HEADER"')
     for index, row in enumerate(records(table, None)):
         kit, sku = str(row.read.get("kit", kit)), str(row.read.get("sku") or row.read.get("name", ""))
         fault = next(iter(row.unreadable.values()), None)
@@ -54,5 +69,7 @@ def _rows(table: Table, catalogue: Catalogue) -> list[KitPart]:
             table.warn_lines(fault, catalogue.find_any(sku))
         else:
             quantity = row.read.get("quantity", 1.0)
-            parts.append(KitPart(kit, sku, quantity if isinstance(quantity, float) else 1.0))
+            parts.append(
+                KitPart(kit, sku, round(quantity * factors[index], 9) if isinstance(quantity, float) else 1.0)
+            )
     return parts

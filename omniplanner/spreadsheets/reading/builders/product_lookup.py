@@ -1,11 +1,12 @@
 """Finds the product that another table means."""
 
+import re
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from omniplanner.domain.store import Inputs
-from omniplanner.spreadsheets.reading.cells import Cells
-from omniplanner.spreadsheets.reading.parsing.barcodes import barcode_key
+from omniplanner.spreadsheets.reading.cells import Cell, Cells
+from omniplanner.spreadsheets.reading.parsing.barcodes import barcode_key, sound_code
 from omniplanner.spreadsheets.reading.parsing.text import clean, loosely
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
@@ -39,12 +40,18 @@ class Catalogue:
         return self._by_barcode.get(barcode_key(code) or code) if code else None
 
     def fill_skus(self, table: Table) -> None:
-        """Give the rows that have a barcode and no SKU that of their product."""
-        if "barcode" in table.fields and self.products:
-            found = table.text("barcode").map(lambda code: self.by_barcode(code) or "")
-            given = table.fields.get("sku") or Cells.same("", len(table))
-            table.fields["sku"] = given.combine(found, lambda sku, meant: sku if clean(sku) else meant)
-            table.letters.setdefault("sku", table.letters["barcode"])
+        """Give the rows whose SKU is blank or no product's the one that their barcode finds."""
+        if not self.products or not table.match.has("barcode", "spare_barcode"):
+            return
+        given = table.fields.get("sku") or Cells[Cell].same("", len(table))
+        lost = given.where(lambda sku: not self.find(text := clean(sku)) and text not in self.left_out)
+        if not lost.any() or not self._by_barcode:
+            return
+        is_spare = "spare_barcode" in table.deferred
+        codes = table.load_deferred("spare_barcode").map(sound_code) if is_spare else table.text("barcode")
+        found = codes.map(lambda code: self.by_barcode(code) or "").put(~lost, "")
+        table.fields["sku"] = given.combine(found, lambda sku, meant: meant or sku)
+        table.letters.setdefault("sku", table.letters.get("barcode", "A"))
 
     def find_any(self, text: str) -> str | None:
         """Where a person may have typed either the SKU or the name."""
@@ -66,7 +73,11 @@ class Catalogue:
 
     @cached_property
     def _by_barcode(self) -> dict[str, str | None]:
-        codes = ((str(inputs.values.get("barcode", "")), sku) for sku, inputs in self.products.items())
+        codes = (
+            (code.strip(), sku)
+            for sku, inputs in self.products.items()
+            for code in re.split("[,;|]", str(inputs.values.get("barcode", "")))  # a product may have several
+        )
         as_skus = _unique((key, sku) for sku in self.products if (key := barcode_key(sku)))
         return _unique((barcode_key(code) or code, sku) for code, sku in codes if code) | as_skus
 

@@ -10,10 +10,12 @@ from omniplanner.domain.store import WHOLE_ROW, Inputs
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.builders.inputs import added, overlaid, records
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
-from omniplanner.spreadsheets.reading.builders.stock_rows import Parts, settled
+from omniplanner.spreadsheets.reading.builders.stock_parts import Parts
+from omniplanner.spreadsheets.reading.builders.stock_rows import settled
 from omniplanner.spreadsheets.reading.builders.supplier_lists import may_be_foreign, warn_of_changes
 from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.formats.files import explained
+from omniplanner.spreadsheets.reading.layouts.places import is_place
 from omniplanner.spreadsheets.reading.parsing.barcodes import barcode_key
 from omniplanner.spreadsheets.reading.parsing.text import listed, quoted
 from omniplanner.spreadsheets.reading.table.shared_skus import shared_skus
@@ -158,7 +160,8 @@ def _joined(
                 found = coded
             if found:
                 matches.setdefault(found, sku)
-    joined, foreign = {}, may_be_foreign(table, done)
+    more_places = _is_place(table) and any(_is_place(each) and each.file == table.file for each in done)
+    joined, foreign = {}, may_be_foreign(table, done) and not more_places
     for sku, inputs in earlier.items():
         if sku not in matches:
             joined[sku] = inputs
@@ -167,7 +170,7 @@ def _joined(
         key = sku if "sku" in inputs.read or "sku" not in row.read else matches[sku]
         if foreign:
             warn_of_changes(table, key, inputs, row)
-        both = added(inputs, row) if table.choices.adds_stock else overlaid(inputs, row)
+        both = added(inputs, row) if table.choices.adds_stock or more_places else overlaid(inputs, row)
         joined[key] = replace(both, read={**both.read, "sku": key}) if "sku" in both.read else both
     matched = set(matches.values())
     new = [sku for sku in later if sku not in matched]
@@ -177,6 +180,10 @@ def _joined(
     if matches or all(each.match.headers.texts != table.match.headers.texts for each in done):
         _report_unmatched(table, new, [sku for sku in earlier if sku not in matches], catalogue)
     return joined | {sku: later[sku] for sku in new}
+
+
+def _is_place(table: Table) -> bool:
+    return table.match.is_part and is_place(table.sheet or "")
 
 
 def _has_own_sku(inputs: Inputs) -> bool:

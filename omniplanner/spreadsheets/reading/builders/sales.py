@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import WHOLE_ROW, Store
+from omniplanner.domain.units import symbol_of
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.builders.channels import online_rows
 from omniplanner.spreadsheets.reading.builders.conversions import Conversions
@@ -18,12 +19,13 @@ from omniplanner.spreadsheets.reading.builders.prices import SoldRows, with_pric
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
 from omniplanner.spreadsheets.reading.builders.products import identities
 from omniplanner.spreadsheets.reading.cells import Cells, Mask
+from omniplanner.spreadsheets.reading.layouts.row_meanings import Meaning
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
-from omniplanner.spreadsheets.reading.parsing.text import Unreadable, check_sound, clean, fold, listed
+from omniplanner.spreadsheets.reading.parsing.text import Unreadable, check_sound, clean, fold, listed, quoted
 from omniplanner.spreadsheets.reading.table.apply_layout import picked
 from omniplanner.spreadsheets.reading.table.periods import DAYS
 from omniplanner.spreadsheets.reading.table.returns import merged, net_cancellations
-from omniplanner.spreadsheets.reading.table.row_kinds import MEANING, Meaning
+from omniplanner.spreadsheets.reading.table.row_kinds import MEANING
 from omniplanner.spreadsheets.reading.table.time_zones import localise
 from omniplanner.spreadsheets.reading.table.typed_table import LETTER, Parsed, Table, faulty
 
@@ -32,6 +34,9 @@ _SPREAD = "days of totals, counted for each product"
 
 WRITE_OFFS_LEFT_OUT = ProblemKind(
     "write_offs_left_out", "Write-offs left out", "Left out: {rows:# row} (stock written off at a price of 0)."
+)
+_SOLD_BY_WEIGHT = ProblemKind(
+    "sold_by_weight", "Sales that are read by weight", "For goods by weight, {header} is read as what was sold."
 )
 _BLANK_SALES_CELL = ProblemKind(
     "blank_sales_cell", "Blank cells in the sales", "{title} is blank. Fill it in, or delete the row."
@@ -72,6 +77,8 @@ def _read(
     table.progress.report(f"Adding up {table.file}")
     _leave_out_write_offs(table)
     catalogue.fill_skus(table)
+    if not table.measured:
+        table.fields.pop("weight", None)
     cells = {
         role: table.parsed(role)
         for role in table.columns
@@ -89,6 +96,8 @@ def _read(
     factors = conversions.factors(table, Cells(list(index), product)) if "unit" in table.fields else None
     if "units" in cells:
         units = _numbers(cells["units"])
+        if "weight" in cells:
+            factors = _weighed(table, units, factors, conversions.weights(table, Cells(list(index), product)))
         _set_signs(table, units)
         if sold is not None:
             sold.append(SoldRows(table, product, day, units.copy(), factors))
@@ -149,6 +158,18 @@ def _spread(
     limits.check(int((keys & 0xFFFF).sum()), limits.LINES, _SPREAD)
     product, start, span = (each.astype(np.int32) for each in (keys >> 36, keys >> 16 & 0xFFFFF, keys & 0xFFFF))
     return Sales.from_totals((), product, start, span, sums.store, sums.online, sums.in_stock)
+
+
+def _weighed(
+    table: Table, units: NDArray[Any], factors: NDArray[Any] | None, weights: NDArray[Any]
+) -> NDArray[Any]:
+    """The factors, where a till counts a weighed portion as one item. A weight of 1 only describes the unit."""
+    portions = (weights != 0) & (weights != 1) & (units != 0) & (units % 1 == 0)
+    portions &= ~table.text("unit").where(symbol_of)
+    if portions.any():
+        header = table.match.headers.texts[table.match.columns["weight"]]
+        table.say(Severity.NOTE, _SOLD_BY_WEIGHT(header=quoted(header)))
+    return np.where(portions, np.abs(weights / np.where(portions, units, 1)), 1 if factors is None else factors)
 
 
 def _set_signs(table: Table, units: NDArray[Any]) -> None:

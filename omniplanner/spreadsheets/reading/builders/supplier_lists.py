@@ -1,5 +1,7 @@
 """Suppliers' price lists and invoices, and the warning for one that is read as the store's own list."""
 
+import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -8,12 +10,17 @@ from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import WHOLE_ROW, Inputs, Store
+from omniplanner.domain.units import symbol_of, tidy
 from omniplanner.spreadsheets.reading.builders.inputs import overlaid, records
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
-from omniplanner.spreadsheets.reading.builders.stock_rows import CASE_SIZE_MISSING, with_unit_cost
+from omniplanner.spreadsheets.reading.builders.stock_rows import CASE_SIZE_MISSING, in_own_unit, with_unit_cost
+from omniplanner.spreadsheets.reading.diagnostics import Topic
+from omniplanner.spreadsheets.reading.parsing.packs import units_in
 from omniplanner.spreadsheets.reading.parsing.text import listed, loosely
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
+_CODES = ("sku", "barcode", "supplier_sku")
+_NET = re.compile("(?i)net|your")  # a price that the discount is off already
 _GIVES = ("cost", "case_pack", "minimum_order", "barcode", "supplier_sku")
 
 FIGURES_REPLACED = ProblemKind(
@@ -21,6 +28,11 @@ FIGURES_REPLACED = ProblemKind(
     "Prices or stock replaced by another kind of file",
     "{file} changes {changes}. If it is a supplier's price list or invoice, that is wrong: import it as "
     "Supplier prices, or with --supplier-list.",
+)
+_NO_COSTS = ProblemKind(
+    "supplier_list_without_costs",
+    "A supplier's list without prices",
+    "No column is read as Cost, so none changes.",
 )
 _NOT_STOCKED = ProblemKind(
     "supplier_rows_not_stocked",
@@ -40,43 +52,70 @@ def with_supplier_lists(tables: Sequence[Table], store: Store) -> Mapping[str, I
     products = dict(store.products)
     for table in tables:
         catalogue, layers = Catalogue(products), Layers(replace(store, products=products))
-        by_code = {loosely(str(each.values.get("supplier_sku", ""))): sku for sku, each in products.items()}
+        by_code = defaultdict(list)  # variants may share one
+        for sku, each in products.items():
+            by_code[loosely(str(each.values.get("supplier_sku", "")))].append(sku)
+        if not table.fields.keys() & {"cost", "case_cost"} and not table.match.chosen & {"cost", "case_cost"}:
+            table.doubt(Topic.COLUMNS, Severity.WARNING, _NO_COSTS(), '--column "Cost=HEADER"')
         strangers = []
         for index, row in enumerate(records(table, None)):
             read: dict[str, Any] = dict(row.read)
-            codes = [read[key] for key in ("sku", "barcode", "supplier_sku") if key in read]
-            found = (
-                by_code.get(loosely(code))
-                if code == read.get("supplier_sku")
-                else catalogue.find(code) or by_code.get(loosely(code))
-                for code in codes
-            )
-            sku = next(filter(None, found), None) or catalogue.find(None, read.get("name"))
-            if sku is None:
-                strangers += codes[:1] or [read.get("name", "")]
-                continue
-            if "sku" in read and not catalogue.find(read["sku"]):  # their own code, under our header
+            skus = _products_of(read, catalogue, by_code)
+            if not skus:
+                strangers.append(next((read[key] for key in (*_CODES, "name") if key in read), ""))
+            elif "sku" in read and not catalogue.find(read["sku"]):  # their own code, under our header
                 read.setdefault("supplier_sku", read["sku"])
-            own = layers.given(sku)[0] | {key: read[key] for key in ("case_pack",) if key in read}
-            if not with_unit_cost(read, own):
-                table.warn_lines(table.error(index, "cost", CASE_SIZE_MISSING(), sku), sku)
-            elif read.get("cost", 0) > own.get("price", float("inf")):
-                finding = _COST_ABOVE_PRICE(cost=read["cost"], price=own["price"])
-                cell = table.cell(index, "cost")
-                table.problems.append(
-                    Problem(Severity.WARNING, finding, table.file, table.sheet, cell, sku, on_line=True)
-                )
-            if WHOLE_ROW not in row.unreadable:
-                given = {key: read[key] for key in _GIVES if read.get(key)}
-                origin = row.origins[0]
-                letters = {key: letter for key, letter in origin.letters.items() if key in _GIVES}
-                products[sku] = overlaid(
-                    products[sku], Inputs(given, origins=(origin._replace(letters=letters),))
-                )
+            for sku in skus:
+                given = _given(table, index, sku, dict(read), layers.given(sku)[0])
+                if WHOLE_ROW not in row.unreadable:
+                    origin = row.origins[0]
+                    letters = {key: letter for key, letter in origin.letters.items() if key in _GIVES}
+                    products[sku] = overlaid(
+                        products[sku], Inputs(given, origins=(origin._replace(letters=letters),))
+                    )
         if strangers:
             severity = Severity.WARNING if len(strangers) == len(table) else Severity.NOTE
             table.say(severity, _NOT_STOCKED(rows=len(strangers), names=listed(strangers)))
     return products
+
+
+def _products_of(read: dict[str, Any], catalogue: Catalogue, by_code: Mapping[str, list[str]]) -> list[str]:
+    for key in filter(read.__contains__, _CODES):
+        if key != "supplier_sku" and (sku := catalogue.find(read[key])):
+            return [sku]
+        if skus := by_code.get(loosely(read[key])):
+            return skus
+    return [sku] if (sku := catalogue.find(None, read.get("name"))) else []
+
+
+def _given(table: Table, index: int, sku: str, read: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """What a row gives one product, in that product's unit."""
+    for key, finding in in_own_unit(table, index, read, own).items():
+        table.warn_lines(table.error(index, key, finding, sku), sku)
+    for key in read.keys() & {"cost", "case_cost"} if "discount" in read else ():
+        if not _NET.search(table.match.headers.texts[table.match.columns[key]]):
+            read[key] = round(read[key] * (1 - read["discount"]), 10)
+    if not with_unit_cost(read, own | _own_terms(read, own)):
+        table.warn_lines(table.error(index, "cost", CASE_SIZE_MISSING(), sku), sku)
+    elif read.get("cost", 0) > own.get("price", float("inf")):
+        finding = _COST_ABOVE_PRICE(cost=read["cost"], price=own["price"])
+        cell = table.cell(index, "cost")
+        table.problems.append(
+            Problem(Severity.WARNING, finding, table.file, table.sheet, cell, sku, on_line=True)
+        )
+    return {key: read[key] for key in _GIVES if read.get(key)}
+
+
+def _own_terms(read: dict[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
+    """Take a row's pack from the unit that it is sold in, and count its minimum in ours. Returns the pack."""
+    bought_in = read.get("purchase_unit", "")
+    size = units_in(bought_in, own.get("unit", ""), read.get("case_pack") or own.get("case_pack"))
+    if size and size != 1:
+        if not symbol_of(bought_in) and size > 1:
+            read.setdefault("case_pack", tidy(size))
+        if "minimum_order" in read:
+            read["minimum_order"] = tidy(read["minimum_order"] * size)
+    return {key: read[key] for key in ("case_pack",) if key in read}
 
 
 def may_be_foreign(table: Table, earlier: Sequence[Table]) -> bool:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import column_of, letter
 from omniplanner.spreadsheets.reading.layouts.layout import Layout, Positions, Shape
+from omniplanner.spreadsheets.reading.layouts.unit_headers import QUANTITY_OF, role_and_unit
 from omniplanner.spreadsheets.reading.parsing.numbers import is_currency
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
 from omniplanner.spreadsheets.reading.parsing.values import DAILY, DAYS, UNITS, WEEKS, WORKING_DAYS
@@ -15,6 +16,7 @@ from omniplanner.spreadsheets.reading.synonyms import COLUMNS, headers_of, is_kn
 
 # What may follow a header without changing its meaning. `Store demand (per week)` must not match.
 _REMARKS = f"{UNITS}|per unit|required|optional|text|yes/no|y/n|yyyy-mm-dd"
+_BEFORE_TAX = "ex VAT|excl. VAT|ex tax|excl. tax|ex GST|net|netto|HT|sin IVA|excl. BTW"
 _MONEY = ("price", "cost", "shipping_cost", "minimum_order_value")
 _CREATED = "Created|Created at|Created on|Created date|Date created|Creation date|Date added|Added on"
 _IN_WEEKS = f"{WEEKS}|in weeks"
@@ -106,6 +108,7 @@ class Match:
     located: dict[str, dict[str, int]] = field(default_factory=dict)  # role → location → column
     ignored: set[int] = field(default_factory=set)  # known, and of no use
     chosen: set[str] = field(default_factory=set)  # the roles that the manager settled
+    units: dict[str, str] = field(default_factory=dict)  # by role, where its header names one
     by_position: bool = False
     is_part: bool = False  # one of several sheets that together are one list of products
     shape: Shape = Shape.ROWS
@@ -158,6 +161,8 @@ def match(layout: Layout, headers: Headers, chosen: Mapping[str, str], found: Po
     for key, listing in usual.items():
         if not (key == "name" and "section" in made.columns):
             made.claim(key, listing)
+    if not layout.shop:
+        _claim_with_units(made)
     if layout.kind is TableKind.PRODUCTS:
         made.claim("created", _CREATED)
     if "sku" in usual and layout.kind is not TableKind.EVENTS and not made.has("sku", "name", "item", "items"):
@@ -165,11 +170,24 @@ def match(layout: Layout, headers: Headers, chosen: Mapping[str, str], found: Po
         if "barcode" in made.columns and not made.has("sku") and "sku" not in made.chosen:
             made.columns["sku"] = made.columns["barcode"]
     if layout.kind is TableKind.SALES and made.has("sku") and "barcode" in made.columns:
-        made.ignored.add(made.columns.pop("barcode"))  # it would only slow the reading of many rows
+        made.columns["spare_barcode"] = made.columns.pop("barcode")
     is_report = layout.kind is TableKind.PRODUCTS and made.has("on_hand") and not headers.texts[0]
     if is_report and not made.has("sku", "name", "item") and "name" not in made.chosen:
         made.columns["name"] = 0  # a report's first column has its header further up, or none
     return made
+
+
+def _claim_with_units(made: Match) -> None:
+    """Only for the roles that no plain header has."""
+    kind, used = made.layout.kind, made.used
+    for index, text in enumerate(made.headers.texts):
+        role, unit = role_and_unit(text, kind) or ("", "")
+        if role and index not in used and not made.has(role) and role not in made.chosen:
+            made.columns[role], made.units[role] = index, unit
+        elif role in made.chosen and made.columns.get(role) == index and kind in QUANTITY_OF:
+            made.units[role] = unit
+    if "weight" in made.columns and not made.has("units") and "units" not in made.chosen:
+        made.columns["units"], made.units["units"] = made.columns.pop("weight"), made.units.pop("weight")
 
 
 def _claim_positions(made: Match, found: Positions) -> None:
@@ -215,6 +233,10 @@ def _is_remark(remark: str, start: str) -> bool:
         return start in words(headers_of(TableKind.SALES)["date"])
     if fold(remark) in words(DAILY):
         return start.endswith("demand")
+    if fold(remark) in words(_BEFORE_TAX):  # as a Cost always is
+        return start in words(headers_of(TableKind.PRODUCTS)["cost"]) or start.startswith(
+            ("wholesale", "trade")
+        )
     if is_currency(remark.removeprefix("in ")):  # nor is `Stock (€)`
         usual = headers_of(TableKind.SUPPLIERS)
         return start.endswith("cost") or any(start in words(usual[key]) for key in _MONEY)

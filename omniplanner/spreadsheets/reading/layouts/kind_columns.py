@@ -7,15 +7,20 @@ from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.formats.grid import Row
 from omniplanner.spreadsheets.reading.layouts import row_words
 from omniplanner.spreadsheets.reading.layouts.headers import Match
-from omniplanner.spreadsheets.reading.parsing.text import fold, words
+from omniplanner.spreadsheets.reading.layouts.row_meanings import Meaning, of_status, of_type
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold, words
 from omniplanner.spreadsheets.reading.parsing.values import NO, YES
 
-_VOID = re.compile("void|cancel|storn|annul|anula")
 _ORIGINS = "Source|Order source|Platform|Marketplace|Sold via|Sold on|Origin|Order type|Quelle|Origen|Origine"
-_KINDS = (
-    (("type", "second_type"), row_words.SALE, f"{row_words.REFUND}|{row_words.MOVEMENT}"),
-    (("status", "second_status"), row_words.SOLD_STATUS, row_words.REFUNDED),
-)
+# Found within a folded header.
+_VOID = re.compile("void|cancel|storn|annul|anula|deleted")
+_RETURN = re.compile("refund|return|retour|devuel")
+_COUNT = re.compile("qty|quantit|units|menge|anzahl|cantidad")
+_REMARK = re.compile("reason|grund|motif|motivo|(?:by|at|on|date|time)$")
+_STATUS = re.compile("status|statut|state$|^estado|^stato")
+_DOCUMENT = re.compile("^doc|do[ck]ument|^trans[a]|^tr[xn]|^txn|^beleg|^bewegung|movement|mouvement|movim")
+_TYPES, _STATUSES = ("type", "second_type"), ("status", "second_status", "third_status")
+_FEW = 8  # kinds of document
 
 
 def claim_kind_columns(made: Match, rows: Sequence[Row]) -> None:
@@ -35,19 +40,37 @@ def claim_kind_columns(made: Match, rows: Sequence[Row]) -> None:
             made.columns = {role: at for role, at in made.columns.items() if at != index} | {"channel": index}
     for index, header in enumerate(made.headers.texts):
         if header and index not in made.used:
-            roles = _roles_of(fold(header), seen(index))
+            cells = [clean(row[index]) if index < len(row) else "" for row in rows if any(row)]
+            roles = _roles_by_header(fold(header), cells) or _roles_by_values(cells)
             if free := [role for role in roles if not made.has(role)]:
                 made.columns[free[0]] = index
 
 
-def _roles_of(header: str, values: set[str]) -> tuple[str, ...]:
-    if _VOID.search(header) and values <= set(words(f"{YES}|{NO}")):
+def _roles_by_header(header: str, cells: list[str]) -> tuple[str, ...]:
+    values = set(map(fold, cells)) - {""}
+    if _COUNT.search(header) and (_VOID.search(header) or _RETURN.search(header)):
+        return ("returned",) if all(map(str.isdigit, values)) and "net" not in header else ()
+    if _VOID.search(header) and _REMARK.search(header):  # one that every row has is a deadline
+        return ("void_remark",) if 2 * sum(map(bool, cells)) <= len(cells) else ()
+    if _VOID.search(header) and values <= set(words(f"{YES}|{NO}|T|F")):
         return ("void",)
-    if not values.isdisjoint(words(row_words.TENDERS)):
+    if not values.isdisjoint(words(row_words.TENDERS)) or any(map(str.isdigit, "".join(values))):
         return ()
-    for roles, usual, special in _KINDS:
-        sales = values.intersection(words(usual))
-        others = values.intersection(words(f"{special}|{row_words.CANCELLED}"))
-        if sales and others and 2 * len(sales | others) > len(values):
+    known = sum(of_status(value) is not Meaning.UNKNOWN for value in set(cells) - {""})
+    if _STATUS.search(header) and known and ("statu" in header or 2 * known > len(values)):  # or it is Ohio
+        return _STATUSES
+    return _TYPES if _DOCUMENT.search(header) and 1 < len(values) <= _FEW else ()
+
+
+def _roles_by_values(cells: list[str]) -> tuple[str, ...]:
+    """Most of its words must be known, and tell sales from other rows. A sale may also be a blank."""
+    values = set(cells) - {""}
+    if not set(map(fold, values)).isdisjoint(words(row_words.TENDERS)):
+        return ()
+    for roles, read in ((_TYPES, of_type), (_STATUSES, of_status)):
+        meanings = list(map(read, values))
+        known = set(meanings) - {Meaning.UNKNOWN, Meaning.BLANK}
+        if Meaning.SALE in known and len(known) > 1 and 2 * meanings.count(Meaning.UNKNOWN) < len(meanings):
             return roles
-    return ()
+    marks_exceptions = values and set(map(of_type, values)) <= {Meaning.REFUND, Meaning.UNDONE}
+    return _TYPES if marks_exceptions and 2 * cells.count("") >= len(cells) else ()

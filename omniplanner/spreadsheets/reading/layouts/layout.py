@@ -54,11 +54,17 @@ class Layout:
     `variant`: filled in for a variant that follows its parent.
     `created`: when the product was entered, which stands for its launch.
     `type`, `status`, `void`, `refunded`, `refund`: what a row of sales is. See `row_kinds`.
+    `void_remark`: filled in for a voided row, such as with the reason.
+    `came_in`: in a ledger, the column beside the `units` that went out.
+    `sent_by`: whether a marketplace or the shop sent the order.
     `id`, `parent`: where a variant names its parent by SKU or as `id:N`, instead of sharing its `group`.
     `surcharge`: what a variant adds to its parent's price.
     `returned`: the part of `units` that was refunded or cancelled.
     `section`: the column in which a report names a product once, above its rows.
     `unit_price`, `amount`: what one unit and the whole row sold for. They are loaded only if they are needed.
+    `spare_barcode`: the barcode beside a SKU in the sales. It too is loaded only if it is needed.
+    `factor`, `pack`: how many of the product's own unit make the row's unit, or its case.
+    `weight`: what a row's units weighed. `discount`: what a supplier takes off its price.
     `until`: the last day of a total that starts on `date`.
     `ignored`: headers that must not be taken for another column.
     """

@@ -6,8 +6,17 @@ from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.layouts.layout import Layout, Rule
 from omniplanner.spreadsheets.reading.layouts.row_words import CANCELLED
 from omniplanner.spreadsheets.reading.layouts.sales_exports import PERIOD
-from omniplanner.spreadsheets.reading.synonyms import ARRIVES, DATE, ORDER_NUMBER, QUANTITY, SOLD, SYNONYMS
+from omniplanner.spreadsheets.reading.synonyms import (
+    ARRIVES,
+    DATE,
+    ORDER_NUMBER,
+    QUANTITY,
+    SOLD,
+    STOCK,
+    SYNONYMS,
+)
 
+FACTOR = "Conversion factor|UoM conversion factor|UoM factor|Units per UoM|Umrechnungsfaktor"
 AMOUNT = "Gross sales|Line total|Net sales|Amount|Revenue|Sales amount|Total|Umsatz|Betrag|Montant|Importe"
 _FROM = "From|Start date|Period start|Date from|From date|Von"
 _UNTIL = "Until|End date|Period end|Date to|To date"
@@ -22,7 +31,8 @@ OWN_SALES = Layout(
         "second_status": "Payment status|Financial status|Line status|Item status|Transaction status|State|"
         "Zahlungsstatus",
         "paid": "Unit price|Price",
-        "unit_price": "Sales price|Selling price|Item price|Price each|Retail|Rate|Einzelpreis|Preis|"
+        "unit_price": "Sales price|Unit amount|Selling price|"
+        "Item price|Price each|Retail|Rate|Einzelpreis|Preis|"
         "Prix unitaire|Prix|Precio unitario|Precio|Prezzo|Prijs",
         "amount": AMOUNT,
         "type": "Transaction type|Document type|Doc type|Movement type|Entry type|Voucher type|Vch type|"
@@ -37,6 +47,7 @@ OWN_SALES = Layout(
         "refund": "Is refund|Refund|Return|Is return|Retoure",
         "returned": "Quantity refunded|Refunded quantity|Qty refunded|Refunded qty|Quantity returned|"
         "Returned quantity|Qty returned|Returned qty|Units returned|Items refunded",
+        "factor": FACTOR,
         "site": "Store|Store name|Shop|Branch|Outlet|Location|Site|Filiale|Standort|Magasin|Tienda|Sucursal|"
         "Negozio|Winkel",
     },
@@ -55,4 +66,22 @@ PERIOD_LAYOUTS = (
         unless=f"{SYNONYMS['date']}|{_NOT_SALES}",
         columns={**OWN_SALES.columns, "date": PERIOD, "year": "Year|Jahr|Année|Año|Anno|Jaar|Ano|年"},
     ),
+)
+
+_IN = (
+    "In|Qty in|Quantity in|In qty|In quantity|Stock in|Units in|Inward|Inwards|Inward qty|Received|Receipts|"
+    "Qty received|Zugang|Eingang|Entrée|Entrées|Entrada|Entradas|Carico|Giriş|Przychód|Приход|入库|入庫"
+)
+_OUT = (
+    "Out|Qty out|Quantity out|Out qty|Out quantity|Stock out|Units out|Outward|Outwards|Outward qty|Issued|"
+    "Issues|Qty issued|Abgang|Ausgang|Sortie|Sorties|Salida|Salidas|Saída|Saídas|Scarico|Çıkış|Rozchód|Расход|"
+    "出库|出庫"
+)
+# A stock card: what came in, what went out, and perhaps the balance.
+LEDGER = replace(
+    OWN_SALES,
+    name="Stock ledger",
+    marks=(SYNONYMS["date"], _IN, _OUT),
+    unless=f"{SOLD}|Sales|{_NOT_SALES}|Store demand|Online demand",
+    columns={**OWN_SALES.columns, "units": _OUT, "came_in": _IN, "ignored": f"Balance|Saldo|Solde|{STOCK}"},
 )

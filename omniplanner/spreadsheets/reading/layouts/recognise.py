@@ -5,39 +5,55 @@ from dataclasses import dataclass
 from itertools import islice, zip_longest
 
 from omniplanner.domain.sources import Choices, TableKind
+from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.formats.grid import Row
-from omniplanner.spreadsheets.reading.layouts import more_shops
+from omniplanner.spreadsheets.reading.layouts.accounting_exports import ACCOUNTING_EXPORTS
 from omniplanner.spreadsheets.reading.layouts.headers import Headers, Match, fits, match
 from omniplanner.spreadsheets.reading.layouts.layout import Layout, Rule, Shape
-from omniplanner.spreadsheets.reading.layouts.own_sales import OWN_SALES, PERIOD_LAYOUTS
+from omniplanner.spreadsheets.reading.layouts.marketplace_exports import MARKETPLACE_EXPORTS
+from omniplanner.spreadsheets.reading.layouts.own_sales import FACTOR, LEDGER, OWN_SALES, PERIOD_LAYOUTS
 from omniplanner.spreadsheets.reading.layouts.product_exports import INACTIVE, PRODUCT_EXPORTS
 from omniplanner.spreadsheets.reading.layouts.row_words import CANCELLED
 from omniplanner.spreadsheets.reading.layouts.sales_exports import SALES_EXPORTS
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold
+from omniplanner.spreadsheets.reading.parsing.values import NO
 from omniplanner.spreadsheets.reading.synonyms import (
     ARRIVES,
     COLUMNS,
     SOLD,
     STOCK,
+    SYNONYMS,
     is_known,
 )
 
 _SEARCHED_ROWS = 50  # that are not empty
-_EXPORTS = (*more_shops.SALES, *SALES_EXPORTS, *more_shops.PRODUCTS, *PRODUCT_EXPORTS, *PERIOD_LAYOUTS)
+# The first that fits is taken, so those with the more particular marks come first.
+_EXPORTS = (
+    *ACCOUNTING_EXPORTS,
+    *MARKETPLACE_EXPORTS,
+    *SALES_EXPORTS,
+    *PRODUCT_EXPORTS,
+    *PERIOD_LAYOUTS,
+    LEDGER,
+)
 _OWN = {kind: Layout(kind.sheet, kind) for kind in TableKind} | {
     TableKind.PRODUCTS: Layout(
         "Products",
         TableKind.PRODUCTS,
         columns={
-            "status": "Status|Product status|Item status",
-            "active": "Active|Is active|Enabled|Aktiv|Actif",
-            "archived": "Archived|Inactive|Deleted|Archiviert|Archivé|Archivado",
+            "status": "Status|Product status|Item status|Stock status|Statut|Estado|Stato|Artikelstatus",
+            "active": "Active|Is active|Enabled|Is enabled|Aktiv|Actif|Activo|Attivo|Actief|Ativo",
+            "archived": "Archived|Is archived|Inactive|Is inactive|Disabled|Deleted|Is deleted|Archiviert|"
+            "Inaktiv|Archivé|Archivado",
+            "tracked": "Track inventory|Track stock|Track quantity|Tracked|Inventory tracked|Manage stock|"
+            "Maintain stock|Bestandsführung",
             "site": "Branch|Outlet|Store|Store name|Shop|Site|Filiale|Magasin|Tienda|Sucursal|Negozio|"
             "Vestiging",
             "place": "Warehouse|Place|Stock location|Storage|Storage location|Area|Zone|Room|Depot|Almacén",
             "batch": "Batch|Batch no|Batch number|Lot|Lot no|Lot number|Serial number|Charge|Lote|Lotto|Partij",
         },
         leave_out=INACTIVE,
+        untracked=Rule("tracked", NO),
     ),
     TableKind.SALES: OWN_SALES,
     TableKind.ORDERS: Layout(
@@ -46,6 +62,8 @@ _OWN = {kind: Layout(kind.sheet, kind) for kind in TableKind} | {
         columns={
             "status": "Status|Order status|PO status|State",
             "received": "Received|Quantity received|Qty received|Received quantity|Received qty|Delivered",
+            "factor": FACTOR,
+            "pack": f"Case pack|{SYNONYMS['case_pack']}",
         },
         leave_out=(
             Rule("status", CANCELLED, "cancelled"),
@@ -81,6 +99,7 @@ _INCIDENTAL = {
     "status",
     "active",
     "archived",
+    "tracked",
     "created",
     "site",
     "place",
@@ -211,9 +230,16 @@ def _kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row])
     only_dates = len(own[TableKind.EXPIRIES].columns) == sum(map(bool, headers.texts))
     if TableKind.EXPIRIES in possible and only_dates and headers.has("Expires") and not headers.has(STOCK):
         return TableKind.EXPIRIES
-    awaited = headers.has(ARRIVES) or "arrives" in own[TableKind.ORDERS].chosen
+    awaited = _has_arrivals(headers) or "arrives" in own[TableKind.ORDERS].chosen
     ordered = TableKind.ORDERS in possible and awaited and not sales.has("channel")
     if TableKind.SALES in possible and not ordered and (headers.has(SOLD) or sales.chosen & {"date", "units"}):
+        return TableKind.SALES
+    if (
+        TableKind.SALES in possible
+        and not ordered
+        and not products.chosen
+        and _is_journal(products, sales, rows)
+    ):
         return TableKind.SALES
     if headers.has(STOCK) or "on_hand" in products.chosen or products.has(*_ONLY_PRODUCTS):
         return TableKind.PRODUCTS
@@ -226,10 +252,31 @@ def _kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row])
     return TableKind.SALES if dated and TableKind.SALES not in possible else TableKind.PRODUCTS
 
 
+def _has_arrivals(headers: Headers) -> bool:
+    """Beside an invoice's date, the Due date is that of its payment."""
+    is_sale = headers.has("Invoice date") and not headers.has("Supplier|Vendor")
+    payment = set(headers.find("Due|Due date")) if is_sale else set()
+    return not payment.issuperset(headers.find(ARRIVES))
+
+
+def _is_journal(products: Match, sales: Match, rows: Sequence[Row]) -> bool:
+    """Dated quantities beside the stock, in which products come again and again."""
+    if products.columns.get("on_hand") == sales.columns.get("units") or products.has("batch", "expires"):
+        return False
+    names = _names(products, rows)
+    return (
+        sales.headers.has(STOCK) and not products.has(*_ONLY_PRODUCTS) and 2 * len(set(names)) <= len(names) > 0
+    )
+
+
+def _names(products: Match, rows: Sequence[Row]) -> list[Cell]:
+    column = products.columns.get("sku", products.columns.get("name", 0))
+    return [row[column] for row in rows if column < len(row) and row[column] != ""]
+
+
 def _is_stock_count(products: Match, sales: Match, rows: Sequence[Row]) -> bool:
     """A dated list with costs, in which no product comes twice."""
-    column = products.columns.get("sku", products.columns.get("name", 0))
-    names = [row[column] for row in rows if column < len(row) and row[column] != ""]
+    names = _names(products, rows)
     return products.has("cost") and not sales.has("order", "channel") and len(set(names)) == len(names)
 
 

@@ -16,6 +16,7 @@ SALE = (
     "invoice|tax invoice|sales invoice|customer invoice|sales receipt|sales order|cash sale|credit sale|"
     "retail sale|POS sale|out|stock out|issue|shipment|dispatch|Verkauf|Rechnung|Barverkauf|Abgang|Ausgang|"
     "vente|facture|ticket|sortie|venta|factura|salida|vendita|fattura|scontrino|scarico|verkoop|factuur|venda|"
+    "inv|delivery note|Lieferschein|Bon|Kassenbon|albarán|paragon|faktura|"
     "fatura|saída|satış|sprzedaż|försäljning|продажа|销售|売上|販売"
 )
 REFUND = (
@@ -23,6 +24,7 @@ REFUND = (
     "customer return|sales credit|sales credit note|customer credit note|return in|Retoure|Rückgabe|"
     "Rückerstattung|Gutschrift|Erstattung|retour|retour client|avoir|remboursement|devolución|reembolso|abono|"
     "nota de crédito|factura rectificativa|reso|rimborso|nota di credito|creditnota|terugbetaling|devolução|"
+    "CN|CRN|CM|ret|rtn|"
     "iade|zwrot|retur|возврат|退货|退款|返品|返金"
 )
 MOVEMENT = (
@@ -35,6 +37,7 @@ MOVEMENT = (
     "written off|damage|damaged|loss|lost|theft|shrink|shrinkage|scrap|spoilage|breakage|Einkauf|Wareneingang|"
     "Zugang|Eingang|Umlagerung|Inventur|Korrektur|Schwund|Bruch|achat|réception|entrée|transfert|ajustement|"
     "inventaire|casse|perte|compra|entrada|traspaso|transferencia|ajuste|merma|acquisto|carico|trasferimento|"
+    "receive items|inventory recount|stock entry|stock reconciliation|adj|pur|xfer|PZ|przyjęcie|"
     "rettifica|inkoop|ontvangst|correctie|derving|alış|zakup|inköp|закупка|采购|入库|仕入|入荷"
 )
 
@@ -59,6 +62,7 @@ SOLD_STATUS = (
     "accepted|posted|invoiced|partially invoiced|locked|pending|processing|processed|in progress|on hold|"
     "fulfilled|unfulfilled|partially fulfilled|shipped|shipping|unshipped|partially shipped|dispatched|"
     "delivered|collected|picked up|ready for pickup|awaiting shipment|awaiting dispatch|awaiting pickup|"
+    "partial|handed over|"
     "partially refunded|layby|layby closed|layaway|on account|on account closed|dispatched closed|"
     "picked up closed|bezahlt|abgeschlossen|versendet|offen|in Bearbeitung|gebucht|Verkaufsauftrag|payé|payée|"
     "terminé|terminée|livré|livrée|en cours|fermé|bon de commande|pagado|pagada|completado|cerrado|entregado|"

@@ -11,6 +11,7 @@ from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.files import explained
 from omniplanner.spreadsheets.reading.formats.grid import Grid
 from omniplanner.spreadsheets.reading.layouts.kind_columns import claim_kind_columns
+from omniplanner.spreadsheets.reading.layouts.places import claim_places, is_place
 from omniplanner.spreadsheets.reading.layouts.recognise import Recognised, recognise
 from omniplanner.spreadsheets.reading.layouts.totals import with_totals
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, words
@@ -21,7 +22,7 @@ _PERIOD = re.compile(
     "week)$"
 )
 _OWN_NAMES = {fold(kind.sheet): kind for kind in TableKind}
-_RESULTS = "Summary|Orders|Split|Policies|Problems|Buying calendar|Peaks"
+_RESULTS = "Summary|Orders|Split|Policies|Problems|Buying calendar|Peaks|Waste|Expiring"
 
 _SECOND_SHEET_NOT_READ = ProblemKind(
     "second_sheet_not_read",
@@ -63,6 +64,7 @@ def select(grids: Sequence[Grid], choices: Choices, only: TableKind | None) -> S
             made = made and with_totals(grid, made, choices, kind or named or only)
         if made:
             claim_kind_columns(made.match, grid.head[made.row + 1 :])
+            claim_places(made.match, grid.head[made.row + 1 :])
             found.append((grid, made))
     selection = _best_of_each_kind(found, chosen)
     selection.tables += [(grid, made.beside) for grid, made in selection.tables if made.beside]
@@ -143,8 +145,10 @@ def _best_of_each_kind(found: list[tuple[Grid, Recognised]], chosen: Grid | None
 def _continues(
     grid: Grid, made: Recognised, taken: dict[TableKind, tuple[Grid, Recognised]], selection: Selection
 ) -> bool:
-    """Whether a sheet lists other products, such as another supplier's. Last month's does not."""
+    """Whether a sheet lists another supplier's products or another place's stock. Last month's does not."""
     first = taken[made.kind]
+    if all(is_place(sheet.sheet or "") and each.match.has("on_hand") for sheet, each in (first, (grid, made))):
+        return True
     vital = [{role for role in ("price", "on_hand") if each.match.has(role)} for each in (made, first[1])]
     if made.kind is not TableKind.PRODUCTS or not vital[0] or vital[0] != vital[1]:
         return False

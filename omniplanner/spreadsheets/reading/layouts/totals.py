@@ -133,7 +133,7 @@ def _with_years(head: Sequence[Row], row: int) -> list[str]:
 
 def _period_headers(head: Sequence[Row], row: int, sold: bool) -> list[str]:
     """A row's texts, with the periods that are only understood spelt out."""
-    texts = _with_years(head, row)
+    texts = periods.with_month_names(_with_years(head, row))
     period = ""
     for index, above in enumerate(_with_years(head, row - 1)[: len(texts)] if row else ()):
         period = (above if is_period(above) else "") if above else period

@@ -8,6 +8,7 @@ from datetime import date, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
+from omniplanner.domain.calendar import MONTHS
 from omniplanner.spreadsheets.reading.parsing import dates
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
 from omniplanner.spreadsheets.reading.parsing.values import DAYS, WEEKS
@@ -41,6 +42,7 @@ _SHORT_RANGES = tuple(
 )
 _LENGTH = re.compile(r"(?<![\d./-])(\d{1,3})[-_ ]?([^\W\d_]+)")
 _LAST = re.compile(r"(?:last|past)[-_ ](week|month|year)", re.IGNORECASE)
+_TWO_NUMBERS = re.compile(r"([0-9]{1,2})[./-]([0-9]{1,2})\.?")
 _LONGEST_TEXT = 200
 
 
@@ -112,6 +114,40 @@ def label_of(text: str) -> Label | None:
         if names[0] in words(listing) and 1 <= small[0] <= most:
             return Label(unit, small[0], year)
     return None
+
+
+def with_month_names(texts: Sequence[str]) -> list[str]:
+    """`5/10`, `12/10` and `19/10` as `5 Oct` and so on, if just one order gives a run of days or weeks.
+
+    `10/26`, `11/26` and `12/26` are months. Sizes such as `8/10` and `10/12` stay as they are.
+    """
+    found = {at: parts for at, text in enumerate(texts) if (parts := _TWO_NUMBERS.fullmatch(text))}
+    pairs = [(int(parts[1]), int(parts[2])) for parts in found.values()]
+    if len(pairs) < 3:
+        return list(texts)
+    orders = [order for order in (pairs, [pair[::-1] for pair in pairs]) if _are_in_step(order)]
+    months = [year * 12 + month for month, year in pairs if 1 <= month <= 12 and year >= 20]
+    if len(orders) == 1:
+        names = [f"{day} {MONTHS[month - 1]}" for day, month in orders[0]]
+    elif months and months == list(range(months[0], months[0] + len(pairs))):
+        names = [f"{MONTHS[month - 1]} {2000 + year}" for month, year in pairs]
+    else:
+        return list(texts)
+    named = dict(zip(found, names, strict=True))
+    return [named.get(at, text) for at, text in enumerate(texts)]
+
+
+def _are_in_step(days: Sequence[tuple[int, int]]) -> bool:
+    """Whether (day, month) pairs lie a week apart, or mostly a day and never more than a closed weekend."""
+    for year, length in ((2023, 365), (2024, 366)):
+        try:
+            ordinals = [date(year, month, day).toordinal() for day, month in days]
+        except ValueError:
+            continue
+        gaps = [(later - earlier) % length for earlier, later in pairwise(ordinals)]
+        if set(gaps) == {7} or (set(gaps) <= {1, 2, 3, 4} and 2 * gaps.count(1) > len(gaps)):
+            return True
+    return False
 
 
 def with_short_years(labels: Sequence[Label]) -> list[Label]:

@@ -25,7 +25,7 @@ from omniplanner.spreadsheets.reading.parsing.values import (
 from omniplanner.spreadsheets.reading.table.load_columns import FIRST
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
-_TOTALS = frozenset(
+TOTALS = frozenset(
     words(
         "Total|Totals|Grand total|Subtotal|Sum|Summe|Gesamt|Gesamtsumme|Zwischensumme|Totaal|Totale|Totales|"
         "Totaux|Total général|Suma|Summa|Totalt|Toplam|Razem|Итого|合計|合计|总计"
@@ -105,7 +105,7 @@ def _is_units_row(table: Table) -> bool:
 
 
 def _is_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and len(cell) < 20 and not _DIGIT.search(cell) and fold(cell) in _TOTALS
+    return isinstance(cell, str) and len(cell) < 20 and not _DIGIT.search(cell) and fold(cell) in TOTALS
 
 
 def _may_be_total(cell: Cell) -> bool:
@@ -147,7 +147,7 @@ def _last_row_adds_up(table: Table) -> bool:
 
 def _mentions_total(cell: Cell) -> bool:
     parts = _WORD.findall(cell) if isinstance(cell, str) and len(cell) < _LONGEST_LABEL else None
-    return bool(parts and {fold(parts[0]), fold(parts[-1])} & _TOTALS)
+    return bool(parts and {fold(parts[0]), fold(parts[-1])} & TOTALS)
 
 
 def _may_hold_total(cells: list[Cell]) -> bool:
@@ -156,7 +156,7 @@ def _may_hold_total(cells: list[Cell]) -> bool:
     labels = [text for text in texts if len(text) < _LONGEST_LABEL or len(clean(text)) < _LONGEST_LABEL]
     # In batches, because folding takes twenty times the text's memory.
     batches = (fold("".join(labels[at : at + 1000])) for at in range(0, len(labels), 1000))
-    return any(word in batch for batch in batches for word in _TOTALS)
+    return any(word in batch for batch in batches for word in TOTALS)
 
 
 def _mark_worded_totals(table: Table, totals: Mask) -> None:

@@ -1,6 +1,7 @@
 """Takes a recognised table's columns out of its grid."""
 
 import re
+from datetime import datetime
 from functools import partial
 
 import numpy as np
@@ -16,8 +17,7 @@ from omniplanner.spreadsheets.reading.parsing.text import clean, quoted
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 FIRST = "first"  # the role of the first column, where the label of a totals row stands
-_DEFERRED = ("unit_price", "amount")
-_NOT_LOADED = ("order", *_DEFERRED)
+_DEFERRED = ("order", "unit_price", "amount", "spare_barcode")
 _ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d?:\d\d.*")
 _MOMENT = re.compile(r"\d+[./-]\d+[./-]\d+,? \d\d?:\d\d.*")
 _SAMPLED_ROWS = 30
@@ -44,7 +44,7 @@ _QUOTATION_MARK_SWALLOWS_ROWS = ProblemKind(
 def load(grid: Grid, found: Recognised, choices: Choices, progress: Progress) -> Table:
     made, start = found.match, found.row + 1
     named = [index for index, text in enumerate(made.headers.texts) if text] or [0]
-    columns = {role: index for role, index in made.columns.items() if role not in _NOT_LOADED}
+    columns = {role: index for role, index in made.columns.items() if role not in _DEFERRED}
     if not made.layout.shop and found.kind is not TableKind.SALES and named[0] not in made.columns.values():
         columns[FIRST] = named[0]
     beyond = range(max(*named, *made.used, 0) + 1, len(grid.head[found.row]))
@@ -70,7 +70,7 @@ def load(grid: Grid, found: Recognised, choices: Choices, progress: Progress) ->
         if role in (*_DEFERRED, "date")
     }
     if "date" in columns:
-        table.date_sample = _sample(grid, start, columns["date"])
+        table.date_sample = _sample(grid, start, columns["date"]) or _times(grid, start, columns["date"])
     table.broken = {start + 1 + row: (letter(column), fault) for row, (column, fault) in body.faults.items()}
     unread = (index for index in named if index not in wanted)
     table.other_texts = [text for index in unread for text in _sample(grid, start, index)]
@@ -87,6 +87,11 @@ def _whole_column(grid: Grid, start: int, column: int, progress: Progress) -> Ce
 def _sample(grid: Grid, start: int, column: int) -> list[str]:
     cells = (row[column] for row in grid.head[start : start + _SAMPLED_ROWS] if column < len(row))
     return [cell for cell in cells if isinstance(cell, str) and cell]
+
+
+def _times(grid: Grid, start: int, column: int) -> list[str]:
+    cells = (row[column] for row in grid.head[start : start + _SAMPLED_ROWS] if column < len(row))
+    return [str(cell) for cell in cells if isinstance(cell, datetime)]
 
 
 def _without_time(sample: list[str]) -> Trim | None:

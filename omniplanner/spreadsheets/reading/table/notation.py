@@ -12,7 +12,7 @@ from omniplanner.domain.problems import Finding, ProblemKind, Severity
 from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.parsing import dates
-from omniplanner.spreadsheets.reading.parsing.numbers import EITHER, names_whole_money, take_apart
+from omniplanner.spreadsheets.reading.parsing.numbers import EITHER, is_currency, names_whole_money, take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, quoted
 from omniplanner.spreadsheets.reading.parsing.values import NUMERIC, Notation
 from omniplanner.spreadsheets.reading.table.typed_table import Table
@@ -128,6 +128,9 @@ def _decimal(table: Table, role: str, column: _Evidence, in_file: _Evidence) -> 
 
 def _in_whole_money(table: Table, role: str, column: _Evidence) -> bool:
     header = table.match.headers.texts[table.match.columns[role]] if role in table.match.columns else ""
+    codes = {text for text in table.other_texts if len(text) == 3 and is_currency(text)}  # a column Currency
+    if codes and all(map(names_whole_money, codes)):
+        return True
     return names_whole_money(header) or all(names_whole_money(clean(cell)) for cell in column.open)
 
 

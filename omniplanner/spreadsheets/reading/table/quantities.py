@@ -1,42 +1,44 @@
-"""Readies the columns that say what a row's quantity is: its unit, its place or batch, or its kit."""
+"""Readies the columns that say what a row's quantity is: its place or batch, or its kit."""
 
 import re
-from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from omniplanner.domain.kits import KitPart
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
-from omniplanner.domain.units import symbol_of, unit_named
-from omniplanner.spreadsheets.reading.cells import Cell, Cells
+from omniplanner.spreadsheets.reading.cells import Cells
+from omniplanner.spreadsheets.reading.layouts.places import is_place, is_shelf, place_in
 from omniplanner.spreadsheets.reading.parsing.barcodes import sound_code
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
-from omniplanner.spreadsheets.reading.parsing.packs import Pack, pack_named
-from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, words
+from omniplanner.spreadsheets.reading.parsing.text import fold, listed, quoted, words
 from omniplanner.spreadsheets.reading.parsing.values import NO, YES
-from omniplanner.spreadsheets.reading.synonyms import AVAILABLE
+from omniplanner.spreadsheets.reading.synonyms import AVAILABLE, QUANTITY
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 from omniplanner.spreadsheets.reading.table.unread_columns import COLUMNS_NOT_READ
+from omniplanner.spreadsheets.reading.table.written_units import plain_number
 
-_QUANTITY = {TableKind.SALES: "units", TableKind.ORDERS: "quantity"}
-_IN_OWN_UNIT = ("on_hand", "on_order", "on_shelf", "owed", "case_pack", "minimum_order", "shelf_capacity")
-_WITH_UNIT = re.compile(r"(-?[0-9][0-9.,]*) ?([^\W\d].*)")
-_PRECISION = re.compile(r"[ ,(-]+(?:1|0?[.,]0*[01])\)?$")
+_PARTS = ("location", "place", "batch", "expires")
 _ALLOWS_BACKORDERS = f"{YES}|notify|continue|allow|allowed"
 _UNNAMED_SHEET = re.compile(r"(?i)(sheet|table|page|tabelle|feuil(le)?|hoja|foglio|blad|planilha|лист)? ?\d*")
 
+_SHEET_IS_PLACE = ProblemKind(
+    "sheet_is_place", "Sheets read as places", "This sheet's stock is added to that of the other places."
+)
+_PLACE_COLUMNS_ADDED = ProblemKind(
+    "place_columns_added", "Columns of stock that are added up", "On hand is read as {first} + {second}."
+)
+_PLACE_COLUMN_NOT_ADDED = ProblemKind(
+    "place_column_not_added",
+    "Stock in a column that is not added",
+    "On hand is read from {read} alone. If the stock under {unread} is not part of it, add a column "
+    "On hand with their sum.",
+)
 _SHEET_IS_SUPPLIER = ProblemKind(
     "sheet_is_supplier",
     "Sheets read as suppliers",
     "The sheets are read as one list, and this one's products get the Supplier “{name}”. If that is not who "
     "you order them from, add a column Supplier.",
-)
-_UNITS_COUNTED = ProblemKind(
-    "units_counted",
-    "Units that are not known",
-    "These units are not known, so their products are counted in whole units: {units}. For goods by weight "
-    "or length, write kg, l, m or the like.",
 )
 
 
@@ -47,9 +49,8 @@ def note_components(table: Table) -> None:
     skus, parts, counts = (table.text(role) for role in ("sku", "component", "component_quantity"))
     named = np.maximum.accumulate(np.where(table.filled(["sku"]), np.arange(len(table)), 0))
     for index in np.flatnonzero(table.filled(["component"])).tolist():
-        written = take_apart(counts[index] or "1")
-        quantity = written and (written.value(".") or written.value(","))
-        if quantity and quantity > 0 and (kit := skus[named[index]].removeprefix("'")):
+        quantity = plain_number(counts[index] or "1")
+        if quantity > 0 and (kit := skus[named[index]].removeprefix("'")):
             table.components.append(KitPart(kit, parts[index].removeprefix("'"), quantity))
 
 
@@ -58,12 +59,11 @@ def ready_quantities(table: Table) -> None:
         codes = table.fields[role].values
         if set(map(type, codes)) != {str} or not "".join(map(str, codes)).isdigit():
             table.fields[role] = table.fields[role].map(sound_code)
-    if table.kind in _QUANTITY:
-        _move_units_out(table, _QUANTITY[table.kind])
     if table.kind is TableKind.PRODUCTS:
         _ready_stock(table)
-        _ready_units(table)
-        if (
+        if table.match.is_part and is_place(table.sheet or ""):
+            table.say(Severity.NOTE, _SHEET_IS_PLACE())
+        elif (
             table.match.is_part
             and "supplier" not in table.fields
             and not _UNNAMED_SHEET.fullmatch(table.sheet or "")
@@ -73,56 +73,14 @@ def ready_quantities(table: Table) -> None:
             table.say(Severity.NOTE, _SHEET_IS_SUPPLIER(name=table.sheet))
 
 
-def allow_decimals(tables: Sequence[Table], other_units: Iterable[object] = ()) -> None:
-    """Where any product has a Unit. `resolve` then refuses decimals for those that have none."""
-    units = [cell for table in tables if "unit" in table.fields for cell in table.fields["unit"].values]
-    if any(map(symbol_of, units)) or any(map(symbol_of, other_units)):
-        for table in tables:
-            table.measured = True
-
-
-def _split(cell: Cell) -> tuple[Cell, str]:
-    """`5 cases` as `5` and `cases`."""
-    parts = _WITH_UNIT.fullmatch(clean(cell)) if isinstance(cell, str) and not cell.isdigit() else None
-    return (parts[1], parts[2]) if parts and pack_named(parts[2]) not in (None, Pack()) else (cell, "")
-
-
-def _move_units_out(table: Table, role: str) -> None:
-    parts = table.fields[role].map(_split) if role in table.fields else None
-    if parts and any(unit for _, unit in parts.values):
-        table.fields[role] = parts.map(lambda each: each[0])
-        table.fields["unit"] = parts.combine(table.text("unit"), lambda each, unit: each[1] or unit)
-        table.letters.setdefault("unit", table.letters[role])
-
-
-def _ready_units(table: Table) -> None:
-    if "by_weight" in table.fields and "unit" not in table.fields:  # the export does not say kilos or pounds
-        table.fields["unit"] = table.text("by_weight").map(
-            lambda flag: "kg" if fold(flag) in words(YES) else ""
-        )
-        table.letters["unit"] = table.letters["by_weight"]
-    if "unit" not in table.fields:
-        return
-    units = table.text("unit")
-    if table.layout.shop:  # Square writes `Pound 0.01`, with the decimals that its till takes
-        units = units.map(lambda text: _PRECISION.sub("", text).removeprefix("uom.product_uom_"))
-        table.fields["unit"] = Cells(list(units.values), units.codes)
-    unknown = [each for each in dict.fromkeys(units.values) if not pack_named(each)]
-    if unknown:
-        cell = f"{table.letters['unit']}{table.header_row}"
-        table.say(Severity.WARNING, _UNITS_COUNTED(units=listed(unknown, 20)), cell)
-
-    def bare(cell: Cell, own: str) -> Cell:
-        number, unit = _split(cell)
-        return number if unit and unit_named(own) and unit_named(unit) == unit_named(own) else cell
-
-    for role in _IN_OWN_UNIT if any(map(symbol_of, units.values)) else ():
-        if role in table.fields:
-            table.fields[role] = table.fields[role].combine(units, bare)
-
-
 def _ready_stock(table: Table) -> None:
     fields, made = table.fields, table.match
+    if "owed" in fields and "owed" not in made.chosen and _only_allows(table):
+        made.columns["backorders"], table.letters["backorders"] = (
+            made.columns.pop("owed"),
+            table.letters["owed"],
+        )
+        fields["backorders"] = fields.pop("owed")
     if "backorders" in fields:
         allowed = table.text("backorders").map(lambda text: fold(text) in words(_ALLOWS_BACKORDERS))
         refused = table.text("backorders").map(lambda text: not table.layout.shop and fold(text) in words(NO))
@@ -136,12 +94,51 @@ def _ready_stock(table: Table) -> None:
     if net or "on_hand" in made.chosen or (table.layout.shop and "committed" not in table.layout.columns):
         for role in {"available", "committed"} - made.chosen:
             _leave_unread(table, role)
+    if not table.layout.shop:
+        _tell_of_place_columns(table)
+        _fill_down(table)
     if table.layout.shop or not {"site", "place", "batch", "expires"} & fields.keys():
         return
     names = table.text("sku").combine(table.text("name"), lambda sku, name: sku or name)
     if len(set(names.values)) == len(table):  # one row for each product
         for role in {"site", "place", "batch", *(() if "shelf_life" in fields else ("expires",))} - made.chosen:
             _leave_unread(table, role)
+
+
+def _only_allows(table: Table) -> bool:
+    """Whether a column Backorders says yes or no, rather than how many."""
+    header = table.match.headers.texts[table.match.columns["owed"]]
+    values = set(map(fold, table.fields["owed"].values)) - {""}
+    is_vague = fold(header) in ("backorder", "backorders") and not table.match.has("backorders")
+    return is_vague and values <= set(words(f"{_ALLOWS_BACKORDERS}|{NO}|deny"))
+
+
+def _tell_of_place_columns(table: Table) -> None:
+    made, texts = table.match, table.match.headers.texts
+    if "added_on_hand" in made.columns:
+        first, second = (quoted(texts[made.columns[role]]) for role in ("added_on_hand", "on_hand"))
+        table.say(Severity.NOTE, _PLACE_COLUMNS_ADDED(first=first, second=second))
+    elif "on_hand" not in made.chosen and made.columns.get("on_hand", -1) in made.headers.find(QUANTITY):
+        places = {text: place_in(text) for at, text in enumerate(texts) if at not in made.used}
+        if unread := [
+            text for text, place in places.items() if place not in ("", text) and not is_shelf(place)
+        ]:
+            read = quoted(texts[made.columns["on_hand"]])
+            table.say(Severity.WARNING, _PLACE_COLUMN_NOT_ADDED(read=read, unread=listed(unread)))
+
+
+def _fill_down(table: Table) -> None:
+    """A row with only another place or batch and its stock continues the product above."""
+    fields = table.fields
+    if "on_hand" not in fields or fields.keys().isdisjoint(_PARTS):
+        return
+    named = table.filled(["sku", "name", "barcode", "price"]) | table.is_broken()
+    if named.all():
+        return
+    continues = ~named & table.filled(_PARTS) & table.filled(["on_hand"])
+    above = np.maximum.accumulate(np.where(continues, 0, np.arange(len(table))))
+    for role in {"sku", "name"} & fields.keys():
+        fields[role] = fields[role].take(above)
 
 
 def _leave_unread(table: Table, role: str) -> None:

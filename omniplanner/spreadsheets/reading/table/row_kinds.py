@@ -3,10 +3,7 @@
 Each of their values is either understood or named in a warning.
 """
 
-import re
 from collections import Counter
-from enum import StrEnum
-from functools import cache
 
 import numpy as np
 
@@ -14,6 +11,7 @@ from omniplanner.domain.problems import ProblemKind, Severity, counted
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cells, Mask
 from omniplanner.spreadsheets.reading.layouts import row_words
+from omniplanner.spreadsheets.reading.layouts.row_meanings import Meaning, of_status, of_type
 from omniplanner.spreadsheets.reading.parsing import dates
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, quoted, words
@@ -25,6 +23,12 @@ _VAGUE_HEADERS = "State|Reason|Action|Activity"  # they often hold something els
 _MOST_KINDS = 30
 
 ROWS_NOT_SALES = ProblemKind("rows_not_sales", "Rows that are no sales", "Left out as no sales: {rows}.")
+_SENT_BY_MARKETPLACE = ProblemKind(
+    "sent_by_marketplace",
+    "Orders that a marketplace sent",
+    "In {rows:# row}, Amazon sent the order from its own warehouse. They count as demand, which is right "
+    "if you supply that warehouse from this stock. If not, delete them.",
+)
 _UNKNOWN_KINDS = ProblemKind(
     "unknown_row_kind",
     "Unknown kinds of row",
@@ -32,21 +36,12 @@ _UNKNOWN_KINDS = ProblemKind(
 )
 
 
-class Meaning(StrEnum):
-    SALE = "sale"
-    OUTFLOW = "outflow"  # a sale in a list of stock movements, where its units are negative
-    REFUND = "refund"  # its units subtract, whatever their sign
-    UNDONE = "undone"  # voided or refunded. With negative units, it is the row that undoes the sale
-    NO_SALE = "no sale"
-    BLANK = "blank"
-    UNKNOWN = "unknown"
-
-
 def sort_rows(table: Table) -> None:
     """Leaves out what is no sale, and warns of the values that are not known."""
     if table.kind is TableKind.SALES:
         _sort_sales(table)
         _place_as_channel(table)
+        _warn_of_fulfilment(table)
     elif table.kind is TableKind.ORDERS:
         _check_statuses(table, row_words.ON_ITS_WAY, "They count as on their way. Delete those that are not.")
     elif table.kind is TableKind.PRODUCTS and not table.layout.shop:
@@ -60,8 +55,9 @@ def _sort_sales(table: Table) -> None:
     columns = {
         role: table.text(role).map(read)
         for roles, read in (
-            (("type", "second_type"), _of_type),
-            (("status", "second_status"), _of_status),
+            (("type", "second_type"), of_type),
+            (("status", "second_status", "third_status"), of_status),
+            (("void_remark",), lambda text: Meaning.BLANK if _is_unset(text) else Meaning.UNDONE),
             (("void", "refunded"), lambda text: _of_flag(text, Meaning.UNDONE)),
             (("refund",), lambda text: _of_flag(text, Meaning.REFUND)),
         )
@@ -105,35 +101,16 @@ def _sort_sales(table: Table) -> None:
     table.keep(~(out | empty))
 
 
-@cache
-def _vocabulary(of_types: bool) -> dict[str, Meaning]:
-    listings = {
-        Meaning.SALE: row_words.SALE if of_types else f"{row_words.SALE}|{row_words.SOLD_STATUS}",
-        Meaning.NO_SALE: f"{row_words.MOVEMENT}|{row_words.NOT_YET_SOLD}"
-        if of_types
-        else row_words.NOT_YET_SOLD,
-        Meaning.UNDONE: f"{row_words.CANCELLED}|{row_words.REFUNDED}",
-        Meaning.REFUND: row_words.REFUND,
-    }
-    return {"": Meaning.BLANK} | {word: meaning for meaning, each in listings.items() for word in words(each)}
-
-
-def _of_type(text: str) -> Meaning:
-    """Also with a remark, as in `Return - damaged` or `Sale (POS)`."""
-    known = _vocabulary(True)
-    return known.get(fold(text)) or known.get(fold(re.split(r" - |[(:]", text)[0]) or text, Meaning.UNKNOWN)
-
-
-def _of_status(text: str) -> Meaning:
-    """Also `wc-completed`, and Amazon's `Shipped - Delivered to Buyer`."""
-    known = _vocabulary(False)
-    return known.get(fold(text)) or known.get(fold(text.removeprefix("wc-").split(" - ")[0]), Meaning.UNKNOWN)
+def _is_unset(text: str) -> bool:
+    return fold(text) in ("", "null", "none", "na", "000", "f", *words(NO))
 
 
 def _of_flag(text: str, meaning: Meaning) -> Meaning:
-    if fold(text) in ("", "null", "none", "000", *words(NO)):
+    if _is_unset(text) and text not in ("✓", "✔"):
         return Meaning.BLANK
-    is_set = fold(text) in words(YES) or _of_type(text) in (Meaning.UNDONE, Meaning.REFUND) or text in "✓✔"
+    is_set = (
+        fold(text) in ("t", *words(YES)) or of_type(text) in (Meaning.UNDONE, Meaning.REFUND) or text in "✓✔"
+    )
     return meaning if is_set or (not text.isdigit() and dates.readings(text)) else Meaning.UNKNOWN
 
 
@@ -197,3 +174,11 @@ def _place_as_channel(table: Table) -> None:
         table.fields["channel"] = table.fields["site"].put(~online, "")
         table.fields["site"] = table.fields["site"].put(online, "")
         table.letters["channel"] = table.letters["site"]
+
+
+def _warn_of_fulfilment(table: Table) -> None:
+    if "sent_by" in table.fields:
+        rows = table.fields["sent_by"].where(lambda cell: fold(cell) in ("amazon", "afn"))
+        if rows.any():
+            cell = table.cell(int(np.argmax(rows)), "sent_by")
+            table.say(Severity.WARNING, _SENT_BY_MARKETPLACE(rows=int(rows.sum())), cell)

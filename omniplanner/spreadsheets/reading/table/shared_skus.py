@@ -25,9 +25,19 @@ def shared_skus(table: Table) -> list[str]:
 
 
 def keep_apart(tables: Sequence[Table]) -> None:
-    """Takes those SKUs out of every row that has a name, so that its name tells which product it is."""
+    """Takes those SKUs out of every row that has a name, so that its name tells which product it is.
+
+    The purchase order still needs the code, so it becomes the Supplier SKU of those that have none.
+    """
     shared = {loosely(sku) for each in tables if each.choices.shared_skus == APART for sku in shared_skus(each)}
     for table in tables if shared else ():
         if {"sku", "name"} <= table.fields.keys():
             rows = table.parsed("sku").where(lambda sku: isinstance(sku, str) and loosely(sku) in shared)
-            table.fields["sku"] = table.fields["sku"].put(rows & table.filled(["name"]), "")
+            rows &= table.filled(["name"])
+            if table.kind is TableKind.PRODUCTS and rows.any():
+                codes = table.parsed("sku").map(str).put(~rows, "")
+                table.fields["supplier_sku"] = table.text("supplier_sku").combine(
+                    codes, lambda own, sku: own or sku
+                )
+                table.letters.setdefault("supplier_sku", table.letters["sku"])
+            table.fields["sku"] = table.fields["sku"].put(rows, "")

@@ -77,6 +77,8 @@ def localise(table: Table, zone_name: str | None) -> None:
 
 def local_day(cell: Cell, zone: tzinfo, order: str, all_utc: bool = False) -> Cell:
     """The date in `zone`, or the cell itself if it is no time with a zone."""
+    if isinstance(cell, datetime) and all_utc and cell.year in dates.YEARS:
+        return cell.replace(tzinfo=UTC).astimezone(zone).date()
     if not isinstance(cell, str) or not (parts := _MOMENT.fullmatch(cell.strip()[:80])):
         return cell
     if not (day := _readings(parts["day"]).get(order)):

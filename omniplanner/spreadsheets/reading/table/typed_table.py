@@ -32,6 +32,7 @@ _ALIASES = {
     "store_units": "units",
     "online_units": "units",
     "returned": "units",
+    "weight": "units",
     "until": "date",
 }
 LETTER = "letter"  # the role that holds each row's column, once many columns of sales were stacked into one

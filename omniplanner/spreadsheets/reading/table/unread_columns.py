@@ -111,7 +111,9 @@ def _doubt_about(table: Table, index: int) -> bool:
     }
     # `Unit` is a part of too many headers, such as `Unit price`, and `Barcode` changes no number.
     wanted = {
-        key: each for key, each in wanted.items() if key not in ("unit", "barcode", "expires", "available")
+        key: each
+        for key, each in wanted.items()
+        if key not in ("unit", "barcode", "expires", "available", "discount")
     }
     if column := nearest(header, wanted):
         message = COLUMN_NOT_RECOGNISED(header=quoted(header), title=column.title)

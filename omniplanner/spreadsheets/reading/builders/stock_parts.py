@@ -1,0 +1,158 @@
+"""Adds up a stock list that has a row for each place or batch."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from functools import reduce
+from typing import Any
+
+from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.store import Batch, Inputs
+from omniplanner.domain.units import tidy
+from omniplanner.spreadsheets.reading.builders.inputs import added
+from omniplanner.spreadsheets.reading.builders.stock_rows import NOT_CONVERTED
+from omniplanner.spreadsheets.reading.layouts.places import IN_TRANSIT, NOT_FOR_SALE, is_place, is_shelf
+from omniplanner.spreadsheets.reading.layouts.unit_headers import PER_OWN_UNIT
+from omniplanner.spreadsheets.reading.parsing.packs import Pack, pack_named, units_in
+from omniplanner.spreadsheets.reading.parsing.text import fold, listed, loosely, quoted, words
+from omniplanner.spreadsheets.reading.table.drop_rows import TOTALS
+from omniplanner.spreadsheets.reading.table.typed_table import Table
+
+_PART_ROLES = ("location", "place", "batch", "expires", "site")
+
+_PLACES_ADDED = ProblemKind(
+    "places_added",
+    "Stock added up over places",
+    "The stock in these places is added up: {places}. If they are separate shops, call their column Branch "
+    "and choose one.",
+)
+_PLACES_NOT_FOR_SALE = ProblemKind(
+    "places_not_for_sale", "Stock that is not for sale", "The stock in these places is not counted: {places}."
+)
+
+
+class Parts:
+    """The rows of a manager's own list that hold one product's stock in several places or batches."""
+
+    def __init__(self, table: Table, repeats: bool) -> None:
+        """`repeats`: whether any product has several rows."""
+        self._table = table
+        roles = _PART_ROLES if repeats or "expires" in table.fields else ()
+        self._texts = [table.text(role) for role in roles if role in table.fields]
+        self._seen: defaultdict[str, set[tuple[str, ...]]] = defaultdict(set)
+        self._rows: defaultdict[str, list[tuple[int, Inputs]]] = defaultdict(list)
+        self._active = bool(self._texts) and "on_hand" in table.fields and not table.layout.shop
+
+    def takes(self, sku: str, index: int, row: Inputs) -> bool:
+        """Whether the row is a product's first or a further part of it, rather than a repeat."""
+        if not self._active:
+            return False
+        part, earlier = tuple(loosely(each[index]) for each in self._texts), self._rows[sku]
+        names = {
+            loosely(str(each.read["name"]))
+            for each in (row, *(e for _, e in earlier[:1]))
+            if "name" in each.read
+        }
+        if part in self._seen[sku] or len(names) > 1:
+            return False
+        self._seen[sku].add(part)
+        earlier.append((index, row))
+        return True
+
+    def add_up(self, products: dict[str, Inputs]) -> None:
+        table = self._table
+        if "expires" in table.fields:
+            dates = table.parsed("expires").tolist()
+            for sku, rows in self._rows.items():
+                dated = [(row.read.get("on_hand"), dates[index]) for index, row in rows]
+                if batches := [
+                    Batch(n, day)
+                    for n, day in dated
+                    if isinstance(n, float) and n > 0 and isinstance(day, date)
+                ]:
+                    table.batches[sku] = tuple(batches)
+        if all(len(rows) == 1 for rows in self._rows.values()):
+            return
+        places = table.text("place" if "place" in table.fields else "location")
+        statuses = table.text("status")
+        places = places.combine(statuses, lambda place, status: status if _is_unsold(status) else place)
+        shelved = places.where(is_shelf)
+        for sku, parts in self._rows.items():
+            rows = _in_one_unit(table, sku, [(at, _counted(row, places[at], len(parts))) for at, row in parts])
+            products[sku] = _sum([row for _, row in rows])
+            if (
+                shelved.any()
+                and not shelved.all()
+                and "on_shelf" not in table.fields
+                and "on_hand" in products[sku].read
+            ):
+                stocks: list[Any] = [row.read.get("on_hand", 0) for at, row in rows if shelved[at]]
+                shelf = max(0, tidy(sum(stocks)))
+                read = {**products[sku].read, "on_shelf": shelf if table.measured else int(shelf)}
+                products[sku] = replace(products[sku], read=read)
+        split = dict.fromkeys(places[at] for rows in self._rows.values() if len(rows) > 1 for at, _ in rows)
+        self._tell([name for name in split if name and fold(name) not in (*TOTALS, *words(IN_TRANSIT))])
+
+    def _tell(self, places: list[str]) -> None:
+        if unsold := [name for name in places if _is_unsold(name)]:
+            self._table.say(Severity.NOTE, _PLACES_NOT_FOR_SALE(places=listed(unsold)))
+        places = [name for name in places if name not in unsold]
+        # A name with a digit is an aisle or a bin. Any other may be another shop.
+        sure = all(is_place(name) or any(map(str.isdigit, name)) for name in places)
+        if len(places) > 1:
+            self._table.say(
+                Severity.NOTE if sure else Severity.WARNING, _PLACES_ADDED(places=listed(places, 12))
+            )
+
+
+def _is_unsold(place: str) -> bool:
+    return fold(place) in words(NOT_FOR_SALE)
+
+
+def _counted(row: Inputs, place: str, parts: int) -> Inputs:
+    """Without stock that cannot be sold today, or that is only the total of the other parts."""
+    read = {**row.read, "on_hand": 0.0}
+    if fold(place) in words(IN_TRANSIT) and isinstance(coming := row.read.get("on_hand"), float):
+        return replace(row, read={"on_order": tidy(max(coming, 0)), **read})
+    return replace(row, read=read) if _is_unsold(place) or (parts > 1 and fold(place) in TOTALS) else row
+
+
+def _in_one_unit(table: Table, sku: str, rows: list[tuple[int, Inputs]]) -> list[tuple[int, Inputs]]:
+    """Singles on the shelf and cases in the backroom. The row whose unit is the product's comes first."""
+
+    def unit_of(row: Inputs) -> str:
+        return str(row.read.get("unit", ""))
+
+    def rank(each: tuple[int, Inputs]) -> tuple[bool, bool, bool]:
+        pack = pack_named(unit_of(each[1])) or Pack(is_case=True)
+        return pack.is_case or pack.amount != 1, "price" not in each[1].read, not unit_of(each[1])
+
+    if len({fold(unit_of(row)) for _, row in rows} - {""}) < 2:
+        return rows
+    rows = sorted(rows, key=rank)
+    own: dict[str, Any] = dict(reduce(added, (row for _, row in rows)).read) | {"unit": unit_of(rows[0][1])}
+    made = []
+    for at, row in rows:
+        read: dict[str, Any] = dict(row.read)
+        size, faults = units_in(unit_of(row), own["unit"], own.get("case_pack")), dict(row.unreadable)
+        if size is None:
+            finding = NOT_CONVERTED(title="On hand", unit=quoted(unit_of(row)), cure="a Case pack")
+            faults["on_hand"] = table.error(at, "unit", finding, sku)
+        elif size != 1:
+            read |= {key: round(read[key] * size, 6) for key in ("on_hand", "on_order", "owed") if key in read}
+            read |= {key: round(read[key] / size, 10) for key in PER_OWN_UNIT if key in read}
+        made.append((at, replace(row, read=read, unreadable=faults)))
+    return made
+
+
+def _sum(rows: Sequence[Inputs]) -> Inputs:
+    """A figure such as On order that every part repeats is the product's, and counts once."""
+    total = reduce(added, rows)
+    read = dict(total.read)
+    for key in ("on_hand", "on_shelf", "on_order", "owed"):
+        figures: list[Any] = [row.read[key] for row in rows if key in row.read]
+        if key in read:
+            once = key != "on_hand" and len(set(figures)) == 1
+            read[key] = figures[0] if once else round(sum(figures), 6)
+    return replace(total, read=read)

@@ -1,0 +1,70 @@
+"""The orders and listings that marketplaces export."""
+
+from omniplanner.domain.sources import TableKind
+from omniplanner.spreadsheets.reading.layouts.layout import Layout, Rule
+from omniplanner.spreadsheets.reading.layouts.row_words import CANCELLED
+
+_PRODUCTS, _SALES = TableKind.PRODUCTS, TableKind.SALES
+_EBAY_TITLE = "Item title|Intitulé de l'objet|Angebotstitel|Artikelbezeichnung"
+
+MARKETPLACE_EXPORTS = (
+    Layout(
+        "Etsy order items",
+        _SALES,
+        "Etsy",
+        marks=("Sale Date", "Item Name", "Listing ID|Listings Type|Ship Name"),
+        columns={
+            "option1": "Variations",
+            "unit_price": "Price",
+            "channel": "Order Type",
+            "status": "Status",
+        },
+        labelled_options=True,
+        till="in person",
+        online=True,
+        decimal=".",
+        date_order="mdy",
+    ),
+    Layout(
+        "Amazon orders",
+        _SALES,
+        "Amazon",
+        marks=("amazon-order-id|order-item-id", "purchase-date"),
+        columns={
+            "date": "purchase-date",
+            "units": "quantity|quantity-purchased|quantity-shipped",
+            "amount": "item-price",
+            "status": "order-status",
+            "second_status": "item-status",
+            "sent_by": "fulfillment-channel",
+        },
+        leave_out=(Rule("status", CANCELLED, "cancelled"),),
+        online=True,
+        decimal=".",
+    ),
+    Layout(
+        "eBay orders",
+        _SALES,
+        "eBay",
+        marks=("Sales record number|Numéro de vente|Verkaufsprotokollnummer|Buyer username", _EBAY_TITLE),
+        columns={
+            "group": "Order number|Sales record number|Numéro de commande|Bestellnummer",
+            "date": "Sale date|Date de vente|Verkauft am",
+            "sku": "Custom label|Custom label (SKU)|Libellé personnalisé|Bestandseinheit",
+            "name": _EBAY_TITLE,
+            "unit_price": "Sold for|Sale price|Vendu pour|Verkauft für",
+            "ignored": "Item number|Artikelnummer",
+        },
+        inherited=("date",),
+        footer=True,
+        online=True,
+    ),
+    Layout(
+        "Etsy listings",
+        _PRODUCTS,
+        "Etsy",
+        marks=("TITLE", "CURRENCY_CODE", "IMAGE1|MATERIALS|VARIATION 1 TYPE"),
+        columns={"name": "TITLE", "on_hand": "QUANTITY"},
+        decimal=".",
+    ),
+)
