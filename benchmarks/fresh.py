@@ -30,6 +30,7 @@ from omniplanner.domain.schedule import Schedule
 from omniplanner.solvers import api
 from omniplanner.solvers.machine_code.calling import Floats, Ints
 from omniplanner.solvers.perishable import keeping
+from omniplanner.solvers.perishable.family import EXACT, LOOKAHEAD
 from omniplanner.solvers.perishable.heuristic import HeuristicRule
 from omniplanner.solvers.perishable.lookahead import LookaheadRule
 from omniplanner.solvers.perishable.policies.analysis import evaluate
@@ -38,7 +39,7 @@ from omniplanner.solvers.results import Method
 from omniplanner.spreadsheets.reading import Sources, read_store
 
 MONDAY = date(2027, 1, 4)
-_SPARE_DAYS = (-1, -0.5, 0, 0.5, 1, 1.5, 2, 3, 5)
+_SPARE_DAYS = (-0.5, 0, 0.5, 1, 1.5, 2, 3)
 
 
 def products_in(path: Path) -> list[Product]:
@@ -154,15 +155,14 @@ class DaysOfCover:
 
 
 def catalogue(args: argparse.Namespace) -> None:
-    """Weekly profit and waste, summed over the products whose shelf life matters."""
+    """Weekly profit and waste, summed over the products whose shelf life matters. All meet the same demand."""
     rows = []
     for product in filter(keeping.spoils_in_the_long_run, products_in(args.files[0])[:: args.every]):
-        both, cycle = api.compare(product), Cycle(product, None, Progress())
-        heuristic = HeuristicRule(cycle.timeline, None)
-        rules = [
-            evaluate(cycle, DaysOfCover(cycle, heuristic, spare), like=heuristic)[0] for spare in _SPARE_DAYS
-        ]
-        figures = (policy.figures for policy in (both.exact, both.heuristic, *rules))
+        cycle = Cycle(product, None, Progress())
+        heuristic, lookahead = HeuristicRule(cycle.timeline, None), LOOKAHEAD.rule(cycle)
+        covers = (DaysOfCover(cycle, heuristic, spare) for spare in _SPARE_DAYS)
+        rules = (EXACT.rule(cycle) or lookahead or heuristic, heuristic, *covers)
+        figures = (evaluate(cycle, rule, like=lookahead or heuristic)[0].figures for rule in rules)
         rows.append([(each.weekly_profit, each.wasted_units * product.cost) for each in figures])
     table = np.array(rows)
     rules_table = table[:, 2:]

@@ -21,7 +21,7 @@ def moved(title, text, days, money):
     """One cell, with the calendar moved by `days` and all money multiplied."""
     if not text:
         return text
-    if title in ("Next order", "Arrives", "From", "To"):
+    if title in ("Next order", "Arrives", "From", "To", "Expires"):
         return date.fromisoformat(text) + timedelta(days)
     if title in ("Order days", "Delivery days"):
         return " ".join(WEEKDAY_NAMES[(WEEKDAY_NAMES.index(name) + days) % 7] for name in text.split())
@@ -33,7 +33,9 @@ def moved(title, text, days, money):
 @pytest.fixture
 def run(shared, tmp_path, capsys):
     def run(command, cases, *options, days=0, money=1):
-        folder = shared / "reference" / ("more" if cases in ("floor", "delivery") else "")
+        folder = (
+            shared / "reference" / ("more" if cases in ("floor", "delivery", "fresh", "perishable") else "")
+        )
 
         def copy(name):
             table = rows(folder / f"{cases}-{name}.csv")
@@ -48,6 +50,7 @@ def run(shared, tmp_path, capsys):
         words = [command, copy("products"), "--json", "--date", str(MONDAY + timedelta(days)), *options]
         words += ["--coverage", "0.999"] if cases == "paper" else []
         words += ["--orders", copy("orders"), "--events", copy("events")] if cases == "store" else []
+        words += ["--expiries", copy("expiries")] if cases == "fresh" else []
         assert main(words) == 0
         results = json.loads(capsys.readouterr().out)["products"]
         expected = rows(folder / f"{cases}-expected.csv")
@@ -58,7 +61,7 @@ def run(shared, tmp_path, capsys):
     return run
 
 
-@pytest.mark.parametrize("cases", ["paper", "zipkin", "store", "fast", "floor", "delivery"])
+@pytest.mark.parametrize("cases", ["paper", "zipkin", "store", "fast", "floor", "delivery", "fresh"])
 @pytest.mark.parametrize(("days", "money"), [(0, 1), (3, 1), (6, 150)])
 def test_exact_plans(run, cases, days, money):
     for result, expected, price in run("plan", cases, "--method", "exact", days=days, money=money):
@@ -68,6 +71,14 @@ def test_exact_plans(run, cases, days, money):
         assert cases == "zipkin" or f"{result['order']}/{result['shelf']}" in expected["best"].split()
         if "arrives" in expected and result["order"]:
             assert result["arrives"] == str(date.fromisoformat(expected["arrives"]) + timedelta(days))
+
+
+def test_the_published_optima_of_fresh_goods(run):
+    for result, expected, _ in run("plan", "perishable", "--method", "exact", days=3, money=0.5):
+        assert result["method"] == "exact"
+        assert 2 * result["weekly_profit"] == pytest.approx(
+            float(expected["weekly_profit"]), abs=float(expected["tolerance"])
+        )
 
 
 @pytest.mark.parametrize(("days", "money"), [(0, 1), (4, 150)])
@@ -81,7 +92,7 @@ def test_the_papers_heuristic(run, days, money):
             )
 
 
-@pytest.mark.parametrize("cases", ["store", "floor", "delivery"])
+@pytest.mark.parametrize("cases", ["store", "floor", "delivery", "fresh"])
 def test_compare_gives_the_optimal_profit(run, cases):
     for result, expected, price in run("compare", cases):
         assert result["exact"]["weekly_profit"] == pytest.approx(

@@ -71,6 +71,8 @@ def prospects(terms: Any, days: Any, batch: Any, reach: float) -> Prospects:
     before = between(terms, days, batch.ordered, batch.arrives)
     cover = between(terms, days, batch.arrives, batch.followed)
     later = between(terms, days, batch.followed, batch.last + 1)
+    # A pack that lasts for several deliveries is not followed by a newer one at each.
+    reach = 1 - (1 - reach) * min(1.0, 2 * cover[0] / terms.smallest_order)
     life = spread(cover[0] + reach * later[0], cover[1] + reach * (reach * later[1] + (1 - reach) * later[0]))
     daily = max((cover[0] + later[0]) / (batch.last + 1 - batch.arrives), 1e-9)
     waste = terms.cost + batch.disposal
@@ -83,6 +85,9 @@ def prospects(terms: Any, days: Any, batch: Any, reach: float) -> Prospects:
             break
         overhead = each
         units += terms.case_pack * (1 + units // (4 * terms.case_pack))
+    # A leftover replaces a later order's last unit, the likeliest to expire. Half of its risk counts.
+    usual = cover[0] + math.sqrt(before[1] + cover[1])
+    overhead += 0.5 * waste * (_unsold(life, usual + 1) - _unsold(life, usual))
     return Prospects(
         spread(before[0], before[1]),
         spread(cover[0], cover[1]),
@@ -91,7 +96,7 @@ def prospects(terms: Any, days: Any, batch: Any, reach: float) -> Prospects:
         batch.followed - batch.arrives,
         batch.last + 1 - batch.followed,
         waste,
-        min(overhead, terms.sale - terms.cost),
+        min(overhead, terms.sale - terms.cost) if cover[0] > 1e-9 else 0.0,  # else the later order is as good
     )
 
 

@@ -11,14 +11,21 @@ from omniplanner.solvers.machine_code.calling import Floats, Ints, flag
 from omniplanner.solvers.perishable.mdp import KERNELS, Status
 from omniplanner.solvers.perishable.policies.analysis import RuleSolver
 from omniplanner.solvers.perishable.policies.cycle import Cycle
-from omniplanner.solvers.perishable.timeline import GIVEN, Timeline, cycle_length, longest_lead, shelf_life
+from omniplanner.solvers.perishable.timeline import (
+    GIVEN,
+    Timeline,
+    cycle_length,
+    has_flat_week,
+    longest_lead,
+    shelf_life,
+)
 from omniplanner.solvers.results import Decision, Method, Values, allowed_orders
 from omniplanner.solvers.timetable import NO_ORDER, all_year
 
-WORK_LIMIT = 4e7  # operations that a solve is expected to take
-# One channel with all days alike is the problem that the literature solves, and few products of a store.
-_TEXTBOOK_ALLOWANCE = 12
-_ROOM = 4e6  # values in memory at a time: 32 MB
+WORK_LIMIT = 2e7  # operations that a solve is expected to take, in a store with thousands of products
+_FLAT_ALLOWANCE = 8  # demand without a weekday pattern is mostly typed in, so its store is small
+_TEXTBOOK_ALLOWANCE = 250  # the problem that the literature solves, which a store hardly has
+_ROOM = 16e6  # values in memory at a time: 128 MB
 _LONGEST_DISTRIBUTION = 3000
 _LONGEST_TIMELINE = 1500
 
@@ -79,10 +86,9 @@ class ExactSolver(RuleSolver):
         return solution and ExactRule(cycle, solution)
 
     def _most_work(self, product: Product) -> float:
-        textbook = (
-            not product.online_demand.mean and cycle_length(product) == 1 and not product.store_demand.factors
-        )
-        return self._work_limit * (_TEXTBOOK_ALLOWANCE if textbook else 1)
+        if not has_flat_week(product):
+            return self._work_limit
+        return self._work_limit * (_TEXTBOOK_ALLOWANCE if _is_textbook(product) else _FLAT_ALLOWANCE)
 
     def _may_fit(self, product: Product) -> bool:
         """A quick test that spares most large products the kernel's own count."""
@@ -123,7 +129,7 @@ class ExactSolver(RuleSolver):
         largest: int = 0,
         effort: float = 1,
     ) -> Solution | None:
-        limits = effort * np.array([self._most_work(timeline.product), _ROOM])
+        limits = np.array([effort * self._most_work(timeline.product), _ROOM * min(effort, 2)])
         product, firsts, twins, least = timeline.product, dict[int, int](), [], []
         for place, batch in enumerate(timeline.batches):
             repeats = batch.ordered != GIVEN and batch.ordered >= usual_from
@@ -173,6 +179,16 @@ class ExactRule:
         orders = np.zeros(len(states), np.int64) if morning.order is None else solution.orders[places(states)]
         placed = morning.with_orders(states, orders)
         return orders, morning.allowed_shelves(placed, solution.shelves[places(placed)])
+
+
+def _is_textbook(product: Product) -> bool:
+    """One channel, all days alike, single units, and a shelf minimum that leaves no split to choose."""
+    return (
+        not (product.online_demand.mean or product.store_demand.course)
+        and cycle_length(product) == product.smallest_order == 1
+        and product.shelf_capacity is None
+        and product.shelf_minimum >= 2 * shelf_life(product) * product.daily_demand
+    )
 
 
 def fewest_states(product: Product) -> float:

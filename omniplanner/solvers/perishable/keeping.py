@@ -10,8 +10,10 @@ _NEGLIGIBLE = 1e-4  # a bound on the chance that some of a batch expires; the tr
 
 
 def spoils(product: Product) -> bool:
-    """Whether waste is worth planning for: in the long run, or in what is now on hand or on order."""
-    return product.shelf_life is not None and (spoils_in_the_long_run(product) or _stock_spoils(product))
+    """Whether waste is worth planning for: in the long run, in the next order, or in what is already bought."""
+    if product.shelf_life is None:
+        return False
+    return spoils_in_the_long_run(product) or _next_order_spoils(product) or _stock_spoils(product)
 
 
 def spoils_in_the_long_run(product: Product) -> bool:
@@ -20,10 +22,26 @@ def spoils_in_the_long_run(product: Product) -> bool:
         return False
     lead = product.delivery_day(product.schedule.next_day()) - product.schedule.next_day()
     cover = (lead + -(-product.schedule.period // len(product.schedule.days))) * product.daily_demand
+    return _may_be_left(
+        product, _most_held(product, cover), _reaching(product, lead + product.shelf_life, usual=True)
+    )
+
+
+def _next_order_spoils(product: Product) -> bool:
+    """The same with the season and the events: a peak's safety stock has only the days after it to sell."""
+    assert product.shelf_life is not None
+    if product.discontinued or not (product.store_demand.factors or product.online_demand.factors):
+        return False
+    first = product.schedule.next_day()
+    cover = sum(map(product.mean_on, range(product.next_delivery_day(first))))
+    demand = _reaching(product, product.delivery_day(first) + product.shelf_life)
+    return _may_be_left(product, _most_held(product, cover), demand)
+
+
+def _most_held(product: Product, cover: float) -> float:
+    """`cover` is the mean demand until the delivery after the next."""
     lot = max(product.smallest_order, economics.economic_order(product, product.daily_demand))
-    most = cover + 3 * math.sqrt(cover * _variability(product)) + lot + product.shelf_minimum
-    days = lead + product.shelf_life
-    return _may_be_left(product, most, min(_reaching(product, days), _reaching(product, days, usual=True)))
+    return cover + 3 * math.sqrt(cover * _variability(product)) + lot + product.shelf_minimum
 
 
 def _stock_spoils(product: Product) -> bool:

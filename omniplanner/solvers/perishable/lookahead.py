@@ -6,7 +6,7 @@ days, and takes the choice that earns most. This is a rollout: one step of polic
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,6 +31,11 @@ _MOST_TRIED = 48  # choices for a curve of values; those between them are interp
 _MOST_CHOICES = 100_000
 _NO_TRIES = np.zeros((0, 2), np.int64)
 _HEURISTIC = -1
+
+
+class _Horizon(NamedTuple):
+    days: int  # that are played
+    fade: int  # the last of them, which count less and less
 
 
 class LookaheadSolver(RuleSolver):
@@ -65,17 +70,19 @@ class LookaheadRule:
     method = Method.LOOKAHEAD
 
     def __init__(self, cycle: Cycle, futures: int = FUTURES) -> None:
-        self._cycle, self._days = cycle, _days_to_play(cycle.product)
+        self._cycle, self._horizon = cycle, _horizon(cycle.product)
         batches = len(cycle.morning(0).places)
-        self._futures = _futures(self._days, batches, futures)
-        self.work = 2.0 * self._futures * self._days * (batches + 8)
+        self._futures = _futures(self._horizon.days, batches, futures)
+        self.work = 2.0 * self._futures * self._horizon.days * (batches + 8)
         self._known: dict[tuple[int, ...], list[int]] = {}
 
     def decide(self, day: int, states: Ints) -> tuple[Ints, Ints]:
         keys = [(day, *state) for state in states.tolist()]
         if new := list(dict.fromkeys(key for key in keys if key not in self._known)):
             cycle, units = self._cycle, np.array(new, np.int64)[:, 1:]
-            found, _ = _play(cycle.timeline, day, self._days, self._futures, units, _NO_TRIES, cycle.progress)
+            found, _ = _play(
+                cycle.timeline, day, self._horizon, self._futures, units, _NO_TRIES, cycle.progress
+            )
             self._known.update(zip(new, found.tolist(), strict=True))
         decisions = np.array([self._known[key] for key in keys], np.int64)
         return decisions[:, 0], decisions[:, 1]
@@ -87,65 +94,76 @@ class _Today:
     def __init__(self, product: Product, coverage: float | None, progress: Progress) -> None:
         if not _fits(product):
             raise TooLarge(TOO_LARGE())
-        self._days, self._progress = _days_to_play(product), progress
-        self._timeline = timeline = Timeline(product, coverage, self._days)
-        self._futures = _futures(self._days, len(timeline.held(self._days // 2)), FUTURES)
+        self._horizon, self._progress = _horizon(product), progress
+        self._timeline = timeline = Timeline(product, coverage, self._horizon.days)
+        self._futures = _futures(self._horizon.days, len(timeline.held(self._horizon.days // 2)), FUTURES)
 
     def _play(self, tries: Ints) -> tuple[Ints, Floats]:
         state = self._timeline.this_morning()
-        return _play(self._timeline, 0, self._days, self._futures, state, tries, self._progress)
+        return _play(self._timeline, 0, self._horizon, self._futures, state, tries, self._progress)
 
     def decide(self) -> tuple[int, int]:
         order, shelf = self._play(_NO_TRIES)[0][0].tolist()
         return order, shelf
 
-    def values(self, choices: Ints, best: int, of_orders: bool) -> Values:
-        """`best` is what the search found. A choice that chance puts above it counts as just below."""
+    def values(self, choices: Ints, best: int | None, order: int | None = None) -> Values:
+        """Of orders, or of shelves after `order`. What chance puts above the `best` found is set just below."""
         spread = np.linspace(0, len(choices) - 1, min(len(choices), _MOST_TRIED)).round().astype(np.int64)
-        near = np.searchsorted(choices, best) + np.arange(-2, 3)
-        tried = np.union1d(choices[np.concatenate((spread, near, [1])).clip(0, len(choices) - 1)], [best])
-        others = np.full(len(tried), _HEURISTIC if of_orders else 0)
-        values = self._play(np.column_stack((tried, others) if of_orders else (others, tried)))[1]
-        below = values[tried == best][0] - 20 * self._timeline.terms.tie
-        choices = np.union1d(choices, [best])
-        return Values.of(
-            choices, np.interp(choices, tried, np.where(tried == best, values, values.clip(max=below)))
-        )
+        choices = np.union1d(choices, [best or choices[0]])
+        near = np.searchsorted(choices, best or 0) + np.arange(-2, 3)
+        tried = choices[np.unique(np.concatenate((spread, near, [1, len(choices)])).clip(0, len(choices) - 1))]
+        others = np.full(len(tried), _HEURISTIC if order is None else order)
+        values = self._play(np.column_stack((tried, others) if order is None else (others, tried)))[1]
+        if best is not None:
+            below = values[tried == best][0] - 20 * self._timeline.terms.tie
+            values = np.where(tried == best, values, values.clip(max=below))
+        return Values.of(choices, np.interp(choices, tried, values))
 
 
 def _decide(product: Product, coverage: float | None, progress: Progress) -> Decision:
+    if product.can_wait():
+        product = product.with_order_placed(0)
     return Decision(Method.LOOKAHEAD, *_Today(product, coverage, progress).decide())
 
 
 def order_values(product: Product, largest: int, coverage: float | None, progress: Progress) -> Values:
     """For each allowed order to past the best, and at least to `largest`. Today is an order day."""
     today, pack = _Today(product, coverage, progress), product.case_pack
-    best = today.decide()[0]
+    best = 0 if product.can_wait() else today.decide()[0]
     most = max(largest, best * 3 // 2) + pack
     if product.position_limit is not None:
         most = min(most, max(product.position_limit - product.position, 0))
     orders = np.arange(product.smallest_order, most + 1, pack * (most // pack // _MOST_CHOICES + 1))
-    return today.values(np.append(0, orders), best, of_orders=True)
+    return today.values(np.append(0, orders), best)
 
 
 def shelf_values(product: Product, order: int, coverage: float | None, progress: Progress) -> Values:
-    product = product.with_order_placed(order)
+    if product.owed or not product.orders_today or (product.can_wait() and not order):
+        product, order = product.with_order_placed(order), 0
     today = _Today(product, coverage, progress)
-    fewest, most = product.shelf_range(product.stock)
+    fewest, most = product.shelf_range(product.stock_to_split(order))
     shelves = np.append(np.arange(fewest, most, most // _MOST_CHOICES + 1), most)
-    return today.values(shelves, today.decide()[1], of_orders=False)
+    best_order, best = today.decide()
+    return today.values(shelves, best if order == best_order else None, order)
 
 
 def _play(
-    timeline: Timeline, start: int, days: int, futures: int, states: Ints, tries: Ints, progress: Progress
+    timeline: Timeline,
+    start: int,
+    horizon: _Horizon,
+    futures: int,
+    states: Ints,
+    tries: Ints,
+    progress: Progress,
 ) -> tuple[Ints, Floats]:
     terms, all_days, batches = timeline.encoded
-    batches = batches[playing := (batches["last"] >= start) & (batches["ordered"] < start + days)]
+    end = start + horizon.days
+    batches = batches[playing := (batches["last"] >= start) & (batches["ordered"] < end)]
     units = np.zeros((len(states), len(batches)), np.int64)
     units[:, np.isin(np.flatnonzero(playing), timeline.held(start))] = states
     kernel = KERNELS.load("rollout", progress).look_ahead
     found: tuple[Ints, Floats] = kernel(
-        terms, all_days, batches, start, start + days, futures, units, tries, flag(progress)
+        terms, all_days, batches, start, end, horizon.fade, futures, units, tries, flag(progress)
     )
     progress.check()
     return found
@@ -153,22 +171,24 @@ def _play(
 
 def _fits(product: Product) -> bool:
     peak = max((1.0, *product.store_demand.factors, *product.online_demand.factors)) * product.daily_demand
-    return product.position + product.smallest_order + peak * _days_to_play(product) < _MOST_UNITS
+    return product.position + product.smallest_order + peak * _horizon(product).days < _MOST_UNITS
 
 
 def _futures(days: int, batches: int, most: int) -> int:
     return min(max(int(_PLAY_WORK / (days * (batches + 8))) // 64 * 64, _FEWEST_FUTURES), most)
 
 
-def _days_to_play(product: Product) -> int:
-    """Until the next order has expired or has surely sold, and the delivery after it has come."""
-    first = product.schedule.next_day()
-    arrives, followed = product.delivery_day(first), replace(product, season_end=None).next_delivery_day(first)
+def _horizon(product: Product) -> _Horizon:
+    """In full until the next order has expired or has surely sold, then fading over the time of two lots."""
+    first, life = product.schedule.next_day(), shelf_life(product)
+    review = -(-product.schedule.period // len(product.schedule.days))
     demand = max(product.daily_demand * (1 - product.newest_first / 2), 1e-9)
     lot = max(product.smallest_order, economics.economic_order(product, product.daily_demand))
-    units = product.position + lot + (followed - first) * product.daily_demand + product.shelf_minimum
+    units = product.position + lot + review * product.daily_demand + product.shelf_minimum
     spread = max(product.store_demand.variability, product.online_demand.variability)
     sold_in = math.ceil((units + 3 * math.sqrt(units * spread) + 3 * spread) / demand)
-    review = -(-product.schedule.period // len(product.schedule.days))
-    days = arrives + min(shelf_life(product), sold_in, _LONGEST) + min(review, shelf_life(product))
-    return days if product.season_end is None else min(days, max(product.season_end, 0) + 1)
+    fade = max(min(review, life), math.ceil(2 * min(lot / demand, life, _LONGEST / 2)))
+    days = product.delivery_day(first) + min(life, sold_in, _LONGEST) + fade
+    if product.season_end is not None and product.season_end < days:
+        return _Horizon(max(product.season_end, 0) + 1, 1)
+    return _Horizon(days, fade)

@@ -104,10 +104,9 @@ class Timeline:
         ends = product.season_end is not None and product.season_end < usual_from
         self._season_end = max(product.season_end or 0, 0) if ends else NO_LIMIT
         self.batches = self._batches()
-        # The demand over an order's life counts, but far-off days are left to `ewa` to extrapolate.
-        self.terms, self.days = self._demand(
-            coverage, min(max((end, *(b.last for b in self.batches))), end + 60)
-        )
+        # The demand over an order's life counts, but far-off ordinary days are left to `ewa` to extrapolate.
+        dated = max(end + 60, len(product.store_demand.factors), len(product.online_demand.factors))
+        self.terms, self.days = self._demand(coverage, min(max((end, *(b.last for b in self.batches))), dated))
 
     @cached_property
     def encoded(self) -> tuple[Records, Records, Records]:
@@ -235,8 +234,11 @@ def cycle_length(product: Product) -> int:
     """The days after which the usual order days, lead times and weekday patterns all repeat."""
     leads = all_year(product).usual
     period = 1 if len(set(leads)) == 1 or product.discontinued else len(leads)
-    flat = all(len(set(each.pattern)) == 1 for each in (product.store_demand, product.online_demand))
-    return period if flat else lcm(period, 7)
+    return period if has_flat_week(product) else lcm(period, 7)
+
+
+def has_flat_week(product: Product) -> bool:
+    return all(len(set(each.pattern)) == 1 for each in (product.store_demand, product.online_demand))
 
 
 def longest_lead(product: Product) -> int:

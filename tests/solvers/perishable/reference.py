@@ -57,6 +57,8 @@ class BruteForce:
         self.end = horizon if product.season_end is None else product.season_end + 1
         for name in ("morning", "after_ordering", "outcomes", "chances"):
             setattr(self, name, cache(getattr(self, name)))
+        for day in range(self.end - 49, 49, -49):  # so that the recursion is never deep
+            self.morning(day, (), ())
 
     def today(self):
         stock = tuple(last for last, units in self.product.batches for _ in range(units))

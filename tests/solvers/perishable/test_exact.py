@@ -1,4 +1,3 @@
-import csv
 import threading
 import time
 from dataclasses import replace
@@ -8,16 +7,14 @@ import pytest
 
 from omniplanner.domain.product import Demand
 from omniplanner.domain.progress import Cancelled, Progress
-from omniplanner.domain.resolve import resolve
 from omniplanner.domain.schedule import Schedule
 from omniplanner.solvers import api
 from omniplanner.solvers.perishable.exact import ExactSolver
 from omniplanner.solvers.perishable.family import EXACT, LOOKAHEAD
 from omniplanner.solvers.results import Method
-from omniplanner.spreadsheets.reading import Sources, read_store
 from tests.solvers.perishable.examples import random_fresh, textbook, yoghurt
 from tests.solvers.perishable.reference import BruteForce
-from tests.solvers.products import MONDAY, decide
+from tests.solvers.products import decide
 
 
 @pytest.mark.parametrize(("life", "daily_profit"), [(2, 2.22), (3, 2.40), (4, 2.47)])
@@ -55,22 +52,24 @@ def test_the_optima_of_temizoz_and_others(life, lead_time, newest_first, weekly_
     assert decision.weekly_profit == pytest.approx(weekly_profit, abs=0.02)
 
 
-def test_the_reference_cases_in_two_channels(shared):
-    folder = shared / "reference" / "more"
-    store = read_store(Sources((folder / "fresh-products.csv",), expiries=folder / "fresh-expiries.csv")).store
-    products = resolve(store, MONDAY).products
-    for row in csv.DictReader((folder / "fresh-expected.csv").read_text().splitlines()):
-        product = products[row["SKU"]]
-        decision = decide(product)
-        assert decision.method is Method.EXACT, product.sku
-        assert f"{decision.order}/{decision.shelf}" in row["best"].split(), product.sku
-        assert decision.weekly_profit == pytest.approx(float(row["weekly_profit"]), abs=1e-4 * product.price)
+@pytest.mark.parametrize(
+    "product",
+    [
+        textbook(1.0, 0.5, 6.25, 4, 1),
+        yoghurt(shelf_life=4, newest_first=0.4),
+        yoghurt(store_demand=Demand(2.4), online_demand=Demand(0.9), newest_first=0.4),
+        yoghurt(store_demand=Demand(1.8), schedule=Schedule(7, (0,)), lead_time=2, shelf_life=12, case_pack=6),
+    ],
+)
+def test_the_limits_leave_room_beyond_the_reference_cases(product):
+    assert decide(product).method is Method.EXACT
 
 
 @pytest.mark.parametrize("seed", range(24))
 def test_brute_force_agrees_on_tiny_products(seed):
     product, coverage = random_fresh(seed, tiny=True), 0.9
-    brute, close = BruteForce(product, coverage, most=5), 2e-4 * product.price
+    horizon = 203 if product.case_pack > 2 else 98  # orders of large packs keep their rhythm for months
+    brute, close = BruteForce(product, coverage, 5, horizon), 2e-4 * product.price
     decision = EXACT.decide([product], coverage, Progress())[0]
     orders = brute.order_values(0, *brute.today())
     shelves = brute.shelf_values(0, *brute.place(0, *brute.today(), decision.order))

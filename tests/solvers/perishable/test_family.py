@@ -111,6 +111,20 @@ def test_a_long_life_does_not_hide_stock_that_expires_tomorrow(method):
 
 
 @pytest.mark.parametrize("method", list(Method))
+def test_a_long_life_does_not_hide_that_a_peaks_leftovers_expire(method):
+    peak = Demand(2.0, factors=(12.0,) * 9 + (0.0,) * 140)
+    product = replace(textbook(20.0, 10.0, 2.0, 120, 2), store_demand=peak, schedule=Schedule(7, (0,)))
+    assert not keeping.spoils_in_the_long_run(product)
+    assert decide(product, method).order == pytest.approx(7 * 24, abs=2)  # the newsvendor's median
+
+
+@pytest.mark.parametrize("method", list(Method))
+def test_nothing_is_ordered_for_a_closed_day(method):
+    product = replace(textbook(3.0, 1.5, 10.0, 2, 1), store_demand=Demand(10.0, factors=(1.0, 0.0)))
+    assert decide(product, method).order == 0
+
+
+@pytest.mark.parametrize("method", list(Method))
 def test_a_pack_that_would_mostly_expire_is_not_ordered(method):
     product = everyday(
         store_demand=Demand(0.05), online_demand=Demand(), on_hand=0, case_pack=48, shelf_life=300

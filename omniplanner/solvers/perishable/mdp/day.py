@@ -1,27 +1,18 @@
 """One day's demand and expected profit, which do not depend on the ages of the stock."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
-from numba.extending import register_jitable
 
 from omniplanner.solvers.formulas import demand_tail
 from omniplanner.solvers.machine_code.calling import Floats, Record
-from omniplanner.solvers.machine_code.compiling import array, hot, inner
+from omniplanner.solvers.machine_code.compiling import array, hot, inlined, inner
 from omniplanner.solvers.perishable import ewa
 from omniplanner.solvers.perishable.timeline import BATCH, DAY, TERMS
 
 TIMELINE = array(TERMS), array(DAY), array(BATCH)  # the types of `Timeline.encoded`
 
 whole: Any = np.int64  # for a constant argument, as numba would compile the function again for its value
-
-_F = TypeVar("_F", bound=Callable[..., Any])
-
-
-def inlined(function: _F) -> _F:
-    """A `hot` one that is copied into its callers, where passing its arrays would cost as much as its work."""
-    return cast(_F, register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function))
 
 
 for _formula in ewa.COMPILED:

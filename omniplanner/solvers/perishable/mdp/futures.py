@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from omniplanner.solvers.machine_code.calling import Floats, Ints, Record, Records
-from omniplanner.solvers.machine_code.compiling import hot, inner
+from omniplanner.solvers.machine_code.compiling import hot, inlined, inner
 from omniplanner.solvers.perishable.ewa import best_order, hiding_range, prospects, usable_limits
-from omniplanner.solvers.perishable.mdp.day import inlined, move_gain, shelf_range, tail_of
+from omniplanner.solvers.perishable.mdp.day import move_gain, shelf_range, tail_of
 
 LEVELS = 64  # entries in each of the heuristic's tables
 _MODULUS = 2**31 - 1  # of Park and Miller's generator, which is the same on every computer
@@ -21,21 +21,23 @@ class Futures(NamedTuple):
     """By day from `start`: each future's customers, and what the heuristic does."""
 
     start: int
+    fade: int  # the last days, which count less and less
     customers: Any  # walk-in customers, those of them who take the newest unit, and online customers
     orders: Any  # by usable stock, and by the stock that outlives the days until the delivery
     shelves: Any  # by stock
     steps: Any  # the units from one entry to the next, in `orders` and in `shelves`
     limits: Any  # by batch: `usable_limits`, and then `hiding_range`
-    saving: float  # what a unit that is left at the end saves a later order
 
 
 @inner
-def futures_of(terms: Record, days: Records, batches: Records, start: int, end: int, count: int) -> Futures:
+def futures_of(
+    terms: Record, days: Records, batches: Records, start: int, end: int, fade: int, count: int
+) -> Futures:
     length = end - start
     customers = np.zeros((length, 3, count), np.float32)
     orders, shelves = np.zeros((length, 2, LEVELS), np.float32), np.zeros((length, LEVELS), np.float32)
     steps, limits = np.ones((length, 2), np.float32), np.zeros((length, len(batches), 5), np.float32)
-    seed, saving = np.full(1, 20270104, np.int64), 0.0
+    seed = np.full(1, 20270104, np.int64)
     for day in range(start, end):
         today, row = days[day], day - start
         _draw(terms, today.store_mean, today.store_variability, seed, customers[row, 0])
@@ -47,12 +49,12 @@ def futures_of(terms: Record, days: Records, batches: Records, start: int, end: 
             if batch.arrives <= day <= batch.last:
                 limits[row, place, 3], limits[row, place, 4] = hiding_range(terms, days, day, batch)
             if batch.ordered == day:
-                steps[row, 0], saving = _order_tables(terms, days, batch, orders[row])
+                steps[row, 0] = _order_tables(terms, days, batch, orders[row])
                 for other in range(len(batches)):
                     if batches[other].ordered < day <= batches[other].last:
                         found = usable_limits(terms, days, batches, other, batch)
                         limits[row, other, 0], limits[row, other, 1], limits[row, other, 2] = found
-    return Futures(start, customers, orders, shelves, steps, limits, saving)
+    return Futures(start, fade, customers, orders, shelves, steps, limits)
 
 
 @inlined
@@ -94,8 +96,8 @@ def _draw_newest(share: float, seed: Ints, walk_ins: Floats, out: Floats) -> Non
 
 
 @inner
-def _order_tables(terms: Record, days: Records, batch: Record, out: Floats) -> tuple[float, float]:
-    """Returns their step, and the order's `Prospects.saving`."""
+def _order_tables(terms: Record, days: Records, batch: Record, out: Floats) -> float:
+    """Returns their step."""
     ahead = prospects(terms, days, batch, terms.reach)
     reach = (
         ahead.before.step * len(ahead.before.tail) + ahead.cover.step * len(ahead.cover.tail) + terms.reserve
@@ -106,7 +108,7 @@ def _order_tables(terms: Record, days: Records, batch: Record, out: Floats) -> t
             out[table, level] = best_order(terms, ahead, level * step, table == 1)
             if out[table, level] == 0:
                 break
-    return step, ahead.saving
+    return step
 
 
 @inner

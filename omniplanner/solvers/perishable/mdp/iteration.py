@@ -13,7 +13,7 @@ from omniplanner.solvers.perishable.mdp.step import Buffers, buffers_for, step
 from omniplanner.solvers.perishable.timeline import GIVEN
 
 _SOLVED, _GAVE_UP, _PRESSED = int(Status.SOLVED), int(Status.GAVE_UP), int(Status.PRESSED)
-_PATIENCE = 4  # a solve may take this many times the work that it was expected to be allowed
+_PATIENCE = 3  # a solve may take this many times the work that it was expected to be allowed
 _TOLERANCE = 50  # in ties a day: 5e-6 × price
 
 

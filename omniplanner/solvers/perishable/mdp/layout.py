@@ -8,8 +8,8 @@ lie side by side, and a day's sales treat them alike. Open orders are in no stat
 import numpy as np
 
 from omniplanner.solvers.machine_code.calling import Floats, Ints, Record, Records
-from omniplanner.solvers.machine_code.compiling import hot, inner
-from omniplanner.solvers.perishable.mdp.day import above, inlined, shelf_range, tail_of
+from omniplanner.solvers.machine_code.compiling import hot, inlined, inner
+from omniplanner.solvers.perishable.mdp.day import above, shelf_range, tail_of
 from omniplanner.solvers.perishable.timeline import GIVEN
 
 

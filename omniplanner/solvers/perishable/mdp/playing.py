@@ -1,6 +1,7 @@
 """One decision played out on all futures, with the heuristic deciding on every later day.
 
 A unit's cost is charged when it sells or is thrown away, so that stock left at the end counts at its cost.
+The last days fade out. A sudden end would reward a choice merely for pushing a later pack's waste past it.
 """
 
 from typing import Any
@@ -8,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from omniplanner.solvers.machine_code.calling import Ints, Record, Records
-from omniplanner.solvers.machine_code.compiling import hot
+from omniplanner.solvers.machine_code.compiling import hot, inlined
 from omniplanner.solvers.perishable.ewa import between
-from omniplanner.solvers.perishable.mdp.day import inlined
 from omniplanner.solvers.perishable.mdp.futures import LEVELS, Futures
 
 HEURISTIC = -1  # in place of an order or a shelf
-ROWS = 7  # of scratch, after each batch's row
+ROWS = 8  # of scratch, after each batch's row
 _NONE = np.float32(0)
 _SINGLE: Any = np.float32
 
@@ -31,8 +31,9 @@ def play(
     rows: Any,
 ) -> tuple[float, int, int]:
     """The mean profit from `state`, which has each batch's units, and the first day's order and shelf."""
-    profit, shelves = rows[-1], rows[-2]
+    profit, shelves, summed = rows[-1], rows[-2], rows[-8]
     _fill(profit, 0)
+    _fill(summed, 0)
     for place in range(len(batches)):
         _fill(rows[place], state[place])
     start, end = futures.start, futures.start + len(futures.customers)
@@ -52,10 +53,13 @@ def play(
             _fill(shelves, shelf)
         _sell(terms, futures.customers[day - start], rows)
         _remove(terms, batches, day, rows)
-    _value_rest(terms, days, batches, end, futures.saving, rows)
+        if day >= end - futures.fade:
+            _unfade_waste(terms, batches, start, day, day - (end - futures.fade), rows)
+            _add(profit, summed)
+    _charge_rest(terms, days, batches, start, end, rows)
     total = 0.0
     for future in range(len(profit)):
-        total += profit[future]
+        total += summed[future] / futures.fade + profit[future]
     return total / len(profit), max(order, 0), shelf
 
 
@@ -188,18 +192,28 @@ def _remove(terms: Record, batches: Records, day: int, rows: Any) -> None:
 
 
 @hot
-def _value_rest(terms: Record, days: Records, batches: Records, end: int, saving: float, rows: Any) -> None:
-    """Of the units that are left, those that the mean demand would not reach in time count as waste."""
-    profit, sold, gain = rows[-1], rows[-3], _SINGLE(saving)
+def _unfade_waste(terms: Record, batches: Records, start: int, day: int, faded: int, rows: Any) -> None:
+    """The waste of today's stock and order counts in full, even if it comes after `faded` days of fading."""
+    summed = rows[-8]
+    for place in range(len(batches)):
+        if batches[place].ordered <= start and batches[place].last == day:
+            units, loss = rows[place], _SINGLE(faded * (terms.cost + batches[place].disposal))
+            for future in range(len(units)):
+                summed[future] -= loss * units[future]
+
+
+@hot
+def _charge_rest(terms: Record, days: Records, batches: Records, start: int, end: int, rows: Any) -> None:
+    """What is left of today's stock and order counts as waste, as far as the mean demand would not reach it."""
+    profit, sold = rows[-1], rows[-3]
+    _fill(profit, 0)
     _fill(sold, 0)
     for place in range(len(batches)):
         batch, units = batches[place], rows[place]
-        if batch.ordered < end <= batch.last:
-            demand, loss = (
-                _SINGLE(between(terms, days, end, batch.last + 1)[0]),
-                _SINGLE(terms.cost + batch.disposal),
-            )
+        if batch.ordered <= start and end <= batch.last:
+            demand = _SINGLE(between(terms, days, end, batch.last + 1)[0])
+            loss = _SINGLE(terms.cost + batch.disposal)
             for future in range(len(units)):
                 selling = min(units[future], demand - sold[future])
                 sold[future] += selling
-                profit[future] += gain * selling - loss * (units[future] - selling)
+                profit[future] -= loss * (units[future] - selling)

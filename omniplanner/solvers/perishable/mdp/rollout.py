@@ -17,24 +17,25 @@ from omniplanner.solvers.perishable.mdp.playing import HEURISTIC, ROWS, play
 _MOST_TRIES = 60  # in one search
 
 
-@entry(*TIMELINE, INT, INT, INT, array(np.int64, 2), array(np.int64, 2), FLAG)
+@entry(*TIMELINE, INT, INT, INT, INT, array(np.int64, 2), array(np.int64, 2), FLAG)
 def look_ahead(
     terms: Records,
     days: Records,
     batches: Records,
     start: int,
     end: int,
+    fade: int,
     count: int,
     states: Ints,
     tries: Ints,
     flag: Records,
 ) -> tuple[Ints, Floats]:
-    """Play `count` futures from day `start` until `end`. A state has the units of every batch.
+    """Play `count` futures from day `start` until `end`, fading over `fade` days. A state has all batches.
 
     Returns the best order and shelf in each state. Given `tries`, which are orders and shelves in the first
     state, it returns their values instead.
     """
-    futures = futures_of(terms[0], days, batches, start, end, count)
+    futures = futures_of(terms[0], days, batches, start, end, fade, count)
     rows = np.zeros((len(batches) + ROWS, count), np.float32)
     decisions, values = np.zeros((len(states), 2), np.int64), np.zeros(len(tries))
     for index in range(len(tries) or len(states)):

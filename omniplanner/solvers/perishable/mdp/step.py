@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from omniplanner.solvers.machine_code.calling import Floats, Ints, Record, Records
-from omniplanner.solvers.machine_code.compiling import hot, inner
+from omniplanner.solvers.machine_code.compiling import hot, inlined, inner
 from omniplanner.solvers.machine_code.lanes import WIDTH, add, if_above, load, save, spread, times_plus
-from omniplanner.solvers.perishable.mdp.day import above, day_profits, inlined, shelf_range, tail_of
+from omniplanner.solvers.perishable.mdp.day import above, day_profits, shelf_range, tail_of
 from omniplanner.solvers.perishable.mdp.layout import choices_to, in_stock, in_transit, units_of
 from omniplanner.solvers.perishable.timeline import GIVEN
 

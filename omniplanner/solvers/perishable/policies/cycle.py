@@ -23,7 +23,9 @@ class Cycle:
         self.start = -(-self.span // self.length) * self.length
         self.days = range(self.start, self.start + self.length)
         # Lookahead plays on past the last of the days.
-        self.timeline = Timeline(product, coverage, self.days.stop + self.span + 2 * product.schedule.period)
+        self.timeline = Timeline(
+            product, coverage, self.days.stop + 3 * self.span + 2 * product.schedule.period
+        )
         self._mornings = [Morning(self.timeline, day) for day in self.days]
 
     def morning(self, day: int) -> Morning:
