@@ -10,7 +10,7 @@ from omniplanner.cli.loading import about, asked_for, every_sku, read
 from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.problems import UserError
 from omniplanner.planning.backtest import SAMPLE, WEEKS, backtest
-from omniplanner.planning.backtest.results import REPLAY_TITLES, Backtest
+from omniplanner.planning.backtest.results import REPLAY_TITLES, WASTED, Backtest
 from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Method
 
@@ -54,7 +54,9 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     terminal.say("\n\n".join(textwrap.fill(sentence, 100) for sentence in found.sentences))
     if found.replay is not None:
         terminal.say("")
-        terminal.table(REPLAY_TITLES, (outcome.cells for outcome in found.replay.outcomes), "<>>>>><")
+        shown = [at for at, title in enumerate(REPLAY_TITLES) if title != WASTED or found.replay.has_waste]
+        rows = ([outcome.cells[at] for at in shown] for outcome in found.replay.outcomes)
+        terminal.table([REPLAY_TITLES[at] for at in shown], rows, f"<{'>' * (len(shown) - 2)}<")
     return terminal.finish(about(reading.problems + found.problems, skus), _as_json(found))
 
 

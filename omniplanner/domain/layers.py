@@ -36,7 +36,7 @@ class Layers:
     """Looks values up through one store's layers."""
 
     def __init__(self, store: Store) -> None:
-        self._store = store
+        self._store, self._settings = store, store.settings_in_force
         self._suppliers = {supplier_key(name): inputs for name, inputs in store.suppliers.items()}
         self._inherited: dict[str, tuple[dict[str, Value], dict[str, Problem]]] = {}
 
@@ -55,7 +55,7 @@ class Layers:
             (Source.FILE, inputs.read),
             (Source.SALES, self._store.estimates.get(sku, {})),
             (Source.SUPPLIER, self.supplier(self._supplier_of(inputs.values)).values),
-            (Source.STORE, self._store.settings.values),
+            (Source.STORE, self._settings.values),
             (Source.DEFAULT, _DEFAULTS),
         ]
 
@@ -86,7 +86,7 @@ class Layers:
 
     def _from_above(self, name: str) -> tuple[dict[str, Value], dict[str, Problem]]:
         if name not in self._inherited:
-            settings, supplier = self._store.settings, self.supplier(name)
+            settings, supplier = self._settings, self.supplier(name)
             faults = {key: fault for key, fault in settings.faults.items() if key not in supplier.values}
             usual = {key: value for key, value in settings.values.items() if key not in OWN_TO_EACH}
             self._inherited[name] = {**usual, **supplier.values}, faults | supplier.faults

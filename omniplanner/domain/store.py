@@ -185,6 +185,13 @@ class Store:
         return (*self.products.values(), *self.suppliers.values(), self.settings)
 
     @property
+    def settings_in_force(self) -> Inputs:
+        """A web shop that shares the till's count sells the shelf's units too: free, unless a cost is given."""
+        if self.web_shop is not WebShop.SHARED or "picking_cost" in self.settings.values:
+            return self.settings
+        return self.settings.with_typed("picking_cost", 0.0)
+
+    @property
     def demand_is_guessed(self) -> bool:
         """Whether a figure that was typed for the whole store stands in for sales."""
         return self.sales is None and bool(self.settings.typed.keys() & {"store_demand", "online_demand"})

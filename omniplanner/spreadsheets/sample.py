@@ -12,7 +12,7 @@ from omniplanner._bundled import bundled
 from omniplanner.domain.columns import PRODUCT_COLUMNS, Kind
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.schedule import Schedule
-from omniplanner.domain.store import Event, Inputs, OpenOrder, Store
+from omniplanner.domain.store import Batch, Event, Inputs, OpenOrder, Store
 
 _MON, _TUE, _WED, _THU, _FRI, _SAT, _SUN = range(7)
 # Between them, the first five take orders on every weekday. The last one's order day is the plan date.
@@ -26,6 +26,7 @@ _SUPPLIERS: dict[str, dict[str, Any]] = {
     },
     "Maison Aubépine Chocolates": {"lead_time": 3, "order_days": (_TUE, _FRI), "maximum_cover": 45.0},
     "Fernhollow Home": {"lead_time": 4, "order_days": (_THU, _SUN), "shipping_cost": 0.9},
+    "Millbrook Bakery and Dairy": {"lead_time": 1, "order_days": tuple(range(7)), "shelf_minimum": 0},
     "Oddstone Kitchenware": {
         "lead_time": 9,
         "order_every": 14,
@@ -38,7 +39,9 @@ _PROMOTED = ("1004", "4003", "5006")
 _PATTERNS = {"store": (0.8, 0.85, 0.9, 1.0, 1.2, 1.55, 0.7), "online": (1.25, 1.1, 1.0, 0.95, 0.8, 0.75, 1.15)}
 _HISTORY = 140  # days of sales
 _SEED = 7
-_TYPES = {Kind.TEXT: str, Kind.COUNT: int}
+# The fresh goods' stock, as (last day of sale in days from today, units), and the delivery that is due today.
+_FRESH = {"7001": ((), 13), "7002": ((), 12), "7003": (((0, 2), (1, 3)), 0), "7004": (((0, 4), (1, 4)), 0)}
+_TYPES = {Kind.TEXT: str, Kind.COUNT: int, Kind.DAYS: int}
 
 
 def sample_store(today: date) -> Store:
@@ -52,7 +55,10 @@ def sample_store(today: date) -> Store:
     catalogue = list(_catalogue())
     products, orders = {}, []
     for values, demand_from in catalogue:
-        stock, coming = _stock(values, suppliers[values["supplier"]], today, random)
+        if values["sku"] in _FRESH:
+            stock, coming = _fresh_stock(values["sku"], today)
+        else:
+            stock, coming = _stock(values, suppliers[values["supplier"]], today, random)
         left_out = ("store_demand", "online_demand") if demand_from == "sales" else ()
         products[values["sku"]] = Inputs({key: values[key] for key in values if key not in left_out} | stock)
         orders += coming
@@ -63,6 +69,11 @@ def sample_store(today: date) -> Store:
         tuple(orders),
         tuple(Event(today + timedelta(5), today + timedelta(8), sku, 2.0, 1.5) for sku in _PROMOTED),
         _sales([values for values, _ in catalogue], today, random),
+        expiries={
+            sku: tuple(Batch(units, today + timedelta(day)) for day, units in batches)
+            for sku, (batches, _) in _FRESH.items()
+            if batches
+        },
     )
 
 
@@ -95,13 +106,22 @@ def _stock(
     return {"on_hand": float(on_hand), "on_shelf": on_shelf}, orders
 
 
+def _fresh_stock(sku: str, today: date) -> tuple[dict[str, Any], list[OpenOrder]]:
+    """The oldest units are on the shelf."""
+    batches, due = _FRESH[sku]
+    units = [count for _, count in batches]
+    return {"on_hand": float(sum(units)), "on_shelf": sum(units[:1])}, [OpenOrder(sku, due, today)] * bool(due)
+
+
 def _sales(products: list[dict[str, Any]], today: date, random: np.random.RandomState) -> Sales:
     """Sales up to yesterday. Like a till's export, they have no row for a day on which nothing sold."""
     days = np.arange(today.toordinal() - _HISTORY, today.toordinal())
-    units = []
-    for channel, pattern in _PATTERNS.items():
-        means = np.outer([values[f"{channel}_demand"] for values in products], np.take(pattern, (days - 1) % 7))
-        units.append(random.poisson(means).astype(float))
+    units = np.zeros((len(_PATTERNS), len(products), len(days)))
+    fresh = np.array([values["sku"] in _FRESH for values in products])
+    for rows in (~fresh, fresh):
+        for at, (channel, pattern) in enumerate(_PATTERNS.items()):
+            demand = np.array([values[f"{channel}_demand"] for values in products])[rows]
+            units[at, rows] = random.poisson(np.outer(demand, np.take(pattern, (days - 1) % 7)))
     sold = product, day = np.nonzero(units[0] + units[1])
     skus = tuple(values["sku"] for values in products)
     return Sales.from_rows(skus, product, days[day], units[0][sold], units[1][sold])

@@ -21,6 +21,11 @@ _TOO_MUCH_DATED = ProblemKind(
     "More dates than stock",
     "These dates are for {dated}, but {sku} has {stock} on hand. Correct a quantity, or its On hand first.",
 )
+_BAD_DATED_QUANTITY = ProblemKind(
+    "bad_dated_quantity",
+    "A quantity that does not have this date",
+    "Only {stock} of {sku} had this date, so enter more than 0 and no more than that.",
+)
 
 
 def record_waste(store: Store, wasted: Mapping[str, float], today: date) -> Store:
@@ -36,6 +41,15 @@ def record_waste(store: Store, wasted: Mapping[str, float], today: date) -> Stor
     for sku, batches in stock_by_date(store, today, wasted).items():
         ledger.own_batches[sku] = tuple(newest(batches, total(batches) - wasted[sku]))
     return ledger.store()
+
+
+def correct_date(store: Store, sku: str, batch: Batch, units: float, expires: date, today: date) -> Store:
+    """Give `units` of one of `stock_by_date`'s batches another last day. The rest keep theirs."""
+    batches = stock_by_date(store, today, [sku]).get(sku, [])
+    there = batch.quantity if batch in batches else 0
+    if not 0 < units <= there:
+        raise UserError(_BAD_DATED_QUANTITY(sku=sku, stock=quantity_words(there, store.unit_of(sku))))
+    return set_dates(store, sku, [*batches, replace(batch, quantity=-units), Batch(units, expires)])
 
 
 def set_dates(store: Store, sku: str, batches: Iterable[Batch]) -> Store:

@@ -80,7 +80,7 @@ class Fortnight:
             manager.qtbot.keyClick(questions, Qt.Key.Key_Escape)
             hands.settle()
             manager.activate()
-        question = hands.ask(hands.go("Floor").web_shop.ask)
+        question = hands.ask(hands.go("Floor").moves.web_shop.ask)
         question.choices[WebShop.SEPARATE].click()
         manager.chosen = [web]
         manager.click(question.export)
@@ -229,7 +229,7 @@ class Fortnight:
 
     def serve_web_shop(self, shown):
         self.manager.chosen = [path := self.manager.folder / f"web shop {self.world.today}.csv"]
-        self.hands.confirm(self.hands.go("Floor").web_shop.save)
+        self.hands.confirm(self.hands.go("Floor").moves.web_shop.save)
         offered = {row["SKU"]: int(row["Quantity"]) for row in rows_of(path)}
         assert offered == {sku: backroom for sku, (_, _, backroom) in shown.items()}
         split = Counter({sku: shelf + backroom for sku, (_, shelf, backroom) in shown.items()})

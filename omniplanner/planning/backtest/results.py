@@ -14,7 +14,11 @@ UNDERSTATED = (
     "Recorded sales understate demand: a customer who found nothing left is not in them. So the true "
     "lost sales are higher than shown here, and stock is worth more than it seems."
 )
-REPLAY_TITLES = ("Policy", "Profit", "Lost units", "Demand met", "Average stock", "Closing stock", "Setting")
+WASTED = "Wasted units"
+REPLAY_TITLES = (
+    *("Policy", "Profit", "Lost units", WASTED),
+    *("Demand met", "Average stock", "Closing stock", "Setting"),
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,6 +104,7 @@ class Outcome:
             self.title,
             profit,
             f"{self.lost_units:,}",
+            f"{self.wasted_units:,}",
             percent(self.fill_rate),
             average,
             closing,
@@ -113,6 +118,11 @@ class Replay:
     outcomes: tuple[Outcome, ...]  # ours first
 
     @property
+    def has_waste(self) -> bool:
+        """Without any, the column `WASTED` is not shown."""
+        return any(each.wasted_units for each in self.outcomes)
+
+    @property
     def verdict(self) -> str:
         ours, *rules = self.outcomes
         gaps = []
@@ -124,7 +134,7 @@ class Replay:
             f"On the recorded sales of {counted(self.products, 'product')}, omniplanner would have earned "
             f"{' and '.join(gaps)}."
         )
-        if any(each.wasted_units for each in self.outcomes):
+        if self.has_waste:
             others = " and ".join(f"{rule.waste:,.2f} with {rule.title.lower()}" for rule in rules)
             verdict += f" Waste would have cost {ours.waste:,.2f}, against {others}."
         return verdict

@@ -11,6 +11,7 @@ from omniplanner.domain.forecast import DAYS
 from omniplanner.domain.product import Product
 from omniplanner.planning.arrays import Floats
 from omniplanner.planning.expected import expected_sales, served_online
+from omniplanner.planning.explaining.waste import expiring_as_expected
 from omniplanner.planning.plan import Line
 from omniplanner.planning.shortfall import expected_short
 from omniplanner.solvers import economics
@@ -24,7 +25,7 @@ _ALL_BUT = 1 - 1e-9  # ten days at 0.1 a day do sell a unit
 class Outlook:
     """One entry for each line, in their order. It counts open orders and today's, but no later ones."""
 
-    sells_out: Floats  # days from today until expected sales take the last unit; infinite if they never do
+    sells_out: Floats  # days from today until the last unit is sold as expected, or expires; may be infinite
     runs_short: Floats  # units of demand likely to be lost before the next order can arrive
     at_risk: Floats  # their margin
     # At cost: the units in the building that will not sell in `DEAD_AFTER` days. 0 if the product is ordered.
@@ -100,6 +101,10 @@ def _figures(lines: list[Line], days: int) -> list[Floats]:
     in_store, online = (each.cumsum(axis=1) for each in expected_sales(products, days, then_average=True))
     demand, arriving = in_store + online, _arriving(lines, days)
     supply = arriving.cumsum(axis=1)
+    for row, line in enumerate(lines):
+        if line.product.shelf_life:
+            for day, units in expiring_as_expected(line, days).items():
+                supply[row, day + 1 :] -= units
 
     # Shortage peaks on the eve of a delivery. What is lost by then is at least the worst of those peaks.
     eve = np.arange(1, days)
@@ -115,7 +120,26 @@ def _figures(lines: list[Line], days: int) -> list[Floats]:
     sold = demand[:, min(days, DEAD_AFTER) - 1] + week * max(0, DEAD_AFTER - days) / 7
     everything = supply[:, -1:]
     cover = np.where(everything[:, 0] > 0, _sells_out(demand, everything) + 1, 0)
-    return [_sells_out(demand, supply), short, short * margin, np.maximum(stock - sold, 0) * cost, cover]
+    for row, product in enumerate(products):
+        if product.shelf_life:
+            cover[row] = min(cover[row], product.shelf_life)
+    return [
+        np.minimum(_sells_out(demand, supply), _all_expired(lines)),
+        short,
+        short * margin,
+        np.maximum(stock - sold, 0) * cost,
+        cover,
+    ]
+
+
+def _all_expired(lines: list[Line]) -> Floats:
+    """The last day of sale of the newest units that are in stock or ordered."""
+    days = np.full(len(lines), np.inf)
+    for row, line in enumerate(lines):
+        if life := line.product.shelf_life:
+            coming = (day + life - 1 for day, _ in line.product.with_order_placed(line.order).arrivals)
+            days[row] = max((*coming, *(last for last, _ in line.product.batches)), default=np.inf)
+    return days
 
 
 def _arriving(lines: list[Line], days: int) -> Floats:

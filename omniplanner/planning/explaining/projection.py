@@ -11,10 +11,12 @@ from omniplanner.domain.product import Demand, Product
 from omniplanner.planning.arrays import Floats, Ints
 from omniplanner.planning.expected import served_online
 from omniplanner.planning.explaining.outlook import next_delivery
+from omniplanner.planning.explaining.waste import is_fresh
 from omniplanner.planning.plan import Line
 from omniplanner.solvers import economics
 from omniplanner.solvers.formulas import heuristic_order
 from omniplanner.solvers.heuristic import order_terms
+from omniplanner.solvers.perishable.outlook import outlook
 from omniplanner.solvers.season_end import order_within_season
 from omniplanner.solvers.selling import sell
 
@@ -55,12 +57,14 @@ class Projection:
     high: Floats
     deliveries: tuple[Delivery, ...]
     events: tuple[Spell, ...]
+    wasted: Floats | None = None  # for fresh goods: expected at each day's close
+    lost: Floats | None = None  # for those too: each day's expected lost sales
 
 
 def project(line: Line, weeks: int | None = None) -> Projection:
     """Play out seeded futures. By default they cover four weeks, or a week past the next order's delivery.
 
-    Later orders follow the heuristic, and both channels sell from one stock, so nothing needs compiling.
+    Later orders follow the heuristic, so nothing needs compiling. Goods that keep sell from one pooled stock.
     """
     product = line.product
     length = 7 * weeks + 1 if weeks else max(28, next_delivery(product) + 7) + 1
@@ -68,6 +72,8 @@ def project(line: Line, weeks: int | None = None) -> Projection:
     known = [(day, units, Kind.OPEN) for day, units in product.arrivals]
     known += [(product.delivery_day(), line.order, Kind.TODAY)] if line.order else []
     deliveries = [Delivery(product.date_of(day), units, kind) for day, units, kind in known if day < length]
+    if is_fresh(product):
+        return _with_waste(line, length, deliveries)
     for day, units, _ in known:
         arriving[day : day + 1] += units
     far = [(day, units) for day, units in product.arrivals if day >= len(arriving)]
@@ -92,6 +98,21 @@ def project(line: Line, weeks: int | None = None) -> Projection:
     days = tuple(product.date_of(day) for day in range(length))
     deliveries.sort(key=lambda delivery: delivery.day)
     return Projection(days, mornings.mean(axis=1), low, high, tuple(deliveries), spells(product, length))
+
+
+def _with_waste(line: Line, length: int, known: list[Delivery]) -> Projection:
+    product = line.product
+    ahead = outlook(product, line.order, line.shelf, length, _FUTURES)
+    later = [
+        Delivery(product.date_of(due), units, Kind.LATER)
+        for day, units in enumerate(ahead.ordered.tolist())
+        if units and (due := product.delivery_day(day)) < length
+    ]
+    low, high = np.quantile(ahead.futures, BAND, axis=1, method="nearest")
+    days = tuple(product.date_of(day) for day in range(length))
+    deliveries = tuple(sorted([*known, *later], key=lambda delivery: delivery.day))
+    lost = ahead.store_lost + ahead.online_lost
+    return Projection(days, ahead.stock, low, high, deliveries, spells(product, length), ahead.wasted, lost)
 
 
 def spells(product: Product, days: int) -> tuple[Spell, ...]:

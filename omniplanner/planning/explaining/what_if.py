@@ -68,6 +68,13 @@ class Results:
     stock_value: float  # at cost
     store: Service
     online: Service
+    wasted: float = 0.0  # units a week
+    waste_value: float = 0.0  # what they cost to buy and to throw away
+
+    @property
+    def lost(self) -> float:
+        """Units of demand a week."""
+        return sum(7 * each.demand * (1 - each.fill_rate) for each in (self.store, self.online))
 
 
 @dataclass(frozen=True, slots=True)
@@ -227,6 +234,8 @@ def results(product: Product, real: Product, options: Options, progress: Progres
             online_daily,
             figures.online_cycle_service,
         ),
+        figures.wasted_units * product.measure.step,
+        figures.wasted_units * product.cost + figures.waste_cost,
     )
 
 
@@ -269,6 +278,8 @@ def _total(parts: Sequence[Results]) -> Results:
         math.fsum(part.stock_value for part in parts),
         _weighted([part.store for part in parts]),
         _weighted([part.online for part in parts]),
+        math.fsum(part.wasted for part in parts),
+        math.fsum(part.waste_value for part in parts),
     )
 
 

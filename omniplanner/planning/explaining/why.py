@@ -9,8 +9,10 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.domain.supplier_calendar import Calendar
 from omniplanner.domain.units import quantity_words
+from omniplanner.planning.explaining import why_fresh
 from omniplanner.planning.explaining.outlook import next_delivery, outlook, sellable
 from omniplanner.planning.explaining.projection import Spell, spells
+from omniplanner.planning.explaining.waste import expiring_as_expected
 from omniplanner.planning.explaining.why_order import decision, rules
 from omniplanner.planning.explaining.why_split import split_sentences
 from omniplanner.planning.plan import Line
@@ -32,10 +34,11 @@ class Why:
     decided: tuple[str, ...]  # the stock, the order, and what rounded or changed it
     ahead: tuple[str, ...]  # the demand, the safety margin, and what other orders would cost
     split: tuple[str, ...]
+    waste: tuple[str, ...] = ()  # for fresh goods, beside lost sales
 
     @property
     def order(self) -> tuple[str, ...]:
-        return self.decided + self.ahead
+        return self.decided + self.waste + self.ahead
 
 
 def explain(
@@ -47,7 +50,8 @@ def explain(
     typed = in_force(store, final.plan.date).get(sku)
     override = typed and counted_out(typed, own.product)
     progress = progress or Progress()
-    order = [*_stock(line.product, store), decision(own, store), *rules(own, cache, progress)]
+    order = [*_stock(line.product, store), *why_fresh.ages(line.product)]
+    order += [decision(own, store), *rules(own, cache, progress)]
     if change and (change.reason is not Reason.OVERRIDE or (override and override.order is not None)):
         order.append(change.about_order)
     if cache and override and override.order not in (None, own.order):
@@ -57,13 +61,13 @@ def explain(
         ahead += _neighbours(line, change is None, cache, progress)
 
     by_hand = change is not None and override is not None and override.shelf is not None
-    split = split_sentences(line, by_hand)
+    split = split_sentences(line, by_hand) + why_fresh.shelf_dates(line)
     if change and by_hand:
         split.insert(0, change.about_shelf)
         if cache:
             cost = override_cost(own, line.order, line.shelf, cache, progress)
             split.append(replace(cost, order=0.0).sentence)
-    return Why(tuple(order), tuple(ahead), tuple(split))
+    return Why(tuple(order), tuple(ahead), tuple(split), tuple(why_fresh.waste(line)))
 
 
 def _stock(product: Product, store: Store) -> list[str]:
@@ -189,7 +193,7 @@ def _margin(line: Line) -> list[str]:
         return (
             [f"What is left is likely to sell out {when(day, product.today)}."] if day and product.stock else []
         )
-    left, missed = _as_expected(line)
+    left, missed, expires = _as_expected(line)
     sentences = []
     if missed >= 0.05 and day:
         gone = "There is nothing to sell now"
@@ -198,6 +202,12 @@ def _margin(line: Line) -> list[str]:
         sentences.append(f"{gone}, so {product.measure.about(missed)} will be missed.")
         if ahead.at_risk[0] >= 0.005:
             sentences.append(f"Allowing for busier days, {money(ahead.at_risk[0])} of profit is at risk.")
+    if expires >= 0.05:
+        more = f", and {product.measure.about(left)} will be left" if left >= 0.05 else ""
+        return [
+            *sentences,
+            f"If sales go as expected, {product.measure.about(expires)} will expire by then{more}.",
+        ]
     return [*sentences, f"If sales go as expected, {_left(product, left)}."]
 
 
@@ -222,15 +232,16 @@ def _left(product: Product, left: float) -> str:
     return f"{product.measure.about(left)} will be left before that delivery, as a safety margin{more}"
 
 
-def _as_expected(line: Line) -> tuple[float, float]:
-    """The units left and the demand missed, by the next order's delivery."""
+def _as_expected(line: Line) -> tuple[float, float, float]:
+    """The units left, the demand missed and the units that expire, by the next order's delivery."""
     product = line.product
     arriving = dict(product.with_order_placed(line.order).arrivals)
+    expiring = expiring_as_expected(line, next_delivery(product))
     left, missed = float(product.on_hand), 0.0
     for day in range(next_delivery(product)):
         left += arriving.get(day, 0) - sellable(product, day)
-        left, missed = max(left, 0.0), missed + max(-left, 0.0)
-    return left, missed
+        left, missed = max(left - expiring.get(day, 0), 0.0), missed + max(-left, 0.0)
+    return left, missed, sum(expiring.values())
 
 
 def _neighbours(line: Line, unchanged: bool, cache: ValueCache, progress: Progress) -> list[str]:

@@ -20,6 +20,7 @@ class Outlook(NamedTuple):
     store_lost: Floats
     online_lost: Floats
     wasted: Floats  # at the close, so of the batch whose last day this is
+    waste_chance: Floats  # that any of that batch are left
     futures: Ints  # the morning's stock by day and future, for a band around `stock`
 
 
@@ -31,25 +32,29 @@ class Placed(NamedTuple):
     backroom: int
 
 
-def outlook(product: Product, order: int, shelf: int, days: int) -> Outlook:
+def outlook(product: Product, order: int, shelf: int, days: int, runs: int = _FUTURES) -> Outlook:
     """Play out seeded futures, in which the heuristic decides from tomorrow on."""
     timeline = Timeline(product.with_order_placed(order), None, days)
     rule, random = HeuristicRule(timeline, None), np.random.default_rng(0)
-    states = np.repeat(timeline.this_morning(), _FUTURES, axis=0)
+    states = np.repeat(timeline.this_morning(), runs, axis=0)
+    life = shelf_life(product)
+    last_days = {last for last, _ in on_hand(product)} | {each.arrives + life - 1 for each in timeline.batches}
     rows, futures = [], []
     for day in range(days):
         morning = rule.on(day).morning
         orders, shelves = rule.decide(day, states)
-        placed, customers = morning.with_orders(states, orders), morning.draw(_FUTURES, random)
+        placed, customers = morning.with_orders(states, orders), morning.draw(runs, random)
         stock = morning.stock(placed)
         shelves = shelves if day else np.minimum(stock, shelf)
         sales = morning.sell(stock, shelves, customers)
         states, wasted = morning.close(placed, shelves, sales, customers.newest)
         lost = customers.store - sales.store, customers.online - sales.online
-        rows.append([each.mean() for each in (stock, orders, *lost, wasted)])
+        if day == product.season_end and day not in last_days:
+            wasted = 0 * wasted  # they are leftovers
+        rows.append([each.mean() for each in (stock, orders, *lost, wasted, wasted > 0)])
         futures.append(stock)
-    mean_stock, ordered, store_lost, online_lost, mean_waste = np.array(rows).T
-    return Outlook(mean_stock, ordered, store_lost, online_lost, mean_waste, np.array(futures))
+    mean_stock, ordered, store_lost, online_lost, mean_waste, chance = np.array(rows).T
+    return Outlook(mean_stock, ordered, store_lost, online_lost, mean_waste, chance, np.array(futures))
 
 
 def placed_by_date(product: Product, order: int, shelf: int) -> list[Placed]:

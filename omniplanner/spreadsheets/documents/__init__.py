@@ -1,4 +1,4 @@
-"""What leaves the office each morning: purchase orders, the move list and the web shop's stock. Private.
+"""What leaves the office each morning: purchase orders, the floor's lists and the web shop's stock. Private.
 
 An `OrderDocument` becomes a workbook or CSV (`purchase_order`), paper (`order_page`), a mail (`order_mail`) or
 a shop's import file (`shop_orders`). `web_shop` fills in a `shop_export`, in that shop's `stock_layouts`.
@@ -9,6 +9,7 @@ from omniplanner.spreadsheets.documents.order_document import OrderDocument, fil
 from omniplanner.spreadsheets.documents.order_page import purchase_order_html
 from omniplanner.spreadsheets.documents.page import Html
 from omniplanner.spreadsheets.documents.purchase_order import write_purchase_order
+from omniplanner.spreadsheets.documents.waste import waste_list_html, write_waste_list
 
 __all__ = [
     "Html",
@@ -18,6 +19,8 @@ __all__ = [
     "move_list_notes",
     "order_document",
     "purchase_order_html",
+    "waste_list_html",
     "write_move_list",
     "write_purchase_order",
+    "write_waste_list",
 ]

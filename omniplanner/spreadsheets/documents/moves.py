@@ -19,19 +19,22 @@ _FIELDS = (
     Field("Take back", Style.COUNT),
     Field("Shelf target", Style.COUNT),
     Field("Gain", Style.MONEY),
+    Field("Dates on the shelf"),
 )
+_GAIN, _DATES = 7, 8
 
 
 def write_move_list(path: str | Path, moves: MoveList, progress: Progress | None = None) -> None:
     """As .xlsx or .csv. Raises `UserError`."""
-    write_table(path, _table(moves, list(range(len(_FIELDS)))), progress)
+    dated = any(move.dates for move in moves.moves)
+    write_table(path, _table(moves, [at for at in range(len(_FIELDS)) if dated or at != _DATES]), progress)
 
 
 def move_list_html(moves: MoveList) -> Html:
     """Paper is narrow, so Gain is left off, and so are columns that would be empty throughout."""
     rows = [_row(move) for move in moves.moves]
-    used = [at for at in range(len(_FIELDS) - 1) if not rows or any(row[at] not in (None, "") for row in rows)]
-    return page(_table(moves, used))
+    used = [at for at in range(len(_FIELDS)) if at != _GAIN and any(row[at] not in (None, "") for row in rows)]
+    return page(_table(moves, used or list(range(_GAIN))))
 
 
 def _row(move: Move) -> Row:
@@ -39,7 +42,7 @@ def _row(move: Move) -> Row:
     bring, take = (change if change > 0 else None), (-change if change < 0 else None)
     gain = None if move.units is None else move.gain
     name = f"{move.name} ({move.unit})".strip() if move.unit else move.name
-    return move.location, move.sku, name, move.on_shelf, bring, take, move.target, gain
+    return move.location, move.sku, name, move.on_shelf, bring, take, move.target, gain, move.dates
 
 
 def _table(moves: MoveList, columns: list[int]) -> Table:

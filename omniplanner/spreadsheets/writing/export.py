@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 
+from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
@@ -20,6 +21,7 @@ from omniplanner.spreadsheets.writing.flat import flat_table
 from omniplanner.spreadsheets.writing.inputs import UNREADABLE, input_tables, sales_table
 from omniplanner.spreadsheets.writing.policies import HOW_TO_READ, policies_table
 from omniplanner.spreadsheets.writing.table import SHEET_ROWS
+from omniplanner.spreadsheets.writing.waste import waste_tables
 
 _ONLY_PRODUCTS = ProblemKind(
     "csv_holds_only_products",
@@ -67,6 +69,7 @@ def write_plan(
             replace(policies_table(chain(first, remaining), progress), printed=0),
             results.problems_table([*plan.problems, *told]),
             *calendar_tables(plan, progress),
+            *waste_tables(plan, store, progress),
             *(replace(table, printed=0) for table in input_tables(store)),
         ]
         fill_workbook(
@@ -83,8 +86,11 @@ def _sales_apart(rows: int, apart: Path) -> Problem:
 
 
 def _notes(store: Store, plan: Plan, has_policies: bool) -> list[str]:
+    split = ", and Split how to divide the stock between shelf and backroom."
+    if has_one_channel([line.product for line in plan.lines.values()]):
+        split = ". The shop sells through one channel, so it has no need of Split."
     notes = [
-        "Orders says what to order today, and Split how to divide the stock between shelf and backroom.",
+        f"Orders says what to order today{split}",
         HOW_TO_READ if has_policies else "Policies is empty, because no product was selected or optimised.",
         "The sheets from Products on hold the inputs. Open this workbook in omniplanner to plan again.",
         "Policies, the inputs and the products without an order are not printed. To print one of those sheets "

@@ -80,7 +80,7 @@ def input_tables(store: Store) -> list[Table]:
     return [
         Table("Products", fields(PRODUCT_COLUMNS.values()), products, size=len(store.products)),
         _suppliers_table(store.suppliers),
-        _settings_table(store.settings),
+        _settings_table(store.settings_in_force),
         Table("Open orders", fields(ORDER_COLUMNS.values()), orders),
         Table("Events", fields(EVENT_COLUMNS.values()), events),
         Table("Expiries", fields(EXPIRY_COLUMNS.values()), expiries),

@@ -6,12 +6,14 @@ from collections.abc import Collection, Sequence
 
 from omniplanner import __version__
 from omniplanner.domain.calendar import FULL_MONTHS, WEEKDAYS
+from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.sold import PERIODS
 from omniplanner.domain.units import tidy
 from omniplanner.planning.explaining.outlook import outlook
+from omniplanner.planning.moves import dates_on_shelf
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.suppliers import SupplierOrder
 from omniplanner.solvers.results import Method
@@ -156,16 +158,20 @@ def split_table(plan: Plan) -> Table:
     fields = [SKU, NAME, Field("Location"), Field("Stock", Style.COUNT), SHELF, BACKROOM]
     unit = _unit_field(plan.lines.values())
     fields += [Field("On shelf now", Style.COUNT), *unit]
+    dates = {sku: text for sku, line in plan.lines.items() if (text := dates_on_shelf(line))}
+    fields += [Field("Dates on the shelf")] * bool(dates)
     rows = (
         (
             *(line.sku, line.product.labels.name, line.product.labels.location),
             *map(line.product.measure.quantity, (line.shelf + line.backroom, line.shelf, line.backroom)),
             _on_shelf(line.product),
             *[line.product.measure.unit] * len(unit),
+            *[dates.get(line.sku)] * bool(dates),
         )
         for line in plan.lines.values()
     )
-    return Table("Split", fields, rows, size=len(plan.lines))
+    needless = has_one_channel([line.product for line in plan.lines.values()])
+    return Table("Split", fields, rows, size=len(plan.lines), printed=0 if needless else None)
 
 
 def problems_table(problems: Sequence[Problem]) -> Table:

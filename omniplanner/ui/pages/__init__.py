@@ -23,6 +23,12 @@ class OrdersTab(StrEnum):
     CALENDAR = "Buying calendar"
 
 
+class FloorTab(StrEnum):
+    MOVES = "Moves"
+    WASTE = "Throw away and mark down"
+    DATES = "Dates"
+
+
 class StoreTab(StrEnum):
     SUPPLIERS = "Suppliers"
     SETTINGS = "Settings"

@@ -6,6 +6,7 @@ from enum import StrEnum
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QStackedWidget, QTabWidget, QWidget
 
+from omniplanner.domain.channels import has_one_channel
 from omniplanner.planning.plan import Line
 from omniplanner.ui.product_panel.tab import ProductTab
 from omniplanner.ui.state.session import Session
@@ -142,7 +143,10 @@ class ProductPanel(QFrame):
         errors, line = session.errors(sku), None if session.stale else session.lines.get(sku)
         method = f"{line.method.capitalize()} plan" if line else ""
         self.about.setText("  ·  ".join(str(part) for part in (sku if name else "", method, *about) if part))
-        self.decision.setText(_sentence(line) if line else "No plan yet." if errors else "Planning…")
+        split = not has_one_channel(session.products.values())
+        if self.tabs.isTabVisible(at := list(Tab).index(Tab.SPLIT)) != split:
+            self.tabs.setTabVisible(at, split)
+        self.decision.setText(_sentence(line, split) if line else "No plan yet." if errors else "Planning…")
         if line is None and session.is_kit(sku):
             self.decision.setText("This is a kit, so its parts are planned in its place.")
         remarks = [error.message for error in errors] + list(session.warnings(sku))
@@ -155,12 +159,14 @@ class ProductPanel(QFrame):
         self._stack.setCurrentIndex(1)
 
 
-def _sentence(line: Line) -> str:
+def _sentence(line: Line, split: bool) -> str:
     order = formats.no_order(line)
     if line.arrives is not None:
         when = "at once" if line.arrives == line.product.today else formats.day(line.arrives)
         order = f"Order {line.product.measure.text(line.order)}, arriving {when}."
     if delivered := line.product.stock - line.product.on_hand:
         order += f" A delivery of {line.product.measure.text(delivered)} is due today."
+    if not split:
+        return order
     shelf, backroom = line.product.measure.text(line.shelf), line.product.measure.text(line.backroom)
     return f"{order}\nHave {shelf} on the shelf and {backroom} in the backroom."

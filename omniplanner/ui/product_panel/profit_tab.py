@@ -1,5 +1,7 @@
 """Profit and its parts under each policy, and what optimising gains."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from omniplanner.domain.calendar import WEEKS_A_YEAR
@@ -34,10 +36,10 @@ class ProfitTab(PolicyTab):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.gain = Figure("What optimising gains")
-        self.table = SideBySide()
+        self.table, self.losses = SideBySide(), SideBySide()
         self.plot = Plot(session, "Where the gain comes from", "Part of the profit", "Gain a year", 100)
         self.plot.y_axis.whole = False
-        self.lay_out(self.gain, self.table, self.plot)
+        self.lay_out(self.gain, self.table, self.losses, self.plot)
 
     def draw(self) -> None:
         both = [policy.figures for policy in self.policies]
@@ -47,6 +49,7 @@ class ProfitTab(PolicyTab):
         before, after = amounts["Profit"] = [each.weekly_profit for each in both]
         rows = [[name, *map(formats.money, pair)] for name, pair in amounts.items()]
         self.table.fill([["In an average week", *self.names], *rows], total=True)
+        self._show_losses(both)
         share = f", {(after - before) / before:z.2%} of its profit" if before > 0 else ""
         self.gain.set(formats.money((after - before) * WEEKS_A_YEAR, signed=True), f"a year{share}")
 
@@ -59,3 +62,24 @@ class ProfitTab(PolicyTab):
         plot.bars(xs, np.minimum(gains, 0), "faint", width=0.6)
         plot.on_hover(xs, lambda at: f"{parts[at][1]}\n{formats.money(gains[at], signed=True)} a year")
         self.remark()
+
+    def _show_losses(self, both: list[Figures]) -> None:
+        """Waste beside lost sales, for goods that spoil."""
+        product, unit = self.product, self.product.measure.unit or "units"
+        self.losses.setVisible(any(each.wasted_units >= 0.005 for each in both))
+
+        def lost(figures: Figures) -> float:
+            in_store = product.store_demand.mean * (1 - figures.store_fill_rate)
+            return 7 * (in_store + product.online_demand.mean * (1 - figures.online_fill_rate))
+
+        def quantities(counts: Iterable[float]) -> list[str]:
+            return [f"{count * product.measure.step:z,.1f}" for count in counts]
+
+        self.losses.fill(
+            [
+                ["Waste and lost sales a week", *self.names],
+                [f"Lost sales, in {unit}", *quantities(map(lost, both))],
+                [f"Waste, in {unit}", *quantities(each.wasted_units for each in both)],
+                ["Its part of Purchases", *(formats.money(each.wasted_units * product.cost) for each in both)],
+            ]
+        )

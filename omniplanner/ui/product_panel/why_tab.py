@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import Qt
 
+from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.measure import Measure
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
@@ -33,17 +34,21 @@ class WhyTab(ComputedTab):
 
     def __init__(self, session: Session, what_if: Callable[[], object]) -> None:
         super().__init__(session)
-        self.order, self.ahead, self.split = (label(wrap=True) for _ in range(3))
-        for text in (self.order, self.ahead, self.split):
+        self.order, self.waste, self.ahead, self.split = (label(wrap=True) for _ in range(4))
+        for text in (self.order, self.waste, self.ahead, self.split):
             text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.pending = label("Working out what other choices would cost…", "small")
         self.pending.hide()
         self.what_if = button("What if…", what_if, "link")
         self.what_if.setToolTip("Try another lead time, pack, price or service target")
         self.plot = DatedPlot(session, "Stock in the coming weeks", "Units", 96)
+        self.losses = DatedPlot(session, "Waste and lost sales", "Units a day", 70)
+        self.losses.y_axis.whole = False
         heading = row(label("The order", "strong"), None, self.what_if)
-        parts = (heading, self.order, 3, self.ahead, self.pending, 3, self.plot)
-        layout = column(*parts, 3, label("The split", "strong"), self.split, gap=2, margins=(13, 6, 10, 6))
+        parts = (heading, self.order, 3, self.waste, self.ahead, self.pending, 3, self.plot, self.losses)
+        self.waste.setContentsMargins(0, 0, 0, 5)
+        self._split_heading = label("The split", "strong")
+        layout = column(*parts, 3, self._split_heading, self.split, gap=2, margins=(13, 6, 10, 6))
         layout.setStretchFactor(self.plot, 1)
         self.content.setLayout(layout)
         self._admit = Soon(self, lambda: self.pending.setVisible(session.jobs.busy(Lane.WHY)), 600)
@@ -79,8 +84,10 @@ class WhyTab(ComputedTab):
     def display(self, product: Product, result: tuple[Why, Projection]) -> None:
         why, projection = result
         self._write(why)
-        self.plot.clear(f"{product.sku} {product.labels.name}".strip())
+        for plot in (self.plot, self.losses):
+            plot.clear(f"{product.sku} {product.labels.name}".strip())
         _draw(self.plot, projection, product.measure)
+        _draw_losses(self.losses, projection, product.measure)
         work = partial(self._explain, self.session.values)
         # Should the solver fail, the first sentences still hold.
         self.session.jobs.start("", work, self._write, failed=lambda _: self.pending.hide(), lane=Lane.WHY)
@@ -88,9 +95,13 @@ class WhyTab(ComputedTab):
 
     def _write(self, why: Why) -> None:
         self.order.setText(" ".join(why.decided))
+        self.waste.setText(" ".join(why.waste))
+        self.waste.setVisible(bool(why.waste))
         self.ahead.setText(" ".join(why.ahead))
         self.ahead.setVisible(bool(why.ahead))
         self.split.setText(" ".join(why.split))
+        for part in (self._split_heading, self.split):
+            part.setVisible(not has_one_channel(self.session.products.values()))
         self.pending.hide()
 
     def _final(self, sku: str) -> FinalPlan:
@@ -100,6 +111,24 @@ class WhyTab(ComputedTab):
         if final is None or sku not in final.changes or final.plan.lines[sku] != line:
             return FinalPlan(plan, {}, {}, None)
         return replace(final, plan=plan, changes={sku: final.changes[sku]})
+
+
+def _draw_losses(plot: DatedPlot, ahead: Projection, measure: Measure) -> None:
+    """Under the stock, on the same days. Only fresh goods have it."""
+    plot.setVisible(ahead.wasted is not None)
+    if ahead.wasted is None or ahead.lost is None:
+        return
+    wasted, lost, days = ahead.wasted, ahead.lost, np.arange(len(ahead.days), dtype=float)
+    plot.y_axis.describe = measure.text
+    plot.frame_days(ahead.days[0], -0.6, len(days) - 0.4, max(wasted.max(), lost.max(), 1) * 1.08)
+    plot.bars(days - 0.2, wasted, "error", "Waste", 0.4)
+    plot.bars(days + 0.2, lost, "faint", "Lost sales", 0.4)
+
+    def describe(at: int) -> str:
+        thrown, missed = (measure.about(each[at]) if each[at] else "none" for each in (wasted, lost))
+        return f"{formats.day(ahead.days[at])}\nWaste at the close: {thrown}\nLost sales: {missed}"
+
+    plot.on_hover(days, describe)
 
 
 def _draw(plot: DatedPlot, ahead: Projection, measure: Measure) -> None:

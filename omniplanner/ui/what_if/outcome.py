@@ -94,6 +94,12 @@ def _rows(now: Results, then: Results) -> list[list[str]]:
         line("Average stock, in units", "mean_stock", _UNITS),
         line("Average stock, at cost", "stock_value", _MONEY),
     ]
+    if max(now.wasted, then.wasted) >= 0.005:
+        rows += [
+            line("Waste a week, at cost", "waste_value", _MONEY),
+            line("Waste a week, in units", "wasted", _UNITS),
+            line("Lost sales a week, in units", "lost", _UNITS),
+        ]
     for name in ("store", "online"):
         if getattr(now, name).demand:
             rows += [

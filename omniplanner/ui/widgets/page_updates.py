@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import Soon
 
-Work = Callable[[], Any]
+Work = Callable[..., Any]
 
 
 class PageUpdater(QObject):
@@ -17,6 +17,7 @@ class PageUpdater(QObject):
 
     `prepare` takes what it needs from the session, and returns the work for the job. `show` gets its result.
     With `needs_plan`, that waits until the plan has settled.
+    With `stoppable`, the work is given the job's `Progress`.
     """
 
     changed = Signal()  # `current` did
@@ -28,11 +29,12 @@ class PageUpdater(QObject):
         prepare: Callable[[], Work],
         show: Callable[[Any], None],
         needs_plan: bool = False,
+        stoppable: bool = False,
     ) -> None:
         super().__init__(page)
         self.current = False  # what the page shows is what the session holds
         self._page, self._session, self._prepare, self._show = page, session, prepare, show
-        self._needs_plan = needs_plan
+        self._needs_plan, self._stoppable = needs_plan, stoppable
         self._soon = Soon(self, self._run)
         page.installEventFilter(self)
         session.opened.connect(self.outdate)
@@ -61,7 +63,7 @@ class PageUpdater(QObject):
         session = self._session
         if session.title and self._page.isVisible() and (session.settled or not self._needs_plan):
             work = self._prepare()
-            session.jobs.start("", lambda _: work(), self._take, lane=self)
+            session.jobs.start("", work if self._stoppable else lambda _: work(), self._take, lane=self)
 
     def _take(self, result: object) -> None:
         self.current = True

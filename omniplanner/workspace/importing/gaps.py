@@ -4,16 +4,20 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from statistics import median
 
 from omniplanner.domain.layers import Layers, supplier_key
+from omniplanner.domain.lead_times import WORKING_WEEK
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.forecasting import with_estimates
 
 DEMANDS = ("store_demand", "online_demand")
 TERMS = ("lead_time", "order_days", "delivery_days", "assumed_margin", "tax_in_price", "shipping_cost")
+STAFF = ("fetching_cost", "picking_cost")
+_HANDLING = 0.01  # of the median price: the cost that is proposed for them, so that it suits any currency
 # A sheet that is complete but for these means them to be blank.
-_HARMLESS = ("delivery_days", "tax_in_price", "shipping_cost", "country")
+_HARMLESS = ("delivery_days", "tax_in_price", "shipping_cost", "country", *STAFF)
 _INSTEAD = {"order_days": "order_every", "assumed_margin": "cost"}
 
 
@@ -21,6 +25,9 @@ _INSTEAD = {"order_days": "order_every", "assumed_margin": "cost"}
 class Gaps:
     lacking: Mapping[str, int]  # by the key of each setting to ask for: how many products need it
     suppliers: Mapping[str, int]  # how many products each has
+    staff_cost: float = 0.0  # a small one, to propose for `STAFF`
+    from_sales: bool = False  # the files are a till's, which cannot say how the floor is run
+    weekends: bool = False  # the files have orders placed at weekends, so deliveries then are likely too
 
     @property
     def serious(self) -> dict[str, int]:
@@ -28,7 +35,7 @@ class Gaps:
 
     @property
     def matter(self) -> bool:
-        return bool(self.serious)
+        return bool(self.serious) or (self.from_sales and all(key in self.lacking for key in STAFF))
 
 
 def find_gaps(store: Store, today: date, progress: Progress, everything: bool = False) -> Gaps:
@@ -41,6 +48,9 @@ def find_gaps(store: Store, today: date, progress: Progress, everything: bool = 
     has_demand |= store.sales is not None and not store.estimates.keys().isdisjoint(store.products)
     lacking: Counter[str] = Counter()
     names: Counter[str] = Counter()
+    prices: list[float] = []
+    sold_in: set[str] = set()
+    has_capacity = weekends = False
     for sku, inputs in store.products.items():
         given = layers.given(sku)[0]
         names[str(given.get("supplier", ""))] += 1
@@ -48,6 +58,11 @@ def find_gaps(store: Store, today: date, progress: Progress, everything: bool = 
             instead = _INSTEAD.get(key, key)
             if not (key in given or given.get(instead) or instead in inputs.unreadable):
                 lacking[key] += 1
+        lacking.update(key for key in STAFF if key not in given)
+        prices += [given["price"]] if given.get("price") else []
+        sold_in.update(key for key in DEMANDS if given.get(key))
+        weekends |= not set(given.get("order_days", ())).issubset(WORKING_WEEK)
+        has_capacity |= "shelf_capacity" in given
         lacking["country"] += "country" not in given
         if not has_demand and given.keys().isdisjoint(DEMANDS):
             lacking.update(DEMANDS)
@@ -56,7 +71,13 @@ def find_gaps(store: Store, today: date, progress: Progress, everything: bool = 
         for key in (*TERMS, "country", *DEMANDS)
         if lacking[key] or (everything and (key in TERMS or key in store.settings.values))
     ]
-    return Gaps({key: lacking[key] for key in asked}, _by_supplier(names))
+    # With one channel there is no split, so only a shelf that is too small has to be refilled.
+    staff = STAFF if len(sold_in) != 1 else STAFF[:1] * (has_capacity and "store_demand" in sold_in)
+    asked += [key for key in staff if everything or lacking[key] == len(store.products)]
+    cost = max(0.01, round(_HANDLING * median(prices or [0.0]), 2))
+    return Gaps(
+        {key: lacking[key] for key in asked}, _by_supplier(names), cost, bool(store.estimates), weekends
+    )
 
 
 def _by_supplier(names: Counter[str]) -> dict[str, int]:

@@ -11,6 +11,7 @@ from omniplanner.domain.lead_times import WORKING_WEEK
 from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.public_holidays import UNKNOWN_COUNTRY, country_called
 from omniplanner.domain.store import Store
+from omniplanner.ui.files.importing.staff_questions import QUESTIONS, StaffQuestion
 from omniplanner.ui.files.importing.supplier_terms import SupplierTerms
 from omniplanner.ui.widgets import input_cells
 from omniplanner.ui.widgets.basic import button, column, frame, label, row
@@ -45,9 +46,12 @@ class QuestionsDialog(Dialog):
             parent, heading, text + (" You can change them later, in the Plan menu." if first else "")
         )
         self._gaps = gaps
-        self._start = {key: _start_value(store, key, gaps.lacking[key], first) for key in gaps.lacking}
+        self._start = {key: _start_value(store, key, gaps, first) for key in gaps.lacking}
         self.fields: dict[str, QLineEdit] = {}
         self.days: dict[str, list[QPushButton]] = {}
+        self.staff = {
+            key: StaffQuestion(key, store, gaps.staff_cost, first) for key in gaps.lacking if key in QUESTIONS
+        }
         self.error = label(kind="error", wrap=True)
         self.suppliers = SupplierTerms(store, gaps, self._usual, self._complain)
         self.body.insertLayout(1, self._form())
@@ -67,8 +71,12 @@ class QuestionsDialog(Dialog):
         self.resize(940, self.minimumSizeHint().height())  # with every question asked, a small screen is full
 
     def answered(self, store: Store) -> Store:
+        given = store.settings.values.keys() & {"fetching_cost", "shelf_minimum"}
+        if not given and "fetching_cost" in self.staff and self._answer("fetching_cost") is not None:
+            # Or a slow seller would wait in the backroom, where no customer thinks of asking for it.
+            store = edits.set_setting(store, "shelf_minimum", 1)
         for key in self._gaps.lacking:
-            if (value := self._answer(key)) != store.settings.values.get(key):
+            if (value := self._answer(key)) != store.settings_in_force.values.get(key):
                 store = edits.set_setting(store, key, value)
         for (name, key), value in self.suppliers.answers.items():
             store = edits.set_supplier_value(store, [name], key, value)
@@ -88,6 +96,10 @@ class QuestionsDialog(Dialog):
         form.setVerticalSpacing(6)
         form.setColumnStretch(1, 1)
         for at, key in enumerate(self._gaps.lacking):
+            if key in self.staff:
+                form.addWidget(label(QUESTIONS[key][0]), at, 0)
+                form.addLayout(row(self.staff[key], None), at, 1)
+                continue
             form.addWidget(label(DEFAULT_COLUMNS[key].title), at, 0)
             parts = self._day_buttons(key) if DEFAULT_COLUMNS[key].kind is Kind.WEEKDAYS else self._field(key)
             form.addLayout(row(*parts, None, gap=6), at, 1)
@@ -112,6 +124,8 @@ class QuestionsDialog(Dialog):
         return [*self.days[key]]
 
     def _answer(self, key: str) -> Value | None:
+        if key in self.staff:
+            return self.staff[key].answer
         if key in self.fields:
             value = input_cells.parse(DEFAULT_COLUMNS[key], self.fields[key].text())
             if key == "country" and value and not country_called(str(value)):
@@ -133,7 +147,8 @@ class QuestionsDialog(Dialog):
                 self._answer(key)
             except UserError as error:
                 self._complain(str(error))
-                (self.fields.get(key) or self.days[key][0]).setFocus()
+                costs = {key: each.cost for key, each in self.staff.items()}
+                ((self.fields | costs).get(key) or self.days[key][0]).setFocus()
                 return
 
     def _complain(self, text: str) -> None:
@@ -141,16 +156,16 @@ class QuestionsDialog(Dialog):
         self.error.setVisible(bool(text))
 
 
-def _start_value(store: Store, key: str, lacking: int, first: bool) -> Value | None:
+def _start_value(store: Store, key: str, gaps: Gaps, first: bool) -> Value | None:
     if key in store.settings.values:
         return store.settings.values[key]
     if key == "delivery_days" and first:  # later, a blank is the manager's own choice
-        return WORKING_WEEK
+        return WORKING_WEEK if gaps.serious and not gaps.weekends else None
     if key == "country" and first:
         return _computers_country()
     if key in DEMANDS and store.sales is not None:
         return None  # what has not sold is named as such, and not planned on a guess
-    return _SUGGESTED[key] if lacking and key in _SUGGESTED else DEFAULT_COLUMNS[key].default
+    return _SUGGESTED[key] if gaps.lacking[key] and key in _SUGGESTED else DEFAULT_COLUMNS[key].default
 
 
 def _computers_country() -> str | None:

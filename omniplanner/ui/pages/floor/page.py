@@ -1,198 +1,60 @@
-"""The move list, with the web shop beside it."""
+"""The morning on the shop floor: the moves, and for fresh goods their waste and their dates."""
 
-from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
-from omniplanner.domain.columns import PRODUCT_COLUMNS
-from omniplanner.domain.problems import UserError, counted
-from omniplanner.domain.units import quantity_text, total_words
-from omniplanner.planning.moves import Move, MoveList, move_list
-from omniplanner.spreadsheets.documents import move_list_html, move_list_notes, write_move_list
-from omniplanner.ui.files import save_documents
-from omniplanner.ui.files.export import announce_file
+from omniplanner.domain.batches import shelf_lives
+from omniplanner.domain.channels import has_one_channel
+from omniplanner.planning.expiring import WasteList, waste_list
 from omniplanner.ui.files.refresh import Refresher
-from omniplanner.ui.pages.floor.web_shop import WebShopCard
-from omniplanner.ui.state import preferences
+from omniplanner.ui.pages import FloorTab
+from omniplanner.ui.pages.floor.dates import DatesTab
+from omniplanner.ui.pages.floor.moves import MovesTab
+from omniplanner.ui.pages.floor.waste import WasteTab
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets import formats, input_cells
-from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, button, column, label, row
-from omniplanner.ui.widgets.grid import Cell, GridColumn
-from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.page_parts import (
-    BAR_MARGINS,
-    FILLER,
-    PAGE_MARGINS,
-    GridOrEmpty,
-    card,
-    fit_skus,
-    money_column,
-    show_column,
-    text_box,
-)
+from omniplanner.ui.widgets.page_parts import TabbedPage
 from omniplanner.ui.widgets.page_updates import PageUpdater, Work
 
-_THRESHOLD = replace(PRODUCT_COLUMNS["price"], title="The least gain")
 
-
-class FloorPage(QWidget):
-    """The morning's moves between shelf and backroom, to print or save, beside the web shop's file."""
+class FloorPage(TabbedPage):
+    """A shop without a Shelf life has only the moves, and so no tabs."""
 
     def __init__(self, session: Session, refresher: Refresher) -> None:
-        super().__init__()
         self._session = session
-        self._moves: MoveList | None = None
-        self._threshold: float | None = None
-        self.table = Grid(_columns(), session.complain, sortable=False)
-        self.table.setAccessibleName("Moves")
-        self.order = QComboBox()
-        self.order.setAccessibleName("Order of the list")
-        self.order.addItems(["By location", "Most valuable first"])
-        self.order.setCurrentIndex(preferences.recall("moves_by_value", False))
-        self.threshold = text_box("The least gain that is worth the walk", 70)
-        self.threshold.setToolTip(
-            "In today’s expected profit. 0 lists every move. Blank: 1% of a typical price."
-        )
-        self.print_button = button("Print…", partial(self._send, save_documents.PRINT), "primary")
-        self.save_button = save_documents.ways_button("&Save", self._send, printing=False)
-        self.summary, self.notes = ShortLabel(kind="muted"), label("", "small", wrap=True)
-        self.web_shop = WebShopCard(session, refresher)
-        self._empty = EmptyState("floor", "Working out the moves…")
-        self._lay_out()
-        self._updater = PageUpdater(self, session, self._prepare, self._show, needs_plan=True)
-        self._updater.changed.connect(self._follow)
-        self.order.currentIndexChanged.connect(self._reorder)
-        self.threshold.editingFinished.connect(self._take_threshold)
+        self.moves, self.waste, self.dates = MovesTab(session, refresher), WasteTab(session), DatesTab(session)
+        tabs: dict[FloorTab, QWidget] = {
+            FloorTab.MOVES: self.moves,
+            FloorTab.WASTE: self.waste,
+            FloorTab.DATES: self.dates,
+        }
+        super().__init__("Floor", dict(tabs.items()))
+        # The page keeps this list up to date, since its tab's title counts what is in it.
+        self._updater = PageUpdater(self, session, self._prepare, self._show, needs_plan=True, stoppable=True)
+        self._updater.changed.connect(lambda: self.waste.follow(self._updater.current))
         session.opened.connect(self._start)
         self._start()
 
-    def _lay_out(self) -> None:
-        worth = label("Leave out moves that gain less than", "muted")
-        bar = row(
-            self.order,
-            10,
-            worth,
-            self.threshold,
-            None,
-            self.save_button,
-            self.print_button,
-            margins=BAR_MARGINS,
-        )
-        self.notes.setContentsMargins(10, 6, 10, 4)
-        body = row(card(bar, GridOrEmpty(self.table, self._empty), self.notes), self.web_shop, gap=10)
-        layout = column(
-            row(label("Floor", "title"), 8, column(4, self.summary, gap=0), None), gap=10, margins=PAGE_MARGINS
-        )
-        layout.addLayout(body, 1)
-        self.setLayout(layout)
-
     def _start(self) -> None:
-        self._moves = self._threshold = None
-        for text in (self.threshold, self.summary, self.notes):
-            text.clear()
-        self._empty.say("Working out the moves…")
-        self.table.set_rows([])
-        self._follow()
+        self._show(None)
+        self.waste.follow(False)
 
     def _prepare(self) -> Work:
+        self._choose_tabs()
+        return partial(waste_list, self._session.plan(), self._session.store)
+
+    def _show(self, found: WasteList | None) -> None:
+        self.waste.present(found)
+        count = len(found.throw_away) + len(found.mark_down) if found else 0
+        self.retitle_tab(FloorTab.WASTE, f"{FloorTab.WASTE} ({count})" if count else FloorTab.WASTE)
+        self._choose_tabs()
+
+    def _choose_tabs(self) -> None:
         session = self._session
-        return partial(
-            move_list, session.plan(), session.store, bool(self.order.currentIndex()), self._threshold
-        )
-
-    def _show(self, moves: MoveList) -> None:
-        self._moves, rows = moves, moves.moves
-        known = [(move.units, move.unit) for move in rows if move.units is not None]
-        parts = [formats.long_day(moves.day), counted(len(rows), "product")]
-        if known:
-            parts.append(f"{total_words(each for each in known if each[0] > 0)} to bring out")
-            back = total_words((-units, unit) for units, unit in known if units < 0)
-            parts.append(f"{back.removesuffix(' units').removesuffix(' unit')} to take back")
-        self.summary.setText("  ·  ".join(parts))
-        self.notes.setText(" ".join(move_list_notes(moves)))
-        self.threshold.setPlaceholderText(formats.money(moves.threshold) if self._threshold is None else "")
-        self._empty.say("Nothing to move today")
-        show_column(self.table, "location", any(move.location for move in rows))
-        show_column(self.table, "name", any(move.name for move in rows))
-        for key in ("on_shelf", "bring", "take", "gain"):
-            show_column(self.table, key, bool(known))
-        fit_skus(self.table, (move.sku for move in rows))
-        self.table.set_rows(rows)
-
-    def _follow(self) -> None:
-        current = self._updater.current
-        for each in (self.print_button, self.save_button):
-            each.setEnabled(current and bool(self.table.rows))
-        self.table.painter.dimmed = not current
-        self.table.refresh()
-
-    def _reorder(self) -> None:
-        preferences.remember("moves_by_value", bool(self.order.currentIndex()))
-        self._updater.outdate()
-
-    def _take_threshold(self) -> None:
-        if not self.threshold.isModified():
-            return
-        try:
-            amount = input_cells.parse(_THRESHOLD, self.threshold.text())
-            self._threshold = amount if isinstance(amount, float) else None
-            self._updater.outdate()
-        except UserError as error:
-            self._session.complain(str(error))
-        self.threshold.setText(_THRESHOLD.show(self._threshold))
-
-    def _send(self, way: str) -> None:
-        self._take_threshold()
-        session, moves = self._session, self._moves
-        if moves is None or not self._updater.current:
-            return
-        document = save_documents.Document(
-            partial(move_list_html, moves), lambda path, job: write_move_list(path, moves, job)
-        )
-        if way == save_documents.PRINT:
-            if printer := save_documents.ask_printer(self):
-                save_documents.print_out(
-                    session, printer, [document], partial(session.tell, "Sent the move list to the printer.")
-                )
-        elif path := save_documents.ask_path(self, "Save the move list", f"Move list {moves.day}", way):
-            save_documents.save(
-                session,
-                {path: document},
-                partial(announce_file, session, path, f"Saved the move list as {path.name}."),
-            )
-
-
-def _columns() -> list[GridColumn]:
-    def step(key: str, title: str, sign: int, colour: str) -> GridColumn:
-        def units(move: Move) -> float | None:
-            return sign * move.units if move.units and sign * move.units > 0 else None
-
-        def cell(move: Move) -> Cell:
-            return (
-                Cell(quantity_text(count, move.unit), colour, bold=True) if (count := units(move)) else Cell()
-            )
-
-        return GridColumn(key, title, units, cell, 76, numeric=True)
-
-    gain = "The expected profit that this move adds today. A move for the Shelf minimum may add none."
-    return [
-        GridColumn("location", "Location", lambda move: move.location, width=110),
-        GridColumn("sku", "SKU", lambda move: move.sku, lambda move: Cell(move.sku, "muted"), 100),
-        GridColumn("name", "Name", lambda move: move.name, width=240),
-        GridColumn("on_shelf", "On shelf", lambda move: move.on_shelf, width=70, numeric=True),
-        step("bring", "Bring out", 1, "accent"),
-        step("take", "Take back", -1, "warning"),
-        GridColumn(
-            "target",
-            "Shelf target",
-            lambda move: move.target,
-            lambda move: Cell(quantity_text(move.target, move.unit)),
-            width=86,
-            numeric=True,
-        ),
-        money_column(
-            "gain", "Gain", lambda move: None if move.units is None else move.gain, width=70, help=gain
-        ),
-        FILLER,
-    ]
+        fresh = bool(shelf_lives(session.store))
+        no_moves = has_one_channel(session.products.values()) and session.store.web_shop is None
+        shown = {FloorTab.MOVES: not (fresh and no_moves), FloorTab.WASTE: fresh, FloorTab.DATES: fresh}
+        for at, tab in sorted(enumerate(FloorTab), key=lambda each: not shown[each[1]]):
+            if self.tabs.isTabVisible(at) != shown[tab]:
+                self.tabs.setTabVisible(at, shown[tab])
+        self.tabs.tabBar().setVisible(fresh)

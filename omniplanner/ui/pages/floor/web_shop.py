@@ -37,7 +37,8 @@ _STATES = {
     WebShop.SHARED: (
         "Your web shop shares one count with the till, so there is no file to upload: it would erase "
         "the shelf’s "
-        "units, and they would be ordered again. To use it, give the web shop a location of its own.",
+        "units, and they would be ordered again. To use it, give the web shop a location of its own. "
+        "The plan allows for online orders being picked from the shelf.",
         "warning",
     ),
     WebShop.OWN_COUNT: (

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
+from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.problems import Problem, counted
 from omniplanner.ui.files.export import Exporter
 from omniplanner.ui.files.open_store import Opener
@@ -240,6 +241,8 @@ class PlanPage(QWidget):
         empty = list(SOLD_KEYS) if session.store.sales is None else []
         if not (session.store.orders or any(product.arrivals for product in session.products.values())):
             empty.append("coming")
+        if has_one_channel(session.products.values()):
+            empty += ["shelf", "backroom"]
         self._withhold(empty)
 
     def _withhold(self, keys: Collection[str]) -> None:

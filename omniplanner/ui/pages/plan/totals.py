@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QFrame
 
+from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import counted
 from omniplanner.domain.units import total_words
@@ -24,9 +25,10 @@ class Totals(QFrame):
         self.dead_stock, self.optimised = Figure("Dead stock"), Figure("Optimised")
         self._figures = (self.value, self.orders, self.shelf, self.backroom, self.dead_stock, self.optimised)
         layout = row(gap=12, margins=(16, 9, 12, 8))
+        self._rules: dict[Figure, QFrame] = {}  # the one before each figure
         for figure, share in zip(self._figures, (13, 11, 11, 13, 11, 10), strict=True):
             if layout.count():
-                rule = frame("rule")
+                rule = self._rules[figure] = frame("rule")
                 rule.setFixedWidth(1)
                 layout.addWidget(rule)
             layout.addWidget(figure, share)
@@ -74,8 +76,15 @@ class Totals(QFrame):
             note = "not final yet"  # new lines show before the budget has been fitted to them
         self.value.set(formats.money(value), note)
         self.orders.set(formats.units(ordered), total_words(units) if ordered else self._next_order_day())
-        self.shelf.set(formats.units(shelf), _beside(weighed, "shelf") or "for walk-ins")
-        self.backroom.set(formats.units(backroom), _beside(weighed, "backroom") or "online or spare")
+        split = not has_one_channel(session.products.values())
+        self.shelf.name.setText("Shelf" if split else "In stock")
+        for part in (self._rules[self.backroom], self.backroom):
+            part.setVisible(split)
+        if split:
+            self.shelf.set(formats.units(shelf), _beside(weighed, "shelf") or "for walk-ins")
+            self.backroom.set(formats.units(backroom), _beside(weighed, "backroom") or "online or spare")
+        else:
+            self.shelf.set(formats.units(shelf + backroom), _beside(weighed, "shelf", "backroom"))
         self.optimised.set(formats.units(optimised), f"of {counted(len(session.store.products), 'product')}")
 
     def _next_order_day(self) -> str:
@@ -84,9 +93,11 @@ class Totals(QFrame):
         return f"next order day {formats.day(min(days))}" if days else ""
 
 
-def _beside(weighed: list[Line], part: str) -> str:
+def _beside(weighed: list[Line], *parts: str) -> str:
     """The goods that are not counted, which cannot be added to the others."""
     amounts = [
-        (line.product.measure.quantity(getattr(line, part)), line.product.measure.unit) for line in weighed
+        (line.product.measure.quantity(getattr(line, part)), line.product.measure.unit)
+        for line in weighed
+        for part in parts
     ]
     return f"and {total_words(amounts)}" if any(amount for amount, _ in amounts) else ""

@@ -8,6 +8,7 @@ from omniplanner.planning.backtest.results import (
     REPLAY_TITLES,
     TUNED_RULES,
     UNDERSTATED,
+    WASTED,
     Backtest,
     Calibration,
     Outcome,
@@ -20,7 +21,7 @@ from omniplanner.ui.widgets.dated_plot import DatedPlot, short_day
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 
-_WIDTHS = (130, 110, 100, 110, 120, 120, 200)
+_WIDTHS = (130, 110, 100, 110, 110, 120, 120, 200)
 _ABOVE = "The estimate is of demand, so it lies above the sales of weeks in which products were sold out."
 _RULES = (
     "Days of cover orders up to a number of days of recent sales. Min/max does so only once stock falls below "
@@ -37,7 +38,7 @@ def _column(at: int) -> GridColumn:
         return Cell(outcome.cells[at], bold=outcome.is_plan and at < 2)
 
     return GridColumn(
-        str(at), REPLAY_TITLES[at], lambda outcome: outcome.cells[at], cell, _WIDTHS[at], 0 < at < 6
+        str(at), REPLAY_TITLES[at], lambda outcome: outcome.cells[at], cell, _WIDTHS[at], 0 < at < 7
     )
 
 
@@ -80,6 +81,7 @@ class Findings(QWidget):
 
     def _show_replay(self, replay: Replay | None, found: Backtest) -> None:
         self.table.setVisible(replay is not None)
+        self.table.setColumnHidden(REPLAY_TITLES.index(WASTED), not (replay and replay.has_waste))
         self.table.set_rows(list(replay.outcomes) if replay else [])
         serious = [each for each in found.problems if each.severity is not Severity.NOTE]
         notes = [f"{each.sku}: {each.message}" if each.sku else each.message for each in serious]

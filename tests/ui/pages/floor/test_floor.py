@@ -15,7 +15,7 @@ LONG = HEAD + "".join(f"s{n},start{n} {'and so on ' * (n % 25)}end{n},A1,9,4,30,
 
 def test_the_list_is_sorted_and_cut_as_asked(desk, shop):
     shop.open(SHELVES, "shelves.csv")
-    page = desk.go("Floor")
+    page = desk.go("Floor", "Moves")
     assert desk.column(page.table, "sku") == ["b", "a"] and "Left out: 1 move" in page.notes.text()
     page.order.setCurrentText("Most valuable first")
     desk.enter(page.threshold, "0")
@@ -30,7 +30,7 @@ def test_each_row_is_printed_once_and_on_one_sheet(desk, shop, monkeypatch):
     printing.set_up(printer)
     monkeypatch.setattr(save_documents, "ask_printer", lambda _: printer)
     shop.open(LONG, "long.csv")
-    shop.click(desk.go("Floor").print_button)
+    shop.click(desk.go("Floor", "Moves").print_button)
     desk.settle()
     pages, rows = desk.pages("printed.pdf"), []
     for number, page in enumerate(pages, 1):
@@ -42,7 +42,7 @@ def test_each_row_is_printed_once_and_on_one_sheet(desk, shop, monkeypatch):
 
 def test_a_cancelled_or_failed_pdf_leaves_nothing(desk, shop):
     shop.open(LONG, "long.csv")
-    save = desk.go("Floor").save_button.menu().actions()[0]
+    save = desk.go("Floor", "Moves").save_button.menu().actions()[0]
     shop.chosen = [shop.folder / "moves.pdf"]
     save.trigger()
     shop.until(lambda: any(job.status[1] for job in shop.session.jobs.running))
@@ -56,7 +56,7 @@ def test_a_cancelled_or_failed_pdf_leaves_nothing(desk, shop):
 
 
 def test_the_web_shop_gets_a_file_only_with_a_count_of_its_own(desk, shop):
-    card = desk.go("Floor").web_shop
+    card = desk.go("Floor", "Moves").web_shop
     for answer in (WebShop.SHARED, WebShop.OWN_COUNT):
         assert not card.save.isVisible()
         form = desk.ask(card.ask)
@@ -79,7 +79,7 @@ def test_a_separate_web_shop_is_one_of_the_exports_other_locations(desk, shop):
         "mug,Mug,Title,Default Title,A2,Shop,0,0,6,6\nmug,Mug,Title,Default Title,A2,Web,0,0,4,4\n"
     )
     session.change(replace(session.store, sources=Sources((shop.folder / "shop.csv", path))), "files")
-    form = desk.ask(desk.go("Floor").web_shop.ask)
+    form = desk.ask(desk.go("Floor", "Moves").web_shop.ask)
     desk.settle()
     form.choices[WebShop.SEPARATE].click()
     assert "would be ordered again" in desk.answer(form) and form.place.count() == 1
@@ -91,7 +91,7 @@ def test_a_separate_web_shop_is_one_of_the_exports_other_locations(desk, shop):
 
 def test_closing_while_a_document_is_laid_out_asks_first(desk, shop):
     shop.chosen, shop.agrees = [shop.folder / "moves.pdf"], False
-    desk.go("Floor").save_button.menu().actions()[0].trigger()
+    desk.go("Floor", "Moves").save_button.menu().actions()[0].trigger()
     assert not shop.window.close() and shop.asked == ["A file is still being written"]
     desk.settle()
     assert shop.chosen[0].exists()
@@ -102,7 +102,7 @@ def test_the_web_shops_export_is_filled_in_at_the_chosen_location(desk, shop, mo
     export.write_text("Handle,Title,Option1 Value,SKU,Shop,Web\nmug,Mug,Default Title,A2,1,99\n")
     monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(export)], ""))
     shop.session.change(replace(shop.session.store, web_shop=WebShop.OWN_COUNT), "answer")
-    card = desk.go("Floor").web_shop
+    card = desk.go("Floor", "Moves").web_shop
     for name in ("inventory.csv", "web.csv"):  # the export itself is not overwritten
         shop.chosen = [shop.folder / name]
         shop.click(card.fill)

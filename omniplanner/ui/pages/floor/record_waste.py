@@ -1,0 +1,117 @@
+"""Recording what was thrown away."""
+
+from collections.abc import Mapping, Sequence
+
+from PySide6.QtWidgets import QWidget
+
+from omniplanner.domain.batches import on_hand, shelf_lives
+from omniplanner.domain.problems import ProblemKind, UserError
+from omniplanner.domain.units import quantity_text, total_words
+from omniplanner.planning.natural import natural_key
+from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets import input_cells
+from omniplanner.ui.widgets.basic import row
+from omniplanner.ui.widgets.forms import Form, name_of
+from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid_view import Grid, finish_typing
+from omniplanner.ui.widgets.page_parts import card, matches, search_box
+from omniplanner.workspace.waste import record_waste
+
+_ENTRY_REFUSED = ProblemKind("waste_refused", "The waste cannot be recorded", "{why}")
+_NO_WASTE_ENTERED = ProblemKind(
+    "no_waste_entered", "No waste entered", "Under Thrown away, type a quantity for at least one product."
+)
+
+
+def record(session: Session, wasted: Mapping[str, float]) -> None:
+    """As one step that can be undone. Raises `UserError`."""
+    session.change(record_waste(session.store, wasted, session.today), "recording waste")
+    units = total_words((quantity, session.store.unit_of(sku)) for sku, quantity in wasted.items())
+    session.tell(f"Took {units} of waste off On hand. A refresh will allow for it.")
+
+
+class WasteDialog(Form):
+    """Every product with a Shelf life that is in stock, with a cell for its waste."""
+
+    def __init__(self, parent: QWidget, session: Session, expired: Mapping[str, float]) -> None:
+        self._session, self._wasted, self._refused = session, dict(expired), False
+        store = session.store
+        self._skus = sorted(
+            (sku for sku in shelf_lives(store) if on_hand(store, sku)),
+            key=lambda sku: (sku not in expired, natural_key(name_of(store, sku) or sku)),
+        )
+        self.table = Grid(self._columns(), self._refuse)
+        self.table.setAccessibleName("Waste by product")
+        self.table.setMinimumSize(
+            600, min(len(self._skus), 10) * self.table.verticalHeader().defaultSectionSize() + 40
+        )
+        self.search = search_box("Find a product", self._filter)
+        text = (
+            "Type what you threw away. The oldest units come off On hand. A delivery that came today is only "
+            "part of On hand once it is received, under Orders."
+        )
+        parts = row(self.search, None), card(self.table)
+        super().__init__(parent, "Record waste", text, {}, "Record", self._record, *parts)
+        self.confirm_button.setDefault(False)  # Enter ends a cell
+        self._filter()
+        if self._skus:
+            self.table.go_to(self._skus[0], "wasted")
+            self.table.setFocus()
+        self._show_total()
+
+    def _columns(self) -> list[GridColumn]:
+        store = self._session.store
+
+        def stock(sku: str) -> Cell:
+            return Cell(quantity_text(on_hand(store, sku), store.unit_of(sku)))
+
+        def wasted(sku: str) -> Cell:
+            units = self._wasted.get(sku)
+            return (
+                Cell(quantity_text(units, store.unit_of(sku)), "accent", True) if units else Cell("–", "faint")
+            )
+
+        return [
+            GridColumn("sku", "SKU", str, width=90),
+            GridColumn("name", "Name", lambda sku: name_of(store, sku), width=280),
+            GridColumn("on_hand", "On hand", lambda sku: on_hand(store, sku), stock, 80, True),
+            GridColumn(
+                "wasted",
+                "Thrown away",
+                lambda sku: self._wasted.get(sku),
+                wasted,
+                numeric=True,
+                edit=self._type,
+                edit_text=lambda sku: str(self._wasted.get(sku) or ""),
+            ),
+        ]
+
+    def _filter(self) -> None:
+        store, words = self._session.store, self.search.text()
+        self.table.set_rows([sku for sku in self._skus if matches(words, sku, name_of(store, sku))])
+
+    def _type(self, skus: Sequence[str], text: str) -> None:
+        session = self._session
+        typed = dict.fromkeys(skus, input_cells.parse_quantity(session.store, skus, text, "Thrown away") or 0.0)
+        record_waste(session.store, typed, session.today)  # refuses more than there is
+        self._wasted |= typed
+        self._show_total()
+
+    def _refuse(self, text: str) -> None:
+        self._refused = True
+        self.complain(text)
+
+    def _show_total(self) -> None:
+        self.objection.hide()
+        self.table.refresh()
+        total = total_words((units, self._session.store.unit_of(sku)) for sku, units in self._wasted.items())
+        self.confirm_button.setText(f"Record {total}" if any(self._wasted.values()) else "Record")
+
+    def _record(self) -> None:
+        self._refused = False
+        finish_typing()
+        if self._refused:
+            raise UserError(_ENTRY_REFUSED(why=self.objection.text()))
+        if not any(self._wasted.values()):
+            raise UserError(_NO_WASTE_ENTERED())
+        record(self._session, self._wasted)
