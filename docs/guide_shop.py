@@ -44,7 +44,9 @@ STYLES = [
     Style("TEE", "Harbour Tee", "Northloom", "Tops", 28, 10.5, ("Navy", "White"), LETTERS, 5, STEADY),
     Style("LIN", "Linen Shirt", "Northloom", "Tops", 69, 27, ("Sand", "Sky"), LETTERS, 2.2, SUMMER),
     Style("OXF", "Oxford Shirt", "Northloom", "Tops", 65, 26, ("Blue",), LETTERS, 1.2, STEADY),
-    Style("FIS", "Fisherman Jumper", "Fell Knitwear", "Knitwear", 110, 46, ("Oat", "Moss"), LETTERS, 1.5, WINTER),
+    Style(
+        "FIS", "Fisherman Jumper", "Fell Knitwear", "Knitwear", 110, 46, ("Oat", "Moss"), LETTERS, 1.5, WINTER
+    ),
     Style("SOC", "Wool Socks", "Fell Knitwear", "Accessories", 14, 5.2, ("Grey", "Rust"), ONE_SIZE, 3, GIFTS),
     Style("SCA", "Lambswool Scarf", "Fell Knitwear", "Accessories", 42, 17, ("Oat",), ONE_SIZE, 0.8, GIFTS),
     Style("JEA", "Straight Jeans", "Indigo Works", "Trousers", 95, 39, ("Rinse", "Stone"), WAISTS, 2, STEADY),
@@ -76,7 +78,9 @@ class Variant(NamedTuple):
         return float(style.rate * share * month * on_sale)
 
 
-VARIANTS = [Variant(style, colour, size) for style in STYLES for colour in style.colours for size in style.sizes]
+VARIANTS = [
+    Variant(style, colour, size) for style in STYLES for colour in style.colours for size in style.sizes
+]
 
 
 def sales(before: date) -> Iterator[tuple[date, Variant, str]]:
@@ -102,7 +106,14 @@ def exports(folder: Path, day: date, delivered: dict[str, int]) -> list[Path]:
         style, stock = each.style, 2 + round(each.rate(MONDAY) * random.uniform(8, 50))
         stock = max(0, stock + delivered.get(each.sku, 0) - since[each.sku])
         products.append(
-            [style.title.lower().replace(" ", "-"), style.title, style.vendor, style.kind, "Colour", each.colour]
+            [
+                style.title.lower().replace(" ", "-"),
+                style.title,
+                style.vendor,
+                style.kind,
+                "Colour",
+                each.colour,
+            ]
             + ["Size" if each.size else "", each.size, each.sku, "shopify", stock, style.price]
             + [_barcode(at), style.cost, "active"]
         )
@@ -111,10 +122,23 @@ def exports(folder: Path, day: date, delivered: dict[str, int]) -> list[Path]:
         + ["Lineitem sku", "Cancelled at", "Source"]
     ]
     orders += [
-        [f"#{1001 + at}", "paid", f"{when} 12:00:00 +0000", 1, each.name, each.style.price, each.sku, "", source]
+        [
+            f"#{1001 + at}",
+            "paid",
+            f"{when} 12:00:00 +0000",
+            1,
+            each.name,
+            each.style.price,
+            each.sku,
+            "",
+            source,
+        ]
         for at, (when, each, source) in enumerate(sold)
     ]
-    return [_save(folder / "products_export.csv", day, products), _save(folder / "orders_export.csv", day, orders)]
+    return [
+        _save(folder / "products_export.csv", day, products),
+        _save(folder / "orders_export.csv", day, orders),
+    ]
 
 
 def _barcode(number: int) -> str:

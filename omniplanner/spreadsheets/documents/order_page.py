@@ -15,6 +15,7 @@ _SMALL = 0.8  # the width of small print against the rest
 _GRID_WIDTH = 104  # characters of small print across the paper
 _GRID_COLOURS = 8  # in one grid, which is never split between two sheets
 _GRID_HEAD, _GRID_ROW = 1.5, 1.5  # heights, in lines of the list
+_NO_RULE = 'style="border-bottom: none; padding-bottom: 0"'
 
 _Column = tuple[Field, Callable[[DocumentLine], Cell | Markup]]
 
@@ -33,7 +34,7 @@ def purchase_order_html(document: OrderDocument) -> Html:
         for style, group in groupby(delivery, lambda line: line.style):
             lines = list(group)
             plain = [next(listed) for _ in lines]
-            body += (_grids(lines, len(fields)) if style else None) or plain
+            body += (_grids(lines, len(fields), document.has_prices) if style else None) or plain
     return replace(html, opening=_opening(document), rows=body, total=_totals(document, len(fields)))
 
 
@@ -102,7 +103,7 @@ def _totals(document: OrderDocument, width: int) -> str:
     return (row("Delivery fee", fee) if document.fee else "") + row(label, total)
 
 
-def _grids(lines: list[DocumentLine], width: int) -> list[str] | None:
+def _grids(lines: list[DocumentLine], width: int, priced: bool) -> list[str] | None:
     """A style's sizes across and its colours down. None where that is no shorter, or would hide something."""
     found = variants([line.name for line in lines])
     places = dict(zip(zip(found.colours, found.sizes, strict=True), lines, strict=True))
@@ -118,7 +119,7 @@ def _grids(lines: list[DocumentLine], width: int) -> list[str] | None:
         for some_sizes in _chunks(sizes, across):
             rows = {colour: [places.get((colour, size)) for size in some_sizes] for colour in some_colours}
             if rows := {colour: cells for colour, cells in rows.items() if any(cells)}:
-                grids.append(_grid(found.title or lines[0].style, some_sizes, rows, width))
+                grids.append(_grid(found.title or lines[0].style, some_sizes, rows, width, priced))
                 height += _GRID_HEAD + _GRID_ROW * len(rows)
     return grids if height < len(lines) else None
 
@@ -131,15 +132,17 @@ def _codes(line: DocumentLine) -> list[str]:
     return list(filter(None, (line.supplier_sku or line.sku, line.barcode)))
 
 
-def _grid(title: str, sizes: Sequence[str], rows: dict[str, list[DocumentLine | None]], width: int) -> str:
+def _grid(
+    title: str, sizes: Sequence[str], rows: dict[str, list[DocumentLine | None]], width: int, priced: bool
+) -> str:
+    """A line with the totals, in the last of the order's `width` columns, and the grid under it."""
     lines = [line for cells in rows.values() for line in cells if line]
     first, named = lines[0], any(rows)
-    facts, amount = quantity_words(sum(line.quantity for line in lines), first.unit), None
-    if first.price is not None:
-        facts += f" at {shown(first.price, Style.UNIT_MONEY)}"
-        amount = sum(line.amount or 0 for line in lines)
-    if first.case_pack != 1:
-        facts += f", in packs of {quantity_text(first.case_pack, first.unit)}"
+    figures = [text(quantity_text(sum(line.quantity for line in lines), first.unit))]
+    if priced:
+        amount = None if first.price is None else sum(line.amount or 0 for line in lines)
+        figures += [shown(first.price, Style.UNIT_MONEY), shown(amount, Style.MONEY)]
+    packs = f", in packs of {quantity_text(first.case_pack, first.unit)}" * (first.case_pack != 1)
 
     def cell(line: DocumentLine | None) -> str:
         if line is None:
@@ -152,9 +155,9 @@ def _grid(title: str, sizes: Sequence[str], rows: dict[str, list[DocumentLine | 
         f"<tr>{f'<td>{text(colour)}</td>' * named}{''.join(map(cell, cells))}</tr>"
         for colour, cells in rows.items()
     )
+    totals = "".join(f'<td class="figure" align="right" {_NO_RULE}>{each}</td>' for each in figures)
     return (
-        f'<tr><td colspan="{width}"><table class="plain" width="100%" cellspacing="0" cellpadding="0"><tr>'
-        f"<td><b>{text(title)}</b> &nbsp;·&nbsp; {text(facts)}</td>"
-        f'<td class="figure" align="right">{shown(amount, Style.MONEY)}</td></tr></table>'
+        f'<tr><td colspan="{width - len(figures)}" {_NO_RULE}><b>{text(title)}</b>{text(packs)}</td>'
+        f'{totals}</tr><tr><td colspan="{width}" style="padding-top: 0">'
         f'<table class="grid" cellspacing="0" cellpadding="3"><tr>{head}</tr>{body}</table></td></tr>'
     )

@@ -23,8 +23,8 @@ _SHEET = (
     "body { color: #000000; font-size: 9pt; } h1 { font-size: 18pt; } "
     "th { background-color: #e8ecf0; } .rows td { border-bottom: 1px solid #c8ccd0; } "
     ".rows { border-collapse: collapse; } .quiet { color: #505860; } .figure { white-space: nowrap; } "
-    ".small { color: #505860; font-size: 7pt; } .grid { border-collapse: collapse; margin-top: 4px; } "
-    ".grid td, .grid th { border: 1px solid #c8ccd0; } .plain td { border-bottom: none; }"
+    ".small { color: #505860; font-size: 7pt; } .grid { border-collapse: collapse; } "
+    ".grid td, .grid th { border: 1px solid #c8ccd0; }"
 )
 
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from os.path import commonprefix
 from typing import NamedTuple, Protocol, TypeVar
 
-_LETTER_SIZE = re.compile(r"(?:(\d)x|(x*))(s|l)|m", re.IGNORECASE)
+from omniplanner.planning.natural import size_steps
+
 _NUMBER_SIZE = re.compile(r"[A-Za-z]{0,3} ?(\d+(?:[.,]\d+)?)")
 _WORDS = {"small": "s", "medium": "m", "large": "l"}
 
@@ -65,9 +66,8 @@ def _sorted(group: list[T]) -> list[T]:
 
 def _rank(size: str) -> tuple[str, float] | None:
     """The size's scale, and its place on it. Each unit is a scale of its own: 500 ml is less than 1 l."""
-    if letters := _LETTER_SIZE.fullmatch(_WORDS.get(size.lower(), size)):
-        steps = 1 + int(letters[1] or len(letters[2] or ""))
-        return "", {"s": -steps, "l": steps, "": 0}[(letters[3] or "").lower()]
+    if (steps := size_steps(_WORDS.get(size.lower(), size))) is not None:
+        return "", steps
     if number := _NUMBER_SIZE.match(size):
         return "#" + "".join(filter(str.isalpha, size[number.end() :])).lower(), float(
             number[1].replace(",", ".")

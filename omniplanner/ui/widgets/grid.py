@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 
-from omniplanner.planning.natural import natural_key
+from omniplanner.planning.natural import name_key, natural_key
 from omniplanner.ui.widgets import formats
 
 Index = QModelIndex | QPersistentModelIndex
@@ -139,7 +139,8 @@ def sorted_rows(rows: Sequence[Any], column: GridColumn, descending: bool) -> li
     filled = [index for index, value in enumerate(values) if value is not None and value != ""]
     if any(isinstance(values[index], str) for index in filled):  # a Lead time may be a number or text
         values = [None if value is None else str(value) for value in values]
-        key = natural_key if len(set(values)) <= _NATURAL_ROWS else _quick_key
+        natural = name_key if column.key in ("sku", "name") else natural_key
+        key = natural if len(set(values)) <= _NATURAL_ROWS else _quick_key
         values = [key(value) if value else None for value in values]
     blank = [index for index, value in enumerate(values) if value is None or value == ""]
     filled.sort(key=values.__getitem__, reverse=descending)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import StrEnum
+from heapq import nlargest
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt
@@ -131,8 +132,15 @@ def show_rows(grid: Grid, rows: Sequence[Any]) -> None:
         grid.go_to(grid.rows[at], grid.grid.columns[position].key)
 
 
+def widest(grid: Grid, texts: Iterable[str]) -> int:
+    """In pixels. Only those with the most letters are measured."""
+    return max(
+        (grid.fontMetrics().horizontalAdvance(each[:100]) for each in nlargest(100, texts, len)), default=0
+    )
+
+
 def fit_skus(grid: Grid, skus: Iterable[str], dotted: bool = False) -> None:
-    width = grid.fontMetrics().horizontalAdvance(max(skus, key=len, default="")) + (37 if dotted else 24)
+    width = widest(grid, skus) + (37 if dotted else 24)
     grid.setColumnWidth(grid.grid.position("sku"), min(max(56, width), 126))
 
 

@@ -134,7 +134,7 @@ def test_a_styles_sizes_stand_together_and_form_a_grid_where_that_is_shorter(qap
     made = sized(*names)
     assert [line.sku for line in made.lines] == ["T4", "T2", "T6", "T0", "T5", "T3", "T7", "T1"]
     cells = " ".join(on_paper(made))
-    assert "34 units at 9.00 306.00" in cells
+    assert "Units Unit cost Amount Tee 34 9.00 306.00" in cells
     assert "S M L XL Navy 5 T4 3 T2 7 T6 1 T0 Red 6 T5 4 T3 8 T7 –" in cells
     assert "Tee - Navy / S" in on_paper(sized(*names, cost=5.0))  # the prices differ
     assert "Tee - S" in on_paper(sized("Tee - M", "Tee - S"))

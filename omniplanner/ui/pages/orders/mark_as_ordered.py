@@ -29,7 +29,12 @@ from omniplanner.workspace.refreshing.report import is_old
 
 _LINES_NAMED = 5
 _WAY = "order_way"  # the preference
-_ASKED = {"store_name": "Your store’s name", "address": "Your address", "email": "Supplier’s email"}
+_ASKED = {
+    "store_name": "Your store’s name",
+    "address": "Your address",
+    "currency": "Your currency",
+    "email": "Supplier’s email",
+}
 _CHANGED = ProblemKind(
     "plan_changed",
     "The plan has changed",
@@ -85,6 +90,8 @@ def _lacking_details(session: Session, orders: Sequence[SupplierOrder]) -> dict[
     fields = {
         key: QLineEdit(placeholderText="Asked once, and kept under Store") for key in keys if not given.get(key)
     }
+    if "currency" in fields:
+        fields["currency"].setPlaceholderText("Such as EUR. Asked once")
     if "store_name" in fields:
         fields["store_name"].setText(preferences.recall(BUYER, ""))
     return fields

@@ -207,9 +207,10 @@ def summary(order: SupplierOrder) -> str:
         return ""
     first, last = formats.day(order.deliveries[0]), formats.day(order.deliveries[-1])
     packs = f"{formats.number(order.packs)} {'pack' if order.packs == 1 else 'packs'}"
+    packed = any(item.case_pack != 1 for item in order.items)
     parts = (
         counted(len(order.items), "product"),
-        *[packs] * all(item.packs % 1 == 0 or not item.unit for item in order.items),
+        *[packs] * (packed and all(item.packs % 1 == 0 or not item.unit for item in order.items)),
         total_words((item.units, item.unit) for item in order.items),
         f"total {formats.money(order.total)}"
         + f" with a delivery fee of {formats.money(order.fee)}" * bool(order.fee),

@@ -129,7 +129,8 @@ def _mail(
         if not all(opened):
             warnings.insert(0, "No mail program opened, so write the email yourself.")
         elif nameless := [each.seller.name for each in documents if not addresses(each)]:
-            warnings.insert(0, f"{nameless[0]} has no Email yet: enter it under Store > Suppliers.")
+            more = f" and {len(nameless) - 3:,} more" * (len(nameless) > 3)
+            warnings.insert(0, f"Enter an Email for {', '.join(nameless[:3])}{more} under Store > Suppliers.")
         if len(paths) > 1:
             report(f"Attach each order to its email. They are in {folder}.", folder)
             return

@@ -9,6 +9,7 @@ from omniplanner.ui.state import preferences
 from omniplanner.ui.widgets.basic import Soon
 from omniplanner.ui.widgets.grid_painting import PAD
 from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.ui.widgets.page_parts import widest
 
 _NO_NAMES, _WIDEST = 56, 280
 _NARROWEST = 145  # for long names: telling two variants apart matters more than the last column
@@ -42,8 +43,7 @@ class NameWidth(QObject):
             preferences.remember(self._preference, True)
 
     def measure(self, names: Iterable[str]) -> None:
-        longest = max(names, key=len, default="")
-        width = self._table.fontMetrics().horizontalAdvance(longest[:100]) + 3 * PAD
+        width = widest(self._table, names) + 3 * PAD
         self._needed = max(_NO_NAMES, min(width, _WIDEST))
         self._fit()
 

@@ -31,6 +31,7 @@ _TEXT = (
     "Demand is multiplied by the factors on these days: 2.5 for a strong promotion, "
     "0 for a closed day, 1 for no change."
 )
+_PAST = "These days are over. The event keeps their sales out of the usual demand, and teaches what it did."
 
 _EVENT_CHANGES_NOTHING = ProblemKind(
     "event_changes_nothing",
@@ -113,7 +114,7 @@ class EventForm(Form):
         self._show_effect()
 
     def _show_effect(self) -> None:
-        texts = "", ""
+        texts = _PAST if self._end.day < self._session.today else "", ""
         with suppress(UserError):  # a factor is half typed
             if usual := self._usual:
                 texts = usual.with_factors(*self._typed_factors()), usual.warning(*self._typed_factors())

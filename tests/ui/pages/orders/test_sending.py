@@ -10,7 +10,7 @@ def test_an_order_is_mailed_with_details_that_are_asked_for_once(desk, shop, mon
     monkeypatch.setattr(QDesktopServices, "openUrl", lambda link: links.append(link.toString()) or True)
     tab = desk.go("Orders", "To order")
     form = desk.ask(tab.mark)
-    for name, text in (("Your store’s name", "Fern"), ("Your address", "1 High St")):
+    for name, text in (("Your store’s name", "Fern"), ("Your address", "1 High St"), ("Your currency", "GBP")):
         form.fields[name].setText(text)
     form.fields["Supplier’s email"].setText("jo@leaf.example")
     desk.answer(form, Purchase_order="Email as PDF", Note="Before ten")
@@ -19,9 +19,18 @@ def test_an_order_is_mailed_with_details_that_are_asked_for_once(desk, shop, mon
     assert [each.toLocalFile() for each in QGuiApplication.clipboard().mimeData().urls()] == [str(pdf)]
     QGuiApplication.clipboard().clear()
     assert all(text in desk.pages(pdf)[0] for text in ("Fern", "1 High St", "jo@leaf.example", "Before ten"))
+    assert "Total in GBP" in desk.pages(pdf)[0]
     form = desk.ask(tab.mark)
     assert list(form.fields) == ["Purchase order", "Note", "Supplier’s email"]
     form.reject()
+
+
+def test_every_supplier_without_an_email_is_named(desk, shop, monkeypatch):
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda link: True)
+    tab = desk.go("Orders", "To order")
+    assert "pack" not in tab.panel.facts.text()  # its packs are single units
+    desk.answer(desk.ask(tab.mark_all), Purchase_order="Email as PDF")
+    assert "Enter an Email for Leaf & Co, Pots under" in shop.message
 
 
 def test_a_fee_and_a_currency_reach_the_page_the_order_and_the_store_file(desk, shop):

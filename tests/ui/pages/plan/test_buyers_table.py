@@ -50,6 +50,12 @@ def test_sales_and_what_is_on_its_way_stand_beside_the_order(fashion):
     assert fashion.page.totals.dead_stock.value.text() == f"{(4 + 700 - 182) * 25:,.2f}"
 
 
+def test_sorting_by_name_or_sku_puts_sizes_in_rising_order(fashion):
+    for key in ("name", "sku"):
+        fashion.table.sort_by(key, descending=False)
+        assert [each for each in fashion.table.rows if each != "CAP"] == list(map(sku, SIZES))
+
+
 def test_a_store_without_sales_has_no_columns_for_them(fashion):
     fashion.open()
     assert not {"sold_30", "last_sale"} & {each.key for each in fashion.table.shown_columns}
