@@ -3,7 +3,7 @@
 import csv
 import os
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -25,6 +25,15 @@ WINTER = (1.5, 1, 0.5, 0.2, 0.1, 0.05, 0.05, 0.2, 0.9, 1.8, 2.6, 3)
 GIFTS = (0.5, 0.6, 0.6, 0.6, 0.6, 0.6, 0.6, 0.6, 0.6, 0.8, 1.8, 4.5)
 WEEK = (0.7, 0.7, 0.8, 0.9, 1.2, 1.8, 0.9)
 SALE_DAYS = {date(year, 9, 14) + timedelta(day) for year in (2025, 2026) for day in range(7)}
+
+_PRODUCT_HEADERS = (
+    "Handle,Title,Vendor,Type,Option1 Name,Option1 Value,Option2 Name,Option2 Value,Variant SKU,"
+    "Variant Inventory Tracker,Variant Inventory Qty,Variant Price,Variant Barcode,Cost per item"
+)
+_ORDER_HEADERS = (
+    "Name,Financial Status,Created at,Lineitem quantity,Lineitem name,Lineitem price,Lineitem sku,"
+    "Cancelled at,Source"
+)
 
 
 class Style(NamedTuple):
@@ -97,30 +106,14 @@ def exports(folder: Path, day: date, delivered: dict[str, int]) -> list[Path]:
     sold = list(sales(day))
     since = Counter(variant.sku for when, variant, _ in sold if when >= MONDAY)
     random = np.random.default_rng(3)
-    products: list[list[object]] = [
-        ["Handle", "Title", "Vendor", "Type", "Option1 Name", "Option1 Value", "Option2 Name", "Option2 Value"]
-        + ["Variant SKU", "Variant Inventory Tracker", "Variant Inventory Qty", "Variant Price"]
-        + ["Variant Barcode", "Cost per item", "Status"]
-    ]
+    products: list[Sequence[object]] = [_PRODUCT_HEADERS.split(",")]
     for at, each in enumerate(VARIANTS):
         style, stock = each.style, 2 + round(each.rate(MONDAY) * random.uniform(8, 50))
         stock = max(0, stock + delivered.get(each.sku, 0) - since[each.sku])
-        products.append(
-            [
-                style.title.lower().replace(" ", "-"),
-                style.title,
-                style.vendor,
-                style.kind,
-                "Colour",
-                each.colour,
-            ]
-            + ["Size" if each.size else "", each.size, each.sku, "shopify", stock, style.price]
-            + [_barcode(at), style.cost, "active"]
-        )
-    orders: list[list[object]] = [
-        ["Name", "Financial Status", "Created at", "Lineitem quantity", "Lineitem name", "Lineitem price"]
-        + ["Lineitem sku", "Cancelled at", "Source"]
-    ]
+        about = style.title.lower().replace(" ", "-"), style.title, style.vendor, style.kind
+        options = "Colour", each.colour, "Size" if each.size else "", each.size
+        products.append((*about, *options, each.sku, "shopify", stock, style.price, _barcode(at), style.cost))
+    orders: list[Sequence[object]] = [_ORDER_HEADERS.split(",")]
     orders += [
         [
             f"#{1001 + at}",
@@ -147,7 +140,7 @@ def _barcode(number: int) -> str:
     return digits + str(-sum(int(digit) * (3 if at % 2 else 1) for at, digit in enumerate(digits)) % 10)
 
 
-def _save(path: Path, day: date, rows: list[list[object]]) -> Path:
+def _save(path: Path, day: date, rows: list[Sequence[object]]) -> Path:
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows(rows)
     os.utime(path, (datetime.combine(day, time(7)).timestamp(),) * 2)
