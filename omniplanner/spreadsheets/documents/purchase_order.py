@@ -43,10 +43,16 @@ def order_facts(document: OrderDocument) -> list[tuple[str, Cell]]:
     return [(label, cell) for label, cell in facts if cell]
 
 
+def _cell(title: str, line: DocumentLine) -> Cell:
+    """Goods that are cut to order come in no packs."""
+    loose = line.unit and line.case_pack == 1 and title in ("Packs", "Case pack")
+    return None if loose else _COLUMNS[title][1](line)
+
+
 def _sheet(document: OrderDocument) -> Table:
     lines, buyer, seller = document.lines, document.buyer, document.seller
     titles = [title for title in _COLUMNS if title not in _OPTIONAL or any(map(_COLUMNS[title][1], lines))]
-    rows = [[_COLUMNS[title][1](line) for title in titles] for line in lines]
+    rows = [[_cell(title, line) for title in titles] for line in lines]
     if document.fee:
         fee: dict[str, Cell] = {"Name": "Delivery fee", "Amount": document.fee}
         rows.append([fee.get(title) for title in titles])

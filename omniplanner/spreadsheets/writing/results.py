@@ -11,7 +11,7 @@ from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.sold import PERIODS
-from omniplanner.domain.units import tidy
+from omniplanner.domain.units import total_words
 from omniplanner.planning.explaining.outlook import outlook
 from omniplanner.planning.moves import dates_on_shelf
 from omniplanner.planning.plan import Line, Plan
@@ -63,8 +63,8 @@ def _facts(plan: Plan) -> list[tuple[str, Cell]]:
     counts = {
         "Products planned": len(lines),
         "Optimised exactly": sum(line.method is Method.EXACT for line in lines),
-        "Units on the shelf": tidy(sum(line.product.measure.quantity(line.shelf) for line in lines)),
-        "Units in the backroom": tidy(sum(line.product.measure.quantity(line.backroom) for line in lines)),
+        "Units on the shelf": _units(lines, "shelf"),
+        "Units in the backroom": _units(lines, "backroom"),
         "Products with warnings": sum(bool(line.warnings) for line in lines),
         "Errors, under Problems": sum(problem.severity is Severity.ERROR for problem in plan.problems),
     }
@@ -76,12 +76,20 @@ def _facts(plan: Plan) -> list[tuple[str, Cell]]:
     return facts
 
 
+def _units(lines: Collection[Line], part: str) -> int | str:
+    """In words where there are kilos or metres, which do not add up with pieces."""
+    counts = [(getattr(line, part), line.product.measure) for line in lines]
+    if any(count and measure.unit for count, measure in counts):
+        return total_words((measure.quantity(count), measure.unit) for count, measure in counts)
+    return sum(count for count, _ in counts)
+
+
 def _totals(name: str, lines: Collection[Line]) -> Row:
     return (
         name,
         len(lines),
         sum(line.order > 0 for line in lines),
-        tidy(sum(line.product.measure.quantity(line.order) for line in lines)),
+        _units(lines, "order"),
         math.fsum(line.order_value for line in lines),
         min(filter(None, (line.next_order for line in lines)), default=None),
     )

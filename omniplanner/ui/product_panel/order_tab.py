@@ -44,7 +44,7 @@ class OrderTab(PolicyTab):
 
         right, step = float(levels[-1]), float(levels[1])
         for plot, top in ((self.orders, np.nanmax(targets) * 1.24), (self.often, np.max(shares) * 1.1)):
-            plot.clear(self.subject)
+            plot.clear(self.subject, measure.unit)
             plot.frame(-step / 2, right + step / 2, -top / 60 if plot is self.orders else 0, max(top, 1e-3))
             plot.on_hover(levels, describe)
         for which, name in enumerate(self.names):

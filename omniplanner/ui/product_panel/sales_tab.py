@@ -144,9 +144,9 @@ class SalesTab(ProductTab):
         coming = None if period and self._channels else self._coming
         for part in (self.coming_plot, self.coming_note):
             part.setVisible(coming is not None)
+        unit = self.session.store.unit_of(self._shown)
         if coming:
-            unit = self.session.store.unit_of(self._shown)
-            self.coming_plot.clear(self._shown)
+            self.coming_plot.clear(self._shown, unit)
             coming_chart.draw(self.coming_plot, coming, unit)
             self.coming_note.setText(coming_chart.summary(coming, unit))
         days, weekly = period or (364, True)
@@ -157,7 +157,7 @@ class SalesTab(ProductTab):
             self.notes[name].setVisible(name in channels)
             if name in sold:
                 each = channels[name]
-                plot.clear(self._shown)
+                plot.clear(self._shown, unit)
                 sales_chart.draw(plot, sales_chart.latest(each.weeks if weekly else each.days, days))
                 summary = each.history.summary.partition(" Days used")[0]
                 self.notes[name].setText(f"{summary} {_left_out(each.history.left_out, self.session.today)}")

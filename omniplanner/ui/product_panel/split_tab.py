@@ -43,7 +43,7 @@ class SplitTab(PolicyTab):
         planned = self._planned(product) if self.day.currentIndex() == 0 and stock <= levels[-1] else ()
         for at, (plot, curves) in enumerate(((self.shelf, shelves), (self.backroom, backrooms))):
             top = max(1.0, np.nanmax(curves), *planned[at : at + 1]) * 1.28
-            plot.clear(self.subject)
+            plot.clear(self.subject, measure.unit)
             plot.frame(-levels[-1] / 100, levels[-1] * 1.01, -top / 60, top)
             plot.on_hover(levels, describe)
             for name, curve, role, width in zip(self.names, curves, ROLES, WIDTHS, strict=True):

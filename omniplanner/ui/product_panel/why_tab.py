@@ -85,7 +85,7 @@ class WhyTab(ComputedTab):
         why, projection = result
         self._write(why)
         for plot in (self.plot, self.losses):
-            plot.clear(f"{product.sku} {product.labels.name}".strip())
+            plot.clear(f"{product.sku} {product.labels.name}".strip(), product.measure.unit)
         _draw(self.plot, projection, product.measure)
         _draw_losses(self.losses, projection, product.measure)
         work = partial(self._explain, self.session.values)

@@ -15,6 +15,7 @@ from omniplanner.ui.widgets.grid import Cell
 # The SKU is how a product is found again, so it is not edited.
 EDITABLE = {key: column for key, column in PRODUCT_COLUMNS.items() if key != "sku"}
 _QUANTITIES = ("on_hand", "on_order", "on_shelf", "owed", "case_pack", "minimum_order")
+_AMOUNT = Column("quantity", "The quantity", Kind.NUMBER, "")
 _REQUIRED = ("price", "cost", "on_hand", "store_demand")
 
 
@@ -42,10 +43,22 @@ def parse_quantity(
     """A quantity of these products, with decimals and its unit where they have one. Raises `UserError`."""
     from omniplanner.workspace.edits import column_for
 
-    if len(units := set(map(store.unit_of, skus))) == 1:
-        text = text.strip().removesuffix(units.pop())
-    value = parse(replace(column_for(column, store, skus), title=title), text)
+    value = parse(replace(column_for(column, store, skus), title=title), in_own_unit(store, skus, text))
     return tidy(round(value, 3)) if isinstance(value, int | float) else None
+
+
+def in_own_unit(store: Store, skus: Sequence[str], text: str) -> str:
+    """`250 g` or `2 cases` as a number of the products' own unit. Any other text stays as it is."""
+    from omniplanner.spreadsheets.reading.builders.conversions import Conversions
+    from omniplanner.spreadsheets.reading.table.written_units import split_unit
+
+    number, unit = split_unit("quantity", text.strip())
+    conversions = Conversions(store, Store()) if unit else None
+    factors = {conversions.factor(sku, unit) for sku in skus} if conversions else set()
+    if len(factors) != 1 or not (factor := factors.pop()):
+        return text
+    amount = parse(_AMOUNT, str(number))
+    return f"{amount * factor:.9f}" if isinstance(amount, int | float) else text
 
 
 def value_of(session: Session, key: str, sku: str) -> Value | None:

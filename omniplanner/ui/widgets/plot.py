@@ -57,6 +57,7 @@ class Plot(QWidget):
         super().__init__()
         self._session = session
         self.subject = ""  # what it is about, for the saved picture
+        self._unit = ""
         self._labels = {"bottom": x_label, "left": y_label}
         self._layers: list[Callable[[], object]] = []
         self._xs = np.empty(0)
@@ -73,7 +74,9 @@ class Plot(QWidget):
         self._dress(height)
         theme.changed.connect(self._redraw)
 
-    def clear(self, subject: str = "") -> None:
+    def clear(self, subject: str = "", unit: str = "") -> None:
+        """`unit`, such as kg, takes the place of the word Units on the axes."""
+        self._unit = unit
         self.subject, self._layers, self._describe = subject, [], None
         self.legend.set_entries([])
         self._redraw()
@@ -234,7 +237,10 @@ class Plot(QWidget):
         self.canvas.clear()
         self.canvas.setBackground(colour("surface"))
         for axis in (self.x_axis, self.y_axis):
-            axis.setLabel(self._labels[axis.orientation])
+            text = self._labels[axis.orientation]
+            axis.setLabel(
+                text.replace("Units", self._unit).replace("units", self._unit) if self._unit else text
+            )
             axis.setPen(self._pen("border") if axis is self.x_axis else _NO_PEN)
             axis.setTickPen(self._pen("border"))
             axis.setTextPen(colour("muted"))

@@ -82,6 +82,25 @@ def test_a_typed_kit_is_demand_for_its_part(manager):
     QApplication.activeModalWidget().reject()
 
 
+def test_a_quantity_may_be_typed_in_another_unit(manager):
+    manager.open(DELI.format(2) + "BOX,Picnic box,Dairy,27,12,0,,2,2,Mon,,\n")
+    desk = Desk(manager)
+    manager.type_in("CH-2", "order", "750 g")
+    manager.type_in("JAM", "order", "2 cases")
+    desk.settle()
+    assert [manager.cell(sku, "order").text for sku in ("CH-2", "JAM")] == ["0.75 kg", "24"]
+    summary = openpyxl.load_workbook(manager.export("plan.xlsx"))["Summary"].iter_rows(values_only=True)
+    assert {row[0]: row[1] for row in summary}["Units on the shelf"].endswith(" kg")
+    dialog = desk.ask(desk.go("Store", "Products").kits)
+    for field, text in ((dialog.kit, "BOX"), (dialog.quantity, "250 g"), (dialog.part, "Brie")):
+        field.setText(text)
+    manager.click(dialog.add)
+    desk.settle()
+    dialog.reject()
+    assert [part.quantity for part in manager.session.store.kit_parts] == [0.25]
+    assert manager.cell("BOX", "order").text == "kit"
+
+
 def test_the_window_asks_what_a_later_list_is(manager):
     files = manager.write(DELI.format(2)), manager.write("SKU,Qty,Unit Price\nJAM,48,2.10\n", "invoice.csv")
     manager.window.opener.open_files(files)

@@ -129,6 +129,9 @@ class OrderPanel(QFrame):
         def product_of(item: OrderItem) -> Product | None:
             return self._session.products.get(item.sku)
 
+        def pack(item: OrderItem) -> float | None:
+            return None if item.unit and item.case_pack == 1 else item.case_pack  # cut to order
+
         def stock(item: OrderItem) -> float | None:
             return product.measure.quantity(product.stock) if (product := product_of(item)) else None
 
@@ -142,9 +145,7 @@ class OrderPanel(QFrame):
             GridColumn("stock", "On hand", stock, width=48, numeric=True, two_lines=True),
             coming_column(product_of),
             *sold_columns(product_of),
-            GridColumn(
-                "case_pack", "Case pack", lambda item: item.case_pack, width=44, numeric=True, two_lines=True
-            ),
+            GridColumn("case_pack", "Case pack", pack, width=44, numeric=True, two_lines=True),
             GridColumn(
                 "unit_cost", "Unit cost", lambda item: item.unit_cost, unit_cost, 56, True, two_lines=True
             ),

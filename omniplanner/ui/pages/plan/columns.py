@@ -37,6 +37,7 @@ _WIDTHS = {
 }
 _ADDED_UP = ("order", "shelf", "backroom", "order_value", "weekly_profit")
 _NOTHING = Cell("–", "faint")
+_KIT = Cell("kit", "faint", tips=("Its parts are ordered in its place.",))
 
 
 def line_column(
@@ -55,7 +56,9 @@ def line_column(
 
     def cell_of(sku: str) -> Cell:
         line = session.lines.get(sku)
-        return Cell() if line is None else cell(line)
+        if line is None:
+            return _KIT if key == "order" and session.is_kit(sku) else Cell()
+        return cell(line)
 
     return GridColumn(key, title, value_of, cell_of, **rest)
 

@@ -15,6 +15,7 @@ from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.forms import ProductField, name_of, required
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.ui.widgets.input_cells import in_own_unit
 from omniplanner.ui.widgets.page_parts import GridOrEmpty, card
 from omniplanner.workspace.kits import delete_kit_parts, set_kit_part
 
@@ -88,7 +89,8 @@ class KitsDialog(Dialog):
         session, typed = self._session, self.kit.text().strip()
         kit = next((sku for sku in self._known if sku.casefold() == typed.casefold()), typed)
         try:
-            store = set_kit_part(session.store, kit, self.part.sku, required(_QUANTITY, self.quantity.text()))
+            text = in_own_unit(session.store, [self.part.sku], self.quantity.text())
+            store = set_kit_part(session.store, kit, self.part.sku, required(_QUANTITY, text))
         except UserError as error:
             self._complain(str(error))
             return
@@ -99,7 +101,8 @@ class KitsDialog(Dialog):
             self._complain(f"No product or sale has the SKU “{kit}” yet. Check that the till calls it that.")
 
     def _type(self, parts: Sequence[KitPart], text: str) -> None:
-        store, quantity = self._session.store, required(_QUANTITY, text)
+        store = self._session.store
+        quantity = required(_QUANTITY, in_own_unit(store, [part.sku for part in parts], text))
         for part in parts:
             store = set_kit_part(store, part.kit, part.sku, quantity)
         self._session.change(store, "change to a kit")
