@@ -19,6 +19,7 @@ class PurchaseLine:
     guessed: bool = False  # `cost` came from the Assumed margin
     foreign_cost: float | None = None  # the supplier's own price, in its currency
     unit: str = ""  # of these quantities, such as `kg`; empty for goods that are counted
+    came: date | None = None  # the day of its first units, if that is known
 
     def __post_init__(self) -> None:
         keep_exact(self, "quantity", "received", "cancelled")
@@ -53,6 +54,7 @@ class Receipt:
 
     units: float
     day: date  # when they came, or when the manager last said that the figure still lacks them
+    number: str = ""  # of their purchase order, if they have one
 
     def __post_init__(self) -> None:
         keep_exact(self, "units")
@@ -77,6 +79,7 @@ class Rise:
     high: float
     likely: float
     estimated: bool = False  # anywhere from `low` to `high`; otherwise it is one of the two
+    since: date | None = None  # the first day on which a delivery may have caused it
 
     def __post_init__(self) -> None:
         keep_exact(self, "low", "high", "likely")

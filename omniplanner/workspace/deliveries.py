@@ -4,6 +4,7 @@ The evidence is the figure's `Rise`: new stock − old stock + sales in between.
 its deliveries count as not included, so that nothing is ordered twice.
 """
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
@@ -13,6 +14,7 @@ from omniplanner.domain.purchases import Receipt, Rise
 from omniplanner.domain.store import OpenOrder, Store
 from omniplanner.domain.units import exact, quantity_words
 from omniplanner.workspace.ledger import Ledger, number_in
+from omniplanner.workspace.whole_deliveries import Delivery, Part, Witnesses, parts
 
 REMINDER_DAYS = 7  # a receipt that the files have not shown for this long is asked about
 _MOST_COMBINED = 10  # the earliest deliveries of a product whose combinations are tried
@@ -32,6 +34,13 @@ class Question:
     orders: tuple[OpenOrder, ...]  # still open
     suggested: float
     unit: str = ""
+    parts: tuple[Part, ...] = ()  # the received units and the orders, by delivery
+
+    def spread(self, units: float) -> list[float]:
+        """How many of so many included units are from each of the `parts`."""
+        sizes = [part.units for part in self.parts]
+        count = sum(part.delivery.received for part in self.parts)
+        return _spread(exact(units), sizes, _totals_of(sizes[:count], sizes[count:]))
 
     @property
     def most(self) -> float:
@@ -50,7 +59,18 @@ def questions(store: Store) -> list[Question]:
     if not store.unclear:
         return []
     ledger = Ledger(store)
-    return [_question(ledger, sku, rise) for sku, rise in store.unclear.items()]
+    asked = [_question(ledger, sku, rise) for sku, rise in store.unclear.items()]
+    # A delivery comes as a whole, so its products' guesses go with their majority where they can.
+    leaning: Counter[Delivery] = Counter()
+    for each in asked:
+        for part, units in zip(each.parts, each.spread(each.suggested), strict=True):
+            leaning[part.delivery] += 1 if 2 * units > part.units else -1
+    for at, each in enumerate(asked):
+        rise = store.unclear[each.sku]
+        units = sum(part.units for part in each.parts if leaning[part.delivery] > 0)
+        if rise.estimated and all(leaning[part.delivery] for part in each.parts) and _fits(rise, units):
+            asked[at] = replace(each, suggested=units)
+    return asked
 
 
 def answer(store: Store, included: Mapping[str, float], today: date) -> Store:
@@ -68,15 +88,31 @@ def answer(store: Store, included: Mapping[str, float], today: date) -> Store:
     return ledger.store()
 
 
-def settle(ledger: Ledger, sku: str, rise: Rise) -> float:
-    """Close the deliveries that `rise` clearly shows, and return their units. Otherwise leave a question."""
+def settle_together(ledger: Ledger, rises: Mapping[str, Rise]) -> dict[str, float]:
+    """Close the deliveries that these products' rises show, and leave questions. Returns the units by SKU."""
+    alone = {sku: _clearly_included(ledger, sku, rise) for sku, rise in rises.items()}
+    witnesses = Witnesses()
+    if any(rise.estimated for rise in rises.values()):
+        for sku, rise in rises.items():
+            if (shown := _shown(ledger, sku, rise, alone[sku])) is not None:
+                witnesses.hear(sku, parts(ledger, sku, ledger.orders(sku)), shown)
+    closed = {}
+    for sku, rise in rises.items():
+        units = alone[sku]
+        if rise.estimated:
+            units, rise = _with_the_others(ledger, sku, rise, units, witnesses)
+        _settle(ledger, sku, rise, units)
+        if units:
+            closed[sku] = units
+    return closed
+
+
+def _settle(ledger: Ledger, sku: str, rise: Rise, units: float | None) -> None:
+    """Close `units`, or for None leave a question."""
     ledger.unclear.pop(sku, None)
-    if not ledger.expects(sku):
-        return 0
-    units = _clearly_included(ledger, sku, rise)
     if units is None:
         ledger.unclear[sku] = rise
-        return 0
+        return
     _include(ledger, sku, units)
     counted_at = ledger.before.counted_at
     if counted_at and any(
@@ -84,13 +120,12 @@ def settle(ledger: Ledger, sku: str, rise: Rise) -> float:
     ):
         # Open to any answer, also after later refreshes have added their evidence.
         ledger.unclear[sku] = Rise(0, ledger.unbooked(sku), 0, estimated=True)
-    return units
 
 
 def reconsider(ledger: Ledger, sku: str) -> None:
     """After a change to a product's orders, its question may have answered itself."""
-    if sku in ledger.unclear:
-        settle(ledger, sku, ledger.unclear[sku])
+    if (rise := ledger.unclear.pop(sku, None)) and ledger.expects(sku):
+        _settle(ledger, sku, rise, _clearly_included(ledger, sku, rise))
 
 
 def whole_deliveries(ledger: Ledger, sku: str) -> list[float]:
@@ -123,11 +158,23 @@ def _sums(sizes: list[float]) -> dict[float, tuple[int, ...]]:
 
 def _totals(receipts: tuple[Receipt, ...], orders: list[OpenOrder]) -> dict[float, tuple[int, ...]]:
     """The sums of whole deliveries that a figure may include. Receipts came for certain, so they go first."""
-    totals = _sums([receipt.units for receipt in receipts])
+    return _totals_of([receipt.units for receipt in receipts], [order.quantity for order in orders])
+
+
+def _totals_of(receipts: list[float], orders: list[float]) -> dict[float, tuple[int, ...]]:
+    totals = _sums(receipts)
     received = max(totals)
-    for total, places in _sums([order.quantity for order in orders]).items():
+    for total, places in _sums(orders).items():
         totals[received + total] = (*range(len(receipts)), *(len(receipts) + place for place in places))
     return totals
+
+
+def _spread(units: float, sizes: list[float], totals: Mapping[float, tuple[int, ...]]) -> list[float]:
+    """`units` over deliveries of these sizes: whole ones if they fit, else the earliest."""
+    taken: list[float] = [0] * len(sizes)
+    for place in totals.get(units) or range(len(sizes)):
+        taken[place] = min(sizes[place], units - sum(taken))
+    return taken
 
 
 def _clearly_included(ledger: Ledger, sku: str, rise: Rise) -> float | None:
@@ -148,6 +195,59 @@ def _clearly_included(ledger: Ledger, sku: str, rise: Rise) -> float | None:
     return units
 
 
+def _readings(ledger: Ledger, sku: str, rise: Rise) -> dict[float, list[Part]]:
+    """Each sum of whole deliveries that the figure may include, and which they are."""
+    due = _due(ledger, ledger.orders(sku)) if rise.estimated else _likely(ledger, sku, rise.high)
+    own, totals = parts(ledger, sku, due), _totals(ledger.receipts.get(sku, ()), due)
+    return {total: [own[place] for place in places] for total, places in totals.items()}
+
+
+def _shown(ledger: Ledger, sku: str, rise: Rise, clear: float | None) -> list[Part] | None:
+    """The deliveries of which the figure shows at least some units, if it tells."""
+    readings = _readings(ledger, sku, rise)
+    if clear is not None:
+        return readings.get(clear)
+    fitting = [total for total in readings if _fits(rise, total)]
+    if not fitting and rise.low > 0 and len(readings) == 2:
+        fitting = [max(readings)]
+    return readings[fitting[0]] if len(fitting) == 1 else None
+
+
+def _with_the_others(
+    ledger: Ledger, sku: str, rise: Rise, alone: float | None, witnesses: Witnesses
+) -> tuple[float | None, Rise]:
+    """The included units, given what came with this product, and the rise that a question should start from."""
+    readings, orders = _readings(ledger, sku, rise), ledger.orders(sku)
+    due = readings[max(readings)]
+    verdicts = {part: witnesses.verdict(part.delivery, sku) for part in parts(ledger, sku, orders)}
+    said = {part: verdict for part in due if (verdict := verdicts[part])}
+    agreeing = [
+        total
+        for total, shown in readings.items()
+        if all(verdict.included == (part in shown) for part, verdict in said.items())
+    ]
+    binding = all(verdict.binding for verdict in said.values())
+    if binding and agreeing == [received := ledger.unbooked(sku)] and received > max(0, rise.high):
+        # The till has the rest of what was received, so this product may have sold far more than was thought.
+        return (received if rise.low > 0 else None), replace(rise, high=received, likely=received)
+    fitting = [total for total in readings if _fits(rise, total)]
+    agreeing = [total for total in agreeing if total in fitting]
+    if alone is not None or not said or len(agreeing) != 1:
+        return alone, rise
+    (units,) = agreeing
+    leans = units == min(fitting, key=lambda total: abs(total - rise.likely))
+    early = any(
+        units + part.units <= rise.likely and (verdict is None or verdict.included)
+        for part, verdict in verdicts.items()
+        if part not in due
+    )
+    # An older question may be about a day on which the rest of its delivery came and was closed.
+    outdated = sku in ledger.unclear and not all(verdict.included for verdict in said.values())
+    if early or outdated:
+        return None, rise
+    return (units if binding or leans else None), replace(rise, likely=units)
+
+
 def _fits(rise: Rise, units: float) -> bool:
     return rise.low <= units <= rise.high if rise.estimated else units in (rise.low, rise.high)
 
@@ -163,7 +263,8 @@ def _question(ledger: Ledger, sku: str, rise: Rise) -> Question:
         suggested = min(fitting, key=lambda total: abs(total - rise.likely))
     wasted = sum(each.units for each in ledger.waste.get(sku, ()))
     figure = (number_in(ledger.inputs(sku).read, "on_hand") or 0) - received + wasted
-    return Question(sku, round(figure, 6), received, tuple(due), suggested, ledger.before.unit_of(sku))
+    unit, own = ledger.before.unit_of(sku), tuple(parts(ledger, sku, due))
+    return Question(sku, round(figure, 6), received, tuple(due), suggested, unit, own)
 
 
 def _include(ledger: Ledger, sku: str, units: float, today: date | None = None) -> None:
@@ -174,9 +275,7 @@ def _include(ledger: Ledger, sku: str, units: float, today: date | None = None) 
     receipts, orders = ledger.receipts.pop(sku, ()), ledger.orders(sku)
     orders = due + [order for order in orders if order not in due]
     sizes = [receipt.units for receipt in receipts] + [order.quantity for order in orders]
-    taken: list[float] = [0] * len(sizes)
-    for place in _totals(receipts, due).get(units) or range(len(sizes)):
-        taken[place] = min(sizes[place], units - sum(taken))
+    taken = _spread(units, sizes, _totals(receipts, due))
     left = [
         replace(r, units=r.units - part) for r, part in zip(receipts, taken, strict=False) if part < r.units
     ]

@@ -4,13 +4,17 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import cached_property
 from typing import Any
 
 from omniplanner.domain.batches import newest, on_hand, shelf_lives
+from omniplanner.domain.layers import Layers
 from omniplanner.domain.order_rows import Row, with_row
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.purchases import PurchaseOrder
 from omniplanner.domain.store import Batch, Inputs, OpenOrder, Store
+
+_MOST_DAYS_UNSEEN = 3  # between two counts, such as a weekend, for a delivery between them to be dated
 
 _OPEN_ORDER_CHANGED = ProblemKind(
     "open_order_changed",
@@ -37,6 +41,8 @@ class Ledger:
         self.own_batches = dict(store.own_batches)
         self.came: dict[str, list[tuple[float, date]]] = {}  # by SKU: the units and day of each delivery
         self.unclear = dict(store.unclear)
+        # By SKU: the first day on which the deliveries that its new stock figure shows may have come.
+        self.since = {sku: rise.since for sku, rise in store.unclear.items()}
         self.file_on_order = dict(store.file_on_order)
         self.changed_rows: set[tuple[str, Row | None]] = set()  # by SKU, in the refresh that is under way
         self._products: dict[str, Inputs] = {}
@@ -46,6 +52,14 @@ class Ledger:
             self._places[order.sku].append(place)
         self._received: defaultdict[tuple[str, str], float] = defaultdict(int)
         self._cancelled: defaultdict[tuple[str, str], float] = defaultdict(int)
+        self._first_came: dict[tuple[str, str], date | None] = {}
+
+    @cached_property
+    def _layers(self) -> Layers:
+        return Layers(self.before)
+
+    def supplier(self, sku: str) -> str:
+        return str(self._layers.lookup(sku, "supplier")[0] or "") if sku in self.before.products else ""
 
     def inputs(self, sku: str) -> Inputs:
         return self._products.get(sku) or self.before.products.get(sku) or Inputs()
@@ -113,10 +127,18 @@ class Ledger:
         if received:
             counted_on = self.before.counted_at.date() if self.before.counted_at else order.arrives
             self.came.setdefault(order.sku, []).append((received, day or min(order.arrives, counted_on)))
+            self._first_came.setdefault((order.number, order.sku), day or self._day_seen(order, counted_on))
         left = order.quantity - received - cancelled
         self.put(order, replace(with_row(order), quantity=left) if left > 0 else None)
         self._received[order.number, order.sku] += received
         self._cancelled[order.number, order.sku] += cancelled
+
+    def _day_seen(self, order: OpenOrder, counted_on: date) -> date | None:
+        """The day nearest to when it was due that the stock figures allow, if they are close enough."""
+        since = self.since.get(order.sku)
+        if since and (counted_on - since).days <= _MOST_DAYS_UNSEEN:
+            return min(max(order.arrives, since), counted_on)
+        return None
 
     def receive(
         self,
@@ -166,6 +188,7 @@ class Ledger:
         for line in order.lines:
             if (key := (order.number, line.sku)) in self._received:
                 received, cancelled = line.received + self._received[key], line.cancelled + self._cancelled[key]
-                line = replace(line, received=received, cancelled=cancelled)
+                came = line.came if line.received else self._first_came.get(key)
+                line = replace(line, received=received, cancelled=cancelled, came=came)
             lines.append(line)
         return replace(order, lines=tuple(lines))

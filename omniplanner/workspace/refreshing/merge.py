@@ -8,7 +8,7 @@ from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, ProblemKind, UserError
 from omniplanner.domain.purchases import Rise
 from omniplanner.domain.store import Store
-from omniplanner.workspace.deliveries import settle
+from omniplanner.workspace.deliveries import settle_together
 from omniplanner.workspace.ledger import Ledger, number_in
 from omniplanner.workspace.on_order import date_on_order
 from omniplanner.workspace.refreshing.checks import (
@@ -18,7 +18,7 @@ from omniplanner.workspace.refreshing.checks import (
 )
 from omniplanner.workspace.refreshing.events import merge_events
 from omniplanner.workspace.refreshing.evidence import Evidence, file_figures
-from omniplanner.workspace.refreshing.file_times import check_not_older
+from omniplanner.workspace.refreshing.file_times import check_not_older, morning_of
 from omniplanner.workspace.refreshing.listed_orders import ListedOrders, with_unreadable_rows
 from omniplanner.workspace.refreshing.products import Count, merge_products, merge_suppliers, merged
 from omniplanner.workspace.refreshing.report import Change, Report
@@ -83,7 +83,7 @@ def refresh(
     ledger = Ledger(store)
     listed = ListedOrders(ledger, old, fresh, report)
     listed.match()
-    _settle_deliveries(ledger, evidence, figures, report)
+    _settle_deliveries(ledger, evidence, figures, morning_of(before), report)
     listed.apply(today)
     ledger.unclear = {
         sku: rise for sku, rise in ledger.unclear.items() if sku in figures and ledger.expects(sku)
@@ -112,24 +112,25 @@ def _with_typed_orders_dated(store: Store, today: date) -> Store:
 
 
 def _settle_deliveries(
-    ledger: Ledger, evidence: Evidence, figures: Mapping[str, float], report: Report
+    ledger: Ledger, evidence: Evidence, figures: Mapping[str, float], since: date, report: Report
 ) -> None:
-    for sku, figure in figures.items():
-        if not evidence.has_news(sku):
-            continue
-        delivered: float = 0
-        dropped: float = 0
+    news = [sku for sku in figures if evidence.has_news(sku)]
+    rises, dropped = {}, {}
+    for sku in news:
         rise = None
         if evidence.is_fresh and sku in evidence.old_figures and evidence.fresh_goods.concerns(sku):
             plain = _plus(evidence.rise(sku), ledger.unclear.get(sku))
             rise = evidence.fresh_goods.without_waste(ledger, sku, plain, evidence.likely_sales(sku))
-            dropped = rise.likely - plain.likely
+            dropped[sku] = rise.likely - plain.likely
         if sku in ledger.before.products and ledger.expects(sku):
-            delivered = settle(ledger, sku, rise or _plus(evidence.rise(sku), ledger.unclear.get(sku)))
-        if delivered:
-            report.delivered[sku] = delivered
-        if sku not in ledger.unclear and evidence.is_jump(sku, delivered - dropped):
-            report.jumps.append(Change(sku, "on_hand", evidence.old_figures[sku], figure))
+            rise = rise or _plus(evidence.rise(sku), ledger.unclear.get(sku))
+            first_day = ledger.since.setdefault(sku, since if sku in evidence.old_figures else None)
+            rises[sku] = replace(rise, since=first_day)
+    report.delivered |= settle_together(ledger, rises)
+    for sku in news:
+        explained = report.delivered.get(sku, 0) - dropped.get(sku, 0)
+        if sku not in ledger.unclear and evidence.is_jump(sku, explained):
+            report.jumps.append(Change(sku, "on_hand", evidence.old_figures[sku], figures[sku]))
 
 
 def _plus(rise: Rise, earlier: Rise | None) -> Rise:
