@@ -10,7 +10,7 @@ from datetime import date
 from typing import TypeAlias
 
 from omniplanner.domain.purchases import PurchaseLine
-from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.domain.store import OpenOrder, Store, Unlisted
 
 Row: TypeAlias = tuple[float, date]  # Quantity and Arrives
 
@@ -107,8 +107,12 @@ class RowMatcher:
 
         # From the surest sign to the weakest, so that a weak one never takes another order's row.
         _pair(own, left, lambda listing, row: row in listing.forms)
+        _pair(own, left, lambda listing, row: row not in closed and _has_its_size(listing, row))
         _pair(lost, left, lambda listing, row: row not in closed and listing.forms[0][1] == row[1])
         _pair(own, left, lambda listing, row: row not in closed and _resembles(listing, row))
+        # The weaker signs could give one of our orders the first row of another, so then the manager is asked.
+        if any(not (listing.before or listing.now) for listing in own):
+            lost = [listing for listing in lost if not listing.is_own]
         _pair(lost, left, lambda listing, row: listing.forms[0][0] == row[0])
         rest = [listing for listing in lost if not listing.now]
         if len(rest) <= left.total() or not any(listing.is_own for listing in rest):
@@ -138,6 +142,13 @@ class RowMatcher:
         return kept, waiting
 
 
+def _has_its_size(listing: Listing, row: Row) -> bool:
+    """On a day nearby. The rest of a part delivery has no real date yet, so it may be further off."""
+    ordered = listing.before or listing.placed
+    days = DOUBT_DAYS if ordered and listing.units < ordered[0] else NEAR_DAYS
+    return listing.units == row[0] and _apart(listing.orders[0].arrives, row[1]) <= days
+
+
 def _resembles(listing: Listing, row: Row) -> bool:
     return any(
         day == row[1] or (units == row[0] and (listing.orders[0].undated or _apart(day, row[1]) <= NEAR_DAYS))
@@ -165,9 +176,17 @@ def with_doubt(new: OpenOrder, orders: Iterable[OpenOrder]) -> OpenOrder:
 
 
 def doubted(order: OpenOrder, orders: Iterable[OpenOrder]) -> OpenOrder | None:
-    """The one of the product's `orders` that a file's `order` may repeat, while no row lists that."""
-    named = [each for each in _unlisted(orders) if each.number == order.may_repeat]
-    return _nearest(named, order) if named else None
+    """The one of the product's `orders` that a file's `order` may repeat, while no row lists that.
+
+    Deliveries since may have closed the one that it names, or left another at just its size.
+    """
+    near = [
+        each
+        for each in _unlisted(orders)
+        if each.number == order.may_repeat
+        or (each.unlisted is Unlisted.DROPPED and _apart(each.arrives, order.arrives) <= DOUBT_DAYS)
+    ]
+    return _nearest(near, order) if near and order.may_repeat is not None else None
 
 
 def _unlisted(orders: Iterable[OpenOrder]) -> list[OpenOrder]:
@@ -175,4 +194,4 @@ def _unlisted(orders: Iterable[OpenOrder]) -> list[OpenOrder]:
 
 
 def _nearest(orders: list[OpenOrder], to: OpenOrder) -> OpenOrder:
-    return min(orders, key=lambda order: _apart(order.arrives, to.arrives))
+    return min(orders, key=lambda order: (order.quantity != to.quantity, _apart(order.arrives, to.arrives)))

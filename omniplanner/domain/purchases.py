@@ -83,3 +83,6 @@ class Rise:
 
     def __post_init__(self) -> None:
         keep_exact(self, "low", "high", "likely")
+
+    def fits(self, units: float) -> bool:
+        return self.low <= units <= self.high if self.estimated else units in (self.low, self.high)

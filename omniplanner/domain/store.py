@@ -69,6 +69,13 @@ class Inputs:
         return Problem(severity, finding, origin.file, origin.sheet, cell, sku)
 
 
+class Unlisted(StrEnum):
+    """What is known of an order of the manager's while no row of the files lists it."""
+
+    DROPPED = "dropped"  # a row did, so the manager is asked
+    COMING = "coming"  # the manager said that it still comes
+
+
 @dataclass(frozen=True, slots=True)
 class OpenOrder:
     sku: str
@@ -80,6 +87,7 @@ class OpenOrder:
     row: tuple[float, date] | None = None  # the Quantity and Arrives under which a file lists it
     # On a file's order, until the manager answers: the `number` of the own order that it may repeat.
     may_repeat: str | None = None
+    unlisted: Unlisted | None = None
 
     def __post_init__(self) -> None:
         keep_exact(self, "quantity")

@@ -5,16 +5,16 @@ its deliveries count as not included, so that nothing is ordered twice.
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.purchases import Receipt, Rise
-from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.domain.store import OpenOrder, Store, Unlisted
 from omniplanner.domain.units import exact, quantity_words
 from omniplanner.workspace.ledger import Ledger, number_in
-from omniplanner.workspace.whole_deliveries import Delivery, Part, Witnesses, parts
+from omniplanner.workspace.whole_deliveries import Case, Delivery, Part, Witnesses, parts
 
 REMINDER_DAYS = 7  # a receipt that the files have not shown for this long is asked about
 _MOST_COMBINED = 10  # the earliest deliveries of a product whose combinations are tried
@@ -68,21 +68,24 @@ def questions(store: Store) -> list[Question]:
     for at, each in enumerate(asked):
         rise = store.unclear[each.sku]
         units = sum(part.units for part in each.parts if leaning[part.delivery] > 0)
-        if rise.estimated and all(leaning[part.delivery] for part in each.parts) and _fits(rise, units):
+        if rise.estimated and all(leaning[part.delivery] for part in each.parts) and rise.fits(units):
             asked[at] = replace(each, suggested=units)
     return asked
 
 
-def answer(store: Store, included: Mapping[str, float], today: date) -> Store:
-    """With the manager's answers: by SKU, how many of the question's units the stock figure includes."""
+def answer(store: Store, included: Mapping[str, float | Sequence[float]], today: date) -> Store:
+    """With the manager's answers: by SKU, the units that the figure includes, in all or for each part."""
     ledger = Ledger(store)
     for sku, units in included.items():
         if sku not in ledger.unclear:
             continue
-        most = _question(ledger, sku, ledger.unclear.pop(sku)).most
-        if not 0 <= units <= most:
-            raise UserError(_BAD_DELIVERY_ANSWER(most=most, sku=sku))
-        _include(ledger, sku, exact(units), today)
+        question = _question(ledger, sku, ledger.unclear.pop(sku))
+        if isinstance(units, Sequence):
+            _close(ledger, sku, question.orders, units, today)
+        elif 0 <= units <= question.most:
+            _include(ledger, sku, exact(units), today)
+        else:
+            raise UserError(_BAD_DELIVERY_ANSWER(most=question.most, sku=sku))
         if sku in ledger.receipts:
             ledger.receipts[sku] = tuple(replace(each, day=today) for each in ledger.receipts[sku])
     return ledger.store()
@@ -90,18 +93,25 @@ def answer(store: Store, included: Mapping[str, float], today: date) -> Store:
 
 def settle_together(ledger: Ledger, rises: Mapping[str, Rise]) -> dict[str, float]:
     """Close the deliveries that these products' rises show, and leave questions. Returns the units by SKU."""
-    alone = {sku: _clearly_included(ledger, sku, rise) for sku, rise in rises.items()}
-    witnesses = Witnesses()
+    cases = {}
     if any(rise.estimated for rise in rises.values()):
         for sku, rise in rises.items():
-            if (shown := _shown(ledger, sku, rise, alone[sku])) is not None:
-                witnesses.hear(sku, parts(ledger, sku, ledger.orders(sku)), shown)
-    closed = {}
+            due = _due(ledger, ledger.orders(sku))
+            own = parts(ledger, sku, due + [order for order in ledger.orders(sku) if order not in due])
+            count = len(ledger.receipts.get(sku, ())) + len(due)
+            cases[sku] = Case(sku, rise, own[:count], own[count:])
+    witnesses, closed = Witnesses(cases.values()), {}
     for sku, rise in rises.items():
-        units = alone[sku]
-        if rise.estimated:
-            units, rise = _with_the_others(ledger, sku, rise, units, witnesses)
-        _settle(ledger, sku, rise, units)
+        units, was_asked = _clearly_included(ledger, sku, rise), ledger.unclear.pop(sku, None) is not None
+        ruling = witnesses.ruling(cases[sku], units is not None, was_asked) if rise.estimated else None
+        if ruling is None:
+            _settle(ledger, sku, rise, units)
+        elif ruling.taken is None:
+            units, ledger.unclear[sku] = None, ruling.rise
+        else:
+            units = sum(ruling.taken)
+            _close(ledger, sku, _due(ledger, ledger.orders(sku)), ruling.taken)
+            _remind(ledger, sku)
         if units:
             closed[sku] = units
     return closed
@@ -109,11 +119,14 @@ def settle_together(ledger: Ledger, rises: Mapping[str, Rise]) -> dict[str, floa
 
 def _settle(ledger: Ledger, sku: str, rise: Rise, units: float | None) -> None:
     """Close `units`, or for None leave a question."""
-    ledger.unclear.pop(sku, None)
     if units is None:
         ledger.unclear[sku] = rise
-        return
-    _include(ledger, sku, units)
+    else:
+        _include(ledger, sku, units)
+        _remind(ledger, sku)
+
+
+def _remind(ledger: Ledger, sku: str) -> None:
     counted_at = ledger.before.counted_at
     if counted_at and any(
         (counted_at.date() - r.day).days >= REMINDER_DAYS for r in ledger.receipts.get(sku, ())
@@ -138,12 +151,20 @@ def _due(ledger: Ledger, orders: list[OpenOrder]) -> list[OpenOrder]:
     return [order for order in orders if order.undated or not counted_at or order.arrives <= counted_at.date()]
 
 
+def _candidates(ledger: Ledger, sku: str) -> list[OpenOrder]:
+    """The orders to ask about. Files that dropped a row are kept up, so their other rows are yet to come."""
+    orders = ledger.orders(sku)
+    unlisted = [order for order in orders if order.is_own and not order.row]
+    if any(order.unlisted is Unlisted.DROPPED for order in unlisted):
+        return unlisted
+    return [order for order in orders if order.may_repeat is None or not unlisted]
+
+
 def _likely(ledger: Ledger, sku: str, units: float) -> list[OpenOrder]:
     """The due orders. Ours whose rows stand unchanged are left out where the others can explain `units`."""
     due = _due(ledger, ledger.orders(sku))
-    others = [
-        order for order in due if not (order.is_own and order.row) or (sku, order.row) in ledger.changed_rows
-    ]
+    standing = {order.row for order in due if order.is_own and (sku, order.row) not in ledger.changed_rows}
+    others = [order for order in due if not order.row or order.row not in standing]
     return others if 0 < units <= ledger.unbooked(sku) + sum(order.quantity for order in others) else due
 
 
@@ -183,7 +204,7 @@ def _clearly_included(ledger: Ledger, sku: str, rise: Rise) -> float | None:
     received, orders = ledger.unbooked(sku), ledger.orders(sku)
     due = _due(ledger, orders) if rise.estimated else _likely(ledger, sku, rise.high)
     totals = _totals(ledger.receipts.get(sku, ()), due)
-    fitting = [total for total in totals if _fits(rise, total)]
+    fitting = [total for total in totals if rise.fits(total)]
     if len(fitting) != 1:
         return received if rise.low >= received and not orders else None
     (units,) = fitting
@@ -195,71 +216,14 @@ def _clearly_included(ledger: Ledger, sku: str, rise: Rise) -> float | None:
     return units
 
 
-def _readings(ledger: Ledger, sku: str, rise: Rise) -> dict[float, list[Part]]:
-    """Each sum of whole deliveries that the figure may include, and which they are."""
-    due = _due(ledger, ledger.orders(sku)) if rise.estimated else _likely(ledger, sku, rise.high)
-    own, totals = parts(ledger, sku, due), _totals(ledger.receipts.get(sku, ()), due)
-    return {total: [own[place] for place in places] for total, places in totals.items()}
-
-
-def _shown(ledger: Ledger, sku: str, rise: Rise, clear: float | None) -> list[Part] | None:
-    """The deliveries of which the figure shows at least some units, if it tells."""
-    readings = _readings(ledger, sku, rise)
-    if clear is not None:
-        return readings.get(clear)
-    fitting = [total for total in readings if _fits(rise, total)]
-    if not fitting and rise.low > 0 and len(readings) == 2:
-        fitting = [max(readings)]
-    return readings[fitting[0]] if len(fitting) == 1 else None
-
-
-def _with_the_others(
-    ledger: Ledger, sku: str, rise: Rise, alone: float | None, witnesses: Witnesses
-) -> tuple[float | None, Rise]:
-    """The included units, given what came with this product, and the rise that a question should start from."""
-    readings, orders = _readings(ledger, sku, rise), ledger.orders(sku)
-    due = readings[max(readings)]
-    verdicts = {part: witnesses.verdict(part.delivery, sku) for part in parts(ledger, sku, orders)}
-    said = {part: verdict for part in due if (verdict := verdicts[part])}
-    agreeing = [
-        total
-        for total, shown in readings.items()
-        if all(verdict.included == (part in shown) for part, verdict in said.items())
-    ]
-    binding = all(verdict.binding for verdict in said.values())
-    if binding and agreeing == [received := ledger.unbooked(sku)] and received > max(0, rise.high):
-        # The till has the rest of what was received, so this product may have sold far more than was thought.
-        return (received if rise.low > 0 else None), replace(rise, high=received, likely=received)
-    fitting = [total for total in readings if _fits(rise, total)]
-    agreeing = [total for total in agreeing if total in fitting]
-    if alone is not None or not said or len(agreeing) != 1:
-        return alone, rise
-    (units,) = agreeing
-    leans = units == min(fitting, key=lambda total: abs(total - rise.likely))
-    early = any(
-        units + part.units <= rise.likely and (verdict is None or verdict.included)
-        for part, verdict in verdicts.items()
-        if part not in due
-    )
-    # An older question may be about a day on which the rest of its delivery came and was closed.
-    outdated = sku in ledger.unclear and not all(verdict.included for verdict in said.values())
-    if early or outdated:
-        return None, rise
-    return (units if binding or leans else None), replace(rise, likely=units)
-
-
-def _fits(rise: Rise, units: float) -> bool:
-    return rise.low <= units <= rise.high if rise.estimated else units in (rise.low, rise.high)
-
-
 def _question(ledger: Ledger, sku: str, rise: Rise) -> Question:
-    received, orders = ledger.unbooked(sku), ledger.orders(sku)
+    received, orders = ledger.unbooked(sku), _candidates(ledger, sku)
     due = _due(ledger, orders)
     if max(rise.low, rise.likely) > received + sum(order.quantity for order in due):
         due = orders  # something may have come early
     totals = _totals(ledger.receipts.get(sku, ()), due)
     suggested = min(max(0, rise.likely), max(totals))
-    if rise.estimated and (fitting := [total for total in totals if _fits(rise, total)]):
+    if rise.estimated and (fitting := [total for total in totals if rise.fits(total)]):
         suggested = min(fitting, key=lambda total: abs(total - rise.likely))
     wasted = sum(each.units for each in ledger.waste.get(sku, ()))
     figure = (number_in(ledger.inputs(sku).read, "on_hand") or 0) - received + wasted
@@ -272,10 +236,20 @@ def _include(ledger: Ledger, sku: str, units: float, today: date | None = None) 
     if not units:
         return
     due = _likely(ledger, sku, units)
-    receipts, orders = ledger.receipts.pop(sku, ()), ledger.orders(sku)
+    receipts, orders = ledger.receipts.get(sku, ()), ledger.orders(sku)
+    candidates = _candidates(ledger, sku)
+    if units <= sum(each.units for each in receipts) + sum(order.quantity for order in candidates):
+        due, orders = [order for order in due if order in candidates], candidates
     orders = due + [order for order in orders if order not in due]
     sizes = [receipt.units for receipt in receipts] + [order.quantity for order in orders]
-    taken = _spread(units, sizes, _totals(receipts, due))
+    _close(ledger, sku, orders, _spread(units, sizes, _totals(receipts, due)), today)
+
+
+def _close(
+    ledger: Ledger, sku: str, orders: Sequence[OpenOrder], taken: Sequence[float], today: date | None = None
+) -> None:
+    """`taken` has the included units of each of the product's receipts, and then of these orders."""
+    receipts = ledger.receipts.pop(sku, ())
     left = [
         replace(r, units=r.units - part) for r, part in zip(receipts, taken, strict=False) if part < r.units
     ]

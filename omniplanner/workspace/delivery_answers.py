@@ -9,11 +9,11 @@ from omniplanner.workspace.whole_deliveries import Delivery
 
 
 class Answers:
-    """They start as the best guesses. Give `by_sku` to `deliveries.answer`."""
+    """They start as the best guesses. Give `included` to `deliveries.answer`."""
 
     def __init__(self, questions: Iterable[Question]) -> None:
         self.questions = {each.sku: each for each in questions}
-        self._included = {sku: each.spread(each.suggested) for sku, each in self.questions.items()}
+        self.included = {sku: each.spread(each.suggested) for sku, each in self.questions.items()}
         self._places: defaultdict[Delivery, list[tuple[str, int]]] = defaultdict(list)
         for sku, question in self.questions.items():
             for place, part in enumerate(question.parts):
@@ -23,26 +23,22 @@ class Answers:
     def deliveries(self) -> list[Delivery]:
         return sorted(self._places)
 
-    @property
-    def by_sku(self) -> dict[str, float]:
-        return {sku: self.units(sku) for sku in self.questions}
-
     def skus(self, deliveries: Iterable[Delivery]) -> list[str]:
         return list(dict.fromkeys(sku for each in deliveries for sku, _ in self._places[each]))
 
     def units(self, sku: str) -> float:
-        return exact(sum(self._included[sku]))
+        return exact(sum(self.included[sku]))
 
     def is_included(self, delivery: Delivery) -> bool | None:
         """None if it is in part."""
         places = self._places[delivery]
-        if all(self._included[sku][at] == self.questions[sku].parts[at].units for sku, at in places):
+        if all(self.included[sku][at] == self.questions[sku].parts[at].units for sku, at in places):
             return True
-        return None if any(self._included[sku][at] for sku, at in places) else False
+        return None if any(self.included[sku][at] for sku, at in places) else False
 
     def set_delivery(self, delivery: Delivery, included: bool) -> None:
         for sku, place in self._places[delivery]:
-            self._included[sku][place] = self.questions[sku].parts[place].units if included else 0
+            self.included[sku][place] = self.questions[sku].parts[place].units if included else 0
 
     def set_product(self, sku: str, units: float) -> None:
-        self._included[sku] = self.questions[sku].spread(units)
+        self.included[sku] = self.questions[sku].spread(units)

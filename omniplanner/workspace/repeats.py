@@ -42,7 +42,8 @@ def answer(store: Store, is_same: Mapping[Question, bool]) -> Store:
             ledger.put(listed, replace(listed, may_repeat=None))
             continue
         listed_row = with_row(listed).row
-        units = matcher.listing(own).to_come(listed.quantity, own.sku in store.receipts)
+        lags = own.sku in store.receipts  # the till lacks a delivery, so its row may still have it
+        units = matcher.listing(own).to_come(listed.quantity, unbooked=True) if lags else listed.quantity
         matched = replace(own, arrives=listed.arrives, undated=False, row=listed_row)
         ledger.put(own, matched)
         ledger.close(matched, cancelled=max(0, own.quantity - units))

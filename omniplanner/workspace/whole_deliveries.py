@@ -5,13 +5,19 @@ product that got a day's supply says little, but that of one which got a month's
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date
+from itertools import product
 from typing import NamedTuple
 
 from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.purchases import Rise
 from omniplanner.domain.store import OpenOrder
 from omniplanner.workspace.ledger import Ledger
+
+_MOST_PARTS = 6  # of one product, for all their combinations to be tried
+_Reading = tuple[bool, ...]  # for each part, whether the stock figure includes it
 
 
 class Delivery(NamedTuple):
@@ -43,24 +49,44 @@ class Verdict(NamedTuple):
     binding: bool  # it holds even for a product whose own figure leans the other way
 
 
+class Case(NamedTuple):
+    """One product's new stock figure, and the deliveries that it may include."""
+
+    sku: str
+    rise: Rise
+    due: Sequence[Part]  # received or due
+    later: Sequence[Part]
+
+    def units(self, reading: _Reading) -> float:
+        return sum(part.units for part, shown in zip(self.due, reading, strict=True) if shown)
+
+    @property
+    def readings(self) -> list[_Reading]:
+        return list(product((False, True), repeat=len(self.due))) if len(self.due) <= _MOST_PARTS else []
+
+    @property
+    def fitting(self) -> list[_Reading]:
+        return [each for each in self.readings if self.rise.fits(self.units(each))]
+
+
+class Ruling(NamedTuple):
+    taken: list[float] | None  # the included units of each of the `due` parts. None: ask
+    rise: Rise  # for the question, whose best guess it sets
+
+
 class Witnesses:
     """What the products whose figures are clear say about each delivery."""
 
-    def __init__(self) -> None:
-        self._said: dict[str, Mapping[Delivery, bool]] = {}
+    def __init__(self, cases: Iterable[Case]) -> None:
+        self._said = {case.sku: _testimony(case) for case in cases}
         self._counts: defaultdict[Delivery, Counter[bool]] = defaultdict(Counter)
-
-    def hear(self, sku: str, all_parts: Collection[Part], shown: Collection[Part]) -> None:
-        """The product's figure includes the `shown` parts and no others, or else others of the same size."""
-        sizes = [{part.units for part in all_parts if (part in shown) == side} for side in (True, False)]
-        said = {part.delivery: part in shown for part in all_parts if part.units not in sizes[0] & sizes[1]}
-        self._said[sku] = said
-        for delivery, included in said.items():
-            self._counts[delivery][included] += 1
+        for said in self._said.values():
+            for delivery, included in said.items():
+                self._counts[delivery][included] += 1
 
     def verdict(self, delivery: Delivery, sku: str) -> Verdict | None:
         """Of the products other than `sku`. None if they say nothing, or disagree."""
-        counts, own = self._counts[delivery], self._said.get(sku, {}).get(delivery)
+        counts, own = self._counts[delivery], self._said[sku].get(delivery)
         yes, no = counts[True] - (own is True), counts[False] - (own is False)
         if not yes:
             return Verdict(False, no > 1) if no else None
@@ -68,3 +94,48 @@ class Witnesses:
             return Verdict(True, yes > 1) if yes >= 3 * no else None
         # A supplier may leave any line out, so a delivery that came proves little about one of them.
         return Verdict(True, False) if yes >= no else None
+
+    def ruling(self, case: Case, is_clear_alone: bool, was_asked: bool) -> Ruling | None:
+        """What the other products decide for this one. None: they add nothing to its own figure."""
+        rise, verdicts = case.rise, [self.verdict(part.delivery, case.sku) for part in case.due]
+        said = {place: verdict for place, verdict in enumerate(verdicts) if verdict}
+        agreeing = [each for each in case.readings if all(each[at] == v.included for at, v in said.items())]
+        if not (said and agreeing):
+            return None
+        binding, fitting = all(verdict.binding for verdict in said.values()), case.fitting
+        if binding and len(agreeing) == 1 and (units := case.units(agreeing[0])) > max(0, rise.high):
+            # The till has the rest of what was received, so this product may have outsold its demand.
+            wider = replace(rise, high=units, likely=units)
+            return Ruling(_taken(case, agreeing[0]) if rise.low > 0 else None, wider)
+        agreeing = [each for each in agreeing if each in fitting]
+        if is_clear_alone and len(fitting) <= 1:
+            return None
+        if len(agreeing) != 1:
+            return Ruling(None, rise)
+        units = case.units(agreeing[0])
+        leans = units == min(map(case.units, fitting), key=lambda total: abs(total - rise.likely))
+        early = [part for part in case.later if units + part.units <= rise.likely]
+        if any((each := self.verdict(part.delivery, case.sku)) is None or each.included for part in early):
+            return Ruling(None, rise)
+        # An older question may be about a day on which the rest of its delivery came and was closed.
+        if was_asked and not all(verdict.included for verdict in said.values()):
+            return Ruling(None, rise)
+        return Ruling(_taken(case, agreeing[0]) if binding or leans else None, replace(rise, likely=units))
+
+
+def _taken(case: Case, reading: _Reading) -> list[float]:
+    return [part.units if shown else 0 for part, shown in zip(case.due, reading, strict=True)]
+
+
+def _testimony(case: Case) -> dict[Delivery, bool]:
+    """The deliveries that every reading of the figure includes, or that none does."""
+    rise, fitting = case.rise, case.fitting
+    if rise.high <= 0:
+        return {part.delivery: False for part in (*case.due, *case.later)}
+    if not fitting:  # it came short or sold more than was thought, but only a delivery raises a figure
+        return {case.due[0].delivery: True} if rise.low > 0 and len(case.due) == 1 else {}
+    said = {part.delivery: False for part in case.later if part.units > rise.high}
+    for place, part in enumerate(case.due):
+        if len(answers := {reading[place] for reading in fitting}) == 1:
+            said[part.delivery] = answers.pop()
+    return said

@@ -19,12 +19,12 @@ def mornings(days, seed, products=150):
     """Counts of the products and deliveries that were asked about, and of the figures that were misread."""
     world, chance, tally = SimulatedStore(seed, products), random.Random(seed).random, Counter()
     store = first_store(world.export(with_sales=False), world.now)
-    book_tomorrow, wrong = [], set()
+    book_tomorrow, wrong = {}, set()
     for _ in range(days):
         store = _order(store, world, chance)
-        for sku, units in book_tomorrow:
+        for (_, sku), units in book_tomorrow.items():
             world.unbooked[sku] -= units
-        book_tomorrow, vans = [], defaultdict(list)
+        book_tomorrow, vans = {}, defaultdict(list)
         for shipment in world.due():
             vans[shipment.number].append(shipment)
         for number, shipments in vans.items():
@@ -39,13 +39,13 @@ def mornings(days, seed, products=150):
                 lines = [each for each in store.orders if each.number == number and each.sku in came]
                 store = orders.receive(store, [(each, each.quantity) for each in lines], world.today)
             if chance() < 0.25:
-                book_tomorrow += came.items()
+                book_tomorrow |= {(number, sku): units for sku, units in came.items()}
             else:
                 world.unbooked.subtract(came)
         world.trade()
         world.next_morning()
         store, _ = refresh(store, world.export(with_sales=False), world.now, world.today)
-        store = _answer(store, world, tally)
+        store = _answer(store, world, book_tomorrow, tally)
         before, wrong = wrong, {sku for sku in store.products if _counted(store, sku) != _lacking(world, sku)}
         tally["misread"] += len(wrong - before)
     return tally
@@ -73,15 +73,17 @@ def _counted(store, sku):
     return received + sum(each.quantity for each in store.orders if each.sku == sku)
 
 
-def _answer(store, world, tally):
+def _answer(store, world, unbooked, tally):
     asked = deliveries.questions(store)
     tally.update(
         products=len(asked),
         received=sum(bool(each.received) for each in asked),
         deliveries=len(Answers(asked).deliveries),
     )
+    lacking = {(each.number, each.sku) for each in world.shipments} | unbooked.keys()
     truth = {
-        each.sku: max(0, min(each.most, _counted(store, each.sku) - _lacking(world, each.sku))) for each in asked
+        each.sku: [0 if (part.delivery.number, each.sku) in lacking else part.units for part in each.parts]
+        for each in asked
     }
     return deliveries.answer(store, truth, world.today)
 

@@ -11,7 +11,7 @@ from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import OpenOrder
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
-from omniplanner.workspace import deliveries, orders, repeats
+from omniplanner.workspace import deliveries, orders, repeats, unlisted
 from omniplanner.workspace.numbering import order_number
 from omniplanner.workspace.refreshing import first_store, refresh
 from tests.workspace.simulated_store import SimulatedStore
@@ -218,13 +218,16 @@ class ListingRun(Run):
         for question in deliveries.questions(self.store):
             sku = question.sku
             counted = question.received + sum(o.quantity for o in self.store.orders if o.sku == sku)
-            included[sku] = min(came[sku], counted - self.world.coming(sku))
+            included[sku] = min(came[sku], question.most, counted - self.world.coming(sku))
         self.store = deliveries.answer(self.store, included, self.world.today)
         while asked := repeats.questions(self.store):
             self.store = repeats.answer(self.store, {asked[0]: True})
+        while asked := unlisted.questions(self.store):
+            counted = sum(order.quantity for order in self.store.orders if order.sku == asked[0].sku)
+            self.store = unlisted.answer(self.store, {asked[0]: counted <= self.world.coming(asked[0].sku)})
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(30))
 def test_they_add_up_when_suppliers_change_quantities_and_dates(seed):
     run = ListingRun(seed, with_sales=True, incoming=False, products=6)
     for _ in range(100):

@@ -5,7 +5,7 @@ import pytest
 from omniplanner.domain.problems import Severity
 from omniplanner.domain.store import OpenOrder
 from omniplanner.spreadsheets.reading.builders.overlay import orders_over
-from omniplanner.workspace import deliveries, orders, repeats
+from omniplanner.workspace import deliveries, orders, repeats, unlisted
 from omniplanner.workspace.refreshing import refresh, stock_warnings
 from tests.workspace.examples import MONDAY, day, morning, opened, ordered, reading, refreshed, tea
 
@@ -107,3 +107,35 @@ def test_two_orders_that_become_one_row_are_asked_about(listed):
         (question,) = repeats.questions(store)
         store = repeats.answer(store, {question: True})
     assert (coming(store.orders), repeats.questions(store)) == ([(30, 7), (60, 7)], [])
+
+
+@pytest.mark.parametrize(("still_coming", "expected"), [(True, [(12, 2)]), (False, [])])
+@pytest.mark.parametrize("received", [True, False])
+def test_the_rest_of_an_order_that_was_cut_and_delivered_is_asked_about_once(
+    listed, received, still_coming, expected
+):
+    store = orders.receive(listed, [(listed.orders[0], 48)], day(3)) if received else listed
+    store = refreshed(store, 4, reading(46, [3, 3, 3, 3]))
+    if not received:
+        assert not unlisted.questions(store)
+        store = deliveries.answer(store, {"tea": 48}, day(4))
+    (order,) = unlisted.questions(store)
+    assert [each.code for each in stock_warnings(store, day(4))] == ["order_not_listed"]
+    store = refreshed(unlisted.answer(store, {order: still_coming}), 5, reading(43, [3] * 5))
+    assert (coming(store.orders), tally(store)) == (expected, (48, 0 if still_coming else 12))
+    assert not unlisted.questions(store)
+
+
+def test_a_row_that_comes_back_ends_the_question(listed):
+    store = refreshed(listed, 1, reading(7, [3]))
+    assert len(unlisted.questions(store)) == 1
+    store = refreshed(store, 1, reading(7, [3], rows((60, 2))))
+    assert (coming(store.orders), unlisted.questions(store)) == ([(60, 2)], [])
+
+
+def test_a_delivery_that_was_taken_off_the_wrong_order_is_not_lost(listed):
+    store = orders.add_order(listed, "tea", 30, day(3), MONDAY)
+    store = refreshed(store, 1, reading(7, [3], rows((60, 2), (30, 3))))
+    store = orders.receive(store, [(store.orders[0], 20)], day(2))
+    store = refreshed(store, 3, reading(21, [3, 3, 3], rows((60, 2), (10, 6))))
+    assert tea(store, 3).position == 21 + 70

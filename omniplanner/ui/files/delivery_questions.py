@@ -1,4 +1,4 @@
-"""Asks how much of a delivery the fresh stock figure includes."""
+"""Asks which deliveries the fresh stock figures include."""
 
 from collections.abc import Sequence
 
@@ -14,41 +14,57 @@ from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid, finish_typing
 from omniplanner.workspace import deliveries
+from omniplanner.workspace.delivery_answers import Answers
+from omniplanner.workspace.whole_deliveries import Delivery
 
 _BAD_DELIVERED_UNITS = ProblemKind(
     "bad_delivered_units", "Bad delivered units", "Enter a number of units from 0 to {most:,}."
 )
+_STATES = {True: "Included", False: "Not included", None: "In part"}
 
 
 class UnclearDialog(Dialog):
-    """After a refresh, asks for each doubtful product how much of a delivery its stock figure includes."""
+    """After a refresh, asks about each doubtful delivery. Below are its products, for the exceptions."""
 
     def __init__(self, parent: QWidget, session: Session) -> None:
         self._session = session
-        self._questions = {each.sku: each for each in deliveries.questions(session.store)}
-        self._answers = {sku: each.suggested for sku, each in self._questions.items()}
+        self._answers = Answers(deliveries.questions(session.store))
+        self._questions = self._answers.questions
         self.error = label(kind="error", wrap=True)
+        self.deliveries = Grid(self._delivery_columns(), self._complain)
         self.table = Grid(self._columns(), self._complain)
-        self.table.headings.setStretchLastSection(True)
-        self.table.set_rows(list(self._questions))
-        quick = row(
-            label("For the selected rows:", "small"),
-            button("All included", lambda: self._fill(whole=True), "link"),
-            button("None included", lambda: self._fill(whole=False), "link"),
-            None,
-        )
+        for grid, name in ((self.deliveries, "Deliveries"), (self.table, "Their products")):
+            grid.setAccessibleName(name)
+            grid.headings.setStretchLastSection(True)
+        self.deliveries.selection_changed.connect(self._show_products)
+        self.included_button = button("Included", lambda: self._fill(included=True))
+        self.lacking_button = button("Not included", lambda: self._fill(included=False))
         super().__init__(
             parent,
-            "Does the stock figure include these deliveries?",
-            "Under Included is our best guess of the delivered units that your till has counted. Type over it "
-            "where you know better. The rest stays on order or, if you received it, on top of the figure.",
-            column(frame("card", column(self.table, margins=(1, 3, 1, 3))), quick, self.error),
+            "Do the stock figures include these deliveries?",
+            "A delivery is included if it had come, and was booked in the till, when the stock was exported. "
+            "Our best guess is filled in. What is not included stays on order or, if you received it, on top "
+            "of the figure.",
+            column(
+                frame("card", column(self.deliveries, margins=(1, 3, 1, 3))),
+                row(
+                    label("The selected deliveries are:", "small"),
+                    self.included_button,
+                    self.lacking_button,
+                    None,
+                ),
+                label("Their products that are in doubt. If one differs, type over its Included.", "small"),
+                frame("card", column(self.table, margins=(1, 3, 1, 3))),
+                self.error,
+            ),
         )
         self.error.hide()
         self.add_button("Later", 0)
-        self.confirm_button = self.add_button("Use these numbers", 1, primary=True)
-        self.table.go_to(self.table.rows[0], "included")
-        self.resize(860, 440)
+        self.confirm_button = self.add_button("Use these answers", 1, primary=True)
+        self.deliveries.set_rows(self._answers.deliveries)
+        if self.deliveries.rows:
+            self.deliveries.go_to(self.deliveries.rows[0], "answer")
+        self.resize(860, 600)
 
     def done(self, result: int) -> None:
         if result:
@@ -57,13 +73,35 @@ class UnclearDialog(Dialog):
             if not self.error.isHidden():
                 return
             session = self._session
-            session.change(deliveries.answer(session.store, self._answers, session.today), "delivery answers")
+            store = deliveries.answer(session.store, self._answers.included, session.today)
+            session.change(store, "delivery answers")
         super().done(result)
+
+    def _delivery_columns(self) -> list[GridColumn]:
+        def supplier(delivery: Delivery) -> str:
+            return str(self._session.layers.lookup(self._answers.skus([delivery])[0], "supplier")[0] or "")
+
+        def when(delivery: Delivery) -> Cell:
+            return Cell(f"{'received' if delivery.received else 'due'} {formats.day(delivery.day)}")
+
+        def state(delivery: Delivery) -> str:
+            return _STATES[self._answers.is_included(delivery)]
+
+        return [
+            GridColumn("supplier", "Supplier", supplier, width=210),
+            GridColumn("number", "Order", lambda each: each.number),
+            GridColumn("day", "Delivery", lambda each: each.day, when, width=170),
+            GridColumn("products", "Products", lambda each: len(self._answers.skus([each])), numeric=True),
+            GridColumn("answer", "Answer", state, lambda each: Cell(state(each), "accent", bold=True)),
+        ]
+
+    def _show_products(self) -> None:
+        self.table.set_rows(self._answers.skus(self.deliveries.selected or self.deliveries.rows))
 
     def _columns(self) -> list[GridColumn]:
         def included(sku: str) -> Cell:
             return Cell(
-                quantity_text(self._answers[sku], self._questions[sku].unit),
+                quantity_text(self._answers.units(sku), self._questions[sku].unit),
                 "accent",
                 bold=True,
                 tips=(self._questions[sku].text,),
@@ -76,11 +114,11 @@ class UnclearDialog(Dialog):
             GridColumn(
                 "included",
                 "Included",
-                self._answers.get,
+                self._answers.units,
                 included,
                 numeric=True,
                 edit=self._type,
-                edit_text=lambda sku: str(self._answers[sku]),
+                edit_text=lambda sku: str(self._answers.units(sku)),
             ),
             GridColumn("deliveries", "Out of", self._deliveries, width=240),
         ]
@@ -98,14 +136,19 @@ class UnclearDialog(Dialog):
             units = -1
         if not 0 <= units <= most:
             raise UserError(_BAD_DELIVERED_UNITS(most=most))
-        self._take(dict.fromkeys(skus, units))
+        for sku in skus:
+            self._answers.set_product(sku, units)
+        self._show_answers()
 
-    def _fill(self, whole: bool) -> None:
-        self._take({sku: self._questions[sku].most if whole else 0 for sku in self.table.selected})
+    def _fill(self, included: bool) -> None:
+        finish_typing()
+        for delivery in self.deliveries.selected:
+            self._answers.set_delivery(delivery, included)
+        self._show_answers()
 
-    def _take(self, answers: dict[str, float]) -> None:
-        self._answers.update(answers)
+    def _show_answers(self) -> None:
         self.error.hide()
+        self.deliveries.refresh()
         self.table.refresh()
 
     def _complain(self, text: str) -> None:

@@ -102,6 +102,18 @@ class Refresher(QObject):
 
         if repeats.questions(self._session.store):
             dialog = RepeatsDialog(self._window, self._session)
+            dialog.accepted.connect(self.ask_about_unlisted)
+            self.changed.connect(dialog.reject)
+            dialog.open()
+        else:
+            self.ask_about_unlisted()
+
+    def ask_about_unlisted(self) -> None:
+        from omniplanner.ui.files.repeat_questions import UnlistedDialog
+        from omniplanner.workspace import unlisted
+
+        if unlisted.questions(self._session.store):
+            dialog = UnlistedDialog(self._window, self._session)
             self.changed.connect(dialog.reject)
             dialog.open()
 

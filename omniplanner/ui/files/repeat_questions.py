@@ -1,8 +1,11 @@
-"""Asks whether rows of Open orders are the manager's own orders, changed by their suppliers."""
+"""Asks about the manager's orders and Open orders: is this row one, and is one without a row coming?"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Generic, TypeVar
 
 from PySide6.QtWidgets import QWidget
 
-from omniplanner.domain.store import OpenOrder
+from omniplanner.domain.store import OpenOrder, Store
 from omniplanner.ui.files.refresh_report import product_name
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
@@ -10,57 +13,96 @@ from omniplanner.ui.widgets.basic import button, column, frame, label, row
 from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.grid import GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.workspace import repeats
+from omniplanner.workspace import repeats, unlisted
+
+_Q = TypeVar("_Q")
 
 
-class RepeatsDialog(Dialog):
+class _OrderQuestions(Dialog, Generic[_Q]):
     """Each answer applies at once to the selected rows, which leave the table. The last one closes it."""
 
-    def __init__(self, parent: QWidget, session: Session) -> None:
-        self._session = session
-        self._questions: dict[str, repeats.Question] = {}  # by the table's key for the row
-        self.table = Grid(self._columns(), lambda _: None)  # no cell can be typed in
+    def __init__(
+        self,
+        parent: QWidget,
+        session: Session,
+        words: tuple[str, str, str, str],  # the heading, the text, and the buttons for yes and no
+        ask: Callable[[Store], Sequence[_Q]],
+        answer: Callable[[Store, Mapping[_Q, bool]], Store],
+        own: Callable[[_Q], OpenOrder],
+        *more: GridColumn,
+    ) -> None:
+        self._session, self._ask, self._apply = session, ask, answer
+        self._questions: dict[str, _Q] = {}  # by the table's key for the row
+
+        def order(key: str) -> OpenOrder:
+            return own(self._questions[key])
+
+        columns = [
+            GridColumn("sku", "SKU", lambda key: order(key).sku),
+            GridColumn("name", "Name", lambda key: product_name(session.store, order(key).sku), width=210),
+            GridColumn("own", "Your order", lambda key: _shown(order(key)), width=250),
+            *more,
+        ]
+        self.table = Grid(columns, lambda _: None)  # no cell can be typed in
         self.table.headings.setStretchLastSection(True)
-        self.same_button = button("The same order", lambda: self._answer(same=True))
-        self.separate_button = button("Two separate orders", lambda: self._answer(same=False))
+        heading, text, yes, no = words
+        self.yes_button = button(yes, lambda: self._answer(True))
+        self.no_button = button(no, lambda: self._answer(False))
         super().__init__(
             parent,
-            "Are these the same orders?",
-            "Your files list an order that may be one of yours, with a new quantity or date. If it is the same "
-            "order, yours takes the files’ figures. Until you answer, both count.",
+            heading,
+            text,
             column(
                 frame("card", column(self.table, margins=(1, 3, 1, 3))),
-                row(label("The selected rows are:", "small"), self.same_button, self.separate_button, None),
+                row(label("The selected rows are:", "small"), self.yes_button, self.no_button, None),
             ),
         )
         self.add_button("Later", 0).setDefault(True)
         self._show_questions()
         self.resize(860, 440)
 
-    def _columns(self) -> list[GridColumn]:
-        def own(key: str) -> OpenOrder:
-            return self._questions[key].own
-
-        return [
-            GridColumn("sku", "SKU", lambda key: own(key).sku),
-            GridColumn("name", "Name", lambda key: product_name(self._session.store, own(key).sku), width=210),
-            GridColumn("own", "Your order", lambda key: _shown(own(key)), width=250),
-            GridColumn("listed", "In the files", lambda key: _shown(self._questions[key].listed), width=190),
-        ]
-
     def _show_questions(self) -> None:
         self.table.set_rows([])
-        self._questions = {str(at): each for at, each in enumerate(repeats.questions(self._session.store))}
+        self._questions = {str(at): each for at, each in enumerate(self._ask(self._session.store))}
         self.table.set_rows(list(self._questions))
         if self._questions:
-            self.table.go_to(self.table.rows[0], "listed")
+            self.table.go_to(self.table.rows[0], "own")
 
-    def _answer(self, same: bool) -> None:
-        if answers := {self._questions[key]: same for key in self.table.selected}:
-            self._session.change(repeats.answer(self._session.store, answers), "order answers")
+    def _answer(self, yes: bool) -> None:
+        if answers := {self._questions[key]: yes for key in self.table.selected}:
+            self._session.change(self._apply(self._session.store, answers), "order answers")
             self._show_questions()
         if not self._questions:
             self.accept()
+
+
+class RepeatsDialog(_OrderQuestions[repeats.Question]):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        words = (
+            "Are these the same orders?",
+            "Your files list an order that may be one of yours, with a new quantity or date. If it is the same "
+            "order, yours takes the files’ figures. Until you answer, both count.",
+            "The same order",
+            "Two separate orders",
+        )
+        listed = GridColumn(
+            "listed", "In the files", lambda key: _shown(self._questions[key].listed), width=190
+        )
+        super().__init__(
+            parent, session, words, repeats.questions, repeats.answer, lambda each: each.own, listed
+        )
+
+
+class UnlistedDialog(_OrderQuestions[OpenOrder]):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        words = (
+            "Are these units still coming?",
+            "The open orders in your files do not have them, and the stock does not show them. The supplier "
+            "may have cut the order. Until you answer, they count as on their way.",
+            "Still coming",
+            "Cancelled",
+        )
+        super().__init__(parent, session, words, unlisted.questions, unlisted.answer, lambda order: order)
 
 
 def _shown(order: OpenOrder) -> str:

@@ -11,7 +11,7 @@ from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.banner import Banner
 from omniplanner.ui.widgets.basic import column
-from omniplanner.workspace import repeats
+from omniplanner.workspace import repeats, unlisted
 
 _ANYWAY = "They are the newest"
 
@@ -36,9 +36,10 @@ class Notices(QWidget):
         self.old = Banner("warning", {"Refresh": self._refresher.refresh, "Choose files…": opener.choose})
         self.unclear = Banner("warning", {"Answer…": self._refresher.ask_about_deliveries})
         self.repeats = Banner("warning", {"Answer…": self._refresher.ask_about_repeats})
+        self.unlisted = Banner("warning", {"Answer…": self._refresher.ask_about_unlisted})
         self.guessed = Banner("note", {"Add sales…": opener.add_files})
         self.refreshed = Banner("done", {"See what changed": self._refresher.show_changes})
-        warnings = (self.unsaved, self.failed, self.old, self.unclear, self.repeats)
+        warnings = (self.unsaved, self.failed, self.old, self.unclear, self.repeats, self.unlisted)
         self.setLayout(column(*warnings, self.guessed, self.refreshed, gap=0))
         session.opened.connect(self._start)
         for signal in (session.store_changed, self._saver.changed, self._refresher.changed):
@@ -66,6 +67,13 @@ class Notices(QWidget):
         self.repeats.say(
             f"{counted(doubts, 'order')} in your files may be the same as yours. Until you answer, both count."
             if doubts
+            else ""
+        )
+        dropped = len(unlisted.questions(store))
+        self.unlisted.say(
+            f"Your files do not list {counted(dropped, 'open order')} of yours. Until you answer, the plan "
+            "counts on those units."
+            if dropped
             else ""
         )
         self.guessed.say(

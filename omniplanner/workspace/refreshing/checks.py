@@ -1,7 +1,7 @@
 """What a refresh did to a store that the manager would not otherwise notice."""
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import Store
 from omniplanner.workspace.edits import set_setting
 from omniplanner.workspace.importing.gaps import DEMANDS
@@ -22,9 +22,20 @@ _DEMAND_GUESS_REMOVED = ProblemKind(
 
 
 def report_new_errors(old: Store, fresh: Store, report: Report) -> None:
-    known = {(each.sku, each.message) for each in old.problems}
-    errors = (each for each in fresh.problems if each.severity is Severity.ERROR)
-    report.problems += [each for each in errors if (each.sku, each.message) not in known]
+    known = set(map(_identity, old.problems))
+    # Format 1 kept no kinds, so its errors are known by their place.
+    places = {(each.sku, each.place) for each in old.problems if each.code == "uncoded"}
+    report.problems += [
+        each
+        for each in fresh.problems
+        if each.severity is Severity.ERROR
+        if _identity(each) not in known and (each.sku, each.place) not in places
+    ]
+
+
+def _identity(problem: Problem) -> object:
+    """Without its wording, which a new version may change, and its row, which a new export may."""
+    return problem.sku, problem.code, frozenset(problem.finding.figures)
 
 
 def warn_of_lost_values(old: Store, fresh: Store, report: Report) -> None:

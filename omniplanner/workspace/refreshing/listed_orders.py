@@ -1,12 +1,13 @@
 """The orders that files list, as Open orders or as On order, against those that the store tracks."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 
-from omniplanner.domain.order_rows import Listing, Row, RowMatcher, rows_by_sku, with_doubt
+from omniplanner.domain.order_rows import Listing, Row, RowMatcher, rows_by_sku, with_doubt, with_row
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
-from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.domain.store import OpenOrder, Store, Unlisted
 from omniplanner.workspace.deliveries import reconsider
 from omniplanner.workspace.ledger import Ledger
 from omniplanner.workspace.on_order import estimated_orders, take_on_order
@@ -37,6 +38,12 @@ _ORDER_CHANGED_IN_FILES = ProblemKind(
     "The files now list your order of {ordered:,} due on {due} as {units:# unit} due on {listed_for}. If "
     "that is another order, add yours again.",
 )
+_ROW_STILL_HAS_UNITS = ProblemKind(
+    "row_still_has_units",
+    "Deliveries that were for another order",
+    "The files still list {units:# unit} due on {listed_for} that had counted as delivered. That delivery is "
+    "taken to be another order's, so they are expected again.",
+)
 
 
 def with_unreadable_rows(old: Store, fresh: Store, problems: Iterable[Problem]) -> Store:
@@ -50,6 +57,10 @@ def with_unreadable_rows(old: Store, fresh: Store, problems: Iterable[Problem]) 
         for row in list((rows - lists[sku]).elements())[: max(0, rows.total() - lists[sku].total())]
     )
     return replace(fresh, orders=fresh.orders + held)
+
+
+def _dropped(order: OpenOrder) -> OpenOrder:
+    return replace(order, row=None, unlisted=Unlisted.DROPPED)
 
 
 class ListedOrders:
@@ -95,13 +106,15 @@ class ListedOrders:
             ledger.add(OpenOrder(listing.orders[0].sku, *row, may_repeat=listing.orders[0].may_repeat))
         for order in self._new:
             ledger.add(with_doubt(order, ledger.orders(order.sku)))
+        for sku in dict.fromkeys([*self._old.receipts, *self._report.delivered]):
+            self._fill_rows(sku)
         self._merge_on_order(today)
 
     def _take(self, listing: Listing) -> None:
         ledger, first, row = self._ledger, listing.orders[0], listing.now
         if row is None:
             for order in listing.orders:
-                ledger.put(order, replace(order, row=None) if order.is_own else replace(order, arrives=_GONE))
+                ledger.put(order, _dropped(order) if order.is_own else replace(order, arrives=_GONE))
         elif not listing.is_own:
             self._replaced.append((listing, row))
             for order in listing.orders:
@@ -167,7 +180,7 @@ class ListedOrders:
         may_have_come = own.arrives <= self._counted_on and rise and rise.low > ledger.unbooked(own.sku)
         if is_later and (has_come or may_have_come):
             for order in orders:
-                ledger.put(order, replace(order, row=None) if order.is_own else None)
+                ledger.put(order, _dropped(order) if order.is_own else None)
             self._new.append(OpenOrder(own.sku, *row))
             return
         # With every receipt booked, a row whose quantity changed no longer lags behind them.
@@ -186,6 +199,29 @@ class ListedOrders:
                 ),
                 own.sku,
             )
+
+    def _fill_rows(self, sku: str) -> None:
+        """Reopen units that came for one order but were taken off another, whose row still has them.
+
+        That shows once the till has booked everything, if the product's rows keep up with deliveries.
+        """
+        ledger, rows = self._ledger, self._lists[sku]
+        before, now = (
+            Counter(units for units, _ in each.elements()) for each in (self._matcher.listed[sku], rows)
+        )
+        if not before - now or sku in ledger.receipts or sku in ledger.unclear:
+            return
+        received = sum(each.units for each in self._old.receipts.get(sku, ()))
+        came = max(received, self._report.delivered.get(sku, 0))
+        changed = rows - self._matcher.listed[sku]
+        for row, count in rows.items():
+            still_open = sum(order.quantity for order in ledger.orders(sku) if with_row(order).row == row)
+            # A row may outlive its whole delivery. Among several that changed, a mix-up is more likely.
+            is_live = still_open or (row in changed and len(changed) > 1)
+            if is_live and (lacking := min(came, count * row[0] - still_open)) > 0:
+                ledger.add(OpenOrder(sku, lacking, row[1], row=row))
+                self._report.note(_ROW_STILL_HAS_UNITS(units=lacking, listed_for=row[1]), sku)
+                came -= lacking
 
     def _merge_on_order(self, today: date) -> None:
         """On order, such as Shopify's Incoming, is a total that may or may not include the orders we track."""

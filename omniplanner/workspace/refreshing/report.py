@@ -5,7 +5,7 @@ from datetime import date
 
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, counted
 from omniplanner.domain.store import Store
-from omniplanner.workspace import repeats
+from omniplanner.workspace import repeats, unlisted
 from omniplanner.workspace.refreshing.file_times import is_ahead, morning_of
 
 _STOCK_FIGURES_FROM_THE_FUTURE = ProblemKind(
@@ -30,6 +30,12 @@ _ORDER_MAY_REPEAT = ProblemKind(
     "Orders that may count twice",
     "The files list {listed:# unit} due on {listed_day}. Is that your order of {own:,} due on {own_day}? "
     "Until you answer in the window, both count.",
+)
+_ORDER_NOT_LISTED = ProblemKind(
+    "order_not_listed",
+    "Orders that the files do not list",
+    "The files do not list the {units:# unit} that your order still expects on {day}. Are they still coming? "
+    "Until you answer in the window, they count.",
 )
 
 
@@ -103,6 +109,9 @@ def stock_warnings(store: Store, today: date) -> list[Problem]:
             listed=listed.quantity, listed_day=listed.arrives, own=own.quantity, own_day=own.arrives
         )
         problems.append(Problem(Severity.WARNING, question, sku=own.sku))
+    for order in unlisted.questions(store):
+        question = _ORDER_NOT_LISTED(units=order.quantity, day=order.arrives)
+        problems.append(Problem(Severity.WARNING, question, sku=order.sku))
     return problems
 
 

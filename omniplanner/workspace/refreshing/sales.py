@@ -107,7 +107,8 @@ def _stretches(known: _Days, exported: _Days) -> list[_Days]:
 
 
 def _distinct(days: _Days) -> _Days:
-    return np.flatnonzero(np.bincount(days)).astype(np.int32)
+    first = int(days.min()) if len(days) else 0  # ordinals are large, and counting from 0 would be slow
+    return (np.flatnonzero(np.bincount(days - first)) + first).astype(np.int32)
 
 
 def _within(days: _Days, spans: list[_Days]) -> NDArray[np.bool_]:
@@ -123,14 +124,16 @@ def _days_to_replace(
 ) -> list[_Days]:
     """The spans that an export covers in one channel, without a day at either end that it has only part of."""
     known, selling = _distinct(old_days[old != 0]), _distinct(days[fresh != 0])
-    size = int(days.max()) + 1
-    is_cut = np.bincount(days, fresh.clip(0), size) < np.bincount(old_days, old.clip(0), size)[:size]
+    start = int(min(days.min(), old_days.min()))
+    size = int(days.max()) + 1 - start
+    before = np.bincount(old_days - start, old.clip(0), size)[:size]
+    is_cut = np.bincount(days - start, fresh.clip(0), size) < before
     spans = []
     for sold in filter(len, (np.intersect1d(stretch, selling) for stretch in stretches)):
         first, last = int(sold[0]), int(sold[-1])
         # Only an end inside the history can be cut. The history's own last day is always the older one.
-        cut_first = len(known) and known[0] <= first < last and is_cut[first]
-        cut_last = len(known) and last < known[-1] and is_cut[last]
+        cut_first = len(known) and known[0] <= first < last and is_cut[first - start]
+        cut_last = len(known) and last < known[-1] and is_cut[last - start]
         spans.append(np.array([first + bool(cut_first), last - bool(cut_last)], np.int32))
     return spans
 

@@ -1,8 +1,8 @@
 from dataclasses import replace
 from datetime import date
 
-from omniplanner.domain.store import OpenOrder
-from omniplanner.ui.files.repeat_questions import RepeatsDialog
+from omniplanner.domain.store import OpenOrder, Unlisted
+from omniplanner.ui.files.repeat_questions import RepeatsDialog, UnlistedDialog
 from omniplanner.ui.shell.notices import Notices
 from omniplanner.workspace import repeats
 from omniplanner.workspace.storage import load
@@ -20,7 +20,22 @@ def test_a_row_that_may_repeat_an_order_is_asked_about_until_it_is_answered(mana
     banner = manager.window.findChild(Notices).repeats
     manager.click(banner.buttons["Answer…"])
     dialog = manager.dialog(RepeatsDialog)
-    manager.click(dialog.same_button)
-    manager.click(dialog.separate_button)
+    manager.click(dialog.yes_button)
+    manager.click(dialog.no_button)
     left = sorted((order.sku, order.quantity) for order in manager.session.store.orders)
     assert (left, banner.isVisible()) == ([("A", 48), ("B", 48), ("B", 60)], False)
+
+
+def test_an_order_that_lost_its_row_is_asked_about_until_it_is_answered(manager):
+    manager.open("SKU,Name,Price,Cost,On hand,Store demand\nA,Green tea,10,6,5,1\nB,Jam,10,6,5,1\n")
+    orders = (OpenOrder(sku, 12, date(2027, 1, 6), typed=True, unlisted=Unlisted.DROPPED) for sku in "AB")
+    manager.session.change(replace(manager.session.store, orders=tuple(orders)), "orders")
+    manager.settle()
+    banner = manager.window.findChild(Notices).unlisted
+    manager.click(banner.buttons["Answer…"])
+    dialog = manager.dialog(UnlistedDialog)
+    manager.click(dialog.yes_button)
+    manager.click(dialog.no_button)
+    manager.settle()
+    (left,) = load(manager.window.opener.saver.path).orders
+    assert (left.sku, left.unlisted, banner.isVisible()) == ("A", Unlisted.COMING, False)

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from datetime import date
 from functools import partial
 
 from PySide6.QtWidgets import QLineEdit
@@ -12,6 +13,7 @@ from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.planning.natural import natural_key
 from omniplanner.ui.pages.store.defaults import NUMERIC, lookup, tell_of_exceptions, used_cell
+from omniplanner.ui.pages.store.supplier_record import SupplierRecords
 from omniplanner.ui.pages.store.tab import TableTab
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import input_cells
@@ -19,9 +21,10 @@ from omniplanner.ui.widgets.basic import EmptyState
 from omniplanner.ui.widgets.forms import Form
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.page_parts import columns_button, command, matches, search_box
+from omniplanner.ui.widgets.page_parts import columns_button, command, matches, search_box, show_column
 from omniplanner.ui.widgets.page_updates import PageUpdater
 from omniplanner.workspace import edits
+from omniplanner.workspace.supplier_record import Record, records
 
 _SHOWN = (
     "lead_time",
@@ -52,6 +55,7 @@ _HINT = (
 
 # By supplier and column: how many of its products have each value as their own.
 OwnValues = dict[tuple[str, str], Counter[Value]]
+Survey = tuple[dict[str, list[str]], OwnValues, dict[str, Record]]
 
 _SUPPLIER_EXISTS = ProblemKind(
     "supplier_exists", "Supplier exists", "The store has this supplier already. Enter another name."
@@ -65,6 +69,8 @@ class SuppliersTab(TableTab):
         self._session = session
         self._skus: dict[str, list[str]] = {}
         self._own: OwnValues = {}
+        self._records: dict[str, Record] = {}
+        self.record = SupplierRecords(session)
         self._added = ""
         empty = EmptyState("store", "No suppliers to show", "Give products a Supplier, and it is listed here.")
         super().__init__(Grid(self._columns(), session.complain), "supplier", empty)
@@ -73,8 +79,9 @@ class SuppliersTab(TableTab):
         self.delete = self.for_selection("Delete…", self._ask_to_delete)
         self.details = self.for_selection("Address and terms…", self._ask_for_details)
         buttons = (self.delete, self.set_value, self.details, self.add)
-        self.lay_out(_HINT, self.search, columns_button(self.table), *buttons)
-        PageUpdater(self, session, lambda: partial(_survey, session.store), self._show)
+        self.lay_out(_HINT, self.search, columns_button(self.table), *buttons, notice=self.record)
+        self.table.current_changed.connect(lambda name: self.record.present(self._records, name))
+        PageUpdater(self, session, lambda: partial(_survey, session.store, session.today), self._show)
         session.opened.connect(self.table.clear)
 
     def _columns(self) -> list[GridColumn]:
@@ -86,7 +93,9 @@ class SuppliersTab(TableTab):
             GridColumn(
                 "products", "Products", lambda name: len(self._skus.get(name, ())), width=70, numeric=True
             ),
-            *map(self._column, keys),
+            self._column("lead_time"),
+            *self.record.columns,
+            *(self._column(key) for key in keys if key != "lead_time"),
         ]
 
     def _column(self, key: str) -> GridColumn:
@@ -138,8 +147,13 @@ class SuppliersTab(TableTab):
             )
             tell_of_exceptions(session, key, value, [sku for name in names for sku in self._skus.get(name, ())])
 
-    def _show(self, survey: tuple[dict[str, list[str]], OwnValues]) -> None:
-        self._skus, self._own = survey
+    def _show(self, survey: Survey) -> None:
+        had_records = bool(self._records)
+        self._skus, self._own, self._records = survey
+        self.record.present(self._records, self.table.current)
+        if had_records != bool(self._records):
+            for column in self.record.columns:
+                show_column(self.table, column.key, not had_records)
         self._filter()
         if self._added in self.table.rows:
             self.table.go_to(self._added, _SHOWN[0])
@@ -198,7 +212,7 @@ class SuppliersTab(TableTab):
         Form(self, heading, text, {}, "Delete", apply).open()
 
 
-def _survey(store: Store) -> tuple[dict[str, list[str]], OwnValues]:
+def _survey(store: Store, today: date) -> Survey:
     skus = products_by_supplier(store)
     own: defaultdict[tuple[str, str], Counter[Value]] = defaultdict(Counter)
     for name, members in skus.items():
@@ -206,7 +220,7 @@ def _survey(store: Store) -> tuple[dict[str, list[str]], OwnValues]:
             values = store.products[sku].values
             for key in values.keys() & DEFAULT_COLUMNS.keys():
                 own[name, key][values[key]] += 1
-    return skus, dict(own)
+    return skus, dict(own), records(store, skus, today)
 
 
 def products_by_supplier(store: Store) -> dict[str, list[str]]:

@@ -32,8 +32,9 @@ class TableTab(QFrame):
         result.setToolTip("Give all the selected rows the same value. Select several with Shift or Ctrl.")
         return result
 
-    def lay_out(self, hint: str, left: QWidget, *right: Part) -> None:
+    def lay_out(self, hint: str, left: QWidget, *right: Part, notice: QWidget | None = None) -> None:
         foot = label(hint, "small", wrap=True)
         foot.setContentsMargins(10, 6, 10, 4)
         bar = row(left, None, *right, margins=BAR_MARGINS)
-        self.setLayout(column(bar, GridOrEmpty(self.table, self.empty), foot, gap=0, margins=(1, 1, 1, 3)))
+        top = (bar, notice) if notice else (bar,)
+        self.setLayout(column(*top, GridOrEmpty(self.table, self.empty), foot, gap=0, margins=(1, 1, 1, 3)))
