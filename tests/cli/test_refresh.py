@@ -165,3 +165,23 @@ def test_a_store_of_format_1_refreshes_and_keeps_orders_receipts_and_overrides(r
     assert (len(result["files"]), on_hand()["mug"]) == (3, 11)
     for part in ("orders", "purchase_orders", "receipts", "overrides", "budget", "events"):
         assert getattr(store, part) == getattr(before, part) and getattr(store, part)
+
+
+def test_questions_about_listed_orders_are_printed(run, capsys):
+    def listed(when, row):
+        return export("open orders.csv", f"SKU,Quantity,Arrives\njam,5,2027-02-01\n{row}", when)
+
+    def printed(number):
+        assert main(["refresh", str(STORE), "--date", str(day(number))]) == 0
+        return "".join(capsys.readouterr())
+
+    run(0, stock(0, tea=10, jam=5), listed(0, ""))
+    with StoreFile.open(STORE) as file:
+        file.save(ordered(file.store, 60))
+    stock(1, tea=7, jam=4), listed(1, "tea,48,2027-01-12")
+    assert "Is that your order of 60" in printed(1)
+    assert "order_may_repeat" in [each["code"] for each in run(1)["problems"]]
+    listed(1, "tea,60,2027-01-06")
+    run(1)
+    listed(1, "")
+    assert "Are they still coming?" in printed(1)

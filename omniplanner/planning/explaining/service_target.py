@@ -27,7 +27,7 @@ _BAD_SERVICE_TARGET = ProblemKind(
     "Bad service target",
     "Enter a service target above 0% and below 100%. No stock covers every possible day.",
 )
-_SERVICE_TARGET_OUT_OF_REACH = ProblemKind(
+SERVICE_TARGET_OUT_OF_REACH = ProblemKind(
     "service_target_out_of_reach",
     "Service target out of reach",
     "The target of {aim} cannot be reached: even a very high lost sale cost gives {best}. {cure}",
@@ -185,7 +185,7 @@ class _Search:
         cure = f"Lower the target, or loosen the {' or the '.join(limits)}." if limits else "Lower the target."
         best = percent(max(self._level(costs, channel), self._level(self._own, channel)))
         aim = _aim({name: self._targets[channel]}, self._measure)
-        return _SERVICE_TARGET_OUT_OF_REACH(aim=aim, best=best, cure=cure)
+        return SERVICE_TARGET_OUT_OF_REACH(aim=aim, best=best, cure=cure)
 
 
 def _least(enough: Callable[[float], bool], low: float, step: float, most: float) -> float:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.problems import Severity, counted
+from omniplanner.planning.explaining.service_target import SERVICE_TARGET_OUT_OF_REACH
 from omniplanner.planning.explaining.what_if import Results, WhatIf
 from omniplanner.ui.product_panel.policy_tab import SideBySide
 from omniplanner.ui.state.session import Session
@@ -50,7 +51,7 @@ class Outcome(QWidget):
         self.table.set_rows(list(outcome.products))
         self.table.sort_by("weekly_profit", descending=outcome.weekly_gain > 0)
         self.table.setVisible(len(outcome.products) > 1)
-        self.notes.setText(" ".join(_notes(outcome, sentence)))
+        self.notes.setText(" ".join(_notes(outcome)))
         each = (f"{problem.sku}: {problem.message}" for problem in outcome.problems[:12] if problem.sku)
         self.notes.setToolTip(formats.tooltip(*each))
 
@@ -109,7 +110,7 @@ def _rows(now: Results, then: Results) -> list[list[str]]:
     return rows
 
 
-def _notes(outcome: WhatIf, sentence: str) -> list[str]:
+def _notes(outcome: WhatIf) -> list[str]:
     notes = [problem.message for problem in outcome.problems if problem.sku is None]
     if len(outcome.typed) == 1:
         (typed,) = outcome.typed.values()
@@ -122,7 +123,8 @@ def _notes(outcome: WhatIf, sentence: str) -> list[str]:
         notes.append(
             f"Left out, as discontinued, seasonal or without a plan: {counted(len(left_out), 'product')}."
         )
+    in_headline = SERVICE_TARGET_OUT_OF_REACH if len(outcome.products) == 1 else None
     warned = [
-        each for each in outcome.problems if each.severity is Severity.WARNING and each.message != sentence
+        each for each in outcome.problems if each.severity is Severity.WARNING and each.kind != in_headline
     ]
     return notes + [f"{each.sku}: {each.message}" for each in warned[:1] if each.sku]
