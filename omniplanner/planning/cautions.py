@@ -1,5 +1,7 @@
 """Warnings, in plain words, about odd products and odd plans."""
 
+from collections.abc import Iterable
+
 from omniplanner.domain.problems import Finding, ProblemKind, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.supplier_calendar import shut_on_delivery
@@ -12,6 +14,10 @@ from omniplanner.solvers import economics
 _HALF_A_YEAR = 182.5
 _TWO_YEARS = 730
 _MOST_PLAUSIBLE_STOCK = 1_000_000
+_ACCOUNTS = {  # the codes of a line's warnings that are no cautions
+    *("planned_by_lookahead", "planned_by_heuristic", "line_overridden", "line_topped_up"),
+    *("line_cut_for_minimum", "line_cut_for_budget", "line_raised_for_fee", "line_cut_for_fee"),
+}
 
 _PRICE_NOT_ABOVE_COST = ProblemKind(
     "price_not_above_cost",
@@ -75,6 +81,11 @@ def cautions(product: Product, order: int) -> tuple[Finding, ...]:
         *_about_shelf(product),
         *_about_stock(product, order),
     )
+
+
+def to_check(warnings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """The `cautions` among a line's warnings. The others only say how the line came about."""
+    return tuple(each for each in warnings if each.kind.code not in _ACCOUNTS)
 
 
 def _about_money(product: Product) -> list[Finding]:

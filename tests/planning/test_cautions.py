@@ -91,8 +91,8 @@ def test_why_says_when_the_season_drives_the_order():
         return " ".join(explain(final(store), store, "star").order)
 
     assert (
-        "The season raises the order: for a delivery that covers Mon 7 Dec to Sun 13 Dec, the product sells "
-        "6.5 times its average, and this week 50% of its average."
+        "The season raises the order: a delivery would be for Mon 7 Dec to Sun 13 Dec, when the product sells "
+        "at 13.0 times this week's rate."
     ) in why(seasonal(lead_time=63))
     assert "season" not in why(seasonal(season=(1.0,) * 12)) and "allows for" not in why(seasonal(lead_time=63))
 

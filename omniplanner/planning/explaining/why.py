@@ -26,6 +26,7 @@ from omniplanner.solvers import economics
 from omniplanner.solvers.results import Method
 
 _SEASONAL = 1.25  # a season that changes demand by this factor is named
+_NEXT_TO_NOTHING = 0.005  # of a rate of sales
 _AMPLE_SPREADS = 4  # standard deviations of demand; what is left beyond that is no longer there for safety
 
 
@@ -145,18 +146,15 @@ def _season(product: Product) -> list[str]:
     if not (changes or then > _SEASONAL or then < 1 / _SEASONAL):
         return []
 
-    def level(factor: float) -> str:
-        if factor < 0.005:
-            return "next to nothing"
-        return f"{factor:.1f} times its average" if factor >= 0.95 else f"{factor:.0%} of its average"
-
     effect = "raises" if then > (now if changes else 1) else "lowers"
     days = (short_day(product.date_of(day)) for day in (first, first + len(covered) - 1))
-    this_week = f", and this week {level(now)}" if changes else ""
-    return [
-        f"The season {effect} the order: for a delivery that covers {' to '.join(dict.fromkeys(days))}, "
-        f"the product sells {level(then)}{this_week}."
-    ]
+    beside, base = ("this week's rate", now) if changes and now >= _NEXT_TO_NOTHING else ("its average rate", 1)
+    if (factor := then / base) < _NEXT_TO_NOTHING:
+        sells = "next to nothing"
+    else:
+        sells = f"at {factor:.1f} times {beside}" if factor >= 0.95 else f"at {factor:.0%} of {beside}"
+    span = " to ".join(dict.fromkeys(days))
+    return [f"The season {effect} the order: a delivery would be for {span}, when the product sells {sells}."]
 
 
 def _season_is_over(product: Product) -> bool:

@@ -154,7 +154,7 @@ class ProductPanel(QFrame):
         self.remarks.setText(text if len(text) <= _LONGEST_REMARKS else text[:_LONGEST_REMARKS] + "…")
         self.remarks.setToolTip(formats.tooltip(*remarks))
         self.remarks.setVisible(bool(remarks))
-        restyle(self.remarks, "kind", "error" if errors else "warning")
+        restyle(self.remarks, "kind", "error" if errors else "warning" if session.cautions(sku) else "small")
         self.tab.show_product(sku)
         self._stack.setCurrentIndex(1)
 

@@ -15,7 +15,7 @@ from omniplanner.domain.problems import Problem, ProblemKind, Severity, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Store
-from omniplanner.planning.cautions import cautions
+from omniplanner.planning.cautions import to_check
 from omniplanner.planning.plan import Line, Options, Plan
 from omniplanner.planning.replanning import Results, edited_products, replan
 from omniplanner.solvers.results import Method
@@ -140,7 +140,7 @@ class Session(QObject):
     def cautions(self, sku: str) -> tuple[str, ...]:
         """The warnings that ask for a check, without those that only say how the line came about."""
         line = self.lines.get(sku)
-        return tuple(map(str, cautions(line.product, line.order))) if line and line.warnings else ()
+        return tuple(map(str, to_check(line.warnings))) if line else ()
 
     def plan(self) -> Plan:
         """A copy that a job can keep. Take it in `when_settled`."""

@@ -10,7 +10,7 @@ from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Finding, ProblemKind, UserError, counted
 from omniplanner.planning.outsized import ORDER_BEYOND_SALES
 from omniplanner.planning.purchasing.changes import Outcome
-from omniplanner.planning.purchasing.suppliers import SupplierOrder, by_supplier, placed_order
+from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder, by_supplier, placed_order
 from omniplanner.planning.wording import supplier_name
 from omniplanner.ui.files.autosave import Saver
 from omniplanner.ui.pages.orders.panel import summary
@@ -126,7 +126,7 @@ def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
             f"This leaves out {counted(refused, 'product')} that cannot be planned yet. "
             "See Problems on the Plan page."
         )
-    skus = (item.sku for order in orders for item in order.items if item.sku not in outsized)
+    skus = (item.sku for item in _dearest_first(orders) if item.sku not in outsized)
     if warned := [sku for sku in skus if session.cautions(sku)]:
         first = session.products[warned[0]].labels.name or warned[0]
         more = f" See Problems on the Plan page for {counted(len(warned) - 1, 'more product')}."
@@ -139,10 +139,13 @@ def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
     return found + [each.sentence for each in short[:2]]
 
 
+def _dearest_first(orders: Sequence[SupplierOrder]) -> list[OrderItem]:
+    return sorted((item for order in orders for item in order.items), key=lambda item: -item.amount)
+
+
 def _outsized(session: Session, orders: Sequence[SupplierOrder]) -> dict[str, Finding]:
     """By SKU, the warnings about orders far beyond past sales. The most money comes first."""
-    items = sorted((item for order in orders for item in order.items), key=lambda item: -item.amount)
-    lines = filter(None, (session.lines.get(item.sku) for item in items))
+    lines = filter(None, (session.lines.get(item.sku) for item in _dearest_first(orders)))
     return {line.sku: each for line in lines for each in line.warnings if each.kind is ORDER_BEYOND_SALES}
 
 

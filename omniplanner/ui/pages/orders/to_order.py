@@ -46,7 +46,7 @@ class ToOrderTab(QWidget):
         self._held: dict[tuple[str, ...], object] = {}  # drafts made while optimising: SKUs → `_morning`
         self.figures = BudgetBar(session)
         self.table = OrderList(session, ("supplier", "status", "total", "next_order"))
-        self.table.setColumnWidth(0, 132)
+        self.table.setColumnWidth(0, 120)
         self.mark = command("Mark as ordered…", lambda: self._mark(self.table.chosen), "primary")
         self.mark_all = command("Mark all as ordered…", lambda: self._mark(list(self.table.entries.values())))
         self.draft = order_button("Draft", self._draft, "quiet")

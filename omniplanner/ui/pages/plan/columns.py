@@ -172,11 +172,11 @@ def _input_column(session: Session, key: str) -> GridColumn:
 
 
 def _remarks(session: Session, sku: str) -> tuple[tuple[str, ...], str]:
-    """A product's errors and warnings, and their colour."""
+    """A product's errors and warnings, and their colour if one asks for a check."""
     warnings = session.warnings(sku)
     if errors := session.errors(sku):
         return (*(error.message for error in errors), *warnings), "error"
-    return warnings, "warning" if warnings else ""
+    return warnings, "warning" if session.cautions(sku) else ""
 
 
 def _sku(session: Session, sku: str) -> Cell:
@@ -190,7 +190,7 @@ def _sku(session: Session, sku: str) -> Cell:
 
 def _warnings(session: Session, sku: str) -> Cell:
     remarks, tone = _remarks(session, sku)
-    return Cell(" ".join(remarks), tone or "text", tips=remarks)
+    return Cell(" ".join(remarks), tone or "muted", tips=remarks)
 
 
 def _on_hand(session: Session, sku: str) -> Cell:

@@ -41,7 +41,7 @@ def _method_is(*methods: Method) -> Test:
 _VIEWS: dict[View, Test | None] = {
     View.ALL: None,
     View.TO_ORDER: lambda session, sku: sku in session.lines and session.lines[sku].order,
-    View.WARNINGS: lambda session, sku: session.warnings(sku),
+    View.WARNINGS: lambda session, sku: session.cautions(sku),
     View.ERRORS: lambda session, sku: session.errors(sku),
     View.OPTIMISED: _method_is(Method.EXACT, Method.LOOKAHEAD),
     View.NOT_OPTIMISED: _method_is(Method.HEURISTIC),

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
 from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.problems import Problem, counted
+from omniplanner.planning.cautions import to_check
 from omniplanner.ui.files.export import Exporter
 from omniplanner.ui.files.open_store import Opener
 from omniplanner.ui.pages.plan.columns import product_columns
@@ -285,7 +286,7 @@ class PlanPage(QWidget):
         if 0 < len(part) < len(session.store.products) and not session.stale:
             value = sum(line.order_value for sku in part if (line := session.lines.get(sku)))
             parts.append(f"their order value is {formats.money(value)}")
-        if warned := sum(1 for line in session.lines.values() if line.warnings):
+        if warned := sum(1 for line in session.lines.values() if line.warnings and to_check(line.warnings)):
             parts.append(f"{warned:,} with warnings")
         if session.refused:
             parts.append(f"{len(session.refused):,} cannot be planned yet")

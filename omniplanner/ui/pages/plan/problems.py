@@ -8,7 +8,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QPushButton
 
 from omniplanner.domain.problems import Problem, Severity, counted
-from omniplanner.planning.cautions import cautions
+from omniplanner.planning.cautions import to_check
 from omniplanner.planning.outsized import ORDER_BEYOND_SALES
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import Tint, column, icon_button, label, row
@@ -150,8 +150,8 @@ def _with_cautions(session: Session) -> list[Problem]:
     problems[at:at] = [
         Problem(Severity.WARNING, finding, sku=sku)
         for sku in session.store.products
-        if (line := session.lines.get(sku)) and line.warnings
-        for finding in cautions(line.product, line.order)
+        if (line := session.lines.get(sku))
+        for finding in to_check(line.warnings)
         if (sku, finding) not in listed
     ]
     return problems

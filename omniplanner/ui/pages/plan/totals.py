@@ -90,7 +90,7 @@ class Totals(QFrame):
     def _next_order_day(self) -> str:
         products = {(p.schedule, p.discontinued, p.season_end): p for p in self._session.products.values()}
         days = [product.date_of(day) for product in products.values() if (day := product.next_order_day(1))]
-        return f"next order day {formats.day(min(days))}" if days else ""
+        return f"next on {formats.day(min(days))}" if days else ""
 
 
 def _beside(weighed: list[Line], *parts: str) -> str:

@@ -7,7 +7,9 @@ from PySide6.QtWidgets import QLabel
 
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Inputs, OpenOrder, Store
+from omniplanner.planning.cautions import cautions, to_check
 from omniplanner.ui.product_panel.season_dialog import SeasonBars
+from omniplanner.workspace.edits import set_supplier_value
 from tests.ui.pages.conftest import Desk
 
 STYLE = "Organic Cotton Heavyweight Crew Neck Sweatshirt"
@@ -88,6 +90,20 @@ def test_an_outsized_line_leads_the_confirmation_and_amounts_stay_in_view(fashio
     first = next(each.text() for each in form.findChildren(QLabel) if each.property("kind") == "warning")
     assert first.startswith("Check 1 line") and "Green / S: 500 units for 12,500.00" in first
     form.reject()
+
+
+def test_only_a_line_that_needs_a_check_is_marked(fashion):
+    session = fashion.session
+    session.change(set_supplier_value(session.store, ["Mill"], "minimum_order_value", 1500.0), "minimum")
+    fashion.type_in(sku("XXL"), "order", "3")
+    fashion.settle()
+    session.type_in([sku("S")], "price", 20.0)
+    fashion.settle()
+    assert "minimum" in fashion.cell(sku("M"), "warnings").text
+    assert [bool(fashion.cell(sku(size), "sku").dot) for size in SIZES] == [True, False, False]
+    assert "1 with warnings" in fashion.window.status.text()
+    for line in session.lines.values():
+        assert to_check(line.warnings) == cautions(line.product, line.order)
 
 
 def test_a_drawn_season_reaches_the_plan_and_the_calendar(fashion):
