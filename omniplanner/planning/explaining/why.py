@@ -58,15 +58,15 @@ def explain(
     if cache and override and override.order not in (None, own.order):
         order.append(override_cost(own, override.order, None, cache, progress).sentence)
     ahead = _demand(line) + _margin(line)
-    if cache and line.product.orders_today and line.product.allows_order(line.order):
+    product = line.product
+    if cache and product.orders_today and product.allows_order(line.order) and not product.labels.unsold:
         ahead += _neighbours(line, change is None, cache, progress)
 
     by_hand = change is not None and override is not None and override.shelf is not None
     split = split_sentences(line, by_hand) + why_fresh.shelf_dates(line)
     if change and by_hand:
         split.insert(0, change.about_shelf)
-        if cache:
-            cost = override_cost(own, line.order, line.shelf, cache, progress)
+        if cache and (cost := override_cost(own, line.order, line.shelf, cache, progress)).known:
             split.append(replace(cost, order=0.0).sentence)
     return Why(tuple(order), tuple(ahead), tuple(split), tuple(why_fresh.waste(line)))
 

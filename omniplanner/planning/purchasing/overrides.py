@@ -115,6 +115,7 @@ class OverrideCost:
     order: float
     shelf: float
     estimated: bool  # the product's rules don't allow this choice, so its value comes from its neighbours
+    known: bool = True  # not for an order of a product that has yet to sell
 
     @property
     def total(self) -> float:
@@ -122,6 +123,8 @@ class OverrideCost:
 
     @property
     def sentence(self) -> str:
+        if not self.known:
+            return "It has no sales yet, so what your order will earn is not known."
         about = "about " if self.estimated and abs(self.total) >= 0.005 else ""
         if self.total <= -0.005:
             return f"Your change gains {about}{money(-self.total)} in expected profit."
@@ -141,6 +144,8 @@ def override_cost(
     cache, progress = cache or ValueCache(), progress or Progress()
     order = own.order if order is None else order
     order_loss, estimated = 0.0, False
+    if order != own.order and own.product.labels.unsold:
+        return OverrideCost(0.0, 0.0, estimated=True, known=False)
     if order != own.order:
         order_loss, estimated = _order_loss(own, order, cache, progress)
     if shelf is None:

@@ -158,6 +158,6 @@ def _grid(
     totals = "".join(f'<td class="figure" align="right" {_NO_RULE}>{each}</td>' for each in figures)
     return (
         f'<tr><td colspan="{width - len(figures)}" {_NO_RULE}><b>{text(title)}</b>{text(packs)}</td>'
-        f'{totals}</tr><tr><td colspan="{width}" style="padding-top: 0">'
+        f'{totals}</tr><tr><td colspan="{width}">'
         f'<table class="grid" cellspacing="0" cellpadding="3"><tr>{head}</tr>{body}</table></td></tr>'
     )

@@ -149,12 +149,12 @@ class ProductPanel(QFrame):
         self.decision.setText(_sentence(line, split) if line else "No plan yet." if errors else "Planning…")
         if line is None and session.is_kit(sku):
             self.decision.setText("This is a kit, so its parts are planned in its place.")
-        remarks = [error.message for error in errors] + list(session.warnings(sku))
+        remarks = [error.message for error in errors] + list(session.cautions(sku))
         text = "\n".join(remarks)
         self.remarks.setText(text if len(text) <= _LONGEST_REMARKS else text[:_LONGEST_REMARKS] + "…")
         self.remarks.setToolTip(formats.tooltip(*remarks))
         self.remarks.setVisible(bool(remarks))
-        restyle(self.remarks, "kind", "error" if errors else "warning" if session.cautions(sku) else "small")
+        restyle(self.remarks, "kind", "error" if errors else "warning")
         self.tab.show_product(sku)
         self._stack.setCurrentIndex(1)
 

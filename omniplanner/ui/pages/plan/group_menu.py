@@ -8,11 +8,13 @@ from PySide6.QtWidgets import QMenu
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.layers import supplier_key
+from omniplanner.ui.state import preferences
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.grid_groups import Grouping
 from omniplanner.ui.widgets.grid_view import Grid
 
 _KEYS = ("style", "supplier", "category")
+_GROUPED_BY = "plan_grouped_by"  # the preference
 
 
 class GroupMenu(QMenu):
@@ -33,9 +35,21 @@ class GroupMenu(QMenu):
             self.addAction(title, partial(table.open_groups, opened))
             for title, opened in (("Open all", True), ("Close all", False))
         ]
-        self.choices[""].trigger()
+        self.restore()
+
+    def restore(self) -> None:
+        """Group as the manager last did, if any product of this store has such a value."""
+        key = preferences.recall(_GROUPED_BY, "")
+        used = any(each.values.get(key) for each in self._session.store.products.values())
+        key = key if used and key in _KEYS else ""
+        self.choices[key].setChecked(True)
+        self._group(key)
 
     def _choose(self, key: str, _checked: bool = False) -> None:
+        preferences.remember(_GROUPED_BY, key)
+        self._group(key)
+
+    def _group(self, key: str) -> None:
         for action in self._folding:
             action.setEnabled(bool(key))
         grouping = Grouping(partial(self._key, key), partial(self._title, key), starts_open=key == "style")

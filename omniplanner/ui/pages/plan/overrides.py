@@ -166,4 +166,4 @@ def _cost(question: Question, cache: "ValueCache", job: Job) -> Cost:
         cost = override_cost(own, *counted_out(override, own.product), cache, job)
     except (SolverError, UserError):
         return Cost(None, "The cost of this change could not be worked out.")
-    return Cost(cost.total, cost.sentence)
+    return Cost(cost.total if cost.known else None, cost.sentence)

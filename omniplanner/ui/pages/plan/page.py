@@ -185,7 +185,7 @@ class PlanPage(QWidget):
         self._refresh_button.setVisible(bool(self._session.store.sources))
         self.title.setText(self._session.title)
         self.table.clear()
-        self.group_menu.choices[""].trigger()
+        self.group_menu.restore()
         self.table.horizontalScrollBar().setValue(0)
         fit_skus(self.table, self._session.store.products, dotted=True)
         self._measure_names()

@@ -79,7 +79,9 @@ class Risks(QObject):
         self._add("cover", "Weeks of cover", _cover, "order", width=44, numeric=True, two_lines=True)
         for key, title in (("dead_stock", "Dead stock"), ("at_risk", "Money at risk")):
             money = {"numeric": True, "total": total_of(partial(self._value, key)), "show_total": formats.money}
-            self._add(key, title, partial(_amount, key), "on_hand", width=96, shown=False, **money)
+            self._add(
+                key, title, partial(_amount, key), "on_hand", width=72, two_lines=True, shown=False, **money
+            )
         for view, key in _VIEWS.items():
             filters.add_view(view, lambda _, sku, key=key: self._value(key, sku))  # type: ignore[misc]
         filters.view.currentIndexChanged.connect(lambda: self._lead(filters.chosen_view))

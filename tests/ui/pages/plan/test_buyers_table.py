@@ -79,6 +79,22 @@ def test_groups_have_totals_and_stand_for_their_products(fashion):
     fashion.window.grab()
 
 
+def test_the_grouping_is_kept_for_stores_that_have_such_groups(fashion):
+    store = fashion.session.store
+    fashion.page.group_menu.choices["style"].trigger()
+    fashion.open()
+    assert fashion.table.grid.rowCount() == 4
+    fashion.session.open(store, "Shop")
+    fashion.settle()
+    assert fashion.table.grid.cell(0, 0).text == f"{STYLE} (3)"
+
+
+def test_a_first_order_of_a_new_product_is_not_called_a_loss(fashion):
+    fashion.type_in(sku("XXL"), "order", "3")
+    fashion.until(lambda: "no sales yet" in fashion.message)
+    assert fashion.page.overrides.cost(sku("XXL")).amount is None
+
+
 def test_an_outsized_line_leads_the_confirmation_and_amounts_stay_in_view(fashion):
     fashion.type_in(sku("S"), "order", "500")
     fashion.type_in(sku("XXL"), "order", "3")
