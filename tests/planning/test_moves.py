@@ -12,10 +12,11 @@ from omniplanner.solvers.results import Method
 MONDAY = date(2027, 1, 4)
 
 
-def moves(rows, overrides=None, **more):
+def moves(rows, overrides=None, online=1.0, **more):
     usual = {"price": 10.0, "cost": 6.0, "on_hand": 30, "store_demand": 1.0, "on_shelf": 0, "target": 5}
     rows = {sku: {k: v for k, v in (usual | row).items() if v is not None} for sku, row in rows.items()}
     targets = {sku: row.pop("target") for sku, row in rows.items()}
+    rows["web"], targets["web"] = {"price": 10.0, "cost": 6.0, "on_hand": 0, "online_demand": online}, 0
     store = Store({sku: Inputs(row) for sku, row in rows.items()}, overrides=overrides or {})
     products = resolve(store, MONDAY).products
     lines = {sku: Line(product, Method.HEURISTIC, 0, targets[sku]) for sku, product in products.items()}
@@ -40,6 +41,15 @@ def test_locations_are_in_natural_order():
 def test_a_move_is_worth_the_margin_that_it_saves_less_holding():
     (move,) = moves({"a": {"target": 1}}).moves
     assert move.gain == pytest.approx(4 * (1 - math.exp(-1)) - 6 * 0.25 / 365)
+
+
+def test_where_staff_refill_a_move_saves_only_their_walks():
+    (move,) = moves({"a": {"target": 1, "fetching_cost": 0.5}}).moves
+    assert move.gain == pytest.approx(0.5 * (1 - math.exp(-1)) - 6 * 0.25 / 365)
+
+
+def test_a_shop_with_one_channel_has_no_moves():
+    assert moves({"a": {}}).moves and not moves({"a": {}}, online=0.0).moves
 
 
 def test_most_valuable_first():
