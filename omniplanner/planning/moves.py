@@ -85,7 +85,7 @@ def move_list(plan: Plan, store: Store, by_value: bool = False, threshold: float
 
 
 def dates_on_shelf(line: Line) -> str:
-    """`Mon 4 Jan`, or `8 × Mon 4 Jan, 2 × Wed 6 Jan`. Empty unless the product is fresh."""
+    """`Mon 4 Jan`, or `8 × 4 Jan, 2 × 6 Jan`. Empty unless the product is fresh."""
     product = line.product
     if not is_fresh(product):
         return ""
@@ -94,7 +94,8 @@ def dates_on_shelf(line: Line) -> str:
     if len(days) == 1:
         return days[0]
     return ", ".join(
-        f"{product.measure.text(each.shelf)} × {day}" for each, day in zip(placed, days, strict=True)
+        f"{product.measure.text(each.shelf)} × {day.partition(' ')[2]}"
+        for each, day in zip(placed, days, strict=True)
     )
 
 

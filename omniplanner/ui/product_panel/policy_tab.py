@@ -155,6 +155,7 @@ class SideBySide(QWidget):
         self._grid.setHorizontalSpacing(18)
         self._grid.setVerticalSpacing(3)
         self._grid.setColumnStretch(0, 1)
+        self._grid.setColumnMinimumWidth(2, 62)  # so that two tables of a tab line up
         self.rows: Sequence[Sequence[str]] = ()
 
     def fill(self, rows: Sequence[Sequence[str]], total: bool = False) -> None:

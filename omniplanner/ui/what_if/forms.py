@@ -8,6 +8,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
+from omniplanner.domain.batches import shelf_lives
 from omniplanner.domain.calendar import WEEKDAY_NAMES
 from omniplanner.domain.columns import PRODUCT_COLUMNS, Column, Kind, Value
 from omniplanner.domain.problems import ProblemKind, UserError
@@ -22,7 +23,7 @@ from omniplanner.workspace.edits import column_for
 
 Work = Callable[[Progress], tuple[WhatIf, str]]  # gives the outcome, and a sentence on it
 
-_TERMS = ("lead_time", "order_days", "case_pack", "price", "cost", "shipping_cost")
+_TERMS = ("lead_time", "order_days", "case_pack", "price", "cost", "shipping_cost", "shelf_life")
 _MOST_LOOKED_UP = 1000  # products; finding out whether more agree would hold up the window
 _RELATIVE = re.compile(r"([+\-−–])\s*(.+?)\s*%")
 _MEASURES = {
@@ -85,6 +86,10 @@ class TermsForm(Form):
         super().__init__({key: PRODUCT_COLUMNS[key].title for key in _TERMS}, hint)
 
     def show_present(self, session: Session, skus: Sequence[str]) -> None:
+        fresh, life = bool(shelf_lives(session.store, skus)), self.fields["shelf_life"]
+        self.form.setRowVisible(life, fresh)
+        if not fresh:
+            life.clear()
         for key, field in self.fields.items():
             if len(skus) > _MOST_LOOKED_UP:
                 field.setPlaceholderText("as now")

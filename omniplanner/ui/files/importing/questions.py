@@ -63,7 +63,10 @@ class QuestionsDialog(Dialog):
         self.body.insertWidget(3, self.error)
         self.body.setSpacing(14)
         by_supplier.setVisible(len(gaps.suppliers) > 1 and any(key in gaps.lacking for key in TERMS))
-        self.suppliers.setMinimumHeight(34 + 30 * min(4, len(gaps.suppliers)) + 12 * (len(gaps.suppliers) > 4))
+        rows = 4 if len(gaps.lacking) < 10 else 2
+        self.suppliers.setMinimumHeight(
+            34 + 30 * min(rows, len(gaps.suppliers)) + 12 * (len(gaps.suppliers) > rows)
+        )
         self.error.hide()
         self.add_button("Not now" if first else "Cancel", 0)
         self.confirm_button = self.add_button("Make my plan" if first else "Use these", 1, primary=True)
@@ -93,7 +96,7 @@ class QuestionsDialog(Dialog):
     def _form(self) -> QGridLayout:
         form = QGridLayout()
         form.setHorizontalSpacing(14)
-        form.setVerticalSpacing(6)
+        form.setVerticalSpacing(4)
         form.setColumnStretch(1, 1)
         for at, key in enumerate(self._gaps.lacking):
             if key in self.staff:

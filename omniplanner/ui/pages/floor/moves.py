@@ -85,9 +85,13 @@ class MovesTab(QWidget):
             margins=BAR_MARGINS,
         )
         self.notes.setContentsMargins(10, 6, 10, 4)
-        self.summary.setContentsMargins(10, 0, 10, 4)
         self._bar.setLayout(bar)
-        listed = card(self._bar, self.summary, GridOrEmpty(self.table, self._empty), self.notes)
+        listed = card(
+            self._bar,
+            row(self.summary, margins=(10, 0, 10, 4)),
+            GridOrEmpty(self.table, self._empty),
+            self.notes,
+        )
         self.setLayout(row(listed, self.web_shop, gap=10))
 
     def _start(self) -> None:
@@ -125,6 +129,9 @@ class MovesTab(QWidget):
         for key in ("on_shelf", "bring", "take", "gain"):
             show_column(self.table, key, bool(known))
         fit_skus(self.table, (move.sku for move in rows))
+        longest = max((move.location for move in rows), key=len, default="")
+        width = self.table.fontMetrics().horizontalAdvance(longest) + 24
+        self.table.setColumnWidth(self.table.grid.position("location"), min(max(width, 76), 130))
         self.table.set_rows(rows)
 
     def _follow(self) -> None:
@@ -178,9 +185,9 @@ def _columns() -> list[GridColumn]:
     oldest = "The last days of sale of what belongs on the shelf. The oldest units go there."
     gain = "The expected profit that this move adds today. A move for the Shelf minimum may add none."
     return [
-        GridColumn("location", "Location", lambda move: move.location, width=110),
+        GridColumn("location", "Location", lambda move: move.location, width=80),
         GridColumn("sku", "SKU", lambda move: move.sku, lambda move: Cell(move.sku, "muted"), 100),
-        GridColumn("name", "Name", lambda move: move.name, width=240),
+        GridColumn("name", "Name", lambda move: move.name, width=220),
         GridColumn("on_shelf", "On shelf", lambda move: move.on_shelf, width=70, numeric=True),
         step("bring", "Bring out", 1, "accent"),
         step("take", "Take back", -1, "warning"),
@@ -192,9 +199,9 @@ def _columns() -> list[GridColumn]:
             width=86,
             numeric=True,
         ),
+        GridColumn("dates", "Dates on the shelf", lambda move: move.dates, dates, 175, help=oldest),
         money_column(
             "gain", "Gain", lambda move: None if move.units is None else move.gain, width=70, help=gain
         ),
-        GridColumn("dates", "Dates on the shelf", lambda move: move.dates, dates, 150, help=oldest),
-        FILLER,
+        replace(FILLER, width=8),
     ]

@@ -57,7 +57,7 @@ class WebShopCard(QFrame):
         super().__init__()
         self._session, self._refresher = session, refresher
         self.setProperty("kind", "card")
-        self.setFixedWidth(320)
+        self.setFixedWidth(290)
         self.state = label(wrap=True)
         self.ask = button("", lambda: WebShopQuestion(self.window(), session, refresher).open())
         self.fill = button("Fill in the web shop’s export…", self._choose_export, icon="export")

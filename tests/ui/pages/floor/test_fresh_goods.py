@@ -73,7 +73,7 @@ def test_why_and_the_move_list_tell_of_waste_and_dates(dairy, manager):
     dairy.settle()
     why = manager.page.detail.tab
     assert "expect waste of about" in why.waste.text() and why.losses.isVisible()
-    assert dairy.column(dairy.go("Floor", "Moves").table, "dates") == ["9 × Mon 4 Jan, 2 × Thu 7 Jan"]
+    assert dairy.column(dairy.go("Floor", "Moves").table, "dates") == ["9 × 4 Jan, 2 × 7 Jan"]
 
 
 def test_a_shop_with_one_channel_gets_no_split_and_no_moves(dairy, manager):
