@@ -16,7 +16,7 @@ above it has a signal, or takes a function.
 
 To add
     a page          a member of `pages.Page`, its icon in `shell.navigation`, a case in `MainWindow._build_page`
-    a page's tab    a member of `pages.OrdersTab` or `StoreTab`, and its widget in that page's `page.py`
+    a page's tab    a member of `pages.OrdersTab`, `FloorTab` or `StoreTab`, and its widget in `page.py`
     a menu entry    a line in `shell.menus`. One that acts on the selected products is in `pages.plan.commands`
     a product tab   a member of `product_panel.panel.Tab`, a case in `ProductPanel._build`, and a `ProductTab`,
                     or a `ComputedTab` for content that takes a job

@@ -6,9 +6,9 @@ from omniplanner.domain.problems import counted
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.moves import Move, MoveList
 from omniplanner.planning.wording import money, small_money
-from omniplanner.spreadsheets.documents.page import Html, page
+from omniplanner.spreadsheets.documents.page import Html, Markup, page, text
 from omniplanner.spreadsheets.writing.files import write_table
-from omniplanner.spreadsheets.writing.table import Field, Row, Style, Table
+from omniplanner.spreadsheets.writing.table import Cell, Field, Row, Style, Table
 
 _FIELDS = (
     Field("Location"),
@@ -21,7 +21,7 @@ _FIELDS = (
     Field("Gain", Style.MONEY),
     Field("Dates on the shelf"),
 )
-_GAIN, _DATES = 7, 8
+_NAME, _GAIN, _DATES = 2, 7, 8
 
 
 def write_move_list(path: str | Path, moves: MoveList, progress: Progress | None = None) -> None:
@@ -31,10 +31,20 @@ def write_move_list(path: str | Path, moves: MoveList, progress: Progress | None
 
 
 def move_list_html(moves: MoveList) -> Html:
-    """Paper is narrow, so Gain is left off, and so are columns that would be empty throughout."""
-    rows = [_row(move) for move in moves.moves]
-    used = [at for at in range(len(_FIELDS)) if at != _GAIN and any(row[at] not in (None, "") for row in rows)]
-    return page(_table(moves, used or list(range(_GAIN))))
+    """Paper is narrow: Gain and empty columns are left off, and the dates stand under the name."""
+    rows = [
+        [*(row := _row(move))[:_NAME], _with_dates(row[_NAME], move.dates), *row[_NAME + 1 :]]
+        for move in moves.moves
+    ]
+    used = [at for at in range(_GAIN) if not rows or any(row[at] not in (None, "") for row in rows)]
+    return page(_table(moves, used), [[row[at] for at in used] for row in rows])
+
+
+def _with_dates(name: Cell, dates: str) -> Cell | Markup:
+    if not dates:
+        return name
+    lines = [text(str(name))] * bool(name) + [f"<b>Dated {text(dates)}</b>"]
+    return Markup("<br>".join(lines), max(len(str(name)), len(dates) + 10))
 
 
 def _row(move: Move) -> Row:

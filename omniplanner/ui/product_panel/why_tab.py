@@ -42,7 +42,7 @@ class WhyTab(ComputedTab):
         self.what_if = button("What if…", what_if, "link")
         self.what_if.setToolTip("Try another lead time, pack, price or service target")
         self.plot = DatedPlot(session, "Stock in the coming weeks", "Units", 96)
-        self.losses = DatedPlot(session, "Waste and lost sales", "Units a day", 70)
+        self.losses = DatedPlot(session, "Waste and lost sales", "Units", 70)
         self.losses.y_axis.whole = False
         heading = row(label("The order", "strong"), None, self.what_if)
         parts = (heading, self.order, 3, self.waste, self.ahead, self.pending, 3, self.plot, self.losses)

@@ -73,7 +73,14 @@ def test_why_and_the_move_list_tell_of_waste_and_dates(dairy, manager):
     dairy.settle()
     why = manager.page.detail.tab
     assert "expect waste of about" in why.waste.text() and why.losses.isVisible()
-    assert dairy.column(dairy.go("Floor", "Moves").table, "dates") == ["9 × 4 Jan, 2 × 7 Jan"]
+    tab = dairy.go("Floor", "Moves")
+    assert dairy.column(tab.table, "dates") == ["9 × 4 Jan, 2 × 7 Jan"]
+    for name in ("moves.pdf", "moves.csv"):
+        manager.chosen = [manager.folder / name]
+        tab.save_button.menu().actions()[0].trigger()
+        dairy.settle()
+    assert "Dated 9 × 4 Jan, 2 × 7 Jan" in dairy.pages("moves.pdf")[0]
+    assert "9 × 4 Jan, 2 × 7 Jan" in manager.chosen[0].read_text(encoding="utf-8")
 
 
 def test_a_shop_with_one_channel_gets_no_split_and_no_moves(dairy, manager):
