@@ -40,7 +40,7 @@ _PATTERNS = {"store": (0.8, 0.85, 0.9, 1.0, 1.2, 1.55, 0.7), "online": (1.25, 1.
 _HISTORY = 140  # days of sales
 _SEED = 7
 # The fresh goods' stock, as (last day of sale in days from today, units), and the delivery that is due today.
-_FRESH = {"7001": ((), 13), "7002": ((), 12), "7003": (((0, 2), (1, 3)), 0), "7004": (((0, 4), (1, 4)), 0)}
+_FRESH = {"7001": ((), 13), "7002": ((), 12), "7003": (((0, 2),), 3), "7004": (((0, 3), (1, 2)), 0)}
 _TYPES = {Kind.TEXT: str, Kind.COUNT: int, Kind.DAYS: int}
 
 

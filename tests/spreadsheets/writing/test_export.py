@@ -31,9 +31,11 @@ def test_every_sheet_is_set_up_for_screen_and_paper(exported):
     assert book.sheetnames == RESULTS + INPUTS
     for sheet in book.worksheets[1:]:
         assert sheet.freeze_panes in ("A2", "B2")
-        assert sheet.auto_filter.ref == sheet.dimensions
-        assert sheet.print_title_rows == "$1:$1"
-        assert sheet.sheet_properties.pageSetUpPr.fitToPage
+        if sheet.title not in ("Buying calendar", "Waste", "Expiring"):  # these end in a total or a note
+            assert sheet.auto_filter.ref == sheet.dimensions
+        if sheet.title not in ("Policies", *INPUTS):  # these are not printed
+            assert sheet.print_title_rows == "$1:$1"
+            assert sheet.sheet_properties.pageSetUpPr.fitToPage
     assert book["Orders"].column_dimensions["B"].width > len("Seville orange marmalade 320 g")
 
 
