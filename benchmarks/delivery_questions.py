@@ -31,7 +31,7 @@ def main(count=10):
     rows = ("Each product alone", alone, "products"), ("By delivery", together, "deliveries")
     for title, tally, answers in rows:
         figures = (tally[key] / (DAYS * count) for key in ("products", "received", answers, "misread"))
-        print(f"| {title} |", " | ".join(f"{each:.1f}" for each in figures), "|")
+        print(f"| {title} |", " | ".join(f"{each:.2f}" for each in figures), "|")
     print(f"\nOf {together['lines'] / (DAYS * count):.0f} lines delivered a day.")
 
 

@@ -100,6 +100,8 @@ class Witnesses:
         rise, verdicts = case.rise, [self.verdict(part.delivery, case.sku) for part in case.due]
         said = {place: verdict for place, verdict in enumerate(verdicts) if verdict}
         agreeing = [each for each in case.readings if all(each[at] == v.included for at, v in said.items())]
+        if not case.due and rise.fits(0) and not was_asked and self._are_out(case.later, case.sku):
+            return Ruling([], rise)
         if not (said and agreeing):
             return None
         binding, fitting = all(verdict.binding for verdict in said.values()), case.fitting
@@ -115,12 +117,16 @@ class Witnesses:
         units = case.units(agreeing[0])
         leans = units == min(map(case.units, fitting), key=lambda total: abs(total - rise.likely))
         early = [part for part in case.later if units + part.units <= rise.likely]
-        if any((each := self.verdict(part.delivery, case.sku)) is None or each.included for part in early):
+        if not self._are_out(early, case.sku):
             return Ruling(None, rise)
         # An older question may be about a day on which the rest of its delivery came and was closed.
         if was_asked and not all(verdict.included for verdict in said.values()):
             return Ruling(None, rise)
         return Ruling(_taken(case, agreeing[0]) if binding or leans else None, replace(rise, likely=units))
+
+    def _are_out(self, some: Iterable[Part], sku: str) -> bool:
+        """Whether the other products say that their figures include none of these deliveries."""
+        return all((each := self.verdict(part.delivery, sku)) and not each.included for part in some)
 
 
 def _taken(case: Case, reading: _Reading) -> list[float]:

@@ -139,3 +139,10 @@ def test_a_delivery_that_was_taken_off_the_wrong_order_is_not_lost(listed):
     store = orders.receive(store, [(store.orders[0], 20)], day(2))
     store = refreshed(store, 3, reading(21, [3, 3, 3], rows((60, 2), (10, 6))))
     assert tea(store, 3).position == 21 + 70
+
+
+def test_a_changed_row_that_keeps_delivered_units_is_pointed_out(listed):
+    store = orders.receive(listed, [(listed.orders[0], 40)], day(2))
+    store, report = refresh(store, reading(41, [3, 3, 3], rows((60, 8))), morning(3), day(3))
+    assert coming(store.orders) == [(20, 8)]
+    assert [each.code for each in report.problems if each.severity is Severity.WARNING] == ["row_has_more"]

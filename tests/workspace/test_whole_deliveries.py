@@ -85,3 +85,9 @@ def test_a_shop_of_150_products_gives_a_few_answers_a_morning(seed):
     assert tally["lines"] > 500
     assert tally["deliveries"] <= 14 * 4 and tally["products"] <= tally["lines"] / 4
     assert tally["misread"] <= tally["lines"] / 100
+
+
+def test_a_quiet_day_is_not_taken_for_an_early_delivery_of_a_small_line():
+    store = shop(received=False)
+    store = refreshed(orders.move(store, store.orders, day(9)), 2, files(4, 4, 9, 4))
+    assert (len(store.orders), store.unclear) == (4, {})

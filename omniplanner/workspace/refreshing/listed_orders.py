@@ -44,6 +44,12 @@ _ROW_STILL_HAS_UNITS = ProblemKind(
     "The files still list {units:# unit} due on {listed_for} that had counted as delivered. That delivery is "
     "taken to be another order's, so they are expected again.",
 )
+_ROW_HAS_MORE = ProblemKind(
+    "row_has_more",
+    "Rows with units that are not expected",
+    "The files list {units:# unit} due on {listed_for} that count as delivered or cancelled. If they are still "
+    "coming, add an open order.",
+)
 
 
 def with_unreadable_rows(old: Store, fresh: Store, problems: Iterable[Problem]) -> Store:
@@ -57,6 +63,10 @@ def with_unreadable_rows(old: Store, fresh: Store, problems: Iterable[Problem]) 
         for row in list((rows - lists[sku]).elements())[: max(0, rows.total() - lists[sku].total())]
     )
     return replace(fresh, orders=fresh.orders + held)
+
+
+def _sizes(rows: Counter[Row]) -> Counter[float]:
+    return Counter(units for units, _ in rows.elements())
 
 
 def _dropped(order: OpenOrder) -> OpenOrder:
@@ -106,8 +116,9 @@ class ListedOrders:
             ledger.add(OpenOrder(listing.orders[0].sku, *row, may_repeat=listing.orders[0].may_repeat))
         for order in self._new:
             ledger.add(with_doubt(order, ledger.orders(order.sku)))
-        for sku in dict.fromkeys([*self._old.receipts, *self._report.delivered]):
-            self._fill_rows(sku)
+        for sku, rows in self._lists.items():
+            if self._matcher.listed[sku] - rows and sku not in ledger.receipts and sku not in ledger.unclear:
+                self._check_rows(sku)
         self._merge_on_order(today)
 
     def _take(self, listing: Listing) -> None:
@@ -200,28 +211,30 @@ class ListedOrders:
                 own.sku,
             )
 
-    def _fill_rows(self, sku: str) -> None:
-        """Reopen units that came for one order but were taken off another, whose row still has them.
+    def _check_rows(self, sku: str) -> None:
+        """For a product whose rows changed and whose deliveries are all booked, so its rows should be right.
 
-        That shows once the till has booked everything, if the product's rows keep up with deliveries.
+        Units that came for one order may have been taken off another, whose row still has them. They are
+        opened again. Whatever else the rows have and the store lacks is pointed out.
         """
-        ledger, rows = self._ledger, self._lists[sku]
-        before, now = (
-            Counter(units for units, _ in each.elements()) for each in (self._matcher.listed[sku], rows)
-        )
-        if not before - now or sku in ledger.receipts or sku in ledger.unclear:
+        if sku in self._old.deleted_products:
             return
-        received = sum(each.units for each in self._old.receipts.get(sku, ()))
-        came = max(received, self._report.delivered.get(sku, 0))
-        changed = rows - self._matcher.listed[sku]
+        ledger, rows, listed = self._ledger, self._lists[sku], self._matcher.listed[sku]
+        changed, came = rows - listed, 0.0
+        if _sizes(listed - rows) - _sizes(changed):  # rows that only move may not follow deliveries
+            received = sum(each.units for each in self._old.receipts.get(sku, ()))
+            came = max(received, self._report.delivered.get(sku, 0))
         for row, count in rows.items():
             still_open = sum(order.quantity for order in ledger.orders(sku) if with_row(order).row == row)
+            lacking = count * row[0] - still_open
             # A row may outlive its whole delivery. Among several that changed, a mix-up is more likely.
             is_live = still_open or (row in changed and len(changed) > 1)
-            if is_live and (lacking := min(came, count * row[0] - still_open)) > 0:
-                ledger.add(OpenOrder(sku, lacking, row[1], row=row))
-                self._report.note(_ROW_STILL_HAS_UNITS(units=lacking, listed_for=row[1]), sku)
-                came -= lacking
+            if is_live and (back := min(came, lacking)) > 0:
+                ledger.add(OpenOrder(sku, back, row[1], row=row))
+                self._report.note(_ROW_STILL_HAS_UNITS(units=back, listed_for=row[1]), sku)
+                came, lacking = came - back, lacking - back
+            if round(lacking, 6) > 0:
+                self._report.warn(_ROW_HAS_MORE(units=lacking, listed_for=row[1]), sku)
 
     def _merge_on_order(self, today: date) -> None:
         """On order, such as Shopify's Incoming, is a total that may or may not include the orders we track."""
