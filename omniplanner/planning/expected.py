@@ -1,6 +1,7 @@
 """The expected sales of many products at once, day by day, for up to a year and beyond."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,8 +26,30 @@ def yearly_mean(product: Product) -> float:
     year = product.labels.year
     if year is None:
         return product.daily_demand
-    channels = (product.store_demand, year.store), (product.online_demand, year.online)
-    return sum(demand.mean if rates is None else float(rates.sum()) / len(rates) for demand, rates in channels)
+    return _mean(product.store_demand, year.store) + _mean(product.online_demand, year.online)
+
+
+def _mean(demand: Demand, rates: NDArray[Any] | None) -> float:
+    """`rates` are by week or by day. What they hold past 52 weeks would count that season twice."""
+    if rates is None:
+        return demand.mean
+    count = len(rates) * 52 // WEEKS
+    return float(rates[:count].sum()) / count
+
+
+def at_yearly_mean(product: Product) -> Product:
+    """With demand that stays at the coming year's average.
+
+    A product's own `mean` is the rate after today's order has sold, which moves with its lead time and pack.
+    """
+
+    def steady(demand: Demand, rates: NDArray[Any] | None) -> Demand:
+        return replace(demand, mean=_mean(demand, rates), factors=demand.events, course=(), given_events=())
+
+    if (year := product.labels.year) is None:
+        return product
+    store, online = steady(product.store_demand, year.store), steady(product.online_demand, year.online)
+    return replace(product, store_demand=store, online_demand=online)
 
 
 def expected_sales(products: Sequence[Product], days: int, then_average: bool = False) -> tuple[Floats, Floats]:

@@ -13,7 +13,7 @@ from omniplanner.domain.store import Store
 from omniplanner.domain.units import tidy
 from omniplanner.planning.arrays import Floats
 from omniplanner.planning.explaining.waste import is_fresh
-from omniplanner.planning.natural import natural_key
+from omniplanner.planning.natural import name_key, natural_key
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.overrides import in_force
 from omniplanner.planning.shortfall import expected_short
@@ -78,7 +78,7 @@ def move_list(plan: Plan, store: Store, by_value: bool = False, threshold: float
             moves.append(Move(line.sku, name, location, *shelves, gain, measure.unit, dates_on_shelf(line)))
         else:
             left_out.append(max(gain, 0.0))
-    moves.sort(key=lambda move: (natural_key(move.location), natural_key(move.name or move.sku)))
+    moves.sort(key=lambda move: (natural_key(move.location), name_key(move.name or move.sku)))
     if by_value:
         moves.sort(key=lambda move: -move.gain)
     return MoveList(plan.date, tuple(moves), threshold, len(left_out), sum(left_out))

@@ -73,3 +73,9 @@ def test_an_unknown_shelf_gets_its_target_alone():
 
 def test_the_shelf_cannot_hold_more_than_there_is():
     assert moves({"a": {"on_shelf": 9, "on_hand": 5}}, threshold=0).moves == ()
+
+
+def test_sizes_are_in_rising_order():
+    names = ["Oil 1 L", "Oil 5 L", *(f"Tee - {size} / Red" for size in ("XS", "S", "M", "L", "XL", "2XL"))]
+    found = moves({str(n): {"name": name} for n, name in enumerate(sorted(names))})
+    assert [move.name for move in found.moves] == names

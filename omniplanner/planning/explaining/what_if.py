@@ -14,6 +14,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Inputs, Store
+from omniplanner.planning.expected import at_yearly_mean
 from omniplanner.planning.plan import Options
 from omniplanner.planning.wording import money
 from omniplanner.planning.workers import in_batches
@@ -123,7 +124,7 @@ def what_if(
     problems += [problem for each in changed.refused.values() for problem in each]
 
     def compare(product: Product, progress: Progress) -> tuple[Results, Results]:
-        then = changed.products[product.sku]
+        then = at_yearly_mean(changed.products[product.sku])
         return results(product, product, options, progress), results(
             then, _in_steps_of(then, product), options, progress
         )
@@ -198,7 +199,7 @@ def _to_type(
 
 
 def restocked(store: Store, today: date, skus: Iterable[str]) -> tuple[list[Product], list[Problem]]:
-    """The products that have a long run, and why the others are left out."""
+    """The products that have a long run, at their average demand, and why the others are left out."""
     resolved = resolve(store, today, dict.fromkeys(skus))
     problems = [problem for each in resolved.refused.values() for problem in each]
     message = _DISCONTINUED_NOT_COMPARED()
@@ -207,7 +208,7 @@ def restocked(store: Store, today: date, skus: Iterable[str]) -> tuple[list[Prod
     ]
     products = [product for product in resolved.products.values() if not product.discontinued]
     problems += [Problem(Severity.NOTE, found, sku=p.sku) for p in products if (found := no_long_run(p))]
-    return [product for product in products if product.season_end is None], problems
+    return [at_yearly_mean(product) for product in products if product.season_end is None], problems
 
 
 def results(product: Product, real: Product, options: Options, progress: Progress) -> Results:

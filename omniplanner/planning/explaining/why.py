@@ -33,13 +33,14 @@ _AMPLE_SPREADS = 4  # standard deviations of demand; what is left beyond that is
 @dataclass(frozen=True, slots=True)
 class Why:
     decided: tuple[str, ...]  # the stock, the order, and what rounded or changed it
-    ahead: tuple[str, ...]  # the demand, the safety margin, and what other orders would cost
+    demand: tuple[str, ...]  # until the next delivery, with the season and events
+    ahead: tuple[str, ...]  # the safety margin, and what other orders would cost
     split: tuple[str, ...]
     waste: tuple[str, ...] = ()  # for fresh goods, beside lost sales
 
     @property
     def order(self) -> tuple[str, ...]:
-        return self.decided + self.waste + self.ahead
+        return self.decided + self.waste + self.demand + self.ahead
 
 
 def explain(
@@ -57,7 +58,7 @@ def explain(
         order.append(change.about_order)
     if cache and override and override.order not in (None, own.order):
         order.append(override_cost(own, override.order, None, cache, progress).sentence)
-    ahead = _demand(line) + _margin(line)
+    ahead = _margin(line)
     product = line.product
     if cache and product.orders_today and product.allows_order(line.order) and not product.labels.unsold:
         ahead += _neighbours(line, change is None, cache, progress)
@@ -68,7 +69,7 @@ def explain(
         split.insert(0, change.about_shelf)
         if cache and (cost := override_cost(own, line.order, line.shelf, cache, progress)).known:
             split.append(replace(cost, order=0.0).sentence)
-    return Why(tuple(order), tuple(ahead), tuple(split), tuple(why_fresh.waste(line)))
+    return Why(tuple(order), tuple(_demand(line)), tuple(ahead), tuple(split), tuple(why_fresh.waste(line)))
 
 
 def _stock(product: Product, store: Store) -> list[str]:

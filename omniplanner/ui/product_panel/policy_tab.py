@@ -117,7 +117,10 @@ class PolicyTab(ComputedTab):
     def remark(self, *sentences: str) -> None:
         """Say this under the charts, with whatever holds for all of them."""
         product, notes = self.product, list(sentences)
-        if product.store_demand.factors or product.online_demand.factors:
+        if product.store_demand.course or product.online_demand.course:
+            rate = product.measure.about(7 * product.daily_demand)
+            notes.append(f"Demand is taken to stay at {rate} a week, as expected once today’s order has sold.")
+        if product.store_demand.events or product.online_demand.events:
             notes.append("Promotions and closed days are left out here.")
         if any(policy.simulated for policy in self.policies):
             notes.append("This product is large, so these figures are simulated and carry some noise.")

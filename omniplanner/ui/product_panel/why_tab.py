@@ -34,8 +34,8 @@ class WhyTab(ComputedTab):
 
     def __init__(self, session: Session, what_if: Callable[[], object]) -> None:
         super().__init__(session)
-        self.order, self.waste, self.ahead, self.split = (label(wrap=True) for _ in range(4))
-        for text in (self.order, self.waste, self.ahead, self.split):
+        self.order, self.waste, self.demand, self.ahead, self.split = (label(wrap=True) for _ in range(5))
+        for text in (self.order, self.waste, self.demand, self.ahead, self.split):
             text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.pending = label("Working out what other choices would cost…", "small")
         self.pending.hide()
@@ -45,7 +45,19 @@ class WhyTab(ComputedTab):
         self.losses = DatedPlot(session, "Waste and lost sales", "Units", 70)
         self.losses.y_axis.whole = False
         heading = row(label("The order", "strong"), None, self.what_if)
-        parts = (heading, self.order, 3, self.waste, self.ahead, self.pending, 3, self.plot, self.losses)
+        parts = (
+            heading,
+            self.order,
+            3,
+            self.waste,
+            self.demand,
+            3,
+            self.ahead,
+            self.pending,
+            3,
+            self.plot,
+            self.losses,
+        )
         self.waste.setContentsMargins(0, 0, 0, 5)
         self._split_heading = label("The split", "strong")
         layout = column(*parts, 3, self._split_heading, self.split, gap=2, margins=(13, 6, 10, 6))
@@ -95,10 +107,9 @@ class WhyTab(ComputedTab):
 
     def _write(self, why: Why) -> None:
         self.order.setText(" ".join(why.decided))
-        self.waste.setText(" ".join(why.waste))
-        self.waste.setVisible(bool(why.waste))
-        self.ahead.setText(" ".join(why.ahead))
-        self.ahead.setVisible(bool(why.ahead))
+        for part, sentences in ((self.waste, why.waste), (self.demand, why.demand), (self.ahead, why.ahead)):
+            part.setText(" ".join(sentences))
+            part.setVisible(bool(sentences))
         self.split.setText(" ".join(why.split))
         for part in (self._split_heading, self.split):
             part.setVisible(not has_one_channel(self.session.products.values()))

@@ -49,3 +49,13 @@ def test_what_if_leaves_a_season_out_and_says_why():
     with pytest.raises(UserError) as caught:
         what_if(store, MONDAY, ["a"], {"lead_time": 5})
     assert caught.value.problem.code == "no_long_run"
+
+
+@pytest.mark.parametrize("change", [{"case_pack": 48}, {"lead_time": 9}])
+def test_what_if_compares_a_seasonal_product_at_its_average_demand(change):
+    def compared(**values):
+        return what_if(Store({"a": Inputs(USUAL | values)}), MONDAY, ["a"], change)
+
+    rising, flat = compared(season=(1.0, 4.0) + (9.0,) * 10), compared()
+    assert rising.now.store.demand == rising.then.store.demand == pytest.approx(flat.now.store.demand, rel=0.01)
+    assert rising.weekly_gain == pytest.approx(flat.weekly_gain, abs=0.02)
