@@ -1,35 +1,50 @@
 """Retakes the guide's pictures, and makes the icon's PNG and ICO from its SVG: `python docs/screenshots.py`."""
 
-import csv
 import os
 import struct
 import sys
 import tempfile
-from datetime import date, datetime, time, timedelta
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QBuffer, QEventLoop, Qt, QTimer
+from PySide6.QtCore import QBuffer, QDate, QEventLoop, Qt, QTimer
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QTextBrowser
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
-from omniplanner.domain.columns import PRODUCT_COLUMNS  # noqa: E402
-from omniplanner.spreadsheets.sample import sample_store  # noqa: E402
+from docs.guide_shop import MONDAY, exports  # noqa: E402
+from omniplanner.domain.store import Event  # noqa: E402
+from omniplanner.planning.purchasing.suppliers import placed_order  # noqa: E402
+from omniplanner.spreadsheets.documents import order_document, purchase_order_html  # noqa: E402
 from omniplanner.ui.files.delivery_questions import UnclearDialog  # noqa: E402
-from omniplanner.ui.files.importing.dialog import ImportDialog  # noqa: E402
 from omniplanner.ui.files.importing.questions import QuestionsDialog  # noqa: E402
 from omniplanner.ui.pages import OrdersTab, Page  # noqa: E402
+from omniplanner.ui.pages.orders.to_order import ToOrderTab  # noqa: E402
+from omniplanner.ui.pages.store.event_form import EventForm  # noqa: E402
 from omniplanner.ui.shell.window import MainWindow  # noqa: E402
 from omniplanner.ui.state.pacing import Pacing  # noqa: E402
 from omniplanner.ui.what_if.dialog import WhatIfDialog  # noqa: E402
+from omniplanner.ui.widgets.forms import Form  # noqa: E402
 from omniplanner.ui.widgets.theme import colour, theme  # noqa: E402
-from omniplanner.workspace.orders import add_order  # noqa: E402
+from omniplanner.workspace import edits  # noqa: E402
 
-MONDAY = date(2027, 1, 4)
+LATER = MONDAY + timedelta(21)
+ANSWERS = {"lead_time": "10 working days", "tax_in_price": "20%", "shipping_cost": "3", "country": "UK"}
+LEAD_TIMES = {"Fell Knitwear": 28, "Sola Calçado": 42}
+STORE = {"store_name": "Quay Clothing", "address": "4 Quay Street, Exampleton", "currency": "GBP"}
+SUPPLIERS = {
+    "Northloom": {
+        "address": "Unit 2, Loom Lane, Exampleford",
+        "email": "orders@northloom.example",
+        "account_number": "QC-0042",
+        "terms": "30 days net",
+    },
+    "Indigo Works": {"delivery_fee": 25.0, "free_delivery_from": 1500.0},
+}
 COLOURS = 128
 
 
@@ -69,100 +84,135 @@ def with_few_colours(picture):
     return picture.convertToFormat(QImage.Format.Format_Indexed8, palette)
 
 
-def export(path, day, rows):
-    with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows(rows)
-    os.utime(path, (datetime.combine(day, time(7)).timestamp(),) * 2)
-    return path
-
-
-def exports(folder, day, delivered):
-    """The sample store as its till would export it on the morning of `day`: no lead times, and no demand."""
-    store = sample_store(MONDAY + timedelta(7))
-    sales, keys = store.sales, ("name", "supplier", "price", "cost", "case_pack")
-    stock = {sku: each.values["on_hand"] + 10 + delivered.get(sku, 0) for sku, each in store.products.items()}
-    sold = [["Date", "SKU", "Units", "Channel"]]
-    for at in np.flatnonzero(sales.day < day.toordinal()):
-        when, sku = date.fromordinal(sales.day[at]), sales.skus[sales.product[at]]
-        for channel in ("store", "online"):
-            if units := int(getattr(sales, channel)[at]):
-                sold.append([when, sku, units, channel])
-                stock[sku] -= units * (when >= MONDAY)
-    products = [["SKU", *(PRODUCT_COLUMNS[key].title for key in keys), "On hand"]]
-    products += [[sku, *map(each.values.get, keys), int(stock[sku])] for sku, each in store.products.items()]
-    return [export(folder / "Corner shop.csv", day, products), export(folder / "Sales.csv", day, sold)]
-
-
 def dialog_of(window, kind):
     settle(window)
-    return next((each for each in window.findChildren(kind) if each.isVisible()), None)
+    return next(each for each in window.findChildren(kind) if each.isVisible())
 
 
-def import_and_refresh(window, folder):
-    session, tuesday = window.session, MONDAY + timedelta(1)
+def first_import(window, folder):
     window.opener.open_files(exports(folder, MONDAY, {}))
-    if preview := dialog_of(window, ImportDialog):
-        preview.accept()
     questions = dialog_of(window, QuestionsDialog)
-    questions.fields["lead_time"].setText("2")
+    for key, text in ANSWERS.items():
+        questions.fields[key].setText(text)
+    questions.suppliers.answers |= {(name, "lead_time"): days for name, days in LEAD_TIMES.items()}
     shoot(questions, "questions")
     questions.accept()
     settle(window)
-    for sku, units in {"1001": 48, "1002": 12, "1003": 24, "1004": 24}.items():
-        session.change(add_order(session.store, sku, units, tuesday, MONDAY), "order")
-    session.set_today(tuesday)
-    exports(folder, tuesday, {"1001": 36, "1002": 12, "1003": 24, "1004": 12})
-    window.opener.refresher.refresh()
-    unclear = dialog_of(window, UnclearDialog)
-    unclear.resize(unclear.width(), 300)
-    shoot(unclear, "unclear")
-    unclear.accept()
-    session.set_today(MONDAY)
+    store = window.session.store
+    for key, value in STORE.items():
+        store = edits.set_setting(store, key, value)
+    for name, values in SUPPLIERS.items():
+        for key, value in values.items():
+            store = edits.set_supplier_value(store, [name], key, value)
+    sales = [
+        Event(date(year, 9, 14), date(year, 9, 20), None, 2, 2, category="Trousers") for year in (2025, 2026)
+    ]
+    window.session.change(edits.add_events(store, sales), "setting up")
 
 
-def one_morning(window):
+def look_over_the_plan(window):
     page = window.plan_page
-    window.opener.open_sample()
     settle(window)
-    page.commands.everything.trigger()
-    page.show_product(page.table.rows[3])
+    page.group_menu.choices["style"].trigger()
+    page.show_product("LIN-SAN-M")
+    page.table.verticalScrollBar().setValue(page.table.verticalScrollBar().value() + 8)
     shoot(window, "plan")
-    for name, tab, height in (("orders", OrdersTab.TO_ORDER, 480), ("deliveries", OrdersTab.DELIVERIES, 410)):
-        window.pages.go_to(Page.ORDERS, tab)
-        shoot(window, name, height)
-    window.pages.go_to(Page.FLOOR)
-    shoot(window, "floor", 350)
+    page.detail.open_tab("Sales")
+    page.commands.problems.trigger()
+    shoot(window, "sales")
 
-    what_if = WhatIfDialog(window, window.session, page.table.selected, False)
+
+def look_ahead(window):
+    window.pages.go_to(Page.ORDERS, OrdersTab.CALENDAR)
+    shoot(window, "calendar", 545)
+
+    event = EventForm(window, window.session)
+    event.open()
+    event.fields["From"].setDate(QDate(2027, 3, 15))
+    event.fields["To"].setDate(QDate(2027, 3, 21))
+    event.fields["For"].setCurrentText("Category: Trousers")
+    settle(window)
+    event.adopt.click()
+    shoot(event, "event")
+    event.reject()
+
+    what_if = WhatIfDialog(window, window.session, ["TEE-NAV-M"], False)
     what_if.open()
     what_if.resize(960, 620)  # more than the offscreen platform's screen allows by itself
     what_if.scope.setCurrentIndex(1)
-    what_if.terms.fields["order_days"].setText("Mon")
+    what_if.terms.fields["case_pack"].setText("6")
     what_if.terms.fields["cost"].setText("-2%")
     what_if.compare()
     shoot(what_if, "what-if")
     what_if.reject()
 
 
-def year_ahead(window):
-    """The sample's sales are too short to show a season, so two suppliers' products are given one."""
+def order(window):
+    session, overrides = window.session, window.plan_page.overrides
+    window.pages.go_to(Page.ORDERS, OrdersTab.TO_ORDER)
+    settle(window)
+    tab = window.findChild(ToOrderTab)
+    tab.table.go_to(
+        next(key for key, each in tab.table.entries.items() if each.order.supplier == "Indigo Works")
+    )
+    shoot(window, "orders", 560)
+
+    overrides.set_units("order", {"TEE-WHI-XS": 66})
+    settle(window)
+    tab.mark_all.click()
+    form = dialog_of(window, Form)
+    form.fields["Purchase order"].setCurrentText("Email as PDF")
+    shoot(form, "confirm")
+    form.reject()
+
+    overrides.set_units("order", {"TEE-WHI-XS": 6})
+    settle(window)
+    tab.mark_all.click()
+    form = dialog_of(window, Form)
+    form.fields["Purchase order"].setCurrentText("None: I order in another way")
+    form.confirm_button.click()
+    settle(window)
+    placed = next(each for each in session.store.purchase_orders.values() if each.supplier == "Northloom")
+    paper = QTextBrowser(window, frameShape=QTextBrowser.Shape.NoFrame, styleSheet="background: white")
+    paper.document().setDocumentMargin(20)
+    paper.setHtml(str(purchase_order_html(order_document(placed_order(placed), session.store))))
+    paper.resize(780, 680)
+    shoot(paper, "purchase-order")
+
+    window.pages.go_to(Page.FLOOR)
+    shoot(window, "floor", 350)
+
+
+def weeks_later(window, folder):
+    """Two suppliers have delivered, and half of one line is missing."""
     session = window.session
-    for word, season in (("Chocolates", (1, 1, 3, 1, 1, 1, 1, 1, 1, 1, 2, 5)), ("Home", (1,) * 10 + (3, 3))):
-        skus = [sku for sku, product in session.products.items() if word in product.labels.supplier]
-        session.type_in(skus, "season", tuple(map(float, season)))
-    window.pages.go_to(Page.ORDERS, OrdersTab.CALENDAR)
-    shoot(window, "calendar", 545)
+    delivered = {each.sku: int(each.quantity) for each in session.store.orders if each.arrives < LATER}
+    delivered["TEE-WHI-M"] //= 2
+    exports(folder, LATER, delivered)
+    session.clock = lambda: LATER
+    session.follow_clock()
+    settle(window)
+    window.opener.refresher.refresh()
+    unclear = dialog_of(window, UnclearDialog)
+    unclear.resize(unclear.width(), 440)
+    shoot(unclear, "unclear")
+    unclear.accept()
+    window.pages.go_to(Page.ORDERS, OrdersTab.DELIVERIES)
+    shoot(window, "deliveries", 410)
 
 
 def take_pictures(folder):
     window = MainWindow()
     window.session.clock = lambda: MONDAY
+    window.session.follow_clock()
     window.showNormal()
     window.resize(1366, 730)
     shoot(window, "welcome")
-    import_and_refresh(window, folder)
-    one_morning(window)
-    year_ahead(window)
+    first_import(window, folder)
+    look_over_the_plan(window)
+    look_ahead(window)
+    order(window)
+    weeks_later(window, folder)
     window.close()
     window.session.jobs.wait(10)
 
