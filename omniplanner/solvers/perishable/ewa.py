@@ -71,6 +71,9 @@ def prospects(terms: Any, days: Any, batch: Any, reach: float) -> Prospects:
     before = between(terms, days, batch.ordered, batch.arrives)
     cover = between(terms, days, batch.arrives, batch.followed)
     later = between(terms, days, batch.followed, batch.last + 1)
+    # On the last day each channel needs its own margin, so their standard deviations add, not their variances.
+    eve = between(terms, days, max(batch.followed - 1, batch.arrives), batch.followed)[0]
+    cover = cover[0], cover[1] + terms.apart * eve
     # A pack that lasts for several deliveries is not followed by a newer one at each.
     reach = 1 - (1 - reach) * min(1.0, 2 * cover[0] / terms.smallest_order)
     life = spread(cover[0] + reach * later[0], cover[1] + reach * (reach * later[1] + (1 - reach) * later[0]))

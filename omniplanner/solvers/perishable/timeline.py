@@ -2,7 +2,7 @@
 
 from functools import cached_property
 from itertools import pairwise
-from math import lcm
+from math import lcm, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,6 +56,7 @@ class Terms(NamedTuple):
     holding_cost: float
     daily_demand: float
     variability: float
+    apart: float  # the variance that a split adds to a day's demand, for each unit of it, if nobody crosses
     reach: float  # the share of demand that takes an old unit while newer ones are in stock
     reserve: int  # units that the shelf minimum keeps from the only customers, who are online
     serves_online: int
@@ -185,6 +186,7 @@ def _terms(product: Product, coverage: float | None, in_store: float, online: fl
     store_sale, online_sale = economics.store_sale(product), economics.online_sale(product)
     share = in_store / (in_store + online) if in_store else 0.0
     limit, picks = product.position_limit, product.picking_cost is not None
+    spreads = product.store_demand.variability * product.online_demand.variability
     return Terms(
         product.cost,
         store_sale,
@@ -210,6 +212,7 @@ def _terms(product: Product, coverage: float | None, in_store: float, online: fl
         holding_cost=economics.holding_cost(product),
         daily_demand=in_store + online,
         variability=share * product.store_demand.variability + (1 - share) * product.online_demand.variability,
+        apart=0.0 if picks or product.fetching_cost is not None else 2 * sqrt(share * (1 - share) * spreads),
         reach=1 - _NEWEST_FOUND * product.newest_first * share,
         reserve=0 if picks or in_store else product.shelf_range(product.shelf_minimum)[0],
         serves_online=economics.serves_online(product),
