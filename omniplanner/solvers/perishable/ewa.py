@@ -32,6 +32,7 @@ class Prospects(NamedTuple):
     cover: Spread  # from then until the next delivery
     life: Spread  # from then until it expires, as far as that demand reaches it
     daily_demand: float
+    safety: float  # leftovers up to this many units are what the next order would have had to bring
     cover_days: int
     later_days: int  # from the next delivery until it expires
     waste: float  # the loss on a unit that expires
@@ -96,6 +97,7 @@ def prospects(terms: Any, days: Any, batch: Any, reach: float) -> Prospects:
         spread(cover[0], cover[1]),
         life,
         daily,
+        2.5 * math.sqrt(before[1] + cover[1]),
         batch.followed - batch.arrives,
         batch.last + 1 - batch.followed,
         waste,
@@ -106,7 +108,8 @@ def prospects(terms: Any, days: Any, batch: Any, reach: float) -> Prospects:
 def _worth(terms: Any, ahead: Prospects, units: float) -> float:
     """The profit from having `units` just after the delivery."""
     left, wasted = _unsold(ahead.cover, units), _unsold(ahead.life, units)
-    held = left * (ahead.cover_days + min(left / (2 * ahead.daily_demand), ahead.later_days))
+    early = max(left - ahead.safety, 0.0)
+    held = left * ahead.cover_days + early * min(early / (2 * ahead.daily_demand), ahead.later_days)
     earned = (terms.sale - terms.cost) * (units - left) + ahead.saving * (left - wasted)
     return float(earned - ahead.waste * wasted - terms.holding_cost * held)
 
