@@ -132,6 +132,22 @@ def test_a_pack_that_would_mostly_expire_is_not_ordered(method):
     assert decide(product, method).order == 0
 
 
+@pytest.mark.parametrize("method", [Method.HEURISTIC, Method.LOOKAHEAD])
+def test_cheese_that_comes_daily_is_ordered_about_as_if_it_kept(method):
+    product = replace(textbook(38.0, 21.0, 0.8, 30, 2), online_demand=Demand(0.1), shelf_minimum=0, on_hand=3)
+    product = replace(product, shelf_holding_cost=0.03, backroom_holding_cost=0.015)
+    assert keeping.spoils(product)
+    assert decide(product, method).order == pytest.approx(
+        decide(replace(product, shelf_life=None)).order, abs=2
+    )
+
+
+@pytest.mark.parametrize("method", list(Method))
+def test_an_order_waits_for_a_later_one_that_comes_on_the_same_morning(method):
+    product = milk(on_hand=0, batches=(), lead_time=1, delivery_days=(3,))
+    assert decide(product, method).order == 0
+
+
 def test_waste_that_pays_is_refused():
     with pytest.raises(SolverError) as refused:
         decide(yoghurt(waste_cost=-2.0), Method.HEURISTIC)
