@@ -37,20 +37,29 @@ class WasteList:
 
 
 def waste_list(plan: Plan, store: Store, progress: Progress | None = None) -> WasteList:
-    progress, today = progress or Progress(), plan.date
-    throw_away, mark_down = [], []
-    for sku, batches in stock_by_date(store, today, plan.lines).items():
+    return WasteList(plan.date, to_throw_away(plan, store), to_mark_down(plan, store, progress or Progress()))
+
+
+def to_throw_away(plan: Plan, store: Store) -> tuple[Expiring, ...]:
+    entries = []
+    for sku, batches in stock_by_date(store, plan.date, plan.lines).items():
+        if past := [each for each in batches if each.expires < plan.date]:
+            units, last = total(past), past[-1]
+            entries.append(_entry(plan.lines[sku].product, last.expires, units, units, last.assumed))
+    return _by_location(entries)
+
+
+def to_mark_down(plan: Plan, store: Store, progress: Progress) -> tuple[Expiring, ...]:
+    """It plays out the coming days of each doubtful product, so with many it is slow."""
+    entries = []
+    for sku, batches in stock_by_date(store, plan.date, plan.lines).items():
         progress.check()
-        line = plan.lines[sku]
-        product, assumed = line.product, {each.expires for each in batches if each.assumed}
-        if past := [each for each in batches if each.expires < today]:
-            last = past[-1].expires
-            throw_away.append(_entry(product, last, total(past), total(past), last in assumed))
-        for each in likely_unsold(line):
+        product, assumed = plan.lines[sku].product, {each.expires for each in batches if each.assumed}
+        for each in likely_unsold(plan.lines[sku]):
             last = product.date_of(each.last_day)
             units, wasted = map(product.measure.quantity, (each.units, max(1, round(each.wasted))))
-            mark_down.append(_entry(product, last, units, wasted, last in assumed))
-    return WasteList(today, _by_location(throw_away), _by_location(mark_down))
+            entries.append(_entry(product, last, units, wasted, last in assumed))
+    return _by_location(entries)
 
 
 def _entry(product: Product, last_day: date, quantity: float, wasted: float, assumed: bool) -> Expiring:

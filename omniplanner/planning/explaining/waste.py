@@ -30,7 +30,6 @@ class Unsold(NamedTuple):
     last_day: int  # of sale, in days from today
     units: int
     wasted: float  # expected
-    chance: float  # that any are left
 
 
 def is_fresh(product: Product) -> bool:
@@ -70,7 +69,7 @@ def likely_unsold(line: Line) -> list[Unsold]:
         return []
     ahead = _played(product, line.order, line.shelf, doubtful[-1][0] + 1)
     return [
-        Unsold(day, units, min(units, float(ahead.wasted[day])), float(ahead.waste_chance[day]))
+        Unsold(day, units, min(units, float(ahead.wasted[day])))
         for day, units in doubtful
         if ahead.waste_chance[day] >= _LIKELY
     ]

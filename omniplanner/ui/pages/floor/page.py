@@ -1,12 +1,9 @@
 """The morning on the shop floor: the moves, and for fresh goods their waste and their dates."""
 
-from functools import partial
-
 from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.batches import shelf_lives
 from omniplanner.domain.channels import has_one_channel
-from omniplanner.planning.expiring import WasteList, waste_list
 from omniplanner.ui.files.refresh import Refresher
 from omniplanner.ui.pages import FloorTab
 from omniplanner.ui.pages.floor.dates import DatesTab
@@ -14,7 +11,6 @@ from omniplanner.ui.pages.floor.moves import MovesTab
 from omniplanner.ui.pages.floor.waste import WasteTab
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.page_parts import TabbedPage
-from omniplanner.ui.widgets.page_updates import PageUpdater, Work
 
 
 class FloorPage(TabbedPage):
@@ -29,25 +25,14 @@ class FloorPage(TabbedPage):
             FloorTab.DATES: self.dates,
         }
         super().__init__("Floor", dict(tabs.items()))
-        # The page keeps this list up to date, since its tab's title counts what is in it.
-        self._updater = PageUpdater(self, session, self._prepare, self._show, needs_plan=True, stoppable=True)
-        self._updater.changed.connect(lambda: self.waste.follow(self._updater.current))
-        session.opened.connect(self._start)
-        self._start()
-
-    def _start(self) -> None:
-        self._show(None)
-        self.waste.follow(False)
-
-    def _prepare(self) -> Work:
+        self.waste.keep_current(self)
+        self.waste.counted.connect(self._count)
+        session.opened.connect(self._choose_tabs)
+        session.problems_changed.connect(self._choose_tabs)
         self._choose_tabs()
-        return partial(waste_list, self._session.plan(), self._session.store)
 
-    def _show(self, found: WasteList | None) -> None:
-        self.waste.present(found)
-        count = len(found.throw_away) + len(found.mark_down) if found else 0
-        self.retitle_tab(FloorTab.WASTE, f"{FloorTab.WASTE} ({count})" if count else FloorTab.WASTE)
-        self._choose_tabs()
+    def _count(self, entries: int) -> None:
+        self.retitle_tab(FloorTab.WASTE, f"{FloorTab.WASTE} ({entries})" if entries else FloorTab.WASTE)
 
     def _choose_tabs(self) -> None:
         session = self._session

@@ -1,12 +1,13 @@
 """What to throw away and to mark down this morning."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLayout, QWidget
 
 from omniplanner.domain.units import quantity_text, total_words
-from omniplanner.planning.expiring import Expiring, WasteList
+from omniplanner.planning.expiring import Expiring, WasteList, to_mark_down, to_throw_away
 from omniplanner.spreadsheets.documents import waste_list_html, write_waste_list
 from omniplanner.ui.files import save_documents
 from omniplanner.ui.pages.floor.record_waste import WasteDialog, record
@@ -25,7 +26,10 @@ from omniplanner.ui.widgets.page_parts import (
     money_column,
     show_column,
 )
+from omniplanner.ui.widgets.page_updates import PageUpdater, Work
 
+_WHAT = ("past the last day", "likely to expire unsold")
+_NOTHING = ("Nothing in stock is past its last day", "Everything is likely to sell in time")
 _WORKING = "Going through the dates…"
 _ASSUMED = (
     "This date is assumed from the supplier’s delivery days. If the label differs, correct it under Dates."
@@ -33,12 +37,14 @@ _ASSUMED = (
 
 
 class WasteTab(QWidget):
-    """Two lists, one above the other. The Floor page hands it what to show."""
+    """Two lists, one above the other."""
+
+    counted = Signal(int)  # the rows in both
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._found: WasteList | None = None
+        self._updaters: list[PageUpdater] = []
         self.throw_away = Grid(self._columns(past=True), session.complain, sortable=False)
         self.mark_down = Grid(self._columns(past=False), session.complain, sortable=False)
         self.throw_away.setAccessibleName("To throw away")
@@ -67,45 +73,65 @@ class WasteTab(QWidget):
     def _bar(title: str, total: ShortLabel, *buttons: QWidget) -> QLayout:
         return row(label(title, "heading"), 4, total, None, *buttons, margins=BAR_MARGINS)
 
-    def present(self, found: WasteList | None) -> None:
-        """None while there is no list yet."""
-        self._found = found
-        parts = (found.throw_away, found.mark_down) if found else ((), ())
-        wordings = (
-            "{units} past the last day, worth {value}",
-            "{units} likely to expire unsold, worth {value}",
-        )
-        nothing = ("Nothing in stock is past its last day", "Everything is likely to sell in time")
-        for at, (grid, entries) in enumerate(zip(self._grids, parts, strict=True)):
-            units = total_words((each.wasted, each.unit) for each in entries)
-            value = formats.money(sum(each.value for each in entries))
-            self._totals[at].setText(wordings[at].format(units=units, value=value) if entries else "")
-            self._empties[at].say(nothing[at] if found else _WORKING)
-            both = [each for part in parts for each in part]
+    def keep_current(self, page: QWidget) -> None:
+        """While `page` is in sight. Each list has its own job, so the first need not wait for the second."""
+        session = self._session
+
+        finders: tuple[Work, Work] = to_throw_away, to_mark_down
+
+        def prepare(find: Work) -> Work:
+            return partial(find, session.plan(), session.store)
+
+        self._updaters = [
+            PageUpdater(
+                page, session, partial(prepare, find), partial(self._show, at), True, stoppable=bool(at)
+            )
+            for at, find in enumerate(finders)
+        ]
+        for updater in self._updaters:
+            updater.changed.connect(self._follow)
+        session.opened.connect(self._start)
+        self._start()
+
+    def _start(self) -> None:
+        for at, empty in enumerate(self._empties):
+            self._show(at, ())
+            empty.say(_WORKING)
+        self._follow()
+
+    def _show(self, at: int, entries: Sequence[Expiring]) -> None:
+        units = total_words((each.wasted, each.unit) for each in entries)
+        value = formats.money(sum(each.value for each in entries))
+        self._totals[at].setText(f"{units} {_WHAT[at]}, worth {value}" if entries else "")
+        self._empties[at].say(_NOTHING[at])
+        self._grids[at].set_rows(entries)
+        both = [each for grid in self._grids for each in grid.rows]
+        for grid in self._grids:
             show_column(grid, "location", any(each.location for each in both))
             show_column(grid, "name", any(each.name for each in both))
             fit_skus(grid, (each.sku for each in both))
-            grid.set_rows(entries)
+        self.counted.emit(len(both))
 
-    def follow(self, current: bool) -> None:
+    def _follow(self) -> None:
         """Lists that are out of date cannot be acted on."""
-        self.record.setEnabled(current and bool(self.throw_away.rows))
-        self.other.setEnabled(current)
+        current = [updater.current for updater in self._updaters]
+        self.record.setEnabled(current[0] and bool(self.throw_away.rows))
+        self.other.setEnabled(current[0])
         for each in (self.print_button, self.save_button):
-            each.setEnabled(current and any(grid.rows for grid in self._grids))
-        for grid in self._grids:
-            grid.painter.dimmed = not current
+            each.setEnabled(all(current) and any(grid.rows for grid in self._grids))
+        for grid, is_current in zip(self._grids, current, strict=True):
+            grid.painter.dimmed = not is_current
             grid.refresh()
 
     def _expired(self) -> Mapping[str, float]:
         return {each.sku: each.wasted for each in self.throw_away.rows}
 
     def _send(self, way: str) -> None:
-        if (found := self._found) is not None:
-            document = save_documents.Document(
-                partial(waste_list_html, found), lambda path, job: write_waste_list(path, found, job)
-            )
-            send(self, self._session, way, "waste list", found.day, document)
+        found = WasteList(self._session.today, tuple(self.throw_away.rows), tuple(self.mark_down.rows))
+        document = save_documents.Document(
+            partial(waste_list_html, found), lambda path, job: write_waste_list(path, found, job)
+        )
+        send(self, self._session, way, "waste list", found.day, document)
 
     def _columns(self, past: bool) -> list[GridColumn]:
         def last_day(each: Expiring) -> Cell:
