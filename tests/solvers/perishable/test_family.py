@@ -134,7 +134,7 @@ def test_a_pack_that_would_mostly_expire_is_not_ordered(method):
 
 @pytest.mark.parametrize("method", [Method.HEURISTIC, Method.LOOKAHEAD])
 def test_cheese_that_comes_daily_is_ordered_about_as_if_it_kept(method):
-    product = replace(textbook(38.0, 21.0, 0.8, 30, 2), online_demand=Demand(0.1), shelf_minimum=0, on_hand=3)
+    product = replace(textbook(38.0, 21.0, 0.8, 26, 2), online_demand=Demand(0.1), shelf_minimum=0, on_hand=3)
     product = replace(product, shelf_holding_cost=0.03, backroom_holding_cost=0.015)
     assert keeping.spoils(product)
     assert decide(product, method).order == pytest.approx(
