@@ -42,9 +42,7 @@ def calendars(anchor: int, first: int, country: str) -> list[Calendar]:
     # A long history can spare its first few days: part of a week would stand for all of it in later years.
     weeks = int(span + 0.25) if span >= YEAR - 2 else -((first - anchor) // 7)
     numbers = np.arange(-max(weeks, 1), 2 * YEAR + 2)
-    families: list[tuple[Feast, ...]] = [()]
-    if weeks >= YEAR - 4:
-        families += _families(date.fromordinal(anchor).year, country)
+    families = _families(date.fromordinal(anchor).year, country) if weeks >= YEAR - 4 else [()]
     found = []
     for feasts in families:
         edges = _edges(anchor, numbers, feasts)
@@ -86,14 +84,17 @@ def _years_later(day: int, years: int) -> int:
 
 @lru_cache(maxsize=16)
 def _families(year: int, country: str) -> list[tuple[Feast, ...]]:
-    """Each family is a holiday that moves by weeks, then those that go with it or move by a few days."""
+    """A holiday that moves by weeks, and those that go with it. The first family has none.
+
+    Every family ends with the holidays that keep to a weekday, and so move by a few days.
+    """
     from dateutil.easter import easter
 
     years = [year + each for each in _YEARS if 1583 <= year + each <= 4099]
     if len(years) < len(_YEARS):
-        return []
+        return [()]
     black_friday = (date(each, 11, 23) + timedelta((4 - date(each, 11, 23).weekday()) % 7) for each in years)
-    near = [Feast(tuple(day.toordinal() for day in black_friday), 4, 4)]
+    near = [Feast(tuple(day.toordinal() for day in black_friday), 7, 7)]
     families = [[Feast(tuple(easter(each).toordinal() for each in years))]]
     for days in _holidays(country, years):
         drift = np.ptp([day - _years_later(days[0], index) for index, day in enumerate(days)])
@@ -105,7 +106,7 @@ def _families(year: int, country: str) -> list[tuple[Feast, ...]]:
                 families.append([Feast(days)])
         elif len({day % 7 for day in days}) == 1:
             near.append(Feast(days, 3, 1))
-    return [(*family, *near) for family in families]
+    return [(*family, *near) for family in ((), *families)]
 
 
 def _in_step(one: tuple[int, ...], other: tuple[int, ...]) -> bool:

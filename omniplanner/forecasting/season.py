@@ -29,6 +29,10 @@ _STORE_VOTES = 10.0  # all products' evidence counts as that of so many
 _MOST_CATEGORY_SAY, _MOST_STORE_SAY = 4.0, 1.0  # in log odds, so that a product can outvote them
 _HUGE_SWING = 4.0  # the busiest weeks ÷ the quietest, from which one year is believed
 _LONG_GAP = 17  # weeks without a sale that are rather a season than a stock-out
+_FEWEST_PAIRED_WEEKS = 16
+_DETAIL_SALES = 10.0  # added to both sides of a single week's ratio, so that a few sales make none
+_DETAIL_DOUBT = 10.0  # 1 ÷ the variance of the share of that ratio that repeats, before any evidence
+_MORE_YEARS = 1.5  # the years behind a coming week ÷ those behind a past one, which leaves out its own
 _LOWEST, _HIGHEST = 0.005, 52.0
 
 
@@ -230,7 +234,32 @@ def _sign(units: Floats, usual: Floats, noise: Floats) -> tuple[Floats, Flags]:
             share = weight * alike * alike
             above[here] += share * sold[there]
             below[here] += share * expected[there]
-    return np.log((above + 1) / (below + 1)), checked
+    smooth = (above + 1) / (below + 1)
+    if np.count_nonzero(checked.any(axis=1)) < _FEWEST_PAIRED_WEEKS:
+        return np.log(smooth), checked
+    detail = np.log((sold + _DETAIL_SALES) / (expected * smooth + _DETAIL_SALES))
+    detail[:length] *= checked
+    own = np.log((units / noise + _DETAIL_SALES) / (usual * smooth[:length] / noise + _DETAIL_SALES))
+    share = _repeating(detail[:length], own, checked & (usual > 0))
+    detail[:length] *= share
+    detail[length:] *= _MORE_YEARS * share / (1 + (_MORE_YEARS - 1) * share)
+    return np.log(smooth) + detail, checked
+
+
+def _repeating(others: Floats, own: Floats, paired: Flags) -> Floats:
+    """By column, the share of the other years' ups and downs of single weeks that a year has repeated.
+
+    Smoothing takes them for chance, but a pay week or a yearly sale comes back. It is a regression, drawn towards
+    that of all columns, and that towards 0.
+    """
+    around, seen = _window(len(own), 3), paired.astype(np.float32)
+    count = np.maximum(dot(around, seen), 1)
+    others, own = ((each - dot(around, each * seen) / count) * seen for each in (others, own))
+    scatter = 2 * ratio((own * own).sum(axis=0), seen.sum(axis=0)) + 1e-6  # each pair is seen from both sides
+    evidence, agreed = (others * others).sum(axis=0) / scatter, (others * own).sum(axis=0) / scatter
+    usual = agreed.sum() / (evidence.sum() + _DETAIL_DOUBT)
+    share: Floats = np.clip((agreed + _DETAIL_DOUBT * usual) / (evidence + _DETAIL_DOUBT), 0, 1)
+    return share
 
 
 def _wobble(root: Floats, chance: Floats) -> Floats:
