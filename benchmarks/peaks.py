@@ -83,3 +83,16 @@ def ratios(kind: str, years: float, method: Method, seed: int = 2) -> dict[str, 
 
 def _told(product: Product, base: float, coming: np.ndarray) -> Product:
     return replace(product, store_demand=Demand(base, factors=tuple((coming[:140] / base).tolist())))
+
+
+def main() -> list[float]:
+    """Returns the ratios with three years of history."""
+    print("| Peak | Years | Method | Ordered before ÷ the truth's | After |")
+    found = []
+    for kind in ("Halloween", "Easter", "summer"):
+        for years, method in ((3, Method.HEURISTIC), (3, Method.EXACT), (1, Method.HEURISTIC)):
+            units = ratios(kind, years, method).values()
+            found += [ours / told for ours, told in units if years == 3]
+            cells = " | ".join(f"{ours / told:.2f} ({ours:,} ÷ {told:,})" for ours, told in units)
+            print(f"| {kind} | {years} | {method} | {cells} |")
+    return found

@@ -95,3 +95,16 @@ class Game:
             return np.array([ordered.get(sku, 0) for sku in skus], float)
 
         return order
+
+
+def main(folder: Path) -> float:
+    """Returns the optimised plan's cost ÷ the rule's."""
+    game = Game.read(folder)
+    rule, held_out = game.play(game.organisers_rule), slice(HELD_OUT - FIRST_WEEK - 2, None)
+    print("| Policy | Cost | ÷ the rule's | In the weeks held out |")
+    print(f"| The organiser's rule | {rule.sum():,.0f} | 1 | 1 |")
+    for method in (Method.HEURISTIC, Method.EXACT):
+        costs = game.play(game.plan(method))
+        shares = (f"{costs[weeks].sum() / rule[weeks].sum():.3f}" for weeks in (slice(None), held_out))
+        print(f"| {method} | {costs.sum():,.0f} | {' | '.join(shares)} |")
+    return costs.sum() / rule.sum()

@@ -23,6 +23,7 @@ class Aligned:
     silent: Floats  # and how much was left out because the product seemed out of stock
     selling_days: Floats  # a total with any sale counts as one
     detail: Floats  # 1, or less in a week that is known only as part of a longer total
+    top_day: Floats  # the most units on one day; 0 in a total
 
     @classmethod
     def of(cls, days: Days, shares: Floats, calendars: Sequence[Ints]) -> list["Aligned"]:
@@ -33,13 +34,16 @@ class Aligned:
             selling /= days.totals.span
             daily += [7 / days.totals.span, np.ones_like(selling)]
         by_day = np.stack([each.T for each in daily], axis=1)
+        single = by_day[:, 0] if days.totals is None else by_day[:, 0] * (days.totals.span.T == 1)
         found = []
         for edges in calendars:
-            sums = np.stack([by_day[a:b].sum(axis=0) for a, b in pairwise(edges.clip(0).tolist())], axis=1)
+            spans = list(pairwise(edges.clip(0).tolist()))
+            sums = np.stack([by_day[a:b].sum(axis=0) for a, b in spans], axis=1)
+            top_day = np.stack([single[a:b].max(axis=0, initial=0) for a, b in spans])
             detail = (
                 np.ones_like(sums[0]) if days.totals is None else np.minimum(ratio(sums[4], sums[5], 1.0), 1)
             )
-            found.append(cls(sums[0], sums[1], sums[2], sums[3], detail))
+            found.append(cls(sums[0], sums[1], sums[2], sums[3], detail, top_day))
         return found
 
     @classmethod

@@ -20,7 +20,7 @@ from omniplanner.forecasting.noise import daily_noise
 from omniplanner.forecasting.opening_hours import Opening
 from omniplanner.forecasting.pattern import patterns
 from omniplanner.forecasting.season import season, with_off_seasons
-from omniplanner.forecasting.silence import still_selling
+from omniplanner.forecasting.silence import quiet_by_chance, still_selling
 from omniplanner.forecasting.spread import MOST_ERROR, SPANS, Spread
 from omniplanner.forecasting.styles import with_styles
 from omniplanner.forecasting.traits import Traits, crossed
@@ -85,7 +85,7 @@ def fit_channel(
         noise = daily_noise(sums, pattern, categories)
     noise = np.minimum(noise, _MOST_VARIABILITY)
 
-    options = [with_off_seasons(each) for each in options]
+    options = [with_off_seasons(each, (categories, styles), noise) for each in options]
     choice = choose_calendars(options, calendars, categories, styles, noise)
     weeks = Aligned.chosen(options, choice)
     length, count = weeks.units.shape
@@ -108,7 +108,9 @@ def fit_channel(
     recent = fading(length, 0.98)
     sold, seen = dot(recent, weeks.units), dot(recent, weeks.exposure * index[:length])
     level = with_styles(level, found.doubt[-1], sold, seen, styles, np.array(traits.sizes), noise)
-    chance = still_selling(weeks, np.where(unchecked, 1, index), sums.days_silent > 0)
+    checked = np.where(unchecked, 1, index)
+    by_chance = quiet_by_chance(weeks, checked, noise)
+    chance = still_selling(weeks, checked, (sums.days_silent > 0) & ~by_chance)
     weekly = np.minimum((level * chance)[:, None] * factors * coming, 7 * _MOST_A_DAY).astype(np.float32)
 
     progress.check()
@@ -125,14 +127,14 @@ def fit_channel(
     middles = grid.start + np.arange(3, grid.length, 7)
     at = np.array([np.searchsorted(each.past, middles, "right") - 1 for each in calendars]).clip(0, length - 1)
     average = np.maximum(coming[:, :YEAR].mean(axis=1, keepdims=True), 1e-9)
+    low_season = index[max(0, length - 2) : length].min(axis=0) < 0.3 * average[:, 0]
     return ChannelFit(
         weekly / 7,
         coming / average,
         above.astype(np.float32),
         below.astype(np.float32),
         noise,
-        (weeks.silent[-2:].sum(axis=0) == 0)
-        & (index[max(0, length - 2) : length].min(axis=0) < 0.3 * average[:, 0]),
+        (weeks.silent[-5:].sum(axis=0) == 0) & (low_season | by_chance),
         np.roll(pattern, date.fromordinal(grid.start).weekday(), axis=0),
         np.take_along_axis(found.mean[:-1] * index[:length], at[choice].T, 0) / 7,
         sums,
@@ -144,7 +146,8 @@ def _without_edges(weeks: Aligned, index: Floats) -> Aligned:
     steps = np.diff(np.log(index[: len(weeks.units) + 1]), axis=0, prepend=np.log(index[:1]))
     steps = np.maximum(np.abs(steps) - _JUMP, 0) ** 2
     weight = 1 / (1 + _EDGE_DOUBT * (steps[1:] + steps[:-1]))
-    return replace(weeks, units=weeks.units * weight, exposure=weeks.exposure * weight)
+    scaled = {name: getattr(weeks, name) * weight for name in ("units", "exposure", "top_day")}
+    return replace(weeks, **scaled)
 
 
 def _put_typed_seasons(

@@ -22,6 +22,7 @@ _USUAL = np.array([[0, 0, 0, long, 0, 0, 0, 0.3] for long in (0.05, 0.15, 0.3, 0
 _SPREAD = np.array([0.04, 0.15, 0.3, 0.3, 0.25, 0.2, 0.25, 0.3])  # standard deviations of shops around those
 _LUMPS = 0.1
 _STEADYING = 30.0  # sales, by which a small group's latest weeks are drawn towards no change
+_NO_DRIFT = 0.001  # so that constant sales give exactly that demand
 _FURTHEST = 1.5  # the log of the largest factor, up or down
 
 
@@ -96,6 +97,7 @@ class Drift:
         middles = [(first + end - 1) / 2 for first, end in STRETCHES]
         by_week = np.array([np.interp(np.arange(weeks), middles, each) for each in self._coefficients.T])
         logs = np.einsum("cs,sw->cw", self._signs(week, product), by_week.astype(np.float32))
+        logs[np.abs(logs) < _NO_DRIFT] = 0
         factors: Floats = np.exp(logs.clip(-_FURTHEST, _FURTHEST))
         return factors
 

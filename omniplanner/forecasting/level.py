@@ -2,6 +2,7 @@
 
 Each memory is a discounted gamma-Poisson filter, which is exponential smoothing that can skip days. A memory's
 weight in the blend follows how well it has forecast the product's weeks so far, and those of the whole store.
+One customer's bulk order is no news about the level, so such orders are expected at their long-run rate.
 """
 
 from typing import NamedTuple
@@ -20,6 +21,8 @@ _STORE_VOTES = 2.0  # the store's record counts as that of so many products
 _MOST_BEHIND = 8.0  # however long a memory has done badly, it can take over when the level jumps
 _MOST_STORE_SAY = 4.0
 _MOST_MISFIT = 4.0  # times the usual: a jump must not pass for a noisy product
+_BULK = 3.0  # times a usual day of sale, beyond which units are a bulk order
+_KEEP_BULK = 0.98
 _FLOOR = 0.02  # units a week: a forecast of nothing at all would make one sale infinitely surprising
 
 
@@ -39,14 +42,17 @@ def levels(weeks: Aligned, season: Floats, groups: Ints, noise: Floats, progress
     record, known = _Record(noise), np.zeros(len(noise), np.float32)
     mean, doubt = np.empty((2, *season.shape), np.float32)
     memories = np.empty((3, *season.shape), np.float32)
+    bulk, bulk_units, bulk_seen = _bulk(weeks), *np.zeros((2, len(noise)), np.float32)
     for week, index in enumerate(season):
         progress.check()
         rates, blend = units / seen, record.blend()
-        mean[week], memories[:, week] = (blend * rates).sum(axis=0), rates[1::2]
+        extra = ratio(bulk_units, bulk_seen)
+        mean[week], memories[:, week] = (blend * rates).sum(axis=0) + extra, rates[1::2] + extra
         doubt[week] = (blend / (seen * (1 + _KEEPS))).sum(axis=0) * (1 + 1 / np.maximum(known, 1))
         if week == len(weeks.units):
             break
-        sold, exposure = weeks.units[week], weeks.exposure[week]
+        sold, exposure = weeks.units[week] - bulk[week], weeks.exposure[week]
+        bulk_units, bulk_seen = _KEEP_BULK * bulk_units + bulk[week], _KEEP_BULK * bulk_seen + exposure * index
         judged = (exposure > 0) & (known > 0) & (weeks.detail[week] > 0.9)
         record.judge((rates * index + _FLOOR) * np.maximum(exposure, 1e-6), sold, blend, judged)
         # Nothing is forgotten while nothing is seen, and little out of season.
@@ -56,6 +62,15 @@ def levels(weeks: Aligned, season: Floats, groups: Ints, noise: Floats, progress
     first = np.where(weeks.units.any(axis=0), (weeks.units > 0).argmax(axis=0), len(season))
     age = np.maximum(np.arange(len(season))[:, None] - first, 0).astype(np.float32)
     return Levels(mean, doubt, age, memories)
+
+
+def _bulk(weeks: Aligned) -> Floats:
+    """By week and product: the units by which one day stands far above the week's others, and the usual one."""
+    usual = ratio(
+        weeks.units.sum(axis=0) - weeks.top_day.max(axis=0), weeks.selling_days.sum(axis=0) - 1, np.inf
+    )
+    others = (weeks.units - weeks.top_day) / np.maximum(weeks.selling_days - 1, 1)
+    return np.maximum(weeks.top_day - _BULK * np.maximum(usual, others), 0).astype(np.float32)
 
 
 class _Record:

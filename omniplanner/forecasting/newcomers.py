@@ -5,12 +5,12 @@ import numpy as np
 from omniplanner.forecasting.aligned import Aligned
 from omniplanner.forecasting.arrays import Floats, ratio
 
-_AGES = ((1, 2), (3, 4), (5, 8))  # weeks since the first sale, its own included
-_SELLING_DAYS = ((1, 1), (2, 2), (3, 4), (5, 8))
+_AGES = ((1, 1), (2, 2), (3, 4), (5, 8))  # weeks since the first sale, its own included
+_SELLING_DAYS = ((1, 1), (2, 2), (3, 4), (5, 8), (9, 56))
 _AHEAD = 8  # weeks
 _SETTLED = 3  # weeks of history before a first sale can be a launch
-_KEEP = 0.93  # of an earlier launch's weight, for each week since
-_BORROWED = 5.0  # launches that weigh as much as the product's ordinary estimate
+_KEEP = 0.85  # of an earlier launch's weight, for each week since
+_BORROWED = 2.0  # launches that weigh as much as the product's ordinary estimate
 
 
 def with_newcomers(level: Floats, weeks: Aligned, index: Floats) -> Floats:

@@ -5,7 +5,7 @@ a sign as far as that would have improved its own forecasts, and those of the ot
 one year has seen cannot be checked like that. They count if many products agree, or if the swing is huge.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,13 +15,15 @@ from omniplanner.domain.progress import Progress
 from omniplanner.forecasting.aligned import Aligned, by_year
 from omniplanner.forecasting.arrays import Flags, Floats, Ints, by_group, dot, ratio
 from omniplanner.forecasting.calendars import YEAR
+from omniplanner.forecasting.silence import BY_CHANCE
 
 FEWEST_WEEKS = 50
+_CHECKED_WEEKS = YEAR + 26
 _PRODUCTS_AT_ONCE = 500
 _STRENGTHS = np.array([0, 0.35, 0.7, 1], np.float32)  # the powers of a sign that are tried
-_NEIGHBOURS = 10  # weeks on either side that a week's sign may be smoothed with
+_NEIGHBOURS = (2, 10)  # weeks on either side that a sign is smoothed with; the first pass finds the edges
 _EDGE = 7.0  # the χ² at which a neighbour is too different to smooth with
-_WOBBLES = 2.0  # ups and downs that no year repeats last for some weeks, so single steps understate them
+_WOBBLES = 0.7  # of the steps between weeks, the share that no year repeats
 _MEDIAN_SQUARE = 0.455  # of a standard normal
 _ALIKE = 1.8  # times a week's usual sales, from which a neighbour counts for less
 _REPEATS = 3.0  # each pair of years is seen from both sides, and neighbouring weeks are alike
@@ -29,6 +31,7 @@ _STORE_VOTES = 10.0  # all products' evidence counts as that of so many
 _MOST_CATEGORY_SAY, _MOST_STORE_SAY = 4.0, 1.0  # in log odds, so that a product can outvote them
 _HUGE_SWING = 4.0  # the busiest weeks ÷ the quietest, from which one year is believed
 _LONG_GAP = 17  # weeks without a sale that are rather a season than a stock-out
+_CLEAR_SALES = 5.0  # expected ones, whose absence begins to be clear
 _FEWEST_PAIRED_WEEKS = 16
 _DETAIL_SALES = 10.0  # added to both sides of a single week's ratio, so that a few sales make none
 _DETAIL_DOUBT = 10.0  # 1 ÷ the variance of the share of that ratio that repeats, before any evidence
@@ -41,8 +44,8 @@ class Season(NamedTuple):
     unchecked: Flags  # by product: it rests on a single year
 
 
-def with_off_seasons(weeks: Aligned) -> Aligned:
-    """Weeks that seemed out of stock count as zeros where the other years sold next to nothing as well."""
+def with_off_seasons(weeks: Aligned, groupings: Sequence[Ints], noise: Floats) -> Aligned:
+    """Weeks that seemed out of stock count as zeros where the other years were quiet as well."""
     length = len(weeks.units)
     if length < FEWEST_WEEKS or not weeks.silent.any():
         return weeks
@@ -51,11 +54,32 @@ def with_off_seasons(weeks: Aligned) -> Aligned:
     sold, seen = (_other_years(each)[:length] for each in (weeks.units, known))
     around = _window(length, 2)
     quiet = (seen > 0.5) & (dot(around, sold) < 0.2 * usual * dot(around, seen))
+    if length > YEAR + 4:
+        quiet |= _quiet_groups(weeks, groupings, noise)
     whole = (weeks.silent > 0) & (weeks.units == 0)
     long_gap = dot(_window(length, _LONG_GAP // 2), whole.astype(np.float32)) >= _LONG_GAP
     long_gap = dot(_window(length, _LONG_GAP // 2 + 1), long_gap.astype(np.float32)) > 0
     off = weeks.silent * (quiet | (long_gap & (seen <= 0.5) & (known.sum(axis=0) >= FEWEST_WEEKS - 4)))
     return replace(weeks, exposure=weeks.exposure + off, silent=weeks.silent - off)
+
+
+def _quiet_groups(weeks: Aligned, groupings: Sequence[Ints], noise: Floats) -> Flags:
+    """The silences that are no surprise, given how the product's category and style sold in the other years."""
+    length, known = len(weeks.units), weeks.exposure + weeks.silent
+    around, factor = _window(length, 2), np.ones_like(known)
+    usual = known * ratio(weeks.units.sum(axis=0), known.sum(axis=0))
+    sold, even = (dot(around, _other_years(each)[:length]) / noise for each in (weeks.units, usual))
+    for groups in groupings:
+        above, below = (by_group(each, groups)[:, groups] for each in (sold, even))
+        factor = (above + 2 * factor) / (below + 2)
+    missed = weeks.silent * factor * ratio(weeks.units.sum(axis=0), (weeks.exposure * factor).sum(axis=0))
+    silent, ongoing = weeks.silent > 0, (weeks.silent[1:] > 0) & (weeks.silent[:-1] > 0)
+    for week in range(1, length):  # each silence's total, first to its end and then back over all of it
+        missed[week] += missed[week - 1] * ongoing[week - 1]
+    for week in range(length - 2, -1, -1):
+        np.copyto(missed[week], missed[week + 1], where=ongoing[week])
+    quiet: Flags = silent & (factor < 0.8) & (missed < BY_CHANCE * noise)
+    return quiet
 
 
 def season(weeks: Aligned, groupings: tuple[Ints, Ints, Ints], noise: Floats, progress: Progress) -> Season:
@@ -73,7 +97,7 @@ def season(weeks: Aligned, groupings: tuple[Ints, Ints, Ints], noise: Floats, pr
             years.follow_groups(index, groups, adds, categories)
         wider = sizes
     years.follow_own(index, categories)
-    return Season(index.clip(_LOWEST, _HIGHEST, out=index), years.age < YEAR + 26)
+    return Season(index.clip(_LOWEST, _HIGHEST, out=index), years.age < _CHECKED_WEEKS)
 
 
 class _Years:
@@ -124,11 +148,12 @@ class _Years:
                 continue
             units, noise = self._units[:, part], self._noise[part]
             sign, checked = _sign(units, self._usual(part, index), noise)
-            signs[:, part] = sign = sign * old[part]
+            signs[:, part] = sign = _across_gaps(sign, self._exposure[:, part]) * old[part]
             scores[:, part] = self._scores(part, index, sign, checked)
             whole = np.sort(sign[-YEAR:] + np.log(index[-YEAR:, part]), axis=0)
             huge = np.clip((whole[-2] - whole[YEAR // 4]) / np.log(_HUGE_SWING) * 2 - 1.5, 0, 1)
-            priors[:, part] = _prior(np.where(self._selling[part], 0.1 + 0.87 * huge, 0.01))
+            plain = np.where(self.age[part] < _CHECKED_WEEKS, 0.04, 0.1)  # one year's step may be a new level
+            priors[:, part] = _prior(np.where(self._selling[part], plain + (0.97 - plain) * huge, 0.01))
             # The store's experience of ordinary products says nothing about one that swings like this.
             old[part] &= huge < 1
         strength = _strength(scores, priors, old, categories)
@@ -173,7 +198,10 @@ class _Years:
         totals = [np.concatenate([zeros, each.cumsum(axis=0)]) for each in (self._units, self._exposure)]
 
         def growth(first: Ints | int, second: Ints | int, weeks: Ints | int) -> Floats:
-            """The log of the rate in `weeks` from `second` ÷ that from `first`, drawn towards the store's."""
+            """The log of the rate in `weeks` from `second` ÷ that from `first`.
+
+            The first row is the store's, and the second what each product adds to it.
+            """
             (one, two), (seen_one, seen_two) = (
                 [
                     np.diff(np.take_along_axis(total, edges.clip(0, self._length), 0), axis=0)[0]
@@ -184,16 +212,22 @@ class _Years:
             one, two = ratio(one * seen_two, seen_one) / self._noise, two * (seen_one > 0) / self._noise
             weight = young / (1 + 0.1 * (one + two))
             store = (float(dot(weight, two)) + 10) / (float(dot(weight, one)) + 10)
-            return np.asarray(np.log((two + 5 * store) / (one + 5)))
+            return np.log([np.full(len(one), store), (two / store + 5) / (one + 5)])
 
         overlap = self.age - YEAR
-        over_a_year = growth(0, np.maximum(self.age - 4, 0).clip(max=YEAR), overlap.clip(4, 13))
-        # Where the year only just closes, a gap at the joint is growth only if it built up gradually.
-        slope = np.median([growth(at, at + 24, 4) for at in range(0, 28, 4)], axis=0) * YEAR / 24
-        gradual = np.where(
-            slope * over_a_year > 0, np.sign(slope) * np.minimum(*np.abs([slope, over_a_year])), 0
+        # The store sells enough to be judged by the weeks nearest to the joint, whose seasons are most alike.
+        over_a_year = np.array(
+            [
+                growth(0, np.maximum(self.age - weeks, 0).clip(max=YEAR), overlap.clip(weeks, 13))[row]
+                for row, weeks in enumerate((2, 4))
+            ]
         )
-        yearly = (np.where(overlap >= 3, over_a_year, gradual) * young).clip(-1.2, 1.2).astype(np.float32)
+        # Where the year only just closes, a gap at the joint is growth only if it built up gradually.
+        # Nearly all half-years must show it, since a busy last quarter lifts some of them too.
+        slopes = np.sort([growth(at, at + 24, 4) for at in range(0, 28, 4)], axis=0) * YEAR / 24
+        gradual = over_a_year.clip(np.minimum(slopes[-2], 0), np.maximum(slopes[1], 0))
+        yearly = np.where(overlap >= 3, over_a_year, gradual).sum(axis=0) * young
+        yearly = yearly.clip(-1.2, 1.2).astype(np.float32)
         return np.exp(yearly * (np.arange(self._length, dtype=np.float32)[:, None] / YEAR - 1))
 
 
@@ -217,24 +251,16 @@ def _sign(units: Floats, usual: Floats, noise: Floats) -> tuple[Floats, Flags]:
     checked = expected[:length] > 0.02 * usual / noise
     sold[:length] = np.where(checked, sold[:length], units / noise)
     expected[:length] = np.where(checked, expected[:length], usual / noise)
-    # Smoothed, but not across a step that is beyond chance: a peak keeps its height and its edges.
-    root = np.sqrt(ratio(sold, expected))
-    chance = 1 / (expected + 1e-9)
-    doubt = 0.25 * (chance + _wobble(root[-YEAR:], chance[-YEAR:]) * root * root)
-    above, below = sold.copy(), expected.copy()
-    for apart in range(1, _NEIGHBOURS + 1):
-        early, late = slice(-apart), slice(apart, None)
-        weight = np.exp(
-            np.maximum((root[early] - root[late]) ** 2 / (doubt[early] + doubt[late]) / -_EDGE, -30)
-        )
-        weight *= 1 - apart / (_NEIGHBOURS + 1)
-        for here, there in ((early, late), (late, early)):
-            # Nor does a week that the wider season makes far busier speak for a quiet one.
-            alike = np.minimum(_ALIKE * (expected[here] + 0.5) / (expected[there] + 0.5), 1) ** 2
-            share = weight * alike * alike
-            above[here] += share * sold[there]
-            below[here] += share * expected[there]
+    root, chance = np.sqrt(ratio(sold, expected)), 1 / (expected + 1e-9)
+    wobble = _wobble(root[-YEAR:], chance[-YEAR:])
+    above, below = sold, expected
+    for reach in _NEIGHBOURS:
+        root = np.sqrt(ratio(above, below))
+        doubt = 0.25 * (1 + wobble * root * root * np.maximum(expected, 0.2 * below)) / (below + 1e-9)
+        above, below = _smoothed(sold, expected, root, doubt, reach)
     smooth = (above + 1) / (below + 1)
+    # That added sale would keep a clear off-season well above what it sold.
+    smooth = (above + np.minimum(smooth, 1) ** (below / (below + _CLEAR_SALES))) / (below + 1)
     if np.count_nonzero(checked.any(axis=1)) < _FEWEST_PAIRED_WEEKS:
         return np.log(smooth), checked
     detail = np.log((sold + _DETAIL_SALES) / (expected * smooth + _DETAIL_SALES))
@@ -246,19 +272,46 @@ def _sign(units: Floats, usual: Floats, noise: Floats) -> tuple[Floats, Flags]:
     return np.log(smooth) + detail, checked
 
 
+def _smoothed(sold: Floats, expected: Floats, root: Floats, doubt: Floats, reach: int) -> tuple[Floats, Floats]:
+    """Sums over each week's neighbours, but not across a step in `root` that is beyond its variance `doubt`.
+
+    So a peak keeps its height and its edges.
+    """
+    above, below = sold.copy(), expected.copy()
+    for apart in range(1, reach + 1):
+        early, late = slice(-apart), slice(apart, None)
+        step = np.minimum((root[early] - root[late]) ** 2 / (doubt[early] + doubt[late]) / _EDGE, 5)
+        weight = np.exp(-step * np.maximum(step, 1)) * (1 - apart / (reach + 1))
+        for here, there in ((early, late), (late, early)):
+            # Nor does a week that the wider season makes far busier speak for a quiet one.
+            alike = np.minimum(_ALIKE * (expected[here] + 0.5) / (expected[there] + 0.5), 1) ** 2
+            share = weight * alike * alike
+            above[here] += share * sold[there]
+            below[here] += share * expected[there]
+    return above, below
+
+
+def _across_gaps(sign: Floats, exposure: Floats) -> Floats:
+    """A week that no year has seen, as when it seemed out of stock, is like those beside it and not average."""
+    others = _other_years(exposure)
+    others[: len(exposure)] = np.where(others[: len(exposure)] > 0.02, others[: len(exposure)], exposure)
+    known, week = np.minimum(others, 1) ** 2, np.arange(len(sign), dtype=np.float32)
+    near = 0.6 ** np.minimum(np.abs(week[:, None] - week), 40)
+    filled: Floats = known * sign + (1 - known) * dot(near, known * sign) / (dot(near, known) + 0.01)
+    return filled
+
+
 def _repeating(others: Floats, own: Floats, paired: Flags) -> Floats:
     """By column, the share of the other years' ups and downs of single weeks that a year has repeated.
 
-    Smoothing takes them for chance, but a pay week or a yearly sale comes back. It is a regression, drawn towards
-    that of all columns, and that towards 0.
+    Smoothing takes them for chance, but a pay week or a yearly sale comes back. It is a ridge regression.
     """
     around, seen = _window(len(own), 3), paired.astype(np.float32)
     count = np.maximum(dot(around, seen), 1)
     others, own = ((each - dot(around, each * seen) / count) * seen for each in (others, own))
     scatter = 2 * ratio((own * own).sum(axis=0), seen.sum(axis=0)) + 1e-6  # each pair is seen from both sides
     evidence, agreed = (others * others).sum(axis=0) / scatter, (others * own).sum(axis=0) / scatter
-    usual = agreed.sum() / (evidence.sum() + _DETAIL_DOUBT)
-    share: Floats = np.clip((agreed + _DETAIL_DOUBT * usual) / (evidence + _DETAIL_DOUBT), 0, 1)
+    share: Floats = np.clip(agreed / (evidence + _DETAIL_DOUBT), 0, 1)
     return share
 
 

@@ -3,12 +3,28 @@
 import numpy as np
 
 from omniplanner.forecasting.aligned import Aligned
-from omniplanner.forecasting.arrays import Flags, Floats, ratio
+from omniplanner.forecasting.arrays import Flags, Floats, Ints, ratio
 
 _STOPPED_WEEKS = 6  # of a silence that is too long to be chance, after which a product fades
 _LONGEST_WEEKS = 22  # and of any silence
 _HALVING_WEEKS = 2.5
 _NOTHING = 0.02
+BY_CHANCE = 7.0  # expected sales, up to which none at all is no surprise
+
+
+def quiet_by_chance(weeks: Aligned, index: Floats, noise: Floats) -> Flags:
+    """By product: whether the season has expected so little since its last sale that none is no surprise."""
+    length, since = len(weeks.units), _weeks_since_sale(weeks)
+    after = np.arange(length, 0, -1)[:, None] <= since
+    weeks_missed = (after * (weeks.exposure + weeks.silent) * index[:length]).sum(axis=0)
+    level = ratio(weeks.units.sum(axis=0), (~after * weeks.exposure * index[:length]).sum(axis=0))
+    quiet: Flags = level * weeks_missed < BY_CHANCE * noise
+    return quiet & (weeks_missed < 0.7 * since)
+
+
+def _weeks_since_sale(weeks: Aligned) -> Ints:
+    sold = weeks.units > 0
+    return np.where(sold.any(axis=0), sold[::-1].argmax(axis=0), 0)
 
 
 def still_selling(weeks: Aligned, index: Floats, stopped: Flags) -> Floats:
@@ -16,9 +32,7 @@ def still_selling(weeks: Aligned, index: Floats, stopped: Flags) -> Floats:
 
     A silent week counts as far as the season expected sales in it, so an off-season ends no product.
     """
-    length = len(weeks.units)
-    sold = weeks.units > 0
-    since = np.where(sold.any(axis=0), sold[::-1].argmax(axis=0), 0)
+    length, since = len(weeks.units), _weeks_since_sale(weeks)
     after = np.arange(length, 0, -1)[:, None] <= since
     silent = (after * weeks.exposure * np.minimum(2 * index[:length], 1)).sum(axis=0)
     overdue = np.maximum(silent - np.where(stopped, _STOPPED_WEEKS, _LONGEST_WEEKS), 0)
@@ -31,9 +45,7 @@ def _return_chance(weeks: Aligned) -> Floats:
 
     That is the share of the store's earlier silences, as long as this one so far, that came to an end.
     """
-    length = len(weeks.units)
-    sold = weeks.units > 0
-    since = np.where(sold.any(axis=0), sold[::-1].argmax(axis=0), 0)
+    length, sold, since = len(weeks.units), weeks.units > 0, _weeks_since_sale(weeks)
     now = (weeks.silent[-2:].sum(axis=0) > 0) & (since > 0)
     chance = np.ones(len(since))
     if not now.any():

@@ -41,6 +41,31 @@ def test_demand_lists_estimates_and_names_products_without_history(ask, files):
     assert [each["sku"] for each in result["problems"] if "no sales history" in each["message"]] == ["new"]
 
 
+def test_ahead_gives_each_week_and_bounds_on_the_total_so_far(ask, files):
+    (product,) = ask("demand", files[0], "--date", "2026-11-10", "--ahead", 3)[1]["products"]
+    assert [week["start"] for week in product["forecast"]] == ["2026-11-10", "2026-11-17", "2026-11-24"]
+    for weeks, week in enumerate(product["forecast"], 1):
+        assert (week["store"], week["online"]) == approx((28, 7), rel=0.03)
+        assert 20 * weeks < week["low"] < 35 * weeks < week["high"] < 50 * weeks
+
+
+@pytest.mark.parametrize("method", ["heuristic", "lookahead", "exact"])
+@pytest.mark.parametrize(
+    ("case", "day", "skus", "fewest", "most"),
+    [
+        ("christmas", "2026-10-05", ("CRACKER", "BAUBLE"), 150, 300),
+        ("christmas", "2026-10-26", ("CRACKER", "BAUBLE"), 150, 300),
+        ("christmas", "2026-11-30", ("CRACKER", "BAUBLE"), 0, 29),
+        ("one-sale", "2026-12-28", ("JACKET-S",), 0, 0),
+    ],
+)
+def test_orders_are_for_the_weeks_that_they_cover(ask, shared, method, case, day, skus, fewest, most):
+    files = (shared / f"cases/{case}-{name}.csv" for name in ("products", "sales"))
+    lines = ask("plan", *files, "--date", day, "--method", method)[1]["products"]
+    orders = {line["sku"]: line["order"] for line in lines}
+    assert all(fewest <= orders[sku] <= most for sku in skus)
+
+
 @pytest.mark.parametrize("command", ["demand", "backtest"])
 def test_no_result_says_why(ask, files, command):
     sales, products = files

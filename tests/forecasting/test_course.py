@@ -45,6 +45,43 @@ def test_a_sharp_peak_keeps_its_height_and_its_edges(shop, today, random, days, 
     assert rate(found[products:], date(2027, 10, 5), date(2027, 10, 25)) == approx(3, rel=0.2)
 
 
+def test_a_busy_week_that_comes_every_year_is_not_smoothed_away(shop, today, random):
+    means = [4.5 if day.month % 2 and 8 <= day.day < 15 else 3 for day in days_before(today, 1100)]
+    found = forecasts(shop(random.poisson(means, (40, 1100))), today)
+    assert rate(found, date(2027, 3, 8), date(2027, 3, 14)) > 4.1
+    assert rate(found, date(2027, 3, 22), date(2027, 5, 2)) == approx(3, rel=0.06)
+
+
+def test_black_friday_keeps_its_weekday(shop, today, random):
+    fridays = date(2024, 11, 29), date(2025, 11, 28), date(2026, 11, 27)
+    means = [
+        15 if any(-4 <= (day - each).days <= 2 for each in fridays) else 3 for day in days_before(today, 800)
+    ]
+    found = forecasts(shop(random.poisson(means, (10, 800))), today)
+    assert rate(found, date(2027, 11, 22), date(2027, 11, 28)) == approx(15, rel=0.1)
+
+
+def test_weeks_that_seemed_out_of_stock_in_the_off_season_are_not_average_weeks(shop, today, random):
+    units = random.poisson([[40 if day.month > 9 else 2 for day in days_before(today, 368)]] + [[3] * 368] * 9)
+    units[0, 30:65] = 0
+    assert rate(forecasts(shop(units), today)[:1], date(2027, 2, 1), date(2027, 3, 7)) < 3
+
+
+def test_slow_sizes_that_are_quiet_out_of_season_have_not_stopped(shop, today, random):
+    means = [0.6 if 5 <= day.month <= 9 else 0.02 for day in days_before(today, 950)]
+    units = random.poisson([means] * 30 + [[2] * 950] * 5)
+    store = shop(units, products={f"P{n}": Inputs({"style": f"Shorts {n // 6}"}) for n in range(30)})
+    found = forecasts(store, today)[:30]
+    assert min(rate([each], date(2027, 6, 1), date(2027, 8, 31)) for each in found) > 0.3
+    assert not with_estimates(store, today)[1]
+
+
+def test_one_bulk_order_is_no_new_level(shop, today, random):
+    units = (random.random((20, 300)) < 0.2) * random.geometric(1 / 12, (20, 300))
+    units[:, 100], units[:, -3] = 150, 300  # two such orders are no freak
+    assert rate(forecasts(shop(units), today)[:1], today, today + timedelta(27)) < 3 * units[0].mean()
+
+
 def test_a_calendar_year_that_ends_in_a_peak_is_no_growth(shop, today, random):
     means = [12 if day.month == 12 else 3 for day in days_before(today, 368)]
     found = forecasts(shop(random.poisson(means, (20, 368))), today)
