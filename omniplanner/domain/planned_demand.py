@@ -58,8 +58,10 @@ def estimated(product: Product, demand: Demand, forecast: ChannelForecast, sure:
         return demand
     if not sure:
         weeks = min(-(-product.days_covered // 7), WEEKS)
-        units = 7 * sum(rates[:weeks]) * min(1, product.days_covered / (7 * weeks))
-        lasting = forecast.error.item(weeks - 1) * units
+        # However unsure a peak before the delivery is, the order has only the days after it to serve.
+        first = min(product.delivery_day(product.schedule.next_day()) // 7, weeks - 1)
+        rate = min(sum(rates[:weeks]) / weeks, sum(rates[first:weeks]) / (weeks - first))
+        lasting = forecast.error.item(weeks - 1) * rate * min(product.days_covered, 7 * weeks)
         demand = replace(
             demand,
             variability=min(round(noise + lasting, 3), _MOST_VARIABILITY),

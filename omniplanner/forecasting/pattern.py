@@ -7,6 +7,7 @@ from omniplanner.forecasting.weeks import Weeks
 
 _STORE_SPREAD = 0.06  # the variance of stores' weights around 1
 _USUAL_SPREAD = 0.005  # that of a member's weights around its group's, until the group shows its own
+_LEAST_SPREAD = 0.003  # a few products can agree by chance, but no two have quite the same week
 
 
 def patterns(weeks: Weeks, open_days: Floats, groups: Ints, noise: Floats) -> Floats:
@@ -34,7 +35,7 @@ def _shrunk(sold: Floats, even: Floats, prior: Floats, spread: float | None = No
         weight = size / (size + 200)
         spread = (float(dot(weight, excess)) + 200 * _USUAL_SPREAD) / (float(dot(weight, size)) + 200)
     # A column that is clearly unlike the rest, such as a Sunday paper, keeps its own pattern.
-    strength = 1 / np.maximum(max(spread, 1e-4), ratio(excess - 12, size))
+    strength = 1 / np.maximum(max(spread, _LEAST_SPREAD), ratio(excess - 12, size))
     weights: Floats = prior * (sold + strength) / (expected + strength)
     weights /= weights.mean(axis=0)
     return weights

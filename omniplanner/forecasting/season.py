@@ -228,7 +228,8 @@ class _Years:
         gradual = over_a_year.clip(np.minimum(slopes[-2], 0), np.maximum(slopes[1], 0))
         yearly = np.where(overlap >= 3, over_a_year, gradual).sum(axis=0) * young
         yearly = yearly.clip(-1.2, 1.2).astype(np.float32)
-        return np.exp(yearly * (np.arange(self._length, dtype=np.float32)[:, None] / YEAR - 1))
+        factors: Floats = np.exp(yearly * (np.arange(self._length, dtype=np.float32)[:, None] / YEAR - 1))
+        return factors
 
 
 def _other_years(values: Floats) -> Floats:
@@ -251,9 +252,9 @@ def _sign(units: Floats, usual: Floats, noise: Floats) -> tuple[Floats, Flags]:
     checked = expected[:length] > 0.02 * usual / noise
     sold[:length] = np.where(checked, sold[:length], units / noise)
     expected[:length] = np.where(checked, expected[:length], usual / noise)
-    root, chance = np.sqrt(ratio(sold, expected)), 1 / (expected + 1e-9)
-    wobble = _wobble(root[-YEAR:], chance[-YEAR:])
-    above, below = sold, expected
+    wobble = _wobble(np.sqrt(ratio(sold[-YEAR:], expected[-YEAR:])), 1 / (expected[-YEAR:] + 1e-9))
+    above: Floats = sold
+    below: Floats = expected
     for reach in _NEIGHBOURS:
         root = np.sqrt(ratio(above, below))
         doubt = 0.25 * (1 + wobble * root * root * np.maximum(expected, 0.2 * below)) / (below + 1e-9)

@@ -18,8 +18,8 @@ def quiet_by_chance(weeks: Aligned, index: Floats, noise: Floats) -> Flags:
     after = np.arange(length, 0, -1)[:, None] <= since
     weeks_missed = (after * (weeks.exposure + weeks.silent) * index[:length]).sum(axis=0)
     level = ratio(weeks.units.sum(axis=0), (~after * weeks.exposure * index[:length]).sum(axis=0))
-    quiet: Flags = level * weeks_missed < BY_CHANCE * noise
-    return quiet & (weeks_missed < 0.7 * since)
+    quiet: Flags = (level * weeks_missed < BY_CHANCE * noise) & (weeks_missed < 0.7 * since)
+    return quiet
 
 
 def _weeks_since_sale(weeks: Aligned) -> Ints:

@@ -45,6 +45,7 @@ class Rules:
         self._pack = column(products, "case_pack")
         self._smallest, self._most_days = column(products, "smallest_order"), column(products, "maximum_cover")
         self._shelf = column(products, "shelf_minimum"), column(products, "shelf_capacity")
+        self._shelf_life = column(products, "shelf_life")
         calendars = Calendars(products)
         self._waits = np.array([calendars.column(partial(_days_to_cover, day)) for day in range(past.days)])
 
@@ -97,6 +98,7 @@ class Rules:
 
     def _orders(self, day: int, position: Floats, rate: Floats, cover: Floats, gap: Floats) -> Floats:
         minimum = rate * (self._waits[day] + cover)
+        gap = np.clip(self._shelf_life - 1 - cover, 0, gap)  # nobody tops up with goods that must expire
         wanted = np.maximum(minimum + rate * gap - position, self._smallest)
         room = np.where(rate > 0, self._most_days, 0) * rate - position
         units = np.minimum(np.ceil(wanted / self._pack - 1e-9), np.floor(room / self._pack + 1e-9)) * self._pack
