@@ -29,12 +29,14 @@ def purchase_order_html(document: OrderDocument) -> Html:
     html = page(Table("", fields, (), document.title, notes=document.remarks), rows)
     listed, body = iter(html.rows), []
     for day, delivery in groupby(ordered, lambda line: line.arrives):
-        if len(document.order.deliveries) > 1:
-            body.append(f'<tr><td colspan="{len(fields)}"><br><b>For delivery on {day}</b></td></tr>')
+        first = len(body)
         for style, group in groupby(delivery, lambda line: line.style):
             lines = list(group)
             plain = [next(listed) for _ in lines]
             body += (_grids(lines, len(fields), document.has_prices) if style else None) or plain
+        if len(document.order.deliveries) > 1:
+            heading = f'<tr><td colspan="{len(fields)}"><br><b>For delivery on {day}</b></td></tr>'
+            body[first] = heading + body[first]
     return replace(html, opening=_opening(document), rows=body, total=_totals(document, len(fields)))
 
 
@@ -111,9 +113,14 @@ def _grids(lines: list[DocumentLine], width: int, priced: bool) -> list[str] | N
     if not alike or len(places) < len(lines) or not all(found.sizes):
         return None
     sizes, colours = in_order(found.sizes), list(dict.fromkeys(found.colours))
-    widest = max(len(each) for line in lines for each in (*_codes(line), *sizes, "1,000")) + 2
-    across = max(1, (_GRID_WIDTH - min(max(map(len, colours)), 20)) // widest)
-    across = -(-len(sizes) // -(-len(sizes) // across))  # the same number in each grid
+    widths = {size: max(len(size), len("1,000")) for size in sizes}
+    for (_, size), line in places.items():
+        widths[size] = max([widths[size], *map(len, _codes(line))])
+    room = _GRID_WIDTH - min(max(map(len, colours)), 20)
+    for count in range(1, len(sizes) + 1):  # of grids, with the same number of sizes in each
+        across = -(-len(sizes) // count)
+        if all(sum(widths[size] + 1 for size in some) <= room for some in _chunks(sizes, across)):
+            break
     grids, height = [], 0.0
     for some_colours in _chunks(colours, _GRID_COLOURS):
         for some_sizes in _chunks(sizes, across):

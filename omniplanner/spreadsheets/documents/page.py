@@ -17,6 +17,7 @@ _LONGEST = 300  # characters in a cell, so that any row fits on one sheet
 _LONGEST_CODE = 40
 _CAPITALS = 1.2  # how much wider a code or a bold title is than ordinary text
 _WRAPS = (Style.TEXT, Style.PROSE)
+_INNER_TABLE = re.compile("<table.*?</table>")
 _CONTROL = re.compile("[\x00-\x1f\x7f]")
 # Colours are set, or a dark theme would print white on white.
 _SHEET = (
@@ -42,7 +43,7 @@ class Html:
     title: str  # plain text
     opening: str
     head: str
-    rows: Sequence[str]
+    rows: Sequence[str]  # each stays on one sheet, and may hold several of the table's rows
     total: str
     closing: str
 
@@ -56,6 +57,10 @@ class Html:
             f"{self.head}{''.join(self.rows[start:stop])}{self.total if last else ''}</table>"
             f"{self.closing if last else ''}</body></html>"
         )
+
+    def table_rows(self, start: int, stop: int) -> int:
+        """How many of the table's rows these hold, without those of a table inside a cell."""
+        return sum(_INNER_TABLE.sub("", row).count("<tr>") for row in self.rows[start:stop])
 
     def __str__(self) -> str:
         return self.part(0, len(self.rows))

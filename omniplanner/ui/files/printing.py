@@ -100,7 +100,7 @@ def _end_of_sheet(html: "Html", device: QPagedPaintDevice, start: int, height: f
         return stop
     table = [each for each in document.rootFrame().childFrames() if isinstance(each, QTextTable)][-1]
     for count in range(stop - start - 1, 1, -1):
-        following = table.cellAt(count + 1, 0).firstCursorPosition().block()
+        following = table.cellAt(1 + html.table_rows(start, start + count), 0).firstCursorPosition().block()
         if document.documentLayout().blockBoundingRect(following).top() <= height:
             return start + count
     return start + 1

@@ -1,5 +1,6 @@
 from PySide6.QtGui import QDesktopServices, QGuiApplication
 
+from omniplanner.domain.store import Inputs, Store
 from omniplanner.ui.state import folders
 from omniplanner.workspace.edits import set_supplier_value
 from omniplanner.workspace.storage import StoreFile, load
@@ -57,3 +58,23 @@ def test_an_order_is_saved_for_a_shop_to_import(desk, shop):
     desk.answer(desk.ask(desk.go("Orders", "To order").mark), Purchase_order="Save for import into Loyverse")
     assert shop.chosen[0].read_text().splitlines() == ["SKU,Quantity,Purchase cost", f"0017,{units},6.00"]
     assert "In Loyverse" in shop.message
+
+
+def test_size_grids_on_several_sheets_lose_nothing(desk, shop):
+    terms = {"price": 60.0, "cost": 25.0, "on_hand": 0.0, "store_demand": 1.0, "supplier": "Mill"}
+    products = {
+        f"T{style}{colour[0]}-{size}": Inputs(
+            terms
+            | {"name": f"Tee {style} - {colour} / {size}", "style": f"Tee {style}", "lead_time": 7 + style % 2}
+        )
+        for style in range(20)
+        for colour in ("Navy", "Red", "Oat")
+        for size in ("XS", "S", "M", "L", "XL")
+    }
+    shop.session.open(Store(products), "Shop")
+    desk.settle()
+    desk.go("Orders", "To order")
+    desk.mark("order.pdf")
+    sheets = desk.pages("order.pdf")
+    assert len(sheets) > 2 and set(products) <= set(" ".join(sheets).split())
+    assert all(sheet.split("Purchase order")[-1].count("\n") == 1 for sheet in sheets)  # nothing under the foot
