@@ -27,7 +27,8 @@ def purchase_order_html(document: OrderDocument) -> Html:
     ordered = sorted(document.lines, key=lambda line: line.arrives)
     rows = [[cell(line) for _, cell in columns] for line in ordered]
     html = page(Table("", fields, (), document.title, notes=document.remarks), rows)
-    listed, body = iter(html.rows), []
+    listed = iter(html.rows)
+    body: list[str] = []
     for day, delivery in groupby(ordered, lambda line: line.arrives):
         first = len(body)
         for style, group in groupby(delivery, lambda line: line.style):

@@ -63,7 +63,7 @@ class QuestionsDialog(Dialog):
         self.body.insertWidget(3, self.error)
         self.body.setSpacing(14)
         by_supplier.setVisible(len(gaps.suppliers) > 1 and any(key in gaps.lacking for key in TERMS))
-        rows = 4 if len(gaps.lacking) < 10 else 2
+        rows = 4 if len(gaps.lacking) < 7 else 2
         self.suppliers.setMinimumHeight(
             34 + 30 * min(rows, len(gaps.suppliers)) + 12 * (len(gaps.suppliers) > rows)
         )

@@ -14,6 +14,7 @@ from omniplanner.ui.files import save_documents
 from omniplanner.ui.files.refresh import Refresher
 from omniplanner.ui.pages.floor.sending import send
 from omniplanner.ui.pages.floor.web_shop import WebShopCard
+from omniplanner.ui.pages.plan.name_width import NameWidth
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
@@ -50,6 +51,7 @@ class MovesTab(QWidget):
         self._threshold: float | None = None
         self.table = Grid(_columns(), session.complain, sortable=False)
         self.table.setAccessibleName("Moves")
+        self._name_width = NameWidth(self.table, "gain", "move_name_dragged")
         self.order = QComboBox()
         self.order.setAccessibleName("Order of the list")
         self.order.addItems(["By location", "Most valuable first"])
@@ -129,6 +131,7 @@ class MovesTab(QWidget):
         for key in ("on_shelf", "bring", "take", "gain"):
             show_column(self.table, key, bool(known))
         fit_skus(self.table, (move.sku for move in rows))
+        self._name_width.measure(move.name for move in rows)
         longest = max((move.location for move in rows), key=len, default="")
         width = self.table.fontMetrics().horizontalAdvance(longest) + 24
         self.table.setColumnWidth(self.table.grid.position("location"), min(max(width, 76), 130))

@@ -61,7 +61,7 @@ class WebShopCard(QFrame):
         self.state = label(wrap=True)
         self.ask = button("", lambda: WebShopQuestion(self.window(), session, refresher).open())
         self.fill = button("Fill in the web shop’s export…", self._choose_export, icon="export")
-        self.save = button("Another shop: save SKUs and quantities…", lambda: self._choose(), "link")
+        self.save = button("Another shop: save a plain list…", lambda: self._choose(), "link")
         self._how, self.where = label(_HOW, "small", wrap=True), label("", "strong", wrap=True)
         self.where.hide()
         parts = (label("Web shop", "heading"), label(_PURPOSE, "muted", wrap=True), self.state)
