@@ -74,8 +74,9 @@ def check_library_data(built: Program) -> None:
 
 def check_old_store(built: Program, package: Program) -> None:
     """That store holds mistakes of its owner's on purpose, so each command ends with status 1."""
-    shutil.copytree(_OLD_STORE, built.folder, dirs_exist_ok=True)
-    store = Path(shutil.copy(_OLD_STORE.with_suffix(STORE_ENDING), built.folder)).name
+    store = _OLD_STORE.name + STORE_ENDING
+    for path in (*_OLD_STORE.iterdir(), _OLD_STORE.with_name(store)):
+        Path(shutil.copy(path, built.folder)).chmod(0o666)  # the program may run as another user
     plan = ("plan", store, "--method", "exact", "--date", "2027-01-06")
     with step("plan a store file of format 1"):
         require_same(built.json(*plan, status=1), package.json(*plan, status=1))
