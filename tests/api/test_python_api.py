@@ -35,7 +35,8 @@ def as_json(results):
 
 
 def shared_part(ours, theirs):
-    """Their objects, without any keys that only the command line has."""
+    """Their objects, without any keys that only the command line has. It leaves out a `unit` of None."""
+    theirs = [{"unit": None} | other for other in theirs]
     return [{key: other[key] for key in own} for own, other in zip(ours, theirs, strict=True)]
 
 
