@@ -12,7 +12,8 @@ from omniplanner.spreadsheets.documents.sizes import in_order, variants
 from omniplanner.spreadsheets.writing.table import Cell, Field, Style, Table
 
 _SMALL = 0.8  # the width of small print against the rest
-_GRID_WIDTH = 104  # characters of small print across the paper
+_GRID_WIDTH = 108  # digits of small print across the paper
+_CAPITAL = 0.2  # how much wider than a digit a capital is
 _GRID_COLOURS = 8  # in one grid, which is never split between two sheets
 _GRID_HEAD, _GRID_ROW = 1.5, 1.5  # heights, in lines of the list
 _NO_RULE = 'style="border-bottom: none; padding-bottom: 0"'
@@ -114,9 +115,11 @@ def _grids(lines: list[DocumentLine], width: int, priced: bool) -> list[str] | N
     if not alike or len(places) < len(lines) or not all(found.sizes):
         return None
     sizes, colours = in_order(found.sizes), list(dict.fromkeys(found.colours))
-    widths = {size: max(len(size), len("1,000")) for size in sizes}
+    widths: dict[str, float] = {size: max(len(size), len("1,000")) for size in sizes}
     for (_, size), line in places.items():
-        widths[size] = max([widths[size], *map(len, _codes(line))])
+        widths[size] = max(
+            [widths[size], *(len(each) + _CAPITAL * sum(map(str.isupper, each)) for each in _codes(line))]
+        )
     room = _GRID_WIDTH - min(max(map(len, colours)), 20)
     for count in range(1, len(sizes) + 1):  # of grids, with the same number of sizes in each
         across = -(-len(sizes) // count)
