@@ -81,7 +81,8 @@ def optimised(path: Path) -> tuple[float, float, float, Counter[str]]:
     """The whole command's time, processor time and peak memory in GiB, and the products by method."""
     command = [sys.executable, "-m", "omniplanner", "plan", str(path), "--date", str(MONDAY), "--json"]
     start = time.perf_counter()
-    with subprocess.Popen([*command, "--method", "exact", "--workers", "2"], stdout=subprocess.PIPE) as process:
+    command += ["--method", "exact", "--workers", "2"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         assert process.stdout is not None
         output = process.stdout.read()
         usage = os.wait4(process.pid, 0)[2]
@@ -97,11 +98,13 @@ def speed(args: argparse.Namespace) -> None:
 
     api.compile_kernels()
     runs = [[optimised(path) for path in args.files] for _ in range(args.runs)]
-    for path, results in zip(args.files, zip(*runs, strict=True), strict=True):
+    print("| Work | Time | Processor time | Peak memory | Methods |\n|---|--:|--:|--:|---|")
+    for name, results in zip(("Fresh catalogue", "Plain catalogue"), zip(*runs, strict=True), strict=True):
         wall, processor, memory = (median(each[place] for each in results) for place in range(3))
-        print(f"{path.name}: {wall:.2f} s, {processor:.2f} s CPU, {memory:.2f} GiB, {dict(results[0][3])}")
+        methods = ", ".join(f"{count:,} {method}" for method, count in sorted(results[0][3].items()))
+        print(f"| {name} | {wall:.1f} s | {processor:.1f} s | {memory:.2f} GiB | {methods} |")
     ratios = (median(fresh[place] / plain[place] for fresh, plain in runs) for place in range(2))
-    print("fresh against plain: {:.1f}× the time, {:.1f}× the processor time".format(*ratios))
+    print("| Fresh ÷ plain | {:.1f}× | {:.1f}× | | |".format(*ratios))
 
     chances = np.array([math.exp(-5) * 5**count / math.factorial(count) for count in range(22)])
     baseline = partial(numba.njit(plain_value_iteration), chances / chances.sum())
@@ -111,8 +114,9 @@ def speed(args: argparse.Namespace) -> None:
     theirs, their_time = timed(partial(baseline, 21), args.runs)
     ours, our_time = timed(lambda: api.decide([case], Method.EXACT, None, Progress())[0].weekly_profit, 5)
     assert theirs is not None and ours is not None
-    print(f"life 4: {our_time:.3f} s for {ours / 7:.4f} a day; baseline {their_time:.2f} s for {theirs:.4f}")
-    print(f"{their_time / our_time:.1f}× faster")
+    print(f"| Life of 4 days | | {our_time:.2f} s | | exact, {ours / 7:.4f} a day |")
+    print(f"| Its baseline | | {their_time:.2f} s | | {theirs:.4f} a day |")
+    print(f"| Baseline ÷ ours | | {their_time / our_time:.1f}× | | |")
 
 
 def gaps(args: argparse.Namespace) -> None:
