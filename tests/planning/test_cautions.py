@@ -9,7 +9,7 @@ import pytest
 import omniplanner
 from omniplanner.domain.problems import Severity
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.store import Event, Inputs, Override, Store
+from omniplanner.domain.store import Event, Inputs, OpenOrder, Override, Store
 from omniplanner.forecasting import with_estimates
 from omniplanner.planning.explaining.outlook import outlook
 from omniplanner.planning.explaining.why import explain
@@ -42,6 +42,8 @@ def test_a_listed_product_that_never_sold_is_planned_without_an_order():
     assert outlook([line]).dead_stock.tolist() == [48]
     typed = final(replace(store, overrides={"old": Override(MONDAY, 12)})).plan.lines["old"]
     assert typed.order == 12 and outlook([typed]).dead_stock.tolist() == [0]
+    coming = final(replace(store, orders=(OpenOrder("old", 12, MONDAY + timedelta(3)),))).plan.lines["old"]
+    assert outlook([coming]).dead_stock.tolist() == [0]
 
 
 def test_rows_of_0_are_no_sales():

@@ -76,12 +76,6 @@ def _weeks(product: Product) -> int:
     return max(next_delivery(product), product.delivery_day(), last, *ends, *events) // 7 + 2
 
 
-def _is_ordered(line: Line) -> bool:
-    """Whether today's order has the product, also once that order is placed."""
-    product = line.product
-    return bool(line.order or (product.schedule.first and product.delivery_day() in dict(product.arrivals)))
-
-
 def _figures(lines: list[Line], days: int) -> list[Floats]:
     products = [line.product for line in lines]
     store_spread, online_spread, cost, price, shipping, until, stock = np.array(
@@ -93,7 +87,7 @@ def _figures(lines: list[Line], days: int) -> list[Floats]:
                 p.price,
                 p.shipping_cost,
                 0 if p.discontinued else next_delivery(p),
-                0 if _is_ordered(line) else p.stock,
+                0 if line.order or p.arrivals else p.stock,
             )
             for p, line in zip(products, lines, strict=True)
         ]
