@@ -38,6 +38,11 @@ def test_the_newer_wix_catalogue_and_its_orders(read, sold, codes):
     assert sold(reading) == {"Cup - Milk": (0, 2), "R": (0, 1)} and not codes(reading)
 
 
+def test_clover_goods_that_are_priced_by_weight(read):
+    reading = read("Clover ID,Name,Price,Price Type,Price Unit,SKU,Quantity\nX,Olives,9,Per Unit,lb,OL,6.5\n")
+    assert reading.store.unit_of("OL") == "lb"
+
+
 def test_clover(read, case, sold, codes):
     assert listed(read(case("clover-items.xlsx")), "on_hand", "style") == {
         "400000000015": (12, "Hill Cider"),

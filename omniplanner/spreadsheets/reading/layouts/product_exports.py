@@ -110,6 +110,7 @@ PRODUCT_EXPORTS = (
             "sku": "SKU",
             "barcode": "Product Code",
             "on_hand": "Quantity",
+            "unit": "Price Unit",
             "attribute": "Variant Attribute",
             "variant": "Variant Option",
             "no_revenue": "Non-revenue item",

@@ -142,13 +142,19 @@ def recognise(head: Sequence[Row], choices: Choices, kind: TableKind | None) -> 
     """The row with the most known headers, or None for an empty grid. `kind` is what it is known to hold."""
     best = None
     for index, headers in _candidates(head, choices):
+        if best and _is_plain_header(best) and index > best.row + 1:
+            break
         found = Recognised(index, _match(headers, head[index + 1 : index + 1 + _SEARCHED_ROWS], choices, kind))
         # A row of data that happens to hold a header's word must not beat the header above it.
         if best is None or (not found.lacking, found.merit) > (not best.lacking, best.merit):
             best = found
-        if len(found.match.columns) >= 5 and not found.lacking and not _continues(head, index):
+        if _is_plain_header(found) and not _continues(head, index):
             break
     return best
+
+
+def _is_plain_header(found: Recognised) -> bool:
+    return len(found.match.columns) >= 5 and not found.lacking
 
 
 def _candidates(head: Sequence[Row], choices: Choices) -> Iterator[tuple[int, Headers]]:
