@@ -13,12 +13,16 @@ from omniplanner.spreadsheets.reading.parsing.values import NO, YES
 
 _ORIGINS = "Source|Order source|Platform|Marketplace|Sold via|Sold on|Origin|Order type|Quelle|Origen|Origine"
 # Found within a folded header.
-_VOID = re.compile("void|cancel|storn|annul|anula|deleted")
-_RETURN = re.compile("refund|return|retour|devuel")
+_VOID = re.compile("void|cancel(?!l?able)|storn|annul|anula|deleted")
+_RETURN = re.compile("(?:refund|return)(?!able)|retour|devuel")
 _COUNT = re.compile("qty|quantit|units|menge|anzahl|cantidad")
-_REMARK = re.compile("reason|grund|motif|motivo|(?:by|at|on|date|time)$")
+_REMARK = re.compile("reason|grund|motif|motivo|(?:by|at|edon|date|time)$")
 _STATUS = re.compile("status|statut|state$|^estado|^stato")
-_DOCUMENT = re.compile("^doc|do[ck]ument|^trans[a]|^tr[xn]|^txn|^beleg|^bewegung|movement|mouvement|movim")
+_DOCUMENT = re.compile(
+    "(?:rodzaj|typ|tipo|tipode|typede|naturede)?"
+    "(?:doc|do[ck]ument[ou]?|trans|transaction|tr[xn]|txn|beleg|bewegung|movement|mouvement|movimi?ento)"
+    "(?:type?|kind|code|class|s?art)?"
+)
 _TYPES, _STATUSES = ("type", "second_type"), ("status", "second_status", "third_status")
 _FEW = 8  # kinds of document
 
@@ -59,7 +63,7 @@ def _roles_by_header(header: str, cells: list[str]) -> tuple[str, ...]:
     known = sum(of_status(value) is not Meaning.UNKNOWN for value in set(cells) - {""})
     if _STATUS.search(header) and known and ("statu" in header or 2 * known > len(values)):  # or it is Ohio
         return _STATUSES
-    return _TYPES if _DOCUMENT.search(header) and 1 < len(values) <= _FEW else ()
+    return _TYPES if _DOCUMENT.fullmatch(header) and 1 < len(values) <= _FEW else ()
 
 
 def _roles_by_values(cells: list[str]) -> tuple[str, ...]:

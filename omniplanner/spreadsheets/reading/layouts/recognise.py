@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from itertools import islice, zip_longest
 
 from omniplanner.domain.sources import Choices, TableKind
-from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.formats.grid import Row
 from omniplanner.spreadsheets.reading.layouts.accounting_exports import ACCOUNTING_EXPORTS
 from omniplanner.spreadsheets.reading.layouts.headers import Headers, Match, fits, match
@@ -34,7 +33,6 @@ _EXPORTS = (
     *SALES_EXPORTS,
     *PRODUCT_EXPORTS,
     *PERIOD_LAYOUTS,
-    LEDGER,
 )
 _OWN = {kind: Layout(kind.sheet, kind) for kind in TableKind} | {
     TableKind.PRODUCTS: Layout(
@@ -210,6 +208,10 @@ def _match(headers: Headers, rows: Sequence[Row], choices: Choices, kind: TableK
             found = layout.finder(headers.texts, rows) if layout.finder else None
             if found or fits(layout, headers):
                 return match(layout, headers, choices.columns, found)
+    if kind in (None, TableKind.SALES) and fits(LEDGER, headers):
+        ledger = match(LEDGER, headers, choices.columns)
+        if kind or not headers.has(STOCK) or _come_again(ledger, rows):  # else it is a stock list
+            return ledger
     if kind:
         return match(_OWN[kind], headers, choices.columns)
     own = {kind: match(layout, headers, choices.columns) for kind, layout in _OWN.items()}
@@ -228,7 +230,10 @@ def _kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row])
         named = products.has("name") and not own[TableKind.SUPPLIERS].has(*_ONLY_SUPPLIERS)
         return TableKind.PRODUCTS if named else TableKind.SUPPLIERS
     kits = own[TableKind.KITS]
-    only_kits = headers.has("Kit|Kit SKU|Bundle SKU") or len(kits.columns) == len(headers.texts)
+    of_variants = headers.has("Parent|Parent SKU") and headers.has("SKU")
+    only_kits = headers.has("Kit|Kit SKU|Bundle SKU") or (
+        len(kits.columns) == len(headers.texts) and not of_variants
+    )
     other = products.has("price", "batch") or headers.has(STOCK) or sales.has("date")
     if TableKind.KITS in possible and kits.has("quantity") and only_kits and not other:
         return TableKind.KITS
@@ -266,24 +271,25 @@ def _has_arrivals(headers: Headers) -> bool:
 
 
 def _is_journal(products: Match, sales: Match, rows: Sequence[Row]) -> bool:
-    """Dated quantities beside the stock, in which products come again and again."""
+    """Dated quantities beside the stock that they left."""
     if products.columns.get("on_hand") == sales.columns.get("units") or products.has("batch", "expires"):
         return False
-    names = _names(products, rows)
-    return (
-        sales.headers.has(STOCK) and not products.has(*_ONLY_PRODUCTS) and 2 * len(set(names)) <= len(names) > 0
-    )
+    return sales.headers.has(STOCK) and not products.has(*_ONLY_PRODUCTS) and _come_again(sales, rows)
 
 
-def _names(products: Match, rows: Sequence[Row]) -> list[Cell]:
-    column = products.columns.get("sku", products.columns.get("name", 0))
-    return [row[column] for row in rows if column < len(row) and row[column] != ""]
+def _come_again(sales: Match, rows: Sequence[Row]) -> bool:
+    """Whether products have rows on several dates, as they do not in a stock list."""
+    columns = sales.columns.get("sku", sales.columns.get("name", 0)), sales.columns.get("date", 0)
+    dated = {(row[columns[0]], row[columns[1]]) for row in rows if max(columns) < len(row) and row[columns[0]]}
+    return 3 * len({name for name, _ in dated}) <= 2 * len(dated) > 0
 
 
 def _is_stock_count(products: Match, sales: Match, rows: Sequence[Row]) -> bool:
-    """A dated list with costs, in which no product comes twice."""
-    names = _names(products, rows)
-    return products.has("cost") and not sales.has("order", "channel") and len(set(names)) == len(names)
+    """A dated list with costs, or prices and weights, in which no product comes twice."""
+    column = products.columns.get("sku", products.columns.get("name", 0))
+    names = [row[column] for row in rows if column < len(row) and row[column] != ""]
+    described = products.has("cost") or (products.has("price") and "units" in sales.units)
+    return described and not sales.has("order", "channel") and len(set(names)) == len(names)
 
 
 def _lacking(made: Match) -> list[str]:

@@ -69,7 +69,7 @@ def split_unit(role: str, cell: Cell) -> tuple[Cell, str]:
     if not isinstance(cell, str) or cell.isdigit():
         return cell, ""
     text = clean(cell)
-    if role == "case_pack" and (pack := pack_named(text)) and not pack.is_case and pack != Pack():
+    if role == "case_pack" and text and (pack := pack_named(text)) and not pack.is_case:
         return 1.0, text
     parts = (_PER_UNIT if role in PER_OWN_UNIT else _WITH_UNIT).fullmatch(text[:80])
     return (parts[1], parts[2]) if parts and pack_named(parts[2]) not in (None, Pack()) else (cell, "")
