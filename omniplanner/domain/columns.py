@@ -142,7 +142,7 @@ PRODUCT_COLUMNS = _by_key(
     Column("owed", "Owed", Kind.NUMBER,
            "Units that are sold and not yet delivered. They come off On hand first, then off the next "
            "deliveries, and the rest is added to the next order.", default=0.0),
-    Column("backorders", "Backorders allowed", Kind.FLAG,
+    Column("backorders_allowed", "Backorders allowed", Kind.FLAG,
            "Yes: customers can buy it while it is out of stock, so an On hand below 0 is Owed.", default=False),
     Column("on_shelf", "On shelf", Kind.COUNT, "How many units are on the shelf now.", blank="unknown"),
     Column("store_demand", "Store demand", Kind.NUMBER,

@@ -8,7 +8,7 @@ from omniplanner.domain.product import Product
 
 def owe_negative_stock(values: dict[str, Any]) -> None:
     """Where backorders are allowed, stock below 0 is owed. Beside Owed, it is taken to be the same units."""
-    if values.get("backorders") and values["on_hand"] < 0:
+    if values.get("backorders_allowed") and values["on_hand"] < 0:
         values["owed"], values["on_hand"] = max(values["owed"], -values["on_hand"]), 0.0
 
 

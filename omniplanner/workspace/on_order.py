@@ -19,7 +19,7 @@ def estimated_orders(store: Store, units: Mapping[str, float], today: date) -> l
     if not units:
         return []
     probe = replace(store, orders=()).with_typed(units, "on_order", 1e6).with_typed(units, "owed", 0.0)
-    probe = probe.with_typed(units, "backorders", False)
+    probe = probe.with_typed(units, "backorders_allowed", False)
     days = {sku: product.arrivals[0][0] for sku, product in resolve(probe, today, units).products.items()}
     return [
         OpenOrder(sku, quantity, date.fromordinal(today.toordinal() + days.get(sku, 1)), undated=True)

@@ -53,7 +53,9 @@ def test_a_warning_comes_and_goes_on_the_optimised_line(follow):
     before = results.lines["tea"].warnings
     results = follow(results, TEA.with_typed(["tea"], "on_hand", 4.5))
     warning, *others = results.lines["tea"].warnings
-    assert str(warning) == "On hand is 4.5, which counts as 4. Only whole units are planned."
+    assert (
+        str(warning) == "On hand is 4.5, which counts as 4. If it is sold by weight or length, give its Unit."
+    )
     assert (results.lines["tea"].order, tuple(others)) == (777, before)
     line = follow(results, TEA).lines["tea"]
     assert (line.order, line.warnings) == (777, before)

@@ -134,7 +134,7 @@ SYNONYMS = {
     "owed": "Backordered|Backorders|Backorder|Units owed|Qty owed|Backordered quantity|Backorder quantity|"
     "Backorder qty|Qty backordered|On backorder|"
     "Customer backorders|Owed to customers|Pre-ordered|Pre-orders|Rückstand|Reliquat",
-    "backorders": "Allow backorders|Allow backorder|Backorder allowed|Variant Inventory Policy|"
+    "backorders_allowed": "Allow backorders|Allow backorder|Backorder allowed|Variant Inventory Policy|"
     "Inventory policy|"
     "Continue selling when out of stock|Lieferrückstände erlaubt|"
     "Autoriser les commandes en réapprovisionnement|"

@@ -34,7 +34,7 @@ def warnings(store):
         (EVENTS + "soon,2027-01-09,,2\n", BOTH, "file2.csv, A2"),
         (EVENTS + "2027-01-09,2027-01-05,,2\n" * 3, BOTH, "file2.csv, B2, and 2 more"),
         (EVENTS + "Jan 5, 2027,2027-01-09,,2\n", BOTH, "file2.csv, E2"),
-        ("From,Category,Store factor\n2027-01-05,Toys,2\n", BOTH, "file2.csv, B2"),
+        ("From,Brand,Store factor\n2027-01-05,Toys,2\n", BOTH, "file2.csv, B2"),
         (ORDERS + "2.1E+11,5,2027-01-05\n", BOTH, "file2.csv, A2"),
         (ORDERS + ",5,2027-01-05\n", BOTH, "file2.csv, A2"),
         ("Setting,Value\nLead tme,21\n", BOTH, "file2.csv, A2"),
@@ -61,7 +61,7 @@ def test_errors_that_are_too_many_to_list_warn_every_line(read):
         ORDERS + "tea,some,2027-01-05\n",
         ORDERS + "mug,5,2027-01-05\n",
         "Supplier,Lead time\nKiln,long\n",
-        "Setting,Value\nCurrency,EUR\n",
+        "Setting,Value\nWallpaper,blue\n",
         SALES + "2027-01-02,,1\n",
     ],
 )

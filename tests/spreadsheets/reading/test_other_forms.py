@@ -117,7 +117,7 @@ def test_open_orders(read, codes, header, cells, units, warned):
         ("Price,Stock (M),Stock (L)", ["9,1,2"], {"unit": None, "on_hand": None}),
         ("On hand,Qty on SO,Qty on PO", ["10,6,5"], {"on_hand": 4, "on_order": 5}),
         ("On hand,Backorders", ["0,30"], {"owed": 30}),
-        ("On hand,Backorders", ["0,1"], {"owed": None, "backorders": True}),
+        ("On hand,Backorders", ["0,1"], {"owed": None, "backorders_allowed": True}),
         ("On hand,Track inventory", ["0,no"], {"on_hand": None}),
         ("Date,In,Out,Stock", ["2026-12-01,10,4,6"], {"on_hand": 6}),
         ("Date,Qty,Stock,Location", ["2026-12-01,9,4,Shelf", "2026-12-01,9,3,Cellar"], {"on_hand": 7}),

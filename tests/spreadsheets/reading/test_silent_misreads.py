@@ -65,7 +65,7 @@ def test_an_unreadable_received_holds_its_product_back(read, told):
 
 
 def test_an_event_for_some_products_is_not_given_to_all(read, told):
-    reading = read(PRODUCTS, "From,Category,Store factor\n2027-01-05,Toys,3\n2027-01-06,,0\n")
+    reading = read(PRODUCTS, "From,Brand,Store factor\n2027-01-05,Toys,3\n2027-01-06,,0\n")
     assert [event.store_factor for event in reading.store.events] == [0]
     assert told(reading)[0][0] == "B2"
     assert read(PRODUCTS, "From,Product name,Store factor\n2027-01-05,Ball,3\n").store.events[0].sku == "B"

@@ -76,15 +76,19 @@ def ready_quantities(table: Table) -> None:
 def _ready_stock(table: Table) -> None:
     fields, made = table.fields, table.match
     if "owed" in fields and "owed" not in made.chosen and _only_allows(table):
-        made.columns["backorders"], table.letters["backorders"] = (
+        made.columns["backorders_allowed"], table.letters["backorders_allowed"] = (
             made.columns.pop("owed"),
             table.letters["owed"],
         )
-        fields["backorders"] = fields.pop("owed")
-    if "backorders" in fields:
-        allowed = table.text("backorders").map(lambda text: fold(text) in words(_ALLOWS_BACKORDERS))
-        refused = table.text("backorders").map(lambda text: not table.layout.shop and fold(text) in words(NO))
-        fields["backorders"] = allowed.combine(refused, lambda yes, no: "yes" if yes else "no" if no else "")
+        fields["backorders_allowed"] = fields.pop("owed")
+    if "backorders_allowed" in fields:
+        allowed = table.text("backorders_allowed").map(lambda text: fold(text) in words(_ALLOWS_BACKORDERS))
+        refused = table.text("backorders_allowed").map(
+            lambda text: not table.layout.shop and fold(text) in words(NO)
+        )
+        fields["backorders_allowed"] = allowed.combine(
+            refused, lambda yes, no: "yes" if yes else "no" if no else ""
+        )
     for role in {"available", "committed", "owed"} & (fields.keys() - made.chosen):
         cells = [text for text in table.text(role).values if text]
         flags = role == "available" and set(cells) <= {"0", "1"} and len(table) > len(cells) + 1
@@ -109,7 +113,7 @@ def _only_allows(table: Table) -> bool:
     """Whether a column Backorders says yes or no, rather than how many."""
     header = table.match.headers.texts[table.match.columns["owed"]]
     values = set(map(fold, table.fields["owed"].values)) - {""}
-    is_vague = fold(header) in ("backorder", "backorders") and not table.match.has("backorders")
+    is_vague = fold(header) in ("backorder", "backorders") and not table.match.has("backorders_allowed")
     return is_vague and values <= set(words(f"{_ALLOWS_BACKORDERS}|{NO}|deny"))
 
 
