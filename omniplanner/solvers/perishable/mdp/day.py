@@ -7,7 +7,7 @@ import numpy as np
 from omniplanner.solvers.formulas import demand_tail
 from omniplanner.solvers.machine_code.calling import Floats, Record
 from omniplanner.solvers.machine_code.compiling import array, hot, inlined, inner
-from omniplanner.solvers.perishable import ewa
+from omniplanner.solvers.perishable.ewa import COMPILED
 from omniplanner.solvers.perishable.timeline import BATCH, DAY, TERMS
 
 TIMELINE = array(TERMS), array(DAY), array(BATCH)  # the types of `Timeline.encoded`
@@ -15,7 +15,7 @@ TIMELINE = array(TERMS), array(DAY), array(BATCH)  # the types of `Timeline.enco
 whole: Any = np.int64  # for a constant argument, as numba would compile the function again for its value
 
 
-for _formula in ewa.COMPILED:
+for _formula in COMPILED:
     inner(_formula)
 
 
