@@ -125,7 +125,8 @@ class MovesTab(QWidget):
         for part in (self._bar, self.summary, self.notes):
             part.setVisible(not moves.one_channel)
         self.web_shop.setVisible(not moves.one_channel or self._session.store.web_shop is not None)
-        show_column(self.table, "dates", any(move.dates for move in rows))
+        show_column(self.table, "dates", dated := any(move.dates for move in rows))
+        show_column(self.table, FILLER.key, not dated)
         show_column(self.table, "location", any(move.location for move in rows))
         show_column(self.table, "name", any(move.name for move in rows))
         for key in ("on_shelf", "bring", "take", "gain"):
@@ -206,5 +207,5 @@ def _columns() -> list[GridColumn]:
         money_column(
             "gain", "Gain", lambda move: None if move.units is None else move.gain, width=70, help=gain
         ),
-        replace(FILLER, width=8),
+        FILLER,
     ]
