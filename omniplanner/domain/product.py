@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
@@ -13,9 +13,10 @@ from omniplanner.domain.measure import COUNTED, Measure
 from omniplanner.domain.problems import Finding
 from omniplanner.domain.schedule import Schedule
 from omniplanner.domain.sold import Sold
+from omniplanner.domain.values import value
 
 
-@dataclass(frozen=True, slots=True)
+@value
 class Demand:
     """One channel's demand."""
 
@@ -73,10 +74,13 @@ class Labels(NamedTuple):
     @classmethod
     def of(cls, values: Mapping[str, Any], **others: Any) -> "Labels":
         """From a product's values by column key. `others` are the labels that no column holds."""
-        return cls(**{key: values[key] for key in cls._fields if values.get(key) is not None}, **others)
+        for key in cls._fields:
+            if (label := values.get(key)) is not None:
+                others[key] = label
+        return cls(**others)
 
 
-@dataclass(frozen=True, slots=True)
+@value
 class Product:
     """One product's inputs for one morning, as `resolve` makes them from a store, and as solvers take them.
 

@@ -5,6 +5,7 @@ from datetime import date
 
 from omniplanner.domain.problems import Finding, Problem
 from omniplanner.domain.product import Product
+from omniplanner.domain.values import value
 from omniplanner.planning.cautions import cautions
 from omniplanner.solvers.results import Method
 
@@ -16,7 +17,7 @@ class Options:
     workers: int | None = None  # solver threads; None: all cores
 
 
-@dataclass(frozen=True, slots=True)
+@value
 class Line:
     """One product's part of the plan. It is valid for as long as `product` equals the current product."""
 

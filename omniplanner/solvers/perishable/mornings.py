@@ -69,14 +69,14 @@ class Morning:
         following[..., kept] = left[..., ~self.expires]
         return following, left @ self.expires
 
-    def draw(self, runs: int, random: np.random.Generator) -> Customers:
+    def draw(self, runs: int, random: "np.random.Generator") -> Customers:
         day = self.timeline.days[self.day]
         store = _draw(day.store_mean, day.store_variability, runs, random)
         online = _draw(day.online_mean, day.online_variability, runs, random)
         return Customers(store, random.binomial(store, self.timeline.terms.newest_first), online)
 
 
-def _draw(mean: float, variability: float, runs: int, random: np.random.Generator) -> Ints:
+def _draw(mean: float, variability: float, runs: int, random: "np.random.Generator") -> Ints:
     """Every fifteenth of many sorted draws, shuffled: a sample that is nearly free of chance in its spread."""
     many, excess = 15 * runs, variability - 1
     rates = random.gamma(mean / excess, excess, many) if mean and excess > 1e-9 else np.full(many, mean)
