@@ -3,6 +3,8 @@
 import argparse
 import math
 from collections.abc import Iterable
+from datetime import date
+from functools import lru_cache
 from pathlib import Path
 
 from omniplanner.cli import inputs, options
@@ -17,6 +19,8 @@ from omniplanner.planning.plan import Line, Options, Plan
 from omniplanner.solvers.results import Method
 
 NO_RESULT: dict[str, object] = {"date": None, "products": []}
+
+_iso = lru_cache(maxsize=512)(date.isoformat)  # a plan has few dates, each many times
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -92,17 +96,18 @@ class _Texts:
 
 def _as_json(line: Line) -> dict[str, object]:
     product = line.product
+    arrives, next_order = line.arrives, line.next_order
     return {
         "sku": product.sku,
         "name": product.labels.name or None,
         "supplier": product.labels.supplier or None,
         "method": line.method,
         "order": product.measure.quantity(line.order),
-        "arrives": line.arrives,
+        "arrives": arrives and _iso(arrives),
         "shelf": product.measure.quantity(line.shelf),
         "backroom": product.measure.quantity(line.backroom),
         "order_value": round(line.order_value, 6),
-        "next_order": line.next_order,
+        "next_order": next_order and _iso(next_order),
         "weekly_profit": line.weekly_profit,
         "warnings": list(map(str, line.warnings)),
     } | ({"unit": product.measure.unit} if product.measure.unit else {})

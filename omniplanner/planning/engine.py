@@ -80,7 +80,7 @@ def plan_products(
     products, in_order, probe = tee(products, 3)
     if not heuristic and next(probe, None):
         api.warm_up(progress, whole_policies=False)
-    for batch in in_batches(products, solve, workers, progress, stage, total):
+    for batch in in_batches(products, solve, workers, progress, stage, total, quick=heuristic):
         results = {
             id(product): result if isinstance(result, Line) else failure(product, result)
             for product, result in batch

@@ -42,10 +42,14 @@ def in_batches(
     progress: Progress,
     stage: str,
     total: int = 0,
+    quick: bool = False,
 ) -> Iterator[Batch[_T]]:
-    """Yield each batch as it is solved. `total` is the most products to expect from an iterator."""
+    """Yield each batch as it is solved. `total` is the most products to expect from an iterator.
+
+    Where `solve` is `quick` for every product, they are not sorted by effort.
+    """
     total = total or length_hint(products)
-    batches = _batches(products)
+    batches = _in_turn(products) if quick else _batches(products)
     threads = min(workers or cores(), total, _MOST_THREADS)
     solved = (
         _in_threads(batches, solve, threads, progress)
@@ -100,6 +104,12 @@ def _guarded(
             _log.debug("Solving %s failed", batch[0], exc_info=True)
             error = SolverError(_SOLVER_FAILED(error=repr(error)))
         return [(batch[0], error)]
+
+
+def _in_turn(products: Iterable[Product]) -> Iterator[list[Product]]:
+    unseen = iter(products)
+    while batch := list(islice(unseen, _BATCH_SIZE)):
+        yield batch
 
 
 def _batches(products: Iterable[Product]) -> Iterator[list[Product]]:
