@@ -148,8 +148,10 @@ def _overlapping_order(
         left, doubt = _left_after(left, doubt, mean[until] - mean[start], variance[until] - variance[start])
         start = until
         if day > start:  # it comes after today's order, which has to last until then
-            needed = _needed(terms, mean[day] - mean[start], variance[day] - variance[start], doubt)
-            wanted = max(wanted, needed - left - late)
+            demand, spread = mean[day] - mean[start], variance[day] - variance[start]
+            # However doubtful the stock is, it cannot call for more than having none would.
+            needed = min(_needed(terms, demand, spread, doubt) - left, _needed(terms, demand, spread, 0.0))
+            wanted = max(wanted, needed - late)
             late += arriving
         else:
             left += arriving

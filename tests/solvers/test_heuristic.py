@@ -1,5 +1,7 @@
 """The heuristic's extensions, each against the exact solver's value of the order that it gives."""
 
+from dataclasses import replace
+
 import pytest
 
 from omniplanner.domain.product import Demand
@@ -54,3 +56,9 @@ def test_a_pack_that_costs_more_to_hold_than_it_earns_is_not_ordered():
 def test_spare_stock_waits_where_holding_is_cheaper():
     assert heuristic.shelf(base_case(), 200, 0.999) == 13
     assert heuristic.shelf(base_case(backroom_holding_cost=1.5), 200, 0.999) > 190
+
+
+def test_doubtful_stock_never_calls_for_more_than_none():
+    peak = Demand(1.0, 20.0, factors=(40.0,) * 21)
+    empty = everyday(store_demand=peak, lead_time=28, on_hand=0)
+    assert heuristic.order(replace(empty, on_hand=800)) <= heuristic.order(empty)
