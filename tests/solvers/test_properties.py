@@ -6,6 +6,7 @@ import pytest
 
 from omniplanner.domain.product import Demand
 from omniplanner.domain.progress import Progress
+from omniplanner.domain.schedule import Schedule
 from omniplanner.planning.engine import plan_products
 from omniplanner.planning.plan import Options
 from omniplanner.solvers import api
@@ -13,6 +14,7 @@ from omniplanner.solvers.durable import exact
 from omniplanner.solvers.durable.mdp.records import Request
 from omniplanner.solvers.durable.policies.cycle import Cycle
 from omniplanner.solvers.durable.policies.rules import ExactRule, HeuristicRule, LookaheadRule
+from omniplanner.solvers.durable.solving import solve
 from omniplanner.solvers.results import Method
 from tests.solvers.products import (
     decide,
@@ -138,3 +140,27 @@ def test_a_simulation_agrees_with_the_computed_figures(product, method):
         lost = 7 * getattr(product, f"{channel}_demand").mean * (1 - getattr(figures, f"{channel}_fill_rate"))
         assert agrees(lost, runs[f"{channel}_lost"], 1e-3)
     assert agrees([day.frequency @ np.arange(len(day.frequency)) for day in policy.days], runs["stock"], 1e-3)
+
+
+def with_orders_in_transit(product, seed):
+    """Two or three at a time, in single units, so that there are many columns."""
+    schedule = Schedule(7, (0, 3) if seed % 3 else (0,), first=product.schedule.first)
+    product = replace(product, schedule=schedule, lead_time=4 + seed % 7, case_pack=1, order_cost=seed % 2 / 4)
+    product = with_season_end(product, seed) if seed % 5 == 0 else product
+    return replace(product, schedule=replace(schedule, closed=frozenset({7} if seed % 4 == 0 else ())))
+
+
+@pytest.mark.parametrize("seed", range(4000, 4040))
+def test_the_shortcuts_change_no_value(seed):
+    product = with_orders_in_transit(random_product(seed), seed)
+    quick, plain = (solve(product, None, Request(shortcuts=each), Progress()) for each in (1, 0))
+    near = {"abs": 1e-5 * product.price}
+    assert quick.result["weekly_profit"] == pytest.approx(plain.result["weekly_profit"], **near)
+    for values, expected in zip(quick.arrays, plain.arrays, strict=True):
+        assert values - values.max() == pytest.approx(expected - expected.max(), **near)
+
+
+def test_the_shortcuts_save_work():
+    product = everyday(store_demand=Demand(3.0, 2.0), lead_time=11)
+    quick, plain = (solve(product, None, Request(shortcuts=each), Progress()) for each in (1, 0))
+    assert quick.result["work"] < 0.7 * plain.result["work"]

@@ -92,7 +92,9 @@ def _if_above(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     return _LANES(a, b, then, otherwise), _operation(emit)
 
 
-def _largest(_: Any, lanes: Any) -> Any:
+def _halving(join: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
+    """An operation that joins the lanes' two halves until one number is left."""
+
     def emit(builder: Any, lanes: Any) -> Any:
         width = WIDTH
         while width := width // 2:
@@ -101,10 +103,19 @@ def _largest(_: Any, lanes: Any) -> Any:
                 builder.shuffle_vector(lanes, lanes, places(list(range(first, first + width))))
                 for first in (0, width)
             )
-            lanes = builder.select(builder.fcmp_ordered(">", low, high), low, high)
+            lanes = join(builder, low, high)
         return builder.extract_element(lanes, ir.IntType(32)(0))
 
-    return types.float64(lanes), _operation(emit)
+    return _operation(emit)
+
+
+def _largest(_: Any, lanes: Any) -> Any:
+    larger = _halving(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+    return types.float64(lanes), larger
+
+
+def _total(_: Any, lanes: Any) -> Any:
+    return types.float64(lanes), _halving(lambda builder, a, b: builder.fadd(a, b))
 
 
 def _is_set(_: Any, flag: Any) -> Any:
@@ -124,4 +135,5 @@ subtract = intrinsic(_subtract)
 times_plus = intrinsic(_times_plus)  # a·b + c
 if_above = intrinsic(_if_above)  # `then` where a > b, else `otherwise`
 largest = intrinsic(_largest)  # of all lanes, as one number
+total = intrinsic(_total)  # their sum
 is_set = intrinsic(_is_set)  # an atomic read of flag[0]: the compiler would lift a plain one out of its loop

@@ -73,7 +73,7 @@ def first_guess(model: Record, lists: Floats, request: Record, bounds: Record) -
     bounds.position = max(int(min(position, _HUGE)), bounds.order, request.least_position)
     if earned <= 0:  # no order can pay
         bounds.order, bounds.position = request.least_order, request.least_position
-    bounds.tie = tie(model)
+    bounds.tie, bounds.stride, bounds.shortcuts = tie(model), 1, request.shortcuts
     settle(model, request, bounds)
 
 

@@ -20,8 +20,10 @@ COLUMN = np.dtype(
             "length",
             "units",  # in transit
             "oldest",  # the order that arrives next
+            "choice",  # of the newest order
             "rest",  # the column once that has arrived
             "children",  # the first of them, for an order of 0; the others follow by rising order
+            "ranked",  # the column that has this one's place once the depth is sorted by falling length
         )
     ]
 )
@@ -60,6 +62,7 @@ def list_columns(model: Record, bounds: Record) -> tuple[Records, Ints]:
             for choice in range(choices):
                 child = columns[count + choice]
                 child.units = parent.units + order_of(model, choice)
+                child.choice = choice
                 child.oldest = parent.oldest if depth else child.units
                 child.rest = columns[parent.rest].children + choice if depth else 0
                 child.start = start
@@ -67,7 +70,22 @@ def list_columns(model: Record, bounds: Record) -> tuple[Records, Ints]:
                 start += child.length
             count += choices
         firsts[depth + 2] = count
+        _rank(model, bounds, columns, firsts[depth + 1], count)
     return columns, firsts
+
+
+@inner
+def _rank(model: Record, bounds: Record, columns: Records, first: int, end: int) -> None:
+    """A counting sort by the packs in transit."""
+    places = np.zeros(bounds.position // model.pack + 2, np.int64)
+    for index in range(first, end):
+        places[columns[index].units // model.pack + 1] += 1
+    for packs in range(1, len(places)):
+        places[packs] += places[packs - 1]
+    for index in range(first, end):
+        packs = columns[index].units // model.pack
+        columns[first + places[packs]].ranked = index
+        places[packs] += 1
 
 
 @hot

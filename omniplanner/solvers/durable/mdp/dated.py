@@ -20,7 +20,7 @@ def step_back(
 ) -> bool:
     """From the values at the anchor, or after the season, to those of day `first`. False if cancelled."""
     end = len(space.days) if model.season_days else bounds.anchor
-    may_skip = bounds.anchor > first + 2 * bounds.cycle
+    may_skip = bounds.anchor > first + 2 * bounds.cycle and bounds.shortcuts > 0
     settled = np.zeros(size(space.columns, space.firsts, space.days[end].in_transit) if may_skip else 0)
     copy(space.morning, settled, len(settled))
     skipping = False

@@ -3,15 +3,19 @@
 Days from some *horizon* on matter to today only through what the stock left on that morning is worth. So the
 days before it are solved twice, like a season that ends there: with that stock worth less than any later event
 should make it, and worth more. If both clearly choose the same order and shelf, the horizon is far enough.
+Large lots also make that worth ripple with the stock, and the choice must be clear of what is left of that.
 This is a check and no proof: with packs or an order cost, the best order need not rise with that worth.
 """
 
+import math
+
 import numpy as np
 
+from omniplanner.solvers.durable.mdp.columns import order_of
 from omniplanner.solvers.durable.mdp.days import is_order_day, lead_on, span, usual_supply_from
 from omniplanner.solvers.durable.mdp.split import first_best
 from omniplanner.solvers.formulas import NO_LIMIT
-from omniplanner.solvers.machine_code.calling import Floats, Record
+from omniplanner.solvers.machine_code.calling import Floats, Record, Records
 from omniplanner.solvers.machine_code.compiling import hot, inner
 
 _FIRST_PERIODS = 2  # past today's delivery, at least
@@ -33,8 +37,11 @@ def _lot_lasts(model: Record) -> float:
 
 @hot
 def next_horizon(model: Record, lists: Floats, tried: int) -> int:
-    """The horizon to try after `tried`, which is 0 at first. 0 if going through all days is about as quick."""
-    if model.season_days or _selling(model) == 0:
+    """The horizon to try after `tried`, which is 0 at first. 0 if going through all days is about as quick.
+
+    Also 0 under a maximum cover, where stock may have to be built up long before a peak.
+    """
+    if model.season_days or _selling(model) == 0 or model.position_limit < NO_LIMIT:
         return 0
     anchor = span(model, lists)[0]
     start = max(model.first + model.longest_lead, usual_supply_from(model, lists))
@@ -99,21 +106,57 @@ def low_worth(model: Record, lists: Floats, horizon: int, values: Floats) -> Flo
 
 @inner
 def high_worth(model: Record) -> Floats:
-    """Enough to fill the last order to the bounds. Where orders are limited, a unit may be worth a sale."""
+    """Enough to fill the last order to the bounds."""
     worth = np.zeros(2)
-    sale = max(model.store_sale, model.online_sale) if model.position_limit < NO_LIMIT else 0.0
-    worth[0] = worth[1] = max(model.cost + _width(model), sale)
+    worth[0] = worth[1] = model.cost + _width(model)
     return worth
 
 
 @hot
-def agree(values: Floats, others: Floats, tie: float) -> bool:
+def _ripple(model: Record, days: Records) -> float:
+    """How far a unit's worth today may be off, since the stock's place within a lot is unknown after `days`.
+
+    Orders of a lot keep that place, so only demand blurs it, as a normal distribution flattens a wave. Half
+    of the demand counts, since the last orders already feel the horizon.
+    """
+    lot, variance = model.smallest + model.economic_order, 0.0  # an economic order may be rounded up
+    for day in days:
+        variance += day.store_mean * model.store_variability * (day.store_mean < model.store_limit)
+        variance += day.online_mean * model.online_variability * model.serves_online
+    height = _holding(model) * _lot_lasts(model) + model.order_cost / lot
+    return float(height * math.exp(-(math.pi**2) * variance / lot**2))
+
+
+@inner
+def order_doubts(model: Record, days: Records, choices: int) -> Floats:
+    """The ripple's most effect on each order's value. Where a lot is one pack, it is the same for all."""
+    doubts = np.zeros(choices)
+    ripple = _ripple(model, days) if model.smallest + model.economic_order > model.pack else 0.0
+    for choice in range(choices):
+        doubts[choice] = ripple * order_of(model, choice)
+    return doubts
+
+
+@inner
+def shelf_doubts(model: Record, days: Records, tables: Floats, stock: int, choices: int) -> Floats:
+    """The same for each shelf, which changes tomorrow's stock only where a channel runs out."""
+    doubts, day, ripple = np.zeros(choices), days[0], _ripple(model, days)
+    fewest = min(model.shelf_minimum, model.capacity, stock)
+    for choice in range(choices - 1):
+        short = tables[day.store_tail + min(fewest + choice, day.store_most)]
+        short += tables[day.online_tail + min(stock - 1 - fewest - choice, day.online_most)]
+        doubts[choice + 1] = doubts[choice] + ripple * short
+    return doubts
+
+
+@hot
+def agree(values: Floats, others: Floats, doubts: Floats, tie: float) -> bool:
     """Whether both have the same best choice, and would still have it if they differed somewhat more."""
     best = first_best(values, tie)
     if len(values) != len(others) or best != first_best(others, tie):
         return False
     for choice in range(len(values)):
         loss, other = values[best] - values[choice], others[best] - others[choice]
-        if min(loss, other) + tie < _CLEAR * abs(loss - other):
+        if min(loss, other) + tie < _CLEAR * abs(loss - other) + abs(doubts[choice] - doubts[best]):
             return False
     return True

@@ -5,6 +5,9 @@ between the least and the most that any state's value rises by in a sweep, so sw
 meet. Then one more pass steps back through the days with open orders and events. If the policy came near the
 bounds on stock or orders, they are widened and all starts again. A season that ends has no long run: one pass
 steps back from what its leftovers are worth.
+
+Three things save sweeps: *rough* ones at the start, `follow`, and the `leap`. They only propose values. A
+solve always ends on a sweep that has tried every order.
 """
 
 import math
@@ -12,13 +15,15 @@ import math
 import numpy as np
 
 from omniplanner.solvers.durable.mdp.bounds import first_guess, measure, widen
-from omniplanner.solvers.durable.mdp.columns import list_columns, size
+from omniplanner.solvers.durable.mdp.bundles import make_bundle
+from omniplanner.solvers.durable.mdp.columns import choices_within, list_columns, size
 from omniplanner.solvers.durable.mdp.dated import step_back
 from omniplanner.solvers.durable.mdp.days import list_days, span, tabulate
+from omniplanner.solvers.durable.mdp.follow import follow, make_chain, sweep_cycle
 from omniplanner.solvers.durable.mdp.records import MOST_STATES_A_DAY, Status
-from omniplanner.solvers.durable.mdp.shortcut import cycle_demand, leap
+from omniplanner.solvers.durable.mdp.shortcut import leap, pooled_demand
 from omniplanner.solvers.durable.mdp.split import make_scratch
-from omniplanner.solvers.durable.mdp.sweep import Space, copy, sweep
+from omniplanner.solvers.durable.mdp.sweep import Space, copy
 from omniplanner.solvers.machine_code.calling import Floats, Record, Records
 from omniplanner.solvers.machine_code.compiling import hot, inner
 from omniplanner.solvers.machine_code.lanes import WIDTH
@@ -27,8 +32,12 @@ _TOLERANCE = 2.0  # times `bounds.tie`: how far apart the bounds on the weekly p
 _ROUNDING = 2e-14  # times the largest value: what floats cannot resolve
 _DAMP_FROM = 40  # sweeps; a chain that is still moving by then may be periodic
 _DAMPING = 0.25
-_SHARE_AT_FIRST = 0.5  # of the limit on work
-_REPEATS = 3
+_ROUGH_ORDERS = 7
+_ROUGH_UNTIL = 30.0  # times the cost of holding the step between two of them for a cycle
+_FOLLOWING = 0.5  # the most work of following a sweep, as a share of its own
+_MOST_MISSES = 4  # times that following fails to bring the values nearer, before it is given up
+_DATED = 4  # a cautious count takes each dated cycle so many times
+_HORIZONS = 6  # the work of all horizons that may be tried, against that of the first
 _MOST_TABLE_ENTRIES = 2e6
 
 SOLVED, TOO_LARGE, NEEDS_ROOM, CANCELLED, NOT_CONVERGED = (int(status) for status in Status)
@@ -58,8 +67,7 @@ def solve(
     while True:
         work = measure(model, days, bounds)
         result.status = TOO_LARGE
-        allowed = request.work_limit * (1.0 if result.work else _SHARE_AT_FIRST)
-        if result.work + work * _expected_sweeps(model, bounds, result.work == 0) > allowed:
+        if result.work + work * _expected_sweeps(model, bounds, result.work == 0) > request.work_limit:
             return None
         if max(bounds.states, bounds.columns) > request.room:
             result.status = NEEDS_ROOM
@@ -67,7 +75,7 @@ def solve(
         columns, firsts = list_columns(model, bounds)
         length = bounds.states + WIDTH
         # fmt: off
-        space = Space(days, tables, columns, firsts, make_scratch(model, bounds),
+        space = Space(days, tables, columns, firsts, make_scratch(model, bounds), make_bundle(model, bounds),
                       np.zeros(length), np.zeros(length), np.zeros(length))
         # fmt: on
         bounds.work = work
@@ -97,9 +105,9 @@ def _expected_sweeps(model: Record, bounds: Record, cautious: bool) -> float:
     """
     if model.season_days:
         return float(1 + bounds.depth)
-    return float(
-        5 + bounds.depth**3 + (bounds.anchor / bounds.cycle + bounds.later) * (_REPEATS if cautious else 1)
-    )
+    dated = bounds.anchor / bounds.cycle
+    dated = _DATED * dated + _HORIZONS * bounds.later if cautious else dated + bounds.later
+    return float(5 + bounds.depth**3 + dated)
 
 
 @hot
@@ -135,11 +143,12 @@ def _converge(
     model: Record, request: Record, bounds: Record, space: Space, result: Record, cancelled: Records
 ) -> int:
     """Sweep until every state's value rises by the same amount each cycle. That amount is the profit."""
-    anchor, end = bounds.anchor, len(space.days)
+    anchor = bounds.anchor
     depth = space.days[anchor].in_transit
     count = size(space.columns, space.firsts, depth)
-    tail, demand = cycle_demand(model, bounds, space)
+    tail, demand = pooled_demand(model, space, anchor, len(space.days))
     _start(model, bounds, space, demand)
+    chain = make_chain(model, bounds, space)
     lot = max(model.smallest, model.economic_order)
     slow = 0 < demand < max(1.5 * lot, 4)
     leaps = slow or (demand > 0 and bounds.top > bounds.position + demand)
@@ -147,23 +156,38 @@ def _converge(
     tolerance = _TOLERANCE * bounds.tie * bounds.cycle / 7 * min(1.0, demand / lot if demand else 1.0)
     before = np.zeros(count)
     pause = depth + 1  # sweeps between leaps
-    sweeps = waited = setbacks = 0
-    closest = math.inf
+    sweeps = waited = setbacks = misses = 0
+    closest = followed = math.inf
+    # In so many sweeps an order would arrive only after the starting values, which price it at its cost.
+    blind = space.days[anchor].lead // bounds.cycle
+    stride = _rough_stride(model, bounds)
     while result.work < request.work_limit:
+        idle = sweeps < blind and demand > 0 and bounds.shortcuts
+        bounds.stride = choices_within(model, bounds.order) if idle else stride
         copy(space.morning, before, count)
         bounds.order_excess = bounds.position_excess = 0.0
-        if not sweep(model, bounds, space, anchor, end, cancelled):
+        if not sweep_cycle(model, bounds, space, chain, cancelled):
             return CANCELLED
         sweeps += 1
         waited += 1
         result.sweeps += 1
-        result.work += bounds.work
+        result.work += bounds.work / bounds.stride
         low, high, gain, largest = _changes(bounds, space, before)
-        if high - low <= tolerance + _ROUNDING * largest:
+        if bounds.stride == 1 and high - low <= tolerance + _ROUNDING * largest:
             result.weekly_profit = gain * 7 / bounds.cycle
             return SOLVED
         if not math.isfinite(high - low):
             return NOT_CONVERGED
+        if len(chain.stretches) and sweeps > blind + 1 and misses < _MOST_MISSES:
+            misses += high - low > 0.7 * followed
+            followed = min(followed, high - low)
+            most = max(1, min(int(_FOLLOWING * bounds.work / bounds.stride / chain.work), 100))
+            passes = follow(model, bounds, space, chain, before, max((high - low) / 100, tolerance / 4), most)
+            result.work += passes * chain.work
+            waited = waited + passes if passes == most else 0
+            gain = space.morning[0] - before[0]
+        if stride > 1 and not idle and _rough_sweeps_end(model, bounds, sweeps, high - low):
+            stride, followed = 1, math.inf
         if leaps and waited >= pause:
             # Leaps that stop helping become rarer, until plain sweeps finish the job between two of them.
             setbacks = setbacks + 1 if high - low > 0.9 * closest else 0
@@ -180,6 +204,21 @@ def _converge(
         for index in range(count):
             space.morning[index] -= level
     return TOO_LARGE
+
+
+@hot
+def _rough_stride(model: Record, bounds: Record) -> int:
+    """The first sweeps only have to come near, so they try only a few of the orders, evenly spaced."""
+    if bounds.depth == 0 or not bounds.shortcuts:
+        return 1
+    return max(1, int(bounds.order // model.pack / _ROUGH_ORDERS + 0.5))
+
+
+@hot
+def _rough_sweeps_end(model: Record, bounds: Record, sweeps: int, change: float) -> bool:
+    """Whether the values now move by less than what having so few orders may cost."""
+    one_step = model.spare_holding * bounds.cycle * bounds.stride * model.pack
+    return bool(change <= _ROUGH_UNTIL * one_step or sweeps >= 4 * bounds.depth + 4)
 
 
 @hot

@@ -59,6 +59,8 @@ BOUNDS = record(
     "top "  # the most stock with nothing in transit, which today's may put above `position`
     "margin "  # the policy must stay this far below `position`, unless maximum cover sets that
     "floor "  # this many units can never sell
+    "stride "  # a sweep tries one in so many orders
+    "shortcuts "  # as requested
     "anchor cycle depth states columns",  # depth: the most orders in transit; states: the most on one day
 )
 
@@ -71,7 +73,7 @@ RESULT = record(
 # The limits of the exact method. Past them a product is planned by lookahead.
 MOST_STATES_A_DAY = 4_000_000
 MOST_STATES_A_CYCLE = 24_000_000
-MOST_WORK = 6e10  # multiply-adds, roughly: a few seconds. A solve is begun if it should take half of that
+MOST_WORK = 6e10  # multiply-adds, roughly: a few seconds
 
 
 class Request(NamedTuple):
@@ -85,6 +87,7 @@ class Request(NamedTuple):
     least_top: int = 0
     probe: int = -1  # instead of deciding, give the value of each stock level after this day's order
     choices_only: int = 0  # 1 if only the best order and shelf are wanted, which may allow a shorter horizon
+    shortcuts: int = 1  # 0 for no bundles, rough sweeps, following or skipped cycles, to test those against
 
     def encode(self) -> Records:
         return np.array([tuple(self)], REQUEST)

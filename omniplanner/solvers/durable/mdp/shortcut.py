@@ -17,10 +17,10 @@ _PASSES = 6
 
 
 @inner
-def cycle_demand(model: Record, bounds: Record, space: Space) -> tuple[Floats, float]:
-    """P(d > k) for what a cycle with ample stock sells, and its mean."""
+def pooled_demand(model: Record, space: Space, first: int, end: int) -> tuple[Floats, float]:
+    """P(d > k) for what ample stock sells from day `first` until day `end`, and its mean."""
     mean = variance = 0.0
-    for number in range(bounds.anchor, len(space.days)):
+    for number in range(first, end):
         day = space.days[number]
         store = 0.0
         for shelf in range(min(day.store_most, model.store_limit)):
@@ -37,11 +37,13 @@ def cycle_demand(model: Record, bounds: Record, space: Space) -> tuple[Floats, f
 @hot
 def _ahead(tail: Floats, values: Floats, position: int, skip_same: bool) -> float:
     """E values[(position − d)⁺], without the term for d = 0 if `skip_same`."""
-    total = 0.0 if skip_same else (1 - tail[0]) * values[position]
     most = min(position, len(tail) - 1)
-    for demand in range(1, most + 1):
-        total += (tail[demand - 1] - tail[demand]) * values[np.uint64(position - demand)]
-    return float(total + tail[most] * values[0])
+    total = tail[most] * values[0]
+    for demand in range(
+        most, 0, -1
+    ):  # the value that `_climb` has just written comes last, to wait less for it
+        total += (tail[np.uint64(demand - 1)] - tail[np.uint64(demand)]) * values[np.uint64(position - demand)]
+    return float(total if skip_same else total + (1 - tail[0]) * values[position])
 
 
 @hot

@@ -50,9 +50,13 @@ SHELF_TIE = 1e-3  # of `bounds.tie`
 
 
 @inner
+def on_cache_line(array: Floats) -> Floats:
+    return array[-(np.int64(array.ctypes.data) // 8) % _LINE :]
+
+
+@inner
 def make_scratch(model: Record, bounds: Record) -> Floats:
-    scratch = np.zeros(_row(bounds, 4))
-    scratch = scratch[-(np.int64(scratch.ctypes.data) // 8) % _LINE :]
+    scratch = on_cache_line(np.zeros(_row(bounds, 4)))
     save(scratch, WIDTH, spread(model.backroom_holding - model.shelf_holding))
     return scratch
 
@@ -93,6 +97,19 @@ def _after_online(
 
 
 @inlined
+def enough_shelf(model: Record, day: Record, tables: Floats, count: int, least_step: float) -> int:
+    """From this shelf on, walk-in customers do not pay for a unit more, if no ΔV is below `least_step`."""
+    dearer = model.shelf_holding - model.backroom_holding
+    if dearer < 0:
+        return count
+    enough = 0
+    at_stake = model.fetching_cost if model.fetches else model.store_sale - least_step
+    while enough < count and tables[day.store_tail + enough] * at_stake > dearer:
+        enough += 1
+    return int(max(enough, model.shelf_minimum))
+
+
+@inlined
 def _prepare(
     model: Record,
     bounds: Record,
@@ -123,14 +140,7 @@ def _prepare(
     least_step = -largest(falls)
     precious = int(largest(levels))  # ΔV(y) exceeds an online sale only below this y
 
-    dearer = model.shelf_holding - model.backroom_holding
-    enough = count
-    if dearer >= 0 and not everything:
-        enough = 0
-        at_stake = model.fetching_cost if model.fetches else model.store_sale - least_step
-        while enough < count and tables[day.store_tail + enough] * at_stake > dearer:
-            enough += 1
-        enough = max(enough, model.shelf_minimum)
+    enough = count if everything else enough_shelf(model, day, tables, count, least_step)
     if model.picks or model.fetches:
         return enough, _prepare_crossing(model, bounds, day, tables, scratch, count, enough)
     reach = 0

@@ -6,16 +6,18 @@ first. Values lie in *columns*: one for each combination of orders in transit, w
 level.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from omniplanner.solvers.durable.mdp.bundles import bundles_pay, empty_lanes, fill_lane, split_bundle
 from omniplanner.solvers.durable.mdp.columns import choices_within, order_of, size
 from omniplanner.solvers.durable.mdp.days import depth_after_order
 from omniplanner.solvers.durable.mdp.split import best_splits, first_best
 from omniplanner.solvers.machine_code.calling import Floats, Ints, Record, Records
 from omniplanner.solvers.machine_code.compiling import hot, inlined, inner
-from omniplanner.solvers.machine_code.lanes import is_set
+from omniplanner.solvers.machine_code.lanes import WIDTH, is_set
 
 
 class Space(NamedTuple):
@@ -26,6 +28,7 @@ class Space(NamedTuple):
     columns: Records
     firsts: Ints
     scratch: Floats
+    bundle: Floats  # empty where bundles do not pay
     morning: Floats  # the values on the day last stepped to, after its deliveries and before its order
     ordered: Floats  # the values on that day after its order
     tomorrow: Floats  # a copy of `morning` on the day after the one that a sweep ends on
@@ -47,46 +50,109 @@ def next_morning(day: Record, columns: Records, index: int) -> int:
     return int(columns[index].start + arriving)
 
 
+@hot
+def _placed(model: Record, bounds: Record, day: Record, number: int) -> int:
+    """How many orders in transit, once the day's is placed, can be above 0.
+
+    Before the anchor, only the first columns can be reached: those whose orders before today are 0.
+    """
+    if number >= bounds.anchor:
+        return depth_after_order(day)
+    return int(day.placed + (number >= model.first and day.lead > 0))
+
+
 @inlined
 def step(model: Record, bounds: Record, space: Space, number: int, picks: Floats, cancelled: Records) -> bool:
     """Turn `space.morning` from the next day's values into this day's. False if cancelled."""
     day, columns, firsts = space.days[number], space.columns, space.firsts
-    may_order = day.orders and number >= model.first
-    placed = day.placed + (may_order and day.lead > 0)
-    depth = depth_after_order(day)
-    if number >= bounds.anchor:
-        placed = depth
-    first = firsts[depth]
-    # Before the anchor, only the first columns can be reached: those whose orders before today are 0.
+    placed, first = _placed(model, bounds, day, number), firsts[depth_after_order(day)]
     for index in range(first, first + firsts[placed + 1] - firsts[placed]):
         column = columns[index]
         count = column.length - day.remaining
         if is_set(cancelled):
             return False
-        if count > 0:
+        if count > 0 and (bounds.stride == 1 or column.choice % bounds.stride == 0):
             start = next_morning(day, columns, index)
             # fmt: off
             best_splits(model, bounds, day, space.tables, space.scratch, space.morning, start, count,
                         space.ordered, column.start, picks)
             # fmt: on
-    if day.orders:
-        placed = day.in_transit if number >= bounds.anchor else day.placed
-        first = firsts[day.in_transit]
-        for index in range(first, first + firsts[placed + 1] - firsts[placed]):
-            _best_orders(model, bounds, day, columns, index, space.ordered, space.morning, may_order)
-    else:
-        copy(space.ordered, space.morning, size(columns, firsts, placed))
+    _undo_order(model, bounds, space, number)
     return True
+
+
+@hot
+def _step_in_bundles(
+    model: Record, bounds: Record, space: Space, start: int, last: int, cancelled: Records
+) -> bool:
+    """As `step`, from day `last` back to day `start`, between which nothing is ordered or arrives."""
+    days, columns, firsts, bundle = space.days, space.columns, space.firsts, space.bundle
+    day = days[last]
+    placed, depth = _placed(model, bounds, day, last), depth_after_order(day)
+    reached = firsts[depth] + firsts[placed + 1] - firsts[placed]
+    rank = firsts[depth]
+    while not is_set(cancelled):
+        lanes = longest = 0
+        while lanes < WIDTH and rank < firsts[depth + 1]:
+            index = columns[rank].ranked
+            count = columns[index].length - day.remaining
+            rank += 1
+            if (
+                index < reached
+                and count > 0
+                and (bounds.stride == 1 or columns[index].choice % bounds.stride == 0)
+            ):
+                bundle[lanes], longest = index, max(longest, count)
+                fill_lane(
+                    model, bundle, lanes, space.morning, next_morning(day, columns, index), count, longest
+                )
+                lanes += 1
+        if not lanes:
+            _undo_order(model, bounds, space, start)
+            return True
+        for lane in range(lanes, WIDTH):
+            fill_lane(model, bundle, lane, space.morning, 0, 0, longest)
+        for number in range(last, start - 1, -1):
+            if number == 0 < last:
+                empty_lanes(bundle, lanes, columns, day.remaining, space.tomorrow)
+            split_bundle(model, bounds, days[number], space.tables, bundle, longest)
+        empty_lanes(bundle, lanes, columns, day.remaining, space.ordered)
+    return False
+
+
+@hot
+def _undo_order(model: Record, bounds: Record, space: Space, number: int) -> None:
+    """From `space.ordered` to `space.morning`."""
+    day, columns, firsts = space.days[number], space.columns, space.firsts
+    if not day.orders:
+        copy(space.ordered, space.morning, size(columns, firsts, _placed(model, bounds, day, number)))
+        return
+    placed = day.in_transit if number >= bounds.anchor else day.placed
+    first = firsts[day.in_transit]
+    for index in range(first, first + firsts[placed + 1] - firsts[placed]):
+        _best_orders(model, bounds, day, columns, index, space.ordered, space.morning, number >= model.first)
 
 
 @hot
 def sweep(model: Record, bounds: Record, space: Space, first: int, end: int, cancelled: Records) -> bool:
     """Step from the morning of day `end` back to that of day `first`. False if cancelled."""
-    for number in range(end - 1, first - 1, -1):
-        if number == 0:
+    days, firsts = space.days, space.firsts
+    while end > first:
+        start = last = end - 1
+        if last == 0:
             copy(space.morning, space.tomorrow, bounds.states)
-        if not step(model, bounds, space, number, space.scratch[:0], cancelled):
+        placed = _placed(model, bounds, days[last], last)
+        states, columns = size(space.columns, firsts, placed), firsts[placed + 1] - firsts[placed]
+        if len(space.bundle) and bundles_pay(model, bounds, states / bounds.stride, columns / bounds.stride):
+            while start > first and not (
+                days[start].orders or days[start - 1].delivers or days[start - 1].arriving
+            ):
+                start -= 1
+            if not _step_in_bundles(model, bounds, space, start, last, cancelled):
+                return False
+        elif not step(model, bounds, space, last, space.scratch[:0], cancelled):
             return False
+        end = start
     return True
 
 
@@ -121,7 +187,7 @@ def _best_orders(
     largest = bounds.order if capped else min(bounds.order, bounds.position - day.remaining)
     choices = choices_within(model, min(bounds.order, room)) if may_order else 1
     for edge in range(2):
-        for choice in range(1, choices):
+        for choice in range(bounds.stride, choices, bounds.stride):
             order = order_of(model, choice)
             after = ordered[ordered_at(model, day, columns, index, choice) :]
             cost = model.cost * order + model.order_cost
@@ -154,6 +220,9 @@ def order_values(
     room = bounds.position - columns[index].units - day.remaining - stock
     choices = choices_within(model, min(bounds.order, room))
     for choice in range(choices):
+        if bounds.stride > 1 and choice % bounds.stride:
+            values[choice] = -math.inf
+            continue
         cost = model.cost * order_of(model, choice) + (model.order_cost if choice else 0.0)
         values[choice] = space.ordered[ordered_at(model, day, columns, index, choice) + stock] - cost
     return choices

@@ -10,7 +10,15 @@ from omniplanner.solvers.durable.mdp.bounds import tie
 from omniplanner.solvers.durable.mdp.columns import choices_within, order_of
 from omniplanner.solvers.durable.mdp.dated import step_back
 from omniplanner.solvers.durable.mdp.days import depth_after_order, lead_on, list_days, span, tabulate
-from omniplanner.solvers.durable.mdp.horizon import agree, high_worth, leave_out_dates, low_worth, next_horizon
+from omniplanner.solvers.durable.mdp.horizon import (
+    agree,
+    high_worth,
+    leave_out_dates,
+    low_worth,
+    next_horizon,
+    order_doubts,
+    shelf_doubts,
+)
 from omniplanner.solvers.durable.mdp.iteration import CANCELLED, solve, value_leftovers
 from omniplanner.solvers.durable.mdp.projection import expected_values, project
 from omniplanner.solvers.durable.mdp.records import BOUNDS, MODEL, REQUEST, RESULT
@@ -38,7 +46,7 @@ def _idle_profit(model: Record, bounds: Record, space: Space) -> float:
 def _present(space: Space) -> Space:
     """Numba keeps the type "or None" after a test for None, and would compile each function again for it."""
     # fmt: off
-    return Space(space.days, space.tables, space.columns, space.firsts, space.scratch,
+    return Space(space.days, space.tables, space.columns, space.firsts, space.scratch, space.bundle,
                  space.morning, space.ordered, space.tomorrow)
     # fmt: on
 
@@ -108,7 +116,13 @@ def _decide_within_horizon(
             result.status = CANCELLED
             return True
         high_values, high_gains = _decide(changed, bounds, solved, result)
-        if agree(values, high_values, bounds.tie) and agree(gains, high_gains, SHELF_TIE * bounds.tie):
+        stock = model.stock + (result.order if solved.days[0].lead == 0 else 0)
+        doubts = order_doubts(model, solved.days, len(values))
+        clear = agree(values, high_values, doubts, bounds.tie)
+        if clear:
+            doubts = shelf_doubts(model, solved.days, solved.tables, stock, len(gains))
+            clear = agree(gains, high_gains, doubts, SHELF_TIE * bounds.tie)
+        if clear:
             result.horizon = horizon
             return True
         horizon = next_horizon(model, lists, horizon)
