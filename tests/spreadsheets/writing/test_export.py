@@ -53,6 +53,21 @@ def test_the_results_are_the_plan(exported, sample, records):
     assert len(records(exported, "Problems")) == len(sample[1].problems)
 
 
+def test_released_columns_keep_their_place(exported, sample, tmp_path):
+    inputs = (
+        "Category,Location,Price,Cost,Tax in price,On hand,On order,On shelf,Store demand,Online demand,"
+        "Store variability,Online variability,Store pattern,Online pattern,Lead time,Order days,Order every,"
+        "Next order,Case pack,Minimum order,Maximum cover,Order cost,Shipping cost,Shelf holding cost,"
+        "Backroom holding cost,Shelf capacity,Shelf minimum,Store lost sale cost,Online lost sale cost,"
+        "Discontinued,Similar to,"
+    )
+    results = "Order,Arrives,Shelf,Backroom,Order value,Next order day,Method,Weekly profit,Warnings,"
+    header = next(openpyxl.load_workbook(exported, read_only=True)["Products"].values)
+    assert ",".join(header).startswith(f"SKU,Name,Supplier,{inputs}")
+    write_plan(tmp_path / "plan.csv", *sample)
+    assert (tmp_path / "plan.csv").read_text("utf-8-sig").startswith(f"SKU,Name,Supplier,{results}{inputs}")
+
+
 def test_a_product_gets_only_its_own_values(exported, records):
     row = next(row for row in records(exported, "Products") if row["SKU"] == "1003")
     assert row["Price"] == 9.25

@@ -32,7 +32,8 @@ def test_it_has_every_sheet_and_no_data(book):
         "Kits",
         "Sales",
     ]
-    assert list(book["Products"].values) == [tuple(column.title for column in PRODUCT_COLUMNS.values())]
+    (titles,) = book["Products"].values
+    assert sorted(titles) == sorted(column.title for column in PRODUCT_COLUMNS.values())
     assert {cell.value for cell in book["Settings"]["B"]} == {"Value", None}
 
 
