@@ -16,7 +16,7 @@ from omniplanner.forecasting.drift import Cases, Drift
 from omniplanner.forecasting.ledger import Grid
 from omniplanner.forecasting.level import levels
 from omniplanner.forecasting.newcomers import with_newcomers
-from omniplanner.forecasting.noise import daily_noise
+from omniplanner.forecasting.noise import coming_noise, daily_noise
 from omniplanner.forecasting.opening_hours import Opening
 from omniplanner.forecasting.pattern import patterns
 from omniplanner.forecasting.season import season, with_off_seasons
@@ -133,7 +133,7 @@ def fit_channel(
         coming / average,
         above.astype(np.float32),
         below.astype(np.float32),
-        noise,
+        np.minimum(coming_noise(noise, sums), _MOST_VARIABILITY),
         (weeks.silent[-5:].sum(axis=0) == 0) & (low_season | by_chance),
         np.roll(pattern, date.fromordinal(grid.start).weekday(), axis=0),
         np.take_along_axis(found.mean[:-1] * index[:length], at[choice].T, 0) / 7,

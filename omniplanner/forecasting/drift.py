@@ -19,9 +19,10 @@ _OLDEST = 104  # weeks back
 _KEEP = 0.97  # of a case's weight, for each week that it is older
 # Constant, short memory, middle, long, trend, the category's latest weeks, youth, few sales.
 _USUAL = np.array([[0, 0, 0, long, 0, 0, 0, 0.3] for long in (0.05, 0.15, 0.3, 0.35, 0.4)])
-_SPREAD = np.array([0.04, 0.15, 0.3, 0.3, 0.25, 0.2, 0.25, 0.3])  # standard deviations of shops around those
+_SPREAD = np.array([0.02, 0.1, 0.2, 0.3, 0.2, 0.1, 0.25, 0.2])  # standard deviations of shops around those
 _LUMPS = 0.1
 _STEADYING = 30.0  # sales, by which a small group's latest weeks are drawn towards no change
+_SURGE = 3.0  # the log of the largest rise over a memory that is told from a smaller one
 _NO_DRIFT = 0.001  # so that constant sales give exactly that demand
 _FURTHEST = 1.5  # the log of the largest factor, up or down
 
@@ -109,7 +110,7 @@ class Drift:
         sales = levels.mean[week, product] / levels.doubt[week, product] / self._noise[product]
         signs = [
             np.ones(len(week)),
-            *np.log(memories / level).clip(-1.5, 1.5),
+            *np.log(memories / level).clip(-_SURGE, 1.5),
             np.log(memories[1] / earlier).clip(-1, 1) * (age > 12),
             3 * np.log(self._category[week, self._categories[product]]),
             np.exp(-age / 10) * (week - age > 3),

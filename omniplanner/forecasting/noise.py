@@ -6,6 +6,7 @@ from omniplanner.forecasting.arrays import Floats, Ints, by_group, ratio
 from omniplanner.forecasting.weeks import Weeks
 
 _BORROWED_DAYS = 10.0  # how much its category's noise weighs beside a product's own
+_UNSEEN_LUMPS = 13.0
 _MOST_LUMPS = 6.0  # times a product's own usual day of sale, that borrowed noise may be
 
 
@@ -24,3 +25,10 @@ def daily_noise(weeks: Weeks, pattern: Floats, groups: Ints) -> Floats:
     size = ratio(weeks.squares.sum(axis=0), weeks.sold.sum(axis=0), np.inf)
     noise: Floats = np.maximum(weight * own + (1 - weight) * np.minimum(usual, _MOST_LUMPS * size), 1)
     return noise
+
+
+def coming_noise(noise: Floats, weeks: Weeks) -> Floats:
+    """Where `noise` rests on a few lumps, the largest has seldom come yet, so coming days vary more."""
+    daily = ratio(weeks.freedom, weeks.freedom + weeks.totals_freedom)
+    coming: Floats = noise + (noise - 1) * daily * _UNSEEN_LUMPS / (weeks.freedom / noise + _BORROWED_DAYS)
+    return coming

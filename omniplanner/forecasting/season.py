@@ -36,6 +36,7 @@ _FEWEST_PAIRED_WEEKS = 16
 _DETAIL_SALES = 10.0  # added to both sides of a single week's ratio, so that a few sales make none
 _DETAIL_DOUBT = 10.0  # 1 ÷ the variance of the share of that ratio that repeats, before any evidence
 _MORE_YEARS = 1.5  # the years behind a coming week ÷ those behind a past one, which leaves out its own
+_EASING = 0.6  # of that step in `_ease_joint`, the share that is left after each week
 _LOWEST, _HIGHEST = 0.005, 52.0
 
 
@@ -97,7 +98,20 @@ def season(weeks: Aligned, groupings: tuple[Ints, Ints, Ints], noise: Floats, pr
             years.follow_groups(index, groups, adds, categories)
         wider = sizes
     years.follow_own(index, categories)
+    if length <= YEAR:
+        _ease_joint(index, length)
     return Season(index.clip(_LOWEST, _HIGHEST, out=index), years.age < _CHECKED_WEEKS)
+
+
+def _ease_joint(index: Floats, length: int) -> None:
+    """Where the only year ends today, a step back to its beginning may be no season, but a year's change.
+
+    So the latest week stands for those that the year lacks, and the step is taken over some weeks.
+    """
+    unseen = YEAR - length
+    index[length : length + unseen] = index[length - 1]
+    shares = _EASING ** np.arange(1, length + 1, dtype=np.float32)[:, None]
+    index[length + unseen :] *= (index[length - 1] / index[length + unseen]) ** shares
 
 
 class _Years:

@@ -88,6 +88,12 @@ def test_a_calendar_year_that_ends_in_a_peak_is_no_growth(shop, today, random):
     assert rate(found, date(2027, 1, 11), date(2027, 3, 1)) == approx(3, rel=0.25)
 
 
+@pytest.mark.parametrize("days", [351, 358])
+def test_weeks_that_the_only_year_lacks_go_on_like_the_latest(shop, today, random, days):
+    units = random.poisson([[2] * (days - 70) + [30] * 70] + [[3] * days] * 9)
+    assert rate(forecasts(shop(units), today)[:1], today, today + timedelta(6)) == approx(30, rel=0.2)
+
+
 def test_a_year_of_growth_is_no_season(shop, today, random):
     found = forecasts(shop(random.poisson(np.geomspace(5, 10, 368), (20, 368))), today)
     assert 9 < rate(found, today, date(2027, 3, 1)) < 12.5

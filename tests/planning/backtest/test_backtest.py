@@ -92,6 +92,14 @@ def test_rules_on_five_a_day(terms, setting, lost, closing):
     assert (outcome.lost_units, outcome.closing_stock / 6) == (lost, closing)
 
 
+def test_min_max_does_not_top_up_with_goods_that_must_expire():
+    past, loaf = Past(store_of(np.full((1, 140), 5)), TODAY, 4, 10, None), product(shelf_life=1, lead_time=0)
+    cover, min_max = (
+        Rules(past, [0], [loaf], np.zeros(1)).play([Setting(28, 0, 0), Setting(28, 0, 7)], Progress()).values()
+    )
+    assert min_max.wasted_units == cover.wasted_units
+
+
 def test_all_policies_meet_the_same_demand_and_the_plan_does_well():
     units, online = poisson(4, (12, 182)), poisson(1, (12, 182))
     found = backtest(store_of(units, online, TERMS), TODAY, weeks=10).replay
