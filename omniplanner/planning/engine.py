@@ -149,7 +149,8 @@ def failure(product: Product, error: SolverError) -> Problem:
 def _line(product: Product, decision: Decision, asked: Method) -> Line:
     order = owing.order_with_owed(product, decision.order)
     warnings = cautions(product, order)
-    if decision.method is not asked:
+    # Lookahead is usual for fresh goods, where a warning on every line would drown the others.
+    if decision.method is not asked and not (product.shelf_life and decision.method is Method.LOOKAHEAD):
         warnings += (_FELL_BACK[decision.method],)
     return Line(product, decision.method, order, decision.shelf, decision.weekly_profit, warnings)
 

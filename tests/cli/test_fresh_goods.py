@@ -38,6 +38,15 @@ def test_stock_that_expires_tonight_is_replaced(run, tmp_path):
     assert undated == 0 and dated >= 7
 
 
+def test_lookahead_is_a_label_and_no_warning(run, tmp_path):
+    stock = tmp_path / "stock.csv"
+    stock.write_text(
+        "SKU,Price,Cost,On hand,Store demand,Lead time,Order days,Shelf life\nMILK,2,1,40,20,1,daily,4\n"
+    )
+    (milk,) = run("plan", stock, "--date", "2027-01-04", "--method", "exact")["products"]
+    assert (milk["method"], milk["warnings"]) == ("lookahead", [])
+
+
 def test_the_backtest_replays_waste(run, tmp_path):
     stock, sales = tmp_path / "stock.csv", tmp_path / "sales.csv"
     days = (date(2027, 1, 3) - timedelta(back) for back in range(150))
