@@ -111,10 +111,15 @@ class Table:
 
     def plain(self) -> None:
         self._row("Plain catalogue", self._plain, self._solve, " solves")
-        if self._baseline:
-            run(self._folder / "one.csv", *self._base, checkout=self._baseline)
-            other = partial(self._plain, checkout=self._baseline)
-            self._row("The same", self._plain, lambda: other().seconds, f"× {self._baseline.name}")
+
+    def baseline(self) -> None:
+        if not self._baseline:
+            return
+        run(self._folder / "one.csv", *self._base, checkout=self._baseline)  # this compiles its kernels
+        for method in ("exact", "lookahead", "heuristic"):
+            work = partial(run, self._catalogue, "--method", method, "--workers", 2)
+            other = partial(lambda same: same(checkout=self._baseline).seconds, work)
+            self._row(f"Plain, {method}, beside the baseline", work, other, f"× {self._baseline.name}")
 
     def heuristic(self) -> None:
         self._row("Plain, by the heuristic", partial(run, self._catalogue), self._solve, " solves")
@@ -175,6 +180,9 @@ def main() -> None:
     args = parser.parse_args()
     sys.stdout.reconfigure(line_buffering=True)
     with tempfile.TemporaryDirectory() as folder:
+        # An installed program has its bytecode, so no timed run may compile it.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = folder
         table = Table(args, Path(folder))
         for row in args.rows:
             getattr(table, row)()
