@@ -107,11 +107,13 @@ def _ease_joint(index: Floats, length: int) -> None:
     """Where the only year ends today, a step back to its beginning may be no season, but a year's change.
 
     So the latest week stands for those that the year lacks, and the step is taken over some weeks.
+    What it has beyond a huge swing is season, and is taken at once.
     """
     unseen = YEAR - length
     index[length : length + unseen] = index[length - 1]
     shares = _EASING ** np.arange(1, length + 1, dtype=np.float32)[:, None]
-    index[length + unseen :] *= (index[length - 1] / index[length + unseen]) ** shares
+    step = (index[length - 1] / index[length + unseen]).clip(1 / _HUGE_SWING, _HUGE_SWING)
+    index[length + unseen :] *= step**shares
 
 
 class _Years:
