@@ -6,12 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from omniplanner.domain.kits import KitPart
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
-from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder, Receipt, Rise
+from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder, Receipt, Rise, Waste
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.sources import Sources
-from omniplanner.domain.store import Event, Inputs, OpenOrder, Origin, Override, Store, WebShop
+from omniplanner.domain.sources import Choices, KnownLayout, Sources, TableKind
+from omniplanner.domain.store import Batch, Event, Inputs, OpenOrder, Origin, Override, Store, WebShop
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
 from omniplanner.workspace.edits import set_overrides
@@ -121,3 +122,21 @@ def store_with_everything():
 def read_again(store, today, sources=None):
     """Both halves of a refresh, as the window runs them."""
     return from_files.refreshed(store, from_files.fetch(store, sources), today)
+
+
+def store_of_format_2():
+    """Also has a value in every field that format 1 lacks."""
+    return replace(
+        store_with_everything(),
+        expiries={"A": (Batch(4.0, date(2027, 1, 6)),)},
+        kits=(KitPart("SIX", "A", 6.0),),
+        typed_kits={"GIFT": (KitPart("GIFT", "A", 0.25),), "SIX": ()},
+        own_batches={"A": (Batch.delivery(4, date(2027, 1, 3), 5, assumed=True),)},
+        waste={"A": (Waste(2, date(2027, 1, 4)),)},
+        write_offs={"recorded": True, "expired": False},
+        mappings={
+            "layout": KnownLayout(
+                Choices(TableKind.SALES, "S", 3, {"units": "N"}, online_channels=()), ("s.csv",), ("Web",), True
+            )
+        },
+    )

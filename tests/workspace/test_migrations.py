@@ -22,7 +22,14 @@ from omniplanner.workspace.storage import (
     migrations,
     restore,
 )
-from tests.workspace.examples import assert_same, day, morning, read_again, store_with_everything
+from tests.workspace.examples import (
+    assert_same,
+    day,
+    morning,
+    read_again,
+    store_of_format_2,
+    store_with_everything,
+)
 
 SAVED = Path(__file__).parent / "saved"
 
@@ -46,6 +53,11 @@ def test_reading_format_1_does_not_change_it(old):
     assert_same(load(old), store_with_everything())
     assert old.read_bytes() == before
     assert list(old.parent.iterdir()) == [old]
+
+
+def test_format_2_opens_whole(tmp_path):
+    with StoreFile.open(Path(shutil.copy(SAVED / "version-2.omniplanner", tmp_path)), day(0)) as file:
+        assert_same(file.store, store_of_format_2())
 
 
 def test_opening_format_1_upgrades_it_once_and_keeps_a_copy(old):

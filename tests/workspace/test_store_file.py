@@ -9,39 +9,23 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import fields, replace
-from datetime import date
 from pathlib import Path
 
 import pytest
 
-from omniplanner.domain.kits import KitPart
-from omniplanner.domain.purchases import Waste
-from omniplanner.domain.sources import Choices, KnownLayout, TableKind
-from omniplanner.domain.store import Batch, Inputs, Store
+from omniplanner.domain.store import Inputs, Store
 from omniplanner.workspace import storage
 from omniplanner.workspace.storage import Fault, StoreFile, StoreFileError, database, list_backups, load
 from omniplanner.workspace.storage.records import changes
 from tests.workspace import examples
 from tests.workspace.examples import assert_same, day, opened, ordered
 
-# Values for the fields of `Store` that format 1 lacks, so that the tests below save and load those too.
-SINCE_FORMAT_1 = {
-    "expiries": {"A": (Batch(4.0, date(2027, 1, 6)),)},
-    "kits": (KitPart("SIX", "A", 6.0),),
-    "typed_kits": {"GIFT": (KitPart("GIFT", "A", 0.25),), "SIX": ()},
-    "own_batches": {"A": (Batch.delivery(4, date(2027, 1, 3), 5, assumed=True),)},
-    "waste": {"A": (Waste(2, date(2027, 1, 4)),)},
-    "write_offs": {"recorded": True, "expired": False},
-    "mappings": {
-        "layout": KnownLayout(
-            Choices(TableKind.SALES, "S", 3, {"units": "N"}, online_channels=()), ("s.csv",), ("Web",), True
-        )
-    },
-}
+# Values for the fields of `Store` that format 2 lacks, so that the tests below save and load those too.
+SINCE_FORMAT_2 = {}
 
 
 def store_with_everything():
-    return replace(examples.store_with_everything(), **SINCE_FORMAT_1)
+    return replace(examples.store_of_format_2(), **SINCE_FORMAT_2)
 
 
 @pytest.fixture
