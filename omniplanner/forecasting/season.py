@@ -36,7 +36,7 @@ _FEWEST_PAIRED_WEEKS = 16
 _DETAIL_SALES = 10.0  # added to both sides of a single week's ratio, so that a few sales make none
 _DETAIL_DOUBT = 10.0  # 1 ÷ the variance of the share of that ratio that repeats, before any evidence
 _MORE_YEARS = 1.5  # the years behind a coming week ÷ those behind a past one, which leaves out its own
-_EASING = 0.6  # of that step in `_ease_joint`, the share that is left after each week
+_EASING_WEEKS = 5  # after which `_ease_joint` has taken its whole step
 _LOWEST, _HIGHEST = 0.005, 52.0
 
 
@@ -111,7 +111,7 @@ def _ease_joint(index: Floats, length: int) -> None:
     """
     unseen = YEAR - length
     index[length : length + unseen] = index[length - 1]
-    shares = _EASING ** np.arange(1, length + 1, dtype=np.float32)[:, None]
+    shares = np.maximum(1 - np.arange(1, length + 1, dtype=np.float32)[:, None] / _EASING_WEEKS, 0) ** 2
     step = (index[length - 1] / index[length + unseen]).clip(1 / _HUGE_SWING, _HUGE_SWING)
     index[length + unseen :] *= step**shares
 
