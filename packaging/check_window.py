@@ -61,6 +61,10 @@ def _first_morning(window: Window, folder: Path, pictures: Path) -> None:
         window.go_to(window.title)
         photograph(pictures / "welcome.png")
         window.choose_file(_STOCK, "^Open a store", "ctrl+o")
+        # It has sales, and does not say how the floor is run. The dialog's title is the main window's.
+        wait_for("the questions about the store", lambda: len(window.find(window.title)) > 1)
+        photograph(pictures / "questions.png")
+        window.press("Escape")  # Not now, so that the plan stays the package's
         window.expect_store("stock")
     with step("window: optimise it, and export the same plan as the package"):
         _require_same_workbook(_optimise_and_export(window, folder), folder / _STOCK)
