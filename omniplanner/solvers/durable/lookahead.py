@@ -6,7 +6,8 @@ the distribution of today's stock forward to the delivery, and take the order wi
 Compare van Jaarsveld and Arts, "Projected inventory level policies", arXiv:2101.07519.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -15,17 +16,16 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers import economics, heuristic
 from omniplanner.solvers.durable.mdp import KERNELS
-from omniplanner.solvers.durable.mdp.records import Request, encode
+from omniplanner.solvers.durable.mdp.records import MOST_WORK, Request, Status, encode
 from omniplanner.solvers.durable.policies.analysis import RuleSolver
 from omniplanner.solvers.durable.policies.cycle import Cycle, Layout
 from omniplanner.solvers.durable.policies.rules import LookaheadRule
-from omniplanner.solvers.durable.solving import Solution, solve
+from omniplanner.solvers.durable.solving import Solution, solve, solve_small
 from omniplanner.solvers.machine_code.calling import flag
 from omniplanner.solvers.protocol import TOO_LARGE
 from omniplanner.solvers.results import Decision, Method, TooLarge, Values, allowed_orders
 from omniplanner.solvers.stand_ins import delivered_at_once, in_lots
 
-WORK_LIMIT = 6e10
 _QUICK = 3e8  # more work is not spent where lots twice the size are still fine
 _LOTS_A_LUMP = 4
 _MOST_CHOICES = 100_000
@@ -47,7 +47,15 @@ class LookaheadSolver(RuleSolver):
     def decide(
         self, products: Sequence[Product], coverage: float | None, progress: Progress
     ) -> list[Decision | None]:
-        return [_decide(product, coverage, progress) for product in products]
+        orders = [_order(product, coverage, progress) for product in products]
+        placed = {
+            at: products[at].with_order_placed(order) for at, order in enumerate(orders) if order is not None
+        }
+        shelves = _shelves(placed, coverage, progress)
+        return [
+            Decision(Method.LOOKAHEAD, order, shelves[at]) if order is not None and at in shelves else None
+            for at, order in enumerate(orders)
+        ]
 
     def order_values(
         self, product: Product, largest: int, coverage: float | None, progress: Progress
@@ -61,18 +69,36 @@ class LookaheadSolver(RuleSolver):
         return LookaheadRule(cycle)
 
 
-def _decide(product: Product, coverage: float | None, progress: Progress) -> Decision | None:
+def _order(product: Product, coverage: float | None, progress: Progress) -> int | None:
+    if not product.orders_today or product.can_wait():
+        return 0
     try:
-        order = 0
-        if product.orders_today and not product.can_wait():
-            order = order_values(product, 0, coverage, progress).best(1e-6 * product.price)
-        placed = product.with_order_placed(order)
-        solution, lot = _solve_in_lots(placed, Request(choices_only=1), coverage, progress)
+        return order_values(product, 0, coverage, progress).best(1e-6 * product.price)
     except TooLarge:
         return None
-    # Whole lots are too coarse for a shelf.
-    shelf = int(solution.result["shelf"]) if lot == 1 else heuristic.shelf(placed, placed.stock, coverage)
-    return Decision(Method.LOOKAHEAD, order, shelf)
+
+
+def _shelves(placed: Mapping[int, Product], coverage: float | None, progress: Progress) -> dict[int, int]:
+    """For products whose order is placed, without those that are too large.
+
+    The small ones that are counted in single units share one kernel call.
+    """
+    single = {at: delivered_at_once(product) for at, product in placed.items() if _fine_lot(product) < 2}
+    results = (
+        solve_small(list(single.values()), coverage, progress)[["status", "shelf"]].tolist() if single else []
+    )
+    shelves = {
+        at: shelf for at, (status, shelf) in zip(single, results, strict=True) if status == Status.SOLVED
+    }
+    for at in placed.keys() - shelves.keys():
+        product = placed[at]
+        with suppress(TooLarge):
+            solution, lot = _solve_in_lots(product, Request(choices_only=1), coverage, progress)
+            # Whole lots are too coarse for a shelf.
+            shelves[at] = (
+                int(solution.result["shelf"]) if lot == 1 else heuristic.shelf(product, product.stock, coverage)
+            )
+    return shelves
 
 
 def order_values(product: Product, largest: int, coverage: float | None, progress: Progress) -> Values:
@@ -132,7 +158,7 @@ def _solve_in_lots(
     """Solve the product as delivered at once, in the smallest lots that fit the limits."""
     lots_worth = max(1, product.daily_demand * product.schedule.period / _FEWEST_LOTS, _fine_lot(product))
     for lot in (2**power for power in range(int(lots_worth).bit_length())):
-        limit = _QUICK if 2 * lot <= _fine_lot(product) else WORK_LIMIT
+        limit = _QUICK if 2 * lot <= _fine_lot(product) else MOST_WORK
         scaled = request._replace(work_limit=limit, least_top=-(-request.least_top // lot))
         if solution := solve(delivered_at_once(in_lots(product, lot)), coverage, scaled, progress):
             return solution, lot

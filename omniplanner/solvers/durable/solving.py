@@ -32,6 +32,10 @@ class Solution(NamedTuple):
     result: Record
     arrays: tuple[Any, ...]
 
+    @property
+    def status(self) -> int:
+        return int(self.result["status"])  # numpy compares its own integers with an enum slowly
+
 
 def solve_small(products: Sequence[Product], coverage: float | None, progress: Progress) -> Records:
     """A `RESULT` for each product, from one kernel call. Large ones come back as `NEEDS_ROOM`."""
@@ -60,9 +64,9 @@ def solve(
         return Solution(results[0], arrays)
 
     solution = attempt(request._replace(room=_SMALL))
-    if solution.result["status"] == Status.NEEDS_ROOM:
+    if solution.status == Status.NEEDS_ROOM:
         with room_for_a_large_solve(progress):
             solution = attempt(request)
-    if solution.result["status"] == Status.NOT_CONVERGED:
+    if solution.status == Status.NOT_CONVERGED:
         raise SolverError(_NO_ANSWER_FOUND())
-    return solution if solution.result["status"] == Status.SOLVED else None
+    return solution if solution.status == Status.SOLVED else None
