@@ -43,9 +43,18 @@ class Sales:
         A day with shares of several totals belongs to the longest.
         """
         keys = product.astype(np.int64) << 32 | day
-        order = np.argsort(keys, kind="stable")
+        # Most exports are in order of date already, and numpy sorts 16 bits in linear time.
+        by_date = product.max(initial=0) < 2**16 and (day[1:] >= day[:-1]).all()
+        order = np.argsort(product.astype(np.uint16) if by_date else keys, kind="stable")
         keys = keys[order]
         firsts = np.flatnonzero(np.diff(keys, prepend=-1))
+
+        def added(units: NDArray[np.floating]) -> NDArray[np.float64]:
+            if not units.any():
+                return np.zeros(len(firsts))
+            ordered = units[order].astype(np.float64, copy=False)
+            return ordered if len(firsts) == len(order) else np.add.reduceat(ordered, firsts)
+
         flags = np.full(len(firsts), -1, np.int8)
         if in_stock is not None and len(firsts):
             said = in_stock[order]
@@ -60,8 +69,8 @@ class Sales:
             skus,
             (keys >> 32).astype(np.int32),
             (keys & 0xFFFFFFFF).astype(np.int32),
-            np.add.reduceat(store[order], firsts, dtype=np.float64),
-            np.add.reduceat(online[order], firsts, dtype=np.float64),
+            added(store),
+            added(online),
             flags,
             spans,
             starts,

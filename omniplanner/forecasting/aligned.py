@@ -33,7 +33,9 @@ class Aligned:
         if days.totals is not None:
             selling /= days.totals.span
             daily += [7 / days.totals.span, np.ones_like(selling)]
-        by_day = np.stack([each.T for each in daily], axis=1)
+        # With each day's products side by side in memory, the sums over days below are several times quicker.
+        by_day = np.empty((len(shares), len(daily), len(selling)), np.result_type(*daily))
+        np.stack([each.T for each in daily], axis=1, out=by_day)
         single = by_day[:, 0] if days.totals is None else by_day[:, 0] * (days.totals.span.T == 1)
         found = []
         for edges in calendars:

@@ -62,6 +62,8 @@ class Cells(Generic[T]):
         codes = self.codes[rows]
         used = np.zeros(len(self.values), np.bool_)
         used[codes] = True
+        if used.all():
+            return Cells(list(self.values), codes)
         values = [self.values[code] for code in np.flatnonzero(used).tolist()]
         return Cells(values, (np.cumsum(used, dtype=np.int32) - 1)[codes])
 

@@ -33,8 +33,9 @@ class Block(Batch):
         if index >= self._width:
             return Cells.same("", self.rows)
         starts, ends = self._edges[index : -1 : self._width] + 1, self._edges[index + 1 :: self._width]
-        quoted = self._bytes[starts] == _QUOTE
-        starts, ends = starts + quoted, ends - quoted
+        quoted = self._bytes[starts] == _QUOTE if _QUOTE in self._raw else np.False_
+        if quoted.any():
+            starts, ends = starts + quoted, ends - quoted
         while trim and (spaced := (self._bytes[starts] == _SPACE) & (starts < ends)).any():
             starts = starts + spaced
         if trim is Trim.ISO_DATE:
@@ -59,9 +60,9 @@ class Block(Batch):
         if longest > _LONGEST_HASHED:
             return every, every
         parts = [lengths.astype(np.uint64)]
+        sizes = lengths[:1] if lengths.min() == longest else lengths  # dates and codes often have one length
         parts += [
-            self._words[starts + at] & _MASKS[np.clip(lengths - at, 0, _WORD)]
-            for at in range(0, longest, _WORD)
+            self._words[starts + at] & _MASKS[np.clip(sizes - at, 0, _WORD)] for at in range(0, longest, _WORD)
         ]
         hashes = parts[0] * _MIX
         for part in parts[1:]:
@@ -73,7 +74,8 @@ class Block(Batch):
         like = table[slots]
         # Equal hashes prove nothing, so the cells themselves are compared.
         differs = np.logical_or.reduce([part != part[like] for part in parts])
-        like[differs] = self._among(np.flatnonzero(differs), hashes, parts)
+        clashes = np.flatnonzero(differs)
+        like[clashes] = self._among(clashes, hashes, parts)
         first = np.flatnonzero(like == every)
         table[first] = np.arange(len(first))
         return first, table[like]
