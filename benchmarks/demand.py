@@ -110,19 +110,23 @@ def speed(_: Path) -> Iterator[Row]:
         assert len(json.loads(output.read_text())["products"]) == 10_000
         marks = []
         for _ in range(3):
-            start = time.process_time()
-            pd.read_csv(path)
-            peer = time.process_time()
+            marks.append([time.process_time()])
+            for storage in ("python", "pyarrow"):  # pandas takes the second wherever pyarrow is installed
+                with pd.option_context("mode.string_storage", storage):
+                    pd.read_csv(path)
+                marks[-1].append(time.process_time())
             store = read_store(Sources(files=(path,))).store
-            read = time.process_time()
+            marks[-1].append(time.process_time())
             with_estimates(store, today)
-            marks.append((start, peer, read, time.process_time()))
+            marks[-1].append(time.process_time())
     times = [*np.diff(marks).min(axis=0), min(runs)]
-    for name, seconds in zip(("pandas.read_csv", "reading", "estimating", "whole command"), times, strict=True):
-        print(f"{name:16} {seconds:5.2f} s  {seconds / times[0]:.1f}×")
+    names = ("pandas.read_csv", "with pyarrow", "reading", "estimating", "whole command")
+    for name, seconds in zip(names, times, strict=True):
+        print(f"{name:16} {seconds:5.2f} s  {seconds / times[0]:.1f}×  {seconds / times[1]:.1f}×")
     print(f"peak memory      {usage.ru_maxrss / 1024:.0f} MiB")
-    measure = "A year of 10,000 products: `demand --json` ÷ `pandas.read_csv`, and its memory"
-    yield measure, f"{times[-1] / times[0]:.1f}, {usage.ru_maxrss / 1024:.0f} MiB", "8, 2 GiB", ""
+    measure = "A year of 10,000 products: `demand --json` ÷ `pandas.read_csv` without and with pyarrow; memory"
+    ratios = _listed([times[-1] / peer for peer in times[:2]], ".1f")
+    yield measure, f"{ratios}; {usage.ru_maxrss / 1024:.0f} MiB", "8; 2 GiB", ""
 
 
 PARTS = {

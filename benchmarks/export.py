@@ -38,8 +38,14 @@ def timed(label, write, path, *arguments):
 
 def main(count=10_000):
     sample = sample_store(TODAY)
-    typed = cycle(inputs for inputs in sample.products.values() if "store_demand" in inputs.read)
-    store = replace(sample, products={f"{n:06}": next(typed) for n in range(count)}, sales=None, orders=())
+    typed = [inputs for inputs in sample.products.values() if "store_demand" in inputs.read]
+    for kinds in ([inputs for inputs in typed if "shelf_life" not in inputs.read], typed):
+        products = dict(zip((f"{n:06}" for n in range(count)), cycle(kinds), strict=False))
+        print(f"{sum('shelf_life' in inputs.read for inputs in products.values()):,} with a shelf life")
+        export(replace(sample, products=products, sales=None, orders=()))
+
+
+def export(store):
     plan = plan_store(store, TODAY)
     with TemporaryDirectory() as folder:
         path = Path(folder, "plan.xlsx")
