@@ -57,8 +57,8 @@ _VALUE_MISSING_EVERYWHERE = ProblemKind(
 _NOT_SOLD = ProblemKind(
     "not_sold",
     "Products that are not in the sales",
-    "It is not in the sales, so nothing is ordered and its stock counts as dead stock. If it is new, type an "
-    "order, enter its demand, or name a product under Similar to.",
+    "It is not in the sales, or only with returned or very old ones, so nothing is ordered and its stock "
+    "counts as dead stock. If it is new, type an order, enter its demand, or name a product under Similar to.",
 )
 _TWO_ORDER_SCHEDULES = ProblemKind(
     "two_order_schedules",
@@ -218,10 +218,12 @@ class Resolver:
         return without_owed(product, math.ceil(values["owed"])) if values["owed"] else product
 
     def _is_unsold(self, sku: str, given: Mapping[str, Any]) -> bool:
-        """Whether it never sold, and nothing but sales of 0 speaks of its demand."""
+        """Whether no sale of it counts, and nothing but sales of 0 speaks of its demand."""
+        without_demand = given.keys().isdisjoint(_DEMANDS)
         if (self._sold or {}).get(sku, NOTHING_SOLD).last_sale:
-            return False
-        if given.keys().isdisjoint(_DEMANDS):
+            # The forecast passes over sales that were returned, or that are years old.
+            return without_demand and bool(self._store.estimates)
+        if without_demand:
             return True
         own = self._store.products[sku].values
         said = sku in self._kit_demand or not own.keys().isdisjoint((*_DEMANDS, "similar_to", "launched"))

@@ -53,6 +53,15 @@ def test_rows_of_0_are_no_sales():
     assert product.labels.unsold and product.daily_demand == 0
 
 
+@pytest.mark.parametrize("units", [[1, 0, -1] + [0] * 5, [5] + [0] * 1200], ids=["returned", "years ago"])
+def test_sales_that_the_forecast_passes_over_are_no_error(units):
+    old = sales(units).take(np.flatnonzero(units))
+    both = Sales.added(("tea", "old"), [sales([2] * 70), replace(old, product=old.product + 1)])
+    plan = final(Store({"tea": Inputs(TERMS), "old": Inputs(TERMS)}, sales=both)).plan
+    assert plan.lines["old"].order == 0
+    assert [each.code for each in plan.problems if each.sku] == ["not_sold"]
+
+
 def test_sales_that_match_no_product_still_leave_the_demand_missing():
     plan = final(Store({"tea": Inputs(TERMS)}, sales=sales([2] * 70, "TEA-01"))).plan
     assert not plan.lines and "value_missing" in [each.code for each in plan.problems]

@@ -19,7 +19,7 @@ def decision(own: Line, store: Store) -> str:
     if product.discontinued:
         return "The product is discontinued, so the plan orders nothing."
     if product.labels.unsold and not own.order:
-        return "The product is not in your sales, so the plan orders nothing. You can type an order."
+        return "Your sales show no demand for this product, so the plan orders nothing. You can type an order."
     if not product.orders_today:
         return _cannot_order(product, placed=store.ordered_on.get(own.sku) == product.today)
     if product.daily_demand == 0 and not own.order:
