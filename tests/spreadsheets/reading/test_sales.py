@@ -40,6 +40,14 @@ def test_a_cancellation_goes_back_to_its_sale_and_a_write_off_is_no_return(read,
     }
 
 
+@pytest.mark.parametrize(("write_offs", "free", "sold"), [(1, 2, 7), (10, 10, 5), (10, 40, 45)])
+def test_free_lines_are_gifts_unless_the_file_corrects_its_stock_with_them(read, daily, write_offs, free, sold):
+    lines = [(5, 2), *[(-3, 0)] * write_offs, *[(1, 0)] * free]
+    rows = "".join(f"{order},A,{units},2027-01-04,{price}\n" for order, (units, price) in enumerate(lines))
+    reading = read("InvoiceNo,StockCode,Quantity,InvoiceDate,UnitPrice\n" + rows)
+    assert daily(reading) == {("A", "2027-01-04"): (sold, 0)}
+
+
 @pytest.mark.parametrize(
     ("options", "units"),
     [

@@ -30,10 +30,11 @@ from omniplanner.spreadsheets.reading.table.time_zones import localise
 from omniplanner.spreadsheets.reading.table.typed_table import LETTER, Parsed, Table, faulty
 
 _TITLES = {"sku": "SKU", "date": "Date", "units": "Units"}
+_MANY_WRITE_OFFS = 10
 _SPREAD = "days of totals, counted for each product"
 
 WRITE_OFFS_LEFT_OUT = ProblemKind(
-    "write_offs_left_out", "Write-offs left out", "Left out: {rows:# row} (stock written off at a price of 0)."
+    "write_offs_left_out", "Write-offs left out", "Left out: {rows:# row} (stock corrected at a price of 0)."
 )
 _SOLD_BY_WEIGHT = ProblemKind(
     "sold_by_weight", "Sales that are read by weight", "For goods by weight, {header} is read as what was sold."
@@ -197,11 +198,16 @@ def _sound(channel: str) -> Parsed:
 
 
 def _leave_out_write_offs(table: Table) -> None:
-    """Among order lines, units taken away at a price of 0 were damaged or lost. Nobody returned them."""
+    """Among order lines, units taken away at a price of 0 were damaged or lost. Nobody returned them.
+
+    Where that is what free lines are often for, those that add units are stock that was found, and no gifts.
+    """
     if not table.match.has("order") or not {"paid", "units"} <= table.fields.keys():
         return
     free = table.text("paid").where(lambda text: (each := take_apart(text)) and not each.digits.strip("0.,"))
     lost = free & table.fields["units"].where(lambda cell: (each := take_apart(clean(cell))) and each.negative)
+    if lost.sum() >= max(_MANY_WRITE_OFFS, free.sum() / 4):
+        lost = free
     if lost.any():
         message = WRITE_OFFS_LEFT_OUT(rows=int(lost.sum()))
         table.say(Severity.NOTE, message)
