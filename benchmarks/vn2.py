@@ -50,8 +50,8 @@ class Game:
 
     def play(self, policy: Policy, end: int | None = None) -> np.ndarray:
         """Each week's cost, from the first in which an order of the policy can have arrived."""
-        first = np.round(self._organisers_forecast(FIRST_WEEK)[:, 0])
-        stock, due, costs = first, [first, first], []
+        first, second = np.round(self._organisers_forecast(FIRST_WEEK)[:, :2]).T
+        stock, due, costs = first, [first, second], []
         for week in range(FIRST_WEEK, end or self.units.shape[1]):
             stock = stock + due.pop(0)
             due.append(policy(week, stock, due[0]))
