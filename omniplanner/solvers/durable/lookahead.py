@@ -83,22 +83,21 @@ def _shelves(placed: Mapping[int, Product], coverage: float | None, progress: Pr
 
     The small ones that are counted in single units share one kernel call.
     """
-    single = {at: delivered_at_once(product) for at, product in placed.items() if _fine_lot(product) < 2}
-    results = (
-        solve_small(list(single.values()), coverage, progress)[["status", "shelf"]].tolist() if single else []
-    )
+    single = {at: delivered_at_once(each) for at, each in placed.items() if not _may_double(each, 1)}
+    results = solve_small(list(single.values()), coverage, progress)[["status", "shelf"]].tolist()
     shelves = {
         at: shelf for at, (status, shelf) in zip(single, results, strict=True) if status == Status.SOLVED
     }
     for at in placed.keys() - shelves.keys():
-        product = placed[at]
         with suppress(TooLarge):
-            solution, lot = _solve_in_lots(product, Request(choices_only=1), coverage, progress)
-            # Whole lots are too coarse for a shelf.
-            shelves[at] = (
-                int(solution.result["shelf"]) if lot == 1 else heuristic.shelf(product, product.stock, coverage)
-            )
+            shelves[at] = _shelf_alone(placed[at], coverage, progress)
     return shelves
+
+
+def _shelf_alone(placed: Product, coverage: float | None, progress: Progress) -> int:
+    solution, lot = _solve_in_lots(placed, Request(choices_only=1), coverage, progress)
+    # Whole lots are too coarse for a shelf.
+    return int(solution.result["shelf"]) if lot == 1 else heuristic.shelf(placed, placed.stock, coverage)
 
 
 def order_values(product: Product, largest: int, coverage: float | None, progress: Progress) -> Values:
@@ -158,11 +157,16 @@ def _solve_in_lots(
     """Solve the product as delivered at once, in the smallest lots that fit the limits."""
     lots_worth = max(1, product.daily_demand * product.schedule.period / _FEWEST_LOTS, _fine_lot(product))
     for lot in (2**power for power in range(int(lots_worth).bit_length())):
-        limit = _QUICK if 2 * lot <= _fine_lot(product) else MOST_WORK
+        limit = _QUICK if _may_double(product, lot) else MOST_WORK
         scaled = request._replace(work_limit=limit, least_top=-(-request.least_top // lot))
         if solution := solve(delivered_at_once(in_lots(product, lot)), coverage, scaled, progress):
             return solution, lot
     raise TooLarge(TOO_LARGE())
+
+
+def _may_double(product: Product, lot: int) -> bool:
+    """Whether lots of twice this size would still be fine."""
+    return 2 * lot <= _fine_lot(product)
 
 
 def _fine_lot(product: Product) -> float:

@@ -40,6 +40,8 @@ class Solution(NamedTuple):
 def solve_small(products: Sequence[Product], coverage: float | None, progress: Progress) -> Records:
     """A `RESULT` for each product, from one kernel call. Large ones come back as `NEEDS_ROOM`."""
     results = np.zeros(len(products), RESULT)
+    if not products:
+        return results
     kernel = KERNELS.load("today", progress).decide
     kernel(*encode(products, coverage), Request(room=_SMALL, choices_only=1).encode(), results, flag(progress))
     progress.check()

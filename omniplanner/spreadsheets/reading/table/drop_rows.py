@@ -118,8 +118,7 @@ def _totals(table: Table) -> Mask:
     rows = np.arange(len(table), dtype=np.int32)
     for role in ("sku", "name"):
         if role in labels:
-            cells = table.fields[role]
-            rows = rows[(cells.take(rows) if len(rows) < len(table) else cells).where(_may_be_total)]
+            rows = rows[table.fields[role].take(rows).where(_may_be_total)]
     totals = np.zeros(len(table), np.bool_)
     for role in labels:
         totals[rows] |= table.fields[role].take(rows).where(_is_total)
