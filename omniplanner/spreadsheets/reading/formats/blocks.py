@@ -1,6 +1,6 @@
 """Splits a block of regular CSV with numpy, so that only each column's distinct values become Python objects.
 
-This comes close to pandas, while pyarrow, polars or pandas would each add 40 MB or more to the executable.
+pyarrow, polars or pandas would be quicker, but each would add 40 MB or more to the executable.
 Whatever is not strictly regular is left to the csv module.
 """
 
