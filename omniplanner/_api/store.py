@@ -99,6 +99,7 @@ def read(
     encoding: str | None = None,
     period: str | None = None,
     shared_skus: str | None = None,
+    answers: Mapping[str, str] | None = None,
 ) -> Store:
     """Read spreadsheets, a shop's exports or a store file. No file is changed, and a later one's value wins.
 
@@ -123,6 +124,7 @@ def read(
         encoding=encoding,
         period=period,
         shared_skus=shared_skus,
+        answers=dict(answers or {}),
         online_channels=_channels(online_channels),
     )
     sources = Sources(

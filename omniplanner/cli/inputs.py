@@ -91,6 +91,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=("together", "apart"),
         help="whether variants that share a SKU are one product, or each its own; default together",
     )
+    add(
+        "--answer",
+        action="append",
+        metavar="QUESTION=ANSWER",
+        help="answers a question about a file, as its error message spells it; may be repeated",
+    )
 
 
 def load(args: argparse.Namespace, terminal: Terminal, sample: bool = False) -> Reading:
@@ -114,6 +120,7 @@ def sources(args: argparse.Namespace) -> Sources:
         period=args.period,
         shared_skus=args.shared_skus,
         online_channels=_channels(args.online_channel),
+        answers=dict(_split("--answer", text, "drafts=no") for text in args.answer or ()),
     )
     own = {kind: getattr(args, kind) for kind in _OWN_FILES}
     orders, events, sales, suppliers, expiries, kits, supplier_list = (

@@ -52,11 +52,14 @@ class Choices:
     # What one figure of its sales covers: one of `STEPS`, or a period such as `Oct 2026` or `90 days`.
     period: str | None = None
     shared_skus: str | None = None  # "together" or "apart": variants that have the same SKU
+    # A `Question`'s name → the value of the `Answer` that the manager gave.
+    answers: Mapping[str, str] = field(default_factory=dict)
 
     def over(self, weaker: "Choices") -> "Choices":
         """These choices, and `weaker`'s where these leave the guess."""
         made = {each.name: getattr(self, each.name) for each in fields(self)}
         made |= {"columns": {**weaker.columns, **self.columns}, "adds_stock": self.adds_stock or None}
+        made["answers"] = {**weaker.answers, **self.answers}
         return replace(weaker, **{name: value for name, value in made.items() if value is not None})
 
     def for_later_export(self) -> "Choices":
@@ -99,6 +102,11 @@ class Sources:
             return self
         own: dict[str, Any] = {kind.value: path}
         return replace(self, files=tuple(each for each in self.files if each != path), **own)
+
+    def answering(self, path: Path, question: str, value: str) -> "Sources":
+        """With the manager's answer to a question about the file at `path`."""
+        choices = Choices(answers={question: value}).over(self.choices.get(path, Choices()))
+        return replace(self, choices={**self.choices, path: choices})
 
     def choices_for(self, path: Path) -> Choices:
         common = self.common if path == next(iter(self.paths), path) else self.common.without_places()

@@ -4,9 +4,11 @@ A `Doubt` is a guess that the manager can correct. One that is an error stops th
 Faults in single rows are declared beside the code that finds them.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
+from typing import NamedTuple
 
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, UserError
 
@@ -35,6 +37,31 @@ class Topic(StrEnum):
     LOCATION = "location"
     CHANNELS = "online_channels"
     PERIOD = "period"
+    QUESTION = "answers"
+
+
+class Answer(NamedTuple):
+    """One way to read what a `Question` is about."""
+
+    value: str  # as in `--answer NAME=VALUE`. Stores keep it, so it never changes once it is released
+    text: str  # what this reading means, with its figures, such as `Count them: 8 a day`
+
+
+class Question(NamedTuple):
+    """A choice between readings that give different orders, where a file's contents do not settle it."""
+
+    name: str  # its key in `Choices.answers`
+    answers: tuple[Answer, ...]  # the likeliest first
+
+    def answer_in(self, answers: Mapping[str, str]) -> str | None:
+        """The value that was given for this question, if it is one of its answers."""
+        given = answers.get(self.name)
+        return given if any(each.value == given for each in self.answers) else None
+
+    @property
+    def options(self) -> str:
+        """Each answer as the command line takes it."""
+        return " or ".join(f'--answer "{self.name}={each.value}" ({each.text})' for each in self.answers)
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +75,14 @@ class Doubt:
     file: str | None = None
     sheet: str | None = None
     cell: str | None = None
+    question: Question | None = None  # for `Topic.QUESTION`
+
+    @classmethod
+    def asking(
+        cls, question: Question, finding: Finding, file: str, sheet: str | None = None, cell: str | None = None
+    ) -> "Doubt":
+        """The doubt that stops the reading until `question` is answered."""
+        return cls(Topic.QUESTION, Severity.ERROR, finding, question.options, file, sheet, cell, question)
 
     @property
     def problem(self) -> Problem:

@@ -9,6 +9,7 @@ from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity,
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.builders.settings import spread_settings
+from omniplanner.spreadsheets.reading.contents import judge_columns, judge_rows
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.files import explained, open_file
 from omniplanner.spreadsheets.reading.formats.grid import Grid
@@ -147,6 +148,7 @@ def _table(grid: Grid, found: Recognised, choices: Choices, progress: Progress) 
     report_headers(table)
     tidy(table)
     progress.check()
+    judge_columns(table)
     note_components(table)
     shape(table)
     ready_quantities(table)
@@ -156,6 +158,7 @@ def _table(grid: Grid, found: Recognised, choices: Choices, progress: Progress) 
     sort_rows(table)
     settle_signs(table)
     read_created(table)
+    judge_rows(table)
     if table.kind is TableKind.SETTINGS:
         spread_settings(table)
     return table

@@ -106,7 +106,7 @@ def inspect_file(
         },
         wanted=COLUMNS[found.kind],
         encoding=grid.encoding,
-        doubts=tuple(opened.all_doubts),
+        doubts=tuple(each for each in opened.all_doubts if not each.question),  # the reading asks those
         others={opened.name_of(other) or "": each.kind for other, each in opened.selected if other is not grid},
     )
     return inspection if found.lacking else _with_rows(inspection, opened, opened.tables[0])

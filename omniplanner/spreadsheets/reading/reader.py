@@ -94,6 +94,7 @@ def read_store(
     if base is None:
         _insist_on_rows(tables, failures)
     store = _build(tables, base or Store(), sources.defaults, edited)
+    _insist_on_answers(files)  # some questions arise only beside the other files
     problems = failures + [problem for opened in files for problem in _problems_of(opened)]
     overruled = {store.settings.unreadable.get(key) for key in sources.defaults} - {None}
     problems = [problem for problem in problems if problem not in overruled]

@@ -72,7 +72,10 @@ def load(grid: Grid, found: Recognised, choices: Choices, progress: Progress) ->
     if "date" in columns:
         table.date_sample = _sample(grid, start, columns["date"]) or _times(grid, start, columns["date"])
     table.broken = {start + 1 + row: (letter(column), fault) for row, (column, fault) in body.faults.items()}
-    unread = (index for index in named if index not in wanted)
+    unread = [index for index in named if index not in wanted]
+    table.read_columns = lambda some: grid.body(start, dict.fromkeys(some), limits.LINES, progress).columns
+    head = grid.head[start:]
+    table.unread = {index: [row[index] if index < len(row) else "" for row in head] for index in unread}
     table.other_texts = [text for index in unread for text in _sample(grid, start, index)]
     _find_overflow(table, body, beyond)
     _warn_of_short_rows(table, body)

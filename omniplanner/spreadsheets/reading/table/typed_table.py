@@ -1,7 +1,7 @@
 """A recognised table on its way from cells to values."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import TypeAlias
@@ -16,7 +16,7 @@ from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.domain.store import Batch
 from omniplanner.domain.units import tidy
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Indices, Mask
-from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
+from omniplanner.spreadsheets.reading.diagnostics import Answer, Doubt, Question, Topic
 from omniplanner.spreadsheets.reading.layouts.headers import Match
 from omniplanner.spreadsheets.reading.layouts.layout import Layout
 from omniplanner.spreadsheets.reading.parsing.periods import Period
@@ -74,6 +74,9 @@ class Table:
     located: dict[str, dict[str, Cells[Cell]]] = field(default_factory=dict)  # role → location → cells
     # By role: loads a column that is seldom needed, as it stands in the file. See `load_deferred`.
     deferred: dict[str, Callable[[], Cells[Cell]]] = field(default_factory=dict)
+    # Reads the columns with these indices, as they stand in the file. See `load_unread`.
+    read_columns: Callable[[Sequence[int]], dict[int, Cells[Cell]]] = lambda _: {}
+    unread: dict[int, list[Cell]] = field(default_factory=dict)  # columns without a role → their first cells
     broken: dict[int, tuple[str, Finding]] = field(default_factory=dict)  # row number → a letter, and the fault
     other_texts: list[str] = field(default_factory=list)  # some of the cells that are not read
     date_sample: list[str] = field(default_factory=list)  # the first dates as written, with their times
@@ -120,6 +123,11 @@ class Table:
     def load_deferred(self, role: str) -> Cells[Cell]:
         """For the rows that are left. It goes through the file once more."""
         return self.deferred[role]().take(self.rows - self.header_row - 1)
+
+    def load_unread(self, columns: Sequence[int]) -> dict[int, Cells[Cell]]:
+        """These columns, by index, for the rows that are left. It goes through the file once more."""
+        rows = self.rows - self.header_row - 1
+        return {column: cells.take(rows) for column, cells in self.read_columns(columns).items()}
 
     def text(self, role: str) -> Cells[str]:
         return self.fields[role].map(clean) if role in self.fields else Cells.same("", len(self))
@@ -205,6 +213,14 @@ class Table:
         self, topic: Topic, severity: Severity, finding: Finding, option: str, cell: str | None = None
     ) -> None:
         self.doubts.append(Doubt(topic, severity, finding, option, self.file, self.sheet, cell))
+
+    def ask(self, name: str, finding: Finding, answers: Sequence[Answer], cell: str | None = None) -> str:
+        """The value of the manager's answer. Without one the first stands in, and `read_store` stops."""
+        question = Question(name, tuple(answers))
+        if given := question.answer_in(self.choices.answers):
+            return given
+        self.doubts.append(Doubt.asking(question, finding, self.file, self.sheet, cell))
+        return answers[0].value
 
 
 def finding_in(cells: Cells[Parsed], index: int) -> Finding:

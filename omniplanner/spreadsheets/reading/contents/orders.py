@@ -1,0 +1,9 @@
+"""What the contents of a table of open orders show."""
+
+from omniplanner.spreadsheets.reading.table.typed_table import Table
+
+
+def judge_columns(table: Table) -> None: ...
+
+
+def judge_rows(table: Table) -> None: ...
