@@ -15,6 +15,7 @@ from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 
 if TYPE_CHECKING:
+    from omniplanner.spreadsheets.reading import Unsettled
     from omniplanner.workspace.refreshing import Report
     from omniplanner.workspace.refreshing.from_files import Fetched
 
@@ -53,19 +54,24 @@ class Refresher(QObject):
             session.tell(text, Tone.NOTE, ("Open…", self.files_wanted.emit))
             return
 
-        def work(progress: Progress) -> "Fetched | None":
+        def work(progress: Progress) -> "Fetched | tuple[Unsettled, Sources] | None":
             from omniplanner.spreadsheets.reading import Unsettled
             from omniplanner.workspace.refreshing import from_files
+            from omniplanner.workspace.source_files import newest_sources
 
             try:
                 return from_files.fetch(start, sources, mappings, progress)
-            except Unsettled:
+            except Unsettled as error:
+                if error.doubt.question:
+                    return error, sources or newest_sources(start)
                 if sources is None:
                     return None
                 raise
 
-        def done(read: "Fetched | None") -> None:
-            if read:
+        def done(read: "Fetched | tuple[Unsettled, Sources] | None") -> None:
+            if isinstance(read, tuple):
+                self._ask(*read, mappings)
+            elif read:
                 self._merge(read)
             else:
                 self._fail("Today’s files can be read in more than one way. Choose Files… and say which.")
@@ -123,8 +129,19 @@ class Refresher(QObject):
             self._show(None)
             self._merge(read, as_newest=True)
 
+    def _ask(self, error: "Unsettled", sources: Sources, mappings: Mapping[str, KnownLayout] | None) -> None:
+        from omniplanner.ui.files.importing.contents_question import ContentsDialog
+
+        dialog = ContentsDialog(self._window, error, sources, lambda answered: self.refresh(answered, mappings))
+        unanswered = f"Nothing was refreshed, because a question about {error.path.name} is not answered."
+        dialog.rejected.connect(lambda: self._fail(unanswered))
+        self.changed.connect(dialog.deleteLater)
+        dialog.open()
+
     def _merge(self, read: "Fetched", as_newest: bool = False) -> None:
         """Into the store as it is now, and once more if that is edited meanwhile."""
+        from omniplanner.spreadsheets.reading import Unsettled
+
         store, today, edits = self._session.store, self._session.today, self._edits
 
         def work(_: Progress) -> "tuple[Store, Report] | UserError":
@@ -132,11 +149,13 @@ class Refresher(QObject):
 
             try:
                 return from_files.refreshed(store, read, today, as_newest)
-            except file_times.OlderFigures as refusal:
+            except (file_times.OlderFigures, Unsettled) as refusal:
                 return refusal
 
         def done(result: "tuple[Store, Report] | UserError") -> None:
-            if isinstance(result, UserError):
+            if isinstance(result, Unsettled):
+                self._ask(result, read.sources, read.mappings)
+            elif isinstance(result, UserError):
                 self._show(None, failure=str(result), older=read)
             elif edits == self._edits:
                 self._adopt(*result)

@@ -14,9 +14,10 @@ from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import KnownLayout
 from omniplanner.domain.store import Store
-from omniplanner.spreadsheets.reading import Sources
+from omniplanner.spreadsheets.reading import Sources, Unsettled
 from omniplanner.ui.files import store_location
 from omniplanner.ui.files.current_store import CurrentStore
+from omniplanner.ui.files.importing.contents_question import ContentsDialog
 from omniplanner.ui.files.importing.dialog import ImportDialog
 from omniplanner.ui.files.importing.offer import NEW_STORE, REFRESH, OfferDialog
 from omniplanner.ui.files.importing.questions import QuestionsDialog
@@ -149,13 +150,25 @@ class Importer:
     def _read(self, survey: Survey, mappings: Mapping[str, KnownLayout]) -> None:
         sources, today = survey.settled_sources(), self._session.clock()
 
-        def work(progress: Progress) -> tuple[Store, Gaps]:
-            store = replace(new_store(sources, today, progress), mappings=mappings)
+        def work(progress: Progress) -> tuple[Store, Gaps] | Unsettled:
+            try:
+                store = replace(new_store(sources, today, progress), mappings=mappings)
+            except Unsettled as error:
+                if error.doubt.question:
+                    return error
+                raise
             return store, find_gaps(store, today, progress)
 
-        self._start(
-            f"Reading {formats.title_of(sources.files)}", work, lambda read: self._ask(survey.store_name, *read)
-        )
+        def read_again(answered: Sources) -> None:
+            self._read(replace(survey, sources=answered), mappings)
+
+        def done(read: tuple[Store, Gaps] | Unsettled) -> None:
+            if isinstance(read, Unsettled):
+                ContentsDialog(self._window, read, sources, read_again).open()
+            else:
+                self._ask(survey.store_name, *read)
+
+        self._start(f"Reading {formats.title_of(sources.files)}", work, done)
 
     def _ask(self, name: str, store: Store, gaps: Gaps) -> None:
         if not gaps.matter:
