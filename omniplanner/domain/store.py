@@ -11,6 +11,7 @@ from omniplanner.domain.kits import KitPart, sales_of_parts
 from omniplanner.domain.problems import Finding, Problem, Severity
 from omniplanner.domain.purchases import PurchaseOrder, Receipt, Rise, Waste
 from omniplanner.domain.sales import Sales
+from omniplanner.domain.sales_sources import SalesSource, SalesTable
 from omniplanner.domain.sources import KnownLayout, Sources
 from omniplanner.domain.units import exact, keep_exact, symbol_of
 
@@ -183,6 +184,11 @@ class Store:
     file_on_order: Mapping[str, float] = field(
         default_factory=dict
     )  # by SKU, where dated orders took its place
+    count_times: Mapping[str, datetime] = field(default_factory=dict)  # by name, of files that share On hand
+    sales_sources: tuple[SalesSource, ...] = ()
+    # The history of each of `sales_sources`, if there are several. `sales` is their sum.
+    source_sales: tuple[Sales, ...] = field(default=(), compare=False)
+    sales_tables: tuple[SalesTable, ...] = field(default=(), compare=False)  # of a fresh reading; not saved
     missing: frozenset[str] = frozenset()  # SKUs that the files no longer have
     deleted_products: frozenset[str] = frozenset()  # SKUs that a refresh must not bring back
     deleted_suppliers: frozenset[str] = frozenset()  # the same for suppliers, by `supplier_key`

@@ -16,10 +16,11 @@ from omniplanner.workspace.storage.codec import builder, check_known, defaults, 
 from omniplanner.workspace.storage.database import Change
 from omniplanner.workspace.storage.input_records import InputsReader, InputsWriter
 from omniplanner.workspace.storage.migrations import Records
-from omniplanner.workspace.storage.sales_records import sales_from, sales_records
+from omniplanner.workspace.storage.sales_records import sales_from, sales_records, source_records, sources_from
 
-# Estimates depend on the plan date, so they are made anew from the sales.
-FIELDS = {name: kind for name, kind in get_type_hints(Store).items() if name not in ("sales", "estimates")}
+_ARRAYS = ("sales", "source_sales")  # each has a section of its own
+_NOT_SAVED = ("estimates", "sales_tables")  # estimates depend on the plan date, so they are made anew
+FIELDS = {name: kind for name, kind in get_type_hints(Store).items() if name not in _ARRAYS + _NOT_SAVED}
 _KEYED = {
     name: get_args(kind)[1]
     for name, kind in FIELDS.items()
@@ -44,6 +45,8 @@ def changes(old: Store | None, new: Store) -> Iterator[Change]:
     yield from (("letters", digest, value) for digest, value in writer.letters.items())
     if new.sales is not (None if old is None else old.sales):
         yield from (("sales", key, value) for key, value in sales_records(new.sales))
+    histories = source_records(old.source_sales if old else (), new.source_sales)
+    yield from (("source_sales", key, value) for key, value in histories)
 
 
 def _keyed_changes(
@@ -73,7 +76,7 @@ def store_from(records: Records) -> Store:
 
 
 def _built(records: Records) -> Store:
-    check_known(records, ["store", "letters", "sales", *_KEYED])
+    check_known(records, ["store", "letters", *_ARRAYS, *_KEYED])
     saved = records["store"]
     check_known(saved, FIELDS)
     if any(records[name] and name not in saved for name in _KEYED):
@@ -90,4 +93,5 @@ def _built(records: Records) -> Store:
             parts[name] = dict(zip(value, map(build, items), strict=True))
         else:
             parts[name] = build(value)
-    return Store(sales=sales_from(records["sales"]), **parts)
+    histories = sources_from(records.get("source_sales", {}))
+    return Store(sales=sales_from(records["sales"]), source_sales=histories, **parts)
