@@ -18,8 +18,7 @@ AGE_ASSUMED = ProblemKind(
 _STOCK_EXPIRED = ProblemKind(
     "stock_expired",
     "Stock past its last day",
-    "On hand includes {units} whose last day of sale is past, so the plan counts {left}. Throw those "
-    "away and record the waste, or correct their dates, on the Floor page or under Expiries.",
+    "On hand includes {units} whose last day of sale is past, so the plan counts {left}. {cure}",
 )
 _UNDATED_STOCK_EXPIRED = ProblemKind(
     "undated_stock_expired",
@@ -31,8 +30,8 @@ _UNDATED_STOCK_EXPIRED = ProblemKind(
 _DATES_WITHOUT_SHELF_LIFE = ProblemKind(
     "dates_without_shelf_life",
     "Expiries without a Shelf life",
-    "This product has dates under Expiries, but no Shelf life, so it is planned as if it kept. Enter its "
-    "Shelf life.",
+    "This product's stock has dates, but no Shelf life, so each unit counts in full until its last day is "
+    "past. Enter its Shelf life to plan for waste.",
 )
 
 
@@ -46,9 +45,10 @@ class Aged(NamedTuple):
 
 
 def with_ages(product: Product, dated: Iterable[Batch]) -> Aged:
-    """Fill in `batches`. If more units are dated than are on hand, the oldest are taken to have gone."""
-    if product.shelf_life is None:
-        return _warned(Aged(product, warnings=(_DATES_WITHOUT_SHELF_LIFE(),) if any(dated) else ()))
+    """Take expired units off `on_hand` and, with a Shelf life, fill in `batches`.
+
+    If more units are dated than are on hand, the oldest are taken to have gone.
+    """
     units: Counter[int] = Counter()  # by last day of sale
     undated, assumed, newer = product.on_hand, 0, 0.0
     for batch in sorted(dated, key=lambda each: each.expires, reverse=True):
@@ -58,13 +58,13 @@ def with_ages(product: Product, dated: Iterable[Batch]) -> Aged:
         units[(batch.expires - product.today).days] += counted
         undated -= counted
     past = sum(count for day, count in units.items() if day < 0)
+    if product.shelf_life is None:
+        return _without_shelf_life(product, past, any(count for day, count in units.items() if day >= 0))
     delivered = last_delivery(product) if undated else 0
     units[delivered + product.shelf_life - 1] += undated
     batches = tuple(sorted((day, count) for day, count in units.items() if day >= 0 and count))
     left = sum(count for _, count in batches)
-    warnings = (
-        [_STOCK_EXPIRED(units=product.measure.words(past), left=product.measure.text(left))] if past else []
-    )
+    warnings = [_expired(product, past, left)] if past else []
     if left + past < product.on_hand:
         warnings.append(
             _UNDATED_STOCK_EXPIRED(
@@ -75,6 +75,23 @@ def with_ages(product: Product, dated: Iterable[Batch]) -> Aged:
         )
     aged = replace(product, on_hand=left, batches=batches)
     return _warned(Aged(aged, product.on_hand - left, undated + assumed, tuple(warnings)))
+
+
+def _expired(product: Product, units: int, left: int) -> Finding:
+    cure = (
+        "Throw those away and record the waste, or correct their dates, on the Floor page or under Expiries."
+        if product.shelf_life
+        else "Throw those away and take them out of your stock and its dates, or correct their dates."
+    )
+    return _STOCK_EXPIRED(units=product.measure.words(units), left=product.measure.text(left), cure=cure)
+
+
+def _without_shelf_life(product: Product, expired: int, some_will_expire: bool) -> Aged:
+    left = product.on_hand - expired
+    warnings = [_expired(product, expired, left)] if expired else []
+    if some_will_expire:
+        warnings.append(_DATES_WITHOUT_SHELF_LIFE())
+    return _warned(Aged(replace(product, on_hand=left), expired, warnings=tuple(warnings)))
 
 
 def last_delivery(product: Product) -> int:

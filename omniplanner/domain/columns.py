@@ -268,7 +268,8 @@ ORDER_COLUMNS = _by_key(
     Column("sku", "SKU", Kind.TEXT, "The product that is on its way.", blank="required"),
     Column("quantity", "Quantity", Kind.COUNT, "Units still to come.", blank="required"),
     Column("arrives", "Arrives", Kind.DATE,
-           "The morning of the delivery. An overdue one counts as arriving tomorrow.", blank="required"),
+           "The morning of the delivery. An overdue one counts as arriving tomorrow, and a long overdue "
+           "one not at all.", blank="required"),
 )
 
 EVENT_COLUMNS = _by_key(

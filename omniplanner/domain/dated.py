@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable
 from datetime import date
 
 from omniplanner.domain.layers import Layers, supplier_key
-from omniplanner.domain.measure import COUNTED, Measure
+from omniplanner.domain.measure import Measure
 from omniplanner.domain.problems import Finding, ProblemKind
 from omniplanner.domain.store import Event, OpenOrder, Store
 from omniplanner.domain.units import quantity_words
 
 HORIZON = 730  # days: nothing later changes today's decision
+_DAYS_LATE = 30, 56  # that an order can be and still count: its lead time, held within these
 
 Factors = tuple[tuple[float, ...], tuple[float, ...]]
 
@@ -19,6 +20,12 @@ _ORDER_OVERDUE = ProblemKind(
     "Overdue orders",
     "An order of {units} was due on {arrives} and is overdue. It counts as arriving tomorrow. If it "
     "has come, mark it as received, or take it off the open orders in your file.",
+)
+_ORDER_LONG_OVERDUE = ProblemKind(
+    "order_long_overdue",
+    "Orders that are too late to count on",
+    "An order of {units} was due on {arrives}, so long ago that the plan does not count on it. If it is still "
+    "coming, give it a new date, in your file or with Move on the Orders page. If not, cancel it.",
 )
 _ORDER_FAR_OFF = ProblemKind(
     "order_far_off",
@@ -33,8 +40,14 @@ _EVENT_FOR_NO_PRODUCT = ProblemKind(
 )
 
 
+def is_long_overdue(order: OpenOrder, days_late: int, lead_time: int) -> bool:
+    """Whether it is too late to count on. An undated order never is, since its date is only an estimate."""
+    least, most = _DAYS_LATE
+    return not order.undated and days_late > min(max(lead_time, least), most)
+
+
 def arrivals(
-    orders: Iterable[OpenOrder], today: date, when_open: Callable[[int], int], measure: Measure = COUNTED
+    orders: Iterable[OpenOrder], today: date, when_open: Callable[[int], int], lead_time: int, measure: Measure
 ) -> tuple[tuple[tuple[int, int], ...], list[Finding]]:
     """One product's deliveries as (days from today, units), and warnings about them.
 
@@ -47,6 +60,9 @@ def arrivals(
             continue
         day = when_open((order.arrives - today).days)
         quantity = quantity_words(order.quantity, measure.unit)
+        if is_long_overdue(order, -day, lead_time):
+            warnings.append(_ORDER_LONG_OVERDUE(units=quantity, arrives=order.arrives))
+            continue
         if day < 0:
             warnings.append(_ORDER_OVERDUE(units=quantity, arrives=order.arrives))
         elif day > HORIZON:

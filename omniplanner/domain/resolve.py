@@ -345,7 +345,9 @@ class Resolver:
         warnings: list[Finding],
     ) -> tuple[tuple[int, int], ...]:
         if sku in self._orders:
-            dated, notes = arrivals(self._orders[sku], self._today, calendar.when_open, measure)
+            dated, notes = arrivals(
+                self._orders[sku], self._today, calendar.when_open, calendar.lead_time, measure
+            )
             warnings += notes
             self._warnings += [Problem(Severity.WARNING, note, sku=sku) for note in notes]
             return dated

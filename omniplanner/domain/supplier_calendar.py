@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from omniplanner.domain.calendar import short_day
 from omniplanner.domain.columns import DEFAULT_COLUMNS
-from omniplanner.domain.dated import HORIZON
+from omniplanner.domain.dated import HORIZON, is_long_overdue
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.lead_times import arrival, count_of
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
@@ -117,14 +117,19 @@ class Calendars:
         return _NEVER
 
 
-def late_orders(store: Store, today: date) -> list[OpenOrder]:
-    """The open orders that should have come by now. One that waits out a closure is not late."""
+def late_orders(store: Store, today: date, long_overdue: bool = False) -> list[OpenOrder]:
+    """The open orders that should have come by now. One that waits out a closure is not late.
+
+    With `long_overdue`, only those that the plan does not count on.
+    """
     layers, calendars = Layers(store), Calendars(store.events, today)
     defaults = {key: column.default for key, column in DEFAULT_COLUMNS.items()}
 
     def is_late(order: OpenOrder) -> bool:
         given = layers.given(order.sku)[0] if order.sku in store.products else {}
-        return calendars.of(order.sku, defaults | given).when_open((order.arrives - today).days) < 0
+        calendar = calendars.of(order.sku, defaults | given)
+        days_late = -calendar.when_open((order.arrives - today).days)
+        return is_long_overdue(order, days_late, calendar.lead_time) if long_overdue else days_late > 0
 
     return [order for order in store.orders if order.arrives < today and is_late(order)]
 

@@ -1,5 +1,6 @@
 import csv
 import json
+import unicodedata
 
 import openpyxl
 import pytest
@@ -79,3 +80,21 @@ def test_goods_by_weight_are_ordered_in_their_unit(run, tmp_path):
     )
     assert (row["Unit"], row["Case pack"], row["Unit cost"]) == ("kg", "2.5", "14")
     assert float(row["Units"]) == planned["order"] == 2.5 * float(row["Packs"])
+
+
+@pytest.mark.parametrize(
+    "suppliers",
+    [
+        ("Acme (2)", "Acme", "Acme."),
+        ("Acme", "Acme.", "Acme (2)", "ACME (2)?", "acme (3)"),
+        ("Caf\u00e9.", "Cafe\u0301", "CAF\u00c9?"),
+        ("Long " * 20 + "A", "Long " * 20 + "B"),
+    ],
+)
+def test_each_order_gets_a_file_of_its_own_on_any_file_system(run, tmp_path, suppliers):
+    rows = "".join(f"P{number},{name},10,5,0,5\n" for number, name in enumerate(suppliers))
+    (tmp_path / "names.csv").write_text(f"SKU,Supplier,Price,Cost,On hand,Store demand\n{rows}", "utf-8")
+    rows = drafts(run, tmp_path / "out", files=("names.csv",))
+    assert sorted(row["SKU"] for row in rows) == [f"P{number}" for number in range(len(suppliers))]
+    names = {unicodedata.normalize("NFC", path.name.lower()) for path in (tmp_path / "out").iterdir()}
+    assert len(names) == len(suppliers)

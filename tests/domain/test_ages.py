@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
@@ -53,7 +53,7 @@ def test_expired_units_count_as_nothing(dated, life, left, code):
 
 
 def test_dates_without_a_shelf_life_are_not_passed_over_in_silence():
-    product, codes = resolved(5, (2, 3), shelf_life=None)
+    product, codes = resolved(5, (2, 4), shelf_life=None)
     assert (product.on_hand, product.batches) == (5, ())
     assert "dates_without_shelf_life" in codes
 
@@ -71,3 +71,21 @@ def test_a_stock_list_with_dates_is_still_a_stock_list(tmp_path):
     stock = tmp_path / "stock.csv"
     stock.write_text("SKU,Quantity,Price,Expires\nA,5,2,2027-01-05\n")
     assert read_store(Sources((stock,))).store.products["A"].read["on_hand"] == 5
+
+
+@pytest.mark.parametrize(
+    ("on_hand", "dated", "left"),
+    [
+        (85, [(80, -58), (5, 400)], 5),
+        (85, [(80, -1)], 5),
+        (85, [(80, 0)], 85),
+        (30, [(80, -58), (25, 400)], 25),
+        (20, [(80, -58), (25, 400)], 20),
+    ],
+)
+def test_expired_units_do_not_count_without_a_shelf_life(on_hand, dated, left):
+    batches = tuple(Batch(units, MONDAY + timedelta(last)) for units, last in dated)
+    inputs = Inputs({**MILK, "on_hand": on_hand, "shelf_life": None})
+    found = resolve(Store({"A": inputs}, expiries={"A": batches}), MONDAY)
+    assert found.products["A"].on_hand == left
+    assert ("stock_expired" in [each.code for each in found.problems]) == (on_hand > left)

@@ -145,3 +145,20 @@ def test_a_typed_setting_replaces_the_files_way_of_ordering():
 @pytest.mark.parametrize("weight", [1e308, 5e-324])
 def test_a_pattern_of_any_size_is_scaled(weight):
     assert product({"store_pattern": (weight, weight, 0, 0, 0, 0, 0)}).store_demand.pattern[:3] == (3.5, 3.5, 0)
+
+
+@pytest.mark.parametrize(
+    ("late", "lead_time", "counts"),
+    [(4, 7, True), (30, 7, True), (31, 7, False), (308, 7, False), (45, 90, True), (60, 180, False)],
+)
+def test_a_long_overdue_order_does_not_count(late, lead_time, counts):
+    orders = (OpenOrder("mug", 200, day(-late)), OpenOrder("mug", 6, day(3)))
+    mug = product({"lead_time": lead_time, "on_order": 206.0}, orders=orders)
+    assert mug.arrivals == (((1, 200), (3, 6)) if counts else ((3, 6),))
+    assert [each.kind.code for each in mug.labels.warnings] == [
+        "order_overdue" if counts else "order_long_overdue"
+    ]
+
+
+def test_an_estimated_date_never_makes_an_order_long_overdue():
+    assert product(orders=(OpenOrder("mug", 24, day(-90), undated=True),)).arrivals == ((1, 24),)

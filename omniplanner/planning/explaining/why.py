@@ -3,10 +3,11 @@
 from dataclasses import dataclass, replace
 
 from omniplanner.domain.calendar import short_day
+from omniplanner.domain.dated import is_long_overdue
 from omniplanner.domain.problems import counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.domain.store import Store
+from omniplanner.domain.store import OpenOrder, Store
 from omniplanner.domain.supplier_calendar import Calendar
 from omniplanner.domain.units import quantity_words
 from omniplanner.planning.explaining import why_fresh
@@ -90,7 +91,15 @@ def _stock(product: Product, store: Store) -> list[str]:
     if store.products[product.sku].values.get("owed") or product.owed:
         sentences.append("That leaves out what is owed to customers.")
     calendar, own = Calendar.of(product), (each for each in store.orders if each.sku == product.sku)
-    late = [each for each in own if calendar.when_open((each.arrives - product.today).days) < 0]
+    late, uncounted = list[OpenOrder](), list[OpenOrder]()
+    for order in own:
+        if (days_late := -calendar.when_open((order.arrives - product.today).days)) > 0:
+            (uncounted if is_long_overdue(order, days_late, calendar.lead_time) else late).append(order)
+    if count := sum(each.quantity for each in uncounted):
+        units = quantity_words(count, product.measure.unit)
+        sentences.append(
+            f"A delivery of {units} is too long overdue to count on, until you give it a new date."
+        )
     if count := sum(each.quantity for each in late):
         due = when(min(each.arrives for each in late), product.today)
         comes = when(product.date_of(calendar.when_open(1)), product.today)

@@ -4,10 +4,11 @@ Every format of a purchase order is made from this, so none can show a cost that
 """
 
 import re
-from collections import Counter
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from itertools import chain, count
 
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.problems import Finding, ProblemKind, UserError
@@ -120,14 +121,22 @@ class OrderDocument:
 
 
 def file_names(documents: Iterable[OrderDocument]) -> list[str]:
-    """One for each. Two suppliers' names may differ only in what a file's name cannot hold."""
-    seen: Counter[str] = Counter()
+    """One for each. Two suppliers' names may differ only in what a file's name cannot hold.
+
+    Some file systems ignore letter case and how an accent is encoded, so names must differ in more.
+    """
+    taken: set[str] = set()
     names = []
     for document in documents:
-        name = document.file_name
-        seen[name.casefold()] += 1
-        names.append(name if seen[name.casefold()] == 1 else f"{name} ({seen[name.casefold()]})")
+        numbered = (f"{document.file_name} ({number})" for number in count(2))
+        name = next(each for each in chain([document.file_name], numbered) if _on_disk(each) not in taken)
+        taken.add(_on_disk(name))
+        names.append(name)
     return names
+
+
+def _on_disk(name: str) -> str:
+    return unicodedata.normalize("NFKD", name.upper().casefold())
 
 
 def has_sku(store: Store, key: str) -> bool:

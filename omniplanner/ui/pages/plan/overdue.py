@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from omniplanner.domain.problems import counted
+from omniplanner.domain.supplier_calendar import late_orders
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.banner import Banner
@@ -21,8 +22,15 @@ class OverdueNotice(Banner):
         late = overdue(self._session.store, self._session.today)
         self.skus = {order.sku for order in late}
         first = formats.day(min((order.arrives for order in late), default=self._session.today))
-        text = (
-            f"Deliveries of {counted(len(self.skus), 'product')} are overdue, the earliest since {first}. "
-            "The plan expects them tomorrow until you receive, move or cancel them."
-        )
+        text = f"Deliveries of {counted(len(self.skus), 'product')} are overdue, the earliest since {first}. "
+        uncounted = late_orders(self._session.store, self._session.today, long_overdue=True) if late else []
+        if not uncounted:
+            text += "The plan expects them tomorrow until you receive, move or cancel them."
+        elif len(uncounted) == len(late):
+            text += "The plan does not count on orders so late. If they are coming, move them to a new date."
+        else:
+            text += (
+                f"The plan does not count on {counted(len(uncounted), 'order')} over a month late, unless you "
+                "give a new date with Move. It expects the rest tomorrow."
+            )
         self.say(text if late else "")

@@ -74,3 +74,14 @@ def test_receiving_keeps_the_product_optimised(desk, shop, tab):
     assert not form.table.horizontalScrollBar().maximum()
     desk.answer(form)
     assert state(shop.session) == (24, []) and set(shop.column("method")) == {"Exact"}
+
+
+def test_a_long_overdue_delivery_counts_once_it_has_a_new_date(desk, shop, tab):
+    notice = shop.page.findChild(OverdueNotice)
+    shop.session.set_today(date(2027, 4, 5))
+    desk.go("Plan")
+    assert shop.session.products["0017"].arrivals == ()
+    shop.click(notice.buttons["Show the deliveries"])
+    desk.settle()
+    desk.answer(desk.ask(tab.shift))
+    assert shop.session.products["0017"].arrivals == ((1, 20),) and notice.isHidden()
