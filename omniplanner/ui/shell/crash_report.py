@@ -20,6 +20,7 @@ from omniplanner.ui.widgets.basic import button
 from omniplanner.ui.widgets.dialogs import Dialog
 
 log = logging.getLogger("omniplanner")
+_READER = "omniplanner.spreadsheets.reading"
 
 
 def log_file() -> Path:
@@ -40,14 +41,30 @@ def install() -> None:
         log.addHandler(logging.NullHandler())
     log.info("Started %s", _versions())
     sys.excepthook = report
-    threading.excepthook = lambda failure: log.error("Error in a thread", exc_info=failure.exc_value)
+    threading.excepthook = lambda failure: log.error("Error in a thread\n%s", described(failure.exc_value))
 
 
 def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-    log.error("Unexpected error", exc_info=(kind, error, trace))
+    text = described(error.with_traceback(trace))
+    log.error("Unexpected error\n%s", text)
     if threading.current_thread() is not threading.main_thread() or CrashDialog.showing is not None:
         return  # a fault in painting repeats, and must not bury the screen in dialogs
-    CrashDialog(f"{_versions()}\n\n{''.join(traceback.format_exception(kind, error, trace))}").show()
+    CrashDialog(f"{_versions()}\n\n{text}").show()
+
+
+def described(error: BaseException | None) -> str:
+    """Its traceback. One from reading a file lacks its messages, which may quote a customer's details."""
+    chain: list[BaseException] = []
+    while error is not None and error not in chain:
+        chain.append(error)
+        error = error.__cause__ or error.__context__
+    frames = (frame for each in chain for frame, _ in traceback.walk_tb(each.__traceback__))
+    if not any(frame.f_globals.get("__name__", "").startswith(_READER) for frame in frames):
+        return "".join(traceback.format_exception(chain[0])) if chain else ""
+    return "\n".join(
+        f"Traceback:\n{''.join(traceback.format_tb(each.__traceback__))}{type(each).__name__}"
+        for each in reversed(chain)
+    )
 
 
 def _versions() -> str:

@@ -52,6 +52,8 @@ def connect(path: Path) -> sqlite3.Connection:
         connection.execute("PRAGMA synchronous = EXTRA")
         # On macOS a plain fsync leaves the data in the drive's cache. Other systems ignore this.
         connection.execute("PRAGMA fullfsync = ON")
+        # Text that was taken out of the store must not linger in the file's free pages.
+        connection.execute("PRAGMA secure_delete = ON")
         connection.execute("PRAGMA trusted_schema = OFF")
     except BaseException:
         connection.close()

@@ -43,7 +43,7 @@ def online_rows(table: Table) -> Mask:
 def _guess(table: Table, name: str) -> bool | None:
     layout, word = table.layout, fold(name)
     if name == NO_CHANNEL:
-        return layout.online
+        return layout.online or (layout.site_is_till and "site" in table.fields)
     if word in words(_STORE if layout.till is None else layout.till) or word in map(fold, table.locations):
         return False
     if ONLINE.search(word) or layout.online:

@@ -26,7 +26,10 @@ Opener: TypeAlias = Callable[[], AbstractContextManager[IO[bytes]]]
 _SEPARATORS = ",;\t|"
 _BLOCK = 2 * limits.MIB  # characters
 _CELL_LINES = 50
+_LONGEST_ROWS = 10_000  # characters that are searched for the ends of two lines
 _END = "\ud800"  # follows the last line; no decoded text holds it, and only an open quote swallows it
+# A cell between tabs that starts with a quotation mark, and is not quoted as a whole.
+_STRAY_QUOTE = re.compile(r'"(?<![^\t\n]")(?!(?:[^"\t\n]|"")*"(?![^\t\n]))[^\t\n]*')
 _MOST_FAULTS = 1_000_000
 _CUT_OFF = ProblemKind(
     "row_cut_off",
@@ -93,11 +96,15 @@ class Delimited(Grid):
             lines = list(islice(text, HEAD_ROWS))
         _check_is_text("".join(lines)[:4096])
         self.separator = _separator(lines)
+        # Reports such as Amazon's have tabs and no quoting, so a cell may start with a quotation mark.
+        is_plain = self.separator == "\t" and lines and '"' not in lines[0]
+        self._tabs = Counter(line.count("\t") for line in lines).most_common(1)[0][0] if is_plain else 0
 
     @cached_property
     def head(self) -> list[Row]:
         with self._text() as text:
-            rows: list[Row] = list(islice(_records(text, self.separator), HEAD_ROWS))
+            start = io.StringIO(_with_stray_quotes_escaped("".join(islice(text, HEAD_ROWS)), self._tabs))
+            rows: list[Row] = list(islice(_records(chain(start, text), self.separator), HEAD_ROWS))
         limits.check(max(map(len, rows), default=0), limits.COLUMNS, "columns")
         return rows
 
@@ -123,7 +130,7 @@ class Delimited(Grid):
             while block := text.read(_BLOCK):
                 done += len(block)
                 progress.report(f"Reading {self.file}", min(done, self._size), self._size)
-                block = _completed(block, text)
+                block = _with_stray_quotes_escaped(_completed(block, text), self._tabs)
                 if regular := split(block, self.separator, width):
                     yield regular
                     continue
@@ -173,6 +180,20 @@ def _completed(block: str, text: io.TextIOWrapper) -> str:
         pieces.append(line)
         quotes += line.count('"')
     return "".join(pieces)
+
+
+def _with_stray_quotes_escaped(block: str, tabs: int) -> str:
+    """Only in lines with all their `tabs`, where a quotation mark cannot be there to hold a tab or line end."""
+
+    def escaped(cell: re.Match[str]) -> str:
+        before = block[block.rfind("\n", 0, cell.start()) + 1 : cell.start()]
+        rest, following = (block[cell.end() : cell.end() + _LONGEST_ROWS] + "\n").split("\n", 2)[:2]
+        runs_on = not rest and following.count("\t") != tabs and block[cell.end() : cell.end() + 9].strip()
+        if runs_on or (before + rest).count("\t") != tabs:
+            return cell[0]
+        return '"' + cell[0].replace('"', '""') + '"'
+
+    return _STRAY_QUOTE.sub(escaped, block) if tabs and '"' in block else block
 
 
 def _too_many(cells: int, width: int, separator: str) -> Finding:

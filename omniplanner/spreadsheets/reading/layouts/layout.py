@@ -28,6 +28,7 @@ class Rule(NamedTuple):
     words: str
     reason: str = ""  # what these rows are, for the note that says they were left out
     whole_group: bool = False  # one such row takes the rest of its group along
+    unless: str = ""  # the role of a flag that exempts a row
 
 
 class Positions(NamedTuple):
@@ -60,6 +61,7 @@ class Layout:
     `id`, `parent`: where a variant names its parent by SKU or as `id:N`, instead of sharing its `group`.
     `surcharge`: what a variant adds to its parent's price.
     `returned`: the part of `units` that was refunded or cancelled.
+    `reversed`: units that came back on the row's date, whenever they were sold.
     `section`: the column in which a report names a product once, above its rows.
     `unit_price`, `amount`: what one unit and the whole row sold for. They are loaded only if they are needed.
     `spare_barcode`: the barcode beside a SKU in the sales. It too is loaded only if it is needed.
@@ -77,6 +79,7 @@ class Layout:
     columns: Mapping[str, str] = field(default_factory=dict)  # role → headers; `Price *` is one per location
     finder: Finder | None = None  # recognises it in a language that has no headers here
     rest_are_locations: bool = False  # every other column is a location's stock
+    grouped_by: str = ""  # the role that serves as `group` too
     inherited: tuple[str, ...] = ()  # roles that only a group's first row fills in
     leave_out: tuple[Rule, ...] = ()
     untracked: Rule | None = None  # rows whose stock figure means nothing
@@ -85,6 +88,7 @@ class Layout:
     no_option: str = ""  # what a product without variants has as its option
     till: str | None = None  # the channels that are the store's, where every other one is known to be online
     online: bool = False  # sales that name no channel are online
+    site_is_till: bool = False  # sales that name no channel are the store's if they name a site, else online
     stock_only: bool = False  # it completes the shop's products file, and is more exact about stock
     row_per_lot: bool = False  # a product may have many rows, in locations such as WH/Stock/Shelf 1
     decimal: str | None = None  # its decimal mark, where the numbers don't show it

@@ -10,6 +10,7 @@ from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cell, Mask
 from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, BLANK, Rule
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
+from omniplanner.spreadsheets.reading.parsing.values import YES
 from omniplanner.spreadsheets.reading.table import order_lines, variants
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
@@ -25,6 +26,8 @@ def shape(table: Table) -> None:
     order_lines.split_item(table)
     order_lines.fill_sections(table)
     order_lines.complete_rows(table)
+    order_lines.subtract_reversed(table)
+    variants.fill_groups(table)
     # Such as the rows that only add a picture, or that only describe the order.
     content = (
         ("sku", "name", "price", *variants.OPTIONS) if table.kind is TableKind.PRODUCTS else ("sku", "name")
@@ -61,6 +64,8 @@ def shape(table: Table) -> None:
 def picked(table: Table, rule: Rule | None) -> Mask:
     if rule is None or rule.role not in table.fields:
         return np.zeros(len(table), np.bool_)
+    if rule.unless:
+        return picked(table, rule._replace(unless="")) & ~picked(table, Rule(rule.unless, YES))
     if rule.words in (ANYTHING, BLANK):
         filled = table.filled([rule.role])
         return filled if rule.words == ANYTHING else ~filled

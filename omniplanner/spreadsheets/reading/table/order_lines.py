@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from omniplanner.spreadsheets.reading.cells import Cell, Cells
-from omniplanner.spreadsheets.reading.parsing.text import clean
+from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _ITEM = re.compile(r"\[(.+?)\]\s*(.*)", re.DOTALL)
@@ -74,5 +75,27 @@ def complete_rows(table: Table) -> None:
         units = fields.get("units", Cells[Cell].same("", len(table)))
         fields["units"] = units.map(lambda cell: cell if clean(cell) else 1.0)
         table.letters.setdefault("units", table.letters["date"])
+    if table.layout.site_is_till and "site" in fields:
+        fields["site"] = fields["site"].map(lambda cell: "" if fold(cell) in ("none", "na") else cell)
+        if "channel" not in fields and "channel" not in table.match.chosen:
+            fields["channel"] = fields["site"].map(lambda cell: "Point of Sale" if clean(cell) else "")
+            table.letters["channel"] = table.letters["site"]
     if table.layout.name_has_path and "name" in fields:
         fields["name"] = fields["name"].map(lambda cell: clean(cell).rpartition(":")[2])
+
+
+def subtract_reversed(table: Table) -> None:
+    """Units that are called net have lost them already."""
+
+    def net(units: Cell, back: Cell) -> Cell:
+        ordered, returned = (
+            (written := take_apart(clean(cell) or "0")) and written.value(".") for cell in (units, back)
+        )
+        if ordered is None or returned == 0:
+            return units
+        return back if returned is None else ordered - abs(returned)
+
+    if {"units", "reversed"} <= table.fields.keys():
+        made, back = table.match, table.fields.pop("reversed")
+        if not fold(made.headers.texts[made.columns["units"]]).startswith("net"):
+            table.fields["units"] = table.fields["units"].combine(back, net)

@@ -1,7 +1,5 @@
 """Parents and variants, in one way for every shop: a variant is a product, and its parent is its Style."""
 
-import re
-
 import numpy as np
 
 from omniplanner.domain.problems import ProblemKind, Severity
@@ -9,10 +7,10 @@ from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Indices, Mask
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, words
+from omniplanner.spreadsheets.reading.table.personalisation import LABELLED, chosen_options, plain_name
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 OPTIONS = tuple(f"option{number}" for number in range(1, 7))
-_LABELLED = re.compile(r"[|,;\n](?=[^|,;:]+:)")  # between `Size:S` and `Colour:Red`
 
 _STOCK_ON_PARENT = ProblemKind(
     "stock_on_parent",
@@ -20,6 +18,21 @@ _STOCK_ON_PARENT = ProblemKind(
     "The stock of {parents} is counted for all their variants together, {units:g} units in all, so no variant "
     "has an On hand. Type each variant's own, or count the stock by variant in your shop.",
 )
+
+
+def fill_groups(table: Table) -> None:
+    """For a layout that is `grouped_by` another role. A variant is named as a whole, or by its options."""
+    fields = table.fields
+    if table.layout.grouped_by not in fields:
+        return
+    fields["group"] = fields[table.layout.grouped_by]
+    roles = [role for role in OPTIONS if role in fields]
+    if "variant" in fields:
+        named = table.filled(["variant"])
+        fields.update({role: fields[role].put(named, "") for role in roles})
+        fields[OPTIONS[-1]] = fields["variant"]
+    if has_option := [role for role in OPTIONS if role in fields]:
+        fields["variant"] = Cells[Cell].same("", len(table)).put(table.filled(has_option), "yes")
 
 
 def groups_of(table: Table, marked: Mask) -> Indices:
@@ -86,7 +99,10 @@ def add_surcharges(table: Table) -> None:
 
 
 def add_options(table: Table) -> None:
-    """`Tee`, `S` and `Navy` give `Tee - S / Navy`, whose Style is `Tee`."""
+    """`Tee`, `S` and `Navy` give `Tee - S / Navy`, whose Style is `Tee`. A buyer's own text is dropped."""
+    is_sold = table.kind is TableKind.SALES
+    if is_sold and "name" in table.fields:
+        table.fields["name"] = table.fields["name"].map(plain_name)
     roles = [role for role in OPTIONS if role in table.fields]
     if not roles or "name" not in table.fields:
         return
@@ -94,6 +110,7 @@ def add_options(table: Table) -> None:
     options = Cells.same("", len(table))
     for role in roles:
         option = table.text(role).map(lambda text: "" if fold(text) in plain else text)
+        option = chosen_options(option, table.text("name")) if is_sold else option
         option = option.map(_without_labels) if table.layout.labelled_options else option
         options = options.combine(option, lambda *both: " / ".join(filter(None, both)))
     if table.kind is TableKind.PRODUCTS and "style" not in table.fields and any(options.values):
@@ -103,7 +120,7 @@ def add_options(table: Table) -> None:
 
 
 def _without_labels(text: str) -> str:
-    return " / ".join(part.rpartition(":")[2].strip() for part in _LABELLED.split(text.strip("[]")))
+    return " / ".join(part.rpartition(":")[2].strip() for part in LABELLED.split(text.strip("[]")))
 
 
 def _full_name(name: str, options: str) -> Cell:
