@@ -9,13 +9,15 @@ import gc
 import os
 import signal
 import sys
+from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
 from omniplanner import __version__
 from omniplanner.cli import streams
-from omniplanner.cli.terminal import FAILED, Terminal
-from omniplanner.domain.problems import ProblemKind, UserError
+from omniplanner.cli.terminal import FAILED, SOME_REFUSED, Terminal
+from omniplanner.domain.memory import OUT_OF_MEMORY, is_out_of_memory
+from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError
 
 _COMMANDS = {
     "plan": "today's order and split; with no file, for the sample store",
@@ -30,6 +32,12 @@ _COMMANDS = {
 }
 
 _BAD_COMMAND_LINE = ProblemKind("bad_command_line", "Bad command line", "{message}. See {prog} --help.")
+_REPORT_LOST = ProblemKind(
+    "report_lost",
+    "A refresh without its report",
+    "The store was refreshed and saved, but the report could not be printed. Run omniplanner check on the "
+    "store file to see its problems.",
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -41,16 +49,31 @@ class _Parser(argparse.ArgumentParser):
 
 def run(words: list[str]) -> int:
     """Do what the words ask, and return the exit status."""
+    terminal = Terminal("--json" in words, {})
     try:
         try:
-            return _dispatch(words)
+            return _dispatch(words, terminal)
         finally:
             streams.flush()
     except streams.OutputError:
-        return FAILED
+        out_of_memory = False
+    except Exception as error:
+        if not is_out_of_memory(error):
+            raise
+        out_of_memory = True
+    # Out here the traceback is gone, and with it what filled the memory.
+    gc.collect()
+    problems = [Problem(Severity.ERROR, OUT_OF_MEMORY())] if out_of_memory else []
+    if terminal.store_saved:
+        problems.append(Problem(Severity.ERROR, _REPORT_LOST()))
+    with suppress(streams.OutputError):
+        if problems:
+            terminal.fail(problems)
+        streams.flush()
+    return SOME_REFUSED if terminal.store_saved else FAILED
 
 
-def _dispatch(words: list[str]) -> int:
+def _dispatch(words: list[str], terminal: Terminal) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy's own threads would only compete with ours
     if words[:1] == ["--compile-kernels"]:  # fills the cache ahead of time; the standalone program needs none
         if not getattr(sys, "frozen", False):
@@ -63,7 +86,7 @@ def _dispatch(words: list[str]) -> int:
     gc.set_threshold(2_000_000)
     atexit.register(gc.freeze)
     try:
-        return _run_command(words)
+        return _run_command(words, terminal)
     finally:
         if not gc.get_freeze_count():  # ages all objects, or the next allocation would start a collection
             gc.freeze()
@@ -71,13 +94,14 @@ def _dispatch(words: list[str]) -> int:
         gc.set_threshold(*thresholds)
 
 
-def _run_command(words: list[str]) -> int:
+def _run_command(words: list[str], terminal: Terminal) -> int:
     # Only the chosen command is imported, so each starts as fast as it can.
     command = import_module(f"{__package__}.{words[0]}")
     parser = _Parser(f"omniplanner {words[0]}", description=_COMMANDS[words[0]], allow_abbrev=False)
     command.add_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
-    with Terminal("--json" in words, dict(command.NO_RESULT)) as terminal:
+    terminal.no_result = dict(command.NO_RESULT)
+    with terminal:
         try:
             args = parser.parse_intermixed_args(words[1:])
             if "date" in terminal.no_result:

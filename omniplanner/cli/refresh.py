@@ -114,7 +114,13 @@ def _create(args: argparse.Namespace, terminal: Terminal) -> tuple[Store, Report
     if not sources.paths:
         raise UserError(_NO_STORE_TO_REFRESH(), args.store.name)
     store, report = unattended.start(sources, args.date, terminal.progress)
-    with StoreFile.create(args.store, store) as file:
+    try:
+        file = StoreFile.create(args.store, store)
+    except MemoryError:  # it may come while the finished file is read back
+        terminal.store_saved = args.store.exists()
+        raise
+    terminal.store_saved = True
+    with file:
         report.problems += file.problems
     return store, report
 
@@ -129,5 +135,6 @@ def _refresh(args: argparse.Namespace, terminal: Terminal) -> tuple[Store, Repor
                 error.problem.finding.adding("If only their time is wrong, add --newest.")
             ) from None
         file.save(store)
+        terminal.store_saved = True
         report.problems += file.problems
     return store, report

@@ -34,6 +34,8 @@ class Terminal:
     def __init__(self, as_json: bool, no_result: dict[str, object]) -> None:
         self.as_json = as_json
         self.no_result = no_result  # the JSON keys that even a failure has
+        self.store_saved = False  # from then on the status is never `FAILED`
+        self._json_begun = False
         self.progress = Progress(self._show_progress)
         self._lock = Lock()
         self._stage = ""
@@ -58,10 +60,11 @@ class Terminal:
             write(f"{_printable(line)}\n", sys.stderr)
         if left := sum(count for _, count in lines[_MOST_PRINTED:]):
             write(f"and {left:,} more: --json lists them all\n", sys.stderr)
-        if self.as_json:
+        if self.as_json and not self._json_begun:
             keys = ("file", "sheet", "cell", "sku", "severity", "code", "message")
             listed = [{key: getattr(problem, key) for key in keys} for problem in problems]
             for piece in _json_pieces({**result, "problems": listed}):
+                self._json_begun = True
                 write(piece, sys.stdout)
         return SOME_REFUSED if any(problem.severity is Severity.ERROR for problem in problems) else ALL_USED
 
@@ -131,7 +134,9 @@ def _problem_lines(problems: Sequence[Problem]) -> Iterator[tuple[str, int]]:
 
 def _json_pieces(result: Mapping[str, object]) -> Iterator[str]:
     """One object on one line, in pieces, so that a large result is not copied whole."""
-    for number, (key, value) in enumerate(result.items()):
+    # Before the first piece, so that running out of memory here leaves nothing half printed.
+    texts = {key: value if isinstance(value, Encoded) else to_json(value) for key, value in result.items()}
+    for number, (key, value) in enumerate(texts.items()):
         yield f"{', ' if number else '{'}{to_json(key)}: "
         if isinstance(value, Encoded):
             yield "["
@@ -139,7 +144,7 @@ def _json_pieces(result: Mapping[str, object]) -> Iterator[str]:
                 yield (", " if at else "") + ", ".join(value[at : at + _ITEMS_AT_ONCE])
             yield "]"
         else:
-            yield to_json(value)
+            yield value
     yield "}\n"
 
 

@@ -168,7 +168,7 @@ PRODUCT_COLUMNS = _by_key(
            "A demand that you give beside it is the mean over the year.", blank="from sales, else flat",
            weights=12),
     Column("lead_time", "Lead time", Kind.DAYS,
-           "Calendar days from ordering to delivery; 0 means at once. To count Monday to Friday only, write "
+           "Calendar days from ordering to delivery; 0 means at once. To skip weekends, write "
            "3 working days.", default=7, highest=180, assumed=True),
     Column("delivery_days", "Delivery days", Kind.WEEKDAYS,
            "The weekdays on which the supplier delivers, such as Mon-Fri. An order that is due on another day "
@@ -237,8 +237,8 @@ SETTING_COLUMNS = _by_key(
            "The yearly cost of keeping a unit in the backroom, as a share of its Cost.",
            default=0.25, highest=20),
     Column("country", "Country", Kind.TEXT,
-           "Its public holidays close every supplier that has Delivery days. A name or a code, which a region "
-           "may follow: Germany, DE or DE-BY.", blank="no holidays"),
+           "Its public holidays close every supplier that has Delivery days, and working days skip its "
+           "weekend. A name or a code, which a region may follow: Germany, DE or DE-BY.", blank="no holidays"),
     Column("time_zone", "Time zone", Kind.TEXT,
            "The store's, such as Europe/Berlin. Sales with times in UTC or another zone count on the day that "
            "it was here.", blank="the dates as they are written"),

@@ -4,6 +4,7 @@ from collections.abc import Collection, Container
 
 from omniplanner.domain.problems import counted
 
+WEEKEND = (5, 6)  # Saturday and Sunday, unless the Country has another
 WORKING_WEEK = (0, 1, 2, 3, 4)
 
 
@@ -20,7 +21,13 @@ def count_of(lead_time: int | str) -> int:
 
 
 def arrival(
-    order_day: int, lead_time: int, working: bool, weekdays: Collection[int], closed: Container[int], today: int
+    order_day: int,
+    lead_time: int,
+    working: bool,
+    weekdays: Collection[int],
+    closed: Container[int],
+    today: int,
+    weekend: Container[int] = WEEKEND,
 ) -> int:
     """The first of the delivery `weekdays`, or of any if there are none, from when the order is due.
 
@@ -29,7 +36,7 @@ def arrival(
     day = order_day if working else order_day + lead_time
     for _ in range(lead_time * working):
         day += 1
-        while (today + day) % 7 not in WORKING_WEEK or day in closed:
+        while (today + day) % 7 in weekend or day in closed:
             day += 1
     while day in closed or (weekdays and (today + day) % 7 not in weekdays):
         day += 1

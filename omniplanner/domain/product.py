@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from omniplanner.domain.columns import FLAT_PATTERN
 from omniplanner.domain.forecast import Year
-from omniplanner.domain.lead_times import arrival
+from omniplanner.domain.lead_times import WEEKEND, arrival
 from omniplanner.domain.measure import COUNTED, Measure
 from omniplanner.domain.problems import Finding
 from omniplanner.domain.schedule import Schedule
@@ -119,7 +119,8 @@ class Product:
     batches: tuple[tuple[int, int], ...] = ()
     season_end: int | None = None  # the last day of sale, in days from today; below 0 once it is past
     leftover_value: float = 0.0  # the share of `cost` that a unit is worth after that day
-    working_days: bool = False  # `lead_time` counts Monday to Friday
+    working_days: bool = False  # `lead_time` skips the `weekend`
+    weekend: tuple[int, ...] = WEEKEND
     delivery_days: tuple[int, ...] = ()  # weekdays, Monday is 0; none means any day
     # Owed to customers beyond the stock and open orders, which leave out the rest. No solver reads it: the
     # plan adds it to the solver's order.
@@ -218,7 +219,9 @@ class Product:
         if not self.has_calendar:
             return order_day + self.lead_time
         closed, weekday = self.schedule.closed, self.today.weekday()
-        return arrival(order_day, self.lead_time, self.working_days, self.delivery_days, closed, weekday)
+        return arrival(
+            order_day, self.lead_time, self.working_days, self.delivery_days, closed, weekday, self.weekend
+        )
 
     def next_delivery_day(self, order_day: int = 0) -> int:
         """The first delivery after that of an order on `order_day`, which has to last until then.

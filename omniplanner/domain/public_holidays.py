@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from datetime import date
+from collections import Counter, defaultdict
+from datetime import date, timedelta
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -51,12 +52,37 @@ def country_called(text: str) -> Country | None:
 
 @lru_cache(maxsize=256)
 def holidays_in(country: Country, year: int) -> dict[date, str]:
-    """Each public holiday's name, by date. Do not change the result."""
+    """Each holiday's name, by date. Do not change the result.
+
+    A country without a region has its national holidays, and those that most of its regions keep.
+    """
     import holidays
 
-    # The library keeps England's Easter Monday and August holiday under its region, where most shops are.
-    region = country.region or {"GB": "ENG"}.get(country.code)
-    return dict(holidays.country_holidays(country.code, subdiv=region, years=year, language="en_US"))
+    entity = holidays.country_holidays(country.code)
+    # De facto holidays, such as Sweden's Midsummer Eve, are days off without being public holidays in law.
+    kinds = [kind for kind in ("public", "de_facto") if kind in entity.supported_categories]
+
+    def kept_in(region: str | None) -> dict[date, str]:
+        return dict(holidays.country_holidays(country.code, region, year, language="en_US", categories=kinds))
+
+    if country.region:
+        return kept_in(country.region)
+    names: defaultdict[date, Counter[str]] = defaultdict(Counter)
+    for region in entity.subdivisions:
+        for day, name in kept_in(region).items():
+            names[day][name] += 1
+    most = {day: each for day, each in names.items() if 2 * each.total() > len(entity.subdivisions)}
+    return {day: each.most_common(1)[0][0] for day, each in most.items()} | kept_in(None)
+
+
+@lru_cache(maxsize=256)
+def weekend_in(country: Country, today: date) -> tuple[int, ...]:
+    """The weekdays that are no working days there at present. Monday is 0."""
+    import holidays
+
+    entity = holidays.country_holidays(country.code, country.region, today.year)
+    week = (today + timedelta(days) for days in range(7))
+    return tuple(sorted(day.weekday() for day in week if entity.is_weekend(day)))
 
 
 @cache

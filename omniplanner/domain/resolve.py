@@ -388,6 +388,7 @@ class Resolver:
             ),
             lead_time=calendar.lead_time,
             working_days=calendar.working_days,
+            weekend=calendar.weekend,
             delivery_days=calendar.delivery_days,
             schedule=schedule,
             shelf_holding_cost=shelf_holding,

@@ -10,10 +10,10 @@ from omniplanner.domain.calendar import short_day
 from omniplanner.domain.columns import DEFAULT_COLUMNS
 from omniplanner.domain.dated import HORIZON, is_long_overdue
 from omniplanner.domain.layers import Layers, supplier_key
-from omniplanner.domain.lead_times import arrival, count_of
+from omniplanner.domain.lead_times import WEEKEND, arrival, count_of
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
 from omniplanner.domain.product import Product
-from omniplanner.domain.public_holidays import UNKNOWN_COUNTRY, Country, country_called, holidays_in
+from omniplanner.domain.public_holidays import UNKNOWN_COUNTRY, Country, country_called, holidays_in, weekend_in
 from omniplanner.domain.schedule import Schedule
 from omniplanner.domain.store import Event, OpenOrder, Store
 
@@ -49,11 +49,12 @@ class Calendar(NamedTuple):
     delivery_days: tuple[int, ...]
     closed: frozenset[int]
     weekday: int  # of the plan date
+    weekend: tuple[int, ...]
 
     @classmethod
     def of(cls, product: Product) -> "Calendar":
         terms = product.lead_time, product.working_days, product.delivery_days
-        return cls(*terms, product.schedule.closed, product.today.weekday())
+        return cls(*terms, product.schedule.closed, product.today.weekday(), product.weekend)
 
     def delivery_day(self, order_day: int) -> int:
         return arrival(order_day, *self)
@@ -93,9 +94,10 @@ class Calendars:
             if key not in self._known:
                 self._known[key] = self._dated(*key[:3]) | self._holidays(country)
             closed = self._known[key]
-        return Calendar(
-            count_of(lead_time), isinstance(lead_time, str), weekdays, closed, self._today.weekday()
-        )
+        working = isinstance(lead_time, str)
+        known = self._country(values["country"]) if working else None
+        weekend = weekend_in(known, self._today) if known else WEEKEND
+        return Calendar(count_of(lead_time), working, weekdays, closed, self._today.weekday(), weekend)
 
     def _dated(self, sku: str | None, supplier: str | None, category: str | None) -> frozenset[int]:
         days: set[int] = set()
@@ -109,12 +111,14 @@ class Calendars:
         return frozenset(days)
 
     def _holidays(self, name: str | None) -> frozenset[int]:
-        if not name:
-            return _NEVER
-        if country := country_called(name):
-            return _holidays_around(country, self._today)
-        self.problems[Problem(Severity.WARNING, UNKNOWN_COUNTRY(country=name))] = None
-        return _NEVER
+        country = self._country(name)
+        return _holidays_around(country, self._today) if country else _NEVER
+
+    def _country(self, name: str | None) -> Country | None:
+        country = country_called(name) if name else None
+        if name and not country:
+            self.problems[Problem(Severity.WARNING, UNKNOWN_COUNTRY(country=name))] = None
+        return country
 
 
 def late_orders(store: Store, today: date, long_overdue: bool = False) -> list[OpenOrder]:

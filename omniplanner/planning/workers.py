@@ -9,6 +9,7 @@ from itertools import islice
 from operator import itemgetter, length_hint
 from typing import TypeVar
 
+from omniplanner.domain.memory import is_out_of_memory
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Cancelled, Progress
@@ -91,13 +92,15 @@ def _guarded(
     batch: list[Product],
     progress: Progress,
 ) -> Batch[_T]:
-    """Solve a batch so that one product's failure, of whatever kind, spoils no other."""
+    """Solve a batch so that one product's failure spoils no other. Running out of memory stops them all."""
     progress.check()
     try:
         return list(zip(batch, solve(batch, progress), strict=True))
     except Cancelled:
         raise
     except Exception as error:
+        if is_out_of_memory(error):
+            raise
         if len(batch) > 1:
             return [pair for product in batch for pair in _guarded(solve, [product], progress)]
         if not isinstance(error, SolverError):

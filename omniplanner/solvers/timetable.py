@@ -48,7 +48,8 @@ def all_year(product: Product) -> Timetable:
     schedule = product.schedule
     reach = _reach(product) if schedule.closed else 0
     weekday = product.today.weekday()
-    return _all_year(schedule, product.lead_time, product.working_days, product.delivery_days, weekday, reach)
+    terms = product.lead_time, product.working_days, product.weekend, product.delivery_days
+    return _all_year(schedule, *terms, weekday, reach)
 
 
 def _reach(product: Product) -> int:
@@ -71,13 +72,19 @@ def _reach(product: Product) -> int:
 
 @lru_cache(maxsize=4096)
 def _all_year(
-    schedule: Schedule, lead_time: int, working: bool, weekdays: tuple[int, ...], today: int, reach: int
+    schedule: Schedule,
+    lead_time: int,
+    working: bool,
+    weekend: tuple[int, ...],
+    weekdays: tuple[int, ...],
+    today: int,
+    reach: int,
 ) -> Timetable:
     def lead(days: Schedule, day: int, even_if_it_can_wait: bool = False) -> int:
         if not days.orders_on(day):
             return NO_ORDER
         this, following = (
-            arrival(each, lead_time, working, weekdays, days.closed, today)
+            arrival(each, lead_time, working, weekdays, days.closed, today, weekend)
             for each in (day, days.next_day(day + 1))
         )
         return this - day if this < following or even_if_it_can_wait else NO_ORDER

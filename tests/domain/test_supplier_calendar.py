@@ -2,10 +2,11 @@ from datetime import date
 
 import pytest
 
-from omniplanner.domain.public_holidays import Country, country_called
+from omniplanner.domain.public_holidays import Country, country_called, holidays_in
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Event, Inputs, OpenOrder
-from omniplanner.domain.supplier_calendar import late_orders, shut_on_delivery
+from omniplanner.domain.supplier_calendar import Calendar, late_orders, shut_on_delivery
+from omniplanner.solvers.timetable import timetable
 from tests.domain.test_resolve import MONDAY, day, product, store
 
 MON_FRI = (0, 1, 2, 3, 4)
@@ -108,3 +109,33 @@ def test_a_delivery_when_the_store_is_shut_gets_a_warning():
     assert not shut_on_delivery(product(sundays | {"delivery_days": (6,)}), 6)
     assert not shut_on_delivery(product(sundays | {"lead_time": 5}), 6)
     assert not shut_on_delivery(product({"lead_time": 2, "season": (0, *[1] * 11)}), 6)  # only out of season
+
+
+@pytest.mark.parametrize(
+    ("country", "day", "kept"),
+    [
+        ("Australia", date(2027, 12, 27), True),
+        ("Australia", date(2027, 12, 28), True),
+        ("Switzerland", date(2027, 3, 26), True),
+        ("CH-TI", date(2027, 3, 26), False),
+        ("Sweden", date(2027, 6, 25), True),
+        ("Sweden", date(2027, 6, 24), False),
+        ("UK", date(2027, 3, 29), True),
+        ("UK", date(2027, 8, 30), True),
+        ("UK", date(2027, 8, 2), False),
+        ("Spain", date(2027, 3, 25), True),
+        ("Germany", date(2027, 1, 6), False),
+    ],
+)
+def test_a_country_has_the_holidays_that_most_of_its_regions_keep(country, day, kept):
+    assert (day in holidays_in(country_called(country), day.year)) is kept
+
+
+@pytest.mark.parametrize(
+    ("country", "order_day", "arrives"),
+    [(None, 3, 4), ("Germany", 4, 7), ("Israel", 3, 6), ("Saudi Arabia", 3, 6), ("AE", 3, 4)],
+)
+def test_working_days_skip_the_countrys_weekend(country, order_day, arrives):
+    mug = product({"lead_time": "1 working day", "order_days": (order_day,), "country": country})
+    assert mug.delivery_day(order_day) == Calendar.of(mug).delivery_day(order_day) == arrives
+    assert timetable(mug).lead(order_day) == arrives - order_day

@@ -22,7 +22,10 @@ class Calendars:
     """Asks a question about order and delivery days once for all products that share them."""
 
     def __init__(self, products: Sequence[Product]) -> None:
-        keys = [(p.schedule, p.lead_time, p.working_days, p.delivery_days, p.season_end) for p in products]
+        keys = [
+            (p.schedule, p.lead_time, p.working_days, p.weekend, p.delivery_days, p.season_end)
+            for p in products
+        ]
         distinct = dict(zip(keys, products, strict=True))
         places = {key: place for place, key in enumerate(distinct)}
         self._products, self._which = list(distinct.values()), [places[key] for key in keys]

@@ -63,7 +63,7 @@ def months_of(lines: Sequence[Line], progress: Progress) -> Iterator[Month]:
 def ordering_terms(product: Product) -> Hashable:
     """Products that agree in these are ordered and delivered on the same days."""
     return (
-        *(product.schedule, product.lead_time, product.working_days, product.delivery_days),
+        *(product.schedule, product.lead_time, product.working_days, product.weekend, product.delivery_days),
         *(product.season_end, product.discontinued),
     )
 

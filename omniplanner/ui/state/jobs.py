@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from omniplanner.domain.memory import OUT_OF_MEMORY, is_out_of_memory
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Cancelled, Progress
 from omniplanner.solvers.results import SolverError
@@ -183,6 +184,8 @@ class Jobs(QObject):
 
     def _fail(self, job: Job, failed: Callable[[str], object] | None, error: BaseException) -> None:
         job.over = True
+        if not isinstance(error, UserError) and is_out_of_memory(error):
+            error = UserError(OUT_OF_MEMORY())
         if isinstance(error, UserError | SolverError):
             place = error.problem.place if isinstance(error, UserError) else ""
             (failed or self.refused.emit)(f"{place}: {error}" if place not in str(error) else str(error))

@@ -18,6 +18,20 @@ _MOMENT = re.compile(
     rf"(?P<zone>(?:Z|UTC|GMT)? ?(?:{_OFFSET})?)",
     re.IGNORECASE,
 )
+# The tz database has the first four as Canadian zones too. MST stays as it has it: Arizona's, all year.
+_AMERICAN = {
+    name: zone
+    for zone, names in {
+        "America/New_York": "eastern et est edt",
+        "America/Chicago": "central ct cst cdt",
+        "America/Denver": "mountain mt mdt",
+        "America/Los_Angeles": "pacific pt pst pdt",
+        "America/Anchorage": "alaska alaskan akst akdt",
+        "Pacific/Honolulu": "hawaii hawaiian hst",
+    }.items()
+    for name in names.split()
+}
+_BESIDE_AMERICAN = re.compile(r"(?i)\b(usa?|standard|daylight|time|zone)\b|(&|\band) canada\b")
 
 TIMES_IN_UTC = ProblemKind(
     "times_in_utc",
@@ -34,11 +48,13 @@ _UNKNOWN_TIME_ZONE = ProblemKind(
 
 
 def zone_called(name: str) -> tzinfo | None:
-    """`Europe/Berlin` in any case, its city alone, or `UTC+2`."""
+    """`Europe/Berlin` in any case, its city alone, `UTC+2`, or an American name such as `Pacific Time`."""
     if parts := re.fullmatch(rf"(?i)(?:UTC|GMT)? ?{_OFFSET}", name):
         return _fixed(parts)
     from zoneinfo import ZoneInfo, available_timezones
 
+    if american := _AMERICAN.get(fold(_BESIDE_AMERICAN.sub("", name))):
+        return ZoneInfo(american)
     keys = sorted(available_timezones())
     whole = (key for key in keys if fold(key) == fold(name))
     city = (key for key in keys if fold(key.rpartition("/")[2]) == fold(name))
