@@ -1,0 +1,44 @@
+"""Forgets the names of old sales that match no product, since such a name may hold a buyer's text."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from omniplanner.domain.sales import Sales
+from omniplanner.domain.store import Store
+
+NO_PRODUCT = "(no product)"
+_FEW_DAYS = 3
+
+
+def without_buyers_text(store: Store, fresh: Sales | None) -> Store:
+    """Their units stay, under `NO_PRODUCT`. `fresh` is what the files say today.
+
+    A code is kept, and so is a name that sold on many days before these files: its product may be listed again.
+    """
+    sales = store.sales
+    if sales is None or fresh is None or not len(fresh):
+        return store
+    kits = (part.kit for part in store.kit_parts)
+    known = {NO_PRODUCT, *store.products, *store.missing, *store.deleted_products, *kits, *fresh.skus}
+    worded = {at: sku for at, sku in enumerate(sales.skus) if sku not in known and (" " in sku or "@" in sku)}
+    if not worded:
+        return store
+    outside = (sales.day < fresh.day.min()) | (sales.day > fresh.day.max())
+    days = np.bincount(sales.product[outside], minlength=len(sales.skus))
+    stale = {sku for at, sku in worded.items() if days[at] <= _FEW_DAYS}
+    if not stale:
+        return store
+    return replace(
+        store,
+        sales=_unnamed(sales, stale),
+        source_sales=tuple(_unnamed(each, stale) for each in store.source_sales),
+        estimates={sku: each for sku, each in store.estimates.items() if sku not in stale},
+    )
+
+
+def _unnamed(sales: Sales, stale: set[str]) -> Sales:
+    names = [NO_PRODUCT if sku in stale else sku for sku in sales.skus]
+    places = {sku: place for place, sku in enumerate(dict.fromkeys(names))}
+    product = np.array([places[sku] for sku in names], np.int32)[sales.product]
+    return Sales.added(tuple(places), [replace(sales, product=product)])
