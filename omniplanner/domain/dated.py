@@ -30,7 +30,7 @@ _ORDER_LONG_OVERDUE = ProblemKind(
 _ORDER_FAR_OFF = ProblemKind(
     "order_far_off",
     "Orders due in over two years",
-    "An order of {units} is due on {arrives}, over two years from now. Check that date.",
+    "An order of {units} is due on {arrives}, over two years from now, so it does not count. Check that date.",
 )
 _EVENT_FOR_NO_PRODUCT = ProblemKind(
     "event_for_no_product",
@@ -62,12 +62,12 @@ def arrivals(
         quantity = quantity_words(order.quantity, measure.unit)
         if is_long_overdue(order, -day, lead_time):
             warnings.append(_ORDER_LONG_OVERDUE(units=quantity, arrives=order.arrives))
-            continue
-        if day < 0:
-            warnings.append(_ORDER_OVERDUE(units=quantity, arrives=order.arrives))
         elif day > HORIZON:
             warnings.append(_ORDER_FAR_OFF(units=quantity, arrives=order.arrives))
-        units[when_open(1) if day < 0 else min(day, HORIZON)] += max(1, measure.count(order.quantity))
+        else:
+            if day < 0:
+                warnings.append(_ORDER_OVERDUE(units=quantity, arrives=order.arrives))
+            units[when_open(1) if day < 0 else day] += max(1, measure.count(order.quantity))
     return tuple(sorted(units.items())), warnings
 
 

@@ -237,3 +237,54 @@ def test_the_plain_file_needs_a_count_of_its_own_and_a_sku(tmp_path):
     warnings = write_web_shop(path, plan, replace(store, web_shop=WebShop.OWN_COUNT)).warnings
     assert path.read_bytes().decode() == 'SKU,Quantity\r\n0017,7\r\n"\'-é,1",7\r\n'
     assert all(name in each.message for name, each in zip(("bad", "Jug", "-é,1"), warnings, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("lots", "backroom", "counts"),
+    [
+        ((10, 10), 8, [4, 4]),
+        ((30, 2), 27, [25, 2]),
+        ((90, 1, 9), 5, [3, 1, 1]),
+        ((0, 20, 5), 27, [0, 22, 5]),
+        ((1, 1, 1), 2, [1, 1, 0]),
+        ((10, 10), 0, [0, 0]),
+    ],
+)
+def test_an_odoo_lot_is_emptied_only_if_the_units_do_not_reach(upload, lots, backroom, counts):
+    export = "External ID,Location,Product,Lot/Serial Number,Quantity,Reserved Quantity,Counted Quantity\n"
+    export += "".join(
+        f"x.q{at},WH/Stock,[0017] Clay Mug,L{at},{each}.0,0.0,0.0\n" for at, each in enumerate(lots)
+    )
+    text, _ = upload(export, till=TILL.replace(",30,", f",{backroom + 3},"))
+    assert [int(row["inventory_quantity"]) for row in records(text)] == counts
+
+
+@pytest.mark.parametrize(
+    "export",
+    [
+        EXPORTS["odoo"].replace("__export__.stock_quant_", "").replace("External ID", "ID"),
+        EXPORTS["odoo"].replace("__export__.stock_quant_3", "3"),
+    ],
+)
+def test_an_odoo_export_without_external_ids_or_stock_is_refused_with_the_cure(upload, export):
+    text, problems = upload(export)
+    assert text is None and "“I want to update data” unticked" in " ".join(problems.values())
+
+
+@pytest.mark.parametrize(
+    ("export", "column", "figure"),
+    [
+        (EXPORTS["shopify"], "On hand (new)", "34"),
+        (EXPORTS["shopify by location"], "Web", "27"),
+        (EXPORTS["woocommerce"], "Stock", "27"),
+        (EXPORTS["woocommerce"].replace(",20,", ",20.25,"), "Stock", "27.4"),
+        (EXPORTS["square"], "New Quantity Web", "27"),
+        (EXPORTS["square"].replace("Description", "Unit and Precision"), "New Quantity Web", "27.4"),
+        (EXPORTS["loyverse"], "In stock [Web]", "27"),
+        (EXPORTS["loyverse"].replace("Mug,N", "Mug,Y"), "In stock [Web]", "27.4"),
+        (EXPORTS["odoo"], "inventory_quantity", "28.4"),
+    ],
+)
+def test_fractions_go_only_to_shops_that_keep_them(upload, export, column, figure):
+    till = "SKU,Name,Unit,Price,Cost,On hand,Online demand,Shelf minimum\n0017,Clay Mug,kg,8,3,30.4,1,3\n"
+    assert records(upload(export, till=till)[0])[0][column] == figure

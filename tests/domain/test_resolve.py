@@ -162,3 +162,8 @@ def test_a_long_overdue_order_does_not_count(late, lead_time, counts):
 
 def test_an_estimated_date_never_makes_an_order_long_overdue():
     assert product(orders=(OpenOrder("mug", 24, day(-90), undated=True),)).arrivals == ((1, 24),)
+
+
+def test_an_order_that_is_years_off_does_not_use_up_the_maximum_cover():
+    mug = product({"maximum_cover": 30}, orders=(OpenOrder("mug", 200, day(1100)),))
+    assert mug.allows_order(10) and [each.kind.code for each in mug.labels.warnings] == ["order_far_off"]

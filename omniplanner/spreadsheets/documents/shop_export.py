@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from omniplanner.domain.problems import ProblemKind, UserError
@@ -27,7 +28,8 @@ _UNKNOWN_LOCATION = ProblemKind(
 _NO_STOCK = ProblemKind(
     "upload_export_without_stock",
     "An export without stock",
-    "This file has no column with the stock. Choose the web shop's export of its stock, with all columns.",
+    "This file has no column with the stock. Choose the web shop's export of its stock, with all columns. "
+    "In Odoo, leave “I want to update data” unticked, and add External ID.",
 )
 
 
@@ -59,6 +61,11 @@ class ShopExport:
         """Whether a spreadsheet program has changed its separators, or cut a long code to `2.1E+11`."""
         cells = (cell for row in self.rows for cell in row.cells)
         return self.separator not in (",", None) or any(map(_CUT_CODE.fullmatch, cells))
+
+    @cached_property
+    def has_fractions(self) -> bool:
+        """Whether any stock figure has decimals."""
+        return any((number_in(row.cells[self.stock_column]) or 0) % 1 for row in self.rows)
 
     def column(self, listing: str) -> int | None:
         """The first column that has one of these headers."""

@@ -1,5 +1,6 @@
 """How each shop takes a stock count: which column of its export to fill in, and what else must hold."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -24,6 +25,7 @@ _OTHER_LOCATIONS = ProblemKind(
     "The file holds other locations' stock",
     "The import also sets the other locations to the export's figures, so use an export made just now.",
 )
+_DATABASE_ID = re.compile(r"[\d., ]+")
 _SQUARE_NEW = (
     "New Quantity *|Nouvelle quantité *|Nouveau stock *|Nueva cantidad *|Cantidad nueva *|新しい数量 *"
 )
@@ -50,6 +52,14 @@ class StockLayout:
     endings: tuple[str, ...] = (".csv",)
     copies_rows: bool = True  # the import also takes in prices, names and the like
     most_bytes: int | None = None
+    takes_fractions: Callable[[ShopExport, ExportRow], bool] = lambda _export, _row: True
+
+    def counts(self, export: ShopExport, counts: Counts) -> Counts:
+        """Rounded down where the shop keeps whole numbers, so that it never offers what is not there."""
+        return [
+            (rows, units if units % 1 and self.takes_fractions(export, rows[0]) else math.floor(units + 1e-9))
+            for rows, units in counts
+        ]
 
 
 def layout_of(export: ShopExport) -> StockLayout:
@@ -144,33 +154,80 @@ def _woocommerce(export: ShopExport, counts: Counts) -> Filled:
 def _odoo(export: ShopExport, counts: Counts) -> Filled:
     column = export.column("External ID|ID esterno|Externe ID|ID externe|ID externo|id")
     ids = [] if column is None else [row.cells[column].strip() for rows, _ in counts for row in rows]
-    if not ids or not all(ids):
-        raise _lacks(export, "ID for each stock line", ", and Odoo would add the count to its stock instead")
+    # A plain number is the database's own ID, which the import does not take.
+    if not ids or not all(ids) or any(map(_DATABASE_ID.fullmatch, ids)):
+        why = ", and Odoo would add the count to its stock instead"
+        raise _lacks(export, "External ID for each stock line", why)
     reserved = _reserved(
         export,
-        ["Reserved Quantity|reserved_quantity|Reserved"],
+        [
+            "Reserved Quantity|reserved_quantity|Reserved|Quantità riservata|Reservierte Menge|"
+            "Quantité réservée|Cantidad reservada"
+        ],
         "On Hand Quantity|Inventoried Quantity|inventory_quantity_auto_apply|Quantity",
         "Available Quantity|available_quantity",
     )
     figures = []
     for rows, units in counts:
         held = [reserved(row) if reserved else 0.0 for row in rows]
-        # Each lot or bin keeps what it has, as far as the units reach. The first takes any that are over.
-        shares: list[float] = []
-        for row in rows:
-            shares.append(min(units, max(0.0, _free(export, row, held[len(shares)]))))
-            units -= shares[-1]
-        shares[0] += units
-        figures += [_figure(share + more) for share, more in zip(shares, held, strict=True)]
-    # Under `id`, Odoo would take a database's number for the name of a new line.
-    headers = (".id" if all(map(str.isdigit, ids)) else "id", "inventory_quantity")
+        free = [max(0.0, _free(export, row, more)) for row, more in zip(rows, held, strict=True)]
+        figures += [_figure(share + more) for share, more in zip(_spread(units, free), held, strict=True)]
     warnings = [] if reserved else [_RESERVED_UNKNOWN(column="Reserved Quantity")]
-    return Filled(headers, [list(pair) for pair in zip(ids, figures, strict=True)], warnings)
+    return Filled(
+        ("id", "inventory_quantity"), [list(pair) for pair in zip(ids, figures, strict=True)], warnings
+    )
+
+
+def _spread(units: float, lots: Sequence[float]) -> list[float]:
+    """Divide `units` among lots or bins that hold so much. The first with stock takes any that are over.
+
+    Odoo deletes an empty line. So where the units fall short, each lot first keeps one, and the rest is
+    divided in proportion.
+    """
+    if units >= sum(lots):
+        first = next((at for at, each in enumerate(lots) if each), 0)
+        return [each + (units - sum(lots)) * (at == first) for at, each in enumerate(lots)]
+    scale = 1 if all(each % 1 == 0 for each in (units, *lots)) else 1000
+    left, sizes = round(units * scale), [round(each * scale) for each in lots]
+    shares = []
+    for size in sizes:
+        shares.append(min(1, size, left))
+        left -= shares[-1]
+    room = sum(sizes) - sum(shares)
+    for at, size in enumerate(sizes):
+        spare = size - shares[at]
+        more = round(left * spare / room) if room else 0
+        shares[at] += more
+        left, room = left - more, room - spare
+    return [share / scale for share in shares]
 
 
 def _free(export: ShopExport, row: ExportRow, reserved: float) -> float:
     only_free = export.stock_column == export.column("Available Quantity|available_quantity")
     return (number_in(row.cells[export.stock_column]) or 0) - (0 if only_free else reserved)
+
+
+def _never(_export: ShopExport, _row: ExportRow) -> bool:
+    return False
+
+
+def _has_fractions(export: ShopExport, _row: ExportRow) -> bool:
+    """WooCommerce keeps whole numbers unless a plugin changes that, which its own figures then show."""
+    return export.has_fractions
+
+
+def _has_square_unit(export: ShopExport, row: ExportRow) -> bool:
+    column = export.column("Unit and Precision")
+    if column is None:
+        return export.has_fractions
+    return bool(row.cells[column].strip())
+
+
+def _is_sold_by_weight(export: ShopExport, row: ExportRow) -> bool:
+    """Only an item's first row says so, for all its variants."""
+    column = export.column("Sold by weight")
+    item = [each for each in export.rows if each.group == row.group] if row.group else [row]
+    return export.has_fractions if column is None else any(each.cells[column].upper() == "Y" for each in item)
 
 
 _SHOPIFY = (
@@ -179,9 +236,11 @@ _SHOPIFY = (
     "In Shopify, go to Products > Inventory > Import.",
 )
 _LAYOUTS = {
-    "Shopify inventory": StockLayout(*_SHOPIFY, _shopify, copies_rows=False, most_bytes=15_000_000),
+    "Shopify inventory": StockLayout(
+        *_SHOPIFY, _shopify, takes_fractions=_never, copies_rows=False, most_bytes=15_000_000
+    ),
     "Shopify inventory by location": StockLayout(
-        *_SHOPIFY, _in_place, copies_rows=False, most_bytes=15_000_000
+        *_SHOPIFY, _in_place, takes_fractions=_never, copies_rows=False, most_bytes=15_000_000
     ),
     "Square items": StockLayout(
         "Square",
@@ -190,12 +249,14 @@ _LAYOUTS = {
         "Replace would delete your other items.",
         _square,
         (".csv", ".xlsx"),
+        takes_fractions=_has_square_unit,
     ),
     "WooCommerce products": StockLayout(
         "WooCommerce",
         "In WooCommerce, export all columns from Products > Export.",
         "In WooCommerce, go to Products > Import, and tick “Update existing products”.",
         _woocommerce,
+        takes_fractions=_has_fractions,
         copies_rows=False,
     ),
     "Loyverse items": StockLayout(
@@ -203,6 +264,7 @@ _LAYOUTS = {
         "In Loyverse's Back Office, export from Items > Item list.",
         "In Loyverse's Back Office, go to Items > Item list > Import.",
         _loyverse,
+        takes_fractions=_is_sold_by_weight,
     ),
     "Lightspeed products": StockLayout(
         "Lightspeed",
@@ -213,8 +275,8 @@ _LAYOUTS = {
     ),
     "Odoo inventory": StockLayout(
         "Odoo",
-        "In Odoo, export the lines of Inventory > Operations > Physical Inventory with “I want to update data” "
-        "ticked, and with Product, Location, Quantity and Reserved Quantity.",
+        "In Odoo, export the lines of Inventory > Operations > Physical Inventory, with External ID, Product, "
+        "Location, Quantity and Reserved Quantity. Leave “I want to update data” unticked.",
         "In Odoo, go to Inventory > Operations > Physical Inventory > Import records, then press Apply all.",
         _odoo,
         (".csv", ".xlsx"),

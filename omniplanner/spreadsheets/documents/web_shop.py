@@ -133,7 +133,8 @@ def fill_in_export(
     if not matches:
         nothing = _NOTHING_TO_UPLOAD(where=f" at “{export.location}”" if export.location else "")
         raise UserError(_EXPORT_IS_THE_COUNT(shop=export.shop) if erased else nothing, export.path.name)
-    filled = layout.fill(export, [(rows, _for_sale(plan.lines[sku])) for sku, rows in matches.items()])
+    counts = [(rows, _for_sale(plan.lines[sku])) for sku, rows in matches.items()]
+    filled = layout.fill(export, layout.counts(export, counts))
     if layout.copies_rows and export.is_resaved:
         raise UserError(_EXPORT_RESAVED(shop=layout.shop), export.path.name)
     found = filled.warnings + _save(path, ending, filled, progress)

@@ -1,5 +1,6 @@
 """The Settings and Suppliers tables."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import lru_cache, partial
 from operator import ne
@@ -8,11 +9,13 @@ import numpy as np
 
 from omniplanner.domain.columns import DEFAULT_COLUMNS
 from omniplanner.domain.layers import supplier_key
-from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
+from omniplanner.domain.problems import Finding, Problem, ProblemKind
 from omniplanner.domain.sources import TableKind
 from omniplanner.domain.store import WHOLE_ROW, Inputs, Origin
 from omniplanner.spreadsheets.reading.builders.inputs import overlaid, records
+from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts.headers import Headers
+from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
 from omniplanner.spreadsheets.reading.parsing.text import fold, quoted
 from omniplanner.spreadsheets.reading.parsing.values import Notation
 from omniplanner.spreadsheets.reading.synonyms import headers_of
@@ -20,6 +23,8 @@ from omniplanner.spreadsheets.reading.table.typed_table import Table
 from omniplanner.spreadsheets.reading.table.unread_columns import nearest
 
 _UNKNOWN_TOLD = 50
+_LEAST_AMOUNT = 25  # no supplier sets a smaller minimum in money
+_IN_UNITS = re.compile(r"(?i)quantity|qty|moq|menge|unit|piece|pcs")
 _OF_THE_STORE = dict.fromkeys(("name", "company", "store"), "Store name")
 
 _UNKNOWN_SETTING = ProblemKind(
@@ -32,8 +37,8 @@ _REPEATED_SETTING = ProblemKind(
 )
 _MINIMUM_ORDER_IN_UNITS = ProblemKind(
     "minimum_order_in_units",
-    "Minimum order is in units",
-    "Minimum order is read as units of each product. For an amount, call it Minimum order value.",
+    "Minimum order: units or money?",
+    "{header} may be the units of each product, or the value of a supplier's whole order.",
 )
 _ROW_WITHOUT_SUPPLIER = ProblemKind(
     "row_without_supplier",
@@ -101,14 +106,35 @@ def read_settings(tables: Sequence[Table]) -> Inputs:
     return settings
 
 
+def _is_money(table: Table) -> bool:
+    """Whether the suppliers' Minimum order is an amount. Asks where its header and cells leave that open."""
+    header = table.match.headers.texts[table.match.columns["minimum_order"]]
+    written = {text: each for text in table.text("minimum_order").values if (each := take_apart(text))}
+    if any(each.unit == "$" for each in written.values()):
+        return True
+    sizes = {text: max(each.value(",") or 0, each.value(".") or 0) for text, each in written.items()}
+    if _IN_UNITS.search(header) or any(each.unit for each in written.values()):
+        return False
+    if max(sizes.values(), default=0) < _LEAST_AMOUNT:
+        return False
+    example = max(sizes, key=sizes.__getitem__)
+    answers = [
+        Answer("value", f"Money: the whole order must come to {example}"),
+        Answer("units", f"Units: each product is ordered {example} or more at a time"),
+    ]
+    cell = f"{table.letters['minimum_order']}{table.header_row}"
+    return table.ask("minimum-order", _MINIMUM_ORDER_IN_UNITS(header=quoted(header)), answers, cell) == "value"
+
+
 def read_suppliers(tables: Sequence[Table], base: Mapping[str, Inputs]) -> dict[str, Inputs]:
     names = {supplier_key(name): name for name in base}
     suppliers = dict(base)
     for table in tables:
         seen: dict[str, int] = {}
-        if "minimum_order_value" not in table.fields and table.filled(["minimum_order"]).any():
-            message = _MINIMUM_ORDER_IN_UNITS()
-            table.say(Severity.WARNING, message, f"{table.letters['minimum_order']}{table.header_row}")
+        if "minimum_order" in table.fields and "minimum_order_value" not in table.fields and _is_money(table):
+            table.fields["minimum_order_value"] = table.fields.pop("minimum_order")
+            table.letters["minimum_order_value"] = table.letters.pop("minimum_order")
+            table.notations["minimum_order_value"] = table.notations.pop("minimum_order", Notation())
         for index, row in enumerate(records(table, None)):
             given = row.read.get("supplier")
             if given is None:
