@@ -95,7 +95,6 @@ def test_the_weight_of_counted_goods_is_not_their_sales(read, sold):
         ("Qty,Packaging", "5,Case of 6", 30, []),
         ("Qty,Unit,Pack size", "5,case,6", 30, []),
         ("Qty,Pack size", "24,12", 24, []),
-        ("Qty,Pack size", "5,12", 5, ["order_in_cases"]),
     ],
 )
 def test_open_orders(read, codes, header, cells, units, warned):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import Inputs, Store
-from omniplanner.domain.units import symbol_of
+from omniplanner.domain.units import Unit, symbol_of, unit_named
 from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.parsing.packs import pack_named, units_in
 from omniplanner.spreadsheets.reading.parsing.text import listed, quoted
@@ -47,6 +47,8 @@ class Conversions:
             store,
             products=_with_typed(store.products, edited.products),
             suppliers=_with_typed({**edited.suppliers, **store.suppliers}, edited.suppliers),
+            kits=edited.kits,
+            typed_kits=edited.typed_kits,
             settings=replace(store.settings, typed={**edited.settings.typed, **store.settings.typed}),
         )
         self._layers = Layers(self.store)
@@ -62,6 +64,8 @@ class Conversions:
         unknown: list[tuple[str, str]] = []
 
         def factor(sku: str, given: str) -> float:
+            if sku in largest and (unit := unit_named(given)) and unit.dimension == largest[sku].dimension:
+                return unit.size / largest[sku].size
             found = self.factor(sku, given) if given else 1
             if found is None:
                 unknown.append((sku, given))
@@ -71,9 +75,25 @@ class Conversions:
         if "factor" in table.fields:
             stated = table.fields["factor"].array(plain_number, np.float64)
             units = units.put(stated > 0, "")
-        factors = skus.combine(units, factor).array(float, np.float64)
+        pairs = skus.combine(units, lambda *both: both)
+        largest = self._largest_units(pairs.values)
+        factors = pairs.array(lambda pair: factor(*pair), np.float64)
         self.warn(table, unknown, role)
         return factors if stated is None else np.where(stated > 0, stated, factors)
+
+    def _largest_units(self, pairs: Sequence[tuple[str, str]]) -> dict[str, Unit]:
+        """What products without a Unit are counted in, where they come in several: kg, of kg and g."""
+        seen: dict[str, set[Unit]] = {}
+        for sku, given in pairs:
+            if unit := unit_named(given):
+                seen.setdefault(sku, set()).add(unit)
+        return {
+            sku: max(units, key=lambda unit: unit.size)
+            for sku, units in seen.items()
+            if len(units) > 1
+            and len({unit.dimension for unit in units}) == 1
+            and not (sku in self.store.products and self._layers.given(sku)[0].get("unit"))
+        }
 
     def weights(self, table: Table, skus: Cells[str]) -> NDArray[np.float64]:
         """Each row's weight in its product's own unit. 0 unless that is sold by weight."""

@@ -7,7 +7,7 @@ from functools import cached_property
 from omniplanner.domain.store import Inputs
 from omniplanner.spreadsheets.reading.cells import Cell, Cells
 from omniplanner.spreadsheets.reading.parsing.barcodes import barcode_key, sound_code
-from omniplanner.spreadsheets.reading.parsing.text import clean, loosely
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold, loosely
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 
@@ -57,6 +57,12 @@ class Catalogue:
         """Where a person may have typed either the SKU or the name."""
         return self.find(text) or self.find(None, text)
 
+    def find_variant(self, name: str, variant: str) -> str | None:
+        """However the list joins the two. If it has no variants of that name, the product itself."""
+        if found := self._by_folded_name.get(fold(name + variant)):
+            return found
+        return None if loosely(name) in self._with_variants else self.find(None, name)
+
     def with_zeros(self, sku: str) -> str | None:
         """The product whose SKU differs only in its leading zeros, which a spreadsheet drops."""
         digits = sku.removesuffix(".0")
@@ -88,6 +94,14 @@ class Catalogue:
     @cached_property
     def _by_number(self) -> dict[str, str | None]:
         return _unique((sku.lstrip("0"), sku) for sku in self.products if sku.isdigit())
+
+    @cached_property
+    def _by_folded_name(self) -> dict[str, str | None]:
+        return _unique((fold(name), sku) for name, sku in self._by_name.items() if sku)
+
+    @cached_property
+    def _with_variants(self) -> set[str]:
+        return {name.rpartition(" - ")[0] for name in self._by_name}
 
     @cached_property
     def _by_name(self) -> dict[str, str | None]:

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from omniplanner.domain.kits import KitPart
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sales import Sales
+from omniplanner.domain.sales_sources import SalesTable
 from omniplanner.domain.store import WHOLE_ROW, Store
 from omniplanner.domain.units import symbol_of
 from omniplanner.spreadsheets.reading import limits
@@ -18,10 +20,17 @@ from omniplanner.spreadsheets.reading.builders.conversions import Conversions
 from omniplanner.spreadsheets.reading.builders.prices import SoldRows, with_prices, without_price
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
 from omniplanner.spreadsheets.reading.builders.products import identities
+from omniplanner.spreadsheets.reading.builders.sold_kits import parts_in_kits
+from omniplanner.spreadsheets.reading.builders.sold_products import (
+    blank_catch_all_skus,
+    leave_out_charges,
+    products_sold,
+)
 from omniplanner.spreadsheets.reading.cells import Cells, Mask
+from omniplanner.spreadsheets.reading.layouts.layout import Shape
 from omniplanner.spreadsheets.reading.layouts.row_meanings import Meaning
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
-from omniplanner.spreadsheets.reading.parsing.text import Unreadable, check_sound, clean, fold, listed, quoted
+from omniplanner.spreadsheets.reading.parsing.text import Unreadable, check_sound, clean, fold, quoted
 from omniplanner.spreadsheets.reading.table.apply_layout import picked
 from omniplanner.spreadsheets.reading.table.periods import DAYS
 from omniplanner.spreadsheets.reading.table.returns import merged, net_cancellations
@@ -42,11 +51,6 @@ _SOLD_BY_WEIGHT = ProblemKind(
 _BLANK_SALES_CELL = ProblemKind(
     "blank_sales_cell", "Blank cells in the sales", "{title} is blank. Fill it in, or delete the row."
 )
-_SALES_MATCH_NO_PRODUCT = ProblemKind(
-    "sales_match_no_product",
-    "Sales that match no product",
-    "The sales of {count:# SKU} match no product: {skus}.",
-)
 
 
 def with_sales(store: Store, tables: Sequence[Table], catalogue: Catalogue, conversions: Conversions) -> Store:
@@ -62,22 +66,36 @@ def with_sales(store: Store, tables: Sequence[Table], catalogue: Catalogue, conv
     zone = store.settings.values.get("time_zone")
     for table in tables:
         localise(table, str(zone) if zone else None)
-    parts = [(table, _read(table, catalogue, conversions, index, sold)) for table in tables if len(table)]
+    kits = replace(conversions.store, kits=store.kits or conversions.store.kits).kit_parts
+    parts = [(table, _read(table, catalogue, conversions, kits, index, sold)) for table in tables if len(table)]
     parts = [(table, sales) for table, sales in parts if len(sales)]
     store = replace(store, sales=(merged(parts, tuple(index)) if parts else None) or store.sales)
+    apart = tuple(
+        SalesTable(table.file, replace(sales, skus=tuple(index)), _shop_of(table))
+        for table, sales in parts
+        if table.fields.keys() & {"units", "store_units"}
+    )
+    store = replace(store, sales_tables=apart)
     return with_prices(store, unpriced, tuple(index), sold) if sold else store
+
+
+def _shop_of(table: Table) -> str:
+    return " ".join([table.layout.shop, *table.locations[:1]]) if table.layout.shop else ""
 
 
 def _read(
     table: Table,
     catalogue: Catalogue,
     conversions: Conversions,
+    kits: Sequence[KitPart],
     index: dict[str, int],
     sold: list[SoldRows] | None,
 ) -> Sales:
     table.progress.report(f"Adding up {table.file}")
     _leave_out_write_offs(table)
     catalogue.fill_skus(table)
+    blank_catch_all_skus(table, catalogue)
+    leave_out_charges(table, catalogue)
     if not table.measured:
         table.fields.pop("weight", None)
     cells = {
@@ -92,8 +110,8 @@ def _read(
     if not usable.all():
         table.keep(usable)
         cells = {role: each.take(usable) for role, each in cells.items()}
-    product = _products(table, cells["sku"], catalogue, index)
     day = cells["date"].array(lambda each: each.toordinal() if isinstance(each, date) else 0, np.int32)
+    product = products_sold(table, cells["sku"], day, catalogue, index)
     factors = conversions.factors(table, Cells(list(index), product)) if "unit" in table.fields else None
     if "units" in cells:
         units = _numbers(cells["units"])
@@ -106,6 +124,8 @@ def _read(
             units -= np.abs(_numbers(cells["returned"])) * (units > 0)
         if factors is not None:
             units *= factors
+        if kits and table.match.shape is Shape.ROWS:
+            units[parts_in_kits(table, kits, index, product, day, units)] = 0
         is_online = online_rows(table)
         if table.match.has("order"):
             net_cancellations(product, day, units, is_online)
@@ -227,22 +247,3 @@ def _usable(table: Table, cells: dict[str, Cells[Parsed]]) -> Mask:
         table.errors(rows, role, each, cells["sku"])
         bad |= rows
     return ~bad
-
-
-def _products(table: Table, named: Cells[Parsed], catalogue: Catalogue, index: dict[str, int]) -> NDArray[Any]:
-    """Each row's product, as a number in `index`, which grows."""
-    rows = np.full(len(named.values), -1)
-    rows[named.codes] = np.arange(len(table), dtype=np.int32)  # any row will do
-    names, has_sku = table.text("name"), table.filled(["sku"])
-    numbers = np.zeros(len(named.values), np.int32)
-    unknown = []
-    for code in np.flatnonzero(rows >= 0).tolist():
-        text, row = str(named.values[code]), int(rows[code])
-        found = catalogue.find(text if has_sku[row] else None, names[row]) or catalogue.find_any(text)
-        if not found and catalogue.products and text not in catalogue.left_out:
-            unknown.append(text)
-        numbers[code] = index.setdefault(found or text, len(index))
-    if unknown:
-        message = _SALES_MATCH_NO_PRODUCT(count=len(unknown), skus=listed(unknown))
-        table.say(Severity.WARNING, message.adding(catalogue.hint(unknown)))
-    return numbers[named.codes]

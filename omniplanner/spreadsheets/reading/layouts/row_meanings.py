@@ -8,6 +8,7 @@ from omniplanner.spreadsheets.reading.layouts import row_words
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
 
 _REMARK = re.compile(r" - |[(:]| (?:by|von|vom|durch|par|por) ")
+_UNSOLD = "draft|abandoned|quote|quotation|Entwurf|brouillon|borrador|bozza"  # as any word of a status
 
 
 class Meaning(StrEnum):
@@ -27,7 +28,11 @@ def of_type(text: str) -> Meaning:
 
 def of_status(text: str) -> Meaning:
     """Also `wc-completed`, `Cancelled by customer`, and Amazon's `Shipped - Delivered to Buyer`."""
-    return _look_up(_vocabulary(False), text.removeprefix("wc-"))
+    known = _vocabulary(False)
+    meaning = known.get(fold(text) or text) or _look_up(known, text.removeprefix("wc-"))
+    if meaning is Meaning.UNKNOWN and not set(map(fold, re.split(r"[\W_]+", text))).isdisjoint(words(_UNSOLD)):
+        return Meaning.NO_SALE
+    return meaning
 
 
 def _look_up(known: dict[str, Meaning], text: str) -> Meaning:

@@ -9,6 +9,27 @@ ONLINE = re.compile(
 TENDERS = (
     "cash|card|debit|debit card|credit card|visa|mastercard|paypal|cheque|check|bar|Karte|espèces|efectivo"
 )
+SUPPLIER = "supplier|vendor|manufacturer|Lieferant|fournisseur|proveedor|fornitore|leverancier|fornecedor"
+# The type of a product whose variant has a row of its own.
+PARENT = (
+    "configurable|configurable product|variable|variable product|parent|master|konfigurierbar|configurabile|"
+    "configurável|configureerbaar|padre|Hauptartikel|Vaterartikel"
+)
+CHILD = (
+    "simple|simple product|child|variation|variant|virtual|einfach|semplice|simples|hijo|Variante|Kindartikel"
+)
+# The names of rows that are money, and no goods.
+CHARGES = (
+    "tip|tips|gratuity|Trinkgeld|pourboire|propina|propinas|mancia|fooi|gorjeta|dricks|drikkepenge|napiwek|"
+    "bahşiş|чаевые|チップ|小费|custom amount|custom item|custom sale|manual transaction|open amount|"
+    "individueller Betrag|benutzerdefinierter Betrag|eigener Betrag|freier Betrag|montant personnalisé|"
+    "montant libre|importe personalizado|monto personalizado|importo personalizzato|aangepast bedrag|"
+    "valor personalizado|montante personalizado|eget belopp|anpassat belopp|valfritt belopp|"
+    "kwota niestandardowa|任意の金額|shipping|"
+    "shipping fee|postage|delivery fee|delivery charge|service charge|service fee|surcharge|"
+    "Versand|Versandkosten|frais de port|frais de livraison|gastos de envío|spese di spedizione|verzendkosten|"
+    "discount|Rabatt|remise|descuento|sconto|korting|desconto|rounding|Rundung|arrondi|redondeo|donation"
+)
 
 # The kind of a row of sales.
 SALE = (
@@ -38,6 +59,7 @@ MOVEMENT = (
     "Zugang|Eingang|Umlagerung|Inventur|Korrektur|Schwund|Bruch|achat|réception|entrée|transfert|ajustement|"
     "inventaire|casse|perte|compra|entrada|traspaso|transferencia|ajuste|merma|acquisto|carico|trasferimento|"
     "receive items|inventory recount|stock entry|stock reconciliation|adj|pur|xfer|PZ|przyjęcie|"
+    "payout|fee|other fee|shipping label|Auszahlung|"
     "rettifica|inkoop|ontvangst|correctie|derving|alış|zakup|inköp|закупка|采购|入库|仕入|入荷"
 )
 
@@ -54,7 +76,8 @@ REFUNDED = (
 NOT_YET_SOLD = (
     "draft|quote|quotation|estimate|pro forma|proforma invoice|parked|saved|abandoned|failed|declined|rejected|"
     "expired|test|training|Entwurf|Angebot|fehlgeschlagen|brouillon|devis|borrador|presupuesto|bozza|"
-    "preventivo|offerte"
+    "preventivo|offerte|checkout draft|auto draft|trash|cart|abandoned cart|abandoned checkout|wc-pending|"
+    "rascunho|concept|utkast|szkic|taslak|черновик|下書き|草稿"
 )
 SOLD_STATUS = (
     "complete|completed|closed|done|finished|ok|success|successful|valid|active|paid|fully paid|partially paid|"

@@ -1,15 +1,16 @@
 """Columns that say what a row is: a sale, a refund, a purchase, a voided line, an inactive product.
 
-Each of their values is either understood or named in a warning.
+Each of their values is either understood, asked about or named in a warning.
 """
 
 from collections import Counter
 
 import numpy as np
 
-from omniplanner.domain.problems import ProblemKind, Severity, counted
+from omniplanner.domain.problems import Finding, ProblemKind, Severity, counted
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cells, Mask
+from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts import row_words
 from omniplanner.spreadsheets.reading.layouts.row_meanings import Meaning, of_status, of_type
 from omniplanner.spreadsheets.reading.parsing import dates
@@ -21,13 +22,17 @@ from omniplanner.spreadsheets.reading.table.typed_table import Table
 MEANING = "meaning"  # the role that holds each row's `Meaning`, where some row's units need another sign
 _VAGUE_HEADERS = "State|Reason|Action|Activity"  # they often hold something else, such as part of an address
 _MOST_KINDS = 30
+_MOST_QUESTIONS = 6  # about one column. With more values that are not known, it holds something else
 
 ROWS_NOT_SALES = ProblemKind("rows_not_sales", "Rows that are no sales", "Left out as no sales: {rows}.")
 _SENT_BY_MARKETPLACE = ProblemKind(
     "sent_by_marketplace",
     "Orders that a marketplace sent",
-    "In {rows:# row}, Amazon sent the order from its own warehouse. They count as demand, which is right "
-    "if you supply that warehouse from this stock. If not, delete them.",
+    "In {rows:# row}, Amazon sent the order from its own warehouse. Count them if you supply that warehouse "
+    "from this stock.",
+)
+_SALES_OR_NOT = ProblemKind(
+    "row_kind_unclear", "Sales or not?", "In {rows:# row}, the column {header} says {value}. Are these sales?"
 )
 _UNKNOWN_KINDS = ProblemKind(
     "unknown_row_kind",
@@ -41,7 +46,7 @@ def sort_rows(table: Table) -> None:
     if table.kind is TableKind.SALES:
         _sort_sales(table)
         _place_as_channel(table)
-        _warn_of_fulfilment(table)
+        _ask_about_fulfilment(table)
     elif table.kind is TableKind.ORDERS:
         _check_statuses(table, row_words.ON_ITS_WAY, "They count as on their way. Delete those that are not.")
     elif table.kind is TableKind.PRODUCTS and not table.layout.shop:
@@ -49,6 +54,24 @@ def sort_rows(table: Table) -> None:
             table, row_words.ACTIVE, "They are planned. Write Inactive for those that should not be."
         )
         _mark_discontinued(table)
+
+
+def ask_if_sold(
+    table: Table, name: str, finding: Finding, rows: Mask, likely: bool, among: Mask | bool = True
+) -> bool:
+    """Whether the manager counts these rows of sales. Each answer shows its total of the rows `among`."""
+
+    def number(text: str) -> float:
+        written = take_apart(text)
+        return (written and written.value("," if written.mark == "," else ".")) or 0.0
+
+    units = table.text("units").array(number, np.float64) * among
+    answers = [
+        Answer("count", f"Count them: {abs(units.sum()):,.0f} units in all"),
+        Answer("skip", f"Leave them out: {abs(units[~rows].sum()):,.0f} units in all"),
+    ]
+    cell = table.cell(int(np.argmax(rows)), "units")
+    return table.ask(name, finding, answers if likely else answers[::-1], cell) == "count"
 
 
 def _sort_sales(table: Table) -> None:
@@ -76,11 +99,17 @@ def _sort_sales(table: Table) -> None:
         is_type = role.endswith("type")
         if rows[Meaning.UNKNOWN].any():
             is_ledger = is_type and {Meaning.NO_SALE, Meaning.SALE} <= set(meanings.values)
-            _warn_of_sales(table, role, meanings, is_ledger)
-            rows[Meaning.NO_SALE] |= rows[Meaning.UNKNOWN] & is_ledger
+            rows[Meaning.NO_SALE] |= _unknown_and_unsold(
+                table, role, meanings, is_ledger, negative, out | rows[Meaning.NO_SALE] | rows[Meaning.UNDONE]
+            )
+            rows[Meaning.SALE] |= rows[Meaning.UNKNOWN] & ~rows[Meaning.NO_SALE] & is_type
             if role in ("void", "refunded", "refund"):  # no flags, but perhaps amounts
                 continue
-        if is_type and 2 * (rows[Meaning.SALE] & negative).sum() > rows[Meaning.SALE].sum():
+        if (
+            is_type
+            and Meaning.SALE in meanings.values
+            and 2 * (rows[Meaning.SALE] & negative).sum() > rows[Meaning.SALE].sum()
+        ):
             outflow |= rows[Meaning.SALE]
         elif (rows[Meaning.UNDONE] & negative).any():
             rows[Meaning.UNDONE][:] = False
@@ -118,15 +147,50 @@ def _header(table: Table, role: str) -> str:
     return table.match.headers.texts[table.match.columns[role]]
 
 
-def _warn_of_sales(table: Table, role: str, meanings: Cells[Meaning], left_out: bool) -> None:
-    if {Meaning.UNKNOWN, Meaning.BLANK}.issuperset(meanings.values) and _is_about_something_else(table, role):
-        return
-    outcome = (
-        "Those rows are left out. If they are sales, write Sale there."
-        if left_out
-        else "Those rows count as sales. If they are none, delete them."
+def _unknown_and_unsold(
+    table: Table, role: str, meanings: Cells[Meaning], is_ledger: bool, negative: Mask, out: Mask
+) -> Mask:
+    """Those of the rows of an unknown kind that are no sales. `out` are left out already."""
+    unknown = meanings.where(Meaning.UNKNOWN.__eq__)
+    unsold = np.zeros(len(table), np.bool_)
+    all_unknown = {Meaning.UNKNOWN, Meaning.BLANK}.issuperset(meanings.values)
+    if all_unknown and _is_about_something_else(table, role):
+        return unsold
+    texts, header = table.text(role), _header(table, role)
+    labels = texts.take(unknown)
+    values = [value for _, value in sorted(zip(labels.counts(), labels.values, strict=True), reverse=True)]
+    if fold(header) in words(_VAGUE_HEADERS) or len(values) > _MOST_QUESTIONS:  # it may be free text
+        values = []
+    if not values or not (role.endswith("status") or (role.endswith("type") and not all_unknown)):
+        outcome = (
+            "Those rows are left out. If they are sales, write Sale there."
+            if is_ledger
+            else "Those rows count as sales. If they are none, delete them."
+        )
+        _warn(table, role, unknown, outcome, quote=bool(values))
+        return unknown & is_ledger
+    has_sales = Meaning.SALE in meanings.values or Meaning.BLANK in meanings.values
+    outward = (
+        negative
+        if 2 * (negative & (sales := meanings.where(Meaning.SALE.__eq__))).sum() > sales.sum()
+        else ~negative
     )
-    _warn(table, role, meanings.where(Meaning.UNKNOWN.__eq__), outcome)
+    for value in dict.fromkeys(values if has_sales else values[1:]):  # or else the most common one is the sale
+        rows = texts.where(value.__eq__) & ~out
+        if (rows & outward).any():
+            finding = _SALES_OR_NOT(rows=int(rows.sum()), header=quoted(header), value=quoted(value))
+            is_sold = ask_if_sold(
+                table,
+                f"rows-{fold(value)[:40]}",
+                finding,
+                rows,
+                not is_ledger,
+                sales | rows if is_ledger else ~out,
+            )
+        else:  # goods came in: a return, or in a ledger a purchase
+            is_sold = not is_ledger
+        unsold |= rows & (not is_sold)
+    return unsold
 
 
 def _is_about_something_else(table: Table, role: str) -> bool:
@@ -141,10 +205,13 @@ def _is_about_something_else(table: Table, role: str) -> bool:
     return len(cells.values) > _MOST_KINDS or len(pairs) == len(np.unique(products.codes))
 
 
-def _warn(table: Table, role: str, rows: Mask, outcome: str) -> None:
+def _warn(table: Table, role: str, rows: Mask, outcome: str, quote: bool = True) -> None:
     values = list(dict.fromkeys(table.text(role).take(rows).values))
     message = _UNKNOWN_KINDS(
-        rows=int(rows.sum()), header=quoted(_header(table, role)), values=listed(values), outcome=outcome
+        rows=int(rows.sum()),
+        header=quoted(_header(table, role)),
+        values=listed(values) if quote else counted(len(values), "value"),
+        outcome=outcome,
     )
     table.say(Severity.WARNING, message, table.cell(int(np.argmax(rows)), role))
 
@@ -176,9 +243,9 @@ def _place_as_channel(table: Table) -> None:
         table.letters["channel"] = table.letters["site"]
 
 
-def _warn_of_fulfilment(table: Table) -> None:
-    if "sent_by" in table.fields:
-        rows = table.fields["sent_by"].where(lambda cell: fold(cell) in ("amazon", "afn"))
-        if rows.any():
-            cell = table.cell(int(np.argmax(rows)), "sent_by")
-            table.say(Severity.WARNING, _SENT_BY_MARKETPLACE(rows=int(rows.sum())), cell)
+def _ask_about_fulfilment(table: Table) -> None:
+    rows = table.text("sent_by").where(lambda text: fold(text) in ("amazon", "afn"))
+    if rows.any() and not ask_if_sold(
+        table, "sent-by-amazon", _SENT_BY_MARKETPLACE(rows=int(rows.sum())), rows, likely=True
+    ):
+        table.keep(~rows)

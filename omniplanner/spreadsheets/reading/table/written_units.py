@@ -12,6 +12,7 @@ from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
 from omniplanner.domain.units import symbol_of
 from omniplanner.spreadsheets.reading.cells import Cell, Cells
+from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts.unit_headers import IN_OWN_UNIT, PER_OWN_UNIT, QUANTITY_OF
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
 from omniplanner.spreadsheets.reading.parsing.packs import Pack, pack_named
@@ -41,8 +42,8 @@ _UNIT_FROM_STOCK = ProblemKind(
 _ORDER_IN_CASES = ProblemKind(
     "order_in_cases",
     "Open orders that may be in cases",
-    "In {rows:# row}, of which this is the first, the quantity is no multiple of {header}. It is read as "
-    "single units. If it counts cases, add a column Unit with “case”.",
+    "In {rows:# row}, of which this is the first, the quantity is no multiple of {header}. Do the quantities "
+    "count single units or cases?",
 )
 
 
@@ -106,8 +107,18 @@ def _ready_rows(table: Table, role: str) -> None:
         if odd.any():
             header = table.match.headers.texts[table.match.columns["pack"]]
             message = _ORDER_IN_CASES(rows=int(odd.sum()), header=quoted(header))
-            table.say(Severity.WARNING, message, table.cell(int(np.argmax(odd)), role))
-    elif "factor" not in fields:
+            given = fields[role].array(plain_number, np.float64)
+            answers = [
+                Answer("units", f"Single units: {given.sum():,.0f} in all"),
+                Answer(
+                    "cases",
+                    f"Cases: {given @ sizes.array(lambda size: size or 1, np.float64):,.0f} units in all",
+                ),
+            ]
+            if table.ask("order-unit", message, answers, table.cell(int(np.argmax(odd)), role)) == "cases":
+                fields["unit"] = sizes.map(lambda size: "case" if size else "")
+                table.letters["unit"] = table.letters["pack"]
+    if "unit" in fields and "factor" not in fields:
         fields["factor"] = table.text("unit").combine(
             sizes, lambda unit, size: size if pack_named(unit) == Pack(is_case=True) else ""
         )
