@@ -30,6 +30,7 @@ _VAGUE_PLACES = "Location|Site|Standort"
 _MOST_PLACES = 25  # where few of them come twice
 _CODE = re.compile(r"\S*\d\S*|[A-Z_.-]+")
 _WORD = re.compile(r"[^\W\d_]{3,}")
+_DATED = re.compile(r"\d\D{1,10}\d|\d{4}|^\d+$")
 _QUOTED = re.compile("“[^”]*”")
 
 _PRODUCT_OR_BUYER = ProblemKind(
@@ -56,6 +57,7 @@ def keep_buyers_out(table: Table) -> None:
         if names_a_person(texts[index]) or _holds_emails(cells)
     ]
     _settle_name(table, people)
+    _blank_slipped_rows(table)
     _settle_site(table)
     for role in filter(table.fields.__contains__, _KINDS):
         is_free = is_personal(_header(table, role)) or fold(_header(table, role)) == "state"
@@ -73,7 +75,7 @@ def withhold_quoted_cells(table: Table, products: Container[str]) -> None:
     """Call it once the table is read. In a row whose cells have slipped, any of them may be the buyer's."""
 
     def withheld(problem: Problem) -> Problem:
-        if problem.severity is not Severity.ERROR or not problem.cell:
+        if problem.severity is Severity.NOTE or not problem.cell:
             return problem
         figures = tuple(
             (name, _QUOTED.sub(_unless_words, each) if isinstance(each, str) else each)
@@ -82,9 +84,26 @@ def withhold_quoted_cells(table: Table, products: Container[str]) -> None:
         sku = problem.sku if problem.sku is not None and problem.sku in products else None
         return replace(problem, finding=replace(problem.finding, figures=figures), sku=sku)
 
-    made = table.match
-    if table.kind is TableKind.SALES and (made.ignored or any(map(is_personal, made.headers.texts))):
+    has_errors = any(each.severity is Severity.ERROR for each in table.problems)
+    if table.kind is TableKind.SALES and has_errors and _has_personal_columns(table):
         table.problems = list(map(withheld, table.problems))
+
+
+def _has_personal_columns(table: Table) -> bool:
+    return bool(table.match.ignored) or any(map(is_personal, table.match.headers.texts))
+
+
+def _blank_slipped_rows(table: Table) -> None:
+    """Their channels and sites would be remembered, although the rows are not used."""
+    roles = [role for role in ("channel", "site") if role in table.fields]
+    if not roles or "date" not in table.fields or not _has_personal_columns(table):
+        return
+    undated = table.fields["date"].where(lambda cell: clean(cell) and not _DATED.search(clean(cell)))
+    slipped = table.is_broken() | (undated & (2 * undated.sum() < len(table)))
+    if "units" in table.fields:
+        slipped |= table.fields["units"].where(lambda cell: _WORD.match(clean(cell)))
+    for role in roles if slipped.any() else ():
+        table.fields[role] = table.fields[role].put(slipped, "")
 
 
 def _unless_words(quotation: re.Match[str]) -> str:
