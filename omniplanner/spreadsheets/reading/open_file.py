@@ -1,29 +1,31 @@
 """From one file to its tables, tidied and shaped."""
 
-import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
-from pathlib import Path, PurePosixPath
+from pathlib import Path
+
+import numpy as np
 
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.builders.settings import spread_settings
+from omniplanner.spreadsheets.reading.cells import column_of
 from omniplanner.spreadsheets.reading.contents import judge_columns, judge_rows
+from omniplanner.spreadsheets.reading.contents.buyers import keep_buyers_out
+from omniplanner.spreadsheets.reading.contents.kind import judge_kind
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.files import explained, open_file
 from omniplanner.spreadsheets.reading.formats.grid import Grid
-from omniplanner.spreadsheets.reading.layouts.layout import Shape
 from omniplanner.spreadsheets.reading.layouts.recognise import Recognised
 from omniplanner.spreadsheets.reading.layouts.sheets import select, with_sheet
 from omniplanner.spreadsheets.reading.layouts.totals import titles
-from omniplanner.spreadsheets.reading.parsing.text import fold, listed, quoted
-from omniplanner.spreadsheets.reading.synonyms import QUANTITY, SOLD
+from omniplanner.spreadsheets.reading.parsing.text import listed
 from omniplanner.spreadsheets.reading.table.apply_layout import shape
 from omniplanner.spreadsheets.reading.table.day_columns import settle_day_columns
 from omniplanner.spreadsheets.reading.table.drop_rows import tidy
 from omniplanner.spreadsheets.reading.table.launch_dates import read_created
-from omniplanner.spreadsheets.reading.table.load_columns import load
+from omniplanner.spreadsheets.reading.table.load_columns import FIRST, load
 from omniplanner.spreadsheets.reading.table.periods import stack_columns
 from omniplanner.spreadsheets.reading.table.quantities import note_components, ready_quantities
 from omniplanner.spreadsheets.reading.table.row_kinds import sort_rows
@@ -31,22 +33,6 @@ from omniplanner.spreadsheets.reading.table.signs import settle_signs, split_led
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 from omniplanner.spreadsheets.reading.table.unread_columns import report_headers
 from omniplanner.spreadsheets.reading.table.written_units import ready_units
-
-_PURCHASE = "PO|PO no|PO number|Purchase order|Purchase order number"
-_INVOICE = "Invoice|Invoice no|Invoice number|Invoice date|Rechnungsnummer|Rechnungsdatum"
-_FLOWS = {
-    "order",
-    "orders",
-    "po",
-    "purchase",
-    "purchases",
-    "incoming",
-    "delivery",
-    "deliveries",
-    "sales",
-    "sold",
-}
-_COUNTS = {"stock", "inventory", "count", "products"}
 
 _NO_SUCH_HEADER_ROW = ProblemKind("no_such_header_row", "No such header row", "There is no row {header_row}.")
 _SHEET_MISSING = ProblemKind("sheet_missing", "Sheet missing", "This workbook has no {sheet} sheet.")
@@ -58,20 +44,6 @@ _COLUMN_MISSING = ProblemKind(
     "Columns that are needed and missing",
     "This table cannot be read as {table}, because it has no column for {needed}. Its headers, in row "
     "{row}, are {headers}.",
-)
-_SALES_OR_ORDERS = ProblemKind(
-    "sales_or_orders", "Sales or open orders?", "This table could be sales or open orders."
-)
-_SALES_OR_INVOICE = ProblemKind(
-    "sales_or_invoice",
-    "Sales or a supplier's invoice?",
-    "This table is read as your sales of one day. If it is a supplier's invoice, that is wrong.",
-)
-_STOCK_OR_ORDERS = ProblemKind(
-    "stock_or_orders",
-    "Stock, orders or sales?",
-    "{header} would be read as the stock, but the table's name suggests orders or sales. If it is the "
-    "stock, call the column On hand. Open orders need a column Arrives, and sales a Date.",
 )
 
 
@@ -119,9 +91,12 @@ def open_tables(path: Path, given_as: TableKind | None, choices: Choices, progre
             opened.doubts.append(_lacking(grid, found, Severity.WARNING if spare else Severity.ERROR))
             continue
         with explained(grid.file, grid.sheet):
-            opened.tables.append(_table(grid, found, choices, progress))
-        if not given_as and not choices.kind:
-            _doubt_kind(opened.tables[-1])
+            table = _table(grid, found, choices, progress)
+        opened.tables.append(table)
+        if given_as:
+            table.choices = replace(choices, kind=table.kind)
+        elif not choices.kind:
+            judge_kind(table, grid.head[found.row + 1 :])
     return opened
 
 
@@ -143,12 +118,16 @@ def _why_nothing(opened: Opened, choices: Choices) -> Finding:
 
 def _table(grid: Grid, found: Recognised, choices: Choices, progress: Progress) -> Table:
     table = load(grid, found, choices, progress)
+    if FIRST in table.fields:  # it was loaded only to find the rows of totals
+        first = table.fields[FIRST].take(np.arange(min(len(table), len(grid.head) - found.row - 1)))
+        table.unread.setdefault(column_of(table.letters[FIRST]), first.tolist())
+    keep_buyers_out(table)
     settle_day_columns(table)
     table.saved, table.titles = grid.saved, titles(grid, found.row)
-    report_headers(table)
     tidy(table)
     progress.check()
     judge_columns(table)
+    report_headers(table)
     note_components(table)
     shape(table)
     ready_quantities(table)
@@ -172,48 +151,3 @@ def _lacking(grid: Grid, found: Recognised, severity: Severity) -> Doubt:
     )
     option = f'--column "{found.lacking[0]}=HEADER" or --header-row N'
     return Doubt(Topic.COLUMNS, severity, message, option, grid.file, grid.sheet)
-
-
-def _doubt_kind(table: Table) -> None:
-    name = table.sheet or PurePosixPath(table.file).name
-    if table.kind is TableKind.SALES and not table.layout.marks and table.match.shape is Shape.ROWS:
-        _doubt_sales(table, fold(name))
-    elif table.kind is TableKind.PRODUCTS and not table.layout.shop:
-        _doubt_stock(table, name)
-
-
-def _doubt_sales(table: Table, name: str) -> None:
-    """SKU, Quantity and Date under the name `orders` could be the customers' orders or the store's own."""
-    made = table.match
-    if _is_one_invoice(table, name):
-        table.doubt(Topic.KIND, Severity.WARNING, _SALES_OR_INVOICE(), "--supplier-list FILE or --sales FILE")
-    if made.headers.has(SOLD) or made.has("channel") or "sale" in name:
-        return
-    if made.headers.has(_PURCHASE) or any(
-        word in name for word in ("order", "deliver", "incoming", "purchase")
-    ):
-        message = _SALES_OR_ORDERS()
-        if table.sheet:
-            message = message.adding("Call its sheet Sales or Open orders.")
-        table.doubt(Topic.KIND, Severity.ERROR, message, "--sales FILE or --orders FILE")
-
-
-def _is_one_invoice(table: Table, name: str) -> bool:
-    """All of its rows have one date and one number, and its name or a header says that it is an invoice."""
-    made = table.match
-    if made.headers.has(SOLD) or made.has("channel") or "sale" in name or len(table.text("date").values) != 1:
-        return False
-    if "order" in table.deferred and len(table.load_deferred("order").values) > 1:
-        return False
-    return made.headers.has(_INVOICE) or bool(re.search("invoice(?!s)|rechnung(?!en)|factur[ae](?!s)", name))
-
-
-def _doubt_stock(table: Table, name: str) -> None:
-    """SKU and Quantity under the name `orders` or `sales` would take the place of the real stock."""
-    made = table.match
-    if "on_hand" not in made.columns or "on_hand" in made.chosen or made.has("price"):
-        return
-    header, said = made.headers.texts[made.columns["on_hand"]], set(re.findall("[a-z]+", name.casefold()))
-    if made.columns["on_hand"] in made.headers.find(QUANTITY) and said & _FLOWS and not said & _COUNTS:
-        message = _STOCK_OR_ORDERS(header=quoted(header))
-        table.doubt(Topic.KIND, Severity.ERROR, message, f'--column "On hand={header}"')

@@ -57,6 +57,7 @@ QUANTITY = (
     "Ilość|Antal|Количество|数量"
 )
 DATE = "Date|Day|Datum|Fecha|Data|Tarih|Dato|Дата|日付|日期"
+CREATED = "Created|Created at|Created on|Created date|Date created|Creation date|Date added|Added on"
 SOLD = (
     "Units|Units sold|Quantity sold|Qty sold|Sold|Sold quantity|Items sold|Net quantity|Net items sold|"
     "Sales quantity|Sales qty|Sales units|Unit sales|Verkaufte Menge|Quantité vendue|Cantidad vendida|Unidades"
@@ -64,7 +65,21 @@ SOLD = (
 ARRIVES = (
     "Arrives|Arrival|Arrival date|Arriving|ETA|Expected|Expected date|Expected arrival|Expected delivery|"
     "Expected delivery date|Delivery date|Delivery|Due|Due date|Lieferdatum|Liefertermin|Date de livraison|"
-    "Fecha de entrega|Data di consegna|Leverdatum"
+    "Fecha de entrega|Data di consegna|Leverdatum|Promised date|Date promised|Promise date|Promised|"
+    "Expected receipt date|Expected on|Due on|Estimated arrival|Estimated delivery"
+)
+ORDERED = (
+    "Order quantity|Order qty|Quantity ordered|Qty ordered|Ordered quantity|Ordered qty|Units ordered|"
+    "Bestellmenge|Bestellte Menge|Quantité commandée|Qté commandée|Cantidad pedida|Quantità ordinata|"
+    "Besteld aantal|Aantal besteld|Quantidade pedida"
+)
+OUTSTANDING = "Open quantity|Outstanding|Qty to receive|Quantity to receive|On order|Incoming"
+PURCHASE_ORDER = "PO|PO no|PO number|Purchase order|Purchase order number"
+BUYER = (
+    "Customer|Customer name|Customer email|Customer ID|Client|Client name|Buyer name|Ordered by|Ordered for|"
+    "Reserved for|Sold to|Sales order|Sales order number|SO number|Kunde|Kundenname|Kundin|Nom du client|"
+    "Cliente|Nombre del cliente|Klant|Klantnaam|Kund|Klient|Asiakas|Zákazník|Müşteri|Клиент|Покупатель|顧客|"
+    "顧客名|客户|客戶|고객"
 )
 STOCK = (
     "On hand|Quantity on hand|Qty on hand|On hand quantity|On hand qty|Units on hand|Stock on hand|QOH|SOH|"
@@ -100,6 +115,7 @@ SYNONYMS = {
     "Étiquettes de lignes|Etiquetas de fila|Etichette di riga|Rijlabels|Menu item|"
     "商品名称|品名|名稱|商品名稱|상품명|품명",
     "supplier": "Supplier name|Vendor|Vendor name|Default vendor|Preferred vendor|"
+    "Default supplier|Preferred supplier|Main supplier|Primary supplier|"
     "Wholesaler|Distributor|Lieferant|Fournisseur|"
     "Proveedor|Fornitore|Fornecedor|Leverancier|Tedarikçi|Dostawca|Leverantör|Поставщик|仕入先|供应商",
     "category": "Product category|Categories|Product group|Product type|Group|Department|Kategorie|Kategorien|"
@@ -152,7 +168,8 @@ SYNONYMS = {
     "Buying price|Supply price|Default cost|Cost of goods|Einkaufspreis|EK|EK-Preis|Kosten|Prix d'achat|Coût|"
     "Coste|Costo|Precio de compra|Precio de coste|Prezzo di acquisto|Inkoopprijs|Kostprijs|Custo|Maliyet|"
     "Alış fiyatı|Koszt|Cena zakupu|Inköpspris|Себестоимость|原価|成本|进价|원가|"
-    "仕入価格|仕入単価|进货价|成本价|進價|매입가",
+    "仕入価格|仕入単価|进货价|成本价|進價|매입가|Average cost|Avg cost|Precio de costo|Preço de custo|"
+    "Preço de compra|Prezzo di costo",
     "tax_in_price": "Tax included in price|VAT in price",
     "on_hand": f"{STOCK}|In stock|Available|{QUANTITY}|Actual qty",
     "on_order": "Incoming|Quantity on order|Qty on order|Units on order|"
@@ -195,8 +212,7 @@ SYNONYMS = {
     "exchange_rate": "FX rate|Wechselkurs|Taux de change",
     "setting": "Settings|Name|Parameter|Key|Option",
     "value": "Values",
-    "quantity": f"Open quantity|Outstanding|Order quantity|Order qty|Quantity ordered|Qty ordered|Ordered|"
-    f"On order|Incoming|{QUANTITY}|Units",
+    "quantity": f"{OUTSTANDING}|{ORDERED}|Ordered|{QUANTITY}|Units",
     "arrives": f"{ARRIVES}|{DATE}",
     "start": "Start|Starts|Starting|Start date|From date|Date from|Valid from|Begin|Begins|Beginn|First day|"
     f"Von|Du|Desde|Dal|Van|{DATE}",
@@ -211,8 +227,9 @@ SYNONYMS = {
     "date": f"Sale date|Sales date|Order date|Invoice date|Transaction date|Receipt date|Posting date|"
     "Document date|"
     f"Rechnungsdatum|Belegdatum|Buchungsdatum|{DATE}|Date time|"
+    "Date ordered|Ordered on|Ordered at|"
     "Timestamp|Sold at|Created at|Verkaufsdatum|Bestelldatum|Date de commande|Fecha del pedido",
-    "units": f"{SOLD}|{QUANTITY}|Sales|Actual qty|Quantity change|Qty change|Stock change|Adjustment",
+    "units": f"{SOLD}|{QUANTITY}|Sales|Actual qty|Quantity change|Qty change|Stock change|Adjustment|{ORDERED}",
     "channel": "Sales channel|Kanal|Canal|Canale|Kanaal",
     "in_stock": "Available|Was in stock",
 }
@@ -258,8 +275,8 @@ def headers_of(kind: TableKind) -> dict[str, str]:
         headers["purchase_unit"] += f"|Unit|Per|{SYNONYMS['unit']}"
         headers["case_cost"] += "|Pack price|Box price"
     if kind is TableKind.ORDERS:
-        headers["unit"] = f"Unit|UoM|Purchase unit|{SYNONYMS['purchase_unit']}|{headers['unit']}|Packaging|"
-        "Pack type|Gebinde"
+        headers["unit"] = f"Unit|UoM|Purchase unit|{SYNONYMS['purchase_unit']}|{headers['unit']}|Packaging"
+        headers["unit"] += "|Pack type|Gebinde"
     if kind is TableKind.EVENTS:
         headers["sku"] += "|Product|Item|Product name|Item name|Article|Barcode|EAN|UPC|GTIN"
     return headers

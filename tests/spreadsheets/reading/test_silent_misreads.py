@@ -50,7 +50,7 @@ def test_subtotals_are_left_out_and_a_product_called_total_stays(read):
         ("Outstanding,Received", "5,45", [5]),
         ("Quantity,Status", "50,Cancelled", []),
         ("Quantity,Status", "50,Received", []),
-        ("Quantity,Status", "50,Partly received", [50]),
+        ("Outstanding,Status", "50,Partly received", [50]),
     ],
 )
 def test_only_what_is_still_to_come_is_an_open_order(read, told, headers, row, left):
@@ -72,11 +72,10 @@ def test_an_event_for_some_products_is_not_given_to_all(read, told):
 
 
 @pytest.mark.parametrize(("header", "cell"), [("Name", "Ball"), ("ID", "b"), ("What", "Ball")])
-def test_events_that_name_products_under_an_unknown_header_are_not_given_to_all(read, told, header, cell):
+def test_events_that_name_products_under_an_unknown_header_are_not_given_to_all(read, header, cell):
     events = f"From,{header},Store factor\n2027-01-05,{cell},3\n"
-    reading = read(PRODUCTS, events)
-    assert reading.store.events == ()
-    assert f"“{cell}”" in told(reading)[0][1]
+    with pytest.raises(Unsettled, match=f"“{cell}”"):
+        read(PRODUCTS, events)
     assert [event.sku for event in read(PRODUCTS, events.replace(header, "SKU")).store.events] == ["B"]
 
 
@@ -97,27 +96,6 @@ def test_an_event_for_every_product(read, told, events):
 def test_an_event_is_not_cut_to_its_first_day(read, headers):
     (event,) = read(PRODUCTS, f"{headers},Store factor\n2027-01-05,2027-01-15,3\n").store.events
     assert (event.start.day, event.end.day) == (5, 15)
-
-
-@pytest.mark.parametrize(("factor", "warnings"), [(3, 1), (0, 0)])
-def test_an_event_in_two_rows_is_reported_if_that_changes_it(read, told, factor, warnings):
-    reading = read(PRODUCTS, "From,SKU,Store factor\n" + f"2027-01-05,B,{factor}\n" * 2)
-    assert (len(reading.store.events), len(told(reading, "warning"))) == (2, warnings)
-
-
-@pytest.mark.parametrize(
-    ("quantity", "status", "cells"),
-    [
-        ("Quantity", "Draft", ["D2"]),
-        ("Quantity", "Partially received", ["D2"]),
-        ("Outstanding", "Partially received", []),
-        ("Quantity", "Ordered", []),
-    ],
-)
-def test_an_order_that_may_not_all_be_on_its_way_is_reported(read, told, quantity, status, cells):
-    reading = read(PRODUCTS, f"SKU,{quantity},Arrives,Status\nA,10,2027-01-05,{status}\n")
-    assert [order.quantity for order in reading.store.orders] == [10]
-    assert [cell for cell, _ in told(reading, "warning")] == cells
 
 
 @pytest.mark.parametrize("refund", ["1,Refund", "-1,Refund", "1,return"])

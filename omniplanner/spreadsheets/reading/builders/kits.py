@@ -8,6 +8,7 @@ from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.builders.conversions import Conversions
 from omniplanner.spreadsheets.reading.builders.inputs import records
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
+from omniplanner.spreadsheets.reading.contents.arithmetic import numbers
 from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.parsing.text import listed, quoted
 from omniplanner.spreadsheets.reading.table.typed_table import Table
@@ -20,7 +21,7 @@ _INCOMPLETE_KIT_ROW = ProblemKind(
 _NO_KIT_QUANTITY = ProblemKind(
     "no_kit_quantity",
     "Kits without quantities",
-    "No column is read as Quantity, so a kit takes 1 of each part.",
+    "No column is read as Quantity, so a kit would take 1 of each part. Choose its column, or none.",
 )
 _UNKNOWN_PARTS = ProblemKind(
     "unknown_kit_parts",
@@ -59,8 +60,10 @@ def _rows(table: Table, catalogue: Catalogue, conversions: Conversions) -> list[
         table.text("name"), lambda sku, name: catalogue.find_any(sku or name) or sku
     )
     factors = conversions.factors(table, skus).tolist()
-    if "quantity" not in table.fields and len(table.match.used) < sum(map(bool, table.match.headers.texts)):
-        table.doubt(Topic.COLUMNS, Severity.WARNING, _NO_KIT_QUANTITY(), '--column "Quantity=HEADER"')
+    counts = (numbers(cells) for at, cells in table.unread.items() if at not in table.match.used)
+    may_count = any(each is not None and (abs(each - 1) > 0).any() for each in counts)
+    if may_count and "quantity" not in table.fields and "quantity" not in table.match.chosen:
+        table.doubt(Topic.COLUMNS, Severity.ERROR, _NO_KIT_QUANTITY(), '--column "Quantity=HEADER"')
     for index, row in enumerate(records(table, None)):
         kit, sku = str(row.read.get("kit", kit)), str(row.read.get("sku") or row.read.get("name", ""))
         fault = next(iter(row.unreadable.values()), None)

@@ -1,9 +1,8 @@
 """Open orders, Events and Expiries. A row that cannot be used holds back its product, or warns all."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
 from typing import Any, TypeVar
 
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
@@ -13,9 +12,10 @@ from omniplanner.domain.store import WHOLE_ROW, Batch, Event, Inputs, OpenOrder
 from omniplanner.domain.units import tidy
 from omniplanner.spreadsheets.reading.builders.conversions import Conversions
 from omniplanner.spreadsheets.reading.builders.inputs import records
-from omniplanner.spreadsheets.reading.builders.open_orders import outstanding, warn_of_statuses
+from omniplanner.spreadsheets.reading.builders.open_orders import outstanding
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
 from omniplanner.spreadsheets.reading.builders.products import identities
+from omniplanner.spreadsheets.reading.contents.orders import OWED
 from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, fold, listed, quoted, words
 from omniplanner.spreadsheets.reading.synonyms import COLUMNS
@@ -50,8 +50,7 @@ _ROWS_FOR_UNKNOWN_PRODUCTS = ProblemKind(
 _REPEATED_EVENT = ProblemKind(
     "repeated_event",
     "Events that are listed twice",
-    "The event from {start} to {end} is in several rows, so its factors apply several times over. If it is "
-    "one event, keep one row.",
+    "Left out: {rows:# row} (the same event as an earlier row).",
 )
 _BLANK_CELL = ProblemKind(
     "blank_cell", "Blank cells that need a value", "{title} is blank. Fill it in, or delete the row."
@@ -75,12 +74,20 @@ class Dated:
     def __init__(self, catalogue: Catalogue, conversions: Conversions) -> None:
         self._conversions = conversions
         self._catalogue = catalogue
+        self._owed: defaultdict[str, float] | None = None
         self._held: dict[str, dict[str, Problem]] = {}
 
     def orders(self, tables: Sequence[Table]) -> tuple[OpenOrder, ...]:
-        for table in tables:
-            warn_of_statuses(table)
-        return self._each_once(tables, lambda sku, row: OpenOrder(sku or "", row["quantity"], row["arrives"]))
+        """Customers' orders are no deliveries: they give their products' Owed."""
+
+        def order(sku: str | None, row: dict[str, Any]) -> OpenOrder:
+            return OpenOrder(sku or "", row["quantity"], row["arrives"])
+
+        if of_customers := [table for table in tables if OWED in table.fields]:
+            self._owed = defaultdict(float)
+            for each in self._each_once(of_customers, order):
+                self._owed[each.sku] += each.quantity
+        return self._each_once([table for table in tables if table not in of_customers], order)
 
     def events(self, tables: Sequence[Table]) -> tuple[Event, ...]:
         def event(sku: str | None, row: dict[str, Any]) -> Event:
@@ -101,6 +108,10 @@ class Dated:
     def products(self) -> dict[str, Inputs]:
         """The catalogue's products, with the faults of the rows that were read so far."""
         products = dict(self._catalogue.products)
+        for sku, inputs in products.items() if self._owed is not None else ():
+            # A product without a row gets 0, so that a refresh clears what has been handed over.
+            owed = (self._owed or {}).get(sku, inputs.read.get("owed", 0.0))
+            products[sku] = replace(inputs, read={**inputs.read, "owed": owed})
         for sku, faults in self._held.items():
             products[sku] = replace(products[sku], unreadable={**faults, **products[sku].unreadable})
         return products
@@ -121,12 +132,13 @@ class Dated:
     def _each_once(
         self, tables: Sequence[Table], make: Callable[[str | None, dict[str, Any]], _T]
     ) -> tuple[_T, ...]:
-        """Equal rows of one table are two orders, but equal rows of two tables are the same one."""
+        """Equal rows of one table are two orders, but one event. Equal rows of two tables are the same."""
         found: list[_T] = []
         for table in tables:
             earlier, rows = set(found), [make(sku, row) for sku, row in self._rows(table)]
-            if table.kind is TableKind.EVENTS:
-                _warn_of_doubles(table, rows)
+            if table.kind is TableKind.EVENTS and (doubles := len(rows) - len(set(rows))):
+                table.say(Severity.NOTE, _REPEATED_EVENT(rows=doubles))
+                rows = list(dict.fromkeys(rows))
             found += [row for row in rows if row not in earlier]
             if repeats := sum(row in earlier for row in rows):
                 table.say(Severity.NOTE, REPEATED_ORDERS_LEFT_OUT(rows=repeats))
@@ -164,7 +176,7 @@ class Dated:
 
     def _still_open(self, table: Table, index: int, sku: str | None, values: dict[str, Any]) -> dict[str, Any]:
         """The row's values, less what has been received. Nothing if that is all of it."""
-        if "received" not in table.fields:
+        if table.kind is not TableKind.ORDERS:
             return values
         try:
             left = outstanding(table, index, values["quantity"])
@@ -203,13 +215,6 @@ class Dated:
             skus = list(dict.fromkeys(summed_up.values()))
             message = _ROWS_FOR_UNKNOWN_PRODUCTS(rows=len(summed_up), skus=listed(skus))
             table.say(Severity.ERROR, message, table.cell(next(iter(summed_up)), "sku"))
-
-
-def _warn_of_doubles(table: Table, events: Iterable[Any]) -> None:
-    doubled = (event for event, count in Counter(events).items() if count > 1)
-    for event in islice((each for each in doubled if {each.store_factor, each.online_factor} - {0, 1}), _TOLD):
-        message = _REPEATED_EVENT(start=event.start, end=event.end)
-        table.say(Severity.WARNING, message, sku=event.sku)
 
 
 def _incomplete(table: Table, index: int, row: Inputs, sku: str | None) -> Problem | None:

@@ -1,9 +1,154 @@
-"""What the contents of a table of open orders show."""
+"""What the contents of a table of open orders show: how much is still to come, and whose orders they are."""
 
+import re
+from itertools import combinations
+
+import numpy as np
+
+from omniplanner.domain.problems import ProblemKind
+from omniplanner.domain.units import quantity_words
+from omniplanner.spreadsheets.reading.cells import letter
+from omniplanner.spreadsheets.reading.contents.arithmetic import Numbers, number, numbers
+from omniplanner.spreadsheets.reading.contents.order_statuses import settle_statuses, units_in
+from omniplanner.spreadsheets.reading.diagnostics import Answer
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold, quoted, words
+from omniplanner.spreadsheets.reading.synonyms import BUYER, OUTSTANDING, PURCHASE_ORDER, SYNONYMS, is_known
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
+OWED = "owed"  # the role that marks a table of customers' orders
+# Found within a folded header.
+_TO_COME = re.compile(
+    "outstanding|remain|toreceive|tobe(?:rec|del)|todeliver|tocome|not(?:yet)?(?:rec|del)|un(?:rec|del)|balance|"
+    "pending|open|left|due|offen|^rest|ausstehend|reliquat|arecevoir|alivrer|pendi?ente|porrecibir|residu|"
+    "daricevere|teontvangen|kvar|pozosta|kalan|остаток|残|未"
+)
+_HAS_COME = re.compile(
+    "receiv|rcvd|recvd|recd|delivered|arrived|geliefert|erhalten|eingegangen|eingang|recue?s?$|livree?s?$|"
+    "receptionne|recibid|entregad|ricevut|consegnat|ontvangen|geleverd|recebid|entregue|motta[gt]|modtaget|"
+    "levererat|dostarcz|получен|入荷|已收"
+)
+_NO_UNITS = re.compile(
+    "amount|value|total$|price|pre[icz]|pri[sxj]|cost|wert|betrag|montant|import|discount|rabat|remise|descuento|"
+    "sconto|korting|tax|vat|iva|tva|mwst|btw|deposit|paid|freight|ship|fee|invoic|bill|confirm|backorder|stock|"
+    "case|pack|box|carton|pallet|weight|gewicht|day|week|tage|line|pos|row|^no$|^nr$|id$|number|percent|min|max"
+)
+_DEPOSIT = (
+    "Deposit|Deposit paid|Down payment|Prepaid|Anzahlung|Acompte|Arrhes|Señal|Anticipo|Acconto|Caparra|"
+    "Aanbetaling"
+)
 
-def judge_columns(table: Table) -> None: ...
+_WHAT_HAS_COME = ProblemKind(
+    "order_column_unclear",
+    "Columns that may be what has come of an order",
+    "{header} is a part of each order's {quantity}. Is it what has come, or what is still to come?",
+)
+_WHOSE_ORDERS = ProblemKind(
+    "customers_or_suppliers_orders",
+    "Customers' orders, or your own?",
+    "This table has a column {header}, and names no supplier. Are these your customers' orders?",
+)
 
 
-def judge_rows(table: Table) -> None: ...
+def judge_columns(table: Table) -> None:
+    if len(table):
+        is_net = _settle_outstanding(table)
+        settle_statuses(table, is_net)
+
+
+def judge_rows(table: Table) -> None:
+    """Customers' orders have a product, a quantity and a due date too, but they take stock away."""
+    headers = table.match.headers
+    if not len(table) or headers.has(f"{SYNONYMS['supplier']}|Supplier|{PURCHASE_ORDER}"):
+        return
+    buyers = (at for at in headers.find(f"{BUYER}|{_DEPOSIT}") if any(map(clean, table.unread.get(at, ()))))
+    if (column := next(buyers, None)) is None:
+        return
+    units = units_in(table, np.ones(len(table), np.bool_))
+    answer = table.ask(
+        "orders-of",
+        _WHOSE_ORDERS(header=quoted(headers.texts[column])),
+        (
+            Answer("customers", f"Yes: {units} are Owed, and come off the stock"),
+            Answer("settled", "Yes, but the stock is already without them: leave them out"),
+            Answer("suppliers", f"No: {units} are on their way to me"),
+        ),
+        f"{letter(column)}{table.header_row}",
+    )
+    if answer == "settled":
+        table.keep(np.zeros(len(table), np.bool_))
+    if answer != "suppliers":
+        table.fields[OWED] = table.fields["quantity"]
+
+
+def _settle_outstanding(table: Table) -> bool:
+    """Reads ordered − received = outstanding. True if the table says what is still to come."""
+    made, texts = table.match, table.match.headers.texts
+    if fold(texts[made.columns["quantity"]]) in words(OUTSTANDING):
+        table.fields.pop("received", None)
+        return True
+    if "received" in table.fields or "quantity" in made.chosen:
+        return "received" in table.fields
+    ordered = table.fields["quantity"].array(number, np.float64)
+    parts = _parts_of(table, ordered)
+    for pattern, role in ((_TO_COME, "quantity"), (_HAS_COME, "received")):
+        for index, values in parts.items():
+            # A supplier may send more than was ordered.
+            if pattern.search(fold(texts[index])) and (role == "received" or not (values > ordered).any()):
+                _take(table, index, role)
+                return True
+    parts = {
+        at: values for at, values in parts.items() if not (is_known(texts[at]) or (values > ordered).any())
+    }
+    pairs = (pair for pair in combinations(parts, 2) if _add_up(parts[pair[0]], parts[pair[1]], ordered))
+    found = next(pairs, None) or [at for at, values in parts.items() if _is_all_or_none(values, ordered)]
+    if not found:
+        return False
+    index = found[0]
+    whole, part = float(np.nansum(ordered)), float(np.nansum(parts[index]))
+    answer = table.ask(
+        f"column-{fold(texts[index])}",
+        _WHAT_HAS_COME(header=quoted(texts[index]), quantity=quoted(texts[made.columns["quantity"]])),
+        (
+            Answer("received", f"It has come: {quantity_words(whole - part, '')} are on their way"),
+            Answer("outstanding", f"It is still to come: {quantity_words(part, '')} are on their way"),
+            Answer("neither", f"Neither: {quantity_words(whole, '')} are on their way"),
+        ),
+        f"{letter(index)}{table.header_row}",
+    )
+    if answer != "neither":
+        _take(table, index, "received" if answer == "received" else "quantity")
+    return answer != "neither"
+
+
+def _parts_of(table: Table, ordered: Numbers) -> dict[int, Numbers]:
+    """The unread columns that may count some of each row's units."""
+    texts = table.match.headers.texts
+    wanted = [
+        index
+        for index, cells in table.unread.items()
+        if numbers(cells) is not None and "%" not in texts[index] and not _NO_UNITS.search(fold(texts[index]))
+    ]
+    loaded = table.load_unread(wanted) if wanted else {}
+    found = {index: cells.array(number, np.float64) for index, cells in loaded.items()}
+    fractions = (ordered % 1 > 0).any() or "unit" in table.fields
+    return {index: values for index, values in found.items() if fractions or not (values % 1 > 0).any()}
+
+
+def _add_up(first: Numbers, second: Numbers, ordered: Numbers) -> bool:
+    return bool(np.allclose(np.nan_to_num(first) + np.nan_to_num(second), np.nan_to_num(ordered)))
+
+
+def _is_all_or_none(values: Numbers, ordered: Numbers) -> bool:
+    """Most orders have come whole or not at all, which prices and line numbers seldom mimic."""
+    values = np.nan_to_num(values)
+    extreme = (values == 0) | (values == ordered)
+    return bool(2 * extreme.sum() >= len(values) and (values > 1).any() and (values < ordered).any())
+
+
+def _take(table: Table, index: int, role: str) -> None:
+    cells = table.load_unread([index])[index]
+    if role == "quantity":  # a blank says nothing, so the whole order stands
+        cells = cells.combine(table.fields[role], lambda left, whole: left if clean(left) else whole)
+        table.match.ignored.add(table.match.columns[role])
+    table.fields[role], table.letters[role], table.match.columns[role] = cells, letter(index), index
+    del table.unread[index]

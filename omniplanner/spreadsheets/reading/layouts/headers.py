@@ -12,13 +12,12 @@ from omniplanner.spreadsheets.reading.layouts.unit_headers import QUANTITY_OF, r
 from omniplanner.spreadsheets.reading.parsing.numbers import is_currency
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
 from omniplanner.spreadsheets.reading.parsing.values import DAILY, DAYS, UNITS, WEEKS, WORKING_DAYS
-from omniplanner.spreadsheets.reading.synonyms import COLUMNS, headers_of, is_known
+from omniplanner.spreadsheets.reading.synonyms import COLUMNS, CREATED, headers_of, is_known
 
 # What may follow a header without changing its meaning. `Store demand (per week)` must not match.
 _REMARKS = f"{UNITS}|per unit|required|optional|text|yes/no|y/n|yyyy-mm-dd"
 _BEFORE_TAX = "ex VAT|excl. VAT|ex tax|excl. tax|ex GST|net|netto|HT|sin IVA|excl. BTW"
 _MONEY = ("price", "cost", "shipping_cost", "minimum_order_value")
-_CREATED = "Created|Created at|Created on|Created date|Date created|Creation date|Date added|Added on"
 _IN_WEEKS = f"{WEEKS}|in weeks"
 # How a pivot table heads a column.
 _PIVOTED = re.compile(r"(?:Sum of|Average of|Max of|Summe von|Somme de|Suma de|Somma di|Som van|Soma de) (.+)")
@@ -164,7 +163,7 @@ def match(layout: Layout, headers: Headers, chosen: Mapping[str, str], found: Po
     if not layout.shop:
         _claim_with_units(made)
     if layout.kind is TableKind.PRODUCTS:
-        made.claim("created", _CREATED)
+        made.claim("created", CREATED)
     if "sku" in usual and layout.kind is not TableKind.EVENTS and not made.has("sku", "name", "item", "items"):
         made.claim("sku", "ID")
         if "barcode" in made.columns and not made.has("sku") and "sku" not in made.chosen:

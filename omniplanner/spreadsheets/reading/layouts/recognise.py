@@ -8,17 +8,30 @@ from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.formats.grid import Row
 from omniplanner.spreadsheets.reading.layouts.accounting_exports import ACCOUNTING_EXPORTS
 from omniplanner.spreadsheets.reading.layouts.headers import Headers, Match, fits, match
+from omniplanner.spreadsheets.reading.layouts.kit_columns import claim_components
 from omniplanner.spreadsheets.reading.layouts.layout import Layout, Rule, Shape
+from omniplanner.spreadsheets.reading.layouts.loose_headers import (
+    are_dates,
+    are_numbers,
+    cells_of,
+    claim_loosely,
+)
+from omniplanner.spreadsheets.reading.layouts.magento_exports import MAGENTO_EXPORTS
 from omniplanner.spreadsheets.reading.layouts.marketplace_exports import MARKETPLACE_EXPORTS
 from omniplanner.spreadsheets.reading.layouts.own_sales import FACTOR, LEDGER, OWN_SALES, PERIOD_LAYOUTS
 from omniplanner.spreadsheets.reading.layouts.product_exports import INACTIVE, PRODUCT_EXPORTS
-from omniplanner.spreadsheets.reading.layouts.row_words import CANCELLED
 from omniplanner.spreadsheets.reading.layouts.sales_exports import SALES_EXPORTS
+from omniplanner.spreadsheets.reading.layouts.till_exports import TILL_EXPORTS
+from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold
 from omniplanner.spreadsheets.reading.parsing.values import NO
 from omniplanner.spreadsheets.reading.synonyms import (
     ARRIVES,
+    BUYER,
     COLUMNS,
+    CREATED,
+    DATE,
+    PURCHASE_ORDER,
     SOLD,
     STOCK,
     SYNONYMS,
@@ -28,6 +41,8 @@ from omniplanner.spreadsheets.reading.synonyms import (
 _SEARCHED_ROWS = 50  # that are not empty
 # The first that fits is taken, so those with the more particular marks come first.
 _EXPORTS = (
+    *TILL_EXPORTS,
+    *MAGENTO_EXPORTS,
     *ACCOUNTING_EXPORTS,
     *MARKETPLACE_EXPORTS,
     *SALES_EXPORTS,
@@ -58,14 +73,17 @@ _OWN = {kind: Layout(kind.sheet, kind) for kind in TableKind} | {
         "Open orders",
         TableKind.ORDERS,
         columns={
-            "status": "Status|Order status|PO status|State",
+            "status": "Status|Order status|PO status|Line status|Bestellstatus|Statut|Estado|Stato|Situação|"
+            "Durum|Статус|状态|ステータス|State",
             "received": "Received|Quantity received|Qty received|Received quantity|Received qty|Delivered",
             "factor": FACTOR,
             "pack": f"Case pack|{SYNONYMS['case_pack']}",
         },
+        # `contents/order_statuses.py` has put each status into one of these words.
         leave_out=(
-            Rule("status", CANCELLED, "cancelled"),
-            Rule("status", "received|fully received|delivered|closed|complete|completed|done", "received"),
+            Rule("status", "cancelled", "cancelled"),
+            Rule("status", "received", "received"),
+            Rule("status", "draft", "not placed"),
         ),
     ),
     TableKind.EVENTS: Layout("Events", TableKind.EVENTS, columns={"scope": "Brand|Style|Collection|Tag|Tags"}),
@@ -107,6 +125,9 @@ _INCIDENTAL = {
     "available",
     "expires",
 }
+_OF_A_CATALOGUE = "Is in stock|Stock status|Reorder point|Reorder level|Min qty|Visibility|Published|URL key"
+_USUAL_STOCK = 5
+_SPREAD_DAYS = 10
 _ONLY_SUPPLIERS = ("minimum_order_value", "delivery_fee", "address", "email", "account_number", "terms")
 _ONLY_PRODUCTS = ("lead_time", "delivery_days", "store_demand", "online_demand", "order_days", "shelf_capacity")
 
@@ -212,13 +233,14 @@ def _match(headers: Headers, rows: Sequence[Row], choices: Choices, kind: TableK
         ledger = match(LEDGER, headers, choices.columns)
         if kind or not headers.has(STOCK) or _come_again(ledger, rows):  # else it is a stock list
             return ledger
-    if kind:
-        return match(_OWN[kind], headers, choices.columns)
-    own = {kind: match(layout, headers, choices.columns) for kind, layout in _OWN.items()}
-    return own[_kind_of(headers, own, rows)]
+    own = {each: match(_OWN[each], headers, choices.columns) for each in ([kind] if kind else _OWN)}
+    for made in own.values():
+        claim_loosely(made, rows)
+    has_parts = TableKind.KITS in own and claim_components(own[TableKind.KITS], rows)
+    return own[kind or _kind_of(headers, own, rows, has_parts)]
 
 
-def _kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row]) -> TableKind:
+def _kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row], has_parts: bool) -> TableKind:
     possible = {kind for kind, made in own.items() if not _lacking(made)}
     products, sales = own[TableKind.PRODUCTS], own[TableKind.SALES]
     described = len(products.columns.keys() - _INCIDENTAL)
@@ -235,13 +257,20 @@ def _kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row])
         len(kits.columns) == len(headers.texts) and not of_variants
     )
     other = products.has("price", "batch") or headers.has(STOCK) or sales.has("date")
+    is_dated_sale = sales.has("date") and sales.columns["date"] not in headers.find(CREATED)
+    if has_parts and kits.has("quantity") and not headers.has(STOCK) and not is_dated_sale:
+        # A catalogue may name what a product is made of, but has each product once.
+        names = cells_of(rows, kits.columns["kit"])
+        if not products.has("price") or len(set(names)) < len(names):
+            return TableKind.KITS
     if TableKind.KITS in possible and kits.has("quantity") and only_kits and not other:
         return TableKind.KITS
     # A stock list may have dates too, so only a table with nothing else, under our own title, is Expiries.
     only_dates = len(own[TableKind.EXPIRIES].columns) == sum(map(bool, headers.texts))
     if TableKind.EXPIRIES in possible and only_dates and headers.has("Expires") and not headers.has(STOCK):
         return TableKind.EXPIRIES
-    awaited = _has_arrivals(headers) or "arrives" in own[TableKind.ORDERS].chosen
+    orders = own[TableKind.ORDERS]
+    awaited = _has_arrivals(orders, sales) or "arrives" in orders.chosen
     ordered = TableKind.ORDERS in possible and awaited and not sales.has("channel")
     if TableKind.SALES in possible and not ordered and (headers.has(SOLD) or sales.chosen & {"date", "units"}):
         return TableKind.SALES
@@ -258,13 +287,18 @@ def _kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row])
         return TableKind.ORDERS
     if TableKind.SALES in possible and not _is_stock_count(products, sales, rows):
         return TableKind.SALES
+    if headers.has(PURCHASE_ORDER) and orders.has("quantity") and TableKind.SALES not in possible:
+        return TableKind.ORDERS  # its dates may yet show when they arrive
     # A dated list that lacks a column is told so, rather than read as a list of products.
     dated = sales.has("date") and (headers.has(SOLD) or described <= 1)
     return TableKind.SALES if dated and TableKind.SALES not in possible else TableKind.PRODUCTS
 
 
-def _has_arrivals(headers: Headers) -> bool:
+def _has_arrivals(orders: Match, sales: Match) -> bool:
     """Beside an invoice's date, the Due date is that of its payment."""
+    headers, column = orders.headers, orders.columns.get("arrives")
+    if column is not None and not headers.has(f"{ARRIVES}|{DATE}"):
+        return column != sales.columns.get("date")  # another spelling of one of them
     is_sale = headers.has("Invoice date") and not headers.has("Supplier|Vendor")
     payment = set(headers.find("Due|Due date")) if is_sale else set()
     return not payment.issuperset(headers.find(ARRIVES))
@@ -285,11 +319,25 @@ def _come_again(sales: Match, rows: Sequence[Row]) -> bool:
 
 
 def _is_stock_count(products: Match, sales: Match, rows: Sequence[Row]) -> bool:
-    """A dated list with costs, or prices and weights, in which no product comes twice."""
-    column = products.columns.get("sku", products.columns.get("name", 0))
-    names = [row[column] for row in rows if column < len(row) and row[column] != ""]
-    described = products.has("cost") or (products.has("price") and "units" in sales.units)
-    return described and not sales.has("order", "channel") and len(set(names)) == len(names)
+    """A dated list in which no product comes twice, and which has the marks of a catalogue."""
+    names = cells_of(rows, products.columns.get("sku", products.columns.get("name", 0)))
+    if sales.has("order", "channel") or len(set(names)) < len(names):
+        return False
+    if products.has("cost") or (products.has("price") and "units" in sales.units):
+        return True
+    headers = sales.headers
+    if not products.has("on_hand") or headers.has(BUYER) or sales.has("amount"):
+        return False
+    cells = cells_of(rows, products.columns.get("on_hand", 0))
+    counts = sorted((each and each.value(".")) or 0 for each in map(take_apart, map(clean, cells)))
+    # Nobody sells none, and most lines of a sale are for a few units.
+    are_stocks = are_numbers(cells) and (0 in counts or counts[len(counts) // 2] >= _USUAL_STOCK)
+    dated = [at for at in range(len(headers.texts)) if are_dates(cells_of(rows[:5], at))]
+    is_record = sales.columns["date"] in headers.find(CREATED) or len(dated) > 1
+    # A day's totals have one date, and over many days some product would have sold twice.
+    days = {clean(cell)[:10] for cell in cells_of(rows, sales.columns["date"])}
+    described = products.has("price", "category", "supplier", "active") or headers.has(_OF_A_CATALOGUE)
+    return described and are_stocks and (is_record or len(days) >= _SPREAD_DAYS or headers.has(_OF_A_CATALOGUE))
 
 
 def _lacking(made: Match) -> list[str]:

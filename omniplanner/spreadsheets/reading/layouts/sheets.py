@@ -10,6 +10,7 @@ from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.files import explained
 from omniplanner.spreadsheets.reading.formats.grid import Grid
+from omniplanner.spreadsheets.reading.layouts.arrival_column import claim_arrival
 from omniplanner.spreadsheets.reading.layouts.kind_columns import claim_kind_columns
 from omniplanner.spreadsheets.reading.layouts.places import claim_places, is_place
 from omniplanner.spreadsheets.reading.layouts.recognise import Recognised, recognise
@@ -62,6 +63,8 @@ def select(grids: Sequence[Grid], choices: Choices, only: TableKind | None) -> S
         with explained(grid.file, grid.sheet):
             made = _recognise(grid, choices if is_main else choices.without_places(), kind or named, only)
             made = made and with_totals(grid, made, choices, kind or named or only)
+        if made and made.kind is TableKind.ORDERS:
+            claim_arrival(made.match, grid.head[made.row + 1 :], grid.saved)
         if made:
             claim_kind_columns(made.match, grid.head[made.row + 1 :])
             claim_places(made.match, grid.head[made.row + 1 :])

@@ -1,5 +1,6 @@
 """Tells what was made of a table's headers, so that no column is ignored or mistaken in silence."""
 
+import re
 from collections.abc import Mapping
 
 from omniplanner.domain.columns import DEFAULT_COLUMNS, Column
@@ -12,6 +13,7 @@ from omniplanner.spreadsheets.reading.synonyms import COLUMNS, SYNONYMS, headers
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _CLOSE = 0.8
+_MONEY = re.compile(r"[$€£¥]|[.,](?!00)\d\d$")
 _TAX = "Tax|VAT|Tax rate|VAT rate|Sales tax|MwSt|MwSt-Satz|TVA|IVA|BTW|KDV"
 
 _TRANSLATED_EXPORT = ProblemKind(
@@ -20,7 +22,7 @@ _TRANSLATED_EXPORT = ProblemKind(
 _SALES_COLUMN_READ_AS_UNITS = ProblemKind(
     "sales_column_read_as_units",
     "Sales column read as units",
-    "The column “Sales” was read as units sold. If it holds money, the units must be in another.",
+    "The column “Sales” is taken for units sold. If it holds money, the units must be in another.",
 )
 COLUMNS_NOT_READ = ProblemKind(
     "columns_not_read", "Columns that are not used", "These columns were not read: {headers}."
@@ -57,7 +59,9 @@ def report_headers(table: Table) -> None:
         return  # an export has dozens of columns that nobody expects to be read
     if "units" in made.columns and "units" not in made.chosen and fold(texts[made.columns["units"]]) == "sales":
         message = _SALES_COLUMN_READ_AS_UNITS()
-        table.doubt(Topic.COLUMNS, Severity.WARNING, message, '--column "Units=HEADER"')
+        is_money = any(map(_MONEY.search, table.text("units").values[:100])) and not made.has("unit")
+        severity = Severity.ERROR if is_money else Severity.WARNING
+        table.doubt(Topic.COLUMNS, severity, message, '--column "Units=HEADER"')
     used = made.used
     unread = [index for index, text in enumerate(texts) if text and index not in used]
     plain = [texts[index] for index in unread if not _doubt_about(table, index)]

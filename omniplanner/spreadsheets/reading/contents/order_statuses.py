@@ -1,0 +1,175 @@
+"""Which rows of a list of orders are on their way, by their status."""
+
+import re
+from enum import StrEnum
+from functools import cache
+
+import numpy as np
+
+from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.units import quantity_words
+from omniplanner.spreadsheets.reading.cells import Mask, letter
+from omniplanner.spreadsheets.reading.contents.arithmetic import number
+from omniplanner.spreadsheets.reading.diagnostics import Answer, Doubt, Question, Topic
+from omniplanner.spreadsheets.reading.layouts.row_words import CANCELLED
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, quoted, words
+from omniplanner.spreadsheets.reading.table.typed_table import Table
+
+
+class Status(StrEnum):
+    """The layout of open orders leaves rows out by these values."""
+
+    OPEN = "open"
+    PARTLY = "partial"
+    UNSENT = "draft"
+    CANCELLED = "cancelled"
+    RECEIVED = "received"
+    UNKNOWN = "unknown"
+
+
+# Parts of a folded status. The first listing that fits decides, so `Not received` comes before `Received`.
+_PARTS = (
+    (
+        Status.PARTLY,
+        "partial|partly|part received|part delivered|teilweise|teilgeliefert|Teillieferung|partiel|parcial|"
+        "parzial|gedeeltelijk|deels|delvis|dellever|częściow|kısmi|частичн|部分|一部",
+    ),
+    (
+        Status.CANCELLED,
+        "cancel|reject|declined|refus|denied|withdrawn|storn|abgelehnt|abgebrochen|rejet|annul|anul|rechaz|"
+        "rifiut|respint|afgewezen|geweigerd|afgekeurd|rejeit|recusad|avvis|afvis|makuler|odrzuc|reddedil|iptal|"
+        "hylätty|peruttu|zamítnut|отклон|отмен|拒绝|拒絕|驳回|却下|取消|キャンセル|거절|반려|취소",
+    ),
+    (
+        Status.UNSENT,
+        "draft|RFQ|quote|quotation|not sent|unsent|not ordered|not placed|not submitted|unsubmitted|"
+        "not approved|unapproved|to approve|to be approved|approval|propos|suggested|requisition|Entwurf|"
+        "Anfrage|Angebot|Vorschlag|nicht bestellt|nicht gesendet|brouillon|devis|demande de prix|à approuver|"
+        "borrador|presupuesto|cotización|bozza|preventivo|concept|offerte|rascunho|orçamento|cotação|utkast|"
+        "udkast|kladd|luonnos|szkic|robocz|koncept|návrh|piszkozat|ciornă|taslak|черновик|чернетка|πρόχειρο|"
+        "草稿|下書き|ドラフト|초안|임시저장",
+    ),
+    (
+        Status.OPEN,
+        "open|ordered|on order|placed|sent|submitted|issued|approved|authori|accepted|confirm|acknowledged|"
+        "released|pending|process|progress|production|ship|dispatch|despatch|transit|way|expected|await|waiting|"
+        "outstanding|back order|late|delay|due|active|paid|billed|invoiced|purchase|not received|unreceived|"
+        "not yet|not delivered|undelivered|to receive|to be|incoming|inbound|scheduled|booked|customs|ready|"
+        "on time|on track|for delivery|offen|bestel|bestätigt|unterwegs|versandt|versendet|gesendet|"
+        "Bearbeitung|freigegeben|nicht geliefert|ouvert|command|en cours|attente|envoyé|expédié|validé|abiert|"
+        "pendiente|enviad|camino|aprobad|apert|ordinat|inviat|spedit|attesa|conferm|in corso|bevestigd|"
+        "verzonden|abert|pendente|encomendad|beställ|bestilt|bekräftad|skickad|öppen|zamówion|wysłan|otwart|"
+        "pedido|onderweg|sipariş|заказан|в пути|подтвержд|已下单|在途|已发货|発注済",
+    ),
+)
+_RECEIVED = (
+    "received|fully received|received in full|all received|delivered|fully delivered|arrived|closed|complete|"
+    "completed|done|finished|geliefert|erhalten|eingegangen|erledigt|abgeschlossen|reçu|reçue|livré|livrée|"
+    "réceptionné|terminé|clôturé|recibido|recibida|entregado|cerrado|completado|ricevuto|consegnato|chiuso|"
+    "evaso|ontvangen|geleverd|afgerond|recebido|entregue|mottagen|levererad|modtaget|mottatt|dostarczone|"
+    "получен|已收货|入荷済"
+)
+_MOST_STATUSES = 8
+
+_UNSENT_ORDERS = ProblemKind(
+    "unsent_orders_left_out",
+    "Draft orders",
+    "Orders with a status such as {status} were not placed, so their {units} do not count as on their way. "
+    "If you have placed them, change their status.",
+)
+_STATUS_UNCLEAR = ProblemKind(
+    "order_status_unclear",
+    "Orders whose status is not known",
+    "Are the orders with the status {status} on their way?",
+)
+_PARTLY_RECEIVED = ProblemKind(
+    "order_partly_received",
+    "Partly received orders",
+    "Orders with a status such as {status} have partly come, and no column says how much. A column Received "
+    "would. Is their quantity what is still to come?",
+)
+
+
+@cache
+def _patterns() -> list[tuple[Status, re.Pattern[str]]]:
+    return [(status, re.compile("|".join(words(parts)))) for status, parts in _PARTS]
+
+
+def status_of(text: str) -> Status:
+    word = fold(text[:80])
+    if not word or word in ("new", "neu", "ok"):
+        return Status.OPEN
+    if word in words(CANCELLED):
+        return Status.CANCELLED
+    if word in words(_RECEIVED):
+        return Status.RECEIVED
+    if word.startswith(("inactive", "unconfirmed", "notconfirmed")):
+        return Status.UNKNOWN
+    return next((status for status, pattern in _patterns() if pattern.search(word)), Status.UNKNOWN)
+
+
+def settle_statuses(table: Table, is_net: bool) -> None:
+    """Rewrites the status column in `Status` values. `is_net` if what has come is off the quantities."""
+    _find_status_column(table)
+    if "status" not in table.fields:
+        return
+    texts = table.text("status")
+    meant = {text: status_of(text) for text in texts.values}
+    header = table.match.headers.texts[table.match.columns["status"]]
+    is_region = fold(header) == "state" and set(meant.values()) == {Status.UNKNOWN}
+
+    def first_cell(rows: Mask) -> str:
+        return table.cell(int(rows.argmax()), "status")
+
+    def answers(rows: Mask, yes: str, no: str) -> tuple[Answer, Answer]:
+        units = units_in(table, rows)
+        return Answer("count", f"{yes}: {units} are on their way"), Answer("skip", f"{no}: leave them out")
+
+    unknown = [text for text, status in meant.items() if status is Status.UNKNOWN and not is_region]
+    # So many different ones are remarks, and one question stands for them all.
+    for group in [unknown] if len(unknown) > _MOST_STATUSES else [[text] for text in unknown]:
+        rows = texts.where(set(group).__contains__)
+        name = f"status-{fold(group[0])}" if len(group) == 1 else "other-statuses"
+        finding = _STATUS_UNCLEAR(status=listed(group))
+        answer = table.ask(name, finding, answers(rows, "Yes", "No"), first_cell(rows))
+        meant |= dict.fromkeys(group, Status.OPEN if answer == "count" else Status.CANCELLED)
+    rows = texts.where(lambda text: meant[text] is Status.PARTLY)
+    if rows.any() and not is_net:
+        finding = _PARTLY_RECEIVED(status=quoted(texts[int(rows.argmax())]))
+        choice = answers(rows, "Yes", "No, most of it has come")
+        if table.ask("partly-received", finding, choice, first_cell(rows)) == "skip":
+            meant |= {text: Status.RECEIVED for text in meant if meant[text] is Status.PARTLY}
+    rows = texts.where(lambda text: meant[text] is Status.UNSENT)
+    if rows.any():
+        question = Question("drafts", answers(rows, "They were placed", "They were not placed")[::-1])
+        given = question.answer_in(table.choices.answers)
+        if given == "count":
+            meant |= {text: Status.OPEN for text in meant if meant[text] is Status.UNSENT}
+        elif not given:  # leaving them out is safe, so the reading goes on
+            finding = _UNSENT_ORDERS(status=quoted(texts[int(rows.argmax())]), units=units_in(table, rows))
+            place = table.file, table.sheet, first_cell(rows)
+            option = '--answer "drafts=count"'
+            table.doubts.append(Doubt(Topic.QUESTION, Severity.WARNING, finding, option, *place, question))
+    kept = {Status.PARTLY: Status.OPEN, Status.UNKNOWN: Status.OPEN}
+    table.fields["status"] = texts.map(lambda text: kept.get(meant[text], meant[text]).value)
+
+
+def units_in(table: Table, rows: Mask) -> str:
+    """The quantities of these rows as they are written, added up for a question."""
+    return quantity_words(float(np.nansum(table.fields["quantity"].array(number, np.float64)[rows])), "")
+
+
+def _find_status_column(table: Table) -> None:
+    """Under any header: a few short words, most of them statuses, of which one keeps an order from counting."""
+    if table.match.has("status"):
+        return
+    for index, cells in table.unread.items():
+        texts = set(map(clean, cells)) - {""}
+        if index in table.match.used or len(texts) > _MOST_STATUSES or any(len(t.split()) > 3 for t in texts):
+            continue
+        found = list(map(status_of, texts))
+        if set(found) - {Status.OPEN, Status.UNKNOWN} and 2 * found.count(Status.UNKNOWN) <= len(found):
+            table.fields["status"], table.letters["status"] = table.load_unread([index])[index], letter(index)
+            table.match.columns["status"] = index
+            del table.unread[index]
+            return
