@@ -89,7 +89,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--shared-skus",
         choices=("together", "apart"),
-        help="whether variants that share a SKU are one product, or each its own; default together",
+        help="whether variants that share a SKU are one product, or each its own; default apart",
     )
     add(
         "--answer",

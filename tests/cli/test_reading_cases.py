@@ -98,7 +98,7 @@ def test_sales(run, files, location, expected):
         ("plan stock-demand item-summary", "period_unclear"),
         ("check parent-stock", "stock_on_parent"),
         ("check utc-times", "times_in_utc"),
-        ("plan shared-sku-products shared-sku-orders", "variants_share_sku"),
+        ("plan shared-sku-products shared-sku-orders --shared-skus together", "variants_share_sku"),
     ],
 )
 def test_what_is_unclear_is_said(run, command, code):

@@ -19,6 +19,7 @@ from omniplanner.spreadsheets.reading.builders.products import read_products
 from omniplanner.spreadsheets.reading.builders.sales import WRITE_OFFS_LEFT_OUT, with_sales
 from omniplanner.spreadsheets.reading.builders.settings import read_settings, read_suppliers
 from omniplanner.spreadsheets.reading.builders.supplier_lists import with_supplier_lists
+from omniplanner.spreadsheets.reading.contents.buyers import withhold_quoted_cells
 from omniplanner.spreadsheets.reading.diagnostics import NoRows, Topic, Unsettled
 from omniplanner.spreadsheets.reading.open_file import Opened, open_tables
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed
@@ -94,6 +95,8 @@ def read_store(
     if base is None:
         _insist_on_rows(tables, failures)
     store = _build(tables, base or Store(), sources.defaults, edited)
+    for table in tables:
+        withhold_quoted_cells(table, store.products)
     _insist_on_answers(files)  # some questions arise only beside the other files
     problems = failures + [problem for opened in files for problem in _problems_of(opened)]
     overruled = {store.settings.unreadable.get(key) for key in sources.defaults} - {None}
@@ -112,7 +115,7 @@ def prepare(tables: Sequence[Table], location: str | None, added_location: str |
 
 
 def _build(tables: Sequence[Table], base: Store, defaults: Mapping[str, Value], edited: Store) -> Store:
-    keep_apart(tables)
+    keep_apart(tables, {**base.products, **edited.products})
     of = {kind: [table for table in tables if table.kind is kind] for kind in TableKind}
     catalogue = read_products(of[TableKind.PRODUCTS], base.products)
     suppliers = read_suppliers(of[TableKind.SUPPLIERS], base.suppliers)

@@ -6,7 +6,7 @@ import pytest
 
 from omniplanner.domain.problems import Severity, UserError
 from omniplanner.domain.progress import Progress
-from omniplanner.spreadsheets.reading import Sources, read_store
+from omniplanner.spreadsheets.reading import Choices, Sources, read_store
 from omniplanner.spreadsheets.reading.cells import column_of
 from omniplanner.spreadsheets.reading.formats.files import open_file
 from omniplanner.spreadsheets.reading.parsing.text import NO_VALUE, clean
@@ -22,7 +22,7 @@ def expected(shared, name):
 
 def test_product_exports(shared):
     for path, rows in expected(shared, "expected-products.csv").items():
-        reading = read_store(Sources((path,)))
+        reading = read_store(Sources((path,), common=Choices(shared_skus="together")))
         read = {sku: each.read for sku, each in reading.store.products.items() if "sku" in each.read}
         assert set(read) == {row["SKU"] for row in rows}, path.name
         for row in rows:

@@ -235,7 +235,7 @@ def test_variants_that_share_a_sku(case):
         store = omniplanner.read(case("shared-sku-products"), case("shared-sku-orders"), **choices)
         return omniplanner.plan(store, date=date(2026, 12, 28)).lines
 
-    apart, together = lines(shared_skus="apart"), lines()
+    apart, together = lines(), lines(shared_skus="together")
     assert apart["Boot - 43"].order > 0 and not apart["Boot - 41"].order
     assert any("--shared-skus apart" in str(each) for each in together["BOOT"].warnings)
 

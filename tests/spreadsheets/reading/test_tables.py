@@ -123,9 +123,9 @@ def test_merged_headers_units_and_totals(read):
 
 def test_a_header_with_another_unit_is_not_taken(read, told):
     reading = read("SKU,Store demand (per week),Stock (€),Lead time (weeks),Csae pack,Colour\nA,7,90,2,6,red\n")
-    assert reading.store.products["A"].read == {"sku": "A", "lead_time": 14}
-    assert [cell for cell, _ in told(reading, "warning")] == ["B1", "C1", "E1"]
-    assert "Is it Case pack?" in told(reading, "warning")[2][1]
+    assert reading.store.products["A"].read == {"sku": "A", "lead_time": 14, "store_demand": 1}
+    assert [cell for cell, _ in told(reading, "warning")] == ["C1", "E1"]
+    assert "Is it Case pack?" in told(reading, "warning")[1][1]
     assert "“Colour”" in told(reading, "note")[0][1]
 
 

@@ -14,6 +14,7 @@ from omniplanner.spreadsheets.reading.builders.stock_parts import Parts
 from omniplanner.spreadsheets.reading.builders.stock_rows import settled
 from omniplanner.spreadsheets.reading.builders.supplier_lists import may_be_foreign, warn_of_changes
 from omniplanner.spreadsheets.reading.cells import Cells
+from omniplanner.spreadsheets.reading.contents.stock_plausibility import has_costs_as_prices, multiplied
 from omniplanner.spreadsheets.reading.formats.files import explained
 from omniplanner.spreadsheets.reading.layouts.places import is_place
 from omniplanner.spreadsheets.reading.parsing.barcodes import barcode_key
@@ -162,6 +163,10 @@ def _joined(
                 matches.setdefault(found, sku)
     more_places = _is_place(table) and any(_is_place(each) and each.file == table.file for each in done)
     joined, foreign = {}, may_be_foreign(table, done) and not more_places
+    pairs = [(earlier[sku], later[match]) for sku, match in matches.items()]
+    misread = multiplied(table, pairs, foreign)
+    from_supplier = foreign and has_costs_as_prices(table, pairs)
+    misread |= {"price", "on_hand"} - table.match.chosen if from_supplier else set()
     for sku, inputs in earlier.items():
         if sku not in matches:
             joined[sku] = inputs
@@ -169,7 +174,9 @@ def _joined(
         row = later[matches[sku]]
         key = sku if "sku" in inputs.read or "sku" not in row.read else matches[sku]
         if foreign:
-            warn_of_changes(table, key, inputs, row)
+            warn_of_changes(table, key, inputs, row, applied=not from_supplier)
+        if misread:
+            row = replace(row, read={name: value for name, value in row.read.items() if name not in misread})
         both = added(inputs, row) if table.choices.adds_stock or more_places else overlaid(inputs, row)
         joined[key] = replace(both, read={**both.read, "sku": key}) if "sku" in both.read else both
     matched = set(matches.values())

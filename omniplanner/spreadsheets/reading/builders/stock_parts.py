@@ -12,23 +12,19 @@ from omniplanner.domain.store import Batch, Inputs
 from omniplanner.domain.units import tidy
 from omniplanner.spreadsheets.reading.builders.inputs import added
 from omniplanner.spreadsheets.reading.builders.stock_rows import NOT_CONVERTED
-from omniplanner.spreadsheets.reading.layouts.places import IN_TRANSIT, NOT_FOR_SALE, is_place, is_shelf
+from omniplanner.spreadsheets.reading.contents.stock_identity import PART_ROLES
+from omniplanner.spreadsheets.reading.contents.stock_totals import UNCOUNTED
+from omniplanner.spreadsheets.reading.layouts.places import IN_TRANSIT, is_place, is_shelf
 from omniplanner.spreadsheets.reading.layouts.unit_headers import PER_OWN_UNIT
 from omniplanner.spreadsheets.reading.parsing.packs import Pack, pack_named, units_in
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, loosely, quoted, words
-from omniplanner.spreadsheets.reading.table.drop_rows import TOTALS
 from omniplanner.spreadsheets.reading.table.typed_table import Table
-
-_PART_ROLES = ("location", "place", "batch", "expires", "site")
 
 _PLACES_ADDED = ProblemKind(
     "places_added",
     "Stock added up over places",
     "The stock in these places is added up: {places}. If they are separate shops, call their column Branch "
     "and choose one.",
-)
-_PLACES_NOT_FOR_SALE = ProblemKind(
-    "places_not_for_sale", "Stock that is not for sale", "The stock in these places is not counted: {places}."
 )
 
 
@@ -38,7 +34,7 @@ class Parts:
     def __init__(self, table: Table, repeats: bool) -> None:
         """`repeats`: whether any product has several rows."""
         self._table = table
-        roles = _PART_ROLES if repeats or "expires" in table.fields else ()
+        roles = PART_ROLES if repeats or "expires" in table.fields else ()
         self._texts = [table.text(role) for role in roles if role in table.fields]
         self._seen: defaultdict[str, set[tuple[str, ...]]] = defaultdict(set)
         self._rows: defaultdict[str, list[tuple[int, Inputs]]] = defaultdict(list)
@@ -62,10 +58,12 @@ class Parts:
 
     def add_up(self, products: dict[str, Inputs]) -> None:
         table = self._table
+        places = table.text("place" if "place" in table.fields else "location")
         if "expires" in table.fields:
             dates = table.parsed("expires").tolist()
             for sku, rows in self._rows.items():
-                dated = [(row.read.get("on_hand"), dates[index]) for index, row in rows]
+                counted = [(at, _counted(row, places[at]) if len(rows) > 1 else row) for at, row in rows]
+                dated = [(row.read.get("on_hand"), dates[index]) for index, row in counted]
                 if batches := [
                     Batch(n, day)
                     for n, day in dated
@@ -74,12 +72,9 @@ class Parts:
                     table.batches[sku] = tuple(batches)
         if all(len(rows) == 1 for rows in self._rows.values()):
             return
-        places = table.text("place" if "place" in table.fields else "location")
-        statuses = table.text("status")
-        places = places.combine(statuses, lambda place, status: status if _is_unsold(status) else place)
         shelved = places.where(is_shelf)
         for sku, parts in self._rows.items():
-            rows = _in_one_unit(table, sku, [(at, _counted(row, places[at], len(parts))) for at, row in parts])
+            rows = _in_one_unit(table, sku, [(at, _counted(row, places[at])) for at, row in parts])
             products[sku] = _sum([row for _, row in rows])
             if (
                 shelved.any()
@@ -91,13 +86,12 @@ class Parts:
                 shelf = max(0, tidy(sum(stocks)))
                 read = {**products[sku].read, "on_shelf": shelf if table.measured else int(shelf)}
                 products[sku] = replace(products[sku], read=read)
-        split = dict.fromkeys(places[at] for rows in self._rows.values() if len(rows) > 1 for at, _ in rows)
-        self._tell([name for name in split if name and fold(name) not in (*TOTALS, *words(IN_TRANSIT))])
+        counted_rows = ~table.filled([UNCOUNTED])
+        split = (at for rows in self._rows.values() if len(rows) > 1 for at, _ in rows if counted_rows[at])
+        names = dict.fromkeys(places[at] for at in split)
+        self._tell([name for name in names if name and fold(name) not in words(IN_TRANSIT)])
 
     def _tell(self, places: list[str]) -> None:
-        if unsold := [name for name in places if _is_unsold(name)]:
-            self._table.say(Severity.NOTE, _PLACES_NOT_FOR_SALE(places=listed(unsold)))
-        places = [name for name in places if name not in unsold]
         # A name with a digit is an aisle or a bin. Any other may be another shop.
         sure = all(is_place(name) or any(map(str.isdigit, name)) for name in places)
         if len(places) > 1:
@@ -106,16 +100,11 @@ class Parts:
             )
 
 
-def _is_unsold(place: str) -> bool:
-    return fold(place) in words(NOT_FOR_SALE)
-
-
-def _counted(row: Inputs, place: str, parts: int) -> Inputs:
-    """Without stock that cannot be sold today, or that is only the total of the other parts."""
-    read = {**row.read, "on_hand": 0.0}
+def _counted(row: Inputs, place: str) -> Inputs:
+    """With stock that is in transit as On order."""
     if fold(place) in words(IN_TRANSIT) and isinstance(coming := row.read.get("on_hand"), float):
-        return replace(row, read={"on_order": tidy(max(coming, 0)), **read})
-    return replace(row, read=read) if _is_unsold(place) or (parts > 1 and fold(place) in TOTALS) else row
+        return replace(row, read={"on_order": tidy(max(coming, 0)), **row.read, "on_hand": 0.0})
+    return row
 
 
 def _in_one_unit(table: Table, sku: str, rows: list[tuple[int, Inputs]]) -> list[tuple[int, Inputs]]:

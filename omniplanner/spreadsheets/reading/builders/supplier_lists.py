@@ -26,8 +26,8 @@ _GIVES = ("cost", "case_pack", "minimum_order", "barcode", "supplier_sku")
 FIGURES_REPLACED = ProblemKind(
     "figures_replaced",
     "Prices or stock replaced by another kind of file",
-    "{file} changes {changes}. If it is a supplier's price list or invoice, that is wrong: import it as "
-    "Supplier prices, or with --supplier-list.",
+    "{file} {effect} {changes}. If it is a supplier's price list or invoice, import it as Supplier prices, or "
+    "with --supplier-list.",
 )
 _NO_COSTS = ProblemKind(
     "supplier_list_without_costs",
@@ -126,7 +126,7 @@ def may_be_foreign(table: Table, earlier: Sequence[Table]) -> bool:
     return all(headers != set(each.match.headers.texts) for each in earlier)
 
 
-def warn_of_changes(table: Table, sku: str, old: Inputs, new: Inputs) -> None:
+def warn_of_changes(table: Table, sku: str, old: Inputs, new: Inputs, applied: bool) -> None:
     """On the product's line. A row with the columns of the store's last one is from the same list."""
     if not old.origins or any(
         each.letters == new.origins[0].letters and each.file == table.file for each in old.origins
@@ -142,5 +142,11 @@ def warn_of_changes(table: Table, sku: str, old: Inputs, new: Inputs) -> None:
     if changed:
         columns = (PRODUCT_COLUMNS[key] for key in changed)
         changes = (f"{c.title} from {c.show(old.read[c.key])} to {c.show(new.read[c.key])}" for c in columns)
-        finding = FIGURES_REPLACED(file=table.file, changes=" and ".join(changes))
+        finding = FIGURES_REPLACED(
+            file=table.file,
+            effect="changes" if applied else "has prices near your costs, and so does not change",
+            changes=" and ".join(changes),
+        )
+        if not applied:
+            finding = finding.adding('If they are your prices, name their column with --column "Price=HEADER".')
         table.problems.append(replace(new.problem(Severity.WARNING, finding, changed[0], sku), on_line=True))

@@ -21,8 +21,19 @@ BACKROOM = (
     "Magazzino|Magazijn|Estoque|Depósito"
 )
 NOT_FOR_SALE = (
-    "Damaged|Damaged goods|Defective|Faulty|Quarantine|Quarantined|Blocked|Scrap|Expired|Waste|"
-    "Write-off|Lost|Sperrlager|Gesperrt|Ausschuss|Rebut|Dañado|Cuarentena"
+    "Damaged|Damaged goods|Defective|Defect|Faulty|Broken|Quarantine|Quarantined|Blocked|Scrap|Scrapped|"
+    "Expired|Waste|Write-off|Written off|Lost|Hold|On hold|Held|Recalled|Recall|Rejected|Unsellable|Unsaleable|"
+    "Non-sellable|Not sellable|Not for sale|Do not sell|Unfulfillable|Unavailable|Restricted|Spoiled|"
+    "Quality inspection|Inspection|QC|Return to vendor|Sperrlager|Sperrbestand|Gesperrt|Ausschuss|Defekt|"
+    "Beschädigt|Abgelaufen|Quarantäne|Rebut|Bloqué|Défectueux|Endommagé|Abîmé|Périmé|Quarantaine|Dañado|"
+    "Defectuoso|Bloqueado|Caducado|Vencido|Retenido|Cuarentena|Bloccato|Difettoso|Danneggiato|Scaduto|"
+    "Quarantena|Geblokkeerd|Beschadigd|Verlopen|Danificado|Avariado|Uszkodzony|Zablokowany|Skadad|Spärrad|"
+    "Hasarlı|Брак|不良品|不良|次品|불량"
+)
+FOR_SALE = (
+    "Sellable|Saleable|Salable|For sale|Available|OK|Good|New|Active|Released|Approved|Passed|Unrestricted|"
+    "In stock|Low stock|Low|Out of stock|Free|Frei|Freigegeben|Verkaufsfähig|Verfügbar|Vendable|Disponible|"
+    "Libéré|Vendible|Liberado|Disponibile|Vendibile|Verkoopbaar|Beschikbaar|良品"
 )
 IN_TRANSIT = "In transit|Transit|Goods in transit|Inbound|Incoming|Unterwegs|En transit|En tránsito"
 _COUNT_WORDS = re.compile(r"(?i)\b(?:stock|qty|quantity|units|count|on hand|bestand|menge|in|on)\b|bestand$")
@@ -34,6 +45,15 @@ def is_place(name: str) -> bool:
 
 def is_shelf(name: str) -> bool:
     return fold(name) in words(SHELF)
+
+
+def is_unsold(name: str) -> bool:
+    """Such as `Damaged`, `CUSTOMER_DAMAGED` or `Quarantine - AB`, but not `Not damaged`."""
+    said = [fold(word) for word in re.split(r"[\W_]+", name[:60]) if word]
+    if fold(name) in words(NOT_FOR_SALE):
+        return True
+    denied = not {"not", "no", "non", "nicht", "passed", "ok", "released"}.isdisjoint(said)
+    return not denied and len(said) <= 3 and not set(said).isdisjoint(set(words(NOT_FOR_SALE)) - {"lost"})
 
 
 def place_in(header: str) -> str:

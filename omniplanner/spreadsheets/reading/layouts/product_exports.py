@@ -324,7 +324,8 @@ PRODUCT_EXPORTS = (
         "Odoo",
         marks=(
             "Product|product_id|Prodotto|Produkt|Produit|Producto",
-            "Inventoried Quantity|Counted Quantity|Reserved Quantity|Lot/Serial Number|location_id",
+            "Inventoried Quantity|Counted Quantity|Reserved Quantity|Lot/Serial Number|location_id|"
+            "inventory_diff_quantity|inventory_quantity_auto_apply",
         ),
         unless="SKU|Price",
         columns={
@@ -333,6 +334,7 @@ PRODUCT_EXPORTS = (
             "on_hand": f"Available Quantity|On Hand Quantity|{_ODOO_STOCK}|Inventoried Quantity|Quantity",
             "committed": "Reserved Quantity|reserved_quantity|Reserved|Quantità riservata|Reservierte Menge|"
             "Quantité réservée|Cantidad reservada",
+            "ignored": "inventory_quantity",  # the counted quantity, which is 0 until someone counts
         },
         stock_only=True,
         row_per_lot=True,

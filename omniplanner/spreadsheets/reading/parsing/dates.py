@@ -45,6 +45,7 @@ _TIME = re.compile(
 _TOKENS = re.compile(r"[0-9]+|[^\W\d_]+")
 _YEAR = re.compile(r"(?<![0-9])[0-9]{4}(?![0-9])|^[0-9]{4}(?=[0-9]{4}$)")
 _SERIAL = re.compile(r"[0-9]{5}([.,][0-9]+)?")
+_MONTH_ONLY = re.compile(r"([0-9]{1,2})[./-](20[0-9]{2})|(20[0-9]{2})[/-]([0-9]{2})")
 _SERIAL_START = date(1899, 12, 30)
 YEARS = range(1950, 2200)
 _LONGEST = 80
@@ -60,6 +61,20 @@ def readings(cell: Cell) -> dict[str, date]:
     if _SERIAL.fullmatch(text):
         return _always(_SERIAL_START + timedelta(int(text[:5])))
     return _spelled(text) or _spelled(_TIME.sub("", text))
+
+
+def month_end(cell: Cell) -> date | None:
+    """The last day of `10/2026` or `2026-10`, as expiry dates are often printed."""
+    parts = _MONTH_ONLY.fullmatch(clean(cell))
+    if not parts:
+        return None
+    month, year = sorted(int(each) for each in parts.groups() if each)
+    return date(year + month // 12, month % 12 + 1, 1) - timedelta(1) if 1 <= month <= 12 else None
+
+
+def last_days(cell: Cell) -> dict[str, date]:
+    """`readings` of an expiry date, which may be only a month."""
+    return _always(month_end(cell)) or readings(cell)
 
 
 def is_out_of_range(cell: Cell) -> bool:

@@ -106,6 +106,7 @@ class Notation:
     decimal: str = "."
     date_order: str = "dmy"
     days_per_unit: int = 1  # 7 under a header such as `Lead time (weeks)`
+    days_per_figure: float = 1  # 7 under a header such as `Demand per week`
     working_days: bool = False  # under a header such as `Lead time (business days)`
     guarded: bool = False  # in a CSV, where text that starts like a formula stands behind an apostrophe
     typed: bool = False  # into an editor, where nothing may be passed over
@@ -155,7 +156,8 @@ def parser(column: Column, notation: Notation) -> Callable[[Cell], Value | None]
                 return value
         return parse(column, cell, notation)
 
-    if column.kind in (Kind.MONEY, Kind.NUMBER) and notation.decimal == "." and notation.days_per_unit == 1:
+    as_written = notation.days_per_unit == notation.days_per_figure == 1
+    if column.kind in (Kind.MONEY, Kind.NUMBER) and notation.decimal == "." and as_written:
         return number
     return text if column.kind is Kind.TEXT else partial(parse, column, notation=notation)
 
@@ -197,6 +199,8 @@ def _number(column: Column, cell: str | float, notation: Notation) -> float:
     elif unit and not _fits(column, unit):
         wanted = "a number of calendar days or weeks" if counts_days(column) else "only the number"
         raise Unreadable(_WRONG_UNIT(title=column.title, cell=quoted(cell), wanted=wanted))
+    if notation.days_per_figure != 1:
+        return round(number / notation.days_per_figure, 6)
     if column.kind not in (Kind.COUNT, Kind.DAYS) or not math.isfinite(number):
         return number
     if abs(number - round(number)) > 1e-9:
@@ -239,6 +243,8 @@ def _rate(column: Column, number: float, unit: str) -> float:
 
 
 def _date(column: Column, cell: Cell, order: str) -> date:
+    if column.key == "expires" and (end := dates.month_end(cell)):
+        return end
     found = dates.readings(cell)
     if order in found:
         return found[order]

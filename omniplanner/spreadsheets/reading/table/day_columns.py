@@ -9,6 +9,7 @@ from omniplanner.spreadsheets.reading.layouts.headers import Headers
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean
 from omniplanner.spreadsheets.reading.parsing.values import Notation
+from omniplanner.spreadsheets.reading.table.demand_periods import settle_demand_periods
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _AMBIGUOUS = "Delivery days"
@@ -29,6 +30,7 @@ def settle_day_columns(table: Table) -> None:
             table.notations[role] = Notation(days_per_unit=7)
         elif index in made.headers.in_working_days:
             table.notations[role] = Notation(working_days=True)
+    settle_demand_periods(table)
     if table.kind is TableKind.SETTINGS:
         pairs = table.text("setting").combine(table.fields["value"], plain_setting)
         table.fields["setting"], table.fields["value"] = pairs.map(_name), pairs.map(_value)

@@ -8,16 +8,18 @@ from omniplanner.domain.kits import KitPart
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cells
-from omniplanner.spreadsheets.reading.layouts.places import is_place, is_shelf, place_in
+from omniplanner.spreadsheets.reading.layouts.places import is_place, is_unsold
 from omniplanner.spreadsheets.reading.parsing.barcodes import sound_code
+from omniplanner.spreadsheets.reading.parsing.dates import last_days
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
-from omniplanner.spreadsheets.reading.parsing.text import fold, listed, quoted, words
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, quoted, words
 from omniplanner.spreadsheets.reading.parsing.values import NO, YES
-from omniplanner.spreadsheets.reading.synonyms import AVAILABLE, QUANTITY
+from omniplanner.spreadsheets.reading.synonyms import AVAILABLE
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 from omniplanner.spreadsheets.reading.table.unread_columns import COLUMNS_NOT_READ
 from omniplanner.spreadsheets.reading.table.written_units import plain_number
 
+_SOON = 90  # days, for which a list may stay in use
 _PARTS = ("location", "place", "batch", "expires")
 _ALLOWS_BACKORDERS = f"{YES}|notify|continue|allow|allowed"
 _UNNAMED_SHEET = re.compile(r"(?i)(sheet|table|page|tabelle|feuil(le)?|hoja|foglio|blad|planilha|лист)? ?\d*")
@@ -27,12 +29,6 @@ _SHEET_IS_PLACE = ProblemKind(
 )
 _PLACE_COLUMNS_ADDED = ProblemKind(
     "place_columns_added", "Columns of stock that are added up", "On hand is read as {first} + {second}."
-)
-_PLACE_COLUMN_NOT_ADDED = ProblemKind(
-    "place_column_not_added",
-    "Stock in a column that is not added",
-    "On hand is read from {read} alone. If the stock under {unread} is not part of it, add a column "
-    "On hand with their sum.",
 )
 _SHEET_IS_SUPPLIER = ProblemKind(
     "sheet_is_supplier",
@@ -105,8 +101,26 @@ def _ready_stock(table: Table) -> None:
         return
     names = table.text("sku").combine(table.text("name"), lambda sku, name: sku or name)
     if len(set(names.values)) == len(table):  # one row for each product
-        for role in {"site", "place", "batch", *(() if "shelf_life" in fields else ("expires",))} - made.chosen:
+        spare = {"site", "place"} | (set() if _has_conditions(table) else {"batch"})
+        for role in (spare | (set() if _expiry_matters(table) else {"expires"})) - made.chosen:
             _leave_unread(table, role)
+
+
+def _has_conditions(table: Table) -> bool:
+    """Whether a product's only batch may be one that cannot be sold."""
+    columns = (*table.unread.values(), table.text("status").values)
+    return "batch" in table.fields and any(is_unsold(clean(cell)) for each in columns for cell in set(each))
+
+
+def _expiry_matters(table: Table) -> bool:
+    """Without a Shelf life it does only once it is past. A cell that is no date then holds no product back."""
+    if "shelf_life" in table.fields or "expires" not in table.fields:
+        return True
+    days = table.fields["expires"].map(lambda cell: last_days(cell).values())
+    if not any((min(each) - table.saved).days < _SOON for each in days.values if each):
+        return False
+    table.fields["expires"] = table.fields["expires"].put(~days.where(bool), "")
+    return True
 
 
 def _only_allows(table: Table) -> bool:
@@ -122,13 +136,6 @@ def _tell_of_place_columns(table: Table) -> None:
     if "added_on_hand" in made.columns:
         first, second = (quoted(texts[made.columns[role]]) for role in ("added_on_hand", "on_hand"))
         table.say(Severity.NOTE, _PLACE_COLUMNS_ADDED(first=first, second=second))
-    elif "on_hand" not in made.chosen and made.columns.get("on_hand", -1) in made.headers.find(QUANTITY):
-        places = {text: place_in(text) for at, text in enumerate(texts) if at not in made.used}
-        if unread := [
-            text for text, place in places.items() if place not in ("", text) and not is_shelf(place)
-        ]:
-            read = quoted(texts[made.columns["on_hand"]])
-            table.say(Severity.WARNING, _PLACE_COLUMN_NOT_ADDED(read=read, unread=listed(unread)))
 
 
 def _fill_down(table: Table) -> None:

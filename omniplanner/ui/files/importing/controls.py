@@ -40,7 +40,7 @@ _ENCODINGS = {
     "cp949": "Korean",
     "cp950": "Traditional Chinese",
 }
-_SHARED = {APART: "Apart", TOGETHER: "As one product"}
+_SHARED = {"": "Apart", APART: "Always apart", TOGETHER: "As one product"}
 _USUAL = ("sku", "name", "supplier", "price", "cost", "on_hand")
 _FEW_COLUMNS = 8
 _MOST_CHANNELS = 60
@@ -157,10 +157,13 @@ class Controls(QScrollArea):
     def _add_shared_skus(self, found: Inspection) -> None:
         if found.shared_skus:
             self._heading("Some variants share a SKU")
-            text = f"Such as {listed(found.shared_skus, 2)}. Kept apart, each gets an order of its own."
+            text = (
+                f"Such as {listed(found.shared_skus, 2)}. Apart, each gets an order of its own. Those that "
+                "your store or your sales have as one product stay so, unless you choose Always apart."
+            )
             self._form.addWidget(label(text, "muted", wrap=True), self._form.rowCount(), 0, 1, 2)
             choice = Choice(
-                _SHARED, self._choices.shared_skus or TOGETHER, partial(self._choose, "shared_skus")
+                _SHARED, self._choices.shared_skus or "", lambda key: self._choose("shared_skus", key or None)
             )
             self._line("shared_skus", "Plan them", choice)
 
