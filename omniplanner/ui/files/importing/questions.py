@@ -1,6 +1,7 @@
 """Asks once, for the store or by supplier, what the files do not say."""
 
 from contextlib import suppress
+from datetime import date
 
 from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QPushButton, QWidget
@@ -9,7 +10,7 @@ from omniplanner.domain.calendar import WEEKDAY_NAMES
 from omniplanner.domain.columns import DEFAULT_COLUMNS, Kind, Value
 from omniplanner.domain.lead_times import WORKING_WEEK
 from omniplanner.domain.problems import ProblemKind, UserError, counted
-from omniplanner.domain.public_holidays import UNKNOWN_COUNTRY, country_called
+from omniplanner.domain.public_holidays import UNKNOWN_COUNTRY, country_called, weekend_in
 from omniplanner.domain.store import Store
 from omniplanner.ui.files.importing.staff_questions import QUESTIONS, StaffQuestion
 from omniplanner.ui.files.importing.supplier_terms import SupplierTerms
@@ -163,12 +164,19 @@ def _start_value(store: Store, key: str, gaps: Gaps, first: bool) -> Value | Non
     if key in store.settings.values:
         return store.settings.values[key]
     if key == "delivery_days" and first:  # later, a blank is the manager's own choice
-        return WORKING_WEEK if gaps.serious and not gaps.weekends else None
+        return _working_week(store) if gaps.serious and not gaps.weekends else None
     if key == "country" and first:
         return _computers_country()
     if key in DEMANDS and store.sales is not None:
         return None  # what has not sold is named as such, and not planned on a guess
     return _SUGGESTED[key] if gaps.lacking[key] and key in _SUGGESTED else DEFAULT_COLUMNS[key].default
+
+
+def _working_week(store: Store) -> tuple[int, ...]:
+    country = country_called(str(store.settings.values.get("country") or _computers_country() or ""))
+    if country is None:
+        return WORKING_WEEK
+    return tuple(day for day in range(7) if day not in weekend_in(country, date.today()))
 
 
 def _computers_country() -> str | None:
