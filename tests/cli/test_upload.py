@@ -264,6 +264,8 @@ def test_an_odoo_lot_is_emptied_only_if_the_units_do_not_reach(upload, lots, bac
     [
         EXPORTS["odoo"].replace("__export__.stock_quant_", "").replace("External ID", "ID"),
         EXPORTS["odoo"].replace("__export__.stock_quant_3", "3"),
+        "id,location_id,product_id,lot_id,inventory_quantity\n"
+        "x.q1,WH/Stock,[0017] Clay Mug,A,0.0\nx.q2,WH/Stock,[0017] Clay Mug,B,0.0\n",
     ],
 )
 def test_an_odoo_export_without_external_ids_or_stock_is_refused_with_the_cure(upload, export):
