@@ -20,6 +20,8 @@ from omniplanner.spreadsheets.reading.builders.sales import WRITE_OFFS_LEFT_OUT,
 from omniplanner.spreadsheets.reading.builders.settings import read_settings, read_suppliers
 from omniplanner.spreadsheets.reading.builders.supplier_lists import with_supplier_lists
 from omniplanner.spreadsheets.reading.contents.buyers import withhold_quoted_cells
+from omniplanner.spreadsheets.reading.contents.kind import judge_beside_products
+from omniplanner.spreadsheets.reading.contents.orders import OWED
 from omniplanner.spreadsheets.reading.diagnostics import NoRows, Topic, Unsettled
 from omniplanner.spreadsheets.reading.open_file import Opened, open_tables
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed
@@ -118,6 +120,7 @@ def _build(tables: Sequence[Table], base: Store, defaults: Mapping[str, Value], 
     keep_apart(tables, {**base.products, **edited.products})
     of = {kind: [table for table in tables if table.kind is kind] for kind in TableKind}
     catalogue = read_products(of[TableKind.PRODUCTS], base.products)
+    judge_beside_products(tables, catalogue.products)
     suppliers = read_suppliers(of[TableKind.SUPPLIERS], base.suppliers)
     settings = overlaid(base.settings, read_settings(of[TableKind.SETTINGS]))
     store = _with_defaults(
@@ -143,7 +146,7 @@ def _build(tables: Sequence[Table], base: Store, defaults: Mapping[str, Value], 
         store,
         kits=kits,
         products=dated.products(),
-        orders=orders if of[TableKind.ORDERS] else base.orders,
+        orders=orders if any(OWED not in each.fields for each in of[TableKind.ORDERS]) else base.orders,
         events=events if of[TableKind.EVENTS] else base.events,
         expiries=expiries,
     )

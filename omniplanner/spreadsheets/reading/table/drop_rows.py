@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
-from omniplanner.spreadsheets.reading.cells import Cell, Mask, column_of
-from omniplanner.spreadsheets.reading.formats.grid import HEAD_ROWS
+from omniplanner.spreadsheets.reading.cells import Cell, Mask
 from omniplanner.spreadsheets.reading.parsing.numbers import is_currency, take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, words
 from omniplanner.spreadsheets.reading.parsing.values import (
@@ -43,9 +42,6 @@ TOTALS_LEFT_OUT = ProblemKind("totals_left_out", "Totals left out", "Left out as
 
 
 def tidy(table: Table) -> None:
-    if FIRST in table.fields and table.kind is TableKind.PRODUCTS:  # it was loaded only for its totals' labels
-        first = table.fields[FIRST].take(np.arange(min(len(table), HEAD_ROWS)))
-        table.unread.setdefault(column_of(table.letters[FIRST]), first.tolist())
     roles = [role for role in table.fields if role != FIRST]
     used = table.filled(roles) | table.is_broken()
     for located in table.located.values():
