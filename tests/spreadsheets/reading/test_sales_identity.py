@@ -64,6 +64,7 @@ SETTLED = [
     ("Order,SKU,Xyz,Qty", ["#,T,parent,2", "#,T-M,child,2", "#,MUG,simple,2"], {"T-M": 2, "MUG": 2}),
     ("Order,SKU,Type,Qty,Price", ["#,T,configurable,2,20", "#,T,simple,2,"], {"T": 2}),
     ("Order,SKU,Xyz,Qty,Price", ["#,T,variable,1,20", "#,MUG,simple,1,5"], {"T": 1, "MUG": 1}),
+    ("Row,Parent row,SKU,Qty", ["1#,NULL,T,2", "2#,1#,T,2", "3#,,MUG,2"], {"T": 2, "MUG": 2}),
     ("SKU,Card,Qty", ["T,Master,1", "T,Visa,1"], {"T": 2}),
     ("Order,SKU,Qty,Price", ["#,T,1,20", "#,T,1,0"], {"T": 2}),  # buy one, get one free
     ("Receipt,Line ID,SKU,Qty,Paid by", ["R#,9#,J,3,Cash", "R#,9#,J,3,Card"], {"J": 3}),
@@ -194,6 +195,17 @@ def test_variants_that_the_list_lacks_are_no_earlier_skus(rates):
 def test_variants_find_their_products(rates, names, expected):
     stock = "SKU,Name,On hand\n" + "".join(f"P{at},{name},1\n" for at, name in enumerate(names))
     assert rates(stock, daily_rows("Name,Variant,Qty", "Cider,Dry,5", "Cider,Sweet,1")) == expected
+
+
+def test_an_exports_variants_count_for_a_product_that_has_none(rates):
+    sales = daily_rows("Item,Price Point Name,Qty", "Plum jam,Gift wrapped,1", "Plum jam,Plain,2")
+    assert rates(JAM, sales) == {"JAM-1": 3}
+
+
+@pytest.mark.parametrize(("unit", "rate"), [("", 1.25), ("kg", 1.25), ("g", 1250)])
+def test_mixed_units_beside_a_list_of_products(rates, unit, rate):
+    stock = f"SKU,On hand,Unit\nK,4,{unit}\n"
+    assert rates(stock, daily_rows("SKU,Qty,Xyz", "K,1,kg", "K,250,g")) == {"K": rate}
 
 
 def test_the_list_of_products_overrules_a_guess(rates):

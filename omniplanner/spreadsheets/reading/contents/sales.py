@@ -5,7 +5,7 @@ from omniplanner.spreadsheets.reading.cells import letter
 from omniplanner.spreadsheets.reading.contents.no_goods import blank_placeholders, leave_out_drop_shipped
 from omniplanner.spreadsheets.reading.contents.sold_columns import head_of, products_of, splits, unread_texts
 from omniplanner.spreadsheets.reading.contents.sold_twice import drop_parent_lines, drop_repeated_lines
-from omniplanner.spreadsheets.reading.contents.sold_variants import name_variants
+from omniplanner.spreadsheets.reading.contents.sold_variants import keep_name_parts, name_variants
 from omniplanner.spreadsheets.reading.layouts.layout import Shape
 from omniplanner.spreadsheets.reading.parsing.packs import pack_named
 from omniplanner.spreadsheets.reading.table.typed_table import Table
@@ -16,6 +16,7 @@ _ALSO_CODES = ("M", "L", "G", "T", "IN")  # sizes, tax codes and directions are 
 def judge_columns(table: Table) -> None:
     if table.match.shape is not Shape.COLUMN_PER_PRODUCT and not table.match.beside_products:
         blank_placeholders(table)
+        keep_name_parts(table)
         _find_unit(table)
 
 

@@ -10,17 +10,13 @@ from dataclasses import replace
 import numpy as np
 
 from omniplanner.spreadsheets.reading.cells import Cells, Indices, Mask
+from omniplanner.spreadsheets.reading.layouts.personal_words import is_personal
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
-# Found within the folded header of a column about people, or of free text.
-_PERSONAL = re.compile(
-    "custom|client|buyer|kund|kaufer|klant|acheteur|comprador|member|guest|contact|recipient|billing|staff|"
-    "employee|cashier|seller|server|user|vende|mitarbeiter|mail|phone|telef|addres|adres|city|note|nota|notiz|"
-    "comment|coment|komment|remar|bemerk|opmerk|observ|memo|messag|mensaje|personal|engrav|gravur|text|"
-    "клиент|покупател|коммент|顧客|客户|備考|备注"
-)
+# Found within the folded header of a column that names other people than buyers.
+_STAFF = re.compile("member|guest|staff|employee|cashier|seller|server|user|vende|mitarbeiter|kassierer")
 
 
 def head_of(table: Table) -> Table:
@@ -38,9 +34,10 @@ def head_of(table: Table) -> Table:
 
 def unread_texts(head: Table) -> dict[int, Cells[str]]:
     """By index, the columns that have no role and are not known to be about people or to hold free text."""
-    used, headers = head.match.used, head.match.headers.texts
-    free = [index for index in head.unread if index not in used and not _PERSONAL.search(fold(headers[index]))]
-    return texts_of(head, free)
+    headers = {index: head.match.headers.texts[index] for index in head.unread.keys() - head.match.used}
+    return texts_of(
+        head, [at for at, text in headers.items() if not (is_personal(text) or _STAFF.search(fold(text)))]
+    )
 
 
 def texts_of(table: Table, columns: Sequence[int | None]) -> dict[int, Cells[str]]:

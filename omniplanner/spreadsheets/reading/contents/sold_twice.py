@@ -31,6 +31,8 @@ _LINE_ID = re.compile(
     "(?:id)?"
 )
 _IS_ID = re.compile(r"(?=.*\d)[\w#/-]+").fullmatch
+_PARENT_ID = re.compile("parent|padre|vater|eltern|ubergeordnet")  # within a folded header
+_PARENT_AND_CHILD = "the same sale as a parent and as its child"
 _SALES_PER_LINE = 1.2  # on average, at most: a refund may have its sale's line id
 _ALWAYS_SEARCHED = 50_000  # rows. In a longer file, the first ones must show a repeat
 
@@ -127,7 +129,11 @@ def drop_parent_lines(table: Table) -> None:
     if kinds or _has_parents(table.text("type")):
         loaded = texts_of(table, [*order_and_price(table), *kinds])
         parents = (loaded[kinds[0]] if kinds else table.text("type")).where(_is_parent)
-        _drop(table, _doubles(table, loaded, parents), "the same sale as a parent and as its child")
+        _drop(table, _doubles(table, loaded, parents), _PARENT_AND_CHILD)
+    elif link := _parent_link(table, sample):
+        loaded = texts_of(table, [*order_and_price(table), *link])
+        named = set(loaded[link[0]].values) - {"", "0"}
+        _drop(table, _doubles(table, loaded, loaded[link[1]].where(named.__contains__)), _PARENT_AND_CHILD)
     elif (
         not table.layout.shop
         and _free_twins(head, sample | texts_of(head, order_and_price(head)), list(sample)).any()
@@ -136,9 +142,20 @@ def drop_parent_lines(table: Table) -> None:
         _drop(
             table,
             rows,
-            "the same sale as a parent and as its child",
+            _PARENT_AND_CHILD,
             ("paired-lines", _FREE_TWINS(rows=int(rows.sum()))),
         )
+
+
+def _parent_link(table: Table, sample: dict[int, Cells[str]]) -> tuple[int, int] | None:
+    """A column in which children name their parent's row, and the column of the ids that it names."""
+    for index in (at for at in sample if _PARENT_ID.search(fold(table.match.headers.texts[at]))):
+        named = set(filter(_IS_ID, sample[index].values)) - {"0"}
+        for other, ids in sample.items():
+            is_unique = len(ids.values) == len(ids.codes)
+            if other != index and is_unique and 2 * len(named.intersection(ids.values)) > len(named):
+                return index, other
+    return None
 
 
 def _has_parents(cells: Cells[str]) -> bool:

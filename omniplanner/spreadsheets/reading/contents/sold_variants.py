@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from omniplanner.domain.problems import ProblemKind
-from omniplanner.spreadsheets.reading.cells import Cells, letter
+from omniplanner.spreadsheets.reading.cells import Cell, Cells, letter
 from omniplanner.spreadsheets.reading.contents.no_goods import is_placeholder
 from omniplanner.spreadsheets.reading.contents.sold_columns import (
     groups,
@@ -23,6 +23,7 @@ from omniplanner.spreadsheets.reading.layouts.row_meanings import Meaning, of_st
 from omniplanner.spreadsheets.reading.parsing.packs import pack_named
 from omniplanner.spreadsheets.reading.parsing.text import fold, quoted, words
 from omniplanner.spreadsheets.reading.parsing.values import NO, YES
+from omniplanner.spreadsheets.reading.table.personalisation import LABELLED
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 from omniplanner.spreadsheets.reading.table.variants import OPTIONS
 
@@ -47,7 +48,6 @@ _SIZES_AND_COLOURS = (
     "mediano|grande|black|white|red|blue|green|yellow|pink|grey|gray|navy|brown|orange|purple|beige"
 )
 _NO_VARIANT = f"{SQUARE_PLAIN}|Default Title|Default"
-_LABELLED_PART = re.compile(r"[|,;\n](?=[^|,;:]+:)")
 _LONGEST = 60
 _REPEATS = 3  # rows for each value, on average, before a column without a known header may hold variants
 
@@ -57,6 +57,16 @@ _VARIANTS_OR_NOT = ProblemKind(
     "The column {header} differs between rows that have the same name and no SKU. Does it name variants "
     "that you stock apart?",
 )
+
+
+def keep_name_parts(table: Table) -> None:
+    """Before an export's options join its names, so that `Catalogue.find_variant` can try the parts."""
+    roles = [role for role in OPTIONS if role in table.fields]
+    if roles and "name" in table.fields:
+        variants = Cells[Cell].same("", len(table))
+        for role in roles:
+            variants = variants.combine(table.text(role), lambda first, second: f"{first} {second}")
+        table.fields[PLAIN_NAME], table.fields[VARIANT] = table.fields["name"], variants
 
 
 def name_variants(table: Table) -> None:
@@ -94,7 +104,7 @@ def name_variants(table: Table) -> None:
 
 def _without_free_text(text: str) -> str:
     """Of `Size: S, Engraving: Ann` only `S`: a part with a label counts if that label names a trait."""
-    parts = (part.partition(":") for part in _LABELLED_PART.split(text))
+    parts = (part.partition(":") for part in LABELLED.split(text))
     kept = [
         (value if mark else label).strip()
         for label, mark, value in parts
