@@ -15,6 +15,7 @@ from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QApplication, QPlainTextEdit
 
 from omniplanner import __version__
+from omniplanner.domain.memory import OUT_OF_MEMORY, is_out_of_memory
 from omniplanner.ui.state import folders
 from omniplanner.ui.widgets.basic import button
 from omniplanner.ui.widgets.dialogs import Dialog
@@ -49,7 +50,7 @@ def report(kind: type[BaseException], error: BaseException, trace: TracebackType
     log.error("Unexpected error\n%s", text)
     if threading.current_thread() is not threading.main_thread() or CrashDialog.showing is not None:
         return  # a fault in painting repeats, and must not bury the screen in dialogs
-    CrashDialog(f"{_versions()}\n\n{text}").show()
+    CrashDialog(str(OUT_OF_MEMORY()) if is_out_of_memory(error) else f"{_versions()}\n\n{text}").show()
 
 
 def described(error: BaseException | None) -> str:

@@ -158,10 +158,12 @@ def _settle_name(table: Table, people: list[list[str]]) -> None:
     is_bare = fold(header) in words(BARE_NAME)
     if not is_bare and fold(header) not in words(DESCRIPTION):
         return
-    skus = _first(table, "sku") if "sku" in table.fields else []
+    role = next(filter(table.fields.__contains__, ("sku", "item", "items")), None)
+    skus = _first(table, role) if role else []
     if _determines(skus, names):
         return
-    is_person = is_bare and (_holds_emails(names) or any(_go_together(names, each) for each in people))
+    are_emails = 2 * sum(bool(EMAIL.search(name)) for name in names) > len(names)
+    is_person = is_bare and (are_emails or any(_go_together(names, each) for each in people))
     listing = f"{SYNONYMS['name']}|{GOODS}" if is_bare else GOODS
     others = [at for at in made.headers.find(listing) if any(map(clean, table.unread.get(at, ())))]
     others.sort(key=lambda at: fold(made.headers.texts[at]) in words(f"{DESCRIPTION}|Title"))
