@@ -185,6 +185,8 @@ class Store:
         default_factory=dict
     )  # by SKU, where dated orders took its place
     count_times: Mapping[str, datetime] = field(default_factory=dict)  # by name, of files that share On hand
+    # By SKU: the time of a count that no file has any more, but that is newer than theirs.
+    kept_counts: Mapping[str, datetime] = field(default_factory=dict)
     sales_sources: tuple[SalesSource, ...] = ()
     # The history of each of `sales_sources`, if there are several. `sales` is their sum.
     source_sales: tuple[Sales, ...] = field(default=(), compare=False)

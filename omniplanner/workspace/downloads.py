@@ -1,7 +1,7 @@
 """Today's copy of an export whose name changes with each download."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -19,18 +19,23 @@ def family(path: Path) -> Path:
     return path.with_name(_DATE.sub("*", _COPY.sub("", path.name.casefold())) or path.name)
 
 
-def newest_copies(paths: Iterable[Path]) -> dict[Path, Path]:
-    """For each path that has one, the newer file of its family in the same folder."""
+def newest_copies(paths: Iterable[Path], tills: Collection[str] = ()) -> dict[Path, Path]:
+    """For each path that has one, the newer file of its family in the same folder.
+
+    `tills` has the names of files that stand side by side, so that each of them moves on.
+    """
     groups: dict[Path, list[Path]] = {}
     for path in paths:
         groups.setdefault(family(path), []).append(path)
     found = {}
     for name, members in groups.items():
         # Several files of one family are a history, such as sales by month: only the latest moves on.
-        latest = max(members, key=_changed)
-        newest = max((path for path in _files_of(name) if path not in members), key=_changed, default=latest)
-        if _changed(newest) > _changed(latest):
-            found[latest] = newest
+        moving = sorted(members, key=_changed)[-max(1, sum(path.name in tills for path in members)) :]
+        newer = (
+            path for path in _files_of(name) if path not in members and _changed(path) > _changed(moving[-1])
+        )
+        newest = sorted(newer, key=_changed)[-len(moving) :]
+        found.update(zip(reversed(moving), reversed(newest), strict=False))
     return found
 
 
@@ -48,6 +53,11 @@ def saved_at(path: Path) -> datetime:
         return datetime.fromtimestamp(seconds)
     except (OverflowError, OSError, ValueError):
         return datetime.max if seconds > 0 else datetime(1970, 1, 1)
+
+
+def arrived_at(path: Path) -> datetime:
+    """The time by which a file ranks among others."""
+    return datetime.fromtimestamp(max(_changed(path)[0], 86_400))
 
 
 def _changed(path: Path) -> tuple[float, float]:

@@ -6,7 +6,9 @@ from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Sources
 from omniplanner.spreadsheets.reading import Reading, read_store
-from omniplanner.workspace.refreshing.report import uncured_problems
+from omniplanner.workspace.refreshing.questions import FileChange
+from omniplanner.workspace.refreshing.report import Report, uncured_problems
+from omniplanner.workspace.refreshing.sales_sources import with_fresh_sales
 from omniplanner.workspace.storage import is_store_file, load
 
 _SEVERAL_STORE_FILES = ProblemKind(
@@ -23,5 +25,10 @@ def read_files(sources: Sources, progress: Progress | None = None) -> Reading:
         raise UserError(_SEVERAL_STORE_FILES(), stores[1].name)
     store = load(stores[0])
     others = tuple(path for path in sources.files if path != stores[0])
-    reading = read_store(replace(sources, files=others), progress, store)
-    return Reading(reading.store, uncured_problems(store) + reading.problems)
+    sources = replace(sources, files=others)
+    reading, report = read_store(sources, progress, store), Report()
+    read = reading.store
+    if read.sales_tables:  # they join the history as in a refresh
+        files = FileChange(store.sources or Sources(), sources)
+        read = replace(read, sales=with_fresh_sales(store, read, files, report).sales)
+    return Reading(read, uncured_problems(store) + reading.problems + report.problems)

@@ -24,8 +24,13 @@ def sources_of(store: Store) -> Sources:
 
 
 def newest_sources(store: Store) -> Sources:
-    sources = store.sources or Sources()
-    return moved(sources, newest_copies(sources.paths))
+    return moved(store.sources or Sources(), newer_downloads(store))
+
+
+def newer_downloads(store: Store) -> dict[Path, Path]:
+    """For each of the store's files that has one."""
+    tills = {name for source in store.sales_sources for name in source.files[-1:]}
+    return newest_copies((store.sources or Sources()).paths, tills)
 
 
 def adds_web_stock(sources: Sources) -> bool:

@@ -6,6 +6,7 @@ from pathlib import Path
 from omniplanner.domain.sources import Choices, KnownLayout
 from omniplanner.spreadsheets.reading.preview import Inspection
 from omniplanner.workspace.downloads import family
+from omniplanner.workspace.refreshing.questions import without_answers_for_today
 
 _MOST_NAMES = 20
 
@@ -15,12 +16,12 @@ def has_seen(layout: KnownLayout, path: Path) -> bool:
 
 
 def choices_for(layout: KnownLayout, found: Inspection) -> Choices:
-    """Equal headers do not show whether a file holds sales or orders, nor whose sales."""
+    """Equal headers do not show whether a file holds sales or orders, nor whose, nor what its rows mean."""
     if family(found.path).name in layout.names[-1:]:
         return layout.choices
     named = "channel" in found.columns or layout.choices.columns.get("channel")
     online = layout.choices.online_channels if named else None
-    return replace(layout.choices, kind=None, online_channels=online, period=None)
+    return replace(layout.choices, kind=None, online_channels=online, period=None, answers={})
 
 
 def noted(found: Inspection, choices: Choices, confirmed: bool, earlier: KnownLayout | None) -> KnownLayout:
@@ -30,7 +31,7 @@ def noted(found: Inspection, choices: Choices, confirmed: bool, earlier: KnownLa
     unasked = earlier is not None and not confirmed and choices.online_channels is not None
     earlier = earlier or KnownLayout()
     return KnownLayout(
-        replace(choices.for_later_export(), adds_stock=False, shared_skus=None),
+        replace(without_answers_for_today(choices).for_later_export(), adds_stock=False, shared_skus=None),
         (*(each for each in earlier.names if each != name), name)[-_MOST_NAMES:],
         earlier.channels if unasked else tuple(dict.fromkeys([*earlier.channels, *found.channels])),
         confirmed or earlier.confirmed,

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from difflib import SequenceMatcher
+from functools import partial
 from pathlib import Path
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
@@ -15,6 +17,7 @@ from omniplanner.spreadsheets.reading.preview import Inspection, inspect_file
 from omniplanner.spreadsheets.reading.table.shared_skus import APART
 from omniplanner.workspace.downloads import family
 from omniplanner.workspace.importing import memory
+from omniplanner.workspace.importing.succession import succeeds
 from omniplanner.workspace.source_files import moved, newest_sources
 
 _NO_CHOICES = Choices()
@@ -185,7 +188,9 @@ class Survey:
             lambda new, old: family(new).name == family(old).name,
         ]
         if by_layout:
-            tests.append(lambda new, old: self._share_layout(store, new, old))
+            tests.append(
+                lambda new, old: self._share_layout(store, new, old) and self._succeeds(store, own, new, old)
+            )
         for alike in tests:
             for new in self.sources.files:
                 if new in places:
@@ -197,11 +202,19 @@ class Survey:
                     if old not in places.values() and (given_as in kinds or not kinds[1]) and alike(new, old)
                 ]
                 if free:
-                    places[new] = free[-1]
+                    places[new] = max(reversed(free), key=partial(_likeness, new))
         own = moved(own, {old: new for new, old in places.items()})
         added = [path for path in self.sources.files if path not in places]
         choices = {path: each for path, each in self.sources.choices.items() if path in added}
         return replace(own, files=(*own.files, *added), choices={**own.choices, **choices}), places
+
+    def _succeeds(self, store: Store, own: Sources, new: Path, old: Path) -> bool:
+        """Sales are told apart later, by a refresh, which has each till's history."""
+        choices = own.choices_for(old)
+        kind = own.paths[old] or choices.kind
+        if (kind or self.found[new].kind) is TableKind.SALES:
+            return True
+        return succeeds(new, old, replace(choices, kind=kind), own, store)
 
     def _share_layout(self, store: Store, new: Path, old: Path) -> bool:
         if new not in self.found:
@@ -211,6 +224,10 @@ class Survey:
             return signature in store.mappings and memory.has_seen(store.mappings[signature], old)
         found = Survey(newest_sources(store)).looked_at([old], Progress()).found
         return old in found and found[old].signature == signature
+
+
+def _likeness(new: Path, old: Path) -> float:
+    return SequenceMatcher(None, str(new), str(old)).ratio()
 
 
 def _may_replace(later: Inspection, earlier: Inspection) -> bool:

@@ -1,17 +1,21 @@
 """What a refresh did to a store that the manager would not otherwise notice."""
 
-from omniplanner.domain.columns import PRODUCT_COLUMNS
+from dataclasses import replace
+from datetime import date
+
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
+from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Store
 from omniplanner.workspace.edits import set_setting
 from omniplanner.workspace.importing.gaps import DEMANDS
 from omniplanner.workspace.refreshing.report import Report
 
-_COLUMN_LEFT_THE_FILES = ProblemKind(
-    "column_left_the_files",
-    "Columns that the files no longer have",
-    "The files no longer give {title} for {products:# product}. If its column has another header now, "
-    "choose it under File, Files and columns.",
+_MANY, _LARGE_SHARE = 10, 0.2  # of the products: either is many
+
+_PRODUCTS_LOST_THEIR_PLAN = ProblemKind(
+    "products_lost_their_plan",
+    "Products that a refresh left without a plan",
+    "This refresh leaves {products:# product} without a plan, such as {sku}: {why}",
 )
 _DEMAND_GUESS_REMOVED = ProblemKind(
     "demand_guess_removed",
@@ -38,17 +42,26 @@ def _identity(problem: Problem) -> object:
     return problem.sku, problem.code, frozenset(problem.finding.figures)
 
 
-def warn_of_lost_values(old: Store, fresh: Store, report: Report) -> None:
-    """A column that was renamed or left out of today's export would hand over to a default."""
-    had = [(inputs, fresh.products[sku]) for sku, inputs in old.products.items() if sku not in fresh.missing]
-    lost: dict[str, int] = {}
-    for before, after in had:
-        if before is not after:
-            for key in before.read.keys() - after.read.keys() - after.unreadable.keys():
-                lost[key] = lost.get(key, 0) + 1
-    for key, count in lost.items():
-        if key in PRODUCT_COLUMNS and key not in ("on_order", "on_shelf") and 2 * count > len(had):
-            report.warn(_COLUMN_LEFT_THE_FILES(title=PRODUCT_COLUMNS[key].title, products=count))
+def report_lost_plans(old: Store, fresh: Store, today: date, report: Report) -> None:
+    """Count the products that could be planned before the refresh and cannot now, if they are many."""
+    changed = [sku for sku, inputs in old.products.items() if fresh.products[sku] is not inputs]
+    if (old.settings, old.suppliers) != (fresh.settings, fresh.suppliers):
+        changed = list(old.products)
+    refused = _refused(fresh, changed, today)
+    before = _refused(old, list(refused), today)
+    lost = [sku for sku in refused if sku not in before]
+    if lost and len(lost) >= min(_MANY, _LARGE_SHARE * len(old.products)):
+        report.unplanned = lost
+        report.warn(_PRODUCTS_LOST_THEIR_PLAN(products=len(lost), sku=lost[0], why=refused[lost[0]][0].message))
+
+
+def _refused(store: Store, skus: list[str], today: date) -> dict[str, list[Problem]]:
+    """Demand is not estimated yet, so a product with sales is given some."""
+    if not skus:
+        return {}
+    sales = store.sales_of_parts
+    estimates = dict.fromkeys(sales.skus if sales else (), dict.fromkeys(DEMANDS, 1.0))
+    return resolve(replace(store, estimates=estimates), today, skus).refused
 
 
 def without_guessed_demand(old: Store, fresh: Store, report: Report) -> Store:

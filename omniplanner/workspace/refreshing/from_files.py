@@ -3,28 +3,36 @@
 A refresh is `fetch`, which reads the disk, and then `refreshed`, which merges the result into the store.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError, refuses_table
 from omniplanner.domain.progress import Progress
-from omniplanner.domain.sources import KnownLayout, Sources
+from omniplanner.domain.sources import Choices, KnownLayout, Sources
 from omniplanner.domain.store import Inputs, Store, WebShop
 from omniplanner.planning.replanning import with_default_optimising
 from omniplanner.spreadsheets.reading import Reading, read_store
 from omniplanner.spreadsheets.reading.builders.supplier_lists import FIGURES_REPLACED
-from omniplanner.spreadsheets.reading.table.time_zones import TIMES_IN_UTC
-from omniplanner.workspace.downloads import family, newest_copies
+from omniplanner.workspace.downloads import family
 from omniplanner.workspace.edits import set_setting
 from omniplanner.workspace.importing.survey import Survey
+from omniplanner.workspace.refreshing.counts import with_newest_counts
 from omniplanner.workspace.refreshing.file_times import count_time, with_believable_count
 from omniplanner.workspace.refreshing.merge import first_store, refresh
 from omniplanner.workspace.refreshing.products import with_counts_since
+from omniplanner.workspace.refreshing.questions import FileChange, without_answers_for_today
 from omniplanner.workspace.refreshing.report import Report
-from omniplanner.workspace.refreshing.sales import without_shifted_days
-from omniplanner.workspace.source_files import adds_web_stock, moved, sources_of, stock_files, with_sources
+from omniplanner.workspace.refreshing.sales_sources import files_of_other_tills
+from omniplanner.workspace.source_files import (
+    adds_web_stock,
+    moved,
+    newer_downloads,
+    sources_of,
+    stock_files,
+    with_sources,
+)
 
 # Units move between the till and the web shop during the day, so their figures add up only if taken together.
 _TOGETHER = timedelta(hours=1)
@@ -55,7 +63,7 @@ _NEW_CHANNEL = ProblemKind(
 
 def new_store(sources: Sources, today: date, progress: Progress | None = None) -> Store:
     """Read files into a store that remembers them. Without a product in them, that is a `UserError`."""
-    reading = read_store(sources, progress)
+    reading = _counted(Store(), sources, lambda each: read_store(each, progress))
     if not reading.store.products:
         why = next((each.message for each in reading.problems if each.severity is Severity.ERROR), "")
         first, *others = sources.paths
@@ -92,12 +100,11 @@ def fetch(
     newer: dict[Path, Path] = {}
     mappings, progress = mappings or {}, progress or Progress()
     if sources is None:
-        sources = sources_of(store)
-        newer = newest_copies(sources.paths)
-        sources = moved(sources, newer)
+        newer = newer_downloads(store)
+        sources = moved(sources_of(store), newer)
     if store.web_shop is WebShop.SEPARATE and not adds_web_stock(sources):
         raise UserError(_WEB_SHOP_STOCK_MISSING())
-    reading = _read(store, sources, progress)
+    reading = _counted(store, sources, lambda each: _read(store, each, progress))
     _check_all_were_read(sources, reading, store)
     warnings = _new_channels(Survey(sources, {**store.mappings, **mappings}), progress)
     return Fetched(store, sources, mappings, reading, stock_files(sources, reading.store), newer, warnings)
@@ -106,28 +113,36 @@ def fetch(
 def refreshed(store: Store, fetched: Fetched, today: date, as_newest: bool = False) -> tuple[Store, Report]:
     """Merge freshly read files into the store. Safe to repeat after an edit.
 
-    Files that are dated before the store's last count raise `OlderFigures`, unless `as_newest` is set.
+    Files that are dated before the store's last count raise `OlderFigures`, unless `as_newest` is set. Those
+    that would drop past sales or open orders raise `Unsettled`.
     """
     counted_at, warnings = count_time(*fetched.stock_files[0], store.counted_at, today, as_newest)
     old = _comparable(with_believable_count(store, counted_at, today), fetched)
-    old = _in_local_time(old, fetched.reading)
+    files = FileChange(store.sources or Sources(), fetched.sources)
     for key, value in fetched.sources.defaults.items():
         old = set_setting(old, key, value)
-    fresh, report = refresh(old, fetched.reading.store, counted_at, today, fetched.reading.problems)
+    fresh, report = refresh(old, fetched.reading.store, counted_at, today, fetched.reading.problems, files)
     fresh = with_counts_since(fetched.start, store, fresh, report)
     for earlier, newer in fetched.newer.items():
         report.note(_NEWER_FILE_READ(new=newer.name, old=earlier.name))
     report.problems += warnings + _counted_apart(fetched) + fetched.warnings
     mappings = {**fresh.mappings, **fetched.mappings}
-    return with_sources(replace(fresh, mappings=mappings), fetched.sources), report
+    return with_sources(replace(fresh, mappings=mappings), _for_tomorrow(fresh, files)), report
 
 
-def _in_local_time(store: Store, reading: Reading) -> Store:
-    """Once a Time zone is set, the sales that were dated in UTC must not stay beside the same ones."""
-    before, now = (any(each.kind == TIMES_IN_UTC for each in side.problems) for side in (store, reading))
-    if before and not now and store.sales and reading.store.sales:
-        return replace(store, sales=without_shifted_days(store.sales, reading.store.sales))
-    return store
+def _counted(store: Store, sources: Sources, read: Callable[[Sources], Reading]) -> Reading:
+    reading, files = read(sources), FileChange(store.sources or Sources(), sources)
+    counted = with_newest_counts(store, reading.store, files, lambda again: read(again).store)
+    return replace(reading, store=counted)
+
+
+def _for_tomorrow(store: Store, files: FileChange) -> Sources:
+    """Today's files and those of the other tills, without the answers that hold for today only."""
+    sources, others = files.now, files_of_other_tills(store, files)
+    choices = {path: without_answers_for_today(each) for path, each in sources.choices.items()}
+    choices |= {path: Choices(files.before.paths[path]).over(files.before.choices_for(path)) for path in others}
+    common = without_answers_for_today(sources.common)
+    return replace(sources, files=(*others, *sources.files), choices=choices, common=common)
 
 
 def _counted_apart(fetched: Fetched) -> list[Problem]:

@@ -12,17 +12,21 @@ from omniplanner.workspace.deliveries import settle_together
 from omniplanner.workspace.ledger import Ledger, number_in
 from omniplanner.workspace.on_order import date_on_order
 from omniplanner.workspace.refreshing.checks import (
+    report_lost_plans,
     report_new_errors,
-    warn_of_lost_values,
     without_guessed_demand,
 )
 from omniplanner.workspace.refreshing.events import merge_events
 from omniplanner.workspace.refreshing.evidence import Evidence, file_figures
 from omniplanner.workspace.refreshing.file_times import check_not_older, morning_of
+from omniplanner.workspace.refreshing.learnt_values import with_learnt_values
 from omniplanner.workspace.refreshing.listed_orders import ListedOrders, with_unreadable_rows
+from omniplanner.workspace.refreshing.lost_orders import with_orders_held
 from omniplanner.workspace.refreshing.products import Count, merge_products, merge_suppliers, merged
+from omniplanner.workspace.refreshing.questions import FileChange
 from omniplanner.workspace.refreshing.report import Change, Report
-from omniplanner.workspace.refreshing.sales import check_continuity, merge_sales
+from omniplanner.workspace.refreshing.sales import check_continuity
+from omniplanner.workspace.refreshing.sales_sources import with_first_sources, with_fresh_sales
 
 _FILES_OF_ANOTHER_STORE = ProblemKind(
     "files_of_another_store",
@@ -35,7 +39,11 @@ _FILES_OF_ANOTHER_STORE = ProblemKind(
 def first_store(read: Store, counted_at: datetime, problems: Iterable[Problem] = ()) -> Store:
     """A store from its first reading, ready for later refreshes."""
     return replace(
-        read, counted_at=counted_at, problems=tuple(problems), file_orders=read.orders, file_events=read.events
+        with_first_sources(read),
+        counted_at=counted_at,
+        problems=tuple(problems),
+        file_orders=read.orders,
+        file_events=read.events,
     )
 
 
@@ -45,25 +53,27 @@ def refresh(
     counted_at: datetime,
     today: date,
     problems: Iterable[Problem] = (),
+    files: FileChange | None = None,
 ) -> tuple[Store, Report]:
     """The store after reading `fresh`, with its `problems` and stock figures as of `counted_at`.
 
     Afterwards, estimate demand again and ask `deliveries.questions`. Older figures than the store's, or
-    another store's, are a `UserError`.
+    another store's, are a `UserError`. Files that would drop past sales or open orders raise `Unsettled`.
     """
-    report = Report()
+    report, files = Report(), files or FileChange()
     check_not_older(old, counted_at)
     _check_belongs(old, fresh)
     problems = tuple(problem for problem in problems if problem.sku not in old.deleted_products)
     old, fresh = _with_typed_orders_dated(old, today), with_unreadable_rows(old, fresh, problems)
-    sales, figures = merge_sales(old.sales, fresh.sales), file_figures(fresh)
-    evidence = Evidence(old, figures, replace(old, sales=sales, kits=fresh.kits).sales_of_parts, counted_at)
+    old, fresh = with_orders_held(old, fresh, files, today), with_learnt_values(old, fresh, files, report)
+    sold, figures = with_fresh_sales(old, replace(fresh, problems=problems), files, report), file_figures(fresh)
+    evidence = Evidence(old, figures, replace(sold, kits=fresh.kits).sales_of_parts, counted_at)
     before = old.counted_at or counted_at
     check_continuity(old.sales, fresh.sales, before.date(), report)
     count = Count(evidence.is_fresh, counted_at.date() > before.date(), evidence.old_figures, evidence.sold)
     products, missing = merge_products(old, fresh, count, report)
     store = replace(
-        old,
+        sold,
         products=products,
         missing=missing,
         suppliers=merge_suppliers(old, fresh),
@@ -72,7 +82,8 @@ def refresh(
         kits=fresh.kits,
         expiries={sku: dated for sku, dated in fresh.expiries.items() if sku in products},
         waste={sku: each for sku, each in old.waste.items() if sku in figures},
-        sales=sales,
+        count_times=fresh.count_times,
+        kept_counts=fresh.kept_counts,
         counted_at=counted_at if count.fresh else before,
         problems=problems,
         file_orders=fresh.orders,
@@ -91,8 +102,9 @@ def refresh(
     store = evidence.fresh_goods.finish(ledger)
     report.recounted = store.counted_at != old.counted_at
     report_new_errors(old, store, report)
-    warn_of_lost_values(old, store, report)
-    return without_guessed_demand(old, store, report), report
+    store = without_guessed_demand(old, store, report)
+    report_lost_plans(old, store, today, report)
+    return store, report
 
 
 def _check_belongs(old: Store, fresh: Store) -> None:

@@ -51,6 +51,7 @@ class Change:
 class Report:
     new: list[str] = field(default_factory=list)  # SKUs
     missing: list[str] = field(default_factory=list)  # SKUs that went missing in this refresh
+    unplanned: list[str] = field(default_factory=list)  # SKUs that lost their plan, if they are many
     jumps: list[Change] = field(default_factory=list)  # in On hand, Price or Cost
     replaced: list[Change] = field(default_factory=list)  # typed counts that gave way to the fresh ones
     delivered: dict[str, float] = field(default_factory=dict)  # by SKU: units that the stock now includes
@@ -65,6 +66,7 @@ class Report:
     def summary(self, when: str) -> str:
         """In a sentence or two. `when` is the time of the store's stock figures, in words."""
         counts = (
+            (len(self.unplanned), "product left without a plan", "products left without a plan"),
             (len(self.new), "new product", None),
             (len(self.missing), "missing product", None),
             (len(self.jumps), "large jump", None),

@@ -1,0 +1,90 @@
+"""Where several files count a product, the newest count wins, whatever the order of the files."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from omniplanner.domain.sources import Sources
+from omniplanner.domain.store import Inputs, Store
+from omniplanner.workspace.downloads import CLOCK_SLACK, arrived_at
+from omniplanner.workspace.refreshing.evidence import file_figures
+from omniplanner.workspace.refreshing.questions import FileChange, path_of
+
+_COUNTS = ("on_hand", "on_shelf")
+
+
+def with_newest_counts(old: Store, fresh: Store, files: FileChange, read: Callable[[Sources], Store]) -> Store:
+    """`fresh` with each product's newest count, and with the times that the next refresh needs.
+
+    `read` is called if the files have to be read again in another order.
+    """
+    sources = files.now
+    counting = {
+        origin.file
+        for each in fresh.products.values()
+        for origin in each.origins
+        if "on_hand" in origin.letters
+    }
+    given = {path_of(file, sources.files) for file in counting}
+    paths = [path for path in sources.files if path in given and not sources.choices_for(path).adds_stock]
+    if len(paths) < 2 or len({path.name for path in paths}) < len(paths):
+        return fresh
+    times = _times(paths, old, files)
+    by_age = sorted(paths, key=lambda path: times[path.name])
+    if by_age != paths:
+        turns = iter(by_age)
+        again = read(replace(sources, files=tuple(next(turns) if p in paths else p for p in sources.files)))
+        products = {
+            sku: _counted_as(each, again.products.get(sku, each)) for sku, each in fresh.products.items()
+        }
+        fresh = replace(fresh, products=products)
+    return _with_later_counts_kept(old, replace(fresh, count_times=times), files)
+
+
+def _times(paths: list[Path], old: Store, files: FileChange) -> dict[str, datetime]:
+    """Of files that were saved within minutes of each other, the one that was read last counts as newer."""
+    saved = {path: arrived_at(path) for path in paths}
+    known = {path.name: saved[path] for path in paths if path in files.before.paths and not old.count_times}
+    known |= old.count_times
+    times = {path.name: known[path.name] for path in paths if saved[path] <= known.get(path.name, datetime.min)}
+    for path in (each for each in paths if each.name not in times):
+        close = (each for each in times.values() if timedelta() <= each - saved[path] <= CLOCK_SLACK)
+        times[path.name] = max((each + timedelta(microseconds=1) for each in close), default=saved[path])
+    return times
+
+
+def _counted_as(inputs: Inputs, counted: Inputs) -> Inputs:
+    """With the counts of `counted`, and their file as the last that gives On hand."""
+    if inputs.origins == counted.origins:
+        return inputs
+    read = {key: value for key, value in inputs.read.items() if key not in _COUNTS}
+    faults = {key: fault for key, fault in inputs.unreadable.items() if key not in _COUNTS}
+    read |= {key: counted.read[key] for key in _COUNTS if key in counted.read}
+    faults |= {key: counted.unreadable[key] for key in _COUNTS if key in counted.unreadable}
+    last = [each for each in counted.origins if "on_hand" in each.letters][-1:]
+    origins = (each._replace(letters={"on_hand": each.letters["on_hand"]}) for each in last)
+    return replace(inputs, read=read, unreadable=faults, origins=(*inputs.origins, *origins))
+
+
+def _with_later_counts_kept(old: Store, fresh: Store, files: FileChange) -> Store:
+    """When tomorrow's count sheet has other products, today's counts still beat an older stock list."""
+    if files.removed or not old.count_times:
+        return fresh
+    products, kept = dict(fresh.products), {}
+    for sku, figure in file_figures(old).items():
+        if sku in products and "on_hand" in products[sku].read:
+            before = old.kept_counts.get(sku) or _time_of(old.products[sku], old.count_times)
+            now = _time_of(products[sku], fresh.count_times)
+            if before and now and now < before and _file_of(products[sku]) in old.count_times:
+                products[sku] = replace(products[sku], read={**products[sku].read, "on_hand": figure})
+                kept[sku] = before
+    return replace(fresh, products=products, kept_counts=kept)
+
+
+def _file_of(inputs: Inputs) -> str:
+    return next((each.file for each in reversed(inputs.origins) if "on_hand" in each.letters), "").split("/")[0]
+
+
+def _time_of(inputs: Inputs, times: Mapping[str, datetime]) -> datetime | None:
+    return times.get(_file_of(inputs))

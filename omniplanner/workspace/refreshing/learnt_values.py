@@ -1,0 +1,89 @@
+"""Values from earlier files, which stay while today's files are silent about them."""
+
+from collections import Counter
+from collections.abc import Mapping, Set
+from dataclasses import replace
+
+from omniplanner.domain.columns import PRODUCT_COLUMNS, Value
+from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.problems import ProblemKind
+from omniplanner.domain.store import WHOLE_ROW, Inputs, Store
+from omniplanner.workspace.refreshing.questions import FileChange, path_of
+from omniplanner.workspace.refreshing.report import Report
+
+_OF_THE_DAY = frozenset({"sku", "on_hand", "on_shelf", "on_order", "owed"})  # yesterday's would be wrong
+_NEVER_BLANK = frozenset({"price", "cost"})  # a blank cell is a gap in the export, not a decision
+# Ways to give one thing. Where the files give one of them, the others are outdated.
+_RIVALS = ({"order_days", "order_every", "next_order"}, {"cost", "foreign_cost"})
+_DEMANDS = frozenset({"store_demand", "online_demand"})
+
+_COLUMN_LEFT_THE_FILES = ProblemKind(
+    "column_left_the_files",
+    "Columns that the files no longer have",
+    "The files no longer give {title} for {products:# product}. {outcome} If its column has another header "
+    "now, choose it under File, Files and columns.",
+)
+
+
+def with_learnt_values(old: Store, fresh: Store, files: FileChange, report: Report) -> Store:
+    """`fresh` with them. A value goes when its cell is emptied, its column set aside or its file removed."""
+    choices = [files.now.choices_for(path) for path in files.now.paths]
+    set_aside = {key for each in choices for key, header in each.columns.items() if not header}
+    dropped = _OF_THE_DAY | set_aside | (_DEMANDS if fresh.sales is not None else frozenset())
+    products, left = dict(fresh.products), Counter[str]()
+    for sku, inputs in fresh.products.items():
+        if (before := old.products.get(sku)) and (absent := before.read.keys() - inputs.read.keys()):
+            left.update((absent - inputs.unreadable.keys()) & _columns(before))
+            products[sku] = _with_learnt(before, inputs, dropped, files)
+    for key, count in left.items():
+        if key in PRODUCT_COLUMNS and key not in ("on_order", "on_shelf") and 2 * count > len(products):
+            stays = any(
+                key in products[sku].read and key not in each.read for sku, each in fresh.products.items()
+            )
+            outcome = "The earlier values stay." if stays else "The earlier values are gone."
+            report.warn(
+                _COLUMN_LEFT_THE_FILES(title=PRODUCT_COLUMNS[key].title, products=count, outcome=outcome)
+            )
+    return replace(
+        fresh,
+        products=products,
+        suppliers=_suppliers(old, fresh, products, dropped, files),
+        settings=fresh.settings
+        if fresh.settings.origins
+        else _with_learnt(old.settings, fresh.settings, dropped, files),
+    )
+
+
+def _suppliers(
+    old: Store, fresh: Store, products: Mapping[str, Inputs], dropped: Set[str], files: FileChange
+) -> dict[str, Inputs]:
+    """One that left the files keeps its terms while a product names it."""
+    known = {supplier_key(name): (name, inputs) for name, inputs in old.suppliers.items()}
+    suppliers = {
+        name: _with_learnt(known.pop(supplier_key(name), (name, Inputs()))[1], inputs, dropped, files)
+        for name, inputs in fresh.suppliers.items()
+    }
+    named = {supplier_key(str(each.read.get("supplier", ""))) for each in products.values()} if known else set()
+    kept = (
+        (name, _with_learnt(each, Inputs(), dropped, files)) for k, (name, each) in known.items() if k in named
+    )
+    return suppliers | {name: inputs for name, inputs in kept if inputs.read}
+
+
+def _with_learnt(old: Inputs, fresh: Inputs, dropped: Set[str], files: FileChange) -> Inputs:
+    if WHOLE_ROW in fresh.unreadable:  # nothing is planned from it, and the mended row may lack them
+        return replace(fresh, read={**_without(old.read, dropped), **fresh.read})
+    gone = {*dropped, *fresh.read, *fresh.unreadable, *(_columns(fresh) - _NEVER_BLANK)}
+    gone.update(*(keys for keys in _RIVALS if not keys.isdisjoint(fresh.read)))
+    gone.update(*(each.letters for each in old.origins if path_of(each.file, files.removed)))
+    kept = _without(old.read, gone)
+    return replace(fresh, read={**kept, **fresh.read}) if kept else fresh
+
+
+def _without(values: Mapping[str, Value], keys: Set[str]) -> dict[str, Value]:
+    return {key: value for key, value in values.items() if key not in keys}
+
+
+def _columns(inputs: Inputs) -> set[str]:
+    """The keys that its rows have a cell for."""
+    return {key for origin in inputs.origins for key in origin.letters}

@@ -1,0 +1,68 @@
+"""Open orders that leave the files all at once, as when one supplier's list is saved over another's."""
+
+from dataclasses import replace
+from datetime import date
+
+from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.order_rows import with_row
+from omniplanner.domain.problems import ProblemKind
+from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.spreadsheets.reading.parsing.text import listed
+from omniplanner.workspace.refreshing.evidence import file_figures
+from omniplanner.workspace.refreshing.questions import KEEP, OPEN_ORDERS, REPLACE, FileChange
+
+_MANY, _LARGE_SHARE = 3, 1 / 3  # of the orders that are not due yet. Fewer were cancelled one by one
+
+_OPEN_ORDERS_LEFT_THE_FILES = ProblemKind(
+    "open_orders_left_the_files",
+    "Open orders that left the files",
+    "The files no longer list {orders:# open order} before the due date, and the stock shows no delivery: "
+    "{skus}. The new list may be filtered, or another supplier's.",
+)
+
+
+def suppliers_of(store: Store, orders: list[OpenOrder]) -> set[str]:
+    """The keys of the suppliers that the orders' products name."""
+    products = (store.products[order.sku] for order in orders if order.sku in store.products)
+    return {supplier_key(str(each.values["supplier"])) for each in products if each.values.get("supplier")}
+
+
+def with_orders_held(old: Store, fresh: Store, files: FileChange, today: date) -> Store:
+    """Asks about such orders. Those that are kept become the manager's own, which need no row."""
+    awaited = [each for each in old.orders if not (each.is_own or each.undated) and each.arrives >= today]
+    if not awaited or files.removed:
+        return old
+    rows = {(each.sku, part) for each in fresh.orders for part in (each.quantity, each.arrives)}
+    has_rows = {each.sku for each in fresh.orders} if not files.has_new_names else set()
+    faulty = {sku for sku, inputs in fresh.products.items() if "on_order" in inputs.unreadable}
+    before, after = file_figures(old), file_figures(fresh)
+    lost = [
+        each
+        for each in awaited
+        if each.sku not in has_rows and each.sku not in faulty
+        if not any((each.sku, part) in rows for part in with_row(each).row or ())
+        if after.get(each.sku, 0) <= before.get(each.sku, 0)
+    ]
+    known = set(old.file_orders)
+    new = [each for each in fresh.orders if each not in known]
+    is_foreign = files.has_new_names or not suppliers_of(old, lost) & suppliers_of(old, new)
+    is_other_list = new and is_foreign and len(lost) == len(awaited)
+    if not (is_other_list or len(lost) >= max(_MANY, _LARGE_SHARE * len(awaited))):
+        return old
+    units, listed_units = sum(each.quantity for each in lost), sum(each.quantity for each in fresh.orders)
+    answers = {
+        KEEP: f"They are still coming: {listed_units + units:,g} units on order",
+        REPLACE: f"They were cancelled: {listed_units:,g} units on order",
+    }
+    finding = _OPEN_ORDERS_LEFT_THE_FILES(orders=len(lost), skus=listed([*dict.fromkeys(e.sku for e in lost)]))
+    if files.ask(OPEN_ORDERS, answers, finding, None) == REPLACE:
+        return old
+    held, gone = set(lost), {(each.sku, with_row(each).row) for each in lost}
+    return replace(
+        old,
+        orders=tuple(
+            replace(each, typed=True, row=None, may_repeat=None) if each in held else each
+            for each in old.orders
+        ),
+        file_orders=tuple(each for each in old.file_orders if (each.sku, with_row(each).row) not in gone),
+    )

@@ -1,0 +1,66 @@
+"""The questions that a refresh asks before it drops anything. Their answers hold for one reading only."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from omniplanner.domain.problems import Finding
+from omniplanner.domain.sources import Choices, Sources
+from omniplanner.spreadsheets.reading.diagnostics import Answer, Doubt, Question, Unsettled
+from omniplanner.workspace.downloads import family
+
+PAST_SALES, OPEN_ORDERS = "past-sales", "open-orders"
+KEEP, ADD, REPLACE = "keep", "add", "replace"
+
+
+def without_answers_for_today(choices: Choices) -> Choices:
+    answers = {name: value for name, value in choices.answers.items() if name not in (PAST_SALES, OPEN_ORDERS)}
+    return replace(choices, answers=answers)
+
+
+def path_of(file: str, paths: Iterable[Path]) -> Path | None:
+    """The path of a table's file, which may lie in a zip."""
+    return next((path for path in paths if file == path.name or file.startswith(f"{path.name}/")), None)
+
+
+@dataclass(frozen=True)
+class FileChange:
+    """The files of the last reading and of this one, with the answers that came with these."""
+
+    before: Sources = field(default_factory=Sources)
+    now: Sources = field(default_factory=Sources)
+
+    @property
+    def added(self) -> list[Path]:
+        return [path for path in self.now.paths if path not in self.before.paths]
+
+    @property
+    def displaced(self) -> list[Path]:
+        """The files that others take the place of."""
+        return self._gone if self.added else []
+
+    @property
+    def removed(self) -> list[Path]:
+        """The files that the manager took away."""
+        return [] if self.added else self._gone
+
+    @property
+    def has_new_names(self) -> bool:
+        """Whether a file gave way to one that is not just its next download."""
+        names = {family(path).name for path in self.now.paths}
+        return any(family(path).name not in names for path in self.displaced)
+
+    @property
+    def _gone(self) -> list[Path]:
+        return [path for path in self.before.paths if path not in self.now.paths]
+
+    def ask(self, name: str, answers: Mapping[str, str], finding: Finding, file: str | None) -> str:
+        """The answer about one file, or about any if `file` is None. Without one, raises `Unsettled`."""
+        question = Question(name, tuple(Answer(*each) for each in answers.items()))
+        own = path_of(file, self.now.paths) if file else None
+        paths = [own] if own else [*self.added, *self.now.paths]
+        for path in paths:
+            if answer := question.answer_in(self.now.choices_for(path).answers):
+                return answer
+        doubt = Doubt.asking(question, finding.adding("Nothing was changed."), file or "")
+        raise Unsettled(replace(doubt, file=file), paths[0])

@@ -1,0 +1,280 @@
+"""Keeps a history for each till, so that an export replaces only the days of the till that made it.
+
+An export belongs to the till whose figures it repeats, or else to the one whose file it follows.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from difflib import SequenceMatcher
+from pathlib import Path
+
+import numpy as np
+
+from omniplanner.domain.problems import ProblemKind
+from omniplanner.domain.sales import Sales
+from omniplanner.domain.sales_sources import SalesSource, SalesTable
+from omniplanner.domain.sales_totals import joined, split_totals
+from omniplanner.domain.store import Store
+from omniplanner.spreadsheets.reading.table.time_zones import TIMES_IN_UTC
+from omniplanner.workspace.downloads import family
+from omniplanner.workspace.refreshing.questions import ADD, KEEP, PAST_SALES, REPLACE, FileChange, path_of
+from omniplanner.workspace.refreshing.report import Report
+from omniplanner.workspace.refreshing.sales import merge_sales, without_shifted_days
+from omniplanner.workspace.refreshing.sales_overlap import (
+    Overlap,
+    compare,
+    digest,
+    on_skus,
+    shrinks,
+    total_units,
+    without_moved_channels,
+)
+
+_ENOUGH_EQUAL = 5  # product-days. Fewer may be equal in two tills by chance
+
+_SALES_CONTRADICT_HISTORY = ProblemKind(
+    "sales_contradict_history",
+    "Sales that contradict the history",
+    "From {first} to {last} this file has {fresh:# unit} sold, where the store has {old:,}. It may be a "
+    "filtered download, another till's sales, or a correction.",
+)
+_SALES_FILE_LEFT_OUT = ProblemKind(
+    "sales_file_left_out", "Sales that were left out", "The sales in {file} are left out, as you chose."
+)
+
+
+@dataclass(eq=False)
+class _Till:
+    source: SalesSource  # as the last reading left it
+    sales: Sales
+    tables: list[tuple[str, int]] = field(default_factory=list)  # of this reading: the file and the digest
+
+    def has_name(self, file: str) -> bool:
+        return any(_family(file) == _family(each) for each in self.source.files)
+
+    def as_source(self) -> SalesSource:
+        if not self.tables:
+            return self.source
+        files, digests = zip(*self.tables, strict=True)
+        return replace(self.source, files=tuple(dict.fromkeys(files)), digests=digests)
+
+
+def with_first_sources(read: Store) -> Store:
+    """A first reading, with its tables of sales sorted into tills."""
+    tills = _grouped(read.sales_tables, by_shop=False)
+    if len(tills) > 1 and total_units(_sum(tills)) > total_units(read.sales) + 1e-6:
+        tills = _grouped(read.sales_tables, by_shop=True)  # the reader counted one shop's exports once
+    return _with_tills(replace(read, sales_tables=()), tills, read.sales)
+
+
+def with_fresh_sales(old: Store, fresh: Store, files: FileChange, report: Report) -> Store:
+    """`old` with the sales of a fresh reading. Raises `Unsettled` rather than lose or double past sales."""
+    if not fresh.sales_tables:
+        return replace(old, sales=merge_sales(old.sales, fresh.sales))
+    if old.sales is None or not len(old.sales):
+        first = with_first_sources(fresh)
+        return replace(
+            old, sales=first.sales, sales_sources=first.sales_sources, source_sales=first.source_sales
+        )
+    tills = _tills_of(old, old.sales, fresh.sales_tables, files)
+    histories, changed = [till.sales for till in tills], []
+    for table in fresh.sales_tables:
+        mark = digest(table.sales)
+        if known := next((till for till in tills if mark in till.source.digests), None):
+            known.tables.append((table.file, mark))
+        else:
+            changed.append((table, mark))
+    # Once a Time zone is set, the sales that were dated in UTC must not stay beside the same ones.
+    was_utc, is_utc = (any(each.kind == TIMES_IN_UTC for each in side.problems) for side in (old, fresh))
+    new_time_zone = was_utc and not is_utc
+    for table, mark in changed:
+        _merge(table, tills, files, report, new_time_zone).tables.append((table.file, mark))
+    if len(tills) == 1:
+        total = tills[0].sales
+    else:
+        total = old.sales if histories == [till.sales for till in tills] else _sum(tills)
+    return _with_tills(old, tills, _with_flags(total, old.sales, fresh.sales))
+
+
+def files_of_other_tills(store: Store, files: FileChange) -> list[Path]:
+    """The files that lost their place to another till's export, and so must stay among the store's."""
+    unread = (
+        each.files for each in store.sales_sources if not any(path_of(f, files.now.paths) for f in each.files)
+    )
+    paths = (path_of(file, files.displaced) for names in unread for file in names)
+    return [path for path in dict.fromkeys(paths) if path and path.is_file()]
+
+
+def _merge(
+    table: SalesTable, tills: list[_Till], files: FileChange, report: Report, new_time_zone: bool
+) -> _Till:
+    """Into the till that it comes from, which may be a new one."""
+    overlaps = {till: compare(till.sales, table.sales) for till in tills}
+    till, is_known = _likeliest(table, overlaps, files)
+    if len(tills) > 1 and not any(each.agrees for each in overlaps.values()):
+        whole = _sum(tills)
+        if (overlap := compare(whole, table.sales)).agrees and overlap.equal >= _ENOUGH_EQUAL:
+            till, is_known = tills[0], True  # one export of all the tills
+            till.sales, till.tables = whole, [each for other in tills for each in other.tables]
+            tills[1:], overlaps = [], {till: overlap}
+    if till is None:
+        tills.append(_Till(SalesSource(shop=table.shop), table.sales))
+        return tills[-1]
+    _absorb(till, tills, overlaps)
+    history = without_moved_channels(till.sales, table.sales) if till.has_name(table.file) else till.sales
+    if new_time_zone and len(history):
+        history = without_shifted_days(history, table.sales)
+    merged = merge_sales(history, table.sales) or history
+    overlap = overlaps[till]
+    is_foreign = overlap.is_unrelated if is_known else overlap.differs
+    if not new_time_zone and (is_foreign or shrinks(till.sales, table.sales, merged)):
+        answer = _ask(table, till, tills, merged, files, overlap)
+        if answer == KEEP:
+            report.note(_SALES_FILE_LEFT_OUT(file=table.file))
+            return till
+        if answer == ADD:
+            tills.append(_Till(SalesSource(shop=table.shop), table.sales))
+            return tills[-1]
+    till.sales = merged
+    return till
+
+
+def _likeliest(
+    table: SalesTable, overlaps: dict[_Till, Overlap], files: FileChange
+) -> tuple[_Till | None, bool]:
+    """The till that a table seems to come from, and whether its figures or its name vouch for that."""
+
+    def likeness(till: _Till) -> tuple[bool, float, float]:
+        names = (SequenceMatcher(None, table.file, name).ratio() for name in till.source.files)
+        return not overlaps[till].differs, overlaps[till].share, max(names, default=0)
+
+    free = [till for till in overlaps if not till.tables]
+    named = [till for till in free if till.has_name(table.file)]
+    agreeing = [till for till, each in overlaps.items() if each.agrees]
+    for vouched in (
+        [till for till in named if till in agreeing],
+        [till for till in agreeing if not named or overlaps[till].equal >= _ENOUGH_EQUAL],
+        named,
+    ):
+        if vouched:
+            return max(vouched, key=likeness), True
+    # The file that gave way may be any of those with these headers, so each till that overlaps is a candidate.
+    followed = [
+        till
+        for till in free
+        if files.displaced
+        and (not till.source.files or any(path_of(f, files.displaced) for f in till.source.files))
+    ]
+    others = [
+        till
+        for till, each in overlaps.items()
+        if (each.joins and not each.differs) or (each.differs and table.shop and table.shop == till.source.shop)
+    ]
+    candidates = [
+        till for till in followed + others if not (table.shop and till.source.shop not in ("", table.shop))
+    ]
+    return max(candidates, key=likeness, default=None), False
+
+
+def _absorb(till: _Till, tills: list[_Till], overlaps: dict[_Till, Overlap]) -> None:
+    """Histories that one export repeats are one till's, as when a year's file follows those of its months."""
+    for other in [each for each in tills if each is not till and overlaps[each].agrees]:
+        is_sure = overlaps[other].equal >= _ENOUGH_EQUAL or overlaps[other].share == 1
+        if is_sure and not overlaps[till].differs and not compare(till.sales, other.sales).differs:
+            earlier, later = sorted((other.sales, till.sales), key=lambda each: int(each.day.max()))
+            till.sales = merge_sales(earlier, later) or later
+            till.tables += other.tables
+            tills.remove(other)
+
+
+def _ask(
+    table: SalesTable, till: _Till, tills: list[_Till], merged: Sales, files: FileChange, overlap: Overlap
+) -> str:
+    old, fresh = till.sales, table.sales
+    first, last = int(max(old.day.min(), fresh.day.min())), int(min(old.day.max(), fresh.day.max()))
+    had, has = (
+        round(total_units(each.take((each.day >= first) & (each.day <= last)))) for each in (old, fresh)
+    )
+    now = sum(total_units(each.sales) for each in tills)
+    answers = {
+        KEEP: f"Leave this file out: the history stays at {now:,.0f} units",
+        ADD: f"It is another till, so both count: {now + total_units(fresh):,.0f} units",
+        REPLACE: f"It corrects the history: {now - total_units(old) + total_units(merged):,.0f} units",
+    }
+    if overlap.agrees:
+        del answers[ADD]
+    finding = _SALES_CONTRADICT_HISTORY(
+        first=date.fromordinal(first), last=date.fromordinal(last), fresh=has, old=had
+    )
+    return files.ask(PAST_SALES, answers, finding, table.file)
+
+
+def _tills_of(store: Store, total: Sales, tables: Sequence[SalesTable], files: FileChange) -> list[_Till]:
+    if store.sales_sources:
+        return list(map(_Till, store.sales_sources, store.source_sales or (total,)))
+    # Only the sum is known. The files that the store has been reading tell the shares of all tills but one.
+    names = {family(path).name for path in files.before.paths}
+    groups = _grouped([table for table in tables if _family(table.file) in names], by_shop=True)
+    tills = [_Till(replace(each.as_source(), digests=()), each.sales) for each in groups]
+    shares = [each.sales.take(each.sales.day <= total.day.max()) for each in tills[1:]]
+    if not any(map(len, shares)):
+        return [_Till(tills[0].source if tills else SalesSource(), total)]
+    less = _added([total, *(replace(each, store=-each.store, online=-each.online) for each in shares)])
+    rest = replace(less, store=less.store.clip(0), online=less.online.clip(0))
+    rest = rest.take((rest.store > 0) | (rest.online > 0) | (rest.spans > 1))
+    return [_Till(tills[0].source, rest if len(rest) else tills[0].sales), *tills[1:]]
+
+
+def _grouped(tables: Iterable[SalesTable], by_shop: bool) -> list[_Till]:
+    tills: list[_Till] = []
+    for table in tables:
+        overlaps = {till: compare(till.sales, table.sales) for till in tills}
+        same = (
+            till
+            for till, each in overlaps.items()
+            if each.is_repeat or (by_shop and table.shop and table.shop == till.source.shop)
+        )
+        if till := next(same, None):
+            _absorb(till, tills, overlaps)
+            till.sales = merge_sales(till.sales, table.sales) or till.sales
+        else:
+            tills.append(till := _Till(SalesSource(shop=table.shop), table.sales))
+        till.tables.append((table.file, digest(table.sales)))
+    return tills
+
+
+def _with_tills(store: Store, tills: Sequence[_Till], total: Sales | None) -> Store:
+    histories = tuple(till.sales for till in tills) if len(tills) > 1 else ()
+    sources = tuple(till.as_source() for till in tills)
+    return replace(store, sales=total, sales_sources=sources, source_sales=histories)
+
+
+def _sum(tills: Sequence[_Till]) -> Sales:
+    """Daily sales win over a report of totals, which most likely holds the same ones."""
+    skus = tuple(dict.fromkeys(sku for till in tills for sku in till.sales.skus))
+    mixed = [till.sales for till in tills if till.sales.span is not None]
+    if not mixed:
+        return _added([till.sales for till in tills])
+    days, totals = zip(*(split_totals(on_skus(till.sales, skus)) for till in tills), strict=True)
+    return joined(Sales.added(skus, days), Sales.added(skus, totals))
+
+
+def _added(parts: Sequence[Sales]) -> Sales:
+    skus = tuple(dict.fromkeys(sku for each in parts for sku in each.skus))
+    return Sales.added(skus, [on_skus(each, skus) for each in parts])
+
+
+def _with_flags(total: Sales, old: Sales, fresh: Sales | None) -> Sales:
+    """With In stock as the files give it, also in a table that has no sales and so belongs to no till."""
+    if fresh is None or not any((each.in_stock >= 0).any() for each in (old, fresh)):
+        return total
+    both = merge_sales(old, fresh) or old
+    said = replace(both, span=None, start=None).take(both.in_stock >= 0)
+    flags = replace(said, store=np.zeros(len(said)), online=np.zeros(len(said)))
+    flagged = _added([replace(total, in_stock=np.full(len(total), -1, np.int8)), flags])
+    return total if np.array_equal(flagged.in_stock, total.in_stock) else flagged
+
+
+def _family(file: str) -> str:
+    return family(Path(file.partition("/")[0])).name
