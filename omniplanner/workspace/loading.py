@@ -6,6 +6,7 @@ from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Sources
 from omniplanner.spreadsheets.reading import Reading, read_store
+from omniplanner.workspace.refreshing.lost_orders import orders_of_other_lists
 from omniplanner.workspace.refreshing.questions import FileChange
 from omniplanner.workspace.refreshing.report import Report, uncured_problems
 from omniplanner.workspace.refreshing.sales_sources import with_fresh_sales
@@ -28,6 +29,8 @@ def read_files(sources: Sources, progress: Progress | None = None) -> Reading:
     sources = replace(sources, files=others)
     reading, report = read_store(sources, progress, store), Report()
     read = reading.store
+    if read.orders is not store.orders:
+        read = replace(read, orders=read.orders + orders_of_other_lists(store, read.orders))
     if read.sales_tables:  # they join the history as in a refresh
         files = FileChange(store.sources or Sources(), sources)
         read = replace(read, sales=with_fresh_sales(store, read, files, report).sales)

@@ -108,9 +108,9 @@ def test_a_store_without_files():
 def test_files_may_name_a_product_that_was_added_by_hand(tmp_path):
     listed = saved(tmp_path / "orders.csv", "SKU,Quantity,Arrives\ntea,6,2027-01-09\n", 0)
     store = started(saved(tmp_path / "stock.csv", "SKU,On hand\ntea,10\n", 0), orders=listed)
-    saved(listed, "SKU,Quantity,Arrives\njam,4,2027-01-09\n", 0)
+    saved(listed, "SKU,Quantity,Arrives\ntea,6,2027-01-09\njam,4,2027-01-09\n", 0)
     store, report = read_again(edits.add_product(store, "jam", {"on_hand": 2.0}), day(0))
-    assert ([order.sku for order in store.orders], store.problems, report.missing) == (["jam"], (), [])
+    assert ([order.sku for order in store.orders], store.problems, report.missing) == (["tea", "jam"], (), [])
     assert list(store.products) == ["tea", "jam"]
 
 

@@ -27,6 +27,19 @@ def suppliers_of(store: Store, orders: list[OpenOrder]) -> set[str]:
     return {supplier_key(str(each.values["supplier"])) for each in products if each.values.get("supplier")}
 
 
+def orders_of_other_lists(store: Store, given: tuple[OpenOrder, ...]) -> tuple[OpenOrder, ...]:
+    """The files' orders that a list given beside the store leaves alone, as it is another supplier's."""
+    rows = [each for each in given if not each.is_own]
+    skus, suppliers = {each.sku for each in rows}, suppliers_of(store, rows)
+    shares_none = skus.isdisjoint(each.sku for each in store.file_orders)
+    return tuple(
+        each
+        for each in (store.orders if rows else ())
+        if not (each.is_own or each.sku in skus)
+        if (not named & suppliers if (named := suppliers_of(store, [each])) and suppliers else shares_none)
+    )
+
+
 def with_orders_held(old: Store, fresh: Store, files: FileChange, today: date) -> Store:
     """Asks about such orders. Those that are kept become the manager's own, which need no row."""
     awaited = [each for each in old.orders if not (each.is_own or each.undated) and each.arrives >= today]
