@@ -73,9 +73,11 @@ def assert_same(store, expected):
     assert replace(store, sales=None) == replace(expected, sales=None)
     assert list(store.products) == list(expected.products)
     assert (store.sales is None) == (expected.sales is None)
-    if expected.sales is not None:
-        for name, column in vars(expected.sales).items():
-            np.testing.assert_array_equal(getattr(store.sales, name), column, strict=True)
+    for sales, wanted in zip(
+        (store.sales, *store.source_sales), (expected.sales, *expected.source_sales), strict=True
+    ):
+        for name, column in vars(wanted).items() if wanted is not None else ():
+            np.testing.assert_array_equal(getattr(sales, name), column, strict=True)
 
 
 def store_with_everything():

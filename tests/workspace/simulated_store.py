@@ -139,19 +139,38 @@ class SimulatedStore:
 
     def write_exports(self, folder):
         """Download the till's stock, its sales and the web shop's stock, as a browser names them."""
-        keys = list(next(iter(self.catalogue.values())))
-        till = [["SKU", *(PRODUCT_COLUMNS[key].title for key in keys), "On hand"]]
-        for sku, values in self.catalogue.items():
-            figure = self.stock[sku] - self.unbooked[sku] - self.web[sku]
-            till.append([sku, *(PRODUCT_COLUMNS[key].show(values[key]) for key in keys), figure])
         sales = [["Date", "SKU", "Units", "Channel"]]
         for day, sku, store, online in self._exported_sales(EXPORTED_DAYS):
             sales += [
                 [day, sku, units, name] for units, name in ((store, "store"), (online, "online")) if units
             ]
         web = [["SKU", "On hand"], *self.web.items()]
-        tables = {"products_export": till, "sales_export": sales, "web_stock": web}
-        return [self._download(folder, name, rows) for name, rows in tables.items()]
+        tables = {"sales_export": sales, "web_stock": web}
+        return [self.stock_file(folder), *(self._download(folder, name, rows) for name, rows in tables.items())]
+
+    def stock_file(self, folder):
+        keys = list(next(iter(self.catalogue.values())))
+        rows = [["SKU", *(PRODUCT_COLUMNS[key].title for key in keys), "On hand"]]
+        for sku, values in self.catalogue.items():
+            figure = self.stock[sku] - self.unbooked[sku] - self.web[sku]
+            rows.append([sku, *(PRODUCT_COLUMNS[key].show(values[key]) for key in keys), figure])
+        return self._download(folder, "products_export", rows)
+
+    def till_sales(self, till):
+        """Units by day and SKU. Till 0 takes the store's sales and till 1 the others, though neither says so."""
+        units = Counter()
+        for day, sku, *by_till in self.sales:
+            units[day, sku] += by_till[till]
+        return +units
+
+    def sales_file(self, folder, name, units):
+        rows = [[day, sku, each] for (day, sku), each in units.items()]
+        return self._download(folder, name, [["Date", "SKU", "Units"], *rows])
+
+    def orders_file(self, folder, name, supplier):
+        own = (each for each in self.shipments if self.catalogue[each.sku]["supplier"] == supplier)
+        rows = [[each.sku, each.units, each.arrives] for each in own]
+        return self._download(folder, name, [["SKU", "Quantity", "Arrives"], *rows])
 
     def _download(self, folder, name, rows):
         copies = len(list(folder.glob(f"{name}*.csv")))

@@ -3,18 +3,21 @@
 import random
 from collections import Counter
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pytest
 
+from omniplanner.domain.progress import Progress
 from omniplanner.domain.resolve import resolve
+from omniplanner.domain.sources import Sources
 from omniplanner.domain.store import OpenOrder
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
+from omniplanner.spreadsheets.reading import Unsettled
 from omniplanner.workspace import deliveries, orders, repeats, unlisted
 from omniplanner.workspace.numbering import order_number
-from omniplanner.workspace.refreshing import first_store, refresh
-from tests.workspace.simulated_store import SimulatedStore
+from omniplanner.workspace.refreshing import first_store, refresh, unattended
+from tests.workspace.simulated_store import SUPPLIERS, Shipment, SimulatedStore
 
 
 class Run:
@@ -233,3 +236,80 @@ def test_they_add_up_when_suppliers_change_quantities_and_dates(seed):
     for _ in range(100):
         run.random.choice([run.order, run.deliver, run.change, run.refresh, run.sleep])()
     assert run.world.delivered.total() > 0
+
+
+class FilesRun:
+    """Two tills and three suppliers' lists, all with the same headers, exported in any order and by any name."""
+
+    def __init__(self, seed, folder):
+        self.random, self.folder = random.Random(seed), folder
+        self.world = SimulatedStore(seed, products=9)
+        self.world.stock = dict.fromkeys(self.world.stock, 2000)
+        self.told = [Counter(), Counter()]  # by till: the sales that its whole exports have shown
+        self.asked, self.names = Counter(), iter(range(1000))
+        for _ in range(20):
+            self.world.trade()
+            self.world.next_morning()
+        self.told[0] = self.world.till_sales(0)
+        files = self.world.stock_file(folder), self.world.sales_file(folder, "till0", self.told[0])
+        self.store, _ = unattended.start(Sources(files), self.world.today, Progress())
+
+    def refresh(self, *files, answer=None):
+        """Any question is expected, and gets `answer`."""
+        given, today = Sources(files), self.world.today
+        self.world.now += timedelta(minutes=1)
+        try:
+            self.store, _ = unattended.refresh(self.store, given, today, Progress())
+        except Unsettled as question:
+            assert answer, question
+            self.asked[answer] += 1
+            given = given.answering(question.path, question.doubt.question.name, answer)
+            self.store, _ = unattended.refresh(self.store, given, today, Progress())
+
+    def name(self, usual):
+        return self.random.choice([usual, f"export{next(self.names)}x"])
+
+    def sleep(self):
+        self.world.trade()
+        self.world.next_morning()
+        self.refresh(self.world.stock_file(self.folder))
+
+    def export_sales(self):
+        """A window that overlaps the last. A till may not have booked all of yesterday yet."""
+        till, today = self.random.randint(0, 1), self.world.today
+        first = max(self.told[till], default=(today,))[0] - timedelta(self.random.randint(4, 15))
+        units = Counter({key: each for key, each in self.world.till_sales(till).items() if key[0] >= first})
+        if self.random.random() < 0.5:
+            late = {key: each // 2 for key, each in units.items() if key[0] == today - timedelta(1)}
+            units -= Counter({key: each for key, each in late.items() if key not in self.told[till]})
+        path = self.world.sales_file(self.folder, self.name(f"till{till}"), units)
+        self.refresh(path, answer=None if self.told[till] else "add")
+        self.told[till] |= units
+
+    def download_a_filtered_export(self):
+        part = Counter({key: each // 3 for key, each in self.told[0].items()})
+        self.refresh(self.world.sales_file(self.folder, "till0", +part), answer="keep")
+
+    def export_orders(self):
+        supplier, world = self.random.choice(list(SUPPLIERS)), self.world
+        sku = self.random.choice([sku for sku, each in world.catalogue.items() if each["supplier"] == supplier])
+        world.ship(Shipment(sku, self.random.randint(1, 99), world.today + timedelta(60), ""))
+        self.refresh(world.orders_file(self.folder, self.name(supplier), supplier))
+
+    def check(self):
+        sales, held = self.store.sales, Counter()
+        for product, day, units in zip(sales.product, sales.day, sales.store + sales.online, strict=True):
+            held[date.fromordinal(day), sales.skus[product]] = units
+        assert +held == self.told[0] + self.told[1]
+        for sku in self.world.catalogue:
+            assert sum(each.quantity for each in self.store.orders if each.sku == sku) == self.world.coming(sku)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_late_tills_filtered_downloads_and_second_files_lose_and_double_nothing(seed, tmp_path):
+    run = FilesRun(seed, tmp_path)
+    steps = [run.sleep, run.export_sales] * 2 + [run.download_a_filtered_export, run.export_orders, run.refresh]
+    for _ in range(25):
+        run.random.choice(steps)()
+        run.check()
+    assert run.asked["add"] <= 1

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+from omniplanner.domain.sales_sources import SalesSource
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.workspace import storage
 from omniplanner.workspace.storage import Fault, StoreFile, StoreFileError, database, list_backups, load
@@ -21,7 +22,12 @@ from tests.workspace import examples
 from tests.workspace.examples import assert_same, day, opened, ordered
 
 # Values for the fields of `Store` that format 2 lacks, so that the tests below save and load those too.
-SINCE_FORMAT_2 = {}
+SINCE_FORMAT_2 = {
+    "count_times": {"count.csv": examples.morning(1)},
+    "kept_counts": {"tea": examples.morning(0)},
+    "sales_sources": (SalesSource(("till.csv",), "Square", (2**50,)), SalesSource(("stall.csv",))),
+    "source_sales": (examples.sales_of(("tea", -2, 3)), examples.sales_of(("0017", -1, 0.25))),
+}
 
 
 def store_with_everything():
@@ -59,7 +65,8 @@ def rewrite(path, section, key, change):
 def test_the_example_uses_every_field():
     store, empty = store_with_everything(), Store()
     assert [each.name for each in fields(Store) if getattr(store, each.name) == getattr(empty, each.name)] == [
-        "estimates"
+        "estimates",
+        "sales_tables",
     ]
 
 

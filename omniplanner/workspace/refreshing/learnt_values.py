@@ -33,7 +33,8 @@ def with_learnt_values(old: Store, fresh: Store, files: FileChange, report: Repo
     products, left = dict(fresh.products), Counter[str]()
     for sku, inputs in fresh.products.items():
         if (before := old.products.get(sku)) and (absent := before.read.keys() - inputs.read.keys()):
-            left.update((absent - inputs.unreadable.keys()) & _columns(before))
+            blank = _NEVER_BLANK & _columns(inputs)
+            left.update((absent - inputs.unreadable.keys() - blank) & _columns(before))
             products[sku] = _with_learnt(before, inputs, dropped, files)
     for key, count in left.items():
         if key in PRODUCT_COLUMNS and key not in ("on_order", "on_shelf") and 2 * count > len(products):

@@ -11,6 +11,7 @@ from omniplanner.domain.store import Store
 from omniplanner.workspace.deliveries import settle_together
 from omniplanner.workspace.ledger import Ledger, number_in
 from omniplanner.workspace.on_order import date_on_order
+from omniplanner.workspace.refreshing.buyers_text import without_buyers_text
 from omniplanner.workspace.refreshing.checks import (
     report_lost_plans,
     report_new_errors,
@@ -102,7 +103,7 @@ def refresh(
     store = evidence.fresh_goods.finish(ledger)
     report.recounted = store.counted_at != old.counted_at
     report_new_errors(old, store, report)
-    store = without_guessed_demand(old, store, report)
+    store = without_guessed_demand(old, without_buyers_text(store, fresh.sales), report)
     report_lost_plans(old, store, today, report)
     return store, report
 
