@@ -103,7 +103,7 @@ def test_a_download_of_one_channel_leaves_the_other(run):
 def test_leave_to_shrink_the_past_does_not_hold_for_tomorrows_download(run):
     run(0, stock(), till("sales.csv", 0, 8))
     run(1, till("sales.csv", 1, 4, 61), "--answer", "past-sales=replace")
-    assert sold() == 244
+    assert sold() == 8 + 60 * 4  # the export may have only a part of its first day
     till("sales.csv", 2, 1, 62)
     run(2, status=2)
     run(2, "sales.csv", status=2)

@@ -49,9 +49,20 @@ class _Till:
     source: SalesSource  # as the last reading left it
     sales: Sales
     tables: list[tuple[str, int]] = field(default_factory=list)  # of this reading: the file and the digest
+    is_renewed: bool = False  # one of those tables is new
+
+    @property
+    def unread(self) -> set[str]:
+        """Its files of last time for which this reading has given no table yet."""
+        return set(self.source.files).difference(file for file, _ in self.tables)
 
     def has_name(self, file: str) -> bool:
-        return any(_family(file) == _family(each) for each in self.source.files)
+        return any(_family(file) == _family(each) for each in self.unread)
+
+    def lost_its_file(self, files: FileChange) -> bool:
+        if not self.source.files:
+            return bool(files.displaced) and not self.tables
+        return any(path_of(file, files.displaced) for file in self.unread)
 
     def as_source(self) -> SalesSource:
         if not self.tables:
@@ -89,7 +100,9 @@ def with_fresh_sales(old: Store, fresh: Store, files: FileChange, report: Report
     was_utc, is_utc = (any(each.kind == TIMES_IN_UTC for each in side.problems) for side in (old, fresh))
     new_time_zone = was_utc and not is_utc
     for table, mark in changed:
-        _merge(table, tills, files, report, new_time_zone).tables.append((table.file, mark))
+        till = _merge(table, tills, files, report, new_time_zone)
+        till.tables.append((table.file, mark))
+        till.is_renewed = True
     if len(tills) == 1:
         total = tills[0].sales
     else:
@@ -149,8 +162,8 @@ def _likeliest(
         names = (SequenceMatcher(None, table.file, name).ratio() for name in till.source.files)
         return not overlaps[till].differs, overlaps[till].share, max(names, default=0)
 
-    free = [till for till in overlaps if not till.tables]
-    named = [till for till in free if till.has_name(table.file)]
+    available = [till for till, each in overlaps.items() if each.agrees or not till.is_renewed]
+    named = [till for till in available if till.has_name(table.file)]
     agreeing = [till for till, each in overlaps.items() if each.agrees]
     for vouched in (
         [till for till in named if till in agreeing],
@@ -159,13 +172,7 @@ def _likeliest(
     ):
         if vouched:
             return max(vouched, key=likeness), True
-    # The file that gave way may be any of those with these headers, so each till that overlaps is a candidate.
-    followed = [
-        till
-        for till in free
-        if files.displaced
-        and (not till.source.files or any(path_of(f, files.displaced) for f in till.source.files))
-    ]
+    followed = [till for till in available if till.lost_its_file(files)]
     others = [
         till
         for till, each in overlaps.items()
@@ -217,13 +224,25 @@ def _tills_of(store: Store, total: Sales, tables: Sequence[SalesTable], files: F
     names = {family(path).name for path in files.before.paths}
     groups = _grouped([table for table in tables if _family(table.file) in names], by_shop=True)
     tills = [_Till(replace(each.as_source(), digests=()), each.sales) for each in groups]
-    shares = [each.sales.take(each.sales.day <= total.day.max()) for each in tills[1:]]
-    if not any(map(len, shares)):
+    shares = [each.sales.take(each.sales.day <= total.day.max()) for each in tills]
+    if not any(map(len, shares[1:])):
         return [_Till(tills[0].source if tills else SalesSource(), total)]
-    less = _added([total, *(replace(each, store=-each.store, online=-each.online) for each in shares)])
-    rest = replace(less, store=less.store.clip(0), online=less.online.clip(0))
-    rest = rest.take((rest.store > 0) | (rest.online > 0) | (rest.spans > 1))
-    return [_Till(tills[0].source, rest if len(rest) else tills[0].sales), *tills[1:]]
+    # What no file explains goes to the till whose file starts last, since only its export cannot replace it.
+    latest = max(tills, key=lambda till: int(till.sales.day.min()))
+    unexplained = _less(total, shares)
+    earlier = unexplained.take(unexplained.day < latest.sales.day.min())
+    if latest is not tills[0]:
+        latest.sales = _added([earlier, latest.sales])
+        shares.append(earlier)
+    rest = _less(total, shares[1:])
+    tills[0].sales = rest if len(rest) else tills[0].sales
+    return tills
+
+
+def _less(total: Sales, parts: Sequence[Sales]) -> Sales:
+    left = _added([total, *(replace(each, store=-each.store, online=-each.online) for each in parts)])
+    left = replace(left, store=left.store.clip(0), online=left.online.clip(0))
+    return left.take((left.store > 0) | (left.online > 0))
 
 
 def _grouped(tables: Iterable[SalesTable], by_shop: bool) -> list[_Till]:
