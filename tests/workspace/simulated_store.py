@@ -157,7 +157,7 @@ class SimulatedStore:
         return self._download(folder, "products_export", rows)
 
     def till_sales(self, till):
-        """Units by day and SKU. Till 0 takes the store's sales and till 1 the others, though neither says so."""
+        """Units by day and SKU. Till 0 has the store's sales and till 1 the others, but neither says so."""
         units = Counter()
         for day, sku, *by_till in self.sales:
             units[day, sku] += by_till[till]

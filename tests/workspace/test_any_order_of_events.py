@@ -239,7 +239,7 @@ def test_they_add_up_when_suppliers_change_quantities_and_dates(seed):
 
 
 class FilesRun:
-    """Two tills and three suppliers' lists, all with the same headers, exported in any order and by any name."""
+    """Two tills and three suppliers' lists with the same headers, exported in any order and by any name."""
 
     def __init__(self, seed, folder):
         self.random, self.folder = random.Random(seed), folder
