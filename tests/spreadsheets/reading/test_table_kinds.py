@@ -68,8 +68,11 @@ def test_a_few_sales_of_different_products_stay_sales(read, sold):
 @pytest.mark.parametrize(
     "text",
     [
-        "Action,ProductSKU,ProductName,ComponentSKU,ComponentName,Quantity\nCreate,BOX,Box,JAM,Jam,6\n",
+        "Action,ProductSKU,ProductName,ComponentSKU,ComponentName,Quantity\nCreate,BOX,Box,JAM,Jelly,6\n",
         "Component Item No,Component Qty,Parent Item No,Unit cost\nJAM,6,BOX,2\n",
+        "Product variant code,Product variant name,Ingredient variant code,Quantity\nBOX,Box,JAM,6\n",
+        "Composite Item Name,SKU,Mapped Item Name,Mapped Item SKU,Mapped Quantity\nBox,BOX,Jelly,JAM,6\n",
+        "Product,Quantity,BoM Lines/Component,BoM Lines/Quantity\nBOX,1,Jam,6\n",
         "Artikelnummer;Komponente;Menge\nBOX;JAM;6\n",
         "Produit,Composant,Quantité\nBOX,Jam,6\n",
         "Finished good,Raw material,Qty\nBOX,JAM,6\n",
@@ -86,6 +89,32 @@ def test_a_bill_of_materials_gives_kits(read, column, text):
 def test_a_label_s_ingredients_make_no_kit(read, column, contents):
     reading = read(f"SKU,Price,Ingredients,Qty\nJAM,5,{contents},7\n")
     assert (reading.store.kits, column(reading, "on_hand")) == ((), {"JAM": 7})
+
+
+@pytest.mark.parametrize("header", ["Material", "Material code", "Ingredients"])
+def test_what_a_product_is_made_of_makes_no_kit(read, column, header):
+    reading = read(f"SKU,Name,Cost,{header},Qty\nMUG,Mug,2,Clay,7\nCUP,Cup,2,Glass,3\n")
+    assert (reading.store.kits, column(reading, "on_hand")) == ((), {"MUG": 7, "CUP": 3})
+
+
+def test_a_count_that_names_other_products_is_a_question(read):
+    with pytest.raises(Unsettled, match="--kits"):
+        read(STOCK, "SKU,Osa,Qty\nBOX,JAM,6\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "units"),
+    [
+        ("Date,SKU,Qty\n2026-12-01,JAM,140\n2026-12-01,TEA,35\n", 140),
+        (lines("Date,SKU,Qty,Unit price", "{day},JAM,30,2.00"), 840),
+    ],
+)
+def test_sales_that_repeat_the_stock_or_the_costs_are_a_question(read, write, sold, text, units):
+    with pytest.raises(Unsettled, match="is-sales=no"):
+        read(STOCK, text)
+    assert sold(read(STOCK, text, answers={"is-sales": "yes"}))["JAM"] == (units, 0)
+    assert not read(STOCK, text, answers={"is-sales": "no"}).store.sales
+    assert sold(read_store(Sources((write(STOCK),), sales=write(text, "till.csv"))))["JAM"] == (units, 0)
 
 
 def test_kits_whose_quantity_is_not_found_are_a_question(write):

@@ -108,10 +108,11 @@ class Dated:
     def products(self) -> dict[str, Inputs]:
         """The catalogue's products, with the faults of the rows that were read so far."""
         products = dict(self._catalogue.products)
-        for sku, inputs in products.items() if self._owed is not None else ():
-            # A product without a row gets 0, so that a refresh clears what has been handed over.
-            owed = (self._owed or {}).get(sku, inputs.read.get("owed", 0.0))
-            products[sku] = replace(inputs, read={**inputs.read, "owed": owed})
+        if self._owed is not None:
+            for sku, inputs in products.items():
+                # A product without a row gets 0, so that a refresh clears what has been handed over.
+                owed = self._owed.get(sku, inputs.read.get("owed", 0.0))
+                products[sku] = replace(inputs, read={**inputs.read, "owed": owed})
         for sku, faults in self._held.items():
             products[sku] = replace(products[sku], unreadable={**faults, **products[sku].unreadable})
         return products

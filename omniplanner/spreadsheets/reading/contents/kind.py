@@ -94,7 +94,7 @@ def _has_bare_quantity(table: Table) -> bool:
     made = table.match
     if table.kind is not TableKind.PRODUCTS or table.layout.shop or "on_hand" in made.chosen:
         return False
-    return not made.has("price") and made.columns.get("on_hand") in made.headers.find(QUANTITY)
+    return not made.has("price") and made.columns.get("on_hand", -1) in made.headers.find(QUANTITY)
 
 
 def _doubt_sales(table: Table, name: str, rows: Sequence[Row]) -> None:
@@ -106,7 +106,7 @@ def _doubt_sales(table: Table, name: str, rows: Sequence[Row]) -> None:
     is_priced = made.has("paid", "unit_price", "amount")
     is_history = days >= (_DAYS_OF_HISTORY if is_priced and made.has("order") else 3 * _DAYS_OF_HISTORY)
     is_sold = (is_history or made.headers.has(BUYER)) and not has_supplier
-    is_ordered = "order" in name or made.columns.get("units") in made.headers.find(ORDERED)
+    is_ordered = "order" in name or made.columns.get("units", -1) in made.headers.find(ORDERED)
     if (
         made.headers.has(PURCHASE_ORDER)
         or _PURCHASES.search(name)

@@ -10,7 +10,7 @@ from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.units import quantity_words
 from omniplanner.spreadsheets.reading.cells import Mask, letter
 from omniplanner.spreadsheets.reading.contents.arithmetic import number
-from omniplanner.spreadsheets.reading.diagnostics import Answer, Doubt, Question, Topic
+from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts.row_words import CANCELLED
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, quoted, words
 from omniplanner.spreadsheets.reading.table.typed_table import Table
@@ -75,7 +75,8 @@ _UNSENT_ORDERS = ProblemKind(
     "unsent_orders_left_out",
     "Draft orders",
     "Orders with a status such as {status} were not placed, so their {units} do not count as on their way. "
-    "If you have placed them, change their status.",
+    "If you have placed them, change their status, enter them under Open orders, or give "
+    "--answer drafts=count.",
 )
 _STATUS_UNCLEAR = ProblemKind(
     "order_status_unclear",
@@ -141,15 +142,11 @@ def settle_statuses(table: Table, is_net: bool) -> None:
             meant |= {text: Status.RECEIVED for text in meant if meant[text] is Status.PARTLY}
     rows = texts.where(lambda text: meant[text] is Status.UNSENT)
     if rows.any():
-        question = Question("drafts", answers(rows, "They were placed", "They were not placed")[::-1])
-        given = question.answer_in(table.choices.answers)
-        if given == "count":
+        if table.choices.answers.get("drafts") == "count":
             meant |= {text: Status.OPEN for text in meant if meant[text] is Status.UNSENT}
-        elif not given:  # leaving them out is safe, so the reading goes on
+        else:
             finding = _UNSENT_ORDERS(status=quoted(texts[int(rows.argmax())]), units=units_in(table, rows))
-            place = table.file, table.sheet, first_cell(rows)
-            option = '--answer "drafts=count"'
-            table.doubts.append(Doubt(Topic.QUESTION, Severity.WARNING, finding, option, *place, question))
+            table.say(Severity.WARNING, finding, first_cell(rows))
     kept = {Status.PARTLY: Status.OPEN, Status.UNKNOWN: Status.OPEN}
     table.fields["status"] = texts.map(lambda text: kept.get(meant[text], meant[text]).value)
 

@@ -12,7 +12,15 @@ from omniplanner.spreadsheets.reading.contents.arithmetic import Numbers, number
 from omniplanner.spreadsheets.reading.contents.order_statuses import settle_statuses, units_in
 from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, quoted, words
-from omniplanner.spreadsheets.reading.synonyms import BUYER, OUTSTANDING, PURCHASE_ORDER, SYNONYMS, is_known
+from omniplanner.spreadsheets.reading.synonyms import (
+    BUYER,
+    ORDERED,
+    OUTSTANDING,
+    PURCHASE_ORDER,
+    QUANTITY,
+    SYNONYMS,
+    is_known,
+)
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 OWED = "owed"  # the role that marks a table of customers' orders
@@ -85,6 +93,7 @@ def _settle_outstanding(table: Table) -> bool:
     made, texts = table.match, table.match.headers.texts
     if fold(texts[made.columns["quantity"]]) in words(OUTSTANDING):
         table.fields.pop("received", None)
+        made.ignored |= set(made.headers.find(f"{ORDERED}|Ordered|{QUANTITY}"))
         return True
     if "received" in table.fields or "quantity" in made.chosen:
         return "received" in table.fields

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.formats.grid import Row
 from omniplanner.spreadsheets.reading.layouts.headers import Match
 from omniplanner.spreadsheets.reading.layouts.loose_headers import are_numbers, cells_of
@@ -11,44 +12,55 @@ from omniplanner.spreadsheets.reading.synonyms import QUANTITY, SYNONYMS
 
 # Found within a folded header.
 _PART = re.compile(
-    "[ck]omponent(?:es?|en|s)?|composants?|ingredients?e?s?|child|rawmaterial|bomlines?|bestandteil|zutat|"
-    "onderdeel|skladnik|insumo|bilesen|компонент|構成品|子件|组件|部品"
+    "(?:[ck]omponent(?:en|e)?|composant|ingrediente?|child|(?:raw)?material|mapped|member|bomline|bestandteil|"
+    "zutat|onderdeel|skladnik|insumo|bilesen|компонент|構成品|子件|组件|部品)(?:s(?!ku))?"
 )
-_KIT = re.compile("parent|finished(?:goods?)?|assembly|bundle|kit|composite|recipe|bom|padre|compose")
-_CODES = f"SKU|{SYNONYMS['sku']}|ID|No|Nr|Number|Nummer"
-_NAMES = f"Name|{SYNONYMS['name']}"
+_KIT = re.compile("(?:parent|finished(?:goods?)?|assembly|bundle|kit|composite|recipe|bom|padre)(?:s(?!ku))?")
+_CODE = re.compile("(?:sku|(?<!bar)code|number|nummer)$|^(?:id|no|nr)$")
 
 
 def claim_components(made: Match, rows: Sequence[Row]) -> bool:
     """Whether headers such as `ProductSKU` and `ComponentSKU` gave both the kit and the part."""
-    if made.chosen & {"kit", "sku"}:
-        return False
     folded = dict(enumerate(map(fold, made.headers.texts)))
     of_part = {index: _without(_PART, text) for index, text in folded.items() if _PART.search(text)}
-    if not of_part:
+    if not of_part or made.chosen & {"kit", "sku"}:
         return False
     others = {index: text for index, text in folded.items() if text and index not in of_part}
     of_kit = {index: _without(_KIT, text) for index, text in others.items() if _KIT.search(text)}
-    part = _first(of_part, _CODES, "", _NAMES)
-    kit = made.columns.get("kit", _first(of_kit, _CODES, "", _NAMES))
-    kit = _first(others, _CODES.partition("|ID|")[0], _NAMES) if kit is None else kit
-    # A list of ingredients for the label is no product.
-    if part is None or kit is None or any(clean.count(",") > 1 for clean in map(str, cells_of(rows, part))):
+    # A bare Material is what a product is made of, unless the other column is called its parent.
+    parts = [
+        index
+        for index in _naming(of_part)
+        if (of_kit or folded[index] != "material") and not any(map(_is_list, cells_of(rows, index)))
+    ]
+    bare = [index for index in _naming(of_kit) if not _is_name(of_kit[index])]
+    kits = [*bare, *_naming({index: of_kit.get(index, text) for index, text in others.items()})]
+    if not parts or not kits:
         return False
-    counts = (_first(of_part, QUANTITY), made.columns.get("quantity"))
-    quantity = next((at for at in counts if at is not None and are_numbers(cells_of(rows, at))), None)
+    counts = [index for index, text in of_part.items() if text in words(QUANTITY)]
     made.columns.pop("name", None)
-    made.ignored |= {at for at, text in (others | of_part).items() if text in words(f"{_CODES}|{_NAMES}")}
-    made.columns |= {"kit": kit, "sku": part}
-    if quantity is not None and "quantity" not in made.chosen:
-        made.columns["quantity"] = quantity
+    made.ignored |= {*parts, *kits}
+    made.columns |= {"kit": kits[0], "sku": parts[0]}
+    if counts and "quantity" not in made.chosen and are_numbers(cells_of(rows, counts[0])):
+        made.columns["quantity"] = counts[0]
     return True
 
 
 def _without(pattern: re.Pattern[str], header: str) -> str:
-    return re.sub("(?:del?|du)$", "", pattern.sub("", header)) if header not in words(_CODES) else header
+    return re.sub("(?:(?<!co)del?|du)$", "", pattern.sub("", header))
 
 
-def _first(headers: dict[int, str], *listings: str) -> int | None:
-    wanted = (words(listing) or ("",) for listing in listings)
-    return next((index for each in wanted for index, text in headers.items() if text in each), None)
+def _naming(headers: dict[int, str]) -> list[int]:
+    """The columns that name a product: by its code, by a header that says no more, or by its name."""
+    codes = [at for at, text in headers.items() if text in words(SYNONYMS["sku"]) or _CODE.search(text)]
+    bare = [at for at, text in headers.items() if not text]
+    return [*codes, *bare, *(at for at, text in headers.items() if _is_name(text))]
+
+
+def _is_name(header: str) -> bool:
+    return header.endswith("name") or header in words(SYNONYMS["name"])
+
+
+def _is_list(cell: Cell) -> bool:
+    """Such as the ingredients on a label."""
+    return str(cell).count(",") > 1
