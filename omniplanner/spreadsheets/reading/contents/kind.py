@@ -148,7 +148,9 @@ def _doubt_sales_beside(table: Table, products: Mapping[str, Inputs]) -> None:
         return len(set(equal)) if 3 * len(equal) >= 2 * len(rows) else 0
 
     price = "paid" if "paid" in columns else "unit_price"
-    if len(table.fields["sku"].values) == len(table) and agree("units", "on_hand", 2) >= 2:
+    # Tomorrow's list of stock is none of sales either, though its counts may differ.
+    was_stock = table.choices.answers.get("is-sales") == "no"
+    if len(table.fields["sku"].values) == len(table) and (was_stock or agree("units", "on_hand", 2) >= 2):
         finding, other = _SALES_OR_STOCK(), "It lists stock"
     elif agree(price, "cost", 0) and not agree(price, "price", 0):
         finding, other = _SALES_OR_PURCHASES(), "It lists what I bought"

@@ -12,7 +12,7 @@ from omniplanner.spreadsheets.reading.layouts.loose_headers import (
     cells_of,
 )
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
-from omniplanner.spreadsheets.reading.parsing.text import clean
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold
 from omniplanner.spreadsheets.reading.synonyms import (
     ARRIVES,
     BUYER,
