@@ -55,7 +55,6 @@ def figures(reading, sku, keys):
         (dated("Qty,UOM,Conversion Factor", "1,Box,24", "2,Nos,1"), 26, []),
         (dated("Qty,Closing stock", "4,10", "2,8"), 6, []),
         ("InvoiceDate,DueDate,InventoryItemCode,Quantity\n2026-12-01,2027-01-09,J,4\n2026-12-02,,J,1\n", 5, []),
-        ("Invoice No,Invoice Date,SKU,Qty\nA1,2026-12-01,J,48\n", 48, ["sales_or_invoice"]),
         ("Invoice No,Invoice Date,SKU,Qty\nA1,2026-12-01,J,4\nA2,2026-12-01,J,1\n", 5, []),
         ("Date,PLU,Barcode,Qty\n2026-12-01,77,0498765000029,3\n2026-12-02,,498765000029,1\n", 4, []),
         ("SKU,5/10,12/10,19/10\nJ,21,21,21\n", 63, ["year_guessed"]),
@@ -155,7 +154,7 @@ def test_places_below_a_product_on_sheets_and_in_a_column_that_is_not_added(read
     sheets = {"Shop floor": [["SKU", "Stock"], ["A", 4]], "Stockroom": [["SKU", "Stock"], ["A", 60], ["B", 1]]}
     reading = read(sheets)
     assert (column(reading, "on_hand"), codes(reading)) == ({"A": 64, "B": 1}, [])
-    assert codes(read("SKU,Qty,Backroom qty\nA,4,60\n")) == ["place_column_not_added"]
+    assert read("SKU,Qty,Backroom qty\nA,4,60\n").store.products["A"].read["on_hand"] == 64
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from omniplanner.domain.problems import ProblemKind, Severity, counted
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
 from omniplanner.spreadsheets.reading.cells import Cells
+from omniplanner.spreadsheets.reading.contents.sold_columns import splits
 from omniplanner.spreadsheets.reading.contents.sold_variants import PLAIN_NAME, VARIANT
 from omniplanner.spreadsheets.reading.layouts import row_words
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, loosely, words
@@ -63,6 +64,8 @@ def leave_out_charges(table: Table, catalogue: Catalogue) -> None:
 def blank_catch_all_skus(table: Table, catalogue: Catalogue) -> None:
     """A code that no product has, and under which different things are sold, is no SKU."""
     if not {"sku", "name"} <= table.fields.keys():
+        return
+    if not splits(table.fields["name"].codes, table.fields["sku"].codes) or not any(table.fields["sku"].values):
         return
     skus, names = table.text("sku"), table.text("name")
     if catalogue.products:

@@ -1,8 +1,8 @@
 """What the contents of a table of sales show: which rows are the same product, and which are no sale."""
 
 from omniplanner.domain.units import symbol_of
-from omniplanner.spreadsheets.reading.cells import letter
 from omniplanner.spreadsheets.reading.contents.no_goods import blank_placeholders, leave_out_drop_shipped
+from omniplanner.spreadsheets.reading.contents.roles import give_role
 from omniplanner.spreadsheets.reading.contents.sold_columns import head_of, products_of, splits, unread_texts
 from omniplanner.spreadsheets.reading.contents.sold_twice import drop_parent_lines, drop_repeated_lines
 from omniplanner.spreadsheets.reading.contents.sold_variants import keep_name_parts, name_variants
@@ -44,6 +44,5 @@ def _find_unit(table: Table) -> None:
         if not all(pack_named(name) and not any(map(str.isdigit, name)) for name in names):
             continue
         if abs(index - made.columns["units"]) == 1 or splits(cells.codes, products_of(head)):
-            table.fields["unit"], table.letters["unit"] = table.load_unread([index])[index], letter(index)
-            made.columns["unit"] = index
+            give_role(table, "unit", index)
             return

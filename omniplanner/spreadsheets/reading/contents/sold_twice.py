@@ -69,9 +69,11 @@ def drop_repeated_lines(table: Table) -> None:
         return
     ids, tenders = named or ids, [] if named else tenders[:1]
     columns = [order, *ids, *tenders]
-    is_searched = named and not table.layout.shop and len(table) <= _ALWAYS_SEARCHED
-    if not is_searched and not _repeats(head, texts_of(head, columns), ids, tenders, bool(named)):
-        return
+    if not _repeats(head, texts_of(head, columns), ids, tenders, bool(named)):
+        if not named or table.layout.shop or not len(head) < len(table) <= _ALWAYS_SEARCHED:
+            return
+        if len(table.load_unread(named)[named[0]].values) == len(table):
+            return
     if found := _repeats(table, texts_of(table, columns), ids, tenders, bool(named)):
         rows, is_sure = found
         _drop(

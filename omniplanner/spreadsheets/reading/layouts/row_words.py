@@ -93,15 +93,6 @@ SOLD_STATUS = (
     "voltooid|verkooporder|pago|concluído|fechado|完成|已完成|完了"
 )
 
-# The status of an open order that still counts.
-ON_ITS_WAY = (
-    "open|ordered|on order|placed|sent|submitted|issued|approved|confirmed|acknowledged|pending|processing|"
-    "in progress|shipped|dispatched|in transit|on its way|expected|awaiting delivery|outstanding|backorder|"
-    "backordered|late|delayed|overdue|active|paid|billed|purchase|purchase order|not received|draft|RFQ|quote|"
-    "quotation|not sent|partial|partially received|partly received|part received|partially delivered|"
-    "partly delivered|offen|bestellt|bestätigt|unterwegs|commandé|en cours|pedido|pendiente|ordinato|besteld"
-)
-
 # The status of a product.
 INACTIVE = (
     "inactive|not active|archived|deleted|disabled|deactivated|inaktiv|archiviert|inactif|archivé|inactivo|"

@@ -75,7 +75,8 @@ def load(grid: Grid, found: Recognised, choices: Choices, progress: Progress) ->
     unread = [index for index in named if index not in wanted]
     table.read_columns = lambda some: grid.body(start, dict.fromkeys(some), limits.LINES, progress).columns
     head = grid.head[start:]
-    table.unread = {index: [row[index] if index < len(row) else "" for row in head] for index in unread}
+    sampled = [index for index in named if index not in wanted or index == columns.get(FIRST)]
+    table.unread = {index: [row[index] if index < len(row) else "" for row in head] for index in sampled}
     table.other_texts = [text for index in unread for text in _sample(grid, start, index)]
     _find_overflow(table, body, beyond)
     _warn_of_short_rows(table, body)

@@ -47,12 +47,8 @@ def sort_rows(table: Table) -> None:
         _sort_sales(table)
         _place_as_channel(table)
         _ask_about_fulfilment(table)
-    elif table.kind is TableKind.ORDERS:
-        _check_statuses(table, row_words.ON_ITS_WAY, "They count as on their way. Delete those that are not.")
     elif table.kind is TableKind.PRODUCTS and not table.layout.shop:
-        _check_statuses(
-            table, row_words.ACTIVE, "They are planned. Write Inactive for those that should not be."
-        )
+        _check_statuses(table)
         _mark_discontinued(table)
 
 
@@ -216,12 +212,12 @@ def _warn(table: Table, role: str, rows: Mask, outcome: str, quote: bool = True)
     table.say(Severity.WARNING, message, table.cell(int(np.argmax(rows)), role))
 
 
-def _check_statuses(table: Table, known: str, outcome: str) -> None:
+def _check_statuses(table: Table) -> None:
     """The layout's rules have already taken out the rows that do not count."""
     if "status" in table.fields:
-        unknown = table.fields["status"].where(lambda cell: fold(cell) not in ("", *words(known)))
+        unknown = table.fields["status"].where(lambda cell: fold(cell) not in ("", *words(row_words.ACTIVE)))
         if unknown.any():
-            _warn(table, "status", unknown, outcome)
+            _warn(table, "status", unknown, "They are planned. Write Inactive for those that should not be.")
 
 
 def _mark_discontinued(table: Table) -> None:

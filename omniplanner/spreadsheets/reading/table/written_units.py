@@ -104,15 +104,18 @@ def _ready_rows(table: Table, role: str) -> None:
     sizes = fields.pop("pack").map(lambda cell: plain_number(cell) or _pieces(cell))
     if "unit" not in fields:
         odd = fields[role].combine(sizes, lambda cell, size: size > 1 and plain_number(cell) % size).where(bool)
-        if odd.any():
+        given, packs = (
+            fields[role].array(plain_number, np.float64),
+            sizes.array(lambda size: size or 1, np.float64),
+        )
+        if (given < packs)[odd].any() or 2 * odd.sum() > len(table):  # or else a few were delivered in part
             header = table.match.headers.texts[table.match.columns["pack"]]
             message = _ORDER_IN_CASES(rows=int(odd.sum()), header=quoted(header))
-            given = fields[role].array(plain_number, np.float64)
             answers = [
                 Answer("units", f"Single units: {given.sum():,.0f} in all"),
                 Answer(
                     "cases",
-                    f"Cases: {given @ sizes.array(lambda size: size or 1, np.float64):,.0f} units in all",
+                    f"Cases: {given @ packs:,.0f} units in all",
                 ),
             ]
             if table.ask("order-unit", message, answers, table.cell(int(np.argmax(odd)), role)) == "cases":
