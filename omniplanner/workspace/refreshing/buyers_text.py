@@ -6,13 +6,13 @@ import numpy as np
 
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
+from omniplanner.spreadsheets.reading.builders.sold_products import OTHER_ITEMS
 
-NO_PRODUCT = "(no product)"
 _FEW_DAYS = 3
 
 
 def without_buyers_text(store: Store, fresh: Sales | None) -> Store:
-    """Their units stay, under `NO_PRODUCT`. `fresh` is what the files say today.
+    """Their units stay, under `OTHER_ITEMS`. `fresh` is what the files say today.
 
     A code is kept, and so is a name that sold on many days before these files: its product may be listed again.
     """
@@ -20,7 +20,7 @@ def without_buyers_text(store: Store, fresh: Sales | None) -> Store:
     if sales is None or fresh is None or not len(fresh):
         return store
     kits = (part.kit for part in store.kit_parts)
-    known = {NO_PRODUCT, *store.products, *store.missing, *store.deleted_products, *kits, *fresh.skus}
+    known = {OTHER_ITEMS, *store.products, *store.missing, *store.deleted_products, *kits, *fresh.skus}
     worded = {at: sku for at, sku in enumerate(sales.skus) if sku not in known and (" " in sku or "@" in sku)}
     if not worded:
         return store
@@ -38,7 +38,7 @@ def without_buyers_text(store: Store, fresh: Sales | None) -> Store:
 
 
 def _unnamed(sales: Sales, stale: set[str]) -> Sales:
-    names = [NO_PRODUCT if sku in stale else sku for sku in sales.skus]
+    names = [OTHER_ITEMS if sku in stale else sku for sku in sales.skus]
     places = {sku: place for place, sku in enumerate(dict.fromkeys(names))}
     product = np.array([places[sku] for sku in names], np.int32)[sales.product]
     return Sales.added(tuple(places), [replace(sales, product=product)])

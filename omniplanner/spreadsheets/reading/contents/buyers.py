@@ -94,8 +94,8 @@ def _has_personal_columns(table: Table) -> bool:
 
 
 def _blank_slipped_rows(table: Table) -> None:
-    """Their channels and sites would be remembered, although the rows are not used."""
-    roles = [role for role in ("channel", "site") if role in table.fields]
+    """Their channels, sites and kinds would be quoted and remembered, although the rows are not used."""
+    roles = [role for role in ("channel", "site", *_KINDS) if role in table.fields]
     if not roles or "date" not in table.fields or not _has_personal_columns(table):
         return
     undated = table.fields["date"].where(lambda cell: clean(cell) and not _DATED.search(clean(cell)))
@@ -184,7 +184,7 @@ def _go_together(names: list[str], details: list[str]) -> bool:
     pairs = [(name, detail) for name, detail in zip(names, details, strict=False) if name and detail]
     emails = [(name, fold(detail.partition("@")[0])) for name, detail in pairs if "@" in detail]
     spelt = sum(any(fold(word) in email for word in _WORD.findall(name)) for name, email in emails)
-    if 2 * spelt > len(emails):
+    if 2 * spelt > len(emails) and 4 * spelt > len(names):
         return True
     distinct = len(set(pairs))
     one_to_one = distinct == len({name for name, _ in pairs}) == len({detail for _, detail in pairs})

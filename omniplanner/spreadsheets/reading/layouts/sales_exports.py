@@ -134,7 +134,6 @@ SALES_EXPORTS = (
             "ignored": "Item ID",
         },
         spare_sku="code",
-        leave_out=(Rule("name", "Custom Item|Manual Transaction", "custom amounts"),),
         row_per_unit=True,
         decimal=".",
     ),
@@ -159,7 +158,6 @@ SALES_EXPORTS = (
         leave_out=(
             Rule("cancelled", ANYTHING, "cancelled"),
             Rule("status", "refunded|voided|expired", "refunded or never paid"),
-            Rule("name", "Tip", "tips"),
         ),
         till="pos|Point of Sale|quick_sale",
         site_is_till=True,
@@ -198,7 +196,6 @@ SALES_EXPORTS = (
             "channel": "Channel|Canal|チャネル",
             "site": "Location|Point de vente|Emplacement|Ubicación|Punto de venta|Sucursal|店舗",
         },
-        leave_out=(Rule("name", "Custom Amount|Montant personnalisé|Importe personalizado", "custom amounts"),),
         no_option=SQUARE_PLAIN,
         till="Point of Sale|Square Point of Sale",
         decimal=".",

@@ -7,12 +7,6 @@ from omniplanner.spreadsheets.reading.parsing.values import NO
 from omniplanner.spreadsheets.reading.synonyms import DATE, QUANTITY
 
 _PRODUCTS, _SALES = TableKind.PRODUCTS, TableKind.SALES
-_CUSTOM_AMOUNT = Rule(
-    "name",
-    "Custom amount|Individueller Betrag|Benutzerdefinierter Betrag|Montant personnalisé|Importe personalizado|"
-    "Importo personalizzato|Aangepast bedrag|Eget belopp|Valfritt belopp|Tip|Trinkgeld|Pourboire|Dricks",
-    "custom amounts and tips",
-)
 _ZETTLE_TOTAL = "|".join(
     f"{header} ({currency})"
     for header in (
@@ -44,7 +38,6 @@ TILL_EXPORTS = (
             "amount": _ZETTLE_TOTAL,
             "barcode": "Barcode|Streckkod|Strekkode|Stregkode",
         },
-        leave_out=(_CUSTOM_AMOUNT,),
         local_times=True,
     ),
     Layout(
@@ -53,7 +46,6 @@ TILL_EXPORTS = (
         "SumUp",
         marks=(_SUMUP_TOTAL, _SUMUP_NAME, QUANTITY, DATE, "Type|Typ|Tipo"),
         columns={"name": _SUMUP_NAME, "type": "Type|Typ|Tipo", "amount": _SUMUP_TOTAL},
-        leave_out=(_CUSTOM_AMOUNT,),
         local_times=True,
     ),
     Layout(

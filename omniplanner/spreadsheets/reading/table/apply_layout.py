@@ -46,8 +46,6 @@ def shape(table: Table) -> None:
         rows = picked(table, rule)
         if rule.whole_group:
             rows = np.isin(groups, groups[rows])
-        if rule.role == "name":  # a product of that name would have a SKU
-            rows &= ~table.filled(["sku"])
         reasons[rule.reason] += int((rows & keep).sum())
         keep &= ~rows
     variants.add_surcharges(table)
