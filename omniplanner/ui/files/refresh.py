@@ -130,7 +130,7 @@ class Refresher(QObject):
             self._merge(read, as_newest=True)
 
     def _ask(self, error: "Unsettled", sources: Sources, mappings: Mapping[str, KnownLayout] | None) -> None:
-        from omniplanner.ui.files.importing.contents_question import ContentsDialog
+        from omniplanner.ui.files.contents_question import ContentsDialog
 
         dialog = ContentsDialog(self._window, error, sources, lambda answered: self.refresh(answered, mappings))
         unanswered = f"Nothing was refreshed, because a question about {error.path.name} is not answered."

@@ -16,8 +16,8 @@ from omniplanner.domain.sources import KnownLayout
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import Sources, Unsettled
 from omniplanner.ui.files import store_location
+from omniplanner.ui.files.contents_question import ContentsDialog
 from omniplanner.ui.files.current_store import CurrentStore
-from omniplanner.ui.files.importing.contents_question import ContentsDialog
 from omniplanner.ui.files.importing.dialog import ImportDialog
 from omniplanner.ui.files.importing.offer import NEW_STORE, REFRESH, OfferDialog
 from omniplanner.ui.files.importing.questions import QuestionsDialog
