@@ -48,6 +48,7 @@ def rows(text):
         ("SKU,Disposition,Quantity / A,CUSTOMER_DAMAGED,3 / A,SELLABLE,5", {"A": 5}),
         ("SKU,Warehouse,On hand / A,Quarantine - AB,80 / A,Stores - AB,5", {"A": 5}),
         ("SKU,Batch,Counted by,Origin,On hand / A,B1,Ann,Spain,80 / A,B2,Bo,Italy,5", {"A": 85}),
+        ("SKU,Range,Batch,On hand / A,Waste bins,1,8 / A,Waste bins,2,5 / B,Mops,3,1", {"A": 13, "B": 1}),
         # Totals of places.
         ("SKU,Warehouse,On hand / A,All Warehouses - AB,30 / A,Stores - AB,20 / A,Floor - AB,10", {"A": 30}),
         ("SKU,Warehouse,On hand / A,Stores,20 / A,All warehouses,20", {"A": 20}),

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omniplanner.spreadsheets.reading.cells import Cell, Mask
-from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
+from omniplanner.spreadsheets.reading.parsing.numbers import PLAIN, take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
@@ -26,7 +26,7 @@ _HALF_CENT = 0.0051
 
 def number(cell: Cell) -> float:
     """NaN for a blank or a text. The decimal mark is the one that the digits prove, or else a point."""
-    if isinstance(cell, int | float):
+    if isinstance(cell, int | float) or (isinstance(cell, str) and PLAIN.fullmatch(cell)):
         return float(cell)
     written = take_apart(clean(cell))
     value = written.value("," if written.mark == "," else ".") if written else None

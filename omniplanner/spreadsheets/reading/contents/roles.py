@@ -4,7 +4,7 @@ import re
 
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, letter
-from omniplanner.spreadsheets.reading.parsing.text import fold, quoted, words
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold, quoted, words
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _READ_BY_CONTENTS = ProblemKind(
@@ -56,7 +56,8 @@ def header_mentions(table: Table, index: int, listing: str) -> bool:
 
 def product_labels(table: Table) -> Cells[str]:
     """Each row's SKU or, where that is blank, its name. Rows with equal labels have equal codes."""
-    labels = table.text("sku" if "sku" in table.fields else "name")
+    cells = table.fields.get("sku") or table.fields.get("name") or Cells[Cell].same("", len(table))
+    labels = cells.map(lambda cell: cell.strip() if isinstance(cell, str) else clean(cell))
     if "sku" in table.fields and "" in labels.values:
         labels = labels.combine(table.text("name"), lambda sku, name: sku or name)
     return distinct(labels)

@@ -30,6 +30,7 @@ _VARIANT = (
     "variant|variation|option|size|colour|color|flavour|flavor|scent|Variante|Größe|Groesse|Farbe|taille|"
     "couleur|talla|taglia|colore|maat|kleur|tamanho|cor|rozmiar|kolor|storlek|färg|размер|цвет|サイズ|尺码|颜色"
 )
+_CONDITION = "status|state|condition|disposition|quality|QA|QC|Zustand|état|statut|estado|stato|stan|状态|状態"
 # Columns that differ from row to row, and say nothing of the goods.
 _INCIDENTAL = (
     "note|notes|comment|comments|remark|remarks|memo|by|user|staff|who|counter|initials|owner|ID|origin|country|"
@@ -64,7 +65,7 @@ def tell_rows_apart(table: Table, products: Cells[str]) -> None:
         places = table.text(role)
         _hold_back(table, places.where(is_unsold), places)
     for index, texts in columns.items():
-        held = _held(table, index, texts)
+        held = _held(table, products, index, texts)
         if held.any():
             _add_condition(table, texts)
             flag = fold(texts[int(held.argmax())]) in words(f"{YES}|{NO}")
@@ -82,7 +83,9 @@ def _candidates(table: Table) -> dict[int, Cells[str]]:
         cells = {cell for cell in table.unread[index] if clean(cell)}
         if header_mentions(table, index, f"{_VARIANT}|{NOT_FOR_SALE}|{FOR_SALE}"):
             return True
-        return any(np.isnan(number(cell)) and not readings(cell) for cell in cells)
+        has_words = any(np.isnan(number(cell)) and not readings(cell) for cell in cells)
+        is_status = header_mentions(table, index, _CONDITION)  # whose first rows may all be blank
+        return (has_words or is_status) and not header_mentions(table, index, _INCIDENTAL)
 
     unread = [index for index in table.unread if index not in table.match.ignored and is_label(index)]
     columns = table.load_unread(unread) if unread else {}
@@ -111,16 +114,21 @@ def _name_variants(table: Table, columns: dict[int, Cells[str]]) -> None:
     add_options(table)
 
 
-def _held(table: Table, index: int, texts: Cells[str]) -> Mask:
+def _held(table: Table, products: Cells[str], index: int, texts: Cells[str]) -> Mask:
     """Such as `Defective` under any header, or `yes` under `Blocked`."""
     header, said = table.match.headers.texts[index], set(map(fold, texts.values))
     if said <= {"", *words(YES), *words(NO)}:
         if is_unsold(header):
             return texts.where(lambda text: fold(text) in words(YES))
         return texts.where(lambda text: fold(header) in words(FOR_SALE) and fold(text) in words(NO))
-    if header_mentions(table, index, _INCIDENTAL):
-        return np.zeros(len(table), np.bool_)
-    return texts.where(is_unsold)
+    held = texts.where(is_unsold)
+    # `Waste bins` among other kinds of goods is no condition.
+    is_condition = (
+        said <= {"", *words(FOR_SALE), *words(NOT_FOR_SALE)}
+        or header_mentions(table, index, _CONDITION)
+        or _differs(products, texts)[held].any()
+    )
+    return held & is_condition
 
 
 def _hold_back(table: Table, rows: Mask, names: Cells[str]) -> None:
@@ -139,10 +147,12 @@ def _add_condition(table: Table, texts: Cells[str]) -> None:
 
 def _ask_about(table: Table, products: Cells[str], index: int, texts: Cells[str]) -> None:
     """About a column that tells a product's rows apart in words that are not known."""
+    if not _differs(products, texts).any():
+        return
     names = distinct(products.combine(table.text("name"), lambda *both: "\n".join(both) if both[0] else ""))
     counted = ~table.filled([UNCOUNTED])
     rows = np.flatnonzero(counted)[_differs(names.take(counted), texts.take(counted))]
-    if not len(rows) or header_mentions(table, index, _INCIDENTAL):
+    if not len(rows):
         return
     values = texts.take(rows).values
     if all(fold(value) in ("", *words(FOR_SALE)) or is_place(value) for value in values):
@@ -152,7 +162,7 @@ def _ask_about(table: Table, products: Cells[str], index: int, texts: Cells[str]
     in_parts = any(_differs(products, distinct(table.text(role)))[rows].all() for role in PART_ROLES)
     few = len(texts.values) <= _MOST_CONDITIONS and max(map(len, values)) <= _LONGEST_CONDITION
     few &= not any(map(str.isdigit, "".join(values)))
-    if in_parts and (not few or "" in values):
+    if in_parts and (not few or ("" in values and not header_mentions(table, index, _CONDITION))):
         return
     stock = np.nan_to_num(table.fields["on_hand"].array(number, np.float64)) * counted
     own = products.codes == products.codes[rows[0]]

@@ -24,7 +24,7 @@ Pairs = Sequence[tuple[Inputs, Inputs]]  # each product's earlier and later row
 
 def multiplied(table: Table, pairs: Pairs, foreign: bool) -> set[str]:
     """Those of Cost and Price that are not to be taken from this table. Asks where it multiplies most."""
-    misread = set()
+    misread: set[str] = set()
     for key in ("cost", "price"):
         if key not in table.match.columns or key in table.match.chosen:
             continue

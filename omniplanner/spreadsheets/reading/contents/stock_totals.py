@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from omniplanner.domain.problems import ProblemKind, Severity
-from omniplanner.spreadsheets.reading.cells import Cells, Mask
+from omniplanner.spreadsheets.reading.cells import Cell, Cells, Mask
 from omniplanner.spreadsheets.reading.contents.arithmetic import Numbers, number
 from omniplanner.spreadsheets.reading.contents.roles import distinct, mentions, product_labels
 from omniplanner.spreadsheets.reading.diagnostics import Answer
@@ -48,6 +48,8 @@ def drop_subtotals(table: Table) -> None:
     roles = [role for role in _ADDITIVE if role in table.fields]
     if not roles or len(table) < 3:
         return
+    if not _may_have_subtotal(table.fields[roles[0]]):
+        return
     figures = np.nan_to_num(np.array([table.fields[role].array(number, np.float64) for role in roles]).T)
     figures = figures[:, figures.any(axis=0)]
     for columns in (figures, figures[:, :1])[: figures.shape[1]]:
@@ -57,6 +59,18 @@ def drop_subtotals(table: Table) -> None:
                 if levels is not None and _are_subtotals(table, roles[0], columns, levels[::step]):
                     _leave_out(table, levels[::step] > 0)
                     return
+
+
+def _may_have_subtotal(cells: Cells[Cell]) -> bool:
+    """A quick test of the first and last rows, which spares most lists the search."""
+    for step in (1, -1):
+        rows = np.arange(len(cells.codes))[::step][:_LARGEST_GROUP]
+        figures = np.nan_to_num(cells.take(rows).array(number, np.float64))
+        first, sums = figures[0], np.cumsum(figures[1:])
+        # With several levels, a group's rows hold its sum once for each.
+        if any(np.isclose(sums, first * depth).any() for depth in range(1, _DEEPEST + 1)):
+            return True
+    return False
 
 
 def _outline(figures: Numbers, depth: int) -> Numbers | None:
@@ -132,6 +146,9 @@ def drop_parents(table: Table, products: Cells[str]) -> None:
     if not {"sku", "on_hand"} <= table.fields.keys() or len(products.values) < len(table):
         return
     known, children = set(products.values), defaultdict(list)
+    stems = {sku.rpartition("-")[0] for sku in products.values}
+    if known.isdisjoint(stems) and known.isdisjoint(stem.rpartition("-")[0] for stem in stems):
+        return
     for code, sku in enumerate(products.values):
         stem = sku.rpartition("-")[0]
         while stem and stem not in known:

@@ -108,7 +108,7 @@ def _ready_stock(table: Table) -> None:
 
 def _has_conditions(table: Table) -> bool:
     """Whether a product's only batch may be one that cannot be sold."""
-    columns = (*table.unread.values(), table.text("status").values)
+    columns = [*table.unread.values(), table.fields["status"].values if "status" in table.fields else []]
     return "batch" in table.fields and any(is_unsold(clean(cell)) for each in columns for cell in set(each))
 
 
