@@ -286,3 +286,9 @@ def test_any_cells_give_a_reading_or_a_message(read, seed):
         else:
             assert sales is None or abs(sales.store + sales.online).sum() <= 3 * DAYS * len(lines)
             return
+
+
+def test_variants_that_share_a_sku_get_their_own_sales(rates):
+    stock = "SKU,Name,Size,On hand\nB,Boot,42,5\nB,Boot,43,0\n"
+    sales = daily_rows("SKU,Name,Size,Qty", "B,Boot,42,1", "B,Boot,43,2")
+    assert rates(stock, sales) == {"Boot - 42": 1, "Boot - 43": 2}

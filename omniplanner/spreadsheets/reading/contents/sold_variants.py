@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from omniplanner.domain.problems import ProblemKind
-from omniplanner.spreadsheets.reading.cells import Cell, Cells, letter
+from omniplanner.spreadsheets.reading.cells import Cells, letter
 from omniplanner.spreadsheets.reading.contents.no_goods import is_placeholder
 from omniplanner.spreadsheets.reading.contents.sold_columns import (
     groups,
@@ -63,10 +63,11 @@ def keep_name_parts(table: Table) -> None:
     """Before an export's options join its names, so that `Catalogue.find_variant` can try the parts."""
     roles = [role for role in OPTIONS if role in table.fields]
     if roles and "name" in table.fields:
-        variants = Cells[Cell].same("", len(table))
+        variants = Cells.same("", len(table))
         for role in roles:
             variants = variants.combine(table.text(role), lambda first, second: f"{first} {second}")
-        table.fields[PLAIN_NAME], table.fields[VARIANT] = table.fields["name"], variants
+        table.fields[PLAIN_NAME] = table.fields["name"]
+        table.fields[VARIANT] = Cells(list(variants.values), variants.codes)
 
 
 def name_variants(table: Table) -> None:
