@@ -95,3 +95,9 @@ def test_a_refresh_forgets_the_text_of_old_unmatched_sales(read, sold):
     fresh = read(stock, "Date,Item,Quantity\n2027-01-02,Mug,1\n")
     cleaned = replace(old, store=without_buyers_text(old.store, fresh.store.sales))
     assert sold(cleaned) == {OTHER_ITEMS: (4, 0), "OLD-1": (2, 0), "Mug": (1, 0), "Plum jam": (5, 0)}
+
+
+@pytest.mark.parametrize("named", [0, 2])
+def test_most_buyers_may_have_one_name(read, sold, named):
+    text = table("Name,Item,Quantity", lambda at: f"{PEOPLE[at] if at < named else 'Walk-in'},{item(at)},1")
+    assert sold(read(text)) == {"Mug": (6, 0), "Tray": (6, 0)}

@@ -202,23 +202,27 @@ def _are_unrelated(groups: list[list[str]]) -> bool:
     return 2 * sum(map(is_mixed, groups)) > len(groups)
 
 
+def _share_a_word(one: str, other: str) -> bool:
+    return not set(_WORD.findall(one.casefold())).isdisjoint(_WORD.findall(other.casefold()))
+
+
 def _is_product_column(table: Table, index: int, names: list[str], is_person: bool, has_people: bool) -> bool:
     """Whether this column names the product, rather than the one called Name."""
     items, header = [clean(cell) for cell in table.unread[index][:_SAMPLE]], table.match.headers.texts[index]
     if is_person:
         return True
-    if _determines(items, names):
-        return False
-    repeats = _determines(items, names) is not None
+    follows_item = _determines(items, names)
     # Each name comes again and again with one item, as a product does with its category.
     is_nested = bool(_determines(names, items)) and 2 * len(set(names)) <= len(names) and len(set(items)) > 1
     if fold(header) in words(f"{DESCRIPTION}|Title"):
-        if not repeats or is_nested or sum(map(bool, items)) < sum(map(bool, names)):
+        if follows_item is not False or is_nested or sum(map(bool, items)) < sum(map(bool, names)):
             return False
         if len(set(items)) >= len(set(names)) and not has_people:
             return False
-    elif not repeats:
-        return has_people or not all(map(_CODE.fullmatch, filter(None, items)))
+    elif follows_item is not False and all(map(_CODE.fullmatch, filter(None, items))):
+        return False
+    elif follows_item and 2 * sum(map(_share_a_word, items, names)) > len(names):
+        return False
     elif not is_nested:
         return True
     if has_people:
