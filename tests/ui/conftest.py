@@ -142,6 +142,9 @@ class Manager:
         self.page.detail.open_tab(tab)
         self.press("Ctrl+O")
         self.settle()
+        self.skip_first_questions()
+
+    def skip_first_questions(self):
         if (preview := self.dialog(ImportDialog)) and preview.go_button.isEnabled():
             preview.accept()
             self.settle()
