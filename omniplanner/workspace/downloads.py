@@ -27,7 +27,7 @@ def newest_copies(paths: Iterable[Path], tills: Collection[str] = ()) -> dict[Pa
     groups: dict[Path, list[Path]] = {}
     for path in paths:
         groups.setdefault(family(path), []).append(path)
-    found = {}
+    found: dict[Path, Path] = {}
     for name, members in groups.items():
         # Several files of one family are a history, such as sales by month: only the latest moves on.
         moving = sorted(members, key=_changed)[-max(1, sum(path.name in tills for path in members)) :]

@@ -6,8 +6,8 @@ from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Sources
 from omniplanner.spreadsheets.reading import Reading, read_store
+from omniplanner.workspace.file_changes import FileChange
 from omniplanner.workspace.refreshing.lost_orders import orders_of_other_lists
-from omniplanner.workspace.refreshing.questions import FileChange
 from omniplanner.workspace.refreshing.report import Report, uncured_problems
 from omniplanner.workspace.refreshing.sales_sources import with_fresh_sales
 from omniplanner.workspace.storage import is_store_file, load

@@ -277,7 +277,7 @@ class FilesRun:
     def export_sales(self):
         """A window that overlaps the last. A till may not have booked all of yesterday yet."""
         till, today = self.random.randint(0, 1), self.world.today
-        first = max(self.told[till], default=(today,))[0] - timedelta(self.random.randint(4, 15))
+        first = max(self.told[till] or self.told[0])[0] - timedelta(self.random.randint(4, 15))
         units = Counter({key: each for key, each in self.world.till_sales(till).items() if key[0] >= first})
         if self.random.random() < 0.5:
             late = {key: each // 2 for key, each in units.items() if key[0] == today - timedelta(1)}

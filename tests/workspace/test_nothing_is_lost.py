@@ -124,7 +124,7 @@ def test_a_second_till_is_asked_about_once(run, name, first, second):
     till(name, 0, second)
     assert "both count: 540 units" in run(0, name, status=2)
     run(0, name, "--answer", "past-sales=add")
-    run(0)
+    assert "differ" not in run(0)
     assert sold() == 540
     for number in range(1, 4):
         run(number, till(f"x{number}.csv", number, second, 5))
@@ -252,3 +252,21 @@ def test_a_refresh_says_when_many_products_lose_their_plan(run, capsys):
     saved("stock.csv", 1, STOCK, "TEA,TEA,#N/A,5,7,5,3,daily", "MUG,MUG,#N/A,5,7,5,3,daily")
     main(["refresh", str(STORE), "--date", str(day(1))])
     assert "2 products left without a plan" in capsys.readouterr().out
+
+
+def test_a_product_with_a_new_sku_keeps_its_orders_and_sales(run):
+    run(0, stock(), till("sales.csv", 0, 8), orders("orders.csv", 0, ("TEA", 60, 5)))
+    with StoreFile.open(STORE) as file:
+        file.save(file.store.with_typed(["TEA"], "case_pack", 6.0))
+    saved("stock.csv", 1, STOCK, "TEA-2,TEA,10,5,12,5,3,daily", "MUG,MUG,10,5,20,5,3,daily")
+    till("sales.csv", 1, 8, 5, "TEA-2"), orders("orders.csv", 1, ("TEA-2", 60, 5))
+    run(1)
+    assert (on_order(), values("case_pack")) == ([("TEA-2", 60)], {"TEA-2": 6, "MUG": None})
+    assert (load(STORE).sales.skus, sold()) == (("TEA-2",), 61 * 8)
+
+
+def test_an_answer_that_came_with_the_first_files_is_not_kept_for_later_ones(run):
+    run(0, stock(), till("sales.csv", 0, 8), "--answer", "past-sales=replace", "--answer", "other=yes")
+    till("sales.csv", 1, 1)
+    run(1, status=2)
+    assert load(STORE).sources.choices_for(Path("sales.csv").absolute()).answers == {"other": "yes"}

@@ -6,7 +6,7 @@ from pathlib import Path
 from omniplanner.domain.sources import Choices, KnownLayout
 from omniplanner.spreadsheets.reading.preview import Inspection
 from omniplanner.workspace.downloads import family
-from omniplanner.workspace.refreshing.questions import without_answers_for_today
+from omniplanner.workspace.file_changes import without_answers_for_today
 
 _MOST_NAMES = 20
 

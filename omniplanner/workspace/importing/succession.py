@@ -4,12 +4,12 @@ from collections.abc import Hashable
 from dataclasses import replace
 from pathlib import Path
 
+from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.sources import Choices, Sources
-from omniplanner.domain.store import Store
+from omniplanner.domain.store import OpenOrder, Store
 from omniplanner.spreadsheets.reading import read_store
 from omniplanner.workspace.downloads import saved_at
-from omniplanner.workspace.refreshing.lost_orders import suppliers_of
 
 
 def succeeds(new: Path, old: Path, choices: Choices, sources: Sources, store: Store) -> bool:
@@ -31,6 +31,12 @@ def succeeds(new: Path, old: Path, choices: Choices, sources: Sources, store: St
     before = replace(before, events=tuple(event for event in before.events if event.end >= today))
     had, has = _subjects(before, base), _subjects(after, base)
     return 2 * len(had & has) >= len(had)
+
+
+def suppliers_of(store: Store, orders: list[OpenOrder]) -> set[str]:
+    """The keys of the suppliers that the orders' products name."""
+    products = (store.products[order.sku] for order in orders if order.sku in store.products)
+    return {supplier_key(str(each.values["supplier"])) for each in products if each.values.get("supplier")}
 
 
 def _same_orders(before: Store, after: Store, store: Store, new: Path) -> bool:

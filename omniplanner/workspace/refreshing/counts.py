@@ -8,8 +8,8 @@ from pathlib import Path
 from omniplanner.domain.sources import Sources
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.workspace.downloads import CLOCK_SLACK, arrived_at
+from omniplanner.workspace.file_changes import FileChange, path_of
 from omniplanner.workspace.refreshing.evidence import file_figures
-from omniplanner.workspace.refreshing.questions import FileChange, path_of
 
 _COUNTS = ("on_hand", "on_shelf")
 

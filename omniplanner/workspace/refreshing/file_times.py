@@ -7,6 +7,8 @@ from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserErro
 from omniplanner.domain.store import Store
 from omniplanner.workspace.downloads import CLOCK_SLACK
 
+_COPYING = timedelta(seconds=2)  # files that were copied together get their times in any order
+
 _IMPOSSIBLE_FILE_TIME = ProblemKind(
     "impossible_file_time",
     "A file's date cannot be right",
@@ -40,6 +42,8 @@ def count_time(
     """
     now = datetime.now()
     last = None if last and is_ahead(last, today) else last
+    if last and timedelta() < last - saved <= _COPYING:
+        return last, []
     # The last count was read already. If this clock has not reached it yet, the file's time proves nothing.
     behind = last is not None and saved < last and (as_newest or saved <= now < last - CLOCK_SLACK)
     if not (behind or is_ahead(saved, today)):

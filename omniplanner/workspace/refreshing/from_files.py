@@ -17,12 +17,12 @@ from omniplanner.spreadsheets.reading import Reading, read_store
 from omniplanner.spreadsheets.reading.builders.supplier_lists import FIGURES_REPLACED
 from omniplanner.workspace.downloads import family
 from omniplanner.workspace.edits import set_setting
+from omniplanner.workspace.file_changes import FileChange, without_answers_for_today
 from omniplanner.workspace.importing.survey import Survey
 from omniplanner.workspace.refreshing.counts import with_newest_counts
 from omniplanner.workspace.refreshing.file_times import count_time, with_believable_count
 from omniplanner.workspace.refreshing.merge import first_store, refresh
 from omniplanner.workspace.refreshing.products import with_counts_since
-from omniplanner.workspace.refreshing.questions import FileChange, without_answers_for_today
 from omniplanner.workspace.refreshing.report import Report
 from omniplanner.workspace.refreshing.sales_sources import files_of_other_tills
 from omniplanner.workspace.source_files import (
@@ -71,7 +71,7 @@ def new_store(sources: Sources, today: date, progress: Progress | None = None) -
         raise UserError(_NOTHING_TO_IMPORT(files=names, why=why or "Give each a row."))
     counted_at, warnings = count_time(*stock_files(sources, reading.store)[0], None, today)
     store = first_store(reading.store, counted_at, reading.problems + warnings)
-    return with_sources(with_default_optimising(store), sources)
+    return with_sources(with_default_optimising(store), _for_tomorrow(store, FileChange(now=sources)))
 
 
 @dataclass(frozen=True)
@@ -180,17 +180,21 @@ def _read(store: Store, sources: Sources, progress: Progress | None) -> Reading:
 
 
 def _without_old_news(reading: Reading, store: Store) -> Reading:
-    """A list that the store has been reading without a warning is known to be its own."""
+    """A list that the store has been reading without a warning is known to be its own, and so are its tills."""
+    tills = {family(Path(name)).name for each in store.sales_sources for name in each.files}
+    known_for = {"overlapping_sales_differ": tills if len(store.sales_sources) > 1 else set()}
     warned = {problem.file for problem in store.problems if problem.kind == FIGURES_REPLACED}
     own = {
         family(path).name for path in (store.sources.paths if store.sources else ()) if path.name not in warned
     }
 
+    known_for[FIGURES_REPLACED.code] = own
+
     def news(problems: Iterable[Problem]) -> list[Problem]:
         return [
             each
             for each in problems
-            if each.kind != FIGURES_REPLACED or family(Path(each.file or "")).name not in own
+            if each.code not in known_for or family(Path(each.file or "")).name not in known_for[each.code]
         ]
 
     return Reading(replace(reading.store, problems=tuple(news(reading.store.problems))), news(reading.problems))

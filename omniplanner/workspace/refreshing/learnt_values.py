@@ -8,7 +8,7 @@ from omniplanner.domain.columns import PRODUCT_COLUMNS, Value
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.store import WHOLE_ROW, Inputs, Store
-from omniplanner.workspace.refreshing.questions import FileChange, path_of
+from omniplanner.workspace.file_changes import FileChange, path_of
 from omniplanner.workspace.refreshing.report import Report
 
 _OF_THE_DAY = frozenset({"sku", "on_hand", "on_shelf", "on_order", "owed"})  # yesterday's would be wrong

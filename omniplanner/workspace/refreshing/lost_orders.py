@@ -3,13 +3,13 @@
 from dataclasses import replace
 from datetime import date
 
-from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.order_rows import with_row
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.store import OpenOrder, Store
 from omniplanner.spreadsheets.reading.parsing.text import listed
+from omniplanner.workspace.file_changes import KEEP, OPEN_ORDERS, REPLACE, FileChange
+from omniplanner.workspace.importing.succession import suppliers_of
 from omniplanner.workspace.refreshing.evidence import file_figures
-from omniplanner.workspace.refreshing.questions import KEEP, OPEN_ORDERS, REPLACE, FileChange
 
 _MANY, _LARGE_SHARE = 3, 1 / 3  # of the orders that are not due yet. Fewer were cancelled one by one
 
@@ -19,12 +19,6 @@ _OPEN_ORDERS_LEFT_THE_FILES = ProblemKind(
     "The files no longer list {orders:# open order} before the due date, and the stock shows no delivery: "
     "{skus}. The new list may be filtered, or another supplier's.",
 )
-
-
-def suppliers_of(store: Store, orders: list[OpenOrder]) -> set[str]:
-    """The keys of the suppliers that the orders' products name."""
-    products = (store.products[order.sku] for order in orders if order.sku in store.products)
-    return {supplier_key(str(each.values["supplier"])) for each in products if each.values.get("supplier")}
 
 
 def orders_of_other_lists(store: Store, given: tuple[OpenOrder, ...]) -> tuple[OpenOrder, ...]:

@@ -9,9 +9,11 @@ from omniplanner.domain.problems import Problem, ProblemKind, UserError
 from omniplanner.domain.purchases import Rise
 from omniplanner.domain.store import Store
 from omniplanner.workspace.deliveries import settle_together
+from omniplanner.workspace.file_changes import FileChange
 from omniplanner.workspace.ledger import Ledger, number_in
 from omniplanner.workspace.on_order import date_on_order
 from omniplanner.workspace.refreshing.buyers_text import without_buyers_text
+from omniplanner.workspace.refreshing.changed_skus import with_changed_skus
 from omniplanner.workspace.refreshing.checks import (
     report_lost_plans,
     report_new_errors,
@@ -24,7 +26,6 @@ from omniplanner.workspace.refreshing.learnt_values import with_learnt_values
 from omniplanner.workspace.refreshing.listed_orders import ListedOrders, with_unreadable_rows
 from omniplanner.workspace.refreshing.lost_orders import with_orders_held
 from omniplanner.workspace.refreshing.products import Count, merge_products, merge_suppliers, merged
-from omniplanner.workspace.refreshing.questions import FileChange
 from omniplanner.workspace.refreshing.report import Change, Report
 from omniplanner.workspace.refreshing.sales import check_continuity
 from omniplanner.workspace.refreshing.sales_sources import with_first_sources, with_fresh_sales
@@ -64,6 +65,7 @@ def refresh(
     report, files = Report(), files or FileChange()
     check_not_older(old, counted_at)
     _check_belongs(old, fresh)
+    old = with_changed_skus(old, fresh, report)
     problems = tuple(problem for problem in problems if problem.sku not in old.deleted_products)
     old, fresh = _with_typed_orders_dated(old, today), with_unreadable_rows(old, fresh, problems)
     old, fresh = with_orders_held(old, fresh, files, today), with_learnt_values(old, fresh, files, report)

@@ -18,7 +18,7 @@ from omniplanner.domain.sales_totals import joined, split_totals
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.table.time_zones import TIMES_IN_UTC
 from omniplanner.workspace.downloads import family
-from omniplanner.workspace.refreshing.questions import ADD, KEEP, PAST_SALES, REPLACE, FileChange, path_of
+from omniplanner.workspace.file_changes import ADD, KEEP, PAST_SALES, REPLACE, FileChange, path_of
 from omniplanner.workspace.refreshing.report import Report
 from omniplanner.workspace.refreshing.sales import merge_sales, without_shifted_days
 from omniplanner.workspace.refreshing.sales_overlap import (

@@ -66,7 +66,7 @@ def refresh(
     mappings = survey.mappings(confirmed=given.common.online_channels is not None)
     store, report = refreshed(store, fetch(store, sources, mappings, progress), today, as_newest)
     for path in given.paths:
-        if path not in places:
+        if path not in places or (places[path] != path and places[path] in sources_of(store).paths):
             report.note(_FILE_ADDED(name=path.name))
         elif places[path].name != path.name:
             report.note(_FILE_REPLACED(name=path.name, old=places[path].name))

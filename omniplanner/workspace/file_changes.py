@@ -1,4 +1,4 @@
-"""The questions that a refresh asks before it drops anything. Their answers hold for one reading only."""
+"""How today's files differ from the last reading's, and the questions whose answers hold for these only."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace

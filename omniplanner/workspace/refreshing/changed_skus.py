@@ -1,0 +1,102 @@
+"""A product that comes back under a new SKU keeps its orders, its sales and what was typed for it."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from omniplanner.domain.problems import ProblemKind
+from omniplanner.domain.sales import Sales
+from omniplanner.domain.store import Inputs, Store
+from omniplanner.workspace.refreshing.report import Report
+
+_T = TypeVar("_T")
+_BY_SKU = (
+    *("products", "overrides", "ordered_on", "own_batches", "waste"),
+    *("receipts", "unclear", "file_on_order", "kept_counts"),
+)
+
+_SKU_CHANGED = ProblemKind(
+    "sku_changed_in_files",
+    "Products with a new SKU",
+    "This is taken to be {old} under a new SKU, so it keeps that product's open orders and sales.",
+)
+
+
+def with_changed_skus(old: Store, fresh: Store, report: Report) -> Store:
+    """`old` with the new SKUs. One product must leave as another comes, with its barcode or else its name."""
+    gone = {
+        sku: inputs
+        for sku, inputs in old.products.items()
+        if sku not in fresh.products and inputs.origins and sku not in old.missing
+    }
+    come = {
+        sku: inputs
+        for sku, inputs in (fresh.products.items() if gone else ())
+        if sku not in old.products and sku not in old.deleted_products
+    }
+    skus: dict[str, str] = {}
+    for key in ("barcode", "name") if come else ():
+        before, after = _only_ones(old.products, key), _only_ones(fresh.products, key)
+        for value in before.keys() & after.keys():
+            was, now = before[value], after[value]
+            if was in gone and now in come and _may_be_one(gone[was], come[now]):
+                skus[was] = now
+                del gone[was], come[now]
+    for was, now in sorted(skus.items()):
+        report.warn(_SKU_CHANGED(old=was), now)
+    return _renamed(old, skus) if skus else old
+
+
+def _only_ones(products: Mapping[str, Inputs], key: str) -> dict[str, str]:
+    """Each value of `key` that only one product has, with its SKU."""
+    values = {sku: str(each.read[key]).casefold() for sku, each in products.items() if key in each.read}
+    counts = Counter(values.values())
+    return {value: sku for sku, value in values.items() if counts[value] == 1}
+
+
+def _may_be_one(old: Inputs, new: Inputs) -> bool:
+    both = old.read.keys() & new.read.keys() & {"barcode", "supplier", "unit"}
+    return all(old.read[key] == new.read[key] for key in both)
+
+
+def _renamed(store: Store, skus: Mapping[str, str]) -> Store:
+    def renamed(items: tuple[Any, ...]) -> tuple[Any, ...]:
+        return tuple(replace(each, sku=skus[each.sku]) if each.sku in skus else each for each in items)
+
+    def rekeyed(mapping: Mapping[str, _T]) -> dict[str, _T]:
+        return {skus.get(sku, sku): value for sku, value in mapping.items()}
+
+    # The list of open orders may still have the old SKU, so these orders must not depend on their rows.
+    orders = tuple(
+        replace(each, typed=not each.number, row=None) if each.sku in skus and not each.undated else each
+        for each in store.orders
+    )
+    mappings: dict[str, Any] = {name: rekeyed(getattr(store, name)) for name in _BY_SKU}
+    return replace(
+        store,
+        **mappings,
+        orders=renamed(orders),
+        file_orders=tuple(each for each in store.file_orders if each.sku not in skus),
+        events=renamed(store.events),
+        file_events=renamed(store.file_events),
+        purchase_orders={
+            number: replace(each, lines=renamed(each.lines)) for number, each in store.purchase_orders.items()
+        },
+        typed_kits={
+            kit: tuple(replace(each, part=skus.get(each.part, each.part)) for each in parts)
+            for kit, parts in store.typed_kits.items()
+        },
+        sales=store.sales and renamed_sales(store.sales, skus),
+        source_sales=tuple(renamed_sales(each, skus) for each in store.source_sales),
+    )
+
+
+def renamed_sales(sales: Sales, skus: Mapping[str, str]) -> Sales:
+    """Sales that come to share a SKU are added up."""
+    names = [skus.get(sku, sku) for sku in sales.skus]
+    places = {sku: place for place, sku in enumerate(dict.fromkeys(names))}
+    product = np.array([places[sku] for sku in names], np.int32)[sales.product]
+    return Sales.added(tuple(places), [replace(sales, product=product)])
