@@ -85,10 +85,7 @@ def _renamed(store: Store, skus: Mapping[str, str]) -> Store:
         purchase_orders={
             number: replace(each, lines=renamed(each.lines)) for number, each in store.purchase_orders.items()
         },
-        typed_kits={
-            kit: tuple(replace(each, part=skus.get(each.part, each.part)) for each in parts)
-            for kit, parts in store.typed_kits.items()
-        },
+        typed_kits={kit: renamed(parts) for kit, parts in store.typed_kits.items()},
         sales=store.sales and renamed_sales(store.sales, skus),
         source_sales=tuple(renamed_sales(each, skus) for each in store.source_sales),
     )

@@ -50,7 +50,7 @@ def report_lost_plans(old: Store, fresh: Store, today: date, report: Report) -> 
     refused = _refused(fresh, changed, today)
     before = _refused(old, list(refused), today)
     lost = [sku for sku in refused if sku not in before]
-    if lost and len(lost) >= min(_MANY, _LARGE_SHARE * len(old.products)):
+    if len(lost) >= max(2, min(_MANY, _LARGE_SHARE * len(old.products))):
         report.unplanned = lost
         report.warn(_PRODUCTS_LOST_THEIR_PLAN(products=len(lost), sku=lost[0], why=refused[lost[0]][0].message))
 
