@@ -212,6 +212,8 @@ def _is_product_column(table: Table, index: int, names: list[str], is_person: bo
     if is_person:
         return True
     follows_item = _determines(items, names)
+    are_codes = all(map(_CODE.fullmatch, filter(None, items)))
+    are_alike = 2 * sum(map(_share_a_word, items, names)) > len(names)
     # Each name comes again and again with one item, as a product does with its category.
     is_nested = bool(_determines(names, items)) and 2 * len(set(names)) <= len(names) and len(set(items)) > 1
     if fold(header) in words(f"{DESCRIPTION}|Title"):
@@ -219,9 +221,7 @@ def _is_product_column(table: Table, index: int, names: list[str], is_person: bo
             return False
         if len(set(items)) >= len(set(names)) and not has_people:
             return False
-    elif follows_item is not False and all(map(_CODE.fullmatch, filter(None, items))):
-        return False
-    elif follows_item and 2 * sum(map(_share_a_word, items, names)) > len(names):
+    elif (follows_item is not False and are_codes) or (follows_item and are_alike):
         return False
     elif not is_nested:
         return True

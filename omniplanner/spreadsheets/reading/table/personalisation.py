@@ -29,7 +29,9 @@ def plain_name(name: Cell) -> Cell:
 
 def chosen_options(options: Cells[str], names: Cells[str]) -> Cells[str]:
     """`Size:S,Personalization:For Ann` gives `Size:S`. A label is known by its words, or by its values."""
-    if not any(":" in text for text in options.values):
+    written = {part for text in set(options.values) if ":" in text for part in _parts(text)}
+    choices = Counter(label for label, _ in written if label and not is_choice(label))
+    if not any(count > _MOST_CHOICES or is_typed_by_buyer(label) for label, count in choices.items()):
         return options
     pairs = names.combine(options, lambda name, text: (name, _parts(text)))
     rows: Counter[tuple[str, str]] = Counter()

@@ -32,7 +32,7 @@ def fill_groups(table: Table) -> None:
         fields.update({role: fields[role].put(named, "") for role in roles})
         fields[OPTIONS[-1]] = fields["variant"]
     if has_option := [role for role in OPTIONS if role in fields]:
-        fields["variant"] = Cells[Cell].same("", len(table)).put(table.filled(has_option), "yes")
+        fields["variant"] = Cells(["", "yes"], table.filled(has_option).astype(np.int32))
 
 
 def groups_of(table: Table, marked: Mask) -> Indices:
