@@ -25,6 +25,7 @@ def rows(text):
         ("SKU,Qty,Qty in,Qty out,Balance qty,Price,Cost / A,264,0,250,14,5,2", {"A": 14}),
         ("SKU,Balance qty,Qty out,Qty,Qty in / A,14,250,264,0", {"A": 14}),
         ("SKU;Menge;Zugang;Abgang;Endbestand / A;20;5;-7;18 / B;1;0;0;1", {"A": 18, "B": 1}),
+        ("SKU;Menge;Zugang;Abgang;Saldo;Preis / A;2.640;5;1.700;945;2,50", {"A": 945}),
         ("SKU,Stock,Entradas,Salidas,Saldo / A,20,5,7,18", {"A": 18}),
         ("SKU,Qty,Bought,Returns,Issued,Waste,Left / A,20,12,1,7,2,24 / B,9,0,0,4,0,5", {"A": 24, "B": 5}),
         ("SKU,Alku,Tulo,Meno,Loppu / A,20,5,7,18 / B,9,12,4,17 / C,3,0,2,1", {"A": 18, "B": 17, "C": 1}),

@@ -5,13 +5,14 @@ a few rows may be chance, so the caller decides how much evidence it needs, with
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from itertools import combinations, product
 from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from omniplanner.spreadsheets.reading.cells import Cell, Mask
+from omniplanner.spreadsheets.reading.cells import Cell, Cells, Mask
 from omniplanner.spreadsheets.reading.parsing.numbers import PLAIN, take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean
 from omniplanner.spreadsheets.reading.table.typed_table import Table
@@ -24,21 +25,31 @@ _MOST_COLUMNS = 12  # that one search combines
 _HALF_CENT = 0.0051
 
 
-def number(cell: Cell) -> float:
-    """NaN for a blank or a text. The decimal mark is the one that the digits prove, or else a point."""
-    if isinstance(cell, int | float) or (isinstance(cell, str) and PLAIN.fullmatch(cell)):
+def number(cell: Cell, decimal: str = ".") -> float:
+    """NaN for a blank or a text. The decimal mark is the one that the digits prove, or else `decimal`."""
+    if isinstance(cell, int | float) or (decimal == "." and isinstance(cell, str) and PLAIN.fullmatch(cell)):
         return float(cell)
     written = take_apart(clean(cell))
-    value = written.value("," if written.mark == "," else ".") if written else None
+    value = written.value(written.mark if written.mark in (".", ",") else decimal) if written else None
     return np.nan if value is None else value
 
 
-def numbers(cells: Sequence[Cell]) -> Numbers | None:
+def numbers(cells: Sequence[Cell], decimal: str = ".") -> Numbers | None:
     """None unless there is a number, and no more text than a header or a remark among them would give."""
-    values = np.fromiter(map(number, cells), np.float64, len(cells))
+    values = np.fromiter((number(cell, decimal) for cell in cells), np.float64, len(cells))
     blank = np.isnan(values)
     texts = sum(clean(cells[at]) not in ("", "-", "–") for at in np.flatnonzero(blank).tolist())
     return values if (~blank).sum() > 4 * texts else None
+
+
+def likely_decimal(table: Table) -> str:
+    """The mark to try for `1.250`. A table is judged before its notation is settled."""
+    return table.choices.decimal or ("," if table.separator == ";" else ".")
+
+
+def column_numbers(table: Table, cells: Cells[Cell]) -> Numbers:
+    """One of the table's columns, with 0 for a blank or a text."""
+    return np.nan_to_num(cells.array(partial(number, decimal=likely_decimal(table)), np.float64))
 
 
 def sampled_cells(table: Table) -> dict[int, list[Cell]]:
@@ -55,7 +66,7 @@ def sampled_cells(table: Table) -> dict[int, list[Cell]]:
 
 def sampled_numbers(table: Table) -> dict[int, Numbers]:
     """Those of `sampled_cells` that hold numbers."""
-    found = {index: numbers(cells) for index, cells in sampled_cells(table).items()}
+    found = {index: numbers(cells, likely_decimal(table)) for index, cells in sampled_cells(table).items()}
     return {index: values for index, values in found.items() if values is not None}
 
 

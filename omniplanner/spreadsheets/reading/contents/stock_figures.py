@@ -1,5 +1,6 @@
 """Which of a stock list's columns of figures is meant, by the sums and products that relate them."""
 
+from functools import partial
 from math import gcd, log10
 from typing import NamedTuple
 
@@ -9,9 +10,11 @@ from omniplanner.domain.problems import ProblemKind
 from omniplanner.spreadsheets.reading.cells import Cell, Cells
 from omniplanner.spreadsheets.reading.contents.arithmetic import (
     Numbers,
+    column_numbers,
     distinct_rows,
     factors_of,
     is_product,
+    likely_decimal,
     number,
     sampled_numbers,
     sums_to,
@@ -27,7 +30,7 @@ from omniplanner.spreadsheets.reading.contents.roles import (
 from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts.places import is_shelf, place_in
 from omniplanner.spreadsheets.reading.parsing.periods import SALES_WORDS
-from omniplanner.spreadsheets.reading.parsing.text import clean, listed
+from omniplanner.spreadsheets.reading.parsing.text import listed
 from omniplanner.spreadsheets.reading.synonyms import QUANTITY
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
@@ -171,8 +174,8 @@ def add_other_places(table: Table) -> None:
     if not places or not (places := [at for at in places if at in sampled_numbers(table)]):
         return
     columns = table.load_unread(places)
-    more = np.nansum([each.array(number, np.float64) for each in columns.values()], axis=0)
-    stock = table.fields["on_hand"].array(number, np.float64)
+    more = np.sum([column_numbers(table, each) for each in columns.values()], axis=0)
+    stock = column_numbers(table, table.fields["on_hand"])
     shelves = [at for at in table.unread if is_shelf(place_in(texts[at]))]
     if not more.any() or (shelves and not (more > stock).any()):
         return
@@ -214,7 +217,8 @@ def find_totals_of_money(table: Table) -> None:
                 price = figures[rate] if role == "price" else price
             elif role == "cost" and _is_total_cost(table, figures, quantity, price):
                 if quantity == stock:
-                    table.fields["cost"] = table.fields["cost"].combine(table.fields["on_hand"], _per_unit)
+                    divide = partial(_per_unit, likely_decimal(table))
+                    table.fields["cost"] = table.fields["cost"].combine(table.fields["on_hand"], divide)
                 else:  # what past sales cost must not replace what the next order will
                     take_role(table, "cost")
                 tell(table, index, "not the Cost of one unit", why)
@@ -276,7 +280,8 @@ def _divides(total: Numbers, quantity: Numbers) -> float:
     return sum(log10(count // gcd(int(count), 100)) for money, count in pairs if money != count)
 
 
-def _per_unit(total: Cell, quantity: Cell) -> Cell:
-    if not clean(total) or np.isnan(number(total)):
+def _per_unit(decimal: str, total: Cell, quantity: Cell) -> Cell:
+    money, units = number(total, decimal), number(quantity, decimal)
+    if np.isnan(money):
         return total
-    return round(number(total) / number(quantity), 6) if number(quantity) > 0 else ""
+    return round(money / units, 6) if units > 0 else ""

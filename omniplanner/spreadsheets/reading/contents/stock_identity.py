@@ -7,7 +7,7 @@ import numpy as np
 
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.spreadsheets.reading.cells import Cells, Mask, letter
-from omniplanner.spreadsheets.reading.contents.arithmetic import number
+from omniplanner.spreadsheets.reading.contents.arithmetic import column_numbers, number
 from omniplanner.spreadsheets.reading.contents.roles import (
     distinct,
     header_cell,
@@ -164,7 +164,7 @@ def _ask_about(table: Table, products: Cells[str], index: int, texts: Cells[str]
     few &= not any(map(str.isdigit, "".join(values)))
     if in_parts and (not few or ("" in values and not header_mentions(table, index, _CONDITION))):
         return
-    stock = np.nan_to_num(table.fields["on_hand"].array(number, np.float64)) * counted
+    stock = column_numbers(table, table.fields["on_hand"]) * counted
     own = products.codes == products.codes[rows[0]]
     answers = [Answer("all", f"Add them up: {stock[own].sum():,g} units")]
     left_out = {}

@@ -8,7 +8,7 @@ import numpy as np
 
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Mask
-from omniplanner.spreadsheets.reading.contents.arithmetic import Numbers, number
+from omniplanner.spreadsheets.reading.contents.arithmetic import Numbers, column_numbers
 from omniplanner.spreadsheets.reading.contents.roles import distinct, mentions, product_labels
 from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts.places import is_place
@@ -48,9 +48,9 @@ def drop_subtotals(table: Table) -> None:
     roles = [role for role in _ADDITIVE if role in table.fields]
     if not roles or len(table) < 3:
         return
-    if not _may_have_subtotal(table.fields[roles[0]]):
+    if not _may_have_subtotal(table, table.fields[roles[0]]):
         return
-    figures = np.nan_to_num(np.array([table.fields[role].array(number, np.float64) for role in roles]).T)
+    figures = np.array([column_numbers(table, table.fields[role]) for role in roles]).T
     figures = figures[:, figures.any(axis=0)]
     for columns in (figures, figures[:, :1])[: figures.shape[1]]:
         for depth in range(_DEEPEST, 0, -1):
@@ -61,11 +61,11 @@ def drop_subtotals(table: Table) -> None:
                     return
 
 
-def _may_have_subtotal(cells: Cells[Cell]) -> bool:
+def _may_have_subtotal(table: Table, cells: Cells[Cell]) -> bool:
     """A quick test of the first and last rows, which spares most lists the search."""
     for step in (1, -1):
         rows = np.arange(len(cells.codes))[::step][:_LARGEST_GROUP]
-        figures = np.nan_to_num(cells.take(rows).array(number, np.float64))
+        figures = column_numbers(table, cells.take(rows))
         first, sums = figures[0], np.cumsum(figures[1:])
         # With several levels, a group's rows hold its sum once for each.
         if any(np.isclose(sums, first * depth).any() for depth in range(1, _DEEPEST + 1)):
@@ -137,8 +137,8 @@ def _grand_total(table: Table, role: str) -> float:
     """The figure in the last of the rows that were left out below the list, or NaN."""
     index = table.match.columns[role]
     cells = table.read_columns([index])[index]
-    below = cells.array(number, np.float64)[int(table.rows[-1]) - table.header_row :]
-    return float(next(iter(below[~np.isnan(below)][::-1]), np.nan))
+    below = column_numbers(table, cells)[int(table.rows[-1]) - table.header_row :]
+    return float(next(iter(below[below != 0][::-1]), np.nan))
 
 
 def drop_parents(table: Table, products: Cells[str]) -> None:
@@ -157,7 +157,7 @@ def drop_parents(table: Table, products: Cells[str]) -> None:
             children[stem].append(code)
     if not children:
         return
-    stock = np.bincount(products.codes, np.nan_to_num(table.fields["on_hand"].array(number, np.float64)))
+    stock = np.bincount(products.codes, column_numbers(table, table.fields["on_hand"]))
     families = {code: children[sku] for code, sku in enumerate(products.values) if sku in children}
     several = [code for code, members in families.items() if np.count_nonzero(stock[members]) > 1]
     if several and all(np.isclose(stock[code], stock[members].sum()) for code, members in families.items()):
@@ -176,7 +176,7 @@ def discount_totals_of_parts(table: Table, products: Cells[str]) -> None:
     """A product's row for `All warehouses` adds nothing to its rows for each of them."""
     if "on_hand" not in table.fields or len(products.values) == len(table):
         return
-    stock = np.nan_to_num(table.fields["on_hand"].array(number, np.float64))
+    stock = column_numbers(table, table.fields["on_hand"])
     totals = np.zeros(len(table), np.bool_)
     for role in filter(table.fields.__contains__, ("place", "location", "batch")):
         parts = distinct(table.text(role))
