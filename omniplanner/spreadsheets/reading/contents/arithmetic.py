@@ -49,7 +49,8 @@ def likely_decimal(table: Table) -> str:
 
 def column_numbers(table: Table, cells: Cells[Cell]) -> Numbers:
     """One of the table's columns, with 0 for a blank or a text."""
-    return np.nan_to_num(cells.array(partial(number, decimal=likely_decimal(table)), np.float64))
+    values: Numbers = cells.array(partial(number, decimal=likely_decimal(table)), np.float64)
+    return np.where(np.isnan(values), 0, values)
 
 
 def sampled_cells(table: Table) -> dict[int, list[Cell]]:

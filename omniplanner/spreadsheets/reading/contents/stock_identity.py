@@ -39,6 +39,7 @@ _INCIDENTAL = (
 )
 _MOST_CONDITIONS = 4
 _LONGEST_CONDITION = 30
+_LONGEST_CODE = 20
 
 _NOT_FOR_SALE = ProblemKind(
     "places_not_for_sale", "Stock that is not for sale", "This stock is not counted: {places}."
@@ -162,6 +163,8 @@ def _ask_about(table: Table, products: Cells[str], index: int, texts: Cells[str]
     in_parts = any(_differs(products, distinct(table.text(role)))[rows].all() for role in PART_ROLES)
     few = len(texts.values) <= _MOST_CONDITIONS and max(map(len, values)) <= _LONGEST_CONDITION
     few &= not any(map(str.isdigit, "".join(values)))
+    if not few and max(map(len, values)) > _LONGEST_CODE:
+        return  # free text, so that the rows are reported as a repeated SKU
     if in_parts and (not few or ("" in values and not header_mentions(table, index, _CONDITION))):
         return
     stock = column_numbers(table, table.fields["on_hand"]) * counted
