@@ -89,6 +89,7 @@ STOCK = (
     "Quantité en stock|Existencias|Inventario|Giacenza|Magazzino|Scorte|Voorraad|Estoque|Stok|Stok miktarı|"
     "Stan magazynowy|Lager|Lagersaldo|Остаток|Запасы|在庫|在庫数|库存|庫存|재고|재고수량|"
     "库存数量|庫存數量|在庫数量|Total stock|Stock total|Physical stock|Actual quantity on hand|"
+    "Stock actual|Stock actuel|Estoque atual|Aktueller Bestand|"
     "Closing stock|Closing quantity|Closing balance quantity"
 )
 AVAILABLE = (
@@ -113,6 +114,7 @@ SYNONYMS = {
     "Namn|Navn|Название|Наименование|Имя|商品名|名前|名称|Product description|Item description|Description|"
     "Descripción|Descrizione|Descrição|Beschreibung|Particulars|Stock item|Row Labels|Zeilenbeschriftungen|"
     "Étiquettes de lignes|Etiquetas de fila|Etichette di riga|Rijlabels|Menu item|"
+    "Nombre del producto|Nome do produto|Nome prodotto|"
     "商品名称|品名|名稱|商品名稱|상품명|품명",
     "supplier": "Supplier name|Vendor|Vendor name|Default vendor|Preferred vendor|"
     "Default supplier|Preferred supplier|Main supplier|Primary supplier|"
@@ -163,13 +165,13 @@ SYNONYMS = {
     "price": "Regular price|Selling price|Sell price|Sales price|Retail price|Unit price|Price per unit|Retail|"
     "Price incl. VAT|Verkaufspreis|VK|VK-Preis|Preis|Prix de vente|Prix|Precio de venta|PVP|Precio|"
     "Prezzo di vendita|Prezzo|Verkoopprijs|Prijs|Preço de venda|Preço|Satış fiyatı|Fiyat|Cena|Pris|Цена|価格|"
-    "販売価格|売価|零售价|销售价|零售價|价格|售价|價格|售價|가격|판매가|Sale price|List price",
+    "販売価格|売価|零售价|销售价|零售價|价格|售价|價格|售價|가격|판매가|Sale price|List price|P. venta",
     "cost": "Unit cost|Cost price|Cost per unit|Cost per item|Item cost|Purchase price|Purchase cost|Buy price|"
     "Buying price|Supply price|Default cost|Cost of goods|Einkaufspreis|EK|EK-Preis|Kosten|Prix d'achat|Coût|"
     "Coste|Costo|Precio de compra|Precio de coste|Prezzo di acquisto|Inkoopprijs|Kostprijs|Custo|Maliyet|"
     "Alış fiyatı|Koszt|Cena zakupu|Inköpspris|Себестоимость|原価|成本|进价|원가|"
     "仕入価格|仕入単価|进货价|成本价|進價|매입가|Average cost|Avg cost|Precio de costo|Preço de custo|"
-    "Preço de compra|Prezzo di costo",
+    "Preço de compra|Prezzo di costo|P. compra",
     "tax_in_price": "Tax included in price|VAT in price",
     "on_hand": f"{STOCK}|In stock|Available|{QUANTITY}|Actual qty",
     "on_order": "Incoming|Quantity on order|Qty on order|Units on order|"
@@ -212,7 +214,7 @@ SYNONYMS = {
     "exchange_rate": "FX rate|Wechselkurs|Taux de change",
     "setting": "Settings|Name|Parameter|Key|Option",
     "value": "Values",
-    "quantity": f"{OUTSTANDING}|{ORDERED}|Ordered|{QUANTITY}|Units",
+    "quantity": f"{OUTSTANDING}|{ORDERED}|Ordered|{QUANTITY}|Units|Bestellt|Commandé|Ordinato|Besteld",
     "arrives": f"{ARRIVES}|{DATE}",
     "start": "Start|Starts|Starting|Start date|From date|Date from|Valid from|Begin|Begins|Beginn|First day|"
     f"Von|Du|Desde|Dal|Van|{DATE}",

@@ -66,6 +66,35 @@ def test_the_day_of_arrival_is_found_by_its_dates(write, headers, row):
     assert (order.quantity, order.arrives) == (40, date(2026, 12, 30))
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Artikelnummer;Bestellt;Geliefert;Offen;Liefertermin\nJAM;100;90;10;30.12.2026\n",
+        "Référence;Qté commandée;Qté reçue;Date prévue\nJAM;100;90;30/12/2026\n",
+        "PO,SKU,Ordered,Due,Required by\nP1,JAM,100,10,2026-12-30\n",
+        "Supplier,SKU,Order date,Qty ordered,Required by\nAcme,JAM,2026-12-01,10,2026-12-30\n",
+    ],
+)
+def test_open_orders_are_known_without_being_told(read, text):
+    (order,) = read(STOCK, text).store.orders
+    assert (order.quantity, order.arrives) == (10, date(2026, 12, 30))
+
+
+@pytest.mark.parametrize(
+    ("headers", "first", "second", "left"),
+    [
+        ("Approved", "No", "Yes", [5]),
+        ("Draft", "TRUE", "FALSE", [5]),
+        ("Status,Approval status", "Open,Rejected", "Open,Approved", [5]),
+        ("Status,Payment status", "Open,Partially paid", "Open,Completed", [200, 5]),
+        ("Source,Brand", "RFQ-12,Concept", "RFQ-13,Concept", [200, 5]),
+    ],
+)
+def test_another_column_may_say_that_an_order_was_not_placed(read, headers, first, second, left):
+    orders = f"SKU,Qty,ETA,{headers}\nTEA,200,2027-01-11,{first}\nJAM,5,2027-01-11,{second}\n"
+    assert coming(read(STOCK, orders)) == left
+
+
 def test_the_day_of_ordering_is_no_day_of_arrival(write):
     orders = write("PO,SKU,Qty ordered,Tilattu\nP1,JAM,40,2020-12-01\n", "list.csv")
     with pytest.raises(Unsettled, match="Arrives"):

@@ -22,6 +22,9 @@ def lines(headers, row, days=28):
         ("Order ID,Order Date,SKU,Qty Ordered,Price,Row Total", "{number},{day},JAM,3,5,15"),
         ("Order #,Date ordered,SKU,Ordered Quantity", "{number},{day},JAM,3"),
         ("Bestellnummer,Bestelldatum,Artikelnummer,Bestellmenge,Kunde", "{number},{day},JAM,3,Ann"),
+        ("Order ID,Purchase Date,SKU,Item Quantity,Price", "{number},{day},JAM,3,5"),
+        ("Order ID,Päivä,SKU,Price,Määrä,Yhteensä", "{number},{day},JAM,5,3,15"),
+        ("increment_id,created_at,sku,qty_ordered,price", "{number},{day},JAM,3,5"),
         ("Date of sale,SKUs,Sold Qty", "{day},JAM,3"),
     ],
 )
@@ -50,6 +53,7 @@ def test_what_may_be_no_sales_is_a_question(read, text, code):
     ("headers", "first", "second"),
     [
         ("created_at,updated_at,qty", "2026-11-03,2026-12-20,140", "2026-12-14,2026-12-20,35"),
+        ("Created on,Changed,Qty", "2026-11-03,2026-12-20,140", "2026-12-14,2026-12-20,35"),
         ("Created at,Quantity", "2026-11-03,140", "2026-12-14,35"),
         ("Datum,Geändert,Menge", "2026-11-03,2026-12-20,140", "2026-12-14,2026-12-20,35"),
         ("Date,Qty,Reorder level", "2026-11-03,140,5", "2026-11-03,35,5"),
@@ -127,6 +131,7 @@ def test_kits_whose_quantity_is_not_found_are_a_question(write):
     "headers",
     [
         "PRODUCTOS,STOCK,Precio Compra,Precio Venta",
+        "Nombre Producto,Stock Actual,Costo Unitario,Precio Unitario",
         "Produits,Stocks,Prix achat,Prix vente",
         "Articolo,Giacenza,Prezzo acquisto,Prezzo vendita",
         "Items,Bestand / Stock,Price purchase,Selling prices",

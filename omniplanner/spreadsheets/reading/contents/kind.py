@@ -104,7 +104,7 @@ def _doubt_sales(table: Table, name: str, rows: Sequence[Row]) -> None:
         return
     has_supplier = made.headers.has(f"Supplier|{SYNONYMS['supplier']}")
     is_priced = made.has("paid", "unit_price", "amount")
-    is_history = days >= (_DAYS_OF_HISTORY if is_priced and made.has("order") else 3 * _DAYS_OF_HISTORY)
+    is_history = days >= (_DAYS_OF_HISTORY if is_priced else 3 * _DAYS_OF_HISTORY)
     is_sold = (is_history or made.headers.has(BUYER)) and not has_supplier
     is_ordered = "order" in name or made.columns.get("units", -1) in made.headers.find(ORDERED)
     if (

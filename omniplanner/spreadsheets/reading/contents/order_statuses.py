@@ -1,6 +1,7 @@
 """Which rows of a list of orders are on their way, by their status."""
 
 import re
+from collections.abc import Callable
 from enum import StrEnum
 from functools import cache
 
@@ -13,6 +14,7 @@ from omniplanner.spreadsheets.reading.contents.arithmetic import number
 from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts.row_words import CANCELLED
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, quoted, words
+from omniplanner.spreadsheets.reading.parsing.values import NO, YES
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 
@@ -69,6 +71,9 @@ _RECEIVED = (
     "evaso|ontvangen|geleverd|afgerond|recebido|entregue|mottagen|levererad|modtaget|mottatt|dostarczone|"
     "получен|已收货|入荷済"
 )
+_PLACED = "Approved|Is approved|Sent|Is sent|Placed|Submitted|Freigegeben|Genehmigt|Approuvé|Aprobado|Approvato"
+# Found within a folded header: columns that say nothing of the goods.
+_OTHER_STATUS = re.compile("pay|paid|bill|invoic|zahl|rechnung|factur|supplier|vendor|brand|name|terms|categ")
 _MOST_STATUSES = 8
 
 _UNSENT_ORDERS = ProblemKind(
@@ -111,7 +116,7 @@ def status_of(text: str) -> Status:
 
 def settle_statuses(table: Table, is_net: bool) -> None:
     """Rewrites the status column in `Status` values. `is_net` if what has come is off the quantities."""
-    _find_status_column(table)
+    _add_other_columns(table)
     if "status" not in table.fields:
         return
     texts = table.text("status")
@@ -156,17 +161,37 @@ def units_in(table: Table, rows: Mask) -> str:
     return quantity_words(float(np.nansum(table.fields["quantity"].array(number, np.float64)[rows])), "")
 
 
-def _find_status_column(table: Table) -> None:
-    """Under any header: a few short words, most of them statuses, of which one keeps an order from counting."""
-    if table.match.has("status"):
-        return
-    for index, cells in table.unread.items():
-        texts = set(map(clean, cells)) - {""}
-        if index in table.match.used or len(texts) > _MOST_STATUSES or any(len(t.split()) > 3 for t in texts):
+def _add_other_columns(table: Table) -> None:
+    """An unread column may keep an order from counting: a second status, or a flag such as Approved."""
+    for index, cells in list(table.unread.items()):
+        header = table.match.headers.texts[index]
+        if index in table.match.used or not (read := _reader_of(header, set(map(clean, cells)) - {""})):
             continue
-        found = list(map(status_of, texts))
-        if set(found) - {Status.OPEN, Status.UNKNOWN} and 2 * found.count(Status.UNKNOWN) <= len(found):
-            table.fields["status"], table.letters["status"] = table.load_unread([index])[index], letter(index)
-            table.match.columns["status"] = index
-            del table.unread[index]
-            return
+        said = table.load_unread([index])[index].map(clean).map(read)
+        either = table.text("status").combine(said, lambda first, second: second if _stops(second) else first)
+        table.fields["status"] = either.map(lambda text: text)
+        table.letters.setdefault("status", letter(index))
+        table.match.columns.setdefault("status", index)
+        table.match.ignored.add(index)
+
+
+def _reader_of(header: str, texts: set[str]) -> Callable[[str], str] | None:
+    """What turns a column's cells into statuses, if its first ones show it to be of use."""
+    if texts and set(map(fold, texts)) <= set(words(f"{YES}|{NO}")):
+        if fold(header) in words(_PLACED):
+            return lambda text: "Not placed" if fold(text) in words(NO) else ""
+        is_flag = status_of(header) in (Status.UNSENT, Status.CANCELLED) and len(header.split()) == 1
+        if is_flag and not re.search("able|approval", fold(header)):
+            return lambda text: header if fold(text) in words(YES) else ""
+        return None
+    if len(texts) > _MOST_STATUSES or any(len(text.split()) > 3 for text in texts):
+        return None
+    if _OTHER_STATUS.search(fold(header)):
+        return None
+    unknown = sum(status_of(text) is Status.UNKNOWN for text in texts)
+    return str if any(map(_stops, texts)) and 2 * unknown <= len(texts) else None
+
+
+def _stops(text: str) -> bool:
+    """Whether a status may keep units from counting. A code such as `RFQ-12` is no status."""
+    return status_of(text) not in (Status.OPEN, Status.UNKNOWN) and not any(map(str.isdigit, text))

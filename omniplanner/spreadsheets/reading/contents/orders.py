@@ -40,9 +40,9 @@ _NO_UNITS = re.compile(
     "sconto|korting|tax|vat|iva|tva|mwst|btw|deposit|paid|freight|ship|fee|invoic|bill|confirm|backorder|stock|"
     "case|pack|box|carton|pallet|weight|gewicht|day|week|tage|line|pos|row|^no$|^nr$|id$|number|percent|min|max"
 )
-_DEPOSIT = (
+_OF_CUSTOMERS = (
     "Deposit|Deposit paid|Down payment|Prepaid|Anzahlung|Acompte|Arrhes|Señal|Anticipo|Acconto|Caparra|"
-    "Aanbetaling"
+    "Aanbetaling|Collection date|Collect by|Pickup date|Abholdatum|Abholung|Customer phone"
 )
 
 _WHAT_HAS_COME = ProblemKind(
@@ -53,7 +53,8 @@ _WHAT_HAS_COME = ProblemKind(
 _WHOSE_ORDERS = ProblemKind(
     "customers_or_suppliers_orders",
     "Customers' orders, or your own?",
-    "This table has a column {header}, and names no supplier. Are these your customers' orders?",
+    "This table has a column {header}. Are these orders that your customers are waiting for? Past sales "
+    "must be given as Sales.",
 )
 
 
@@ -66,9 +67,12 @@ def judge_columns(table: Table) -> None:
 def judge_rows(table: Table) -> None:
     """Customers' orders have a product, a quantity and a due date too, but they take stock away."""
     headers = table.match.headers
-    if not len(table) or headers.has(f"{SYNONYMS['supplier']}|Supplier|{PURCHASE_ORDER}"):
+    # An order with a supplier may say which customer it is for.
+    has_supplier = headers.has(f"{SYNONYMS['supplier']}|Supplier")
+    if not len(table) or headers.has(PURCHASE_ORDER) or (has_supplier and not headers.has(BUYER)):
         return
-    buyers = (at for at in headers.find(f"{BUYER}|{_DEPOSIT}") if any(map(clean, table.unread.get(at, ()))))
+    signs = _OF_CUSTOMERS if has_supplier else f"{BUYER}|{_OF_CUSTOMERS}"
+    buyers = (at for at in headers.find(signs) if at not in table.unread or any(map(clean, table.unread[at])))
     if (column := next(buyers, None)) is None:
         return
     units = units_in(table, np.ones(len(table), np.bool_))

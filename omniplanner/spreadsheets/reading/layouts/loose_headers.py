@@ -15,15 +15,20 @@ from omniplanner.spreadsheets.reading.parsing.text import clean, fold, words
 from omniplanner.spreadsheets.reading.synonyms import COLUMNS, STOCK, headers_of, is_known
 
 _ROLES = ("sku", "name", "supplier", "price", "cost", "on_hand", "quantity", "units", "date", "arrives")
-_PARTICLES = frozenset(words("of|the|de|del|d|du|des|di|da|do|van|der"))
+_PARTICLES = frozenset(words("of|the|de|del|d|du|des|di|da|do|van|der|unitario|unitaire"))
 _WORDS = re.compile(r"[A-Z]?[^\W\dA-Z_]+|[A-Z]+(?![a-z])|\d+|[%#$€£¥]")
 _ALTERNATIVES = re.compile(r"[/|()\n]| or ")
 _MISLEADING = re.compile("pricelist|sale$|days$|noof|numberof")  # at the start of a folded header
 _WITH_REMARK = re.compile(r"(.+?)[ (\[]+(?:in )?([^ ()\[\]]+)[)\]]?")
+# Found within a folded header.
+_COUNT = re.compile("qty|quantit|quantid|menge|anzahl|cantidad|aantal|antal|ilosc|数量")
+_NOT_SOLD = re.compile("cancel|return|retour|refund|back|stock|receiv|remain|open|left|pack|case|min|max|avail")
+_NO_DAY_OF_SALE = re.compile("deliver|due|expir|promis|expect|updat|birth|requi")
 _INCOMING = (
     "Expected|Expected qty|Expected quantity|Qty expected|Due in|Qty due|Arriving|Incoming stock|Incoming qty|"
     "Incoming quantity|Qty incoming|Inbound qty|Inbound quantity|Stock on order|On order qty|On order quantity|"
-    "On the way|To receive|Qty to receive|Awaiting delivery|Im Zulauf|Zulauf|Erwartet|Attendu|En commande|"
+    "On the way|Qty on the way|"
+    "To receive|Qty to receive|Awaiting delivery|Im Zulauf|Zulauf|Erwartet|Attendu|En commande|"
     "À recevoir|En camino|Por recibir|Entrante|In arrivo|In ordine|Verwacht|Onderweg|A receber"
 )
 _COUNT_SHEET = "Counted|Count|Actual|Variance|Difference|Diff|Discrepancy|Gezählt|Differenz|Compté|Écart"
@@ -52,6 +57,8 @@ def claim_loosely(made: Match, rows: Sequence[Row]) -> None:
         role = _role_of(text, kind)
         if role and not made.has(role) and role not in made.chosen and _fit(kind, role, cells_of(rows, index)):
             made.columns[role] = index
+    if kind is TableKind.SALES and made.has("sku", "name") and not made.headers.has(STOCK):
+        _claim_order_lines(made, rows)
     if kind is TableKind.SUPPLIERS:
         _claim_minimum_value(made)
     if kind is TableKind.PRODUCTS and "on_hand" in made.columns and made.headers.has(f"{STOCK}|In stock"):
@@ -91,6 +98,39 @@ def _fit(kind: TableKind, role: str, cells: Sequence[Cell]) -> bool:
     if COLUMNS[kind][role].kind is Kind.TEXT:  # `Items` and `SKUs` may be counts
         return bool(cells) and (not are_numbers(cells) or (role == "sku" and len(clean(cells[0])) > 2))
     return are_numbers(cells)
+
+
+def _claim_order_lines(made: Match, rows: Sequence[Row]) -> None:
+    """Numbered orders in which products come again are sales, whatever their date and units are called."""
+    names = cells_of(rows, made.columns.get("sku", made.columns.get("name", 0)))
+    if made.has("date") and made.has("units"):
+        return
+    if not made.has("order") or made.chosen & {"date", "units"} or 3 * len(set(names)) > 2 * len(names):
+        return
+    free = {at: fold(text) for at, text in enumerate(made.headers.texts) if text and at not in made.used}
+    days = [at for at in free if not is_known(made.headers.texts[at]) and are_dates(cells_of(rows, at))]
+    counts = [at for at in free if not _NOT_SOLD.search(free[at]) and are_numbers(cells_of(rows, at))]
+    named = [at for at in counts if _COUNT.search(free[at])]
+    units = named or [at for at in counts if _gives_total(made, rows, at, counts)]
+    if len(days) == 1 and not _NO_DAY_OF_SALE.search(free[days[0]]):
+        made.columns.setdefault("date", days[0])
+    if units and made.has("date"):
+        made.columns.setdefault("units", units[0])
+
+
+def _gives_total(made: Match, rows: Sequence[Row], column: int, others: Sequence[int]) -> bool:
+    """Whether this column × the price = another one, in every row."""
+    price = made.columns.get("paid", made.columns.get("unit_price"))
+    if price is None:
+        return False
+    totals = {*others, made.columns.get("amount", column)} - {column}
+
+    def values(index: int) -> list[float]:
+        written = map(take_apart, map(clean, cells_of(rows, index)))
+        return [(each and each.value("," if each.mark == "," else ".")) or 0 for each in written]
+
+    wanted = [round(units * each, 2) for units, each in zip(values(column), values(price), strict=False)]
+    return any(wanted) and any(values(total) == wanted for total in totals)
 
 
 def _claim_minimum_value(made: Match) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.formats.grid import Row
+from omniplanner.spreadsheets.reading.layouts.arrival_column import named_arrivals
 from omniplanner.spreadsheets.reading.layouts.headers import Headers, Match
 from omniplanner.spreadsheets.reading.layouts.layout import Shape
 from omniplanner.spreadsheets.reading.layouts.loose_headers import (
@@ -19,6 +20,7 @@ from omniplanner.spreadsheets.reading.synonyms import (
     COLUMNS,
     CREATED,
     DATE,
+    ORDERED,
     PURCHASE_ORDER,
     SOLD,
     STOCK,
@@ -100,6 +102,10 @@ def kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row], 
         return TableKind.EXPIRIES
     orders = own[TableKind.ORDERS]
     awaited = _has_arrivals(orders, sales) or "arrives" in orders.chosen
+    if not awaited and not headers.has(f"{STOCK}|{BUYER}|{SOLD}") and named_arrivals(orders, rows):
+        is_bought = products.has("supplier") or not sales.has("date")
+        if orders.has("quantity") and (headers.has(PURCHASE_ORDER) or (headers.has(ORDERED) and is_bought)):
+            return TableKind.ORDERS
     ordered = TableKind.ORDERS in possible and awaited and not sales.has("channel")
     if TableKind.SALES in possible and not ordered and (headers.has(SOLD) or sales.chosen & {"date", "units"}):
         return TableKind.SALES
@@ -162,11 +168,17 @@ def _is_stock_count(products: Match, sales: Match, rows: Sequence[Row]) -> bool:
     # Nobody sells none, and most lines of a sale are for a few units.
     are_stocks = are_numbers(cells) and (0 in counts or counts[len(counts) // 2] >= _USUAL_STOCK)
     dated = [at for at in range(len(headers.texts)) if are_dates(cells_of(rows[:5], at))]
-    is_record = sales.columns["date"] in headers.find(CREATED) or len(dated) > 1
+    is_created = sales.columns["date"] in headers.find(CREATED)
+    if is_created and (are_stocks or len(dated) > 1):  # such as beside the day of its last change
+        return True
     # A day's totals have one date, and over many days some product would have sold twice.
     days = {clean(cell)[:10] for cell in cells_of(rows, sales.columns["date"])}
     described = products.has("price", "category", "supplier", "active") or headers.has(_OF_A_CATALOGUE)
-    return described and are_stocks and (is_record or len(days) >= _SPREAD_DAYS or headers.has(_OF_A_CATALOGUE))
+    return (
+        described
+        and are_stocks
+        and (len(dated) > 1 or len(days) >= _SPREAD_DAYS or headers.has(_OF_A_CATALOGUE))
+    )
 
 
 def lacking_columns(made: Match) -> list[str]:
