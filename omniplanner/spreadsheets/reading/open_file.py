@@ -4,13 +4,10 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
-import numpy as np
-
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.builders.settings import spread_settings
-from omniplanner.spreadsheets.reading.cells import column_of
 from omniplanner.spreadsheets.reading.contents import judge_columns, judge_rows
 from omniplanner.spreadsheets.reading.contents.buyers import keep_buyers_out
 from omniplanner.spreadsheets.reading.contents.kind import judge_kind
@@ -25,7 +22,7 @@ from omniplanner.spreadsheets.reading.table.apply_layout import shape
 from omniplanner.spreadsheets.reading.table.day_columns import settle_day_columns
 from omniplanner.spreadsheets.reading.table.drop_rows import tidy
 from omniplanner.spreadsheets.reading.table.launch_dates import read_created
-from omniplanner.spreadsheets.reading.table.load_columns import FIRST, load
+from omniplanner.spreadsheets.reading.table.load_columns import load
 from omniplanner.spreadsheets.reading.table.periods import stack_columns
 from omniplanner.spreadsheets.reading.table.quantities import note_components, ready_quantities
 from omniplanner.spreadsheets.reading.table.row_kinds import sort_rows
@@ -118,9 +115,6 @@ def _why_nothing(opened: Opened, choices: Choices) -> Finding:
 
 def _table(grid: Grid, found: Recognised, choices: Choices, progress: Progress) -> Table:
     table = load(grid, found, choices, progress)
-    if FIRST in table.fields:  # it was loaded only to find the rows of totals
-        first = table.fields[FIRST].take(np.arange(min(len(table), len(grid.head) - found.row - 1)))
-        table.unread.setdefault(column_of(table.letters[FIRST]), first.tolist())
     keep_buyers_out(table)
     settle_day_columns(table)
     table.saved, table.titles = grid.saved, titles(grid, found.row)

@@ -165,7 +165,8 @@ SYNONYMS = {
     "price": "Regular price|Selling price|Sell price|Sales price|Retail price|Unit price|Price per unit|Retail|"
     "Price incl. VAT|Verkaufspreis|VK|VK-Preis|Preis|Prix de vente|Prix|Precio de venta|PVP|Precio|"
     "Prezzo di vendita|Prezzo|Verkoopprijs|Prijs|Preço de venda|Preço|Satış fiyatı|Fiyat|Cena|Pris|Цена|価格|"
-    "販売価格|売価|零售价|销售价|零售價|价格|售价|價格|售價|가격|판매가|Sale price|List price|P. venta",
+    "販売価格|売価|零售价|销售价|零售價|价格|售价|價格|售價|가격|판매가|Sale price|List price|P. venta|"
+    "Precio unitario|Prix unitaire|Prezzo unitario",
     "cost": "Unit cost|Cost price|Cost per unit|Cost per item|Item cost|Purchase price|Purchase cost|Buy price|"
     "Buying price|Supply price|Default cost|Cost of goods|Einkaufspreis|EK|EK-Preis|Kosten|Prix d'achat|Coût|"
     "Coste|Costo|Precio de compra|Precio de coste|Prezzo di acquisto|Inkoopprijs|Kostprijs|Custo|Maliyet|"

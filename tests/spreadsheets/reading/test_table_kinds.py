@@ -67,6 +67,7 @@ def test_a_catalogue_with_dates_is_no_sales(read, column, headers, first, second
 def test_a_few_sales_of_different_products_stay_sales(read, sold):
     sales = "Created at,SKU,Price,Qty\n2026-12-01,JAM,5,1\n2026-12-02,TEA,9,2\n"
     assert sold(read(STOCK, sales)) == {"JAM": (1, 0), "TEA": (2, 0)}
+    assert sold(read(STOCK, "Created at,SKU,Price,Qty\n2026-12-01,JAM,5,12\n")) == {"JAM": (12, 0)}
 
 
 @pytest.mark.parametrize(

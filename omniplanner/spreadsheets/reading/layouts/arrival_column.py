@@ -14,7 +14,8 @@ from omniplanner.spreadsheets.reading.synonyms import DATE, is_known
 # Found within a folded header.
 _ARRIVAL = re.compile(
     "promis|expect|arriv|deliver|due|^eta|eta$|requi|need|schedul|confirm|estimat|receiptdate|liefer|termin|"
-    "livraison|prevu|entrega|llegada|previst|consegna|lever|verwacht|dostaw|teslim|поставк|納期|到货"
+    "livraison|prevu|entrega|llegada|previst|consegna|lever|verwacht|dostaw|teslim|поставк|納期|到货|"
+    "collect|pickup|abhol"
 )
 _OTHER = re.compile("last|cancel|pay|paid|invoic|updat|modif|chang|expir|valid|print|export|creat|sent|approv")
 

@@ -64,6 +64,7 @@ _INCIDENTAL = {
     "expires",
 }
 _OF_A_CATALOGUE = "Is in stock|Stock status|Reorder point|Reorder level|Min qty|Visibility|Published|URL key"
+_NAMING = {"sku", "name", "supplier", "barcode"}
 _USUAL_STOCK = 5
 _SPREAD_DAYS = 10
 _ONLY_SUPPLIERS = ("minimum_order_value", "delivery_fee", "address", "email", "account_number", "terms")
@@ -102,10 +103,8 @@ def kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row], 
         return TableKind.EXPIRIES
     orders = own[TableKind.ORDERS]
     awaited = _has_arrivals(orders, sales) or "arrives" in orders.chosen
-    if not awaited and not headers.has(f"{STOCK}|{BUYER}|{SOLD}") and named_arrivals(orders, rows):
-        is_bought = products.has("supplier") or not sales.has("date")
-        if orders.has("quantity") and (headers.has(PURCHASE_ORDER) or (headers.has(ORDERED) and is_bought)):
-            return TableKind.ORDERS
+    if not awaited and _awaits_goods(orders, products, sales, rows):
+        return TableKind.ORDERS
     ordered = TableKind.ORDERS in possible and awaited and not sales.has("channel")
     if TableKind.SALES in possible and not ordered and (headers.has(SOLD) or sales.chosen & {"date", "units"}):
         return TableKind.SALES
@@ -122,11 +121,23 @@ def kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row], 
         return TableKind.ORDERS
     if TableKind.SALES in possible and not _is_stock_count(products, sales, rows):
         return TableKind.SALES
-    if headers.has(PURCHASE_ORDER) and orders.has("quantity") and TableKind.SALES not in possible:
+    is_order = headers.has(PURCHASE_ORDER) or (headers.has(ORDERED) and products.columns.keys() <= _NAMING)
+    if is_order and orders.has("quantity") and TableKind.SALES not in possible:
         return TableKind.ORDERS  # its dates may yet show when they arrive
     # A dated list that lacks a column is told so, rather than read as a list of products.
     dated = sales.has("date") and (headers.has(SOLD) or described <= 1)
     return TableKind.SALES if dated and TableKind.SALES not in possible else TableKind.PRODUCTS
+
+
+def _awaits_goods(orders: Match, products: Match, sales: Match, rows: Sequence[Row]) -> bool:
+    """Ordered quantities with a date such as `Required by`, which is no known header."""
+    headers = orders.headers
+    if not orders.has("quantity") or headers.has(f"{STOCK}|{SOLD}") or not named_arrivals(orders, rows):
+        return False
+    if not sales.has("date"):
+        return headers.has(f"{PURCHASE_ORDER}|{ORDERED}|{BUYER}")
+    is_bought = headers.has(PURCHASE_ORDER) or (headers.has(ORDERED) and products.has("supplier"))
+    return is_bought and not headers.has(BUYER)
 
 
 def _has_arrivals(orders: Match, sales: Match) -> bool:
@@ -168,17 +179,13 @@ def _is_stock_count(products: Match, sales: Match, rows: Sequence[Row]) -> bool:
     # Nobody sells none, and most lines of a sale are for a few units.
     are_stocks = are_numbers(cells) and (0 in counts or counts[len(counts) // 2] >= _USUAL_STOCK)
     dated = [at for at in range(len(headers.texts)) if are_dates(cells_of(rows[:5], at))]
-    is_created = sales.columns["date"] in headers.find(CREATED)
-    if is_created and (are_stocks or len(dated) > 1):  # such as beside the day of its last change
-        return True
-    # A day's totals have one date, and over many days some product would have sold twice.
-    days = {clean(cell)[:10] for cell in cells_of(rows, sales.columns["date"])}
     described = products.has("price", "category", "supplier", "active") or headers.has(_OF_A_CATALOGUE)
-    return (
-        described
-        and are_stocks
-        and (len(dated) > 1 or len(days) >= _SPREAD_DAYS or headers.has(_OF_A_CATALOGUE))
-    )
+    # A day's totals have one date, and over many days some product would have sold twice.
+    is_spread = len({clean(cell)[:10] for cell in cells_of(rows, sales.columns["date"])}) >= _SPREAD_DAYS
+    if sales.columns["date"] in headers.find(CREATED):
+        # A second date is that of the last change.
+        return (described and len(dated) > 1) or (are_stocks and (is_spread or (described and len(names) > 1)))
+    return described and are_stocks and (len(dated) > 1 or is_spread or headers.has(_OF_A_CATALOGUE))
 
 
 def lacking_columns(made: Match) -> list[str]:
