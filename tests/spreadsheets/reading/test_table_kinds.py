@@ -136,6 +136,7 @@ def test_kits_whose_quantity_is_not_found_are_a_question(write):
         "Produits,Stocks,Prix achat,Prix vente",
         "Articolo,Giacenza,Prezzo acquisto,Prezzo vendita",
         "Items,Bestand / Stock,Price purchase,Selling prices",
+        "Name,SUM of On hand,AVERAGE of Cost,AVERAGE of Price",
         "Tuote,Stock,Cost,Price",
     ],
 )

@@ -20,7 +20,9 @@ _BEFORE_TAX = "ex VAT|excl. VAT|ex tax|excl. tax|ex GST|net|netto|HT|sin IVA|exc
 _MONEY = ("price", "cost", "shipping_cost", "minimum_order_value")
 _IN_WEEKS = f"{WEEKS}|in weeks"
 # How a pivot table heads a column.
-_PIVOTED = re.compile(r"(?:Sum of|Average of|Max of|Summe von|Somme de|Suma de|Somma di|Som van|Soma de) (.+)")
+_PIVOTED = re.compile(
+    r"(?i)(?:Sum of|Average of|Max of|Summe von|Somme de|Suma de|Somma di|Som van|Soma de) (.+)"
+)
 _SPLITS = (
     r"(.+?)\s*[(\[（]([^(\[（]*)[)\]）]",
     r"(.+?)[\s_,]+((?:in )?(?i:working|business|work)[\s_]days)",
