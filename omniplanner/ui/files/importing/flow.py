@@ -145,7 +145,7 @@ class Importer:
         )
 
     def _begin(self, survey: Survey) -> None:
-        self._confirm(survey.proposing_apart(), survey.needs_check_as_new_store, "Import", self._read)
+        self._confirm(survey, survey.needs_check_as_new_store, "Import", self._read)
 
     def _read(self, survey: Survey, mappings: Mapping[str, KnownLayout]) -> None:
         sources, today = survey.settled_sources(), self._session.clock()
