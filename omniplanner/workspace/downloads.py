@@ -3,6 +3,8 @@
 import re
 from collections.abc import Collection, Iterable
 from datetime import datetime, timedelta
+from difflib import SequenceMatcher
+from itertools import takewhile
 from pathlib import Path
 
 CLOCK_SLACK = timedelta(minutes=10)  # by which two clocks that are both right may differ
@@ -17,6 +19,12 @@ _DATE = re.compile(rf"(?<!\d){_DAY_IN_FULL}(?:(?=[-_ ]{_DAY_IN_FULL})|{_TIME})(?
 def family(path: Path) -> Path:
     """The name without a browser's copy number or a date. Other digits may tell two shops apart, and stay."""
     return path.with_name(_DATE.sub("*", _COPY.sub("", path.name.casefold())) or path.name)
+
+
+def likeness(name: str, other: str) -> tuple[int, float]:
+    """How alike two files' names are. Their start counts most, since a till's name comes before the day's."""
+    start = sum(takewhile(bool, map(str.__eq__, name, other)))
+    return start, SequenceMatcher(None, name, other).ratio()
 
 
 def newest_copies(paths: Iterable[Path], tills: Collection[str] = ()) -> dict[Path, Path]:

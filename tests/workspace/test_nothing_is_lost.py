@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
@@ -270,3 +271,19 @@ def test_an_answer_that_came_with_the_first_files_is_not_kept_for_later_ones(run
     till("sales.csv", 1, 1)
     run(1, status=2)
     assert load(STORE).sources.choices_for(Path("sales.csv").absolute()).answers == {"other": "yes"}
+
+
+@pytest.mark.parametrize("name", ["{till}.csv", "{till} day {number}x.csv"])
+def test_two_tills_that_export_one_day_at_a_time(run, name):
+    """Slow sellers often sell the same number in both."""
+    draws, skus, total = random.Random(1), [f"P{number}" for number in range(40)], 0
+    for number in range(6):
+        files = []
+        for shop, sizes in (("shop", (1, 1, 2)), ("stall", (0, 1, 1))):
+            units = {sku: each for sku in skus if (each := draws.choice(sizes))}
+            rows = (f"{day(number - 1)},{sku},{each}" for sku, each in units.items())
+            files.append(saved(name.format(till=shop, number=number), number, "Date,SKU,Units", *rows))
+            total += sum(units.values())
+        for words in [[each] for each in files] if number else [[stock(**dict.fromkeys(skus, 9)), *files]]:
+            run(number, *words)
+        assert sold() == total

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from difflib import SequenceMatcher
 from functools import partial
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from omniplanner.spreadsheets.reading import Choices, Sources, TableKind, Topic
 from omniplanner.spreadsheets.reading.diagnostics import Doubt
 from omniplanner.spreadsheets.reading.preview import Inspection, inspect_file
 from omniplanner.spreadsheets.reading.table.shared_skus import APART
-from omniplanner.workspace.downloads import family
+from omniplanner.workspace.downloads import family, likeness
 from omniplanner.workspace.importing import memory
 from omniplanner.workspace.importing.succession import succeeds
 from omniplanner.workspace.source_files import moved, newest_sources
@@ -226,8 +225,8 @@ class Survey:
         return old in found and found[old].signature == signature
 
 
-def _likeness(new: Path, old: Path) -> float:
-    return SequenceMatcher(None, str(new), str(old)).ratio()
+def _likeness(new: Path, old: Path) -> tuple[int, float]:
+    return likeness(str(new), str(old))
 
 
 def _may_replace(later: Inspection, earlier: Inspection) -> bool:

@@ -10,6 +10,7 @@ from omniplanner.domain.sales import Sales
 
 _ALIKE = 0.8  # the share of equal daily totals at which two exports hold the same sales
 _ALIKE_IF_ONE_SIDED = 1 / 3  # the same where one only has more: late bookings, or a filter
+_STRAY = 0.1  # the share of changes that may go against the others, as cancelled orders do
 _ALIKE_TOTALS = 0.02  # the difference between sums over unlike periods
 _UNRELATED, _LATEST_BOOKING = 0.1, 14  # hardly a figure is equal, for more days than a till books late
 _FEW_UNITS, _FEW_DAYS = 3, 2  # what cancelled orders may take from any history
@@ -39,7 +40,7 @@ class Overlap:
     @property
     def agrees(self) -> bool:
         """Whether the figures show that both come from one till."""
-        one_sided = min(self.lower, self.higher) <= 0.1 * self.equal
+        one_sided = min(self.lower, self.higher) <= _STRAY * self.equal
         return self.is_repeat or (one_sided and self.share >= _ALIKE_IF_ONE_SIDED)
 
     @property
@@ -97,8 +98,11 @@ def compare(old: Sales, fresh: Sales) -> Overlap:
     cut = ((day == first) & (change * whole_first > 0)) | ((day == last) & (change * whole_last > 0))
     if first == last and whole_first * whole_last > 0:  # one day amid the other side's days
         cut[:] = False
+    for end in {first, last}:  # a part of a day is nowhere more than the whole
+        if ((day == end) & (change != 0) & ~cut).sum() > _STRAY * (cut & (day == end)).sum():
+            cut &= day != end
     lower, higher = (change < 0) & ~cut, (change > 0) & ~cut
-    equal = int(((change == 0) & (before != 0)).sum())
+    equal = int(((change == 0) & (before != 0) & ~np.isin(day, np.unique(day[cut]))).sum())
     days = len(np.unique(day[lower | higher]))
     return Overlap(equal, int(lower.sum()), int(higher.sum()), days, bool(cut.any()))
 

@@ -6,7 +6,6 @@ An export belongs to the till whose figures it repeats, or else to the one whose
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from difflib import SequenceMatcher
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +16,7 @@ from omniplanner.domain.sales_sources import SalesSource, SalesTable
 from omniplanner.domain.sales_totals import joined, split_totals
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.table.time_zones import TIMES_IN_UTC
-from omniplanner.workspace.downloads import family
+from omniplanner.workspace.downloads import family, likeness
 from omniplanner.workspace.file_changes import ADD, KEEP, PAST_SALES, REPLACE, FileChange, path_of
 from omniplanner.workspace.refreshing.report import Report
 from omniplanner.workspace.refreshing.sales import merge_sales, without_shifted_days
@@ -158,21 +157,21 @@ def _likeliest(
 ) -> tuple[_Till | None, bool]:
     """The till that a table seems to come from, and whether its figures or its name vouch for that."""
 
-    def likeness(till: _Till) -> tuple[bool, float, float]:
-        names = (SequenceMatcher(None, table.file, name).ratio() for name in till.source.files)
-        return not overlaps[till].differs, overlaps[till].share, max(names, default=0)
+    def rank(till: _Till) -> tuple[bool, float, tuple[int, float]]:
+        names = (likeness(table.file, name) for name in till.source.files)
+        return not overlaps[till].differs, overlaps[till].share, max(names, default=(0, 0.0))
 
     available = [till for till, each in overlaps.items() if each.agrees or not till.is_renewed]
     named = [till for till in available if till.has_name(table.file)]
+    followed = [till for till in available if till.lost_its_file(files)]
     agreeing = [till for till, each in overlaps.items() if each.agrees]
     for vouched in (
         [till for till in named if till in agreeing],
-        [till for till in agreeing if not named or overlaps[till].equal >= _ENOUGH_EQUAL],
+        [till for till in agreeing if _is_sure(overlaps[till]) or not (named or followed)],
         named,
     ):
         if vouched:
-            return max(vouched, key=likeness), True
-    followed = [till for till in available if till.lost_its_file(files)]
+            return max(vouched, key=rank), True
     others = [
         till
         for till, each in overlaps.items()
@@ -181,14 +180,21 @@ def _likeliest(
     candidates = [
         till for till in followed + others if not (table.shop and till.source.shop not in ("", table.shop))
     ]
-    return max(candidates, key=likeness, default=None), False
+    return max(candidates, key=rank, default=None), False
+
+
+def _is_sure(overlap: Overlap) -> bool:
+    """Whether two histories agree by more than chance, which makes many slow sellers' days equal."""
+    return overlap.equal >= _ENOUGH_EQUAL and (
+        overlap.is_repeat or (overlap.agrees and not (overlap.lower and overlap.higher))
+    )
 
 
 def _absorb(till: _Till, tills: list[_Till], overlaps: dict[_Till, Overlap]) -> None:
     """Histories that one export repeats are one till's, as when a year's file follows those of its months."""
-    for other in [each for each in tills if each is not till and overlaps[each].agrees]:
-        is_sure = overlaps[other].equal >= _ENOUGH_EQUAL or overlaps[other].share == 1
-        if is_sure and not overlaps[till].differs and not compare(till.sales, other.sales).differs:
+    for other in [each for each in tills if each is not till and not overlaps[till].differs]:
+        is_repeated = _is_sure(overlaps[other]) or overlaps[other].share == 1
+        if is_repeated and not compare(till.sales, other.sales).differs:
             earlier, later = sorted((other.sales, till.sales), key=lambda each: int(each.day.max()))
             till.sales = merge_sales(earlier, later) or later
             till.tables += other.tables
