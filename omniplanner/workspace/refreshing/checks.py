@@ -29,7 +29,7 @@ def report_new_errors(old: Store, fresh: Store, report: Report) -> None:
     known = set(map(_identity, old.problems))
     # Format 1 kept no kinds, so its errors are known by their place.
     places = {(each.sku, each.place) for each in old.problems if each.code == "uncoded"}
-    report.problems += [
+    report.problems[:0] = [
         each
         for each in fresh.problems
         if each.severity is Severity.ERROR

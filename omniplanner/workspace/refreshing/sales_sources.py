@@ -165,10 +165,12 @@ def _likeliest(
     named = [till for till in available if till.has_name(table.file)]
     followed = [till for till in available if till.lost_its_file(files)]
     agreeing = [till for till, each in overlaps.items() if each.agrees]
+    is_open = all(overlaps[till].differs for till in named + followed)  # a few equal figures decide then
     for vouched in (
         [till for till in named if till in agreeing],
-        [till for till in agreeing if _is_sure(overlaps[till]) or not (named or followed)],
+        [till for till in agreeing if _is_sure(overlaps[till]) or (is_open and overlaps[till].is_repeat)],
         named,
+        agreeing if is_open else [],
     ):
         if vouched:
             return max(vouched, key=rank), True
