@@ -13,7 +13,6 @@ from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import Choices, Sources, TableKind, Topic
 from omniplanner.spreadsheets.reading.diagnostics import Doubt
 from omniplanner.spreadsheets.reading.preview import Inspection, inspect_file
-from omniplanner.spreadsheets.reading.table.shared_skus import APART
 from omniplanner.workspace.downloads import family, likeness
 from omniplanner.workspace.importing import memory
 from omniplanner.workspace.importing.succession import succeeds
@@ -106,14 +105,6 @@ class Survey:
         if self.sources.location or not all(first in each.locations for each in several):
             return self.sources
         return replace(self.sources, location=first)
-
-    def proposing_apart(self) -> "Survey":
-        """For a new store: with each variant that shares a SKU as a product of its own."""
-        survey = self
-        for path, found in self.found.items():
-            if found.shared_skus and not self.sources.choices_for(path).shared_skus:
-                survey = survey.choosing(path, replace(self.sources.choices_for(path), shared_skus=APART))
-        return survey
 
     def asking_about_later_lists(self) -> "Survey":
         """For the window: a new kind of list that would replace prices or stock needs to be told apart."""
