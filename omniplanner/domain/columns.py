@@ -269,7 +269,7 @@ ORDER_COLUMNS = _by_key(
     Column("quantity", "Quantity", Kind.COUNT, "Units still to come.", blank="required"),
     Column("arrives", "Arrives", Kind.DATE,
            "The morning of the delivery. An overdue one counts as arriving tomorrow, and a long overdue "
-           "one not at all.", blank="required"),
+           "one not at all. Beside an Order date, a blank is Lead time after that.", blank="required"),
 )
 
 EVENT_COLUMNS = _by_key(

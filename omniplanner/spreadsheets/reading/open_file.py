@@ -36,6 +36,11 @@ _SHEET_MISSING = ProblemKind("sheet_missing", "Sheet missing", "This workbook ha
 _FILE_WITHOUT_TABLE = ProblemKind(
     "file_without_table", "File without table", "This file is empty: it holds no table."
 )
+_NO_HEADERS = ProblemKind(
+    "no_headers",
+    "A table without headers",
+    "This table has no row of headers. Add one, or say which column holds {needed}.",
+)
 _COLUMN_MISSING = ProblemKind(
     "column_missing",
     "Columns that are needed and missing",
@@ -139,6 +144,9 @@ def _table(grid: Grid, found: Recognised, choices: Choices, progress: Progress) 
 
 def _lacking(grid: Grid, found: Recognised, severity: Severity) -> Doubt:
     needed = " or for ".join("SKU or Name" if title == "SKU" else title for title in found.lacking)
+    if found.match.headers.texts[:2] == ["A", "B"]:
+        option = f'--column "{found.lacking[0]}=LETTER", and likewise for the others'
+        return Doubt(Topic.COLUMNS, severity, _NO_HEADERS(needed=needed), option, grid.file, grid.sheet)
     headers = [text for text in found.match.headers.texts if text]
     message = _COLUMN_MISSING(
         table=found.kind.sheet, needed=needed, row=found.row + 1, headers=listed(headers, 12)

@@ -13,6 +13,7 @@ from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.builders.conversions import Conversions
 from omniplanner.spreadsheets.reading.builders.inputs import overlaid
 from omniplanner.spreadsheets.reading.builders.kits import read_kits
+from omniplanner.spreadsheets.reading.builders.open_orders import DueDates
 from omniplanner.spreadsheets.reading.builders.orders_and_events import REPEATED_ORDERS_LEFT_OUT, Dated
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
 from omniplanner.spreadsheets.reading.builders.products import read_products
@@ -21,6 +22,7 @@ from omniplanner.spreadsheets.reading.builders.settings import read_settings, re
 from omniplanner.spreadsheets.reading.builders.supplier_lists import with_supplier_lists
 from omniplanner.spreadsheets.reading.contents.buyers import withhold_quoted_cells
 from omniplanner.spreadsheets.reading.contents.kind import judge_beside_products
+from omniplanner.spreadsheets.reading.contents.missing_stock import look_for_stock
 from omniplanner.spreadsheets.reading.contents.orders import OWED
 from omniplanner.spreadsheets.reading.diagnostics import NoRows, Topic, Unsettled
 from omniplanner.spreadsheets.reading.open_file import Opened, open_tables
@@ -89,6 +91,7 @@ def read_store(
         for table in tables:  # without products, open orders would be of no use: these are sales
             table.doubts = [doubt for doubt in table.doubts if doubt.topic is not Topic.KIND]
     edited = edited or base or Store()
+    look_for_stock(tables, edited)
     given = [sources.defaults, *(each.values for each in edited.all_inputs)]
     allow_decimals(tables, {values.get("unit") for values in given})
     prepare(tables, sources.location, sources.added_location)
@@ -132,7 +135,7 @@ def _build(tables: Sequence[Table], base: Store, defaults: Mapping[str, Value], 
     catalogue = Catalogue(
         store.products, {*catalogue.left_out, *(part.kit for part in kits), *edited.typed_kits}
     )
-    dated = Dated(catalogue, conversions)
+    dated = Dated(catalogue, conversions, DueDates(store, edited))
     orders, events = dated.orders(of[TableKind.ORDERS]), dated.events(of[TableKind.EVENTS])
     if base.orders or base.events:
         from omniplanner.spreadsheets.reading.builders.overlay import events_over, orders_over

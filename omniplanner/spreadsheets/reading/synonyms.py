@@ -57,6 +57,10 @@ QUANTITY = (
     "Ilość|Antal|Количество|数量"
 )
 DATE = "Date|Day|Datum|Fecha|Data|Tarih|Dato|Дата|日付|日期"
+PLACED_ON = (
+    "Order date|Purchase order date|PO date|Date ordered|Ordered on|Placed on|Date placed|Issue date|"
+    "Bestelldatum|Date de commande|Fecha de pedido|Fecha del pedido|Data ordine|Besteldatum|Orderdatum"
+)
 CREATED = "Created|Created at|Created on|Created date|Date created|Creation date|Date added|Added on"
 SOLD = (
     "Units|Units sold|Quantity sold|Qty sold|Sold|Sold quantity|Items sold|Net quantity|Net items sold|"
@@ -172,6 +176,7 @@ SYNONYMS = {
     "Coste|Costo|Precio de compra|Precio de coste|Prezzo di acquisto|Inkoopprijs|Kostprijs|Custo|Maliyet|"
     "Alış fiyatı|Koszt|Cena zakupu|Inköpspris|Себестоимость|原価|成本|进价|원가|"
     "仕入価格|仕入単価|进货价|成本价|進價|매입가|Average cost|Avg cost|Precio de costo|Preço de custo|"
+    "Average unit cost|Avg unit cost|"
     "Preço de compra|Prezzo di costo|P. compra",
     "tax_in_price": "Tax included in price|VAT in price",
     "on_hand": f"{STOCK}|In stock|Available|{QUANTITY}|Actual qty",

@@ -12,10 +12,10 @@ from omniplanner.domain.store import WHOLE_ROW, Batch, Event, Inputs, OpenOrder
 from omniplanner.domain.units import tidy
 from omniplanner.spreadsheets.reading.builders.conversions import Conversions
 from omniplanner.spreadsheets.reading.builders.inputs import records
-from omniplanner.spreadsheets.reading.builders.open_orders import outstanding
+from omniplanner.spreadsheets.reading.builders.open_orders import DueDates, outstanding
 from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
 from omniplanner.spreadsheets.reading.builders.products import identities
-from omniplanner.spreadsheets.reading.contents.orders import OWED
+from omniplanner.spreadsheets.reading.contents.orders import OWED, UNDATED
 from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, fold, listed, quoted, words
 from omniplanner.spreadsheets.reading.synonyms import COLUMNS
@@ -71,7 +71,8 @@ _EVENT_ROW_ENDS_FIRST = ProblemKind(
 class Dated:
     """Reads these tables for one catalogue."""
 
-    def __init__(self, catalogue: Catalogue, conversions: Conversions) -> None:
+    def __init__(self, catalogue: Catalogue, conversions: Conversions, due: DueDates) -> None:
+        self._due = due
         self._conversions = conversions
         self._catalogue = catalogue
         self._owed: defaultdict[str, float] | None = None
@@ -184,6 +185,8 @@ class Dated:
         except Unreadable as fault:
             self._hold(table, sku, table.error(index, "received", fault.finding, sku))
             return {}
+        if UNDATED in table.fields and table.fields[UNDATED][index]:
+            values["arrives"] = self._due.after(values["arrives"], sku or "")
         return values | {"quantity": left} if left else {}
 
     def _is_countable(self, table: Table, index: int, sku: str | None, values: dict[str, Any]) -> bool:

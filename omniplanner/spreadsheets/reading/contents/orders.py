@@ -7,15 +7,18 @@ import numpy as np
 
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.units import quantity_words
-from omniplanner.spreadsheets.reading.cells import letter
+from omniplanner.spreadsheets.reading.cells import Cell, Cells, letter
 from omniplanner.spreadsheets.reading.contents.arithmetic import Numbers, number, numbers
 from omniplanner.spreadsheets.reading.contents.order_statuses import settle_statuses, units_in
 from omniplanner.spreadsheets.reading.diagnostics import Answer
+from omniplanner.spreadsheets.reading.parsing.dates import readings
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, quoted, words
 from omniplanner.spreadsheets.reading.synonyms import (
+    ARRIVES,
     BUYER,
     ORDERED,
     OUTSTANDING,
+    PLACED_ON,
     PURCHASE_ORDER,
     QUANTITY,
     SYNONYMS,
@@ -24,6 +27,7 @@ from omniplanner.spreadsheets.reading.synonyms import (
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 OWED = "owed"  # the role that marks a table of customers' orders
+UNDATED = "undated"  # the role that marks the rows whose Arrives holds the day of the order
 # Found within a folded header.
 _TO_COME = re.compile(
     "outstanding|remain|toreceive|tobe(?:rec|del)|todeliver|tocome|not(?:yet)?(?:rec|del)|un(?:rec|del)|balance|"
@@ -62,6 +66,7 @@ def judge_columns(table: Table) -> None:
     if len(table):
         is_net = _settle_outstanding(table)
         settle_statuses(table, is_net)
+        _fill_arrivals(table)
 
 
 def judge_rows(table: Table) -> None:
@@ -90,6 +95,23 @@ def judge_rows(table: Table) -> None:
         table.keep(np.zeros(len(table), np.bool_))
     if answer != "suppliers":
         table.fields[OWED] = table.fields["quantity"]
+
+
+def _fill_arrivals(table: Table) -> None:
+    """A blank Arrives takes another column's day of arrival, or else the day on which it was ordered."""
+    headers = table.match.headers
+    for listing in (f"{ARRIVES}|Expected arrival date", PLACED_ON):
+        for index in filter(table.unread.__contains__, headers.find(listing)):
+            if (blank := ~table.filled(["arrives"])).any():
+                days = table.load_unread([index])[index].map(lambda cell: cell if readings(cell) else "")
+                table.fields["arrives"] = table.fields["arrives"].combine(
+                    days, lambda own, day: own if clean(own) else day
+                )
+                if (filled := blank & table.filled(["arrives"])).any():
+                    table.match.ignored.add(index)
+                    if listing == PLACED_ON:
+                        marks = table.fields.get(UNDATED, Cells[Cell].same("", len(table)))
+                        table.fields[UNDATED] = marks.put(filled, "yes")
 
 
 def _settle_outstanding(table: Table) -> bool:

@@ -18,23 +18,17 @@ from omniplanner.spreadsheets.reading.contents.sold_columns import (
     unread_column,
     unread_texts,
 )
+from omniplanner.spreadsheets.reading.formats.grid import SPARE_ROWS
 from omniplanner.spreadsheets.reading.layouts import row_words
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
+from omniplanner.spreadsheets.reading.table.load_columns import LINE_ID
 from omniplanner.spreadsheets.reading.table.row_kinds import MEANING, ROWS_NOT_SALES, ask_if_sold
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
-# A folded header.
-_LINE_ID = re.compile(
-    "(?:order|sales?|invoice|receipt|transaction)?(?:line|lineitem|detail)(?:id|no|nr|num|number|key|uuid)|"
-    "(?:order|sales?|transaction)itemid|(?:order|invoice)?line|rowid|pos(?:ition)?s?(?:nr|nummer|id)|position|"
-    "zeilen?(?:nr|nummer|id)?|regel(?:nr|nummer|id)?|(?:id|no?|num|numero)?(?:de|di)?(?:la)?(?:ligne|linea|linha|riga)"
-    "(?:id)?"
-)
 _IS_ID = re.compile(r"(?=.*\d)[\w#/-]+").fullmatch
 _PARENT_ID = re.compile("parent|padre|vater|eltern|ubergeordnet")  # within a folded header
 _PARENT_AND_CHILD = "the same sale as a parent and as its child"
 _SALES_PER_LINE = 1.2  # on average, at most: a refund may have its sale's line id
-_ALWAYS_SEARCHED = 50_000  # rows. In a longer file, the first ones must show a repeat
 
 _LINES_REPEAT = ProblemKind(
     "sales_lines_repeat",
@@ -59,7 +53,7 @@ def drop_repeated_lines(table: Table) -> None:
         for index, cells in sample.items()
         if any(cells.values) and all(map(_IS_ID, filter(None, cells.values)))
     ]
-    named = [index for index in ids if _LINE_ID.fullmatch(fold(table.match.headers.texts[index]))][:1]
+    named = [index for index in ids if LINE_ID.fullmatch(fold(table.match.headers.texts[index]))][:1]
     tenders = [
         at
         for at, cells in sample.items()
@@ -69,8 +63,9 @@ def drop_repeated_lines(table: Table) -> None:
         return
     ids, tenders = named or ids, [] if named else tenders[:1]
     columns = [order, *ids, *tenders]
+    # In a long file, the first rows must show a repeat.
     if not _repeats(head, texts_of(head, columns), ids, tenders, bool(named)):
-        if not named or table.layout.shop or not len(head) < len(table) <= _ALWAYS_SEARCHED:
+        if not named or table.layout.shop or not len(head) < len(table) <= SPARE_ROWS:
             return
         if len(table.load_unread(named)[named[0]].values) == len(table):
             return

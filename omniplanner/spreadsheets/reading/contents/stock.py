@@ -2,6 +2,7 @@
 
 from omniplanner.spreadsheets.reading.contents import stock_figures, stock_identity, stock_totals, stock_values
 from omniplanner.spreadsheets.reading.contents.arithmetic import sampled_cells
+from omniplanner.spreadsheets.reading.contents.order_cost import settle_order_cost
 from omniplanner.spreadsheets.reading.contents.roles import product_labels
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
@@ -13,6 +14,7 @@ def judge_columns(table: Table) -> None:
     sample = sampled_cells(table)
     stock_values.find_sku(table, sample)
     stock_values.drop_counted_quantity(table, sample)
+    settle_order_cost(table)
     stock_figures.find_closing_stock(table)
     stock_figures.add_other_places(table)
     stock_figures.find_totals_of_money(table)

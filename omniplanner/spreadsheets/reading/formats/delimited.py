@@ -145,7 +145,7 @@ class Delimited(Grid):
 
     def _width(self, start: int) -> int:
         """The header's width, or the rows' if each of them ends in more separators than the header."""
-        width = len(self.head[start - 1])
+        width = len(self.head[max(start - 1, 0)])
         rows = [row for row in self.head[start:] if any(row)]
         if len(rows) > 1 and not any(str(cell).strip() for cell in min(rows, key=len)[width:]):
             return max(width, min(map(len, rows)))

@@ -16,6 +16,7 @@ from omniplanner.spreadsheets.reading.cells import Cell, Cells, Collector
 from omniplanner.spreadsheets.reading.diagnostics import Doubt
 
 HEAD_ROWS = 200
+SPARE_ROWS = 50_000  # the most for which a column is kept in case it is needed
 Row: TypeAlias = Sequence[Cell]
 
 
@@ -85,16 +86,32 @@ class Grid(ABC):
     def _batches(self, start: int, body: Body, progress: Progress) -> Iterator[Batch]:
         """The rows from index `start` on. `body` holds the count so far, and takes their faults."""
 
-    def body(self, start: int, wanted: Mapping[int, Trim | None], most: int, progress: Progress) -> Body:
-        """The `wanted` columns of the rows from index `start` on, of which there may be `most`."""
+    def body(
+        self,
+        start: int,
+        wanted: Mapping[int, Trim | None],
+        most: int,
+        progress: Progress,
+        spare: Sequence[int] = (),
+    ) -> Body:
+        """The `wanted` columns of the rows from index `start` on, of which there may be `most`.
+
+        The `spare` columns come too, unless there are more than `SPARE_ROWS`.
+        """
         body = Body()
         collectors = {column: Collector() for column in wanted}
+        spares = {column: Collector() for column in spare}
         for batch in self._batches(start, body, progress):
             for column, trim in wanted.items():
                 collectors[column].add(batch.column(column, trim))
             body.rows += batch.rows
+            if body.rows > SPARE_ROWS:
+                spares.clear()
+            for column, collector in spares.items():
+                collector.add(batch.column(column, None))
             limits.check(body.rows, most, "rows")
             limits.check(body.rows * len(wanted), limits.READ_CELLS, "cells to read")
             limits.check(sum(map(len, collectors.values())), limits.DISTINCT_CELLS, "different values")
         body.columns = {column: collectors.pop(column).finish() for column in wanted}
+        body.columns |= {column: collector.finish() for column, collector in spares.items()}
         return body

@@ -1,15 +1,17 @@
 """Finds a grid's header row, and which table it heads."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 
 from omniplanner.domain.sources import Choices, TableKind
+from omniplanner.spreadsheets.reading.cells import letter
 from omniplanner.spreadsheets.reading.formats.grid import Row
 from omniplanner.spreadsheets.reading.layouts.accounting_exports import ACCOUNTING_EXPORTS
 from omniplanner.spreadsheets.reading.layouts.headers import Headers, Match, fits, match
 from omniplanner.spreadsheets.reading.layouts.kit_columns import claim_components
-from omniplanner.spreadsheets.reading.layouts.layout import Layout, Rule
+from omniplanner.spreadsheets.reading.layouts.layout import Layout, Rule, Shape
 from omniplanner.spreadsheets.reading.layouts.loose_headers import (
     claim_loosely,
 )
@@ -20,6 +22,7 @@ from omniplanner.spreadsheets.reading.layouts.product_exports import INACTIVE, P
 from omniplanner.spreadsheets.reading.layouts.sales_exports import SALES_EXPORTS
 from omniplanner.spreadsheets.reading.layouts.table_kinds import come_again, kind_of, lacking_columns
 from omniplanner.spreadsheets.reading.layouts.till_exports import TILL_EXPORTS
+from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold
 from omniplanner.spreadsheets.reading.parsing.values import NO
 from omniplanner.spreadsheets.reading.synonyms import (
@@ -84,7 +87,7 @@ _OWN = {kind: Layout(kind.sheet, kind) for kind in TableKind} | {
 class Recognised:
     """What a grid was taken for: where its header row is, and which columns that gives."""
 
-    row: int  # the header's index
+    row: int  # the header's index, or -1 if the data start in the first row
     match: Match
     beside: "Recognised | None" = None  # the sales in the same rows as these products
 
@@ -118,6 +121,29 @@ def recognise(head: Sequence[Row], choices: Choices, kind: TableKind | None) -> 
         if _is_plain_header(found) and not _continues(head, index):
             break
     return best
+
+
+def without_header(
+    head: Sequence[Row], found: Recognised, choices: Choices, kind: TableKind | None
+) -> Recognised:
+    """If what was taken for the header is a row of data, the columns are headed by their letters."""
+    made = found.match
+    chosen = set(choices.columns.values()) - {""}
+    if choices.header_row or made.shape is not Shape.ROWS or found.beside or not (found.lacking or chosen):
+        return found
+    texts = made.headers.texts
+    if any(map(is_known, texts)) or not any(map(_is_figure, texts)) or not chosen.isdisjoint(texts):
+        return found
+    first = found.row
+    while first and any(_is_figure(clean(cell)) for cell in head[first - 1]):
+        first -= 1
+    headers = Headers([letter(index) for index in range(len(texts))])
+    return Recognised(first - 1, _match(headers, head[first : first + _SEARCHED_ROWS], choices, kind))
+
+
+def _is_figure(text: str) -> bool:
+    """A year may be a header."""
+    return take_apart(text) is not None and not re.fullmatch(r"20[1-4]\d", text)
 
 
 def _is_plain_header(found: Recognised) -> bool:

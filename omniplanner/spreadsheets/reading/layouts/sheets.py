@@ -13,7 +13,7 @@ from omniplanner.spreadsheets.reading.formats.grid import Grid
 from omniplanner.spreadsheets.reading.layouts.arrival_column import claim_arrival
 from omniplanner.spreadsheets.reading.layouts.kind_columns import claim_kind_columns
 from omniplanner.spreadsheets.reading.layouts.places import claim_places, is_place
-from omniplanner.spreadsheets.reading.layouts.recognise import Recognised, recognise
+from omniplanner.spreadsheets.reading.layouts.recognise import Recognised, recognise, without_header
 from omniplanner.spreadsheets.reading.layouts.totals import with_totals
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, words
 from omniplanner.spreadsheets.reading.synonyms import SHEET_NAMES
@@ -63,6 +63,8 @@ def select(grids: Sequence[Grid], choices: Choices, only: TableKind | None) -> S
         with explained(grid.file, grid.sheet):
             made = _recognise(grid, choices if is_main else choices.without_places(), kind or named, only)
             made = made and with_totals(grid, made, choices, kind or named or only)
+            if made and is_main:
+                made = without_header(grid.head, made, choices, kind or named or only)
         if made and made.kind is TableKind.ORDERS:
             claim_arrival(made.match, grid.head[made.row + 1 :], grid.saved)
         if made:

@@ -77,7 +77,7 @@ def with_totals(grid: Grid, found: Recognised, choices: Choices, kind: TableKind
 
 def titles(grid: Grid, header_row: int) -> list[str]:
     """What stands above a table, the nearest row first, and then the names of its sheet and file."""
-    above = (" ".join(filter(None, map(clean, row))) for row in reversed(grid.head[:header_row]))
+    above = (" ".join(filter(None, map(clean, row))) for row in reversed(grid.head[: max(header_row, 0)]))
     name = re.sub(r"(\.[A-Za-z]{2,4})+$", "", PurePosixPath(grid.file).name)
     lines = list(filter(None, above))
     # From and To may have a row each.

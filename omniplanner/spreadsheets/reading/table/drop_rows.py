@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cell, Mask
+from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.parsing.numbers import is_currency, take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, words
 from omniplanner.spreadsheets.reading.parsing.values import (
@@ -39,6 +40,12 @@ _LABELS = ("sku", "name", "date", "start", "supplier", "setting", FIRST)
 _UNIT_WORDS = f"{UNITS}|{DAYS}|{DAILY}|{WEEKS}|{WORKING_DAYS}|per unit"
 
 TOTALS_LEFT_OUT = ProblemKind("totals_left_out", "Totals left out", "Left out as a row of totals: row {rows}.")
+_FIGURES_WITHOUT_PRODUCT = ProblemKind(
+    "figures_without_product",
+    "Rows with figures and no product",
+    "Left out: {rows:# row} with figures but no SKU and no Name, of which this is the first. Fill those in, "
+    "or say which column names the product.",
+)
 
 
 def tidy(table: Table) -> None:
@@ -47,6 +54,7 @@ def tidy(table: Table) -> None:
     for located in table.located.values():
         for cells in located.values():
             used |= cells.where(clean)
+    _warn_of_unnamed(table, ~used)
     table.keep(used & ~_repeated_headers(table) & ~_fences(table))
     if len(table) and _is_units_row(table):
         table.keep(np.arange(len(table)) > 0)
@@ -59,6 +67,24 @@ def tidy(table: Table) -> None:
             table.say(Severity.NOTE, TOTALS_LEFT_OUT(rows=rows))
         table.keep(~totals)
     table.fields.pop(FIRST, None)
+
+
+def _warn_of_unnamed(table: Table, blank: Mask) -> None:
+    """Rows that are `blank` in every column that is read may hold a product in the others."""
+    if table.kind is not TableKind.PRODUCTS or table.layout.shop or not table.unread or not blank.any():
+        return
+    figures, texts, totals = np.zeros((3, int(blank.sum())), np.bool_)
+    for column in table.load_unread(list(table.unread)).values():
+        cells = column.take(blank).map(clean)
+        numeric = cells.where(lambda text: take_apart(text) is not None)
+        figures |= numeric
+        texts |= cells.where(bool) & ~numeric
+        totals |= cells.where(_mentions_total)
+    rows = np.flatnonzero(blank)
+    is_footer = ~texts & (rows > np.flatnonzero(~blank).max(initial=-1))
+    if len(lost := rows[figures & ~totals & ~is_footer]):
+        message, cell = _FIGURES_WITHOUT_PRODUCT(rows=len(lost)), table.cell(int(lost[0]), "sku")
+        table.doubt(Topic.COLUMNS, Severity.WARNING, message, '--column "Name=HEADER"', cell)
 
 
 def _repeated_headers(table: Table) -> Mask:

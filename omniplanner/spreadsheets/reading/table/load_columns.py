@@ -1,6 +1,7 @@
 """Takes a recognised table's columns out of its grid."""
 
 import re
+from collections.abc import Sequence
 from datetime import datetime
 from functools import partial
 
@@ -13,7 +14,7 @@ from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, letter
 from omniplanner.spreadsheets.reading.formats.grid import Body, Grid, Trim
 from omniplanner.spreadsheets.reading.layouts.recognise import Recognised
-from omniplanner.spreadsheets.reading.parsing.text import clean, quoted
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold, quoted
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 FIRST = "first"  # the role of the first column, where the label of a totals row stands
@@ -21,6 +22,13 @@ _DEFERRED = ("order", "unit_price", "amount", "spare_barcode")
 _ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d?:\d\d.*")
 _MOMENT = re.compile(r"\d+[./-]\d+[./-]\d+,? \d\d?:\d\d.*")
 _SAMPLED_ROWS = 30
+# A folded header.
+LINE_ID = re.compile(
+    "(?:order|sales?|invoice|receipt|transaction)?(?:line|lineitem|detail)(?:id|no|nr|num|number|key|uuid)|"
+    "(?:order|sales?|transaction)itemid|(?:order|invoice)?line|rowid|pos(?:ition)?s?(?:nr|nummer|id)|position|"
+    "zeilen?(?:nr|nummer|id)?|regel(?:nr|nummer|id)?|(?:id|no?|num|numero)?(?:de|di)?(?:la)?(?:ligne|linea|linha|riga)"
+    "(?:id)?"
+)
 
 _CELL_UNDER_NO_HEADER = ProblemKind(
     "cell_under_no_header",
@@ -47,12 +55,17 @@ def load(grid: Grid, found: Recognised, choices: Choices, progress: Progress) ->
     columns = {role: index for role, index in made.columns.items() if role not in _DEFERRED}
     if not made.layout.shop and found.kind is not TableKind.SALES and named[0] not in made.columns.values():
         columns[FIRST] = named[0]
-    beyond = range(max(*named, *made.used, 0) + 1, len(grid.head[found.row]))
+    beyond = range(max(*named, *made.used, 0) + 1, len(grid.head[max(found.row, 0)]))
     wanted: dict[int, Trim | None] = dict.fromkeys([*columns.values(), *beyond])
     wanted |= dict.fromkeys(index for each in made.located.values() for index in each.values())
     if grid.separator and "date" in columns:
         wanted[columns["date"]] = _without_time(_sample(grid, start, columns["date"]))
-    body = grid.body(start, wanted, limits.LINES if found.kind is TableKind.SALES else limits.ROWS, progress)
+    is_sales = found.kind is TableKind.SALES
+    ids = [
+        at for at, text in enumerate(made.headers.texts) if at not in wanted and LINE_ID.fullmatch(fold(text))
+    ]
+    spare = ids[:1] if is_sales and not made.layout.shop else []
+    body = grid.body(start, wanted, limits.LINES if is_sales else limits.ROWS, progress, spare)
     if made.layout.footer and "name" in columns:
         has_name = body.columns[columns["name"]].where(clean)
         body.short = [row for row in body.short if has_name[row]]
@@ -73,7 +86,9 @@ def load(grid: Grid, found: Recognised, choices: Choices, progress: Progress) ->
         table.date_sample = _sample(grid, start, columns["date"]) or _times(grid, start, columns["date"])
     table.broken = {start + 1 + row: (letter(column), fault) for row, (column, fault) in body.faults.items()}
     unread = [index for index in named if index not in wanted]
-    table.read_columns = lambda some: grid.body(start, dict.fromkeys(some), limits.LINES, progress).columns
+    table.read_columns = partial(
+        _columns, grid, start, {at: body.columns[at] for at in spare if at in body.columns}, progress
+    )
     head = grid.head[start:]
     sampled = [index for index in named if index not in wanted or index == columns.get(FIRST)]
     table.unread = {index: [row[index] if index < len(row) else "" for row in head] for index in sampled}
@@ -82,6 +97,14 @@ def load(grid: Grid, found: Recognised, choices: Choices, progress: Progress) ->
     _warn_of_short_rows(table, body)
     _find_swallowed_rows(table)
     return table
+
+
+def _columns(
+    grid: Grid, start: int, loaded: dict[int, Cells[Cell]], progress: Progress, some: Sequence[int]
+) -> dict[int, Cells[Cell]]:
+    if loaded.keys() >= set(some):
+        return {index: loaded[index] for index in some}
+    return grid.body(start, dict.fromkeys(some), limits.LINES, progress).columns
 
 
 def _whole_column(grid: Grid, start: int, column: int, progress: Progress) -> Cells[Cell]:

@@ -197,7 +197,8 @@ class Controls(QScrollArea):
             else:
                 add(Topic.SHEET, "Sheet", sheets, found.sheet)
         rows = {at: f"{at}:  {', '.join(filter(None, cells))[:60]}" for at, cells in enumerate(found.top, 1)}
-        add(Topic.HEADER_ROW, "Header row", rows, found.header_row)
+        none = {} if found.header_row else {None: "None"}
+        add(Topic.HEADER_ROW, "Header row", {**none, **rows}, found.header_row or None)
         for topic, title, captions in (
             (Topic.DECIMAL, "Numbers", _DECIMALS),
             (Topic.DATE_ORDER, "Dates", _DATE_ORDERS),
