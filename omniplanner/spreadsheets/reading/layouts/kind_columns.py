@@ -25,6 +25,8 @@ _DOCUMENT = re.compile(
 )
 _TYPES, _STATUSES = ("type", "second_type"), ("status", "second_status", "third_status")
 _FEW = 8  # kinds of document
+_MANY = 20  # ids, which are slow to look up as words
+_ID = re.compile(r"[A-Z#]{0,3}-?[0-9][0-9-]*")
 
 
 def claim_kind_columns(made: Match, rows: Sequence[Row]) -> None:
@@ -69,6 +71,8 @@ def _roles_by_header(header: str, cells: list[str]) -> tuple[str, ...]:
 def _roles_by_values(cells: list[str]) -> tuple[str, ...]:
     """Most of its words must be known, and tell sales from other rows. A sale may also be a blank."""
     values = set(cells) - {""}
+    if len(values) > _MANY and all(_ID.fullmatch(value) for value in values):
+        return ()
     if not set(map(fold, values)).isdisjoint(words(row_words.TENDERS)):
         return ()
     for roles, read in ((_TYPES, of_type), (_STATUSES, of_status)):
