@@ -7,6 +7,7 @@ import numpy as np
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.builders.sold_products import OTHER_ITEMS
+from omniplanner.workspace.refreshing.changed_skus import renamed_sales
 
 _FEW_DAYS = 3
 
@@ -31,14 +32,9 @@ def without_buyers_text(store: Store, fresh: Sales | None) -> Store:
         return store
     return replace(
         store,
-        sales=_unnamed(sales, stale),
-        source_sales=tuple(_unnamed(each, stale) for each in store.source_sales),
+        sales=renamed_sales(sales, dict.fromkeys(stale, OTHER_ITEMS)),
+        source_sales=tuple(
+            renamed_sales(each, dict.fromkeys(stale, OTHER_ITEMS)) for each in store.source_sales
+        ),
         estimates={sku: each for sku, each in store.estimates.items() if sku not in stale},
     )
-
-
-def _unnamed(sales: Sales, stale: set[str]) -> Sales:
-    names = [OTHER_ITEMS if sku in stale else sku for sku in sales.skus]
-    places = {sku: place for place, sku in enumerate(dict.fromkeys(names))}
-    product = np.array([places[sku] for sku in names], np.int32)[sales.product]
-    return Sales.added(tuple(places), [replace(sales, product=product)])

@@ -102,7 +102,13 @@ class Importer:
         if path is None:
             self._begin(survey)
             return
-        sources, replaced = survey.joined_to(store, by_layout=True)
+        self._start(
+            "Reading the store’s files",
+            lambda _: survey.joined_to(store, by_layout=True),
+            lambda joined: self._offer_refresh(survey, path, *joined),
+        )
+
+    def _offer_refresh(self, survey: Survey, path: Path, sources: Sources, replaced: dict[Path, Path]) -> None:
         refresh = partial(self._refresh_from, sources, always_ask=False)
 
         def answer(result: int) -> None:
