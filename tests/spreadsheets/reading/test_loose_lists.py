@@ -72,3 +72,9 @@ def test_line_ids_need_no_second_pass(read, monkeypatch):
 def test_a_minimum_order_in_pounds_is_a_value(read):
     reading = read("SKU,On hand,Supplier\nA,1,Acme\n", "Supplier,Lead time,Minimum order (£)\nAcme,3,150\n")
     assert reading.store.suppliers["Acme"].read["minimum_order_value"] == 150
+
+
+@pytest.mark.parametrize("prefix", ["", "a-rather-long-id-"])
+def test_a_line_that_is_repeated_far_down_counts_once(read, sold, prefix):
+    lines = [f"{prefix}{n},{n},2026-12-{n % 28 + 1:02},A,1\n" for n in (*range(30_000), 400)]
+    assert sold(read("Line ID,Order,Date,SKU,Units\n" + "".join(lines))) == {"A": (30_000, 0)}

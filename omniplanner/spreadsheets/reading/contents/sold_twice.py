@@ -18,7 +18,7 @@ from omniplanner.spreadsheets.reading.contents.sold_columns import (
     unread_column,
     unread_texts,
 )
-from omniplanner.spreadsheets.reading.formats.grid import SPARE_ROWS
+from omniplanner.spreadsheets.reading.formats.grid import SEARCHED_ROWS
 from omniplanner.spreadsheets.reading.layouts import row_words
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
 from omniplanner.spreadsheets.reading.table.load_columns import LINE_ID
@@ -65,9 +65,9 @@ def drop_repeated_lines(table: Table) -> None:
     columns = [order, *ids, *tenders]
     # In a long file, the first rows must show a repeat.
     if not _repeats(head, texts_of(head, columns), ids, tenders, bool(named)):
-        if not named or table.layout.shop or not len(head) < len(table) <= SPARE_ROWS:
+        if not named or table.layout.shop or not len(head) < len(table) <= SEARCHED_ROWS:
             return
-        if len(table.load_unread(named)[named[0]].values) == len(table):
+        if named[0] in table.match.unique or len(table.load_unread(named)[named[0]].values) == len(table):
             return
     if found := _repeats(table, texts_of(table, columns), ids, tenders, bool(named)):
         rows, is_sure = found

@@ -48,6 +48,19 @@ class Block(Batch):
         values: list[Any] = list(map(bytes.decode, map(self._raw.__getitem__, places)))
         return Cells([each.replace('""', '"') for each in values] if quoted.any() else values, codes)
 
+    def hashes(self, index: int) -> NDArray[Any]:
+        hashes = np.zeros(self.rows, np.uint64)
+        if index >= self._width:
+            return hashes
+        starts, ends = self._edges[index : -1 : self._width] + 1, self._edges[index + 1 :: self._width]
+        quoted = self._bytes[starts] == _QUOTE
+        starts, sizes = starts + quoted, ends - starts - 2 * quoted
+        # From the end, so that the padding after a short cell leaves its hash at 0.
+        for at in reversed(range(0, min(int(sizes.max()), _LONGEST_HASHED), _WORD)):
+            part = self._words[starts + at] & _MASKS[np.clip(sizes - at, 0, _WORD)]
+            hashes = (hashes ^ hashes >> np.uint64(29) ^ part) * _MIX
+        return hashes
+
     def _character_end(self, ends: NDArray[Any]) -> NDArray[Any]:
         while (inside := self._bytes[ends] >> 6 == 0b10).any():
             ends = ends + inside

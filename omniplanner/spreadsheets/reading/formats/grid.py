@@ -8,6 +8,7 @@ from enum import Enum, auto
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from omniplanner.domain.problems import Finding
 from omniplanner.domain.progress import Progress
@@ -16,7 +17,7 @@ from omniplanner.spreadsheets.reading.cells import Cell, Cells, Collector
 from omniplanner.spreadsheets.reading.diagnostics import Doubt
 
 HEAD_ROWS = 200
-SPARE_ROWS = 50_000  # the most for which a column is kept in case it is needed
+SEARCHED_ROWS = 50_000  # the most in which ids are searched for a repeat
 Row: TypeAlias = Sequence[Cell]
 
 
@@ -34,6 +35,11 @@ class Batch(ABC):
 
     @abstractmethod
     def column(self, index: int, trim: Trim | None) -> Cells[Cell]: ...
+
+    def hashes(self, index: int) -> NDArray[Any]:
+        """Equal for equal cells, in all batches of one class."""
+        cells = self.column(index, None)
+        return np.fromiter(map(hash, cells.values), np.int64, len(cells.values))[cells.codes]
 
 
 class Rows(Batch):
@@ -64,6 +70,7 @@ class Body:
         default_factory=dict
     )  # row index → a column, and what is wrong
     short: list[int] = field(default_factory=list)  # the rows with fewer cells than the header, but several
+    unique: set[int] = field(default_factory=set)  # columns that are known to have no value twice
 
 
 class Grid(ABC):
@@ -92,26 +99,30 @@ class Grid(ABC):
         wanted: Mapping[int, Trim | None],
         most: int,
         progress: Progress,
-        spare: Sequence[int] = (),
+        ids: Sequence[int] = (),
     ) -> Body:
         """The `wanted` columns of the rows from index `start` on, of which there may be `most`.
 
-        The `spare` columns come too, unless there are more than `SPARE_ROWS`.
+        The columns `ids` are only searched for repeats, which is much quicker than loading them.
         """
         body = Body()
         collectors = {column: Collector() for column in wanted}
-        spares = {column: Collector() for column in spare}
+        hashes: dict[int, list[NDArray[Any]]] = {column: [] for column in ids}
+        classes = set()
         for batch in self._batches(start, body, progress):
             for column, trim in wanted.items():
                 collectors[column].add(batch.column(column, trim))
             body.rows += batch.rows
-            if body.rows > SPARE_ROWS:
-                spares.clear()
-            for column, collector in spares.items():
-                collector.add(batch.column(column, None))
+            classes.add(type(batch))
+            if body.rows > SEARCHED_ROWS or len(classes) > 1:
+                hashes.clear()
+            for column, found in hashes.items():
+                found.append(batch.hashes(column))
             limits.check(body.rows, most, "rows")
             limits.check(body.rows * len(wanted), limits.READ_CELLS, "cells to read")
             limits.check(sum(map(len, collectors.values())), limits.DISTINCT_CELLS, "different values")
         body.columns = {column: collectors.pop(column).finish() for column in wanted}
-        body.columns |= {column: collector.finish() for column, collector in spares.items()}
+        body.unique = {
+            at for at, found in hashes.items() if found and np.diff(np.sort(np.concatenate(found))).all()
+        }
         return body

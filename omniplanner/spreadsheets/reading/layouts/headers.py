@@ -110,6 +110,7 @@ class Match:
     ignored: set[int] = field(default_factory=set)  # known, and of no use
     chosen: set[str] = field(default_factory=set)  # the roles that the manager settled
     units: dict[str, str] = field(default_factory=dict)  # by role, where its header names one
+    unique: set[int] = field(default_factory=set)  # columns of ids that were found to have none twice
     by_position: bool = False
     is_part: bool = False  # one of several sheets that together are one list of products
     shape: Shape = Shape.ROWS

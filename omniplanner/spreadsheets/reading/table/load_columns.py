@@ -1,7 +1,6 @@
 """Takes a recognised table's columns out of its grid."""
 
 import re
-from collections.abc import Sequence
 from datetime import datetime
 from functools import partial
 
@@ -64,8 +63,9 @@ def load(grid: Grid, found: Recognised, choices: Choices, progress: Progress) ->
     ids = [
         at for at, text in enumerate(made.headers.texts) if at not in wanted and LINE_ID.fullmatch(fold(text))
     ]
-    spare = ids[:1] if is_sales and not made.layout.shop else []
-    body = grid.body(start, wanted, limits.LINES if is_sales else limits.ROWS, progress, spare)
+    ids = ids[:1] if is_sales and not made.layout.shop else []
+    body = grid.body(start, wanted, limits.LINES if is_sales else limits.ROWS, progress, ids)
+    made.unique = body.unique
     if made.layout.footer and "name" in columns:
         has_name = body.columns[columns["name"]].where(clean)
         body.short = [row for row in body.short if has_name[row]]
@@ -86,9 +86,7 @@ def load(grid: Grid, found: Recognised, choices: Choices, progress: Progress) ->
         table.date_sample = _sample(grid, start, columns["date"]) or _times(grid, start, columns["date"])
     table.broken = {start + 1 + row: (letter(column), fault) for row, (column, fault) in body.faults.items()}
     unread = [index for index in named if index not in wanted]
-    table.read_columns = partial(
-        _columns, grid, start, {at: body.columns[at] for at in spare if at in body.columns}, progress
-    )
+    table.read_columns = lambda some: grid.body(start, dict.fromkeys(some), limits.LINES, progress).columns
     head = grid.head[start:]
     sampled = [index for index in named if index not in wanted or index == columns.get(FIRST)]
     table.unread = {index: [row[index] if index < len(row) else "" for row in head] for index in sampled}
@@ -97,14 +95,6 @@ def load(grid: Grid, found: Recognised, choices: Choices, progress: Progress) ->
     _warn_of_short_rows(table, body)
     _find_swallowed_rows(table)
     return table
-
-
-def _columns(
-    grid: Grid, start: int, loaded: dict[int, Cells[Cell]], progress: Progress, some: Sequence[int]
-) -> dict[int, Cells[Cell]]:
-    if loaded.keys() >= set(some):
-        return {index: loaded[index] for index in some}
-    return grid.body(start, dict.fromkeys(some), limits.LINES, progress).columns
 
 
 def _whole_column(grid: Grid, start: int, column: int, progress: Progress) -> Cells[Cell]:
