@@ -217,7 +217,9 @@ def _insist_on_answers(files: Sequence[Opened]) -> None:
             if opened.given_as or not anything or found.kind is TableKind.ORDERS
         }
         doubts = [doubt for doubt in opened.doubts if (doubt.file, doubt.sheet) in vital]
-        for doubt in doubts + [doubt for table in opened.tables for doubt in table.doubts]:
+        doubts += [doubt for table in opened.tables for doubt in table.doubts]
+        # A question's figures rest on the columns and the notation, so those are settled first.
+        for doubt in sorted(doubts, key=lambda doubt: doubt.topic is Topic.QUESTION):
             if doubt.severity is Severity.ERROR:
                 raise Unsettled(doubt, opened.path)
 
