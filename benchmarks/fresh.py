@@ -31,10 +31,10 @@ from omniplanner.solvers import api
 from omniplanner.solvers.machine_code.calling import Floats, Ints
 from omniplanner.solvers.perishable import keeping
 from omniplanner.solvers.perishable.family import EXACT, LOOKAHEAD
-from omniplanner.solvers.perishable.heuristic import HeuristicRule
-from omniplanner.solvers.perishable.lookahead import LookaheadRule
+from omniplanner.solvers.perishable.heuristic import PerishableHeuristicRule
+from omniplanner.solvers.perishable.lookahead import PerishableLookaheadRule
 from omniplanner.solvers.perishable.policies.analysis import evaluate
-from omniplanner.solvers.perishable.policies.cycle import Cycle
+from omniplanner.solvers.perishable.policies.cycle import PerishableCycle
 from omniplanner.solvers.results import Method
 from omniplanner.spreadsheets.reading import Sources, read_store
 
@@ -126,10 +126,10 @@ def gaps(args: argparse.Namespace) -> None:
         best = api.decide([product], Method.EXACT, None, Progress())[0].weekly_profit
         if not best or best < 1e-3 * product.price or not keeping.spoils_in_the_long_run(product):
             continue
-        cycle = Cycle(product, None, Progress())
+        cycle = PerishableCycle(product, None, Progress())
         for name, rule in (
-            ("heuristic", HeuristicRule(cycle.timeline, None)),
-            ("lookahead", LookaheadRule(cycle)),
+            ("heuristic", PerishableHeuristicRule(cycle.timeline, None)),
+            ("lookahead", PerishableLookaheadRule(cycle)),
         ):
             policy = evaluate(cycle, rule, args.work)[0]
             found[name][product.sku] = gap = 1 - policy.figures.weekly_profit / best
@@ -144,7 +144,7 @@ class DaysOfCover:
 
     method, work = Method.HEURISTIC, 0.0
 
-    def __init__(self, cycle: Cycle, splitting: HeuristicRule, spare: float) -> None:
+    def __init__(self, cycle: PerishableCycle, splitting: PerishableHeuristicRule, spare: float) -> None:
         self._cycle, self._splitting, self._spare = cycle, splitting, spare
 
     def decide(self, day: int, states: Ints) -> tuple[Ints, Ints]:
@@ -162,8 +162,8 @@ def catalogue(args: argparse.Namespace) -> None:
     """Weekly profit and waste, summed over the products whose shelf life matters. All meet the same demand."""
     rows = []
     for product in filter(keeping.spoils_in_the_long_run, products_in(args.files[0])[:: args.every]):
-        cycle = Cycle(product, None, Progress())
-        heuristic, lookahead = HeuristicRule(cycle.timeline, None), LOOKAHEAD.rule(cycle)
+        cycle = PerishableCycle(product, None, Progress())
+        heuristic, lookahead = PerishableHeuristicRule(cycle.timeline, None), LOOKAHEAD.rule(cycle)
         covers = (DaysOfCover(cycle, heuristic, spare) for spare in _SPARE_DAYS)
         rules = (EXACT.rule(cycle) or lookahead or heuristic, heuristic, *covers)
         figures = (evaluate(cycle, rule, like=lookahead or heuristic)[0].figures for rule in rules)

@@ -17,14 +17,14 @@ import shops
 
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.planning.backtest import SAMPLE, backtest
-from omniplanner.planning.backtest.results import Outcome
+from omniplanner.planning.backtest.results import PolicyOutcome
 from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Method
 
 
 def replay(
     shop: shops.Shop, prices: dict[str, float], online_share: float, lead_time: int, method: Method
-) -> tuple[Outcome, ...]:
+) -> tuple[PolicyOutcome, ...]:
     """The data has neither costs nor channels. Holding costs and order days are the program's defaults."""
     sales = shop.sales()
     online = np.random.default_rng(1).binomial(sales.store.clip(0).astype(int), online_share).astype(float)

@@ -13,7 +13,7 @@ from omniplanner.domain.columns import DEFAULT_COLUMNS, PRODUCT_COLUMNS, Value
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.sources import EVERY_CHANNEL, Choices, Sources
 from omniplanner.spreadsheets.reading import Reading
-from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
+from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.workspace.edits import set_product_value
 from omniplanner.workspace.loading import read_files
 
@@ -72,7 +72,7 @@ class Store:
         products, sku = self._reading.store.products, str(sku)
         if sku in products:
             return sku
-        catalogue = Catalogue(dict.fromkeys(products, store.Inputs()))
+        catalogue = ProductLookup(dict.fromkeys(products, store.Inputs()))
         if (found := catalogue.find(sku)) is None:
             raise Error(f"No product has the SKU “{sku}”.{catalogue.hint([sku])}")
         return found

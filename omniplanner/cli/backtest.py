@@ -61,12 +61,14 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
 
 
 def _write(path: Path, found: Backtest) -> None:
-    from omniplanner.spreadsheets.writing import Field, Style, Table, write_table
+    from omniplanner.spreadsheets.writing import Field, OutputTable, Style, write_table
 
     styles = (Style.DATE, Style.COUNT, Style.RATE, Style.NUMBER, Style.NUMBER)
     titles = ("Week from", "Products", "Within the 95% bound", "Units expected", "Units sold")
     fields = list(map(Field, titles, styles))
-    write_table(path, Table("Backtest", fields, map(astuple, found.calibration.weeks), lead=found.sentences))
+    write_table(
+        path, OutputTable("Backtest", fields, map(astuple, found.calibration.weeks), lead=found.sentences)
+    )
 
 
 def _as_json(found: Backtest) -> dict[str, object]:

@@ -106,8 +106,8 @@ def _row(product: dict[str, Any]) -> tuple[Any, ...]:
 
 
 def _write(path: Path, rows: list[tuple[Any, ...]]) -> None:
-    from omniplanner.spreadsheets.writing import Field, Style, Table, write_table
+    from omniplanner.spreadsheets.writing import Field, OutputTable, Style, write_table
 
     styles = {"": Style.TEXT, ".1%": Style.RATE}
     fields = [Field(title, styles.get(shown, Style.MONEY)) for title, shown in _COLUMNS.items()]
-    write_table(path, Table("Comparison", fields, rows))
+    write_table(path, OutputTable("Comparison", fields, rows))

@@ -16,7 +16,7 @@ from typing import NoReturn
 from omniplanner import __version__
 from omniplanner.cli import streams
 from omniplanner.cli.terminal import FAILED, SOME_REFUSED, Terminal
-from omniplanner.domain.memory import OUT_OF_MEMORY, is_out_of_memory
+from omniplanner.domain.out_of_memory import OUT_OF_MEMORY, is_out_of_memory
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError
 
 _COMMANDS = {

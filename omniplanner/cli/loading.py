@@ -9,7 +9,7 @@ from omniplanner.domain.problems import Problem, ProblemKind, UserError
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.forecasting import with_estimates
 from omniplanner.spreadsheets.reading import Reading
-from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
+from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 
 _NO_PRODUCTS = ProblemKind(
     "no_products",
@@ -53,7 +53,7 @@ def asked_for(skus: Sequence[str] | None, known: Iterable[str]) -> list[str] | N
     """The SKUs given with --sku, each once and spelt as in the files."""
     if not skus:
         return None
-    catalogue = Catalogue(dict.fromkeys(known, Inputs()))
+    catalogue = ProductLookup(dict.fromkeys(known, Inputs()))
     found = {sku: catalogue.find(sku) for sku in skus}
     for sku, match in found.items():
         if match is None:

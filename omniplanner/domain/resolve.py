@@ -23,7 +23,7 @@ from omniplanner.domain.product import Demand, Labels, Product
 from omniplanner.domain.schedule import Schedule
 from omniplanner.domain.sold import NOTHING_SOLD, sold_before
 from omniplanner.domain.store import OpenOrder, Store
-from omniplanner.domain.supplier_calendar import Calendar, Calendars
+from omniplanner.domain.supplier_calendar import SupplierCalendar, SupplierCalendars
 from omniplanner.domain.units import symbol_of
 
 _COLUMNS = PRODUCT_COLUMNS | SETTING_COLUMNS
@@ -152,7 +152,7 @@ class Resolver:
         self._today = today
         self._layers = Layers(store)
         self._factors = EventFactors(product_events(store), today)
-        self._calendars = Calendars(store.events, today)
+        self._calendars = SupplierCalendars(store.events, today)
         self._omissions = Omissions(store.problems)
         self._sold = None if (sales := store.sales_of_parts) is None else sold_before(sales, today)
         # Sales that match no product at all say nothing about what has not sold.
@@ -340,7 +340,7 @@ class Resolver:
         sku: str,
         on_order: float,
         schedule: Schedule,
-        calendar: Calendar,
+        calendar: SupplierCalendar,
         measure: Measure,
         warnings: list[Finding],
     ) -> tuple[tuple[int, int], ...]:

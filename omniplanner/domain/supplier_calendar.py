@@ -41,7 +41,7 @@ def shut_on_delivery(product: Product, order: int) -> tuple[Finding, ...]:
     return (_DELIVERY_WHEN_SHUT(day=short_day(product.date_of(day)), cure=cure),)
 
 
-class Calendar(NamedTuple):
+class SupplierCalendar(NamedTuple):
     """One product's supplier. Days count from the plan date."""
 
     lead_time: int
@@ -52,7 +52,7 @@ class Calendar(NamedTuple):
     weekend: tuple[int, ...]
 
     @classmethod
-    def of(cls, product: Product) -> "Calendar":
+    def of(cls, product: Product) -> "SupplierCalendar":
         terms = product.lead_time, product.working_days, product.delivery_days
         return cls(*terms, product.schedule.closed, product.today.weekday(), product.weekend)
 
@@ -74,8 +74,8 @@ def _closing(schedule: Schedule, closed: frozenset[int]) -> Schedule:
     return replace(schedule, closed=closed)
 
 
-class Calendars:
-    """Finds each product's `Calendar` on one plan date. Afterwards, `problems` has what was wrong."""
+class SupplierCalendars:
+    """Finds each product's `SupplierCalendar` on one plan date. Afterwards, `problems` has what was wrong."""
 
     def __init__(self, events: Iterable[Event], today: date) -> None:
         self._today = today
@@ -84,7 +84,7 @@ class Calendars:
         self._known: dict[tuple[str | None, ...], frozenset[int]] = {}
         self.problems: dict[Problem, None] = {}
 
-    def of(self, sku: str, values: Mapping[str, Any]) -> Calendar:
+    def of(self, sku: str, values: Mapping[str, Any]) -> SupplierCalendar:
         """`values` are the product's, by column key."""
         lead_time, weekdays = values["lead_time"], values["delivery_days"] or ()
         country = values["country"] if weekdays else None
@@ -97,7 +97,7 @@ class Calendars:
         working = isinstance(lead_time, str)
         known = self._country(values["country"]) if working else None
         weekend = weekend_in(known, self._today) if known else WEEKEND
-        return Calendar(count_of(lead_time), working, weekdays, closed, self._today.weekday(), weekend)
+        return SupplierCalendar(count_of(lead_time), working, weekdays, closed, self._today.weekday(), weekend)
 
     def _dated(self, sku: str | None, supplier: str | None, category: str | None) -> frozenset[int]:
         days: set[int] = set()
@@ -126,7 +126,7 @@ def late_orders(store: Store, today: date, long_overdue: bool = False) -> list[O
 
     With `long_overdue`, only those that the plan does not count on.
     """
-    layers, calendars = Layers(store), Calendars(store.events, today)
+    layers, calendars = Layers(store), SupplierCalendars(store.events, today)
     defaults = {key: column.default for key, column in DEFAULT_COLUMNS.items()}
 
     def is_late(order: OpenOrder) -> bool:

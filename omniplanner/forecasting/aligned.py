@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from omniplanner.forecasting.arrays import Floats, Ints, by_group, ratio
-from omniplanner.forecasting.calendars import YEAR, Calendar
-from omniplanner.forecasting.days import Days, Reason
+from omniplanner.forecasting.calendars import YEAR, WeekCalendar
+from omniplanner.forecasting.days import Days, Exclusion
 
 _MARGIN = 6.0  # of χ², by which a holiday must fit better than the dates
 _FEAST_PEAK = 2.0  # with one year: times the weeks around it, that the weeks before a holiday must sell
@@ -29,7 +29,12 @@ class Aligned:
     def of(cls, days: Days, shares: Floats, calendars: Sequence[Ints]) -> list["Aligned"]:
         """`shares` are each day's of a week. `calendars` hold edges, which count from the first of `days`."""
         selling = (days.units > 0).astype(np.float32)
-        daily = [days.units, days.share * shares, (days.reason == Reason.LIKELY_OUT_OF_STOCK) * shares, selling]
+        daily = [
+            days.units,
+            days.share * shares,
+            (days.reason == Exclusion.LIKELY_OUT_OF_STOCK) * shares,
+            selling,
+        ]
         if days.totals is not None:
             selling /= days.totals.span
             daily += [7 / days.totals.span, np.ones_like(selling)]
@@ -67,7 +72,7 @@ def by_year(values: Floats) -> Floats:
 
 
 def choose_calendars(
-    options: Sequence[Aligned], calendars: Sequence[Calendar], categories: Ints, styles: Ints, noise: Floats
+    options: Sequence[Aligned], calendars: Sequence[WeekCalendar], categories: Ints, styles: Ints, noise: Floats
 ) -> Ints:
     """For each product, the calendar on which its years agree best, with a say for its groups."""
     gains = np.zeros((len(options), len(noise)))
@@ -100,7 +105,7 @@ def _disagreement(weeks: Aligned, noise: Floats) -> Floats:
     return excess
 
 
-def _lone_peak(weeks: Aligned, calendar: Calendar, noise: Floats, groups: Ints | None) -> Floats:
+def _lone_peak(weeks: Aligned, calendar: WeekCalendar, noise: Floats, groups: Ints | None) -> Floats:
     """Evidence from a holiday that was seen only once: sales that rose up to it and then fell."""
     seen = [day for day in calendar.feasts if calendar.past[0] + 14 <= day < calendar.past[-1] - 14]
     if len(seen) != 1:

@@ -28,7 +28,7 @@ class Feast(NamedTuple):
     after: int = 7
 
 
-class Calendar(NamedTuple):
+class WeekCalendar(NamedTuple):
     """Days are ordinals. A week runs from one edge to the day before the next."""
 
     past: Ints  # the edges of the weeks with history, oldest first
@@ -36,7 +36,7 @@ class Calendar(NamedTuple):
     feasts: tuple[int, ...]  # the days of the holiday that it follows; none if it follows dates
 
 
-def calendars(anchor: int, first: int, country: str) -> list[Calendar]:
+def calendars(anchor: int, first: int, country: str) -> list[WeekCalendar]:
     """The one by date first. All have an edge on `anchor`, and as many weeks, which reach back to `first`."""
     span = (anchor - first) / 365.25 * YEAR
     # A long history can spare its first few days: part of a week would stand for all of it in later years.
@@ -48,7 +48,7 @@ def calendars(anchor: int, first: int, country: str) -> list[Calendar]:
         edges = _edges(anchor, numbers, feasts)
         if span < YEAR - 2:
             edges[0] = min(edges[0], first)
-        found.append(Calendar(edges[numbers <= 0], edges[numbers >= 0], feasts[0].days if feasts else ()))
+        found.append(WeekCalendar(edges[numbers <= 0], edges[numbers >= 0], feasts[0].days if feasts else ()))
     return found
 
 
@@ -131,7 +131,7 @@ def _holidays(country: str, years: list[int]) -> list[tuple[int, ...]]:
     return found
 
 
-def plain_weeks(calendar: Calendar, today: int, weeks: int) -> Floats:
+def plain_weeks(calendar: WeekCalendar, today: int, weeks: int) -> Floats:
     """How much of each 7 days from `today` lies in each of the 52 weeks that follow the history."""
     years = max(0, int((today - calendar.coming[0]) / 365.25))  # sales that old stand for the latest year
     days = _years_later(today, -years) + np.arange(7 * weeks)

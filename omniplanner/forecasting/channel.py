@@ -11,9 +11,9 @@ from omniplanner.domain.forecast import WEEKS, ChannelForecast, season_by_day
 from omniplanner.domain.progress import Progress
 from omniplanner.forecasting.aligned import Aligned, choose_calendars
 from omniplanner.forecasting.arrays import Flags, Floats, Ints, dot, fading
-from omniplanner.forecasting.calendars import YEAR, Calendar, plain_weeks
+from omniplanner.forecasting.calendars import YEAR, WeekCalendar, plain_weeks
 from omniplanner.forecasting.drift import Cases, Drift
-from omniplanner.forecasting.ledger import Grid
+from omniplanner.forecasting.ledger import DayRange
 from omniplanner.forecasting.level import levels
 from omniplanner.forecasting.newcomers import with_newcomers
 from omniplanner.forecasting.noise import coming_noise, daily_noise
@@ -67,11 +67,11 @@ class ChannelFit:
 
 
 def fit_channel(
-    grid: Grid,
+    grid: DayRange,
     opening: Opening,
     sums: Weeks,
     options: Sequence[Aligned],
-    calendars: Sequence[Calendar],
+    calendars: Sequence[WeekCalendar],
     traits: Traits,
     today: date,
     progress: Progress,
@@ -151,7 +151,7 @@ def _without_edges(weeks: Aligned, index: Floats) -> Aligned:
 
 
 def _put_typed_seasons(
-    index: Floats, coming: Floats, traits: Traits, choice: Ints, calendars: Sequence[Calendar], today: date
+    index: Floats, coming: Floats, traits: Traits, choice: Ints, calendars: Sequence[WeekCalendar], today: date
 ) -> Flags:
     """A Season takes the place of the estimated one, for the past too. Returns which products have one."""
     known: dict[tuple[tuple[float, ...], int], tuple[Floats, Floats]] = {}

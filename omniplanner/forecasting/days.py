@@ -17,7 +17,7 @@ _FREAK_RATIO = 3.0
 _LONGEST_WAIT = 90  # days from a launch to the first sale
 
 
-class Reason(IntEnum):
+class Exclusion(IntEnum):
     """Why a day is left out."""
 
     NONE = 0
@@ -28,7 +28,7 @@ class Reason(IntEnum):
     FREAK = 5
 
 
-class Totals(NamedTuple):
+class PeriodTotals(NamedTuple):
     """For sales of which some are known only as the total of a week or a month. By product and day."""
 
     span: Floats  # the days in the day's total, or 1
@@ -44,14 +44,14 @@ class Days:
     share: Floats  # of a normal day's demand that `units` stands for; 0 on a day that is left out
     reason: NDArray[np.int8]
     stopped: Flags  # by product: it has sold nothing since a day that is too long ago to be chance
-    totals: Totals | None = None
+    totals: PeriodTotals | None = None
 
 
-def as_known(recorded: Floats, factors: Floats, opening: Opening, totals: Totals | None) -> Days:
+def as_known(recorded: Floats, factors: Floats, opening: Opening, totals: PeriodTotals | None) -> Days:
     """With returns, events and closed days taken into account."""
     share = np.broadcast_to(np.minimum(factors, 1) * ~opening.closed, recorded.shape).copy()
     units = net_of_returns(recorded) / np.maximum(factors, 1)
-    reason = (share == 0).astype(np.int8) * np.int8(Reason.CLOSED)
+    reason = (share == 0).astype(np.int8) * np.int8(Exclusion.CLOSED)
     return Days(recorded, units, share, reason, np.zeros(len(units), np.bool_), totals)
 
 
@@ -85,10 +85,10 @@ def leave_out(channels: list[Days], in_stock: NDArray[np.int8], launched: Ints) 
         np.multiply(days.share, counted, out=days.share)
 
 
-def _as_single_days(days: Days, totals: Totals) -> Days:
+def _as_single_days(days: Days, totals: PeriodTotals) -> Days:
     """Each total as one day, on its last. Otherwise a week without a sale would look like 7 such days."""
     is_last = totals.last == np.arange(totals.last.shape[1])
-    reason = np.where(is_last, days.reason, np.int8(Reason.CLOSED))
+    reason = np.where(is_last, days.reason, np.int8(Exclusion.CLOSED))
     return Days(days.recorded, days.units * totals.span * is_last, days.share, reason, days.stopped)
 
 
@@ -101,8 +101,8 @@ def _judge(channels: list[Days], in_stock: NDArray[np.int8], launched: Ints) -> 
     stocked = np.where(plausible, np.minimum(stocked, launched), stocked)
     for days, first in zip(channels, firsts, strict=True):
         if said_out.any():
-            _mark(days, _sold_out(days, said_out), Reason.OUT_OF_STOCK)
-        _mark(days, _before_launch(days, first, first_anywhere, stocked), Reason.NOT_LAUNCHED)
+            _mark(days, _sold_out(days, said_out), Exclusion.OUT_OF_STOCK)
+        _mark(days, _before_launch(days, first, first_anywhere, stocked), Exclusion.NOT_LAUNCHED)
     runs = [find_runs(days.units, days.reason == 0) for days in channels]
     for days, own in zip(channels, runs, strict=True):
         days.stopped[own.row[own.end == in_stock.shape[1]]] = True
@@ -111,12 +111,12 @@ def _judge(channels: list[Days], in_stock: NDArray[np.int8], launched: Ints) -> 
         out = np.zeros(in_stock.shape, np.bool_)
         for each in runs:
             out[_within_patience(each.where(each.totals(days.units) == 0), days).cells()] = True
-        _mark(days, out & ~said_in, Reason.LIKELY_OUT_OF_STOCK)
+        _mark(days, out & ~said_in, Exclusion.LIKELY_OUT_OF_STOCK)
         np.multiply(days.units, days.reason == 0, out=days.units)
-        _mark(days, _freaks(days.units), Reason.FREAK)
+        _mark(days, _freaks(days.units), Exclusion.FREAK)
 
 
-def _mark(days: Days, where: Flags, reason: Reason) -> None:
+def _mark(days: Days, where: Flags, reason: Exclusion) -> None:
     days.reason[where & (days.reason == 0)] = reason
 
 

@@ -13,9 +13,9 @@ from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Event, Store
 from omniplanner.forecasting.aligned import Aligned
 from omniplanner.forecasting.arrays import Flags, Ints
-from omniplanner.forecasting.calendars import Calendar, calendars
+from omniplanner.forecasting.calendars import WeekCalendar, calendars
 from omniplanner.forecasting.channel import ChannelFit, fit_channel
-from omniplanner.forecasting.ledger import Grid, Ledger
+from omniplanner.forecasting.ledger import DailySales, DayRange
 from omniplanner.forecasting.traits import Traits
 from omniplanner.forecasting.weeks import Weeks
 
@@ -28,7 +28,7 @@ _FEWEST_ZERO_ROWS = 14  # rows that say "none sold" are history too, once there 
 @dataclass(frozen=True, slots=True)
 class Fit:
     last: date  # the last day with a row
-    grid: Grid
+    grid: DayRange
     sold: Flags  # by product
     usable: Flags  # by product: whether it has history to estimate from
     channels: dict[int, ChannelFit]  # by index into CHANNELS; a channel without any sale is absent
@@ -57,8 +57,8 @@ def fit(sales: Sales, today: date, events: Sequence[Event], traits: Traits, prog
     if (portions != 1).any():  # the model counts customers, and 0.4 kg a day are not 0.4 of them
         each = portions[sales.product]
         sales = replace(sales, store=sales.store / each, online=sales.online / each)
-    grid = Grid.of(sales, last)
-    ledger = Ledger(sales, events, grid, traits.launched)
+    grid = DayRange.of(sales, last)
+    ledger = DailySales(sales, events, grid, traits.launched)
     if not ledger.channels:
         return None
     # Whole weeks before the plan date, so that the coming weeks begin on it.
@@ -83,7 +83,7 @@ def fit(sales: Sales, today: date, events: Sequence[Event], traits: Traits, prog
 
 
 def _summarise(
-    ledger: Ledger, years: Sequence[Calendar], count: int, progress: Progress
+    ledger: DailySales, years: Sequence[WeekCalendar], count: int, progress: Progress
 ) -> tuple[dict[int, Weeks], dict[int, list[Aligned]], Ints]:
     """By channel, the sums by plain week and on each calendar; and by product, how many days have a row."""
     grid = ledger.grid

@@ -12,18 +12,18 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.forecasting.arrays import Floats, Ints
 from omniplanner.forecasting.bounds import quantile
-from omniplanner.forecasting.days import Reason
+from omniplanner.forecasting.days import Exclusion
 from omniplanner.forecasting.fit import CHANNELS, fit_store
-from omniplanner.forecasting.ledger import Ledger
+from omniplanner.forecasting.ledger import DailySales
 
 BAND = (0.05, 0.95)
 _DAYS_AHEAD = 14
 _WORDS = {
-    Reason.CLOSED: "Closed",
-    Reason.NOT_LAUNCHED: "Not on sale yet",
-    Reason.OUT_OF_STOCK: "Out of stock",
-    Reason.LIKELY_OUT_OF_STOCK: "Probably out of stock",
-    Reason.FREAK: "One freak order",
+    Exclusion.CLOSED: "Closed",
+    Exclusion.NOT_LAUNCHED: "Not on sale yet",
+    Exclusion.OUT_OF_STOCK: "Out of stock",
+    Exclusion.LIKELY_OUT_OF_STOCK: "Probably out of stock",
+    Exclusion.FREAK: "One freak order",
 }
 
 
@@ -64,7 +64,7 @@ def product_history(store: Store, sku: str, today: date, progress: Progress | No
     if fit is None or not fit.usable[row]:
         return None
     events = product_events(store)
-    ledger, rows, grid = Ledger(sales, events, fit.grid), slice(row, row + 1), fit.grid
+    ledger, rows, grid = DailySales(sales, events, fit.grid), slice(row, row + 1), fit.grid
     first, skip = date.fromordinal(grid.first), grid.first - grid.start
     gap = np.full((today - fit.last).days - 1, np.nan)
     channels = []
@@ -74,7 +74,7 @@ def product_history(store: Store, sku: str, today: date, progress: Progress | No
         demand = Demand(own.mean[row], own.variability[row], tuple(own.pattern[:, row]), factors)
         past = np.repeat(own.past[:, row], 7) * ledger.factors(rows, index)[0]
         past *= own.pattern[(np.arange(grid.length) + grid.start - 1) % 7, row] * (
-            days.reason[0] != Reason.CLOSED
+            days.reason[0] != Exclusion.CLOSED
         )
         past[: 7 * int(np.argmax(own.weeks.exposure[:, row] > 0) + 1)] = np.nan
         coming = [demand.mean_on(day, today.weekday()) for day in range(_DAYS_AHEAD)]
@@ -106,7 +106,7 @@ def _band(expected: Floats, variability: float, chance: float) -> Floats:
 def _spans(reasons: Ints, first: date) -> tuple[LeftOut, ...]:
     edges = [0, *(np.flatnonzero(np.diff(reasons)) + 1).tolist(), len(reasons)]
     return tuple(
-        LeftOut(first + timedelta(start), first + timedelta(end - 1), _WORDS[Reason(reasons[start])])
+        LeftOut(first + timedelta(start), first + timedelta(end - 1), _WORDS[Exclusion(reasons[start])])
         for start, end in pairwise(edges)
         if reasons[start]
     )

@@ -9,7 +9,7 @@ import numpy as np
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Event
 from omniplanner.forecasting.arrays import Flags, Floats, Ints
-from omniplanner.forecasting.days import Days, Totals, as_known, leave_out
+from omniplanner.forecasting.days import Days, PeriodTotals, as_known, leave_out
 from omniplanner.forecasting.opening_hours import Opening, find_opening
 
 MOST_WEEKS = 162  # three years and a little, for the season
@@ -18,7 +18,7 @@ _NO_ROW = -2  # beside the values of `Sales.in_stock`
 
 
 @dataclass(frozen=True, slots=True)
-class Grid:
+class DayRange:
     """Whole weeks that end on the last day with a row. Days are ordinals."""
 
     first: int  # the first day with a row
@@ -27,7 +27,7 @@ class Grid:
     openings: tuple[Opening, ...]  # the store's, and online
 
     @classmethod
-    def of(cls, sales: Sales, last: int) -> "Grid":
+    def of(cls, sales: Sales, last: int) -> "DayRange":
         first = int(sales.day.min(where=sales.day > last - 7 * MOST_WEEKS, initial=last))
         length = -(-(last + 1 - first) // 7) * 7
         start = last + 1 - length
@@ -48,8 +48,10 @@ def _totals(days: Ints, units: Floats, start: int, length: int) -> tuple[Floats,
     return totals, sellers
 
 
-class Ledger:
-    def __init__(self, sales: Sales, events: Iterable[Event], grid: Grid, launched: Sequence[int] = ()) -> None:
+class DailySales:
+    def __init__(
+        self, sales: Sales, events: Iterable[Event], grid: DayRange, launched: Sequence[int] = ()
+    ) -> None:
         self._sales = sales
         self._launched = np.array(launched or [0] * len(sales.skus)) - grid.start
         self.grid = grid
@@ -83,7 +85,7 @@ class Ledger:
 
     def _totals(
         self, rows: slice, inside: Flags, cells: Ints, shape: tuple[int, int]
-    ) -> tuple[Totals | None, Floats | None]:
+    ) -> tuple[PeriodTotals | None, Floats | None]:
         """The totals among these rows, and a factor on the days of any that has not ended yet.
 
         Such a total may hold only the sales so far. It is left out, unless it is all that is known.
@@ -100,7 +102,7 @@ class Ledger:
             earlier.ravel()[cells] = to_come.ravel()[cells] == 0
             alone = ~earlier.any(axis=1, keepdims=True)
             so_far = np.where(to_come > 0, alone * span / (span - to_come), 1).astype(np.float32)
-        return Totals(span - to_come.astype(np.float32), last - to_come), so_far
+        return PeriodTotals(span - to_come.astype(np.float32), last - to_come), so_far
 
     def factors(self, products: slice, channel: int) -> Floats:
         """The events' factors by day: one row if all these products share them."""

@@ -9,8 +9,8 @@ import numpy as np
 from omniplanner.domain.dated import product_events
 from omniplanner.domain.store import Event, Store
 from omniplanner.forecasting.coming import Forecast
-from omniplanner.forecasting.days import Reason
-from omniplanner.forecasting.ledger import Grid, Ledger
+from omniplanner.forecasting.days import Exclusion
+from omniplanner.forecasting.ledger import DailySales, DayRange
 
 _AROUND = 28  # days on either side of an event, which say what would have sold without it
 _BORROWED_UNITS = 30.0  # how much all products' promotions weigh beside those of the products asked for
@@ -43,7 +43,7 @@ def promotion_lift(store: Store, today: date, skus: Collection[str] | None = Non
     ]
     if sales is None or not past:
         return None
-    ledger, named = Ledger(sales, dated, Grid.of(sales, last)), {event.sku for event in past}
+    ledger, named = DailySales(sales, dated, DayRange.of(sales, last)), {event.sku for event in past}
     rows = [row for row, sku in enumerate(sales.skus) if None in named or sku in named]
     asked = {row for row in rows if skus is None or sales.skus[row] in skus}
     sums = np.zeros((2, 2, 2))  # others and asked; channel; sold and usual
@@ -67,14 +67,14 @@ def _some(rows: list[int]) -> list[int]:
     return rows[:: len(rows) // _MOST_PRODUCTS + 1]
 
 
-def _sold_and_usual(ledger: Ledger, row: int, events: list[Event]) -> tuple[list[list[float]], set[date]]:
+def _sold_and_usual(ledger: DailySales, row: int, events: list[Event]) -> tuple[list[list[float]], set[date]]:
     """By channel, one product's units during `events`, and what the same weekdays around them sold."""
     grid, rows = ledger.grid, slice(row, row + 1)
     sums, starts = [[0.0, 0.0], [0.0, 0.0]], set()
     day = np.arange(grid.length) + grid.start
     for channel, days in ledger.days(rows)[0].items():
-        shows_demand = np.isin(days.reason[0], (Reason.NONE, Reason.FREAK))
-        plain = (days.reason[0] == Reason.NONE) & (ledger.factors(rows, channel)[0] == 1)
+        shows_demand = np.isin(days.reason[0], (Exclusion.NONE, Exclusion.FREAK))
+        plain = (days.reason[0] == Exclusion.NONE) & (ledger.factors(rows, channel)[0] == 1)
         sold, weights = np.maximum(days.recorded[0], 0), grid.openings[channel].weights[(day - grid.start) % 7]
         for event in events:
             first, last = event.start.toordinal(), event.end.toordinal()

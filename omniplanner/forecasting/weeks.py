@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from omniplanner.forecasting.arrays import Floats, Ints, dot, fading, ratio
-from omniplanner.forecasting.days import Days, Reason, Totals
+from omniplanner.forecasting.days import Days, Exclusion, PeriodTotals
 
 _KEEP = 0.97  # of a week's weight in the weekday sums, from one week to the next
 _LARGEST_STEP = 25.0  # times the usual square of a step between totals
@@ -51,7 +51,7 @@ class Weeks:
         counted = np.count_nonzero(share, axis=1).astype(np.float32)
         # Faded sums vary less than counts do. Scaled like this, they can be judged as counts.
         as_counts = ratio(dot(recent, exposure), dot(recent**2, exposure))
-        likely_out = days.reason == Reason.LIKELY_OUT_OF_STOCK
+        likely_out = days.reason == Exclusion.LIKELY_OUT_OF_STOCK
         silent = (days.units > 0)[:, ::-1].argmax(axis=1)
         latest = np.s_[:, -RECENT_DAYS:]
         return cls(
@@ -67,7 +67,7 @@ class Weeks:
             days_known=days_known,
             days_silent=silent * (days.stopped | likely_out[:, -1]),
             days_out=likely_out[latest].sum(axis=1),
-            freak=(days.recorded[latest] * (days.reason[latest] == Reason.FREAK)).max(axis=1),
+            freak=(days.recorded[latest] * (days.reason[latest] == Exclusion.FREAK)).max(axis=1),
         )
 
     @classmethod
@@ -75,7 +75,7 @@ class Weeks:
         return cls(*(np.concatenate([getattr(part, each.name) for part in parts], -1) for each in fields(cls)))
 
 
-def _between_totals(days: Days, totals: Totals) -> Floats:
+def _between_totals(days: Days, totals: PeriodTotals) -> Floats:
     """By product: squared steps between totals, what they would be at variability 1, and how many."""
     count, length = days.units.shape
     row, day = np.nonzero((totals.last == np.arange(length)) & (totals.span > 1) & (days.share > 0))

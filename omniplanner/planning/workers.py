@@ -9,7 +9,7 @@ from itertools import islice
 from operator import itemgetter, length_hint
 from typing import TypeVar
 
-from omniplanner.domain.memory import is_out_of_memory
+from omniplanner.domain.out_of_memory import is_out_of_memory
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Cancelled, Progress

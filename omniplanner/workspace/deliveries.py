@@ -25,7 +25,7 @@ _BAD_DELIVERY_ANSWER = ProblemKind(
 
 
 @dataclass(frozen=True, slots=True)
-class Question:
+class DeliveryQuestion:
     """How many of a product's delivered or expected units does its stock figure include?"""
 
     sku: str
@@ -55,7 +55,7 @@ class Question:
         return f"The stock figure is {self.figure:,.12g}. How many of {' and '.join(parts)} does it include?"
 
 
-def questions(store: Store) -> list[Question]:
+def questions(store: Store) -> list[DeliveryQuestion]:
     if not store.unclear:
         return []
     ledger = Ledger(store)
@@ -216,7 +216,7 @@ def _clearly_included(ledger: Ledger, sku: str, rise: Rise) -> float | None:
     return units
 
 
-def _question(ledger: Ledger, sku: str, rise: Rise) -> Question:
+def _question(ledger: Ledger, sku: str, rise: Rise) -> DeliveryQuestion:
     received, orders = ledger.unbooked(sku), _candidates(ledger, sku)
     due = _due(ledger, orders)
     if max(rise.low, rise.likely) > received + sum(order.quantity for order in due):
@@ -228,7 +228,7 @@ def _question(ledger: Ledger, sku: str, rise: Rise) -> Question:
     wasted = sum(each.units for each in ledger.waste.get(sku, ()))
     figure = (number_in(ledger.inputs(sku).read, "on_hand") or 0) - received + wasted
     unit, own = ledger.before.unit_of(sku), tuple(parts(ledger, sku, due))
-    return Question(sku, round(figure, 6), received, tuple(due), suggested, unit, own)
+    return DeliveryQuestion(sku, round(figure, 6), received, tuple(due), suggested, unit, own)
 
 
 def _include(ledger: Ledger, sku: str, units: float, today: date | None = None) -> None:

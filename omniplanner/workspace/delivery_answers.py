@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from omniplanner.domain.units import exact
-from omniplanner.workspace.deliveries import Question
+from omniplanner.workspace.deliveries import DeliveryQuestion
 from omniplanner.workspace.whole_deliveries import Delivery
 
 
 class Answers:
     """They start as the best guesses. Give `included` to `deliveries.answer`."""
 
-    def __init__(self, questions: Iterable[Question]) -> None:
+    def __init__(self, questions: Iterable[DeliveryQuestion]) -> None:
         self.questions = {each.sku: each for each in questions}
         self.included = {sku: each.spread(each.suggested) for sku, each in self.questions.items()}
         self._places: defaultdict[Delivery, list[tuple[str, int]]] = defaultdict(list)

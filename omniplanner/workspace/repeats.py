@@ -13,23 +13,23 @@ from omniplanner.workspace.ledger import Ledger
 
 
 @dataclass(frozen=True, slots=True)
-class Question:
+class RepeatQuestion:
     """Is the order that the files list the manager's own?"""
 
     listed: OpenOrder
     own: OpenOrder
 
 
-def questions(store: Store) -> list[Question]:
+def questions(store: Store) -> list[RepeatQuestion]:
     marked = [order for order in store.orders if order.may_repeat is not None]
     if not marked:
         return []
     ledger = Ledger(store)
     pairs = ((order, doubted(order, ledger.orders(order.sku))) for order in marked)
-    return list(dict.fromkeys(Question(listed, own) for listed, own in pairs if own))
+    return list(dict.fromkeys(RepeatQuestion(listed, own) for listed, own in pairs if own))
 
 
-def answer(store: Store, is_same: Mapping[Question, bool]) -> Store:
+def answer(store: Store, is_same: Mapping[RepeatQuestion, bool]) -> Store:
     """With the manager's answers. An order that is the same follows its row from now on."""
     ledger, matcher = Ledger(store), RowMatcher(store, (question.own.sku for question in is_same))
     for question, same in is_same.items():

@@ -12,7 +12,7 @@ from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.lead_times import in_working_days
 from omniplanner.domain.purchases import PurchaseOrder
 from omniplanner.domain.store import Store
-from omniplanner.domain.supplier_calendar import Calendar, Calendars
+from omniplanner.domain.supplier_calendar import SupplierCalendar, SupplierCalendars
 from omniplanner.workspace import edits
 
 ENOUGH_DELIVERIES = 3  # to offer a lead time
@@ -48,7 +48,7 @@ def records(store: Store, skus: Mapping[str, Sequence[str]], today: date) -> dic
     for order in store.purchase_orders.values():
         if (today - order.placed).days <= _OLDEST_DAYS and any(line.received for line in order.lines):
             delivered[supplier_key(order.supplier)].append(order)
-    layers, calendars = Layers(store), Calendars(store.events, today)
+    layers, calendars = Layers(store), SupplierCalendars(store.events, today)
     still_open = {order.number for order in store.orders}
     found = {}
     for name, members in skus.items():
@@ -72,8 +72,8 @@ def records(store: Store, skus: Mapping[str, Sequence[str]], today: date) -> dic
 
 
 def _timed(
-    order: PurchaseOrder, calendars: Mapping[str, Calendar], today: date
-) -> tuple[int, int, Calendar] | None:
+    order: PurchaseOrder, calendars: Mapping[str, SupplierCalendar], today: date
+) -> tuple[int, int, SupplierCalendar] | None:
     """When it was placed and when its middle line came, in days from today, and that product's calendar."""
     lines = [
         (line.came, line.sku)
@@ -86,7 +86,7 @@ def _timed(
     return (order.placed - today).days, (came - today).days, calendars[sku]
 
 
-def _best_lead_time(timed: list[tuple[int, int, Calendar]]) -> int | str | None:
+def _best_lead_time(timed: list[tuple[int, int, SupplierCalendar]]) -> int | str | None:
     """It misses the deliveries by the fewest days. Delivery days make ties, which go to the smallest change."""
     if not timed:
         return None

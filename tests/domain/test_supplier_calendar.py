@@ -5,7 +5,7 @@ import pytest
 from omniplanner.domain.public_holidays import Country, country_called, holidays_in
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Event, Inputs, OpenOrder
-from omniplanner.domain.supplier_calendar import Calendar, late_orders, shut_on_delivery
+from omniplanner.domain.supplier_calendar import SupplierCalendar, late_orders, shut_on_delivery
 from omniplanner.solvers.timetable import timetable
 from tests.domain.test_resolve import MONDAY, day, product, store
 
@@ -137,5 +137,5 @@ def test_a_country_has_the_holidays_that_most_of_its_regions_keep(country, day, 
 )
 def test_working_days_skip_the_countrys_weekend(country, order_day, arrives):
     mug = product({"lead_time": "1 working day", "order_days": (order_day,), "country": country})
-    assert mug.delivery_day(order_day) == Calendar.of(mug).delivery_day(order_day) == arrives
+    assert mug.delivery_day(order_day) == SupplierCalendar.of(mug).delivery_day(order_day) == arrives
     assert timetable(mug).lead(order_day) == arrives - order_day

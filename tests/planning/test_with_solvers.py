@@ -10,7 +10,7 @@ from omniplanner.domain.problems import UserError
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Inputs, Override, Store
 from omniplanner.planning.engine import plan_store, value_orders
-from omniplanner.planning.explaining.service_target import Measure, meet_target
+from omniplanner.planning.explaining.service_target import ServiceMeasure, meet_target
 from omniplanner.planning.explaining.what_if import what_if, with_values
 from omniplanner.planning.explaining.why import explain
 from omniplanner.planning.plan import Options
@@ -165,7 +165,9 @@ def test_a_real_lost_sale_cost_stays_in_the_profit():
 
 
 def test_both_channels_can_have_a_target():
-    then = meet_target(shop(a={}), MONDAY, ["a"], {"store": 0.99, "online": 0.995}, Measure.CYCLE).outcome.then
+    then = meet_target(
+        shop(a={}), MONDAY, ["a"], {"store": 0.99, "online": 0.995}, ServiceMeasure.CYCLE
+    ).outcome.then
     assert then.store.cycle >= 0.99
     assert then.online.cycle >= 0.995
 

@@ -7,7 +7,7 @@ from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserErro
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Event, Inputs, OpenOrder, Store
 from omniplanner.workspace import deliveries, edits, orders
-from omniplanner.workspace.refreshing import Change, first_store, refresh, stock_warnings
+from omniplanner.workspace.refreshing import ValueChange, first_store, refresh, stock_warnings
 from tests.workspace.examples import (
     MONDAY,
     TEA,
@@ -39,7 +39,7 @@ def test_what_was_typed_stays_but_counts_give_way():
     product = tea(new, 1)
     assert (product.price, product.shipping_cost, product.on_hand, product.labels.on_shelf) == (6, 1, 7, None)
     assert new.overrides == store.overrides
-    assert report.replaced == [Change("tea", "on_hand", 12, 7), Change("tea", "on_shelf", 4, None)]
+    assert report.replaced == [ValueChange("tea", "on_hand", 12, 7), ValueChange("tea", "on_shelf", 4, None)]
 
 
 def test_a_file_that_was_only_saved_again_is_not_a_fresh_count():
@@ -86,7 +86,7 @@ def test_a_missing_product_is_not_ordered_until_it_is_counted_or_back():
 def test_new_products_and_jumps_are_reported():
     _, report = refresh(opened(40, []), with_jam(reading(400, [3], price=50.0)), morning(1), day(1))
     assert report.new == ["jam"]
-    assert report.jumps == [Change("tea", "price", 5, 50), Change("tea", "on_hand", 40, 400)]
+    assert report.jumps == [ValueChange("tea", "price", 5, 50), ValueChange("tea", "on_hand", 40, 400)]
     _, report = refresh(ordered(opened(40, []), 99), reading(104, [30, 5]), morning(2), day(2))
     assert (report.jumps, report.delivered) == ([], {"tea": 99})
 

@@ -18,7 +18,7 @@ from omniplanner.forecasting.arrays import Floats
 from omniplanner.forecasting.borrowing import Estimates
 from omniplanner.forecasting.fit import CHANNELS
 from omniplanner.planning.backtest.past import Past, silent
-from omniplanner.planning.backtest.results import Outcome, Replay
+from omniplanner.planning.backtest.results import PolicyOutcome, Replay
 from omniplanner.planning.backtest.rules import Rules, rates
 from omniplanner.planning.backtest.shop import Shop, column
 from omniplanner.planning.engine import plan_products
@@ -100,7 +100,7 @@ def _season_end(product: Product, day: int) -> int | None:
 
 def _play_plan(
     past: Past, rows: list[int], products: list[Product], opening: Floats, options: Options, progress: Progress
-) -> tuple[Outcome, list[Problem]]:
+) -> tuple[PolicyOutcome, list[Problem]]:
     shop = Shop(products, opening)
     places = {each.sku: place for place, each in enumerate(products)}
     schedules = {each.schedule for each in products}

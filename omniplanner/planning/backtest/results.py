@@ -66,7 +66,7 @@ class Calibration:
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class PolicyOutcome:
     """One policy's totals. Stock is valued at cost."""
 
     policy: str  # "omniplanner", "days_of_cover" or "min_max"
@@ -115,7 +115,7 @@ class Outcome:
 @dataclass(frozen=True, slots=True)
 class Replay:
     products: int
-    outcomes: tuple[Outcome, ...]  # ours first
+    outcomes: tuple[PolicyOutcome, ...]  # ours first
 
     @property
     def has_waste(self) -> bool:

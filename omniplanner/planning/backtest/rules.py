@@ -12,7 +12,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.forecasting.arrays import Floats, ratio
 from omniplanner.planning.backtest.past import Past
-from omniplanner.planning.backtest.results import Outcome
+from omniplanner.planning.backtest.results import PolicyOutcome
 from omniplanner.planning.backtest.shop import Calendars, Shop, column
 
 _AVERAGES = (14, 28, 56, 91)  # days of sales that a rule may take its rate from
@@ -49,7 +49,7 @@ class Rules:
         calendars = Calendars(products)
         self._waits = np.array([calendars.column(partial(_days_to_cover, day)) for day in range(past.days)])
 
-    def best(self, progress: Progress) -> list[Outcome]:
+    def best(self, progress: Progress) -> list[PolicyOutcome]:
         """Days of cover and min/max: a coarse search, and then every day of cover around each one's best."""
         tried = self._play_all(
             [Setting(*each) for each in combinations(_AVERAGES, _COVERS, (0, *_GAPS))], progress
@@ -62,14 +62,14 @@ class Rules:
         tried |= self._play_all(finer, progress)
         return [tried[setting] for setting in _winners(tried)]
 
-    def _play_all(self, settings: list[Setting], progress: Progress) -> dict[Setting, Outcome]:
+    def _play_all(self, settings: list[Setting], progress: Progress) -> dict[Setting, PolicyOutcome]:
         tried, step = {}, max(1, _CELLS_AT_ONCE // len(self._rows))
         for begin in range(0, len(settings), step):
             progress.report("Finding the rules' best settings", begin, len(settings))
             tried.update(self.play(settings[begin : begin + step], progress))
         return tried
 
-    def play(self, settings: list[Setting], progress: Progress) -> dict[Setting, Outcome]:
+    def play(self, settings: list[Setting], progress: Progress) -> dict[Setting, PolicyOutcome]:
         shop = Shop(self._products, self._opening, len(settings))
         average, cover, gap = np.array(settings).T
         lengths, which = np.unique(average, return_inverse=True)
@@ -110,7 +110,7 @@ def _days_to_cover(day: int, product: Product) -> int:
     return product.next_delivery_day(day) - day if product.orders_on(day) and not product.can_wait(day) else 0
 
 
-def _winners(tried: dict[Setting, Outcome]) -> list[Setting]:
+def _winners(tried: dict[Setting, PolicyOutcome]) -> list[Setting]:
     return [
         max((each for each in tried if bool(each.gap) is with_gap), key=lambda each: tried[each].profit)
         for with_gap in (False, True)

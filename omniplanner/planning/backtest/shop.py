@@ -7,7 +7,7 @@ import numpy as np
 from omniplanner.domain.product import Product
 from omniplanner.forecasting.arrays import Floats, dot
 from omniplanner.planning.backtest.ages import Ages
-from omniplanner.planning.backtest.results import Outcome
+from omniplanner.planning.backtest.results import PolicyOutcome
 from omniplanner.solvers.selling import sell
 
 
@@ -105,8 +105,8 @@ class Shop:
         self.stock = (sales.left - wasted) * (today < self._season_end)
         self.ages.keep_only(self.stock > 0)
 
-    def outcome(self, run: int, policy: str, setting: str) -> Outcome:
-        return Outcome(
+    def outcome(self, run: int, policy: str, setting: str) -> PolicyOutcome:
+        return PolicyOutcome(
             policy,
             setting,
             profit=float(self.profit[run]),

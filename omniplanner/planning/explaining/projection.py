@@ -24,17 +24,17 @@ BAND = (0.1, 0.9)
 _FUTURES = 1000
 
 
-class Kind(StrEnum):
+class DeliveryKind(StrEnum):
     OPEN = "on order"
     TODAY = "today's order"
     LATER = "a later order"
 
 
 @dataclass(frozen=True, slots=True)
-class Delivery:
+class ProjectedDelivery:
     day: date
     units: float  # for a later order, the mean over the futures
-    kind: Kind
+    kind: DeliveryKind
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +55,7 @@ class Projection:
     mean: Floats
     low: Floats
     high: Floats
-    deliveries: tuple[Delivery, ...]
+    deliveries: tuple[ProjectedDelivery, ...]
     events: tuple[Spell, ...]
     wasted: Floats | None = None  # for fresh goods: expected at each day's close
     lost: Floats | None = None  # for those too: each day's expected lost sales
@@ -69,9 +69,11 @@ def project(line: Line, weeks: int | None = None) -> Projection:
     product = line.product
     length = 7 * weeks + 1 if weeks else max(28, next_delivery(product) + 7) + 1
     arriving = np.zeros((product.delivery_day(length), _FUTURES), np.int64)
-    known = [(day, units, Kind.OPEN) for day, units in product.arrivals]
-    known += [(product.delivery_day(), line.order, Kind.TODAY)] if line.order else []
-    deliveries = [Delivery(product.date_of(day), units, kind) for day, units, kind in known if day < length]
+    known = [(day, units, DeliveryKind.OPEN) for day, units in product.arrivals]
+    known += [(product.delivery_day(), line.order, DeliveryKind.TODAY)] if line.order else []
+    deliveries = [
+        ProjectedDelivery(product.date_of(day), units, kind) for day, units, kind in known if day < length
+    ]
     if is_fresh(product):
         return _with_waste(line, length, deliveries)
     for day, units, _ in known:
@@ -86,7 +88,9 @@ def project(line: Line, weeks: int | None = None) -> Projection:
             orders = _orders(product, day, stock + arriving[day], arriving[day + 1 :], far)
             arriving[due] += orders
             if orders.any():
-                deliveries.append(Delivery(product.date_of(due), float(orders.mean()), Kind.LATER))
+                deliveries.append(
+                    ProjectedDelivery(product.date_of(due), float(orders.mean()), DeliveryKind.LATER)
+                )
         mornings[day] = stock = stock + arriving[day]
         if product.season_end is not None and day > product.season_end:
             continue
@@ -100,11 +104,11 @@ def project(line: Line, weeks: int | None = None) -> Projection:
     return Projection(days, mornings.mean(axis=1), low, high, tuple(deliveries), spells(product, length))
 
 
-def _with_waste(line: Line, length: int, known: list[Delivery]) -> Projection:
+def _with_waste(line: Line, length: int, known: list[ProjectedDelivery]) -> Projection:
     product = line.product
     ahead = outlook(product, line.order, line.shelf, length, _FUTURES)
     later = [
-        Delivery(product.date_of(due), units, Kind.LATER)
+        ProjectedDelivery(product.date_of(due), units, DeliveryKind.LATER)
         for day, units in enumerate(ahead.ordered.tolist())
         if units and (due := product.delivery_day(day)) < length
     ]

@@ -12,7 +12,15 @@ from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity,
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.planning.explaining.what_if import EXACT, Results, WhatIf, for_each, restocked, results, summed
+from omniplanner.planning.explaining.what_if import (
+    EXACT,
+    LongRunResults,
+    WhatIf,
+    for_each,
+    restocked,
+    results,
+    summed,
+)
 from omniplanner.planning.plan import Options
 from omniplanner.planning.wording import listed, percent
 
@@ -34,7 +42,7 @@ SERVICE_TARGET_OUT_OF_REACH = ProblemKind(
 )
 
 
-class Measure(StrEnum):
+class ServiceMeasure(StrEnum):
     """The field of `Service` that a target is for."""
 
     FILL_RATE = "fill_rate"
@@ -43,9 +51,9 @@ class Measure(StrEnum):
 
 
 _MEANINGS = {
-    Measure.FILL_RATE: "of demand",
-    Measure.DAILY: "of days",
-    Measure.CYCLE: "of the days before a delivery",
+    ServiceMeasure.FILL_RATE: "of demand",
+    ServiceMeasure.DAILY: "of days",
+    ServiceMeasure.CYCLE: "of the days before a delivery",
 }
 
 
@@ -61,7 +69,7 @@ def meet_target(
     today: date,
     skus: Iterable[str],
     targets: Mapping[str, float],
-    measure: Measure = Measure.FILL_RATE,
+    measure: ServiceMeasure = ServiceMeasure.FILL_RATE,
     options: Options = EXACT,
     progress: Progress | None = None,
 ) -> TargetResult:
@@ -81,7 +89,7 @@ def meet_target(
     return TargetResult(outcome, tuple(unreachable), _verdict(outcome, unreachable, _aim(targets, measure)))
 
 
-def _aim(targets: Mapping[str, float], measure: Measure) -> str:
+def _aim(targets: Mapping[str, float], measure: ServiceMeasure) -> str:
     places = {"store": "in the store", "online": "online"}
     return listed(
         [f"{share * 100:.6g}% {_MEANINGS[measure]} {places[name]}" for name, share in targets.items()]
@@ -107,8 +115,8 @@ def _verdict(outcome: WhatIf, unreachable: dict[str, Finding], aim: str) -> str:
 
 @dataclass(frozen=True, slots=True)
 class _Found:
-    now: Results
-    then: Results
+    now: LongRunResults
+    then: LongRunResults
     typed: dict[str, Value | None]
     obstacle: Finding | None = None
 
@@ -118,7 +126,7 @@ class _Search:
         self,
         product: Product,
         targets: Mapping[str, float],
-        measure: Measure,
+        measure: ServiceMeasure,
         options: Options,
         progress: Progress,
     ) -> None:
@@ -133,7 +141,7 @@ class _Search:
         self._most = _typeable(min(_DEAREST * self._scale, PRODUCT_COLUMNS["store_lost_sale_cost"].highest))
 
         @cache
-        def tried(costs: _Costs) -> Results:
+        def tried(costs: _Costs) -> LongRunResults:
             steered = replace(product, store_lost_sale_cost=costs[0], online_lost_sale_cost=costs[1])
             return results(steered, product, options, progress)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from omniplanner.domain.product import Product
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.perishable.keeping import spoils
-from omniplanner.solvers.perishable.outlook import Outlook, outlook, placed_by_date
+from omniplanner.solvers.perishable.outlook import WasteOutlook, outlook, placed_by_date
 
 DAYS = 7  # that `losses` covers
 _FUTURES = 300  # fewer than a chart's, since a list plays out every fresh product
@@ -84,7 +84,7 @@ def _surely_sold(product: Product, last_day: int) -> float:
 
 
 @lru_cache(maxsize=8192)
-def _played(product: Product, order: int, shelf: int, days: int) -> Outlook:
+def _played(product: Product, order: int, shelf: int, days: int) -> WasteOutlook:
     """Kept, so that after an edit a list plays out only the products that changed."""
     ahead = outlook(product, order, shelf, days, _FUTURES)
     return ahead._replace(futures=ahead.futures[:0].copy())

@@ -61,7 +61,7 @@ class Service:
 
 
 @dataclass(frozen=True, slots=True)
-class Results:
+class LongRunResults:
     """Long-run results, without events and open orders."""
 
     weekly_profit: float
@@ -80,9 +80,11 @@ class Results:
 
 @dataclass(frozen=True, slots=True)
 class WhatIf:
-    now: Results
-    then: Results
-    products: dict[str, tuple[Results, Results]]  # by SKU: now and then; the totals cover just these
+    now: LongRunResults
+    then: LongRunResults
+    products: dict[
+        str, tuple[LongRunResults, LongRunResults]
+    ]  # by SKU: now and then; the totals cover just these
     typed: dict[str, dict[str, Value | None]]  # by SKU and column key: what to type to make it so
     problems: list[Problem]
 
@@ -123,7 +125,7 @@ def what_if(
     changed = resolve(with_values(store, typed), today, typed)
     problems += [problem for each in changed.refused.values() for problem in each]
 
-    def compare(product: Product, progress: Progress) -> tuple[Results, Results]:
+    def compare(product: Product, progress: Progress) -> tuple[LongRunResults, LongRunResults]:
         then = at_yearly_mean(changed.products[product.sku])
         return results(product, product, options, progress), results(
             then, _in_steps_of(then, product), options, progress
@@ -211,7 +213,7 @@ def restocked(store: Store, today: date, skus: Iterable[str]) -> tuple[list[Prod
     return [at_yearly_mean(product) for product in products if product.season_end is None], problems
 
 
-def results(product: Product, real: Product, options: Options, progress: Progress) -> Results:
+def results(product: Product, real: Product, options: Options, progress: Progress) -> LongRunResults:
     """Lost sales are charged at `real`'s lost sale costs: a made-up one steers the policy, but is not money."""
     figures = api.policy(product, options.method, options.coverage, progress).figures
     lost = real.store_lost_sale_cost * product.store_demand.mean * (1 - figures.store_fill_rate)
@@ -219,7 +221,7 @@ def results(product: Product, real: Product, options: Options, progress: Progres
     store_daily, online_daily = (
         sum(days) / len(days) for days in (figures.store_service, figures.online_service)
     )
-    return Results(
+    return LongRunResults(
         figures.weekly_profit + figures.lost_sale_cost - 7 * lost,
         figures.mean_stock * product.measure.step,
         figures.mean_stock * product.cost,
@@ -262,7 +264,7 @@ def for_each(
 
 
 def summed(
-    pairs: dict[str, tuple[Results, Results]],
+    pairs: dict[str, tuple[LongRunResults, LongRunResults]],
     typed: dict[str, dict[str, Value | None]],
     problems: list[Problem],
 ) -> WhatIf:
@@ -272,8 +274,8 @@ def summed(
     return WhatIf(now, then, pairs, {sku: typed[sku] for sku in pairs}, problems)
 
 
-def _total(parts: Sequence[Results]) -> Results:
-    return Results(
+def _total(parts: Sequence[LongRunResults]) -> LongRunResults:
+    return LongRunResults(
         math.fsum(part.weekly_profit for part in parts),
         math.fsum(part.mean_stock for part in parts),
         math.fsum(part.stock_value for part in parts),

@@ -19,7 +19,7 @@ class Reason(StrEnum):
     FEE = "delivery fee"  # as `MINIMUM`
 
 
-class Outcome(StrEnum):
+class SupplierOutcome(StrEnum):
     TOPPED_UP = "topped up"
     SKIPPED = "skipped"
     UNAFFORDABLE = "skipped for the budget"
@@ -76,7 +76,7 @@ _CUT_TO_BUDGET = ProblemKind(
 
 
 @dataclass(frozen=True, slots=True)
-class Change:
+class OrderChange:
     reason: Reason
     own: Line  # what the product would get by itself
     loss: float | None  # expected profit given up, once; for an override, ask `override_cost`
@@ -97,7 +97,7 @@ class Minimum:
     """How one supplier's minimum order value was dealt with."""
 
     supplier: str
-    outcome: Outcome
+    outcome: SupplierOutcome
     minimum: float
     placed: float  # already ordered today
     wanted: float  # the order before any limit
@@ -115,19 +115,19 @@ class Minimum:
         if self.placed:
             minimum += f" (of which {money(self.placed)} is already ordered today)"
         figures = {"supplier": supplier_name(self.supplier), "minimum": minimum}
-        if self.outcome is Outcome.SHORT:
+        if self.outcome is SupplierOutcome.SHORT:
             return _MINIMUM_SHORT(**figures, total=money(self.total))
-        if self.outcome is Outcome.UNAFFORDABLE:
+        if self.outcome is SupplierOutcome.UNAFFORDABLE:
             return _MINIMUM_UNAFFORDABLE(**figures)
         figures |= {"wanted": money(self.wanted), "loss": small_money(self.loss)}
-        if self.outcome is Outcome.SKIPPED:
+        if self.outcome is SupplierOutcome.SKIPPED:
             return _MINIMUM_SKIPPED(**figures)
         skipping = f"; skipping would cost {money(self.skip_loss)}" if self.skip_loss > self.loss else ""
         return _MINIMUM_TOPPED_UP(**figures, total=money(self.total), skipping=skipping)
 
     @property
     def problem(self) -> Problem:
-        severity = Severity.WARNING if self.outcome is Outcome.SHORT else Severity.NOTE
+        severity = Severity.WARNING if self.outcome is SupplierOutcome.SHORT else Severity.NOTE
         return Problem(severity, self._outcome().adding(_doubt(self.gap)))
 
 
@@ -181,7 +181,7 @@ def change_of(
     override: Decided | None,
     minimum: Minimum | None,
     loss: float | None,
-) -> Change:
+) -> OrderChange:
     about_order = about_shelf = ""
     if reason is not Reason.OVERRIDE:
         cost = f"That costs {small_money(loss or 0.0)} in expected profit."
@@ -190,7 +190,7 @@ def change_of(
         about_order = describe_order(own, line.order)
     if override is not None and override.shelf is not None:
         about_shelf = describe_shelf(own, line, override.shelf)
-    return Change(reason, own, loss, about_order, about_shelf)
+    return OrderChange(reason, own, loss, about_order, about_shelf)
 
 
 def _limited(measure: Measure, own: int, order: int, reason: Reason, minimum: Minimum | None) -> str:
@@ -206,6 +206,6 @@ def _limited(measure: Measure, own: int, order: int, reason: Reason, minimum: Mi
         return f"{cut} to keep within the budget."
     if reason is Reason.FEE:
         return f"{cut}, as part of saving the delivery fee."
-    if minimum is not None and minimum.outcome is Outcome.TOPPED_UP:
+    if minimum is not None and minimum.outcome is SupplierOutcome.TOPPED_UP:
         return f"{cut}, since other products reach the supplier's minimum order value without it."
     return f"{cut}, because the supplier's minimum order value is not reached."

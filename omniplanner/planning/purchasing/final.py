@@ -12,7 +12,14 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.cautions import cautions
 from omniplanner.planning.plan import Line, Plan
-from omniplanner.planning.purchasing.changes import BudgetUse, Change, Minimum, Outcome, Reason, change_of
+from omniplanner.planning.purchasing.changes import (
+    BudgetUse,
+    Minimum,
+    OrderChange,
+    Reason,
+    SupplierOutcome,
+    change_of,
+)
 from omniplanner.planning.purchasing.delivery_fees import DeliveryFee, FeeChoice
 from omniplanner.planning.purchasing.money import cents, cents_down, cents_up
 from omniplanner.planning.purchasing.overrides import Decided, counted_out, in_force, too_late
@@ -33,7 +40,7 @@ _PRODUCT_NOT_VALUED = ProblemKind(
 @dataclass(frozen=True, slots=True)
 class FinalPlan:
     plan: Plan  # each sentence below is also among its lines' warnings or its problems
-    changes: dict[str, Change]  # by SKU: the lines that an override or a limit decided
+    changes: dict[str, OrderChange]  # by SKU: the lines that an override or a limit decided
     minimums: dict[str, Minimum]  # by `supplier_key`: the suppliers whose minimum order value had a say
     budget: BudgetUse | None
     fees: dict[str, FeeChoice] = field(default_factory=dict)  # likewise, for the delivery fee
@@ -198,14 +205,14 @@ class _Decider:
         before = self._wanted(supplier)
         total, need = self._total(supplier.lines), supplier.minimum - supplier.placed
         if 0 < total < need:
-            outcome = Outcome.SHORT
+            outcome = SupplierOutcome.SHORT
         elif before and not total:
             by_budget = any(self._unlimited[line.sku] for line in supplier.lines)
             if before >= need and not by_budget:  # skipped for the fee
                 return None
-            outcome = Outcome.UNAFFORDABLE if by_budget else Outcome.SKIPPED
+            outcome = SupplierOutcome.UNAFFORDABLE if by_budget else SupplierOutcome.SKIPPED
         elif 0 < before < need:
-            outcome = Outcome.TOPPED_UP
+            outcome = SupplierOutcome.TOPPED_UP
         else:
             return None
         loss = self._loss(supplier)

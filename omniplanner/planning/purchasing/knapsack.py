@@ -167,13 +167,15 @@ class Sweep:
 
 
 @dataclass(frozen=True, slots=True)
-class Solution:
+class KnapsackSolution:
     picks: list[int]  # an entry for each menu
     loss: float
     floor: float  # no choice loses less; equal to `loss` when that is proven best
 
 
-def solve(menus: Sequence[Menu], room: int, progress: Progress, effort: int = EFFORT) -> Solution | None:
+def solve(
+    menus: Sequence[Menu], room: int, progress: Progress, effort: int = EFFORT
+) -> KnapsackSolution | None:
     """The least loss at a cost of at most `room`, or None if nothing fits."""
     relaxed = Relaxation(menus)
     floor = float(relaxed.bound(room))
@@ -188,4 +190,4 @@ def solve(menus: Sequence[Menu], room: int, progress: Progress, effort: int = EF
         if len(sweep.losses) and sweep.losses.min() < loss:
             picks, loss = sweep.picks(int(sweep.losses.argmin())), float(sweep.losses.min())
         floor = max(floor, min(loss, sweep.floor))
-    return Solution(picks, loss, min(floor, loss))
+    return KnapsackSolution(picks, loss, min(floor, loss))

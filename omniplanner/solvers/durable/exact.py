@@ -8,7 +8,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers.durable.mdp.records import Request, Status
 from omniplanner.solvers.durable.policies.analysis import RuleSolver
-from omniplanner.solvers.durable.policies.cycle import Cycle, Layout
+from omniplanner.solvers.durable.policies.cycle import Cycle, StateLayout
 from omniplanner.solvers.durable.policies.rules import ExactRule
 from omniplanner.solvers.durable.solving import solve, solve_small
 from omniplanner.solvers.results import Decision, Method, Values, allowed_orders
@@ -56,7 +56,7 @@ class ExactSolver(RuleSolver):
         fewest, most = product.shelf_range(product.stock)
         return Values.of(np.arange(fewest, most + 1), solution.arrays[1])
 
-    def rule(self, cycle: Cycle, reach: Layout | None = None) -> ExactRule | None:
+    def rule(self, cycle: Cycle, reach: StateLayout | None = None) -> ExactRule | None:
         request = Request(least_top=cycle.shown)
         if reach is not None:
             wider = request._replace(least_order=reach.order_bound, least_position=reach.position_bound)

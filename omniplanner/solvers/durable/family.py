@@ -10,7 +10,7 @@ from omniplanner.solvers.durable import lookahead
 from omniplanner.solvers.durable.exact import ExactSolver
 from omniplanner.solvers.durable.mdp import KERNELS
 from omniplanner.solvers.durable.policies.analysis import RuleSolver, compare
-from omniplanner.solvers.durable.policies.cycle import Cycle, Layout
+from omniplanner.solvers.durable.policies.cycle import Cycle, StateLayout
 from omniplanner.solvers.durable.policies.rules import HeuristicRule
 from omniplanner.solvers.protocol import Family
 from omniplanner.solvers.results import Decision, Method, Values
@@ -33,7 +33,7 @@ class HeuristicSolver(RuleSolver):
     def shelf_values(self, product: Product, order: int, coverage: float | None, progress: Progress) -> Values:
         return lookahead.shelf_values(product, order, coverage, progress)
 
-    def rule(self, cycle: Cycle, reach: Layout | None = None) -> HeuristicRule:
+    def rule(self, cycle: Cycle, reach: StateLayout | None = None) -> HeuristicRule:
         return HeuristicRule(cycle)
 
 

@@ -18,7 +18,7 @@ from omniplanner.solvers import economics, heuristic
 from omniplanner.solvers.durable.mdp import KERNELS
 from omniplanner.solvers.durable.mdp.records import MOST_WORK, Request, Status, encode
 from omniplanner.solvers.durable.policies.analysis import RuleSolver
-from omniplanner.solvers.durable.policies.cycle import Cycle, Layout
+from omniplanner.solvers.durable.policies.cycle import Cycle, StateLayout
 from omniplanner.solvers.durable.policies.rules import LookaheadRule
 from omniplanner.solvers.durable.solving import Solution, solve, solve_small
 from omniplanner.solvers.machine_code.calling import flag
@@ -65,7 +65,7 @@ class LookaheadSolver(RuleSolver):
     def shelf_values(self, product: Product, order: int, coverage: float | None, progress: Progress) -> Values:
         return shelf_values(product, order, coverage, progress)
 
-    def rule(self, cycle: Cycle, reach: Layout | None = None) -> LookaheadRule:
+    def rule(self, cycle: Cycle, reach: StateLayout | None = None) -> LookaheadRule:
         return LookaheadRule(cycle)
 
 

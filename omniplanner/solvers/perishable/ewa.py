@@ -17,7 +17,7 @@ UNLIMITED = 1e30
 _LEVELS = 60  # a larger demand is counted in steps of several units
 
 
-class Spread(NamedTuple):
+class DemandDistribution(NamedTuple):
     """The distribution of the demand over some days, in steps of `step` units."""
 
     step: float
@@ -28,9 +28,9 @@ class Spread(NamedTuple):
 class Prospects(NamedTuple):
     """What faces the units of one order."""
 
-    before: Spread  # the demand until it arrives
-    cover: Spread  # from then until the next delivery
-    life: Spread  # from then until it expires, as far as that demand reaches it
+    before: DemandDistribution  # the demand until it arrives
+    cover: DemandDistribution  # from then until the next delivery
+    life: DemandDistribution  # from then until it expires, as far as that demand reaches it
     daily_demand: float
     safety: float  # leftovers up to this many units are what the next order would have had to bring
     cover_days: int
@@ -39,19 +39,19 @@ class Prospects(NamedTuple):
     saving: float  # on a unit that sells after the next delivery: the waste and order cost of buying it then
 
 
-def spread(mean: float, variance: float) -> Spread:
+def spread(mean: float, variance: float) -> DemandDistribution:
     if mean <= 1e-9:
-        return Spread(1.0, [0.0], [0.0])
+        return DemandDistribution(1.0, [0.0], [0.0])
     step = float(math.ceil((mean + 5 * variance / mean) / _LEVELS))
     steps = mean / step
     tail = demand_tail(steps, max(variance / mean / step, 1.0 if steps < 20 else 0.25 / steps), 0.9995, 1e-9)
     unsold = [0.0]
     for chance in tail:
         unsold.append(unsold[-1] + 1 - chance)
-    return Spread(step, tail, unsold)
+    return DemandDistribution(step, tail, unsold)
 
 
-def _unsold(demand: Spread, units: float) -> float:
+def _unsold(demand: DemandDistribution, units: float) -> float:
     """How many of `units` the demand is expected to leave."""
     steps = units / demand.step
     whole = min(int(steps), len(demand.tail) - 1)

@@ -8,9 +8,9 @@ import numpy as np
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers.machine_code.calling import Floats, Ints, flag
-from omniplanner.solvers.perishable.mdp import KERNELS, Status
-from omniplanner.solvers.perishable.policies.analysis import RuleSolver
-from omniplanner.solvers.perishable.policies.cycle import Cycle
+from omniplanner.solvers.perishable.mdp import KERNELS, PerishableStatus
+from omniplanner.solvers.perishable.policies.analysis import PerishableRuleSolver
+from omniplanner.solvers.perishable.policies.cycle import PerishableCycle
 from omniplanner.solvers.perishable.timeline import (
     GIVEN,
     Timeline,
@@ -30,7 +30,7 @@ _LONGEST_DISTRIBUTION = 3000
 _LONGEST_TIMELINE = 1500
 
 
-class Solution(NamedTuple):
+class PerishableSolution(NamedTuple):
     """What the kernel `solve` returns."""
 
     result: Floats
@@ -42,12 +42,12 @@ class Solution(NamedTuple):
     shelves: Ints
 
 
-class ExactSolver(RuleSolver):
+class PerishableExactSolver(PerishableRuleSolver):
     """Each answer is None past the limits on work and memory."""
 
     method = Method.EXACT
 
-    def __init__(self, fallback: RuleSolver, work_limit: float = WORK_LIMIT, slack: int = 0) -> None:
+    def __init__(self, fallback: PerishableRuleSolver, work_limit: float = WORK_LIMIT, slack: int = 0) -> None:
         """`slack` is the fewest units that each order's bound starts from, which must not change an answer."""
         self.fallback, self._work_limit, self._slack = fallback, work_limit, slack
 
@@ -79,11 +79,11 @@ class ExactSolver(RuleSolver):
         fewest, most = product.shelf_range(product.stock)
         return solution and Values.of(np.arange(fewest, most + 1), solution.shelf_values)
 
-    def rule(self, cycle: Cycle) -> "ExactRule | None":
+    def rule(self, cycle: PerishableCycle) -> "PerishableExactRule | None":
         if not self._may_fit(cycle.product):
             return None
         solution = self._solve(cycle.timeline, 0, cycle.start, cycle.length, cycle.progress, whole_policy=True)
-        return solution and ExactRule(cycle, solution)
+        return solution and PerishableExactRule(cycle, solution)
 
     def _most_work(self, product: Product) -> float:
         if not has_flat_week(product):
@@ -102,7 +102,7 @@ class ExactSolver(RuleSolver):
 
     def _solve_today(
         self, product: Product, largest: int, coverage: float | None, progress: Progress, effort: float = 1
-    ) -> Solution | None:
+    ) -> PerishableSolution | None:
         """`largest` is an order to value. Values may take more `effort`, so that an exact decision has them."""
         if not self._may_fit(product):
             return None
@@ -128,7 +128,7 @@ class ExactSolver(RuleSolver):
         whole_policy: bool = False,
         largest: int = 0,
         effort: float = 1,
-    ) -> Solution | None:
+    ) -> PerishableSolution | None:
         limits = np.array([effort * self._most_work(timeline.product), _ROOM * min(effort, 2)])
         product, firsts, twins, least = timeline.product, dict[int, int](), [], []
         for place, batch in enumerate(timeline.batches):
@@ -138,7 +138,7 @@ class ExactSolver(RuleSolver):
             least.append(
                 units and max(product.smallest_order, -(-units // product.case_pack) * product.case_pack)
             )
-        solution = Solution(
+        solution = PerishableSolution(
             *KERNELS.load("iteration", progress).solve(
                 *timeline.encoded,
                 np.array(twins, np.int64),
@@ -151,16 +151,16 @@ class ExactSolver(RuleSolver):
             )
         )
         progress.check()
-        return solution if solution.result[0] == Status.SOLVED else None
+        return solution if solution.result[0] == PerishableStatus.SOLVED else None
 
 
-class ExactRule:
+class PerishableExactRule:
     """The optimal policy's tables. A state past their bounds gets the answer of the nearest one within."""
 
     method = Method.EXACT
     work = 0.0
 
-    def __init__(self, cycle: Cycle, solution: Solution) -> None:
+    def __init__(self, cycle: PerishableCycle, solution: PerishableSolution) -> None:
         self._cycle, self._solution = cycle, solution
         self._offsets = np.append(0, solution.strides[cycle.start :, -1].cumsum())
 

@@ -6,15 +6,15 @@ from functools import partial
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers.perishable import heuristic, keeping, lookahead
-from omniplanner.solvers.perishable.exact import WORK_LIMIT, ExactSolver, fewest_states
+from omniplanner.solvers.perishable.exact import WORK_LIMIT, PerishableExactSolver, fewest_states
 from omniplanner.solvers.perishable.mdp import KERNELS
-from omniplanner.solvers.perishable.policies.analysis import RuleSolver, compare
-from omniplanner.solvers.perishable.policies.cycle import Cycle
+from omniplanner.solvers.perishable.policies.analysis import PerishableRuleSolver, compare
+from omniplanner.solvers.perishable.policies.cycle import PerishableCycle
 from omniplanner.solvers.protocol import Family
 from omniplanner.solvers.results import Decision, Method, Values
 
 
-class HeuristicSolver(RuleSolver):
+class HeuristicSolver(PerishableRuleSolver):
     """It decides for every product. Having no values, it is judged by lookahead's."""
 
     method = Method.HEURISTIC
@@ -30,8 +30,8 @@ class HeuristicSolver(RuleSolver):
     def shelf_values(self, product: Product, order: int, coverage: float | None, progress: Progress) -> Values:
         return lookahead.shelf_values(product, order, coverage, progress)
 
-    def rule(self, cycle: Cycle) -> heuristic.HeuristicRule:
-        return heuristic.HeuristicRule(cycle.timeline, cycle.coverage)
+    def rule(self, cycle: PerishableCycle) -> heuristic.PerishableHeuristicRule:
+        return heuristic.PerishableHeuristicRule(cycle.timeline, cycle.coverage)
 
 
 def _effort(product: Product) -> float:
@@ -41,8 +41,8 @@ def _effort(product: Product) -> float:
 
 
 HEURISTIC = HeuristicSolver()
-LOOKAHEAD = lookahead.LookaheadSolver(fallback=HEURISTIC)
-EXACT = ExactSolver(fallback=LOOKAHEAD)
+LOOKAHEAD = lookahead.PerishableLookaheadSolver(fallback=HEURISTIC)
+EXACT = PerishableExactSolver(fallback=LOOKAHEAD)
 
 PERISHABLE = Family(
     takes=keeping.spoils,

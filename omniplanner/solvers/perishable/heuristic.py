@@ -19,11 +19,11 @@ _MOST_ASKED = 100  # stock levels at a time
 
 def decide(product: Product, coverage: float | None = None) -> Decision:
     timeline = Timeline(product, coverage, 0)
-    orders, shelves = HeuristicRule(timeline, coverage).decide(0, timeline.this_morning())
+    orders, shelves = PerishableHeuristicRule(timeline, coverage).decide(0, timeline.this_morning())
     return Decision(Method.HEURISTIC, int(orders[0]), int(shelves[0]))
 
 
-class HeuristicRule:
+class PerishableHeuristicRule:
     """The heuristic on any day of a timeline, for many states at once."""
 
     method = Method.HEURISTIC

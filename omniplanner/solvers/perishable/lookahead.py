@@ -15,8 +15,8 @@ from omniplanner.domain.progress import Progress
 from omniplanner.solvers import economics
 from omniplanner.solvers.machine_code.calling import Floats, Ints, flag
 from omniplanner.solvers.perishable.mdp import KERNELS
-from omniplanner.solvers.perishable.policies.analysis import WORK_LIMIT, RuleSolver
-from omniplanner.solvers.perishable.policies.cycle import Cycle
+from omniplanner.solvers.perishable.policies.analysis import WORK_LIMIT, PerishableRuleSolver
+from omniplanner.solvers.perishable.policies.cycle import PerishableCycle
 from omniplanner.solvers.perishable.timeline import Timeline, shelf_life
 from omniplanner.solvers.protocol import TOO_LARGE
 from omniplanner.solvers.results import Decision, Method, TooLarge, Values
@@ -38,12 +38,12 @@ class _Horizon(NamedTuple):
     fade: int  # the last of them, which count less and less
 
 
-class LookaheadSolver(RuleSolver):
+class PerishableLookaheadSolver(PerishableRuleSolver):
     """Near-optimal decisions for any number of batches. Its values never fall back: the heuristic has none."""
 
     method = Method.LOOKAHEAD
 
-    def __init__(self, fallback: RuleSolver) -> None:
+    def __init__(self, fallback: PerishableRuleSolver) -> None:
         self.fallback = fallback
 
     def decide(
@@ -59,17 +59,17 @@ class LookaheadSolver(RuleSolver):
     def shelf_values(self, product: Product, order: int, coverage: float | None, progress: Progress) -> Values:
         return shelf_values(product, order, coverage, progress)
 
-    def rule(self, cycle: Cycle) -> "LookaheadRule | None":
-        rule = LookaheadRule(cycle, _FUTURES_IN_A_POLICY)
+    def rule(self, cycle: PerishableCycle) -> "PerishableLookaheadRule | None":
+        rule = PerishableLookaheadRule(cycle, _FUTURES_IN_A_POLICY)
         return rule if _fits(cycle.product) and rule.work * cycle.span * 10 < WORK_LIMIT else None
 
 
-class LookaheadRule:
+class PerishableLookaheadRule:
     """Lookahead on each day of a cycle. It remembers the states that it has decided."""
 
     method = Method.LOOKAHEAD
 
-    def __init__(self, cycle: Cycle, futures: int = FUTURES) -> None:
+    def __init__(self, cycle: PerishableCycle, futures: int = FUTURES) -> None:
         self._cycle, self._horizon = cycle, _horizon(cycle.product)
         batches = len(cycle.morning(0).places)
         self._futures = _futures(self._horizon.days, batches, futures)

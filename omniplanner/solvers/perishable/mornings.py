@@ -10,7 +10,7 @@ from omniplanner.solvers.results import Method
 from omniplanner.solvers.selling import DaySales, left_by_age, sell
 
 
-class Rule(Protocol):
+class PerishableRule(Protocol):
     """A method's decisions on the days of one timeline."""
 
     method: Method

@@ -6,13 +6,13 @@ import numpy as np
 
 from omniplanner.domain.product import Product
 from omniplanner.solvers.machine_code.calling import Floats, Ints
-from omniplanner.solvers.perishable.heuristic import HeuristicRule
+from omniplanner.solvers.perishable.heuristic import PerishableHeuristicRule
 from omniplanner.solvers.perishable.timeline import Timeline, on_hand, shelf_life
 
 _FUTURES = 1000
 
 
-class Outlook(NamedTuple):
+class WasteOutlook(NamedTuple):
     """Expected units, with an entry for each day from today."""
 
     stock: Floats  # in the morning, after that day's deliveries
@@ -32,10 +32,10 @@ class Placed(NamedTuple):
     backroom: int
 
 
-def outlook(product: Product, order: int, shelf: int, days: int, runs: int = _FUTURES) -> Outlook:
+def outlook(product: Product, order: int, shelf: int, days: int, runs: int = _FUTURES) -> WasteOutlook:
     """Play out seeded futures, in which the heuristic decides from tomorrow on."""
     timeline = Timeline(product.with_order_placed(order), None, days)
-    rule, random = HeuristicRule(timeline, None), np.random.default_rng(0)
+    rule, random = PerishableHeuristicRule(timeline, None), np.random.default_rng(0)
     states = np.repeat(timeline.this_morning(), runs, axis=0)
     life = shelf_life(product)
     last_days = {last for last, _ in on_hand(product)} | {each.arrives + life - 1 for each in timeline.batches}
@@ -54,7 +54,7 @@ def outlook(product: Product, order: int, shelf: int, days: int, runs: int = _FU
         rows.append([each.mean() for each in (stock, orders, *lost, wasted, wasted > 0)])
         futures.append(stock)
     mean_stock, ordered, store_lost, online_lost, mean_waste, chance = np.array(rows).T
-    return Outlook(mean_stock, ordered, store_lost, online_lost, mean_waste, chance, np.array(futures))
+    return WasteOutlook(mean_stock, ordered, store_lost, online_lost, mean_waste, chance, np.array(futures))
 
 
 def placed_by_date(product: Product, order: int, shelf: int) -> list[Placed]:

@@ -73,7 +73,7 @@ class Day(NamedTuple):
     variance_before: float
 
 
-class Batch(NamedTuple):
+class Cohort(NamedTuple):
     """Units that arrive together and share a last day: stock on hand, an open order, or a coming order."""
 
     last: int  # the last day of sale, also where the season ends first
@@ -88,7 +88,7 @@ def _record(kind: type[Any]) -> np.dtype[Any]:
     return np.dtype([(name, "i8" if each is int else "f8") for name, each in kind.__annotations__.items()])
 
 
-TERMS, DAY, BATCH = _record(Terms), _record(Day), _record(Batch)
+TERMS, DAY, BATCH = _record(Terms), _record(Day), _record(Cohort)
 
 
 class Timeline:
@@ -126,7 +126,7 @@ class Timeline:
         table = self._timetable
         return table.lead(day) if day < self._usual_from else table.usual[day % len(table.usual)]
 
-    def _batches(self) -> list[Batch]:
+    def _batches(self) -> list[Cohort]:
         product, life = self.product, shelf_life(self.product)
         found = [(last, 0, GIVEN, units) for last, units in on_hand(product)]
         found += [(day + life - 1, day, GIVEN, units) for day, units in product.arrivals]
@@ -140,7 +140,7 @@ class Timeline:
         deliveries = sorted({arrives for _, arrives in orders})
         following = dict(pairwise(deliveries))
         return [
-            Batch(
+            Cohort(
                 end := min(last, self._season_end),
                 arrives,
                 ordered,

@@ -8,7 +8,7 @@ from omniplanner.planning.moves import Move, MoveList
 from omniplanner.planning.wording import money, small_money
 from omniplanner.spreadsheets.documents.page import Html, Markup, page, text
 from omniplanner.spreadsheets.writing.files import write_table
-from omniplanner.spreadsheets.writing.table import Cell, Field, Row, Style, Table
+from omniplanner.spreadsheets.writing.table import Cell, Field, OutputTable, Row, Style
 
 _FIELDS = (
     Field("Location"),
@@ -55,10 +55,10 @@ def _row(move: Move) -> Row:
     return move.location, move.sku, name, move.on_shelf, bring, take, move.target, gain, move.dates
 
 
-def _table(moves: MoveList, columns: list[int]) -> Table:
+def _table(moves: MoveList, columns: list[int]) -> OutputTable:
     rows = [[row[at] for at in columns] for row in map(_row, moves.moves)]
     fields = [_FIELDS[at] for at in columns]
-    return Table(
+    return OutputTable(
         "Moves", fields, rows, "Move list", [("Date", moves.day)], notes=move_list_notes(moves), size=len(rows)
     )
 

@@ -9,7 +9,7 @@ from omniplanner.spreadsheets.documents.order_document import DocumentLine, Orde
 from omniplanner.spreadsheets.documents.page import Html, Markup, code, facts_html, page, shown, text
 from omniplanner.spreadsheets.documents.purchase_order import order_facts
 from omniplanner.spreadsheets.documents.sizes import in_order, variants
-from omniplanner.spreadsheets.writing.table import Cell, Field, Style, Table
+from omniplanner.spreadsheets.writing.table import Cell, Field, OutputTable, Style
 
 _SMALL = 0.8  # the width of small print against the rest
 _GRID_WIDTH = 108  # digits of small print across the paper
@@ -27,7 +27,7 @@ def purchase_order_html(document: OrderDocument) -> Html:
     fields = [field for field, _ in columns]
     ordered = sorted(document.lines, key=lambda line: line.arrives)
     rows = [[cell(line) for _, cell in columns] for line in ordered]
-    html = page(Table("", fields, (), document.title, notes=document.remarks), rows)
+    html = page(OutputTable("", fields, (), document.title, notes=document.remarks), rows)
     listed = iter(html.rows)
     body: list[str] = []
     for day, delivery in groupby(ordered, lambda line: line.arrives):

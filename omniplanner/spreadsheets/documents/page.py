@@ -9,7 +9,7 @@ from html import escape
 from typing import NamedTuple
 
 from omniplanner.planning.wording import money
-from omniplanner.spreadsheets.writing.table import Cell, Field, Style, Styled, Table
+from omniplanner.spreadsheets.writing.table import Cell, Field, OutputTable, Style, Styled
 from omniplanner.spreadsheets.writing.text import fit_cell
 
 _LINE, _WIDEST, _GAP = 96, 48, 3  # characters: across the paper, in one column, between two
@@ -66,7 +66,7 @@ class Html:
         return self.part(0, len(self.rows))
 
 
-def page(table: Table, rows: Sequence[Sequence[Cell | Markup]] | None = None) -> Html:
+def page(table: OutputTable, rows: Sequence[Sequence[Cell | Markup]] | None = None) -> Html:
     """`rows` take the place of the table's own."""
     cells = [_cells(row, table.fields) for row in (table.rows if rows is None else rows)]
     head = "".join(

@@ -6,7 +6,7 @@ from pathlib import Path
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.documents.order_document import DRAFT, DocumentLine, OrderDocument
 from omniplanner.spreadsheets.writing.files import file_kind, write_table
-from omniplanner.spreadsheets.writing.table import Cell, Field, Style, Styled, Table
+from omniplanner.spreadsheets.writing.table import Cell, Field, OutputTable, Style, Styled
 
 _COLUMNS: dict[str, tuple[Style, Callable[[DocumentLine], Cell]]] = {
     "SKU": (Style.CODE, lambda line: line.sku),
@@ -49,7 +49,7 @@ def _cell(title: str, line: DocumentLine) -> Cell:
     return None if loose else _COLUMNS[title][1](line)
 
 
-def _sheet(document: OrderDocument) -> Table:
+def _sheet(document: OrderDocument) -> OutputTable:
     lines, buyer, seller = document.lines, document.buyer, document.seller
     titles = [title for title in _COLUMNS if title not in _OPTIONAL or any(map(_COLUMNS[title][1], lines))]
     rows = [[_cell(title, line) for title in titles] for line in lines]
@@ -66,7 +66,7 @@ def _sheet(document: OrderDocument) -> Table:
         *(("Supplier", seller.name), ("Address", seller.address), ("Email", seller.email)),
         *(("Ordered by", buyer.name), ("Deliver to", buyer.address), ("Reply to", buyer.email)),
     ]
-    return Table(
+    return OutputTable(
         "Purchase order",
         [Field(title, _COLUMNS[title][0]) for title in titles],
         rows,
@@ -78,7 +78,7 @@ def _sheet(document: OrderDocument) -> Table:
     )
 
 
-def _flat(document: OrderDocument) -> Table:
+def _flat(document: OrderDocument) -> OutputTable:
     """A CSV has no heading, so each row carries the order's facts. Programs rely on the columns' order."""
     order, buyer = document.order, document.buyer
     before: dict[Field, Cell] = {
@@ -114,4 +114,4 @@ def _flat(document: OrderDocument) -> Table:
         ]
         for line in document.lines
     ]
-    return Table("Purchase order", fields, rows, size=len(rows))
+    return OutputTable("Purchase order", fields, rows, size=len(rows))

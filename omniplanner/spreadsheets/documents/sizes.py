@@ -11,14 +11,14 @@ _NUMBER_SIZE = re.compile(r"[A-Za-z]{0,3} ?(\d+(?:[.,]\d+)?)")
 _WORDS = {"small": "s", "medium": "m", "large": "l"}
 
 
-class Styled(Protocol):
+class HasStyle(Protocol):
     @property
     def style(self) -> str: ...
     @property
     def name(self) -> str: ...
 
 
-T = TypeVar("T", bound=Styled)
+T = TypeVar("T", bound=HasStyle)
 
 
 class Variants(NamedTuple):

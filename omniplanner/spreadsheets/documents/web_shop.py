@@ -15,10 +15,10 @@ from omniplanner.spreadsheets.documents.program_csv import write_for_import
 from omniplanner.spreadsheets.documents.shared_count import counted_in
 from omniplanner.spreadsheets.documents.shop_export import ExportRow, ShopExport
 from omniplanner.spreadsheets.documents.stock_layouts import Filled, layout_of
-from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
+from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.parsing.text import listed
 from omniplanner.spreadsheets.writing.files import file_kind, write_table
-from omniplanner.spreadsheets.writing.table import Field, Table
+from omniplanner.spreadsheets.writing.table import Field, OutputTable
 from omniplanner.spreadsheets.writing.text import digits
 
 _WEB_SHOP_COUNT_UNKNOWN = ProblemKind(
@@ -152,7 +152,7 @@ def _matches(
     export: ShopExport, plan: Plan, store: Store
 ) -> tuple[dict[str, list[ExportRow]], dict[str, list[str]]]:
     """Each planned product's rows, and by reason the products that get none."""
-    catalogue = Catalogue(store.products)
+    catalogue = ProductLookup(store.products)
     sharing: defaultdict[str, list[ExportRow]] = defaultdict(list)
     for row in export.rows:
         sharing[row.sku].append(row)
@@ -183,7 +183,7 @@ def _matches(
 def _save(path: str | Path, ending: str, filled: Filled, progress: Progress | None) -> list[Finding]:
     if ending == ".csv":
         return write_for_import(path, [filled.headers, *filled.rows])
-    write_table(path, Table("Stock", [Field(header) for header in filled.headers], filled.rows), progress)
+    write_table(path, OutputTable("Stock", [Field(header) for header in filled.headers], filled.rows), progress)
     return []
 
 

@@ -13,7 +13,7 @@ from omniplanner.spreadsheets.reading.contents.buyers import keep_buyers_out
 from omniplanner.spreadsheets.reading.contents.kind import judge_kind
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.files import explained, open_file
-from omniplanner.spreadsheets.reading.formats.grid import Grid
+from omniplanner.spreadsheets.reading.formats.grid import CellGrid
 from omniplanner.spreadsheets.reading.layouts.recognise import Recognised
 from omniplanner.spreadsheets.reading.layouts.sheets import select, with_sheet
 from omniplanner.spreadsheets.reading.layouts.totals import titles
@@ -55,13 +55,13 @@ class Opened:
 
     path: Path
     given_as: TableKind | None
-    grids: list[Grid]
-    selected: list[tuple[Grid, Recognised]] = field(default_factory=list)  # the main one first
+    grids: list[CellGrid]
+    selected: list[tuple[CellGrid, Recognised]] = field(default_factory=list)  # the main one first
     tables: list[Table] = field(default_factory=list)  # those of `selected` that have the columns they need
     doubts: list[Doubt] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
 
-    def name_of(self, grid: Grid) -> str | None:
+    def name_of(self, grid: CellGrid) -> str | None:
         """Its sheet or, in a zip, its file."""
         return grid.sheet or grid.file.removeprefix(self.path.name).removeprefix("/") or None
 
@@ -118,7 +118,7 @@ def _why_nothing(opened: Opened, choices: Choices) -> Finding:
     return _FILE_WITHOUT_TABLE()
 
 
-def _table(grid: Grid, found: Recognised, choices: Choices, progress: Progress) -> Table:
+def _table(grid: CellGrid, found: Recognised, choices: Choices, progress: Progress) -> Table:
     table = load(grid, found, choices, progress)
     keep_buyers_out(table)
     settle_day_columns(table)
@@ -142,7 +142,7 @@ def _table(grid: Grid, found: Recognised, choices: Choices, progress: Progress) 
     return table
 
 
-def _lacking(grid: Grid, found: Recognised, severity: Severity) -> Doubt:
+def _lacking(grid: CellGrid, found: Recognised, severity: Severity) -> Doubt:
     needed = " or for ".join("SKU or Name" if title == "SKU" else title for title in found.lacking)
     if found.match.headers.texts[:2] == ["A", "B"]:
         option = f'--column "{found.lacking[0]}=LETTER", and likewise for the others'

@@ -14,8 +14,8 @@ from omniplanner.spreadsheets.reading.builders.conversions import Conversions
 from omniplanner.spreadsheets.reading.builders.inputs import overlaid
 from omniplanner.spreadsheets.reading.builders.kits import read_kits
 from omniplanner.spreadsheets.reading.builders.open_orders import DueDates
-from omniplanner.spreadsheets.reading.builders.orders_and_events import REPEATED_ORDERS_LEFT_OUT, Dated
-from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
+from omniplanner.spreadsheets.reading.builders.orders_and_events import REPEATED_ORDERS_LEFT_OUT, DatedTables
+from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.builders.products import read_products
 from omniplanner.spreadsheets.reading.builders.sales import WRITE_OFFS_LEFT_OUT, with_sales
 from omniplanner.spreadsheets.reading.builders.settings import read_settings, read_suppliers
@@ -132,10 +132,10 @@ def _build(tables: Sequence[Table], base: Store, defaults: Mapping[str, Value], 
     store = replace(store, products=with_supplier_lists(of[TableKind.SUPPLIER_LIST], store))
     conversions = Conversions(store, edited)
     kits = read_kits(tables, catalogue, base.kits, conversions)
-    catalogue = Catalogue(
+    catalogue = ProductLookup(
         store.products, {*catalogue.left_out, *(part.kit for part in kits), *edited.typed_kits}
     )
-    dated = Dated(catalogue, conversions, DueDates(store, edited))
+    dated = DatedTables(catalogue, conversions, DueDates(store, edited))
     orders, events = dated.orders(of[TableKind.ORDERS]), dated.events(of[TableKind.EVENTS])
     if base.orders or base.events:
         from omniplanner.spreadsheets.reading.builders.overlay import events_over, orders_over
@@ -197,7 +197,7 @@ def _drop_replaced(files: Sequence[Opened]) -> None:
                     opened.problems.append(Problem(Severity.NOTE, message, table.file, table.sheet))
 
 
-def _report_idle_suppliers(tables: Sequence[Table], store: Store, catalogue: Catalogue) -> None:
+def _report_idle_suppliers(tables: Sequence[Table], store: Store, catalogue: ProductLookup) -> None:
     if not tables or not catalogue.products:
         return
     named = {inputs.values.get("supplier", "") for inputs in (store.settings, *store.products.values())}

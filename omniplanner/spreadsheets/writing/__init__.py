@@ -3,7 +3,16 @@
 from omniplanner.spreadsheets.writing.atomic import atomic_write
 from omniplanner.spreadsheets.writing.export import write_plan
 from omniplanner.spreadsheets.writing.files import write_table
-from omniplanner.spreadsheets.writing.table import Field, Style, Styled, Table
+from omniplanner.spreadsheets.writing.table import Field, OutputTable, Style, Styled
 from omniplanner.spreadsheets.writing.template import write_template
 
-__all__ = ["Field", "Style", "Styled", "Table", "atomic_write", "write_plan", "write_table", "write_template"]
+__all__ = [
+    "Field",
+    "OutputTable",
+    "Style",
+    "Styled",
+    "atomic_write",
+    "write_plan",
+    "write_table",
+    "write_template",
+]

@@ -9,12 +9,12 @@ from omniplanner.planning.buying_calendar import METHOD, buying_calendar
 from omniplanner.planning.buying_calendar.months import Month
 from omniplanner.planning.plan import Plan
 from omniplanner.planning.wording import supplier_name
-from omniplanner.spreadsheets.writing.table import Field, Row, Style, Styled, Table
+from omniplanner.spreadsheets.writing.table import Field, OutputTable, Row, Style, Styled
 
 _EXAMPLES = 3
 
 
-def calendar_tables(plan: Plan, progress: Progress) -> list[Table]:
+def calendar_tables(plan: Plan, progress: Progress) -> list[OutputTable]:
     """Without any peak, there is no table of them."""
     calendar = buying_calendar(plan.lines.values(), progress)
     sales, supplier = Field("Expected sales", Style.MONEY), Field("Supplier")
@@ -27,7 +27,7 @@ def calendar_tables(plan: Plan, progress: Progress) -> list[Table]:
     ]
     fields.append(Field("Stock value at its end", Style.MONEY))
     total = ("Total", None, *_sums(calendar.months)[:-1], None)
-    months = Table("Buying calendar", fields, _month_rows(calendar.months), total=total, notes=[METHOD])
+    months = OutputTable("Buying calendar", fields, _month_rows(calendar.months), total=total, notes=[METHOD])
     if not calendar.peaks:
         return [months]
     days = (Field(title, Style.DATE) for title in ("Peak starts", "Peak ends", "Order by", "Last chance"))
@@ -42,7 +42,7 @@ def calendar_tables(plan: Plan, progress: Progress) -> list[Table]:
         for peak in calendar.peaks
     )
     note = "An order on Order by arrives as the peak starts, and one on Last chance with a week of it to go."
-    return [months, Table("Peaks", fields, rows, notes=[note], printed_columns=len(fields))]
+    return [months, OutputTable("Peaks", fields, rows, notes=[note], printed_columns=len(fields))]
 
 
 def _month_rows(months: Sequence[Month]) -> Iterator[Row]:

@@ -11,7 +11,7 @@ from typing import BinaryIO
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.writing.atomic import atomic_write
-from omniplanner.spreadsheets.writing.table import Cell, Style, Styled, Table
+from omniplanner.spreadsheets.writing.table import Cell, OutputTable, Style, Styled
 from omniplanner.spreadsheets.writing.text import digits, fit_cell, guard_csv
 
 _WRONG_FILE_ENDING = ProblemKind(
@@ -27,7 +27,7 @@ def file_kind(path: str | Path, kinds: tuple[str, ...] = (".xlsx", ".csv")) -> s
     return ending
 
 
-def write_table(path: str | Path, table: Table, progress: Progress | None = None) -> None:
+def write_table(path: str | Path, table: OutputTable, progress: Progress | None = None) -> None:
     """Save one table as .xlsx or .csv. Raises `UserError` or `Cancelled`, and then leaves the old file."""
     kind = file_kind(path)
     with atomic_write(path) as file:
@@ -37,14 +37,14 @@ def write_table(path: str | Path, table: Table, progress: Progress | None = None
             fill_workbook(file, [table], progress or Progress(), table.title)
 
 
-def fill_workbook(file: BinaryIO, tables: Iterable[Table], progress: Progress, caption: str) -> None:
+def fill_workbook(file: BinaryIO, tables: Iterable[OutputTable], progress: Progress, caption: str) -> None:
     """Write a sheet for each table. `caption` heads each printed page."""
     from omniplanner.spreadsheets.writing import xlsx  # XlsxWriter would slow every start
 
     xlsx.fill(file, tables, progress, caption)
 
 
-def fill_csv(file: BinaryIO, table: Table, progress: Progress) -> None:
+def fill_csv(file: BinaryIO, table: OutputTable, progress: Progress) -> None:
     """Write UTF-8 with a byte-order mark, without which Excel garbles accents."""
     writer = csv.writer(codecs.getwriter("utf-8-sig")(file))
     writer.writerow([_csv_text(field.title, Style.TEXT) for field in table.fields])

@@ -10,7 +10,7 @@ from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.spreadsheets.writing import results
 from omniplanner.spreadsheets.writing.inputs import WRITTEN_PRODUCT_COLUMNS, fields, product_cells
-from omniplanner.spreadsheets.writing.table import Row, Table
+from omniplanner.spreadsheets.writing.table import OutputTable, Row
 
 _RESULTS = (
     *(results.ORDER, results.ARRIVES, results.SHELF, results.BACKROOM, results.ORDER_VALUE),
@@ -19,11 +19,11 @@ _RESULTS = (
 _NAMING = 3  # SKU, Name and Supplier come before the results
 
 
-def flat_table(store: Store, plan: Plan) -> Table:
+def flat_table(store: Store, plan: Plan) -> OutputTable:
     """A row for each product that was planned or refused, in the store's order."""
     inputs = fields(WRITTEN_PRODUCT_COLUMNS.values())
     columns = [*inputs[:_NAMING], *_RESULTS, *inputs[_NAMING:]]
-    return Table("the plan", columns, _rows(store, plan), size=len(plan.lines))
+    return OutputTable("the plan", columns, _rows(store, plan), size=len(plan.lines))
 
 
 def _rows(store: Store, plan: Plan) -> Iterator[Row]:

@@ -23,7 +23,7 @@ from omniplanner.domain.sales import Sales
 from omniplanner.domain.sales_totals import as_recorded
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.spreadsheets.writing.explanation import if_blank
-from omniplanner.spreadsheets.writing.table import Field, Plain, Row, Style, Styled, Table
+from omniplanner.spreadsheets.writing.table import Field, OutputTable, Plain, Row, Style, Styled
 from omniplanner.spreadsheets.writing.text import digits
 
 UNREADABLE = "#VALUE!"  # stands for a cell that was refused; a blank would come back as a default
@@ -70,7 +70,7 @@ _IN_STOCK = {1: "yes", 0: "no", -1: None}
 _BATCH = 50_000
 
 
-def input_tables(store: Store) -> list[Table]:
+def input_tables(store: Store) -> list[OutputTable]:
     """Every input sheet but Sales."""
     products = (list(product_cells(sku, inputs).values()) for sku, inputs in store.products.items())
     orders = [(order.sku, order.quantity, order.arrives) for order in store.orders]
@@ -88,13 +88,13 @@ def input_tables(store: Store) -> list[Table]:
         for each in store.batches(sku, lives.get(sku))
     ]
     return [
-        Table("Products", fields(WRITTEN_PRODUCT_COLUMNS.values()), products, size=len(store.products)),
+        OutputTable("Products", fields(WRITTEN_PRODUCT_COLUMNS.values()), products, size=len(store.products)),
         _suppliers_table(store.suppliers),
         _settings_table(store.settings_in_force),
-        Table("Open orders", fields(ORDER_COLUMNS.values()), orders),
-        Table("Events", fields(EVENT_COLUMNS.values()), events),
-        Table("Expiries", fields(EXPIRY_COLUMNS.values()), expiries),
-        Table(
+        OutputTable("Open orders", fields(ORDER_COLUMNS.values()), orders),
+        OutputTable("Events", fields(EVENT_COLUMNS.values()), events),
+        OutputTable("Expiries", fields(EXPIRY_COLUMNS.values()), expiries),
+        OutputTable(
             "Kits",
             fields(KIT_COLUMNS.values()),
             [(each.kit, each.sku, each.quantity) for each in store.kit_parts],
@@ -102,19 +102,19 @@ def input_tables(store: Store) -> list[Table]:
     ]
 
 
-def sales_table(sales: Sales | None) -> Table:
+def sales_table(sales: Sales | None) -> OutputTable:
     """A row for each product, day and channel with sales, and for each recorded day without any.
 
     A total is one row, with its last day.
     """
     columns = fields(SALES_COLUMNS.values())
     if sales is None:
-        return Table("Sales", columns, ())
+        return OutputTable("Sales", columns, ())
     sales = as_recorded(sales)
     if sales.span is not None:
         columns += fields([replace(SALES_COLUMNS["date"], title="Until", help="The last day of a total.")])
     size = len(sales) + np.count_nonzero((sales.store != 0) & (sales.online != 0))
-    return Table("Sales", columns, _sales_rows(sales), size=int(size))
+    return OutputTable("Sales", columns, _sales_rows(sales), size=int(size))
 
 
 def fields(columns: Iterable[Column]) -> list[Field]:
@@ -162,14 +162,14 @@ def _default_cells(inputs: Inputs) -> dict[str, Plain]:
     return _cells(inputs.values, inputs.faults, DEFAULT_COLUMNS, "minimum_order_value")
 
 
-def _suppliers_table(suppliers: Mapping[str, Inputs]) -> Table:
+def _suppliers_table(suppliers: Mapping[str, Inputs]) -> OutputTable:
     rows = [_default_cells(inputs) | {"supplier": name} for name, inputs in suppliers.items()]
     columns = _shown(("supplier", *_USUAL_FOR_SUPPLIERS), rows)
     columns[0] = replace(columns[0], help="The supplier's name, as under Products.", blank="required")
-    return Table("Suppliers", fields(columns), [[row[column.key] for column in columns] for row in rows])
+    return OutputTable("Suppliers", fields(columns), [[row[column.key] for column in columns] for row in rows])
 
 
-def _settings_table(settings: Inputs) -> Table:
+def _settings_table(settings: Inputs) -> OutputTable:
     cells = _default_cells(settings)
     rows = [
         (
@@ -179,7 +179,9 @@ def _settings_table(settings: Inputs) -> Table:
         )
         for column in _shown(_USUAL_FOR_THE_STORE, [cells])
     ]
-    return Table("Settings", [Field("Setting"), Field("Value", width=16), Field("Notes", Style.PROSE)], rows)
+    return OutputTable(
+        "Settings", [Field("Setting"), Field("Value", width=16), Field("Notes", Style.PROSE)], rows
+    )
 
 
 def _sales_rows(sales: Sales) -> Iterator[Row]:

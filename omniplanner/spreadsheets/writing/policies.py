@@ -10,7 +10,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers.results import Policy, PolicyDay
 from omniplanner.spreadsheets.writing.results import METHOD, NAME, ORDER, SHELF, SKU
-from omniplanner.spreadsheets.writing.table import Field, Row, Style, Table
+from omniplanner.spreadsheets.writing.table import Field, OutputTable, Row, Style
 
 _FIELDS = (
     *(SKU, NAME, METHOD, Field("Day", Style.DATE), Field("Repeats every", Style.COUNT)),
@@ -25,9 +25,9 @@ HOW_TO_READ = (
 )
 
 
-def policies_table(policies: Iterable[tuple[Product, Policy]], progress: Progress) -> Table:
+def policies_table(policies: Iterable[tuple[Product, Policy]], progress: Progress) -> OutputTable:
     """`policies` is read one at a time, so they need not all be in memory."""
-    return Table("Policies", _FIELDS, _rows(policies, progress))
+    return OutputTable("Policies", _FIELDS, _rows(policies, progress))
 
 
 def _rows(policies: Iterable[tuple[Product, Policy]], progress: Progress) -> Iterator[Row]:

@@ -17,7 +17,7 @@ from omniplanner.planning.moves import dates_on_shelf
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.suppliers import SupplierOrder
 from omniplanner.solvers.results import Method
-from omniplanner.spreadsheets.writing.table import Cell, Field, Row, Style, Styled, Table
+from omniplanner.spreadsheets.writing.table import Cell, Field, OutputTable, Row, Style, Styled
 
 SKU, NAME, SUPPLIER, METHOD = Field("SKU", Style.CODE), Field("Name"), Field("Supplier"), Field("Method")
 ORDER, ARRIVES = Field("Order", Style.COUNT), Field("Arrives", Style.DATE)
@@ -32,7 +32,7 @@ def title(plan: Plan) -> str:
     return f"Plan for {WEEKDAYS[day.weekday()]} {day.day} {FULL_MONTHS[day.month - 1]} {day.year}"
 
 
-def summary_table(plan: Plan, orders: Sequence[SupplierOrder], notes: Sequence[str]) -> Table:
+def summary_table(plan: Plan, orders: Sequence[SupplierOrder], notes: Sequence[str]) -> OutputTable:
     """The totals, and today's orders by supplier."""
     lines = plan.lines.values()
     by_supplier = defaultdict(list)
@@ -54,7 +54,7 @@ def summary_table(plan: Plan, orders: Sequence[SupplierOrder], notes: Sequence[s
         rows = [(*row, fees.get(key)) for row, key in zip(rows, sorted(by_supplier), strict=True)]
         total = (*total, math.fsum(fees.values()))
     notes = [*notes, f"Made by omniplanner {__version__}."]
-    return Table("Summary", fields, rows, title(plan), _facts(plan), total, notes)
+    return OutputTable("Summary", fields, rows, title(plan), _facts(plan), total, notes)
 
 
 def _facts(plan: Plan) -> list[tuple[str, Cell]]:
@@ -95,7 +95,7 @@ def _totals(name: str, lines: Collection[Line]) -> Row:
     )
 
 
-def orders_table(plan: Plan) -> Table:
+def orders_table(plan: Plan) -> OutputTable:
     """Every planned product: first those to order, by supplier."""
     lines = sorted(
         plan.lines.values(), key=lambda line: (not line.order, supplier_key(line.product.labels.supplier))
@@ -137,7 +137,7 @@ def orders_table(plan: Plan) -> Table:
         for at, line in enumerate(lines)
     )
     to_order, across = sum(line.order > 0 for line in lines), fields.index(_NARROW_WARNINGS) + 1
-    return Table("Orders", fields, rows, size=len(lines), printed=to_order or 1, printed_columns=across)
+    return OutputTable("Orders", fields, rows, size=len(lines), printed=to_order or 1, printed_columns=across)
 
 
 def _stock_and_sales(product: Product, cover: float) -> Row:
@@ -162,7 +162,7 @@ def _on_shelf(product: Product) -> float | None:
     return product.labels.on_shelf and product.measure.quantity(product.labels.on_shelf)
 
 
-def split_table(plan: Plan) -> Table:
+def split_table(plan: Plan) -> OutputTable:
     fields = [SKU, NAME, Field("Location"), Field("Stock", Style.COUNT), SHELF, BACKROOM]
     unit = _unit_field(plan.lines.values())
     fields += [Field("On shelf now", Style.COUNT), *unit]
@@ -179,10 +179,10 @@ def split_table(plan: Plan) -> Table:
         for line in plan.lines.values()
     )
     needless = has_one_channel([line.product for line in plan.lines.values()])
-    return Table("Split", fields, rows, size=len(plan.lines), printed=0 if needless else None)
+    return OutputTable("Split", fields, rows, size=len(plan.lines), printed=0 if needless else None)
 
 
-def problems_table(problems: Sequence[Problem]) -> Table:
+def problems_table(problems: Sequence[Problem]) -> OutputTable:
     """Errors first."""
     ranks = {severity: rank for rank, severity in enumerate(Severity)}
     fields = [
@@ -197,4 +197,4 @@ def problems_table(problems: Sequence[Problem]) -> Table:
         (each.severity.value, each.sku, each.message, each.file, each.sheet, each.cell)
         for each in sorted(problems, key=lambda problem: ranks[problem.severity])
     )
-    return Table("Problems", fields, rows, size=len(problems))
+    return OutputTable("Problems", fields, rows, size=len(problems))

@@ -7,7 +7,16 @@ from datetime import date
 from typing import Any
 
 from omniplanner.spreadsheets.writing.looks import WIDEST, Looks, width_of
-from omniplanner.spreadsheets.writing.table import SHEET_ROWS, Cell, Field, Plain, Row, Style, Styled, Table
+from omniplanner.spreadsheets.writing.table import (
+    SHEET_ROWS,
+    Cell,
+    Field,
+    OutputTable,
+    Plain,
+    Row,
+    Style,
+    Styled,
+)
 from omniplanner.spreadsheets.writing.text import fit_cell
 from omniplanner.spreadsheets.writing.validation import is_required, validation
 
@@ -21,10 +30,10 @@ _DAY_ZERO = date(1899, 12, 30).toordinal()
 _ROOM_TO_TYPE = {Style.TEXT: 16, Style.DATE: 15}
 
 
-class Sheet:
+class SheetWriter:
     """Takes rows from top to bottom."""
 
-    def __init__(self, sheet: Any, looks: Looks, table: Table) -> None:
+    def __init__(self, sheet: Any, looks: Looks, table: OutputTable) -> None:
         self._sheet = sheet
         self._looks = looks
         self._table = table

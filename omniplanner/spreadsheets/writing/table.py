@@ -53,7 +53,7 @@ Row: TypeAlias = Sequence[Cell]
 
 
 @dataclass(frozen=True, slots=True)
-class Table:
+class OutputTable:
     """A CSV file holds only the fields and rows, so that a program can read it. A sheet holds it all."""
 
     name: str  # of the sheet

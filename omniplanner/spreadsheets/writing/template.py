@@ -13,7 +13,7 @@ from omniplanner.spreadsheets.writing.atomic import atomic_write
 from omniplanner.spreadsheets.writing.explanation import LAYERS, SHEETS, accepted, if_blank
 from omniplanner.spreadsheets.writing.files import file_kind, fill_workbook
 from omniplanner.spreadsheets.writing.inputs import input_tables, sales_table
-from omniplanner.spreadsheets.writing.table import Field, Row, Style, Styled, Table
+from omniplanner.spreadsheets.writing.table import Field, OutputTable, Row, Style, Styled
 
 _WHEN_SAVED = "docProps/core.xml"
 _HELP_FIELDS = (
@@ -57,7 +57,7 @@ def _checksums(workbook: Path | BinaryIO) -> dict[str, int]:
 
 
 def _fill(file: BinaryIO) -> None:
-    guide = Table("Help", _HELP_FIELDS, _help_rows(), title="How to fill in this workbook", lead=_STEPS)
+    guide = OutputTable("Help", _HELP_FIELDS, _help_rows(), title="How to fill in this workbook", lead=_STEPS)
     fill_workbook(file, [guide, *input_tables(Store()), sales_table(None)], Progress(), "")
 
 

@@ -8,19 +8,19 @@ from omniplanner.domain.store import Store
 from omniplanner.planning.expiring import Expiring, WasteList, waste_list
 from omniplanner.planning.explaining.waste import DAYS, losses
 from omniplanner.planning.plan import Plan
-from omniplanner.spreadsheets.writing.table import Field, Row, Style, Table
+from omniplanner.spreadsheets.writing.table import Field, OutputTable, Row, Style
 
 ASSUMED = "Some dates are assumed from the supplier's delivery days, so check the labels."
 _SKU, _NAME, _UNIT = Field("SKU", Style.CODE), Field("Name"), Field("Unit")
 
 
-def waste_tables(plan: Plan, store: Store, progress: Progress) -> list[Table]:
+def waste_tables(plan: Plan, store: Store, progress: Progress) -> list[OutputTable]:
     """Each only if it has rows."""
     tables = [_losses_table(plan, progress), waste_list_table(waste_list(plan, store, progress))]
     return [replace(table, title="", facts=()) for table in tables if table.size]
 
 
-def _losses_table(plan: Plan, progress: Progress) -> Table:
+def _losses_table(plan: Plan, progress: Progress) -> OutputTable:
     fresh = [line for line in plan.lines.values() if line.product.shelf_life]
     rows: list[Row] = []
     values, profits = [], []
@@ -43,7 +43,7 @@ def _losses_table(plan: Plan, progress: Progress) -> Table:
         "Waste value is what the units cost to buy and to throw away. Later orders are taken to follow the "
         "heuristic. Products that keep for over a month are left out, unless some may expire."
     )
-    return Table(
+    return OutputTable(
         "Waste",
         fields,
         [row[: len(fields)] for row in rows],
@@ -59,7 +59,7 @@ def tasks(found: WasteList) -> list[tuple[str, Expiring]]:
     return [(task, each) for task, entries in parts.items() for each in entries]
 
 
-def waste_list_table(found: WasteList) -> Table:
+def waste_list_table(found: WasteList) -> OutputTable:
     entries = tasks(found)
     fields = [Field("To do", Style.CODE), Field("Location"), _SKU, _NAME, Field("Last day", Style.DATE)]
     fields += [Field("In stock", Style.COUNT), Field("Likely waste", Style.COUNT), Field("Value", Style.MONEY)]
@@ -74,4 +74,4 @@ def waste_list_table(found: WasteList) -> Table:
     if any(each.assumed for _, each in entries):
         notes.append(ASSUMED)
     title, facts = "Throw away and mark down", [("Date", found.day)]
-    return Table("Expiring", fields, rows, title, facts, notes=notes, size=len(rows))
+    return OutputTable("Expiring", fields, rows, title, facts, notes=notes, size=len(rows))

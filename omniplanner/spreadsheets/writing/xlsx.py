@@ -15,8 +15,8 @@ from xlsxwriter.worksheet import Worksheet
 
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.writing.looks import Looks
-from omniplanner.spreadsheets.writing.sheet import Sheet
-from omniplanner.spreadsheets.writing.table import Row, Table
+from omniplanner.spreadsheets.writing.sheet import SheetWriter
+from omniplanner.spreadsheets.writing.table import OutputTable, Row
 from omniplanner.spreadsheets.writing.text import escape_xlsx
 
 _LONGEST_NAME = 31
@@ -36,7 +36,7 @@ class _FaithfulWorksheet(Worksheet):  # type: ignore[misc]
         self.fh.write(f"<c{marks}><v>{number}</v></c>")
 
 
-def fill(file: BinaryIO, tables: Iterable[Table], progress: Progress, caption: str) -> None:
+def fill(file: BinaryIO, tables: Iterable[OutputTable], progress: Progress, caption: str) -> None:
     """Write a sheet for each table, and further sheets for a table that has more rows than Excel allows."""
     with TemporaryDirectory(prefix="omniplanner-", ignore_cleanup_errors=True) as scratch:
         packed = Path(scratch, "book.xlsx")
@@ -59,13 +59,13 @@ def fill(file: BinaryIO, tables: Iterable[Table], progress: Progress, caption: s
             copyfileobj(source, file)
 
 
-def _add_table(book: Any, looks: Looks, table: Table, progress: Progress, caption: str) -> None:
+def _add_table(book: Any, looks: Looks, table: OutputTable, progress: Progress, caption: str) -> None:
     rows = iter(table.rows)
     carried: list[Row] = []
     done = 0
     for part in count(1):
         name = _sheet_name(table.name, part)
-        sheet = Sheet(book.add_worksheet(name, _FaithfulWorksheet), looks, table)
+        sheet = SheetWriter(book.add_worksheet(name, _FaithfulWorksheet), looks, table)
         for row in islice(chain(carried, rows), sheet.room):
             if done % 200 == 0:
                 progress.report(f"Writing {table.name}", done, table.size)

@@ -15,13 +15,13 @@ from omniplanner.ui.widgets.basic import column, frame, label
 from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.workspace.refreshing import Change, Report
+from omniplanner.workspace.refreshing import Report, ValueChange
 
 _REMARKS_SHOWN = 4
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class ReportRow:
     what: str
     colour: str
     sku: str
@@ -34,27 +34,27 @@ def summary(store: Store, report: Report) -> str:
     return report.summary(f"{formats.day(when.date())}, {when:%H:%M}" if when else "before")
 
 
-def _told(change: Change) -> str:
+def _told(change: ValueChange) -> str:
     shown = PRODUCT_COLUMNS[change.key]
     old, new = (formats.input_value(shown, value) or "unknown" for value in (change.old, change.new))
     return f"{shown.title} went from {old} to {new}"
 
 
-def _entries(report: Report) -> Iterator[Entry]:
+def _entries(report: Report) -> Iterator[ReportRow]:
     for sku in report.missing:
-        yield Entry("Missing", "error", sku, "No longer in the files, so it is not ordered")
+        yield ReportRow("Missing", "error", sku, "No longer in the files, so it is not ordered")
     for change in report.jumps:
-        yield Entry("Large jump", "warning", change.sku, _told(change), change.key)
+        yield ReportRow("Large jump", "warning", change.sku, _told(change), change.key)
     for change in report.replaced:
-        yield Entry("Count replaced", "warning", change.sku, _told(change), change.key)
+        yield ReportRow("Count replaced", "warning", change.sku, _told(change), change.key)
     for sku in report.new:
-        yield Entry("New", "accent", sku, "In the files for the first time")
+        yield ReportRow("New", "accent", sku, "In the files for the first time")
     for sku, units in report.delivered.items():
-        yield Entry("Delivered", "accent", sku, f"The stock now includes {counted(units, 'unit')}")
+        yield ReportRow("Delivered", "accent", sku, f"The stock now includes {counted(units, 'unit')}")
     for index, problem in enumerate(sorted(report.problems, key=lambda each: bool(each.sku))):
         if problem.sku or index >= _REMARKS_SHOWN:
             colour = "muted" if problem.severity is Severity.NOTE else problem.severity.value
-            yield Entry(problem.severity.value.capitalize(), colour, problem.sku or "", problem.message)
+            yield ReportRow(problem.severity.value.capitalize(), colour, problem.sku or "", problem.message)
 
 
 def product_name(store: Store, sku: str) -> str:
@@ -97,6 +97,6 @@ class ChangesDialog(Dialog):
             self.resize(820, 500)
         self.table.current_changed.connect(self._go_to)
 
-    def _go_to(self, entry: Entry | None) -> None:
+    def _go_to(self, entry: ReportRow | None) -> None:
         if entry and entry.sku in self._session.store.products:
             self.chosen.emit(entry.sku, entry.key)

@@ -76,7 +76,7 @@ class _OrderQuestions(Dialog, Generic[_Q]):
             self.accept()
 
 
-class RepeatsDialog(_OrderQuestions[repeats.Question]):
+class RepeatsDialog(_OrderQuestions[repeats.RepeatQuestion]):
     def __init__(self, parent: QWidget, session: Session) -> None:
         words = (
             "Are these the same orders?",

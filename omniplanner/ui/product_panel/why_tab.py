@@ -11,7 +11,7 @@ from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.measure import Measure
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.planning.explaining.projection import Kind, Projection, project
+from omniplanner.planning.explaining.projection import DeliveryKind, Projection, project
 from omniplanner.planning.explaining.why import Why, explain
 from omniplanner.planning.plan import Plan
 from omniplanner.planning.purchasing.final import FinalPlan
@@ -23,9 +23,9 @@ from omniplanner.ui.widgets.basic import Soon, button, column, label, row
 from omniplanner.ui.widgets.dated_plot import DatedPlot
 
 _DELIVERIES = {
-    Kind.OPEN: ("contrast", "Delivery"),
-    Kind.TODAY: ("contrast", "Delivery"),
-    Kind.LATER: ("faint", "Later orders"),
+    DeliveryKind.OPEN: ("contrast", "Delivery"),
+    DeliveryKind.TODAY: ("contrast", "Delivery"),
+    DeliveryKind.LATER: ("faint", "Later orders"),
 }
 
 
@@ -160,7 +160,7 @@ def _draw(plot: DatedPlot, ahead: Projection, measure: Measure) -> None:
             if _DELIVERIES[each.kind][0] == role:
                 day = (each.day - today).days
                 units[day] += each.units
-                count = "about " * (each.kind is Kind.LATER) + measure.text(round(each.units, 1))
+                count = "about " * (each.kind is DeliveryKind.LATER) + measure.text(round(each.units, 1))
                 notes[day].append(f"Delivery of {count}: {each.kind}")
         if units.any():
             plot.bars(days[units > 0], units[units > 0], role, name, max(0.6, len(days) / 90))

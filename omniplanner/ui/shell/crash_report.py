@@ -15,7 +15,7 @@ from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QApplication, QPlainTextEdit
 
 from omniplanner import __version__
-from omniplanner.domain.memory import OUT_OF_MEMORY, is_out_of_memory
+from omniplanner.domain.out_of_memory import OUT_OF_MEMORY, is_out_of_memory
 from omniplanner.ui.state import folders
 from omniplanner.ui.widgets.basic import button
 from omniplanner.ui.widgets.dialogs import Dialog

@@ -25,7 +25,7 @@ from omniplanner.ui.widgets.theme import CHOICES, theme
 _Key = QKeySequence.StandardKey
 
 
-class Menu(StrEnum):
+class MenuName(StrEnum):
     FILE = "File"
     EDIT = "Edit"
     VIEW = "View"
@@ -34,7 +34,7 @@ class Menu(StrEnum):
 
 
 class Menus(QObject):
-    """Fills the window's menu bar, with one method for each menu. Index it by `Menu`.
+    """Fills the window's menu bar, with one method for each menu. Index it by `MenuName`.
 
     Most entries are enabled only while a store is open. `cancel` stops the job in the status bar.
     """
@@ -51,7 +51,7 @@ class Menus(QObject):
     ) -> None:
         super().__init__(window)
         self._window, self._session, self._opener, self._plan = window, session, opener, plan
-        self._menus = {menu: window.menuBar().addMenu(f"&{menu}") for menu in Menu}
+        self._menus = {menu: window.menuBar().addMenu(f"&{menu}") for menu in MenuName}
         self._needing_store: list[QAction] = []
         self._fill_file(exporter, pages)
         self._fill_edit()
@@ -61,11 +61,11 @@ class Menus(QObject):
         session.opened.connect(self._enable)
         self._enable()
 
-    def __getitem__(self, menu: Menu) -> QMenu:
+    def __getitem__(self, menu: MenuName) -> QMenu:
         return self._menus[menu]
 
     def _fill_file(self, exporter: Exporter, pages: Pages) -> None:
-        menu, opener, saver = self[Menu.FILE], self._opener, self._opener.saver
+        menu, opener, saver = self[MenuName.FILE], self._opener, self._opener.saver
         add, always = partial(self._add, menu), partial(self._add_always, menu)
         pages.add_shortcut("Open", "open", always("&Open…", opener.choose, _Key.Open))
         recent = menu.addMenu("Open &recent")
@@ -93,7 +93,7 @@ class Menus(QObject):
         always("&Quit", self._window.close, "Ctrl+Q")
 
     def _fill_edit(self) -> None:
-        menu, stack, commands = self[Menu.EDIT], self._session.undo, self._plan.commands
+        menu, stack, commands = self[MenuName.EDIT], self._session.undo, self._plan.commands
         undo, redo = stack.createUndoAction(self), stack.createRedoAction(self)
         undo.setShortcuts(_Key.Undo)
         redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
@@ -103,7 +103,7 @@ class Menus(QObject):
         self._add(menu, "&Find", self._plan.find_product, _Key.Find)
 
     def _fill_view(self, pages: Pages) -> None:
-        menu = self[Menu.VIEW]
+        menu = self[MenuName.VIEW]
         menu.addActions(list(pages.switches.values()))
         menu.addSeparator()
         self._place(menu, self._plan.commands.details, self._plan.commands.problems)
@@ -119,7 +119,7 @@ class Menus(QObject):
         appearance.addActions(group.actions())
 
     def _fill_plan(self, cancel: QAction) -> None:
-        menu, session, commands = self[Menu.PLAN], self._session, self._plan.commands
+        menu, session, commands = self[MenuName.PLAN], self._session, self._plan.commands
         self._place(menu, commands.selected, commands.everything)
         menu.addAction(cancel)
         self._place(menu, commands.take_back)
@@ -138,7 +138,7 @@ class Menus(QObject):
         self._add(menu, "&Lead times and costs…", self._opener.change_terms)
 
     def _fill_help(self, pages: Pages) -> None:
-        menu, window = self[Menu.HELP], self._window
+        menu, window = self[MenuName.HELP], self._window
         always = partial(self._add_always, menu)
         pages.add_shortcut("Guide", "help", always("&Guide", partial(help.show_guide, window), "F1"))
         always("Show the &log folder", lambda: _show_folder(folders.log_folder()))

@@ -9,7 +9,7 @@ from omniplanner.planning.plan import Line
 from omniplanner.ui.state.jobs import Job, Jobs, Lane
 
 
-class Batch(NamedTuple):
+class PartialResults(NamedTuple):
     """Some of a run's results."""
 
     asked: Mapping[str, Product]
@@ -24,11 +24,11 @@ class Holdback:
     when it ends: a page that followed each batch would never be current, and so never usable.
     """
 
-    def __init__(self, jobs: Jobs, take: Callable[[list[Batch]], object]) -> None:
+    def __init__(self, jobs: Jobs, take: Callable[[list[PartialResults]], object]) -> None:
         self._jobs, self._take = jobs, take
         self._holders: set[Hashable] = set()
         self._readers: set[Hashable] = set()
-        self._batches: list[Batch] = []
+        self._batches: list[PartialResults] = []
         self._ripe = 0  # how many of the batches wait for nothing but the holders
         self._afterwards: list[Callable[[], object]] = []
         self._todays_run: Job | None = None
@@ -45,7 +45,7 @@ class Holdback:
         self._todays_run = run if any(product.orders_today for product in products.values()) else None
 
     def put(self, asked: Mapping[str, Product], lines: list[Line], problems: list[Problem]) -> None:
-        self._batches.append(Batch(asked, lines, problems))
+        self._batches.append(PartialResults(asked, lines, problems))
         self._let_through()
 
     def then(self, call: Callable[[], object]) -> None:

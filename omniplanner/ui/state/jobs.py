@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from omniplanner.domain.memory import OUT_OF_MEMORY, is_out_of_memory
+from omniplanner.domain.out_of_memory import OUT_OF_MEMORY, is_out_of_memory
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Cancelled, Progress
 from omniplanner.solvers.results import SolverError

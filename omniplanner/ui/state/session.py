@@ -20,7 +20,7 @@ from omniplanner.planning.plan import Line, Options, Plan
 from omniplanner.planning.replanning import Results, edited_products, replan
 from omniplanner.solvers.results import Method
 from omniplanner.ui.state.final_plan import Finishing
-from omniplanner.ui.state.holdback import Batch, Holdback
+from omniplanner.ui.state.holdback import Holdback, PartialResults
 from omniplanner.ui.state.jobs import Job, Jobs, Lane
 from omniplanner.ui.state.messages import Message, Tone
 from omniplanner.workspace.edits import set_product_value
@@ -254,9 +254,9 @@ class Session(QObject):
         return run
 
     def _receive(self, asked: Mapping[str, Product], lines: list[Line], problems: list[Problem]) -> None:
-        self._take([Batch(asked, lines, problems)])
+        self._take([PartialResults(asked, lines, problems)])
 
-    def _take(self, batches: list[Batch]) -> None:
+    def _take(self, batches: list[PartialResults]) -> None:
         for asked, lines, problems in batches:
             self._results.accept(lines)
             self._results.fail(problems, asked)

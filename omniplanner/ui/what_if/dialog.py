@@ -13,8 +13,8 @@ from omniplanner.planning.explaining.what_if import WhatIf, with_supplier_values
 from omniplanner.ui.state import optimising
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.what_if.forms import Form, TargetForm, TermsForm
-from omniplanner.ui.what_if.outcome import Outcome
+from omniplanner.ui.what_if.forms import TargetForm, TermsForm, WhatIfForm
+from omniplanner.ui.what_if.outcome import WhatIfOutcome
 from omniplanner.ui.widgets.basic import EmptyState, button, column, frame, label, row
 from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.job_progress import Waiting
@@ -66,7 +66,7 @@ class WhatIfDialog(Dialog):
         self.tabs.setCurrentIndex(target)
         self.error = label("", "error", wrap=True)
         self.compare_button = button("Compare", self.compare, "primary")
-        self.notice, self.outcome = EmptyState("chart"), Outcome(session)
+        self.notice, self.outcome = EmptyState("chart"), WhatIfOutcome(session)
         self.waiting = Waiting(session.jobs, "The first time on a computer takes a minute or two.")
         self._stack = QStackedWidget()
         text = (
@@ -119,7 +119,7 @@ class WhatIfDialog(Dialog):
         return self._scopes[self.scope.currentIndex()]
 
     @property
-    def _form(self) -> Form:
+    def _form(self) -> WhatIfForm:
         return self.target if self.tabs.currentIndex() else self.terms
 
     def _lay_out(self) -> QWidget:

@@ -14,7 +14,7 @@ from omniplanner.domain.columns import PRODUCT_COLUMNS, Column, Kind, Value
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.planning.explaining.service_target import Measure, meet_target
+from omniplanner.planning.explaining.service_target import ServiceMeasure, meet_target
 from omniplanner.planning.explaining.what_if import EXACT, Scaled, WhatIf, what_if
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
@@ -27,9 +27,9 @@ _TERMS = ("lead_time", "order_days", "case_pack", "price", "cost", "shipping_cos
 _MOST_LOOKED_UP = 1000  # products; finding out whether more agree would hold up the window
 _RELATIVE = re.compile(r"([+\-−–])\s*(.+?)\s*%")
 _MEASURES = {
-    "Demand met": Measure.FILL_RATE,
-    "Days without running out": Measure.DAILY,
-    "The same, before a delivery": Measure.CYCLE,
+    "Demand met": ServiceMeasure.FILL_RATE,
+    "Days without running out": ServiceMeasure.DAILY,
+    "The same, before a delivery": ServiceMeasure.CYCLE,
 }
 
 _NOTHING_TO_TRY = ProblemKind(
@@ -53,7 +53,7 @@ _CHANGE_TOO_LARGE = ProblemKind(
 )
 
 
-class Form(QWidget):
+class WhatIfForm(QWidget):
     changed = Signal()
 
     def __init__(self, titles: dict[str, str], hint: str) -> None:
@@ -80,7 +80,7 @@ class Form(QWidget):
         raise NotImplementedError
 
 
-class TermsForm(Form):
+class TermsForm(WhatIfForm):
     def __init__(self) -> None:
         hint = "Blank stays as it is. An amount can also change by a percentage, such as +5% or -10%."
         super().__init__({key: PRODUCT_COLUMNS[key].title for key in _TERMS}, hint)
@@ -116,7 +116,7 @@ class TermsForm(Form):
         return run
 
 
-class TargetForm(Form):
+class TargetForm(WhatIfForm):
     def __init__(self) -> None:
         hint = (
             "The plan reaches a target by counting a higher cost for each lost sale, and so keeps more stock. "

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.problems import Severity, counted
 from omniplanner.planning.explaining.service_target import SERVICE_TARGET_OUT_OF_REACH
-from omniplanner.planning.explaining.what_if import Results, WhatIf
+from omniplanner.planning.explaining.what_if import LongRunResults, WhatIf
 from omniplanner.ui.product_panel.policy_tab import SideBySide
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
@@ -23,11 +23,11 @@ _SERVICES = {
 }
 
 
-class Outcome(QWidget):
+class WhatIfOutcome(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._pairs: Mapping[str, tuple[Results, Results]] = {}
+        self._pairs: Mapping[str, tuple[LongRunResults, LongRunResults]] = {}
         self.sentence, self.notes = label("", "strong", wrap=True), label("", "small", wrap=True)
         self.figures = SideBySide()
         columns = [
@@ -83,7 +83,7 @@ _UNITS = _Style("{:,.1f}".format, lambda units: round(units, 1), "+,.1f")
 _SHARE = _Style(_share, formats.shown_share, "+.2%")
 
 
-def _rows(now: Results, then: Results) -> list[list[str]]:
+def _rows(now: LongRunResults, then: LongRunResults) -> list[list[str]]:
     def line(title: str, key: str, style: _Style) -> list[str]:
         before, after = map(attrgetter(key), (now, then))
         gap = style.rounded(after) - style.rounded(before)  # so that the row adds up as it is shown

@@ -5,6 +5,6 @@ rules for one part of a store each.
 """
 
 from omniplanner.workspace.refreshing.merge import first_store, refresh
-from omniplanner.workspace.refreshing.report import Change, Report, stock_warnings
+from omniplanner.workspace.refreshing.report import Report, ValueChange, stock_warnings
 
-__all__ = ["Change", "Report", "first_store", "refresh", "stock_warnings"]
+__all__ = ["Report", "ValueChange", "first_store", "refresh", "stock_warnings"]

@@ -26,7 +26,7 @@ from omniplanner.workspace.refreshing.learnt_values import with_learnt_values
 from omniplanner.workspace.refreshing.listed_orders import ListedOrders, with_unreadable_rows
 from omniplanner.workspace.refreshing.lost_orders import with_orders_held
 from omniplanner.workspace.refreshing.products import Count, merge_products, merge_suppliers, merged
-from omniplanner.workspace.refreshing.report import Change, Report
+from omniplanner.workspace.refreshing.report import Report, ValueChange
 from omniplanner.workspace.refreshing.sales import check_continuity
 from omniplanner.workspace.refreshing.sales_sources import with_first_sources, with_fresh_sales
 
@@ -145,7 +145,7 @@ def _settle_deliveries(
     for sku in news:
         explained = report.delivered.get(sku, 0) - dropped.get(sku, 0)
         if sku not in ledger.unclear and evidence.is_jump(sku, explained):
-            report.jumps.append(Change(sku, "on_hand", evidence.old_figures[sku], figures[sku]))
+            report.jumps.append(ValueChange(sku, "on_hand", evidence.old_figures[sku], figures[sku]))
 
 
 def _plus(rise: Rise, earlier: Rise | None) -> Rise:

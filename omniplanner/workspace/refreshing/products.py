@@ -7,7 +7,7 @@ from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.workspace.ledger import beside_figure, number_in
-from omniplanner.workspace.refreshing.report import Change, Report
+from omniplanner.workspace.refreshing.report import Report, ValueChange
 
 _COUNTS = ("on_hand", "on_shelf")
 _LARGE_CHANGE = 1.25  # of a price or a cost, as a ratio
@@ -138,14 +138,14 @@ def _recounted(sku: str, old: Inputs, fresh: Inputs, count: Count, report: Repor
         elif count.later_day or any(old.read.get(each) != fresh.read.get(each) for each in (key, "on_hand")):
             old = old.with_typed(key, None)
             if figure != typed:
-                report.replaced.append(Change(sku, key, typed, figure))
+                report.replaced.append(ValueChange(sku, key, typed, figure))
     return old
 
 
-def _price_jumps(sku: str, old: Inputs, fresh: Inputs) -> list[Change]:
+def _price_jumps(sku: str, old: Inputs, fresh: Inputs) -> list[ValueChange]:
     jumps = []
     for key in ("price", "cost"):
         before, after = number_in(old.read, key), number_in(fresh.read, key)
         if before and after is not None and max(before, after) >= _LARGE_CHANGE * min(before, after):
-            jumps.append(Change(sku, key, before, after))
+            jumps.append(ValueChange(sku, key, before, after))
     return jumps

@@ -40,7 +40,7 @@ _ORDER_NOT_LISTED = ProblemKind(
 
 
 @dataclass(frozen=True, slots=True)
-class Change:
+class ValueChange:
     sku: str
     key: str  # of the column
     old: float
@@ -52,8 +52,8 @@ class Report:
     new: list[str] = field(default_factory=list)  # SKUs
     missing: list[str] = field(default_factory=list)  # SKUs that went missing in this refresh
     unplanned: list[str] = field(default_factory=list)  # SKUs that lost their plan, if they are many
-    jumps: list[Change] = field(default_factory=list)  # in On hand, Price or Cost
-    replaced: list[Change] = field(default_factory=list)  # typed counts that gave way to the fresh ones
+    jumps: list[ValueChange] = field(default_factory=list)  # in On hand, Price or Cost
+    replaced: list[ValueChange] = field(default_factory=list)  # typed counts that gave way to the fresh ones
     delivered: dict[str, float] = field(default_factory=dict)  # by SKU: units that the stock now includes
     problems: list[Problem] = field(default_factory=list)
     recounted: bool = False  # whether the stock figures are new ones

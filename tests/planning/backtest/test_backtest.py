@@ -12,7 +12,7 @@ from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Event, Inputs, Store
 from omniplanner.planning.backtest import backtest, replay
 from omniplanner.planning.backtest.past import Past
-from omniplanner.planning.backtest.results import REPLAY_TITLES, Outcome
+from omniplanner.planning.backtest.results import REPLAY_TITLES, PolicyOutcome
 from omniplanner.planning.backtest.rules import Rules, Setting
 from omniplanner.planning.backtest.shop import Shop
 from omniplanner.planning.plan import Options
@@ -189,5 +189,5 @@ def test_the_replay_can_be_cancelled():
 
 
 def test_demand_met_is_never_rounded_up_to_all_of_it():
-    figures = {each.name: 0 for each in fields(Outcome)} | {"sold_units": 99_994, "lost_units": 6}
-    assert Outcome(**figures).cells[REPLAY_TITLES.index("Demand met")] == "99.9%"
+    figures = {each.name: 0 for each in fields(PolicyOutcome)} | {"sold_units": 99_994, "lost_units": 6}
+    assert PolicyOutcome(**figures).cells[REPLAY_TITLES.index("Demand met")] == "99.9%"

@@ -4,7 +4,7 @@ import pytest
 
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.store import Event, Inputs, Store
-from omniplanner.planning.explaining.projection import Kind, project
+from omniplanner.planning.explaining.projection import DeliveryKind, project
 from omniplanner.planning.explaining.what_if import what_if
 from tests.planning.explaining.test_why import MONDAY, USUAL, day, why
 
@@ -19,7 +19,7 @@ def test_an_order_that_can_wait_says_so():
     line, text, _ = why({"lead_time": 1, "order_days": (0, 1), "delivery_days": (4,)})
     assert "an order tomorrow arrives on the same morning" in text
     assert "The next order can arrive on Friday 8 Jan" in text
-    assert {(each.day.weekday(), each.kind) for each in project(line).deliveries} == {(4, Kind.LATER)}
+    assert {(each.day.weekday(), each.kind) for each in project(line).deliveries} == {(4, DeliveryKind.LATER)}
 
 
 def test_a_seasons_last_order_and_its_leftovers():

@@ -8,7 +8,7 @@ from scipy import stats
 from omniplanner.domain.store import Event, Inputs, OpenOrder, Store
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.explaining.outlook import outlook
-from omniplanner.planning.explaining.projection import Kind, Spell, project
+from omniplanner.planning.explaining.projection import DeliveryKind, Spell, project
 from omniplanner.planning.plan import Line
 from omniplanner.planning.shortfall import chance_above, expected_short
 
@@ -93,10 +93,12 @@ def test_the_projection_shows_deliveries_and_events():
     each = line(12, [(-2, 5), (300, 7)], (Event(day(8), day(9), "a", 2.5),))
     chart = project(each)
     assert [(d.day, d.units, d.kind) for d in chart.deliveries[:2]] == [
-        (day(1), 5, Kind.OPEN),
-        (day(3), 12, Kind.TODAY),
+        (day(1), 5, DeliveryKind.OPEN),
+        (day(3), 12, DeliveryKind.TODAY),
     ]
-    assert [(d.day, d.kind) for d in chart.deliveries[2:]] == [(day(n), Kind.LATER) for n in (10, 17, 24)]
+    assert [(d.day, d.kind) for d in chart.deliveries[2:]] == [
+        (day(n), DeliveryKind.LATER) for n in (10, 17, 24)
+    ]
     assert chart.events == (Spell(day(8), day(9), 2.5, 1.0),)
     assert chart.mean[3] == pytest.approx(10 + 5 + 12 - 6, abs=0.3)
     assert chart.low[24] > 0

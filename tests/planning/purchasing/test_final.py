@@ -13,7 +13,7 @@ from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Inputs, Override, Store
 from omniplanner.planning.plan import Line, Plan
-from omniplanner.planning.purchasing.changes import Outcome, Reason
+from omniplanner.planning.purchasing.changes import Reason, SupplierOutcome
 from omniplanner.planning.purchasing.final import finalise
 from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.solvers.results import Method, Values
@@ -165,13 +165,13 @@ def test_a_top_up_reaches_far_past_the_usual_orders():
 def test_skipping_wins_when_it_loses_less():
     final = Shop({"a": {"best": 2}}, {"Acme": 50}).final()
     assert (final.plan.lines["a"].order, final.changes["a"].reason) == (0, Reason.MINIMUM)
-    assert (final.minimums["acme"].outcome, final.minimums["acme"].loss) == (Outcome.SKIPPED, 4)
+    assert (final.minimums["acme"].outcome, final.minimums["acme"].loss) == (SupplierOutcome.SKIPPED, 4)
 
 
 def test_a_supplier_is_dropped_when_the_budget_is_below_its_minimum():
     final = Shop({"a": {"best": 8}}, {"Acme": 50}).final(49.99)
     assert (final.plan.lines["a"].order, final.changes["a"].reason) == (0, Reason.BUDGET)
-    assert final.minimums["acme"].outcome is Outcome.UNAFFORDABLE
+    assert final.minimums["acme"].outcome is SupplierOutcome.UNAFFORDABLE
 
 
 def test_the_budget_holds_to_the_last_fraction_of_a_cent():

@@ -9,7 +9,7 @@ from omniplanner.domain.product import Demand
 from omniplanner.domain.progress import Cancelled, Progress
 from omniplanner.domain.schedule import Schedule
 from omniplanner.solvers import api
-from omniplanner.solvers.perishable.exact import ExactSolver
+from omniplanner.solvers.perishable.exact import PerishableExactSolver
 from omniplanner.solvers.perishable.family import EXACT, LOOKAHEAD
 from omniplanner.solvers.results import Method
 from tests.solvers.perishable.examples import random_fresh, textbook, yoghurt
@@ -91,7 +91,7 @@ def test_brute_force_agrees_on_tiny_products(seed):
 def test_wider_bounds_change_nothing(seed):
     product = random_fresh(seed, tiny=True)
     usual, wide = (
-        ExactSolver(LOOKAHEAD, 1e9, slack).decide([product], None, Progress())[0] for slack in (0, 8)
+        PerishableExactSolver(LOOKAHEAD, 1e9, slack).decide([product], None, Progress())[0] for slack in (0, 8)
     )
     assert usual[:3] == wide[:3]
     assert usual.weekly_profit == pytest.approx(wide.weekly_profit, abs=1e-4 * product.price)
@@ -104,7 +104,7 @@ def test_a_longer_life_never_earns_less(seed):
         random_fresh(seed, tiny=True), **free, season_end=None, shelf_minimum=0, maximum_cover=None
     )
     product = replace(product, picking_cost=None, fetching_cost=None)  # they may force a sale at a loss
-    solver = ExactSolver(LOOKAHEAD, 1e9)
+    solver = PerishableExactSolver(LOOKAHEAD, 1e9)
     profits = [
         solver.decide([replace(product, shelf_life=life)], None, Progress())[0].weekly_profit
         for life in (1, 2, 3, 4)

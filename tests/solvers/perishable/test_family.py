@@ -9,10 +9,10 @@ from omniplanner.domain.schedule import Schedule
 from omniplanner.solvers import api
 from omniplanner.solvers.perishable import keeping
 from omniplanner.solvers.perishable.family import EXACT, HEURISTIC, LOOKAHEAD
-from omniplanner.solvers.perishable.lookahead import LookaheadRule
+from omniplanner.solvers.perishable.lookahead import PerishableLookaheadRule
 from omniplanner.solvers.perishable.outlook import outlook, placed_by_date
 from omniplanner.solvers.perishable.policies.analysis import evaluate
-from omniplanner.solvers.perishable.policies.cycle import Cycle
+from omniplanner.solvers.perishable.policies.cycle import PerishableCycle
 from omniplanner.solvers.results import Method, SolverError
 from tests.solvers.perishable.examples import milk, random_fresh, textbook, yoghurt
 from tests.solvers.perishable.reference import simulate
@@ -47,7 +47,7 @@ def test_decisions_are_allowed_and_have_values(seed, method):
     ],
 )
 def test_an_independent_simulation_agrees_with_profit_and_waste(solver, product):
-    cycle = Cycle(product, None, Progress())
+    cycle = PerishableCycle(product, None, Progress())
     rule = solver.rule(cycle)
     policy = evaluate(cycle, rule)[0]
     assert policy.simulated == (product.daily_demand > 10)
@@ -79,8 +79,8 @@ def test_policies_have_whole_tables_and_none_beats_the_optimum(seed):
 )
 def test_the_quicker_methods_come_close(product):
     best = decide(product).weekly_profit
-    cycle = Cycle(product, None, Progress())
-    assert evaluate(cycle, LookaheadRule(cycle), 1e10)[0].figures.weekly_profit > 0.985 * best
+    cycle = PerishableCycle(product, None, Progress())
+    assert evaluate(cycle, PerishableLookaheadRule(cycle), 1e10)[0].figures.weekly_profit > 0.985 * best
     assert api.policy(product, Method.HEURISTIC).figures.weekly_profit > 0.93 * best
 
 

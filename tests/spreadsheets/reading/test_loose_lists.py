@@ -7,7 +7,7 @@ import pytest
 from omniplanner.domain.store import Inputs, Store
 from omniplanner.spreadsheets.reading import Sources, read_store
 from omniplanner.spreadsheets.reading.diagnostics import Unsettled
-from omniplanner.spreadsheets.reading.formats.grid import Grid
+from omniplanner.spreadsheets.reading.formats.grid import CellGrid
 
 PRICES = (4, 9, 15, 32, 70, 120)
 COUNTS = "Code;HARBOUR\nJAM-1;10\nTEA-2;7\n"
@@ -63,8 +63,8 @@ def test_a_file_without_headers_keeps_its_first_row(read, column, content):
 
 
 def test_line_ids_need_no_second_pass(read, monkeypatch):
-    passes, body = [], Grid.body
-    monkeypatch.setattr(Grid, "body", lambda *given: passes.append(1) or body(*given))
+    passes, body = [], CellGrid.body
+    monkeypatch.setattr(CellGrid, "body", lambda *given: passes.append(1) or body(*given))
     read("Line ID,Date,SKU,Units\n" + "".join(f"{n},2026-12-{n % 28 + 1:02},A,1\n" for n in range(500)))
     assert len(passes) == 1
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Cancelled, Progress
-from omniplanner.spreadsheets.writing import Field, Style, Table, sheet, write_table
+from omniplanner.spreadsheets.writing import Field, OutputTable, Style, sheet, write_table
 
 AWKWARD = [
     *("=1+1", "{=1+1}", "+31 20", "-", "@SUM(A1)", "<b>x", "<r><t>x</t></r>", "0017", "1e5", "TRUE", "a & b"),
@@ -22,7 +22,7 @@ AWKWARD = [
 
 
 def column(values, style=Style.TEXT):
-    return Table("Things", [Field("Thing", style)], [[value] for value in values])
+    return OutputTable("Things", [Field("Thing", style)], [[value] for value in values])
 
 
 def csv_rows(path):
@@ -66,7 +66,7 @@ def test_numbers_keep_every_digit(tmp_path_factory, records, numbers):
 def test_a_titled_table(tmp_path):
     fields = [Field("SKU"), Field("Due", Style.DATE), Field("Value", Style.MONEY)]
     rows = [("0017", date(2027, 1, 4), 3 * 1.1), ("B", None, float("nan"))]
-    table = Table(
+    table = OutputTable(
         "A/B: order?", fields, rows, "Order 7", [("From", "=Acme & Co")], ("Total", None, 3.3), ["Thanks"]
     )
     write_table(tmp_path / "out.XLSX", table)
@@ -107,7 +107,7 @@ def test_cancelling_stops_it(old):
     progress = Progress(lambda stage, done, total: done and progress.cancel())
     rows = iter([[1]] * 9000)
     with pytest.raises(Cancelled):
-        write_table(old, Table("Things", [Field("Thing")], rows), progress)
+        write_table(old, OutputTable("Things", [Field("Thing")], rows), progress)
     assert len(list(rows)) > 5000
 
 

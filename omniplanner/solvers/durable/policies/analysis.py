@@ -8,7 +8,7 @@ import numpy as np
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.solvers.durable.policies.cycle import Cycle, Layout, States, Tables
+from omniplanner.solvers.durable.policies.cycle import Cycle, StateLayout, States, Tables
 from omniplanner.solvers.durable.policies.rules import HeuristicRule, Rule
 from omniplanner.solvers.durable.policies.visits import Visits, simulated, stationary, tables_of
 from omniplanner.solvers.machine_code.calling import Floats, Ints
@@ -25,7 +25,7 @@ class RuleSolver(Solver):
     fallback: "RuleSolver | None" = None
 
     @abstractmethod
-    def rule(self, cycle: Cycle, reach: Layout | None = None) -> Rule | None:
+    def rule(self, cycle: Cycle, reach: StateLayout | None = None) -> Rule | None:
         """None past this solver's limits. If it can, the rule also answers for every state in `reach`."""
 
     def policy(self, product: Product, coverage: float | None, progress: Progress) -> Policy | None:

@@ -45,7 +45,7 @@ class States(NamedTuple):
         return States(self.stock, np.arange(len(orders)), pipelines)
 
 
-class Layout(NamedTuple):
+class StateLayout(NamedTuple):
     """Where each state lies in the kernels' flat arrays, within the bounds on an order and on the position.
 
     `columns` has a record for each combination of orders in transit, and `firsts[n]` is the first of those with
@@ -85,7 +85,7 @@ class Layout(NamedTuple):
 class Tables(NamedTuple):
     """A rule written out: its order and its shelf in every state of `layout`."""
 
-    layout: Layout
+    layout: StateLayout
     orders: Records
     shelves: Records
 
@@ -125,14 +125,14 @@ class Cycle:
         start = day[f"{channel}_tail"]
         return self.tables[start : start + day[f"{channel}_most"] + 1]
 
-    def layout(self, order: int, position: int, top: int, most_work: float) -> Layout | None:
+    def layout(self, order: int, position: int, top: int, most_work: float) -> StateLayout | None:
         """For these bounds, or None if one cycle through its states takes more than `most_work`."""
         bounds = np.zeros(1, BOUNDS)
         bounds["order"], bounds["position"], bounds["top"] = order, position, top
         _, _, columns, firsts, offsets = self.kernels.lay_out(*self.encoded, bounds, most_work)
-        return Layout(columns, firsts, offsets, order, position) if len(offsets) else None
+        return StateLayout(columns, firsts, offsets, order, position) if len(offsets) else None
 
-    def layout_of(self, solution: Solution) -> Layout:
+    def layout_of(self, solution: Solution) -> StateLayout:
         result = solution.result
         layout = self.layout(int(result["order_bound"]), int(result["position_bound"]), result["top"], math.inf)
         assert layout is not None

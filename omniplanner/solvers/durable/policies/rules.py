@@ -9,7 +9,7 @@ from omniplanner.domain.problems import ProblemKind
 from omniplanner.solvers import economics, heuristic
 from omniplanner.solvers.durable.mdp import KERNELS
 from omniplanner.solvers.durable.mdp.records import Request
-from omniplanner.solvers.durable.policies.cycle import Cycle, Layout, States, Tables
+from omniplanner.solvers.durable.policies.cycle import Cycle, StateLayout, States, Tables
 from omniplanner.solvers.durable.solving import Solution, solve
 from omniplanner.solvers.machine_code.calling import Ints, flag
 from omniplanner.solvers.results import Method, TooLarge
@@ -80,7 +80,7 @@ class ExactRule:
 
     def __init__(self, cycle: Cycle, solution: Solution) -> None:
         self._product = cycle.product
-        self.layout: Layout = cycle.layout_of(solution)
+        self.layout: StateLayout = cycle.layout_of(solution)
         self.order_table, self.shelf_table, self.worth = solution.arrays
         self.tables: Tables | None = Tables(self.layout, self.order_table, self.shelf_table)
         self.order_bound = int(solution.result["order_bound"])

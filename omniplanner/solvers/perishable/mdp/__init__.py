@@ -16,7 +16,7 @@ KERNELS = Kernels(
 )
 
 
-class Status(IntEnum):
+class PerishableStatus(IntEnum):
     """How an exact solve ended."""
 
     SOLVED = 0

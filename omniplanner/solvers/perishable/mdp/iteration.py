@@ -5,14 +5,18 @@ import numpy as np
 from omniplanner.solvers.machine_code.calling import Floats, Ints, Record, Records
 from omniplanner.solvers.machine_code.compiling import FLAG, FLOATS, INT, INTS, entry, inner
 from omniplanner.solvers.perishable.ewa import best_order, prospects
-from omniplanner.solvers.perishable.mdp import Status
+from omniplanner.solvers.perishable.mdp import PerishableStatus
 from omniplanner.solvers.perishable.mdp.day import TIMELINE, shelf_range, whole
 from omniplanner.solvers.perishable.mdp.layout import choices_to, in_stock, is_ceiling, step_size, strides_of
 from omniplanner.solvers.perishable.mdp.orders import before_ordering, choose_orders
 from omniplanner.solvers.perishable.mdp.step import Buffers, buffers_for, step
 from omniplanner.solvers.perishable.timeline import GIVEN
 
-_SOLVED, _GAVE_UP, _PRESSED = int(Status.SOLVED), int(Status.GAVE_UP), int(Status.PRESSED)
+_SOLVED, _GAVE_UP, _PRESSED = (
+    int(PerishableStatus.SOLVED),
+    int(PerishableStatus.GAVE_UP),
+    int(PerishableStatus.PRESSED),
+)
 _PATIENCE = 3  # a solve may take this many times the work that it was expected to be allowed
 _TOLERANCE = 50  # in ties a day: 5e-6 × price
 

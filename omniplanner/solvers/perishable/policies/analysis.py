@@ -8,10 +8,10 @@ import numpy as np
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers.machine_code.calling import Ints
-from omniplanner.solvers.perishable.heuristic import HeuristicRule
-from omniplanner.solvers.perishable.mornings import Morning, Rule
-from omniplanner.solvers.perishable.policies.cycle import Cycle
-from omniplanner.solvers.perishable.policies.visits import Totals, Visits, simulated, stationary
+from omniplanner.solvers.perishable.heuristic import PerishableHeuristicRule
+from omniplanner.solvers.perishable.mornings import Morning, PerishableRule
+from omniplanner.solvers.perishable.policies.cycle import PerishableCycle
+from omniplanner.solvers.perishable.policies.visits import DayMeans, PerishableVisits, simulated, stationary
 from omniplanner.solvers.protocol import TOO_LARGE, Solver, first_answer
 from omniplanner.solvers.results import Comparison, Figures, Policy, PolicyDay, TooLarge
 
@@ -22,28 +22,30 @@ _MOST_DAYS = 40_000  # simulated
 _LEVELS_ASKED = 100  # a longer table is interpolated
 
 
-class RuleSolver(Solver):
+class PerishableRuleSolver(Solver):
     """The base of the solvers for goods with a shelf life: it derives a solver's policy from its `rule`."""
 
-    fallback: "RuleSolver | None" = None
+    fallback: "PerishableRuleSolver | None" = None
 
     @abstractmethod
-    def rule(self, cycle: Cycle) -> Rule | None:
+    def rule(self, cycle: PerishableCycle) -> PerishableRule | None:
         """None past this solver's limits."""
 
     def policy(self, product: Product, coverage: float | None, progress: Progress) -> Policy | None:
-        cycle = Cycle(product, coverage, progress)
+        cycle = PerishableCycle(product, coverage, progress)
         rule = self.rule(cycle)
         return None if rule is None else evaluate(cycle, rule)[0]
 
 
-def compare(solver: RuleSolver, product: Product, coverage: float | None, progress: Progress) -> Comparison:
+def compare(
+    solver: PerishableRuleSolver, product: Product, coverage: float | None, progress: Progress
+) -> Comparison:
     """The heuristic beside `solver`, or beside its fallback. If simulated, both meet the same demand."""
-    cycle = Cycle(product, coverage, progress)
+    cycle = PerishableCycle(product, coverage, progress)
     rule = first_answer(solver, lambda each: each.rule(cycle))
     best, _ = evaluate(cycle, rule)
     usual, visits = evaluate(
-        cycle, HeuristicRule(cycle.timeline, coverage), like=rule if best.simulated else None
+        cycle, PerishableHeuristicRule(cycle.timeline, coverage), like=rule if best.simulated else None
     )
     order_errors, split_errors = [], []
     for day, each in zip(cycle.days, visits, strict=True):
@@ -58,8 +60,11 @@ def compare(solver: RuleSolver, product: Product, coverage: float | None, progre
 
 
 def evaluate(
-    cycle: Cycle, rule: Rule, work_limit: float = WORK_LIMIT, like: Rule | None = None
-) -> tuple[Policy, list[Visits]]:
+    cycle: PerishableCycle,
+    rule: PerishableRule,
+    work_limit: float = WORK_LIMIT,
+    like: PerishableRule | None = None,
+) -> tuple[Policy, list[PerishableVisits]]:
     """From the stationary distribution if that fits the limits, or else simulated as for `like`."""
     affordable = work_limit / ((like or rule).work + 1)
     visits = None if like else stationary(cycle, rule, min(affordable / 2, _MOST_STATES))
@@ -67,7 +72,7 @@ def evaluate(
     if visits is None:
         laps = -(-max(4 * cycle.span, 56) // cycle.length)
         runs = max(16, int(min(affordable, _MOST_DAYS) / (laps * cycle.length)))
-        visits = simulated(cycle, rule, runs, laps, HeuristicRule(cycle.timeline, cycle.coverage))
+        visits = simulated(cycle, rule, runs, laps, PerishableHeuristicRule(cycle.timeline, cycle.coverage))
     most = max(int(each.states.sum(axis=1).max()) + int(each.orders.max()) for each in visits)
     if most > _MOST_STOCK:
         raise TooLarge(TOO_LARGE())
@@ -78,9 +83,9 @@ def evaluate(
     return Policy(rule.method, days, _figures(cycle, visits), simulated=noisy), visits
 
 
-def _figures(cycle: Cycle, visits: list[Visits]) -> Figures:
+def _figures(cycle: PerishableCycle, visits: list[PerishableVisits]) -> Figures:
     product, weeks = cycle.product, cycle.length / 7
-    week = Totals(*(np.sum([each.totals for each in visits], axis=0) / weeks).tolist())
+    week = DayMeans(*(np.sum([each.totals for each in visits], axis=0) / weeks).tolist())
     stock = shelf = orders = 0.0
     eves = []
     for day, each in zip(cycle.days, visits, strict=True):
@@ -122,7 +127,9 @@ def _fill_rate(sold: float, lost: float) -> float:
     return sold / (sold + lost) if sold + lost else 1.0
 
 
-def _policy_day(cycle: Cycle, rule: Rule, day: int, visits: Visits, levels: int) -> PolicyDay:
+def _policy_day(
+    cycle: PerishableCycle, rule: PerishableRule, day: int, visits: PerishableVisits, levels: int
+) -> PolicyDay:
     """The tables are by the stock alone, so they assume the usual orders in transit and the usual ages."""
     morning, product = cycle.morning(day), cycle.product
     stock = morning.stock(visits.states)
@@ -153,7 +160,7 @@ def _policy_day(cycle: Cycle, rule: Rule, day: int, visits: Visits, levels: int)
     )
 
 
-def _usual_ages(morning: Morning, visits: Visits, levels: Ints) -> Ints:
+def _usual_ages(morning: Morning, visits: PerishableVisits, levels: Ints) -> Ints:
     """For each stock level, the ages of the likeliest state with about as much, and any more units as new."""
     states = visits.states * morning.in_stock
     stock = states.sum(axis=1)

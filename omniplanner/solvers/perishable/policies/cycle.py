@@ -9,7 +9,7 @@ from omniplanner.solvers.perishable.timeline import Timeline, cycle_length, long
 from omniplanner.solvers.timetable import NO_ORDER, all_year
 
 
-class Cycle:
+class PerishableCycle:
     """A product from its next order day on, without stock, open orders and events.
 
     `days` are one cycle of its timeline, from a `start` at which batches of every age can be in stock.

@@ -8,8 +8,8 @@ import numpy as np
 
 from omniplanner.solvers.formulas import demand_tail
 from omniplanner.solvers.machine_code.calling import Floats, Ints
-from omniplanner.solvers.perishable.mornings import Customers, Morning, Rule
-from omniplanner.solvers.perishable.policies.cycle import Cycle
+from omniplanner.solvers.perishable.mornings import Customers, Morning, PerishableRule
+from omniplanner.solvers.perishable.policies.cycle import PerishableCycle
 from omniplanner.solvers.selling import DaySales
 
 _MOST_OUTCOMES = 60_000  # of one day's demand
@@ -17,7 +17,7 @@ _MOST_MOVES = 2_000_000  # between states
 _MOST_SWEEPS = 3000
 
 
-class Totals(NamedTuple):
+class DayMeans(NamedTuple):
     """What a day comes to, on average."""
 
     store_sold: float
@@ -31,25 +31,27 @@ class Totals(NamedTuple):
     wasted: float
 
 
-class Visits(NamedTuple):
+class PerishableVisits(NamedTuple):
     """One day of the cycle: its states before ordering, how often each occurs, and the rule's decisions."""
 
     states: Ints
     chances: Floats
     orders: Ints
     shelves: Ints
-    totals: Totals
+    totals: DayMeans
 
 
 def _measures(sales: DaySales, customers: Customers) -> Floats:
-    """`Totals` but for the waste, with a column for each outcome."""
+    """`DayMeans` but for the waste, with a column for each outcome."""
     lost = customers.store - sales.store, customers.online - sales.online
     return np.array(
         [sales.store, sales.online, *lost, lost[0] == 0, lost[1] == 0, sales.picked, sales.fetched], float
     )
 
 
-def simulated(cycle: Cycle, rule: Rule, runs: int, laps: int, warm_up: Rule) -> list[Visits]:
+def simulated(
+    cycle: PerishableCycle, rule: PerishableRule, runs: int, laps: int, warm_up: PerishableRule
+) -> list[PerishableVisits]:
     """From `laps` cycles of seeded runs, which the quick rule `warm_up` brings to their usual stock first."""
     random = np.random.default_rng(0)
     settling = -(-cycle.span // cycle.length)
@@ -76,14 +78,18 @@ def simulated(cycle: Cycle, rule: Rule, runs: int, laps: int, warm_up: Rule) -> 
     found = []
     for day in cycle.days:
         all_states, all_orders, all_shelves, totals = zip(*seen[day], strict=True)
-        chances, means = np.full(runs * laps, 1 / (runs * laps)), Totals(*np.mean(totals, axis=0).tolist())
+        chances, means = np.full(runs * laps, 1 / (runs * laps)), DayMeans(*np.mean(totals, axis=0).tolist())
         found.append(
-            Visits(np.vstack(all_states), chances, np.hstack(all_orders), np.hstack(all_shelves), means)
+            PerishableVisits(
+                np.vstack(all_states), chances, np.hstack(all_orders), np.hstack(all_shelves), means
+            )
         )
     return found
 
 
-def stationary(cycle: Cycle, rule: Rule, most_states: float) -> list[Visits] | None:
+def stationary(
+    cycle: PerishableCycle, rule: PerishableRule, most_states: float
+) -> list[PerishableVisits] | None:
     """Over the states that the rule reaches from an empty store. None if they are too many."""
     days = [_Day(cycle.morning(day)) for day in cycle.days]
     if not all(day.fits for day in days):
@@ -137,14 +143,14 @@ class _Day:
         unseen: Ints = states[firsts[~np.isin(keys, self.keys)]]
         return unseen
 
-    def add(self, states: Ints, rule: Rule, following: "_Day", most_moves: int) -> Ints | None:
+    def add(self, states: Ints, rule: PerishableRule, following: "_Day", most_moves: int) -> Ints | None:
         """Decide in these new states. Returns the states that they lead to, or None past `most_moves`."""
         morning, reached = self.morning, [np.zeros((0, len(following.morning.places)), np.int64)]
         if not len(states):
             return reached[0]
         orders, shelves = rule.decide(morning.day, states)
         placed = morning.with_orders(states, orders)
-        totals = np.empty((len(states), len(Totals._fields)))
+        totals = np.empty((len(states), len(DayMeans._fields)))
         groups = defaultdict(list)
         for row, split in enumerate(zip(morning.stock(placed).tolist(), shelves.tolist(), strict=True)):
             groups[split].append(row)
@@ -189,9 +195,9 @@ class _Day:
         order = np.argsort(following.keys)
         return sources, order[np.searchsorted(following.keys[order], keys)], chances
 
-    def visits(self, chances: Floats) -> Visits:
+    def visits(self, chances: Floats) -> PerishableVisits:
         states, orders, shelves, totals = (np.concatenate(each) for each in zip(*self._decided, strict=True))
-        return Visits(states, chances, orders, shelves, Totals(*(chances @ totals).tolist()))
+        return PerishableVisits(states, chances, orders, shelves, DayMeans(*(chances @ totals).tolist()))
 
 
 def _outcomes(morning: Morning) -> tuple[Customers, Floats] | None:

@@ -7,7 +7,7 @@ from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.builders.conversions import Conversions
 from omniplanner.spreadsheets.reading.builders.inputs import records
-from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
+from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.contents.arithmetic import numbers
 from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.parsing.text import listed, quoted
@@ -31,7 +31,7 @@ _UNKNOWN_PARTS = ProblemKind(
 
 
 def read_kits(
-    tables: Sequence[Table], catalogue: Catalogue, base: tuple[KitPart, ...], conversions: Conversions
+    tables: Sequence[Table], catalogue: ProductLookup, base: tuple[KitPart, ...], conversions: Conversions
 ) -> tuple[KitPart, ...]:
     """A later table's kit takes the place of an earlier one's, and a Kits table that of an export."""
     kits: dict[str, list[KitPart]] = {}
@@ -53,7 +53,7 @@ def read_kits(
     return tuple(part for parts in kits.values() for part in parts) if given else base
 
 
-def _rows(table: Table, catalogue: Catalogue, conversions: Conversions) -> list[KitPart]:
+def _rows(table: Table, catalogue: ProductLookup, conversions: Conversions) -> list[KitPart]:
     """A blank Kit continues the one above."""
     parts, kit = [], ""
     skus = table.text("sku").combine(

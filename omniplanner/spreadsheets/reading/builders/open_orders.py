@@ -6,7 +6,7 @@ from omniplanner.domain.columns import DEFAULT_COLUMNS
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.store import Store
-from omniplanner.domain.supplier_calendar import Calendars
+from omniplanner.domain.supplier_calendar import SupplierCalendars
 from omniplanner.domain.units import tidy
 from omniplanner.spreadsheets.reading.parsing import dates
 from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, fold, quoted, words
@@ -33,7 +33,7 @@ class DueDates:
             values |= layers.given(sku)[0] if sku in store.products else store.settings.values
         if sku in self._store.products and sku in self._edited.products:
             values |= {**self._store.products[sku].read, **self._edited.products[sku].typed}
-        return placed + timedelta(Calendars((), placed).of(sku, values).delivery_day(0))
+        return placed + timedelta(SupplierCalendars((), placed).of(sku, values).delivery_day(0))
 
 
 def outstanding(table: Table, index: int, quantity: float) -> float:

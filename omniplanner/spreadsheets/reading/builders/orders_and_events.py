@@ -13,7 +13,7 @@ from omniplanner.domain.units import tidy
 from omniplanner.spreadsheets.reading.builders.conversions import Conversions
 from omniplanner.spreadsheets.reading.builders.inputs import records
 from omniplanner.spreadsheets.reading.builders.open_orders import DueDates, outstanding
-from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
+from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.builders.products import identities
 from omniplanner.spreadsheets.reading.contents.orders import OWED, UNDATED
 from omniplanner.spreadsheets.reading.diagnostics import Topic
@@ -68,10 +68,10 @@ _EVENT_ROW_ENDS_FIRST = ProblemKind(
 )
 
 
-class Dated:
+class DatedTables:
     """Reads these tables for one catalogue."""
 
-    def __init__(self, catalogue: Catalogue, conversions: Conversions, due: DueDates) -> None:
+    def __init__(self, catalogue: ProductLookup, conversions: Conversions, due: DueDates) -> None:
         self._due = due
         self._conversions = conversions
         self._catalogue = catalogue

@@ -11,7 +11,7 @@ from omniplanner.spreadsheets.reading.parsing.text import clean, fold, loosely
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 
-class Catalogue:
+class ProductLookup:
     """The products read so far, indexed so that a row of sales, orders or events can find the one it means."""
 
     def __init__(self, products: Mapping[str, Inputs], left_out: Iterable[str] = ()) -> None:

@@ -9,7 +9,7 @@ from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import WHOLE_ROW, Inputs
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.builders.inputs import added, overlaid, records
-from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
+from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.builders.stock_parts import Parts
 from omniplanner.spreadsheets.reading.builders.stock_rows import settled
 from omniplanner.spreadsheets.reading.builders.supplier_lists import may_be_foreign, warn_of_changes
@@ -66,7 +66,7 @@ def identities(table: Table) -> Cells[Parsed]:
     return Cells(skus.values + names.values, np.where(blank, names.codes + len(skus.values), skus.codes))
 
 
-def read_products(tables: Sequence[Table], base: Mapping[str, Inputs]) -> Catalogue:
+def read_products(tables: Sequence[Table], base: Mapping[str, Inputs]) -> ProductLookup:
     """Joined on SKU, or else on name. A later table's value wins."""
     products = dict(base)
     left_out: set[str] = set()
@@ -80,7 +80,7 @@ def read_products(tables: Sequence[Table], base: Mapping[str, Inputs]) -> Catalo
             limits.check(len(products), limits.PRODUCTS, "products")
         left_out |= table.left_out
         done.append(table)
-    return Catalogue(products, left_out)
+    return ProductLookup(products, left_out)
 
 
 def _in_order(tables: Sequence[Table]) -> list[Table]:
@@ -149,7 +149,7 @@ def _warn_of_shared(table: Table, shared: dict[str, int]) -> None:
 def _joined(
     earlier: dict[str, Inputs], later: dict[str, Inputs], table: Table, done: list[Table]
 ) -> dict[str, Inputs]:
-    catalogue = Catalogue(earlier)
+    catalogue = ProductLookup(earlier)
     matches: dict[str, str] = {sku: sku for sku in later if sku in earlier}  # the earlier key → the later
     for sku, row in later.items():
         if sku not in earlier:
@@ -197,7 +197,7 @@ def _has_own_sku(inputs: Inputs) -> bool:
     return "sku" in inputs.read and not barcode_key(str(inputs.read["sku"]))
 
 
-def _report_unmatched(table: Table, new: list[str], absent: list[str], earlier: Catalogue) -> None:
+def _report_unmatched(table: Table, new: list[str], absent: list[str], earlier: ProductLookup) -> None:
     if new:
         message = _PRODUCTS_ONLY_IN_LATER_FILE(products=len(new), skus=listed(new))
         table.say(Severity.WARNING, message.adding(earlier.hint(new)), sku=new[0] if len(new) == 1 else None)

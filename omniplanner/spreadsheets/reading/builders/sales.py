@@ -18,7 +18,7 @@ from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.builders.channels import online_rows
 from omniplanner.spreadsheets.reading.builders.conversions import Conversions
 from omniplanner.spreadsheets.reading.builders.prices import SoldRows, with_prices, without_price
-from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
+from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.builders.products import identities
 from omniplanner.spreadsheets.reading.builders.sold_kits import parts_in_kits
 from omniplanner.spreadsheets.reading.builders.sold_products import (
@@ -53,7 +53,9 @@ _BLANK_SALES_CELL = ProblemKind(
 )
 
 
-def with_sales(store: Store, tables: Sequence[Table], catalogue: Catalogue, conversions: Conversions) -> Store:
+def with_sales(
+    store: Store, tables: Sequence[Table], catalogue: ProductLookup, conversions: Conversions
+) -> Store:
     """With the tables' sales, if a row can be used, and with their prices for the products that have none."""
     if any(not table.match.beside_products for table in tables):  # they are more exact than one total
         spare = [each for each in tables if each.match.beside_products and LETTER not in each.fields]
@@ -85,7 +87,7 @@ def _shop_of(table: Table) -> str:
 
 def _read(
     table: Table,
-    catalogue: Catalogue,
+    catalogue: ProductLookup,
     conversions: Conversions,
     kits: Sequence[KitPart],
     index: dict[str, int],

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omniplanner.domain.problems import ProblemKind, Severity, counted
-from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
+from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.contents.sold_columns import splits
 from omniplanner.spreadsheets.reading.contents.sold_variants import PLAIN_NAME, VARIANT
@@ -44,7 +44,7 @@ _SECOND_SKU = ProblemKind(
 )
 
 
-def leave_out_charges(table: Table, catalogue: Catalogue) -> None:
+def leave_out_charges(table: Table, catalogue: ProductLookup) -> None:
     """Tips, custom amounts, shipping and the like. A product of that name has a SKU, or is in the list."""
     if "name" not in table.fields or (has_sku := table.filled(["sku"])).all():
         return
@@ -61,7 +61,7 @@ def leave_out_charges(table: Table, catalogue: Catalogue) -> None:
         table.keep(~rows)
 
 
-def blank_catch_all_skus(table: Table, catalogue: Catalogue) -> None:
+def blank_catch_all_skus(table: Table, catalogue: ProductLookup) -> None:
     """A code that no product has, and under which different things are sold, is no SKU."""
     if not {"sku", "name"} <= table.fields.keys():
         return
@@ -97,7 +97,7 @@ def blank_catch_all_skus(table: Table, catalogue: Catalogue) -> None:
 
 
 def products_sold(
-    table: Table, named: Cells[Parsed], day: NDArray[Any], catalogue: Catalogue, index: dict[str, int]
+    table: Table, named: Cells[Parsed], day: NDArray[Any], catalogue: ProductLookup, index: dict[str, int]
 ) -> NDArray[Any]:
     """Each row's product, as a number in `index`, which grows. `named` holds its SKU or else its name."""
     rows = np.full(len(named.values), -1)
@@ -153,7 +153,7 @@ def _earlier_skus(
     table: Table,
     named: Cells[Parsed],
     day: NDArray[Any],
-    catalogue: Catalogue,
+    catalogue: ProductLookup,
     keys: dict[int, str],
     lost: dict[int, str],
 ) -> dict[int, str]:

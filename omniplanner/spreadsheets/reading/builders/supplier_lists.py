@@ -12,7 +12,7 @@ from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import WHOLE_ROW, Inputs, Store
 from omniplanner.domain.units import symbol_of, tidy
 from omniplanner.spreadsheets.reading.builders.inputs import overlaid, records
-from omniplanner.spreadsheets.reading.builders.product_lookup import Catalogue
+from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.builders.stock_rows import CASE_SIZE_MISSING, in_own_unit, with_unit_cost
 from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.parsing.packs import units_in
@@ -51,7 +51,7 @@ def with_supplier_lists(tables: Sequence[Table], store: Store) -> Mapping[str, I
     """The store's products with their costs, packs and codes. A list adds no product."""
     products = dict(store.products)
     for table in tables:
-        catalogue, layers = Catalogue(products), Layers(replace(store, products=products))
+        catalogue, layers = ProductLookup(products), Layers(replace(store, products=products))
         by_code = defaultdict(list)  # variants may share one
         for sku, each in products.items():
             by_code[loosely(str(each.values.get("supplier_sku", "")))].append(sku)
@@ -79,7 +79,7 @@ def with_supplier_lists(tables: Sequence[Table], store: Store) -> Mapping[str, I
     return products
 
 
-def _products_of(read: dict[str, Any], catalogue: Catalogue, by_code: Mapping[str, list[str]]) -> list[str]:
+def _products_of(read: dict[str, Any], catalogue: ProductLookup, by_code: Mapping[str, list[str]]) -> list[str]:
     for key in filter(read.__contains__, _CODES):
         if key != "supplier_sku" and (sku := catalogue.find(read[key])):
             return [sku]

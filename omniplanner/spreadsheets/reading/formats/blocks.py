@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omniplanner.spreadsheets.reading.cells import Cell, Cells
-from omniplanner.spreadsheets.reading.formats.grid import Batch, Trim
+from omniplanner.spreadsheets.reading.formats.grid import RowChunk, Trim
 
 _QUOTE, _LINE_END, _SPACE = b'"\n '
 _WORD = 8
@@ -19,7 +19,7 @@ _MASKS = np.array([(1 << 8 * size) - 1 for size in range(_WORD + 1)], np.uint64)
 _MIX = np.uint64(0x9E3779B97F4A7C15)  # odd, so multiplying by it loses nothing
 
 
-class Block(Batch):
+class Block(RowChunk):
     def __init__(self, raw: bytes, ends: NDArray[Any], width: int) -> None:
         self.rows = len(ends) // width
         self._raw = raw + bytes(_LONGEST_HASHED + _WORD)

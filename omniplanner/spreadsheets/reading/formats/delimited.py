@@ -16,7 +16,7 @@ from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.blocks import split
 from omniplanner.spreadsheets.reading.formats.encodings import guess_encoding, known_encoding, survey
-from omniplanner.spreadsheets.reading.formats.grid import HEAD_ROWS, Batch, Body, Grid, Row, Rows
+from omniplanner.spreadsheets.reading.formats.grid import HEAD_ROWS, Body, CellGrid, Row, RowChunk, Rows
 from omniplanner.spreadsheets.reading.synonyms import is_known
 
 if TYPE_CHECKING:
@@ -75,7 +75,7 @@ _WEB_PAGE_OR_DATA_FILE = ProblemKind(
 )
 
 
-class Delimited(Grid):
+class Delimited(CellGrid):
     """A CSV or similar text file. It guesses its encoding and separator, and reads its rows in batches."""
 
     separator: str
@@ -121,7 +121,7 @@ class Delimited(Grid):
             except UnicodeError:
                 raise UserError(_WRONG_ENCODING(encoding=self.encoding)) from None
 
-    def _batches(self, start: int, body: Body, progress: Progress) -> Iterator[Batch]:
+    def _batches(self, start: int, body: Body, progress: Progress) -> Iterator[RowChunk]:
         width = self._width(start)
         with self._text() as text:
             for _ in islice(_records(text, self.separator), start):

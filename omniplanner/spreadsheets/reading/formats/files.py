@@ -13,7 +13,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.diagnostics import DAMAGED
 from omniplanner.spreadsheets.reading.formats.delimited import Delimited, Opener
-from omniplanner.spreadsheets.reading.formats.grid import Grid
+from omniplanner.spreadsheets.reading.formats.grid import CellGrid
 
 _ZIP, _GZIP, _OLE = b"PK", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 _OTHER_KINDS = {
@@ -59,7 +59,7 @@ _ZIP_WITHOUT_TABLES = ProblemKind(
 )
 
 
-def open_file(path: Path, encoding: str | None, progress: Progress) -> list[list[Grid]]:
+def open_file(path: Path, encoding: str | None, progress: Progress) -> list[list[CellGrid]]:
     """The grids of the file or, for a zip, of each file in it."""
     with explained(path.name):
         if path.is_dir():
@@ -95,7 +95,9 @@ def explained(file: str, sheet: str | None = None) -> Iterator[None]:
         raise UserError(_FILE_READ_FAILED(reason=reason) if reason else DAMAGED(), file) from None
 
 
-def _open(name: str, opener: Opener, encoding: str | None, progress: Progress, depth: int) -> list[list[Grid]]:
+def _open(
+    name: str, opener: Opener, encoding: str | None, progress: Progress, depth: int
+) -> list[list[CellGrid]]:
     progress.report(f"Reading {name}")
     with opener() as stream:
         start = stream.read(16)

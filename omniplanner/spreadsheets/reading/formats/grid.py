@@ -28,7 +28,7 @@ class Trim(Enum):
     FIRST_WORD = auto()
 
 
-class Batch(ABC):
+class RowChunk(ABC):
     """Some consecutive rows."""
 
     rows: int
@@ -42,7 +42,7 @@ class Batch(ABC):
         return np.fromiter(map(hash, cells.values), np.int64, len(cells.values))[cells.codes]
 
 
-class Rows(Batch):
+class Rows(RowChunk):
     """Rows of one length, end to end."""
 
     def __init__(self, cells: list[Any], width: int) -> None:
@@ -73,7 +73,7 @@ class Body:
     unique: set[int] = field(default_factory=set)  # columns that are known to have no value twice
 
 
-class Grid(ABC):
+class CellGrid(ABC):
     """One sheet of a workbook, or one delimited file."""
 
     file: str
@@ -90,7 +90,7 @@ class Grid(ABC):
         """The first rows, from row 1 and column A."""
 
     @abstractmethod
-    def _batches(self, start: int, body: Body, progress: Progress) -> Iterator[Batch]:
+    def _batches(self, start: int, body: Body, progress: Progress) -> Iterator[RowChunk]:
         """The rows from index `start` on. `body` holds the count so far, and takes their faults."""
 
     def body(

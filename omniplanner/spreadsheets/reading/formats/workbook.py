@@ -14,7 +14,7 @@ from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.diagnostics import DAMAGED, LOCKED
 from omniplanner.spreadsheets.reading.formats import archives, ods, xlsb, xlsx
-from omniplanner.spreadsheets.reading.formats.grid import HEAD_ROWS, Batch, Body, Grid, Row, Rows
+from omniplanner.spreadsheets.reading.formats.grid import HEAD_ROWS, Body, CellGrid, Row, RowChunk, Rows
 
 _BATCH_CELLS = 50_000
 
@@ -35,7 +35,7 @@ class _Content(NamedTuple):
     rows: Callable[[], Iterator[list[Any]]]  # from row 1 and column A; those from `first` on are `width` long
 
 
-class Sheet(Grid):
+class WorkbookSheet(CellGrid):
     """One sheet of a workbook, whose cells are loaded only when they are asked for."""
 
     def __init__(self, file: str, name: str, hidden: bool, load: Callable[[], _Content]) -> None:
@@ -48,7 +48,7 @@ class Sheet(Grid):
             content = self._load()
             return [_plain(row) for row in islice(content.rows(), content.first + HEAD_ROWS)]
 
-    def _batches(self, start: int, body: Body, progress: Progress) -> Iterator[Batch]:
+    def _batches(self, start: int, body: Body, progress: Progress) -> Iterator[RowChunk]:
         with _guarded():
             content = self._load()
             rows = islice(content.rows(), start, None)
@@ -57,7 +57,7 @@ class Sheet(Grid):
                 yield Rows(_plain(cells), content.width)
 
 
-def open_zipped(file: str, data: bytes, progress: Progress) -> list[Grid]:
+def open_zipped(file: str, data: bytes, progress: Progress) -> list[CellGrid]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with archives.archive(data) as opened:
@@ -78,13 +78,15 @@ def open_zipped(file: str, data: bytes, progress: Progress) -> list[Grid]:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     kept: dict[str, _Content] = {}
     return [
-        Sheet(file, each.name, each.visible != SheetVisibleEnum.Visible, partial(_load, book, each.name, kept))
+        WorkbookSheet(
+            file, each.name, each.visible != SheetVisibleEnum.Visible, partial(_load, book, each.name, kept)
+        )
         for each in book.sheets_metadata
         if each.typ == SheetTypeEnum.WorkSheet
     ]
 
 
-def open_xls(file: str, data: bytes) -> list[Grid]:
+def open_xls(file: str, data: bytes) -> list[CellGrid]:
     """With xlrd, because calamine blanks error cells and an xls cannot be mended beforehand."""
     if "EncryptedPackage".encode("utf-16-le") in data:
         raise UserError(LOCKED())
@@ -94,7 +96,10 @@ def open_xls(file: str, data: bytes) -> list[Grid]:
 
     with _guarded():
         book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
-    return [Sheet(file, each.name, bool(each.visibility), partial(_load_xls, each)) for each in book.sheets()]
+    return [
+        WorkbookSheet(file, each.name, bool(each.visibility), partial(_load_xls, each))
+        for each in book.sheets()
+    ]
 
 
 def _load(book: Any, name: str, kept: dict[str, _Content]) -> _Content:

@@ -1,7 +1,7 @@
 """The items and sales that accounting programs export."""
 
 from omniplanner.domain.sources import TableKind
-from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, Layout, Rule
+from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, Layout, RowFilter
 from omniplanner.spreadsheets.reading.layouts.product_exports import INACTIVE
 from omniplanner.spreadsheets.reading.synonyms import SERVICE
 
@@ -40,7 +40,7 @@ ACCOUNTING_EXPORTS = (
             "site": "Warehouse Name|Location Name",
             "ignored": "Product ID|Item ID",
         },
-        refunds=Rule("name", ANYTHING),
+        refunds=RowFilter("name", ANYTHING),
         decimal=".",
     ),
     Layout(
@@ -79,8 +79,8 @@ ACCOUNTING_EXPORTS = (
             "created": "Created Time",
             "ignored": "Item ID",
         },
-        leave_out=(*INACTIVE, Rule("type", f"{SERVICE}|digital service", "services")),
-        untracked=Rule("tracked", "Sales|Purchases|Sales and Purchases"),
+        leave_out=(*INACTIVE, RowFilter("type", f"{SERVICE}|digital service", "services")),
+        untracked=RowFilter("tracked", "Sales|Purchases|Sales and Purchases"),
         decimal=".",
     ),
     Layout(
@@ -100,8 +100,8 @@ ACCOUNTING_EXPORTS = (
             "status": "Status",
             "active": "Active",
         },
-        leave_out=(*INACTIVE, Rule("type", f"{SERVICE}|Bundle|Group|Category", "not goods")),
-        untracked=Rule("type", "Non-inventory"),
+        leave_out=(*INACTIVE, RowFilter("type", f"{SERVICE}|Bundle|Group|Category", "not goods")),
+        untracked=RowFilter("type", "Non-inventory"),
         name_has_path=True,
         decimal=".",
     ),

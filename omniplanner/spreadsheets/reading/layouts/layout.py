@@ -21,7 +21,7 @@ class Shape(Enum):
     ONE_TOTAL = auto()  # for each product, and no date
 
 
-class Rule(NamedTuple):
+class RowFilter(NamedTuple):
     """Picks the rows whose `role` cell is one of `words`, or is a list separated by commas that holds one."""
 
     role: str
@@ -81,9 +81,9 @@ class Layout:
     rest_are_locations: bool = False  # every other column is a location's stock
     grouped_by: str = ""  # the role that serves as `group` too
     inherited: tuple[str, ...] = ()  # roles that only a group's first row fills in
-    leave_out: tuple[Rule, ...] = ()
-    untracked: Rule | None = None  # rows whose stock figure means nothing
-    refunds: Rule | None = None  # rows whose units subtract, whatever their sign
+    leave_out: tuple[RowFilter, ...] = ()
+    untracked: RowFilter | None = None  # rows whose stock figure means nothing
+    refunds: RowFilter | None = None  # rows whose units subtract, whatever their sign
     blanks: str = ""  # words that stand for no number
     no_option: str = ""  # what a product without variants has as its option
     till: str | None = None  # the channels that are the store's, where every other one is known to be online
@@ -93,7 +93,7 @@ class Layout:
     row_per_lot: bool = False  # a product may have many rows, in locations such as WH/Stock/Shelf 1
     decimal: str | None = None  # its decimal mark, where the numbers don't show it
     date_order: str | None = None  # likewise
-    parents: Rule | None = None  # rows that only describe the variants of their group, if it has any
+    parents: RowFilter | None = None  # rows that only describe the variants of their group, if it has any
     labelled_options: bool = False  # an option is written with its label, as in `Size:S`
     row_per_unit: bool = False  # a row of sales without units is one unit
     spare_sku: str = ""  # the role whose code stands for a blank SKU

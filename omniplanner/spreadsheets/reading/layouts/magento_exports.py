@@ -1,7 +1,7 @@
 """The products, stock and sales that Magento 2 (Adobe Commerce) exports."""
 
 from omniplanner.domain.sources import TableKind
-from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, Layout, Rule
+from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, Layout, RowFilter
 
 MAGENTO_EXPORTS = (
     Layout(
@@ -21,13 +21,13 @@ MAGENTO_EXPORTS = (
             "ignored": "description|allow_backorders|created_at",
         },
         leave_out=(
-            Rule("view", ANYTHING, "translations for a store view"),
-            Rule("type", "configurable|grouped", "parents of other products"),
-            Rule("type", "bundle", "bundles"),
-            Rule("type", "virtual|downloadable|giftcard", "not goods"),
-            Rule("status", "2|0", "disabled"),
+            RowFilter("view", ANYTHING, "translations for a store view"),
+            RowFilter("type", "configurable|grouped", "parents of other products"),
+            RowFilter("type", "bundle", "bundles"),
+            RowFilter("type", "virtual|downloadable|giftcard", "not goods"),
+            RowFilter("status", "2|0", "disabled"),
         ),
-        untracked=Rule("tracked", "0", unless="tracked_as_usual"),
+        untracked=RowFilter("tracked", "0", unless="tracked_as_usual"),
         decimal=".",
     ),
     Layout(

@@ -1,7 +1,7 @@
 """The orders and listings that marketplaces export."""
 
 from omniplanner.domain.sources import TableKind
-from omniplanner.spreadsheets.reading.layouts.layout import Layout, Rule
+from omniplanner.spreadsheets.reading.layouts.layout import Layout, RowFilter
 from omniplanner.spreadsheets.reading.layouts.row_words import CANCELLED
 
 _PRODUCTS, _SALES = TableKind.PRODUCTS, TableKind.SALES
@@ -38,7 +38,7 @@ MARKETPLACE_EXPORTS = (
             "second_status": "item-status",
             "sent_by": "fulfillment-channel",
         },
-        leave_out=(Rule("status", CANCELLED, "cancelled"),),
+        leave_out=(RowFilter("status", CANCELLED, "cancelled"),),
         online=True,
         decimal=".",
     ),

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from omniplanner.domain.sources import TableKind
-from omniplanner.spreadsheets.reading.layouts.layout import Layout, Rule
+from omniplanner.spreadsheets.reading.layouts.layout import Layout, RowFilter
 from omniplanner.spreadsheets.reading.layouts.row_words import CANCELLED
 from omniplanner.spreadsheets.reading.layouts.sales_exports import PERIOD
 from omniplanner.spreadsheets.reading.synonyms import (
@@ -51,7 +51,10 @@ OWN_SALES = Layout(
         "site": "Store|Store name|Shop|Branch|Outlet|Location|Site|Filiale|Standort|Magasin|Tienda|Sucursal|"
         "Negozio|Winkel",
     },
-    leave_out=(Rule("status", CANCELLED, "cancelled"), Rule("status", "failed|declined", "never paid")),
+    leave_out=(
+        RowFilter("status", CANCELLED, "cancelled"),
+        RowFilter("status", "failed|declined", "never paid"),
+    ),
 )
 PERIOD_LAYOUTS = (
     replace(

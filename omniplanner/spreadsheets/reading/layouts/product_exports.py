@@ -2,15 +2,15 @@
 
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.layouts import positions, row_words
-from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, BLANK, Layout, Rule
+from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, BLANK, Layout, RowFilter
 from omniplanner.spreadsheets.reading.parsing.values import NO, YES
 from omniplanner.spreadsheets.reading.synonyms import SERVICE
 
 _PRODUCTS = TableKind.PRODUCTS
 INACTIVE = (
-    Rule("status", row_words.INACTIVE, "inactive"),
-    Rule("active", NO, "inactive"),
-    Rule("archived", YES, "inactive"),
+    RowFilter("status", row_words.INACTIVE, "inactive"),
+    RowFilter("active", NO, "inactive"),
+    RowFilter("archived", YES, "inactive"),
 )
 
 
@@ -78,7 +78,7 @@ PRODUCT_EXPORTS = (
             "on_hand": "inventory",
             **options("productOptionDescription#|productOptionChoices#", 6),
         },
-        parents=Rule("type", "Product"),
+        parents=RowFilter("type", "Product"),
         inherited=("name", "category", "price", "cost"),
         labelled_options=True,
         blanks="InStock",
@@ -98,7 +98,7 @@ PRODUCT_EXPORTS = (
             **options("Option Value #", 6),
         },
         inherited=("name", "category", "type"),
-        leave_out=(Rule("type", f"{SERVICE}|Digital|Gift card", "not goods"),),
+        leave_out=(RowFilter("type", f"{SERVICE}|Digital|Gift card", "not goods"),),
         decimal=".",
     ),
     Layout(
@@ -116,9 +116,9 @@ PRODUCT_EXPORTS = (
             "no_revenue": "Non-revenue item",
         },
         spare_sku="barcode",
-        parents=Rule("attribute", ANYTHING),
+        parents=RowFilter("attribute", ANYTHING),
         inherited=("category",),
-        leave_out=(Rule("no_revenue", YES, "not goods"),),
+        leave_out=(RowFilter("no_revenue", YES, "not goods"),),
         decimal=".",
     ),
     Layout(
@@ -141,8 +141,8 @@ PRODUCT_EXPORTS = (
             "archived": "Archived|Archive",
         },
         spare_sku="id",
-        leave_out=(Rule("archived", YES, "archived"),),
-        untracked=Rule("type", "Non-Inventory"),
+        leave_out=(RowFilter("archived", YES, "archived"),),
+        untracked=RowFilter("type", "Non-Inventory"),
         decimal=".",
     ),
     Layout(
@@ -172,8 +172,8 @@ PRODUCT_EXPORTS = (
             "barcode": "Variant Barcode",
         },
         inherited=("name", "supplier", "category", "status", "gift_card"),
-        leave_out=(Rule("status", "archived", "archived"), Rule("gift_card", YES, "gift cards")),
-        untracked=Rule("tracked", BLANK),
+        leave_out=(RowFilter("status", "archived", "archived"), RowFilter("gift_card", YES, "gift cards")),
+        untracked=RowFilter("tracked", BLANK),
         no_option="Default Title",
         decimal=".",
     ),
@@ -201,8 +201,8 @@ PRODUCT_EXPORTS = (
             "ignored": "Purchase cost|Costo de compra",
         },
         inherited=("name", "category", "supplier", "tracked"),
-        leave_out=(Rule("component", ANYTHING, "bundles"),),
-        untracked=Rule("tracked", NO),
+        leave_out=(RowFilter("component", ANYTHING, "bundles"),),
+        untracked=RowFilter("tracked", NO),
         blanks="variable|variável|variabel|variabile",
         decimal=".",
     ),
@@ -261,8 +261,8 @@ PRODUCT_EXPORTS = (
             "type": "Item Type|Type d'article|Tipo de artículo",
         },
         leave_out=(
-            Rule("archived", f"{YES}|O|S", "archived"),
-            Rule("type", f"{SERVICE}|Digital|Event|Donation|Membership", "not goods"),
+            RowFilter("archived", f"{YES}|O|S", "archived"),
+            RowFilter("type", f"{SERVICE}|Digital|Event|Donation|Membership", "not goods"),
         ),
         blanks="variable|変動",
         no_option=SQUARE_PLAIN,
@@ -288,10 +288,10 @@ PRODUCT_EXPORTS = (
         },
         inherited=("name",),
         leave_out=(
-            Rule("component", ANYTHING, "bundles", whole_group=True),
-            Rule("sku", "vend-discount|vend-internal-gift-card", "not goods"),
+            RowFilter("component", ANYTHING, "bundles", whole_group=True),
+            RowFilter("sku", "vend-discount|vend-internal-gift-card", "not goods"),
         ),
-        untracked=Rule("tracked", NO),
+        untracked=RowFilter("tracked", NO),
         decimal=".",
     ),
     Layout(
@@ -310,11 +310,11 @@ PRODUCT_EXPORTS = (
             "parent": "Parent|Ebeveyn|Übergeordnetes Produkt|Superior|Genitore|Hoofd|Ascendente",
             "ignored": "In stock?|Sale price",
         },
-        parents=Rule("type", "variable|variable-subscription"),
+        parents=RowFilter("type", "variable|variable-subscription"),
         leave_out=(
-            Rule("type", "variable|grouped|variable-subscription", "parents of other products"),
-            Rule("type", "bundle|woosb|composite", "bundles"),
-            Rule("type", "virtual|external", "virtual or external"),
+            RowFilter("type", "variable|grouped|variable-subscription", "parents of other products"),
+            RowFilter("type", "bundle|woosb|composite", "bundles"),
+            RowFilter("type", "virtual|external", "virtual or external"),
         ),
         blanks="parent",
     ),
@@ -361,10 +361,10 @@ PRODUCT_EXPORTS = (
             "active": "Active|Attivo|Aktiv|Actif|Activo|Actief",
             "tracked": "Track Inventory|is_storable",
         },
-        untracked=Rule("tracked", f"{NO}|{BLANK}"),
+        untracked=RowFilter("tracked", f"{NO}|{BLANK}"),
         leave_out=(
-            Rule("type", f"{SERVICE}|Combo", "services"),
-            Rule("active", NO, "archived"),
+            RowFilter("type", f"{SERVICE}|Combo", "services"),
+            RowFilter("active", NO, "archived"),
         ),
         decimal=".",
     ),

@@ -11,7 +11,7 @@ from omniplanner.spreadsheets.reading.formats.grid import Row
 from omniplanner.spreadsheets.reading.layouts.accounting_exports import ACCOUNTING_EXPORTS
 from omniplanner.spreadsheets.reading.layouts.headers import Headers, Match, fits, match
 from omniplanner.spreadsheets.reading.layouts.kit_columns import claim_components
-from omniplanner.spreadsheets.reading.layouts.layout import Layout, Rule, Shape
+from omniplanner.spreadsheets.reading.layouts.layout import Layout, RowFilter, Shape
 from omniplanner.spreadsheets.reading.layouts.loose_headers import (
     claim_loosely,
 )
@@ -59,7 +59,7 @@ _OWN = {kind: Layout(kind.sheet, kind) for kind in TableKind} | {
             "batch": "Batch|Batch no|Batch number|Lot|Lot no|Lot number|Serial number|Charge|Lote|Lotto|Partij",
         },
         leave_out=INACTIVE,
-        untracked=Rule("tracked", NO),
+        untracked=RowFilter("tracked", NO),
     ),
     TableKind.SALES: OWN_SALES,
     TableKind.ORDERS: Layout(
@@ -74,9 +74,9 @@ _OWN = {kind: Layout(kind.sheet, kind) for kind in TableKind} | {
         },
         # `contents/order_statuses.py` has put each status into one of these words.
         leave_out=(
-            Rule("status", "cancelled", "cancelled"),
-            Rule("status", "received", "received"),
-            Rule("status", "draft", "not placed"),
+            RowFilter("status", "cancelled", "cancelled"),
+            RowFilter("status", "received", "received"),
+            RowFilter("status", "draft", "not placed"),
         ),
     ),
     TableKind.EVENTS: Layout("Events", TableKind.EVENTS, columns={"scope": "Brand|Style|Collection|Tag|Tags"}),

@@ -1,7 +1,7 @@
 """The sales exports of tills and web shops. The first layout that fits a file is taken."""
 
 from omniplanner.domain.sources import TableKind
-from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, Layout, Rule
+from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, Layout, RowFilter
 from omniplanner.spreadsheets.reading.layouts.product_exports import SQUARE_PLAIN
 from omniplanner.spreadsheets.reading.layouts.row_words import CANCELLED
 from omniplanner.spreadsheets.reading.synonyms import DATE, QUANTITY, SOLD
@@ -90,7 +90,7 @@ SALES_EXPORTS = (
             "status": "Financial Status",
         },
         inherited=("date", "channel", "cancelled", "status"),
-        leave_out=(Rule("cancelled", ANYTHING, "cancelled"),),
+        leave_out=(RowFilter("cancelled", ANYTHING, "cancelled"),),
         till="pos|Point of Sale",
         online=True,
         local_times=True,
@@ -156,8 +156,8 @@ SALES_EXPORTS = (
         },
         inherited=("date", "channel", "site", "cancelled", "status"),
         leave_out=(
-            Rule("cancelled", ANYTHING, "cancelled"),
-            Rule("status", "refunded|voided|expired", "refunded or never paid"),
+            RowFilter("cancelled", ANYTHING, "cancelled"),
+            RowFilter("status", "refunded|voided|expired", "refunded or never paid"),
         ),
         till="pos|Point of Sale|quick_sale",
         site_is_till=True,
@@ -177,7 +177,7 @@ SALES_EXPORTS = (
             "site": "Store|Tienda|Magasin|Loja|Negozio",
             "status": "Status|Estado|Statut|Stato",
         },
-        leave_out=(Rule("status", CANCELLED, "cancelled"),),
+        leave_out=(RowFilter("status", CANCELLED, "cancelled"),),
         decimal=".",
     ),
     Layout(
@@ -216,9 +216,9 @@ SALES_EXPORTS = (
         },
         inherited=("date", "channel", "site", "status"),
         leave_out=(
-            Rule("type", "Sale|Payment"),
-            Rule("status", f"{CANCELLED}|saved|parked|quote", "voided or parked"),
-            Rule("sku", "vend-discount|vend-internal-gift-card", "not goods"),
+            RowFilter("type", "Sale|Payment"),
+            RowFilter("status", f"{CANCELLED}|saved|parked|quote", "voided or parked"),
+            RowFilter("sku", "vend-discount|vend-internal-gift-card", "not goods"),
         ),
         decimal=".",
     ),
@@ -238,7 +238,7 @@ SALES_EXPORTS = (
             "ignored": "Item no",
         },
         inherited=("date", "status"),
-        leave_out=(Rule("status", _WOO_UNSOLD, "cancelled, refunded or never paid"),),
+        leave_out=(RowFilter("status", _WOO_UNSOLD, "cancelled, refunded or never paid"),),
         online=True,
     ),
     Layout(
@@ -247,7 +247,7 @@ SALES_EXPORTS = (
         "WooCommerce",
         marks=("Order no", "Product(s)", "Items sold"),
         columns={"items": "Product(s)", "status": "Status", "items_sold": "Items sold"},
-        leave_out=(Rule("status", _WOO_UNSOLD, "cancelled, refunded or never paid"),),
+        leave_out=(RowFilter("status", _WOO_UNSOLD, "cancelled, refunded or never paid"),),
         online=True,
     ),
     Layout(
@@ -272,12 +272,12 @@ SALES_EXPORTS = (
         },
         inherited=("date", "channel", "site", "status"),
         leave_out=(
-            Rule(
+            RowFilter(
                 "status",
                 f"{CANCELLED}|Quotation|Quotation Sent|draft|sent|Preventivo|Angebot|Devis|Presupuesto|Offerte",
                 "cancelled or only quoted",
             ),
-            Rule("status", "New|Neu|Nouveau|Nuevo|Nuovo|Nieuw", "not paid yet"),
+            RowFilter("status", "New|Neu|Nouveau|Nuevo|Nuovo|Nieuw", "not paid yet"),
         ),
         decimal=".",
     ),

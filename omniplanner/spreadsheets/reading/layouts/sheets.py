@@ -9,7 +9,7 @@ from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserErro
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.files import explained
-from omniplanner.spreadsheets.reading.formats.grid import Grid
+from omniplanner.spreadsheets.reading.formats.grid import CellGrid
 from omniplanner.spreadsheets.reading.layouts.arrival_column import claim_arrival
 from omniplanner.spreadsheets.reading.layouts.kind_columns import claim_kind_columns
 from omniplanner.spreadsheets.reading.layouts.places import claim_places, is_place
@@ -40,12 +40,12 @@ _UNKNOWN_SHEET = ProblemKind(
 class Selection:
     """The sheets of one workbook that will be read, and what to say about the others."""
 
-    tables: list[tuple[Grid, Recognised]] = field(default_factory=list)  # the main one first
+    tables: list[tuple[CellGrid, Recognised]] = field(default_factory=list)  # the main one first
     doubts: list[Doubt] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
 
 
-def select(grids: Sequence[Grid], choices: Choices, only: TableKind | None) -> Selection:
+def select(grids: Sequence[CellGrid], choices: Choices, only: TableKind | None) -> Selection:
     """One sheet for each kind of table. `only` is the kind that the file was given as."""
     chosen = next(
         (each for each in grids if choices.sheet and fold(each.sheet or "") == fold(choices.sheet)), None
@@ -76,7 +76,7 @@ def select(grids: Sequence[Grid], choices: Choices, only: TableKind | None) -> S
     return selection
 
 
-def _inputs(grids: Sequence[Grid], chosen: Grid | None) -> list[Grid]:
+def _inputs(grids: Sequence[CellGrid], chosen: CellGrid | None) -> list[CellGrid]:
     """Without an exported plan's results, the template's help, and sheets that are hidden."""
     names = {fold(grid.sheet or "") for grid in grids}
     exported = "products" in names and len(names.intersection(words(_RESULTS)) - {"orders"}) >= 2
@@ -91,7 +91,7 @@ def _inputs(grids: Sequence[Grid], chosen: Grid | None) -> list[Grid]:
 
 
 def _recognise(
-    grid: Grid, choices: Choices, kind: TableKind | None, only: TableKind | None
+    grid: CellGrid, choices: Choices, kind: TableKind | None, only: TableKind | None
 ) -> Recognised | None:
     if kind:
         found = recognise(grid.head, choices, kind)
@@ -106,8 +106,8 @@ def _recognise(
     return recognise(grid.head, choices, None)
 
 
-def _best_of_each_kind(found: list[tuple[Grid, Recognised]], chosen: Grid | None) -> Selection:
-    def rank(each: tuple[Grid, Recognised]) -> tuple[bool, bool, bool, tuple[int, bool]]:
+def _best_of_each_kind(found: list[tuple[CellGrid, Recognised]], chosen: CellGrid | None) -> Selection:
+    def rank(each: tuple[CellGrid, Recognised]) -> tuple[bool, bool, bool, tuple[int, bool]]:
         grid, made = each
         named = (
             _OWN_NAMES.get(fold(grid.sheet or "")) not in (None, TableKind.KITS) or made.kind is TableKind.KITS
@@ -116,7 +116,7 @@ def _best_of_each_kind(found: list[tuple[Grid, Recognised]], chosen: Grid | None
 
     ranked = sorted(found, key=rank, reverse=True)
     selection = Selection()
-    taken: dict[TableKind, tuple[Grid, Recognised]] = {}
+    taken: dict[TableKind, tuple[CellGrid, Recognised]] = {}
     unread = []
     for grid, made in ranked:
         is_table = any(rank((grid, made))[:2]) or (not made.lacking and made.merit[0] > 1) or not taken
@@ -148,7 +148,7 @@ def _best_of_each_kind(found: list[tuple[Grid, Recognised]], chosen: Grid | None
 
 
 def _continues(
-    grid: Grid, made: Recognised, taken: dict[TableKind, tuple[Grid, Recognised]], selection: Selection
+    grid: CellGrid, made: Recognised, taken: dict[TableKind, tuple[CellGrid, Recognised]], selection: Selection
 ) -> bool:
     """Whether a sheet lists another supplier's products or another place's stock. Last month's does not."""
     first = taken[made.kind]
@@ -164,12 +164,12 @@ def _continues(
     return bool(own) and all(2 * len(own & _first_products(*each)) < len(own) for each in earlier)
 
 
-def _first_products(grid: Grid, made: Recognised) -> set[str]:
+def _first_products(grid: CellGrid, made: Recognised) -> set[str]:
     column = made.match.columns.get("sku", made.match.columns.get("name", 0))
     return {fold(row[column]) for row in grid.head[made.row + 1 :] if column < len(row)} - {"", "total"}
 
 
-def with_sheet(books: list[list[Grid]], sheet: str | None, strict: bool) -> list[list[Grid]]:
+def with_sheet(books: list[list[CellGrid]], sheet: str | None, strict: bool) -> list[list[CellGrid]]:
     """For a zip, only the file that `sheet` names. Refuses a sheet that a workbook does not have."""
     if not sheet:
         return books

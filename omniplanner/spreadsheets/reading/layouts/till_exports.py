@@ -1,7 +1,7 @@
 """The items and sales that Zettle and SumUp export."""
 
 from omniplanner.domain.sources import TableKind
-from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, Layout, Rule
+from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, Layout, RowFilter
 from omniplanner.spreadsheets.reading.layouts.product_exports import options
 from omniplanner.spreadsheets.reading.parsing.values import NO
 from omniplanner.spreadsheets.reading.synonyms import DATE, QUANTITY
@@ -64,9 +64,9 @@ TILL_EXPORTS = (
             "ignored": "Item id (Do not change)|Variant id (Do not change)",
         },
         grouped_by="name",
-        parents=Rule("name", ANYTHING),
+        parents=RowFilter("name", ANYTHING),
         inherited=("name", "category", "unit", "tracked"),
-        untracked=Rule("tracked", NO),
+        untracked=RowFilter("tracked", NO),
     ),
     Layout(
         "Zettle products",
@@ -81,7 +81,7 @@ TILL_EXPORTS = (
             "ignored": "ID|Product id|Variant id",
         },
         grouped_by="name",
-        parents=Rule("name", ANYTHING),
+        parents=RowFilter("name", ANYTHING),
         inherited=("name", "category", "unit"),
     ),
 )

@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 
 from omniplanner.domain.sources import NOT_SALES, STEPS, Choices, TableKind
 from omniplanner.spreadsheets.reading.cells import Cell, letter
-from omniplanner.spreadsheets.reading.formats.grid import Grid, Row
+from omniplanner.spreadsheets.reading.formats.grid import CellGrid, Row
 from omniplanner.spreadsheets.reading.layouts.headers import Headers, Match, match
 from omniplanner.spreadsheets.reading.layouts.layout import Shape
 from omniplanner.spreadsheets.reading.layouts.own_sales import AMOUNT, OWN_SALES
@@ -37,7 +37,7 @@ _BESIDE_A_DATE = (
 )
 
 
-def with_totals(grid: Grid, found: Recognised, choices: Choices, kind: TableKind | None) -> Recognised:
+def with_totals(grid: CellGrid, found: Recognised, choices: Choices, kind: TableKind | None) -> Recognised:
     """`found`, or the table of sales that it really is. A product list may have such a table `beside` it."""
     if found.kind not in (TableKind.PRODUCTS, TableKind.SALES):
         return found
@@ -75,7 +75,7 @@ def with_totals(grid: Grid, found: Recognised, choices: Choices, kind: TableKind
     return Recognised(found.row, replace(products, columns=columns, ignored=products.ignored | taken), beside)
 
 
-def titles(grid: Grid, header_row: int) -> list[str]:
+def titles(grid: CellGrid, header_row: int) -> list[str]:
     """What stands above a table, the nearest row first, and then the names of its sheet and file."""
     above = (" ".join(filter(None, map(clean, row))) for row in reversed(grid.head[: max(header_row, 0)]))
     name = re.sub(r"(\.[A-Za-z]{2,4})+$", "", PurePosixPath(grid.file).name)
@@ -97,7 +97,7 @@ def _as(row: int, made: Match, shape: Shape) -> Recognised:
     return Recognised(row, replace(made, shape=shape))
 
 
-def _below(grid: Grid, row: int, column: int) -> list[Cell]:
+def _below(grid: CellGrid, row: int, column: int) -> list[Cell]:
     rows = grid.head[row + 1 : row + 1 + _SAMPLED_ROWS]
     return [each[column] for each in rows if column < len(each) and clean(each[column]) not in ("", "-", "–")]
 
@@ -150,7 +150,7 @@ def _period_headers(head: Sequence[Row], row: int, sold: bool) -> list[str]:
 
 
 def _column_per_period(
-    grid: Grid, found: Recognised, choices: Choices, said: set[str], sold: bool
+    grid: CellGrid, found: Recognised, choices: Choices, said: set[str], sold: bool
 ) -> Recognised | None:
     unnamed = not found.match.has("sku", "name") and choices.header_row is None
     for row in dict.fromkeys([found.row, *(range(min(10, len(grid.head))) if unnamed else ())]):
@@ -179,7 +179,7 @@ def _column_per_period(
     return _as(row, made, Shape.COLUMN_PER_PERIOD)
 
 
-def _column_per_product(grid: Grid, found: Recognised, choices: Choices) -> Recognised | None:
+def _column_per_product(grid: CellGrid, found: Recognised, choices: Choices) -> Recognised | None:
     headers = found.match.headers
     made = match(OWN_SALES, headers, choices.columns)
     if made.has("sku", "name", "units"):
@@ -202,7 +202,7 @@ def _column_per_product(grid: Grid, found: Recognised, choices: Choices) -> Reco
 
 
 def _one_total(
-    grid: Grid, found: Recognised, choices: Choices, kind: TableKind | None, sold: bool
+    grid: CellGrid, found: Recognised, choices: Choices, kind: TableKind | None, sold: bool
 ) -> Recognised | None:
     headers = found.match.headers
     made = match(OWN_SALES, headers, choices.columns)
@@ -252,7 +252,7 @@ def _has_takings(headers: Headers) -> bool:
     return any(fold(text) in words(_MONEY_OF_SALES) for text in headers.texts)
 
 
-def _is_titled_sales(grid: Grid, found: Recognised) -> bool:
+def _is_titled_sales(grid: CellGrid, found: Recognised) -> bool:
     above = " ".join(clean(cell) for row in grid.head[: found.row] for cell in row)
     return not found.match.has("price", "cost") and not set(_words(above)).isdisjoint(
         words(periods.SALES_WORDS)
@@ -263,11 +263,11 @@ def _are_dates(cells: Sequence[Cell]) -> bool:
     return bool(cells) and all(not clean(cell).isdigit() and dates.readings(cell) for cell in cells)
 
 
-def _states_period(grid: Grid, found: Recognised) -> bool:
+def _states_period(grid: CellGrid, found: Recognised) -> bool:
     return any(periods.stated_period(text, grid.saved) for text in titles(grid, found.row))
 
 
-def _is_total_sold(header: str, grid: Grid) -> bool:
+def _is_total_sold(header: str, grid: CellGrid) -> bool:
     """Such as `Sold last 30 days` or `Units sold Oct 2026`."""
     said = set(_words(header))
     if said.isdisjoint(words(periods.SALES_WORDS)) or not said.isdisjoint(words(_MONEY_WORDS)):

@@ -8,7 +8,7 @@ import numpy as np
 from omniplanner.domain.problems import ProblemKind, Severity, counted
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cell, Mask
-from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, BLANK, Rule
+from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, BLANK, RowFilter
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
 from omniplanner.spreadsheets.reading.parsing.values import YES
 from omniplanner.spreadsheets.reading.table import order_lines, variants
@@ -59,11 +59,11 @@ def shape(table: Table) -> None:
     _blank_non_numbers(table)
 
 
-def picked(table: Table, rule: Rule | None) -> Mask:
+def picked(table: Table, rule: RowFilter | None) -> Mask:
     if rule is None or rule.role not in table.fields:
         return np.zeros(len(table), np.bool_)
     if rule.unless:
-        return picked(table, rule._replace(unless="")) & ~picked(table, Rule(rule.unless, YES))
+        return picked(table, rule._replace(unless="")) & ~picked(table, RowFilter(rule.unless, YES))
     if rule.words in (ANYTHING, BLANK):
         filled = table.filled([rule.role])
         return filled if rule.words == ANYTHING else ~filled

@@ -11,7 +11,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, letter
-from omniplanner.spreadsheets.reading.formats.grid import Body, Grid, Trim
+from omniplanner.spreadsheets.reading.formats.grid import Body, CellGrid, Trim
 from omniplanner.spreadsheets.reading.layouts.recognise import Recognised
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, quoted
 from omniplanner.spreadsheets.reading.table.typed_table import Table
@@ -48,7 +48,7 @@ _QUOTATION_MARK_SWALLOWS_ROWS = ProblemKind(
 )
 
 
-def load(grid: Grid, found: Recognised, choices: Choices, progress: Progress) -> Table:
+def load(grid: CellGrid, found: Recognised, choices: Choices, progress: Progress) -> Table:
     made, start = found.match, found.row + 1
     named = [index for index, text in enumerate(made.headers.texts) if text] or [0]
     columns = {role: index for role, index in made.columns.items() if role not in _DEFERRED}
@@ -97,16 +97,16 @@ def load(grid: Grid, found: Recognised, choices: Choices, progress: Progress) ->
     return table
 
 
-def _whole_column(grid: Grid, start: int, column: int, progress: Progress) -> Cells[Cell]:
+def _whole_column(grid: CellGrid, start: int, column: int, progress: Progress) -> Cells[Cell]:
     return grid.body(start, {column: None}, limits.LINES, progress).columns[column]
 
 
-def _sample(grid: Grid, start: int, column: int) -> list[str]:
+def _sample(grid: CellGrid, start: int, column: int) -> list[str]:
     cells = (row[column] for row in grid.head[start : start + _SAMPLED_ROWS] if column < len(row))
     return [cell for cell in cells if isinstance(cell, str) and cell]
 
 
-def _times(grid: Grid, start: int, column: int) -> list[str]:
+def _times(grid: CellGrid, start: int, column: int) -> list[str]:
     cells = (row[column] for row in grid.head[start : start + _SAMPLED_ROWS] if column < len(row))
     return [str(cell) for cell in cells if isinstance(cell, datetime)]
 

@@ -33,7 +33,7 @@ _HOW = (
 )
 
 
-class Dated(NamedTuple):
+class BatchRow(NamedTuple):
     sku: str
     batch: Batch
 
@@ -44,7 +44,7 @@ class DatesTab(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._rows: list[Dated] = []
+        self._rows: list[BatchRow] = []
         self.table = Grid(self._columns(), session.complain)
         self.table.setAccessibleName("The stock by date")
         self.search = search_box("Find a product", self._filter)
@@ -65,7 +65,7 @@ class DatesTab(QWidget):
     def _show(self, stock: dict[str, list[Batch]]) -> None:
         store = self._session.store
         skus = sorted(stock, key=lambda sku: natural_key(name_of(store, sku) or sku))
-        self._rows = [Dated(sku, batch) for sku in skus for batch in stock[sku]]
+        self._rows = [BatchRow(sku, batch) for sku in skus for batch in stock[sku]]
         fit_skus(self.table, skus)
         self._filter()
 
@@ -97,17 +97,17 @@ class DatesTab(QWidget):
     def _columns(self) -> list[GridColumn]:
         session = self._session
 
-        def quantity(each: Dated) -> Cell:
+        def quantity(each: BatchRow) -> Cell:
             return Cell(quantity_text(each.batch.quantity, session.store.unit_of(each.sku)))
 
-        def last_day(each: Dated) -> Cell:
+        def last_day(each: BatchRow) -> Cell:
             when, ahead = each.batch.expires, (each.batch.expires - session.today).days
             text = formats.day(when) + (f" {when.year}" if abs(ahead) > 180 else "")
             if ahead < 0:
                 return Cell(f"{text}, past", "error")
             return Cell(text) if ahead else Cell("Today", "warning")
 
-        def source(each: Dated) -> str:
+        def source(each: BatchRow) -> str:
             if each.batch.delivered is None:
                 return "Given in your files, or by you"
             came = formats.day(each.batch.delivered)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame
 from omniplanner.domain.columns import SETTING_COLUMNS
 from omniplanner.domain.problems import UserError, counted
 from omniplanner.planning.purchasing.changes import BudgetUse
-from omniplanner.ui.pages.orders.entries import Entry
+from omniplanner.ui.pages.orders.entries import OrderEntry
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.basic import Figure, column, frame, label, row
@@ -45,7 +45,7 @@ class BudgetBar(QFrame):
         session.store_changed.connect(self._show_budget)
         self._show_budget()
 
-    def show_figures(self, entries: Sequence[Entry], use: BudgetUse | None) -> None:
+    def show_figures(self, entries: Sequence[OrderEntry], use: BudgetUse | None) -> None:
         due = [entry.order.total for entry in entries if entry.due]
         placed = [entry.order.total for entry in entries if entry.order.number]
         self.due.set(formats.money(sum(due)), counted(len(due), "supplier"))

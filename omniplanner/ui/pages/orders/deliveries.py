@@ -29,7 +29,7 @@ from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, search
 from omniplanner.ui.widgets.page_updates import PageUpdater
 
 
-class Delivery(NamedTuple):
+class DeliveryRow(NamedTuple):
     arrives: date
     supplier: str
     source: str
@@ -41,9 +41,9 @@ class DeliveriesTab(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._all: dict[Delivery, list[Expected]] = {}
-        self._shown: dict[Delivery, list[Expected]] = {}
-        self._chosen: list[Delivery] = []
+        self._all: dict[DeliveryRow, list[Expected]] = {}
+        self._shown: dict[DeliveryRow, list[Expected]] = {}
+        self._chosen: list[DeliveryRow] = []
         self.table = Grid(self._columns(), session.complain)
         self.table.setAccessibleName("Deliveries")
         self.lines = OpenOrderGrid(session, hidden=("supplier", "source"))
@@ -93,7 +93,7 @@ class DeliveriesTab(QWidget):
             GridColumn("lines", "Lines", lambda each: len(self._shown.get(each, ())), width=50, numeric=True),
         ]
 
-    def _show(self, result: tuple[dict[Delivery, list[Expected]], int]) -> None:
+    def _show(self, result: tuple[dict[DeliveryRow, list[Expected]], int]) -> None:
         self._all, undated = result
         self.undated.setText(
             f"On order, without a date, is given for {counted(undated, 'more product')}. The plan counts those "
@@ -150,11 +150,11 @@ class DeliveriesTab(QWidget):
         return lambda: self._updater.current and ask(self, self._session, self._orders())
 
 
-def _deliveries(store: Store) -> tuple[dict[Delivery, list[Expected]], int]:
+def _deliveries(store: Store) -> tuple[dict[DeliveryRow, list[Expected]], int]:
     """The deliveries, and how many products have only an On order."""
     grouped = defaultdict(list)
     for each in expected(store):
-        grouped[Delivery(each.order.arrives, each.supplier, each.source)].append(each)
+        grouped[DeliveryRow(each.order.arrives, each.supplier, each.source)].append(each)
     dated = {order.sku for order in store.orders}
     return dict(grouped), sum(
         bool(given.values.get("on_order")) for sku, given in store.products.items() if sku not in dated

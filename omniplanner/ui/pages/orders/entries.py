@@ -10,7 +10,7 @@ from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import quantity_text
 from omniplanner.planning.plan import Line
-from omniplanner.planning.purchasing.changes import Change, Outcome
+from omniplanner.planning.purchasing.changes import OrderChange, SupplierOutcome
 from omniplanner.planning.purchasing.final import FinalPlan
 from omniplanner.planning.purchasing.suppliers import (
     OrderItem,
@@ -22,15 +22,15 @@ from omniplanner.planning.purchasing.suppliers import (
 from omniplanner.planning.wording import money
 
 _OUTCOMES = {
-    Outcome.TOPPED_UP: ("Topped up", "accent"),
-    Outcome.SKIPPED: ("Skipped", "warning"),
-    Outcome.UNAFFORDABLE: ("Over budget", "warning"),
-    Outcome.SHORT: ("Below minimum", "error"),
+    SupplierOutcome.TOPPED_UP: ("Topped up", "accent"),
+    SupplierOutcome.SKIPPED: ("Skipped", "warning"),
+    SupplierOutcome.UNAFFORDABLE: ("Over budget", "warning"),
+    SupplierOutcome.SHORT: ("Below minimum", "error"),
 }
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class OrderEntry:
     order: SupplierOrder
     status: str
     tone: str = ""  # a role of the theme
@@ -48,7 +48,7 @@ class Entry:
         return bool(self.order.items) and not self.order.number
 
 
-def todays_entries(final: FinalPlan, store: Store) -> list[Entry]:
+def todays_entries(final: FinalPlan, store: Store) -> list[OrderEntry]:
     """What is to be ordered comes first, then what was skipped, what is placed, and the other suppliers."""
     lines = by_supplier(final.plan.lines.values())
     planned = [
@@ -66,7 +66,7 @@ def todays_entries(final: FinalPlan, store: Store) -> list[Entry]:
     return [entry for entry in planned if entry.tone] + placed[::-1] + idle
 
 
-def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> Entry:
+def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> OrderEntry:
     changed = [line for line in lines if line.sku in final.changes and final.changes[line.sku].about_order]
     notes = {line.sku: _note(final.changes[line.sku]) for line in changed}
     left_out = tuple(_nothing_of(line) for line in changed if not line.order)
@@ -75,7 +75,7 @@ def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> Entry
     if minimum := final.minimums.get(supplier_key(order.supplier)):
         (status, tone), remark = _OUTCOMES[minimum.outcome], minimum.sentence
     elif fee and (fee.skipped or fee.topped_up):
-        status, tone = _OUTCOMES[Outcome.SKIPPED if fee.skipped else Outcome.TOPPED_UP]
+        status, tone = _OUTCOMES[SupplierOutcome.SKIPPED if fee.skipped else SupplierOutcome.TOPPED_UP]
     elif order.items:
         status, tone = "To order", "accent"
         remark = f"The minimum order value of {money(order.minimum)} is met." if order.minimum else ""
@@ -84,10 +84,10 @@ def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> Entry
     else:
         status, tone = "Nothing needed" if order.order_day else "Not today", ""
     remark = f"{remark} {fee.sentence}".strip() if fee else remark
-    return Entry(order, status, tone, remark, left_out, notes)
+    return OrderEntry(order, status, tone, remark, left_out, notes)
 
 
-def _note(change: Change) -> tuple[str, str]:
+def _note(change: OrderChange) -> tuple[str, str]:
     return f"Was {change.own.product.measure.text(change.own.order)}", change.about_order
 
 
@@ -104,7 +104,7 @@ def _nothing_of(line: Line) -> OrderItem:
     )
 
 
-def placed_entries(store: Store, today: date, only_today: bool = False) -> list[Entry]:
+def placed_entries(store: Store, today: date, only_today: bool = False) -> list[OrderEntry]:
     """The newest first."""
     due: defaultdict[str, dict[str, date]] = defaultdict(dict)
     for order in store.orders:
@@ -117,7 +117,7 @@ def placed_entries(store: Store, today: date, only_today: bool = False) -> list[
     return [_placed(record, due[record.number], today) for record in records]
 
 
-def _placed(record: PurchaseOrder, due: dict[str, date], today: date) -> Entry:
+def _placed(record: PurchaseOrder, due: dict[str, date], today: date) -> OrderEntry:
     order = placed_order(record)
     if due and min(due.values()) < today:
         status, tone = "Overdue", "error"
@@ -131,7 +131,7 @@ def _placed(record: PurchaseOrder, due: dict[str, date], today: date) -> Entry:
         if line.quantity <= line.cancelled
     )
     notes = {line.sku: (note, note) for line in record.lines if (note := _progress(line, due.get(line.sku)))}
-    return Entry(order, status, tone, "", gone, notes)
+    return OrderEntry(order, status, tone, "", gone, notes)
 
 
 def _progress(line: PurchaseLine, due: date | None) -> str:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Finding, ProblemKind, UserError, counted
 from omniplanner.planning.outsized import ORDER_BEYOND_SALES
-from omniplanner.planning.purchasing.changes import Outcome
+from omniplanner.planning.purchasing.changes import SupplierOutcome
 from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder, by_supplier, placed_order
 from omniplanner.planning.wording import supplier_name
 from omniplanner.ui.files.autosave import Saver
@@ -132,7 +132,7 @@ def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
         more = f" See Problems on the Plan page for {counted(len(warned) - 1, 'more product')}."
         found.append(f"{first}: {' '.join(session.cautions(warned[0]))}{more * (len(warned) > 1)}")
     short = (
-        [each for key, each in final.minimums.items() if key in keys and each.outcome is Outcome.SHORT]
+        [each for key, each in final.minimums.items() if key in keys and each.outcome is SupplierOutcome.SHORT]
         if final
         else []
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from omniplanner.planning.wording import supplier_name
-from omniplanner.ui.pages.orders.entries import Entry
+from omniplanner.ui.pages.orders.entries import OrderEntry
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
@@ -17,22 +17,22 @@ class OrderList(Grid):
     """Its rows are the entries' keys, so that a supplier stays selected from one plan to the next."""
 
     def __init__(self, session: Session, keys: Sequence[str]) -> None:
-        self.entries: dict[Key, Entry] = {}
+        self.entries: dict[Key, OrderEntry] = {}
         columns = {each.key: each for each in self._columns()}
         super().__init__([columns[key] for key in keys], session.complain)
         self.setAccessibleName("Orders")
         session.opened.connect(self.clear)
 
     @property
-    def chosen(self) -> list[Entry]:
+    def chosen(self) -> list[OrderEntry]:
         return [self.entries[key] for key in self.selected if key in self.entries]
 
     @property
-    def in_front(self) -> Entry | None:
+    def in_front(self) -> OrderEntry | None:
         chosen = self.selected
         return self.entries.get(self.current if self.current in chosen else chosen[0]) if chosen else None
 
-    def show_entries(self, entries: Sequence[Entry]) -> None:
+    def show_entries(self, entries: Sequence[OrderEntry]) -> None:
         """Something is always selected, and once an order is placed, that is the next one."""
         # The rows that are about to go may still be asked for.
         self.entries |= {entry.key: entry for entry in entries}
@@ -42,10 +42,10 @@ class OrderList(Grid):
             self.go_to(self.rows[0])
 
     def _columns(self) -> list[GridColumn]:
-        def of(value: Callable[[Entry], Any]) -> Callable[[Key], Any]:
+        def of(value: Callable[[OrderEntry], Any]) -> Callable[[Key], Any]:
             return lambda key: value(self.entries[key])
 
-        def status(entry: Entry) -> Cell:
+        def status(entry: OrderEntry) -> Cell:
             return Cell(entry.status, entry.tone or "muted", pill=entry.tone, tips=(entry.remark,))
 
         return [

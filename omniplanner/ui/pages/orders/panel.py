@@ -12,7 +12,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.units import quantity_text, tidy, total_words
 from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
 from omniplanner.planning.wording import supplier_name
-from omniplanner.ui.pages.orders.entries import Entry
+from omniplanner.ui.pages.orders.entries import OrderEntry
 from omniplanner.ui.pages.plan.name_width import NameWidth
 from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.pages.plan.sold_columns import SOLD_KEYS, coming_column, sold_columns
@@ -47,7 +47,7 @@ class OrderPanel(QFrame):
     def __init__(self, session: Session, overrides: Overrides, nothing: EmptyState, *buttons: QWidget) -> None:
         super().__init__()
         self._session, self._overrides = session, overrides
-        self._entry: Entry | None = None
+        self._entry: OrderEntry | None = None
         self.setProperty("kind", "card")
         self.name, self.facts, self.remark = (
             ShortLabel(kind="heading"),
@@ -72,7 +72,7 @@ class OrderPanel(QFrame):
         self._stack.addWidget(content)
         self.setLayout(column(self._stack, margins=(1, 1, 1, 3)))
 
-    def show_entry(self, entry: Entry | None) -> None:
+    def show_entry(self, entry: OrderEntry | None) -> None:
         if not (entry and self._entry and entry.key == self._entry.key):
             if self.table.state() is Grid.State.EditingState:
                 finish_typing()

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.store import OpenOrder
-from omniplanner.ui.pages.orders.entries import Entry, placed_entries
+from omniplanner.ui.pages.orders.entries import OrderEntry, placed_entries
 from omniplanner.ui.pages.orders.open_orders import ask_to_cancel
 from omniplanner.ui.pages.orders.order_list import OrderList
 from omniplanner.ui.pages.orders.panel import OrderPanel
@@ -23,7 +23,7 @@ class PlacedTab(QWidget):
     def __init__(self, session: Session, overrides: Overrides) -> None:
         super().__init__()
         self._session = session
-        self._entries: list[Entry] = []
+        self._entries: list[OrderEntry] = []
         self.table = OrderList(session, ("number", "supplier", "status", "total", "placed"))
         self.search = search_box("Search orders", self._filter)
         self.cancel = command("Cancel the order…", lambda: ask_to_cancel(self, session, self._open_orders()))
@@ -39,7 +39,7 @@ class PlacedTab(QWidget):
     def _prepare(self) -> Work:
         return partial(placed_entries, self._session.store, self._session.today)
 
-    def _show(self, entries: list[Entry]) -> None:
+    def _show(self, entries: list[OrderEntry]) -> None:
         self._entries = entries
         self._filter()
 

@@ -11,7 +11,7 @@ from omniplanner.planning.purchasing.changes import BudgetUse
 from omniplanner.planning.purchasing.suppliers import SupplierOrder
 from omniplanner.ui.files.autosave import Saver
 from omniplanner.ui.pages.orders.budget import BudgetBar
-from omniplanner.ui.pages.orders.entries import Entry, todays_entries
+from omniplanner.ui.pages.orders.entries import OrderEntry, todays_entries
 from omniplanner.ui.pages.orders.mark_as_ordered import ask_to_mark
 from omniplanner.ui.pages.orders.order_list import OrderList
 from omniplanner.ui.pages.orders.panel import OrderPanel
@@ -80,7 +80,7 @@ class ToOrderTab(QWidget):
         final, store = self._session.final, self._session.store
         return lambda: (todays_entries(final, store), final.budget) if final else ([], None)
 
-    def _show(self, result: tuple[list[Entry], BudgetUse | None]) -> None:
+    def _show(self, result: tuple[list[OrderEntry], BudgetUse | None]) -> None:
         entries, use = result
         if entries:
             self._nothing.say("Select a supplier")
@@ -89,7 +89,7 @@ class ToOrderTab(QWidget):
         self.figures.show_figures(entries, use)
         self.table.show_entries([self._with_draft(entry) for entry in entries])
 
-    def _with_draft(self, entry: Entry) -> Entry:
+    def _with_draft(self, entry: OrderEntry) -> OrderEntry:
         if entry.due and (entry.order.supplier, entry.order.day) in self._drafted:
             return replace(entry, status="Not marked yet", tone="warning", remark=f"{_DRAFTED} {entry.remark}")
         return entry
@@ -154,7 +154,7 @@ class ToOrderTab(QWidget):
             )
         return self._updater.current
 
-    def _mark(self, entries: list[Entry]) -> None:
+    def _mark(self, entries: list[OrderEntry]) -> None:
         if self._still_current() and (orders := [entry.order for entry in entries if entry.due]):
             self._ask_to_mark(orders)
 

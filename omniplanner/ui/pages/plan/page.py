@@ -23,7 +23,7 @@ from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.pages.plan.problems import ProblemList
 from omniplanner.ui.pages.plan.risks import Risks
 from omniplanner.ui.pages.plan.sold_columns import SOLD_KEYS
-from omniplanner.ui.pages.plan.totals import Totals
+from omniplanner.ui.pages.plan.totals import TotalsBar
 from omniplanner.ui.product_panel.panel import ProductPanel
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.jobs import Lane
@@ -60,7 +60,7 @@ class PlanPage(QWidget):
         self.overrides = Overrides(session)
         self.commands = Commands(session, self.table, self.overrides, exporter)
         self.filters = Filters(self._session)
-        self.totals = Totals(self._session)
+        self.totals = TotalsBar(self._session)
         self.date = DatePicker(self._session)
         self.detail = ProductPanel(session, self.commands.what_if.trigger, opener.add_files)
         self.problems_button = action_button(self.commands.problems, kind="quiet")

@@ -13,7 +13,7 @@ from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import Figure, Soon, frame, row
 
 
-class Totals(QFrame):
+class TotalsBar(QFrame):
     """The whole store's figures above the Plan page's table. It follows the session by itself."""
 
     def __init__(self, session: Session) -> None:

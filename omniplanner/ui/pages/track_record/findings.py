@@ -11,7 +11,7 @@ from omniplanner.planning.backtest.results import (
     WASTED,
     Backtest,
     Calibration,
-    Outcome,
+    PolicyOutcome,
     Replay,
 )
 from omniplanner.ui.state.session import Session
@@ -34,7 +34,7 @@ def _card(*parts: Part) -> QFrame:
 
 
 def _column(at: int) -> GridColumn:
-    def cell(outcome: Outcome) -> Cell:
+    def cell(outcome: PolicyOutcome) -> Cell:
         return Cell(outcome.cells[at], bold=outcome.is_plan and at < 2)
 
     return GridColumn(
