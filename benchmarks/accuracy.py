@@ -27,12 +27,15 @@ _PEER_CASES = 400
 
 def _next_week(shop: shops.Shop, from_first_sale: bool) -> np.ndarray:
     """Rows of next week's demand, its true mean, our mean, our bound and the baseline's."""
-    store, sold = Store(sales=shop.sales(), events=tuple(shop.events)), np.maximum(shop.units, 0)
+    store, sold = (
+        Store.of(sales=shop.sales(), events=tuple(shop.events)),
+        np.maximum(shop.units, 0),
+    )
     demand = sold if shop.demand is None else shop.demand
     truth = demand if shop.truth is None else shop.truth
     first_sale, found = (sold > 0).argmax(axis=1) * from_first_sale, []
     for origin in shop.origins:
-        estimates, day = with_estimates(store, origin)[0].estimates, (origin - shop.start).days
+        estimates, day = with_estimates(store, origin)[0].site.estimates, (origin - shop.start).days
         recent, week = np.arange(max(0, day - 56), day), slice(day, day + 7)
         rows = np.flatnonzero(sold[:, recent].any(axis=1))
         mean, variability = (
@@ -92,7 +95,7 @@ class Morning(NamedTuple):
 
 
 def _mornings(shop: shops.Shop) -> Iterator[Morning]:
-    store, net = Store(sales=shop.sales()), net_of_returns(shop.units)
+    store, net = Store.of(sales=shop.sales()), net_of_returns(shop.units)
     for origin in shop.origins:
         day = (origin - shop.start).days
         if day + 7 * SPANS[-1] <= shop.units.shape[1]:

@@ -6,7 +6,6 @@ python benchmarks/budget.py CATALOGUE.csv [--method exact] [--peer-seconds 20]
 import argparse
 import multiprocessing
 import time
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from unittest.mock import patch
@@ -107,8 +106,8 @@ def main() -> None:
     for days, store in (("a Thursday", weekly), ("all order", everything)):
         own = plan_store(store, DAY, options)
         totals = [order.total for order in supplier_orders(own, store) if order.items]
-        minimums = replace(
-            store, settings=store.settings.with_typed("minimum_order_value", float(round(np.median(totals))))
+        minimums = store.with_catalogue(
+            settings=store.catalogue.settings.with_typed("minimum_order_value", float(round(np.median(totals))))
         )
         for name, case in ((days, store), (f"{days}, minimums", minimums)):
             measure(name, own, case, round(0.6 * sum(totals), 2), ValueCache(options), args.peer_seconds)

@@ -5,7 +5,6 @@ python -m benchmarks.export [PRODUCTS]
 
 import sys
 import time
-from dataclasses import replace
 from datetime import date
 from itertools import cycle
 from pathlib import Path
@@ -42,7 +41,7 @@ def main(count=10_000):
     for kinds in ([inputs for inputs in typed if "shelf_life" not in inputs.read], typed):
         products = dict(zip((f"{n:06}" for n in range(count)), cycle(kinds), strict=False))
         print(f"{sum('shelf_life' in inputs.read for inputs in products.values()):,} with a shelf life")
-        export(replace(sample, products=products, sales=None, orders=()))
+        export(sample.with_catalogue(products=products).with_site(sales=None, orders=()))
 
 
 def export(store):

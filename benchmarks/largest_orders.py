@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 import shops
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.forecasting import with_estimates
 from omniplanner.forecasting.days import net_of_returns
 from omniplanner.planning.engine import plan_products
@@ -30,9 +31,9 @@ def main(folder: Path) -> None:
             sku: Inputs({"price": prices[sku], "cost": prices[sku] / 2, "on_hand": units})
             for sku, units in stock.items()
         }
-        store = with_estimates(Store(products, settings=Inputs({"lead_time": lead_time}), sales=sales), today)[
-            0
-        ]
+        store = with_estimates(
+            Store.of(products, settings=Inputs({"lead_time": lead_time}), sales=sales), today
+        )[0]
         lines = plan_products(list(resolve(store, today).products.values()), Options(Method.HEURISTIC))[0]
         return {line.sku: line.order for line in lines}
 

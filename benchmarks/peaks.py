@@ -8,9 +8,10 @@ import numpy as np
 from dateutil.easter import easter
 from shops import Shop
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.product import Demand, Product
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.forecasting import with_estimates
 from omniplanner.planning.engine import plan_products
 from omniplanner.planning.plan import Options
@@ -73,7 +74,7 @@ def ratios(kind: str, years: float, method: Method, seed: int = 2) -> dict[str, 
             for sku, units, own in zip(skus, stock.tolist(), seasonal, strict=True)
         }
         known = sales.take(sales.day >= today.toordinal() - round(365 * years))
-        store = Store(products, settings=Inputs({"lead_time": LEAD_TIME}), sales=known)
+        store = Store.of(products, settings=Inputs({"lead_time": LEAD_TIME}), sales=known)
         ours = list(resolve(with_estimates(store, today)[0], today, skus[:_SEASONAL]).products.values())
         told = [_told(product, base[row], coming[row]) for row, product in enumerate(ours)]
         units = [sum(line.order for line in plan_products(each, Options(method))[0]) for each in (ours, told)]

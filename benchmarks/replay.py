@@ -15,7 +15,8 @@ import numpy as np
 import pandas as pd
 import shops
 
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.store import Store
 from omniplanner.planning.backtest import SAMPLE, backtest
 from omniplanner.planning.backtest.results import PolicyOutcome
 from omniplanner.planning.plan import Options
@@ -28,7 +29,7 @@ def replay(
     """The data has neither costs nor channels. Holding costs and order days are the program's defaults."""
     sales = shop.sales()
     online = np.random.default_rng(1).binomial(sales.store.clip(0).astype(int), online_share).astype(float)
-    store = Store(
+    store = Store.of(
         {
             sku: Inputs({"price": each, "cost": 0.7 * each, "shipping_cost": 0.05 * each})
             for sku, each in prices.items()

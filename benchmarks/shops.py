@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from omniplanner.domain.catalogue import Event
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.store import Event
 
 M5_STORES = ("CA_1", "CA_2", "CA_3", "CA_4", "WI_1")
 KINDS = (

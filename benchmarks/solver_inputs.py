@@ -8,10 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.sources import Sources
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import read_store
 from omniplanner.workspace.refreshing import first_store
 from omniplanner.workspace.storage import StoreFile
@@ -94,4 +95,6 @@ def write_seasonal_store(source: Path, path: Path, every: int = 1) -> None:
         kept = sold[0] + sold[1] > 0
         rows.append((np.full(kept.sum(), number), days[kept], sold[0][kept], sold[1][kept]))
     sales = Sales.from_rows(tuple(catalogue), *map(np.concatenate, zip(*rows, strict=True)))
-    StoreFile.create(path, first_store(Store(catalogue, sales=sales), datetime.combine(TODAY, time(7)))).close()
+    StoreFile.create(
+        path, first_store(Store.of(catalogue, sales=sales), datetime.combine(TODAY, time(7)))
+    ).close()

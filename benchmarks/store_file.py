@@ -10,14 +10,15 @@ import statistics
 import tempfile
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 
+from omniplanner.domain.inputs import Inputs, Origin
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.store import Inputs, OpenOrder, Origin, Store
+from omniplanner.domain.store import Store
 from omniplanner.workspace.orders import receive
 from omniplanner.workspace.refreshing import first_store, refresh
 from omniplanner.workspace.storage import StoreFile, load
@@ -44,7 +45,7 @@ def invented_store(products: int, rows: int, days: int, last_day: date) -> Store
     product, back = np.divmod(chance.choice(products * days, min(rows, products * days), replace=False), days)
     units = chance.poisson([[2], [1]], (2, len(product))).astype(float)
     sales = Sales.from_rows(skus, product, last_day.toordinal() - back, *units)
-    return Store(catalogue, orders=tuple(OpenOrder(sku, 12, TODAY) for sku in skus[::10]), sales=sales)
+    return Store.of(catalogue, orders=tuple(OpenOrder(sku, 12, TODAY) for sku in skus[::10]), sales=sales)
 
 
 def show(what: str, runs: Iterable[Callable[[], object]]) -> None:
@@ -75,7 +76,7 @@ def measure(folder: Path, store: Store, fresh: Store) -> None:
         store = file.store
         edits = [store.with_typed(["000000"], "price", float(price)) for price in range(21)]
         show("Save one edit", [lambda edit=edit: file.save(edit) for edit in edits])
-        edits = [receive(store, [(order, 12)], TODAY) for order in store.orders[:9]]
+        edits = [receive(store, [(order, 12)], TODAY) for order in store.site.orders[:9]]
         show("Save one receipt", [lambda edit=edit: file.save(edit) for edit in edits])
         tomorrow, results = MORNING + timedelta(1), []
         show("Refresh", [lambda: results.append(refresh(store, fresh, tomorrow, tomorrow.date())[0])])
@@ -89,7 +90,7 @@ def main() -> None:
     parser.add_argument("--sales", type=int, default=3_000_000, help="rows")
     args = parser.parse_args()
     store = first_store(invented_store(args.products, args.sales, 365, TODAY - timedelta(1)), MORNING)
-    fresh = replace(invented_store(args.products, args.sales // 52, 7, TODAY), orders=store.orders)
+    fresh = invented_store(args.products, args.sales // 52, 7, TODAY).with_site(orders=store.site.orders)
     with tempfile.TemporaryDirectory() as folder:
         measure(Path(folder), store, fresh)
 

@@ -54,10 +54,10 @@ def settle(session):
 def fingerprint(store):
     stock = [inputs.read["on_hand"] for inputs in store.products.values()]
     return (
-        store.counted_at,
+        store.site.counted_at,
         hash(tuple(stock)),
-        hash(store.sales.store.tobytes()),
-        hash(store.sales.day.tobytes()),
+        hash(store.site.sales.store.tobytes()),
+        hash(store.site.sales.day.tobytes()),
     )
 
 
@@ -69,7 +69,7 @@ def main(folder, products=5000, refreshes=40):
     export(folder, products, today, ROWS // products)
     window.opener.open_files([folder / "stock.csv", folder / "sales.csv"])
     settle(session)
-    print(f"{products:,} products, {len(session.store.sales):,} sales rows")
+    print(f"{products:,} products, {len(session.store.site.sales):,} sales rows")
     before, sizes = [], []
     for number in range(1, refreshes + 1):
         before.append(fingerprint(session.store))

@@ -5,16 +5,18 @@ and a lost sale 1.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.store import Inputs, OpenOrder, Store
+from omniplanner.domain.store import Store
 from omniplanner.forecasting import with_estimates
 from omniplanner.planning.engine import plan_products
 from omniplanner.planning.plan import Options
@@ -76,7 +78,7 @@ class Game:
         row, week = np.indices(self.units.shape).reshape(2, -1)
         units, flags = self.units.ravel(), self.in_stock.ravel().astype(np.int8)
         starts, spans = _START.toordinal() + 7 * week, np.full(len(row), 7)
-        store = Store(
+        store = Store.of(
             settings=Inputs(_TERMS), sales=Sales.from_totals(skus, row, starts, spans, units, 0 * units, flags)
         )
 
@@ -89,7 +91,9 @@ class Game:
             orders = (
                 OpenOrder(sku, int(units), today + timedelta(7)) for sku, units in zip(skus, due, strict=True)
             )
-            then = with_estimates(replace(store, products=products, orders=tuple(orders)), today)[0]
+            then = with_estimates(
+                store.with_catalogue(products=products).with_site(orders=tuple(orders)), today
+            )[0]
             lines = plan_products(list(resolve(then, today).products.values()), Options(method))[0]
             ordered = {line.sku: line.order for line in lines}
             return np.array([ordered.get(sku, 0) for sku in skus], float)

@@ -17,7 +17,7 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
 from docs.guide_shop import MONDAY, exports  # noqa: E402
-from omniplanner.domain.store import Event  # noqa: E402
+from omniplanner.domain.catalogue import Event  # noqa: E402
 from omniplanner.planning.purchasing.suppliers import placed_order  # noqa: E402
 from omniplanner.spreadsheets.documents import order_document, purchase_order_html  # noqa: E402
 from omniplanner.ui.files.delivery_questions import UnclearDialog  # noqa: E402
@@ -172,7 +172,7 @@ def order(window):
     form.fields["Purchase order"].setCurrentText("None: I order in another way")
     form.confirm_button.click()
     settle(window)
-    placed = next(each for each in session.store.purchase_orders.values() if each.supplier == "Northloom")
+    placed = next(each for each in session.store.site.purchase_orders.values() if each.supplier == "Northloom")
     paper = QTextBrowser(window, frameShape=QTextBrowser.Shape.NoFrame, styleSheet="background: white")
     paper.document().setDocumentMargin(20)
     paper.setHtml(str(purchase_order_html(order_document(placed_order(placed), session.store))))
@@ -186,7 +186,7 @@ def order(window):
 def weeks_later(window, folder):
     """Two suppliers have delivered, and half of one line is missing."""
     session = window.session
-    delivered = {each.sku: int(each.quantity) for each in session.store.orders if each.arrives < LATER}
+    delivered = {each.sku: int(each.quantity) for each in session.store.site.orders if each.arrives < LATER}
     delivered["TEE-WHI-M"] //= 2
     exports(folder, LATER, delivered)
     session.clock = lambda: LATER

@@ -10,6 +10,7 @@ from omniplanner._api.results import Error, Problem, error_of, public_errors, pu
 from omniplanner.domain import columns as tables
 from omniplanner.domain import store
 from omniplanner.domain.columns import DEFAULT_COLUMNS, PRODUCT_COLUMNS, Value
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.sources import EVERY_CHANNEL, Choices, Sources
 from omniplanner.spreadsheets.reading import Reading
@@ -72,7 +73,7 @@ class Store:
         products, sku = self._reading.store.products, str(sku)
         if sku in products:
             return sku
-        catalogue = ProductLookup(dict.fromkeys(products, store.Inputs()))
+        catalogue = ProductLookup(dict.fromkeys(products, Inputs()))
         if (found := catalogue.find(sku)) is None:
             raise Error(f"No product has the SKU “{sku}”.{catalogue.hint([sku])}")
         return found
@@ -150,17 +151,17 @@ def read(
 
 def from_rows(rows: Iterable[Mapping[str, Any]], *, defaults: Mapping[str, Any] | None = None) -> Store:
     """A store of these products, each a dict by column key with its own "sku". A bad value raises `Error`."""
-    products: dict[str, store.Inputs] = {}
+    products: dict[str, Inputs] = {}
     for number, row in enumerate(rows, 1):
         values = _without_blanks(values_of(row, PRODUCT_COLUMNS, f"Row {number}"))
         sku = str(values.pop("sku", ""))
         if not sku or sku in products:
             fault = f"an earlier row has the SKU “{sku}” too" if sku else "there is no 'sku'"
             raise Error(f"Row {number}: {fault}. Give each product a SKU of its own.")
-        products[sku] = store.Inputs(values)
+        products[sku] = Inputs(values)
     if not products:
         raise Error("There are no rows. Give a dict for each product.")
-    return Store(Reading(store.Store(products, settings=store.Inputs(_settings(defaults))), []))
+    return Store(Reading(store.Store.of(products, settings=Inputs(_settings(defaults))), []))
 
 
 def _settings(defaults: Mapping[str, Any] | None) -> dict[str, Value]:

@@ -46,7 +46,9 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     problems = about(reading.problems + unplannable, skus)
     products = _products(store, skus)
     usable = (
-        products or store.sales or (not store.products and (store.orders or store.events or store.suppliers))
+        products
+        or store.site.sales
+        or (not store.products and (store.site.orders or store.catalogue.events or store.catalogue.suppliers))
     )
     if not usable and any(problem.severity is Severity.ERROR for problem in problems):
         return terminal.fail(problems)
@@ -67,18 +69,20 @@ def _products(store: Store, skus: Collection[str] | None) -> list[dict[str, Valu
 def _as_json(store: Store, products: list[dict[str, Value]], skus: Collection[str] | None) -> dict[str, object]:
     return {
         "products": [_values(dict.fromkeys(PRODUCT_COLUMNS) | each, PRODUCT_COLUMNS) for each in products],
-        "sales": _sales(store.sales, skus) if store.sales else [],
+        "sales": _sales(store.site.sales, skus) if store.site.sales else [],
         "orders": [
-            {"sku": each.sku, "quantity": each.quantity, "arrives": each.arrives} for each in store.orders
+            {"sku": each.sku, "quantity": each.quantity, "arrives": each.arrives} for each in store.site.orders
         ],
         "events": [
             {"from": each.start, "to": each.end, "sku": each.sku}
             | {"store_factor": each.store_factor, "online_factor": each.online_factor}
             | {key: value for key in _EVENT_EXTRAS if (value := getattr(each, key))}
-            for each in store.events
+            for each in store.catalogue.events
         ],
-        "suppliers": [{"supplier": name, **_values(each.values)} for name, each in store.suppliers.items()],
-        "settings": _values(store.settings.values),
+        "suppliers": [
+            {"supplier": name, **_values(each.values)} for name, each in store.catalogue.suppliers.items()
+        ],
+        "settings": _values(store.catalogue.settings.values),
     }
 
 
@@ -115,13 +119,13 @@ def _print(terminal: Terminal, store: Store, products: list[dict[str, Value]], l
         terminal.say("")
     counts = {
         "product": len(products),
-        "supplier": len(store.suppliers),
-        "setting": len(store.settings.values),
-        "open order": len(store.orders),
-        "event": len(store.events),
+        "supplier": len(store.catalogue.suppliers),
+        "setting": len(store.catalogue.settings.values),
+        "open order": len(store.site.orders),
+        "event": len(store.catalogue.events),
     }
     parts = [counted(count, noun) for noun, count in counts.items() if count]
-    if sales := store.sales:
+    if sales := store.site.sales:
         first, last = date.fromordinal(sales.day.min()), date.fromordinal(sales.day.max())
         parts.append(
             f"the sales of {counted(len(sales.skus), 'product')} from {first} to {last} "

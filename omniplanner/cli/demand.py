@@ -11,9 +11,10 @@ from omniplanner.cli.products_file import write_products
 from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.columns import FLAT_PATTERN
 from omniplanner.domain.forecast import WEEKS
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, counted
 from omniplanner.domain.resolve import IS_KIT
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.domain.units import tidy
 from omniplanner.forecasting import with_estimates
 
@@ -58,16 +59,16 @@ def _weeks(text: str) -> int:
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
     options.check_output(args)
     reading = read(args, terminal)
-    if reading.store.sales is None:
+    if reading.store.site.sales is None:
         message = _NO_SALES()
         return terminal.fail([*reading.problems, Problem(Severity.ERROR, message)])
     known = every_sku(reading.store)
     asked = asked_for(args.sku, known)
     store, problems = with_estimates(reading.store, args.date, terminal.progress)
     skus = asked or known
-    products = [_as_json(store, sku) for sku in skus if sku in store.estimates]
-    if store.estimates:
-        problems += [_no_history(store, sku) for sku in skus if sku not in store.estimates]
+    products = [_as_json(store, sku) for sku in skus if sku in store.site.estimates]
+    if store.site.estimates:
+        problems += [_no_history(store, sku) for sku in skus if sku not in store.site.estimates]
     problems = about(reading.problems + problems, asked)
     result = {"date": args.date, "products": products}
     if not products:
@@ -95,7 +96,7 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
 def _as_json(store: Store, sku: str) -> dict[str, Any]:
     own = store.products.get(sku, _UNLISTED).values
     given = {key: own[key] for key in _WITHOUT_SALES if key in own}
-    found = {key: store.estimates[sku].get(key, blank) for key, blank in _WITHOUT_SALES.items()}
+    found = {key: store.site.estimates[sku].get(key, blank) for key, blank in _WITHOUT_SALES.items()}
     return {"sku": sku, "name": own.get("name"), **found, "given": given}
 
 
@@ -136,7 +137,7 @@ def _forecast_rows(product: Mapping[str, Any]) -> list[tuple[str, ...]]:
 
 def _no_history(store: Store, sku: str) -> Problem:
     product = store.products.get(sku, _UNLISTED)
-    if any(part.kit == sku for part in store.kit_parts):
+    if any(part.kit == sku for part in store.catalogue.kit_parts):
         return product.problem(Severity.NOTE, IS_KIT(), "sku", sku)
     if "store_demand" in product.values or "online_demand" in product.values:
         return product.problem(

@@ -5,8 +5,9 @@ from collections.abc import Collection, Iterable, Sequence
 
 from omniplanner.cli import inputs
 from omniplanner.cli.terminal import Terminal
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import Problem, ProblemKind, UserError
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.forecasting import with_estimates
 from omniplanner.spreadsheets.reading import Reading
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
@@ -46,7 +47,7 @@ def load_store(args: argparse.Namespace, terminal: Terminal) -> tuple[Store, lis
 
 def every_sku(store: Store) -> list[str]:
     """Those of the products, and then those that only the sales know."""
-    return list(dict.fromkeys((*store.products, *(store.sales.skus if store.sales else ()))))
+    return list(dict.fromkeys((*store.products, *(store.site.sales.skus if store.site.sales else ()))))
 
 
 def asked_for(skus: Sequence[str] | None, known: Iterable[str]) -> list[str] | None:

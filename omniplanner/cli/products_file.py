@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
-from omniplanner.domain.store import Inputs
+from omniplanner.domain.inputs import Inputs
 
 
 def write_products(path: Path, products: Sequence[Mapping[str, Any]]) -> None:

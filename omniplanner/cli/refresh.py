@@ -61,7 +61,7 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     _check_paths(args.store, args.files)
     created = not args.store.exists()
     store, report = (_create if created else _refresh)(args, terminal)
-    when = f"{store.counted_at:%Y-%m-%d %H:%M}" if store.counted_at else "before"
+    when = f"{store.site.counted_at:%Y-%m-%d %H:%M}" if store.site.counted_at else "before"
     made = f"Made {args.store}, with {counted(len(store.products), 'product')} and the stock of {when}."
     terminal.say(made if created else report.summary(when))
     if not created and (changes := list(_changes(report))):
@@ -76,8 +76,8 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     result = {
         "date": args.date,
         "created": created,
-        "counted_at": store.counted_at and store.counted_at.isoformat(timespec="seconds"),
-        "files": [str(path) for path in store.sources.paths] if store.sources else [],
+        "counted_at": store.site.counted_at and store.site.counted_at.isoformat(timespec="seconds"),
+        "files": [str(path) for path in store.memory.sources.paths] if store.memory.sources else [],
         "new": report.new,
         "missing": report.missing,
         "jumps": [asdict(change) for change in report.jumps],

@@ -43,7 +43,7 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     store, plan = plan_command.make_plan(args, terminal)
     if not plan.lines:
         return terminal.fail(plan.problems)
-    sources = [inputs.sources(args), *filter(None, [store.sources])]
+    sources = [inputs.sources(args), *filter(None, [store.memory.sources])]
     added = [each.added_location for each in sources if each.added_location]
     usual = [*added, *filter(None, [args.location])]
     export = read_export(args.like, args.web_location, usual, terminal.progress)
@@ -55,7 +55,7 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
         problems.append(Problem(Severity.WARNING, guessed, args.like.name))
     if added:
         problems.append(Problem(Severity.WARNING, TRANSFER()))
-    elif store.web_shop is None:
+    elif store.catalogue.web_shop is None:
         problems.append(Problem(Severity.NOTE, _COUNT_ASSUMED_OWN()))
     terminal.say(f"Saved the stock of {counted(upload.products, 'product')} as {args.output}. {upload.where}")
     result = {"date": plan.date, "file": str(args.output), "shop": export.shop, "location": export.location}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from omniplanner.domain.problems import Finding, ProblemKind
 from omniplanner.domain.product import Product
-from omniplanner.domain.store import Batch
+from omniplanner.domain.site import Batch
 
 AGE_ASSUMED = ProblemKind(
     "age_assumed",

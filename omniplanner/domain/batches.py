@@ -8,14 +8,15 @@ from typing import Any
 from omniplanner.domain.ages import last_delivery
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import Batch, Store
+from omniplanner.domain.site import Batch
+from omniplanner.domain.store import Store
 from omniplanner.domain.units import tidy
 
 
 def shelf_lives(store: Store, skus: Iterable[str] | None = None) -> dict[str, int]:
     """By SKU, for those of these products, or of all, that have a Shelf life."""
     skus = store.products if skus is None else [sku for sku in skus if sku in store.products]
-    above = (store.settings, *store.suppliers.values())
+    above = (store.catalogue.settings, *store.catalogue.suppliers.values())
     if not any("shelf_life" in inputs.values for inputs in above):
         skus = [
             sku
@@ -35,7 +36,7 @@ def on_hand(store: Store, sku: str) -> float:
 def stock_by_date(store: Store, today: date, skus: Iterable[str] | None = None) -> dict[str, list[Batch]]:
     """All of On hand for each product with a Shelf life, oldest first, dated as the plan dates it."""
     lives = shelf_lives(store, skus)
-    found = {sku: newest(store.batches(sku, life), on_hand(store, sku)) for sku, life in lives.items()}
+    found = {sku: newest(store.site.batches(sku, life), on_hand(store, sku)) for sku, life in lives.items()}
     undated = {sku: units for sku in lives if (units := tidy(on_hand(store, sku) - total(found[sku])))}
     products = resolve(store, today, undated).products if undated else {}
     for sku, units in undated.items():

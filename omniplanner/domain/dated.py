@@ -4,10 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from datetime import date
 
+from omniplanner.domain.catalogue import Event
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.measure import Measure
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import Finding, ProblemKind
-from omniplanner.domain.store import Event, OpenOrder, Store
+from omniplanner.domain.store import Store
 from omniplanner.domain.units import quantity_words
 
 HORIZON = 730  # days: nothing later changes today's decision
@@ -73,10 +75,10 @@ def arrivals(
 
 def product_events(store: Store) -> tuple[Event, ...]:
     """The events as demand sees them: each for one product or for all, and none for a category or supplier."""
-    grouped = [event for event in store.events if event.category or event.supplier]
+    grouped = [event for event in store.catalogue.events if event.category or event.supplier]
     if not grouped:
-        return store.events
-    events = [event for event in store.events if not (event.category or event.supplier)]
+        return store.catalogue.events
+    events = [event for event in store.catalogue.events if not (event.category or event.supplier)]
     members = Members(store)
     for event in grouped:
         factors = event.store_factor, event.online_factor
@@ -87,7 +89,9 @@ def product_events(store: Store) -> tuple[Event, ...]:
 
 def events_for_nothing(store: Store, today: date) -> list[Finding]:
     """Warnings about coming events whose category or supplier no product has."""
-    grouped = [event for event in store.events if (event.category or event.supplier) and event.end >= today]
+    grouped = [
+        event for event in store.catalogue.events if (event.category or event.supplier) and event.end >= today
+    ]
     members = Members(store) if grouped else None
     return [
         _EVENT_FOR_NO_PRODUCT(
@@ -106,7 +110,7 @@ class Members:
         layers = Layers(store)
         for sku, inputs in store.products.items():
             values = inputs.values
-            supplier = str(values.get("supplier") or store.settings.values.get("supplier", ""))
+            supplier = str(values.get("supplier") or store.catalogue.settings.values.get("supplier", ""))
             category = values.get("category") or layers.supplier_value(supplier, "category") or ""
             self._groups[str(category), supplier].append(sku)
 

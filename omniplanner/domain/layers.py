@@ -5,8 +5,9 @@ from enum import StrEnum
 from typing import Any
 
 from omniplanner.domain.columns import OWN_TO_EACH, PRODUCT_COLUMNS, SETTING_COLUMNS, Value
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import Problem
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 
 _DEFAULTS = {
     key: column.default
@@ -36,8 +37,8 @@ class Layers:
     """Looks values up through one store's layers."""
 
     def __init__(self, store: Store) -> None:
-        self._store, self._settings = store, store.settings_in_force
-        self._suppliers = {supplier_key(name): inputs for name, inputs in store.suppliers.items()}
+        self._store, self._settings = store, store.catalogue.settings_in_force
+        self._suppliers = {supplier_key(name): inputs for name, inputs in store.catalogue.suppliers.items()}
         self._inherited: dict[str, tuple[dict[str, Value], dict[str, Problem]]] = {}
 
     def supplier(self, name: str) -> Inputs:
@@ -53,7 +54,7 @@ class Layers:
         return [
             (Source.TYPED, inputs.typed),
             (Source.FILE, inputs.read),
-            (Source.SALES, self._store.estimates.get(sku, {})),
+            (Source.SALES, self._store.site.estimates.get(sku, {})),
             (Source.SUPPLIER, self.supplier(self._supplier_of(inputs.values)).values),
             (Source.STORE, self._settings.values),
             (Source.DEFAULT, _DEFAULTS),
@@ -70,8 +71,8 @@ class Layers:
         """All of a product's values short of the defaults, and the unreadable cells that it depends on."""
         inputs = self._store.products[sku]
         own = inputs.values
-        if sku in self._store.estimates:
-            own = {**self._store.estimates[sku], **own}
+        if sku in self._store.site.estimates:
+            own = {**self._store.site.estimates[sku], **own}
         inherited, inherited_faults = self._from_above(self._supplier_of(own))
         faults = list(inputs.faults.values()) if inputs.unreadable else []
         if inherited_faults:
@@ -82,7 +83,7 @@ class Layers:
         return values, faults
 
     def _supplier_of(self, values: Mapping[str, Value]) -> str:
-        return str(values.get("supplier") or self._store.settings.values.get("supplier", ""))
+        return str(values.get("supplier") or self._store.catalogue.settings.values.get("supplier", ""))
 
     def _from_above(self, name: str) -> tuple[dict[str, Value], dict[str, Problem]]:
         if name not in self._inherited:

@@ -9,8 +9,9 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import TypeAlias
 
+from omniplanner.domain.open_orders import OpenOrder, Unlisted
 from omniplanner.domain.purchases import PurchaseLine
-from omniplanner.domain.store import OpenOrder, Store, Unlisted
+from omniplanner.domain.store import Store
 
 Row: TypeAlias = tuple[float, date]  # Quantity and Arrives
 
@@ -83,9 +84,9 @@ class RowMatcher:
 
     def __init__(self, store: Store, skus: Iterable[str]) -> None:
         """Only `skus` may have rows."""
-        self.listed = rows_by_sku(store.file_orders)
+        self.listed = rows_by_sku(store.site.memory.file_orders)
         self._lines: dict[str, dict[str, PurchaseLine]] = {sku: {} for sku in skus}
-        for number, purchase in store.purchase_orders.items():
+        for number, purchase in store.site.purchase_orders.items():
             for line in purchase.lines:
                 if line.sku in self._lines:
                     self._lines[line.sku][number] = line

@@ -16,13 +16,14 @@ from omniplanner.domain.forecast import KEYS as FORECAST_KEYS
 from omniplanner.domain.kits import Contents, contents
 from omniplanner.domain.layers import Layers, Source
 from omniplanner.domain.measure import COUNTED, Measure, in_steps
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.owed import owe_negative_stock, without_owed
 from omniplanner.domain.planned_demand import with_forecast
 from omniplanner.domain.problems import Finding, Omissions, Problem, ProblemKind, Severity
 from omniplanner.domain.product import Demand, Labels, Product
 from omniplanner.domain.schedule import Schedule
 from omniplanner.domain.sold import NOTHING_SOLD, sold_before
-from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.domain.store import Store
 from omniplanner.domain.supplier_calendar import SupplierCalendar, SupplierCalendars
 from omniplanner.domain.units import symbol_of
 
@@ -131,7 +132,7 @@ def _demand_of_kits(store: Store, kits: Contents) -> dict[str, Counter[str]]:
     """By part and column: the demand that is given for kits without sales. Sales are taken apart themselves."""
     added: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for kit in (kits.keys() & store.products.keys()).difference(
-        store.sales.skus if kits and store.sales else ()
+        store.site.sales.skus if kits and store.site.sales else ()
     ):
         values: Mapping[str, Any] = store.products[kit].values
         for sku, quantity in kits[kit].items():
@@ -152,7 +153,7 @@ class Resolver:
         self._today = today
         self._layers = Layers(store)
         self._factors = EventFactors(product_events(store), today)
-        self._calendars = SupplierCalendars(store.events, today)
+        self._calendars = SupplierCalendars(store.catalogue.events, today)
         self._omissions = Omissions(store.problems)
         self._sold = None if (sales := store.sales_of_parts) is None else sold_before(sales, today)
         # Sales that match no product at all say nothing about what has not sold.
@@ -160,7 +161,7 @@ class Resolver:
             sold.last_sale and sku in store.products for sku, sold in (self._sold or {}).items()
         )
         self._orders: defaultdict[str, list[OpenOrder]] = defaultdict(list)
-        for order in store.orders:
+        for order in store.site.orders:
             self._orders[order.sku].append(order)
         self._assumed: Counter[frozenset[str]] = Counter()
         self._errors: dict[Problem, None] = {}  # a supplier's bad cell is told once
@@ -168,7 +169,7 @@ class Resolver:
         self._warnings: list[Problem] = []
         self._any_on_order = False
         self._ages_assumed = 0
-        self._kits = contents(store.kit_parts)
+        self._kits = contents(store.catalogue.kit_parts)
         self._kit_demand = _demand_of_kits(store, self._kits)
         self.refused: dict[str, list[Problem]] = {}
 
@@ -208,12 +209,12 @@ class Resolver:
         product = self._product(sku, values, schedule, measure)
         product = with_forecast(product, given, self._store.products[sku].values)
         if product.labels.unsold and not product.discontinued:
-            if sku not in self._store.estimates:  # one with rows of 0 has a warning already
+            if sku not in self._store.site.estimates:  # one with rows of 0 has a warning already
                 self._warnings.append(Problem(Severity.NOTE, _NOT_SOLD(), sku=sku))
             # Without demand all of it would go to the backroom, where no customer can find it.
             product = replace(product, shelf_minimum=max(1, product.shelf_minimum))
         self._any_on_order |= bool(product.arrivals)
-        if product.shelf_life or sku in self._store.expiries:
+        if product.shelf_life or sku in self._store.site.expiries:
             product = self._aged(product)
         return without_owed(product, math.ceil(values["owed"])) if values["owed"] else product
 
@@ -222,15 +223,15 @@ class Resolver:
         without_demand = given.keys().isdisjoint(_DEMANDS)
         if (self._sold or {}).get(sku, NOTHING_SOLD).last_sale:
             # The forecast passes over sales that were returned, or that are years old.
-            return without_demand and bool(self._store.estimates)
+            return without_demand and bool(self._store.site.estimates)
         if without_demand:
             return True
         own = self._store.products[sku].values
         said = sku in self._kit_demand or not own.keys().isdisjoint((*_DEMANDS, "similar_to", "launched"))
-        return sku in self._store.estimates and not said
+        return sku in self._store.site.estimates and not said
 
     def _in_steps(self, sku: str, given: Mapping[str, Any], values: dict[str, Any]) -> Measure:
-        override = self._store.overrides.get(sku)
+        override = self._store.site.overrides.get(sku)
         decided = (override.order or 0, override.shelf or 0) if override and override.day == self._today else ()
         return in_steps(given, values, decided)
 
@@ -243,7 +244,7 @@ class Resolver:
         ]
 
     def _aged(self, product: Product) -> Product:
-        aged = with_ages(product, self._store.batches(product.sku, product.shelf_life))
+        aged = with_ages(product, self._store.site.batches(product.sku, product.shelf_life))
         self._ages_assumed += bool(aged.assumed)
         inputs = self._store.products[product.sku]
         self._warnings += [
@@ -287,7 +288,7 @@ class Resolver:
     def _told_once(self, key: str, errors: list[Problem]) -> list[Problem]:
         """A column that the files lack altogether is one message, not one for each product."""
         keys = {key, "online_demand"} if key == "store_demand" else {key}
-        if len(errors) == 1 or (key == "store_demand" and self._store.sales is not None):
+        if len(errors) == 1 or (key == "store_demand" and self._store.site.sales is not None):
             return errors
         blank = (None, 0) if key == "cost" else (None,)
         if any(each.read.get(name) not in blank for each in self._store.products.values() for name in keys):
@@ -318,7 +319,7 @@ class Resolver:
             schedule = Schedule.every(values["order_every"], values["next_order"], self._today)
         else:
             schedule = _weekly(values["order_days"], self._today)
-        if self._store.ordered_on.get(sku) == self._today:
+        if self._store.site.ordered_on.get(sku) == self._today:
             return replace(schedule, first=max(1, schedule.first))
         return schedule
 
@@ -424,7 +425,7 @@ class Resolver:
         for keys, count in self._assumed.items():
             counts.update(dict.fromkeys(keys, count))
         notes = [self._assumption(key, counts[key]) for key in PRODUCT_COLUMNS if counts[key]]
-        if self._assumed and not self._store.orders and not self._any_on_order:
+        if self._assumed and not self._store.site.orders and not self._any_on_order:
             notes.append(NO_OPEN_ORDERS())
         if self._ages_assumed:
             notes.append(AGE_ASSUMED(products=self._ages_assumed))
@@ -437,7 +438,7 @@ class Resolver:
         elif column.default is None:
             assumption = f"it is taken from the {_COLUMNS[key.replace('_cost', '_rate')].title}"
             rate = key.replace("_cost", "_rate")
-            if not any(rate in supplier.values for supplier in self._store.suppliers.values()):
+            if not any(rate in supplier.values for supplier in self._store.catalogue.suppliers.values()):
                 share = _COLUMNS[rate].show(self._layers.supplier_value("", rate))
                 assumption += f", {share} of Cost a year"
         else:

@@ -7,15 +7,17 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from omniplanner.domain.calendar import short_day
+from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import DEFAULT_COLUMNS
 from omniplanner.domain.dated import HORIZON, is_long_overdue
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.lead_times import WEEKEND, arrival, count_of
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
 from omniplanner.domain.product import Product
 from omniplanner.domain.public_holidays import UNKNOWN_COUNTRY, Country, country_called, holidays_in, weekend_in
 from omniplanner.domain.schedule import Schedule
-from omniplanner.domain.store import Event, OpenOrder, Store
+from omniplanner.domain.store import Store
 
 _NEVER: frozenset[int] = frozenset()
 
@@ -126,7 +128,7 @@ def late_orders(store: Store, today: date, long_overdue: bool = False) -> list[O
 
     With `long_overdue`, only those that the plan does not count on.
     """
-    layers, calendars = Layers(store), SupplierCalendars(store.events, today)
+    layers, calendars = Layers(store), SupplierCalendars(store.catalogue.events, today)
     defaults = {key: column.default for key, column in DEFAULT_COLUMNS.items()}
 
     def is_late(order: OpenOrder) -> bool:
@@ -135,7 +137,7 @@ def late_orders(store: Store, today: date, long_overdue: bool = False) -> list[O
         days_late = -calendar.when_open((order.arrives - today).days)
         return is_long_overdue(order, days_late, calendar.lead_time) if long_overdue else days_late > 0
 
-    return [order for order in store.orders if order.arrives < today and is_late(order)]
+    return [order for order in store.site.orders if order.arrives < today and is_late(order)]
 
 
 @lru_cache(maxsize=64)

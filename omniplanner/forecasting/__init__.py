@@ -7,7 +7,6 @@ and `fit` runs it all. `estimates` turns a fit into a store's columns. `coming` 
 `history` its past ones, and `promotions` what past events did.
 """
 
-from dataclasses import replace
 from datetime import date
 
 from omniplanner.domain.problems import Problem
@@ -23,7 +22,7 @@ def with_estimates(store: Store, today: date, progress: Progress | None = None) 
     """
     from omniplanner.forecasting.borrowing import with_borrowed
 
-    if store.sales is None:
+    if store.site.sales is None:
         estimates, problems = with_borrowed(store, {}, {})
     else:
         from omniplanner.forecasting.estimates import from_sales
@@ -31,4 +30,4 @@ def with_estimates(store: Store, today: date, progress: Progress | None = None) 
         own, days_known, found = from_sales(store, today, progress or Progress())
         estimates, problems = with_borrowed(store, own, days_known)
         problems = found + problems
-    return (replace(store, estimates=estimates) if estimates or store.estimates else store), problems
+    return (store.with_site(estimates=estimates) if estimates or store.site.estimates else store), problems

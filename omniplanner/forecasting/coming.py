@@ -103,7 +103,7 @@ class Forecasts:
     def of(self, sku: str, estimated: bool = False) -> Forecast | None:
         """What the plan uses, or with `estimated` what the sales alone say. None without any demand."""
         if estimated or sku not in self._store.products:
-            values, own = self._store.estimates.get(sku, {}), dict[str, Any]()
+            values, own = self._store.site.estimates.get(sku, {}), dict[str, Any]()
         else:
             values, own = self._layers.given(sku)[0], dict(self._store.products[sku].values)
         if "store_demand" not in values and "online_demand" not in values:

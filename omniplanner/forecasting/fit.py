@@ -7,10 +7,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from omniplanner.domain.catalogue import Event
 from omniplanner.domain.dated import product_events
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.store import Event, Store
+from omniplanner.domain.store import Store
 from omniplanner.forecasting.aligned import Aligned
 from omniplanner.forecasting.arrays import Flags, Ints
 from omniplanner.forecasting.calendars import WeekCalendar, calendars

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from omniplanner.domain.catalogue import Event
 from omniplanner.domain.dated import product_events
-from omniplanner.domain.store import Event, Store
+from omniplanner.domain.store import Store
 from omniplanner.forecasting.coming import Forecast
 from omniplanner.forecasting.days import Exclusion
 from omniplanner.forecasting.ledger import DailySales, DayRange

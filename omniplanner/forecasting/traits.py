@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
 from zlib import crc32
@@ -32,7 +31,7 @@ class Traits(NamedTuple):
 
     @classmethod
     def of(cls, store: Store, skus: Sequence[str]) -> "Traits":
-        layers = Layers(replace(store, estimates={}))
+        layers = Layers(store.with_site(estimates={}))
         rows: list[dict[str, Any]] = [layers.given(sku)[0] if sku in store.products else {} for sku in skus]
         styles = [str(row.get("style", "")).casefold() for row in rows]
         return cls(
@@ -46,7 +45,7 @@ class Traits(NamedTuple):
             tuple(row.get("season") for row in rows),
             tuple(map(_portion, rows)),
             tuple(crc32(sku.encode(errors="replace")) / 2**32 for sku in skus),
-            str(store.settings.values.get("country", "")),
+            str(store.catalogue.settings.values.get("country", "")),
         )
 
 

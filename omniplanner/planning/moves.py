@@ -106,7 +106,7 @@ def _without_waste_on_shelf(plan: Plan, store: Store) -> list[Line]:
     for sku, batches in stock_by_date(store, plan.date, counted).items():
         product = lines[sku].product
         gone = total(each for each in batches if each.expires < plan.date)
-        gone += sum(each.units for each in store.waste.get(sku, ()) if each.day == plan.date)
+        gone += sum(each.units for each in store.site.waste.get(sku, ()) if each.day == plan.date)
         left = max(0, (product.labels.on_shelf or 0) - product.measure.count(gone))
         lines[sku] = replace(
             lines[sku], product=replace(product, labels=product.labels._replace(on_shelf=left))

@@ -50,7 +50,7 @@ class Pipeline:
 
     def finish(self, own: Plan, store: Store, progress: Progress | None = None) -> FinalPlan:
         """The final plan, from each product's own best line."""
-        budget = store.budget if self._budget is None else self._budget
+        budget = store.catalogue.budget if self._budget is None else self._budget
         return finalise(own, store, budget, cache=self.values, progress=progress)
 
     def _scope(self, store: Store, skus: Collection[str] | None) -> list[str] | None:
@@ -58,7 +58,7 @@ class Pipeline:
 
         The store's budget is shared by all its products, and one that is given by those that are asked for.
         """
-        if skus is None or (self._budget is None and store.budget is not None):
+        if skus is None or (self._budget is None and store.catalogue.budget is not None):
             return None
         layers, asked = Layers(store), set(skus)
 

@@ -5,7 +5,7 @@ labels. Any other line is dropped, and the heuristic plans that product again.
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from datetime import date
 
 from omniplanner.domain.columns import Value
@@ -22,7 +22,7 @@ KEEP_NEW_STORES_OPTIMISED = True
 
 def with_default_optimising(store: Store) -> Store:
     """For a store that is being made. The field's own default is what stores saved without it mean."""
-    return replace(store, optimise_after_refresh=KEEP_NEW_STORES_OPTIMISED)
+    return store.with_catalogue(optimise_after_refresh=KEEP_NEW_STORES_OPTIMISED)
 
 
 @dataclass(slots=True)
@@ -95,15 +95,19 @@ def _at_fault(refused: Mapping[str, list[Problem]]) -> dict[str, list[Problem]]:
 
 def edited_products(old: Store, new: Store, most: int) -> list[str] | None:
     """The products whose own inputs changed; None if there are over `most`, or if anything else did."""
-    shared = (each.name for each in fields(Store) if each.name not in ("products", "overrides"))
-    if any(getattr(old, name) is not getattr(new, name) for name in shared):
-        return None
+    for one, two in ((old.catalogue, new.catalogue), (old.site, new.site)):
+        shared = (each.name for each in fields(one) if each.name not in ("products", "overrides"))
+        if old.problems is not new.problems or any(
+            getattr(one, name) is not getattr(two, name) for name in shared
+        ):
+            return None
     skus = [sku for sku, inputs in new.products.items() if old.products.get(sku) is not inputs]
     # An override of goods by weight may call for finer steps.
-    decided = old.overrides.keys() | new.overrides.keys() if old.overrides is not new.overrides else ()
-    changed = (sku for sku in decided if old.overrides.get(sku) != new.overrides.get(sku) and sku not in skus)
-    skus += [sku for sku in changed if sku in new.products and new.unit_of(sku)]
-    if any(part.kit in skus for part in new.kit_parts):  # its demand is its parts' too
+    before, now = old.site.overrides, new.site.overrides
+    decided = before.keys() | now.keys() if before is not now else ()
+    changed = (sku for sku in decided if before.get(sku) != now.get(sku) and sku not in skus)
+    skus += [sku for sku in changed if sku in new.products and new.catalogue.unit_of(sku)]
+    if any(part.kit in skus for part in new.catalogue.kit_parts):  # its demand is its parts' too
         return None
     same_products = len(old.products) == len(new.products) and all(sku in old.products for sku in skus)
     return skus if same_products and len(skus) <= most else None
@@ -118,7 +122,7 @@ def replan(store: Store, today: date, lines: Mapping[str, Line], job: Progress) 
     job.report("Planning")
     resolved = resolve(store, today)
     results = Results(
-        resolved.products, _at_fault(resolved.refused), {}, doubts + resolved.problems, store.estimates
+        resolved.products, _at_fault(resolved.refused), {}, doubts + resolved.problems, store.site.estimates
     )
     job.check()
     for sku, line in lines.items():
@@ -154,18 +158,20 @@ class Renewals:
     def follow(self, store: Store, today: date, lines: Mapping[str, Line]) -> None:
         """Note a change of the store or the date. `lines` are still those from before it."""
         old = self._store
-        if (today, store.counted_at) != (self._today, old.counted_at) or (
-            store.optimise_after_refresh != old.optimise_after_refresh
+        if (today, store.site.counted_at) != (self._today, old.site.counted_at) or (
+            store.catalogue.optimise_after_refresh != old.catalogue.optimise_after_refresh
         ):
             self._wanted, self._started, self._tried = set(), [], {}
-        elif (store.orders, store.ordered_on) != (old.orders, old.ordered_on) or _regrouped(old, store):
+        elif (store.site.orders, store.site.ordered_on) != (old.site.orders, old.site.ordered_on) or _regrouped(
+            old, store
+        ):
             self._wanted.update((sku for sku, line in lines.items() if line.optimised), self._started)
         self._store, self._today = store, today
 
     def start(self, lines: Mapping[str, Line]) -> list[str]:
         """The SKUs to optimise now, given the current `lines`. Ask again when they are done."""
         wanted, self._wanted = self._wanted, set()
-        if self._store.optimise_after_refresh:
+        if self._store.catalogue.optimise_after_refresh:
             untried = self._untried(lines)
             first = {sku: product for sku, product in untried.items() if product.orders_today} or untried
             self._tried |= first

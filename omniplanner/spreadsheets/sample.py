@@ -9,10 +9,14 @@ from typing import Any
 import numpy as np
 
 from omniplanner._bundled import bundled
+from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import PRODUCT_COLUMNS, Kind
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.schedule import Schedule
-from omniplanner.domain.store import Batch, Event, Inputs, OpenOrder, Store
+from omniplanner.domain.site import Batch
+from omniplanner.domain.store import Store
 
 _MON, _TUE, _WED, _THU, _FRI, _SAT, _SUN = range(7)
 # Between them, the first five take orders on every weekday. The last one's order day is the plan date.
@@ -62,13 +66,13 @@ def sample_store(today: date) -> Store:
         left_out = ("store_demand", "online_demand") if demand_from == "sales" else ()
         products[values["sku"]] = Inputs({key: values[key] for key in values if key not in left_out} | stock)
         orders += coming
-    return Store(
+    return Store.of(
         products,
-        {name: Inputs(terms) for name, terms in suppliers.items()},
-        Inputs(_SETTINGS),
-        tuple(orders),
-        tuple(Event(today + timedelta(5), today + timedelta(8), sku, 2.0, 1.5) for sku in _PROMOTED),
-        _sales([values for values, _ in catalogue], today, random),
+        suppliers={name: Inputs(terms) for name, terms in suppliers.items()},
+        settings=Inputs(_SETTINGS),
+        orders=tuple(orders),
+        events=tuple(Event(today + timedelta(5), today + timedelta(8), sku, 2.0, 1.5) for sku in _PROMOTED),
+        sales=_sales([values for values, _ in catalogue], today, random),
         expiries={
             sku: tuple(Batch(units, today + timedelta(day)) for day, units in batches)
             for sku, (batches, _) in _FRESH.items()

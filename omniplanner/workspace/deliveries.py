@@ -9,9 +9,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
+from omniplanner.domain.open_orders import OpenOrder, Unlisted
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.purchases import Receipt, Rise
-from omniplanner.domain.store import OpenOrder, Store, Unlisted
+from omniplanner.domain.store import Store
 from omniplanner.domain.units import exact, quantity_words
 from omniplanner.workspace.ledger import Ledger, number_in
 from omniplanner.workspace.whole_deliveries import Case, Delivery, Part, Witnesses, parts
@@ -56,17 +57,17 @@ class DeliveryQuestion:
 
 
 def questions(store: Store) -> list[DeliveryQuestion]:
-    if not store.unclear:
+    if not store.site.unclear:
         return []
     ledger = Ledger(store)
-    asked = [_question(ledger, sku, rise) for sku, rise in store.unclear.items()]
+    asked = [_question(ledger, sku, rise) for sku, rise in store.site.unclear.items()]
     # A delivery comes as a whole, so its products' guesses go with their majority where they can.
     leaning: Counter[Delivery] = Counter()
     for each in asked:
         for part, units in zip(each.parts, each.spread(each.suggested), strict=True):
             leaning[part.delivery] += 1 if 2 * units > part.units else -1
     for at, each in enumerate(asked):
-        rise = store.unclear[each.sku]
+        rise = store.site.unclear[each.sku]
         units = sum(part.units for part in each.parts if leaning[part.delivery] > 0)
         if rise.estimated and all(leaning[part.delivery] for part in each.parts) and rise.fits(units):
             asked[at] = replace(each, suggested=units)
@@ -127,7 +128,7 @@ def _settle(ledger: Ledger, sku: str, rise: Rise, units: float | None) -> None:
 
 
 def _remind(ledger: Ledger, sku: str) -> None:
-    counted_at = ledger.before.counted_at
+    counted_at = ledger.before.site.counted_at
     if counted_at and any(
         (counted_at.date() - r.day).days >= REMINDER_DAYS for r in ledger.receipts.get(sku, ())
     ):
@@ -147,7 +148,7 @@ def whole_deliveries(ledger: Ledger, sku: str) -> list[float]:
 
 
 def _due(ledger: Ledger, orders: list[OpenOrder]) -> list[OpenOrder]:
-    counted_at = ledger.before.counted_at
+    counted_at = ledger.before.site.counted_at
     return [order for order in orders if order.undated or not counted_at or order.arrives <= counted_at.date()]
 
 
@@ -227,7 +228,7 @@ def _question(ledger: Ledger, sku: str, rise: Rise) -> DeliveryQuestion:
         suggested = min(fitting, key=lambda total: abs(total - rise.likely))
     wasted = sum(each.units for each in ledger.waste.get(sku, ()))
     figure = (number_in(ledger.inputs(sku).read, "on_hand") or 0) - received + wasted
-    unit, own = ledger.before.unit_of(sku), tuple(parts(ledger, sku, due))
+    unit, own = ledger.before.catalogue.unit_of(sku), tuple(parts(ledger, sku, due))
     return DeliveryQuestion(sku, round(figure, 6), received, tuple(due), suggested, unit, own)
 
 

@@ -8,10 +8,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
+from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import DEFAULT_COLUMNS, EVENT_COLUMNS, PRODUCT_COLUMNS, Column, Value
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import ProblemKind, UserError
-from omniplanner.domain.store import Event, Inputs, Override, Store
+from omniplanner.domain.site import Override
+from omniplanner.domain.store import Store
 from omniplanner.workspace.orders import cancel
 
 _ON_ORDER_BESIDE_ORDERS = ProblemKind(
@@ -65,14 +68,14 @@ def _without(mapping: Mapping[str, _T], keys: frozenset[str]) -> dict[str, _T]:
 
 def column_for(column: Column, store: Store, skus: Iterable[str]) -> Column:
     """How to read what is typed for these products: decimals need all of them to have a Unit."""
-    return column.for_measured_goods() if all(map(store.unit_of, skus)) else column
+    return column.for_measured_goods() if all(map(store.catalogue.unit_of, skus)) else column
 
 
 def set_product_value(store: Store, skus: Iterable[str], key: str, value: Value | None) -> Store:
     if key == "sku":
         raise UserError(_SKU_CANNOT_CHANGE())
     skus = list(skus)
-    if key == "on_order" and value is not None and {each.sku for each in store.orders} & set(skus):
+    if key == "on_order" and value is not None and {each.sku for each in store.site.orders} & set(skus):
         raise UserError(_ON_ORDER_BESIDE_ORDERS())
     _check(column_for(PRODUCT_COLUMNS[key], store, skus), value)
     return store.with_typed(skus, key, value)
@@ -86,28 +89,32 @@ def add_product(store: Store, sku: str, values: Mapping[str, Value]) -> Store:
     for key, value in values.items():
         _check(PRODUCT_COLUMNS[key], value)
     products = {**store.products, sku: Inputs(typed=dict(values))}
-    return replace(store, products=products, deleted_products=store.deleted_products - {sku})
+    return store.with_catalogue(products=products).with_memory(
+        deleted_products=store.memory.deleted_products - {sku}
+    )
 
 
 def delete_products(store: Store, skus: Iterable[str]) -> Store:
     """Their open orders are cancelled. A refresh leaves them out for as long as the files have them."""
     gone = frozenset(skus)
-    store = cancel(store, (order for order in store.orders if order.sku in gone))
-    return replace(
-        store,
-        products=_without(store.products, gone),
-        overrides=_without(store.overrides, gone),
-        ordered_on=_without(store.ordered_on, gone),
-        expiries=_without(store.expiries, gone),
-        own_batches=_without(store.own_batches, gone),
-        waste=_without(store.waste, gone),
-        receipts=_without(store.receipts, gone),
-        unclear=_without(store.unclear, gone),
-        file_on_order=_without(store.file_on_order, gone),
-        events=tuple(event for event in store.events if event.sku not in gone),
-        problems=tuple(problem for problem in store.problems if problem.sku not in gone),
-        missing=store.missing - gone,
-        deleted_products=store.deleted_products | gone,
+    store = cancel(store, (order for order in store.site.orders if order.sku in gone))
+    return (
+        replace(store, problems=tuple(problem for problem in store.problems if problem.sku not in gone))
+        .with_catalogue(
+            products=_without(store.products, gone),
+            events=tuple(event for event in store.catalogue.events if event.sku not in gone),
+        )
+        .with_site(
+            overrides=_without(store.site.overrides, gone),
+            ordered_on=_without(store.site.ordered_on, gone),
+            expiries=_without(store.site.expiries, gone),
+            own_batches=_without(store.site.own_batches, gone),
+            waste=_without(store.site.waste, gone),
+            receipts=_without(store.site.receipts, gone),
+            unclear=_without(store.site.unclear, gone),
+        )
+        .with_memory(missing=store.memory.missing - gone, deleted_products=store.memory.deleted_products | gone)
+        .with_site_memory(file_on_order=_without(store.site.memory.file_on_order, gone))
     )
 
 
@@ -115,15 +122,17 @@ def _supplier_name(store: Store, name: str) -> str:
     """The spelling under which the store has this supplier, if it does."""
     if not (key := supplier_key(name)):
         raise UserError(_SUPPLIER_NAME_NEEDED())
-    return next((known for known in store.suppliers if supplier_key(known) == key), name.strip())
+    return next((known for known in store.catalogue.suppliers if supplier_key(known) == key), name.strip())
 
 
 def add_supplier(store: Store, name: str) -> Store:
     name = _supplier_name(store, name)
-    if name in store.suppliers:
+    if name in store.catalogue.suppliers:
         return store
-    deleted = store.deleted_suppliers - {supplier_key(name)}
-    return replace(store, suppliers={**store.suppliers, name: Inputs()}, deleted_suppliers=deleted)
+    deleted = store.memory.deleted_suppliers - {supplier_key(name)}
+    return store.with_catalogue(suppliers={**store.catalogue.suppliers, name: Inputs()}).with_memory(
+        deleted_suppliers=deleted
+    )
 
 
 def set_supplier_value(store: Store, names: Iterable[str], key: str, value: Value | None) -> Store:
@@ -132,8 +141,11 @@ def set_supplier_value(store: Store, names: Iterable[str], key: str, value: Valu
     for name in names:
         store = add_supplier(store, name)
         name = _supplier_name(store, name)
-        store = replace(
-            store, suppliers={**store.suppliers, name: store.suppliers[name].with_typed(key, value)}
+        store = store.with_catalogue(
+            suppliers={
+                **store.catalogue.suppliers,
+                name: store.catalogue.suppliers[name].with_typed(key, value),
+            }
         )
     return store
 
@@ -141,28 +153,32 @@ def set_supplier_value(store: Store, names: Iterable[str], key: str, value: Valu
 def delete_suppliers(store: Store, names: Iterable[str]) -> Store:
     """Their products keep the supplier's name, and fall back on the store's settings."""
     gone = frozenset(map(supplier_key, names))
-    suppliers = {name: inputs for name, inputs in store.suppliers.items() if supplier_key(name) not in gone}
-    return replace(store, suppliers=suppliers, deleted_suppliers=store.deleted_suppliers | gone)
+    suppliers = {
+        name: inputs for name, inputs in store.catalogue.suppliers.items() if supplier_key(name) not in gone
+    }
+    return store.with_catalogue(suppliers=suppliers).with_memory(
+        deleted_suppliers=store.memory.deleted_suppliers | gone
+    )
 
 
 def set_setting(store: Store, key: str, value: Value | None) -> Store:
     _check(DEFAULT_COLUMNS[key], value)
-    return replace(store, settings=store.settings.with_typed(key, value))
+    return store.with_catalogue(settings=store.catalogue.settings.with_typed(key, value))
 
 
 def set_budget(store: Store, budget: float | None) -> Store:
     if budget is not None and not 0 <= budget < math.inf:
         raise UserError(_BAD_STORE_BUDGET())
-    return replace(store, budget=budget)
+    return store.with_catalogue(budget=budget)
 
 
 def add_events(store: Store, events: Iterable[Event]) -> Store:
     """One that the store already has is not added again, because overlapping events multiply."""
-    known = set(store.events)
+    known = set(store.catalogue.events)
     added = tuple(event for event in dict.fromkeys(events) if event not in known)
     for event in added:
         _check_event(store, event)
-    return replace(store, events=store.events + added)
+    return store.with_catalogue(events=store.catalogue.events + added)
 
 
 def _check_event(store: Store, event: Event) -> None:
@@ -176,21 +192,21 @@ def _check_event(store: Store, event: Event) -> None:
 
 def delete_events(store: Store, events: Iterable[Event]) -> Store:
     gone = set(events)
-    return replace(store, events=tuple(event for event in store.events if event not in gone))
+    return store.with_catalogue(events=tuple(event for event in store.catalogue.events if event not in gone))
 
 
 def change_events(store: Store, changes: Mapping[Event, Event]) -> Store:
     """Each keeps its place. One that becomes the same as another is dropped."""
     for event in changes.values():
         _check_event(store, event)
-    others, events = {event for event in store.events if event not in changes}, []
-    for event in store.events:
+    others, events = {event for event in store.catalogue.events if event not in changes}, []
+    for event in store.catalogue.events:
         if event not in changes:
             events.append(event)
         elif (new := changes[event]) not in others:
             events.append(new)
             others.add(new)
-    return replace(store, events=tuple(events))
+    return store.with_catalogue(events=tuple(events))
 
 
 def set_overrides(store: Store, overrides: Mapping[str, Override]) -> Store:
@@ -198,4 +214,4 @@ def set_overrides(store: Store, overrides: Mapping[str, Override]) -> Store:
     if any(min(each.order or 0, each.shelf or 0) < 0 for each in overrides.values()):
         raise UserError(_NEGATIVE_OVERRIDE())
     gone = frozenset(sku for sku, each in overrides.items() if each.order is None and each.shelf is None)
-    return replace(store, overrides=_without({**store.overrides, **overrides}, gone))
+    return store.with_site(overrides=_without({**store.site.overrides, **overrides}, gone))

@@ -14,39 +14,66 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from omniplanner.domain.catalogue import Catalogue
+from omniplanner.domain.memory import Memory, SiteMemory
 from omniplanner.domain.sales import Sales
+from omniplanner.domain.site import Site
 from omniplanner.domain.store import Store
 
-# Estimates are made anew from the sales, so they are no part of a step.
-_KEPT = [each.name for each in fields(Store) if each.name != "estimates"]
+_STORE_PARTS = (Store, Catalogue, Site, Memory, SiteMemory)
 
 
 class Difference:
     """What it takes to make the store `wanted` from the store `base`, without holding on to either."""
 
     def __init__(self, base: Store, wanted: Store) -> None:
-        pairs = {name: (getattr(base, name), getattr(wanted, name)) for name in _KEPT}
-        parts = {name: _part(have, want) for name, (have, want) in pairs.items() if have is not want}
+        parts = _part(base, wanted)
         # What an edit replaces shares most of its memory with the new store. What a refresh replaces does not.
-        refreshed = parts.keys() & {"sales", "counted_at"}
+        pairs = zip(base.sites, wanted.sites, strict=False)
+        refreshed = any(one.sales is not two.sales or one.counted_at != two.counted_at for one, two in pairs)
         self._parts = zlib.compress(pickle.dumps(parts), 1) if refreshed else parts
 
     def applied_to(self, base: Store) -> Store:
         """`base` must equal the store that this difference was taken from."""
         parts = pickle.loads(zlib.decompress(self._parts)) if isinstance(self._parts, bytes) else self._parts
-        made: dict[str, Any] = {
-            name: part.applied_to(getattr(base, name)) if isinstance(part, _Entries | _Rows) else part
-            for name, part in parts.items()
-        }
-        return replace(base, **made)
+        made: Store = _applied(parts, base)
+        return made
 
 
-def _part(base: object, wanted: object) -> object:
+def _part(base: Any, wanted: Any) -> object:
+    if isinstance(base, _STORE_PARTS):
+        return _Fields.between(base, wanted)
     if isinstance(base, Mapping) and isinstance(wanted, Mapping):
         return _Entries.between(base, wanted)
     if isinstance(base, Sales) and isinstance(wanted, Sales) and len(base):
         return _Rows.between(base, wanted)
+    if isinstance(base, tuple) and base and isinstance(base[0], Site | Sales) and len(base) == len(wanted):
+        return list(map(_part, base, wanted))
     return wanted
+
+
+def _applied(part: Any, base: Any) -> Any:
+    if isinstance(part, list):
+        return tuple(map(_applied, part, base))
+    return part.applied_to(base) if isinstance(part, _Fields | _Entries | _Rows) else part
+
+
+@dataclass(frozen=True)
+class _Fields:
+    """The difference between two stores, or two of their parts. Estimates are left out: they are made anew."""
+
+    changed: dict[str, Any]
+
+    @classmethod
+    def between(cls, base: Any, wanted: Any) -> "_Fields":
+        names = (each.name for each in fields(base) if each.name != "estimates")
+        pairs = {name: (getattr(base, name), getattr(wanted, name)) for name in names}
+        return cls({name: _part(have, want) for name, (have, want) in pairs.items() if have is not want})
+
+    def applied_to(self, base: Any) -> Any:
+        return replace(
+            base, **{name: _applied(part, getattr(base, name)) for name, part in self.changed.items()}
+        )
 
 
 @dataclass(frozen=True)

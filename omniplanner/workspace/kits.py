@@ -1,7 +1,6 @@
 """The manager's own kits. What is typed for a kit takes the place of the files' rows, through every refresh."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 from omniplanner.domain.columns import KIT_COLUMNS
 from omniplanner.domain.kits import KIT_IN_ITSELF, KitPart, by_kit, circular
@@ -18,15 +17,15 @@ def set_kit_part(store: Store, kit: str, sku: str, quantity: float) -> Store:
         raise UserError(_KIT_NEEDED())
     if objection := KIT_COLUMNS["quantity"].objection(quantity):
         raise UserError(objection)
-    changed = _with_parts(store, kit, by_kit(store.kit_parts).get(kit, {}) | {sku: quantity})
-    if circular(changed.kit_parts):
+    changed = _with_parts(store, kit, by_kit(store.catalogue.kit_parts).get(kit, {}) | {sku: quantity})
+    if circular(changed.catalogue.kit_parts):
         raise UserError(KIT_IN_ITSELF(kit=kit))
     return changed
 
 
 def delete_kit_parts(store: Store, parts: Iterable[KitPart]) -> Store:
     """A kit without parts is an ordinary product again."""
-    kits = by_kit(store.kit_parts)
+    kits = by_kit(store.catalogue.kit_parts)
     for part in parts:
         kits[part.kit].pop(part.sku, None)
         store = _with_parts(store, part.kit, kits[part.kit])
@@ -35,4 +34,4 @@ def delete_kit_parts(store: Store, parts: Iterable[KitPart]) -> Store:
 
 def _with_parts(store: Store, kit: str, parts: dict[str, float]) -> Store:
     typed = tuple(KitPart(kit, sku, quantity) for sku, quantity in parts.items())
-    return replace(store, typed_kits={**store.typed_kits, kit: typed})
+    return store.with_catalogue(typed_kits={**store.catalogue.typed_kits, kit: typed})

@@ -8,11 +8,14 @@ from functools import cached_property
 from typing import Any
 
 from omniplanner.domain.batches import newest, on_hand, shelf_lives
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import Layers
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.order_rows import Row, with_row
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.purchases import PurchaseOrder
-from omniplanner.domain.store import Batch, Inputs, OpenOrder, Store
+from omniplanner.domain.site import Batch
+from omniplanner.domain.store import Store
 
 _MOST_DAYS_UNSEEN = 3  # between two counts, such as a weekend, for a delivery between them to be dated
 
@@ -29,26 +32,26 @@ def number_in(values: Mapping[str, Any], key: str) -> float | None:
 
 def beside_figure(store: Store, sku: str) -> float:
     """On hand less the files' figure: the deliveries that it lacks, less the waste that it still has."""
-    received = sum(each.units for each in store.receipts.get(sku, ()))
-    return received - sum(each.units for each in store.waste.get(sku, ()))
+    received = sum(each.units for each in store.site.receipts.get(sku, ()))
+    return received - sum(each.units for each in store.site.waste.get(sku, ()))
 
 
 class Ledger:
     def __init__(self, store: Store) -> None:
         self.before = store
-        self.receipts = dict(store.receipts)
-        self.waste = dict(store.waste)
-        self.own_batches = dict(store.own_batches)
+        self.receipts = dict(store.site.receipts)
+        self.waste = dict(store.site.waste)
+        self.own_batches = dict(store.site.own_batches)
         self.came: dict[str, list[tuple[float, date]]] = {}  # by SKU: the units and day of each delivery
-        self.unclear = dict(store.unclear)
+        self.unclear = dict(store.site.unclear)
         # By SKU: the first day on which the deliveries that its new stock figure shows may have come.
-        self.since = {sku: rise.since for sku, rise in store.unclear.items()}
-        self.file_on_order = dict(store.file_on_order)
+        self.since = {sku: rise.since for sku, rise in store.site.unclear.items()}
+        self.file_on_order = dict(store.site.memory.file_on_order)
         self.changed_rows: set[tuple[str, Row | None]] = set()  # by SKU, in the refresh that is under way
         self._products: dict[str, Inputs] = {}
-        self._orders: list[OpenOrder | None] = list(store.orders)
+        self._orders: list[OpenOrder | None] = list(store.site.orders)
         self._places: defaultdict[str, list[int]] = defaultdict(list)
-        for place, order in enumerate(store.orders):
+        for place, order in enumerate(store.site.orders):
             self._places[order.sku].append(place)
         self._received: defaultdict[tuple[str, str], float] = defaultdict(int)
         self._cancelled: defaultdict[tuple[str, str], float] = defaultdict(int)
@@ -125,7 +128,7 @@ class Ledger:
         Without a `day`, the stock figures include what was received, and it came when it was due.
         """
         if received:
-            counted_on = self.before.counted_at.date() if self.before.counted_at else order.arrives
+            counted_on = self.before.site.counted_at.date() if self.before.site.counted_at else order.arrives
             self.came.setdefault(order.sku, []).append((received, day or min(order.arrives, counted_on)))
             self._first_came.setdefault((order.number, order.sku), day or self._day_seen(order, counted_on))
         left = order.quantity - received - cancelled
@@ -165,23 +168,24 @@ class Ledger:
             "waste": self.waste,
             "own_batches": self.own_batches,
             "unclear": self.unclear,
-            "file_on_order": self.file_on_order,
         }
-        parts = {name: part for name, part in parts.items() if part != getattr(before, name)}
+        parts = {name: part for name, part in parts.items() if part != getattr(before.site, name)}
+        if numbers := {number for number, _ in self._received if number in before.site.purchase_orders}:
+            tallied = {number: self._tallied(before.site.purchase_orders[number]) for number in numbers}
+            parts["purchase_orders"] = {**before.site.purchase_orders, **tallied}
+        store = before.with_site(**parts)
+        if self.file_on_order != before.site.memory.file_on_order:
+            store = store.with_site_memory(file_on_order=self.file_on_order)
         if self._products:
-            parts["products"] = {**before.products, **self._products}
-        if numbers := {number for number, _ in self._received if number in before.purchase_orders}:
-            tallied = {number: self._tallied(before.purchase_orders[number]) for number in numbers}
-            parts["purchase_orders"] = {**before.purchase_orders, **tallied}
-        store = replace(before, **parts)
+            store = store.with_catalogue(products={**before.products, **self._products})
         return self._with_deliveries_dated(store) if self.came else store
 
     def _with_deliveries_dated(self, store: Store) -> Store:
         dated = {}
         for sku, life in shelf_lives(store, self.came).items():
             new = (Batch.delivery(units, day, life) for units, day in self.came[sku])
-            dated[sku] = tuple(newest([*store.batches(sku, life), *new], on_hand(store, sku)))
-        return replace(store, own_batches={**store.own_batches, **dated}) if dated else store
+            dated[sku] = tuple(newest([*store.site.batches(sku, life), *new], on_hand(store, sku)))
+        return store.with_site(own_batches={**store.site.own_batches, **dated}) if dated else store
 
     def _tallied(self, order: PurchaseOrder) -> PurchaseOrder:
         lines = []

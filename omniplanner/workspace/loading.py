@@ -29,9 +29,9 @@ def read_files(sources: Sources, progress: Progress | None = None) -> Reading:
     sources = replace(sources, files=others)
     reading, report = read_store(sources, progress, store), Report()
     read = reading.store
-    if read.orders is not store.orders:
-        read = replace(read, orders=read.orders + orders_of_other_lists(store, read.orders))
-    if read.sales_tables:  # they join the history as in a refresh
-        files = FileChange(store.sources or Sources(), sources)
-        read = replace(read, sales=with_fresh_sales(store, read, files, report).sales)
+    if read.site.orders is not store.site.orders:
+        read = read.with_site(orders=read.site.orders + orders_of_other_lists(store, read.site.orders))
+    if read.site.memory.sales_tables:  # they join the history as in a refresh
+        files = FileChange(store.memory.sources or Sources(), sources)
+        read = read.with_site(sales=with_fresh_sales(store, read, files, report).site.sales)
     return Reading(read, uncured_problems(store) + reading.problems + report.problems)

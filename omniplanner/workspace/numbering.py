@@ -12,4 +12,6 @@ def order_number(serial: int) -> str:
 
 
 def highest_serial(store: Store) -> int:
-    return max((int(match[1]) for match in map(_NUMBER.fullmatch, store.purchase_orders) if match), default=0)
+    return max(
+        (int(match[1]) for match in map(_NUMBER.fullmatch, store.site.purchase_orders) if match), default=0
+    )

@@ -8,8 +8,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.domain.store import Store
 from omniplanner.domain.units import exact
 from omniplanner.workspace.ledger import Ledger, number_in
 
@@ -18,7 +19,7 @@ def estimated_orders(store: Store, units: Mapping[str, float], today: date) -> l
     """Orders for `units` by SKU, due when the plan would expect On order, or tomorrow if it cannot tell."""
     if not units:
         return []
-    probe = replace(store, orders=()).with_typed(units, "on_order", 1e6).with_typed(units, "owed", 0.0)
+    probe = store.with_site(orders=()).with_typed(units, "on_order", 1e6).with_typed(units, "owed", 0.0)
     probe = probe.with_typed(units, "backorders_allowed", False)
     days = {sku: product.arrivals[0][0] for sku, product in resolve(probe, today, units).products.items()}
     return [
@@ -30,7 +31,7 @@ def estimated_orders(store: Store, units: Mapping[str, float], today: date) -> l
 def take_on_order(ledger: Ledger, sku: str) -> tuple[float, float | None]:
     """Remove a product's On order, and return the files' and the typed one."""
     inputs = ledger.inputs(sku)
-    whole = exact if ledger.before.unit_of(sku) else round
+    whole = exact if ledger.before.catalogue.unit_of(sku) else round
     read, typed = whole(number_in(inputs.read, "on_order") or 0), number_in(inputs.typed, "on_order")
     if read or typed is not None:
         rest = {key: value for key, value in inputs.read.items() if key != "on_order"}

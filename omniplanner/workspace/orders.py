@@ -6,10 +6,11 @@ from datetime import date
 
 from omniplanner.domain.columns import ORDER_COLUMNS
 from omniplanner.domain.layers import Layers, supplier_key
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.order_rows import with_row
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder, Receipt
-from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.domain.store import Store
 from omniplanner.domain.supplier_calendar import late_orders
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.suppliers import OrderItem, joins_a_delivery, supplier_order
@@ -37,12 +38,12 @@ def mark_ordered(store: Store, lines: Iterable[Line], number: str, note: str = "
     """
     # Without the products that were ordered today, a double click or an old plan adds nothing.
     current = {line.sku: line for line in lines if line.sku in store.products}
-    lines = [line for sku, line in current.items() if store.ordered_on.get(sku) != line.product.today]
+    lines = [line for sku, line in current.items() if store.site.ordered_on.get(sku) != line.product.today]
     ordered = [line for line in lines if line.order > 0]
     if not ordered:
         raise UserError(_NOTHING_TO_ORDER())
     if (
-        number in store.purchase_orders
+        number in store.site.purchase_orders
         or len({supplier_key(line.product.labels.supplier) for line in lines}) > 1
     ):
         raise ValueError("A purchase order needs a new number and a single supplier.")
@@ -57,10 +58,9 @@ def mark_ordered(store: Store, lines: Iterable[Line], number: str, note: str = "
     for each in purchase.lines:
         ledger.add(OpenOrder(each.sku, each.quantity, each.arrives, number))
     done = {line.sku: today for line in lines if line.order or line.product.orders_today}
-    return replace(
-        ledger.store(),
-        purchase_orders={**store.purchase_orders, number: purchase},
-        ordered_on={**store.ordered_on, **done},
+    return ledger.store().with_site(
+        purchase_orders={**store.site.purchase_orders, number: purchase},
+        ordered_on={**store.site.ordered_on, **done},
     )
 
 
@@ -108,7 +108,9 @@ def may_be_in_count(store: Store, order: OpenOrder) -> bool:
     inputs = store.products.get(order.sku)
     if inputs and (typed := number_in(inputs.typed, "on_hand")) is not None:
         return 2 * (typed - (number_in(inputs.read, "on_hand") or 0)) >= order.quantity
-    return not order.number and store.counted_at is not None and order.arrives < store.counted_at.date()
+    return (
+        not order.number and store.site.counted_at is not None and order.arrives < store.site.counted_at.date()
+    )
 
 
 def move(store: Store, orders: Iterable[OpenOrder], arrives: date) -> Store:
@@ -129,7 +131,7 @@ def cancel(store: Store, orders: Iterable[OpenOrder]) -> Store:
 
 def _reopened(store: Store, numbers: set[str]) -> Store:
     touched, standing = set(), set()
-    for purchase in store.purchase_orders.values():
+    for purchase in store.site.purchase_orders.values():
         if purchase.number in numbers:
             touched.add((purchase.placed, supplier_key(purchase.supplier)))
         if any(line.cancelled < line.quantity for line in purchase.lines):
@@ -139,10 +141,10 @@ def _reopened(store: Store, numbers: set[str]) -> Store:
     layers = Layers(store)
     ordered_on = {
         sku: day
-        for sku, day in store.ordered_on.items()
+        for sku, day in store.site.ordered_on.items()
         if (day, supplier_key(str(layers.lookup(sku, "supplier")[0] or ""))) not in free
     }
-    return replace(store, ordered_on=ordered_on)
+    return store.with_site(ordered_on=ordered_on)
 
 
 def set_quantities(store: Store, orders: Iterable[OpenOrder], quantity: float) -> Store:
@@ -155,9 +157,9 @@ def set_quantities(store: Store, orders: Iterable[OpenOrder], quantity: float) -
     for order in orders:
         ledger.close(order, cancelled=order.quantity - quantity)
     store = _finished(ledger, orders)
-    numbers = {order.number for order in orders} & store.purchase_orders.keys()
-    raised = {number: _raised(store.purchase_orders[number]) for number in numbers}
-    return replace(store, purchase_orders={**store.purchase_orders, **raised}) if raised else store
+    numbers = {order.number for order in orders} & store.site.purchase_orders.keys()
+    raised = {number: _raised(store.site.purchase_orders[number]) for number in numbers}
+    return store.with_site(purchase_orders={**store.site.purchase_orders, **raised}) if raised else store
 
 
 def _raised(purchase: PurchaseOrder) -> PurchaseOrder:
@@ -170,7 +172,7 @@ def _raised(purchase: PurchaseOrder) -> PurchaseOrder:
 
 def add_order(store: Store, sku: str, quantity: float, arrives: date, today: date) -> Store:
     """Enter an order that was placed outside the plan."""
-    _check_quantity(quantity, lowest=0.001 if store.unit_of(sku) else 1)
+    _check_quantity(quantity, lowest=0.001 if store.catalogue.unit_of(sku) else 1)
     if sku not in store.products:
         raise UserError(_ORDER_FOR_UNKNOWN_PRODUCT(sku=sku))
     ledger = Ledger(store)

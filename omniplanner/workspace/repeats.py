@@ -6,8 +6,9 @@ Until it is answered both count, so that nothing is ordered twice.
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.order_rows import RowMatcher, doubted, with_doubt, with_row
-from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.domain.store import Store
 from omniplanner.workspace.deliveries import reconsider
 from omniplanner.workspace.ledger import Ledger
 
@@ -21,7 +22,7 @@ class RepeatQuestion:
 
 
 def questions(store: Store) -> list[RepeatQuestion]:
-    marked = [order for order in store.orders if order.may_repeat is not None]
+    marked = [order for order in store.site.orders if order.may_repeat is not None]
     if not marked:
         return []
     ledger = Ledger(store)
@@ -42,7 +43,7 @@ def answer(store: Store, is_same: Mapping[RepeatQuestion, bool]) -> Store:
             ledger.put(listed, replace(listed, may_repeat=None))
             continue
         listed_row = with_row(listed).row
-        lags = own.sku in store.receipts  # the till lacks a delivery, so its row may still have it
+        lags = own.sku in store.site.receipts  # the till lacks a delivery, so its row may still have it
         units = matcher.listing(own).to_come(listed.quantity, unbooked=True) if lags else listed.quantity
         matched = replace(own, arrives=listed.arrives, undated=False, row=listed_row)
         ledger.put(own, matched)

@@ -18,19 +18,19 @@ _NO_FILES_TO_REFRESH = ProblemKind(
 
 
 def sources_of(store: Store) -> Sources:
-    if store.sources is None:
+    if store.memory.sources is None:
         raise UserError(_NO_FILES_TO_REFRESH())
-    return store.sources
+    return store.memory.sources
 
 
 def newest_sources(store: Store) -> Sources:
-    return moved(store.sources or Sources(), newer_downloads(store))
+    return moved(store.memory.sources or Sources(), newer_downloads(store))
 
 
 def newer_downloads(store: Store) -> dict[Path, Path]:
     """For each of the store's files that has one."""
-    tills = {name for source in store.sales_sources for name in source.files[-1:]}
-    return newest_copies((store.sources or Sources()).paths, tills)
+    tills = {name for source in store.site.memory.sales_sources for name in source.files[-1:]}
+    return newest_copies((store.memory.sources or Sources()).paths, tills)
 
 
 def adds_web_stock(sources: Sources) -> bool:
@@ -40,7 +40,7 @@ def adds_web_stock(sources: Sources) -> bool:
 def with_sources(store: Store, sources: Sources) -> Store:
     """With whole paths, which hold from any folder, and without the defaults, which are now typed settings."""
     sources = moved(replace(sources, defaults={}), {path: path.absolute() for path in sources.paths})
-    return replace(store, sources=sources)
+    return store.with_memory(sources=sources)
 
 
 def moved(sources: Sources, to: dict[Path, Path]) -> Sources:

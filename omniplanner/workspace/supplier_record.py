@@ -45,11 +45,11 @@ class Record:
 def records(store: Store, skus: Mapping[str, Sequence[str]], today: date) -> dict[str, Record]:
     """By name, for those suppliers of `skus`, which lists their products, that have delivered anything."""
     delivered: defaultdict[str, list[PurchaseOrder]] = defaultdict(list)
-    for order in store.purchase_orders.values():
+    for order in store.site.purchase_orders.values():
         if (today - order.placed).days <= _OLDEST_DAYS and any(line.received for line in order.lines):
             delivered[supplier_key(order.supplier)].append(order)
-    layers, calendars = Layers(store), SupplierCalendars(store.events, today)
-    still_open = {order.number for order in store.orders}
+    layers, calendars = Layers(store), SupplierCalendars(store.catalogue.events, today)
+    still_open = {order.number for order in store.site.orders}
     found = {}
     for name, members in skus.items():
         if not (members and (orders := delivered[supplier_key(name)][-_LATEST:])):

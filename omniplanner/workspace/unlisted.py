@@ -7,7 +7,8 @@ counts, so that nothing is ordered twice.
 from collections.abc import Mapping
 from dataclasses import replace
 
-from omniplanner.domain.store import OpenOrder, Store, Unlisted
+from omniplanner.domain.open_orders import OpenOrder, Unlisted
+from omniplanner.domain.store import Store
 from omniplanner.workspace import orders, repeats
 from omniplanner.workspace.ledger import Ledger
 
@@ -17,13 +18,21 @@ def questions(store: Store) -> list[OpenOrder]:
 
     They wait for the product's other questions, whose answers may settle them.
     """
-    own = [order for order in store.orders if order.is_own and not order.row and order.sku not in store.unclear]
-    numbers = {order.number for order in own} & store.purchase_orders.keys() if store.file_orders else ()
+    own = [
+        order
+        for order in store.site.orders
+        if order.is_own and not order.row and order.sku not in store.site.unclear
+    ]
+    numbers = (
+        {order.number for order in own} & store.site.purchase_orders.keys()
+        if store.site.memory.file_orders
+        else ()
+    )
     booked_in_part = {
         (number, line.sku)
         for number in numbers
-        for line in store.purchase_orders[number].lines
-        if line.received and line.sku not in store.receipts
+        for line in store.site.purchase_orders[number].lines
+        if line.received and line.sku not in store.site.receipts
     }
     asked = [
         order

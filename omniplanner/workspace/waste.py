@@ -7,7 +7,8 @@ from datetime import date
 from omniplanner.domain.batches import in_order, newest, on_hand, stock_by_date, total
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.purchases import Waste
-from omniplanner.domain.store import Batch, Store
+from omniplanner.domain.site import Batch
+from omniplanner.domain.store import Store
 from omniplanner.domain.units import quantity_words
 from omniplanner.workspace.ledger import Ledger
 
@@ -34,7 +35,9 @@ def record_waste(store: Store, wasted: Mapping[str, float], today: date) -> Stor
     ledger = Ledger(store)
     for sku, units in wasted.items():
         if not 0 < units <= on_hand(store, sku):
-            raise UserError(_BAD_WASTE(sku=sku, stock=quantity_words(on_hand(store, sku), store.unit_of(sku))))
+            raise UserError(
+                _BAD_WASTE(sku=sku, stock=quantity_words(on_hand(store, sku), store.catalogue.unit_of(sku)))
+            )
         ledger.add_stock(sku, read=-units, typed=-units)
         if "on_hand" in store.products[sku].read:
             ledger.waste[sku] = (*ledger.waste.get(sku, ()), Waste(units, today))
@@ -48,14 +51,14 @@ def correct_date(store: Store, sku: str, batch: Batch, units: float, expires: da
     batches = stock_by_date(store, today, [sku]).get(sku, [])
     there = batch.quantity if batch in batches else 0
     if not 0 < units <= there:
-        raise UserError(_BAD_DATED_QUANTITY(sku=sku, stock=quantity_words(there, store.unit_of(sku))))
+        raise UserError(_BAD_DATED_QUANTITY(sku=sku, stock=quantity_words(there, store.catalogue.unit_of(sku))))
     return set_dates(store, sku, [*batches, replace(batch, quantity=-units), Batch(units, expires)])
 
 
 def set_dates(store: Store, sku: str, batches: Iterable[Batch]) -> Store:
     """Put these in place of the product's dates. Units that they leave out came with the last delivery."""
-    batches, unit = in_order(batches), store.unit_of(sku)
+    batches, unit = in_order(batches), store.catalogue.unit_of(sku)
     if total(batches) > (stock := on_hand(store, sku)):
         dated = quantity_words(total(batches), unit)
         raise UserError(_TOO_MUCH_DATED(dated=dated, sku=sku, stock=quantity_words(stock, unit)))
-    return replace(store, own_batches={**store.own_batches, sku: tuple(batches)})
+    return store.with_site(own_batches={**store.site.own_batches, sku: tuple(batches)})

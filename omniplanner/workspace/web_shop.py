@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from omniplanner.domain.catalogue import WebShop
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
-from omniplanner.domain.store import Store, WebShop
+from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import Choices, Sources, TableKind
 from omniplanner.spreadsheets.reading.preview import inspect_file
 from omniplanner.workspace.downloads import newest_copies
@@ -62,8 +63,8 @@ def set_web_shop(
     `SEPARATE` needs the place of its stock: a `location` in the till's export, or an `export` of its own.
     """
     separate = answer is WebShop.SEPARATE
-    if not (separate or store.sources):
-        return replace(store, web_shop=answer)
+    if not (separate or store.memory.sources):
+        return store.with_catalogue(web_shop=answer)
     sources = sources_of(store)
     if location or export or not separate:
         sources = _without_web_stock(sources)
@@ -73,7 +74,7 @@ def set_web_shop(
         sources = replace(sources, added_location=location)
     if separate and not adds_web_stock(sources):
         raise UserError(_WEB_SHOP_STOCK_NEEDED())
-    return replace(store, web_shop=answer, sources=sources)
+    return store.with_catalogue(web_shop=answer).with_memory(sources=sources)
 
 
 def _without_web_stock(sources: Sources) -> Sources:

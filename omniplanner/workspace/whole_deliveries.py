@@ -12,8 +12,8 @@ from itertools import product
 from typing import NamedTuple
 
 from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.purchases import Rise
-from omniplanner.domain.store import OpenOrder
 from omniplanner.workspace.ledger import Ledger
 
 _MOST_PARTS = 6  # of one product, for all their combinations to be tried

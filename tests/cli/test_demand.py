@@ -95,9 +95,9 @@ def test_the_bound_is_calibrated_on_m5(shared):
     found = []
     for name in ("CA_1", "CA_2", "CA_3", "CA_4", "WI_1"):
         store = read_store(Sources(files=(shared / f"sales/m5-{name}.csv.gz",))).store
-        sales = store.sales
+        sales = store.site.sales
         for origin in range(date(2013, 1, 7).toordinal(), date(2016, 4, 12).toordinal(), 35):
-            estimates = with_estimates(store, date.fromordinal(origin))[0].estimates
+            estimates = with_estimates(store, date.fromordinal(origin))[0].site.estimates
             for number, sku in enumerate(sales.skus):
                 rows = slice(*np.searchsorted(sales.product, [number, number + 1]))
                 units, day = sales.store[rows], sales.day[rows] - origin

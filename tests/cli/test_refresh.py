@@ -69,7 +69,7 @@ def test_a_file_takes_the_place_of_the_one_with_its_headers(run, option, again):
         Path(name).unlink()
     result = run(1, stock(1, "till.csv", tea=7), *again, export("due.csv", listed.format(8), 1))
     assert [Path(name).name for name in result["files"]] == ["till.csv", "due.csv"]
-    assert (on_hand(), [order.quantity for order in load(STORE).orders]) == ({"tea": 7}, [8])
+    assert (on_hand(), [order.quantity for order in load(STORE).site.orders]) == ({"tea": 7}, [8])
 
 
 def test_options_are_remembered_and_hold_only_for_the_files_beside_them(run):
@@ -86,7 +86,7 @@ def test_options_are_remembered_and_hold_only_for_the_files_beside_them(run):
     assert run(1)["status"] == 0
     store = load(STORE)
     assert store.products["tea"].read == {"sku": "tea", "price": 1.25, "on_hand": 7, "cost": 1.125}
-    assert store.settings.values == {"lead_time": 4}
+    assert store.catalogue.settings.values == {"lead_time": 4}
     assert "no column “Nope”" in run(1, "stock.csv", "--column", "On hand=Nope")["said"]
 
 
@@ -108,7 +108,7 @@ def test_what_the_window_would_ask_is_a_warning(run):
     with StoreFile.open(STORE) as file:
         file.save(ordered(file.store, 24))
     result = run(3, stock(3, tea=14))
-    assert result["status"] == 0 and list(load(STORE).unclear) == ["tea"]
+    assert result["status"] == 0 and list(load(STORE).site.unclear) == ["tea"]
     assert [each["severity"] for each in result["problems"] if each["sku"] == "tea"] == ["warning"]
 
 
@@ -163,8 +163,12 @@ def test_a_store_of_format_1_refreshes_and_keeps_orders_receipts_and_overrides(r
     result = run(2, export(name, text, 2))
     store = load(STORE)
     assert (len(result["files"]), on_hand()["mug"]) == (3, 11)
-    for part in ("orders", "purchase_orders", "receipts", "overrides", "budget", "events"):
-        assert getattr(store, part) == getattr(before, part) and getattr(store, part)
+    for part in ("budget", "events"):
+        assert getattr(store.catalogue, part) == getattr(before.catalogue, part) and getattr(
+            store.catalogue, part
+        )
+    for part in ("orders", "purchase_orders", "receipts", "overrides"):
+        assert getattr(store.site, part) == getattr(before.site, part) and getattr(store.site, part)
 
 
 def test_questions_about_listed_orders_are_printed(run, capsys):

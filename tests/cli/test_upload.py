@@ -3,14 +3,15 @@
 import csv
 import io
 import json
-from dataclasses import replace
 from datetime import date
 
 import pytest
 
 from omniplanner.cli import main
+from omniplanner.domain.catalogue import WebShop
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import UserError
-from omniplanner.domain.store import Inputs, Store, WebShop
+from omniplanner.domain.store import Store
 from omniplanner.planning.engine import plan_store
 from omniplanner.spreadsheets.documents.web_shop import write_web_shop
 from omniplanner.spreadsheets.reading import Sources, read_store
@@ -228,13 +229,13 @@ def test_text_stays_text(upload):
 def test_the_plain_file_needs_a_count_of_its_own_and_a_sku(tmp_path):
     row = {"price": 9.0, "cost": 4.0, "on_hand": 10, "online_demand": 1.0, "shelf_minimum": 3}
     products = {"0017": Inputs(row), "-é,1": Inputs(row), "Jug": Inputs(row | {"name": "Jug"}), "bad": Inputs()}
-    store, path = Store(products), tmp_path / "w.csv"
+    store, path = Store.of(products), tmp_path / "w.csv"
     plan = plan_store(store, date(2027, 1, 4))
     for answer in (None, WebShop.SHARED):
         with pytest.raises(UserError, match="count"):
-            write_web_shop(path, plan, replace(store, web_shop=answer))
+            write_web_shop(path, plan, store.with_catalogue(web_shop=answer))
     assert not path.exists()
-    warnings = write_web_shop(path, plan, replace(store, web_shop=WebShop.OWN_COUNT)).warnings
+    warnings = write_web_shop(path, plan, store.with_catalogue(web_shop=WebShop.OWN_COUNT)).warnings
     assert path.read_bytes().decode() == 'SKU,Quantity\r\n0017,7\r\n"\'-é,1",7\r\n'
     assert all(name in each.message for name, each in zip(("bad", "Jug", "-é,1"), warnings, strict=True))
 

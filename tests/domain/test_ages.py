@@ -2,9 +2,11 @@ from datetime import date, timedelta
 
 import pytest
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.resolve import resolve
+from omniplanner.domain.site import Batch
 from omniplanner.domain.sources import Sources
-from omniplanner.domain.store import Batch, Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import read_store
 
 MONDAY = date(2027, 1, 4)
@@ -14,7 +16,7 @@ MILK = {"price": 2.0, "cost": 1.0, "store_demand": 3.0, "lead_time": 2, "order_d
 def resolved(on_hand, *dated, **values):
     batches = tuple(Batch(units, date(2027, 1, day)) for units, day in dated)
     inputs = Inputs({**MILK, "on_hand": on_hand, **values})
-    found = resolve(Store({"A": inputs}, expiries={"A": batches}), MONDAY)
+    found = resolve(Store.of({"A": inputs}, expiries={"A": batches}), MONDAY)
     return found.products["A"], {problem.code for problem in found.problems}
 
 
@@ -64,7 +66,9 @@ def test_expiries_are_read_from_a_file(tmp_path, header):
     stock.write_text("SKU,Price,Cost,On hand,Shelf life\nA,2,1,5,6\n")
     dates.write_text(f"{header}\nA,2,2027-01-05\nA,3,2027-01-08\n")
     sources = Sources((stock, dates)) if "Expires" in header else Sources((stock,), expiries=dates)
-    assert read_store(sources).store.expiries == {"A": (Batch(2, date(2027, 1, 5)), Batch(3, date(2027, 1, 8)))}
+    assert read_store(sources).store.site.expiries == {
+        "A": (Batch(2, date(2027, 1, 5)), Batch(3, date(2027, 1, 8)))
+    }
 
 
 def test_a_stock_list_with_dates_is_still_a_stock_list(tmp_path):
@@ -86,6 +90,6 @@ def test_a_stock_list_with_dates_is_still_a_stock_list(tmp_path):
 def test_expired_units_do_not_count_without_a_shelf_life(on_hand, dated, left):
     batches = tuple(Batch(units, MONDAY + timedelta(last)) for units, last in dated)
     inputs = Inputs({**MILK, "on_hand": on_hand, "shelf_life": None})
-    found = resolve(Store({"A": inputs}, expiries={"A": batches}), MONDAY)
+    found = resolve(Store.of({"A": inputs}, expiries={"A": batches}), MONDAY)
     assert found.products["A"].on_hand == left
     assert ("stock_expired" in [each.code for each in found.problems]) == (on_hand > left)

@@ -1,10 +1,12 @@
-from dataclasses import replace
 from datetime import date
 
 import pytest
 
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import Inputs, OpenOrder, Override, Store
+from omniplanner.domain.site import Override
+from omniplanner.domain.store import Store
 from omniplanner.domain.units import exact
 from omniplanner.planning.pipeline import Pipeline
 from omniplanner.planning.plan import Options
@@ -15,7 +17,7 @@ MONDAY = date(2027, 1, 4)
 
 def store_of(**values):
     usual = {"price": 30.0, "cost": 18.0, "on_hand": 0.9, "store_demand": 0.6, "lead_time": 2, "unit": "kg"}
-    return Store({"A": Inputs(usual | values)})
+    return Store.of({"A": Inputs(usual | values)})
 
 
 def line_of(store, method=Method.HEURISTIC, budget=None):
@@ -45,10 +47,8 @@ def test_grams_and_kilos_give_one_plan():
 
 @pytest.mark.parametrize("price", [2.0, 30.0, 900.0])
 def test_stored_quantities_keep_their_meaning_at_any_price(price):
-    store = replace(
-        store_of(price=price, cost=price / 2),
-        orders=(OpenOrder("A", 2.5, date(2027, 1, 5)),),
-        overrides={"A": Override(MONDAY, 1.25)},
+    store = store_of(price=price, cost=price / 2).with_site(
+        orders=(OpenOrder("A", 2.5, date(2027, 1, 5)),), overrides={"A": Override(MONDAY, 1.25)}
     )
     line = line_of(store)
     measure = line.product.measure
@@ -83,4 +83,4 @@ def test_the_rest_is_added_to_the_order_and_is_no_stock(method, lead_time):
 def test_a_budget_buys_what_is_owed_first():
     store = store_of(unit="", on_hand=0.0, owed=20.0)
     other = Inputs({**store.products["A"].read, "owed": 0.0, "store_demand": 2.0, "price": 27.0})
-    assert line_of(replace(store, products={**store.products, "B": other}), budget=25 * 18).order >= 20
+    assert line_of(store.with_catalogue(products={**store.products, "B": other}), budget=25 * 18).order >= 20

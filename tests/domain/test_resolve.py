@@ -2,10 +2,13 @@ from datetime import date, timedelta
 
 import pytest
 
+from omniplanner.domain.catalogue import Event
+from omniplanner.domain.inputs import Inputs, Origin
 from omniplanner.domain.layers import Layers, Source
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import Event, Inputs, OpenOrder, Origin, Store
+from omniplanner.domain.store import Store
 
 MONDAY = date(2027, 1, 4)
 MUG = {"price": 12.0, "cost": 6.0, "on_hand": 4.0, "store_demand": 1.0, "supplier": "Kiln"}
@@ -18,7 +21,7 @@ def day(offset):
 def store(read=(), typed=(), **parts):
     values = {key: value for key, value in (MUG | dict(read)).items() if value is not None}
     origin = Origin("stock.csv", None, 2, {"sku": "A", "price": "B", "on_hand": "D"})
-    return Store({"mug": Inputs(values, dict(typed), origins=(origin,))}, **parts)
+    return Store.of({"mug": Inputs(values, dict(typed), origins=(origin,))}, **parts)
 
 
 def product(*args, today=MONDAY, **parts):
@@ -49,7 +52,7 @@ def test_tax_margin_and_holding_rates():
 
 
 def test_assumptions_are_reported_once():
-    two = Store({sku: Inputs(MUG) for sku in "ab"})
+    two = Store.of({sku: Inputs(MUG) for sku in "ab"})
     notes = " | ".join(problem.message for problem in resolve(two, MONDAY).problems)
     for subject in (
         "Tax in price",
@@ -113,7 +116,7 @@ def test_a_missing_value_refuses_its_row_and_a_missing_column_is_one_message():
     error = resolve(store({"price": None}), MONDAY).problems[0]
     assert (error.severity, error.cell, error.sku) == (Severity.ERROR, "B2", "mug")
     for costless in ({key: value for key, value in MUG.items() if key != "cost"}, MUG | {"cost": 0.0}):
-        resolved = resolve(Store({str(number): Inputs(costless) for number in range(50)}), MONDAY)
+        resolved = resolve(Store.of({str(number): Inputs(costless) for number in range(50)}), MONDAY)
         assert (len(resolved.refused), len(resolved.problems)) == (50, 1)
         assert "Assumed margin" in resolved.problems[0].message
 

@@ -2,9 +2,11 @@ from datetime import date
 
 import pytest
 
+from omniplanner.domain.catalogue import Event
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.public_holidays import Country, country_called, holidays_in
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import Event, Inputs, OpenOrder
 from omniplanner.domain.supplier_calendar import SupplierCalendar, late_orders, shut_on_delivery
 from omniplanner.solvers.timetable import timetable
 from tests.domain.test_resolve import MONDAY, day, product, store

@@ -29,6 +29,6 @@ def shop(today):
         row, day = np.nonzero((units != 0) | (online != 0) | (flags >= 0) | zero_rows)
         skus, start = tuple(f"P{n}" for n in range(len(units))), today.toordinal() - gap - units.shape[1]
         sales = Sales.from_rows(skus, row, start + day, units[row, day], online[row, day], flags[row, day])
-        return Store(sales=sales, **fields)
+        return Store.of(sales=sales, **fields)
 
     return make

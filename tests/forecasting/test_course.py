@@ -1,6 +1,5 @@
 """Simulated shops whose demand changes over the year: what is expected of the coming weeks."""
 
-from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -8,8 +7,10 @@ import pytest
 from dateutil.easter import easter
 from pytest import approx
 
+from omniplanner.domain.catalogue import Event
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.store import Event, Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.forecasting import with_estimates
 from omniplanner.forecasting.coming import Forecasts
 from omniplanner.forecasting.promotions import peak, promotion_lift
@@ -25,7 +26,7 @@ def listed(count, **values):
 
 def forecasts(store, today):
     found = Forecasts(with_estimates(store, today)[0], today)
-    return [found.of(sku) for sku in store.sales.skus]
+    return [found.of(sku) for sku in store.site.sales.skus]
 
 
 def rate(found, first, last):
@@ -230,7 +231,7 @@ def totals(today, units, span, in_stock=None):
     start = today.toordinal() - span * (units.shape[1] - period)
     skus, sold = tuple(f"P{n}" for n in range(len(units))), units.ravel().astype(float)
     flags = None if in_stock is None else in_stock.ravel().astype(np.int8)
-    return Store(sales=Sales.from_totals(skus, row, start, np.full(len(row), span), sold, 0 * sold, flags))
+    return Store.of(sales=Sales.from_totals(skus, row, start, np.full(len(row), span), sold, 0 * sold, flags))
 
 
 @pytest.mark.parametrize("span", [7, 30])
@@ -242,7 +243,7 @@ def test_totals_give_a_flat_week_and_honest_bounds(today, random, span, mean, va
     store = with_estimates(totals(today, units[:, :-1], span), today)[0]
     found = [each for each in forecasts(store, today) if each]
     assert rate(found, today, today + timedelta(27)) == approx(mean, rel=0.15)
-    assert {each["store_pattern"] for each in store.estimates.values()} == {(1,) * 7}
+    assert {each["store_pattern"] for each in store.site.estimates.values()} == {(1,) * 7}
     high = np.array([each.bounds(0, span)[1] if each else 0 for each in forecasts(store, today)])
     assert 0.92 < np.mean(units[:, -1] <= high) < 0.995
 
@@ -275,7 +276,7 @@ def test_past_promotions_propose_what_they_did_and_not_what_was_entered(shop, to
     own, other = (promotion_lift(store, today, [sku]) for sku in ("P0", "P1"))
     assert (own.store_factor, own.events, own.own) == (approx(3, rel=0.12), 2, True)
     assert (other.store_factor, other.own) == (approx(3, rel=0.12), False)
-    assert promotion_lift(replace(store, events=()), today) is None
+    assert promotion_lift(store.with_catalogue(events=()), today) is None
 
 
 def test_a_peak_is_told_from_ordinary_weeks(shop, today, random):

@@ -1,6 +1,5 @@
 """Simulated shops, whose demand is known."""
 
-from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -10,12 +9,14 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from pytest import approx
 
+from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.forecast import KEYS
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.progress import Cancelled, Progress
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.store import Event, Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.forecasting import fit, with_estimates
 from omniplanner.forecasting.bounds import quantile
 from omniplanner.forecasting.history import product_history
@@ -30,7 +31,7 @@ def estimate(shop, today):
 
     def run(units, key="store_demand", **more):
         return np.array(
-            [each[key] for each in with_estimates(shop(units, **more), today)[0].estimates.values()]
+            [each[key] for each in with_estimates(shop(units, **more), today)[0].site.estimates.values()]
         )
 
     return run
@@ -105,7 +106,7 @@ def test_days_before_a_launch_are_no_zeros(estimate, random, zero_rows):
 
 def test_days_after_the_export_are_no_zeros_and_get_a_warning(shop, today, random):
     store, problems = with_estimates(shop(random.poisson(6, 200), gap=40), today)
-    assert store.estimates["P0"]["store_demand"] == approx(6, rel=0.1)
+    assert store.site.estimates["P0"]["store_demand"] == approx(6, rel=0.1)
     assert [each.severity for each in problems if "The sales end on 2026-11-24" in each.message] == ["warning"]
 
 
@@ -113,7 +114,7 @@ def test_later_sales_change_nothing(shop, today, random):
     units = random.poisson(3, (12, 500))
     units[:, -29] = -2
     whole, cut = shop(units, gap=-30), shop(units[:, :-30])
-    assert with_estimates(whole, today)[0].estimates == with_estimates(cut, today)[0].estimates
+    assert with_estimates(whole, today)[0].site.estimates == with_estimates(cut, today)[0].site.estimates
 
 
 def test_marked_stock_outs_are_left_out(estimate, random):
@@ -125,7 +126,7 @@ def test_a_long_run_of_zeros_is_flagged_unless_it_was_in_stock(shop, estimate, t
     units, online = random.poisson(6, (10, 140)), random.poisson(0.3, (10, 140))
     units[0, -20:] = online[0, -20:] = 0
     store, problems = with_estimates(shop(units, online), today)
-    assert store.estimates["P0"]["store_demand"] == approx(6, rel=0.12)
+    assert store.site.estimates["P0"]["store_demand"] == approx(6, rel=0.12)
     assert {each.sku for each in problems if each.severity == "warning"} == {"P0"}
     assert product_history(store, "P0", today).channels[1].left_out[-1].reason == "Probably out of stock"
     assert estimate(units, in_stock=np.ones_like(units))[0] < 1
@@ -183,7 +184,7 @@ def test_a_new_level_is_followed(estimate, random):
 def test_totals_of_weeks_or_months_are_not_taken_for_days(shop, today, random, period):
     units = random.poisson(2 * period, (20, 360)) * (np.arange(360) % period == 0)
     store, problems = with_estimates(shop(units), today)
-    assert np.mean([each["store_demand"] for each in store.estimates.values()]) == approx(2, rel=0.3)
+    assert np.mean([each["store_demand"] for each in store.site.estimates.values()]) == approx(2, rel=0.3)
     assert any("totals of weeks or months" in each.message for each in problems)
 
 
@@ -200,7 +201,7 @@ def test_a_peak_that_came_once_in_three_years_is_not(estimate, random):
 
 def test_channels_are_estimated_apart(shop, today, random):
     online = random.poisson(2, (2, 140)) * [[1], [0]]
-    found = with_estimates(shop(random.poisson(7, (2, 140)), online), today)[0].estimates
+    found = with_estimates(shop(random.poisson(7, (2, 140)), online), today)[0].site.estimates
     assert [each["online_demand"] for each in found.values()] == approx([2, 0], rel=0.15)
 
 
@@ -212,7 +213,7 @@ def test_given_values_win_and_a_product_without_history_has_no_demand(shop, toda
     typed, estimated = resolved.products["P0"], resolved.products["P1"]
     assert (typed.store_demand.mean, estimated.online_demand.mean) == (2, 1)
     assert 1 < typed.store_demand.variability < 4 < estimated.store_demand.variability
-    assert resolve(replace(store, settings=Inputs()), today).products["new"].daily_demand == 0
+    assert resolve(store.with_catalogue(settings=Inputs()), today).products["new"].daily_demand == 0
 
 
 def test_a_new_product_borrows_until_it_has_its_own_history(shop, today):
@@ -220,24 +221,24 @@ def test_a_new_product_borrows_until_it_has_its_own_history(shop, today):
     similar = {"P1": "P0", "P2": "P0", "new": "P0", "newer": "new", "a": "b", "b": "a", "c": "nothing"}
     products = {sku: Inputs({"similar_to": other}) for sku, other in similar.items()}
     store, problems = with_estimates(shop(units, products=products), today)
-    demand = {sku: each["store_demand"] for sku, each in store.estimates.items()}
+    demand = {sku: each["store_demand"] for sku, each in store.site.estimates.items()}
     assert demand == approx({"P0": 10, "P1": 14.3, "P2": 20, "new": 10, "newer": 10}, rel=0.03)
-    assert store.estimates["new"]["store_variability"] > store.estimates["P0"]["store_variability"]
+    assert store.site.estimates["new"]["store_variability"] > store.site.estimates["P0"]["store_variability"]
     assert [each.sku for each in problems] == ["a", "b", "c"]
 
 
 def test_a_typed_demand_is_lent_without_any_sales(today):
-    store = Store({"old": Inputs({"store_demand": 3.0}), "new": Inputs({"similar_to": "old"})})
-    assert with_estimates(store, today)[0].estimates["new"]["store_demand"] == 3
+    store = Store.of({"old": Inputs({"store_demand": 3.0}), "new": Inputs({"similar_to": "old"})})
+    assert with_estimates(store, today)[0].site.estimates["new"]["store_demand"] == 3
 
 
 def test_a_changed_event_or_date_is_estimated_afresh(shop, today):
     store = shop([10] * 70)
-    before = with_estimates(store, today)[0].estimates["P0"]["store_demand"]
-    halved = Store(sales=store.sales, events=(Event(today - timedelta(70), today, None, 2),))
-    assert with_estimates(halved, today)[0].estimates["P0"]["store_demand"] == approx(before / 2)
+    before = with_estimates(store, today)[0].site.estimates["P0"]["store_demand"]
+    halved = Store.of(sales=store.site.sales, events=(Event(today - timedelta(70), today, None, 2),))
+    assert with_estimates(halved, today)[0].site.estimates["P0"]["store_demand"] == approx(before / 2)
     earlier, problems = with_estimates(store, today - timedelta(70))
-    assert not earlier.estimates and "no sale before" in problems[0].message
+    assert not earlier.site.estimates and "no sale before" in problems[0].message
 
 
 def test_chunks_change_nothing(estimate, random, monkeypatch):
@@ -269,8 +270,8 @@ def test_any_sales_give_values_that_their_columns_accept(shape, factor, data):
         tuple("abcd"), row, today.toordinal() - 1 - day, store, online, np.sign(flags - 1) * -1
     )
     events = (Event(today - timedelta(9), today, None, factor),)
-    found = with_estimates(Store(sales=sales, events=events), today)[0]
-    for sku, values in found.estimates.items():
+    found = with_estimates(Store.of(sales=sales, events=events), today)[0]
+    for sku, values in found.site.estimates.items():
         columns = {key: value for key, value in values.items() if key not in KEYS}
         assert not any(PRODUCT_COLUMNS[key].objection(value) for key, value in columns.items())
         for forecast in filter(None, map(values.get, KEYS)):

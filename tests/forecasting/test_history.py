@@ -4,7 +4,7 @@ import numpy as np
 from pytest import approx
 from scipy import stats
 
-from omniplanner.domain.store import Event
+from omniplanner.domain.catalogue import Event
 from omniplanner.forecasting.bounds import quantile
 from omniplanner.forecasting.history import product_history
 

@@ -1,9 +1,11 @@
-from dataclasses import replace
 from datetime import date, timedelta
 
 import pytest
 
-from omniplanner.domain.store import Event, Inputs, OpenOrder, Store
+from omniplanner.domain.catalogue import Event
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.open_orders import OpenOrder
+from omniplanner.domain.store import Store
 from omniplanner.planning.buying_calendar import buying_calendar
 from omniplanner.planning.engine import plan_store
 
@@ -22,9 +24,9 @@ def replanned_every_day(values):
     for today in (MONDAY + timedelta(day) for day in range(362)):
         stock += sum(each.quantity for each in orders if each.arrives == today)
         orders = [each for each in orders if each.arrives > today]
-        line = plan_store(Store({"a": Inputs(values | {"on_hand": stock})}, orders=tuple(orders)), today).lines[
-            "a"
-        ]
+        line = plan_store(
+            Store.of({"a": Inputs(values | {"on_hand": stock})}, orders=tuple(orders)), today
+        ).lines["a"]
         spend[today.month - 1] += line.order_value
         orders += [OpenOrder("a", line.order, line.arrives)] if line.order else []
         stock = max(0, stock - line.product.mean_on(0))
@@ -33,14 +35,14 @@ def replanned_every_day(values):
 
 @pytest.mark.parametrize("values", [TEA, TEA | {"case_pack": 48}, TEA | {"order_cost": 10.0}, STAR])
 def test_spend_follows_the_plans_that_will_be_made(values):
-    months = calendar(Store({"a": Inputs(values)})).months
+    months = calendar(Store.of({"a": Inputs(values)})).months
     real, pack = replanned_every_day(values), 6 * values.get("case_pack", 1)
     for end in range(1, 13):
         assert sum(each.spend for each in months[:end]) == pytest.approx(sum(real[:end]), rel=0.05, abs=pack)
 
 
 def test_months_add_up_by_supplier():
-    store = Store({"tea": Inputs(TEA), "chai": Inputs(TEA | {"supplier": "LEAF"}), "star": Inputs(STAR)})
+    store = Store.of({"tea": Inputs(TEA), "chai": Inputs(TEA | {"supplier": "LEAF"}), "star": Inputs(STAR)})
     months = calendar(store).months
     assert [(each.start.month, each.supplier) for each in months[:3]] == [(1, "Leaf"), (1, "Yule"), (2, "Leaf")]
     february, november = months[2], months[21]
@@ -49,7 +51,7 @@ def test_months_add_up_by_supplier():
 
 
 def test_nothing_is_bought_for_a_product_that_ends():
-    store = Store(
+    store = Store.of(
         {"a": Inputs(TEA | {"discontinued": True}), "b": Inputs(STAR | {"season_ends": date(2027, 1, 31)})}
     )
     months = calendar(store).months
@@ -58,7 +60,7 @@ def test_nothing_is_bought_for_a_product_that_ends():
 
 
 def test_a_peak_has_its_last_day_to_order():
-    store = Store({"tea": Inputs(TEA), "star": Inputs(STAR)})
+    store = Store.of({"tea": Inputs(TEA), "star": Inputs(STAR)})
     (peak,) = calendar(store).peaks
     assert (peak.supplier, peak.skus, peak.start, peak.end) == (
         "Yule",
@@ -72,14 +74,14 @@ def test_a_peak_has_its_last_day_to_order():
 
 
 def test_a_peak_at_the_end_of_the_year_ahead_is_whole():
-    (peak,) = calendar(Store({"star": Inputs(STAR)}), date(2026, 11, 16)).peaks
+    (peak,) = calendar(Store.of({"star": Inputs(STAR)}), date(2026, 11, 16)).peaks
     assert (peak.start, peak.end) == (date(2027, 11, 1), date(2027, 11, 28))
 
 
 def test_an_event_is_a_peak_and_a_closed_supplier_needs_an_earlier_order():
     sale = Event(date(2027, 3, 10), date(2027, 3, 13), store_factor=5.0, supplier="Leaf")
-    store = Store({"tea": Inputs(TEA)}, events=(sale,))
+    store = Store.of({"tea": Inputs(TEA)}, events=(sale,))
     (peak,) = calendar(store).peaks
     assert (peak.start, peak.end, peak.order_by) == (sale.start, sale.end, date(2027, 3, 1))
     closed = Event(date(2027, 3, 1), date(2027, 3, 2), supplier="Leaf", supplier_closed=True)
-    assert calendar(replace(store, events=(sale, closed))).peaks[0].order_by == date(2027, 2, 22)
+    assert calendar(store.with_catalogue(events=(sale, closed))).peaks[0].order_by == date(2027, 2, 22)

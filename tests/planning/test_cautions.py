@@ -7,9 +7,13 @@ import numpy as np
 import pytest
 
 import omniplanner
+from omniplanner.domain.catalogue import Event
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import Severity
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.store import Event, Inputs, OpenOrder, Override, Store
+from omniplanner.domain.site import Override
+from omniplanner.domain.store import Store
 from omniplanner.forecasting import with_estimates
 from omniplanner.planning.explaining.outlook import outlook
 from omniplanner.planning.explaining.why import explain
@@ -34,22 +38,24 @@ def codes(line):
 
 
 def test_a_listed_product_that_never_sold_is_planned_without_an_order():
-    store = Store({"tea": Inputs(TERMS), "old": Inputs(TERMS | {"on_hand": 8.0})}, sales=sales([2] * 70))
+    store = Store.of({"tea": Inputs(TERMS), "old": Inputs(TERMS | {"on_hand": 8.0})}, sales=sales([2] * 70))
     plan = final(store).plan
     line = plan.lines["old"]
     assert (line.order, line.shelf, line.backroom, line.warnings) == (0, 1, 7, ())
     assert [(each.severity, each.code) for each in plan.problems if each.sku] == [(Severity.NOTE, "not_sold")]
     assert outlook([line]).dead_stock.tolist() == [48]
-    typed = final(replace(store, overrides={"old": Override(MONDAY, 12)})).plan.lines["old"]
+    typed = final(store.with_site(overrides={"old": Override(MONDAY, 12)})).plan.lines["old"]
     assert typed.order == 12 and outlook([typed]).dead_stock.tolist() == [0]
-    coming = final(replace(store, orders=(OpenOrder("old", 12, MONDAY + timedelta(3)),))).plan.lines["old"]
+    coming = final(store.with_site(orders=(OpenOrder("old", 12, MONDAY + timedelta(3)),))).plan.lines["old"]
     assert outlook([coming]).dead_stock.tolist() == [0]
 
 
 def test_rows_of_0_are_no_sales():
     tea, none = sales([2] * 70), sales([0] * 70)
     both = Sales.added(("tea", "old"), [tea, replace(none, product=none.product + 1)])
-    product = final(Store({"tea": Inputs(TERMS), "old": Inputs(TERMS)}, sales=both)).plan.lines["old"].product
+    product = (
+        final(Store.of({"tea": Inputs(TERMS), "old": Inputs(TERMS)}, sales=both)).plan.lines["old"].product
+    )
     assert product.labels.unsold and product.daily_demand == 0
 
 
@@ -57,19 +63,19 @@ def test_rows_of_0_are_no_sales():
 def test_sales_that_the_forecast_passes_over_are_no_error(units):
     old = sales(units).take(np.flatnonzero(units))
     both = Sales.added(("tea", "old"), [sales([2] * 70), replace(old, product=old.product + 1)])
-    plan = final(Store({"tea": Inputs(TERMS), "old": Inputs(TERMS)}, sales=both)).plan
+    plan = final(Store.of({"tea": Inputs(TERMS), "old": Inputs(TERMS)}, sales=both)).plan
     assert plan.lines["old"].order == 0
     assert [each.code for each in plan.problems if each.sku] == ["not_sold"]
 
 
 def test_sales_that_match_no_product_still_leave_the_demand_missing():
-    plan = final(Store({"tea": Inputs(TERMS)}, sales=sales([2] * 70, "TEA-01"))).plan
+    plan = final(Store.of({"tea": Inputs(TERMS)}, sales=sales([2] * 70, "TEA-01"))).plan
     assert not plan.lines and "value_missing" in [each.code for each in plan.problems]
 
 
 @pytest.mark.parametrize(("order", "warns"), [(None, False), (61, False), (62, True)])
 def test_an_order_far_beyond_the_best_such_span_warns(order, warns):
-    store = Store({"tea": Inputs(TERMS)}, sales=sales([2] * 70), overrides={"tea": Override(MONDAY, order)})
+    store = Store.of({"tea": Inputs(TERMS)}, sales=sales([2] * 70), overrides={"tea": Override(MONDAY, order)})
     line = final(store).plan.lines["tea"]
     assert ("order_beyond_sales" in codes(line)) == warns
     if warns:
@@ -80,12 +86,12 @@ def test_an_order_far_beyond_the_best_such_span_warns(order, warns):
 
 def test_a_short_history_or_a_fixed_order_cost_makes_no_order_outsized():
     for terms, days in (({"lead_time": 90, "on_hand": 200.0}, 14), ({"order_cost": 60.0}, 140)):
-        line = final(Store({"tea": Inputs(TERMS | terms)}, sales=sales([2] * days))).plan.lines["tea"]
+        line = final(Store.of({"tea": Inputs(TERMS | terms)}, sales=sales([2] * days))).plan.lines["tea"]
         assert line.order and "order_beyond_sales" not in codes(line)
 
 
 def seasonal(**values):
-    return Store(
+    return Store.of(
         {"star": Inputs(TERMS | {"store_demand": 2.0, "season": DECEMBER, "category": "Yule"} | values)}
     )
 
@@ -111,7 +117,7 @@ def test_why_says_when_the_season_drives_the_order():
 @pytest.mark.parametrize(("start", "warns"), [(date(2026, 12, 1), True), (date(2026, 11, 2), False)])
 def test_an_event_on_a_peak_warns(start, warns):
     event = Event(start, start + timedelta(9), store_factor=3.0, category="yule")
-    line = final(replace(seasonal(lead_time=56), events=(event,))).plan.lines["star"]
+    line = final(seasonal(lead_time=56).with_catalogue(events=(event,))).plan.lines["star"]
     assert max(line.product.store_demand.events) == 3 and ("event_repeats_peak" in codes(line)) == warns
 
 
@@ -120,28 +126,30 @@ def test_an_event_that_repeats_the_christmas_in_the_sales_warns():
     days = (today - timedelta(ago) for ago in range(3 * 365, 0, -1))
     rates = [20 if (11, 15) <= (day.month, day.day) <= (12, 24) else 1 for day in days]
     sold = sales(np.random.default_rng(0).poisson(rates))
-    store = Store(
+    store = Store.of(
         {"tea": Inputs(TERMS | {"lead_time": 42})}, sales=replace(sold, day=sold.day + (today - MONDAY).days)
     )
     assert "event_repeats_peak" not in codes(final(store, today).plan.lines["tea"])
     again = Event(date(2026, 11, 15), date(2026, 12, 24), "tea", 20.0)
-    assert "event_repeats_peak" in codes(final(replace(store, events=(again,)), today).plan.lines["tea"])
+    assert "event_repeats_peak" in codes(final(store.with_catalogue(events=(again,)), today).plan.lines["tea"])
 
 
 def test_a_past_event_for_a_supplier_explains_only_its_products_sales():
     products = {"tea": Inputs(TERMS | {"supplier": "Leaf"}), "mug": Inputs(TERMS | {"supplier": "Pots"})}
-    promoted = Store(products, sales=sales([2] * 56 + [8] * 14))
+    promoted = Store.of(products, sales=sales([2] * 56 + [8] * 14))
 
     def demand(**scope):
         event = Event(MONDAY - timedelta(14), MONDAY - timedelta(1), store_factor=4.0, **scope)
-        return final(replace(promoted, events=(event,))).plan.lines["tea"].product.coming_demand
+        return final(promoted.with_catalogue(events=(event,))).plan.lines["tea"].product.coming_demand
 
     assert demand(supplier="LEAF") == demand(sku="tea") == pytest.approx(2, rel=0.1)
     assert demand(supplier="Pots") > 3
 
 
 def test_an_event_for_a_name_that_no_product_has_warns():
-    plan = final(replace(seasonal(), events=(Event(MONDAY, MONDAY, store_factor=2.0, category="Yul"),))).plan
+    plan = final(
+        seasonal().with_catalogue(events=(Event(MONDAY, MONDAY, store_factor=2.0, category="Yul"),))
+    ).plan
     assert "event_for_no_product" in [each.code for each in plan.problems]
 
 

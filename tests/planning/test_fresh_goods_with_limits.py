@@ -1,11 +1,12 @@
 """Budgets, minimums, overrides and explanations for goods with a shelf life, under every method."""
 
-from dataclasses import replace
 from datetime import date
 
 import pytest
 
-from omniplanner.domain.store import Inputs, Override, Store
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.site import Override
+from omniplanner.domain.store import Store
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.explaining.why import explain
 from omniplanner.planning.plan import Options
@@ -29,7 +30,7 @@ USUAL = {
 
 def shop(minimum=0.0, **rows):
     products = {sku: Inputs(USUAL | {"supplier": "Baker"} | row) for sku, row in rows.items()}
-    return Store(products, {"Baker": Inputs({"minimum_order_value": minimum})})
+    return Store.of(products, suppliers={"Baker": Inputs({"minimum_order_value": minimum})})
 
 
 def orders(store, method, budget=None):
@@ -65,6 +66,6 @@ def test_why_gives_the_cost_of_other_choices(method, row):
     store = shop(milk=row | {"lead_time": 0})
     own = plan_store(store, MONDAY, Options(method))
     assert "one unit more would" in " ".join(explain(finalise(own, store), store, "milk", ValueCache()).order)
-    store = replace(store, overrides={"milk": Override(MONDAY, 5, 2)})
+    store = store.with_site(overrides={"milk": Override(MONDAY, 5, 2)})
     why = explain(finalise(own, store), store, "milk", ValueCache())
     assert "change costs" in " ".join(why.order) and "change costs" in " ".join(why.split)

@@ -3,8 +3,10 @@ from datetime import date
 
 import pytest
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import Inputs, Override, Store
+from omniplanner.domain.site import Override
+from omniplanner.domain.store import Store
 from omniplanner.planning.moves import move_list
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.solvers.results import Method
@@ -17,7 +19,7 @@ def moves(rows, overrides=None, online=1.0, **more):
     rows = {sku: {k: v for k, v in (usual | row).items() if v is not None} for sku, row in rows.items()}
     targets = {sku: row.pop("target") for sku, row in rows.items()}
     rows["web"], targets["web"] = {"price": 10.0, "cost": 6.0, "on_hand": 0, "online_demand": online}, 0
-    store = Store({sku: Inputs(row) for sku, row in rows.items()}, overrides=overrides or {})
+    store = Store.of({sku: Inputs(row) for sku, row in rows.items()}, overrides=overrides or {})
     products = resolve(store, MONDAY).products
     lines = {sku: Line(product, Method.HEURISTIC, 0, targets[sku]) for sku, product in products.items()}
     return move_list(Plan(MONDAY, lines), store, **more)

@@ -4,15 +4,17 @@ from datetime import date
 import pytest
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.product import Labels
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import Inputs, OpenOrder, Store
+from omniplanner.domain.store import Store
 from omniplanner.planning.replanning import Renewals, replan
 from omniplanner.solvers.results import Method
 
 MONDAY = date(2027, 1, 4)
-TEA = Store({"tea": Inputs({"price": 5.0, "cost": 3.0, "on_hand": 4.0, "store_demand": 2.0})})
+TEA = Store.of({"tea": Inputs({"price": 5.0, "cost": 3.0, "on_hand": 4.0, "store_demand": 2.0})})
 LABELS = [name for name in Labels._fields if name in PRODUCT_COLUMNS]
 
 
@@ -63,7 +65,7 @@ def test_a_warning_comes_and_goes_on_the_optimised_line(follow):
 
 @both_ways
 def test_a_supplier_with_other_terms_drops_the_optimised_line_until_it_is_undone(follow):
-    store = replace(TEA, suppliers={"Slow": Inputs({"lead_time": 20})})
+    store = TEA.with_catalogue(suppliers={"Slow": Inputs({"lead_time": 20})})
     results = follow(optimised(store), store.with_typed(["tea"], "supplier", "Slow"))
     assert not any(line.optimised for line in results.lines.values())
     line = follow(results, store.with_typed(["tea"], "name", "Tea")).lines["tea"]
@@ -79,7 +81,7 @@ def test_a_line_that_arrives_after_a_new_label_takes_it():
 
 def test_a_product_is_optimised_again_when_its_orders_change_but_not_on_another_day():
     before = optimised(TEA).lines
-    ordered = replace(TEA, orders=(OpenOrder("tea", 6, date(2027, 1, 6)),))
+    ordered = TEA.with_site(orders=(OpenOrder("tea", 6, date(2027, 1, 6)),))
     after = replan(ordered, MONDAY, before, Progress()).lines
     renewals = Renewals(TEA, MONDAY)
     renewals.follow(ordered, MONDAY, before)

@@ -1,14 +1,15 @@
 """Limits, overrides, explanations and what-if on the solvers' real values."""
 
 import itertools
-from dataclasses import replace
 from datetime import date
 
 import pytest
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import Inputs, Override, Store
+from omniplanner.domain.site import Override
+from omniplanner.domain.store import Store
 from omniplanner.planning.engine import plan_store, value_orders
 from omniplanner.planning.explaining.service_target import ServiceMeasure, meet_target
 from omniplanner.planning.explaining.what_if import what_if, with_values
@@ -28,7 +29,7 @@ USUAL |= {"supplier": "Acme", "shelf_holding_cost": 0.1, "backroom_holding_cost"
 
 def shop(minimum=0.0, **rows):
     products = {sku: Inputs(USUAL | row) for sku, row in rows.items()}
-    return Store(products, {"Acme": Inputs({"minimum_order_value": minimum})})
+    return Store.of(products, suppliers={"Acme": Inputs({"minimum_order_value": minimum})})
 
 
 def own_line(**row):
@@ -65,7 +66,7 @@ def test_the_final_plan_matches_brute_force(minimum, budget):
 
 
 def test_with_lead_time_0_the_split_is_the_best_for_the_changed_order():
-    store = replace(shop(a={"lead_time": 0, "on_hand": 0}), overrides={"a": Override(MONDAY, 3)})
+    store = shop(a={"lead_time": 0, "on_hand": 0}).with_site(overrides={"a": Override(MONDAY, 3)})
     line = finalise(plan_store(store, MONDAY, EXACT), store).plan.lines["a"]
     assert api.shelf_values(line.product, Method.EXACT, 3).loss(line.shelf) == pytest.approx(0, abs=1e-6)
 
@@ -106,7 +107,7 @@ def test_explanations_give_the_cost_of_other_choices():
     for changed, budget, words in [
         (store, 30, "to 4 units to keep within the budget"),
         (shop(120.0, a={"case_pack": 4}), None, "to 20 units to reach the supplier's minimum"),
-        (replace(store, overrides={"a": Override(MONDAY, 0, 0)}), None, f"change costs {values.loss(0):.2f}"),
+        (store.with_site(overrides={"a": Override(MONDAY, 0, 0)}), None, f"change costs {values.loss(0):.2f}"),
     ]:
         assert words in " ".join(explain(finalise(own, changed, budget), changed, "a", ValueCache()).order)
 
@@ -126,7 +127,7 @@ def test_what_if_compares_the_two_policies_and_leaves_the_store():
 
 
 def test_a_new_price_does_not_move_an_assumed_cost():
-    store = replace(shop(a={"cost": 0.0}), settings=Inputs({"assumed_margin": 0.4}))
+    store = shop(a={"cost": 0.0}).with_catalogue(settings=Inputs({"assumed_margin": 0.4}))
     found = what_if(store, MONDAY, ["a"], {"price": 12.0})
     assert found.then.weekly_profit == pytest.approx(figures(shop(a={"price": 12.0})).weekly_profit)
 

@@ -21,9 +21,9 @@ def test_any_morning_has_orders_and_no_trouble(today):
     assert len(ordered) >= 15
     assert len({line.product.labels.supplier for line in ordered}) >= 2
     assert sum(bool(line.warnings) for line in plan.lines.values()) <= 3
-    assert store.orders and all(order.arrives >= today for order in store.orders)
-    assert store.events and all(event.start > today for event in store.events)
-    assert store.sales.day.max() == today.toordinal() - 1
+    assert store.site.orders and all(order.arrives >= today for order in store.site.orders)
+    assert store.catalogue.events and all(event.start > today for event in store.catalogue.events)
+    assert store.site.sales.day.max() == today.toordinal() - 1
 
 
 def test_it_is_a_varied_shop():
@@ -40,5 +40,5 @@ def test_it_is_a_varied_shop():
 
 def test_it_is_the_same_every_time():
     first, second = sample_store(WEEK[2]), sample_store(WEEK[2])
-    assert (first.products, first.orders) == (second.products, second.orders)
-    assert (first.sales.store == second.sales.store).all()
+    assert (first.products, first.site.orders) == (second.products, second.site.orders)
+    assert (first.site.sales.store == second.site.sales.store).all()

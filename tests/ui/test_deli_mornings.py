@@ -42,7 +42,7 @@ class Fortnight:
             self.restart_and_refresh()
         else:
             self.first_import()
-        assert not (QApplication.activeModalWidget() or self.manager.session.store.unclear), number
+        assert not (QApplication.activeModalWidget() or self.manager.session.store.site.unclear), number
         self.throw_away(by_typing=number % 4 == 3)
         if not delivered_first:
             self.deliver()
@@ -159,7 +159,7 @@ def test_fourteen_mornings_of_a_deli(manager, monkeypatch, in_till):
     for number in range(14):
         run.morning(number)
     assert all(run.wasted)
-    lines = [line for order in manager.session.store.purchase_orders.values() for line in order.lines]
+    lines = [line for order in manager.session.store.site.purchase_orders.values() for line in order.lines]
     assert sum(line.received for line in lines) == run.delivered.total()
     assert sum(line.quantity for line in lines) == run.ordered.total()
     # The plan's own orders: nothing is doubled, so the deli sells most of what it buys.

@@ -14,7 +14,7 @@ from PySide6.QtCore import QDate, Qt
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 from omniplanner.cli import main
-from omniplanner.domain.store import WebShop
+from omniplanner.domain.catalogue import WebShop
 from omniplanner.ui.files.delivery_questions import UnclearDialog
 from omniplanner.ui.files.importing.dialog import ImportDialog
 from omniplanner.ui.files.importing.offer import OfferDialog
@@ -263,10 +263,12 @@ def test_fourteen_mornings(manager, capsys, monkeypatch):
     assert 0 < max(sum(float(row["Amount"]) for row in run.ordered_on(n)) for n in (9, 10)) <= BUDGET
     dairy = [rows[0] for rows in run.sent.values() if rows[0]["Supplier"] == "Dairy"]
     assert min(float(row["Order total"]) for row in dairy) >= MINIMUM
-    assert [(each.sku, each.start, each.end) for each in store.events] == [(PROMOTED, day(9), day(11))]
+    assert [(each.sku, each.start, each.end) for each in store.catalogue.events] == [
+        (PROMOTED, day(9), day(11))
+    ]
     assert sum(world.web.values()) > 0 and sum(online for *_, online in world.sales) > 0
-    assert set(store.purchase_orders) == set(run.sent)
-    lines = [line for order in store.purchase_orders.values() for line in order.lines]
+    assert set(store.site.purchase_orders) == set(run.sent)
+    lines = [line for order in store.site.purchase_orders.values() for line in order.lines]
     assert sum(line.received for line in lines) == world.delivered.total()
     last_day = sum(walk_in + online for when, _, walk_in, online in world.sales if when == day(13))
-    assert store.sales.store.sum() + store.sales.online.sum() == world.sold.total() - last_day
+    assert store.site.sales.store.sum() + store.site.sales.online.sum() == world.sold.total() - last_day

@@ -68,10 +68,10 @@ class Seller(Hands):
         """On hand and on its way, which the window and the store file must agree on."""
         self.go("Plan")
         saved = load(self.manager.window.opener.saver.path)
-        assert saved.orders == self.session.store.orders
+        assert saved.site.orders == self.session.store.site.orders
         on_hand = int(self.manager.cell("tea", "on_hand").text)
         assert on_hand == saved.products["tea"].values["on_hand"]
-        return on_hand, sum(order.quantity for order in saved.orders if order.sku == "tea")
+        return on_hand, sum(order.quantity for order in saved.site.orders if order.sku == "tea")
 
 
 @pytest.fixture

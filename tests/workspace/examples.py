@@ -1,18 +1,21 @@
 """Small stores for the workspace's tests."""
 
-from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 import numpy as np
 
+from omniplanner.domain.catalogue import Event, WebShop
+from omniplanner.domain.inputs import Inputs, Origin
 from omniplanner.domain.kits import KitPart
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder, Receipt, Rise, Waste
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.sales import Sales
+from omniplanner.domain.site import Batch, Override
 from omniplanner.domain.sources import Choices, KnownLayout, Sources, TableKind
-from omniplanner.domain.store import Batch, Event, Inputs, OpenOrder, Origin, Override, Store, WebShop
+from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
 from omniplanner.workspace.edits import set_overrides
@@ -45,7 +48,7 @@ def reading(on_hand=10, sold=None, orders=(), events=(), **values):
     """The files of a store that sells tea. `sold` has the units of each day from Monday on."""
     sales = None if sold is None else sales_of(("tea", -1, 3), *(("tea", *row) for row in enumerate(sold)))
     tea = Inputs({**TEA, "on_hand": float(on_hand), **values})
-    return Store({"tea": tea}, orders=tuple(orders), events=tuple(events), sales=sales)
+    return Store.of({"tea": tea}, orders=tuple(orders), events=tuple(events), sales=sales)
 
 
 def opened(*args, **kwargs):
@@ -62,7 +65,7 @@ def tea(store, number=0):
 
 def ordered(store, units=24, number=0):
     line = Line(tea(store, number), Method.HEURISTIC, units, 0)
-    return mark_ordered(store, [line], f"PO-{len(store.purchase_orders) + 1:04}")
+    return mark_ordered(store, [line], f"PO-{len(store.site.purchase_orders) + 1:04}")
 
 
 def overridden(store, sku, *override):
@@ -70,11 +73,13 @@ def overridden(store, sku, *override):
 
 
 def assert_same(store, expected):
-    assert replace(store, sales=None) == replace(expected, sales=None)
+    assert store.with_site(sales=None) == expected.with_site(sales=None)
     assert list(store.products) == list(expected.products)
-    assert (store.sales is None) == (expected.sales is None)
+    assert (store.site.sales is None) == (expected.site.sales is None)
     for sales, wanted in zip(
-        (store.sales, *store.source_sales), (expected.sales, *expected.source_sales), strict=True
+        (store.site.sales, *store.site.memory.source_sales),
+        (expected.site.sales, *expected.site.memory.source_sales),
+        strict=True,
     ):
         for name, column in vars(wanted).items() if wanted is not None else ():
             np.testing.assert_array_equal(getattr(sales, name), column, strict=True)
@@ -88,7 +93,7 @@ def store_with_everything():
     typed = {"store_pattern": (1.0, 1.0, 1.0, 1.0, 1.2, 1.6, 0.0), "cost": 0.1 + 0.2}
     line = PurchaseLine("tea", 48, day(2), 2.0, 6, "Thé ☕", received=24, cancelled=6)
     event = Event(day(4), day(5), "tea", 2.5, 0.0)
-    return Store(
+    return Store.of(
         products={
             "tea": Inputs(read, typed, origins=(Origin("stock.xlsx", "Products", 2, letters),)),
             "0017": Inputs({"cost": 1.0}, {}, {"price": fault}, (Origin("stock.csv", None, 3, letters),)),
@@ -128,17 +133,25 @@ def read_again(store, today, sources=None):
 
 def store_of_format_2():
     """Also has a value in every field that format 1 lacks."""
-    return replace(
-        store_with_everything(),
-        expiries={"A": (Batch(4.0, date(2027, 1, 6)),)},
-        kits=(KitPart("SIX", "A", 6.0),),
-        typed_kits={"GIFT": (KitPart("GIFT", "A", 0.25),), "SIX": ()},
-        own_batches={"A": (Batch.delivery(4, date(2027, 1, 3), 5, assumed=True),)},
-        waste={"A": (Waste(2, date(2027, 1, 4)),)},
-        write_offs={"recorded": True, "expired": False},
-        mappings={
-            "layout": KnownLayout(
-                Choices(TableKind.SALES, "S", 3, {"units": "N"}, online_channels=()), ("s.csv",), ("Web",), True
-            )
-        },
+    return (
+        store_with_everything()
+        .with_catalogue(
+            kits=(KitPart("SIX", "A", 6.0),), typed_kits={"GIFT": (KitPart("GIFT", "A", 0.25),), "SIX": ()}
+        )
+        .with_site(
+            expiries={"A": (Batch(4.0, date(2027, 1, 6)),)},
+            own_batches={"A": (Batch.delivery(4, date(2027, 1, 3), 5, assumed=True),)},
+            waste={"A": (Waste(2, date(2027, 1, 4)),)},
+        )
+        .with_memory(
+            mappings={
+                "layout": KnownLayout(
+                    Choices(TableKind.SALES, "S", 3, {"units": "N"}, online_channels=()),
+                    ("s.csv",),
+                    ("Web",),
+                    True,
+                )
+            }
+        )
+        .with_site_memory(write_offs={"recorded": True, "expired": False})
     )

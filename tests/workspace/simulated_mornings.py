@@ -36,7 +36,7 @@ def mornings(days, seed, products=150):
                     came[shipment.sku] = world.deliver(shipment)
             tally["lines"] += len(came)
             if chance() < 0.5:
-                lines = [each for each in store.orders if each.number == number and each.sku in came]
+                lines = [each for each in store.site.orders if each.number == number and each.sku in came]
                 store = orders.receive(store, [(each, each.quantity) for each in lines], world.today)
             if chance() < 0.25:
                 book_tomorrow |= {(number, sku): units for sku, units in came.items()}
@@ -58,9 +58,9 @@ def _order(store, world, chance):
         by_supplier[line.product.labels.supplier].append(line)
     for lines in by_supplier.values():
         if any(line.order for line in lines):
-            number = order_number(len(store.purchase_orders) + 1)
+            number = order_number(len(store.site.purchase_orders) + 1)
             store = orders.mark_ordered(store, lines, number)
-            world.place(store.purchase_orders[number])
+            world.place(store.site.purchase_orders[number])
             if chance() < 0.2:
                 for shipment in (each for each in world.shipments if each.number == number):
                     shipment.arrives += timedelta(1)
@@ -69,8 +69,8 @@ def _order(store, world, chance):
 
 def _counted(store, sku):
     """The units that the store counts on top of the till's figure."""
-    received = sum(each.units for each in store.receipts.get(sku, ()))
-    return received + sum(each.quantity for each in store.orders if each.sku == sku)
+    received = sum(each.units for each in store.site.receipts.get(sku, ()))
+    return received + sum(each.quantity for each in store.site.orders if each.sku == sku)
 
 
 def _answer(store, world, unbooked, tally):

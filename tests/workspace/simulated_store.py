@@ -14,8 +14,9 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 
 START = date(2027, 1, 4)  # a Monday
 EXPORTED_DAYS = 5  # so that each sales export overlaps the last
@@ -131,11 +132,11 @@ class SimulatedStore:
         }
         rows, skus = self._exported_sales(days), tuple(self.catalogue)
         if not (with_sales and rows):
-            return Store(products)
+            return Store.of(products)
         table = np.array(
             [(skus.index(sku), day.toordinal(), store, online) for day, sku, store, online in rows]
         )
-        return Store(products, sales=Sales.from_rows(skus, *table.T))
+        return Store.of(products, sales=Sales.from_rows(skus, *table.T))
 
     def write_exports(self, folder):
         """Download the till's stock, its sales and the web shop's stock, as a browser names them."""

@@ -7,10 +7,10 @@ from datetime import date, timedelta
 
 import pytest
 
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.sources import Sources
-from omniplanner.domain.store import OpenOrder
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
 from omniplanner.spreadsheets.reading import Unsettled
@@ -34,15 +34,15 @@ class Run:
         self.last_export = self.world.export(), self.world.now
 
     def open_order(self, shipment):
-        return next(o for o in self.store.orders if (o.number, o.sku) == (shipment.number, shipment.sku))
+        return next(o for o in self.store.site.orders if (o.number, o.sku) == (shipment.number, shipment.sku))
 
     def order(self):
         product = self.random.choice(list(resolve(self.store, self.world.today).products.values()))
-        if self.store.ordered_on.get(product.sku) != self.world.today:
-            number = order_number(len(self.store.purchase_orders) + 1)
+        if self.store.site.ordered_on.get(product.sku) != self.world.today:
+            number = order_number(len(self.store.site.purchase_orders) + 1)
             line = Line(product, Method.HEURISTIC, self.random.choice([6, 12, 12, 24, 31]), 0)
             self.store = orders.mark_ordered(self.store, [line], number)
-            self.world.place(self.store.purchase_orders[number])
+            self.world.place(self.store.site.purchase_orders[number])
 
     def deliver(self):
         """Any shipment: early, on time or late, and whole or in part."""
@@ -54,7 +54,7 @@ class Run:
 
     def receive(self):
         for sku in [sku for sku in self.untold if self.random.random() < 0.7]:
-            for order in sorted((o for o in self.store.orders if o.sku == sku), key=lambda o: o.arrives):
+            for order in sorted((o for o in self.store.site.orders if o.sku == sku), key=lambda o: o.arrives):
                 if units := min(order.quantity, self.untold[sku]):
                     self.store = orders.receive(self.store, [(order, units)], self.world.today)
                     self.untold[sku] -= units
@@ -63,15 +63,17 @@ class Run:
         self.world.book([sku for sku in self.world.catalogue if self.random.random() < 0.6])
 
     def move(self):
-        if self.store.orders:
+        if self.store.site.orders:
             day = self.world.today + timedelta(self.random.randint(0, 4))
-            self.store = orders.move(self.store, [self.random.choice(self.store.orders)], day)
+            self.store = orders.move(self.store, [self.random.choice(self.store.site.orders)], day)
 
     def cancel(self):
         """Everything that one product still expects."""
         sku = self.random.choice(list(self.world.catalogue))
         if not self.untold[sku] and not self.incoming:
-            self.store = orders.cancel(self.store, [order for order in self.store.orders if order.sku == sku])
+            self.store = orders.cancel(
+                self.store, [order for order in self.store.site.orders if order.sku == sku]
+            )
             for shipment in [each for each in self.world.shipments if each.sku == sku]:
                 self.world.cancel(shipment)
 
@@ -88,16 +90,18 @@ class Run:
         if self.incoming:
             total = {sku: float(world.coming(sku) + world.unbooked[sku]) for sku in world.catalogue}
             products = {s: replace(p, read={**p.read, "on_order": total[s]}) for s, p in fresh.products.items()}
-            fresh = replace(fresh, products=products)
+            fresh = fresh.with_catalogue(products=products)
         self.store, _ = refresh(self.store, fresh, world.now, world.today)
         self.sold_at_count, self.last_export = world.sold.copy(), (fresh, world.now)
         truth = {}
         for question in deliveries.questions(self.store):
             self.asked += 1
             sku = question.sku
-            tracked = question.received + sum(order.quantity for order in self.store.orders if order.sku == sku)
+            tracked = question.received + sum(
+                order.quantity for order in self.store.site.orders if order.sku == sku
+            )
             truth[sku] = tracked - world.coming(sku) - world.unbooked[sku]
-            assert question.suggested == truth[sku] or self.store.unclear[sku].estimated
+            assert question.suggested == truth[sku] or self.store.site.unclear[sku].estimated
         self.store = deliveries.answer(self.store, truth, world.today)
         for sku in world.catalogue:
             self.untold[sku] = min(self.untold[sku], world.unbooked[sku])
@@ -106,8 +110,8 @@ class Run:
         self.store, _ = refresh(self.store, *self.last_export, self.world.today)
 
     def refresh_the_sales_first(self):
-        (old, exported), sales = self.last_export, self.world.export(days=1000).sales
-        self.store, _ = refresh(self.store, replace(old, sales=sales), exported, self.world.today)
+        (old, exported), sales = self.last_export, self.world.export(days=1000).site.sales
+        self.store, _ = refresh(self.store, old.with_site(sales=sales), exported, self.world.today)
         self.refresh()
 
     def refresh_without_answering(self):
@@ -125,13 +129,16 @@ class Run:
         world = self.world
         for sku, inputs in self.store.products.items():
             on_hand = inputs.values["on_hand"] - (world.sold[sku] - self.sold_at_count[sku])
-            expected = sum(order.quantity for order in self.store.orders if order.sku == sku)
+            expected = sum(order.quantity for order in self.store.site.orders if order.sku == sku)
             assert on_hand + expected == world.stock[sku] + world.coming(sku)
             assert world.stock[sku] - self.untold[sku] <= on_hand <= world.stock[sku]
             self.untold[sku] = int(world.stock[sku] - on_hand)
             assert not (inputs.values.get("on_order") and not expected)
             lines = [
-                line for each in self.store.purchase_orders.values() for line in each.lines if line.sku == sku
+                line
+                for each in self.store.site.purchase_orders.values()
+                for line in each.lines
+                if line.sku == sku
             ]
             assert sum(line.quantity - line.received - line.cancelled for line in lines) == expected
 
@@ -195,7 +202,7 @@ class ListingRun(Run):
             part = self.random.randint(1, shipment.units) if self.random.random() < 0.5 else None
             units = self.world.deliver(shipment, part)
             shipment.arrives = self.world.today + timedelta(self.random.randint(1, 6))
-            own = [o for o in self.store.orders if (o.number, o.sku) == (shipment.number, shipment.sku)]
+            own = [o for o in self.store.site.orders if (o.number, o.sku) == (shipment.number, shipment.sku)]
             if own and own[0].quantity >= units and self.random.random() < 0.5:
                 self.store = orders.receive(self.store, [(own[0], units)], self.world.today)
 
@@ -204,15 +211,15 @@ class ListingRun(Run):
         came = world.unbooked.copy()
         world.book()
         listed = tuple(OpenOrder(each.sku, each.units, each.arrives) for each in world.shipments)
-        fresh = replace(world.export(days=1000), orders=listed)
+        fresh = world.export(days=1000).with_site(orders=listed)
         self.store, _ = refresh(self.store, fresh, world.now, world.today)
         self.answer(came)
         for sku, inputs in self.store.products.items():
-            expected = sum(order.quantity for order in self.store.orders if order.sku == sku)
+            expected = sum(order.quantity for order in self.store.site.orders if order.sku == sku)
             assert (inputs.values["on_hand"], expected) == (world.stock[sku], world.coming(sku))
-        for number, purchase in self.store.purchase_orders.items():
+        for number, purchase in self.store.site.purchase_orders.items():
             (line,) = purchase.lines
-            still_open = sum(order.quantity for order in self.store.orders if order.number == number)
+            still_open = sum(order.quantity for order in self.store.site.orders if order.number == number)
             assert line.quantity - line.received - line.cancelled == still_open
 
     def answer(self, came):
@@ -220,13 +227,13 @@ class ListingRun(Run):
         included = {}
         for question in deliveries.questions(self.store):
             sku = question.sku
-            counted = question.received + sum(o.quantity for o in self.store.orders if o.sku == sku)
+            counted = question.received + sum(o.quantity for o in self.store.site.orders if o.sku == sku)
             included[sku] = min(came[sku], question.most, counted - self.world.coming(sku))
         self.store = deliveries.answer(self.store, included, self.world.today)
         while asked := repeats.questions(self.store):
             self.store = repeats.answer(self.store, {asked[0]: True})
         while asked := unlisted.questions(self.store):
-            counted = sum(order.quantity for order in self.store.orders if order.sku == asked[0].sku)
+            counted = sum(order.quantity for order in self.store.site.orders if order.sku == asked[0].sku)
             self.store = unlisted.answer(self.store, {asked[0]: counted <= self.world.coming(asked[0].sku)})
 
 
@@ -297,12 +304,14 @@ class FilesRun:
         self.refresh(world.orders_file(self.folder, self.name(supplier), supplier))
 
     def check(self):
-        sales, held = self.store.sales, Counter()
+        sales, held = self.store.site.sales, Counter()
         for product, day, units in zip(sales.product, sales.day, sales.store + sales.online, strict=True):
             held[date.fromordinal(day), sales.skus[product]] = units
         assert +held == self.told[0] + self.told[1]
         for sku in self.world.catalogue:
-            assert sum(each.quantity for each in self.store.orders if each.sku == sku) == self.world.coming(sku)
+            assert sum(
+                each.quantity for each in self.store.site.orders if each.sku == sku
+            ) == self.world.coming(sku)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 import time
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -17,7 +16,7 @@ from tests.workspace.examples import day
 @pytest.fixture
 def path(tmp_path):
     path = tmp_path / "shop.omniplanner"
-    StoreFile.create(path, Store(budget=0.0)).close()
+    StoreFile.create(path, Store.of(budget=0.0)).close()
     return path
 
 
@@ -26,11 +25,11 @@ def work_on(path, days):
     for number in days:
         with StoreFile.open(path, day(number)) as file:
             file.back_up(day(number))
-            file.save(replace(file.store, budget=file.store.budget + 1))
+            file.save(file.store.with_catalogue(budget=file.store.catalogue.budget + 1))
 
 
 def budgets(path):
-    return [load(backup.path).budget for backup in list_backups(path)]
+    return [load(backup.path).catalogue.budget for backup in list_backups(path)]
 
 
 @pytest.mark.parametrize("jump", [-9000, -365, -10, -2, 365, 9000])
@@ -38,7 +37,7 @@ def test_each_morning_is_backed_up_while_the_clock_is_wrong_and_after(path, jump
     days = [*range(16), *range(16 + jump, 32 + jump), *range(32, 36)]
     for done, number in enumerate(days):
         work_on(path, [number])
-        assert load(list_backups(path)[0].path).budget == done
+        assert load(list_backups(path)[0].path).catalogue.budget == done
     assert budgets(path)[:14] == list(range(35, 21, -1))
     assert len(budgets(path)) <= 14 + 3
     assert 0 in budgets(path)  # its month's first

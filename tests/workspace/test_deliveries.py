@@ -14,7 +14,7 @@ def store():
 
 
 def received(store, units=24, number=2):
-    return orders.receive(store, [(store.orders[0], units)], day(number))
+    return orders.receive(store, [(store.site.orders[0], units)], day(number))
 
 
 def state(store, number=2):
@@ -43,7 +43,7 @@ def test_a_receipt_stays_added_until_the_till_has_it(store):
     store = refreshed(store, 3, reading(-1, [3, 3, 5]))
     assert state(store, 3) == (23, 0, [])
     store = refreshed(store, 4, reading(21, [3, 3, 5, 2]))
-    assert (state(store, 4), store.receipts) == ((21, 0, []), {})
+    assert (state(store, 4), store.site.receipts) == ((21, 0, []), {})
 
 
 def test_a_receipt_that_the_till_never_shows_is_asked_about_weekly(store):
@@ -63,7 +63,7 @@ def test_a_part_is_settled_by_an_answer_a_receipt_or_the_rest(store):
     assert state(answer(store, {"tea": 0}, day(2))) == (14, 24, [])
     assert state(received(store, 10)) == (14, 14, [])
     assert state(refreshed(store, 3, reading(26, [3, 3, 2])), 3) == (26, 0, [])
-    assert state(orders.cancel(store, store.orders)) == (14, 0, [])
+    assert state(orders.cancel(store, store.site.orders)) == (14, 0, [])
     with pytest.raises(UserError, match="from 0 to 24"):
         answer(store, {"tea": 25}, day(2))
 

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
+from omniplanner.domain.catalogue import Event
 from omniplanner.domain.problems import UserError
-from omniplanner.domain.store import Event
 from omniplanner.workspace import edits
 from tests.workspace.examples import MONDAY, day, opened, ordered, overridden, tea
 
@@ -22,22 +22,28 @@ def test_values_fall_back_layer_by_layer():
 def test_an_event_is_added_once_and_changed_in_place():
     closed, longer = Event(day(5), day(5), None, 0.0), Event(day(0), day(2), "tea", 2.0)
     store = edits.add_events(edits.add_events(opened(), [SALE, SALE, closed]), [SALE])
-    assert edits.change_events(store, {SALE: longer}).events == (longer, closed)
-    assert edits.change_events(store, {SALE: closed}).events == (closed,)
-    assert edits.delete_events(store, [SALE]).events == (closed,)
+    assert edits.change_events(store, {SALE: longer}).catalogue.events == (longer, closed)
+    assert edits.change_events(store, {SALE: closed}).catalogue.events == (closed,)
+    assert edits.delete_events(store, [SALE]).catalogue.events == (closed,)
 
 
 def test_deleting_a_product_cancels_its_orders():
     store = overridden(edits.add_events(ordered(opened()), [SALE]), "tea", MONDAY, None, 3)
     store = edits.delete_products(store, ["tea"])
-    assert not (store.products or store.orders or store.events or store.overrides or store.ordered_on)
-    assert store.purchase_orders["PO-0001"].total == 0
+    assert not (
+        store.products
+        or store.site.orders
+        or store.catalogue.events
+        or store.site.overrides
+        or store.site.ordered_on
+    )
+    assert store.site.purchase_orders["PO-0001"].total == 0
 
 
 def test_an_override_can_be_taken_back():
     store = overridden(opened(), "tea", MONDAY, 0, None)
-    assert store.overrides["tea"].order == 0
-    assert overridden(store, "tea", MONDAY, None, None).overrides == {}
+    assert store.site.overrides["tea"].order == 0
+    assert overridden(store, "tea", MONDAY, None, None).site.overrides == {}
 
 
 @pytest.mark.parametrize(

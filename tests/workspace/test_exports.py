@@ -3,8 +3,9 @@ from pathlib import Path
 
 import pytest
 
+from omniplanner.domain.catalogue import WebShop
 from omniplanner.domain.problems import UserError
-from omniplanner.domain.store import Store, WebShop
+from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import Sources
 from omniplanner.workspace import edits
 from omniplanner.workspace.refreshing.from_files import new_store
@@ -40,7 +41,7 @@ def test_the_newest_download_is_read_from_any_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path.parent)
     newer = saved(tmp_path / "stock (1).csv", "SKU,On hand\ntea,7\n", 1)
     store, report = read_again(store, day(1))
-    assert (on_hand(store), store.counted_at, sources_of(store).files) == (7, morning(1), (newer,))
+    assert (on_hand(store), store.site.counted_at, sources_of(store).files) == (7, morning(1), (newer,))
     assert [each.message for each in report.problems] == [
         "stock (1).csv was read, because it is newer than stock.csv."
     ]
@@ -49,9 +50,9 @@ def test_the_newest_download_is_read_from_any_folder(tmp_path, monkeypatch):
 def test_the_figures_date_from_the_file_that_gives_the_stock(tmp_path):
     stock = saved(tmp_path / "stock.csv", "SKU,On hand\ntea,10\n", 0)
     for number in (-30, 5):
-        assert started(saved(tmp_path / "costs.csv", "SKU,Cost\ntea,2\n", number), stock).counted_at == morning(
-            0
-        )
+        assert started(
+            saved(tmp_path / "costs.csv", "SKU,Cost\ntea,2\n", number), stock
+        ).site.counted_at == morning(0)
 
 
 @pytest.mark.parametrize("spoil", [Path.unlink, lambda path: path.write_bytes(b"")])
@@ -70,7 +71,7 @@ def test_a_row_that_cannot_be_read_does_not_cancel_its_order(tmp_path):
     for arrives in ("soon", "2027-01-11"):
         saved(listed, f"SKU,Quantity,Arrives\ntea,6,{arrives}\n", 1)
         store, _ = read_again(store, day(1))
-        assert [order.quantity for order in store.orders] == [6]
+        assert [order.quantity for order in store.site.orders] == [6]
 
 
 def test_a_separate_location_is_added_back(tmp_path):
@@ -100,7 +101,7 @@ def test_the_web_shops_units_cannot_be_left_out(tmp_path):
 
 
 def test_a_store_without_files():
-    assert set_web_shop(Store(), WebShop.SHARED).web_shop is WebShop.SHARED
+    assert set_web_shop(Store(), WebShop.SHARED).catalogue.web_shop is WebShop.SHARED
     with pytest.raises(UserError, match="no files to refresh from"):
         read_again(Store(), day(0))
 
@@ -110,16 +111,20 @@ def test_files_may_name_a_product_that_was_added_by_hand(tmp_path):
     store = started(saved(tmp_path / "stock.csv", "SKU,On hand\ntea,10\n", 0), orders=listed)
     saved(listed, "SKU,Quantity,Arrives\ntea,6,2027-01-09\njam,4,2027-01-09\n", 0)
     store, report = read_again(edits.add_product(store, "jam", {"on_hand": 2.0}), day(0))
-    assert ([order.sku for order in store.orders], store.problems, report.missing) == (["tea", "jam"], (), [])
+    assert ([order.sku for order in store.site.orders], store.problems, report.missing) == (
+        ["tea", "jam"],
+        (),
+        [],
+    )
     assert list(store.products) == ["tea", "jam"]
 
 
 def test_a_setting_from_the_import_can_be_cleared_and_given_again(tmp_path):
     path = saved(tmp_path / "stock.csv", "SKU,On hand\ntea,10\n", 0)
     store = started(path, defaults={"lead_time": 3})
-    assert read_again(edits.set_setting(store, "lead_time", None), day(0))[0].settings.values == {}
+    assert read_again(edits.set_setting(store, "lead_time", None), day(0))[0].catalogue.settings.values == {}
     store, _ = read_again(store, day(0), Sources((path,), defaults={"lead_time": 5}))
-    assert store.settings.values == {"lead_time": 5}
+    assert store.catalogue.settings.values == {"lead_time": 5}
 
 
 @pytest.mark.parametrize(
@@ -137,7 +142,7 @@ def test_a_shops_exports_are_saved_whole_and_reading_them_again_changes_nothing(
     StoreFile.create(tmp_path / "shop.omniplanner", store).close()
     loaded = load(tmp_path / "shop.omniplanner")
     assert_same(loaded, store)
-    again, report = read_again(loaded, store.counted_at.date())
+    again, report = read_again(loaded, store.site.counted_at.date())
     assert_same(again, store)
     assert not (report.new or report.missing or report.jumps or report.delivered)
 
@@ -150,7 +155,7 @@ def test_typed_stock_follows_the_sales_where_no_file_counts_it(tmp_path):
     for number in (1, 2, 2):
         saved(sold, sales + "".join(f"{day(each)},tea,3\n" for each in range(number)), number)
         store, _ = read_again(store, day(number))
-    assert (on_hand(store), store.counted_at) == (14, morning(2))
+    assert (on_hand(store), store.site.counted_at) == (14, morning(2))
 
 
 @pytest.mark.parametrize(("hours", "warned"), [(0.2, False), (3, True)])

@@ -1,11 +1,11 @@
-from dataclasses import replace
-
 import pytest
 
 from omniplanner.domain.batches import stock_by_date
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import Batch, Inputs, Store
+from omniplanner.domain.site import Batch
+from omniplanner.domain.store import Store
 from omniplanner.workspace import deliveries, orders
 from omniplanner.workspace.refreshing import first_store, refresh
 from omniplanner.workspace.waste import record_waste, set_dates
@@ -29,7 +29,7 @@ def expired(store, number):
 def test_loaves_that_all_came_are_no_short_delivery_because_yesterdays_were_binned(recorded):
     store = record_waste(bakery(), {"tea": recorded}, day(0))
     store, report = refresh(store, reading(26, [22], **BREAD), morning(1), day(1))
-    assert not (store.unclear or store.orders or store.waste or report.jumps)
+    assert not (store.site.unclear or store.site.orders or store.site.waste or report.jumps)
     assert tea(store, 1).batches == ((0, 26),)
     assert not expired(store, 1)
 
@@ -52,15 +52,15 @@ def test_expired_units_that_the_figure_still_has_count_as_nothing_until_they_are
 
 def test_a_received_delivery_is_dated_and_follows_a_corrected_shelf_life():
     store = ordered(opened(5, [], **MILK), 24)
-    store = orders.receive(store, [(store.orders[0], 24)], day(2))
+    store = orders.receive(store, [(store.site.orders[0], 24)], day(2))
     assert tea(store, 2).batches[-1] == (4, 24)
     assert tea(store.with_typed(["tea"], "shelf_life", 8), 2).batches[-1] == (7, 24)
 
 
 def test_a_list_of_dates_that_is_not_kept_up_does_not_condemn_a_new_delivery():
     listed = {"tea": (Batch(8, day(1)),)}
-    store = ordered(first_store(replace(reading(8, [], **MILK), expiries=listed), morning(0)), 10)
-    store = refreshed(store, 2, replace(reading(10, [4, 4], **MILK), expiries=listed))
+    store = ordered(first_store(reading(8, [], **MILK).with_site(expiries=listed), morning(0)), 10)
+    store = refreshed(store, 2, reading(10, [4, 4], **MILK).with_site(expiries=listed))
     assert tea(store, 2).batches == ((4, 10),)
 
 
@@ -68,7 +68,7 @@ def test_corrected_dates_last_until_the_files_give_new_ones():
     store = set_dates(opened(10, [], **MILK), "tea", [Batch(4, day(2)), Batch(6, day(9))])
     store = refreshed(store, 1, reading(7, [3], **MILK))
     assert tea(store, 1).batches == ((1, 1), (8, 6))
-    store = refreshed(store, 2, replace(reading(5, [3, 2], **MILK), expiries={"tea": (Batch(5, day(4)),)}))
+    store = refreshed(store, 2, reading(5, [3, 2], **MILK).with_site(expiries={"tea": (Batch(5, day(4)),)}))
     assert tea(store, 2).batches == ((2, 5),)
 
 
@@ -91,7 +91,7 @@ def test_waste_by_weight():
     store = record_waste(opened(3.6, [], unit="kg", **MILK), {"tea": 0.35}, day(0))
     assert store.products["tea"].read["on_hand"] == 3.25
     store = refreshed(store, 1, reading(2.25, [1], unit="kg", **MILK))
-    assert (store.products["tea"].read["on_hand"], store.waste) == (2.25, {})
+    assert (store.products["tea"].read["on_hand"], store.site.waste) == (2.25, {})
 
 
 def test_no_more_can_be_wasted_or_dated_than_there_is():
@@ -109,7 +109,7 @@ def files_of(deli):
         )
         for sku, each in GOODS.items()
     }
-    return Store(products, sales=sales_of(*deli.sales))
+    return Store.of(products, sales=sales_of(*deli.sales))
 
 
 @pytest.mark.parametrize("delivered_first", [True, False])
@@ -134,7 +134,7 @@ def test_stock_and_dates_stay_true_whatever_the_routine(delivered_first, binned_
         if delivered_first:
             deli.deliver()
         store, report = refresh(store, files_of(deli), morning(number), deli.today)
-        assert not (store.unclear or report.jumps), number
+        assert not (store.site.unclear or report.jumps), number
         if not binned_first:
             wasted = deli.throw_away(in_till)
             store = record_waste(store, wasted if recorded else {}, deli.today)
@@ -146,5 +146,5 @@ def test_stock_and_dates_stay_true_whatever_the_routine(delivered_first, binned_
         if not delivered_first:
             deli.deliver()
             if recorded:
-                due = [(each, each.quantity) for each in store.orders if each.arrives == deli.today]
+                due = [(each, each.quantity) for each in store.site.orders if each.arrives == deli.today]
                 store = orders.receive(store, due, deli.today)

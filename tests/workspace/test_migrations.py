@@ -12,7 +12,7 @@ import pytest
 
 from omniplanner.domain.problems import is_omission
 from omniplanner.domain.purchases import Receipt
-from omniplanner.domain.store import Override
+from omniplanner.domain.site import Override
 from omniplanner.workspace.storage import (
     Fault,
     StoreFile,
@@ -85,7 +85,7 @@ def test_steps_run_once_and_in_order(old, monkeypatch):
     monkeypatch.setattr(migrations, "MIGRATIONS", migrations.MIGRATIONS + later)
     for _ in range(2):
         with StoreFile.open(old) as file:
-            assert file.store.budget == load(old).budget == 3002
+            assert file.store.catalogue.budget == load(old).catalogue.budget == 3002
 
 
 def test_a_failing_step_leaves_the_file(old, monkeypatch):
@@ -137,17 +137,22 @@ def shop(tmp_path, monkeypatch):
 
 def test_a_shop_of_format_1_opens_whole(shop):
     assert list(shop.products) == ["tea", "jam", "mug", "0017"]
-    assert {(each.sku, each.quantity, each.number) for each in shop.orders} == {
+    assert {(each.sku, each.quantity, each.number) for each in shop.site.orders} == {
         ("tea", 24, "PO-0001"),
         ("jam", 20, "PO-0001"),
         ("mug", 10, ""),
     }
-    assert shop.purchase_orders["PO-0001"].total == 126
-    assert shop.receipts == {"tea": (Receipt(24, day(2)),)}
-    assert shop.overrides == {"mug": Override(day(2), 7, 3)}
+    assert shop.site.purchase_orders["PO-0001"].total == 126
+    assert shop.site.receipts == {"tea": (Receipt(24, day(2)),)}
+    assert shop.site.overrides == {"mug": Override(day(2), 7, 3)}
     assert shop.products["tea"].typed == {"case_pack": 6}
     assert shop.products["0017"].unreadable["price"].cell == "D5"
-    assert (len(shop.sales), len(shop.mappings), len(shop.events), shop.budget) == (28, 2, 1, 500)
+    assert (
+        len(shop.site.sales),
+        len(shop.memory.mappings),
+        len(shop.catalogue.events),
+        shop.catalogue.budget,
+    ) == (28, 2, 1, 500)
     assert [problem.cell for problem in shop.problems if is_omission(problem)] == ["A4"]
 
 
@@ -158,5 +163,9 @@ def test_a_shop_of_format_1_refreshes_with_its_column_choices(shop):
         os.utime(path, (morning(2).timestamp(),) * 2)
     store, _ = read_again(shop, day(2))
     assert store.products["mug"].read["on_hand"] == 11
-    assert (store.orders, store.receipts, store.overrides) == (shop.orders, shop.receipts, shop.overrides)
-    assert store.sales.online.sum() == shop.sales.online.sum() > 0
+    assert (store.site.orders, store.site.receipts, store.site.overrides) == (
+        shop.site.orders,
+        shop.site.receipts,
+        shop.site.overrides,
+    )
+    assert store.site.sales.online.sum() == shop.site.sales.online.sum() > 0

@@ -2,8 +2,8 @@
 
 import pytest
 
+from omniplanner.domain.catalogue import Event, WebShop
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import Event, WebShop
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.purchasing.final import finalise
 from omniplanner.planning.purchasing.suppliers import placed_on
@@ -72,7 +72,7 @@ class Manager:
         return came
 
     def receive(self, came):
-        open_orders = {(order.number, order.sku): order for order in self.store.orders}
+        open_orders = {(order.number, order.sku): order for order in self.store.site.orders}
         lines = [(open_orders[shipment.number, shipment.sku], units) for shipment, units in came]
         self.file.save(orders.receive(self.store, lines, self.world.today))
 
@@ -96,7 +96,9 @@ class Manager:
 
     def plan(self, store):
         today = self.world.today
-        return finalise(plan_store(store, today), store, store.budget, placed_on(store, today)).plan.lines
+        return finalise(
+            plan_store(store, today), store, store.catalogue.budget, placed_on(store, today)
+        ).plan.lines
 
     def order(self):
         for supplier in SUPPLIERS:
@@ -106,7 +108,7 @@ class Manager:
             if any(line.order for line in lines):
                 number = order_number(self.file.last_serial + 1)
                 self.file.save(orders.mark_ordered(self.store, lines, number))
-                self.world.place(self.store.purchase_orders[number])
+                self.world.place(self.store.site.purchase_orders[number])
         self.receive([(shipment, self.world.deliver(shipment)) for shipment in self.world.due()])
         lines = self.plan(load(self.path))
         assert not any(line.order for line in lines.values())
@@ -128,11 +130,13 @@ def test_fourteen_mornings(tmp_path, seed):
     assert manager.seen == {"overdue"}
     assert (manager.late.units, manager.partial.units) == (0, 0)
     assert sum(world.web.values()) > 0
-    lines = [(order.placed, line) for order in store.purchase_orders.values() for line in order.lines]
+    lines = [(order.placed, line) for order in store.site.purchase_orders.values() for line in order.lines]
     assert [line.quantity for placed, line in lines if (placed, line.sku) == (day(7), OVERRIDDEN)] == [60]
     assert sum(line.received for _, line in lines) == world.delivered.total()
-    assert list(store.purchase_orders) == [f"PO-{n + 1:04}" for n in range(len(store.purchase_orders))]
-    assert len(store.events) == 1
+    assert list(store.site.purchase_orders) == [
+        f"PO-{n + 1:04}" for n in range(len(store.site.purchase_orders))
+    ]
+    assert len(store.catalogue.events) == 1
     assert len(list_backups(manager.path)) == 14
     last_day = sum(store + online for when, _, store, online in world.sales if when == day(13))
-    assert store.sales.store.sum() + store.sales.online.sum() == world.sold.total() - last_day
+    assert store.site.sales.store.sum() + store.site.sales.online.sum() == world.sold.total() - last_day

@@ -3,7 +3,6 @@
 import json
 import os
 import random
-from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
@@ -68,7 +67,7 @@ def orders(name, when, *rows):
 
 
 def sold():
-    return total_units(load(STORE).sales)
+    return total_units(load(STORE).site.sales)
 
 
 def values(key):
@@ -76,7 +75,7 @@ def values(key):
 
 
 def on_order(store=None):
-    return sorted((each.sku, each.quantity) for each in (store or load(STORE)).orders)
+    return sorted((each.sku, each.quantity) for each in (store or load(STORE)).site.orders)
 
 
 @pytest.mark.parametrize("name", ["orders_export (1).csv", "orders_export.csv"])
@@ -115,7 +114,7 @@ def test_a_cancelled_order_and_late_bookings_raise_no_question(run):
     run(1, till("tuesday.csv", 1, 8, 10))
     run(2, till("wednesday.csv", 2, lambda n: 2 if n == -2 else 8, 10))
     assert sold() == 12 * 8 - 6
-    assert [path.name for path in load(STORE).sources.paths] == ["stock.csv", "wednesday.csv"]
+    assert [path.name for path in load(STORE).memory.sources.paths] == ["stock.csv", "wednesday.csv"]
 
 
 @pytest.mark.parametrize("name", ["market-stall.csv", "till-a.csv", "till-a (1).csv"])
@@ -157,7 +156,7 @@ def test_one_export_of_both_tills_counts_once(run):
 def test_sales_that_move_to_the_other_channel_count_once(run):
     run(0, stock(), saved("s.csv", 0, "Date,SKU,Units,Channel", *(f"{day(n)},TEA,2,Zed" for n in range(-9, 0))))
     run(0, "s.csv", "--online-channel", "Zed")
-    assert (sold(), load(STORE).sales.online.sum()) == (18, 18)
+    assert (sold(), load(STORE).site.sales.online.sum()) == (18, 18)
 
 
 @pytest.mark.parametrize("tills", [{"a.csv": 8}, {"a.csv": 8, "b.csv": 1}])
@@ -165,7 +164,7 @@ def test_a_store_that_knows_only_the_sum_of_its_tills(run, tills):
     """As those of releases 1.0 and 1.1 do."""
     run(0, stock(), *(till(name, 0, units) for name, units in tills.items()))
     with StoreFile.open(STORE) as file:
-        file.save(replace(file.store, sales_sources=(), source_sales=()))
+        file.save(file.store.with_site_memory(sales_sources=(), source_sales=()))
     for number in (2, 3):
         for name, units in tills.items():
             till(name, number, units, 30 + units)
@@ -177,7 +176,7 @@ def test_files_beside_a_store_join_its_history_and_orders(run):
     run(0, stock(), till("a.csv", 0, 8), orders("leaf.csv", 0, ("TEA", 60, 2)))
     files = STORE, Path(till("week.csv", 1, 8, 7)), Path(orders("pots.csv", 0, ("MUG", 40, 2)))
     store = read_files(Sources(files)).store
-    assert (total_units(store.sales), on_order(store)) == (488, [("MUG", 40), ("TEA", 60)])
+    assert (total_units(store.site.sales), on_order(store)) == (488, [("MUG", 40), ("TEA", 60)])
     assert main(["plan", str(STORE), till("stall.csv", 0, 1), "--date", str(day(0))]) == 2
 
 
@@ -263,14 +262,14 @@ def test_a_product_with_a_new_sku_keeps_its_orders_and_sales(run):
     till("sales.csv", 1, 8, 5, "TEA-2"), orders("orders.csv", 1, ("TEA-2", 60, 5))
     run(1)
     assert (on_order(), values("case_pack")) == ([("TEA-2", 60)], {"TEA-2": 6, "MUG": None})
-    assert (load(STORE).sales.skus, sold()) == (("TEA-2",), 61 * 8)
+    assert (load(STORE).site.sales.skus, sold()) == (("TEA-2",), 61 * 8)
 
 
 def test_an_answer_that_came_with_the_first_files_is_not_kept_for_later_ones(run):
     run(0, stock(), till("sales.csv", 0, 8), "--answer", "past-sales=replace", "--answer", "other=yes")
     till("sales.csv", 1, 1)
     run(1, status=2)
-    assert load(STORE).sources.choices_for(Path("sales.csv").absolute()).answers == {"other": "yes"}
+    assert load(STORE).memory.sources.choices_for(Path("sales.csv").absolute()).answers == {"other": "yes"}
 
 
 @pytest.mark.parametrize("name", ["{till}.csv", "{till} day {number}x.csv"])

@@ -19,7 +19,7 @@ def test_a_new_date_for_a_long_overdue_order_outlasts_a_refresh(tmp_path):
     export(0)
     store = new_store(Sources((stock,), orders=listed), day(0))
     assert resolve(store, day(0)).products["TEA"].arrivals == ()
-    store = move(store, store.orders, day(5))
+    store = move(store, store.site.orders, day(5))
     export(1)
     store = refreshed(store, fetch(store), day(1))[0]
     assert resolve(store, day(1)).products["TEA"].arrivals == ((4, 200),)

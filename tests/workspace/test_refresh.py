@@ -3,9 +3,12 @@ from datetime import timedelta
 
 import pytest
 
+from omniplanner.domain.catalogue import Event
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import Event, Inputs, OpenOrder, Store
+from omniplanner.domain.store import Store
 from omniplanner.workspace import deliveries, edits, orders
 from omniplanner.workspace.refreshing import ValueChange, first_store, refresh, stock_warnings
 from tests.workspace.examples import (
@@ -23,11 +26,11 @@ from tests.workspace.examples import (
 
 
 def with_jam(store, **values):
-    return replace(store, products={**store.products, "jam": Inputs({**TEA, **values})})
+    return store.with_catalogue(products={**store.products, "jam": Inputs({**TEA, **values})})
 
 
 def open_orders(store):
-    return sorted((order.quantity, (order.arrives - MONDAY).days) for order in store.orders)
+    return sorted((order.quantity, (order.arrives - MONDAY).days) for order in store.site.orders)
 
 
 def test_what_was_typed_stays_but_counts_give_way():
@@ -38,7 +41,7 @@ def test_what_was_typed_stays_but_counts_give_way():
     new, report = refresh(store, reading(7, price=5.5), morning(1), day(1))
     product = tea(new, 1)
     assert (product.price, product.shipping_cost, product.on_hand, product.labels.on_shelf) == (6, 1, 7, None)
-    assert new.overrides == store.overrides
+    assert new.site.overrides == store.site.overrides
     assert report.replaced == [ValueChange("tea", "on_hand", 12, 7), ValueChange("tea", "on_shelf", 4, None)]
 
 
@@ -50,20 +53,20 @@ def test_a_file_that_was_only_saved_again_is_not_a_fresh_count():
 
 
 def test_last_nights_figures_are_not_old():
-    assert stock_warnings(Store(counted_at=morning(0) + timedelta(hours=13)), day(1)) == []
-    assert stock_warnings(Store(counted_at=morning(0)), day(1))
+    assert stock_warnings(Store.of(counted_at=morning(0) + timedelta(hours=13)), day(1)) == []
+    assert stock_warnings(Store.of(counted_at=morning(0)), day(1))
 
 
 def test_an_unreadable_count_does_not_fall_back_on_an_old_typed_one():
     fault = Problem(Severity.ERROR, ProblemKind("example", "Example", "On hand is #N/A.")(), sku="tea")
-    fresh = with_jam(Store({"tea": Inputs(TEA, unreadable={"on_hand": fault})}), on_hand=1.0)
+    fresh = with_jam(Store.of({"tea": Inputs(TEA, unreadable={"on_hand": fault})}), on_hand=1.0)
     store, _ = refresh(opened().with_typed(["tea"], "on_hand", 12.0), fresh, morning(1), day(1), [fault])
     assert (resolve(store, day(1)).refused, store.problems) == ({"tea": [fault]}, (fault,))
 
 
 def test_sales_come_off_a_count_that_no_file_gives():
     def files(sold):
-        return replace(reading(sold=sold), products={"tea": Inputs(TEA)})
+        return reading(sold=sold).with_catalogue(products={"tea": Inputs(TEA)})
 
     store = first_store(files([]), morning(0)).with_typed(["tea"], "on_hand", 12.0)
     for _ in range(2):
@@ -80,7 +83,7 @@ def test_a_missing_product_is_not_ordered_until_it_is_counted_or_back():
     assert (report.missing, resolve(store, day(2)).products["jam"].on_hand) == ([], 3)
     store = refreshed(store, 3, with_jam(reading(4), on_hand=8.0))
     jam = resolve(store, day(3)).products["jam"]
-    assert (jam.on_hand, jam.price, store.missing) == (8, 9, frozenset())
+    assert (jam.on_hand, jam.price, store.memory.missing) == (8, 9, frozenset())
 
 
 def test_new_products_and_jumps_are_reported():
@@ -92,14 +95,16 @@ def test_new_products_and_jumps_are_reported():
 
 
 def test_added_and_deleted_products_and_suppliers_stay_so():
-    files = replace(
-        with_jam(reading()), suppliers={"Leaf": Inputs({"case_pack": 6}), "Old": Inputs({"cost": 1})}
+    files = with_jam(reading()).with_catalogue(
+        suppliers={"Leaf": Inputs({"case_pack": 6}), "Old": Inputs({"cost": 1})}
     )
     store = edits.add_product(edits.delete_products(first_store(files, morning(0)), ["jam"]), "mug", TEA)
     store = edits.set_supplier_value(edits.delete_suppliers(store, ["old"]), ["LEAF", "New"], "order_cost", 3.0)
-    files = replace(files, suppliers={"leaf": Inputs({"case_pack": 12}), "Old": files.suppliers["Old"]})
+    files = files.with_catalogue(
+        suppliers={"leaf": Inputs({"case_pack": 12}), "Old": files.catalogue.suppliers["Old"]}
+    )
     store, report = refresh(store, files, morning(1), day(1))
-    assert (list(store.products), list(store.suppliers)) == (["tea", "mug"], ["leaf", "New"])
+    assert (list(store.products), list(store.catalogue.suppliers)) == (["tea", "mug"], ["leaf", "New"])
     assert (tea(store).case_pack, tea(store).order_cost, report.new, report.missing) == (12, 3, [], [])
 
 
@@ -135,10 +140,10 @@ STRONGER = replace(SALE, store_factor=3.0)
     ],
 )
 def test_events(in_window, in_file, number, expected):
-    store = replace(opened(events=[SALE]), events=tuple(in_window))
+    store = opened(events=[SALE]).with_catalogue(events=tuple(in_window))
     for _ in range(2):
         store = refreshed(store, number, reading(events=in_file))
-        assert list(store.events) == expected
+        assert list(store.catalogue.events) == expected
 
 
 ROW = OpenOrder("tea", 24, day(2))
@@ -189,7 +194,7 @@ def test_a_file_that_lists_our_order_only_once_it_has_come(row, by_hand):
 
 def test_a_file_that_reduces_its_own_order_leaves_no_question():
     store = refreshed(opened(sold=[], orders=[ROW]), 2, reading(14, [3, 3], [replace(ROW, quantity=14)]))
-    assert (tea(store, 2).position, store.unclear) == (28, {})
+    assert (tea(store, 2).position, store.site.unclear) == (28, {})
 
 
 @pytest.mark.parametrize(
@@ -205,8 +210,8 @@ def test_incoming_may_or_may_not_include_our_order(before, after, coming):
 def test_incoming_does_not_bring_back_what_was_received_or_cancelled():
     store = refreshed(ordered(opened()), 1, reading(on_order=24.0))
     received, cancelled = (
-        orders.receive(store, [(store.orders[0], 24)], day(1)),
-        orders.cancel(store, store.orders),
+        orders.receive(store, [(store.site.orders[0], 24)], day(1)),
+        orders.cancel(store, store.site.orders),
     )
     for _ in range(2):
         received, cancelled = (refreshed(each, 1, reading(on_order=24.0)) for each in (received, cancelled))
@@ -223,7 +228,7 @@ def test_a_typed_on_order_ends_with_its_delivery():
 def test_the_delivery_of_a_files_order_does_not_close_ours_of_the_same_size(listed):
     store = orders.add_order(opened(sold=[], lead_time=9, **listed), "tea", 24, day(1), MONDAY)
     store = refreshed(store, 2, reading(28, [3, 3]))
-    assert (open_orders(store), store.unclear) == ([(24, 1)], {})
+    assert (open_orders(store), store.site.unclear) == ([(24, 1)], {})
 
 
 def test_the_rest_of_a_delivery_that_the_till_shows_in_part_is_not_split_as_stock():
@@ -234,11 +239,13 @@ def test_the_rest_of_a_delivery_that_the_till_shows_in_part_is_not_split_as_stoc
 
 def test_a_sheet_that_was_only_saved_again_is_no_count_though_sales_came_in():
     store = refreshed(opened(10), 1, reading(10, sold=[3]))
-    assert store.counted_at == morning(0) and store.sales is not None
+    assert store.site.counted_at == morning(0) and store.site.sales is not None
 
 
 def test_a_product_on_order_that_may_have_a_new_sku_is_pointed_out():
     old = with_jam(ordered(opened()), on_hand=1.0)
-    fresh = replace(old, orders=(), products={"jam": old.products["jam"], "tea-1": old.products["tea"]})
+    fresh = old.with_catalogue(products={"jam": old.products["jam"], "tea-1": old.products["tea"]}).with_site(
+        orders=()
+    )
     _, report = refresh(old, fresh, morning(0), MONDAY)
     assert [each.sku for each in report.problems if "still on order" in each.message] == ["tea"]

@@ -8,30 +8,30 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.sales_sources import SalesSource
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.workspace import storage
 from omniplanner.workspace.storage import Fault, StoreFile, StoreFileError, database, list_backups, load
 from omniplanner.workspace.storage.records import changes
 from tests.workspace import examples
 from tests.workspace.examples import assert_same, day, opened, ordered
 
-# Values for the fields of `Store` that format 2 lacks, so that the tests below save and load those too.
-SINCE_FORMAT_2 = {
-    "count_times": {"count.csv": examples.morning(1)},
-    "kept_counts": {"tea": examples.morning(0)},
-    "sales_sources": (SalesSource(("till.csv",), "Square", (2**50,)), SalesSource(("stall.csv",))),
-    "source_sales": (examples.sales_of(("tea", -2, 3)), examples.sales_of(("0017", -1, 0.25))),
-}
-
 
 def store_with_everything():
-    return replace(examples.store_of_format_2(), **SINCE_FORMAT_2)
+    """Also has values in the fields that format 2 lacks, so that the tests below save and load those too."""
+    store = examples.store_of_format_2().with_memory(
+        count_times={"count.csv": examples.morning(1)}, kept_counts={"tea": examples.morning(0)}
+    )
+    return store.with_site_memory(
+        sales_sources=(SalesSource(("till.csv",), "Square", (2**50,)), SalesSource(("stall.csv",))),
+        source_sales=(examples.sales_of(("tea", -2, 3)), examples.sales_of(("0017", -1, 0.25))),
+    )
 
 
 @pytest.fixture
@@ -63,11 +63,10 @@ def rewrite(path, section, key, change):
 
 
 def test_the_example_uses_every_field():
-    store, empty = store_with_everything(), Store()
-    assert [each.name for each in fields(Store) if getattr(store, each.name) == getattr(empty, each.name)] == [
-        "estimates",
-        "sales_tables",
-    ]
+    store = store_with_everything()
+    parts = (store, store.catalogue, store.site, store.memory, store.site.memory)
+    unused = [name for part in parts for name, value in vars(part).items() if value == vars(type(part)())[name]]
+    assert unused == ["estimates", "sales_tables"]
 
 
 def test_everything_comes_back_from_one_file(path):
@@ -79,11 +78,11 @@ def test_a_missing_field_takes_its_default(path):
     run_sql(path, "DELETE FROM records WHERE section = 'receipts' OR key IN ('receipts', 'budget')")
     rewrite(path, "overrides", "tea", lambda override: {"day": override["day"]})
     whole = store_with_everything()
-    overrides = {**whole.overrides, "tea": replace(whole.overrides["tea"], order=None)}
+    overrides = {**whole.site.overrides, "tea": replace(whole.site.overrides["tea"], order=None)}
     with StoreFile.open(path) as file:
-        assert_same(file.store, replace(whole, receipts={}, budget=None, overrides=overrides))
-        file.save(replace(file.store, receipts=whole.receipts))
-    assert load(path).receipts == whole.receipts
+        assert_same(file.store, whole.with_catalogue(budget=None).with_site(receipts={}, overrides=overrides))
+        file.save(file.store.with_site(receipts=whole.site.receipts))
+    assert load(path).site.receipts == whole.site.receipts
 
 
 def test_a_field_at_its_default_has_no_record_so_that_older_versions_can_open_the_file(path):
@@ -101,7 +100,7 @@ def test_one_edit_writes_one_product():
     store = store_with_everything()
     written = [change[:2] for change in changes(store, store.with_typed(["tea"], "price", 6.0))]
     assert [each for each in written if each[0] != "letters"] == [("products", "tea")]
-    assert list(changes(store, replace(store, estimates={"tea": {"store_demand": 1.0}}))) == []
+    assert list(changes(store, store.with_site(estimates={"tea": {"store_demand": 1.0}}))) == []
 
 
 def test_any_walk_through_edits_and_undos_is_saved(path):
@@ -111,7 +110,7 @@ def test_any_walk_through_edits_and_undos_is_saved(path):
             store = chance.choice(history)
             products = [*store.products.items(), (f"new {step}", Inputs(typed={"price": float(step)}))]
             products = chance.sample(products, chance.randint(0, len(products)))
-            history.append(chance.choice([store, replace(store, products=dict(products))]))
+            history.append(chance.choice([store, store.with_catalogue(products=dict(products))]))
             file.save(history[-1])
             assert_same(load(path), history[-1])
 
@@ -126,7 +125,7 @@ def test_saving_from_many_threads(path):
 
 def test_a_full_disk_loses_nothing_and_saving_again_works(path):
     with StoreFile.open(path) as file:
-        large = replace(file.store, budget=1.0).with_typed(["tea"], "name", "x" * 100_000)
+        large = file.store.with_catalogue(budget=1.0).with_typed(["tea"], "name", "x" * 100_000)
         file._connection.execute("PRAGMA max_page_count = 1")
         with refused(path, Fault.FULL):
             file.save(large)
@@ -235,7 +234,7 @@ def test_a_read_only_file_can_be_loaded_but_not_opened(path):
     path.chmod(0o444)
     with refused(path, Fault.READ_ONLY):
         StoreFile.open(path)
-    assert load(path).budget == 1500.5
+    assert load(path).catalogue.budget == 1500.5
 
 
 def test_an_open_file_can_be_loaded_but_not_opened_replaced_or_restored(path):
@@ -247,7 +246,7 @@ def test_an_open_file_can_be_loaded_but_not_opened_replaced_or_restored(path):
         ):
             with refused(path, Fault.IN_USE):
                 attempt()
-        assert load(path).budget == 1500.5
+        assert load(path).catalogue.budget == 1500.5
     StoreFile.open(path).close()
 
 
@@ -292,8 +291,8 @@ def test_backups_keep_two_weeks_and_the_first_of_twelve_months(path):
 def test_the_days_backup_is_the_store_as_it_was_first_opened(path):
     for budget in (1.0, 2.0):
         with StoreFile.open(path, day(0)) as file:
-            file.save(replace(file.store, budget=budget))
-    assert [load(backup.path).budget for backup in list_backups(path)] == [1500.5]
+            file.save(file.store.with_catalogue(budget=budget))
+    assert [load(backup.path).catalogue.budget for backup in list_backups(path)] == [1500.5]
 
 
 def test_a_backup_that_fails_is_a_warning(path):
@@ -323,8 +322,8 @@ from omniplanner.workspace.storage import StoreFile
 file = StoreFile.open(Path(sys.argv[1]))
 file._connection.execute("PRAGMA cache_size = 2")  # so that half-done saves reach the disk
 while True:
-    step = file.store.budget + 1
-    file.save(replace(file.store.with_typed(file.store.products, "price", step), budget=step))
+    step = file.store.catalogue.budget + 1
+    file.save(file.store.with_typed(file.store.products, "price", step).with_catalogue(budget=step))
     print(step, flush=True)
 """
 
@@ -332,7 +331,7 @@ while True:
 def test_killing_the_writer_at_any_moment_loses_nothing_that_was_confirmed(tmp_path):
     path, chance = tmp_path / "shop.omniplanner", random.Random(3)
     products = {str(number): Inputs({"name": "x" * 200}) for number in range(300)}
-    StoreFile.create(path, Store(products, budget=0.0)).close()
+    StoreFile.create(path, Store.of(products, budget=0.0)).close()
     for attempt in range(12):
         command = [sys.executable, "-c", WRITER, str(path)]
         with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=Path(__file__).parents[2]) as writer:
@@ -347,5 +346,5 @@ def test_killing_the_writer_at_any_moment_loses_nothing_that_was_confirmed(tmp_p
         if attempt % 2:
             StoreFile.open(path).close()
         store = load(path)
-        assert store.budget in (confirmed, confirmed + 1)
-        assert {inputs.typed["price"] for inputs in store.products.values()} == {store.budget}
+        assert store.catalogue.budget in (confirmed, confirmed + 1)
+        assert {inputs.typed["price"] for inputs in store.products.values()} == {store.catalogue.budget}

@@ -1,10 +1,9 @@
 """Leaf is said to take 2 days. Day 0 is a Monday."""
 
-from dataclasses import replace
-
 import pytest
 
-from omniplanner.domain.store import Event, Inputs
+from omniplanner.domain.catalogue import Event
+from omniplanner.domain.inputs import Inputs
 from omniplanner.workspace import deliveries, orders
 from omniplanner.workspace.supplier_record import adopt, records
 from tests.workspace.examples import TEA, day, opened, ordered, reading, refreshed, tea
@@ -13,7 +12,7 @@ from tests.workspace.examples import TEA, day, opened, ordered, reading, refresh
 def delivered(store, *days, units=24):
     for placed, came in days:
         store = ordered(store, 24, placed)
-        store = orders.receive(store, [(store.orders[-1], units)], day(came), cancel_rest=True)
+        store = orders.receive(store, [(store.site.orders[-1], units)], day(came), cancel_rest=True)
     return store
 
 
@@ -51,8 +50,8 @@ def test_nor_are_its_closures():
 
 def test_the_share_leaves_out_orders_that_are_open_or_were_called_off():
     store = ordered(delivered(delivered(opened(), (0, 2)), (7, 9), units=12), 24, 14)
-    store = ordered(orders.cancel(store, store.orders), 24, 21)
-    store = orders.receive(store, [(store.orders[0], 1)], day(23))
+    store = ordered(orders.cancel(store, store.site.orders), 24, 21)
+    store = orders.receive(store, [(store.site.orders[0], 1)], day(23))
     assert record(store).share == 0.75
     assert record(ordered(opened())) is None and record(store, today=500) is None
 
@@ -75,7 +74,9 @@ def test_adopting_reaches_the_products_that_were_measured_and_no_others():
     inherits = Inputs({key: value for key, value in TEA.items() if key != "lead_time"})
     more = {"jam": Inputs(TEA), "urn": Inputs({**TEA, "lead_time": 30}), "oil": inherits}
     for usual, expected in ((2, 4), (9, 9)):
-        shop = replace(store, products=store.products | more, suppliers={"Leaf": Inputs({"lead_time": usual})})
+        shop = store.with_catalogue(
+            products=store.products | more, suppliers={"Leaf": Inputs({"lead_time": usual})}
+        )
         shop = adopt(shop, record(shop))
         assert [each.values.get("lead_time") for each in shop.products.values()] == [4, 4, 30, None]
-        assert shop.suppliers["Leaf"].values["lead_time"] == expected
+        assert shop.catalogue.suppliers["Leaf"].values["lead_time"] == expected

@@ -1,11 +1,10 @@
 """Without sales. Each product has 10 units and sells 3 a day. Monday's order is due on Tuesday."""
 
-from dataclasses import replace
-
 import pytest
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
 from omniplanner.workspace import deliveries, orders
@@ -19,7 +18,7 @@ ORDER = {"tea": 48, "jam": 36, "oil": 4, "rye": 4}
 
 def files(*stock):
     figures = zip(ORDER, stock, strict=True)
-    return Store({sku: Inputs({**TEA, "lead_time": 1, "on_hand": float(units)}) for sku, units in figures})
+    return Store.of({sku: Inputs({**TEA, "lead_time": 1, "on_hand": float(units)}) for sku, units in figures})
 
 
 def shop(received):
@@ -28,13 +27,15 @@ def shop(received):
     lines = [Line(products[sku], Method.HEURISTIC, units, 0) for sku, units in ORDER.items()]
     store = orders.mark_ordered(store, lines, "PO-0001")
     return (
-        orders.receive(store, [(each, each.quantity) for each in store.orders], day(1)) if received else store
+        orders.receive(store, [(each, each.quantity) for each in store.site.orders], day(1))
+        if received
+        else store
     )
 
 
 def counted(store):
     """On hand and on order, for each product."""
-    coming = {order.sku: order.quantity for order in store.orders}
+    coming = {order.sku: order.quantity for order in store.site.orders}
     return [(each.values["on_hand"], coming.get(sku, 0)) for sku, each in store.products.items()]
 
 
@@ -52,7 +53,7 @@ def counted(store):
 )
 def test_the_large_lines_tell_about_the_small_ones(received, figures, expected, asked):
     store = refreshed(shop(received), 2, files(*figures))
-    assert (counted(store), list(store.unclear)) == (expected, asked)
+    assert (counted(store), list(store.site.unclear)) == (expected, asked)
 
 
 def test_a_received_line_that_outsold_its_demand_is_asked_about_and_not_counted_twice():
@@ -62,13 +63,13 @@ def test_a_received_line_that_outsold_its_demand_is_asked_about_and_not_counted_
 
 def test_an_open_question_is_not_answered_by_a_line_that_was_left_out():
     store = refreshed(shop(received=False), 2, files(52, 4, 4, 4))
-    assert list(store.unclear) == ["oil", "rye"]
-    assert list(refreshed(store, 3, files(49, 1, 1, 1)).unclear) == ["oil", "rye"]
+    assert list(store.site.unclear) == ["oil", "rye"]
+    assert list(refreshed(store, 3, files(49, 1, 1, 1)).site.unclear) == ["oil", "rye"]
 
 
 def test_one_answer_serves_a_delivery_and_a_product_can_differ():
     store = shop(received=False)
-    store = refreshed(replace(store, orders=store.orders[2:]), 2, files(4, 4, 8, 7))
+    store = refreshed(store.with_site(orders=store.site.orders[2:]), 2, files(4, 4, 8, 7))
     answers = Answers(deliveries.questions(store))
     (delivery,) = answers.deliveries
     assert (delivery.number, answers.is_included(delivery)) == ("PO-0001", True)
@@ -89,5 +90,5 @@ def test_a_shop_of_150_products_gives_a_few_answers_a_morning(seed):
 
 def test_a_quiet_day_is_not_taken_for_an_early_delivery_of_a_small_line():
     store = shop(received=False)
-    store = refreshed(orders.move(store, store.orders, day(9)), 2, files(4, 4, 9, 4))
-    assert (len(store.orders), store.unclear) == (4, {})
+    store = refreshed(orders.move(store, store.site.orders, day(9)), 2, files(4, 4, 9, 4))
+    assert (len(store.site.orders), store.site.unclear) == (4, {})

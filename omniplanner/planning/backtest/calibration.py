@@ -1,7 +1,5 @@
 """How often next week's sales stayed within the 95% bound."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from omniplanner.domain.problems import ProblemKind, UserError
@@ -44,7 +42,7 @@ def _scores(sold: Floats, bound: Floats) -> tuple[float, float]:
 def _forecasts(past: Past, day: int, progress: Progress) -> tuple[Floats, Floats, Floats, Floats]:
     """Sales, their mean, our bound and the baseline's, over both channels, for products that sold lately."""
     estimates = past.estimates(day, progress)
-    forecasts = Forecasts(replace(past.store, estimates=estimates), past.date_of(day))
+    forecasts = Forecasts(past.store.with_site(estimates=estimates), past.date_of(day))
     recent, on_sale = past.recent(day, _BASELINE_DAYS)
     selling = np.flatnonzero(past.tested & (recent > 0).any(axis=(0, 2))).tolist()
     rows = [row for row in selling if past.skus[row] in estimates]

@@ -70,13 +70,13 @@ def _products(past: Past) -> tuple[dict[str, Product], list[Problem]]:
     """Prices, costs and terms as they are now, with days counted from the first day tested."""
     store = past.store
     skus = [sku for sku, tested in zip(past.skus, past.tested, strict=True) if tested and sku in store.products]
-    if not any("price" in inputs.values for inputs in (store.settings, *store.products.values())):
+    if not any("price" in inputs.values for inputs in (store.catalogue.settings, *store.products.values())):
         return {}, []  # a list of names, as some sales exports bring
     if not skus and store.products:
         message = _NOTHING_TO_REPLAY()
         return {}, [Problem(Severity.WARNING, message)]
-    closures = tuple(event for event in store.events if event.supplier_closed)
-    store = replace(store, orders=(), events=closures, ordered_on={}, estimates={})
+    closures = tuple(event for event in store.catalogue.events if event.supplier_closed)
+    store = store.with_catalogue(events=closures).with_site(orders=(), ordered_on={}, estimates={})
     for key, value in _UNKNOWN_THEN.items():
         store = store.with_typed(skus, key, value)
     resolved = resolve(store, past.today, skus)

@@ -8,12 +8,13 @@ from typing import TypeVar
 
 from omniplanner.domain.calendar import WEEKS_A_YEAR
 from omniplanner.domain.columns import PRODUCT_COLUMNS, Column, Value
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.planning.expected import at_yearly_mean
 from omniplanner.planning.plan import Options
 from omniplanner.planning.wording import money
@@ -154,13 +155,18 @@ def with_values(store: Store, typed: Mapping[str, Mapping[str, Value | None]]) -
     for sku, values in typed.items():
         for key, value in values.items():
             products[sku] = products[sku].with_typed(key, value)
-    return replace(store, products=products)
+    return store.with_catalogue(products=products)
 
 
 def with_supplier_values(store: Store, supplier: str, typed: Mapping[str, Mapping[str, Value | None]]) -> Store:
     """As `with_values`, for a supplier's products. Its terms go in its own row, for new products too."""
-    name = next((each for each in store.suppliers if supplier_key(each) == supplier_key(supplier)), supplier)
-    row, left = store.suppliers.get(name, Inputs()), {sku: dict(values) for sku, values in typed.items()}
+    name = next(
+        (each for each in store.catalogue.suppliers if supplier_key(each) == supplier_key(supplier)), supplier
+    )
+    row, left = (
+        store.catalogue.suppliers.get(name, Inputs()),
+        {sku: dict(values) for sku, values in typed.items()},
+    )
     for key, rivals in _SUPPLIERS_TERMS.items():
         wanted = {values.get(key) for values in typed.values()}
         if len(wanted) != 1 or None in wanted or any(rival in row.values for rival in rivals):
@@ -170,8 +176,8 @@ def with_supplier_values(store: Store, supplier: str, typed: Mapping[str, Mappin
             own = store.products[sku]
             if {*own.values, *own.unreadable}.isdisjoint((key, *rivals)):
                 del values[key]
-    suppliers = {**store.suppliers, name: row} if row.typed else store.suppliers
-    return replace(with_values(store, left), suppliers=suppliers)
+    suppliers = {**store.catalogue.suppliers, name: row} if row.typed else store.catalogue.suppliers
+    return with_values(store, left).with_catalogue(suppliers=suppliers)
 
 
 def _to_type(

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 from omniplanner.domain.calendar import short_day
 from omniplanner.domain.dated import is_long_overdue
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.domain.store import Store
 from omniplanner.domain.supplier_calendar import SupplierCalendar
 from omniplanner.domain.units import quantity_words
 from omniplanner.planning.explaining import why_fresh
@@ -90,7 +91,10 @@ def _stock(product: Product, store: Store) -> list[str]:
     ]
     if store.products[product.sku].values.get("owed") or product.owed:
         sentences.append("That leaves out what is owed to customers.")
-    calendar, own = SupplierCalendar.of(product), (each for each in store.orders if each.sku == product.sku)
+    calendar, own = (
+        SupplierCalendar.of(product),
+        (each for each in store.site.orders if each.sku == product.sku),
+    )
     late, uncounted = list[OpenOrder](), list[OpenOrder]()
     for order in own:
         if (days_late := -calendar.when_open((order.arrives - product.today).days)) > 0:

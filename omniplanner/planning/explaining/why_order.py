@@ -21,7 +21,7 @@ def decision(own: Line, store: Store) -> str:
     if product.labels.unsold and not own.order:
         return "Your sales show no demand for this product, so the plan orders nothing. You can type an order."
     if not product.orders_today:
-        return _cannot_order(product, placed=store.ordered_on.get(own.sku) == product.today)
+        return _cannot_order(product, placed=store.site.ordered_on.get(own.sku) == product.today)
     if product.daily_demand == 0 and not own.order:
         return "The product has no demand, so the plan orders nothing."
     if not own.order:

@@ -9,7 +9,8 @@ import numpy as np
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.domain.store import Override, Store
+from omniplanner.domain.site import Override
+from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.suppliers import ordered_skus
 from omniplanner.planning.purchasing.valuing import ValueCache
@@ -47,7 +48,7 @@ def counted_out(override: Override, product: Product) -> Decided:
 def in_force(store: Store, today: date) -> dict[str, Override]:
     """Today's overrides. An order that has been placed is done with: repeating it would order twice."""
     found, ordered = {}, ordered_skus(store, today)
-    for sku, override in store.overrides.items():
+    for sku, override in store.site.overrides.items():
         if sku in ordered:
             override = replace(override, order=None)
         if override.day == today and (override.order is not None or override.shelf is not None):
@@ -59,14 +60,14 @@ def too_late(store: Store, today: date) -> list[Problem]:
     """A warning for each order that was set, but that today's placed order does not hold."""
     placed = {
         line.sku: line.quantity
-        for order in store.purchase_orders.values()
+        for order in store.site.purchase_orders.values()
         if order.placed == today
         for line in order.lines
     }
     ordered = ordered_skus(store, today)
     return [
         Problem(Severity.WARNING, _OVERRIDE_AFTER_ORDERING(order=override.order), sku=sku)
-        for sku, override in store.overrides.items()
+        for sku, override in store.site.overrides.items()
         if override.day == today and sku in ordered and override.order not in (None, placed.get(sku, 0))
     ]
 

@@ -120,14 +120,16 @@ def placed_item(line: PurchaseLine) -> OrderItem:
 def placed_on(store: Store, day: date) -> dict[str, float]:
     """The value of the products on the purchase orders of `day`, by supplier."""
     totals: defaultdict[str, float] = defaultdict(float)
-    for record in store.purchase_orders.values():
+    for record in store.site.purchase_orders.values():
         if record.placed == day:
             totals[record.supplier] += placed_order(record).goods
     return dict(totals)
 
 
 def fees_paid_on(store: Store, day: date) -> float:
-    return sum(placed_order(record).fee for record in store.purchase_orders.values() if record.placed == day)
+    return sum(
+        placed_order(record).fee for record in store.site.purchase_orders.values() if record.placed == day
+    )
 
 
 def joins_a_delivery(store: Store, day: date) -> set[str]:
@@ -137,9 +139,9 @@ def joins_a_delivery(store: Store, day: date) -> set[str]:
 
 def ordered_skus(store: Store, day: date) -> set[str]:
     """The products whose ordering is over for `day`. `Store.ordered_on` knows only the last day marked."""
-    records = (record for record in store.purchase_orders.values() if record.placed == day)
+    records = (record for record in store.site.purchase_orders.values() if record.placed == day)
     standing = {line.sku for record in records for line in record.lines if line.quantity > line.cancelled}
-    return standing | {sku for sku, last in store.ordered_on.items() if last == day}
+    return standing | {sku for sku, last in store.site.ordered_on.items() if last == day}
 
 
 def by_supplier(lines: Iterable[Line]) -> dict[str, list[Line]]:

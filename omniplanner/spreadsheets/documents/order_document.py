@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import chain, count
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.problems import Finding, ProblemKind, UserError
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.domain.units import symbol_of
 from omniplanner.planning.purchasing.money import cents
 from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
@@ -150,7 +151,7 @@ def order_document(order: SupplierOrder, store: Store) -> OrderDocument:
     name = supplier_name(order.supplier)
     if not order.items:
         raise UserError(_EMPTY_PURCHASE_ORDER(supplier=name))
-    layers, settings = Layers(store), store.settings.values
+    layers, settings = Layers(store), store.catalogue.settings.values
     own = layers.supplier(order.supplier).values
     currency, rate, warnings = _currency(order, str(settings.get("currency", "")))
     decimals = 0 if currency.upper() in _WITHOUT_CENTS else 2

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from functools import cache
 
+from omniplanner.domain.catalogue import WebShop
+from omniplanner.domain.inputs import Origin
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Sources
-from omniplanner.domain.store import Origin, Store, WebShop
+from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.documents.shop_export import ShopExport
 from omniplanner.spreadsheets.reading.cells import letter
 from omniplanner.spreadsheets.reading.parsing.text import fold
@@ -35,7 +37,9 @@ def counted_in(
                         return False
                     return not _is_apart(export, found.location, store, each)
         # The file is gone. Its stock stood in the same column, if it was an earlier copy.
-        return store.web_shop is None or (store.web_shop is WebShop.OWN_COUNT and column == own_column)
+        return store.catalogue.web_shop is None or (
+            store.catalogue.web_shop is WebShop.OWN_COUNT and column == own_column
+        )
 
     own_column = letter(export.stock_column)
     origins = ((sku, _stock_origin(store, sku)) for sku in store.products)
@@ -54,4 +58,4 @@ def _is_apart(export: ShopExport, tills: str | None, store: Store, sources: Sour
         return False
     if sources.added_location:
         return fold(sources.added_location) == fold(export.location)
-    return store.web_shop in (WebShop.OWN_COUNT, WebShop.SEPARATE)
+    return store.catalogue.web_shop in (WebShop.OWN_COUNT, WebShop.SEPARATE)

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from omniplanner.domain.catalogue import WebShop
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Sources
-from omniplanner.domain.store import Store, WebShop
+from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.spreadsheets.documents.order_document import has_sku
 from omniplanner.spreadsheets.documents.program_csv import write_for_import
@@ -93,8 +94,8 @@ class Upload:
 
 def write_web_shop(path: str | Path, plan: Plan, store: Store) -> Upload:
     """Write SKU and Quantity, for a shop whose own layout is not known. Raises `UserError`."""
-    if store.web_shop in _REFUSALS:
-        raise UserError(_REFUSALS[store.web_shop])
+    if store.catalogue.web_shop in _REFUSALS:
+        raise UserError(_REFUSALS[store.catalogue.web_shop])
     file_kind(path, (".csv",))
     lines = [line for line in plan.lines.values() if has_sku(store, line.sku)]
     left_out = {
@@ -120,7 +121,7 @@ def fill_in_export(
     given = [export.path, *(each for source in sources for each in source.paths)]
     if Path(path).exists() and any(each.exists() and each.samefile(path) for each in given):
         raise UserError(_OVERWRITES_INPUT(), Path(path).name)
-    if store.web_shop is WebShop.SHARED:
+    if store.catalogue.web_shop is WebShop.SHARED:
         raise UserError(_WEB_SHOP_SHARES_COUNT())
     same_count = counted_in(export, store, sources, progress)
     if same_count and same_count.issuperset(plan.lines):

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from omniplanner.domain.columns import Column, Kind
+from omniplanner.domain.inputs import WHOLE_ROW
 from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, TableKind
-from omniplanner.domain.store import WHOLE_ROW
 from omniplanner.spreadsheets.reading.builders.channels import online_rows
 from omniplanner.spreadsheets.reading.cells import column_of, letter
 from omniplanner.spreadsheets.reading.diagnostics import Doubt

@@ -92,7 +92,7 @@ def read_store(
             table.doubts = [doubt for doubt in table.doubts if doubt.topic is not Topic.KIND]
     edited = edited or base or Store()
     look_for_stock(tables, edited)
-    given = [sources.defaults, *(each.values for each in edited.all_inputs)]
+    given = [sources.defaults, *(each.values for each in edited.catalogue.all_inputs)]
     allow_decimals(tables, {values.get("unit") for values in given})
     prepare(tables, sources.location, sources.added_location)
     _insist_on_answers(files)
@@ -104,7 +104,7 @@ def read_store(
         withhold_quoted_cells(table, store.products)
     _insist_on_answers(files)  # some questions arise only beside the other files
     problems = failures + [problem for opened in files for problem in _problems_of(opened)]
-    overruled = {store.settings.unreadable.get(key) for key in sources.defaults} - {None}
+    overruled = {store.catalogue.settings.unreadable.get(key) for key in sources.defaults} - {None}
     problems = [problem for problem in problems if problem not in overruled]
     for_lines = (problem for problem in problems if is_omission(problem) or problem.on_line)
     return Reading(replace(store, problems=(*store.problems, *for_lines)), problems)
@@ -124,33 +124,31 @@ def _build(tables: Sequence[Table], base: Store, defaults: Mapping[str, Value], 
     of = {kind: [table for table in tables if table.kind is kind] for kind in TableKind}
     catalogue = read_products(of[TableKind.PRODUCTS], base.products)
     judge_beside_products(tables, catalogue.products)
-    suppliers = read_suppliers(of[TableKind.SUPPLIERS], base.suppliers)
-    settings = overlaid(base.settings, read_settings(of[TableKind.SETTINGS]))
+    suppliers = read_suppliers(of[TableKind.SUPPLIERS], base.catalogue.suppliers)
+    settings = overlaid(base.catalogue.settings, read_settings(of[TableKind.SETTINGS]))
     store = _with_defaults(
-        replace(base, products=catalogue.products, suppliers=suppliers, settings=settings), defaults
+        base.with_catalogue(products=catalogue.products, suppliers=suppliers, settings=settings), defaults
     )
-    store = replace(store, products=with_supplier_lists(of[TableKind.SUPPLIER_LIST], store))
+    store = store.with_catalogue(products=with_supplier_lists(of[TableKind.SUPPLIER_LIST], store))
     conversions = Conversions(store, edited)
-    kits = read_kits(tables, catalogue, base.kits, conversions)
+    kits = read_kits(tables, catalogue, base.catalogue.kits, conversions)
     catalogue = ProductLookup(
-        store.products, {*catalogue.left_out, *(part.kit for part in kits), *edited.typed_kits}
+        store.products, {*catalogue.left_out, *(part.kit for part in kits), *edited.catalogue.typed_kits}
     )
     dated = DatedTables(catalogue, conversions, DueDates(store, edited))
     orders, events = dated.orders(of[TableKind.ORDERS]), dated.events(of[TableKind.EVENTS])
-    if base.orders or base.events:
+    if base.site.orders or base.catalogue.events:
         from omniplanner.spreadsheets.reading.builders.overlay import events_over, orders_over
 
         orders, events = orders_over(base, orders), events_over(base, events)
-    expiries = dated.expiries(of[TableKind.EXPIRIES]) if of[TableKind.EXPIRIES] else base.expiries
+    expiries = dated.expiries(of[TableKind.EXPIRIES]) if of[TableKind.EXPIRIES] else base.site.expiries
     if batches := {catalogue.find(sku): dates for table in tables for sku, dates in table.batches.items()}:
         listed_apart = expiries if of[TableKind.EXPIRIES] else {}
         expiries = {**expiries, **{sku: dates for sku, dates in batches.items() if sku}, **listed_apart}
-    store = replace(
-        store,
-        kits=kits,
-        products=dated.products(),
-        orders=orders if any(OWED not in each.fields for each in of[TableKind.ORDERS]) else base.orders,
-        events=events if of[TableKind.EVENTS] else base.events,
+    store = store.with_catalogue(
+        kits=kits, products=dated.products(), events=events if of[TableKind.EVENTS] else base.catalogue.events
+    ).with_site(
+        orders=orders if any(OWED not in each.fields for each in of[TableKind.ORDERS]) else base.site.orders,
         expiries=expiries,
     )
     _report_idle_suppliers(of[TableKind.SUPPLIERS], store, catalogue)
@@ -158,10 +156,10 @@ def _build(tables: Sequence[Table], base: Store, defaults: Mapping[str, Value], 
 
 
 def _with_defaults(store: Store, defaults: Mapping[str, Value]) -> Store:
-    settings = store.settings
+    settings = store.catalogue.settings
     for key, value in defaults.items():
         settings = settings.with_typed(key, value)
-    return replace(store, settings=settings)
+    return store.with_catalogue(settings=settings)
 
 
 def _problems_of(opened: Opened) -> list[Problem]:
@@ -200,9 +198,11 @@ def _drop_replaced(files: Sequence[Opened]) -> None:
 def _report_idle_suppliers(tables: Sequence[Table], store: Store, catalogue: ProductLookup) -> None:
     if not tables or not catalogue.products:
         return
-    named = {inputs.values.get("supplier", "") for inputs in (store.settings, *store.products.values())}
+    named = {
+        inputs.values.get("supplier", "") for inputs in (store.catalogue.settings, *store.products.values())
+    }
     keys = {supplier_key(str(name)) for name in named}
-    if idle := [name for name in store.suppliers if supplier_key(name) not in keys]:
+    if idle := [name for name in store.catalogue.suppliers if supplier_key(name) not in keys]:
         message = _UNUSED_SUPPLIERS(suppliers=listed(idle))
         tables[0].say(Severity.WARNING, message)
 

@@ -53,9 +53,15 @@ def write_plan(
     progress = progress or Progress()
     if file_kind(path) == ".csv":
         write_table(path, flat_table(store, plan), progress)
-        others = store.suppliers or store.settings.values or store.orders or store.events or store.sales
+        others = (
+            store.catalogue.suppliers
+            or store.catalogue.settings.values
+            or store.site.orders
+            or store.catalogue.events
+            or store.site.sales
+        )
         return [Problem(Severity.NOTE, _ONLY_PRODUCTS())] if others else []
-    sales = sales_table(store.sales)
+    sales = sales_table(store.site.sales)
     apart = Path(path).with_name(f"{Path(path).stem} (sales).csv") if sales.size >= SHEET_ROWS else None
     told = [] if apart is None else [_sales_apart(sales.size, apart)]
     with atomic_write(path) as file:
@@ -96,17 +102,19 @@ def _notes(store: Store, plan: Plan, has_policies: bool) -> list[str]:
         "Policies, the inputs and the products without an order are not printed. To print one of those sheets "
         "in full, clear its print area, under Page Layout.",
     ]
-    if any(each.faults for each in store.all_inputs):
+    if any(each.faults for each in store.catalogue.all_inputs):
         notes.append(
             f"{UNREADABLE} there marks what could not be read. Problems says why; type the right value."
         )
-    decided = {sku for sku, override in store.overrides.items() if override.day == plan.date}
-    decided |= {sku for sku, day in store.ordered_on.items() if day == plan.date}
+    decided = {sku for sku, override in store.site.overrides.items() if override.day == plan.date}
+    decided |= {sku for sku, day in store.site.ordered_on.items() if day == plan.date}
     if decided:
         notes.append(
             f"For {counted(len(decided), 'product')} you changed today's plan or marked it as ordered. "
             "Only the store file remembers that, so a plan made from this workbook may differ for them."
         )
-    if store.budget is not None:
-        notes.append(f"The store file has a budget of {store.budget:,.2f}, which is not among these inputs.")
+    if store.catalogue.budget is not None:
+        notes.append(
+            f"The store file has a budget of {store.catalogue.budget:,.2f}, which is not among these inputs."
+        )
     return notes

@@ -66,5 +66,5 @@ def _refusals(store: Store, plan: Plan) -> dict[str, list[str]]:
 def _inherited_faults(store: Store, layers: Layers, sku: str) -> list[str]:
     """The supplier's and the store's unreadable cells that hold a product back: this file has only its row."""
     values, faults = layers.given(sku)
-    above = store.settings.faults | layers.supplier(values.get("supplier", "")).faults
+    above = store.catalogue.settings.faults | layers.supplier(values.get("supplier", "")).faults
     return [key for key, fault in above.items() if fault in faults]

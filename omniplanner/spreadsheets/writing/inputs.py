@@ -19,9 +19,10 @@ from omniplanner.domain.columns import (
     Kind,
     Value,
 )
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.sales_totals import as_recorded
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.writing.explanation import if_blank
 from omniplanner.spreadsheets.writing.table import Field, OutputTable, Plain, Row, Style, Styled
 from omniplanner.spreadsheets.writing.text import digits
@@ -73,31 +74,31 @@ _BATCH = 50_000
 def input_tables(store: Store) -> list[OutputTable]:
     """Every input sheet but Sales."""
     products = (list(product_cells(sku, inputs).values()) for sku, inputs in store.products.items())
-    orders = [(order.sku, order.quantity, order.arrives) for order in store.orders]
+    orders = [(order.sku, order.quantity, order.arrives) for order in store.site.orders]
     events = [
         (
             *(each.start, each.end, each.sku, each.store_factor, each.online_factor),
             *(each.category or None, each.supplier or None, "yes" if each.supplier_closed else None),
         )
-        for each in store.events
+        for each in store.catalogue.events
     ]
-    lives = shelf_lives(store, store.own_batches)
+    lives = shelf_lives(store, store.site.own_batches)
     expiries = [
         (sku, each.quantity, each.expires)
-        for sku in {**store.expiries, **store.own_batches}
-        for each in store.batches(sku, lives.get(sku))
+        for sku in {**store.site.expiries, **store.site.own_batches}
+        for each in store.site.batches(sku, lives.get(sku))
     ]
     return [
         OutputTable("Products", fields(WRITTEN_PRODUCT_COLUMNS.values()), products, size=len(store.products)),
-        _suppliers_table(store.suppliers),
-        _settings_table(store.settings_in_force),
+        _suppliers_table(store.catalogue.suppliers),
+        _settings_table(store.catalogue.settings_in_force),
         OutputTable("Open orders", fields(ORDER_COLUMNS.values()), orders),
         OutputTable("Events", fields(EVENT_COLUMNS.values()), events),
         OutputTable("Expiries", fields(EXPIRY_COLUMNS.values()), expiries),
         OutputTable(
             "Kits",
             fields(KIT_COLUMNS.values()),
-            [(each.kit, each.sku, each.quantity) for each in store.kit_parts],
+            [(each.kit, each.sku, each.quantity) for each in store.catalogue.kit_parts],
         ),
     ]
 

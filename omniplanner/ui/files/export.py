@@ -55,7 +55,7 @@ class Exporter:
             if (
                 workbook
                 and session.store.products is store.products
-                and session.store.settings is store.settings
+                and session.store.catalogue.settings is store.catalogue.settings
             ):
                 session.undo.setClean()
             text = " ".join([f"Exported {counted(len(plan.lines), 'product')} to {path.name}.", *remarks])

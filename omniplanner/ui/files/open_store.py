@@ -128,6 +128,6 @@ class Opener(QObject):
             preferences.note_store(None)
 
     def _has_files(self) -> bool:
-        if not self._session.store.sources:
+        if not self._session.store.memory.sources:
             self.refresher.refresh()  # which says so
-        return bool(self._session.store.sources)
+        return bool(self._session.store.memory.sources)

@@ -49,7 +49,7 @@ class Refresher(QObject):
     ) -> None:
         """From `sources`, or else from the newest copies of the store's files. `mappings` are kept with it."""
         session, start = self._session, self._session.store
-        if sources is None and not start.sources:
+        if sources is None and not start.memory.sources:
             text = "This store has no files to refresh from. Open your own spreadsheet or exports first."
             session.tell(text, Tone.NOTE, ("Open…", self.files_wanted.emit))
             return
@@ -170,7 +170,7 @@ class Refresher(QObject):
         self._session.change(store, "refresh")
         self._step = self._session.undo.index()
         self._show(report, summary(store, report))
-        if store.unclear:
+        if store.site.unclear:
             self.ask_about_deliveries()
         else:
             self.ask_about_repeats()

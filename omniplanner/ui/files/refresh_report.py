@@ -30,7 +30,7 @@ class ReportRow:
 
 
 def summary(store: Store, report: Report) -> str:
-    when = store.counted_at
+    when = store.site.counted_at
     return report.summary(f"{formats.day(when.date())}, {when:%H:%M}" if when else "before")
 
 

@@ -27,7 +27,7 @@ class OptimisedToday(QObject):
         saver.changed.connect(self.note)
 
     def note(self) -> None:
-        if self._session.store.optimise_after_refresh:
+        if self._session.store.catalogue.optimise_after_refresh:
             return
         lines, path = self._session.own_lines, self._saver.path
         skus = {sku for sku, line in lines.items() if line.optimised}
@@ -52,7 +52,7 @@ class OptimisedToday(QObject):
 
     def _resume(self) -> None:
         fresh, self._fresh = self._fresh, False
-        if fresh and self._saver.path and not self._session.store.optimise_after_refresh:
+        if fresh and self._saver.path and not self._session.store.catalogue.optimise_after_refresh:
             optimising.resume(self._session, self._recall().get(str(self._saver.path), ()))
 
     def _follow_optimiser(self) -> None:

@@ -5,7 +5,8 @@ from typing import Generic, TypeVar
 
 from PySide6.QtWidgets import QWidget
 
-from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.domain.open_orders import OpenOrder
+from omniplanner.domain.store import Store
 from omniplanner.ui.files.refresh_report import product_name
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats

@@ -103,7 +103,14 @@ class SalesTab(ProductTab):
         session, store = self.session, self.session.store
         self._sku = sku
         basis: tuple[object, ...]
-        basis = sku, session.today, store.sales, store.events, store.products[sku], store.estimates.get(sku)
+        basis = (
+            sku,
+            session.today,
+            store.site.sales,
+            store.catalogue.events,
+            store.products[sku],
+            store.site.estimates.get(sku),
+        )
         basis += (session.layers.lookup(sku, "season"),)
         if basis != self._basis or not (self._shown == sku or session.jobs.busy(Lane.SALES)):
             self._basis, self._shown = basis, ""
@@ -144,7 +151,7 @@ class SalesTab(ProductTab):
         coming = None if period and self._channels else self._coming
         for part in (self.coming_plot, self.coming_note):
             part.setVisible(coming is not None)
-        unit = self.session.store.unit_of(self._shown)
+        unit = self.session.store.catalogue.unit_of(self._shown)
         if coming:
             self.coming_plot.clear(self._shown, unit)
             coming_chart.draw(self.coming_plot, coming, unit)
@@ -166,7 +173,7 @@ class SalesTab(ProductTab):
 
     def _show_empty(self) -> None:
         basis = self._other_basis(True)
-        if self.session.store.sales is None:
+        if self.session.store.site.sales is None:
             how = "Add an export of your sales, and demand is estimated from it."
             if self._given():
                 how = "Add an export of your sales to see them here."
@@ -174,7 +181,7 @@ class SalesTab(ProductTab):
         else:
             how = "A new product can borrow the demand of a similar one, until it has sales of its own."
             self.notice.say("No sales of this product yet", basis or f"Nothing is ordered for it. {how}")
-        self.add_sales.setVisible(self.session.store.sales is None)
+        self.add_sales.setVisible(self.session.store.site.sales is None)
         self.similar.setVisible(not self._given())
         self.first_season.setVisible(self._coming is not None and bool(self._given()))
         self._stack.setCurrentWidget(self.notice)
@@ -194,7 +201,7 @@ class SalesTab(ProductTab):
             return f"The plan uses {' and '.join(given)}."
         layers = self.session.layers
         similar = layers.lookup(self._sku, "similar_to")[0]
-        if not (new and similar and self._sku in self.session.store.estimates):
+        if not (new and similar and self._sku in self.session.store.site.estimates):
             return ""
         name = layers.lookup(str(similar), "name")[0] if similar in self.session.store.products else ""
         return f"It borrows demand from {name or similar} until it has four weeks of sales of its own."

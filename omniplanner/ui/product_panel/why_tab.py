@@ -82,9 +82,9 @@ class WhyTab(ComputedTab):
         return (
             final.plan.lines,
             final.changes,
-            store.overrides.get(sku),
-            store.orders,
-            store.ordered_on.get(sku),
+            store.site.overrides.get(sku),
+            store.site.orders,
+            store.site.ordered_on.get(sku),
         )
 
     def work(self, product: Product) -> Callable[[Progress], tuple[Why, Projection]]:

@@ -1,7 +1,6 @@
 """The menu bar: every entry, in the order in which it shows."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
@@ -127,13 +126,13 @@ class Menus(QObject):
         self._place(menu, commands.what_if, commands.target)
 
         def switch() -> None:
-            store = replace(session.store, optimise_after_refresh=optimise.isChecked())
+            store = session.store.with_catalogue(optimise_after_refresh=optimise.isChecked())
             session.change(store, "change to keeping the plan optimised")
 
         optimise = self._add(menu, "&Keep the plan optimised", switch)
         optimise.setCheckable(True)
         for signal in (session.opened, session.store_changed):
-            signal.connect(lambda: optimise.setChecked(session.store.optimise_after_refresh))
+            signal.connect(lambda: optimise.setChecked(session.store.catalogue.optimise_after_refresh))
         menu.addSeparator()
         self._add(menu, "&Lead times and costs…", self._opener.change_terms)
 

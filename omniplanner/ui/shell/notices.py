@@ -58,9 +58,10 @@ class Notices(QWidget):
         self.refreshed.set_tone("warning" if report and report.needs_a_look else "done")
         self.refreshed.say(self._refresher.summary)
         self.unclear.say(
-            f"For {counted(len(store.unclear), 'product')} it is unclear whether the stock figure includes a "
+            f"For {counted(len(store.site.unclear), 'product')} it is unclear whether the stock figure "
+            "includes a "
             "delivery. Until you answer, the delivery counts on top of it."
-            if store.unclear
+            if store.site.unclear
             else ""
         )
         doubts = len(repeats.questions(store))
@@ -89,12 +90,12 @@ class Notices(QWidget):
         self._read = store.problems
 
     def _follow_stock(self, store: Store) -> None:
-        if store.counted_at is None:
+        if store.site.counted_at is None:
             self.old.say("")
             return
         from omniplanner.workspace.refreshing.report import is_old, stock_warnings
 
-        day = formats.long_day(store.counted_at.date())
+        day = formats.long_day(store.site.counted_at.date())
         text = f"The stock figures date from {day}. Export them again and refresh before you order."
         self.old.say(text if is_old(store, self._session.today) else "")
         if (warnings := stock_warnings(store, self._session.today)) != self._warnings:

@@ -1,7 +1,6 @@
 """The open store and its plan: the one model that every page reads and changes."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import TYPE_CHECKING
@@ -125,7 +124,7 @@ class Session(QObject):
         return sorted(found, key=lambda problem: _RANK[problem.severity])
 
     def is_kit(self, sku: str) -> bool:
-        return any(part.kit == sku for part in self.store.kit_parts)
+        return any(part.kit == sku for part in self.store.catalogue.kit_parts)
 
     def errors(self, sku: str) -> list[Problem]:
         """Why a product has no plan, or could not be optimised."""
@@ -266,7 +265,7 @@ class Session(QObject):
             self.problems_changed.emit()
 
     def _adopt(self, store: Store) -> None:
-        store = replace(store, estimates=self.store.estimates)
+        store = store.with_site(estimates=self.store.site.estimates)
         skus = None if self.stale else edited_products(self.store, store, _FEW)
         self.store, self.layers = store, Layers(store)
         if skus is None:
@@ -291,7 +290,7 @@ class Session(QObject):
     def _settle(self, results: Results) -> None:
         results.inherit(self._results)
         self._results = results
-        self.store = replace(self.store, estimates=results.estimates)
+        self.store = self.store.with_site(estimates=results.estimates)
         self.layers = Layers(self.store)
         wide, self.stale = self.stale, False
         self._finishing.run()

@@ -107,7 +107,7 @@ def input_cell(session: Session, key: str, sku: str) -> Cell:
         tips.append(f"{before}Press Delete to take your value away.")
     own = source in (Source.TYPED, Source.FILE)
     text = formats.input_value(column, value)
-    if key in _QUANTITIES and isinstance(value, int | float) and (unit := session.store.unit_of(sku)):
+    if key in _QUANTITIES and isinstance(value, int | float) and (unit := session.store.catalogue.unit_of(sku)):
         text = "" if source is Source.DEFAULT else quantity_text(value, unit)
     return Cell(text, "text" if own else "muted", typed=source is Source.TYPED, tips=tuple(tips))
 

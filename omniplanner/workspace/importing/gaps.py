@@ -45,7 +45,7 @@ def find_gaps(store: Store, today: date, progress: Progress, everything: bool = 
     # Where the files do give demand, a blank is a slip, or a 0 that a store-wide value would replace.
     has_demand = any(key in each.read for each in store.products.values() for key in DEMANDS)
     # Beside sales, a guess would have every product that never sold ordered.
-    has_demand |= store.sales is not None and not store.estimates.keys().isdisjoint(store.products)
+    has_demand |= store.site.sales is not None and not store.site.estimates.keys().isdisjoint(store.products)
     lacking: Counter[str] = Counter()
     names: Counter[str] = Counter()
     prices: list[float] = []
@@ -69,14 +69,14 @@ def find_gaps(store: Store, today: date, progress: Progress, everything: bool = 
     asked = [
         key
         for key in (*TERMS, "country", *DEMANDS)
-        if lacking[key] or (everything and (key in TERMS or key in store.settings.values))
+        if lacking[key] or (everything and (key in TERMS or key in store.catalogue.settings.values))
     ]
     # With one channel there is no split, so only a shelf that is too small has to be refilled.
     staff = STAFF if len(sold_in) != 1 else STAFF[:1] * (has_capacity and "store_demand" in sold_in)
     asked += [key for key in staff if everything or lacking[key] == len(store.products)]
     cost = max(0.01, round(_HANDLING * median(prices or [0.0]), 2))
     return Gaps(
-        {key: lacking[key] for key in asked}, _by_supplier(names), cost, bool(store.estimates), weekends
+        {key: lacking[key] for key in asked}, _by_supplier(names), cost, bool(store.site.estimates), weekends
     )
 
 

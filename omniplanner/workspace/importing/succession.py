@@ -1,13 +1,13 @@
 """Whether a file with a new name is the next export of one with the same headers, or a second list."""
 
 from collections.abc import Hashable
-from dataclasses import replace
 from pathlib import Path
 
 from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.sources import Choices, Sources
-from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import read_store
 from omniplanner.workspace.downloads import saved_at
 
@@ -17,7 +17,7 @@ def succeeds(new: Path, old: Path, choices: Choices, sources: Sources, store: St
 
     Both are read with `choices`, and with the location of `sources`. A file that cannot be read gives way.
     """
-    base = Store(store.products, store.suppliers)
+    base = Store.of(store.products, suppliers=store.catalogue.suppliers)
     try:
         before, after = (
             read_store(Sources((path,), location=sources.location, choices={path: choices}), None, base).store
@@ -25,10 +25,12 @@ def succeeds(new: Path, old: Path, choices: Choices, sources: Sources, store: St
         )
     except UserError:
         return True
-    if before.orders and before.products == base.products:
+    if before.site.orders and before.products == base.products:
         return _same_orders(before, after, store, new)
     today = saved_at(new).date()
-    before = replace(before, events=tuple(event for event in before.events if event.end >= today))
+    before = before.with_catalogue(
+        events=tuple(event for event in before.catalogue.events if event.end >= today)
+    )
     had, has = _subjects(before, base), _subjects(after, base)
     return 2 * len(had & has) >= len(had)
 
@@ -41,24 +43,28 @@ def suppliers_of(store: Store, orders: list[OpenOrder]) -> set[str]:
 
 def _same_orders(before: Store, after: Store, store: Store, new: Path) -> bool:
     """A list with the same products but other figures takes the place too: the refresh asks about those."""
-    open_skus = {order.sku for order in store.orders}
-    waiting = [order for order in before.orders if order.sku in open_skus]
+    open_skus = {order.sku for order in store.site.orders}
+    waiting = [order for order in before.site.orders if order.sku in open_skus]
     if (
         not waiting
-        or not after.orders
-        or {each.sku for each in before.orders} & {each.sku for each in after.orders}
+        or not after.site.orders
+        or {each.sku for each in before.site.orders} & {each.sku for each in after.site.orders}
     ):
         return True
     are_due = all(order.arrives <= saved_at(new).date() for order in waiting)
-    return are_due and bool(suppliers_of(store, waiting) & suppliers_of(store, list(after.orders)))
+    return are_due and bool(suppliers_of(store, waiting) & suppliers_of(store, list(after.site.orders)))
 
 
 def _subjects(read: Store, base: Store) -> set[Hashable]:
     """The products, suppliers, kits and events that a file has rows about."""
     return {
         *(sku for sku, inputs in read.products.items() if inputs is not base.products.get(sku)),
-        *(("supplier", name) for name, each in read.suppliers.items() if each is not base.suppliers.get(name)),
-        *(("kit", part.kit) for part in read.kits),
-        *(("expiry", sku) for sku in read.expiries),
-        *((event.sku, event.category, event.supplier) for event in read.events),
+        *(
+            ("supplier", name)
+            for name, each in read.catalogue.suppliers.items()
+            if each is not base.catalogue.suppliers.get(name)
+        ),
+        *(("kit", part.kit) for part in read.catalogue.kits),
+        *(("expiry", sku) for sku in read.site.expiries),
+        *((event.sku, event.category, event.supplier) for event in read.catalogue.events),
     }

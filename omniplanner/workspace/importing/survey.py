@@ -157,7 +157,7 @@ class Survey:
 
     def concerns(self, store: Store) -> bool:
         """Whether the files seem to be about this store's products."""
-        if store.sources and not set(self.sources.files).isdisjoint(store.sources.paths):
+        if store.memory.sources and not set(self.sources.files).isdisjoint(store.memory.sources.paths):
             return True
         for found in self.found.values():
             skus = {row.values.get("sku") or row.values.get("name") for row in found.preview} - {None}
@@ -210,8 +210,8 @@ class Survey:
         if new not in self.found:
             return False
         signature = self.found[new].signature
-        if any(memory.has_seen(layout, old) for layout in store.mappings.values()):
-            return signature in store.mappings and memory.has_seen(store.mappings[signature], old)
+        if any(memory.has_seen(layout, old) for layout in store.memory.mappings.values()):
+            return signature in store.memory.mappings and memory.has_seen(store.memory.mappings[signature], old)
         found = Survey(newest_sources(store)).looked_at([old], Progress()).found
         return old in found and found[old].signature == signature
 

@@ -1,7 +1,5 @@
 """Forgets the names of old sales that match no product, since such a name may hold a buyer's text."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from omniplanner.domain.sales import Sales
@@ -17,11 +15,18 @@ def without_buyers_text(store: Store, fresh: Sales | None) -> Store:
 
     A code is kept, and so is a name that sold on many days before these files: its product may be listed again.
     """
-    sales = store.sales
+    sales = store.site.sales
     if sales is None or fresh is None or not len(fresh):
         return store
-    kits = (part.kit for part in store.kit_parts)
-    known = {OTHER_ITEMS, *store.products, *store.missing, *store.deleted_products, *kits, *fresh.skus}
+    kits = (part.kit for part in store.catalogue.kit_parts)
+    known = {
+        OTHER_ITEMS,
+        *store.products,
+        *store.memory.missing,
+        *store.memory.deleted_products,
+        *kits,
+        *fresh.skus,
+    }
     worded = {at: sku for at, sku in enumerate(sales.skus) if sku not in known and (" " in sku or "@" in sku)}
     if not worded:
         return store
@@ -30,11 +35,11 @@ def without_buyers_text(store: Store, fresh: Sales | None) -> Store:
     stale = {sku for at, sku in worded.items() if days[at] <= _FEW_DAYS}
     if not stale:
         return store
-    return replace(
-        store,
+    return store.with_site(
         sales=renamed_sales(sales, dict.fromkeys(stale, OTHER_ITEMS)),
+        estimates={sku: each for sku, each in store.site.estimates.items() if sku not in stale},
+    ).with_site_memory(
         source_sales=tuple(
-            renamed_sales(each, dict.fromkeys(stale, OTHER_ITEMS)) for each in store.source_sales
-        ),
-        estimates={sku: each for sku, each in store.estimates.items() if sku not in stale},
+            renamed_sales(each, dict.fromkeys(stale, OTHER_ITEMS)) for each in store.site.memory.source_sales
+        )
     )

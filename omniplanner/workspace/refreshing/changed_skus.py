@@ -7,16 +7,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.workspace.refreshing.report import Report
 
 _T = TypeVar("_T")
-_BY_SKU = (
-    *("products", "overrides", "ordered_on", "own_batches", "waste"),
-    *("receipts", "unclear", "file_on_order", "kept_counts"),
-)
+_BY_SKU = ("overrides", "ordered_on", "own_batches", "waste", "receipts", "unclear")  # fields of a site
 
 _SKU_CHANGED = ProblemKind(
     "sku_changed_in_files",
@@ -30,12 +28,12 @@ def with_changed_skus(old: Store, fresh: Store, report: Report) -> Store:
     gone = {
         sku: inputs
         for sku, inputs in old.products.items()
-        if sku not in fresh.products and inputs.origins and sku not in old.missing
+        if sku not in fresh.products and inputs.origins and sku not in old.memory.missing
     }
     come = {
         sku: inputs
         for sku, inputs in (fresh.products.items() if gone else ())
-        if sku not in old.products and sku not in old.deleted_products
+        if sku not in old.products and sku not in old.memory.deleted_products
     }
     skus: dict[str, str] = {}
     for key in ("barcode", "name") if come else ():
@@ -72,23 +70,28 @@ def _renamed(store: Store, skus: Mapping[str, str]) -> Store:
     # The list of open orders may still have the old SKU, so these orders must not depend on their rows.
     orders = tuple(
         replace(each, typed=not each.number, row=None) if each.sku in skus and not each.undated else each
-        for each in store.orders
+        for each in store.site.orders
     )
-    mappings: dict[str, Any] = {name: rekeyed(getattr(store, name)) for name in _BY_SKU}
-    return replace(
-        store,
-        **mappings,
+    catalogue, site, memory = store.catalogue, store.site, store.memory
+    store = store.with_catalogue(
+        products=rekeyed(catalogue.products),
+        events=renamed(catalogue.events),
+        typed_kits={kit: renamed(parts) for kit, parts in catalogue.typed_kits.items()},
+    )
+    store = store.with_site(
+        **{name: rekeyed(getattr(site, name)) for name in _BY_SKU},
         orders=renamed(orders),
-        file_orders=tuple(each for each in store.file_orders if each.sku not in skus),
-        events=renamed(store.events),
-        file_events=renamed(store.file_events),
         purchase_orders={
-            number: replace(each, lines=renamed(each.lines)) for number, each in store.purchase_orders.items()
+            number: replace(each, lines=renamed(each.lines)) for number, each in site.purchase_orders.items()
         },
-        typed_kits={kit: renamed(parts) for kit, parts in store.typed_kits.items()},
-        sales=store.sales and renamed_sales(store.sales, skus),
-        source_sales=tuple(renamed_sales(each, skus) for each in store.source_sales),
+        sales=site.sales and renamed_sales(site.sales, skus),
     )
+    store = store.with_site_memory(
+        file_orders=tuple(each for each in site.memory.file_orders if each.sku not in skus),
+        file_on_order=rekeyed(site.memory.file_on_order),
+        source_sales=tuple(renamed_sales(each, skus) for each in site.memory.source_sales),
+    )
+    return store.with_memory(file_events=renamed(memory.file_events), kept_counts=rekeyed(memory.kept_counts))
 
 
 def renamed_sales(sales: Sales, skus: Mapping[str, str]) -> Sales:

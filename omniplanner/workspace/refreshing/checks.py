@@ -1,6 +1,5 @@
 """What a refresh did to a store that the manager would not otherwise notice."""
 
-from dataclasses import replace
 from datetime import date
 
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
@@ -45,7 +44,10 @@ def _identity(problem: Problem) -> object:
 def report_lost_plans(old: Store, fresh: Store, today: date, report: Report) -> None:
     """Count the products that could be planned before the refresh and cannot now, if they are many."""
     changed = [sku for sku, inputs in old.products.items() if fresh.products[sku] is not inputs]
-    if (old.settings, old.suppliers) != (fresh.settings, fresh.suppliers):
+    if (old.catalogue.settings, old.catalogue.suppliers) != (
+        fresh.catalogue.settings,
+        fresh.catalogue.suppliers,
+    ):
         changed = list(old.products)
     refused = _refused(fresh, changed, today)
     before = _refused(old, list(refused), today)
@@ -61,12 +63,16 @@ def _refused(store: Store, skus: list[str], today: date) -> dict[str, list[Probl
         return {}
     sales = store.sales_of_parts
     estimates = dict.fromkeys(sales.skus if sales else (), dict.fromkeys(DEMANDS, 1.0))
-    return resolve(replace(store, estimates=estimates), today, skus).refused
+    return resolve(store.with_site(estimates=estimates), today, skus).refused
 
 
 def without_guessed_demand(old: Store, fresh: Store, report: Report) -> Store:
     """With the first sales, the store-wide guess goes, or it would order what has never sold."""
-    if old.sales is None and fresh.sales is not None and any(map(fresh.settings.typed.get, DEMANDS)):
+    if (
+        old.site.sales is None
+        and fresh.site.sales is not None
+        and any(map(fresh.catalogue.settings.typed.get, DEMANDS))
+    ):
         for key in DEMANDS:
             fresh = set_setting(fresh, key, None)
         report.warn(_DEMAND_GUESS_REMOVED())

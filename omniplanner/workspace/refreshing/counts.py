@@ -5,8 +5,9 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.sources import Sources
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.workspace.downloads import CLOCK_SLACK, arrived_at
 from omniplanner.workspace.file_changes import FileChange, path_of
 from omniplanner.workspace.refreshing.evidence import file_figures
@@ -38,15 +39,17 @@ def with_newest_counts(old: Store, fresh: Store, files: FileChange, read: Callab
         products = {
             sku: _counted_as(each, again.products.get(sku, each)) for sku, each in fresh.products.items()
         }
-        fresh = replace(fresh, products=products)
-    return _with_later_counts_kept(old, replace(fresh, count_times=times), files)
+        fresh = fresh.with_catalogue(products=products)
+    return _with_later_counts_kept(old, fresh.with_memory(count_times=times), files)
 
 
 def _times(paths: list[Path], old: Store, files: FileChange) -> dict[str, datetime]:
     """Of files that were saved within minutes of each other, the one that was read last counts as newer."""
     saved = {path: arrived_at(path) for path in paths}
-    known = {path.name: saved[path] for path in paths if path in files.before.paths and not old.count_times}
-    known |= old.count_times
+    known = {
+        path.name: saved[path] for path in paths if path in files.before.paths and not old.memory.count_times
+    }
+    known |= old.memory.count_times
     times = {path.name: known[path.name] for path in paths if saved[path] <= known.get(path.name, datetime.min)}
     for path in (each for each in paths if each.name not in times):
         close = (each for each in times.values() if timedelta() <= each - saved[path] <= CLOCK_SLACK)
@@ -69,17 +72,17 @@ def _counted_as(inputs: Inputs, counted: Inputs) -> Inputs:
 
 def _with_later_counts_kept(old: Store, fresh: Store, files: FileChange) -> Store:
     """When tomorrow's count sheet has other products, today's counts still beat an older stock list."""
-    if files.removed or not old.count_times:
+    if files.removed or not old.memory.count_times:
         return fresh
     products, kept = dict(fresh.products), {}
     for sku, figure in file_figures(old).items():
         if sku in products and "on_hand" in products[sku].read:
-            before = old.kept_counts.get(sku) or _time_of(old.products[sku], old.count_times)
-            now = _time_of(products[sku], fresh.count_times)
-            if before and now and now < before and _file_of(products[sku]) in old.count_times:
+            before = old.memory.kept_counts.get(sku) or _time_of(old.products[sku], old.memory.count_times)
+            now = _time_of(products[sku], fresh.memory.count_times)
+            if before and now and now < before and _file_of(products[sku]) in old.memory.count_times:
                 products[sku] = replace(products[sku], read={**products[sku].read, "on_hand": figure})
                 kept[sku] = before
-    return replace(fresh, products=products, kept_counts=kept)
+    return fresh.with_catalogue(products=products).with_memory(kept_counts=kept)
 
 
 def _file_of(inputs: Inputs) -> str:

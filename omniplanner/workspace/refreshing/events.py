@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from datetime import date
 
+from omniplanner.domain.catalogue import Event
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import ProblemKind
-from omniplanner.domain.store import Event, Store
+from omniplanner.domain.store import Store
 from omniplanner.workspace.refreshing.report import Report
 
 _EVENT_GIVEN_TWICE = ProblemKind(
@@ -36,12 +37,12 @@ class _Events:
 
 def merge_events(old: Store, fresh: Store, today: date, report: Report) -> tuple[Event, ...]:
     """Only what changed in the files is applied. A past event stays, because it explains past sales."""
-    listed, lists, current = set(old.file_events), set(fresh.events), set(old.events)
-    added = [event for event in fresh.events if event not in listed and event not in current]
+    listed, lists, current = set(old.memory.file_events), set(fresh.catalogue.events), set(old.catalogue.events)
+    added = [event for event in fresh.catalogue.events if event not in listed and event not in current]
     dropped, replacements = listed - lists, _Events(added)
     events = [
         event
-        for event in old.events
+        for event in old.catalogue.events
         if event not in dropped or (event.end < today and not replacements.overlapping(event))
     ]
     own, edited = _Events(current - listed), _Events(dropped - current)
@@ -51,6 +52,6 @@ def merge_events(old: Store, fresh: Store, today: date, report: Report) -> tuple
         if same_days or (rivals and edited.overlapping(event)):
             message = _EVENT_GIVEN_TWICE(start=event.start, end=event.end)
             report.note(message, event.sku)
-        elif event.sku not in old.deleted_products:
+        elif event.sku not in old.memory.deleted_products:
             events.append(event)
     return tuple(events)

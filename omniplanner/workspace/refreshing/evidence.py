@@ -24,7 +24,7 @@ def file_figures(store: Store) -> dict[str, float]:
     """On hand as the files gave it, by SKU: without what was received or thrown away since."""
     figures = {sku: number_in(inputs.read, "on_hand") for sku, inputs in store.products.items()}
     known = {sku: figure for sku, figure in figures.items() if figure is not None}
-    for sku in (store.receipts.keys() | store.waste.keys()) & known.keys():
+    for sku in (store.site.receipts.keys() | store.site.waste.keys()) & known.keys():
         known[sku] = round(known[sku] - beside_figure(store, sku), 9)
     return known
 
@@ -35,12 +35,12 @@ class Evidence:
     ) -> None:
         counted_on = counted_at.date()
         self._old, self._figures, self._sales, self._day = old, figures, sales, counted_on
-        self._same_file = counted_at == old.counted_at
-        self._since = old.counted_at.date() if old.counted_at else counted_on
+        self._same_file = counted_at == old.site.counted_at
+        self._since = old.site.counted_at.date() if old.site.counted_at else counted_on
         self._layers = Layers(old)
         self._events = EventFactors(product_events(old), self._since)
         self.old_figures = file_figures(old)
-        self._expecting = {order.sku for order in old.orders} | old.receipts.keys()
+        self._expecting = {order.sku for order in old.site.orders} | old.site.receipts.keys()
         self.fresh_goods = FreshGoods(old, counted_at)
         self.sold = self._sold_between()
         last = int(sales.day.max()) if sales is not None and len(sales) else 0
@@ -62,7 +62,7 @@ class Evidence:
         """Even where no figure moved, units that were received on an earlier day may be booked and sold."""
         if self.is_fresh or sku not in self.old_figures:
             return True
-        receipts = () if sku in self._old.unclear else self._old.receipts.get(sku, ())
+        receipts = () if sku in self._old.site.unclear else self._old.site.receipts.get(sku, ())
         return self._day > self._since and any(receipt.day < self._day for receipt in receipts)
 
     def rise(self, sku: str) -> Rise:
@@ -75,7 +75,7 @@ class Evidence:
         typed, read = number_in(inputs.typed, "on_hand"), number_in(inputs.read, "on_hand") or 0
         low, high = sorted((rise, rise if typed is None else rise - self._rounded(sku, typed - read)))
         # What is cut and weighed never adds up to the gram.
-        if self._exact and not (self._old.unit_of(sku) and self.sold.get(sku)):
+        if self._exact and not (self._old.catalogue.unit_of(sku) and self.sold.get(sku)):
             return Rise(low, high, rise)
         daily, variability = self._demand(sku)
         if daily is None:
@@ -103,7 +103,7 @@ class Evidence:
         return max(rise.low - delivered - on_order, delivered - rise.high) >= large
 
     def _rounded(self, sku: str, units: float) -> float:
-        return exact(round(units, 3)) if self._old.unit_of(sku) else round(units)
+        return exact(round(units, 3)) if self._old.catalogue.unit_of(sku) else round(units)
 
     def _unexplained(self, sku: str) -> float:
         return self._rounded(sku, self._figures[sku] - self.old_figures[sku] + self.sold.get(sku, 0))

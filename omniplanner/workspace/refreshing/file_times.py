@@ -1,6 +1,5 @@
 """When stock figures date from. A file's time says so, unless the clock that set it was wrong."""
 
-from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError
@@ -55,17 +54,17 @@ def count_time(
 
 def with_believable_count(store: Store, counted_at: datetime, today: date) -> Store:
     """If the last count is dated in the future, it takes the day after the last sale, or else yesterday."""
-    if store.counted_at is None or not is_ahead(store.counted_at, today):
+    if store.site.counted_at is None or not is_ahead(store.site.counted_at, today):
         return store
     guess = counted_at - timedelta(1)
-    if store.sales is not None and len(store.sales):
-        after_sales = datetime.fromordinal(min(int(store.sales.day.max()) + 1, date.max.toordinal()))
+    if store.site.sales is not None and len(store.site.sales):
+        after_sales = datetime.fromordinal(min(int(store.site.sales.day.max()) + 1, date.max.toordinal()))
         guess = after_sales if after_sales < counted_at else guess
-    return replace(store, counted_at=guess)
+    return store.with_site(counted_at=guess)
 
 
 def check_not_older(store: Store, counted_at: datetime) -> None:
-    if store.counted_at and counted_at < store.counted_at:
+    if store.site.counted_at and counted_at < store.site.counted_at:
         raise OlderFigures(_OLDER_STOCK_FIGURES(counted_at=f"{counted_at:%Y-%m-%d %H:%M}"))
 
 

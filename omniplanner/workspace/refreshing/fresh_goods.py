@@ -12,7 +12,8 @@ from itertools import product
 
 from omniplanner.domain.batches import in_order, newest, on_hand, shelf_lives, stock_by_date, total
 from omniplanner.domain.purchases import Rise, Waste
-from omniplanner.domain.store import Batch, Store
+from omniplanner.domain.site import Batch
+from omniplanner.domain.store import Store
 from omniplanner.domain.units import exact, tidy
 from omniplanner.workspace.deliveries import whole_deliveries
 from omniplanner.workspace.ledger import Ledger, number_in
@@ -55,7 +56,7 @@ class FreshGoods:
 
     def __init__(self, old: Store, counted_at: datetime) -> None:
         self._old, self._counted_on, self._today = old, counted_at.date(), morning_of(counted_at)
-        self._since = morning_of(old.counted_at or counted_at)
+        self._since = morning_of(old.site.counted_at or counted_at)
         self._lives = shelf_lives(old)
         self._before = stock_by_date(old, self._since, self._lives)
         self._sold: dict[str, float] = {}
@@ -64,17 +65,17 @@ class FreshGoods:
         self._seen: Counter[tuple[str, bool]] = Counter()  # a kind of loss, and whether a figure dropped it
 
     def concerns(self, sku: str) -> bool:
-        return sku in self._lives or sku in self._old.waste
+        return sku in self._lives or sku in self._old.site.waste
 
     def most_dropped(self, sku: str) -> float:
         """For a product that expects no delivery: the most that its figure can fall without a sale."""
         expired = total(each for each in self._before.get(sku, ()) if each.expires < self._today)
-        return expired + sum(each.units for each in self._old.waste.get(sku, ()))
+        return expired + sum(each.units for each in self._old.site.waste.get(sku, ()))
 
     def without_waste(self, ledger: Ledger, sku: str, rise: Rise, sold: float) -> Rise:
         """The rise as it would be had nothing been thrown away. Waste that the figure dropped is closed."""
         self._sold[sku] = sold = max(0, sold)
-        losses, habit = self._losses(ledger, sku, sold), self._old.write_offs
+        losses, habit = self._losses(ledger, sku, sold), self._old.site.memory.write_offs
         readings = _readings(rise, whole_deliveries(ledger, sku), losses, habit)
         usual = losses.dropped(habit)
         dropped = min(readings, key=lambda units: abs(units - usual), default=usual)
@@ -141,15 +142,15 @@ class FreshGoods:
     def finish(self, ledger: Ledger) -> Store:
         """The ledger's store, with every fresh product's dates brought up to this count."""
         store, came = ledger.store(), ledger.came
-        own = {sku: batches for sku, batches in store.own_batches.items() if sku in store.products}
+        own = {sku: batches for sku, batches in store.site.own_batches.items() if sku in store.products}
         for sku in self._lives.keys() & store.products.keys():
             batches = self._with_deliveries(sku, came.get(sku, ()))
-            listed = store.expiries.get(sku, ())
-            new_dates = listed and listed != self._old.expiries.get(sku)
+            listed = store.site.expiries.get(sku, ())
+            new_dates = listed and listed != self._old.site.expiries.get(sku)
             if sku in self._sold:
                 batches = self._left(sku, batches, on_hand(store, sku))
                 # Until a question is answered, it is open which delivery the rest is from.
-                if sku not in store.unclear and not new_dates:
+                if sku not in store.site.unclear and not new_dates:
                     batches += self._unrecorded(sku, on_hand(store, sku) - total(batches))
             if new_dates:
                 unlisted = max(ledger.unbooked(sku), on_hand(store, sku) - total(listed))
@@ -161,12 +162,10 @@ class FreshGoods:
             for kind in _HABITS[0]
             if self._seen[kind, True] != self._seen[kind, False]
         }
-        return replace(
-            store,
-            own_batches={sku: dated for sku, dated in own.items() if dated != store.expiries.get(sku, ())},
-            waste=_joined(store.waste, self._since),
-            write_offs={**store.write_offs, **habit},
-        )
+        return store.with_site(
+            own_batches={sku: dated for sku, dated in own.items() if dated != store.site.expiries.get(sku, ())},
+            waste=_joined(store.site.waste, self._since),
+        ).with_site_memory(write_offs={**store.site.memory.write_offs, **habit})
 
     def _left(self, sku: str, batches: list[Batch], stock: float) -> list[Batch]:
         """The dates of `stock`. What they leave out came with a delivery that nobody recorded."""

@@ -8,10 +8,12 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
+from omniplanner.domain.catalogue import WebShop
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError, refuses_table
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, KnownLayout, Sources
-from omniplanner.domain.store import Inputs, Store, WebShop
+from omniplanner.domain.store import Store
 from omniplanner.planning.replanning import with_default_optimising
 from omniplanner.spreadsheets.reading import Reading, read_store
 from omniplanner.spreadsheets.reading.builders.supplier_lists import FIGURES_REPLACED
@@ -102,11 +104,11 @@ def fetch(
     if sources is None:
         newer = newer_downloads(store)
         sources = moved(sources_of(store), newer)
-    if store.web_shop is WebShop.SEPARATE and not adds_web_stock(sources):
+    if store.catalogue.web_shop is WebShop.SEPARATE and not adds_web_stock(sources):
         raise UserError(_WEB_SHOP_STOCK_MISSING())
     reading = _counted(store, sources, lambda each: _read(store, each, progress))
     _check_all_were_read(sources, reading, store)
-    warnings = _new_channels(Survey(sources, {**store.mappings, **mappings}), progress)
+    warnings = _new_channels(Survey(sources, {**store.memory.mappings, **mappings}), progress)
     return Fetched(store, sources, mappings, reading, stock_files(sources, reading.store), newer, warnings)
 
 
@@ -116,9 +118,9 @@ def refreshed(store: Store, fetched: Fetched, today: date, as_newest: bool = Fal
     Files that are dated before the store's last count raise `OlderFigures`, unless `as_newest` is set. Those
     that would drop past sales or open orders raise `Unsettled`.
     """
-    counted_at, warnings = count_time(*fetched.stock_files[0], store.counted_at, today, as_newest)
+    counted_at, warnings = count_time(*fetched.stock_files[0], store.site.counted_at, today, as_newest)
     old = _comparable(with_believable_count(store, counted_at, today), fetched)
-    files = FileChange(store.sources or Sources(), fetched.sources)
+    files = FileChange(store.memory.sources or Sources(), fetched.sources)
     for key, value in fetched.sources.defaults.items():
         old = set_setting(old, key, value)
     fresh, report = refresh(old, fetched.reading.store, counted_at, today, fetched.reading.problems, files)
@@ -126,12 +128,12 @@ def refreshed(store: Store, fetched: Fetched, today: date, as_newest: bool = Fal
     for earlier, newer in fetched.newer.items():
         report.note(_NEWER_FILE_READ(new=newer.name, old=earlier.name))
     report.problems += warnings + _counted_apart(fetched) + fetched.warnings
-    mappings = {**fresh.mappings, **fetched.mappings}
-    return with_sources(replace(fresh, mappings=mappings), _for_tomorrow(fresh, files)), report
+    mappings = {**fresh.memory.mappings, **fetched.mappings}
+    return with_sources(fresh.with_memory(mappings=mappings), _for_tomorrow(fresh, files)), report
 
 
 def _counted(store: Store, sources: Sources, read: Callable[[Sources], Reading]) -> Reading:
-    reading, files = read(sources), FileChange(store.sources or Sources(), sources)
+    reading, files = read(sources), FileChange(store.memory.sources or Sources(), sources)
     counted = with_newest_counts(store, reading.store, files, lambda again: read(again).store)
     return replace(reading, store=counted)
 
@@ -162,30 +164,32 @@ def _counted_apart(fetched: Fetched) -> list[Problem]:
 
 def _read(store: Store, sources: Sources, progress: Progress | None) -> Reading:
     """Rows about a product that was added by hand are refused, until the reader is told of that product."""
-    if "time_zone" in store.settings.typed:  # it decides the days of the sales, as they are read
+    if "time_zone" in store.catalogue.settings.typed:  # it decides the days of the sales, as they are read
         sources = replace(
-            sources, defaults={"time_zone": store.settings.typed["time_zone"], **sources.defaults}
+            sources, defaults={"time_zone": store.catalogue.settings.typed["time_zone"], **sources.defaults}
         )
     reading = _without_old_news(read_store(sources, progress, edited=store), store)
     unknown = {problem.sku for problem in reading.problems}.difference(reading.store.products)
     by_hand = {sku: Inputs() for sku, inputs in store.products.items() if sku in unknown and not inputs.read}
     if not by_hand:
         return reading
-    second = read_store(sources, progress, Store(by_hand), store)
+    second = read_store(sources, progress, Store.of(by_hand), store)
     products = {sku: each for sku, each in second.store.products.items() if sku not in by_hand}
     # The second reading also remarks that the files lack those products, which is no news.
     still_true = set(second.problems)
     problems = [problem for problem in reading.problems if problem in still_true]
-    return Reading(replace(second.store, products=products), problems)
+    return Reading(second.store.with_catalogue(products=products), problems)
 
 
 def _without_old_news(reading: Reading, store: Store) -> Reading:
     """A list that the store has been reading without a warning is known to be its own, and so are its tills."""
-    tills = {family(Path(name)).name for each in store.sales_sources for name in each.files}
-    known_for = {"overlapping_sales_differ": tills if len(store.sales_sources) > 1 else set()}
+    tills = {family(Path(name)).name for each in store.site.memory.sales_sources for name in each.files}
+    known_for = {"overlapping_sales_differ": tills if len(store.site.memory.sales_sources) > 1 else set()}
     warned = {problem.file for problem in store.problems if problem.kind == FIGURES_REPLACED}
     own = {
-        family(path).name for path in (store.sources.paths if store.sources else ()) if path.name not in warned
+        family(path).name
+        for path in (store.memory.sources.paths if store.memory.sources else ())
+        if path.name not in warned
     }
 
     known_for[FIGURES_REPLACED.code] = own
@@ -211,7 +215,7 @@ def _check_all_were_read(sources: Sources, reading: Reading, store: Store) -> No
 
 def _comparable(store: Store, fetched: Fetched) -> Store:
     """Without stock figures of another location: a higher one now is no sign of a delivery, so it is asked."""
-    old, new = store.sources or fetched.sources, fetched.sources
+    old, new = store.memory.sources or fetched.sources, fetched.sources
     if old.location is None or new.location is None or old.location == new.location:
         return store
     products = {
@@ -219,7 +223,7 @@ def _comparable(store: Store, fetched: Fetched) -> Store:
         for sku, inputs in store.products.items()
         if sku in fetched.reading.store.products
     }
-    return replace(store, products={**store.products, **products})
+    return store.with_catalogue(products={**store.products, **products})
 
 
 def _new_channels(survey: Survey, progress: Progress) -> list[Problem]:

@@ -5,9 +5,10 @@ from collections.abc import Mapping, Set
 from dataclasses import replace
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS, Value
+from omniplanner.domain.inputs import WHOLE_ROW, Inputs
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import ProblemKind
-from omniplanner.domain.store import WHOLE_ROW, Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.workspace.file_changes import FileChange, path_of
 from omniplanner.workspace.refreshing.report import Report
 
@@ -29,7 +30,7 @@ def with_learnt_values(old: Store, fresh: Store, files: FileChange, report: Repo
     """`fresh` with them. A value goes when its cell is emptied, its column set aside or its file removed."""
     choices = [files.now.choices_for(path) for path in files.now.paths]
     set_aside = {key for each in choices for key, header in each.columns.items() if not header}
-    dropped = _OF_THE_DAY | set_aside | (_DEMANDS if fresh.sales is not None else frozenset())
+    dropped = _OF_THE_DAY | set_aside | (_DEMANDS if fresh.site.sales is not None else frozenset())
     products, left = dict(fresh.products), Counter[str]()
     for sku, inputs in fresh.products.items():
         if (before := old.products.get(sku)) and (absent := before.read.keys() - inputs.read.keys()):
@@ -45,13 +46,12 @@ def with_learnt_values(old: Store, fresh: Store, files: FileChange, report: Repo
             report.warn(
                 _COLUMN_LEFT_THE_FILES(title=PRODUCT_COLUMNS[key].title, products=count, outcome=outcome)
             )
-    return replace(
-        fresh,
+    return fresh.with_catalogue(
         products=products,
         suppliers=_suppliers(old, fresh, products, dropped, files),
-        settings=fresh.settings
-        if fresh.settings.origins
-        else _with_learnt(old.settings, fresh.settings, dropped, files),
+        settings=fresh.catalogue.settings
+        if fresh.catalogue.settings.origins
+        else _with_learnt(old.catalogue.settings, fresh.catalogue.settings, dropped, files),
     )
 
 
@@ -59,10 +59,10 @@ def _suppliers(
     old: Store, fresh: Store, products: Mapping[str, Inputs], dropped: Set[str], files: FileChange
 ) -> dict[str, Inputs]:
     """One that left the files keeps its terms while a product names it."""
-    known = {supplier_key(name): (name, inputs) for name, inputs in old.suppliers.items()}
+    known = {supplier_key(name): (name, inputs) for name, inputs in old.catalogue.suppliers.items()}
     suppliers = {
         name: _with_learnt(known.pop(supplier_key(name), (name, Inputs()))[1], inputs, dropped, files)
-        for name, inputs in fresh.suppliers.items()
+        for name, inputs in fresh.catalogue.suppliers.items()
     }
     named = {supplier_key(str(each.read.get("supplier", ""))) for each in products.values()} if known else set()
     kept = (

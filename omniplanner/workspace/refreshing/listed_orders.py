@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 
+from omniplanner.domain.open_orders import OpenOrder, Unlisted
 from omniplanner.domain.order_rows import Listing, Row, RowMatcher, rows_by_sku, with_doubt, with_row
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
-from omniplanner.domain.store import OpenOrder, Store, Unlisted
+from omniplanner.domain.store import Store
 from omniplanner.workspace.deliveries import reconsider
 from omniplanner.workspace.ledger import Ledger
 from omniplanner.workspace.on_order import estimated_orders, take_on_order
@@ -55,14 +56,14 @@ _ROW_HAS_MORE = ProblemKind(
 def with_unreadable_rows(old: Store, fresh: Store, problems: Iterable[Problem]) -> Store:
     """An order whose row may only have become unreadable stays listed, or it would be ordered again."""
     faulty = {problem.sku for problem in problems if problem.severity is Severity.ERROR}
-    listed = rows_by_sku(order for order in old.file_orders if order.sku in faulty)
-    lists = rows_by_sku(fresh.orders)
+    listed = rows_by_sku(order for order in old.site.memory.file_orders if order.sku in faulty)
+    lists = rows_by_sku(fresh.site.orders)
     held = tuple(
         OpenOrder(sku, *row)
         for sku, rows in listed.items()
         for row in list((rows - lists[sku]).elements())[: max(0, rows.total() - lists[sku].total())]
     )
-    return replace(fresh, orders=fresh.orders + held)
+    return fresh.with_site(orders=fresh.site.orders + held)
 
 
 def _sizes(rows: Counter[Row]) -> Counter[float]:
@@ -82,9 +83,9 @@ class ListedOrders:
 
     def __init__(self, ledger: Ledger, old: Store, fresh: Store, report: Report) -> None:
         self._ledger, self._old, self._report = ledger, old, report
-        self._lists = rows_by_sku(fresh.orders)
+        self._lists = rows_by_sku(fresh.site.orders)
         self._matcher = RowMatcher(old, self._lists)
-        self._counted_on = ledger.before.counted_at.date() if ledger.before.counted_at else date.max
+        self._counted_on = ledger.before.site.counted_at.date() if ledger.before.site.counted_at else date.max
         self._new: list[OpenOrder] = []  # rows that stand for no open order
         self._replaced: list[tuple[Listing, Row]] = []  # the files' orders whose rows changed
         self._followed: list[tuple[Listing, Row]] = []  # ours whose rows changed
@@ -93,12 +94,12 @@ class ListedOrders:
         """Find the open orders among the new rows, and mark the files' orders that they no longer have."""
         ledger, listed = self._ledger, self._matcher.listed
         for sku in dict.fromkeys([*self._lists, *listed]):
-            if listed[sku] != self._lists[sku] and sku not in self._old.deleted_products:
+            if listed[sku] != self._lists[sku] and sku not in self._old.memory.deleted_products:
                 matched = self._matcher.match(sku, ledger.orders(sku), self._lists[sku])
                 self._new += matched.new
                 for listing in matched.changed:
                     self._take(listing)
-        for order in self._old.orders:
+        for order in self._old.site.orders:
             if order.undated and not order.typed and not ledger.inputs(order.sku).read.get("on_order"):
                 ledger.put(order, replace(order, arrives=_GONE))
 
@@ -217,12 +218,12 @@ class ListedOrders:
         Units that came for one order may have been taken off another, whose row still has them. They are
         opened again. Whatever else the rows have and the store lacks is pointed out.
         """
-        if sku in self._old.deleted_products:
+        if sku in self._old.memory.deleted_products:
             return
         ledger, rows, listed = self._ledger, self._lists[sku], self._matcher.listed[sku]
         changed, came = rows - listed, 0.0
         if _sizes(listed - rows) - _sizes(changed):  # rows that only move may not follow deliveries
-            received = sum(each.units for each in self._old.receipts.get(sku, ()))
+            received = sum(each.units for each in self._old.site.receipts.get(sku, ()))
             came = max(received, self._report.delivered.get(sku, 0))
         for row, count in rows.items():
             still_open = sum(order.quantity for order in ledger.orders(sku) if with_row(order).row == row)
@@ -239,12 +240,16 @@ class ListedOrders:
     def _merge_on_order(self, today: date) -> None:
         """On order, such as Shopify's Incoming, is a total that may or may not include the orders we track."""
         ledger = self._ledger
-        tracked = [*(order.sku for order in self._old.orders), *self._old.receipts, *self._old.file_on_order]
+        tracked = [
+            *(order.sku for order in self._old.site.orders),
+            *self._old.site.receipts,
+            *self._old.site.memory.file_on_order,
+        ]
         more = {}
         for sku in dict.fromkeys(tracked):
             before = ledger.file_on_order.pop(sku, 0)
             total, _ = take_on_order(ledger, sku)
-            if sku in ledger.before.products and sku not in ledger.before.missing:
+            if sku in ledger.before.products and sku not in ledger.before.memory.missing:
                 more[sku] = self._untracked(sku, before, total)
         for order in estimated_orders(
             ledger.before, {sku: units for sku, units in more.items() if units}, today
@@ -271,7 +276,7 @@ class ListedOrders:
 
     def _forget_question(self, sku: str) -> None:
         """A file that no longer lists its own order has answered whether it came."""
-        counted_at = self._ledger.before.counted_at
+        counted_at = self._ledger.before.site.counted_at
         own = (order for order in self._ledger.orders(sku) if order.is_own)
         if sku not in self._ledger.receipts and not any(
             counted_at and o.arrives <= counted_at.date() for o in own

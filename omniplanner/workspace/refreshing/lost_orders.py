@@ -3,9 +3,10 @@
 from dataclasses import replace
 from datetime import date
 
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.order_rows import with_row
 from omniplanner.domain.problems import ProblemKind
-from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.parsing.text import listed
 from omniplanner.workspace.file_changes import KEEP, OPEN_ORDERS, REPLACE, FileChange
 from omniplanner.workspace.importing.succession import suppliers_of
@@ -25,10 +26,10 @@ def orders_of_other_lists(store: Store, given: tuple[OpenOrder, ...]) -> tuple[O
     """The files' orders that a list given beside the store leaves alone, as it is another supplier's."""
     rows = [each for each in given if not each.is_own]
     skus, suppliers = {each.sku for each in rows}, suppliers_of(store, rows)
-    shares_none = skus.isdisjoint(each.sku for each in store.file_orders)
+    shares_none = skus.isdisjoint(each.sku for each in store.site.memory.file_orders)
     return tuple(
         each
-        for each in (store.orders if rows else ())
+        for each in (store.site.orders if rows else ())
         if not (each.is_own or each.sku in skus)
         if (not named & suppliers if (named := suppliers_of(store, [each])) and suppliers else shares_none)
     )
@@ -36,11 +37,11 @@ def orders_of_other_lists(store: Store, given: tuple[OpenOrder, ...]) -> tuple[O
 
 def with_orders_held(old: Store, fresh: Store, files: FileChange, today: date) -> Store:
     """Asks about such orders. Those that are kept become the manager's own, which need no row."""
-    awaited = [each for each in old.orders if not (each.is_own or each.undated) and each.arrives >= today]
+    awaited = [each for each in old.site.orders if not (each.is_own or each.undated) and each.arrives >= today]
     if not awaited or files.removed:
         return old
-    rows = {(each.sku, part) for each in fresh.orders for part in (each.quantity, each.arrives)}
-    has_rows = {each.sku for each in fresh.orders} if not files.has_new_names else set()
+    rows = {(each.sku, part) for each in fresh.site.orders for part in (each.quantity, each.arrives)}
+    has_rows = {each.sku for each in fresh.site.orders} if not files.has_new_names else set()
     faulty = {sku for sku, inputs in fresh.products.items() if "on_order" in inputs.unreadable}
     before, after = file_figures(old), file_figures(fresh)
     lost = [
@@ -50,13 +51,13 @@ def with_orders_held(old: Store, fresh: Store, files: FileChange, today: date) -
         if not any((each.sku, part) in rows for part in with_row(each).row or ())
         if after.get(each.sku, 0) <= before.get(each.sku, 0)
     ]
-    known = set(old.file_orders)
-    new = [each for each in fresh.orders if each not in known]
+    known = set(old.site.memory.file_orders)
+    new = [each for each in fresh.site.orders if each not in known]
     is_foreign = files.has_new_names or not suppliers_of(old, lost) & suppliers_of(old, new)
     is_other_list = new and is_foreign and len(lost) == len(awaited)
     if not (is_other_list or len(lost) >= max(_MANY, _LARGE_SHARE * len(awaited))):
         return old
-    units, listed_units = sum(each.quantity for each in lost), sum(each.quantity for each in fresh.orders)
+    units, listed_units = sum(each.quantity for each in lost), sum(each.quantity for each in fresh.site.orders)
     answers = {
         KEEP: f"They are still coming: {listed_units + units:,g} units on order",
         REPLACE: f"They were cancelled: {listed_units:,g} units on order",
@@ -65,11 +66,13 @@ def with_orders_held(old: Store, fresh: Store, files: FileChange, today: date) -
     if files.ask(OPEN_ORDERS, answers, finding, None) == REPLACE:
         return old
     held, gone = set(lost), {(each.sku, with_row(each).row) for each in lost}
-    return replace(
-        old,
+    return old.with_site(
         orders=tuple(
             replace(each, typed=True, row=None, may_repeat=None) if each in held else each
-            for each in old.orders
-        ),
-        file_orders=tuple(each for each in old.file_orders if (each.sku, with_row(each).row) not in gone),
+            for each in old.site.orders
+        )
+    ).with_site_memory(
+        file_orders=tuple(
+            each for each in old.site.memory.file_orders if (each.sku, with_row(each).row) not in gone
+        )
     )

@@ -40,12 +40,11 @@ _FILES_OF_ANOTHER_STORE = ProblemKind(
 
 def first_store(read: Store, counted_at: datetime, problems: Iterable[Problem] = ()) -> Store:
     """A store from its first reading, ready for later refreshes."""
-    return replace(
-        with_first_sources(read),
-        counted_at=counted_at,
-        problems=tuple(problems),
-        file_orders=read.orders,
-        file_events=read.events,
+    return (
+        replace(with_first_sources(read), problems=tuple(problems))
+        .with_site(counted_at=counted_at)
+        .with_memory(file_events=read.catalogue.events)
+        .with_site_memory(file_orders=read.site.orders)
     )
 
 
@@ -66,33 +65,40 @@ def refresh(
     check_not_older(old, counted_at)
     _check_belongs(old, fresh)
     old = with_changed_skus(old, fresh, report)
-    problems = tuple(problem for problem in problems if problem.sku not in old.deleted_products)
+    problems = tuple(problem for problem in problems if problem.sku not in old.memory.deleted_products)
     old, fresh = _with_typed_orders_dated(old, today), with_unreadable_rows(old, fresh, problems)
     old, fresh = with_orders_held(old, fresh, files, today), with_learnt_values(old, fresh, files, report)
     sold, figures = with_fresh_sales(old, replace(fresh, problems=problems), files, report), file_figures(fresh)
-    evidence = Evidence(old, figures, replace(sold, kits=fresh.kits).sales_of_parts, counted_at)
-    before = old.counted_at or counted_at
-    check_continuity(old.sales, fresh.sales, before.date(), report)
+    evidence = Evidence(old, figures, sold.with_catalogue(kits=fresh.catalogue.kits).sales_of_parts, counted_at)
+    before = old.site.counted_at or counted_at
+    check_continuity(old.site.sales, fresh.site.sales, before.date(), report)
     count = Count(evidence.is_fresh, counted_at.date() > before.date(), evidence.old_figures, evidence.sold)
     products, missing = merge_products(old, fresh, count, report)
-    store = replace(
-        sold,
-        products=products,
-        missing=missing,
-        suppliers=merge_suppliers(old, fresh),
-        settings=merged(old.settings, fresh.settings),
-        events=merge_events(old, fresh, today, report),
-        kits=fresh.kits,
-        expiries={sku: dated for sku, dated in fresh.expiries.items() if sku in products},
-        waste={sku: each for sku, each in old.waste.items() if sku in figures},
-        count_times=fresh.count_times,
-        kept_counts=fresh.kept_counts,
-        counted_at=counted_at if count.fresh else before,
-        problems=problems,
-        file_orders=fresh.orders,
-        file_events=fresh.events,
-        deleted_products=old.deleted_products.intersection(fresh.products),
-        deleted_suppliers=old.deleted_suppliers.intersection(map(supplier_key, fresh.suppliers)),
+    store = (
+        replace(sold, problems=problems)
+        .with_catalogue(
+            products=products,
+            suppliers=merge_suppliers(old, fresh),
+            settings=merged(old.catalogue.settings, fresh.catalogue.settings),
+            events=merge_events(old, fresh, today, report),
+            kits=fresh.catalogue.kits,
+        )
+        .with_site(
+            expiries={sku: dated for sku, dated in fresh.site.expiries.items() if sku in products},
+            waste={sku: each for sku, each in old.site.waste.items() if sku in figures},
+            counted_at=counted_at if count.fresh else before,
+        )
+        .with_memory(
+            missing=missing,
+            count_times=fresh.memory.count_times,
+            kept_counts=fresh.memory.kept_counts,
+            file_events=fresh.catalogue.events,
+            deleted_products=old.memory.deleted_products.intersection(fresh.products),
+            deleted_suppliers=old.memory.deleted_suppliers.intersection(
+                map(supplier_key, fresh.catalogue.suppliers)
+            ),
+        )
+        .with_site_memory(file_orders=fresh.site.orders)
     )
     ledger = Ledger(store)
     listed = ListedOrders(ledger, old, fresh, report)
@@ -103,15 +109,15 @@ def refresh(
         sku: rise for sku, rise in ledger.unclear.items() if sku in figures and ledger.expects(sku)
     }
     store = evidence.fresh_goods.finish(ledger)
-    report.recounted = store.counted_at != old.counted_at
+    report.recounted = store.site.counted_at != old.site.counted_at
     report_new_errors(old, store, report)
-    store = without_guessed_demand(old, without_buyers_text(store, fresh.sales), report)
+    store = without_guessed_demand(old, without_buyers_text(store, fresh.site.sales), report)
     report_lost_plans(old, store, today, report)
     return store, report
 
 
 def _check_belongs(old: Store, fresh: Store) -> None:
-    from_files = [sku for sku, inputs in old.products.items() if inputs.read and sku not in old.missing]
+    from_files = [sku for sku, inputs in old.products.items() if inputs.read and sku not in old.memory.missing]
     if from_files and not any(sku in fresh.products for sku in from_files):
         raise UserError(_FILES_OF_ANOTHER_STORE())
 
@@ -122,7 +128,7 @@ def _with_typed_orders_dated(store: Store, today: date) -> Store:
     if not typed:
         return store
     ledger = Ledger(store)
-    date_on_order(ledger, typed, store.counted_at.date() if store.counted_at else today)
+    date_on_order(ledger, typed, store.site.counted_at.date() if store.site.counted_at else today)
     return ledger.store()
 
 

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.workspace.ledger import beside_figure, number_in
 from omniplanner.workspace.refreshing.report import Report, ValueChange
 
@@ -50,11 +51,11 @@ def merged(old: Inputs | None, fresh: Inputs) -> Inputs:
 
 
 def merge_suppliers(old: Store, fresh: Store) -> dict[str, Inputs]:
-    known = {supplier_key(name): (name, inputs) for name, inputs in old.suppliers.items()}
+    known = {supplier_key(name): (name, inputs) for name, inputs in old.catalogue.suppliers.items()}
     suppliers = {
         name: merged(known.pop(supplier_key(name), (name, None))[1], inputs)
-        for name, inputs in fresh.suppliers.items()
-        if supplier_key(name) not in old.deleted_suppliers
+        for name, inputs in fresh.catalogue.suppliers.items()
+        if supplier_key(name) not in old.memory.deleted_suppliers
     }
     own = {name: inputs for name, inputs in known.values() if inputs.typed or not _is_from_file(inputs)}
     return suppliers | {name: merged(inputs, Inputs()) for name, inputs in own.items()}
@@ -71,25 +72,25 @@ def merge_products(
             if (units := beside_figure(old, sku)) and (figure := number_in(inputs.read, "on_hand")) is not None:
                 inputs = replace(inputs, read={**inputs.read, "on_hand": round(figure + units, 6)})
             products[sku] = merged(_recounted(sku, before, inputs, count, report), inputs)
-        elif sku not in old.deleted_products:
+        elif sku not in old.memory.deleted_products:
             report.new.append(sku)
             products[sku] = inputs
     for sku, before in old.products.items():
         if sku not in products:
-            if _is_from_file(before) and sku not in old.missing:
+            if _is_from_file(before) and sku not in old.memory.missing:
                 report.missing.append(sku)
                 before = _as_missing(sku, before)
             products[sku] = _recounted(sku, before, before, count, report)
     _warn_of_stranded_orders(old, report)
     if len(report.missing) > max(5, len(old.products) / 2):
         report.warn(_PRODUCTS_MISSING_FROM_FILES(products=len(report.missing)))
-    return products, old.missing.union(report.missing).difference(fresh.products)
+    return products, old.memory.missing.union(report.missing).difference(fresh.products)
 
 
 def _warn_of_stranded_orders(old: Store, report: Report) -> None:
     """A product whose SKU was changed comes back as a new one, which knows nothing of its orders."""
     if report.new:
-        ordered = {order.sku for order in old.orders}
+        ordered = {order.sku for order in old.site.orders}
         for sku in filter(ordered.__contains__, report.missing):
             report.warn(
                 _MISSING_PRODUCT_ON_ORDER(),

@@ -89,7 +89,7 @@ class Report:
 
 def is_old(store: Store, today: date) -> bool:
     """Whether the stock figures are from before yesterday evening, or may be because their date is wrong."""
-    when = store.counted_at
+    when = store.site.counted_at
     if when is None:
         return False
     return morning_of(when) < today or is_ahead(when, today)
@@ -98,13 +98,13 @@ def is_old(store: Store, today: date) -> bool:
 def stock_warnings(store: Store, today: date) -> list[Problem]:
     """Reasons not to trust On hand or the open orders, to show with every plan of a store file."""
     messages = []
-    if store.counted_at and is_ahead(store.counted_at, today):
-        messages.append(_STOCK_FIGURES_FROM_THE_FUTURE(day=store.counted_at.date()))
-    elif store.counted_at and is_old(store, today):
-        day = store.counted_at.date()
+    if store.site.counted_at and is_ahead(store.site.counted_at, today):
+        messages.append(_STOCK_FIGURES_FROM_THE_FUTURE(day=store.site.counted_at.date()))
+    elif store.site.counted_at and is_old(store, today):
+        day = store.site.counted_at.date()
         messages.append(_OLD_STOCK_FIGURES(day=day, days=(today - day).days))
-    if store.unclear:
-        messages.append(_DELIVERIES_UNCLEAR(products=len(store.unclear)))
+    if store.site.unclear:
+        messages.append(_DELIVERIES_UNCLEAR(products=len(store.site.unclear)))
     problems = [Problem(Severity.WARNING, message) for message in messages]
     for listed, own in ((each.listed, each.own) for each in repeats.questions(store)):
         question = _ORDER_MAY_REPEAT(
@@ -122,12 +122,20 @@ def lasting_problems(store: Store) -> list[Problem]:
     if not any(problem.severity is Severity.ERROR for problem in store.problems):
         return list(store.problems)
     curable = {
-        problem for inputs in store.all_inputs if inputs.unreadable for problem in inputs.unreadable.values()
+        problem
+        for inputs in store.catalogue.all_inputs
+        if inputs.unreadable
+        for problem in inputs.unreadable.values()
     }
     return [problem for problem in store.problems if problem not in curable]
 
 
 def uncured_problems(store: Store) -> list[Problem]:
     """Those of the last reading, but for unreadable cells that were typed over."""
-    cured = {each.unreadable[key] for each in store.all_inputs for key in each.unreadable if key in each.typed}
+    cured = {
+        each.unreadable[key]
+        for each in store.catalogue.all_inputs
+        for key in each.unreadable
+        if key in each.typed
+    }
     return [problem for problem in store.problems if problem not in cured]

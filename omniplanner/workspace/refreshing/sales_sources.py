@@ -72,24 +72,26 @@ class _Till:
 
 def with_first_sources(read: Store) -> Store:
     """A first reading, with its tables of sales sorted into tills."""
-    tills = _grouped(read.sales_tables, by_shop=False)
-    if len(tills) > 1 and total_units(_sum(tills)) > total_units(read.sales) + 1e-6:
-        tills = _grouped(read.sales_tables, by_shop=True)  # the reader counted one shop's exports once
-    return _with_tills(replace(read, sales_tables=()), tills, read.sales)
+    tills = _grouped(read.site.memory.sales_tables, by_shop=False)
+    if len(tills) > 1 and total_units(_sum(tills)) > total_units(read.site.sales) + 1e-6:
+        tills = _grouped(
+            read.site.memory.sales_tables, by_shop=True
+        )  # the reader counted one shop's exports once
+    return _with_tills(read.with_site_memory(sales_tables=()), tills, read.site.sales)
 
 
 def with_fresh_sales(old: Store, fresh: Store, files: FileChange, report: Report) -> Store:
     """`old` with the sales of a fresh reading. Raises `Unsettled` rather than lose or double past sales."""
-    if not fresh.sales_tables:
-        return replace(old, sales=merge_sales(old.sales, fresh.sales))
-    if old.sales is None or not len(old.sales):
+    if not fresh.site.memory.sales_tables:
+        return old.with_site(sales=merge_sales(old.site.sales, fresh.site.sales))
+    if old.site.sales is None or not len(old.site.sales):
         first = with_first_sources(fresh)
-        return replace(
-            old, sales=first.sales, sales_sources=first.sales_sources, source_sales=first.source_sales
+        return old.with_site(sales=first.site.sales).with_site_memory(
+            sales_sources=first.site.memory.sales_sources, source_sales=first.site.memory.source_sales
         )
-    tills = _tills_of(old, old.sales, fresh.sales_tables, files)
+    tills = _tills_of(old, old.site.sales, fresh.site.memory.sales_tables, files)
     histories, changed = [till.sales for till in tills], []
-    for table in fresh.sales_tables:
+    for table in fresh.site.memory.sales_tables:
         mark = digest(table.sales)
         if known := next((till for till in tills if mark in till.source.digests), None):
             known.tables.append((table.file, mark))
@@ -105,14 +107,16 @@ def with_fresh_sales(old: Store, fresh: Store, files: FileChange, report: Report
     if len(tills) == 1:
         total = tills[0].sales
     else:
-        total = old.sales if histories == [till.sales for till in tills] else _sum(tills)
-    return _with_tills(old, tills, _with_flags(total, old.sales, fresh.sales))
+        total = old.site.sales if histories == [till.sales for till in tills] else _sum(tills)
+    return _with_tills(old, tills, _with_flags(total, old.site.sales, fresh.site.sales))
 
 
 def files_of_other_tills(store: Store, files: FileChange) -> list[Path]:
     """The files that lost their place to another till's export, and so must stay among the store's."""
     unread = (
-        each.files for each in store.sales_sources if not any(path_of(f, files.now.paths) for f in each.files)
+        each.files
+        for each in store.site.memory.sales_sources
+        if not any(path_of(f, files.now.paths) for f in each.files)
     )
     paths = (path_of(file, files.displaced) for names in unread for file in names)
     return [path for path in dict.fromkeys(paths) if path and path.is_file()]
@@ -226,8 +230,8 @@ def _ask(
 
 
 def _tills_of(store: Store, total: Sales, tables: Sequence[SalesTable], files: FileChange) -> list[_Till]:
-    if store.sales_sources:
-        return list(map(_Till, store.sales_sources, store.source_sales or (total,)))
+    if store.site.memory.sales_sources:
+        return list(map(_Till, store.site.memory.sales_sources, store.site.memory.source_sales or (total,)))
     # Only the sum is known. The files that the store has been reading tell the shares of all tills but one.
     names = {family(path).name for path in files.before.paths}
     groups = _grouped([table for table in tables if _family(table.file) in names], by_shop=True)
@@ -274,7 +278,7 @@ def _grouped(tables: Iterable[SalesTable], by_shop: bool) -> list[_Till]:
 def _with_tills(store: Store, tills: Sequence[_Till], total: Sales | None) -> Store:
     histories = tuple(till.sales for till in tills) if len(tills) > 1 else ()
     sources = tuple(till.as_source() for till in tills)
-    return replace(store, sales=total, sales_sources=sources, source_sales=histories)
+    return store.with_site(sales=total).with_site_memory(sales_sources=sources, source_sales=histories)
 
 
 def _sum(tills: Sequence[_Till]) -> Sales:

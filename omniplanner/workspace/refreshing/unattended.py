@@ -40,10 +40,10 @@ def start(given: Sources, today: date, progress: Progress) -> tuple[Store, Repor
     sources = sources_of(store)
     choices = {path: each for path in sources.paths if (each := sources.choices_for(path)) != Choices()}
     sources = replace(sources, choices=choices, common=Choices())
-    store = replace(store, sources=sources, mappings=survey.mappings(confirmed=False))
+    store = store.with_memory(sources=sources, mappings=survey.mappings(confirmed=False))
     report = Report(new=list(store.products), recounted=True)
     for key, count in find_gaps(store, today, progress).serious.items():
-        if key in DEMANDS and store.sales is not None:
+        if key in DEMANDS and store.site.sales is not None:
             continue  # what has not sold is named as such, and not planned on a guess
         report.warn(_SETTING_NOT_GIVEN(title=DEFAULT_COLUMNS[key].title, count=count))
     return store, report
@@ -75,9 +75,9 @@ def refresh(
 
 def _joined(store: Store, given: Sources, progress: Progress) -> tuple[Survey, dict[Path, Path]]:
     """A survey of the given files whose sources are all that are to be read, and the file each replaces."""
-    own = store.sources or Sources()
+    own = store.memory.sources or Sources()
     location, added = given.location or own.location, given.added_location or own.added_location
-    survey = Survey(Sources(location=location, added_location=added), store.mappings)
+    survey = Survey(Sources(location=location, added_location=added), store.memory.mappings)
     survey = survey.adding(given.paths, progress)
     asked = {path: Choices(kind).over(given.choices_for(path)) for path, kind in given.paths.items()}
     asked = {path: choices for path, choices in asked.items() if choices != Choices()}

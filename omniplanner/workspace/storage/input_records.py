@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from typing import Any, get_type_hints
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS, SETTING_COLUMNS
+from omniplanner.domain.inputs import WHOLE_ROW, Inputs, Origin
 from omniplanner.domain.problems import Problem
-from omniplanner.domain.store import WHOLE_ROW, Inputs, Origin
 from omniplanner.workspace.storage.codec import builder, check_known, column_values, defaults, encode
 
 # A record lists these four. Any other field that is not at its default follows in an object.

@@ -11,7 +11,11 @@ from itertools import compress
 from operator import is_not
 from typing import Any, get_args, get_origin, get_type_hints
 
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.catalogue import Catalogue
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.memory import Memory, SiteMemory
+from omniplanner.domain.site import Site
+from omniplanner.domain.store import Store
 from omniplanner.workspace.storage.codec import builder, check_known, defaults, encode, encode_each
 from omniplanner.workspace.storage.database import Change
 from omniplanner.workspace.storage.input_records import InputsReader, InputsWriter
@@ -20,7 +24,14 @@ from omniplanner.workspace.storage.sales_records import sales_from, sales_record
 
 _ARRAYS = ("sales", "source_sales")  # each has a section of its own
 _NOT_SAVED = ("estimates", "sales_tables")  # estimates depend on the plan date, so they are made anew
-FIELDS = {name: kind for name, kind in get_type_hints(Store).items() if name not in _ARRAYS + _NOT_SAVED}
+_PARTS = (Store, Catalogue, Site, Memory, SiteMemory)
+_DEFAULTS = {name: default for part in _PARTS for name, default in defaults(part).items()}
+FIELDS = {
+    name: kind
+    for part in _PARTS
+    for name, kind in get_type_hints(part).items()
+    if name not in (*_ARRAYS, *_NOT_SAVED, "catalogue", "sites", "memory")
+}
 _KEYED = {
     name: get_args(kind)[1]
     for name, kind in FIELDS.items()
@@ -30,23 +41,28 @@ _KEYED = {
 
 def changes(old: Store | None, new: Store) -> Iterator[Change]:
     """What turns the records of `old` into those of `new`. Parts that they share are not looked into."""
-    writer = InputsWriter()
+    writer, saved, values = InputsWriter(), _values(old) if old else {}, _values(new)
     for name, kind in FIELDS.items():
-        before, after = getattr(old, name, None), getattr(new, name)
+        before, after = saved.get(name), values[name]
         if old is not None and before is after:
             continue
         write = writer.encode if _KEYED.get(name, kind) is Inputs else encode
         if name in _KEYED:
             yield from _keyed_changes(name, before, after, write)
-        elif after == defaults(Store)[name]:
+        elif after == _DEFAULTS[name]:
             yield "store", name, None
         else:
             yield "store", name, (encode_each if get_origin(kind) is tuple else write)(after)
     yield from (("letters", digest, value) for digest, value in writer.letters.items())
-    if new.sales is not (None if old is None else old.sales):
-        yield from (("sales", key, value) for key, value in sales_records(new.sales))
-    histories = source_records(old.source_sales if old else (), new.source_sales)
+    if new.site.sales is not (None if old is None else old.site.sales):
+        yield from (("sales", key, value) for key, value in sales_records(new.site.sales))
+    histories = source_records(old.site.memory.source_sales if old else (), new.site.memory.source_sales)
     yield from (("source_sales", key, value) for key, value in histories)
+
+
+def _values(store: Store) -> dict[str, Any]:
+    parts = (store, store.catalogue, store.site, store.memory, store.site.memory)
+    return {name: value for part in parts for name, value in vars(part).items()}
 
 
 def _keyed_changes(
@@ -94,4 +110,4 @@ def _built(records: Records) -> Store:
         else:
             parts[name] = build(value)
     histories = sources_from(records.get("source_sales", {}))
-    return Store(sales=sales_from(records["sales"]), source_sales=histories, **parts)
+    return Store.of(sales=sales_from(records["sales"]), source_sales=histories, **parts)

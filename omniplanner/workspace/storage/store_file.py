@@ -102,7 +102,7 @@ class StoreFile:
         """Write what differs from the last saved store, in one transaction. After a failure, save again."""
         with self._mutex:
             serial = max(self._serial, last_serial)
-            if store.purchase_orders is not self._store.purchase_orders:
+            if store.site.purchase_orders is not self._store.site.purchase_orders:
                 serial = max(serial, highest_serial(store))
             self._write(changes(self._store, store), serial)
             self._store = store

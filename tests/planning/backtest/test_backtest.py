@@ -1,15 +1,17 @@
-from dataclasses import fields, replace
+from dataclasses import fields
 from datetime import date, timedelta
 
 import numpy as np
 import pytest
 from pytest import approx
 
+from omniplanner.domain.catalogue import Event
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Cancelled, Progress
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.store import Event, Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.planning.backtest import backtest, replay
 from omniplanner.planning.backtest.past import Past
 from omniplanner.planning.backtest.results import REPLAY_TITLES, PolicyOutcome
@@ -26,7 +28,7 @@ def store_of(units, online=None, terms=None):
     row, day = np.indices(units.shape).reshape(2, -1)
     skus, online = tuple(f"P{n}" for n in range(len(units))), 0 * units if online is None else online
     sales = Sales.from_rows(skus, row, TODAY.toordinal() - units.shape[1] + day, units.ravel(), online.ravel())
-    return Store({sku: Inputs(terms) for sku in skus} if terms else {}, sales=sales)
+    return Store.of({sku: Inputs(terms) for sku in skus} if terms else {}, sales=sales)
 
 
 def poisson(mean, shape):
@@ -35,7 +37,7 @@ def poisson(mean, shape):
 
 def product(**terms):
     inputs = Inputs(TERMS | {"on_hand": 0, "store_demand": 1.0} | terms)
-    return resolve(Store({"P0": inputs}), TODAY).products["P0"]
+    return resolve(Store.of({"P0": inputs}), TODAY).products["P0"]
 
 
 def test_calibration_counts_every_product_and_week():
@@ -52,7 +54,7 @@ def test_a_jump_is_missed_unless_it_was_a_planned_event():
     units[:, -7:] = poisson(24, (20, 7))
     store = store_of(units)
     assert backtest(store, TODAY, weeks=1).calibration.coverage == 0
-    planned = replace(store, events=(Event(TODAY - timedelta(7), TODAY, None, 4),))
+    planned = store.with_catalogue(events=(Event(TODAY - timedelta(7), TODAY, None, 4),))
     assert backtest(planned, TODAY, weeks=1).calibration.coverage > 0.8
 
 
@@ -139,11 +141,11 @@ def test_the_replay_follows_the_method_that_is_asked_for(monkeypatch, method, le
 @pytest.mark.parametrize("stray", [-400, 50])
 def test_a_stray_row_does_not_add_empty_weeks_to_the_test(stray):
     store = store_of(poisson(4, (2, 84)))
-    sales = store.sales
+    sales = store.site.sales
     rows = zip(
         (sales.product, sales.day, sales.store, sales.online), (0, TODAY.toordinal() + stray, 3, 0), strict=True
     )
-    strayed = replace(store, sales=Sales.from_rows(sales.skus, *(np.append(*each) for each in rows)))
+    strayed = store.with_site(sales=Sales.from_rows(sales.skus, *(np.append(*each) for each in rows)))
     found = backtest(strayed, TODAY + timedelta(60))
     assert (found.first, found.last) == (TODAY - timedelta(42), TODAY - timedelta(1))
 

@@ -2,8 +2,10 @@
 
 import pytest
 
+from omniplanner.domain.catalogue import Event
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import UserError
-from omniplanner.domain.store import Event, Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.planning.explaining.projection import DeliveryKind, project
 from omniplanner.planning.explaining.what_if import what_if
 from tests.planning.explaining.test_why import MONDAY, USUAL, day, why
@@ -45,7 +47,7 @@ def test_fetching_lifts_the_limit_of_a_small_shelf():
 
 
 def test_what_if_leaves_a_season_out_and_says_why():
-    store = Store({"a": Inputs(USUAL | {"season_ends": day(20)})})
+    store = Store.of({"a": Inputs(USUAL | {"season_ends": day(20)})})
     with pytest.raises(UserError) as caught:
         what_if(store, MONDAY, ["a"], {"lead_time": 5})
     assert caught.value.problem.code == "no_long_run"
@@ -54,7 +56,7 @@ def test_what_if_leaves_a_season_out_and_says_why():
 @pytest.mark.parametrize("change", [{"case_pack": 48}, {"lead_time": 9}])
 def test_what_if_compares_a_seasonal_product_at_its_average_demand(change):
     def compared(**values):
-        return what_if(Store({"a": Inputs(USUAL | values)}), MONDAY, ["a"], change)
+        return what_if(Store.of({"a": Inputs(USUAL | values)}), MONDAY, ["a"], change)
 
     rising, flat = compared(season=(1.0, 4.0) + (9.0,) * 10), compared()
     assert rising.now.store.demand == rising.then.store.demand == pytest.approx(flat.now.store.demand, rel=0.01)

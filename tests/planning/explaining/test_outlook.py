@@ -5,7 +5,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from omniplanner.domain.store import Event, Inputs, OpenOrder, Store
+from omniplanner.domain.catalogue import Event
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.open_orders import OpenOrder
+from omniplanner.domain.store import Store
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.explaining.outlook import outlook
 from omniplanner.planning.explaining.projection import DeliveryKind, Spell, project
@@ -22,7 +25,7 @@ def day(ahead):
 def line(order=0, coming=(), events=(), **row):
     usual = {"price": 10.0, "cost": 6.0, "on_hand": 10, "store_demand": 2.0, "lead_time": 3}
     orders = tuple(OpenOrder("a", units, day(ahead)) for ahead, units in coming)
-    own = plan_store(Store({"a": Inputs(usual | row)}, orders=orders, events=events), MONDAY).lines["a"]
+    own = plan_store(Store.of({"a": Inputs(usual | row)}, orders=orders, events=events), MONDAY).lines["a"]
     return Line(own.product, own.method, order, own.shelf)
 
 

@@ -1,13 +1,15 @@
 """Expected waste beside lost sales, and the lists of what to throw away and mark down."""
 
-from dataclasses import replace
 from datetime import date, timedelta
 
 import pytest
 from python_calamine import CalamineWorkbook
 from scipy.stats import poisson
 
-from omniplanner.domain.store import Batch, Inputs, OpenOrder, Store
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.open_orders import OpenOrder
+from omniplanner.domain.site import Batch
+from omniplanner.domain.store import Store
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.expiring import waste_list
 from omniplanner.planning.explaining.outlook import outlook
@@ -34,7 +36,7 @@ def shop(*batches, due=0, **values):
     """`batches` are (last day, units)."""
     inputs = Inputs(LOAF | {"on_hand": float(sum(units for _, units in batches))} | values)
     expiries = {"a": tuple(Batch(units, day(last)) for last, units in batches)}
-    return Store({"a": inputs}, orders=(OpenOrder("a", due, MONDAY),) * bool(due), expiries=expiries)
+    return Store.of({"a": inputs}, orders=(OpenOrder("a", due, MONDAY),) * bool(due), expiries=expiries)
 
 
 def line_of(store):
@@ -102,5 +104,5 @@ def test_the_workbook_has_waste_only_for_fresh_goods(tmp_path):
     (row,) = (each for each in fresh["Waste"] if each[0] == "a")
     assert row[3:] == pytest.approx(found, abs=0.051)
     assert {"Throw away", "Mark down"} < {each[0] for each in fresh["Expiring"]}
-    keeps = replace(shop(), products={"a": Inputs({k: v for k, v in LOAF.items() if k != "shelf_life"})})
+    keeps = shop().with_catalogue(products={"a": Inputs({k: v for k, v in LOAF.items() if k != "shelf_life"})})
     assert fresh.keys() - sheets(keeps).keys() == {"Waste", "Expiring"}

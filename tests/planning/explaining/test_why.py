@@ -6,7 +6,11 @@ from datetime import date, timedelta
 
 import pytest
 
-from omniplanner.domain.store import Event, Inputs, OpenOrder, Override, Store
+from omniplanner.domain.catalogue import Event
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.open_orders import OpenOrder
+from omniplanner.domain.site import Override
+from omniplanner.domain.store import Store
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.explaining.why import explain
 from omniplanner.planning.explaining.why_split import split_sentences
@@ -22,7 +26,7 @@ def day(ahead):
 
 
 def why(row=(), **more):
-    store = Store({"a": Inputs(USUAL | dict(row))}, **more)
+    store = Store.of({"a": Inputs(USUAL | dict(row))}, **more)
     final = finalise(plan_store(store, MONDAY), store)
     found = explain(final, store, "a")
     return final.plan.lines["a"], " ".join(found.order), " ".join(found.split)
@@ -135,7 +139,7 @@ def test_a_thin_shelf_beside_a_full_backroom_is_not_blamed_on_tight_stock(row, s
 
 def test_every_sample_product_is_explained_in_whole_sentences():
     store = sample_store(MONDAY)
-    final = finalise(plan_store(store, MONDAY), Store(store.products))
+    final = finalise(plan_store(store, MONDAY), Store.of(store.products))
     for sku in final.plan.lines:
         found = explain(final, store, sku)
         assert len(found.order) >= 2

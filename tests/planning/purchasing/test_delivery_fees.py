@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from omniplanner.domain.store import Override
+from omniplanner.domain.site import Override
 from omniplanner.planning.purchasing.changes import Reason
 from omniplanner.planning.purchasing.suppliers import placed_order, supplier_orders
 from omniplanner.workspace.edits import set_supplier_value
@@ -42,7 +42,7 @@ def test_the_choice_matches_brute_force(seed):
     choices = [allowed(product, 30) for product in shop.products.values()]
     if seed % 4 == 0 and len(choices[0]) > 1 and not minimums[shop.products["a"].labels.supplier]:
         choices[0] = choices[0][1:2]
-        shop.store = replace(shop.store, overrides={"a": Override(MONDAY, choices[0][0])})
+        shop.store = shop.store.with_site(overrides={"a": Override(MONDAY, choices[0][0])})
     every = [judged(shop, minimums, fees, orders) for orders in itertools.product(*choices)]
     least = min(spent for spent, _ in every) // 100 + 1
     for budget in (None, *(least + rng.integers(0, 260, 3)).tolist()):
@@ -87,6 +87,6 @@ def test_a_placed_order_keeps_its_fee_and_a_second_one_pays_none():
     shop = charging(Shop({"a": {"best": 6}, "b": {"best": 1}}), "Acme", 10)
     shop.store = mark_ordered(shop.store, [shop.own.lines["a"]], "PO-1")
     shop.own = replace(shop.own, lines={"b": shop.own.lines["b"]})
-    assert placed_order(shop.store.purchase_orders["PO-1"]).total == 70
+    assert placed_order(shop.store.site.purchase_orders["PO-1"]).total == 70
     assert (shop.orders_within(80), shop.orders_within(79)) == ({"b": 1}, {"b": 0})
     assert supplier_orders(shop.final().plan, shop.store)[0].fee == 0

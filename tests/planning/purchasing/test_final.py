@@ -8,10 +8,12 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import Severity, UserError
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import Inputs, Override, Store
+from omniplanner.domain.site import Override
+from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.changes import Reason, SupplierOutcome
 from omniplanner.planning.purchasing.final import finalise
@@ -38,7 +40,7 @@ class Shop(ValueCache):
             usual = {"price": 20.0, "cost": 10.0, "on_hand": 4, "store_demand": 1.0, "supplier": "Acme"}
             products[sku] = Inputs(usual | row)
         suppliers = {name: Inputs({"minimum_order_value": value}) for name, value in dict(minimums).items()}
-        self.store = Store(products, suppliers, **store)
+        self.store = Store.of(products, suppliers=suppliers, **store)
         self.products = resolve(self.store, MONDAY).products
         lines = {
             sku: Line(product, Method.HEURISTIC, self.best(sku), 2) for sku, product in self.products.items()
@@ -222,7 +224,7 @@ def test_an_override_that_was_ordered_is_not_ordered_again():
     assert (line.order, line.shelf, line.backroom) == (0, 4, 0)
     assert "your 7 is not ordered" in shop.final().plan.problems[0].message
     record = PurchaseOrder("1", "Acme", MONDAY, (PurchaseLine("a", 7, MONDAY, 10.0),))
-    shop.store = replace(shop.store, purchase_orders={"1": record})
+    shop.store = shop.store.with_site(purchase_orders={"1": record})
     assert shop.final().plan.problems == []
     assert shop.final(100).budget.left == 30
 

@@ -1,8 +1,9 @@
 from dataclasses import replace
 from datetime import date
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.purchasing.suppliers import placed_on, placed_order, supplier_orders
 
@@ -18,7 +19,7 @@ def test_orders_are_grouped_by_supplier_with_totals_and_dates():
         "d": {"discontinued": True},
     }
     products = {sku: Inputs(usual | row) for sku, row in rows.items()}
-    store = Store(products, {"ZINC": Inputs({"minimum_order_value": 5.0})})
+    store = Store.of(products, suppliers={"ZINC": Inputs({"minimum_order_value": 5.0})})
     plan = plan_store(store, MONDAY)
     plan.lines.update(a=replace(plan.lines["a"], order=9), b=replace(plan.lines["b"], order=1))
     zinc, acme, nobody = supplier_orders(plan, store)
@@ -35,4 +36,4 @@ def test_placed_orders_count_without_what_was_cancelled():
         PurchaseOrder(str(n), "Acme", day, lines) for n, day in enumerate([date(2027, 1, 1), MONDAY, MONDAY])
     ]
     assert [(item.sku, item.units) for item in placed_order(records[0]).items] == [("a", 6)]
-    assert placed_on(Store(purchase_orders={each.number: each for each in records}), MONDAY) == {"Acme": 24}
+    assert placed_on(Store.of(purchase_orders={each.number: each for each in records}), MONDAY) == {"Acme": 24}

@@ -6,8 +6,9 @@ from urllib.parse import parse_qs, unquote, urlsplit
 import openpyxl
 import pytest
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import UserError
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
 from omniplanner.spreadsheets import documents
 from omniplanner.spreadsheets.documents.order_mail import mail_link
@@ -18,10 +19,14 @@ MONDAY, THURSDAY = date(2027, 1, 4), date(2027, 1, 7)
 NAME = "<i>Café/Co."
 ITEMS = (OrderItem("0017", "=1+1", 1200, 6, 2.5, THURSDAY), OrderItem("b", "<b>x & y", 3, 2, 0.3333, THURSDAY))
 ORDER = SupplierOrder(NAME, MONDAY, ITEMS, number="PO-7")
-STORE = Store(
+STORE = Store.of(
     {"0017": Inputs({"cost": 2.5, "supplier_sku": "K-17", "barcode": "05012345678900"})},
-    {NAME: Inputs({"address": "=2 Dock Rd", "email": "Jo <jo@cafe.example>", "account_number": "0042"})},
-    Inputs({"store_name": "Fern & Fig", "address": "1 High St", "currency": "GBP", "terms": "30 days"}),
+    suppliers={
+        NAME: Inputs({"address": "=2 Dock Rd", "email": "Jo <jo@cafe.example>", "account_number": "0042"})
+    },
+    settings=Inputs(
+        {"store_name": "Fern & Fig", "address": "1 High St", "currency": "GBP", "terms": "30 days"}
+    ),
 )
 
 
@@ -94,13 +99,13 @@ def test_paper_shows_text_as_typed(qapp):
 
 
 def test_a_supplier_never_takes_the_stores_address():
-    assert document(replace(STORE, suppliers={})).seller.address == ""
+    assert document(STORE.with_catalogue(suppliers={})).seller.address == ""
 
 
 @pytest.mark.parametrize("recorded", [True, False])
 def test_a_guessed_cost_is_in_no_format(tmp_path, qapp, recorded):
     """An order from release 1.0.0 has no record of it, but its product still lacks a cost."""
-    store = STORE if recorded else replace(STORE, products={"b": Inputs({"assumed_margin": 0.4})})
+    store = STORE if recorded else STORE.with_catalogue(products={"b": Inputs({"assumed_margin": 0.4})})
     made = document(store, items=(ITEMS[0], OrderItem("b", "Bowl", 10, 1, 7.77, THURSDAY, guessed=recorded)))
     documents.write_purchase_order(tmp_path / "o.csv", made)
     for shop in ("shopify", "square", "loyverse"):
@@ -126,7 +131,7 @@ def sized(*names, cost=9.0):
         OrderItem(f"T{at}", name, at + 1, 1, cost + at * (cost < 9), THURSDAY) for at, name in enumerate(names)
     ]
     products = {item.sku: Inputs({"style": item.name[:3], "cost": 9.0}) for item in items}
-    return document(Store(products), items=tuple(items))
+    return document(Store.of(products), items=tuple(items))
 
 
 def test_a_styles_sizes_stand_together_and_form_a_grid_where_that_is_shorter(qapp):
@@ -148,8 +153,7 @@ def test_sizes_rise_where_they_can_be_compared(sizes):
 
 
 def test_nothing_typed_can_add_to_the_mail_link():
-    store = replace(
-        STORE,
+    store = STORE.with_catalogue(
         suppliers={NAME: Inputs({"email": "a+b@x.example; c@y.example?bcc=me\r\nCc: none"})},
         settings=Inputs({"store_name": "F&F #1 50%\r\nBcc: x&attach=é"}),
     )
@@ -164,7 +168,7 @@ def test_nothing_typed_can_add_to_the_mail_link():
 
 
 def test_the_shops_order_files(tmp_path):
-    store = replace(STORE, products={**STORE.products, "Jug": Inputs({"name": "Jug", "cost": 4.0})})
+    store = STORE.with_catalogue(products={**STORE.products, "Jug": Inputs({"name": "Jug", "cost": 4.0})})
     made = document(store, items=(ITEMS[0], OrderItem("Jug", "Jug", 2, 1, 4.0, THURSDAY)))
     texts, warnings = {}, {}
     for shop in ("shopify", "square", "loyverse"):

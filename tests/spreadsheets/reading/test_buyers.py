@@ -93,7 +93,7 @@ def test_a_refresh_forgets_the_text_of_old_unmatched_sales(read, sold):
     names = [*["Mug - For Ann", "Bo Lee", "OLD-1"] * 2, "Mug", *["Plum jam"] * 5]
     old = read(stock, table("Item,Quantity", lambda at: f"{names[at]},1"))
     fresh = read(stock, "Date,Item,Quantity\n2027-01-02,Mug,1\n")
-    cleaned = replace(old, store=without_buyers_text(old.store, fresh.store.sales))
+    cleaned = replace(old, store=without_buyers_text(old.store, fresh.store.site.sales))
     assert sold(cleaned) == {OTHER_ITEMS: (4, 0), "OLD-1": (2, 0), "Mug": (1, 0), "Plum jam": (5, 0)}
 
 

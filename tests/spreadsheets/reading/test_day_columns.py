@@ -59,7 +59,11 @@ def test_delivery_days_are_weekdays_or_a_lead_time_by_what_they_hold(read, told,
         {"Suppliers": [["Supplier", *headers.split(",")], ["Kiln", *cells.split(",")]]}, f"{START}\nA,5,2,1,1\n"
     )
     store = read({"Settings": [["Setting", "Value"], *settings]}, f"{START}\nA,5,2,1,1\n")
-    for inputs in (product.store.products["A"], supplier.store.suppliers["Kiln"], store.store.settings):
+    for inputs in (
+        product.store.products["A"],
+        supplier.store.catalogue.suppliers["Kiln"],
+        store.store.catalogue.settings,
+    ):
         assert {key: inputs.read[key] for key in ("lead_time", "delivery_days") if key in inputs.read} == values
     assert told(product) == told(supplier) == told(store) == []
 
@@ -73,4 +77,4 @@ def test_a_setting_may_name_working_days(read):
     reading = read(
         {"Settings": [["Setting", "Value"], ["Lead time (working days)", 4]]}, f"{START}\nA,5,2,1,1\n"
     )
-    assert reading.store.settings.read["lead_time"] == "4 working days"
+    assert reading.store.catalogue.settings.read["lead_time"] == "4 working days"

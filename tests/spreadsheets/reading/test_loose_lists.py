@@ -4,7 +4,8 @@ from datetime import date
 
 import pytest
 
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import Sources, read_store
 from omniplanner.spreadsheets.reading.diagnostics import Unsettled
 from omniplanner.spreadsheets.reading.formats.grid import CellGrid
@@ -48,11 +49,11 @@ def test_codes_and_whole_numbers_are_a_question_unless_the_stock_is_known(read, 
 
 
 def test_an_order_without_arrival_is_due_lead_time_after_it_was_placed(read, write):
-    orders = read("SKU,On hand,Lead time\nA,1,10\n", ORDERS).store.orders
+    orders = read("SKU,On hand,Lead time\nA,1,10\n", ORDERS).store.site.orders
     assert [(each.quantity, each.arrives.day) for each in orders] == [(5, 14), (6, 20)]
     files = Sources((write("SKU,On hand\nA,1\n"), write(ORDERS, "open.csv")))
-    edited = Store({"A": Inputs({}, {"lead_time": 3})})
-    assert read_store(files, edited=edited).store.orders[0].arrives == date(2027, 1, 7)
+    edited = Store.of({"A": Inputs({}, {"lead_time": 3})})
+    assert read_store(files, edited=edited).store.site.orders[0].arrives == date(2027, 1, 7)
 
 
 @pytest.mark.parametrize("content", ["5;K-10;3\n5;K-11;2\n", {"Dump": [[5, "K-10", 3], [5, "K-11", 2]]}])
@@ -71,7 +72,7 @@ def test_line_ids_need_no_second_pass(read, monkeypatch):
 
 def test_a_minimum_order_in_pounds_is_a_value(read):
     reading = read("SKU,On hand,Supplier\nA,1,Acme\n", "Supplier,Lead time,Minimum order (£)\nAcme,3,150\n")
-    assert reading.store.suppliers["Acme"].read["minimum_order_value"] == 150
+    assert reading.store.catalogue.suppliers["Acme"].read["minimum_order_value"] == 150
 
 
 @pytest.mark.parametrize("prefix", ["", "a-rather-long-id-"])

@@ -11,7 +11,7 @@ STOCK = "SKU,Name,Price,Cost,On hand\nJAM,Jam,5,2,10\nTEA,Tea,9,4,0\n"
 
 
 def coming(reading):
-    return [order.quantity for order in reading.store.orders]
+    return [order.quantity for order in reading.store.site.orders]
 
 
 def question(read, *files):
@@ -62,7 +62,7 @@ def test_parts_of_an_order_in_an_unknown_language_are_a_question(read, headers, 
 )
 def test_the_day_of_arrival_is_found_by_its_dates(write, headers, row):
     orders = write(f"PO,SKU,Qty ordered,{headers}\nP1,JAM,40,{row}\n", "list.csv")
-    (order,) = read_store(Sources((write(STOCK),), orders=orders)).store.orders
+    (order,) = read_store(Sources((write(STOCK),), orders=orders)).store.site.orders
     assert (order.quantity, order.arrives) == (40, date(2026, 12, 30))
 
 
@@ -76,7 +76,7 @@ def test_the_day_of_arrival_is_found_by_its_dates(write, headers, row):
     ],
 )
 def test_open_orders_are_known_without_being_told(read, text):
-    (order,) = read(STOCK, text).store.orders
+    (order,) = read(STOCK, text).store.site.orders
     assert (order.quantity, order.arrives) == (10, date(2026, 12, 30))
 
 
@@ -151,7 +151,7 @@ def test_an_order_with_a_supplier_for_a_customer_is_on_its_way(read):
 def test_an_event_in_two_rows_is_one_event(read, codes):
     rows = "2027-01-11,2027-01-17,TEA,4\n11 Jan 2027,2027-01-17,tea,4.0\n2027-01-11,2027-01-17,JAM,4\n"
     reading = read(STOCK, f"From,To,SKU,Store factor\n{rows}")
-    assert ([event.sku for event in reading.store.events], codes(reading)) == (["TEA", "JAM"], [])
+    assert ([event.sku for event in reading.store.catalogue.events], codes(reading)) == (["TEA", "JAM"], [])
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -98,7 +98,7 @@ def test_the_weight_of_counted_goods_is_not_their_sales(read, sold):
 )
 def test_open_orders(read, codes, header, cells, units, warned):
     reading = read(JAM, f"SKU,Expected,{header}\nJ,2027-01-06,{cells}\n")
-    assert ([order.quantity for order in reading.store.orders], codes(reading)) == ([units], warned)
+    assert ([order.quantity for order in reading.store.site.orders], codes(reading)) == ([units], warned)
 
 
 @pytest.mark.parametrize(
@@ -177,7 +177,7 @@ def test_suppliers_lists(read, write, text, expected):
     "text", ["Quantity,Unit\nBOX,B,250,g\n", "Quantity\nBOX,B,250 g\n", "Qty (g)\nBOX,B,250\n"]
 )
 def test_a_kit_takes_grams_of_a_part_in_kilos(read, text):
-    assert [part.quantity for part in read(BRIE, f"Kit,SKU,{text}").store.kits] == [0.25]
+    assert [part.quantity for part in read(BRIE, f"Kit,SKU,{text}").store.catalogue.kits] == [0.25]
 
 
 def test_variants_kept_apart_keep_their_code_for_the_order(read, column):

@@ -4,7 +4,10 @@ from datetime import date
 
 import pytest
 
-from omniplanner.domain.store import Event, Inputs, OpenOrder, Store
+from omniplanner.domain.catalogue import Event
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.open_orders import OpenOrder
+from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import Sources, read_store
 
 PRODUCTS = {"tea": Inputs(), "jam": Inputs()}
@@ -27,15 +30,15 @@ def january(day):
 )
 def test_orders_made_in_the_window_count_once(write, rows, expected):
     placed, typed = OpenOrder("tea", 12, january(7), "PO-1"), OpenOrder("tea", 12, january(9), typed=True)
-    base = Store(PRODUCTS, orders=(placed, typed, OpenOrder("jam", 5, january(5))))
+    base = Store.of(PRODUCTS, orders=(placed, typed, OpenOrder("jam", 5, january(5))))
     store = read_store(Sources((), orders=write(f"SKU,Quantity,Arrives\n{rows}")), base=base).store
-    assert sorted((order.quantity, order.arrives.day) for order in store.orders) == expected
+    assert sorted((order.quantity, order.arrives.day) for order in store.site.orders) == expected
 
 
 def test_events_made_in_the_window_count_once(write):
     old, closed, sale = (
         Event(january(day), january(day), None, factor) for day, factor in ((5, 2), (6, 0), (7, 2))
     )
-    base = Store(PRODUCTS, events=(old, closed, sale), file_events=(old,), sources=Sources())
+    base = Store.of(PRODUCTS, events=(old, closed, sale), file_events=(old,), sources=Sources())
     store = read_store(Sources((), events=write("From,Store factor\n2027-01-07,3\n")), base=base).store
-    assert [(event.start.day, event.store_factor) for event in store.events] == [(7, 3), (6, 0)]
+    assert [(event.start.day, event.store_factor) for event in store.catalogue.events] == [(7, 3), (6, 0)]

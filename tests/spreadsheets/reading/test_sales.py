@@ -17,7 +17,7 @@ def test_rows_add_up_and_bad_ones_are_told(read, daily, told):
         "soon,A,1,\n2027-01-05,,1,\n2027-01-05,A,,\n"
     )
     assert daily(reading) == {("A", "2027-01-04"): (3.5, 0), ("A", "2027-01-05"): (-1, 0)}
-    assert reading.store.sales.in_stock.tolist() == [0, -1]
+    assert reading.store.site.sales.in_stock.tolist() == [0, -1]
     assert sorted(cell for cell, _ in told(reading)) == ["A5", "B6", "C7"]
 
 

@@ -152,7 +152,9 @@ def test_open_orders_that_may_be_in_cases_are_a_question(read):
     with pytest.raises(Unsettled):
         read(*files)
     for answer, units in (("units", 5), ("cases", 60)):
-        assert [each.quantity for each in read(*files, answers={"order-unit": answer}).store.orders] == [units]
+        assert [each.quantity for each in read(*files, answers={"order-unit": answer}).store.site.orders] == [
+            units
+        ]
 
 
 @pytest.mark.parametrize(
@@ -275,7 +277,7 @@ def test_any_cells_give_a_reading_or_a_message(read, seed):
     files, answers = [*draw.choice([[], [JAM, KIT]]), daily_rows(",".join(headers), *lines)], {}
     while True:
         try:
-            sales = read(*files, answers=answers).store.sales
+            sales = read(*files, answers=answers).store.site.sales
         except Unsettled as asked:
             if not (question := asked.doubt.question):
                 return

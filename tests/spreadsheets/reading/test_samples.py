@@ -88,8 +88,8 @@ def test_plain_files_raise_no_question(shared):
     parts = tuple(shared / "reference" / f"store-{name}.csv" for name in ("events", "orders", "products"))
     reading = read_store(Sources(parts))
     assert reading.problems == []
-    assert reading.store.orders
-    assert reading.store.events
+    assert reading.store.site.orders
+    assert reading.store.catalogue.events
 
 
 def test_raw_order_lines_with_their_cancellations(shared, daily):

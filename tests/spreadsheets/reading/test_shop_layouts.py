@@ -40,7 +40,7 @@ def test_the_newer_wix_catalogue_and_its_orders(read, sold, codes):
 
 def test_clover_goods_that_are_priced_by_weight(read):
     reading = read("Clover ID,Name,Price,Price Type,Price Unit,SKU,Quantity\nX,Olives,9,Per Unit,lb,OL,6.5\n")
-    assert reading.store.unit_of("OL") == "lb"
+    assert reading.store.catalogue.unit_of("OL") == "lb"
 
 
 def test_clover(read, case, sold, codes):

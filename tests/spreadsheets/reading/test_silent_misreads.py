@@ -55,7 +55,7 @@ def test_subtotals_are_left_out_and_a_product_called_total_stays(read):
 )
 def test_only_what_is_still_to_come_is_an_open_order(read, told, headers, row, left):
     reading = read(PRODUCTS, f"SKU,Arrives,{headers}\nA,2027-01-05,{row}\n")
-    assert ([order.quantity for order in reading.store.orders], told(reading)) == (left, [])
+    assert ([order.quantity for order in reading.store.site.orders], told(reading)) == (left, [])
 
 
 def test_an_unreadable_received_holds_its_product_back(read, told):
@@ -66,9 +66,12 @@ def test_an_unreadable_received_holds_its_product_back(read, told):
 
 def test_an_event_for_some_products_is_not_given_to_all(read, told):
     reading = read(PRODUCTS, "From,Brand,Store factor\n2027-01-05,Toys,3\n2027-01-06,,0\n")
-    assert [event.store_factor for event in reading.store.events] == [0]
+    assert [event.store_factor for event in reading.store.catalogue.events] == [0]
     assert told(reading)[0][0] == "B2"
-    assert read(PRODUCTS, "From,Product name,Store factor\n2027-01-05,Ball,3\n").store.events[0].sku == "B"
+    assert (
+        read(PRODUCTS, "From,Product name,Store factor\n2027-01-05,Ball,3\n").store.catalogue.events[0].sku
+        == "B"
+    )
 
 
 @pytest.mark.parametrize(("header", "cell"), [("Name", "Ball"), ("ID", "b"), ("What", "Ball")])
@@ -76,7 +79,9 @@ def test_events_that_name_products_under_an_unknown_header_are_not_given_to_all(
     events = f"From,{header},Store factor\n2027-01-05,{cell},3\n"
     with pytest.raises(Unsettled, match=f"“{cell}”"):
         read(PRODUCTS, events)
-    assert [event.sku for event in read(PRODUCTS, events.replace(header, "SKU")).store.events] == ["B"]
+    assert [event.sku for event in read(PRODUCTS, events.replace(header, "SKU")).store.catalogue.events] == [
+        "B"
+    ]
 
 
 @pytest.mark.parametrize(
@@ -89,12 +94,12 @@ def test_events_that_name_products_under_an_unknown_header_are_not_given_to_all(
 )
 def test_an_event_for_every_product(read, told, events):
     reading = read(PRODUCTS + "1,Kite,10,2\n", events)
-    assert ([event.sku for event in reading.store.events], told(reading)) == ([None], [])
+    assert ([event.sku for event in reading.store.catalogue.events], told(reading)) == ([None], [])
 
 
 @pytest.mark.parametrize("headers", ["Starts,Ends", "Valid from,Valid until", "From,Through"])
 def test_an_event_is_not_cut_to_its_first_day(read, headers):
-    (event,) = read(PRODUCTS, f"{headers},Store factor\n2027-01-05,2027-01-15,3\n").store.events
+    (event,) = read(PRODUCTS, f"{headers},Store factor\n2027-01-05,2027-01-15,3\n").store.catalogue.events
     assert (event.start.day, event.end.day) == (5, 15)
 
 

@@ -196,8 +196,8 @@ def test_past_dates_beside_batches_are_a_question(read):
     text = rows(f"SKU,Batch,Päiväys,On hand / A,1,{PAST},80 / A,2,2020-01-05,5")
     with pytest.raises(Unsettled, match="expiry-dates"):
         read(text)
-    assert len(read(text, answers={"expiry-dates": "yes"}).store.expiries["A"]) == 2
-    assert not read(text, answers={"expiry-dates": "no"}).store.expiries
+    assert len(read(text, answers={"expiry-dates": "yes"}).store.site.expiries["A"]) == 2
+    assert not read(text, answers={"expiry-dates": "no"}).store.site.expiries
 
 
 @pytest.mark.parametrize(
@@ -227,13 +227,13 @@ def test_a_store_that_has_variants_as_one_product_keeps_them_so(read, case):
     files = case("shared-sku-products"), case("shared-sku-orders")
     together = read(*files, shared_skus="together").store
     again = read_store(Sources(files), edited=together).store
-    assert (list(again.products), list(again.sales.skus)) == (["BOOT"], ["BOOT"])
+    assert (list(again.products), list(again.site.sales.skus)) == (["BOOT"], ["BOOT"])
 
 
 def test_other_files_that_know_only_the_shared_sku(read, case, column):
     boots = case("shared-sku-products")
     assert column(read(boots, "SKU,Lead time\nBOOT,9\n"), "lead_time") == {"Boot - 41": 9, "Boot - 43": 9}
-    events = read(boots, "SKU,From,To,Store factor\nBOOT,2027-01-05,2027-01-09,2\n").store.events
+    events = read(boots, "SKU,From,To,Store factor\nBOOT,2027-01-05,2027-01-09,2\n").store.catalogue.events
     assert {each.sku for each in events} == {"Boot - 41", "Boot - 43"}
     assert list(read(boots, "Date,SKU,Units sold\n2026-12-01,BOOT,2\n").store.products) == ["BOOT"]
 

@@ -10,7 +10,7 @@ STOCK = "SKU,Supplier,Price,Cost,On hand,Store demand\nA,Kiln,10,5,0,1\n"
 
 def minimums(read, header, cell, **choices):
     store = read(STOCK, f"Supplier,Lead time,{header}\nKiln,3,{cell}\n", **choices).store
-    return {key: value for key, value in store.suppliers["Kiln"].read.items() if key != "lead_time"}
+    return {key: value for key, value in store.catalogue.suppliers["Kiln"].read.items() if key != "lead_time"}
 
 
 @pytest.mark.parametrize(
@@ -38,4 +38,4 @@ def test_otherwise_it_is_a_question(read):
 def test_an_export_is_read_back_without_the_question(read, write, tmp_path):
     files = write(STOCK), write("Supplier,Lead time,MOQ\nKiln,3,250\n", "suppliers.csv")
     assert main(["plan", *map(str, files), "-o", str(tmp_path / "plan.xlsx")]) == 0
-    assert read(tmp_path / "plan.xlsx").store.suppliers["Kiln"].read["minimum_order"] == 250
+    assert read(tmp_path / "plan.xlsx").store.catalogue.suppliers["Kiln"].read["minimum_order"] == 250

@@ -86,20 +86,20 @@ def test_a_few_sales_of_different_products_stay_sales(read, sold):
 )
 def test_a_bill_of_materials_gives_kits(read, column, text):
     reading = read(STOCK, text)
-    assert reading.store.kits == (KitPart("BOX", "JAM", 6),)
+    assert reading.store.catalogue.kits == (KitPart("BOX", "JAM", 6),)
     assert column(reading, "on_hand") == {"JAM": 140, "TEA": 35}
 
 
 @pytest.mark.parametrize("contents", ["plums", '"plums, sugar, pectin"'])
 def test_a_label_s_ingredients_make_no_kit(read, column, contents):
     reading = read(f"SKU,Price,Ingredients,Qty\nJAM,5,{contents},7\n")
-    assert (reading.store.kits, column(reading, "on_hand")) == ((), {"JAM": 7})
+    assert (reading.store.catalogue.kits, column(reading, "on_hand")) == ((), {"JAM": 7})
 
 
 @pytest.mark.parametrize("header", ["Material", "Material code", "Ingredients"])
 def test_what_a_product_is_made_of_makes_no_kit(read, column, header):
     reading = read(f"SKU,Name,Cost,{header},Qty\nMUG,Mug,2,Clay,7\nCUP,Cup,2,Glass,3\n")
-    assert (reading.store.kits, column(reading, "on_hand")) == ((), {"MUG": 7, "CUP": 3})
+    assert (reading.store.catalogue.kits, column(reading, "on_hand")) == ((), {"MUG": 7, "CUP": 3})
 
 
 def test_a_count_that_names_other_products_is_a_question(read):
@@ -118,7 +118,7 @@ def test_sales_that_repeat_the_stock_or_the_costs_are_a_question(read, write, so
     with pytest.raises(Unsettled, match="is-sales=no"):
         read(STOCK, text)
     assert sold(read(STOCK, text, answers={"is-sales": "yes"}))["JAM"] == (units, 0)
-    assert not read(STOCK, text, answers={"is-sales": "no"}).store.sales
+    assert not read(STOCK, text, answers={"is-sales": "no"}).store.site.sales
     assert sold(read_store(Sources((write(STOCK),), sales=write(text, "till.csv"))))["JAM"] == (units, 0)
 
 
@@ -183,5 +183,5 @@ def test_catalogues_and_sales_with_the_same_headers_are_told_apart(read, sold, c
 
 @pytest.mark.parametrize("header", ["Minimum order (£)", "Min order EUR"])
 def test_a_minimum_order_in_a_currency_is_a_value(read, header):
-    supplier = read(STOCK, f"Supplier,Lead time,{header}\nAcme,3,250\n").store.suppliers["Acme"].read
+    supplier = read(STOCK, f"Supplier,Lead time,{header}\nAcme,3,250\n").store.catalogue.suppliers["Acme"].read
     assert (supplier.get("minimum_order"), supplier["minimum_order_value"]) == (None, 250)

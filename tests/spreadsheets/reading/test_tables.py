@@ -4,9 +4,10 @@ from datetime import date
 
 import pytest
 
+from omniplanner.domain.catalogue import Event
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import Severity, UserError
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import Event, OpenOrder
 from omniplanner.spreadsheets.reading import Sources, Topic, Unsettled, read_store
 
 TODAY = date(2027, 1, 4)
@@ -172,9 +173,12 @@ def test_every_sheet_of_a_workbook(read, daily):
     store = reading.store
     assert reading.problems == []
     assert store.products["1"].read == {"sku": "1", "discontinued": False}
-    assert store.suppliers["ACME"].read == {"lead_time": 14, "minimum_order_value": 100}
-    assert store.settings.read == {"assumed_margin": 0.4, "order_days": (1,)}
-    assert (store.orders, store.events) == ((OpenOrder("1", 6, TODAY),), (Event(TODAY, TODAY, None, 0),))
+    assert store.catalogue.suppliers["ACME"].read == {"lead_time": 14, "minimum_order_value": 100}
+    assert store.catalogue.settings.read == {"assumed_margin": 0.4, "order_days": (1,)}
+    assert (store.site.orders, store.catalogue.events) == (
+        (OpenOrder("1", 6, TODAY),),
+        (Event(TODAY, TODAY, None, 0),),
+    )
     assert daily(reading) == {("A", "2027-01-04"): (2, 1)}
 
 
@@ -183,7 +187,7 @@ def test_bad_settings_and_suppliers_hold_back_what_depends_on_them(read, told):
     reading = read(STOCK, settings, "Supplier,Case pack\nAcme,0\n")
     assert not resolve(reading.store, TODAY).products
     assert "Did you mean Lead time?" in told(reading)[0][1]
-    assert list(reading.store.suppliers["Acme"].unreadable) == ["case_pack"]
+    assert list(reading.store.catalogue.suppliers["Acme"].unreadable) == ["case_pack"]
     assert "Acme" in told(reading, "warning")[0][1]
     assert len(resolve(read(STOCK, settings, defaults={"lead_time": 2}).store, TODAY).products) == 2
 
@@ -199,13 +203,13 @@ def test_bad_settings_and_suppliers_hold_back_what_depends_on_them(read, told):
 )
 def test_an_unusable_order_or_event_holds_back_its_product(read, table):
     reading = read(STOCK, table)
-    assert reading.store.orders == reading.store.events == ()
+    assert reading.store.site.orders == reading.store.catalogue.events == ()
     assert resolve(reading.store, TODAY).refused == {"0017": reading.problems}
 
 
 def test_orders_for_unknown_products_and_from_two_files(read, told):
     orders = "SKU,Quantity,Arrives\n" + "A,6,2027-01-05\n" * 2
-    assert len(read(STOCK, orders, orders).store.orders) == 2
+    assert len(read(STOCK, orders, orders).store.site.orders) == 2
     [(_, message)] = told(read(STOCK, orders + "".join(f"X{number},1,2027-01-05\n" for number in range(50))))
     assert message.startswith("50 rows")
 
@@ -214,7 +218,7 @@ def test_orders_are_never_taken_for_sales_or_dropped(write):
     stock, orders = write(STOCK), write("SKU,Quantity,Date\nA,6,2027-01-05\n", "orders.csv")
     with pytest.raises(Unsettled, match="--orders"):
         read_store(Sources((stock, orders)))
-    assert len(read_store(Sources((stock,), orders=orders)).store.orders) == 1
+    assert len(read_store(Sources((stock,), orders=orders)).store.site.orders) == 1
     with pytest.raises(UserError, match="Arrives"):
         read_store(Sources((stock,), orders=write("SKU,Quantity\nA,6\n", "undated.csv")))
 

@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from omniplanner.domain.kits import KitPart
-from omniplanner.domain.store import Batch
+from omniplanner.domain.site import Batch
 from omniplanner.forecasting import with_estimates
 from omniplanner.planning.pipeline import Pipeline
 from omniplanner.spreadsheets.reading import Sources, read_store
@@ -104,7 +104,7 @@ def test_units_that_cannot_be_converted_warn_on_their_lines(read, sold):
 def test_open_orders_in_kilos_and_cases(read, codes):
     rows = ("B,1.25", "B,750 g", "J,2 cases", "M,1.5")
     reading = read(DELI, "SKU,Quantity,Arrives\n" + "".join(f"{row},2027-01-06\n" for row in rows))
-    assert [order.quantity for order in reading.store.orders] == [1.25, 0.75, 24]
+    assert [order.quantity for order in reading.store.site.orders] == [1.25, 0.75, 24]
     assert codes(reading) == ["fraction_without_unit"]
 
 
@@ -145,8 +145,8 @@ def test_a_shops_component_rows_are_kits(read):
         "pen,101,Pen,N,0.50,,,Y,1.50,30.000\nink,102,Ink,Y,9,,,Y,20,1.250\n"
         "set,103,Set,N,2,101,2.000,N,5,\n,,,,,102,0.100,,,\n"
     )
-    assert reading.store.kits == (KitPart("103", "101", 2), KitPart("103", "102", 0.1))
-    assert [reading.store.unit_of(sku) for sku in reading.store.products] == ["", "kg"]
+    assert reading.store.catalogue.kits == (KitPart("103", "101", 2), KitPart("103", "102", 0.1))
+    assert [reading.store.catalogue.unit_of(sku) for sku in reading.store.products] == ["", "kg"]
 
 
 def test_barcodes_join_files(read, case, sold, column):
@@ -194,7 +194,7 @@ def test_stock_in_places(read, case, column, codes):
 def test_batches_give_their_dates(read):
     reading = read("SKU,Price,Lot,Best before,On hand\nA,5,L1,2027-01-06,4\nA,5,L2,2027-01-09,6\n")
     assert values(reading, "A", "on_hand") == (10,)
-    assert reading.store.expiries == {"A": (Batch(4, date(2027, 1, 6)), Batch(6, date(2027, 1, 9)))}
+    assert reading.store.site.expiries == {"A": (Batch(4, date(2027, 1, 6)), Batch(6, date(2027, 1, 9)))}
 
 
 def test_a_sheet_for_each_supplier(read, case, column, codes):
@@ -223,9 +223,10 @@ def test_random_catalogues_come_back(seed, read, tmp_path):
     write_plan(tmp_path / "plan.xlsx", reading.store, plan)
     for each in (reading, read(tmp_path / "plan.xlsx")):
         assert {
-            sku: (each.store.unit_of(sku), *values(each, sku, "on_hand", "case_pack")) for sku in truth
+            sku: (each.store.catalogue.unit_of(sku), *values(each, sku, "on_hand", "case_pack"))
+            for sku in truth
         } == truth
-        assert list(each.store.kits) == kits
+        assert list(each.store.catalogue.kits) == kits
     for sku, (_, stock, pack) in truth.items():
         line, measure = plan.lines[sku], plan.lines[sku].product.measure
         assert round(measure.quantity(line.order) / pack, 6).is_integer()

@@ -4,9 +4,12 @@ from datetime import date
 
 import numpy as np
 
+from omniplanner.domain.catalogue import Event
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.sources import Sources
-from omniplanner.domain.store import Event, Inputs, OpenOrder, Store
+from omniplanner.domain.store import Store
 from omniplanner.planning.engine import plan_store
 from omniplanner.spreadsheets.reading import read_store
 from omniplanner.spreadsheets.writing import write_plan
@@ -23,7 +26,7 @@ def test_the_sheets_hold_the_figures_and_only_the_inputs_are_read_back(tmp_path,
     day = MONDAY.toordinal() - np.arange(100, 0, -1)
     sales = Sales.from_rows(("tea",), np.zeros(100, int), day, np.full(100, 2.0), np.zeros(100))
     orders = (OpenOrder("tea", 20, date(2027, 1, 8)),)
-    store = Store({"tea": Inputs(TEA)}, orders=orders, events=events, sales=sales)
+    store = Store.of({"tea": Inputs(TEA)}, orders=orders, events=events, sales=sales)
     write_plan(tmp_path / "plan.xlsx", store, plan_store(store, MONDAY))
 
     book = tmp_path / "plan.xlsx"
@@ -34,4 +37,4 @@ def test_the_sheets_hold_the_figures_and_only_the_inputs_are_read_back(tmp_path,
     assert records(book, "Peaks")[0]["Order by"] == date(2027, 5, 31)
 
     again = read_store(Sources((book,))).store
-    assert again.events == events and not again.suppliers and not again.problems
+    assert again.catalogue.events == events and not again.catalogue.suppliers and not again.problems

@@ -6,7 +6,8 @@ import numpy as np
 import openpyxl
 import pytest
 
-from omniplanner.domain.store import Inputs, Override
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.site import Override
 from omniplanner.planning.engine import plan_store
 from omniplanner.solvers.results import Method, Policy, PolicyDay
 from omniplanner.spreadsheets.writing import write_plan
@@ -92,7 +93,7 @@ def test_a_policy_is_a_table_of_stock_ranges(tmp_path, sample, records, lead_tim
     )
     product = replace(plan.lines["1001"].product, lead_time=lead_time)
     policies = iter([(product, Policy(Method.EXACT, days, None))])
-    write_plan(tmp_path / "plan.xlsx", replace(store, sales=None), plan, policies)
+    write_plan(tmp_path / "plan.xlsx", store.with_site(sales=None), plan, policies)
 
     rows = records(tmp_path / "plan.xlsx", "Policies")
     table = [
@@ -104,7 +105,7 @@ def test_a_policy_is_a_table_of_stock_ranges(tmp_path, sample, records, lead_tim
 
 def test_the_summary_says_what_only_the_store_file_keeps(tmp_path, sample, exported):
     store, plan = sample
-    store = replace(store, sales=None, overrides={"1001": Override(plan.date, order=0)})
+    store = store.with_site(sales=None, overrides={"1001": Override(plan.date, order=0)})
     write_plan(tmp_path / "plan.xlsx", store, plan)
     assert "store file" in str(summary(tmp_path / "plan.xlsx"))
     assert "store file" not in str(summary(exported))
@@ -112,7 +113,7 @@ def test_the_summary_says_what_only_the_store_file_keeps(tmp_path, sample, expor
 
 def test_the_csv_has_the_planned_and_the_refused_products(tmp_path, sample):
     store, plan = sample
-    store = replace(store, products={**store.products, "new": Inputs({"name": "=1+1"})})
+    store = store.with_catalogue(products={**store.products, "new": Inputs({"name": "=1+1"})})
     plan = plan_store(store, plan.date, skus=["1001", "new"])
     write_plan(tmp_path / "plan.csv", store, plan)
 

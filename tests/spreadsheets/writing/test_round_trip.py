@@ -8,9 +8,10 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from omniplanner.domain.columns import DEFAULT_COLUMNS, PRODUCT_COLUMNS, Kind
+from omniplanner.domain.inputs import WHOLE_ROW, Inputs
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.resolve import resolve
-from omniplanner.domain.store import WHOLE_ROW, Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.forecasting import with_estimates
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.plan import Plan
@@ -78,7 +79,7 @@ def test_sales_that_fit_no_sheet_go_beside_the_workbook(tmp_path, sample, monkey
 @given(st.lists(values_of(PRODUCT_COLUMNS), min_size=1, max_size=3), *[values_of(DEFAULT_COLUMNS)] * 2)
 def test_every_value_comes_back_in_its_own_layer(tmp_path_factory, rows, supplier, defaults):
     products = {f"{number:04}": Inputs({**BASIC, **row}) for number, row in enumerate(rows)}
-    store = Store(products, {"Acme": Inputs(supplier)}, Inputs(defaults))
+    store = Store.of(products, suppliers={"Acme": Inputs(supplier)}, settings=Inputs(defaults))
     refused = [replace(FAULT, sku=sku) for sku in products]  # so that the CSV lists them, with no solving
     for name in ("plan.csv", "plan.xlsx"):
         path = tmp_path_factory.getbasetemp() / name
@@ -89,8 +90,8 @@ def test_every_value_comes_back_in_its_own_layer(tmp_path_factory, rows, supplie
         assert {sku: {**each.read, "sku": sku} for sku, each in back.products.items()} == {
             sku: {**each.read, "sku": sku} for sku, each in products.items()
         }
-    assert {**back.suppliers["Acme"].read, "supplier": ""} == {**supplier, "supplier": ""}
-    assert back.settings.read == defaults
+    assert {**back.catalogue.suppliers["Acme"].read, "supplier": ""} == {**supplier, "supplier": ""}
+    assert back.catalogue.settings.read == defaults
 
 
 @both_kinds
@@ -104,14 +105,14 @@ def test_every_value_comes_back_in_its_own_layer(tmp_path_factory, rows, supplie
     ],
 )
 def test_a_typed_schedule_still_wins(tmp_path, name, read, typed):
-    store = Store({"A": Inputs(BASIC | read, typed)})
+    store = Store.of({"A": Inputs(BASIC | read, typed)})
     assert resolve(again(tmp_path / name, store), TODAY).products["A"] == resolve(store, TODAY).products["A"]
 
 
 @both_kinds
 @pytest.mark.parametrize("key", ["lead_time", "order_days", "discontinued", "category", "sku", WHOLE_ROW])
 def test_a_refused_product_stays_refused(tmp_path, name, key):
-    store = Store({"good": Inputs(BASIC), "bad": Inputs(BASIC, unreadable={key: replace(FAULT, sku="bad")})})
+    store = Store.of({"good": Inputs(BASIC), "bad": Inputs(BASIC, unreadable={key: replace(FAULT, sku="bad")})})
     resolved = resolve(again(tmp_path / name, store), TODAY)
     assert (list(resolved.products), list(resolved.refused)) == (["good"], ["bad"])
 
@@ -120,12 +121,12 @@ def test_a_refused_product_stays_refused(tmp_path, name, key):
 @pytest.mark.parametrize("key", ["lead_time", "shelf_holding_rate", WHOLE_ROW])
 def test_so_does_one_whose_supplier_has_a_fault(tmp_path, name, key):
     products = {"good": Inputs(BASIC | {"supplier": "Other"}), "bad": Inputs(BASIC)}
-    store = Store(products, {"Acme": Inputs(unreadable={key: FAULT})})
+    store = Store.of(products, suppliers={"Acme": Inputs(unreadable={key: FAULT})})
     resolved = resolve(again(tmp_path / name, store), TODAY)
     assert (list(resolved.products), list(resolved.refused)) == (["good"], ["bad"])
 
 
 @both_kinds
 def test_a_value_typed_over_a_fault_cures_it(tmp_path, name):
-    store = Store({"A": Inputs(BASIC, {"lead_time": 3}, {"lead_time": FAULT})})
+    store = Store.of({"A": Inputs(BASIC, {"lead_time": 3}, {"lead_time": FAULT})})
     assert resolve(again(tmp_path / name, store), TODAY).products["A"].lead_time == 3

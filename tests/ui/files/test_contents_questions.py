@@ -12,7 +12,7 @@ def sales(units):
 
 
 def total(manager):
-    return manager.session.store.sales.store.sum()
+    return manager.session.store.site.sales.store.sum()
 
 
 def shrink_the_past(manager):
@@ -58,4 +58,4 @@ def test_a_first_import_asks_once_and_remembers(manager):
     manager.window.opener.refresher.refresh()
     manager.settle()
     assert not manager.dialog(ContentsDialog)
-    assert manager.session.store.suppliers["Leaf"].values["minimum_order_value"] == 250
+    assert manager.session.store.catalogue.suppliers["Leaf"].values["minimum_order_value"] == 250

@@ -171,8 +171,8 @@ def test_a_shops_exports_lead_to_a_plan(manager, shared, names):
     accept_all(manager)
     session = manager.session
     counted = {sku for sku, each in session.store.products.items() if {"on_hand", "price"} <= set(each.read)}
-    if session.store.sales is not None:  # what has not sold is named, and orders nothing
-        unsold = counted.difference(session.store.sales.skus)
+    if session.store.site.sales is not None:  # what has not sold is named, and orders nothing
+        unsold = counted.difference(session.store.site.sales.skus)
         assert unsold and unsold == {each.sku for each in session.problems if each.code == "not_sold"}
         assert not any(session.lines[sku].order for sku in unsold)
     assert counted and set(session.lines) == counted
@@ -186,7 +186,7 @@ def test_a_zip_is_joined_and_its_location_is_chosen(manager, shared):
     assert manager.dialog(ImportDialog).controls.channels["web"].isChecked()
     choose(manager, "location", "Warehouse")
     accept_all(manager)
-    assert manager.session.store.sources.location == "Warehouse"
+    assert manager.session.store.memory.sources.location == "Warehouse"
     drop(manager, manager.folder / "mail.zip")
     manager.dialog(OfferDialog).refresh_button.click()
     manager.settle()

@@ -43,9 +43,9 @@ def test_a_total_cannot_be_imported_until_its_days_are_given(manager):
         dialog.controls.dates[place].setDate(day)
         manager.settle()
     go_on(manager)
-    sales = manager.session.store.sales
+    sales = manager.session.store.site.sales
     assert sales.store.tolist() == [3] * 20 and sales.day[0] == date(2024, 12, 1).toordinal()
-    assert [each.choices.period for each in manager.session.store.mappings.values()] == [None, None]
+    assert [each.choices.period for each in manager.session.store.memory.mappings.values()] == [None, None]
 
 
 def test_variants_that_share_a_sku_are_proposed_apart_and_asked_about_once(manager):
@@ -66,4 +66,4 @@ def test_a_sheet_that_gains_a_month_is_not_asked_about_again(manager):
     go_on(manager)
     manager.window.opener._importer.add([manager.write(text.format(",Dec", ",93"), hour=8)])
     manager.settle()
-    assert not manager.dialog(ImportDialog) and round(manager.session.store.sales.store.sum()) == 276
+    assert not manager.dialog(ImportDialog) and round(manager.session.store.site.sales.store.sum()) == 276

@@ -98,5 +98,5 @@ def test_a_picked_plan_date_stays_with_its_store(shop):
     shop.window.opener.open_sample()
     shop.settle()
     assert session.title == "Sample store" and session.today == today
-    assert 0 < today.toordinal() - session.store.sales.day.max() < 7
+    assert 0 < today.toordinal() - session.store.site.sales.day.max() < 7
     assert not shop.page.date.back.isVisible()

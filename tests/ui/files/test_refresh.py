@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from omniplanner.domain.store import OpenOrder
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.ui.files.delivery_questions import UnclearDialog
 from omniplanner.ui.files.importing.dialog import ImportDialog
 from omniplanner.ui.files.importing.offer import OfferDialog
@@ -36,7 +36,7 @@ def store(manager):
 
 def with_order(store, arrives):
     orders = (OpenOrder("A", 40, arrives, typed=True),)
-    store.session.change(replace(store.session.store, orders=orders), "order")
+    store.session.change(store.session.store.with_site(orders=orders), "order")
     return orders
 
 
@@ -81,7 +81,7 @@ def test_edits_made_during_a_refresh_stay(store, monkeypatch, step):
     release.set()
     store.settle()
     assert store.column("on_hand") == ["9", "17", "29"] and store.cell("A", "price").text == "12.00"
-    assert store.session.store.orders == orders
+    assert store.session.store.site.orders == orders
 
 
 def test_a_renamed_column_and_an_unreadable_cell_are_news(store):
@@ -116,7 +116,7 @@ def test_tomorrows_export_offers_a_refresh_and_takes_the_old_ones_place(store, c
     store.settle()
     store.click(store.dialog(OfferDialog).refresh_button)
     store.settle()
-    assert store.column("on_hand") == ["9", "19", "29"] and store.session.store.orders == orders
+    assert store.column("on_hand") == ["9", "19", "29"] and store.session.store.site.orders == orders
     assert source_files.sources_of(store.session.store).files == (path,)
 
 
@@ -126,7 +126,7 @@ def test_a_new_store_never_replaces_the_old_file(store):
     store.open(export(A=9, B=19, C=29))
     store.click(store.dialog(OfferDialog).new_button)
     store.settle()
-    assert store.session.title == "shop 2" and load(old).orders == orders
+    assert store.session.title == "shop 2" and load(old).site.orders == orders
 
 
 def test_an_unclear_delivery_is_asked_about_until_it_is_answered(store):
@@ -139,7 +139,7 @@ def test_an_unclear_delivery_is_asked_about_until_it_is_answered(store):
     assert not dialog.table.type_in(["A"], position, "41") and "0 to 40" in dialog.error.text()
     assert dialog.table.type_in(["A"], position, "25")
     store.click(dialog.confirm_button)
-    assert [order.quantity for order in store.session.store.orders] == [15]
+    assert [order.quantity for order in store.session.store.site.orders] == [15]
     assert not store.notices.unclear.isVisible()
 
 
@@ -148,7 +148,7 @@ def test_the_setting_optimises_after_a_refresh(store, held_solver):
     held_solver.release(6)
     refresh(store, export(A=9, B=19, C=29))
     assert store.column("method") == ["Exact"] * 3
-    assert load(store.window.opener.saver.path).optimise_after_refresh
+    assert load(store.window.opener.saver.path).catalogue.optimise_after_refresh
 
 
 def test_the_stock_of_another_location_is_not_taken_for_a_delivery(manager):
@@ -162,7 +162,9 @@ def test_the_stock_of_another_location_is_not_taken_for_a_delivery(manager):
     )
     manager.settle()
     store = manager.session.store
-    assert store.products["A"].read["on_hand"] == 50 and store.orders == orders and "A" in store.unclear
+    assert (
+        store.products["A"].read["on_hand"] == 50 and store.site.orders == orders and "A" in store.site.unclear
+    )
 
 
 def test_on_order_is_refused_where_dated_orders_would_hide_it(store):
@@ -183,7 +185,7 @@ def test_an_export_dated_a_year_ahead_does_not_block_the_next(store):
     store.press("F5")
     store.settle()
     assert "1 warning" in store.notices.refreshed.text.text()
-    store.session.set_today(store.session.store.counted_at.date() + timedelta(2))
+    store.session.set_today(store.session.store.site.counted_at.date() + timedelta(2))
     assert store.notices.old.isVisible()
     store.write(export(A=8, B=18, C=28), day=store.session.today)
     store.press("F5")
@@ -221,4 +223,4 @@ def test_a_store_of_format_1_opens_refreshes_and_undoes(manager, monkeypatch):
         assert (manager.cell("mug", "on_hand").text, manager.cell("mug", "order").text) == (on_hand, "7")
         store = load(path)
         for part in ("orders", "purchase_orders", "receipts", "overrides"):
-            assert getattr(store, part) == getattr(before, part) and getattr(store, part)
+            assert getattr(store.site, part) == getattr(before.site, part) and getattr(store.site, part)

@@ -26,9 +26,12 @@ def test_the_window_asks_before_a_download_shrinks_the_past(manager):
             dialog.answers[answer].setChecked(True)
         dialog.done(bool(answer))
         manager.settle()
-        assert total_units(manager.session.store.sales) == units
+        assert total_units(manager.session.store.site.sales) == units
     manager.window.opener.refresher.refresh()
     manager.settle()
-    assert manager.dialog(ContentsDialog) is None and total_units(manager.session.store.sales) == 540
+    assert manager.dialog(ContentsDialog) is None and total_units(manager.session.store.site.sales) == 540
     manager.session.undo.setIndex(0)
-    assert total_units(manager.session.store.sales) == 480 and not manager.session.store.source_sales
+    assert (
+        total_units(manager.session.store.site.sales) == 480
+        and not manager.session.store.site.memory.source_sales
+    )

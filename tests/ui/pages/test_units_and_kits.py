@@ -34,7 +34,7 @@ def test_a_morning_with_goods_by_weight(manager):
     assert {row[0]: (row[3], row[-1]) for row in rows}["CH-2"] == (1.25, "kg")
 
     desk.mark()
-    (order,) = session.store.purchase_orders.values()
+    (order,) = session.store.site.purchase_orders.values()
     assert [(line.quantity, line.cost, line.unit) for line in order.lines[:2]] == [
         (2.5, 14, "kg"),
         (1.25, 18, "kg"),
@@ -44,7 +44,7 @@ def test_a_morning_with_goods_by_weight(manager):
     form._type_units(form.arrivals[:1], "2.38")
     assert form.confirm_button.text().endswith("+ 3.63 kg") and not desk.answer(form)
     assert session.store.products["CH-1"].values["on_hand"] == 4.23
-    assert [each.quantity for each in session.store.orders] == [0.12]
+    assert [each.quantity for each in session.store.site.orders] == [0.12]
 
 
 def test_a_refresh_sees_a_delivery_by_weight(manager):
@@ -63,7 +63,7 @@ def test_a_refresh_sees_a_delivery_by_weight(manager):
     question = deliveries.questions(session.store)[0]  # without sales, it may have come short
     assert question.suggested == 2.5 and "the 2.5 kg due" in question.text
     answered = deliveries.answer(session.store, {"CH-1": 2.38}, thursday)
-    assert [each.quantity for each in answered.orders if each.sku == "CH-1"] == [0.12]
+    assert [each.quantity for each in answered.site.orders if each.sku == "CH-1"] == [0.12]
 
 
 def test_a_typed_kit_is_demand_for_its_part(manager):
@@ -97,7 +97,7 @@ def test_a_quantity_may_be_typed_in_another_unit(manager):
     manager.click(dialog.add)
     desk.settle()
     dialog.reject()
-    assert [part.quantity for part in manager.session.store.kit_parts] == [0.25]
+    assert [part.quantity for part in manager.session.store.catalogue.kit_parts] == [0.25]
     assert manager.cell("BOX", "order").text == "kit"
 
 

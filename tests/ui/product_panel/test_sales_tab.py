@@ -5,8 +5,9 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.ui.product_panel.similar_product_dialog import SimilarDialog
 
 TERMS = {"price": 10.0, "cost": 6.0, "on_hand": 9.0, "lead_time": 2, "order_days": (0,)}
@@ -19,7 +20,7 @@ def open_sales(manager, days=101, ago=0):
     stocked[-20:-17] = 0
     sales = Sales.from_rows(("tea",), np.zeros(days, int), day, 5.0 * stocked, 1.0 * stocked, stocked)
     products = {sku: Inputs(TERMS | {"name": sku.title()}) for sku in ("tea", "new")}
-    manager.session.open(Store(products, sales=sales), "Shop")
+    manager.session.open(Store.of(products, sales=sales), "Shop")
     manager.settle()
 
 

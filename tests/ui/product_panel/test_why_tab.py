@@ -1,8 +1,8 @@
 import threading
-from dataclasses import replace
 from datetime import timedelta
 
-from omniplanner.domain.store import Event, Override
+from omniplanner.domain.catalogue import Event
+from omniplanner.domain.site import Override
 from omniplanner.planning.purchasing.valuing import ValueCache
 
 
@@ -37,7 +37,7 @@ def test_it_follows_an_override_and_charts_deliveries_and_events(shop):
     tab, session = look_at(shop, "0017"), shop.session
     wednesday = session.today + timedelta(2)
     events, overrides = (Event(wednesday, wednesday, "0017", 2.5),), {"0017": Override(session.today, 77)}
-    session.change(replace(session.store, events=events, overrides=overrides), "test")
+    session.change(session.store.with_catalogue(events=events).with_site(overrides=overrides), "test")
     shop.until(lambda: tab.ready and "You set the order to 77" in tab.order.text())
     tab.plot.hover(2)
     assert "Delivery of 77: today's order" in tab.plot.readout.text.text()

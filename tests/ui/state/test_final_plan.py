@@ -1,9 +1,7 @@
-from dataclasses import replace
-
 from PySide6.QtWidgets import QLabel
 
 from omniplanner.domain.problems import ProblemKind, UserError
-from omniplanner.domain.store import Override
+from omniplanner.domain.site import Override
 from omniplanner.planning.pipeline import Pipeline
 from omniplanner.workspace.edits import set_overrides
 
@@ -24,7 +22,7 @@ def test_the_total_says_when_the_budget_is_not_in_it_yet(shop):
         return [each.text() for each in totals.value.findChildren(QLabel)]
 
     totals = shop.page.totals
-    shop.session.change(replace(shop.session.store, budget=50.0), "budget")
+    shop.session.change(shop.session.store.with_catalogue(budget=50.0), "budget")
     shop.settle()
     assert "not final yet" not in notes()
     shop.session.type_in(["0017"], "on_hand", 0.0)
@@ -34,7 +32,7 @@ def test_the_total_says_when_the_budget_is_not_in_it_yet(shop):
 def test_the_window_and_a_command_end_with_the_same_plan(shop):
     session, plans = shop.session, []
     store = set_overrides(session.store, {"A2": Override(session.today, 2)})
-    session.change(replace(store, budget=50.0), "limits")
+    session.change(store.with_catalogue(budget=50.0), "limits")
     session.when_settled(lambda: plans.append(session.plan()))
     shop.until(lambda: plans)
     final = Pipeline().plan(session.store, session.today)

@@ -1,7 +1,6 @@
-from dataclasses import replace
 from datetime import timedelta
 
-from omniplanner.domain.store import OpenOrder
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Method
@@ -107,7 +106,7 @@ def test_a_new_day_is_not_optimised_for_a_change_of_orders(shop):
     shop.page.commands.everything.trigger()
     shop.settle()
     session.change(
-        replace(session.store, orders=(OpenOrder("0017", 5, session.today + timedelta(3)),)), "order"
+        session.store.with_site(orders=(OpenOrder("0017", 5, session.today + timedelta(3)),)), "order"
     )
     session.set_today(session.today + timedelta(1))
     shop.settle()

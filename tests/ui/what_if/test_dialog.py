@@ -1,6 +1,7 @@
 import pytest
 
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.store import Store
 from omniplanner.planning.explaining.what_if import what_if, with_supplier_values
 from omniplanner.solvers.results import Method
 from omniplanner.ui.what_if.dialog import WhatIfDialog
@@ -41,7 +42,7 @@ def test_a_suppliers_terms_go_to_the_supplier(shop, dialog):
     assert sorted(dialog.outcome.table.rows) == ["A10", "A2"]
     shop.click(dialog.adopt_button)
     shop.settle()
-    assert shop.session.store.suppliers["Pots"].typed == {"lead_time": 5}
+    assert shop.session.store.catalogue.suppliers["Pots"].typed == {"lead_time": 5}
     found = {sku: (each.lead_time, each.cost) for sku, each in shop.session.products.items()}
     assert found == {"0017": (2, 6), "A2": (5, 8.1), "A10": (5, 18), "B1": (2, 1)}
 
@@ -74,8 +75,8 @@ def test_bad_input_is_refused_and_an_old_result_cannot_be_adopted(shop, dialog):
 
 def test_only_products_with_terms_of_their_own_get_a_suppliers_typed_in():
     products = {"plain": Inputs({"supplier": "pots"}), "own": Inputs({"supplier": "Pots", "order_every": 14})}
-    store = Store(products, {"POTS": Inputs({"lead_time": 3})})
+    store = Store.of(products, suppliers={"POTS": Inputs({"lead_time": 3})})
     typed = {sku: {"lead_time": 5, "order_days": (1,), "order_every": None} for sku in products}
     changed = with_supplier_values(store, "Pots", typed)
-    assert changed.suppliers["POTS"].values == {"lead_time": 5, "order_days": (1,)}
+    assert changed.catalogue.suppliers["POTS"].values == {"lead_time": 5, "order_days": (1,)}
     assert [each.typed for each in changed.products.values()] == [{}, {"order_days": (1,)}]

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.domain.units import Unit, symbol_of, unit_named
 from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.parsing.packs import pack_named, units_in
@@ -43,13 +44,17 @@ class Conversions:
 
     def __init__(self, store: Store, edited: Store) -> None:
         """What was typed in `edited` wins over the files' values in `store`."""
-        self.store = replace(
-            store,
+        self.store = store.with_catalogue(
             products=_with_typed(store.products, edited.products),
-            suppliers=_with_typed({**edited.suppliers, **store.suppliers}, edited.suppliers),
-            kits=edited.kits,
-            typed_kits=edited.typed_kits,
-            settings=replace(store.settings, typed={**edited.settings.typed, **store.settings.typed}),
+            suppliers=_with_typed(
+                {**edited.catalogue.suppliers, **store.catalogue.suppliers}, edited.catalogue.suppliers
+            ),
+            kits=edited.catalogue.kits,
+            typed_kits=edited.catalogue.typed_kits,
+            settings=replace(
+                store.catalogue.settings,
+                typed={**edited.catalogue.settings.typed, **store.catalogue.settings.typed},
+            ),
         )
         self._layers = Layers(self.store)
 
@@ -99,7 +104,7 @@ class Conversions:
         """Each row's weight in its product's own unit. 0 unless that is sold by weight."""
         headed = table.match.units["weight"]
         factors = skus.array(
-            lambda sku: (self.store.unit_of(sku) and self.factor(sku, headed)) or 0, np.float64
+            lambda sku: (self.store.catalogue.unit_of(sku) and self.factor(sku, headed)) or 0, np.float64
         )
         factors *= table.parsed("weight").array(lambda each: each or 0, np.float64)
         return factors
@@ -112,7 +117,7 @@ class Conversions:
             units = list(dict.fromkeys(unit for _, unit in unknown))
             table.say(Severity.WARNING, _UNIT_NOT_KNOWN(units=listed(units, 20)), cell)
         for sku, given in told:
-            pack, own = pack_named(given), self.store.unit_of(sku)
+            pack, own = pack_named(given), self.store.catalogue.unit_of(sku)
             cure = "Write it like “Case of 12” or “2.5 kg”."
             if pack and pack.is_case:
                 cure = "Give the product a Case pack."

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from omniplanner.domain.inputs import WHOLE_ROW, Inputs, Origin
 from omniplanner.domain.problems import Problem
-from omniplanner.domain.store import WHOLE_ROW, Inputs, Origin
 from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.parsing.text import Unreadable
 from omniplanner.spreadsheets.reading.table.typed_table import Parsed, Table, faulty, finding_in

@@ -30,7 +30,7 @@ class DueDates:
     def after(self, placed: date, sku: str) -> date:
         values = {key: column.default for key, column in DEFAULT_COLUMNS.items()}
         for store, layers in self._layers:
-            values |= layers.given(sku)[0] if sku in store.products else store.settings.values
+            values |= layers.given(sku)[0] if sku in store.products else store.catalogue.settings.values
         if sku in self._store.products and sku in self._edited.products:
             values |= {**self._store.products[sku].read, **self._edited.products[sku].typed}
         return placed + timedelta(SupplierCalendars((), placed).of(sku, values).delivery_day(0))

@@ -5,10 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from omniplanner.domain.catalogue import Event
+from omniplanner.domain.inputs import WHOLE_ROW, Inputs
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.resolve import FRACTION_WITHOUT_UNIT
+from omniplanner.domain.site import Batch
 from omniplanner.domain.sources import TableKind
-from omniplanner.domain.store import WHOLE_ROW, Batch, Event, Inputs, OpenOrder
 from omniplanner.domain.units import tidy
 from omniplanner.spreadsheets.reading.builders.conversions import Conversions
 from omniplanner.spreadsheets.reading.builders.inputs import records
@@ -191,7 +194,7 @@ class DatedTables:
 
     def _is_countable(self, table: Table, index: int, sku: str | None, values: dict[str, Any]) -> bool:
         quantity = values["quantity"] if table.kind is TableKind.ORDERS else 0
-        if quantity == int(quantity) or self._conversions.store.unit_of(sku or ""):
+        if quantity == int(quantity) or self._conversions.store.catalogue.unit_of(sku or ""):
             return True
         self._hold(
             table,

@@ -3,14 +3,16 @@
 from collections import defaultdict
 from dataclasses import replace
 
+from omniplanner.domain.catalogue import Event
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.order_rows import RowMatcher, rows_by_sku, with_doubt
-from omniplanner.domain.store import Event, OpenOrder, Store
+from omniplanner.domain.store import Store
 
 
 def orders_over(base: Store, listed: tuple[OpenOrder, ...]) -> tuple[OpenOrder, ...]:
     """With the manager's own orders that no row repeats, or they would be ordered again."""
     tracked, rows = defaultdict(list), rows_by_sku(listed)
-    for order in base.orders:
+    for order in base.site.orders:
         tracked[order.sku].append(order)
     matcher, orders = RowMatcher(base, rows), list[OpenOrder]()
     for sku in dict.fromkeys([*rows, *tracked]):
@@ -20,7 +22,7 @@ def orders_over(base: Store, listed: tuple[OpenOrder, ...]) -> tuple[OpenOrder, 
             # A row without open orders was received or cancelled in the window.
             if (row := listing.now) and listing.orders:
                 units = (
-                    listing.to_come(row[0], sku in base.receipts)
+                    listing.to_come(row[0], sku in base.site.receipts)
                     if listing.is_own or row == listing.before
                     else row[0]
                 )
@@ -35,8 +37,8 @@ def orders_over(base: Store, listed: tuple[OpenOrder, ...]) -> tuple[OpenOrder, 
 
 def events_over(base: Store, listed: tuple[Event, ...]) -> tuple[Event, ...]:
     """With the manager's own events, unless a row is for the same product and days: the two would multiply."""
-    if not base.sources:  # such as the sample store, whose events are nobody's own
+    if not base.memory.sources:  # such as the sample store, whose events are nobody's own
         return listed
-    from_files, given = set(base.file_events), {(each.sku, each.start, each.end) for each in listed}
-    own = (each for each in base.events if each not in from_files)
+    from_files, given = set(base.memory.file_events), {(each.sku, each.start, each.end) for each in listed}
+    own = (each for each in base.catalogue.events if each not in from_files)
     return (*listed, *(each for each in own if (each.sku, each.start, each.end) not in given))

@@ -60,7 +60,7 @@ def with_prices(store: Store, wanted: Collection[str], skus: Sequence[str], sold
         table.say(Severity.NOTE, _PRICE_FROM_SALES(products=len(prices), skus=listed(list(prices))))
         for sku, price in prices.items():
             products[sku] = replace(products[sku], read={**products[sku].read, "price": price})
-    return replace(store, products=products) if found else store
+    return store.with_catalogue(products=products) if found else store
 
 
 def _usual(rows: SoldRows, is_wanted: NDArray[np.bool_]) -> Mapping[int, tuple[int, float]]:

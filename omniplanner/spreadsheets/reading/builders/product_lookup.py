@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
-from omniplanner.domain.store import Inputs
+from omniplanner.domain.inputs import Inputs
 from omniplanner.spreadsheets.reading.cells import Cell, Cells
 from omniplanner.spreadsheets.reading.parsing.barcodes import barcode_key, sound_code
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, loosely

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from omniplanner.domain.inputs import WHOLE_ROW, Inputs
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
-from omniplanner.domain.store import WHOLE_ROW, Inputs
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.builders.inputs import added, overlaid, records
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from omniplanner.domain.inputs import WHOLE_ROW
 from omniplanner.domain.kits import KitPart
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.sales_sources import SalesTable
-from omniplanner.domain.store import WHOLE_ROW, Store
+from omniplanner.domain.store import Store
 from omniplanner.domain.units import symbol_of
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.builders.channels import online_rows
@@ -65,19 +66,21 @@ def with_sales(
     index: dict[str, int] = {}
     unpriced = without_price(store) if tables else set()
     sold: list[SoldRows] | None = [] if unpriced else None
-    zone = store.settings.values.get("time_zone")
+    zone = store.catalogue.settings.values.get("time_zone")
     for table in tables:
         localise(table, str(zone) if zone else None)
-    kits = replace(conversions.store, kits=store.kits or conversions.store.kits).kit_parts
+    kits = conversions.store.with_catalogue(
+        kits=store.catalogue.kits or conversions.store.catalogue.kits
+    ).catalogue.kit_parts
     parts = [(table, _read(table, catalogue, conversions, kits, index, sold)) for table in tables if len(table)]
     parts = [(table, sales) for table, sales in parts if len(sales)]
-    store = replace(store, sales=(merged(parts, tuple(index)) if parts else None) or store.sales)
+    store = store.with_site(sales=(merged(parts, tuple(index)) if parts else None) or store.site.sales)
     apart = tuple(
         SalesTable(table.file, replace(sales, skus=tuple(index)), _shop_of(table))
         for table, sales in parts
         if table.fields.keys() & {"units", "store_units"}
     )
-    store = replace(store, sales_tables=apart)
+    store = store.with_site_memory(sales_tables=apart)
     return with_prices(store, unpriced, tuple(index), sold) if sold else store
 
 

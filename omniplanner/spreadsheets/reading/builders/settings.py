@@ -8,10 +8,10 @@ from operator import ne
 import numpy as np
 
 from omniplanner.domain.columns import DEFAULT_COLUMNS
+from omniplanner.domain.inputs import WHOLE_ROW, Inputs, Origin
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Finding, Problem, ProblemKind
 from omniplanner.domain.sources import TableKind
-from omniplanner.domain.store import WHOLE_ROW, Inputs, Origin
 from omniplanner.spreadsheets.reading.builders.inputs import overlaid, records
 from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts.headers import Headers

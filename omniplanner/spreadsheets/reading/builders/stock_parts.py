@@ -7,8 +7,9 @@ from datetime import date
 from functools import reduce
 from typing import Any
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import ProblemKind, Severity
-from omniplanner.domain.store import Batch, Inputs
+from omniplanner.domain.site import Batch
 from omniplanner.domain.units import tidy
 from omniplanner.spreadsheets.reading.builders.inputs import added
 from omniplanner.spreadsheets.reading.builders.stock_rows import NOT_CONVERTED

@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from omniplanner.domain.columns import Kind
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import Finding, ProblemKind
-from omniplanner.domain.store import Inputs
 from omniplanner.domain.units import symbol_of, tidy
 from omniplanner.spreadsheets.reading.layouts.unit_headers import PER_OWN_UNIT
 from omniplanner.spreadsheets.reading.parsing.packs import Pack, pack_named, units_in

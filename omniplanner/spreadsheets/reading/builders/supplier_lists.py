@@ -7,9 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
+from omniplanner.domain.inputs import WHOLE_ROW, Inputs
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
-from omniplanner.domain.store import WHOLE_ROW, Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.domain.units import symbol_of, tidy
 from omniplanner.spreadsheets.reading.builders.inputs import overlaid, records
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
@@ -51,7 +52,7 @@ def with_supplier_lists(tables: Sequence[Table], store: Store) -> Mapping[str, I
     """The store's products with their costs, packs and codes. A list adds no product."""
     products = dict(store.products)
     for table in tables:
-        catalogue, layers = ProductLookup(products), Layers(replace(store, products=products))
+        catalogue, layers = ProductLookup(products), Layers(store.with_catalogue(products=products))
         by_code = defaultdict(list)  # variants may share one
         for sku, each in products.items():
             by_code[loosely(str(each.values.get("supplier_sku", "")))].append(sku)

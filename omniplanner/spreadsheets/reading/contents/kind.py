@@ -6,9 +6,9 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
-from omniplanner.domain.store import Inputs
 from omniplanner.spreadsheets.reading.cells import Cell, letter
 from omniplanner.spreadsheets.reading.contents.arithmetic import number, sampled_cells
 from omniplanner.spreadsheets.reading.diagnostics import Answer, Topic

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import ProblemKind
-from omniplanner.domain.store import Inputs
 from omniplanner.spreadsheets.reading.contents.roles import header_cell, header_of
 from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.table.typed_table import Table

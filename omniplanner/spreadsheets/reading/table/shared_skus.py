@@ -6,8 +6,8 @@ from collections.abc import Container, Mapping, Sequence
 
 import numpy as np
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.sources import TableKind
-from omniplanner.domain.store import Inputs
 from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.parsing.text import loosely
 from omniplanner.spreadsheets.reading.table.typed_table import Table

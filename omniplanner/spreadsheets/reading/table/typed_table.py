@@ -12,8 +12,8 @@ from omniplanner.domain.columns import Column, Kind, Value
 from omniplanner.domain.kits import KitPart
 from omniplanner.domain.problems import Finding, Problem, Severity, as_omission
 from omniplanner.domain.progress import Progress
+from omniplanner.domain.site import Batch
 from omniplanner.domain.sources import Choices, TableKind
-from omniplanner.domain.store import Batch
 from omniplanner.domain.units import tidy
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Indices, Mask
 from omniplanner.spreadsheets.reading.diagnostics import Answer, Doubt, Question, Topic

@@ -93,7 +93,7 @@ class Importer:
         self._start("Looking at the store", partial(find_gaps, store, today, everything=True), ask)
 
     def _known(self) -> dict[str, KnownLayout]:
-        return {**_layouts_of_all_stores(), **self._session.store.mappings}
+        return {**_layouts_of_all_stores(), **self._session.store.memory.mappings}
 
     def _start(self, title: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
         self._session.jobs.start(title, work, done, lane=Lane.OPEN)
@@ -158,7 +158,7 @@ class Importer:
 
         def work(progress: Progress) -> tuple[Store, Gaps] | Unsettled:
             try:
-                store = replace(new_store(sources, today, progress), mappings=mappings)
+                store = new_store(sources, today, progress).with_memory(mappings=mappings)
             except Unsettled as error:
                 if error.doubt.question:
                     return error

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QTabWidget
 
 from omniplanner.domain.columns import Kind
-from omniplanner.domain.store import WHOLE_ROW
+from omniplanner.domain.inputs import WHOLE_ROW
 from omniplanner.spreadsheets.reading import NO_CHANNEL
 from omniplanner.spreadsheets.reading.cells import letter
 from omniplanner.spreadsheets.reading.preview import Inspection, PreviewRow

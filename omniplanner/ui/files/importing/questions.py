@@ -75,12 +75,12 @@ class QuestionsDialog(Dialog):
         self.resize(940, self.minimumSizeHint().height())  # with every question asked, a small screen is full
 
     def answered(self, store: Store) -> Store:
-        given = store.settings.values.keys() & {"fetching_cost", "shelf_minimum"}
+        given = store.catalogue.settings.values.keys() & {"fetching_cost", "shelf_minimum"}
         if not given and "fetching_cost" in self.staff and self._answer("fetching_cost") is not None:
             # Or a slow seller would wait in the backroom, where no customer thinks of asking for it.
             store = edits.set_setting(store, "shelf_minimum", 1)
         for key in self._gaps.lacking:
-            if (value := self._answer(key)) != store.settings_in_force.values.get(key):
+            if (value := self._answer(key)) != store.catalogue.settings_in_force.values.get(key):
                 store = edits.set_setting(store, key, value)
         for (name, key), value in self.suppliers.answers.items():
             store = edits.set_supplier_value(store, [name], key, value)
@@ -161,19 +161,19 @@ class QuestionsDialog(Dialog):
 
 
 def _start_value(store: Store, key: str, gaps: Gaps, first: bool) -> Value | None:
-    if key in store.settings.values:
-        return store.settings.values[key]
+    if key in store.catalogue.settings.values:
+        return store.catalogue.settings.values[key]
     if key == "delivery_days" and first:  # later, a blank is the manager's own choice
         return _working_week(store) if gaps.serious and not gaps.weekends else None
     if key == "country" and first:
         return _computers_country()
-    if key in DEMANDS and store.sales is not None:
+    if key in DEMANDS and store.site.sales is not None:
         return None  # what has not sold is named as such, and not planned on a guess
     return _SUGGESTED[key] if gaps.lacking[key] and key in _SUGGESTED else DEFAULT_COLUMNS[key].default
 
 
 def _working_week(store: Store) -> tuple[int, ...]:
-    country = country_called(str(store.settings.values.get("country") or _computers_country() or ""))
+    country = country_called(str(store.catalogue.settings.values.get("country") or _computers_country() or ""))
     if country is None:
         return WORKING_WEEK
     return tuple(day for day in range(7) if day not in weekend_in(country, date.today()))

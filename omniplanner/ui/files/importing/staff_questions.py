@@ -2,8 +2,9 @@
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
+from omniplanner.domain.catalogue import WebShop
 from omniplanner.domain.columns import DEFAULT_COLUMNS, Value
-from omniplanner.domain.store import Store, WebShop
+from omniplanner.domain.store import Store
 from omniplanner.ui.widgets import input_cells
 from omniplanner.ui.widgets.basic import label, row
 
@@ -20,15 +21,15 @@ class StaffQuestion(QWidget):
     def __init__(self, key: str, store: Store, proposed: float, first: bool) -> None:
         super().__init__()
         self._column = column = DEFAULT_COLUMNS[key]
-        given = store.settings_in_force.values.get(key)
+        given = store.catalogue.settings_in_force.values.get(key)
         self.yes = QCheckBox(QUESTIONS[key][1])
         self.yes.setChecked(first or given is not None)
         self.cost = QLineEdit(f"{proposed:.2f}" if given is None else column.show(given))
         self.cost.setFixedWidth(70)
         self.cost.setAccessibleName(column.title)
-        if key in store.settings.read:
+        if key in store.catalogue.settings.read:
             self._fix("Your files give this cost.")
-        elif key == "picking_cost" and store.web_shop is WebShop.SHARED:
+        elif key == "picking_cost" and store.catalogue.web_shop is WebShop.SHARED:
             self._fix("Your web shop shares the till’s count, so it sells the shelf’s units too.")
         priced = (label("at", "muted"), self.cost, label("a unit, for their time", "muted"))
         for part in priced:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from omniplanner.domain.batches import stock_by_date
-from omniplanner.domain.store import Batch
+from omniplanner.domain.site import Batch
 from omniplanner.domain.units import quantity_text, quantity_words
 from omniplanner.planning.natural import natural_key
 from omniplanner.ui.state.session import Session
@@ -88,7 +88,8 @@ class DatesTab(QWidget):
             session.change(corrected, "correcting a date")
 
         text = (
-            f"The plan has {quantity_words(batch.quantity, session.store.unit_of(sku))} with a last day of "
+            f"The plan has {quantity_words(batch.quantity, session.store.catalogue.unit_of(sku))} "
+            "with a last day of "
             f"{formats.day(batch.expires)}. If only some have another date, lower the quantity."
         )
         heading = f"Correct the date of {name_of(session.store, sku) or sku}"
@@ -98,7 +99,7 @@ class DatesTab(QWidget):
         session = self._session
 
         def quantity(each: BatchRow) -> Cell:
-            return Cell(quantity_text(each.batch.quantity, session.store.unit_of(each.sku)))
+            return Cell(quantity_text(each.batch.quantity, session.store.catalogue.unit_of(each.sku)))
 
         def last_day(each: BatchRow) -> Cell:
             when, ahead = each.batch.expires, (each.batch.expires - session.today).days

@@ -124,7 +124,7 @@ class MovesTab(QWidget):
         self._empty.say(*(_ONE_CHANNEL if moves.one_channel else ["Nothing to move today"]))
         for part in (self._bar, self.summary, self.notes):
             part.setVisible(not moves.one_channel)
-        self.web_shop.setVisible(not moves.one_channel or self._session.store.web_shop is not None)
+        self.web_shop.setVisible(not moves.one_channel or self._session.store.catalogue.web_shop is not None)
         show_column(self.table, "dates", dated := any(move.dates for move in rows))
         show_column(self.table, FILLER.key, not dated)
         show_column(self.table, "location", any(move.location for move in rows))

@@ -37,7 +37,7 @@ class FloorPage(TabbedPage):
     def _choose_tabs(self) -> None:
         session = self._session
         fresh = bool(shelf_lives(session.store))
-        no_moves = has_one_channel(session.products.values()) and session.store.web_shop is None
+        no_moves = has_one_channel(session.products.values()) and session.store.catalogue.web_shop is None
         shown = {FloorTab.MOVES: not (fresh and no_moves), FloorTab.WASTE: fresh, FloorTab.DATES: fresh}
         for at, tab in sorted(enumerate(FloorTab), key=lambda each: not shown[each[1]]):
             if self.tabs.isTabVisible(at) != shown[tab]:

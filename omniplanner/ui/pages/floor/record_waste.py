@@ -26,7 +26,7 @@ _NO_WASTE_ENTERED = ProblemKind(
 def record(session: Session, wasted: Mapping[str, float]) -> None:
     """As one step that can be undone. Raises `UserError`."""
     session.change(record_waste(session.store, wasted, session.today), "recording waste")
-    units = total_words((quantity, session.store.unit_of(sku)) for sku, quantity in wasted.items())
+    units = total_words((quantity, session.store.catalogue.unit_of(sku)) for sku, quantity in wasted.items())
     session.tell(f"Took {units} of waste off On hand. A refresh will allow for it.")
 
 
@@ -63,12 +63,14 @@ class WasteDialog(Form):
         store = self._session.store
 
         def stock(sku: str) -> Cell:
-            return Cell(quantity_text(on_hand(store, sku), store.unit_of(sku)))
+            return Cell(quantity_text(on_hand(store, sku), store.catalogue.unit_of(sku)))
 
         def wasted(sku: str) -> Cell:
             units = self._wasted.get(sku)
             return (
-                Cell(quantity_text(units, store.unit_of(sku)), "accent", True) if units else Cell("–", "faint")
+                Cell(quantity_text(units, store.catalogue.unit_of(sku)), "accent", True)
+                if units
+                else Cell("–", "faint")
             )
 
         return [
@@ -104,7 +106,9 @@ class WasteDialog(Form):
     def _show_total(self) -> None:
         self.objection.hide()
         self.table.refresh()
-        total = total_words((units, self._session.store.unit_of(sku)) for sku, units in self._wasted.items())
+        total = total_words(
+            (units, self._session.store.catalogue.unit_of(sku)) for sku, units in self._wasted.items()
+        )
         self.confirm_button.setText(f"Record {total}" if any(self._wasted.values()) else "Record")
 
     def _record(self) -> None:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QComboBox, QFrame
 
+from omniplanner.domain.catalogue import WebShop
 from omniplanner.domain.problems import counted
-from omniplanner.domain.store import WebShop
 from omniplanner.spreadsheets.documents.shop_export import ShopExport, read_export
 from omniplanner.spreadsheets.documents.stock_layouts import layout_of
 from omniplanner.spreadsheets.documents.web_shop import TRANSFER, Upload, fill_in_export, write_web_shop
@@ -75,7 +75,7 @@ class WebShopCard(QFrame):
         self._follow()
 
     def _follow(self) -> None:
-        answer = self._session.store.web_shop
+        answer = self._session.store.catalogue.web_shop
         text, kind = _STATES[answer]
         self.state.setText(text)
         set_kind(self.state, kind)
@@ -86,7 +86,7 @@ class WebShopCard(QFrame):
 
     def _choose_export(self) -> None:
         if paths := dialogs.ask_files(self, "The web shop’s latest export of its stock", dialogs.EXPORTS):
-            sources = self._session.store.sources
+            sources = self._session.store.memory.sources
             usual = [(sources.added_location if sources else None) or "", preferences.recall(_LOCATION, "")]
             self._read(paths[0], None, usual, self._ask_location)
 
@@ -130,11 +130,13 @@ class WebShopCard(QFrame):
         def work(job: Job) -> Upload:
             if export is None:
                 return write_web_shop(path, plan, store)
-            return fill_in_export(path, export, plan, store, [store.sources] if store.sources else [], job)
+            return fill_in_export(
+                path, export, plan, store, [store.memory.sources] if store.memory.sources else [], job
+            )
 
         def done(upload: Upload) -> None:
             remarks = [each.message for each in upload.warnings]
-            remarks += [_TRANSFER] if store.web_shop is WebShop.SEPARATE else []
+            remarks += [_TRANSFER] if store.catalogue.web_shop is WebShop.SEPARATE else []
             saved = f"Saved {counted(upload.products, 'product')} as {path.name}."
             self.where.setText(upload.where if export else "")
             self.where.setVisible(export is not None)

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QButtonGroup, QComboBox, QRadioButton, QSizePolicy, QWidget
 
-from omniplanner.domain.store import WebShop
+from omniplanner.domain.catalogue import WebShop
 from omniplanner.ui.files.refresh import Refresher
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
@@ -68,7 +68,7 @@ class WebShopQuestion(Form):
         group = QButtonGroup(self)
         for answer, choice in self.choices.items():
             group.addButton(choice)
-            choice.setChecked(answer is session.store.web_shop)
+            choice.setChecked(answer is session.store.catalogue.web_shop)
         group.buttonToggled.connect(self._follow)
         self._follow()
         store = session.store
@@ -112,7 +112,7 @@ class WebShopQuestion(Form):
         assert answer is not None
         place = self._places[at] if at >= 0 else Place()
         store = set_web_shop(session.store, answer, place.location, place.export)
-        other_stock = bool(store.sources) and sources_of(store) != sources_of(session.store)
+        other_stock = bool(store.memory.sources) and sources_of(store) != sources_of(session.store)
         session.change(store, "change to the web shop")
         if other_stock:  # until then, On hand would lack the web shop's units or hold them twice
             self._refresher.refresh()

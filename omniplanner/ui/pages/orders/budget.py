@@ -66,7 +66,7 @@ class BudgetBar(QFrame):
         try:
             amount = input_cells.parse(_BUDGET, self.budget.text())
             assert amount is None or isinstance(amount, float)
-            if amount != session.store.budget:
+            if amount != session.store.catalogue.budget:
                 session.change(set_budget(session.store, amount), "change to the budget")
         except UserError as error:
             session.complain(str(error))
@@ -74,4 +74,4 @@ class BudgetBar(QFrame):
         self._show_budget()
 
     def _show_budget(self) -> None:
-        self.budget.setText(_BUDGET.show(self._session.store.budget))
+        self.budget.setText(_BUDGET.show(self._session.store.catalogue.budget))

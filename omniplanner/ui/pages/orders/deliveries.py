@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import counted
-from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.domain.store import Store
 from omniplanner.ui.pages.orders.open_orders import (
     Expected,
     OpenOrderGrid,
@@ -155,7 +156,7 @@ def _deliveries(store: Store) -> tuple[dict[DeliveryRow, list[Expected]], int]:
     grouped = defaultdict(list)
     for each in expected(store):
         grouped[DeliveryRow(each.order.arrives, each.supplier, each.source)].append(each)
-    dated = {order.sku for order in store.orders}
+    dated = {order.sku for order in store.site.orders}
     return dict(grouped), sum(
         bool(given.values.get("on_order")) for sku, given in store.products.items() if sku not in dated
     )

@@ -107,11 +107,11 @@ def _nothing_of(line: Line) -> OrderItem:
 def placed_entries(store: Store, today: date, only_today: bool = False) -> list[OrderEntry]:
     """The newest first."""
     due: defaultdict[str, dict[str, date]] = defaultdict(dict)
-    for order in store.orders:
+    for order in store.site.orders:
         due[order.number][order.sku] = order.arrives
     records = (
         each
-        for each in reversed(list(store.purchase_orders.values()))
+        for each in reversed(list(store.site.purchase_orders.values()))
         if each.placed == today or not only_today
     )
     return [_placed(record, due[record.number], today) for record in records]

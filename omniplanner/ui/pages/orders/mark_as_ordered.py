@@ -83,7 +83,7 @@ def ask_to_mark(window: QWidget, session: Session, saver: Saver, orders: Sequenc
 def _lacking_details(session: Session, orders: Sequence[SupplierOrder]) -> dict[str, QLineEdit]:
     """A field, by column key, for what the order should show and the store does not know yet."""
     given = {
-        **session.store.settings.values,
+        **session.store.catalogue.settings.values,
         "email": session.layers.supplier(orders[0].supplier).values.get("email"),
     }
     keys = [key for key in _ASKED if key != "email" or (len(orders) == 1 and orders[0].supplier)]
@@ -98,7 +98,7 @@ def _lacking_details(session: Session, orders: Sequence[SupplierOrder]) -> dict[
 
 
 def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
-    counted_at, final = session.store.counted_at, session.final
+    counted_at, final = session.store.site.counted_at, session.final
     outsized = _outsized(session, orders)
     found = ["\n".join(_about_outsized(session, outsized))] if outsized else []
     keys = {supplier_key(order.supplier) for order in orders}
@@ -112,7 +112,7 @@ def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
     if counted_at and is_old(session.store, session.today):
         found.append(f"The stock figures are from {formats.long_day(counted_at.date())}. Refresh them first.")
     doubted = {question.own.sku for question in repeats.questions(session.store)}
-    if unclear := len(doubted.union(session.store.unclear)):
+    if unclear := len(doubted.union(session.store.site.unclear)):
         found.append(
             f"For {counted(unclear, 'product')} it is still unclear whether a delivery is counted twice."
         )
@@ -196,7 +196,7 @@ def _mark(
     session.change(
         store, f"marking {numbers[0] if len(numbers) == 1 else counted(len(numbers), 'order')} as ordered"
     )
-    return [placed_order(store.purchase_orders[number]) for number in numbers]
+    return [placed_order(store.site.purchase_orders[number]) for number in numbers]
 
 
 def _hand_over(window: QWidget, session: Session, saver: Saver, orders: list[SupplierOrder], way: str) -> None:

@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from omniplanner.domain.columns import ORDER_COLUMNS
 from omniplanner.domain.layers import Layers
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import counted
-from omniplanner.domain.store import OpenOrder, Store
+from omniplanner.domain.store import Store
 from omniplanner.domain.units import quantity_text, quantity_words, total_words
 from omniplanner.planning.wording import supplier_name
 from omniplanner.ui.state.session import Session
@@ -41,11 +42,11 @@ def expected(store: Store) -> list[Expected]:
     layers = Layers(store)
 
     def supplier(order: OpenOrder) -> str:
-        if order.number in store.purchase_orders:
-            return store.purchase_orders[order.number].supplier
+        if order.number in store.site.purchase_orders:
+            return store.site.purchase_orders[order.number].supplier
         return str(layers.lookup(order.sku, "supplier")[0] or "") if order.sku in store.products else ""
 
-    orders = sorted(store.orders, key=lambda order: order.arrives)
+    orders = sorted(store.site.orders, key=lambda order: order.arrives)
     return [Expected(order, name_of(store, order.sku), supplier_name(supplier(order))) for order in orders]
 
 
@@ -90,7 +91,7 @@ class OpenOrderGrid(Grid):
                 "To come",
                 lambda each: each.order.quantity,
                 lambda each: Cell(
-                    quantity_text(each.order.quantity, self._session.store.unit_of(each.order.sku))
+                    quantity_text(each.order.quantity, self._session.store.catalogue.unit_of(each.order.sku))
                 ),
                 76,
                 True,
@@ -128,7 +129,7 @@ def _quantity(store: Store, skus: Sequence[str], text: str) -> float:
 
 
 def amount_of(store: Store, orders: Sequence[OpenOrder]) -> str:
-    units = total_words((order.quantity, store.unit_of(order.sku)) for order in orders)
+    units = total_words((order.quantity, store.catalogue.unit_of(order.sku)) for order in orders)
     return f"{units} of {counted(len({order.sku for order in orders}), 'product')}"
 
 
@@ -166,7 +167,7 @@ def ask_to_add(parent: QWidget, session: Session) -> None:
         sku, units = product.sku, _quantity(session.store, [product.sku], quantity.text())
         session.change(book.add_order(session.store, sku, units, arrives.day, session.today), "adding an order")
         session.tell(
-            f"Added {quantity_words(units, session.store.unit_of(sku))} of {sku}, due on "
+            f"Added {quantity_words(units, session.store.catalogue.unit_of(sku))} of {sku}, due on "
             f"{formats.long_day(arrives.day)}."
         )
 

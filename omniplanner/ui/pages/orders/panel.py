@@ -97,7 +97,7 @@ class OrderPanel(QFrame):
         for key in ("packs", "case_pack"):
             show_column(self.table, key, any(item.case_pack != 1 for item in items))
         for key in SOLD_KEYS:
-            show_column(self.table, key, self._session.store.sales is not None and not self._placed)
+            show_column(self.table, key, self._session.store.site.sales is not None and not self._placed)
         show_column(self.table, "note", bool(entry.notes))
         self.table.setColumnWidth(self.table.grid.position("note"), 170 if self._placed else 76)
         show_column(self.table, "stock", not self._placed)

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from omniplanner.domain.store import OpenOrder
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.ui.pages.orders.entries import OrderEntry, placed_entries
 from omniplanner.ui.pages.orders.open_orders import ask_to_cancel
 from omniplanner.ui.pages.orders.order_list import OrderList
@@ -63,7 +63,7 @@ class PlacedTab(QWidget):
 
     def _open_orders(self) -> list[OpenOrder]:
         numbers = {entry.order.number for entry in self.table.chosen}
-        return [order for order in self._session.store.orders if order.number in numbers]
+        return [order for order in self._session.store.site.orders if order.number in numbers]
 
     def _send(self, way: str) -> None:
         send(self, self._session, [entry.order for entry in self.table.chosen if entry.order.items], way)

@@ -7,8 +7,8 @@ from functools import partial
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import ProblemKind, UserError, counted
-from omniplanner.domain.store import OpenOrder
 from omniplanner.domain.units import quantity_text, total_words
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import input_cells
@@ -85,7 +85,7 @@ class ReceiveDialog(Form):
 
         def came(each: Arrival) -> Cell:
             return Cell(
-                quantity_text(each.units, self._store.unit_of(each.order.sku)),
+                quantity_text(each.units, self._store.catalogue.unit_of(each.order.sku)),
                 "accent",
                 bold=True,
                 typed=each.units != each.order.quantity,
@@ -142,7 +142,9 @@ class ReceiveDialog(Form):
         self.complain(text)
 
     def _total(self) -> str:
-        return total_words((each.units, self._store.unit_of(each.order.sku)) for each in self.arrivals)
+        return total_words(
+            (each.units, self._store.catalogue.unit_of(each.order.sku)) for each in self.arrivals
+        )
 
     def _show_total(self) -> None:
         self.objection.hide()

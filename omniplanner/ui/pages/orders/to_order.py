@@ -126,13 +126,13 @@ class ToOrderTab(QWidget):
 
     @property
     def _morning(self) -> object:
-        return self._session.today, self._session.store.counted_at
+        return self._session.today, self._session.store.site.counted_at
 
     def _follow_drafts(self) -> None:
         """A draft holds the orders still until it is marked, or a new count or day outdates it."""
         session = self._session
         for skus, morning in list(self._held.items()):
-            if morning != self._morning or session.store.ordered_on.get(skus[0]) == session.today:
+            if morning != self._morning or session.store.site.ordered_on.get(skus[0]) == session.today:
                 self._release(skus)
 
     def _release(self, skus: tuple[str, ...]) -> None:

@@ -6,8 +6,8 @@ from enum import StrEnum
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import supplier_key
-from omniplanner.domain.store import Inputs
 from omniplanner.solvers.results import Method
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import row

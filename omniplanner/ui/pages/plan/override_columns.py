@@ -51,7 +51,7 @@ def _editable(column: GridColumn, session: Session, overrides: Overrides) -> Gri
         if own is None:
             return planned(sku)
         if units is None:
-            placed = part == "order" and session.store.ordered_on.get(sku) == session.today
+            placed = part == "order" and session.store.site.ordered_on.get(sku) == session.today
             return (
                 Cell("done", "faint", tips=("Today’s order to this supplier is placed.",))
                 if placed

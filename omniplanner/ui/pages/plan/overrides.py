@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.resolve import IS_KIT
-from omniplanner.domain.store import Override
+from omniplanner.domain.site import Override
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import SolverError
 from omniplanner.ui.state.jobs import Job, Lane
@@ -75,7 +75,7 @@ class Overrides(QObject):
                 raise UserError(IS_KIT())
             if sku in session.refused:
                 raise UserError(_PRODUCT_NOT_PLANNED(sku=sku))
-            if part == "order" and session.store.ordered_on.get(sku) == session.today:
+            if part == "order" and session.store.site.ordered_on.get(sku) == session.today:
                 raise UserError(_OVERRIDE_OF_PLACED_ORDER(sku=sku, why=_PLACED))
         before = {sku: self.active.get(sku, blank) for sku in units}
         after = {
@@ -105,7 +105,7 @@ class Overrides(QObject):
 
     def _follow(self) -> None:
         session, self.active, self._untold = self._session, {}, []
-        if session.store.overrides:
+        if session.store.site.overrides:
             from omniplanner.planning.purchasing.overrides import in_force
 
             self.active = in_force(session.store, session.today)

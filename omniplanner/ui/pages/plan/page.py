@@ -182,7 +182,7 @@ class PlanPage(QWidget):
 
     def _start(self) -> None:
         self._fresh = True
-        self._refresh_button.setVisible(bool(self._session.store.sources))
+        self._refresh_button.setVisible(bool(self._session.store.memory.sources))
         self.title.setText(self._session.title)
         self.table.clear()
         self.group_menu.restore()
@@ -239,8 +239,8 @@ class PlanPage(QWidget):
 
     def _withhold_empty_columns(self) -> None:
         session = self._session
-        empty = list(SOLD_KEYS) if session.store.sales is None else []
-        if not (session.store.orders or any(product.arrivals for product in session.products.values())):
+        empty = list(SOLD_KEYS) if session.store.site.sales is None else []
+        if not (session.store.site.orders or any(product.arrivals for product in session.products.values())):
             empty.append("coming")
         if has_one_channel(session.products.values()):
             empty += ["shelf", "backroom"]

@@ -72,7 +72,7 @@ class TotalsBar(QFrame):
                 suppliers.add(line.product.labels.supplier)
         named = len({supplier_key(name) for name in suppliers if name})
         note = counted(named, "supplier") if named else ""
-        if session.store.budget is not None and not session.settled:
+        if session.store.catalogue.budget is not None and not session.settled:
             note = "not final yet"  # new lines show before the budget has been fitted to them
         self.value.set(formats.money(value), note)
         self.orders.set(formats.units(ordered), total_words(units) if ordered else self._next_order_day())

@@ -6,9 +6,10 @@ from dataclasses import replace
 from functools import partial
 
 from omniplanner.domain.columns import DEFAULT_COLUMNS, PRODUCT_COLUMNS, Kind, Value
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import Layers, Source
 from omniplanner.domain.problems import counted
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
@@ -81,7 +82,11 @@ def tell_of_exceptions(session: Session, key: str, value: Value | None, skus: It
         session.type_in([sku for sku in others if sku in session.store.products], key, value)
 
     def tell(others: list[str]) -> None:
-        if others and session.store.suppliers is store.suppliers and session.store.settings is store.settings:
+        if (
+            others
+            and session.store.catalogue.suppliers is store.catalogue.suppliers
+            and session.store.catalogue.settings is store.catalogue.settings
+        ):
             text = (
                 f"{title} is set, but it does not reach {counted(len(others), 'product')} with a more "
                 "specific value."

@@ -8,13 +8,14 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
+from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import EVENT_COLUMNS
 from omniplanner.domain.dated import Members
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.domain.store import Event, Store
+from omniplanner.domain.store import Store
 from omniplanner.forecasting.promotions import Lift, promotion_lift
 from omniplanner.planning.explaining.event_effect import UsualSales, usual_sales
 from omniplanner.planning.natural import natural_key
@@ -134,7 +135,7 @@ class EventForm(Form):
             raise UserError(_EVENT_CHANGES_NOTHING())
         events = self._events(*factors)
         store = add_events(session.store, events)
-        if len(store.events) == len(session.store.events):
+        if len(store.catalogue.events) == len(session.store.catalogue.events):
             raise UserError(_EVENT_EXISTS())
         session.change(store, "adding an event")
         session.tell(f"Added the event for {counted(len(_skus(store, events)), 'product')}.")

@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import EVENT_COLUMNS
 from omniplanner.domain.problems import counted
-from omniplanner.domain.store import Event
 from omniplanner.ui.pages.store.event_form import ask_event
 from omniplanner.ui.pages.store.tab import TableTab
 from omniplanner.ui.state.session import Session
@@ -44,7 +44,7 @@ class EventsTab(TableTab):
         )
         self.delete = self.for_selection("Delete", self._delete)
         self.lay_out(_HINT, self.search, self.delete, self.set_value, self.add)
-        PageUpdater(self, session, lambda: lambda: session.store.events, self._show)
+        PageUpdater(self, session, lambda: lambda: session.store.catalogue.events, self._show)
         session.opened.connect(self.table.clear)
 
     def _columns(self) -> list[GridColumn]:

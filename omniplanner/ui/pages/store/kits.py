@@ -35,7 +35,7 @@ class KitsDialog(Dialog):
         self.quantity.setFixedWidth(70)
         for field, name in ((self.kit, "Kit"), (self.part, "Part"), (self.quantity, "Quantity")):
             field.setAccessibleName(name)
-        self._known = dict.fromkeys((*(store.sales.skus if store.sales else ()), *store.products))
+        self._known = dict.fromkeys((*(store.site.sales.skus if store.site.sales else ()), *store.products))
         completer = QCompleter(list(self._known), self.kit)
         completer.setFilterMode(Qt.MatchFlag.MatchContains)
         completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
@@ -67,7 +67,7 @@ class KitsDialog(Dialog):
 
     def _columns(self) -> list[GridColumn]:
         def quantity(part: KitPart) -> Cell:
-            return Cell(quantity_text(part.quantity, self._session.store.unit_of(part.sku)))
+            return Cell(quantity_text(part.quantity, self._session.store.catalogue.unit_of(part.sku)))
 
         return [
             GridColumn("kit", "Kit", lambda part: part.kit, width=170),
@@ -116,7 +116,9 @@ class KitsDialog(Dialog):
 
     def _show(self) -> None:
         self.error.hide()
-        self.table.set_rows(sorted(self._session.store.kit_parts, key=lambda part: part.kit.casefold()))
+        self.table.set_rows(
+            sorted(self._session.store.catalogue.kit_parts, key=lambda part: part.kit.casefold())
+        )
         self.delete.setEnabled(bool(self.table.selected))
 
     def _complain(self, text: str) -> None:

@@ -121,7 +121,7 @@ class ProductsTab(TableTab):
             # Demand may yet come from the sales, which only planning the whole store can tell.
             probe = (
                 store
-                if store.sales is None or typed["store_demand"]
+                if store.site.sales is None or typed["store_demand"]
                 else store.with_typed([sku], "store_demand", 1.0)
             )
             if faults := resolve(probe, session.today, [sku]).refused.get(sku):

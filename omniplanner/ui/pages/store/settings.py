@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from omniplanner.domain.columns import DEFAULT_COLUMNS
-from omniplanner.domain.store import Inputs
+from omniplanner.domain.inputs import Inputs
 from omniplanner.ui.pages.store.defaults import default_cell, lookup, tell_of_exceptions
 from omniplanner.ui.pages.store.tab import TableTab
 from omniplanner.ui.state.session import Session
@@ -55,20 +55,20 @@ class SettingsTab(TableTab):
         self.table.set_rows([key for key in _KEYS if matches(search, DEFAULT_COLUMNS[key].title, _help(key))])
 
     def _cell(self, key: str) -> Cell:
-        return default_cell(key, self._session.store.settings, _NOTHING)
+        return default_cell(key, self._session.store.catalogue.settings, _NOTHING)
 
     def _text(self, key: str) -> str:
-        return DEFAULT_COLUMNS[key].show(lookup(key, self._session.store.settings, _NOTHING)[0])
+        return DEFAULT_COLUMNS[key].show(lookup(key, self._session.store.catalogue.settings, _NOTHING)[0])
 
     def _source(self, key: str) -> str:
-        value, source = lookup(key, self._session.store.settings, _NOTHING)
+        value, source = lookup(key, self._session.store.catalogue.settings, _NOTHING)
         return "" if value is None else source.value
 
     def _type(self, keys: Sequence[str], text: str) -> None:
         session = self._session
         for key in keys:
             value = input_cells.parse(DEFAULT_COLUMNS[key], text)
-            if value != session.store.settings.typed.get(key):
+            if value != session.store.catalogue.settings.typed.get(key):
                 session.change(
                     set_setting(session.store, key, value), f"change to {DEFAULT_COLUMNS[key].title}"
                 )

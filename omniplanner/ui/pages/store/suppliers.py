@@ -8,9 +8,10 @@ from functools import partial
 from PySide6.QtWidgets import QLineEdit
 
 from omniplanner.domain.columns import DEFAULT_COLUMNS, OWN_TO_EACH, Kind, Value
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import ProblemKind, UserError, counted
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.store import Store
 from omniplanner.planning.natural import natural_key
 from omniplanner.ui.pages.store.defaults import NUMERIC, lookup, tell_of_exceptions, used_cell
 from omniplanner.ui.pages.store.supplier_record import SupplierRecords
@@ -134,7 +135,7 @@ class SuppliersTab(TableTab):
         return +used
 
     def _layers(self, name: str) -> tuple[Inputs, Inputs]:
-        settings = self._session.store.settings
+        settings = self._session.store.catalogue.settings
         usual = {key: value for key, value in settings.values.items() if key not in OWN_TO_EACH}
         return self._session.layers.supplier(name), Inputs(usual)
 
@@ -225,8 +226,8 @@ def _survey(store: Store, today: date) -> Survey:
 
 def products_by_supplier(store: Store) -> dict[str, list[str]]:
     """SKUs by the name of every supplier that the store lists or a product names, in natural order."""
-    usual = store.settings.values.get("supplier", "")
-    spelt: defaultdict[str, list[str]] = defaultdict(list, {name: [] for name in store.suppliers})
+    usual = store.catalogue.settings.values.get("supplier", "")
+    spelt: defaultdict[str, list[str]] = defaultdict(list, {name: [] for name in store.catalogue.suppliers})
     for sku, given in store.products.items():
         spelt[str(given.values.get("supplier") or usual)].append(sku)
     merged: dict[str, tuple[str, list[str]]] = {}

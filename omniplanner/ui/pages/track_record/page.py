@@ -90,9 +90,9 @@ class TrackRecord(QWidget):
     def _rest(self) -> None:
         store = self._session.store
         for part in (self.run_button, self.period, self.method):
-            part.setEnabled(store.sales is not None)
-        self.add_sales.setVisible(store.sales is None)
-        if store.sales is None:
+            part.setEnabled(store.site.sales is not None)
+        self.add_sales.setVisible(store.site.sales is None)
+        if store.site.sales is None:
             self.notice.say(
                 "No sales history to test on",
                 "Add an export of your sales, ideally of a year or more.\n"
@@ -111,4 +111,10 @@ class TrackRecord(QWidget):
 
 def _basis(store: Store) -> object:
     """Orders and overrides play no part in a test."""
-    return store.sales, store.events, store.settings, store.suppliers, store.products
+    return (
+        store.site.sales,
+        store.catalogue.events,
+        store.catalogue.settings,
+        store.catalogue.suppliers,
+        store.products,
+    )

@@ -1,10 +1,9 @@
 import re
-from dataclasses import replace
 
 from PySide6.QtPrintSupport import QPrinter
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from omniplanner.domain.store import WebShop
+from omniplanner.domain.catalogue import WebShop
 from omniplanner.spreadsheets.reading import Sources
 from omniplanner.ui.files import printing, save_documents
 
@@ -78,14 +77,14 @@ def test_a_separate_web_shop_is_one_of_the_exports_other_locations(desk, shop):
         "Handle,Title,Option1 Name,Option1 Value,SKU,Location,Incoming,Committed,Available,On hand\n"
         "mug,Mug,Title,Default Title,A2,Shop,0,0,6,6\nmug,Mug,Title,Default Title,A2,Web,0,0,4,4\n"
     )
-    session.change(replace(session.store, sources=Sources((shop.folder / "shop.csv", path))), "files")
+    session.change(session.store.with_memory(sources=Sources((shop.folder / "shop.csv", path))), "files")
     form = desk.ask(desk.go("Floor", "Moves").web_shop.ask)
     desk.settle()
     form.choices[WebShop.SEPARATE].click()
     assert "would be ordered again" in desk.answer(form) and form.place.count() == 1
     form.place.setCurrentIndex(0)
     desk.answer(form)
-    assert session.store.sources.added_location == "Web"
+    assert session.store.memory.sources.added_location == "Web"
     assert not shop.window.opener.refresher.failure and session.products["A2"].on_hand == 10
 
 
@@ -101,7 +100,7 @@ def test_the_web_shops_export_is_filled_in_at_the_chosen_location(desk, shop, mo
     export = shop.folder / "inventory.csv"
     export.write_text("Handle,Title,Option1 Value,SKU,Shop,Web\nmug,Mug,Default Title,A2,1,99\n")
     monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(export)], ""))
-    shop.session.change(replace(shop.session.store, web_shop=WebShop.OWN_COUNT), "answer")
+    shop.session.change(shop.session.store.with_catalogue(web_shop=WebShop.OWN_COUNT), "answer")
     card = desk.go("Floor", "Moves").web_shop
     for name in ("inventory.csv", "web.csv"):  # the export itself is not overwritten
         shop.chosen = [shop.folder / name]

@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 from PySide6.QtCore import QDate
 
-from omniplanner.domain.store import WebShop
+from omniplanner.domain.catalogue import WebShop
 from omniplanner.ui.files.importing.questions import QuestionsDialog
 from omniplanner.ui.product_panel.panel import Tab
 from tests.ui.conftest import MONDAY

@@ -17,7 +17,9 @@ def tab(desk, shop):
 
 
 def state(session):
-    return session.products["0017"].on_hand, [(each.quantity, each.arrives) for each in session.store.orders]
+    return session.products["0017"].on_hand, [
+        (each.quantity, each.arrives) for each in session.store.site.orders
+    ]
 
 
 @pytest.mark.parametrize(("cancel", "rest"), [(False, [(5, date(2027, 1, 7))]), (True, [])])
@@ -64,7 +66,7 @@ def test_an_order_is_added_corrected_and_cancelled(desk, shop):
     desk.settle()
     assert state(shop.session) == (4, [(9, date(2027, 1, 5))])
     desk.answer(desk.ask(tab.cancel))
-    assert not shop.session.store.orders and not tab.table.rows
+    assert not shop.session.store.site.orders and not tab.table.rows
 
 
 def test_receiving_keeps_the_product_optimised(desk, shop, tab):

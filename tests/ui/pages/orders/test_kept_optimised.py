@@ -81,7 +81,7 @@ def test_the_setting_turns_it_off(shop, held_solver):
 def test_the_sample_is_kept_optimised_too(shop):
     shop.window.opener.open_sample()
     shop.until(lambda: shop.session.title == "Sample store" and busy(shop))
-    assert shop.session.store.optimise_after_refresh
+    assert shop.session.store.catalogue.optimise_after_refresh
 
 
 def test_the_orders_change_once_while_they_are_read(shop, held_solver):
@@ -99,7 +99,7 @@ def test_an_order_is_marked_as_it_was_shown(shop, held_solver):
     form = desk.ask(desk.go("Orders", "To order").mark)
     finish(shop, held_solver)
     assert not desk.answer(form, Purchase_order="None: I order in another way")
-    assert [(order.sku, order.quantity) for order in shop.session.store.orders] == [("0017", shown)]
+    assert [(order.sku, order.quantity) for order in shop.session.store.site.orders] == [("0017", shown)]
     finish(shop, held_solver)
     assert shown != 100 and shop.column("method") == OPTIMISED
 
@@ -114,7 +114,7 @@ def test_a_draft_stays_as_it_was_sent_until_it_is_marked(shop, held_solver):
     assert shop.session.lines["0017"].order == shown and "as you drafted" in tab.optimising.text.text()
     desk.mark()
     finish(shop, held_solver)
-    assert shop.session.store.orders[0].quantity == shown and shop.session.lines["A10"].order == 100
+    assert shop.session.store.site.orders[0].quantity == shown and shop.session.lines["A10"].order == 100
 
 
 def test_many_rows_are_copied_between_the_windows_events(shop, monkeypatch):

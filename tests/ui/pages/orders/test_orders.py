@@ -1,8 +1,6 @@
-from dataclasses import replace
-
 from PySide6.QtWidgets import QFileDialog, QLabel
 
-from omniplanner.domain.store import Inputs
+from omniplanner.domain.inputs import Inputs
 from omniplanner.planning import workers
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.plan import Options
@@ -16,13 +14,13 @@ def test_marking_saves_the_numbered_order_and_orders_nothing_twice(desk, shop):
     desk.mark("order.pdf")
     (page,) = desk.pages("order.pdf")
     assert all(text in page for text in ("PO-0001", "Leaf & Co", "Green tea", f"{units * 6}.00", "2027-01-06"))
-    assert [(each.sku, each.quantity) for each in shop.session.store.orders] == [("0017", units)]
+    assert [(each.sku, each.quantity) for each in shop.session.store.site.orders] == [("0017", units)]
     assert shop.session.lines["0017"].order == 0
     tab = desk.go("Orders", "To order")
     assert desk.column(tab.table, "status") == ["To order", "Ordered"]
     shop.session.undo.undo()
     desk.mark()
-    assert list(shop.session.store.purchase_orders) == ["PO-0002"]
+    assert list(shop.session.store.site.purchase_orders) == ["PO-0002"]
 
 
 def test_all_suppliers_are_marked_in_one_step_with_a_file_each(desk, shop, monkeypatch):
@@ -40,7 +38,7 @@ def test_an_order_that_changed_after_it_was_shown_is_not_marked(desk, shop):
     shop.session.type_in(["0017"], "on_hand", 9.0)
     assert not tab.mark.isEnabled() and "in a moment" in desk.answer(form)
     desk.settle()
-    assert "has changed" in desk.answer(form) and not shop.session.store.orders
+    assert "has changed" in desk.answer(form) and not shop.session.store.site.orders
     form.reject()
 
 
@@ -62,7 +60,7 @@ def test_the_budget_holds_and_a_minimum_is_explained(desk, shop):
     assert 0 < sum(line.order_value for line in session.lines.values()) <= 50
     assert "to keep within the budget of 50.00" in tab.figures.effect.text()
     desk.enter(tab.figures.budget, "lots")
-    assert session.store.budget == 50 and tab.figures.budget.text() == "50" and "lots" in shop.message
+    assert session.store.catalogue.budget == 50 and tab.figures.budget.text() == "50" and "lots" in shop.message
     session.undo.undo()
     session.change(set_supplier_value(session.store, ["Leaf & Co"], "minimum_order_value", 200.0), "minimum")
     desk.settle()
@@ -98,7 +96,7 @@ def test_undoing_an_order_warns_and_offers_to_redo_it(desk, shop):
     shop.session.undo.undo()
     assert "PO-0001 is no longer marked as ordered" in shop.message
     shop.click(shop.window.messages.action)
-    assert list(shop.session.store.purchase_orders) == ["PO-0001"]
+    assert list(shop.session.store.site.purchase_orders) == ["PO-0001"]
 
 
 def test_marking_and_undoing_it_keep_the_plan_optimised(desk, shop):
@@ -107,7 +105,7 @@ def test_marking_and_undoing_it_keep_the_plan_optimised(desk, shop):
     desk.settle()
     before = session.plan().lines
     desk.mark()
-    assert session.store.orders
+    assert session.store.site.orders
     assert session.plan().lines == plan_store(session.store, session.today, Options(Method.EXACT)).lines
     session.undo.undo()
     desk.settle()
@@ -154,7 +152,7 @@ def test_a_supplier_with_only_unplanned_products_is_not_left_out_silently(desk, 
     tab = desk.go("Orders", "To order")
     assert not tab.unplanned.isVisible()
     shop.session.change(
-        replace(shop.session.store, products=shop.session.store.products | {"N": Inputs({})}), "new"
+        shop.session.store.with_catalogue(products=shop.session.store.products | {"N": Inputs({})}), "new"
     )
     desk.settle()
     assert tab.unplanned.isVisible() and "leave out 1 product" in tab.unplanned.text.text()

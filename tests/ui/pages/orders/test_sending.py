@@ -1,6 +1,7 @@
 from PySide6.QtGui import QDesktopServices, QGuiApplication
 
-from omniplanner.domain.store import Inputs, Store
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.store import Store
 from omniplanner.ui.state import folders
 from omniplanner.workspace.edits import set_supplier_value
 from omniplanner.workspace.storage import StoreFile, load
@@ -49,7 +50,7 @@ def test_a_fee_and_a_currency_reach_the_page_the_order_and_the_store_file(desk, 
         text in desk.pages("order.pdf")[0] for text in ("Total in USD", "Delivery fee", f"{2 * total:.2f}")
     )
     StoreFile.create(shop.folder / "copy.omniplanner", session.store).close()
-    assert load(shop.folder / "copy.omniplanner").purchase_orders == session.store.purchase_orders
+    assert load(shop.folder / "copy.omniplanner").site.purchase_orders == session.store.site.purchase_orders
 
 
 def test_an_order_is_saved_for_a_shop_to_import(desk, shop):
@@ -71,7 +72,7 @@ def test_size_grids_on_several_sheets_lose_nothing(desk, shop):
         for colour in ("Navy", "Red", "Oat")
         for size in ("XS", "S", "M", "L", "XL")
     }
-    shop.session.open(Store(products), "Shop")
+    shop.session.open(Store.of(products), "Shop")
     desk.settle()
     desk.go("Orders", "To order")
     desk.mark("order.pdf")

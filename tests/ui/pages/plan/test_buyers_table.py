@@ -5,8 +5,10 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QLabel
 
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.store import Inputs, OpenOrder, Store
+from omniplanner.domain.store import Store
 from omniplanner.planning.cautions import cautions, to_check
 from omniplanner.ui.product_panel.season_dialog import SeasonBars
 from omniplanner.workspace.edits import set_supplier_value
@@ -33,7 +35,7 @@ def fashion(manager):
     sales = Sales.from_rows((sku("S"), sku("M")), product, today.toordinal() - 1 - ago, units, 0 * units)
     orders = tuple(OpenOrder(sku("M"), 6, today + timedelta(day)) for day in (2, 3))
     manager.window.resize(1366, 740)
-    manager.session.open(Store(products, orders=orders, sales=sales), "Shop")
+    manager.session.open(Store.of(products, orders=orders, sales=sales), "Shop")
     manager.settle()
     manager.until(lambda: manager.cell("CAP", "cover").text)
     return manager

@@ -11,7 +11,7 @@ def test_an_order_is_typed_priced_and_taken_back(desk, shop):
     assert shop.message == f"Green tea: {cost.sentence}" and shop.session.lines["0017"].order == 60
     shop.press("Delete")
     desk.settle()
-    assert shop.session.lines["0017"].order == own.order and not shop.session.store.overrides
+    assert shop.session.lines["0017"].order == own.order and not shop.session.store.site.overrides
     assert "override_cost" not in [column.key for column in shop.table.shown_columns]
 
 
@@ -30,4 +30,4 @@ def test_nonsense_and_a_placed_order_are_refused(desk, shop):
     desk.mark()
     desk.go("Plan")
     shop.type_in("0017", "order", "5")
-    assert "already marked as ordered" in shop.message and not shop.session.store.overrides
+    assert "already marked as ordered" in shop.message and not shop.session.store.site.overrides

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 
 from PySide6.QtCore import QDate, QPoint, Qt
@@ -152,7 +151,7 @@ def test_a_column_can_be_added_and_a_product_removed(shop):
     shop.click_cell("A2", "packs")
     assert shop.column("packs") == shop.table.rows
     store = shop.session.store
-    shop.session.change(replace(store, products={"B1": store.products["B1"]}), "removal")
+    shop.session.change(store.with_catalogue(products={"B1": store.products["B1"]}), "removal")
     shop.window.grab()
     shop.settle()
     assert shop.table.rows == list(shop.session.lines) == ["B1"]

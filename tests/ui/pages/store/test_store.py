@@ -53,7 +53,7 @@ def test_an_event_for_a_supplier_is_added_changed_and_deleted(desk, shop):
     assert events == {"0017": (), "B1": ()} | dict.fromkeys(("A2", "A10"), (1, 3, 3, 3, 3, 3))
     tab.table.go_to(tab.table.rows[0])
     shop.click(tab.delete)
-    assert not session.store.events
+    assert not session.store.catalogue.events
 
 
 def test_open_orders_are_moved_together(desk, shop):
@@ -62,7 +62,7 @@ def test_open_orders_are_moved_together(desk, shop):
     tab = desk.go("Store", "Open orders")
     tab.table.selectAll()
     desk.answer(desk.ask(tab.set_value), Column="Arrives", Value="2027-02-01")
-    assert [order.arrives for order in shop.session.store.orders] == [date(2027, 2, 1)] * 2
+    assert [order.arrives for order in shop.session.store.site.orders] == [date(2027, 2, 1)] * 2
 
 
 def test_a_product_is_added_deleted_and_brought_back(desk, shop):

@@ -1,8 +1,6 @@
 """The Sales tab and the Track record page."""
 
-from dataclasses import replace
-
-from omniplanner.domain.store import Inputs
+from omniplanner.domain.inputs import Inputs
 from omniplanner.planning.backtest import backtest
 from omniplanner.ui.state.jobs import Lane
 from tests.ui.product_panel.test_sales_tab import open_sales
@@ -21,7 +19,7 @@ def test_the_track_record_can_be_cancelled_run_and_outdated(manager):
     assert page.findings.table.rows == list(right.replay.outcomes)
     assert page.findings.caveat.isVisible() and "understate demand" in page.findings.caveat.text()
     assert not page.outdated.isVisible()
-    session.change(replace(session.store, settings=Inputs({"shipping_cost": 2.0})), "test")
+    session.change(session.store.with_catalogue(settings=Inputs({"shipping_cost": 2.0})), "test")
     assert page.outdated.isVisible()
 
     open_sales(manager, days=5)

@@ -1,0 +1,76 @@
+"""What holds at every site of a store: products, suppliers, settings, events and kits."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from enum import StrEnum
+
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.kits import KitPart
+from omniplanner.domain.units import symbol_of
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    start: date
+    end: date  # included
+    sku: str | None = None  # None: every product
+    store_factor: float = 1.0
+    online_factor: float = 1.0
+    category: str = ""  # instead of `sku`: the products of this category,
+    supplier: str = ""  # or of this supplier
+    supplier_closed: bool = False  # their supplier takes and delivers nothing on these days
+
+
+class WebShop(StrEnum):
+    """How the web shop counts what it may sell."""
+
+    SHARED = "shared"  # one count with the till: uploading the backroom would erase the shelf's units
+    OWN_COUNT = "own count"  # its own number, while the till still counts everything in the building
+    SEPARATE = "separate"  # its units are not in the till's figure, so a refresh adds them back
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """The part of a `Store` that its sites share."""
+
+    products: Mapping[str, Inputs] = field(default_factory=dict)  # by SKU, in the file's order
+    suppliers: Mapping[str, Inputs] = field(default_factory=dict)  # by name
+    settings: Inputs = field(default_factory=Inputs)
+    events: tuple[Event, ...] = ()
+    kits: tuple[KitPart, ...] = ()  # as the files give them
+    typed_kits: Mapping[str, tuple[KitPart, ...]] = field(default_factory=dict)  # by kit; none: it is no kit
+    budget: float | None = None  # the most that one day's orders may cost
+    optimise_after_refresh: bool = False
+    web_shop: WebShop | None = None  # None: not asked yet
+
+    @property
+    def all_inputs(self) -> tuple[Inputs, ...]:
+        """Those of every product, every supplier and the settings."""
+        return (*self.products.values(), *self.suppliers.values(), self.settings)
+
+    @property
+    def settings_in_force(self) -> Inputs:
+        """A web shop that shares the till's count sells the shelf's units too: free, unless a cost is given."""
+        if self.web_shop is not WebShop.SHARED or "picking_cost" in self.settings.values:
+            return self.settings
+        return self.settings.with_typed("picking_cost", 0.0)
+
+    @property
+    def kit_parts(self) -> tuple[KitPart, ...]:
+        """Of every kit. What the manager typed for a kit takes the place of the files' rows."""
+        if not self.typed_kits:
+            return self.kits
+        typed = (part for parts in self.typed_kits.values() for part in parts)
+        return (*(part for part in self.kits if part.kit not in self.typed_kits), *typed)
+
+    def unit_of(self, sku: str) -> str:
+        """The unit of a product's stored quantities, such as `kg`. Empty for goods that are counted."""
+        values = self.products[sku].values if sku in self.products else {}
+        if "unit" in values:
+            return symbol_of(values["unit"])
+        settings = self.settings.values
+        supplier = str(values.get("supplier") or settings.get("supplier", "")).casefold().split()
+        with_unit = ((name, each) for name, each in self.suppliers.items() if "unit" in each.values)
+        above = (each.values for name, each in with_unit if name.casefold().split() == supplier)
+        return symbol_of(next(above, {}).get("unit") or settings.get("unit"))

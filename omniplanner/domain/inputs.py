@@ -1,0 +1,62 @@
+"""What was said about a product, a supplier or the store, in layers: read from a file, and typed over it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from omniplanner.domain.columns import Value
+from omniplanner.domain.problems import Finding, Problem, Severity
+
+_INTERVAL = frozenset({"order_every", "next_order"})
+WHOLE_ROW = ""  # the key in `Inputs.unreadable` for a fault that no single cell cures
+
+
+class Origin(NamedTuple):
+    """The row of a file that some inputs came from."""
+
+    file: str
+    sheet: str | None
+    row: int  # as a spreadsheet counts, from 1
+    letters: Mapping[str, str]  # column key → column letter; one mapping serves a whole table
+
+
+@dataclass(frozen=True, slots=True)
+class Inputs:
+    """What was said about one product, one supplier or the store, by column key. Blanks are absent."""
+
+    read: Mapping[str, Value] = field(default_factory=dict)
+    typed: Mapping[str, Value] = field(default_factory=dict)  # by the manager; wins over `read`
+    # Cells that could not be read. They block the product until a value is typed: they never take a default.
+    unreadable: Mapping[str, Problem] = field(default_factory=dict)
+    origins: tuple[Origin, ...] = ()  # a later one wins
+
+    @property
+    def values(self) -> Mapping[str, Value]:
+        """A typed way of ordering replaces the file's other way, since one row cannot have both."""
+        typed = self.typed
+        if not typed:
+            return self.read
+        values = {**self.read, **typed}
+        if "order_days" in typed and not typed.keys() & _INTERVAL:
+            return {key: value for key, value in values.items() if key not in _INTERVAL}
+        if typed.keys() & _INTERVAL and not ("order_days" in typed and "order_every" in typed):
+            values.pop("order_days", None)
+        return values
+
+    @property
+    def faults(self) -> dict[str, Problem]:
+        """The unreadable cells that nothing was typed over."""
+        return {key: problem for key, problem in self.unreadable.items() if key not in self.typed}
+
+    def with_typed(self, key: str, value: Value | None) -> "Inputs":
+        """With `value` typed for `key`. None takes the typed value away again."""
+        typed = {name: old for name, old in self.typed.items() if name != key}
+        return replace(self, typed=typed if value is None else {**typed, key: value})
+
+    def problem(self, severity: Severity, finding: Finding, key: str, sku: str | None = None) -> Problem:
+        """A problem placed at the cell that holds `key`, or else at the start of the row."""
+        if not self.origins:
+            return Problem(severity, finding, sku=sku)
+        origin = next((each for each in reversed(self.origins) if key in each.letters), self.origins[0])
+        cell = f"{origin.letters.get(key) or origin.letters.get('sku', 'A')}{origin.row}"
+        return Problem(severity, finding, origin.file, origin.sheet, cell, sku)

@@ -1,0 +1,42 @@
+"""What the files said last time, so that a refresh can tell their changes from the manager's."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from omniplanner.domain.catalogue import Event
+from omniplanner.domain.open_orders import OpenOrder
+from omniplanner.domain.sales import Sales
+from omniplanner.domain.sales_sources import SalesSource, SalesTable
+from omniplanner.domain.sources import KnownLayout, Sources
+
+
+@dataclass(frozen=True)
+class Memory:
+    """What a refresh remembers of a store's files and its catalogue."""
+
+    sources: Sources | None = None  # the files that a refresh reads, and how
+    mappings: Mapping[str, KnownLayout] = field(default_factory=dict)  # by layout signature
+    file_events: tuple[Event, ...] = ()
+    count_times: Mapping[str, datetime] = field(default_factory=dict)  # by name, of files that share On hand
+    # By SKU: the time of a count that no file has any more, but that is newer than theirs.
+    kept_counts: Mapping[str, datetime] = field(default_factory=dict)
+    missing: frozenset[str] = frozenset()  # SKUs that the files no longer have
+    deleted_products: frozenset[str] = frozenset()  # SKUs that a refresh must not bring back
+    deleted_suppliers: frozenset[str] = frozenset()  # the same for suppliers, by `supplier_key`
+
+
+@dataclass(frozen=True)
+class SiteMemory:
+    """What a refresh remembers of one site's orders, stock and sales."""
+
+    file_orders: tuple[OpenOrder, ...] = ()
+    file_on_order: Mapping[str, float] = field(
+        default_factory=dict
+    )  # by SKU, where dated orders took its place
+    # By kind of loss, as `refreshing.fresh_goods` names them: whether the stock figures last dropped it.
+    write_offs: Mapping[str, bool] = field(default_factory=dict)
+    sales_sources: tuple[SalesSource, ...] = ()
+    # The history of each of `sales_sources`, if there are several. `sales` is their sum.
+    source_sales: tuple[Sales, ...] = field(default=(), compare=False)
+    sales_tables: tuple[SalesTable, ...] = field(default=(), compare=False)  # of a fresh reading; not saved

@@ -1,0 +1,63 @@
+"""One place that holds stock: its sales, open orders, batches and overrides."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+
+from omniplanner.domain.columns import Value
+from omniplanner.domain.memory import SiteMemory
+from omniplanner.domain.open_orders import OpenOrder
+from omniplanner.domain.purchases import PurchaseOrder, Receipt, Rise, Waste
+from omniplanner.domain.sales import Sales
+
+
+@dataclass(frozen=True, slots=True)
+class Batch:
+    """Units of one product's On hand that share a last day of sale."""
+
+    quantity: float
+    expires: date
+    delivered: date | None = None  # if nobody gave `expires`, so that it follows from the Shelf life
+    assumed: bool = False  # `delivered` is from the schedule, not from a record
+
+    @classmethod
+    def delivery(cls, quantity: float, day: date, shelf_life: int, assumed: bool = False) -> "Batch":
+        return cls(quantity, day + timedelta(shelf_life - 1), day, assumed)
+
+
+@dataclass(frozen=True, slots=True)
+class Override:
+    """The manager's own decision for one product on one morning. None leaves that part to the plan."""
+
+    day: date
+    order: float | None = None  # in the product's Unit, like every quantity in a store
+    shelf: float | None = None
+
+
+@dataclass(frozen=True)
+class Site:
+    """The part of a `Store` that each branch or warehouse has for itself."""
+
+    orders: tuple[OpenOrder, ...] = ()
+    sales: Sales | None = None
+    estimates: Mapping[str, Mapping[str, Value]] = field(default_factory=dict)  # from `sales`, by SKU
+    overrides: Mapping[str, Override] = field(default_factory=dict)  # by SKU
+    ordered_on: Mapping[str, date] = field(default_factory=dict)  # by SKU: when its order was last placed
+    expiries: Mapping[str, tuple[Batch, ...]] = field(default_factory=dict)  # by SKU, as the files give them
+    # By SKU, in place of `expiries`: those dates, kept up with deliveries, sales, waste and corrections.
+    own_batches: Mapping[str, tuple[Batch, ...]] = field(default_factory=dict)
+    waste: Mapping[str, tuple[Waste, ...]] = field(default_factory=dict)  # by SKU; taken off On hand
+    purchase_orders: Mapping[str, PurchaseOrder] = field(default_factory=dict)  # by number, oldest first
+    receipts: Mapping[str, tuple[Receipt, ...]] = field(default_factory=dict)  # by SKU; part of On hand
+    unclear: Mapping[str, Rise] = field(default_factory=dict)  # by SKU: On hand may include a delivery
+    counted_at: datetime | None = None  # when the stock figures date from, in local time
+    memory: SiteMemory = field(default_factory=SiteMemory)
+
+    def batches(self, sku: str, shelf_life: int | None) -> tuple[Batch, ...]:
+        """The known dates of a product's stock. They may be for more or fewer units than are on hand."""
+        if not shelf_life or sku not in self.own_batches:
+            return self.expiries.get(sku, ())
+        return tuple(
+            Batch.delivery(each.quantity, each.delivered, shelf_life, each.assumed) if each.delivered else each
+            for each in self.own_batches[sku]
+        )
