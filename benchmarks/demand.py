@@ -68,9 +68,9 @@ def replays(folder: Path) -> Iterator[Row]:
 
 
 def next_week(folder: Path) -> Iterator[Row]:
-    losses = accuracy.next_week(folder)
-    real = [now / then for name, (now, then) in losses.items() if not name.startswith("Simulated")]
-    yield "One week: pinball loss ÷ 1.0.0's on M5, short M5 and the gift seller", _listed(real, ".2f"), "1", ""
+    real = [loss for name, loss in accuracy.next_week(folder).items() if not name.startswith("Simulated")]
+    measure = "One week: pinball loss ÷ a normal fit's on M5, short M5 and the gift seller"
+    yield measure, _listed(real, ".2f"), "", ""
 
 
 def peer(folder: Path) -> Iterator[Row]:

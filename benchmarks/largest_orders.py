@@ -9,8 +9,7 @@ import shops
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Store
-from omniplanner.forecasting import with_estimates
-from omniplanner.forecasting.days import net_of_returns
+from omniplanner.forecasting import net_of_returns, with_estimates
 from omniplanner.planning.engine import plan_products
 from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Method

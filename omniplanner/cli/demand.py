@@ -104,7 +104,7 @@ def _add_forecasts(products: list[dict[str, Any]], store: Store, today: date, we
     """What a plan would take: with events, and with a demand or a Season that the files give."""
     import numpy as np
 
-    from omniplanner.forecasting.coming import Forecasts, band
+    from omniplanner.forecasting import Forecasts, band
 
     forecasts, ends = Forecasts(store, today), 7 * np.arange(1, weeks + 1)
     figures = np.zeros((5, len(products), weeks))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 WEEKS = 53
 DAYS = 7 * WEEKS
+CHANNELS = ("store", "online")
 KEYS = ("store_forecast", "online_forecast")  # under which `Store.estimates` holds a `ChannelForecast`
 
 _Floats = NDArray[np.floating[Any]]

@@ -8,11 +8,13 @@ After a peak that is the low rate at which leftovers sell, and not the peak's ow
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import accumulate, zip_longest
 from operator import itemgetter
 from typing import Any
 
-from omniplanner.domain.forecast import DAYS, KEYS, WEEKS, ChannelForecast, Year, season_by_day
+from omniplanner.domain.columns import FLAT_PATTERN
+from omniplanner.domain.forecast import CHANNELS, DAYS, KEYS, WEEKS, ChannelForecast, Year, season_by_day
 from omniplanner.domain.product import Demand, Product
 
 _FLAT = 0.1  # a forecast that stays within this share of its average is planned as flat, which is quicker
@@ -23,6 +25,20 @@ _LEAST_RATE = 1e-3  # of the busiest day: a mean of 0 would tell solvers that th
 _MOST_VARIABILITY = 1e5
 
 
+def flat_demand(values: Mapping[str, Any], channel: str, events: tuple[float, ...]) -> Demand:
+    """A channel's demand columns as they stand, before `with_forecast` adds season and trend."""
+    pattern = _scaled(values.get(f"{channel}_pattern", FLAT_PATTERN))
+    return Demand(
+        values.get(f"{channel}_demand") or 0.0, values.get(f"{channel}_variability", 1.0), pattern, events
+    )
+
+
+def with_demand(product: Product, estimates: Mapping[str, Any], events: Sequence[tuple[float, ...]]) -> Product:
+    """`product` on other `estimates` and each channel's event factors, as `resolve` would give it."""
+    store, online = (flat_demand(estimates, *each) for each in zip(CHANNELS, events, strict=True))
+    return with_forecast(replace(product, store_demand=store, online_demand=online), estimates, {})
+
+
 def with_forecast(product: Product, values: Mapping[str, Any], own: Mapping[str, Any]) -> Product:
     """`product` with the course of its demand. `values` are all its inputs, and `own` those given for it."""
     season = values.get("season")
@@ -31,7 +47,7 @@ def with_forecast(product: Product, values: Mapping[str, Any], own: Mapping[str,
     changes: dict[str, Any] = {}
     year: dict[str, Any] = {"store": None, "online": None}
     seasons = []  # each with its channel's size
-    for name, key in zip(("store", "online"), KEYS, strict=True):
+    for name, key in zip(CHANNELS, KEYS, strict=True):
         demand: Demand = getattr(product, f"{name}_demand")
         forecast = None if f"{name}_demand" in own else values.get(key)
         if forecast is not None:
@@ -101,3 +117,12 @@ def _following(product: Product, demand: Demand, rates: list[float], step: int, 
 
 def _multiplied(course: tuple[float, ...], events: Sequence[float]) -> tuple[float, ...]:
     return tuple(one * two for one, two in zip_longest(course, events, fillvalue=1.0)) if events else course
+
+
+@lru_cache(maxsize=4096)
+def _scaled(pattern: tuple[float, ...]) -> tuple[float, ...]:
+    if len(set(pattern)) == 1:
+        return FLAT_PATTERN
+    shares = [weight / max(pattern) for weight in pattern]  # so that no weight is too large or small to add
+    mean = math.fsum(shares) / 7
+    return tuple(share / mean for share in shares)

@@ -1,33 +1,52 @@
-"""From recorded sales to demand. Private API.
+"""Demand forecasts from recorded sales. Other packages import only the names below.
 
-`ledger` lays the sales out by day, and `opening_hours`, `days` and `stockouts` decide which days count. `weeks`
-sums them for `pattern` and `noise`. `aligned` sums them by the weeks of `calendars`, which line up from year to
-year, for `season`, `level`, `drift`, `newcomers`, `styles` and `spread`. `channel` runs those for one channel,
-and `fit` runs it all. `estimates` turns a fit into a store's columns. `coming` gives a product's coming days,
-`history` its past ones, and `promotions` what past events did.
+A `Model` turns a `SalesHistory` into arrays over its products. `predict` is the model that the plan, `demand`,
+the backtest and the charts use, and `cross_validate` scores any model on the history's earlier weeks.
+`with_estimates` puts the `Prediction` into a store, and `Forecasts` reads one product's back, by day and with
+whatever the manager gave.
+
+The stages of `predict`, which `fit` runs, and `channel` for each channel:
+
+| Modules | Job |
+|---|---|
+| `ledger`, `opening_hours`, `days`, `stockouts` | sales by day, and which days are censored |
+| `weeks`, `pattern`, `noise` | weekday pattern and daily dispersion |
+| `calendars`, `aligned`, `season` | yearly seasonality, on weeks that line up from year to year |
+| `level`, `drift`, `newcomers`, `styles`, `silence` | the level, and its course over the horizon |
+| `spread` | forecast error variance |
 """
 
-from datetime import date
+from omniplanner.forecasting.bounds import pinball, quantile
+from omniplanner.forecasting.coming import BAND, Forecasts, band
+from omniplanner.forecasting.days import net_of_returns
+from omniplanner.forecasting.estimates import with_estimates
+from omniplanner.forecasting.fit import predict
+from omniplanner.forecasting.history import ChannelHistory, LeftOut, band_around, product_history
+from omniplanner.forecasting.model import Estimates, Model, Prediction, SalesHistory
+from omniplanner.forecasting.promotions import Lift, promotion_lift
+from omniplanner.forecasting.validation import Fold, cross_validate, normal_baseline
 
-from omniplanner.domain.problems import Problem
-from omniplanner.domain.progress import Progress
-from omniplanner.domain.store import Store
+__all__ = [
+    "BAND",
+    "ChannelHistory",
+    "Estimates",
+    "Fold",
+    "Forecasts",
+    "LeftOut",
+    "Lift",
+    "Model",
+    "Prediction",
+    "SalesHistory",
+    "band",
+    "band_around",
+    "cross_validate",
+    "net_of_returns",
+    "normal_baseline",
 
-
-def with_estimates(store: Store, today: date, progress: Progress | None = None) -> tuple[Store, list[Problem]]:
-    """The store with `estimates` from its sales before `today`, and what a manager should know about them.
-
-    The fit is kept for as long as the sales, the events and the products' `Traits` stay the same, so call this
-    again after any edit.
-    """
-    from omniplanner.forecasting.borrowing import with_borrowed
-
-    if store.site.sales is None:
-        estimates, problems = with_borrowed(store, {}, {})
-    else:
-        from omniplanner.forecasting.estimates import from_sales
-
-        own, days_known, found = from_sales(store, today, progress or Progress())
-        estimates, problems = with_borrowed(store, own, days_known)
-        problems = found + problems
-    return (store.with_site(estimates=estimates) if estimates or store.site.estimates else store), problems
+    "pinball",
+    "predict",
+    "product_history",
+    "promotion_lift",
+    "quantile",
+    "with_estimates",
+]  # fmt: skip

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from omniplanner.forecasting.arrays import Floats, Ints, by_group, ratio
+from omniplanner.domain.arrays import Floats, Ints, by_group, ratio
 from omniplanner.forecasting.calendars import YEAR, WeekCalendar
 from omniplanner.forecasting.days import Days, Exclusion
 

@@ -1,21 +1,18 @@
 """Demand for a new product, from the one named under Similar to."""
 
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from typing import Any
 
 from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS
-from omniplanner.domain.forecast import ChannelForecast
+from omniplanner.domain.forecast import CHANNELS, ChannelForecast
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import Store
-
-Estimates: TypeAlias = dict[str, dict[str, Any]]
+from omniplanner.forecasting.model import Estimates as Estimates
 
 _OWN_DAYS = 28  # of history, by which a product stands on its own
 _MISMATCH = 0.1  # the squared relative error of taking one product's week for another's
 _KEYS = [
-    f"{channel}_{what}"
-    for channel in ("store", "online")
-    for what in ("demand", "variability", "pattern", "forecast")
+    f"{channel}_{what}" for channel in CHANNELS for what in ("demand", "variability", "pattern", "forecast")
 ]
 
 _BAD_SIMILAR_PRODUCT = ProblemKind(
@@ -54,7 +51,7 @@ def _lent(store: Store, own: Estimates, sku: str) -> dict[str, Any]:
         visited.add(sku)
         given = store.products[sku].values if sku in store.products else {}
         values = {**own.get(sku, {}), **given}
-        for channel in ("store", "online"):
+        for channel in CHANNELS:
             if f"{channel}_demand" in given:
                 values.pop(f"{channel}_forecast", None)
         if "store_demand" in values or "online_demand" in values:
@@ -65,7 +62,7 @@ def _lent(store: Store, own: Estimates, sku: str) -> dict[str, Any]:
 def _blend(own: dict[str, Any], lent: dict[str, Any], progress: float) -> dict[str, Any]:
     borrowed = (1 - progress) ** 2  # its own first week already says much
     blended = dict(own)
-    for channel in ("store", "online"):
+    for channel in CHANNELS:
         demand, variability, pattern = (f"{channel}_{what}" for what in ("demand", "variability", "pattern"))
         if demand in lent:
             theirs = lent.get(variability, 1.0) + _MISMATCH * 7 * lent[demand]

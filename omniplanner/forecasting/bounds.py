@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from omniplanner.forecasting.arrays import Floats
+from omniplanner.domain.arrays import Floats
+
+NORMAL_95 = 1.645  # the standard normal's 95% quantile
 
 
 def quantile(mean: Floats, variability: Floats, chance: float) -> Floats:
@@ -24,12 +26,3 @@ def quantile(mean: Floats, variability: Floats, chance: float) -> Floats:
 def pinball(sold: Floats, bound: Floats, chance: float) -> Floats:
     """The loss that is lowest on average when `bound` is the true quantile."""
     return np.maximum(chance * (sold - bound), (1 - chance) * (bound - sold))
-
-
-def normal_bound(days: Floats, counted: Floats) -> Floats:
-    """The textbook 95% bound on a week, from a normal fit to the `counted` days of each row."""
-    count = np.maximum(counted.sum(axis=1), 1)
-    mean = (days * counted).sum(axis=1) / count
-    variance = ((days - mean[:, None]) ** 2 * counted).sum(axis=1) / np.maximum(count - 1, 1)
-    bound: Floats = 7 * mean + 1.645 * np.sqrt(7 * variance)
-    return bound

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from omniplanner.domain.arrays import Floats, Ints
 from omniplanner.domain.public_holidays import country_called, holidays_in
-from omniplanner.forecasting.arrays import Floats, Ints
 
 YEAR = 52
 _YEARS = range(-5, 5)  # around the plan date: more than the history and the forecast reach

@@ -6,15 +6,17 @@ from datetime import date
 
 import numpy as np
 
+from omniplanner.domain.arrays import Flags, Floats, Ints, dot, fading
 from omniplanner.domain.columns import PRODUCT_COLUMNS
-from omniplanner.domain.forecast import WEEKS, ChannelForecast, season_by_day
+from omniplanner.domain.forecast import WEEKS, season_by_day
 from omniplanner.domain.progress import Progress
 from omniplanner.forecasting.aligned import Aligned, choose_calendars
-from omniplanner.forecasting.arrays import Flags, Floats, Ints, dot, fading
+from omniplanner.forecasting.attributes import ProductAttributes, crossed
 from omniplanner.forecasting.calendars import YEAR, WeekCalendar, plain_weeks
 from omniplanner.forecasting.drift import Cases, Drift
 from omniplanner.forecasting.ledger import DayRange
 from omniplanner.forecasting.level import levels
+from omniplanner.forecasting.model import MAX_VARIABILITY, ChannelPrediction
 from omniplanner.forecasting.newcomers import with_newcomers
 from omniplanner.forecasting.noise import coming_noise, daily_noise
 from omniplanner.forecasting.opening_hours import Opening
@@ -23,11 +25,9 @@ from omniplanner.forecasting.season import season, with_off_seasons
 from omniplanner.forecasting.silence import quiet_by_chance, still_selling
 from omniplanner.forecasting.spread import MOST_ERROR, SPANS, Spread
 from omniplanner.forecasting.styles import with_styles
-from omniplanner.forecasting.traits import Traits, crossed
 from omniplanner.forecasting.weeks import Weeks
 
 _MOST_A_DAY = PRODUCT_COLUMNS["store_demand"].highest
-_MOST_VARIABILITY = PRODUCT_COLUMNS["store_variability"].highest
 _UNCHECKED_SWING = 0.2  # the standard deviation of a swing that one year has shown, as a share of its log
 _MOST_UNCHECKED = 0.2
 _JUMP = 0.9  # the log of a change in the season, from one week to the next, that counts as one
@@ -37,33 +37,12 @@ _LEAST_TYPED = 0.05  # a sale in a month with a Season of 0 must not make the le
 
 @dataclass(frozen=True, slots=True)
 class ChannelFit:
-    """Products are in the order of `Sales.skus`."""
+    """One channel's prediction, with the diagnostics that warnings and the sales chart need."""
 
-    # By product and coming week, as in `ChannelForecast`:
-    rates: Floats
-    season: Floats
-    error: Floats
-    error_below: Floats
-    # With products on the last axis:
-    noise: Floats
+    prediction: ChannelPrediction
     off_season: Flags  # it sells nothing now, as at this time in other years
-    pattern: Floats  # Monday first
-    past: Floats  # by week of the grid: the units a day that were expected before it
+    fitted: Floats  # by week of the grid and product: the one-step-ahead forecast, in units a day
     weeks: Weeks
-
-    @property
-    def mean(self) -> Floats:
-        """Units a day in the coming week."""
-        return self.rates[:, 0].astype(np.float64)
-
-    @property
-    def variability(self) -> Floats:
-        """Variance ÷ mean of the coming week."""
-        return np.minimum(self.noise + 7 * self.mean * self.error[:, 0], _MOST_VARIABILITY)
-
-    def of(self, row: int) -> ChannelForecast:
-        noise = round(self.noise.item(row), 3)
-        return ChannelForecast(self.rates[row], self.season[row], noise, self.error[row], self.error_below[row])
 
 
 def fit_channel(
@@ -72,18 +51,18 @@ def fit_channel(
     sums: Weeks,
     options: Sequence[Aligned],
     calendars: Sequence[WeekCalendar],
-    traits: Traits,
+    attributes: ProductAttributes,
     today: date,
     progress: Progress,
 ) -> ChannelFit:
     """`options` are the sales on each of the `calendars`."""
     rough = opening.weights
-    categories, styles = np.array(traits.categories), np.array(traits.styles)
+    categories, styles = np.array(attributes.categories), np.array(attributes.styles)
     noise = daily_noise(sums, rough[:, None], categories)
     for _ in range(2):  # an unknown pattern looks like noise, and noise hides a pattern
         pattern = patterns(sums, np.sign(rough), categories, noise)
         noise = daily_noise(sums, pattern, categories)
-    noise = np.minimum(noise, _MOST_VARIABILITY)
+    noise = np.minimum(noise, MAX_VARIABILITY)
 
     options = [with_off_seasons(each, (categories, styles), noise) for each in options]
     choice = choose_calendars(options, calendars, categories, styles, noise)
@@ -95,10 +74,10 @@ def fit_channel(
     for number, calendar in enumerate(calendars):
         if (own := choice == number).any():
             coming[own] = dot(plain_weeks(calendar, today.toordinal(), WEEKS), index[length:, own]).T
-    unchecked &= ~_put_typed_seasons(index, coming, traits, choice, calendars, today)
+    unchecked &= ~_put_typed_seasons(index, coming, attributes, choice, calendars, today)
 
     found = levels(_without_edges(weeks, index), index[: length + 1], categories, noise, progress)
-    cases = Cases.of(weeks, found, np.array(traits.lots))
+    cases = Cases.of(weeks, found, np.array(attributes.lots))
     if opening.lumped:  # rows that are really totals would teach that every sale is followed by none
         cases = cases.only(np.zeros(len(cases.week), np.bool_))
     drift = Drift(weeks, index, found, cases, categories, noise)
@@ -107,7 +86,7 @@ def fit_channel(
     factors[level != found.mean[-1]] **= 0.5  # what newcomers go on to sell has most of their drift in it
     recent = fading(length, 0.98)
     sold, seen = dot(recent, weeks.units), dot(recent, weeks.exposure * index[:length])
-    level = with_styles(level, found.doubt[-1], sold, seen, styles, np.array(traits.sizes), noise)
+    level = with_styles(level, found.doubt[-1], sold, seen, styles, np.array(attributes.sizes), noise)
     checked = np.where(unchecked, 1, index)
     by_chance = quiet_by_chance(weeks, checked, noise)
     chance = still_selling(weeks, checked, (sums.days_silent > 0) & ~by_chance)
@@ -128,14 +107,17 @@ def fit_channel(
     at = np.array([np.searchsorted(each.past, middles, "right") - 1 for each in calendars]).clip(0, length - 1)
     average = np.maximum(coming[:, :YEAR].mean(axis=1, keepdims=True), 1e-9)
     low_season = index[max(0, length - 2) : length].min(axis=0) < 0.3 * average[:, 0]
-    return ChannelFit(
+    prediction = ChannelPrediction(
         weekly / 7,
         coming / average,
         above.astype(np.float32),
         below.astype(np.float32),
-        np.minimum(coming_noise(noise, sums), _MOST_VARIABILITY),
-        (weeks.silent[-5:].sum(axis=0) == 0) & (low_season | by_chance),
+        np.minimum(coming_noise(noise, sums), MAX_VARIABILITY),
         np.roll(pattern, date.fromordinal(grid.start).weekday(), axis=0),
+    )
+    return ChannelFit(
+        prediction,
+        (weeks.silent[-5:].sum(axis=0) == 0) & (low_season | by_chance),
         np.take_along_axis(found.mean[:-1] * index[:length], at[choice].T, 0) / 7,
         sums,
     )
@@ -151,11 +133,16 @@ def _without_edges(weeks: Aligned, index: Floats) -> Aligned:
 
 
 def _put_typed_seasons(
-    index: Floats, coming: Floats, traits: Traits, choice: Ints, calendars: Sequence[WeekCalendar], today: date
+    index: Floats,
+    coming: Floats,
+    attributes: ProductAttributes,
+    choice: Ints,
+    calendars: Sequence[WeekCalendar],
+    today: date,
 ) -> Flags:
     """A Season takes the place of the estimated one, for the past too. Returns which products have one."""
     known: dict[tuple[tuple[float, ...], int], tuple[Floats, Floats]] = {}
-    for row, weights in enumerate(traits.seasons):
+    for row, weights in enumerate(attributes.seasons):
         if weights is None:
             continue
         key = weights, int(choice[row])
@@ -169,4 +156,4 @@ def _put_typed_seasons(
                 season_by_day(weights, today).reshape(-1, 7).mean(axis=1),
             )
         index[:, row], coming[row] = known[key]
-    return np.array([each is not None for each in traits.seasons])
+    return np.array([each is not None for each in attributes.seasons])

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from omniplanner.domain.arrays import Floats, Ints, ratio
 from omniplanner.domain.columns import FLAT_PATTERN
 from omniplanner.domain.dated import EventFactors, product_events
-from omniplanner.domain.forecast import DAYS, KEYS, WEEKS, ChannelForecast, season_by_day
+from omniplanner.domain.forecast import CHANNELS, DAYS, WEEKS, ChannelForecast, season_by_day
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.store import Store
-from omniplanner.forecasting.arrays import Floats, Ints, ratio
 from omniplanner.forecasting.bounds import quantile
 
 BAND = (0.05, 0.95)
@@ -36,23 +36,20 @@ class Forecast:
     store: Channel
     online: Channel
 
+    @classmethod
+    def of(
+        cls, today: date, values: Mapping[str, Any], own: Mapping[str, Any], events: Sequence[Sequence[float]]
+    ) -> "Forecast":
+        """From all of a product's `values`, those given as its `own`, and each channel's event factors."""
+        return cls(
+            today,
+            *(_channel(today, name, values, own, each) for name, each in zip(CHANNELS, events, strict=True)),
+        )
+
     @property
     def expected(self) -> Floats:
         """Both channels' units by day, with weekday patterns, season, trend and events."""
         return self.store.expected + self.online.expected
-
-    @property
-    def usual(self) -> Floats:
-        """The same without events."""
-        return self.store.usual + self.online.usual
-
-    def season(self, first: int, end: int) -> float:
-        """How busy the season makes this span: 1 is the year's average, and also no season."""
-        sizes = [float(each.usual.sum()) for each in (self.store, self.online)]
-        factors = [each.season[first:end] for each in (self.store, self.online)]
-        if not sum(sizes) or not len(factors[0]):
-            return 1.0
-        return float(np.average([each.mean() for each in factors], weights=sizes))
 
     def bounds(
         self, first: int | Sequence[int] | Ints, end: int | Sequence[int] | Ints, channel: int | None = None
@@ -98,39 +95,35 @@ class Forecasts:
     def __init__(self, store: Store, today: date) -> None:
         self._store, self._today, self._layers = store, today, Layers(store)
         self._events = EventFactors(product_events(store), today)
-        self._weekdays = (today.weekday() + np.arange(DAYS)) % 7
 
-    def of(self, sku: str, estimated: bool = False) -> Forecast | None:
-        """What the plan uses, or with `estimated` what the sales alone say. None without any demand."""
-        if estimated or sku not in self._store.products:
+    def of(self, sku: str) -> Forecast | None:
+        """The forecast that the plan uses. None without any demand."""
+        if sku not in self._store.products:
             values, own = self._store.site.estimates.get(sku, {}), dict[str, Any]()
         else:
             values, own = self._layers.given(sku)[0], dict(self._store.products[sku].values)
         if "store_demand" not in values and "online_demand" not in values:
             return None
-        store, online = (
-            self._channel(name, key, values, own, events)
-            for name, key, events in zip(("store", "online"), KEYS, self._events.of(sku), strict=True)
-        )
-        return Forecast(self._today, store, online)
+        return Forecast.of(self._today, values, own, self._events.of(sku))
 
-    def _channel(
-        self, name: str, key: str, values: Mapping[str, Any], own: Mapping[str, Any], events: Sequence[float]
-    ) -> Channel:
-        weeks = None if f"{name}_demand" in own else values.get(key)
-        variability = values.get(f"{name}_variability", 1.0)
-        if weeks is None:
-            mean, weights = values.get(f"{name}_demand", 0.0), values.get("season")
-            season = season_by_day(weights, self._today) if weights else np.ones(DAYS)
-            weeks, rates = ChannelForecast.given(mean, variability), mean * season
-        else:
-            season, rates = (np.repeat(each.astype(np.float64), 7) for each in (weeks.season, weeks.rates))
-            if f"{name}_variability" in own:
-                weeks = ChannelForecast.given(0, variability)
-        pattern = np.array(values.get(f"{name}_pattern", FLAT_PATTERN))
-        pattern /= pattern.max()
-        usual = expected = rates * (pattern / pattern.mean())[self._weekdays]
-        if events:
-            expected = usual.copy()
-            expected[: len(events)] *= events[:DAYS]
-        return Channel(usual, expected, season, weeks)
+
+def _channel(
+    today: date, name: str, values: Mapping[str, Any], own: Mapping[str, Any], events: Sequence[float]
+) -> Channel:
+    weeks = None if f"{name}_demand" in own else values.get(f"{name}_forecast")
+    variability = values.get(f"{name}_variability", 1.0)
+    if weeks is None:
+        mean, weights = values.get(f"{name}_demand", 0.0), values.get("season")
+        season = season_by_day(weights, today) if weights else np.ones(DAYS)
+        weeks, rates = ChannelForecast.given(mean, variability), mean * season
+    else:
+        season, rates = (np.repeat(each.astype(np.float64), 7) for each in (weeks.season, weeks.rates))
+        if f"{name}_variability" in own:
+            weeks = ChannelForecast.given(0, variability)
+    pattern = np.array(values.get(f"{name}_pattern", FLAT_PATTERN))
+    pattern /= pattern.max()
+    usual = expected = rates * (pattern / pattern.mean())[(today.weekday() + np.arange(DAYS)) % 7]
+    if events:
+        expected = usual.copy()
+        expected[: len(events)] *= events[:DAYS]
+    return Channel(usual, expected, season, weeks)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from omniplanner.forecasting.arrays import Flags, Floats, Ints, ratio
+from omniplanner.domain.arrays import Flags, Floats, Ints, ratio
 from omniplanner.forecasting.opening_hours import Opening
 from omniplanner.forecasting.stockouts import Runs, find_runs
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from omniplanner.domain.arrays import Flags, Floats, Ints, by_group, dot
 from omniplanner.forecasting.aligned import Aligned
-from omniplanner.forecasting.arrays import Flags, Floats, Ints, by_group, dot
 from omniplanner.forecasting.level import Levels
 
 STRETCHES = ((0, 1), (1, 3), (3, 7), (7, 14), (14, 27))  # weeks ahead; the last one's factor holds from then on

@@ -1,17 +1,18 @@
-"""A fit as a store's demand columns, and what a manager should know about it."""
+"""A store's estimated demand columns, and the warnings about the sales behind them."""
 
 from dataclasses import replace
 from datetime import date, timedelta
-from typing import Any
 
 import numpy as np
 
+from omniplanner.domain.forecast import CHANNELS
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.forecasting.borrowing import Estimates
+from omniplanner.forecasting.borrowing import with_borrowed
 from omniplanner.forecasting.days import PATIENCE
-from omniplanner.forecasting.fit import CHANNELS, Fit, fit_store
+from omniplanner.forecasting.fit import Fit, fit, predict
+from omniplanner.forecasting.model import Estimates, SalesHistory
 from omniplanner.forecasting.weeks import RECENT_DAYS
 
 _STALE_DAYS = 7
@@ -82,38 +83,35 @@ _SILENT_WITH_STOCK = ProblemKind(
 )
 
 
-def from_sales(
+def with_estimates(store: Store, today: date, progress: Progress | None = None) -> tuple[Store, list[Problem]]:
+    """The store with `estimates` from its sales before `today`, and what a manager should know about them.
+
+    The fit is cached while the `SalesHistory` stays the same, so call this again after any edit.
+    """
+    own, days_known, found = _from_sales(store, today, progress or Progress())
+    estimates, problems = with_borrowed(store, own, days_known)
+    return (
+        store.with_site(estimates=estimates) if estimates or store.site.estimates else store
+    ), found + problems
+
+
+def _from_sales(
     store: Store, today: date, progress: Progress
 ) -> tuple[Estimates, dict[str, int], list[Problem]]:
     """By SKU, the estimates and the days that they rest on; and the problems."""
-    sales = store.sales_of_parts
-    fit = None if sales is None else fit_store(store, sales, today, progress)
-    if sales is None or fit is None:
-        message = _NO_EARLIER_SALES(today=today)
-        return {}, {}, [Problem(Severity.WARNING, message)]
-    estimates = columns(fit, sales.skus)
+    if (sales := store.sales_of_parts) is None:
+        return {}, {}, []
+    history = SalesHistory.of(store, sales, today)
+    if (found := fit(history, progress)) is None:
+        return {}, {}, [Problem(Severity.WARNING, _NO_EARLIER_SALES(today=today))]
+    estimates = predict(history, progress).estimates
     _beside_given_means(store, estimates)
-    stocked = _beside_stock(store, fit, sales.skus, estimates)
-    days = np.max([channel.weeks.days_known for channel in fit.channels.values()], axis=0)
-    problems = _about_the_file(fit, today, int(days.max())) + _about_products(store, fit, sales.skus, stocked)
-    return estimates, dict(zip(sales.skus, (days * fit.sold).tolist(), strict=True)), problems
-
-
-def columns(fit: Fit, skus: tuple[str, ...]) -> Estimates:
-    """A channel that the sales don't cover at all has no columns, so a store's setting for it still holds."""
-    rows = np.flatnonzero(fit.usable)
-    keys, values = [], list[list[Any]]()
-    for index, channel in fit.channels.items():
-        keys += [f"{CHANNELS[index]}_{what}" for what in ("demand", "variability", "pattern", "forecast")]
-        pattern = channel.pattern[:, rows].T
-        pattern = np.where(pattern > 0, np.maximum(pattern.round(3), 0.001), 0)  # 0 is kept for closed
-        values += [
-            channel.mean[rows].round(5).tolist(),
-            channel.variability[rows].astype(np.float64).round(3).tolist(),
-            list(map(tuple, pattern.tolist())),
-            list(map(channel.of, rows.tolist())),
-        ]
-    return {skus[row]: dict(zip(keys, each, strict=True)) for row, *each in zip(rows, *values, strict=True)}
+    stocked = _beside_stock(store, found, sales.skus, estimates)
+    days = np.max([channel.weeks.days_known for channel in found.channels.values()], axis=0)
+    problems = _about_the_file(found, today, int(days.max())) + _about_products(
+        store, found, sales.skus, stocked
+    )
+    return estimates, dict(zip(sales.skus, (days * found.sold).tolist(), strict=True)), problems
 
 
 def _beside_given_means(store: Store, estimates: Estimates) -> None:

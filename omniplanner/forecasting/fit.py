@@ -1,4 +1,4 @@
-"""All products' demand in both channels, as arrays."""
+"""The exponential smoothing model, fitted to all products in both channels."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,20 +7,17 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from omniplanner.domain.catalogue import Event
-from omniplanner.domain.dated import product_events
+from omniplanner.domain.arrays import Flags, Ints
+from omniplanner.domain.forecast import CHANNELS as CHANNELS
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.store import Store
 from omniplanner.forecasting.aligned import Aligned
-from omniplanner.forecasting.arrays import Flags, Ints
 from omniplanner.forecasting.calendars import WeekCalendar, calendars
 from omniplanner.forecasting.channel import ChannelFit, fit_channel
 from omniplanner.forecasting.ledger import DailySales, DayRange
-from omniplanner.forecasting.traits import Traits
+from omniplanner.forecasting.model import Prediction, SalesHistory
 from omniplanner.forecasting.weeks import Weeks
 
-CHANNELS = ("store", "online")
 _STAGE = "Estimating demand"
 _CELLS_AT_ONCE = 200_000  # small enough to stay in the processor's cache
 _FEWEST_ZERO_ROWS = 14  # rows that say "none sold" are history too, once there are this many
@@ -38,47 +35,62 @@ class Fit:
 _latest: WeakKeyDictionary[Sales, tuple[object, Fit | None]] = WeakKeyDictionary()
 
 
-def fit_store(store: Store, sales: Sales, today: date, progress: Progress) -> Fit | None:
-    """`fit`, remembered for as long as the sales live and nothing that it depends on changes."""
-    traits = Traits.of(store, sales.skus)
-    events = [event for event in product_events(store) if event.start < today]
-    key = (today, events, traits)
-    known = _latest.get(sales)
+def predict(history: SalesHistory, progress: Progress) -> Prediction:
+    """The `Model` that every plan, backtest and chart uses."""
+    found = fit(history, progress)
+    if found is None:
+        return Prediction(history, np.zeros(len(history.sales.skus), np.bool_), {})
+    return Prediction(history, found.usable, {index: each.prediction for index, each in found.channels.items()})
+
+
+def fit(history: SalesHistory, progress: Progress) -> Fit | None:
+    """None if nothing was sold before `today`. The latest fit is cached for as long as its sales live."""
+    key = (
+        history.today,
+        [event for event in history.events if event.start < history.today],
+        history.attributes,
+    )
+    known = _latest.get(history.sales)
     if known is None or known[0] != key:
-        known = _latest[sales] = key, fit(sales, today, events, traits, progress)
+        known = _latest[history.sales] = key, _fit(history, progress)
     return known[1]
 
 
-def fit(sales: Sales, today: date, events: Sequence[Event], traits: Traits, progress: Progress) -> Fit | None:
-    """From the sales before `today` alone. None if nothing was sold before then."""
+def _fit(history: SalesHistory, progress: Progress) -> Fit | None:
+    sales, attributes, today = history.sales, history.attributes, history.today
     last = int(sales.day.max(where=sales.day < today.toordinal(), initial=0))
     if not last:
         return None
-    portions = np.array(traits.portions, np.float32)
+    portions = np.array(attributes.portions, np.float32)
     if (portions != 1).any():  # the model counts customers, and 0.4 kg a day are not 0.4 of them
         each = portions[sales.product]
         sales = replace(sales, store=sales.store / each, online=sales.online / each)
     grid = DayRange.of(sales, last)
-    ledger = DailySales(sales, events, grid, traits.launched)
+    ledger = DailySales(sales, history.events, grid, attributes.launched)
     if not ledger.channels:
         return None
     # Whole weeks before the plan date, so that the coming weeks begin on it.
     anchor = last + 1 + (today.toordinal() - last - 1) % 7
-    years = calendars(anchor, grid.first, traits.country)
+    years = calendars(anchor, grid.first, attributes.country)
     weeks, aligned, rows = _summarise(ledger, years, len(sales.skus), progress)
     sold = np.any([each.units.any(axis=0) for each in weeks.values()], axis=0)
     days_known = np.max([each.days_known for each in weeks.values()], axis=0)
     usable = sold | (np.minimum(rows, days_known) >= _FEWEST_ZERO_ROWS)
     channels = {
         channel: fit_channel(
-            grid, grid.openings[channel], sums, aligned.pop(channel), years, traits, today, progress
+            grid, grid.openings[channel], sums, aligned.pop(channel), years, attributes, today, progress
         )
         for channel, sums in weeks.items()
     }
     if len(channels) == 2:
         _settle_unused_channels(channels[0], channels[1])
     for channel in channels.values():
-        for quantity in (channel.rates.T, channel.noise, channel.past, channel.weeks.freak):
+        for quantity in (
+            channel.prediction.rates.T,
+            channel.prediction.noise,
+            channel.fitted,
+            channel.weeks.freak,
+        ):
             quantity *= portions
     return Fit(date.fromordinal(last), ledger.grid, sold, usable, channels)
 
@@ -119,7 +131,7 @@ def _settle_unused_channels(store: ChannelFit, online: ChannelFit) -> None:
         share = 0.0
         if np.count_nonzero(established) >= 10 and np.mean(here[established] > 0) >= 0.8:
             share = float(here.sum() / there.sum())
-        own.rates[unused] = other.rates[unused] * (share / (1 + share * there) * ~established)[unused, None]
-        own.season[unused], own.noise[unused] = other.season[unused], 1
-        own.error[unused] = own.error_below[unused] = 0
-        own.past[:, unused] = 0
+        ours, theirs = own.prediction, other.prediction
+        ours.rates[unused] = theirs.rates[unused] * (share / (1 + share * there) * ~established)[unused, None]
+        ours.season[unused], ours.noise[unused] = theirs.season[unused], 1
+        ours.error[unused] = ours.error_below[unused] = own.fitted[:, unused] = 0

@@ -6,17 +6,19 @@ from itertools import pairwise
 
 import numpy as np
 
-from omniplanner.domain.dated import EventFactors, product_events
+from omniplanner.domain.arrays import Floats, Ints
+from omniplanner.domain.dated import EventFactors
+from omniplanner.domain.forecast import CHANNELS
 from omniplanner.domain.product import Demand
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.forecasting.arrays import Floats, Ints
 from omniplanner.forecasting.bounds import quantile
+from omniplanner.forecasting.coming import BAND
 from omniplanner.forecasting.days import Exclusion
-from omniplanner.forecasting.fit import CHANNELS, fit_store
+from omniplanner.forecasting.fit import fit, predict
 from omniplanner.forecasting.ledger import DailySales
+from omniplanner.forecasting.model import SalesHistory
 
-BAND = (0.05, 0.95)
 _DAYS_AHEAD = 14
 _WORDS = {
     Exclusion.CLOSED: "Closed",
@@ -60,26 +62,27 @@ def product_history(store: Store, sku: str, today: date, progress: Progress | No
     sales = store.sales_of_parts
     if sales is None or sku not in sales.skus:
         return None
-    fit, row = fit_store(store, sales, today, progress or Progress()), sales.skus.index(sku)
-    if fit is None or not fit.usable[row]:
+    history, row, progress = SalesHistory.of(store, sales, today), sales.skus.index(sku), progress or Progress()
+    found, prediction = fit(history, progress), predict(history, progress)
+    if found is None or not prediction.known[row]:
         return None
-    events = product_events(store)
-    ledger, rows, grid = DailySales(sales, events, fit.grid), slice(row, row + 1), fit.grid
+    events, grid = history.events, found.grid
+    ledger, rows = DailySales(sales, events, grid), slice(row, row + 1)
     first, skip = date.fromordinal(grid.first), grid.first - grid.start
-    gap = np.full((today - fit.last).days - 1, np.nan)
+    gap = np.full((today - found.last).days - 1, np.nan)
     channels = []
     for index, days in ledger.days(rows)[0].items():
-        own = fit.channels[index]
+        own, channel = prediction.channels[index], found.channels[index]
         factors = EventFactors(events, today).of(sku)[index]
         demand = Demand(own.mean[row], own.variability[row], tuple(own.pattern[:, row]), factors)
-        past = np.repeat(own.past[:, row], 7) * ledger.factors(rows, index)[0]
+        past = np.repeat(channel.fitted[:, row], 7) * ledger.factors(rows, index)[0]
         past *= own.pattern[(np.arange(grid.length) + grid.start - 1) % 7, row] * (
             days.reason[0] != Exclusion.CLOSED
         )
-        past[: 7 * int(np.argmax(own.weeks.exposure[:, row] > 0) + 1)] = np.nan
+        past[: 7 * int(np.argmax(channel.weeks.exposure[:, row] > 0) + 1)] = np.nan
         coming = [demand.mean_on(day, today.weekday()) for day in range(_DAYS_AHEAD)]
         expected = np.concatenate([past[skip:], gap, coming])
-        low, high = (_band(expected, demand.variability, chance) for chance in BAND)
+        low, high = band_around(expected, demand.variability)
         sold, reasons = days.recorded[0, skip:], days.reason[0, skip:]
         summary = _summary(demand, reasons)
         channels.append(
@@ -97,10 +100,10 @@ def product_history(store: Store, sku: str, today: date, progress: Progress | No
     return History(sku, first, tuple(channels))
 
 
-def _band(expected: Floats, variability: float, chance: float) -> Floats:
-    return np.where(
-        np.isnan(expected), np.nan, quantile(np.nan_to_num(expected), np.array(variability), chance)
-    )
+def band_around(expected: Floats, variability: float) -> list[Floats]:
+    """The 5% and 95% quantiles around each mean; NaN where it is NaN."""
+    bounds = (quantile(np.nan_to_num(expected), np.array(variability), chance) for chance in BAND)
+    return [np.where(np.isnan(expected), np.nan, each) for each in bounds]
 
 
 def _spans(reasons: Ints, first: date) -> tuple[LeftOut, ...]:

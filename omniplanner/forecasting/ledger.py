@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from omniplanner.domain.arrays import Flags, Floats, Ints
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.sales import Sales
-from omniplanner.forecasting.arrays import Flags, Floats, Ints
 from omniplanner.forecasting.days import Days, PeriodTotals, as_known, leave_out
 from omniplanner.forecasting.opening_hours import Opening, find_opening
 

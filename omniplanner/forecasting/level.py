@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from omniplanner.domain.arrays import Flags, Floats, Ints, by_group, ratio
 from omniplanner.domain.progress import Progress
 from omniplanner.forecasting.aligned import Aligned
-from omniplanner.forecasting.arrays import Flags, Floats, Ints, by_group, ratio
 
 _KEEPS = np.array([0.2, 0.5, 0.7, 0.85, 0.94, 0.99], np.float32)[:, None]  # of the past, after a week
 _USUAL_ODDS = np.log(np.array([0.1, 0.15, 0.2, 0.2, 0.15, 0.2], np.float32))[:, None]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from omniplanner.domain.arrays import Floats, ratio
 from omniplanner.forecasting.aligned import Aligned
-from omniplanner.forecasting.arrays import Floats, ratio
 
 _AGES = ((1, 1), (2, 2), (3, 4), (5, 8))  # weeks since the first sale, its own included
 _SELLING_DAYS = ((1, 1), (2, 2), (3, 4), (5, 8), (9, 56))

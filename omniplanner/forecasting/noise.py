@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from omniplanner.forecasting.arrays import Floats, Ints, by_group, ratio
+from omniplanner.domain.arrays import Floats, Ints, by_group, ratio
 from omniplanner.forecasting.weeks import Weeks
 
 _BORROWED_DAYS = 10.0  # how much its category's noise weighs beside a product's own

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from omniplanner.forecasting.arrays import Flags, Floats, fading, ratio
+from omniplanner.domain.arrays import Flags, Floats, fading, ratio
 
 _SURPRISE = 6.0  # −log of the chance below which an empty day is a closed one
 _WEEKDAY_SURPRISE = 14.0  # the same for a whole weekday: a weight of 0 plans nothing for it, so be sure

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from omniplanner.forecasting.arrays import Floats, Ints, by_group, dot, ratio
+from omniplanner.domain.arrays import Floats, Ints, by_group, dot, ratio
 from omniplanner.forecasting.weeks import Weeks
 
 _STORE_SPREAD = 0.06  # the variance of stores' weights around 1

@@ -9,7 +9,6 @@ import numpy as np
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.dated import product_events
 from omniplanner.domain.store import Store
-from omniplanner.forecasting.coming import Forecast
 from omniplanner.forecasting.days import Exclusion
 from omniplanner.forecasting.ledger import DailySales, DayRange
 
@@ -17,7 +16,6 @@ _AROUND = 28  # days on either side of an event, which say what would have sold 
 _BORROWED_UNITS = 30.0  # how much all products' promotions weigh beside those of the products asked for
 _FEWEST_UNITS = 10.0  # that would have sold without the events; fewer teach nothing
 _MOST_PRODUCTS = 500
-_PEAK = 1.5  # times the ordinary season
 
 
 class Lift(NamedTuple):
@@ -86,13 +84,3 @@ def _sold_and_usual(ledger: DailySales, row: int, events: list[Event]) -> tuple[
                 sums[channel][1] += float(sold[around].sum() * weights[during].sum() / weights[around].sum())
                 starts.add(event.start)
     return sums, starts
-
-
-def peak(forecast: Forecast, first: date, last: date) -> float | None:
-    """If the season already has a peak from `first` to `last`: how many times an ordinary week's it sells."""
-    start, end = max(0, (first - forecast.today).days), (last - forecast.today).days + 1
-    ordinary = float(np.median([forecast.season(day, day + 7) for day in range(0, 364, 7)]))
-    if end <= start or start >= len(forecast.store.season):
-        return None
-    height = forecast.season(start, end) / max(ordinary, 0.02)
-    return height if height >= _PEAK else None

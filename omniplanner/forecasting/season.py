@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from omniplanner.domain.arrays import Flags, Floats, Ints, by_group, dot, ratio
 from omniplanner.domain.progress import Progress
 from omniplanner.forecasting.aligned import Aligned, by_year
-from omniplanner.forecasting.arrays import Flags, Floats, Ints, by_group, dot, ratio
 from omniplanner.forecasting.calendars import YEAR
 from omniplanner.forecasting.silence import BY_CHANCE
 

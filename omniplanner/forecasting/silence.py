@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from omniplanner.domain.arrays import Flags, Floats, Ints, ratio
 from omniplanner.forecasting.aligned import Aligned
-from omniplanner.forecasting.arrays import Flags, Floats, Ints, ratio
 
 _STOPPED_WEEKS = 6  # of a silence that is too long to be chance, after which a product fades
 _LONGEST_WEEKS = 22  # and of any silence

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from omniplanner.domain.arrays import Floats, Ints, dot, ratio
 from omniplanner.domain.forecast import WEEKS
 from omniplanner.forecasting.aligned import Aligned
-from omniplanner.forecasting.arrays import Floats, Ints, dot, ratio
+from omniplanner.forecasting.bounds import NORMAL_95, pinball
 from omniplanner.forecasting.drift import Cases
 from omniplanner.forecasting.level import Levels
 
@@ -27,7 +28,6 @@ _COMMON = np.array([0, 0.005, 0.02, 0.06, 0.15, 0.4], np.float32)
 _USUAL_LASTING = (1.0, 0.8, 0.7, 0.7, 0.8, 0.9)  # by span
 _LEAST_DOUBT = 0.3
 _EVIDENCE = 0.15
-_NORMAL_95 = 1.645
 MOST_ERROR = 4.0
 
 
@@ -118,9 +118,9 @@ class Spread:
         doubt, drift = self._parts(cases.week, cases.product, mean / span)
         error = _error(doubt, drift, lasting[:, None], common[:, None])
         chance_alone = self._noise[cases.product] / mean
-        bound = mean * _gamma_bound(chance_alone + error, _NORMAL_95 if chance > 0.5 else -_NORMAL_95)
+        bound = mean * _gamma_bound(chance_alone + error, NORMAL_95 if chance > 0.5 else -NORMAL_95)
         scale = np.sqrt(mean * np.sqrt(chance_alone + 0.1)) * np.sqrt(self._noise[cases.product])
-        loss = dot(np.maximum(chance * (sold - bound), (1 - chance) * (bound - sold)), cases.weight / scale)
+        loss = dot(pinball(sold, bound, chance), cases.weight / scale)
         apart = np.unique(cases.product * 1000 + cases.week // span).size
         odds = -_EVIDENCE * min(apart, 3000) * (loss / max(float(loss.min()), 1e-9) - 1)
         odds -= np.log(lasting / usual[0]) ** 2 + 0.5 * np.log((common + 0.004) / (usual[1] + 0.004)) ** 2

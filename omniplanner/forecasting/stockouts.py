@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from omniplanner.forecasting.arrays import Flags, Floats, Ints, ratio
+from omniplanner.domain.arrays import Flags, Floats, Ints, ratio
 
 _SURPRISE = 7.0  # −log of the chance below which a run is a stock-out
 _NEIGHBOURS = 20  # selling days on either side that say how often the product sells

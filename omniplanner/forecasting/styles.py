@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from omniplanner.forecasting.arrays import Floats, Ints, by_group, ratio
+from omniplanner.domain.arrays import Floats, Ints, by_group, ratio
 
 _CURVE_UNITS = 5.0  # sales of a product that weigh as much as its size's usual share
 _SHARE_UNITS = 15.0  # recent sales of a product that weigh as much as its long-run share

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from omniplanner.forecasting.arrays import Floats, Ints, dot, fading, ratio
+from omniplanner.domain.arrays import Floats, Ints, dot, fading, ratio
 from omniplanner.forecasting.days import Days, Exclusion, PeriodTotals
 
 _KEEP = 0.97  # of a week's weight in the weekday sums, from one week to the next

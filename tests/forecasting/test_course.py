@@ -11,9 +11,7 @@ from omniplanner.domain.catalogue import Event
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
-from omniplanner.forecasting import with_estimates
-from omniplanner.forecasting.coming import Forecasts
-from omniplanner.forecasting.promotions import peak, promotion_lift
+from omniplanner.forecasting import Forecasts, promotion_lift, with_estimates
 
 
 def days_before(today, count):
@@ -277,10 +275,3 @@ def test_past_promotions_propose_what_they_did_and_not_what_was_entered(shop, to
     assert (own.store_factor, own.events, own.own) == (approx(3, rel=0.12), 2, True)
     assert (other.store_factor, other.own) == (approx(3, rel=0.12), False)
     assert promotion_lift(store.with_catalogue(events=()), today) is None
-
-
-def test_a_peak_is_told_from_ordinary_weeks(shop, today, random):
-    means = [12 if day.month == 2 else 2 for day in days_before(today, 800)]
-    found = forecasts(shop(random.poisson(means, (5, 800))), today)[0]
-    assert peak(found, date(2027, 2, 1), date(2027, 2, 28)) == approx(6, rel=0.25)
-    assert peak(found, date(2027, 4, 1), date(2027, 4, 28)) is None

@@ -17,9 +17,7 @@ from omniplanner.domain.progress import Cancelled, Progress
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
-from omniplanner.forecasting import fit, with_estimates
-from omniplanner.forecasting.bounds import quantile
-from omniplanner.forecasting.history import product_history
+from omniplanner.forecasting import fit, product_history, quantile, with_estimates
 
 WEEK = np.array([0.7, 0.7, 0.8, 1.0, 1.3, 1.8, 0.7])
 PRICED = {"price": 5.0, "cost": 3.0, "on_hand": 4}

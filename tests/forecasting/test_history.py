@@ -5,8 +5,7 @@ from pytest import approx
 from scipy import stats
 
 from omniplanner.domain.catalogue import Event
-from omniplanner.forecasting.bounds import quantile
-from omniplanner.forecasting.history import product_history
+from omniplanner.forecasting import product_history, quantile
 
 
 def test_each_day_left_out_has_its_reason(shop, today, random):

@@ -2,16 +2,14 @@
 
 import numpy as np
 
+from omniplanner.domain.arrays import Floats
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
-from omniplanner.forecasting.arrays import Floats
-from omniplanner.forecasting.bounds import normal_bound, pinball
-from omniplanner.forecasting.coming import Forecasts, band
+from omniplanner.forecasting import BAND, cross_validate, normal_baseline, pinball
 from omniplanner.planning.backtest.past import Past
 from omniplanner.planning.backtest.results import Calibration, Week
 
-_CHANCE = 0.95
-_BASELINE_DAYS = 56
+_STAGE = "Testing the estimates"
 
 _NOTHING_SOLD_BEFORE_TEST = ProblemKind(
     "nothing_sold_before_test",
@@ -22,13 +20,19 @@ _NOTHING_SOLD_BEFORE_TEST = ProblemKind(
 
 def calibrate(past: Past, progress: Progress) -> Calibration:
     weeks, forecasts = [], []
-    for day in range(0, past.days, 7):
-        progress.report("Testing the estimates", day, past.days)
-        sold, expected, bound, baseline = _forecasts(past, day, progress)
-        if len(sold):
-            covered = float(np.mean(sold <= bound))
-            weeks.append(Week(past.date_of(day), len(sold), covered, float(expected.sum()), float(sold.sum())))
-            forecasts.append((sold, bound, baseline))
+    origins = [past.date_of(day) for day in range(0, past.days, 7)]
+    progress.report(_STAGE, 0, len(origins))
+    folds = cross_validate((past.predict, normal_baseline), past.history, origins, [7], progress)
+    for done, fold in enumerate(folds, 1):
+        progress.report(_STAGE, done, len(origins))
+        ours, theirs = fold.forecasts
+        rows = past.tested & fold.active & ~np.isnan(ours.mean)
+        if rows.any():
+            sold, bound, expected = fold.sold[rows], ours.high[rows], float(ours.mean[rows].sum())
+            weeks.append(
+                Week(fold.origin, len(sold), float(np.mean(sold <= bound)), expected, float(sold.sum()))
+            )
+            forecasts.append((sold, bound, theirs.high[rows]))
     if not weeks:
         raise UserError(_NOTHING_SOLD_BEFORE_TEST())
     sold, bound, baseline = np.concatenate(forecasts, axis=1)
@@ -36,18 +40,4 @@ def calibrate(past: Past, progress: Progress) -> Calibration:
 
 
 def _scores(sold: Floats, bound: Floats) -> tuple[float, float]:
-    return float(np.mean(sold <= bound)), float(pinball(sold, bound, _CHANCE).mean())
-
-
-def _forecasts(past: Past, day: int, progress: Progress) -> tuple[Floats, Floats, Floats, Floats]:
-    """Sales, their mean, our bound and the baseline's, over both channels, for products that sold lately."""
-    estimates = past.estimates(day, progress)
-    forecasts = Forecasts(past.store.with_site(estimates=estimates), past.date_of(day))
-    recent, on_sale = past.recent(day, _BASELINE_DAYS)
-    selling = np.flatnonzero(past.tested & (recent > 0).any(axis=(0, 2))).tolist()
-    rows = [row for row in selling if past.skus[row] in estimates]
-    found = filter(None, (forecasts.of(past.skus[row], estimated=True) for row in rows))
-    mean, below, above = np.reshape([each.moments(0, 7) for each in found], (-1, 3)).T
-    sold = past.demand[:, rows, day : day + 7].sum(axis=(0, 2))
-    baseline = normal_bound(np.maximum(recent[:, rows].sum(axis=0), 0), on_sale[rows])
-    return sold, mean, band(mean, below, above)[1], baseline
+    return float(np.mean(sold <= bound)), float(pinball(sold, bound, BAND[1]).mean())

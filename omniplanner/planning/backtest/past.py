@@ -8,17 +8,13 @@ from hashlib import sha256
 
 import numpy as np
 
-from omniplanner.domain.dated import EventFactors, product_events
+from omniplanner.domain.arrays import Floats, Ints
+from omniplanner.domain.dated import EventFactors
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
-from omniplanner.forecasting.arrays import Floats, Ints
-from omniplanner.forecasting.borrowing import Estimates
-from omniplanner.forecasting.days import net_of_returns
-from omniplanner.forecasting.estimates import columns
-from omniplanner.forecasting.fit import fit
-from omniplanner.forecasting.traits import Traits
+from omniplanner.forecasting import Estimates, Prediction, SalesHistory, net_of_returns, predict
 
 LOOK_BACK = 91  # days before the test that the baseline and the rules can see
 _WEEKS_TO_LEARN = 8  # come before the test, or half of a shorter history
@@ -53,16 +49,12 @@ class Past:
         self.store, self.today = store, today
         self.days, self._start = _period(sales, today, weeks)
         chosen, self.available = _choose(store, sales, self._start, self._start + self.days, sample, skus)
-        self._sales = _only(sales, chosen)
-        self.skus = self._sales.skus
+        self.history = SalesHistory.of(store, _only(sales, chosen), self.date_of(self.days))
+        self.skus = self.history.sales.skus
         self.tested = np.array([skus is None or sku in skus for sku in self.skus])
-        self._events = product_events(store)
-        self._traits = Traits.of(store, self.skus)
-        self._estimates: dict[int, Estimates] = {}
-        self._recorded = self._grid()
-        self._first_sale = np.full(len(self.skus), self.days)
-        selling = (self._sales.store > 0) | (self._sales.online > 0)
-        np.minimum.at(self._first_sale, self._sales.product[selling], self._sales.day[selling] - self._start)
+        self._predictions: dict[date, Prediction] = {}
+        self._recorded = self.history.daily(LOOK_BACK + self.days)
+        self._first_sale = self.days - self.history.days_on_sale()
         self.demand = self._whole_demand()
 
     def in_steps(self, steps: Mapping[str, float]) -> "Past":
@@ -85,27 +77,20 @@ class Past:
         on_sale = np.arange(day - length, day) >= self._first_sale[:, None]
         return self._recorded[:, :, LOOK_BACK + day - length : LOOK_BACK + day], on_sale.astype(np.float64)
 
+    def predict(self, history: SalesHistory, progress: Progress) -> Prediction:
+        """The plan's model, cached for each week's first day, which the calibration and the replay share."""
+        prediction = self._predictions.get(history.today) or predict(history, silent(progress))
+        if (history.today - self.date_of(0)).days % 7 == 0:
+            self._predictions[history.today] = prediction
+        return prediction
+
     def estimates(self, day: int, progress: Progress) -> Estimates:
-        """As they would have been made on that morning. The calibration and the replay share them."""
-        if day not in self._estimates:
-            found = fit(self._sales, self.date_of(day), self._events, self._traits, silent(progress))
-            estimates = {} if found is None else columns(found, self.skus)
-            if day % 7:
-                return estimates
-            self._estimates[day] = estimates
-        return self._estimates[day]
+        """As they would have been made on that morning."""
+        return self.predict(self.history.as_of(self.date_of(day)), progress).estimates
 
     def factors(self, day: int) -> EventFactors:
         """Events are planned, so they count as known beforehand."""
-        return EventFactors(self._events, self.date_of(day))
-
-    def _grid(self) -> Floats:
-        sales, length = self._sales, LOOK_BACK + self.days
-        day = sales.day - self._start + LOOK_BACK
-        inside = (day >= 0) & (day < length)
-        grid = np.zeros((2, len(self.skus), length))
-        grid[:, sales.product[inside], day[inside]] = sales.store[inside], sales.online[inside]
-        return grid
+        return EventFactors(self.history.events, self.date_of(day))
 
 
 def _period(sales: Sales, today: date, weeks: int) -> tuple[int, int]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
-from omniplanner.forecasting.coming import Forecasts
+from omniplanner.forecasting import Forecasts
 from omniplanner.planning.arrays import Floats
 
 PAST_WEEKS, COMING_WEEKS = 13, 52

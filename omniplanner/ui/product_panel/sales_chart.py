@@ -5,8 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from omniplanner.forecasting.bounds import quantile
-from omniplanner.forecasting.history import BAND, ChannelHistory
+from omniplanner.forecasting import ChannelHistory, band_around
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.dated_plot import DatedPlot, Floats, short_day
 
@@ -45,10 +44,7 @@ def by_week(days: Series, variability: float) -> Series:
     skip = int(np.isfinite(days.sold).sum()) % 7
     end = skip + (len(days.sold) - skip) // 7 * 7
     sold, expected = (each[skip:end].reshape(-1, 7).sum(axis=1) for each in (days.sold, days.expected))
-    low, high = (
-        np.where(np.isnan(expected), np.nan, quantile(np.nan_to_num(expected), np.array(variability), chance))
-        for chance in BAND
-    )
+    low, high = band_around(expected, variability)
     reasons = [
         ", ".join(sorted(set(days.reasons[start : start + 7]) - {"", _CLOSED})) for start in range(skip, end, 7)
     ]

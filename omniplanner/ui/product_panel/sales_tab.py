@@ -13,7 +13,7 @@ from omniplanner.domain.layers import Source
 from omniplanner.domain.problems import counted
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.forecasting.history import ChannelHistory, LeftOut, product_history
+from omniplanner.forecasting import ChannelHistory, LeftOut, product_history
 from omniplanner.planning.explaining.coming_weeks import ComingWeeks, coming_weeks
 from omniplanner.ui.product_panel import coming_chart, sales_chart
 from omniplanner.ui.product_panel.season_dialog import ask_season

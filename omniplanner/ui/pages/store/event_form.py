@@ -16,7 +16,7 @@ from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.forecasting.promotions import Lift, promotion_lift
+from omniplanner.forecasting import Lift, promotion_lift
 from omniplanner.planning.explaining.event_effect import UsualSales, usual_sales
 from omniplanner.planning.natural import natural_key
 from omniplanner.ui.pages.store.suppliers import products_by_supplier

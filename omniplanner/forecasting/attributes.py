@@ -8,16 +8,16 @@ from zlib import crc32
 
 import numpy as np
 
+from omniplanner.domain.arrays import Ints
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.measure import usual_purchase
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import unit_named
-from omniplanner.forecasting.arrays import Ints
 
 _SIZE = re.compile(r"(?<![^\W_])(?:[2-6]?X{0,3}[SL]|M|small|medium|large|\d{1,3}(?:[.,]5)?)(?![^\W_])", re.I)
 
 
-class Traits(NamedTuple):
+class ProductAttributes(NamedTuple):
     """By product, in the order of `Sales.skus`. Groups are numbered from 0."""
 
     categories: tuple[int, ...]
@@ -30,7 +30,7 @@ class Traits(NamedTuple):
     country: str
 
     @classmethod
-    def of(cls, store: Store, skus: Sequence[str]) -> "Traits":
+    def of(cls, store: Store, skus: Sequence[str]) -> "ProductAttributes":
         layers = Layers(store.with_site(estimates={}))
         rows: list[dict[str, Any]] = [layers.given(sku)[0] if sku in store.products else {} for sku in skus]
         styles = [str(row.get("style", "")).casefold() for row in rows]
