@@ -11,13 +11,13 @@ from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.product import Product
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import tidy
+from omniplanner.planning.ahead import is_fresh
 from omniplanner.planning.arrays import Floats
-from omniplanner.planning.explaining.waste import is_fresh
+from omniplanner.planning.explaining.waste import placed_by_date
 from omniplanner.planning.natural import name_key, natural_key
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.overrides import in_force
 from omniplanner.planning.shortfall import expected_short
-from omniplanner.solvers.perishable.outlook import placed_by_date
 
 WALK = 0.01  # of the store's median price, so that the default suits any currency
 

@@ -26,9 +26,11 @@ def settled(product: Product) -> Product:
 
 def order_with_owed(product: Product, order: int) -> int:
     """A solver's order with what is owed, in whole packs. It may pass the Maximum cover, as that is sold."""
-    if not (product.owed and product.orders_today):
-        return order
-    return max(product.smallest_order, -(-(order + product.owed) // product.case_pack) * product.case_pack)
+    return with_owed(product, order, product.owed) if product.owed and product.orders_today else order
+
+
+def with_owed(product: Product, order: int, owed: int) -> int:
+    return max(product.smallest_order, -(-(order + owed) // product.case_pack) * product.case_pack)
 
 
 def values_with_owed(product: Product, values: Values) -> Values:

@@ -15,9 +15,14 @@ from omniplanner.domain.progress import Progress
 from omniplanner.solvers import heuristic
 from omniplanner.solvers.durable.family import DURABLE
 from omniplanner.solvers.perishable.family import PERISHABLE
+from omniplanner.solvers.perishable.heuristic import PerishableHeuristicRule
+from omniplanner.solvers.perishable.timeline import Timeline
 from omniplanner.solvers.protocol import Family, Solver, first_answer
 from omniplanner.solvers.results import Comparison, Decision, Method, Policy, Values
 from omniplanner.solvers.season_end import check_long_run, in_season
+from omniplanner.solvers.selling import Units
+from omniplanner.solvers.simulation.play import Decide
+from omniplanner.solvers.simulation.shop import Shop
 
 # A product belongs to the first family that takes it. The last takes every product.
 FAMILIES: tuple[Family, ...] = (PERISHABLE, DURABLE)
@@ -77,6 +82,22 @@ def decide(
         for place, decision in zip(batch, decisions, strict=True):
             found[place] = decision or fall_back(solver, products[place])
     return [found[place] for place in range(len(products))]
+
+
+def spoils(product: Product) -> bool:
+    """Whether its waste is worth planning for."""
+    return PERISHABLE.takes(product)
+
+
+def heuristic_by_age(product: Product, days: int) -> Decide:
+    """The heuristic for a product with a shelf life, as a policy to `play` it with for so many days."""
+    rule = PerishableHeuristicRule(Timeline(product, None, days), None)
+
+    def decide(shop: Shop) -> tuple[Units, Units]:
+        orders, shelves = rule.decide(shop.day, rule.on(shop.day).morning.states_in(shop))
+        return orders[:, None], shelves[:, None]
+
+    return decide
 
 
 def order_values(

@@ -1,4 +1,4 @@
-"""A day's sales, for all code that plays days out: simulated figures, the backtest and the stock chart.
+"""A day's sales, for `simulation.play` and for the exact long-run figures of fresh goods.
 
 The kernels work the same day out on distributions, and the tests' simulator has its own copy, as a check.
 """
@@ -9,6 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 Units: TypeAlias = NDArray[Any]  # an entry for each product or run; arrays of different shapes broadcast
+
+
+class Customers(NamedTuple):
+    """A day's demand."""
+
+    store: Units
+    newest: Units  # of `store`, those who take the newest unit
+    online: Units
 
 
 class DaySales(NamedTuple):

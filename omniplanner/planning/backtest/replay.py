@@ -19,10 +19,11 @@ from omniplanner.forecasting.borrowing import Estimates
 from omniplanner.forecasting.fit import CHANNELS
 from omniplanner.planning.backtest.past import Past, silent
 from omniplanner.planning.backtest.results import PolicyOutcome, Replay
-from omniplanner.planning.backtest.rules import Rules, rates
-from omniplanner.planning.backtest.shop import Shop, column
+from omniplanner.planning.backtest.rules import Rules, rates, replayed
 from omniplanner.planning.engine import plan_products
 from omniplanner.planning.plan import Options
+from omniplanner.solvers.selling import Units
+from omniplanner.solvers.simulation.shop import Shop, column
 
 # What the files say about these is true of today, and was not known on the days that are replayed.
 _UNKNOWN_THEN: dict[str, Value] = {
@@ -101,17 +102,18 @@ def _season_end(product: Product, day: int) -> int | None:
 def _play_plan(
     past: Past, rows: list[int], products: list[Product], opening: Floats, options: Options, progress: Progress
 ) -> tuple[PolicyOutcome, list[Problem]]:
-    shop = Shop(products, opening)
     places = {each.sku: place for place, each in enumerate(products)}
     schedules = {each.schedule for each in products}
     failures: dict[str | None, Problem] = {}
     estimates, made = past.estimates(0, progress), 0
-    for day in range(past.days):
+
+    def decide(shop: Shop) -> tuple[Units, Units]:
+        nonlocal estimates, made
+        day = shop.day
         progress.report("Replaying the plan", day, past.days)
         wait = _DAYS_BETWEEN_ESTIMATES if any(each.orders_on(day) for each in schedules) else 7
         if day - made >= wait:
             estimates, made = past.estimates(day, progress), day
-        shop.receive(day)
         lines, problems = plan_products(_on(past, day, products, estimates, shop), options, silent(progress))
         orders, shelf = np.zeros_like(shop.stock), shop.stock.copy()
         for line in lines:
@@ -119,9 +121,12 @@ def _play_plan(
         for problem in problems:
             message = _REPLAY_DAY_FAILED(day=past.date_of(day), reason=problem.finding)
             failures.setdefault(problem.sku, Problem(Severity.WARNING, message, sku=problem.sku))
-        shop.order(day, orders)
-        shop.trade(shelf, past.demand[:, rows, day])
-    return shop.outcome(0, "omniplanner", f"the {options.method} method"), list(failures.values())
+        return orders, shelf
+
+    (outcome,) = replayed(
+        past, rows, products, opening, decide, [("omniplanner", f"the {options.method} method")]
+    )
+    return outcome, list(failures.values())
 
 
 def _on(past: Past, day: int, products: list[Product], estimates: Estimates, shop: Shop) -> list[Product]:
@@ -132,14 +137,14 @@ def _on(past: Past, day: int, products: list[Product], estimates: Estimates, sho
     for due, units in sorted(shop.due.items()):
         for place in np.flatnonzero(units[0]).tolist():
             arrivals[place].append((due - day, int(units[0, place])))
-    found, batches = [], shop.ages.batches(day)
+    found, batches = [], shop.batches()
     for place, product in enumerate(products):
         if product.sku in estimates:
             then = replace(
                 product,
                 today=today,
                 on_hand=int(stock[place]),
-                batches=batches.get(place, ()),
+                batches=tuple((last, int(units[0])) for last, units in batches.get(place, ())),
                 schedule=schedules[product.schedule],
                 season_end=_season_end(product, day),
                 arrivals=tuple(arrivals[place]),

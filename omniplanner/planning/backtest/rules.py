@@ -1,7 +1,7 @@
 """The rules that stores use now, each at the one setting that earns most over the whole period."""
 
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import replace
 from itertools import product as combinations
 from typing import NamedTuple
 
@@ -13,7 +13,10 @@ from omniplanner.domain.progress import Progress
 from omniplanner.forecasting.arrays import Floats, ratio
 from omniplanner.planning.backtest.past import Past
 from omniplanner.planning.backtest.results import PolicyOutcome
-from omniplanner.planning.backtest.shop import Calendars, Shop, column
+from omniplanner.solvers.selling import Customers, Units
+from omniplanner.solvers.simulation.accounts import accounts
+from omniplanner.solvers.simulation.play import Decide, play, total
+from omniplanner.solvers.simulation.shop import Shop, column
 
 _AVERAGES = (14, 28, 56, 91)  # days of sales that a rule may take its rate from
 _COVERS = (0, 2, 4, 7, 10, 14, 18, 23, 30, 40, 55, 75, 100, 140, 200)
@@ -37,6 +40,46 @@ def rates(past: Past, rows: list[int], day: int, length: int) -> Floats:
     return ratio(np.maximum(recent.sum(axis=2), 0), on_sale.sum(axis=1))[:, rows]
 
 
+def replayed(
+    past: Past,
+    rows: list[int],
+    products: Sequence[Product],
+    opening: Floats,
+    policy: Decide,
+    names: list[tuple[str, str]],
+) -> list[PolicyOutcome]:
+    """The recorded days under `policy`, from new `opening` stock. `names` has each run's policy and setting."""
+    products = [
+        replace(each, on_hand=int(units), batches=()) for each, units in zip(products, opening, strict=True)
+    ]
+    random = np.random.default_rng(0)  # so the same customers take the newest under every policy
+    shares, cost = column(products, "newest_first"), column(products, "cost")
+    demand = (
+        Customers(store, random.binomial(store.astype(np.int64), shares), online)
+        for store, online in past.demand[:, rows, : past.days].transpose(2, 0, 1)
+    )
+    flows = total(play(products, policy, demand, len(names)))
+    money, average = accounts(products, flows), flows.stock / past.days
+    closing = opening + flows.ordered - flows.sold - flows.wasted - flows.leftover
+    return [
+        PolicyOutcome(
+            *name,
+            profit=float(profit.sum()),
+            sold_units=round(sold.sum()),
+            lost_units=round(lost.sum()),
+            lost_revenue=float(money.lost_revenue[run].sum()),
+            average_stock=float((average[run] * cost).sum()),
+            average_stock_units=float(average[run].sum()),
+            closing_stock=float((closing[run] * cost).sum()),
+            wasted_units=round(flows.wasted[run].sum()),
+            waste=float(money.waste[run].sum()),
+        )
+        for run, (name, profit, sold, lost) in enumerate(
+            zip(names, money.profit, flows.sold, flows.lost, strict=True)
+        )
+    ]
+
+
 class Rules:
     """`products` are those in `rows` of `past`, as of its first day."""
 
@@ -46,8 +89,6 @@ class Rules:
         self._smallest, self._most_days = column(products, "smallest_order"), column(products, "maximum_cover")
         self._shelf = column(products, "shelf_minimum"), column(products, "shelf_capacity")
         self._shelf_life = column(products, "shelf_life")
-        calendars = Calendars(products)
-        self._waits = np.array([calendars.column(partial(_days_to_cover, day)) for day in range(past.days)])
 
     def best(self, progress: Progress) -> list[PolicyOutcome]:
         """Days of cover and min/max: a coarse search, and then every day of cover around each one's best."""
@@ -70,24 +111,23 @@ class Rules:
         return tried
 
     def play(self, settings: list[Setting], progress: Progress) -> dict[Setting, PolicyOutcome]:
-        shop = Shop(self._products, self._opening, len(settings))
         average, cover, gap = np.array(settings).T
         lengths, which = np.unique(average, return_inverse=True)
-        for day in range(self._past.days):
+
+        def decide(shop: Shop) -> tuple[Units | None, Units]:
             progress.check()
+            day = shop.day
             known = np.stack([rates(self._past, self._rows, day, int(length)) for length in lengths])
-            rate = known.sum(axis=1)
-            shop.receive(day)
-            if self._waits[day].any():
-                position = shop.stock + shop.on_order
-                shop.order(day, self._orders(day, position, rate[which], cover[:, None], gap[:, None]))
-            shelf = np.round(shop.stock * self._shelf_share(known)[which])
-            shelf = np.minimum(np.clip(shelf, *self._shelf), shop.stock)
-            shop.trade(shelf, self._past.demand[:, self._rows, day])
-        return {
-            setting: shop.outcome(run, "min_max" if setting.gap else "days_of_cover", str(setting))
-            for run, setting in enumerate(settings)
-        }
+            orders = None
+            if (waits := shop.timetable()[1]).any():
+                rate, position = known.sum(axis=1)[which], shop.stock + shop.on_order
+                orders = self._orders(waits, position, rate, cover[:, None], gap[:, None])
+            stock = shop.stock if orders is None else shop.stock_with(orders)
+            return orders, np.clip(np.round(stock * self._shelf_share(known)[which]), *self._shelf)
+
+        names = [("min_max" if each.gap else "days_of_cover", str(each)) for each in settings]
+        outcomes = replayed(self._past, self._rows, self._products, self._opening, decide, names)
+        return dict(zip(settings, outcomes, strict=True))
 
     def _shelf_share(self, known: Floats) -> Floats:
         """In proportion to sales. A product without any lately is split like the whole store."""
@@ -96,18 +136,13 @@ class Rules:
             total > 0, ratio(store, total), ratio(store.sum(axis=1), total.sum(axis=1), 1.0)[:, None]
         )
 
-    def _orders(self, day: int, position: Floats, rate: Floats, cover: Floats, gap: Floats) -> Floats:
-        minimum = rate * (self._waits[day] + cover)
+    def _orders(self, waits: Floats, position: Floats, rate: Floats, cover: Floats, gap: Floats) -> Floats:
+        minimum = rate * (waits + cover)
         gap = np.clip(self._shelf_life - 1 - cover, 0, gap)  # nobody tops up with goods that must expire
         wanted = np.maximum(minimum + rate * gap - position, self._smallest)
         room = np.where(rate > 0, self._most_days, 0) * rate - position
         units = np.minimum(np.ceil(wanted / self._pack - 1e-9), np.floor(room / self._pack + 1e-9)) * self._pack
-        return np.where((self._waits[day] > 0) & (position < minimum) & (units >= self._smallest), units, 0)
-
-
-def _days_to_cover(day: int, product: Product) -> int:
-    """Until the delivery after that of an order on `day`. 0 if no order is placed on it."""
-    return product.next_delivery_day(day) - day if product.orders_on(day) and not product.can_wait(day) else 0
+        return np.where((waits > 0) & (position < minimum) & (units >= self._smallest), units, 0)
 
 
 def _winners(tried: dict[Setting, PolicyOutcome]) -> list[Setting]:

@@ -9,8 +9,8 @@ from omniplanner.planning.buying_calendar.peaks import Peak, peaks_of
 from omniplanner.planning.plan import Line
 
 METHOD = (
-    "Sales go as expected, today’s orders are the plan’s, and later ones follow a quick rule, without supplier "
-    "minimums, fees or a budget. Spend counts on the day of the order."
+    "Sales go as expected, today’s orders are the plan’s, and later ones follow the heuristic, without "
+    "supplier minimums, fees or a budget. Spend counts on the day of the order."
 )
 
 

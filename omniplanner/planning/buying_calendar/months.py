@@ -1,24 +1,30 @@
 """Plays out the coming months for all products at once, with sales just as expected."""
 
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from omniplanner.domain.layers import supplier_key
-from omniplanner.domain.product import Product
+from omniplanner.domain.product import Demand, Product
 from omniplanner.domain.progress import Progress
+from omniplanner.planning.ahead import as_planned, heuristic
 from omniplanner.planning.arrays import Floats, Ints
 from omniplanner.planning.expected import expected_sales
 from omniplanner.planning.plan import Line
-from omniplanner.solvers import economics
+from omniplanner.solvers.formulas import OrderTerms
+from omniplanner.solvers.heuristic import order_terms
+from omniplanner.solvers.selling import Units
+from omniplanner.solvers.simulation.accounts import accounts
+from omniplanner.solvers.simulation.play import Flows, as_expected, by_day, play
+from omniplanner.solvers.simulation.shop import Shop, column
 
 MONTHS = 12
 _AT_ONCE = 2500  # products
-_FURTHEST = 730  # days: a later delivery is not looked at
-_LEAST_RISK = 1e-6
 
 
 class Month(NamedTuple):
@@ -41,17 +47,22 @@ def months_of(lines: Sequence[Line], progress: Progress) -> Iterator[Month]:
     names = {supplier_key(name): name for name in reversed([line.product.labels.supplier for line in lines])}
     rows = {key: row for row, key in enumerate(sorted(names))}
     sales, stock = np.zeros((2, len(rows), MONTHS))
-    spend, timetables = np.zeros((len(rows), edges[-1])), _Timetables(edges[-1])
+    spend = np.zeros((len(rows), edges[-1]))
     for at in range(0, len(lines), _AT_ONCE):
         progress.check()
         some = lines[at : at + _AT_ONCE]
         supplier = [rows[supplier_key(line.product.labels.supplier)] for line in some]
-        price, cost = np.array([(line.product.price, line.product.cost) for line in some]).T
-        sold, ordered, left = _play(some, edges[-1], timetables)
-        np.add.at(sales, supplier, (np.add.reduceat(sold, edges[:-1]) * price).T)
-        np.add.at(stock, supplier, (left[edges[1:] - 1] * cost).T)
-        days, products = np.nonzero(ordered)
-        np.add.at(spend, (np.array(supplier)[products], days), ordered[days, products] * cost[products])
+        products = [line.product for line in some]
+        days, left = _play(some, edges[-1]), column(products, "on_hand")
+        for month, (begin, end) in enumerate(pairwise(edges.tolist())):
+            flows = by_day(islice(days, end - begin))
+            in_month = Flows(*(each.sum(axis=(0, 1)) for each in flows))
+            left += in_month.delivered - in_month.sold - in_month.wasted  # a season's leftovers stay
+            np.add.at(sales[:, month], supplier, accounts(products, in_month).revenue)
+            np.add.at(stock[:, month], supplier, left * column(products, "cost"))
+            day, _, place = np.nonzero(flows.ordered)
+            values = flows.ordered[day, 0, place] * column(products, "cost")[place]
+            np.add.at(spend, (np.array(supplier)[place], begin + day), values)
     orders, spend = (np.add.reduceat(each, edges[:-1], axis=1) for each in ((spend > 0).astype(int), spend))
     for month, start in enumerate(starts[:-1]):
         for key, row in rows.items():
@@ -60,111 +71,82 @@ def months_of(lines: Sequence[Line], progress: Progress) -> Iterator[Month]:
                 yield Month(start, names[key], money[0], int(orders[row, month]), money[1], money[2])
 
 
-def ordering_terms(product: Product) -> Hashable:
-    """Products that agree in these are ordered and delivered on the same days."""
-    return (
-        *(product.schedule, product.lead_time, product.working_days, product.weekend, product.delivery_days),
-        *(product.season_end, product.discontinued),
-    )
-
-
-class _Timetables:
-    """For each day after today: when an order arrives, and the delivery after it. 0 if none can be placed."""
-
-    def __init__(self, days: int) -> None:
-        self._days = days
-        self._known: dict[Hashable, Ints] = {}
-
-    def of(self, product: Product) -> Ints:
-        terms = ordering_terms(product)
-        if terms not in self._known:
-            table = self._known[terms] = np.zeros((2, self._days), np.int16)
-            day = product.next_order_day(1)
-            while day is not None and day < self._days:
-                if not product.can_wait(day) and product.next_delivery_day(day) <= _FURTHEST:
-                    table[:, day] = product.delivery_day(day), product.next_delivery_day(day)
-                day = product.next_order_day(day + 1)
-        return self._known[terms]
-
-
-def _play(lines: Sequence[Line], days: int, timetables: _Timetables) -> tuple[Floats, Floats, Floats]:
-    """The units sold, ordered and left in the evening, as days by products."""
+def _play(lines: Sequence[Line], days: int) -> Iterator[Flows]:
     products = [line.product for line in lines]
-    arrives, lasts = np.array([timetables.of(product) for product in products]).transpose(1, 2, 0)
-    length = max(days, int(lasts.max())) + 1
-    demand = np.ascontiguousarray(np.add(*expected_sales(products, length)).T)
-    rule = _Rule(products, demand)
-    arriving, (sold, ordered, left) = np.zeros((length, len(lines))), np.zeros((3, days, len(lines)))
-    for row, line in enumerate(lines):
-        for day, units in (*line.product.arrivals, (line.product.delivery_day(), line.order)):
-            arriving[min(day, length - 1), row] += units
-    ordered[0] = [line.order for line in lines]
-    stock = np.array([product.on_hand for product in products], float)
-    coming = arriving.sum(axis=0)
-    for day in range(days):
-        if len(rows := np.flatnonzero(lasts[day])):
-            due = arrives[day, rows]
-            orders = rule.orders(rows, (stock + coming)[rows], day, due, lasts[day, rows])
-            ordered[day, rows] = orders
-            arriving[due, rows] += orders
-            coming[rows] += orders
-        coming -= arriving[day]
-        stock += arriving[day]
-        sold[day] = np.minimum(stock, demand[day])
-        stock -= sold[day]
-        left[day] = stock
-    return sold, ordered, left
+    reach = max(each.next_delivery_day(each.schedule.next_day(days)) for each in products)
+    store, online = expected_sales(products, max(days + 28, reach))
+    policy = as_planned(lines, _ThroughTheYear(products, store, online).decide)
+    return play(products, policy, as_expected(store[:, :days], online[:, :days]))
 
 
-class _Rule:
-    """The heuristic's order for many products at once: up to the demand and safety stock, in whole packs."""
+class _ThroughTheYear:
+    """Gives the heuristic each month's own demand, where a product holds only that of its next orders."""
 
-    def __init__(self, products: Sequence[Product], demand: Floats) -> None:
-        self._before = np.vstack((np.zeros(len(products)), demand.cumsum(axis=0)))  # demand before each day
-        self._terms = np.array([_terms(product) for product in products]).T
+    def __init__(self, products: Sequence[Product], store: Floats, online: Floats) -> None:
+        self._products, self._channels = products, (store, online)
+        self._before = np.pad((store + online).cumsum(axis=1), ((0, 0), (1, 0)))  # demand before each day
+        self._life = column(products, "shelf_life")
+        self._known: dict[tuple[int, ...], tuple[Product, OrderTerms, float, float]] = {}
+        self._heuristic = heuristic(self._terms)
 
-    def orders(self, rows: Ints, position: Floats, day: int, arrives: Ints, lasts: Ints) -> Floats:
-        from scipy.special import ndtri  # would slow every start
+    def _until(self, day: int, days: Units, places: Units) -> Floats:
+        """The demand in so many days from `day`."""
+        end = np.minimum(day + days, self._before.shape[1] - 1).astype(int)
+        return np.asarray(self._before[places, end] - self._before[places, day])
 
-        margin, holding, overlap, spread, fee, pack, smallest, cover, life, end = self._terms[:, rows]
-        before, last = self._before, len(self._before) - 1
-        meanwhile, after = (
-            before[arrives, rows] - before[day, rows],
-            before[lasts, rows] - before[arrives, rows],
+    def decide(self, shop: Shop) -> tuple[Units | None, None]:
+        """An order of fresh goods is cut to what sells in time. Their own heuristic is too slow for a year."""
+        orders, _ = self._heuristic(shop)
+        if orders is not None and len(fresh := np.flatnonzero(np.isfinite(self._life) & (orders[0] > 0))):
+            lead, span = shop.timetable()[:, fresh]
+            before, needed, sells = (
+                self._until(shop.day, each, fresh) for each in (lead, span, lead + self._life[fresh])
+            )
+            position = np.maximum((shop.stock + shop.on_order)[0, fresh], before)
+            some = [self._products[place] for place in fresh.tolist()]
+            pack, smallest = column(some, "case_pack"), column(some, "smallest_order")
+            most = np.ceil((sells - position - 0.5) / pack) * pack
+            most = np.where(most >= smallest, most, smallest * (position < needed - 0.5))
+            most[shop.day + lead + self._life[fresh] >= self._before.shape[1]] = np.inf
+            orders[0, fresh] = np.minimum(orders[0, fresh], most)
+        return orders, None
+
+    def _terms(
+        self, shop: Shop, places: Ints
+    ) -> Iterator[tuple[Product, OrderTerms, list[float], list[float]]]:
+        """`order_terms` is slow, so rates of demand within a tenth of each other share its answer."""
+        day, (leads, spans) = shop.day, shop.timetable()[:, places]
+        ahead = self._until(day, np.arange(spans.max() + 1), places[:, None])
+        days = np.maximum(spans, 28)
+        levels = (10 * np.log(self._until(day, days, places) / days + 1e-9)).round().astype(int)
+        keys = list(zip(*(each.tolist() for each in (places, leads, spans, levels)), strict=True))
+        found = [
+            self._known.get(key) or self._known.setdefault(key, self._steady(key[0], day, key[2]))
+            for key in keys
+        ]
+        products, terms, counted, spread = zip(*found, strict=True)
+        means, variances = ((ahead * np.array(each)[:, None]).tolist() for each in (counted, spread))
+        return zip(products, terms, means, variances, strict=True)
+
+    def _steady(self, place: int, day: int, span: int) -> tuple[Product, OrderTerms, float, float]:
+        """The terms at the rate from `day` on, and the mean and variance that they count per unit."""
+        product = self._products[place]
+        end = min(day + max(span, 28), math.inf if product.season_end is None else product.season_end + 1)
+        store, online = (float(each[place, day : int(end)].mean()) for each in self._channels)
+        steady = replace(
+            product,
+            store_demand=Demand(store, product.store_demand.variability),
+            online_demand=Demand(online, product.online_demand.variability),
         )
-        review = np.maximum(lasts - arrives, 1)
-        risk = ((review * holding + overlap) / np.maximum(margin + review * holding, 1e-12)).clip(
-            _LEAST_RISK, 0.5
-        )
-        safety = np.where(lasts > end, 0, -ndtri(risk) * np.sqrt(spread * (meanwhile + after)))
-        wanted = after + safety - np.maximum(position - meanwhile, 0)
-        # What sells in the four weeks from the delivery says how long a larger order would lie.
-        rate = np.maximum(
-            (before[np.minimum(arrives + 28, last), rows] - before[arrives, rows]) / 28, after / review
-        )
-        economic = np.minimum(np.sqrt(2 * fee * rate / np.maximum(holding, 1e-12)), 365 * rate)
-        keeps = before[np.minimum(arrives + life, last).astype(np.intp), rows] - before[arrives, rows]
-        keeps = np.where(arrives + life < last, keeps, np.inf)
-        units = np.maximum(np.round(np.minimum(np.maximum(wanted, economic), keeps)), smallest)
-        room = np.where(cover > 0, cover * rate - position, np.inf)
-        units = np.minimum(np.ceil(units / pack), np.floor(room / pack + 1e-9)) * pack
-        pays = units * holding * (units + 1) / 2 + fee * rate <= units * margin * rate
-        return np.where((wanted >= 0.5) & (units >= smallest) & (rate > 0) & pays, units, 0)
-
-
-def _terms(product: Product) -> tuple[float, ...]:
-    store, online = product.store_demand, product.online_demand
-    share = store.mean / product.daily_demand if product.daily_demand else 1.0
-    sale = share * economics.store_sale(product) + (1 - share) * economics.online_sale(product)
-    return (
-        sale - product.cost,
-        economics.holding_cost(product),
-        economics.overlap_cost(product, product.schedule.next_day()),
-        share * store.variability + (1 - share) * online.variability,
-        product.order_cost,
-        product.case_pack,
-        product.smallest_order,
-        product.maximum_cover or 0,
-        product.shelf_life or math.inf,
-        math.inf if product.season_end is None else product.season_end,
-    )
+        terms, mean, variance = order_terms(steady, day)
+        if product.season_end is not None and product.labels.year:  # the last orders look at every day left
+            store_days, online_days = (
+                Demand(1.0, factors=tuple(each[place].tolist())) for each in self._channels
+            )
+            product = replace(
+                product,
+                store_demand=replace(store_days, variability=product.store_demand.variability),
+                online_demand=replace(online_days, variability=product.online_demand.variability),
+            )
+        units = (store + online) * span or 1.0
+        return product, terms, mean[-1] / units, variance[-1] / units

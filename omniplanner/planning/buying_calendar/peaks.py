@@ -11,9 +11,9 @@ from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.arrays import Floats
-from omniplanner.planning.buying_calendar.months import ordering_terms
 from omniplanner.planning.expected import expected_sales, yearly_mean
 from omniplanner.planning.seasons import PEAK
+from omniplanner.solvers.simulation.shop import ordering_terms
 
 _YEAR, _WEEKS = 52, 78  # weeks in which a peak may start, and in which its end is looked for
 _AT_ONCE = 2500  # products

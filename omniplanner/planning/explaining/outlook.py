@@ -9,16 +9,16 @@ import numpy as np
 from omniplanner.domain.dated import HORIZON
 from omniplanner.domain.forecast import DAYS
 from omniplanner.domain.product import Product
+from omniplanner.planning.ahead import without_later_orders
 from omniplanner.planning.arrays import Floats
 from omniplanner.planning.expected import expected_sales, served_online
-from omniplanner.planning.explaining.waste import expiring_as_expected
 from omniplanner.planning.plan import Line
 from omniplanner.planning.shortfall import expected_short
 from omniplanner.solvers import economics
 
 DEAD_AFTER = 182  # days; a whole number of weeks
 _CELLS = 300_000  # products × days worked on at once
-_ALL_BUT = 1 - 1e-9  # ten days at 0.1 a day do sell a unit
+_ALL_BUT = 1 - 1e-9  # allows for rounding: ten days at 0.1 a day must sell a whole unit
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -69,7 +69,7 @@ def sellable(product: Product, day: int) -> float:
 
 
 def _weeks(product: Product) -> int:
-    """Enough to hold every delivery, event and season, and then one ordinary week."""
+    """The weeks to look at: until the last delivery, event or season has passed, and one ordinary week more."""
     last = product.arrivals[-1][0] if product.arrivals else 0
     ends = min(product.season_end or 0, HORIZON), DAYS if product.labels.year else 0
     events = len(product.store_demand.factors), len(product.online_demand.factors)
@@ -93,12 +93,16 @@ def _figures(lines: list[Line], days: int) -> list[Floats]:
         ]
     ).T
     in_store, online = (each.cumsum(axis=1) for each in expected_sales(products, days, then_average=True))
-    demand, arriving = in_store + online, _arriving(lines, days)
-    supply = arriving.cumsum(axis=1)
-    for row, line in enumerate(lines):
-        if line.product.shelf_life:
-            for day, units in expiring_as_expected(line, days).items():
-                supply[row, day + 1 :] -= units
+    demand, expired = in_store + online, _all_expired(lines)
+    # After the last delivery and expiry the supply stays as it is, so no more days need playing.
+    last = max(max(p.delivery_day(), p.arrivals[-1][0] if p.arrivals else 0) for p in products)
+    played = min(days, 1 + int(expired.max(initial=last, where=np.isfinite(expired))))
+    flows = without_later_orders(lines, played)
+    arriving, wasted = (
+        np.pad(each.T, ((0, 0), (0, days - played))) for each in (flows.delivered, flows.wasted)
+    )
+    arriving[:, 0] += [product.on_hand for product in products]
+    supply = (arriving - wasted).cumsum(axis=1) + wasted
 
     # Shortage peaks on the eve of a delivery. What is lost by then is at least the worst of those peaks.
     eve = np.arange(1, days)
@@ -118,7 +122,7 @@ def _figures(lines: list[Line], days: int) -> list[Floats]:
         if product.shelf_life:
             cover[row] = min(cover[row], product.shelf_life)
     return [
-        np.minimum(_sells_out(demand, supply), _all_expired(lines)),
+        np.minimum(_sells_out(demand, supply), expired),
         short,
         short * margin,
         np.maximum(stock - sold, 0) * cost,
@@ -134,18 +138,6 @@ def _all_expired(lines: list[Line]) -> Floats:
             coming = (day + life - 1 for day, _ in line.product.with_order_placed(line.order).arrivals)
             days[row] = max((*coming, *(last for last, _ in line.product.batches)), default=np.inf)
     return days
-
-
-def _arriving(lines: list[Line], days: int) -> Floats:
-    arriving = np.zeros((len(lines), days))
-    arriving[:, 0] = [line.product.on_hand for line in lines]
-    arriving[np.arange(len(lines)), [line.product.delivery_day() for line in lines]] += [
-        line.order for line in lines
-    ]
-    for row, line in enumerate(lines):
-        for day, units in line.product.arrivals:
-            arriving[row, day] += units
-    return arriving
 
 
 def _sells_out(demand: Floats, supply: Floats) -> Floats:

@@ -3,15 +3,20 @@
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from omniplanner.domain.product import Product
+from omniplanner.planning.ahead import futures, is_fresh, without_later_orders
+from omniplanner.planning.arrays import Floats
 from omniplanner.planning.plan import Line
-from omniplanner.solvers.perishable.keeping import spoils
-from omniplanner.solvers.perishable.outlook import WasteOutlook, outlook, placed_by_date
+from omniplanner.solvers.api import spoils
+from omniplanner.solvers.simulation.accounts import accounts
+from omniplanner.solvers.simulation.play import Flows
+from omniplanner.solvers.simulation.shop import dated_stock
 
 DAYS = 7  # that `losses` covers
 _FUTURES = 300  # fewer than a chart's, since a list plays out every fresh product
 _NOTICE = 28  # days: a later last day is no reason to mark down yet
-_SHORT_LIFE = 31  # days
 _LIKELY = 0.5
 
 
@@ -32,9 +37,25 @@ class Unsold(NamedTuple):
     wasted: float  # expected
 
 
-def is_fresh(product: Product) -> bool:
-    """Whether its dates matter to the manager: it keeps for a month at most, or some of it may expire."""
-    return product.shelf_life is not None and (product.shelf_life <= _SHORT_LIFE or spoils(product))
+class Placed(NamedTuple):
+    """Where the units of one date go this morning."""
+
+    last_day: int  # of sale, in days from today
+    shelf: int
+    backroom: int
+
+
+def placed_by_date(product: Product, order: int, shelf: int) -> list[Placed]:
+    """This morning's stock, deliveries included, oldest first. The shelf gets the oldest units."""
+    units: dict[int, int] = {}
+    delivered = (product.shelf_life or 1) - 1, product.stock_to_split(order) - product.on_hand
+    for last_day, count in sorted((*dated_stock(product), delivered)):
+        units[last_day] = units.get(last_day, 0) + count
+    found = []
+    for last_day, count in units.items():
+        shown, shelf = min(count, shelf), max(shelf - count, 0)
+        found += [Placed(last_day, shown, count - shown)] if count else []
+    return found
 
 
 def losses(line: Line) -> Losses | None:
@@ -42,11 +63,9 @@ def losses(line: Line) -> Losses | None:
     product = line.product
     if not is_fresh(product):
         return None
-    ahead = _played(product, line.order, line.shelf, DAYS)
-    wasted, store, online = (float(each.sum()) for each in (ahead.wasted, ahead.store_lost, ahead.online_lost))
-    margin = product.price - product.cost
-    profit = store * max(margin, 0) + online * max(margin - product.shipping_cost, 0)
-    return Losses(wasted, wasted * unit_loss(product), store + online, profit)
+    week = Flows(*(each.sum() for each in _played(line, DAYS)[0]))
+    money = accounts([product], week)
+    return Losses(float(week.wasted), money.waste.item(), float(week.lost), money.lost_margin.item())
 
 
 def unit_loss(product: Product) -> float:
@@ -67,16 +86,16 @@ def likely_unsold(line: Line) -> list[Unsold]:
             doubtful.append((last_day, shelf + backroom))
     if not doubtful:
         return []
-    ahead = _played(product, line.order, line.shelf, doubtful[-1][0] + 1)
+    ahead, waste_chance = _played(line, doubtful[-1][0] + 1)
     return [
         Unsold(day, units, min(units, float(ahead.wasted[day])))
         for day, units in doubtful
-        if ahead.waste_chance[day] >= _LIKELY
+        if waste_chance[day] >= _LIKELY
     ]
 
 
 def _surely_sold(product: Product, last_day: int) -> float:
-    """So few of the oldest units probably sell by then, which saves playing them out."""
+    """A low estimate of the oldest units' sales by then. Fewer units than that need no simulation."""
     weekday, days = product.today.weekday(), range(last_day + 1)
     store, online = product.store_demand, product.online_demand
     walk_ins = sum(min(store.mean_on(day, weekday), product.shelf_range(10**9)[1]) for day in days)
@@ -84,32 +103,13 @@ def _surely_sold(product: Product, last_day: int) -> float:
 
 
 @lru_cache(maxsize=8192)
-def _played(product: Product, order: int, shelf: int, days: int) -> WasteOutlook:
-    """Kept, so that after an edit a list plays out only the products that changed."""
-    ahead = outlook(product, order, shelf, days, _FUTURES)
-    return ahead._replace(futures=ahead.futures[:0].copy())
+def _played(line: Line, days: int) -> tuple[Flows, Floats]:
+    """Each day's mean flows and chance of waste. Cached, so that an edit replays only the changed lines."""
+    flows = futures(line, days, _FUTURES)
+    return Flows(*np.mean(flows, axis=2)), (flows.wasted > 0).mean(axis=1)
 
 
 def expiring_as_expected(line: Line, days: int) -> dict[int, float]:
-    """The units thrown away at each day's close, if demand is just as expected and takes the oldest.
-
-    It counts the stock, open orders and today's order, but no later ones.
-    """
-    product = line.product
-    if product.shelf_life is None:
-        return {}
-    life, arrivals = product.shelf_life, product.with_order_placed(line.order).arrivals
-    dated = [(last, 0, units) for last, units in product.batches]
-    dated += [(day + life - 1, day, units) for day, units in arrivals]
-    wasted: dict[int, float] = {}
-    wanted = [product.mean_on(day) for day in range(min(days, max(dated, default=(0,))[0] + 1))]
-    for last, arrives, units in sorted(dated):
-        if last >= days:
-            break
-        left = float(units)
-        for day in range(arrives, last + 1):
-            sold = min(left, wanted[day])
-            left, wanted[day] = left - sold, wanted[day] - sold
-        if left > 1e-9:
-            wasted[last] = wasted.get(last, 0.0) + left
-    return wasted
+    """The units thrown away at each day's close, if demand is just as expected and no more is ordered."""
+    wasted = without_later_orders([line], days).wasted[:, 0].tolist() if line.product.shelf_life else []
+    return {day: units for day, units in enumerate(wasted) if units}

@@ -2,10 +2,10 @@
 
 from omniplanner.domain.problems import counted
 from omniplanner.domain.product import Product
-from omniplanner.planning.explaining.waste import DAYS, is_fresh, likely_unsold, losses
+from omniplanner.planning.ahead import is_fresh
+from omniplanner.planning.explaining.waste import DAYS, likely_unsold, losses, placed_by_date
 from omniplanner.planning.plan import Line
 from omniplanner.planning.wording import listed, money, when
-from omniplanner.solvers.perishable.outlook import placed_by_date
 
 _MOST_DATES = 3
 

@@ -2,5 +2,5 @@
 
 `timeline` lays a product out as days and batches, and every method works on that: `exact`, `lookahead`, and the
 `heuristic` with its formulas in `ewa`. `keeping` tells which products need none of this. `policies` gives
-long-run figures, and `outlook` the coming days' expected waste. `docs/fresh-goods.md` describes the methods.
+long-run figures. `docs/fresh-goods.md` describes the methods.
 """

@@ -1,13 +1,14 @@
 """Many states of one day side by side, and how they pass to the next day. No kernels are needed."""
 
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from omniplanner.solvers.machine_code.calling import Ints
 from omniplanner.solvers.perishable.timeline import Timeline
 from omniplanner.solvers.results import Method
-from omniplanner.solvers.selling import DaySales, left_by_age, sell
+from omniplanner.solvers.selling import Customers, DaySales, Units, left_by_age, sell
+from omniplanner.solvers.simulation.shop import Shop
 
 
 class PerishableRule(Protocol):
@@ -18,14 +19,6 @@ class PerishableRule(Protocol):
 
     def decide(self, day: int, states: Ints) -> tuple[Ints, Ints]:
         """The order and the shelf in each of `states`."""
-
-
-class Customers(NamedTuple):
-    """A day's demand, with an entry for each state or outcome."""
-
-    store: Ints
-    newest: Ints  # of `store`, those who take the newest unit
-    online: Ints
 
 
 class Morning:
@@ -69,15 +62,18 @@ class Morning:
         following[..., kept] = left[..., ~self.expires]
         return following, left @ self.expires
 
-    def draw(self, runs: int, random: "np.random.Generator") -> Customers:
-        day = self.timeline.days[self.day]
-        store = _draw(day.store_mean, day.store_variability, runs, random)
-        online = _draw(day.online_mean, day.online_variability, runs, random)
-        return Customers(store, random.binomial(store, self.timeline.terms.newest_first), online)
-
-
-def _draw(mean: float, variability: float, runs: int, random: "np.random.Generator") -> Ints:
-    """Every fifteenth of many sorted draws, shuffled: a sample that is nearly free of chance in its spread."""
-    many, excess = 15 * runs, variability - 1
-    rates = random.gamma(mean / excess, excess, many) if mean and excess > 1e-9 else np.full(many, mean)
-    return random.permutation(np.sort(random.poisson(rates))[random.integers(15) :: 15])
+    def states_in(self, shop: Shop) -> Ints:
+        """The state in each run of a simulated shop that has only this product."""
+        end = self.timeline.product.season_end
+        stock: dict[int, Units] = {}
+        for days, units in shop.batches()[0]:
+            last = self.day + days if end is None else min(self.day + days, max(end, 0))
+            stock[last] = stock.get(last, 0) + units
+        coming = {day - shop.day + self.day: units[:, 0] for day, units in shop.due.items()}
+        states = np.zeros((len(shop.stock), len(self.batches)), np.int64)
+        for place, batch in enumerate(self.batches):
+            if place != self.order:
+                states[:, place] = (
+                    stock.pop(batch.last, 0) if self.in_stock[place] else coming.pop(batch.arrives, 0)
+                )
+        return states

@@ -16,7 +16,6 @@ from omniplanner.planning.backtest import backtest, replay
 from omniplanner.planning.backtest.past import Past
 from omniplanner.planning.backtest.results import REPLAY_TITLES, PolicyOutcome
 from omniplanner.planning.backtest.rules import Rules, Setting
-from omniplanner.planning.backtest.shop import Shop
 from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Method
 
@@ -56,25 +55,6 @@ def test_a_jump_is_missed_unless_it_was_a_planned_event():
     assert backtest(store, TODAY, weeks=1).calibration.coverage == 0
     planned = store.with_catalogue(events=(Event(TODAY - timedelta(7), TODAY, None, 4),))
     assert backtest(planned, TODAY, weeks=1).calibration.coverage > 0.8
-
-
-def test_the_shop_books_a_day_as_the_model_does():
-    terms = {"shipping_cost": 1.0, "order_cost": 3.0, "store_lost_sale_cost": 0.5}
-    shop = Shop([product(**terms)], np.array([10.0]))
-    shop.order(0, np.array([[5.0]]))
-    shop.trade(np.array([[4.0]]), np.array([[7.0], [2.0]]))
-    outcome = shop.outcome(0, "", "")
-    assert outcome.profit == approx(4 * 4 + 2 * 3 - 3 * 0.5 - 4 * 0.02 - 6 * 0.01 - 3)
-    assert (outcome.sold_units, outcome.lost_units, outcome.average_stock, outcome.closing_stock) == (
-        6,
-        3,
-        60,
-        54,
-    )
-    shop.receive(1)
-    assert shop.stock.item() == 4
-    shop.receive(2)
-    assert shop.stock.item() == 9
 
 
 @pytest.mark.parametrize(

@@ -6,14 +6,17 @@ import pytest
 from omniplanner.domain.product import Demand
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.schedule import Schedule
+from omniplanner.planning.ahead import futures
+from omniplanner.planning.explaining.waste import placed_by_date
+from omniplanner.planning.plan import Line
 from omniplanner.solvers import api
 from omniplanner.solvers.perishable import keeping
 from omniplanner.solvers.perishable.family import EXACT, HEURISTIC, LOOKAHEAD
 from omniplanner.solvers.perishable.lookahead import PerishableLookaheadRule
-from omniplanner.solvers.perishable.outlook import outlook, placed_by_date
 from omniplanner.solvers.perishable.policies.analysis import evaluate
 from omniplanner.solvers.perishable.policies.cycle import PerishableCycle
 from omniplanner.solvers.results import Method, SolverError
+from omniplanner.solvers.simulation.play import Flows
 from tests.solvers.perishable.examples import milk, random_fresh, textbook, yoghurt
 from tests.solvers.perishable.reference import simulate
 from tests.solvers.products import decide, everyday
@@ -156,7 +159,7 @@ def test_waste_that_pays_is_refused():
 
 def test_the_outlook_expects_the_waste_of_a_newsvendor():
     product = replace(textbook(6.0, 2.5, 4.0, 1, 1), on_hand=6, batches=((0, 6),))
-    ahead = outlook(product, order=3, shelf=6, days=5)
+    ahead = Flows(*(each.mean(axis=1) for each in futures(Line(product, Method.HEURISTIC, 3, 6), 5, 1000)))
     assert ahead.stock[:2].tolist() == [6, 3]
     assert ahead.wasted[:2] == pytest.approx([2.195, 0.348], abs=0.06)
     assert ahead.store_lost[:2] == pytest.approx([0.195, 1.348], abs=0.06)

@@ -14,6 +14,8 @@ from omniplanner.solvers.durable.policies.visits import Visits, simulated, stati
 from omniplanner.solvers.machine_code.calling import Floats, Ints
 from omniplanner.solvers.protocol import Solver, first_answer
 from omniplanner.solvers.results import Comparison, Figures, Policy, PolicyDay
+from omniplanner.solvers.simulation.accounts import long_run_figures
+from omniplanner.solvers.simulation.play import Flows
 
 _MOST_WORK = 2e9
 _Tallies = defaultdict[str, list[float]]  # each figure's expected value on each day of the cycle
@@ -122,41 +124,21 @@ def _tally_errors(cycle: Cycle, day: int, visits: Visits, rule: Rule, other: Rul
 
 
 def _figures(cycle: Cycle, tallies: _Tallies) -> Figures:
-    product, length = cycle.product, len(cycle.days)
-    week: defaultdict[str, float] = defaultdict(
-        float, {key: 7 * sum(days) / length for key, days in tallies.items()}
+    each, length = {key: np.array(days) for key, days in tallies.items()}, len(cycle.days)
+    days = Flows(
+        orders=np.asarray(sum(tallies["orders"]) / length),
+        shelf=each["store_units"],
+        backroom=each["online_units"],
+        store_sold=np.maximum(cycle.days["store_demand"] - each["store_lost"], 0),
+        online_sold=np.maximum(cycle.days["online_demand"] - each["online_lost"], 0),
+        store_lost=each["store_lost"],
+        online_lost=each["online_lost"],
+        picked=each["online_crossed"],
+        fetched=each["store_crossed"],
     )
     eves = [(day + cycle.leads[day] - 1) % length for day in cycle.order_days]
-    sold, service, cycle_service, fill_rate = {}, {}, {}, {}
-    for channel in ("store", "online"):
-        demand = 7 * float(cycle.days[f"{channel}_demand"].mean())
-        sold[channel] = max(0.0, demand - week[f"{channel}_lost"])
-        service[channel] = tuple(max(0.0, 1 - short) for short in tallies[f"{channel}_short"])
-        cycle_service[channel] = sum(service[channel][day] for day in eves) / len(eves)
-        fill_rate[channel] = sold[channel] / demand if demand else 1.0
-    units = sum(sold.values())
-    costs = {
-        "purchase_cost": product.cost * units,  # in the long run, what is bought is sold
-        "shipping_cost": product.shipping_cost * sold["online"],
-        "shelf_holding_cost": product.shelf_holding_cost * week["store_units"],
-        "backroom_holding_cost": product.backroom_holding_cost * week["online_units"],
-        "order_cost": product.order_cost * week["orders"],
-        "picking_cost": (product.picking_cost or 0.0) * week["online_crossed"],
-        "fetching_cost": (product.fetching_cost or 0.0) * week["store_crossed"],
-        "lost_sale_cost": product.store_lost_sale_cost * week["store_lost"]
-        + product.online_lost_sale_cost * week["online_lost"],
-    }
-    return Figures(
-        weekly_profit=product.price * units - sum(costs.values()),
-        revenue=product.price * units,
-        **costs,
-        store_service=service["store"],
-        online_service=service["online"],
-        store_cycle_service=cycle_service["store"],
-        online_cycle_service=cycle_service["online"],
-        store_fill_rate=fill_rate["store"],
-        online_fill_rate=fill_rate["online"],
-        mean_stock=(week["store_units"] + week["online_units"]) / 7,
+    return long_run_figures(
+        cycle.product, days, 1 - np.array([each["store_short"], each["online_short"]]), eves
     )
 
 

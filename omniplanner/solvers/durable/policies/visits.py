@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,11 @@ from omniplanner.domain.problems import ProblemKind
 from omniplanner.solvers import economics
 from omniplanner.solvers.durable.policies.cycle import Cycle, States, Tables
 from omniplanner.solvers.durable.policies.rules import SELLS_TOO_MUCH, Rule
-from omniplanner.solvers.machine_code.calling import Floats, Ints, Records, flag
+from omniplanner.solvers.machine_code.calling import Floats, flag
 from omniplanner.solvers.results import SolverError, TooLarge
-from omniplanner.solvers.selling import sell
+from omniplanner.solvers.selling import Customers, Units
+from omniplanner.solvers.simulation.play import play
+from omniplanner.solvers.simulation.shop import Shop
 
 _MOST_WORK = 3e9  # to tabulate a rule, to carry a distribution through one cycle, or to simulate
 _SETTLED = 1e-11  # how much probability may still move in a cycle
@@ -116,30 +119,32 @@ def simulated(cycle: Cycle, rule: Rule, effort: float) -> Iterator[Visits]:
     if affordable < 1:
         raise TooLarge(SELLS_TOO_MUCH())
     runs = int(min(affordable, _MOST_RUNS))
-    crosses = product.picking_cost is not None, product.fetching_cost is not None
-    random = np.random.default_rng(0)
-    pipelines = np.zeros((runs, cycle.days["in_transit"][0]), np.int64)
-    states = States(np.full(runs, product.on_hand), np.arange(runs), pipelines)
-    seen: list[list[States]] = [[] for _ in range(length)]
-    for number in range((warm_up + measured) * length):
+    seen: list[States] = []
+
+    def decide(shop: Shop) -> tuple[Units | None, Units]:
+        day, orders = shop.day % length, None
+        held = np.hstack([shop.stock, *(shop.due[shop.day + each] for each in cycle.due(day).tolist())])
+        states = States(held[:, 0].astype(np.int64), np.arange(runs), held[:, 1:].astype(np.int64))
+        seen.append(states)
+        if cycle.days[day]["orders"]:
+            orders = rule.orders(day, states)
+            states = states.after(orders, cycle.leads[day])
+        return None if orders is None else orders[:, None], rule.shelves(day, states)[:, None]
+
+    demand = _drawn(cycle, warm_up + measured, runs)
+    for _ in play([replace(product, shelf_life=None, owed=0)], decide, demand, runs):
         cycle.progress.check()
-        day = cycle.days[number % length]
-        if number >= warm_up * length:
-            seen[number % length].append(states)
-        if day["orders"]:
-            states = states.after(rule.orders(number % length, states), day["lead"])
-        shelf = rule.shelves(number % length, states)
-        draws = random.random((2, _MOST_RUNS))[:, :runs]
-        demand = _demand(cycle, day, "store", draws[0]), _demand(cycle, day, "online", draws[1])
-        stock, pipelines = sell(states.stock, shelf, *demand, *crosses).left, states.pipelines
-        if day["delivers"]:
-            stock, pipelines = stock + pipelines[:, 0], np.ascontiguousarray(pipelines[:, 1:])
-        states = States(stock, states.which, pipelines)
-    for mornings in seen:
-        stock = np.concatenate([each.stock for each in mornings])
-        pipelines = np.concatenate([each.pipelines for each in mornings])
+    for day in range(length):
+        stock, _which, pipelines = map(
+            np.concatenate, zip(*seen[warm_up * length + day :: length], strict=True)
+        )
         yield Visits(States(stock, np.arange(len(stock)), pipelines), np.full(len(stock), 1 / len(stock)))
 
 
-def _demand(cycle: Cycle, day: Records, channel: str, draws: Floats) -> Ints:
-    return np.searchsorted(-cycle.tail(day, channel), -draws).astype(np.int64)
+def _drawn(cycle: Cycle, laps: int, runs: int) -> Iterator[Customers]:
+    """Demand from the cycle's own tables, which are cut at its coverage."""
+    random = np.random.default_rng(0)
+    for day in list(cycle.days) * laps:
+        draws = zip(("store", "online"), random.random((2, _MOST_RUNS, 1))[:, :runs], strict=True)
+        store, online = (np.searchsorted(-cycle.tail(day, channel), -each) for channel, each in draws)
+        yield Customers(store, 0 * store, online)

@@ -14,6 +14,8 @@ from omniplanner.solvers.perishable.policies.cycle import PerishableCycle
 from omniplanner.solvers.perishable.policies.visits import DayMeans, PerishableVisits, simulated, stationary
 from omniplanner.solvers.protocol import TOO_LARGE, Solver, first_answer
 from omniplanner.solvers.results import Comparison, Figures, Policy, PolicyDay, TooLarge
+from omniplanner.solvers.simulation.accounts import long_run_figures
+from omniplanner.solvers.simulation.play import Flows
 
 WORK_LIMIT = 4e8  # of a rule's operations, for one policy's figures
 _MOST_STATES = 150_000
@@ -84,47 +86,18 @@ def evaluate(
 
 
 def _figures(cycle: PerishableCycle, visits: list[PerishableVisits]) -> Figures:
-    product, weeks = cycle.product, cycle.length / 7
-    week = DayMeans(*(np.sum([each.totals for each in visits], axis=0) / weeks).tolist())
-    stock = shelf = orders = 0.0
-    eves = []
+    means = dict(zip(DayMeans._fields, np.array([each.totals for each in visits]).T, strict=True))
+    service = np.array([means.pop("store_service"), means.pop("online_service")])
+    decided, eves = [], []
     for day, each in zip(cycle.days, visits, strict=True):
         morning = cycle.morning(day)
-        stock += float(each.chances @ morning.stock(morning.with_orders(each.states, each.orders))) / weeks
-        shelf += float(each.chances @ each.shelves) / weeks
-        orders += float(each.chances @ (each.orders > 0)) / weeks
+        backroom = morning.stock(morning.with_orders(each.states, each.orders)) - each.shelves
+        decided.append(np.array([each.orders > 0, each.shelves, backroom]) @ each.chances)
         if morning.order is not None:
-            eves.append(visits[(morning.batches[morning.order].arrives - 1) % cycle.length])
-    sold = week.store_sold + week.online_sold
-    costs = {
-        "purchase_cost": product.cost * (sold + week.wasted),  # in the long run, nothing else becomes of a unit
-        "shipping_cost": product.shipping_cost * week.online_sold,
-        "shelf_holding_cost": product.shelf_holding_cost * shelf,
-        "backroom_holding_cost": product.backroom_holding_cost * max(stock - shelf, 0.0),
-        "order_cost": product.order_cost * orders,
-        "lost_sale_cost": product.store_lost_sale_cost * week.store_lost
-        + product.online_lost_sale_cost * week.online_lost,
-        "picking_cost": (product.picking_cost or 0.0) * week.picked,
-        "fetching_cost": (product.fetching_cost or 0.0) * week.fetched,
-        "waste_cost": product.waste_cost * week.wasted,
-    }
-    return Figures(
-        weekly_profit=product.price * sold - sum(costs.values()),
-        revenue=product.price * sold,
-        **costs,
-        store_service=tuple(min(each.totals.store_service, 1.0) for each in visits),
-        online_service=tuple(min(each.totals.online_service, 1.0) for each in visits),
-        store_cycle_service=min(float(np.mean([each.totals.store_service for each in eves or visits])), 1.0),
-        online_cycle_service=min(float(np.mean([each.totals.online_service for each in eves or visits])), 1.0),
-        store_fill_rate=_fill_rate(week.store_sold, week.store_lost),
-        online_fill_rate=_fill_rate(week.online_sold, week.online_lost),
-        mean_stock=stock / 7,
-        wasted_units=week.wasted,
-    )
-
-
-def _fill_rate(sold: float, lost: float) -> float:
-    return sold / (sold + lost) if sold + lost else 1.0
+            eves.append((morning.batches[morning.order].arrives - 1) % cycle.length)
+    orders, shelf, backroom = np.array(decided).T
+    days = Flows(orders=orders, shelf=shelf, backroom=backroom, **means)
+    return long_run_figures(cycle.product, days, service, eves)
 
 
 def _policy_day(

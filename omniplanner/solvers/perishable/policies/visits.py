@@ -8,9 +8,11 @@ import numpy as np
 
 from omniplanner.solvers.formulas import demand_tail
 from omniplanner.solvers.machine_code.calling import Floats, Ints
-from omniplanner.solvers.perishable.mornings import Customers, Morning, PerishableRule
+from omniplanner.solvers.perishable.mornings import Morning, PerishableRule
 from omniplanner.solvers.perishable.policies.cycle import PerishableCycle
-from omniplanner.solvers.selling import DaySales
+from omniplanner.solvers.selling import Customers, DaySales, Units
+from omniplanner.solvers.simulation.play import by_day, drawn, play
+from omniplanner.solvers.simulation.shop import Shop
 
 _MOST_OUTCOMES = 60_000  # of one day's demand
 _MOST_MOVES = 2_000_000  # between states
@@ -53,37 +55,34 @@ def simulated(
     cycle: PerishableCycle, rule: PerishableRule, runs: int, laps: int, warm_up: PerishableRule
 ) -> list[PerishableVisits]:
     """From `laps` cycles of seeded runs, which the quick rule `warm_up` brings to their usual stock first."""
-    random = np.random.default_rng(0)
-    settling = -(-cycle.span // cycle.length)
-    states = np.zeros((runs, len(cycle.morning(0).places)), np.int64)
-    seen: defaultdict[int, list[tuple[Ints, Ints, Ints, Floats]]] = defaultdict(list)
-    for lap in range(-3 * settling, laps):
-        for day in cycle.days:
-            cycle.progress.check()
-            morning = cycle.morning(day)
-            orders, shelves = (rule if lap >= -settling else warm_up).decide(day, states)
-            placed, customers = morning.with_orders(states, orders), morning.draw(runs, random)
-            sales = morning.sell(morning.stock(placed), shelves, customers)
-            following, wasted = morning.close(placed, shelves, sales, customers.newest)
-            if lap >= 0:
-                seen[day].append(
-                    (
-                        states,
-                        orders,
-                        shelves,
-                        np.append(_measures(sales, customers).mean(axis=1), wasted.mean()),
-                    )
-                )
-            states = following
+    settling = -(-cycle.span // cycle.length) * cycle.length
+    days, decided = 3 * settling + laps * cycle.length, []
+
+    def decide(shop: Shop) -> tuple[Units, Units]:
+        cycle.progress.check()
+        morning = cycle.morning(shop.day)
+        states = morning.states_in(shop)
+        orders, shelves = (rule if shop.day >= 2 * settling else warm_up).decide(morning.day, states)
+        decided.append((states, orders, shelves))
+        return orders[:, None], shelves[:, None]
+
+    flows = by_day(play([cycle.product], decide, drawn(cycle.product, days, runs), runs))
+    lost = flows.store_lost, flows.online_lost
+    measures = (
+        flows.store_sold,
+        flows.online_sold,
+        *lost,
+        lost[0] == 0,
+        lost[1] == 0,
+        flows.picked,
+        flows.fetched,
+    )
     found = []
-    for day in cycle.days:
-        all_states, all_orders, all_shelves, totals = zip(*seen[day], strict=True)
-        chances, means = np.full(runs * laps, 1 / (runs * laps)), DayMeans(*np.mean(totals, axis=0).tolist())
-        found.append(
-            PerishableVisits(
-                np.vstack(all_states), chances, np.hstack(all_orders), np.hstack(all_shelves), means
-            )
-        )
+    for day in range(cycle.length):
+        measured = slice(3 * settling + day, None, cycle.length)
+        states, orders, shelves = map(np.concatenate, zip(*decided[measured], strict=True))
+        means = DayMeans(*(float(each[measured].mean()) for each in (*measures, flows.wasted)))
+        found.append(PerishableVisits(states, np.full(len(states), 1 / len(states)), orders, shelves, means))
     return found
 
 
