@@ -1,22 +1,19 @@
 """The recorded sales played again, with the plan's orders and splits and with those of two rules."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from omniplanner.domain.arrays import Floats
 from omniplanner.domain.columns import Value
-from omniplanner.domain.planned_demand import estimated
+from omniplanner.domain.planned_demand import with_demand
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
-from omniplanner.domain.product import Demand, Product
+from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.resolve import NO_OPEN_ORDERS, resolve
-from omniplanner.forecasting.arrays import Floats
-from omniplanner.forecasting.borrowing import Estimates
-from omniplanner.forecasting.fit import CHANNELS
+from omniplanner.forecasting import Estimates
 from omniplanner.planning.backtest.past import Past, silent
 from omniplanner.planning.backtest.results import PolicyOutcome, Replay
 from omniplanner.planning.backtest.rules import Rules, rates, replayed
@@ -149,16 +146,5 @@ def _on(past: Past, day: int, products: list[Product], estimates: Estimates, sho
                 season_end=_season_end(product, day),
                 arrivals=tuple(arrivals[place]),
             )
-            store, online = (
-                _demand(then, estimates[product.sku], *each)
-                for each in zip(CHANNELS, factors.of(product.sku), strict=True)
-            )
-            found.append(replace(then, store_demand=store, online_demand=online))
+            found.append(with_demand(then, estimates[product.sku], factors.of(product.sku)))
     return found
-
-
-def _demand(product: Product, values: Mapping[str, Any], channel: str, events: tuple[float, ...]) -> Demand:
-    if f"{channel}_forecast" not in values:
-        return Demand()
-    demand = Demand(pattern=values[f"{channel}_pattern"], factors=events)
-    return estimated(product, demand, values[f"{channel}_forecast"])

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from omniplanner.domain.arrays import Floats, ratio
 from omniplanner.domain.problems import counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.forecasting.arrays import Floats, ratio
 from omniplanner.planning.backtest.past import Past
 from omniplanner.planning.backtest.results import PolicyOutcome
 from omniplanner.solvers.selling import Customers, Units
