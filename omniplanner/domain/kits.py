@@ -28,8 +28,10 @@ class KitPart:
 
 
 Contents: TypeAlias = dict[str, dict[str, float]]  # kit → part → quantity
+Channels: TypeAlias = Mapping[str, tuple[bool, bool]]  # kit → whether its store and its online sales count
 
-_with_parts: WeakKeyDictionary[Sales, tuple[tuple[KitPart, ...], Sales]] = WeakKeyDictionary()
+_MOST_VARIANTS = 3  # of one history that are kept in memory
+_with_parts: WeakKeyDictionary[Sales, tuple[tuple[KitPart, ...], dict[object, Sales]]] = WeakKeyDictionary()
 
 
 def by_kit(parts: Iterable[KitPart]) -> Contents:
@@ -42,7 +44,7 @@ def by_kit(parts: Iterable[KitPart]) -> Contents:
 
 
 def contents(parts: Iterable[KitPart]) -> Contents:
-    """Each kit's products, with the kits inside it taken apart. One that leads back to itself is left out."""
+    """Each kit's products, inner kits first and taken apart. One that leads back to itself is left out."""
     waiting, done = by_kit(parts), Contents()
     while ready := [kit for kit, own in waiting.items() if waiting.keys().isdisjoint(own)]:
         for kit in ready:
@@ -60,18 +62,20 @@ def circular(parts: Iterable[KitPart]) -> list[str]:
     return [kit for kit in by_kit(parts) if kit not in sound]
 
 
-def sales_of_parts(sales: Sales, parts: tuple[KitPart, ...]) -> Sales:
+def sales_of_parts(sales: Sales, parts: tuple[KitPart, ...], counting: Channels | None = None) -> Sales:
     """With each kit's sales moved to its parts. Equal inputs give the same object, so a fit is kept."""
-    known = _with_parts.get(sales)
-    if known is None or known[0] != parts:
-        kits = contents(parts)
-        if kits.keys().isdisjoint(sales.skus):
-            return sales
-        known = _with_parts[sales] = parts, _taken_apart(sales, kits)
-    return known[1]
+    kits, known = contents(parts), _with_parts.get(sales)
+    if not (sold := kits.keys() & sales.skus):
+        return sales
+    if known is None or known[0] != parts or len(known[1]) > _MOST_VARIANTS:
+        known = _with_parts[sales] = parts, {}
+    partly = {kit: channels for kit, channels in (counting or {}).items() if kit in sold and not all(channels)}
+    if (key := tuple(partly.items())) not in known[1]:
+        known[1][key] = _taken_apart(sales, kits, partly)
+    return known[1][key]
 
 
-def _taken_apart(sales: Sales, kits: Mapping[str, Mapping[str, float]]) -> Sales:
+def _taken_apart(sales: Sales, kits: Contents, counting: Channels) -> Sales:
     index = {sku: at for at, sku in enumerate(sku for sku in sales.skus if sku not in kits)}
     numbers = np.array([index.get(sku, -1) for sku in sales.skus], np.int32)
     plain = sales.take(numbers[sales.product] >= 0)
@@ -79,13 +83,18 @@ def _taken_apart(sales: Sales, kits: Mapping[str, Mapping[str, float]]) -> Sales
     bounds = np.searchsorted(sales.product, np.arange(len(numbers) + 1))
     for at in np.flatnonzero(numbers < 0).tolist():
         sold = sales.take(slice(bounds[at], bounds[at + 1]))
+        in_store, online = counting.get(sales.skus[at], (True, True))
+        if not (in_store and online) and not (
+            (in_store and sold.store.any()) or (online and sold.online.any())
+        ):
+            continue
         for sku, quantity in kits[sales.skus[at]].items():
             pieces.append(
                 replace(
                     sold,
                     product=np.full(len(sold), index.setdefault(sku, len(index)), np.int32),
-                    store=sold.store * quantity,
-                    online=sold.online * quantity,
+                    store=sold.store * quantity * in_store,
+                    online=sold.online * quantity * online,
                     in_stock=np.full(len(sold), -1, np.int8),  # a sold-out kit does not say which part lacked
                 )
             )

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
+from datetime import date
+from functools import cached_property
 from typing import Any
 
 from omniplanner.domain.catalogue import Catalogue
@@ -63,9 +65,14 @@ class Store:
 
     @property
     def sales_of_parts(self) -> Sales | None:
-        """What left the stock: the site's sales, with each kit's counted as its parts'."""
+        """What left the stock: the site's sales, with each kit's counted as its parts'. Not for forecasts."""
         parts, sales = self.catalogue.kit_parts, self.site.sales
         return sales_of_parts(sales, parts) if parts and sales is not None else sales
+
+    @cached_property
+    def parts_by_date(self) -> dict[date, "Store"]:
+        """The cache of `parts.store_of_parts`."""
+        return {}
 
     def with_typed(self, skus: Iterable[str], key: str, value: Value | None) -> "Store":
         """With `value` typed for each of these products. None takes the typed value away again."""

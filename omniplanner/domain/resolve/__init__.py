@@ -1,0 +1,18 @@
+"""From a store's layered inputs to the products that solvers see.
+
+`resolver` takes each product through the steps: `order_schedule`, `checks`, `building` and `assumptions`.
+"""
+
+from omniplanner.domain.resolve.assumptions import NO_OPEN_ORDERS
+from omniplanner.domain.resolve.checks import FRACTION_WITHOUT_UNIT
+from omniplanner.domain.resolve.resolver import IS_KIT, Resolved, Resolver, contradictions, resolve
+
+__all__ = [
+    "FRACTION_WITHOUT_UNIT",
+    "IS_KIT",
+    "NO_OPEN_ORDERS",
+    "Resolved",
+    "Resolver",
+    "contradictions",
+    "resolve",
+]

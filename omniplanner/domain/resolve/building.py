@@ -1,0 +1,143 @@
+"""Builds a `Product` from values that are complete and checked."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import MISSING, fields
+from datetime import date
+from functools import lru_cache
+from typing import Any
+
+from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS
+from omniplanner.domain.dated import EventFactors, arrivals, product_events
+from omniplanner.domain.measure import Measure
+from omniplanner.domain.open_orders import OpenOrder
+from omniplanner.domain.problems import Finding, Omissions, Problem, ProblemKind, Severity
+from omniplanner.domain.product import Demand, Labels, Product
+from omniplanner.domain.schedule import Schedule
+from omniplanner.domain.sold import NOTHING_SOLD, Sold
+from omniplanner.domain.store import Store
+from omniplanner.domain.supplier_calendar import SupplierCalendar, SupplierCalendars
+
+_DAYS_A_YEAR = 365
+# An optional field of `Product` that is named like a column's key takes that column's value, unless
+# it is worked out.
+_WORKED_OUT = {"delivery_days", "owed"}
+_COPIED = [
+    each.name
+    for each in fields(Product)
+    if each.name in PRODUCT_COLUMNS.keys() - _WORKED_OUT and each.default is not MISSING
+]
+
+_ON_HAND_ADJUSTED = ProblemKind(
+    "on_hand_adjusted",
+    "On hand is negative or a fraction",
+    "On hand is {units:g}, which counts as {whole}. {why}",
+)
+
+
+@lru_cache(maxsize=4096)
+def _scaled(pattern: tuple[float, ...]) -> tuple[float, ...]:
+    if len(set(pattern)) == 1:
+        return FLAT_PATTERN
+    shares = [weight / max(pattern) for weight in pattern]  # so that no weight is too large or small to add
+    mean = math.fsum(shares) / 7
+    return tuple(share / mean for share in shares)
+
+
+class ProductBuilder:
+    """Holds what all products of one morning share. It adds its warnings to `problems`."""
+
+    def __init__(
+        self, store: Store, today: date, sold: Mapping[str, Sold] | None, problems: list[Problem]
+    ) -> None:
+        self._store, self._today, self._sold, self._problems = store, today, sold, problems
+        self._factors = EventFactors(product_events(store), today)
+        self.calendars = SupplierCalendars(store.catalogue.events, today)
+        self._omissions = Omissions(store.problems)
+        self._orders: defaultdict[str, list[OpenOrder]] = defaultdict(list)
+        for order in store.site.orders:
+            self._orders[order.sku].append(order)
+
+    def _on_hand(self, sku: str, units: float, warnings: list[Finding]) -> int:
+        whole = max(0, math.floor(units + 1e-9))
+        if abs(whole - units) > 1e-9:
+            why = (
+                "Count the product and correct its stock."
+                if units < 0
+                else "If it is sold by weight or length, give its Unit."
+            )
+            warnings.append(_ON_HAND_ADJUSTED(units=units, whole=whole, why=why))
+            inputs = self._store.products[sku]
+            self._problems.append(inputs.problem(Severity.WARNING, warnings[-1], "on_hand", sku))
+        return whole
+
+    def _arrivals(
+        self,
+        sku: str,
+        on_order: float,
+        schedule: Schedule,
+        calendar: SupplierCalendar,
+        measure: Measure,
+        warnings: list[Finding],
+    ) -> tuple[tuple[int, int], ...]:
+        if sku in self._orders:
+            dated, notes = arrivals(
+                self._orders[sku], self._today, calendar.when_open, calendar.lead_time, measure
+            )
+            warnings += notes
+            self._problems += [Problem(Severity.WARNING, note, sku=sku) for note in notes]
+            return dated
+        if units := round(on_order):
+            day = calendar.delivery_day(schedule.last_day())
+            return ((calendar.when_open(1) if day < 0 else day, units),)
+        return ()
+
+    def product(self, sku: str, values: Mapping[str, Any], schedule: Schedule, measure: Measure) -> Product:
+        """`values` are by column key, with the defaults, and count steps of `measure`."""
+        warnings: list[Finding] = []
+        price = values["price"] / (1 + values["tax_in_price"])
+        cost = values["cost"] or price * (1 - values["assumed_margin"])
+        shelf_holding, backroom_holding = values["shelf_holding_cost"], values["backroom_holding_cost"]
+        if shelf_holding is None:
+            shelf_holding = cost * values["shelf_holding_rate"] / _DAYS_A_YEAR
+        if backroom_holding is None:
+            backroom_holding = cost * values["backroom_holding_rate"] / _DAYS_A_YEAR
+        store_factors, online_factors = self._factors.of(sku)
+        calendar = self.calendars.of(sku, values)
+        schedule = calendar.closing(schedule)
+        return Product(
+            sku=sku,
+            today=self._today,
+            price=price,
+            cost=cost,
+            on_hand=self._on_hand(sku, values["on_hand"], warnings),
+            store_demand=Demand(
+                values["store_demand"] or 0.0,
+                values["store_variability"],
+                _scaled(values["store_pattern"]),
+                store_factors,
+            ),
+            online_demand=Demand(
+                values["online_demand"] or 0.0,
+                values["online_variability"],
+                _scaled(values["online_pattern"]),
+                online_factors,
+            ),
+            lead_time=calendar.lead_time,
+            working_days=calendar.working_days,
+            weekend=calendar.weekend,
+            delivery_days=calendar.delivery_days,
+            schedule=schedule,
+            shelf_holding_cost=shelf_holding,
+            backroom_holding_cost=backroom_holding,
+            season_end=values["season_ends"] and (values["season_ends"] - self._today).days,
+            arrivals=self._arrivals(sku, values["on_order"], schedule, calendar, measure, warnings),
+            measure=measure,
+            labels=Labels.of(
+                values,
+                sold=self._sold.get(sku, NOTHING_SOLD) if self._sold else None,
+                warnings=(*warnings, *self._omissions.of(sku)),
+            ),
+            **{key: values[key] for key in _COPIED},
+        )
