@@ -28,7 +28,9 @@ def shop(jam=None, six=None, kits=SIX, others=None, **fields):
     """JAM sells 1 a day and SIX 2. A value of None takes the column away."""
     rows = {"JAM": {"store_demand": 1.0, **(jam or {})}, "SIX": {"store_demand": 2.0, **(six or {})}}
     products = {
-        sku: Inputs({k: v for k, v in {"price": 5.0, "cost": 2.0, "on_hand": 0, **row}.items() if v is not None})
+        sku: Inputs(
+            {k: v for k, v in {"price": 5.0, "cost": 2.0, "on_hand": 0, **row}.items() if v is not None}
+        )
         for sku, row in (rows | (others or {})).items()
     }
     return Store.of(products, kits=kits, **fields)
