@@ -84,17 +84,16 @@ def _taken_apart(sales: Sales, kits: Contents, counting: Channels) -> Sales:
     for at in np.flatnonzero(numbers < 0).tolist():
         sold = sales.take(slice(bounds[at], bounds[at + 1]))
         in_store, online = counting.get(sales.skus[at], (True, True))
-        if not (in_store and online) and not (
-            (in_store and sold.store.any()) or (online and sold.online.any())
-        ):
+        sold = replace(sold, store=sold.store * in_store, online=sold.online * online)
+        if sales.skus[at] in counting and not (sold.store.any() or sold.online.any()):
             continue
         for sku, quantity in kits[sales.skus[at]].items():
             pieces.append(
                 replace(
                     sold,
                     product=np.full(len(sold), index.setdefault(sku, len(index)), np.int32),
-                    store=sold.store * quantity * in_store,
-                    online=sold.online * quantity * online,
+                    store=sold.store * quantity,
+                    online=sold.online * quantity,
                     in_stock=np.full(len(sold), -1, np.int8),  # a sold-out kit does not say which part lacked
                 )
             )

@@ -1,8 +1,8 @@
 """Takes a store's kits apart, so that forecasting and planning see only products that are bought.
 
 A part's demand is the sum of its own and its kits'. The kits' sales and given demand set its level. Whatever
-changes one term of that sum for a while (an event, made-up kits, a kit's last day) becomes an event for the part,
-weighted by that term's share.
+changes one term of that sum for a while (an event, made-up kits, a kit's last day) becomes an event for the
+part, weighted by that term's share.
 """
 
 import math

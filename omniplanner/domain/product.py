@@ -87,7 +87,7 @@ class Product:
     `labels` is left out of `==` and of the hash. So two products are equal when a solver cannot tell them
     apart, and a result stays valid for as long as its product equals the current one.
 
-    To add an input, add a field with a default. One that is named like a column's key takes that column's value.
+    To add an input, add a field with a default. One that is named like a column's key takes its value.
     """
 
     sku: str

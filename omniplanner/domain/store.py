@@ -45,6 +45,15 @@ class Store:
         (site,) = self.sites
         return site
 
+    def at(self, name: str) -> "Store":
+        """One site as a single shop, to plan: each product's inputs there are laid over the catalogue's."""
+        site = {each.name: each for each in self.sites}[name]
+        own = {
+            sku: each.over(self.products[sku]) for sku, each in site.products.items() if sku in self.products
+        }
+        catalogue = replace(self.catalogue, products={**self.products, **own})
+        return replace(self, catalogue=catalogue, sites=(replace(site, products={}),))
+
     def with_catalogue(self, **changes: Any) -> "Store":
         return replace(self, catalogue=replace(self.catalogue, **changes))
 

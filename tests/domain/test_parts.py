@@ -17,6 +17,8 @@ from omniplanner.domain.store import Store
 from omniplanner.forecasting import with_estimates
 
 TODAY = date(2027, 1, 4)
+BASICS = {"price": 5.0, "cost": 2.0, "on_hand": 0}
+NO_DEMAND = {"store_demand": None}
 SIX = (KitPart("SIX", "JAM", 6),)
 
 
@@ -28,9 +30,7 @@ def shop(jam=None, six=None, kits=SIX, others=None, **fields):
     """JAM sells 1 a day and SIX 2. A value of None takes the column away."""
     rows = {"JAM": {"store_demand": 1.0, **(jam or {})}, "SIX": {"store_demand": 2.0, **(six or {})}}
     products = {
-        sku: Inputs(
-            {k: v for k, v in {"price": 5.0, "cost": 2.0, "on_hand": 0, **row}.items() if v is not None}
-        )
+        sku: Inputs({k: v for k, v in (BASICS | row).items() if v is not None})
         for sku, row in (rows | (others or {})).items()
     }
     return Store.of(products, kits=kits, **fields)
@@ -50,9 +50,6 @@ def planned(store, sku="JAM"):
 def demand(store, *days, sku="JAM", rel=1e-3):
     product = planned(store, sku)
     return pytest.approx([product.mean_on(each) * product.measure.step for each in days], rel=rel)
-
-
-NO_DEMAND = {"store_demand": None}
 
 
 def test_a_store_of_parts_has_no_kits_left():

@@ -5,15 +5,15 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import MISSING, fields
 from datetime import date
-from functools import lru_cache
 from typing import Any
 
-from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS
+from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.dated import EventFactors, arrivals, product_events
 from omniplanner.domain.measure import Measure
 from omniplanner.domain.open_orders import OpenOrder
+from omniplanner.domain.planned_demand import flat_demand
 from omniplanner.domain.problems import Finding, Omissions, Problem, ProblemKind, Severity
-from omniplanner.domain.product import Demand, Labels, Product
+from omniplanner.domain.product import Labels, Product
 from omniplanner.domain.schedule import Schedule
 from omniplanner.domain.sold import NOTHING_SOLD, Sold
 from omniplanner.domain.store import Store
@@ -34,15 +34,6 @@ _ON_HAND_ADJUSTED = ProblemKind(
     "On hand is negative or a fraction",
     "On hand is {units:g}, which counts as {whole}. {why}",
 )
-
-
-@lru_cache(maxsize=4096)
-def _scaled(pattern: tuple[float, ...]) -> tuple[float, ...]:
-    if len(set(pattern)) == 1:
-        return FLAT_PATTERN
-    shares = [weight / max(pattern) for weight in pattern]  # so that no weight is too large or small to add
-    mean = math.fsum(shares) / 7
-    return tuple(share / mean for share in shares)
 
 
 class ProductBuilder:
@@ -112,18 +103,8 @@ class ProductBuilder:
             price=price,
             cost=cost,
             on_hand=self._on_hand(sku, values["on_hand"], warnings),
-            store_demand=Demand(
-                values["store_demand"] or 0.0,
-                values["store_variability"],
-                _scaled(values["store_pattern"]),
-                store_factors,
-            ),
-            online_demand=Demand(
-                values["online_demand"] or 0.0,
-                values["online_variability"],
-                _scaled(values["online_pattern"]),
-                online_factors,
-            ),
+            store_demand=flat_demand(values, "store", store_factors),
+            online_demand=flat_demand(values, "online", online_factors),
             lead_time=calendar.lead_time,
             working_days=calendar.working_days,
             weekend=calendar.weekend,

@@ -63,6 +63,7 @@ class Resolver:
     def __init__(self, store: Store, today: date) -> None:
         self._with_kits, self._today = store, today
         self._store = store_of_parts(store, today)
+        self._kits = {part.kit for part in store.catalogue.kit_parts}.difference(self._store.products)
         self._layers = Layers(self._store)
         self._sold = None if (sales := store.sales_of_parts) is None else sold_before(sales, today)
         # Sales that match no product at all say nothing about what has not sold.
@@ -81,7 +82,7 @@ class Resolver:
         return filter(None, map(self._resolved, skus))
 
     def _resolved(self, sku: str) -> Product | None:
-        if sku not in self._store.products and sku in self._with_kits.products:
+        if sku in self._kits:
             self.refused[sku] = [Problem(Severity.NOTE, IS_KIT(), sku=sku)]
             self._warnings += self.refused[sku]
             return None
