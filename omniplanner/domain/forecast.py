@@ -20,19 +20,19 @@ _Floats = NDArray[np.floating[Any]]
 class ChannelForecast:
     """One channel of one product, without events. Arrays are by week from the plan date, `WEEKS` long.
 
-    The total of a span with mean m has the variance `noise` × m + error × m². The first part cancels from day
-    to day. The second is the error of the forecast itself, which lasts.
+    The total of a span with mean m has the variance `noise` × m + `error` × m². The first part is independent
+    from day to day. The second is the error of the forecast itself, which persists.
     """
 
     rates: _Floats  # units a day
     season: _Floats  # the part of `rates` that comes back every year; 1 is an average week
     noise: float  # variance ÷ mean of a day, if its mean were known
-    error: _Floats  # of the total from the plan date to the end of each week, as it shows above the mean
-    error_below: _Floats  # and as it shows below: sales break off more often than they double
+    error: _Floats  # relative variance of the total to each week's end, for upper quantiles
+    error_below: _Floats  # for lower quantiles: sales stop more often than they double
 
     @classmethod
     def given(cls, mean: float, variability: float, season: _Floats | None = None) -> "ChannelForecast":
-        """A demand that the manager gave, which is taken at its word."""
+        """A demand that the manager gave, which has no forecast error."""
         season = np.ones(WEEKS) if season is None else season
         return cls(mean * season, season, variability, np.zeros(WEEKS), np.zeros(WEEKS))
 

@@ -17,12 +17,12 @@ from omniplanner.domain.columns import FLAT_PATTERN
 from omniplanner.domain.forecast import CHANNELS, DAYS, KEYS, WEEKS, ChannelForecast, Year, season_by_day
 from omniplanner.domain.product import Demand, Product
 
-_FLAT = 0.1  # a forecast that stays within this share of its average is planned as flat, which is quicker
-_NEAR = 0.2  # days beyond the order's own get no factor once they are this near the rate that follows
-_SAFETY = 2.0  # standard deviations of demand that an order may leave over
-_MOST_DAYS_BEYOND = 56  # of factors, past the delivery after today's
-_LEAST_RATE = 1e-3  # of the busiest day: a mean of 0 would tell solvers that the channel does not exist
-_MOST_VARIABILITY = 1e5
+_FLAT_TOLERANCE = 0.1  # a forecast within this share of its mean is planned as flat, which is quicker
+_TAIL_TOLERANCE = 0.2  # trailing factors this close to 1 are dropped, past the days that the order covers
+_SAFETY_SDS = 2.0  # standard deviations of demand that an order may leave over
+_MAX_EXTRA_DAYS = 56  # of factors, past the delivery after today's
+_MIN_RATE_SHARE = 1e-3  # of the busiest day: a mean of 0 would tell solvers that the channel does not exist
+_MAX_VARIABILITY = 1e5
 
 
 def flat_demand(values: Mapping[str, Any], channel: str, events: tuple[float, ...]) -> Demand:
@@ -40,7 +40,7 @@ def with_demand(product: Product, estimates: Mapping[str, Any], events: Sequence
 
 
 def with_forecast(product: Product, values: Mapping[str, Any], own: Mapping[str, Any]) -> Product:
-    """`product` with the course of its demand. `values` are all its inputs, and `own` those given for it."""
+    """`product` with season and trend. `values` are all its inputs, and `own` those given for it."""
     season = values.get("season")
     if season is None and KEYS[0] not in values and KEYS[1] not in values:
         return product
@@ -58,7 +58,7 @@ def with_forecast(product: Product, values: Mapping[str, Any], own: Mapping[str,
         elif season is not None and demand.mean and len(set(season)) > 1:
             seasons.append((demand.mean * DAYS, season_by_day(season, product.today)))
             year[name] = demand.mean * seasons[-1][1]
-            changes[f"{name}_demand"] = _following(product, demand, year[name].tolist(), 1, 0.0)
+            changes[f"{name}_demand"] = _with_rates(product, demand, year[name].tolist(), 1, 0.0)
     if any(rates is not None for rates in year.values()):
         changes["labels"] = product.labels._replace(
             year=Year(**year, season=max(seasons, key=itemgetter(0))[1])
@@ -66,35 +66,35 @@ def with_forecast(product: Product, values: Mapping[str, Any], own: Mapping[str,
     return replace(product, **changes)
 
 
-def estimated(product: Product, demand: Demand, forecast: ChannelForecast, sure: bool = False) -> Demand:
-    """`demand` on the course of `forecast`. Unless it is `sure`, its variability is the forecast's too."""
+def estimated(product: Product, demand: Demand, forecast: ChannelForecast, given: bool = False) -> Demand:
+    """`demand` with the rates of `forecast`, and its variability too unless that is `given`."""
     step = product.measure.step
     rates, noise = (forecast.rates / step).tolist(), max(forecast.noise / step, 1.0)
     if not any(rates):
         return demand
-    if not sure:
+    if not given:
         weeks = min(-(-product.days_covered // 7), WEEKS)
-        # However unsure a peak before the delivery is, the order has only the days after it to serve.
+        # A peak before the delivery adds no error, as the order cannot serve it.
         first = min(product.delivery_day(product.schedule.next_day()) // 7, weeks - 1)
         rate = min(sum(rates[:weeks]) / weeks, sum(rates[first:weeks]) / (weeks - first))
-        lasting = forecast.error.item(weeks - 1) * rate * min(product.days_covered, 7 * weeks)
+        persistent = forecast.error.item(weeks - 1) * rate * min(product.days_covered, 7 * weeks)
         demand = replace(
             demand,
-            variability=min(round(noise + lasting, 3), _MOST_VARIABILITY),
-            variability_today=min(round(noise + forecast.error.item(0) * rates[0], 3), _MOST_VARIABILITY),
+            variability=min(round(noise + persistent, 3), _MAX_VARIABILITY),
+            variability_today=min(round(noise + forecast.error.item(0) * rates[0], 3), _MAX_VARIABILITY),
         )
-    return _following(product, demand, rates, 7, _FLAT)
+    return _with_rates(product, demand, rates, 7, _FLAT_TOLERANCE)
 
 
-def _following(product: Product, demand: Demand, rates: list[float], step: int, flat: float) -> Demand:
-    """`rates` are units a day for a year, each for `step` days."""
+def _with_rates(product: Product, demand: Demand, rates: list[float], step: int, flat: float) -> Demand:
+    """`demand` with a mean and factors that follow `rates`: units a day for a year, each for `step` days."""
     covered, year = -(-product.days_covered // step), (DAYS - 7) // step
     rates = rates + rates[-year:] * (covered // year + 1)
     needed = sum(rates[:covered])
-    spare = max(product.smallest_order, _SAFETY * math.sqrt(demand.variability * step * needed)) / step
+    spare = max(product.smallest_order, _SAFETY_SDS * math.sqrt(demand.variability * step * needed)) / step
     selling = accumulate(rates[covered : covered + year])
     lasts = next((count for count, sold in enumerate(selling, 1) if sold >= spare), year)
-    reach = covered + min(lasts, _MOST_DAYS_BEYOND // step)
+    reach = covered + min(lasts, _MAX_EXTRA_DAYS // step)
     after = rates[reach : max(reach + 28 // step, covered + lasts)]
     reach = max(reach, math.ceil(min(product.maximum_cover or 0, DAYS - 7) / step))
     mean, usual = sum(after) / len(after), needed / covered
@@ -102,9 +102,9 @@ def _following(product: Product, demand: Demand, rates: list[float], step: int, 
         abs(rate - usual) <= 2 * flat * usual for rate in (mean, *rates[covered:reach])
     ):
         return replace(demand, mean=round(usual, 5)) if flat else replace(demand, mean=rates[0])
-    while reach > covered and abs(rates[reach - 1] - mean) <= (_NEAR if flat else 1e-9) * mean:
+    while reach > covered and abs(rates[reach - 1] - mean) <= (_TAIL_TOLERANCE if flat else 1e-9) * mean:
         reach -= 1
-    mean = max(mean, _LEAST_RATE * max(rates[:reach]))
+    mean = max(mean, _MIN_RATE_SHARE * max(rates[:reach]))
     course = tuple(factor for rate in rates[:reach] for factor in (rate / mean,) * step)
     return replace(
         demand,

@@ -8,25 +8,25 @@ import numpy as np
 
 from omniplanner.domain.arrays import Floats, Ints, by_group, ratio
 from omniplanner.forecasting.calendars import YEAR, WeekCalendar
-from omniplanner.forecasting.days import Days, Exclusion
+from omniplanner.forecasting.days import ChannelDays, Exclusion
 
-_MARGIN = 6.0  # of χ², by which a holiday must fit better than the dates
-_FEAST_PEAK = 2.0  # with one year: times the weeks around it, that the weeks before a holiday must sell
+_MIN_CHI2_GAIN = 6.0  # by which a holiday's calendar must fit better than the dates
+_MIN_HOLIDAY_PEAK = 2.0  # with one year: sales just before a holiday ÷ those in the weeks around
 
 
 @dataclass(frozen=True, slots=True)
-class Aligned:
+class AlignedWeeks:
     """Every array is by week, oldest first, and by product."""
 
     units: Floats
-    exposure: Floats  # how much of a plain week was seen
-    silent: Floats  # and how much was left out because the product seemed out of stock
+    exposure: Floats  # uncensored time, in weeks
+    silent: Floats  # time censored as a suspected stock-out
     selling_days: Floats  # a total with any sale counts as one
     detail: Floats  # 1, or less in a week that is known only as part of a longer total
     top_day: Floats  # the most units on one day; 0 in a total
 
     @classmethod
-    def of(cls, days: Days, shares: Floats, calendars: Sequence[Ints]) -> list["Aligned"]:
+    def of(cls, days: ChannelDays, shares: Floats, calendars: Sequence[Ints]) -> list["AlignedWeeks"]:
         """`shares` are each day's of a week. `calendars` hold edges, which count from the first of `days`."""
         selling = (days.units > 0).astype(np.float32)
         daily = [
@@ -54,11 +54,11 @@ class Aligned:
         return found
 
     @classmethod
-    def joined(cls, parts: Sequence["Aligned"]) -> "Aligned":
+    def joined(cls, parts: Sequence["AlignedWeeks"]) -> "AlignedWeeks":
         return cls(*(np.hstack([getattr(part, each.name) for part in parts]) for each in fields(cls)))
 
     @classmethod
-    def chosen(cls, options: Sequence["Aligned"], choice: Ints) -> "Aligned":
+    def chosen(cls, options: Sequence["AlignedWeeks"], choice: Ints) -> "AlignedWeeks":
         """Each product's weeks from its own calendar."""
         if not choice.any():
             return options[0]
@@ -72,25 +72,29 @@ def by_year(values: Floats) -> Floats:
 
 
 def choose_calendars(
-    options: Sequence[Aligned], calendars: Sequence[WeekCalendar], categories: Ints, styles: Ints, noise: Floats
+    options: Sequence[AlignedWeeks],
+    calendars: Sequence[WeekCalendar],
+    categories: Ints,
+    styles: Ints,
+    noise: Floats,
 ) -> Ints:
-    """For each product, the calendar on which its years agree best, with a say for its groups."""
+    """For each product, the calendar on which its years agree best, with evidence pooled from its groups."""
     gains = np.zeros((len(options), len(noise)))
     if len(options) > 1:
         by_date = _disagreement(options[0], noise)
     for index, (weeks, calendar) in enumerate(zip(options[1:], calendars[1:], strict=True), 1):
         own = by_date - _disagreement(weeks, noise) + _lone_peak(weeks, calendar, noise, None)
-        gains[index] = own - _MARGIN
+        gains[index] = own - _MIN_CHI2_GAIN
         for groups in (categories, styles, np.zeros_like(styles)):
             count = np.bincount(groups)
             others = by_group(own.clip(-20, 20), groups) / np.sqrt(count) * (count > 1)
             others += _lone_peak(weeks, calendar, noise, groups) * (count > 1)
-            gains[index] += others.clip(-3 * _MARGIN, 3 * _MARGIN)[groups] / 2
+            gains[index] += others.clip(-3 * _MIN_CHI2_GAIN, 3 * _MIN_CHI2_GAIN)[groups] / 2
     return np.asarray(np.argmax(gains, axis=0))
 
 
-def _disagreement(weeks: Aligned, noise: Floats) -> Floats:
-    """χ² of the years around each other, less what chance explains. Noisy products count for less."""
+def _disagreement(weeks: AlignedWeeks, noise: Floats) -> Floats:
+    """χ² between consecutive years, less its degrees of freedom, divided by any overdispersion."""
     units, exposure = by_year(weeks.units), by_year(weeks.exposure)
     both = exposure[1:] * exposure[:-1] > 0
     rates = [ratio((units[part] * both).sum(1), (exposure[part] * both).sum(1)) for part in np.s_[1:, :-1]]
@@ -105,9 +109,9 @@ def _disagreement(weeks: Aligned, noise: Floats) -> Floats:
     return excess
 
 
-def _lone_peak(weeks: Aligned, calendar: WeekCalendar, noise: Floats, groups: Ints | None) -> Floats:
+def _lone_peak(weeks: AlignedWeeks, calendar: WeekCalendar, noise: Floats, groups: Ints | None) -> Floats:
     """Evidence from a holiday that was seen only once: sales that rose up to it and then fell."""
-    seen = [day for day in calendar.feasts if calendar.past[0] + 14 <= day < calendar.past[-1] - 14]
+    seen = [day for day in calendar.holidays if calendar.past[0] + 14 <= day < calendar.past[-1] - 14]
     if len(seen) != 1:
         return np.zeros(len(noise) if groups is None else int(groups.max()) + 1)
     middle = (calendar.past[:-1] + calendar.past[1:]) / 2 - seen[0]
@@ -116,6 +120,6 @@ def _lone_peak(weeks: Aligned, calendar: WeekCalendar, noise: Floats, groups: In
         [[each[span].sum(axis=0) / noise for span in spans] for each in (weeks.units, weeks.exposure)]
     )
     units, exposure = sums if groups is None else by_group(sums, groups)
-    expected = _FEAST_PEAK * ratio(units[1:], exposure[1:]).max(axis=0) * exposure[0]
-    surprise: Floats = (np.maximum(units[0] - expected, 0) ** 2 / (units[0] + expected + 1)).clip(0, 20)
-    return 2 * surprise
+    expected = _MIN_HOLIDAY_PEAK * ratio(units[1:], exposure[1:]).max(axis=0) * exposure[0]
+    chi2: Floats = (np.maximum(units[0] - expected, 0) ** 2 / (units[0] + expected + 1)).clip(0, 20)
+    return 2 * chi2

@@ -1,4 +1,4 @@
-"""What the forecast takes from a store besides its sales and events."""
+"""The product attributes that a model may use besides sales and events."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -26,7 +26,7 @@ class ProductAttributes(NamedTuple):
     launched: tuple[int, ...]  # ordinals; 0 where it is not given
     seasons: tuple[tuple[float, ...] | None, ...]  # as given under Season
     portions: tuple[float, ...]  # what one customer buys: 1, except of goods that are weighed or measured
-    lots: tuple[float, ...]  # from 0 to 1, by the SKU alone, so that a sample hardly changes with the range
+    sample_keys: tuple[float, ...]  # a hash of the SKU in [0, 1), so that samples are stable
     country: str
 
     @classmethod

@@ -9,8 +9,8 @@ from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import Store
 from omniplanner.forecasting.model import Estimates as Estimates
 
-_OWN_DAYS = 28  # of history, by which a product stands on its own
-_MISMATCH = 0.1  # the squared relative error of taking one product's week for another's
+_OWN_DAYS = 28  # of history, after which nothing is borrowed
+_BORROWING_ERROR = 0.1  # the relative variance added for using another product's forecast
 _KEYS = [
     f"{channel}_{what}" for channel in CHANNELS for what in ("demand", "variability", "pattern", "forecast")
 ]
@@ -60,12 +60,12 @@ def _lent(store: Store, own: Estimates, sku: str) -> dict[str, Any]:
 
 
 def _blend(own: dict[str, Any], lent: dict[str, Any], progress: float) -> dict[str, Any]:
-    borrowed = (1 - progress) ** 2  # its own first week already says much
+    borrowed = (1 - progress) ** 2  # falls quickly, as the first week is informative
     blended = dict(own)
     for channel in CHANNELS:
         demand, variability, pattern = (f"{channel}_{what}" for what in ("demand", "variability", "pattern"))
         if demand in lent:
-            theirs = lent.get(variability, 1.0) + _MISMATCH * 7 * lent[demand]
+            theirs = lent.get(variability, 1.0) + _BORROWING_ERROR * 7 * lent[demand]
             theirs = min(theirs, PRODUCT_COLUMNS[variability].highest)
             for key, value in ((demand, lent[demand]), (variability, theirs)):
                 blended[key] = round(borrowed * value + (1 - borrowed) * own.get(key, value), 5)
@@ -78,7 +78,7 @@ def _blend(own: dict[str, Any], lent: dict[str, Any], progress: float) -> dict[s
 
 
 def _blend_forecasts(own: ChannelForecast | None, lent: ChannelForecast, borrowed: float) -> ChannelForecast:
-    """A new product has no season of its own, so its own level takes the course of the other's."""
+    """The weighted mean of both. A new product has no season, so its level follows the lender's shape."""
     if own is None:
         own, borrowed = lent, 1.0
     course = lent.rates / lent.rates[0] if lent.rates[0] > 0 else None
@@ -86,6 +86,6 @@ def _blend_forecasts(own: ChannelForecast | None, lent: ChannelForecast, borrowe
         borrowed * lent.rates + (1 - borrowed) * (own.rates if course is None else own.rates[0] * course),
         lent.season,
         borrowed * lent.noise + (1 - borrowed) * own.noise,
-        borrowed * (lent.error + _MISMATCH) + (1 - borrowed) * own.error,
-        borrowed * (lent.error_below + _MISMATCH) + (1 - borrowed) * own.error_below,
+        borrowed * (lent.error + _BORROWING_ERROR) + (1 - borrowed) * own.error,
+        borrowed * (lent.error_below + _BORROWING_ERROR) + (1 - borrowed) * own.error_below,
     )

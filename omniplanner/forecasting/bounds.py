@@ -8,7 +8,7 @@ NORMAL_95 = 1.645  # the standard normal's 95% quantile
 
 
 def quantile(mean: Floats, variability: Floats, chance: float) -> Floats:
-    """The smallest count that a negative binomial stays within with at least this chance."""
+    """The `chance` quantile of the negative binomial with this mean and variance ÷ mean, by bisection."""
     from scipy.special import betainc
 
     extra = np.maximum(np.asarray(variability, np.float64) - 1, 1e-6)
@@ -24,5 +24,5 @@ def quantile(mean: Floats, variability: Floats, chance: float) -> Floats:
 
 
 def pinball(sold: Floats, bound: Floats, chance: float) -> Floats:
-    """The loss that is lowest on average when `bound` is the true quantile."""
+    """The quantile loss, whose expectation is lowest when `bound` is the true `chance` quantile."""
     return np.maximum(chance * (sold - bound), (1 - chance) * (bound - sold))

@@ -17,10 +17,10 @@ from omniplanner.domain.public_holidays import country_called, holidays_in
 
 YEAR = 52
 _YEARS = range(-5, 5)  # around the plan date: more than the history and the forecast reach
-_MOST_FAMILIES = 3
+_MAX_FAMILIES = 3
 
 
-class Feast(NamedTuple):
+class MovingHoliday(NamedTuple):
     """A day that moves, with the days around it that move along."""
 
     days: tuple[int, ...]  # each time that it came or will come, as ordinals
@@ -33,7 +33,7 @@ class WeekCalendar(NamedTuple):
 
     past: Ints  # the edges of the weeks with history, oldest first
     coming: Ints  # from the last of those on, for two years and a bit
-    feasts: tuple[int, ...]  # the days of the holiday that it follows; none if it follows dates
+    holidays: tuple[int, ...]  # the days of the holiday that it follows; none if it follows dates
 
 
 def calendars(anchor: int, first: int, country: str) -> list[WeekCalendar]:
@@ -44,30 +44,32 @@ def calendars(anchor: int, first: int, country: str) -> list[WeekCalendar]:
     numbers = np.arange(-max(weeks, 1), 2 * YEAR + 2)
     families = _families(date.fromordinal(anchor).year, country) if weeks >= YEAR - 4 else [()]
     found = []
-    for feasts in families:
-        edges = _edges(anchor, numbers, feasts)
+    for holidays in families:
+        edges = _edges(anchor, numbers, holidays)
         if span < YEAR - 2:
             edges[0] = min(edges[0], first)
-        found.append(WeekCalendar(edges[numbers <= 0], edges[numbers >= 0], feasts[0].days if feasts else ()))
+        found.append(
+            WeekCalendar(edges[numbers <= 0], edges[numbers >= 0], holidays[0].days if holidays else ())
+        )
     return found
 
 
-def _edges(anchor: int, numbers: Ints, feasts: tuple[Feast, ...]) -> Ints:
+def _edges(anchor: int, numbers: Ints, holidays: tuple[MovingHoliday, ...]) -> Ints:
     years, week = np.divmod(numbers + YEAR // 2, YEAR)
     day = anchor + 7 * (week - YEAR // 2)
     same_date = np.array([_years_later(*each) for each in zip(day.tolist(), years.tolist(), strict=True)])
     moved, taken = np.zeros((2, len(day)))
-    for feast in feasts:
-        for index, then in enumerate(feast.days):
+    for holiday in holidays:
+        for index, then in enumerate(holiday.days):
             if abs(then - anchor) > 300:
                 continue
             shifts = {
-                year: feast.days[index + year] - _years_later(then, year)
+                year: holiday.days[index + year] - _years_later(then, year)
                 for year in set(years.tolist())
-                if 0 <= index + year < len(feast.days)
+                if 0 <= index + year < len(holiday.days)
             }
             shift = np.array([shifts.get(year, 0) for year in years.tolist()])
-            outside = np.maximum(then - feast.before - day, day - then - feast.after)
+            outside = np.maximum(then - holiday.before - day, day - then - holiday.after)
             # The weeks on either side stretch or shrink to meet those that stay with their dates.
             weight = np.clip(1 - outside / (1.3 * np.abs(shift) + 1), 0, 1)
             moved, taken = np.where(weight > taken, weight * shift, moved), np.maximum(taken, weight)
@@ -83,10 +85,10 @@ def _years_later(day: int, years: int) -> int:
 
 
 @lru_cache(maxsize=16)
-def _families(year: int, country: str) -> list[tuple[Feast, ...]]:
-    """A holiday that moves by weeks, and those that go with it. The first family has none.
+def _families(year: int, country: str) -> list[tuple[MovingHoliday, ...]]:
+    """Groups of holidays that move together by weeks, such as Easter and Whitsun. The first group is empty.
 
-    Every family ends with the holidays that keep to a weekday, and so move by a few days.
+    Each is followed by the holidays that keep to a weekday, and so move by a few days.
     """
     from dateutil.easter import easter
 
@@ -94,18 +96,18 @@ def _families(year: int, country: str) -> list[tuple[Feast, ...]]:
     if len(years) < len(_YEARS):
         return [()]
     black_friday = (date(each, 11, 23) + timedelta((4 - date(each, 11, 23).weekday()) % 7) for each in years)
-    near = [Feast(tuple(day.toordinal() for day in black_friday), 7, 7)]
-    families = [[Feast(tuple(easter(each).toordinal() for each in years))]]
+    near = [MovingHoliday(tuple(day.toordinal() for day in black_friday), 7, 7)]
+    families = [[MovingHoliday(tuple(easter(each).toordinal() for each in years))]]
     for days in _holidays(country, years):
         drift = np.ptp([day - _years_later(days[0], index) for index, day in enumerate(days)])
         if drift > 7:
-            kin = next((each for each in families if _in_step(each[0].days, days)), None)
-            if kin is not None:
-                kin.append(Feast(days, 4, 4))
-            elif len(families) < _MOST_FAMILIES:
-                families.append([Feast(days)])
+            related = next((each for each in families if _in_step(each[0].days, days)), None)
+            if related is not None:
+                related.append(MovingHoliday(days, 4, 4))
+            elif len(families) < _MAX_FAMILIES:
+                families.append([MovingHoliday(days)])
         elif len({day % 7 for day in days}) == 1:
-            near.append(Feast(days, 3, 1))
+            near.append(MovingHoliday(days, 3, 1))
     return [(*family, *near) for family in ((), *families)]
 
 

@@ -1,4 +1,4 @@
-"""One channel's forecast for all products, from its sums by week."""
+"""One channel's forecast for all products: runs the stages in order, on its weekly sums."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,10 +10,10 @@ from omniplanner.domain.arrays import Flags, Floats, Ints, dot, fading
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.forecast import WEEKS, season_by_day
 from omniplanner.domain.progress import Progress
-from omniplanner.forecasting.aligned import Aligned, choose_calendars
+from omniplanner.forecasting.aligned import AlignedWeeks, choose_calendars
 from omniplanner.forecasting.attributes import ProductAttributes, crossed
 from omniplanner.forecasting.calendars import YEAR, WeekCalendar, plain_weeks
-from omniplanner.forecasting.drift import Cases, Drift
+from omniplanner.forecasting.drift import Drift, TrainingCases
 from omniplanner.forecasting.ledger import DayRange
 from omniplanner.forecasting.level import levels
 from omniplanner.forecasting.model import MAX_VARIABILITY, ChannelPrediction
@@ -23,16 +23,16 @@ from omniplanner.forecasting.opening_hours import Opening
 from omniplanner.forecasting.pattern import patterns
 from omniplanner.forecasting.season import season, with_off_seasons
 from omniplanner.forecasting.silence import quiet_by_chance, still_selling
-from omniplanner.forecasting.spread import MOST_ERROR, SPANS, Spread
+from omniplanner.forecasting.spread import MAX_ERROR, SPANS, ErrorModel
 from omniplanner.forecasting.styles import with_styles
-from omniplanner.forecasting.weeks import Weeks
+from omniplanner.forecasting.weeks import WeeklySums
 
-_MOST_A_DAY = PRODUCT_COLUMNS["store_demand"].highest
-_UNCHECKED_SWING = 0.2  # the standard deviation of a swing that one year has shown, as a share of its log
-_MOST_UNCHECKED = 0.2
-_JUMP = 0.9  # the log of a change in the season, from one week to the next, that counts as one
-_EDGE_DOUBT = 10.0
-_LEAST_TYPED = 0.05  # a sale in a month with a Season of 0 must not make the level infinite
+_MAX_RATE = PRODUCT_COLUMNS["store_demand"].highest
+_SINGLE_YEAR_RELATIVE_SD = 0.2  # of a log seasonal change that is estimated from one year
+_MAX_SINGLE_YEAR_SD = 0.2
+_LOG_JUMP = 0.9  # a weekly change in the log seasonal index beyond this is an edge
+_EDGE_PENALTY = 10.0
+_MIN_TYPED_INDEX = 0.05  # a sale in a month with a Season of 0 must not make the level infinite
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,14 +42,14 @@ class ChannelFit:
     prediction: ChannelPrediction
     off_season: Flags  # it sells nothing now, as at this time in other years
     fitted: Floats  # by week of the grid and product: the one-step-ahead forecast, in units a day
-    weeks: Weeks
+    weeks: WeeklySums
 
 
 def fit_channel(
     grid: DayRange,
     opening: Opening,
-    sums: Weeks,
-    options: Sequence[Aligned],
+    sums: WeeklySums,
+    options: Sequence[AlignedWeeks],
     calendars: Sequence[WeekCalendar],
     attributes: ProductAttributes,
     today: date,
@@ -59,49 +59,52 @@ def fit_channel(
     rough = opening.weights
     categories, styles = np.array(attributes.categories), np.array(attributes.styles)
     noise = daily_noise(sums, rough[:, None], categories)
-    for _ in range(2):  # an unknown pattern looks like noise, and noise hides a pattern
+    for _ in range(2):  # pattern and noise are each estimated given the other
         pattern = patterns(sums, np.sign(rough), categories, noise)
         noise = daily_noise(sums, pattern, categories)
     noise = np.minimum(noise, MAX_VARIABILITY)
 
     options = [with_off_seasons(each, (categories, styles), noise) for each in options]
     choice = choose_calendars(options, calendars, categories, styles, noise)
-    weeks = Aligned.chosen(options, choice)
+    weeks = AlignedWeeks.chosen(options, choice)
     length, count = weeks.units.shape
     groupings = choice, crossed(choice, categories), crossed(choice, categories, styles)
-    index, unchecked = season(weeks, groupings, noise, progress)
+    index, single_year = season(weeks, groupings, noise, progress)
     coming = np.empty((count, WEEKS), np.float32)
     for number, calendar in enumerate(calendars):
         if (own := choice == number).any():
             coming[own] = dot(plain_weeks(calendar, today.toordinal(), WEEKS), index[length:, own]).T
-    unchecked &= ~_put_typed_seasons(index, coming, attributes, choice, calendars, today)
+    single_year &= ~_put_typed_seasons(index, coming, attributes, choice, calendars, today)
 
-    found = levels(_without_edges(weeks, index), index[: length + 1], categories, noise, progress)
-    cases = Cases.of(weeks, found, np.array(attributes.lots))
-    if opening.lumped:  # rows that are really totals would teach that every sale is followed by none
+    found = levels(_downweight_edges(weeks, index), index[: length + 1], categories, noise, progress)
+    cases = TrainingCases.of(weeks, found, np.array(attributes.sample_keys))
+    if opening.lumped:  # totals read as days would bias the regression
         cases = cases.only(np.zeros(len(cases.week), np.bool_))
     drift = Drift(weeks, index, found, cases, categories, noise)
     level = with_newcomers(found.mean[-1], weeks, index)
     factors = drift.factors(np.full(count, length), np.arange(count), WEEKS)
-    factors[level != found.mean[-1]] **= 0.5  # what newcomers go on to sell has most of their drift in it
+    factors[level != found.mean[-1]] **= 0.5  # the launch estimate already holds most of the drift
     recent = fading(length, 0.98)
     sold, seen = dot(recent, weeks.units), dot(recent, weeks.exposure * index[:length])
-    level = with_styles(level, found.doubt[-1], sold, seen, styles, np.array(attributes.sizes), noise)
-    checked = np.where(unchecked, 1, index)
-    by_chance = quiet_by_chance(weeks, checked, noise)
-    chance = still_selling(weeks, checked, (sums.days_silent > 0) & ~by_chance)
-    weekly = np.minimum((level * chance)[:, None] * factors * coming, 7 * _MOST_A_DAY).astype(np.float32)
+    level = with_styles(level, found.level_variance[-1], sold, seen, styles, np.array(attributes.sizes), noise)
+    validated = np.where(single_year, 1, index)
+    by_chance = quiet_by_chance(weeks, validated, noise)
+    chance = still_selling(weeks, validated, (sums.days_silent > 0) & ~by_chance)
+    weekly = np.minimum((level * chance)[:, None] * factors * coming, 7 * _MAX_RATE).astype(np.float32)
 
     progress.check()
     expected = drift.factors(cases.week, cases.product, SPANS[-1]) * cases.ahead(index, SPANS[-1])
     expected *= found.mean[cases.week, cases.product][:, None]
-    above, below = Spread(weeks, index, found, noise).errors(cases, expected, weekly)
-    if unchecked.any():
+    above, below = ErrorModel(weeks, index, found, noise).errors(cases, expected, weekly)
+    if single_year.any():
         lately = index[max(0, length - 6) : length].mean(axis=0)[:, None]
-        swing = np.log(np.maximum(coming.cumsum(axis=1) / np.arange(1, WEEKS + 1), 1e-3) / lately)
-        doubt = np.minimum(_UNCHECKED_SWING * np.abs(swing), _MOST_UNCHECKED) ** 2 * unchecked[:, None]
-        above, below = above + doubt, below + doubt
-    below[weeks.silent[-2:].any(axis=0) & (weeks.units[-1] == 0)] = MOST_ERROR  # it may stay out of stock
+        log_change = np.log(np.maximum(coming.cumsum(axis=1) / np.arange(1, WEEKS + 1), 1e-3) / lately)
+        variance = (
+            np.minimum(_SINGLE_YEAR_RELATIVE_SD * np.abs(log_change), _MAX_SINGLE_YEAR_SD) ** 2
+            * single_year[:, None]
+        )
+        above, below = above + variance, below + variance
+    below[weeks.silent[-2:].any(axis=0) & (weeks.units[-1] == 0)] = MAX_ERROR  # it may stay out of stock
 
     middles = grid.start + np.arange(3, grid.length, 7)
     at = np.array([np.searchsorted(each.past, middles, "right") - 1 for each in calendars]).clip(0, length - 1)
@@ -123,11 +126,11 @@ def fit_channel(
     )
 
 
-def _without_edges(weeks: Aligned, index: Floats) -> Aligned:
-    """A week in which the season jumps says little about the level: the jump may come a few days off."""
+def _downweight_edges(weeks: AlignedWeeks, index: Floats) -> AlignedWeeks:
+    """Downweight weeks at an edge of the season, whose timing may be a few days off."""
     steps = np.diff(np.log(index[: len(weeks.units) + 1]), axis=0, prepend=np.log(index[:1]))
-    steps = np.maximum(np.abs(steps) - _JUMP, 0) ** 2
-    weight = 1 / (1 + _EDGE_DOUBT * (steps[1:] + steps[:-1]))
+    steps = np.maximum(np.abs(steps) - _LOG_JUMP, 0) ** 2
+    weight = 1 / (1 + _EDGE_PENALTY * (steps[1:] + steps[:-1]))
     scaled = {name: getattr(weeks, name) * weight for name in ("units", "exposure", "top_day")}
     return replace(weeks, **scaled)
 
@@ -152,7 +155,7 @@ def _put_typed_seasons(
             days = season_by_day(weights, date.fromordinal(int(calendar.past[0])), int(edges[-1]) + 1)
             past = np.add.reduceat(days, edges)[:-1] / np.maximum(np.diff(edges), 1)
             known[key] = (
-                np.maximum(past, _LEAST_TYPED),
+                np.maximum(past, _MIN_TYPED_INDEX),
                 season_by_day(weights, today).reshape(-1, 7).mean(axis=1),
             )
         index[:, row], coming[row] = known[key]

@@ -16,10 +16,10 @@ from omniplanner.domain.store import Store
 from omniplanner.forecasting.bounds import quantile
 
 BAND = (0.05, 0.95)
-_SHARED_ERROR = 0.5  # the correlation of the two channels' errors: what lifts one often lifts the other
+_CHANNEL_CORRELATION = 0.5  # of the two channels' forecast errors
 
 
-class Channel(NamedTuple):
+class DailyForecast(NamedTuple):
     """Arrays are by day from the plan date."""
 
     usual: Floats  # units expected without events
@@ -29,17 +29,17 @@ class Channel(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Forecast:
+class ProductForecast:
     """Days count from the plan date, and there are `DAYS` of them. A span's `end` is not included."""
 
     today: date
-    store: Channel
-    online: Channel
+    store: DailyForecast
+    online: DailyForecast
 
     @classmethod
     def of(
         cls, today: date, values: Mapping[str, Any], own: Mapping[str, Any], events: Sequence[Sequence[float]]
-    ) -> "Forecast":
+    ) -> "ProductForecast":
         """From all of a product's `values`, those given as its `own`, and each channel's event factors."""
         return cls(
             today,
@@ -60,9 +60,9 @@ class Forecast:
     def moments(
         self, first: int | Sequence[int] | Ints, end: int | Sequence[int] | Ints, channel: int | None = None
     ) -> tuple[Floats, Floats, Floats]:
-        """Each span's mean, and its variance as it shows below and above. `band` takes many at once."""
+        """Each span's mean, and the variances for its lower and upper quantile. `band` takes many at once."""
         start, stop = np.broadcast_arrays(np.clip(first, 0, DAYS), np.clip(end, 0, DAYS))
-        # A level that wanders is as unsure for a far span as for one from today that is this much longer.
+        # If the level is a random walk, a distant span has the error of a longer one that starts today.
         length, reach = (np.clip((days - 1) // 7, 0, WEEKS - 1) for days in (stop - start, stop + 2 * start))
         mean, noise = np.zeros((2, *start.shape))
         errors = np.zeros((2, 2, *start.shape))
@@ -73,19 +73,19 @@ class Forecast:
             mean, noise = mean + units, noise + own.weeks.noise * units
             for side, error in enumerate((own.weeks.error_below, own.weeks.error)):
                 errors[index, side] = units * np.sqrt(np.maximum(error[length], error[reach]))
-        below, above = noise + (errors**2).sum(axis=0) + 2 * _SHARED_ERROR * errors[0] * errors[1]
+        below, above = noise + (errors**2).sum(axis=0) + 2 * _CHANNEL_CORRELATION * errors[0] * errors[1]
         return mean, below, above
 
 
 def band(mean: Floats, below: Floats, above: Floats) -> tuple[Floats, Floats]:
-    """The 5% and 95% quantiles, from what `Forecast.moments` gives."""
+    """The 5% and 95% quantiles, from what `ProductForecast.moments` gives."""
     return _bound(mean, below, BAND[0]), _bound(mean, above, BAND[1])
 
 
 def _bound(mean: Floats, variance: Floats, chance: float) -> Floats:
     variability = ratio(variance, mean, 1.0)
-    lot = np.where(variability < 0.999, variability, 1)  # only goods that are weighed vary less than a count
-    bound: Floats = lot * quantile(mean / lot, variability / lot, chance)
+    unit = np.where(variability < 0.999, variability, 1)  # only goods that are weighed vary less than a count
+    bound: Floats = unit * quantile(mean / unit, variability / unit, chance)
     return bound
 
 
@@ -96,7 +96,7 @@ class Forecasts:
         self._store, self._today, self._layers = store, today, Layers(store)
         self._events = EventFactors(product_events(store), today)
 
-    def of(self, sku: str) -> Forecast | None:
+    def of(self, sku: str) -> ProductForecast | None:
         """The forecast that the plan uses. None without any demand."""
         if sku not in self._store.products:
             values, own = self._store.site.estimates.get(sku, {}), dict[str, Any]()
@@ -104,12 +104,12 @@ class Forecasts:
             values, own = self._layers.given(sku)[0], dict(self._store.products[sku].values)
         if "store_demand" not in values and "online_demand" not in values:
             return None
-        return Forecast.of(self._today, values, own, self._events.of(sku))
+        return ProductForecast.of(self._today, values, own, self._events.of(sku))
 
 
 def _channel(
     today: date, name: str, values: Mapping[str, Any], own: Mapping[str, Any], events: Sequence[float]
-) -> Channel:
+) -> DailyForecast:
     weeks = None if f"{name}_demand" in own else values.get(f"{name}_forecast")
     variability = values.get(f"{name}_variability", 1.0)
     if weeks is None:
@@ -126,4 +126,4 @@ def _channel(
     if events:
         expected = usual.copy()
         expected[: len(events)] *= events[:DAYS]
-    return Channel(usual, expected, season, weeks)
+    return DailyForecast(usual, expected, season, weeks)

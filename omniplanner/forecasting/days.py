@@ -1,4 +1,4 @@
-"""Which days of a product's history show its demand, and how much of it."""
+"""Censoring: which days of a product's history show its demand, and their exposure."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from omniplanner.domain.arrays import Flags, Floats, Ints, ratio
 from omniplanner.forecasting.opening_hours import Opening
-from omniplanner.forecasting.stockouts import Runs, find_runs
+from omniplanner.forecasting.stockouts import ZeroRuns, find_runs
 
-PATIENCE = 42  # days: a product that has not sold for longer is no longer taken as merely out of stock
+MAX_STOCKOUT_DAYS = 42  # a longer run of zeros that still goes on is an end of sales, not a stock-out
 _RETURN_DAYS = 45
-_FREAK_RATIO = 3.0
-_LONGEST_WAIT = 90  # days from a launch to the first sale
+_OUTLIER_RATIO = 3.0
+_MAX_LAUNCH_WAIT = 90  # days from a launch to the first sale
 
 
 class Exclusion(IntEnum):
@@ -25,7 +25,7 @@ class Exclusion(IntEnum):
     NOT_LAUNCHED = 2
     OUT_OF_STOCK = 3
     LIKELY_OUT_OF_STOCK = 4
-    FREAK = 5
+    OUTLIER = 5
 
 
 class PeriodTotals(NamedTuple):
@@ -36,23 +36,25 @@ class PeriodTotals(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Days:
+class ChannelDays:
     """One channel, as products by days."""
 
     recorded: Floats
     units: Floats  # net of returns, with promotions divided out; 0 on a day that is left out
-    share: Floats  # of a normal day's demand that `units` stands for; 0 on a day that is left out
+    share: Floats  # exposure, as a share of a normal day; 0 on a day that is left out
     reason: NDArray[np.int8]
-    stopped: Flags  # by product: it has sold nothing since a day that is too long ago to be chance
+    stopped: Flags  # by product: its sales end in a significant run of zeros
     totals: PeriodTotals | None = None
 
 
-def as_known(recorded: Floats, factors: Floats, opening: Opening, totals: PeriodTotals | None) -> Days:
-    """With returns, events and closed days taken into account."""
+def adjusted_days(
+    recorded: Floats, factors: Floats, opening: Opening, totals: PeriodTotals | None
+) -> ChannelDays:
+    """The days adjusted for returns, events and closures, before any censoring is inferred."""
     share = np.broadcast_to(np.minimum(factors, 1) * ~opening.closed, recorded.shape).copy()
     units = net_of_returns(recorded) / np.maximum(factors, 1)
     reason = (share == 0).astype(np.int8) * np.int8(Exclusion.CLOSED)
-    return Days(recorded, units, share, reason, np.zeros(len(units), np.bool_), totals)
+    return ChannelDays(recorded, units, share, reason, np.zeros(len(units), np.bool_), totals)
 
 
 def net_of_returns(recorded: Floats) -> Floats:
@@ -69,14 +71,14 @@ def net_of_returns(recorded: Floats) -> Floats:
     return units
 
 
-def leave_out(channels: list[Days], in_stock: NDArray[np.int8], launched: Ints) -> None:
+def leave_out(channels: list[ChannelDays], in_stock: NDArray[np.int8], launched: Ints) -> None:
     """Mark the days that do not show demand, in the channels of the same products.
 
     `launched` is the day on which each is said to have gone on sale, or below 0.
     """
     totals = channels[0].totals
     judged = channels if totals is None else [_as_single_days(days, totals) for days in channels]
-    _judge(judged, in_stock, launched)
+    _censor(judged, in_stock, launched)
     for days, single in zip(channels, judged, strict=True):
         if totals is not None:
             np.copyto(days.reason, np.take_along_axis(single.reason, totals.last, 1), where=days.reason == 0)
@@ -85,19 +87,19 @@ def leave_out(channels: list[Days], in_stock: NDArray[np.int8], launched: Ints) 
         np.multiply(days.share, counted, out=days.share)
 
 
-def _as_single_days(days: Days, totals: PeriodTotals) -> Days:
+def _as_single_days(days: ChannelDays, totals: PeriodTotals) -> ChannelDays:
     """Each total as one day, on its last. Otherwise a week without a sale would look like 7 such days."""
     is_last = totals.last == np.arange(totals.last.shape[1])
     reason = np.where(is_last, days.reason, np.int8(Exclusion.CLOSED))
-    return Days(days.recorded, days.units * totals.span * is_last, days.share, reason, days.stopped)
+    return ChannelDays(days.recorded, days.units * totals.span * is_last, days.share, reason, days.stopped)
 
 
-def _judge(channels: list[Days], in_stock: NDArray[np.int8], launched: Ints) -> None:
+def _censor(channels: list[ChannelDays], in_stock: NDArray[np.int8], launched: Ints) -> None:
     said_in, said_out = in_stock == 1, in_stock == 0
     firsts = [_first(days.units > 0) for days in channels]
     first_anywhere, stocked = np.min(firsts, axis=0), _first(said_in)
-    # A shop's date is often that of the product's page. Long before the first sale, it says nothing.
-    plausible = (launched >= 0) & (launched >= first_anywhere - _LONGEST_WAIT)
+    # A launch date long before the first sale is often that of the product's web page, so ignore it.
+    plausible = (launched >= 0) & (launched >= first_anywhere - _MAX_LAUNCH_WAIT)
     stocked = np.where(plausible, np.minimum(stocked, launched), stocked)
     for days, first in zip(channels, firsts, strict=True):
         if said_out.any():
@@ -110,13 +112,13 @@ def _judge(channels: list[Days], in_stock: NDArray[np.int8], launched: Ints) -> 
         # The channels share one stock, so a slow one is out when the busy one is, unless it sold meanwhile.
         out = np.zeros(in_stock.shape, np.bool_)
         for each in runs:
-            out[_within_patience(each.where(each.totals(days.units) == 0), days).cells()] = True
+            out[_possible_stockouts(each.where(each.totals(days.units) == 0), days).cells()] = True
         _mark(days, out & ~said_in, Exclusion.LIKELY_OUT_OF_STOCK)
         np.multiply(days.units, days.reason == 0, out=days.units)
-        _mark(days, _freaks(days.units), Exclusion.FREAK)
+        _mark(days, _outliers(days.units), Exclusion.OUTLIER)
 
 
-def _mark(days: Days, where: Flags, reason: Exclusion) -> None:
+def _mark(days: ChannelDays, where: Flags, reason: Exclusion) -> None:
     days.reason[where & (days.reason == 0)] = reason
 
 
@@ -126,50 +128,50 @@ def _first(flags: Flags) -> Ints:
     return first
 
 
-def _sold_out(days: Days, said_out: Flags) -> Flags:
+def _sold_out(days: ChannelDays, said_out: Flags) -> Flags:
     """A day that sold more than usual before it ran out stays in: dropping those would understate demand."""
     stocked = ~said_out & (days.reason == 0)
     usual = ratio((days.units * stocked).sum(axis=1), stocked.sum(axis=1))
     return said_out & (days.units <= usual[:, None])
 
 
-def _before_launch(days: Days, first: Ints, first_anywhere: Ints, first_stocked: Ints) -> Flags:
-    """The days before the first sale, if a product on sale all along would hardly have waited so long."""
+def _before_launch(days: ChannelDays, first: Ints, first_anywhere: Ints, first_stocked: Ints) -> Flags:
+    """The days before the first sale, if the wait for it is improbably long at the later sale frequency."""
     counted, day = days.reason == 0, np.arange(days.units.shape[1], dtype=np.int16)
     selling_days = np.count_nonzero(days.units > 0, axis=1)
 
-    def waited(start: Ints, launch: Ints, surprise: float) -> Ints:
+    def waited(start: Ints, launch: Ints, min_surprisal: float) -> Ints:
         since, until = (np.count_nonzero(counted & (day >= each[:, None]), axis=1) for each in (start, launch))
-        unlikely = selling_days * np.log(np.maximum(since, 1) / np.maximum(until, 1)) > surprise
+        unlikely = selling_days * np.log(np.maximum(since, 1) / np.maximum(until, 1)) > min_surprisal
         return np.where(unlikely, launch, start)
 
     launch = waited(np.zeros_like(first), np.minimum(first_anywhere, first_stocked), 3.0)
     if (first > first_anywhere).any():  # one channel may have been added later
         launch = np.where(first > first_anywhere, waited(launch, first, 8.0), launch)
-    # Its first sale had to be waited for too, about as long as the later ones. With only one, that is long.
+    # Date a slow seller's launch one mean gap before its first sale; with one sale, at least 28 days.
     since = len(day) - first
     wait = np.where(selling_days > 1, since // np.maximum(selling_days - 1, 1) - 1, np.maximum(since, 28))
     return day < np.where(first_stocked <= launch, launch, launch - wait * (selling_days <= 12))[:, None]
 
 
-def _within_patience(runs: Runs, days: Days) -> Runs:
-    """A silence that has outlasted our patience was the product's end, from its first day on."""
-    return runs.where((runs.end < days.units.shape[1]) | (runs.end - runs.start <= PATIENCE))
+def _possible_stockouts(runs: ZeroRuns, days: ChannelDays) -> ZeroRuns:
+    """The runs that can be stock-outs: those that ended, or are at most `MAX_STOCKOUT_DAYS` long."""
+    return runs.where((runs.end < days.units.shape[1]) | (runs.end - runs.start <= MAX_STOCKOUT_DAYS))
 
 
-def _freaks(units: Floats) -> Flags:
-    """Lone days far above the product's other big days. Big orders that keep coming are its demand."""
-    freaks = np.zeros(units.shape, np.bool_)
+def _outliers(units: Floats) -> Flags:
+    """Outliers: single days far above the product's other large days. Recurring large orders are demand."""
+    outliers = np.zeros(units.shape, np.bool_)
     selling_days = np.count_nonzero(units > 0, axis=1)
     top = units.max(axis=1)
     others = ratio(units.sum(axis=1) - top, selling_days - 1)
     # A few small sales say little about how large an ordinary one can be.
-    stands_out = top > others * np.where(selling_days >= 5, _FREAK_RATIO, 30)
+    stands_out = top > others * np.where(selling_days >= 5, _OUTLIER_RATIO, 30)
     rows = np.flatnonzero((selling_days >= 3) & stands_out & (top > 10))
     ranked = np.sort(units[rows], axis=1)
     big = ranked[np.arange(len(rows)), -2 - selling_days[rows] // 100]
     typical = ranked[np.arange(len(rows)), -1 - selling_days[rows] // 2]
-    # The wider a product's ordinary days are spread, the further out a freak must lie.
-    limit = big * np.clip(big / typical, _FREAK_RATIO, 2 * _FREAK_RATIO) + 5
-    freaks[rows] = units[rows] > limit[:, None]
-    return freaks
+    # The threshold grows with the spread of the product's ordinary days.
+    limit = big * np.clip(big / typical, _OUTLIER_RATIO, 2 * _OUTLIER_RATIO) + 5
+    outliers[rows] = units[rows] > limit[:, None]
+    return outliers

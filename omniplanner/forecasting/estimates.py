@@ -10,7 +10,7 @@ from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.forecasting.borrowing import with_borrowed
-from omniplanner.forecasting.days import PATIENCE
+from omniplanner.forecasting.days import MAX_STOCKOUT_DAYS
 from omniplanner.forecasting.fit import Fit, fit, predict
 from omniplanner.forecasting.model import Estimates, SalesHistory
 from omniplanner.forecasting.weeks import RECENT_DAYS
@@ -18,7 +18,7 @@ from omniplanner.forecasting.weeks import RECENT_DAYS
 _STALE_DAYS = 7
 _SHORT_DAYS = 14
 _SILENT_DAYS = 14  # with stock, after which a product is not taken as out of stock
-_HALVING_DAYS = 7
+_HALF_LIFE_DAYS = 7  # of the estimate of such a product
 
 _NO_EARLIER_SALES = ProblemKind(
     "no_earlier_sales",
@@ -105,16 +105,16 @@ def _from_sales(
     if (found := fit(history, progress)) is None:
         return {}, {}, [Problem(Severity.WARNING, _NO_EARLIER_SALES(today=today))]
     estimates = predict(history, progress).estimates
-    _beside_given_means(store, estimates)
-    stocked = _beside_stock(store, found, sales.skus, estimates)
+    _scale_variability_to_given_means(store, estimates)
+    stocked = _decay_unsold_stock(store, found, sales.skus, estimates)
     days = np.max([channel.weeks.days_known for channel in found.channels.values()], axis=0)
-    problems = _about_the_file(found, today, int(days.max())) + _about_products(
+    problems = _history_problems(found, today, int(days.max())) + _product_problems(
         store, found, sales.skus, stocked
     )
     return estimates, dict(zip(sales.skus, (days * found.sold).tolist(), strict=True)), problems
 
 
-def _beside_given_means(store: Store, estimates: Estimates) -> None:
+def _scale_variability_to_given_means(store: Store, estimates: Estimates) -> None:
     """Variability grows with the mean, so it is scaled down beside a given mean that is below the estimate."""
     for sku, inputs in store.products.items():
         for channel in CHANNELS:
@@ -124,25 +124,25 @@ def _beside_given_means(store: Store, estimates: Estimates) -> None:
                 estimate[key] = round(1 + (estimate[key] - 1) * share**0.5, 3)
 
 
-def _beside_stock(store: Store, fit: Fit, skus: tuple[str, ...], estimates: Estimates) -> set[str]:
+def _decay_unsold_stock(store: Store, fit: Fit, skus: tuple[str, ...], estimates: Estimates) -> set[str]:
     """Lower the products that seem out of stock but have a week's worth on file, and return them."""
     stocked = set()
     for index, channel in fit.channels.items():
         silent, name = channel.weeks.days_silent, CHANNELS[index]
         for row in np.flatnonzero(
-            (silent >= _SILENT_DAYS) & (silent <= PATIENCE) & ~channel.off_season
+            (silent >= _SILENT_DAYS) & (silent <= MAX_STOCKOUT_DAYS) & ~channel.off_season
         ).tolist():
             on_hand = store.products[skus[row]].read.get("on_hand") if skus[row] in store.products else None
             values = estimates.get(skus[row])
             if values and isinstance(on_hand, int | float) and on_hand >= max(7 * values[f"{name}_demand"], 2):
-                share, forecast = 0.5 ** (int(silent[row]) / _HALVING_DAYS), values[f"{name}_forecast"]
+                share, forecast = 0.5 ** (int(silent[row]) / _HALF_LIFE_DAYS), values[f"{name}_forecast"]
                 values[f"{name}_demand"] = round(share * values[f"{name}_demand"], 5)
                 values[f"{name}_forecast"] = replace(forecast, rates=share * forecast.rates)
                 stocked.add(skus[row])
     return stocked
 
 
-def _about_the_file(fit: Fit, today: date, days: int) -> list[Problem]:
+def _history_problems(fit: Fit, today: date, days: int) -> list[Problem]:
     problems = []
     if (age := (today - fit.last).days) > _STALE_DAYS:
         message = _OLD_SALES(last=fit.last, days=age, today=today)
@@ -156,17 +156,17 @@ def _about_the_file(fit: Fit, today: date, days: int) -> list[Problem]:
     return problems
 
 
-def _about_products(store: Store, fit: Fit, skus: tuple[str, ...], stocked: set[str]) -> list[Problem]:
+def _product_problems(store: Store, fit: Fit, skus: tuple[str, ...], stocked: set[str]) -> list[Problem]:
     never_sold = _NEVER_SOLD()
     found = [
         (row, Severity.WARNING, never_sold)
         for row in np.flatnonzero(fit.usable & ~fit.sold).tolist()
-        if _matters(store, skus[row], "store_demand", "online_demand", "similar_to")
+        if _uses_estimate(store, skus[row], "store_demand", "online_demand", "similar_to")
     ]
     for index, channel in fit.channels.items():
         weeks, where = channel.weeks, ("in the store", "online")[index]
         for row in np.flatnonzero(weeks.days_silent + weeks.days_out + weeks.freak).tolist():
-            if not _matters(store, skus[row], f"{CHANNELS[index]}_demand"):
+            if not _uses_estimate(store, skus[row], f"{CHANNELS[index]}_demand"):
                 continue
             silent, in_season = int(weeks.days_silent[row]), not channel.off_season[row]
             if silent and skus[row] in stocked:
@@ -186,7 +186,7 @@ def _about_products(store: Store, fit: Fit, skus: tuple[str, ...], stocked: set[
     ]
 
 
-def _matters(store: Store, sku: str, *keys: str) -> bool:
+def _uses_estimate(store: Store, sku: str, *keys: str) -> bool:
     """Whether an order rests on this product's estimate, which any of the columns `keys` would replace."""
     if sku not in store.products:
         return not store.products
@@ -196,8 +196,8 @@ def _matters(store: Store, sku: str, *keys: str) -> bool:
 
 def _silence(days: int, last: date, where: str) -> tuple[Severity, Finding]:
     since = last - timedelta(days)
-    if days <= PATIENCE:
+    if days <= MAX_STOCKOUT_DAYS:
         return Severity.WARNING, (_LONG_STOCKOUT(where=where, since=since))
-    return Severity.WARNING if days <= 2 * PATIENCE else Severity.NOTE, (
+    return Severity.WARNING if days <= 2 * MAX_STOCKOUT_DAYS else Severity.NOTE, (
         _SALES_STOPPED(where=where, since=since)
     )

@@ -11,20 +11,22 @@ from omniplanner.domain.arrays import Flags, Ints
 from omniplanner.domain.forecast import CHANNELS as CHANNELS
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sales import Sales
-from omniplanner.forecasting.aligned import Aligned
+from omniplanner.forecasting.aligned import AlignedWeeks
 from omniplanner.forecasting.calendars import WeekCalendar, calendars
 from omniplanner.forecasting.channel import ChannelFit, fit_channel
 from omniplanner.forecasting.ledger import DailySales, DayRange
 from omniplanner.forecasting.model import Prediction, SalesHistory
-from omniplanner.forecasting.weeks import Weeks
+from omniplanner.forecasting.weeks import WeeklySums
 
 _STAGE = "Estimating demand"
 _CELLS_AT_ONCE = 200_000  # small enough to stay in the processor's cache
-_FEWEST_ZERO_ROWS = 14  # rows that say "none sold" are history too, once there are this many
+_MIN_ZERO_ROWS = 14  # a product with only rows of 0 units has a forecast once there are this many
 
 
 @dataclass(frozen=True, slots=True)
 class Fit:
+    """The fitted channels and their diagnostics. It holds no `Sales`, which are its key in the cache."""
+
     last: date  # the last day with a row
     grid: DayRange
     sold: Flags  # by product
@@ -62,7 +64,7 @@ def _fit(history: SalesHistory, progress: Progress) -> Fit | None:
     if not last:
         return None
     portions = np.array(attributes.portions, np.float32)
-    if (portions != 1).any():  # the model counts customers, and 0.4 kg a day are not 0.4 of them
+    if (portions != 1).any():  # the count model needs purchases, not kilograms
         each = portions[sales.product]
         sales = replace(sales, store=sales.store / each, online=sales.online / each)
     grid = DayRange.of(sales, last)
@@ -75,7 +77,7 @@ def _fit(history: SalesHistory, progress: Progress) -> Fit | None:
     weeks, aligned, rows = _summarise(ledger, years, len(sales.skus), progress)
     sold = np.any([each.units.any(axis=0) for each in weeks.values()], axis=0)
     days_known = np.max([each.days_known for each in weeks.values()], axis=0)
-    usable = sold | (np.minimum(rows, days_known) >= _FEWEST_ZERO_ROWS)
+    usable = sold | (np.minimum(rows, days_known) >= _MIN_ZERO_ROWS)
     channels = {
         channel: fit_channel(
             grid, grid.openings[channel], sums, aligned.pop(channel), years, attributes, today, progress
@@ -97,11 +99,11 @@ def _fit(history: SalesHistory, progress: Progress) -> Fit | None:
 
 def _summarise(
     ledger: DailySales, years: Sequence[WeekCalendar], count: int, progress: Progress
-) -> tuple[dict[int, Weeks], dict[int, list[Aligned]], Ints]:
+) -> tuple[dict[int, WeeklySums], dict[int, list[AlignedWeeks]], Ints]:
     """By channel, the sums by plain week and on each calendar; and by product, how many days have a row."""
     grid = ledger.grid
-    plain: dict[int, list[Weeks]] = {channel: [] for channel in ledger.channels}
-    aligned: dict[int, list[list[Aligned]]] = {channel: [[] for _ in years] for channel in ledger.channels}
+    plain: dict[int, list[WeeklySums]] = {channel: [] for channel in ledger.channels}
+    aligned: dict[int, list[list[AlignedWeeks]]] = {channel: [[] for _ in years] for channel in ledger.channels}
     rows = []
     step = max(1, _CELLS_AT_ONCE // grid.length)
     for begin in range(0, count, step):
@@ -110,14 +112,14 @@ def _summarise(
         rows.append(with_row)
         for channel, days in channels.items():
             weights = grid.openings[channel].weights
-            plain[channel].append(Weeks.of(days, weights))
+            plain[channel].append(WeeklySums.of(days, weights))
             shares = np.tile(weights / 7, grid.length // 7).astype(np.float32)
-            found = Aligned.of(days, shares, [calendar.past - grid.start for calendar in years])
+            found = AlignedWeeks.of(days, shares, [calendar.past - grid.start for calendar in years])
             for parts, part in zip(aligned[channel], found, strict=True):
                 parts.append(part)
     return (
-        {channel: Weeks.joined(parts) for channel, parts in plain.items()},
-        {channel: [Aligned.joined(parts) for parts in each] for channel, each in aligned.items()},
+        {channel: WeeklySums.joined(parts) for channel, parts in plain.items()},
+        {channel: [AlignedWeeks.joined(parts) for parts in each] for channel, each in aligned.items()},
         np.concatenate(rows),
     )
 

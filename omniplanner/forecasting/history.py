@@ -25,7 +25,7 @@ _WORDS = {
     Exclusion.NOT_LAUNCHED: "Not on sale yet",
     Exclusion.OUT_OF_STOCK: "Out of stock",
     Exclusion.LIKELY_OUT_OF_STOCK: "Probably out of stock",
-    Exclusion.FREAK: "One freak order",
+    Exclusion.OUTLIER: "One freak order",
 }
 
 
@@ -38,7 +38,7 @@ class LeftOut:
 
 @dataclass(frozen=True, eq=False)
 class ChannelHistory:
-    """Arrays are by day from `History.first`. `sold` ends with the sales; the rest go on past the plan date."""
+    """Arrays are by day from `ProductHistory.first`. `sold` ends with the sales; the rest run on."""
 
     channel: str  # "store" or "online"
     sold: Floats  # as recorded, so negative on a day of returns
@@ -51,13 +51,15 @@ class ChannelHistory:
 
 
 @dataclass(frozen=True, slots=True)
-class History:
+class ProductHistory:
     sku: str
     first: date
     channels: tuple[ChannelHistory, ...]  # those in which the store has sales
 
 
-def product_history(store: Store, sku: str, today: date, progress: Progress | None = None) -> History | None:
+def product_history(
+    store: Store, sku: str, today: date, progress: Progress | None = None
+) -> ProductHistory | None:
     """None if the product has no usable sales. Quick once `with_estimates` has run for this date."""
     sales = store.sales_of_parts
     if sales is None or sku not in sales.skus:
@@ -97,7 +99,7 @@ def product_history(store: Store, sku: str, today: date, progress: Progress | No
                 float(demand.variability),
             )
         )
-    return History(sku, first, tuple(channels))
+    return ProductHistory(sku, first, tuple(channels))
 
 
 def band_around(expected: Floats, variability: float) -> list[Floats]:

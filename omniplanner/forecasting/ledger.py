@@ -9,10 +9,10 @@ import numpy as np
 from omniplanner.domain.arrays import Flags, Floats, Ints
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.sales import Sales
-from omniplanner.forecasting.days import Days, PeriodTotals, as_known, leave_out
+from omniplanner.forecasting.days import ChannelDays, PeriodTotals, adjusted_days, leave_out
 from omniplanner.forecasting.opening_hours import Opening, find_opening
 
-MOST_WEEKS = 162  # three years and a little, for the season
+MAX_WEEKS = 162  # three years and a little, for the season
 _ROWS_AT_ONCE = 250_000
 _NO_ROW = -2  # beside the values of `Sales.in_stock`
 
@@ -28,7 +28,7 @@ class DayRange:
 
     @classmethod
     def of(cls, sales: Sales, last: int) -> "DayRange":
-        first = int(sales.day.min(where=sales.day > last - 7 * MOST_WEEKS, initial=last))
+        first = int(sales.day.min(where=sales.day > last - 7 * MAX_WEEKS, initial=last))
         length = -(-(last + 1 - first) // 7) * 7
         start = last + 1 - length
         recorded = np.arange(start, last + 1) >= first
@@ -61,7 +61,7 @@ class DailySales:
             if event.end.toordinal() >= grid.start and event.start.toordinal() < grid.start + grid.length:
                 self._events[event.sku].append(event)
 
-    def days(self, products: slice) -> tuple[dict[int, Days], Ints]:
+    def days(self, products: slice) -> tuple[dict[int, ChannelDays], Ints]:
         """These products' days in each channel that has sales, and how many days have a row."""
         sales, grid = self._sales, self.grid
         rows = slice(*np.searchsorted(sales.product, np.array([products.start, products.stop], np.int32)))
@@ -79,7 +79,7 @@ class DailySales:
             factors = self.factors(products, channel)
             if so_far is not None:
                 recorded, factors = recorded * so_far, factors * (so_far > 0)
-            channels[channel] = as_known(recorded, factors, grid.openings[channel], totals)
+            channels[channel] = adjusted_days(recorded, factors, grid.openings[channel], totals)
         leave_out(list(channels.values()), in_stock, self._launched[products])
         return channels, np.count_nonzero(in_stock != _NO_ROW, axis=1)
 

@@ -1,8 +1,8 @@
-"""The level of demand, net of the season, from a blend of short and long memories.
+"""The deseasonalised level of demand: a weighted ensemble of six exponential smoothers.
 
-Each memory is a discounted gamma-Poisson filter, which is exponential smoothing that can skip days. A memory's
-weight in the blend follows how well it has forecast the product's weeks so far, and those of the whole store.
-One customer's bulk order is no news about the level, so such orders are expected at their long-run rate.
+Each smoother is a discounted gamma-Poisson filter, so it can skip censored days. Its weight follows its
+one-step-ahead likelihood, on the product and on the whole store. Bulk orders are taken out before smoothing,
+and added back at their long-run rate.
 """
 
 from typing import NamedTuple
@@ -11,113 +11,123 @@ import numpy as np
 
 from omniplanner.domain.arrays import Flags, Floats, Ints, by_group, ratio
 from omniplanner.domain.progress import Progress
-from omniplanner.forecasting.aligned import Aligned
+from omniplanner.forecasting.aligned import AlignedWeeks
 
-_KEEPS = np.array([0.2, 0.5, 0.7, 0.85, 0.94, 0.99], np.float32)[:, None]  # of the past, after a week
-_USUAL_ODDS = np.log(np.array([0.1, 0.15, 0.2, 0.2, 0.15, 0.2], np.float32))[:, None]
-_KEEP_SCORE = 0.95  # of a memory's record, from one week to the next
-_LEARNING = 0.5  # below 1, because none of the memories is the truth
-_STORE_VOTES = 2.0  # the store's record counts as that of so many products
-_MOST_BEHIND = 8.0  # however long a memory has done badly, it can take over when the level jumps
-_MOST_STORE_SAY = 4.0
-_MOST_MISFIT = 4.0  # times the usual: a jump must not pass for a noisy product
-_BULK = 3.0  # times a usual day of sale, beyond which units are a bulk order
-_KEEP_BULK = 0.98
-_FLOOR = 0.02  # units a week: a forecast of nothing at all would make one sale infinitely surprising
+_WEEKLY_DECAYS = np.array([0.2, 0.5, 0.7, 0.85, 0.94, 0.99], np.float32)[:, None]  # one for each smoother
+_LOG_PRIOR_WEIGHTS = np.log(np.array([0.1, 0.15, 0.2, 0.2, 0.15, 0.2], np.float32))[:, None]
+_SCORE_DECAY = 0.95  # of a smoother's log-likelihood, per week
+_LEARNING_RATE = 0.5  # tempers the likelihood, since every smoother is misspecified
+_POOLED_WEIGHT = 2.0  # the store's mean score counts as that of this many products
+_MAX_SCORE_GAP = 8.0  # to the best smoother, so that any can take over after a level shift
+_MAX_POOLED_LOG_ODDS = 4.0  # so that a product's own evidence can outweigh the store's
+_MAX_DEVIANCE_RATIO = 4.0  # to the mean deviance, so that a level shift is not taken for dispersion
+_BULK_RATIO = 3.0  # a day's units beyond this multiple of a typical selling day are a bulk order
+_BULK_DECAY = 0.98
+_MIN_RATE = 0.02  # units a week; keeps the log-likelihood finite
 
 
 class Levels(NamedTuple):
-    """By week and product, each from the weeks before it. The last row is the week to come."""
+    """One-step-ahead estimates, by week and product. The last row is the coming week."""
 
     mean: Floats  # units in a week whose seasonal index is 1
-    doubt: Floats  # the variance of `mean` as a share of a week's own: about 1 ÷ the weeks that it rests on
+    level_variance: Floats  # Var(mean) ÷ one week's variance: about 1 ÷ the effective number of weeks
     age: Floats  # weeks since the first sale
-    memories: Floats  # a short, a middle and a long one, on the first axis
+    smoothers: Floats  # the fast, medium and slow smoothers' levels, on the first axis
 
 
-def levels(weeks: Aligned, season: Floats, groups: Ints, noise: Floats, progress: Progress) -> Levels:
-    units, seen = (
-        np.tile(each.astype(np.float32), (len(_KEEPS), 1)) for each in _prior(weeks, season, groups, noise)
+def levels(weeks: AlignedWeeks, season: Floats, groups: Ints, noise: Floats, progress: Progress) -> Levels:
+    units, weeks_seen = (
+        np.tile(each.astype(np.float32), (len(_WEEKLY_DECAYS), 1))
+        for each in _prior(weeks, season, groups, noise)
     )
-    record, known = _Record(noise), np.zeros(len(noise), np.float32)
-    mean, doubt = np.empty((2, *season.shape), np.float32)
-    memories = np.empty((3, *season.shape), np.float32)
-    bulk, bulk_units, bulk_seen = _bulk(weeks), *np.zeros((2, len(noise)), np.float32)
+    ensemble, known = _Ensemble(noise), np.zeros(len(noise), np.float32)
+    mean, level_variance = np.empty((2, *season.shape), np.float32)
+    smoothers = np.empty((3, *season.shape), np.float32)
+    bulk, bulk_units, bulk_exposure = _bulk(weeks), *np.zeros((2, len(noise)), np.float32)
     for week, index in enumerate(season):
         progress.check()
-        rates, blend = units / seen, record.blend()
-        extra = ratio(bulk_units, bulk_seen)
-        mean[week], memories[:, week] = (blend * rates).sum(axis=0) + extra, rates[1::2] + extra
-        doubt[week] = (blend / (seen * (1 + _KEEPS))).sum(axis=0) * (1 + 1 / np.maximum(known, 1))
+        rates, blend = units / weeks_seen, ensemble.blend()
+        extra = ratio(bulk_units, bulk_exposure)
+        mean[week], smoothers[:, week] = (blend * rates).sum(axis=0) + extra, rates[1::2] + extra
+        level_variance[week] = (blend / (weeks_seen * (1 + _WEEKLY_DECAYS))).sum(axis=0) * (
+            1 + 1 / np.maximum(known, 1)
+        )
         if week == len(weeks.units):
             break
         sold, exposure = weeks.units[week] - bulk[week], weeks.exposure[week]
-        bulk_units, bulk_seen = _KEEP_BULK * bulk_units + bulk[week], _KEEP_BULK * bulk_seen + exposure * index
-        judged = (exposure > 0) & (known > 0) & (weeks.detail[week] > 0.9)
-        record.judge((rates * index + _FLOOR) * np.maximum(exposure, 1e-6), sold, blend, judged)
-        # Nothing is forgotten while nothing is seen, and little out of season.
-        keep = np.exp(np.log(_KEEPS) * np.minimum(exposure * np.minimum(2 * index, 1), 1))
-        units, seen, known = keep * units + sold, keep * seen + exposure * index, known + exposure
+        bulk_units, bulk_exposure = (
+            _BULK_DECAY * bulk_units + bulk[week],
+            _BULK_DECAY * bulk_exposure + exposure * index,
+        )
+        scored = (exposure > 0) & (known > 0) & (weeks.detail[week] > 0.9)
+        ensemble.update((rates * index + _MIN_RATE) * np.maximum(exposure, 1e-6), sold, blend, scored)
+        # Decay in proportion to exposure: not in censored weeks, and little out of season.
+        decay = np.exp(np.log(_WEEKLY_DECAYS) * np.minimum(exposure * np.minimum(2 * index, 1), 1))
+        units, weeks_seen, known = decay * units + sold, decay * weeks_seen + exposure * index, known + exposure
         units[units < 1e-12] = 0  # denormal numbers are slow
     first = np.where(weeks.units.any(axis=0), (weeks.units > 0).argmax(axis=0), len(season))
     age = np.maximum(np.arange(len(season))[:, None] - first, 0).astype(np.float32)
-    return Levels(mean, doubt, age, memories)
+    return Levels(mean, level_variance, age, smoothers)
 
 
-def _bulk(weeks: Aligned) -> Floats:
-    """By week and product: the units by which one day stands far above the week's others, and the usual one."""
+def _bulk(weeks: AlignedWeeks) -> Floats:
+    """By week and product: the top day's units beyond `_BULK_RATIO` times a typical selling day."""
     usual = ratio(
         weeks.units.sum(axis=0) - weeks.top_day.max(axis=0), weeks.selling_days.sum(axis=0) - 1, np.inf
     )
     others = (weeks.units - weeks.top_day) / np.maximum(weeks.selling_days - 1, 1)
-    return np.maximum(weeks.top_day - _BULK * np.maximum(usual, others), 0).astype(np.float32)
+    return np.maximum(weeks.top_day - _BULK_RATIO * np.maximum(usual, others), 0).astype(np.float32)
 
 
-class _Record:
-    """How well each memory has forecast each product, as a faded quasi-Poisson log-likelihood."""
+class _Ensemble:
+    """The smoothers' discounted quasi-Poisson log-likelihoods by product, and the weights that follow."""
 
     def __init__(self, noise: Floats) -> None:
         self._noise = noise.astype(np.float32)
-        self._score: Floats = np.zeros((len(_KEEPS), len(noise)), np.float32)
-        self._store_score: Floats = np.zeros_like(_KEEPS)
-        self._misfit, self._trials = np.ones((2, len(noise)), np.float32)
+        self._score: Floats = np.zeros((len(_WEEKLY_DECAYS), len(noise)), np.float32)
+        self._store_score: Floats = np.zeros_like(_WEEKLY_DECAYS)
+        self._deviance, self._trials = np.ones((2, len(noise)), np.float32)
 
     def blend(self) -> Floats:
-        # The store's say is limited, so that a product unlike the rest can outvote it.
-        store = np.maximum(_STORE_VOTES * (self._store_score - self._store_score.max()), -_MOST_STORE_SAY)
-        odds = _USUAL_ODDS + _LEARNING * (self._score + store)
-        weights: Floats = np.exp(np.maximum(odds - odds.max(axis=0), -30))
+        store = np.maximum(
+            _POOLED_WEIGHT * (self._store_score - self._store_score.max()), -_MAX_POOLED_LOG_ODDS
+        )
+        log_odds = _LOG_PRIOR_WEIGHTS + _LEARNING_RATE * (self._score + store)
+        weights: Floats = np.exp(np.maximum(log_odds - log_odds.max(axis=0), -30))
         weights /= weights.sum(axis=0)
         return weights
 
-    def judge(self, expected: Floats, sold: Floats, blend: Floats, judged: Flags) -> None:
+    def update(self, expected: Floats, sold: Floats, blend: Floats, scored: Flags) -> None:
         deviance = (
-            2 * (sold * np.log(np.maximum(sold, 1e-9) / expected) - sold + expected) * judged / self._noise
+            2 * (sold * np.log(np.maximum(sold, 1e-9) / expected) - sold + expected) * scored / self._noise
         )
-        misfit = np.minimum((blend * deviance).sum(axis=0), _MOST_MISFIT * self._usual_misfit())
-        self._misfit, self._trials = _KEEP_SCORE * self._misfit + misfit, _KEEP_SCORE * self._trials + judged
-        gain = -0.5 * deviance / self._usual_misfit()
+        mean_deviance = np.minimum((blend * deviance).sum(axis=0), _MAX_DEVIANCE_RATIO * self._dispersion())
+        self._deviance, self._trials = (
+            _SCORE_DECAY * self._deviance + mean_deviance,
+            _SCORE_DECAY * self._trials + scored,
+        )
+        gain = -0.5 * deviance / self._dispersion()
         gain -= gain.max(axis=0)
-        forgiven = _KEEP_SCORE * np.maximum(self._score - self._score.max(axis=0), -_MOST_BEHIND)
-        self._score = np.where(judged, forgiven + gain, self._score)
-        voters = int(np.count_nonzero(judged)) + _STORE_VOTES
-        self._store_score = _KEEP_SCORE * self._store_score + gain.sum(axis=1, keepdims=True) / voters
+        carried = _SCORE_DECAY * np.maximum(self._score - self._score.max(axis=0), -_MAX_SCORE_GAP)
+        self._score = np.where(scored, carried + gain, self._score)
+        sample_size = int(np.count_nonzero(scored)) + _POOLED_WEIGHT
+        self._store_score = _SCORE_DECAY * self._store_score + gain.sum(axis=1, keepdims=True) / sample_size
 
-    def _usual_misfit(self) -> Floats:
-        usual: Floats = np.maximum(self._misfit / self._trials, 1)
+    def _dispersion(self) -> Floats:
+        usual: Floats = np.maximum(self._deviance / self._trials, 1)
         return usual
 
 
-def _prior(weeks: Aligned, season: Floats, groups: Ints, noise: Floats) -> tuple[Floats, Floats]:
-    """What a product's category, or else the store, says before its first sale: as units in so many weeks."""
+def _prior(weeks: AlignedWeeks, season: Floats, groups: Ints, noise: Floats) -> tuple[Floats, Floats]:
+    """The empirical Bayes gamma prior from the category and the store, as (units, weeks of exposure)."""
     exposure = (weeks.exposure * season[:-1]).sum(axis=0, dtype=np.float64)
     rate = ratio(weeks.units.sum(axis=0, dtype=np.float64), exposure)
     moments = np.stack([rate > 0, rate, rate**2])
     store = moments.sum(axis=1, keepdims=True) / max(np.count_nonzero(rate), 1)
     count, total, squares = by_group(moments, groups)[:, groups] + 0.5 * store
-    mean = np.maximum(ratio(total, count), _FLOOR)
+    mean = np.maximum(ratio(total, count), _MIN_RATE)
     spread = ratio(squares, count) / mean**2 - 1 + 2 / np.maximum(count, 1)
     prior_weeks = np.minimum(noise / np.maximum(spread, 0.1) / mean, 2.0)
-    # A slow category must not hold back a product that clearly sells fast.
+    # Weaken the prior for a product that sells far faster than its category.
     prior_weeks *= np.minimum(1, 2 * mean / np.maximum(rate, 1e-9))
     return prior_weeks * mean, prior_weeks

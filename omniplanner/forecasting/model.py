@@ -17,7 +17,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
 from omniplanner.forecasting.attributes import ProductAttributes
-from omniplanner.forecasting.coming import Forecast, band
+from omniplanner.forecasting.coming import ProductForecast, band
 
 Estimates: TypeAlias = dict[str, dict[str, Any]]  # by SKU and column key, as in `Site.estimates`
 
@@ -130,7 +130,9 @@ class Prediction:
     def total(self, days: int) -> Interval:
         """Both channels' units in the first `days`, with weekday patterns and events."""
         today, events = self.history.today, EventFactors(self.history.events, self.history.today)
-        forecasts = (Forecast.of(today, values, {}, events.of(sku)) for sku, values in self.estimates.items())
+        forecasts = (
+            ProductForecast.of(today, values, {}, events.of(sku)) for sku, values in self.estimates.items()
+        )
         moments = np.reshape([each.moments(0, days) for each in forecasts], (-1, 3)).T
         found = np.full((3, len(self.known)), np.nan)
         found[:, self.known] = moments[0], *band(*moments)

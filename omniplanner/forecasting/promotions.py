@@ -1,4 +1,4 @@
-"""What past events teach about the next one."""
+"""The uplift of past promotions, as the factor to propose for the next one."""
 
 from collections.abc import Collection
 from datetime import date
@@ -12,10 +12,10 @@ from omniplanner.domain.store import Store
 from omniplanner.forecasting.days import Exclusion
 from omniplanner.forecasting.ledger import DailySales, DayRange
 
-_AROUND = 28  # days on either side of an event, which say what would have sold without it
-_BORROWED_UNITS = 30.0  # how much all products' promotions weigh beside those of the products asked for
-_FEWEST_UNITS = 10.0  # that would have sold without the events; fewer teach nothing
-_MOST_PRODUCTS = 500
+_BASELINE_DAYS = 28  # on either side of an event, from which sales without it are estimated
+_PRIOR_UNITS = 30.0  # pseudo-counts that shrink the chosen products' uplift towards the store's
+_MIN_BASELINE_UNITS = 10.0  # with fewer, there is no estimate
+_MAX_PRODUCTS = 500
 
 
 class Lift(NamedTuple):
@@ -47,38 +47,40 @@ def promotion_lift(store: Store, today: date, skus: Collection[str] | None = Non
     asked = {row for row in rows if skus is None or sales.skus[row] in skus}
     sums = np.zeros((2, 2, 2))  # others and asked; channel; sold and usual
     dates: tuple[set[date], set[date]] = set(), set()
-    for row in {*_some(rows), *_some(sorted(asked))}:
+    for row in {*_sample(rows), *_sample(sorted(asked))}:
         events = [event for event in past if event.sku in (None, sales.skus[row])]
-        found, starts = _sold_and_usual(ledger, row, events)
+        found, starts = _sold_and_baseline(ledger, row, events)
         sums[int(row in asked)] += found
         dates[row in asked].update(starts)
-    sold, usual = sums.sum(axis=0).T
-    if usual.sum() < _FEWEST_UNITS:
+    sold, baseline = sums.sum(axis=0).T
+    if baseline.sum() < _MIN_BASELINE_UNITS:
         return None
-    both = sold.sum() / usual.sum()
-    everyone = (sold + _FEWEST_UNITS * both) / (usual + _FEWEST_UNITS)
-    factors = (sums[1, :, 0] + _BORROWED_UNITS * everyone) / (sums[1, :, 1] + _BORROWED_UNITS)
+    both = sold.sum() / baseline.sum()
+    everyone = (sold + _MIN_BASELINE_UNITS * both) / (baseline + _MIN_BASELINE_UNITS)
+    factors = (sums[1, :, 0] + _PRIOR_UNITS * everyone) / (sums[1, :, 1] + _PRIOR_UNITS)
     in_store, online = factors.round(2).tolist()
     return Lift(in_store, online, len(dates[1] or dates[0]), bool(dates[1]))
 
 
-def _some(rows: list[int]) -> list[int]:
-    return rows[:: len(rows) // _MOST_PRODUCTS + 1]
+def _sample(rows: list[int]) -> list[int]:
+    return rows[:: len(rows) // _MAX_PRODUCTS + 1]
 
 
-def _sold_and_usual(ledger: DailySales, row: int, events: list[Event]) -> tuple[list[list[float]], set[date]]:
+def _sold_and_baseline(
+    ledger: DailySales, row: int, events: list[Event]
+) -> tuple[list[list[float]], set[date]]:
     """By channel, one product's units during `events`, and what the same weekdays around them sold."""
     grid, rows = ledger.grid, slice(row, row + 1)
     sums, starts = [[0.0, 0.0], [0.0, 0.0]], set()
     day = np.arange(grid.length) + grid.start
     for channel, days in ledger.days(rows)[0].items():
-        shows_demand = np.isin(days.reason[0], (Exclusion.NONE, Exclusion.FREAK))
+        shows_demand = np.isin(days.reason[0], (Exclusion.NONE, Exclusion.OUTLIER))
         plain = (days.reason[0] == Exclusion.NONE) & (ledger.factors(rows, channel)[0] == 1)
         sold, weights = np.maximum(days.recorded[0], 0), grid.openings[channel].weights[(day - grid.start) % 7]
         for event in events:
             first, last = event.start.toordinal(), event.end.toordinal()
             during = shows_demand & (day >= first) & (day <= last)
-            around = plain & (day >= first - _AROUND) & (day <= last + _AROUND)
+            around = plain & (day >= first - _BASELINE_DAYS) & (day <= last + _BASELINE_DAYS)
             if (event.store_factor, event.online_factor)[channel] > 1 and during.any() and around.sum() >= 7:
                 sums[channel][0] += float(sold[during].sum())
                 sums[channel][1] += float(sold[around].sum() * weights[during].sum() / weights[around].sum())

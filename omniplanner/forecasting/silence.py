@@ -1,33 +1,33 @@
-"""Products that have not sold for a while: out of stock, out of season, or over."""
+"""Products without recent sales: the probability that they are still selling."""
 
 import numpy as np
 
 from omniplanner.domain.arrays import Flags, Floats, Ints, ratio
-from omniplanner.forecasting.aligned import Aligned
+from omniplanner.forecasting.aligned import AlignedWeeks
 
-_STOPPED_WEEKS = 6  # of a silence that is too long to be chance, after which a product fades
-_LONGEST_WEEKS = 22  # and of any silence
-_HALVING_WEEKS = 2.5
-_NOTHING = 0.02
-BY_CHANCE = 7.0  # expected sales, up to which none at all is no surprise
+_STOPPED_WEEKS = 6  # without a sale before the forecast decays, if the gap is significant
+_MAX_SILENT_WEEKS = 22  # and if it is not
+_HALF_LIFE_WEEKS = 2.5
+_MIN_SHARE = 0.02  # a smaller share of the level is 0
+MAX_EXPECTED_IN_GAP = 7.0  # with fewer expected sales, a run of zeros is not significant
 
 
-def quiet_by_chance(weeks: Aligned, index: Floats, noise: Floats) -> Flags:
-    """By product: whether the season has expected so little since its last sale that none is no surprise."""
+def quiet_by_chance(weeks: AlignedWeeks, index: Floats, noise: Floats) -> Flags:
+    """By product: whether a low season explains the zeros since its last sale."""
     length, since = len(weeks.units), _weeks_since_sale(weeks)
     after = np.arange(length, 0, -1)[:, None] <= since
     weeks_missed = (after * (weeks.exposure + weeks.silent) * index[:length]).sum(axis=0)
     level = ratio(weeks.units.sum(axis=0), (~after * weeks.exposure * index[:length]).sum(axis=0))
-    quiet: Flags = (level * weeks_missed < BY_CHANCE * noise) & (weeks_missed < 0.7 * since)
+    quiet: Flags = (level * weeks_missed < MAX_EXPECTED_IN_GAP * noise) & (weeks_missed < 0.7 * since)
     return quiet
 
 
-def _weeks_since_sale(weeks: Aligned) -> Ints:
+def _weeks_since_sale(weeks: AlignedWeeks) -> Ints:
     sold = weeks.units > 0
     return np.where(sold.any(axis=0), sold[::-1].argmax(axis=0), 0)
 
 
-def still_selling(weeks: Aligned, index: Floats, stopped: Flags) -> Floats:
+def still_selling(weeks: AlignedWeeks, index: Floats, stopped: Flags) -> Floats:
     """By product, the share of its level that it can be expected to go on selling.
 
     A silent week counts as far as the season expected sales in it, so an off-season ends no product.
@@ -35,15 +35,15 @@ def still_selling(weeks: Aligned, index: Floats, stopped: Flags) -> Floats:
     length, since = len(weeks.units), _weeks_since_sale(weeks)
     after = np.arange(length, 0, -1)[:, None] <= since
     silent = (after * weeks.exposure * np.minimum(2 * index[:length], 1)).sum(axis=0)
-    overdue = np.maximum(silent - np.where(stopped, _STOPPED_WEEKS, _LONGEST_WEEKS), 0)
-    share = 0.5 ** (overdue / _HALVING_WEEKS)
-    return np.where(share < _NOTHING, 0, share) * _return_chance(weeks)
+    overdue = np.maximum(silent - np.where(stopped, _STOPPED_WEEKS, _MAX_SILENT_WEEKS), 0)
+    share = 0.5 ** (overdue / _HALF_LIFE_WEEKS)
+    return np.where(share < _MIN_SHARE, 0, share) * _return_chance(weeks)
 
 
-def _return_chance(weeks: Aligned) -> Floats:
-    """By product: the chance that it sells again, where it seems out of stock now, and else 1.
+def _return_chance(weeks: AlignedWeeks) -> Floats:
+    """By product: the probability of selling again after a suspected stock-out; 1 without one.
 
-    That is the share of the store's earlier silences, as long as this one so far, that came to an end.
+    It is the smoothed share of the store's earlier zero runs, at least as long, that ended in a sale.
     """
     length, sold, since = len(weeks.units), weeks.units > 0, _weeks_since_sale(weeks)
     now = (weeks.silent[-2:].sum(axis=0) > 0) & (since > 0)
@@ -56,8 +56,8 @@ def _return_chance(weeks: Aligned) -> Floats:
         ended += np.bincount(run[sold[week + 1] & (run > 0)], minlength=length + 1)
     returned = ended[::-1].cumsum()[::-1][since]
     last_sale = length - 1 - since
-    lively = np.take_along_axis(
+    selling_days = np.take_along_axis(
         weeks.selling_days.cumsum(axis=0), np.stack([last_sale, (last_sale - 4).clip(0)]), 0
     )
-    stopped = np.count_nonzero((since > 6) & (lively[0] - lively[1] >= 4))
+    stopped = np.count_nonzero((since > 6) & (selling_days[0] - selling_days[1] >= 4))
     return np.where(now, ratio(returned + 10.0, returned + stopped + 10.0), chance)

@@ -1,7 +1,7 @@
-"""How far the total of the coming weeks may lie from its forecast, beyond the noise of single days.
+"""The relative error variance of the forecast's total over each horizon, beyond daily noise.
 
-Errors of a level last, so they add up over weeks instead of cancelling. How fast is taken from the store's own
-past: for several spans, the spread whose 95% and 5% bounds would have had the lowest pinball loss.
+Errors in the level persist, so they add up over weeks instead of cancelling. For each of several horizons, a
+grid search finds the parameters whose 95% and 5% quantiles had the lowest pinball loss in the store's past.
 """
 
 from typing import NamedTuple
@@ -10,71 +10,77 @@ import numpy as np
 
 from omniplanner.domain.arrays import Floats, Ints, dot, ratio
 from omniplanner.domain.forecast import WEEKS
-from omniplanner.forecasting.aligned import Aligned
+from omniplanner.forecasting.aligned import AlignedWeeks
 from omniplanner.forecasting.bounds import NORMAL_95, pinball
-from omniplanner.forecasting.drift import Cases
+from omniplanner.forecasting.drift import TrainingCases
 from omniplanner.forecasting.level import Levels
 
 SPANS = (1, 2, 4, 8, 16, 26)  # weeks
-_KEEP = 0.91  # of an error's weight, from one week to the next
-_POWER = 1.5  # the variance of a week's drift grows with this power of its mean
-_USUAL_DRIFT = 0.2  # that variance at a mean of 1, until the store shows its own
-_BORROWED_WEEKS = 3.0  # how much the store's drift weighs beside a product's own
-_YOUNG_WEEKS = 8.0  # before which no product has shown itself steady
-_MOST_CASES = 6000
-# What is tried: the share of a week's drift that lasts, and a relative variance that all products have.
-_LASTING = np.array([0.1, 0.25, 0.5, 1, 2, 4], np.float32)
-_COMMON = np.array([0, 0.005, 0.02, 0.06, 0.15, 0.4], np.float32)
-_USUAL_LASTING = (1.0, 0.8, 0.7, 0.7, 0.8, 0.9)  # by span
-_LEAST_DOUBT = 0.3
-_EVIDENCE = 0.15
-MOST_ERROR = 4.0
+_WEEKLY_DECAY = 0.91  # of a past error's weight
+_VARIANCE_POWER = 1.5  # a week's excess variance grows with this power of its mean (Taylor's law)
+_PRIOR_EXCESS_VARIANCE = 0.2  # at a mean of 1
+_POOLED_WEEKS = 3.0  # the weight of the store's excess variance beside a product's own
+_YOUNG_WEEKS = 8.0  # with less history, excess variance is not shrunk towards 0
+_MAX_CASES = 6000
+# The grid: the persistent share of a week's excess variance, and a relative variance common to all products.
+_PERSISTENCE_GRID = np.array([0.1, 0.25, 0.5, 1, 2, 4], np.float32)
+_COMMON_VARIANCE_GRID = np.array([0, 0.005, 0.02, 0.06, 0.15, 0.4], np.float32)
+_PRIOR_PERSISTENCE = (1.0, 0.8, 0.7, 0.7, 0.8, 0.9)  # by span
+_MIN_LEVEL_VARIANCE_SHARE = 0.3
+_LOSS_WEIGHT = 0.15  # turns relative pinball loss into log odds, for each independent case
+MAX_ERROR = 4.0
 
 
-class Errors(NamedTuple):
+class ErrorVariances(NamedTuple):
     """Relative variances of the total to the end of each coming week, by product and week."""
 
     above: Floats
     below: Floats
 
 
-def weekly_drift(weeks: Aligned, index: Floats, levels: Levels, noise: Floats) -> Floats:
-    """By week and product: the relative variance by which earlier weeks' forecasts missed, beyond chance."""
+def _excess_variance(weeks: AlignedWeeks, index: Floats, levels: Levels, noise: Floats) -> Floats:
+    """By week and product: the variance of earlier one-step errors beyond sampling noise, at a mean of 1."""
     noise = noise.astype(np.float32)
-    excess, luck, trials, known = np.zeros((4, len(noise)), np.float32)
+    excess, null_variance, trials, known = np.zeros((4, len(noise)), np.float32)
     found = np.empty_like(levels.mean)
-    for week, (level, doubt) in enumerate(zip(levels.mean, levels.doubt, strict=True)):
-        vote = trials / (trials + _BORROWED_WEEKS)
-        store = (float(dot(vote, ratio(excess, trials))) + 0.1 * _USUAL_DRIFT) / (float(vote.sum()) + 0.1)
-        drift = np.maximum((excess + _BORROWED_WEEKS * max(store, 0)) / (trials + _BORROWED_WEEKS), 0)
-        # Steady demand misses by chance too. Drift counts as far as its own or the store's is beyond that.
-        evidence = np.maximum(ratio(excess**2, luck, np.inf), ratio(excess.sum() ** 2, luck.sum(), np.inf))
-        found[week] = drift * np.where(known < _YOUNG_WEEKS, 1, 1 - 3 / (3 + evidence))
+    for week, (level, level_variance) in enumerate(zip(levels.mean, levels.level_variance, strict=True)):
+        reliability = trials / (trials + _POOLED_WEEKS)
+        store = (float(dot(reliability, ratio(excess, trials))) + 0.1 * _PRIOR_EXCESS_VARIANCE) / (
+            float(reliability.sum()) + 0.1
+        )
+        excess_variance = np.maximum((excess + _POOLED_WEEKS * max(store, 0)) / (trials + _POOLED_WEEKS), 0)
+        # Shrink towards 0 unless the product's or the store's excess is significant.
+        evidence = np.maximum(
+            ratio(excess**2, null_variance, np.inf), ratio(excess.sum() ** 2, null_variance.sum(), np.inf)
+        )
+        found[week] = excess_variance * np.where(known < _YOUNG_WEEKS, 1, 1 - 3 / (3 + evidence))
         if week == len(weeks.units):
             break
         sold, exposure = weeks.units[week], weeks.exposure[week]
         expected = level * index[week] * exposure
-        chance = noise * expected * (1 + doubt * exposure * index[week])
-        # Partly measured by what sold, or one surprise at a low forecast would outweigh all other weeks.
-        size = (0.75 * expected + 0.25 * sold + 1) ** _POWER
-        telling = exposure * weeks.detail[week]
-        weight = telling * (known >= 0.5) / (size + chance)
-        keep = 1 - (1 - _KEEP) * np.minimum(telling, 1)
+        chance = noise * expected * (1 + level_variance * exposure * index[week])
+        # Scale partly by actual sales, or one large error at a low forecast would dominate.
+        size = (0.75 * expected + 0.25 * sold + 1) ** _VARIANCE_POWER
+        information = exposure * weeks.detail[week]
+        weight = information * (known >= 0.5) / (size + chance)
+        keep = 1 - (1 - _WEEKLY_DECAY) * np.minimum(information, 1)
         excess = keep * excess + weight * ((sold - expected) ** 2 - chance)
-        luck = keep**2 * luck + 2 * (weight * chance) ** 2  # the variance of `excess` without any drift
+        null_variance = keep**2 * null_variance + 2 * (weight * chance) ** 2  # Var(excess) if demand is steady
         trials = keep * trials + weight * size
-        known += telling
+        known += information
     return found
 
 
-class Spread:
-    def __init__(self, weeks: Aligned, index: Floats, levels: Levels, noise: Floats) -> None:
-        self._weeks, self._levels, self._noise = weeks, levels, noise.astype(np.float32)
-        self._drift = weekly_drift(weeks, index, levels, noise)
+class ErrorModel:
+    """Calibrates the error variance on past cases, and gives it for the coming weeks."""
 
-    def errors(self, cases: Cases, expected: Floats, coming: Floats) -> Errors:
+    def __init__(self, weeks: AlignedWeeks, index: Floats, levels: Levels, noise: Floats) -> None:
+        self._weeks, self._levels, self._noise = weeks, levels, noise.astype(np.float32)
+        self._excess = _excess_variance(weeks, index, levels, noise)
+
+    def errors(self, cases: TrainingCases, expected: Floats, coming: Floats) -> ErrorVariances:
         """`expected` is by case and week ahead, and `coming` by product and coming week."""
-        some = cases.drawn(_MOST_CASES)
+        some = cases.sample(_MAX_CASES)
         cases, expected, weeks = cases.only(some), expected[some], self._weeks
         sold, seen, silent, detail = (
             cases.ahead(each, SPANS[-1]) for each in (weeks.units, weeks.exposure, weeks.silent, weeks.detail)
@@ -82,62 +88,69 @@ class Spread:
         sold, detail = sold.cumsum(axis=1), detail.cumsum(axis=1)
         spans = np.arange(1, WEEKS + 1)
         today = np.full(len(coming), len(weeks.units)), np.arange(len(coming))
-        doubt, drift = self._parts(*today, (coming.cumsum(axis=1) / spans).T)
+        level_variance, excess_variance = self._components(*today, (coming.cumsum(axis=1) / spans).T)
         sides = []
-        # The upper bound is one on demand. The lower one must also hold for sales that break off.
+        # The upper quantile is of demand. The lower must also cover sales that stop, so silent weeks count.
         for chance, exposure in ((0.95, seen), (0.05, seen + silent)):
             mean, known = (expected * exposure).cumsum(axis=1), exposure.cumsum(axis=1)
             chosen: list[Floats] = []
-            for span, usual in zip(SPANS, _USUAL_LASTING, strict=True):
+            for span, prior in zip(SPANS, _PRIOR_PERSISTENCE, strict=True):
                 whole = (
                     (known[:, span - 1] > 0.7 * span) & (detail[:, span - 1] > 0.9) & (mean[:, span - 1] > 0.05)
                 )
                 whole &= cases.week + span <= len(weeks.units)
                 tried = cases.only(whole)
-                before = chosen[-1] if chosen else np.array([usual, 0.0])
+                before = chosen[-1] if chosen else np.array([prior, 0.0])
                 chosen.append(
-                    self._best(tried, span, mean[whole, span - 1], sold[whole, span - 1], chance, before)
+                    self._calibrate(tried, span, mean[whole, span - 1], sold[whole, span - 1], chance, before)
                 )
-            lasting, common = (np.interp(spans, SPANS, each)[:, None] for each in np.array(chosen).T)
-            sides.append(_error(doubt, drift, lasting, common).T.astype(np.float32))
-        return Errors(*sides)
+            persistence, common = (np.interp(spans, SPANS, each)[:, None] for each in np.array(chosen).T)
+            sides.append(_error(level_variance, excess_variance, persistence, common).T.astype(np.float32))
+        return ErrorVariances(*sides)
 
-    def _parts(self, week: Ints, product: Ints, weekly: Floats) -> tuple[Floats, Floats]:
-        """The relative variance of the level itself, and that of a week's drift at a mean of `weekly`."""
+    def _components(self, week: Ints, product: Ints, weekly: Floats) -> tuple[Floats, Floats]:
+        """Relative variances: of the estimated level, and a week's excess at a mean of `weekly`."""
         level = np.maximum(self._levels.mean[week, product], 1e-3)
-        doubt = self._noise[product] * self._levels.doubt[week, product] / level
-        return doubt, self._drift[week, product] * (weekly + 1) ** (_POWER - 1) / np.maximum(weekly, 1e-3)
+        level_variance = self._noise[product] * self._levels.level_variance[week, product] / level
+        return level_variance, self._excess[week, product] * (weekly + 1) ** (_VARIANCE_POWER - 1) / np.maximum(
+            weekly, 1e-3
+        )
 
-    def _best(
-        self, cases: Cases, span: int, mean: Floats, sold: Floats, chance: float, usual: Floats
+    def _calibrate(
+        self, cases: TrainingCases, span: int, mean: Floats, sold: Floats, chance: float, prior: Floats
     ) -> Floats:
-        """The lasting share and the common variance: a mean of those tried, weighted by how well each did."""
+        """The persistence and the common variance: the grid's mean, weighted by pinball loss and prior."""
         if len(mean) < 5:
-            return usual
-        lasting, common = (each.ravel() for each in np.meshgrid(_LASTING, _COMMON))
-        doubt, drift = self._parts(cases.week, cases.product, mean / span)
-        error = _error(doubt, drift, lasting[:, None], common[:, None])
-        chance_alone = self._noise[cases.product] / mean
-        bound = mean * _gamma_bound(chance_alone + error, NORMAL_95 if chance > 0.5 else -NORMAL_95)
-        scale = np.sqrt(mean * np.sqrt(chance_alone + 0.1)) * np.sqrt(self._noise[cases.product])
+            return prior
+        persistence, common = (each.ravel() for each in np.meshgrid(_PERSISTENCE_GRID, _COMMON_VARIANCE_GRID))
+        level_variance, excess_variance = self._components(cases.week, cases.product, mean / span)
+        error = _error(level_variance, excess_variance, persistence[:, None], common[:, None])
+        noise_variance = self._noise[cases.product] / mean
+        bound = mean * _gamma_bound(noise_variance + error, NORMAL_95 if chance > 0.5 else -NORMAL_95)
+        scale = np.sqrt(mean * np.sqrt(noise_variance + 0.1)) * np.sqrt(self._noise[cases.product])
         loss = dot(pinball(sold, bound, chance), cases.weight / scale)
-        apart = np.unique(cases.product * 1000 + cases.week // span).size
-        odds = -_EVIDENCE * min(apart, 3000) * (loss / max(float(loss.min()), 1e-9) - 1)
-        odds -= np.log(lasting / usual[0]) ** 2 + 0.5 * np.log((common + 0.004) / (usual[1] + 0.004)) ** 2
-        weights = np.exp(odds - odds.max())
-        return np.array([dot(weights, lasting), dot(weights, common)]) / float(weights.sum())
+        independent = np.unique(cases.product * 1000 + cases.week // span).size
+        log_odds = -_LOSS_WEIGHT * min(independent, 3000) * (loss / max(float(loss.min()), 1e-9) - 1)
+        log_odds -= (
+            np.log(persistence / prior[0]) ** 2 + 0.5 * np.log((common + 0.004) / (prior[1] + 0.004)) ** 2
+        )
+        weights = np.exp(log_odds - log_odds.max())
+        return np.array([dot(weights, persistence), dot(weights, common)]) / float(weights.sum())
 
 
-def _error(doubt: Floats, drift: Floats, lasting: Floats, common: Floats) -> Floats:
-    """Where little lasts, short memories are soon overruled, so the level is surer than they make it seem."""
+def _error(level_variance: Floats, excess_variance: Floats, persistence: Floats, common: Floats) -> Floats:
+    """The relative error variance. The level's part is shrunk when past errors did not persist."""
     error: Floats = np.minimum(
-        doubt * np.minimum(lasting + _LEAST_DOUBT, 1) + lasting * drift + common, MOST_ERROR
+        level_variance * np.minimum(persistence + _MIN_LEVEL_VARIANCE_SHARE, 1)
+        + persistence * excess_variance
+        + common,
+        MAX_ERROR,
     )
     return error
 
 
 def _gamma_bound(variance: Floats, z: float) -> Floats:
-    """A quantile of the gamma distribution with mean 1, after Wilson and Hilferty: quick, and near enough."""
+    """A quantile of the gamma distribution with mean 1, by the Wilson-Hilferty approximation."""
     ninth = np.minimum(variance, 5) / 9
     root = np.maximum(1 - ninth + z * np.sqrt(ninth), 0)
     bound: Floats = root * root * root

@@ -1,4 +1,4 @@
-"""Runs of days without a sale that are too long to be chance."""
+"""Suspected stock-outs: runs of days without a sale that are statistically significant."""
 
 import math
 from functools import cache
@@ -8,18 +8,18 @@ import numpy as np
 
 from omniplanner.domain.arrays import Flags, Floats, Ints, ratio
 
-_SURPRISE = 7.0  # −log of the chance below which a run is a stock-out
-_NEIGHBOURS = 20  # selling days on either side that say how often the product sells
-_FEWEST_NEIGHBOURS = 4
+_MIN_SURPRISAL = 7.0  # −log p, beyond which a run is a stock-out
+_NEIGHBOURS = 20  # selling days on either side, from which the sale frequency is estimated
+_MIN_NEIGHBOURS = 4
 
 
-class Runs(NamedTuple):
+class ZeroRuns(NamedTuple):
     row: Ints
     start: Ints
     end: Ints  # not included
 
-    def where(self, keep: Flags) -> "Runs":
-        return Runs(self.row[keep], self.start[keep], self.end[keep])
+    def where(self, keep: Flags) -> "ZeroRuns":
+        return ZeroRuns(self.row[keep], self.start[keep], self.end[keep])
 
     def cells(self) -> tuple[Ints, Ints]:
         """The row and the day of every day in a run."""
@@ -32,7 +32,7 @@ class Runs(NamedTuple):
         return np.bincount(run, values[self.cells()], len(self.row)).astype(np.float64)
 
 
-def find_runs(units: Floats, counted: Flags) -> Runs:
+def find_runs(units: Floats, counted: Flags) -> ZeroRuns:
     """The unlikely runs after a sale, in a grid of products by days. Only `counted` days lengthen a run."""
     rows, days = units.shape
     at = np.flatnonzero((units > 0) & counted)
@@ -50,34 +50,34 @@ def find_runs(units: Floats, counted: Flags) -> Runs:
     ended = last > sale
     hits = last - first
     misses = time[last] - time[first] - hits - length * ended
-    surprise = _by_frequency(hits, misses, length)
-    steady = np.flatnonzero((3 * misses <= hits) & (hits >= 10) & (surprise <= _SURPRISE))
+    surprisal = _by_frequency(hits, misses, length)
+    steady = np.flatnonzero((3 * misses <= hits) & (hits >= 10) & (surprisal <= _MIN_SURPRISAL))
     if len(steady):
         quiet = _weekday_weights(units, counted)[row[steady], (at[sale[steady]] + 1) % 7]
         size = _by_size(units.ravel()[at], first[steady], last[steady])
-        surprise[steady] = length[steady] * size * np.minimum(quiet, 1) ** 2
-    found = (surprise > _SURPRISE) & (hits >= _FEWEST_NEIGHBOURS)
+        surprisal[steady] = length[steady] * size * np.minimum(quiet, 1) ** 2
+    found = (surprisal > _MIN_SURPRISAL) & (hits >= _MIN_NEIGHBOURS)
     sale, row, ended = sale[found], row[found], ended[found]
     end = np.where(ended, at[np.minimum(sale + 1, len(at) - 1)] - row * days, days)
-    return Runs(row, at[sale] - row * days + 1, end)
+    return ZeroRuns(row, at[sale] - row * days + 1, end)
 
 
 def _by_frequency(hits: Ints, misses: Ints, length: Ints) -> Floats:
     """−log P(`length` more misses in a row), with a uniform prior on the chance of selling on a day."""
     log = _log_factorials()
     both = hits + misses + 1
-    surprise: Floats = log[misses] - log[misses + length] + log[both + length] - log[both]
-    return surprise
+    surprisal: Floats = log[misses] - log[misses + length] + log[both + length] - log[both]
+    return surprisal
 
 
 def _by_size(sold: Floats, first: Ints, last: Ints) -> Floats:
-    """−log P(a zero) for a product that sells many every day: how far 0 lies below its selling days."""
+    """−log P(a zero) for a product that sells every day, from the mean and variance of its selling days."""
     total, squares = (np.concatenate(([0], np.cumsum(each, dtype=np.float64))) for each in (sold, sold * sold))
     count = last + 1 - first
     mean = (total[last + 1] - total[first]) / count
     variance = np.maximum((squares[last + 1] - squares[first]) / count - mean**2, mean)
-    surprise: Floats = 0.7 * mean**2 / variance  # a Poisson count would have 1 here, and a normal one 0.5
-    return surprise
+    surprisal: Floats = 0.7 * mean**2 / variance  # a Poisson count would have 1 here, and a normal one 0.5
+    return surprisal
 
 
 def _weekday_weights(units: Floats, counted: Flags) -> Floats:
