@@ -12,7 +12,7 @@ from omniplanner.domain import store
 from omniplanner.domain.columns import DEFAULT_COLUMNS, PRODUCT_COLUMNS, Value
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import Layers
-from omniplanner.domain.sources import EVERY_CHANNEL, Choices, Sources
+from omniplanner.domain.sources import EVERY_CHANNEL, OWN_FILE_KINDS, Choices, Sources
 from omniplanner.spreadsheets.reading import Reading
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.workspace.edits import set_product_value
@@ -108,6 +108,7 @@ def read(
     `columns` the files' headers, both by column key. Raises `Error` if there is no product, or if a file can be
     read in two ways; a row that cannot be used is only listed in the store's `problems`.
     """
+    given = dict(locals())  # each kind of table has a keyword of its name
     check_keys(columns or {}, _EVERY_KEY, "columns")
     check_count("header_row", header_row)
     if decimal is not None:
@@ -130,13 +131,7 @@ def read(
     )
     sources = Sources(
         files=tuple(map(Path, files)),
-        sales=_path(sales),
-        orders=_path(orders),
-        events=_path(events),
-        suppliers=_path(suppliers),
-        expiries=_path(expiries),
-        kits=_path(kits),
-        supplier_list=_path(supplier_list),
+        tables={kind: Path(given[kind]) for kind in OWN_FILE_KINDS if given[kind] is not None},
         defaults=_settings(defaults),
         location=location,
         added_location=add_location,
@@ -170,10 +165,6 @@ def _settings(defaults: Mapping[str, Any] | None) -> dict[str, Value]:
 
 def _without_blanks(values: Mapping[str, Value | None]) -> dict[str, Value]:
     return {key: value for key, value in values.items() if value is not None}
-
-
-def _path(given: FilePath | None) -> Path | None:
-    return None if given is None else Path(given)
 
 
 def _channels(names: Sequence[str] | None) -> tuple[str, ...] | None:

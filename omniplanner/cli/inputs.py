@@ -8,6 +8,7 @@ from omniplanner.cli import options
 from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.columns import DEFAULT_COLUMNS, Value
 from omniplanner.domain.problems import ProblemKind, UserError
+from omniplanner.domain.sources import OWN_FILE_KINDS
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import (
     EVERY_CHANNEL,
@@ -22,15 +23,6 @@ from omniplanner.spreadsheets.reading.builders.settings import column_called, no
 from omniplanner.spreadsheets.reading.layouts.headers import Headers
 from omniplanner.spreadsheets.reading.table.day_columns import plain_setting
 
-_OWN_FILES = (
-    TableKind.ORDERS,
-    TableKind.EVENTS,
-    TableKind.SALES,
-    TableKind.SUPPLIERS,
-    TableKind.EXPIRIES,
-    TableKind.KITS,
-    TableKind.SUPPLIER_LIST,
-)
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 _OPTION_WITHOUT_EQUALS = ProblemKind(
@@ -54,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "files", nargs="*", type=Path, metavar="FILE", help="spreadsheets or exports; a later file's value wins"
     )
     add = parser.add_argument_group("more input").add_argument
-    for kind in _OWN_FILES:
+    for kind in OWN_FILE_KINDS:
         meaning = f"the {kind.sheet} table, from a file of its own; may be repeated"
         if kind is TableKind.SUPPLIER_LIST:
             meaning = "a supplier's price list or invoice: it gives costs, packs and codes; may be repeated"
@@ -122,20 +114,11 @@ def sources(args: argparse.Namespace) -> Sources:
         online_channels=_channels(args.online_channel),
         answers=dict(_split("--answer", text, "drafts=no") for text in args.answer or ()),
     )
-    own = {kind: getattr(args, kind) for kind in _OWN_FILES}
-    orders, events, sales, suppliers, expiries, kits, supplier_list = (
-        paths[-1] if paths else None for paths in own.values()
-    )
+    own = {kind: getattr(args, kind) for kind in OWN_FILE_KINDS}
     earlier = {path: Choices(kind=kind) for kind, paths in own.items() for path in paths[:-1]}
     return Sources(
         files=(*args.files, *earlier),
-        orders=orders,
-        events=events,
-        sales=sales,
-        suppliers=suppliers,
-        expiries=expiries,
-        kits=kits,
-        supplier_list=supplier_list,
+        tables={kind: paths[-1] for kind, paths in own.items() if paths},
         choices=earlier,
         defaults=dict(map(_default, args.default or ())),
         location=args.location,
@@ -166,7 +149,7 @@ def _default(text: str) -> tuple[str, Value]:
 
 
 def _column(text: str) -> tuple[str, str]:
-    """A title such as Quantity is a column of one table, and only a synonym in others."""
+    """Parse `--column`. Titles are tried first: Quantity is one table's title, and a synonym in others."""
     name, header = _split("--column", text, "On hand=Qty left")
     for titles_only in (True, False):
         for kind in TableKind:

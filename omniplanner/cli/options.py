@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from omniplanner.domain.problems import ProblemKind, UserError
+from omniplanner.domain.sources import OWN_FILE_KINDS
 
 _BAD_OUTPUT_NAME = ProblemKind(
     "bad_output_name", "Bad output name", "The name after -o must end in .xlsx or .csv."
@@ -47,8 +48,7 @@ def check_output(args: argparse.Namespace) -> None:
         return
     if output.suffix.lower() not in (".xlsx", ".csv"):
         raise UserError(_BAD_OUTPUT_NAME(), str(output))
-    given = [*args.files, *args.orders, *args.events, *args.sales, *args.suppliers, *args.expiries]
-    given += [*args.kits, *args.supplier_list]
+    given = [*args.files, *(path for kind in OWN_FILE_KINDS for path in getattr(args, kind))]
     if output.exists() and any(path.exists() and output.samefile(path) for path in given):
         raise UserError(_OUTPUT_IS_AN_INPUT(), str(output))
 

@@ -46,19 +46,19 @@ class Catalogue:
 
     @property
     def all_inputs(self) -> tuple[Inputs, ...]:
-        """Those of every product, every supplier and the settings."""
+        """The inputs of every product and supplier, and the settings."""
         return (*self.products.values(), *self.suppliers.values(), self.settings)
 
     @property
     def settings_in_force(self) -> Inputs:
-        """A web shop that shares the till's count sells the shelf's units too: free, unless a cost is given."""
+        """The settings, with a default Picking cost of 0 if the web shop shares the till's count."""
         if self.web_shop is not WebShop.SHARED or "picking_cost" in self.settings.values:
             return self.settings
         return self.settings.with_typed("picking_cost", 0.0)
 
     @property
     def kit_parts(self) -> tuple[KitPart, ...]:
-        """Of every kit. What the manager typed for a kit takes the place of the files' rows."""
+        """The parts of every kit. Typed parts replace the files' rows for that kit."""
         if not self.typed_kits:
             return self.kits
         typed = (part for parts in self.typed_kits.values() for part in parts)

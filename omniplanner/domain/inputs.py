@@ -1,12 +1,13 @@
-"""What was said about a product, a supplier or the store, in layers: read from a file, and typed over it."""
+"""The column values of a product, a supplier or the settings, in two layers: read from a file, and typed."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from omniplanner.domain.columns import Value
 from omniplanner.domain.problems import Finding, Problem, Severity
 
+_T = TypeVar("_T")
 _INTERVAL = frozenset({"order_every", "next_order"})
 WHOLE_ROW = ""  # the key in `Inputs.unreadable` for a fault that no single cell cures
 
@@ -22,7 +23,7 @@ class Origin(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Inputs:
-    """What was said about one product, one supplier or the store, by column key. Blanks are absent."""
+    """The values of one product, one supplier or the settings, by column key. Blanks are absent."""
 
     read: Mapping[str, Value] = field(default_factory=dict)
     typed: Mapping[str, Value] = field(default_factory=dict)  # by the manager; wins over `read`
@@ -32,7 +33,7 @@ class Inputs:
 
     @property
     def values(self) -> Mapping[str, Value]:
-        """A typed way of ordering replaces the file's other way, since one row cannot have both."""
+        """Both layers merged. Typed Order days replace the file's interval of ordering, and the reverse."""
         typed = self.typed
         if not typed:
             return self.read
@@ -52,6 +53,20 @@ class Inputs:
         """With `value` typed for `key`. None takes the typed value away again."""
         typed = {name: old for name, old in self.typed.items() if name != key}
         return replace(self, typed=typed if value is None else {**typed, key: value})
+
+    def over(self, weaker: "Inputs") -> "Inputs":
+        """These inputs, and `weaker`'s for the columns that these leave blank."""
+        own = {*self.read, *self.typed, *self.unreadable}
+
+        def rest(layer: Mapping[str, _T]) -> dict[str, _T]:
+            return {key: value for key, value in layer.items() if key not in own}
+
+        return Inputs(
+            {**rest(weaker.read), **self.read},
+            {**rest(weaker.typed), **self.typed},
+            {**rest(weaker.unreadable), **self.unreadable},
+            weaker.origins + self.origins,
+        )
 
     def problem(self, severity: Severity, finding: Finding, key: str, sku: str | None = None) -> Problem:
         """A problem placed at the cell that holds `key`, or else at the start of the row."""

@@ -31,9 +31,8 @@ class SiteMemory:
     """What a refresh remembers of one site's orders, stock and sales."""
 
     file_orders: tuple[OpenOrder, ...] = ()
-    file_on_order: Mapping[str, float] = field(
-        default_factory=dict
-    )  # by SKU, where dated orders took its place
+    # By SKU: the files' On order, for products whose dated open orders count in its place.
+    file_on_order: Mapping[str, float] = field(default_factory=dict)
     # By kind of loss, as `refreshing.fresh_goods` names them: whether the stock figures last dropped it.
     write_offs: Mapping[str, bool] = field(default_factory=dict)
     sales_sources: tuple[SalesSource, ...] = ()

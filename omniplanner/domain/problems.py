@@ -6,7 +6,7 @@ Each kind of problem is declared once, in the module that finds it:
 
 Calling it with its figures, as in `_OVERDUE(units=6, day=day)`, gives a `Finding`. A `Problem` adds how serious
 that is and where, and a `UserError` raises it. Logic tests the kind or the figures. The sentence is made only
-when something is shown, so any wording can be changed safely.
+when something is shown, and a store file keeps the code and the figures, so any wording can be changed safely.
 """
 
 import re
@@ -19,6 +19,8 @@ from numbers import Integral, Real
 from omniplanner.domain.units import quantity_text
 
 Figure = str | int | float
+
+KINDS: dict[str, "ProblemKind"] = {}  # by code: those of the modules that are loaded
 
 _FIELD = re.compile(r"\{(\w+)(?::([^{}]*))?\}")
 
@@ -38,6 +40,9 @@ class ProblemKind:
     # What is wrong and how to cure it. `{name}` and `{name:,.2f}` show a figure as in `str.format`, and
     # `{name:# product}` counts: `1 product`, `5,000 products`.
     wording: str
+
+    def __post_init__(self) -> None:
+        KINDS.setdefault(self.code, self)
 
     def __call__(self, **figures: object) -> "Finding":
         return Finding(self, tuple((name, _figure(value)) for name, value in figures.items()))
@@ -62,7 +67,7 @@ class Finding:
 
 
 def _figure(value: object) -> Figure:
-    """As a store file can keep it: dates and the like become text."""
+    """A number or text, which a store file can keep. Dates and the like become text."""
     if isinstance(value, Integral):
         return int(value)
     return float(value) if isinstance(value, Real) else str(value)
@@ -120,7 +125,7 @@ def counted(count: float, noun: str, plural: str | None = None) -> str:
 
 
 def as_omission(error: Problem, sku: str | None) -> Problem:
-    """A row's error, so that it shows on the line of `sku`, or with None on every line."""
+    """Mark a row's error as unused input, to warn of on the line of `sku`, or with None on every line."""
     return replace(error, omitted=True, sku=sku)
 
 
@@ -143,7 +148,7 @@ _INPUT_NOT_USED = ProblemKind(
 
 
 class Omissions:
-    """The warnings that each line of a plan gets from the reading: of unused input, and those `on_line`."""
+    """The reading's warnings for each line of a plan: of unused input, and of problems marked `on_line`."""
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         places: defaultdict[str | None, list[str]] = defaultdict(list)

@@ -1,10 +1,11 @@
-"""One place that holds stock: its sales, open orders, batches and overrides."""
+"""One place that holds stock: its own inputs, sales, open orders, batches and overrides."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 
 from omniplanner.domain.columns import Value
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.memory import SiteMemory
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.purchases import PurchaseOrder, Receipt, Rise, Waste
@@ -38,6 +39,10 @@ class Override:
 class Site:
     """The part of a `Store` that each branch or warehouse has for itself."""
 
+    name: str = ""  # empty for a single shop
+    # By SKU: the inputs that hold only here, such as On hand, Owed and demand. `Store.at` lays them over the
+    # catalogue's, which every site inherits. A single shop has none: its rows are in the catalogue.
+    products: Mapping[str, Inputs] = field(default_factory=dict)
     orders: tuple[OpenOrder, ...] = ()
     sales: Sales | None = None
     estimates: Mapping[str, Mapping[str, Value]] = field(default_factory=dict)  # from `sales`, by SKU

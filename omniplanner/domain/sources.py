@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 from pathlib import Path
-from typing import Any
 
 from omniplanner.domain.columns import Value
 
@@ -13,7 +12,6 @@ EVERY_CHANNEL = "*"
 NO_CHANNEL = "(blank)"  # the name of the channel of rows that give none
 STEPS = ("day", "week", "week-ending", "month")  # "week" is the one that starts on the date
 NOT_SALES = "none"  # as a period: the columns of a product list that look like sales are not read
-_OWN_FILES = ("orders", "events", "sales", "suppliers", "expiries", "kits", "supplier_list")
 
 
 class TableKind(StrEnum):
@@ -33,6 +31,12 @@ class TableKind(StrEnum):
         if self is TableKind.SUPPLIER_LIST:
             return "Supplier prices"
         return "Open orders" if self is TableKind.ORDERS else self.value.capitalize()
+
+
+# The tables that can be given as a file of their own, such as by `--sales`, in reading order.
+OWN_FILE_KINDS = tuple(
+    map(TableKind, ("orders", "events", "sales", "suppliers", "expiries", "kits", "supplier_list"))
+)
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,7 @@ class Choices:
         return replace(self, period=None) if ".." in (self.period or "") else self
 
     def without_places(self) -> "Choices":
-        """For a second table, in which a row's number or a column's letter means something else."""
+        """Without the header row and column letters, which would mean something else in another table."""
         columns = {key: header for key, header in self.columns.items() if not re.fullmatch("A?[A-Z]", header)}
         return replace(self, header_row=None, columns=columns)
 
@@ -77,31 +81,25 @@ class Sources:
     """Everything that `read_store` needs to read the same files again tomorrow."""
 
     files: tuple[Path, ...] = ()  # of any kind; a later one wins
-    orders: Path | None = None
-    events: Path | None = None
-    sales: Path | None = None
-    suppliers: Path | None = None
+    tables: Mapping[TableKind, Path] = field(default_factory=dict)  # files that were given as one kind of table
     defaults: Mapping[str, Value] = field(default_factory=dict)  # by column key; they win over Settings
     location: str | None = None  # None: the first
     added_location: str | None = None  # a second location, whose stock is added to On hand
     choices: Mapping[Path, Choices] = field(default_factory=dict)
     common: Choices = field(default_factory=Choices)  # for every file, where its own choices are silent
-    expiries: Path | None = None
-    kits: Path | None = None
-    supplier_list: Path | None = None
 
     @property
     def paths(self) -> dict[Path, TableKind | None]:
         """Every file once, with the table that it was given as."""
-        own = {getattr(self, name): TableKind(name) for name in _OWN_FILES if getattr(self, name)}
+        own = {self.tables[kind]: kind for kind in OWN_FILE_KINDS if kind in self.tables}
         return {**dict.fromkeys(self.files), **own}
 
     def with_own_file(self, kind: TableKind, path: Path) -> "Sources":
-        """With one of `files` as the file of its own for that table, unless the table has one."""
-        if getattr(self, kind):
+        """With `path` moved from `files` to `tables`, unless that kind of table has a file already."""
+        if kind in self.tables:
             return self
-        own: dict[str, Any] = {kind.value: path}
-        return replace(self, files=tuple(each for each in self.files if each != path), **own)
+        files = tuple(each for each in self.files if each != path)
+        return replace(self, files=files, tables={**self.tables, kind: path})
 
     def answering(self, path: Path, question: str, value: str) -> "Sources":
         """With the manager's answer to a question about the file at `path`."""

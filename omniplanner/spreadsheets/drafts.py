@@ -53,7 +53,7 @@ def _computer() -> str:
 
 
 def _is_abandoned(draft: Path) -> bool:
-    """Told by the writer in its name. A lock on it would stand in SQLite's way on macOS and network drives."""
+    """Whether the process in its name has ended. A lock would block SQLite on macOS and network drives."""
     age = abs(time.time() - draft.stat().st_mtime)
     if age > _DAY:
         return True
@@ -89,8 +89,3 @@ def _replace(draft: Path, target: Path) -> None:
         else:
             return
     draft.replace(target)
-
-
-def _remove(draft: Path) -> None:
-    with suppress(OSError):
-        draft.unlink()

@@ -20,7 +20,7 @@ from omniplanner.domain.sales import Sales
 from omniplanner.domain.site import Site
 from omniplanner.domain.store import Store
 
-_STORE_PARTS = (Store, Catalogue, Site, Memory, SiteMemory)
+STORE_PARTS = (Store, Catalogue, Site, Memory, SiteMemory)
 
 
 class Difference:
@@ -41,7 +41,7 @@ class Difference:
 
 
 def _part(base: Any, wanted: Any) -> object:
-    if isinstance(base, _STORE_PARTS):
+    if isinstance(base, STORE_PARTS):
         return _Fields.between(base, wanted)
     if isinstance(base, Mapping) and isinstance(wanted, Mapping):
         return _Entries.between(base, wanted)

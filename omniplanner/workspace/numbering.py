@@ -12,6 +12,5 @@ def order_number(serial: int) -> str:
 
 
 def highest_serial(store: Store) -> int:
-    return max(
-        (int(match[1]) for match in map(_NUMBER.fullmatch, store.site.purchase_orders) if match), default=0
-    )
+    numbers = (number for site in store.sites for number in site.purchase_orders)
+    return max((int(match[1]) for match in map(_NUMBER.fullmatch, numbers) if match), default=0)

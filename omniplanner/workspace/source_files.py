@@ -28,7 +28,7 @@ def newest_sources(store: Store) -> Sources:
 
 
 def newer_downloads(store: Store) -> dict[Path, Path]:
-    """For each of the store's files that has one."""
+    """The newer download of each of the store's files that has one."""
     tills = {name for source in store.site.memory.sales_sources for name in source.files[-1:]}
     return newest_copies((store.memory.sources or Sources()).paths, tills)
 
@@ -38,27 +38,17 @@ def adds_web_stock(sources: Sources) -> bool:
 
 
 def with_sources(store: Store, sources: Sources) -> Store:
-    """With whole paths, which hold from any folder, and without the defaults, which are now typed settings."""
+    """Remember `sources`, with absolute paths and without its defaults, which the settings hold."""
     sources = moved(replace(sources, defaults={}), {path: path.absolute() for path in sources.paths})
     return store.with_memory(sources=sources)
 
 
 def moved(sources: Sources, to: dict[Path, Path]) -> Sources:
-    """With other files in the place of some, read in the same way."""
-
-    def place(path: Path | None) -> Path | None:
-        return to.get(path, path) if path else None
-
+    """`sources` with the paths in `to` replaced. Each new file keeps the choices of the old one."""
     return replace(
         sources,
         files=tuple(to.get(path, path) for path in sources.files),
-        orders=place(sources.orders),
-        events=place(sources.events),
-        sales=place(sources.sales),
-        suppliers=place(sources.suppliers),
-        expiries=place(sources.expiries),
-        kits=place(sources.kits),
-        supplier_list=place(sources.supplier_list),
+        tables={kind: to.get(path, path) for kind, path in sources.tables.items()},
         choices={
             to.get(path, path): choices if to.get(path, path).name == path.name else choices.for_later_export()
             for path, choices in sources.choices.items()

@@ -65,7 +65,7 @@ def test_expiries_are_read_from_a_file(tmp_path, header):
     stock, dates = tmp_path / "stock.csv", tmp_path / "dates.csv"
     stock.write_text("SKU,Price,Cost,On hand,Shelf life\nA,2,1,5,6\n")
     dates.write_text(f"{header}\nA,2,2027-01-05\nA,3,2027-01-08\n")
-    sources = Sources((stock, dates)) if "Expires" in header else Sources((stock,), expiries=dates)
+    sources = Sources((stock, dates)) if "Expires" in header else Sources((stock,), tables={"expiries": dates})
     assert read_store(sources).store.site.expiries == {
         "A": (Batch(2, date(2027, 1, 5)), Batch(3, date(2027, 1, 8)))
     }

@@ -1,5 +1,6 @@
 """Small stores for the workspace's tests."""
 
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from omniplanner.domain.catalogue import Event, WebShop
 from omniplanner.domain.inputs import Inputs, Origin
 from omniplanner.domain.kits import KitPart
 from omniplanner.domain.open_orders import OpenOrder
-from omniplanner.domain.problems import Problem, ProblemKind, Severity
+from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder, Receipt, Rise, Waste
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.sales import Sales
@@ -21,11 +22,10 @@ from omniplanner.solvers.results import Method
 from omniplanner.workspace.edits import set_overrides
 from omniplanner.workspace.orders import mark_ordered
 from omniplanner.workspace.refreshing import first_store, from_files, refresh
+from omniplanner.workspace.storage.findings import UNCODED
 
 MONDAY = date(2027, 1, 4)
 TEA = {"price": 5.0, "cost": 2.0, "store_demand": 3.0, "lead_time": 2, "supplier": "Leaf"}
-
-UNCODED = ProblemKind("uncoded", "Other problems", "{text}")  # as format 1 is migrated
 
 
 def day(number):
@@ -73,14 +73,16 @@ def overridden(store, sku, *override):
 
 
 def assert_same(store, expected):
-    assert store.with_site(sales=None) == expected.with_site(sales=None)
+    def without_sales(store):
+        return replace(store, sites=tuple(replace(site, sales=None) for site in store.sites))
+
+    def histories(store):
+        return [each for site in store.sites for each in (site.sales, *site.memory.source_sales)]
+
+    assert without_sales(store) == without_sales(expected)
     assert list(store.products) == list(expected.products)
-    assert (store.site.sales is None) == (expected.site.sales is None)
-    for sales, wanted in zip(
-        (store.site.sales, *store.site.memory.source_sales),
-        (expected.site.sales, *expected.site.memory.source_sales),
-        strict=True,
-    ):
+    for sales, wanted in zip(histories(store), histories(expected), strict=True):
+        assert (sales is None) == (wanted is None)
         for name, column in vars(wanted).items() if wanted is not None else ():
             np.testing.assert_array_equal(getattr(sales, name), column, strict=True)
 

@@ -81,8 +81,6 @@ def test_opening_removes_the_drafts_that_a_kill_left(path, action):
     command = [sys.executable, "-c", DIES_BEFORE_THE_RENAME.format(action), str(path)]
     assert subprocess.run(command, cwd=Path(__file__).parents[2], check=False).returncode == 9
     assert list(path.parent.rglob("*.tmp"))
-    for name in ("shop.omniplanner-draft", "shop backups/shop 2026-01-01.omniplanner-draft"):
-        (path.parent / name).touch()
     StoreFile.open(path, day(0)).close()
     left = {each.name for each in path.parent.rglob("*") if each.suffix != ".tmp" or os.name != "nt"}
     assert left == {"shop.omniplanner", "shop backups", "order.txt", "shop 2027-01-04.omniplanner"}

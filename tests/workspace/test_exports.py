@@ -27,7 +27,8 @@ def saved(path, text, number):
 
 
 def started(*files, **others):
-    sources = Sources(files, **others)
+    tables = {kind: others.pop(kind) for kind in ("orders", "sales") if kind in others}
+    sources = Sources(files, tables, **others)
     return new_store(sources, day(0))
 
 

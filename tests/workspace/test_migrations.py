@@ -1,5 +1,6 @@
 """Files in `saved` were written by the release that had their format. Never write them again."""
 
+import json
 import os
 import shutil
 import sqlite3
@@ -13,6 +14,7 @@ import pytest
 from omniplanner.domain.problems import is_omission
 from omniplanner.domain.purchases import Receipt
 from omniplanner.domain.site import Override
+from omniplanner.domain.sources import Choices, KnownLayout, TableKind
 from omniplanner.workspace.storage import (
     Fault,
     StoreFile,
@@ -22,6 +24,7 @@ from omniplanner.workspace.storage import (
     migrations,
     restore,
 )
+from omniplanner.workspace.storage.codec import builder
 from tests.workspace.examples import (
     assert_same,
     day,
@@ -79,7 +82,7 @@ def test_a_backup_in_format_1_can_be_restored(old, tmp_path):
 
 def test_steps_run_once_and_in_order(old, monkeypatch):
     def step(change):
-        return [lambda records: migrations.rewrite(records, "store", change, "budget")]
+        return [lambda records: migrations.rewrite(records, "catalogue", change, "budget")]
 
     later = [step(lambda budget: budget + 0.5), step(lambda budget: 2 * budget)]
     monkeypatch.setattr(migrations, "MIGRATIONS", migrations.MIGRATIONS + later)
@@ -89,7 +92,7 @@ def test_steps_run_once_and_in_order(old, monkeypatch):
 
 
 def test_a_failing_step_leaves_the_file(old, monkeypatch):
-    steps = [lambda records: records.pop("products"), lambda records: records["store"]["absent"]]
+    steps = [lambda records: records.pop("catalogue/products"), lambda records: records["store"]["absent"]]
     monkeypatch.setattr(migrations, "MIGRATIONS", [*migrations.MIGRATIONS, steps])
     before = old.read_bytes()
     with pytest.raises(StoreFileError) as caught:
@@ -169,3 +172,55 @@ def test_a_shop_of_format_1_refreshes_with_its_column_choices(shop):
         shop.site.overrides,
     )
     assert store.site.sales.online.sum() == shop.site.sales.online.sum() > 0
+
+
+def test_a_shop_of_format_2_with_two_tills_opens_whole_and_refreshes(tmp_path, monkeypatch):
+    shutil.copytree(SAVED / "version-2-shop", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    path = Path(shutil.copy(SAVED / "version-2-shop.omniplanner", tmp_path))
+    StoreFile.open(path).close()
+    shop = load(path)
+    assert shop.memory.sources.tables == {
+        kind: Path(f"{name}.csv") for kind, name in [("orders", "orders"), ("sales", "till"), ("kits", "kits")]
+    }
+    assert (len(shop.memory.mappings), len(shop.site.orders), shop.site.sales.store.sum()) == (4, 3, 128)
+    assert [each.code for each in shop.problems] == [
+        "not_a_number",
+        "not_a_number",
+        "row_for_unknown_product",
+        "sales_match_no_product",
+    ]
+    assert "“ask”" in shop.products["0017"].unreadable["price"].message
+    assert shop.problems[2].finding.remark == "Correct the SKU, or add the product."
+    # The record does not say so, but jam has no Cost.
+    assert [(line.sku, line.guessed) for line in shop.site.purchase_orders["PO-0001"].lines] == [
+        ("tea", False),
+        ("jam", True),
+    ]
+
+    products = Path("products.csv")
+    products.write_bytes(products.read_bytes().replace(b"9,4,12", b"9,4,11"))
+    for each in Path().glob("*.csv"):
+        os.utime(each, (morning(1).timestamp(),) * 2)
+    store, _ = read_again(shop, day(1))
+    assert store.products["mug"].read["on_hand"] == 11
+    assert (set(store.site.orders), store.site.sales.store.sum()) == (set(shop.site.orders), 128)
+    with StoreFile.open(path) as file:
+        file.save(store)
+    assert_same(load(path), store.with_site(estimates={}))
+
+
+def test_a_file_that_an_older_release_has_open_is_not_upgraded(old):
+    before = old.read_bytes()
+    with closing(sqlite3.connect(f"{old}-lock", isolation_level=None)) as holder:
+        holder.execute("BEGIN EXCLUSIVE")
+        with pytest.raises(StoreFileError) as caught:
+            StoreFile.open(old)
+    assert (caught.value.fault, old.read_bytes()) == (Fault.IN_USE, before)
+    StoreFile.open(old).close()
+
+
+def test_a_layout_as_format_2_and_the_preferences_keep_it_still_loads():
+    text = '{"choices":{"kind":"sales","columns":{"units":"N"}},"names":["s.csv"],"confirmed":true}'
+    layout = KnownLayout(Choices(TableKind.SALES, columns={"units": "N"}), ("s.csv",), confirmed=True)
+    assert builder(KnownLayout)(json.loads(text)) == layout

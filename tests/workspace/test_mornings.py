@@ -28,7 +28,7 @@ class Manager:
         self.world.trade()
         self.world.next_morning()
         till, sales, web = self.world.write_exports(folder)
-        sources = Sources((till,), sales=sales)
+        sources = Sources((till,), tables={"sales": sales})
         store = new_store(sources, day(0))
         StoreFile.create(self.path, web_shop.set_web_shop(store, WebShop.SEPARATE, export=web)).close()
 

@@ -17,7 +17,7 @@ def test_a_new_date_for_a_long_overdue_order_outlasts_a_refresh(tmp_path):
             os.utime(path, (morning(number).timestamp(),) * 2)
 
     export(0)
-    store = new_store(Sources((stock,), orders=listed), day(0))
+    store = new_store(Sources((stock,), tables={"orders": listed}), day(0))
     assert resolve(store, day(0)).products["TEA"].arrivals == ()
     store = move(store, store.site.orders, day(5))
     export(1)

@@ -1,6 +1,7 @@
 import json
 import os
 import random
+import re
 import shutil
 import sqlite3
 import subprocess
@@ -14,8 +15,10 @@ from pathlib import Path
 import pytest
 
 from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.sales_sources import SalesSource
 from omniplanner.domain.store import Store
+from omniplanner.spreadsheets.reading.table.time_zones import TIMES_IN_UTC
 from omniplanner.workspace import storage
 from omniplanner.workspace.storage import Fault, StoreFile, StoreFileError, database, list_backups, load
 from omniplanner.workspace.storage.records import changes
@@ -28,7 +31,7 @@ def store_with_everything():
     store = examples.store_of_format_2().with_memory(
         count_times={"count.csv": examples.morning(1)}, kept_counts={"tea": examples.morning(0)}
     )
-    return store.with_site_memory(
+    return store.with_site(name="Quay", products={"tea": Inputs({"owed": 2.0})}).with_site_memory(
         sales_sources=(SalesSource(("till.csv",), "Square", (2**50,)), SalesSource(("stall.csv",))),
         source_sales=(examples.sales_of(("tea", -2, 3)), examples.sales_of(("0017", -1, 0.25))),
     )
@@ -75,8 +78,8 @@ def test_everything_comes_back_from_one_file(path):
 
 
 def test_a_missing_field_takes_its_default(path):
-    run_sql(path, "DELETE FROM records WHERE section = 'receipts' OR key IN ('receipts', 'budget')")
-    rewrite(path, "overrides", "tea", lambda override: {"day": override["day"]})
+    run_sql(path, "DELETE FROM records WHERE section = 'sites/0/receipts' OR key IN ('receipts', 'budget')")
+    rewrite(path, "sites/0/overrides", "tea", lambda override: {"day": override["day"]})
     whole = store_with_everything()
     overrides = {**whole.site.overrides, "tea": replace(whole.site.overrides["tea"], order=None)}
     with StoreFile.open(path) as file:
@@ -91,6 +94,34 @@ def test_a_field_at_its_default_has_no_record_so_that_older_versions_can_open_th
     assert run_sql(path, "SELECT key FROM records WHERE section NOT IN ('letters', 'file')") == []
 
 
+def test_a_problem_is_saved_without_its_wording_and_worded_in_a_new_process(tmp_path):
+    problem = Problem(
+        Severity.NOTE,
+        TIMES_IN_UTC(**dict.fromkeys(re.findall(r"{(\w+)", TIMES_IN_UTC.wording), 3)).adding("Ask."),
+    )
+    path = tmp_path / "shop.omniplanner"
+    StoreFile.create(path, Store(problems=(problem,))).close()
+    assert TIMES_IN_UTC.heading.encode() not in path.read_bytes()
+    code = "import sys, pathlib, omniplanner.workspace.storage as s\n"
+    code += "print(ascii(s.load(pathlib.Path(sys.argv[1])).problems))"
+    shown = subprocess.check_output(
+        [sys.executable, "-c", code, path], cwd=Path(__file__).parents[2], text=True
+    )
+    assert shown.strip() == ascii((problem,))
+
+
+@pytest.mark.parametrize(("code", "heading"), [("odd_rows", "Odd rows"), ("uncoded", "Other problems")])
+def test_a_problem_whose_code_or_figures_have_changed_still_shows_them(path, code, heading):
+    finding = {"kind": code, "figures": [["first_row", 7], ["name", "{x}"]], "remark": "Ask."}
+    rewrite(path, "store", "problems", lambda _: [{"severity": "error", "finding": finding, "cell": "A7"}])
+    with StoreFile.open(path) as file:
+        (problem,) = file.store.problems
+        file.save(replace(file.store, problems=(problem, problem)))
+    assert (problem.code, problem.cell) == (code, "A7")
+    assert problem.message == f"{heading} (first row: 7; name: {{x}}). Refresh to see the whole message. Ask."
+    assert load(path).problems == (problem, problem)
+
+
 def test_a_commit_is_flushed_out_of_the_drives_cache(path):
     with StoreFile.open(path) as file:
         assert file._connection.execute("PRAGMA fullfsync").fetchall() == [(1,)]
@@ -99,7 +130,7 @@ def test_a_commit_is_flushed_out_of_the_drives_cache(path):
 def test_one_edit_writes_one_product():
     store = store_with_everything()
     written = [change[:2] for change in changes(store, store.with_typed(["tea"], "price", 6.0))]
-    assert [each for each in written if each[0] != "letters"] == [("products", "tea")]
+    assert [each for each in written if each[0] != "letters"] == [("catalogue/products", "tea")]
     assert list(changes(store, store.with_site(estimates={"tea": {"store_demand": 1.0}}))) == []
 
 
@@ -182,14 +213,14 @@ class TestRefusals:
             ("store", "robots", lambda _: 1),
             ("robots", "one", lambda _: 1),
             ("file", "robots", lambda _: 1),
-            ("sales", "robots", lambda _: 1),
-            ("store", "web_shop", lambda _: "run by robots"),
-            ("store", "orders", lambda orders: [{**orders[0], "robot": 1}]),
-            ("overrides", "tea", lambda override: {**override, "robot": 1}),
-            ("products", "tea", lambda parts: [{"robots": 1}, *parts[1:]]),
-            ("suppliers", "Leaf", lambda parts: [{}, {"robots": 1}, *parts[2:]]),
-            ("products", "0017", lambda parts: [{}, {}, {"robots": parts[2]["price"]}, []]),
-            ("products", "tea", lambda parts: [*parts[:4], {"robots": 1}]),
+            ("sites/0/sales", "robots", lambda _: 1),
+            ("catalogue", "web_shop", lambda _: "run by robots"),
+            ("sites/0", "orders", lambda orders: [{**orders[0], "robot": 1}]),
+            ("sites/0/overrides", "tea", lambda override: {**override, "robot": 1}),
+            ("catalogue/products", "tea", lambda parts: [{"robots": 1}, *parts[1:]]),
+            ("catalogue/suppliers", "Leaf", lambda parts: [{}, {"robots": 1}, *parts[2:]]),
+            ("catalogue/products", "0017", lambda parts: [{}, {}, {"robots": parts[2]["price"]}, []]),
+            ("catalogue/products", "tea", lambda parts: [*parts[:4], {"robots": 1}]),
         ],
     )
     def test_an_unknown_name_is_from_a_newer_version(self, path, opener, section, key, change):
@@ -199,17 +230,22 @@ class TestRefusals:
 
     @pytest.mark.parametrize("orders", [[{"sku": "tea"}], [7], None])
     def test_a_record_of_the_wrong_shape(self, path, opener, orders):
-        rewrite(path, "store", "orders", lambda _: orders)
+        rewrite(path, "sites/0", "orders", lambda _: orders)
         with refused(path, Fault.DAMAGED):
             opener(path)
 
     def test_a_lost_list_of_keys(self, path, opener):
-        run_sql(path, "DELETE FROM records WHERE section = 'store' AND key = 'products'")
+        run_sql(path, "DELETE FROM records WHERE section = 'catalogue' AND key = 'products'")
+        with refused(path, Fault.DAMAGED):
+            opener(path)
+
+    def test_a_lost_count_of_tills(self, path, opener):
+        run_sql(path, "DELETE FROM records WHERE key = 'source_sales'")
         with refused(path, Fault.DAMAGED):
             opener(path)
 
     def test_a_lost_record(self, path, opener):
-        run_sql(path, "DELETE FROM records WHERE section = 'products' AND key = 'tea'")
+        run_sql(path, "DELETE FROM records WHERE section = 'catalogue/products' AND key = 'tea'")
         with refused(path, Fault.DAMAGED):
             opener(path)
 

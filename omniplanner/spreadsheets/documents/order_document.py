@@ -184,11 +184,8 @@ def _currency(order: SupplierOrder, ours: str) -> tuple[str, float | None, list[
 
 
 def _line(item: OrderItem, store: Store, layers: Layers, rate: float | None, decimals: int) -> DocumentLine:
-    known = item.sku in store.products
-    values = layers.given(item.sku)[0] if known else {}
-    # Records from before `guessed` was kept don't say, but the product still lacks its cost.
-    guessed = item.guessed or (known and not values.get("cost") and "assumed_margin" in values)
-    cost = None if guessed else item.unit_cost
+    values = layers.given(item.sku)[0] if item.sku in store.products else {}
+    cost = None if item.guessed else item.unit_cost
     price = cost
     if rate:
         price = item.foreign_cost or (cost and round(cost / rate, decimals if cost >= rate else 4))

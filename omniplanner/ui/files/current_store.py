@@ -13,6 +13,8 @@ from omniplanner.ui.widgets import dialogs
 if TYPE_CHECKING:
     from omniplanner.workspace.storage import StoreFile
 
+_BUYER = "order_buyer"  # a preference of release 1.0.0: it moves into the first store that has no name
+
 
 class CurrentStore:
     """Owns the `saver`, and sees to it that no store is replaced or closed while its changes are unsaved.
@@ -42,8 +44,13 @@ class CurrentStore:
             if file:
                 file.close()
             return False
+        unnamed = file and not store.catalogue.settings.values.get("store_name")
+        if name := unnamed and preferences.recall(_BUYER, ""):
+            store = store.with_catalogue(settings=store.catalogue.settings.with_typed("store_name", name))
         self._session.open(store, title)
         if file:
             self.saver.keep_in(file)
             preferences.note_store(file.path)
+        if name and self.saver.flush():
+            preferences.forget(_BUYER)
         return True

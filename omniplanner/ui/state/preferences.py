@@ -32,6 +32,10 @@ def remember(key: str, value: Any) -> None:
     _settings().setValue(key, json.dumps(value))
 
 
+def forget(key: str) -> None:
+    _settings().remove(key)
+
+
 def recall_bytes(key: str) -> QByteArray:
     return QByteArray.fromBase64(recall(key, "").encode())
 

@@ -26,13 +26,8 @@ _DEMAND_GUESS_REMOVED = ProblemKind(
 
 def report_new_errors(old: Store, fresh: Store, report: Report) -> None:
     known = set(map(_identity, old.problems))
-    # Format 1 kept no kinds, so its errors are known by their place.
-    places = {(each.sku, each.place) for each in old.problems if each.code == "uncoded"}
     report.problems[:0] = [
-        each
-        for each in fresh.problems
-        if each.severity is Severity.ERROR
-        if _identity(each) not in known and (each.sku, each.place) not in places
+        each for each in fresh.problems if each.severity is Severity.ERROR and _identity(each) not in known
     ]
 
 

@@ -110,11 +110,8 @@ def prune(store_file: Path) -> None:
 
 
 def remove_drafts(store_file: Path) -> None:
-    """Those that a kill left of the store file and its backups. The caller holds the store's lock."""
-    folder = _folder(store_file)
+    """Remove abandoned drafts of the store file and its backups. The caller holds the store's lock."""
     drafts.remove_abandoned(store_file.parent)
     with suppress(OSError):
-        # Release 1.0.0 named a draft after its target.
-        store_file.with_name(f"{store_file.name}-draft").unlink(missing_ok=True)
-        for draft in (*folder.glob(f"*{SUFFIX}-draft"), *drafts.in_folder(folder)):
+        for draft in drafts.in_folder(_folder(store_file)):
             draft.unlink()

@@ -1,4 +1,4 @@
-"""The domain's values as JSON and back, led by their type annotations.
+"""The domain's values as JSON and back, by their type annotations.
 
 A dataclass is an object with its fields' names, without the fields that have their default. So a new field
 with a default needs nothing here, but renaming or removing one, or changing a default, needs a migration.
@@ -17,6 +17,8 @@ from typing import Any, Union, get_args, get_origin, get_type_hints
 import numpy as np
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS, SETTING_COLUMNS, Kind, Value
+from omniplanner.domain.problems import Finding, ProblemKind
+from omniplanner.workspace.storage.findings import saved_finding
 
 _PLAIN = (str, int, float, bool)
 _COLUMNS = PRODUCT_COLUMNS | SETTING_COLUMNS
@@ -35,7 +37,7 @@ def check_known(names: Iterable[str], known: Iterable[str]) -> None:
 
 @cache
 def defaults(kind: Any) -> dict[str, Any]:
-    """Of each of a dataclass's fields; `MISSING` where it has none."""
+    """The default of each field of a dataclass, or `MISSING`."""
     return {
         each.name: each.default if each.default_factory is MISSING else each.default_factory()
         for each in fields(kind)
@@ -51,6 +53,8 @@ def _plain(value: Any) -> Any:
         return str(value)
     if isinstance(value, Enum):
         return value.value
+    if isinstance(value, ProblemKind):
+        return value.code
     if isinstance(value, Set):
         return sorted(value)
     if isinstance(value, Mapping):
@@ -104,7 +108,7 @@ def column_values(values: dict[str, Any]) -> dict[str, Any]:
 
 @cache
 def builder(kind: Any) -> Callable[[Any], Any]:
-    """The function that makes a value of type `kind` from parsed JSON. It may use up what it is given."""
+    """The function that makes a value of type `kind` from parsed JSON. It may change the JSON in place."""
     origin, arguments = get_origin(kind), get_args(kind)
     if kind in _PLAIN:
         return _same
@@ -112,6 +116,8 @@ def builder(kind: Any) -> Callable[[Any], Any]:
         return kind.fromisoformat  # type: ignore[no-any-return]
     if kind is Path:
         return Path
+    if kind is Finding:
+        return _finding
     if origin in (Union, types.UnionType):
         return _union_builder(kind)
     if origin in (Mapping, dict):
@@ -127,6 +133,11 @@ def builder(kind: Any) -> Callable[[Any], Any]:
     if isinstance(kind, type) and issubclass(kind, Enum):
         return _enum_builder(kind)
     raise NotImplementedError(f"{kind} cannot be kept in a store file")
+
+
+def _finding(parts: dict[str, Any]) -> Finding:
+    check_known(parts, defaults(Finding))
+    return saved_finding(parts["kind"], parts.get("figures", []), parts.get("remark", ""))
 
 
 def _union_builder(kind: Any) -> Callable[[Any], Any]:

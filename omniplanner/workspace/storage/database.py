@@ -4,7 +4,7 @@ import sqlite3
 import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
@@ -45,7 +45,7 @@ def check_is_store(path: Path) -> None:
 
 
 def connect(path: Path) -> sqlite3.Connection:
-    """Also a reader asks for write access, which SQLite needs to take back a save that a crash cut short."""
+    """Connect with write access even to read: SQLite needs it to roll back a save that a crash cut short."""
     connection = sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False)
     try:
         # With the default rollback journal, EXTRA makes a commit outlast a power cut.
@@ -62,7 +62,7 @@ def connect(path: Path) -> sqlite3.Connection:
 
 
 def connect_to_draft(path: Path) -> sqlite3.Connection:
-    """Without a journal: a draft that is cut short is thrown away."""
+    """Connect without a journal, since an unfinished draft is thrown away."""
     connection = sqlite3.connect(path, isolation_level=None)
     connection.execute("PRAGMA journal_mode = OFF")
     return connection
@@ -86,6 +86,11 @@ def set_up(connection: sqlite3.Connection) -> None:
 
 def version_of(connection: sqlite3.Connection) -> int:
     return int(connection.execute("PRAGMA user_version").fetchone()[0])
+
+
+def is_older(path: Path) -> bool:
+    with closing(connect(path)) as connection:
+        return version_of(connection) < current_version()
 
 
 def migrate(connection: sqlite3.Connection, path: Path) -> None:
@@ -121,7 +126,7 @@ def read(connection: sqlite3.Connection, path: Path) -> Records:
 
 
 def _checked(connection: sqlite3.Connection, path: Path) -> Records:
-    """SQLite checks its own structure, but would not notice a changed digit."""
+    """Every record as stored, with its checksum verified: SQLite would not notice a changed digit."""
     records: Records = defaultdict(dict)
     for section, key, checksum, value in connection.execute(
         "SELECT section, key, checksum, value FROM records"

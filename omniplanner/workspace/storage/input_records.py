@@ -1,4 +1,4 @@
-"""The record of a product, a supplier or the settings. There are many, so it has a quick form of its own."""
+"""The record of a product, a supplier or the settings. It is a list, which is quicker than the codec's."""
 
 import hashlib
 import json
@@ -17,7 +17,7 @@ _FAULT_KEYS = frozenset({WHOLE_ROW, *PRODUCT_COLUMNS, *SETTING_COLUMNS})
 
 
 class InputsWriter:
-    """Column letters serve a whole table, so they are kept once, in `letters`, under a digest."""
+    """Encodes `Inputs`. A table's rows share their column letters, which `letters` collects by digest."""
 
     def __init__(self) -> None:
         self.letters: dict[str, bytes] = {}

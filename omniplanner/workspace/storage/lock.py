@@ -1,34 +1,36 @@
-"""One writer at a time.
+"""One writer at a time, by a lock on a file beside the store file. The lock ends with its process."""
 
-The lock is an open transaction on an empty database beside the store file. SQLite takes it from the
-operating system, on Windows too, so it ends with its process. The store file itself stays readable.
-"""
-
-import os
 import sqlite3
-from contextlib import ExitStack, suppress
+from contextlib import closing, suppress
 from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from omniplanner.workspace.storage.errors import Fault, StoreFileError, explained
 
 
 class Lock:
     def __init__(self, store_file: Path) -> None:
-        self._path = store_file.with_name(f"{store_file.name}-lock")
-        with explained(store_file), ExitStack() as on_failure:
-            self._holder = sqlite3.connect(self._path, timeout=0, isolation_level=None, check_same_thread=False)
-            on_failure.callback(self._holder.close)
-            opened = self._path.stat()
-            self._holder.execute("PRAGMA journal_mode = OFF")
-            self._holder.execute("BEGIN EXCLUSIVE")
-            if not os.path.samestat(opened, self._path.stat()):  # its last holder removed it meanwhile
-                raise StoreFileError(Fault.IN_USE, store_file)
-            on_failure.pop_all()
+        self._lock = FileLock(_lock_file(store_file), timeout=0, thread_local=False)
+        with explained(store_file):
+            store_file.parent.stat()  # filelock would create a missing folder
+            try:
+                self._lock.acquire()
+            except Timeout:
+                raise StoreFileError(Fault.IN_USE, store_file) from None
 
     def release(self) -> None:
-        # Windows removes a file only when nobody has it open. Elsewhere it must go while it is still held.
-        if os.name == "nt":
-            self._holder.close()
-        with suppress(OSError):
-            self._path.unlink()
-        self._holder.close()
+        with suppress(OSError):  # while it is held, so that it cannot be the next holder's
+            Path(self._lock.lock_file).unlink()
+        self._lock.release()
+
+
+def check_free_to_upgrade(store_file: Path) -> None:
+    """A window that writes format 1 or 2 holds an SQLite transaction on the lock file, unseen by filelock."""
+    if _lock_file(store_file).exists():
+        with closing(sqlite3.connect(_lock_file(store_file), timeout=0)) as connection:
+            connection.execute("PRAGMA schema_version")
+
+
+def _lock_file(store_file: Path) -> Path:
+    return store_file.with_name(f"{store_file.name}-lock")

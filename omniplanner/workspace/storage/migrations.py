@@ -7,6 +7,7 @@ A new field with a default needs no step.
 
 import json
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeAlias
 
 from omniplanner.workspace.storage.codec import encode
@@ -48,24 +49,101 @@ def _give_problems_codes(records: Records) -> None:
         finding = {"kind": kind, "figures": [["text", text.removesuffix(ending)]]}
         return problem | {"finding": finding} | ({"omitted": True} if text.endswith(ending) else {})
 
+    _rewrite_problems(records, coded)
+
+
+def _rewrite_problems(records: Records, change: Callable[[Any], Any]) -> None:
+    """Change every problem in records of format 1 or 2."""
+
     def in_inputs(record: list[Any]) -> list[Any]:
-        record[2] = {key: coded(problem) for key, problem in record[2].items()}
+        record[2] = {key: change(problem) for key, problem in record[2].items()}
         return record
 
-    rewrite(records, "store", lambda problems: list(map(coded, problems)), "problems")
+    rewrite(records, "store", lambda problems: list(map(change, problems)), "problems")
     rewrite(records, "store", in_inputs, "settings")
     for section in ("products", "suppliers"):
-        rewrite(records, section, in_inputs)
+        for key in [key for key, value in records[section].items() if b'"severity"' in value]:
+            rewrite(records, section, in_inputs, key)
 
 
-_FROM_1_TO_2: list[Step] = [
-    _drop_empty_fields,
-    _give_problems_codes,
-    _unwrap_sources_and_mappings,
-]
+def _drop_wordings(records: Records) -> None:
+    """Format 2 keeps a problem's heading and wording beside its code."""
+
+    def with_code(problem: dict[str, Any]) -> dict[str, Any]:
+        problem["finding"]["kind"] = problem["finding"]["kind"]["code"]
+        return problem
+
+    _rewrite_problems(records, with_code)
+
+
+def _mark_guessed_costs(records: Records) -> None:
+    """An order placed in format 1 does not say that a cost was guessed, but its product still has none."""
+
+    def values(record: bytes | None) -> dict[str, Any]:
+        read, typed, *_ = json.loads(record or b"[{},{}]")
+        return {**read, **typed}
+
+    settings = values(records["store"].get("settings"))
+    settings.pop("exchange_rate", None)  # no supplier inherits it
+    suppliers = {tuple(name.casefold().split()): values(each) for name, each in records["suppliers"].items()}
+
+    @cache
+    def is_guessed(sku: str) -> bool:
+        own = values(records["products"][sku])
+        supplier = own.get("supplier") or settings.get("supplier", "")
+        given = settings | suppliers.get(tuple(supplier.casefold().split()), {}) | own
+        has_cost = given.get("cost") or (given.get("foreign_cost") and given.get("exchange_rate"))
+        return "assumed_margin" in given and not has_cost
+
+    def marked(order: dict[str, Any]) -> dict[str, Any]:
+        for line in order["lines"]:
+            if line["sku"] in records["products"] and is_guessed(line["sku"]):
+                line["guessed"] = True
+        return order
+
+    rewrite(records, "purchase_orders", marked)
+
+
+def _gather_tables(records: Records) -> None:
+    """Format 2 has a field of `Sources` for each kind of table."""
+
+    def gathered(sources: dict[str, Any]) -> dict[str, Any]:
+        kinds = ("orders", "events", "sales", "suppliers", "expiries", "kits", "supplier_list")
+        tables = {kind: path for kind in kinds if (path := sources.pop(kind, None))}
+        return sources | {"tables": tables}
+
+    rewrite(records, "store", gathered, "sources")
+
+
+_PARTS_OF_FORMAT_3 = {
+    "catalogue": "products suppliers settings events kits typed_kits budget optimise_after_refresh web_shop",
+    "sites/0": "orders sales overrides ordered_on expiries own_batches waste purchase_orders receipts unclear "
+    "counted_at",
+    "sites/0/memory": "file_orders file_on_order write_offs sales_sources",
+    "memory": "sources mappings file_events count_times kept_counts missing deleted_products deleted_suppliers",
+}
+
+
+def _move_fields_to_parts(records: Records) -> None:
+    """Format 2 has every field in the section `store`, and names a mapping's section after the field alone."""
+    for part, names in _PARTS_OF_FORMAT_3.items():
+        for name in names.split():
+            if name in records["store"]:
+                records[part][name] = records["store"].pop(name)
+            records[f"{part}/{name}"] = records.pop(name, {})
+    for key, value in records.pop("source_sales", {}).items():
+        till, column = key.split("/")
+        records[f"sites/0/memory/source_sales/{till}"][column] = value
+        if column == "skus":
+            memory = records["sites/0/memory"]
+            memory["source_sales"] = encode(int(memory.get("source_sales", 0)) + 1)
+
 
 # The steps at index n turn format n + 1 into format n + 2.
-MIGRATIONS: list[list[Step]] = [_FROM_1_TO_2]
+MIGRATIONS: list[list[Step]] = [
+    [_drop_empty_fields, _give_problems_codes, _unwrap_sources_and_mappings],
+    [_drop_wordings, _mark_guessed_costs, _gather_tables, _move_fields_to_parts],
+]
 
 
 def current_version() -> int:

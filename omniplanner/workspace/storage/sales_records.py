@@ -3,8 +3,7 @@
 import io
 import json
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import zip_longest
+from collections.abc import Iterator, Mapping
 from typing import Any, get_args, get_type_hints
 
 import numpy as np
@@ -42,22 +41,6 @@ def sales_from(records: Mapping[str, bytes]) -> Sales | None:
         if name in records
     }
     return Sales(tuple(json.loads(records["skus"])), **columns)
-
-
-def source_records(old: Sequence[Sales], new: Sequence[Sales]) -> Iterator[tuple[str, bytes | None]]:
-    """The changed histories of a store's sources, under keys such as `0/day`."""
-    for number, (before, after) in enumerate(zip_longest(old, new)):
-        if before is not after:
-            yield from ((f"{number}/{key}", value) for key, value in sales_records(after))
-
-
-def sources_from(records: Mapping[str, bytes]) -> tuple[Sales, ...]:
-    grouped: dict[int, dict[str, bytes]] = {}
-    for key, value in records.items():
-        number, name = key.split("/")
-        grouped.setdefault(int(number), {})[name] = value
-    histories = (sales_from(grouped[number]) for number in range(len(grouped)))
-    return tuple(each for each in histories if each is not None)
 
 
 def _packed(column: NDArray[Any]) -> bytes:

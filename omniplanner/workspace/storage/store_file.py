@@ -19,7 +19,7 @@ from omniplanner.workspace.numbering import highest_serial
 from omniplanner.workspace.storage import backups, database
 from omniplanner.workspace.storage.codec import UnknownName, check_known
 from omniplanner.workspace.storage.errors import Fault, StoreFileError, explained
-from omniplanner.workspace.storage.lock import Lock
+from omniplanner.workspace.storage.lock import Lock, check_free_to_upgrade
 from omniplanner.workspace.storage.migrations import current_version
 from omniplanner.workspace.storage.records import changes, store_from
 from omniplanner.workspace.storage.shared_folders import folder_warning
@@ -56,6 +56,8 @@ class StoreFile:
         with explained(path):
             database.check_is_store(path)
             _check_writable(path)
+            if database.is_older(path):
+                check_free_to_upgrade(path)
             # A clock with a flat battery starts from the same date every morning.
             clock_went_back = path.stat().st_mtime > time.time() + _CLOCK_SLACK
         file = cls(path, Lock(path))
@@ -95,14 +97,14 @@ class StoreFile:
 
     @property
     def last_serial(self) -> int:
-        """Of the purchase order numbers given out."""
+        """The highest purchase order number given out."""
         return self._serial
 
     def save(self, store: Store, last_serial: int = 0) -> None:
         """Write what differs from the last saved store, in one transaction. After a failure, save again."""
         with self._mutex:
             serial = max(self._serial, last_serial)
-            if store.site.purchase_orders is not self._store.site.purchase_orders:
+            if store.sites is not self._store.sites:
                 serial = max(serial, highest_serial(store))
             self._write(changes(self._store, store), serial)
             self._store = store
@@ -194,7 +196,7 @@ def _serial_in(path: Path) -> int:
 
 
 def _check_writable(path: Path) -> None:
-    """SQLite would open such a file, and fail only at the first change."""
+    """Refuse a read-only file or folder. SQLite would fail only at the first change."""
     for each in (path, path.parent):
         if each.exists() and not os.access(each, os.W_OK):
             raise StoreFileError(Fault.READ_ONLY, path)
@@ -206,7 +208,7 @@ def _replace(path: Path, store: Store, serial: int, today: date, occasion: str) 
     with drafts.whole_or_not(path) as draft:
         with closing(database.connect_to_draft(draft)) as connection, database.transaction(connection):
             database.set_up(connection)
-            database.write(connection, changes(None, store))
+            database.write(connection, changes(Store(), store))
             database.write(connection, [(*_SERIAL, b"%d" % max(serial, highest_serial(store)))])
         if path.exists():
             with drafts.whole_or_not(backups.next_backup(path, today, occasion)) as kept:

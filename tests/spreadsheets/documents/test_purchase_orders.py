@@ -102,11 +102,8 @@ def test_a_supplier_never_takes_the_stores_address():
     assert document(STORE.with_catalogue(suppliers={})).seller.address == ""
 
 
-@pytest.mark.parametrize("recorded", [True, False])
-def test_a_guessed_cost_is_in_no_format(tmp_path, qapp, recorded):
-    """An order from release 1.0.0 has no record of it, but its product still lacks a cost."""
-    store = STORE if recorded else STORE.with_catalogue(products={"b": Inputs({"assumed_margin": 0.4})})
-    made = document(store, items=(ITEMS[0], OrderItem("b", "Bowl", 10, 1, 7.77, THURSDAY, guessed=recorded)))
+def test_a_guessed_cost_is_in_no_format(tmp_path, qapp):
+    made = document(STORE, items=(ITEMS[0], OrderItem("b", "Bowl", 10, 1, 7.77, THURSDAY, guessed=True)))
     documents.write_purchase_order(tmp_path / "o.csv", made)
     for shop in ("shopify", "square", "loyverse"):
         write_shop_order(tmp_path / f"{shop}.csv", made, shop)

@@ -72,7 +72,7 @@ def test_an_error_about_something_else_warns_no_line(read, told, other):
 
 
 def test_the_warning_outlasts_a_restart_and_goes_once_the_row_is_corrected(write, tmp_path):
-    sources = Sources((write(PRODUCTS),), events=write(EVENTS + "soon,,,2\n", "events.csv"))
+    sources = Sources((write(PRODUCTS),), tables={"events": write(EVENTS + "soon,,,2\n", "events.csv")})
     with StoreFile.create(tmp_path / "shop.omniplanner", new_store(sources, TODAY)):
         store = load(tmp_path / "shop.omniplanner")
     assert list(warnings(store)) == BOTH
@@ -84,5 +84,9 @@ def test_no_plan_is_made_without_one_of_several_files_of_open_orders(write):
     empty, orders = write("", "first.csv"), write(ORDERS + "tea,5,2027-01-05\n", "second.csv")
     with pytest.raises(UserError, match="empty"):
         read_store(
-            Sources((write(PRODUCTS), empty), orders=orders, choices={empty: Choices(kind=TableKind.ORDERS)})
+            Sources(
+                (write(PRODUCTS), empty),
+                choices={empty: Choices(kind=TableKind.ORDERS)},
+                tables={"orders": orders},
+            )
         )

@@ -62,7 +62,7 @@ def test_parts_of_an_order_in_an_unknown_language_are_a_question(read, headers, 
 )
 def test_the_day_of_arrival_is_found_by_its_dates(write, headers, row):
     orders = write(f"PO,SKU,Qty ordered,{headers}\nP1,JAM,40,{row}\n", "list.csv")
-    (order,) = read_store(Sources((write(STOCK),), orders=orders)).store.site.orders
+    (order,) = read_store(Sources((write(STOCK),), tables={"orders": orders})).store.site.orders
     assert (order.quantity, order.arrives) == (40, date(2026, 12, 30))
 
 
@@ -98,7 +98,7 @@ def test_another_column_may_say_that_an_order_was_not_placed(read, headers, firs
 def test_the_day_of_ordering_is_no_day_of_arrival(write):
     orders = write("PO,SKU,Qty ordered,Tilattu\nP1,JAM,40,2020-12-01\n", "list.csv")
     with pytest.raises(Unsettled, match="Arrives"):
-        read_store(Sources((write(STOCK),), orders=orders))
+        read_store(Sources((write(STOCK),), tables={"orders": orders}))
 
 
 def with_status(status, header="Status"):

@@ -169,7 +169,7 @@ def test_places_below_a_product_on_sheets_and_in_a_column_that_is_not_added(read
     ],
 )
 def test_suppliers_lists(read, write, text, expected):
-    sources = Sources((write(JAM),), supplier_list=write(text, "list.csv"))
+    sources = Sources((write(JAM),), tables={"supplier_list": write(text, "list.csv")})
     assert figures(read_store(sources), "J", expected) == expected
 
 

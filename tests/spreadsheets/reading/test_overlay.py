@@ -31,7 +31,7 @@ def january(day):
 def test_orders_made_in_the_window_count_once(write, rows, expected):
     placed, typed = OpenOrder("tea", 12, january(7), "PO-1"), OpenOrder("tea", 12, january(9), typed=True)
     base = Store.of(PRODUCTS, orders=(placed, typed, OpenOrder("jam", 5, january(5))))
-    store = read_store(Sources((), orders=write(f"SKU,Quantity,Arrives\n{rows}")), base=base).store
+    store = read_store(Sources((), tables={"orders": write(f"SKU,Quantity,Arrives\n{rows}")}), base=base).store
     assert sorted((order.quantity, order.arrives.day) for order in store.site.orders) == expected
 
 
@@ -40,5 +40,7 @@ def test_events_made_in_the_window_count_once(write):
         Event(january(day), january(day), None, factor) for day, factor in ((5, 2), (6, 0), (7, 2))
     )
     base = Store.of(PRODUCTS, events=(old, closed, sale), file_events=(old,), sources=Sources())
-    store = read_store(Sources((), events=write("From,Store factor\n2027-01-07,3\n")), base=base).store
+    store = read_store(
+        Sources((), tables={"events": write("From,Store factor\n2027-01-07,3\n")}), base=base
+    ).store
     assert [(event.start.day, event.store_factor) for event in store.catalogue.events] == [(7, 3), (6, 0)]

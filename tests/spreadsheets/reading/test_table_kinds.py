@@ -119,13 +119,16 @@ def test_sales_that_repeat_the_stock_or_the_costs_are_a_question(read, write, so
         read(STOCK, text)
     assert sold(read(STOCK, text, answers={"is-sales": "yes"}))["JAM"] == (units, 0)
     assert not read(STOCK, text, answers={"is-sales": "no"}).store.site.sales
-    assert sold(read_store(Sources((write(STOCK),), sales=write(text, "till.csv"))))["JAM"] == (units, 0)
+    assert sold(read_store(Sources((write(STOCK),), tables={"sales": write(text, "till.csv")})))["JAM"] == (
+        units,
+        0,
+    )
 
 
 def test_kits_whose_quantity_is_not_found_are_a_question(write):
     kits = write("Kit,SKU,Kappaletta\nBOX,JAM,6\n", "kits.csv")
     with pytest.raises(Unsettled, match="Quantity=HEADER"):
-        read_store(Sources((write(STOCK),), kits=kits))
+        read_store(Sources((write(STOCK),), tables={"kits": kits}))
 
 
 @pytest.mark.parametrize(

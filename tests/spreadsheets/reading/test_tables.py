@@ -218,9 +218,9 @@ def test_orders_are_never_taken_for_sales_or_dropped(write):
     stock, orders = write(STOCK), write("SKU,Quantity,Date\nA,6,2027-01-05\n", "orders.csv")
     with pytest.raises(Unsettled, match="--orders"):
         read_store(Sources((stock, orders)))
-    assert len(read_store(Sources((stock,), orders=orders)).store.site.orders) == 1
+    assert len(read_store(Sources((stock,), tables={"orders": orders})).store.site.orders) == 1
     with pytest.raises(UserError, match="Arrives"):
-        read_store(Sources((stock,), orders=write("SKU,Quantity\nA,6\n", "undated.csv")))
+        read_store(Sources((stock,), tables={"orders": write("SKU,Quantity\nA,6\n", "undated.csv")}))
 
 
 def test_two_sheets_of_products(read, told):

@@ -37,7 +37,7 @@ def test_a_fresher_copy_of_the_list_does_not_warn(read, codes):
 
 
 def test_a_suppliers_list_gives_only_the_cost(case):
-    reading = read_store(Sources((case("stock-demand"),), supplier_list=case("supplier-list")))
+    reading = read_store(Sources((case("stock-demand"),), tables={"supplier_list": case("supplier-list")}))
     assert values(reading, "JAM-1", "name", "price", "cost", "on_hand") == ("Plum jam", 5, 2.1, 10)
 
 
@@ -51,7 +51,7 @@ def test_a_suppliers_list_gives_only_the_cost(case):
 )
 def test_other_suppliers_lists(write, listed, expected):
     own = write("SKU,Barcode,Price,Cost,On hand\nJ,498765000029,5,2,10\n")
-    reading = read_store(Sources((own,), supplier_list=write(listed, "theirs.csv")))
+    reading = read_store(Sources((own,), tables={"supplier_list": write(listed, "theirs.csv")}))
     assert values(reading, "J", "cost", "case_pack", "minimum_order", "supplier_sku") == expected
     assert values(reading, "J", "price", "on_hand") == (5, 10) and len(reading.store.products) == 1
 
@@ -62,7 +62,7 @@ def test_a_summary_of_sales_never_becomes_the_stock(read, case):
 
 
 def test_cases_on_order_are_not_ordered_again(case):
-    line = lines(read_store(Sources((case("stock-demand"),), orders=case("uom-orders"))))["JAM-1"]
+    line = lines(read_store(Sources((case("stock-demand"),), tables={"orders": case("uom-orders")})))["JAM-1"]
     assert (line.product.position - line.product.on_hand, line.order) == (60, 0)
 
 
@@ -122,7 +122,9 @@ def test_goods_by_weight(read, case):
 
 def test_multipacks_are_demand_for_their_part(case, write):
     stock = write(case("stock").read_text() + "JAM-1-6PK,Six jams,27,,,\n")
-    planned = lines(read_store(Sources((stock,), sales=case("multipack"), kits=case("multipack-kits"))))
+    planned = lines(
+        read_store(Sources((stock,), tables={"sales": case("multipack"), "kits": case("multipack-kits")}))
+    )
     assert list(planned) == ["JAM-1"] and planned["JAM-1"].product.coming_demand == pytest.approx(13, rel=0.03)
 
 

@@ -14,7 +14,7 @@ from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder, 
 from omniplanner.planning.wording import supplier_name
 from omniplanner.ui.files.autosave import Saver
 from omniplanner.ui.pages.orders.panel import summary
-from omniplanner.ui.pages.orders.sending import BUYER, WAYS, send
+from omniplanner.ui.pages.orders.sending import WAYS, send
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.messages import Tone
@@ -92,8 +92,6 @@ def _lacking_details(session: Session, orders: Sequence[SupplierOrder]) -> dict[
     }
     if "currency" in fields:
         fields["currency"].setPlaceholderText("Such as EUR. Asked once")
-    if "store_name" in fields:
-        fields["store_name"].setText(preferences.recall(BUYER, ""))
     return fields
 
 

@@ -1,7 +1,6 @@
 """Purchase orders as files, on paper and by mail."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -27,7 +26,6 @@ from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import dialogs
 
-BUYER = "order_buyer"  # a preference of release 1.0.0, which stands in for a store's name
 MAIL = "mail"
 WAYS = {
     **save_documents.WAYS,
@@ -53,7 +51,7 @@ def send(
 
     `tell` takes the sentences about what was done, in place of the message bar.
     """
-    documents = [_with_buyer(order_document(order, session.store)) for order in orders]
+    documents = [order_document(order, session.store) for order in orders]
     warnings = [str(warning) for document in documents for warning in document.warnings]
     what = "the purchase order" if len(orders) == 1 else counted(len(orders), "purchase order")
 
@@ -92,11 +90,6 @@ def send(
     done = partial(report, saved if tell else f"{saved} {then}", place)
     save_documents.save(session, dict(zip(paths, map(_printable, documents), strict=True)), done)
     return True
-
-
-def _with_buyer(document: OrderDocument) -> OrderDocument:
-    name = document.buyer.name or preferences.recall(BUYER, "")
-    return replace(document, buyer=replace(document.buyer, name=name))
 
 
 def _printable(document: OrderDocument) -> save_documents.Document:
