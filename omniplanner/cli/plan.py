@@ -5,12 +5,14 @@ import math
 from collections.abc import Iterable
 from datetime import date
 from functools import lru_cache
+from itertools import compress
 from pathlib import Path
 
 from omniplanner.cli import inputs, options
 from omniplanner.cli.loading import about, load_store
 from omniplanner.cli.terminal import Encoded, Terminal, to_json
 from omniplanner.domain.calendar import WEEKDAYS
+from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.problems import Problem, counted
 from omniplanner.domain.store import Store
 from omniplanner.planning.engine import Deliver
@@ -126,7 +128,10 @@ def _print(terminal: Terminal, plan: Plan, output: Path | None) -> None:
     lines = plan.lines.values()
     if output is None:
         titles = ("SKU", "Name", "Order", "Arrives", "Shelf", "Backroom", "Order value", "Method", "Warnings")
-        terminal.table(titles, map(_cells, lines), "<<><>>><<")
+        one_channel = has_one_channel([line.product for line in lines])
+        shown = [not (one_channel and title in ("Shelf", "Backroom")) for title in titles]
+        rows = (tuple(compress(_cells(line), shown)) for line in lines)
+        terminal.table(tuple(compress(titles, shown)), rows, "".join(compress("<<><>>><<", shown)))
         terminal.say("")
     ordered = [line.order_value for line in lines if line.order]
     saved = f" Saved as {output}." if output else ""

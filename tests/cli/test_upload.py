@@ -5,6 +5,7 @@ import io
 import json
 from datetime import date
 
+import openpyxl
 import pytest
 
 from omniplanner.cli import main
@@ -291,3 +292,27 @@ def test_an_odoo_export_without_external_ids_or_stock_is_refused_with_the_cure(u
 def test_fractions_go_only_to_shops_that_keep_them(upload, export, column, figure):
     till = "SKU,Name,Unit,Price,Cost,On hand,Online demand,Shelf minimum\n0017,Clay Mug,kg,8,3,30.4,1,3\n"
     assert records(upload(export, till=till)[0])[0][column] == figure
+
+
+@pytest.mark.parametrize(("shop", "stock"), [("square", [27, 11, None, None]), ("lightspeed", [27, 11])])
+def test_a_workbook_keeps_all_but_the_filled_column(tmp_path, shop, stock):
+    """Lightspeed would take an unplanned product's old figure for a new count, so its row goes."""
+    book, rows = openpyxl.Workbook(), list(csv.reader(io.StringIO(EXPORTS[shop], newline="")))
+    rows[2], rows[3] = (rows[3], rows[2]) if shop == "lightspeed" else (rows[2], rows[3])
+    for row in [[], *rows]:
+        book.active.append([cell or None for cell in row])
+    book.active.title, book.active["A3"].font = "Items", openpyxl.styles.Font(bold=True)
+    book.create_sheet("Notes")["A1"] = "Read me"
+    book.save(tmp_path / "export.xlsx")
+    (tmp_path / "till.csv").write_text(TILL)
+    words = [tmp_path / "till.csv", "--like", tmp_path / "export.xlsx", "-o", tmp_path / "up.xlsx"]
+    assert main(["upload", *map(str, words), "--date", "2027-01-04"]) == 0
+    saved = openpyxl.load_workbook(tmp_path / "up.xlsx")
+    header, *after = saved["Items"].iter_rows(min_row=2, values_only=True)
+    kept = rows[1:] if shop == "square" else [rows[1], rows[3]]
+    assert after == [
+        tuple(units if at == 7 else cell or None for at, cell in enumerate(row))
+        for row, units in zip(kept, stock, strict=True)
+    ]
+    assert list(header) == rows[0] and saved["Items"]["A3"].font.bold
+    assert saved["Notes"]["A1"].value == "Read me"

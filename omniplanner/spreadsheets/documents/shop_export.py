@@ -55,6 +55,8 @@ class ShopExport:
     stock_column: int  # that of `location`
     rows: Sequence[ExportRow]  # the products at `location`
     row_per_lot: bool
+    sheet: str | None
+    header_row: int  # as a spreadsheet counts
 
     @property
     def is_resaved(self) -> bool:
@@ -104,7 +106,8 @@ def read_export(
     cells = list(zip(*(body.columns[at].map(_text).tolist() for at in range(len(headers))), strict=True))
     layout = table.layout
     export = ShopExport(
-        path, layout.name, layout.shop, headers, grid.separator, locations, here, stock, (), layout.row_per_lot
+        *(path, layout.name, layout.shop, headers, grid.separator, locations, here, stock, ()),
+        *(layout.row_per_lot, grid.sheet, table.header_row),
     )
     return replace(export, rows=_rows(table, cells, export))
 

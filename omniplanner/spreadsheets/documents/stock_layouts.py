@@ -38,6 +38,7 @@ class Filled:
     headers: Sequence[str]
     rows: list[list[str]]
     warnings: list[Finding] = field(default_factory=list)
+    column: int | None = None  # the one that was filled in, where `rows` are the export's own
 
 
 Counts = Sequence[tuple[Sequence[ExportRow], float]]  # each product's rows, and the units that it may sell
@@ -116,12 +117,13 @@ def _square(export: ShopExport, counts: Counts) -> Filled:
         raise _lacks(export, f"column New Quantity {export.location or ''}".strip())
     if export.column("Token|Jeton|トークン") is None:
         raise _lacks(export, "column Token", ", without which Square would add each item again")
-    return Filled(export.headers, [_with(row, column, units) for (row,), units in counts])
+    return Filled(export.headers, [_with(row, column, units) for (row,), units in counts], column=column)
 
 
 def _in_place(export: ShopExport, counts: Counts) -> Filled:
     rows = [_with(row, export.stock_column, units) for (row,), units in counts]
-    return Filled(export.headers, rows, [_OTHER_LOCATIONS()] if len(export.locations) > 1 else [])
+    warnings = [_OTHER_LOCATIONS()] if len(export.locations) > 1 else []
+    return Filled(export.headers, rows, warnings, export.stock_column)
 
 
 def _lightspeed(export: ShopExport, counts: Counts) -> Filled:

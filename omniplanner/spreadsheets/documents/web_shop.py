@@ -15,7 +15,8 @@ from omniplanner.spreadsheets.documents.order_document import has_sku
 from omniplanner.spreadsheets.documents.program_csv import write_for_import
 from omniplanner.spreadsheets.documents.shared_count import counted_in
 from omniplanner.spreadsheets.documents.shop_export import ExportRow, ShopExport
-from omniplanner.spreadsheets.documents.stock_layouts import Filled, layout_of
+from omniplanner.spreadsheets.documents.shop_workbook import fill_in_column
+from omniplanner.spreadsheets.documents.stock_layouts import layout_of
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.parsing.text import listed
 from omniplanner.spreadsheets.writing.files import file_kind, write_table
@@ -134,11 +135,17 @@ def fill_in_export(
     if not matches:
         nothing = _NOTHING_TO_UPLOAD(where=f" at “{export.location}”" if export.location else "")
         raise UserError(_EXPORT_IS_THE_COUNT(shop=export.shop) if erased else nothing, export.path.name)
-    counts = [(rows, _for_sale(plan.lines[sku])) for sku, rows in matches.items()]
-    filled = layout.fill(export, layout.counts(export, counts))
+    counts = layout.counts(export, [(rows, _for_sale(plan.lines[sku])) for sku, rows in matches.items()])
+    filled = layout.fill(export, counts)
     if layout.copies_rows and export.is_resaved:
         raise UserError(_EXPORT_RESAVED(shop=layout.shop), export.path.name)
-    found = filled.warnings + _save(path, ending, filled, progress)
+    found = list(filled.warnings)
+    if ending == ".csv":
+        found += write_for_import(path, [filled.headers, *filled.rows])
+    elif filled.column is not None and export.sheet and export.path.suffix.lower() == ".xlsx":
+        fill_in_column(path, export, filled.column, {rows[0].number: units for rows, units in counts})
+    else:
+        write_table(path, OutputTable("Stock", list(map(Field, filled.headers)), filled.rows), progress)
     if layout.most_bytes and Path(path).stat().st_size > layout.most_bytes:
         found.append(_UPLOAD_TOO_LARGE(shop=layout.shop, megabytes=layout.most_bytes // 10**6))
     lines = [plan.lines[sku] for sku in matches]
@@ -179,13 +186,6 @@ def _matches(
         sku for sku, line in plan.lines.items() if sku not in found and line.product.online_demand.mean
     ]
     return matches, left_out
-
-
-def _save(path: str | Path, ending: str, filled: Filled, progress: Progress | None) -> list[Finding]:
-    if ending == ".csv":
-        return write_for_import(path, [filled.headers, *filled.rows])
-    write_table(path, OutputTable("Stock", [Field(header) for header in filled.headers], filled.rows), progress)
-    return []
 
 
 def _warnings(

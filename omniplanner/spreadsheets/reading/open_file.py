@@ -86,7 +86,6 @@ def open_tables(path: Path, given_as: TableKind | None, choices: Choices, progre
         raise UserError(_why_nothing(opened, choices).adding("Check that it is the right file."), path.name)
     readable = any(not found.lacking for _, found in opened.selected)
     for grid, found in opened.selected:
-        opened.doubts += grid.doubts
         if found.lacking:
             # Not every file in a zip is meant for us.
             spare = readable and len(books) > 1
@@ -99,6 +98,7 @@ def open_tables(path: Path, given_as: TableKind | None, choices: Choices, progre
             table.choices = replace(choices, kind=table.kind)
         elif not choices.kind:
             judge_kind(table, grid.head[found.row + 1 :])
+    opened.doubts += [doubt for grid, _ in opened.selected for doubt in grid.doubts]
     return opened
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 
-from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
@@ -71,7 +70,7 @@ def write_plan(
         tables = [
             results.summary_table(plan, supplier_orders(plan, store), notes),
             results.orders_table(plan),
-            results.split_table(plan),
+            *([results.split_table(plan)] if results.has_split(plan) else []),
             replace(policies_table(chain(first, remaining), progress), printed=0),
             results.problems_table([*plan.problems, *told]),
             *calendar_tables(plan, progress),
@@ -92,11 +91,9 @@ def _sales_apart(rows: int, apart: Path) -> Problem:
 
 
 def _notes(store: Store, plan: Plan, has_policies: bool) -> list[str]:
-    split = ", and Split how to divide the stock between shelf and backroom."
-    if has_one_channel([line.product for line in plan.lines.values()]):
-        split = ". The shop sells through one channel, so it has no need of Split."
+    split = ", and Split how to divide the stock between shelf and backroom" * results.has_split(plan)
     notes = [
-        f"Orders says what to order today{split}",
+        f"Orders says what to order today{split}.",
         HOW_TO_READ if has_policies else "Policies is empty, because no product was selected or optimised.",
         "The sheets from Products on hold the inputs. Open this workbook in omniplanner to plan again.",
         "Policies, the inputs and the products without an order are not printed. To print one of those sheets "

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.problems import Severity
 from omniplanner.domain.resolve import IS_KIT, resolve
 from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.spreadsheets.writing import results
-from omniplanner.spreadsheets.writing.inputs import WRITTEN_PRODUCT_COLUMNS, fields, product_cells
+from omniplanner.spreadsheets.writing.inputs import fields, product_cells
 from omniplanner.spreadsheets.writing.table import OutputTable, Row
 
 _RESULTS = (
@@ -21,7 +22,7 @@ _NAMING = 3  # SKU, Name and Supplier come before the results
 
 def flat_table(store: Store, plan: Plan) -> OutputTable:
     """A row for each product that was planned or refused, in the store's order."""
-    inputs = fields(WRITTEN_PRODUCT_COLUMNS.values())
+    inputs = fields(PRODUCT_COLUMNS.values())
     columns = [*inputs[:_NAMING], *_RESULTS, *inputs[_NAMING:]]
     return OutputTable("the plan", columns, _rows(store, plan), size=len(plan.lines))
 

@@ -37,16 +37,6 @@ _STYLES = {
     Kind.RATE: Style.RATE,
     Kind.DATE: Style.DATE,
 }
-# People's formulas find these by their place, so they keep it, and every other column comes after them.
-_FIXED_PLACES = (
-    *("sku", "name", "supplier", "category", "location", "price", "cost", "tax_in_price", "on_hand"),
-    *("on_order", "on_shelf", "store_demand", "online_demand", "store_variability", "online_variability"),
-    *("store_pattern", "online_pattern", "lead_time", "order_days", "order_every", "next_order", "case_pack"),
-    *("minimum_order", "maximum_cover", "order_cost", "shipping_cost", "shelf_holding_cost"),
-    *("backroom_holding_cost", "shelf_capacity", "shelf_minimum", "store_lost_sale_cost"),
-    *("online_lost_sale_cost", "discontinued", "similar_to"),
-)
-WRITTEN_PRODUCT_COLUMNS = {key: PRODUCT_COLUMNS[key] for key in (*_FIXED_PLACES, *PRODUCT_COLUMNS)}
 # Offered even while blank. Any other column appears once it has a value.
 _USUAL_FOR_SUPPLIERS = (
     *("minimum_order_value", "lead_time", "order_days", "order_every", "next_order"),
@@ -89,7 +79,7 @@ def input_tables(store: Store) -> list[OutputTable]:
         for each in store.site.batches(sku, lives.get(sku))
     ]
     return [
-        OutputTable("Products", fields(WRITTEN_PRODUCT_COLUMNS.values()), products, size=len(store.products)),
+        OutputTable("Products", fields(PRODUCT_COLUMNS.values()), products, size=len(store.products)),
         _suppliers_table(store.catalogue.suppliers),
         _settings_table(store.catalogue.settings_in_force),
         OutputTable("Open orders", fields(ORDER_COLUMNS.values()), orders),
@@ -125,7 +115,7 @@ def fields(columns: Iterable[Column]) -> list[Field]:
 def product_cells(sku: str, inputs: Inputs, other_faults: Collection[str] = ()) -> dict[str, Plain]:
     """A product's own values, for every product column."""
     values = {**inputs.values, "sku": sku}
-    return _cells(values, [*inputs.faults, *other_faults], WRITTEN_PRODUCT_COLUMNS, "on_hand")
+    return _cells(values, [*inputs.faults, *other_faults], PRODUCT_COLUMNS, "on_hand")
 
 
 def _cells(

@@ -32,6 +32,10 @@ def title(plan: Plan) -> str:
     return f"Plan for {WEEKDAYS[day.weekday()]} {day.day} {FULL_MONTHS[day.month - 1]} {day.year}"
 
 
+def has_split(plan: Plan) -> bool:
+    return not has_one_channel([line.product for line in plan.lines.values()])
+
+
 def summary_table(plan: Plan, orders: Sequence[SupplierOrder], notes: Sequence[str]) -> OutputTable:
     """The totals, and today's orders by supplier."""
     lines = plan.lines.values()
@@ -60,11 +64,11 @@ def summary_table(plan: Plan, orders: Sequence[SupplierOrder], notes: Sequence[s
 def _facts(plan: Plan) -> list[tuple[str, Cell]]:
     lines = plan.lines.values()
     profits = [line.weekly_profit for line in lines if line.weekly_profit is not None]
+    split = {"Units on the shelf": _units(lines, "shelf"), "Units in the backroom": _units(lines, "backroom")}
     counts = {
         "Products planned": len(lines),
         "Optimised exactly": sum(line.method is Method.EXACT for line in lines),
-        "Units on the shelf": _units(lines, "shelf"),
-        "Units in the backroom": _units(lines, "backroom"),
+        **(split if has_split(plan) else {}),
         "Products with warnings": sum(bool(line.warnings) for line in lines),
         "Errors, under Problems": sum(problem.severity is Severity.ERROR for problem in plan.problems),
     }
@@ -178,8 +182,7 @@ def split_table(plan: Plan) -> OutputTable:
         )
         for line in plan.lines.values()
     )
-    needless = has_one_channel([line.product for line in plan.lines.values()])
-    return OutputTable("Split", fields, rows, size=len(plan.lines), printed=0 if needless else None)
+    return OutputTable("Split", fields, rows, size=len(plan.lines))
 
 
 def problems_table(problems: Sequence[Problem]) -> OutputTable:

@@ -75,16 +75,19 @@ def table(draw, products):
 
 def saved(draw, rows):
     if draw.random() < 0.2:
-        return {"Notes": [["Counted on Sunday"]], "Sheet2": rows}
+        return {"Notes": [["Counted on Sunday"]], "Sheet2": rows}, None
     text = io.StringIO()
     ending, quoting = draw.choice(["\n", "\r\n", "\r"]), draw.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
     quoting = csv.QUOTE_ALL if ending == "\r" else quoting  # or the csv module leaves a line break unquoted
     csv.writer(text, delimiter=draw.choice(",;\t|"), lineterminator=ending, quoting=quoting).writerows(rows)
-    data = text.getvalue().encode(draw.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]))
+    encoding = draw.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+    data = text.getvalue().encode(encoding)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         archive.writestr("export/stock.csv", data)
-    return draw.choice([data, data, gzip.compress(data), packed.getvalue()])
+    # A few accents among figures do not tell one code page from another, so that one is named.
+    named = encoding if encoding == "cp1252" else None
+    return draw.choice([data, data, gzip.compress(data), packed.getvalue()]), named
 
 
 @pytest.mark.parametrize("seed", range(200))
@@ -92,7 +95,8 @@ def test_a_catalogue_comes_back_unchanged(seed, read, told, monkeypatch):
     draw = random.Random(seed)
     monkeypatch.setattr(delimited, "_BLOCK", draw.choice([7, 200, 100_000]))
     products = catalogue(draw)
-    reading = read(saved(draw, table(draw, products)))
+    content, encoding = saved(draw, table(draw, products))
+    reading = read(content, encoding=encoding)
     assert [each.read for each in reading.store.products.values()] == products
     assert told(reading) == []
 
@@ -120,7 +124,7 @@ def test_numpy_splits_as_the_csv_module_does():
     ("encoding", "names"),
     [
         ("cp1252", ["Baker’s Café", "Smørrebrød 2 m²"]),
-        ("cp1250", ["Żółta łąka", "Gęś"]),
+        ("cp1250", ["Żółta łąka", "Gęś", "Masło świeże", "Chleb żytni krojony"]),
         ("cp1250", ["Čaj černý", "Řízek"]),
         ("cp1254", ["İnce Peştemal", "Zeytinyağlı Sabun"]),
         ("cp1251", ["Молоко свежее", "Хлеб ржаной нарезанный", "Сыр российский"]),
@@ -131,3 +135,16 @@ def test_windows_code_pages(read, column, encoding, names):
     text = "SKU;Name\n" + "".join(f"{number};{name}\n" for number, name in enumerate(names))
     assert list(column(read(text.encode(encoding)), "name").values()) == names
     assert list(column(read(text.encode(encoding), encoding=encoding), "name").values()) == names
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        "SKU;Name\n1;Żółta łąka\n2;Gęś\n".encode("cp1250"),
+        "SKU;Name\n1;Café\n".encode() + "2;Thé\n".encode("cp1252"),
+        ("SKU;Name\n" + "".join(f"{at};Crème brûlée\n" for at in range(5000))).encode() + b"x;Th\xe9\n",
+    ],
+    ids=["too short to tell", "mixed", "mixed beyond the sample"],
+)
+def test_letters_that_may_be_wrong_are_reported(read, data):
+    assert "encoding_guessed" in [problem.code for problem in read(data).problems]

@@ -15,7 +15,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.blocks import split
-from omniplanner.spreadsheets.reading.formats.encodings import guess_encoding, known_encoding, survey
+from omniplanner.spreadsheets.reading.formats.encodings import detect_encoding, known_encoding, survey
 from omniplanner.spreadsheets.reading.formats.grid import HEAD_ROWS, Body, CellGrid, Row, RowChunk, Rows
 from omniplanner.spreadsheets.reading.synonyms import is_known
 
@@ -30,6 +30,7 @@ _LONGEST_ROWS = 10_000  # characters that are searched for the ends of two lines
 _END = "\ud800"  # follows the last line; no decoded text holds it, and only an open quote swallows it
 # A cell between tabs that starts with a quotation mark, and is not quoted as a whole.
 _STRAY_QUOTE = re.compile(r'"(?<![^\t\n]")(?!(?:[^"\t\n]|"")*"(?![^\t\n]))[^\t\n]*')
+_GARBLED = re.compile("Ã[\xa0-\xbf]")  # an accented letter of UTF-8, in a file that mixes encodings
 _MOST_FAULTS = 1_000_000
 _CUT_OFF = ProblemKind(
     "row_cut_off",
@@ -84,13 +85,11 @@ class Delimited(CellGrid):
         self.file = file
         self._opener = opener
         with opener() as stream:
-            start = stream.read(4096)
-        with opener() as stream:
             self._size, sample = survey(stream, progress)
-        self.encoding, sure = (known_encoding(encoding), True) if encoding else guess_encoding(start, sample)
-        if not sure:
-            message = _ENCODING_GUESSED(encoding=self.encoding)
-            self.doubts = (Doubt(Topic.ENCODING, Severity.WARNING, message, "--encoding NAME", file),)
+        self._is_detected = bool(sample) and not encoding
+        self.encoding = detect_encoding(sample) if self._is_detected else known_encoding(encoding or "utf-8")
+        if not self.encoding.startswith(("utf", "cp1252")):
+            self._doubt_encoding()
         csv.field_size_limit(limits.LINE_BYTES)
         with self._text() as text:
             lines = list(islice(text, HEAD_ROWS))
@@ -99,6 +98,11 @@ class Delimited(CellGrid):
         # Reports such as Amazon's have tabs and no quoting, so a cell may start with a quotation mark.
         is_plain = self.separator == "\t" and lines and '"' not in lines[0]
         self._tabs = Counter(line.count("\t") for line in lines).most_common(1)[0][0] if is_plain else 0
+
+    def _doubt_encoding(self) -> None:
+        if self._is_detected:
+            message = _ENCODING_GUESSED(encoding=self.encoding)
+            self.doubts = (Doubt(Topic.ENCODING, Severity.WARNING, message, "--encoding NAME", self.file),)
 
     @cached_property
     def head(self) -> list[Row]:
@@ -129,6 +133,8 @@ class Delimited(CellGrid):
             done = 0
             while block := text.read(_BLOCK):
                 done += len(block)
+                if "\ufffd" in block or (self.encoding == "cp1252" and _GARBLED.search(block)):
+                    self._doubt_encoding()
                 progress.report(f"Reading {self.file}", min(done, self._size), self._size)
                 block = _with_stray_quotes_escaped(_completed(block, text), self._tabs)
                 if regular := split(block, self.separator, width):

@@ -116,8 +116,11 @@ class WebShopCard(QFrame):
         Form(self, "Which location is the web shop’s?", text, {"Location": place}, "Fill it in", apply).open()
 
     def _choose(self, export: ShopExport | None = None) -> None:
-        name = f"{export.shop if export else 'Web shop'} stock {self._session.today}.csv"
-        if path := dialogs.ask_save_path(self, "Save the web shop’s file", name, {".csv": "CSV table"}):
+        kinds = {".csv": "CSV table"}
+        if export and export.separator is None and ".xlsx" in layout_of(export).endings:
+            kinds = {".xlsx": "Excel workbook"} | kinds
+        name = f"{export.shop if export else 'Web shop'} stock {self._session.today}{next(iter(kinds))}"
+        if path := dialogs.ask_save_path(self, "Save the web shop’s file", name, kinds):
             self._session.when_settled(partial(self._write, path, export))
 
     def _write(self, path: Path, export: ShopExport | None) -> None:
