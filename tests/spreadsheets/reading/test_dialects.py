@@ -85,8 +85,8 @@ def saved(draw, rows):
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         archive.writestr("export/stock.csv", data)
-    # A few accents among figures do not tell one code page from another, so that one is named.
-    named = encoding if encoding == "cp1252" else None
+    # In a short table of figures chardet may mistake the code page, or the byte order where no mark gives it.
+    named = encoding if encoding in ("cp1252", "utf-16-be") else None
     return draw.choice([data, data, gzip.compress(data), packed.getvalue()]), named
 
 

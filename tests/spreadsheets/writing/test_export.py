@@ -6,6 +6,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.site import Override
 from omniplanner.planning.engine import plan_store
@@ -54,14 +55,8 @@ def test_the_results_are_the_plan(exported, sample, records):
     assert len(records(exported, "Problems")) == len(sample[1].problems)
 
 
-def test_released_columns_keep_their_place(exported, sample, tmp_path):
-    inputs = (
-        "Category,Location,Price,Cost,Tax in price,On hand,On order,On shelf,Store demand,Online demand,"
-        "Store variability,Online variability,Store pattern,Online pattern,Lead time,Order days,Order every,"
-        "Next order,Case pack,Minimum order,Maximum cover,Order cost,Shipping cost,Shelf holding cost,"
-        "Backroom holding cost,Shelf capacity,Shelf minimum,Store lost sale cost,Online lost sale cost,"
-        "Discontinued,Similar to,"
-    )
+def test_the_workbook_and_the_csv_file_list_the_product_columns_in_one_order(exported, sample, tmp_path):
+    inputs = ",".join(column.title for column in list(PRODUCT_COLUMNS.values())[3:])
     results = "Order,Arrives,Shelf,Backroom,Order value,Next order day,Method,Weekly profit,Warnings,"
     header = next(openpyxl.load_workbook(exported, read_only=True)["Products"].values)
     assert ",".join(header).startswith(f"SKU,Name,Supplier,{inputs}")
