@@ -36,7 +36,7 @@ _DATES_WITHOUT_SHELF_LIFE = ProblemKind(
 
 
 class Aged(NamedTuple):
-    """A product whose stock is dated, and what came to light in dating it."""
+    """The result of `with_ages`: the product with its batches, and what expired or was assumed."""
 
     product: Product  # its `on_hand` leaves out the expired units
     expired: int = 0  # units past their last day

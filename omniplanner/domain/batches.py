@@ -14,7 +14,7 @@ from omniplanner.domain.units import tidy
 
 
 def shelf_lives(store: Store, skus: Iterable[str] | None = None) -> dict[str, int]:
-    """By SKU, for those of these products, or of all, that have a Shelf life."""
+    """The Shelf life by SKU, for those of `skus` (default: all) that have one."""
     skus = store.products if skus is None else [sku for sku in skus if sku in store.products]
     above = (store.catalogue.settings, *store.catalogue.suppliers.values())
     if not any("shelf_life" in inputs.values for inputs in above):
@@ -50,7 +50,7 @@ def total(batches: Iterable[Batch]) -> float:
 
 
 def in_order(batches: Iterable[Batch]) -> list[Batch]:
-    """Oldest first, with like batches joined and empty ones left out."""
+    """The batches sorted by expiry, with equal ones merged and empty ones dropped."""
     units: dict[Batch, float] = {}
     for batch in sorted(batches, key=lambda each: each.expires):
         kind = replace(batch, quantity=0)

@@ -74,7 +74,7 @@ def arrivals(
 
 
 def product_events(store: Store) -> tuple[Event, ...]:
-    """The events as demand sees them: each for one product or for all, and none for a category or supplier."""
+    """The store's events, with each for a category or supplier expanded into one per product."""
     grouped = [event for event in store.catalogue.events if event.category or event.supplier]
     if not grouped:
         return store.catalogue.events
@@ -87,7 +87,7 @@ def product_events(store: Store) -> tuple[Event, ...]:
     return tuple(events)
 
 
-def events_for_nothing(store: Store, today: date) -> list[Finding]:
+def unmatched_events(store: Store, today: date) -> list[Finding]:
     """Warnings about coming events whose category or supplier no product has."""
     grouped = [
         event for event in store.catalogue.events if (event.category or event.supplier) and event.end >= today

@@ -16,7 +16,7 @@ def in_working_days(count: int) -> str:
 
 
 def count_of(lead_time: int | str) -> int:
-    """The days of a Lead time of either kind."""
+    """The number of days in a Lead time, whether calendar or working days."""
     return int(lead_time.partition(" ")[0]) if isinstance(lead_time, str) else lead_time
 
 

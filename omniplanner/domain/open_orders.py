@@ -8,7 +8,7 @@ from omniplanner.domain.units import exact, keep_exact
 
 
 class Unlisted(StrEnum):
-    """What is known of an order of the manager's while no row of the files lists it."""
+    """The status of an order made in the window that no row of the files lists."""
 
     DROPPED = "dropped"  # a row did, so the manager is asked
     COMING = "coming"  # the manager said that it still comes

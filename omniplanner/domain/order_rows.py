@@ -28,7 +28,7 @@ def rows_by_sku(orders: Iterable[OpenOrder]) -> defaultdict[str, Counter[Row]]:
 
 
 def with_row(order: OpenOrder) -> OpenOrder:
-    """Before a file's order is changed, note how the file has it, so that a refresh still knows it."""
+    """The order with `row` set to how the file lists it, so that a refresh matches it after an edit."""
     if order.row or order.undated or order.is_own:
         return order
     return replace(order, row=(order.quantity, order.arrives))
@@ -36,7 +36,7 @@ def with_row(order: OpenOrder) -> OpenOrder:
 
 @dataclass(eq=False, slots=True)
 class Listing:
-    """The open orders that one row stands for, with that row as it was and as it is."""
+    """A file's row, before and after a refresh, and the open orders that it stands for."""
 
     orders: list[OpenOrder]  # the manager's own first; then any units that the row has beyond them
     before: Row | None  # None: the files did not list it
@@ -53,7 +53,7 @@ class Listing:
 
     @property
     def forms(self) -> list[Row]:
-        """How a file could list it: as it did before, as the store has it, or as it was placed."""
+        """The (quantity, date) pairs under which a file may list it: as before, as stored, or as placed."""
         return [row for row in (self.before, (self.units, self.orders[0].arrives), self.placed) if row]
 
     def to_come(self, listed: float, unbooked: bool) -> float:
@@ -72,7 +72,7 @@ class Listing:
 
 @dataclass(slots=True)
 class Matched:
-    """One product's rows against its open orders."""
+    """The result of matching one product's rows to its open orders."""
 
     kept: list[Listing] = field(default_factory=list)  # their rows are as before
     changed: list[Listing] = field(default_factory=list)  # their rows changed, came or went
@@ -83,7 +83,7 @@ class RowMatcher:
     """Tells which of a store's orders the rows of a newly read table stand for."""
 
     def __init__(self, store: Store, skus: Iterable[str]) -> None:
-        """Only `skus` may have rows."""
+        """`skus` are the products that the table has rows for."""
         self.listed = rows_by_sku(store.site.memory.file_orders)
         self._lines: dict[str, dict[str, PurchaseLine]] = {sku: {} for sku in skus}
         for number, purchase in store.site.purchase_orders.items():
@@ -92,12 +92,12 @@ class RowMatcher:
                     self._lines[line.sku][number] = line
 
     def listing(self, order: OpenOrder) -> Listing:
-        """Of one of the manager's orders that no row lists."""
+        """The `Listing` for one of the manager's orders that no row lists."""
         line = self._lines.get(order.sku, {}).get(order.number)
         return Listing([order], None, placed=(line.quantity, line.arrives) if line else None)
 
     def match(self, sku: str, orders: list[OpenOrder], rows: Counter[Row]) -> Matched:
-        """`orders` are the product's open ones, and `rows` what the table has for it now."""
+        """Match the product's open `orders` to the `rows` that the table has for it now."""
         kept, waiting = self._listings(sku, orders, rows)
         left = rows - Counter(listing.now for listing in kept if listing.now)
         own = [listing for listing in waiting if listing.is_own]
@@ -126,7 +126,7 @@ class RowMatcher:
     def _listings(
         self, sku: str, orders: list[OpenOrder], rows: Counter[Row]
     ) -> tuple[list[Listing], list[Listing]]:
-        """Those whose row is still there, and those with open orders that wait for one."""
+        """The listings whose row is unchanged, and those whose open orders still need a row."""
         by_row = {row: [Listing([], row) for _ in range(count)] for row, count in self.listed[sku].items()}
         kept, waiting = [], []
         for order in sorted(orders, key=lambda order: (not order.is_own, -order.quantity)):
@@ -144,7 +144,7 @@ class RowMatcher:
 
 
 def _has_its_size(listing: Listing, row: Row) -> bool:
-    """On a day nearby. The rest of a part delivery has no real date yet, so it may be further off."""
+    """Whether the row has the order's quantity and a nearby date, or a further one after a part delivery."""
     ordered = listing.before or listing.placed
     days = DOUBT_DAYS if ordered and listing.units < ordered[0] else NEAR_DAYS
     return listing.units == row[0] and _apart(listing.orders[0].arrives, row[1]) <= days
@@ -162,7 +162,7 @@ def _apart(one: date, other: date) -> int:
 
 
 def _pair(listings: list[Listing], rows: Counter[Row], fits: Callable[[Listing, Row], bool]) -> None:
-    """Give the listings without a row one that fits, the nearest dates first, and take it from `rows`."""
+    """Assign fitting rows to listings that have none, nearest dates first, and remove them from `rows`."""
     pairs = [(listing, row) for listing in listings if not listing.now for row in +rows if fits(listing, row)]
     for listing, row in sorted(pairs, key=lambda pair: _apart(pair[0].orders[0].arrives, pair[1][1])):
         if not listing.now and rows[row]:
@@ -177,7 +177,7 @@ def with_doubt(new: OpenOrder, orders: Iterable[OpenOrder]) -> OpenOrder:
 
 
 def doubted(order: OpenOrder, orders: Iterable[OpenOrder]) -> OpenOrder | None:
-    """The one of the product's `orders` that a file's `order` may repeat, while no row lists that.
+    """The manager's unlisted order that the file's `order` may be a duplicate of, if any.
 
     Deliveries since may have closed the one that it names, or left another at just its size.
     """

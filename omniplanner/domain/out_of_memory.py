@@ -14,7 +14,7 @@ _NO_ROOM = ("can't start new thread", "can't allocate", "failed to map segment",
 
 
 def is_out_of_memory(error: BaseException | None) -> bool:
-    """Whether `error` comes of that. A thread that cannot start and a library that cannot load count too."""
+    """Whether `error` means a lack of memory, as when a thread cannot start or a library cannot load."""
     if error is None:
         return False
     return (

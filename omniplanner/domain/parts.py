@@ -31,7 +31,7 @@ from omniplanner.domain.store import Store
 
 _DEMANDS = ("store_demand", "online_demand")
 _RATE_DAYS = 91  # of sales, over which a kit's share of its parts' demand is measured
-_LEAD_TIME = PRODUCT_COLUMNS["lead_time"].default
+_LEAD_TIME: Any = PRODUCT_COLUMNS["lead_time"].default
 _FINE = Measure(step=0.001)
 
 _Floats = NDArray[np.float64]  # by channel, or by channel and day

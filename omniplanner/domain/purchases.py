@@ -31,7 +31,7 @@ class PurchaseLine:
 
 @dataclass(frozen=True, slots=True)
 class PurchaseOrder:
-    """The record of one order to one supplier. What is still to come is in `Store.orders`."""
+    """The record of one order to one supplier. What is still to come is in `Site.orders`."""
 
     number: str
     supplier: str

@@ -28,7 +28,7 @@ def as_recorded(sales: Sales) -> Sales:
 
 
 def joined(days: Sales, totals: Sales) -> Sales:
-    """Daily sales win on the days that they cover. What is left of a total is spread over its other days.
+    """Merge daily sales with period totals. A total's remainder is spread over the days without daily sales.
 
     That holds in each channel by itself, for the products that the daily sales have. Both index `days.skus`.
     """
@@ -67,7 +67,7 @@ def overlaid(old: Sales, fresh: Sales) -> Sales:
 
 
 def without_lone_days(days: Sales, totals: Sales) -> Sales:
-    """Without the days that stand alone and that `totals` has: those were totals, taken for a day's."""
+    """Drop isolated days that `totals` also covers: they were period totals misread as one day's sales."""
     known = np.unique(days.day)
     gaps = np.diff(known, prepend=0, append=np.iinfo(np.int32).max)
     alone = np.isin(days.day, known[(gaps[:-1] >= 7) & (gaps[1:] >= 7)])
@@ -95,7 +95,7 @@ def _covered(selling: NDArray[np.int32], days: NDArray[np.int32]) -> NDArray[np.
 
 
 def _relabelled(totals: Sales) -> Sales:
-    """With each unbroken run of what is left of a total as a total of its own."""
+    """Relabel each unbroken run of a partly replaced total as a total of its own."""
     if totals.span is None:
         return totals
     follows = (np.diff(_total_of(totals)) == 0) & (np.diff(totals.day) == 1)

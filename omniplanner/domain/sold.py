@@ -35,7 +35,7 @@ _known: WeakKeyDictionary[Sales, tuple[date, Mapping[str, Sold]]] = WeakKeyDicti
 
 
 def sold_before(sales: Sales, today: date) -> Mapping[str, Sold]:
-    """By SKU. Asking again for the same sales and date costs nothing."""
+    """Each SKU's `Sold` before `today`, cached for the same sales and date."""
     known = _known.get(sales)
     if known is None or known[0] != today:
         history = today.toordinal() - int(sales.day.min(initial=today.toordinal()))
@@ -48,7 +48,7 @@ def sold_before(sales: Sales, today: date) -> Mapping[str, Sold]:
 
 
 def _sum_up(sales: Sales, first: int, count: int, today: date, weeks: int) -> list[Sold]:
-    """For the `count` products from the index `first` on."""
+    """The `Sold` of the `count` products from the index `first` on."""
     rows = slice(*np.searchsorted(sales.product, np.array([first, first + count], np.int32)))
     ago, units = today.toordinal() - sales.day[rows], sales.store[rows] + sales.online[rows]
     counted = np.flatnonzero((ago > 0) & (units != 0))

@@ -18,7 +18,7 @@ from omniplanner.domain.site import Site
 
 @dataclass(frozen=True)
 class Store:
-    """Never changed in place: an edit makes a new store that shares the rest, so threads and undo are safe."""
+    """A catalogue, its sites and the refresh's memory. Immutable: an edit makes a copy that shares the rest."""
 
     catalogue: Catalogue = field(default_factory=Catalogue)
     sites: tuple[Site, ...] = (Site(),)

@@ -57,7 +57,7 @@ _BY_NAME = {plain_name(name): unit for unit, names in _NAMES.items() for name in
 
 @lru_cache(maxsize=1024)
 def unit_named(text: str) -> Unit | None:
-    """None for goods that are counted, such as `each` or `box`, and for a name that is not known."""
+    """The unit of this name. None for counted goods, such as `each` or `box`, and for unknown names."""
     name = plain_name(text.casefold().removeprefix("per "))
     stems = [name.removesuffix(end) for end in ("s", "es", "n", "en")]
     # One letter makes no plural: `ten` is no tonne.
@@ -71,7 +71,7 @@ def symbol_of(text: object) -> str:
 
 
 def tidy(quantity: float) -> float:
-    """Without the noise of binary fractions, and as an `int` if it is whole."""
+    """The number rounded to remove floating-point noise, as an `int` if it is whole."""
     rounded = round(float(quantity), _DECIMALS)
     return int(rounded) if rounded.is_integer() else rounded
 
@@ -118,13 +118,13 @@ class _Exact(float):
 
 
 def exact(quantity: float) -> float:
-    """A quantity for a ledger, which adds deliveries up and compares the sums."""
+    """The quantity as a number whose sums compare exactly."""
     quantity = tidy(quantity)
     return quantity if isinstance(quantity, int) else _Exact(quantity)
 
 
 def keep_exact(record: object, *fields: str) -> None:
-    """For the `__post_init__` of a frozen dataclass whose `fields` are quantities."""
+    """Make these `fields` of a frozen dataclass `exact`. Call it from `__post_init__`."""
     for name in fields:
         if isinstance(value := getattr(record, name), float):
             object.__setattr__(record, name, exact(value))

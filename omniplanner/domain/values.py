@@ -8,5 +8,5 @@ _T = TypeVar("_T")
 
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
 def value(cls: type[_T]) -> type[_T]:
-    """Only the type checker forbids changing it. Python's own check makes `__init__` four times as slow."""
+    """A hashable dataclass that only the type checker treats as frozen: `frozen=True` is 4 times as slow."""
     return dataclass(slots=True, unsafe_hash=True)(cls)

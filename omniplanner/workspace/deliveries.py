@@ -15,7 +15,7 @@ from omniplanner.domain.purchases import Receipt, Rise
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import exact, quantity_words
 from omniplanner.workspace.ledger import Ledger, number_in
-from omniplanner.workspace.whole_deliveries import Case, Delivery, Part, Witnesses, parts
+from omniplanner.workspace.whole_deliveries import Delivery, DeliveryVotes, Part, StockChange, parts
 
 REMINDER_DAYS = 7  # a receipt that the files have not shown for this long is asked about
 _MOST_COMBINED = 10  # the earliest deliveries of a product whose combinations are tried
@@ -38,7 +38,7 @@ class DeliveryQuestion:
     parts: tuple[Part, ...] = ()  # the received units and the orders, by delivery
 
     def spread(self, units: float) -> list[float]:
-        """How many of so many included units are from each of the `parts`."""
+        """Allocate the included units to the `parts`."""
         sizes = [part.units for part in self.parts]
         count = sum(part.delivery.received for part in self.parts)
         return _spread(exact(units), sizes, _totals_of(sizes[:count], sizes[count:]))
@@ -100,18 +100,18 @@ def settle_together(ledger: Ledger, rises: Mapping[str, Rise]) -> dict[str, floa
             due = _due(ledger, ledger.orders(sku))
             own = parts(ledger, sku, due + [order for order in ledger.orders(sku) if order not in due])
             count = len(ledger.receipts.get(sku, ())) + len(due)
-            cases[sku] = Case(sku, rise, own[:count], own[count:])
-    witnesses, closed = Witnesses(cases.values()), {}
+            cases[sku] = StockChange(sku, rise, own[:count], own[count:])
+    votes, closed = DeliveryVotes(cases.values()), {}
     for sku, rise in rises.items():
         units, was_asked = _clearly_included(ledger, sku, rise), ledger.unclear.pop(sku, None) is not None
-        ruling = witnesses.ruling(cases[sku], units is not None, was_asked) if rise.estimated else None
-        if ruling is None:
+        inferred = votes.infer(cases[sku], units is not None, was_asked) if rise.estimated else None
+        if inferred is None:
             _settle(ledger, sku, rise, units)
-        elif ruling.taken is None:
-            units, ledger.unclear[sku] = None, ruling.rise
+        elif inferred.taken is None:
+            units, ledger.unclear[sku] = None, inferred.rise
         else:
-            units = sum(ruling.taken)
-            _close(ledger, sku, _due(ledger, ledger.orders(sku)), ruling.taken)
+            units = sum(inferred.taken)
+            _close(ledger, sku, _due(ledger, ledger.orders(sku)), inferred.taken)
             _remind(ledger, sku)
         if units:
             closed[sku] = units
@@ -119,7 +119,7 @@ def settle_together(ledger: Ledger, rises: Mapping[str, Rise]) -> dict[str, floa
 
 
 def _settle(ledger: Ledger, sku: str, rise: Rise, units: float | None) -> None:
-    """Close `units`, or for None leave a question."""
+    """Close `units` as delivered, or record a question for the manager if `units` is None."""
     if units is None:
         ledger.unclear[sku] = rise
     else:
@@ -137,7 +137,7 @@ def _remind(ledger: Ledger, sku: str) -> None:
 
 
 def reconsider(ledger: Ledger, sku: str) -> None:
-    """After a change to a product's orders, its question may have answered itself."""
+    """Drop a product's open question if a change to its orders has made the answer clear."""
     if (rise := ledger.unclear.pop(sku, None)) and ledger.expects(sku):
         _settle(ledger, sku, rise, _clearly_included(ledger, sku, rise))
 
@@ -153,7 +153,7 @@ def _due(ledger: Ledger, orders: list[OpenOrder]) -> list[OpenOrder]:
 
 
 def _candidates(ledger: Ledger, sku: str) -> list[OpenOrder]:
-    """The orders to ask about. Files that dropped a row are kept up, so their other rows are yet to come."""
+    """The orders to ask about. If the files dropped a row, the orders that they still list are left out."""
     orders = ledger.orders(sku)
     unlisted = [order for order in orders if order.is_own and not order.row]
     if any(order.unlisted is Unlisted.DROPPED for order in unlisted):
@@ -162,7 +162,7 @@ def _candidates(ledger: Ledger, sku: str) -> list[OpenOrder]:
 
 
 def _likely(ledger: Ledger, sku: str, units: float) -> list[OpenOrder]:
-    """The due orders. Ours whose rows stand unchanged are left out where the others can explain `units`."""
+    """The due orders, without the manager's whose rows are unchanged if the others can explain `units`."""
     due = _due(ledger, ledger.orders(sku))
     standing = {order.row for order in due if order.is_own and (sku, order.row) not in ledger.changed_rows}
     others = [order for order in due if not order.row or order.row not in standing]
@@ -170,7 +170,7 @@ def _likely(ledger: Ledger, sku: str, units: float) -> list[OpenOrder]:
 
 
 def _sums(sizes: list[float]) -> dict[float, tuple[int, ...]]:
-    """Each sum of some of `sizes`, with the places of the earliest ones that make it."""
+    """Every subset sum of `sizes`, with the indexes of the earliest subset that gives it."""
     sums: dict[float, tuple[int, ...]] = {0: ()}
     for place, size in enumerate(sizes[:_MOST_COMBINED]):
         for total, places in list(sums.items()):
@@ -192,7 +192,7 @@ def _totals_of(receipts: list[float], orders: list[float]) -> dict[float, tuple[
 
 
 def _spread(units: float, sizes: list[float], totals: Mapping[float, tuple[int, ...]]) -> list[float]:
-    """`units` over deliveries of these sizes: whole ones if they fit, else the earliest."""
+    """Allocate `units` to deliveries of these sizes: to whole ones if they add up, else earliest first."""
     taken: list[float] = [0] * len(sizes)
     for place in totals.get(units) or range(len(sizes)):
         taken[place] = min(sizes[place], units - sum(taken))
@@ -233,7 +233,7 @@ def _question(ledger: Ledger, sku: str, rise: Rise) -> DeliveryQuestion:
 
 
 def _include(ledger: Ledger, sku: str, units: float, today: date | None = None) -> None:
-    """Stop counting `units` apart from the stock figure: whole deliveries if they fit, else the earliest."""
+    """Record that the stock figure includes `units` of the receipts and orders, and close those."""
     if not units:
         return
     due = _likely(ledger, sku, units)
@@ -249,7 +249,7 @@ def _include(ledger: Ledger, sku: str, units: float, today: date | None = None) 
 def _close(
     ledger: Ledger, sku: str, orders: Sequence[OpenOrder], taken: Sequence[float], today: date | None = None
 ) -> None:
-    """`taken` has the included units of each of the product's receipts, and then of these orders."""
+    """Close receipts and orders. `taken` has the units to close of each receipt, then of each order."""
     receipts = ledger.receipts.pop(sku, ())
     left = [
         replace(r, units=r.units - part) for r, part in zip(receipts, taken, strict=False) if part < r.units

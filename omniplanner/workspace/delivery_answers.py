@@ -9,7 +9,7 @@ from omniplanner.workspace.whole_deliveries import Delivery
 
 
 class Answers:
-    """They start as the best guesses. Give `included` to `deliveries.answer`."""
+    """The manager's answers, at first the best guesses. Pass `included` to `deliveries.answer`."""
 
     def __init__(self, questions: Iterable[DeliveryQuestion]) -> None:
         self.questions = {each.sku: each for each in questions}
@@ -30,7 +30,7 @@ class Answers:
         return exact(sum(self.included[sku]))
 
     def is_included(self, delivery: Delivery) -> bool | None:
-        """None if it is in part."""
+        """Whether the stock figure includes the delivery. None if it includes only a part."""
         places = self._places[delivery]
         if all(self.included[sku][at] == self.questions[sku].parts[at].units for sku, at in places):
             return True

@@ -64,7 +64,7 @@ def saved_at(path: Path) -> datetime:
 
 
 def arrived_at(path: Path) -> datetime:
-    """The time by which a file ranks among others."""
+    """The time by which files are sorted to find the newest."""
     return datetime.fromtimestamp(max(_changed(path)[0], 86_400))
 
 

@@ -95,7 +95,7 @@ def add_product(store: Store, sku: str, values: Mapping[str, Value]) -> Store:
 
 
 def delete_products(store: Store, skus: Iterable[str]) -> Store:
-    """Their open orders are cancelled. A refresh leaves them out for as long as the files have them."""
+    """Delete products and cancel their open orders. A refresh does not bring them back."""
     gone = frozenset(skus)
     store = cancel(store, (order for order in store.site.orders if order.sku in gone))
     return (
@@ -136,7 +136,7 @@ def add_supplier(store: Store, name: str) -> Store:
 
 
 def set_supplier_value(store: Store, names: Iterable[str], key: str, value: Value | None) -> Store:
-    """A supplier that so far only products name is added."""
+    """Type a value for a supplier, and add the supplier if only products name it so far."""
     _check(DEFAULT_COLUMNS[key], value)
     for name in names:
         store = add_supplier(store, name)
@@ -151,7 +151,7 @@ def set_supplier_value(store: Store, names: Iterable[str], key: str, value: Valu
 
 
 def delete_suppliers(store: Store, names: Iterable[str]) -> Store:
-    """Their products keep the supplier's name, and fall back on the store's settings."""
+    """Delete suppliers. Their products keep the name, and fall back on the store's settings."""
     gone = frozenset(map(supplier_key, names))
     suppliers = {
         name: inputs for name, inputs in store.catalogue.suppliers.items() if supplier_key(name) not in gone
@@ -173,7 +173,7 @@ def set_budget(store: Store, budget: float | None) -> Store:
 
 
 def add_events(store: Store, events: Iterable[Event]) -> Store:
-    """One that the store already has is not added again, because overlapping events multiply."""
+    """Add events, skipping duplicates, because overlapping events multiply."""
     known = set(store.catalogue.events)
     added = tuple(event for event in dict.fromkeys(events) if event not in known)
     for event in added:
@@ -196,7 +196,7 @@ def delete_events(store: Store, events: Iterable[Event]) -> Store:
 
 
 def change_events(store: Store, changes: Mapping[Event, Event]) -> Store:
-    """Each keeps its place. One that becomes the same as another is dropped."""
+    """Replace events in place, and drop any that becomes a duplicate."""
     for event in changes.values():
         _check_event(store, event)
     others, events = {event for event in store.catalogue.events if event not in changes}, []

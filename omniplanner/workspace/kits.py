@@ -24,7 +24,7 @@ def set_kit_part(store: Store, kit: str, sku: str, quantity: float) -> Store:
 
 
 def delete_kit_parts(store: Store, parts: Iterable[KitPart]) -> Store:
-    """A kit without parts is an ordinary product again."""
+    """Remove these parts. A kit without parts is an ordinary product again."""
     kits = by_kit(store.catalogue.kit_parts)
     for part in parts:
         kits[part.kit].pop(part.sku, None)

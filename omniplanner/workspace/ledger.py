@@ -160,7 +160,7 @@ class Ledger:
         self.close(order, received=units, cancelled=rest if cancel_rest else 0, day=None if in_count else today)
 
     def store(self) -> Store:
-        """The result. What did not change is shared with the store before, which keeps saving quick."""
+        """The store with the ledger's changes. Unchanged parts are shared, which keeps saving quick."""
         before = self.before
         parts: dict[str, Any] = {
             "orders": self.all_orders(),

@@ -42,7 +42,7 @@ def take_on_order(ledger: Ledger, sku: str) -> tuple[float, float | None]:
 
 
 def date_on_order(ledger: Ledger, skus: Iterable[str], today: date | None = None) -> None:
-    """Call before changing these products' orders. `today` is needed for those that have none yet."""
+    """Turn these products' On order into open orders, before their orders change. Needs `today` to date any."""
     units, by_hand = {}, set()
     for sku in dict.fromkeys(skus):
         read, typed = take_on_order(ledger, sku)

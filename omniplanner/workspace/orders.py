@@ -121,7 +121,7 @@ def move(store: Store, orders: Iterable[OpenOrder], arrives: date) -> Store:
 
 
 def cancel(store: Store, orders: Iterable[OpenOrder]) -> Store:
-    """Once a whole purchase order is cancelled, its supplier can be planned again for that day."""
+    """Cancel open orders. Once a whole purchase order is, its supplier can be planned again that day."""
     orders = list(orders)
     ledger = _ledger_for(store, orders)
     for order in orders:
@@ -182,7 +182,7 @@ def add_order(store: Store, sku: str, quantity: float, arrives: date, today: dat
 
 
 def overdue(store: Store, today: date) -> list[OpenOrder]:
-    """The longest overdue first."""
+    """The overdue orders, the longest overdue first."""
     return sorted(late_orders(store, today), key=lambda order: order.arrives)
 
 

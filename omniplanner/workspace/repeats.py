@@ -31,7 +31,7 @@ def questions(store: Store) -> list[RepeatQuestion]:
 
 
 def answer(store: Store, is_same: Mapping[RepeatQuestion, bool]) -> Store:
-    """With the manager's answers. An order that is the same follows its row from now on."""
+    """Apply the manager's answers. An order confirmed as a duplicate is linked to the file's row."""
     ledger, matcher = Ledger(store), RowMatcher(store, (question.own.sku for question in is_same))
     for question, same in is_same.items():
         listed, own = question.listed, question.own

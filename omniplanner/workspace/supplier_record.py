@@ -23,7 +23,7 @@ _DEFAULTS = {key: column.default for key, column in DEFAULT_COLUMNS.items()}
 
 @dataclass(frozen=True, slots=True)
 class Record:
-    """Times are of the products with the Lead time that most delivered lines have: others may be specials."""
+    """A supplier's delivery record. Times cover only the products with its most common Lead time."""
 
     supplier: str
     planned: int | str  # that Lead time
@@ -87,7 +87,7 @@ def _timed(
 
 
 def _best_lead_time(timed: list[tuple[int, int, SupplierCalendar]]) -> int | str | None:
-    """It misses the deliveries by the fewest days. Delivery days make ties, which go to the smallest change."""
+    """The lead time with the least error in days on past deliveries. Ties go to the smallest change."""
     if not timed:
         return None
     planned, working = timed[0][2].lead_time, timed[0][2].working_days

@@ -45,7 +45,7 @@ def questions(store: Store) -> list[OpenOrder]:
 
 
 def answer(store: Store, is_coming: Mapping[OpenOrder, bool]) -> Store:
-    """An order that is not coming is cancelled. One that is, is not asked about again."""
+    """Apply the answers: cancel the orders that are not coming, and do not ask about the others again."""
     ledger = Ledger(store)
     for order, coming in is_coming.items():
         if coming:

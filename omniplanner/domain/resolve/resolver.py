@@ -8,7 +8,7 @@ from typing import Any
 
 from omniplanner.domain.ages import with_ages
 from omniplanner.domain.columns import PRODUCT_COLUMNS, SETTING_COLUMNS
-from omniplanner.domain.dated import events_for_nothing
+from omniplanner.domain.dated import unmatched_events
 from omniplanner.domain.forecast import KEYS as FORECAST_KEYS
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.measure import COUNTED, Measure, in_steps
@@ -156,8 +156,6 @@ class Resolver:
 
     def problems(self) -> list[Problem]:
         problems = list(self._errors)
-        problems += [
-            Problem(Severity.WARNING, each) for each in events_for_nothing(self._with_kits, self._today)
-        ]
+        problems += [Problem(Severity.WARNING, each) for each in unmatched_events(self._with_kits, self._today)]
         problems += self._missing.problems()
         return problems + self._warnings + list(self._builder.calendars.problems) + self._assumptions.notes()

@@ -39,7 +39,7 @@ class Gaps:
 
 
 def find_gaps(store: Store, today: date, progress: Progress, everything: bool = False) -> Gaps:
-    """With `everything`, also the settings that are given already."""
+    """The settings to ask a new store for. With `everything`, also those that are given already."""
     store = with_estimates(store, today, progress)[0]
     layers = Layers(store)
     # Where the files do give demand, a blank is a slip, or a 0 that a store-wide value would replace.

@@ -13,7 +13,7 @@ from omniplanner.workspace.downloads import saved_at
 
 
 def succeeds(new: Path, old: Path, choices: Choices, sources: Sources, store: Store) -> bool:
-    """It does if it has most of what `old` lists, or if nothing in `old` still matters.
+    """Whether the new file replaces `old`: it has most of what `old` lists, or `old` no longer matters.
 
     Both are read with `choices`, and with the location of `sources`. A file that cannot be read gives way.
     """

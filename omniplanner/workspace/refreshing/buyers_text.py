@@ -11,7 +11,7 @@ _FEW_DAYS = 3
 
 
 def without_buyers_text(store: Store, fresh: Sales | None) -> Store:
-    """Their units stay, under `OTHER_ITEMS`. `fresh` is what the files say today.
+    """Move sales under text that customers typed to `OTHER_ITEMS`. `fresh` is what the files say today.
 
     A code is kept, and so is a name that sold on many days before these files: its product may be listed again.
     """

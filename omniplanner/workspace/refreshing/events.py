@@ -36,7 +36,7 @@ class _Events:
 
 
 def merge_events(old: Store, fresh: Store, today: date, report: Report) -> tuple[Event, ...]:
-    """Only what changed in the files is applied. A past event stays, because it explains past sales."""
+    """Apply the files' changes to the events. A past event stays, because it explains past sales."""
     listed, lists, current = set(old.memory.file_events), set(fresh.catalogue.events), set(old.catalogue.events)
     added = [event for event in fresh.catalogue.events if event not in listed and event not in current]
     dropped, replacements = listed - lists, _Events(added)

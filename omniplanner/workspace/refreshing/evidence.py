@@ -49,7 +49,7 @@ class Evidence:
 
     @cached_property
     def is_fresh(self) -> bool:
-        """A file that was only saved again, say for a new price or product, is not a new count."""
+        """Whether the figures are a new count, and not a file saved again with a new price or product."""
         both = self._figures.keys() & self.old_figures.keys()
         moved = any(self._figures[sku] != self.old_figures[sku] for sku in both)
         if moved or not both:
@@ -66,7 +66,7 @@ class Evidence:
         return self._day > self._since and any(receipt.day < self._day for receipt in receipts)
 
     def rise(self, sku: str) -> Rise:
-        """For a product that has a fresh figure."""
+        """How far the product's new stock figure exceeds the old one less its sales."""
         if sku not in self.old_figures:
             return Rise(0, _ANYTHING, 0, estimated=True)
         rise = self._unexplained(sku)
@@ -88,7 +88,7 @@ class Evidence:
         return Rise(low, high, rise + self._rounded(sku, daily * self._unrecorded_days), estimated=True)
 
     def likely_sales(self, sku: str) -> float:
-        """Between the counts, with an estimate for the days that the sales do not cover."""
+        """The units sold between the counts, with an estimate for days that the sales do not cover."""
         daily = None if self._exact else self._demand(sku)[0]
         return self.sold.get(sku, 0) + self._rounded(sku, (daily or 0) * self._unrecorded_days)
 

@@ -52,7 +52,7 @@ class _Losses:
 
 
 class FreshGoods:
-    """One refresh's work on them: `without_waste` for each product that has a new figure, and then `finish`."""
+    """Updates perishables in a refresh. Call `without_waste` for each new figure, and then `finish`."""
 
     def __init__(self, old: Store, counted_at: datetime) -> None:
         self._old, self._counted_on, self._today = old, counted_at.date(), morning_of(counted_at)
@@ -120,7 +120,7 @@ class FreshGoods:
         return in_order([*self._before[sku], *new])
 
     def _after_sales(self, batches: list[Batch], sold: float) -> list[Batch]:
-        """Sales are spread evenly over the days, and take the oldest units that could be sold on each."""
+        """The batches left after sales, which are spread evenly over the days and take the oldest first."""
         left, owing = [each.quantity for each in batches], 0.0
         days = max(1, (self._today - self._since).days)
         for number in range(days):
@@ -198,7 +198,7 @@ def _readings(rise: Rise, deliveries: list[float], losses: _Losses, habit: _Habi
 
 
 def _joined(waste: Mapping[str, tuple[Waste, ...]], before: date) -> Mapping[str, tuple[Waste, ...]]:
-    """A till that never drops waste would leave a record for every day, so the old ones become one."""
+    """Merge old waste records into one, since a till that never books waste would leave one a day."""
     joined = {}
     for sku, records in waste.items():
         if len(old := [each for each in records if each.day < before]) > 1:

@@ -27,7 +27,7 @@ _COLUMN_LEFT_THE_FILES = ProblemKind(
 
 
 def with_learnt_values(old: Store, fresh: Store, files: FileChange, report: Report) -> Store:
-    """`fresh` with them. A value goes when its cell is emptied, its column set aside or its file removed."""
+    """`fresh` with values from earlier files, until their cell is emptied or column or file removed."""
     choices = [files.now.choices_for(path) for path in files.now.paths]
     set_aside = {key for each in choices for key, header in each.columns.items() if not header}
     dropped = _OF_THE_DAY | set_aside | (_DEMANDS if fresh.site.sales is not None else frozenset())

@@ -54,7 +54,7 @@ _ROW_HAS_MORE = ProblemKind(
 
 
 def with_unreadable_rows(old: Store, fresh: Store, problems: Iterable[Problem]) -> Store:
-    """An order whose row may only have become unreadable stays listed, or it would be ordered again."""
+    """Keep listed an order whose row may only have become unreadable, or it would be ordered again."""
     faulty = {problem.sku for problem in problems if problem.severity is Severity.ERROR}
     listed = rows_by_sku(order for order in old.site.memory.file_orders if order.sku in faulty)
     lists = rows_by_sku(fresh.site.orders)
@@ -275,7 +275,7 @@ class ListedOrders:
         return 0 if self._lists[sku] else max(0, min(total - known, risen))
 
     def _forget_question(self, sku: str) -> None:
-        """A file that no longer lists its own order has answered whether it came."""
+        """Drop the delivery question about an order that its file no longer lists."""
         counted_at = self._ledger.before.site.counted_at
         own = (order for order in self._ledger.orders(sku) if order.is_own)
         if sku not in self._ledger.receipts and not any(

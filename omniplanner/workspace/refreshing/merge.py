@@ -123,7 +123,7 @@ def _check_belongs(old: Store, fresh: Store) -> None:
 
 
 def _with_typed_orders_dated(store: Store, today: date) -> Store:
-    """No file will ever take back a typed On order, so it becomes an open order that can be received."""
+    """Turn each typed On order into an open order that can be received, since no file clears it."""
     typed = [sku for sku, inputs in store.products.items() if number_in(inputs.typed, "on_order")]
     if not typed:
         return store
@@ -155,7 +155,7 @@ def _settle_deliveries(
 
 
 def _plus(rise: Rise, earlier: Rise | None) -> Rise:
-    """The evidence of a question that was left open still counts."""
+    """Add the rise of an unanswered question to the new one."""
     if earlier is None:
         return rise
     estimated = rise.estimated or earlier.estimated

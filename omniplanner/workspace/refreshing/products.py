@@ -88,7 +88,7 @@ def merge_products(
 
 
 def _warn_of_stranded_orders(old: Store, report: Report) -> None:
-    """A product whose SKU was changed comes back as a new one, which knows nothing of its orders."""
+    """Warn of orders for a product that left the files: under a new SKU it would be ordered again."""
     if report.new:
         ordered = {order.sku for order in old.site.orders}
         for sku in filter(ordered.__contains__, report.missing):

@@ -125,7 +125,7 @@ def files_of_other_tills(store: Store, files: FileChange) -> list[Path]:
 def _merge(
     table: SalesTable, tills: list[_Till], files: FileChange, report: Report, new_time_zone: bool
 ) -> _Till:
-    """Into the till that it comes from, which may be a new one."""
+    """Merge a table of sales into the history of the till that it comes from, or start a new one."""
     overlaps = {till: compare(till.sales, table.sales) for till in tills}
     till, is_known = _likeliest(table, overlaps, files)
     if len(tills) > 1 and not any(each.agrees for each in overlaps.values()):
@@ -197,7 +197,7 @@ def _is_sure(overlap: Overlap) -> bool:
 
 
 def _absorb(till: _Till, tills: list[_Till], overlaps: dict[_Till, Overlap]) -> None:
-    """Histories that one export repeats are one till's, as when a year's file follows those of its months."""
+    """Merge the histories that one export repeats, as when a year's file follows those of its months."""
     for other in [each for each in tills if each is not till and not overlaps[till].differs]:
         is_repeated = _is_sure(overlaps[other]) or overlaps[other].share == 1
         if is_repeated and not compare(till.sales, other.sales).differs:
@@ -282,7 +282,7 @@ def _with_tills(store: Store, tills: Sequence[_Till], total: Sales | None) -> St
 
 
 def _sum(tills: Sequence[_Till]) -> Sales:
-    """Daily sales win over a report of totals, which most likely holds the same ones."""
+    """Add up the tills' sales. Daily sales win over period totals, which most likely repeat them."""
     skus = tuple(dict.fromkeys(sku for till in tills for sku in till.sales.skus))
     mixed = [till.sales for till in tills if till.sales.span is not None]
     if not mixed:
