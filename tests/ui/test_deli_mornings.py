@@ -17,6 +17,8 @@ from tests.ui.hands import Hands
 from tests.workspace.examples import day
 from tests.workspace.simulated_deli import GOODS, SimulatedDeli
 
+pytestmark = pytest.mark.usefixtures("kept_optimised")
+
 STOCK = "SKU,Name,Supplier,Price,Cost,Shelf life (days),Lead time,Case pack,Order days,On hand\n"
 
 
@@ -118,6 +120,7 @@ class Fortnight:
         self.manager.type_in("loaf", "order", "36")
         hands.settle()
         shown = hands.read(hands.go("Plan").table, "sku", "order")
+        assert all(line.optimised for line in self.manager.session.lines.values())
         wanted, posted = {sku: int(units) for sku, units in shown if units.isdigit()}, Counter()
         tab = hands.go("Orders", "To order")
         self.manager.chosen = [self.outbox / "order.csv"]

@@ -23,6 +23,8 @@ from tests.ui.hands import Hands
 from tests.workspace.examples import day
 from tests.workspace.simulated_store import Shipment, SimulatedStore
 
+pytestmark = pytest.mark.usefixtures("kept_optimised")
+
 PROMOTED, OVERRIDDEN = "0001", "0002"
 BUDGET, MINIMUM = 120, 400
 
@@ -192,7 +194,10 @@ class Fortnight:
 
     def check_command_line(self):
         shown = self.plan_on_screen()
-        assert main(["plan", str(self.path), "--date", str(self.world.today), "--json"]) == 0
+        assert all(line.optimised for line in self.manager.session.lines.values())
+        assert (
+            main(["plan", str(self.path), "--date", str(self.world.today), "--method", "exact", "--json"]) == 0
+        )
         products = json.loads(self.capsys.readouterr().out)["products"]
         assert {each["sku"]: (each["order"], each["shelf"], each["backroom"]) for each in products} == shown
         return shown

@@ -12,6 +12,8 @@ from omniplanner.workspace.storage import load
 from tests.ui.hands import Hands
 from tests.workspace.examples import day
 
+pytestmark = pytest.mark.usefixtures("kept_optimised")
+
 HEAD = "SKU,Name,Supplier,Price,Cost,On hand,Store demand,Lead time,Order days\n"
 MUG = "mug,Mug,Pots,20,9,{},1,3,Tue\n"
 
