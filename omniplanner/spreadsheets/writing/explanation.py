@@ -54,7 +54,7 @@ def accepted(column: Column) -> str:
         Kind.COUNT: "a whole number",
         Kind.DAYS: "a whole number",
         Kind.RATE: "a percentage",
-        Kind.PATTERN: "7 numbers with spaces between",
+        Kind.PATTERN: f"{column.weights} numbers with spaces between",
         Kind.WEEKDAYS: "weekdays, such as Mon Thu",
         Kind.DATE: "a date",
         Kind.FLAG: "yes or no",
