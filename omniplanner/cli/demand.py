@@ -12,6 +12,7 @@ from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.columns import FLAT_PATTERN
 from omniplanner.domain.forecast import WEEKS
 from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.parts import store_of_parts
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, counted
 from omniplanner.domain.resolve import IS_KIT
 from omniplanner.domain.store import Store
@@ -66,9 +67,10 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     asked = asked_for(args.sku, known)
     store, problems = with_estimates(reading.store, args.date, terminal.progress)
     skus = asked or known
-    products = [_as_json(store, sku) for sku in skus if sku in store.site.estimates]
-    if store.site.estimates:
-        problems += [_no_history(store, sku) for sku in skus if sku not in store.site.estimates]
+    parts = store_of_parts(store, args.date)
+    products = [_as_json(parts, sku) for sku in skus if sku in parts.site.estimates]
+    if parts.site.estimates:
+        problems += [_no_history(store, sku) for sku in skus if sku not in parts.site.estimates]
     problems = about(reading.problems + problems, asked)
     result = {"date": args.date, "products": products}
     if not products:

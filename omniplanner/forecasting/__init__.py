@@ -9,21 +9,21 @@ The stages of `predict`, which `fit` runs, and `channel` for each channel:
 
 | Modules | Job |
 |---|---|
-| `ledger`, `opening_hours`, `days`, `stockouts` | sales by day, and which days are censored |
+| `daily_sales`, `opening_hours`, `days`, `stockouts` | sales by day, and which days are censored |
 | `weeks`, `pattern`, `noise` | weekday pattern and daily dispersion |
 | `calendars`, `aligned`, `season` | yearly seasonality, on weeks that line up from year to year |
-| `level`, `drift`, `newcomers`, `styles`, `silence` | the level, and its course over the horizon |
-| `spread` | forecast error variance |
+| `level`, `drift`, `launches`, `styles`, `silence` | the level, and its course over the horizon |
+| `error_variance` | forecast error variance |
 """
 
-from omniplanner.forecasting.bounds import pinball, quantile
-from omniplanner.forecasting.coming import BAND, Forecasts, band
 from omniplanner.forecasting.days import net_of_returns
 from omniplanner.forecasting.estimates import with_estimates
 from omniplanner.forecasting.fit import predict
-from omniplanner.forecasting.history import ChannelHistory, LeftOut, band_around, product_history
+from omniplanner.forecasting.fitted_sales import ChannelHistory, LeftOut, band_around, product_history
 from omniplanner.forecasting.model import Estimates, Model, Prediction, SalesHistory
+from omniplanner.forecasting.product_forecast import BAND, Forecasts, band
 from omniplanner.forecasting.promotions import Lift, promotion_lift
+from omniplanner.forecasting.quantiles import pinball, quantile
 from omniplanner.forecasting.validation import Fold, cross_validate, normal_baseline
 
 __all__ = [

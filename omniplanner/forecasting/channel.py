@@ -13,17 +13,17 @@ from omniplanner.domain.progress import Progress
 from omniplanner.forecasting.aligned import AlignedWeeks, choose_calendars
 from omniplanner.forecasting.attributes import ProductAttributes, crossed
 from omniplanner.forecasting.calendars import YEAR, WeekCalendar, plain_weeks
+from omniplanner.forecasting.daily_sales import DayRange
 from omniplanner.forecasting.drift import Drift, TrainingCases
-from omniplanner.forecasting.ledger import DayRange
+from omniplanner.forecasting.error_variance import MAX_ERROR, SPANS, ErrorModel
+from omniplanner.forecasting.launches import with_newcomers
 from omniplanner.forecasting.level import levels
 from omniplanner.forecasting.model import MAX_VARIABILITY, ChannelPrediction
-from omniplanner.forecasting.newcomers import with_newcomers
 from omniplanner.forecasting.noise import coming_noise, daily_noise
 from omniplanner.forecasting.opening_hours import Opening
 from omniplanner.forecasting.pattern import patterns
 from omniplanner.forecasting.season import season, with_off_seasons
 from omniplanner.forecasting.silence import quiet_by_chance, still_selling
-from omniplanner.forecasting.spread import MAX_ERROR, SPANS, ErrorModel
 from omniplanner.forecasting.styles import with_styles
 from omniplanner.forecasting.weeks import WeeklySums
 

@@ -6,13 +6,14 @@ from datetime import date, timedelta
 import numpy as np
 
 from omniplanner.domain.forecast import CHANNELS
+from omniplanner.domain.parts import store_of_parts
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.forecasting.borrowing import with_borrowed
 from omniplanner.forecasting.days import MAX_STOCKOUT_DAYS
 from omniplanner.forecasting.fit import Fit, fit, predict
 from omniplanner.forecasting.model import Estimates, SalesHistory
+from omniplanner.forecasting.similar_products import with_borrowed
 from omniplanner.forecasting.weeks import RECENT_DAYS
 
 _STALE_DAYS = 7
@@ -88,18 +89,18 @@ def with_estimates(store: Store, today: date, progress: Progress | None = None) 
 
     The fit is cached while the `SalesHistory` stays the same, so call this again after any edit.
     """
-    own, days_known, found = _from_sales(store, today, progress or Progress())
+    own, days_known, found = _from_sales(store_of_parts(store, today), today, progress or Progress())
     estimates, problems = with_borrowed(store, own, days_known)
-    return (
-        store.with_site(estimates=estimates) if estimates or store.site.estimates else store
-    ), found + problems
+    if estimates or store.site.estimates:
+        store = store.with_site(estimates=estimates)
+    return store, found + problems
 
 
 def _from_sales(
     store: Store, today: date, progress: Progress
 ) -> tuple[Estimates, dict[str, int], list[Problem]]:
     """By SKU, the estimates and the days that they rest on; and the problems."""
-    if (sales := store.sales_of_parts) is None:
+    if (sales := store.site.sales) is None:
         return {}, {}, []
     history = SalesHistory.of(store, sales, today)
     if (found := fit(history, progress)) is None:

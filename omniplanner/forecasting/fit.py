@@ -8,13 +8,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from omniplanner.domain.arrays import Flags, Ints
-from omniplanner.domain.forecast import CHANNELS as CHANNELS
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sales import Sales
 from omniplanner.forecasting.aligned import AlignedWeeks
 from omniplanner.forecasting.calendars import WeekCalendar, calendars
 from omniplanner.forecasting.channel import ChannelFit, fit_channel
-from omniplanner.forecasting.ledger import DailySales, DayRange
+from omniplanner.forecasting.daily_sales import DailySales, DayRange
 from omniplanner.forecasting.model import Prediction, SalesHistory
 from omniplanner.forecasting.weeks import WeeklySums
 

@@ -17,7 +17,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
 from omniplanner.forecasting.attributes import ProductAttributes
-from omniplanner.forecasting.coming import ProductForecast, band
+from omniplanner.forecasting.product_forecast import ProductForecast, band
 
 Estimates: TypeAlias = dict[str, dict[str, Any]]  # by SKU and column key, as in `Site.estimates`
 
@@ -35,7 +35,7 @@ class SalesHistory:
 
     @classmethod
     def of(cls, store: Store, sales: Sales, today: date) -> "SalesHistory":
-        """`sales` are the store's with kits taken apart, or a sample of them."""
+        """`store` comes from `store_of_parts`, and `sales` are its own or a sample of them."""
         return cls(sales, product_events(store), ProductAttributes.of(store, sales.skus), today)
 
     def as_of(self, today: date) -> "SalesHistory":

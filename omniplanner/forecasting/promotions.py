@@ -8,9 +8,10 @@ import numpy as np
 
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.dated import product_events
+from omniplanner.domain.parts import store_of_parts
 from omniplanner.domain.store import Store
+from omniplanner.forecasting.daily_sales import DailySales, DayRange
 from omniplanner.forecasting.days import Exclusion
-from omniplanner.forecasting.ledger import DailySales, DayRange
 
 _BASELINE_DAYS = 28  # on either side of an event, from which sales without it are estimated
 _PRIOR_UNITS = 30.0  # pseudo-counts that shrink the chosen products' uplift towards the store's
@@ -32,7 +33,8 @@ def promotion_lift(store: Store, today: date, skus: Collection[str] | None = Non
 
     A promotion is an event with a factor above 1. Whatever factor was entered, the sales say what it did.
     """
-    sales = store.sales_of_parts
+    store = store_of_parts(store, today)
+    sales = store.site.sales
     last = 0 if sales is None else int(sales.day.max(where=sales.day < today.toordinal(), initial=0))
     dated = product_events(store)
     past = [

@@ -9,9 +9,9 @@ import numpy as np
 
 from omniplanner.domain.arrays import Flags, Floats
 from omniplanner.domain.progress import Progress
-from omniplanner.forecasting.bounds import NORMAL_95
 from omniplanner.forecasting.days import net_of_returns
 from omniplanner.forecasting.model import Interval, Model, SalesHistory
+from omniplanner.forecasting.quantiles import NORMAL_95
 
 _RECENT_DAYS = 56
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from omniplanner.domain.arrays import Floats, Ints
 from omniplanner.domain.dated import EventFactors
+from omniplanner.domain.parts import store_of_parts
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sales import Sales
@@ -44,7 +45,8 @@ class Past:
     def __init__(
         self, store: Store, today: date, weeks: int, sample: int, skus: Collection[str] | None
     ) -> None:
-        if (sales := store.sales_of_parts) is None:
+        store = store_of_parts(store, today)
+        if (sales := store.site.sales) is None:
             raise UserError(_NO_SALES_TO_TEST())
         self.store, self.today = store, today
         self.days, self._start = _period(sales, today, weeks)

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from omniplanner.domain.parts import store_of_parts
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
 from omniplanner.forecasting import Forecasts
@@ -37,7 +38,7 @@ def coming_weeks(store: Store, sku: str, today: date) -> ComingWeeks | None:
         return None
     starts = 7 * np.arange(COMING_WEEKS)
     expected = forecast.expected[: 7 * COMING_WEEKS].reshape(-1, 7).sum(axis=1)
-    past = _weeks_sold(store.sales_of_parts, sku, today, PAST_WEEKS + 52)
+    past = _weeks_sold(store_of_parts(store, today).site.sales, sku, today, PAST_WEEKS + 52)
     low, high = forecast.bounds([0], [7 * NEXT_WEEKS])
     sums = (float(each[:NEXT_WEEKS].sum()) for each in (past[PAST_WEEKS:], expected, low, high))
     months = np.array([(today + timedelta(day)).month for day in range(365)])

@@ -12,8 +12,9 @@ from omniplanner.domain.columns import FLAT_PATTERN
 from omniplanner.domain.dated import EventFactors, product_events
 from omniplanner.domain.forecast import CHANNELS, DAYS, WEEKS, ChannelForecast, season_by_day
 from omniplanner.domain.layers import Layers
+from omniplanner.domain.parts import store_of_parts
 from omniplanner.domain.store import Store
-from omniplanner.forecasting.bounds import quantile
+from omniplanner.forecasting.quantiles import quantile
 
 BAND = (0.05, 0.95)
 _CHANNEL_CORRELATION = 0.5  # of the two channels' forecast errors
@@ -93,6 +94,7 @@ class Forecasts:
     """The forecasts of a store that holds its estimates for `today`. One takes about 0.1 ms."""
 
     def __init__(self, store: Store, today: date) -> None:
+        store = store_of_parts(store, today)
         self._store, self._today, self._layers = store, today, Layers(store)
         self._events = EventFactors(product_events(store), today)
 

@@ -7,7 +7,7 @@ from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS
 from omniplanner.domain.forecast import CHANNELS, ChannelForecast
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import Store
-from omniplanner.forecasting.model import Estimates as Estimates
+from omniplanner.forecasting.model import Estimates
 
 _OWN_DAYS = 28  # of history, after which nothing is borrowed
 _BORROWING_ERROR = 0.1  # the relative variance added for using another product's forecast

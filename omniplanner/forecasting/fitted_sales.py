@@ -9,15 +9,16 @@ import numpy as np
 from omniplanner.domain.arrays import Floats, Ints
 from omniplanner.domain.dated import EventFactors
 from omniplanner.domain.forecast import CHANNELS
+from omniplanner.domain.parts import store_of_parts
 from omniplanner.domain.product import Demand
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.forecasting.bounds import quantile
-from omniplanner.forecasting.coming import BAND
+from omniplanner.forecasting.daily_sales import DailySales
 from omniplanner.forecasting.days import Exclusion
 from omniplanner.forecasting.fit import fit, predict
-from omniplanner.forecasting.ledger import DailySales
 from omniplanner.forecasting.model import SalesHistory
+from omniplanner.forecasting.product_forecast import BAND
+from omniplanner.forecasting.quantiles import quantile
 
 _DAYS_AHEAD = 14
 _WORDS = {
@@ -61,7 +62,8 @@ def product_history(
     store: Store, sku: str, today: date, progress: Progress | None = None
 ) -> ProductHistory | None:
     """None if the product has no usable sales. Quick once `with_estimates` has run for this date."""
-    sales = store.sales_of_parts
+    store = store_of_parts(store, today)
+    sales = store.site.sales
     if sales is None or sku not in sales.skus:
         return None
     history, row, progress = SalesHistory.of(store, sales, today), sales.skus.index(sku), progress or Progress()

@@ -11,9 +11,9 @@ import numpy as np
 from omniplanner.domain.arrays import Floats, Ints, dot, ratio
 from omniplanner.domain.forecast import WEEKS
 from omniplanner.forecasting.aligned import AlignedWeeks
-from omniplanner.forecasting.bounds import NORMAL_95, pinball
 from omniplanner.forecasting.drift import TrainingCases
 from omniplanner.forecasting.level import Levels
+from omniplanner.forecasting.quantiles import NORMAL_95, pinball
 
 SPANS = (1, 2, 4, 8, 16, 26)  # weeks
 _WEEKLY_DECAY = 0.91  # of a past error's weight

@@ -1,5 +1,0 @@
-"""See `domain.arrays`."""
-
-from omniplanner.domain.arrays import Floats, dot, ratio
-
-__all__ = ["Floats", "dot", "ratio"]
