@@ -6,6 +6,7 @@ import shutil
 import sqlite3
 import subprocess
 import sys
+from collections import defaultdict
 from contextlib import closing
 from pathlib import Path
 
@@ -24,7 +25,8 @@ from omniplanner.workspace.storage import (
     migrations,
     restore,
 )
-from omniplanner.workspace.storage.codec import builder
+from omniplanner.workspace.storage.codec import builder, encode
+from omniplanner.workspace.storage.records import store_from
 from tests.workspace.examples import (
     assert_same,
     day,
@@ -208,6 +210,14 @@ def test_a_shop_of_format_2_with_two_tills_opens_whole_and_refreshes(tmp_path, m
     with StoreFile.open(path) as file:
         file.save(store)
     assert_same(load(path), store.with_site(estimates={}))
+
+
+def test_a_problem_of_format_2_gains_the_figure_that_its_wording_needs():
+    kind = {"code": "figures_replaced", "heading": "Figures replaced", "wording": "{file} changes {changes}."}
+    finding = {"kind": kind, "figures": [["file", "a.csv"], ["changes", "3 prices"]]}
+    records = defaultdict(dict, store={"problems": encode([{"severity": "warning", "finding": finding}])})
+    migrations.upgrade(records, 2)
+    assert store_from(records).problems[0].message.startswith("a.csv changes 3 prices.")
 
 
 def test_a_file_that_an_older_release_has_open_is_not_upgraded(old):

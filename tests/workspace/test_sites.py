@@ -8,6 +8,7 @@ from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.site import Site
 from omniplanner.domain.store import Store
+from omniplanner.planning.engine import plan_store
 from omniplanner.workspace.history import Difference
 from omniplanner.workspace.storage import StoreFile, load
 from omniplanner.workspace.storage.records import changes
@@ -42,6 +43,16 @@ def test_an_order_at_any_site_uses_up_its_number(tmp_path):
 @pytest.mark.parametrize("changed", STEPS)
 def test_a_change_of_sites_is_undone(changed):
     assert_same(Difference(changed, BOTH).applied_to(changed), BOTH)
+
+
+def test_each_site_is_planned_as_a_single_shop_with_its_inputs():
+    orders = set()
+    for site in BOTH.sites:
+        shop = Store.of({"tea": Inputs(TEA | OWN[site.name])}, orders=site.orders, sales=site.sales)
+        line, wanted = (plan_store(each, day(0)).lines["tea"] for each in (BOTH.at(site.name), shop))
+        assert (line.product, line.order) == (wanted.product, wanted.order)
+        orders.add(line.order)
+    assert len(orders) == 2 and min(orders) > 0
 
 
 def test_a_sites_inputs_win_over_all_of_the_catalogues():

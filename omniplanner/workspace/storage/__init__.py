@@ -1,4 +1,4 @@
-"""The store file: one SQLite database that holds a `Store`. See docs/store-file.md."""
+"""The store file: one SQLite database that holds a `Store`. CONTRIBUTING.md gives its format."""
 
 from omniplanner.workspace.storage.backups import Backup, is_taken, list_backups, move_backups
 from omniplanner.workspace.storage.database import SUFFIX, is_store_file

@@ -4,13 +4,13 @@ import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from omniplanner.workspace.storage.errors import Fault, StoreFileError, explained
 
 
 class Lock:
     def __init__(self, store_file: Path) -> None:
+        from filelock import FileLock, Timeout  # takes 20 ms, which commands that only read can save
+
         self._lock = FileLock(_lock_file(store_file), timeout=0, thread_local=False)
         with explained(store_file):
             store_file.parent.stat()  # filelock would create a missing folder

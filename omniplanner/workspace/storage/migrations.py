@@ -17,7 +17,7 @@ Step: TypeAlias = Callable[[Records], None]
 
 
 def rewrite(records: Records, section: str, change: Callable[[Any], Any], key: str | None = None) -> None:
-    """Put `change(value)` in the place of one record's parsed JSON, or with no `key` of each in the section."""
+    """Apply `change` to the parsed JSON of one record, or with no `key` of every record in the section."""
     values = records[section]
     for each in list(values) if key is None else values.keys() & {key}:
         values[each] = encode(change(json.loads(values[each])))
@@ -70,7 +70,10 @@ def _drop_wordings(records: Records) -> None:
     """Format 2 keeps a problem's heading and wording beside its code."""
 
     def with_code(problem: dict[str, Any]) -> dict[str, Any]:
-        problem["finding"]["kind"] = problem["finding"]["kind"]["code"]
+        finding = problem["finding"]
+        finding["kind"] = finding["kind"]["code"]
+        if finding["kind"] == "figures_replaced" and "effect" not in dict(finding["figures"]):
+            finding["figures"].append(["effect", "changes"])  # format 2 has this word in the wording
         return problem
 
     _rewrite_problems(records, with_code)

@@ -59,6 +59,13 @@ def test_closing_waits_for_a_slow_save_and_the_store_reopens(shop, path, monkeyp
     assert shop.asked == [] and shop.session.title == "shop" and shop.cell("A2", "price").text == "40.00"
 
 
+def test_a_buyers_name_in_the_preferences_moves_into_the_store(shop, path):
+    preferences.remember("order_buyer", "Corner Shop")
+    restart(shop)
+    assert load(path).catalogue.settings.values["store_name"] == "Corner Shop"
+    assert preferences.recall("order_buyer", "") == ""
+
+
 def test_a_closed_store_is_recent_but_does_not_reopen(shop, path):
     shop.press("Ctrl+W")
     restart(shop)
