@@ -7,6 +7,7 @@ from functools import cached_property
 
 from omniplanner.domain.dated import EventFactors, product_events
 from omniplanner.domain.layers import Layers
+from omniplanner.domain.parts import store_of_parts
 from omniplanner.domain.purchases import Rise
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
@@ -37,8 +38,10 @@ class Evidence:
         self._old, self._figures, self._sales, self._day = old, figures, sales, counted_on
         self._same_file = counted_at == old.site.counted_at
         self._since = old.site.counted_at.date() if old.site.counted_at else counted_on
-        self._layers = Layers(old)
-        self._events = EventFactors(product_events(old), self._since)
+        parts = store_of_parts(old, self._since)
+        # A kit keeps its own demand here, since made-up kits have a stock figure too.
+        self._layers = Layers(parts.with_catalogue(products={**old.products, **parts.products}))
+        self._events = EventFactors(product_events(parts), self._since)
         self.old_figures = file_figures(old)
         self._expecting = {order.sku for order in old.site.orders} | old.site.receipts.keys()
         self.fresh_goods = FreshGoods(old, counted_at)
