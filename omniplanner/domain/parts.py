@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.dated import HORIZON, arrivals, product_events
-from omniplanner.domain.forecast import KEYS, season_by_day
+from omniplanner.domain.forecast import KEYS, ChannelForecast, season_by_day
 from omniplanner.domain.kits import by_kit, contents, sales_of_parts
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.lead_times import count_of
@@ -131,7 +131,7 @@ class _Kits:
                 if added and is_estimated and key not in own:
                     estimate = estimates[sku] = {**estimates.get(sku, {}), key: given.get(key, 0) + sum(added)}
                     if forecast := given.get(KEYS[channel]):
-                        estimate[KEYS[channel]] = replace(forecast, rates=forecast.rates + sum(added))
+                        estimate[KEYS[channel]] = _plus_given(forecast, sum(added))
                 elif added:
                     changes[key] = given.get(key, 0) + sum(added)
             if owed[sku] and "on_hand" in given:
@@ -260,6 +260,15 @@ class _Kits:
             seen = _ratio(sold, level * (end - first), 1).clip(*np.sort([mixed, now[0]], axis=0))
             change = _ratio(np.where(now[0] == 1, mixed, seen), now[0], 1).round(4)
             yield from _event(sku, start, end - first, change)
+
+
+def _plus_given(forecast: ChannelForecast, units: float) -> ChannelForecast:
+    """With `units` more a day. A given demand has no forecast error, so the relative error shrinks."""
+    rates = forecast.rates + units
+    shrink = _ratio(forecast.rates.cumsum(), rates.cumsum(), 1) ** 2
+    return replace(
+        forecast, rates=rates, error=forecast.error * shrink, error_below=forecast.error_below * shrink
+    )
 
 
 def _runs(by_day: _Floats) -> Iterator[tuple[int, int]]:

@@ -139,3 +139,8 @@ def test_nested_kits_share_a_part_by_weight():
     events = (Event(day(10), day(10), "BOX", 3),)
     store = shop({"unit": "kg"}, {"on_hand": 8}, kits, {"BOX": {"store_demand": 1.0}}, events=events)
     assert demand(store, 1, 2, 10) == [2, 4, 8]
+
+
+def test_a_kits_given_demand_is_not_as_unsure_as_its_parts_forecast():
+    alone = planned(shop(NO_DEMAND, {"store_demand": 0.0}, sales=sales(JAM=1))).store_demand
+    assert planned(shop(NO_DEMAND, sales=sales(JAM=1))).store_demand.variability <= alone.variability
