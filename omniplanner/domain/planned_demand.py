@@ -51,7 +51,9 @@ def with_forecast(product: Product, values: Mapping[str, Any], own: Mapping[str,
         demand: Demand = getattr(product, f"{name}_demand")
         forecast = None if f"{name}_demand" in own else values.get(key)
         if forecast is not None:
-            changes[f"{name}_demand"] = estimated(product, demand, forecast, f"{name}_variability" in own)
+            changes[f"{name}_demand"] = _with_prediction(
+                product, demand, forecast, f"{name}_variability" in own
+            )
             rates = forecast.rates / product.measure.step if product.measure.unit else forecast.rates
             year[name] = rates if changes[f"{name}_demand"].mean else None
             seasons.append((forecast.rates.sum() * 7, forecast.season))
@@ -66,7 +68,7 @@ def with_forecast(product: Product, values: Mapping[str, Any], own: Mapping[str,
     return replace(product, **changes)
 
 
-def estimated(product: Product, demand: Demand, forecast: ChannelForecast, given: bool = False) -> Demand:
+def _with_prediction(product: Product, demand: Demand, forecast: ChannelForecast, given: bool) -> Demand:
     """`demand` with the rates of `forecast`, and its variability too unless that is `given`."""
     step = product.measure.step
     rates, noise = (forecast.rates / step).tolist(), max(forecast.noise / step, 1.0)

@@ -1,4 +1,4 @@
-"""One product's sales beside what was expected of them, for a chart."""
+"""One product's recorded sales beside the model's fitted values, for a chart."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta

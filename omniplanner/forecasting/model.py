@@ -66,6 +66,8 @@ class Interval(NamedTuple):
 
 
 class Scorable(Protocol):
+    """What `cross_validate` needs of a model's result."""
+
     def total(self, days: int) -> Interval:
         """Both channels' units in the first `days` from the history's `today`."""
 
