@@ -1,8 +1,9 @@
 """The plan's lines played forward: today's decisions are the plan's, and later ones the heuristic's."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from itertools import compress
+from typing import TypeAlias
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from omniplanner.solvers.season_end import order_within_season
 from omniplanner.solvers.selling import Units
 from omniplanner.solvers.simulation.play import Decide, Flows, as_expected, by_day, drawn, play
 from omniplanner.solvers.simulation.shop import Shop
+
+Terms: TypeAlias = tuple[Product, OrderTerms, list[float], list[float]]  # a product with its `order_terms`
 
 _SHORT_LIFE = 31  # days
 
@@ -55,48 +58,53 @@ def futures(line: Line, days: int, runs: int) -> Flows:
     if is_fresh(product):
         later = api.heuristic_by_age(product.with_order_placed(line.order), days)
     else:
-        terms = cache(lambda day: order_terms(product, day))
-        later = heuristic(lambda shop, places: iter([(product, *terms(shop.day))]))
+        later = Heuristic([product]).decide
     served = product if is_fresh(product) else replace(product, online_demand=served_online(product))
     flows = by_day(play([product], as_planned([line], later), drawn(served, days, runs), runs))
     return Flows(*(each[..., 0] for each in flows))
 
 
-def heuristic(
-    terms_of: Callable[[Shop, Units], Iterator[tuple[Product, OrderTerms, list[float], list[float]]]],
-) -> Decide:
-    """The heuristic's orders after today. `terms_of` gives the products at some places, with `order_terms`."""
+class Heuristic:
+    """The heuristic's orders after today, as a policy. It works each distinct situation out once."""
 
-    def decide(shop: Shop) -> tuple[Units | None, None]:
-        places, day = np.flatnonzero(shop.timetable()[1]), shop.day
-        if not (day and len(places)):
+    def __init__(self, products: Sequence[Product]) -> None:
+        self.products = products
+        self._orders: dict[bytes, int] = {}
+
+    def outlooks(self, shop: Shop, places: Units) -> Units:
+        """A row of numbers for each product. Days with equal rows must have the same `terms`."""
+        return np.full((len(places), 1), shop.day)
+
+    def terms(self, shop: Shop, places: Units) -> Iterable[Terms]:
+        found = {each: order_terms(self.products[each], shop.day) for each in set(places.tolist())}
+        return ((self.products[each], *found[each]) for each in places.tolist())
+
+    def decide(self, shop: Shop) -> tuple[Units | None, None]:
+        if not (shop.day and len(places := np.flatnonzero(shop.timetable()[1]))):
             return None, None
-        due = sorted(shop.due)
-        days = np.array(due, int) - day
-        states = np.stack([each[:, places].T for each in (shop.stock, *(shop.due[d] for d in due))], axis=2)
-        coming: list[list[tuple[list[int], list[int]]]] = [[([], []) for _ in shop.stock] for _ in places]
-        at, runs, slots = np.nonzero(states[..., 1:])
-        found = at, runs, days[slots], states[at, runs, slots + 1].astype(int)
-        for row, run, when, units in zip(*(each.tolist() for each in found), strict=True):
-            coming[row][run][0].append(when)
-            coming[row][run][1].append(units)
-        stocks, wanted = states[..., 0].round().astype(int).tolist(), []
-        for (product, terms, mean, variance), stock, open_ in zip(
-            terms_of(shop, places), stocks, coming, strict=True
-        ):
-            known: dict[tuple[int, ...], int] = {}
-            for now, (when, units) in zip(stock, open_, strict=True):
-                if (order := known.get(state := (now, *when, *units))) is None:
-                    order = heuristic_order(terms, mean, variance, now, when, units)
-                    if order and product.season_end is not None:
-                        arrivals = tuple(zip((day + each for each in when), units, strict=True))
-                        order = order_within_season(
-                            replace(product, on_hand=now, arrivals=arrivals), order, day
-                        )
-                    known[state] = order
-                wanted.append(order)
-        orders = np.zeros_like(shop.stock)
-        orders[:, places] = np.reshape(wanted, (len(places), -1)).T
+        # Irrational weights make one number of the open orders, which differs where they do.
+        coming = sum(units * (day - shop.day + np.pi) ** 0.5 for day, units in sorted(shop.due.items()))
+        outlooks = np.tile(self.outlooks(shop, places), (len(shop.stock), 1))
+        runs, places = (each.ravel() for each in np.meshgrid(range(len(shop.stock)), places, indexing="ij"))
+        stock, orders = shop.stock.round(), np.zeros_like(shop.stock)
+        rows = np.column_stack((places, stock[runs, places], (orders + coming)[runs, places], outlooks))
+        keys = np.ascontiguousarray(rows).view(f"V{rows[0].nbytes}").ravel().tolist()
+        if new := {key: row for row, key in enumerate(keys) if key not in self._orders}:
+            asked = list(new.values())
+            self._orders.update(zip(new, self._work_out(shop, runs[asked], places[asked]), strict=True))
+        orders[runs, places] = [self._orders[key] for key in keys]
         return orders, None
 
-    return decide
+    def _work_out(self, shop: Shop, runs: Units, places: Units) -> Iterator[int]:
+        due = sorted(shop.due)
+        held = np.array([each[runs, places] for each in (shop.stock, *(shop.due[day] for day in due))])
+        states = held.T.round().astype(int).tolist()
+        for (product, terms, mean, variance), (stock, *coming) in zip(
+            self.terms(shop, places), states, strict=True
+        ):
+            days, units = list(compress(due, coming)), list(filter(None, coming))
+            order = heuristic_order(terms, mean, variance, stock, [day - shop.day for day in days], units)
+            if order and product.season_end is not None:
+                then = replace(product, on_hand=stock, arrivals=tuple(zip(days, units, strict=True)))
+                order = order_within_season(then, order, shop.day)
+            yield order

@@ -12,7 +12,7 @@ import numpy as np
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.product import Demand, Product
 from omniplanner.domain.progress import Progress
-from omniplanner.planning.ahead import as_planned, heuristic
+from omniplanner.planning.ahead import Heuristic, Terms, as_planned
 from omniplanner.planning.arrays import Floats, Ints
 from omniplanner.planning.expected import expected_sales
 from omniplanner.planning.plan import Line
@@ -20,7 +20,7 @@ from omniplanner.solvers.formulas import OrderTerms
 from omniplanner.solvers.heuristic import order_terms
 from omniplanner.solvers.selling import Units
 from omniplanner.solvers.simulation.accounts import accounts
-from omniplanner.solvers.simulation.play import Flows, as_expected, by_day, play
+from omniplanner.solvers.simulation.play import Flows, as_expected, by_day, play, total
 from omniplanner.solvers.simulation.shop import Shop, column
 
 MONTHS = 12
@@ -51,18 +51,19 @@ def months_of(lines: Sequence[Line], progress: Progress) -> Iterator[Month]:
     for at in range(0, len(lines), _AT_ONCE):
         progress.check()
         some = lines[at : at + _AT_ONCE]
-        supplier = [rows[supplier_key(line.product.labels.supplier)] for line in some]
+        supplier = np.array([rows[supplier_key(line.product.labels.supplier)] for line in some])
         products = [line.product for line in some]
-        days, left = _play(some, edges[-1]), column(products, "on_hand")
+        days, left, cost = _play(some, edges[-1]), column(products, "on_hand"), column(products, "cost")
+        months = []
         for month, (begin, end) in enumerate(pairwise(edges.tolist())):
-            flows = by_day(islice(days, end - begin))
-            in_month = Flows(*(each.sum(axis=(0, 1)) for each in flows))
+            flows = list(islice(days, end - begin))
+            for day, each in enumerate(flows, begin):
+                spend[:, day] += np.bincount(supplier, each.ordered[0] * cost, len(rows))
+            in_month = Flows(*(each[0] for each in total(flows)))
             left += in_month.delivered - in_month.sold - in_month.wasted  # a season's leftovers stay
-            np.add.at(sales[:, month], supplier, accounts(products, in_month).revenue)
-            np.add.at(stock[:, month], supplier, left * column(products, "cost"))
-            day, _, place = np.nonzero(flows.ordered)
-            values = flows.ordered[day, 0, place] * column(products, "cost")[place]
-            np.add.at(spend, (np.array(supplier)[place], begin + day), values)
+            np.add.at(stock[:, month], supplier, left * cost)
+            months.append(in_month)
+        np.add.at(sales, supplier, accounts(products, by_day(months)).revenue.T)
     orders, spend = (np.add.reduceat(each, edges[:-1], axis=1) for each in ((spend > 0).astype(int), spend))
     for month, start in enumerate(starts[:-1]):
         for key, row in rows.items():
@@ -79,15 +80,16 @@ def _play(lines: Sequence[Line], days: int) -> Iterator[Flows]:
     return play(products, policy, as_expected(store[:, :days], online[:, :days]))
 
 
-class _ThroughTheYear:
+class _ThroughTheYear(Heuristic):
     """Gives the heuristic each month's own demand, where a product holds only that of its next orders."""
 
     def __init__(self, products: Sequence[Product], store: Floats, online: Floats) -> None:
-        self._products, self._channels = products, (store, online)
+        super().__init__(products)
+        self._channels = store, online
         self._before = np.pad((store + online).cumsum(axis=1), ((0, 0), (1, 0)))  # demand before each day
-        self._life = column(products, "shelf_life")
+        self._life, self._end = column(products, "shelf_life"), column(products, "season_end")
+        self._packs = np.array([column(products, "case_pack"), column(products, "smallest_order")])
         self._known: dict[tuple[int, ...], tuple[Product, OrderTerms, float, float]] = {}
-        self._heuristic = heuristic(self._terms)
 
     def _until(self, day: int, days: Units, places: Units) -> Floats:
         """The demand in so many days from `day`."""
@@ -96,30 +98,35 @@ class _ThroughTheYear:
 
     def decide(self, shop: Shop) -> tuple[Units | None, None]:
         """An order of fresh goods is cut to what sells in time. Their own heuristic is too slow for a year."""
-        orders, _ = self._heuristic(shop)
+        orders, _ = super().decide(shop)
         if orders is not None and len(fresh := np.flatnonzero(np.isfinite(self._life) & (orders[0] > 0))):
             lead, span = shop.timetable()[:, fresh]
             before, needed, sells = (
                 self._until(shop.day, each, fresh) for each in (lead, span, lead + self._life[fresh])
             )
             position = np.maximum((shop.stock + shop.on_order)[0, fresh], before)
-            some = [self._products[place] for place in fresh.tolist()]
-            pack, smallest = column(some, "case_pack"), column(some, "smallest_order")
-            most = np.ceil((sells - position - 0.5) / pack) * pack
+            pack, smallest = self._packs[:, fresh]
+            most = (
+                np.maximum((sells - position + 0.5) // pack, np.ceil((needed - position - 0.5) / pack)) * pack
+            )
             most = np.where(most >= smallest, most, smallest * (position < needed - 0.5))
             most[shop.day + lead + self._life[fresh] >= self._before.shape[1]] = np.inf
             orders[0, fresh] = np.minimum(orders[0, fresh], most)
         return orders, None
 
-    def _terms(
-        self, shop: Shop, places: Ints
-    ) -> Iterator[tuple[Product, OrderTerms, list[float], list[float]]]:
-        """`order_terms` is slow, so rates of demand within a tenth of each other share its answer."""
+    def outlooks(self, shop: Shop, places: Ints) -> Units:
+        """The timetable, the rate of demand in steps of a tenth, and the demand until each delivery."""
         day, (leads, spans) = shop.day, shop.timetable()[:, places]
-        ahead = self._until(day, np.arange(spans.max() + 1), places[:, None])
         days = np.maximum(spans, 28)
-        levels = (10 * np.log(self._until(day, days, places) / days + 1e-9)).round().astype(int)
-        keys = list(zip(*(each.tolist() for each in (places, leads, spans, levels)), strict=True))
+        levels = 10 * np.log(self._until(day, days, places) / days + 1e-9)
+        demands = (4 * self._until(day, each, places) for each in (leads, spans))  # in quarters of a unit
+        return np.column_stack((leads, spans, levels, *demands, day * np.isfinite(self._end[places]))).round()
+
+    def terms(self, shop: Shop, places: Ints) -> Iterator[Terms]:
+        """`order_terms` is slow, so days with about the same rate of demand share its answer."""
+        day, outlooks = shop.day, self.outlooks(shop, places)[:, :3].astype(int)
+        ahead = self._until(day, np.arange(outlooks[:, 1].max() + 1), places[:, None])
+        keys = list(zip(places.tolist(), *outlooks.T.tolist(), strict=True))
         found = [
             self._known.get(key) or self._known.setdefault(key, self._steady(key[0], day, key[2]))
             for key in keys
@@ -130,7 +137,7 @@ class _ThroughTheYear:
 
     def _steady(self, place: int, day: int, span: int) -> tuple[Product, OrderTerms, float, float]:
         """The terms at the rate from `day` on, and the mean and variance that they count per unit."""
-        product = self._products[place]
+        product = self.products[place]
         end = min(day + max(span, 28), math.inf if product.season_end is None else product.season_end + 1)
         store, online = (float(each[place, day : int(end)].mean()) for each in self._channels)
         steady = replace(

@@ -92,12 +92,15 @@ def as_expected(store: Units, online: Units) -> Iterator[Customers]:
 def drawn(product: Product, days: int, runs: int) -> Iterator[Customers]:
     """Seeded random demand for one product."""
     random, weekday = np.random.default_rng(0), product.today.weekday()
+    step = (
+        15 if product.shelf_life else 1
+    )  # waste lies in the distribution's tail, so it needs the finer sample
 
     def draw(demand: Demand, day: int) -> Units:
-        """A stratified sample of the negative binomial: every fifteenth of many sorted draws, shuffled."""
-        mean, excess, many = demand.mean_on(day, weekday), demand.variability_on(day) - 1, 15 * runs
+        """A stratified sample of the negative binomial: every `step`-th of many sorted draws, shuffled."""
+        mean, excess, many = demand.mean_on(day, weekday), demand.variability_on(day) - 1, step * runs
         rates = random.gamma(mean / excess, excess, many) if mean and excess > 1e-9 else np.full(many, mean)
-        return random.permutation(np.sort(random.poisson(rates))[random.integers(15) :: 15])[:, None]
+        return random.permutation(np.sort(random.poisson(rates))[random.integers(step) :: step])[:, None]
 
     for day in range(days):
         store, online = draw(product.store_demand, day), draw(product.online_demand, day)
