@@ -97,10 +97,10 @@ def drawn(product: Product, days: int, runs: int) -> Iterator[Customers]:
     )  # waste lies in the distribution's tail, so it needs the finer sample
 
     def draw(demand: Demand, day: int) -> Units:
-        """A stratified sample of the negative binomial: every `step`-th of many sorted draws, shuffled."""
-        mean, excess, many = demand.mean_on(day, weekday), demand.variability_on(day) - 1, step * runs
+        """A stratified sample of the negative binomial: every fifteenth of many sorted draws, shuffled."""
+        mean, excess, many = demand.mean_on(day, weekday), demand.variability_on(day) - 1, 15 * runs
         rates = random.gamma(mean / excess, excess, many) if mean and excess > 1e-9 else np.full(many, mean)
-        return random.permutation(np.sort(random.poisson(rates))[random.integers(step) :: step])[:, None]
+        return random.permutation(np.sort(random.poisson(rates))[random.integers(15) :: 15])[:, None]
 
     for day in range(days):
         store, online = draw(product.store_demand, day), draw(product.online_demand, day)
