@@ -9,7 +9,6 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.builders.settings import spread_settings
 from omniplanner.spreadsheets.reading.contents import judge_columns, judge_rows
-from omniplanner.spreadsheets.reading.contents.buyers import keep_buyers_out
 from omniplanner.spreadsheets.reading.contents.kind import judge_kind
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.files import explained, open_file
@@ -120,7 +119,10 @@ def _why_nothing(opened: Opened, choices: Choices) -> Finding:
 
 def _table(grid: CellGrid, found: Recognised, choices: Choices, progress: Progress) -> Table:
     table = load(grid, found, choices, progress)
-    keep_buyers_out(table)
+    if table.kind is TableKind.SALES:
+        from omniplanner.spreadsheets.reading.contents.buyers import keep_buyers_out  # slow to import
+
+        keep_buyers_out(table)
     settle_day_columns(table)
     table.saved, table.titles = grid.saved, titles(grid, found.row)
     tidy(table)

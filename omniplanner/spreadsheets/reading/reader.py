@@ -20,10 +20,8 @@ from omniplanner.spreadsheets.reading.builders.products import read_products
 from omniplanner.spreadsheets.reading.builders.sales import WRITE_OFFS_LEFT_OUT, with_sales
 from omniplanner.spreadsheets.reading.builders.settings import read_settings, read_suppliers
 from omniplanner.spreadsheets.reading.builders.supplier_lists import with_supplier_lists
-from omniplanner.spreadsheets.reading.contents.buyers import withhold_quoted_cells
 from omniplanner.spreadsheets.reading.contents.kind import judge_beside_products
 from omniplanner.spreadsheets.reading.contents.missing_stock import look_for_stock
-from omniplanner.spreadsheets.reading.contents.orders import OWED
 from omniplanner.spreadsheets.reading.diagnostics import NoRows, Topic, Unsettled
 from omniplanner.spreadsheets.reading.open_file import Opened, open_tables
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed
@@ -34,7 +32,7 @@ from omniplanner.spreadsheets.reading.table.notation import settle_notation
 from omniplanner.spreadsheets.reading.table.periods import settle_periods
 from omniplanner.spreadsheets.reading.table.row_kinds import ROWS_NOT_SALES
 from omniplanner.spreadsheets.reading.table.shared_skus import keep_apart
-from omniplanner.spreadsheets.reading.table.typed_table import Table
+from omniplanner.spreadsheets.reading.table.typed_table import OWED, Table
 from omniplanner.spreadsheets.reading.table.written_units import allow_decimals
 
 _SHEET_REPLACED = ProblemKind(
@@ -100,7 +98,9 @@ def read_store(
     if base is None:
         _insist_on_rows(tables, failures)
     store = _build(tables, base or Store(), sources.defaults, edited)
-    for table in tables:
+    for table in (each for each in tables if each.kind is TableKind.SALES):
+        from omniplanner.spreadsheets.reading.contents.buyers import withhold_quoted_cells  # slow to import
+
         withhold_quoted_cells(table, store.products)
     _insist_on_answers(files)  # some questions arise only beside the other files
     problems = failures + [problem for opened in files for problem in _problems_of(opened)]

@@ -18,11 +18,10 @@ from omniplanner.spreadsheets.reading.builders.inputs import records
 from omniplanner.spreadsheets.reading.builders.open_orders import DueDates, outstanding
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.builders.products import identities
-from omniplanner.spreadsheets.reading.contents.orders import OWED, UNDATED
 from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, fold, listed, quoted, words
 from omniplanner.spreadsheets.reading.synonyms import COLUMNS
-from omniplanner.spreadsheets.reading.table.typed_table import Parsed, Table
+from omniplanner.spreadsheets.reading.table.typed_table import OWED, UNDATED, Parsed, Table
 
 _T = TypeVar("_T")
 _TOLD = 10  # findings of one kind that get a message each

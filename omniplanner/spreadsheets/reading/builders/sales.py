@@ -193,8 +193,7 @@ def _weighed(
     portions = (weights != 0) & (weights != 1) & (units != 0) & (units % 1 == 0)
     portions &= ~table.text("unit").where(symbol_of)
     if portions.any():
-        header = table.match.headers.texts[table.match.columns["weight"]]
-        table.say(Severity.NOTE, _SOLD_BY_WEIGHT(header=quoted(header)))
+        table.say(Severity.NOTE, _SOLD_BY_WEIGHT(header=quoted(table.header("weight"))))
     return np.where(portions, np.abs(weights / np.where(portions, units, 1)), 1 if factors is None else factors)
 
 
@@ -207,7 +206,7 @@ def _set_signs(table: Table, units: NDArray[Any]) -> None:
 
 
 def _is_net(table: Table) -> bool:
-    return fold(table.match.headers.texts[table.match.columns["units"]]).startswith("net")
+    return fold(table.header("units")).startswith("net")
 
 
 def _numbers(cells: Cells[Parsed]) -> NDArray[Any]:

@@ -108,7 +108,7 @@ def read_settings(tables: Sequence[Table]) -> Inputs:
 
 def _is_money(table: Table) -> bool:
     """Whether the suppliers' Minimum order is an amount. Asks where its header and cells leave that open."""
-    header = table.match.headers.texts[table.match.columns["minimum_order"]]
+    header = table.header("minimum_order")
     written = {text: each for text in table.text("minimum_order").values if (each := take_apart(text))}
     if any(each.unit == "$" for each in written.values()):
         return True

@@ -12,11 +12,10 @@ from omniplanner.domain.problems import ProblemKind, Severity, counted
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.contents.sold_columns import splits
-from omniplanner.spreadsheets.reading.contents.sold_variants import PLAIN_NAME, VARIANT
 from omniplanner.spreadsheets.reading.layouts import row_words
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, loosely, words
 from omniplanner.spreadsheets.reading.table.row_kinds import ROWS_NOT_SALES, ask_if_sold
-from omniplanner.spreadsheets.reading.table.typed_table import Parsed, Table
+from omniplanner.spreadsheets.reading.table.typed_table import PLAIN_NAME, VARIANT, Parsed, Table
 
 OTHER_ITEMS = "(other items)"  # stands in the sales for names that were typed once and match no product
 _WEEK = 7  # days that a table must span, before a name on one row is taken for free text

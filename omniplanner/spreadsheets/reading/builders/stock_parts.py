@@ -13,13 +13,11 @@ from omniplanner.domain.site import Batch
 from omniplanner.domain.units import tidy
 from omniplanner.spreadsheets.reading.builders.inputs import added
 from omniplanner.spreadsheets.reading.builders.stock_rows import NOT_CONVERTED
-from omniplanner.spreadsheets.reading.contents.stock_identity import PART_ROLES
-from omniplanner.spreadsheets.reading.contents.stock_totals import UNCOUNTED
 from omniplanner.spreadsheets.reading.layouts.places import IN_TRANSIT, is_place, is_shelf
 from omniplanner.spreadsheets.reading.layouts.unit_headers import PER_OWN_UNIT
 from omniplanner.spreadsheets.reading.parsing.packs import Pack, pack_named, units_in
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, loosely, quoted, words
-from omniplanner.spreadsheets.reading.table.typed_table import Table
+from omniplanner.spreadsheets.reading.table.typed_table import PART_ROLES, UNCOUNTED, Table
 
 _PLACES_ADDED = ProblemKind(
     "places_added",

@@ -94,7 +94,7 @@ def _given(table: Table, index: int, sku: str, read: dict[str, Any], own: dict[s
     for key, finding in in_own_unit(table, index, read, own).items():
         table.warn_lines(table.error(index, key, finding, sku), sku)
     for key in read.keys() & {"cost", "case_cost"} if "discount" in read else ():
-        if not _NET.search(table.match.headers.texts[table.match.columns[key]]):
+        if not _NET.search(table.header(key)):
             read[key] = round(read[key] * (1 - read["discount"]), 10)
     if not with_unit_cost(read, own | _own_terms(read, own)):
         table.warn_lines(table.error(index, "cost", CASE_SIZE_MISSING(), sku), sku)

@@ -5,18 +5,34 @@
 readings that give different orders, they ask through `Table.ask`.
 """
 
-from omniplanner.domain.sources import TableKind
-from omniplanner.spreadsheets.reading.contents import orders, sales, stock
-from omniplanner.spreadsheets.reading.table.typed_table import Table
+from types import ModuleType
 
-_JUDGES = {TableKind.PRODUCTS: stock, TableKind.SALES: sales, TableKind.ORDERS: orders}
+from omniplanner.domain.sources import TableKind
+from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 
 def judge_columns(table: Table) -> None:
-    if table.kind in _JUDGES:
-        _JUDGES[table.kind].judge_columns(table)
+    if judge := _judge_of(table):
+        judge.judge_columns(table)
 
 
 def judge_rows(table: Table) -> None:
-    if table.kind in _JUDGES:
-        _JUDGES[table.kind].judge_rows(table)
+    if judge := _judge_of(table):
+        judge.judge_rows(table)
+
+
+def _judge_of(table: Table) -> ModuleType | None:
+    """Imported on demand, since compiling their patterns would slow every command."""
+    if table.kind is TableKind.PRODUCTS and not table.layout.marks:  # an export is known column by column
+        from omniplanner.spreadsheets.reading.contents import stock
+
+        return stock
+    if table.kind is TableKind.SALES:
+        from omniplanner.spreadsheets.reading.contents import sales
+
+        return sales
+    if table.kind is TableKind.ORDERS:
+        from omniplanner.spreadsheets.reading.contents import orders
+
+        return orders
+    return None

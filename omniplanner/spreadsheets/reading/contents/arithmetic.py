@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Mask
-from omniplanner.spreadsheets.reading.parsing.numbers import PLAIN, take_apart
+from omniplanner.spreadsheets.reading.parsing.numbers import number_of
 from omniplanner.spreadsheets.reading.parsing.text import clean
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
@@ -25,18 +25,9 @@ _MOST_COLUMNS = 12  # that one search combines
 _HALF_CENT = 0.0051
 
 
-def number(cell: Cell, decimal: str = ".") -> float:
-    """NaN for a blank or a text. The decimal mark is the one that the digits prove, or else `decimal`."""
-    if isinstance(cell, int | float) or (decimal == "." and isinstance(cell, str) and PLAIN.fullmatch(cell)):
-        return float(cell)
-    written = take_apart(clean(cell))
-    value = written.value(written.mark if written.mark in (".", ",") else decimal) if written else None
-    return np.nan if value is None else value
-
-
 def numbers(cells: Sequence[Cell], decimal: str = ".") -> Numbers | None:
     """None unless there is a number, and no more text than a header or a remark among them would give."""
-    values = np.fromiter((number(cell, decimal) for cell in cells), np.float64, len(cells))
+    values = np.fromiter((number_of(cell, decimal) for cell in cells), np.float64, len(cells))
     blank = np.isnan(values)
     texts = sum(clean(cells[at]) not in ("", "-", "–") for at in np.flatnonzero(blank).tolist())
     return values if (~blank).sum() > 4 * texts else None
@@ -49,7 +40,7 @@ def likely_decimal(table: Table) -> str:
 
 def column_numbers(table: Table, cells: Cells[Cell]) -> Numbers:
     """One of the table's columns, with 0 for a blank or a text."""
-    values: Numbers = cells.array(partial(number, decimal=likely_decimal(table)), np.float64)
+    values: Numbers = cells.array(partial(number_of, decimal=likely_decimal(table)), np.float64)
     return np.where(np.isnan(values), 0, values)
 
 

@@ -6,8 +6,7 @@ from collections.abc import Container, Sequence
 from dataclasses import replace
 
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
-from omniplanner.domain.sources import TableKind
-from omniplanner.spreadsheets.reading.cells import Cell, letter
+from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.diagnostics import Answer, Topic
 from omniplanner.spreadsheets.reading.layouts.personal_words import (
     BARE_NAME,
@@ -47,9 +46,7 @@ _ONLY_BUYERS_NAMED = ProblemKind(
 
 
 def keep_buyers_out(table: Table) -> None:
-    """Call it before anything else looks at the cells. Personal columns leave `Table.unread`."""
-    if table.kind is not TableKind.SALES:
-        return
+    """Remove personal data from a table of sales. Call it before anything else looks at the cells."""
     texts = table.match.headers.texts
     people = [
         [clean(cell) for cell in cells[:_SAMPLE]]
@@ -60,7 +57,7 @@ def keep_buyers_out(table: Table) -> None:
     _blank_slipped_rows(table)
     _settle_site(table)
     for role in filter(table.fields.__contains__, _KINDS):
-        is_free = is_personal(_header(table, role)) or fold(_header(table, role)) == "state"
+        is_free = is_personal(table.header(role)) or fold(table.header(role)) == "state"
         table.fields[role] = table.fields[role].map(_known_kind if is_free else _short_kind)
     for role in filter(table.fields.__contains__, ("channel", "site")):
         table.fields[role] = table.fields[role].map(lambda cell: _WITHHELD if EMAIL.search(str(cell)) else cell)
@@ -72,7 +69,7 @@ def keep_buyers_out(table: Table) -> None:
 
 
 def withhold_quoted_cells(table: Table, products: Container[str]) -> None:
-    """Call it once the table is read. In a row whose cells have slipped, any of them may be the buyer's."""
+    """Redact the cells that errors quote, since a misaligned row may have personal data in any column."""
 
     def withheld(problem: Problem) -> Problem:
         if problem.severity is Severity.NOTE or not problem.cell:
@@ -85,7 +82,7 @@ def withhold_quoted_cells(table: Table, products: Container[str]) -> None:
         return replace(problem, finding=replace(problem.finding, figures=figures), sku=sku)
 
     has_errors = any(each.severity is Severity.ERROR for each in table.problems)
-    if table.kind is TableKind.SALES and has_errors and _has_personal_columns(table):
+    if has_errors and _has_personal_columns(table):
         table.problems = list(map(withheld, table.problems))
 
 
@@ -94,7 +91,7 @@ def _has_personal_columns(table: Table) -> bool:
 
 
 def _blank_slipped_rows(table: Table) -> None:
-    """Their channels, sites and kinds would be quoted and remembered, although the rows are not used."""
+    """Blank the channel, site and kind of misaligned rows, so that they are neither quoted nor stored."""
     roles = [role for role in ("channel", "site", *_KINDS) if role in table.fields]
     if not roles or "date" not in table.fields or not _has_personal_columns(table):
         return
@@ -112,10 +109,6 @@ def _unless_words(quotation: re.Match[str]) -> str:
     return text if is_harmless else "“…”"
 
 
-def _header(table: Table, role: str) -> str:
-    return table.match.headers.texts[table.match.columns[role]]
-
-
 def _holds_emails(cells: Sequence[Cell]) -> bool:
     return any(isinstance(cell, str) and "@" in cell and EMAIL.search(cell) for cell in cells[:_SAMPLE])
 
@@ -126,8 +119,7 @@ def _set_aside(table: Table, index: int) -> None:
 
 
 def _drop(table: Table, role: str) -> None:
-    _set_aside(table, table.match.columns.pop(role))
-    del table.fields[role], table.letters[role]
+    _set_aside(table, table.take_role(role)[0])
 
 
 def _first(table: Table, role: str) -> list[str]:
@@ -154,7 +146,7 @@ def _settle_name(table: Table, people: list[list[str]]) -> None:
     made = table.match
     if "name" not in table.fields or "name" in made.chosen:
         return
-    header, names = _header(table, "name"), _first(table, "name")
+    header, names = table.header("name"), _first(table, "name")
     is_bare = fold(header) in words(BARE_NAME)
     if not is_bare and fold(header) not in words(DESCRIPTION):
         return
@@ -169,9 +161,7 @@ def _settle_name(table: Table, people: list[list[str]]) -> None:
     others.sort(key=lambda at: fold(made.headers.texts[at]) in words(f"{DESCRIPTION}|Title"))
     if others and _is_product_column(table, others[0], names, is_person, bool(people)):
         _drop(table, "name")
-        del table.unread[others[0]]
-        made.columns["name"], table.letters["name"] = others[0], letter(others[0])
-        table.fields["name"] = table.load_unread(others[:1])[others[0]]
+        table.give_role("name", others[0])
     elif any(skus) and (is_person or _are_unrelated(_values_by_key(skus, names))):
         _drop(table, "name")
     elif is_person:
@@ -208,7 +198,7 @@ def _share_a_word(one: str, other: str) -> bool:
 
 def _is_product_column(table: Table, index: int, names: list[str], is_person: bool, has_people: bool) -> bool:
     """Whether this column names the product, rather than the one called Name."""
-    items, header = [clean(cell) for cell in table.unread[index][:_SAMPLE]], table.match.headers.texts[index]
+    items, header = [clean(cell) for cell in table.unread[index][:_SAMPLE]], table.header(index)
     if is_person:
         return True
     follows_item = _determines(items, names)
@@ -227,7 +217,7 @@ def _is_product_column(table: Table, index: int, names: list[str], is_person: bo
         return True
     if has_people:
         return True
-    own = quoted(_header(table, "name"))
+    own = quoted(table.header("name"))
     counts = [len(set(each) - {""}) for each in (items, names)]
     answers = [
         Answer("other", f"{quoted(header)}: {counts[0]} products in the first rows"),
@@ -237,11 +227,11 @@ def _is_product_column(table: Table, index: int, names: list[str], is_person: bo
 
 
 def _settle_site(table: Table) -> None:
-    """A Location that is another in most rows is where the buyer lives."""
+    """Drop a Location column whose values seldom repeat: it holds buyers' addresses."""
     if (
         "site" not in table.fields
         or table.layout.shop
-        or fold(_header(table, "site")) not in words(_VAGUE_PLACES)
+        or fold(table.header("site")) not in words(_VAGUE_PLACES)
     ):
         return
     places = set(table.text("site").values) - {""}

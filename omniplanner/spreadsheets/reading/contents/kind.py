@@ -9,12 +9,13 @@ import numpy as np
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
-from omniplanner.spreadsheets.reading.cells import Cell, letter
-from omniplanner.spreadsheets.reading.contents.arithmetic import number, sampled_cells
+from omniplanner.spreadsheets.reading.cells import Cell
+from omniplanner.spreadsheets.reading.contents.arithmetic import sampled_cells
 from omniplanner.spreadsheets.reading.diagnostics import Answer, Topic
 from omniplanner.spreadsheets.reading.formats.grid import Row
 from omniplanner.spreadsheets.reading.layouts.arrival_column import are_coming
 from omniplanner.spreadsheets.reading.layouts.layout import Shape
+from omniplanner.spreadsheets.reading.parsing.numbers import number_of
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, quoted
 from omniplanner.spreadsheets.reading.synonyms import BUYER, ORDERED, PURCHASE_ORDER, QUANTITY, SOLD, SYNONYMS
 from omniplanner.spreadsheets.reading.table.typed_table import Table
@@ -62,18 +63,18 @@ _SALES_OR_PURCHASES = ProblemKind(
 
 
 def judge_kind(table: Table, rows: Sequence[Row]) -> None:
-    """For a table whose kind nobody gave. `rows` are its first ones."""
+    """Report a doubt if the guessed kind may be wrong. `rows` are the table's first rows."""
     name = table.sheet or PurePosixPath(table.file).name
     if _may_be_no_sales(table):
         _doubt_sales(table, fold(name), rows)
     elif _has_bare_quantity(table) and _FLOWS.search(name.casefold()) and not _COUNTS.search(name.casefold()):
-        header = table.match.headers.texts[table.match.columns["on_hand"]]
+        header = table.header("on_hand")
         message = _STOCK_OR_ORDERS(header=quoted(header))
         table.doubt(Topic.KIND, Severity.ERROR, message, f'--column "On hand={header}"')
 
 
 def judge_beside_products(tables: Sequence[Table], products: Mapping[str, Inputs]) -> None:
-    """Holds each table whose kind nobody gave against the products that the files describe."""
+    """Check each guessed kind by comparing the table's values with the products' own."""
     for table in tables:
         if table.choices.kind or not len(table) or "sku" not in table.fields:
             continue
@@ -90,7 +91,7 @@ def _may_be_no_sales(table: Table) -> bool:
 
 
 def _has_bare_quantity(table: Table) -> bool:
-    """SKU and Quantity alone would take the place of the real stock."""
+    """Whether a list of products has no price, and takes its stock from a column called just Quantity."""
     made = table.match
     if table.kind is not TableKind.PRODUCTS or table.layout.shop or "on_hand" in made.chosen:
         return False
@@ -98,7 +99,7 @@ def _has_bare_quantity(table: Table) -> bool:
 
 
 def _doubt_sales(table: Table, name: str, rows: Sequence[Row]) -> None:
-    """SKU, Quantity and Date could be the customers' orders or the store's own."""
+    """Report a doubt if a table of SKU, Quantity and Date may be purchase orders or an invoice."""
     made, days = table.match, len(table.text("date").values)
     if "sale" in name:
         return
@@ -127,10 +128,6 @@ def _is_one_invoice(table: Table, name: str) -> bool:
     return "order" not in table.deferred or len(table.load_deferred("order").values) == 1
 
 
-def _header(table: Table, role: str) -> str:
-    return table.match.headers.texts[table.match.columns[role]] if role in table.match.columns else ""
-
-
 def _doubt_sales_beside(table: Table, products: Mapping[str, Inputs]) -> None:
     sample, columns = sampled_cells(table), table.match.columns
     skus = list(map(clean, sample.get(columns.get("sku", -1), ())))
@@ -140,7 +137,7 @@ def _doubt_sales_beside(table: Table, products: Mapping[str, Inputs]) -> None:
         known = [products[sku].read.get(key) if sku in products else None for sku in skus]
         cells = sample.get(columns.get(role, -1), ())
         rows = [
-            (sku, abs(number(cell) - value) < 0.005)
+            (sku, abs(number_of(cell) - value) < 0.005)
             for sku, cell, value in zip(skus, cells, known, strict=False)
             if isinstance(value, int | float) and value > least
         ]
@@ -156,7 +153,7 @@ def _doubt_sales_beside(table: Table, products: Mapping[str, Inputs]) -> None:
         finding, other = _SALES_OR_PURCHASES(), "It lists what I bought"
     else:
         return
-    units = float(np.nansum(table.fields["units"].array(number, np.float64)))
+    units = float(np.nansum(table.fields["units"].array(number_of, np.float64)))
     answers = Answer("no", f"{other}: leave it out"), Answer("yes", f"It lists sales: {units:,.10g} units sold")
     if table.ask("is-sales", finding, answers) == "no":
         table.keep(np.zeros(len(table), np.bool_))
@@ -167,10 +164,10 @@ def _doubt_kits(table: Table, products: Mapping[str, Inputs]) -> None:
     own = list(map(clean, sample.get(table.match.columns["sku"], ())))
     for index in table.unread.keys() & sample.keys() if "on_hand" in table.fields else ():
         if _names_others(sample[index], own, products):
-            header, other = _header(table, "on_hand"), table.match.headers.texts[index]
+            header, other = table.header("on_hand"), table.header(index)
             message = _STOCK_OR_KITS(header=quoted(header), other=quoted(other))
             option = f'--kits FILE or --column "On hand={header}"'
-            table.doubt(Topic.KIND, Severity.ERROR, message, option, f"{letter(index)}{table.header_row}")
+            table.doubt(Topic.KIND, Severity.ERROR, message, option, table.header_cell(index))
             return
 
 

@@ -8,9 +8,9 @@ from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.contents.arithmetic import Numbers, column_numbers, sampled_numbers
-from omniplanner.spreadsheets.reading.contents.roles import give_role, header_cell, header_mentions, header_of
+from omniplanner.spreadsheets.reading.contents.roles import header_mentions
 from omniplanner.spreadsheets.reading.diagnostics import Answer, Topic
-from omniplanner.spreadsheets.reading.parsing.text import listed
+from omniplanner.spreadsheets.reading.parsing.text import listed, quoted
 from omniplanner.spreadsheets.reading.synonyms import QUANTITY, STOCK
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 from omniplanner.spreadsheets.reading.table.unread_columns import COLUMNS_NOT_READ
@@ -45,7 +45,7 @@ def look_for_stock(tables: Sequence[Table], store: Store) -> None:
         counts = [
             index
             for index in sorted(sample.keys() & table.unread.keys() - table.match.used)
-            if header_cell(table, index) not in doubted
+            if table.header_cell(index) not in doubted
             and _are_counts(sample[index])
             and not header_mentions(table, index, _NO_COUNT)
         ]
@@ -55,7 +55,7 @@ def look_for_stock(tables: Sequence[Table], store: Store) -> None:
         elif counts:
             message = _COUNTS_NOT_READ(headers=listed([texts[index] for index in counts], 8))
             option = f'--column "On hand={table.match.headers.name_of(counts[0])}"'
-            table.doubt(Topic.COLUMNS, Severity.WARNING, message, option, header_cell(table, counts[0]))
+            table.doubt(Topic.COLUMNS, Severity.WARNING, message, option, table.header_cell(counts[0]))
 
 
 def _are_counts(values: Numbers) -> bool:
@@ -68,7 +68,7 @@ def _ask(table: Table, index: int) -> None:
     cells = table.load_unread([index])[index]
     units = column_numbers(table, cells).sum()
     answers = Answer("yes", f"Yes: {units:,.10g} units are on hand"), Answer("no", "No: leave it unread")
-    finding = _MAY_BE_STOCK(header=header_of(table, index))
-    if table.ask("is-stock", finding, answers, header_cell(table, index)) == "yes":
-        give_role(table, "on_hand", index, cells)
+    finding = _MAY_BE_STOCK(header=quoted(table.header(index)))
+    if table.ask("is-stock", finding, answers, table.header_cell(index)) == "yes":
+        table.give_role("on_hand", index, cells)
         table.problems = [each for each in table.problems if each.kind is not COLUMNS_NOT_READ]

@@ -4,9 +4,9 @@ import numpy as np
 
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.spreadsheets.reading.contents.arithmetic import sampled_numbers
-from omniplanner.spreadsheets.reading.contents.roles import give_role, header_cell, header_of, take_role, tell
+from omniplanner.spreadsheets.reading.contents.roles import tell
 from omniplanner.spreadsheets.reading.diagnostics import Answer
-from omniplanner.spreadsheets.reading.parsing.text import fold
+from omniplanner.spreadsheets.reading.parsing.text import fold, quoted
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _NEAR = 0.25  # a purchase price is within this share of the average cost
@@ -35,7 +35,7 @@ def settle_order_cost(table: Table) -> None:
     values = len(set(own.tolist()))
     if has_cost:
         if values > 2 and np.mean(np.abs(own / beside - 1) <= _NEAR) > 2 / 3:
-            take_role(table, "order_cost")
+            table.take_role("order_cost")
             made.ignored.add(index)
             tell(table, index, "not read", "it is a unit's cost, not the fixed cost of an order")
         return
@@ -48,11 +48,10 @@ def settle_order_cost(table: Table) -> None:
             Answer("unit", f"Yes: a unit that sells at {beside[0]:,.2f} costs {own[0]:,.2f}"),
             Answer("order", f"No: placing an order costs {own[0]:,.2f}, whatever its size"),
         )
-        finding = _UNIT_OR_ORDER(header=header_of(table, index))
+        finding = _UNIT_OR_ORDER(header=quoted(table.header(index)))
         if (
             2 * values <= len(own)
-            or table.ask("order-cost", finding, answers, header_cell(table, index)) == "order"
+            or table.ask("order-cost", finding, answers, table.header_cell(index)) == "order"
         ):
             return
-    give_role(table, "cost", index, table.fields["order_cost"])
-    take_role(table, "order_cost")
+    table.give_role("cost", *table.take_role("order_cost"))

@@ -10,15 +10,15 @@ import numpy as np
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.units import quantity_words
 from omniplanner.spreadsheets.reading.cells import Mask, letter
-from omniplanner.spreadsheets.reading.contents.arithmetic import number
 from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts.row_words import CANCELLED
+from omniplanner.spreadsheets.reading.parsing.numbers import number_of
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, quoted, words
 from omniplanner.spreadsheets.reading.parsing.values import NO, YES
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 
-class Status(StrEnum):
+class OrderStatus(StrEnum):
     """The layout of open orders leaves rows out by these values."""
 
     OPEN = "open"
@@ -32,18 +32,18 @@ class Status(StrEnum):
 # Parts of a folded status. The first listing that fits decides, so `Not received` comes before `Received`.
 _PARTS = (
     (
-        Status.PARTLY,
+        OrderStatus.PARTLY,
         "partial|partly|part received|part delivered|teilweise|teilgeliefert|Teillieferung|partiel|parcial|"
         "parzial|gedeeltelijk|deels|delvis|dellever|częściow|kısmi|частичн|部分|一部",
     ),
     (
-        Status.CANCELLED,
+        OrderStatus.CANCELLED,
         "cancel|reject|declined|refus|denied|withdrawn|storn|abgelehnt|abgebrochen|rejet|annul|anul|rechaz|"
         "rifiut|respint|afgewezen|geweigerd|afgekeurd|rejeit|recusad|avvis|afvis|makuler|odrzuc|reddedil|iptal|"
         "hylätty|peruttu|zamítnut|отклон|отмен|拒绝|拒絕|驳回|却下|取消|キャンセル|거절|반려|취소",
     ),
     (
-        Status.UNSENT,
+        OrderStatus.UNSENT,
         "draft|RFQ|quote|quotation|not sent|unsent|not ordered|not placed|not submitted|unsubmitted|"
         "not approved|unapproved|to approve|to be approved|approval|propos|suggested|requisition|Entwurf|"
         "Anfrage|Angebot|Vorschlag|nicht bestellt|nicht gesendet|brouillon|devis|demande de prix|à approuver|"
@@ -52,7 +52,7 @@ _PARTS = (
         "草稿|下書き|ドラフト|초안|임시저장",
     ),
     (
-        Status.OPEN,
+        OrderStatus.OPEN,
         "open|ordered|on order|placed|sent|submitted|issued|approved|authori|accepted|confirm|acknowledged|"
         "released|pending|process|progress|production|ship|dispatch|despatch|transit|way|expected|await|waiting|"
         "outstanding|back order|late|delay|due|active|paid|billed|invoiced|purchase|not received|unreceived|"
@@ -97,32 +97,31 @@ _PARTLY_RECEIVED = ProblemKind(
 
 
 @cache
-def _patterns() -> list[tuple[Status, re.Pattern[str]]]:
+def _patterns() -> list[tuple[OrderStatus, re.Pattern[str]]]:
     return [(status, re.compile("|".join(words(parts)))) for status, parts in _PARTS]
 
 
-def status_of(text: str) -> Status:
+def status_of(text: str) -> OrderStatus:
     word = fold(text[:80])
     if not word or word in ("new", "neu", "ok"):
-        return Status.OPEN
+        return OrderStatus.OPEN
     if word in words(CANCELLED):
-        return Status.CANCELLED
+        return OrderStatus.CANCELLED
     if word in words(_RECEIVED):
-        return Status.RECEIVED
+        return OrderStatus.RECEIVED
     if word.startswith(("inactive", "unconfirmed", "notconfirmed")):
-        return Status.UNKNOWN
-    return next((status for status, pattern in _patterns() if pattern.search(word)), Status.UNKNOWN)
+        return OrderStatus.UNKNOWN
+    return next((status for status, pattern in _patterns() if pattern.search(word)), OrderStatus.UNKNOWN)
 
 
 def settle_statuses(table: Table, is_net: bool) -> None:
-    """Rewrites the status column in `Status` values. `is_net` if what has come is off the quantities."""
+    """Rewrites the status column in `OrderStatus` values. `is_net` if what has come is off the quantities."""
     _add_other_columns(table)
     if "status" not in table.fields:
         return
     texts = table.text("status")
     meant = {text: status_of(text) for text in texts.values}
-    header = table.match.headers.texts[table.match.columns["status"]]
-    is_region = fold(header) == "state" and set(meant.values()) == {Status.UNKNOWN}
+    is_region = fold(table.header("status")) == "state" and set(meant.values()) == {OrderStatus.UNKNOWN}
 
     def first_cell(rows: Mask) -> str:
         return table.cell(int(rows.argmax()), "status")
@@ -131,40 +130,40 @@ def settle_statuses(table: Table, is_net: bool) -> None:
         units = units_in(table, rows)
         return Answer("count", f"{yes}: {units} are on their way"), Answer("skip", f"{no}: leave them out")
 
-    unknown = [text for text, status in meant.items() if status is Status.UNKNOWN and not is_region]
+    unknown = [text for text, status in meant.items() if status is OrderStatus.UNKNOWN and not is_region]
     # So many different ones are remarks, and one question stands for them all.
     for group in [unknown] if len(unknown) > _MOST_STATUSES else [[text] for text in unknown]:
         rows = texts.where(set(group).__contains__)
         name = f"status-{fold(group[0])}" if len(group) == 1 else "other-statuses"
         finding = _STATUS_UNCLEAR(status=listed(group))
         answer = table.ask(name, finding, answers(rows, "Yes", "No"), first_cell(rows))
-        meant |= dict.fromkeys(group, Status.OPEN if answer == "count" else Status.CANCELLED)
-    rows = texts.where(lambda text: meant[text] is Status.PARTLY)
+        meant |= dict.fromkeys(group, OrderStatus.OPEN if answer == "count" else OrderStatus.CANCELLED)
+    rows = texts.where(lambda text: meant[text] is OrderStatus.PARTLY)
     if rows.any() and not is_net:
         finding = _PARTLY_RECEIVED(status=quoted(texts[int(rows.argmax())]))
         choice = answers(rows, "Yes", "No, most of it has come")
         if table.ask("partly-received", finding, choice, first_cell(rows)) == "skip":
-            meant |= {text: Status.RECEIVED for text in meant if meant[text] is Status.PARTLY}
-    rows = texts.where(lambda text: meant[text] is Status.UNSENT)
+            meant |= {text: OrderStatus.RECEIVED for text in meant if meant[text] is OrderStatus.PARTLY}
+    rows = texts.where(lambda text: meant[text] is OrderStatus.UNSENT)
     if rows.any():
         if table.choices.answers.get("drafts") == "count":
-            meant |= {text: Status.OPEN for text in meant if meant[text] is Status.UNSENT}
+            meant |= {text: OrderStatus.OPEN for text in meant if meant[text] is OrderStatus.UNSENT}
         else:
             finding = _UNSENT_ORDERS(status=quoted(texts[int(rows.argmax())]), units=units_in(table, rows))
             table.say(Severity.WARNING, finding, first_cell(rows))
-    kept = {Status.PARTLY: Status.OPEN, Status.UNKNOWN: Status.OPEN}
+    kept = {OrderStatus.PARTLY: OrderStatus.OPEN, OrderStatus.UNKNOWN: OrderStatus.OPEN}
     table.fields["status"] = texts.map(lambda text: kept.get(meant[text], meant[text]).value)
 
 
 def units_in(table: Table, rows: Mask) -> str:
     """The quantities of these rows as they are written, added up for a question."""
-    return quantity_words(float(np.nansum(table.fields["quantity"].array(number, np.float64)[rows])), "")
+    return quantity_words(float(np.nansum(table.fields["quantity"].array(number_of, np.float64)[rows])), "")
 
 
 def _add_other_columns(table: Table) -> None:
     """An unread column may keep an order from counting: a second status, or a flag such as Approved."""
     for index, cells in list(table.unread.items()):
-        header = table.match.headers.texts[index]
+        header = table.header(index)
         if index in table.match.used or not (read := _reader_of(header, set(map(clean, cells)) - {""})):
             continue
         said = table.load_unread([index])[index].map(clean).map(read)
@@ -180,7 +179,7 @@ def _reader_of(header: str, texts: set[str]) -> Callable[[str], str] | None:
     if texts and set(map(fold, texts)) <= set(words(f"{YES}|{NO}")):
         if fold(header) in words(_PLACED):
             return lambda text: "Not placed" if fold(text) in words(NO) else ""
-        is_flag = status_of(header) in (Status.UNSENT, Status.CANCELLED) and len(header.split()) == 1
+        is_flag = status_of(header) in (OrderStatus.UNSENT, OrderStatus.CANCELLED) and len(header.split()) == 1
         if is_flag and not re.search("able|approval", fold(header)):
             return lambda text: header if fold(text) in words(YES) else ""
         return None
@@ -188,10 +187,10 @@ def _reader_of(header: str, texts: set[str]) -> Callable[[str], str] | None:
         return None
     if _OTHER_STATUS.search(fold(header)):
         return None
-    unknown = sum(status_of(text) is Status.UNKNOWN for text in texts)
+    unknown = sum(status_of(text) is OrderStatus.UNKNOWN for text in texts)
     return str if any(map(_stops, texts)) and 2 * unknown <= len(texts) else None
 
 
 def _stops(text: str) -> bool:
     """Whether a status may keep units from counting. A code such as `RFQ-12` is no status."""
-    return status_of(text) not in (Status.OPEN, Status.UNKNOWN) and not any(map(str.isdigit, text))
+    return status_of(text) not in (OrderStatus.OPEN, OrderStatus.UNKNOWN) and not any(map(str.isdigit, text))

@@ -7,11 +7,12 @@ import numpy as np
 
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.units import quantity_words
-from omniplanner.spreadsheets.reading.cells import Cell, Cells, letter
-from omniplanner.spreadsheets.reading.contents.arithmetic import Numbers, number, numbers
+from omniplanner.spreadsheets.reading.cells import Cell, Cells
+from omniplanner.spreadsheets.reading.contents.arithmetic import Numbers, numbers
 from omniplanner.spreadsheets.reading.contents.order_statuses import settle_statuses, units_in
 from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.parsing.dates import readings
+from omniplanner.spreadsheets.reading.parsing.numbers import number_of
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, quoted, words
 from omniplanner.spreadsheets.reading.synonyms import (
     ARRIVES,
@@ -24,10 +25,8 @@ from omniplanner.spreadsheets.reading.synonyms import (
     SYNONYMS,
     is_known,
 )
-from omniplanner.spreadsheets.reading.table.typed_table import Table
+from omniplanner.spreadsheets.reading.table.typed_table import OWED, UNDATED, Table
 
-OWED = "owed"  # the role that marks a table of customers' orders
-UNDATED = "undated"  # the role that marks the rows whose Arrives holds the day of the order
 # Found within a folded header.
 _TO_COME = re.compile(
     "outstanding|remain|toreceive|tobe(?:rec|del)|todeliver|tocome|not(?:yet)?(?:rec|del)|un(?:rec|del)|balance|"
@@ -70,7 +69,7 @@ def judge_columns(table: Table) -> None:
 
 
 def judge_rows(table: Table) -> None:
-    """Customers' orders have a product, a quantity and a due date too, but they take stock away."""
+    """Ask whether these are customers' orders, which have the same columns but take stock away."""
     headers = table.match.headers
     # An order with a supplier may say which customer it is for.
     has_supplier = headers.has(f"{SYNONYMS['supplier']}|Supplier")
@@ -89,7 +88,7 @@ def judge_rows(table: Table) -> None:
             Answer("settled", "Yes, but the stock is already without them: leave them out"),
             Answer("suppliers", f"No: {units} are on their way to me"),
         ),
-        f"{letter(column)}{table.header_row}",
+        table.header_cell(column),
     )
     if answer == "settled":
         table.keep(np.zeros(len(table), np.bool_))
@@ -123,7 +122,7 @@ def _settle_outstanding(table: Table) -> bool:
         return True
     if "received" in table.fields or "quantity" in made.chosen:
         return "received" in table.fields
-    ordered = table.fields["quantity"].array(number, np.float64)
+    ordered = table.fields["quantity"].array(number_of, np.float64)
     parts = _parts_of(table, ordered)
     for pattern, role in ((_TO_COME, "quantity"), (_HAS_COME, "received")):
         for index, values in parts.items():
@@ -148,7 +147,7 @@ def _settle_outstanding(table: Table) -> bool:
             Answer("outstanding", f"It is still to come: {quantity_words(part, '')} are on their way"),
             Answer("neither", f"Neither: {quantity_words(whole, '')} are on their way"),
         ),
-        f"{letter(index)}{table.header_row}",
+        table.header_cell(index),
     )
     if answer != "neither":
         _take(table, index, "received" if answer == "received" else "quantity")
@@ -163,8 +162,8 @@ def _parts_of(table: Table, ordered: Numbers) -> dict[int, Numbers]:
         for index, cells in table.unread.items()
         if numbers(cells) is not None and "%" not in texts[index] and not _NO_UNITS.search(fold(texts[index]))
     ]
-    loaded = table.load_unread(wanted) if wanted else {}
-    found = {index: cells.array(number, np.float64) for index, cells in loaded.items()}
+    loaded = table.load_unread(wanted)
+    found = {index: cells.array(number_of, np.float64) for index, cells in loaded.items()}
     fractions = (ordered % 1 > 0).any() or "unit" in table.fields
     return {index: values for index, values in found.items() if fractions or not (values % 1 > 0).any()}
 
@@ -174,7 +173,7 @@ def _add_up(first: Numbers, second: Numbers, ordered: Numbers) -> bool:
 
 
 def _is_all_or_none(values: Numbers, ordered: Numbers) -> bool:
-    """Most orders have come whole or not at all, which prices and line numbers seldom mimic."""
+    """Whether most values are 0 or the whole order, as received units are and prices are not."""
     values = np.nan_to_num(values)
     extreme = (values == 0) | (values == ordered)
     return bool(2 * extreme.sum() >= len(values) and (values > 1).any() and (values < ordered).any())
@@ -185,5 +184,6 @@ def _take(table: Table, index: int, role: str) -> None:
     if role == "quantity":  # a blank says nothing, so the whole order stands
         cells = cells.combine(table.fields[role], lambda left, whole: left if clean(left) else whole)
         table.match.ignored.add(table.match.columns[role])
-    table.fields[role], table.letters[role], table.match.columns[role] = cells, letter(index), index
-    del table.unread[index]
+    units = dict(table.match.units)  # the unit in the first quantity's header holds for this one too
+    table.give_role(role, index, cells)
+    table.match.units.update(units)

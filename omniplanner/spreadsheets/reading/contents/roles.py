@@ -1,9 +1,9 @@
-"""Gives a column the role that its contents show, or takes one away."""
+"""What the judges of a table share: words in headers, notes on columns, and products' labels."""
 
 import re
 
 from omniplanner.domain.problems import ProblemKind, Severity
-from omniplanner.spreadsheets.reading.cells import Cell, Cells, letter
+from omniplanner.spreadsheets.reading.cells import Cell, Cells
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, quoted, words
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
@@ -14,30 +14,9 @@ _WORD = re.compile(r"[A-Z]?[^\W\dA-Z_]+|[A-Z]+(?![a-z])")
 _SHORTEST_STEM = 6  # letters: a longer word is also found inside a compound, as in `Endbestandsmenge`
 
 
-def give_role(table: Table, role: str, index: int, cells: Cells[Cell] | None = None) -> None:
-    """Read the column at `index` as `role`. `cells` spares a second pass through the file."""
-    table.fields[role] = table.load_unread([index])[index] if cells is None else cells
-    table.match.columns[role], table.letters[role] = index, letter(index)
-    table.match.units.pop(role, None)
-    table.unread.pop(index, None)
-
-
-def take_role(table: Table, role: str) -> None:
-    del table.fields[role], table.match.columns[role], table.letters[role]
-
-
 def tell(table: Table, index: int, reading: str, why: str) -> None:
-    finding = _READ_BY_CONTENTS(header=header_of(table, index), reading=reading, why=why)
-    table.say(Severity.NOTE, finding, header_cell(table, index))
-
-
-def header_of(table: Table, index: int) -> str:
-    """For a message."""
-    return quoted(table.match.headers.texts[index])
-
-
-def header_cell(table: Table, index: int) -> str:
-    return f"{letter(index)}{table.header_row}"
+    finding = _READ_BY_CONTENTS(header=quoted(table.header(index)), reading=reading, why=why)
+    table.say(Severity.NOTE, finding, table.header_cell(index))
 
 
 def mentions(text: str, listing: str) -> bool:
@@ -51,7 +30,7 @@ def mentions(text: str, listing: str) -> bool:
 
 
 def header_mentions(table: Table, index: int, listing: str) -> bool:
-    return mentions(table.match.headers.texts[index], listing)
+    return mentions(table.header(index), listing)
 
 
 def product_labels(table: Table) -> Cells[str]:
@@ -64,7 +43,7 @@ def product_labels(table: Table) -> Cells[str]:
 
 
 def distinct(texts: Cells[str]) -> Cells[str]:
-    """With each value once, which `map` and `combine` do not ensure."""
+    """The same column with equal values merged, which `map` and `combine` do not ensure."""
     values = list(dict.fromkeys(texts.values))
     if len(values) == len(texts.values):
         return texts

@@ -2,7 +2,6 @@
 
 from omniplanner.domain.units import symbol_of
 from omniplanner.spreadsheets.reading.contents.no_goods import blank_placeholders, leave_out_drop_shipped
-from omniplanner.spreadsheets.reading.contents.roles import give_role
 from omniplanner.spreadsheets.reading.contents.sold_columns import head_of, products_of, splits, unread_texts
 from omniplanner.spreadsheets.reading.contents.sold_twice import drop_parent_lines, drop_repeated_lines
 from omniplanner.spreadsheets.reading.contents.sold_variants import keep_name_parts, name_variants
@@ -44,5 +43,5 @@ def _find_unit(table: Table) -> None:
         if not all(pack_named(name) and not any(map(str.isdigit, name)) for name in names):
             continue
         if abs(index - made.columns["units"]) == 1 or splits(cells.codes, products_of(head)):
-            give_role(table, "unit", index)
+            table.give_role("unit", index)
             return

@@ -43,7 +43,7 @@ def unread_texts(head: Table) -> dict[int, Cells[str]]:
 def texts_of(table: Table, columns: Sequence[int | None]) -> dict[int, Cells[str]]:
     """These unread columns, in one pass."""
     wanted = sorted({index for index in columns if index is not None})
-    return {index: cells.map(clean) for index, cells in table.load_unread(wanted).items()} if wanted else {}
+    return {index: cells.map(clean) for index, cells in table.load_unread(wanted).items()}
 
 
 def unread_column(table: Table, *roles: str) -> int | None:

@@ -53,7 +53,7 @@ def drop_repeated_lines(table: Table) -> None:
         for index, cells in sample.items()
         if any(cells.values) and all(map(_IS_ID, filter(None, cells.values)))
     ]
-    named = [index for index in ids if LINE_ID.fullmatch(fold(table.match.headers.texts[index]))][:1]
+    named = [index for index in ids if LINE_ID.fullmatch(fold(table.header(index)))][:1]
     tenders = [
         at
         for at, cells in sample.items()
@@ -146,7 +146,7 @@ def drop_parent_lines(table: Table) -> None:
 
 def _parent_link(table: Table, sample: dict[int, Cells[str]]) -> tuple[int, int] | None:
     """A column in which children name their parent's row, and the column of the ids that it names."""
-    for index in (at for at in sample if _PARENT_ID.search(fold(table.match.headers.texts[at]))):
+    for index in (at for at in sample if _PARENT_ID.search(fold(table.header(at)))):
         named = set(filter(_IS_ID, sample[index].values)) - {"0"}
         for other, ids in sample.items():
             is_unique = len(ids.values) == len(ids.codes)

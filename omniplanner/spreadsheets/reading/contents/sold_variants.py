@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from omniplanner.domain.problems import ProblemKind
-from omniplanner.spreadsheets.reading.cells import Cells, letter
+from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.contents.no_goods import is_placeholder
 from omniplanner.spreadsheets.reading.contents.sold_columns import (
     groups,
@@ -24,10 +24,9 @@ from omniplanner.spreadsheets.reading.parsing.packs import pack_named
 from omniplanner.spreadsheets.reading.parsing.text import fold, quoted, words
 from omniplanner.spreadsheets.reading.parsing.values import NO, YES
 from omniplanner.spreadsheets.reading.table.personalisation import LABELLED
-from omniplanner.spreadsheets.reading.table.typed_table import Table
+from omniplanner.spreadsheets.reading.table.typed_table import PLAIN_NAME, VARIANT, Table
 from omniplanner.spreadsheets.reading.table.variants import OPTIONS
 
-PLAIN_NAME, VARIANT = "plain_name", "variant_text"  # roles: the two parts of a name, for matching a product
 _TRAITS = (
     "variant|variants|variante|varianten|variation|variations|variacion|variacao|variazione|"
     "variatie|wariant|varyant|variantti|declinaison|ausfuhrung|uitvoering|price point|"
@@ -161,7 +160,7 @@ def _is_said_to_hold_variants(table: Table, head: Table, index: int, cells: Cell
         len(np.unique(names)) < 3 or not splits(cells.codes, groups(names, head.text("date").codes[rows]))
     ):
         return False
-    products, header = products_of(table), table.match.headers.texts[index]
+    products, header = products_of(table), table.header(index)
     apart = groups(products, texts_of(table, [index])[index].codes)
     answers = [
         Answer("apart", f"Yes, keep them apart: {len(np.unique(apart)):,} products"),
@@ -169,5 +168,5 @@ def _is_said_to_hold_variants(table: Table, head: Table, index: int, cells: Cell
     ]
     finding = _VARIANTS_OR_NOT(header=quoted(header))
     # Until it is answered, the column stays unread.
-    answer = table.ask(f"variants-{fold(header)}", finding, answers[::-1], f"{letter(index)}{table.header_row}")
+    answer = table.ask(f"variants-{fold(header)}", finding, answers[::-1], table.header_cell(index))
     return answer == "apart"

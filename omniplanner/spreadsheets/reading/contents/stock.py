@@ -1,4 +1,4 @@
-"""What the contents of a list of products show."""
+"""What the contents of a manager's own list of products show."""
 
 from omniplanner.spreadsheets.reading.contents import stock_figures, stock_identity, stock_totals, stock_values
 from omniplanner.spreadsheets.reading.contents.arithmetic import sampled_cells
@@ -8,8 +8,7 @@ from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 
 def judge_columns(table: Table) -> None:
-    """A shop's export is known column by column, so this is for the manager's own lists."""
-    if table.layout.marks or not len(table):
+    if not len(table):
         return
     sample = sampled_cells(table)
     stock_values.find_sku(table, sample)
@@ -23,7 +22,7 @@ def judge_columns(table: Table) -> None:
 
 
 def judge_rows(table: Table) -> None:
-    if table.layout.marks or not len(table):
+    if not len(table):
         return
     stock_totals.drop_subtotals(table)
     products = product_labels(table)

@@ -15,22 +15,15 @@ from omniplanner.spreadsheets.reading.contents.arithmetic import (
     factors_of,
     is_product,
     likely_decimal,
-    number,
     sampled_numbers,
     sums_to,
 )
-from omniplanner.spreadsheets.reading.contents.roles import (
-    give_role,
-    header_cell,
-    header_mentions,
-    header_of,
-    take_role,
-    tell,
-)
+from omniplanner.spreadsheets.reading.contents.roles import header_mentions, tell
 from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts.places import is_shelf, place_in
+from omniplanner.spreadsheets.reading.parsing.numbers import number_of
 from omniplanner.spreadsheets.reading.parsing.periods import SALES_WORDS
-from omniplanner.spreadsheets.reading.parsing.text import listed
+from omniplanner.spreadsheets.reading.parsing.text import listed, quoted
 from omniplanner.spreadsheets.reading.synonyms import QUANTITY
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
@@ -98,7 +91,7 @@ def find_closing_stock(table: Table) -> None:
         if not ledger or sure is None or _is_money(closing, figures, every):
             continue
         if sure or _ask_for_stock(table, figures, ledger) == "closing":
-            give_role(table, "on_hand", closing)
+            table.give_role("on_hand", closing)
             tell(table, closing, "read as On hand", "it is the stock after what came in and went out")
         return
 
@@ -152,16 +145,19 @@ def _ask_for_stock(table: Table, figures: dict[int, Numbers], ledger: _Ledger) -
     read, row = table.match.columns.get("on_hand"), int(np.nan_to_num(figures[ledger.opening]).argmax())
 
     def figure(index: int) -> str:
-        return f"{header_of(table, index)}: {np.nan_to_num(figures[index][row]):g} in row {table.rows[row]}"
+        return f"{quoted(table.header(index))}: {np.nan_to_num(figures[index][row]):g} in row {table.rows[row]}"
 
     other = Answer("neither", "Neither") if read is None else Answer("opening", figure(read))
-    finding = _WHICH_STOCK(closing=header_of(table, ledger.closing), opening=header_of(table, ledger.opening))
+    closing, opening = quoted(table.header(ledger.closing)), quoted(table.header(ledger.opening))
+    finding = _WHICH_STOCK(
+        closing=quoted(table.header(ledger.closing)), opening=quoted(table.header(ledger.opening))
+    )
     answers = [Answer("closing", figure(ledger.closing)), other]
-    return table.ask("stock-column", finding, answers, header_cell(table, ledger.closing))
+    return table.ask("stock-column", finding, answers, table.header_cell(ledger.closing))
 
 
 def add_other_places(table: Table) -> None:
-    """A bare Quantity beside `Backroom qty` is either the total or only what is on the shelf."""
+    """Add columns such as `Backroom qty` to a bare Quantity, unless that already includes them."""
     made, texts = table.match, table.match.headers.texts
     read = made.columns.get("on_hand", -1)
     if "on_hand" in made.chosen or made.has("added_on_hand") or read not in made.headers.find(QUANTITY):
@@ -185,15 +181,15 @@ def add_other_places(table: Table) -> None:
             Answer("more", f"Add it: {total + more.sum():,g} units in all"),
             Answer("part", f"It is a part: {total:,g} units in all"),
         ]
-        finding = _OTHER_PLACES(unread=listed([texts[at] for at in places]), read=header_of(table, read))
-        if table.ask("other-places", finding, answers, header_cell(table, places[0])) == "part":
+        finding = _OTHER_PLACES(unread=listed([texts[at] for at in places]), read=quoted(table.header(read)))
+        if table.ask("other-places", finding, answers, table.header_cell(places[0])) == "part":
             return
     summed = Cells.of(more.tolist()) if len(places) > 1 else columns[places[0]]
-    give_role(table, "added_on_hand", places[0], summed)
+    table.give_role("added_on_hand", places[0], summed)
 
 
 def find_totals_of_money(table: Table) -> None:
-    """A report's Cost or Price may be that of all units sold, or of the whole stock."""
+    """Correct a Cost or Price that is the total for all units sold or in stock, not for one."""
     made = table.match
     roles = [role for role in ("price", "cost") if role in table.fields and role not in made.chosen]
     figures = sampled_numbers(table) if roles else {}
@@ -210,9 +206,9 @@ def find_totals_of_money(table: Table) -> None:
         if role == "cost" and price is not None and not (total > price).any():
             continue
         for quantity in quantities:
-            why = f"it is the total for {header_of(table, quantity)}"
+            why = f"it is the total for {quoted(table.header(quantity))}"
             if (rate := _rate_column(total, figures[quantity], spare, quantity)) is not None:
-                give_role(table, role, rate)
+                table.give_role(role, rate)
                 tell(table, index, f"not the {role.title()} of one unit", why)
                 price = figures[rate] if role == "price" else price
             elif role == "cost" and _is_total_cost(table, figures, quantity, price):
@@ -220,7 +216,7 @@ def find_totals_of_money(table: Table) -> None:
                     divide = partial(_per_unit, likely_decimal(table))
                     table.fields["cost"] = table.fields["cost"].combine(table.fields["on_hand"], divide)
                 else:  # what past sales cost must not replace what the next order will
-                    take_role(table, "cost")
+                    table.take_role("cost")
                 tell(table, index, "not the Cost of one unit", why)
             else:
                 continue
@@ -267,8 +263,8 @@ def _is_total_cost(table: Table, figures: dict[int, Numbers], index: int, price:
         Answer("total", f"It is a total: {cost[row] / quantity[row]:,.2f} a unit in row {table.rows[row]}"),
         Answer("unit", f"It is for one unit: {cost[row]:,.2f}"),
     ]
-    finding = _COST_MAY_BE_TOTAL(cost=header_of(table, made.columns["cost"]), quantity=header_of(table, index))
-    return table.ask("cost-column", finding, answers, header_cell(table, made.columns["cost"])) == "total"
+    finding = _COST_MAY_BE_TOTAL(cost=quoted(table.header("cost")), quantity=quoted(table.header(index)))
+    return table.ask("cost-column", finding, answers, table.header_cell(made.columns["cost"])) == "total"
 
 
 def _divides(total: Numbers, quantity: Numbers) -> float:
@@ -281,7 +277,7 @@ def _divides(total: Numbers, quantity: Numbers) -> float:
 
 
 def _per_unit(decimal: str, total: Cell, quantity: Cell) -> Cell:
-    money, units = number(total, decimal), number(quantity, decimal)
+    money, units = number_of(total, decimal), number_of(quantity, decimal)
     if np.isnan(money):
         return total
     return round(money / units, 6) if units > 0 else ""

@@ -7,25 +7,17 @@ import numpy as np
 
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.spreadsheets.reading.cells import Cells, Mask, letter
-from omniplanner.spreadsheets.reading.contents.arithmetic import column_numbers, number
-from omniplanner.spreadsheets.reading.contents.roles import (
-    distinct,
-    header_cell,
-    header_mentions,
-    header_of,
-    tell,
-)
-from omniplanner.spreadsheets.reading.contents.stock_totals import UNCOUNTED
+from omniplanner.spreadsheets.reading.contents.arithmetic import column_numbers
+from omniplanner.spreadsheets.reading.contents.roles import distinct, header_mentions, tell
 from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts.places import FOR_SALE, NOT_FOR_SALE, is_place, is_unsold
 from omniplanner.spreadsheets.reading.parsing.dates import readings
+from omniplanner.spreadsheets.reading.parsing.numbers import number_of
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, quoted, words
 from omniplanner.spreadsheets.reading.parsing.values import NO, YES
-from omniplanner.spreadsheets.reading.table.typed_table import Table
+from omniplanner.spreadsheets.reading.table.typed_table import CONDITION, PART_ROLES, UNCOUNTED, Table
 from omniplanner.spreadsheets.reading.table.variants import OPTIONS, add_options
 
-CONDITION = "condition"  # the role of a column that parts a product's stock, other than by place or batch
-PART_ROLES = ("location", "place", "batch", "expires", "site", CONDITION)
 _VARIANT = (
     "variant|variation|option|size|colour|color|flavour|flavor|scent|Variante|Größe|Groesse|Farbe|taille|"
     "couleur|talla|taglia|colore|maat|kleur|tamanho|cor|rozmiar|kolor|storlek|färg|размер|цвет|サイズ|尺码|颜色"
@@ -70,9 +62,7 @@ def tell_rows_apart(table: Table, products: Cells[str]) -> None:
         if held.any():
             _add_condition(table, texts)
             flag = fold(texts[int(held.argmax())]) in words(f"{YES}|{NO}")
-            _hold_back(
-                table, held, texts.map(f"{table.match.headers.texts[index]}: ".__add__) if flag else texts
-            )
+            _hold_back(table, held, texts.map(f"{table.header(index)}: ".__add__) if flag else texts)
         elif repeats and not variants:
             _ask_about(table, products, index, texts)
 
@@ -84,12 +74,12 @@ def _candidates(table: Table) -> dict[int, Cells[str]]:
         cells = {cell for cell in table.unread[index] if clean(cell)}
         if header_mentions(table, index, f"{_VARIANT}|{NOT_FOR_SALE}|{FOR_SALE}"):
             return True
-        has_words = any(np.isnan(number(cell)) and not readings(cell) for cell in cells)
+        has_words = any(np.isnan(number_of(cell)) and not readings(cell) for cell in cells)
         is_status = header_mentions(table, index, _CONDITION)  # whose first rows may all be blank
         return (has_words or is_status) and not header_mentions(table, index, _INCIDENTAL)
 
     unread = [index for index in table.unread if index not in table.match.ignored and is_label(index)]
-    columns = table.load_unread(unread) if unread else {}
+    columns = table.load_unread(unread)
     if "status" in table.fields:
         columns[table.match.columns["status"]] = table.fields["status"]
     return {index: distinct(cells.map(clean)) for index, cells in columns.items()}
@@ -103,7 +93,7 @@ def _differs(groups: Cells[str], texts: Cells[str]) -> Mask:
 
 
 def _name_variants(table: Table, columns: dict[int, Cells[str]]) -> None:
-    """As in a shop's export. Those that share a SKU then go by these names."""
+    """Append these columns to the products' names, which then tell apart variants that share a SKU."""
     if not columns:
         return
     if "name" not in table.fields:
@@ -116,8 +106,8 @@ def _name_variants(table: Table, columns: dict[int, Cells[str]]) -> None:
 
 
 def _held(table: Table, products: Cells[str], index: int, texts: Cells[str]) -> Mask:
-    """Such as `Defective` under any header, or `yes` under `Blocked`."""
-    header, said = table.match.headers.texts[index], set(map(fold, texts.values))
+    """The rows that are not for sale, such as `Defective` under any header or `yes` under `Blocked`."""
+    header, said = table.header(index), set(map(fold, texts.values))
     if said <= {"", *words(YES), *words(NO)}:
         if is_unsold(header):
             return texts.where(lambda text: fold(text) in words(YES))
@@ -147,7 +137,7 @@ def _add_condition(table: Table, texts: Cells[str]) -> None:
 
 
 def _ask_about(table: Table, products: Cells[str], index: int, texts: Cells[str]) -> None:
-    """About a column that tells a product's rows apart in words that are not known."""
+    """Ask about a column that tells a product's rows apart in words that are not known."""
     if not _differs(products, texts).any():
         return
     names = distinct(products.combine(table.text("name"), lambda *both: "\n".join(both) if both[0] else ""))
@@ -181,11 +171,9 @@ def _ask_about(table: Table, products: Cells[str], index: int, texts: Cells[str]
     ]
     answers.append(Answer("apart", "Each is a product of its own"))
     finding = _ROWS_DIFFER(
-        product=quoted(products[rows[0]]), header=header_of(table, index), values=listed(values, 4)
+        product=quoted(products[rows[0]]), header=quoted(table.header(index)), values=listed(values, 4)
     )
-    answer = table.ask(
-        f"rows {fold(table.match.headers.texts[index])}", finding, answers, header_cell(table, index)
-    )
+    answer = table.ask(f"rows {fold(table.header(index))}", finding, answers, table.header_cell(index))
     if answer == "apart":
         _name_variants(table, {index: texts})
         return

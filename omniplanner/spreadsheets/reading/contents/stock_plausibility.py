@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import ProblemKind
-from omniplanner.spreadsheets.reading.contents.roles import header_cell, header_of
 from omniplanner.spreadsheets.reading.diagnostics import Answer
+from omniplanner.spreadsheets.reading.parsing.text import quoted
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _MULTIPLE = 3
@@ -46,9 +46,9 @@ def multiplied(table: Table, pairs: Pairs, foreign: bool) -> set[str]:
             Answer("replace", f"Use this file's, such as {new:,.2f}"),
         ]
         finding = _FIGURES_MULTIPLIED(
-            header=header_of(table, index), title=key.title(), products=len(risen), multiple=_MULTIPLE
+            header=quoted(table.header(index)), title=key.title(), products=len(risen), multiple=_MULTIPLE
         )
-        if table.ask(f"higher-{key}s", finding, answers, header_cell(table, index)) == "keep":
+        if table.ask(f"higher-{key}s", finding, answers, table.header_cell(index)) == "keep":
             misread.add(key)
     return misread
 

@@ -6,17 +6,16 @@ from itertools import combinations
 
 import numpy as np
 
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Mask
 from omniplanner.spreadsheets.reading.contents.arithmetic import Numbers, column_numbers
 from omniplanner.spreadsheets.reading.contents.roles import distinct, mentions, product_labels
 from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts.places import is_place
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, quoted
-from omniplanner.spreadsheets.reading.table.drop_rows import TOTALS, TOTALS_LEFT_OUT
-from omniplanner.spreadsheets.reading.table.typed_table import Table
+from omniplanner.spreadsheets.reading.table.drop_rows import TOTALS, report_totals
+from omniplanner.spreadsheets.reading.table.typed_table import UNCOUNTED, Table
 
-UNCOUNTED = "uncounted"  # the role that is filled in for a row whose stock is the total of other rows
 _ADDITIVE = ("on_hand", "store_demand", "online_demand", "on_order")
 _PIVOT = (
     "Row Labels|Sum of|Zeilenbeschriftungen|Summe von|Étiquettes de lignes|Somme de|Etiquetas de fila|Suma de|"
@@ -44,7 +43,7 @@ _PLACE_MAY_BE_TOTAL = ProblemKind(
 
 
 def drop_subtotals(table: Table) -> None:
-    """Where the whole list falls into groups, each with its sum above or below it."""
+    """Drop subtotal rows, if the whole list falls into groups that each have their sum above or below."""
     roles = [role for role in _ADDITIVE if role in table.fields]
     if not roles or len(table) < 3:
         return
@@ -167,13 +166,12 @@ def drop_parents(table: Table, products: Cells[str]) -> None:
 def _leave_out(table: Table, rows: Mask) -> None:
     labels = product_labels(table)
     table.left_out |= set(labels.take(rows).values) - set(labels.take(~rows).values)
-    numbers = listed([str(row) for row in table.rows[rows][:1000].tolist()]).replace("“", "").replace("”", "")
-    table.say(Severity.NOTE, TOTALS_LEFT_OUT(rows=numbers))
+    report_totals(table, rows)
     table.keep(~rows)
 
 
 def discount_totals_of_parts(table: Table, products: Cells[str]) -> None:
-    """A product's row for `All warehouses` adds nothing to its rows for each of them."""
+    """Blank the stock of a row such as `All warehouses` that totals the product's other rows."""
     if "on_hand" not in table.fields or len(products.values) == len(table):
         return
     stock = column_numbers(table, table.fields["on_hand"])
@@ -232,6 +230,6 @@ def _is_total(
 
 
 def _subsets(codes: Sequence[int]) -> list[tuple[int, ...]]:
-    """All of them first."""
+    """Subsets of `codes`, from the whole set down to pairs; only the whole set if there are many."""
     sizes = range(len(codes) - 1, 1, -1) if len(codes) < _MOST_PLACES else ()
     return [tuple(codes), *(subset for size in sizes for subset in combinations(codes, size))]

@@ -7,18 +7,11 @@ from datetime import date
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cell
-from omniplanner.spreadsheets.reading.contents.roles import (
-    give_role,
-    header_cell,
-    header_mentions,
-    header_of,
-    take_role,
-    tell,
-)
+from omniplanner.spreadsheets.reading.contents.roles import header_mentions, tell
 from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.parsing.dates import last_days
 from omniplanner.spreadsheets.reading.parsing.packs import pack_named
-from omniplanner.spreadsheets.reading.parsing.text import clean
+from omniplanner.spreadsheets.reading.parsing.text import clean, quoted
 from omniplanner.spreadsheets.reading.synonyms import headers_of
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
@@ -47,7 +40,7 @@ Sample = Mapping[int, Sequence[Cell]]
 
 
 def find_sku(table: Table, sample: Sample) -> None:
-    """`Item` beside `Item name` holds the codes."""
+    """Read a second name column as the SKU if it holds codes, as `Item` does beside `Item name`."""
     made = table.match
     if made.has("sku") or "sku" in made.chosen or "name" not in table.fields:
         return
@@ -56,20 +49,20 @@ def find_sku(table: Table, sample: Sample) -> None:
         codes = list(map(clean, sample[index]))
         one_name_each = len(set(zip(codes, names, strict=True))) == len(set(codes))
         if codes and codes != list(names) and one_name_each and all(map(_CODE.fullmatch, codes)):
-            give_role(table, "sku", index)
+            table.give_role("sku", index)
             tell(table, index, "read as the SKU", "it holds a code for each name")
             return
 
 
 def drop_counted_quantity(table: Table, sample: Sample) -> None:
-    """On one of Odoo's stock lines, `inventory_quantity` is 0 until someone counts."""
+    """Do not read Odoo's `inventory_quantity` as the stock: it is 0 until someone counts."""
     index = table.match.columns.get("on_hand")
     if index is None or "on_hand" in table.match.chosen:
         return
-    if table.match.headers.texts[index] == "inventory_quantity" and any(
+    if table.header(index) == "inventory_quantity" and any(
         ".stock_quant_" in clean(cell) for cells in sample.values() for cell in cells[:1]
     ):
-        take_role(table, "on_hand")
+        table.take_role("on_hand")
         tell(table, index, "not the stock", "Odoo keeps an unfinished count there")
 
 
@@ -85,7 +78,7 @@ def find_unit(table: Table, sample: Sample) -> None:
         return
     measured = any(pack and pack.unit and text not in ("M", "L", "T", "G") for text, pack in packs.items())
     if measured and not header_mentions(table, index, _OF_A_PARCEL):
-        give_role(table, "unit", index)
+        table.give_role("unit", index)
         tell(table, index, "read as the Unit", "it holds units")
 
 
@@ -115,10 +108,10 @@ def find_expiry(table: Table, sample: Sample) -> None:
             Answer("no", "No: all of this stock counts"),
             Answer("yes", f"Yes: stock that expired by {day} does not count"),
         ]
-        finding = _MAY_BE_EXPIRY(header=header_of(table, index))
-        if table.ask("expiry-dates", finding, answers, header_cell(table, index)) == "no":
+        finding = _MAY_BE_EXPIRY(header=quoted(table.header(index)))
+        if table.ask("expiry-dates", finding, answers, table.header_cell(index)) == "no":
             return
-    give_role(table, "expires", index)
+    table.give_role("expires", index)
     tell(table, index, "read as the expiry date", "it holds the dates of batches")
 
 

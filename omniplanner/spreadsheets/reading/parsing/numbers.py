@@ -5,7 +5,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from omniplanner.spreadsheets.reading.parsing.text import fold, words
+from omniplanner.spreadsheets.reading.cells import Cell
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold, words
 
 EITHER = "?"  # 1,250 or 1.250
 PLAIN = re.compile(r"-?[0-9]{1,40}(?:\.[0-9]{1,38})?")
@@ -79,6 +80,15 @@ def take_apart(text: str) -> Written | None:
     if signs > 1 or lead is None or unit is None or lead not in ("", "$", "%"):
         return None
     return Written(signs == 1, parts["digits"], parts["exponent"] or "", unit or lead)
+
+
+def number_of(cell: Cell, decimal: str = ".") -> float:
+    """NaN for a blank or a text. The decimal mark is the one that the digits prove, or else `decimal`."""
+    if isinstance(cell, int | float) or (decimal == "." and isinstance(cell, str) and PLAIN.fullmatch(cell)):
+        return float(cell)
+    written = take_apart(clean(cell))
+    value = written.value(written.mark if written.mark in (".", ",") else decimal) if written else None
+    return math.nan if value is None else value
 
 
 def is_currency(text: str) -> bool:

@@ -25,7 +25,7 @@ _BESIDE_A_LABEL = f"{SALES_WORDS}|units|qty|quantity|net|items|Menge|in|of|de|fo
 _TOKENS = re.compile(r"[0-9]+|[^\W\d_]+")
 _CLOCK = re.compile(r"[ ,T]+\d\d?:\d\d(?::\d\d)?(?: ?[ap]m\b)?", re.IGNORECASE)
 _NAME = r"[^\W\d_]{3,12}\.?"
-_DATE = re.compile(
+_DATE = (  # long patterns stay text, so that they are compiled only when needed
     r"(?<!\d)(?:\d{4}[-./_ ]\d\d?[-./_ ]\d\d?|\d{4}年\d\d?月\d\d?|20\d{6}|\d\d?[-./_]\d\d?[-./_](?:\d{4}|\d\d)"
     rf"|\d\d?(?:st|nd|rd|th|\.)?[- ]{_NAME}[-, ]+(?:\d{{4}}|(?<=-)\d\d)"
     rf"|{_NAME} \d\d?(?:st|nd|rd|th)?,? \d{{4}})(?!\d)"
@@ -33,7 +33,7 @@ _DATE = re.compile(
 _TO = r" ?(?:-|–|—|to|through|bis|au|al|tot) ?"
 # Two days that share their year, and maybe their month: October 1 - 31, 2026, or 1 Oct - 31 Dec 2026.
 _SHORT_RANGES = tuple(
-    re.compile(pattern + r",? (?P<year>\d{4})(?!\d)", re.IGNORECASE)
+    rf"(?i){pattern},? (?P<year>\d{{4}})(?!\d)"
     for pattern in (
         rf"(?P<from_month>{_NAME}) (?P<from_day>\d\d?){_TO}(?:(?P<month>{_NAME}) )?(?P<day>\d\d?)",
         rf"(?<!\d)(?P<from_day>\d\d?)\.?(?: (?P<from_month>{_NAME}))??{_TO}"
@@ -182,7 +182,7 @@ def placed(labels: Sequence[Label], first_year: int | None, latest: date) -> lis
 
 def dates_in(text: str) -> list[str]:
     """The whole dates in a text, as they are written."""
-    found = (each.replace("_", "-") for each in _DATE.findall(_CLOCK.sub(" ", text[:_LONGEST_TEXT])))
+    found = (each.replace("_", "-") for each in re.findall(_DATE, _CLOCK.sub(" ", text[:_LONGEST_TEXT])))
     return [each for each in found if dates.readings(each)]
 
 
@@ -194,7 +194,7 @@ def stated_period(text: str, saved: date, order: str | None = None) -> Period | 
         found = _between(written[0], written[1], order)
     else:
         saved = next((day for each in written if (day := _one_reading(each, order))), saved)
-        rest = _DATE.sub(" ", text) if written else text
+        rest = re.sub(_DATE, " ", text) if written else text
         found = _short_range(text) or _recent(rest, saved) or _named(rest)
     return found if found and 0 < found.days <= LONGEST else None
 
@@ -215,7 +215,7 @@ def _between(first: str, last: str, order: str | None) -> Period | None:
 
 
 def _short_range(text: str) -> Period | None:
-    for parts in filter(None, (pattern.search(text) for pattern in _SHORT_RANGES)):
+    for parts in filter(None, (re.search(pattern, text) for pattern in _SHORT_RANGES)):
         months = parts["from_month"] or parts["month"], parts["month"] or parts["from_month"]
         first, last = (
             dates.readings(f"{day} {month} {parts['year']}").get("dmy")

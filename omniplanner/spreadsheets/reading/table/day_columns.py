@@ -20,11 +20,9 @@ def settle_day_columns(table: Table) -> None:
     if "delivery_days" in table.fields and "delivery_days" not in made.chosen:
         cells = table.fields["delivery_days"]
         if 2 * cells.where(_is_number).sum() > cells.where(clean).sum():
-            index, letter = made.columns.pop("delivery_days"), table.letters.pop("delivery_days")
-            del table.fields["delivery_days"]
+            index, _ = table.take_role("delivery_days")
             if not made.has("lead_time") and "lead_time" not in made.chosen:
-                made.columns["lead_time"], table.letters["lead_time"] = index, letter
-                table.fields["lead_time"] = cells
+                table.give_role("lead_time", index, cells)
     for role, index in made.columns.items():
         if index in made.headers.in_weeks:
             table.notations[role] = Notation(days_per_unit=7)

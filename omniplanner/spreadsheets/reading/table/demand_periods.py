@@ -3,7 +3,6 @@
 import re
 
 from omniplanner.domain.sources import TableKind
-from omniplanner.spreadsheets.reading.cells import letter
 from omniplanner.spreadsheets.reading.parsing.periods import MONTH
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
 from omniplanner.spreadsheets.reading.parsing.values import DAYS, WEEKS, Notation
@@ -24,16 +23,14 @@ _WORD = re.compile(r"[0-9]+|[A-Z]?[^\W\dA-Z_]+|[A-Z]+(?![a-z])")
 
 
 def settle_demand_periods(table: Table) -> None:
-    """Also for a column that the manager chose, such as `Monthly sales`."""
+    """Find demand columns whose header names a period, such as `Monthly sales`, and note its days."""
     made, texts = table.match, table.match.headers.texts
     for role in ("store_demand", "online_demand") if table.kind is TableKind.PRODUCTS else ():
         if not made.has(role) and role not in made.chosen and not table.layout.shop:
             for index in table.unread.keys() - made.used:
                 days, rest = period_in(texts[index])
                 if days > 1 and rest in words(headers_of(table.kind)[role]) and "daily" not in rest:
-                    made.columns[role], table.letters[role] = index, letter(index)
-                    table.fields[role] = table.load_unread([index])[index]
-                    del table.unread[index]
+                    table.give_role(role, index)
                     break
         if role in table.fields and (days := period_in(texts[made.columns[role]])[0]) > 1:
             table.notations[role] = Notation(days_per_figure=days)

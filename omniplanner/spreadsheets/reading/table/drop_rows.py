@@ -60,13 +60,15 @@ def tidy(table: Table) -> None:
         table.keep(np.arange(len(table)) > 0)
     totals = _totals(table)
     if totals.any():
-        rows = (
-            listed([str(row) for row in table.rows[totals][:1000].tolist()]).replace("“", "").replace("”", "")
-        )
         if not table.match.beside_products:  # their list says it
-            table.say(Severity.NOTE, TOTALS_LEFT_OUT(rows=rows))
+            report_totals(table, totals)
         table.keep(~totals)
     table.fields.pop(FIRST, None)
+
+
+def report_totals(table: Table, rows: Mask) -> None:
+    numbers = listed([str(row) for row in table.rows[rows][:1000].tolist()]).replace("“", "").replace("”", "")
+    table.say(Severity.NOTE, TOTALS_LEFT_OUT(rows=numbers))
 
 
 def _warn_of_unnamed(table: Table, blank: Mask) -> None:
@@ -88,13 +90,12 @@ def _warn_of_unnamed(table: Table, blank: Mask) -> None:
 
 
 def _repeated_headers(table: Table) -> Mask:
-    """As where two exports were pasted together, or a report repeats them on each page."""
+    """The rows that repeat the headers, as in two exports pasted together or a paged report."""
     columns = {role: index for role, index in table.match.columns.items() if role in table.fields}
     repeated = np.full(len(table), len(columns) > 1)
     for role, index in columns.items():
         if repeated.any():
-            header = table.match.headers.texts[index]
-            repeated &= table.fields[role].where(partial(eq, header))
+            repeated &= table.fields[role].where(partial(eq, table.header(index)))
     return repeated
 
 

@@ -127,7 +127,7 @@ def _decimal(table: Table, role: str, column: _Evidence, in_file: _Evidence) -> 
 
 
 def _in_whole_money(table: Table, role: str, column: _Evidence) -> bool:
-    header = table.match.headers.texts[table.match.columns[role]] if role in table.match.columns else ""
+    header = table.header(role) if role in table.match.columns else ""
     codes = {text for text in table.other_texts if len(text) == 3 and is_currency(text)}  # a column Currency
     if codes and all(map(names_whole_money, codes)):
         return True

@@ -129,7 +129,7 @@ def _stated(table: Table, texts: Sequence[str]) -> Period | None:
 
 
 def _settle_total(table: Table, chosen: Period | None) -> None:
-    header = table.match.headers.texts[table.match.columns["units"]]
+    header = table.header("units")
     titles = [*table.titles, f"{table.sheet} {table.titles[-1]}"] if table.sheet else table.titles
     period = chosen or _stated(table, [header]) or _stated(table, titles)
     _note(table, is_one_total=True)

@@ -72,11 +72,7 @@ def ready_quantities(table: Table) -> None:
 def _ready_stock(table: Table) -> None:
     fields, made = table.fields, table.match
     if "owed" in fields and "owed" not in made.chosen and _only_allows(table):
-        made.columns["backorders_allowed"], table.letters["backorders_allowed"] = (
-            made.columns.pop("owed"),
-            table.letters["owed"],
-        )
-        fields["backorders_allowed"] = fields.pop("owed")
+        table.give_role("backorders_allowed", *table.take_role("owed"))
     if "backorders_allowed" in fields:
         allowed = table.text("backorders_allowed").map(lambda text: fold(text) in words(_ALLOWS_BACKORDERS))
         refused = table.text("backorders_allowed").map(
@@ -125,7 +121,7 @@ def _expiry_matters(table: Table) -> bool:
 
 def _only_allows(table: Table) -> bool:
     """Whether a column Backorders says yes or no, rather than how many."""
-    header = table.match.headers.texts[table.match.columns["owed"]]
+    header = table.header("owed")
     values = set(map(fold, table.fields["owed"].values)) - {""}
     is_vague = fold(header) in ("backorder", "backorders") and not table.match.has("backorders_allowed")
     return is_vague and values <= set(words(f"{_ALLOWS_BACKORDERS}|{NO}|deny"))

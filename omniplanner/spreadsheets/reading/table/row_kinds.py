@@ -14,7 +14,7 @@ from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts import row_words
 from omniplanner.spreadsheets.reading.layouts.row_meanings import Meaning, of_status, of_type
 from omniplanner.spreadsheets.reading.parsing import dates
-from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
+from omniplanner.spreadsheets.reading.parsing.numbers import number_of, take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, quoted, words
 from omniplanner.spreadsheets.reading.parsing.values import NO, YES
 from omniplanner.spreadsheets.reading.table.typed_table import Table
@@ -56,12 +56,7 @@ def ask_if_sold(
     table: Table, name: str, finding: Finding, rows: Mask, likely: bool, among: Mask | bool = True
 ) -> bool:
     """Whether the manager counts these rows of sales. Each answer shows its total of the rows `among`."""
-
-    def number(text: str) -> float:
-        written = take_apart(text)
-        return (written and written.value("," if written.mark == "," else ".")) or 0.0
-
-    units = table.text("units").array(number, np.float64) * among
+    units = np.nan_to_num(table.text("units").array(number_of, np.float64)) * among
     answers = [
         Answer("count", f"Count them: {abs(units.sum()):,.0f} units in all"),
         Answer("skip", f"Leave them out: {abs(units[~rows].sum()):,.0f} units in all"),
@@ -112,7 +107,7 @@ def _sort_sales(table: Table) -> None:
         dropped = (rows[Meaning.NO_SALE] | rows[Meaning.UNDONE]) & ~out
         labels = table.text(role).take(dropped)
         for label, count in zip(labels.values, labels.counts(), strict=True):
-            reasons[label if is_type or role.endswith("status") else _header(table, role)] += count
+            reasons[label if is_type or role.endswith("status") else table.header(role)] += count
         out |= dropped
         refunds |= rows[Meaning.REFUND]
     if refunds.any() or outflow.any():
@@ -139,10 +134,6 @@ def _of_flag(text: str, meaning: Meaning) -> Meaning:
     return meaning if is_set or (not text.isdigit() and dates.readings(text)) else Meaning.UNKNOWN
 
 
-def _header(table: Table, role: str) -> str:
-    return table.match.headers.texts[table.match.columns[role]]
-
-
 def _unknown_and_unsold(
     table: Table, role: str, meanings: Cells[Meaning], is_ledger: bool, negative: Mask, out: Mask
 ) -> Mask:
@@ -152,7 +143,7 @@ def _unknown_and_unsold(
     all_unknown = {Meaning.UNKNOWN, Meaning.BLANK}.issuperset(meanings.values)
     if all_unknown and _is_about_something_else(table, role):
         return unsold
-    texts, header = table.text(role), _header(table, role)
+    texts, header = table.text(role), table.header(role)
     labels = texts.take(unknown)
     values = [value for _, value in sorted(zip(labels.counts(), labels.values, strict=True), reverse=True)]
     if fold(header) in words(_VAGUE_HEADERS) or len(values) > _MOST_QUESTIONS:  # it may be free text
@@ -192,7 +183,7 @@ def _unknown_and_unsold(
 def _is_about_something_else(table: Table, role: str) -> bool:
     """Such as a Type that is the product's: there are several, and each product has one."""
     cells = table.fields[role]
-    if fold(_header(table, role)) in words(_VAGUE_HEADERS):
+    if fold(table.header(role)) in words(_VAGUE_HEADERS):
         return True
     if not role.endswith("type") or len(cells.values) < 2:
         return False
@@ -205,7 +196,7 @@ def _warn(table: Table, role: str, rows: Mask, outcome: str, quote: bool = True)
     values = list(dict.fromkeys(table.text(role).take(rows).values))
     message = _UNKNOWN_KINDS(
         rows=int(rows.sum()),
-        header=quoted(_header(table, role)),
+        header=quoted(table.header(role)),
         values=listed(values) if quote else counted(len(values), "value"),
         outcome=outcome,
     )

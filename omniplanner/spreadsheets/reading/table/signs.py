@@ -42,7 +42,7 @@ def split_ledger(table: Table) -> None:
     )
     table.keep(went | back | table.is_broken())
     if "type" not in table.fields:
-        header = table.match.headers.texts[table.match.columns["units"]]
+        header = table.header("units")
         table.say(Severity.WARNING, _OUTFLOW_READ_AS_SALES(what=f"all under {quoted(header)}"))
 
 

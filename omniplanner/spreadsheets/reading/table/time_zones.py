@@ -66,8 +66,7 @@ def localise(table: Table, zone_name: str | None) -> None:
     """Without a zone the dates stay as they are written."""
     if "date" not in table.deferred or not table.date_sample:
         return
-    header = table.match.headers.texts[table.match.columns["date"]]
-    all_utc = bool(re.search(r"(?i)(?<![a-z])(UTC|GMT)(?![a-z])", header))
+    all_utc = bool(re.search(r"(?i)(?<![a-z])(UTC|GMT)(?![a-z])", table.header("date")))
     sample = [parts for text in table.date_sample if (parts := _MOMENT.fullmatch(clean(text)))]
     # Midnight in every row is how some programs write a plain date.
     timed = [parts for parts in sample if (parts["zone"] or all_utc) and int(parts["hour"] + parts["minute"])]

@@ -15,7 +15,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.site import Batch
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.domain.units import tidy
-from omniplanner.spreadsheets.reading.cells import Cell, Cells, Indices, Mask
+from omniplanner.spreadsheets.reading.cells import Cell, Cells, Indices, Mask, letter
 from omniplanner.spreadsheets.reading.diagnostics import Answer, Doubt, Question, Topic
 from omniplanner.spreadsheets.reading.layouts.headers import Match
 from omniplanner.spreadsheets.reading.layouts.layout import Layout
@@ -36,6 +36,12 @@ _ALIASES = {
     "until": "date",
 }
 LETTER = "letter"  # the role that holds each row's column, once many columns of sales were stacked into one
+OWED = "owed"  # the role that marks a table of customers' orders
+UNDATED = "undated"  # the role that marks the orders whose Arrives holds the day of the order
+UNCOUNTED = "uncounted"  # the role that marks the rows whose stock is a total of others, or not for sale
+CONDITION = "condition"  # the role of a column that parts a product's stock, other than by place or batch
+PART_ROLES = ("location", "place", "batch", "expires", "site", CONDITION)
+PLAIN_NAME, VARIANT = "plain_name", "variant_text"  # roles: the two parts of a name, for matching a product
 _PARSED_AT_ONCE = 20_000
 _TOLD = 100  # errors in one column, after which one message stands for the rest
 
@@ -113,6 +119,25 @@ class Table:
         known = self.settings if self.kind is TableKind.SETTINGS else COLUMNS[self.kind]
         return {role: known[key] for role in self.fields if (key := _ALIASES.get(role, role)) in known}
 
+    def header(self, column: int | str) -> str:
+        """The header of the column with this index or role."""
+        return self.match.headers.texts[self.match.columns[column] if isinstance(column, str) else column]
+
+    def header_cell(self, index: int) -> str:
+        return f"{letter(index)}{self.header_row}"
+
+    def give_role(self, role: str, index: int, cells: Cells[Cell] | None = None) -> None:
+        """Read the column at `index` as `role`. `cells` spares a second pass through the file."""
+        self.fields[role] = self.load_unread([index])[index] if cells is None else cells
+        self.match.columns[role], self.letters[role] = index, letter(index)
+        self.match.units.pop(role, None)
+        self.unread.pop(index, None)
+
+    def take_role(self, role: str) -> tuple[int, Cells[Cell]]:
+        """Stop reading the column that has `role`. Returns its index and its cells."""
+        del self.letters[role]
+        return self.match.columns.pop(role), self.fields.pop(role)
+
     def keep(self, rows: Mask | Indices) -> None:
         if rows.dtype == np.bool_ and rows.all():
             return
@@ -127,7 +152,11 @@ class Table:
     def load_unread(self, columns: Sequence[int]) -> dict[int, Cells[Cell]]:
         """These columns, by index, for the rows that are left. It goes through the file once more."""
         rows = self.rows - self.header_row - 1
-        return {column: cells.take(rows) for column, cells in self.read_columns(columns).items()}
+        return (
+            {column: cells.take(rows) for column, cells in self.read_columns(columns).items()}
+            if columns
+            else {}
+        )
 
     def text(self, role: str) -> Cells[str]:
         return self.fields[role].map(clean) if role in self.fields else Cells.same("", len(self))

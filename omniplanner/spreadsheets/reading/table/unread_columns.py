@@ -90,7 +90,7 @@ def nearest(header: str, columns: Mapping[str, Column]) -> Column | None:
 
 def _doubt_about(table: Table, index: int) -> bool:
     made, texts = table.match, table.match.headers.texts
-    header, cell = texts[index], f"{letter(index)}{table.header_row}"
+    header, cell = texts[index], table.header_cell(index)
     for key, listing in headers_of(table.kind).items():
         if key in made.columns and key not in made.chosen and index in made.headers.find(listing):
             title, taken = COLUMNS[table.kind][key].title, made.columns[key]

@@ -5,7 +5,7 @@ import numpy as np
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Indices, Mask
-from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
+from omniplanner.spreadsheets.reading.parsing.numbers import number_of
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, words
 from omniplanner.spreadsheets.reading.table.personalisation import LABELLED, chosen_options, plain_name
 from omniplanner.spreadsheets.reading.table.typed_table import Table
@@ -79,7 +79,7 @@ def find_parents(table: Table, marked: Mask, groups: Indices, rows: Mask) -> Mas
         )
         inherit(table, "style", groups)
     if "on_hand" in table.fields:
-        stock = table.fields["on_hand"].array(_number, np.float64)
+        stock = table.fields["on_hand"].array(number_of, np.float64)
         shared = parents & (stock > 0) & ~np.isin(groups, groups[variants & ~np.isnan(stock)])
         if shared.any():
             names = table.text("sku").combine(table.text("name"), lambda sku, name: sku or name).take(shared)
@@ -90,9 +90,11 @@ def find_parents(table: Table, marked: Mask, groups: Indices, rows: Mask) -> Mas
 
 def add_surcharges(table: Table) -> None:
     def total(price: Cell, surcharge: Cell) -> Cell:
-        if not clean(surcharge) or np.isnan(_number(price)):
+        if not clean(surcharge) or np.isnan(number_of(price)):
             return price
-        return surcharge if np.isnan(_number(surcharge)) else round(_number(price) + _number(surcharge), 6)
+        return (
+            surcharge if np.isnan(number_of(surcharge)) else round(number_of(price) + number_of(surcharge), 6)
+        )
 
     if {"price", "surcharge"} <= table.fields.keys():
         table.fields["price"] = table.fields["price"].combine(table.fields["surcharge"], total)
@@ -125,9 +127,3 @@ def _without_labels(text: str) -> str:
 
 def _full_name(name: str, options: str) -> Cell:
     return f"{name} - {options}" if name and options else name
-
-
-def _number(cell: Cell) -> float:
-    written = take_apart(clean(cell))
-    number = written.value("," if written.mark == "," else ".") if written else None
-    return np.nan if number is None else number

@@ -109,8 +109,7 @@ def _ready_rows(table: Table, role: str) -> None:
             sizes.array(lambda size: size or 1, np.float64),
         )
         if (given < packs)[odd].any() or 2 * odd.sum() > len(table):  # or else a few were delivered in part
-            header = table.match.headers.texts[table.match.columns["pack"]]
-            message = _ORDER_IN_CASES(rows=int(odd.sum()), header=quoted(header))
+            message = _ORDER_IN_CASES(rows=int(odd.sum()), header=quoted(table.header("pack")))
             answers = [
                 Answer("units", f"Single units: {given.sum():,.0f} in all"),
                 Answer(
