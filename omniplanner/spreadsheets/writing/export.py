@@ -18,7 +18,7 @@ from omniplanner.spreadsheets.writing.buying_calendar import calendar_tables
 from omniplanner.spreadsheets.writing.files import file_kind, fill_workbook, write_table
 from omniplanner.spreadsheets.writing.flat import flat_table
 from omniplanner.spreadsheets.writing.inputs import UNREADABLE, input_tables, sales_table
-from omniplanner.spreadsheets.writing.policies import HOW_TO_READ, policies_table
+from omniplanner.spreadsheets.writing.policies import how_to_read, policies_table
 from omniplanner.spreadsheets.writing.table import SHEET_ROWS
 from omniplanner.spreadsheets.writing.waste import waste_tables
 
@@ -71,7 +71,7 @@ def write_plan(
             results.summary_table(plan, supplier_orders(plan, store), notes),
             results.orders_table(plan),
             *([results.split_table(plan)] if results.has_split(plan) else []),
-            replace(policies_table(chain(first, remaining), progress), printed=0),
+            replace(policies_table(chain(first, remaining), results.has_split(plan), progress), printed=0),
             results.problems_table([*plan.problems, *told]),
             *calendar_tables(plan, progress),
             *waste_tables(plan, store, progress),
@@ -91,10 +91,12 @@ def _sales_apart(rows: int, apart: Path) -> Problem:
 
 
 def _notes(store: Store, plan: Plan, has_policies: bool) -> list[str]:
-    split = ", and Split how to divide the stock between shelf and backroom" * results.has_split(plan)
+    split = results.has_split(plan)
+    divide = ", and Split how to divide the stock between shelf and backroom" * split
+    no_policies = "Policies is empty, because no product was selected or optimised."
     notes = [
-        f"Orders says what to order today{split}.",
-        HOW_TO_READ if has_policies else "Policies is empty, because no product was selected or optimised.",
+        f"Orders says what to order today{divide}.",
+        how_to_read(split) if has_policies else no_policies,
         "The sheets from Products on hold the inputs. Open this workbook in omniplanner to plan again.",
         "Policies, the inputs and the products without an order are not printed. To print one of those sheets "
         "in full, clear its print area, under Page Layout.",

@@ -12,25 +12,24 @@ from omniplanner.solvers.results import Policy, PolicyDay
 from omniplanner.spreadsheets.writing.results import METHOD, NAME, ORDER, SHELF, SKU
 from omniplanner.spreadsheets.writing.table import Field, OutputTable, Row, Style
 
-_FIELDS = (
-    *(SKU, NAME, METHOD, Field("Day", Style.DATE), Field("Repeats every", Style.COUNT)),
-    *(Field("Stock from", Style.COUNT), Field("Stock to", Style.COUNT), ORDER, SHELF),
-    *(Field("How often", Style.RATE), Field("Assumed on its way")),
-)
 
-HOW_TO_READ = (
-    "Policies gives the rule for ordinary weeks, without events. Find the day and the stock after that "
-    "morning's deliveries, order Order, put Shelf on the shelf and keep the rest in the backroom. "
-    "For today, follow Orders and Split."
-)
+def how_to_read(split: bool) -> str:
+    shelve = ", put Shelf on the shelf and keep the rest in the backroom" * split
+    return (
+        "Policies gives the rule for ordinary weeks, without events. Find the day and the stock after that "
+        f"morning's deliveries, order Order{shelve}. For today, follow Orders{' and Split' * split}."
+    )
 
 
-def policies_table(policies: Iterable[tuple[Product, Policy]], progress: Progress) -> OutputTable:
-    """`policies` is read one at a time, so they need not all be in memory."""
-    return OutputTable("Policies", _FIELDS, _rows(policies, progress))
+def policies_table(policies: Iterable[tuple[Product, Policy]], split: bool, progress: Progress) -> OutputTable:
+    """`policies` is read one at a time, so they need not all be in memory. `split` adds the column Shelf."""
+    fields = [SKU, NAME, METHOD, Field("Day", Style.DATE), Field("Repeats every", Style.COUNT)]
+    fields += [Field("Stock from", Style.COUNT), Field("Stock to", Style.COUNT), ORDER, *[SHELF] * split]
+    fields += [Field("How often", Style.RATE), Field("Assumed on its way")]
+    return OutputTable("Policies", fields, _rows(policies, split, progress))
 
 
-def _rows(policies: Iterable[tuple[Product, Policy]], progress: Progress) -> Iterator[Row]:
+def _rows(policies: Iterable[tuple[Product, Policy]], split: bool, progress: Progress) -> Iterator[Row]:
     for product, policy in policies:
         progress.check()
         for day in policy.days:
@@ -40,8 +39,8 @@ def _rows(policies: Iterable[tuple[Product, Policy]], progress: Progress) -> Ite
                 for wait, units in day.in_transit
                 if units
             )
-            for band in _bands(day):
-                quantities = (count and product.measure.quantity(count) for count in band[:4])
+            for band in _bands(day, split):
+                quantities = (count and product.measure.quantity(count) for count in band[: 4 if split else 3])
                 yield (*start, *quantities, band[4], coming)
 
 
@@ -49,12 +48,12 @@ def _arrival(day: PolicyDay, wait: int) -> str:
     return short_day(day.date + timedelta(wait))
 
 
-def _bands(day: PolicyDay) -> Iterator[tuple[int, int, int | None, int, float]]:
+def _bands(day: PolicyDay, split: bool) -> Iterator[tuple[int, int, int | None, int, float]]:
     """The runs of stock levels that share a decision: from, to, order, shelf and how often."""
     orders = np.zeros_like(day.shelves) if day.orders is None else day.orders
     stock = np.arange(min(len(orders), len(day.shelves)))
     orders = orders[stock]
-    shelves = day.shelves.take(stock + orders if day.at_once else stock, mode="clip")
+    shelves = day.shelves.take(stock + orders if day.at_once else stock, mode="clip") * split
     starts = np.flatnonzero(np.diff(orders, prepend=-1) | np.diff(shelves, prepend=-1))
     ends = np.append(starts[1:], len(stock))
     shares = np.diff(np.append(0.0, day.frequency.cumsum()).take([0, *ends], mode="clip")).round(6)

@@ -149,9 +149,7 @@ def _ask_for_stock(table: Table, figures: dict[int, Numbers], ledger: _Ledger) -
 
     other = Answer("neither", "Neither") if read is None else Answer("opening", figure(read))
     closing, opening = quoted(table.header(ledger.closing)), quoted(table.header(ledger.opening))
-    finding = _WHICH_STOCK(
-        closing=quoted(table.header(ledger.closing)), opening=quoted(table.header(ledger.opening))
-    )
+    finding = _WHICH_STOCK(closing=closing, opening=opening)
     answers = [Answer("closing", figure(ledger.closing)), other]
     return table.ask("stock-column", finding, answers, table.header_cell(ledger.closing))
 
