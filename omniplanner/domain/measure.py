@@ -19,7 +19,8 @@ _FEWEST_STEPS, _MOST_STEPS = 4, 20  # in a day's demand
 _FINEST = 1000  # parts of the unit
 _ROUND = [first * 10**power for power in range(10) for first in (1, 2, 5)]  # in such parts
 
-_PER_UNIT = [
+# The keys of the columns that hold money for each unit, which scales with the size of the unit.
+MONEY_PER_UNIT = [
     key for key, column in PRODUCT_COLUMNS.items() if column.kind is Kind.MONEY and key != "order_cost"
 ]
 
@@ -81,7 +82,7 @@ def in_steps(given: Mapping[str, Any], values: dict[str, Any], decided: Iterable
         variability = given.get(f"{channel}_variability", usual_purchase(unit, values["price"]))
         values[f"{channel}_variability"] = max(1.0, variability / step)
         values[f"{channel}_demand"] = (values[f"{channel}_demand"] or 0.0) / step
-    for key in _PER_UNIT:
+    for key in MONEY_PER_UNIT:
         values[key] = values[key] and values[key] * step
     values["case_pack"] = max(1, measure.count(given.get("case_pack", 0)))
     for key, count in (

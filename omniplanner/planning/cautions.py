@@ -149,7 +149,7 @@ def _about_stock(product: Product, order: int) -> list[Finding]:
 
 
 def _days_to_sell(product: Product, order: int, daily_demand: float) -> float:
-    """From its delivery on. An order for a peak may be half a year's demand, and yet sell in weeks."""
+    """The days from its delivery until the order has sold, following the season."""
     if product.labels.year is None:
         return order / daily_demand
     arrives = product.delivery_day()

@@ -5,7 +5,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.units import quantity_text
 from omniplanner.solvers import economics
 
-_FAR = 2.0  # times the best that the product has done
+_MAX_RATIO = 2.0  # of the order to the best past sales
 _SLACK = 5  # units, since a slow seller's best says little
 
 ORDER_BEYOND_SALES = ProblemKind(
@@ -17,7 +17,7 @@ ORDER_BEYOND_SALES = ProblemKind(
 
 
 def beyond_sales(product: Product, order: int) -> list[Finding]:
-    """An order is held against the best span as long as the one that it has to cover."""
+    """Compare the order with the best past sales over an equal period."""
     sold = product.labels.sold
     if sold is None or sold.last_sale is None or order <= _SLACK:
         return []  # a product that never sold is ordered only on the manager's word
@@ -28,7 +28,9 @@ def beyond_sales(product: Product, order: int) -> list[Finding]:
     weeks, best = sold.best_span(days)
     # A history that is shorter than the span could not have held as much.
     likely = best / step * max(1.0, weeks / sold.weeks_known)
-    if order <= _FAR * likely + _SLACK or (order <= product.smallest_order and order * step <= sold.recent[1]):
+    if order <= _MAX_RATIO * likely + _SLACK or (
+        order <= product.smallest_order and order * step <= sold.recent[1]
+    ):
         return []
     weeks, unit = min(weeks, sold.weeks_known), product.measure.unit
     most = quantity_text(round(best, 1 if unit else 0), unit)

@@ -22,7 +22,7 @@ _POLICIES_LEFT_OUT = ProblemKind(
 def policies_of(
     plan: Plan, selected: Iterable[str], coverage: float | None, progress: Progress, left_out: list[Problem]
 ) -> Iterator[tuple[Product, Policy]]:
-    """Those of the selected and the optimised products, in the plan's order and each by its own method.
+    """The policies of the selected and the optimised products, in the plan's order, each by its own method.
 
     Of too many, the selected are kept first, and then the largest orders. `left_out` gets a note on what is
     missing.

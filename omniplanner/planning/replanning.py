@@ -21,7 +21,7 @@ KEEP_NEW_STORES_OPTIMISED = True
 
 
 def with_default_optimising(store: Store) -> Store:
-    """For a store that is being made. The field's own default is what stores saved without it mean."""
+    """Set a new store's `optimise_after_refresh`. The field's own default is for stores saved without it."""
     return store.with_catalogue(optimise_after_refresh=KEEP_NEW_STORES_OPTIMISED)
 
 
@@ -89,7 +89,7 @@ class Results:
 
 
 def _at_fault(refused: Mapping[str, list[Problem]]) -> dict[str, list[Problem]]:
-    """A kit has no plan, and nothing to correct either."""
+    """The refused products without the kits, which are never planned and so have nothing to correct."""
     return {sku: problems for sku, problems in refused.items() if problems[0].kind is not IS_KIT}
 
 
@@ -139,7 +139,7 @@ def replan(store: Store, today: date, lines: Mapping[str, Line], job: Progress) 
 
 
 class Renewals:
-    """Which products to optimise unasked.
+    """Tracks which products to optimise again in the background after an edit, a refresh or a new day.
 
     In a store that is kept optimised, that is all of them, and first those that can be ordered today. Each is
     tried once for the same inputs, so one that fails, is too large or was cancelled waits for a change.
@@ -181,13 +181,13 @@ class Renewals:
         return self._started
 
     def interrupt(self) -> None:
-        """The last run had to give way, so what it left is still to do."""
+        """Queue the products that an interrupted run did not finish."""
         self._wanted.update(self._started)
         for sku in self._started:
             self._tried.pop(sku, None)
 
     def decline(self, lines: Mapping[str, Line]) -> None:
-        """The manager cancelled, which also goes for the products that were to come next."""
+        """Drop the queued products, because the manager cancelled."""
         self._tried |= self._untried(lines)
 
     def _untried(self, lines: Mapping[str, Line]) -> dict[str, Product]:

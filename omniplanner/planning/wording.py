@@ -7,12 +7,12 @@ from omniplanner.domain.calendar import MONTHS, WEEKDAYS
 
 
 def money(amount: float) -> str:
-    """Without a currency sign, since a store never says which it uses."""
+    """An amount without a currency sign, since a store does not name its currency."""
     return f"{round(amount, 2) + 0.0:,.2f}"
 
 
 def small_money(amount: float) -> str:
-    """For a loss or a gain, which is often below a cent and yet not nothing."""
+    """A loss or a gain, worded so that an amount below a cent does not read as 0."""
     return money(amount) if amount >= 0.005 else "less than 0.01"
 
 

@@ -116,7 +116,7 @@ def _in_turn(products: Iterable[Product]) -> Iterator[list[Product]]:
 
 
 def _batches(products: Iterable[Product]) -> Iterator[list[Product]]:
-    """The hardest products first, so that no thread ends up alone.
+    """Batches with the hardest products first, which balances the threads' load.
 
     Each batch also takes some of the easiest, or the progress would stand near 1% for half of the time. And
     each looks twice as far ahead as the last, so the threads start while the products are still being made,

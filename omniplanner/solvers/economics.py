@@ -1,11 +1,14 @@
 """What a product's units earn and cost, as every method and warning sees it."""
 
 import math
+from functools import lru_cache
 
 from omniplanner.domain.product import Product
-from omniplanner.solvers.formulas import NEGLIGIBLE_DEMAND
+from omniplanner.solvers.formulas import NEGLIGIBLE_DEMAND, demand_tail
 
 _OVERLAP = 0.29
+_FAR_LIMIT = 2.0  # standard deviations above the mean
+_LONGEST_DISTRIBUTION = 3000
 
 
 def store_sale(product: Product) -> float:
@@ -22,6 +25,29 @@ def store_limit(product: Product) -> int | None:
     return product.shelf_capacity if product.fetching_cost is None else None
 
 
+def store_sales(mean: float, variability: float, limit: int | None) -> tuple[float, float]:
+    """The mean and variability of a day's store sales with ample stock, given the `store_limit`.
+
+    A limit that is well above the mean takes too little away to change an order.
+    """
+    if limit is None or mean <= 0 or limit > mean + _FAR_LIMIT * math.sqrt(mean * variability):
+        return mean, variability
+    return censored_demand(mean, variability, limit)
+
+
+@lru_cache(maxsize=4096)
+def censored_demand(mean: float, variability: float, limit: int) -> tuple[float, float]:
+    """The mean and variability of min(demand, `limit`), for a `mean` above 0."""
+    lot = math.ceil((mean + 30 * variability) / _LONGEST_DISTRIBUTION)
+    tail = demand_tail(mean / lot, max(1.0, variability / lot), 2.0, 1e-4 * min(mean, 1.0))
+    sold = square = 0.0
+    for first, chance in zip(range(0, limit, lot), tail, strict=False):
+        end = min(first + lot, limit)
+        sold, square = sold + chance * (end - first), square + chance * (end**2 - first**2)
+    # A variability below 1 makes a binomial distribution, which not every mean allows.
+    return (min(sold, mean), max(square / sold - sold, 1.0)) if sold else (0.0, 1.0)
+
+
 def sells_in_store(product: Product) -> bool:
     return product.store_demand.mean > 0 and store_limit(product) != 0
 
@@ -35,6 +61,13 @@ def serves_online(product: Product) -> bool:
         return True
     restocked = sells_in_store(product) and not product.discontinued and store_sale(product) > product.cost
     return product.online_demand.mean == 0 or online_sale(product) >= (product.cost if restocked else 0)
+
+
+def channels_to_order_for(product: Product) -> tuple[bool, bool]:
+    """Whether the heuristics count store and online demand: not where a sale does not pay for its unit."""
+    store = sells_in_store(product) and store_sale(product) > product.cost
+    picked_anyway = store and product.picking_cost is not None
+    return store, product.online_demand.mean > 0 and (picked_anyway or online_sale(product) >= product.cost)
 
 
 def holding_cost(product: Product) -> float:
@@ -55,7 +88,7 @@ def economic_order(product: Product, daily_demand: float) -> float:
 
 
 def overlap_cost(product: Product, order_day: int = 0) -> float:
-    """What a unit ordered on `order_day` costs on top, because the orders after it are placed blind too.
+    """The extra overage cost of a unit ordered on `order_day`, where later orders precede its delivery.
 
     If it is left over, those that are on their way by then cannot make room for it, so it waits for the next
     stockout. Stockouts come in runs, which grow like the root of the number of such orders, and are shorter

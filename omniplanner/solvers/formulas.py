@@ -134,7 +134,7 @@ def _overlapping_order(
     stock to every one of the orders.
     """
     position, lacking = stock, max(0, terms.reserve - stock)
-    left, doubt = float(max(0, stock - terms.reserve)), 0.0  # the projected stock's mean and variance
+    left, stock_variance = float(max(0, stock - terms.reserve)), 0.0  # the projected stock's mean and variance
     start = late = 0
     wanted = 0.0
     for index in range(len(days) + 1):
@@ -145,12 +145,16 @@ def _overlapping_order(
             continue
         lacking, arriving = max(0, lacking - arriving), max(0, arriving - lacking)
         until = min(day, terms.lead_time)
-        left, doubt = _left_after(left, doubt, mean[until] - mean[start], variance[until] - variance[start])
+        left, stock_variance = _left_after(
+            left, stock_variance, mean[until] - mean[start], variance[until] - variance[start]
+        )
         start = until
         if day > start:  # it comes after today's order, which has to last until then
             demand, spread = mean[day] - mean[start], variance[day] - variance[start]
-            # However doubtful the stock is, it cannot call for more than having none would.
-            needed = min(_needed(terms, demand, spread, doubt) - left, _needed(terms, demand, spread, 0.0))
+            # However uncertain the stock is, it cannot call for more than having none would.
+            needed = min(
+                _needed(terms, demand, spread, stock_variance) - left, _needed(terms, demand, spread, 0.0)
+            )
             wanted = max(wanted, needed - late)
             late += arriving
         else:
@@ -158,27 +162,27 @@ def _overlapping_order(
     return _rounded(terms, wanted + lacking, terms.position_limit - position)
 
 
-def _left_after(stock: float, doubt: float, demand: float, variance: float) -> tuple[float, float]:
+def _left_after(stock: float, stock_variance: float, demand: float, variance: float) -> tuple[float, float]:
     """The mean and variance of (stock − demand)⁺, with both taken as normal."""
     if demand <= 0:
-        return stock, doubt
-    net, deviation = stock - demand, math.sqrt(doubt + variance)
+        return stock, stock_variance
+    net, deviation = stock - demand, math.sqrt(stock_variance + variance)
     chance = math.erfc(-net / deviation / math.sqrt(2)) / 2
     density = deviation * math.exp(-((net / deviation) ** 2) / 2) / math.sqrt(2 * math.pi)
     left = net * chance + density
     if left > stock:  # a normal demand can be negative, and a real one cannot
-        return stock, doubt
+        return stock, stock_variance
     return left, max(0.0, (net * net + deviation * deviation) * chance + net * density - left * left)
 
 
-def _needed(terms: OrderTerms, demand: float, variance: float, doubt: float) -> float:
-    """The quantile `z` of demand, given a stock with the variance `doubt`.
+def _needed(terms: OrderTerms, demand: float, variance: float, stock_variance: float) -> float:
+    """The quantile `z` of demand, given a stock with the variance `stock_variance`.
 
     Cornish and Fisher's term adds the skew. It fades with more orders in transit, whose stockouts cut it off.
     """
     if demand <= 0:
         return 0.0
-    z, deviation = terms.z, math.sqrt(variance + doubt)
+    z, deviation = terms.z, math.sqrt(variance + stock_variance)
     skew = max(-deviation, min((z * z - 1) * (2 * variance / demand - 1) / 6, deviation))
     return demand + z * deviation + skew * min(1.0, 2 / terms.overlap)
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate
 from statistics import NormalDist
 
 from omniplanner.domain.product import Product
@@ -35,8 +34,33 @@ def order(product: Product) -> int:
         return 0
     coming = [arrival for arrival in product.arrivals if arrival[0] > 0]
     days, units = [day for day, _ in coming], [units for _, units in coming]
-    wanted = heuristic_order(*order_terms(product, 0), product.stock, days, units)
+    terms, mean, variance = order_terms(product, 0)
+    wanted = heuristic_order(terms, mean, variance, product.stock, days, units)
+    if wanted and _open_orders_suffice(product, wanted, terms, mean, variance):
+        return 0
     return wanted if product.season_end is None else order_within_season(product, wanted)
+
+
+def _open_orders_suffice(
+    product: Product, units: int, terms: OrderTerms, mean: Sequence[float], variance: Sequence[float]
+) -> bool:
+    """Whether a whole lot, bought to last until an open order comes, costs more than the sales that it saves.
+
+    Ordering it one period later saves that period's holding, and loses the expected shortage until then.
+    """
+    late = [day for day, _ in product.arrivals if terms.lead_time < day < terms.next_delivery]
+    lot = max(terms.smallest_order, terms.economic_order)
+    if not late or lot == 1 or units >= lot + terms.case_pack or product.next_order_day(1) is None:
+        return False
+
+    def shortage(end: int) -> float:
+        supply = product.on_hand + sum(each for day, each in product.arrivals if day < end) - terms.reserve
+        if mean[end] <= 0:
+            return 0.0
+        return mean[end] - economics.censored_demand(mean[end], variance[end] / mean[end], supply)[0]
+
+    lost = max(map(shortage, (*late, terms.next_delivery))) - shortage(terms.lead_time)
+    return lost * terms.margin < units * terms.holding_cost * (terms.next_delivery - terms.lead_time)
 
 
 def order_terms(product: Product, day: int) -> tuple[OrderTerms, list[float], list[float]]:
@@ -46,24 +70,27 @@ def order_terms(product: Product, day: int) -> tuple[OrderTerms, list[float], li
     review = len(days) - lead_time
     weekday = product.today.weekday()
     store, online = product.store_demand, product.online_demand
-    # Nothing is ordered for a channel whose sales do not pay for the unit.
-    store_margin = economics.store_sale(product) - product.cost
+    store_counts, online_counts = economics.channels_to_order_for(product)
     online_margin = economics.online_sale(product) - product.cost
-    store_counts = economics.sells_in_store(product) and store_margin > 0
-    picks = product.picking_cost is not None  # then online orders take the store's stock in any case
-    online_counts = online.mean > 0 and (online_margin >= 0 or (picks and store_counts))
-    limit = economics.store_limit(product)
-    capacity = math.inf if limit is None else limit
-    in_store = [min(store.mean_on(each, weekday), capacity) * store_counts for each in days]
-    by_web = [online.mean_on(each, weekday) * online_counts for each in days]
-    daily = list(zip(in_store, by_web, strict=True))
-    mean = list(accumulate((one + two for one, two in daily), initial=0.0))
-    spreads = [one * store.variability + two * online.variability for one, two in daily]
-    spreads[0] = in_store[0] * store.variability_on(day) + by_web[0] * online.variability_on(day)
-    variance = list(accumulate(spreads, initial=0.0))
+    picks, limit = product.picking_cost is not None, economics.store_limit(product)
+    mean, variance = [0.0], [0.0]
+    for each in days:
+        first = each == day  # later days also carry the forecast's lasting error
+        in_store, spread = economics.store_sales(
+            store.mean_on(each, weekday) * store_counts,
+            store.variability_on(day) if first else store.variability,
+            limit,
+        )
+        by_web = online.mean_on(each, weekday) * online_counts
+        web_spread = online.variability_on(day) if first else online.variability
+        mean.append(mean[-1] + (in_store + by_web))
+        variance.append(variance[-1] + (in_store * spread + by_web * web_spread))
 
-    usual = min(store.mean, capacity) * store_counts + online.mean * online_counts
+    usual_in_store = economics.store_sales(store.mean * store_counts, store.variability, limit)[0]
+    usual = usual_in_store + online.mean * online_counts
     margin = _margin(product) if store_counts else max(online_margin, 0.0)
+    if store_counts and usual:
+        margin = _margin_with_crossing(product, margin, usual_in_store, online.mean * online_counts)
     holding = economics.holding_cost(product)
     following = product.next_order_day(day + 1) if lead_time > 1 else None
     overlaps = following is not None and following < day + lead_time
@@ -109,6 +136,19 @@ def _margin(product: Product) -> float:
     )
     margin = product.price - product.cost + lost / product.daily_demand
     return margin if margin > 0 else economics.store_sale(product) - product.cost
+
+
+def _margin_with_crossing(product: Product, margin: float, in_store: float, online: float) -> float:
+    """The mean margin over these daily sales if staff pick or fetch some at a loss, and else `margin`."""
+    store_margin = economics.store_sale(product) - product.cost
+    online_margin = economics.online_sale(product) - product.cost
+    fetching = 0.0
+    if product.fetching_cost is not None and product.fetching_cost > store_margin:
+        from_shelf = economics.store_sales(in_store, product.store_demand.variability, product.shelf_capacity)
+        fetching = product.fetching_cost * (in_store - from_shelf[0])
+    if not fetching and online * online_margin >= 0:
+        return margin
+    return max(0.0, (in_store * store_margin - fetching + online * online_margin) / (in_store + online))
 
 
 def shelf(product: Product, stock: int, coverage: float | None = None) -> int:

@@ -10,7 +10,7 @@ _MOST_DAYS = 365  # by then, even a seasonal product's time has come again
 
 
 def leftover_cost(product: Product, margin: float, review: int, days: int, variance: float) -> float:
-    """For an order that covers `days` with this `variance` of demand, `review` of them after its delivery.
+    """The overage cost of an order that covers `days` with this `variance`, `review` of them after delivery.
 
     In the paper, a spare unit is held until the next delivery, and that order is one unit smaller. But the
     safety stock for a peak, or for a forecast that may be too high, is more than later orders want. That

@@ -35,7 +35,7 @@ def check_long_run(product: Product) -> None:
 
 
 def in_season(product: Product) -> Product:
-    """The product itself. Once its season is over, one that sells nothing on a last day, which is today."""
+    """The product, or once its season is over a stand-in with no demand, whose last day is today."""
     if product.season_end is None or product.season_end >= 0:
         return product
     return replace(product, store_demand=Demand(), online_demand=Demand(), season_end=0, discontinued=True)
@@ -58,12 +58,14 @@ def order_within_season(product: Product, units: int, order_day: int = 0) -> int
     for day in range(order_day, days):
         if stock < 0 and day <= delivery:  # that demand is lost, so the count starts again
             stock = supply = mean = variance = earned = 0.0
-        store = min(product.store_demand.mean_on(day, weekday), math.inf if limit is None else limit)
+        store, spread = economics.store_sales(
+            product.store_demand.mean_on(day, weekday), product.store_demand.variability_on(day), limit
+        )
         online = product.online_demand.mean_on(day, weekday) * economics.serves_online(product)
         supply += arrivals.get(day, 0)
         stock += arrivals.get(day, 0) - store - online
         mean += store + online
-        variance += store * product.store_demand.variability_on(day)
+        variance += store * spread
         variance += online * product.online_demand.variability_on(day)
         earned += store * economics.store_sale(product) + online * economics.online_sale(product)
         if day >= delivery and mean - 5 * math.sqrt(variance) > supply + units:

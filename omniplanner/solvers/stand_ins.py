@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from omniplanner.domain.measure import MONEY_PER_UNIT
 from omniplanner.domain.product import Demand, Product
 from omniplanner.domain.schedule import Schedule
 from omniplanner.solvers.timetable import NO_ORDER, all_year
@@ -35,17 +36,10 @@ def in_lots(product: Product, lot: int) -> Product:
     if lot == 1:
         return product
     capacity = product.shelf_capacity
+    money = {key: amount * lot for key in MONEY_PER_UNIT if (amount := getattr(product, key, None))}
     return replace(
         product,
-        price=product.price * lot,
-        cost=product.cost * lot,
-        shipping_cost=product.shipping_cost * lot,
-        shelf_holding_cost=product.shelf_holding_cost * lot,
-        backroom_holding_cost=product.backroom_holding_cost * lot,
-        store_lost_sale_cost=product.store_lost_sale_cost * lot,
-        online_lost_sale_cost=product.online_lost_sale_cost * lot,
-        picking_cost=product.picking_cost and product.picking_cost * lot,
-        fetching_cost=product.fetching_cost and product.fetching_cost * lot,
+        **money,
         store_demand=_demand_in_lots(product.store_demand, lot),
         online_demand=_demand_in_lots(product.online_demand, lot),
         on_hand=round(product.on_hand / lot),

@@ -53,7 +53,7 @@ def all_year(product: Product) -> Timetable:
 
 
 def _reach(product: Product) -> int:
-    """The day from which a closure has no say in today's order: well past the time that this must last.
+    """The last day on which a supplier's closure can affect today's order.
 
     Holidays come all year, and stepping back from the last would take several times as long as the solve.
     """

@@ -218,7 +218,7 @@ def test_an_edit_recompiles_only_that_package_and_those_that_borrow_from_it(pack
 def test_only_the_oldest_folders_of_the_same_package_are_pruned(package):
     kernels = package()
     kept = [kernels.folder.name, "other", "app_0123456789ab", "1.1.0-second-0123456789ab"]
-    names = [*kept, "1.0.0-0123456789ab", *(f"1.{n}.0-small-0123456789ab" for n in range(5))]
+    names = [*kept, *(f"1.{n}.0-small-0123456789ab" for n in range(6))]
     for age, name in enumerate(names):
         (kernels.folder.parent / name).mkdir(parents=True)
         os.utime(kernels.folder.parent / name, (age, age))

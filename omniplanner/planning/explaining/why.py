@@ -11,10 +11,10 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.domain.supplier_calendar import SupplierCalendar
 from omniplanner.domain.units import quantity_words
+from omniplanner.planning.ahead import without_later_orders
 from omniplanner.planning.explaining import why_fresh
 from omniplanner.planning.explaining.outlook import next_delivery, outlook, sellable
 from omniplanner.planning.explaining.projection import Spell, spells
-from omniplanner.planning.explaining.waste import expiring_as_expected
 from omniplanner.planning.explaining.why_order import decision, rules
 from omniplanner.planning.explaining.why_split import split_sentences
 from omniplanner.planning.plan import Line
@@ -48,7 +48,7 @@ class Why:
 def explain(
     final: FinalPlan, store: Store, sku: str, cache: ValueCache | None = None, progress: Progress | None = None
 ) -> Why:
-    """Without a `cache` the answer is immediate. With one it also solves, for what other choices would cost."""
+    """The sentences for one product. With a `cache` it also solves, to say what other choices would cost."""
     line, change = final.plan.lines[sku], final.changes.get(sku)
     own = change.own if change else line
     typed = in_force(store, final.plan.date).get(sku)
@@ -151,7 +151,7 @@ def _demand(line: Line) -> list[str]:
 
 
 def _season(product: Product) -> list[str]:
-    """Where the days that today's order covers are far from the year's average, or from this week."""
+    """Sentences on the season, if demand over the order's days is far from the year's mean or this week's."""
     season, first = daily_season(product), product.delivery_day()
     if season is None or not len(covered := season[first : next_delivery(product)]):
         return []
@@ -246,14 +246,9 @@ def _left(product: Product, left: float) -> str:
 
 def _as_expected(line: Line) -> tuple[float, float, float]:
     """The units left, the demand missed and the units that expire, by the next order's delivery."""
-    product = line.product
-    arriving = dict(product.with_order_placed(line.order).arrivals)
-    expiring = expiring_as_expected(line, next_delivery(product))
-    left, missed = float(product.on_hand), 0.0
-    for day in range(next_delivery(product)):
-        left += arriving.get(day, 0) - sellable(product, day)
-        left, missed = max(left - expiring.get(day, 0), 0.0), missed + max(-left, 0.0)
-    return left, missed, sum(expiring.values())
+    flows = without_later_orders([line], next_delivery(line.product))
+    sold, missed, expired = (float(each.sum()) for each in (flows.sold, flows.lost, flows.wasted))
+    return max(line.product.on_hand + float(flows.delivered.sum()) - sold - expired, 0.0), missed, expired
 
 
 def _neighbours(line: Line, unchanged: bool, cache: ValueCache, progress: Progress) -> list[str]:

@@ -45,7 +45,7 @@ def _cannot_order(product: Product, placed: bool) -> str:
 
 
 def rules(own: Line, cache: ValueCache | None, progress: Progress) -> list[str]:
-    """Lifts one rule at a time and plans again, so a rule is only named where it really changed the order."""
+    """Sentences on the rules that changed the order, found by planning again without each in turn."""
     product, options = own.product, cache.options if cache else Options()
     if not (product.orders_today and product.daily_demand and (cache or own.method is Method.HEURISTIC)):
         return []

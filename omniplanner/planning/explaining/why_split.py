@@ -15,7 +15,7 @@ _IN_BACKROOM = "Spare units wait in the backroom, where they cost less to keep."
 
 
 def split_sentences(line: Line, by_hand: bool) -> list[str]:
-    """`by_hand`: the manager set the shelf, so there are consequences to tell but no reasons."""
+    """Explain the split. If the manager set the shelf `by_hand`, give only its consequences."""
     product, stock = line.product, line.product.stock_to_split(line.order)
     if stock == 0:
         return ["There is no stock to split today."]

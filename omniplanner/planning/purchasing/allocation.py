@@ -22,9 +22,9 @@ from omniplanner.planning.purchasing.knapsack import TOLERANCE, Menu, Relaxation
 from omniplanner.planning.purchasing.tight_fit import tight_fit
 
 # Counts, not times, so that results repeat.
-_BRANCHES = 3000
-_PRODUCTS = 8000  # over all the cases that are searched in full; the first always is
-_NOTABLE = 1e-4  # a gap above this share of the loss is worth another kind of search
+_MAX_BRANCHES = 3000
+_MAX_PRODUCTS = 8000  # over all the cases that are searched in full; the first always is
+_GAP_TOLERANCE = 1e-4  # a gap above this share of the loss is worth another kind of search
 
 _UNDECIDED, _SKIPS, _ORDERS = range(3)  # `_ORDERS + 1` is to order in the second tier
 _Case = tuple[int, ...]  # one of those for each basket
@@ -37,22 +37,27 @@ def allocate(baskets: Sequence[Basket], budget: int, progress: Progress) -> Allo
     fitting = _minimums_that_fit(baskets, budget)
     # Whole packs may pass the minimums by more than the budget leaves, so one supplier fewer is tried too.
     for count in (fitting, fitting - 1):
-        if best.gap <= _NOTABLE * best.loss or (toll := _toll_for(count, baskets, budget)) <= 0:
+        if (
+            best.gap <= _GAP_TOLERANCE * best.loss
+            or (multiplier := _supplier_multiplier(count, baskets, budget)) <= 0
+        ):
             continue
-        tolled = [replace(each, penalty=each.penalty - toll) if each.need > 0 else each for each in baskets]
-        found = _search(tolled, budget, progress)
-        # Every plan skips at least this many, and so loses that many tolls more than the search thought.
+        penalised = [
+            replace(each, penalty=each.penalty - multiplier) if each.need > 0 else each for each in baskets
+        ]
+        found = _search(penalised, budget, progress)
+        # Every plan skips at least this many, and so loses that many multipliers more than the search found.
         skipped = sum(each.need > 0 for each in baskets) - fitting
-        floor = max(best.loss - best.gap, found.loss - found.gap + toll * skipped)
+        lower_bound = max(best.loss - best.gap, found.loss - found.gap + multiplier * skipped)
         picks = min(best.picks, found.picks, key=partial(_loss, baskets))
-        best = _allocation(picks, _loss(baskets, picks), floor)
+        best = _allocation(picks, _loss(baskets, picks), lower_bound)
         if _suppliers(baskets, picks) == fitting:
             break
     return best
 
 
-def _allocation(picks: list[list[int]], loss: float, floor: float) -> Allocation:
-    return Allocation(picks, loss, loss - floor if loss - floor > 100 * TOLERANCE else 0.0)
+def _allocation(picks: list[list[int]], loss: float, lower_bound: float) -> Allocation:
+    return Allocation(picks, loss, loss - lower_bound if loss - lower_bound > 100 * TOLERANCE else 0.0)
 
 
 def _suppliers(baskets: Sequence[Basket], picks: list[list[int]]) -> int:
@@ -61,14 +66,14 @@ def _suppliers(baskets: Sequence[Basket], picks: list[list[int]]) -> int:
 
 
 def _minimums_that_fit(baskets: Sequence[Basket], budget: int) -> int:
-    """No plan orders from more baskets with a minimum than this."""
+    """An upper bound on the number of suppliers whose minimums the budget can meet."""
     tied = (basket.outline_if_ordering.costs for basket in baskets if basket.need > 0)
     needs = sorted(int(costs.min()) for costs in tied if len(costs))
     return int(np.searchsorted(np.cumsum(needs), budget, "right"))
 
 
-def _toll_for(count: int, baskets: Sequence[Basket], budget: int) -> float:
-    """A loss to charge for each supplier ordered from, at which the relaxation wants `count` of them.
+def _supplier_multiplier(count: int, baskets: Sequence[Basket], budget: int) -> float:
+    """The Lagrange multiplier, as a loss per supplier ordered from, at which the relaxation picks `count`.
 
     Not positive if it wants no more than that anyway.
     """
@@ -91,35 +96,35 @@ def _toll_for(count: int, baskets: Sequence[Basket], budget: int) -> float:
 
 
 def _search(baskets: Sequence[Basket], budget: int, progress: Progress) -> Allocation:
-    """Takes the case with the lowest bound first, until none can win or the effort is spent."""
+    """Best-first branch and bound, until no case can improve on the best plan or the work limit is reached."""
     bounds = _Bounds(baskets, budget)
     picks = [[0] * len(basket.menus) for basket in baskets]
-    loss, floor = _loss(baskets, picks), math.inf
+    loss, lower_bound = _loss(baskets, picks), math.inf
     waiting = [bounds.of((_UNDECIDED,) * len(baskets))]
-    branches, products = _BRANCHES, _PRODUCTS
+    branches, products = _MAX_BRANCHES, _MAX_PRODUCTS
     while waiting and waiting[0][0] < loss - TOLERANCE and products > 0:
         progress.check()
-        bound, case, halfway = heapq.heappop(waiting)
-        if halfway >= 0 and branches > 0:
+        bound, case, fractional = heapq.heappop(waiting)
+        if fractional >= 0 and branches > 0:
             branches -= 1
-            for way in bounds.each_way(case, halfway):
+            for way in bounds.branch(case, fractional):
                 heapq.heappush(waiting, way)
             continue
-        while halfway >= 0:  # out of branches: follow the better way down to a plan
-            (bound, case, halfway), *others = bounds.each_way(case, halfway)
+        while fractional >= 0:  # out of branches: follow the better way down to a plan
+            (bound, case, fractional), *others = bounds.branch(case, fractional)
             for way in others:
                 heapq.heappush(waiting, way)
         narrowed = _narrowed(baskets, case)
         found = best_together(narrowed, budget, loss, progress)
-        floor = min(floor, max(bound, found.loss - found.gap))
+        lower_bound = min(lower_bound, max(bound, found.loss - found.gap))
         if (real := _loss(baskets, found.picks)) < loss:
             picks, loss = found.picks, real
-        if loss - max(bound, found.loss - found.gap) > _NOTABLE * abs(loss):
+        if loss - max(bound, found.loss - found.gap) > _GAP_TOLERANCE * abs(loss):
             fitted = tight_fit(narrowed, bounds.ordering(case), budget, progress)
             if fitted and (real := _loss(baskets, fitted)) < loss:
                 picks, loss = fitted, real
         products -= sum(map(len, picks))
-    return _allocation(picks, loss, min(floor, waiting[0][0] if waiting else loss))
+    return _allocation(picks, loss, min(lower_bound, waiting[0][0] if waiting else loss))
 
 
 def _loss(baskets: Sequence[Basket], picks: list[list[int]]) -> float:
@@ -127,7 +132,7 @@ def _loss(baskets: Sequence[Basket], picks: list[list[int]]) -> float:
 
 
 def _narrowed(baskets: Sequence[Basket], case: _Case) -> list[Basket]:
-    # Worse than ordering nothing at all. A toll makes a penalty negative.
+    # Worse than ordering nothing at all. A multiplier makes a penalty negative.
     ruled_out = 1 + math.fsum(basket.skip_loss - min(0.0, basket.penalty) for basket in baskets)
     narrowed = list(baskets)
     for at, (basket, way) in enumerate(zip(baskets, case, strict=True)):
@@ -139,7 +144,7 @@ def _narrowed(baskets: Sequence[Basket], case: _Case) -> list[Basket]:
 
 
 class _Bounds:
-    """The relaxation of any case, from one sorted list of every way's steps."""
+    """Lower bounds for any case, from the linear relaxation with all branches' steps sorted once."""
 
     def __init__(self, baskets: Sequence[Basket], budget: int) -> None:
         self._budget = budget
@@ -166,7 +171,7 @@ class _Bounds:
         self._costs, self._losses = table[:, 0].copy(), table[:, 1].copy()
         self._owners, self._ways, self._jumps = table[:, 2:].T.astype(np.int64)
 
-    def each_way(self, case: _Case, basket: int) -> list[tuple[float, _Case, int]]:
+    def branch(self, case: _Case, basket: int) -> list[tuple[float, _Case, int]]:
         ways = range(_SKIPS, self._counts[basket])
         return sorted(self.of((*case[:basket], way, *case[basket + 1 :])) for way in ways)
 

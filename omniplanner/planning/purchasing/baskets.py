@@ -94,12 +94,12 @@ class Basket:
         return self.need if least == math.inf else int(least)
 
     def covering(self, price: float) -> list[Menu]:
-        """With costs negated, spending at least `need` is a knapsack with the room `-need`."""
+        """The menus with costs negated, so that spending at least `need` is a knapsack of size `-need`."""
         return [Menu(-menu.costs, menu.losses + price * menu.costs) for menu in self.menus]
 
     @cached_property
     def outline(self) -> Menu:
-        """The relaxed loss against spending: first nothing, and then from the minimum up."""
+        """The linear relaxation's loss by amount spent: no order, and then from the minimum up."""
         parts = [Menu(np.zeros(1, np.int64), np.array([self.skip_loss])), *self.tier_outlines]
         return Menu(
             np.concatenate([part.costs for part in parts]), np.concatenate([part.losses for part in parts])
@@ -107,7 +107,7 @@ class Basket:
 
     @cached_property
     def tier_outlines(self) -> list[Menu]:
-        """The same for each tier, fee included. Empty for one that is out of reach."""
+        """Each tier's `outline`, fee included. It is empty for a tier that is out of reach."""
         costs, losses = Relaxation(self.menus).curve()
         covering, outlines = Relaxation(self.covering(0.0)), []
         for need, charge, loss in self.tiers:
@@ -119,7 +119,7 @@ class Basket:
 
     @property
     def outline_if_ordering(self) -> Menu:
-        """Empty if the minimum is out of reach."""
+        """`outline` without the choice to order nothing. Empty if the minimum is out of reach."""
         return self.outline.only(np.arange(1, len(self.outline.costs)))
 
 
@@ -182,7 +182,7 @@ def best_together(baskets: Sequence[Basket], budget: int, cutoff: float, progres
 
 
 def _first_slack(baskets: Sequence[Basket]) -> float:
-    """A small share of what a typical product has at stake."""
+    """The initial optimality slack: a small share of the median product's loss from not ordering."""
     stakes = [menu.losses[0] - menu.losses.min() for basket in baskets for menu in basket.menus]
     return max(float(np.median([stake for stake in stakes if stake > 0] or [1.0])) / 256, 1e-4)
 
@@ -223,7 +223,7 @@ class _Orders:
 
 
 def _useful(need: int, budget: int, price: float, negated: Ints, priced: Floats) -> Ints:
-    """Below the minimum neither more nor less money is better, so only equal sums compete there."""
+    """The undominated partial orders. Below the minimum, only orders of equal cost dominate each other."""
     costs, losses = -negated, priced + price * negated
     below, met = np.flatnonzero(costs < need), np.flatnonzero((costs >= need) & (costs <= budget))
     below = below[np.lexsort((losses[below], costs[below]))]

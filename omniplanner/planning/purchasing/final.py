@@ -46,7 +46,7 @@ class FinalPlan:
     fees: dict[str, FeeChoice] = field(default_factory=dict)  # likewise, for the delivery fee
 
     def over(self, own: dict[str, Line]) -> dict[str, Line]:
-        """Newer `own` lines with this plan's changes. A change lapses with the line that it was made from."""
+        """Apply this plan's changes to newer `own` lines, except where the line behind a change has changed."""
         changed = {
             sku: self.plan.lines[sku].relabelled(now.product)
             for sku, change in self.changes.items()
@@ -263,7 +263,7 @@ class _Decider:
         return [self._split(line, shelves.get(line.sku, line.shelf)) for line in lines]
 
     def _splits_anew(self, line: Line) -> bool:
-        """With lead time 0 the order is part of the stock. Solvers also weigh what is on its way."""
+        """Whether a changed order calls for a new split: it arrives today, or the line is optimised."""
         matters = line.product.delivery_day() == 0 or line.optimised
         changed = line.order != self._own.lines[line.sku].order
         return matters and changed and self._overrides.get(line.sku, Decided()).shelf is None

@@ -24,7 +24,7 @@ class Menu:
     losses: Floats
 
     def only(self, entries: Ints) -> "Menu":
-        """`entries` rise."""
+        """The menu with only these `entries`, which must be ascending."""
         return self if len(entries) == len(self.costs) else Menu(self.costs[entries], self.losses[entries])
 
     @cached_property
@@ -55,7 +55,7 @@ def _slope(left: tuple[int, float, int], right: tuple[int, float, int]) -> float
 
 
 class Relaxation:
-    """The same problem if a step from one entry to the next could be taken in part."""
+    """The linear relaxation, in which a step from one entry to the next may be taken in part."""
 
     def __init__(self, menus: Sequence[Menu]) -> None:
         self._hulls = [menu.hull for menu in menus]
@@ -80,11 +80,11 @@ class Relaxation:
         )
 
     def bound(self, room: Ints | int, start: int = 0) -> Floats:
-        """No choice from the menus from `start` on loses less within `room`. Infinite if none fits."""
+        """A lower bound on the loss of the menus from `start` on, within `room`. Infinite if nothing fits."""
         return np.asarray(np.interp(room, *self.curve(start), left=np.inf))
 
     def price(self, room: int) -> float:
-        """What one more unit of room would save."""
+        """The shadow price of `room`: the loss that one more unit of it would save."""
         step = int(np.searchsorted(np.cumsum(self._costs), room - self._least_cost[0], "right"))
         return -float(self._slopes[step]) if step < len(self._slopes) else 0.0
 

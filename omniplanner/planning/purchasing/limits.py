@@ -57,7 +57,7 @@ def fetch_values(suppliers: Sequence[Open], cache: ValueCache, progress: Progres
 
 
 def meet_minimum(supplier: Open, cache: ValueCache, progress: Progress) -> Chosen:
-    """Remembered, since an edit seldom touches more than one supplier."""
+    """The best order under one supplier's terms. Cached, since an edit seldom touches other suppliers."""
     name = supplier.lines[0].product.labels.supplier if supplier.lines else ""
     choose = partial(_choose, [supplier], lambda baskets: best_alone(baskets[0], progress), cache, progress)
     return cache.remembered(f"minimum of {name}", supplier, choose)
@@ -68,7 +68,7 @@ def meet_budget(suppliers: Sequence[Open], budget: int, cache: ValueCache, progr
 
 
 def _concerned(supplier: Open) -> list[Line]:
-    """The lines with an order to cut, or that could top one up. What never sells is no top-up."""
+    """The lines that have an order to cut or could be topped up. Products without demand are not topped up."""
     return [
         line
         for line in supplier.lines
@@ -95,7 +95,7 @@ def _choose(
     cache: ValueCache,
     progress: Progress,
 ) -> Chosen:
-    """Valuing every order that could fill a minimum would be slow, so far ones are guessed until one wins."""
+    """Choose the orders. Values of large top-ups are extrapolated, and solved only once one is chosen."""
     concerned = [_concerned(supplier) for supplier in suppliers]
     lines = [line for each in concerned for line in each]
     reach: dict[str, int] = {}
@@ -178,7 +178,7 @@ def _offer(line: Line, values: Values | None, need: int, guess: bool) -> _Offer:
 
 
 def _largest_top_up(line: Line, need: int) -> int:
-    """A pack past what fills the minimum alone, within the maximum cover."""
+    """The largest order to consider: one pack more than fills the minimum alone, within Maximum cover."""
     product = line.product
     if need <= 0 or product.cost <= 0 or product.daily_demand <= 0:
         return 0

@@ -19,7 +19,7 @@ def cents_down(amount: float) -> int:
 
 
 def cents_up(amount: float) -> int:
-    """At least the amount, whether it is added up exactly or line by line in cents."""
+    """Cents rounded up, so that a total is never understated, whether added exactly or line by line."""
     return math.ceil(amount * 100 * (1 - _NOISE))
 
 

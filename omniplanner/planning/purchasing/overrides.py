@@ -46,7 +46,7 @@ def counted_out(override: Override, product: Product) -> Decided:
 
 
 def in_force(store: Store, today: date) -> dict[str, Override]:
-    """Today's overrides. An order that has been placed is done with: repeating it would order twice."""
+    """Today's overrides, without the orders that are already placed, which would else be ordered twice."""
     found, ordered = {}, ordered_skus(store, today)
     for sku, override in store.site.overrides.items():
         if sku in ordered:

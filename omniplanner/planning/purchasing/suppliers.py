@@ -28,7 +28,7 @@ class OrderItem:
 
     @property
     def packs(self) -> float:
-        """Whole, unless the manager set a quantity that is not."""
+        """The number of packs, which is fractional only if the manager set such a quantity."""
         return round(self.units / self.case_pack, 9)
 
     @property
@@ -72,7 +72,7 @@ class SupplierOrder:
 
     @property
     def deliveries(self) -> tuple[date, ...]:
-        """Rising. More than one when the products' lead times differ."""
+        """The delivery dates, ascending. There are several when the products' lead times differ."""
         return tuple(sorted({item.arrives for item in self.items}))
 
 

@@ -61,7 +61,7 @@ class ValueCache:
         return found
 
     def remembered(self, topic: str, question: object, work_out: Callable[[], T]) -> T:
-        """The last answer on this topic, if it was to the same question."""
+        """The cached answer for this topic if its inputs are unchanged, or else a new one."""
         held = self._answers.get(topic)
         if held is None or held[0] != question:
             held = self._answers[topic] = question, work_out()
@@ -78,7 +78,7 @@ class ValueCache:
 
 
 def _for_reach(line: Line, reach: int) -> Line:
-    """Exact values take seconds this far past the best order, where the lookahead's are within about 1%."""
+    """The line, switched to lookahead if `reach` is far past its order: that is faster, and within about 1%."""
     far = line.method is Method.EXACT and reach > max(500, 3 * line.order)
     return replace(line, method=Method.LOOKAHEAD) if far else line
 

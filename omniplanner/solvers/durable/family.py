@@ -1,10 +1,8 @@
 """The three solvers for goods that keep, and their fallbacks: exact, then lookahead, then the heuristic."""
 
-from collections.abc import Sequence
 from functools import partial
 
 from omniplanner.domain.product import Product
-from omniplanner.domain.progress import Progress
 from omniplanner.solvers import heuristic
 from omniplanner.solvers.durable import lookahead
 from omniplanner.solvers.durable.exact import ExactSolver
@@ -12,27 +10,12 @@ from omniplanner.solvers.durable.mdp import KERNELS
 from omniplanner.solvers.durable.policies.analysis import RuleSolver, compare
 from omniplanner.solvers.durable.policies.cycle import Cycle, StateLayout
 from omniplanner.solvers.durable.policies.rules import HeuristicRule
+from omniplanner.solvers.heuristic_solver import HeuristicSolver
 from omniplanner.solvers.protocol import Family
-from omniplanner.solvers.results import Decision, Method, Values
 from omniplanner.solvers.timetable import NO_ORDER, all_year
 
 
-class HeuristicSolver(RuleSolver):
-    """The paper's heuristic. It decides for every product. Having no values, it is judged by lookahead's."""
-
-    method = Method.HEURISTIC
-
-    def decide(self, products: Sequence[Product], coverage: float | None, progress: Progress) -> list[Decision]:
-        return [heuristic.decide(product, coverage) for product in products]
-
-    def order_values(
-        self, product: Product, largest: int, coverage: float | None, progress: Progress
-    ) -> Values:
-        return lookahead.order_values(product, largest, coverage, progress)
-
-    def shelf_values(self, product: Product, order: int, coverage: float | None, progress: Progress) -> Values:
-        return lookahead.shelf_values(product, order, coverage, progress)
-
+class _DurableHeuristic(HeuristicSolver, RuleSolver):
     def rule(self, cycle: Cycle, reach: StateLayout | None = None) -> HeuristicRule:
         return HeuristicRule(cycle)
 
@@ -48,7 +31,7 @@ def _effort(product: Product) -> float:
     return float(stock * choices**in_transit * (1 + demand / 4))
 
 
-HEURISTIC = HeuristicSolver()
+HEURISTIC = _DurableHeuristic(heuristic.decide, values_from=lookahead.LookaheadSolver())
 LOOKAHEAD = lookahead.LookaheadSolver(fallback=HEURISTIC)
 EXACT = ExactSolver(fallback=LOOKAHEAD)
 

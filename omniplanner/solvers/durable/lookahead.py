@@ -41,13 +41,13 @@ class LookaheadSolver(RuleSolver):
 
     method = Method.LOOKAHEAD
 
-    def __init__(self, fallback: RuleSolver) -> None:
+    def __init__(self, fallback: RuleSolver | None = None) -> None:
         self.fallback = fallback
 
     def decide(
         self, products: Sequence[Product], coverage: float | None, progress: Progress
     ) -> list[Decision | None]:
-        orders = [_order(product, coverage, progress) for product in products]
+        orders = [self._order(product, coverage, progress) for product in products]
         placed = {
             at: products[at].with_order_placed(order) for at, order in enumerate(orders) if order is not None
         }
@@ -57,25 +57,35 @@ class LookaheadSolver(RuleSolver):
             for at, order in enumerate(orders)
         ]
 
+    def _order(self, product: Product, coverage: float | None, progress: Progress) -> int | None:
+        if not product.orders_today or product.can_wait():
+            return 0
+        try:
+            return self.order_values(product, 0, coverage, progress).best(1e-6 * product.price)
+        except TooLarge:
+            return None
+
     def order_values(
         self, product: Product, largest: int, coverage: float | None, progress: Progress
     ) -> Values:
-        return order_values(product, largest, coverage, progress)
+        """For each allowed order to past the best and to `largest`. Today is an order day."""
+        values = _values_if_last(product, largest, coverage, progress)
+        if not product.can_wait():
+            return values
+        # The later order for the same morning makes up for one that is too small, at a second order cost.
+        topped_up = np.minimum.accumulate(values.losses[::-1])[::-1] + product.order_cost * (values.choices > 0)
+        return Values(values.choices, np.minimum(values.losses, topped_up))
 
     def shelf_values(self, product: Product, order: int, coverage: float | None, progress: Progress) -> Values:
-        return shelf_values(product, order, coverage, progress)
+        placed = product.with_order_placed(order)
+        solution, lot = _solve_in_lots(placed, Request(), coverage, progress)
+        counted = in_lots(placed, lot)
+        shelves = lot * (counted.shelf_range(counted.stock)[0] + np.arange(len(solution.arrays[1])))
+        shelves, kept = np.unique(shelves.clip(*placed.shelf_range(placed.stock)), return_index=True)
+        return Values.of(shelves, solution.arrays[1][kept])
 
     def rule(self, cycle: Cycle, reach: StateLayout | None = None) -> LookaheadRule:
         return LookaheadRule(cycle)
-
-
-def _order(product: Product, coverage: float | None, progress: Progress) -> int | None:
-    if not product.orders_today or product.can_wait():
-        return 0
-    try:
-        return order_values(product, 0, coverage, progress).best(1e-6 * product.price)
-    except TooLarge:
-        return None
 
 
 def _shelves(placed: Mapping[int, Product], coverage: float | None, progress: Progress) -> dict[int, int]:
@@ -98,16 +108,6 @@ def _shelf_alone(placed: Product, coverage: float | None, progress: Progress) ->
     solution, lot = _solve_in_lots(placed, Request(choices_only=1), coverage, progress)
     # Whole lots are too coarse for a shelf.
     return int(solution.result["shelf"]) if lot == 1 else heuristic.shelf(placed, placed.stock, coverage)
-
-
-def order_values(product: Product, largest: int, coverage: float | None, progress: Progress) -> Values:
-    """For each allowed order to past the best, and at least to `largest`. Today is an order day."""
-    values = _values_if_last(product, largest, coverage, progress)
-    if not product.can_wait():
-        return values
-    # The later order for the same morning makes up for one that is too small, at a second order cost.
-    topped_up = np.minimum.accumulate(values.losses[::-1])[::-1] + product.order_cost * (values.choices > 0)
-    return Values(values.choices, np.minimum(values.losses, topped_up))
 
 
 def _values_if_last(product: Product, largest: int, coverage: float | None, progress: Progress) -> Values:
@@ -142,15 +142,6 @@ def _values_if_last(product: Product, largest: int, coverage: float | None, prog
     return Values.of(orders, between - product.order_cost * (orders > 0))
 
 
-def shelf_values(product: Product, order: int, coverage: float | None, progress: Progress) -> Values:
-    placed = product.with_order_placed(order)
-    solution, lot = _solve_in_lots(placed, Request(), coverage, progress)
-    counted = in_lots(placed, lot)
-    shelves = lot * (counted.shelf_range(counted.stock)[0] + np.arange(len(solution.arrays[1])))
-    shelves, kept = np.unique(shelves.clip(*placed.shelf_range(placed.stock)), return_index=True)
-    return Values.of(shelves, solution.arrays[1][kept])
-
-
 def _solve_in_lots(
     product: Product, request: Request, coverage: float | None, progress: Progress
 ) -> tuple[Solution, int]:
@@ -165,11 +156,11 @@ def _solve_in_lots(
 
 
 def _may_double(product: Product, lot: int) -> bool:
-    """Whether lots of twice this size would still be fine."""
+    """Whether counting in lots of twice this size would still be accurate."""
     return 2 * lot <= _fine_lot(product)
 
 
 def _fine_lot(product: Product) -> float:
-    """Up to this size a lot is small beside the lumps that demand comes in, and so loses next to nothing."""
+    """The largest lot that is small beside demand's variability, so that counting in lots loses little."""
     channels = (product.store_demand, product.online_demand)
     return min((each.variability for each in channels if each.mean), default=1.0) / _LOTS_A_LUMP

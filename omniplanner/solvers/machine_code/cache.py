@@ -32,7 +32,11 @@ if TYPE_CHECKING:
 
 _Callables = dict[str, Callable[..., Any]]
 
-_IN_EVERY_PACKAGE = ("omniplanner.solvers.machine_code", "omniplanner.solvers.formulas")
+_IN_EVERY_PACKAGE = (
+    "omniplanner.solvers.machine_code",
+    "omniplanner.solvers.formulas",
+    "omniplanner.solvers.terms",
+)
 _KEPT = 5  # folders for each package: one user may run several versions
 _CHECK = len(source_hash(b""))
 # What linking raises when the private parts of numba or llvmlite that it uses have changed.
@@ -137,8 +141,8 @@ class Kernels:
     def _prune(self) -> None:
         from shutil import rmtree
 
-        # NUMBA_CACHE_DIR may hold other programs' folders too. Those of release 1.0.0 name no package.
-        ours = re.compile(rf"\d[\w.]*(-{re.escape(self._label)})?-[0-9a-f]{{12}}")
+        # NUMBA_CACHE_DIR may hold other programs' folders too.
+        ours = re.compile(rf"\d[\w.]*-{re.escape(self._label)}-[0-9a-f]{{12}}")
         with suppress(OSError):
             others = {path for path in self.folder.parent.iterdir() if ours.fullmatch(path.name)} - {
                 self.folder

@@ -106,7 +106,7 @@ def prospects(terms: Any, days: Any, batch: Any, reach: float) -> Prospects:
 
 
 def _worth(terms: Any, ahead: Prospects, units: float) -> float:
-    """The profit from having `units` just after the delivery."""
+    """The expected profit from having `units` just after the delivery."""
     left, wasted = _unsold(ahead.cover, units), _unsold(ahead.life, units)
     early = max(left - ahead.safety, 0.0)
     held = left * ahead.cover_days + early * min(early / (2 * ahead.daily_demand), ahead.later_days)

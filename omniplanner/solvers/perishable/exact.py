@@ -1,4 +1,18 @@
-"""The exact method for goods with a shelf life: the optimal policy over every mix of ages."""
+"""The exact method for goods with a shelf life: the optimal policy over every mix of ages.
+
+The state is the units in each batch that is in stock or in transit. Value iteration over the days that repeat
+stops when it has the optimal weekly profit to within 0.00002 × Price, and today's decision is stepped back from
+there. Events, forecasts, closures and a season's end count until four shelf lives and three weeks after the
+next order's cover ends.
+
+Each order's bound starts just above the heuristic's order for an empty store. It holds if no state orders that
+much, or if it is proven: the k-th unit of a batch sells only if the demand over its life reaches k, and a
+further pack would not pay on those chances. Otherwise it is widened, and the solve starts again.
+
+`WORK_LIMIT` is about 0.05 s. The textbook problem has one channel, all days alike, single units, and a Shelf
+minimum that puts all stock on the shelf. A solve that needs three times its allowance is given up. The values
+of other orders and shelves may take twice the memory and four times the work.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,35 +1,18 @@
 """The solvers for goods with a shelf life, and their fallbacks: exact, then lookahead, then the heuristic."""
 
-from collections.abc import Sequence
 from functools import partial
 
 from omniplanner.domain.product import Product
-from omniplanner.domain.progress import Progress
+from omniplanner.solvers.heuristic_solver import HeuristicSolver
 from omniplanner.solvers.perishable import heuristic, keeping, lookahead
 from omniplanner.solvers.perishable.exact import WORK_LIMIT, PerishableExactSolver, fewest_states
 from omniplanner.solvers.perishable.mdp import KERNELS
 from omniplanner.solvers.perishable.policies.analysis import PerishableRuleSolver, compare
 from omniplanner.solvers.perishable.policies.cycle import PerishableCycle
 from omniplanner.solvers.protocol import Family
-from omniplanner.solvers.results import Decision, Method, Values
 
 
-class HeuristicSolver(PerishableRuleSolver):
-    """It decides for every product. Having no values, it is judged by lookahead's."""
-
-    method = Method.HEURISTIC
-
-    def decide(self, products: Sequence[Product], coverage: float | None, progress: Progress) -> list[Decision]:
-        return [heuristic.decide(product, coverage) for product in products]
-
-    def order_values(
-        self, product: Product, largest: int, coverage: float | None, progress: Progress
-    ) -> Values:
-        return lookahead.order_values(product, largest, coverage, progress)
-
-    def shelf_values(self, product: Product, order: int, coverage: float | None, progress: Progress) -> Values:
-        return lookahead.shelf_values(product, order, coverage, progress)
-
+class _PerishableHeuristic(HeuristicSolver, PerishableRuleSolver):
     def rule(self, cycle: PerishableCycle) -> heuristic.PerishableHeuristicRule:
         return heuristic.PerishableHeuristicRule(cycle.timeline, cycle.coverage)
 
@@ -40,7 +23,7 @@ def _effort(product: Product) -> float:
     return 2e4 + (work / 200 if work < WORK_LIMIT else 0)
 
 
-HEURISTIC = HeuristicSolver()
+HEURISTIC = _PerishableHeuristic(heuristic.decide, values_from=lookahead.PerishableLookaheadSolver())
 LOOKAHEAD = lookahead.PerishableLookaheadSolver(fallback=HEURISTIC)
 EXACT = PerishableExactSolver(fallback=LOOKAHEAD)
 

@@ -1,10 +1,14 @@
-"""Whether a shelf life is so long that the product can be planned as if it kept."""
+"""Whether a shelf life is so long that the product can be planned as if it kept.
+
+It is if, by Chernoff's bound, demand is very unlikely to leave some of the most that the ordinary plan would
+hold, or some of any batch on hand or on order. The next order is tested with the season and the events too.
+"""
 
 import math
 
 from omniplanner.domain.product import Product
 from omniplanner.solvers import economics
-from omniplanner.solvers.perishable.timeline import on_hand
+from omniplanner.solvers.simulation.shop import dated_stock
 
 _NEGLIGIBLE = 1e-4  # a bound on the chance that some of a batch expires; the true chance is several times lower
 
@@ -28,7 +32,7 @@ def spoils_in_the_long_run(product: Product) -> bool:
 
 
 def _next_order_spoils(product: Product) -> bool:
-    """The same with the season and the events: a peak's safety stock has only the days after it to sell."""
+    """Whether the next order may expire given the season and events, as a peak's safety stock can."""
     assert product.shelf_life is not None
     if product.discontinued or not (product.store_demand.factors or product.online_demand.factors):
         return False
@@ -39,7 +43,7 @@ def _next_order_spoils(product: Product) -> bool:
 
 
 def _most_held(product: Product, cover: float) -> float:
-    """`cover` is the mean demand until the delivery after the next."""
+    """An upper estimate of stock plus orders. `cover` is the mean demand until the delivery after the next."""
     lot = max(product.smallest_order, economics.economic_order(product, product.daily_demand))
     return cover + 3 * math.sqrt(cover * _variability(product)) + lot + product.shelf_minimum
 
@@ -48,7 +52,7 @@ def _stock_spoils(product: Product) -> bool:
     assert product.shelf_life is not None
     coming = [(day + product.shelf_life - 1, units, day) for day, units in product.arrivals]
     ahead = 0
-    for last, units, arrives in sorted([(last, units, 0) for last, units in on_hand(product)] + coming):
+    for last, units, arrives in sorted([(last, units, 0) for last, units in dated_stock(product)] + coming):
         ahead += units
         if product.season_end is not None and last > product.season_end:
             break

@@ -2,6 +2,10 @@
 
 It plays each choice out on sampled futures that keep every batch's age, with the heuristic deciding on later
 days, and takes the choice that earns most. This is a rollout: one step of policy improvement.
+
+In the futures, a day's demands are evenly spaced quantiles in a seeded random order. A choice is played until
+its order has expired or surely sold. The search starts from the heuristic's choice, and tries the orders and
+then the shelves. The values of other choices come from the same futures.
 """
 
 import math
@@ -43,7 +47,7 @@ class PerishableLookaheadSolver(PerishableRuleSolver):
 
     method = Method.LOOKAHEAD
 
-    def __init__(self, fallback: PerishableRuleSolver) -> None:
+    def __init__(self, fallback: PerishableRuleSolver | None = None) -> None:
         self.fallback = fallback
 
     def decide(
@@ -54,10 +58,23 @@ class PerishableLookaheadSolver(PerishableRuleSolver):
     def order_values(
         self, product: Product, largest: int, coverage: float | None, progress: Progress
     ) -> Values:
-        return order_values(product, largest, coverage, progress)
+        """For each allowed order to past the best and to `largest`. Today is an order day."""
+        today, pack = _Today(product, coverage, progress), product.case_pack
+        best = 0 if product.can_wait() else today.decide()[0]
+        most = max(largest, best * 3 // 2) + pack
+        if product.position_limit is not None:
+            most = min(most, max(product.position_limit - product.position, 0))
+        orders = np.arange(product.smallest_order, most + 1, pack * (most // pack // _MOST_CHOICES + 1))
+        return today.values(np.append(0, orders), best)
 
     def shelf_values(self, product: Product, order: int, coverage: float | None, progress: Progress) -> Values:
-        return shelf_values(product, order, coverage, progress)
+        if product.owed or not product.orders_today or (product.can_wait() and not order):
+            product, order = product.with_order_placed(order), 0
+        today = _Today(product, coverage, progress)
+        fewest, most = product.shelf_range(product.stock_to_split(order))
+        shelves = np.append(np.arange(fewest, most, most // _MOST_CHOICES + 1), most)
+        best_order, best = today.decide()
+        return today.values(shelves, best if order == best_order else None, order)
 
     def rule(self, cycle: PerishableCycle) -> "PerishableLookaheadRule | None":
         rule = PerishableLookaheadRule(cycle, _FUTURES_IN_A_POLICY)
@@ -107,7 +124,7 @@ class _Today:
         return order, shelf
 
     def values(self, choices: Ints, best: int | None, order: int | None = None) -> Values:
-        """Of orders, or of shelves after `order`. What chance puts above the `best` found is set just below."""
+        """The values of orders, or of shelves after `order`. Sampling noise above `best` is clipped."""
         spread = np.linspace(0, len(choices) - 1, min(len(choices), _MOST_TRIED)).round().astype(np.int64)
         choices = np.union1d(choices, [best or choices[0]])
         near = np.searchsorted(choices, best or 0) + np.arange(-2, 3)
@@ -124,27 +141,6 @@ def _decide(product: Product, coverage: float | None, progress: Progress) -> Dec
     if product.can_wait():
         product = product.with_order_placed(0)
     return Decision(Method.LOOKAHEAD, *_Today(product, coverage, progress).decide())
-
-
-def order_values(product: Product, largest: int, coverage: float | None, progress: Progress) -> Values:
-    """For each allowed order to past the best, and at least to `largest`. Today is an order day."""
-    today, pack = _Today(product, coverage, progress), product.case_pack
-    best = 0 if product.can_wait() else today.decide()[0]
-    most = max(largest, best * 3 // 2) + pack
-    if product.position_limit is not None:
-        most = min(most, max(product.position_limit - product.position, 0))
-    orders = np.arange(product.smallest_order, most + 1, pack * (most // pack // _MOST_CHOICES + 1))
-    return today.values(np.append(0, orders), best)
-
-
-def shelf_values(product: Product, order: int, coverage: float | None, progress: Progress) -> Values:
-    if product.owed or not product.orders_today or (product.can_wait() and not order):
-        product, order = product.with_order_placed(order), 0
-    today = _Today(product, coverage, progress)
-    fewest, most = product.shelf_range(product.stock_to_split(order))
-    shelves = np.append(np.arange(fewest, most, most // _MOST_CHOICES + 1), most)
-    best_order, best = today.decide()
-    return today.values(shelves, best if order == best_order else None, order)
 
 
 def _play(
@@ -179,7 +175,7 @@ def _futures(days: int, batches: int, most: int) -> int:
 
 
 def _horizon(product: Product) -> _Horizon:
-    """In full until the next order has expired or has surely sold, then fading over the time of two lots."""
+    """The days to simulate: until the next order has expired or sold, then two lots' time, discounted."""
     first, life = product.schedule.next_day(), shelf_life(product)
     review = -(-product.schedule.period // len(product.schedule.days))
     demand = max(product.daily_demand * (1 - product.newest_first / 2), 1e-9)

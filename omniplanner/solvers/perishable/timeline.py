@@ -1,9 +1,11 @@
 """A product with a shelf life as plain terms, coming days and batches, which Python and kernels read alike."""
 
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from math import lcm, sqrt
-from typing import Any, NamedTuple
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +15,8 @@ from omniplanner.solvers import economics
 from omniplanner.solvers.formulas import NO_LIMIT
 from omniplanner.solvers.machine_code.calling import Ints, Records
 from omniplanner.solvers.results import SolverError
+from omniplanner.solvers.simulation.shop import dated_stock
+from omniplanner.solvers.terms import ProductTerms, product_terms, record_of
 from omniplanner.solvers.timetable import NO_ORDER, all_year
 
 GIVEN = -1  # in place of the order day of a batch that is on hand or already ordered
@@ -27,39 +31,19 @@ _SOLD_OFF_ABOVE_COST = ProblemKind(
 )
 
 
-class Terms(NamedTuple):
-    """What holds on every day. A sale is worth its price plus the lost sale cost that it avoids."""
+@dataclass(slots=True)
+class Terms(ProductTerms):
+    """What holds on every day for goods with a shelf life."""
 
-    cost: float
-    store_sale: float
-    online_sale: float
-    store_lost_sale_cost: float
-    online_lost_sale_cost: float
-    shelf_holding_cost: float
-    backroom_holding_cost: float
-    order_cost: float
-    picking_cost: float
-    fetching_cost: float
     newest_first: float
-    coverage: float  # these two are for `demand_tail`
-    negligible: float
     tie: float  # choices within this much money are equally good
-    picks: int
-    fetches: int
-    case_pack: int
-    smallest_order: int
-    position_limit: int
-    shelf_minimum: int
-    shelf_capacity: int
     # The rest is for `ewa`, which pools the channels that are worth ordering for.
     sale: float
-    holding_cost: float
     daily_demand: float
     variability: float
     apart: float  # the variance that a split adds to a day's demand, for each unit of it, if nobody crosses
     reach: float  # the share of demand that takes an old unit while newer ones are in stock
     reserve: int  # units that the shelf minimum keeps from the only customers, who are online
-    serves_online: int
 
 
 class Day(NamedTuple):
@@ -84,11 +68,7 @@ class Cohort(NamedTuple):
     disposal: float  # the cost of each unit that is left at the close of `last`
 
 
-def _record(kind: type[Any]) -> np.dtype[Any]:
-    return np.dtype([(name, "i8" if each is int else "f8") for name, each in kind.__annotations__.items()])
-
-
-TERMS, DAY, BATCH = _record(Terms), _record(Day), _record(Cohort)
+TERMS, DAY, BATCH = record_of(Terms), record_of(Day), record_of(Cohort)
 
 
 class Timeline:
@@ -112,7 +92,11 @@ class Timeline:
     @cached_property
     def encoded(self) -> tuple[Records, Records, Records]:
         """The terms, days and batches as kernels take them."""
-        return np.array([self.terms], TERMS), np.array(self.days, DAY), np.array(self.batches, BATCH)
+        return (
+            np.array([attrgetter(*TERMS.names or ())(self.terms)], TERMS),
+            np.array(self.days, DAY),
+            np.array(self.batches, BATCH),
+        )
 
     def held(self, day: int) -> list[int]:
         """The batches that make up a state on `day`: those in stock or on order, and that day's order."""
@@ -128,7 +112,7 @@ class Timeline:
 
     def _batches(self) -> list[Cohort]:
         product, life = self.product, shelf_life(self.product)
-        found = [(last, 0, GIVEN, units) for last, units in on_hand(product)]
+        found = [(last, 0, GIVEN, units) for last, units in dated_stock(product)]
         found += [(day + life - 1, day, GIVEN, units) for day, units in product.arrivals]
         orders: list[tuple[int, int]] = []
         day = product.schedule.first
@@ -156,10 +140,7 @@ class Timeline:
         product = self.product
         store, online, weekday = product.store_demand, product.online_demand, product.today.weekday()
         limit = economics.store_limit(product)
-        most = NO_LIMIT if limit is None else limit
-        store_counts = economics.sells_in_store(product) and economics.store_sale(product) > product.cost
-        picked_anyway = store_counts and product.picking_cost is not None
-        online_counts = picked_anyway or economics.online_sale(product) >= product.cost
+        store_counts, online_counts = economics.channels_to_order_for(product)
         days, mean, variance = [], 0.0, 0.0
         for day in range(last + 2):
             if day > self._season_end:
@@ -170,67 +151,41 @@ class Timeline:
                 one, two = (each.mean * each.pattern[(weekday + day) % 7] for each in (store, online))
             spreads = store.variability_on(day), online.variability_on(day)
             days.append(Day(one, spreads[0], two, spreads[1], mean, variance))
-            one, two = min(one, most) * store_counts, two * online_counts
-            mean, variance = mean + one + two, variance + one * spreads[0] + two * spreads[1]
-        return _terms(
-            product, coverage, min(store.mean, most) * store_counts, online.mean * online_counts
-        ), days
+            one, spread = economics.store_sales(one * store_counts, spreads[0], limit)
+            two *= online_counts
+            mean, variance = mean + one + two, variance + one * spread + two * spreads[1]
+        in_store = economics.store_sales(store.mean * store_counts, store.variability, limit)
+        return _terms(product, coverage, *in_store, online.mean * online_counts), days
 
 
 def _same_morning(orders: list[tuple[int, int]]) -> bool:
     return len(orders) > 1 and orders[-1][1] == orders[-2][1]
 
 
-def _terms(product: Product, coverage: float | None, in_store: float, online: float) -> Terms:
-    """`in_store` and `online` are the daily demands that are worth ordering for."""
+def _terms(
+    product: Product, coverage: float | None, in_store: float, variability: float, online: float
+) -> Terms:
+    """`in_store` and `online` are the daily sales that are worth ordering for. `variability` is the store's."""
     store_sale, online_sale = economics.store_sale(product), economics.online_sale(product)
     share = in_store / (in_store + online) if in_store else 0.0
-    limit, picks = product.position_limit, product.picking_cost is not None
-    spreads = product.store_demand.variability * product.online_demand.variability
+    picks = product.picking_cost is not None
+    spreads = variability * product.online_demand.variability
     return Terms(
-        product.cost,
-        store_sale,
-        online_sale,
-        product.store_lost_sale_cost,
-        product.online_lost_sale_cost,
-        product.shelf_holding_cost,
-        product.backroom_holding_cost,
-        product.order_cost,
-        product.picking_cost or 0.0,
-        product.fetching_cost or 0.0,
-        product.newest_first,
-        *economics.cut(product, coverage),
+        **product_terms(product, coverage),
+        newest_first=product.newest_first,
         tie=1e-7 * (product.price or product.cost),
-        picks=picks,
-        fetches=product.fetching_cost is not None,
-        case_pack=product.case_pack,
-        smallest_order=product.smallest_order,
-        position_limit=NO_LIMIT if limit is None else limit,
-        shelf_minimum=product.shelf_minimum,
-        shelf_capacity=NO_LIMIT if product.shelf_capacity is None else product.shelf_capacity,
         sale=share * store_sale + (1 - share) * online_sale,
-        holding_cost=economics.holding_cost(product),
         daily_demand=in_store + online,
-        variability=share * product.store_demand.variability + (1 - share) * product.online_demand.variability,
+        variability=share * variability + (1 - share) * product.online_demand.variability,
         apart=0.0 if picks or product.fetching_cost is not None else 2 * sqrt(share * (1 - share) * spreads),
         reach=1 - _NEWEST_FOUND * product.newest_first * share,
         reserve=0 if picks or in_store else product.shelf_range(product.shelf_minimum)[0],
-        serves_online=economics.serves_online(product),
     )
 
 
 def shelf_life(product: Product) -> int:
     assert product.shelf_life is not None
     return product.shelf_life
-
-
-def on_hand(product: Product) -> list[tuple[int, int]]:
-    """`batches`, made to add up to `on_hand`: units too few are the oldest gone, and units more came today."""
-    found, undated = [], product.on_hand
-    for last, units in reversed(product.batches):
-        found.append((last, min(units, undated)))
-        undated -= found[-1][1]
-    return sorted(each for each in (*found, (shelf_life(product) - 1, undated)) if each[1])
 
 
 def cycle_length(product: Product) -> int:

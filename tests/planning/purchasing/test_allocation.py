@@ -82,8 +82,8 @@ def test_the_stated_gap_holds_when_the_search_is_cut_short(monkeypatch):
         best = checked(baskets, budget)
         with monkeypatch.context() as patch:
             patch.setattr("omniplanner.planning.purchasing.baskets.EFFORT", 1)
-            patch.setattr(allocation, "_BRANCHES", seed % 2)
-            patch.setattr(allocation, "_PRODUCTS", 1)
+            patch.setattr(allocation, "_MAX_BRANCHES", seed % 2)
+            patch.setattr(allocation, "_MAX_PRODUCTS", 1)
             hasty = checked(baskets, budget)
         assert hasty.loss - hasty.gap <= best.loss + 1e-6
         gaps.append(hasty.gap)

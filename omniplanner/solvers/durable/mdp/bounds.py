@@ -39,7 +39,7 @@ def first_guess(model: Record, lists: Floats, request: Record, bounds: Record) -
     for day in range(bounds.anchor + bounds.cycle):
         if is_order_day(model, lists, day):
             delivery, end = day + lead_on(model, lists, day), _next_delivery(model, lists, day)
-            holding = (end - delivery) * model.spare_holding
+            holding = (end - delivery) * model.holding_cost
             one = _higher(one, mean[end] - mean[delivery], variance[end] - variance[delivery], holding, earned)
             both = _higher(both, mean[end] - mean[day], variance[end] - variance[day], holding, earned)
             soonest = min(soonest, delivery - day)
@@ -52,14 +52,12 @@ def first_guess(model: Record, lists: Floats, request: Record, bounds: Record) -
     # bounds start past both kinds: an order for several periods, which an order cost may favour, and stock
     # past the shelf minimum, where online sales only begin.
     order, position = order * request.widening, position * request.widening
-    reserve = min(model.shelf_minimum, model.capacity) if model.online_mean > 0 and not model.picks else 0
+    reserve = min(model.shelf_minimum, model.shelf_capacity) if model.online_mean > 0 and not model.picks else 0
     margin = 2 + (usual if model.order_cost > 0 else 0.0)
     lot = 1.5 * model.economic_order * max(1.0, request.widening)
-    if model.spare_holding > 0:  # a unit that waits this long for its buyer earns nothing
-        lot = min(
-            lot, max(earned, 0.0) * mean[-1] / (model.season_days or length) / model.spare_holding + usual
-        )
-    lot = max(lot, model.smallest)
+    if model.holding_cost > 0:  # a unit that waits this long for its buyer earns nothing
+        lot = min(lot, max(earned, 0.0) * mean[-1] / (model.season_days or length) / model.holding_cost + usual)
+    lot = max(lot, model.smallest_order)
     if model.order_cost > 0:
         order += lot + usual
     order = max(order + reserve, lot)
@@ -67,9 +65,9 @@ def first_guess(model: Record, lists: Floats, request: Record, bounds: Record) -
     for index in range(model.arrivals_at, model.arrivals_at + 2 * model.arrivals_count, 2):
         if lists[index] > soonest:  # it is no help until then, but it takes up room
             position += lists[index + 1]
-    packs = math.ceil(min(order, _HUGE) / model.pack) + 1
+    packs = math.ceil(min(order, _HUGE) / model.case_pack) + 1
     bounds.margin = int(min(margin, _HUGE))
-    bounds.order = max(packs * model.pack, request.least_order)
+    bounds.order = max(packs * model.case_pack, request.least_order)
     bounds.position = max(int(min(position, _HUGE)), bounds.order, request.least_position)
     if earned <= 0:  # no order can pay
         bounds.order, bounds.position = request.least_order, request.least_position
@@ -79,7 +77,7 @@ def first_guess(model: Record, lists: Floats, request: Record, bounds: Record) -
 
 @hot
 def _next_delivery(model: Record, lists: Floats, day: int) -> int:
-    """The first after that of the order on `day`, or else the day after the season."""
+    """The first delivery day after that of the order on `day`, or else the day after the season."""
     delivery = day + lead_on(model, lists, day)
     while day < model.season_days or not model.season_days:
         day += 1
@@ -95,14 +93,14 @@ def tie(model: Record) -> float:
 
 @hot
 def _normal_quantile(holding: float, earned: float) -> float:
-    """For the fractile earned/(earned + holding), by Abramowitz and Stegun's 26.2.22, and at least 0."""
+    """The z of the critical fractile earned/(earned + holding), at least 0 (Abramowitz and Stegun, 26.2.22)."""
     t = math.sqrt(2 * math.log(max(2.0, min(1 + earned / (holding + 1e-300), 1e7))))
     return t - (2.30753 + 0.27061 * t) / (1 + t * (0.99229 + 0.04481 * t))
 
 
 @hot
 def _level(mean: float, variance: float, z: float) -> float:
-    """That quantile of demand, with the Cornish-Fisher term for its skew and some room to spare."""
+    """The demand quantile at `z`, with the Cornish-Fisher term for skew and a margin."""
     if mean <= 0:
         return 0.0
     return mean + (z + 0.25) * math.sqrt(variance) + max(z * z - 1, 0.0) * (2 * variance / mean - 1) / 6
@@ -116,7 +114,7 @@ def _higher(need: _Need, mean: float, variance: float, holding: float, earned: f
 
 @hot
 def _quantile(need: _Need, earned: float) -> float:
-    """The newsvendor's quantity itself. `_level` stands for it where demand is large, and so nearly normal.
+    """The newsvendor quantile of negative binomial demand, or `_level` where demand is nearly normal.
 
     The work grows with up to the fourth power of the bounds, and for lumpy demand `_level` is far too high.
     """
@@ -136,7 +134,7 @@ def _quantile(need: _Need, earned: float) -> float:
 
 @hot
 def _for_two_channels(model: Record, need: _Need) -> float:
-    """What an order takes beyond that, as each channel must meet its own lumps. Fitted to solved products."""
+    """Extra order size for overdispersed demand that two channels cannot pool. Fitted to solved products."""
     _, mean, variance, _ = need
     if mean == 0 or model.store_mean == 0 or model.online_mean == 0:
         return 0.0
@@ -146,7 +144,7 @@ def _for_two_channels(model: Record, need: _Need) -> float:
 
 @hot
 def _share_of_rare_lumps(model: Record, need: _Need) -> float:
-    """Where lumps are rare, stock that is kept apart for each channel pays less than a pool. Also fitted."""
+    """The factor that lowers the position bound for intermittent demand in two channels. Also fitted."""
     _, mean, variance, _ = need
     if mean == 0 or model.store_mean == 0 or model.online_mean == 0 or model.picks or model.fetches:
         return 1.0
@@ -169,7 +167,7 @@ def widen(model: Record, request: Record, bounds: Record) -> bool:
         return False
     more = 0
     if bounds.order_excess > bounds.tie:
-        more = (bounds.order // 4 // model.pack + 1) * model.pack
+        more = (bounds.order // 4 // model.case_pack + 1) * model.case_pack
         bounds.order += more
     if bounds.position_excess > bounds.tie:
         bounds.position += max(more, bounds.position // 5 + 2)
@@ -187,8 +185,8 @@ def measure(model: Record, days: Records, bounds: Record) -> float:
     if bounds.top >= MOST_STATES_A_DAY:
         return math.inf
     columns, states = np.zeros(bounds.depth + 1), np.zeros(bounds.depth + 1)
-    most, fewest = bounds.position // model.pack, model.smallest // model.pack
-    if bounds.depth > 1 and min(bounds.order // model.pack, most) - fewest > _MOST_CHOICES:
+    most, fewest = bounds.position // model.case_pack, model.smallest_order // model.case_pack
+    if bounds.depth > 1 and min(bounds.order // model.case_pack, most) - fewest > _MOST_CHOICES:
         return math.inf
     ways = np.zeros(most + 1)  # in which so many packs can be in transit
     ways[0] = 1
@@ -197,13 +195,13 @@ def measure(model: Record, days: Records, bounds: Record) -> float:
         states[depth] = bounds.top - bounds.position
         for packs in range(most + 1):
             columns[depth] += ways[packs]
-            states[depth] += ways[packs] * (bounds.position - packs * model.pack + 1)
+            states[depth] += ways[packs] * (bounds.position - packs * model.case_pack + 1)
         tree += columns[depth]
         if max(states[depth], tree) > MOST_STATES_A_DAY:
             return math.inf
         for packs in range(most if depth < bounds.depth else -1, -1, -1):
             if ways[packs] > 0:
-                for more in range(fewest, min(bounds.order // model.pack, most - packs) + 1):
+                for more in range(fewest, min(bounds.order // model.case_pack, most - packs) + 1):
                     ways[packs + more] += ways[packs]
     bounds.states, bounds.columns = int(states[bounds.depth]), int(tree)
     total = work = 0.0
@@ -214,5 +212,5 @@ def measure(model: Record, days: Records, bounds: Record) -> float:
         work += states[depth] * (day.store_most + day.online_most + _STEPS_A_STATE)
         work += columns[depth] * _STEPS_A_COLUMN
         if day.orders and day.lead == 0:
-            work += 2.0 * bounds.position * (bounds.order // model.pack)
+            work += 2.0 * bounds.position * (bounds.order // model.case_pack)
     return work if total <= MOST_STATES_A_CYCLE or model.season_days else math.inf

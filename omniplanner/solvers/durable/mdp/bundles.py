@@ -31,7 +31,7 @@ _LONGEST = 4096  # stock levels: 2 MB
 
 @hot
 def bundles_pay(model: Record, bounds: Record, states: float, columns: float) -> bool:
-    """Whether so many columns fill enough lanes, though the first bundle is as long as the longest."""
+    """Whether vectorising across this many columns is faster than stepping them one by one."""
     possible = bounds.shortcuts and not (model.picks or model.fetches) and bounds.top < _LONGEST
     return bool(possible and columns >= 4 and states + WIDTH * columns >= _FEWEST_LANES * (bounds.top + 1))
 
@@ -106,7 +106,7 @@ def _by_backroom(
         return enough, enough
     precious = int(largest(levels))
     reach = count if model.online_sale < 0 else max(enough, precious + day.store_most if precious else 0)
-    reach = min(reach, count - 1, model.capacity)
+    reach = min(reach, count - 1, model.shelf_capacity)
     _convolve(bundle, _VALUES, reach + 1, tables, day.store_chances, day.store_most, kept)
     levels = spread(0.0)
     for shelf in range(reach):
@@ -136,8 +136,11 @@ def _by_shelf(
         save(bundle, by_shelf + WIDTH * backroom, gains)
         levels = if_above(spread(least), gains, spread(backroom + 1.0), levels)
     ample = max(int(largest(levels)), day.online_most)
-    sure = min(enough, day.store_most, model.capacity)
-    while sure and tables[day.store_tail + sure - 1] * least < model.shelf_holding - model.backroom_holding:
+    sure = min(enough, day.store_most, model.shelf_capacity)
+    while (
+        sure
+        and tables[day.store_tail + sure - 1] * least < model.shelf_holding_cost - model.backroom_holding_cost
+    ):
         sure -= 1
     if sure:
         _convolve(
@@ -158,7 +161,7 @@ def split_bundle(
 ) -> None:
     """Turn the first `count` values of each lane from those at the end of the day into the day's best."""
     kept, by_shelf, by_backroom = _row(bounds, _KEPT), _row(bounds, _BY_SHELF), _row(bounds, _BY_BACKROOM)
-    lost = model.store_loss * day.store_demand + model.online_loss * day.online_demand
+    lost = model.store_lost_sale_cost * day.store_demand + model.online_lost_sale_cost * day.online_demand
     base = subtract(load(bundle, _VALUES), spread(lost))
     enough, reach = _by_backroom(model, bounds, day, tables, bundle, count)
     sure, ample = _by_shelf(model, bounds, day, tables, bundle, count, enough)
@@ -168,17 +171,17 @@ def split_bundle(
         day.store_most,
         day.online_most,
     )
-    saved = model.backroom_holding - model.shelf_holding
+    saved = model.backroom_holding_cost - model.shelf_holding_cost
     cheaper = spread(saved)
     for stock in range(count):
         shelf = max(0, min(sure, stock - ample))
         earned = model.online_sale * tables[np.uint64(day.online_sales + min(stock, online_most))]
-        running = add(base, spread(earned - model.backroom_holding * stock + saved * shelf))
+        running = add(base, spread(earned - model.backroom_holding_cost * stock + saved * shelf))
         running = add(running, load(bundle, kept + WIDTH * stock))
         if shelf:
             running = add(running, load(bundle, _VALUES + WIDTH * stock))
         plenty = stock - online_most  # with a smaller shelf, the backroom cannot run out
-        most = min(reach if reach > plenty else enough, model.capacity, stock)
+        most = min(reach if reach > plenty else enough, model.shelf_capacity, stock)
         stop = min(model.shelf_minimum, most)
         stop = stop if stop > shelf else most
         while True:

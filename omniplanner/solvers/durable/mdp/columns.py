@@ -32,13 +32,13 @@ COLUMN = np.dtype(
 @hot
 def order_of(model: Record, choice: int) -> int:
     """The units of the `choice`-th allowed order."""
-    return int(model.smallest + (choice - 1) * model.pack) if choice else 0
+    return int(model.smallest_order + (choice - 1) * model.case_pack) if choice else 0
 
 
 @hot
 def choices_within(model: Record, units: int) -> int:
     """How many allowed orders are at most `units`, 0 included."""
-    return int((units - model.smallest) // model.pack + 2) if units >= model.smallest else 1
+    return int((units - model.smallest_order) // model.case_pack + 2) if units >= model.smallest_order else 1
 
 
 @inner
@@ -77,13 +77,13 @@ def list_columns(model: Record, bounds: Record) -> tuple[Records, Ints]:
 @inner
 def _rank(model: Record, bounds: Record, columns: Records, first: int, end: int) -> None:
     """A counting sort by the packs in transit."""
-    places = np.zeros(bounds.position // model.pack + 2, np.int64)
+    places = np.zeros(bounds.position // model.case_pack + 2, np.int64)
     for index in range(first, end):
-        places[columns[index].units // model.pack + 1] += 1
+        places[columns[index].units // model.case_pack + 1] += 1
     for packs in range(1, len(places)):
         places[packs] += places[packs - 1]
     for index in range(first, end):
-        packs = columns[index].units // model.pack
+        packs = columns[index].units // model.case_pack
         columns[first + places[packs]].ranked = index
         places[packs] += 1
 

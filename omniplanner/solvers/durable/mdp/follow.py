@@ -35,7 +35,7 @@ _MOST_SHARE = 0.25  # of a sweep's work, that one pass may take
 
 
 class Chain(NamedTuple):
-    """The cycle under the last sweep's orders. It has no stretches where following would not pay."""
+    """The Markov chain of one cycle under the last sweep's orders. Empty where following would not pay."""
 
     stretches: Records
     tables: Floats
@@ -91,7 +91,7 @@ def sweep_cycle(model: Record, bounds: Record, space: Space, chain: Chain, cance
 
 @hot
 def _note_orders(model: Record, bounds: Record, space: Space, day: Record, choices: Floats) -> None:
-    """The choice that gave each state its value on the day last stepped to."""
+    """Record each state's best order on the day that was last stepped to."""
     for index in range(space.firsts[day.in_transit], space.firsts[day.in_transit + 1]):
         column = space.columns[index]
         best, chosen = space.morning[column.start :], choices[column.start :]
@@ -137,7 +137,7 @@ def follow(
 def _pass_back(
     model: Record, space: Space, chain: Chain, stretch: Record, source: Floats, target: Floats
 ) -> None:
-    """For each state at the start of the stretch, the mean of `source` over those at its end."""
+    """The expectation of `source` at the end of the stretch, for each state at its start."""
     day, last, most = space.days[stretch.first], space.days[stretch.end - 1], stretch.most
     columns, tables, choices = space.columns, chain.tables, chain.choices[stretch.choices :]
     for index in range(space.firsts[day.in_transit], space.firsts[day.in_transit + 1]):

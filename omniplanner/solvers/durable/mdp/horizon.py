@@ -21,18 +21,18 @@ from omniplanner.solvers.machine_code.compiling import hot, inner
 _FIRST_PERIODS = 2  # past today's delivery, at least
 _LUMPS = 2.5
 _CLEAR = 0.25  # a worse choice must lose at least this share of what the two solves differ by on it
-_LEAST_WIDTH = 0.002  # of the cost, between either worth and the cost
+_MIN_VALUE_MARGIN = 0.002  # of the cost, between either worth and the cost
 
 
 @hot
-def _selling(model: Record) -> float:
-    """Units a day in the long run."""
+def _daily_sales(model: Record) -> float:
+    """Mean units sold a day in the long run, given enough stock."""
     return float(min(model.store_mean, model.store_limit) + model.online_mean * model.serves_online)
 
 
 @hot
-def _lot_lasts(model: Record) -> float:
-    return float(max(model.smallest, model.economic_order) / _selling(model))
+def _days_per_lot(model: Record) -> float:
+    return float(max(model.smallest_order, model.economic_order) / _daily_sales(model))
 
 
 @hot
@@ -41,7 +41,7 @@ def next_horizon(model: Record, lists: Floats, tried: int) -> int:
 
     Also 0 under a maximum cover, where stock may have to be built up long before a peak.
     """
-    if model.season_days or _selling(model) == 0 or model.position_limit < NO_LIMIT:
+    if model.season_days or _daily_sales(model) == 0 or model.position_limit < NO_LIMIT:
         return 0
     anchor = span(model, lists)[0]
     start = max(model.first + model.longest_lead, usual_supply_from(model, lists))
@@ -49,7 +49,7 @@ def next_horizon(model: Record, lists: Floats, tried: int) -> int:
     lumps = model.store_mean * (model.store_variability - 1) + model.online_mean * (
         model.online_variability - 1
     )
-    slowness = _lot_lasts(model) + _LUMPS * lumps / _selling(model) ** 2
+    slowness = _days_per_lot(model) + _LUMPS * lumps / _daily_sales(model) ** 2
     beyond = max(_FIRST_PERIODS * model.period, model.longest_lead) + max(0.0, min(slowness, float(anchor)))
     if tried:
         beyond = 2.0 * (tried - start)
@@ -61,7 +61,7 @@ def next_horizon(model: Record, lists: Floats, tried: int) -> int:
 
 
 @hot
-def leave_out_dates(model: Record) -> None:
+def drop_dated_inputs(model: Record) -> None:
     """Put the open orders in stock, and drop all else that is dated."""
     model.stock = model.position
     model.first = model.arrivals_count = model.dated_leads_count = 0
@@ -72,19 +72,22 @@ def leave_out_dates(model: Record) -> None:
 
 @hot
 def _holding(model: Record) -> float:
-    return float(max(model.shelf_holding, model.backroom_holding))
+    return float(max(model.shelf_holding_cost, model.backroom_holding_cost))
 
 
 @hot
-def _width(model: Record) -> float:
-    """How far from its cost a unit's worth can be while it takes the place of a later purchase."""
-    days = model.longest_lead + model.period + 2 * _lot_lasts(model)
-    return float(max(_holding(model) * days, _LEAST_WIDTH * model.cost))
+def _value_margin(model: Record) -> float:
+    """The most by which a unit's terminal value can differ from its cost, if it replaces a later purchase."""
+    days = model.longest_lead + model.period + 2 * _days_per_lot(model)
+    return float(max(_holding(model) * days, _MIN_VALUE_MARGIN * model.cost))
 
 
 @inner
-def low_worth(model: Record, lists: Floats, horizon: int, values: Floats) -> Floats:
-    """At most each unit's cost or what it adds to the long-run `values`, less holding on quiet days."""
+def low_terminal_values(model: Record, lists: Floats, horizon: int, values: Floats) -> Floats:
+    """Pessimistic value of each unit left at the horizon.
+
+    That is its cost or its marginal long-run value, whichever is less, minus holding on days of low demand.
+    """
     quiet = 0.0
     for day in range(horizon, max(model.store_factors_count, model.online_factors_count)):
         factor = 1.0
@@ -99,64 +102,64 @@ def low_worth(model: Record, lists: Floats, horizon: int, values: Floats) -> Flo
         if units + 1 < len(values):
             least = min(least, values[units + 1] - values[units])
         else:
-            least -= _holding(model) / _selling(model)
-        worth[units] = least - _width(model) - quiet * _holding(model)
+            least -= _holding(model) / _daily_sales(model)
+        worth[units] = least - _value_margin(model) - quiet * _holding(model)
     return worth
 
 
 @inner
-def high_worth(model: Record) -> Floats:
-    """Enough to fill the last order to the bounds."""
+def high_terminal_values(model: Record) -> Floats:
+    """Optimistic value of a unit left at the horizon."""
     worth = np.zeros(2)
-    worth[0] = worth[1] = model.cost + _width(model)
+    worth[0] = worth[1] = model.cost + _value_margin(model)
     return worth
 
 
 @hot
 def _ripple(model: Record, days: Records) -> float:
-    """How far a unit's worth today may be off, since the stock's place within a lot is unknown after `days`.
+    """Amplitude of the periodic error in a unit's value today, as stock modulo the lot is unknown after `days`.
 
     Orders of a lot keep that place, so only demand blurs it, as a normal distribution flattens a wave. Half
     of the demand counts, since the last orders already feel the horizon.
     """
-    lot, variance = model.smallest + model.economic_order, 0.0  # an economic order may be rounded up
+    lot, variance = model.smallest_order + model.economic_order, 0.0  # an economic order may be rounded up
     for day in days:
         variance += day.store_mean * model.store_variability * (day.store_mean < model.store_limit)
         variance += day.online_mean * model.online_variability * model.serves_online
-    height = _holding(model) * _lot_lasts(model) + model.order_cost / lot
+    height = _holding(model) * _days_per_lot(model) + model.order_cost / lot
     return float(height * math.exp(-(math.pi**2) * variance / lot**2))
 
 
 @inner
-def order_doubts(model: Record, days: Records, choices: int) -> Floats:
-    """The ripple's most effect on each order's value. Where a lot is one pack, it is the same for all."""
-    doubts = np.zeros(choices)
-    ripple = _ripple(model, days) if model.smallest + model.economic_order > model.pack else 0.0
+def order_value_errors(model: Record, days: Records, choices: int) -> Floats:
+    """A bound on each order's error in value from `_ripple`. It is 0 where a lot is one pack."""
+    errors = np.zeros(choices)
+    ripple = _ripple(model, days) if model.smallest_order + model.economic_order > model.case_pack else 0.0
     for choice in range(choices):
-        doubts[choice] = ripple * order_of(model, choice)
-    return doubts
+        errors[choice] = ripple * order_of(model, choice)
+    return errors
 
 
 @inner
-def shelf_doubts(model: Record, days: Records, tables: Floats, stock: int, choices: int) -> Floats:
-    """The same for each shelf, which changes tomorrow's stock only where a channel runs out."""
-    doubts, day, ripple = np.zeros(choices), days[0], _ripple(model, days)
-    fewest = min(model.shelf_minimum, model.capacity, stock)
+def shelf_value_errors(model: Record, days: Records, tables: Floats, stock: int, choices: int) -> Floats:
+    """The same bound for each shelf, which changes tomorrow's stock only where a channel runs out."""
+    errors, day, ripple = np.zeros(choices), days[0], _ripple(model, days)
+    fewest = min(model.shelf_minimum, model.shelf_capacity, stock)
     for choice in range(choices - 1):
         short = tables[day.store_tail + min(fewest + choice, day.store_most)]
         short += tables[day.online_tail + min(stock - 1 - fewest - choice, day.online_most)]
-        doubts[choice + 1] = doubts[choice] + ripple * short
-    return doubts
+        errors[choice + 1] = errors[choice] + ripple * short
+    return errors
 
 
 @hot
-def agree(values: Floats, others: Floats, doubts: Floats, tie: float) -> bool:
-    """Whether both have the same best choice, and would still have it if they differed somewhat more."""
+def agree(values: Floats, others: Floats, errors: Floats, tie: float) -> bool:
+    """Whether two sets of values have the same best choice, by a margin above their difference and `errors`."""
     best = first_best(values, tie)
     if len(values) != len(others) or best != first_best(others, tie):
         return False
     for choice in range(len(values)):
         loss, other = values[best] - values[choice], others[best] - others[choice]
-        if min(loss, other) + tie < _CLEAR * abs(loss - other) + abs(doubts[choice] - doubts[best]):
+        if min(loss, other) + tie < _CLEAR * abs(loss - other) + abs(errors[choice] - errors[best]):
             return False
     return True

@@ -98,7 +98,7 @@ def solve(
 
 @hot
 def _expected_sweeps(model: Record, bounds: Record, cautious: bool) -> float:
-    """Each order in transit adds sweeps, and makes their work slower than its count says.
+    """Estimated sweeps to converge, weighted for the slower work with more orders in transit.
 
     Dated days may have to be gone through again, with wider bounds or from further off. A `cautious` count
     allows for that, since a solve that is given up has taken its time for nothing.
@@ -149,7 +149,7 @@ def _converge(
     tail, demand = pooled_demand(model, space, anchor, len(space.days))
     _start(model, bounds, space, demand)
     chain = make_chain(model, bounds, space)
-    lot = max(model.smallest, model.economic_order)
+    lot = max(model.smallest_order, model.economic_order)
     slow = 0 < demand < max(1.5 * lot, 4)
     leaps = slow or (demand > 0 and bounds.top > bounds.position + demand)
     # An error in the profit adds up, over the cycles that an order lasts, to an error in the values.
@@ -208,16 +208,16 @@ def _converge(
 
 @hot
 def _rough_stride(model: Record, bounds: Record) -> int:
-    """The first sweeps only have to come near, so they try only a few of the orders, evenly spaced."""
+    """The spacing of the orders that the first, approximate sweeps try."""
     if bounds.depth == 0 or not bounds.shortcuts:
         return 1
-    return max(1, int(bounds.order // model.pack / _ROUGH_ORDERS + 0.5))
+    return max(1, int(bounds.order // model.case_pack / _ROUGH_ORDERS + 0.5))
 
 
 @hot
 def _rough_sweeps_end(model: Record, bounds: Record, sweeps: int, change: float) -> bool:
-    """Whether the values now move by less than what having so few orders may cost."""
-    one_step = model.spare_holding * bounds.cycle * bounds.stride * model.pack
+    """Whether the values change by less than the error from trying only some of the orders."""
+    one_step = model.holding_cost * bounds.cycle * bounds.stride * model.case_pack
     return bool(change <= _ROUGH_UNTIL * one_step or sweeps >= 4 * bounds.depth + 4)
 
 
@@ -227,7 +227,7 @@ def _start(model: Record, bounds: Record, space: Space, demand: float) -> None:
     shelf_sells = False
     for number in range(bounds.anchor, len(space.days)):
         shelf_sells |= space.days[number].store_most + model.picks * space.days[number].online_most > 0
-    bounds.floor = 0 if shelf_sells else min(model.shelf_minimum, model.capacity, bounds.top)
+    bounds.floor = 0 if shelf_sells else min(model.shelf_minimum, model.shelf_capacity, bounds.top)
     if demand == 0:
         bounds.floor = bounds.top
     depth = space.days[bounds.anchor].in_transit

@@ -5,7 +5,9 @@ answer. The limits of the exact method are here too. Python imports this module,
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from enum import IntEnum
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +18,7 @@ from omniplanner.solvers import economics
 from omniplanner.solvers.formulas import NO_LIMIT
 from omniplanner.solvers.machine_code.calling import Floats, Records, record
 from omniplanner.solvers.results import SolverError
+from omniplanner.solvers.terms import ProductTerms, product_terms, record_of
 from omniplanner.solvers.timetable import season_days, timetable
 
 _FIGURES_NOT_FINITE = ProblemKind(
@@ -33,21 +36,42 @@ class Status(IntEnum):
     NOT_CONVERGED = 4
 
 
-# The fields ending in `_at` and `_count` point into the batch's array of `lists`.
-MODEL = record(
-    "price cost order_cost store_sale online_sale store_loss online_loss shelf_holding backroom_holding "
-    "spare_holding economic_order store_mean online_mean store_variability online_variability "
-    "store_variability_today online_variability_today picking_cost fetching_cost "
-    "leftover "  # what a unit is worth after the season
-    "coverage negligible",
-    "stock position pack smallest position_limit capacity shelf_minimum "
-    "store_limit "  # the most that the store can sell in a day
-    "picks fetches "
-    "season_days "  # 0 if the product sells on
-    "longest_lead period usual_leads_at dated_leads_at dated_leads_count "  # its `Timetable`
-    "first weekday serves_online arrivals_at arrivals_count store_pattern_at "
-    "online_pattern_at store_factors_at store_factors_count online_factors_at online_factors_count",
-)
+@dataclass(slots=True)
+class _Model(ProductTerms):
+    """One product. The fields ending in `_at` and `_count` point into the batch's array of `lists`."""
+
+    economic_order: float
+    store_mean: float
+    online_mean: float
+    store_variability: float
+    online_variability: float
+    store_variability_today: float
+    online_variability_today: float
+    leftover: float  # what a unit is worth after the season
+    stock: int
+    position: int
+    store_limit: int  # the most that the store can sell in a day
+    season_days: int  # 0 if the product sells on
+    longest_lead: int  # this and the next four are its `Timetable`
+    period: int
+    usual_leads_at: int
+    dated_leads_at: int
+    dated_leads_count: int
+    first: int
+    weekday: int
+    arrivals_at: int
+    arrivals_count: int
+    store_pattern_at: int
+    online_pattern_at: int
+    store_factors_at: int
+    store_factors_count: int
+    online_factors_at: int
+    online_factors_count: int
+
+
+MODEL = record_of(_Model)
+_in_model_order = itemgetter(*MODEL.names or ())
+_IS_FLOAT = np.array([MODEL[name].kind == "f" for name in MODEL.names or ()])
 
 BOUNDS = record(
     "tie "  # money: choices this close are equally good
@@ -63,8 +87,6 @@ BOUNDS = record(
     "shortcuts "  # as requested
     "anchor cycle depth states columns",  # depth: the most orders in transit; states: the most on one day
 )
-
-_MODEL_FLOATS = sum(MODEL[name].kind == "f" for name in MODEL.names or ())
 
 RESULT = record(
     "weekly_profit work", "status order shelf sweeps widenings position_bound order_bound top horizon"
@@ -107,7 +129,7 @@ def encode(products: Sequence[Product], coverage: float | None) -> tuple[Records
             lists.extend(values)
         return places[values]
 
-    def fields(product: Product) -> tuple[float, ...]:
+    def model(product: Product) -> tuple[float, ...]:
         store, online, schedule = product.store_demand, product.online_demand, product.schedule
         usual, dated = timetable(product)
         season, arrivals, position = season_days(product), product.arrivals, product.position
@@ -117,32 +139,30 @@ def encode(products: Sequence[Product], coverage: float | None) -> tuple[Records
             arrivals = tuple(arrival for arrival in arrivals if arrival[0] < season)
             position, limit = position - late, limit and max(0, limit - late)
         coming = tuple(number for arrival in arrivals if arrival[0] > 0 for number in arrival)
-        capacity = NO_LIMIT if product.shelf_capacity is None else product.shelf_capacity
-        picks, fetches = product.picking_cost is not None, product.fetching_cost is not None
+        store_limit = economics.store_limit(product)
+        terms = product_terms(product, coverage)
         # fmt: off
-        return (
-            product.price, product.cost, product.order_cost,
-            economics.store_sale(product), economics.online_sale(product),
-            product.store_lost_sale_cost, product.online_lost_sale_cost,
-            product.shelf_holding_cost, product.backroom_holding_cost, economics.holding_cost(product),
-            economics.economic_order(product, product.daily_demand),
-            store.mean, online.mean, store.variability, online.variability,
-            store.variability_on(0), online.variability_on(0),
-            product.picking_cost or 0.0, product.fetching_cost or 0.0, product.leftover_value * product.cost,
-            *economics.cut(product, coverage),
-            product.stock, position, product.case_pack, product.smallest_order,
-            NO_LIMIT if limit is None else limit, capacity, product.shelf_minimum,
-            NO_LIMIT if fetches else capacity, picks, fetches, season,
-            max(0, *usual, *dated), len(usual), place(usual), place(dated), len(dated),
-            schedule.first, product.today.weekday(), economics.serves_online(product),
-            place(coming), len(coming) // 2,
-            place(store.pattern), place(online.pattern),
-            place(store.factors), len(store.factors), place(online.factors), len(online.factors),
+        terms.update(
+            economic_order=economics.economic_order(product, product.daily_demand),
+            store_mean=store.mean, online_mean=online.mean,
+            store_variability=store.variability, online_variability=online.variability,
+            store_variability_today=store.variability_on(0), online_variability_today=online.variability_on(0),
+            leftover=product.leftover_value * product.cost, season_days=season,
+            stock=product.stock, position=position, position_limit=NO_LIMIT if limit is None else limit,
+            store_limit=NO_LIMIT if store_limit is None else store_limit,
+            longest_lead=max(0, *usual, *dated), period=len(usual), usual_leads_at=place(usual),
+            dated_leads_at=place(dated), dated_leads_count=len(dated),
+            first=schedule.first, weekday=product.today.weekday(),
+            arrivals_at=place(coming), arrivals_count=len(coming) // 2,
+            store_pattern_at=place(store.pattern), online_pattern_at=place(online.pattern),
+            store_factors_at=place(store.factors), store_factors_count=len(store.factors),
+            online_factors_at=place(online.factors), online_factors_count=len(online.factors),
         )
         # fmt: on
+        return tuple(_in_model_order(terms))  # a `_Model` for each product would slow a large plan down
 
-    models = np.array([fields(product) for product in products], MODEL)
+    models = np.array([model(product) for product in products], MODEL)
     # The kernels check no bounds, so they must never see a figure that makes their sizes meaningless.
-    if not np.isfinite(models.view(np.float64).reshape(len(models), -1)[:, :_MODEL_FLOATS]).all():
+    if not np.isfinite(models.view(np.float64).reshape(len(models), -1)[:, _IS_FLOAT]).all():
         raise SolverError(_FIGURES_NOT_FINITE())
     return models, np.array(lists, np.float64)

@@ -63,7 +63,7 @@ def _climb(
 def leap(
     model: Record, bounds: Record, space: Space, tail: Floats, before: Floats, gain: float, recurrent: bool
 ) -> None:
-    """Move `space.morning` to where it is heading, given the values `before` the last sweep.
+    """Extrapolate `space.morning` towards its fixed point, given the values `before` the last sweep.
 
     Unless `recurrent`, only the stock above the position bound moves, and `gain` is taken as right.
     """

@@ -57,7 +57,7 @@ def on_cache_line(array: Floats) -> Floats:
 @inner
 def make_scratch(model: Record, bounds: Record) -> Floats:
     scratch = on_cache_line(np.zeros(_row(bounds, 4)))
-    save(scratch, WIDTH, spread(model.backroom_holding - model.shelf_holding))
+    save(scratch, WIDTH, spread(model.backroom_holding_cost - model.shelf_holding_cost))
     return scratch
 
 
@@ -98,8 +98,8 @@ def _after_online(
 
 @inlined
 def enough_shelf(model: Record, day: Record, tables: Floats, count: int, least_step: float) -> int:
-    """From this shelf on, walk-in customers do not pay for a unit more, if no ΔV is below `least_step`."""
-    dearer = model.shelf_holding - model.backroom_holding
+    """The shelf size past which another unit cannot gain, given that no ΔV is below `least_step`."""
+    dearer = model.shelf_holding_cost - model.backroom_holding_cost
     if dearer < 0:
         return count
     enough = 0
@@ -146,7 +146,7 @@ def _prepare(
     reach = 0
     if day.online_most > 0:
         reach = count if online_sale < 0 else max(enough, precious + day.store_most if precious else 0)
-        reach = min(reach, count - 1, model.capacity)
+        reach = min(reach, count - 1, model.shelf_capacity)
         _expect(scratch, end, reach + 1, tables, day.store_chances, day.store_most, kept)
         for block in range(0, reach, WIDTH):
             steps = subtract(load(scratch, kept + block + 1), load(scratch, kept + block))
@@ -174,7 +174,7 @@ def _prepare_crossing(
             scratch[end + units] = scratch[kept + units] + fetched_sale * sold
     reach = 0
     weight = (fetched_sale if model.fetches else 0.0) - picked_sale
-    for shelf in range(min(count - 1, model.capacity) if day.online_most > 0 else 0):
+    for shelf in range(min(count - 1, model.shelf_capacity) if day.online_most > 0 else 0):
         if model.picks:
             gain = weight * tables[day.store_tail + min(shelf, day.store_most)] - model.picking_cost
         else:
@@ -188,7 +188,7 @@ def _prepare_crossing(
 
 @hot
 def _keep(running: Any, best: Any, shelves: Any, shelf: int, tie: float) -> tuple[Any, Any]:
-    """The best value so far. With `tie` of 0 or more, also its shelf, the smallest of equally good ones."""
+    """Update the running maximum. With `tie` of 0 or more, also its shelf; a tie goes to the smaller."""
     if tie < 0:
         return if_above(running, best, running, best), shelves
     bar = add(best, spread(tie))
@@ -217,15 +217,19 @@ def best_splits(
     kept, by_shelf, by_backroom = _row(bounds, _KEPT), _row(bounds, _BY_SHELF), _row(bounds, _BY_BACKROOM)
     tie = bounds.tie * SHELF_TIE if len(picks) else -1.0
     store_tail, online_tail, store_most = day.store_tail, day.online_tail, day.store_most
-    cheaper = spread(model.backroom_holding - model.shelf_holding)
-    base = source[start] - model.store_loss * day.store_demand - model.online_loss * day.online_demand
+    cheaper = spread(model.backroom_holding_cost - model.shelf_holding_cost)
+    base = (
+        source[start]
+        - model.store_lost_sale_cost * day.store_demand
+        - model.online_lost_sale_cost * day.online_demand
+    )
     for block in range(0, count, WIDTH):
         sales = load(tables, day.online_sales + min(block, day.online_most))
-        running = add(load(scratch, kept + block), spread(base - model.backroom_holding * block))
+        running = add(load(scratch, kept + block), spread(base - model.backroom_holding_cost * block))
         running = times_plus(spread(model.online_sale), sales, running)
-        running = times_plus(spread(-model.backroom_holding), ramp(), running)
+        running = times_plus(spread(-model.backroom_holding_cost), ramp(), running)
         plenty = block - day.online_most  # with a smaller shelf, no lane's backroom can run out
-        most = min(reach if reach > plenty else enough, model.capacity, block + WIDTH - 1, count - 1)
+        most = min(reach if reach > plenty else enough, model.shelf_capacity, block + WIDTH - 1, count - 1)
         fewest = min(model.shelf_minimum, most)
         best, shelves = running, spread(0.0)
         shelf = 0
@@ -263,19 +267,21 @@ def shelf_gains(
     scratch = make_scratch(model, bounds)
     _prepare(model, bounds, day, tables, scratch, source, start, stock + 1, everything=True)
     by_shelf, by_backroom = _row(bounds, _BY_SHELF), _row(bounds, _BY_BACKROOM)
-    most = min(stock, model.capacity)
+    most = min(stock, model.shelf_capacity)
     gains = np.zeros(most + 1)
     for shelf in range(most):
         backroom = stock - shelf - 1
         gain = tables[day.store_tail + min(shelf, day.store_most)] * scratch[by_shelf + backroom]
         gain += tables[day.online_tail + min(backroom, day.online_most)] * scratch[by_backroom + shelf]
-        gains[shelf + 1] = gains[shelf] + gain + model.backroom_holding - model.shelf_holding
+        gains[shelf + 1] = gains[shelf] + gain + model.backroom_holding_cost - model.shelf_holding_cost
     return gains[min(model.shelf_minimum, most) :]
 
 
 @hot
 def best_shelf(model: Record, bounds: Record, gains: Floats, stock: int) -> int:
-    return int(min(model.shelf_minimum, model.capacity, stock) + first_best(gains, bounds.tie * SHELF_TIE))
+    return int(
+        min(model.shelf_minimum, model.shelf_capacity, stock) + first_best(gains, bounds.tie * SHELF_TIE)
+    )
 
 
 @hot

@@ -42,7 +42,7 @@ def copy(source: Floats, target: Floats, count: int) -> None:
 
 @hot
 def next_morning(day: Record, columns: Records, index: int) -> int:
-    """Where the state that ends `day` with no stock in column `index` lies among the next morning's."""
+    """The index, among the next morning's states, of column `index` with no stock left on `day`."""
     arriving = day.arriving
     for _ in range(day.delivers):
         arriving += columns[index].oldest
@@ -52,7 +52,7 @@ def next_morning(day: Record, columns: Records, index: int) -> int:
 
 @hot
 def _placed(model: Record, bounds: Record, day: Record, number: int) -> int:
-    """How many orders in transit, once the day's is placed, can be above 0.
+    """The number of orders in transit that can be above 0 once the day's order is placed.
 
     Before the anchor, only the first columns can be reached: those whose orders before today are 0.
     """
@@ -122,7 +122,7 @@ def _step_in_bundles(
 
 @hot
 def _undo_order(model: Record, bounds: Record, space: Space, number: int) -> None:
-    """From `space.ordered` to `space.morning`."""
+    """Turn the values after ordering, `space.ordered`, into those before it, `space.morning`."""
     day, columns, firsts = space.days[number], space.columns, space.firsts
     if not day.orders:
         copy(space.ordered, space.morning, size(columns, firsts, _placed(model, bounds, day, number)))
@@ -192,7 +192,7 @@ def _best_orders(
             after = ordered[ordered_at(model, day, columns, index, choice) :]
             cost = model.cost * order + model.order_cost
             count = room - order + 1
-            last = order + model.pack > largest
+            last = order + model.case_pack > largest
             clear = 0 if last else max(0, count if capped else count - bounds.margin)
             if not edge:
                 for stock in range(clear):

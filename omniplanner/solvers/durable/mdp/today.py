@@ -12,12 +12,12 @@ from omniplanner.solvers.durable.mdp.dated import step_back
 from omniplanner.solvers.durable.mdp.days import depth_after_order, lead_on, list_days, span, tabulate
 from omniplanner.solvers.durable.mdp.horizon import (
     agree,
-    high_worth,
-    leave_out_dates,
-    low_worth,
+    drop_dated_inputs,
+    high_terminal_values,
+    low_terminal_values,
     next_horizon,
-    order_doubts,
-    shelf_doubts,
+    order_value_errors,
+    shelf_value_errors,
 )
 from omniplanner.solvers.durable.mdp.iteration import CANCELLED, solve, value_leftovers
 from omniplanner.solvers.durable.mdp.projection import expected_values, project
@@ -32,19 +32,19 @@ from omniplanner.solvers.machine_code.lanes import WIDTH, is_set
 @hot
 def _idle_profit(model: Record, bounds: Record, space: Space) -> float:
     """The weekly profit of keeping today's position, which cannot sell, and never ordering."""
-    most = min(model.position, model.capacity)
-    shelf = most if model.shelf_holding < model.backroom_holding else min(model.shelf_minimum, most)
+    most = min(model.position, model.shelf_capacity)
+    shelf = most if model.shelf_holding_cost < model.backroom_holding_cost else min(model.shelf_minimum, most)
     lost = 0.0
     for number in range(bounds.anchor, len(space.days)):
         day = space.days[number]
-        lost += model.store_loss * day.store_demand + model.online_loss * day.online_demand
-    holding = model.shelf_holding * shelf + model.backroom_holding * (model.position - shelf)
+        lost += model.store_lost_sale_cost * day.store_demand + model.online_lost_sale_cost * day.online_demand
+    holding = model.shelf_holding_cost * shelf + model.backroom_holding_cost * (model.position - shelf)
     return float(-7 * (holding + lost / bounds.cycle))
 
 
 @inner
 def _present(space: Space) -> Space:
-    """Numba keeps the type "or None" after a test for None, and would compile each function again for it."""
+    """Narrow an optional type. Numba does not, and would compile each function again for it."""
     # fmt: off
     return Space(space.days, space.tables, space.columns, space.firsts, space.scratch, space.bundle,
                  space.morning, space.ordered, space.tomorrow)
@@ -92,7 +92,7 @@ def _decide_within_horizon(
         return False
     spare[0] = model
     changed = spare[0]
-    leave_out_dates(changed)
+    drop_dated_inputs(changed)
     bounds.later = 2 * (horizon - model.longest_lead) / span(model, lists)[1]
     space = solve(changed, lists, request, bounds, result, np.zeros(0), cancelled)
     bounds.later = 0
@@ -105,23 +105,23 @@ def _decide_within_horizon(
     spare[0] = model
     while horizon:
         changed.season_days = horizon
-        low = low_worth(model, lists, horizon, long_run)
+        low = low_terminal_values(model, lists, horizon, long_run)
         space = solve(changed, lists, request, bounds, result, low, cancelled)
         if space is None:
             return True
         solved = _present(space)
         values, gains = _decide(changed, bounds, solved, result)
-        value_leftovers(changed, bounds, solved, high_worth(model))
+        value_leftovers(changed, bounds, solved, high_terminal_values(model))
         if not step_back(changed, bounds, solved, 0, result, cancelled):
             result.status = CANCELLED
             return True
         high_values, high_gains = _decide(changed, bounds, solved, result)
         stock = model.stock + (result.order if solved.days[0].lead == 0 else 0)
-        doubts = order_doubts(model, solved.days, len(values))
-        clear = agree(values, high_values, doubts, bounds.tie)
+        errors = order_value_errors(model, solved.days, len(values))
+        clear = agree(values, high_values, errors, bounds.tie)
         if clear:
-            doubts = shelf_doubts(model, solved.days, solved.tables, stock, len(gains))
-            clear = agree(gains, high_gains, doubts, SHELF_TIE * bounds.tie)
+            errors = shelf_value_errors(model, solved.days, solved.tables, stock, len(gains))
+            clear = agree(gains, high_gains, errors, SHELF_TIE * bounds.tie)
         if clear:
             result.horizon = horizon
             return True

@@ -65,7 +65,7 @@ def _uniform(seed: Ints) -> float:
 
 @inner
 def _draw(terms: Record, mean: float, variability: float, seed: Ints, out: Floats) -> None:
-    """Evenly spaced quantiles in random order, so that each day by itself is all but free of chance."""
+    """Latin hypercube sample of a day's demand: evenly spaced quantiles in random order."""
     if mean <= 0:
         return
     lot = math.ceil((mean + 30 * variability) / 2000)
@@ -97,7 +97,7 @@ def _draw_newest(share: float, seed: Ints, walk_ins: Floats, out: Floats) -> Non
 
 @inner
 def _order_tables(terms: Record, days: Records, batch: Record, out: Floats) -> float:
-    """Returns their step."""
+    """Tabulate the heuristic's order by stock. Returns the units between two entries."""
     ahead = prospects(terms, days, batch, terms.reach)
     reach = (
         ahead.before.step * len(ahead.before.tail) + ahead.cover.step * len(ahead.cover.tail) + terms.reserve

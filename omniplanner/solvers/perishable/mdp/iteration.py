@@ -84,7 +84,7 @@ def solve(
 def _first_bounds(
     terms: Record, days: Records, batches: Records, twins: Ints, least: Ints
 ) -> tuple[Ints, Ints]:
-    """A little above the heuristic's order for an empty store. Also which of them need no check."""
+    """Initial order bounds, a little above the heuristic's order at no stock, and which need no check."""
     bounds, proven = np.zeros(len(batches), np.int64), np.zeros(len(batches), np.int64)
     for place in range(len(batches)):
         batch, twin = batches[place], twins[place]
@@ -128,7 +128,7 @@ def _widen(
 
 @inner
 def _likely_sweeps(batches: Records, anchor: int, cycle: int) -> float:
-    """Values settle within a few times the span from ordering a unit to throwing it away."""
+    """Estimated sweeps to converge: a few times the span from ordering a unit to its expiry."""
     span = 0
     for place in range(len(batches)):
         if batches[place].ordered >= anchor:
@@ -161,7 +161,7 @@ def _settle(
     result: Floats,
     flag: Records,
 ) -> None:
-    """Sweep the cycle until every state gains the same, which brackets the optimal profit."""
+    """Relative value iteration over the cycle, until its bounds on the optimal profit meet."""
     all_terms, _, batches, bounds, strides, _, _, buffers = problem
     _, run, span = before_ordering(all_terms[0], batches, bounds, strides, anchor)
     values, size = buffers.values, strides[anchor, -1]

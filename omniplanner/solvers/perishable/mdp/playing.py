@@ -193,7 +193,7 @@ def _remove(terms: Record, batches: Records, day: int, rows: Any) -> None:
 
 @hot
 def _unfade_waste(terms: Record, batches: Records, start: int, day: int, faded: int, rows: Any) -> None:
-    """The waste of today's stock and order counts in full, even if it comes after `faded` days of fading."""
+    """Undo the end-of-horizon discount, `faded` days deep, on the waste of today's stock and order."""
     summed = rows[-8]
     for place in range(len(batches)):
         if batches[place].ordered <= start and batches[place].last == day:
@@ -204,7 +204,7 @@ def _unfade_waste(terms: Record, batches: Records, start: int, day: int, faded: 
 
 @hot
 def _charge_rest(terms: Record, days: Records, batches: Records, start: int, end: int, rows: Any) -> None:
-    """What is left of today's stock and order counts as waste, as far as the mean demand would not reach it."""
+    """Charge as waste what is left of today's stock and order at the horizon, beyond mean demand."""
     profit, sold = rows[-1], rows[-3]
     _fill(profit, 0)
     _fill(sold, 0)

@@ -93,7 +93,7 @@ def _decide(game: Records) -> tuple[int, int]:
 
 @hot
 def _climb(game: Records, order: int, best: int, value: float, fewest: int, most: int) -> tuple[int, float]:
-    """From `best`, go on while that earns more, in ever shorter steps. Without an `order`, over the orders."""
+    """Hill-climb from `best` with shrinking steps: over the shelves after `order`, or else over the orders."""
     terms, flag = game[0][0], game[-1]
     step, way, failed = max(int(math.sqrt(best) / 2), best // 16, 1), 1, 0
     for _ in range(_MOST_TRIES):

@@ -148,7 +148,7 @@ def _newest_chances(share: float, most: int) -> Floats:
 def _all_states(
     terms: Record, tables: Records, layout: Records, line: _Line, outcomes: _Outcomes, buffers: Buffers
 ) -> None:
-    """A sale leads to an earlier place, so one pass in order finds everything that it needs already done.
+    """Fill in every state in one ascending pass, which suffices since a sale leads to a lower index.
 
     Lanes that reach past a state's pipelines write on those of a later state, before its turn comes.
     """
