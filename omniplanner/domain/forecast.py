@@ -31,10 +31,9 @@ class ChannelForecast:
     error_below: _Floats  # for lower quantiles: sales stop more often than they double
 
     @classmethod
-    def given(cls, mean: float, variability: float, season: _Floats | None = None) -> "ChannelForecast":
+    def given(cls, mean: float, variability: float) -> "ChannelForecast":
         """A demand that the manager gave, which has no forecast error."""
-        season = np.ones(WEEKS) if season is None else season
-        return cls(mean * season, season, variability, np.zeros(WEEKS), np.zeros(WEEKS))
+        return cls(np.full(WEEKS, mean), np.ones(WEEKS), variability, np.zeros(WEEKS), np.zeros(WEEKS))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, ChannelForecast) and all(

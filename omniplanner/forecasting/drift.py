@@ -12,13 +12,7 @@ from omniplanner.domain.arrays import Flags, Floats, Ints, by_group, dot
 from omniplanner.forecasting.aligned import AlignedWeeks
 from omniplanner.forecasting.level import Levels
 
-_HORIZONS = (
-    (0, 1),
-    (1, 3),
-    (3, 7),
-    (7, 14),
-    (14, 27),
-)  # in weeks ahead; the last range's factor holds from then on
+_HORIZONS = ((0, 1), (1, 3), (3, 7), (7, 14), (14, 27))  # weeks ahead; the last factor holds from then on
 _MAX_CASES = 20_000
 _GOLDEN_RATIO = 0.6180339887
 _MAX_AGE_WEEKS = 104  # of a training case
@@ -27,7 +21,7 @@ _WEEKLY_DECAY = 0.97  # of a case's weight
 _PRIOR_MEAN = np.array([[0, 0, 0, long, 0, 0, 0, 0.3] for long in (0.05, 0.15, 0.3, 0.35, 0.4)])
 _PRIOR_SD = np.array([0.02, 0.1, 0.2, 0.3, 0.2, 0.1, 0.25, 0.2])  # standard deviations of shops around those
 _OVERDISPERSION = 0.1  # variance ÷ mean grows by this for each unit expected
-_MOMENTUM_PRIOR_SALES = 30.0  # pseudo-counts that shrink a group's momentum towards 1
+_PRIOR_SALES = 30.0  # pseudo-counts that shrink a group's momentum towards 1
 _MAX_LOG_SURGE = 3.0  # clips the log of the level ÷ a smoother's
 _MIN_LOG_FACTOR = 0.001  # smaller ones are 0, so that constant sales give exactly that demand
 _MAX_LOG_FACTOR = 1.5  # up or down
@@ -86,28 +80,16 @@ class Drift:
         # Momentum: the fast smoother ÷ the level, summed over the store and over each category.
         weight = (levels.age > 4) / (noise + _OVERDISPERSION * levels.mean).astype(np.float32)
         short, usual = (by_group(weight * each, categories) for each in (levels.smoothers[0], levels.mean))
-        self._store = (short.sum(axis=1) + _MOMENTUM_PRIOR_SALES) / (usual.sum(axis=1) + _MOMENTUM_PRIOR_SALES)
-        self._category = (short + _MOMENTUM_PRIOR_SALES * self._store[:, None]) / (
-            usual + _MOMENTUM_PRIOR_SALES
-        )
+        self._store = (short.sum(axis=1) + _PRIOR_SALES) / (usual.sum(axis=1) + _PRIOR_SALES)
+        self._category = (short + _PRIOR_SALES * self._store[:, None]) / (usual + _PRIOR_SALES)
         features, span = self._features(cases.week, cases.product), _HORIZONS[-1][1]
         level = levels.mean[cases.week, cases.product]
         sold = cases.ahead(weeks.units, span)
         expected = cases.ahead(weeks.exposure, span) * cases.ahead(index, span) * level[:, None]
-        self._coefficients = np.array(
-            [
-                _regression(
-                    features,
-                    sold[:, a:b].sum(1),
-                    expected[:, a:b].sum(1),
-                    noise[cases.product],
-                    cases,
-                    b - a,
-                    usual,
-                )
-                for (a, b), usual in zip(_HORIZONS, _PRIOR_MEAN, strict=True)
-            ]
-        )
+        self._coefficients = np.empty_like(_PRIOR_MEAN)
+        for row, (a, b) in enumerate(_HORIZONS):
+            totals = sold[:, a:b].sum(1), expected[:, a:b].sum(1), noise[cases.product]
+            self._coefficients[row] = _regression(features, *totals, cases, b - a, _PRIOR_MEAN[row])
 
     def factors(self, week: Ints, product: Ints, weeks: int) -> Floats:
         """By case and by week ahead: what the level known before `week` is multiplied by."""
@@ -120,10 +102,8 @@ class Drift:
 
     def _features(self, week: Ints, product: Ints) -> Floats:
         levels, pseudo_count = self._levels, 0.3 * self._noise[product]
-        level, smoothers = (
-            levels.mean[week, product] + pseudo_count,
-            levels.smoothers[:, week, product] + pseudo_count,
-        )
+        level = levels.mean[week, product] + pseudo_count
+        smoothers = levels.smoothers[:, week, product] + pseudo_count
         earlier = levels.smoothers[1, np.maximum(week - 8, 0), product] + pseudo_count
         age = levels.age[week, product]
         sales = levels.mean[week, product] / levels.level_variance[week, product] / self._noise[product]

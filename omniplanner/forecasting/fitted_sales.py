@@ -88,19 +88,8 @@ def product_history(
         expected = np.concatenate([past[skip:], gap, coming])
         low, high = band_around(expected, demand.variability)
         sold, reasons = days.recorded[0, skip:], days.reason[0, skip:]
-        summary = _summary(demand, reasons)
-        channels.append(
-            ChannelHistory(
-                CHANNELS[index],
-                sold,
-                expected,
-                low,
-                high,
-                _spans(reasons, first),
-                summary,
-                float(demand.variability),
-            )
-        )
+        notes = _spans(reasons, first), _summary(demand, reasons), float(demand.variability)
+        channels.append(ChannelHistory(CHANNELS[index], sold, expected, low, high, *notes))
     return ProductHistory(sku, first, tuple(channels))
 
 
