@@ -1,7 +1,9 @@
 """The paper's heuristic, extended to a real store. Plain Python, so it answers at once."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
+from dataclasses import replace
 from statistics import NormalDist
 
 from omniplanner.domain.product import Product
@@ -33,34 +35,40 @@ def order(product: Product) -> int:
     if not product.orders_today or product.can_wait():
         return 0
     coming = [arrival for arrival in product.arrivals if arrival[0] > 0]
-    days, units = [day for day, _ in coming], [units for _, units in coming]
-    terms, mean, variance = order_terms(product, 0)
-    wanted = heuristic_order(terms, mean, variance, product.stock, days, units)
-    if wanted and _open_orders_suffice(product, wanted, terms, mean, variance):
-        return 0
-    return wanted if product.season_end is None else order_within_season(product, wanted)
+    return order_on(product, 0, order_terms(product, 0), product.stock, coming)
 
 
-def _open_orders_suffice(
-    product: Product, units: int, terms: OrderTerms, mean: Sequence[float], variance: Sequence[float]
-) -> bool:
-    """Whether a whole lot, bought to last until an open order comes, costs more than the sales that it saves.
+def order_on(
+    product: Product,
+    day: int,
+    given: tuple[OrderTerms, Sequence[float], Sequence[float]],
+    stock: int,
+    coming: Sequence[tuple[int, int]],
+) -> int:
+    """The order on any order day, from its `order_terms`, its morning's `stock` and the later deliveries.
 
-    Ordering it one period later saves that period's holding, and loses the expected shortage until then.
+    `coming` is (days from today, units), in order.
     """
-    late = [day for day, _ in product.arrivals if terms.lead_time < day < terms.next_delivery]
-    lot = max(terms.smallest_order, terms.economic_order)
-    if not late or lot == 1 or units >= lot + terms.case_pack or product.next_order_day(1) is None:
-        return False
+    terms, mean, variance = given
+    days, units = [arrives - day for arrives, _ in coming], [units for _, units in coming]
+    wanted = heuristic_order(terms, mean, variance, stock, days, units)
 
     def shortage(end: int) -> float:
-        supply = product.on_hand + sum(each for day, each in product.arrivals if day < end) - terms.reserve
-        if mean[end] <= 0:
-            return 0.0
-        return mean[end] - economics.censored_demand(mean[end], variance[end] / mean[end], supply)[0]
+        """The demand before `end` that is expected to be lost without this order."""
+        supply = stock - terms.reserve + sum(units[: bisect_left(days, end)])
+        sold = mean[end] and economics.censored_demand(mean[end], variance[end] / mean[end], supply)[0]
+        return mean[end] - sold
 
-    lost = max(map(shortage, (*late, terms.next_delivery))) - shortage(terms.lead_time)
-    return lost * terms.margin < units * terms.holding_cost * (terms.next_delivery - terms.lead_time)
+    # A whole lot that only bridges to an open order waits, if a period's holding exceeds the sales it saves.
+    late = [each for each in days if terms.lead_time < each < terms.next_delivery]
+    lot = max(terms.smallest_order, terms.economic_order)
+    if late and lot > 1 and 0 < wanted < lot + terms.case_pack and product.next_order_day(day + 1):
+        lost = max(map(shortage, (*late, terms.next_delivery))) - shortage(terms.lead_time)
+        if lost * terms.margin < wanted * terms.holding_cost * (terms.next_delivery - terms.lead_time):
+            return 0
+    if wanted and product.season_end is not None:
+        return order_within_season(replace(product, on_hand=stock, arrivals=tuple(coming)), wanted, day)
+    return wanted
 
 
 def order_terms(product: Product, day: int) -> tuple[OrderTerms, list[float], list[float]]:
