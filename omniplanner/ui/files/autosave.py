@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _RETRY_MS = 10_000
 
 
-class _Writer:
+class _Autosaver:
     """Any thread may write, and writes the latest store. So an older one never lands on a newer one."""
 
     def __init__(self, file: "StoreFile") -> None:
@@ -53,7 +53,7 @@ class Saver(QObject):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._session = session
-        self._writer: _Writer | None = None
+        self._writer: _Autosaver | None = None
         self._backed_up: date | None = None
         self.failure = ""  # why the last change is not in the file
         self._retry = QTimer(self, singleShot=True, interval=_RETRY_MS)
@@ -69,7 +69,7 @@ class Saver(QObject):
     def keep_in(self, file: "StoreFile") -> None:
         """From now on, the open store is saved in this file."""
         self.release()
-        self._writer, self._backed_up = _Writer(file), None
+        self._writer, self._backed_up = _Autosaver(file), None
         self._session.last_serial = max(self._session.last_serial, file.last_serial)
         self.changed.emit()
         self.save()
