@@ -12,9 +12,8 @@ from omniplanner.planning.expected import expected_sales, served_online
 from omniplanner.planning.owing import with_owed
 from omniplanner.planning.plan import Line
 from omniplanner.solvers import api
-from omniplanner.solvers.formulas import OrderTerms, heuristic_order
-from omniplanner.solvers.heuristic import order_terms
-from omniplanner.solvers.season_end import order_within_season
+from omniplanner.solvers.formulas import OrderTerms
+from omniplanner.solvers.heuristic import order_on, order_terms
 from omniplanner.solvers.selling import Units
 from omniplanner.solvers.simulation.play import Decide, Flows, as_expected, by_day, drawn, play
 from omniplanner.solvers.simulation.shop import Shop
@@ -102,9 +101,5 @@ class Heuristic:
         for (product, terms, mean, variance), (stock, *coming) in zip(
             self.terms(shop, places), states, strict=True
         ):
-            days, units = list(compress(due, coming)), list(filter(None, coming))
-            order = heuristic_order(terms, mean, variance, stock, [day - shop.day for day in days], units)
-            if order and product.season_end is not None:
-                then = replace(product, on_hand=stock, arrivals=tuple(zip(days, units, strict=True)))
-                order = order_within_season(then, order, shop.day)
-            yield order
+            arrivals = list(compress(zip(due, coming, strict=True), coming))
+            yield order_on(product, shop.day, (terms, mean, variance), stock, arrivals)

@@ -89,6 +89,8 @@ class _ThroughTheYear(Heuristic):
         self._before = np.pad((store + online).cumsum(axis=1), ((0, 0), (1, 0)))  # demand before each day
         self._life, self._end = column(products, "shelf_life"), column(products, "season_end")
         self._packs = np.array([column(products, "case_pack"), column(products, "smallest_order")])
+        # The terms follow the rate of demand closely only through an economic order or a maximum cover.
+        self._fineness = np.array([10 if each.order_cost or each.maximum_cover else 1 for each in products])
         self._known: dict[tuple[int, ...], tuple[Product, OrderTerms, float, float]] = {}
 
     def _until(self, day: int, days: Units, places: Units) -> Floats:
@@ -115,10 +117,10 @@ class _ThroughTheYear(Heuristic):
         return orders, None
 
     def outlooks(self, shop: Shop, places: Ints) -> Units:
-        """The timetable, the rate of demand in steps of a tenth, and the demand until each delivery."""
+        """The timetable, the level of demand on a log scale, and the demand until each delivery."""
         day, (leads, spans) = shop.day, shop.timetable()[:, places]
         days = np.maximum(spans, 28)
-        levels = 10 * np.log(self._until(day, days, places) / days + 1e-9)
+        levels = self._fineness[places] * np.log(self._until(day, days, places) / days + 1e-9)
         demands = (4 * self._until(day, each, places) for each in (leads, spans))  # in quarters of a unit
         return np.column_stack((leads, spans, levels, *demands, day * np.isfinite(self._end[places]))).round()
 

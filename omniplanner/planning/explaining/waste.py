@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from omniplanner.domain.product import Product
-from omniplanner.planning.ahead import futures, is_fresh, without_later_orders
+from omniplanner.planning.ahead import futures, is_fresh
 from omniplanner.planning.arrays import Floats
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.api import spoils
@@ -107,9 +107,3 @@ def _played(line: Line, days: int) -> tuple[Flows, Floats]:
     """Each day's mean flows and chance of waste. Cached, so that an edit replays only the changed lines."""
     flows = futures(line, days, _FUTURES)
     return Flows(*np.mean(flows, axis=2)), (flows.wasted > 0).mean(axis=1)
-
-
-def expiring_as_expected(line: Line, days: int) -> dict[int, float]:
-    """The units thrown away at each day's close, if demand is just as expected and no more is ordered."""
-    wasted = without_later_orders([line], days).wasted[:, 0].tolist() if line.product.shelf_life else []
-    return {day: units for day, units in enumerate(wasted) if units}

@@ -92,9 +92,6 @@ def as_expected(store: Units, online: Units) -> Iterator[Customers]:
 def drawn(product: Product, days: int, runs: int) -> Iterator[Customers]:
     """Seeded random demand for one product."""
     random, weekday = np.random.default_rng(0), product.today.weekday()
-    step = (
-        15 if product.shelf_life else 1
-    )  # waste lies in the distribution's tail, so it needs the finer sample
 
     def draw(demand: Demand, day: int) -> Units:
         """A stratified sample of the negative binomial: every fifteenth of many sorted draws, shuffled."""
