@@ -1,7 +1,7 @@
 """What every solver answers, and how solvers are grouped by the kind of goods that they plan."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol, Self, TypeVar
 
 from omniplanner.domain.problems import ProblemKind
@@ -9,6 +9,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers.machine_code.cache import Kernels
 from omniplanner.solvers.results import Comparison, Decision, Method, Policy, TooLarge, Values
+from omniplanner.solvers.timetable import NO_ORDER, all_year
 
 
 class Solver(Protocol):
@@ -81,3 +82,22 @@ def first_answer(solver: _S | None, ask: Callable[[_S], _T | None]) -> _T:
             return answer
         solver = solver.fallback
     raise TooLarge(TOO_LARGE())
+
+
+def in_the_long_run(product: Product, on_hand: int = 0) -> Product:
+    """What `Solver.policy` is about: the product from its next order day, without anything that is dated."""
+    schedule, leads = product.schedule, all_year(product).usual
+    start = schedule.first
+    while leads[start % len(leads)] == NO_ORDER:
+        start += 1
+    return replace(
+        product,
+        today=product.date_of(start),
+        schedule=replace(schedule.seen_from(start), closed=frozenset()),
+        on_hand=on_hand,
+        batches=(),
+        arrivals=(),
+        owed=0,
+        store_demand=replace(product.store_demand, factors=(), variability_today=None),
+        online_demand=replace(product.online_demand, factors=(), variability_today=None),
+    )

@@ -1,7 +1,6 @@
 """One product's repeating cycle of days, and the states that it can be in on each."""
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +14,9 @@ from omniplanner.solvers.durable.mdp import KERNELS
 from omniplanner.solvers.durable.mdp.records import BOUNDS, encode
 from omniplanner.solvers.durable.solving import Solution
 from omniplanner.solvers.machine_code.calling import Floats, Ints, Record, Records
+from omniplanner.solvers.protocol import in_the_long_run
 from omniplanner.solvers.results import SolverError
-from omniplanner.solvers.timetable import NO_ORDER, all_year
+from omniplanner.solvers.timetable import all_year
 
 _MOST_STOCK = 200_000  # levels in a policy's tables
 
@@ -103,7 +103,7 @@ class Cycle:
         self.likely_position = _likely_position(product)
         # Tables reach today's stock, unless that is out of all proportion.
         self.shown = min(product.stock, max(1000, 10 * self.likely_position))
-        self.product = product = _in_the_long_run(product)
+        self.product = product = in_the_long_run(product, _unsellable(product))
         if max(self.likely_position, product.on_hand) > _MOST_STOCK:
             raise SolverError(_POLICY_TOO_LARGE())
         self.encoded = encode([product], coverage)
@@ -139,26 +139,14 @@ class Cycle:
         return layout
 
 
-def _in_the_long_run(product: Product) -> Product:
-    """Its stock is the part of today's that can never sell, since only that part is there for good."""
-    schedule, leads = product.schedule, all_year(product).usual
-    start = schedule.first
-    while leads[start % len(leads)] == NO_ORDER:
-        start += 1
+def _unsellable(product: Product) -> int:
+    """The part of today's stock that can never sell, and so is still there in the long run."""
     unsellable = product.position
     if economics.sells_in_store(product):
         unsellable = 0
     elif product.online_demand.mean > 0:
         unsellable = product.shelf_range(unsellable)[0] if product.picking_cost is None else 0
-    return replace(
-        product,
-        today=product.date_of(start),
-        schedule=replace(schedule.seen_from(start), closed=frozenset()),
-        on_hand=unsellable,
-        arrivals=(),
-        store_demand=replace(product.store_demand, factors=(), variability_today=None),
-        online_demand=replace(product.online_demand, factors=(), variability_today=None),
-    )
+    return unsellable
 
 
 def _likely_position(product: Product) -> int:

@@ -132,7 +132,7 @@ def simulated(cycle: Cycle, rule: Rule, effort: float) -> Iterator[Visits]:
         return None if orders is None else orders[:, None], rule.shelves(day, states)[:, None]
 
     demand = _drawn(cycle, warm_up + measured, runs)
-    for _ in play([replace(product, shelf_life=None, owed=0)], decide, demand, runs):
+    for _ in play([replace(product, shelf_life=None)], decide, demand, runs):
         cycle.progress.check()
     for day in range(length):
         stock, _which, pipelines = map(

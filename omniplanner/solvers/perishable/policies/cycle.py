@@ -1,12 +1,10 @@
 """One product's repeating days in the long run."""
 
-from dataclasses import replace
-
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers.perishable.mornings import Morning
 from omniplanner.solvers.perishable.timeline import Timeline, cycle_length, longest_lead, shelf_life
-from omniplanner.solvers.timetable import NO_ORDER, all_year
+from omniplanner.solvers.protocol import in_the_long_run
 
 
 class PerishableCycle:
@@ -17,7 +15,7 @@ class PerishableCycle:
 
     def __init__(self, product: Product, coverage: float | None, progress: Progress) -> None:
         self.coverage, self.progress, self.todays_stock = coverage, progress, product.stock
-        self.product = product = _in_the_long_run(product)
+        self.product = product = in_the_long_run(product)
         self.length = cycle_length(product)
         self.span = longest_lead(product) + shelf_life(product)  # from ordering a unit to throwing it away
         self.start = -(-self.span // self.length) * self.length
@@ -30,20 +28,3 @@ class PerishableCycle:
 
     def morning(self, day: int) -> Morning:
         return self._mornings[day % self.length]
-
-
-def _in_the_long_run(product: Product) -> Product:
-    schedule, leads = product.schedule, all_year(product).usual
-    start = schedule.first
-    while leads[start % len(leads)] == NO_ORDER:
-        start += 1
-    return replace(
-        product,
-        today=product.date_of(start),
-        schedule=replace(schedule.seen_from(start), closed=frozenset()),
-        on_hand=0,
-        batches=(),
-        arrivals=(),
-        store_demand=replace(product.store_demand, factors=(), variability_today=None),
-        online_demand=replace(product.online_demand, factors=(), variability_today=None),
-    )
