@@ -312,3 +312,6 @@ SALES_COLUMNS = _by_key(
 
 # What the Settings sheet and a supplier's row can hold.
 DEFAULT_COLUMNS = {key: column for key, column in PRODUCT_COLUMNS.items() if column.inherited} | SETTING_COLUMNS
+
+DEMANDS = ("store_demand", "online_demand")  # the keys of the two channels' demand
+STOCK_COUNTS = ("on_hand", "on_shelf")  # the keys of what a stock count gives

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omniplanner.domain.catalogue import Event
-from omniplanner.domain.columns import PRODUCT_COLUMNS
+from omniplanner.domain.columns import DEMANDS, PRODUCT_COLUMNS
 from omniplanner.domain.dated import HORIZON, arrivals, product_events
 from omniplanner.domain.forecast import KEYS, ChannelForecast, season_by_day
 from omniplanner.domain.kits import by_kit, contents, sales_of_parts
@@ -29,7 +29,6 @@ from omniplanner.domain.owed import owe_negative_stock
 from omniplanner.domain.sold import NOTHING_SOLD, sold_before
 from omniplanner.domain.store import Store
 
-_DEMANDS = ("store_demand", "online_demand")
 _RATE_DAYS = 91  # of sales, over which a kit's share of its parts' demand is measured
 _LEAD_TIME: Any = PRODUCT_COLUMNS["lead_time"].default
 _FINE = Measure(step=0.001)
@@ -106,7 +105,7 @@ class _Kits:
         self._rates: dict[str, _Floats] = {}
         for kit in self._contents:
             selling, own = self._days_left(kit) > 0, self._own(kit)
-            self._from_sales[kit] = selling and _DEMANDS[0] not in own, selling and _DEMANDS[1] not in own
+            self._from_sales[kit] = selling and DEMANDS[0] not in own, selling and DEMANDS[1] not in own
             self._rates[kit] = self._rate(kit) * selling
 
     def taken_apart(self) -> Store:
@@ -121,7 +120,7 @@ class _Kits:
                 continue
             own, given, changes = self._own(sku), self._given(sku), {}
             is_estimated = "similar_to" in own or sold.get(sku, NOTHING_SOLD).last_sale
-            for channel, key in enumerate(_DEMANDS):
+            for channel, key in enumerate(DEMANDS):
                 # An estimate has the kits' sales in it already. A demand that is given is the part's own.
                 added = [
                     float(self._rates[kit][channel]) * quantity
@@ -162,7 +161,7 @@ class _Kits:
         """Its own units a day without events: as given, or else as it has sold of late."""
         own, end = self._own(sku), self._history.end
         sold = self._history.rate(sku, end - _RATE_DAYS, end)
-        return np.array([own.get(key, rate) for key, rate in zip(_DEMANDS, sold, strict=True)], np.float64)
+        return np.array([own.get(key, rate) for key, rate in zip(DEMANDS, sold, strict=True)], np.float64)
 
     def _coming_factors(self, sku: str) -> _Floats:
         return self._history.factors(sku, self._today.toordinal(), self._today.toordinal() + HORIZON)
@@ -175,7 +174,7 @@ class _Kits:
             demand, own = self._rates[kit][:, None] * self._coming_factors(kit), self._own(kit)
             demand[:, self._days_left(kit) :] = 0
             if "season" in own:  # sales carry their season with them
-                demand[[key in own for key in _DEMANDS]] *= season_by_day(own["season"], self._today, HORIZON)
+                demand[[key in own for key in DEMANDS]] *= season_by_day(own["season"], self._today, HORIZON)
             demand += needed.pop(kit, 0)
             stock, own_owed = self._stock_and_owed(kit)
             supply = self._deliveries(kit)
@@ -217,9 +216,7 @@ class _Kits:
 
         def as_in_the_file(sku: str) -> Any:
             read: Any = products[sku].read.get("on_hand") if sku in products else None
-            received = sum(each.units for each in site.receipts.get(sku, ()))
-            wasted = sum(each.units for each in site.waste.get(sku, ()))
-            return None if read is None else read - received + wasted
+            return None if read is None else read - site.stock_adjustment(sku)
 
         for figure in (as_in_the_file, typed_or_read):
             for parts in (self._direct[kit], self._contents[kit]):
@@ -233,7 +230,7 @@ class _Kits:
         """What turns the part's level, under its own events, into its own demand plus what its kits need."""
         own, factors = self._rate(sku), self._coming_factors(sku)
         if not own.any() and "similar_to" in self._own(sku):
-            own = np.array([self._given(sku).get(key, 0) for key in _DEMANDS], np.float64)
+            own = np.array([self._given(sku).get(key, 0) for key in DEMANDS], np.float64)
         level = own + sum(self._rates[kit] * quantity for kit, quantity in self._kits_of[sku].items())
         change = _ratio(own[:, None] * factors + needed, level[:, None] * factors, 1).round(4)
         for first, end in _runs(change):

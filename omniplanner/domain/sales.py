@@ -1,7 +1,7 @@
 """A store's recorded sales."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -115,6 +115,21 @@ class Sales:
         if self.span is None or self.start is None or not (self.span[rows] > 1).any():
             return Sales(self.skus, *columns)
         return Sales(self.skus, *columns, self.span[rows], self.start[rows])
+
+    def on_skus(self, skus: tuple[str, ...]) -> "Sales":
+        """With `product` indexing `skus`, which has all of its SKUs. The entries may be left unsorted."""
+        if self.skus == skus[: len(self.skus)]:
+            return replace(self, skus=skus)
+        places = {sku: place for place, sku in enumerate(skus)}
+        return replace(
+            self, skus=skus, product=np.array([places[s] for s in self.skus], np.int32)[self.product]
+        )
+
+    def renamed(self, skus: Mapping[str, str]) -> "Sales":
+        """With these new SKUs for the old ones. Sales that come to share a SKU are added up."""
+        names = tuple(skus.get(sku, sku) for sku in self.skus)
+        distinct = tuple(dict.fromkeys(names))
+        return Sales.added(distinct, [replace(self, skus=names).on_skus(distinct)])
 
     def __len__(self) -> int:
         return len(self.day)

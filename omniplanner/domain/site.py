@@ -58,6 +58,15 @@ class Site:
     counted_at: datetime | None = None  # when the stock figures date from, in local time
     memory: SiteMemory = field(default_factory=SiteMemory)
 
+    @property
+    def counted_on(self) -> date | None:
+        return self.counted_at.date() if self.counted_at else None
+
+    def stock_adjustment(self, sku: str) -> float:
+        """On hand less the files' figure: the deliveries that it lacks, less the waste that it still has."""
+        received = sum(each.units for each in self.receipts.get(sku, ()))
+        return received - sum(each.units for each in self.waste.get(sku, ()))
+
     def batches(self, sku: str, shelf_life: int | None) -> tuple[Batch, ...]:
         """The known dates of a product's stock. They may be for more or fewer units than are on hand."""
         if not shelf_life or sku not in self.own_batches:

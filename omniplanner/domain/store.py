@@ -1,6 +1,6 @@
 """A store's inputs as they were given: one catalogue and its sites. `resolve` turns them into products."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from functools import cached_property
@@ -14,6 +14,8 @@ from omniplanner.domain.memory import Memory, SiteMemory
 from omniplanner.domain.problems import Problem
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.site import Site
+
+_SITE_FIELDS_BY_SKU = ("overrides", "ordered_on", "expiries", "own_batches", "waste", "receipts", "unclear")
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,16 @@ class Store:
 
     def with_site_memory(self, **changes: Any) -> "Store":
         return self.with_site(memory=replace(self.site.memory, **changes))
+
+    def with_each_by_sku(self, change: Callable[[Mapping[str, Any]], Mapping[str, Any]]) -> "Store":
+        """With `change` applied to the products and all else that is kept by SKU, to rename or delete."""
+        site = self.site
+        return (
+            self.with_catalogue(products=change(self.products))
+            .with_site(**{name: change(getattr(site, name)) for name in _SITE_FIELDS_BY_SKU})
+            .with_site_memory(file_on_order=change(site.memory.file_on_order))
+            .with_memory(kept_counts=change(self.memory.kept_counts))
+        )
 
     @property
     def demand_is_guessed(self) -> bool:

@@ -128,9 +128,9 @@ def _settle(ledger: Ledger, sku: str, rise: Rise, units: float | None) -> None:
 
 
 def _remind(ledger: Ledger, sku: str) -> None:
-    counted_at = ledger.before.site.counted_at
-    if counted_at and any(
-        (counted_at.date() - r.day).days >= REMINDER_DAYS for r in ledger.receipts.get(sku, ())
+    counted_on = ledger.before.site.counted_on
+    if counted_on and any(
+        (counted_on - each.day).days >= REMINDER_DAYS for each in ledger.receipts.get(sku, ())
     ):
         # Open to any answer, also after later refreshes have added their evidence.
         ledger.unclear[sku] = Rise(0, ledger.unbooked(sku), 0, estimated=True)
@@ -148,8 +148,8 @@ def whole_deliveries(ledger: Ledger, sku: str) -> list[float]:
 
 
 def _due(ledger: Ledger, orders: list[OpenOrder]) -> list[OpenOrder]:
-    counted_at = ledger.before.site.counted_at
-    return [order for order in orders if order.undated or not counted_at or order.arrives <= counted_at.date()]
+    counted_on = ledger.before.site.counted_on
+    return [order for order in orders if order.undated or not counted_on or order.arrives <= counted_on]
 
 
 def _candidates(ledger: Ledger, sku: str) -> list[OpenOrder]:

@@ -100,21 +100,9 @@ def delete_products(store: Store, skus: Iterable[str]) -> Store:
     store = cancel(store, (order for order in store.site.orders if order.sku in gone))
     return (
         replace(store, problems=tuple(problem for problem in store.problems if problem.sku not in gone))
-        .with_catalogue(
-            products=_without(store.products, gone),
-            events=tuple(event for event in store.catalogue.events if event.sku not in gone),
-        )
-        .with_site(
-            overrides=_without(store.site.overrides, gone),
-            ordered_on=_without(store.site.ordered_on, gone),
-            expiries=_without(store.site.expiries, gone),
-            own_batches=_without(store.site.own_batches, gone),
-            waste=_without(store.site.waste, gone),
-            receipts=_without(store.site.receipts, gone),
-            unclear=_without(store.site.unclear, gone),
-        )
+        .with_each_by_sku(lambda mapping: _without(mapping, gone))
+        .with_catalogue(events=tuple(event for event in store.catalogue.events if event.sku not in gone))
         .with_memory(missing=store.memory.missing - gone, deleted_products=store.memory.deleted_products | gone)
-        .with_site_memory(file_on_order=_without(store.site.memory.file_on_order, gone))
     )
 
 
@@ -141,12 +129,8 @@ def set_supplier_value(store: Store, names: Iterable[str], key: str, value: Valu
     for name in names:
         store = add_supplier(store, name)
         name = _supplier_name(store, name)
-        store = store.with_catalogue(
-            suppliers={
-                **store.catalogue.suppliers,
-                name: store.catalogue.suppliers[name].with_typed(key, value),
-            }
-        )
+        suppliers = store.catalogue.suppliers
+        store = store.with_catalogue(suppliers={**suppliers, name: suppliers[name].with_typed(key, value)})
     return store
 
 

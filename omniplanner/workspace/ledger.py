@@ -30,13 +30,9 @@ def number_in(values: Mapping[str, Any], key: str) -> float | None:
     return values.get(key)
 
 
-def beside_figure(store: Store, sku: str) -> float:
-    """On hand less the files' figure: the deliveries that it lacks, less the waste that it still has."""
-    received = sum(each.units for each in store.site.receipts.get(sku, ()))
-    return received - sum(each.units for each in store.site.waste.get(sku, ()))
-
-
 class Ledger:
+    """Collects changes to orders, receipts, waste and stock. `store()` applies them to `before`."""
+
     def __init__(self, store: Store) -> None:
         self.before = store
         self.receipts = dict(store.site.receipts)
@@ -128,7 +124,7 @@ class Ledger:
         Without a `day`, the stock figures include what was received, and it came when it was due.
         """
         if received:
-            counted_on = self.before.site.counted_at.date() if self.before.site.counted_at else order.arrives
+            counted_on = self.before.site.counted_on or order.arrives
             self.came.setdefault(order.sku, []).append((received, day or min(order.arrives, counted_on)))
             self._first_came.setdefault((order.number, order.sku), day or self._day_seen(order, counted_on))
         left = order.quantity - received - cancelled

@@ -1,4 +1,4 @@
-"""Placing, receiving, moving and cancelling orders. Orders are named by their value in `Store.orders`."""
+"""Placing, receiving, moving and cancelling orders. Orders are named by their value in `Site.orders`."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -108,9 +108,7 @@ def may_be_in_count(store: Store, order: OpenOrder) -> bool:
     inputs = store.products.get(order.sku)
     if inputs and (typed := number_in(inputs.typed, "on_hand")) is not None:
         return 2 * (typed - (number_in(inputs.read, "on_hand") or 0)) >= order.quantity
-    return (
-        not order.number and store.site.counted_at is not None and order.arrives < store.site.counted_at.date()
-    )
+    return not order.number and order.arrives < (store.site.counted_on or date.min)
 
 
 def move(store: Store, orders: Iterable[OpenOrder], arrives: date) -> Store:

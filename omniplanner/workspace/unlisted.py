@@ -18,21 +18,14 @@ def questions(store: Store) -> list[OpenOrder]:
 
     They wait for the product's other questions, whose answers may settle them.
     """
-    own = [
-        order
-        for order in store.site.orders
-        if order.is_own and not order.row and order.sku not in store.site.unclear
-    ]
-    numbers = (
-        {order.number for order in own} & store.site.purchase_orders.keys()
-        if store.site.memory.file_orders
-        else ()
-    )
+    site = store.site
+    own = [order for order in site.orders if order.is_own and not order.row and order.sku not in site.unclear]
+    numbers = {order.number for order in own} & site.purchase_orders.keys() if site.memory.file_orders else ()
     booked_in_part = {
         (number, line.sku)
         for number in numbers
-        for line in store.site.purchase_orders[number].lines
-        if line.received and line.sku not in store.site.receipts
+        for line in site.purchase_orders[number].lines
+        if line.received and line.sku not in site.receipts
     }
     asked = [
         order

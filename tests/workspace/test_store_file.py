@@ -15,8 +15,8 @@ from pathlib import Path
 import pytest
 
 from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.memory import SalesSource
 from omniplanner.domain.problems import Problem, Severity
-from omniplanner.domain.sales_sources import SalesSource
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.table.time_zones import TIMES_IN_UTC
 from omniplanner.workspace import storage

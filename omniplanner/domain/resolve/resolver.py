@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any
 
 from omniplanner.domain.ages import with_ages
-from omniplanner.domain.columns import PRODUCT_COLUMNS, SETTING_COLUMNS
+from omniplanner.domain.columns import DEMANDS, PRODUCT_COLUMNS, SETTING_COLUMNS
 from omniplanner.domain.dated import unmatched_events
 from omniplanner.domain.forecast import KEYS as FORECAST_KEYS
 from omniplanner.domain.layers import Layers
@@ -25,7 +25,6 @@ from omniplanner.domain.sold import NOTHING_SOLD, sold_before
 from omniplanner.domain.store import Store
 
 _DEFAULTS: dict[str, Any] = {key: column.default for key, column in (PRODUCT_COLUMNS | SETTING_COLUMNS).items()}
-_DEMANDS = ("store_demand", "online_demand")
 
 _NOT_SOLD = ProblemKind(
     "not_sold",
@@ -120,14 +119,14 @@ class Resolver:
 
     def _is_unsold(self, sku: str, given: Mapping[str, Any]) -> bool:
         """Whether it has neither a usable sale nor a demand from another source."""
-        without_demand = given.keys().isdisjoint(_DEMANDS)
+        without_demand = given.keys().isdisjoint(DEMANDS)
         if (self._sold or {}).get(sku, NOTHING_SOLD).last_sale:
             # The forecast passes over sales that were returned, or that are years old.
             return without_demand and bool(self._store.site.estimates)
         if without_demand:
             return True
         own = self._store.products[sku].values
-        said = not own.keys().isdisjoint((*_DEMANDS, "similar_to", "launched"))
+        said = not own.keys().isdisjoint((*DEMANDS, "similar_to", "launched"))
         return sku in self._store.site.estimates and not said
 
     def _in_steps(self, sku: str, given: Mapping[str, Any], values: dict[str, Any]) -> Measure:

@@ -1,4 +1,4 @@
-"""What a store's files leave unsaid."""
+"""The settings that a store's files do not give, and that the manager is asked for."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from datetime import date
 from statistics import median
 
+from omniplanner.domain.columns import DEMANDS
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.lead_times import WORKING_WEEK
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.forecasting import with_estimates
 
-DEMANDS = ("store_demand", "online_demand")
 TERMS = ("lead_time", "order_days", "delivery_days", "assumed_margin", "tax_in_price", "shipping_cost")
 STAFF = ("fetching_cost", "picking_cost")
 _HANDLING = 0.01  # of the median price: the cost that is proposed for them, so that it suits any currency

@@ -16,7 +16,7 @@ def has_seen(layout: KnownLayout, path: Path) -> bool:
 
 
 def choices_for(layout: KnownLayout, found: Inspection) -> Choices:
-    """Equal headers do not show whether a file holds sales or orders, nor whose, nor what its rows mean."""
+    """The layout's choices for this file. A new name inherits only those that its headers alone decide."""
     if family(found.path).name in layout.names[-1:]:
         return layout.choices
     named = "channel" in found.columns or layout.choices.columns.get("channel")

@@ -42,7 +42,7 @@ def suppliers_of(store: Store, orders: list[OpenOrder]) -> set[str]:
 
 
 def _same_orders(before: Store, after: Store, store: Store, new: Path) -> bool:
-    """A list with the same products but other figures takes the place too: the refresh asks about those."""
+    """Whether `after` is the next export of the order list `before`. The refresh asks about lost orders."""
     open_skus = {order.sku for order in store.site.orders}
     waiting = [order for order in before.site.orders if order.sku in open_skus]
     if (

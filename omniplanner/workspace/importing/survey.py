@@ -166,7 +166,7 @@ class Survey:
         return False
 
     def may_refresh(self, store: Store) -> bool:
-        """For the open store, which also takes files that have no products and so could not start one."""
+        """Whether the files could refresh `store`: they are about its products, or list none."""
         return self.concerns(store) or (self.readable and not self.has_products)
 
     def joined_to(self, store: Store, by_layout: bool) -> tuple[Sources, dict[Path, Path]]:
@@ -199,7 +199,7 @@ class Survey:
         return replace(own, files=(*own.files, *added), choices={**own.choices, **choices}), places
 
     def _succeeds(self, store: Store, own: Sources, new: Path, old: Path) -> bool:
-        """Sales are told apart later, by a refresh, which has each till's history."""
+        """Whether `new` replaces `old`. Sales always do here: the refresh tells their tills apart."""
         choices = own.choices_for(old)
         kind = own.paths[old] or choices.kind
         if (kind or self.found[new].kind) is TableKind.SALES:
@@ -221,7 +221,7 @@ def _likeness(new: Path, old: Path) -> tuple[int, float]:
 
 
 def _may_replace(later: Inspection, earlier: Inspection) -> bool:
-    """Only their first rows are known, so lists that share no product there may still share others."""
+    """Whether `later` may change prices or stock. Only first rows are known, so no shared SKU means yes."""
     keys = {"price", "on_hand"} & later.columns.keys() & earlier.columns.keys()
     if not keys or later.signature == earlier.signature:
         return False

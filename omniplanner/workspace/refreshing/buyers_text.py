@@ -5,7 +5,6 @@ import numpy as np
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.builders.sold_products import OTHER_ITEMS
-from omniplanner.workspace.refreshing.changed_skus import renamed_sales
 
 _FEW_DAYS = 3
 
@@ -32,14 +31,11 @@ def without_buyers_text(store: Store, fresh: Sales | None) -> Store:
         return store
     outside = (sales.day < fresh.day.min()) | (sales.day > fresh.day.max())
     days = np.bincount(sales.product[outside], minlength=len(sales.skus))
-    stale = {sku for at, sku in worded.items() if days[at] <= _FEW_DAYS}
+    stale = {sku: OTHER_ITEMS for at, sku in worded.items() if days[at] <= _FEW_DAYS}
     if not stale:
         return store
-    return store.with_site(
-        sales=renamed_sales(sales, dict.fromkeys(stale, OTHER_ITEMS)),
-        estimates={sku: each for sku, each in store.site.estimates.items() if sku not in stale},
-    ).with_site_memory(
-        source_sales=tuple(
-            renamed_sales(each, dict.fromkeys(stale, OTHER_ITEMS)) for each in store.site.memory.source_sales
-        )
+    estimates = {sku: each for sku, each in store.site.estimates.items() if sku not in stale}
+    by_till = tuple(each.renamed(stale) for each in store.site.memory.source_sales)
+    return store.with_site(sales=sales.renamed(stale), estimates=estimates).with_site_memory(
+        source_sales=by_till
     )

@@ -3,18 +3,12 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, TypeVar
-
-import numpy as np
+from typing import Any
 
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import ProblemKind
-from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
 from omniplanner.workspace.refreshing.report import Report
-
-_T = TypeVar("_T")
-_BY_SKU = ("overrides", "ordered_on", "own_batches", "waste", "receipts", "unclear")  # fields of a site
 
 _SKU_CHANGED = ProblemKind(
     "sku_changed_in_files",
@@ -24,7 +18,7 @@ _SKU_CHANGED = ProblemKind(
 
 
 def with_changed_skus(old: Store, fresh: Store, report: Report) -> Store:
-    """`old` with the new SKUs. One product must leave as another comes, with its barcode or else its name."""
+    """`old` with a product renamed where it left the files and a new one has its barcode, or else its name."""
     gone = {
         sku: inputs
         for sku, inputs in old.products.items()
@@ -64,39 +58,26 @@ def _renamed(store: Store, skus: Mapping[str, str]) -> Store:
     def renamed(items: tuple[Any, ...]) -> tuple[Any, ...]:
         return tuple(replace(each, sku=skus[each.sku]) if each.sku in skus else each for each in items)
 
-    def rekeyed(mapping: Mapping[str, _T]) -> dict[str, _T]:
-        return {skus.get(sku, sku): value for sku, value in mapping.items()}
-
     # The list of open orders may still have the old SKU, so these orders must not depend on their rows.
     orders = tuple(
         replace(each, typed=not each.number, row=None) if each.sku in skus and not each.undated else each
         for each in store.site.orders
     )
     catalogue, site, memory = store.catalogue, store.site, store.memory
+    store = store.with_each_by_sku(lambda each: {skus.get(sku, sku): value for sku, value in each.items()})
     store = store.with_catalogue(
-        products=rekeyed(catalogue.products),
         events=renamed(catalogue.events),
         typed_kits={kit: renamed(parts) for kit, parts in catalogue.typed_kits.items()},
     )
     store = store.with_site(
-        **{name: rekeyed(getattr(site, name)) for name in _BY_SKU},
         orders=renamed(orders),
         purchase_orders={
             number: replace(each, lines=renamed(each.lines)) for number, each in site.purchase_orders.items()
         },
-        sales=site.sales and renamed_sales(site.sales, skus),
+        sales=site.sales and site.sales.renamed(skus),
     )
     store = store.with_site_memory(
         file_orders=tuple(each for each in site.memory.file_orders if each.sku not in skus),
-        file_on_order=rekeyed(site.memory.file_on_order),
-        source_sales=tuple(renamed_sales(each, skus) for each in site.memory.source_sales),
+        source_sales=tuple(each.renamed(skus) for each in site.memory.source_sales),
     )
-    return store.with_memory(file_events=renamed(memory.file_events), kept_counts=rekeyed(memory.kept_counts))
-
-
-def renamed_sales(sales: Sales, skus: Mapping[str, str]) -> Sales:
-    """Sales that come to share a SKU are added up."""
-    names = [skus.get(sku, sku) for sku in sales.skus]
-    places = {sku: place for place, sku in enumerate(dict.fromkeys(names))}
-    product = np.array([places[sku] for sku in names], np.int32)[sales.product]
-    return Sales.added(tuple(places), [replace(sales, product=product)])
+    return store.with_memory(file_events=renamed(memory.file_events))

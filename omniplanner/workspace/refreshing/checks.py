@@ -2,11 +2,11 @@
 
 from datetime import date
 
+from omniplanner.domain.columns import DEMANDS
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Store
 from omniplanner.workspace.edits import set_setting
-from omniplanner.workspace.importing.gaps import DEMANDS
 from omniplanner.workspace.refreshing.report import Report
 
 _MANY, _LARGE_SHARE = 10, 0.2  # of the products: either is many
@@ -32,7 +32,7 @@ def report_new_errors(old: Store, fresh: Store, report: Report) -> None:
 
 
 def _identity(problem: Problem) -> object:
-    """Without its wording, which a new version may change, and its row, which a new export may."""
+    """A key to compare problems by. It omits the wording and the row, which may change between readings."""
     return problem.sku, problem.code, frozenset(problem.finding.figures)
 
 
@@ -53,7 +53,7 @@ def report_lost_plans(old: Store, fresh: Store, today: date, report: Report) -> 
 
 
 def _refused(store: Store, skus: list[str], today: date) -> dict[str, list[Problem]]:
-    """Demand is not estimated yet, so a product with sales is given some."""
+    """Why each of `skus` cannot be planned. A placeholder stands in for demand that is not estimated yet."""
     if not skus:
         return {}
     sales = store.sales_of_parts

@@ -5,14 +5,13 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from omniplanner.domain.columns import STOCK_COUNTS
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.sources import Sources
 from omniplanner.domain.store import Store
 from omniplanner.workspace.downloads import CLOCK_SLACK, arrived_at
 from omniplanner.workspace.file_changes import FileChange, path_of
 from omniplanner.workspace.refreshing.evidence import file_figures
-
-_COUNTS = ("on_hand", "on_shelf")
 
 
 def with_newest_counts(old: Store, fresh: Store, files: FileChange, read: Callable[[Sources], Store]) -> Store:
@@ -44,7 +43,7 @@ def with_newest_counts(old: Store, fresh: Store, files: FileChange, read: Callab
 
 
 def _times(paths: list[Path], old: Store, files: FileChange) -> dict[str, datetime]:
-    """Of files that were saved within minutes of each other, the one that was read last counts as newer."""
+    """The time of each file's count, by name. Of files saved within minutes, the last one read is newer."""
     saved = {path: arrived_at(path) for path in paths}
     known = {
         path.name: saved[path] for path in paths if path in files.before.paths and not old.memory.count_times
@@ -61,17 +60,17 @@ def _counted_as(inputs: Inputs, counted: Inputs) -> Inputs:
     """With the counts of `counted`, and their file as the last that gives On hand."""
     if inputs.origins == counted.origins:
         return inputs
-    read = {key: value for key, value in inputs.read.items() if key not in _COUNTS}
-    faults = {key: fault for key, fault in inputs.unreadable.items() if key not in _COUNTS}
-    read |= {key: counted.read[key] for key in _COUNTS if key in counted.read}
-    faults |= {key: counted.unreadable[key] for key in _COUNTS if key in counted.unreadable}
+    read = {key: value for key, value in inputs.read.items() if key not in STOCK_COUNTS}
+    faults = {key: fault for key, fault in inputs.unreadable.items() if key not in STOCK_COUNTS}
+    read |= {key: counted.read[key] for key in STOCK_COUNTS if key in counted.read}
+    faults |= {key: counted.unreadable[key] for key in STOCK_COUNTS if key in counted.unreadable}
     last = [each for each in counted.origins if "on_hand" in each.letters][-1:]
     origins = (each._replace(letters={"on_hand": each.letters["on_hand"]}) for each in last)
     return replace(inputs, read=read, unreadable=faults, origins=(*inputs.origins, *origins))
 
 
 def _with_later_counts_kept(old: Store, fresh: Store, files: FileChange) -> Store:
-    """When tomorrow's count sheet has other products, today's counts still beat an older stock list."""
+    """Keep a count whose file has dropped the product, if the file that now gives its stock is older."""
     if files.removed or not old.memory.count_times:
         return fresh
     products, kept = dict(fresh.products), {}

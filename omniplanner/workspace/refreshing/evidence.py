@@ -1,4 +1,4 @@
-"""What old stock, sales and new stock say about the deliveries between two counts."""
+"""Infers the deliveries between two stock counts: new stock − old stock + the sales in between."""
 
 import math
 from collections.abc import Mapping
@@ -12,7 +12,7 @@ from omniplanner.domain.purchases import Rise
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import exact
-from omniplanner.workspace.ledger import beside_figure, number_in
+from omniplanner.workspace.ledger import number_in
 from omniplanner.workspace.refreshing.fresh_goods import FreshGoods
 from omniplanner.workspace.refreshing.sales import units_sold
 
@@ -26,18 +26,20 @@ def file_figures(store: Store) -> dict[str, float]:
     figures = {sku: number_in(inputs.read, "on_hand") for sku, inputs in store.products.items()}
     known = {sku: figure for sku, figure in figures.items() if figure is not None}
     for sku in (store.site.receipts.keys() | store.site.waste.keys()) & known.keys():
-        known[sku] = round(known[sku] - beside_figure(store, sku), 9)
+        known[sku] = round(known[sku] - store.site.stock_adjustment(sku), 9)
     return known
 
 
 class Evidence:
+    """Compares the new stock figures with the old ones and the sales. `merge.refresh` makes one per refresh."""
+
     def __init__(
         self, old: Store, figures: Mapping[str, float], sales: Sales | None, counted_at: datetime
     ) -> None:
         counted_on = counted_at.date()
         self._old, self._figures, self._sales, self._day = old, figures, sales, counted_on
         self._same_file = counted_at == old.site.counted_at
-        self._since = old.site.counted_at.date() if old.site.counted_at else counted_on
+        self._since = old.site.counted_on or counted_on
         parts = store_of_parts(old, self._since)
         # A kit keeps its own demand here, since made-up kits have a stock figure too.
         self._layers = Layers(parts.with_catalogue(products={**old.products, **parts.products}))
@@ -62,7 +64,7 @@ class Evidence:
         return bool(selling) and not self._same_file and (selling & both) <= self._expecting
 
     def has_news(self, sku: str) -> bool:
-        """Even where no figure moved, units that were received on an earlier day may be booked and sold."""
+        """Whether to check the product for deliveries. An unchanged figure may hide a receipt that was sold."""
         if self.is_fresh or sku not in self.old_figures:
             return True
         receipts = () if sku in self._old.site.unclear else self._old.site.receipts.get(sku, ())
@@ -112,9 +114,10 @@ class Evidence:
         return self._rounded(sku, self._figures[sku] - self.old_figures[sku] + self.sold.get(sku, 0))
 
     def _sold_between(self) -> dict[str, float]:
-        """The sales that the store has for the old count's day usually came before that count.
+        """The units sold between the two counts, by SKU.
 
-        They came after it if they were read without new stock figures. The figures tell which it was.
+        Sales already stored for the old count's day usually came before that count, but after it if they were
+        read without new stock figures. Whichever explains more of the new figures is taken.
         """
         everything = units_sold(self._sales, self._since, self._day)
         known = units_sold(self._old.sales_of_parts, self._since, self._since)

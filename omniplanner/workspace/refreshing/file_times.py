@@ -54,11 +54,12 @@ def count_time(
 
 def with_believable_count(store: Store, counted_at: datetime, today: date) -> Store:
     """If the last count is dated in the future, it takes the day after the last sale, or else yesterday."""
-    if store.site.counted_at is None or not is_ahead(store.site.counted_at, today):
+    last, sales = store.site.counted_at, store.site.sales
+    if last is None or not is_ahead(last, today):
         return store
     guess = counted_at - timedelta(1)
-    if store.site.sales is not None and len(store.site.sales):
-        after_sales = datetime.fromordinal(min(int(store.site.sales.day.max()) + 1, date.max.toordinal()))
+    if sales:
+        after_sales = datetime.fromordinal(min(int(sales.day.max()) + 1, date.max.toordinal()))
         guess = after_sales if after_sales < counted_at else guess
     return store.with_site(counted_at=guess)
 

@@ -19,7 +19,7 @@ from omniplanner.workspace.deliveries import whole_deliveries
 from omniplanner.workspace.ledger import Ledger, number_in
 from omniplanner.workspace.refreshing.file_times import morning_of
 
-# The kinds of loss, as keys of `Store.write_offs`. A till that lags drops those from before the old count.
+# The kinds of loss, as keys of `SiteMemory.write_offs`. A till that lags drops those from before the old count.
 _RECORDED, _RECORDED_EARLIER = "recorded", "recorded earlier"
 _EXPIRED, _EXPIRED_EARLIER = "expired", "expired earlier"
 _Habit = Mapping[str, bool]
@@ -41,7 +41,7 @@ class _Losses:
         return tidy(self.units[_RECORDED] + self.units[_RECORDED_EARLIER])
 
     def dropped(self, habit: _Habit) -> float:
-        """Until a store's figures show otherwise, they are true counts, which drop everything."""
+        """The units that a till with this habit deducts. By default it deducts every kind of loss."""
         return tidy(sum(units for kind, units in self.units.items() if habit.get(kind, True)))
 
     def most(self, habit: _Habit) -> float:
@@ -73,7 +73,7 @@ class FreshGoods:
         return expired + sum(each.units for each in self._old.site.waste.get(sku, ()))
 
     def without_waste(self, ledger: Ledger, sku: str, rise: Rise, sold: float) -> Rise:
-        """The rise as it would be had nothing been thrown away. Waste that the figure dropped is closed."""
+        """`rise` plus the waste that the new figure has deducted. Closes the records of that waste."""
         self._sold[sku] = sold = max(0, sold)
         losses, habit = self._losses(ledger, sku, sold), self._old.site.memory.write_offs
         readings = _readings(rise, whole_deliveries(ledger, sku), losses, habit)
@@ -112,7 +112,7 @@ class FreshGoods:
         return _Losses(units, max(0, most - total(expired)))
 
     def _with_deliveries(self, sku: str, deliveries: Iterable[tuple[float, date]]) -> list[Batch]:
-        """The old stock and these. One that the old count lacked cannot have come before it."""
+        """The old count's batches plus these deliveries, each dated no earlier than that count."""
         if sku not in self._lives:
             return []
         earliest = min(self._since, self._counted_on)
@@ -179,7 +179,7 @@ class FreshGoods:
         return in_order([*expired, *newest(good, stock - total(expired))])
 
     def _unrecorded(self, sku: str, units: float) -> list[Batch]:
-        """A delivery that nobody recorded came between the counts, and early if the day's sales needed it."""
+        """A batch for an unrecorded delivery: dated between the counts, and early if the sales needed it."""
         days = (self._today - self._since).days
         needed = days > 1 or self._sold[sku] > total(self._before[sku])
         came = self._since + timedelta(days // 2) if needed else self._counted_on

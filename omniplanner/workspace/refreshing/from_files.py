@@ -163,7 +163,7 @@ def _counted_apart(fetched: Fetched) -> list[Problem]:
 
 
 def _read(store: Store, sources: Sources, progress: Progress | None) -> Reading:
-    """Rows about a product that was added by hand are refused, until the reader is told of that product."""
+    """Read the files. If they have rows about products that were added by hand, read again with those known."""
     if "time_zone" in store.catalogue.settings.typed:  # it decides the days of the sales, as they are read
         sources = replace(
             sources, defaults={"time_zone": store.catalogue.settings.typed["time_zone"], **sources.defaults}
@@ -182,7 +182,7 @@ def _read(store: Store, sources: Sources, progress: Progress | None) -> Reading:
 
 
 def _without_old_news(reading: Reading, store: Store) -> Reading:
-    """A list that the store has been reading without a warning is known to be its own, and so are its tills."""
+    """Drop warnings of replaced figures or differing sales about files that the store has already accepted."""
     tills = {family(Path(name)).name for each in store.site.memory.sales_sources for name in each.files}
     known_for = {"overlapping_sales_differ": tills if len(store.site.memory.sales_sources) > 1 else set()}
     warned = {problem.file for problem in store.problems if problem.kind == FIGURES_REPLACED}
@@ -205,7 +205,7 @@ def _without_old_news(reading: Reading, store: Store) -> Reading:
 
 
 def _check_all_were_read(sources: Sources, reading: Reading, store: Store) -> None:
-    """A file that could not be read must not pass for one whose orders, costs or stock are gone."""
+    """Raise if a table has become unreadable, or its orders, costs or stock would seem to be gone."""
     names = {path.name for path in sources.paths}
     known = set(store.problems)
     for problem in reading.problems:
@@ -214,7 +214,7 @@ def _check_all_were_read(sources: Sources, reading: Reading, store: Store) -> No
 
 
 def _comparable(store: Store, fetched: Fetched) -> Store:
-    """Without stock figures of another location: a higher one now is no sign of a delivery, so it is asked."""
+    """Drop the old stock figures if the location has changed, since a rise would then prove no delivery."""
     old, new = store.memory.sources or fetched.sources, fetched.sources
     if old.location is None or new.location is None or old.location == new.location:
         return store
@@ -227,7 +227,7 @@ def _comparable(store: Store, fetched: Fetched) -> Store:
 
 
 def _new_channels(survey: Survey, progress: Progress) -> list[Problem]:
-    """Once the online channels were ticked, any other counts as the store's."""
+    """Warn of each channel that is new since the online ones were ticked: it counts as sold in the store."""
     sources = survey.sources
     ticked = [path for path in sources.paths if sources.choices_for(path).online_channels is not None]
     survey = survey.looked_at(ticked, progress)

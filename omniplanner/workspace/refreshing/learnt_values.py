@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Set
 from dataclasses import replace
 
-from omniplanner.domain.columns import PRODUCT_COLUMNS, Value
+from omniplanner.domain.columns import DEMANDS, PRODUCT_COLUMNS, Value
 from omniplanner.domain.inputs import WHOLE_ROW, Inputs
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import ProblemKind
@@ -16,7 +16,6 @@ _OF_THE_DAY = frozenset({"sku", "on_hand", "on_shelf", "on_order", "owed"})  # y
 _NEVER_BLANK = frozenset({"price", "cost"})  # a blank cell is a gap in the export, not a decision
 # Ways to give one thing. Where the files give one of them, the others are outdated.
 _RIVALS = ({"order_days", "order_every", "next_order"}, {"cost", "foreign_cost"})
-_DEMANDS = frozenset({"store_demand", "online_demand"})
 
 _COLUMN_LEFT_THE_FILES = ProblemKind(
     "column_left_the_files",
@@ -30,7 +29,7 @@ def with_learnt_values(old: Store, fresh: Store, files: FileChange, report: Repo
     """`fresh` with values from earlier files, until their cell is emptied or column or file removed."""
     choices = [files.now.choices_for(path) for path in files.now.paths]
     set_aside = {key for each in choices for key, header in each.columns.items() if not header}
-    dropped = _OF_THE_DAY | set_aside | (_DEMANDS if fresh.site.sales is not None else frozenset())
+    dropped = _OF_THE_DAY | set_aside | set(DEMANDS if fresh.site.sales is not None else ())
     products, left = dict(fresh.products), Counter[str]()
     for sku, inputs in fresh.products.items():
         if (before := old.products.get(sku)) and (absent := before.read.keys() - inputs.read.keys()):
@@ -58,7 +57,7 @@ def with_learnt_values(old: Store, fresh: Store, files: FileChange, report: Repo
 def _suppliers(
     old: Store, fresh: Store, products: Mapping[str, Inputs], dropped: Set[str], files: FileChange
 ) -> dict[str, Inputs]:
-    """One that left the files keeps its terms while a product names it."""
+    """The suppliers with their earlier values. One that left the files stays while a product names it."""
     known = {supplier_key(name): (name, inputs) for name, inputs in old.catalogue.suppliers.items()}
     suppliers = {
         name: _with_learnt(known.pop(supplier_key(name), (name, Inputs()))[1], inputs, dropped, files)

@@ -85,7 +85,7 @@ class ListedOrders:
         self._ledger, self._old, self._report = ledger, old, report
         self._lists = rows_by_sku(fresh.site.orders)
         self._matcher = RowMatcher(old, self._lists)
-        self._counted_on = ledger.before.site.counted_at.date() if ledger.before.site.counted_at else date.max
+        self._counted_on = ledger.before.site.counted_on or date.max
         self._new: list[OpenOrder] = []  # rows that stand for no open order
         self._replaced: list[tuple[Listing, Row]] = []  # the files' orders whose rows changed
         self._followed: list[tuple[Listing, Row]] = []  # ours whose rows changed
@@ -177,10 +177,7 @@ class ListedOrders:
             if came:
                 self._report.delivered[sku] = self._report.delivered.get(sku, 0) + came
             if lacking := cut.quantity - came:
-                self._report.warn(
-                    _ORDER_CUT_IN_FILES(units=lacking),
-                    sku,
-                )
+                self._report.warn(_ORDER_CUT_IN_FILES(units=lacking), sku)
         reconsider(ledger, sku)
 
     def _move_to_row(self, listing: Listing, row: Row) -> None:
@@ -213,7 +210,7 @@ class ListedOrders:
             )
 
     def _check_rows(self, sku: str) -> None:
-        """For a product whose rows changed and whose deliveries are all booked, so its rows should be right.
+        """Reconcile the open orders with the rows of a product whose deliveries are all booked.
 
         Units that came for one order may have been taken off another, whose row still has them. They are
         opened again. Whatever else the rows have and the store lacks is pointed out.
@@ -276,9 +273,7 @@ class ListedOrders:
 
     def _forget_question(self, sku: str) -> None:
         """Drop the delivery question about an order that its file no longer lists."""
-        counted_at = self._ledger.before.site.counted_at
-        own = (order for order in self._ledger.orders(sku) if order.is_own)
-        if sku not in self._ledger.receipts and not any(
-            counted_at and o.arrives <= counted_at.date() for o in own
-        ):
-            self._ledger.unclear.pop(sku, None)
+        ledger, counted_on = self._ledger, self._ledger.before.site.counted_on
+        is_due = counted_on and any(each.is_own and each.arrives <= counted_on for each in ledger.orders(sku))
+        if sku not in ledger.receipts and not is_due:
+            ledger.unclear.pop(sku, None)

@@ -36,7 +36,7 @@ def orders_of_other_lists(store: Store, given: tuple[OpenOrder, ...]) -> tuple[O
 
 
 def with_orders_held(old: Store, fresh: Store, files: FileChange, today: date) -> Store:
-    """Asks about such orders. Those that are kept become the manager's own, which need no row."""
+    """Ask whether orders that left the files are still coming. If so, they become the manager's own."""
     awaited = [each for each in old.site.orders if not (each.is_own or each.undated) and each.arrives >= today]
     if not awaited or files.removed:
         return old
@@ -66,13 +66,9 @@ def with_orders_held(old: Store, fresh: Store, files: FileChange, today: date) -
     if files.ask(OPEN_ORDERS, answers, finding, None) == REPLACE:
         return old
     held, gone = set(lost), {(each.sku, with_row(each).row) for each in lost}
-    return old.with_site(
-        orders=tuple(
-            replace(each, typed=True, row=None, may_repeat=None) if each in held else each
-            for each in old.site.orders
-        )
-    ).with_site_memory(
-        file_orders=tuple(
-            each for each in old.site.memory.file_orders if (each.sku, with_row(each).row) not in gone
-        )
+    orders = (
+        replace(each, typed=True, row=None, may_repeat=None) if each in held else each
+        for each in old.site.orders
     )
+    in_files = (each for each in old.site.memory.file_orders if (each.sku, with_row(each).row) not in gone)
+    return old.with_site(orders=tuple(orders)).with_site_memory(file_orders=tuple(in_files))

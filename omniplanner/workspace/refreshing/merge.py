@@ -41,7 +41,7 @@ _FILES_OF_ANOTHER_STORE = ProblemKind(
 def first_store(read: Store, counted_at: datetime, problems: Iterable[Problem] = ()) -> Store:
     """A store from its first reading, ready for later refreshes."""
     return (
-        replace(with_first_sources(read), problems=tuple(problems))
+        replace(with_first_sources(read, read), problems=tuple(problems))
         .with_site(counted_at=counted_at)
         .with_memory(file_events=read.catalogue.events)
         .with_site_memory(file_orders=read.site.orders)
@@ -128,7 +128,7 @@ def _with_typed_orders_dated(store: Store, today: date) -> Store:
     if not typed:
         return store
     ledger = Ledger(store)
-    date_on_order(ledger, typed, store.site.counted_at.date() if store.site.counted_at else today)
+    date_on_order(ledger, typed, store.site.counted_on or today)
     return ledger.store()
 
 

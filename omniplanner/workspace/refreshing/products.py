@@ -1,16 +1,16 @@
-"""Fresh products, suppliers and settings under what the manager typed."""
+"""Merges freshly read products, suppliers and settings with the store's. Typed values stay on top."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from omniplanner.domain.columns import STOCK_COUNTS
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import Store
-from omniplanner.workspace.ledger import beside_figure, number_in
+from omniplanner.workspace.ledger import number_in
 from omniplanner.workspace.refreshing.report import Report, ValueChange
 
-_COUNTS = ("on_hand", "on_shelf")
 _LARGE_CHANGE = 1.25  # of a price or a cost, as a ratio
 _MISSING = ProblemKind(
     "product_left_the_files",
@@ -69,7 +69,9 @@ def merge_products(
     for sku, inputs in fresh.products.items():
         if before := old.products.get(sku):
             report.jumps += _price_jumps(sku, before, inputs)
-            if (units := beside_figure(old, sku)) and (figure := number_in(inputs.read, "on_hand")) is not None:
+            if (units := old.site.stock_adjustment(sku)) and (
+                figure := number_in(inputs.read, "on_hand")
+            ) is not None:
                 inputs = replace(inputs, read={**inputs.read, "on_hand": round(figure + units, 6)})
             products[sku] = merged(_recounted(sku, before, inputs, count, report), inputs)
         elif sku not in old.memory.deleted_products:
@@ -92,19 +94,16 @@ def _warn_of_stranded_orders(old: Store, report: Report) -> None:
     if report.new:
         ordered = {order.sku for order in old.site.orders}
         for sku in filter(ordered.__contains__, report.missing):
-            report.warn(
-                _MISSING_PRODUCT_ON_ORDER(),
-                sku,
-            )
+            report.warn(_MISSING_PRODUCT_ON_ORDER(), sku)
 
 
 def with_counts_since(start: Store, edited: Store, fresh: Store, report: Report) -> Store:
-    """A count that was typed while the files were being read is newer than theirs, so it stays."""
+    """`fresh` with the counts that were typed while the files were being read, since those are newer."""
     for sku, inputs in edited.products.items() if edited.products is not start.products else ():
         before = start.products.get(sku, inputs)
-        if before is inputs or beside_figure(start, sku) != beside_figure(edited, sku):
+        if before is inputs or start.site.stock_adjustment(sku) != edited.site.stock_adjustment(sku):
             continue  # a delivery or waste changes a typed count too, but is no new count
-        for key in _COUNTS:
+        for key in STOCK_COUNTS:
             if key in inputs.typed and inputs.typed[key] != before.typed.get(key):
                 fresh = fresh.with_typed([sku], key, inputs.typed[key])
                 report.replaced = [each for each in report.replaced if (each.sku, each.key) != (sku, key)]
@@ -116,20 +115,20 @@ def _is_from_file(inputs: Inputs) -> bool:
 
 
 def _as_missing(sku: str, inputs: Inputs) -> Inputs:
-    stale = (*_COUNTS, "on_order")
+    stale = (*STOCK_COUNTS, "on_order")
     return Inputs(
         {key: value for key, value in inputs.read.items() if key not in stale},
-        {key: value for key, value in inputs.typed.items() if key not in _COUNTS},
+        {key: value for key, value in inputs.typed.items() if key not in STOCK_COUNTS},
         {**inputs.unreadable, "on_hand": Problem(Severity.ERROR, _MISSING(), sku=sku)},
     )
 
 
 def _recounted(sku: str, old: Inputs, fresh: Inputs, count: Count, report: Report) -> Inputs:
-    """A typed count holds for its moment only. Where no file counts the product, its sales are taken off."""
+    """`old` without typed counts that a newer figure replaces. If no file counts it, deduct its sales."""
     first_figure = sku not in count.old_figures and "on_hand" in fresh.read
     if not (old.typed and (count.fresh or first_figure)):
         return old
-    for key in _COUNTS:
+    for key in STOCK_COUNTS:
         if (typed := number_in(old.typed, key)) is None:
             continue
         figure = number_in(fresh.read, key)

@@ -98,10 +98,11 @@ def is_old(store: Store, today: date) -> bool:
 def stock_warnings(store: Store, today: date) -> list[Problem]:
     """Reasons not to trust On hand or the open orders, to show with every plan of a store file."""
     messages = []
-    if store.site.counted_at and is_ahead(store.site.counted_at, today):
-        messages.append(_STOCK_FIGURES_FROM_THE_FUTURE(day=store.site.counted_at.date()))
-    elif store.site.counted_at and is_old(store, today):
-        day = store.site.counted_at.date()
+    counted_at = store.site.counted_at
+    if counted_at and is_ahead(counted_at, today):
+        messages.append(_STOCK_FIGURES_FROM_THE_FUTURE(day=counted_at.date()))
+    elif counted_at and is_old(store, today):
+        day = counted_at.date()
         messages.append(_OLD_STOCK_FIGURES(day=day, days=(today - day).days))
     if store.site.unclear:
         messages.append(_DELIVERIES_UNCLEAR(products=len(store.site.unclear)))

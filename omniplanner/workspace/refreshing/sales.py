@@ -38,10 +38,8 @@ def merge_sales(old: Sales | None, fresh: Sales | None) -> Sales | None:
         return fresh
     if fresh is None or not len(fresh):
         return old
-    places = {sku: place for place, sku in enumerate(dict.fromkeys(old.skus + fresh.skus))}
-    product = np.array([places[sku] for sku in fresh.skus], np.int32)[fresh.product]
-    old_days, old_totals = split_totals(replace(old, skus=tuple(places)))
-    fresh = replace(fresh, skus=tuple(places), product=product)
+    fresh = fresh.on_skus(tuple(dict.fromkeys(old.skus + fresh.skus)))
+    old_days, old_totals = split_totals(old.on_skus(fresh.skus))
     if old.span is None and fresh.span is None:
         merged = _merge_days(old_days, fresh)
     else:
@@ -75,7 +73,7 @@ def _are_equal(old: Sales, new: Sales) -> bool:
 
 
 def _merge_days(old: Sales, fresh: Sales) -> Sales:
-    """Both index the same SKUs."""
+    """`merge_sales` for daily sales that index the same SKUs."""
     product = fresh.product
     exported = np.zeros(len(fresh.skus), np.bool_)
     exported[product] = True

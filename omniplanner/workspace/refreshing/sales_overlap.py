@@ -1,7 +1,7 @@
-"""How an export stands to a sales history on the days that both have."""
+"""Compares a sales export with a history on the days that both have, to tell whether one till made both."""
 
 import zlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,14 +52,6 @@ class Overlap:
         return self.days >= _LATEST_BOOKING and self.share < _UNRELATED
 
 
-def on_skus(sales: Sales, skus: tuple[str, ...]) -> Sales:
-    """With `product` indexing `skus`, which has all of its SKUs. The entries may be left unsorted."""
-    if sales.skus == skus[: len(sales.skus)]:
-        return replace(sales, skus=skus)
-    places = {sku: place for place, sku in enumerate(skus)}
-    return replace(sales, skus=skus, product=np.array([places[s] for s in sales.skus], np.int32)[sales.product])
-
-
 def total_units(sales: Sales | None) -> float:
     return 0.0 if sales is None else float(sales.store.sum() + sales.online.sum())
 
@@ -74,14 +66,14 @@ def digest(sales: Sales) -> int:
 
 
 def compare(old: Sales, fresh: Sales) -> Overlap:
-    """A first or last day that one side may have only a part of is no difference."""
+    """Count the equal and unequal product-days. A partly exported first or last day is not counted."""
     starts, ends = (old.day.min(), fresh.day.min()), (old.day.max(), fresh.day.max())
     first, last = max(starts), min(ends)
     channels = [name for name in ("store", "online") if getattr(old, name).any() and getattr(fresh, name).any()]
     if first > last or not channels:
         return Overlap()
     skus = tuple(dict.fromkeys(old.skus + fresh.skus))
-    sides = [on_skus(each, skus) for each in (old, fresh)]
+    sides = [each.on_skus(skus) for each in (old, fresh)]
     shared = np.logical_and(*(np.bincount(each.product, minlength=len(skus)) for each in sides))
     sides = [each.take(shared[each.product] & (each.day >= first) & (each.day <= last)) for each in sides]
     units = [np.sum([getattr(each, name) for name in channels], axis=0) for each in sides]
@@ -109,8 +101,8 @@ def compare(old: Sales, fresh: Sales) -> Overlap:
 
 def shrinks(old: Sales, fresh: Sales, merged: Sales) -> bool:
     """Whether `merged`, which is `old` after the export `fresh`, lacks more than some cancelled orders."""
-    old = on_skus(old, merged.skus)
-    exported = np.bincount(on_skus(fresh, merged.skus).product, minlength=len(merged.skus)) > 0
+    old = old.on_skus(merged.skus)
+    exported = np.bincount(fresh.on_skus(merged.skus).product, minlength=len(merged.skus)) > 0
     old = old.take(exported[old.product] & (old.day >= fresh.day.min()) & (old.day <= fresh.day.max()))
     at, found = _found_in(merged, old)
     before, after = old.store + old.online, np.where(found, (merged.store + merged.online)[at], 0)
@@ -134,7 +126,7 @@ def without_moved_channels(old: Sales, fresh: Sales) -> Sales:
     if (old.store.any(), old.online.any()) == (fresh.store.any(), fresh.online.any()):
         return old
     skus = tuple(dict.fromkeys(fresh.skus + old.skus))
-    at, found = _found_in(fresh, on_skus(old, skus))
+    at, found = _found_in(fresh, old.on_skus(skus))
     same = found & np.isclose(old.store + old.online, (fresh.store + fresh.online)[at])
     moved = same & ~np.isclose(old.store, fresh.store[at])
     return old.take(~same) if moved.any() and same.sum() >= _ALIKE * found.sum() else old

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
+from omniplanner.domain.memory import SalesSource, SalesTable
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.sales_sources import SalesSource, SalesTable
 from omniplanner.domain.sales_totals import joined, split_totals
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.table.time_zones import TIMES_IN_UTC
@@ -24,7 +24,6 @@ from omniplanner.workspace.refreshing.sales_overlap import (
     Overlap,
     compare,
     digest,
-    on_skus,
     shrinks,
     total_units,
     without_moved_channels,
@@ -45,6 +44,8 @@ _SALES_FILE_LEFT_OUT = ProblemKind(
 
 @dataclass(eq=False)
 class _Till:
+    """One source of sales and its history, while a refresh merges exports into it."""
+
     source: SalesSource  # as the last reading left it
     sales: Sales
     tables: list[tuple[str, int]] = field(default_factory=list)  # of this reading: the file and the digest
@@ -70,28 +71,25 @@ class _Till:
         return replace(self.source, files=tuple(dict.fromkeys(files)), digests=digests)
 
 
-def with_first_sources(read: Store) -> Store:
-    """A first reading, with its tables of sales sorted into tills."""
-    tills = _grouped(read.site.memory.sales_tables, by_shop=False)
+def with_first_sources(store: Store, read: Store) -> Store:
+    """`store` with the sales of their first reading, whose tables are sorted into tills."""
+    tables = read.site.memory.sales_tables
+    tills = _grouped(tables, by_shop=False)
     if len(tills) > 1 and total_units(_sum(tills)) > total_units(read.site.sales) + 1e-6:
-        tills = _grouped(
-            read.site.memory.sales_tables, by_shop=True
-        )  # the reader counted one shop's exports once
-    return _with_tills(read.with_site_memory(sales_tables=()), tills, read.site.sales)
+        tills = _grouped(tables, by_shop=True)  # the reader counted one shop's exports once
+    return _with_tills(store.with_site_memory(sales_tables=()), tills, read.site.sales)
 
 
 def with_fresh_sales(old: Store, fresh: Store, files: FileChange, report: Report) -> Store:
     """`old` with the sales of a fresh reading. Raises `Unsettled` rather than lose or double past sales."""
-    if not fresh.site.memory.sales_tables:
-        return old.with_site(sales=merge_sales(old.site.sales, fresh.site.sales))
-    if old.site.sales is None or not len(old.site.sales):
-        first = with_first_sources(fresh)
-        return old.with_site(sales=first.site.sales).with_site_memory(
-            sales_sources=first.site.memory.sales_sources, source_sales=first.site.memory.source_sales
-        )
-    tills = _tills_of(old, old.site.sales, fresh.site.memory.sales_tables, files)
+    tables, history = fresh.site.memory.sales_tables, old.site.sales
+    if not tables:
+        return old.with_site(sales=merge_sales(history, fresh.site.sales))
+    if not history:
+        return with_first_sources(old, fresh)
+    tills = _tills_of(old, history, tables, files)
     histories, changed = [till.sales for till in tills], []
-    for table in fresh.site.memory.sales_tables:
+    for table in tables:
         mark = digest(table.sales)
         if known := next((till for till in tills if mark in till.source.digests), None):
             known.tables.append((table.file, mark))
@@ -107,8 +105,8 @@ def with_fresh_sales(old: Store, fresh: Store, files: FileChange, report: Report
     if len(tills) == 1:
         total = tills[0].sales
     else:
-        total = old.site.sales if histories == [till.sales for till in tills] else _sum(tills)
-    return _with_tills(old, tills, _with_flags(total, old.site.sales, fresh.site.sales))
+        total = history if histories == [till.sales for till in tills] else _sum(tills)
+    return _with_tills(old, tills, _with_flags(total, history, fresh.site.sales))
 
 
 def files_of_other_tills(store: Store, files: FileChange) -> list[Path]:
@@ -230,8 +228,10 @@ def _ask(
 
 
 def _tills_of(store: Store, total: Sales, tables: Sequence[SalesTable], files: FileChange) -> list[_Till]:
-    if store.site.memory.sales_sources:
-        return list(map(_Till, store.site.memory.sales_sources, store.site.memory.source_sales or (total,)))
+    """The store's tills, each with its history. `total` is the sum of those."""
+    memory = store.site.memory
+    if memory.sales_sources:
+        return list(map(_Till, memory.sales_sources, memory.source_sales or (total,)))
     # Only the sum is known. The files that the store has been reading tell the shares of all tills but one.
     names = {family(path).name for path in files.before.paths}
     groups = _grouped([table for table in tables if _family(table.file) in names], by_shop=True)
@@ -287,13 +287,13 @@ def _sum(tills: Sequence[_Till]) -> Sales:
     mixed = [till.sales for till in tills if till.sales.span is not None]
     if not mixed:
         return _added([till.sales for till in tills])
-    days, totals = zip(*(split_totals(on_skus(till.sales, skus)) for till in tills), strict=True)
+    days, totals = zip(*(split_totals(till.sales.on_skus(skus)) for till in tills), strict=True)
     return joined(Sales.added(skus, days), Sales.added(skus, totals))
 
 
 def _added(parts: Sequence[Sales]) -> Sales:
     skus = tuple(dict.fromkeys(sku for each in parts for sku in each.skus))
-    return Sales.added(skus, [on_skus(each, skus) for each in parts])
+    return Sales.added(skus, [each.on_skus(skus) for each in parts])
 
 
 def _with_flags(total: Sales, old: Sales, fresh: Sales | None) -> Sales:

@@ -4,13 +4,13 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from omniplanner.domain.columns import DEFAULT_COLUMNS
+from omniplanner.domain.columns import DEFAULT_COLUMNS, DEMANDS
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, Sources
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import read_store
-from omniplanner.workspace.importing.gaps import DEMANDS, find_gaps
+from omniplanner.workspace.importing.gaps import find_gaps
 from omniplanner.workspace.importing.survey import Survey
 from omniplanner.workspace.refreshing.from_files import fetch, new_store, refreshed
 from omniplanner.workspace.refreshing.report import Report

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from omniplanner.domain.inputs import WHOLE_ROW
 from omniplanner.domain.kits import KitPart
+from omniplanner.domain.memory import SalesTable
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.sales_sources import SalesTable
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import symbol_of
 from omniplanner.spreadsheets.reading import limits
