@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import Any
 
+import numpy as np
+
 from omniplanner.cli import inputs, options
 from omniplanner.cli.loading import about, asked_for, every_sku, read
 from omniplanner.cli.products_file import write_products
 from omniplanner.cli.terminal import Terminal
-from omniplanner.domain.columns import FLAT_PATTERN
+from omniplanner.domain.columns import DEMANDS, FLAT_PATTERN
 from omniplanner.domain.forecast import WEEKS
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.parts import store_of_parts
@@ -17,7 +19,7 @@ from omniplanner.domain.problems import Problem, ProblemKind, Severity, counted
 from omniplanner.domain.resolve import IS_KIT
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import tidy
-from omniplanner.forecasting import with_estimates
+from omniplanner.forecasting import Forecasts, band, with_estimates
 
 _WITHOUT_SALES = {
     "store_demand": 0.0,
@@ -104,10 +106,6 @@ def _as_json(store: Store, sku: str) -> dict[str, Any]:
 
 def _add_forecasts(products: list[dict[str, Any]], store: Store, today: date, weeks: int) -> None:
     """What a plan would take: with events, and with a demand or a Season that the files give."""
-    import numpy as np
-
-    from omniplanner.forecasting import Forecasts, band
-
     forecasts, ends = Forecasts(store, today), 7 * np.arange(1, weeks + 1)
     figures = np.zeros((5, len(products), weeks))
     for row, product in enumerate(products):
@@ -141,12 +139,9 @@ def _no_history(store: Store, sku: str) -> Problem:
     product = store.products.get(sku, _UNLISTED)
     if any(part.kit == sku for part in store.catalogue.kit_parts):
         return product.problem(Severity.NOTE, IS_KIT(), "sku", sku)
-    if "store_demand" in product.values or "online_demand" in product.values:
+    if any(key in product.values for key in DEMANDS):
         return product.problem(
-            Severity.NOTE,
-            _NO_SALES_HISTORY().adding("A plan uses the demand that you gave."),
-            "sku",
-            sku,
+            Severity.NOTE, _NO_SALES_HISTORY().adding("A plan uses the demand that you gave."), "sku", sku
         )
     cure = "Enter its demand, or name a product under Similar to."
     return product.problem(Severity.WARNING, _NO_SALES_HISTORY().adding(cure), "sku", sku)

@@ -8,7 +8,6 @@ from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import Problem, ProblemKind, UserError
 from omniplanner.domain.store import Store
-from omniplanner.forecasting import with_estimates
 from omniplanner.spreadsheets.reading import Reading
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 
@@ -41,7 +40,13 @@ def load_store(args: argparse.Namespace, terminal: Terminal) -> tuple[Store, lis
         cure = next((problem.message for problem in reading.problems), "")
         raise UserError(_NO_PRODUCTS().adding(cure))
     args.sku = asked_for(args.sku, reading.store.products)
-    store, problems = with_estimates(reading.store, args.date, terminal.progress)
+    store = reading.store
+    if store.site.sales is None and not any("similar_to" in each.values for each in store.products.values()):
+        return store, reading.problems  # there is nothing to estimate from, which spares the import below
+
+    from omniplanner.forecasting import with_estimates
+
+    store, problems = with_estimates(store, args.date, terminal.progress)
     return store, reading.problems + problems
 
 
