@@ -2,7 +2,7 @@
 
 A part's demand is the sum of its own and its kits'. The kits' sales and given demand set its level. Whatever
 changes one term of that sum for a while (an event, made-up kits, a kit's last day) becomes an event for the
-part, weighted by that term's share.
+part, weighted by that term's share. Arrays are by channel, or by channel and day.
 """
 
 import math
@@ -14,8 +14,8 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from omniplanner.domain.arrays import Floats, ratio
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import DEMANDS, PRODUCT_COLUMNS
 from omniplanner.domain.dated import HORIZON, arrivals, product_events
@@ -32,8 +32,6 @@ from omniplanner.domain.store import Store
 _RATE_DAYS = 91  # of sales, over which a kit's share of its parts' demand is measured
 _LEAD_TIME: Any = PRODUCT_COLUMNS["lead_time"].default
 _FINE = Measure(step=0.001)
-
-_Floats = NDArray[np.float64]  # by channel, or by channel and day
 
 
 def store_of_parts(store: Store, today: date) -> Store:
@@ -60,7 +58,7 @@ class _History:
         for event in product_events(store):
             self.events[event.sku].append(event)
 
-    def factors(self, sku: str, first: int, end: int) -> _Floats:
+    def factors(self, sku: str, first: int, end: int) -> Floats:
         factors = np.ones((2, end - first))
         for event in (*self.events[None], *self.events[sku]):
             start, stop = event.start.toordinal() - first, event.end.toordinal() + 1 - first
@@ -68,7 +66,7 @@ class _History:
                 factors[:, max(0, start) : stop] *= [[event.store_factor], [event.online_factor]]
         return factors
 
-    def rate(self, sku: str, first: int, end: int) -> _Floats:
+    def rate(self, sku: str, first: int, end: int) -> Floats:
         """Units a day without events, from `first` or a later first sale until `end`."""
         if self._sales is None or sku not in self._rows:
             return np.zeros(2)
@@ -77,9 +75,9 @@ class _History:
         if first >= end:
             return np.zeros(2)
         exposure = self.factors(sku, first, end).sum(axis=1)
-        return _ratio(self.units(sku, first, end), exposure, 0)
+        return ratio(self.units(sku, first, end), exposure, 0)
 
-    def units(self, sku: str, first: int, end: int) -> _Floats:
+    def units(self, sku: str, first: int, end: int) -> Floats:
         if self._sales is None or (rows := self._rows.get(sku)) is None:
             return np.zeros(2)
         days = slice(*(rows.start + np.searchsorted(self._sales.day[rows], [first, end])))
@@ -102,7 +100,7 @@ class _Kits:
             self._orders[order.sku].append(order)
         # By kit and channel: whether its sales count for the forecast, and its demand, from them or as given.
         self._from_sales: dict[str, tuple[bool, bool]] = {}
-        self._rates: dict[str, _Floats] = {}
+        self._rates: dict[str, Floats] = {}
         for kit in self._contents:
             selling, own = self._days_left(kit) > 0, self._own(kit)
             self._from_sales[kit] = selling and DEMANDS[0] not in own, selling and DEMANDS[1] not in own
@@ -157,18 +155,18 @@ class _Kits:
             return 0
         return max(0, (given["season_ends"] - self._today).days + 1) if "season_ends" in given else HORIZON
 
-    def _rate(self, sku: str) -> _Floats:
+    def _rate(self, sku: str) -> Floats:
         """Its own units a day without events: as given, or else as it has sold of late."""
         own, end = self._own(sku), self._history.end
         sold = self._history.rate(sku, end - _RATE_DAYS, end)
         return np.array([own.get(key, rate) for key, rate in zip(DEMANDS, sold, strict=True)], np.float64)
 
-    def _coming_factors(self, sku: str) -> _Floats:
+    def _coming_factors(self, sku: str) -> Floats:
         return self._history.factors(sku, self._today.toordinal(), self._today.toordinal() + HORIZON)
 
-    def _requirements(self) -> tuple[dict[str, _Floats], dict[str, float]]:
+    def _requirements(self) -> tuple[dict[str, Floats], dict[str, float]]:
         """By part: what its kits take of it on each coming day, and what they owe. Outer kits come first."""
-        needed: defaultdict[str, _Floats] = defaultdict(lambda: np.zeros((2, HORIZON)))
+        needed: defaultdict[str, Floats] = defaultdict(lambda: np.zeros((2, HORIZON)))
         owed: defaultdict[str, float] = defaultdict(float)
         for kit in reversed(self._contents):
             demand, own = self._rates[kit][:, None] * self._coming_factors(kit), self._own(kit)
@@ -184,7 +182,7 @@ class _Kits:
             total = demand.sum(axis=0)
             if supply[-1] > 0:
                 short = np.maximum.accumulate(total.cumsum() - supply.clip(0)).clip(0)
-                demand *= _ratio(np.diff(short, prepend=0), total, 0)
+                demand *= ratio(np.diff(short, prepend=0), total, 0)
             for sku, quantity in self._direct[kit].items():
                 needed[sku] += demand * quantity
                 owed[sku] += max(0, -float(supply[-1])) * quantity
@@ -198,7 +196,7 @@ class _Kits:
         owe_negative_stock(values)
         return max(0, values["on_hand"]), values["owed"]
 
-    def _deliveries(self, kit: str) -> _Floats:
+    def _deliveries(self, kit: str) -> Floats:
         """Made-up kits that arrive, by day from today."""
         units, lead_time = np.zeros(HORIZON + 1), count_of(self._given(kit).get("lead_time", _LEAD_TIME))
         if kit not in self._orders:
@@ -226,13 +224,13 @@ class _Kits:
                     return True
         return False
 
-    def _coming_events(self, sku: str, needed: _Floats) -> Iterator[Event]:
+    def _coming_events(self, sku: str, needed: Floats) -> Iterator[Event]:
         """What turns the part's level, under its own events, into its own demand plus what its kits need."""
         own, factors = self._rate(sku), self._coming_factors(sku)
         if not own.any() and "similar_to" in self._own(sku):
             own = np.array([self._given(sku).get(key, 0) for key in DEMANDS], np.float64)
         level = own + sum(self._rates[kit] * quantity for kit, quantity in self._kits_of[sku].items())
-        change = _ratio(own[:, None] * factors + needed, level[:, None] * factors, 1).round(4)
+        change = ratio(own[:, None] * factors + needed, level[:, None] * factors, 1).round(4)
         for first, end in _runs(change):
             yield from _event(sku, self._today.toordinal() + first, end - first, change[:, first])
 
@@ -251,34 +249,33 @@ class _Kits:
             during = [history.rate(each, start, stop) for each in terms]  # for a kit that is new
             rates = weights * np.where(before > 0, before, during)
             level = rates.sum(axis=0)
-            mixed = np.where(level > 0, _ratio((rates * now).sum(axis=0), level, 1), now[0])
+            mixed = np.where(level > 0, ratio((rates * now).sum(axis=0), level, 1), now[0])
+            sold = weights * [history.units(each, start, stop) for each in terms] / (end - first)
+            # A kit's promotion that beat its factor explains more of the part's sales, up to that factor.
+            promoted = np.where((now > 1) & (before > 0), sold, rates * now).sum(axis=0)
+            of_kits = np.maximum(mixed, np.minimum(ratio(promoted, level, 0), now.max(axis=0)))
             # The part's own event may have lifted its kits too. The sales tell how far.
-            sold = (weights * [history.units(each, start, stop) for each in terms]).sum(axis=0)
-            seen = _ratio(sold, level * (end - first), 1).clip(*np.sort([mixed, now[0]], axis=0))
-            change = _ratio(np.where(now[0] == 1, mixed, seen), now[0], 1).round(4)
+            seen = ratio(sold.sum(axis=0), level, 1).clip(*np.sort([mixed, now[0]], axis=0))
+            change = ratio(np.where(now[0] == 1, of_kits, seen), now[0], 1).round(4)
             yield from _event(sku, start, end - first, change)
 
 
 def _plus_given(forecast: ChannelForecast, units: float) -> ChannelForecast:
     """With `units` more a day. A given demand has no forecast error, so the relative error shrinks."""
     rates = forecast.rates + units
-    shrink = _ratio(forecast.rates.cumsum(), rates.cumsum(), 1) ** 2
+    shrink = ratio(forecast.rates.cumsum(), rates.cumsum(), 1) ** 2
     return replace(
         forecast, rates=rates, error=forecast.error * shrink, error_below=forecast.error_below * shrink
     )
 
 
-def _runs(by_day: _Floats) -> Iterator[tuple[int, int]]:
+def _runs(by_day: Floats) -> Iterator[tuple[int, int]]:
     """The spans [first, end) of days within which no row changes."""
     changes = np.flatnonzero(np.diff(by_day).any(axis=0)) + 1
     return pairwise([0, *changes.tolist(), by_day.shape[1]])
 
 
-def _event(sku: str, first: int, days: int, factors: _Floats) -> Iterator[Event]:
+def _event(sku: str, first: int, days: int, factors: Floats) -> Iterator[Event]:
     if (factors != 1).any():
         in_store, online = factors.tolist()
         yield Event(date.fromordinal(first), date.fromordinal(first + days - 1), sku, in_store, online)
-
-
-def _ratio(above: _Floats, below: _Floats, otherwise: float) -> _Floats:
-    return np.where(below > 0, above / np.where(below > 0, below, 1), otherwise)
