@@ -88,7 +88,7 @@ def product_history(
         expected = np.concatenate([past[skip:], gap, coming])
         low, high = band_around(expected, demand.variability)
         sold, reasons = days.recorded[0, skip:], days.reason[0, skip:]
-        notes = _spans(reasons, first), _summary(demand, reasons), float(demand.variability)
+        notes = _spans(reasons, first), _summary(demand), float(demand.variability)
         channels.append(ChannelHistory(CHANNELS[index], sold, expected, low, high, *notes))
     return ProductHistory(sku, first, tuple(channels))
 
@@ -108,10 +108,7 @@ def _spans(reasons: Ints, first: date) -> tuple[LeftOut, ...]:
     )
 
 
-def _summary(demand: Demand, reasons: Ints) -> str:
+def _summary(demand: Demand) -> str:
     week = 7 * demand.mean
     bound = float(quantile(np.array(week), np.array(demand.variability), BAND[1]))
-    return (
-        f"About {week:,.{0 if week >= 10 else 1}f} a week, and at most {bound:,.0f} in 19 weeks out of 20. "
-        f"Days used: {np.count_nonzero(reasons == 0):,}. Days left out: {np.count_nonzero(reasons):,}."
-    )
+    return f"About {week:,.{0 if week >= 10 else 1}f} a week, and at most {bound:,.0f} in 19 weeks out of 20."

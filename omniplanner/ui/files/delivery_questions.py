@@ -6,13 +6,14 @@ from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.units import quantity_text
-from omniplanner.ui.files.refresh_report import product_name
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
-from omniplanner.ui.widgets.basic import button, column, frame, label, row
+from omniplanner.ui.widgets.basic import Remark, button, column, label, row
 from omniplanner.ui.widgets.dialogs import Dialog
+from omniplanner.ui.widgets.forms import name_of
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid, finish_typing
+from omniplanner.ui.widgets.page_parts import table_card
 from omniplanner.workspace import deliveries
 from omniplanner.workspace.delivery_answers import Answers
 from omniplanner.workspace.whole_deliveries import Delivery
@@ -30,9 +31,9 @@ class UnclearDialog(Dialog):
         self._session = session
         self._answers = Answers(deliveries.questions(session.store))
         self._questions = self._answers.questions
-        self.error = label(kind="error", wrap=True)
-        self.deliveries = Grid(self._delivery_columns(), self._complain)
-        self.table = Grid(self._columns(), self._complain)
+        self.error = Remark("error")
+        self.deliveries = Grid(self._delivery_columns(), self.error.say)
+        self.table = Grid(self._columns(), self.error.say)
         for grid, name in ((self.deliveries, "Deliveries"), (self.table, "Their products")):
             grid.setAccessibleName(name)
             grid.headings.setStretchLastSection(True)
@@ -46,7 +47,7 @@ class UnclearDialog(Dialog):
             "Our best guess is filled in. What is not included stays on order or, if you received it, on top "
             "of the figure.",
             column(
-                frame("card", column(self.deliveries, margins=(1, 3, 1, 3))),
+                table_card(self.deliveries),
                 row(
                     label("The selected deliveries are:", "small"),
                     self.included_button,
@@ -54,11 +55,10 @@ class UnclearDialog(Dialog):
                     None,
                 ),
                 label("Their products that are in doubt. If one differs, type over its Included.", "small"),
-                frame("card", column(self.table, margins=(1, 3, 1, 3))),
+                table_card(self.table),
                 self.error,
             ),
         )
-        self.error.hide()
         self.add_button("Later", 0)
         self.confirm_button = self.add_button("Use these answers", 1, primary=True)
         self.deliveries.set_rows(self._answers.deliveries)
@@ -109,7 +109,7 @@ class UnclearDialog(Dialog):
 
         return [
             GridColumn("sku", "SKU", str),
-            GridColumn("name", "Name", lambda sku: product_name(self._session.store, sku), width=210),
+            GridColumn("name", "Name", lambda sku: name_of(self._session.store, sku), width=210),
             GridColumn("figure", "Stock figure", lambda sku: self._questions[sku].figure, numeric=True),
             GridColumn(
                 "included",
@@ -118,7 +118,6 @@ class UnclearDialog(Dialog):
                 included,
                 numeric=True,
                 edit=self._type,
-                edit_text=lambda sku: str(self._answers.units(sku)),
             ),
             GridColumn("deliveries", "Out of", self._deliveries, width=240),
         ]
@@ -150,7 +149,3 @@ class UnclearDialog(Dialog):
         self.error.hide()
         self.deliveries.refresh()
         self.table.refresh()
-
-    def _complain(self, text: str) -> None:
-        self.error.setText(text)
-        self.error.show()

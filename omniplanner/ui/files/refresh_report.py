@@ -11,10 +11,12 @@ from omniplanner.domain.problems import Severity, counted
 from omniplanner.domain.store import Store
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import column, frame, label
+from omniplanner.ui.widgets.basic import column, label
 from omniplanner.ui.widgets.dialogs import Dialog
+from omniplanner.ui.widgets.forms import name_of
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.ui.widgets.page_parts import table_card
 from omniplanner.workspace.refreshing import Report, ValueChange
 
 _REMARKS_SHOWN = 4
@@ -57,10 +59,6 @@ def _entries(report: Report) -> Iterator[ReportRow]:
             yield ReportRow(problem.severity.value.capitalize(), colour, problem.sku or "", problem.message)
 
 
-def product_name(store: Store, sku: str) -> str:
-    return str(store.products[sku].values.get("name", "")) if sku in store.products else ""
-
-
 class ChangesDialog(Dialog):
     """It stays open beside the plan, so that one product after another can be looked at."""
 
@@ -73,7 +71,7 @@ class ChangesDialog(Dialog):
                 "what", "Change", lambda e: e.what, lambda e: Cell(e.what, e.colour, pill=e.colour), 130
             ),
             GridColumn("sku", "SKU", lambda e: e.sku),
-            GridColumn("name", "Name", lambda e: product_name(session.store, e.sku), width=190),
+            GridColumn("name", "Name", lambda e: name_of(session.store, e.sku), width=190),
             GridColumn("detail", "Detail", lambda e: e.detail, lambda e: Cell(e.detail, tips=(e.detail,)), 280),
         ]
         self.table = Grid(columns, session.complain)
@@ -88,7 +86,7 @@ class ChangesDialog(Dialog):
             for each in [each for each in report.problems if not each.sku][:_REMARKS_SHOWN]
         ]
         listed = bool(self.table.rows)
-        card = frame("card", column(self.table, margins=(1, 3, 1, 3)))
+        card = table_card(self.table)
         text = "Click a product to see it in the plan." if listed else "No product is new, missing or far off."
         super().__init__(parent, "What the refresh changed", text, column(*remarks, card, gap=6))
         card.setVisible(listed)

@@ -7,13 +7,14 @@ from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.store import Store
-from omniplanner.ui.files.refresh_report import product_name
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import button, column, frame, label, row
+from omniplanner.ui.widgets.basic import button, column, label, row
 from omniplanner.ui.widgets.dialogs import Dialog
+from omniplanner.ui.widgets.forms import name_of
 from omniplanner.ui.widgets.grid import GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.ui.widgets.page_parts import table_card
 from omniplanner.workspace import repeats, unlisted
 
 _Q = TypeVar("_Q")
@@ -40,7 +41,7 @@ class _OrderQuestions(Dialog, Generic[_Q]):
 
         columns = [
             GridColumn("sku", "SKU", lambda key: order(key).sku),
-            GridColumn("name", "Name", lambda key: product_name(session.store, order(key).sku), width=210),
+            GridColumn("name", "Name", lambda key: name_of(session.store, order(key).sku), width=210),
             GridColumn("own", "Your order", lambda key: _shown(order(key)), width=250),
             *more,
         ]
@@ -54,7 +55,7 @@ class _OrderQuestions(Dialog, Generic[_Q]):
             heading,
             text,
             column(
-                frame("card", column(self.table, margins=(1, 3, 1, 3))),
+                table_card(self.table),
                 row(label("The selected rows are:", "small"), self.yes_button, self.no_button, None),
             ),
         )

@@ -22,8 +22,8 @@ class InputsTab(ProductTab):
         self._sku: str | None = None
         columns = [
             GridColumn("input", "Input", lambda row: input_cells.EDITABLE[row[1]].title, self._title, 154),
-            GridColumn("value", "Value", self._text, self._value, 92, edit=self._edit, edit_text=self._text),
-            GridColumn("source", "Comes from", self._source, lambda row: Cell(self._source(row), "muted"), 90),
+            GridColumn("value", "Value", self._text, self._value, 92, edit=self._edit),
+            GridColumn("source", "Comes from", self._source, width=90, colour="muted"),
         ]
         self.table = Grid(columns, session.complain, sortable=False)
         self.table.setSelectionMode(Grid.SelectionMode.SingleSelection)

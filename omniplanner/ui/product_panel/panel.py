@@ -11,7 +11,7 @@ from omniplanner.planning.plan import Line
 from omniplanner.ui.product_panel.tab import ProductTab
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, Soon, column, label, restyle
+from omniplanner.ui.widgets.basic import EmptyState, Remark, ShortLabel, Soon, column, label, restyle
 
 _LONGEST_REMARKS = 330  # characters; the tooltip has them all
 
@@ -46,7 +46,7 @@ class ProductPanel(QFrame):
         self.setProperty("kind", "card")
         self.setMinimumWidth(360)
         self.name, self.about = ShortLabel(kind="heading", keeps_end=True), ShortLabel(kind="small")
-        self.decision, self.remarks = label(wrap=True), label("", "warning", wrap=True)
+        self.decision, self.remarks = label(wrap=True), Remark("warning")
         self.tabs = QTabWidget()
         for tab in Tab:
             self.tabs.addTab(QScrollArea(widgetResizable=True), tab.value)
@@ -151,9 +151,8 @@ class ProductPanel(QFrame):
             self.decision.setText("This is a kit, so its parts are planned in its place.")
         remarks = [error.message for error in errors] + list(session.cautions(sku))
         text = "\n".join(remarks)
-        self.remarks.setText(text if len(text) <= _LONGEST_REMARKS else text[:_LONGEST_REMARKS] + "…")
+        self.remarks.say(text if len(text) <= _LONGEST_REMARKS else text[:_LONGEST_REMARKS] + "…")
         self.remarks.setToolTip(formats.tooltip(*remarks))
-        self.remarks.setVisible(bool(remarks))
         restyle(self.remarks, "kind", "error" if errors else "warning")
         self.tab.show_product(sku)
         self._stack.setCurrentIndex(1)

@@ -15,7 +15,7 @@ from omniplanner.solvers.results import Comparison, Policy, PolicyDay
 from omniplanner.ui.product_panel.tab import ComputedTab
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import Part, column, label
+from omniplanner.ui.widgets.basic import Part, Remark, column, label
 from omniplanner.ui.widgets.plot import Plot
 
 ROLES = ("contrast", "accent")  # the heuristic's colour, and the exact policy's
@@ -43,7 +43,7 @@ class PolicyTab(ComputedTab):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.note = label("", "small", wrap=True)
+        self.note = Remark("small")
         self.day = QComboBox(self.content)
         self.day.setAccessibleName("Day")
         self.day.setProperty("kind", "compact")
@@ -124,8 +124,7 @@ class PolicyTab(ComputedTab):
             notes.append("Promotions and closed days are left out here.")
         if any(policy.simulated for policy in self.policies):
             notes.append("This product is large, so these figures are simulated and carry some noise.")
-        self.note.setText(" ".join(note for note in notes if note))
-        self.note.setVisible(any(notes))
+        self.note.say(" ".join(note for note in notes if note))
 
 
 def mark_today(plot: Plot, measure: Measure, stock: int, right: float, labelled: bool = True) -> None:

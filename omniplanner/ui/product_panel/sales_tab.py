@@ -22,7 +22,7 @@ from omniplanner.ui.product_panel.tab import ProductTab
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import EmptyState, button, column, label, row
+from omniplanner.ui.widgets.basic import EmptyState, Remark, button, column, label, row
 from omniplanner.ui.widgets.dated_plot import DatedPlot, short_day
 
 _TITLES = {"store": "In the store", "online": "Online"}
@@ -76,7 +76,7 @@ class SalesTab(ProductTab):
         self.coming_plot = DatedPlot(session, "Sales a week", "Units", 120)
         self.coming_note = label("", "small", wrap=True)
         self.season, self.first_season = (button("Season…", self._ask_season) for _ in range(2))
-        self.basis_note = label("", "small", wrap=True)
+        self.basis_note = Remark("small")
         self.similar, self.borrow = (button("Name a similar product…", self._name_similar) for _ in range(2))
         self.add_sales = button("Add sales…", add_files)
         self.notice = EmptyState("chart", "", "", self.add_sales, self.similar, self.first_season)
@@ -140,8 +140,7 @@ class SalesTab(ProductTab):
             unused = min(sum(map(_days, each.history.left_out)) for each in channels)
             new = days - unused < _NEW_FOR or not any(each.history.sold.any() for each in channels)
         self.period.setVisible(bool(channels))
-        self.basis_note.setText(self._other_basis(new))
-        self.basis_note.setVisible(bool(self.basis_note.text()))
+        self.basis_note.say(self._other_basis(new))
         self.borrow.setVisible(new and not self._given())
         self._draw()
         self._stack.setCurrentWidget(self.content)
@@ -166,7 +165,7 @@ class SalesTab(ProductTab):
                 each = channels[name]
                 plot.clear(self._shown, unit)
                 sales_chart.draw(plot, sales_chart.latest(each.weeks if weekly else each.days, days))
-                summary = each.history.summary.partition(" Days used")[0]
+                summary = each.history.summary
                 self.notes[name].setText(f"{summary} {_left_out(each.history.left_out, self.session.today)}")
             else:
                 self.notes[name].setText(f"It has never sold {_TITLES[name].lower()}.")

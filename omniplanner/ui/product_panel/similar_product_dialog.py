@@ -3,10 +3,11 @@
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets.basic import Soon, column, frame
+from omniplanner.ui.widgets.basic import Soon, column
 from omniplanner.ui.widgets.dialogs import Dialog
-from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid import GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.ui.widgets.page_parts import matches, table_card
 
 
 class SimilarDialog(Dialog):
@@ -24,7 +25,7 @@ class SimilarDialog(Dialog):
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.search.setAccessibleName("Search products")
         columns = [
-            GridColumn("sku", "SKU", str, lambda key: Cell(key, "muted"), 90),
+            GridColumn("sku", "SKU", str, width=90, colour="muted"),
             GridColumn("name", "Name", lambda key: products[key].labels.name, width=260),
             GridColumn("category", "Category", lambda key: products[key].labels.category, width=130),
             GridColumn(
@@ -38,7 +39,7 @@ class SimilarDialog(Dialog):
             parent,
             f"Which product will {name or sku} sell like?",
             "It takes that product’s demand, with a wider safety margin. Its own sales soon take over.",
-            column(self.search, frame("card", column(self.table, margins=(1, 3, 1, 3)))),
+            column(self.search, table_card(self.table)),
         )
         self.add_button("Cancel", 0)
         self.use_button = self.add_button("Use this product", 1, primary=True)
@@ -53,13 +54,8 @@ class SimilarDialog(Dialog):
         self.search.setFocus()
 
     def _filter(self) -> None:
-        skus, products = self._skus, self._products
-        for word in self.search.text().casefold().split():
-            skus = [
-                key
-                for key in skus
-                if word in f"{key} {products[key].labels.name} {products[key].labels.category}".casefold()
-            ]
+        search, labels = self.search.text(), {sku: self._products[sku].labels for sku in self._skus}
+        skus = [sku for sku, each in labels.items() if matches(search, sku, each.name, each.category)]
         self.table.set_rows(skus)
         if len(skus) == 1:
             self.table.go_to(skus[0])

@@ -15,7 +15,7 @@ from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.what_if.forms import TargetForm, TermsForm, WhatIfForm
 from omniplanner.ui.what_if.outcome import WhatIfOutcome
-from omniplanner.ui.widgets.basic import EmptyState, button, column, frame, label, row
+from omniplanner.ui.widgets.basic import EmptyState, Remark, button, column, frame, row
 from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.job_progress import Waiting
 
@@ -64,7 +64,7 @@ class WhatIfDialog(Dialog):
         self.tabs.addTab(self.terms, "Other terms")
         self.tabs.addTab(self.target, "Service target")
         self.tabs.setCurrentIndex(target)
-        self.error = label("", "error", wrap=True)
+        self.error = Remark("error")
         self.compare_button = button("Compare", self.compare, "primary")
         self.notice, self.outcome = EmptyState("chart"), WhatIfOutcome(session)
         self.waiting = Waiting(session.jobs, "The first time on a computer takes a minute or two.")
@@ -149,8 +149,7 @@ class WhatIfDialog(Dialog):
 
     def _refuse(self, message: str) -> None:
         self._reset()
-        self.error.setText(message)
-        self.error.show()
+        self.error.say(message)
 
     def _show(self, result: tuple[WhatIf, str]) -> None:
         self._found = result[0]

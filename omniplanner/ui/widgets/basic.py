@@ -153,6 +153,19 @@ class Soon(QTimer):
             self.start()
 
 
+class Remark(QLabel):
+    """Wrapped text that takes no room while there is nothing to say."""
+
+    def __init__(self, kind: str = "") -> None:
+        super().__init__(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self.setProperty("kind", kind)
+        self.hide()
+
+    def say(self, text: str) -> None:
+        self.setText(text)
+        self.setVisible(bool(text))
+
+
 class ShortLabel(QLabel):
     """One line that ends in … where it does not fit, so that a long name never widens the window."""
 

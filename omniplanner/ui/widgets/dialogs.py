@@ -46,11 +46,11 @@ class Dialog(QDialog):
         return added
 
 
-def confirm(parent: QWidget, heading: str, text: str, go_on: str, stay: str = "Go back") -> bool:
+def confirm(parent: QWidget, heading: str, text: str, go_on: str) -> bool:
     """Ask before something is lost. The safe answer is the default."""
     dialog = Dialog(parent, heading, text)
     dialog.add_button(go_on, 1)
-    dialog.add_button(stay, 0, primary=True)
+    dialog.add_button("Go back", 0, primary=True)
     return dialog.exec() == 1
 
 

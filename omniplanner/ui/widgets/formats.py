@@ -45,6 +45,10 @@ def long_day(when: date) -> str:
     return f"{WEEKDAYS[when.weekday()]} {when.day} {MONTHS[when.month - 1]} {when.year}"
 
 
+def is_numeric(column: Column) -> bool:
+    return column.kind in (Kind.MONEY, Kind.NUMBER, Kind.COUNT, Kind.DAYS, Kind.RATE)
+
+
 def input_value(column: Column, value: Value | None) -> str:
     """An input for reading. `Column.show` gives it in full, for editing."""
     if isinstance(value, date):

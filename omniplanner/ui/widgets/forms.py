@@ -21,9 +21,9 @@ from omniplanner.domain.columns import Column
 from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.store import Store
 from omniplanner.ui.widgets import input_cells
-from omniplanner.ui.widgets.basic import Part, Tint, button, label
+from omniplanner.ui.widgets.basic import Part, Remark, Tint, button, label
 from omniplanner.ui.widgets.dialogs import Dialog
-from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.ui.widgets.grid_view import Grid, finish_typing
 
 _NO_PRODUCT_CHOSEN = ProblemKind(
     "no_product_chosen",
@@ -50,7 +50,7 @@ class Form(Dialog):
         *parts: Part,
     ) -> None:
         self.fields, self._apply = fields, apply
-        self.objection = label("", "error", wrap=True)
+        self.objection = Remark("error")
         form = QFormLayout(horizontalSpacing=14, verticalSpacing=8)
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         for name, field in fields.items():
@@ -59,7 +59,6 @@ class Form(Dialog):
             title.setBuddy(field)
             form.addRow(title, field)
         super().__init__(parent.window(), heading, text, *([form] if fields else []), *parts, self.objection)
-        self.objection.hide()
         self.add_button("Go back", 0)
         self.confirm_button = button(verb, self._confirm, "primary")
         self.buttons.addWidget(self.confirm_button)
@@ -67,8 +66,7 @@ class Form(Dialog):
         next(iter(fields.values()), self.confirm_button).setFocus()
 
     def complain(self, text: str) -> None:
-        self.objection.setText(text)
-        self.objection.show()
+        self.objection.say(text)
         self.fit()
 
     def fit(self) -> None:
@@ -76,6 +74,10 @@ class Form(Dialog):
         self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
     def _confirm(self) -> None:
+        self.objection.hide()
+        finish_typing()
+        if not self.objection.isHidden():  # the form's grid refused what was being typed
+            return
         try:
             self._apply()
         except UserError as error:

@@ -33,6 +33,9 @@ class Cell:
     aside: str = ""  # in the accent colour, after a number
 
 
+DASH = Cell("–", "faint")  # for none or zero
+
+
 @dataclass(frozen=True, slots=True)
 class GridColumn:
     key: str
@@ -45,10 +48,11 @@ class GridColumn:
     shown: bool = True  # until the user chooses
     # An editable column takes (rows, what was typed), and raises `UserError` to refuse it. Blank undoes typing.
     edit: Callable[[Sequence[Any], str], None] | None = None
-    edit_text: Callable[[Any], str] | None = None  # of a row: what its editor starts with
+    edit_text: Callable[[Any], str] | None = None  # what a row's editor starts with; by default its value
     two_lines: bool = False  # of the heading, for a narrow column with a long title
     total: Callable[[Sequence[Any]], Any] | None = None  # of a group's rows: the value in its heading
     show_total: Callable[[Any], str] = formats.number
+    colour: str = "text"  # of the default cell
 
     @property
     def keeps_end(self) -> bool:
@@ -102,7 +106,7 @@ class GridModel(QAbstractTableModel):
         if isinstance(key, Group):
             total = key.total(column)
             return Cell(column.show_total(total) if total else "" if position else key.title, bold=True)
-        return column.cell(key) if column.cell else Cell(plain(column.value(key)))
+        return column.cell(key) if column.cell else Cell(plain(column.value(key)), column.colour)
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.rows)
@@ -120,8 +124,9 @@ class GridModel(QAbstractTableModel):
         return index.isValid() and isinstance(self.rows[index.row()], Group)
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
-        if role == _EDIT and (start := self.columns[index.column()].edit_text) and not self.is_heading(index):
-            return start(self.rows[index.row()])
+        if role == _EDIT and self.is_editable(index):
+            column, row = self.columns[index.column()], self.rows[index.row()]
+            return column.edit_text(row) if column.edit_text else str(column.value(row))
         if role in (_DISPLAY, _EDIT, Qt.ItemDataRole.AccessibleTextRole):
             return self.cell(index.row(), index.column()).text
         return None

@@ -149,6 +149,11 @@ class Grid(QTableView):
         if self._groups and not self._recount.isActive():
             self._recount.start(len(self._given) // 25)  # adding up is slow in a large store
 
+    def dim(self, outdated: bool) -> None:
+        """Grey the cells out while newer figures are on their way."""
+        self.painter.dimmed = outdated
+        self.refresh()
+
     def go_to(self, row: Any, key: str | None = None) -> None:
         position = self.grid.position(key or self.shown_columns[0].key)
         self.setColumnHidden(position, False)

@@ -23,7 +23,7 @@ from PySide6.QtWidgets import (
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import EmptyState, Soon, Tint, button, column, frame, label, restyle
 from omniplanner.ui.widgets.column_menu import ColumnMenu
-from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid, finish_typing
 
 PAGE_MARGINS = (14, 10, 14, 10)
@@ -63,6 +63,11 @@ class GridOrEmpty(QStackedWidget):
 
 def card(*parts: QWidget | QLayout) -> QFrame:
     return frame("card", column(*parts, gap=0, margins=(1, 1, 1, 3)))
+
+
+def table_card(grid: Grid) -> QFrame:
+    """A grid alone in a card, clear of its round corners."""
+    return frame("card", column(grid, margins=(1, 3, 1, 3)))
 
 
 def side_by_side(left: QWidget, right: QWidget, widths: list[int]) -> QSplitter:
@@ -118,7 +123,7 @@ def matches(search: str, *texts: str) -> bool:
 def money_column(key: str, title: str, value: Callable[[Any], float | None], **rest: Any) -> GridColumn:
     def cell(row: object) -> Cell:
         amount = value(row)
-        return Cell("–", "faint") if amount is None else Cell(formats.money(amount))
+        return DASH if amount is None else Cell(formats.money(amount))
 
     return GridColumn(key, title, value, cell, numeric=True, **rest)
 

@@ -68,6 +68,9 @@ QMenu::indicator { margin-left: 6px; }
 QMenu::indicator:exclusive { border-radius: 8px; }
 QCheckBox::indicator:checked, QMenu::indicator:checked { background: $accent; border-color: $accent;
     image: url("$tick"); }
+/* Qt's own ring cannot be seen on a dark window. */
+QRadioButton::indicator { width: 14px; height: 14px; border: 1px solid $faint; border-radius: 8px; }
+QRadioButton::indicator:checked { width: 6px; height: 6px; border: 5px solid $accent; }
 QCalendarWidget #qt_calendar_navigationbar { background: $surface; }
 QCalendarWidget QToolButton { color: $text; border: none; padding: 6px; font-weight: 600; }
 QCalendarWidget QToolButton::menu-indicator { image: none; }

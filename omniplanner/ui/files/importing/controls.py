@@ -197,7 +197,7 @@ class Controls(QScrollArea):
             else:
                 add(Topic.SHEET, "Sheet", sheets, found.sheet)
         rows = {at: f"{at}:  {', '.join(filter(None, cells))[:60]}" for at, cells in enumerate(found.top, 1)}
-        none = {} if found.header_row else {None: "None"}
+        none = {} if found.header_row else {None: "The file has no headers"}
         add(Topic.HEADER_ROW, "Header row", {**none, **rows}, found.header_row or None)
         for topic, title, captions in (
             (Topic.DECIMAL, "Numbers", _DECIMALS),

@@ -17,7 +17,7 @@ from omniplanner.ui.files.importing.controls import Controls
 from omniplanner.ui.files.importing.preview import Preview
 from omniplanner.ui.state.jobs import Jobs, Lane
 from omniplanner.ui.widgets import dialogs, formats, icons
-from omniplanner.ui.widgets.basic import ShortLabel, button, column, frame, label, restyle, row
+from omniplanner.ui.widgets.basic import Remark, ShortLabel, button, column, frame, label, restyle, row
 from omniplanner.ui.widgets.theme import colour
 from omniplanner.workspace.importing.survey import Survey
 
@@ -35,7 +35,7 @@ class ImportDialog(dialogs.Dialog):
         self.tabs = QTabBar(drawBase=False, expanding=False)
         self.controls, self.preview = Controls(), Preview()
         self.summary, self.status = ShortLabel(kind="strong"), label(kind="warning")
-        self.remarks = label(kind="warning", wrap=True)
+        self.remarks = Remark("warning")
         self.reset_button = button("Guess again", lambda: self._choose(Choices()), "link")
         self.remove_button = button("Leave this file out", self._remove, "link")
         self.add_files_button = button("Add files…", self._add, "quiet", "open")
@@ -110,8 +110,7 @@ class ImportDialog(dialogs.Dialog):
         self.preview.present(found)
         self.summary.setText(_summary(found) if found else "")
         remarks = _remarks(found) if found else [str(self.survey.failures.get(path, "")) if path else ""]
-        self.remarks.setText("\n".join(remarks))
-        self.remarks.setVisible(any(remarks))
+        self.remarks.say("\n".join(remarks))
         restyle(self.remarks, "kind", "warning" if found and found.readable else "error")
         self.reset_button.setVisible(replace(choices, adds_stock=False) != Choices())
         self.remove_button.setVisible(path is not None)

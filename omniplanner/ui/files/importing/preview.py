@@ -5,11 +5,11 @@ from functools import partial
 
 from PySide6.QtWidgets import QTabWidget
 
-from omniplanner.domain.columns import Kind
 from omniplanner.domain.inputs import WHOLE_ROW
 from omniplanner.spreadsheets.reading import NO_CHANNEL
 from omniplanner.spreadsheets.reading.cells import letter
 from omniplanner.spreadsheets.reading.preview import Inspection, PreviewRow
+from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 
@@ -49,7 +49,7 @@ def _as_read(found: Inspection) -> Grid:
         longest = max((len(row.values.get(key, "")) for row in found.preview), default=0)
         if longest or key in found.columns or (key == "channel" and found.channels):
             cell = partial(_read_cell, found, key)
-            numeric = wanted.kind in (Kind.MONEY, Kind.NUMBER, Kind.COUNT, Kind.DAYS, Kind.RATE)
+            numeric = formats.is_numeric(wanted)
             width = min(200, 28 + 8 * longest)
             columns.append(
                 GridColumn(key, wanted.title, partial(_text, key), cell, width, numeric, wanted.help)

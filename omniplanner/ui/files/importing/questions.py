@@ -15,9 +15,10 @@ from omniplanner.domain.store import Store
 from omniplanner.ui.files.importing.staff_questions import QUESTIONS, StaffQuestion
 from omniplanner.ui.files.importing.supplier_terms import SupplierTerms
 from omniplanner.ui.widgets import input_cells
-from omniplanner.ui.widgets.basic import button, column, frame, label, row
+from omniplanner.ui.widgets.basic import Remark, button, column, label, row
 from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.grid_view import finish_typing
+from omniplanner.ui.widgets.page_parts import table_card
 from omniplanner.workspace import edits
 from omniplanner.workspace.importing.gaps import DEMANDS, TERMS, Gaps
 
@@ -53,10 +54,10 @@ class QuestionsDialog(Dialog):
         self.staff = {
             key: StaffQuestion(key, store, gaps.staff_cost, first) for key in gaps.lacking if key in QUESTIONS
         }
-        self.error = label(kind="error", wrap=True)
-        self.suppliers = SupplierTerms(store, gaps, self._usual, self._complain)
+        self.error = Remark("error")
+        self.suppliers = SupplierTerms(store, gaps, self._usual, self.error.say)
         self.body.insertLayout(1, self._form())
-        table = frame("card", column(self.suppliers, margins=(1, 3, 1, 3)))
+        table = table_card(self.suppliers)
         by_supplier = QWidget()
         note = row(label("Does a supplier differ?", "strong"), label("Type over its value.", "muted"), None)
         by_supplier.setLayout(column(note, table, gap=6))
@@ -68,7 +69,6 @@ class QuestionsDialog(Dialog):
         self.suppliers.setMinimumHeight(
             34 + 30 * min(rows, len(gaps.suppliers)) + 12 * (len(gaps.suppliers) > rows)
         )
-        self.error.hide()
         self.add_button("Not now" if first else "Cancel", 0)
         self.confirm_button = self.add_button("Make my plan" if first else "Use these", 1, primary=True)
         self.setMinimumWidth(940)
@@ -88,7 +88,7 @@ class QuestionsDialog(Dialog):
 
     def done(self, result: int) -> None:
         if result:
-            self._complain("")
+            self.error.say("")
             finish_typing()
             self._check()
         if not (result and self.error.text()):
@@ -150,14 +150,10 @@ class QuestionsDialog(Dialog):
             try:
                 self._answer(key)
             except UserError as error:
-                self._complain(str(error))
+                self.error.say(str(error))
                 costs = {key: each.cost for key, each in self.staff.items()}
                 ((self.fields | costs).get(key) or self.days[key][0]).setFocus()
                 return
-
-    def _complain(self, text: str) -> None:
-        self.error.setText(text)
-        self.error.setVisible(bool(text))
 
 
 def _start_value(store: Store, key: str, gaps: Gaps, first: bool) -> Value | None:

@@ -115,9 +115,9 @@ class DatesTab(QWidget):
             return f"Assumed to have come on {came}" if each.batch.assumed else f"The delivery of {came}"
 
         return [
-            GridColumn("sku", "SKU", lambda each: each.sku, lambda each: Cell(each.sku, "muted")),
+            GridColumn("sku", "SKU", lambda each: each.sku, colour="muted"),
             GridColumn("name", "Name", lambda each: name_of(session.store, each.sku), width=260),
             GridColumn("quantity", "Quantity", lambda each: each.batch.quantity, quantity, 90, True),
             GridColumn("last_day", "Last day", lambda each: each.batch.expires, last_day, 140),
-            GridColumn("source", "Known from", source, lambda each: Cell(source(each), "muted"), 260),
+            GridColumn("source", "Known from", source, width=260, colour="muted"),
         ]

@@ -142,8 +142,7 @@ class MovesTab(QWidget):
         current = self._updater.current
         for each in (self.print_button, self.save_button):
             each.setEnabled(current and bool(self.table.rows))
-        self.table.painter.dimmed = not current
-        self.table.refresh()
+        self.table.dim(not current)
 
     def _reorder(self) -> None:
         preferences.remember("moves_by_value", bool(self.order.currentIndex()))
@@ -190,7 +189,7 @@ def _columns() -> list[GridColumn]:
     gain = "The expected profit that this move adds today. A move for the Shelf minimum may add none."
     return [
         GridColumn("location", "Location", lambda move: move.location, width=80),
-        GridColumn("sku", "SKU", lambda move: move.sku, lambda move: Cell(move.sku, "muted"), 100),
+        GridColumn("sku", "SKU", lambda move: move.sku, width=100, colour="muted"),
         GridColumn("name", "Name", lambda move: move.name, width=220),
         GridColumn("on_shelf", "On shelf", lambda move: move.on_shelf, width=70, numeric=True),
         step("bring", "Bring out", 1, "accent"),

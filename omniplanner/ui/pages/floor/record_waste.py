@@ -12,12 +12,11 @@ from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import input_cells
 from omniplanner.ui.widgets.basic import row
 from omniplanner.ui.widgets.forms import Form, name_of
-from omniplanner.ui.widgets.grid import Cell, GridColumn
-from omniplanner.ui.widgets.grid_view import Grid, finish_typing
+from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
+from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import card, matches, search_box
 from omniplanner.workspace.waste import record_waste
 
-_ENTRY_REFUSED = ProblemKind("waste_refused", "The waste cannot be recorded", "{why}")
 _NO_WASTE_ENTERED = ProblemKind(
     "no_waste_entered", "No waste entered", "Under Thrown away, type a quantity for at least one product."
 )
@@ -34,13 +33,13 @@ class WasteDialog(Form):
     """Every product with a Shelf life that is in stock, with a cell for its waste."""
 
     def __init__(self, parent: QWidget, session: Session, expired: Mapping[str, float]) -> None:
-        self._session, self._wasted, self._refused = session, dict(expired), False
+        self._session, self._wasted = session, dict(expired)
         store = session.store
         self._skus = sorted(
             (sku for sku in shelf_lives(store) if on_hand(store, sku)),
             key=lambda sku: (sku not in expired, natural_key(name_of(store, sku) or sku)),
         )
-        self.table = Grid(self._columns(), self._refuse)
+        self.table = Grid(self._columns(), self.complain)
         self.table.setAccessibleName("Waste by product")
         self.table.setMinimumSize(
             600, min(len(self._skus), 10) * self.table.verticalHeader().defaultSectionSize() + 40
@@ -67,11 +66,7 @@ class WasteDialog(Form):
 
         def wasted(sku: str) -> Cell:
             units = self._wasted.get(sku)
-            return (
-                Cell(quantity_text(units, store.catalogue.unit_of(sku)), "accent", True)
-                if units
-                else Cell("–", "faint")
-            )
+            return Cell(quantity_text(units, store.catalogue.unit_of(sku)), "accent", True) if units else DASH
 
         return [
             GridColumn("sku", "SKU", str, width=90),
@@ -99,10 +94,6 @@ class WasteDialog(Form):
         self._wasted |= typed
         self._show_total()
 
-    def _refuse(self, text: str) -> None:
-        self._refused = True
-        self.complain(text)
-
     def _show_total(self) -> None:
         self.objection.hide()
         self.table.refresh()
@@ -112,10 +103,6 @@ class WasteDialog(Form):
         self.confirm_button.setText(f"Record {total}" if any(self._wasted.values()) else "Record")
 
     def _record(self) -> None:
-        self._refused = False
-        finish_typing()
-        if self._refused:
-            raise UserError(_ENTRY_REFUSED(why=self.objection.text()))
         if not any(self._wasted.values()):
             raise UserError(_NO_WASTE_ENTERED())
         record(self._session, self._wasted)

@@ -120,8 +120,7 @@ class WasteTab(QWidget):
         for each in (self.print_button, self.save_button):
             each.setEnabled(all(current) and any(grid.rows for grid in self._grids))
         for grid, is_current in zip(self._grids, current, strict=True):
-            grid.painter.dimmed = not is_current
-            grid.refresh()
+            grid.dim(not is_current)
 
     def _expired(self) -> Mapping[str, float]:
         return {each.sku: each.wasted for each in self.throw_away.rows}
@@ -149,7 +148,7 @@ class WasteTab(QWidget):
         worth = "What they cost to buy and to throw away."
         return [
             GridColumn("location", "Location", lambda each: each.location, width=110),
-            GridColumn("sku", "SKU", lambda each: each.sku, lambda each: Cell(each.sku, "muted")),
+            GridColumn("sku", "SKU", lambda each: each.sku, colour="muted"),
             GridColumn("name", "Name", lambda each: each.name, width=260),
             GridColumn("last_day", "Last day", lambda each: each.last_day, last_day, 170),
             GridColumn(

@@ -18,7 +18,7 @@ from omniplanner.ui.state.jobs import Job, Lane
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import dialogs
-from omniplanner.ui.widgets.basic import button, column, label, restyle, row
+from omniplanner.ui.widgets.basic import Remark, button, column, label, restyle, row
 from omniplanner.ui.widgets.forms import Form
 from omniplanner.ui.widgets.page_parts import set_kind
 
@@ -62,8 +62,7 @@ class WebShopCard(QFrame):
         self.ask = button("", lambda: WebShopQuestion(self.window(), session, refresher).open())
         self.fill = button("Fill in the web shop’s export…", self._choose_export, icon="export")
         self.save = button("Another shop: save a plain list…", lambda: self._choose(), "link")
-        self._how, self.where = label(_HOW, "small", wrap=True), label("", "strong", wrap=True)
-        self.where.hide()
+        self._how, self.where = label(_HOW, "small", wrap=True), Remark("strong")
         parts = (label("Web shop", "heading"), label(_PURPOSE, "muted", wrap=True), self.state)
         links = (row(self.save, None), row(self.ask, None))
         self.setLayout(
@@ -141,8 +140,7 @@ class WebShopCard(QFrame):
             remarks = [each.message for each in upload.warnings]
             remarks += [_TRANSFER] if store.catalogue.web_shop is WebShop.SEPARATE else []
             saved = f"Saved {counted(upload.products, 'product')} as {path.name}."
-            self.where.setText(upload.where if export else "")
-            self.where.setVisible(export is not None)
+            self.where.say(upload.where if export else "")
             session.tell(" ".join([saved, upload.where, *remarks]), Tone.WARNING if remarks else Tone.DONE)
 
         session.jobs.start("Saving", work, done, writes=True)

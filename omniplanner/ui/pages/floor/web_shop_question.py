@@ -9,7 +9,6 @@ from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import dialogs
 from omniplanner.ui.widgets.basic import button, column, label, row
 from omniplanner.ui.widgets.forms import Form
-from omniplanner.ui.widgets.theme import colour
 from omniplanner.workspace.source_files import sources_of
 from omniplanner.workspace.web_shop import Place, set_web_shop, web_stock_places
 
@@ -31,11 +30,6 @@ _ANSWERS = {
         "The web shop is a location of its own, or has its own export. Each refresh then adds its stock back.",
     ),
 }
-# Qt's own ring cannot be seen on a dark window.
-_RADIO = (
-    "QRadioButton::indicator {{ width: 14px; height: 14px; border: 1px solid {ring}; border-radius: 8px; }}"
-    "QRadioButton::indicator:checked {{ width: 6px; height: 6px; border: 5px solid {dot}; }}"
-)
 
 
 class WebShopQuestion(Form):
@@ -64,7 +58,6 @@ class WebShopQuestion(Form):
             self._where,
         )
         self.setMinimumWidth(660)
-        self.setStyleSheet(_RADIO.format(ring=colour("faint").name(), dot=colour("accent").name()))
         group = QButtonGroup(self)
         for answer, choice in self.choices.items():
             group.addButton(choice)

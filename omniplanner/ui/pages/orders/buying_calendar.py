@@ -17,7 +17,7 @@ from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, column, label, row
 from omniplanner.ui.widgets.forms import name_of
-from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
 from omniplanner.ui.widgets.grid_groups import Grouping, total_of
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import BAR_MARGINS, GridOrEmpty, card, side_by_side
@@ -80,8 +80,7 @@ class CalendarTab(QWidget):
 
     def _follow(self) -> None:
         for grid in (self.months, self.peaks):
-            grid.painter.dimmed = not self._updater.current
-            grid.refresh()
+            grid.dim(not self._updater.current)
 
     def _group(self) -> None:
         key = attrgetter("supplier" if self.order.currentIndex() else "start")
@@ -98,7 +97,7 @@ class CalendarTab(QWidget):
             total = _stock_at_the_end if key == "stock_value" else total_of(value)
 
             def cell(month: Month) -> Cell:
-                return Cell(formats.units(value(month))) if value(month) else Cell("–", "faint")
+                return Cell(formats.units(value(month))) if value(month) else DASH
 
             return GridColumn(key, title, value, cell, 92, True, about, total=total, show_total=formats.units)
 

@@ -80,9 +80,7 @@ class OpenOrderGrid(Grid):
             return due_cell(each.order.arrives, self._session.today)
 
         return [
-            GridColumn(
-                "sku", "SKU", lambda each: each.order.sku, lambda each: Cell(each.order.sku, "muted"), 90
-            ),
+            GridColumn("sku", "SKU", lambda each: each.order.sku, width=90, colour="muted"),
             GridColumn("name", "Name", lambda each: each.name, width=230),
             GridColumn("supplier", "Supplier", lambda each: each.supplier, width=190),
             GridColumn("source", "Order", lambda each: each.source, width=110),
@@ -97,7 +95,6 @@ class OpenOrderGrid(Grid):
                 True,
                 "Units still to come. 0 cancels them.",
                 edit=self._type_quantity,
-                edit_text=lambda each: str(each.order.quantity),
             ),
             GridColumn(
                 "arrives",
@@ -107,7 +104,6 @@ class OpenOrderGrid(Grid):
                 104,
                 help="The morning of the delivery, such as 2027-01-31.",
                 edit=self._type_date,
-                edit_text=lambda each: str(each.order.arrives),
             ),
             GridColumn("due", "Due", lambda each: each.order.arrives, due, 120),
         ]

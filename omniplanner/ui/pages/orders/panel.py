@@ -18,8 +18,8 @@ from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.pages.plan.sold_columns import SOLD_KEYS, coming_column, sold_columns
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
-from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, column, label, row
-from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.basic import EmptyState, Remark, ShortLabel, column, row
+from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid, finish_typing
 from omniplanner.ui.widgets.page_parts import (
     FILLER,
@@ -49,17 +49,13 @@ class OrderPanel(QFrame):
         self._session, self._overrides = session, overrides
         self._entry: OrderEntry | None = None
         self.setProperty("kind", "card")
-        self.name, self.facts, self.remark = (
-            ShortLabel(kind="heading"),
-            label("", "muted", True),
-            label(wrap=True),
-        )
+        self.name, self.facts, self.remark = ShortLabel(kind="heading"), Remark("muted"), Remark()
         self.table = Grid(self._columns(), session.complain)
         self.table.setAccessibleName("The order’s products")
         self._name_width = NameWidth(self.table, "last_sale", "order_name_dragged")
         self.table.current_changed.connect(self._show_note)
         self._overrides.changed.connect(self._show_note)
-        self.note = label("", "small", wrap=True)
+        self.note = Remark("small")
         self.note.setContentsMargins(10, 6, 10, 4)
         self._empty = EmptyState("orders")
         title = row(self.name, *buttons)
@@ -83,10 +79,8 @@ class OrderPanel(QFrame):
             return
         order, items = entry.order, [*entry.order.items, *entry.left_out]
         self.name.setText("  ·  ".join(filter(None, (supplier_name(order.supplier), order.number))))
-        self.facts.setText(summary(order))
-        self.facts.setVisible(bool(order.items))
-        self.remark.setText(entry.remark)
-        self.remark.setVisible(bool(entry.remark))
+        self.facts.say(summary(order))
+        self.remark.say(entry.remark)
         set_kind(self.remark, entry.tone if entry.tone in ("warning", "error") else "small")
         following = ""
         if order.next_order and not order.order_day:
@@ -169,8 +163,7 @@ class OrderPanel(QFrame):
     def _show_note(self) -> None:
         item = self.table.current
         text = " ".join((*self._cautions(item), self._note(item))).strip() if item else ""
-        self.note.setText(text and f"{item.sku}: {text}")
-        self.note.setVisible(bool(self.note.text()))
+        self.note.say(text and f"{item.sku}: {text}")
 
     def _note(self, item: OrderItem) -> str:
         cost = None if self._placed else self._overrides.cost(item.sku)
@@ -184,7 +177,7 @@ class OrderPanel(QFrame):
     def _quantity(self, key: str, item: OrderItem) -> Cell:
         unit = item.unit if key == "units" else ""
         if key == "packs" and item.unit and item.case_pack == 1:
-            return Cell("–", "faint")
+            return DASH
         override = None if self._placed else self._overrides.active.get(item.sku)
         if override and override.order is not None:
             units = getattr(replace(item, units=override.order), key)

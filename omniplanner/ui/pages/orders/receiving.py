@@ -15,13 +15,12 @@ from omniplanner.ui.widgets import input_cells
 from omniplanner.ui.widgets.basic import button, column, label, row
 from omniplanner.ui.widgets.forms import Form, name_of
 from omniplanner.ui.widgets.grid import Cell, GridColumn
-from omniplanner.ui.widgets.grid_view import Grid, finish_typing
+from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import card, show_column
 from omniplanner.workspace.orders import may_be_in_count, receive
 
 _COUNTED = replace(PRODUCT_COLUMNS["discontinued"], title="In On hand already")
 
-_ENTRY_REFUSED = ProblemKind("received_units_refused", "The units received cannot be used", "{why}")
 _DELIVERY_ANSWER_NEEDED = ProblemKind(
     "delivery_answer_needed",
     "Delivery answer needed",
@@ -42,13 +41,12 @@ class ReceiveDialog(Form):
 
     def __init__(self, parent: QWidget, session: Session, orders: Sequence[OpenOrder]) -> None:
         self._session, self._store = session, session.store
-        self._refused = False
         doubts = [may_be_in_count(session.store, order) for order in orders]
         self.arrivals = [
             Arrival(order, order.quantity, doubt, None if doubt else False)
             for order, doubt in zip(orders, doubts, strict=True)
         ]
-        self.table = Grid(self._columns(), self._refuse)
+        self.table = Grid(self._columns(), self.complain)
         self.table.set_rows(self.arrivals)
         self.table.setMinimumSize(
             640, min(len(orders), 8) * self.table.verticalHeader().defaultSectionSize() + 40
@@ -112,11 +110,8 @@ class ReceiveDialog(Form):
                 70,
                 True,
                 edit=self._type_units,
-                edit_text=lambda each: str(each.units),
             ),
-            GridColumn(
-                "in_count", _COUNTED.title, answer, answer_cell, edit=self._type_answer, edit_text=answer
-            ),
+            GridColumn("in_count", _COUNTED.title, answer, answer_cell, edit=self._type_answer),
         ]
 
     def _type_units(self, arrivals: Sequence[Arrival], text: str) -> None:
@@ -137,10 +132,6 @@ class ReceiveDialog(Form):
                 each.in_count = in_count
         self._show_total()
 
-    def _refuse(self, text: str) -> None:
-        self._refused = True
-        self.complain(text)
-
     def _total(self) -> str:
         return total_words(
             (each.units, self._store.catalogue.unit_of(each.order.sku)) for each in self.arrivals
@@ -153,10 +144,6 @@ class ReceiveDialog(Form):
         self.cancel_rest.setEnabled(any(each.units < each.order.quantity for each in self.arrivals))
 
     def _receive(self) -> None:
-        self._refused = False
-        finish_typing()
-        if self._refused:
-            raise UserError(_ENTRY_REFUSED(why=self.objection.text()))
         if any(each.in_count is None and each.units for each in self.arrivals):
             raise UserError(_DELIVERY_ANSWER_NEEDED())
         session, store = self._session, self._session.store

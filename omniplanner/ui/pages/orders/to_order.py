@@ -114,8 +114,7 @@ class ToOrderTab(QWidget):
             each.setEnabled(current)
         self.mark_all.setEnabled(current and any(entry.due for entry in self.table.entries.values()))
         for grid in (self.table, self.panel.table):
-            grid.painter.dimmed = not current
-            grid.refresh()
+            grid.dim(not current)
         if not current:
             self.figures.show_waiting()
 

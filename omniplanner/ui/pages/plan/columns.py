@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 from functools import partial
-from operator import attrgetter
 from typing import Any
 
 from omniplanner.domain.columns import Kind
@@ -14,7 +13,7 @@ from omniplanner.solvers.results import Method
 from omniplanner.ui.pages.plan.sold_columns import coming_column, sold_columns
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
-from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
 from omniplanner.ui.widgets.grid_groups import total_of
 
 METHOD_HELP = {
@@ -24,7 +23,6 @@ METHOD_HELP = {
 }
 _METHOD_COLOURS = {Method.EXACT: "accent", Method.LOOKAHEAD: "warning"}
 _MARKS = "A dot marks a warning or an error. A bar marks an optimised plan: green if exact, amber if lookahead."
-_NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.COUNT, Kind.DAYS, Kind.RATE)
 _AS_TEXT = (Kind.PATTERN, Kind.WEEKDAYS, Kind.FLAG)
 _SHOWN = ("supplier", "price", "cost", "store_demand", "online_demand", "lead_time", "order_days", "case_pack")
 _WIDTHS = {
@@ -36,31 +34,7 @@ _WIDTHS = {
     "online_pattern": 190,
 }
 _ADDED_UP = ("order", "shelf", "backroom", "order_value", "weekly_profit")
-_NOTHING = Cell("–", "faint")
 _KIT = Cell("kit", "faint", tips=("Its parts are ordered in its place.",))
-
-
-def line_column(
-    session: Session,
-    key: str,
-    title: str,
-    value: Callable[[Line], Any],
-    cell: Callable[[Line], Cell],
-    **rest: Any,
-) -> GridColumn:
-    """A column made from each product's line, blank where there is none."""
-
-    def value_of(sku: str) -> Any:
-        line = session.lines.get(sku)
-        return None if line is None else value(line)
-
-    def cell_of(sku: str) -> Cell:
-        line = session.lines.get(sku)
-        if line is None:
-            return _KIT if key == "order" and session.is_kit(sku) else Cell()
-        return cell(line)
-
-    return GridColumn(key, title, value_of, cell_of, **rest)
 
 
 def product_columns(session: Session) -> list[GridColumn]:
@@ -97,13 +71,22 @@ def _plan_columns(session: Session) -> list[GridColumn]:
     def column(
         key: str, title: str, cell: Callable[[Line], Cell], width: int, help: str, **rest: Any
     ) -> GridColumn:
-        value: Callable[[Line], Any] = attrgetter(
-            key.removesuffix("_day")
-        )  # "next_order" is also an input's key
-        if key in ("order", "shelf", "backroom"):
-            value = partial(_quantity, key)
-        made = line_column(session, key, title, value, cell, width=width, help=help, numeric=True)
-        return replace(made, total=total_of(made.value) if key in _ADDED_UP else None, **rest)
+        """A column made from each product's line, blank where there is none."""
+        field = key.removesuffix("_day")  # "next_order" is also an input's key
+
+        def value_of(sku: str) -> Any:
+            if (line := session.lines.get(sku)) is None:
+                return None
+            value = getattr(line, field)
+            return line.product.measure.quantity(value) if key in ("order", "shelf", "backroom") else value
+
+        def cell_of(sku: str) -> Cell:
+            if (line := session.lines.get(sku)) is None:
+                return _KIT if key == "order" and session.is_kit(sku) else Cell()
+            return cell(line)
+
+        total = total_of(value_of) if key in _ADDED_UP else None
+        return replace(GridColumn(key, title, value_of, cell_of, width, True, help, total=total), **rest)
 
     return [
         column("order", "Order", _order, 54, "Units to order today."),
@@ -163,7 +146,7 @@ def _input_column(session: Session, key: str) -> GridColumn:
         text if column.kind in _AS_TEXT else partial(input_cells.value_of, session, key),
         partial(input_cells.input_cell, session, key),
         _WIDTHS.get(key, 72),
-        column.kind in _NUMERIC,
+        formats.is_numeric(column),
         f"{column.help} Double-click a cell to change it.",
         key in ("name", "on_hand", *_SHOWN),
         partial(input_cells.type_text, session, key),
@@ -203,10 +186,6 @@ def _on_hand(session: Session, sku: str) -> Cell:
     return replace(cell, aside=f"+{due}", tips=(tip, *cell.tips))
 
 
-def _quantity(key: str, line: Line) -> float:
-    return line.product.measure.quantity(getattr(line, key))
-
-
 def _units(line: Line, count: int) -> Cell:
     return Cell(line.product.measure.text(count), "text" if count else "faint")
 
@@ -232,11 +211,11 @@ def _next_order(line: Line) -> Cell:
 
 
 def _order_value(line: Line) -> Cell:
-    return Cell(formats.money(line.order_value)) if line.order else _NOTHING
+    return Cell(formats.money(line.order_value)) if line.order else DASH
 
 
 def _profit(line: Line) -> Cell:
-    return _NOTHING if line.weekly_profit is None else Cell(formats.money(line.weekly_profit))
+    return DASH if line.weekly_profit is None else Cell(formats.money(line.weekly_profit))
 
 
 def _method(line: Line) -> Cell:

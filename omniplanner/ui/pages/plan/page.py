@@ -30,11 +30,11 @@ from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.actions import action
-from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, Soon, action_button, button, column, frame, row
+from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, Soon, action_button, button, column, row
 from omniplanner.ui.widgets.column_menu import ColumnMenu
 from omniplanner.ui.widgets.forms import name_of
 from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.page_parts import fit_skus, show_column
+from omniplanner.ui.widgets.page_parts import card, fit_skus, show_column
 
 
 class PlanPage(QWidget):
@@ -148,7 +148,7 @@ class PlanPage(QWidget):
         self._body.addWidget(
             EmptyState("search", "No products match", "Try other words, or another filter.", clear)
         )
-        return frame("card", column(bar, self._body, gap=0, margins=(1, 1, 1, 3)))
+        return card(bar, self._body)
 
     def _connect(self) -> None:
         session, commands = self._session, self.commands
@@ -233,8 +233,7 @@ class PlanPage(QWidget):
             self._filter()
 
     def _repaint(self) -> None:
-        self.table.painter.dimmed = self._session.stale
-        self.table.refresh()
+        self.table.dim(self._session.stale)
         self._status.ask()
 
     def _withhold_empty_columns(self) -> None:

@@ -15,7 +15,7 @@ from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import Soon
-from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
 from omniplanner.ui.widgets.grid_groups import total_of
 from omniplanner.ui.widgets.grid_view import Grid
 
@@ -165,7 +165,7 @@ def _sells_out(risk: Risk) -> Cell:
 
 def _cover(risk: Risk) -> Cell:
     if not risk.cover:
-        return Cell("–", "faint")
+        return DASH
     if risk.cover > _MOST_WEEKS:
         return Cell(f"{_MOST_WEEKS}+", "warning" if risk.line.order else "muted")
     text = f"{risk.cover:.{1 if risk.cover < 9.95 else 0}f}"
@@ -174,4 +174,4 @@ def _cover(risk: Risk) -> Cell:
 
 def _amount(key: str, risk: Risk) -> Cell:
     amount = getattr(risk, key)
-    return Cell(formats.money(amount)) if amount else Cell("–", "faint")
+    return Cell(formats.money(amount)) if amount else DASH

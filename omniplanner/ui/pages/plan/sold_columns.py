@@ -8,13 +8,12 @@ from typing import Any
 from omniplanner.domain.product import Product
 from omniplanner.domain.sold import PERIODS
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
 from omniplanner.ui.widgets.grid_groups import total_of
 
 ProductOf = Callable[[Any], Product | None]  # of a row
 
 SOLD_KEYS = (*(f"sold_{days}" for days in PERIODS), "last_sale")
-_NOTHING = Cell("–", "faint")
 _DELIVERIES_NAMED = 6
 
 
@@ -26,7 +25,7 @@ def coming_column(product_of: ProductOf) -> GridColumn:
     def cell(row: Any) -> Cell:
         product, units = product_of(row), value(row)
         if not (product and units):
-            return _NOTHING if product else Cell()
+            return DASH if product else Cell()
         coming = [(day, count) for day, count in product.arrivals if day][:_DELIVERIES_NAMED]
         tips = (
             f"{product.measure.text(count)} on {formats.day(product.date_of(day))}" for day, count in coming
@@ -48,7 +47,7 @@ def sold_columns(product_of: ProductOf) -> list[GridColumn]:
 
     def sold_cell(period: int, row: Any) -> Cell:
         units = sold(period, row)
-        return Cell() if units is None else Cell(_rounded(units), "muted") if units else _NOTHING
+        return Cell() if units is None else Cell(_rounded(units), "muted") if units else DASH
 
     def last(row: Any) -> date | None:
         product = product_of(row)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
-from omniplanner.domain.columns import DEFAULT_COLUMNS, PRODUCT_COLUMNS, Kind, Value
+from omniplanner.domain.columns import DEFAULT_COLUMNS, PRODUCT_COLUMNS, Value
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import Layers, Source
 from omniplanner.domain.problems import counted
@@ -14,9 +14,8 @@ from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.grid import Cell
+from omniplanner.ui.widgets.grid import DASH, Cell
 
-NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.COUNT, Kind.DAYS, Kind.RATE)
 _NAMED = 4  # different values in a tooltip
 
 
@@ -35,7 +34,7 @@ def default_cell(key: str, own: Inputs, settings: Inputs) -> Cell:
         return Cell("unreadable", "error", tips=(fault.message,))
     column, (value, source) = DEFAULT_COLUMNS[key], lookup(key, own, settings)
     if value is None or (key == "order_days" and key not in own.values and "order_every" in own.values):
-        return Cell("–", "faint")
+        return DASH
     typed = source is Source.TYPED
     said = f"The file says {column.show(own.read[key])}. " if key in own.read else ""
     tips = source.value.capitalize(), f"{said}Press Delete to take your value away." if typed else ""
@@ -57,7 +56,7 @@ def used_cell(key: str, used: Counter[Value | None], own: Inputs, settings: Inpu
     def show(value: Value | None) -> str:
         return formats.input_value(column, value) or "none"
 
-    numbers = [value for value in used if isinstance(value, int | float) and column.kind in NUMERIC]
+    numbers = [value for value in used if isinstance(value, int | float) and formats.is_numeric(column)]
     if len(used) == 1:
         text = show(next(iter(used)))
     elif len(numbers) == len(used):

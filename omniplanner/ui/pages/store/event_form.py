@@ -21,7 +21,7 @@ from omniplanner.planning.explaining.event_effect import UsualSales, usual_sales
 from omniplanner.planning.natural import natural_key
 from omniplanner.ui.pages.store.suppliers import products_by_supplier
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets.basic import Soon, button, label, row
+from omniplanner.ui.widgets.basic import Remark, Soon, button, label, row
 from omniplanner.ui.widgets.forms import DateField, Form, ProductField, required
 from omniplanner.workspace.edits import add_events
 
@@ -52,7 +52,7 @@ class EventForm(Form):
         self._which, self._product = QComboBox(), ProductField(session.store)
         self._factors = {"store_factor": QLineEdit("1"), "online_factor": QLineEdit("1")}
         self.supplier_closed = QCheckBox("Their supplier is closed: it takes and delivers nothing")
-        self.effect, self.warning = label("", "muted", wrap=True), label("", "warning", wrap=True)
+        self.effect, self.warning = label("", "muted", wrap=True), Remark("warning")
         self.proposal, self.adopt = label("", "muted", wrap=True), button("Use that", self._adopt, "link")
         fields = {"From": self._start, "To": self._end, "For": self._which, "Product": self._product}
         fields |= {EVENT_COLUMNS[key].title: field for key, field in self._factors.items()}
@@ -120,8 +120,7 @@ class EventForm(Form):
             if usual := self._usual:
                 texts = usual.with_factors(*self._typed_factors()), usual.warning(*self._typed_factors())
         self.effect.setText(texts[0])
-        self.warning.setText(texts[1])
-        self.warning.setVisible(bool(texts[1]))
+        self.warning.say(texts[1])
         if self.isVisible():
             self.fit()
 

@@ -78,9 +78,7 @@ class EventsTab(TableTab):
         return [
             editable("start", 130),
             editable("end", 130),
-            GridColumn(
-                "sku", "SKU", lambda event: event.sku, lambda event: Cell(event.sku or "", "muted"), 100
-            ),
+            GridColumn("sku", "SKU", lambda event: event.sku, width=100, colour="muted"),
             GridColumn("name", "For", self._product, width=280),
             editable("store_factor", 100, numeric=True),
             editable("online_factor", 100, numeric=True),

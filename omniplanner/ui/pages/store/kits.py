@@ -10,7 +10,7 @@ from omniplanner.domain.kits import KitPart
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.units import quantity_text
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets.basic import EmptyState, button, label, row
+from omniplanner.ui.widgets.basic import EmptyState, Remark, button, label, row
 from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.forms import ProductField, name_of, required
 from omniplanner.ui.widgets.grid import Cell, GridColumn
@@ -27,8 +27,8 @@ class KitsDialog(Dialog):
 
     def __init__(self, parent: QWidget, session: Session) -> None:
         self._session, store = session, session.store
-        self.error = label(kind="error", wrap=True)
-        self.table = Grid(self._columns(), self._complain)
+        self.error = Remark("error")
+        self.table = Grid(self._columns(), self.error.say)
         self.table.setAccessibleName("Parts of kits")
         self.kit, self.part = QLineEdit(placeholderText="The kit’s SKU"), ProductField(store)
         self.quantity = QLineEdit("1")
@@ -92,13 +92,13 @@ class KitsDialog(Dialog):
             text = in_own_unit(session.store, [self.part.sku], self.quantity.text())
             store = set_kit_part(session.store, kit, self.part.sku, required(_QUANTITY, text))
         except UserError as error:
-            self._complain(str(error))
+            self.error.say(str(error))
             return
         session.change(store, "adding a part to a kit")
         self.part.clear()
         self._show()
         if kit not in self._known:
-            self._complain(f"No product or sale has the SKU “{kit}” yet. Check that the till calls it that.")
+            self.error.say(f"No product or sale has the SKU “{kit}” yet. Check that the till calls it that.")
 
     def _type(self, parts: Sequence[KitPart], text: str) -> None:
         store = self._session.store
@@ -120,7 +120,3 @@ class KitsDialog(Dialog):
             sorted(self._session.store.catalogue.kit_parts, key=lambda part: part.kit.casefold())
         )
         self.delete.setEnabled(bool(self.table.selected))
-
-    def _complain(self, text: str) -> None:
-        self.error.setText(text)
-        self.error.show()

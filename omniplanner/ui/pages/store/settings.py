@@ -38,9 +38,9 @@ class SettingsTab(TableTab):
         self._session = session
         columns = [
             GridColumn("title", "Setting", lambda key: DEFAULT_COLUMNS[key].title, width=190),
-            GridColumn("value", "Value", self._text, self._cell, 170, edit=self._type, edit_text=self._text),
-            GridColumn("source", "Comes from", self._source, lambda key: Cell(self._source(key), "muted"), 120),
-            GridColumn("help", "What it is", _help, lambda key: Cell(_help(key), "muted")),
+            GridColumn("value", "Value", self._text, self._cell, 170, edit=self._type),
+            GridColumn("source", "Comes from", self._source, width=120, colour="muted"),
+            GridColumn("help", "What it is", _help, colour="muted"),
         ]
         table = Grid(columns, session.complain, sortable=False)
         table.setSelectionMode(Grid.SelectionMode.SingleSelection)

@@ -7,7 +7,7 @@ from omniplanner.domain.problems import counted
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.banner import Banner
-from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
 from omniplanner.workspace.supplier_record import ENOUGH_DELIVERIES, Record, adopt
 
 _TAKES_HELP = "The Lead time that fits its latest deliveries best, given its Delivery days and closures."
@@ -55,7 +55,7 @@ class SupplierRecords(Banner):
     def _takes(self, name: str) -> Cell:
         record = self._records.get(name)
         if not (record and record.days):
-            return Cell("–", "faint")
+            return DASH
         enough = len(record.days) >= ENOUGH_DELIVERIES
         tips = (
             f"Calendar days from order to delivery, the latest last: {', '.join(map(str, record.days))}.",
@@ -67,7 +67,7 @@ class SupplierRecords(Banner):
 
     def _comes(self, name: str) -> Cell:
         if (share := self._share(name)) is None:
-            return Cell("–", "faint")
+            return DASH
         shares = self._records[name].shares
         whole = sum(each == 1 for each in shares)
         tip = f"{whole:,} of {counted(len(shares), 'line')} came whole."

@@ -13,11 +13,11 @@ from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.store import Store
 from omniplanner.planning.natural import natural_key
-from omniplanner.ui.pages.store.defaults import NUMERIC, lookup, tell_of_exceptions, used_cell
+from omniplanner.ui.pages.store.defaults import lookup, tell_of_exceptions, used_cell
 from omniplanner.ui.pages.store.supplier_record import SupplierRecords
 from omniplanner.ui.pages.store.tab import TableTab
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets import input_cells
+from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.basic import EmptyState
 from omniplanner.ui.widgets.forms import Form
 from omniplanner.ui.widgets.grid import Cell, GridColumn
@@ -113,7 +113,7 @@ class SuppliersTab(TableTab):
         def cell(name: str) -> Cell:
             return used_cell(key, self._used(name, key), *self._layers(name))
 
-        numeric = column.kind in NUMERIC
+        numeric = formats.is_numeric(column)
         return GridColumn(
             key,
             column.title,

@@ -5,7 +5,6 @@ from PySide6.QtGui import QTextDocument
 from PySide6.QtWidgets import QApplication, QLabel
 
 from omniplanner.planning.engine import plan_store
-from omniplanner.ui.pages.plan.columns import line_column
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 
@@ -146,7 +145,7 @@ def test_users_text_is_never_markup_or_a_formula(manager):
 
 
 def test_a_column_can_be_added_and_a_product_removed(shop):
-    packs = line_column(shop.session, "packs", "Packs", lambda line: line.order, lambda line: Cell(line.sku))
+    packs = GridColumn("packs", "Packs", lambda sku: shop.session.lines.get(sku) and sku)
     shop.table.add_column(packs, after="order")
     shop.click_cell("A2", "packs")
     assert shop.column("packs") == shop.table.rows
