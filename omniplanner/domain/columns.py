@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import Enum, auto
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from omniplanner.domain.calendar import WEEKDAY_NAMES
 from omniplanner.domain.problems import Finding, ProblemKind
@@ -312,6 +312,11 @@ SALES_COLUMNS = _by_key(
 
 # What the Settings sheet and a supplier's row can hold.
 DEFAULT_COLUMNS = {key: column for key, column in PRODUCT_COLUMNS.items() if column.inherited} | SETTING_COLUMNS
+
+# By key: what a blank stands for, or None.
+DEFAULT_VALUES: dict[str, Any] = {
+    key: each.default for key, each in (PRODUCT_COLUMNS | SETTING_COLUMNS).items()
+}
 
 DEMANDS = ("store_demand", "online_demand")  # the keys of the two channels' demand
 STOCK_COUNTS = ("on_hand", "on_shelf")  # the keys of what a stock count gives

@@ -1,7 +1,7 @@
 """Open orders and events, turned from dates into days from the plan date."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from datetime import date
 
 from omniplanner.domain.catalogue import Event
@@ -71,6 +71,11 @@ def arrivals(
                 warnings.append(_ORDER_OVERDUE(units=quantity, arrives=order.arrives))
             units[when_open(1) if day < 0 else day] += max(1, measure.count(order.quantity))
     return tuple(sorted(units.items())), warnings
+
+
+def event_scope(event: Event) -> Hashable:
+    """Equal for events that name the same products, and that both close their supplier or both do not."""
+    return event.sku, supplier_key(event.category), supplier_key(event.supplier), event.supplier_closed
 
 
 def product_events(store: Store) -> tuple[Event, ...]:

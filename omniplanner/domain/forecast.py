@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 WEEKS = 53
 DAYS = 7 * WEEKS
 CHANNELS = ("store", "online")
-KEYS = ("store_forecast", "online_forecast")  # under which `Store.estimates` holds a `ChannelForecast`
+KEYS = ("store_forecast", "online_forecast")  # under which `Site.estimates` holds a `ChannelForecast`
 
 _Floats = NDArray[np.floating[Any]]
 

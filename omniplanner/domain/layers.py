@@ -44,6 +44,10 @@ class Layers:
     def supplier(self, name: str) -> Inputs:
         return self._suppliers.get(supplier_key(name), _NOTHING)
 
+    def supplier_name(self, sku: str) -> str:
+        """The supplier that a product names, or else the store's. Empty if there is none."""
+        return str(self.lookup(sku, "supplier")[0] or "")
+
     def supplier_value(self, name: str, key: str) -> Value | None:
         """A supplier's own value, or else the store's, or else the default."""
         return self._from_above(name)[0].get(key, _DEFAULTS.get(key))

@@ -109,6 +109,10 @@ class Sales:
     def starts(self) -> NDArray[np.int32]:
         return self.day if self.start is None else self.start
 
+    def product_days(self) -> NDArray[np.int64]:
+        """Each entry's product and day as one number, which sorts as the entries do."""
+        return self.product.astype(np.int64) << 32 | self.day
+
     def take(self, rows: NDArray[np.bool_] | NDArray[np.integer] | slice) -> "Sales":
         """Only these entries, which must stay in their order."""
         columns = self.product[rows], self.day[rows], self.store[rows], self.online[rows], self.in_stock[rows]

@@ -36,7 +36,9 @@ def joined(days: Sales, totals: Sales) -> Sales:
         return replace(totals if len(totals) else days, skus=days.skus)
     total = _total_of(totals)
     own = np.bincount(days.product, minlength=len(days.skus)).astype(np.bool_)[totals.product]
-    _, here, there = np.intersect1d(_keys(totals), _keys(days), assume_unique=True, return_indices=True)
+    _, here, there = np.intersect1d(
+        totals.product_days(), days.product_days(), assume_unique=True, return_indices=True
+    )
     columns, replaced, kept = [], np.zeros(len(totals), np.bool_), np.zeros(len(totals), np.bool_)
     for shares, daily in ((totals.store, days.store), (totals.online, days.online)):
         covered = own & _covered(days.day[daily != 0], totals.day)
@@ -57,7 +59,7 @@ def overlaid(old: Sales, fresh: Sales) -> Sales:
     """Fresh totals replace older ones for the products, days and channels that they have."""
     if not len(old) or not len(fresh):
         return fresh if len(fresh) else old
-    again = np.isin(_keys(old), _keys(fresh))
+    again = np.isin(old.product_days(), fresh.product_days())
     store = np.where(again & (fresh.store.any() or not fresh.online.any()), 0.0, old.store)
     online = np.where(again & fresh.online.any(), 0.0, old.online)
     flags = np.where(again & (fresh.in_stock >= 0).any(), -1, old.in_stock).astype(np.int8)
@@ -71,11 +73,7 @@ def without_lone_days(days: Sales, totals: Sales) -> Sales:
     known = np.unique(days.day)
     gaps = np.diff(known, prepend=0, append=np.iinfo(np.int32).max)
     alone = np.isin(days.day, known[(gaps[:-1] >= 7) & (gaps[1:] >= 7)])
-    return days.take(~(alone & np.isin(_keys(days), _keys(totals))))
-
-
-def _keys(sales: Sales) -> NDArray[np.int64]:
-    return sales.product.astype(np.int64) << 32 | sales.day
+    return days.take(~(alone & np.isin(days.product_days(), totals.product_days())))
 
 
 def _total_of(totals: Sales) -> NDArray[np.intp]:

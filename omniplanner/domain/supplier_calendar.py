@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from omniplanner.domain.calendar import short_day
 from omniplanner.domain.catalogue import Event
-from omniplanner.domain.columns import DEFAULT_COLUMNS
+from omniplanner.domain.columns import DEFAULT_VALUES
 from omniplanner.domain.dated import HORIZON, is_long_overdue
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.lead_times import WEEKEND, arrival, count_of
@@ -129,11 +129,10 @@ def late_orders(store: Store, today: date, long_overdue: bool = False) -> list[O
     With `long_overdue`, only those that the plan does not count on.
     """
     layers, calendars = Layers(store), SupplierCalendars(store.catalogue.events, today)
-    defaults = {key: column.default for key, column in DEFAULT_COLUMNS.items()}
 
     def is_late(order: OpenOrder) -> bool:
         given = layers.given(order.sku)[0] if order.sku in store.products else {}
-        calendar = calendars.of(order.sku, defaults | given)
+        calendar = calendars.of(order.sku, DEFAULT_VALUES | given)
         days_late = -calendar.when_open((order.arrives - today).days)
         return is_long_overdue(order, days_late, calendar.lead_time) if long_overdue else days_late > 0
 

@@ -107,7 +107,7 @@ class _Rows:
 
     @classmethod
     def between(cls, base: Sales, wanted: Sales) -> "_Rows":
-        base_keys, keys = (each.product.astype(np.int64) << 32 | each.day for each in (base, wanted))
+        base_keys, keys = base.product_days(), wanted.product_days()
         places = np.searchsorted(base_keys, keys).clip(max=len(base) - 1)
         shared = np.ones(len(wanted), np.bool_)
         for name, column in _columns(wanted).items():

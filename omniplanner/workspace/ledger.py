@@ -58,7 +58,7 @@ class Ledger:
         return Layers(self.before)
 
     def supplier(self, sku: str) -> str:
-        return str(self._layers.lookup(sku, "supplier")[0] or "") if sku in self.before.products else ""
+        return self._layers.supplier_name(sku) if sku in self.before.products else ""
 
     def inputs(self, sku: str) -> Inputs:
         return self._products.get(sku) or self.before.products.get(sku) or Inputs()

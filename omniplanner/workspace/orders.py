@@ -140,7 +140,7 @@ def _reopened(store: Store, numbers: set[str]) -> Store:
     ordered_on = {
         sku: day
         for sku, day in store.site.ordered_on.items()
-        if (day, supplier_key(str(layers.lookup(sku, "supplier")[0] or ""))) not in free
+        if (day, supplier_key(layers.supplier_name(sku))) not in free
     }
     return store.with_site(ordered_on=ordered_on)
 

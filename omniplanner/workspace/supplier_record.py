@@ -7,7 +7,7 @@ from datetime import date
 from statistics import fmean, median_high
 from typing import Any
 
-from omniplanner.domain.columns import DEFAULT_COLUMNS
+from omniplanner.domain.columns import DEFAULT_VALUES
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.lead_times import in_working_days
 from omniplanner.domain.purchases import PurchaseOrder
@@ -18,7 +18,6 @@ from omniplanner.workspace import edits
 ENOUGH_DELIVERIES = 3  # to offer a lead time
 _LATEST = 10  # orders of a supplier, so that its record follows a change
 _OLDEST_DAYS = 365
-_DEFAULTS = {key: column.default for key, column in DEFAULT_COLUMNS.items()}
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +53,7 @@ def records(store: Store, skus: Mapping[str, Sequence[str]], today: date) -> dic
     for name, members in skus.items():
         if not (members and (orders := delivered[supplier_key(name)][-_LATEST:])):
             continue
-        values: dict[str, dict[str, Any]] = {sku: _DEFAULTS | layers.given(sku)[0] for sku in members}
+        values: dict[str, dict[str, Any]] = {sku: DEFAULT_VALUES | layers.given(sku)[0] for sku in members}
         ordered = [line.sku for order in orders for line in order.lines if line.came and line.sku in values]
         ((planned, _),) = Counter(values[sku]["lead_time"] for sku in ordered or members).most_common(1)
         usual = {sku: calendars.of(sku, each) for sku, each in values.items() if each["lead_time"] == planned}
@@ -105,7 +104,7 @@ def adopt(store: Store, record: Record) -> Store:
     layers, skus = Layers(store), [sku for sku in record.skus if sku in store.products]
     if (layers.supplier_value(record.supplier, "lead_time") == record.planned) or not any(
         "lead_time" not in inputs.values
-        and supplier_key(str(layers.lookup(sku, "supplier")[0] or "")) == supplier_key(record.supplier)
+        and supplier_key(layers.supplier_name(sku)) == supplier_key(record.supplier)
         for sku, inputs in store.products.items()
     ):
         store = edits.set_supplier_value(store, [record.supplier], "lead_time", record.lead_time)

@@ -1,9 +1,13 @@
 import math
+from datetime import date
 
 import pytest
 
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.problems import UserError
+from omniplanner.domain.sources import Sources
+from omniplanner.domain.store import Store
+from omniplanner.spreadsheets.reading.builders.overlay import events_over
 from omniplanner.workspace import edits
 from tests.workspace.examples import MONDAY, day, opened, ordered, overridden, tea
 
@@ -72,3 +76,10 @@ def test_on_order_cannot_be_typed_beside_dated_orders():
     with pytest.raises(UserError) as caught:
         edits.set_product_value(ordered(opened()), ["tea"], "on_order", 5.0)
     assert caught.value.problem.code == "on_order_beside_orders"
+
+
+def test_a_file_laid_over_a_store_replaces_only_typed_events_for_the_same_products():
+    day = date(2027, 1, 4)
+    tea, mugs = (Event(day, day, store_factor=2, category=name) for name in ("Tea", "Mugs"))
+    listed = Event(day, day, store_factor=3, category="tea")
+    assert events_over(Store.of(events=(tea, mugs), sources=Sources()), (listed,)) == (listed, mugs)

@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any
 
 from omniplanner.domain.ages import with_ages
-from omniplanner.domain.columns import DEMANDS, PRODUCT_COLUMNS, SETTING_COLUMNS
+from omniplanner.domain.columns import DEFAULT_VALUES, DEMANDS
 from omniplanner.domain.dated import unmatched_events
 from omniplanner.domain.forecast import KEYS as FORECAST_KEYS
 from omniplanner.domain.layers import Layers
@@ -23,8 +23,6 @@ from omniplanner.domain.resolve.checks import MissingValues, fractions
 from omniplanner.domain.resolve.order_schedule import order_schedule
 from omniplanner.domain.sold import NOTHING_SOLD, sold_before
 from omniplanner.domain.store import Store
-
-_DEFAULTS: dict[str, Any] = {key: column.default for key, column in (PRODUCT_COLUMNS | SETTING_COLUMNS).items()}
 
 _NOT_SOLD = ProblemKind(
     "not_sold",
@@ -91,7 +89,7 @@ class Resolver:
         if self._sales_match and self._is_unsold(sku, given):
             given = {key: value for key, value in given.items() if key not in FORECAST_KEYS}
             given |= {"store_demand": 0.0, "online_demand": 0.0, "unsold": True}
-        values = _DEFAULTS | given
+        values = DEFAULT_VALUES | given
         schedule = order_schedule(self._store, self._layers, sku, values, self._today, errors)
         if errors:
             self._errors.update(dict.fromkeys(errors))
@@ -148,7 +146,7 @@ class Resolver:
         for sku in self._store.products:
             given, faults = self._layers.given(sku)
             if not faults:
-                values = _DEFAULTS | given
+                values = DEFAULT_VALUES | given
                 order_schedule(self._store, self._layers, sku, values, self._today, errors)
                 errors += fractions(self._store, sku, values)
         return errors

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable
 from datetime import date
 
 from omniplanner.domain.catalogue import Event
-from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.dated import event_scope
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.store import Store
 from omniplanner.workspace.refreshing.report import Report
@@ -17,20 +17,16 @@ _EVENT_GIVEN_TWICE = ProblemKind(
 )
 
 
-def _scope(event: Event) -> Hashable:
-    return event.sku, supplier_key(event.category), supplier_key(event.supplier), event.supplier_closed
-
-
 class _Events:
     def __init__(self, events: Iterable[Event]) -> None:
         self._by_scope: defaultdict[Hashable, list[Event]] = defaultdict(list)
         for event in events:
-            self._by_scope[_scope(event)].append(event)
+            self._by_scope[event_scope(event)].append(event)
 
     def overlapping(self, event: Event) -> list[Event]:
         return [
             each
-            for each in self._by_scope[_scope(event)]
+            for each in self._by_scope[event_scope(event)]
             if each.start <= event.end and event.start <= each.end
         ]
 

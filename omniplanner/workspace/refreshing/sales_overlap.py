@@ -81,7 +81,7 @@ def compare(old: Sales, fresh: Sales) -> Overlap:
     if periods[0] != periods[1] and not periods[0] & periods[1]:  # these never agree day by day
         alike = abs(units[0].sum() - units[1].sum()) <= _ALIKE_TOTALS * abs(units[0].sum())
         return Overlap(equal=len(sides[0]) * bool(alike))
-    keys, entry = np.unique(np.concatenate([_keys(each) for each in sides]), return_inverse=True)
+    keys, entry = np.unique(np.concatenate([each.product_days() for each in sides]), return_inverse=True)
     before = np.bincount(entry[: len(sides[0])], units[0], len(keys))
     change = (np.bincount(entry[len(sides[0]) :], units[1], len(keys)) - before).round(6)
     day = keys & 0xFFFFFFFF
@@ -132,12 +132,8 @@ def without_moved_channels(old: Sales, fresh: Sales) -> Sales:
     return old.take(~same) if moved.any() and same.sum() >= _ALIKE * found.sum() else old
 
 
-def _keys(sales: Sales) -> NDArray[np.int64]:
-    return sales.product.astype(np.int64) << 32 | sales.day
-
-
 def _found_in(sorted_sales: Sales, wanted: Sales) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
     """For each entry of `wanted`: its place in `sorted_sales`, and whether it is there at all."""
-    keys, wanted_keys = _keys(sorted_sales), _keys(wanted)
+    keys, wanted_keys = sorted_sales.product_days(), wanted.product_days()
     at = np.searchsorted(keys, wanted_keys).clip(max=len(keys) - 1)
     return at, keys[at] == wanted_keys

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from omniplanner.domain.catalogue import Event
+from omniplanner.domain.dated import event_scope
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.order_rows import RowMatcher, rows_by_sku, with_doubt
 from omniplanner.domain.store import Store
@@ -36,9 +37,12 @@ def orders_over(base: Store, listed: tuple[OpenOrder, ...]) -> tuple[OpenOrder, 
 
 
 def events_over(base: Store, listed: tuple[Event, ...]) -> tuple[Event, ...]:
-    """With the manager's own events, unless a row is for the same product and days: the two would multiply."""
+    """With the manager's own events, unless a row is for the same products and days: the two would multiply."""
     if not base.memory.sources:  # such as the sample store, whose events are nobody's own
         return listed
-    from_files, given = set(base.memory.file_events), {(each.sku, each.start, each.end) for each in listed}
+    from_files, given = (
+        set(base.memory.file_events),
+        {(event_scope(each), each.start, each.end) for each in listed},
+    )
     own = (each for each in base.catalogue.events if each not in from_files)
-    return (*listed, *(each for each in own if (each.sku, each.start, each.end) not in given))
+    return (*listed, *(each for each in own if (event_scope(each), each.start, each.end) not in given))
