@@ -7,7 +7,7 @@ from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QPushButton, QWidget
 
 from omniplanner.domain.calendar import WEEKDAY_NAMES
-from omniplanner.domain.columns import DEFAULT_COLUMNS, Kind, Value
+from omniplanner.domain.columns import DEFAULT_COLUMNS, DEMANDS, Kind, Value
 from omniplanner.domain.lead_times import WORKING_WEEK
 from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.public_holidays import UNKNOWN_COUNTRY, country_called, weekend_in
@@ -20,7 +20,7 @@ from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.grid_view import finish_typing
 from omniplanner.ui.widgets.page_parts import table_card
 from omniplanner.workspace import edits
-from omniplanner.workspace.importing.gaps import DEMANDS, TERMS, Gaps
+from omniplanner.workspace.importing.gaps import TERMS, Gaps
 
 _SUGGESTED: dict[str, Value] = {"assumed_margin": 0.4, "store_demand": 0.2, "online_demand": 0.1}
 _HINTS = {
