@@ -123,6 +123,7 @@ PRODUCT_COLUMNS = _by_key(
            "For goods that are not counted: kg, l, m or the like. Their quantities may have decimals, and "
            "their prices and costs are for one such unit.", blank="they are counted"),
     Column("price", "Price", Kind.MONEY, "What a customer pays for one unit.", blank="required"),
+    Column("full_price", "Full price", Kind.MONEY, "The price before a markdown.", blank="Price"),
     Column("cost", "Cost", Kind.MONEY,
            "What you pay for one unit. 0 counts as not entered.",
            blank="required, or from Assumed margin", assumed=True),
@@ -130,6 +131,9 @@ PRODUCT_COLUMNS = _by_key(
            "For a supplier that bills in another Currency: its price for one unit, as the purchase order is "
            "to show it. With the Exchange rate, it also gives a blank Cost.",
            blank="Cost ÷ Exchange rate", inherited=False),
+    Column("landed_cost", "Landed cost", Kind.RATE,
+           "Freight and duty, as a share of Cost. The plan counts it, and a purchase order does not show it.",
+           default=0.0, highest=10),
     Column("tax_in_price", "Tax in price", Kind.RATE,
            "The sales tax rate that Price includes. It is taken out before planning.",
            default=0.0, highest=1, assumed=True),
@@ -167,6 +171,12 @@ PRODUCT_COLUMNS = _by_key(
            "How demand runs through the year: 12 weights, January first, such as 1 1 1 1 1 1 1 1 1 1 2 4. "
            "A demand that you give beside it is the mean over the year.", blank="from sales, else flat",
            weights=12),
+    Column("demand_uncertainty", "Demand uncertainty", Kind.RATE,
+           "How far the level of demand may prove wrong for good: its standard deviation ÷ its mean.",
+           blank="from sales; 0 beside a demand that you give", highest=5),
+    Column("selling_life", "Selling life", Kind.DAYS,
+           "The mean number of days until demand for it ends for good.",
+           blank="from sales; it sells on beside a demand that you give", lowest=1, highest=36500),
     Column("lead_time", "Lead time", Kind.DAYS,
            "Calendar days from ordering to delivery; 0 means at once. To skip weekends, write "
            "3 working days.", default=7, highest=180, assumed=True),
@@ -214,7 +224,8 @@ PRODUCT_COLUMNS = _by_key(
     Column("season_ends", "Season ends", Kind.DATE,
            "The last day of sale. Nothing is ordered that would arrive later.", blank="it sells on"),
     Column("leftover_value", "Leftover value", Kind.RATE,
-           "What a unit is worth after Season ends, as a share of its Cost.", default=0.0, highest=1),
+           "What a unit fetches when it is cleared, as after Season ends, as a share of its Cost.",
+           default=0.0, highest=1),
     Column("store_lost_sale_cost", "Store lost sale cost", Kind.MONEY,
            "What a disappointed walk-in customer costs you per unit, on top of the lost margin.", default=0.0),
     Column("online_lost_sale_cost", "Online lost sale cost", Kind.MONEY,
@@ -248,6 +259,10 @@ SETTING_COLUMNS = _by_key(
            "What a supplier charges for delivering one order.", default=0.0),
     Column("free_delivery_from", "Free delivery from", Kind.MONEY,
            "The order value, at cost, from which there is no Delivery fee.", blank="never"),
+    Column("minimum_per_style", "Minimum per style", Kind.COUNT,
+           "The fewest units of one Style, in all sizes and colours, that a supplier accepts.", default=0),
+    Column("monthly_budget", "Monthly budget", Kind.MONEY,
+           "Under Settings: the most that a calendar month's orders may cost.", blank="no limit"),
     Column("store_name", "Store name", Kind.TEXT, "Your store's name, for purchase orders."),
     Column("address", "Address", Kind.TEXT,
            "For purchase orders: a supplier's address or, under Settings, the one to deliver to."),
@@ -262,7 +277,9 @@ SETTING_COLUMNS = _by_key(
            lowest=1e-6, highest=1e6),
 )
 # The store's value of these does not stand in for a supplier's.
-OWN_TO_EACH = frozenset({"store_name", "address", "email", "account_number", "exchange_rate"})
+OWN_TO_EACH = frozenset(
+    {"store_name", "address", "email", "account_number", "exchange_rate", "monthly_budget"}
+)
 
 ORDER_COLUMNS = _by_key(
     Column("sku", "SKU", Kind.TEXT, "The product that is on its way.", blank="required"),

@@ -121,6 +121,9 @@ class Product:
     batches: tuple[tuple[int, int], ...] = ()
     season_end: int | None = None  # the last day of sale, in days from today; below 0 once it is past
     leftover_value: float = 0.0  # the share of `cost` that a unit is worth after that day
+    # Standard deviation ÷ mean of one factor on both channels' means, which is drawn once and lasts.
+    demand_uncertainty: float | None = None
+    selling_life: int | None = None  # mean days until demand ends for good; None: it sells on
     working_days: bool = False  # `lead_time` skips the `weekend`
     weekend: tuple[int, ...] = WEEKEND
     delivery_days: tuple[int, ...] = ()  # weekdays, Monday is 0; none means any day
