@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +26,10 @@ class Sales:
     # Both are None where no entry is part of a total. `spans` and `starts` are always filled in.
     span: NDArray[np.int16] | None = None  # the days of the total that the entry is a share of, or else 1
     start: NDArray[np.int32] | None = None  # the first day of that total, or else the entry's own
+    # What a unit sold for, and its price before any markdown: means over the day's units, NaN where not said.
+    # Each is None where no entry has one. `prices` and `full_prices` are always filled in.
+    price: NDArray[np.float64] | None = None
+    full_price: NDArray[np.float64] | None = None
 
     @classmethod
     def from_rows(
@@ -37,10 +42,12 @@ class Sales:
         in_stock: NDArray[np.integer] | None = None,
         span: NDArray[np.integer] | None = None,
         start: NDArray[np.integer] | None = None,
+        price: NDArray[np.floating] | None = None,
+        full_price: NDArray[np.floating] | None = None,
     ) -> "Sales":
         """Add up rows that come in any order. One row that says "not in stock" marks its whole day.
 
-        A day with shares of several totals belongs to the longest.
+        A day with shares of several totals belongs to the longest. A row without a full price was sold at it.
         """
         keys = product.astype(np.int64) << 32 | day
         # Most exports are in order of date already, and numpy sorts 16 bits in linear time.
@@ -55,6 +62,16 @@ class Sales:
             ordered = units[order].astype(np.float64, copy=False)
             return ordered if len(firsts) == len(order) else np.add.reduceat(ordered, firsts)
 
+        def mean(prices: NDArray[np.floating] | None) -> NDArray[np.float64] | None:
+            if prices is None or (unknown := np.isnan(prices)).all():
+                return None
+            # A return's price only counts on a day without a sale.
+            weights = np.where(unknown, 0.0, np.maximum(store + online, 1e-12))
+            with np.errstate(invalid="ignore"):
+                return (added(np.where(unknown, 0.0, prices) * weights) / added(weights)).round(6)
+
+        if price is not None and full_price is not None:
+            full_price = np.where(np.isnan(full_price), price, full_price)
         flags = np.full(len(firsts), -1, np.int8)
         if in_stock is not None and len(firsts):
             said = in_stock[order]
@@ -74,6 +91,8 @@ class Sales:
             flags,
             spans,
             starts,
+            mean(price),
+            mean(full_price),
         )
 
     @classmethod
@@ -86,20 +105,35 @@ class Sales:
         store: NDArray[np.floating],
         online: NDArray[np.floating],
         in_stock: NDArray[np.integer] | None = None,
+        price: NDArray[np.floating] | None = None,
+        full_price: NDArray[np.floating] | None = None,
     ) -> "Sales":
         """The same for rows that each hold the total of `span` days from `start` on."""
         row = np.repeat(np.arange(len(span)), span)
         day = start[row] + np.arange(len(row)) - (np.cumsum(span) - span)[row]
-        flags = None if in_stock is None else in_stock[row]
+        flags, price, full_price = (_at(each, row) for each in (in_stock, price, full_price))
         shares = (store / span)[row], (online / span)[row]
-        return cls.from_rows(skus, product[row], day, *shares, flags, span[row], start[row])
+        return cls.from_rows(skus, product[row], day, *shares, flags, span[row], start[row], price, full_price)
 
     @classmethod
     def added(cls, skus: tuple[str, ...], parts: Sequence["Sales"]) -> "Sales":
         """The sum of sales whose `product` all index `skus`."""
-        names = ["product", "day", "store", "online", "in_stock"]
-        names += ["spans", "starts"] if any(each.span is not None for each in parts) else []
-        return cls.from_rows(skus, *(np.concatenate([getattr(each, name) for each in parts]) for name in names))
+        columns = {name: name for name in ("product", "day", "store", "online", "in_stock")}
+        for name in ("span", "start", "price", "full_price"):
+            if any(getattr(each, name) is not None for each in parts):
+                columns[name] = f"{name}s"
+        return cls.from_rows(
+            skus,
+            **{name: np.concatenate([getattr(each, filled) for each in parts]) for name, filled in columns.items()},
+        )
+
+    @property
+    def prices(self) -> NDArray[np.float64]:
+        return np.full(len(self), np.nan) if self.price is None else self.price
+
+    @property
+    def full_prices(self) -> NDArray[np.float64]:
+        return self.prices if self.full_price is None else self.full_price
 
     @property
     def spans(self) -> NDArray[np.int16]:
@@ -116,9 +150,10 @@ class Sales:
     def take(self, rows: NDArray[np.bool_] | NDArray[np.integer] | slice) -> "Sales":
         """Only these entries, which must stay in their order."""
         columns = self.product[rows], self.day[rows], self.store[rows], self.online[rows], self.in_stock[rows]
+        prices = _at(self.price, rows), _at(self.full_price, rows)
         if self.span is None or self.start is None or not (self.span[rows] > 1).any():
-            return Sales(self.skus, *columns)
-        return Sales(self.skus, *columns, self.span[rows], self.start[rows])
+            return Sales(self.skus, *columns, None, None, *prices)
+        return Sales(self.skus, *columns, self.span[rows], self.start[rows], *prices)
 
     def on_skus(self, skus: tuple[str, ...]) -> "Sales":
         """With `product` indexing `skus`, which has all of its SKUs. The entries may be left unsorted."""
@@ -137,3 +172,7 @@ class Sales:
 
     def __len__(self) -> int:
         return len(self.day)
+
+
+def _at(column: NDArray[Any] | None, rows: NDArray[Any] | slice) -> NDArray[Any] | None:
+    return None if column is None else column[rows]

@@ -23,7 +23,7 @@ def as_recorded(sales: Sales) -> Sales:
         return sales
     marked = _relabelled(sales)
     parts = marked.store, marked.online, marked.in_stock, marked.spans, marked.starts
-    whole = Sales.from_rows(sales.skus, marked.product, marked.starts, *parts)
+    whole = Sales.from_rows(sales.skus, marked.product, marked.starts, *parts, marked.price, marked.full_price)
     return replace(whole, store=whole.store.round(9), online=whole.online.round(9))
 
 

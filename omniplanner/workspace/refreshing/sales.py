@@ -67,8 +67,8 @@ def without_shifted_days(old: Sales, fresh: Sales) -> Sales:
 def _are_equal(old: Sales, new: Sales) -> bool:
     exact = ("product", "day", "in_stock", "span", "start")
     return all(np.array_equal(getattr(old, name), getattr(new, name)) for name in exact) and all(
-        np.allclose(*pair, rtol=1e-12, atol=1e-12)
-        for pair in ((old.store, new.store), (old.online, new.online))
+        np.allclose(getattr(old, name), getattr(new, name), rtol=1e-12, atol=1e-12, equal_nan=True)
+        for name in ("store", "online", "prices", "full_prices")
     )
 
 
@@ -92,8 +92,13 @@ def _merge_days(old: Sales, fresh: Sales) -> Sales:
         flags[: len(old)][superseded] = -1
     rows = np.concatenate([~superseded | (flags[: len(old)] >= 0), np.ones(len(fresh), np.bool_)])
     product, day = np.concatenate([old.product, product]), np.concatenate([old.day, fresh.day])
+    prices = {
+        name: np.concatenate([getattr(each, f"{name}s") for each in (old, fresh)])[rows]
+        for name in ("price", "full_price")
+        if any(getattr(each, name) is not None for each in (old, fresh))
+    }
     return Sales.from_rows(
-        fresh.skus, product[rows], day[rows], columns[0][rows], columns[1][rows], flags[rows]
+        fresh.skus, product[rows], day[rows], columns[0][rows], columns[1][rows], flags[rows], **prices
     )
 
 
