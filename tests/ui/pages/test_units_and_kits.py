@@ -90,7 +90,7 @@ def test_a_quantity_may_be_typed_in_another_unit(manager):
     desk.settle()
     assert [manager.cell(sku, "order").text for sku in ("CH-2", "JAM")] == ["0.75 kg", "24"]
     summary = openpyxl.load_workbook(manager.export("plan.xlsx"))["Summary"].iter_rows(values_only=True)
-    assert any(str(cell).endswith(" kg") for row in summary for cell in row)
+    assert {row[0]: row[3] for row in summary}["Total"] == "48 units + 5.75 kg"
     dialog = desk.ask(desk.go("Store", "Products").kits)
     for field, text in ((dialog.kit, "BOX"), (dialog.quantity, "250 g"), (dialog.part, "Brie")):
         field.setText(text)
