@@ -15,7 +15,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.solvers import heuristic
 from omniplanner.solvers.durable.family import DURABLE
 from omniplanner.solvers.perishable.family import PERISHABLE
-from omniplanner.solvers.perishable.heuristic import PerishableHeuristicRule
+from omniplanner.solvers.perishable.heuristic import PerishableHeuristicRule, as_if_lasting
 from omniplanner.solvers.perishable.timeline import Timeline
 from omniplanner.solvers.protocol import Family, Solver, first_answer
 from omniplanner.solvers.results import Comparison, Decision, Method, Policy, Values
@@ -91,7 +91,7 @@ def spoils(product: Product) -> bool:
 
 def heuristic_by_age(product: Product, days: int) -> Decide:
     """The heuristic for a product with a shelf life, as a policy to `play` it with for so many days."""
-    rule = PerishableHeuristicRule(Timeline(product, None, days), None)
+    rule = PerishableHeuristicRule(Timeline(as_if_lasting(product), None, days), None)
 
     def decide(shop: Shop) -> tuple[Units, Units]:
         orders, shelves = rule.decide(shop.day, rule.on(shop.day).morning.states_in(shop))

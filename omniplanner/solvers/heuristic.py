@@ -17,9 +17,11 @@ from omniplanner.solvers.formulas import (
     heuristic_shelf,
 )
 from omniplanner.solvers.leftovers import leftover_cost
+from omniplanner.solvers.levels import may_not_last, with_level_as_noise
 from omniplanner.solvers.results import Decision, Method
 from omniplanner.solvers.season_end import order_within_season
 from omniplanner.solvers.stand_ins import in_lots
+from omniplanner.solvers.unit_values import Situation, best_order
 
 _NORMAL = NormalDist()
 _LEAST_RISK = 1e-6  # keeps the safety stock finite when holding is free
@@ -51,6 +53,8 @@ def order_on(
     """
     terms, mean, variance = given
     days, units = [arrives - day for arrives, _ in coming], [units for _, units in coming]
+    if may_not_last(product):
+        return best_order(Situation(product, day, *given, stock, list(zip(days, units, strict=True))))
     wanted = heuristic_order(terms, mean, variance, stock, days, units)
 
     def shortage(end: int) -> float:
@@ -164,6 +168,7 @@ def shelf(product: Product, stock: int, coverage: float | None = None) -> int:
     fewest, most = product.shelf_range(stock)
     if fewest == most or not economics.serves_online(product):
         return most
+    product = with_level_as_noise(product, 1)
     spread = max(product.store_demand.variability_on(0), product.online_demand.variability_on(0))
     lot = math.ceil((product.mean_on(0) + 30 * spread) / _LONGEST_DISTRIBUTION)
     counted = in_lots(product, lot)

@@ -98,6 +98,8 @@ def in_the_long_run(product: Product, on_hand: int = 0) -> Product:
         batches=(),
         arrivals=(),
         owed=0,
+        demand_uncertainty=None,
+        selling_life=None,
         store_demand=replace(product.store_demand, factors=(), variability_today=None),
         online_demand=replace(product.online_demand, factors=(), variability_today=None),
     )

@@ -8,6 +8,7 @@ import numpy as np
 
 from omniplanner.domain.product import Demand, Product
 from omniplanner.solvers import heuristic as ordinary
+from omniplanner.solvers.levels import may_not_last, with_ending_as_costs, with_level_as_noise
 from omniplanner.solvers.machine_code.calling import Floats, Ints
 from omniplanner.solvers.perishable import ewa
 from omniplanner.solvers.perishable.mornings import Morning
@@ -18,9 +19,18 @@ _MOST_ASKED = 100  # stock levels at a time
 
 
 def decide(product: Product, coverage: float | None = None) -> Decision:
-    timeline = Timeline(product, coverage, 0)
+    timeline = Timeline(as_if_lasting(product), coverage, 0)
     orders, shelves = PerishableHeuristicRule(timeline, coverage).decide(0, timeline.this_morning())
     return Decision(Method.HEURISTIC, int(orders[0]), int(shelves[0]))
+
+
+def as_if_lasting(product: Product) -> Product:
+    """What the rule plans in place of demand that may not last. Expiry already caps what a leftover costs."""
+    if not may_not_last(product):
+        return product
+    first = product.schedule.next_day()
+    days = max(1, product.next_delivery_day(first) - first)
+    return with_ending_as_costs(with_level_as_noise(product, days))
 
 
 class PerishableHeuristicRule:
