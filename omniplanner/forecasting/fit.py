@@ -15,6 +15,7 @@ from omniplanner.forecasting.calendars import WeekCalendar, calendars
 from omniplanner.forecasting.channel import ChannelFit, fit_channel
 from omniplanner.forecasting.daily_sales import DailySales, DayRange
 from omniplanner.forecasting.model import Prediction, SalesHistory
+from omniplanner.forecasting.panel import Panel
 from omniplanner.forecasting.weeks import WeeklySums
 
 _STAGE = "Estimating demand"
@@ -31,6 +32,7 @@ class Fit:
     sold: Flags  # by product
     usable: Flags  # by product: whether it has history to estimate from
     channels: dict[int, ChannelFit]  # by index into CHANNELS; a channel without any sale is absent
+    panel: Panel
 
 
 _latest: WeakKeyDictionary[Sales, tuple[object, Fit | None]] = WeakKeyDictionary()
@@ -77,6 +79,7 @@ def _fit(history: SalesHistory, progress: Progress) -> Fit | None:
     sold = np.any([each.units.any(axis=0) for each in weeks.values()], axis=0)
     days_known = np.max([each.days_known for each in weeks.values()], axis=0)
     usable = sold | (np.minimum(rows, days_known) >= _MIN_ZERO_ROWS)
+    by_date = [each[0] for each in aligned.values()]
     channels = {
         channel: fit_channel(
             grid, grid.openings[channel], sums, aligned.pop(channel), years, attributes, today, progress
@@ -85,6 +88,7 @@ def _fit(history: SalesHistory, progress: Progress) -> Fit | None:
     }
     if len(channels) == 2:
         _settle_unused_channels(channels[0], channels[1])
+    panel = Panel.of(years[0].past, by_date, [each.prediction for each in channels.values()])
     for channel in channels.values():
         for quantity in (
             channel.prediction.rates.T,
@@ -93,7 +97,7 @@ def _fit(history: SalesHistory, progress: Progress) -> Fit | None:
             channel.weeks.freak,
         ):
             quantity *= portions
-    return Fit(date.fromordinal(last), ledger.grid, sold, usable, channels)
+    return Fit(date.fromordinal(last), ledger.grid, sold, usable, channels, panel)
 
 
 def _summarise(
