@@ -14,6 +14,7 @@ from omniplanner.forecasting.stockouts import ZeroRuns, find_runs
 MAX_STOCKOUT_DAYS = 42  # a longer run of zeros that still goes on is an end of sales, not a stock-out
 _RETURN_DAYS = 45
 _OUTLIER_RATIO = 3.0
+_MIN_OUTLIER = 10  # units
 _MAX_LAUNCH_WAIT = 90  # days from a launch to the first sale
 
 
@@ -85,6 +86,22 @@ def leave_out(channels: list[ChannelDays], in_stock: NDArray[np.int8], launched:
         counted = days.reason == 0
         np.multiply(days.units, counted, out=days.units)
         np.multiply(days.share, counted, out=days.share)
+        _shrink_lone_bulk_sales(days)
+
+
+def _shrink_lone_bulk_sales(days: ChannelDays) -> None:
+    """A product whose only sale is a large one has had one customer, so that day counts as one unit.
+
+    A first day's sales may be a launch, so the smaller they are, the more empty days must follow.
+    """
+    rows = np.flatnonzero(np.count_nonzero(days.units, axis=1) == 1)
+    day = days.units[rows].argmax(axis=1)
+    units, is_open = days.units[rows, day], days.reason[rows] != Exclusion.CLOSED
+    since = np.count_nonzero(is_open & (np.arange(is_open.shape[1]) >= day[:, None]), axis=1)
+    lone = (units > _MIN_OUTLIER) & (units * since > 7 * _MIN_OUTLIER) & (is_open.sum(axis=1) > 7)
+    if days.totals is not None:
+        lone &= days.totals.span[rows, day] == 1
+    days.units[rows[lone], day[lone]], days.reason[rows[lone], day[lone]] = 1, Exclusion.OUTLIER
 
 
 def _as_single_days(days: ChannelDays, totals: PeriodTotals) -> ChannelDays:
@@ -167,7 +184,7 @@ def _outliers(units: Floats) -> Flags:
     others = ratio(units.sum(axis=1) - top, selling_days - 1)
     # A few small sales say little about how large an ordinary one can be.
     stands_out = top > others * np.where(selling_days >= 5, _OUTLIER_RATIO, 30)
-    rows = np.flatnonzero((selling_days >= 3) & stands_out & (top > 10))
+    rows = np.flatnonzero((selling_days >= 2) & stands_out & (top > _MIN_OUTLIER))
     ranked = np.sort(units[rows], axis=1)
     big = ranked[np.arange(len(rows)), -2 - selling_days[rows] // 100]
     typical = ranked[np.arange(len(rows)), -1 - selling_days[rows] // 2]

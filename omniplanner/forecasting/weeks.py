@@ -32,7 +32,7 @@ class WeeklySums:
     days_known: Ints
     days_silent: Ints  # since the last sale, where that run is significant; else 0
     days_out: Ints  # likely out of stock, in the recent days
-    freak: Floats  # the largest outlier in the recent days; else 0
+    freak: Floats  # the largest outlier in the recent days, or ever if little else has sold; else 0
 
     @classmethod
     def of(cls, days: ChannelDays, weights: Floats) -> "WeeklySums":
@@ -54,6 +54,8 @@ class WeeklySums:
         likely_out = days.reason == Exclusion.LIKELY_OUT_OF_STOCK
         silent = (days.units > 0)[:, ::-1].argmax(axis=1)
         latest = np.s_[:, -RECENT_DAYS:]
+        outliers = days.recorded * (days.reason == Exclusion.OUTLIER)
+        only_sale = np.count_nonzero(days.units, axis=1) == 1
         return cls(
             *whole,
             sold=as_counts * dot(recent, units),
@@ -67,7 +69,7 @@ class WeeklySums:
             days_known=days_known,
             days_silent=silent * (days.stopped | likely_out[:, -1]),
             days_out=likely_out[latest].sum(axis=1),
-            freak=(days.recorded[latest] * (days.reason[latest] == Exclusion.OUTLIER)).max(axis=1),
+            freak=np.where(only_sale, outliers.max(axis=1), outliers[latest].max(axis=1)),
         )
 
     @classmethod
