@@ -93,7 +93,7 @@ class Product:
     sku: str
     today: date
     price: float  # without tax
-    cost: float
+    cost: float  # of a unit in stock: the supplier's price before any break, plus `landed_cost`
     on_hand: int
     store_demand: Demand
     online_demand: Demand
@@ -124,6 +124,8 @@ class Product:
     # Standard deviation ÷ mean of one factor on both channels' means, which is drawn once and lasts.
     demand_uncertainty: float | None = None
     selling_life: int | None = None  # mean days until demand ends for good; None: it sells on
+    landed_cost: float = 0.0  # freight and duty, as a share of the supplier's price. `cost` includes it
+    price_breaks: tuple[tuple[int, float], ...] = ()  # (from units, the supplier's price), at falling prices
     working_days: bool = False  # `lead_time` skips the `weekend`
     weekend: tuple[int, ...] = WEEKEND
     delivery_days: tuple[int, ...] = ()  # weekdays, Monday is 0; none means any day
@@ -180,6 +182,21 @@ class Product:
     def smallest_order(self) -> int:
         """The minimum order, rounded up to whole packs, and at least one pack."""
         return self.case_pack * max(1, -(-self.minimum_order // self.case_pack))
+
+    def unit_price(self, units: float = 0) -> float:
+        """What the supplier charges for each unit of a line of `units`, without freight and duty."""
+        for least, price in reversed(self.price_breaks):
+            if units >= least:
+                return price
+        return round(self.cost / (1 + self.landed_cost), 10) if self.landed_cost else self.cost
+
+    def order_value(self, units: float) -> float:
+        """What the supplier charges for a line. Purchase orders, minimums and budgets count this."""
+        return units * self.unit_price(units)
+
+    def landed_value(self, units: float) -> float:
+        """What a line costs the shop, with freight and duty. Profit counts this."""
+        return self.order_value(units) * (1 + self.landed_cost)
 
     @property
     def orders_today(self) -> bool:

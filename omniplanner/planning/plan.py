@@ -60,7 +60,7 @@ class Line:
 
     @property
     def order_value(self) -> float:
-        return self.order * self.product.cost
+        return self.product.order_value(self.order)
 
     @property
     def arrives(self) -> date | None:

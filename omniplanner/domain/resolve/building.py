@@ -89,6 +89,7 @@ class ProductBuilder:
         warnings: list[Finding] = []
         price = values["price"] / (1 + values["tax_in_price"])
         cost = values["cost"] or price * (1 - values["assumed_margin"])
+        cost *= 1 + values["landed_cost"]
         shelf_holding, backroom_holding = values["shelf_holding_cost"], values["backroom_holding_cost"]
         if shelf_holding is None:
             shelf_holding = cost * values["shelf_holding_rate"] / _DAYS_A_YEAR

@@ -7,8 +7,9 @@ from functools import partial
 
 import numpy as np
 
+from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.planning.arrays import Ints
+from omniplanner.planning.arrays import Floats, Ints
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.allocation import allocate
 from omniplanner.planning.purchasing.baskets import Allocation, Basket, Tier, best_alone
@@ -132,7 +133,7 @@ def _baskets(suppliers: Sequence[Open], offers: list[list[_Offer]]) -> list[Bask
     baskets = []
     for supplier, each in zip(suppliers, offers, strict=True):
         # Menus round fractions of a cent up, and a threshold must hold without those.
-        margin = sum(cents_up(o.line.product.cost) != cents_down(o.line.product.cost) for o in each)
+        margin = sum(_has_part_cents(offer.line.product) for offer in each)
         need = supplier.need + margin if supplier.need > 0 else 0
         penalty = last_resort if supplier.must_order and need > 0 else 0.0
         if fees := _fees(supplier, max(need, 1), margin):
@@ -174,15 +175,28 @@ def _offer(line: Line, values: Values | None, need: int, guess: bool) -> _Offer:
         orders, losses = np.append(orders, valued + further), np.append(losses, losses[-1] + slope * further)
     orders, losses = orders[orders <= most], losses[orders <= most]
     losses = np.where(orders == line.order, 0.0, np.maximum(losses, _CHANGE))
-    return _Offer(line, orders, Menu(all_cents_up(orders * product.cost), losses), valued)
+    return _Offer(line, orders, Menu(all_cents_up(order_amounts(product, orders)), losses), valued)
+
+
+def order_amounts(product: Product, orders: Ints) -> Floats:
+    """`Product.order_value` of each of `orders`."""
+    if product.price_breaks:
+        return np.array([product.order_value(units) for units in orders.tolist()], float)
+    return orders * product.unit_price()
+
+
+def _has_part_cents(product: Product) -> bool:
+    prices = (product.unit_price(), *(price for _, price in product.price_breaks))
+    return any(cents_up(price) != cents_down(price) for price in prices)
 
 
 def _largest_top_up(line: Line, need: int) -> int:
     """The largest order to consider: one pack more than fills the minimum alone, within Maximum cover."""
     product = line.product
-    if need <= 0 or product.cost <= 0 or product.daily_demand <= 0:
+    price = product.unit_price(math.inf)  # the lowest, at which the minimum takes the most units
+    if need <= 0 or price <= 0 or product.daily_demand <= 0:
         return 0
     pack = product.case_pack
-    most = max(product.smallest_order, pack * math.ceil(min(need / 100 / product.cost, 1e9) / pack)) + pack
+    most = max(product.smallest_order, pack * math.ceil(min(need / 100 / price, 1e9) / pack)) + pack
     limit = product.position_limit
     return most if limit is None else min(most, (limit - product.position) // pack * pack)

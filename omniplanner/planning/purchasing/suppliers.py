@@ -190,7 +190,7 @@ def _item(line: Line, arrives: date, layers: Layers) -> OrderItem:
         product.labels.name,
         measure.quantity(line.order),
         measure.quantity(product.case_pack) if given.get("case_pack") else 1,
-        measure.per_unit(product.cost),
+        measure.per_unit(product.unit_price(line.order)),
         arrives,
         guessed,
         foreign_cost,
