@@ -7,6 +7,7 @@ from enum import StrEnum
 
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.kits import KitPart
+from omniplanner.domain.offers import Offer
 from omniplanner.domain.units import symbol_of
 
 
@@ -40,6 +41,8 @@ class Catalogue:
     events: tuple[Event, ...] = ()
     kits: tuple[KitPart, ...] = ()  # as the files give them
     typed_kits: Mapping[str, tuple[KitPart, ...]] = field(default_factory=dict)  # by kit; none: it is no kit
+    # By SKU, for the products that have price breaks or more than one supplier.
+    offers: Mapping[str, tuple[Offer, ...]] = field(default_factory=dict)
     budget: float | None = None  # the most that one day's orders may cost
     optimise_after_refresh: bool = False
     web_shop: WebShop | None = None  # None: not asked yet

@@ -7,6 +7,7 @@ from datetime import date, datetime, timedelta
 from omniplanner.domain.columns import Value
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.memory import SiteMemory
+from omniplanner.domain.offers import BoughtFrom
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.purchases import PurchaseOrder, Receipt, Rise, Waste
 from omniplanner.domain.sales import Sales
@@ -47,6 +48,7 @@ class Site:
     sales: Sales | None = None
     estimates: Mapping[str, Mapping[str, Value]] = field(default_factory=dict)  # from `sales`, by SKU
     overrides: Mapping[str, Override] = field(default_factory=dict)  # by SKU
+    bought_from: Mapping[str, BoughtFrom] = field(default_factory=dict)  # by SKU
     ordered_on: Mapping[str, date] = field(default_factory=dict)  # by SKU: when its order was last placed
     expiries: Mapping[str, tuple[Batch, ...]] = field(default_factory=dict)  # by SKU, as the files give them
     # By SKU, in place of `expiries`: those dates, kept up with deliveries, sales, waste and corrections.

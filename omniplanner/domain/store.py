@@ -11,11 +11,15 @@ from omniplanner.domain.columns import Value
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.kits import sales_of_parts
 from omniplanner.domain.memory import Memory, SiteMemory
+from omniplanner.domain.offers import Offer, offer_of, supplier_key, terms_in, with_offer, with_terms
 from omniplanner.domain.problems import Problem
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.site import Site
 
-_SITE_FIELDS_BY_SKU = ("overrides", "ordered_on", "expiries", "own_batches", "waste", "receipts", "unclear")
+_SITE_FIELDS_BY_SKU = (
+    *("overrides", "bought_from", "ordered_on", "expiries"),
+    *("own_batches", "waste", "receipts", "unclear"),
+)
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,7 @@ class Store:
         """With `change` applied to the products and all else that is kept by SKU, to rename or delete."""
         site = self.site
         return (
-            self.with_catalogue(products=change(self.products))
+            self.with_catalogue(products=change(self.products), offers=change(self.catalogue.offers))
             .with_site(**{name: change(getattr(site, name)) for name in _SITE_FIELDS_BY_SKU})
             .with_site_memory(file_on_order=change(site.memory.file_on_order))
             .with_memory(kept_counts=change(self.memory.kept_counts))
@@ -97,5 +101,31 @@ class Store:
 
     def with_typed(self, skus: Iterable[str], key: str, value: Value | None) -> "Store":
         """With `value` typed for each of these products. None takes the typed value away again."""
+        if key == "supplier" and self.catalogue.offers:
+            return self.buying_from(dict.fromkeys(skus, value))
         edited = {sku: self.products[sku].with_typed(key, value) for sku in skus}
         return self.with_catalogue(products={**self.products, **edited})
+
+    def buying_from(self, suppliers: Mapping[str, Value | None]) -> "Store":
+        """With a supplier typed for each of these SKUs, or with None the files' own again.
+
+        Where that supplier has an offer, its terms replace the product's, which are kept as an offer too.
+        """
+        products, offers = dict(self.products), dict(self.catalogue.offers)
+        usual = self.catalogue.settings.values.get("supplier", "")
+        for sku, supplier in suppliers.items():
+            old, known = products[sku], offers.get(sku, ())
+            new = old.with_typed("supplier", supplier)
+            before, after = (str(each.values.get("supplier", usual)) for each in (old, new))
+            if supplier_key(before) != supplier_key(after) and (offer := offer_of(known, after)):
+                left = offer_of(known, before) or Offer(before)
+                offers[sku] = with_offer(known, replace(left, terms=terms_in(old)))
+                new = with_terms(new, offer.terms)
+            products[sku] = new
+        return self.with_catalogue(products=products, offers=offers)
+
+    def as_bought_on(self, day: date) -> "Store":
+        """With the products that are bought from another supplier on that day alone moved there."""
+        moves = self.site.bought_from.items()
+        moved = {sku: each.supplier for sku, each in moves if each.day == day and sku in self.products}
+        return self.buying_from(moved) if moved else self

@@ -7,6 +7,7 @@ from omniplanner.domain.problems import Finding, Problem
 from omniplanner.domain.product import Product
 from omniplanner.domain.values import value
 from omniplanner.planning.cautions import cautions
+from omniplanner.planning.order_interval import OrderInterval
 from omniplanner.solvers.results import Method
 
 
@@ -27,6 +28,7 @@ class Line:
     shelf: int
     weekly_profit: float | None = None
     warnings: tuple[Finding, ...] = ()
+    interval: OrderInterval | None = None  # in the final plan, where the supplier has a fee or a minimum
 
     def same_decision(self, other: "Line") -> bool:
         """Whether the two differ at most in labels and warnings."""
@@ -70,7 +72,8 @@ class Line:
     @property
     def next_order(self) -> date | None:
         """The first order day from today on; None if it is discontinued, or too late for its season."""
-        day = self.product.next_order_day()
+        waits = self.interval.next_order if self.interval and not self.order else None
+        day = self.product.next_order_day(waits or 0)
         return None if day is None else self.product.date_of(day)
 
 

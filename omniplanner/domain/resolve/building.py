@@ -10,6 +10,7 @@ from typing import Any
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.dated import EventFactors, arrivals, product_events
 from omniplanner.domain.measure import Measure
+from omniplanner.domain.offers import offer_of
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.planned_demand import flat_demand
 from omniplanner.domain.problems import Finding, Omissions, Problem, ProblemKind, Severity
@@ -84,11 +85,27 @@ class ProductBuilder:
             return ((calendar.when_open(1) if day < 0 else day, units),)
         return ()
 
+    def _price_breaks(
+        self, sku: str, values: Mapping[str, Any], cost: float, measure: Measure
+    ) -> tuple[tuple[int, float], ...]:
+        """Its supplier's breaks in steps, without those that lower no price."""
+        offers = self._store.catalogue.offers[sku]
+        # A typed supplier without an offer is another name for the one in the files.
+        listed = self._store.products[sku].read.get("supplier")
+        offer = offer_of(offers, values["supplier"]) or offer_of(offers, listed)
+        breaks = []
+        for quantity, price in offer.breaks if offer else ():
+            if price * measure.step < cost:
+                cost = price * measure.step
+                breaks.append((measure.count_up(quantity), cost))
+        return tuple(breaks)
+
     def product(self, sku: str, values: Mapping[str, Any], schedule: Schedule, measure: Measure) -> Product:
         """`values` are by column key, with the defaults, and count steps of `measure`."""
         warnings: list[Finding] = []
         price = values["price"] / (1 + values["tax_in_price"])
         cost = values["cost"] or price * (1 - values["assumed_margin"])
+        breaks = self._price_breaks(sku, values, cost, measure) if sku in self._store.catalogue.offers else ()
         cost *= 1 + values["landed_cost"]
         shelf_holding, backroom_holding = values["shelf_holding_cost"], values["backroom_holding_cost"]
         if shelf_holding is None:
@@ -103,6 +120,7 @@ class ProductBuilder:
             today=self._today,
             price=price,
             cost=cost,
+            price_breaks=breaks,
             on_hand=self._on_hand(sku, values["on_hand"], warnings),
             store_demand=flat_demand(values, "store", store_factors),
             online_demand=flat_demand(values, "online", online_factors),

@@ -175,7 +175,11 @@ def _offer(line: Line, values: Values | None, need: int, guess: bool) -> _Offer:
         orders, losses = np.append(orders, valued + further), np.append(losses, losses[-1] + slope * further)
     orders, losses = orders[orders <= most], losses[orders <= most]
     losses = np.where(orders == line.order, 0.0, np.maximum(losses, _CHANGE))
-    return _Offer(line, orders, Menu(all_cents_up(order_amounts(product, orders)), losses), valued)
+    amounts = all_cents_up(order_amounts(product, orders))
+    if product.price_breaks:  # a larger order may cost less, and a menu rises in cost
+        rising = np.argsort(amounts, kind="stable")
+        orders, amounts, losses = orders[rising], amounts[rising], losses[rising]
+    return _Offer(line, orders, Menu(amounts, losses), valued)
 
 
 def order_amounts(product: Product, orders: Ints) -> Floats:

@@ -78,7 +78,7 @@ class SupplierOrder:
 
 def supplier_orders(plan: Plan, store: Store) -> list[SupplierOrder]:
     """Every supplier by name, those with something to order first."""
-    layers = Layers(store)
+    layers = Layers(store.as_bought_on(plan.date))
     joining = joins_a_delivery(store, plan.date)
     orders = [
         supplier_order(lines, layers, key in joining) for key, lines in by_supplier(plan.lines.values()).items()
@@ -185,6 +185,8 @@ def _item(line: Line, arrives: date, layers: Layers) -> OrderItem:
     product, given = line.product, layers.given(line.sku)[0]
     measure = product.measure
     guessed, foreign_cost = not given.get("cost"), given.get("foreign_cost") or None
+    if foreign_cost and product.price_breaks:
+        foreign_cost = round(foreign_cost * product.unit_price(line.order) / product.unit_price(), 6)
     return OrderItem(
         line.sku,
         product.labels.name,

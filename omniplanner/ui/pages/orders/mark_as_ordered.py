@@ -175,7 +175,7 @@ def _mark(
             (
                 line.sku,
                 (m := line.product.measure).quantity(line.order),
-                m.per_unit(line.product.cost),
+                m.per_unit(line.product.unit_price(line.order)),
                 line.arrives,
             )
             for line in now

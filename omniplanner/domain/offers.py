@@ -1,0 +1,58 @@
+"""What suppliers ask for a product, and how a product takes on another supplier's terms."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+from omniplanner.domain.columns import Value
+from omniplanner.domain.inputs import Inputs
+
+# The product columns that belong to one supplier. An offer gives the first five; the rest only stay behind.
+TERMS = ("cost", "case_pack", "minimum_order", "supplier_sku", "lead_time", "foreign_cost", "landed_cost")
+
+
+@dataclass(frozen=True, slots=True)
+class Offer:
+    """One supplier's terms for one product. Those in force are also in the product's own inputs."""
+
+    supplier: str
+    terms: Inputs = field(default_factory=Inputs)  # of the columns in `TERMS`
+    breaks: tuple[tuple[float, float], ...] = ()  # (from quantity, cost of every unit), by quantity
+    file: str = ""  # the list that it is from
+
+
+@dataclass(frozen=True, slots=True)
+class BoughtFrom:
+    """The supplier that one morning's order of a product goes to, in place of its own."""
+
+    day: date
+    supplier: str
+
+
+def supplier_key(name: str) -> str:
+    """Supplier names match whatever their case and spacing."""
+    return " ".join(name.casefold().split())
+
+
+def offer_of(offers: Iterable[Offer], supplier: Value | None) -> Offer | None:
+    key = supplier_key(str(supplier or ""))
+    return next((each for each in offers if supplier_key(each.supplier) == key), None)
+
+
+def with_offer(offers: Iterable[Offer], offer: Offer) -> tuple[Offer, ...]:
+    """With `offer` in the place of that supplier's earlier one."""
+    return tuple({supplier_key(each.supplier): each for each in (*offers, offer)}.values())
+
+
+def terms_in(inputs: Inputs) -> Inputs:
+    return Inputs(_part(inputs.read, True), _part(inputs.typed, True))
+
+
+def with_terms(inputs: Inputs, terms: Inputs) -> Inputs:
+    """A product's inputs with none of its present terms, and all of `terms`."""
+    read, typed = _part(inputs.read, False), _part(inputs.typed, False)
+    return replace(inputs, read={**read, **terms.read}, typed={**typed, **terms.typed})
+
+
+def _part(values: Mapping[str, Value], terms: bool) -> dict[str, Value]:
+    return {key: value for key, value in values.items() if (key in TERMS) is terms}
