@@ -1,6 +1,7 @@
 """`omniplanner check`: what was read and what is wrong with it."""
 
 import argparse
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import date
@@ -95,7 +96,15 @@ def _values(values: Mapping[str, Value | None], keys: Collection[str] | None = N
 
 def _sales(sales: Sales, skus: Collection[str] | None) -> list[dict[str, object]]:
     days = {day: date.fromordinal(day).isoformat() for day in range(sales.day.min(), sales.day.max() + 1)}
-    columns = (sales.product, sales.day, sales.store, sales.online, sales.in_stock)
+    columns = (
+        sales.product,
+        sales.day,
+        sales.store,
+        sales.online,
+        sales.in_stock,
+        sales.prices,
+        sales.full_prices,
+    )
     flags = (False, True, None)
     return [
         {
@@ -104,8 +113,11 @@ def _sales(sales: Sales, skus: Collection[str] | None) -> list[dict[str, object]
             "store": store,
             "online": online,
             "in_stock": flags[flag],
+            **({} if math.isnan(price) else {"price": price, "full_price": full}),
         }
-        for product, day, store, online, flag in zip(*(each.tolist() for each in columns), strict=True)
+        for product, day, store, online, flag, price, full in zip(
+            *(each.tolist() for each in columns), strict=True
+        )
         if skus is None or sales.skus[product] in skus
     ]
 

@@ -234,6 +234,9 @@ PRODUCT_COLUMNS = _by_key(
            blank="its first sale", inherited=False),
     Column("discontinued", "Discontinued", Kind.FLAG,
            "Yes: split what is left, and order nothing.", default=False),
+    Column("clearance", "Clearance", Kind.FLAG,
+           "Yes: it is being sold off, so order nothing. No: order it although it is marked down.",
+           blank="yes while it is deeply marked down"),
     Column("similar_to", "Similar to", Kind.TEXT,
            "For a new product: the SKU whose sales it borrows until it has its own.", inherited=False),
 )
@@ -324,6 +327,8 @@ SALES_COLUMNS = _by_key(
            "Units sold; negative for a return. Several rows for a day add up.", blank="required", lowest=-1e9),
     Column("channel", "Channel", Kind.TEXT, "store or online.", default="store"),
     Column("in_stock", "In stock", Kind.FLAG, "No if the product was sold out that day.", blank="unknown"),
+    Column("price", "Price", Kind.MONEY, "What one unit sold for.", blank="unknown"),
+    Column("full_price", "Full price", Kind.MONEY, "Its price before a markdown.", blank="Price"),
 )
 # fmt: on
 

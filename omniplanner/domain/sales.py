@@ -124,7 +124,10 @@ class Sales:
                 columns[name] = f"{name}s"
         return cls.from_rows(
             skus,
-            **{name: np.concatenate([getattr(each, filled) for each in parts]) for name, filled in columns.items()},
+            **{
+                name: np.concatenate([getattr(each, filled) for each in parts])
+                for name, filled in columns.items()
+            },
         )
 
     @property

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from omniplanner.domain.problems import Finding, ProblemKind, counted
 from omniplanner.domain.product import Product
+from omniplanner.domain.resolve import ON_CLEARANCE
 from omniplanner.domain.supplier_calendar import shut_on_delivery
 from omniplanner.planning.expected import expected_sales, yearly_mean
 from omniplanner.planning.outsized import beyond_sales
@@ -17,6 +18,7 @@ _MOST_PLAUSIBLE_STOCK = 1_000_000
 _ACCOUNTS = {  # the codes of a line's warnings that are no cautions
     *("planned_by_lookahead", "planned_by_heuristic", "line_overridden", "line_topped_up"),
     *("line_cut_for_minimum", "line_cut_for_budget", "line_raised_for_fee", "line_cut_for_fee"),
+    "on_clearance",
 }
 
 _PRICE_NOT_ABOVE_COST = ProblemKind(
@@ -86,6 +88,11 @@ def cautions(product: Product, order: int) -> tuple[Finding, ...]:
 def to_check(warnings: Iterable[Finding]) -> tuple[Finding, ...]:
     """The `cautions` among a line's warnings. The others only say how the line came about."""
     return tuple(each for each in warnings if each.kind.code not in _ACCOUNTS)
+
+
+def clearance_of(product: Product) -> Finding | None:
+    """Why the product is on clearance, if it is. Solvers take it as discontinued."""
+    return next((each for each in product.labels.warnings if each.kind == ON_CLEARANCE), None)
 
 
 def _about_money(product: Product) -> list[Finding]:

@@ -21,6 +21,7 @@ from omniplanner.domain.resolve.assumptions import Assumptions
 from omniplanner.domain.resolve.building import ProductBuilder
 from omniplanner.domain.resolve.checks import MissingValues, fractions
 from omniplanner.domain.resolve.order_schedule import order_schedule
+from omniplanner.domain.resolve.pricing import PRICE_FROM_STYLE, Pricing
 from omniplanner.domain.sold import NOTHING_SOLD, sold_before
 from omniplanner.domain.store import Store
 
@@ -67,6 +68,7 @@ class Resolver:
         self._sales_match = any(
             sold.last_sale and sku in self._store.products for sku, sold in (self._sold or {}).items()
         )
+        self._pricing = Pricing(self._store, self._layers, today)
         self._errors: dict[Problem, None] = {}  # a supplier's bad cell is told once
         self._warnings: list[Problem] = []
         self._missing = MissingValues(store)
@@ -86,6 +88,7 @@ class Resolver:
         given, errors = self._layers.given(sku)
         if given.get("cost") == 0:
             del given["cost"]
+        self._pricing.fill_price(given)
         if self._sales_match and self._is_unsold(sku, given):
             given = {key: value for key, value in given.items() if key not in FORECAST_KEYS}
             given |= {"store_demand": 0.0, "online_demand": 0.0, "unsold": True}
@@ -102,9 +105,15 @@ class Resolver:
             self.refused[sku] = errors
             return None
         owe_negative_stock(values)
+        clearance = None if values["discontinued"] else self._pricing.clearance(sku, values)
+        values["discontinued"] |= clearance is not None
         measure = self._in_steps(sku, given, values) if values["unit"] else COUNTED
         product = self._builder.product(sku, values, schedule, measure)
         product = with_forecast(product, given, self._store.products[sku].values)
+        if clearance:
+            labels = product.labels._replace(warnings=(clearance, *product.labels.warnings))
+            product = replace(product, labels=labels)
+            self._warnings.append(Problem(Severity.NOTE, clearance, sku=sku))
         if product.labels.unsold and not product.discontinued:
             if sku not in self._store.site.estimates:  # one with rows of 0 has a warning already
                 self._warnings.append(Problem(Severity.NOTE, _NOT_SOLD(), sku=sku))
@@ -155,4 +164,6 @@ class Resolver:
         problems = list(self._errors)
         problems += [Problem(Severity.WARNING, each) for each in unmatched_events(self._with_kits, self._today)]
         problems += self._missing.problems()
+        if self._pricing.borrowed:
+            problems.append(Problem(Severity.NOTE, PRICE_FROM_STYLE(products=self._pricing.borrowed)))
         return problems + self._warnings + list(self._builder.calendars.problems) + self._assumptions.notes()

@@ -7,6 +7,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning import engine
+from omniplanner.planning.cautions import clearance_of
 from omniplanner.planning.explaining.outlook import next_delivery, sellable
 from omniplanner.planning.plan import Line, Options
 from omniplanner.planning.purchasing.valuing import ValueCache
@@ -16,6 +17,8 @@ from omniplanner.solvers.results import Method
 
 def decision(own: Line, store: Store) -> str:
     product = own.product
+    if clearance := clearance_of(product):
+        return str(clearance)
     if product.discontinued:
         return "The product is discontinued, so the plan orders nothing."
     if product.labels.unsold and not own.order:

@@ -11,6 +11,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.site import Override
 from omniplanner.domain.store import Store
+from omniplanner.planning.cautions import clearance_of
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.suppliers import ordered_skus
 from omniplanner.planning.purchasing.valuing import ValueCache
@@ -97,7 +98,7 @@ def _order_faults(product: Product, order: int) -> list[str]:
     limit, closed = product.position_limit, 0 in product.schedule.closed
     measure = product.measure
     faults = {
-        "the product is discontinued": product.discontinued,
+        f"the product is {'on clearance' if clearance_of(product) else 'discontinued'}": product.discontinued,
         "the supplier is closed today": not product.discontinued and closed,
         "today is not an order day": not (product.discontinued or closed or product.schedule.orders_on(0)),
         "it would arrive after Season ends": product.season_end is not None

@@ -102,7 +102,9 @@ def inspect_file(
         header_row=found.row + 1,
         headers={letter(index): text for index, text in enumerate(headers.texts)},
         columns={
-            key: headers.name_of(at) for key, at in found.match.columns.items() if key in COLUMNS[found.kind]
+            key: headers.name_of(at)
+            for role, at in reversed(found.match.columns.items())
+            if (key := "price" if role in ("paid", "unit_price") else role) in COLUMNS[found.kind]
         },
         wanted=COLUMNS[found.kind],
         encoding=grid.encoding,
@@ -169,5 +171,7 @@ def _preview(table: Table) -> tuple[PreviewRow, ...]:
                 values[key], faults[key] = clean(table.fields[role][index]), str(value)
             elif value is not None:
                 values[key] = column.show(value)
+        if "paid" in table.fields:
+            values["price"] = clean(table.fields["paid"][index])
         rows.append(PreviewRow(number, values, faults))
     return tuple(rows)

@@ -1,5 +1,6 @@
 """A store's inputs as the tables that import reads. Each value stays in the layer that it was given in."""
 
+import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
@@ -98,10 +99,11 @@ def sales_table(sales: Sales | None) -> OutputTable:
 
     A total is one row, with its last day.
     """
-    columns = fields(SALES_COLUMNS.values())
     if sales is None:
-        return OutputTable("Sales", columns, ())
+        return OutputTable("Sales", fields(SALES_COLUMNS.values()), ())
     sales = as_recorded(sales)
+    absent = [key for key in ("price", "full_price") if getattr(sales, key) is None]
+    columns = fields(column for key, column in SALES_COLUMNS.items() if key not in absent)
     if sales.span is not None:
         columns += fields([replace(SALES_COLUMNS["date"], title="Until", help="The last day of a total.")])
     size = len(sales) + np.count_nonzero((sales.store != 0) & (sales.online != 0))
@@ -177,12 +179,14 @@ def _settings_table(settings: Inputs) -> OutputTable:
 
 def _sales_rows(sales: Sales) -> Iterator[Row]:
     arrays = (sales.product, sales.day, sales.store, sales.online, sales.in_stock, sales.spans)
+    priced = [each for each in (sales.price, sales.full_price) if each is not None]
     for start in range(0, len(sales), _BATCH):
-        batch = [array[start : start + _BATCH].tolist() for array in arrays]
-        for product, ordinal, store, online, in_stock, span in zip(*batch, strict=True):
+        batch = [array[start : start + _BATCH].tolist() for array in (*arrays, *priced)]
+        for product, ordinal, store, online, in_stock, span, *prices in zip(*batch, strict=True):
+            prices = [None if math.isnan(each) else each for each in prices]
             day, sku = date.fromordinal(ordinal), sales.skus[product]
             until = () if sales.span is None else (date.fromordinal(ordinal + span - 1) if span > 1 else None,)
             if store or not online:
-                yield day, sku, store, "store", _IN_STOCK[in_stock], *until
+                yield day, sku, store, "store", _IN_STOCK[in_stock], *prices, *until
             if online:
-                yield day, sku, online, "online", _IN_STOCK[in_stock], *until
+                yield day, sku, online, "online", _IN_STOCK[in_stock], *prices, *until

@@ -8,6 +8,7 @@ from pathlib import Path
 from omniplanner.domain.calendar import MONTHS, WEEKDAY_NAMES, WEEKDAYS, short_day
 from omniplanner.domain.columns import Column, Kind, Value
 from omniplanner.planning import wording
+from omniplanner.planning.cautions import clearance_of
 from omniplanner.planning.plan import Line
 
 
@@ -78,6 +79,8 @@ def caption(text: str) -> str:
 
 def no_order(line: Line) -> str:
     """Why nothing is ordered today."""
+    if clearance_of(line.product):
+        return "On clearance, so nothing is ordered."
     if line.next_order is None:
         why = "Discontinued" if line.product.discontinued else "Too late for its season"
         return f"{why}, so nothing is ordered."

@@ -60,7 +60,13 @@ def digest(sales: Sales) -> int:
     """Equal for equal sales, however their SKUs are numbered."""
     mixed = np.array([zlib.crc32(sku.encode(errors="replace")) for sku in sales.skus], np.uint64)[sales.product]
     prices = [np.nan_to_num(each * 1e4).round() for each in (sales.price, sales.full_price) if each is not None]
-    for column in (sales.day, (sales.store * 1e4).round(), (sales.online * 1e4).round(), sales.in_stock, *prices):
+    for column in (
+        sales.day,
+        (sales.store * 1e4).round(),
+        (sales.online * 1e4).round(),
+        sales.in_stock,
+        *prices,
+    ):
         mixed = (mixed ^ column.astype(np.int64).view(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
         mixed ^= mixed >> np.uint64(29)
     return int(mixed.sum()) >> 12

@@ -10,9 +10,7 @@ from numpy.typing import NDArray
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.store import Store
-from omniplanner.spreadsheets.reading.cells import Cell, Cells
-from omniplanner.spreadsheets.reading.parsing.numbers import EITHER, take_apart
-from omniplanner.spreadsheets.reading.parsing.text import clean, listed
+from omniplanner.spreadsheets.reading.parsing.text import listed
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _RECENT = 90  # days before a product's last sale
@@ -27,13 +25,12 @@ _PRICE_FROM_SALES = ProblemKind(
 
 @dataclass(frozen=True)
 class SoldRows:
-    """For each row of a table of sales: its product as an index into the sales' SKUs, its day and its units."""
+    """For each row of a table of sales: its product as an index into the sales' SKUs, its day and its price."""
 
     table: Table
     product: NDArray[Any]
     day: NDArray[Any]
-    units: NDArray[Any]  # as the row gives them
-    factors: NDArray[Any] | None = None  # how many of the product's own unit each of those is
+    prices: NDArray[Any]  # of the product's own unit; NaN for a return, and where the row gives none
 
 
 def without_price(store: Store) -> set[str]:
@@ -65,9 +62,8 @@ def with_prices(store: Store, wanted: Collection[str], skus: Sequence[str], sold
 
 def _usual(rows: SoldRows, is_wanted: NDArray[np.bool_]) -> Mapping[int, tuple[int, float]]:
     """By product: its last day with a price, and the usual one."""
-    prices = _unit_prices(rows) if rows.factors is None else (_unit_prices(rows) / rows.factors).round(6)
-    used = is_wanted[rows.product] & (rows.units > 0) & (prices > 0) & (prices <= 1e9)
-    product, day, prices = rows.product[used], rows.day[used], prices[used]
+    used = is_wanted[rows.product] & (rows.prices > 0) & (rows.prices <= 1e9)
+    product, day, prices = rows.product[used], rows.day[used], rows.prices[used]
     last = np.zeros(len(is_wanted), np.int64)
     np.maximum.at(last, product, day)
     recent = day > last[product] - _RECENT
@@ -79,33 +75,3 @@ def _usual(rows: SoldRows, is_wanted: NDArray[np.bool_]) -> Mapping[int, tuple[i
     np.maximum.at(latest, pair, day[recent])
     best_last = keys[np.lexsort((latest, counts))].tolist()
     return {key >> 32: (int(last[key >> 32]), float(amounts[key & 0xFFFFFFFF])) for key in best_last}
-
-
-def _unit_prices(rows: SoldRows) -> NDArray[np.float64]:
-    table = rows.table
-    if "paid" in table.fields:
-        return _amounts(table.fields["paid"], table)
-    if "unit_price" in table.deferred:
-        return _amounts(table.load_deferred("unit_price"), table)
-    if "amount" in table.deferred:
-        return (_amounts(table.load_deferred("amount"), table) / np.where(rows.units > 0, rows.units, 1)).round(
-            2
-        )
-    return np.zeros(len(table))
-
-
-def _amounts(cells: Cells[Cell], table: Table) -> NDArray[np.float64]:
-    """0 for what is no number. A mark before three digits separates thousands, unless others differ."""
-    written = cells.map(lambda cell: take_apart(clean(cell)))
-    marks = {each.mark for each in written.values if each} - {None, EITHER}
-    decimal = table.choices.decimal or (marks.pop() if len(marks) == 1 else table.layout.decimal)
-
-    def amount(cell: Cell) -> float:
-        if isinstance(cell, float):
-            return cell
-        if (each := take_apart(clean(cell))) is None:
-            return 0.0
-        unclear = decimal or ("." if "," in each.digits or table.separator == "," else ",")
-        return each.value(unclear if each.mark in (None, EITHER) else str(each.mark)) or 0.0
-
-    return cells.array(amount, np.float64)

@@ -21,7 +21,9 @@ from omniplanner.spreadsheets.reading.builders.conversions import Conversions
 from omniplanner.spreadsheets.reading.builders.prices import SoldRows, with_prices, without_price
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.builders.products import identities
+from omniplanner.spreadsheets.reading.builders.refunds import refunded_units
 from omniplanner.spreadsheets.reading.builders.sold_kits import parts_in_kits
+from omniplanner.spreadsheets.reading.builders.sold_prices import RowPrices, row_prices
 from omniplanner.spreadsheets.reading.builders.sold_products import (
     blank_catch_all_skus,
     leave_out_charges,
@@ -123,12 +125,17 @@ def _read(
         if "weight" in cells:
             factors = _weighed(table, units, factors, conversions.weights(table, Cells(list(index), product)))
         _set_signs(table, units)
-        if sold is not None:
-            sold.append(SoldRows(table, product, day, units.copy(), factors))
+        prices, is_sale = row_prices(table, units), units > 0
         if "returned" in cells and not _is_net(table):
-            units -= np.abs(_numbers(cells["returned"])) * (units > 0)
+            units -= np.abs(_numbers(cells["returned"])) * is_sale
+        elif "refund_amount" in table.fields and prices.paid is not None and not _is_net(table):
+            units -= refunded_units(table, units, prices.paid)
         if factors is not None:
             units *= factors
+            per = np.where(factors > 0, factors, np.nan)
+            prices = RowPrices(*(None if each is None else (each / per).round(6) for each in prices))
+        if sold is not None and prices.listed is not None:
+            sold.append(SoldRows(table, product, day, np.where(is_sale, prices.listed, np.nan)))
         if kits and table.match.shape is Shape.ROWS:
             units[parts_in_kits(table, kits, index, product, day, units)] = 0
         is_online = online_rows(table)
@@ -138,6 +145,7 @@ def _read(
         store = np.subtract(units, online, out=units)
     else:
         store, online = _numbers(table.parsed("store_units")), _numbers(table.parsed("online_units"))
+        prices = row_prices(table, store + online) if factors is None else RowPrices()
         if factors is not None:
             store, online = store * factors, online * factors
     in_stock = (
@@ -147,9 +155,9 @@ def _read(
     )
     table.progress.check()
     if DAYS not in table.fields:
-        return Sales.from_rows((), product, day, store, online, in_stock)
+        return Sales.from_rows((), product, day, store, online, in_stock, None, None, prices.paid, prices.full)
     span = table.fields[DAYS].array(lambda days: days, np.int32)
-    return _spread(product, day, span, store, online, in_stock)
+    return _spread(product, day, span, store, online, in_stock, (prices.paid, prices.full))
 
 
 def _spread(
@@ -159,6 +167,7 @@ def _spread(
     store: NDArray[Any],
     online: NDArray[Any],
     in_stock: NDArray[Any] | None,
+    prices: Sequence[NDArray[Any] | None],
 ) -> Sales:
     """A report leaves out what did not sell, so after a product's first period, one without a row is a 0."""
     periods = np.unique(start.astype(np.int64) << 16 | span)
@@ -177,13 +186,18 @@ def _spread(
         )
         store, online = np.pad(store, (0, len(idle))), np.pad(online, (0, len(idle)))
         in_stock = None if in_stock is None else np.pad(in_stock, (0, len(idle)), constant_values=-1)
+        prices = [
+            None if each is None else np.pad(each, (0, len(idle)), constant_values=np.nan) for each in prices
+        ]
     # Added up first, so that a period's many rows are spread as one.
     keys = (product.astype(np.int64) << 20 | start) << 16 | span
     keys, row = np.unique(keys, return_inverse=True)
-    sums = Sales.from_rows((), row, np.zeros(len(row), np.int32), store, online, in_stock)
+    sums = Sales.from_rows((), row, np.zeros(len(row), np.int32), store, online, in_stock, None, None, *prices)
     limits.check(int((keys & 0xFFFF).sum()), limits.LINES, _SPREAD)
     product, start, span = (each.astype(np.int32) for each in (keys >> 36, keys >> 16 & 0xFFFFF, keys & 0xFFFF))
-    return Sales.from_totals((), product, start, span, sums.store, sums.online, sums.in_stock)
+    return Sales.from_totals(
+        (), product, start, span, sums.store, sums.online, sums.in_stock, sums.price, sums.full_price
+    )
 
 
 def _weighed(

@@ -145,6 +145,9 @@ def match(layout: Layout, headers: Headers, chosen: Mapping[str, str], found: Po
         if key in COLUMNS[layout.kind] and (index is not None or not header):
             made.chosen.add(key)
             made.columns |= {} if index is None else {key: index}
+    if layout.kind is TableKind.SALES and "price" in made.chosen:
+        made.chosen |= {"paid", "unit_price"}
+        made.columns |= {"paid": made.columns.pop("price")} if "price" in made.columns else {}
     made.ignored = set(headers.find(layout.columns.get("ignored", ""))) - made.used
     for role, listing in layout.columns.items():
         if role != "ignored":
@@ -152,8 +155,10 @@ def match(layout: Layout, headers: Headers, chosen: Mapping[str, str], found: Po
     if found:
         _claim_positions(made, found)
     usual = headers_of(layout.kind)
-    for key, column in COLUMNS[layout.kind].items():
-        made.claim(key, column.title)
+    if layout.kind is TableKind.SALES:  # which header is the price paid depends on the layout
+        usual = {key: listing for key, listing in usual.items() if key != "price"}
+    for key in usual:
+        made.claim(key, COLUMNS[layout.kind][key].title)
     if layout.sections and not headers.texts[0]:
         made.columns["section"] = 0
     if layout.rest_are_locations and not made.has("on_hand"):

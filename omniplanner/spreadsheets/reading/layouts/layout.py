@@ -63,8 +63,10 @@ class Layout:
     `returned`: the part of `units` that was refunded or cancelled.
     `reversed`: units that came back on the row's date, whenever they were sold.
     `section`: the column in which a report names a product once, above its rows.
-    `unit_price`, `amount`: what one unit and the whole row sold for. They are loaded only if they are needed.
-    `spare_barcode`: the barcode beside a SKU in the sales. It too is loaded only if it is needed.
+    `unit_price`, `amount`: what one unit and the whole row sold for. `paid` is a unit price too.
+    `line_discount`: what came off a row of sales, as an amount or a rate.
+    `refund_amount`: money paid back on the row, or on its `group`, with `order_total` and `order_shipping`.
+    `spare_barcode`: the barcode beside a SKU in the sales. It is loaded only if it is needed.
     `factor`, `pack`: how many of the product's own unit make the row's unit, or its case.
     `weight`: what a row's units weighed. `discount`: what a supplier takes off its price.
     `until`: the last day of a total that starts on `date`.

@@ -34,6 +34,7 @@ MARKETPLACE_EXPORTS = (
             "date": "purchase-date",
             "units": "quantity|quantity-purchased|quantity-shipped",
             "amount": "item-price",
+            "line_discount": "item-promotion-discount",
             "status": "order-status",
             "second_status": "item-status",
             "sent_by": "fulfillment-channel",

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.layouts.layout import Layout, RowFilter
+from omniplanner.spreadsheets.reading.layouts.product_exports import FULL_PRICE
 from omniplanner.spreadsheets.reading.layouts.row_words import CANCELLED
-from omniplanner.spreadsheets.reading.layouts.sales_exports import PERIOD
+from omniplanner.spreadsheets.reading.layouts.sales_exports import DISCOUNT, PERIOD
 from omniplanner.spreadsheets.reading.synonyms import (
     ARRIVES,
     DATE,
@@ -18,6 +19,7 @@ from omniplanner.spreadsheets.reading.synonyms import (
 
 FACTOR = "Conversion factor|UoM conversion factor|UoM factor|Units per UoM|Umrechnungsfaktor"
 AMOUNT = "Gross sales|Line total|Net sales|Amount|Revenue|Sales amount|Total|Umsatz|Betrag|Montant|Importe"
+GROSS = "Gross sales|Ventes brutes|Ventas brutas|item-price"  # amounts before any discount
 _FROM = "From|Start date|Period start|Date from|From date|Von"
 _UNTIL = "Until|End date|Period end|Date to|To date"
 _NOT_SALES = f"{ARRIVES}|Store factor|Online factor|Lead time"
@@ -30,11 +32,15 @@ OWN_SALES = Layout(
         "status": "Status|Order status|Invoice status|Sale status|Statut|Estado|Stato",
         "second_status": "Payment status|Financial status|Line status|Item status|Transaction status|State|"
         "Zahlungsstatus",
-        "paid": "Unit price|Price",
-        "unit_price": "Sales price|Unit amount|Selling price|"
+        "paid": "Price paid|Unit price|Price",
+        "unit_price": "Sales price|Sale price|Unit amount|Selling price|"
         "Item price|Price each|Retail|Rate|Einzelpreis|Preis|"
         "Prix unitaire|Prix|Precio unitario|Precio|Prezzo|Prijs",
         "amount": AMOUNT,
+        "full_price": FULL_PRICE,
+        "line_discount": DISCOUNT,
+        "refund_amount": "Refunded amount|Refund amount|Amount refunded|Erstattungsbetrag|Montant remboursé|"
+        "Importe reembolsado|Importo rimborsato",
         "type": "Transaction type|Document type|Doc type|Movement type|Entry type|Voucher type|Vch type|"
         "Line type|Record type|Receipt type|Sale type|Txn type|Trans type|Movement|Belegart|Buchungsart|"
         "Bewegungsart|Vorgang|Type de mouvement|Type de document|Mouvement|Tipo de movimiento|"

@@ -34,6 +34,11 @@ _SQUARE_STOCK = (
     "Current Quantity *|Quantité actuelle *|Stock actuel *|Cantidad actual *|現在の数量 *|現在の在庫数 *"
 )
 SQUARE_PLAIN = "Regular|Normal|Standard|Article de base|Régulier|Habitual|定価|通常"
+FULL_PRICE = (
+    "Full price|Compare at price|Compare-at price|Regular price|Original price|Normal price|Was price|"
+    "List price|Price before discount|Normalpreis|Regulärer Preis|Originalpreis|Streichpreis|"
+    "Prix d'origine|Prix barré|Precio original|Precio normal|Prezzo pieno|Prezzo di listino|Normale prijs"
+)
 _WOO_PRICE = (
     "Regular price|Normal fiyat|Regulärer Preis|Normaler Preis|Tarif régulier|Prix régulier|Precio normal|"
     "Precio regular|Prezzo di listino|Reguliere prijs|Normale prijs|Preço normal|Cena regularna|Ordinarie pris|"
@@ -164,6 +169,7 @@ PRODUCT_EXPORTS = (
             "supplier": "Vendor",
             "category": "Type|Product Category",
             "price": "Variant Price|Price",
+            "full_price": "Variant Compare At Price|Compare-at price",
             "cost": "Cost per item|Variant Cost",
             "on_hand": "Variant Inventory Qty|Inventory quantity",
             "tracked": "Variant Inventory Tracker|Inventory tracker",

@@ -12,6 +12,10 @@ PERIOD = (
     "Week number|Week no|ISO week|Year week|Month|Year month|Quarter|Period|Woche|KW|Kalenderwoche|Monat|"
     "Zeitraum|Semaine|Mois|Période|Semana|Mes|Periodo|Settimana|Mese|Maand|年月|月份"
 )
+DISCOUNT = (
+    "Line discount|Discount amount|Discount|Discounts|Discount %|Discount (%)|Rabatt|Rabatt %|Rabatte|Remise|"
+    "Remises|Réductions|Descuento|Descuentos|Sconto|Korting"
+)
 _WOO_UNSOLD = (
     f"{CANCELLED}|refunded|failed|draft|checkout-draft|trash|pending|pending payment|wc-cancelled|wc-refunded|"
     "wc-failed|wc-pending|rückerstattet|fehlgeschlagen|remboursée|échouée|"
@@ -44,6 +48,7 @@ _SHOPIFY_UNITS = "Net items sold|Net quantity|Quantity ordered|Ordered item quan
 _SHOPIFY_TITLE = "Product title|Product title at time of sale"
 _SHOPIFY_VARIANT = "Product variant title|Variant title|Product variant title at time of sale"
 _SHOPIFY_SKU = "Product variant SKU|Variant SKU|Product variant SKU at time of sale"
+_OF_THE_ORDER = ("refund_amount", "order_total", "order_shipping")
 
 SALES_EXPORTS = (
     Layout(
@@ -63,6 +68,8 @@ SALES_EXPORTS = (
             "site": "POS location name",
             "unit_price": "Product variant price",
             "amount": "Gross sales",
+            "full_price": "Product variant compare at price",
+            "line_discount": "Discounts",
         },
         no_option="Default Title",
         till="Point of Sale|pos",
@@ -85,11 +92,14 @@ SALES_EXPORTS = (
             "option1": "Lineitem variant",
             "units": "Lineitem quantity",
             "unit_price": "Lineitem price",
+            "refund_amount": "Amount Refunded",
+            "order_total": "Total",
+            "order_shipping": "Shipping",
             "channel": "Channel Type",
             "cancelled": "Cancelled at",
             "status": "Financial Status",
         },
-        inherited=("date", "channel", "cancelled", "status"),
+        inherited=("date", "channel", "cancelled", "status", *_OF_THE_ORDER),
         leave_out=(RowFilter("cancelled", ANYTHING, "cancelled"),),
         till="pos|Point of Sale",
         online=True,
@@ -149,12 +159,17 @@ SALES_EXPORTS = (
             "name": "Lineitem name",
             "units": "Lineitem quantity",
             "unit_price": "Lineitem price",
+            "full_price": "Lineitem compare at price",
+            "line_discount": "Lineitem discount",
+            "refund_amount": "Refunded Amount",
+            "order_total": "Total",
+            "order_shipping": "Shipping",
             "channel": "Source",
             "site": "Location",
             "cancelled": "Cancelled at",
             "status": "Financial Status",
         },
-        inherited=("date", "channel", "site", "cancelled", "status"),
+        inherited=("date", "channel", "site", "cancelled", "status", *_OF_THE_ORDER),
         leave_out=(
             RowFilter("cancelled", ANYTHING, "cancelled"),
             RowFilter("status", "refunded|voided|expired", "refunded or never paid"),
@@ -174,6 +189,7 @@ SALES_EXPORTS = (
             "option1": "Variant|Variante",
             "type": _LOYVERSE_TYPE,
             "amount": "Gross sales|Ventas brutas",
+            "line_discount": DISCOUNT,
             "site": "Store|Tienda|Magasin|Loja|Negozio",
             "status": "Status|Estado|Statut|Stato",
         },
@@ -193,6 +209,7 @@ SALES_EXPORTS = (
             "option1": _SQUARE_VARIATION,
             "units": "Qty|Qté|Cant.|Cantidad|数量",
             "amount": "Gross Sales|Ventes brutes|Ventas brutas",
+            "line_discount": DISCOUNT,
             "channel": "Channel|Canal|チャネル",
             "site": "Location|Point de vente|Emplacement|Ubicación|Punto de venta|Sucursal|店舗",
         },
@@ -212,6 +229,7 @@ SALES_EXPORTS = (
             "channel": "Register",
             "site": "Outlet|Location",
             "amount": "Total (Tax inclusive)|Total|Subtotal",
+            "line_discount": "Discount",
             "status": "Status",
         },
         inherited=("date", "channel", "site", "status"),
@@ -268,6 +286,7 @@ SALES_EXPORTS = (
             "status": "Status|Order Status|state|Stato|Statut|Estado",
             "site": "Point of Sale|Point de vente|Punto de venta|Punto vendita|Kassensystem",
             "unit_price": "Order Lines/Unit Price|Unit Price",
+            "line_discount": "Order Lines/Discount (%)|Discount (%)|Disc.%",
             "ignored": "Description",
         },
         inherited=("date", "channel", "site", "status"),

@@ -36,6 +36,7 @@ TILL_EXPORTS = (
             "option1": "Variant|Variante",
             "units": f"{QUANTITY}|Antall",
             "amount": _ZETTLE_TOTAL,
+            "line_discount": "Discount (GBP)|Discount (EUR)|Discount (USD)|Rabatt (SEK)|Rabatt (EUR)",
             "barcode": "Barcode|Streckkod|Strekkode|Stregkode",
         },
         local_times=True,
@@ -45,7 +46,12 @@ TILL_EXPORTS = (
         _SALES,
         "SumUp",
         marks=(_SUMUP_TOTAL, _SUMUP_NAME, QUANTITY, DATE, "Type|Typ|Tipo"),
-        columns={"name": _SUMUP_NAME, "type": "Type|Typ|Tipo", "amount": _SUMUP_TOTAL},
+        columns={
+            "name": _SUMUP_NAME,
+            "type": "Type|Typ|Tipo",
+            "amount": _SUMUP_TOTAL,
+            "line_discount": "Discount|Rabatt|Remise|Descuento|Sconto|Korting",
+        },
         local_times=True,
     ),
     Layout(

@@ -18,6 +18,7 @@ from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 FIRST = "first"  # the role of the first column, where the label of a totals row stands
 _DEFERRED = ("order", "unit_price", "amount", "spare_barcode")
+_DEFERRED_IN_SALES = ("full_price", "line_discount")
 _ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d?:\d\d.*")
 _MOMENT = re.compile(r"\d+[./-]\d+[./-]\d+,? \d\d?:\d\d.*")
 _SAMPLED_ROWS = 30
@@ -51,7 +52,8 @@ _QUOTATION_MARK_SWALLOWS_ROWS = ProblemKind(
 def load(grid: CellGrid, found: Recognised, choices: Choices, progress: Progress) -> Table:
     made, start = found.match, found.row + 1
     named = [index for index, text in enumerate(made.headers.texts) if text] or [0]
-    columns = {role: index for role, index in made.columns.items() if role not in _DEFERRED}
+    deferred = _DEFERRED + _DEFERRED_IN_SALES * (found.kind is TableKind.SALES)
+    columns = {role: index for role, index in made.columns.items() if role not in deferred}
     if not made.layout.shop and found.kind is not TableKind.SALES and named[0] not in made.columns.values():
         columns[FIRST] = named[0]
     beyond = range(max(*named, *made.used, 0) + 1, len(grid.head[max(found.row, 0)]))
@@ -80,7 +82,7 @@ def load(grid: CellGrid, found: Recognised, choices: Choices, progress: Progress
     table.deferred = {
         role: partial(_whole_column, grid, start, index, progress)
         for role, index in made.columns.items()
-        if role in (*_DEFERRED, "date")
+        if role in (*deferred, "date")
     }
     if "date" in columns:
         table.date_sample = _sample(grid, start, columns["date"]) or _times(grid, start, columns["date"])

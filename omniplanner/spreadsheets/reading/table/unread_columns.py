@@ -118,6 +118,7 @@ def _doubt_about(table: Table, index: int) -> bool:
         key: each
         for key, each in wanted.items()
         if key not in ("unit", "barcode", "expires", "available", "discount")
+        and not (table.kind is TableKind.SALES and key in ("price", "full_price"))
     }
     if column := nearest(header, wanted):
         message = COLUMN_NOT_RECOGNISED(header=quoted(header), title=column.title)
