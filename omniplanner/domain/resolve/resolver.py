@@ -59,6 +59,7 @@ class Resolver:
     """Resolves one product at a time, so that work on the first need not wait for the last."""
 
     def __init__(self, store: Store, today: date) -> None:
+        store = store.as_bought_on(today)
         self._with_kits, self._today = store, today
         self._store = store_of_parts(store, today)
         self._kits = {part.kit for part in store.catalogue.kit_parts}.difference(self._store.products)

@@ -11,6 +11,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.domain.supplier_calendar import SupplierCalendar
 from omniplanner.domain.units import quantity_words
+from omniplanner.planning import price_breaks
 from omniplanner.planning.ahead import without_later_orders
 from omniplanner.planning.explaining import why_fresh
 from omniplanner.planning.explaining.outlook import next_delivery, outlook, sellable
@@ -60,6 +61,7 @@ def explain(
         order.append(change.about_order)
     if cache and override and override.order not in (None, own.order):
         order.append(override_cost(own, override.order, None, cache, progress).sentence)
+    order += price_breaks.about_breaks(line)
     ahead = _margin(line)
     product = line.product
     if cache and product.orders_today and product.allows_order(line.order) and not product.labels.unsold:
