@@ -1,30 +1,28 @@
 """Plays out the coming months for all products at once, with sales just as expected."""
 
-import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from datetime import date
 from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from omniplanner.domain.layers import supplier_key
-from omniplanner.domain.product import Demand, Product
+from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.progress import Progress
-from omniplanner.planning.ahead import Heuristic, Terms, as_planned
+from omniplanner.domain.store import Store
 from omniplanner.planning.arrays import Floats, Ints
-from omniplanner.planning.expected import expected_sales
+from omniplanner.planning.buying_calendar.playing import expected_orders, in_parts, played, unit_prices
+from omniplanner.planning.buying_calendar.spreading import ExpectedOrders, spread
 from omniplanner.planning.plan import Line
-from omniplanner.solvers.formulas import OrderTerms
-from omniplanner.solvers.heuristic import order_terms
+from omniplanner.planning.purchasing.delivery_fees import DeliveryFee
+from omniplanner.planning.purchasing.money import cents
+from omniplanner.planning.purchasing.open_to_buy import monthly_budget, placed_in_month
 from omniplanner.solvers.selling import Units
 from omniplanner.solvers.simulation.accounts import accounts
-from omniplanner.solvers.simulation.play import Flows, as_expected, by_day, play, total
+from omniplanner.solvers.simulation.play import Decide, Flows, by_day, total
 from omniplanner.solvers.simulation.shop import Shop, column
 
 MONTHS = 12
-_AT_ONCE = 2500  # products
 
 
 class Month(NamedTuple):
@@ -38,7 +36,7 @@ class Month(NamedTuple):
     stock_value: float  # at cost, on the month's last evening
 
 
-def months_of(lines: Sequence[Line], progress: Progress) -> Iterator[Month]:
+def months_of(lines: Sequence[Line], store: Store, progress: Progress) -> Iterator[Month]:
     """A supplier's month with nothing in it is left out."""
     today = lines[0].product.today
     first = today.year * 12 + today.month - 1
@@ -48,114 +46,66 @@ def months_of(lines: Sequence[Line], progress: Progress) -> Iterator[Month]:
     rows = {key: row for row, key in enumerate(sorted(names))}
     sales, stock = np.zeros((2, len(rows), MONTHS))
     spend = np.zeros((len(rows), edges[-1]))
-    for at in range(0, len(lines), _AT_ONCE):
-        progress.check()
-        some = lines[at : at + _AT_ONCE]
-        supplier = np.array([rows[supplier_key(line.product.labels.supplier)] for line in some])
+    suppliers = np.array([rows[supplier_key(line.product.labels.supplier)] for line in lines])
+    orders = expected_orders(lines, store, edges[-1], progress) if monthly_budget(store) is not None else None
+    if orders is not None:
+        orders = _within_budget(orders, lines, store, edges)
+        np.add.at(spend, (suppliers[orders.place], orders.day), orders.units * orders.unit_cost)
+    for at, some in in_parts(lines, progress):
+        supplier = suppliers[at : at + len(some)]
         products = [line.product for line in some]
-        days, left, cost = _play(some, edges[-1]), column(products, "on_hand"), column(products, "cost")
+        days = played(some, edges[-1], None if orders is None else _replaying(orders, at, len(some)))
+        left, cost = column(products, "on_hand"), column(products, "cost")
+        bought = []
         months = []
         for month, (begin, end) in enumerate(pairwise(edges.tolist())):
             flows = list(islice(days, end - begin))
-            for day, each in enumerate(flows, begin):
-                spend[:, day] += np.bincount(supplier, each.ordered[0] * cost, len(rows))
+            bought += [each.ordered[0] for each in flows]
             in_month = Flows(*(each[0] for each in total(flows)))
             left += in_month.delivered - in_month.sold - in_month.wasted  # a season's leftovers stay
             np.add.at(stock[:, month], supplier, left * cost)
             months.append(in_month)
+        if orders is None:
+            day, place = np.nonzero(ordered := np.array(bought))
+            units = ordered[day, place]
+            np.add.at(spend, (supplier[place], day), units * unit_prices(products, place, units))
         np.add.at(sales, supplier, accounts(products, by_day(months)).revenue.T)
-    orders, spend = (np.add.reduceat(each, edges[:-1], axis=1) for each in ((spend > 0).astype(int), spend))
+    if orders is None:
+        _add_fees(spend, list(rows), store)
+    counts, spend = (np.add.reduceat(each, edges[:-1], axis=1) for each in ((spend > 0).astype(int), spend))
     for month, start in enumerate(starts[:-1]):
         for key, row in rows.items():
             money = [round(float(each[row, month]), 2) for each in (sales, spend, stock)]
             if any(money):
-                yield Month(start, names[key], money[0], int(orders[row, month]), money[1], money[2])
+                yield Month(start, names[key], money[0], int(counts[row, month]), money[1], money[2])
 
 
-def _play(lines: Sequence[Line], days: int) -> Iterator[Flows]:
-    products = [line.product for line in lines]
-    reach = max(each.next_delivery_day(each.schedule.next_day(days)) for each in products)
-    store, online = expected_sales(products, max(days + 28, reach))
-    policy = as_planned(lines, _ThroughTheYear(products, store, online).decide)
-    return play(products, policy, as_expected(store[:, :days], online[:, :days]))
+def _add_fees(spend: Floats, suppliers: Sequence[str], store: Store) -> None:
+    """`spend` is by supplier and day."""
+    layers = Layers(store)
+    for days, name in zip(spend, suppliers, strict=True):
+        if (fee := DeliveryFee.of(layers, name)).amount:
+            days += [fee.on(cents(goods)) / 100 for goods in days]
 
 
-class _ThroughTheYear(Heuristic):
-    """Gives the heuristic each month's own demand, where a product holds only that of its next orders."""
+def _within_budget(orders: ExpectedOrders, lines: Sequence[Line], store: Store, edges: Ints) -> ExpectedOrders:
+    """With each month's orders after today cut to the Monthly budget. `edges` are the months' first days."""
+    units, behind, today = orders.units.copy(), np.zeros(len(lines)), orders.between(0, 1)
+    used = placed_in_month(store, {line.sku: line for line in lines}, lines[0].product.today)
+    used += float(units[today] @ orders.unit_cost[today])
+    for begin, end in pairwise(edges.tolist()):
+        month = orders.between(max(begin, 1), end)
+        money = (monthly_budget(store) or 0.0) - used * (begin == 0)
+        units[month], behind = spread(orders.only(month), money, behind)
+    return orders._replace(units=units)
 
-    def __init__(self, products: Sequence[Product], store: Floats, online: Floats) -> None:
-        super().__init__(products)
-        self._channels = store, online
-        self._before = np.pad((store + online).cumsum(axis=1), ((0, 0), (1, 0)))  # demand before each day
-        self._life, self._end = column(products, "shelf_life"), column(products, "season_end")
-        self._packs = np.array([column(products, "case_pack"), column(products, "smallest_order")])
-        # The terms follow the rate of demand closely only through an economic order or a maximum cover.
-        self._fineness = np.array([10 if each.order_cost or each.maximum_cover else 1 for each in products])
-        self._known: dict[tuple[int, ...], tuple[Product, OrderTerms, float, float]] = {}
 
-    def _until(self, day: int, days: Units, places: Units) -> Floats:
-        """The demand in so many days from `day`."""
-        end = np.minimum(day + days, self._before.shape[1] - 1).astype(int)
-        return np.asarray(self._before[places, end] - self._before[places, day])
+def _replaying(orders: ExpectedOrders, first: int, count: int) -> Decide:
+    """A policy that places these orders, for `count` lines from the place `first`."""
+    own = orders.only(np.flatnonzero((orders.place >= first) & (orders.place < first + count)))
 
-    def decide(self, shop: Shop) -> tuple[Units | None, None]:
-        """An order of fresh goods is cut to what sells in time. Their own heuristic is too slow for a year."""
-        orders, _ = super().decide(shop)
-        if orders is not None and len(fresh := np.flatnonzero(np.isfinite(self._life) & (orders[0] > 0))):
-            lead, span = shop.timetable()[:, fresh]
-            before, needed, sells = (
-                self._until(shop.day, each, fresh) for each in (lead, span, lead + self._life[fresh])
-            )
-            position = np.maximum((shop.stock + shop.on_order)[0, fresh], before)
-            pack, smallest = self._packs[:, fresh]
-            most = (
-                np.maximum((sells - position + 0.5) // pack, np.ceil((needed - position - 0.5) / pack)) * pack
-            )
-            most = np.where(most >= smallest, most, smallest * (position < needed - 0.5))
-            most[shop.day + lead + self._life[fresh] >= self._before.shape[1]] = np.inf
-            orders[0, fresh] = np.minimum(orders[0, fresh], most)
-        return orders, None
+    def decide(shop: Shop) -> tuple[Units, None]:
+        today = own.between(shop.day, shop.day + 1)
+        return np.bincount(own.place[today] - first, own.units[today], count)[None].astype(float), None
 
-    def outlooks(self, shop: Shop, places: Ints) -> Units:
-        """The timetable, the level of demand on a log scale, and the demand until each delivery."""
-        day, (leads, spans) = shop.day, shop.timetable()[:, places]
-        days = np.maximum(spans, 28)
-        levels = self._fineness[places] * np.log(self._until(day, days, places) / days + 1e-9)
-        demands = (4 * self._until(day, each, places) for each in (leads, spans))  # in quarters of a unit
-        return np.column_stack((leads, spans, levels, *demands, day * np.isfinite(self._end[places]))).round()
-
-    def terms(self, shop: Shop, places: Ints) -> Iterator[Terms]:
-        """`order_terms` is slow, so days with about the same rate of demand share its answer."""
-        day, outlooks = shop.day, self.outlooks(shop, places)[:, :3].astype(int)
-        ahead = self._until(day, np.arange(outlooks[:, 1].max() + 1), places[:, None])
-        keys = list(zip(places.tolist(), *outlooks.T.tolist(), strict=True))
-        found = [
-            self._known.get(key) or self._known.setdefault(key, self._steady(key[0], day, key[2]))
-            for key in keys
-        ]
-        products, terms, counted, spread = zip(*found, strict=True)
-        means, variances = ((ahead * np.array(each)[:, None]).tolist() for each in (counted, spread))
-        return zip(products, terms, means, variances, strict=True)
-
-    def _steady(self, place: int, day: int, span: int) -> tuple[Product, OrderTerms, float, float]:
-        """The terms at the rate from `day` on, and the mean and variance that they count per unit."""
-        product = self.products[place]
-        end = min(day + max(span, 28), math.inf if product.season_end is None else product.season_end + 1)
-        store, online = (float(each[place, day : int(end)].mean()) for each in self._channels)
-        steady = replace(
-            product,
-            store_demand=Demand(store, product.store_demand.variability),
-            online_demand=Demand(online, product.online_demand.variability),
-        )
-        terms, mean, variance = order_terms(steady, day)
-        if product.season_end is not None and product.labels.year:  # the last orders look at every day left
-            store_days, online_days = (
-                Demand(1.0, factors=tuple(each[place].tolist())) for each in self._channels
-            )
-            product = replace(
-                product,
-                store_demand=replace(store_days, variability=product.store_demand.variability),
-                online_demand=replace(online_days, variability=product.online_demand.variability),
-            )
-        units = (store + online) * span or 1.0
-        return product, terms, mean[-1] / units, variance[-1] / units
+    return decide

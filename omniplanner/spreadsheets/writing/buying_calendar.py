@@ -5,18 +5,19 @@ from itertools import groupby
 
 from omniplanner.domain.calendar import month_name
 from omniplanner.domain.progress import Progress
-from omniplanner.planning.buying_calendar import METHOD, buying_calendar
+from omniplanner.domain.store import Store
+from omniplanner.planning.buying_calendar import METHOD, BuyingCalendar, buying_calendar
 from omniplanner.planning.buying_calendar.months import Month
 from omniplanner.planning.plan import Plan
 from omniplanner.planning.wording import supplier_name
-from omniplanner.spreadsheets.writing.table import Field, OutputTable, Row, Style, Styled
+from omniplanner.spreadsheets.writing.table import Cell, Field, OutputTable, Row, Style, Styled
 
 _EXAMPLES = 3
 
 
-def calendar_tables(plan: Plan, progress: Progress) -> list[OutputTable]:
+def calendar_tables(plan: Plan, store: Store, progress: Progress) -> list[OutputTable]:
     """Without any peak, there is no table of them."""
-    calendar = buying_calendar(plan.lines.values(), progress)
+    calendar = buying_calendar(plan.lines.values(), store, progress)
     sales, supplier = Field("Expected sales", Style.MONEY), Field("Supplier")
     fields = [
         Field("Month"),
@@ -26,8 +27,11 @@ def calendar_tables(plan: Plan, progress: Progress) -> list[OutputTable]:
         Field("Spend", Style.MONEY),
     ]
     fields.append(Field("Stock value at its end", Style.MONEY))
-    total = ("Total", None, *_sums(calendar.months)[:-1], None)
-    months = OutputTable("Buying calendar", fields, _month_rows(calendar.months), total=total, notes=[METHOD])
+    total: tuple[Cell, ...] = ("Total", None, *_sums(calendar.months)[:-1], None)
+    if calendar.budget is not None:
+        fields += [Field("Open to buy", Style.MONEY), Field("Left", Style.MONEY)]
+        total += (None, None)
+    months = OutputTable("Buying calendar", fields, _month_rows(calendar), total=total, notes=[METHOD])
     if not calendar.peaks:
         return [months]
     days = (Field(title, Style.DATE) for title in ("Peak starts", "Peak ends", "Order by", "Last chance"))
@@ -45,14 +49,24 @@ def calendar_tables(plan: Plan, progress: Progress) -> list[OutputTable]:
     return [months, OutputTable("Peaks", fields, rows, notes=[note], printed_columns=len(fields))]
 
 
-def _month_rows(months: Sequence[Month]) -> Iterator[Row]:
+def _month_rows(calendar: BuyingCalendar) -> Iterator[Row]:
+    months = calendar.months
     several = len({month.supplier for month in months}) > 1
     for start, group in groupby(months, lambda month: month.start):
         own = list(group)
+        budget: list[Cell] = []
+        if (open_ := calendar.open_to_buy(start)) is not None:
+            budget = [open_, calendar.left(start)]
         if several:
-            yield Styled(month_name(start), Style.HEADING), Styled("All suppliers", Style.HEADING), *_sums(own)
+            yield (
+                Styled(month_name(start), Style.HEADING),
+                Styled("All suppliers", Style.HEADING),
+                *_sums(own),
+                *budget,
+            )
+            budget = [None] * len(budget)
         for month in own:
-            yield month_name(start), supplier_name(month.supplier), *month[2:]
+            yield month_name(start), supplier_name(month.supplier), *month[2:], *budget
 
 
 def _sums(months: Sequence[Month]) -> list[float]:

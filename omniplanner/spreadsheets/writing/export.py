@@ -73,7 +73,7 @@ def write_plan(
             *([results.split_table(plan)] if results.has_split(plan) else []),
             replace(policies_table(chain(first, remaining), results.has_split(plan), progress), printed=0),
             results.problems_table([*plan.problems, *told]),
-            *calendar_tables(plan, progress),
+            *calendar_tables(plan, store, progress),
             *waste_tables(plan, store, progress),
             *(replace(table, printed=0) for table in input_tables(store)),
         ]

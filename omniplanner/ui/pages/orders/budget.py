@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFrame
 from omniplanner.domain.columns import SETTING_COLUMNS
 from omniplanner.domain.problems import UserError, counted
 from omniplanner.planning.purchasing.changes import BudgetUse
+from omniplanner.planning.purchasing.open_to_buy import MonthUse
 from omniplanner.ui.pages.orders.entries import OrderEntry
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
@@ -45,13 +46,16 @@ class BudgetBar(QFrame):
         session.store_changed.connect(self._show_budget)
         self._show_budget()
 
-    def show_figures(self, entries: Sequence[OrderEntry], use: BudgetUse | None) -> None:
+    def show_figures(
+        self, entries: Sequence[OrderEntry], day: BudgetUse | None, month: MonthUse | None
+    ) -> None:
         due = [entry.order.total for entry in entries if entry.due]
         placed = [entry.order.total for entry in entries if entry.order.number]
         self.due.set(formats.money(sum(due)), counted(len(due), "supplier"))
         self.placed.set(formats.money(sum(placed)), counted(len(placed), "order"))
-        self.effect.setText(use.sentence if use else _NO_BUDGET)
-        set_kind(self.effect, "small" if use is None else "warning" if use.left < 0 else "")
+        uses = [each for each in (day, month) if each]
+        self.effect.setText(" ".join(each.sentence for each in uses) or _NO_BUDGET)
+        set_kind(self.effect, "warning" if any(each.left < 0 for each in uses) else "" if uses else "small")
 
     def show_waiting(self) -> None:
         self.due.set("–")

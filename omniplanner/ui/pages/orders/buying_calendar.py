@@ -34,6 +34,7 @@ class CalendarTab(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
+        self._calendar = BuyingCalendar()
         self.order = QComboBox()
         self.order.setAccessibleName("Group by")
         self.order.addItems(["By month", "By supplier"])
@@ -67,12 +68,14 @@ class CalendarTab(QWidget):
         self.peaks.set_rows([])
 
     def _prepare(self) -> Work:
-        return partial(buying_calendar, self._session.plan().lines.values())
+        return partial(buying_calendar, self._session.plan().lines.values(), self._session.store)
 
     def _show(self, calendar: BuyingCalendar) -> None:
         if self._updater.current:
             self._no_months.say("Nothing is expected to sell")
+        self._calendar = calendar
         self.months.set_rows(calendar.months)
+        self._show_budget()
         self.peaks.set_rows(calendar.peaks)
         sales, spend = (total_of(attrgetter(key))(calendar.months) for key in ("sales", "spend"))
         self.total.setText(f"sales {formats.units(sales)}, spend {formats.units(spend)}" if sales else "")
@@ -85,6 +88,14 @@ class CalendarTab(QWidget):
     def _group(self) -> None:
         key = attrgetter("supplier" if self.order.currentIndex() else "start")
         self.months.group_by(Grouping(key, lambda months: self._titles(months[0])[0], by_title=False))
+        self._show_budget()
+
+    def _show_budget(self) -> None:
+        """The budget is the whole store's, so its columns stand only beside a month's heading."""
+        hidden = self._calendar.budget is None or bool(self.order.currentIndex())
+        for at, each in enumerate(self._month_columns()):
+            if each.key in ("open_to_buy", "left"):
+                self.months.setColumnHidden(at, hidden)
 
     def _titles(self, month: Month) -> list[str]:
         """Of the month's group, and of its own row."""
@@ -101,6 +112,22 @@ class CalendarTab(QWidget):
 
             return GridColumn(key, title, value, cell, 92, True, about, total=total, show_total=formats.units)
 
+        def budget(key: str, title: str, about: str) -> GridColumn:
+            def total(months: Sequence[Month]) -> float:
+                return getattr(self._calendar, key)(months[0].start) or 0.0
+
+            return GridColumn(
+                key,
+                title,
+                lambda _: None,
+                lambda _: Cell(""),
+                80,
+                True,
+                about,
+                total=total,
+                show_total=formats.units,
+            )
+
         def title(month: Month) -> Cell:
             return Cell(self._titles(month)[1], "muted")
 
@@ -108,7 +135,9 @@ class CalendarTab(QWidget):
             GridColumn("title", "", lambda month: ", ".join(self._titles(month)), title, 200),
             figure("sales", "Expected sales", "At the price without tax, as far as the stock allows."),
             figure("orders", "Orders", "The orders that you will place."),
-            figure("spend", "Spend", "What those orders cost."),
+            budget("open_to_buy", "Open to buy", "The Monthly budget, less the orders already placed."),
+            figure("spend", "Spend", "What those orders cost, with delivery fees."),
+            budget("left", "Left", "What those orders leave of the Monthly budget."),
             figure("stock_value", "Stock value", "At cost, at the end of the month."),
         ]
 

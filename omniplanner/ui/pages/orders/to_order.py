@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.problems import counted
 from omniplanner.planning.purchasing.changes import BudgetUse
+from omniplanner.planning.purchasing.open_to_buy import MonthUse
 from omniplanner.planning.purchasing.suppliers import SupplierOrder
 from omniplanner.ui.files.autosave import Saver
 from omniplanner.ui.pages.orders.budget import BudgetBar
@@ -78,15 +79,17 @@ class ToOrderTab(QWidget):
 
     def _prepare(self) -> Work:
         final, store = self._session.final, self._session.store
-        return lambda: (todays_entries(final, store), final.budget) if final else ([], None)
+        return lambda: (
+            (todays_entries(final, store), (final.budget, final.month)) if final else ([], (None, None))
+        )
 
-    def _show(self, result: tuple[list[OrderEntry], BudgetUse | None]) -> None:
-        entries, use = result
+    def _show(self, result: tuple[list[OrderEntry], tuple[BudgetUse | None, MonthUse | None]]) -> None:
+        entries, uses = result
         if entries:
             self._nothing.say("Select a supplier")
         else:
             self._nothing.say("There is no plan yet", "Problems, on the Plan page, says what is missing.")
-        self.figures.show_figures(entries, use)
+        self.figures.show_figures(entries, *uses)
         self.table.show_entries([self._with_draft(entry) for entry in entries])
 
     def _with_draft(self, entry: OrderEntry) -> OrderEntry:

@@ -1,0 +1,95 @@
+"""The Monthly budget: what this month's orders have used of it, and what today's may use."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
+from omniplanner.domain.store import Store
+from omniplanner.planning.plan import Line
+from omniplanner.planning.purchasing.money import cents
+from omniplanner.planning.purchasing.suppliers import placed_order
+from omniplanner.planning.wording import money
+
+_WITHIN = ProblemKind(
+    "within_monthly_budget",
+    "Within the monthly budget",
+    "{open} of the month's budget of {budget} is open. Today's orders take {planned}, which leaves {left}.",
+)
+_CUT = ProblemKind(
+    "cut_to_monthly_budget",
+    "Orders fitted to the monthly budget",
+    "{open} of the month's budget of {budget} is open. Today's orders take {planned} instead of {wanted}.",
+)
+_EXCEEDED = ProblemKind(
+    "monthly_budget_exceeded",
+    "Over the monthly budget",
+    "{what} come to {spent}, which is over the month's budget of {budget}, so nothing else is ordered. {cure}",
+)
+
+
+def monthly_budget(store: Store) -> float | None:
+    budget = store.catalogue.settings.values.get("monthly_budget")
+    return float(budget) if isinstance(budget, int | float) else None
+
+
+def days_left(today: date) -> int:
+    """The days of its month from `today` on."""
+    return ((today.replace(day=1) + timedelta(31)).replace(day=1) - today).days
+
+
+def placed_in_month(store: Store, lines: Mapping[str, Line], today: date) -> float:
+    """The month's purchase orders with their fees, and its other open orders.
+
+    An open order without a purchase order counts in the month that lies one lead time before its delivery.
+    """
+    records = store.site.purchase_orders.values()
+    total = sum(cents(placed_order(each).total) for each in records if _same_month(each.placed, today))
+    for order in store.site.orders:
+        if order.number or order.may_repeat is not None or order.sku not in lines:
+            continue
+        product = lines[order.sku].product
+        if _same_month(order.arrives - timedelta(product.delivery_day()), today):
+            total += cents(product.order_value(round(order.quantity / product.measure.quantity(1))))
+    return total / 100
+
+
+def _same_month(one: date, two: date) -> bool:
+    return (one.year, one.month) == (two.year, two.month)
+
+
+@dataclass(frozen=True, slots=True)
+class MonthUse:
+    """All amounts include delivery fees."""
+
+    limit: float
+    placed: float  # this month, today included
+    planned: float  # the final plan's orders
+    wanted: float  # what they would be without the monthly budget
+    kept: bool  # whether money is held back for later order days
+
+    @property
+    def left(self) -> float:
+        """Negative only when overrides and placed orders alone pass the limit."""
+        return round(self.limit - self.placed - self.planned, 6)
+
+    @property
+    def sentence(self) -> str:
+        return self.problem.message
+
+    @property
+    def problem(self) -> Problem:
+        return Problem(Severity.WARNING if self.left < 0 else Severity.NOTE, self._finding())
+
+    def _finding(self) -> Finding:
+        budget = money(self.limit)
+        if self.left < 0:
+            parts = {"the orders placed this month": self.placed, "your own quantities": self.planned}
+            what = " and ".join(name for name, amount in parts.items() if amount).capitalize()
+            cure = "Lower your quantities or raise the budget." if self.planned else "Raise it to order more."
+            return _EXCEEDED(what=what, spent=money(self.placed + self.planned), budget=budget, cure=cure)
+        figures = {"budget": budget, "open": money(self.limit - self.placed), "planned": money(self.planned)}
+        if self.planned >= self.wanted:
+            return _WITHIN(**figures, left=money(self.left))
+        kept = f"The other {money(self.left)} earns more on later order days." if self.kept else ""
+        return _CUT(**figures, wanted=money(self.wanted)).adding(kept)
