@@ -24,7 +24,7 @@ def search_with_styles(
     styles: Sequence[Sequence[StyleMinimum]],
     orders: Sequence[Mapping[str, Ints]],
 ) -> Allocation:
-    """`search`, with each basket's `styles` met. `orders` has each menu's orders by SKU, in the menus' order."""
+    """`search`, with each basket's `styles` met. `orders` has each menu's orders by SKU, in turn."""
     if not any(styles):
         return search(baskets)
     last_resort = 1 + math.fsum(
@@ -88,7 +88,7 @@ def _only_put_off(style: StyleMinimum) -> float:
 
 
 def joined(menus: Sequence[Menu], units: Sequence[Ints], need: int) -> tuple[Menu, Ints]:
-    """No order, and the least loss at each cost of `need` units or more; and each entry's picks from `menus`."""
+    """No order, and the least loss at each cost of `need` units or more; and each entry's picks."""
     costs, counts, losses = np.zeros(1, np.int64), np.zeros(1, np.int64), np.zeros(1)
     picks = np.zeros((1, 0), np.int64)
     for menu, own in zip(menus, units, strict=True):

@@ -16,8 +16,8 @@ _NOISE = 1e-9
 _STYLE_SHORT = ProblemKind(
     "style_minimum_not_reached",
     "Styles below their supplier's minimum",
-    "{supplier}: your own quantities of {style} are below the Minimum per style of {minimum}, and no top-up can "
-    "reach it within today's limits. Raise them, or set them to 0.",
+    "{supplier}: your own quantities of {style} are below the Minimum per style of {minimum}, and no top-up "
+    "can reach it within today's limits. Raise them, or set them to 0.",
 )
 
 
@@ -65,7 +65,7 @@ def minimum_per_style(layers: Layers, supplier: str) -> float:
 def style_minimums(
     lines: Sequence[Line], fixed: Mapping[str, int], store: Store, layers: Layers
 ) -> tuple[StyleMinimum, ...]:
-    """For one supplier's lines. `fixed` has the overrides' orders by SKU. A product without a Style has none."""
+    """For one supplier's lines. `fixed` has the overrides' orders by SKU. Only a Style has one."""
     name, today = lines[0].product.labels.supplier, lines[0].product.today
     if not (minimum := minimum_per_style(layers, name)):
         return ()
