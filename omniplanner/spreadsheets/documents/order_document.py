@@ -6,7 +6,7 @@ Every format of a purchase order is made from this, so none can show a cost that
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import chain, count
 
@@ -92,6 +92,11 @@ class OrderDocument:
     @property
     def title(self) -> str:
         return f"Purchase order {self.order.number or f'({DRAFT})'}"
+
+    @property
+    def addressee(self) -> Party:
+        """The seller as an order names it: not at all, for products without a supplier."""
+        return replace(self.seller, name=self.order.supplier)
 
     @property
     def file_name(self) -> str:

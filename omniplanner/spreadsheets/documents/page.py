@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from html import escape
+from itertools import accumulate, groupby
 from typing import NamedTuple
 
 from omniplanner.planning.wording import money
@@ -17,15 +18,14 @@ _LONGEST = 300  # characters in a cell, so that any row fits on one sheet
 _LONGEST_CODE = 40
 _CAPITALS = 1.2  # how much wider a code or a bold title is than ordinary text
 _WRAPS = (Style.TEXT, Style.PROSE)
-_INNER_TABLE = re.compile("<table.*?</table>")
 _CONTROL = re.compile("[\x00-\x1f\x7f]")
 # Colours are set, or a dark theme would print white on white.
 _SHEET = (
     "body { color: #000000; font-size: 9pt; } h1 { font-size: 18pt; } "
     "th { background-color: #e8ecf0; } .rows td { border-bottom: 1px solid #c8ccd0; } "
     ".rows { border-collapse: collapse; } .quiet { color: #505860; } .figure { white-space: nowrap; } "
-    ".small { color: #505860; font-size: 7pt; } .grid { border-collapse: collapse; } "
-    ".grid td, .grid th { border: 1px solid #c8ccd0; }"
+    ".small { color: #505860; font-size: 7pt; } "
+    ".size { padding: 3px 0; border-left: 1px solid #e0e4e8; border-right: 1px solid #e0e4e8; }"
 )
 
 
@@ -42,25 +42,38 @@ class Html:
 
     title: str  # plain text
     opening: str
-    head: str
+    heads: Sequence[str]  # for each of `rows`, the head of its table. Another head starts another table
     rows: Sequence[str]  # each stays on one sheet, and may hold several of the table's rows
     total: str
     closing: str
 
     def part(self, start: int, stop: int) -> str:
-        """These rows under the table's head. The first part has the opening, and the last the closing."""
+        """These rows under their tables' heads. The first part has the opening, and the last the closing."""
         last = stop >= len(self.rows)
+        tables = [head + "".join(rows) for head, rows in self._tables(start, stop)]
+        tables[-1] += self.total * last
+        opened = '<table class="rows" width="100%" cellspacing="0" cellpadding="4"'
+        gap = ' style="margin-top: 14px"'
+        body = "".join(f"{opened}{gap * bool(at)}>{each}</table>" for at, each in enumerate(tables))
         return (
             f'<html><head><meta charset="utf-8"><style>{_SHEET}</style></head>'
-            f"<body>{'' if start else self.opening}"
-            '<table class="rows" width="100%" cellspacing="0" cellpadding="4">'
-            f"{self.head}{''.join(self.rows[start:stop])}{self.total if last else ''}</table>"
-            f"{self.closing if last else ''}</body></html>"
+            f"<body>{'' if start else self.opening}{body}{self.closing if last else ''}</body></html>"
         )
 
-    def table_rows(self, start: int, stop: int) -> int:
-        """How many of the table's rows these hold, without those of a table inside a cell."""
-        return sum(_INNER_TABLE.sub("", row).count("<tr>") for row in self.rows[start:stop])
+    def places(self, start: int, stop: int) -> list[tuple[int, int]]:
+        """Where each of these rows begins in its `part`: the table, counted from the end, and the row in it.
+
+        A table's first row begins with the head.
+        """
+        tables, places = self._tables(start, stop), []
+        for table, (head, rows) in enumerate(tables, -len(tables)):
+            ends = accumulate((row.count("<tr>") for row in rows[:-1]), initial=head.count("<tr>"))
+            places += [(table, row if at else 0) for at, row in enumerate(ends)]
+        return places
+
+    def _tables(self, start: int, stop: int) -> list[tuple[str, list[str]]]:
+        groups = groupby(zip(self.heads[start:stop], self.rows[start:stop], strict=False), lambda each: each[0])
+        return [(head, [row for _, row in rows]) for head, rows in groups] or [(self.heads[0], [])]
 
     def __str__(self) -> str:
         return self.part(0, len(self.rows))
@@ -76,7 +89,7 @@ def page(table: OutputTable, rows: Sequence[Sequence[Cell | Markup]] | None = No
     return Html(
         table.title,
         f"<h1>{text(table.title)}</h1>{facts_html(table.facts)}<p>&nbsp;</p>",
-        f"<tr>{head}</tr>",
+        [f"<tr>{head}</tr>"] * max(1, len(cells)),
         [_row([cell.html for cell in row], table.fields) for row in cells],
         "",
         "".join(f"<p>{_paragraph(note)}</p>" for note in table.notes),

@@ -50,7 +50,7 @@ def _cell(title: str, line: DocumentLine) -> Cell:
 
 
 def _sheet(document: OrderDocument) -> OutputTable:
-    lines, buyer, seller = document.lines, document.buyer, document.seller
+    lines, buyer, seller = document.lines, document.buyer, document.addressee
     titles = [title for title in _COLUMNS if title not in _OPTIONAL or any(map(_COLUMNS[title][1], lines))]
     rows = [[_cell(title, line) for title in titles] for line in lines]
     if document.fee:

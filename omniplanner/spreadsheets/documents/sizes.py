@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from os.path import commonprefix
+from statistics import mode
 from typing import NamedTuple, Protocol, TypeVar
 
 from omniplanner.planning.natural import size_steps
@@ -31,6 +32,8 @@ def variants(names: Sequence[str]) -> Variants:
     """The size is the option that most often looks like one, or else the first."""
     start = commonprefix([f"{name} " for name in names])  # noqa: RUF071  (these are no paths)
     cut = start.rfind(" - ") + 3 if " - " in start else start.rfind(" ") + 1
+    if len(set(names)) == 1 and " - " not in start and (first := re.search(r" / |, | \(", start)):
+        cut = first.end()  # one name has all in common with itself
     title = start[:cut].rstrip(" -–,(/")
     options = [re.split(r" / |, ", name[cut:].strip(" ()")) for name in names]
     at = max(range(min(map(len, options))), key=lambda at: sum(_rank(each[at]) is not None for each in options))
@@ -39,11 +42,18 @@ def variants(names: Sequence[str]) -> Variants:
 
 
 def in_order(sizes: Sequence[str]) -> list[str]:
-    """Each once: from small to large, or as given where that cannot be told."""
+    """Each once: from small to large within each scale, and last what is on no scale."""
     distinct = list(dict.fromkeys(sizes))
     ranks = {size: rank for size in distinct if (rank := _rank(size)) is not None}
-    comparable = len(ranks) == len(distinct) and len({scale for scale, _ in ranks.values()}) == 1
-    return sorted(distinct, key=ranks.__getitem__) if comparable else distinct
+    scales = list(dict.fromkeys(scale for scale, _ in ranks.values()))
+    ranked = sorted(ranks, key=lambda size: (scales.index(ranks[size][0]), ranks[size][1]))
+    return ranked + [size for size in distinct if size not in ranks]
+
+
+def scale_of(sizes: Sequence[str]) -> str | None:
+    """The scale that most of these are on, such as letters or plain numbers. None if most are no sizes."""
+    scales = [rank[0] for size in sizes if (rank := _rank(size)) is not None]
+    return mode(scales) if 2 * len(scales) >= len(sizes) else None
 
 
 def by_style(lines: Sequence[T]) -> list[T]:

@@ -7,6 +7,7 @@ from datetime import date
 from typing import Any
 
 from omniplanner.spreadsheets.writing.looks import WIDEST, Looks, width_of
+from omniplanner.spreadsheets.writing.paper import uses_letter
 from omniplanner.spreadsheets.writing.table import (
     SHEET_ROWS,
     Cell,
@@ -174,7 +175,7 @@ class SheetWriter:
 
     def _set_up_printing(self, caption: str, width: int) -> None:
         sheet = self._sheet
-        sheet.set_paper(9)  # A4
+        sheet.set_paper(1 if uses_letter() else 9)  # Excel's numbers for Letter and A4
         if width > _PORTRAIT:
             sheet.set_landscape()
         printed, columns = self._table.printed, self._table.printed_columns or len(self._table.fields)

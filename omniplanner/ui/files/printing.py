@@ -4,7 +4,7 @@ from collections.abc import Generator, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QLocale, QMarginsF, QRectF, Qt
+from PySide6.QtCore import QMarginsF, QRectF, Qt
 from PySide6.QtGui import (
     QColor,
     QFont,
@@ -17,6 +17,7 @@ from PySide6.QtGui import (
 )
 
 from omniplanner.domain.problems import ProblemKind, UserError
+from omniplanner.spreadsheets.writing.paper import uses_letter
 
 if TYPE_CHECKING:
     from omniplanner.spreadsheets.documents import Html
@@ -36,8 +37,7 @@ _PRINTING_FAILED = ProblemKind(
 
 def set_up(device: QPagedPaintDevice) -> None:
     """The paper of the computer's country."""
-    letter = QLocale.system().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
-    device.setPageSize(QPageSize(QPageSize.PageSizeId.Letter if letter else QPageSize.PageSizeId.A4))
+    device.setPageSize(QPageSize(QPageSize.PageSizeId.Letter if uses_letter() else QPageSize.PageSizeId.A4))
     device.setPageMargins(_MARGINS, QPageLayout.Unit.Millimeter)
 
 
@@ -98,9 +98,11 @@ def _end_of_sheet(html: "Html", device: QPagedPaintDevice, start: int, height: f
     document = _laid_out(html.part(start, stop), device)
     if document.size().height() <= height:
         return stop
-    table = [each for each in document.rootFrame().childFrames() if isinstance(each, QTextTable)][-1]
-    for count in range(stop - start - 1, 1, -1):
-        following = table.cellAt(1 + html.table_rows(start, start + count), 0).firstCursorPosition().block()
+    tables = [each for each in document.rootFrame().childFrames() if isinstance(each, QTextTable)]
+    places = html.places(start, stop)
+    for count in range(stop - start - 1, 0, -1):
+        table, row = places[count]
+        following = tables[table].cellAt(row, 0).firstCursorPosition().block()
         if document.documentLayout().blockBoundingRect(following).top() <= height:
             return start + count
     return start + 1

@@ -7,11 +7,12 @@ import sys
 import threading
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QLocale, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from omniplanner import __version__
+from omniplanner.spreadsheets.writing.paper import set_system_locale
 from omniplanner.ui.shell import crash_report
 from omniplanner.ui.shell.window import MainWindow
 from omniplanner.ui.state.pacing import Pacing
@@ -28,6 +29,7 @@ def run(files: list[str]) -> int:
         print("There is no screen to open the window on. `omniplanner plan` needs none.", file=sys.stderr)
         return 2
     app = QApplication(sys.argv[:1])
+    set_system_locale(QLocale.system().name())
     app.setApplicationName("omniplanner")
     app.setApplicationVersion(__version__)
     app.setDesktopFileName("omniplanner")

@@ -131,15 +131,40 @@ def sized(*names, cost=9.0):
     return document(Store.of(products), items=tuple(items))
 
 
-def test_a_styles_sizes_stand_together_and_form_a_grid_where_that_is_shorter(qapp):
+def test_a_styles_sizes_stand_together_in_a_grid_before_the_other_products(qapp):
     names = ["Tee - Navy / XL", "Mug", *(f"Tee - {c} / {s}" for s in ("M", "S", "L") for c in ("Navy", "Red"))]
     made = sized(*names)
     assert [line.sku for line in made.lines] == ["T4", "T2", "T6", "T0", "T5", "T3", "T7", "T1"]
-    cells = " ".join(on_paper(made))
-    assert "Units Unit cost Amount Tee 34 9.00 306.00" in cells
-    assert "S M L XL Navy 5 T4 3 T2 7 T6 1 T0 Red 6 T5 4 T3 8 T7 –" in cells
-    assert "Tee - Navy / S" in on_paper(sized(*names, cost=5.0))  # the prices differ
-    assert "Tee - S" in on_paper(sized("Tee - M", "Tee - S"))
+    cells = " ".join(" ".join(on_paper(made)).split())
+    assert "Style S M L XL Units Unit cost Amount Tee, Navy 5 T4 3 T2 7 T6 1 T0 16 9.00 144.00" in cells
+    assert "Tee, Red 6 T5 4 T3 8 T7 18 9.00 162.00 SKU Name Units Unit cost Amount T1 Mug" in cells
+    assert on_paper(sized(*names, cost=5.0)).count("Tee, Navy") == 4  # a row for each price
+
+
+def test_styles_share_a_grid_for_each_range_of_sizes(qapp):
+    made = sized("Top / M", "Jea / 32", "Jea / 30", "Pan / 31", "Tee / S", "Tee / L", "Jea / One size")
+    cells = " ".join(" ".join(on_paper(made)).split())
+    assert "Style 30 31 32 One size Units Unit cost Amount Jea 3 T2 2 T1 7 T6 12 9.00 108.00 Pan 4 T3" in cells
+    assert "Style S M L Units" in cells and cells.count("Style") == 2 and "Name" not in cells
+
+
+def test_long_codes_stand_under_their_row_and_never_split_a_style(qapp):
+    items = [OrderItem(f"JEANS-INDIGO-2025-{n}", f"Jeans / {n}", 2, 1, 9.0, THURSDAY) for n in range(28, 40)]
+    store = Store.of({item.sku: Inputs({"style": "Jeans", "cost": 9.0}) for item in items})
+    cells = " ".join(" ".join(on_paper(document(store, items=tuple(items)))).split())
+    assert cells.count("Style") == 1 and all(f"{item.name[-2:]}: {item.sku}" in cells for item in items)
+
+
+def test_an_order_without_a_supplier_is_addressed_to_nobody(qapp):
+    assert not {"To", "No supplier"} & set(on_paper(document(supplier="")))
+
+
+@pytest.mark.parametrize(("name", "size"), [("en_US.UTF-8", 1), ("fr_CA", 1), ("en_GB.UTF-8", 9), ("C", 9)])
+def test_a_workbook_has_the_paper_of_the_computers_country(tmp_path, monkeypatch, name, size):
+    monkeypatch.setenv("LC_ALL", name)
+    monkeypatch.setattr("omniplanner.spreadsheets.writing.paper._system_locale", "")
+    documents.write_purchase_order(tmp_path / "order.xlsx", document())
+    assert openpyxl.load_workbook(tmp_path / "order.xlsx").active.page_setup.paperSize == size
 
 
 @pytest.mark.parametrize("sizes", ["XXS XS S M L XL 2XL 3XL", "8 9.5 10 12", "500ml 1l", "Red Blue"])
