@@ -91,14 +91,18 @@ def top_ups(styles: Iterable[StyleMinimum]) -> dict[str, int]:
     return {line.sku: each.largest_top_up(line) for each in styles if each.is_wanted for line in each.lines}
 
 
-def decided_by_style(styles: Iterable[StyleMinimum], orders: Mapping[str, int]) -> set[str]:
-    """The SKUs whose style was short, or has just enough in `orders` for a raised line to be needed."""
+def decided_by_style(
+    styles: Iterable[StyleMinimum], orders: Mapping[str, int], without_budget: Mapping[str, int]
+) -> set[str]:
+    """The SKUs that a style's minimum raised or cut to their `orders`."""
 
-    def is_needed(each: StyleMinimum, line: Line) -> bool:
+    def decided(style: StyleMinimum, line: Line) -> bool:
         added = line.product.measure.quantity(orders[line.sku] - line.order)
-        return added > 0 and each.units() > 0 and each.units(orders) - added < each.need - _NOISE
+        if added > 0:
+            return style.is_wanted and style.units(orders) - added < style.need - _NOISE
+        return added < 0 and style.is_short() and orders[line.sku] == without_budget[line.sku]
 
-    return {line.sku for each in styles for line in each.lines if each.is_short() or is_needed(each, line)}
+    return {line.sku for style in styles for line in style.lines if decided(style, line)}
 
 
 def short_styles(styles: Iterable[StyleMinimum], orders: Mapping[str, int]) -> list[Problem]:

@@ -19,8 +19,7 @@ _FIGURES = {"Units": 8, "Unit cost": 12, "Amount": 13}
 _PADDING = 2
 _LARGE = 1.4  # a digit in bold
 _CAPITAL = 0.2  # how much wider than a digit a capital is
-_SIZE = ' class="size"'
-_NO_RULE = ' style="border-bottom: none"'
+_NO_RULE = ' style="border-bottom: 1px solid #ffffff"'
 
 
 class _Style(NamedTuple):
@@ -66,7 +65,8 @@ class SizeGrid:
             *((each, "right", _FIGURES[each]) for each in self.figures),
         ]
         head = "".join(
-            f'<th align="{side}"{_SIZE * (side == "center")} width="{99.5 * width / _PAPER:.1f}%">{text(title)}</th>'
+            f'<th class="{side}" align="{side}" width="{99.5 * width / _PAPER:.1f}%">'
+            f"{text(title)}</th>"
             for title, side, width in titles
         )
         rows = []

@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any
 
 from omniplanner.spreadsheets.writing.looks import WIDEST, Looks, width_of
-from omniplanner.spreadsheets.writing.paper import uses_letter
+from omniplanner.spreadsheets.paper import uses_letter
 from omniplanner.spreadsheets.writing.table import (
     SHEET_ROWS,
     Cell,

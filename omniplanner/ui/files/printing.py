@@ -17,7 +17,7 @@ from PySide6.QtGui import (
 )
 
 from omniplanner.domain.problems import ProblemKind, UserError
-from omniplanner.spreadsheets.writing.paper import uses_letter
+from omniplanner.spreadsheets.paper import uses_letter
 
 if TYPE_CHECKING:
     from omniplanner.spreadsheets.documents import Html

@@ -12,7 +12,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from omniplanner import __version__
-from omniplanner.spreadsheets.writing.paper import set_system_locale
+from omniplanner.spreadsheets.paper import set_system_locale
 from omniplanner.ui.shell import crash_report
 from omniplanner.ui.shell.window import MainWindow
 from omniplanner.ui.state.pacing import Pacing

@@ -162,7 +162,7 @@ def test_an_order_without_a_supplier_is_addressed_to_nobody(qapp):
 @pytest.mark.parametrize(("name", "size"), [("en_US.UTF-8", 1), ("fr_CA", 1), ("en_GB.UTF-8", 9), ("C", 9)])
 def test_a_workbook_has_the_paper_of_the_computers_country(tmp_path, monkeypatch, name, size):
     monkeypatch.setenv("LC_ALL", name)
-    monkeypatch.setattr("omniplanner.spreadsheets.writing.paper._system_locale", "")
+    monkeypatch.setattr("omniplanner.spreadsheets.paper._system_locale", "")
     documents.write_purchase_order(tmp_path / "order.xlsx", document())
     assert openpyxl.load_workbook(tmp_path / "order.xlsx").active.page_setup.paperSize == size
 
