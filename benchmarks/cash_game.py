@@ -9,7 +9,7 @@ The plan is compared with the best in hindsight of 40 days-of-cover rules.
 
 import argparse
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import product
 from pathlib import Path
@@ -109,7 +109,7 @@ class Game:
         return np.array([self.play(rule(*each)) for each in product(_WINDOWS, _COVERS)])
 
     def store(self, day: int, stock: np.ndarray, due: dict[int, np.ndarray]) -> Store:
-        """What the manager has on that morning. A plan reads only the sales before its date."""
+        """What the manager has on that morning."""
         today, skus = self.start + timedelta(day), self.sales.skus
         terms = {"lead_time": self.lead_time, "order_every": self.order_days.step, "next_order": today}
         products = {
@@ -125,7 +125,7 @@ class Game:
             for row in np.flatnonzero(units)
         )
         settings = Inputs(terms | {"leftover_value": LEFTOVER_VALUE})
-        return Store.of(products, settings=settings, sales=self.sales, orders=orders)
+        return Store.of(products, settings=settings, sales=_before(self.sales, today), orders=orders)
 
     def plan(self, method: Method) -> Policy:
         def order(day: int, stock: np.ndarray, due: dict[int, np.ndarray]) -> np.ndarray:
@@ -135,6 +135,13 @@ class Game:
             return np.array([lines[sku].order if sku in lines else 0 for sku in self.sales.skus], float)
 
         return order
+
+
+def _before(sales: Sales, today: date) -> Sales:
+    """An export made that morning, which does not name the products that have yet to sell."""
+    past = sales.take(sales.day < today.toordinal())
+    rows, places = np.unique(past.product, return_inverse=True)
+    return replace(past, skus=tuple(sales.skus[row] for row in rows), product=places.astype(np.int32))
 
 
 def fashion(folder: Path) -> Iterator[Game]:

@@ -28,6 +28,8 @@ _WITHOUT_SALES = {
     "online_variability": 1.0,
     "store_pattern": FLAT_PATTERN,
     "online_pattern": FLAT_PATTERN,
+    "demand_uncertainty": 0.0,
+    "selling_life": None,
 }
 _UNLISTED = Inputs()
 NO_RESULT: dict[str, object] = {"date": None, "products": []}

@@ -14,7 +14,7 @@ from operator import itemgetter
 from typing import Any
 
 from omniplanner.domain.columns import FLAT_PATTERN
-from omniplanner.domain.forecast import CHANNELS, DAYS, KEYS, WEEKS, ChannelForecast, Year, season_by_day
+from omniplanner.domain.forecast import CHANNELS, DAYS, KEYS, ChannelForecast, Year, season_by_day
 from omniplanner.domain.product import Demand, Product
 
 _FLAT_TOLERANCE = 0.1  # a forecast within this share of its mean is planned as flat, which is quicker
@@ -22,7 +22,6 @@ _TAIL_TOLERANCE = 0.2  # trailing factors this close to 1 are dropped, past the 
 _SAFETY_SDS = 2.0  # standard deviations of demand that an order may leave over
 _MAX_EXTRA_DAYS = 56  # of factors, past the delivery after today's
 _MIN_RATE_SHARE = 1e-3  # of the busiest day: a mean of 0 would tell solvers that the channel does not exist
-_MAX_VARIABILITY = 1e5
 
 
 def flat_demand(values: Mapping[str, Any], channel: str, events: tuple[float, ...]) -> Demand:
@@ -36,7 +35,14 @@ def flat_demand(values: Mapping[str, Any], channel: str, events: tuple[float, ..
 def with_demand(product: Product, estimates: Mapping[str, Any], events: Sequence[tuple[float, ...]]) -> Product:
     """`product` on other `estimates` and each channel's event factors, as `resolve` would give it."""
     store, online = (flat_demand(estimates, *each) for each in zip(CHANNELS, events, strict=True))
-    return with_forecast(replace(product, store_demand=store, online_demand=online), estimates, {})
+    product = replace(
+        product,
+        store_demand=store,
+        online_demand=online,
+        demand_uncertainty=estimates.get("demand_uncertainty"),
+        selling_life=estimates.get("selling_life"),
+    )
+    return with_forecast(product, estimates, {})
 
 
 def with_forecast(product: Product, values: Mapping[str, Any], own: Mapping[str, Any]) -> Product:
@@ -51,9 +57,7 @@ def with_forecast(product: Product, values: Mapping[str, Any], own: Mapping[str,
         demand: Demand = getattr(product, f"{name}_demand")
         forecast = None if f"{name}_demand" in own else values.get(key)
         if forecast is not None:
-            changes[f"{name}_demand"] = _with_prediction(
-                product, demand, forecast, f"{name}_variability" in own
-            )
+            changes[f"{name}_demand"] = _with_prediction(product, demand, forecast)
             rates = forecast.rates / product.measure.step if product.measure.unit else forecast.rates
             year[name] = rates if changes[f"{name}_demand"].mean else None
             seasons.append((forecast.rates.sum() * 7, forecast.season))
@@ -68,23 +72,11 @@ def with_forecast(product: Product, values: Mapping[str, Any], own: Mapping[str,
     return replace(product, **changes)
 
 
-def _with_prediction(product: Product, demand: Demand, forecast: ChannelForecast, given: bool) -> Demand:
-    """`demand` with the rates of `forecast`, and its variability too unless that is `given`."""
-    step = product.measure.step
-    rates, noise = (forecast.rates / step).tolist(), max(forecast.noise / step, 1.0)
+def _with_prediction(product: Product, demand: Demand, forecast: ChannelForecast) -> Demand:
+    """`demand` with the rates of `forecast`."""
+    rates = (forecast.rates / product.measure.step).tolist()
     if not any(rates):
         return demand
-    if not given:
-        weeks = min(-(-product.days_covered // 7), WEEKS)
-        # A peak before the delivery adds no error, as the order cannot serve it.
-        first = min(product.delivery_day(product.schedule.next_day()) // 7, weeks - 1)
-        rate = min(sum(rates[:weeks]) / weeks, sum(rates[first:weeks]) / (weeks - first))
-        persistent = forecast.error.item(weeks - 1) * rate * min(product.days_covered, 7 * weeks)
-        demand = replace(
-            demand,
-            variability=min(round(noise + persistent, 3), _MAX_VARIABILITY),
-            variability_today=min(round(noise + forecast.error.item(0) * rates[0], 3), _MAX_VARIABILITY),
-        )
     return _with_rates(product, demand, rates, 7, _FLAT_TOLERANCE)
 
 

@@ -5,7 +5,7 @@ the backtest and the charts use, and `cross_validate` scores any model on the hi
 `with_estimates` puts the `Prediction` into a store, and `Forecasts` reads one product's back, by day and with
 whatever the manager gave.
 
-The stages of `predict`, which `fit` runs, and `channel` for each channel:
+The stages that `fit` runs, and `channel` for each channel:
 
 | Modules | Job |
 |---|---|
@@ -14,11 +14,14 @@ The stages of `predict`, which `fit` runs, and `channel` for each channel:
 | `calendars`, `aligned`, `season` | yearly seasonality, on weeks that line up from year to year |
 | `level`, `drift`, `launches`, `styles`, `silence` | the level, and its course over the horizon |
 | `error_variance` | forecast error variance |
+
+Those are the rules. On their `panel` of weekly sales, `learned` trains trees and `selling_life` fits hazards.
+`blend` mixes the trees with the rules.
 """
 
+from omniplanner.forecasting.blend import predict
 from omniplanner.forecasting.days import net_of_returns
 from omniplanner.forecasting.estimates import with_estimates
-from omniplanner.forecasting.fit import predict
 from omniplanner.forecasting.fitted_sales import ChannelHistory, LeftOut, band_around, product_history
 from omniplanner.forecasting.model import Estimates, Model, Prediction, SalesHistory
 from omniplanner.forecasting.product_forecast import BAND, Forecasts, band

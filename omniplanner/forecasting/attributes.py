@@ -48,6 +48,11 @@ class ProductAttributes(NamedTuple):
             str(store.catalogue.settings.values.get("country", "")),
         )
 
+    def only(self, rows: Sequence[int]) -> "ProductAttributes":
+        groups = (_numbered(each[row] for row in rows) for each in (self.categories, self.styles, self.sizes))
+        others: list[Any] = [tuple(each[row] for row in rows) for each in self[3:-1] if isinstance(each, tuple)]
+        return self._make([*groups, *others, self.country])
+
 
 def crossed(*groupings: Ints) -> Ints:
     """A number for each combination of groups that occurs."""

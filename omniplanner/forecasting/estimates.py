@@ -10,8 +10,9 @@ from omniplanner.domain.parts import store_of_parts
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
+from omniplanner.forecasting.blend import predict
 from omniplanner.forecasting.days import MAX_STOCKOUT_DAYS
-from omniplanner.forecasting.fit import Fit, fit, predict
+from omniplanner.forecasting.fit import Fit, fit
 from omniplanner.forecasting.model import Estimates, SalesHistory
 from omniplanner.forecasting.similar_products import with_borrowed
 from omniplanner.forecasting.weeks import RECENT_DAYS

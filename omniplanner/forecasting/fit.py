@@ -14,7 +14,7 @@ from omniplanner.forecasting.aligned import AlignedWeeks
 from omniplanner.forecasting.calendars import WeekCalendar, calendars
 from omniplanner.forecasting.channel import ChannelFit, fit_channel
 from omniplanner.forecasting.daily_sales import DailySales, DayRange
-from omniplanner.forecasting.model import Prediction, SalesHistory
+from omniplanner.forecasting.model import SalesHistory
 from omniplanner.forecasting.panel import Panel
 from omniplanner.forecasting.weeks import WeeklySums
 
@@ -38,14 +38,6 @@ class Fit:
 _latest: WeakKeyDictionary[Sales, tuple[object, Fit | None]] = WeakKeyDictionary()
 
 
-def predict(history: SalesHistory, progress: Progress) -> Prediction:
-    """The `Model` that every plan, backtest and chart uses."""
-    found = fit(history, progress)
-    if found is None:
-        return Prediction(history, np.zeros(len(history.sales.skus), np.bool_), {})
-    return Prediction(history, found.usable, {index: each.prediction for index, each in found.channels.items()})
-
-
 def fit(history: SalesHistory, progress: Progress) -> Fit | None:
     """None if nothing was sold before `today`. The latest fit is cached for as long as its sales live."""
     key = (
@@ -55,11 +47,11 @@ def fit(history: SalesHistory, progress: Progress) -> Fit | None:
     )
     known = _latest.get(history.sales)
     if known is None or known[0] != key:
-        known = _latest[history.sales] = key, _fit(history, progress)
+        known = _latest[history.sales] = key, fit_afresh(history, progress)
     return known[1]
 
 
-def _fit(history: SalesHistory, progress: Progress) -> Fit | None:
+def fit_afresh(history: SalesHistory, progress: Progress) -> Fit | None:
     sales, attributes, today = history.sales, history.attributes, history.today
     last = int(sales.day.max(where=sales.day < today.toordinal(), initial=0))
     if not last:

@@ -13,9 +13,10 @@ from omniplanner.domain.parts import store_of_parts
 from omniplanner.domain.product import Demand
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
+from omniplanner.forecasting.blend import predict
 from omniplanner.forecasting.daily_sales import DailySales
 from omniplanner.forecasting.days import Exclusion
-from omniplanner.forecasting.fit import fit, predict
+from omniplanner.forecasting.fit import fit
 from omniplanner.forecasting.model import SalesHistory
 from omniplanner.forecasting.product_forecast import BAND
 from omniplanner.forecasting.quantiles import quantile

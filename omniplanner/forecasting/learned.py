@@ -14,7 +14,7 @@ from omniplanner.domain.forecast import WEEKS
 from omniplanner.forecasting.attributes import ProductAttributes
 from omniplanner.forecasting.panel import Panel
 
-K = dict(season=1.0, trees=60, leaves=12, cases=20000, decay=0.99, minleaf=60, rate=0.12, od=0.1)
+K = dict(trees=40, leaves=8, cases=20000, decay=0.99, minleaf=60, rate=0.12, od=0.1)
 _HORIZONS = (0, 4, 12, 26)  # edges, in weeks ahead; the last factor holds from then on
 _WINDOWS = (2, 4, 8, 13, 26, 52)  # weeks
 _GROUP_WINDOWS = (4, 13, 52)
@@ -25,8 +25,6 @@ _GOLDEN_RATIO = 0.6180339887
 
 def learned_rates(panel: Panel, attributes: ProductAttributes) -> Floats | None:
     """Purchases a day, by product and coming week. None if there is too little to learn from."""
-    import lightgbm
-
     past, (length, count) = _Past(panel, attributes), panel.units.shape
     week, product = past.cases()
     if len(week) < _MIN_CASES:
@@ -36,16 +34,20 @@ def learned_rates(panel: Panel, attributes: ProductAttributes) -> Floats | None:
     for number, (first, end) in enumerate(pairwise(_HORIZONS)):
         sold, time = (
             each[np.minimum(week + end, length), product] - each[np.minimum(week + first, length), product]
-            for each in (past.units, past.time)
+            for each in (past.units, past.stocked)
         )
         rows = np.flatnonzero((time > 0.1) & (2 * week + first + end <= 2 * length))
         expected, noise = (level * time)[rows], panel.noise[product[rows]]
-        weight = K["decay"] ** (length - week[rows]) * expected / (noise + K["od"] * expected) * 4 / (end - first)
+        weight = (
+            K["decay"] ** (length - week[rows]) * expected / (noise + K["od"] * expected) * 4 / (end - first)
+        )
         target = np.minimum(sold[rows], 8 * (expected + noise)) / expected
         parts.append((_with_horizon(features[rows], number), target, weight))
     table, target, weight = map(np.concatenate, zip(*parts, strict=True))
     if not target.any():
         return None
+    import lightgbm
+
     settings = {
         "objective": "poisson", "learning_rate": K["rate"], "num_leaves": K["leaves"], "min_data_in_leaf": K["minleaf"],
         "lambda_l2": 20, "feature_fraction": 0.6, "max_bin": 31, "poisson_max_delta_step": 0.1,
@@ -57,7 +59,7 @@ def learned_rates(panel: Panel, attributes: ProductAttributes) -> Floats | None:
     factors = np.array([trees.predict(_with_horizon(features, each), num_threads=1) for each in known]).T
     middles = [(_HORIZONS[each] + _HORIZONS[each + 1] - 1) / 2 for each in known]
     by_week = np.array([np.interp(np.arange(WEEKS), middles, each) for each in np.eye(len(known))])
-    rates: Floats = np.einsum("ph,hw->pw", factors, by_week) * level[:, None] * panel.coming_season.T ** K["season"] / 7
+    rates: Floats = np.einsum("ph,hw->pw", factors, by_week) * level[:, None] * panel.coming_season.T / 7
     return rates.astype(np.float32)
 
 
@@ -72,8 +74,9 @@ class _Past:
         self._panel, self._sample_keys = panel, np.array(attributes.sample_keys)
         sold = panel.units > 0
         self._weeks = _running(sold)
-        on_sale = panel.exposure * (self._weeks[1:] > 0) * np.maximum(panel.season, 0.05) ** K["season"]
-        self.units, self.time, self._days = map(_running, (panel.units, on_sale, panel.selling_days))
+        season = (self._weeks[1:] > 0) * np.maximum(panel.season, 0.05)
+        self.units, self._days = _running(panel.units), _running(panel.selling_days)
+        self.time, self.stocked = _running(panel.exposure * season), _running(panel.stocked * season)
         self._first = sold.argmax(axis=0)
         self._last = np.maximum.accumulate(sold * np.arange(len(sold), dtype=np.int16)[:, None])
         self._groups = [
@@ -107,9 +110,12 @@ class _Past:
 
         ever = self.units[week, product]
         purchase = ratio(ever, np.maximum(self._days[week, product], 1))
-        level = (last(13, self.units) + 0.25 * last(52, self.units) + 0.3 * np.minimum(purchase, self._panel.noise[product]) + 1e-3) / (
-            last(13, self.time) + 0.25 * last(52, self.time) + 1
-        )
+        level = (
+            last(13, self.units)
+            + 0.25 * last(52, self.units)
+            + 0.3 * np.minimum(purchase, self._panel.noise[product])
+            + 1e-3
+        ) / (last(13, self.time) + 0.25 * last(52, self.time) + 1)
         lately = np.maximum(week - np.arange(1, 14)[:, None], 0)
         features = [
             level,

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
-from omniplanner.domain.arrays import Flags, Floats, Ints
+from omniplanner.domain.arrays import Flags, Floats, Ints, ratio
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.dated import EventFactors, product_events
@@ -22,6 +22,8 @@ from omniplanner.forecasting.product_forecast import ProductForecast, band
 Estimates: TypeAlias = dict[str, dict[str, Any]]  # by SKU and column key, as in `Site.estimates`
 
 MAX_VARIABILITY = PRODUCT_COLUMNS["store_variability"].highest
+_LASTING_WEEKS = 8  # an error of the total of this many weeks counts as lasting
+_MAX_LIFE = PRODUCT_COLUMNS["selling_life"].highest
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +42,14 @@ class SalesHistory:
 
     def as_of(self, today: date) -> "SalesHistory":
         return replace(self, today=today)
+
+    def only(self, rows: Ints) -> "SalesHistory":
+        """Of the products in these rising `rows`."""
+        places = np.full(len(self.sales.skus), -1, np.int32)
+        places[rows] = np.arange(len(rows))
+        sales = self.sales.take(places[self.sales.product] >= 0)
+        sales = replace(sales, skus=tuple(sales.skus[row] for row in rows), product=places[sales.product])
+        return replace(self, sales=sales, attributes=self.attributes.only(rows.tolist()))
 
     def daily(self, days: int) -> Floats:
         """Recorded units in the last `days` before `today`, by channel, product and day."""
@@ -111,6 +121,15 @@ class Prediction:
     history: SalesHistory
     known: Flags  # by product: whether it has a forecast
     channels: Mapping[int, ChannelPrediction]  # by index into CHANNELS; a channel without any sale is absent
+    life: Floats  # by product: the mean number of days until its demand ends
+
+    @property
+    def uncertainty(self) -> Floats:
+        """By product: the lasting error of its level, as standard deviation ÷ mean."""
+        week = _LASTING_WEEKS - 1
+        sizes = np.array([each.rates[:, :_LASTING_WEEKS].sum(axis=1) for each in self.channels.values()])
+        errors = np.sqrt([each.error[:, week] for each in self.channels.values()])
+        return ratio((sizes * errors).sum(axis=0), sizes.sum(axis=0))
 
     @cached_property
     def estimates(self) -> Estimates:
@@ -123,9 +142,15 @@ class Prediction:
             pattern = np.where(pattern > 0, np.maximum(pattern.round(3), 0.001), 0)  # 0 means closed
             values += [
                 channel.mean[rows].round(5).tolist(),
-                channel.variability[rows].astype(np.float64).round(3).tolist(),
+                channel.noise[rows].astype(np.float64).round(3).tolist(),
                 list(map(tuple, pattern.tolist())),
                 list(map(channel.of, rows.tolist())),
+            ]
+        if self.channels:
+            keys += ["demand_uncertainty", "selling_life"]
+            values += [
+                self.uncertainty[rows].astype(np.float64).round(2).tolist(),
+                np.clip(self.life[rows], 1, _MAX_LIFE).round().astype(int).tolist(),
             ]
         return {skus[row]: dict(zip(keys, each, strict=True)) for row, *each in zip(rows, *values, strict=True)}
 

@@ -1,7 +1,7 @@
 """Both channels' weekly sales side by side: what the selling life and the learned model are fitted to."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,12 +15,13 @@ from omniplanner.forecasting.model import ChannelPrediction
 class Panel:
     """Arrays are by week, oldest first, and by product. Units are purchases, with events divided out.
 
-    A stock-out that is only suspected counts as time on sale here, since in hindsight it may have been the end.
+    A suspected stock-out counts as `exposure`: while it lasts, it cannot be told from the end of sales.
     """
 
     edges: Ints  # each week's first day as an ordinal, and the day after the last
     units: Floats
     exposure: Floats  # time on sale, in weeks
+    stocked: Floats  # the same without the suspected stock-outs that a later sale has confirmed
     selling_days: Floats
     top_day: Floats  # the most units on one day
     season: Floats  # 1 is an average week
@@ -36,10 +37,13 @@ class Panel:
         coming = np.sum([share * each.season.T for share, each in zip(shares, forecasts, strict=True)], axis=0)
         units = np.sum([each.units for each in weeks], axis=0)
         detail = np.sum([(each.units * each.detail).sum() for each in weeks])
+        exposure = np.max([each.exposure + each.silent for each in weeks], axis=0)
+        sold_later = np.logical_or.accumulate(units[::-1] > 0)[::-1]
         return cls(
             edges,
             units,
-            np.max([each.exposure + each.silent for each in weeks], axis=0),
+            exposure,
+            np.where(sold_later, np.max([each.exposure for each in weeks], axis=0), exposure),
             np.sum([each.selling_days for each in weeks], axis=0),
             np.max([each.top_day for each in weeks], axis=0),
             coming[np.arange(-len(units), 0) % YEAR],
@@ -47,3 +51,6 @@ class Panel:
             (shares * [each.noise for each in forecasts]).sum(axis=0),
             bool(ratio(np.array(detail), np.array(units.sum())) > 0.9),
         )
+
+    def without_season(self) -> "Panel":
+        return replace(self, season=np.ones_like(self.season), coming_season=np.ones_like(self.coming_season))

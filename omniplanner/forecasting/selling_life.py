@@ -17,7 +17,6 @@ _STORE_ENDS = 4.0  # the weight of the store's hazards beside a category's own
 _MAX_EVIDENCE = 3.0  # weeks with a sale: rates change and stock runs out, so no silence proves an end quickly
 _WEEKLY_DECAY = 0.99  # of a past week's weight
 _ROUNDS = 12
-MAX_LIFE = 3650  # days; a product with a longer life counts as selling on
 
 
 def selling_life(panel: Panel, categories: Ints) -> Floats:

@@ -1,0 +1,173 @@
+"""The forecast that plans use: the rules, with the learned model as far as it won on the store's earlier weeks.
+
+At up to four past origins, the rules and the trees are fitted again to the sales before it. The mix whose
+next 12 weeks had the lowest Poisson deviance is used today, shrunk towards the rules.
+"""
+
+from dataclasses import dataclass, field, replace
+from datetime import date
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from omniplanner.domain.arrays import Flags, Floats, Ints, ratio
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.sales import Sales
+from omniplanner.forecasting.calendars import YEAR
+from omniplanner.forecasting.fit import Fit, fit, fit_afresh
+from omniplanner.forecasting.learned import K, learned_rates
+from omniplanner.forecasting.model import ChannelPrediction, Prediction, SalesHistory
+from omniplanner.forecasting.panel import Panel
+from omniplanner.forecasting.selling_life import selling_life
+
+_MIN_PRODUCTS = 50
+_MIN_WEEKS = 8  # of sales before an origin
+_ORIGINS = 4
+_ORIGIN_DAYS = 28  # origins lie on a fixed grid, so that the mornings of a backtest share them
+_SCORED_WEEKS = 12
+_SAMPLE = 1500  # products that are fitted at an origin
+_ACTIVE_WEEKS = 8  # products with a sale this recent get one mix, and the others another
+_SHARES = np.linspace(0, 1, 6)
+_EVIDENCE = 0.1  # log odds for each unit of deviance: far under 0.5, as products share a week's shocks
+_PRIOR_LOG_ODDS = 4.0  # against the trees, and again against dropping the season
+_PEAK_SHARES = (0.6, 0.75)  # of a year's sales in its best quarter: over this range, the rules take over
+
+
+@dataclass(frozen=True, slots=True)
+class _Candidates:
+    """Each model's purchases a day at one origin."""
+
+    rates: Floats  # by model (the rules, trees with the season, trees without), product and week
+    active: Flags
+
+
+@dataclass
+class _Cache:
+    key: object
+    origins: dict[int, tuple[Ints, _Candidates | None]] = field(default_factory=dict)
+    latest: tuple[Fit, Floats, dict[int, ChannelPrediction]] | None = None
+
+
+_caches: WeakKeyDictionary[Sales, _Cache] = WeakKeyDictionary()
+
+
+def predict(history: SalesHistory, progress: Progress) -> Prediction:
+    """The `Model` that every plan, backtest and chart uses."""
+    found = fit(history, progress)
+    if found is None:
+        return Prediction(history, np.zeros(len(history.sales.skus), np.bool_), {}, np.zeros(0))
+    key, cache = (list(history.events), history.attributes), _caches.get(history.sales)
+    if cache is None or cache.key != key:
+        cache = _caches[history.sales] = _Cache(key)
+    latest = cache.latest
+    if latest is None or latest[0] is not found:
+        life = selling_life(found.panel, np.array(history.attributes.categories))
+        latest = cache.latest = found, life, _blended(found, history, cache, progress)
+    return Prediction(history, found.usable, latest[2], latest[1])
+
+
+def _blended(
+    found: Fit, history: SalesHistory, cache: _Cache, progress: Progress
+) -> dict[int, ChannelPrediction]:
+    channels = {index: each.prediction for index, each in found.channels.items()}
+    if not found.panel.weekly or np.count_nonzero(found.sold) < _MIN_PRODUCTS:
+        return channels
+    folds = []
+    for origin in _origins(found.panel):
+        if origin not in cache.origins:
+            cache.origins[origin] = _at_origin(history.as_of(date.fromordinal(origin)), found.sold, progress)
+        rows, then = cache.origins[origin]
+        if then is not None:
+            folds.append(_outcomes(found.panel, origin, rows, then))
+    if not folds:
+        return channels
+    outcomes, active = (np.concatenate(each, -1) for each in zip(*folds, strict=True))
+    mixes = np.array([_best_mix(outcomes[:, which]) for which in (~active, active)])
+    K["log"] = mixes, outcomes, active
+    now = _candidates(found, history, progress) if mixes[:, 0].min() < 0.95 else None
+    if now is None:
+        return channels
+    rates = np.einsum("pm,mpw->pw", mixes[now.active.astype(np.intp)].astype(np.float32), now.rates)
+    rates *= np.array(history.attributes.portions, np.float32)[:, None]
+    return _divided(rates, found)
+
+
+def _origins(panel: Panel) -> list[int]:
+    """As ordinals. With two years of sales they span the last, so that every season is scored."""
+    first, end = int(panel.edges[0]) + 7 * _MIN_WEEKS, int(panel.edges[-1])
+    latest = (end - 21) // _ORIGIN_DAYS * _ORIGIN_DAYS
+    step = _ORIGIN_DAYS * int(np.clip((latest - first) // (2 * _ORIGINS * _ORIGIN_DAYS) + 1, 1, 3))
+    return list(range(latest, first - 1, -step))[:_ORIGINS]
+
+
+def _at_origin(history: SalesHistory, sold: Flags, progress: Progress) -> tuple[Ints, _Candidates | None]:
+    """The rows of a sample of whole styles, and their forecasts."""
+    styles = np.array(history.attributes.styles)
+    keys = np.ones(styles.max() + 1)
+    np.minimum.at(keys, styles, history.attributes.sample_keys)
+    on_sale = history.days_on_sale() > 0
+    most = np.sort(keys[styles][on_sale])[:_SAMPLE].max(initial=0)
+    rows = np.flatnonzero(on_sale & (keys[styles] <= most))
+    if len(rows) < _MIN_PRODUCTS:
+        return rows, None
+    history = history.only(rows)
+    found = fit_afresh(history, progress)
+    return rows, found and _candidates(found, history, progress)
+
+
+def _candidates(found: Fit, history: SalesHistory, progress: Progress) -> _Candidates | None:
+    panel, attributes = found.panel, history.attributes
+    seasonal = flat = learned_rates(panel, attributes)
+    progress.check()
+    if seasonal is not None and np.ptp(panel.coming_season, axis=0).any():
+        flat = learned_rates(panel.without_season(), attributes)
+    if seasonal is None or flat is None:
+        return None
+    rules = np.sum([each.prediction.rates for each in found.channels.values()], axis=0)
+    rules /= np.array(attributes.portions, np.float32)[:, None]
+    # The rules keep sharp yearly peaks, which the origins may not have met, and a Season that is given.
+    year = panel.coming_season[:YEAR]
+    running = np.concatenate([year, year[:13]]).cumsum(axis=0)
+    peak = ratio((running[13:] - running[:-13]).max(axis=0), year.sum(axis=0))
+    kept = np.interp(peak, K.get("peak", _PEAK_SHARES), (0, 1)).astype(np.float32)
+    kept[~found.sold | [each is not None for each in attributes.seasons]] = 1
+    rates = np.array([rules, seasonal, flat])
+    rates += kept[:, None] * (rules - rates)
+    return _Candidates(rates, panel.units[-_ACTIVE_WEEKS:].any(axis=0))
+
+
+def _outcomes(panel: Panel, origin: int, rows: Ints, then: _Candidates) -> tuple[Floats, Flags]:
+    """By product: what it sold after `origin`, its noise and what each model expected; and if it was active."""
+    first = int(np.searchsorted(panel.edges, origin))
+    weeks = np.s_[first : first + _SCORED_WEEKS, rows]
+    time = panel.stocked[weeks]
+    expected = 7 * np.einsum("mpw,wp->mp", then.rates[:, :, : len(time)], time)
+    return np.vstack([panel.units[weeks].sum(axis=0), panel.noise[rows], expected]), then.active
+
+
+def _best_mix(outcomes: Floats) -> Floats:
+    """The posterior mean of the three models' weights."""
+    sold, noise, expected = outcomes[0], outcomes[1], outcomes[2:].astype(np.float64)
+    learned, flat = (each.ravel() for each in np.meshgrid(_SHARES, _SHARES))
+    mixes = np.array([1 - learned, learned * (1 - flat), learned * flat]).T
+    mean = np.einsum("gm,mp->gp", mixes, expected) + 0.02 * noise
+    deviance = 2 * (sold * np.log(np.maximum(sold, 1e-9) / mean) - sold + mean)
+    loss = (deviance / (noise + 0.1 * expected.mean(axis=0))).sum(axis=1)
+    loss /= max(loss.min() / max(len(sold), 1), 1)  # overdispersion
+    log_odds = -_EVIDENCE * loss - _PRIOR_LOG_ODDS * (learned + flat)
+    weights = np.exp(log_odds - log_odds.max())
+    best: Floats = weights @ mixes / weights.sum()
+    return best
+
+
+def _divided(rates: Floats, found: Fit) -> dict[int, ChannelPrediction]:
+    """`rates` divided between the channels as the rules divide theirs, or else as the past sales were."""
+    parts = {
+        index: each.prediction.rates + 1e-9 * each.weeks.units.sum(axis=0)[:, None]
+        for index, each in found.channels.items()
+    }
+    total = np.sum(list(parts.values()), axis=0)
+    return {
+        index: replace(found.channels[index].prediction, rates=(rates * ratio(part, total)).astype(np.float32))
+        for index, part in parts.items()
+    }
