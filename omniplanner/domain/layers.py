@@ -15,6 +15,8 @@ _DEFAULTS = {
     if column.default is not None
 }
 _NOTHING = Inputs()
+# A manager who gives these for a supplier or the store knows more than the sales do: core lines from seasonal.
+_ABOVE_SALES = frozenset({"demand_uncertainty", "selling_life"})
 
 
 class Source(StrEnum):
@@ -58,7 +60,7 @@ class Layers:
         return [
             (Source.TYPED, inputs.typed),
             (Source.FILE, inputs.read),
-            (Source.SALES, self._store.site.estimates.get(sku, {})),
+            (Source.SALES, self._estimates(sku, inputs.values)),
             (Source.SUPPLIER, self.supplier(self._supplier_of(inputs.values)).values),
             (Source.STORE, self._settings.values),
             (Source.DEFAULT, _DEFAULTS),
@@ -76,7 +78,7 @@ class Layers:
         inputs = self._store.products[sku]
         own = inputs.values
         if sku in self._store.site.estimates:
-            own = {**self._store.site.estimates[sku], **own}
+            own = {**self._estimates(sku, own), **own}
         inherited, inherited_faults = self._from_above(self._supplier_of(own))
         faults = list(inputs.faults.values()) if inputs.unreadable else []
         if inherited_faults:
@@ -85,6 +87,14 @@ class Layers:
         if "foreign_cost" in values and not values.get("cost") and "exchange_rate" in values:
             values["cost"] = round(values["foreign_cost"] * values["exchange_rate"], 6)
         return values, faults
+
+    def _estimates(self, sku: str, own: Mapping[str, Value]) -> Mapping[str, Value]:
+        """What the sales say about a product, short of what its supplier or the store overrules."""
+        estimates = self._store.site.estimates.get(sku, {})
+        values, faults = self._from_above(self._supplier_of(own))
+        if given := [key for key in _ABOVE_SALES if key in values or key in faults]:
+            return {key: value for key, value in estimates.items() if key not in given}
+        return estimates
 
     def _supplier_of(self, values: Mapping[str, Value]) -> str:
         return str(values.get("supplier") or self._store.catalogue.settings.values.get("supplier", ""))

@@ -7,6 +7,8 @@ Only the heuristic's decisions are plain Python. All else loads the kernels, and
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -14,6 +16,8 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers import heuristic
 from omniplanner.solvers.durable.family import DURABLE
+from omniplanner.solvers.lasting import Mixer, for_the_split
+from omniplanner.solvers.levels import certain, may_not_last, with_level_as_noise
 from omniplanner.solvers.perishable.family import PERISHABLE
 from omniplanner.solvers.perishable.heuristic import PerishableHeuristicRule, as_if_lasting
 from omniplanner.solvers.perishable.timeline import Timeline
@@ -68,6 +72,19 @@ def decide(
 ) -> list[Decision]:
     """This morning's decisions, in the order of `products`. Each is labelled with the method that made it."""
     products = [in_season(product) for product in products]
+    decide_known = partial(_decide_known, coverage=coverage, progress=progress)
+    if method is Method.HEURISTIC or not any(mixed := list(map(may_not_last, products))):
+        return decide_known(products, method)
+    known = iter(decide_known([each for each in products if not may_not_last(each)], method))
+    others = iter(
+        Mixer(_family, method, coverage, progress).decide(list(compress(products, mixed)), decide_known)
+    )
+    return [next(others if each else known) for each in mixed]
+
+
+def _decide_known(
+    products: Sequence[Product], method: Method, coverage: float | None, progress: Progress
+) -> list[Decision]:
     places: defaultdict[Family, list[int]] = defaultdict(list)
     for place, product in enumerate(products):
         places[_family(product)].append(place)
@@ -111,10 +128,22 @@ def order_values(
     if not product.orders_today:
         return Values.of(np.zeros(1, np.int64), np.zeros(1))
     largest = max(at_least, heuristic.order(product) * 3 // 2, product.smallest_order) + 3 * product.case_pack
+    if may_not_last(product):
+        return Mixer(_family, method, coverage, progress or Progress()).order_values(product, largest)[1]
     return first_answer(
         _family(product).solver(method),
         lambda solver: solver.order_values(product, largest, coverage, progress or Progress()),
     )
+
+
+def order_if_demand_lasted(product: Product, method: Method, coverage: float | None = None) -> int:
+    """Today's order if the same demand carried no risk of being left with the goods.
+
+    Demand then never ends, and the doubt about its level only adds to the safety stock. What this exceeds the
+    real order by is what that risk took off it.
+    """
+    days = max(1, product.next_delivery_day()) if product.orders_today else 1
+    return decide([certain(with_level_as_noise(product, days))], method, coverage, Progress())[0].order
 
 
 def shelf_values(
@@ -126,6 +155,8 @@ def shelf_values(
 ) -> Values:
     """What each allowed shelf costs, once `order` is placed."""
     product = in_season(product)
+    if may_not_last(product):
+        product, order = for_the_split(product.with_order_placed(order)), 0
     return first_answer(
         _family(product).solver(method),
         lambda solver: solver.shelf_values(product, order, coverage, progress or Progress()),

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from omniplanner.domain.product import Product
 from omniplanner.solvers.formulas import NEGLIGIBLE_DEMAND, demand_tail
+from omniplanner.solvers.levels import ending_cost
 
 _OVERLAP = 0.29
 _FAR_LIMIT = 2.0  # standard deviations above the mean
@@ -101,7 +102,12 @@ def overlap_cost(product: Product, order_day: int = 0) -> float:
     lot = max(product.smallest_order, economic_order(product, product.daily_demand))
     variance = review * (store.mean * store.variability + online.mean * online.variability) + lot**2
     steadiness = 1 / (1 + variance / (review * product.daily_demand) ** 2)
-    return _OVERLAP * steadiness * math.sqrt((delivery - order_day) * review) * holding_cost(product)
+    return (
+        _OVERLAP
+        * steadiness
+        * math.sqrt((delivery - order_day) * review)
+        * (holding_cost(product) + ending_cost(product))
+    )
 
 
 def cut(product: Product, coverage: float | None) -> tuple[float, float]:

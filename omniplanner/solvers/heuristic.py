@@ -40,6 +40,12 @@ def order(product: Product) -> int:
     return order_on(product, 0, order_terms(product, 0), product.stock, coming)
 
 
+def situation(product: Product) -> Situation:
+    """This morning, on an order day."""
+    coming = [arrival for arrival in product.arrivals if arrival[0] > 0]
+    return Situation(product, 0, *order_terms(product, 0), product.stock, coming)
+
+
 def order_on(
     product: Product,
     day: int,

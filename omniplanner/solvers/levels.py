@@ -15,6 +15,7 @@ import numpy as np
 from omniplanner.domain.product import Product
 from omniplanner.solvers.machine_code.calling import Floats
 
+_KNOWN = 1e-9  # an uncertainty that changes no demand, but still lets units be cleared
 _GRID = 600
 _LOWEST = 1e-3  # a level below this is as good as no demand
 
@@ -37,7 +38,7 @@ def certain(product: Product) -> Product:
 
 def survival(product: Product) -> float:
     """The chance that demand outlasts one more day. It is never quite 0, so that it can divide."""
-    return max(1 - 1 / product.selling_life, 1e-9) if product.selling_life else 1.0
+    return max(1 - 1 / product.selling_life, 0.01) if product.selling_life else 1.0
 
 
 def clearing_price(product: Product) -> float:
@@ -78,13 +79,48 @@ def _levels(deviation: float, count: int) -> Levels:
 
 
 def at_level(product: Product, factor: float) -> Product:
-    """The product once its level is known to be `factor`. It keeps its Selling life and its Maximum cover."""
+    """The product once its level is known to be `factor`. Demand can still end, and units be cleared."""
     store, online = product.store_demand, product.online_demand
     return replace(
         product,
         store_demand=replace(store, mean=store.mean * factor),
         online_demand=replace(online, mean=online.mean * factor),
-        maximum_cover=product.maximum_cover and product.maximum_cover / factor,
+        maximum_cover=product.maximum_cover and _same_cover(product, product.maximum_cover, factor),
+        demand_uncertainty=_KNOWN,
+    )
+
+
+def _same_cover(product: Product, days: float, factor: float) -> float:
+    """The days in which `factor` times the product's demand comes to what its own does in `days`."""
+    if (
+        factor == 1
+        or not product.daily_demand
+        or not (product.store_demand.course or product.online_demand.course)
+    ):
+        return days / factor
+    wanted = product.usual_units(days) / factor
+    low, high = (
+        0.0,
+        len(product.store_demand.course + product.online_demand.course) + wanted / product.daily_demand,
+    )
+    for _ in range(40):
+        middle = (low + high) / 2
+        low, high = (middle, high) if product.usual_units(middle) < wanted else (low, middle)
+    return high
+
+
+def paid_on_delivery(product: Product) -> Product:
+    """The product with the risk that demand ends while an order is in transit added to the order's costs."""
+    if not product.selling_life:
+        return product
+    first, cleared = product.schedule.next_day(), clearing_price(product)
+    arrives = max(survival(product) ** (product.delivery_day(first) - first), 1e-3)
+    at_risk = (product.cost - cleared) / arrives
+    return replace(
+        product,
+        cost=cleared + at_risk,
+        leftover_value=cleared / (cleared + at_risk) if cleared else 0.0,
+        order_cost=product.order_cost / arrives,
     )
 
 
@@ -92,15 +128,10 @@ def with_ending_as_costs(product: Product) -> Product:
     """A product that sells on, and pays for the risk that demand ends: in transit as cost, then as holding."""
     if not product.selling_life:
         return certain(product)
-    first, cleared = product.schedule.next_day(), clearing_price(product)
-    arrives = max(survival(product) ** (product.delivery_day(first) - first), 1e-3)
-    at_risk = (product.cost - cleared) / arrives
-    daily = at_risk / product.selling_life
+    product = paid_on_delivery(product)
+    daily = ending_cost(product)
     return replace(
         certain(product),
-        cost=cleared + at_risk,
-        leftover_value=cleared / (cleared + at_risk) if cleared else 0.0,
-        order_cost=product.order_cost / arrives,
         shelf_holding_cost=product.shelf_holding_cost + daily,
         backroom_holding_cost=product.backroom_holding_cost + daily,
     )
@@ -108,7 +139,7 @@ def with_ending_as_costs(product: Product) -> Product:
 
 def with_level_as_noise(product: Product, days: float) -> Product:
     """The product with its uncertainty as daily variability, so that `days` together vary as they should."""
-    if not product.demand_uncertainty:
+    if not product.demand_uncertainty or product.demand_uncertainty <= _KNOWN:
         return product
     extra = product.demand_uncertainty**2 * days
     store, online = (

@@ -6,6 +6,7 @@ from dataclasses import replace
 from omniplanner.domain.measure import MONEY_PER_UNIT
 from omniplanner.domain.product import Demand, Product
 from omniplanner.domain.schedule import Schedule
+from omniplanner.solvers.levels import paid_on_delivery
 from omniplanner.solvers.timetable import NO_ORDER, all_year
 
 _LEAST_VARIANCE = 0.5  # in lots²: whole lots cannot show less
@@ -22,7 +23,7 @@ def delivered_at_once(product: Product) -> Product:
     days = tuple(sorted((day + lead) % period for day, lead in leads.items()))
     first = product.delivery_day(product.schedule.next_day())
     return replace(
-        product,
+        paid_on_delivery(product),
         lead_time=0,
         working_days=False,
         delivery_days=(),

@@ -52,12 +52,12 @@ def best_order(now: Situation) -> int:
     return int(orders[best]) if values[best] > 1e-9 * now.product.price else 0
 
 
-def largest_useful_order(now: Situation) -> int:
-    """An order that is surely not too small. It is 0 where the stock already lasts at any likely level."""
+def largest_useful_order(now: Situation, beyond: float = 0.5) -> int:
+    """An order that is not too small: it covers `beyond` standard deviations more than a safety stock does."""
     terms, demand = now.terms, now.mean[-1]
     if demand <= now.mean[terms.lead_time] or terms.margin <= 0:
         return 0
-    deviation, z = now.product.demand_uncertainty or 0.0, max(terms.z, 0.0) + 0.5
+    deviation, z = now.product.demand_uncertainty or 0.0, max(terms.z, 0.0) + beyond
 
     def high(mean: float, variance: float) -> float:
         variance += (deviation * mean) ** 2
@@ -65,10 +65,10 @@ def largest_useful_order(now: Situation) -> int:
 
     in_time = now.stock + sum(units for day, units in now.coming if day <= terms.lead_time)
     needed = high(demand, now.variance[-1])
-    if now.stock - terms.reserve >= needed:
+    if in_time - terms.reserve >= needed:
         return 0
     alone = high(demand - now.mean[terms.lead_time], now.variance[-1] - now.variance[terms.lead_time])
-    wanted = min(alone, needed - now.stock if in_time > now.stock else needed) + terms.reserve
+    wanted = min(alone, needed - in_time) + terms.reserve
     return math.ceil(max(wanted + 1.5 * terms.economic_order, terms.smallest_order)) + terms.case_pack
 
 

@@ -11,6 +11,7 @@ from omniplanner.solvers.durable.policies.analysis import RuleSolver
 from omniplanner.solvers.durable.policies.cycle import Cycle, StateLayout
 from omniplanner.solvers.durable.policies.rules import ExactRule
 from omniplanner.solvers.durable.solving import solve, solve_small
+from omniplanner.solvers.levels import survival
 from omniplanner.solvers.results import Decision, Method, Values, allowed_orders
 
 _FIELDS = ["status", "order", "shelf", "weekly_profit"]
@@ -43,7 +44,7 @@ class ExactSolver(RuleSolver):
         request = Request(least_order=largest, least_position=product.position + largest)
         if (solution := solve(product, coverage, request, progress)) is None:
             return None
-        values = solution.arrays[0]
+        values = solution.arrays[0] / survival(product)
         return Values.of(allowed_orders(product, len(values)), values)
 
     def shelf_values(

@@ -6,6 +6,7 @@ the distribution of today's stock forward to the delivery, and take the order wi
 Compare van Jaarsveld and Arts, "Projected inventory level policies", arXiv:2101.07519.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -21,6 +22,7 @@ from omniplanner.solvers.durable.policies.analysis import RuleSolver
 from omniplanner.solvers.durable.policies.cycle import Cycle, StateLayout
 from omniplanner.solvers.durable.policies.rules import LookaheadRule
 from omniplanner.solvers.durable.solving import Solution, solve, solve_small
+from omniplanner.solvers.levels import may_not_last, survival
 from omniplanner.solvers.machine_code.calling import flag
 from omniplanner.solvers.protocol import TOO_LARGE
 from omniplanner.solvers.results import Decision, Method, TooLarge, Values, allowed_orders
@@ -113,12 +115,17 @@ def _shelf_alone(placed: Product, coverage: float | None, progress: Progress) ->
 def _values_if_last(product: Product, largest: int, coverage: float | None, progress: Progress) -> Values:
     """Each order's value if no later one arrives on the same morning."""
     request = Request(least_top=product.position + largest, probe=product.delivery_day())
+    if may_not_last(product):
+        product = _until_sold(product, product.position + largest)
     solution, lot = _solve_in_lots(product, request, coverage, progress)
     counted = in_lots(product, lot)
     if lot > 1:  # value every number of lots, and interpolate the real orders between them
         counted = replace(counted, case_pack=1, minimum_order=0, order_cost=0.0, maximum_cover=None)
     coming = np.array([each for each in counted.arrivals if each[0] > 0], np.int64).reshape(-1, 2)
     worth = solution.arrays[0]
+    worth = worth - lot * economics.overlap_cost(product) * np.arange(len(worth))
+    if may_not_last(product):  # money is above the clearing price, and demand has to last until the delivery
+        worth = np.maximum.accumulate(worth) * survival(product) ** product.delivery_day()
     _, values = KERNELS.load("today", progress).look_ahead(
         *encode([replace(counted, arrivals=())], coverage),
         0,
@@ -126,11 +133,12 @@ def _values_if_last(product: Product, largest: int, coverage: float | None, prog
         np.zeros(1, np.int64),
         coming[:, 0].copy(),
         coming[None, :, 1].copy(),
-        worth - lot * economics.overlap_cost(product) * np.arange(len(worth)),
+        worth,
         max(solution.result["order_bound"], -(-largest // lot)),
         flag(progress),
     )
     progress.check()
+    values = values / survival(product)
     if lot == 1:
         return Values.of(allowed_orders(product, len(values)), values)
     most = (len(values) - 1) * lot
@@ -140,6 +148,22 @@ def _values_if_last(product: Product, largest: int, coverage: float | None, prog
     orders = np.append(0, np.arange(product.smallest_order, most + 1, stride))
     between = np.interp(orders / lot, np.arange(len(values)), values)
     return Values.of(orders, between - product.order_cost * (orders > 0))
+
+
+def _until_sold(product: Product, units: int) -> Product:
+    """The product without its dated demand from well after `units` have sold, which would only take time."""
+    store, online = product.store_demand, product.online_demand
+    dated = max(len(store.factors), len(online.factors))
+    if product.position_limit is not None or economics.store_limit(product) == 0:
+        return product
+    lot = max(product.smallest_order, economics.economic_order(product, product.daily_demand))
+    left = units + lot + 3 * math.sqrt((units + lot) * max(store.variability, online.variability))
+    day = 0
+    while left > 0 and day < dated:
+        left, day = left - product.mean_on(day), day + 1
+    day = max(day, product.next_delivery_day()) + 2 * product.schedule.period
+    store, online = (replace(each, factors=each.factors[:day]) for each in (store, online))
+    return replace(product, store_demand=store, online_demand=online)
 
 
 def _solve_in_lots(

@@ -69,6 +69,16 @@ def empty_lanes(bundle: Floats, lanes: int, columns: Records, remaining: int, ta
             target[np.uint64(start + stock)] = bundle[np.uint64(_VALUES + WIDTH * stock + lane)]
 
 
+@hot
+def clear_and_discount_lanes(bundle: Floats, count: int, survival: float) -> None:
+    """As `sweep._clear_and_discount`, for every lane."""
+    best = load(bundle, _VALUES)
+    for stock in range(count):
+        values = load(bundle, _VALUES + WIDTH * stock)
+        best = if_above(values, best, values, best)
+        save(bundle, _VALUES + WIDTH * stock, times_plus(spread(survival), best, spread(0.0)))
+
+
 @inlined
 def _convolve(
     bundle: Floats, source: int, count: int, tables: Floats, weights: int, most: int, out: int

@@ -140,6 +140,7 @@ def _pass_back(
     """The expectation of `source` at the end of the stretch, for each state at its start."""
     day, last, most = space.days[stretch.first], space.days[stretch.end - 1], stretch.most
     columns, tables, choices = space.columns, chain.tables, chain.choices[stretch.choices :]
+    lasts = math.exp(math.log(model.survival) * (stretch.end - stretch.first))
     for index in range(space.firsts[day.in_transit], space.firsts[day.in_transit + 1]):
         column = columns[index]
         known = empty = -1
@@ -157,4 +158,4 @@ def _pass_back(
                 chances = load(tables, stretch.chances + most - units + left)
                 sums = times_plus(chances, load(source, empty + left), sums)
             short = tables[np.uint64(stretch.tail + min(units, most))]
-            target[state] = total(sums) + short * source[np.uint64(empty)]
+            target[state] = lasts * (total(sums) + short * source[np.uint64(empty)])

@@ -72,7 +72,8 @@ def drop_dated_inputs(model: Record) -> None:
 
 @hot
 def _holding(model: Record) -> float:
-    return float(max(model.shelf_holding_cost, model.backroom_holding_cost))
+    ending = model.cost * (1 - model.survival) / model.survival
+    return float(max(model.shelf_holding_cost, model.backroom_holding_cost) + ending)
 
 
 @hot

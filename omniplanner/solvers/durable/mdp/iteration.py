@@ -230,6 +230,8 @@ def _start(model: Record, bounds: Record, space: Space, demand: float) -> None:
     bounds.floor = 0 if shelf_sells else min(model.shelf_minimum, model.shelf_capacity, bounds.top)
     if demand == 0:
         bounds.floor = bounds.top
+    if model.clears:
+        bounds.floor = 0
     depth = space.days[bounds.anchor].in_transit
     for index in range(space.firsts[depth], space.firsts[depth + 1]):
         column = space.columns[index]

@@ -4,7 +4,8 @@
 answer. The limits of the exact method are here too. Python imports this module, so it must not import numba.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from operator import itemgetter
@@ -16,6 +17,7 @@ from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.product import Product
 from omniplanner.solvers import economics
 from omniplanner.solvers.formulas import NO_LIMIT
+from omniplanner.solvers.levels import clearing_price, ending_cost, may_not_last, survival
 from omniplanner.solvers.machine_code.calling import Floats, Records, record
 from omniplanner.solvers.results import SolverError
 from omniplanner.solvers.terms import ProductTerms, product_terms, record_of
@@ -48,6 +50,8 @@ class _Model(ProductTerms):
     store_variability_today: float
     online_variability_today: float
     leftover: float  # what a unit is worth after the season
+    survival: float  # the chance that demand outlasts a day
+    clears: int  # 1 if units can be cleared at any time. Money is then as `_above_clearing` gives it
     stock: int
     position: int
     store_limit: int  # the most that the store can sell in a day
@@ -118,6 +122,30 @@ class Request(NamedTuple):
 REQUEST = record(" ".join(Request._fields[:2]), " ".join(Request._fields[2:]))
 
 
+def _above_clearing(product: Product, terms: Mapping[str, float]) -> dict[str, float]:
+    """The terms that differ for demand that may not last. Kernels take its level as known.
+
+    Every unit fetches at least the clearing price, so money is counted above that. Clearing then earns 0, and
+    the end of demand is a discount. Kernels discount each day's values before its order is chosen, so an
+    order's costs are discounted here too, and every value comes out as `survival` times the true one.
+    """
+    cleared, lasts = clearing_price(product), survival(product)
+    holding = terms["holding_cost"] + ending_cost(product)  # only for guesses at the bounds
+    return {
+        "survival": lasts,
+        "clears": 1,
+        "leftover": 0.0,
+        "cost": lasts * (product.cost - cleared),
+        "order_cost": lasts * product.order_cost,
+        "store_sale": terms["store_sale"] - cleared,
+        "online_sale": terms["online_sale"] - cleared,
+        "holding_cost": holding,
+        "economic_order": math.sqrt(2 * product.order_cost * product.daily_demand / holding)
+        if holding
+        else terms["economic_order"],
+    }
+
+
 def encode(products: Sequence[Product], coverage: float | None) -> tuple[Records, Floats]:
     """One `MODEL` record for each product, and the lists of varying length that they point into."""
     lists: list[float] = []
@@ -147,7 +175,7 @@ def encode(products: Sequence[Product], coverage: float | None) -> tuple[Records
             store_mean=store.mean, online_mean=online.mean,
             store_variability=store.variability, online_variability=online.variability,
             store_variability_today=store.variability_on(0), online_variability_today=online.variability_on(0),
-            leftover=product.leftover_value * product.cost, season_days=season,
+            leftover=product.leftover_value * product.cost, season_days=season, survival=1.0, clears=0,
             stock=product.stock, position=position, position_limit=NO_LIMIT if limit is None else limit,
             store_limit=NO_LIMIT if store_limit is None else store_limit,
             longest_lead=max(0, *usual, *dated), period=len(usual), usual_leads_at=place(usual),
@@ -159,6 +187,8 @@ def encode(products: Sequence[Product], coverage: float | None) -> tuple[Records
             online_factors_at=place(online.factors), online_factors_count=len(online.factors),
         )
         # fmt: on
+        if may_not_last(product):
+            terms.update(_above_clearing(product, terms))
         return tuple(_in_model_order(terms))  # a `_Model` for each product would slow a large plan down
 
     models = np.array([model(product) for product in products], MODEL)

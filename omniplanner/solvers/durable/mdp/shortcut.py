@@ -6,6 +6,8 @@ That slow part depends almost only on the position x, stock plus orders, which e
 values are heading. It only proposes values: the sweeps alone decide when they are right.
 """
 
+import math
+
 import numpy as np
 
 from omniplanner.solvers.durable.mdp.sweep import Space, best_orders
@@ -48,15 +50,19 @@ def _ahead(tail: Floats, values: Floats, position: int, skip_same: bool) -> floa
 
 @hot
 def _climb(
-    tail: Floats, orders: Ints, change: Floats, gain: float, values: Floats, first: int, end: int
+    tail: Floats, lasts: float, orders: Ints, change: Floats, gain: float, values: Floats, first: int, end: int
 ) -> None:
-    """One Gauss-Seidel pass upwards. Stock only falls between orders, so it covers a whole order's life."""
+    """One Gauss-Seidel pass upwards. Stock only falls between orders, so it covers a whole order's life.
+
+    `lasts` is the chance that demand outlasts a cycle.
+    """
+    moves = 1 - lasts + lasts * tail[0]
     for position in range(first, end):
         order = orders[position] if position < len(orders) else 0
         if order:
-            values[position] = change[position] - gain + _ahead(tail, values, position + order, False)
+            values[position] = change[position] - gain + lasts * _ahead(tail, values, position + order, False)
         elif position:
-            values[position] = (change[position] - gain + _ahead(tail, values, position, True)) / tail[0]
+            values[position] = (change[position] - gain + lasts * _ahead(tail, values, position, True)) / moves
 
 
 @inner
@@ -68,7 +74,7 @@ def leap(
     Unless `recurrent`, only the stock above the position bound moves, and `gain` is taken as right.
     """
     day, floor = space.days[bounds.anchor], bounds.floor
-    first = space.firsts[day.in_transit]
+    first, lasts = space.firsts[day.in_transit], math.exp(math.log(model.survival) * bounds.cycle)
     change = np.zeros(bounds.top + 1 - floor)
     heading = np.zeros(len(change))
     for position in range(len(change)):
@@ -78,12 +84,14 @@ def leap(
     if recurrent:
         best_orders(model, bounds, space, day, first, orders)
         orders = orders[floor:]
-        gain = _recurrent_part(tail, orders, change, heading)
+        gain = _recurrent_part(tail, lasts, orders, change, heading)
     else:
         orders = orders[floor:]
         for position in range(low):
             heading[position] = change[position] - gain
-    _climb(tail, orders, change, gain, heading, low, len(change))
+    _climb(tail, lasts, orders, change, gain, heading, low, len(change))
+    if model.clears:
+        _keep_cleared(space.morning, before, heading)
     for index in range(first, space.firsts[day.in_transit + 1]):
         column = space.columns[index]
         for stock in range(column.length):
@@ -91,21 +99,30 @@ def leap(
             space.morning[column.start + stock] += heading[position] - change[position] + gain
 
 
+@hot
+def _keep_cleared(values: Floats, before: Floats, heading: Floats) -> None:
+    """Let no unit head below its clearing price, and leave there those that the last sweep cleared."""
+    for position in range(1, len(heading)):
+        cleared = heading[position - 1] + before[position - 1] - before[position]
+        if heading[position] < cleared or values[position] <= values[position - 1]:
+            heading[position] = cleared
+
+
 @inner
-def _recurrent_part(tail: Floats, orders: Ints, change: Floats, heading: Floats) -> float:
+def _recurrent_part(tail: Floats, lasts: float, orders: Ints, change: Floats, heading: Floats) -> float:
     """Solve the chain within the position bound, and return its gain: an order's worth over its time."""
     low = len(orders)
     if orders[0] == 0:  # the stock runs out for good
-        _climb(tail, orders, change, change[0], heading, 0, low)
+        _climb(tail, lasts, orders, change, change[0], heading, 0, low)
         return float(change[0])
     ones, time = np.ones(low), np.zeros(low)
     gain = change[0]
     for _ in range(_PASSES):
         worth, elapsed = heading[low - 1], time[low - 1]
-        _climb(tail, orders, change, change[0], heading, 0, low)
-        _climb(tail, orders, ones, 0.0, time, 0, low)
+        _climb(tail, lasts, orders, change, change[0], heading, 0, low)
+        _climb(tail, lasts, orders, ones, 0.0, time, 0, low)
         gain = (heading[low - 1] - worth) / (time[low - 1] - elapsed)
     worth, elapsed = heading[0], time[0]
     for position in range(low):
         heading[position] -= worth + gain * (time[position] - elapsed)
-    return float(gain + change[0])
+    return float(gain + change[0] + (1 - lasts) * (worth - gain * elapsed))

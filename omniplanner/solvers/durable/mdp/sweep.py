@@ -11,7 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from omniplanner.solvers.durable.mdp.bundles import bundles_pay, empty_lanes, fill_lane, split_bundle
+from omniplanner.solvers.durable.mdp.bundles import (
+    bundles_pay,
+    clear_and_discount_lanes,
+    empty_lanes,
+    fill_lane,
+    split_bundle,
+)
 from omniplanner.solvers.durable.mdp.columns import choices_within, order_of, size
 from omniplanner.solvers.durable.mdp.days import depth_after_order
 from omniplanner.solvers.durable.mdp.split import best_splits, first_best
@@ -77,8 +83,20 @@ def step(model: Record, bounds: Record, space: Space, number: int, picks: Floats
             best_splits(model, bounds, day, space.tables, space.scratch, space.morning, start, count,
                         space.ordered, column.start, picks)
             # fmt: on
+            if model.clears:
+                _clear_and_discount(space.ordered, column.start, count, model.survival)
     _undo_order(model, bounds, space, number)
     return True
+
+
+@hot
+def _clear_and_discount(values: Floats, start: int, count: int, survival: float) -> None:
+    """Let each stock level of a column be cleared down to any lower one, and allow for the end of demand."""
+    best = values[start]
+    for state in range(start, start + count):
+        value = values[np.uint64(state)]
+        best = value if value > best else best
+        values[np.uint64(state)] = survival * best
 
 
 @hot
@@ -116,6 +134,8 @@ def _step_in_bundles(
             if number == 0 < last:
                 empty_lanes(bundle, lanes, columns, day.remaining, space.tomorrow)
             split_bundle(model, bounds, days[number], space.tables, bundle, longest)
+            if model.clears:
+                clear_and_discount_lanes(bundle, longest, model.survival)
         empty_lanes(bundle, lanes, columns, day.remaining, space.ordered)
     return False
 

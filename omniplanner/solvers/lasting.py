@@ -1,0 +1,189 @@
+"""The optimised methods for demand that may not last: one solve for each of a few levels, and their mean.
+
+Today's order is the one with the best mean value over the levels, where each level's values are those of a plan
+that knows it from the next order on. A few levels miss what lies between and beyond them. So the heuristic's
+values are taken on the same few and on many, and the difference is added, as a control variate is.
+
+The split is for one day, so it takes one solve: today's demand has the level's spread, and later days its mean.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.solvers import heuristic, unit_values
+from omniplanner.solvers.levels import (
+    Levels,
+    at_level,
+    clearing_price,
+    levels,
+    survival,
+    with_ending_as_costs,
+    with_level_as_noise,
+)
+from omniplanner.solvers.machine_code.calling import Floats, Ints
+from omniplanner.solvers.perishable import heuristic as fresh_heuristic
+from omniplanner.solvers.perishable.keeping import spoils
+from omniplanner.solvers.protocol import Family, first_answer, in_the_long_run
+from omniplanner.solvers.results import Decision, Method, TooLarge, Values
+
+Decide = Callable[[Sequence[Product], Method], list[Decision]]  # for products whose level is known
+
+_BEST_FIRST = (Method.EXACT, Method.LOOKAHEAD, Method.HEURISTIC)
+_MANY_LEVELS = 32
+_MOST_CHOICES = 100_000
+_SURELY = 2.0  # standard deviations above the heuristic's safety stock
+
+
+class Mixer:
+    """Answers for products whose demand may not last, from the solvers of the families."""
+
+    def __init__(
+        self, family: Callable[[Product], Family], method: Method, coverage: float | None, progress: Progress
+    ) -> None:
+        self._family, self._method, self._coverage, self._progress = family, method, coverage, progress
+
+    def decide(self, products: Sequence[Product], decide_known: Decide) -> list[Decision]:
+        """A decision is labelled with the weakest method that it took."""
+        ordered = [self._order(product) for product in products]
+        found: dict[int, Decision] = {}
+        for method in _BEST_FIRST:
+            places = [at for at, (used, _) in enumerate(ordered) if used is method]
+            placed = {at: products[at].with_order_placed(ordered[at][1]) for at in places}
+            splits = {at: for_the_split(each) for at, each in placed.items() if _plain_shelf(each) is None}
+            shelves = dict(zip(splits, decide_known(list(splits.values()), method), strict=True))
+            for at in places:
+                split = shelves.get(at) or Decision(method, 0, _plain_shelf(placed[at]) or 0)
+                found[at] = Decision(split.method, ordered[at][1], split.shelf)
+        for at, decision in found.items():
+            if decision.method is Method.EXACT and products[at].season_end is None:
+                found[at] = decision._replace(weekly_profit=self._weekly_profit(products[at]))
+        return [found[at] for at in range(len(products))]
+
+    def _weekly_profit(self, product: Product) -> float | None:
+        usual = in_the_long_run(
+            product, 0 if product.shelf_life else min(product.position, product.shelf_minimum)
+        )
+        decision = self._family(usual).solver(Method.EXACT).decide([usual], self._coverage, self._progress)[0]
+        return decision.weekly_profit if decision else None
+
+    def _order(self, product: Product) -> tuple[Method, int]:
+        if not product.orders_today or product.can_wait() or _surely_lasts(product):
+            return self._method, 0
+        guess = _heuristic_order(product)
+        try:
+            method, values = self.order_values(product, guess + guess // 5 + 2 * product.case_pack)
+        except TooLarge:
+            return Method.HEURISTIC, guess
+        return method, values.best(1e-6 * product.price)
+
+    def order_values(self, product: Product, largest: int) -> tuple[Method, Values]:
+        """The weakest method used, and each allowed order's loss, from 0 to past the best and to `largest`."""
+        pack, limit = product.case_pack, product.position_limit
+        room = math.inf if limit is None else limit - product.position
+        largest, method = max(largest, product.smallest_order + pack), self._method
+        while True:
+            most = int(min(largest, room))
+            stride = pack * (max(most, 0) // pack // _MOST_CHOICES + 1)
+            orders = np.append(0, np.arange(product.smallest_order, most + 1, stride))
+            if len(orders) == 1:
+                return method, Values.of(orders, np.zeros(1))
+            method, values = self._mean_values(product, orders, method)
+            if largest >= room or values[-1] < values[:-1].max() + 1e-6 * product.price:
+                return method, Values.of(orders, values)
+            largest += largest // 2 + pack
+
+    def _mean_values(self, product: Product, orders: Ints, method: Method) -> tuple[Method, Floats]:
+        fresh = spoils(product)
+        now = None if fresh or product.can_wait() else heuristic.situation(product)
+        if method is Method.HEURISTIC and now:
+            return method, _heuristic_values(now, levels(product, unit_values.LEVELS), orders)
+        few = levels(product, _level_count(product, corrected=now is not None))
+        total = np.zeros(len(orders))
+        # The highest level is the largest solve, so it is the first to tell that a method is out of reach.
+        for factor, chance in zip(few.factors[::-1].tolist(), few.chances[::-1].tolist(), strict=True):
+            method, values = self._level_values(at_level(product, factor), orders, method)
+            total += chance * values
+        if now and product.demand_uncertainty:
+            total += _heuristic_values(now, levels(product, _MANY_LEVELS), orders)
+            total -= _heuristic_values(now, few, orders)
+        return method, total
+
+    def _level_values(self, known: Product, orders: Ints, method: Method) -> tuple[Method, Floats]:
+        family, fresh = self._family(known), spoils(known)
+        solved = with_ending_as_costs(known) if fresh else known
+
+        method, found = first_answer(
+            family.solver(method),
+            lambda solver: (
+                (values := solver.order_values(solved, int(orders[-1]), self._coverage, self._progress))
+                and (solver.method, values)
+            ),
+        )
+        values = -np.interp(orders, found.choices, found.losses)
+        return method, _fresh_values(known, orders, values) if fresh else values
+
+
+def for_the_split(product: Product) -> Product:
+    """The product at its expected level, with the level's spread in today's demand alone."""
+    known, today = at_level(product, 1.0), with_level_as_noise(product, 1)
+    store = replace(known.store_demand, variability_today=today.store_demand.variability_today)
+    online = replace(known.online_demand, variability_today=today.online_demand.variability_today)
+    known = replace(known, store_demand=store, online_demand=online)
+    return with_ending_as_costs(known) if spoils(known) else known
+
+
+def _plain_shelf(product: Product) -> int | None:
+    """The best shelf where that takes no solve: there is no choice, or nobody to put units out for."""
+    fewest, most = product.shelf_range(product.stock)
+    useless = not product.store_demand.mean and product.shelf_holding_cost >= product.backroom_holding_cost
+    if fewest == most or (useless and not product.shelf_life and not product.shelf_minimum):
+        return fewest
+    return None
+
+
+def _surely_lasts(product: Product) -> bool:
+    """Whether the stock lasts until the next delivery at any likely level, so that an order can only wait."""
+    if product.position_limit is not None or product.shelf_life:
+        return False
+    now = heuristic.situation(product)
+    spare = now._replace(stock=now.stock - product.shelf_minimum)
+    return now.mean[-1] > 0 and now.terms.margin > 0 and not unit_values.largest_useful_order(spare, _SURELY)
+
+
+def _heuristic_order(product: Product) -> int:
+    return fresh_heuristic.decide(product).order if spoils(product) else heuristic.order(product)
+
+
+def _heuristic_values(now: unit_values.Situation, possible: Levels, orders: Ints) -> Floats:
+    return possible.chances @ unit_values.order_values(now, possible, orders)
+
+
+def _level_count(product: Product, corrected: bool) -> int:
+    """Without the heuristic's correction, more levels where the days' own noise does not blur them."""
+    deviation = product.demand_uncertainty or 0.0
+    demand = sum(map(product.mean_on, range(product.next_delivery_day())))
+    noise = max(each.variability for each in (product.store_demand, product.online_demand))
+    apart = deviation * math.sqrt(demand / noise)
+    if not corrected:
+        return min(3 + int(3 * apart + 2 * deviation), 9)
+    return 2 if deviation < 0.3 else 3 if deviation < 0.8 else 4
+
+
+def _fresh_values(known: Product, orders: Ints, values: Floats) -> Floats:
+    """The true values of orders, from those of the stand-in that pays for the end of demand as costs.
+
+    A delivery that outlasts the next can be cleared, since the level is known by then. Any other is sold, or
+    thrown away at its Waste cost.
+    """
+    delivery = known.delivery_day()
+    values = values * survival(known) ** delivery
+    if delivery + (known.shelf_life or 0) <= known.next_delivery_day():
+        return values
+    paid = (known.cost - clearing_price(known)) * orders + known.order_cost * (orders > 0)
+    cleared: Floats = np.maximum.accumulate(values + paid) - paid
+    return cleared
