@@ -1,8 +1,10 @@
 """How often a supplier with a delivery fee or a minimum is ordered from, as its lines carry it."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import NamedTuple
 
+from omniplanner.domain.calendar import FULL_MONTHS
 from omniplanner.domain.product import Product
 from omniplanner.domain.schedule import Schedule
 
@@ -17,6 +19,10 @@ class OrderCharges(NamedTuple):
     def __bool__(self) -> bool:
         return bool(self.fee or self.minimum)
 
+    @property
+    def name(self) -> str:
+        return " and ".join(["delivery fee"] * bool(self.fee) + ["minimum order value"] * bool(self.minimum))
+
 
 @dataclass(frozen=True, slots=True)
 class OrderInterval:
@@ -24,6 +30,11 @@ class OrderInterval:
     days: int  # from one order to the next
     next_order: int | None  # the expected day of the first order after today; None if none is in sight
     alone: bool = False  # it has one product and only a fee, which is then the same as an Order cost
+
+    def is_usual(self, schedule: Schedule) -> bool:
+        """Whether it leaves out none of these order days."""
+        first = schedule.next_day()
+        return first + self.days <= schedule.next_day(first + 1)
 
     def for_today(self, product: Product) -> Product:
         """The product as solvers take it for an order today, which has to last the interval."""
@@ -49,3 +60,15 @@ class OrderInterval:
         closed = (day for day in usual.closed if day >= first and (day - first) % period == 0)
         moved = tuple(sorted({usual.next_day(day) for day in closed}))
         return replace(product, schedule=Schedule(period, (first % period,), first, usual.closed, moved))
+
+
+def every(days: int) -> str:
+    """`about every 5 weeks`."""
+    length, unit = (1, "day") if days < 14 and days != 7 else (7, "week") if days < 91 else (30.4, "month")
+    count = round(days / length)
+    return f"about every {unit}" if count == 1 else f"about every {count} {unit}s"
+
+
+def full_day(day: date, today: date) -> str:
+    """`8 February`, with the year if it is far off."""
+    return f"{day.day} {FULL_MONTHS[day.month - 1]}" + (f" {day.year}" if (day - today).days > 300 else "")

@@ -2,7 +2,8 @@
 
 1. `domain.resolve` turns each product's inputs into a `Product`.
 2. `engine` gives each product its own best line, as if there were no other product.
-3. `purchasing.final` applies the manager's overrides, the suppliers' minimums and fees, then the budget.
+3. `purchasing.final` applies the manager's overrides, times each supplier's order for its fee or minimum,
+   then fits the orders to those and to the budget.
 
 A command takes all three steps at once, with `Pipeline.plan`. The window keeps the lines of step 2 between
 edits (see `replanning`), and calls `Pipeline.finish` whenever they change.
@@ -16,9 +17,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.engine import Deliver, plan_store
 from omniplanner.planning.plan import Options, Plan
-from omniplanner.planning.purchasing.delivery_fees import DeliveryFee
-from omniplanner.planning.purchasing.final import FinalPlan, finalise
-from omniplanner.planning.purchasing.suppliers import minimum_order_value
+from omniplanner.planning.purchasing.final import FinalPlan, finalise, order_charges
 from omniplanner.planning.purchasing.valuing import ValueCache
 
 
@@ -66,7 +65,5 @@ class Pipeline:
             return supplier_key(str(layers.lookup(sku, "supplier")[0] or ""))
 
         names = set(map(supplier, asked)) if self._budget is None else set()
-        shared = {
-            name for name in names if minimum_order_value(layers, name) or DeliveryFee.of(layers, name).amount
-        }
+        shared = {name for name in names if order_charges(layers, name)}
         return [sku for sku in store.products if sku in asked or (shared and supplier(sku) in shared)]

@@ -1,10 +1,12 @@
 """What overrides, supplier minimums and the budget did to the plan, in figures and in words."""
 
 from dataclasses import dataclass
+from datetime import date, timedelta
 from enum import StrEnum
 
 from omniplanner.domain.measure import Measure
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
+from omniplanner.planning.order_interval import OrderInterval, every, full_day
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.overrides import Decided, describe_order, describe_shelf
 from omniplanner.planning.wording import money, small_money, supplier_name
@@ -17,6 +19,7 @@ class Reason(StrEnum):
     BUDGET = "budget"
     FREE_DELIVERY = "free delivery"  # as `TOP_UP`, for the delivery fee
     FEE = "delivery fee"  # as `MINIMUM`
+    INTERVAL = "interval"  # it lasts until the supplier's next order, or waits for that
 
 
 class SupplierOutcome(StrEnum):
@@ -75,6 +78,15 @@ _CUT_TO_BUDGET = ProblemKind(
 )
 
 
+_INTERVAL = ProblemKind("order_interval", "How often to order", "{supplier}: {advice}")
+_NEVER_WORTH_IT = ProblemKind(
+    "terms_not_worth_it",
+    "Suppliers whose terms cost more than their products earn",
+    "{supplier}: nothing is ordered, since its products would not earn what its {terms} costs. Ask for "
+    "better terms, or type the quantities that you want.",
+)
+
+
 @dataclass(frozen=True, slots=True)
 class OrderChange:
     reason: Reason
@@ -88,8 +100,11 @@ class OrderChange:
         return f"{self.about_order} {self.about_shelf}".strip()
 
     @property
-    def finding(self) -> Finding:
-        return _CHANGED[self.reason](account=self.sentence)
+    def findings(self) -> tuple[Finding, ...]:
+        """Keeping to a supplier's interval is the usual course, and no cause for a warning."""
+        if self.reason is not Reason.INTERVAL:
+            return (_CHANGED[self.reason](account=self.sentence),)
+        return (_CHANGED[Reason.OVERRIDE](account=self.about_shelf),) if self.about_shelf else ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -129,6 +144,39 @@ class Minimum:
     def problem(self) -> Problem:
         severity = Severity.WARNING if self.outcome is SupplierOutcome.SHORT else Severity.NOTE
         return Problem(severity, self._outcome().adding(_doubt(self.gap)))
+
+
+@dataclass(frozen=True, slots=True)
+class Rhythm:
+    """How often one supplier is ordered from, where its terms make that rarer than its order days."""
+
+    supplier: str
+    today: date
+    interval: OrderInterval
+    waits: bool  # some product would be ordered today by itself, but the supplier's order is not due
+    empty: bool  # and one of those has no stock
+
+    @property
+    def given_up(self) -> bool:
+        return self.empty and self.interval.next_order is None
+
+    @property
+    def sentence(self) -> str:
+        if self.given_up:
+            return self.problem.message
+        advice = f"Order {every(self.interval.days)}"
+        if (days := self.interval.next_order) is None:
+            return f"{advice}; no further order is in sight."
+        return f"{advice}; next around {full_day(self.today + timedelta(days), self.today)}."
+
+    @property
+    def problem(self) -> Problem:
+        supplier = supplier_name(self.supplier)
+        if self.given_up:
+            return Problem(
+                Severity.WARNING, _NEVER_WORTH_IT(supplier=supplier, terms=self.interval.charges.name)
+            )
+        return Problem(Severity.NOTE, _INTERVAL(supplier=supplier, advice=self.sentence))
 
 
 @dataclass(frozen=True, slots=True)
@@ -181,16 +229,34 @@ def change_of(
     override: Decided | None,
     minimum: Minimum | None,
     loss: float | None,
+    wanted: int,
 ) -> OrderChange:
+    """`wanted` is the order for the supplier's interval, before any limit."""
     about_order = about_shelf = ""
-    if reason is not Reason.OVERRIDE:
+    if reason is Reason.INTERVAL:
+        about_order = _timed(own, line)
+    elif reason is not Reason.OVERRIDE:
         cost = f"That costs {small_money(loss or 0.0)} in expected profit."
-        about_order = f"{_limited(own.product.measure, own.order, line.order, reason, minimum)} {cost}"
+        about_order = f"{_limited(own.product.measure, wanted, line.order, reason, minimum)} {cost}"
     elif override is not None and override.order is not None:
         about_order = describe_order(own, line.order)
     if override is not None and override.shelf is not None:
         about_shelf = describe_shelf(own, line, override.shelf)
     return OrderChange(reason, own, loss, about_order, about_shelf)
+
+
+def _timed(own: Line, line: Line) -> str:
+    measure, interval = own.product.measure, line.interval
+    assert interval is not None
+    because = f"Because of the supplier's {interval.charges.name},"
+    if line.order:
+        return (
+            f"{because} it is ordered {every(interval.days)}, so today's order is "
+            f"{measure.words(line.order)} instead of {measure.text(own.order)}."
+        )
+    if (day := line.next_order) is None or interval.next_order is None:
+        return f"{because} no order is worth placing."
+    return f"{because} it waits for the next order, around {full_day(day, own.product.today)}."
 
 
 def _limited(measure: Measure, own: int, order: int, reason: Reason, minimum: Minimum | None) -> str:

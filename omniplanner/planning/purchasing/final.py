@@ -1,8 +1,12 @@
-"""From each product's own best line to the final plan: overrides, then suppliers' terms, then the budget."""
+"""From each product's own best line to the final plan: overrides, then suppliers' terms, then the budget.
+
+Where a supplier has a fee or a minimum, `timing` first says whether its order is due and how long that has to
+last. Top-ups and the budget then weigh changes to that order.
+"""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -11,12 +15,14 @@ from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity,
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.cautions import cautions
+from omniplanner.planning.order_interval import OrderCharges, OrderInterval
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.changes import (
     BudgetUse,
     Minimum,
     OrderChange,
     Reason,
+    Rhythm,
     SupplierOutcome,
     change_of,
 )
@@ -28,6 +34,7 @@ from omniplanner.planning.purchasing.valuing import ValueCache
 
 if TYPE_CHECKING:  # most plans meet no limit, and start sooner without the search
     from omniplanner.planning.purchasing.limits import Chosen, Open
+    from omniplanner.planning.purchasing.timing import SupplierTiming, Timed
 
 _BAD_BUDGET = ProblemKind("bad_budget", "Bad budget", "The budget must be an amount of 0 or more.")
 _PRODUCT_NOT_VALUED = ProblemKind(
@@ -44,13 +51,16 @@ class FinalPlan:
     minimums: dict[str, Minimum]  # by `supplier_key`: the suppliers whose minimum order value had a say
     budget: BudgetUse | None
     fees: dict[str, FeeChoice] = field(default_factory=dict)  # likewise, for the delivery fee
+    rhythms: dict[str, Rhythm] = field(default_factory=dict)  # likewise, for how often to order
 
     def over(self, own: dict[str, Line]) -> dict[str, Line]:
         """Apply this plan's changes to newer `own` lines, except where the line behind a change has changed."""
+        behind = {sku: line for sku, line in self.plan.lines.items() if line.interval}
+        behind |= {sku: change.own for sku, change in self.changes.items()}
         changed = {
             sku: self.plan.lines[sku].relabelled(now.product)
-            for sku, change in self.changes.items()
-            if (now := own.get(sku)) and now.same_decision(change.own)
+            for sku, line in behind.items()
+            if (now := own.get(sku)) and now.same_decision(line)
         }
         return own | changed if changed else own
 
@@ -62,17 +72,21 @@ def finalise(
     placed: Mapping[str, float] | None = None,
     cache: ValueCache | None = None,
     progress: Progress | None = None,
+    over_time: bool = True,
 ) -> FinalPlan:
     """Apply the store's overrides, its suppliers' terms and `budget` to the products' own best lines.
 
     `budget` is the whole day's, fees included. `placed` is the value of the products already ordered today, by
     supplier; by default the store's purchase orders give it. Overrides and placed orders are fixed:
     if they alone pass the budget they stand, nothing else is ordered, and a warning says so.
+    Without `over_time` the lines are taken as already timed, and only today's choice is made.
     """
     if budget is not None and not 0 <= budget < 1e15:
         raise UserError(_BAD_BUDGET())
     placed = placed_on(store, own.date) if placed is None else placed
     decider = _Decider(own, store, placed, cache or ValueCache(), progress or Progress())
+    if over_time:
+        decider.time_orders()
     decider.meet_minimums()
     use = None if budget is None else decider.meet_budget(budget)
     return decider.result(use)
@@ -81,12 +95,21 @@ def finalise(
 @dataclass(slots=True)
 class _Supplier:
     name: str
-    lines: list[Line]
+    lines: Sequence[Line]  # once it is timed, as planned for its interval
     minimum: int  # cents, as is `placed`
     placed: int
     fee: DeliveryFee  # none once an order is placed: a second one joins its delivery
+    charges: OrderCharges  # of any order
+    timing: "tuple[SupplierTiming, Timed] | None" = None
     skip_loss: float = 0.0
     gap: float = 0.0
+
+    def has_choice(self, total: int) -> bool:
+        """Whether an order of `total` may be better topped up or skipped."""
+        if 0 < total < self.minimum - self.placed:
+            return True
+        worth_the_fee = self.timing is not None and self.timing[1].sure
+        return bool(self.fee.on(total)) and not (worth_the_fee and self.fee.free_from is None)
 
 
 class _Decider:
@@ -103,14 +126,30 @@ class _Decider:
         self._orders = {sku: line.order for sku, line in own.lines.items()} | self._fixed
         self._too_late = [each for each in too_late(store, own.date) if each.sku in own.lines]
         self._unlimited = self._orders  # the orders without a budget
+        self._timed: dict[str, int] = {}  # the orders for their suppliers' intervals
         self._losses: dict[str, float] = {}
         self._unvalued: set[str] = set()
         self._placed = sum(cents(amount) for amount in placed.values()) + cents(fees_paid_on(store, own.date))
         self._suppliers = _suppliers(own, store, placed)
 
+    def time_orders(self) -> None:
+        if not (charging := [each for each in self._suppliers if each.charges]):
+            return
+        from omniplanner.planning.purchasing.timing import Given, supplier_timing
+
+        for done, supplier in enumerate(charging):
+            self._progress.report("Timing suppliers' orders", done, len(charging))
+            fixed = {line.sku: self._fixed[line.sku] for line in supplier.lines if line.sku in self._fixed}
+            left_out = frozenset(sku for sku, order in fixed.items() if not order)
+            timing = supplier_timing(supplier.lines, supplier.charges, self._cache)
+            given = Given(supplier.placed > 0, any(fixed.values()), left_out)
+            if timed := timing.today(given, self._cache.options, self._progress):
+                supplier.lines, supplier.timing = timed.lines, (timing, timed)
+                self._timed |= {line.sku: line.order for line in timed.lines}
+        self._unlimited = self._orders = self._orders | self._timed | self._fixed
+
     def meet_minimums(self) -> None:
-        totals = ((each, self._total(each.lines)) for each in self._suppliers)
-        short = [each for each, total in totals if 0 < total < each.minimum - each.placed or each.fee.on(total)]
+        short = [each for each in self._suppliers if each.has_choice(self._total(each.lines))]
         if not short:
             return
         from omniplanner.planning.purchasing.limits import fetch_values, meet_minimum
@@ -128,12 +167,12 @@ class _Decider:
         room = cents_down(budget) - self._placed
         fees = self._fees()
         wanted, before, gap = self._total(lines) + fees, math.fsum(self._losses.values()) + fees / 100, 0.0
-        exact = math.fsum(self._orders[line.sku] * line.product.cost for line in lines)
+        exact = math.fsum(line.product.order_value(self._orders[line.sku]) for line in lines)
         if max(wanted, cents_up(exact) + fees) > room:
             from omniplanner.planning.purchasing.limits import fetch_values, meet_budget
 
             room -= sum(
-                cents_up(order * self._own.lines[sku].product.cost) for sku, order in self._fixed.items()
+                cents_up(self._own.lines[sku].product.order_value(order)) for sku, order in self._fixed.items()
             )
             # A supplier that is better skipped without a budget is better skipped with one.
             ordering = [self._open(each) for each in self._suppliers if self._total(each.lines)]
@@ -155,31 +194,50 @@ class _Decider:
         }
         fees = {supplier_key(each.name): fee for each in self._suppliers if (fee := self._fee_choice(each))}
         for_the_fee = {supplier_key(each.name) for each in self._suppliers if self._fee_decided(each)}
-        lines, changes = dict(self._own.lines), {}
-        for line in self._changed_lines():
+        lines, changes, rhythms = dict(self._own.lines), {}, {}
+        for supplier in self._suppliers:
+            if supplier.timing:
+                timing, timed = supplier.timing
+                interval = timing.after(timed, [self._orders[line.sku] for line in supplier.lines])
+                lines |= {line.sku: replace(lines[line.sku], interval=interval) for line in supplier.lines}
+                if rhythm := self._rhythm(supplier, interval):
+                    rhythms[supplier_key(supplier.name)] = rhythm
+        for line in self._changed_lines(lines):
             own, override = self._own.lines[line.sku], self._overrides.get(line.sku)
             key, loss = supplier_key(own.product.labels.supplier), self._losses.get(line.sku)
             reason = self._reason(own, key in for_the_fee)
-            changes[line.sku] = change = change_of(own, line, reason, override, minimums.get(key), loss)
-            lines[line.sku] = replace(line, warnings=(*_warnings(own, line.order), change.finding))
-        accounts = (*minimums.values(), *fees.values(), use)
+            wanted = self._timed.get(line.sku, own.order)
+            changes[line.sku] = change = change_of(own, line, reason, override, minimums.get(key), loss, wanted)
+            lines[line.sku] = replace(line, warnings=(*_warnings(own, line.order), *change.findings))
+        accounts = (*minimums.values(), *fees.values(), *rhythms.values(), use)
         problems = self._too_late + [each.problem for each in accounts if each is not None]
         message = _PRODUCT_NOT_VALUED()
         problems += [Problem(Severity.WARNING, message, sku=sku) for sku in sorted(self._unvalued)]
         plan = Plan(self._own.date, lines, self._own.problems + problems)
-        return FinalPlan(plan, changes, minimums, use, fees)
+        return FinalPlan(plan, changes, minimums, use, fees, rhythms)
+
+    def _rhythm(self, supplier: _Supplier, interval: OrderInterval) -> Rhythm | None:
+        own = [self._own.lines[line.sku] for line in supplier.lines]
+        put_off = [] if supplier.placed or self._wanted(supplier) else [line for line in own if line.order]
+        put_off = [line for line in put_off if line.sku not in self._fixed]
+        if not put_off and all(interval.is_usual(each) for each in {line.product.schedule for line in own}):
+            return None
+        empty = any(not line.product.position for line in put_off)
+        return Rhythm(supplier.name, self._own.date, interval, bool(put_off), empty)
 
     def _total(self, lines: Iterable[Line]) -> int:
         orders = self._orders
-        return sum(cents(order * line.product.cost) for line in lines if (order := orders[line.product.sku]))
+        return sum(
+            cents(line.product.order_value(order)) for line in lines if (order := orders[line.product.sku])
+        )
 
     def _fees(self) -> int:
         return sum(each.fee.on(self._total(each.lines)) for each in self._suppliers if each.fee.amount)
 
     def _wanted(self, supplier: _Supplier) -> int:
         """What the supplier's products cost before any limit."""
-        orders = ((self._fixed.get(line.sku, line.order), line.product.cost) for line in supplier.lines)
-        return sum(cents(order * cost) for order, cost in orders)
+        orders = ((self._fixed.get(line.sku, line.order), line.product) for line in supplier.lines)
+        return sum(cents(product.order_value(order)) for order, product in orders if order)
 
     def _loss(self, supplier: _Supplier) -> float:
         return math.fsum(self._losses.get(line.sku, 0.0) for line in supplier.lines)
@@ -245,19 +303,22 @@ class _Decider:
 
     def _reason(self, own: Line, for_the_fee: bool) -> Reason:
         order = self._orders[own.sku]
-        if own.sku in self._fixed or order == own.order:
+        wanted = self._timed.get(own.sku, own.order)
+        if own.sku in self._fixed or order == own.order == wanted:
             return Reason.OVERRIDE
-        if order > own.order:
+        if order == wanted:
+            return Reason.INTERVAL
+        if order > wanted:
             return Reason.FREE_DELIVERY if for_the_fee else Reason.TOP_UP
         if order != self._unlimited[own.sku]:
             return Reason.BUDGET
         return Reason.FEE if for_the_fee else Reason.MINIMUM
 
-    def _changed_lines(self) -> list[Line]:
+    def _changed_lines(self, own: Mapping[str, Line]) -> list[Line]:
         lines = [
             replace(line, order=self._orders[sku])
-            for sku, line in self._own.lines.items()
-            if self._orders[sku] != line.order or sku in self._overrides
+            for sku, line in own.items()
+            if not self._orders[sku] == line.order == self._timed.get(sku, line.order) or sku in self._overrides
         ]
         shelves = self._cache.shelves([line for line in lines if self._splits_anew(line)], self._progress)
         return [self._split(line, shelves.get(line.sku, line.shelf)) for line in lines]
@@ -281,6 +342,13 @@ def _warnings(own: Line, order: int) -> tuple[Finding, ...]:
     return (*cautions(own.product, order), *(each for each in own.warnings if each not in outdated))
 
 
+def order_charges(layers: Layers, supplier: str) -> OrderCharges:
+    fee = DeliveryFee.of(layers, supplier)
+    return OrderCharges(
+        fee.amount / 100, fee.free_from and fee.free_from / 100, minimum_order_value(layers, supplier)
+    )
+
+
 def _suppliers(own: Plan, store: Store, placed: Mapping[str, float]) -> list[_Supplier]:
     layers = Layers(store)
     already: defaultdict[str, int] = defaultdict(int)
@@ -289,6 +357,9 @@ def _suppliers(own: Plan, store: Store, placed: Mapping[str, float]) -> list[_Su
     suppliers = []
     for key, lines in by_supplier(own.lines.values()).items():
         name = lines[0].product.labels.supplier
-        fee = DeliveryFee() if already[key] else DeliveryFee.of(layers, name)
-        suppliers.append(_Supplier(name, lines, cents_up(minimum_order_value(layers, name)), already[key], fee))
+        fee, charges = (
+            DeliveryFee() if already[key] else DeliveryFee.of(layers, name),
+            order_charges(layers, name),
+        )
+        suppliers.append(_Supplier(name, lines, cents_up(charges.minimum), already[key], fee, charges))
     return suppliers

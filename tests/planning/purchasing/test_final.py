@@ -51,7 +51,7 @@ class Shop(ValueCache):
         return min(allowed(self.products[sku], 60), key=self.loss[sku])
 
     def final(self, budget=None, **more):
-        return finalise(self.own, self.store, budget, cache=self, **more)
+        return finalise(self.own, self.store, budget, cache=self, over_time=False, **more)
 
     def orders_within(self, budget=None, **more):
         return {sku: line.order for sku, line in self.final(budget, **more).plan.lines.items()}

@@ -10,7 +10,7 @@ from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import quantity_text
 from omniplanner.planning.plan import Line
-from omniplanner.planning.purchasing.changes import OrderChange, SupplierOutcome
+from omniplanner.planning.purchasing.changes import OrderChange, Reason, SupplierOutcome
 from omniplanner.planning.purchasing.final import FinalPlan
 from omniplanner.planning.purchasing.suppliers import (
     OrderItem,
@@ -67,11 +67,17 @@ def todays_entries(final: FinalPlan, store: Store) -> list[OrderEntry]:
 
 
 def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> OrderEntry:
-    changed = [line for line in lines if line.sku in final.changes and final.changes[line.sku].about_order]
+    changed = [
+        line
+        for line in lines
+        if (change := final.changes.get(line.sku))
+        and change.about_order
+        and change.reason is not Reason.INTERVAL
+    ]
     notes = {line.sku: _note(final.changes[line.sku]) for line in changed}
     left_out = tuple(_nothing_of(line) for line in changed if not line.order)
     remark = ""
-    fee = final.fees.get(supplier_key(order.supplier))
+    fee, rhythm = final.fees.get(supplier_key(order.supplier)), final.rhythms.get(supplier_key(order.supplier))
     if minimum := final.minimums.get(supplier_key(order.supplier)):
         (status, tone), remark = _OUTCOMES[minimum.outcome], minimum.sentence
     elif fee and (fee.skipped or fee.topped_up):
@@ -81,9 +87,11 @@ def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> Order
         remark = f"The minimum order value of {money(order.minimum)} is met." if order.minimum else ""
     elif any(final.changes[item.sku].own.order for item in left_out):
         status, tone = "Left out", "warning"
+    elif rhythm and rhythm.waits:
+        status, tone = ("Not worth it", "warning") if rhythm.given_up else ("Not due yet", "")
     else:
         status, tone = "Nothing needed" if order.order_day else "Not today", ""
-    remark = f"{remark} {fee.sentence}".strip() if fee else remark
+    remark = " ".join(filter(None, (rhythm and rhythm.sentence, remark, fee and fee.sentence)))
     return OrderEntry(order, status, tone, remark, left_out, notes)
 
 
@@ -98,7 +106,7 @@ def _nothing_of(line: Line) -> OrderItem:
         product.labels.name,
         0,
         product.measure.quantity(product.case_pack) if product.case_pack > 1 else 1,
-        product.measure.per_unit(product.cost),
+        product.measure.per_unit(product.unit_price()),
         product.date_of(product.delivery_day()),
         unit=product.measure.unit,
     )

@@ -1,0 +1,147 @@
+"""Decides for each supplier with a fee or a minimum whether to order today, and plans its products for that."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from omniplanner.domain.product import Demand, Product
+from omniplanner.domain.progress import Progress
+from omniplanner.planning.arrays import Floats
+from omniplanner.planning.engine import plan_products
+from omniplanner.planning.expected import expected_sales
+from omniplanner.planning.joint_orders import JointOrders
+from omniplanner.planning.order_interval import OrderCharges, OrderInterval
+from omniplanner.planning.plan import Line, Options
+from omniplanner.planning.purchasing.valuing import ValueCache
+from omniplanner.solvers.results import Method
+from omniplanner.solvers.simulation.shop import Shop
+
+_DAYS_KNOWN = 364
+_DAYS_AFTER = 28  # whose mean stands for the demand after an order has sold
+
+
+class Given(NamedTuple):
+    """What the manager has settled about today's order from one supplier."""
+
+    placed: bool  # an order is placed, which more can join
+    typed: bool  # an override orders something
+    left_out: frozenset[str]  # the SKUs that overrides set to 0
+
+
+@dataclass(frozen=True, slots=True)
+class Timed:
+    """One supplier's products as planned together, before overrides, top-ups and the budget."""
+
+    lines: Sequence[Line]  # their products are those of `OrderInterval.for_today`
+    interval: OrderInterval
+    buys_for: int  # days; 0 if no order is due
+    sure: bool  # the order is known to be worth its fee
+
+
+class SupplierTiming:
+    """The timing of one supplier's orders, from its products' own `lines`."""
+
+    def __init__(self, lines: Sequence[Line], charges: OrderCharges) -> None:
+        self._lines, self._charges = lines, charges
+        products = [line.product for line in lines]
+        sales = np.add(*expected_sales(products, _DAYS_KNOWN, then_average=True))
+        self._day = JointOrders(products, charges, sales).on(0)
+        self._shop, self._places = Shop(products, 1), np.arange(len(lines))
+        active = sum(bool(each.daily_demand or each.owed) and not each.discontinued for each in products)
+        self._alone = active == 1 and not charges.minimum and charges.free_from is None
+        self._timed: dict[Given, Timed | None] = {}
+        self._intervals: dict[bytes, OrderInterval] = {}
+
+    def today(self, given: Given, options: Options, progress: Progress) -> Timed | None:
+        """None if nothing can be ordered any more."""
+        if given not in self._timed:
+            self._timed = {given: self._today(given, options, progress)}
+        return self._timed[given]
+
+    def _today(self, given: Given, options: Options, progress: Progress) -> Timed | None:
+        if (day := self._day) is None:
+            return None
+        interval = OrderInterval(self._charges, day.interval, None, self._alone)
+        if day.day:
+            return self._waiting(interval)
+        supply = day.supply(self._shop, self._places)
+        days, units = day.order(supply, to_threshold=not given.placed)
+        wanted = np.array([line.sku not in given.left_out for line in self._lines])
+        # Customers who are owed something need not wait for the interval: the solvers' values decide.
+        open_ = given.placed or given.typed or any(line.product.owed and line.order for line in self._lines)
+        if not (open_ or self._alone or day.is_due(supply, units * wanted)):
+            return self._waiting(interval)
+        stretch = replace(interval, days=days, alone=False).for_today
+        lines = [
+            replace(line, product=_with_season(line.product, product, days))
+            if line.product.orders_today and (product := stretch(line.product)) is not line.product
+            else line
+            for line in self._lines
+        ]
+        if self._alone:  # the fee is in its plan but not in its values, since the search charges it
+            asked = [replace(line, product=interval.for_today(line.product)) for line in self._lines]
+        else:
+            asked = [line for line, own in zip(lines, self._lines, strict=True) if line is not own]
+        orders = _orders(asked, options, progress)
+        lines = [replace(line, order=orders.get(line.sku, line.order)) for line in lines]
+        units = np.array([line.order for line in lines], float) * wanted
+        due = bool(units.any()) if self._alone else day.is_due(supply, units)
+        return Timed(lines, interval, days, due) if due or open_ else self._waiting(interval)
+
+    def _waiting(self, interval: OrderInterval) -> Timed:
+        return Timed(
+            [replace(line, order=0) if line.order else line for line in self._lines], interval, 0, False
+        )
+
+    def after(self, timed: Timed, orders: Sequence[int]) -> OrderInterval:
+        """The interval with the day of the next order, once today's `orders` are final."""
+        units = np.array(orders, float)
+        if (key := units.tobytes()) not in self._intervals and self._day is not None:
+            owed = self._shop.owed[0]
+            supply = self._day.supply(self._shop, self._places, (units - owed).clip(0))
+            following = self._day.next_order(supply, not_now=not self._day.day)
+            self._intervals = {key: replace(timed.interval, next_order=following)}
+        return self._intervals[key]
+
+
+def supplier_timing(lines: Sequence[Line], charges: OrderCharges, cache: ValueCache) -> SupplierTiming:
+    """Cached, since an edit seldom touches other suppliers."""
+    topic = f"timing of {lines[0].product.labels.supplier}"
+    return cache.remembered(topic, (lines, charges), partial(SupplierTiming, lines, charges))
+
+
+def _orders(lines: Sequence[Line], options: Options, progress: Progress) -> dict[str, int]:
+    """Each line planned again by its own method. The heuristic stands in for a solve that fails."""
+    orders: dict[str, int] = {}
+    for method in (Method.EXACT, Method.LOOKAHEAD, Method.HEURISTIC):
+        last = method is Method.HEURISTIC
+        if asked := [e.product for e in lines if e.sku not in orders and (last or e.method is method)]:
+            planned = plan_products(asked, replace(options, method=method), progress)[0]
+            orders |= {line.sku: line.order for line in planned}
+    return orders
+
+
+def _with_season(usual: Product, product: Product, days: int) -> Product:
+    """`product` with its year's course over an order for `days`. It holds only that of its `usual` orders."""
+    if product.labels.year is None:
+        return product
+    end = product.delivery_day() + days
+    usual = replace(usual, season_end=None)
+    store, online = (each[0] for each in expected_sales([usual], end + _DAYS_AFTER))
+
+    def longer(demand: Demand, daily: Floats) -> Demand:
+        if not daily.any():
+            return demand
+        mean = max(float(daily[end:].mean()), 0.01 * float(daily.mean()))
+        pattern = np.array(demand.pattern)[(product.today.weekday() + np.arange(end)) % 7]
+        factors = tuple(np.divide(daily[:end], mean * pattern, out=np.ones(end), where=pattern > 0).tolist())
+        return replace(demand, mean=mean, factors=factors, course=factors, given_events=())
+
+    return replace(
+        product,
+        store_demand=longer(product.store_demand, store),
+        online_demand=longer(product.online_demand, online),
+    )
