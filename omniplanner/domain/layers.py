@@ -6,6 +6,7 @@ from typing import Any
 
 from omniplanner.domain.columns import OWN_TO_EACH, PRODUCT_COLUMNS, SETTING_COLUMNS, Value
 from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.offers import supplier_key as supplier_key
 from omniplanner.domain.problems import Problem
 from omniplanner.domain.store import Store
 
@@ -28,11 +29,6 @@ class Source(StrEnum):
     SUPPLIER = "the supplier's value"
     STORE = "the store's setting"
     DEFAULT = "default"
-
-
-def supplier_key(name: str) -> str:
-    """Supplier names match whatever their case and spacing."""
-    return " ".join(name.casefold().split())
 
 
 class Layers:

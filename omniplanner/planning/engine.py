@@ -10,7 +10,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.resolve import Resolver
 from omniplanner.domain.store import Store
-from omniplanner.planning import owing
+from omniplanner.planning import owing, price_breaks
 from omniplanner.planning.cautions import cautions
 from omniplanner.planning.plan import Line, Options, Plan
 from omniplanner.planning.workers import in_batches
@@ -72,6 +72,7 @@ def plan_products(
 
     def solve(batch: list[Product], progress: Progress) -> list[Line]:
         decisions = api.decide(list(map(owing.settled, batch)), options.method, options.coverage, progress)
+        decisions = price_breaks.reconsidered(batch, decisions, options.coverage, progress)
         return [_line(*pair, options.method) for pair in zip(batch, decisions, strict=True)]
 
     found: dict[int, Line | Problem] = {}
@@ -103,15 +104,8 @@ def value_orders(
 
     def solve(batch: list[Product], progress: Progress) -> list[Values]:
         return [
-            owing.values_with_owed(
-                product,
-                api.order_values(
-                    owing.settled(product),
-                    options.method,
-                    least.get(product.sku, 0),
-                    options.coverage,
-                    progress,
-                ),
+            price_breaks.order_values(
+                product, options.method, least.get(product.sku, 0), options.coverage, progress
             )
             for product in batch
         ]
