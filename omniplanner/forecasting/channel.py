@@ -23,8 +23,9 @@ from omniplanner.forecasting.noise import coming_noise, daily_noise
 from omniplanner.forecasting.opening_hours import Opening
 from omniplanner.forecasting.pattern import patterns
 from omniplanner.forecasting.season import season, with_off_seasons
-from omniplanner.forecasting.silence import quiet_by_chance, still_selling
+from omniplanner.forecasting.silence import quiet_by_chance, still_selling, with_revivals
 from omniplanner.forecasting.styles import with_styles
+from omniplanner.forecasting.surges import passing_surges
 from omniplanner.forecasting.weeks import WeeklySums
 
 _MAX_RATE = PRODUCT_COLUMNS["store_demand"].highest
@@ -76,12 +77,14 @@ def fit_channel(
             coming[own] = dot(plain_weeks(calendar, today.toordinal(), WEEKS), index[length:, own]).T
     single_year &= ~_put_typed_seasons(index, coming, attributes, choice, calendars, today)
 
-    found = levels(_downweight_edges(weeks, index), index[: length + 1], categories, noise, progress)
+    lifted = index[: length + 1].copy()
+    lifted[:length] *= passing_surges(weeks, index, noise)[:, None]
+    found = levels(_downweight_edges(weeks, index), lifted, categories, noise, progress)
     cases = TrainingCases.of(weeks, found, np.array(attributes.sample_keys))
     if opening.lumped:  # totals read as days would bias the regression
         cases = cases.only(np.zeros(len(cases.week), np.bool_))
     drift = Drift(weeks, index, found, cases, categories, noise)
-    level = with_newcomers(found.mean[-1], weeks, index)
+    level = with_newcomers(found.mean[-1], weeks, lifted)
     factors = drift.factors(np.full(count, length), np.arange(count), WEEKS)
     factors[level != found.mean[-1]] **= 0.5  # the launch estimate already holds most of the drift
     recent = fading(length, 0.98)
@@ -90,7 +93,9 @@ def fit_channel(
     validated = np.where(single_year, 1, index)
     by_chance = quiet_by_chance(weeks, validated, noise)
     chance = still_selling(weeks, validated, (sums.days_silent > 0) & ~by_chance)
-    weekly = np.minimum((level * chance)[:, None] * factors * coming, 7 * _MAX_RATE).astype(np.float32)
+    revived = with_revivals(level * chance, weeks, validated, noise)
+    factors[revived != level * chance] = 1
+    weekly = np.minimum(revived[:, None] * factors * coming, 7 * _MAX_RATE).astype(np.float32)
 
     progress.check()
     expected = drift.factors(cases.week, cases.product, SPANS[-1]) * cases.ahead(index, SPANS[-1])

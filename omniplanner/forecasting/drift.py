@@ -17,9 +17,9 @@ _MAX_CASES = 20_000
 _GOLDEN_RATIO = 0.6180339887
 _MAX_AGE_WEEKS = 104  # of a training case
 _WEEKLY_DECAY = 0.97  # of a case's weight
-# By feature: intercept, fast, medium and slow smoother, trend, category momentum, youth, sparse sales.
-_PRIOR_MEAN = np.array([[0, 0, 0, long, 0, 0, 0, 0.3] for long in (0.05, 0.15, 0.3, 0.35, 0.4)])
-_PRIOR_SD = np.array([0.02, 0.1, 0.2, 0.3, 0.2, 0.1, 0.25, 0.2])  # standard deviations of shops around those
+# By feature: intercept, fast, medium and slow smoother, trend, category momentum, youth, sparse sales, silence.
+_PRIOR_MEAN = np.array([[0, 0, 0, long, 0, 0, 0, 0.3, 0] for long in (0.05, 0.15, 0.3, 0.35, 0.4)])
+_PRIOR_SD = np.array([0.02, 0.1, 0.2, 0.3, 0.2, 0.1, 0.25, 0.2, 0.2])  # of shops around those
 _OVERDISPERSION = 0.1  # variance ÷ mean grows by this for each unit expected
 _PRIOR_SALES = 30.0  # pseudo-counts that shrink a group's momentum towards 1
 _MAX_LOG_SURGE = 3.0  # clips the log of the level ÷ a smoother's
@@ -77,6 +77,11 @@ class Drift:
         noise: Floats,
     ) -> None:
         self._levels, self._noise, self._categories = levels, noise, categories
+        elapsed = weeks.exposure.cumsum(axis=0)
+        self._silence = np.zeros_like(levels.mean)  # uncensored weeks since the last sale
+        self._silence[1:] = (elapsed - np.maximum.accumulate(elapsed * (weeks.units > 0))) * (
+            levels.age[1:] > 0
+        )
         # Momentum: the fast smoother ÷ the level, summed over the store and over each category.
         weight = (levels.age > 4) / (noise + _OVERDISPERSION * levels.mean).astype(np.float32)
         short, usual = (by_group(weight * each, categories) for each in (levels.smoothers[0], levels.mean))
@@ -114,6 +119,7 @@ class Drift:
             3 * np.log(self._category[week, self._categories[product]]),
             np.exp(-age / 10) * (week - age > 3),
             np.maximum(1 / (1 + sales) - 0.05, 0),
+            np.log1p(self._silence[week, product]),
         ]
         return np.array(features, np.float32).T
 
