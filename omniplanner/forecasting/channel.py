@@ -78,7 +78,8 @@ def fit_channel(
     single_year &= ~_put_typed_seasons(index, coming, attributes, choice, calendars, today)
 
     lifted = index[: length + 1].copy()
-    lifted[:length] *= passing_surges(weeks, index, noise)[:, None]
+    if not opening.lumped:
+        lifted[:length] *= passing_surges(weeks, index, noise)[:, None]
     found = levels(_downweight_edges(weeks, index), lifted, categories, noise, progress)
     cases = TrainingCases.of(weeks, found, np.array(attributes.sample_keys))
     if opening.lumped:  # totals read as days would bias the regression
@@ -89,6 +90,7 @@ def fit_channel(
     factors[level != found.mean[-1]] **= 0.5  # the launch estimate already holds most of the drift
     recent = fading(length, 0.98)
     sold, seen = dot(recent, weeks.units), dot(recent, weeks.exposure * index[:length])
+    level, factors = level * factors[:, 0], factors / factors[:, :1]  # so that styles divide the forecast
     level = with_styles(level, found.level_variance[-1], sold, seen, styles, np.array(attributes.sizes), noise)
     validated = np.where(single_year, 1, index)
     by_chance = quiet_by_chance(weeks, validated, noise)
