@@ -85,10 +85,14 @@ class Layers:
         return values, faults
 
     def _estimates(self, sku: str, own: Mapping[str, Value]) -> Mapping[str, Value]:
-        """What the sales say about a product, short of what its supplier or the store overrules."""
+        """What the sales say about a product, short of what its supplier or the store overrules.
+
+        A demand that the manager gives is certain and lasts, whatever the sales were like.
+        """
         estimates = self._store.site.estimates.get(sku, {})
         values, faults = self._from_above(self._supplier_of(own))
-        if given := [key for key in _ABOVE_SALES if key in values or key in faults]:
+        demand_given = own.get("store_demand") or own.get("online_demand")
+        if given := [key for key in _ABOVE_SALES if demand_given or key in values or key in faults]:
             return {key: value for key, value in estimates.items() if key not in given}
         return estimates
 

@@ -61,7 +61,9 @@ class Mixer:
                 found[at] = Decision(split.method, ordered[at][1], split.shelf)
         for at, decision in found.items():
             if decision.method is Method.EXACT and products[at].season_end is None:
-                found[at] = decision._replace(weekly_profit=self._weekly_profit(products[at]))
+                profit = self._weekly_profit(products[at])
+                method = Method.LOOKAHEAD if profit is None else Method.EXACT
+                found[at] = decision._replace(method=method, weekly_profit=profit)
         return [found[at] for at in range(len(products))]
 
     def _weekly_profit(self, product: Product) -> float | None:
