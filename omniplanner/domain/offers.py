@@ -4,11 +4,22 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 
-from omniplanner.domain.columns import Value
+from omniplanner.domain.columns import Column, Kind, Value
 from omniplanner.domain.inputs import Inputs
 
-# The product columns that belong to one supplier. An offer gives the first five; the rest only stay behind.
+FROM_QUANTITY = Column(
+    "from_quantity", "From quantity", Kind.NUMBER, "From this quantity, the row's Cost holds for every unit."
+)
+# The product columns that belong to one supplier.
 TERMS = ("cost", "case_pack", "minimum_order", "supplier_sku", "lead_time", "foreign_cost", "landed_cost")
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    """The part of a product's `Inputs` that is in the columns `TERMS`."""
+
+    read: Mapping[str, Value] = field(default_factory=dict)
+    typed: Mapping[str, Value] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,7 +27,7 @@ class Offer:
     """One supplier's terms for one product. Those in force are also in the product's own inputs."""
 
     supplier: str
-    terms: Inputs = field(default_factory=Inputs)  # of the columns in `TERMS`
+    terms: Terms = field(default_factory=Terms)
     breaks: tuple[tuple[float, float], ...] = ()  # (from quantity, cost of every unit), by quantity
     file: str = ""  # the list that it is from
 
@@ -44,11 +55,11 @@ def with_offer(offers: Iterable[Offer], offer: Offer) -> tuple[Offer, ...]:
     return tuple({supplier_key(each.supplier): each for each in (*offers, offer)}.values())
 
 
-def terms_in(inputs: Inputs) -> Inputs:
-    return Inputs(_part(inputs.read, True), _part(inputs.typed, True))
+def terms_in(inputs: Inputs) -> Terms:
+    return Terms(_part(inputs.read, True), _part(inputs.typed, True))
 
 
-def with_terms(inputs: Inputs, terms: Inputs) -> Inputs:
+def with_terms(inputs: Inputs, terms: Terms) -> Inputs:
     """A product's inputs with none of its present terms, and all of `terms`."""
     read, typed = _part(inputs.read, False), _part(inputs.typed, False)
     return replace(inputs, read={**read, **terms.read}, typed={**typed, **terms.typed})

@@ -68,6 +68,7 @@ class Labels(NamedTuple):
     on_shelf: int | None = None
     sold: Sold | None = None  # None in a store without sales
     unsold: bool = False  # it is listed, but neither the sales nor the manager give it any demand
+    is_launch: bool = False  # it is too new for its stock to count as dead
     year: Year | None = None  # None where demand is the same all year
     warnings: tuple[Finding, ...] = ()  # about the product's inputs
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from omniplanner.domain.layers import Layers
-from omniplanner.domain.offers import supplier_key
+from omniplanner.domain.offers import offer_of
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
 from omniplanner.domain.product import Product
 from omniplanner.domain.resolve import resolve
@@ -55,22 +55,31 @@ class Alternative:
 def alternatives(products: Iterable[Product], store: Store, today: date) -> dict[str, list[Alternative]]:
     """By SKU, for those of `products` that have other offers. `store` must hold its estimates."""
     own = {each.sku: each for each in products if each.sku in store.catalogue.offers}
+    if not own:
+        return {}
+    store = store.as_bought_on(today).with_site(bought_from={})
     wanted: dict[str, list[str]] = {}
     for sku, product in own.items():
+        listed = offer_of(store.catalogue.offers[sku], store.products[sku].read.get("supplier"))
+        in_force = offer_of(store.catalogue.offers[sku], product.labels.supplier) or listed
         for offer in store.catalogue.offers[sku]:
-            if offer.supplier and supplier_key(offer.supplier) != supplier_key(product.labels.supplier):
+            if offer.supplier and offer is not in_force:
                 wanted.setdefault(offer.supplier, []).append(sku)
     found: dict[str, list[Alternative]] = {}
     for supplier, skus in wanted.items():
-        moved = store.with_site(bought_from={}).buying_from(dict.fromkeys(skus, supplier))
+        moved = store.buying_from(dict.fromkeys(skus, supplier))
+        layers = Layers(moved)
         for sku, other in resolve(moved, today, skus).products.items():
-            found.setdefault(sku, []).append(_compared(own[sku], other, Layers(moved)))
+            found.setdefault(sku, []).append(_compared(own[sku], other, layers))
     return found
 
 
 def better_offers(plan: Plan, store: Store) -> list[Problem]:
     """A note for each product that another supplier would clearly earn more on."""
-    products = [line.product for sku in store.catalogue.offers if (line := plan.lines.get(sku))]
+    decided = {sku for sku, each in store.site.bought_from.items() if each.day == plan.date}
+    products = [
+        plan.lines[sku].product for sku in store.catalogue.offers if sku in plan.lines and sku not in decided
+    ]
     problems = []
     for sku, others in alternatives(products, store, plan.date).items():
         best = max(others, key=lambda each: (bool(each.advice), max(each.gain_today, each.weekly_gain)))

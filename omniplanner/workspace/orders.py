@@ -6,6 +6,7 @@ from datetime import date
 
 from omniplanner.domain.columns import ORDER_COLUMNS
 from omniplanner.domain.layers import Layers, supplier_key
+from omniplanner.domain.offers import offer_of, with_offer
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.order_rows import with_row
 from omniplanner.domain.problems import ProblemKind, UserError
@@ -37,7 +38,7 @@ def mark_ordered(store: Store, lines: Iterable[Line], number: str, note: str = "
     `number` must be past `StoreFile.last_serial`.
     """
     # Without the products that were ordered today, a double click or an old plan adds nothing.
-    current = {line.sku: line for line in lines if line.sku in store.products}
+    current = {line.sku: line for line in lines if line.sku in store.products and not _is_placed(store, line)}
     lines = [line for sku, line in current.items() if store.site.ordered_on.get(sku) != line.product.today]
     ordered = [line for line in lines if line.order > 0]
     if not ordered:
@@ -48,7 +49,8 @@ def mark_ordered(store: Store, lines: Iterable[Line], number: str, note: str = "
     ):
         raise ValueError("A purchase order needs a new number and a single supplier.")
     today, supplier = ordered[0].product.today, ordered[0].product.labels.supplier
-    order = supplier_order(ordered, Layers(store), supplier_key(supplier) in joins_a_delivery(store, today))
+    layers = Layers(store.as_bought_on(today))
+    order = supplier_order(ordered, layers, supplier_key(supplier) in joins_a_delivery(store, today))
     items = tuple(map(_purchase_line, order.items))
     purchase = PurchaseOrder(
         number, supplier, today, items, order.fee, order.currency, order.exchange_rate, note
@@ -57,10 +59,26 @@ def mark_ordered(store: Store, lines: Iterable[Line], number: str, note: str = "
     date_on_order(ledger, (line.sku for line in ordered), today)
     for each in purchase.lines:
         ledger.add(OpenOrder(each.sku, each.quantity, each.arrives, number))
-    done = {line.sku: today for line in lines if line.order or line.product.orders_today}
+    # A line that was moved for today returns to its own supplier, whose order it may only bridge to.
+    moved = {sku for sku, each in store.site.bought_from.items() if each.day == today and sku in current}
+    done = {
+        line.sku: today for line in lines if (line.order or line.product.orders_today) and line.sku not in moved
+    }
     return ledger.store().with_site(
+        bought_from={sku: each for sku, each in store.site.bought_from.items() if sku not in moved},
         purchase_orders={**store.site.purchase_orders, number: purchase},
         ordered_on={**store.site.ordered_on, **done},
+    )
+
+
+def _is_placed(store: Store, line: Line) -> bool:
+    """Whether a product with several suppliers is on an order of today to this line's."""
+    supplier = supplier_key(line.product.labels.supplier)
+    return line.sku in store.catalogue.offers and any(
+        each.sku == line.sku and each.quantity > each.cancelled
+        for order in store.site.purchase_orders.values()
+        if order.placed == line.product.today and supplier_key(order.supplier) == supplier
+        for each in order.lines
     )
 
 
@@ -101,6 +119,41 @@ def _add_received(ledger: Ledger, sku: str, receipt: Receipt, in_count: bool) ->
     ledger.add_stock(sku, read=receipt.units, typed=0 if in_count else receipt.units)
     if receipt.units and ("on_hand" in inputs.read or "on_hand" in inputs.unreadable):
         ledger.receipts[sku] = (*ledger.receipts.get(sku, ()), receipt)
+
+
+def ordered_cost(store: Store, order: OpenOrder) -> float | None:
+    """The price of a unit on an open order's purchase order, if it has one."""
+    record = store.site.purchase_orders.get(order.number)
+    return next((line.cost for line in record.lines if line.sku == order.sku), None) if record else None
+
+
+def with_invoiced_cost(store: Store, order: OpenOrder, cost: float, keep: bool) -> Store:
+    """Put the price that was charged on the purchase order. With `keep`, later orders pay it too.
+
+    It then replaces the price that the order was placed at: that supplier's Cost, or one of its breaks.
+    """
+    offers, layers = store.catalogue.offers.get(order.sku, ()), Layers(store)
+    own = supplier = layers.supplier_name(order.sku)
+    quantity = order.quantity
+    if record := store.site.purchase_orders.get(order.number):
+        supplier = record.supplier
+        quantity = next((line.quantity for line in record.lines if line.sku == order.sku), quantity)
+        lines = tuple(
+            replace(line, cost=cost, guessed=False, foreign_cost=None) if line.sku == order.sku else line
+            for line in record.lines
+        )
+        records = {**store.site.purchase_orders, order.number: replace(record, lines=lines)}
+        store = store.with_site(purchase_orders=records)
+    if not keep:
+        return store
+    offer = offer_of(offers, supplier)
+    if offer and (reached := [least for least, _ in offer.breaks if least <= quantity]):
+        offer = replace(offer, breaks=tuple((dict(offer.breaks) | {reached[-1]: cost}).items()))
+    elif offer and supplier_key(supplier) != supplier_key(own):
+        offer = replace(offer, terms=replace(offer.terms, typed={**offer.terms.typed, "cost": cost}))
+    else:
+        return store.with_typed([order.sku], "cost", cost)
+    return store.with_catalogue(offers={**store.catalogue.offers, order.sku: with_offer(offers, offer)})
 
 
 def may_be_in_count(store: Store, order: OpenOrder) -> bool:

@@ -15,6 +15,8 @@ from omniplanner.planning.purchasing.allocation import allocate
 from omniplanner.planning.purchasing.baskets import Allocation, Basket, Tier, best_alone
 from omniplanner.planning.purchasing.knapsack import Menu
 from omniplanner.planning.purchasing.money import all_cents_up, cents_down, cents_up
+from omniplanner.planning.purchasing.style_menus import search_with_styles
+from omniplanner.planning.purchasing.styles import StyleMinimum, top_ups
 from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.solvers.results import Values
 
@@ -32,6 +34,7 @@ class Open:
     must_order: bool  # an override already orders from this supplier, so skipping is the last resort
     fee: int = 0  # cents for the delivery. With `must_order` it is already taken off the budget
     free_from: int | None = None  # cents that they must add to be rid of the fee
+    styles: tuple[StyleMinimum, ...] = ()
 
     @property
     def goal(self) -> int:
@@ -70,10 +73,12 @@ def meet_budget(suppliers: Sequence[Open], budget: int, cache: ValueCache, progr
 
 def _concerned(supplier: Open) -> list[Line]:
     """The lines that have an order to cut or could be topped up. Products without demand are not topped up."""
+    for_styles = top_ups(supplier.styles)
     return [
         line
         for line in supplier.lines
         if line.order
+        or for_styles.get(line.sku)
         or (
             supplier.goal > 0
             and line.product.daily_demand > 0
@@ -100,13 +105,19 @@ def _choose(
     concerned = [_concerned(supplier) for supplier in suppliers]
     lines = [line for each in concerned for line in each]
     reach: dict[str, int] = {}
+    styles = [supplier.styles for supplier in suppliers]
+    for_styles = top_ups(style for each in styles for style in each)
     for widening in range(_WIDENINGS + 1):
         values = cache.orders(lines, progress, reach)
         offers = [
-            [_offer(line, values.get(line.sku), supplier.goal, guess=widening < _WIDENINGS) for line in each]
+            [
+                _offer(line, values.get(line.sku), supplier.goal, for_styles, guess=widening < _WIDENINGS)
+                for line in each
+            ]
             for supplier, each in zip(suppliers, concerned, strict=True)
         ]
-        found = search(_baskets(suppliers, offers))
+        orders = [{offer.line.sku: offer.orders for offer in each} for each in offers]
+        found = search_with_styles(search, _baskets(suppliers, offers), styles, orders)
         taken = [list(zip(each, picks, strict=True)) for each, picks in zip(offers, found.picks, strict=True)]
         guessed = [each for each in taken if any(offer.orders[at] > offer.valued for offer, at in each)]
         if not guessed:
@@ -156,7 +167,7 @@ def _fees(supplier: Open, need: int, margin: int) -> tuple[Tier, ...]:
     return (paying, free) if free_need > need else (free,)
 
 
-def _offer(line: Line, values: Values | None, need: int, guess: bool) -> _Offer:
+def _offer(line: Line, values: Values | None, need: int, for_styles: dict[str, int], guess: bool) -> _Offer:
     product = line.product
     if values is None:
         orders = np.unique([0, line.order])
@@ -165,7 +176,7 @@ def _offer(line: Line, values: Values | None, need: int, guess: bool) -> _Offer:
         orders = np.union1d(values.choices, [line.order])
         # The heuristic's own order is not always the best by these values. It stands unless a limit binds.
         losses = np.interp(orders, values.choices, values.losses) - values.loss(line.order)
-    valued, most = int(orders[-1]), max(line.order, _largest_top_up(line, need))
+    valued, most = int(orders[-1]), max(line.order, _largest_top_up(line, need), for_styles.get(line.sku, 0))
     if guess and values is not None and most > valued and len(orders) > 1:
         packs = (most - valued) // product.case_pack
         steps = np.arange(1, packs + 1) if packs <= len(_GUESSES) else (packs**_GUESSES).round()

@@ -23,6 +23,7 @@ from omniplanner.spreadsheets.reading.table.drop_rows import tidy
 from omniplanner.spreadsheets.reading.table.launch_dates import read_created
 from omniplanner.spreadsheets.reading.table.load_columns import load
 from omniplanner.spreadsheets.reading.table.periods import stack_columns
+from omniplanner.spreadsheets.reading.table.price_breaks import stack_breaks
 from omniplanner.spreadsheets.reading.table.quantities import note_components, ready_quantities
 from omniplanner.spreadsheets.reading.table.row_kinds import sort_rows
 from omniplanner.spreadsheets.reading.table.signs import settle_signs, split_ledger
@@ -126,6 +127,7 @@ def _table(grid: CellGrid, found: Recognised, choices: Choices, progress: Progre
     settle_day_columns(table)
     table.saved, table.titles = grid.saved, titles(grid, found.row)
     tidy(table)
+    stack_breaks(table)
     progress.check()
     judge_columns(table)
     note_components(table)

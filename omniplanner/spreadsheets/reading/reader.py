@@ -122,14 +122,16 @@ def prepare(tables: Sequence[Table], location: str | None, added_location: str |
 def _build(tables: Sequence[Table], base: Store, defaults: Mapping[str, Value], edited: Store) -> Store:
     keep_apart(tables, {**base.products, **edited.products})
     of = {kind: [table for table in tables if table.kind is kind] for kind in TableKind}
-    catalogue = read_products(of[TableKind.PRODUCTS], base.products)
+    offers = dict(base.catalogue.offers)
+    catalogue = read_products(of[TableKind.PRODUCTS], base.products, offers)
     judge_beside_products(tables, catalogue.products)
     suppliers = read_suppliers(of[TableKind.SUPPLIERS], base.catalogue.suppliers)
     settings = overlaid(base.catalogue.settings, read_settings(of[TableKind.SETTINGS]))
     store = _with_defaults(
         base.with_catalogue(products=catalogue.products, suppliers=suppliers, settings=settings), defaults
     )
-    store = store.with_catalogue(products=with_supplier_lists(of[TableKind.SUPPLIER_LIST], store))
+    offers = {sku: each for sku, each in offers.items() if sku in store.products}
+    store = with_supplier_lists(of[TableKind.SUPPLIER_LIST], store.with_catalogue(offers=offers), edited)
     conversions = Conversions(store, edited)
     kits = read_kits(tables, catalogue, base.catalogue.kits, conversions)
     catalogue = ProductLookup(
@@ -201,6 +203,7 @@ def _report_idle_suppliers(tables: Sequence[Table], store: Store, catalogue: Pro
     named = {
         inputs.values.get("supplier", "") for inputs in (store.catalogue.settings, *store.products.values())
     }
+    named |= {each.supplier for offers in store.catalogue.offers.values() for each in offers}
     keys = {supplier_key(str(name)) for name in named}
     if idle := [name for name in store.catalogue.suppliers if supplier_key(name) not in keys]:
         message = _UNUSED_SUPPLIERS(suppliers=listed(idle))

@@ -18,6 +18,7 @@ from omniplanner.domain.columns import (
     Column,
     Kind,
 )
+from omniplanner.domain.offers import FROM_QUANTITY
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
@@ -39,6 +40,7 @@ _NAMING = {key: PRODUCT_COLUMNS[key] for key in ("name", "barcode")}
 _UNIT = {"unit": Column("unit", "Unit", Kind.TEXT, "What the quantity counts, such as Case of 12, dozen or g.")}
 _DISCOUNT = {"discount": Column("discount", "Discount rate", Kind.RATE, "What comes off the price.", highest=1)}
 _SUPPLIED = ("sku", "name", "barcode", "supplier_sku", "cost", "case_pack", "minimum_order")
+_OFFERED = (*_SUPPLIED, "supplier", "lead_time", "landed_cost")
 
 COLUMNS: dict[TableKind, Mapping[str, Column]] = {
     TableKind.PRODUCTS: PRODUCT_COLUMNS | STOCK_LIST_COLUMNS,
@@ -48,7 +50,10 @@ COLUMNS: dict[TableKind, Mapping[str, Column]] = {
     TableKind.EVENTS: EVENT_COLUMNS,
     TableKind.EXPIRIES: EXPIRY_COLUMNS | _NAMING,
     TableKind.KITS: {**KIT_COLUMNS, "name": PRODUCT_COLUMNS["name"], **_UNIT},
-    TableKind.SUPPLIER_LIST: {key: PRODUCT_COLUMNS[key] for key in _SUPPLIED} | _BY_THE_CASE | _DISCOUNT,
+    TableKind.SUPPLIER_LIST: {key: PRODUCT_COLUMNS[key] for key in _OFFERED}
+    | _BY_THE_CASE
+    | _DISCOUNT
+    | {FROM_QUANTITY.key: FROM_QUANTITY},
     TableKind.SALES: SALES_COLUMNS | _NAMING | _UNIT,
 }
 
@@ -282,6 +287,17 @@ def headers_of(kind: TableKind) -> dict[str, str]:
         )
         headers["purchase_unit"] += f"|Unit|Per|{SYNONYMS['unit']}"
         headers["case_cost"] += "|Pack price|Box price"
+        headers["minimum_order"] += "|Min qty|Min quantity|Minimum qty|Minimum quantity|Mindestmenge"
+        headers["from_quantity"] += (
+            "|From qty|Qty from|Quantity from|From units|Break|Break qty|Break quantity|Qty break|"
+            "Quantity break|"
+            "Price break|Tier quantity|Tier qty|Qty range|Quantity range|Ab Menge|Menge ab|Ab Stück|Staffel|"
+            "Staffelmenge|À partir de|Quantité minimum|Qté min|Palier|Cantidad mínima|Cantidad desde|"
+            "Quantità minima|Vanaf aantal|Staffelaantal"
+        )
+        # A maker's name in a supplier's list is not another supplier.
+        headers["supplier"] = "Supplier|Supplier name|Vendor|Vendor name|Lieferant|Fournisseur|Proveedor|"
+        headers["supplier"] += "Fornitore|Leverancier|Fornecedor"
     if kind is TableKind.ORDERS:
         headers["unit"] = f"Unit|UoM|Purchase unit|{SYNONYMS['purchase_unit']}|{headers['unit']}|Packaging"
         headers["unit"] += "|Pack type|Gebinde"

@@ -13,8 +13,10 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.explaining.projection import DeliveryKind, Projection, project
 from omniplanner.planning.explaining.why import Why, explain
+from omniplanner.planning.other_suppliers import Alternative, alternatives
 from omniplanner.planning.plan import Plan
 from omniplanner.planning.purchasing.final import FinalPlan
+from omniplanner.ui.product_panel.offers_box import OffersBox
 from omniplanner.ui.product_panel.tab import ComputedTab
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
@@ -22,6 +24,7 @@ from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import Soon, button, column, label, row
 from omniplanner.ui.widgets.dated_plot import DatedPlot
 
+_Found = tuple[Why, Projection, list[Alternative]]
 _DELIVERIES = {
     DeliveryKind.OPEN: ("contrast", "Delivery"),
     DeliveryKind.TODAY: ("contrast", "Delivery"),
@@ -44,10 +47,12 @@ class WhyTab(ComputedTab):
         self.plot = DatedPlot(session, "Stock in the coming weeks", "Units", 96)
         self.losses = DatedPlot(session, "Waste and lost sales", "Units", 70)
         self.losses.y_axis.whole = False
+        self.offers = OffersBox(session)
         heading = row(label("The order", "strong"), None, self.what_if)
         parts = (
             heading,
             self.order,
+            self.offers,
             3,
             self.waste,
             self.demand,
@@ -84,17 +89,23 @@ class WhyTab(ComputedTab):
             final.changes,
             store.site.overrides.get(sku),
             store.site.orders,
+            store.catalogue.offers.get(sku),
             store.site.ordered_on.get(sku),
         )
 
-    def work(self, product: Product) -> Callable[[Progress], tuple[Why, Projection]]:
+    def work(self, product: Product) -> Callable[[Progress], _Found]:
         self.session.jobs.cancel(Lane.WHY)
         final, store, sku = self._final(product.sku), self.session.store, product.sku
         self._explain = partial(explain, final, store, sku)
-        return lambda progress: (explain(final, store, sku, None, progress), project(final.plan.lines[sku]))
+        return lambda progress: (
+            explain(final, store, sku, None, progress),
+            project(final.plan.lines[sku]),
+            alternatives([product], store, product.today).get(sku, []),
+        )
 
-    def display(self, product: Product, result: tuple[Why, Projection]) -> None:
-        why, projection = result
+    def display(self, product: Product, result: _Found) -> None:
+        why, projection, others = result
+        self.offers.show_offers(others)
         self._write(why)
         for plot in (self.plot, self.losses):
             plot.clear(f"{product.sku} {product.labels.name}".strip(), product.measure.unit)

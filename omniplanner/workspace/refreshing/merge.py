@@ -11,6 +11,7 @@ from omniplanner.domain.store import Store
 from omniplanner.workspace.deliveries import settle_together
 from omniplanner.workspace.file_changes import FileChange
 from omniplanner.workspace.ledger import Ledger, number_in
+from omniplanner.workspace.offers import moved_for_good, with_fresh_offers
 from omniplanner.workspace.on_order import date_on_order
 from omniplanner.workspace.refreshing.buyers_text import without_buyers_text
 from omniplanner.workspace.refreshing.changed_skus import with_changed_skus
@@ -65,6 +66,9 @@ def refresh(
     check_not_older(old, counted_at)
     _check_belongs(old, fresh)
     old = with_changed_skus(old, fresh, report)
+    # The files speak of their own supplier's terms, so those are the ones to compare and to learn from.
+    if moved := moved_for_good(old):
+        old = old.buying_from(dict.fromkeys(moved))
     problems = tuple(problem for problem in problems if problem.sku not in old.memory.deleted_products)
     old, fresh = _with_typed_orders_dated(old, today), with_unreadable_rows(old, fresh, problems)
     old, fresh = with_orders_held(old, fresh, files, today), with_learnt_values(old, fresh, files, report)
@@ -113,7 +117,7 @@ def refresh(
     report_new_errors(old, store, report)
     store = without_guessed_demand(old, without_buyers_text(store, fresh.site.sales), report)
     report_lost_plans(old, store, today, report)
-    return store, report
+    return with_fresh_offers(store, fresh, moved, files), report
 
 
 def _check_belongs(old: Store, fresh: Store) -> None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from omniplanner.domain.inputs import WHOLE_ROW, Inputs
+from omniplanner.domain.offers import Offer, supplier_key, terms_in, with_offer
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.builders.inputs import added, overlaid, records
@@ -22,6 +23,7 @@ from omniplanner.spreadsheets.reading.parsing.text import listed, quoted
 from omniplanner.spreadsheets.reading.table.shared_skus import shared_skus
 from omniplanner.spreadsheets.reading.table.typed_table import Parsed, Table
 
+Offers = dict[str, tuple[Offer, ...]]  # by SKU
 _SHARED_TOLD = 20
 
 _ROW_WITHOUT_SKU = ProblemKind(
@@ -66,14 +68,17 @@ def identities(table: Table) -> Cells[Parsed]:
     return Cells(skus.values + names.values, np.where(blank, names.codes + len(skus.values), skus.codes))
 
 
-def read_products(tables: Sequence[Table], base: Mapping[str, Inputs]) -> ProductLookup:
-    """Joined on SKU, or else on name. A later table's value wins."""
+def read_products(tables: Sequence[Table], base: Mapping[str, Inputs], offers: Offers) -> ProductLookup:
+    """Joined on SKU, or else on name. A later table's value wins.
+
+    A product's further rows that name other suppliers are added to `offers`.
+    """
     products = dict(base)
     left_out: set[str] = set()
     done: list[Table] = []
     for table in _in_order(tables):
         with explained(table.file, table.sheet):
-            rows = _read(table)
+            rows = _read(table, offers)
             if table.layout.stock_only:  # it still lists what the products file shows to be archived
                 rows = {sku: row for sku, row in rows.items() if sku in products or sku not in left_out}
             products = _joined(products, rows, table, done) if products else rows
@@ -100,7 +105,7 @@ def _in_order(tables: Sequence[Table]) -> list[Table]:
     return [tables[index] for index in sorted(range(len(tables)), key=place)]
 
 
-def _read(table: Table) -> dict[str, Inputs]:
+def _read(table: Table, offers: Offers) -> dict[str, Inputs]:
     skus = identities(table)
     limits.check(sum(map(bool, skus.counts())), limits.PRODUCTS, "products")
     products: dict[str, Inputs] = {}
@@ -116,6 +121,8 @@ def _read(table: Table) -> dict[str, Inputs]:
                 shared.setdefault(sku, index)
             seen.add((sku, sites[index]))
             products[sku] = added(products[sku], row) if sku in products else row
+        elif sku in products and (offer := _other_offer(table, products[sku], row)):
+            offers[sku] = with_offer(offers.get(sku, ()), offer)
         elif parts.takes(sku, index, row):
             products.setdefault(sku, row)
         elif sku in products:
@@ -128,6 +135,21 @@ def _read(table: Table) -> dict[str, Inputs]:
     parts.add_up(products)
     _warn_of_shared(table, shared)
     return products
+
+
+def _other_offer(table: Table, first: Inputs, row: Inputs) -> Offer | None:
+    """The offer in a row that repeats a product, with the same name and stock, for another supplier."""
+    own, supplier = (str(each.read.get("supplier", "")) for each in (first, row))
+    if (
+        not (own and supplier and row.read.get("cost"))
+        or row.unreadable
+        or supplier_key(own) == supplier_key(supplier)
+    ):
+        return None
+    same = ("name", "price", "on_hand", "location")
+    if any(row.read[key] != first.read.get(key) for key in row.read.keys() & same):
+        return None
+    return Offer(supplier, terms_in(row), (), table.file)
 
 
 def _warn_of_shared(table: Table, shared: dict[str, int]) -> None:

@@ -12,6 +12,7 @@ from omniplanner.spreadsheets.reading.layouts.loose_headers import (
     are_numbers,
     cells_of,
 )
+from omniplanner.spreadsheets.reading.layouts.price_breaks import break_columns
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold
 from omniplanner.spreadsheets.reading.synonyms import (
@@ -77,6 +78,8 @@ def kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row], 
     described = len(products.columns.keys() - _INCIDENTAL)
     if TableKind.EVENTS in possible:
         return TableKind.EVENTS
+    if TableKind.SUPPLIER_LIST in possible and headers.has("From quantity") and not headers.has(STOCK):
+        return TableKind.SUPPLIER_LIST
     if TableKind.SETTINGS in possible and headers.has("Setting|Settings|Parameter|Key"):
         return TableKind.SETTINGS
     if TableKind.SUPPLIERS in possible and not products.has("sku", "on_hand", "price"):
@@ -191,5 +194,7 @@ def _is_stock_count(products: Match, sales: Match, rows: Sequence[Row]) -> bool:
 def lacking_columns(made: Match) -> list[str]:
     kind = made.layout.kind
     implied = {*_IMPLIED[made.shape], *(["units"] if made.layout.row_per_unit else [])}
+    if kind is TableKind.SUPPLIER_LIST and break_columns(made.headers.texts):
+        implied.add("cost")
     needs = (roles for roles in _NEEDS[kind] if roles[0] not in implied)
     return [COLUMNS[kind][roles[0]].title for roles in needs if not made.has(*roles)]

@@ -11,13 +11,13 @@ from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.units import quantity_text, total_words
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets import input_cells
+from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.basic import button, column, label, row
 from omniplanner.ui.widgets.forms import Form, name_of
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import card, show_column
-from omniplanner.workspace.orders import may_be_in_count, receive
+from omniplanner.workspace.orders import may_be_in_count, ordered_cost, receive, with_invoiced_cost
 
 _COUNTED = replace(PRODUCT_COLUMNS["discontinued"], title="In On hand already")
 
@@ -34,6 +34,7 @@ class Arrival:
     units: float
     doubtful: bool
     in_count: bool | None  # None: not answered yet
+    cost: float | None = None  # of a unit, if the invoice differs from the order
 
 
 class ReceiveDialog(Form):
@@ -49,18 +50,19 @@ class ReceiveDialog(Form):
         self.table = Grid(self._columns(), self.complain)
         self.table.set_rows(self.arrivals)
         self.table.setMinimumSize(
-            640, min(len(orders), 8) * self.table.verticalHeader().defaultSectionSize() + 40
+            720, min(len(orders), 8) * self.table.verticalHeader().defaultSectionSize() + 40
         )
         show_column(self.table, "in_count", any(doubts))
         show_column(self.table, "name", any(name_of(session.store, order.sku) for order in orders))
         if not any(doubts):
             self.table.setColumnWidth(self.table.grid.position("name"), 300)  # the room of the hidden column
         self.cancel_rest = QCheckBox("What did not come is cancelled, and will not come later")
+        self.keep_costs = QCheckBox("Use the prices that differ as the new Cost")
         self.yes = button("Yes, it is counted already", partial(self._answer, True))
         self.no = button("No, add it", partial(self._answer, False))
         self._asking = self._question(sum(doubts))
-        text = "These units are added to On hand. Where another number came, type it under Came."
-        parts = [card(self.table), self.cancel_rest, self._asking]
+        text = "These units are added to On hand. Where the delivery differs, correct Came or Unit cost."
+        parts = [card(self.table), self.cancel_rest, self.keep_costs, self._asking]
         super().__init__(parent, "Receive the delivery", text, {}, "Receive", self._receive, *parts)
         self._asking.setVisible(any(doubts))
         self.confirm_button.setDefault(False)  # Enter ends a cell, and must not receive the other lines too
@@ -89,6 +91,12 @@ class ReceiveDialog(Form):
                 typed=each.units != each.order.quantity,
             )
 
+        def cost(each: Arrival) -> float | None:
+            return each.cost or self._expected_cost(each.order)
+
+        def cost_cell(each: Arrival) -> Cell:
+            return Cell(formats.input_value(PRODUCT_COLUMNS["cost"], cost(each)), typed=bool(each.cost))
+
         def answer(each: Arrival) -> str:
             return _COUNTED.show(each.in_count)
 
@@ -111,6 +119,7 @@ class ReceiveDialog(Form):
                 True,
                 edit=self._type_units,
             ),
+            GridColumn("cost", "Unit cost", cost, cost_cell, 80, True, edit=self._type_cost),
             GridColumn("in_count", _COUNTED.title, answer, answer_cell, edit=self._type_answer),
         ]
 
@@ -118,6 +127,23 @@ class ReceiveDialog(Form):
         units = input_cells.parse_quantity(self._store, [each.order.sku for each in arrivals], text, "Came")
         for each in arrivals:
             each.units = units or 0
+        self._show_total()
+
+    def _expected_cost(self, order: OpenOrder) -> float | None:
+        product = self._session.products.get(order.sku)
+        listed = (
+            product.measure.per_unit(product.unit_price(product.measure.count(order.quantity)))
+            if product
+            else None
+        )
+        return ordered_cost(self._store, order) or listed
+
+    def _type_cost(self, arrivals: Sequence[Arrival], text: str) -> None:
+        cost = input_cells.parse(PRODUCT_COLUMNS["cost"], text)
+        for each in arrivals:
+            each.cost = (
+                cost if isinstance(cost, int | float) and cost != self._expected_cost(each.order) else None
+            )
         self._show_total()
 
     def _type_answer(self, arrivals: Sequence[Arrival], text: str) -> None:
@@ -141,12 +167,16 @@ class ReceiveDialog(Form):
         self.objection.hide()
         self.table.refresh()
         self.confirm_button.setText(f"Receive {self._total()}")
+        self.keep_costs.setVisible(any(each.cost for each in self.arrivals))
         self.cancel_rest.setEnabled(any(each.units < each.order.quantity for each in self.arrivals))
 
     def _receive(self) -> None:
         if any(each.in_count is None and each.units for each in self.arrivals):
             raise UserError(_DELIVERY_ANSWER_NEEDED())
         session, store = self._session, self._session.store
+        for each in self.arrivals:
+            if each.cost and each.order.sku in store.products:
+                store = with_invoiced_cost(store, each.order, each.cost, self.keep_costs.isChecked())
         for in_count in (True, False):
             if part := [(each.order, each.units) for each in self.arrivals if bool(each.in_count) is in_count]:
                 store = receive(
