@@ -1,5 +1,9 @@
-"""The plan's lines played forward: today's decisions are the plan's, and later ones the heuristic's."""
+"""The plan's lines played forward: today's decisions are the plan's, and later ones the heuristic's.
 
+A supplier with a fee or a minimum gets its later orders at its interval.
+"""
+
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import compress
@@ -7,13 +11,17 @@ from typing import TypeAlias
 
 import numpy as np
 
+from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.product import Product
+from omniplanner.planning.arrays import Floats
 from omniplanner.planning.expected import expected_sales, served_online
+from omniplanner.planning.joint_orders import JointOrders
 from omniplanner.planning.owing import with_owed
 from omniplanner.planning.plan import Line
 from omniplanner.solvers import api
 from omniplanner.solvers.formulas import OrderTerms
 from omniplanner.solvers.heuristic import order_on, order_terms
+from omniplanner.solvers.levels import with_ending_as_costs, with_level_as_noise
 from omniplanner.solvers.selling import Units
 from omniplanner.solvers.simulation.play import Decide, Flows, as_expected, by_day, drawn, play
 from omniplanner.solvers.simulation.shop import Shop
@@ -37,7 +45,8 @@ def as_planned(lines: Sequence[Line], later: Decide | None = None) -> Decide:
             today = np.array([(line.order, line.shelf) for line in lines], float).T[:, None]
             return today[0].repeat(len(shop.stock), 0), None if shelves is None else today[1]
         if orders is not None:
-            for run, place in np.argwhere(shop.owed * shop.timetable()[1]).tolist():
+            joins = (orders > 0) | [line.interval is None for line in lines] if shop.owed.any() else 0
+            for run, place in np.argwhere(shop.owed * shop.timetable()[1] * joins).tolist():
                 orders[run, place] = with_owed(lines[place].product, orders[run, place], shop.owed[run, place])
         return orders, shelves
 
@@ -51,14 +60,55 @@ def without_later_orders(lines: Sequence[Line], days: int) -> Flows:
     return Flows(*(each[:, 0] for each in by_day(play(products, as_planned(lines), demand))))
 
 
+def as_ordered_later(line: Line) -> Product:
+    """The line's product, with the order days that its supplier's interval leaves after today."""
+    return line.interval.for_later(line.product) if line.interval else line.product
+
+
+def at_intervals(lines: Sequence[Line], sales: Floats, later: Decide) -> Decide:
+    """`later`, except that a supplier with a fee or a minimum gets one order whenever that is due.
+
+    It is for one run with demand just as expected, which is `sales` by line and day.
+    """
+    groups: defaultdict[str, list[int]] = defaultdict(list)
+    due: dict[str, int | None] = {}
+    charges = {}
+    for place, line in enumerate(lines):
+        if line.interval:
+            groups[key := supplier_key(line.product.labels.supplier)].append(place)
+            due[key], charges[key] = line.interval.next_order, line.interval.charges
+    if not groups:
+        return later
+    places = {key: np.array(each) for key, each in groups.items()}
+    joint = {
+        key: JointOrders([lines[at].product for at in each], charges[key], sales[each])
+        for key, each in groups.items()
+    }
+    timed = np.concatenate(list(places.values()))
+
+    def decide(shop: Shop) -> tuple[Units | None, Units | None]:
+        orders, shelves = later(shop) if len(timed) < len(lines) else (None, None)
+        orders = np.zeros_like(shop.stock) if orders is None else orders
+        orders[:, timed] = 0
+        for key in [key for key, day in due.items() if day == shop.day]:
+            if day := joint[key].on(shop.day):
+                units = day.topped_up(day.order(day.supply(shop, places[key]))[1])
+                orders[0, places[key]] = units
+                due[key] = day.next_order(day.supply(shop, places[key], units), not_now=True)
+        return orders, shelves
+
+    return decide
+
+
 def futures(line: Line, days: int, runs: int) -> Flows:
     """By day and seeded future. Goods that keep sell from one pooled stock. Nothing needs compiling."""
-    product = line.product
-    if is_fresh(product):
-        later = api.heuristic_by_age(product.with_order_placed(line.order), days)
+    product, fresh = as_ordered_later(line), is_fresh(line.product)
+    plain = with_ending_as_costs(with_level_as_noise(product, product.days_covered))  # for the quick formula
+    if fresh:
+        later = api.heuristic_by_age(plain.with_order_placed(line.order), days)
     else:
-        later = Heuristic([product]).decide
-    served = product if is_fresh(product) else replace(product, online_demand=served_online(product))
+        later = Heuristic([plain]).decide
+    served = product if fresh else replace(product, online_demand=served_online(product))
     flows = by_day(play([product], as_planned([line], later), drawn(served, days, runs), runs))
     return Flows(*(each[..., 0] for each in flows))
 

@@ -10,7 +10,9 @@ edits (see `replanning`), and calls `Pipeline.finish` whenever they change.
 """
 
 from collections.abc import Collection
+from dataclasses import replace
 from datetime import date
+from functools import partial
 
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.progress import Progress
@@ -18,6 +20,7 @@ from omniplanner.domain.store import Store
 from omniplanner.planning.engine import Deliver, plan_store
 from omniplanner.planning.plan import Options, Plan
 from omniplanner.planning.purchasing.final import FinalPlan, finalise, order_charges
+from omniplanner.planning.purchasing.open_to_buy import monthly_budget
 from omniplanner.planning.purchasing.valuing import ValueCache
 
 
@@ -50,14 +53,27 @@ class Pipeline:
     def finish(self, own: Plan, store: Store, progress: Progress | None = None) -> FinalPlan:
         """The final plan, from each product's own best line."""
         budget = store.catalogue.budget if self._budget is None else self._budget
-        return finalise(own, store, budget, cache=self.values, progress=progress)
+        within = partial(finalise, own, store, cache=self.values, progress=progress)
+        if monthly_budget(store) is None:
+            final = within(budget)
+        else:
+            from omniplanner.planning.monthly_budget import within_month
+
+            final = within_month(within, store, budget, progress or Progress())
+        if store.catalogue.offers:
+            from omniplanner.planning.other_suppliers import better_offers
+
+            problems = final.plan.problems + better_offers(final.plan, store)
+            final = replace(final, plan=replace(final.plan, problems=problems))
+        return final
 
     def _scope(self, store: Store, skus: Collection[str] | None) -> list[str] | None:
         """The products to plan, so that asking for only `skus` changes none of their orders. None is all.
 
-        The store's budget is shared by all its products, and one that is given by those that are asked for.
+        The store's budgets are shared by all its products, and one that is given by those that are asked for.
         """
-        if skus is None or (self._budget is None and store.catalogue.budget is not None):
+        daily = self._budget is None and store.catalogue.budget is not None
+        if skus is None or daily or monthly_budget(store) is not None:
             return None
         layers, asked = Layers(store), set(skus)
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from omniplanner.domain.arrays import Floats
 from omniplanner.domain.columns import Value
+from omniplanner.domain.markdowns import on_clearance
 from omniplanner.domain.planned_demand import with_demand
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.product import Product
@@ -17,8 +18,11 @@ from omniplanner.forecasting import Estimates
 from omniplanner.planning.backtest.past import Past, silent
 from omniplanner.planning.backtest.results import PolicyOutcome, Replay
 from omniplanner.planning.backtest.rules import Rules, rates, replayed
+from omniplanner.planning.backtest.suppliers import Charges
 from omniplanner.planning.engine import plan_products
-from omniplanner.planning.plan import Options
+from omniplanner.planning.plan import Options, Plan
+from omniplanner.planning.purchasing.final import finalise
+from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.solvers.selling import Units
 from omniplanner.solvers.simulation.shop import Shop, column
 
@@ -29,6 +33,7 @@ _UNKNOWN_THEN: dict[str, Value] = {
     "owed": 0,
     "store_demand": 0.0,
     "discontinued": False,
+    "clearance": False,
 }
 _DAYS_BETWEEN_ESTIMATES = 3
 
@@ -103,6 +108,7 @@ def _play_plan(
     schedules = {each.schedule for each in products}
     failures: dict[str | None, Problem] = {}
     estimates, made = past.estimates(0, progress), 0
+    charges, terms = Charges(past.store, products), past.store.with_site(overrides={}, purchase_orders={})
 
     def decide(shop: Shop) -> tuple[Units, Units]:
         nonlocal estimates, made
@@ -112,6 +118,10 @@ def _play_plan(
         if day - made >= wait:
             estimates, made = past.estimates(day, progress), day
         lines, problems = plan_products(_on(past, day, products, estimates, shop), options, silent(progress))
+        if charges:
+            own = Plan(past.date_of(day), {line.sku: line for line in lines})
+            final = finalise(own, terms, cache=ValueCache(options), progress=silent(progress))
+            lines = list(final.plan.lines.values())
         orders, shelf = np.zeros_like(shop.stock), shop.stock.copy()
         for line in lines:
             orders[0, places[line.sku]], shelf[0, places[line.sku]] = line.order, line.shelf
@@ -134,9 +144,9 @@ def _on(past: Past, day: int, products: list[Product], estimates: Estimates, sho
     for due, units in sorted(shop.due.items()):
         for place in np.flatnonzero(units[0]).tolist():
             arrivals[place].append((due - day, int(units[0, place])))
-    found, batches = [], shop.batches()
+    found, batches, cleared = [], shop.batches(), on_clearance(past.history.sales, today)
     for place, product in enumerate(products):
-        if product.sku in estimates:
+        if product.sku in estimates and product.sku not in cleared:
             then = replace(
                 product,
                 today=today,

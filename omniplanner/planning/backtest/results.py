@@ -8,7 +8,8 @@ from omniplanner.planning.wording import percent
 
 TUNED_RULES = (
     "Each rule has the one setting that turned out best for this period, which nobody could have known "
-    "beforehand. Stock is valued at cost."
+    "beforehand. Stock left at the end gets half a year to sell at cost, as fast as such products have sold "
+    "before. The rest is Never sold, and fetches its Leftover value."
 )
 UNDERSTATED = (
     "Recorded sales understate demand: a customer who found nothing left is not in them. So the true "
@@ -16,8 +17,8 @@ UNDERSTATED = (
 )
 WASTED = "Wasted units"
 REPLAY_TITLES = (
-    *("Policy", "Profit", "Lost units", WASTED),
-    *("Demand met", "Average stock", "Closing stock", "Setting"),
+    *("Policy", "Profit", "Spent", "Stock left", "Never sold"),
+    *("Lost units", WASTED, "Demand met", "Average stock", "Setting"),
 )
 
 
@@ -67,7 +68,7 @@ class Calibration:
 
 @dataclass(frozen=True, slots=True)
 class PolicyOutcome:
-    """One policy's totals. Stock is valued at cost."""
+    """One policy's totals. Stock is at cost, and `profit` counts `never_sold` at its Leftover value."""
 
     policy: str  # "omniplanner", "days_of_cover" or "min_max"
     setting: str
@@ -80,6 +81,8 @@ class PolicyOutcome:
     closing_stock: float  # with what is on its way
     wasted_units: int = 0  # thrown away at the end of their shelf life
     waste: float = 0.0  # what they cost to buy and to throw away
+    spent: float = 0.0  # on the units ordered
+    never_sold: float = 0.0  # the part of `closing_stock` that is left after the run-off
 
     @property
     def is_plan(self) -> bool:
@@ -97,17 +100,13 @@ class PolicyOutcome:
     @property
     def cells(self) -> tuple[str, ...]:
         """Its row under REPLAY_TITLES."""
-        profit, average, closing = (
-            f"{each:,.2f}" for each in (self.profit, self.average_stock, self.closing_stock)
-        )
         return (
             self.title,
-            profit,
+            *(f"{each:,.2f}" for each in (self.profit, self.spent, self.closing_stock, self.never_sold)),
             f"{self.lost_units:,}",
             f"{self.wasted_units:,}",
             percent(self.fill_rate),
-            average,
-            closing,
+            f"{self.average_stock:,.2f}",
             self.setting,
         )
 

@@ -1,6 +1,6 @@
 """The rules that stores use now, each at the one setting that earns most over the whole period."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product as combinations
 from typing import NamedTuple
@@ -13,9 +13,11 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.backtest.past import Past
 from omniplanner.planning.backtest.results import PolicyOutcome
+from omniplanner.planning.backtest.suppliers import Charges
+from omniplanner.planning.run_off import never_sold
 from omniplanner.solvers.selling import Customers, Units
 from omniplanner.solvers.simulation.accounts import accounts
-from omniplanner.solvers.simulation.play import Decide, play, total
+from omniplanner.solvers.simulation.play import Decide, Flows, play, total
 from omniplanner.solvers.simulation.shop import Shop, column
 
 _AVERAGES = (14, 28, 56, 91)  # days of sales that a rule may take its rate from
@@ -58,13 +60,22 @@ def replayed(
         Customers(store, random.binomial(store.astype(np.int64), shares), online)
         for store, online in past.demand[:, rows, : past.days].transpose(2, 0, 1)
     )
-    flows = total(play(products, policy, demand, len(names)))
+    charges, fees = Charges(past.store, products), np.zeros(len(names))
+
+    def paying(days: Iterator[Flows]) -> Iterator[Flows]:
+        for day in days:
+            fees[:] += charges.fees(day.ordered) if charges else 0
+            yield day
+
+    flows = total(paying(play(products, policy, demand, len(names))))
     money, average = accounts(products, flows), flows.stock / past.days
     closing = opening + flows.ordered - flows.sold - flows.wasted - flows.leftover
+    left = never_sold(past.history, products, past.days, closing) * cost
+    write_down = left * (1 - column(products, "leftover_value"))
     return [
         PolicyOutcome(
             *name,
-            profit=float(profit.sum()),
+            profit=float(profit.sum() - write_down[run].sum() - fees[run]),
             sold_units=round(sold.sum()),
             lost_units=round(lost.sum()),
             lost_revenue=float(money.lost_revenue[run].sum()),
@@ -73,6 +84,8 @@ def replayed(
             closing_stock=float((closing[run] * cost).sum()),
             wasted_units=round(flows.wasted[run].sum()),
             waste=float(money.waste[run].sum()),
+            spent=float(money.spent[run].sum() + fees[run]),
+            never_sold=float(left[run].sum()),
         )
         for run, (name, profit, sold, lost) in enumerate(
             zip(names, money.profit, flows.sold, flows.lost, strict=True)
@@ -89,6 +102,7 @@ class Rules:
         self._smallest, self._most_days = column(products, "smallest_order"), column(products, "maximum_cover")
         self._shelf = column(products, "shelf_minimum"), column(products, "shelf_capacity")
         self._shelf_life = column(products, "shelf_life")
+        self._charges = Charges(past.store, products)
 
     def best(self, progress: Progress) -> list[PolicyOutcome]:
         """Days of cover and min/max: a coarse search, and then every day of cover around each one's best."""
@@ -142,7 +156,12 @@ class Rules:
         wanted = np.maximum(minimum + rate * gap - position, self._smallest)
         room = np.where(rate > 0, self._most_days, 0) * rate - position
         units = np.minimum(np.ceil(wanted / self._pack - 1e-9), np.floor(room / self._pack + 1e-9)) * self._pack
-        return np.where((waits > 0) & (position < minimum) & (units >= self._smallest), units, 0)
+        possible = (waits > 0) & (units >= self._smallest)
+        low = possible & (position < minimum)
+        if not self._charges:
+            return np.where(low, units, 0)
+        joins = self._charges.together(low) & possible & (position < minimum + rate * gap)
+        return self._charges.accepted(np.where(joins, units, 0))
 
 
 def _winners(tried: dict[Setting, PolicyOutcome]) -> list[Setting]:

@@ -8,13 +8,14 @@ from itertools import groupby, zip_longest
 import numpy as np
 
 from omniplanner.domain.product import Product
-from omniplanner.planning.ahead import futures, is_fresh
+from omniplanner.planning.ahead import as_ordered_later, futures, is_fresh
 from omniplanner.planning.arrays import Floats
 from omniplanner.planning.explaining.outlook import next_delivery
 from omniplanner.planning.plan import Line
 
 BAND = (0.1, 0.9)
 _FUTURES = 1000
+_MOST_DAYS = 364
 
 
 class DeliveryKind(StrEnum):
@@ -57,7 +58,7 @@ class Projection:
 def project(line: Line, weeks: int | None = None) -> Projection:
     """By default it covers four weeks, or a week past the next order's delivery."""
     product = line.product
-    length = 7 * weeks + 1 if weeks else max(28, next_delivery(product) + 7) + 1
+    length = 7 * weeks + 1 if weeks else max(28, min(next_delivery(as_ordered_later(line)), _MOST_DAYS) + 7) + 1
     flows, fresh = futures(line, length, _FUTURES), is_fresh(product)
     coming: list[tuple[int, float, DeliveryKind]] = [(*each, DeliveryKind.OPEN) for each in product.arrivals]
     for day, units in enumerate(flows.ordered.mean(axis=1).tolist()):

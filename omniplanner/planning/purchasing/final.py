@@ -34,6 +34,7 @@ from omniplanner.planning.purchasing.valuing import ValueCache
 
 if TYPE_CHECKING:  # most plans meet no limit, and start sooner without the search
     from omniplanner.planning.purchasing.limits import Chosen, Open
+    from omniplanner.planning.purchasing.open_to_buy import MonthUse
     from omniplanner.planning.purchasing.timing import SupplierTiming, Timed
 
 _BAD_BUDGET = ProblemKind("bad_budget", "Bad budget", "The budget must be an amount of 0 or more.")
@@ -52,6 +53,7 @@ class FinalPlan:
     budget: BudgetUse | None
     fees: dict[str, FeeChoice] = field(default_factory=dict)  # likewise, for the delivery fee
     rhythms: dict[str, Rhythm] = field(default_factory=dict)  # likewise, for how often to order
+    month: "MonthUse | None" = None
 
     def over(self, own: dict[str, Line]) -> dict[str, Line]:
         """Apply this plan's changes to newer `own` lines, except where the line behind a change has changed."""
@@ -179,7 +181,7 @@ class _Decider:
             room -= sum(each.fee for each in ordering if each.must_order)
             fetch_values(ordering, self._cache, self._progress)
             self._progress.report("Fitting the orders to the budget")
-            chosen = meet_budget(ordering, max(room, 0), self._cache, self._progress)
+            chosen = meet_budget(ordering, max(room, 0), self._values_of_cuts(), self._progress)
             self._take(chosen)
             gap = chosen.gap
         fees = self._fees()
@@ -187,6 +189,13 @@ class _Decider:
         planned = self._total(lines) + fees
         changed = sum(order != self._unlimited[sku] for sku, order in self._orders.items())
         return BudgetUse(budget, self._placed / 100, planned / 100, wanted / 100, changed, cost, gap)
+
+    def _values_of_cuts(self) -> ValueCache:
+        if not (timed := [each.timing[1] for each in self._suppliers if each.timing]):
+            return self._cache
+        from omniplanner.planning.purchasing.timing import SoonerOrders
+
+        return SoonerOrders(self._cache, timed, self._own.lines)
 
     def result(self, use: BudgetUse | None) -> FinalPlan:
         minimums = {

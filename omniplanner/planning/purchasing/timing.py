@@ -1,6 +1,6 @@
 """Decides for each supplier with a fee or a minimum whether to order today, and plans its products for that."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -16,7 +16,8 @@ from omniplanner.planning.joint_orders import JointOrders
 from omniplanner.planning.order_interval import OrderCharges, OrderInterval
 from omniplanner.planning.plan import Line, Options
 from omniplanner.planning.purchasing.valuing import ValueCache
-from omniplanner.solvers.results import Method
+from omniplanner.solvers import economics
+from omniplanner.solvers.results import Method, Values
 from omniplanner.solvers.simulation.shop import Shop
 
 _DAYS_KNOWN = 364
@@ -105,6 +106,39 @@ class SupplierTiming:
             following = self._day.next_order(supply, not_now=not self._day.day)
             self._intervals = {key: replace(timed.interval, next_order=following)}
         return self._intervals[key]
+
+
+class SoonerOrders(ValueCache):
+    """The values of `cache` for a budget, whose cuts to an order for a whole interval need lose no sales.
+
+    What is left lasts a shorter time, and the next order comes sooner. Orders of q in place of Q pay Q / q
+    times the fees. Only a cut below the product's `own` order loses sales as well.
+    """
+
+    def __init__(self, cache: ValueCache, timed: Sequence[Timed], own: Mapping[str, Line]) -> None:
+        super().__init__(cache.options)
+        self._cache, self._own = cache, own
+        self._fees: dict[str, float] = {}  # each line's share
+        for each in timed:
+            lines = [line for line in each.lines if line.order > own[line.sku].order]
+            rate = each.interval.charges.fee / (sum(line.order_value for line in lines) or 1)
+            for line in lines:  # a minimum acts like the fee that would give its interval
+                held = economics.holding_cost(line.product) * line.order * each.buys_for / 2
+                self._fees[line.sku] = max(rate * line.order_value, held)
+
+    def orders(
+        self, lines: Sequence[Line], progress: Progress, at_least: Mapping[str, int] | None = None
+    ) -> dict[str, Values]:
+        found = self._cache.orders(lines, progress, at_least)
+        for line in lines:
+            if line.sku in self._fees and (values := found.get(line.sku)):
+                least = max(self._own[line.sku].order, line.product.smallest_order)
+                kept = np.maximum(values.choices, least)
+                sooner = values.loss(line.order) + self._fees[line.sku] * (line.order / kept - 1)
+                sooner += (values.losses - values.loss(least)).clip(0) * (values.choices < least)
+                losses = np.where(values.choices < line.order, np.minimum(values.losses, sooner), values.losses)
+                found[line.sku] = Values(values.choices, losses)
+        return found
 
 
 def supplier_timing(lines: Sequence[Line], charges: OrderCharges, cache: ValueCache) -> SupplierTiming:

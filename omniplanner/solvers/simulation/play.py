@@ -90,12 +90,17 @@ def as_expected(store: Units, online: Units) -> Iterator[Customers]:
 
 
 def drawn(product: Product, days: int, runs: int) -> Iterator[Customers]:
-    """Seeded random demand for one product."""
+    """Seeded random demand for one product. Each run draws its level once, by the Demand uncertainty."""
     random, weekday = np.random.default_rng(0), product.today.weekday()
+    doubt = (product.demand_uncertainty or 0.0) ** 2
+    levels = random.gamma(1 / doubt, doubt, runs) if doubt else None
 
     def draw(demand: Demand, day: int) -> Units:
         """A stratified sample of the negative binomial: every fifteenth of many sorted draws, shuffled."""
         mean, excess, many = demand.mean_on(day, weekday), demand.variability_on(day) - 1, 15 * runs
+        if levels is not None:  # each run has its own mean, so there is nothing to stratify
+            means = random.gamma(mean * levels / excess, excess) if excess > 1e-9 else mean * levels
+            return random.poisson(means)[:, None]
         rates = random.gamma(mean / excess, excess, many) if mean and excess > 1e-9 else np.full(many, mean)
         return random.permutation(np.sort(random.poisson(rates))[random.integers(15) :: 15])[:, None]
 

@@ -90,7 +90,8 @@ def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> Order
     elif rhythm and rhythm.waits:
         status, tone = ("Not worth it", "warning") if rhythm.given_up else ("Not due yet", "")
     else:
-        status, tone = "Nothing needed" if order.order_day else "Not today", ""
+        order_day = any(line.product.orders_today for line in lines)
+        status, tone = "Nothing needed" if order_day else "Not today", ""
     remark = " ".join(filter(None, (rhythm and rhythm.sentence, remark, fee and fee.sentence)))
     return OrderEntry(order, status, tone, remark, left_out, notes)
 
