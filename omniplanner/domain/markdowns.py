@@ -74,6 +74,18 @@ def on_clearance(sales: Sales, today: date) -> set[str]:
     return {sku for sku, each in current_markdowns(sales, today).items() if each.is_clearance}
 
 
+def marked_down_units(sales: Sales, sku: str, today: date, days: int) -> float:
+    """What a product sold at a markdown in the `days` before `today`."""
+    if (spells := spells_before(sales, today)) is None or sku not in sales.skus:
+        return 0.0
+    own = (sales.product[spells.rows[spells.first]] == sales.skus.index(sku)) & ~spells.is_usual
+    parts = (
+        sales.take(spells.rows[first : last + 1])
+        for first, last in zip(spells.first[own], spells.last[own], strict=True)
+    )
+    return float(sum((each.store + each.online) @ (each.day >= today.toordinal() - days) for each in parts))
+
+
 def usual_share(shares: Floats) -> float:
     """From each product's price ÷ Full price: what a shop that is never without a discount asks of it."""
     return float(np.quantile(shares, 0.9)) if len(shares) >= ENOUGH_PRODUCTS else 1.0

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Mapping
 from datetime import date
+from itertools import repeat
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -23,6 +24,7 @@ class Sold(NamedTuple):
     last_sale: date | None = None
     best: tuple[float, ...] = (0.0,) * len(SPANS)  # the most in each of `SPANS`
     weeks_known: int = 0  # the length of the store's sales history
+    first_sale: date | None = None
 
     def best_span(self, days: float) -> tuple[int, float]:
         """The shortest of `SPANS` that holds `days`, or else the longest, and the most units sold in one."""
@@ -56,6 +58,8 @@ def _sum_up(sales: Sales, first: int, count: int, today: date, weeks: int) -> li
     recent = [np.bincount(product, units * (ago <= days), count) for days in PERIODS]
     last = np.full(count, np.iinfo(np.int32).max, np.int32)
     np.minimum.at(last, product[units > 0], ago[units > 0])
+    age = np.zeros(count, np.int32)
+    np.maximum.at(age, product[units > 0], ago[units > 0])
 
     # Column 0 stays empty, so that the running totals start at 0. The last one takes what is too old.
     cells = product * (weeks + 2) + np.minimum((ago + 6) // 7, weeks + 1)
@@ -63,4 +67,5 @@ def _sum_up(sales: Sales, first: int, count: int, today: date, weeks: int) -> li
     best = [(running[:, min(span, weeks) :] - running[:, : -min(span, weeks)]).max(axis=1) for span in SPANS]
     totals, bests = (map(tuple, np.array(each).T.clip(0).round(3).tolist()) for each in (recent, best))
     days = (date.fromordinal(day) if day > 0 else None for day in (today.toordinal() - last).tolist())
-    return [Sold(*each, weeks) for each in zip(totals, days, bests, strict=True)]
+    firsts = (date.fromordinal(today.toordinal() - each) if each else None for each in age.tolist())
+    return list(map(Sold, totals, days, bests, repeat(weeks), firsts))

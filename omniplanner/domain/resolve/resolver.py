@@ -20,6 +20,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.resolve.assumptions import Assumptions
 from omniplanner.domain.resolve.building import ProductBuilder
 from omniplanner.domain.resolve.checks import MissingValues, fractions
+from omniplanner.domain.resolve.launches import Launches
 from omniplanner.domain.resolve.order_schedule import order_schedule
 from omniplanner.domain.resolve.pricing import PRICE_FROM_STYLE, Pricing
 from omniplanner.domain.sold import NOTHING_SOLD, sold_before
@@ -28,8 +29,9 @@ from omniplanner.domain.store import Store
 _NOT_SOLD = ProblemKind(
     "not_sold",
     "Products that are not in the sales",
-    "It is not in the sales, or only with returned or very old ones, so nothing is ordered and its stock "
-    "counts as dead stock. If it is new, type an order, enter its demand, or name a product under Similar to.",
+    "It is not in the sales, or only with returned or very old ones, so nothing is ordered and, unless it "
+    "was just Launched, its stock counts as dead stock. If it is new, type an order, enter its demand, or name "
+    "a product under Similar to.",
 )
 IS_KIT = ProblemKind(
     "is_kit", "Kits, which are not ordered", "This is a kit, so its parts are planned in its place."
@@ -70,6 +72,7 @@ class Resolver:
             sold.last_sale and sku in self._store.products for sku, sold in (self._sold or {}).items()
         )
         self._pricing = Pricing(self._store, self._layers, today)
+        self._launches = Launches(self._store, self._sold or {}, today)
         self._errors: dict[Problem, None] = {}  # a supplier's bad cell is told once
         self._warnings: list[Problem] = []
         self._missing = MissingValues(store)
@@ -108,6 +111,7 @@ class Resolver:
         owe_negative_stock(values)
         clearance = None if values["discontinued"] else self._pricing.clearance(sku, values)
         values["discontinued"] |= clearance is not None
+        values["is_launch"] = not values["discontinued"] and self._launches.is_launch(sku, values)
         measure = self._in_steps(sku, given, values) if values["unit"] else COUNTED
         product = self._builder.product(sku, values, schedule, measure)
         product = with_forecast(product, given, self._store.products[sku].values)

@@ -28,7 +28,7 @@ class Outlook:
     sells_out: Floats  # days from today until the last unit is sold as expected, or expires; may be infinite
     runs_short: Floats  # units of demand likely to be lost before the next order can arrive
     at_risk: Floats  # their margin
-    # At cost: the units in the building that will not sell in `DEAD_AFTER` days. 0 if the product is ordered.
+    # At cost: the units in the building that will not sell in `DEAD_AFTER` days. 0 if it is ordered or new.
     dead_stock: Floats
     cover: Floats  # days that the stock and all those orders would last if they were here now; may be infinite
 
@@ -87,7 +87,7 @@ def _figures(lines: list[Line], days: int) -> list[Floats]:
                 p.price,
                 p.shipping_cost,
                 0 if p.discontinued else next_delivery(p),
-                0 if line.order or p.arrivals else p.stock,
+                0 if line.order or p.arrivals or p.labels.is_launch else p.stock,
             )
             for p, line in zip(products, lines, strict=True)
         ]

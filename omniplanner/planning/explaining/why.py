@@ -16,6 +16,7 @@ from omniplanner.planning.ahead import without_later_orders
 from omniplanner.planning.explaining import why_fresh
 from omniplanner.planning.explaining.outlook import next_delivery, outlook, sellable
 from omniplanner.planning.explaining.projection import Spell, spells
+from omniplanner.planning.explaining.why_forecast import forecast_basis
 from omniplanner.planning.explaining.why_order import decision, rules
 from omniplanner.planning.explaining.why_split import split_sentences
 from omniplanner.planning.plan import Line
@@ -73,7 +74,9 @@ def explain(
         split.insert(0, change.about_shelf)
         if cache and (cost := override_cost(own, line.order, line.shelf, cache, progress)).known:
             split.append(replace(cost, order=0.0).sentence)
-    return Why(tuple(order), tuple(_demand(line)), tuple(ahead), tuple(split), tuple(why_fresh.waste(line)))
+    demand = _demand(line)
+    demand += forecast_basis(product, store) if demand else []
+    return Why(tuple(order), tuple(demand), tuple(ahead), tuple(split), tuple(why_fresh.waste(line)))
 
 
 def _stock(product: Product, store: Store) -> list[str]:

@@ -42,6 +42,7 @@ _STYLES = {
 _USUAL_FOR_SUPPLIERS = (
     *("minimum_order_value", "lead_time", "order_days", "order_every", "next_order"),
     *("case_pack", "order_cost", "shipping_cost", "assumed_margin", "delivery_fee", "free_delivery_from"),
+    "minimum_per_style",
     *(
         "delivery_days",
         "address",
@@ -57,6 +58,7 @@ _USUAL_FOR_THE_STORE = (
     *("lead_time", "order_days", "tax_in_price", "shipping_cost", "assumed_margin"),
     *("shelf_holding_rate", "backroom_holding_rate", "store_pattern", "online_pattern"),
     *("delivery_days", "country", "time_zone", "store_name", "address", "currency"),
+    *("leftover_value", "monthly_budget"),
 )
 _IN_STOCK = {1: "yes", 0: "no", -1: None}
 _BATCH = 50_000

@@ -17,7 +17,7 @@ TERMS = ("lead_time", "order_days", "delivery_days", "assumed_margin", "tax_in_p
 STAFF = ("fetching_cost", "picking_cost")
 _HANDLING = 0.01  # of the median price: the cost that is proposed for them, so that it suits any currency
 # A sheet that is complete but for these means them to be blank.
-_HARMLESS = ("delivery_days", "tax_in_price", "shipping_cost", "country", *STAFF)
+_HARMLESS = ("delivery_days", "tax_in_price", "shipping_cost", "country", "leftover_value", *STAFF)
 _INSTEAD = {"order_days": "order_every", "assumed_margin": "cost"}
 
 
@@ -35,7 +35,8 @@ class Gaps:
 
     @property
     def matter(self) -> bool:
-        return bool(self.serious) or (self.from_sales and all(key in self.lacking for key in STAFF))
+        unsaid = "leftover_value" in self.lacking or all(key in self.lacking for key in STAFF)
+        return bool(self.serious) or (self.from_sales and unsaid)
 
 
 def find_gaps(store: Store, today: date, progress: Progress, everything: bool = False) -> Gaps:
@@ -64,11 +65,14 @@ def find_gaps(store: Store, today: date, progress: Progress, everything: bool = 
         weekends |= not set(given.get("order_days", ())).issubset(WORKING_WEEK)
         has_capacity |= "shelf_capacity" in given
         lacking["country"] += "country" not in given
+        # Beside a demand that is given, it only matters at the end of a season or of a selling life.
+        can_end = sku in store.site.estimates or not given.keys().isdisjoint(("season_ends", "selling_life"))
+        lacking["leftover_value"] += can_end and "leftover_value" not in given
         if not has_demand and given.keys().isdisjoint(DEMANDS):
             lacking.update(DEMANDS)
     asked = [
         key
-        for key in (*TERMS, "country", *DEMANDS)
+        for key in (*TERMS, "leftover_value", "country", *DEMANDS)
         if lacking[key] or (everything and (key in TERMS or key in store.catalogue.settings.values))
     ]
     # With one channel there is no split, so only a shelf that is too small has to be refilled.

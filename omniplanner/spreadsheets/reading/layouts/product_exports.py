@@ -314,7 +314,10 @@ PRODUCT_EXPORTS = (
             "Magazzino|Voorraad|Estoque|Запасы|在庫",
             "id": "ID|Kimlik",
             "parent": "Parent|Ebeveyn|Übergeordnetes Produkt|Superior|Genitore|Hoofd|Ascendente",
-            "ignored": "In stock?|Sale price",
+            "sale_price": "Sale price|Angebotspreis|Tarif promo|Precio rebajado|Prezzo in offerta|Actieprijs",
+            "sale_starts": "Date sale price starts",
+            "sale_ends": "Date sale price ends",
+            "ignored": "In stock?",
         },
         parents=RowFilter("type", "variable|variable-subscription"),
         leave_out=(

@@ -22,13 +22,19 @@ from omniplanner.ui.widgets.page_parts import table_card
 from omniplanner.workspace import edits
 from omniplanner.workspace.importing.gaps import TERMS, Gaps
 
-_SUGGESTED: dict[str, Value] = {"assumed_margin": 0.4, "store_demand": 0.2, "online_demand": 0.1}
+_SUGGESTED: dict[str, Value] = {
+    "assumed_margin": 0.4,
+    "leftover_value": 0.3,
+    "store_demand": 0.2,
+    "online_demand": 0.1,
+}
 _HINTS = {
     "lead_time": "days from ordering to delivery. You can also type “3 working days”",
     "country": "suppliers with delivery days are closed on its public holidays",
     "assumed_margin": "of the price, for {products} without a cost",
     "tax_in_price": "such as 21%. Keep 0% if tax is added at checkout",
     "shipping_cost": "what it costs you to pack and send one unit sold online",
+    "leftover_value": "of their cost: what goods fetch when you must clear them",
     "store_demand": "units a day, for {products} without sales. Blank leaves them unplanned",
     "online_demand": "the same, online",
 }
@@ -163,6 +169,8 @@ def _start_value(store: Store, key: str, gaps: Gaps, first: bool) -> Value | Non
         return _working_week(store) if gaps.serious and not gaps.weekends else None
     if key == "country" and first:
         return _computers_country()
+    if key == "leftover_value" and not first:
+        return DEFAULT_COLUMNS[key].default
     if key in DEMANDS and store.site.sales is not None:
         return None  # what has not sold is named as such, and not planned on a guess
     return _SUGGESTED[key] if gaps.lacking[key] and key in _SUGGESTED else DEFAULT_COLUMNS[key].default

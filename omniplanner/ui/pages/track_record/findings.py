@@ -21,7 +21,7 @@ from omniplanner.ui.widgets.dated_plot import DatedPlot, short_day
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 
-_WIDTHS = (130, 110, 100, 110, 110, 120, 120, 200)
+_WIDTHS = (110, 100, 100, 100, 100, 86, 104, 100, 110, 200)
 _ABOVE = "The estimate is of demand, so it lies above the sales of weeks in which products were sold out."
 _RULES = (
     "Days of cover orders up to a number of days of recent sales. Min/max does so only once stock falls below "
@@ -38,7 +38,12 @@ def _column(at: int) -> GridColumn:
         return Cell(outcome.cells[at], bold=outcome.is_plan and at < 2)
 
     return GridColumn(
-        str(at), REPLAY_TITLES[at], lambda outcome: outcome.cells[at], cell, _WIDTHS[at], 0 < at < 7
+        str(at),
+        REPLAY_TITLES[at],
+        lambda outcome: outcome.cells[at],
+        cell,
+        _WIDTHS[at],
+        0 < at < len(_WIDTHS) - 1,
     )
 
 
