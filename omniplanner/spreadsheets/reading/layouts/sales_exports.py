@@ -13,7 +13,7 @@ PERIOD = (
     "Zeitraum|Semaine|Mois|Période|Semana|Mes|Periodo|Settimana|Mese|Maand|年月|月份"
 )
 DISCOUNT = (
-    "Line discount|Discount amount|Discount|Discounts|Discount %|Discount (%)|Rabatt|Rabatt %|Rabatte|Remise|"
+    "Line discount|Discount amount|Discount|Discounts|Rabatt|Rabatte|Remise|"
     "Remises|Réductions|Descuento|Descuentos|Sconto|Korting"
 )
 _WOO_UNSOLD = (
@@ -286,7 +286,7 @@ SALES_EXPORTS = (
             "status": "Status|Order Status|state|Stato|Statut|Estado",
             "site": "Point of Sale|Point de vente|Punto de venta|Punto vendita|Kassensystem",
             "unit_price": "Order Lines/Unit Price|Unit Price",
-            "line_discount": "Order Lines/Discount (%)|Discount (%)|Disc.%",
+            "line_discount": "Order Lines/Discount|Discount|Disc",
             "ignored": "Description",
         },
         inherited=("date", "channel", "site", "status"),
