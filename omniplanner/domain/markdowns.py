@@ -15,6 +15,7 @@ ENOUGH_PRODUCTS = 10  # to tell what is usual in a shop
 _PROMOTION_DAYS = 14  # the longest, unless the shop's own have been longer
 _SETTLED_DAYS = 56  # after which it shows whether a markdown was taken back
 _NEW_PRICE_DAYS = 182  # a product that sells for longer at a lower price is being restocked at it
+_OFF_SEASON_DAYS = 120  # from a markdown to the regular price again: the product returns each season
 _LEAST_SALE_DAYS = 3  # fewer may be damaged goods, or a discount for staff
 
 
@@ -106,16 +107,23 @@ def _spells(sales: Sales, today: int) -> Spells | None:
         return None
     first = np.flatnonzero(marked & (is_first | ~np.roll(marked, 1)))
     last = np.flatnonzero(marked & (is_last | ~np.roll(marked, -1)))
-    is_current, age, length = is_last[last], day.max() - day[first] + 1, day[last] - day[first] + 1
+    is_current, length = is_last[last], day[last] - day[first] + 1
+
+    def of_product(spells: Flags) -> Ints:
+        return np.bincount(product[first[spells]], minlength=len(sales.skus))[product[first]]
+
     # Only a markdown that followed a regular price can be seen to be taken back.
-    settled = (age > _SETTLED_DAYS) & ~is_first[first]
-    if settled.sum() >= ENOUGH_PRODUCTS and is_current[settled].mean() > 0.6:
-        return Spells(rows, share, first, last, is_current, np.zeros_like(is_current), is_current)
+    settled = (day.max() - day[first] >= _SETTLED_DAYS) & ~is_first[first]
+    are_final = settled.sum() >= ENOUGH_PRODUCTS and is_current[settled].mean() > 0.6
+    is_usual = is_current & (is_first[first] | (length > _NEW_PRICE_DAYS)) & (not are_final)
     ended = length[~is_current]
     longest = np.quantile(ended, 0.95) if len(ended) >= ENOUGH_PRODUCTS else 0
-    is_usual = is_current & (is_first[first] | (length > _NEW_PRICE_DAYS))
-    lasts = (age > max(_PROMOTION_DAYS, longest)) & (last - first + 1 >= _LEAST_SALE_DAYS)
-    return Spells(rows, share, first, last, is_current, is_usual, is_current & lasts & ~is_usual)
+    # By its days of sale and not its age: a product that sold out in a short sale must be bought again.
+    lasts = (length > max(_PROMOTION_DAYS, longest)) & (last - first + 1 >= _LEAST_SALE_DAYS)
+    is_final = are_final & (of_product(~is_current) < 2)
+    comes_back = of_product(~is_current & (np.roll(day, -1)[last] - day[last] > _OFF_SEASON_DAYS)) > 0
+    is_clearance = is_current & ~is_usual & (is_final | (lasts & ~comes_back))
+    return Spells(rows, share, first, last, is_current, is_usual, is_clearance)
 
 
 def _regular(price: Floats, full: Floats, starts: Ints) -> Floats:

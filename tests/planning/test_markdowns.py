@@ -88,6 +88,22 @@ def test_a_markdown_is_a_clearance_at_once_where_none_is_ever_taken_back():
     assert not on_clearance(history(A=new), TODAY)
 
 
+@pytest.mark.parametrize(
+    "spells",
+    [[(60, 2, 100), (7, 9, 50), (30, 0, 50)], [(60, 2, 100), (30, 4, 50), (275, 0, 50)] * 2],
+    ids=["sold out in a short sale", "back each season"],
+)
+def test_a_last_sale_at_a_markdown_need_not_be_the_end(spells):
+    assert not on_clearance(history(A=spells, B=STEADY), TODAY)
+
+
+def test_a_style_that_has_yet_to_sell_is_no_error():
+    store = shop(history(B=STEADY), B={})
+    store = store.with_catalogue(products={**store.products, "S": Inputs({"style": "Coat", "on_hand": 0})})
+    (problem,) = resolve(with_estimates(store, TODAY)[0], TODAY).refused["S"]
+    assert (problem.severity.value, problem.kind.code) == ("note", "style_not_sold")
+
+
 def test_later_sales_do_not_count():
     assert not on_clearance(history(A=CLEARED), TODAY - timedelta(30))
 

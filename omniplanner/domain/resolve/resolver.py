@@ -33,6 +33,12 @@ _NOT_SOLD = ProblemKind(
     "was just Launched, its stock counts as dead stock. If it is new, type an order, enter its demand, or name "
     "a product under Similar to.",
 )
+_STYLE_NOT_SOLD = ProblemKind(
+    "style_not_sold",
+    "Styles that have yet to sell",
+    "It has no stock and no sales, and no size of its Style has a Price, so it is not planned. To order it, "
+    "enter its Price.",
+)
 IS_KIT = ProblemKind(
     "is_kit", "Kits, which are not ordered", "This is a kit, so its parts are planned in its place."
 )
@@ -96,6 +102,10 @@ class Resolver:
         if self._sales_match and self._is_unsold(sku, given):
             given = {key: value for key, value in given.items() if key not in FORECAST_KEYS}
             given |= {"store_demand": 0.0, "online_demand": 0.0, "unsold": True}
+            if "price" not in given and given.get("style") and not (errors or given.get("on_hand")):
+                self.refused[sku] = [Problem(Severity.NOTE, _STYLE_NOT_SOLD(), sku=sku)]
+                self._warnings += self.refused[sku]
+                return None
         values = DEFAULT_VALUES | given
         schedule = order_schedule(self._store, self._layers, sku, values, self._today, errors)
         if errors:
