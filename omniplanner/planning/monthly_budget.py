@@ -13,7 +13,7 @@ import numpy as np
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.planning.buying_calendar.playing import expected_orders
+from omniplanner.planning.buying_calendar.playing import expected_orders, in_supplier_order
 from omniplanner.planning.buying_calendar.spreading import spread
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.delivery_fees import DeliveryFee
@@ -69,7 +69,7 @@ def _without_days_account(final: FinalPlan) -> FinalPlan:
 
 def _todays_share(plan: Plan, store: Store, money: float, progress: Progress) -> float:
     """What today's orders may cost, out of the `money` that the month has left."""
-    lines, days = list(plan.lines.values()), days_left(plan.date)
+    lines, days = in_supplier_order(plan.lines.values()), days_left(plan.date)
     orders = expected_orders(lines, store, days + _BEYOND, progress)
     orders = orders.only(orders.between(0, days))
     if not orders.day.any() or orders.units @ orders.unit_cost <= money:

@@ -11,7 +11,13 @@ from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.arrays import Floats, Ints
-from omniplanner.planning.buying_calendar.playing import expected_orders, in_parts, played, unit_prices
+from omniplanner.planning.buying_calendar.playing import (
+    expected_orders,
+    in_parts,
+    in_supplier_order,
+    played,
+    unit_prices,
+)
 from omniplanner.planning.buying_calendar.spreading import ExpectedOrders, spread
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.delivery_fees import DeliveryFee
@@ -38,6 +44,7 @@ class Month(NamedTuple):
 
 def months_of(lines: Sequence[Line], store: Store, progress: Progress) -> Iterator[Month]:
     """A supplier's month with nothing in it is left out."""
+    lines = in_supplier_order(lines)
     today = lines[0].product.today
     first = today.year * 12 + today.month - 1
     starts = [date(month // 12, month % 12 + 1, 1) for month in range(first, first + MONTHS + 1)]

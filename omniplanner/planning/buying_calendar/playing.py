@@ -1,25 +1,28 @@
 """Plays the plan's lines forward with sales just as expected, and lists the orders that this takes."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from omniplanner.domain.columns import FLAT_PATTERN
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.product import Demand, Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.planning.ahead import Heuristic, Terms, as_planned
+from omniplanner.planning.ahead import Heuristic, Terms, as_planned, at_intervals
 from omniplanner.planning.arrays import Floats, Ints
 from omniplanner.planning.buying_calendar.spreading import ExpectedOrders
 from omniplanner.planning.expected import expected_sales, served_online
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.delivery_fees import DeliveryFee
 from omniplanner.planning.purchasing.money import cents
+from omniplanner.planning.purchasing.suppliers import by_supplier
 from omniplanner.solvers import economics
 from omniplanner.solvers.formulas import OrderTerms
 from omniplanner.solvers.heuristic import order_terms
+from omniplanner.solvers.levels import with_ending_as_costs, with_level_as_noise
 from omniplanner.solvers.selling import Units
 from omniplanner.solvers.simulation.play import Decide, Flows, as_expected, play, total
 from omniplanner.solvers.simulation.shop import Shop, column
@@ -27,19 +30,34 @@ from omniplanner.solvers.simulation.shop import Shop, column
 _AT_ONCE = 2500  # products
 
 
+def in_supplier_order(lines: Iterable[Line]) -> list[Line]:
+    """The order in which this module takes lines: each supplier's together."""
+    return [line for own in by_supplier(lines).values() for line in own]
+
+
 def in_parts(lines: Sequence[Line], progress: Progress) -> Iterator[tuple[int, Sequence[Line]]]:
-    """Few enough lines to play at once, with the place of the first."""
-    for at in range(0, len(lines), _AT_ONCE):
+    """Few enough lines to play at once, with the place of the first. Lines that share a fee stay together."""
+    start = 0
+    while start < len(lines):
         progress.check()
-        yield at, lines[at : at + _AT_ONCE]
+        end = start + _AT_ONCE
+        while end < len(lines) and lines[end].interval and len(by_supplier(lines[end - 1 : end + 1])) == 1:
+            end += 1
+        yield start, lines[start:end]
+        start = end
 
 
 def played(lines: Sequence[Line], days: int, policy: Decide | None = None) -> Iterator[Flows]:
     """Without a `policy`, today's orders are the plan's and later ones the heuristic's."""
     products = [line.product for line in lines]
     store, online = _sales(products, days)
-    policy = policy or as_planned(lines, _ThroughTheYear(products, store, online).decide)
+    policy = policy or _policy(lines, store, online)
     return play(products, policy, as_expected(store[:, :days], online[:, :days]))
+
+
+def _policy(lines: Sequence[Line], store: Floats, online: Floats) -> Decide:
+    heuristic = _ThroughTheYear([line.product for line in lines], store, online)
+    return as_planned(lines, at_intervals(lines, store + online, heuristic.decide))
 
 
 def _sales(products: Sequence[Product], days: int) -> tuple[Floats, Floats]:
@@ -49,8 +67,8 @@ def _sales(products: Sequence[Product], days: int) -> tuple[Floats, Floats]:
 
 def unit_prices(products: Sequence[Product], places: Ints, units: Floats) -> Floats:
     """What suppliers charge for a unit of these orders."""
-    prices = np.array([each.unit_price(1) for each in products], float)[places]
-    has_breaks = np.array([each.unit_price(1) != each.unit_price(10**9) for each in products])
+    prices = np.array([each.unit_price() for each in products], float)[places]
+    has_breaks = np.array([bool(each.price_breaks) for each in products])
     for at in np.flatnonzero(has_breaks[places]).tolist():
         prices[at] = products[places[at]].unit_price(math.ceil(units[at]))
     return prices
@@ -72,7 +90,7 @@ def expected_orders(lines: Sequence[Line], store: Store, days: int, progress: Pr
 def _orders(lines: Sequence[Line], first: int, days: int) -> ExpectedOrders:
     products = [line.product for line in lines]
     store, online = _sales(products, days)
-    policy = as_planned(lines, _ThroughTheYear(products, store, online).decide)
+    policy = _policy(lines, store, online)
     seen = [np.zeros((6, 0))]
 
     def recording(shop: Shop) -> tuple[Units | None, Units | None]:
@@ -113,6 +131,15 @@ def _earning(product: Product) -> tuple[float, float, float, int]:
     sale = (1 - share) * economics.store_sale(product) + share * economics.online_sale(product)
     variability = (1 - share) * store.variability + share * online.variability
     return sale - product.cost, variability, product.demand_uncertainty or 0.0, product.owed
+
+
+def _is_steady(product: Product) -> bool:
+    """Whether every day has the same demand."""
+    flat = (
+        not each.factors and each.pattern == FLAT_PATTERN
+        for each in (product.store_demand, product.online_demand)
+    )
+    return product.labels.year is None and product.season_end is None and all(flat)
 
 
 class _ThroughTheYear(Heuristic):
@@ -175,14 +202,17 @@ class _ThroughTheYear(Heuristic):
     def _steady(self, place: int, day: int, span: int) -> tuple[Product, OrderTerms, float, float]:
         """The terms at the rate from `day` on, and the mean and variance that they count per unit."""
         product = self.products[place]
-        end = min(day + max(span, 28), math.inf if product.season_end is None else product.season_end + 1)
-        store, online = (float(each[place, day : int(end)].mean()) for each in self._channels)
-        steady = replace(
-            product,
-            store_demand=Demand(store, product.store_demand.variability),
-            online_demand=Demand(online, product.online_demand.variability),
-        )
-        terms, mean, variance = order_terms(steady, day)
+        if _is_steady(product):
+            steady, store, online = product, *(each.item(place, day) for each in self._channels)
+        else:
+            end = min(day + max(span, 28), math.inf if product.season_end is None else product.season_end + 1)
+            store, online = (float(each[place, day : int(end)].mean()) for each in self._channels)
+            steady = replace(
+                product,
+                store_demand=Demand(store, product.store_demand.variability),
+                online_demand=Demand(online, product.online_demand.variability),
+            )
+        terms, mean, variance = order_terms(with_ending_as_costs(with_level_as_noise(steady, span)), day)
         if product.season_end is not None and product.labels.year:  # the last orders look at every day left
             store_days, online_days = (
                 Demand(1.0, factors=tuple(each[place].tolist())) for each in self._channels

@@ -156,6 +156,8 @@ def order_document(order: SupplierOrder, store: Store) -> OrderDocument:
     name = supplier_name(order.supplier)
     if not order.items:
         raise UserError(_EMPTY_PURCHASE_ORDER(supplier=name))
+    if offered := {item.sku: order.supplier for item in order.items if item.sku in store.catalogue.offers}:
+        store = store.buying_from(offered)  # a line that was moved for one day has that supplier's code
     layers, settings = Layers(store), store.catalogue.settings.values
     own = layers.supplier(order.supplier).values
     currency, rate, warnings = _currency(order, str(settings.get("currency", "")))

@@ -65,8 +65,7 @@ class SizeGrid:
             *((each, "right", _FIGURES[each]) for each in self.figures),
         ]
         head = "".join(
-            f'<th class="{side}" align="{side}" width="{99.5 * width / _PAPER:.1f}%">'
-            f"{text(title)}</th>"
+            f'<th class="{side}" align="{side}" width="{99.5 * width / _PAPER:.1f}%">{text(title)}</th>'
             for title, side, width in titles
         )
         rows = []

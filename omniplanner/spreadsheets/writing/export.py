@@ -18,6 +18,7 @@ from omniplanner.spreadsheets.writing.buying_calendar import calendar_tables
 from omniplanner.spreadsheets.writing.files import file_kind, fill_workbook, write_table
 from omniplanner.spreadsheets.writing.flat import flat_table
 from omniplanner.spreadsheets.writing.inputs import UNREADABLE, input_tables, sales_table
+from omniplanner.spreadsheets.writing.offers import offer_tables
 from omniplanner.spreadsheets.writing.policies import how_to_read, policies_table
 from omniplanner.spreadsheets.writing.table import SHEET_ROWS
 from omniplanner.spreadsheets.writing.waste import waste_tables
@@ -75,7 +76,7 @@ def write_plan(
             results.problems_table([*plan.problems, *told]),
             *calendar_tables(plan, store, progress),
             *waste_tables(plan, store, progress),
-            *(replace(table, printed=0) for table in input_tables(store)),
+            *(replace(table, printed=0) for table in (*input_tables(store), *offer_tables(store))),
         ]
         fill_workbook(
             file, tables if apart else [*tables, replace(sales, printed=0)], progress, results.title(plan)

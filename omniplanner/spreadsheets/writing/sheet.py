@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from omniplanner.spreadsheets.writing.looks import WIDEST, Looks, width_of
 from omniplanner.spreadsheets.paper import uses_letter
+from omniplanner.spreadsheets.writing.looks import WIDEST, Looks, width_of
 from omniplanner.spreadsheets.writing.table import (
     SHEET_ROWS,
     Cell,

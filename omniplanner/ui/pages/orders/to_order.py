@@ -80,7 +80,7 @@ class ToOrderTab(QWidget):
     def _prepare(self) -> Work:
         final, store = self._session.final, self._session.store
         return lambda: (
-            (todays_entries(final, store), (final.budget, getattr(final, "month", None))) if final else ([], (None, None))
+            (todays_entries(final, store), (final.budget, final.month)) if final else ([], (None, None))
         )
 
     def _show(self, result: tuple[list[OrderEntry], tuple[BudgetUse | None, MonthUse | None]]) -> None:
