@@ -21,6 +21,7 @@ from omniplanner.planning.engine import Deliver, plan_store
 from omniplanner.planning.plan import Options, Plan
 from omniplanner.planning.purchasing.final import FinalPlan, finalise, order_charges
 from omniplanner.planning.purchasing.open_to_buy import monthly_budget
+from omniplanner.planning.purchasing.styles import minimum_per_style
 from omniplanner.planning.purchasing.valuing import ValueCache
 
 
@@ -81,5 +82,5 @@ class Pipeline:
             return supplier_key(str(layers.lookup(sku, "supplier")[0] or ""))
 
         names = set(map(supplier, asked)) if self._budget is None else set()
-        shared = {name for name in names if order_charges(layers, name)}
+        shared = {name for name in names if order_charges(layers, name) or minimum_per_style(layers, name)}
         return [sku for sku in store.products if sku in asked or (shared and supplier(sku) in shared)]

@@ -17,6 +17,7 @@ class Reason(StrEnum):
     TOP_UP = "top-up"
     MINIMUM = "minimum"  # the supplier is skipped, or the line gave way to a top-up that fits better
     BUDGET = "budget"
+    STYLE = "style minimum"  # its style is topped up or left out
     FREE_DELIVERY = "free delivery"  # as `TOP_UP`, for the delivery fee
     FEE = "delivery fee"  # as `MINIMUM`
     INTERVAL = "interval"  # it lasts until the supplier's next order, or waits for that
@@ -35,6 +36,7 @@ _CHANGED = {
     Reason.MINIMUM: ProblemKind("line_cut_for_minimum", "Orders cut because of a minimum", "{account}"),
     Reason.BUDGET: ProblemKind("line_cut_for_budget", "Orders cut for the budget", "{account}"),
     Reason.FREE_DELIVERY: ProblemKind("line_raised_for_fee", "Orders raised for free delivery", "{account}"),
+    Reason.STYLE: ProblemKind("line_changed_for_style", "Orders changed for a style's minimum", "{account}"),
     Reason.FEE: ProblemKind("line_cut_for_fee", "Orders cut to save a delivery fee", "{account}"),
 }
 _MINIMUM_SHORT = ProblemKind(
@@ -260,6 +262,8 @@ def _timed(own: Line, line: Line) -> str:
 
 
 def _limited(measure: Measure, own: int, order: int, reason: Reason, minimum: Minimum | None) -> str:
+    if reason is Reason.STYLE and order > own:
+        return f"Raised from {measure.text(own)} to {measure.words(order)} to reach the Minimum per style."
     if reason in (Reason.TOP_UP, Reason.FREE_DELIVERY):
         goal = "the supplier's minimum order value" if reason is Reason.TOP_UP else "free delivery"
         return f"Raised from {measure.text(own)} to {measure.words(order)} to reach {goal}."
@@ -270,6 +274,8 @@ def _limited(measure: Measure, own: int, order: int, reason: Reason, minimum: Mi
     )
     if reason is Reason.BUDGET:
         return f"{cut} to keep within the budget."
+    if reason is Reason.STYLE:
+        return f"{cut}, because of the Minimum per style."
     if reason is Reason.FEE:
         return f"{cut}, as part of saving the delivery fee."
     if minimum is not None and minimum.outcome is SupplierOutcome.TOPPED_UP:

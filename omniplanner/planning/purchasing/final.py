@@ -29,6 +29,7 @@ from omniplanner.planning.purchasing.changes import (
 from omniplanner.planning.purchasing.delivery_fees import DeliveryFee, FeeChoice
 from omniplanner.planning.purchasing.money import cents, cents_down, cents_up
 from omniplanner.planning.purchasing.overrides import Decided, counted_out, in_force, too_late
+from omniplanner.planning.purchasing.styles import StyleMinimum, decided_by_style, short_styles, style_minimums
 from omniplanner.planning.purchasing.suppliers import by_supplier, fees_paid_on, minimum_order_value, placed_on
 from omniplanner.planning.purchasing.valuing import ValueCache
 
@@ -103,12 +104,13 @@ class _Supplier:
     fee: DeliveryFee  # none once an order is placed: a second one joins its delivery
     charges: OrderCharges  # of any order
     timing: "tuple[SupplierTiming, Timed] | None" = None
+    styles: tuple[StyleMinimum, ...] = ()
     skip_loss: float = 0.0
     gap: float = 0.0
 
     def has_choice(self, total: int) -> bool:
         """Whether an order of `total` may be better topped up or skipped."""
-        if 0 < total < self.minimum - self.placed:
+        if 0 < total < self.minimum - self.placed or any(each.is_short() for each in self.styles):
             return True
         worth_the_fee = self.timing is not None and self.timing[1].sure
         return bool(self.fee.on(total)) and not (worth_the_fee and self.fee.free_from is None)
@@ -132,7 +134,7 @@ class _Decider:
         self._losses: dict[str, float] = {}
         self._unvalued: set[str] = set()
         self._placed = sum(cents(amount) for amount in placed.values()) + cents(fees_paid_on(store, own.date))
-        self._suppliers = _suppliers(own, store, placed)
+        self._store, self._suppliers = store, _suppliers(own, store, placed)
 
     def time_orders(self) -> None:
         if not (charging := [each for each in self._suppliers if each.charges]):
@@ -151,6 +153,9 @@ class _Decider:
         self._unlimited = self._orders = self._orders | self._timed | self._fixed
 
     def meet_minimums(self) -> None:
+        layers = Layers(self._store)
+        for each in self._suppliers:
+            each.styles = style_minimums(each.lines, self._fixed, self._store, layers)
         short = [each for each in self._suppliers if each.has_choice(self._total(each.lines))]
         if not short:
             return
@@ -211,15 +216,18 @@ class _Decider:
                 lines |= {line.sku: replace(lines[line.sku], interval=interval) for line in supplier.lines}
                 if rhythm := self._rhythm(supplier, interval):
                     rhythms[supplier_key(supplier.name)] = rhythm
+        styles = [style for each in self._suppliers for style in each.styles]
+        for_a_style = decided_by_style(styles, self._orders, self._unlimited)
         for line in self._changed_lines(lines):
             own, override = self._own.lines[line.sku], self._overrides.get(line.sku)
             key, loss = supplier_key(own.product.labels.supplier), self._losses.get(line.sku)
-            reason = self._reason(own, key in for_the_fee)
+            reason = Reason.STYLE if line.sku in for_a_style else self._reason(own, key in for_the_fee)
             wanted = self._timed.get(line.sku, own.order)
             changes[line.sku] = change = change_of(own, line, reason, override, minimums.get(key), loss, wanted)
             lines[line.sku] = replace(line, warnings=(*_warnings(own, line.order), *change.findings))
         accounts = (*minimums.values(), *fees.values(), *rhythms.values(), use)
         problems = self._too_late + [each.problem for each in accounts if each is not None]
+        problems += short_styles(styles, self._orders)
         message = _PRODUCT_NOT_VALUED()
         problems += [Problem(Severity.WARNING, message, sku=sku) for sku in sorted(self._unvalued)]
         plan = Plan(self._own.date, lines, self._own.problems + problems)
@@ -258,8 +266,10 @@ class _Decider:
         lines = [line for line in supplier.lines if line.sku not in self._fixed]
         need, fee = supplier.minimum - supplier.placed - fixed, supplier.fee
         if not fee.on(max(fixed, 1)):
-            return Open(lines, need, fixed > 0)
-        return Open(lines, need, fixed > 0, fee.amount, fee.free_from and fee.free_from - fixed)
+            return Open(lines, need, fixed > 0, styles=supplier.styles)
+        return Open(
+            lines, need, fixed > 0, fee.amount, fee.free_from and fee.free_from - fixed, supplier.styles
+        )
 
     def _take(self, chosen: "Chosen") -> None:
         self._orders = self._orders | chosen.orders
