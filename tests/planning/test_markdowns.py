@@ -148,3 +148,10 @@ def test_a_launch_is_not_dead_stock():
     lines, _ = planned(shop(sales, NEW=coat, SIZE=coat, DATED=dated, OLD=stocked, NEVER=stocked))
     dead = outlook(list(lines.values())).dead_stock
     assert [sku for sku, value in zip(lines, dead, strict=True) if value] == ["OLD", "NEVER"]
+
+
+def test_why_says_what_the_chance_of_leftovers_took_off():
+    demand = {"store_demand": 5.0, "cost": 60.0, "lead_time": 28, "leftover_value": 0.3}
+    lines, why = planned(shop(None, A=demand | {"selling_life": 40}, B=demand))
+    assert f"took {lines['B'].order - lines['A'].order} units off the order" in why("A")
+    assert "30% of their cost" in why("A") and "left with" not in why("B")

@@ -60,12 +60,14 @@ def explain(
     order += [decision(own, store), *rules(own, cache, progress)]
     if change and (change.reason is not Reason.OVERRIDE or (override and override.order is not None)):
         order.append(change.about_order)
-    if cache and override and override.order not in (None, own.order):
+    if cache and not line.interval and override and override.order not in (None, own.order):
         order.append(override_cost(own, override.order, None, cache, progress).sentence)
     order += price_breaks.about_breaks(line)
     ahead = _margin(line)
     product = line.product
-    if cache and product.orders_today and product.allows_order(line.order) and not product.labels.unsold:
+    # Those values assume an order on the next order day, which a longer interval does not place.
+    can_compare = product.orders_today and not (line.interval or product.labels.unsold)
+    if cache and can_compare and product.allows_order(line.order):
         ahead += _neighbours(line, change is None, cache, progress)
 
     by_hand = change is not None and override is not None and override.shelf is not None

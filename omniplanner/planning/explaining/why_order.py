@@ -9,9 +9,12 @@ from omniplanner.domain.store import Store
 from omniplanner.planning import engine
 from omniplanner.planning.cautions import clearance_of
 from omniplanner.planning.explaining.outlook import next_delivery, sellable
+from omniplanner.planning.owing import settled
 from omniplanner.planning.plan import Line, Options
 from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.planning.wording import money, when
+from omniplanner.solvers.api import order_if_demand_lasted
+from omniplanner.solvers.levels import may_not_last
 from omniplanner.solvers.results import Method
 
 
@@ -66,7 +69,7 @@ def rules(own: Line, cache: ValueCache | None, progress: Progress) -> list[str]:
             "stock and on order "
             f"together. Without it the order would be {product.measure.text(unlimited)}."
         ]
-    sentences = []
+    sentences = _risk_of_leftovers(own)
     single = order_if(replace(product, case_pack=1, minimum_order=0))
     if single != own.order:
         by_minimum = (
@@ -88,6 +91,20 @@ def rules(own: Line, cache: ValueCache | None, progress: Progress) -> list[str]:
             f"Without that cost, today's would be {product.measure.text(free)}."
         )
     return sentences
+
+
+def _risk_of_leftovers(own: Line) -> list[str]:
+    product, measure = own.product, own.product.measure
+    if not may_not_last(product):
+        return []
+    lasting = order_if_demand_lasted(settled(product), own.method)
+    if lasting <= own.order:
+        return []
+    worth = f"{product.leftover_value:.0%} of their cost" if product.leftover_value else "nothing"
+    return [
+        f"The chance of being left with the goods took {measure.words(lasting - own.order)} off the order: "
+        f"demand may not last, and leftovers fetch {worth}."
+    ]
 
 
 def _nothing_ordered(own: Line) -> str:
