@@ -43,11 +43,13 @@ def shop(alike: bool) -> dict[str, dict]:
     return products
 
 
-def run(products: dict[str, dict], budget: float, rule: str, months: int) -> tuple[float, float, Counter]:
-    """The margin on what is sold less holding, the dearest month, and the spend by supplier."""
+def run(
+    products: dict[str, dict], fee: float, budget: float, rule: str, months: int
+) -> tuple[float, float, Counter]:
+    """The margin on what is sold less holding and fees, the dearest month, and the spend by supplier."""
     random, profit, spend, by_supplier = np.random.default_rng(2), 0.0, Counter(), Counter()
     stock, coming, records = {sku: each["on_hand"] for sku, each in products.items()}, [], {}
-    settings = Inputs({"monthly_budget": budget} if rule == "spread" else {})
+    settings = Inputs({"delivery_fee": fee} | ({"monthly_budget": budget} if rule == "spread" else {}))
     today, weekdays = START, [weekday for weekday, _ in SUPPLIERS.values()]
     while today.month <= months and today.year == START.year:
         for order in (each for each in coming if each.arrives == today):
@@ -66,6 +68,7 @@ def run(products: dict[str, dict], budget: float, rule: str, months: int) -> tup
                 records[number] = PurchaseOrder(number, order.supplier, today, lines, order.fee)
                 coming += [OpenOrder(each.sku, each.quantity, each.arrives, number) for each in lines]
                 spend[today.month] += order.total
+                profit -= order.fee
                 by_supplier[order.supplier] += round(order.total)
         for sku, each in products.items():
             sold = min(stock[sku], random.poisson(each["store_demand"]))
@@ -77,16 +80,16 @@ def run(products: dict[str, dict], budget: float, rule: str, months: int) -> tup
 
 def main() -> None:
     months = int(sys.argv[1]) if len(sys.argv) > 1 else 6
-    for alike in (False, True):
+    for alike, fee in ((False, 0.0), (True, 0.0), (False, 25.0)):
         products = shop(alike)
         need = 30.4 * sum(each["cost"] * each["store_demand"] for each in products.values())
         for share in (0.6, 0.9):
             budget = round(share * need)
             print(
-                f"{'Equal' if alike else 'Different'} margins, a budget of {budget:,} ({share:.0%} of demand)"
+                f"{'Equal' if alike else 'Different'} margins, a fee of {fee:g}, a budget of {budget:,} ({share:.0%} of demand)"
             )
             for rule in RULES:
-                profit, dearest, spend = run(products, budget, rule, months)
+                profit, dearest, spend = run(products, fee, budget, rule, months)
                 print(f"  {rule:12} earns {profit:7,.0f}  dearest month {dearest:9,.2f}  {dict(spend)}")
 
 

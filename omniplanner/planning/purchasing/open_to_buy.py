@@ -14,12 +14,12 @@ from omniplanner.planning.wording import money
 _WITHIN = ProblemKind(
     "within_monthly_budget",
     "Within the monthly budget",
-    "{open} of the month's budget of {budget} is open. Today's orders take {planned}, which leaves {left}.",
+    "The month's budget has {open} left, and today's orders take {planned}.",
 )
 _CUT = ProblemKind(
     "cut_to_monthly_budget",
     "Orders fitted to the monthly budget",
-    "{open} of the month's budget of {budget} is open. Today's orders take {planned} instead of {wanted}.",
+    "The month's budget has {open} left. Today's orders take {planned} instead of {wanted}{why}.",
 )
 _EXCEEDED = ProblemKind(
     "monthly_budget_exceeded",
@@ -82,14 +82,14 @@ class MonthUse:
         return Problem(Severity.WARNING if self.left < 0 else Severity.NOTE, self._finding())
 
     def _finding(self) -> Finding:
-        budget = money(self.limit)
         if self.left < 0:
             parts = {"the orders placed this month": self.placed, "your own quantities": self.planned}
             what = " and ".join(name for name, amount in parts.items() if amount).capitalize()
             cure = "Lower your quantities or raise the budget." if self.planned else "Raise it to order more."
-            return _EXCEEDED(what=what, spent=money(self.placed + self.planned), budget=budget, cure=cure)
-        figures = {"budget": budget, "open": money(self.limit - self.placed), "planned": money(self.planned)}
+            return _EXCEEDED(
+                what=what, spent=money(self.placed + self.planned), budget=money(self.limit), cure=cure
+            )
+        figures = {"open": money(self.limit - self.placed), "planned": money(self.planned)}
         if self.planned >= self.wanted:
-            return _WITHIN(**figures, left=money(self.left))
-        kept = f"The other {money(self.left)} earns more on later order days." if self.kept else ""
-        return _CUT(**figures, wanted=money(self.wanted)).adding(kept)
+            return _WITHIN(**figures)
+        return _CUT(**figures, wanted=money(self.wanted), why=", to save for later ones" * self.kept)

@@ -54,7 +54,7 @@ def _columns(document: OrderDocument, lines: Sequence[DocumentLine]) -> list[_Co
         )
 
     def packs(line: DocumentLine) -> str:
-        if line.unit and line.case_pack == 1:  # cut to order
+        if line.case_pack == 1:  # single units, or cut to order
             return ""
         return f"{shown(line.packs, Style.NUMBER)} × {quantity_text(line.case_pack, line.unit)}"
 

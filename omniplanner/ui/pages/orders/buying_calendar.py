@@ -60,7 +60,8 @@ class CalendarTab(QWidget):
             GridOrEmpty(self.peaks, EmptyState("chart", "No peaks in sight", why)),
             self.about,
         )
-        self.setLayout(column(side_by_side(months, peaks, [610, 632])))
+        self._sides = side_by_side(months, peaks, [610, 632])
+        self.setLayout(column(self._sides))
         self._group()
         self._updater = PageUpdater(self, session, self._prepare, self._show, needs_plan=True)
         self._updater.changed.connect(self._follow)
@@ -73,6 +74,8 @@ class CalendarTab(QWidget):
     def _show(self, calendar: BuyingCalendar) -> None:
         if self._updater.current:
             self._no_months.say("Nothing is expected to sell")
+        if calendar.budget is not None and self._calendar.budget is None:
+            self._sides.setSizes([900, 342])  # for two more columns
         self._calendar = calendar
         self.months.set_rows(calendar.months)
         self._show_budget()
@@ -132,7 +135,7 @@ class CalendarTab(QWidget):
             return Cell(self._titles(month)[1], "muted")
 
         return [
-            GridColumn("title", "", lambda month: ", ".join(self._titles(month)), title, 200),
+            GridColumn("title", "", lambda month: ", ".join(self._titles(month)), title, 170),
             figure("sales", "Expected sales", "At the price without tax, as far as the stock allows."),
             figure("orders", "Orders", "The orders that you will place."),
             budget("open_to_buy", "Open to buy", "The Monthly budget, less the orders already placed."),
