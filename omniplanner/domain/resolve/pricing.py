@@ -20,7 +20,8 @@ _DEEP = 0.601  # of the Full price, for a markdown that only the list of product
 ON_CLEARANCE = ProblemKind(
     "on_clearance",
     "Products on clearance, which are not ordered",
-    "{why}, so it is not bought again. To order it all the same, set its Clearance to no, or type an order.",
+    "{why}. So it is on clearance, and is not bought again. To order it all the same, set its Clearance to no "
+    "under Inputs, or type an order.",
 )
 PRICE_FROM_STYLE = ProblemKind(
     "price_from_style",
@@ -52,8 +53,8 @@ class Pricing:
             return None
         if markdown and (markdown.is_clearance or (markdown.is_usual and markdown.price < _DEEP * price)):
             return ON_CLEARANCE(
-                why=f"It has been marked down since {markdown.since}, and last sold at {markdown.price:,.2f} "
-                f"instead of {markdown.regular:,.2f}"
+                why=f"It has been marked down since {markdown.since:%B %Y}, and last sold at "
+                f"{markdown.price:,.2f} instead of {markdown.regular:,.2f}"
             )
         if full and not self._has_prices and price < _DEEP * full * self._usual_share:
             return ON_CLEARANCE(why=f"Its Price of {price:,.2f} is marked down from {full:,.2f}")

@@ -21,7 +21,7 @@ from omniplanner.ui.widgets.dated_plot import DatedPlot, short_day
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 
-_WIDTHS = (110, 100, 100, 100, 100, 86, 104, 100, 110, 200)
+_WIDTHS = (130, 100, 100, 100, 100, 86, 104, 100, 110, 200)
 _ABOVE = "The estimate is of demand, so it lies above the sales of weeks in which products were sold out."
 _RULES = (
     "Days of cover orders up to a number of days of recent sales. Min/max does so only once stock falls below "
