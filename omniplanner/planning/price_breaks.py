@@ -2,7 +2,8 @@
 
 Solvers know one cost for a unit. They are given the replacement cost: the lowest cost of a unit in the long
 run, with the extra holding of the lots that its price calls for. Stock that is left is then worth the purchase
-that it saves, so a break is not bought again while the last one lasts. Today's order pays its real price.
+that it saves, so a break is not bought again while the last one lasts. Where that lot is large, part
+of the cost becomes an order cost, so that the solver plans such lots too. Today's order pays its real price.
 """
 
 import math
@@ -60,29 +61,46 @@ def order_values(
     if not product.price_breaks:
         values = api.order_values(owing.settled(product), method, at_least, coverage, progress)
         return owing.values_with_owed(product, values)
-    cost, reachable = replacement_cost(product), _breaks_in_reach(product, at_least)
+    flat, reachable = _with_one_price(product), _breaks_in_reach(product, at_least)
     reach = max([at_least, *reachable])
     if method is Method.EXACT and reach > max(_FAR, 3 * at_least):
         method = Method.LOOKAHEAD
-    flat = replace(product, cost=cost, price_breaks=())
     values = order_values(flat, method, reach, coverage, progress)
     # A very large product is valued in lots, which may step over a break.
     choices = np.union1d(values.choices, np.array([q for q in reachable if q < values.choices[-1]], np.int64))
     paid = np.array([product.landed_value(units) for units in choices.tolist()])
-    return Values.of(choices, choices * cost - paid - np.interp(choices, values.choices, values.losses))
+    charged = choices * flat.cost + (flat.order_cost - product.order_cost) * (choices > 0)
+    return Values.of(choices, charged - paid - np.interp(choices, values.choices, values.losses))
+
+
+def _with_one_price(product: Product) -> Product:
+    """The product without breaks whose later orders are like the real ones, in cost and in size."""
+    cost, lot = _best_lot(product)
+    flat = replace(product, cost=cost, price_breaks=())
+    if lot <= 2 * usual_lot(product) or largest_repeating_lot(product) != math.inf:
+        return flat
+    # The order cost for which this lot is the economic one, taken off the price of its units.
+    added = lot * (lot_cost(product, lot) - 2 * product.order_cost / lot)
+    price = (product.landed_value(lot) - added) / lot
+    return replace(flat, cost=price, order_cost=product.order_cost + added) if min(added, price) > 0 else flat
 
 
 def replacement_cost(product: Product) -> float:
     """The lowest long-run cost of a unit: its landed price, and what its lot costs beyond the usual lot."""
+    return _best_lot(product)[0]
+
+
+def _best_lot(product: Product) -> tuple[float, float]:
+    """The replacement cost, and the size of the orders that reach it."""
     if product.daily_demand <= 0 or product.discontinued:
-        return product.cost
+        return product.cost, 0.0
     usual = usual_lot(product)
-    costs = [product.cost]
+    costs = [(product.cost, usual)]
     for least in _break_orders(product):
         lot = max(least, usual)
         if lot == usual or lot <= largest_repeating_lot(product):
             extra = lot_cost(product, lot) - lot_cost(product, usual)
-            costs.append(product.landed_value(lot) / lot + max(0.0, extra))
+            costs.append((product.landed_value(lot) / lot + max(0.0, extra), lot))
     return min(costs)
 
 

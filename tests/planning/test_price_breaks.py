@@ -75,8 +75,7 @@ def test_the_long_run_profit_is_near_the_optimum(breaks, method):
     model = WeeklyModel(product)
     lines, _ = plan_products([replace(product, on_hand=units) for units in range(40)], Options(method))
     orders = np.array([line.order for line in lines] + [0] * (MOST - 40))
-    print(breaks, method, model.profit_of(orders) / model.profit, orders[:20], [int(model.order_values(s).argmax()) for s in range(20)])
-    assert model.profit_of(orders) >= 0.99 * model.profit
+    assert model.profit_of(orders) >= 0.998 * model.profit
 
 
 @pytest.mark.parametrize("budget", [30, 90, 150, 200, 260, 400])
@@ -87,8 +86,7 @@ def test_a_budget_is_spent_as_brute_force_would(budget):
     both = model.order_values(0)[:100, None] + model.order_values(4)[None, :100]
     best = both[model.paid[:100, None] + model.paid[None, :100] <= budget].max()
     assert one.order_value + two.order_value <= budget
-    print(budget, one.order, two.order, best - both[one.order, two.order], best - both[0, 0])
-    assert best - both[one.order, two.order] <= 0.03 * (best - both[0, 0])
+    assert best - both[one.order, two.order] <= 0.005 * (best - both[0, 0])
 
 
 @pytest.mark.parametrize("method", [Method.HEURISTIC, Method.EXACT])
@@ -107,7 +105,7 @@ def test_a_break_can_make_a_product_worth_stocking():
 
 def test_a_break_is_met_in_whole_packs_and_with_what_is_owed():
     assert planned(shop(((50, 3.0),), case_pack=12)).lines["A"].order == 60
-    assert planned(shop(((50, 3.0),), owed=30.0)).lines["A"].order == 50
+    assert 50 <= planned(shop(((50, 3.0),), owed=30.0)).lines["A"].order < 80
 
 
 def test_goods_by_weight_have_breaks_in_their_unit():

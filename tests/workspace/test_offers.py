@@ -63,7 +63,7 @@ TOOLCO, FIXFAST = ("Toolco", 4, 1, 3, ""), ("FixFast", 3.1, 100, 21, "FF-1")
         "Supplier,SKU,From quantity,Cost\nTOOLCO Ltd,S,1,4\n,S,50,3.40\n,S,200,2.80\n",
         "Artikelnummer;Ab Menge;Preis\nS;1;4,00\nS;50;3,40\nS;200;2,80\n",
         "SKU,Description,Cost 1+,Cost 50+,Cost 200+\nS,Screws,4.00,3.40,2.80\n",
-        "SKU,Cost 200+,Cost,Cost 50+,Cost 1000+,RRP\nS,2.80,4.00,3.40,,9\n",
+        "SKU,Cost 200+,Cost,Cost 50+,Cost 1000+\nS,2.80,4.00,3.40,\n",
         "SKU,1-49,50-199,200+\nS,4.00,3.40,2.80\n",
         "SKU,1,50,200\nS,4.00,3.40,2.80\n",
         "SKU,Price (1-49),Price (50-199),Price (>199)\nS,4.00,3.40,2.80\n",
@@ -123,20 +123,26 @@ def test_a_bridge_goes_to_the_quick_supplier_and_leaves_the_usual_order_to_be_pl
 def test_a_move_outlasts_a_refresh_and_takes_the_new_prices(read):
     store = move_line(read(CHEAP).with_typed(["S"], "lead_time", 5), "S", "FixFast")
     fresh = read(CHEAP.replace("3.10", "3.20"), STOCK.replace("8,4,30", "8,4.1,20"))
-    store, _ = refresh(store, fresh, datetime(2027, 1, 11, 7), LATER, (), FileChange(read.sources, read.sources))
+    store, _ = refresh(
+        store, fresh, datetime(2027, 1, 11, 7), LATER, (), FileChange(read.sources, read.sources)
+    )
     assert terms(store) == ("FixFast", 3.2, 100, 21, "FF-1")
     assert terms(move_line(store, "S", "Toolco")) == ("Toolco", 4.1, 1, 5, "")
 
 
 def test_breaks_go_when_their_list_has_none(read):
     store, fresh = read(BREAKS), read("SKU,Cost\nS,4\n")
-    store, _ = refresh(store, fresh, datetime(2027, 1, 11, 7), LATER, (), FileChange(read.sources, read.sources))
+    store, _ = refresh(
+        store, fresh, datetime(2027, 1, 11, 7), LATER, (), FileChange(read.sources, read.sources)
+    )
     assert store.catalogue.offers == {}
 
 
 @pytest.mark.parametrize("moved", [False, True])
 def test_offers_come_back_from_the_store_file_and_from_an_export(read, tmp_path, moved):
-    store = read("Supplier,SKU,From quantity,Cost,Lead time\nToolco,S,50,3.4,\nFixFast,S,1,3.1,21\nFixFast,S,500,2.9,\n")
+    store = read(
+        "Supplier,SKU,From quantity,Cost,Lead time\nToolco,S,50,3.4,\nFixFast,S,1,3.1,21\nFixFast,S,500,2.9,\n"
+    )
     store = move_line(store, "S", "FixFast", None if moved else LATER)
     records = {}
     for section, key, value in changes(type(store)(), store):

@@ -139,6 +139,8 @@ class ProductPanel(QFrame):
         if not self.isVisible():
             return
         name, *about = (session.layers.lookup(sku, key)[0] for key in ("name", "supplier", "category"))
+        if (moved := session.store.site.bought_from.get(sku)) and moved.day == session.today:
+            about[0] = f"{moved.supplier} today"
         self.name.setText(str(name or sku))
         errors, line = session.errors(sku), None if session.stale else session.lines.get(sku)
         method = f"{line.method.capitalize()} plan" if line else ""
