@@ -61,7 +61,8 @@ def predict(history: SalesHistory, progress: Progress) -> Prediction:
         cache = _caches[history.sales] = _Cache(key)
     latest = cache.latest
     if latest is None or latest[0] is not found:
-        life = selling_life(found.panel, np.array(history.attributes.categories))
+        rules = [each.prediction for each in found.channels.values()]
+        life = selling_life(found.panel, np.array(history.attributes.categories), rules)
         latest = cache.latest = found, life, _blended(found, history, cache, progress)
     return Prediction(history, found.usable, latest[2], latest[1])
 

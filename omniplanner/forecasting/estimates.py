@@ -1,6 +1,5 @@
 """A store's estimated demand columns, and the warnings about the sales behind them."""
 
-from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -15,12 +14,11 @@ from omniplanner.forecasting.days import MAX_STOCKOUT_DAYS
 from omniplanner.forecasting.fit import Fit, fit
 from omniplanner.forecasting.model import Estimates, SalesHistory
 from omniplanner.forecasting.similar_products import with_borrowed
+from omniplanner.forecasting.unsold_stock import decay_unsold_stock
 from omniplanner.forecasting.weeks import RECENT_DAYS
 
 _STALE_DAYS = 7
 _SHORT_DAYS = 14
-_SILENT_DAYS = 14  # with stock, after which a product is not taken as out of stock
-_HALF_LIFE_DAYS = 7  # of the estimate of such a product
 
 _NO_EARLIER_SALES = ProblemKind(
     "no_earlier_sales",
@@ -108,7 +106,7 @@ def _from_sales(
         return {}, {}, [Problem(Severity.WARNING, _NO_EARLIER_SALES(today=today))]
     estimates = predict(history, progress).estimates
     _scale_variability_to_given_means(store, estimates)
-    stocked = _decay_unsold_stock(store, found, sales.skus, estimates)
+    stocked = decay_unsold_stock(store, found, history, estimates)
     days = np.max([channel.weeks.days_known for channel in found.channels.values()], axis=0)
     problems = _history_problems(found, today, int(days.max())) + _product_problems(
         store, found, sales.skus, stocked
@@ -124,24 +122,6 @@ def _scale_variability_to_given_means(store: Store, estimates: Estimates) -> Non
             if isinstance(given, int | float) and given < estimate.get(f"{channel}_demand", 0):
                 key, share = f"{channel}_variability", given / estimate[f"{channel}_demand"]
                 estimate[key] = round(1 + (estimate[key] - 1) * share**0.5, 3)
-
-
-def _decay_unsold_stock(store: Store, fit: Fit, skus: tuple[str, ...], estimates: Estimates) -> set[str]:
-    """Lower the products that seem out of stock but have a week's worth on file, and return them."""
-    stocked = set()
-    for index, channel in fit.channels.items():
-        silent, name = channel.weeks.days_silent, CHANNELS[index]
-        for row in np.flatnonzero(
-            (silent >= _SILENT_DAYS) & (silent <= MAX_STOCKOUT_DAYS) & ~channel.off_season
-        ).tolist():
-            on_hand = store.products[skus[row]].read.get("on_hand") if skus[row] in store.products else None
-            values = estimates.get(skus[row])
-            if values and isinstance(on_hand, int | float) and on_hand >= max(7 * values[f"{name}_demand"], 2):
-                share, forecast = 0.5 ** (int(silent[row]) / _HALF_LIFE_DAYS), values[f"{name}_forecast"]
-                values[f"{name}_demand"] = round(share * values[f"{name}_demand"], 5)
-                values[f"{name}_forecast"] = replace(forecast, rates=share * forecast.rates)
-                stocked.add(skus[row])
-    return stocked
 
 
 def _history_problems(fit: Fit, today: date, days: int) -> list[Problem]:

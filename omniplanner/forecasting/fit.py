@@ -14,6 +14,7 @@ from omniplanner.forecasting.aligned import AlignedWeeks
 from omniplanner.forecasting.calendars import WeekCalendar, calendars
 from omniplanner.forecasting.channel import ChannelFit, fit_channel
 from omniplanner.forecasting.daily_sales import DailySales, DayRange
+from omniplanner.forecasting.markdowns import at_regular_price
 from omniplanner.forecasting.model import SalesHistory
 from omniplanner.forecasting.panel import Panel
 from omniplanner.forecasting.weeks import WeeklySums
@@ -56,6 +57,7 @@ def fit_afresh(history: SalesHistory, progress: Progress) -> Fit | None:
     last = int(sales.day.max(where=sales.day < today.toordinal(), initial=0))
     if not last:
         return None
+    sales = at_regular_price(sales, history.events, today)
     portions = np.array(attributes.portions, np.float32)
     if (portions != 1).any():  # the count model needs purchases, not kilograms
         each = portions[sales.product]

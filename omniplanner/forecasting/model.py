@@ -22,7 +22,7 @@ from omniplanner.forecasting.product_forecast import ProductForecast, band
 Estimates: TypeAlias = dict[str, dict[str, Any]]  # by SKU and column key, as in `Site.estimates`
 
 MAX_VARIABILITY = PRODUCT_COLUMNS["store_variability"].highest
-_LASTING_WEEKS = 8  # an error of the total of this many weeks counts as lasting
+LASTING_WEEKS = 8  # an error of the total of this many weeks counts as lasting
 _MAX_LIFE = PRODUCT_COLUMNS["selling_life"].highest
 
 
@@ -126,9 +126,13 @@ class Prediction:
     @property
     def uncertainty(self) -> Floats:
         """By product: the lasting error of its level, as standard deviation ÷ mean."""
-        week = _LASTING_WEEKS - 1
-        sizes = np.array([each.rates[:, :_LASTING_WEEKS].sum(axis=1) for each in self.channels.values()])
-        errors = np.sqrt([each.error[:, week] for each in self.channels.values()])
+        week = LASTING_WEEKS - 1
+        sizes = np.array([each.rates[:, :LASTING_WEEKS].sum(axis=1) for each in self.channels.values()])
+        # One gamma distribution has to serve for both tails.
+        above, below = np.array(
+            [(each.error[:, week], each.error_below[:, week]) for each in self.channels.values()]
+        ).swapaxes(0, 1)
+        errors = (above * np.maximum(above, below)) ** 0.25
         return ratio((sizes * errors).sum(axis=0), sizes.sum(axis=0))
 
     @cached_property

@@ -5,9 +5,12 @@ fade early, and few staples do. An end is never recorded, so the hazards are fit
 with the silence since each product's last sale as the evidence (compare Fader, Hardie and Lee's BG/NBD model).
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from omniplanner.domain.arrays import Floats, Ints, by_group, ratio
+from omniplanner.forecasting.model import LASTING_WEEKS, ChannelPrediction
 from omniplanner.forecasting.panel import Panel
 
 _STAGES = np.array([1, 2, 4, 8, 16, 32, 64])  # the least number of weeks with a sale, in each stage of life
@@ -17,10 +20,36 @@ _STORE_ENDS = 4.0  # the weight of the store's hazards beside a category's own
 _MAX_EVIDENCE = 3.0  # weeks with a sale: rates change and stock runs out, so no silence proves an end quickly
 _WEEKLY_DECAY = 0.99  # of a past week's weight
 _ROUNDS = 12
+_MAX_FADING_HAZARD = 1 / 52
+_FULL_FADING_VARIANCE = 0.6  # relative variance of the lower tail, less that of the upper
 
 
-def selling_life(panel: Panel, categories: Ints) -> Floats:
+def selling_life(panel: Panel, categories: Ints, forecasts: Iterable[ChannelPrediction]) -> Floats:
     """By product, the mean number of days until its demand ends, if it has not ended yet."""
+    life: Floats = 7 / np.maximum(_ending_hazard(panel, categories), _fading_hazard(forecasts))
+    return life
+
+
+def _fading_hazard(forecasts: Iterable[ChannelPrediction]) -> float:
+    """The store's least hazard, from how much further its sales have fallen below forecasts than risen above.
+
+    Demand that dwindles leaves stock behind as an end does, and shows long before any silence proves one.
+    """
+    week = LASTING_WEEKS - 1
+    excess, sizes = np.hstack(
+        [
+            (each.error_below[:, week] - each.error[:, week], each.rates[:, week] / each.noise)
+            for each in forecasts
+        ]
+    )
+    if not sizes.any():
+        return 0.0
+    usual = np.quantile(excess, 0.5, weights=sizes, method="inverted_cdf")
+    return _MAX_FADING_HAZARD * float(np.clip(usual / _FULL_FADING_VARIANCE, 0, 1))
+
+
+def _ending_hazard(panel: Panel, categories: Ints) -> Floats:
+    """By product, the chance that it ends in a week."""
     sold = panel.units > 0
     length, count = sold.shape
     so_far = sold.cumsum(axis=0, dtype=np.int16)
@@ -57,6 +86,5 @@ def selling_life(panel: Panel, categories: Ints) -> Floats:
     factor = (own + _STORE_ENDS) / (usual + _STORE_ENDS)
     # What matters is the hazard while an order is on the shelf, by when it has sold in some more weeks.
     later = np.log(np.maximum(sales + 8 * frequency, 1))
-    hazard = np.exp(np.interp(later, np.log(1.4 * _STAGES), np.log(hazards))) * factor[categories]
-    life: Floats = 7 / hazard
-    return life
+    coming: Floats = np.exp(np.interp(later, np.log(1.4 * _STAGES), np.log(hazards))) * factor[categories]
+    return coming
