@@ -15,7 +15,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.sales import Sales
 from omniplanner.forecasting.calendars import YEAR
 from omniplanner.forecasting.fit import Fit, fit, fit_afresh
-from omniplanner.forecasting.learned import K, learned_rates
+from omniplanner.forecasting.learned import OVERDISPERSION, learned_rates
 from omniplanner.forecasting.model import ChannelPrediction, Prediction, SalesHistory
 from omniplanner.forecasting.panel import Panel
 from omniplanner.forecasting.selling_life import selling_life
@@ -76,7 +76,7 @@ def _blended(
     folds = []
     for origin in _origins(found.panel):
         if origin not in cache.origins:
-            cache.origins[origin] = _at_origin(history.as_of(date.fromordinal(origin)), found.sold, progress)
+            cache.origins[origin] = _at_origin(history.as_of(date.fromordinal(origin)), progress)
         rows, then = cache.origins[origin]
         if then is not None:
             folds.append(_outcomes(found.panel, origin, rows, then))
@@ -84,7 +84,6 @@ def _blended(
         return channels
     outcomes, active = (np.concatenate(each, -1) for each in zip(*folds, strict=True))
     mixes = np.array([_best_mix(outcomes[:, which]) for which in (~active, active)])
-    K["log"] = mixes, outcomes, active
     now = _candidates(found, history, progress) if mixes[:, 0].min() < 0.95 else None
     if now is None:
         return channels
@@ -101,7 +100,7 @@ def _origins(panel: Panel) -> list[int]:
     return list(range(latest, first - 1, -step))[:_ORIGINS]
 
 
-def _at_origin(history: SalesHistory, sold: Flags, progress: Progress) -> tuple[Ints, _Candidates | None]:
+def _at_origin(history: SalesHistory, progress: Progress) -> tuple[Ints, _Candidates | None]:
     """The rows of a sample of whole styles, and their forecasts."""
     styles = np.array(history.attributes.styles)
     keys = np.ones(styles.max() + 1)
@@ -130,7 +129,7 @@ def _candidates(found: Fit, history: SalesHistory, progress: Progress) -> _Candi
     year = panel.coming_season[:YEAR]
     running = np.concatenate([year, year[:13]]).cumsum(axis=0)
     peak = ratio((running[13:] - running[:-13]).max(axis=0), year.sum(axis=0))
-    kept = np.interp(peak, K.get("peak", _PEAK_SHARES), (0, 1)).astype(np.float32)
+    kept = np.interp(peak, _PEAK_SHARES, (0, 1)).astype(np.float32)
     kept[~found.sold | [each is not None for each in attributes.seasons]] = 1
     rates = np.array([rules, seasonal, flat])
     rates += kept[:, None] * (rules - rates)
@@ -153,7 +152,7 @@ def _best_mix(outcomes: Floats) -> Floats:
     mixes = np.array([1 - learned, learned * (1 - flat), learned * flat]).T
     mean = np.einsum("gm,mp->gp", mixes, expected) + 0.02 * noise
     deviance = 2 * (sold * np.log(np.maximum(sold, 1e-9) / mean) - sold + mean)
-    loss = (deviance / (noise + 0.1 * expected.mean(axis=0))).sum(axis=1)
+    loss = (deviance / (noise + OVERDISPERSION * expected.mean(axis=0))).sum(axis=1)
     loss /= max(loss.min() / max(len(sold), 1), 1)  # overdispersion
     log_odds = -_EVIDENCE * loss - _PRIOR_LOG_ODDS * (learned + flat)
     weights = np.exp(log_odds - log_odds.max())

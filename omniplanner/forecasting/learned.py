@@ -14,12 +14,20 @@ from omniplanner.domain.forecast import WEEKS
 from omniplanner.forecasting.attributes import ProductAttributes
 from omniplanner.forecasting.panel import Panel
 
-K = dict(trees=40, leaves=8, cases=20000, decay=0.99, minleaf=60, rate=0.12, od=0.1)
 _HORIZONS = (0, 4, 12, 26)  # edges, in weeks ahead; the last factor holds from then on
 _WINDOWS = (2, 4, 8, 13, 26, 52)  # weeks
 _GROUP_WINDOWS = (4, 13, 52)
 _MAX_AGE_WEEKS = 104  # of a case
 _MIN_CASES = 1000
+_MAX_CASES = 10_000
+_WEEKLY_DECAY = 0.99  # of a case's weight
+OVERDISPERSION = 0.1  # variance ÷ mean grows by this for each unit expected
+_TREES = 40
+_SETTINGS = {
+    "objective": "poisson", "poisson_max_delta_step": 0.1, "learning_rate": 0.12, "num_leaves": 8,
+    "min_data_in_leaf": 60, "lambda_l2": 20, "feature_fraction": 0.6, "max_bin": 31,
+    "num_threads": 1, "deterministic": True, "force_col_wise": True, "seed": 0, "verbosity": -1,
+}  # fmt: skip
 _GOLDEN_RATIO = 0.6180339887
 
 
@@ -39,7 +47,11 @@ def learned_rates(panel: Panel, attributes: ProductAttributes) -> Floats | None:
         rows = np.flatnonzero((time > 0.1) & (2 * week + first + end <= 2 * length))
         expected, noise = (level * time)[rows], panel.noise[product[rows]]
         weight = (
-            K["decay"] ** (length - week[rows]) * expected / (noise + K["od"] * expected) * 4 / (end - first)
+            _WEEKLY_DECAY ** (length - week[rows])
+            * expected
+            / (noise + OVERDISPERSION * expected)
+            * 4
+            / (end - first)
         )
         target = np.minimum(sold[rows], 8 * (expected + noise)) / expected
         parts.append((_with_horizon(features[rows], number), target, weight))
@@ -48,12 +60,9 @@ def learned_rates(panel: Panel, attributes: ProductAttributes) -> Floats | None:
         return None
     import lightgbm
 
-    settings = {
-        "objective": "poisson", "learning_rate": K["rate"], "num_leaves": K["leaves"], "min_data_in_leaf": K["minleaf"],
-        "lambda_l2": 20, "feature_fraction": 0.6, "max_bin": 31, "poisson_max_delta_step": 0.1,
-        "num_threads": 1, "deterministic": True, "force_col_wise": True, "seed": 0, "verbosity": -1,
-    }  # fmt: skip
-    trees = lightgbm.train(settings, lightgbm.Dataset(table, target, weight=weight / weight.mean()), K["trees"])
+    trees = lightgbm.train(
+        dict(_SETTINGS), lightgbm.Dataset(table, target, weight=weight / weight.mean()), _TREES
+    )
     features, level = past.features(np.full(count, length), np.arange(count))
     known = [number for number, part in enumerate(parts) if len(part[1])]
     factors = np.array([trees.predict(_with_horizon(features, each), num_threads=1) for each in known]).T
@@ -94,7 +103,7 @@ class _Past:
         # Long-silent products are many and alike, so few are needed.
         keys = (self._sample_keys[product] + _GOLDEN_RATIO * (self._panel.edges[week] // 7)) % 1
         keys *= np.where(week - self._last[week - 1, product] > 26, 4, 1)
-        most = K["cases"] // 2
+        most = _MAX_CASES
         chosen = keys <= (np.partition(keys, most)[most] if len(keys) > most else np.inf)
         return week[chosen], product[chosen]
 
@@ -110,12 +119,9 @@ class _Past:
 
         ever = self.units[week, product]
         purchase = ratio(ever, np.maximum(self._days[week, product], 1))
-        level = (
-            last(13, self.units)
-            + 0.25 * last(52, self.units)
-            + 0.3 * np.minimum(purchase, self._panel.noise[product])
-            + 1e-3
-        ) / (last(13, self.time) + 0.25 * last(52, self.time) + 1)
+        prior = 0.3 * np.minimum(purchase, self._panel.noise[product]) + 1e-3  # no level is ever quite 0
+        sold, time = (last(13, each) + 0.25 * last(52, each) for each in (self.units, self.time))
+        level = (sold + prior) / (time + 1)
         lately = np.maximum(week - np.arange(1, 14)[:, None], 0)
         features = [
             level,

@@ -23,6 +23,7 @@ Estimates: TypeAlias = dict[str, dict[str, Any]]  # by SKU and column key, as in
 
 MAX_VARIABILITY = PRODUCT_COLUMNS["store_variability"].highest
 LASTING_WEEKS = 8  # an error of the total of this many weeks counts as lasting
+_MAX_FOR_LOWER_TAIL = 0.65
 _MAX_LIFE = PRODUCT_COLUMNS["selling_life"].highest
 
 
@@ -128,11 +129,11 @@ class Prediction:
         """By product: the lasting error of its level, as standard deviation ÷ mean."""
         week = LASTING_WEEKS - 1
         sizes = np.array([each.rates[:, :LASTING_WEEKS].sum(axis=1) for each in self.channels.values()])
-        # One gamma distribution has to serve for both tails.
         above, below = np.array(
             [(each.error[:, week], each.error_below[:, week]) for each in self.channels.values()]
         ).swapaxes(0, 1)
-        errors = (above * np.maximum(above, below)) ** 0.25
+        # One gamma distribution has to serve for both tails. A very long lower tail is left to `life`.
+        errors = np.maximum(np.sqrt(above), np.minimum((above * below) ** 0.25, _MAX_FOR_LOWER_TAIL))
         return ratio((sizes * errors).sum(axis=0), sizes.sum(axis=0))
 
     @cached_property

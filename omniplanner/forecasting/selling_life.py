@@ -20,13 +20,15 @@ _STORE_ENDS = 4.0  # the weight of the store's hazards beside a category's own
 _MAX_EVIDENCE = 3.0  # weeks with a sale: rates change and stock runs out, so no silence proves an end quickly
 _WEEKLY_DECAY = 0.99  # of a past week's weight
 _ROUNDS = 12
+_UNFORESEEN_SHARE = 0.5  # of the ends: the forecast's decline and its uncertainty already allow for the rest
 _MAX_FADING_HAZARD = 1 / 52
 _FULL_FADING_VARIANCE = 0.6  # relative variance of the lower tail, less that of the upper
 
 
 def selling_life(panel: Panel, categories: Ints, forecasts: Iterable[ChannelPrediction]) -> Floats:
     """By product, the mean number of days until its demand ends, if it has not ended yet."""
-    life: Floats = 7 / np.maximum(_ending_hazard(panel, categories), _fading_hazard(forecasts))
+    ending = _UNFORESEEN_SHARE * _ending_hazard(panel, categories)
+    life: Floats = 7 / np.maximum(ending, _fading_hazard(forecasts))
     return life
 
 
