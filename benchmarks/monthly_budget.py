@@ -85,9 +85,8 @@ def main() -> None:
         need = 30.4 * sum(each["cost"] * each["store_demand"] for each in products.values())
         for share in (0.6, 0.9):
             budget = round(share * need)
-            print(
-                f"{'Equal' if alike else 'Different'} margins, a fee of {fee:g}, a budget of {budget:,} ({share:.0%} of demand)"
-            )
+            margins = "Equal" if alike else "Different"
+            print(f"{margins} margins, a fee of {fee:g}, a budget of {budget:,} ({share:.0%} of demand)")
             for rule in RULES:
                 profit, dearest, spend = run(products, fee, budget, rule, months)
                 print(f"  {rule:12} earns {profit:7,.0f}  dearest month {dearest:9,.2f}  {dict(spend)}")

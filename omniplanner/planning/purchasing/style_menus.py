@@ -83,8 +83,10 @@ def _only_put_off(style: StyleMinimum) -> float:
         return 0.0
     wait = min(each.next_delivery_day() - each.delivery_day() for each in products)
     ends = [each.season_end - each.delivery_day() for each in products if each.season_end is not None]
-    lives = [life for each in products for life in (each.shelf_life, each.selling_life) if life]
-    return max(0.0, 1 - wait / max(1, min([style.need / rate, *ends, *lives])))
+    lasts = min([style.need / rate, *ends, *(each.shelf_life for each in products if each.shelf_life)])
+    if life := min((each.selling_life for each in products if each.selling_life), default=None):
+        lasts = life * -math.expm1(-lasts / life)  # the mean time until it is sold, or demand has ended
+    return max(0.0, 1 - wait / max(1, lasts))
 
 
 def joined(menus: Sequence[Menu], units: Sequence[Ints], need: int) -> tuple[Menu, Ints]:
