@@ -4,8 +4,10 @@ import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from omniplanner.domain.batches import shelf_lives
 from omniplanner.domain.columns import (
@@ -180,7 +182,14 @@ def _settings_table(settings: Inputs) -> OutputTable:
 
 
 def _sales_rows(sales: Sales) -> Iterator[Row]:
-    arrays = (sales.product, sales.day, sales.store, sales.online, sales.in_stock, sales.spans)
+    arrays: tuple[NDArray[Any], ...] = (
+        sales.product,
+        sales.day,
+        sales.store,
+        sales.online,
+        sales.in_stock,
+        sales.spans,
+    )
     priced = [each for each in (sales.price, sales.full_price) if each is not None]
     for start in range(0, len(sales), _BATCH):
         batch = [array[start : start + _BATCH].tolist() for array in (*arrays, *priced)]

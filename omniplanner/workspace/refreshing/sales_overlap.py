@@ -2,6 +2,7 @@
 
 import zlib
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,14 +60,12 @@ def total_units(sales: Sales | None) -> float:
 def digest(sales: Sales) -> int:
     """Equal for equal sales, however their SKUs are numbered."""
     mixed = np.array([zlib.crc32(sku.encode(errors="replace")) for sku in sales.skus], np.uint64)[sales.product]
-    prices = [np.nan_to_num(each * 1e4).round() for each in (sales.price, sales.full_price) if each is not None]
-    for column in (
-        sales.day,
-        (sales.store * 1e4).round(),
-        (sales.online * 1e4).round(),
-        sales.in_stock,
-        *prices,
-    ):
+    columns: list[NDArray[Any]] = [sales.day, (sales.store * 1e4).round(), (sales.online * 1e4).round()]
+    columns.append(sales.in_stock)
+    columns += [
+        np.nan_to_num(each * 1e4).round() for each in (sales.price, sales.full_price) if each is not None
+    ]
+    for column in columns:
         mixed = (mixed ^ column.astype(np.int64).view(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
         mixed ^= mixed >> np.uint64(29)
     return int(mixed.sum()) >> 12

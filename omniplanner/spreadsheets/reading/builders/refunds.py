@@ -5,6 +5,7 @@ import numpy as np
 from omniplanner.domain.arrays import Floats
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.spreadsheets.reading.builders.sold_prices import amounts
+from omniplanner.spreadsheets.reading.parsing.text import quoted
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _LEAST_SHARE = 0.75  # of a unit's price. A smaller refund is for shipping or goodwill, and the goods stay sold
@@ -24,7 +25,10 @@ def refunded_units(table: Table, units: Floats, paid: Floats) -> Floats:
     if "group" not in table.fields:
         back[rows] = np.minimum(np.floor(refund[rows] / paid[rows] + 1 - _LEAST_SHARE), units[rows])
     elif len(rows):
-        total, shipping = (amounts(table.text(role), table) for role in ("order_total", "order_shipping"))
+        total, shipping = (
+            amounts(table.fields[role], table) if role in table.fields else np.zeros(len(table))
+            for role in ("order_total", "order_shipping")
+        )
         order = table.text("group").codes
         rows = rows[np.argsort(order[rows], kind="stable")]
         for turn, lines in enumerate(np.split(rows, np.flatnonzero(np.diff(order[rows])) + 1)):
@@ -34,7 +38,7 @@ def refunded_units(table: Table, units: Floats, paid: Floats) -> Floats:
             prices = paid[lines] * (min(scale, 1.3) if scale > 0 else 1)
             back[lines] = _fitting(float(refund[lines[0]]), units[lines], prices)
     if back.any():
-        header = f'"{table.header("refund_amount")}"'
+        header = quoted(table.header("refund_amount"))
         table.say(Severity.NOTE, _PARTIAL_REFUNDS(header=header, units=round(back.sum())))
     return back
 

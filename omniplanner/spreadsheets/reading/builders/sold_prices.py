@@ -59,10 +59,14 @@ def _discounts(table: Table, cells: Cells[Cell], listed: Floats, count: Floats) 
     has_sign = cells.where(lambda cell: "%" in clean(cell)).any()
     is_rate = has_sign or "%" in table.header("line_discount")
     if not table.layout.shop and figures.max(initial=0) <= 1 and not has_sign:  # as a workbook holds 20%
-        return np.nan_to_num(listed * figures)
-    if is_rate or (not table.layout.shop and figures.max() <= 100 and (figures > listed * count + 0.01).any()):
-        return np.nan_to_num(listed * figures / 100)
-    return np.nan_to_num(figures / count)
+        off = listed * figures
+    elif is_rate or (
+        not table.layout.shop and figures.max() <= 100 and (figures > listed * count + 0.01).any()
+    ):
+        off = listed * figures / 100
+    else:
+        off = figures / count
+    return np.where(np.isnan(off), 0.0, off)
 
 
 def amounts(cells: Cells[Cell], table: Table) -> Floats:

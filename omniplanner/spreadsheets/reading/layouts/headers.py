@@ -152,8 +152,8 @@ def match(layout: Layout, headers: Headers, chosen: Mapping[str, str], found: Po
     for role, listing in layout.columns.items():
         if role != "ignored":
             made.claim(role, listing)
-    if (listing := layout.columns.get("line_discount")) and not made.has("line_discount"):
-        rates = [at for at, text in enumerate(headers.texts) if "%" in text and fold(text) in words(listing)]
+    if (named := layout.columns.get("line_discount")) and not made.has("line_discount"):
+        rates = [at for at, text in enumerate(headers.texts) if "%" in text and fold(text) in words(named)]
         made.columns |= {"line_discount": rates[0]} if rates else {}
     if found:
         _claim_positions(made, found)
