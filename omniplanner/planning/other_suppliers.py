@@ -107,6 +107,11 @@ def _compared(own: Product, other: Product, layers: Layers) -> Alternative:
         advice = _BRIDGES(supplier=supplier, arrives=f"{arrives.day} {arrives:%B}", gain=today)
     elif weekly > max(_CLEAR_WEEKLY, _CLEAR_SHARE * margin) and alone.smallest_order <= usable:
         advice = _CHEAPER(supplier=supplier, gain=weekly)
+        if (gap := round(_lost_before(own, other.delivery_day()) - _lost_before(own, own.delivery_day()))) > 0:
+            advice = advice.adding(
+                f"Your stock would not last until its first delivery, so first order about "
+                f"{own.measure.words(gap)} where you buy now."
+            )
     return Alternative(other, today, weekly, advice)
 
 

@@ -90,6 +90,15 @@ def replacement_cost(product: Product) -> float:
     return _best_lot(product)[0]
 
 
+def with_usual_break(product: Product) -> Product:
+    """The product with the break that it takes in the long run as its minimum, for a rule that knows none."""
+    if not product.price_breaks:
+        return product
+    lot = _best_lot(product)[1]
+    least = max((units for units in _break_orders(product) if units <= lot), default=0)
+    return replace(product, minimum_order=max(product.minimum_order, least))
+
+
 def _best_lot(product: Product) -> tuple[float, float]:
     """The replacement cost, and the size of the orders that reach it."""
     if product.daily_demand <= 0 or product.discontinued:

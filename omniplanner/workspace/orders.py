@@ -17,6 +17,7 @@ from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.suppliers import OrderItem, joins_a_delivery, supplier_order
 from omniplanner.workspace.deliveries import reconsider
 from omniplanner.workspace.ledger import Ledger, number_in
+from omniplanner.workspace.offers import move_line
 from omniplanner.workspace.on_order import date_on_order
 
 _NOTHING_TO_ORDER = ProblemKind(
@@ -64,8 +65,10 @@ def mark_ordered(store: Store, lines: Iterable[Line], number: str, note: str = "
     done = {
         line.sku: today for line in lines if (line.order or line.product.orders_today) and line.sku not in moved
     }
-    return ledger.store().with_site(
-        bought_from={sku: each for sku, each in store.site.bought_from.items() if sku not in moved},
+    store = ledger.store()
+    for sku in moved:
+        store = move_line(store, sku, Layers(store).supplier_name(sku))
+    return store.with_site(
         purchase_orders={**store.site.purchase_orders, number: purchase},
         ordered_on={**store.site.ordered_on, **done},
     )

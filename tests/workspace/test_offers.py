@@ -5,6 +5,7 @@ from datetime import date, datetime
 import pytest
 
 from omniplanner.domain.resolve import resolve
+from omniplanner.domain.site import Override
 from omniplanner.domain.sources import Sources, TableKind
 from omniplanner.planning.other_suppliers import better_offers
 from omniplanner.planning.pipeline import Pipeline
@@ -99,6 +100,17 @@ def test_a_list_or_a_second_row_adds_an_offer_and_moves_nothing(read):
         assert (terms(moved), terms(move_line(moved, "S", "Toolco"))) == (FIXFAST, TOOLCO)
 
 
+@pytest.mark.parametrize(
+    "breaks", ["SKU,Min qty,Unit cost\nS,1,4\nS,50,3.4\n", "SKU,Cost 1+,Cost 50+\nS,4,3.4\n"]
+)
+def test_lists_that_are_opened_like_any_file_are_recognised(tmp_path, breaks):
+    for name, text in (("a.csv", STOCK), ("b.csv", breaks), ("c.csv", CHEAP)):
+        (tmp_path / name).write_text(text)
+    store = read_store(Sources(tuple(sorted(tmp_path.glob("*.csv"))))).store
+    assert (terms(store), terms(move_line(store, "S", "FixFast"))) == (TOOLCO, FIXFAST)
+    assert resolve(store, MONDAY).products["S"].price_breaks == ((50, 3.4),)
+
+
 def test_another_supplier_is_pointed_out_only_if_it_clearly_earns_more(read):
     def codes(store):
         return [each.kind.code for each in better_offers(plan(store), store)]
@@ -113,11 +125,14 @@ def test_another_supplier_is_pointed_out_only_if_it_clearly_earns_more(read):
 def test_a_bridge_goes_to_the_quick_supplier_and_leaves_the_usual_order_to_be_placed(read):
     store = move_line(read(QUICK, STOCK.replace("30,3,6", "10,21,6")), "S", "Local", MONDAY)
     assert (terms(store)[0], terms(store, LATER)[0]) == ("Local", "Toolco")
+    store = store.with_site(overrides={"S": Override(MONDAY, 140)})
     store = mark_ordered(store, plan(store).lines.values(), "PO-1")
     order = store.site.purchase_orders["PO-1"]
     assert (order.supplier, order.lines[0].cost, order.lines[0].arrives) == ("Local", 4.5, date(2027, 1, 5))
     (usual,) = supplier_orders(plan(store), store)
     assert (usual.supplier, usual.items[0].unit_cost) == ("Toolco", 4)
+    assert (order.lines[0].quantity, store.site.overrides) == (140, {})
+    assert plan(store.with_site(overrides={"S": Override(MONDAY, 7)})).lines["S"].order == 7
 
 
 def test_a_move_outlasts_a_refresh_and_takes_the_new_prices(read):

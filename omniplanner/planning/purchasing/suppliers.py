@@ -140,7 +140,18 @@ def joins_a_delivery(store: Store, day: date) -> set[str]:
 def ordered_skus(store: Store, day: date) -> set[str]:
     """The products whose ordering is over for `day`. `Store.ordered_on` knows only the last day marked."""
     records = (record for record in store.site.purchase_orders.values() if record.placed == day)
-    standing = {line.sku for record in records for line in record.lines if line.quantity > line.cancelled}
+    offers, layers = store.catalogue.offers, Layers(store)
+    standing = {
+        line.sku
+        for record in records
+        for line in record.lines
+        if line.quantity > line.cancelled
+        # An order from another supplier leaves the product's own still to be placed.
+        and (
+            line.sku not in offers
+            or supplier_key(layers.supplier_name(line.sku)) == supplier_key(record.supplier)
+        )
+    }
     return standing | {sku for sku, last in store.site.ordered_on.items() if last == day}
 
 

@@ -13,7 +13,12 @@ from omniplanner.spreadsheets.reading.builders.inputs import added, overlaid, re
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.builders.stock_parts import Parts
 from omniplanner.spreadsheets.reading.builders.stock_rows import settled
-from omniplanner.spreadsheets.reading.builders.supplier_lists import may_be_foreign, warn_of_changes
+from omniplanner.spreadsheets.reading.builders.supplier_lists import (
+    OTHER_OFFERS,
+    may_be_foreign,
+    same_firm,
+    warn_of_changes,
+)
 from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.contents.stock_plausibility import has_costs_as_prices, multiplied
 from omniplanner.spreadsheets.reading.formats.files import explained
@@ -81,7 +86,7 @@ def read_products(tables: Sequence[Table], base: Mapping[str, Inputs], offers: O
             rows = _read(table, offers)
             if table.layout.stock_only:  # it still lists what the products file shows to be archived
                 rows = {sku: row for sku, row in rows.items() if sku in products or sku not in left_out}
-            products = _joined(products, rows, table, done) if products else rows
+            products = _joined(products, rows, table, done, offers) if products else rows
             limits.check(len(products), limits.PRODUCTS, "products")
         left_out |= table.left_out
         done.append(table)
@@ -169,7 +174,7 @@ def _warn_of_shared(table: Table, shared: dict[str, int]) -> None:
 
 
 def _joined(
-    earlier: dict[str, Inputs], later: dict[str, Inputs], table: Table, done: list[Table]
+    earlier: dict[str, Inputs], later: dict[str, Inputs], table: Table, done: list[Table], offers: Offers
 ) -> dict[str, Inputs]:
     catalogue = ProductLookup(earlier)
     matches: dict[str, str] = {sku: sku for sku in later if sku in earlier}  # the earlier key → the later
@@ -189,26 +194,45 @@ def _joined(
     misread = multiplied(table, pairs, foreign)
     from_supplier = foreign and has_costs_as_prices(table, pairs)
     misread |= {"price", "on_hand"} - table.match.chosen if from_supplier else set()
+    offered: list[str] = []
     for sku, inputs in earlier.items():
         if sku not in matches:
             joined[sku] = inputs
             continue
         row = later[matches[sku]]
         key = sku if "sku" in inputs.read or "sku" not in row.read else matches[sku]
+        may_offer = foreign and (from_supplier or "on_hand" not in table.fields)
+        if may_offer and (offer := _listed_offer(table, inputs, row, from_supplier)):
+            offers[sku] = with_offer(offers.get(sku, ()), offer)
+            offered.append(sku)
+            joined[sku] = inputs
+            continue
         if foreign:
             warn_of_changes(table, key, inputs, row, applied=not from_supplier)
         if misread:
             row = replace(row, read={name: value for name, value in row.read.items() if name not in misread})
         both = added(inputs, row) if table.choices.adds_stock or more_places else overlaid(inputs, row)
         joined[key] = replace(both, read={**both.read, "sku": key}) if "sku" in both.read else both
+    if offered:
+        table.say(Severity.NOTE, OTHER_OFFERS(products=len(offered), skus=listed(offered)))
     matched = set(matches.values())
     new = [sku for sku in later if sku not in matched]
     # The parts of one export have the same columns, and are not meant to match.
     if table.match.is_part and any(each.match.is_part for each in done):
         return joined | {sku: later[sku] for sku in new}
     if matches or all(each.match.headers.texts != table.match.headers.texts for each in done):
-        _report_unmatched(table, new, [sku for sku in earlier if sku not in matches], catalogue)
+        absent = [] if offered else [sku for sku in earlier if sku not in matches]
+        _report_unmatched(table, new, absent, catalogue)
     return joined | {sku: later[sku] for sku in new}
+
+
+def _listed_offer(table: Table, own: Inputs, row: Inputs, price_is_cost: bool) -> Offer | None:
+    """The offer in a later list's row that names another supplier than the product has."""
+    ours, theirs = (str(each.read.get("supplier", "")) for each in (own, row))
+    cost = row.read.get("cost") or (row.read.get("price") if price_is_cost else None)
+    if not (ours and theirs and cost) or same_firm(ours, theirs):
+        return None
+    return Offer(theirs, terms_in(Inputs({**row.read, "cost": cost})), (), table.file)
 
 
 def _is_place(table: Table) -> bool:

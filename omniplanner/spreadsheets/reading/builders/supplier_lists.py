@@ -40,7 +40,7 @@ _NO_COSTS = ProblemKind(
     "A supplier's list without prices",
     "No column is read as Cost, so none changes.",
 )
-_OTHER_OFFERS = ProblemKind(
+OTHER_OFFERS = ProblemKind(
     "offers_of_another_supplier",
     "Offers from another supplier",
     "For {products:# product} this is another supplier's offer, so their own supplier and Cost stay: {skus}. "
@@ -74,11 +74,9 @@ def with_supplier_lists(tables: Sequence[Table], store: Store, edited: Store) ->
             if supplier and not own:
                 typed = str(edited.products.get(sku, Inputs()).typed.get("supplier", ""))
                 # The first list for a product without a supplier is taken to be its own.
-                is_own = (
-                    _same_firm(supplier, typed) if typed and not _moved(edited, sku) else sku not in settled
-                )
+                is_own = same_firm(supplier, typed) if typed and not _moved(edited, sku) else sku not in settled
             else:
-                is_own = not supplier or _same_firm(supplier, own)
+                is_own = not supplier or same_firm(supplier, own)
             if is_own:
                 settled.add(sku)
                 terms, breaks = _terms(rows, layers.given(sku)[0])
@@ -96,7 +94,7 @@ def with_supplier_lists(tables: Sequence[Table], store: Store, edited: Store) ->
                 offers[sku] = with_offer(known, Offer(supplier, terms_in(Inputs(terms)), breaks, table.file))
                 others.append(sku)
         if others and table.sheet != TableKind.SUPPLIER_LIST.sheet:
-            table.say(Severity.NOTE, _OTHER_OFFERS(products=len(set(others)), skus=listed(others)))
+            table.say(Severity.NOTE, OTHER_OFFERS(products=len(set(others)), skus=listed(others)))
         store = store.with_catalogue(products=products, offers=offers)
     return store
 
@@ -107,7 +105,7 @@ def _moved(edited: Store, sku: str) -> bool:
     return bool(offer_of(offers, "") and offer_of(offers, edited.products[sku].typed.get("supplier")))
 
 
-def _same_firm(one: str, other: str) -> bool:
+def same_firm(one: str, other: str) -> bool:
     return fold(_LEGAL_FORM.sub("", one)) == fold(_LEGAL_FORM.sub("", other))
 
 
@@ -120,7 +118,7 @@ def _rows_by_offer(table: Table, store: Store, edited: Store) -> dict[tuple[str,
     named = (str(each.values.get("supplier", "")) for each in store.products.values())
     known = dict.fromkeys([*store.catalogue.suppliers, *edited.catalogue.suppliers, *named])
     names = [name for name in table.text("supplier").values if name]
-    spelt = {name: next((k for k in (*known, *names) if k and _same_firm(k, name)), name) for name in names}
+    spelt = {name: next((k for k in (*known, *names) if k and same_firm(k, name)), name) for name in names}
     # A list may name its one supplier in the first row only.
     only = spelt[names[0]] if len(set(spelt.values())) == 1 and table.text("supplier")[0] else ""
     only = "" if table.sheet == TableKind.SUPPLIER_LIST.sheet else only

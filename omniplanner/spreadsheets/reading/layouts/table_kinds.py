@@ -1,5 +1,6 @@
 """Which kind of table some headers and their first rows make, and the columns that each kind needs."""
 
+import re
 from collections.abc import Sequence
 
 from omniplanner.domain.sources import TableKind
@@ -23,6 +24,7 @@ from omniplanner.spreadsheets.reading.synonyms import (
     DATE,
     ORDERED,
     PURCHASE_ORDER,
+    QUANTITY,
     SOLD,
     STOCK,
 )
@@ -78,7 +80,11 @@ def kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row], 
     described = len(products.columns.keys() - _INCIDENTAL)
     if TableKind.EVENTS in possible:
         return TableKind.EVENTS
-    if TableKind.SUPPLIER_LIST in possible and headers.has("From quantity") and not headers.has(STOCK):
+    if (
+        TableKind.SUPPLIER_LIST in possible
+        and not sales.has("date")
+        and _has_breaks(own[TableKind.SUPPLIER_LIST], rows)
+    ):
         return TableKind.SUPPLIER_LIST
     if TableKind.SETTINGS in possible and headers.has("Setting|Settings|Parameter|Key"):
         return TableKind.SETTINGS
@@ -130,6 +136,26 @@ def kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row], 
     # A dated list that lacks a column is told so, rather than read as a list of products.
     dated = sales.has("date") and (headers.has(SOLD) or described <= 1)
     return TableKind.SALES if dated and TableKind.SALES not in possible else TableKind.PRODUCTS
+
+
+def _has_breaks(prices: Match, rows: Sequence[Row]) -> bool:
+    """Whether a table without stock has prices for several quantities of a product."""
+    headers = prices.headers
+    if headers.has(f"{STOCK}|Store demand|Online demand"):
+        return False
+    # Bare numbers may as well head weeks or sizes.
+    if any(re.search(r"[^\W\d]|\+", headers.texts[each.price]) for each in break_columns(headers.texts)):
+        return True
+    if not prices.has("cost", "case_cost"):
+        return False
+    if headers.has("From quantity"):
+        return True
+    quantity = prices.columns.get("from_quantity", prices.columns.get("minimum_order"))
+    name = prices.columns.get("sku", prices.columns.get("name", 0))
+    if quantity is None:
+        return False
+    pairs = {(row[name], row[quantity]) for row in rows if max(name, quantity) < len(row) and row[name]}
+    return len({sku for sku, _ in pairs}) < len(pairs) and not headers.has(QUANTITY)
 
 
 def _awaits_goods(orders: Match, products: Match, sales: Match, rows: Sequence[Row]) -> bool:
