@@ -57,7 +57,7 @@ class Game:
     def of(
         cls, name: str, rows: pd.DataFrame, cost_share: float, first: date, orders: int, every: int, lead: int
     ) -> "Game":
-        """`rows` have Date, SKU, Units, Price and Held out, and perhaps Full price, Name, Style and Category."""
+        """`rows` have Date, SKU, Units, Price and Held out, and may have Full price, Name, Style, Category."""
         row, skus = pd.factorize(rows.SKU, sort=True)
         start, by_sku = rows.Date.min(), rows.groupby("SKU")
         day, sold = (rows.Date - start).dt.days.to_numpy(), rows.Units.to_numpy(float)

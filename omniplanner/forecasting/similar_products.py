@@ -1,6 +1,7 @@
 """Demand for a new product, from the one named under Similar to."""
 
 from collections.abc import Mapping
+from math import inf
 from typing import Any
 
 from omniplanner.domain.columns import FLAT_PATTERN, PRODUCT_COLUMNS
@@ -11,9 +12,10 @@ from omniplanner.forecasting.model import Estimates
 
 _OWN_DAYS = 28  # of history, after which nothing is borrowed
 _BORROWING_ERROR = 0.1  # the relative variance added for using another product's forecast
+_NEW_PRODUCT_LIFE = 1095  # days at most: it has not proved itself as the other may have
 _KEYS = [
     f"{channel}_{what}" for channel in CHANNELS for what in ("demand", "variability", "pattern", "forecast")
-]
+] + ["demand_uncertainty", "selling_life"]
 
 _BAD_SIMILAR_PRODUCT = ProblemKind(
     "bad_similar_product",
@@ -62,12 +64,16 @@ def _lent(store: Store, own: Estimates, sku: str) -> dict[str, Any]:
 def _blend(own: dict[str, Any], lent: dict[str, Any], progress: float) -> dict[str, Any]:
     borrowed = (1 - progress) ** 2  # falls quickly, as the first week is informative
     blended = dict(own)
+    theirs = (lent.get("demand_uncertainty", 0) ** 2 + _BORROWING_ERROR) ** 0.5
+    theirs = min(theirs, PRODUCT_COLUMNS["demand_uncertainty"].highest)
+    blended["demand_uncertainty"] = round(
+        borrowed * theirs + (1 - borrowed) * own.get("demand_uncertainty", theirs), 2
+    )
+    blended["selling_life"] = own.get("selling_life") or min(lent.get("selling_life", inf), _NEW_PRODUCT_LIFE)
     for channel in CHANNELS:
         demand, variability, pattern = (f"{channel}_{what}" for what in ("demand", "variability", "pattern"))
         if demand in lent:
-            theirs = lent.get(variability, 1.0) + _BORROWING_ERROR * 7 * lent[demand]
-            theirs = min(theirs, PRODUCT_COLUMNS[variability].highest)
-            for key, value in ((demand, lent[demand]), (variability, theirs)):
+            for key, value in ((demand, lent[demand]), (variability, lent.get(variability, 1.0))):
                 blended[key] = round(borrowed * value + (1 - borrowed) * own.get(key, value), 5)
             key = f"{channel}_forecast"
             blended.pop(key, None)
