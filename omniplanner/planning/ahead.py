@@ -94,7 +94,7 @@ def at_intervals(lines: Sequence[Line], sales: Floats, later: Decide) -> Decide:
             if day := joint[key].on(shop.day):
                 units = day.topped_up(day.order(day.supply(shop, places[key]))[1])
                 orders[0, places[key]] = units
-                due[key] = day.next_order(day.supply(shop, places[key], units), not_now=True)
+                due[key] = joint[key].next_order(day, shop, places[key], units)
         return orders, shelves
 
     return decide

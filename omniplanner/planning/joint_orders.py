@@ -9,7 +9,9 @@ The quantities here are a newsvendor's estimates, for all products at once. The 
 """
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -59,37 +61,55 @@ class JointOrders:
         known = np.minimum(days, self._before.shape[1] - 1).astype(int)
         return np.asarray(self._before[self._rows, known] + (days - known) * self._rate)
 
-    def order_day(self, day: int) -> int | None:
-        """The first day from `day` on when some product's order cannot be left for a later one."""
-        return min((at for each in self._kinds if (at := _order_day(each, day)) is not None), default=None)
-
     def on(self, day: int) -> "OrderDay | None":
         """The choice on the first order day from `day` on, if there is one."""
-        if (first := self.order_day(day)) is None:
-            return None
-        waits = [0]
+        first = _first_order_day(self._kinds, day)
+        return None if first is None else self._choice(first)
+
+    def _joining(self, day: int) -> tuple[bool, ...]:
+        """By kind, whether this is one of its order days, even if its order of that day is already placed."""
+        return tuple(
+            _order_day(replace(each, schedule=replace(each.schedule, first=0)), day) == day
+            for each in self._kinds
+        )
+
+    def _choice(self, day: int) -> "OrderDay":
+        joining, waits = self._joining(day), [0]
+        kinds = list(compress(self._kinds, joining))
         for wait in _WAITS:
             if wait > waits[-1]:
-                later = self.order_day(first + wait)
+                later = _first_order_day(kinds, day + wait)
                 if later is None:  # the last order lasts until the season is over
-                    ends = self._end[np.isfinite(self._end)]
-                    waits.append(max(waits[-1] + 1, int(ends.max(initial=0)) - first))
+                    waits.append(max(waits[-1] + 1, *((each.season_end or 0) + 1 - day for each in kinds)))
                     break
-                waits.append(later - first)
-        days = [_order_day(each, first) for each in self._kinds]
-        table = [
-            (each.delivery_day(first if at is None else at) - first, at == first, at is not None)
-            for each, at in zip(self._kinds, days, strict=True)
-        ]
-        lead, now, ever = np.array(table)[self._kind].T[:, :, None]
-        return OrderDay(self, first, np.array(waits), lead, now > 0, ever > 0)
+                waits.append(later - day)
+        table = [(each.delivery_day(day) - day, _order_day(each, day) == day) for each in self._kinds]
+        lead, orderable, joins = np.column_stack((table, joining))[self._kind].T[:, :, None]
+        return OrderDay(self, day, np.array(waits), lead, orderable > 0, joins > 0)
+
+    def next_order(self, first: "OrderDay", shop: Shop, places: Ints, orders: Floats) -> int | None:
+        """The expected day of the next order after this morning's `orders`. `first` is `on(shop.day)`.
+
+        Products that share no order day cannot share an order, so each such group has its own next one.
+        """
+        arrives = np.array([each.delivery_day(shop.day) for each in self._kinds])[self._kind, None]
+        choices, seen = [first], np.array(self._joining(first.day))
+        for kind, each in enumerate(self._kinds):
+            if not seen[kind] and (day := _order_day(each, shop.day + 1)) is not None:
+                choices.append(self._choice(day))
+                seen |= self._joining(day)
+        days = (
+            each.next_order(each.supply(shop, places, (arrives, orders[:, None])), each.day == shop.day)
+            for each in choices
+        )
+        return min((day for day in days if day is not None), default=None)
 
 
 class OrderDay:
     """The choice on one order day. Arrays are by product and by `waits`, the days until later order days."""
 
     def __init__(
-        self, joint: JointOrders, day: int, waits: Ints, lead: Ints, orderable: Floats, ever: Floats
+        self, joint: JointOrders, day: int, waits: Ints, lead: Ints, orderable: Floats, joins: Floats
     ) -> None:
         self._joint, self.day, self._waits, self._lead, self._orderable = joint, day, waits, lead, orderable
         self._start = joint.demand_before(np.array([[day]]))
@@ -98,7 +118,7 @@ class OrderDay:
         lot = np.sqrt(2 * joint.order_cost * self._rate / joint.holding)
         self._lot = np.maximum(joint.smallest, np.minimum(lot, self._rate * joint.life).round())
         unit_cost = joint.holding * self._lot / (2 * self._rate + _TINY) + joint.order_cost / self._lot
-        self._margin = joint.margin * (ever * (unit_cost < joint.margin))  # 0 if it is not worth stocking
+        self._margin = joint.margin * (joins * (unit_cost < joint.margin))  # 0 leaves a product out
         self._choose_interval()
 
     @property
@@ -142,8 +162,8 @@ class OrderDay:
         self._shortest = 1 + int(((costs + charges.fee * self._pays) / waits).argmin())
         self._held = float(held[:, self._best - 1].sum())  # in one interval, without safety stock
 
-    def supply(self, shop: Shop, places: Ints, orders: Floats | None = None) -> Supply:
-        """From the first run of `shop`, whose `places` are these products. `orders` are placed this morning."""
+    def supply(self, shop: Shop, places: Ints, placed: tuple[Ints, Floats] | None = None) -> Supply:
+        """From `shop`, whose `places` are these products. `placed` adds arrival days and units."""
         joint, past = self._joint, self._until(np.array([[shop.day - self.day]]))  # 0 or less
         reach, since = past + shop.stock[0, places, None], past.copy()
         expires, (gap_from, gap) = np.full(reach.shape, np.inf), np.zeros((2, *reach.shape))
@@ -158,7 +178,7 @@ class OrderDay:
                 reach = np.where(units > 0, np.minimum(reach, expires) + units, reach)
                 expires = np.where(units > 0, self._until(shop.day - self.day + last + 1), expires)
         coming = [(np.array([[day - self.day]]), due[0, places, None]) for day, due in sorted(shop.due.items())]
-        for day, units in coming + ([] if orders is None else [(self._lead, orders[:, None])]):
+        for day, units in coming + ([] if placed is None else [(placed[0] - self.day, placed[1])]):
             if not units.any():
                 continue
             before, left = self._until(day), np.minimum(reach, expires)
@@ -257,7 +277,12 @@ class OrderDay:
         return None if best == len(waits) - 1 else self.day + int(waits[best])
 
 
+def _first_order_day(products: Sequence[Product], day: int) -> int | None:
+    return min((at for each in products if (at := _order_day(each, day)) is not None), default=None)
+
+
 def _order_day(product: Product, day: int) -> int | None:
+    """The first from `day` on whose order cannot be left for a later one that arrives as soon."""
     found = product.next_order_day(day)
     while found is not None and product.can_wait(found):
         found = product.next_order_day(found + 1)

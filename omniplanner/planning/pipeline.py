@@ -19,9 +19,10 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.engine import Deliver, plan_store
 from omniplanner.planning.plan import Options, Plan
-from omniplanner.planning.purchasing.final import FinalPlan, finalise, order_charges
+from omniplanner.planning.purchasing.final import FinalPlan, finalise
 from omniplanner.planning.purchasing.open_to_buy import monthly_budget
 from omniplanner.planning.purchasing.styles import minimum_per_style
+from omniplanner.planning.purchasing.supplier_terms import order_charges
 from omniplanner.planning.purchasing.valuing import ValueCache
 
 

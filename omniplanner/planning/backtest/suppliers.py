@@ -8,7 +8,7 @@ from omniplanner.domain.arrays import Floats
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.product import Product
 from omniplanner.domain.store import Store
-from omniplanner.planning.purchasing.final import order_charges
+from omniplanner.planning.purchasing.supplier_terms import order_charges
 from omniplanner.solvers.selling import Units
 
 _HALF_A_CENT = 0.005

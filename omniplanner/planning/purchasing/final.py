@@ -5,8 +5,7 @@ last. Top-ups and the budget then weigh changes to that order.
 """
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -15,7 +14,7 @@ from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity,
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.cautions import cautions
-from omniplanner.planning.order_interval import OrderCharges, OrderInterval
+from omniplanner.planning.order_interval import OrderInterval
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.changes import (
     BudgetUse,
@@ -26,17 +25,17 @@ from omniplanner.planning.purchasing.changes import (
     SupplierOutcome,
     change_of,
 )
-from omniplanner.planning.purchasing.delivery_fees import DeliveryFee, FeeChoice
+from omniplanner.planning.purchasing.delivery_fees import FeeChoice
 from omniplanner.planning.purchasing.money import cents, cents_down, cents_up
 from omniplanner.planning.purchasing.overrides import Decided, counted_out, in_force, too_late
-from omniplanner.planning.purchasing.styles import StyleMinimum, decided_by_style, short_styles, style_minimums
-from omniplanner.planning.purchasing.suppliers import by_supplier, fees_paid_on, minimum_order_value, placed_on
+from omniplanner.planning.purchasing.styles import decided_by_style, short_styles, style_minimums
+from omniplanner.planning.purchasing.supplier_terms import SupplierTerms, suppliers_of
+from omniplanner.planning.purchasing.suppliers import fees_paid_on, placed_on
 from omniplanner.planning.purchasing.valuing import ValueCache
 
 if TYPE_CHECKING:  # most plans meet no limit, and start sooner without the search
     from omniplanner.planning.purchasing.limits import Chosen, Open
     from omniplanner.planning.purchasing.open_to_buy import MonthUse
-    from omniplanner.planning.purchasing.timing import SupplierTiming, Timed
 
 _BAD_BUDGET = ProblemKind("bad_budget", "Bad budget", "The budget must be an amount of 0 or more.")
 _PRODUCT_NOT_VALUED = ProblemKind(
@@ -95,27 +94,6 @@ def finalise(
     return decider.result(use)
 
 
-@dataclass(slots=True)
-class _Supplier:
-    name: str
-    lines: Sequence[Line]  # once it is timed, as planned for its interval
-    minimum: int  # cents, as is `placed`
-    placed: int
-    fee: DeliveryFee  # none once an order is placed: a second one joins its delivery
-    charges: OrderCharges  # of any order
-    timing: "tuple[SupplierTiming, Timed] | None" = None
-    styles: tuple[StyleMinimum, ...] = ()
-    skip_loss: float = 0.0
-    gap: float = 0.0
-
-    def has_choice(self, total: int) -> bool:
-        """Whether an order of `total` may be better topped up or skipped."""
-        if 0 < total < self.minimum - self.placed or any(each.is_short() for each in self.styles):
-            return True
-        worth_the_fee = self.timing is not None and self.timing[1].sure
-        return bool(self.fee.on(total)) and not (worth_the_fee and self.fee.free_from is None)
-
-
 class _Decider:
     def __init__(
         self, own: Plan, store: Store, placed: Mapping[str, float], cache: ValueCache, progress: Progress
@@ -134,7 +112,7 @@ class _Decider:
         self._losses: dict[str, float] = {}
         self._unvalued: set[str] = set()
         self._placed = sum(cents(amount) for amount in placed.values()) + cents(fees_paid_on(store, own.date))
-        self._store, self._suppliers = store, _suppliers(own, store, placed)
+        self._store, self._suppliers = store, suppliers_of(own, store, placed)
 
     def time_orders(self) -> None:
         if not (charging := [each for each in self._suppliers if each.charges]):
@@ -233,7 +211,7 @@ class _Decider:
         plan = Plan(self._own.date, lines, self._own.problems + problems)
         return FinalPlan(plan, changes, minimums, use, fees, rhythms)
 
-    def _rhythm(self, supplier: _Supplier, interval: OrderInterval) -> Rhythm | None:
+    def _rhythm(self, supplier: SupplierTerms, interval: OrderInterval) -> Rhythm | None:
         own = [self._own.lines[line.sku] for line in supplier.lines]
         put_off = [] if supplier.placed or self._wanted(supplier) else [line for line in own if line.order]
         put_off = [line for line in put_off if line.sku not in self._fixed]
@@ -251,15 +229,15 @@ class _Decider:
     def _fees(self) -> int:
         return sum(each.fee.on(self._total(each.lines)) for each in self._suppliers if each.fee.amount)
 
-    def _wanted(self, supplier: _Supplier) -> int:
+    def _wanted(self, supplier: SupplierTerms) -> int:
         """What the supplier's products cost before any limit."""
         orders = ((self._fixed.get(line.sku, line.order), line.product) for line in supplier.lines)
         return sum(cents(product.order_value(order)) for order, product in orders if order)
 
-    def _loss(self, supplier: _Supplier) -> float:
+    def _loss(self, supplier: SupplierTerms) -> float:
         return math.fsum(self._losses.get(line.sku, 0.0) for line in supplier.lines)
 
-    def _open(self, supplier: _Supplier) -> "Open":
+    def _open(self, supplier: SupplierTerms) -> "Open":
         from omniplanner.planning.purchasing.limits import Open
 
         fixed = self._total(line for line in supplier.lines if line.sku in self._fixed)
@@ -276,7 +254,7 @@ class _Decider:
         self._losses |= chosen.losses
         self._unvalued.update(chosen.unvalued)
 
-    def _minimum(self, supplier: _Supplier) -> Minimum | None:
+    def _minimum(self, supplier: SupplierTerms) -> Minimum | None:
         if supplier.minimum <= supplier.placed:
             return None
         before = self._wanted(supplier)
@@ -298,7 +276,7 @@ class _Decider:
             supplier.name, outcome, minimum, placed, wanted, ordered, loss, supplier.skip_loss, supplier.gap
         )
 
-    def _fee_decided(self, supplier: _Supplier) -> bool:
+    def _fee_decided(self, supplier: SupplierTerms) -> bool:
         """Whether the fee, rather than the minimum, is why this supplier's lines were changed."""
         fee = supplier.fee
         if not fee.on(max(supplier.minimum, 1)):
@@ -306,7 +284,7 @@ class _Decider:
         total = self._total(supplier.lines)
         return not fee.on(total) if total else self._wanted(supplier) >= supplier.minimum
 
-    def _fee_choice(self, supplier: _Supplier) -> FeeChoice | None:
+    def _fee_choice(self, supplier: SupplierTerms) -> FeeChoice | None:
         fee = supplier.fee
         if not fee.amount:
             return None
@@ -359,26 +337,3 @@ def _warnings(own: Line, order: int) -> tuple[Finding, ...]:
     """The line's warnings, with those about its own order exchanged for those about `order`."""
     outdated = cautions(own.product, own.order)
     return (*cautions(own.product, order), *(each for each in own.warnings if each not in outdated))
-
-
-def order_charges(layers: Layers, supplier: str) -> OrderCharges:
-    fee = DeliveryFee.of(layers, supplier)
-    return OrderCharges(
-        fee.amount / 100, fee.free_from and fee.free_from / 100, minimum_order_value(layers, supplier)
-    )
-
-
-def _suppliers(own: Plan, store: Store, placed: Mapping[str, float]) -> list[_Supplier]:
-    layers = Layers(store)
-    already: defaultdict[str, int] = defaultdict(int)
-    for name, amount in placed.items():
-        already[supplier_key(name)] += cents(amount)
-    suppliers = []
-    for key, lines in by_supplier(own.lines.values()).items():
-        name = lines[0].product.labels.supplier
-        fee, charges = (
-            DeliveryFee() if already[key] else DeliveryFee.of(layers, name),
-            order_charges(layers, name),
-        )
-        suppliers.append(_Supplier(name, lines, cents_up(charges.minimum), already[key], fee, charges))
-    return suppliers

@@ -49,7 +49,8 @@ class SupplierTiming:
         self._lines, self._charges = lines, charges
         products = [line.product for line in lines]
         sales = np.add(*expected_sales(products, _DAYS_KNOWN, then_average=True))
-        self._day = JointOrders(products, charges, sales).on(0)
+        self._joint = JointOrders(products, charges, sales)
+        self._day = self._joint.on(0)
         self._shop, self._places = Shop(products, 1), np.arange(len(lines))
         active = sum(bool(each.daily_demand or each.owed) and not each.discontinued for each in products)
         self._alone = active == 1 and not charges.minimum and charges.free_from is None
@@ -101,9 +102,8 @@ class SupplierTiming:
         """The interval with the day of the next order, once today's `orders` are final."""
         units = np.array(orders, float)
         if (key := units.tobytes()) not in self._intervals and self._day is not None:
-            owed = self._shop.owed[0]
-            supply = self._day.supply(self._shop, self._places, (units - owed).clip(0))
-            following = self._day.next_order(supply, not_now=not self._day.day)
+            stocked = (units - self._shop.owed[0]).clip(0)
+            following = self._joint.next_order(self._day, self._shop, self._places, stocked)
             self._intervals = {key: replace(timed.interval, next_order=following)}
         return self._intervals[key]
 

@@ -14,7 +14,8 @@ from omniplanner.domain.schedule import Schedule
 from omniplanner.domain.store import Store
 from omniplanner.planning.engine import plan_products
 from omniplanner.planning.plan import Options, Plan
-from omniplanner.planning.purchasing.final import finalise, order_charges
+from omniplanner.planning.purchasing.final import finalise
+from omniplanner.planning.purchasing.supplier_terms import order_charges
 from omniplanner.solvers import heuristic
 from omniplanner.solvers.results import Method
 from omniplanner.solvers.selling import Customers
