@@ -8,7 +8,7 @@ from pathlib import Path
 import package
 from project import HERE, NAME, ROOT
 
-_LARGEST_LINUX_FOLDER = 400e6  # bytes
+_LARGEST_LINUX_FOLDER = 430e6  # bytes
 
 
 def main() -> None:

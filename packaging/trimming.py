@@ -12,6 +12,7 @@ from shrinking import Entry, shrink
 UNUSED = [
     *("IPython", "matplotlib", "pandas", "PIL", "pygments", "pytest", "rich", "setuptools", "sympy", "yaml"),
     *("pkg_resources", "hypothesis", "mypy", "requests", "lxml", "PyQt5", "PyQt6", "PySide2"),
+    *("sklearn", "pyarrow", "dask", "polars", "graphviz"),  # LightGBM would use these if they were there
     *("tkinter", "curses", "readline", "pydoc_data", "ssl", "_ssl", "_hashlib"),
     "numba",  # the kernels are compiled when the program is built
     *("pyqtgraph.examples", "pyqtgraph.jupyter", "pyqtgraph.opengl"),

@@ -12,7 +12,7 @@ The stages that `fit` runs, and `channel` for each channel:
 | `daily_sales`, `opening_hours`, `days`, `stockouts` | sales by day, and which days are censored |
 | `weeks`, `pattern`, `noise` | weekday pattern and daily dispersion |
 | `calendars`, `aligned`, `season` | yearly seasonality, on weeks that line up from year to year |
-| `level`, `drift`, `launches`, `styles`, `silence` | the level, and its course over the horizon |
+| `level`, `drift`, `launches`, `styles`, `silence`, `surges` | the level, and its course over the horizon |
 | `error_variance` | forecast error variance |
 
 Those are the rules. On their `panel` of weekly sales, `learned` trains trees and `selling_life` fits hazards.

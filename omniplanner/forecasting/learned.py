@@ -58,7 +58,10 @@ def learned_rates(panel: Panel, attributes: ProductAttributes) -> Floats | None:
     table, target, weight = map(np.concatenate, zip(*parts, strict=True))
     if not target.any():
         return None
-    import lightgbm
+    try:
+        import lightgbm
+    except OSError:  # installed by pip on a system without OpenMP: the rules can still plan
+        return None
 
     trees = lightgbm.train(
         dict(_SETTINGS), lightgbm.Dataset(table, target, weight=weight / weight.mean()), _TREES

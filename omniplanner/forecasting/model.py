@@ -107,7 +107,7 @@ class ChannelPrediction:
 
     @property
     def variability(self) -> Floats:
-        """Variance ÷ mean of the coming week."""
+        """Variance ÷ mean of the coming week, with the forecast's error."""
         return np.minimum(self.noise + 7 * self.mean * self.error[:, 0], MAX_VARIABILITY)
 
     def of(self, row: int) -> ChannelForecast:

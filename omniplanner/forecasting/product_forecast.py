@@ -1,7 +1,7 @@
 """A product's demand on each day of the coming year, with its events, and bounds for any span of it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from omniplanner.domain.arrays import Floats, Ints, ratio
 from omniplanner.domain.columns import FLAT_PATTERN
 from omniplanner.domain.dated import EventFactors, product_events
 from omniplanner.domain.forecast import CHANNELS, DAYS, WEEKS, ChannelForecast, season_by_day
-from omniplanner.domain.layers import Layers
+from omniplanner.domain.layers import Layers, Source
 from omniplanner.domain.parts import store_of_parts
 from omniplanner.domain.store import Store
 from omniplanner.forecasting.quantiles import quantile
@@ -104,6 +104,9 @@ class Forecasts:
             values, own = self._store.site.estimates.get(sku, {}), dict[str, Any]()
         else:
             values, own = self._layers.given(sku)[0], dict(self._store.products[sku].values)
+            uncertainty, source = self._layers.lookup(sku, "demand_uncertainty")
+            if uncertainty is not None and source is not Source.SALES:
+                own["demand_uncertainty"] = uncertainty
         if "store_demand" not in values and "online_demand" not in values:
             return None
         return ProductForecast.of(self._today, values, own, self._events.of(sku))
@@ -121,7 +124,10 @@ def _channel(
     else:
         season, rates = (np.repeat(each.astype(np.float64), 7) for each in (weeks.season, weeks.rates))
         if f"{name}_variability" in own:
-            weeks = ChannelForecast.given(0, variability)
+            weeks = replace(weeks, noise=variability)
+    if "demand_uncertainty" in own:
+        error = np.full(WEEKS, own["demand_uncertainty"] ** 2)
+        weeks = replace(weeks, error=error, error_below=error)
     pattern = np.array(values.get(f"{name}_pattern", FLAT_PATTERN))
     pattern /= pattern.max()
     usual = expected = rates * (pattern / pattern.mean())[(today.weekday() + np.arange(DAYS)) % 7]
