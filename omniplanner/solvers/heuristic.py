@@ -93,7 +93,7 @@ def order_terms(product: Product, day: int) -> tuple[OrderTerms, list[float], li
     picks, limit = product.picking_cost is not None, economics.store_limit(product)
     mean, variance = [0.0], [0.0]
     for each in days:
-        first = each == day  # later days also carry the forecast's lasting error
+        first = each == day
         in_store, spread = economics.store_sales(
             store.mean_on(each, weekday) * store_counts,
             store.variability_on(day) if first else store.variability,

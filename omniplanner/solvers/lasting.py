@@ -15,12 +15,14 @@ import numpy as np
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.solvers import heuristic, unit_values
+from omniplanner.solvers import economics, heuristic, unit_values
 from omniplanner.solvers.levels import (
     Levels,
     at_level,
+    certain,
     clearing_price,
     levels,
+    may_not_last,
     survival,
     with_ending_as_costs,
     with_level_as_noise,
@@ -28,7 +30,7 @@ from omniplanner.solvers.levels import (
 from omniplanner.solvers.machine_code.calling import Floats, Ints
 from omniplanner.solvers.perishable import heuristic as fresh_heuristic
 from omniplanner.solvers.perishable.keeping import spoils
-from omniplanner.solvers.protocol import Family, first_answer, in_the_long_run
+from omniplanner.solvers.protocol import Family, Solver, first_answer, in_the_long_run
 from omniplanner.solvers.results import Decision, Method, TooLarge, Values
 
 Decide = Callable[[Sequence[Product], Method], list[Decision]]  # for products whose level is known
@@ -36,6 +38,7 @@ Decide = Callable[[Sequence[Product], Method], list[Decision]]  # for products w
 _BEST_FIRST = (Method.EXACT, Method.LOOKAHEAD, Method.HEURISTIC)
 _MANY_LEVELS = 32
 _MOST_CHOICES = 100_000
+_LITTLE_RISK = 0.05
 _SURELY = 2.0  # standard deviations above the heuristic's safety stock
 
 
@@ -49,18 +52,28 @@ class Mixer:
 
     def decide(self, products: Sequence[Product], decide_known: Decide) -> list[Decision]:
         """A decision is labelled with the weakest method that it took."""
-        ordered = [self._order(product) for product in products]
-        found: dict[int, Decision] = {}
+        simple = {
+            at: fresh_heuristic.as_if_lasting(each) for at, each in enumerate(products) if _one_solve(each)
+        }
+        decided = zip(simple, decide_known(list(simple.values()), self._method), strict=True)
+        found = {at: decision._replace(weekly_profit=None) for at, decision in decided}
+        ordered = {at: self._order(product) for at, product in enumerate(products) if at not in simple}
         for method in _BEST_FIRST:
-            places = [at for at, (used, _) in enumerate(ordered) if used is method]
+            places = [at for at, (used, _) in ordered.items() if used is method]
             placed = {at: products[at].with_order_placed(ordered[at][1]) for at in places}
             splits = {at: for_the_split(each) for at, each in placed.items() if _plain_shelf(each) is None}
             shelves = dict(zip(splits, decide_known(list(splits.values()), method), strict=True))
             for at in places:
                 split = shelves.get(at) or Decision(method, 0, _plain_shelf(placed[at]) or 0)
-                found[at] = Decision(split.method, ordered[at][1], split.shelf)
+                # A split that was solved as certain has the long-run profit too.
+                profit = None if at in splits and may_not_last(splits[at]) else split.weekly_profit
+                found[at] = Decision(split.method, ordered[at][1], split.shelf, profit)
         for at, decision in found.items():
-            if decision.method is Method.EXACT and products[at].season_end is None:
+            if (
+                decision.method is Method.EXACT
+                and decision.weekly_profit is None
+                and products[at].season_end is None
+            ):
                 profit = self._weekly_profit(products[at])
                 method = Method.LOOKAHEAD if profit is None else Method.EXACT
                 found[at] = decision._replace(method=method, weekly_profit=profit)
@@ -78,7 +91,7 @@ class Mixer:
             return self._method, 0
         guess = _heuristic_order(product)
         try:
-            method, values = self.order_values(product, guess + guess // 5 + 2 * product.case_pack)
+            method, values = self.order_values(product, guess + guess // 5 + product.case_pack)
         except TooLarge:
             return Method.HEURISTIC, guess
         return method, values.best(1e-6 * product.price)
@@ -95,11 +108,13 @@ class Mixer:
             if len(orders) == 1:
                 return method, Values.of(orders, np.zeros(1))
             method, values = self._mean_values(product, orders, method)
-            if largest >= room or values[-1] < values[:-1].max() + 1e-6 * product.price:
+            if largest >= room or values[-1] < values[-2] + 1e-6 * product.price:
                 return method, Values.of(orders, values)
-            largest += largest // 2 + pack
+            largest += largest + pack
 
     def _mean_values(self, product: Product, orders: Ints, method: Method) -> tuple[Method, Floats]:
+        if _one_solve(product):
+            return self._solved(fresh_heuristic.as_if_lasting(product), orders, method)
         fresh = spoils(product)
         now = None if fresh or product.can_wait() else heuristic.situation(product)
         if method is Method.HEURISTIC and now:
@@ -116,18 +131,24 @@ class Mixer:
         return method, total
 
     def _level_values(self, known: Product, orders: Ints, method: Method) -> tuple[Method, Floats]:
-        family, fresh = self._family(known), spoils(known)
-        solved = with_ending_as_costs(known) if fresh else known
+        if not spoils(known):
+            return self._solved(known, orders, method)
+        method, values = self._solved(with_ending_as_costs(known), orders, method)
+        return method, _fresh_values(known, orders, values)
 
-        method, found = first_answer(
-            family.solver(method),
-            lambda solver: (
-                (values := solver.order_values(solved, int(orders[-1]), self._coverage, self._progress))
-                and (solver.method, values)
-            ),
-        )
-        values = -np.interp(orders, found.choices, found.losses)
-        return method, _fresh_values(known, orders, values) if fresh else values
+    def _solved(self, product: Product, orders: Ints, method: Method) -> tuple[Method, Floats]:
+        """The values of `orders` by `method` or its first fallback that can, and which one that is."""
+
+        def ask(solver: Solver) -> tuple[Method, Floats] | None:
+            found = solver.order_values(product, int(orders[-1]), self._coverage, self._progress)
+            return found and (solver.method, -np.interp(orders, found.choices, found.losses))
+
+        return first_answer(self._family(product).solver(method), ask)
+
+
+def _one_solve(product: Product) -> bool:
+    """Whether it is a fresh product whose slight uncertainty can be planned as daily noise."""
+    return fresh_heuristic.noise_will_do(product) and spoils(product)
 
 
 def for_the_split(product: Product) -> Product:
@@ -136,7 +157,22 @@ def for_the_split(product: Product) -> Product:
     store = replace(known.store_demand, variability_today=today.store_demand.variability_today)
     online = replace(known.online_demand, variability_today=today.online_demand.variability_today)
     known = replace(known, store_demand=store, online_demand=online)
-    return with_ending_as_costs(known) if spoils(known) else known
+    return certain(known) if spoils(known) or _sells_long_before_any_loss(known) else known
+
+
+def _sells_long_before_any_loss(product: Product) -> bool:
+    """Whether the stock and a further lot are neither worth clearing nor at much risk that demand ends.
+
+    The split feels a unit's worth only times the chance of running out today, so it then loses next to nothing.
+    """
+    slowest = min((1.0, *product.store_demand.factors, *product.online_demand.factors))
+    demand = product.daily_demand * max(slowest, 0.25)
+    if not demand or product.season_end is not None:
+        return False
+    lot = max(product.smallest_order, economics.economic_order(product, product.daily_demand))
+    days = (product.position + lot) / demand + product.days_covered
+    at_risk, holding = product.cost - clearing_price(product), economics.holding_cost(product)
+    return days * (1 - survival(product)) < _LITTLE_RISK and days * holding < at_risk
 
 
 def _plain_shelf(product: Product) -> int | None:
@@ -166,13 +202,15 @@ def _heuristic_values(now: unit_values.Situation, possible: Levels, orders: Ints
 
 
 def _level_count(product: Product, corrected: bool) -> int:
-    """Without the heuristic's correction, more levels where the days' own noise does not blur them."""
+    """More levels where the days' own noise does not blur them, and most without the correction."""
     deviation = product.demand_uncertainty or 0.0
     demand = sum(map(product.mean_on, range(product.next_delivery_day())))
     noise = max(each.variability for each in (product.store_demand, product.online_demand))
     apart = deviation * math.sqrt(demand / noise)
     if not corrected:
-        return min(3 + int(3 * apart + 2 * deviation), 9)
+        return min(3 + int(apart + 2 * deviation), 7)
+    if apart < 0.4 and deviation < 0.3:
+        return 1
     return 2 if deviation < 0.3 else 3 if deviation < 0.8 else 4
 
 

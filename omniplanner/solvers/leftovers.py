@@ -13,7 +13,7 @@ def leftover_cost(product: Product, margin: float, review: int, days: int, varia
     """The overage cost of an order that covers `days` with this `variance`, `review` of them after delivery.
 
     In the paper, a spare unit is held until the next delivery, and that order is one unit smaller. But the
-    safety stock for a peak, or for a forecast that may be too high, is more than later orders want. That
+    safety stock for a peak is more than later orders want. That
     surplus is held until the demand that follows has used it up.
     """
     holding, channels = product.backroom_holding_cost, (product.store_demand, product.online_demand)

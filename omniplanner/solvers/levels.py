@@ -132,6 +132,7 @@ def with_ending_as_costs(product: Product) -> Product:
     daily = ending_cost(product)
     return replace(
         certain(product),
+        waste_cost=product.waste_cost - daily * (product.shelf_life or 0),  # what expires was lost in any case
         shelf_holding_cost=product.shelf_holding_cost + daily,
         backroom_holding_cost=product.backroom_holding_cost + daily,
     )

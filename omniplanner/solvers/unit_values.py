@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from omniplanner.domain.product import Product
+from omniplanner.solvers import economics
 from omniplanner.solvers.formulas import OrderTerms
 from omniplanner.solvers.levels import Levels, clearing_price, levels, survival
 from omniplanner.solvers.machine_code.calling import Floats, Ints
@@ -83,7 +84,7 @@ def order_values(now: Situation, possible: Levels, orders: Ints) -> Floats:
 
     # Money is counted above the clearing price, which a unit always fetches.
     cost, holding = product.cost - clearing_price(product), terms.holding_cost
-    sale = cost + terms.margin
+    sale = cost + _margin(product, terms)
     ending = max(-math.log(survival(product)), 1e-9)
     arrives = math.exp(-ending * lead)
 
@@ -104,8 +105,11 @@ def order_values(now: Situation, possible: Levels, orders: Ints) -> Floats:
 
     spread = now.variance[-1] / now.mean[-1] if now.mean[-1] else 1.0
     ninth = np.minimum(spread / (9 * ahead), 0.3)  # Wilson and Hilferty's quantiles of the gamma distribution
-    lasts, paid = held(review + days_to_sell(ahead * np.maximum(1 - ninth + _THIRDS * np.sqrt(ninth), 0) ** 3))
-    never_restocked = early + (1 - sold) * (arrives * np.maximum((lasts * sale - paid).sum(0) / 3, 0) - cost)
+    age = review + days_to_sell(ahead * np.maximum(1 - ninth + _THIRDS * np.sqrt(ninth), 0) ** 3)
+    lasts, paid = held(age)
+    keeps = age <= (product.shelf_life or math.inf)
+    found = np.maximum((keeps * (lasts * sale - paid)).sum(axis=0) / 3, 0)
+    never_restocked = early + (1 - sold) * (arrives * found - cost)
 
     # What later orders are like: their size, their safety stock, and what a unit of them costs beside its Cost.
     daily = holding + ending * cost / arrives
@@ -119,7 +123,7 @@ def order_values(now: Situation, possible: Levels, orders: Ints) -> Floats:
     safety = np.maximum(z * np.sqrt(spread * rate * end), 0) + 0.5
     wait = np.maximum(days_to_sell(np.maximum(ahead - safety, 0)) + review / 2, review)
     lasts, paid = held(wait)
-    replaces = np.maximum(lasts * (cost + arrives * extra) - arrives * paid, 0)
+    replaces = np.maximum(lasts * (cost + arrives * extra) - arrives * paid, 0) * keeps.sum(axis=0) / 3
     restocked = early + (1 - sold) * (replaces - cost)
 
     totals = np.zeros((2, len(factors), steps + 1))
@@ -130,6 +134,15 @@ def order_values(now: Situation, possible: Levels, orders: Ints) -> Floats:
     share = orders / lot - below
     values: Floats = total[:, below] * (1 - share) + total[:, below + 1] * share
     return values - terms.order_cost * (orders > 0)
+
+
+def _margin(product: Product, terms: OrderTerms) -> float:
+    """The mean margin of a sale. Algorithm 2's leaves shipping out wherever the store sells too."""
+    if not all(economics.channels_to_order_for(product)):
+        return terms.margin
+    online = product.online_demand.mean / product.daily_demand
+    earned = economics.store_sale(product) * (1 - online) + economics.online_sale(product) * online
+    return min(terms.margin, earned - product.cost)
 
 
 def _sold_in_time(now: Situation, factors: Floats, lot: int, steps: int) -> tuple[Floats, Floats]:
@@ -202,11 +215,13 @@ def _demand_ahead(now: Situation) -> tuple[Floats, Floats]:
     left = _NEVER if product.season_end is None else max(product.season_end + 1 - start, 0)
     count = int(min(max(dated, 0), left))
     daily = np.zeros(count + 2)
-    for each in channels:
-        if each.mean:
+    limits = economics.store_limit(product), None
+    for each, counts, limit in zip(channels, economics.channels_to_order_for(product), limits, strict=True):
+        if counts:
             factors = each.factors[start : start + count]
-            daily[1 : len(factors) + 1] += each.mean * np.array(factors)
-            daily[len(factors) + 1 :] += each.mean
+            mean = economics.store_sales(each.mean, each.variability, limit)[0]
+            daily[1 : len(factors) + 1] += mean * np.array(factors)
+            daily[len(factors) + 1 :] += mean
     days = np.arange(count + 2.0)
     days[-1] = left
     daily[-1] *= left - count

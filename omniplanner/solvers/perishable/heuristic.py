@@ -14,14 +14,37 @@ from omniplanner.solvers.perishable import ewa
 from omniplanner.solvers.perishable.mornings import Morning
 from omniplanner.solvers.perishable.timeline import Timeline
 from omniplanner.solvers.results import Decision, Method
+from omniplanner.solvers.simulation.shop import dated_stock
+from omniplanner.solvers.unit_values import best_order
 
+_SLIGHT_UNCERTAINTY = 0.25
 _MOST_ASKED = 100  # stock levels at a time
 
 
 def decide(product: Product, coverage: float | None = None) -> Decision:
     timeline = Timeline(as_if_lasting(product), coverage, 0)
-    orders, shelves = PerishableHeuristicRule(timeline, coverage).decide(0, timeline.this_morning())
-    return Decision(Method.HEURISTIC, int(orders[0]), int(shelves[0]))
+    rule, state = PerishableHeuristicRule(timeline, coverage).on(0), timeline.this_morning()
+    orders = rule.orders(state)
+    if orders[0] and not noise_will_do(product):
+        orders = np.minimum(orders, _most_worth_ordering(product))
+    return Decision(
+        Method.HEURISTIC, int(orders[0]), int(rule.shelves(rule.morning.with_orders(state, orders))[0])
+    )
+
+
+def noise_will_do(product: Product) -> bool:
+    """Whether `as_if_lasting` loses next to nothing: no likely level is so low that leftovers pile up."""
+    return (product.demand_uncertainty or 0.0) <= _SLIGHT_UNCERTAINTY
+
+
+def _most_worth_ordering(product: Product) -> int:
+    """The order by the value of each unit at each level, without the stock that expires before it is needed."""
+    now, life = ordinary.situation(product), product.shelf_life or 0
+    end = now.terms.next_delivery
+    expiring = sum(units for last, units in dated_stock(product) if last < end)
+    expiring += (product.stock - product.on_hand) * (life <= end)
+    coming = [(day, units) for day, units in now.coming if day + life > end]
+    return best_order(now._replace(stock=now.stock - expiring, coming=coming))
 
 
 def as_if_lasting(product: Product) -> Product:

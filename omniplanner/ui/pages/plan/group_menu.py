@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMenu
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.layers import supplier_key
+from omniplanner.ui.pages.plan.category_life import ask_category_life
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.grid_groups import Grouping
@@ -35,6 +36,10 @@ class GroupMenu(QMenu):
             self.addAction(title, partial(table.open_groups, opened))
             for title, opened in (("Open all", True), ("Close all", False))
         ]
+        self.addSeparator()
+        self.category_life = self.addAction(
+            "Selling life of a category…", lambda: ask_category_life(table, session, table.selected)
+        )
         self.restore()
 
     def restore(self) -> None:
