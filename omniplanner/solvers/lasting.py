@@ -179,6 +179,7 @@ def _plain_shelf(product: Product) -> int | None:
     """The best shelf where that takes no solve: there is no choice, or nobody to put units out for."""
     fewest, most = product.shelf_range(product.stock)
     useless = not product.store_demand.mean and product.shelf_holding_cost >= product.backroom_holding_cost
+    useless = useless and economics.online_sale(product) >= product.cost  # or the shelf would hide units
     if fewest == most or (useless and not product.shelf_life and not product.shelf_minimum):
         return fewest
     return None

@@ -41,7 +41,7 @@ UNITS = (
     "x|u|ea|each|pc|pcs|piece|pieces|unit|units|item|items|St|Stk|Stück|stuks|ud|uds|unidades|pz|pezzi|adet|個"
 )
 DAILY = "day|a day|per day|daily|units/day|units a day|units per day|pcs/day"
-_DAY_COLUMNS = frozenset({"lead_time", "order_every", "maximum_cover", "shelf_life"})
+_DAY_COLUMNS = frozenset({"lead_time", "order_every", "maximum_cover", "shelf_life", "selling_life"})
 _PERIODS = {"daily": 1, "weekly": 7, "fortnightly": 14, "week": 7, "day": 1}
 _LIKELIEST_RATE = 3  # a bare 15 as a yearly rate is far likelier to be 15% than 1500%
 
