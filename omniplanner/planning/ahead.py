@@ -16,6 +16,7 @@ from omniplanner.domain.product import Product
 from omniplanner.planning.arrays import Floats
 from omniplanner.planning.expected import expected_sales, served_online
 from omniplanner.planning.joint_orders import JointOrders
+from omniplanner.planning.order_interval import OrderInterval, soonest
 from omniplanner.planning.owing import with_owed
 from omniplanner.planning.plan import Line
 from omniplanner.solvers import api
@@ -71,17 +72,17 @@ def at_intervals(lines: Sequence[Line], sales: Floats, later: Decide) -> Decide:
     It is for one run with demand just as expected, which is `sales` by line and day.
     """
     groups: defaultdict[str, list[int]] = defaultdict(list)
-    due: dict[str, int | None] = {}
-    charges = {}
+    first: dict[str, OrderInterval] = {}
     for place, line in enumerate(lines):
         if line.interval:
             groups[key := supplier_key(line.product.labels.supplier)].append(place)
-            due[key], charges[key] = line.interval.next_order, line.interval.charges
+            first[key] = soonest([line.interval, first.get(key, line.interval)])
     if not groups:
         return later
+    due = {key: each.next_order for key, each in first.items()}
     places = {key: np.array(each) for key, each in groups.items()}
     joint = {
-        key: JointOrders([lines[at].product for at in each], charges[key], sales[each])
+        key: JointOrders([lines[at].product for at in each], first[key].charges, sales[each])
         for key, each in groups.items()
     }
     timed = np.concatenate(list(places.values()))
@@ -94,7 +95,7 @@ def at_intervals(lines: Sequence[Line], sales: Floats, later: Decide) -> Decide:
             if day := joint[key].on(shop.day):
                 units = day.topped_up(day.order(day.supply(shop, places[key]))[1])
                 orders[0, places[key]] = units
-                due[key] = joint[key].next_order(day, shop, places[key], units)
+                due[key] = soonest(joint[key].after(day, shop, places[key], units)).next_order
         return orders, shelves
 
     return decide

@@ -18,7 +18,7 @@ import numpy as np
 
 from omniplanner.domain.product import Product
 from omniplanner.planning.arrays import Floats, Ints
-from omniplanner.planning.order_interval import OrderCharges
+from omniplanner.planning.order_interval import OrderCharges, OrderInterval, soonest
 from omniplanner.planning.shortfall import expected_short
 from omniplanner.solvers import economics
 from omniplanner.solvers.simulation.shop import Shop, column, ordering_terms
@@ -87,22 +87,27 @@ class JointOrders:
         lead, orderable, joins = np.column_stack((table, joining))[self._kind].T[:, :, None]
         return OrderDay(self, day, np.array(waits), lead, orderable > 0, joins > 0)
 
-    def next_order(self, first: "OrderDay", shop: Shop, places: Ints, orders: Floats) -> int | None:
-        """The expected day of the next order after this morning's `orders`. `first` is `on(shop.day)`.
+    def after(self, first: "OrderDay", shop: Shop, places: Ints, orders: Floats) -> list[OrderInterval]:
+        """Each product's interval and next order, after this morning's `orders`. `first` is `on(shop.day)`.
 
-        Products that share no order day cannot share an order, so each such group has its own next one.
+        Products that share no order day cannot share an order, so each such group has its own.
         """
         arrives = np.array([each.delivery_day(shop.day) for each in self._kinds])[self._kind, None]
-        choices, seen = [first], np.array(self._joining(first.day))
+        found: dict[int, OrderInterval] = {}  # by kind
+
+        def add(choice: OrderDay) -> OrderInterval:
+            supply = choice.supply(shop, places, (arrives, orders[:, None]))
+            following = choice.next_order(supply, not_now=choice.day == shop.day)
+            interval = OrderInterval(self.charges, choice.interval, following)
+            for kind in compress(range(len(self._kinds)), self._joining(choice.day)):
+                found[kind] = soonest([interval, found.get(kind, interval)])
+            return interval
+
+        usual = add(first)
         for kind, each in enumerate(self._kinds):
-            if not seen[kind] and (day := _order_day(each, shop.day + 1)) is not None:
-                choices.append(self._choice(day))
-                seen |= self._joining(day)
-        days = (
-            each.next_order(each.supply(shop, places, (arrives, orders[:, None])), each.day == shop.day)
-            for each in choices
-        )
-        return min((day for day in days if day is not None), default=None)
+            if kind not in found and (day := _order_day(each, shop.day + 1)) is not None:
+                add(self._choice(day))
+        return [found.get(kind, usual) for kind in self._kind.tolist()]
 
 
 class OrderDay:

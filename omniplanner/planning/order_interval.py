@@ -1,5 +1,7 @@
 """How often a supplier with a delivery fee or a minimum is ordered from, as its lines carry it."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple
@@ -60,6 +62,11 @@ class OrderInterval:
         closed = (day for day in usual.closed if day >= first and (day - first) % period == 0)
         moved = tuple(sorted({usual.next_day(day) for day in closed}))
         return replace(product, schedule=Schedule(period, (first % period,), first, usual.closed, moved))
+
+
+def soonest(intervals: Iterable[OrderInterval]) -> OrderInterval:
+    """The one whose next order comes first."""
+    return min(intervals, key=lambda each: math.inf if each.next_order is None else each.next_order)
 
 
 def every(days: int) -> str:

@@ -37,8 +37,14 @@ class Setting(NamedTuple):
 
 
 def rates(past: Past, rows: list[int], day: int, length: int) -> Floats:
-    """By channel and product, mean sales a day lately."""
+    """By channel and product, mean sales a day lately.
+
+    The longest average also counts the store's days before a product's first sale, as a spreadsheet does. So
+    one setting does not take a launch's first sale for a daily rate.
+    """
     recent, on_sale = past.recent(day, length)
+    if length == _AVERAGES[-1]:
+        on_sale = on_sale.max(axis=0, keepdims=True)
     return ratio(np.maximum(recent.sum(axis=2), 0), on_sale.sum(axis=1))[:, rows]
 
 

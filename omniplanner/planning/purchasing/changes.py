@@ -1,6 +1,6 @@
 """What overrides, supplier minimums and the budget did to the plan, in figures and in words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from enum import StrEnum
 
@@ -96,6 +96,7 @@ class OrderChange:
     loss: float | None  # expected profit given up, once; for an override, ask `override_cost`
     about_order: str  # empty if only the shelf was set
     about_shelf: str  # empty unless the manager set the shelf
+    wanted: int  # the order for the supplier's interval, before any override or limit
 
     @property
     def sentence(self) -> str:
@@ -155,8 +156,7 @@ class Rhythm:
     supplier: str
     today: date
     interval: OrderInterval
-    waits: bool  # some product would be ordered today by itself, but the supplier's order is not due
-    empty: bool  # and one of those has no stock
+    empty: bool  # the order is put off although a product has no stock, and by itself would be ordered
 
     @property
     def given_up(self) -> bool:
@@ -233,7 +233,6 @@ def change_of(
     loss: float | None,
     wanted: int,
 ) -> OrderChange:
-    """`wanted` is the order for the supplier's interval, before any limit."""
     about_order = about_shelf = ""
     if reason is Reason.INTERVAL:
         about_order = _timed(own, line)
@@ -241,10 +240,10 @@ def change_of(
         cost = f"That costs {small_money(loss or 0.0)} in expected profit."
         about_order = f"{_limited(own.product.measure, wanted, line.order, reason, minimum)} {cost}"
     elif override is not None and override.order is not None:
-        about_order = describe_order(own, line.order)
+        about_order = describe_order(replace(own, order=wanted), line.order)
     if override is not None and override.shelf is not None:
         about_shelf = describe_shelf(own, line, override.shelf)
-    return OrderChange(reason, own, loss, about_order, about_shelf)
+    return OrderChange(reason, own, loss, about_order, about_shelf, wanted)
 
 
 def _timed(own: Line, line: Line) -> str:

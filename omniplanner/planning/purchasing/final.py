@@ -14,7 +14,7 @@ from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity,
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.cautions import cautions
-from omniplanner.planning.order_interval import OrderInterval
+from omniplanner.planning.order_interval import OrderInterval, soonest
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.changes import (
     BudgetUse,
@@ -189,10 +189,10 @@ class _Decider:
         lines, changes, rhythms = dict(self._own.lines), {}, {}
         for supplier in self._suppliers:
             if supplier.timing:
-                timing, timed = supplier.timing
-                interval = timing.after(timed, [self._orders[line.sku] for line in supplier.lines])
-                lines |= {line.sku: replace(lines[line.sku], interval=interval) for line in supplier.lines}
-                if rhythm := self._rhythm(supplier, interval):
+                intervals = supplier.timing[0].after([self._orders[line.sku] for line in supplier.lines])
+                for each, interval in zip(supplier.lines, intervals, strict=True):
+                    lines[each.sku] = replace(lines[each.sku], interval=interval)
+                if rhythm := self._rhythm(supplier, soonest(intervals)):
                     rhythms[supplier_key(supplier.name)] = rhythm
         styles = [style for each in self._suppliers for style in each.styles]
         for_a_style = decided_by_style(styles, self._orders, self._unlimited)
@@ -218,7 +218,7 @@ class _Decider:
         if not put_off and all(interval.is_usual(each) for each in {line.product.schedule for line in own}):
             return None
         empty = any(not line.product.position for line in put_off)
-        return Rhythm(supplier.name, self._own.date, interval, bool(put_off), empty)
+        return Rhythm(supplier.name, self._own.date, interval, empty)
 
     def _total(self, lines: Iterable[Line]) -> int:
         orders = self._orders

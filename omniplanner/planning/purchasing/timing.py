@@ -55,7 +55,7 @@ class SupplierTiming:
         active = sum(bool(each.daily_demand or each.owed) and not each.discontinued for each in products)
         self._alone = active == 1 and not charges.minimum and charges.free_from is None
         self._timed: dict[Given, Timed | None] = {}
-        self._intervals: dict[bytes, OrderInterval] = {}
+        self._intervals: dict[bytes, list[OrderInterval]] = {}
 
     def today(self, given: Given, options: Options, progress: Progress) -> Timed | None:
         """None if nothing can be ordered any more."""
@@ -98,13 +98,12 @@ class SupplierTiming:
             [replace(line, order=0) if line.order else line for line in self._lines], interval, 0, False
         )
 
-    def after(self, timed: Timed, orders: Sequence[int]) -> OrderInterval:
-        """The interval with the day of the next order, once today's `orders` are final."""
+    def after(self, orders: Sequence[int]) -> list[OrderInterval]:
+        """Each line's interval with the day of its next order, once today's `orders` are final."""
         units = np.array(orders, float)
         if (key := units.tobytes()) not in self._intervals and self._day is not None:
-            stocked = (units - self._shop.owed[0]).clip(0)
-            following = self._joint.next_order(self._day, self._shop, self._places, stocked)
-            self._intervals = {key: replace(timed.interval, next_order=following)}
+            found = self._joint.after(self._day, self._shop, self._places, (units - self._shop.owed[0]).clip(0))
+            self._intervals = {key: [replace(each, alone=True) for each in found] if self._alone else found}
         return self._intervals[key]
 
 

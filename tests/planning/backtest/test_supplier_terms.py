@@ -9,7 +9,7 @@ def outcomes(**terms):
     settings = store.catalogue.settings
     for key, value in terms.items():
         settings = settings.with_typed(key, value)
-    return backtest(store.with_catalogue(settings=settings), TODAY).replay.policies
+    return backtest(store.with_catalogue(settings=settings), TODAY).replay.outcomes
 
 
 @pytest.mark.parametrize("terms", [{"delivery_fee": 80.0}, {"minimum_order_value": 3000.0}])

@@ -85,19 +85,21 @@ def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> Order
     elif order.items:
         status, tone = "To order", "accent"
         remark = f"The minimum order value of {money(order.minimum)} is met." if order.minimum else ""
-    elif any(final.changes[item.sku].own.order for item in left_out):
+    elif any(final.changes[item.sku].wanted for item in left_out):
         status, tone = "Left out", "warning"
-    elif rhythm and rhythm.waits:
+    elif rhythm:
         status, tone = ("Not worth it", "warning") if rhythm.given_up else ("Not due yet", "")
     else:
         order_day = any(line.product.orders_today for line in lines)
         status, tone = "Nothing needed" if order_day else "Not today", ""
+    if rhythm and fee and fee.free_from is None and not fee.skipped:
+        fee = None  # the order's summary names it
     remark = " ".join(filter(None, (rhythm and rhythm.sentence, remark, fee and fee.sentence)))
     return OrderEntry(order, status, tone, remark, left_out, notes)
 
 
 def _note(change: OrderChange) -> tuple[str, str]:
-    return f"Was {change.own.product.measure.text(change.own.order)}", change.about_order
+    return f"Was {change.own.product.measure.text(change.wanted)}", change.about_order
 
 
 def _nothing_of(line: Line) -> OrderItem:
