@@ -13,6 +13,7 @@ from omniplanner.domain.sales import Sales
 MARKED_DOWN = 0.751  # of the regular price. A smaller discount is ordinary trade
 ENOUGH_PRODUCTS = 10  # to tell what is usual in a shop
 _PROMOTION_DAYS = 14  # the longest, unless the shop's own have been longer
+_BEYOND_PROMOTIONS = 1.5  # how much longer than those a clearance must have lasted
 _SETTLED_DAYS = 56  # after which it shows whether a markdown was taken back
 _NEW_PRICE_DAYS = 182  # a product that sells for longer at a lower price is being restocked at it
 _OFF_SEASON_DAYS = 120  # from a markdown to the regular price again: the product returns each season
@@ -117,7 +118,7 @@ def _spells(sales: Sales, today: int) -> Spells | None:
     are_final = settled.sum() >= ENOUGH_PRODUCTS and is_current[settled].mean() > 0.6
     is_usual = is_current & (is_first[first] | (length > _NEW_PRICE_DAYS)) & (not are_final)
     ended = length[~is_current]
-    longest = np.quantile(ended, 0.95) if len(ended) >= ENOUGH_PRODUCTS else 0
+    longest = _BEYOND_PROMOTIONS * np.quantile(ended, 0.95) if len(ended) >= ENOUGH_PRODUCTS else 0
     # By its days of sale and not its age: a product that sold out in a short sale must be bought again.
     lasts = (length > max(_PROMOTION_DAYS, longest)) & (last - first + 1 >= _LEAST_SALE_DAYS)
     is_final = are_final & (of_product(~is_current) < 2)
