@@ -189,9 +189,8 @@ def _to_type(
     elif "order_every" in changes:
         typed |= {"order_days": None, "next_order": product.date_of(product.schedule.next_day())}
     if {"price", "tax_in_price"} & changes.keys() and not layers.lookup(product.sku, "cost")[0]:
-        typed["cost"] = product.measure.per_unit(
-            product.cost
-        )  # an assumed margin would move the cost with the price
+        # An assumed margin would move the cost with the price.
+        typed["cost"] = product.measure.per_unit(product.unit_price())
     for key, change in changes.items():
         if isinstance(change, Scaled):
             given = layers.lookup(product.sku, key)[0]  # a given price may include tax, unlike the product's

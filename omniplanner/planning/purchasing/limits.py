@@ -197,7 +197,7 @@ def order_amounts(product: Product, orders: Ints) -> Floats:
     """`Product.order_value` of each of `orders`."""
     if product.price_breaks:
         return np.array([product.order_value(units) for units in orders.tolist()], float)
-    return orders * product.unit_price()
+    return orders.astype(np.float64) * product.unit_price()
 
 
 def _has_part_cents(product: Product) -> bool:
