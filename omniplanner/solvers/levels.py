@@ -87,7 +87,20 @@ def at_level(product: Product, factor: float) -> Product:
         online_demand=replace(online, mean=online.mean * factor),
         maximum_cover=product.maximum_cover and _same_cover(product, product.maximum_cover, factor),
         demand_uncertainty=_KNOWN,
+        leftover_value=min(product.leftover_value, _highest_leftover_value(product)),
     )
+
+
+def _highest_leftover_value(product: Product) -> float:
+    """Above this it would pay to clear stock and order it again, only to save holding while it is in transit.
+
+    No shop does that, and no bound on stock plus orders would ever be wide enough for it.
+    """
+    days: float = product.lead_time
+    if product.has_calendar:
+        days = max(1.4 * days + 7, product.next_delivery_day(product.schedule.next_day()))
+    holding = max(product.shelf_holding_cost, product.backroom_holding_cost) * days
+    return max(0.0, 0.995 - holding / product.cost) if product.cost else 0.0
 
 
 def _same_cover(product: Product, days: float, factor: float) -> float:
