@@ -114,4 +114,5 @@ def _best_of_each(costs: Ints, counts: Ints, losses: Floats) -> Ints:
         logs = np.log1p(costs / costs[costs > 0].min())
         costs = np.ceil(logs / logs.max() * _MOST_COSTS).astype(np.int64)
     order = np.lexsort((losses, costs, counts))
-    return order[(np.diff(costs[order], prepend=-1) != 0) | (np.diff(counts[order], prepend=-1) != 0)]
+    first = (np.diff(costs[order], prepend=-1) != 0) | (np.diff(counts[order], prepend=-1) != 0)
+    return order[np.flatnonzero(first)]
