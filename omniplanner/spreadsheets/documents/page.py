@@ -25,7 +25,7 @@ _SHEET = (
     "th { background-color: #e8ecf0; } .rows td { border-bottom: 1px solid #c8ccd0; } "
     ".rows { border-collapse: collapse; } .quiet { color: #505860; } .figure { white-space: nowrap; } "
     ".small { color: #505860; font-size: 7pt; } "
-    "th.center { padding: 4px 0; } "
+    "th.center { padding: 4px 0; } th.right { white-space: nowrap; } "
     ".size { padding: 3px 0; border-left: 1px solid #e0e4e8; border-right: 1px solid #e0e4e8; }"
 )
 

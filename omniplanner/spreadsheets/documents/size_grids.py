@@ -96,7 +96,7 @@ class SizeGrid:
 
         cells = "".join(cell(row.get(size)) for size in self.sizes)
         totals = "".join(f'<td class="figure" align="right"{rule}>{each}</td>' for each in figures)
-        codes = f'<tr><td colspan="{self.columns}" class="figure small">{under}</td></tr>' * bool(under)
+        codes = f'<tr><td colspan="{self.columns}" class="small">{under}</td></tr>' * bool(under)
         return f"<tr><td{rule}>{name}</td>{cells}{totals}</tr>{codes}"
 
 
