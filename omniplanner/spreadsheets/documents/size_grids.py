@@ -59,6 +59,8 @@ class SizeGrid:
         widest = max((_length(each) for line in lines for each in codes_of(line)), default=0)
         inside = self.fits(self.sizes, widest)
         widths = [_width(size, widest * inside) for size in self.sizes]
+        spare = max(0, self._room - sum(widths) - 1.5 * _LEAST_NAME) / len(widths)
+        widths = [width + min(spare, _PADDING) for width in widths]
         titles = [
             ("Style", "left", self._room - sum(widths)),
             *((size, "center", width) for size, width in zip(self.sizes, widths, strict=True)),
