@@ -141,7 +141,7 @@ class Mixer:
 
         def ask(solver: Solver) -> tuple[Method, Floats] | None:
             found = solver.order_values(product, int(orders[-1]), self._coverage, self._progress)
-            return found and (solver.method, -np.interp(orders, found.choices, found.losses))
+            return None if found is None else (solver.method, -np.interp(orders, found.choices, found.losses))
 
         return first_answer(self._family(product).solver(method), ask)
 

@@ -143,9 +143,11 @@ def with_ending_as_costs(product: Product) -> Product:
         return certain(product)
     product = paid_on_delivery(product)
     daily = ending_cost(product)
+    # A unit that expires is lost in any case, so that charge comes back, though never so far that waste pays.
+    charged = min(daily * (product.shelf_life or 0), max(product.cost + product.waste_cost, 0.0) / 2)
     return replace(
         certain(product),
-        waste_cost=product.waste_cost - daily * (product.shelf_life or 0),  # what expires was lost in any case
+        waste_cost=product.waste_cost - charged,
         shelf_holding_cost=product.shelf_holding_cost + daily,
         backroom_holding_cost=product.backroom_holding_cost + daily,
     )

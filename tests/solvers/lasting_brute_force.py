@@ -6,6 +6,7 @@ import numpy as np
 from scipy import stats
 
 from tests.solvers.brute_force import BruteForce
+from tests.solvers.perishable import reference
 
 
 def grid(deviation, count):
@@ -58,3 +59,23 @@ def mean_values(product, coverage, most, count=12):
             best = max(value for (each, _), value in values.items() if each == order)
             orders[order] = orders.get(order, 0.0) + chance * best
     return orders, pairs
+
+
+class KnownFreshLevel(reference.BruteForce):
+    """Each night demand may end, and all that has not expired is then cleared."""
+
+    def morning(self, day, stock, coming):
+        product = self.product
+        ends, units = 1 / (product.selling_life or np.inf), len(stock) + sum(units for _, units in coming)
+        cleared = product.leftover_value * product.cost * units
+        return (1 - ends) * super().morning(day, stock, coming) + ends * cleared
+
+
+def mean_fresh_values(product, coverage, most, count=8):
+    """Today's mean value over the levels of each order."""
+    orders = {}
+    for level, chance in grid(product.demand_uncertainty, count):
+        model = KnownFreshLevel(scaled(product, level), coverage, most, horizon=14)
+        for order, value in model.order_values(0, *model.today()).items():
+            orders[order] = orders.get(order, 0.0) + chance * value
+    return orders
