@@ -19,6 +19,7 @@ from omniplanner.planning.joint_orders import JointOrders
 from omniplanner.planning.order_interval import OrderInterval, soonest
 from omniplanner.planning.owing import with_owed
 from omniplanner.planning.plan import Line
+from omniplanner.planning.price_breaks import with_usual_break
 from omniplanner.solvers import api
 from omniplanner.solvers.formulas import OrderTerms
 from omniplanner.solvers.heuristic import order_on, order_terms
@@ -62,8 +63,8 @@ def without_later_orders(lines: Sequence[Line], days: int) -> Flows:
 
 
 def as_ordered_later(line: Line) -> Product:
-    """The line's product, with the order days that its supplier's interval leaves after today."""
-    return line.interval.for_later(line.product) if line.interval else line.product
+    """The line's product, as it is ordered after today: at its supplier's interval and usual price break."""
+    return with_usual_break(line.interval.for_later(line.product) if line.interval else line.product)
 
 
 def at_intervals(lines: Sequence[Line], sales: Floats, later: Decide) -> Decide:

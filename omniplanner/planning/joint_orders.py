@@ -131,7 +131,7 @@ class OrderDay:
         return int(self._waits[self._best])
 
     def _until(self, days: Floats | Ints) -> Floats:
-        return self._joint.demand_before(self.day + days) - self._start
+        return np.asarray(self._joint.demand_before(self.day + days) - self._start)
 
     def _variance(self, demand: Floats) -> Floats:
         return demand * (self._joint.spread + self._joint.doubt**2 * demand)

@@ -111,6 +111,14 @@ def test_an_order_does_not_outlast_its_goods(method, limit):
         assert min(found) >= 30 and max(found) <= 50
 
 
+def test_a_long_order_follows_the_months_that_it_has_to_last():
+    falling, rising = (3.0,) + (0.2,) * 11, (0.3,) + (3.0,) * 3 + (0.3,) * 8
+    for season in (falling, rising):
+        line = final(shop([{"season": season}] * 3, fee=50)).plan.lines["P0"]
+        needed = np.add(*expected_sales([line.product], 364))[0, 3 : 3 + line.interval.days].sum()
+        assert line.interval.days >= 21 and needed < line.order < 1.5 * needed
+
+
 def test_a_selling_life_shortens_the_interval():
     usual, risky = (final(shop([row] * 3, fee=50)) for row in ({}, {"selling_life": 90}))
     assert 0 < risky.plan.lines["P0"].order < 0.7 * usual.plan.lines["P0"].order
