@@ -65,7 +65,7 @@ def fit_channel(
         noise = daily_noise(sums, pattern, categories)
     noise = np.minimum(noise, MAX_VARIABILITY)
 
-    options = [with_off_seasons(each, (categories, styles), noise) for each in options]
+    options = [with_off_seasons(each) for each in options]
     choice = choose_calendars(options, calendars, categories, styles, noise)
     weeks = AlignedWeeks.chosen(options, choice)
     length, count = weeks.units.shape
@@ -138,7 +138,7 @@ def _downweight_edges(weeks: AlignedWeeks, index: Floats) -> AlignedWeeks:
     steps = np.diff(np.log(index[: len(weeks.units) + 1]), axis=0, prepend=np.log(index[:1]))
     steps = np.maximum(np.abs(steps) - _LOG_JUMP, 0) ** 2
     weight = 1 / (1 + _EDGE_PENALTY * (steps[1:] + steps[:-1]))
-    scaled = {name: getattr(weeks, name) * weight for name in ("units", "exposure", "top_day")}
+    scaled = {name: getattr(weeks, name) * weight for name in ("units", "exposure")}
     return replace(weeks, **scaled)
 
 

@@ -1,8 +1,7 @@
 """The deseasonalised level of demand: a weighted ensemble of six exponential smoothers.
 
 Each smoother is a discounted gamma-Poisson filter, so it can skip censored days. Its weight follows its
-one-step-ahead likelihood, on the product and on the whole store. Bulk orders are taken out before smoothing,
-and added back at their long-run rate.
+one-step-ahead likelihood, on the product and on the whole store.
 """
 
 from typing import NamedTuple
@@ -21,8 +20,6 @@ _POOLED_WEIGHT = 2.0  # the store's mean score counts as that of this many produ
 _MAX_SCORE_GAP = 8.0  # to the best smoother, so that any can take over after a level shift
 _MAX_POOLED_LOG_ODDS = 4.0  # so that a product's own evidence can outweigh the store's
 _MAX_DEVIANCE_RATIO = 4.0  # to the mean deviance, so that a level shift is not taken for dispersion
-_BULK_RATIO = 3.0  # a day's units beyond this multiple of a typical selling day are a bulk order
-_BULK_DECAY = 0.98
 _MIN_RATE = 0.02  # units a week; keeps the log-likelihood finite
 
 
@@ -43,22 +40,16 @@ def levels(weeks: AlignedWeeks, season: Floats, groups: Ints, noise: Floats, pro
     ensemble, known = _Ensemble(noise), np.zeros(len(noise), np.float32)
     mean, level_variance = np.empty((2, *season.shape), np.float32)
     smoothers = np.empty((3, *season.shape), np.float32)
-    bulk, bulk_units, bulk_exposure = _bulk(weeks), *np.zeros((2, len(noise)), np.float32)
     for week, index in enumerate(season):
         progress.check()
         rates, blend = units / weeks_seen, ensemble.blend()
-        extra = ratio(bulk_units, bulk_exposure)
-        mean[week], smoothers[:, week] = (blend * rates).sum(axis=0) + extra, rates[1::2] + extra
+        mean[week], smoothers[:, week] = (blend * rates).sum(axis=0), rates[1::2]
         level_variance[week] = (blend / (weeks_seen * (1 + _WEEKLY_DECAYS))).sum(axis=0) * (
             1 + 1 / np.maximum(known, 1)
         )
         if week == len(weeks.units):
             break
-        sold, exposure = weeks.units[week] - bulk[week], weeks.exposure[week]
-        bulk_units, bulk_exposure = (
-            _BULK_DECAY * bulk_units + bulk[week],
-            _BULK_DECAY * bulk_exposure + exposure * index,
-        )
+        sold, exposure = weeks.units[week], weeks.exposure[week]
         scored = (exposure > 0) & (known > 0) & (weeks.detail[week] > 0.9)
         ensemble.update((rates * index + _MIN_RATE) * np.maximum(exposure, 1e-6), sold, blend, scored)
         # Decay in proportion to exposure: not in censored weeks, and little out of season.
@@ -68,15 +59,6 @@ def levels(weeks: AlignedWeeks, season: Floats, groups: Ints, noise: Floats, pro
     first = np.where(weeks.units.any(axis=0), (weeks.units > 0).argmax(axis=0), len(season))
     age = np.maximum(np.arange(len(season))[:, None] - first, 0).astype(np.float32)
     return Levels(mean, level_variance, age, smoothers)
-
-
-def _bulk(weeks: AlignedWeeks) -> Floats:
-    """By week and product: the top day's units beyond `_BULK_RATIO` times a typical selling day."""
-    usual = ratio(
-        weeks.units.sum(axis=0) - weeks.top_day.max(axis=0), weeks.selling_days.sum(axis=0) - 1, np.inf
-    )
-    others = (weeks.units - weeks.top_day) / np.maximum(weeks.selling_days - 1, 1)
-    return np.maximum(weeks.top_day - _BULK_RATIO * np.maximum(usual, others), 0).astype(np.float32)
 
 
 class _Ensemble:

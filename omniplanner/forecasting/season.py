@@ -6,7 +6,7 @@ products. Weeks seen in only one year cannot be validated; they count if many pr
 is large.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,7 +16,6 @@ from omniplanner.domain.arrays import Flags, Floats, Ints, by_group, dot, ratio
 from omniplanner.domain.progress import Progress
 from omniplanner.forecasting.aligned import AlignedWeeks, by_year
 from omniplanner.forecasting.calendars import YEAR
-from omniplanner.forecasting.silence import MAX_EXPECTED_IN_GAP
 
 _MIN_WEEKS = 50
 _VALIDATED_WEEKS = YEAR + 26
@@ -46,7 +45,7 @@ class SeasonalIndex(NamedTuple):
     single_year: Flags  # by product: estimated from a single year
 
 
-def with_off_seasons(weeks: AlignedWeeks, groupings: Sequence[Ints], noise: Floats) -> AlignedWeeks:
+def with_off_seasons(weeks: AlignedWeeks) -> AlignedWeeks:
     """Uncensor suspected stock-outs, as zero sales, in weeks that were quiet in other years too."""
     length = len(weeks.units)
     if length < _MIN_WEEKS or not weeks.silent.any():
@@ -56,32 +55,11 @@ def with_off_seasons(weeks: AlignedWeeks, groupings: Sequence[Ints], noise: Floa
     sold, seen = (_other_years(each)[:length] for each in (weeks.units, known))
     around = _window(length, 2)
     quiet = (seen > 0.5) & (dot(around, sold) < 0.2 * usual * dot(around, seen))
-    if length > YEAR + 4:
-        quiet |= _quiet_groups(weeks, groupings, noise)
     whole = (weeks.silent > 0) & (weeks.units == 0)
     long_gap = dot(_window(length, _OFF_SEASON_WEEKS // 2), whole.astype(np.float32)) >= _OFF_SEASON_WEEKS
     long_gap = dot(_window(length, _OFF_SEASON_WEEKS // 2 + 1), long_gap.astype(np.float32)) > 0
     off = weeks.silent * (quiet | (long_gap & (seen <= 0.5) & (known.sum(axis=0) >= _MIN_WEEKS - 4)))
     return replace(weeks, exposure=weeks.exposure + off, silent=weeks.silent - off)
-
-
-def _quiet_groups(weeks: AlignedWeeks, groupings: Sequence[Ints], noise: Floats) -> Flags:
-    """The zero runs that the seasonality of the product's category and style explains."""
-    length, known = len(weeks.units), weeks.exposure + weeks.silent
-    around, factor = _window(length, 2), np.ones_like(known)
-    usual = known * ratio(weeks.units.sum(axis=0), known.sum(axis=0))
-    sold, even = (dot(around, _other_years(each)[:length]) / noise for each in (weeks.units, usual))
-    for groups in groupings:
-        above, below = (by_group(each, groups)[:, groups] for each in (sold, even))
-        factor = (above + 2 * factor) / (below + 2)
-    missed = weeks.silent * factor * ratio(weeks.units.sum(axis=0), (weeks.exposure * factor).sum(axis=0))
-    silent, ongoing = weeks.silent > 0, (weeks.silent[1:] > 0) & (weeks.silent[:-1] > 0)
-    for week in range(1, length):  # spread each run's total over its weeks: forward, then back
-        missed[week] += missed[week - 1] * ongoing[week - 1]
-    for week in range(length - 2, -1, -1):
-        np.copyto(missed[week], missed[week + 1], where=ongoing[week])
-    quiet: Flags = silent & (factor < 0.8) & (missed < MAX_EXPECTED_IN_GAP * noise)
-    return quiet
 
 
 def season(

@@ -9,9 +9,9 @@ _STOPPED_WEEKS = 6  # without a sale before the forecast decays, if the gap is s
 _MAX_SILENT_WEEKS = 22  # and if it is not
 _HALF_LIFE_WEEKS = 2.5
 _MIN_SHARE = 0.02  # a smaller share of the level is 0
-MAX_EXPECTED_IN_GAP = 7.0  # with fewer expected sales, a run of zeros is not significant
+_MAX_EXPECTED_IN_GAP = 7.0  # with fewer expected sales, a run of zeros is not significant
 _SILENCE_EDGES = (6, 13, 26, 52)  # weeks in season without a sale
-_MISSED_EDGES = (2, MAX_EXPECTED_IN_GAP)  # sales that would have been expected in them
+_MISSED_EDGES = (2, _MAX_EXPECTED_IN_GAP)  # sales that would have been expected in them
 _HORIZON_WEEKS = 8
 _WEEKLY_DECAY = 0.98  # of a past case's weight
 _PRIOR_SALES = 10.0  # the weight of the product's own level
@@ -23,7 +23,7 @@ def quiet_by_chance(weeks: AlignedWeeks, index: Floats, noise: Floats) -> Flags:
     after = np.arange(length, 0, -1)[:, None] <= since
     weeks_missed = (after * (weeks.exposure + weeks.silent) * index[:length]).sum(axis=0)
     level = ratio(weeks.units.sum(axis=0), (~after * weeks.exposure * index[:length]).sum(axis=0))
-    quiet: Flags = (level * weeks_missed < MAX_EXPECTED_IN_GAP * noise) & (weeks_missed < 0.7 * since)
+    quiet: Flags = (level * weeks_missed < _MAX_EXPECTED_IN_GAP * noise) & (weeks_missed < 0.7 * since)
     return quiet
 
 
@@ -42,30 +42,7 @@ def still_selling(weeks: AlignedWeeks, index: Floats, stopped: Flags) -> Floats:
     silent = (after * weeks.exposure * np.minimum(2 * index[:length], 1)).sum(axis=0)
     overdue = np.maximum(silent - np.where(stopped, _STOPPED_WEEKS, _MAX_SILENT_WEEKS), 0)
     share = 0.5 ** (overdue / _HALF_LIFE_WEEKS)
-    return np.where(share < _MIN_SHARE, 0, share) * _return_chance(weeks)
-
-
-def _return_chance(weeks: AlignedWeeks) -> Floats:
-    """By product: the probability of selling again after a suspected stock-out; 1 without one.
-
-    It is the smoothed share of the store's earlier zero runs, at least as long, that ended in a sale.
-    """
-    length, sold, since = len(weeks.units), weeks.units > 0, _weeks_since_sale(weeks)
-    now = (weeks.silent[-2:].sum(axis=0) > 0) & (since > 0)
-    chance = np.ones(len(since))
-    if not now.any():
-        return chance
-    run, ended = np.zeros(len(since), np.intp), np.zeros(length + 1)
-    for week in range(length - 6):  # later ones have had no time to count as stopped
-        run = np.where(sold[week], 0, run + (weeks.silent[week] > 0))
-        ended += np.bincount(run[sold[week + 1] & (run > 0)], minlength=length + 1)
-    returned = ended[::-1].cumsum()[::-1][since]
-    last_sale = length - 1 - since
-    selling_days = np.take_along_axis(
-        weeks.selling_days.cumsum(axis=0), np.stack([last_sale, (last_sale - 4).clip(0)]), 0
-    )
-    stopped = np.count_nonzero((since > 6) & (selling_days[0] - selling_days[1] >= 4))
-    return np.where(now, ratio(returned + 10.0, returned + stopped + 10.0), chance)
+    return np.where(share < _MIN_SHARE, 0, share)
 
 
 def with_revivals(level: Floats, weeks: AlignedWeeks, index: Floats, noise: Floats) -> Floats:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from omniplanner.domain.arrays import Flags, Floats, Ints, ratio
+from omniplanner.domain.arrays import Flags, Floats, Ints
 
 _MIN_SURPRISAL = 7.0  # −log p, beyond which a run is a stock-out
 _NEIGHBOURS = 20  # selling days on either side, from which the sale frequency is estimated
@@ -51,11 +51,6 @@ def find_runs(units: Floats, counted: Flags) -> ZeroRuns:
     hits = last - first
     misses = time[last] - time[first] - hits - length * ended
     surprisal = _by_frequency(hits, misses, length)
-    steady = np.flatnonzero((3 * misses <= hits) & (hits >= 10) & (surprisal <= _MIN_SURPRISAL))
-    if len(steady):
-        quiet = _weekday_weights(units, counted)[row[steady], (at[sale[steady]] + 1) % 7]
-        size = _by_size(units.ravel()[at], first[steady], last[steady])
-        surprisal[steady] = length[steady] * size * np.minimum(quiet, 1) ** 2
     found = (surprisal > _MIN_SURPRISAL) & (hits >= _MIN_NEIGHBOURS)
     sale, row, ended = sale[found], row[found], ended[found]
     end = np.where(ended, at[np.minimum(sale + 1, len(at) - 1)] - row * days, days)
@@ -68,23 +63,6 @@ def _by_frequency(hits: Ints, misses: Ints, length: Ints) -> Floats:
     both = hits + misses + 1
     surprisal: Floats = log[misses] - log[misses + length] + log[both + length] - log[both]
     return surprisal
-
-
-def _by_size(sold: Floats, first: Ints, last: Ints) -> Floats:
-    """−log P(a zero) for a product that sells every day, from the mean and variance of its selling days."""
-    total, squares = (np.concatenate(([0], np.cumsum(each, dtype=np.float64))) for each in (sold, sold * sold))
-    count = last + 1 - first
-    mean = (total[last + 1] - total[first]) / count
-    variance = np.maximum((squares[last + 1] - squares[first]) / count - mean**2, mean)
-    surprisal: Floats = 0.7 * mean**2 / variance  # a Poisson count would have 1 here, and a normal one 0.5
-    return surprisal
-
-
-def _weekday_weights(units: Floats, counted: Flags) -> Floats:
-    """Each product's own, so that a weekday on which it never sells is no stock-out."""
-    sold, days = (each.reshape(len(units), -1, 7) for each in (units, counted.astype(np.float32)))
-    means = ratio(np.einsum("pwd,pwd->pd", sold, days), np.einsum("pwd->pd", days))
-    return np.where(days.any(axis=1), ratio(means, means.mean(axis=1, keepdims=True)), 1)
 
 
 @cache

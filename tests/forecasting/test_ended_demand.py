@@ -40,7 +40,6 @@ def first_season(random, silent, peak=20):
     ("silent", "peak", "on_hand"),
     [(10, 20, 60), (7, 20, 60), (10, 20, 20), (25, 20, 60), (50, 20, 60), (12, 5, 15)],
 )
-@pytest.mark.xfail(reason="needs decay_unsold_stock in estimates.py")
 def test_a_first_season_that_ended_with_stock_left_is_not_bought_again(
     shop, today, random, method, silent, peak, on_hand
 ):
@@ -81,8 +80,9 @@ def test_one_bulk_sale_is_no_demand_and_the_line_says_so(shop, today, method, sa
 @pytest.mark.parametrize("latest", [[20], [200, 150], [30, 0, 25, 40]])
 def test_a_good_launch_is_no_bulk_sale(shop, today, latest):
     units = np.array([[0] * (400 - len(latest)) + latest, [2] * 400])
-    order, codes = planned(shop(units, products=stocked(0)), today)
-    assert order > 5 and "freak_sale" not in codes
+    store, problems = with_estimates(shop(units), today)
+    assert store.site.estimates["P0"]["store_demand"] > sum(latest) / 50
+    assert "freak_sale" not in {each.code for each in problems}
 
 
 def next_month(store, today):

@@ -49,12 +49,11 @@ def test_steady_poisson_demand_is_recovered(estimate, random, products, mean):
 def test_the_95_percent_bound_holds_that_often(estimate, random, days, variability):
     means, extra = random.uniform(1, 15, (1500, 1)), variability - 1
     units = random.poisson(random.gamma(means / extra, extra, (1500, days + 7)))
-    found = estimate(units[:, :days], "store_variability")
-    assert (
-        0.93
-        < np.mean(units[:, days:].sum(axis=1) <= quantile(7 * estimate(units[:, :days]), found, 0.95))
-        < 0.975
+    mean, noise, uncertainty = (
+        estimate(units[:, :days], key) for key in ("store_demand", "store_variability", "demand_uncertainty")
     )
+    found = noise + 7 * mean * uncertainty**2
+    assert 0.93 < np.mean(units[:, days:].sum(axis=1) <= quantile(7 * mean, found, 0.95)) < 0.975
     assert np.median(found) > variability
 
 
