@@ -16,6 +16,7 @@ import pytest
 
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.memory import SalesSource
+from omniplanner.domain.offers import BoughtFrom, Offer, Terms
 from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.table.time_zones import TIMES_IN_UTC
@@ -31,6 +32,9 @@ def store_with_everything():
     store = examples.store_of_format_2().with_memory(
         count_times={"count.csv": examples.morning(1)}, kept_counts={"tea": examples.morning(0)}
     )
+    offer = Offer("Quick", Terms({"cost": 2.5, "lead_time": 1}, {"case_pack": 6}), ((50, 2.2),), "quick.csv")
+    store = store.with_catalogue(offers={"tea": (offer,)})
+    store = store.with_site(bought_from={"tea": BoughtFrom(day(2), "Quick")})
     return store.with_site(name="Quay", products={"tea": Inputs({"owed": 2.0})}).with_site_memory(
         sales_sources=(SalesSource(("till.csv",), "Square", (2**50,)), SalesSource(("stall.csv",))),
         source_sales=(examples.sales_of(("tea", -2, 3)), examples.sales_of(("0017", -1, 0.25))),
