@@ -6,16 +6,15 @@ import numpy as np
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.solvers.durable.mdp.records import MOST_WORK, Request, Status
+from omniplanner.solvers.durable.mdp.records import Request, Status
 from omniplanner.solvers.durable.policies.analysis import RuleSolver
 from omniplanner.solvers.durable.policies.cycle import Cycle, StateLayout
 from omniplanner.solvers.durable.policies.rules import ExactRule
 from omniplanner.solvers.durable.solving import solve, solve_small
-from omniplanner.solvers.levels import may_not_last, survival
+from omniplanner.solvers.levels import survival
 from omniplanner.solvers.results import Decision, Method, Values, allowed_orders
 
 _FIELDS = ["status", "order", "shelf", "weekly_profit"]
-_SOLVES_A_PRODUCT = 6  # which share its limit on work if demand may not last: four levels, split and profit
 
 
 class ExactSolver(RuleSolver):
@@ -43,8 +42,6 @@ class ExactSolver(RuleSolver):
         self, product: Product, largest: int, coverage: float | None, progress: Progress
     ) -> Values | None:
         request = Request(least_order=largest, least_position=product.position + largest)
-        if may_not_last(product):
-            request = request._replace(work_limit=MOST_WORK / _SOLVES_A_PRODUCT)
         if (solution := solve(product, coverage, request, progress)) is None:
             return None
         values = solution.arrays[0] / survival(product)
