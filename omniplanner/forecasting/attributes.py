@@ -49,9 +49,14 @@ class ProductAttributes(NamedTuple):
         )
 
     def only(self, rows: Sequence[int]) -> "ProductAttributes":
-        groups = (_numbered(each[row] for row in rows) for each in (self.categories, self.styles, self.sizes))
-        others: list[Any] = [tuple(each[row] for row in rows) for each in self[3:-1] if isinstance(each, tuple)]
-        return self._make([*groups, *others, self.country])
+        taken: dict[str, Any] = {
+            name: tuple(values[row] for row in rows)
+            for name, values in self._asdict().items()
+            if isinstance(values, tuple)
+        }
+        for name in ("categories", "styles", "sizes"):
+            taken[name] = _numbered(taken[name])
+        return self._replace(**taken)
 
 
 def crossed(*groupings: Ints) -> Ints:

@@ -112,7 +112,7 @@ def _at_origin(history: SalesHistory, progress: Progress) -> tuple[Ints, _Candid
         return rows, None
     history = history.only(rows)
     found = fit_afresh(history, progress)
-    return rows, found and _candidates(found, history, progress)
+    return rows, None if found is None else _candidates(found, history, progress)
 
 
 def _candidates(found: Fit, history: SalesHistory, progress: Progress) -> _Candidates | None:
@@ -133,7 +133,7 @@ def _candidates(found: Fit, history: SalesHistory, progress: Progress) -> _Candi
     kept[~found.sold | [each is not None for each in attributes.seasons]] = 1
     rates = np.array([rules, seasonal, flat])
     rates += kept[:, None] * (rules - rates)
-    return _Candidates(rates, panel.units[-_ACTIVE_WEEKS:].any(axis=0))
+    return _Candidates(rates, panel.units[-_ACTIVE_WEEKS:].sum(axis=0) > 0)
 
 
 def _outcomes(panel: Panel, origin: int, rows: Ints, then: _Candidates) -> tuple[Floats, Flags]:

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from omniplanner.domain.arrays import Floats, Ints, by_group, ratio
+from omniplanner.domain.arrays import Flags, Floats, Ints, by_group, ratio
 from omniplanner.domain.forecast import WEEKS
 from omniplanner.forecasting.attributes import ProductAttributes
 from omniplanner.forecasting.panel import Panel
@@ -146,7 +146,7 @@ class _Past:
         return np.array(features, np.float32).T, level
 
 
-def _running(values: Floats) -> Floats:
+def _running(values: Floats | Flags) -> Floats:
     running = np.zeros((len(values) + 1, values.shape[1]), np.float32)
     np.cumsum(values, axis=0, out=running[1:])
     return running
