@@ -313,6 +313,35 @@ EXPIRY_COLUMNS = _by_key(
     Column("expires", "Expires", Kind.DATE, "The last day on which it can be sold.", blank="required"),
 )
 
+SITE_COLUMNS = _by_key(
+    Column("site", "Site", Kind.TEXT, "The name of the branch or warehouse.", blank="required"),
+    Column("address", "Address", Kind.TEXT, "Where suppliers deliver to it."),
+    Column("supplied_from", "Supplied from", Kind.TEXT,
+           "The site that receives suppliers' deliveries for it.", blank="suppliers deliver to it"),
+    Column("sends_to", "Sends to", Kind.TEXT,
+           "The sites that it may send stock to, with commas between them, or all, or none.", default="all"),
+    Column("ships_online", "Ships online", Kind.FLAG,
+           "Yes: online orders that name no site are met here.",
+           blank="the warehouse does, or else the site with the most stock"),
+    Column("transfer_days", "Transfer days", Kind.WEEKDAYS,
+           "The weekdays on which goods can leave for it, such as Tue Fri.", blank="any day"),
+    Column("transfer_time", "Transfer time", Kind.DAYS,
+           "The days that goods take to come from another site.", default=1, highest=180),
+    Column("transfer_cost", "Transfer cost", Kind.TEXT,
+           "What moving one unit to it costs: an amount, such as 0.20, or a share of Cost, such as 2%.",
+           default="2%"),
+    Column("trip_cost", "Trip cost", Kind.MONEY,
+           "What one trip to it costs, for each site that sends anything that day.", default=5.0),
+)
+
+TRANSFER_COLUMNS = _by_key(
+    Column("sku", "SKU", Kind.TEXT, "The product that is on its way.", blank="required"),
+    Column("source", "From", Kind.TEXT, "The site that it has left.", blank="required"),
+    Column("destination", "To", Kind.TEXT, "The site that it goes to.", blank="required"),
+    Column("quantity", "Quantity", Kind.COUNT, "Units that are in neither site's On hand.", blank="required"),
+    Column("arrives", "Arrives", Kind.DATE, "The morning on which they come.", blank="required"),
+)
+
 KIT_COLUMNS = _by_key(
     Column("kit", "Kit", Kind.TEXT, "The SKU under which the kit or multipack is sold.", blank="required"),
     Column("sku", "SKU", Kind.TEXT, "One of its parts. Give each part a row.", blank="required"),

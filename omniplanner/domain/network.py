@@ -1,0 +1,152 @@
+"""How a chain's sites supply one another: the Sites table, with proposals and defaults in its blanks."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+from omniplanner.domain.columns import SITE_COLUMNS, Value
+from omniplanner.domain.site import Site
+from omniplanner.domain.store import Store
+
+EVERY_DAY = tuple(range(7))
+ALL_SITES, NO_SITE = "all", "none"  # as Sends to
+
+
+@dataclass(frozen=True, slots=True)
+class SiteTerms:
+    """One site's place in the chain. The days and costs are those of goods that come to it."""
+
+    name: str
+    supplied_from: str | None  # None: suppliers deliver to it
+    sends_to: tuple[str, ...]  # always includes the sites that it supplies
+    ships_online: bool
+    is_warehouse: bool  # it has no walk-in customers
+    transfer_days: tuple[int, ...] = EVERY_DAY  # Monday is 0
+    transfer_time: int = 1
+    transfer_cost: float = 0.0  # for each unit,
+    transfer_cost_rate: float = 0.0  # and as a share of its Cost
+    trip_cost: float = 0.0
+    address: str = ""
+
+    def unit_transfer_cost(self, cost: float) -> float:
+        """What it costs to bring one unit here, of a product with this Cost."""
+        return self.transfer_cost + self.transfer_cost_rate * cost
+
+    def arrival(self, today: date) -> date:
+        """When goods come that leave on the first of the Transfer days from `today` on."""
+        wait = min((day - today.weekday()) % 7 for day in self.transfer_days)
+        return today + timedelta(wait + self.transfer_time)
+
+
+def site_terms(store: Store) -> dict[str, SiteTerms]:
+    """Each site's terms by name, in the store's order. No site is supplied from itself, however indirectly."""
+    proposed = proposals(store)
+    given: dict[str, dict[str, Any]] = {
+        site.name: {**proposed[site.name], **site.settings.values} for site in store.sites
+    }
+    names = list(given)
+    hubs: dict[str, str | None] = {}
+    for name, values in given.items():
+        hubs[name] = above = site_named(str(values.get("supplied_from", "")), names)
+        while above and above != name:
+            above = hubs.get(above)
+        if above:
+            hubs[name] = None
+    warehouses = _warehouses(store)
+    terms = {}
+    for name, own in given.items():
+        values = {key: column.default for key, column in SITE_COLUMNS.items()} | own
+        allowed = sites_listed(str(values["sends_to"]), names)[0]
+        amount, rate = split_transfer_cost(values["transfer_cost"]) or (0.0, 0.0)
+        terms[name] = SiteTerms(
+            name,
+            hubs[name],
+            tuple(each for each in names if each != name and (each in allowed or hubs[each] == name)),
+            bool(values["ships_online"]),
+            name in warehouses,
+            values["transfer_days"] or EVERY_DAY,
+            values["transfer_time"],
+            amount,
+            rate,
+            values["trip_cost"],
+            values["address"] or "",
+        )
+    return terms
+
+
+def proposals(store: Store) -> dict[str, dict[str, Value]]:
+    """What the files suggest for each site's Supplied from and Ships online, where the manager is silent.
+
+    The warehouse with the most stock supplies every site that has no row of settings.
+    """
+    proposed: dict[str, dict[str, Value]] = {site.name: {} for site in store.sites}
+    if len(store.sites) < 2:
+        return proposed
+    warehouses = _warehouses(store)
+    stocked = [site for site in store.sites if site.name in warehouses and _stock(site) > 0]
+    hub = max(stocked, key=_stock) if stocked else None
+    if hub and not any("supplied_from" in site.settings.values for site in store.sites):
+        for site in store.sites:
+            if site is not hub and not site.settings.values:
+                proposed[site.name]["supplied_from"] = hub.name
+    if not any(site.settings.values.get("ships_online") for site in store.sites):
+        free = [site for site in store.sites if "ships_online" not in site.settings.values] or store.sites
+        shipper = max(free, key=lambda site: (_sold_online(site), site is hub, _stock(site)))
+        proposed[shipper.name]["ships_online"] = True
+    return proposed
+
+
+def online_site(store: Store) -> str:
+    """The site that meets the online orders which name none."""
+    terms = site_terms(store)
+    return next((name for name, each in terms.items() if each.ships_online), store.sites[0].name)
+
+
+def site_named(text: str, names: Sequence[str]) -> str | None:
+    """The one of `names` that is spelt like `text`, but for case and spacing."""
+    wanted = text.casefold().split()
+    return next((name for name in names if wanted and name.casefold().split() == wanted), None)
+
+
+def sites_listed(text: str, names: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The sites that a cell of Sends to names, and its parts that name none."""
+    if text.strip().casefold() in (ALL_SITES, NO_SITE):
+        return (list(names) if text.strip().casefold() == ALL_SITES else []), []
+    found = []
+    for name in sorted(names, key=len, reverse=True):  # a name may hold a comma itself
+        pattern = r"(?i)(?:^|(?<=[,;]))\s*" + r"\s+".join(map(re.escape, name.split())) + r"\s*(?=[,;]|$)"
+        text, count = re.subn(pattern, "", text)
+        found += [name] if count else []
+    return found, [part.strip() for part in re.split("[,;]", text) if part.strip()]
+
+
+def split_transfer_cost(value: Value) -> tuple[float, float] | None:
+    """A Transfer cost as an amount and a share of Cost, of which one is 0. None if it is neither."""
+    found = re.fullmatch(r"[^\w.,-]*(\d+(?:[.,]\d*)?|[.,]\d+)\s*(%?)[^\w%]*", str(value))
+    if not found:
+        return None
+    number = float(found[1].replace(",", "."))
+    return (0.0, number / 100) if found[2] else (number, 0.0)
+
+
+def _warehouses(store: Store) -> set[str]:
+    """The sites without walk-in customers, if another has any."""
+    idle = {site.name for site in store.sites if not _has_walk_ins(site)}
+    return idle if len(idle) < len(store.sites) else set()
+
+
+def _has_walk_ins(site: Site) -> bool:
+    if site.sales is not None and site.sales.store.any():
+        return True
+    return any(each.values.get("store_demand") for each in (site.settings, *site.products.values()))
+
+
+def _sold_online(site: Site) -> float:
+    return 0.0 if site.sales is None else float(site.sales.online.sum())
+
+
+def _stock(site: Site) -> float:
+    counts: Mapping[str, Any] = {sku: each.values.get("on_hand", 0) for sku, each in site.products.items()}
+    return float(sum(max(count, 0) for count in counts.values()))
