@@ -21,6 +21,7 @@ class Event:
     category: str = ""  # instead of `sku`: the products of this category,
     supplier: str = ""  # or of this supplier
     supplier_closed: bool = False  # their supplier takes and delivers nothing on these days
+    site: str = ""  # the one site of a chain that it concerns
 
 
 class WebShop(StrEnum):

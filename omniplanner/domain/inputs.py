@@ -65,7 +65,7 @@ class Inputs:
             {**rest(weaker.read), **self.read},
             {**rest(weaker.typed), **self.typed},
             {**rest(weaker.unreadable), **self.unreadable},
-            weaker.origins + self.origins,
+            (*(each for each in weaker.origins if each not in self.origins), *self.origins),
         )
 
     def problem(self, severity: Severity, finding: Finding, key: str, sku: str | None = None) -> Problem:

@@ -8,6 +8,7 @@ from omniplanner.domain.columns import OWN_TO_EACH, PRODUCT_COLUMNS, SETTING_COL
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.offers import supplier_key as supplier_key
 from omniplanner.domain.problems import Problem
+from omniplanner.domain.site_rows import keys_of, only
 from omniplanner.domain.store import Store
 
 _DEFAULTS = {
@@ -27,6 +28,7 @@ class Source(StrEnum):
     FILE = "from the file"
     SALES = "estimated from sales"
     SUPPLIER = "the supplier's value"
+    SITE = "the site's value"
     STORE = "the store's setting"
     DEFAULT = "default"
 
@@ -36,6 +38,10 @@ class Layers:
 
     def __init__(self, store: Store) -> None:
         self._store, self._settings = store, store.catalogue.settings_in_force
+        self._by_sales = {} if store.is_chain else store.site.estimates
+        self._site = _NOTHING if store.is_chain else store.site.settings
+        if keys := keys_of(self._site) & (PRODUCT_COLUMNS | SETTING_COLUMNS).keys():
+            self._settings = only(self._site, keys).over(self._settings)
         self._suppliers = {supplier_key(name): inputs for name, inputs in store.catalogue.suppliers.items()}
         self._inherited: dict[str, tuple[dict[str, Value], dict[str, Problem]]] = {}
 
@@ -58,6 +64,7 @@ class Layers:
             (Source.FILE, inputs.read),
             (Source.SALES, self._estimates(sku, inputs.values)),
             (Source.SUPPLIER, self.supplier(self._supplier_of(inputs.values)).values),
+            (Source.SITE, self._site.values),
             (Source.STORE, self._settings.values),
             (Source.DEFAULT, _DEFAULTS),
         ]
@@ -73,7 +80,7 @@ class Layers:
         """All of a product's values short of the defaults, and the unreadable cells that it depends on."""
         inputs = self._store.products[sku]
         own = inputs.values
-        if sku in self._store.site.estimates:
+        if sku in self._by_sales:
             own = {**self._estimates(sku, own), **own}
         inherited, inherited_faults = self._from_above(self._supplier_of(own))
         faults = list(inputs.faults.values()) if inputs.unreadable else []
@@ -89,7 +96,7 @@ class Layers:
 
         A demand that the manager gives is certain and lasts, whatever the sales were like.
         """
-        estimates = self._store.site.estimates.get(sku, {})
+        estimates = self._by_sales.get(sku, {})
         values, faults = self._from_above(self._supplier_of(own))
         demand_given = own.get("store_demand") or own.get("online_demand")
         if given := [key for key in _ABOVE_SALES if demand_given or key in values or key in faults]:
@@ -97,7 +104,7 @@ class Layers:
         return estimates
 
     def _supplier_of(self, values: Mapping[str, Value]) -> str:
-        return str(values.get("supplier") or self._store.catalogue.settings.values.get("supplier", ""))
+        return str(values.get("supplier") or self._settings.values.get("supplier", ""))
 
     def _from_above(self, name: str) -> tuple[dict[str, Value], dict[str, Problem]]:
         if name not in self._inherited:

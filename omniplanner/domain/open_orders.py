@@ -26,6 +26,7 @@ class OpenOrder:
     # On a file's order, until the manager answers: the `number` of the own order that it may repeat.
     may_repeat: str | None = None
     unlisted: Unlisted | None = None
+    source: str = ""  # for a transfer: the site that sent it
 
     def __post_init__(self) -> None:
         keep_exact(self, "quantity")

@@ -11,6 +11,7 @@ from omniplanner.domain.offers import BoughtFrom
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.purchases import PurchaseOrder, Receipt, Rise, Waste
 from omniplanner.domain.sales import Sales
+from omniplanner.domain.transfers import TransferOverride
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +60,11 @@ class Site:
     unclear: Mapping[str, Rise] = field(default_factory=dict)  # by SKU: On hand may include a delivery
     counted_at: datetime | None = None  # when the stock figures date from, in local time
     memory: SiteMemory = field(default_factory=SiteMemory)
+    settings: Inputs = field(default_factory=Inputs)  # its row of the Sites table
+    # By SKU, for what comes to this site: one for each source.
+    transfer_overrides: Mapping[str, tuple[TransferOverride, ...]] = field(default_factory=dict)
+    # The cache of `Store.at`, which edited copies share. By SKU: the catalogue's row, this site's, and both.
+    laid: dict[str, tuple[Inputs, Inputs, Inputs]] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def counted_on(self) -> date | None:

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from functools import cached_property
-from typing import Any
+from operator import is_
+from typing import Any, TypeVar
 
 from omniplanner.domain.catalogue import Catalogue
 from omniplanner.domain.columns import Value
@@ -15,10 +16,13 @@ from omniplanner.domain.offers import Offer, offer_of, supplier_key, terms_in, w
 from omniplanner.domain.problems import Problem
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.site import Site
+from omniplanner.domain.site_rows import NOT_STOCKED, SITE_KEYS, differing, divided, keys_of, only
 
+_T = TypeVar("_T")
+_NO_ROW = Inputs()
 _SITE_FIELDS_BY_SKU = (
     *("overrides", "bought_from", "ordered_on", "expiries"),
-    *("own_batches", "waste", "receipts", "unclear"),
+    *("own_batches", "waste", "receipts", "unclear", "transfer_overrides"),
 )
 
 
@@ -51,14 +55,99 @@ class Store:
         (site,) = self.sites
         return site
 
+    @property
+    def is_chain(self) -> bool:
+        return len(self.sites) > 1
+
+    @property
+    def site_names(self) -> tuple[str, ...]:
+        return tuple(each.name for each in self.sites)
+
+    def site_named(self, name: str) -> Site:
+        return {each.name: each for each in self.sites}[name]
+
+    def with_site_named(self, name: str, /, **changes: Any) -> "Store":
+        sites = (replace(each, **changes) if each.name == name else each for each in self.sites)
+        return replace(self, sites=tuple(sites))
+
     def at(self, name: str) -> "Store":
-        """One site as a single shop, to plan: each product's inputs there are laid over the catalogue's."""
-        site = {each.name: each for each in self.sites}[name]
-        own = {
-            sku: each.over(self.products[sku]) for sku, each in site.products.items() if sku in self.products
-        }
-        catalogue = replace(self.catalogue, products={**self.products, **own})
-        return replace(self, catalogue=catalogue, sites=(replace(site, products={}),))
+        """One site as a single shop: each product's inputs there are laid over the catalogue's.
+
+        A row that did not change is the same object as last time. Other sites' events are left out.
+        """
+        site = self.site_named(name)
+        if not self.is_chain and not site.products:
+            return self
+        products = {}
+        for sku, shared in self.products.items():
+            own, known = _own_row(site, sku, shared), site.laid.get(sku)
+            if known is None or known[0] is not shared or known[1] is not own:
+                known = site.laid[sku] = shared, own, own.over(shared) if own is not _NO_ROW else shared
+            products[sku] = known[2]
+        events = self.catalogue.events
+        if any(each.site not in ("", name) for each in events):
+            events = tuple(each for each in events if each.site in ("", name))
+        catalogue = replace(self.catalogue, products=products, events=events)
+        return replace(self, catalogue=catalogue, sites=(replace(site, products={}, laid={}),))
+
+    def with_shop(self, name: str, shop: "Store") -> "Store":
+        """The inverse of `at`: with one site, and what the sites share, as they are in an edited `shop`."""
+        if not self.is_chain:
+            return shop
+        site, shown = self.site_named(name), self.at(name)
+        shared, own = {}, {}
+        for sku, row in shop.products.items():
+            before = self.products.get(sku)
+            here = _own_row(site, sku, before) if before else _NO_ROW
+            if before is None or row is not shown.products[sku]:
+                before, here = divided(row, before, here)
+                if not differing(laid := here.over(before), row, keys_of(laid)):
+                    site.laid[sku] = before, here, row
+            shared[sku] = before
+            if here is not _NO_ROW and here is not NOT_STOCKED:
+                own[sku] = here
+        events = self.catalogue.events
+        if shop.catalogue.events != shown.catalogue.events:
+            events = (*shop.catalogue.events, *(each for each in events if each.site not in ("", name)))
+        catalogue = replace(shop.catalogue, products=_kept(self.products, shared), events=events)
+        new = replace(shop.site, products=_kept(site.products, own), laid=site.laid)
+        sites = tuple(_same_or(each, new) if each is site else each for each in self.sites)
+        sites = self.sites if all(map(is_, sites, self.sites)) else sites
+        return _same_or(self, replace(shop, catalogue=_same_or(self.catalogue, catalogue), sites=sites))
+
+    @classmethod
+    def joined(cls, shops: Mapping[str, "Store"]) -> "Store":
+        """The chain of these single shops, by name. The first gives what the sites share.
+
+        A product's row comes from the first shop that has it. Where another's differs, that is the site's own.
+        """
+        first = next(iter(shops.values()))
+        if len(shops) == 1:
+            return first.with_site(name=next(iter(shops)))
+        shared: dict[str, Inputs] = {}
+        sites = []
+        for name, shop in shops.items():
+            own = {}
+            for sku, row in shop.products.items():
+                keys = keys_of(row)
+                if sku not in shared:
+                    shared[sku] = only(row, keys - SITE_KEYS)
+                own[sku] = only(row, differing(row, shared[sku], keys))
+            sites.append(replace(shop.site, name=name, products=own, laid={}))
+        catalogues = [each.catalogue for each in shops.values()]
+        events = [*first.catalogue.events]
+        for each in catalogues[1:]:
+            known = set(events)
+            events += [event for event in each.events if event not in known]
+        catalogue = replace(
+            first.catalogue,
+            products=shared,
+            suppliers=_united(each.suppliers for each in catalogues),
+            offers=_united(each.offers for each in catalogues),
+            events=tuple(events),
+        )
+        problems = tuple(dict.fromkeys(each for shop in shops.values() for each in shop.problems))
+        return cls(catalogue, tuple(sites), first.memory, problems)
 
     def with_catalogue(self, **changes: Any) -> "Store":
         return replace(self, catalogue=replace(self.catalogue, **changes))
@@ -129,3 +218,25 @@ class Store:
         moves = self.site.bought_from.items()
         moved = {sku: each.supplier for sku, each in moves if each.day == day and sku in self.products}
         return self.buying_from(moved) if moved else self
+
+
+def _own_row(site: Site, sku: str, shared: Inputs) -> Inputs:
+    return site.products.get(sku) or (_NO_ROW if "on_hand" in shared.values else NOT_STOCKED)
+
+
+def _kept(old: Mapping[str, _T], new: Mapping[str, _T]) -> Mapping[str, _T]:
+    """`old` if `new` holds the same objects, so that saving and undo see no change."""
+    return old if len(old) == len(new) and all(old.get(key) is each for key, each in new.items()) else new
+
+
+def _same_or(old: _T, new: _T) -> _T:
+    """`old` if every field of the dataclass `new` is the same object."""
+    names = (each.name for each in fields(old))  # type: ignore[arg-type]
+    return old if all(getattr(old, name) is getattr(new, name) for name in names) else new
+
+
+def _united(mappings: Iterable[Mapping[str, _T]]) -> dict[str, _T]:
+    united: dict[str, _T] = {}
+    for mapping in mappings:
+        united |= {key: each for key, each in mapping.items() if key not in united}
+    return united

@@ -66,7 +66,7 @@ class _Fields:
 
     @classmethod
     def between(cls, base: Any, wanted: Any) -> "_Fields":
-        names = (each.name for each in fields(base) if each.name != "estimates")
+        names = (each.name for each in fields(base) if each.name not in ("estimates", "laid"))
         pairs = {name: (getattr(base, name), getattr(wanted, name)) for name in names}
         return cls({name: _part(have, want) for name, (have, want) in pairs.items() if have is not want})
 

@@ -23,7 +23,7 @@ from omniplanner.workspace.storage.input_records import InputsReader, InputsWrit
 from omniplanner.workspace.storage.migrations import Records
 from omniplanner.workspace.storage.sales_records import sales_from, sales_records
 
-_NOT_SAVED = ("estimates", "sales_tables")  # estimates depend on the plan date, so they are made anew
+_NOT_SAVED = ("estimates", "sales_tables", "laid")  # estimates depend on the plan date, so they are made anew
 _SECTIONS = (*STORE_PARTS, Sales, Sales | None)  # the types whose values have a section of their own
 
 

@@ -1,0 +1,29 @@
+"""Stock that goes from one site of a chain to another."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from omniplanner.domain.units import keep_exact
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """Units of one product that leave `source` for `destination`. On its way, it is an `OpenOrder` there."""
+
+    sku: str
+    source: str
+    destination: str
+    quantity: float  # in the product's Unit
+    arrives: date
+
+    def __post_init__(self) -> None:
+        keep_exact(self, "quantity")
+
+
+@dataclass(frozen=True, slots=True)
+class TransferOverride:
+    """The manager's own quantity of one product, from one site, on one morning. 0 sends nothing."""
+
+    day: date
+    source: str
+    quantity: float
