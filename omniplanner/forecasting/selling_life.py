@@ -22,7 +22,7 @@ _WEEKLY_DECAY = 0.99  # of a past week's weight
 _ROUNDS = 12
 _UNFORESEEN_SHARE = 0.5  # of the ends: the forecast's decline and its uncertainty already allow for the rest
 _MAX_FADING_HAZARD = 1 / 52
-_FULL_FADING_VARIANCE = 0.6  # relative variance of the lower tail, less that of the upper
+_FULL_FADING_VARIANCE = 0.35  # relative variance of the lower tail, less that of the upper
 
 
 def selling_life(panel: Panel, categories: Ints, forecasts: Iterable[ChannelPrediction]) -> Floats:
@@ -47,7 +47,7 @@ def _fading_hazard(forecasts: Iterable[ChannelPrediction]) -> float:
     if not sizes.any():
         return 0.0
     usual = np.quantile(excess, 0.5, weights=sizes, method="inverted_cdf")
-    return _MAX_FADING_HAZARD * float(np.clip(usual / _FULL_FADING_VARIANCE, 0, 1))
+    return _MAX_FADING_HAZARD * float(np.clip(usual / _FULL_FADING_VARIANCE, 0, 1)) ** 2
 
 
 def _ending_hazard(panel: Panel, categories: Ints) -> Floats:
