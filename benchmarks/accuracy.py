@@ -40,11 +40,11 @@ def _next_week(shop: shops.Shop, from_first_sale: bool) -> np.ndarray:
     truth = demand if shop.truth is None else shop.truth
     for origin in shop.origins:
         day, then = (origin - shop.start).days, history.as_of(origin)
-        estimates, week = predict(then, Progress()).estimates, slice(day, day + 7)
+        prediction, week = predict(then, Progress()), slice(day, day + 7)
         rows = np.flatnonzero(sold[:, max(0, day - 56) : day].any(axis=1))
         mean, variability = (
-            np.array([estimates.get(shop.skus[row], {}).get(key, blank) for row in rows])
-            for key, blank in (("store_demand", 0), ("store_variability", 1))
+            np.where(prediction.known, each, blank)[rows]
+            for each, blank in ((prediction.channels[0].mean, 0), (prediction.channels[0].variability, 1))
         )
         baseline = normal_baseline(then, Progress(), from_first_sale).total(7).high[rows]
         bound = quantile(7 * mean, variability, 0.95)

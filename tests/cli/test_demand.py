@@ -105,6 +105,7 @@ def test_the_bound_is_calibrated_on_m5(shared):
                 if recent.any():
                     baseline = 7 * recent.mean() + 1.645 * 7**0.5 * recent.std()
                     mean, variability = estimates[sku]["store_demand"], estimates[sku]["store_variability"]
+                    variability += 7 * mean * estimates[sku]["demand_uncertainty"] ** 2 + 1e-9
                     found.append((units[(day >= 0) & (day < 7)].sum(), baseline, 7 * mean, variability))
     sold, baseline, mean, variability = np.transpose(found)
     bound = stats.nbinom.ppf(0.95, mean / (variability - 1), 1 / variability)
