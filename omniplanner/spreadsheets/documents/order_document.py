@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import chain, count
+from typing import Protocol
 
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import Layers
@@ -42,6 +43,11 @@ _CURRENCY_MISSING = ProblemKind(
     "currency_missing",
     "An exchange rate without a currency",
     "{supplier} has an Exchange rate, but no Currency other than the store's, so the rate is not used.",
+)
+_SITE_WITHOUT_ADDRESS = ProblemKind(
+    "site_without_address",
+    "A purchase order without an address",
+    "{site} has no Address, so its purchase orders give only its name. Enter one under Sites.",
 )
 
 
@@ -88,6 +94,7 @@ class OrderDocument:
     terms: str
     notes: tuple[str, ...]
     warnings: tuple[Finding, ...]  # for the manager, not the supplier
+    site: str = ""  # of a chain: where it is to be delivered
 
     @property
     def title(self) -> str:
@@ -102,7 +109,7 @@ class OrderDocument:
     def file_name(self) -> str:
         """Without an ending, and valid on every system."""
         name = f"Order {self.order.number or f'{DRAFT} {self.order.day}'} {self.seller.name}"
-        return " ".join(re.sub(r'[<>:"/\\|?*.\x00-\x1f]', " ", name)[:60].split())
+        return safe_file_name(f"{name[:60]} for {self.site}", 90) if self.site else safe_file_name(name, 60)
 
     @property
     def unpriced(self) -> int:
@@ -126,7 +133,16 @@ class OrderDocument:
         return [*self.notes, *([f"{which} confirm your prices."] if self.unpriced else [])]
 
 
-def file_names(documents: Iterable[OrderDocument]) -> list[str]:
+def safe_file_name(name: str, length: int) -> str:
+    return " ".join(re.sub(r'[<>:"/\\|?*.\x00-\x1f]', " ", name)[:length].split())
+
+
+class _Named(Protocol):
+    @property
+    def file_name(self) -> str: ...
+
+
+def file_names(documents: Iterable[_Named]) -> list[str]:
     """One for each. Two suppliers' names may differ only in what a file's name cannot hold.
 
     Some file systems ignore letter case and how an accent is encoded, so names must differ in more.
@@ -152,7 +168,10 @@ def has_sku(store: Store, key: str) -> bool:
 
 
 def order_document(order: SupplierOrder, store: Store) -> OrderDocument:
-    """Addresses and codes are today's, also for an order that was placed earlier. Raises `UserError`."""
+    """Addresses and codes are today's, also for an order that was placed earlier. Raises `UserError`.
+
+    For a chain, `store` is the site that receives the order.
+    """
     name = supplier_name(order.supplier)
     if not order.items:
         raise UserError(_EMPTY_PURCHASE_ORDER(supplier=name))
@@ -166,9 +185,14 @@ def order_document(order: SupplierOrder, store: Store) -> OrderDocument:
     if unpriced := sum(line.price is None for line in lines):
         warnings.append(_ORDER_WITHOUT_PRICES(supplier=name, products=unpriced))
     notes = (order.note, layers.supplier_value(order.supplier, "order_note"))
+    buyer = Party(*(str(settings.get(key, "")) for key in ("store_name", "address", "email")))
+    if site := store.site.name:  # the store's own address may be another site's
+        named = site if buyer.name.casefold() in site.casefold() else f"{buyer.name}, {site}"
+        buyer = Party(named, str(store.site.settings.values.get("address", "")), buyer.email)
+        warnings += [] if buyer.address else [_SITE_WITHOUT_ADDRESS(site=site)]
     return OrderDocument(
         order,
-        Party(*(str(settings.get(key, "")) for key in ("store_name", "address", "email"))),
+        buyer,
         Party(name, str(own.get("address", "")), str(own.get("email", ""))),
         tuple(lines),
         currency,
@@ -177,6 +201,7 @@ def order_document(order: SupplierOrder, store: Store) -> OrderDocument:
         str(layers.supplier_value(order.supplier, "terms") or ""),
         tuple(str(note) for note in notes if note),
         tuple(warnings),
+        site,
     )
 
 

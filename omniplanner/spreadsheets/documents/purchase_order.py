@@ -43,6 +43,10 @@ def order_facts(document: OrderDocument) -> list[tuple[str, Cell]]:
     return [(label, cell) for label, cell in facts if cell]
 
 
+def _deliver_to(document: OrderDocument) -> str:
+    return ", ".join(filter(None, (document.site, document.buyer.address)))
+
+
 def _cell(title: str, line: DocumentLine) -> Cell:
     """Goods that are cut to order come in no packs."""
     loose = line.unit and line.case_pack == 1 and title in ("Packs", "Case pack")
@@ -64,7 +68,7 @@ def _sheet(document: OrderDocument) -> OutputTable:
         }
     parties = [
         *(("Supplier", seller.name), ("Address", seller.address), ("Email", seller.email)),
-        *(("Ordered by", buyer.name), ("Deliver to", buyer.address), ("Reply to", buyer.email)),
+        *(("Ordered by", buyer.name), ("Deliver to", _deliver_to(document)), ("Reply to", buyer.email)),
     ]
     return OutputTable(
         "Purchase order",
@@ -93,7 +97,7 @@ def _flat(document: OrderDocument) -> OutputTable:
         Field("Terms"): document.terms,
         Field("Supplier address"): document.seller.address,
         Field("Ordered by"): buyer.name,
-        Field("Deliver to"): buyer.address,
+        Field("Deliver to"): _deliver_to(document),
         Field("Note"): " ".join(document.notes),
     }
     usual = [title for title in _COLUMNS if title not in _OPTIONAL]

@@ -25,6 +25,12 @@ _UNKNOWN_LOCATION = ProblemKind(
     "The export lacks that location",
     "The web shop's export has no location “{name}”. Choose from {names}.",
 )
+_SITE_NOT_IN_EXPORT = ProblemKind(
+    "upload_site_not_in_export",
+    "The export lacks the site that ships online",
+    "Online orders ship from {site}, but the web shop's locations are {names}. Say which of them to fill in; "
+    "the command takes --web-location NAME.",
+)
 _NO_STOCK = ProblemKind(
     "upload_export_without_stock",
     "An export without stock",
@@ -83,9 +89,16 @@ def number_in(cell: str) -> float | None:
 
 
 def read_export(
-    path: Path, location: str | None = None, usual: Sequence[str] = (), progress: Progress | None = None
+    path: Path,
+    location: str | None = None,
+    usual: Sequence[str] = (),
+    progress: Progress | None = None,
+    site: str = "",
 ) -> ShopExport:
-    """At `location`, or else at the first of `usual` that it has, or else at its first. Raises `UserError`."""
+    """At `location`, or else at the first of `usual` that it has, or else at its first. Raises `UserError`.
+
+    `site` is the one of a chain that ships online. Among several locations, only its own is then taken unasked.
+    """
     progress = progress or Progress()
     opened = open_tables(path, None, Choices(), progress)
     grid, found = opened.selected[0]
@@ -96,6 +109,10 @@ def read_export(
     spelt = {fold(name): name for name in locations}
     if location and locations and fold(location) not in spelt:
         raise UserError(_UNKNOWN_LOCATION(name=location, names=listed(locations, 20)), path.name)
+    if site and not location and len(locations) > 1:
+        if fold(site) not in spelt:
+            raise UserError(_SITE_NOT_IN_EXPORT(site=site, names=listed(locations, 20)), path.name)
+        location = site
     here = next(
         (spelt[fold(name)] for name in (location or "", *usual, *locations) if fold(name) in spelt), None
     )

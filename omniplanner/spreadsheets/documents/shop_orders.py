@@ -6,6 +6,7 @@ from pathlib import Path
 
 from omniplanner.domain.problems import Finding, ProblemKind, UserError
 from omniplanner.spreadsheets.documents.order_document import DocumentLine, OrderDocument
+from omniplanner.spreadsheets.documents.pick_list import PickLine
 from omniplanner.spreadsheets.documents.program_csv import write_for_import
 from omniplanner.spreadsheets.reading.parsing.text import listed
 from omniplanner.spreadsheets.writing.files import file_kind
@@ -47,7 +48,7 @@ def _shopify(line: DocumentLine) -> dict[str, str]:
     return codes | {"Quantity": digits(line.quantity), "Cost": _money(line.price)}
 
 
-def _shopify_lack(line: DocumentLine) -> str:
+def shopify_lack(line: DocumentLine | PickLine) -> str:
     if not (line.sku or line.barcode):
         return "without a SKU or a barcode"
     return "whose quantity is not whole" if line.quantity % 1 else ""
@@ -76,7 +77,7 @@ ORDER_FORMATS = {
         "In Shopify, create an order under Products > Purchase orders, and import the file there.",
         "SKU,Barcode,Supplier SKU,Quantity,Cost,Tax",
         _shopify,
-        _shopify_lack,
+        shopify_lack,
     ),
     "square": OrderFormat(
         "Square",
@@ -97,7 +98,7 @@ ORDER_FORMATS = {
 
 
 class NothingToImport(UserError):
-    """The shop could take none of an order's lines."""
+    """The shop could take none of the lines of an order or a transfer."""
 
 
 def write_shop_order(path: Path, document: OrderDocument, shop: str) -> tuple[list[Path], list[Finding]]:
