@@ -27,6 +27,7 @@ _ORIGIN_DAYS = 28  # origins lie on a fixed grid, so that the mornings of a back
 _SCORED_WEEKS = 12
 _SAMPLE = 1500  # products that are fitted at an origin
 _ACTIVE_WEEKS = 8  # products with a sale this recent get one mix, and the others another
+_LAUNCH_WEEKS = 2
 _SHARES = np.linspace(0, 1, 6)
 _EVIDENCE = 0.1  # log odds for each unit of deviance: far under 0.5, as products share a week's shocks
 _PRIOR_LOG_ODDS = 4.0  # against the trees, and again against dropping the season
@@ -125,11 +126,13 @@ def _candidates(found: Fit, history: SalesHistory, progress: Progress) -> _Candi
         return None
     rules = np.sum([each.prediction.rates for each in found.channels.values()], axis=0)
     rules /= np.array(attributes.portions, np.float32)[:, None]
-    # The rules keep sharp yearly peaks, which the origins may not have met, and a Season that is given.
+    # The rules keep sharp yearly peaks, which the origins may not have met, and a given Season.
     year = panel.coming_season[:YEAR]
     running = np.concatenate([year, year[:13]]).cumsum(axis=0)
     peak = ratio((running[13:] - running[:-13]).max(axis=0), year.sum(axis=0))
     kept = np.interp(peak, _PEAK_SHARES, (0, 1)).astype(np.float32)
+    is_new = ~panel.units[:-_LAUNCH_WEEKS].any(axis=0)
+    kept[is_new] = np.maximum(kept[is_new], 0.5)  # the trees have seen few launches so young
     kept[~found.sold | [each is not None for each in attributes.seasons]] = 1
     rates = np.array([rules, seasonal, flat])
     rates += kept[:, None] * (rules - rates)
