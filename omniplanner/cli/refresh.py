@@ -11,7 +11,7 @@ from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError, counted
 from omniplanner.domain.store import Store
 from omniplanner.workspace import deliveries
-from omniplanner.workspace.refreshing import Report, stock_warnings, unattended
+from omniplanner.workspace.refreshing import Report, ValueChange, stock_warnings, unattended
 from omniplanner.workspace.refreshing.file_times import OlderFigures
 from omniplanner.workspace.refreshing.report import uncured_problems
 from omniplanner.workspace.storage import SUFFIX, StoreFile, is_store_file
@@ -61,14 +61,19 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     _check_paths(args.store, args.files)
     created = not args.store.exists()
     store, report = (_create if created else _refresh)(args, terminal)
-    when = f"{store.site.counted_at:%Y-%m-%d %H:%M}" if store.site.counted_at else "before"
+    when = f"{store.counted_at:%Y-%m-%d %H:%M}" if store.counted_at else "before"
     made = f"Made {args.store}, with {counted(len(store.products), 'product')} and the stock of {when}."
     terminal.say(made if created else report.summary(when))
     if not created and (changes := list(_changes(report))):
         terminal.table(("Change", "SKU", "Detail"), changes, "<<<")
     questions = [
-        Problem(Severity.WARNING, _DELIVERY_QUESTION(question=each.text), sku=each.sku)
-        for each in deliveries.questions(store)
+        Problem(
+            Severity.WARNING,
+            _DELIVERY_QUESTION(question=f"{name}: " * store.is_chain + each.text),
+            sku=each.sku,
+        )
+        for name in store.site_names
+        for each in deliveries.questions(store.at(name))
     ]
     problems = dict.fromkeys(
         [*report.problems, *stock_warnings(store, args.date), *questions, *uncured_problems(store)]
@@ -76,15 +81,19 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     result = {
         "date": args.date,
         "created": created,
-        "counted_at": store.site.counted_at and store.site.counted_at.isoformat(timespec="seconds"),
+        "counted_at": store.counted_at and store.counted_at.isoformat(timespec="seconds"),
         "files": [str(path) for path in store.memory.sources.paths] if store.memory.sources else [],
         "new": report.new,
         "missing": report.missing,
-        "jumps": [asdict(change) for change in report.jumps],
-        "replaced": [asdict(change) for change in report.replaced],
+        "jumps": [_as_json(change) for change in report.jumps],
+        "replaced": [_as_json(change) for change in report.replaced],
         "delivered": [{"sku": sku, "units": units} for sku, units in report.delivered.items()],
     }
     return terminal.finish(list(problems), result)
+
+
+def _as_json(change: ValueChange) -> dict[str, object]:
+    return {key: value for key, value in asdict(change).items() if key != "site" or value}
 
 
 def _changes(report: Report) -> Iterator[tuple[str, str, str]]:
@@ -92,10 +101,11 @@ def _changes(report: Report) -> Iterator[tuple[str, str, str]]:
     for title, changes in (("Large jump", report.jumps), ("Count replaced", report.replaced)):
         for each in changes:
             column = PRODUCT_COLUMNS[each.key]
+            what = f"{column.title} at {each.site}" if each.site else column.title
             yield (
                 title,
                 each.sku,
-                f"{column.title}: {column.show(each.old)} to {column.show(each.new) or 'unknown'}",
+                f"{what}: {column.show(each.old)} to {column.show(each.new) or 'unknown'}",
             )
     yield from (("New", sku, "") for sku in report.new)
     yield from (("Delivered", sku, counted(units, "unit")) for sku, units in report.delivered.items())

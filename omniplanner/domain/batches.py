@@ -16,7 +16,7 @@ from omniplanner.domain.units import tidy
 def shelf_lives(store: Store, skus: Iterable[str] | None = None) -> dict[str, int]:
     """The Shelf life by SKU, for those of `skus` (default: all) that have one."""
     skus = store.products if skus is None else [sku for sku in skus if sku in store.products]
-    above = (store.catalogue.settings, *store.catalogue.suppliers.values())
+    above = (store.catalogue.settings, store.site.settings, *store.catalogue.suppliers.values())
     if not any("shelf_life" in inputs.values for inputs in above):
         skus = [
             sku
@@ -65,3 +65,7 @@ def newest(batches: Iterable[Batch], units: float) -> list[Batch]:
         kept.append(replace(batch, quantity=min(batch.quantity, units)))
         units -= batch.quantity
     return in_order(reversed(kept))
+
+
+def without(batches: Iterable[Batch], taken: Iterable[Batch]) -> list[Batch]:
+    return in_order([*batches, *(replace(each, quantity=-each.quantity) for each in taken)])

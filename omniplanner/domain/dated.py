@@ -75,7 +75,13 @@ def arrivals(
 
 def event_scope(event: Event) -> Hashable:
     """Equal for events that name the same products, and that both close their supplier or both do not."""
-    return event.sku, supplier_key(event.category), supplier_key(event.supplier), event.supplier_closed
+    return (
+        event.sku,
+        supplier_key(event.category),
+        supplier_key(event.supplier),
+        event.supplier_closed,
+        event.site,
+    )
 
 
 def product_events(store: Store) -> tuple[Event, ...]:

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.open_orders import OpenOrder
+from omniplanner.domain.purchases import Waste
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.sources import KnownLayout, Sources
 
@@ -47,7 +48,10 @@ class Memory:
 class SiteMemory:
     """What a refresh remembers of one site's orders, stock and sales."""
 
-    file_orders: tuple[OpenOrder, ...] = ()
+    file_orders: tuple[OpenOrder, ...] = ()  # from suppliers
+    file_transfers: tuple[OpenOrder, ...] = ()
+    # By SKU: a recent fall of the stock figure that nothing explains. The units may turn up at another site.
+    falls: Mapping[str, Waste] = field(default_factory=dict)
     # By SKU: the files' On order, for products whose dated open orders count in its place.
     file_on_order: Mapping[str, float] = field(default_factory=dict)
     # By kind of loss, as `refreshing.fresh_goods` names them: whether the stock figures last dropped it.

@@ -26,7 +26,9 @@ class OpenOrder:
     # On a file's order, until the manager answers: the `number` of the own order that it may repeat.
     may_repeat: str | None = None
     unlisted: Unlisted | None = None
-    source: str = ""  # for a transfer: the site that sent it
+    source: str = ""  # for a transfer: the site that sent it,
+    sent: date | None = None  # the day on which it was marked as sent,
+    dates: tuple[tuple[float, date], ...] = ()  # and the units of fresh goods by last day of sale
 
     def __post_init__(self) -> None:
         keep_exact(self, "quantity")

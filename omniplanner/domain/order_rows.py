@@ -22,14 +22,14 @@ DOUBT_DAYS = 28  # any other new row this close to an order that no row lists ma
 def rows_by_sku(orders: Iterable[OpenOrder]) -> defaultdict[str, Counter[Row]]:
     rows: defaultdict[str, Counter[Row]] = defaultdict(Counter)
     for order in orders:
-        if order.quantity > 0:
+        if order.quantity > 0 and not order.source:
             rows[order.sku][order.quantity, order.arrives] += 1
     return rows
 
 
 def with_row(order: OpenOrder) -> OpenOrder:
     """The order with `row` set to how the file lists it, so that a refresh matches it after an edit."""
-    if order.row or order.undated or order.is_own:
+    if order.row or order.undated or order.is_own or order.source:
         return order
     return replace(order, row=(order.quantity, order.arrives))
 
@@ -98,7 +98,7 @@ class RowMatcher:
 
     def match(self, sku: str, orders: list[OpenOrder], rows: Counter[Row]) -> Matched:
         """Match the product's open `orders` to the `rows` that the table has for it now."""
-        kept, waiting = self._listings(sku, orders, rows)
+        kept, waiting = self._listings(sku, [order for order in orders if not order.source], rows)
         left = rows - Counter(listing.now for listing in kept if listing.now)
         own = [listing for listing in waiting if listing.is_own]
         lost = [listing for listing in waiting if listing.before]
@@ -191,7 +191,7 @@ def doubted(order: OpenOrder, orders: Iterable[OpenOrder]) -> OpenOrder | None:
 
 
 def _unlisted(orders: Iterable[OpenOrder]) -> list[OpenOrder]:
-    return [order for order in orders if order.is_own and order.row is None]
+    return [order for order in orders if order.is_own and order.row is None and not order.source]
 
 
 def _nearest(orders: list[OpenOrder], to: OpenOrder) -> OpenOrder:

@@ -55,6 +55,7 @@ class Receipt:
     units: float
     day: date  # when they came, or when the manager last said that the figure still lacks them
     number: str = ""  # of their purchase order, if they have one
+    source: str = ""  # the site that they came from, if any
 
     def __post_init__(self) -> None:
         keep_exact(self, "units")

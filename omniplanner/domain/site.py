@@ -11,7 +11,7 @@ from omniplanner.domain.offers import BoughtFrom
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.purchases import PurchaseOrder, Receipt, Rise, Waste
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.transfers import TransferOverride
+from omniplanner.domain.transfers import Sent, TransferOverride
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +63,9 @@ class Site:
     settings: Inputs = field(default_factory=Inputs)  # its row of the Sites table
     # By SKU, for what comes to this site: one for each source.
     transfer_overrides: Mapping[str, tuple[TransferOverride, ...]] = field(default_factory=dict)
+    sent: Mapping[str, tuple[Sent, ...]] = field(default_factory=dict)  # by SKU; taken off On hand
+    # Transfers to this site whose senders have yet to get them back. Below 0: a transfer was raised.
+    cancelled_transfers: tuple[OpenOrder, ...] = ()
     # The cache of `Store.at`, which edited copies share. By SKU: the catalogue's row, this site's, and both.
     laid: dict[str, tuple[Inputs, Inputs, Inputs]] = field(default_factory=dict, compare=False, repr=False)
 
@@ -71,9 +74,12 @@ class Site:
         return self.counted_at.date() if self.counted_at else None
 
     def stock_adjustment(self, sku: str) -> float:
-        """On hand less the files' figure: the deliveries that it lacks, less the waste that it still has."""
+        """On hand less the files' figure: the deliveries that it lacks, less what is gone that it still has."""
         received = sum(each.units for each in self.receipts.get(sku, ()))
-        return received - sum(each.units for each in self.waste.get(sku, ()))
+        return received - sum(each.units for each in self.waste.get(sku, ())) - self.units_sent(sku)
+
+    def units_sent(self, sku: str) -> float:
+        return sum(each.units for each in self.sent.get(sku, ()))
 
     def batches(self, sku: str, shelf_life: int | None) -> tuple[Batch, ...]:
         """The known dates of a product's stock. They may be for more or fewer units than are on hand."""

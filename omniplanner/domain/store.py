@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 from operator import is_
 from typing import Any, TypeVar
@@ -21,8 +21,8 @@ from omniplanner.domain.site_rows import NOT_STOCKED, SITE_KEYS, differing, divi
 _T = TypeVar("_T")
 _NO_ROW = Inputs()
 _SITE_FIELDS_BY_SKU = (
-    *("overrides", "bought_from", "ordered_on", "expiries"),
-    *("own_batches", "waste", "receipts", "unclear", "transfer_overrides"),
+    *("products", "overrides", "bought_from", "ordered_on", "expiries"),
+    *("own_batches", "waste", "receipts", "unclear", "transfer_overrides", "sent"),
 )
 
 
@@ -62,6 +62,17 @@ class Store:
     @property
     def site_names(self) -> tuple[str, ...]:
         return tuple(each.name for each in self.sites)
+
+    @property
+    def counted_at(self) -> datetime | None:
+        """When the newest stock figures of any site date from."""
+        return max((site.counted_at for site in self.sites if site.counted_at), default=None)
+
+    @property
+    def all_inputs(self) -> tuple[Inputs, ...]:
+        """The catalogue's inputs, and those of every site."""
+        own = (each for site in self.sites for each in (*site.products.values(), site.settings))
+        return (*self.catalogue.all_inputs, *own)
 
     def site_named(self, name: str) -> Site:
         return {each.name: each for each in self.sites}[name]
@@ -163,11 +174,16 @@ class Store:
 
     def with_each_by_sku(self, change: Callable[[Mapping[str, Any]], Mapping[str, Any]]) -> "Store":
         """With `change` applied to the products and all else that is kept by SKU, to rename or delete."""
-        site = self.site
+
+        def changed(site: Site) -> Site:
+            memory = site.memory
+            memory = replace(memory, file_on_order=change(memory.file_on_order), falls=change(memory.falls))
+            parts: dict[str, Any] = {name: change(getattr(site, name)) for name in _SITE_FIELDS_BY_SKU}
+            return replace(site, memory=memory, **parts)
+
         return (
-            self.with_catalogue(products=change(self.products), offers=change(self.catalogue.offers))
-            .with_site(**{name: change(getattr(site, name)) for name in _SITE_FIELDS_BY_SKU})
-            .with_site_memory(file_on_order=change(site.memory.file_on_order))
+            replace(self, sites=tuple(map(changed, self.sites)))
+            .with_catalogue(products=change(self.products), offers=change(self.catalogue.offers))
             .with_memory(kept_counts=change(self.memory.kept_counts))
         )
 
@@ -175,7 +191,9 @@ class Store:
     def demand_is_guessed(self) -> bool:
         """Whether a figure that was typed for the whole store stands in for sales."""
         typed = self.catalogue.settings.typed
-        return self.site.sales is None and bool(typed.keys() & {"store_demand", "online_demand"})
+        return all(site.sales is None for site in self.sites) and bool(
+            typed.keys() & {"store_demand", "online_demand"}
+        )
 
     @property
     def sales_of_parts(self) -> Sales | None:

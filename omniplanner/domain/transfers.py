@@ -27,3 +27,16 @@ class TransferOverride:
     day: date
     source: str
     quantity: float
+
+
+@dataclass(frozen=True, slots=True)
+class Sent:
+    """Units that have left a site but are still in the files' stock figure, so they are taken off it."""
+
+    units: float
+    day: date
+    destination: str
+    doubtful: bool = False  # so few beside the sales that a figure may have dropped them unnoticed
+
+    def __post_init__(self) -> None:
+        keep_exact(self, "units")

@@ -155,7 +155,7 @@ def _due(ledger: Ledger, orders: list[OpenOrder]) -> list[OpenOrder]:
 def _candidates(ledger: Ledger, sku: str) -> list[OpenOrder]:
     """The orders to ask about. If the files dropped a row, the orders that they still list are left out."""
     orders = ledger.orders(sku)
-    unlisted = [order for order in orders if order.is_own and not order.row]
+    unlisted = [order for order in orders if order.is_own and not order.row and not order.source]
     if any(order.unlisted is Unlisted.DROPPED for order in unlisted):
         return unlisted
     return [order for order in orders if order.may_repeat is None or not unlisted]
@@ -169,7 +169,7 @@ def _likely(ledger: Ledger, sku: str, units: float) -> list[OpenOrder]:
     return others if 0 < units <= ledger.unbooked(sku) + sum(order.quantity for order in others) else due
 
 
-def _sums(sizes: list[float]) -> dict[float, tuple[int, ...]]:
+def subset_sums(sizes: list[float]) -> dict[float, tuple[int, ...]]:
     """Every subset sum of `sizes`, with the indexes of the earliest subset that gives it."""
     sums: dict[float, tuple[int, ...]] = {0: ()}
     for place, size in enumerate(sizes[:_MOST_COMBINED]):
@@ -184,9 +184,9 @@ def _totals(receipts: tuple[Receipt, ...], orders: list[OpenOrder]) -> dict[floa
 
 
 def _totals_of(receipts: list[float], orders: list[float]) -> dict[float, tuple[int, ...]]:
-    totals = _sums(receipts)
+    totals = subset_sums(receipts)
     received = max(totals)
-    for total, places in _sums(orders).items():
+    for total, places in subset_sums(orders).items():
         totals[received + total] = (*range(len(receipts)), *(len(receipts) + place for place in places))
     return totals
 
@@ -227,7 +227,12 @@ def _question(ledger: Ledger, sku: str, rise: Rise) -> DeliveryQuestion:
     if rise.estimated and (fitting := [total for total in totals if rise.fits(total)]):
         suggested = min(fitting, key=lambda total: abs(total - rise.likely))
     wasted = sum(each.units for each in ledger.waste.get(sku, ()))
-    figure = (number_in(ledger.inputs(sku).read, "on_hand") or 0) - received + wasted
+    figure = (
+        (number_in(ledger.inputs(sku).read, "on_hand") or 0)
+        - received
+        + wasted
+        + ledger.before.site.units_sent(sku)
+    )
     unit, own = ledger.before.catalogue.unit_of(sku), tuple(parts(ledger, sku, due))
     return DeliveryQuestion(sku, round(figure, 6), received, tuple(due), suggested, unit, own)
 

@@ -97,7 +97,10 @@ def add_product(store: Store, sku: str, values: Mapping[str, Value]) -> Store:
 def delete_products(store: Store, skus: Iterable[str]) -> Store:
     """Delete products and cancel their open orders. A refresh does not bring them back."""
     gone = frozenset(skus)
-    store = cancel(store, (order for order in store.site.orders if order.sku in gone))
+    for site in store.sites:
+        if awaited := [order for order in site.orders if order.sku in gone]:
+            shop = cancel(store.at(site.name), awaited).with_site(cancelled_transfers=())
+            store = store.with_shop(site.name, shop)
     return (
         replace(store, problems=tuple(problem for problem in store.problems if problem.sku not in gone))
         .with_each_by_sku(lambda mapping: _without(mapping, gone))

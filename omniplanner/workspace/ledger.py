@@ -1,13 +1,13 @@
 """A working copy of a store's orders and stock, so that many changes cost one new `Store`."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
 
-from omniplanner.domain.batches import newest, on_hand, shelf_lives
+from omniplanner.domain.batches import in_order, newest, on_hand, shelf_lives, stock_by_date, total, without
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.open_orders import OpenOrder
@@ -37,8 +37,14 @@ class Ledger:
         self.before = store
         self.receipts = dict(store.site.receipts)
         self.waste = dict(store.site.waste)
+        self.sent = dict(store.site.sent)
+        self.cancelled_transfers = store.site.cancelled_transfers
         self.own_batches = dict(store.site.own_batches)
         self.came: dict[str, list[tuple[float, date]]] = {}  # by SKU: the units and day of each delivery
+        self.brought: dict[
+            str, list[Batch]
+        ] = {}  # by SKU: what came with its own dates, and so is not in `came`
+        self._dated: dict[str, list[Batch]] = {}  # by SKU: all of On hand, once it is looked up
         self.unclear = dict(store.site.unclear)
         # By SKU: the first day on which the deliveries that its new stock figure shows may have come.
         self.since = {sku: rise.since for sku, rise in store.site.unclear.items()}
@@ -93,6 +99,40 @@ class Ledger:
         if left:
             self.waste[sku] = tuple(left)
 
+    def close_sent(self, sku: str, destination: str, units: float, day: date | None = None) -> float:
+        """Drop the earliest records of up to `units` sent there, on any day or on one. Returns their units."""
+        left, closed = [], 0.0
+        for each in self.sent.pop(sku, ()):
+            part = min(each.units, units - closed) if each.destination == destination else 0
+            part = part if day in (None, each.day) else 0
+            closed = round(closed + part, 6)
+            if part < each.units:
+                left.append(replace(each, units=each.units - part))
+        if left:
+            self.sent[sku] = tuple(left)
+        return closed
+
+    def look_up_dates(self, skus: Iterable[str], today: date) -> None:
+        """Prepare `take_out` and `put_in` for these products, before their stock changes."""
+        self._dated |= stock_by_date(self.before, today, set(skus) - self._dated.keys())
+
+    def take_out(self, sku: str, units: float) -> tuple[tuple[float, date], ...]:
+        """Lower On hand by units that go to another site: the freshest. Returns them by last day of sale."""
+        self.add_stock(sku, read=-units, typed=-units)
+        if sku not in self._dated:
+            return ()
+        taken = newest(self._dated[sku], units)
+        self._dated[sku] = without(self._dated[sku], taken)
+        self.own_batches[sku] = tuple(self._dated[sku])
+        return tuple((each.quantity, each.expires) for each in taken)
+
+    def put_in(self, sku: str, units: float, dates: Iterable[tuple[float, date]]) -> None:
+        """Raise On hand by units from another site, with their last days of sale as far as they are known."""
+        self.add_stock(sku, read=units, typed=units)
+        if sku in self._dated:
+            self._dated[sku] = in_order([*self._dated[sku], *newest((Batch(*each) for each in dates), units)])
+            self.own_batches[sku] = tuple(self._dated[sku])
+
     def expects(self, sku: str) -> bool:
         """Whether a delivery could raise the product's stock figure."""
         return sku in self.receipts or bool(self.orders(sku))
@@ -123,12 +163,23 @@ class Ledger:
 
         Without a `day`, the stock figures include what was received, and it came when it was due.
         """
+        dated = [Batch(*each) for each in order.dates]
+        brought = newest(dated, received)
+        dated = without(dated, brought)
+        if cancelled and order.source:
+            back = newest(dated, max(0, cancelled))
+            dated = without(dated, back)
+            dates = tuple((each.quantity, each.expires) for each in back)
+            self.cancelled_transfers += (replace(order, quantity=cancelled, dates=dates),)
         if received:
             counted_on = self.before.site.counted_on or order.arrives
-            self.came.setdefault(order.sku, []).append((received, day or min(order.arrives, counted_on)))
+            self.brought.setdefault(order.sku, []).extend(brought)
+            undated = received - total(brought)
+            self.came.setdefault(order.sku, []).append((undated, day or min(order.arrives, counted_on)))
             self._first_came.setdefault((order.number, order.sku), day or self._day_seen(order, counted_on))
         left = order.quantity - received - cancelled
-        self.put(order, replace(with_row(order), quantity=left) if left > 0 else None)
+        dates = tuple((each.quantity, each.expires) for each in dated)
+        self.put(order, replace(with_row(order), quantity=left, dates=dates) if left > 0 else None)
         self._received[order.number, order.sku] += received
         self._cancelled[order.number, order.sku] += cancelled
 
@@ -162,6 +213,8 @@ class Ledger:
             "orders": self.all_orders(),
             "receipts": self.receipts,
             "waste": self.waste,
+            "sent": self.sent,
+            "cancelled_transfers": self.cancelled_transfers,
             "own_batches": self.own_batches,
             "unclear": self.unclear,
         }
@@ -180,7 +233,9 @@ class Ledger:
         dated = {}
         for sku, life in shelf_lives(store, self.came).items():
             new = (Batch.delivery(units, day, life) for units, day in self.came[sku])
-            dated[sku] = tuple(newest([*store.site.batches(sku, life), *new], on_hand(store, sku)))
+            dated[sku] = tuple(
+                newest([*store.site.batches(sku, life), *new, *self.brought[sku]], on_hand(store, sku))
+            )
         return store.with_site(own_batches={**store.site.own_batches, **dated}) if dated else store
 
     def _tallied(self, order: PurchaseOrder) -> PurchaseOrder:

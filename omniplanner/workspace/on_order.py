@@ -53,3 +53,19 @@ def date_on_order(ledger: Ledger, skus: Iterable[str], today: date | None = None
     if today:
         for order in estimated_orders(ledger.before, units, today):
             ledger.add(replace(order, typed=order.sku in by_hand))
+
+
+def with_on_order_beyond_transfers(shop: Store, today: date) -> Store:
+    """Keep the On order of products whose only dated orders are transfers, less those, which it includes."""
+    skus = {each.sku for each in shop.site.orders if each.source}
+    skus -= {each.sku for each in shop.site.orders if not each.source}
+    if not skus:
+        return shop
+    ledger = Ledger(shop)
+    beyond = {
+        sku: take_on_order(ledger, sku)[0] - sum(each.quantity for each in ledger.orders(sku))
+        for sku in sorted(skus)
+    }
+    for order in estimated_orders(shop, {sku: units for sku, units in beyond.items() if units > 0}, today):
+        ledger.add(order)
+    return ledger.store()

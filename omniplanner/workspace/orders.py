@@ -108,7 +108,7 @@ def receive(
     for order, units in deliveries:
         _check_quantity(units, lowest=0)
         ledger.receive(order, units, today, cancel_rest, in_count)
-        _add_received(ledger, order.sku, Receipt(units, today, order.number), in_count)
+        _add_received(ledger, order.sku, Receipt(units, today, order.number, order.source), in_count)
     return _finished(ledger, (order for order, _ in deliveries))
 
 

@@ -29,7 +29,7 @@ def newest_sources(store: Store) -> Sources:
 
 def newer_downloads(store: Store) -> dict[Path, Path]:
     """The newer download of each of the store's files that has one."""
-    tills = {name for source in store.site.memory.sales_sources for name in source.files[-1:]}
+    tills = {name for site in store.sites for source in site.memory.sales_sources for name in source.files[-1:]}
     return newest_copies((store.memory.sources or Sources()).paths, tills)
 
 
@@ -63,7 +63,7 @@ def stock_files(sources: Sources, store: Store) -> list[tuple[str, datetime]]:
     """
     counts = Counter(
         next((origin.file for origin in reversed(inputs.origins) if "on_hand" in origin.letters), "")
-        for inputs in store.products.values()
+        for inputs in store.all_inputs
         if "on_hand" in inputs.read
     )
     given = {

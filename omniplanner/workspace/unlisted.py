@@ -20,6 +20,7 @@ def questions(store: Store) -> list[OpenOrder]:
     """
     site = store.site
     own = [order for order in site.orders if order.is_own and not order.row and order.sku not in site.unclear]
+    own = [order for order in own if not order.source]
     numbers = {order.number for order in own} & site.purchase_orders.keys() if site.memory.file_orders else ()
     booked_in_part = {
         (number, line.sku)

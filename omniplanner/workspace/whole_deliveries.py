@@ -21,7 +21,7 @@ _Combination = tuple[bool, ...]  # for each part, whether the stock figure inclu
 
 
 class Delivery(NamedTuple):
-    supplier: str  # its `supplier_key`
+    supplier: str  # its `supplier_key`, or the name of the site that sent it
     number: str  # of the purchase order, if it has one
     day: date  # when it is due, or was received
     received: bool  # in the window
@@ -39,8 +39,14 @@ def parts(ledger: Ledger, sku: str, orders: Iterable[OpenOrder]) -> list[Part]:
     supplier = supplier_key(ledger.supplier(sku))
     receipts = ledger.receipts.get(sku, ())
     return [
-        *(Part(Delivery(supplier, each.number, each.day, True), each.units) for each in receipts),
-        *(Part(Delivery(supplier, each.number, each.arrives, False), each.quantity) for each in orders),
+        *(
+            Part(Delivery(each.source or supplier, each.number, each.day, True), each.units)
+            for each in receipts
+        ),
+        *(
+            Part(Delivery(each.source or supplier, each.number, each.arrives, False), each.quantity)
+            for each in orders
+        ),
     ]
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import ProblemKind
+from omniplanner.domain.site import Site
 from omniplanner.domain.store import Store
 from omniplanner.workspace.refreshing.report import Report
 
@@ -58,26 +59,28 @@ def _renamed(store: Store, skus: Mapping[str, str]) -> Store:
     def renamed(items: tuple[Any, ...]) -> tuple[Any, ...]:
         return tuple(replace(each, sku=skus[each.sku]) if each.sku in skus else each for each in items)
 
-    # The list of open orders may still have the old SKU, so these orders must not depend on their rows.
-    orders = tuple(
-        replace(each, typed=not each.number, row=None) if each.sku in skus and not each.undated else each
-        for each in store.site.orders
-    )
-    catalogue, site, memory = store.catalogue, store.site, store.memory
+    def at_site(site: Site) -> Site:
+        # The files may still list its orders under the old SKU, so those must not depend on their rows.
+        orders = tuple(
+            replace(each, typed=not each.number, row=None) if each.sku in skus and not each.undated else each
+            for each in site.orders
+        )
+        memory = replace(
+            site.memory,
+            file_orders=tuple(each for each in site.memory.file_orders if each.sku not in skus),
+            file_transfers=tuple(each for each in site.memory.file_transfers if each.sku not in skus),
+            source_sales=tuple(each.renamed(skus) for each in site.memory.source_sales),
+        )
+        purchases = {
+            key: replace(each, lines=renamed(each.lines)) for key, each in site.purchase_orders.items()
+        }
+        sales = site.sales and site.sales.renamed(skus)
+        return replace(site, orders=renamed(orders), purchase_orders=purchases, sales=sales, memory=memory)
+
+    catalogue = store.catalogue
     store = store.with_each_by_sku(lambda each: {skus.get(sku, sku): value for sku, value in each.items()})
-    store = store.with_catalogue(
+    store = replace(store, sites=tuple(map(at_site, store.sites))).with_catalogue(
         events=renamed(catalogue.events),
         typed_kits={kit: renamed(parts) for kit, parts in catalogue.typed_kits.items()},
     )
-    store = store.with_site(
-        orders=renamed(orders),
-        purchase_orders={
-            number: replace(each, lines=renamed(each.lines)) for number, each in site.purchase_orders.items()
-        },
-        sales=site.sales and site.sales.renamed(skus),
-    )
-    store = store.with_site_memory(
-        file_orders=tuple(each for each in site.memory.file_orders if each.sku not in skus),
-        source_sales=tuple(each.renamed(skus) for each in site.memory.source_sales),
-    )
-    return store.with_memory(file_events=renamed(memory.file_events))
+    return store.with_memory(file_events=renamed(store.memory.file_events))

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from datetime import datetime, timedelta
 from functools import cached_property
 
+from omniplanner.domain.columns import DEMANDS
 from omniplanner.domain.dated import EventFactors, product_events
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.parts import store_of_parts
@@ -22,19 +23,31 @@ _ANYTHING = 10**9
 
 
 def file_figures(store: Store) -> dict[str, float]:
-    """On hand as the files gave it, by SKU: without what was received or thrown away since."""
+    """On hand as the files gave it, by SKU: without what was received, sent or thrown away since."""
     figures = {sku: number_in(inputs.read, "on_hand") for sku, inputs in store.products.items()}
     known = {sku: figure for sku, figure in figures.items() if figure is not None}
-    for sku in (store.site.receipts.keys() | store.site.waste.keys()) & known.keys():
+    for sku in (store.site.receipts.keys() | store.site.waste.keys() | store.site.sent.keys()) & known.keys():
         known[sku] = round(known[sku] - store.site.stock_adjustment(sku), 9)
     return known
+
+
+def holds_stock_only(old: Store, fresh: Store) -> bool:
+    """Whether a chain's site sells nothing, so that only deliveries and transfers change its figures."""
+    above = (old.site.settings, old.catalogue.settings, *old.catalogue.suppliers.values())
+    given = any(each.values.get(key) for each in (*old.products.values(), *above) for key in DEMANDS)
+    return not (given or old.site.sales or fresh.site.sales)
 
 
 class Evidence:
     """Compares the new stock figures with the old ones and the sales. `merge.refresh` makes one per refresh."""
 
     def __init__(
-        self, old: Store, figures: Mapping[str, float], sales: Sales | None, counted_at: datetime
+        self,
+        old: Store,
+        figures: Mapping[str, float],
+        sales: Sales | None,
+        counted_at: datetime,
+        is_depot: bool = False,
     ) -> None:
         counted_on = counted_at.date()
         self._old, self._figures, self._sales, self._day = old, figures, sales, counted_on
@@ -45,12 +58,14 @@ class Evidence:
         self._layers = Layers(parts.with_catalogue(products={**old.products, **parts.products}))
         self._events = EventFactors(product_events(parts), self._since)
         self.old_figures = file_figures(old)
-        self._expecting = {order.sku for order in old.site.orders} | old.site.receipts.keys()
+        self._expecting = (
+            {order.sku for order in old.site.orders} | old.site.receipts.keys() | old.site.sent.keys()
+        )
         self.fresh_goods = FreshGoods(old, counted_at)
         self.sold = self._sold_between()
         last = int(sales.day.max()) if sales is not None and len(sales) else 0
         self._unrecorded_days = max(0, counted_on.toordinal() - max(last + 1, self._since.toordinal()))
-        self._exact = self._sales_explain_stock() if last else False
+        self._exact = self._sales_explain_stock() if last else is_depot
 
     @cached_property
     def is_fresh(self) -> bool:
@@ -91,6 +106,20 @@ class Evidence:
         if self._sales is not None:
             low -= self._rounded(sku, daily / 2 + math.sqrt(daily * variability))
         return Rise(low, high, rise + self._rounded(sku, daily * self._unrecorded_days), estimated=True)
+
+    def rises_in_chain(self) -> dict[str, Rise]:
+        """The rise of each product that is counted anew, with room for the waste that its figure dropped."""
+        rises = {}
+        drops_waste = all(self._old.site.memory.write_offs.values())
+        for sku in self._figures.keys() & self.old_figures.keys() if self.is_fresh else ():
+            rise = self.rise(sku)
+            if rise.high >= _ANYTHING:  # it has never sold here
+                rise = Rise(rise.low, rise.likely, rise.likely)
+            if lost := self.fresh_goods.most_dropped(sku):
+                sold = min(lost, max(0, self.sold.get(sku, 0)))
+                rise = Rise(rise.low, rise.high + lost, rise.likely + (lost - sold) * drops_waste, True)
+            rises[sku] = rise
+        return {sku: rises[sku] for sku in self._figures if sku in rises}
 
     def likely_sales(self, sku: str) -> float:
         """The units sold between the counts, with an estimate for days that the sales do not cover."""

@@ -145,6 +145,7 @@ class FreshGoods:
         own = {sku: batches for sku, batches in store.site.own_batches.items() if sku in store.products}
         for sku in self._lives.keys() & store.products.keys():
             batches = self._with_deliveries(sku, came.get(sku, ()))
+            batches = in_order([*batches, *ledger.brought.get(sku, ())])
             listed = store.site.expiries.get(sku, ())
             new_dates = listed and listed != self._old.site.expiries.get(sku)
             if sku in self._sold:

@@ -4,8 +4,9 @@ A refresh is `fetch`, which reads the disk, and then `refreshed`, which merges t
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
+from functools import partial
 from pathlib import Path
 
 from omniplanner.domain.catalogue import WebShop
@@ -21,6 +22,7 @@ from omniplanner.workspace.downloads import family
 from omniplanner.workspace.edits import set_setting
 from omniplanner.workspace.file_changes import FileChange, without_answers_for_today
 from omniplanner.workspace.importing.survey import Survey
+from omniplanner.workspace.refreshing.chain import refresh_chain
 from omniplanner.workspace.refreshing.counts import with_newest_counts
 from omniplanner.workspace.refreshing.file_times import count_time, with_believable_count
 from omniplanner.workspace.refreshing.merge import first_store, refresh
@@ -87,6 +89,7 @@ class Fetched:
     stock_files: list[tuple[str, datetime]]
     newer: dict[Path, Path]
     warnings: list[Problem]
+    site_files: Mapping[str, tuple[str, datetime]] = field(default_factory=dict)  # each site's stock file
 
 
 def fetch(
@@ -109,7 +112,9 @@ def fetch(
     reading = _counted(store, sources, lambda each: _read(store, each, progress))
     _check_all_were_read(sources, reading, store)
     warnings = _new_channels(Survey(sources, {**store.memory.mappings, **mappings}), progress)
-    return Fetched(store, sources, mappings, reading, stock_files(sources, reading.store), newer, warnings)
+    read = reading.store
+    own = {name: stock_files(sources, read.at(name))[0] for name in read.site_names}
+    return Fetched(store, sources, mappings, reading, stock_files(sources, read), newer, warnings, own)
 
 
 def refreshed(store: Store, fetched: Fetched, today: date, as_newest: bool = False) -> tuple[Store, Report]:
@@ -118,13 +123,24 @@ def refreshed(store: Store, fetched: Fetched, today: date, as_newest: bool = Fal
     Files that are dated before the store's last count raise `OlderFigures`, unless `as_newest` is set. Those
     that would drop past sales or open orders raise `Unsettled`.
     """
-    counted_at, warnings = count_time(*fetched.stock_files[0], store.site.counted_at, today, as_newest)
-    old = _comparable(with_believable_count(store, counted_at, today), fetched)
+    counted_at, warnings = count_time(*fetched.stock_files[0], store.counted_at, today, as_newest)
+    old, read = store, fetched.reading.store
+    for name in store.site_names:
+        old = old.with_shop(name, with_believable_count(old.at(name), counted_at, today))
     files = FileChange(store.memory.sources or Sources(), fetched.sources)
     for key, value in fetched.sources.defaults.items():
         old = set_setting(old, key, value)
-    fresh, report = refresh(old, fetched.reading.store, counted_at, today, fetched.reading.problems, files)
-    fresh = with_counts_since(fetched.start, store, fresh, report)
+    if old.is_chain or read.is_chain:
+        times = _count_times(old, fetched, today, as_newest)
+        fresh, report = refresh_chain(old, read, times, today, fetched.reading.problems, files)
+    else:
+        fresh, report = refresh(
+            _comparable(old, fetched), read, counted_at, today, fetched.reading.problems, files
+        )
+    if store is not fetched.start and fetched.start.site_names == store.site_names:
+        for name in set(store.site_names).intersection(fresh.site_names):
+            shop = with_counts_since(fetched.start.at(name), store.at(name), fresh.at(name), report)
+            fresh = fresh.with_shop(name, shop)
     for earlier, newer in fetched.newer.items():
         report.note(_NEWER_FILE_READ(new=newer.name, old=earlier.name))
     report.problems += warnings + _counted_apart(fetched) + fetched.warnings
@@ -132,9 +148,30 @@ def refreshed(store: Store, fetched: Fetched, today: date, as_newest: bool = Fal
     return with_sources(fresh.with_memory(mappings=mappings), _for_tomorrow(fresh, files)), report
 
 
+def _count_times(old: Store, fetched: Fetched, today: date, as_newest: bool) -> dict[str, datetime]:
+    """When each site was counted: each may have a file of its own."""
+    read, last = fetched.reading.store, {site.name: site.counted_at for site in old.sites}
+    return {
+        name: count_time(*fetched.site_files[name], last.get(name, old.counted_at), today, as_newest)[0]
+        for name in read.site_names
+    }
+
+
 def _counted(store: Store, sources: Sources, read: Callable[[Sources], Reading]) -> Reading:
     reading, files = read(sources), FileChange(store.memory.sources or Sources(), sources)
-    counted = with_newest_counts(store, reading.store, files, lambda again: read(again).store)
+    counted = reading.store
+    again: dict[tuple[Path, ...], Store] = {}
+
+    def read_again(other: Sources, name: str) -> Store:
+        if other.files not in again:
+            again[other.files] = read(other).store
+        return again[other.files].at(name)
+
+    for name in counted.site_names:
+        old = store.at(name) if name in store.site_names else Store() if store.is_chain else store
+        counted = counted.with_shop(
+            name, with_newest_counts(old, counted.at(name), files, partial(read_again, name=name))
+        )
     return replace(reading, store=counted)
 
 
@@ -183,8 +220,9 @@ def _read(store: Store, sources: Sources, progress: Progress | None) -> Reading:
 
 def _without_old_news(reading: Reading, store: Store) -> Reading:
     """Drop warnings of replaced figures or differing sales about files that the store has already accepted."""
-    tills = {family(Path(name)).name for each in store.site.memory.sales_sources for name in each.files}
-    known_for = {"overlapping_sales_differ": tills if len(store.site.memory.sales_sources) > 1 else set()}
+    several = (site.memory.sales_sources for site in store.sites if len(site.memory.sales_sources) > 1)
+    tills = {family(Path(name)).name for own in several for each in own for name in each.files}
+    known_for = {"overlapping_sales_differ": tills}
     warned = {problem.file for problem in store.problems if problem.kind == FIGURES_REPLACED}
     own = {
         family(path).name

@@ -38,6 +38,7 @@ def orders_of_other_lists(store: Store, given: tuple[OpenOrder, ...]) -> tuple[O
 def with_orders_held(old: Store, fresh: Store, files: FileChange, today: date) -> Store:
     """Ask whether orders that left the files are still coming. If so, they become the manager's own."""
     awaited = [each for each in old.site.orders if not (each.is_own or each.undated) and each.arrives >= today]
+    awaited = [each for each in awaited if not each.source]
     if not awaited or files.removed:
         return old
     rows = {(each.sku, part) for each in fresh.site.orders for part in (each.quantity, each.arrives)}

@@ -12,7 +12,7 @@ from omniplanner.workspace.deliveries import settle_together
 from omniplanner.workspace.file_changes import FileChange
 from omniplanner.workspace.ledger import Ledger, number_in
 from omniplanner.workspace.offers import moved_for_good, with_fresh_offers
-from omniplanner.workspace.on_order import date_on_order
+from omniplanner.workspace.on_order import date_on_order, with_on_order_beyond_transfers
 from omniplanner.workspace.refreshing.buyers_text import without_buyers_text
 from omniplanner.workspace.refreshing.changed_skus import with_changed_skus
 from omniplanner.workspace.refreshing.checks import (
@@ -25,6 +25,7 @@ from omniplanner.workspace.refreshing.evidence import Evidence, file_figures
 from omniplanner.workspace.refreshing.file_times import check_not_older, morning_of
 from omniplanner.workspace.refreshing.learnt_values import with_learnt_values
 from omniplanner.workspace.refreshing.listed_orders import ListedOrders, with_unreadable_rows
+from omniplanner.workspace.refreshing.listed_transfers import listed_in
 from omniplanner.workspace.refreshing.lost_orders import with_orders_held
 from omniplanner.workspace.refreshing.products import Count, merge_products, merge_suppliers, merged
 from omniplanner.workspace.refreshing.report import Report, ValueChange
@@ -41,12 +42,14 @@ _FILES_OF_ANOTHER_STORE = ProblemKind(
 
 def first_store(read: Store, counted_at: datetime, problems: Iterable[Problem] = ()) -> Store:
     """A store from its first reading, ready for later refreshes."""
-    return (
-        replace(with_first_sources(read, read), problems=tuple(problems))
-        .with_site(counted_at=counted_at)
-        .with_memory(file_events=read.catalogue.events)
-        .with_site_memory(file_orders=read.site.orders)
-    )
+    store = replace(read, problems=tuple(problems)).with_memory(file_events=read.catalogue.events)
+    for name in read.site_names:
+        shop = store.at(name)
+        supplies, transfers = tuple(each for each in shop.site.orders if not each.source), listed_in(shop)
+        shop = with_first_sources(shop, shop).with_site(counted_at=counted_at, orders=supplies + transfers)
+        shop = shop.with_site_memory(file_orders=supplies, file_transfers=transfers)
+        store = store.with_shop(name, with_on_order_beyond_transfers(shop, counted_at.date()))
+    return store
 
 
 def refresh(
@@ -62,62 +65,106 @@ def refresh(
     Afterwards, estimate demand again and ask `deliveries.questions`. Older figures than the store's, or
     another store's, are a `UserError`. Files that would drop past sales or open orders raise `Unsettled`.
     """
-    report, files = Report(), files or FileChange()
-    check_not_older(old, counted_at)
-    _check_belongs(old, fresh)
-    old = with_changed_skus(old, fresh, report)
-    # The files speak of their own supplier's terms, so those are the ones to compare and to learn from.
-    if moved := moved_for_good(old):
-        old = old.buying_from(dict.fromkeys(moved))
-    problems = tuple(problem for problem in problems if problem.sku not in old.memory.deleted_products)
-    old, fresh = _with_typed_orders_dated(old, today), with_unreadable_rows(old, fresh, problems)
-    old, fresh = with_orders_held(old, fresh, files, today), with_learnt_values(old, fresh, files, report)
-    sold, figures = with_fresh_sales(old, replace(fresh, problems=problems), files, report), file_figures(fresh)
-    evidence = Evidence(old, figures, sold.with_catalogue(kits=fresh.catalogue.kits).sales_of_parts, counted_at)
-    before = old.site.counted_at or counted_at
-    check_continuity(old.site.sales, fresh.site.sales, before.date(), report)
-    count = Count(evidence.is_fresh, counted_at.date() > before.date(), evidence.old_figures, evidence.sold)
-    products, missing = merge_products(old, fresh, count, report)
-    store = (
-        replace(sold, problems=problems)
-        .with_catalogue(
-            products=products,
-            suppliers=merge_suppliers(old, fresh),
-            settings=merged(old.catalogue.settings, fresh.catalogue.settings),
-            events=merge_events(old, fresh, today, report),
-            kits=fresh.catalogue.kits,
+    step = ShopRefresh(old, fresh, counted_at, today, problems, files or FileChange())
+    return step.finish(), step.report
+
+
+class ShopRefresh:
+    """One shop's refresh in two halves, between which a chain weighs its sites' `evidence` together."""
+
+    def __init__(
+        self,
+        old: Store,
+        fresh: Store,
+        counted_at: datetime,
+        today: date,
+        problems: Iterable[Problem],
+        files: FileChange,
+        is_depot: bool = False,
+    ) -> None:
+        """`is_depot`: it is a site that sells nothing."""
+        self.report, self.counted_at = Report(), counted_at
+        self.arrived: dict[str, float] = {}  # by SKU: units from other sites that the stock now includes
+        self._today, self._files, self._is_depot = today, files, is_depot
+        check_not_older(old, counted_at)
+        _check_belongs(old, fresh)
+        old = with_changed_skus(old, fresh, self.report)
+        # The files speak of their own supplier's terms, so those are the ones to compare and to learn from.
+        self._moved = moved_for_good(old)
+        if self._moved:
+            old = old.buying_from(dict.fromkeys(self._moved))
+        self._problems = tuple(each for each in problems if each.sku not in old.memory.deleted_products)
+        old, fresh = _with_typed_orders_dated(old, today), with_unreadable_rows(old, fresh, self._problems)
+        self.old = with_orders_held(old, fresh, files, today)
+        self.fresh = with_learnt_values(old, fresh, files, self.report)
+        self._sold = with_fresh_sales(
+            self.old, replace(self.fresh, problems=self._problems), files, self.report
         )
-        .with_site(
-            expiries={sku: dated for sku, dated in fresh.site.expiries.items() if sku in products},
-            waste={sku: each for sku, each in old.site.waste.items() if sku in figures},
-            counted_at=counted_at if count.fresh else before,
+        self._figures = file_figures(self.fresh)
+        self.evidence = self._weighed()
+
+    def _weighed(self) -> Evidence:
+        sales = self._sold.with_catalogue(kits=self.fresh.catalogue.kits).sales_of_parts
+        return Evidence(self.old, self._figures, sales, self.counted_at, self._is_depot)
+
+    def start_from(self, old: Store) -> None:
+        """Go on from `self.old` with other stock and orders."""
+        is_fresh, sold = self.evidence.is_fresh, self._sold.site
+        self.old = old
+        self._sold = old.with_site(sales=sold.sales, memory=replace(sold.memory, falls=old.site.memory.falls))
+        self.evidence = self._weighed()
+        self.evidence.is_fresh = is_fresh
+
+    def finish(self) -> Store:
+        old, fresh, evidence, figures, report = self.old, self.fresh, self.evidence, self._figures, self.report
+        counted_at, today = self.counted_at, self._today
+        before = old.site.counted_at or counted_at
+        check_continuity(old.site.sales, fresh.site.sales, before.date(), report)
+        count = Count(evidence.is_fresh, counted_at.date() > before.date(), evidence.old_figures, evidence.sold)
+        products, missing = merge_products(old, fresh, count, report)
+        store = (
+            replace(self._sold, problems=self._problems)
+            .with_catalogue(
+                products=products,
+                suppliers=merge_suppliers(old, fresh),
+                settings=merged(old.catalogue.settings, fresh.catalogue.settings),
+                events=merge_events(old, fresh, today, report),
+                kits=fresh.catalogue.kits,
+            )
+            .with_site(
+                expiries={sku: dated for sku, dated in fresh.site.expiries.items() if sku in products},
+                waste={sku: each for sku, each in old.site.waste.items() if sku in figures},
+                sent={sku: each for sku, each in old.site.sent.items() if sku in figures},
+                counted_at=counted_at if count.fresh else before,
+            )
+            .with_memory(
+                missing=missing,
+                count_times=fresh.memory.count_times,
+                kept_counts=fresh.memory.kept_counts,
+                file_events=fresh.catalogue.events,
+                deleted_products=old.memory.deleted_products.intersection(fresh.products),
+                deleted_suppliers=old.memory.deleted_suppliers.intersection(
+                    map(supplier_key, fresh.catalogue.suppliers)
+                ),
+            )
+            .with_site_memory(file_orders=fresh.site.orders)
         )
-        .with_memory(
-            missing=missing,
-            count_times=fresh.memory.count_times,
-            kept_counts=fresh.memory.kept_counts,
-            file_events=fresh.catalogue.events,
-            deleted_products=old.memory.deleted_products.intersection(fresh.products),
-            deleted_suppliers=old.memory.deleted_suppliers.intersection(
-                map(supplier_key, fresh.catalogue.suppliers)
-            ),
-        )
-        .with_site_memory(file_orders=fresh.site.orders)
-    )
-    ledger = Ledger(store)
-    listed = ListedOrders(ledger, old, fresh, report)
-    listed.match()
-    _settle_deliveries(ledger, evidence, figures, morning_of(before), report)
-    listed.apply(today)
-    ledger.unclear = {
-        sku: rise for sku, rise in ledger.unclear.items() if sku in figures and ledger.expects(sku)
-    }
-    store = evidence.fresh_goods.finish(ledger)
-    report.recounted = store.site.counted_at != old.site.counted_at
-    report_new_errors(old, store, report)
-    store = without_guessed_demand(old, without_buyers_text(store, fresh.site.sales), report)
-    report_lost_plans(old, store, today, report)
-    return with_fresh_offers(store, fresh, moved, files), report
+        ledger = Ledger(store)
+        listed = ListedOrders(ledger, old, fresh, report)
+        listed.match()
+        _settle_deliveries(ledger, evidence, figures, morning_of(before), report)
+        for sku, units in self.arrived.items():
+            report.delivered[sku] = report.delivered.get(sku, 0) + units
+        listed.apply(today)
+        ledger.unclear = {
+            sku: rise for sku, rise in ledger.unclear.items() if sku in figures and ledger.expects(sku)
+        }
+        store = evidence.fresh_goods.finish(ledger)
+        report.recounted = store.site.counted_at != old.site.counted_at
+        report_new_errors(old, store, report)
+        store = without_guessed_demand(old, without_buyers_text(store, fresh.site.sales), report)
+        report_lost_plans(old, store, today, report)
+        return with_fresh_offers(store, fresh, self._moved, self._files)
 
 
 def _check_belongs(old: Store, fresh: Store) -> None:

@@ -1,11 +1,13 @@
 """What a refresh changed, and what the manager should know about the figures."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, counted
 from omniplanner.domain.store import Store
+from omniplanner.domain.units import quantity_words
 from omniplanner.workspace import repeats, unlisted
+from omniplanner.workspace.deliveries import REMINDER_DAYS
 from omniplanner.workspace.refreshing.file_times import is_ahead, morning_of
 
 _STOCK_FIGURES_FROM_THE_FUTURE = ProblemKind(
@@ -37,6 +39,12 @@ _ORDER_NOT_LISTED = ProblemKind(
     "The files do not list the {units:# unit} that your order still expects on {day}. Are they still coming? "
     "Until you answer in the window, they count.",
 )
+_TRANSFER_NOT_BOOKED = ProblemKind(
+    "transfer_not_booked",
+    "Transfers that the files do not show",
+    "The stock figure has not fallen by the {units} sent to {destination} on {day}, so On hand is that much "
+    "below it. Book the transfer in the till or, if the figure is right, type it as On hand. Then refresh.",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +53,7 @@ class ValueChange:
     key: str  # of the column
     old: float
     new: float | None  # None: no longer known
+    site: str | None = None  # in a chain, for what is a site's own
 
 
 @dataclass(slots=True)
@@ -80,6 +89,17 @@ class Report:
             return f"Refreshed, but the stock figures are still those of {when}." + (news and f" {news}.")
         return f"Refreshed with the stock of {when}: {news or 'nothing unusual'}."
 
+    def add(self, other: "Report", site: str) -> None:
+        """Take in one site's report. What all sites report alike is kept once."""
+        for name in ("new", "missing", "unplanned", "problems"):
+            setattr(self, name, list(dict.fromkeys([*getattr(self, name), *getattr(other, name)])))
+        jumps = (replace(each, site=site) if each.key == "on_hand" else each for each in other.jumps)
+        self.jumps = list(dict.fromkeys([*self.jumps, *jumps]))
+        self.replaced += [replace(each, site=site) for each in other.replaced]
+        for sku, units in other.delivered.items():
+            self.delivered[sku] = self.delivered.get(sku, 0) + units
+        self.recounted |= other.recounted
+
     def warn(self, finding: Finding, sku: str | None = None) -> None:
         self.problems.append(Problem(Severity.WARNING, finding, sku=sku))
 
@@ -89,14 +109,23 @@ class Report:
 
 def is_old(store: Store, today: date) -> bool:
     """Whether the stock figures are from before yesterday evening, or may be because their date is wrong."""
-    when = store.site.counted_at
-    if when is None:
-        return False
-    return morning_of(when) < today or is_ahead(when, today)
+    times = (site.counted_at for site in store.sites if site.counted_at)
+    return any(morning_of(when) < today or is_ahead(when, today) for when in times)
 
 
 def stock_warnings(store: Store, today: date) -> list[Problem]:
     """Reasons not to trust On hand or the open orders, to show with every plan of a store file."""
+    found = {name: _stock_warnings(store.at(name), today) for name in store.site_names}
+    everywhere = set.intersection(*map(set, found.values()))
+    problems = (
+        each if each in everywhere else replace(each, finding=each.finding.adding(f"This is at {name}."))
+        for name, own in found.items()
+        for each in own
+    )
+    return list(dict.fromkeys(problems))
+
+
+def _stock_warnings(store: Store, today: date) -> list[Problem]:
     messages = []
     counted_at = store.site.counted_at
     if counted_at and is_ahead(counted_at, today):
@@ -112,6 +141,12 @@ def stock_warnings(store: Store, today: date) -> list[Problem]:
             listed=listed.quantity, listed_day=listed.arrives, own=own.quantity, own_day=own.arrives
         )
         problems.append(Problem(Severity.WARNING, question, sku=own.sku))
+    for sku, records in store.site.sent.items():
+        for each in records:
+            if counted_at and (counted_at.date() - each.day).days >= REMINDER_DAYS:
+                units = quantity_words(each.units, store.catalogue.unit_of(sku))
+                reminder = _TRANSFER_NOT_BOOKED(units=units, destination=each.destination, day=each.day)
+                problems.append(Problem(Severity.WARNING, reminder, sku=sku))
     for order in unlisted.questions(store):
         question = _ORDER_NOT_LISTED(units=order.quantity, day=order.arrives)
         problems.append(Problem(Severity.WARNING, question, sku=order.sku))
@@ -123,20 +158,12 @@ def lasting_problems(store: Store) -> list[Problem]:
     if not any(problem.severity is Severity.ERROR for problem in store.problems):
         return list(store.problems)
     curable = {
-        problem
-        for inputs in store.catalogue.all_inputs
-        if inputs.unreadable
-        for problem in inputs.unreadable.values()
+        problem for inputs in store.all_inputs if inputs.unreadable for problem in inputs.unreadable.values()
     }
     return [problem for problem in store.problems if problem not in curable]
 
 
 def uncured_problems(store: Store) -> list[Problem]:
     """Those of the last reading, but for unreadable cells that were typed over."""
-    cured = {
-        each.unreadable[key]
-        for each in store.catalogue.all_inputs
-        for key in each.unreadable
-        if key in each.typed
-    }
+    cured = {each.unreadable[key] for each in store.all_inputs for key in each.unreadable if key in each.typed}
     return [problem for problem in store.problems if problem not in cured]

@@ -113,7 +113,8 @@ def files_of_other_tills(store: Store, files: FileChange) -> list[Path]:
     """The files that lost their place to another till's export, and so must stay among the store's."""
     unread = (
         each.files
-        for each in store.site.memory.sales_sources
+        for site in store.sites
+        for each in site.memory.sales_sources
         if not any(path_of(f, files.now.paths) for f in each.files)
     )
     paths = (path_of(file, files.displaced) for names in unread for file in names)

@@ -43,7 +43,7 @@ def start(given: Sources, today: date, progress: Progress) -> tuple[Store, Repor
     store = store.with_memory(sources=sources, mappings=survey.mappings(confirmed=False))
     report = Report(new=list(store.products), recounted=True)
     for key, count in find_gaps(store, today, progress).serious.items():
-        if key in DEMANDS and store.site.sales is not None:
+        if key in DEMANDS and any(site.sales is not None for site in store.sites):
             continue  # what has not sold is named as such, and not planned on a guess
         report.warn(_SETTING_NOT_GIVEN(title=DEFAULT_COLUMNS[key].title, count=count))
     return store, report

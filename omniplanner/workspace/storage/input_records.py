@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping
 from typing import Any, get_type_hints
 
-from omniplanner.domain.columns import PRODUCT_COLUMNS, SETTING_COLUMNS
+from omniplanner.domain.columns import PRODUCT_COLUMNS, SETTING_COLUMNS, SITE_COLUMNS
 from omniplanner.domain.inputs import WHOLE_ROW, Inputs, Origin
 from omniplanner.domain.problems import Problem
 from omniplanner.workspace.storage.codec import builder, check_known, column_values, defaults, encode
@@ -13,7 +13,7 @@ from omniplanner.workspace.storage.codec import builder, check_known, column_val
 # A record lists these four. Any other field that is not at its default follows in an object.
 _LISTED = ("read", "typed", "unreadable", "origins")
 _OTHERS = {name: kind for name, kind in get_type_hints(Inputs).items() if name not in _LISTED}
-_FAULT_KEYS = frozenset({WHOLE_ROW, *PRODUCT_COLUMNS, *SETTING_COLUMNS})
+_FAULT_KEYS = frozenset({WHOLE_ROW, *PRODUCT_COLUMNS, *SETTING_COLUMNS, *SITE_COLUMNS})
 
 
 class InputsWriter:
