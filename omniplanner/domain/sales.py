@@ -130,6 +130,13 @@ class Sales:
             },
         )
 
+    @classmethod
+    def of_sites(cls, skus: tuple[str, ...], parts: Sequence["Sales"]) -> "Sales":
+        """Several sites' sales together. A day counts as out of stock only if no site sold any."""
+        total = cls.added(skus, [each.on_skus(skus) for each in parts])
+        sold = (total.store > 0) | (total.online > 0)
+        return replace(total, in_stock=np.where(sold & (total.in_stock == 0), np.int8(-1), total.in_stock))
+
     @property
     def prices(self) -> NDArray[np.float64]:
         return np.full(len(self), np.nan) if self.price is None else self.price

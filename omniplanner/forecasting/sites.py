@@ -167,11 +167,7 @@ def _shares(fits: Sequence[Fit], rows: Sequence[Ints], count: int, index: int) -
 def _total(sites: Sequence[_SiteFit], skus: tuple[str, ...], shares: Mapping[int, Shares]) -> Sales:
     """Scaled up where some sites lacked a product, so that an opening is not taken for a trend or a season."""
     last = max(each.fit.last for each in sites).toordinal()
-    parts = [_without_own_events(site).on_skus(skus) for site in sites]
-    total = Sales.added(skus, parts)
-    if (total.in_stock == 0).any():  # the chain is out of stock only where no site sold any
-        sold = (total.store > 0) | (total.online > 0)
-        total = replace(total, in_stock=np.where(sold, np.int8(-1), total.in_stock))
+    total = Sales.of_sites(skus, list(map(_without_own_events, sites)))
     total = total.take(total.day <= last)
     units = [total.store, total.online]
     for index, each in shares.items():

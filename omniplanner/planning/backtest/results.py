@@ -148,6 +148,7 @@ class Backtest:
     calibration: Calibration
     replay: Replay | None  # None without products that have a price and a cost
     problems: list[Problem]
+    about_sites: str = ""  # for a chain: which sites were tested, and how
 
     @property
     def sentences(self) -> list[str]:
@@ -160,6 +161,7 @@ class Backtest:
         )
         return [
             f"Tested on {products} from {self.first} to {self.last}, using only what was known on each date.",
+            *filter(None, [self.about_sites]),
             self.calibration.verdict,
             self.calibration.about_loss,
             *([no_replay] if self.replay is None else [self.replay.verdict, TUNED_RULES]),
