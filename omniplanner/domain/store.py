@@ -42,8 +42,9 @@ class Store:
         def own(part: Any) -> dict[str, Any]:
             return {each.name: values.pop(each.name) for each in fields(part) if each.name in values}
 
+        catalogue = Catalogue(products or {}, **own(Catalogue))  # first: `settings` are the store's
         site = Site(**own(Site), memory=SiteMemory(**own(SiteMemory)))
-        return cls(Catalogue(products or {}, **own(Catalogue)), (site,), Memory(**own(Memory)), **values)
+        return cls(catalogue, (site,), Memory(**own(Memory)), **values)
 
     @property
     def products(self) -> Mapping[str, Inputs]:
