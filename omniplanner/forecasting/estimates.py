@@ -1,5 +1,6 @@
 """A store's estimated demand columns, and the warnings about the sales behind them."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -14,6 +15,7 @@ from omniplanner.forecasting.days import MAX_STOCKOUT_DAYS
 from omniplanner.forecasting.fit import Fit, fit
 from omniplanner.forecasting.model import Estimates, SalesHistory
 from omniplanner.forecasting.similar_products import with_borrowed
+from omniplanner.forecasting.sites import site_estimates
 from omniplanner.forecasting.unsold_stock import decay_unsold_stock
 from omniplanner.forecasting.weeks import RECENT_DAYS
 
@@ -88,6 +90,8 @@ def with_estimates(store: Store, today: date, progress: Progress | None = None) 
 
     The fit is cached while the `SalesHistory` stays the same, so call this again after any edit.
     """
+    if store.is_chain:
+        return _of_chain(store, today, progress or Progress())
     own, days_known, found = _from_sales(store_of_parts(store, today), today, progress or Progress())
     estimates, problems = with_borrowed(store, own, days_known)
     if estimates or store.site.estimates:
@@ -95,16 +99,32 @@ def with_estimates(store: Store, today: date, progress: Progress | None = None) 
     return store, found + problems
 
 
+def _of_chain(store: Store, today: date, progress: Progress) -> tuple[Store, list[Problem]]:
+    shops = {name: store.at(name) for name in store.site_names}
+    parts = {name: store_of_parts(shop, today) for name, shop in shops.items()}
+    (pooled, problems), sites = site_estimates(store, parts, today, progress), []
+    for site in store.sites:
+        own, days_known, found = _from_sales(parts[site.name], today, progress, pooled[site.name])
+        if any("store_forecast" in each or "online_forecast" in each for each in own.values()) or not own:
+            own, unlent = with_borrowed(shops[site.name], own, days_known)
+            problems += unlent
+        problems += [
+            replace(each, finding=each.finding.adding(f"This is about {site.name}.")) for each in found
+        ]
+        sites.append(replace(site, estimates=own) if own or site.estimates else site)
+    return replace(store, sites=tuple(sites)), list(dict.fromkeys(problems))
+
+
 def _from_sales(
-    store: Store, today: date, progress: Progress
+    store: Store, today: date, progress: Progress, pooled: Estimates | None = None
 ) -> tuple[Estimates, dict[str, int], list[Problem]]:
-    """By SKU, the estimates and the days that they rest on; and the problems."""
+    """By SKU, the estimates and the days that they rest on; and the problems. A chain gives `pooled` ones."""
     if (sales := store.site.sales) is None:
-        return {}, {}, []
+        return pooled or {}, {}, []
     history = SalesHistory.of(store, sales, today)
     if (found := fit(history, progress)) is None:
-        return {}, {}, [Problem(Severity.WARNING, _NO_EARLIER_SALES(today=today))]
-    estimates = predict(history, progress).estimates
+        return pooled or {}, {}, [] if pooled else [Problem(Severity.WARNING, _NO_EARLIER_SALES(today=today))]
+    estimates = predict(history, progress).estimates if pooled is None else pooled
     _scale_variability_to_given_means(store, estimates)
     stocked = decay_unsold_stock(store, found, history, estimates)
     days = np.max([channel.weeks.days_known for channel in found.channels.values()], axis=0)
