@@ -12,9 +12,14 @@ def write_products(path: Path, products: Sequence[Mapping[str, Any]]) -> None:
     """With a column for each product column that any of them has a value for."""
     from omniplanner.spreadsheets.writing import OutputTable, write_table
     from omniplanner.spreadsheets.writing.inputs import fields, product_cells
+    from omniplanner.spreadsheets.writing.sites import SITE
 
     given = [{key: value for key, value in each.items() if value is not None} for each in products]
     keys = [key for key in PRODUCT_COLUMNS if key == "sku" or any(key in each for each in given)]
     cells = (product_cells(each["sku"], Inputs(each)) for each in given)
-    rows = ([row[key] for key in keys] for row in cells)
-    write_table(path, OutputTable("Products", fields(PRODUCT_COLUMNS[key] for key in keys), rows))
+    sites = [SITE] * any("site" in each for each in given)
+    rows = (
+        [*(row[key] for key in keys), *[each.get("site")] * len(sites)]
+        for row, each in zip(cells, given, strict=True)
+    )
+    write_table(path, OutputTable("Products", [*fields(PRODUCT_COLUMNS[key] for key in keys), *sites], rows))

@@ -54,6 +54,8 @@ def _stock_origin(store: Store, sku: str) -> Origin | None:
 
 def _is_apart(export: ShopExport, tills: str | None, store: Store, sources: Sources) -> bool:
     """Whether the web shop has a location of its own in the till's system, which the plan knows about."""
+    if store.site.name:  # in a chain, every other location is some site's count
+        return bool(sources.added_location and fold(sources.added_location) == fold(export.location or ""))
     if not tills or not export.location or fold(tills) == fold(export.location):
         return False
     if sources.added_location:

@@ -18,6 +18,8 @@ from omniplanner.domain.columns import (
     ORDER_COLUMNS,
     PRODUCT_COLUMNS,
     SALES_COLUMNS,
+    SITE_COLUMNS,
+    TRANSFER_COLUMNS,
     Column,
     Kind,
     Value,
@@ -25,8 +27,10 @@ from omniplanner.domain.columns import (
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.sales_totals import as_recorded
+from omniplanner.domain.site import Site
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.writing.explanation import if_blank
+from omniplanner.spreadsheets.writing.sites import SITE, by_site
 from omniplanner.spreadsheets.writing.table import Field, OutputTable, Plain, Row, Style, Styled
 from omniplanner.spreadsheets.writing.text import digits
 
@@ -68,34 +72,90 @@ _BATCH = 50_000
 
 def input_tables(store: Store) -> list[OutputTable]:
     """Every input sheet but Sales."""
-    products = (list(product_cells(sku, inputs).values()) for sku, inputs in store.products.items())
-    orders = [(order.sku, order.quantity, order.arrives) for order in store.site.orders]
-    events = [
+    shops = {name: store.at(name) for name in store.site_names}
+    kits = [(each.kit, each.sku, each.quantity) for each in store.catalogue.kit_parts]
+    return [
+        _products_table(store, shops),
+        _suppliers_table(store.catalogue.suppliers),
+        _settings_table(store.catalogue.settings_in_force),
+        *([_sites_table(store), _transfers_table(store)] if store.is_chain else []),
+        _of_sites({name: _orders_table(shop.site) for name, shop in shops.items()}),
+        _events_table(store),
+        _of_sites({name: _expiries_table(shop) for name, shop in shops.items()}),
+        OutputTable("Kits", fields(KIT_COLUMNS.values()), kits),
+    ]
+
+
+def _of_sites(tables: Mapping[str, OutputTable]) -> OutputTable:
+    return by_site(tables) if len(tables) > 1 else next(iter(tables.values()))
+
+
+def listed_sites(store: Store, sku: str) -> list[str]:
+    """The sites that have a row for a product, or else all."""
+    return [site.name for site in store.sites if sku in site.products] or list(store.site_names)
+
+
+def _products_table(store: Store, shops: Mapping[str, Store]) -> OutputTable:
+    rows = (
+        [*[name] * store.is_chain, *product_cells(sku, shops[name].products[sku]).values()]
+        for sku in store.products
+        for name in listed_sites(store, sku)
+    )
+    columns = [*[SITE] * store.is_chain, *fields(PRODUCT_COLUMNS.values())]
+    return OutputTable("Products", columns, rows, size=len(store.products) * len(shops))
+
+
+def _orders_table(site: Site) -> OutputTable:
+    rows = [(order.sku, order.quantity, order.arrives) for order in site.orders if not order.source]
+    return OutputTable("Open orders", fields(ORDER_COLUMNS.values()), rows)
+
+
+def _transfers_table(store: Store) -> OutputTable:
+    rows = [
+        (order.sku, order.source, site.name, order.quantity, order.arrives)
+        for site in store.sites
+        for order in site.orders
+        if order.source
+    ]
+    return OutputTable("Transfers", fields(TRANSFER_COLUMNS.values()), rows)
+
+
+def _sites_table(store: Store) -> OutputTable:
+    every = SITE_COLUMNS | {key: each for key, each in DEFAULT_COLUMNS.items() if key not in SITE_COLUMNS}
+    rows = [
+        _cells({**site.settings.values, "site": site.name}, site.settings.faults, every, "transfer_time")
+        for site in store.sites
+    ]
+    keys = [key for key in every if key in SITE_COLUMNS or any(row[key] is not None for row in rows)]
+    return OutputTable(
+        "Sites", fields(every[key] for key in keys), [[row[key] for key in keys] for row in rows]
+    )
+
+
+def _events_table(store: Store) -> OutputTable:
+    rows = [
         (
             *(each.start, each.end, each.sku, each.store_factor, each.online_factor),
             *(each.category or None, each.supplier or None, "yes" if each.supplier_closed else None),
+            *[each.site or None] * store.is_chain,
         )
         for each in store.catalogue.events
     ]
-    lives = shelf_lives(store, store.site.own_batches)
-    expiries = [
+    return OutputTable("Events", [*fields(EVENT_COLUMNS.values()), *[SITE] * store.is_chain], rows)
+
+
+def _expiries_table(shop: Store) -> OutputTable:
+    site, lives = shop.site, shelf_lives(shop, shop.site.own_batches)
+    rows = [
         (sku, each.quantity, each.expires)
-        for sku in {**store.site.expiries, **store.site.own_batches}
-        for each in store.site.batches(sku, lives.get(sku))
+        for sku in {**site.expiries, **site.own_batches}
+        for each in site.batches(sku, lives.get(sku))
     ]
-    return [
-        OutputTable("Products", fields(PRODUCT_COLUMNS.values()), products, size=len(store.products)),
-        _suppliers_table(store.catalogue.suppliers),
-        _settings_table(store.catalogue.settings_in_force),
-        OutputTable("Open orders", fields(ORDER_COLUMNS.values()), orders),
-        OutputTable("Events", fields(EVENT_COLUMNS.values()), events),
-        OutputTable("Expiries", fields(EXPIRY_COLUMNS.values()), expiries),
-        OutputTable(
-            "Kits",
-            fields(KIT_COLUMNS.values()),
-            [(each.kit, each.sku, each.quantity) for each in store.catalogue.kit_parts],
-        ),
-    ]
+    return OutputTable("Expiries", fields(EXPIRY_COLUMNS.values()), rows)
+
+
+def all_sales_table(store: Store) -> OutputTable:
+    return _of_sites({site.name: sales_table(site.sales) for site in store.sites})
 
 
 def sales_table(sales: Sales | None) -> OutputTable:
