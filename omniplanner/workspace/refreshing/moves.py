@@ -218,17 +218,21 @@ class _Product:
         for source in [name for name, units in gains.items() if units < 0]:
             for destination in gains:
                 if (units := min(-gains[source], gains[destination])) > 0:
-                    dates = self._leave(self._sites[source], destination, units)
-                    self._gain(self._sites[destination], source, units, dates)
+                    sender, site = self._sites[source], self._sites[destination]
+                    # As far as a marked transfer has yet to leave the sender's figure, this is a part of it.
+                    sent = sender.ledger.sent.get(self._sku, ())
+                    marked = min(units, sum(each.units for each in sent if each.destination == destination))
+                    dates = self._leave(sender, destination, units)
+                    self._gain(site, source, exact(units - site.arrive(self._sku, source, marked)), dates)
                     gains[source] = exact(gains[source] + units)
                     gains[destination] = exact(gains[destination] - units)
 
     def _gain(self, site: SiteMoves, source: str, units: float, dates: tuple[tuple[float, date], ...]) -> None:
         sku = self._sku
-        if rest := exact(units - site.arrive(sku, source, units)):
-            site.ledger.put_in(sku, rest, dates)
-            words = quantity_words(rest, site.ledger.before.catalogue.unit_of(sku))
-            tell = site.refresh.report.warn if rest in site.supplies(sku) else site.refresh.report.note
+        if units:
+            site.ledger.put_in(sku, units, dates)
+            words = quantity_words(units, site.ledger.before.catalogue.unit_of(sku))
+            tell = site.refresh.report.warn if units in site.supplies(sku) else site.refresh.report.note
             tell(_MOVE_SEEN(units=words, source=source, destination=site.name), sku)
 
     def _settle_alone(self, site: SiteMoves, figure: Figure) -> None:

@@ -88,6 +88,7 @@ def _common(choices: Iterable[tuple[int, ...]]) -> set[int]:
 
 
 _MOST_SITES, _MOST_READINGS = 6, 3  # whose combinations are tried
+_SHORTFALL = 0.25  # of a delivery that comes on the morning of a move
 _SLACK = 0.05  # of a move, for what was lost or miscounted on the same day
 
 
@@ -105,12 +106,17 @@ def unmarked_move(figures: Mapping[str, Figure]) -> dict[str, tuple[Reading, flo
     for choice in product(*([None, *_leaving_a_rest(moved[name])] for name in names)):
         taking = {name: reading for name, reading in zip(names, choice, strict=True) if reading}
         if gains := _balanced(moved, taking):
+            is_rough = any(gains[name] != moved[name].rest(taking[name]) for name in gains)
             unexplained = sum(not moved[name].fitting for name in names if name not in taking)
-            found.append((unexplained, sum(map(abs, gains.values())), taking, gains))
+            found.append((unexplained, is_rough, sum(map(abs, gains.values())), taking, gains))
     if not found:
         return {}
-    *_, taking, gains = min(found, key=lambda each: each[:2])
-    return {name: (reading, gains[name]) for name, reading in taking.items()}
+    *_, taking, gains = min(found, key=lambda each: each[:3])
+    # Where the figure needed correcting, it is open how much of its deliveries came.
+    return {
+        name: (each if gains[name] == moved[name].rest(each) else each._replace(came=()), gains[name])
+        for name, each in taking.items()
+    }
 
 
 def _leaving_a_rest(figure: Figure) -> list[Reading]:
@@ -129,7 +135,12 @@ def _balanced(figures: Mapping[str, Figure], readings: Mapping[str, Reading]) ->
     if not 0 < len(givers) < len(gains):
         return {}
     rises, gap = {name: figures[name].rise for name in gains}, sum(gains.values())
-    slack = int(_SLACK * -sum(gains[name] for name in givers))
+    size = -sum(gains[name] for name in givers)
+    for name, reading in readings.items():
+        delivered = reading.supplied + sum(figures[name].coming[at].units for at in reading.came)
+        if 0 < -gap <= _SHORTFALL * min(delivered, size) and not figures[name].fitting:
+            return gains | {name: exact(gains[name] - gap)}
+    slack = int(_SLACK * size)
     room = sum(each.likely - each.low if gap > 0 else each.high - each.likely for each in rises.values())
     if abs(gap) > slack + (0 if any(figures[name].fitting for name in gains) else room) + 1e-6:
         return {}
