@@ -73,8 +73,19 @@ def test_the_example_uses_every_field():
     store = store_with_everything()
     parts = (store, store.catalogue, store.site, store.memory, store.site.memory)
     unused = [name for part in parts for name, value in vars(part).items() if value == vars(type(part)())[name]]
-    of_chains = ["settings", "transfer_overrides", "sent", "cancelled_transfers", "laid", "file_transfers", "falls"]
-    assert [name for name in unused if name not in of_chains] == ["estimates", "sales_tables"]  # see test_transfers
+    of_chains = [
+        "settings",
+        "transfer_overrides",
+        "sent",
+        "cancelled_transfers",
+        "laid",
+        "file_transfers",
+        "falls",
+    ]
+    assert [name for name in unused if name not in of_chains] == [
+        "estimates",
+        "sales_tables",
+    ]  # see test_transfers
 
 
 def test_everything_comes_back_from_one_file(path):

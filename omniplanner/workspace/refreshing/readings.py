@@ -99,19 +99,20 @@ def unmarked_move(figures: Mapping[str, Figure]) -> dict[str, tuple[Reading, flo
     explains as well must match closely.
     """
     moved = {name: each for name, each in figures.items() if not each.rise.fits(0)}
-    if all(each.fitting for each in moved.values()):
+    odd = {name: abs(each.rest(each.best())) for name, each in moved.items() if not each.fitting}
+    if not odd or len(moved) < 2:
         return {}
     names = sorted(moved, key=lambda name: -abs(moved[name].rise.likely))[:_MOST_SITES]
     found = []
     for choice in product(*([None, *_leaving_a_rest(moved[name])] for name in names)):
         taking = {name: reading for name, reading in zip(names, choice, strict=True) if reading}
         if gains := _balanced(moved, taking):
-            is_rough = any(gains[name] != moved[name].rest(taking[name]) for name in gains)
-            unexplained = sum(not moved[name].fitting for name in names if name not in taking)
-            found.append((unexplained, is_rough, sum(map(abs, gains.values())), taking, gains))
+            corrected = sum(abs(gains[name] - moved[name].rest(each)) for name, each in taking.items())
+            unexplained = 2 * corrected + sum(units for name, units in odd.items() if name not in taking)
+            found.append((unexplained, sum(map(abs, gains.values())), taking, gains))
     if not found:
         return {}
-    *_, taking, gains = min(found, key=lambda each: each[:3])
+    *_, taking, gains = min(found, key=lambda each: each[:2])
     # Where the figure needed correcting, it is open how much of its deliveries came.
     return {
         name: (each if gains[name] == moved[name].rest(each) else each._replace(came=()), gains[name])
