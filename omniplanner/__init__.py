@@ -15,6 +15,7 @@ __all__ = [
     "PolicyDay",
     "Problem",
     "Store",
+    "Transfer",
     "from_rows",
     "plan",
     "read",

@@ -4,7 +4,7 @@ It is a promise to other programs. So it takes plain values, and returns copies 
 """
 
 from omniplanner._api.planning import plan, solve
-from omniplanner._api.results import Error, Figures, Line, Plan, Policy, PolicyDay, Problem
+from omniplanner._api.results import Error, Figures, Line, Plan, Policy, PolicyDay, Problem, Transfer
 from omniplanner._api.store import Store, from_rows, read
 
 __all__ = [
@@ -16,6 +16,7 @@ __all__ = [
     "PolicyDay",
     "Problem",
     "Store",
+    "Transfer",
     "from_rows",
     "plan",
     "read",

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterable
+from dataclasses import replace
 from numbers import Real
 
 from omniplanner._api.arguments import check_choice, check_count, day_of
@@ -14,10 +15,12 @@ from omniplanner._api.results import (
     public_line,
     public_policy,
     public_problems,
+    public_transfer,
 )
 from omniplanner._api.store import Store
 from omniplanner.domain.resolve import resolve
 from omniplanner.forecasting import with_estimates
+from omniplanner.planning.chain import shops_to_plan
 from omniplanner.planning.pipeline import Pipeline
 from omniplanner.planning.plan import Options
 from omniplanner.solvers import api
@@ -46,13 +49,19 @@ def plan(
     asked = None if skus is None else set(map(store._known, [skus] if isinstance(skus, str) else skus))
     with public_errors():
         estimated, doubts = with_estimates(store._reading.store, today)
-        final = Pipeline(options, budget).plan(estimated, today, asked).plan
-    found = store._reading.problems + stock_warnings(estimated, today) + doubts + final.problems
-    found = [each for each in found if asked is None or each.sku is None or each.sku in asked]
-    lines = {sku: public_line(line) for sku, line in final.lines.items() if asked is None or sku in asked}
+        plans = Pipeline(options, budget).plan_chain(estimated, today, asked)
+    plans = replace(
+        plans, problems=store._reading.problems + stock_warnings(estimated, today) + doubts + plans.problems
+    )
+    plans = plans if asked is None else plans.only(asked)
+    lines = {
+        line.sku if site is None else (line.sku, site): public_line(line, site)
+        for site, line in plans.lines(estimated.products)
+    }
     if not lines:
-        raise error_of(found, "No product was asked for. Give at least one SKU.")
-    return Plan(date=today, lines=lines, problems=public_problems(found))
+        raise error_of(plans.problems, "No product was asked for. Give at least one SKU.")
+    transfers = tuple(map(public_transfer, plans.transfers))
+    return Plan(date=today, lines=lines, problems=public_problems(plans.problems), transfers=transfers)
 
 
 def solve(
@@ -62,15 +71,21 @@ def solve(
     date: datetime.date | str | None = None,
     method: str = "exact",
     coverage: float | None = None,
+    site: str | None = None,
 ) -> Policy:
     """One product's long-run policy: its order and shelf for every stock on each day of its cycle, and figures.
 
     The stock, open orders and events play no part. `date` sets which sales count and where the cycle starts.
+    A chain needs the `site`, which is solved as a shop by itself.
     """
     today, options = day_of(date), _options(store, method, coverage)
     sku = store._known(sku)
+    names = store._reading.store.site_names
+    if site is not None or len(names) > 1:
+        check_choice("site", site, list(names))
     with public_errors():
-        resolved = resolve(with_estimates(store._reading.store, today)[0], today, [sku])
+        shops = shops_to_plan(with_estimates(store._reading.store, today)[0])
+        resolved = resolve(shops[site or names[0]], today, [sku])
         if sku in resolved.refused:
             raise error_of(resolved.refused[sku])
         product = resolved.products[sku]

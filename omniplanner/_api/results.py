@@ -4,10 +4,12 @@ import datetime
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
+from typing import Any
 
 from omniplanner.domain import problems
 from omniplanner.domain.measure import Measure
 from omniplanner.planning import plan
+from omniplanner.planning.chain import PlannedTransfer
 from omniplanner.solvers import results
 
 _UNSOLVED = problems.ProblemKind("not_solved", "Not solved", "{reason}")
@@ -51,6 +53,20 @@ class Line:
     weekly_profit: float | None  # only the exact method gives it
     warnings: tuple[str, ...]
     unit: str | None = None  # of the quantities, such as "kg"; None for goods that are counted
+    site: str | None = None  # None in a single shop
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transfer:
+    """Units to send today from one site to another."""
+
+    sku: str
+    source: str
+    destination: str
+    quantity: float
+    arrives: datetime.date
+    why: str
+    unit: str | None = None  # as in `Line`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,8 +74,10 @@ class Plan:
     """One morning's plan. A product that could not be planned has an error in `problems`, and no line."""
 
     date: datetime.date
-    lines: Mapping[str, Line] = field(repr=False)  # by SKU, in the store's order
+    # In the store's order: by SKU, or in a chain by (SKU, site).
+    lines: Mapping[Any, Line] = field(repr=False)
     problems: tuple[Problem, ...] = field(repr=False)
+    transfers: tuple[Transfer, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,7 +165,19 @@ def public_errors() -> Iterator[None]:
         raise error_of([problems.Problem(problems.Severity.ERROR, _UNSOLVED(reason=error))]) from None
 
 
-def public_line(line: plan.Line) -> Line:
+def public_transfer(transfer: PlannedTransfer) -> Transfer:
+    return Transfer(
+        sku=transfer.sku,
+        source=transfer.source,
+        destination=transfer.destination,
+        quantity=transfer.quantity,
+        arrives=transfer.arrives,
+        why=transfer.why,
+        unit=transfer.measure.unit or None,
+    )
+
+
+def public_line(line: plan.Line, site: str | None = None) -> Line:
     labels = line.product.labels
     return Line(
         sku=line.sku,
@@ -163,6 +193,7 @@ def public_line(line: plan.Line) -> Line:
         weekly_profit=None if line.weekly_profit is None else float(line.weekly_profit),
         warnings=tuple(map(str, line.warnings)),
         unit=line.product.measure.unit or None,
+        site=site,
     )
 
 

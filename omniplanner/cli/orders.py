@@ -1,4 +1,4 @@
-"""`omniplanner orders`: a draft purchase order for each supplier."""
+"""`omniplanner orders`: a draft purchase order for each supplier and site, and a chain's pick lists."""
 
 import argparse
 import math
@@ -7,11 +7,22 @@ from pathlib import Path
 from omniplanner.cli import plan as plan_command
 from omniplanner.cli.terminal import Terminal
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, UserError, counted
+from omniplanner.domain.store import Store
+from omniplanner.planning.chain import ChainPlan
 from omniplanner.planning.purchasing.suppliers import supplier_orders
-from omniplanner.spreadsheets.documents import OrderDocument, file_names, order_document, write_purchase_order
+from omniplanner.spreadsheets.documents import (
+    TRANSFER_FORMATS,
+    OrderDocument,
+    file_names,
+    order_document,
+    pick_lists,
+    write_pick_list,
+    write_purchase_order,
+    write_shop_transfer,
+)
 from omniplanner.spreadsheets.documents.shop_orders import ORDER_FORMATS, NothingToImport, write_shop_order
 
-NO_RESULT: dict[str, object] = {"date": None, "orders": []}
+NO_RESULT: dict[str, object] = {"date": None, "orders": [], "pick_lists": []}
 
 _BAD_FOLDER = ProblemKind(
     "bad_output_folder", "Bad output folder", "The folder cannot be made: {why}. Choose another after -o."
@@ -42,15 +53,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
-    store, plan = plan_command.make_plan(args, terminal)
-    if not plan.lines:
-        return terminal.fail(plan.problems)
-    documents = [order_document(order, store) for order in supplier_orders(plan, store) if order.items]
+    store, plans = plan_command.make_plans(args, terminal)
+    if not any(each.plan.lines for each in plans.sites.values()):
+        return terminal.fail(plans.problems)
+    documents = []
+    for site, final in plans.sites.items():
+        shop = store.at(site)
+        documents += [order_document(order, shop) for order in supplier_orders(final.plan, shop) if order.items]
     try:
         args.output.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise UserError(_BAD_FOLDER(why=error.strerror), str(args.output)) from None
-    problems, written = list(plan.problems), []
+    problems, written = list(plans.problems), []
     ending = ".xlsx" if args.format == "xlsx" else ".csv"
     for document, name in zip(documents, file_names(documents), strict=True):
         try:
@@ -61,12 +75,38 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
         written.append((document, paths))
         problems += [Problem(Severity.WARNING, each, paths[0].name) for each in (*document.warnings, *warnings)]
     fresh = {path for _, paths in written for path in paths}
-    if earlier := sorted(set(args.output.glob(f"Order draft {plan.date} *{ending}")) - fresh):
+    if earlier := sorted(set(args.output.glob(f"Order draft {args.date} *{ending}")) - fresh):
         problems.append(Problem(Severity.WARNING, _EARLIER_DRAFTS(files=len(earlier), name=earlier[0].name)))
     if written:
         problems.append(Problem(Severity.NOTE, _DRAFTS_NOT_RECORDED()))
-    _print(terminal, written, args.output)
-    return terminal.finish(problems, {"date": plan.date, "orders": [_as_json(*each) for each in written]})
+    _print(terminal, written, args.output, store.is_chain)
+    picked = _write_transfers(args, store, plans, terminal, problems)
+    orders = [_as_json(*each, store.is_chain) for each in written]
+    return terminal.finish(problems, {"date": args.date, "orders": orders, "pick_lists": picked})
+
+
+def _write_transfers(
+    args: argparse.Namespace, store: Store, plans: ChainPlan, terminal: Terminal, problems: list[Problem]
+) -> list[dict[str, object]]:
+    """Save each route's pick list, or its file for the shop to import, and add any `problems`."""
+    lists = pick_lists(store, plans.transfers, args.date) if plans.transfers else []
+    written: list[dict[str, object]] = []
+    for each, name in zip(lists, file_names(lists), strict=True):
+        path = args.output / f"{name}{'.xlsx' if args.format == 'xlsx' else '.csv'}"
+        if args.format in TRANSFER_FORMATS:
+            try:
+                warnings = write_shop_transfer(path, each, args.format)
+            except NothingToImport as error:
+                problems.append(error.problem)
+                continue
+            problems += [Problem(Severity.WARNING, warning, path.name) for warning in warnings]
+        else:
+            write_pick_list(path, each)
+        written.append(
+            {"from": each.source, "to": each.destination, "file": str(path), "products": len(each.lines)}
+        )
+        terminal.say(f"Saved {counted(len(each.lines), 'transfer')} as {path.name}.")
+    return written
 
 
 def _write(
@@ -78,10 +118,11 @@ def _write(
     return [path], []
 
 
-def _as_json(document: OrderDocument, paths: list[Path]) -> dict[str, object]:
+def _as_json(document: OrderDocument, paths: list[Path], is_chain: bool) -> dict[str, object]:
     order = document.order
     return {
         "supplier": order.supplier or None,
+        "site": order.site if is_chain else None,
         "files": list(map(str, paths)),
         "products": len(order.items),
         "delivery_fee": order.fee,
@@ -89,14 +130,24 @@ def _as_json(document: OrderDocument, paths: list[Path]) -> dict[str, object]:
     }
 
 
-def _print(terminal: Terminal, written: list[tuple[OrderDocument, list[Path]]], folder: Path) -> None:
+def _print(
+    terminal: Terminal, written: list[tuple[OrderDocument, list[Path]]], folder: Path, is_chain: bool
+) -> None:
     if not written:
         terminal.say("No purchase order was written.")
         return
     rows = (
-        (each.seller.name, f"{len(each.lines):,}", f"{each.order.total:,.2f}", paths[0].name)
+        (
+            each.seller.name,
+            *[each.order.site] * is_chain,
+            f"{len(each.lines):,}",
+            f"{each.order.total:,.2f}",
+            paths[0].name,
+        )
         for each, paths in written
     )
-    terminal.table(("Supplier", "Products", "Total", "File"), rows, "<>><")
+    terminal.table(
+        ("Supplier", *["Site"] * is_chain, "Products", "Total", "File"), rows, "<" * is_chain + "<>><"
+    )
     total = math.fsum(each.order.total for each, _ in written)
     terminal.say(f"\nSaved {counted(len(written), 'draft')} for {total:,.2f} in {folder}.")

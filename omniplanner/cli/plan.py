@@ -1,11 +1,12 @@
-"""`omniplanner plan`: today's order and split."""
+"""`omniplanner plan`: today's order and split, and a chain's transfers."""
 
 import argparse
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 from functools import lru_cache
-from itertools import compress
+from itertools import compress, starmap
 from pathlib import Path
 
 from omniplanner.cli import inputs, options
@@ -15,13 +16,18 @@ from omniplanner.domain.calendar import WEEKDAYS
 from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.problems import Problem, counted
 from omniplanner.domain.store import Store
+from omniplanner.domain.units import quantity_text
+from omniplanner.planning.chain import ChainPlan, PlannedTransfer
 from omniplanner.planning.engine import Deliver
 from omniplanner.planning.pipeline import Pipeline
 from omniplanner.planning.plan import Line, Options, Plan
 from omniplanner.solvers.results import Method
 
-NO_RESULT: dict[str, object] = {"date": None, "products": []}
+NO_RESULT: dict[str, object] = {"date": None, "products": [], "transfers": []}
 
+SiteLine = tuple[str | None, Line]
+
+_TITLES = ("SKU", "Name", "Site", "Order", "Arrives", "Shelf", "Backroom", "Order value", "Method", "Warnings")
 _iso = lru_cache(maxsize=512)(date.isoformat)  # a plan has few dates, each many times
 
 
@@ -44,30 +50,39 @@ def add_planning(parser: argparse.ArgumentParser) -> None:
     options.add_solving(parser)
 
 
-def make_plan(
+def make_plans(
     args: argparse.Namespace, terminal: Terminal, deliver: Deliver | None = None
-) -> tuple[Store, Plan]:
-    """The store, and the final plan of the products that were asked for."""
+) -> tuple[Store, ChainPlan]:
+    """The store, and each site's final plan of the products that were asked for."""
     store, problems = load_store(args, terminal)
     how = Options(args.method, args.coverage, args.workers)
     skus = set(args.sku) if args.sku else None
-    final = Pipeline(how, args.budget).plan(store, args.date, skus, terminal.progress, deliver).plan
-    lines = {sku: line for sku, line in final.lines.items() if skus is None or sku in skus}
-    return store, Plan(args.date, lines, about(problems + final.problems, skus))
+    plans = Pipeline(how, args.budget).plan_chain(store, args.date, skus, terminal.progress, deliver)
+    plans = replace(plans, problems=about(problems + plans.problems, skus))
+    return store, plans if skus is None else plans.only(skus)
+
+
+def make_plan(args: argparse.Namespace, terminal: Terminal) -> tuple[Store, Plan]:
+    store, plans = make_plans(args, terminal)
+    return store, replace(plans.sites[store.site.name].plan, problems=plans.problems)
 
 
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
     options.check_output(args)
     texts = _Texts()
-    store, plan = make_plan(args, terminal, texts.add if terminal.as_json else None)
-    lines = plan.lines
-    result = {"date": plan.date, "products": texts.of(lines.values()) if terminal.as_json else []}
+    store, plans = make_plans(args, terminal, texts.add if terminal.as_json else None)
+    lines = list(plans.lines(store.products))
     if not lines:
-        return terminal.fail(plan.problems)
-    told = _write(args, store, plan, terminal) if args.output else []
+        return terminal.fail(plans.problems)
+    result = {
+        "date": args.date,
+        "products": texts.of(lines) if terminal.as_json else [],
+        "transfers": list(map(transfer_as_json, plans.transfers)),
+    }
+    told = _write(args, store, plans, terminal) if args.output else []
     if not terminal.as_json:
-        _print(terminal, plan, args.output)
-    return terminal.finish(plan.problems + told, result)
+        _print(terminal, args.date, lines, plans, args.output)
+    return terminal.finish(plans.problems + told, result)
 
 
 def _amount(text: str) -> float:
@@ -88,19 +103,33 @@ class _Texts:
     def add(self, lines: list[Line], _: list[Problem]) -> None:
         self._texts.update((line.sku, (line, to_json(_as_json(line)))) for line in lines)
 
-    def of(self, lines: Iterable[Line]) -> Encoded:
-        return Encoded(map(self._text, lines))
+    def of(self, lines: Iterable[SiteLine]) -> Encoded:
+        return Encoded(starmap(self._text, lines))
 
-    def _text(self, line: Line) -> str:
-        own, text = self._texts[line.sku]
-        return text if own is line else to_json(_as_json(line))  # a limit that changes a line makes a new one
+    def _text(self, site: str | None, line: Line) -> str:
+        own, text = self._texts.get(line.sku, (None, ""))
+        return (
+            text if own is line else to_json(_as_json(line, site))
+        )  # a limit that changes a line makes a new one
 
 
-def _as_json(line: Line) -> dict[str, object]:
+def transfer_as_json(transfer: PlannedTransfer) -> dict[str, object]:
+    return {
+        "sku": transfer.sku,
+        "from": transfer.source,
+        "to": transfer.destination,
+        "quantity": transfer.quantity,
+        "arrives": _iso(transfer.arrives),
+        "why": transfer.why,
+    } | ({"unit": transfer.measure.unit} if transfer.measure.unit else {})
+
+
+def _as_json(line: Line, site: str | None = None) -> dict[str, object]:
     product = line.product
     arrives, next_order = line.arrives, line.next_order
     return {
         "sku": product.sku,
+        "site": site,
         "name": product.labels.name or None,
         "supplier": product.labels.supplier or None,
         "method": line.method,
@@ -115,36 +144,52 @@ def _as_json(line: Line) -> dict[str, object]:
     } | ({"unit": product.measure.unit} if product.measure.unit else {})
 
 
-def _write(args: argparse.Namespace, store: Store, plan: Plan, terminal: Terminal) -> list[Problem]:
+def _write(args: argparse.Namespace, store: Store, plans: ChainPlan, terminal: Terminal) -> list[Problem]:
     from omniplanner.planning.policies import policies_of
     from omniplanner.spreadsheets.writing import write_plan
 
+    if store.is_chain:
+        return write_plan(args.output, store, plans, (), terminal.progress)
+    plan = replace(plans.sites[store.site.name].plan, problems=plans.problems)
     left_out: list[Problem] = []
     policies = policies_of(plan, args.sku or (), args.coverage, terminal.progress, left_out)
     return write_plan(args.output, store, plan, policies, terminal.progress) + left_out
 
 
-def _print(terminal: Terminal, plan: Plan, output: Path | None) -> None:
-    lines = plan.lines.values()
+def _print(terminal: Terminal, day: date, lines: list[SiteLine], plans: ChainPlan, output: Path | None) -> None:
+    is_chain = len(plans.sites) > 1
     if output is None:
-        titles = ("SKU", "Name", "Order", "Arrives", "Shelf", "Backroom", "Order value", "Method", "Warnings")
-        one_channel = has_one_channel([line.product for line in lines])
-        shown = [not (one_channel and title in ("Shelf", "Backroom")) for title in titles]
-        rows = (tuple(compress(_cells(line), shown)) for line in lines)
-        terminal.table(tuple(compress(titles, shown)), rows, "".join(compress("<<><>>><<", shown)))
+        hidden = {"Shelf", "Backroom"} if has_one_channel([line.product for _, line in lines]) else set()
+        shown = [is_chain if title == "Site" else title not in hidden for title in _TITLES]
+        rows = (tuple(compress(_cells(*each), shown)) for each in lines)
+        terminal.table(tuple(compress(_TITLES, shown)), rows, "".join(compress("<<<><>>><<", shown)))
         terminal.say("")
-    ordered = [line.order_value for line in lines if line.order]
+        if plans.transfers:
+            moves = (_transfer_cells(each, plans) for each in plans.transfers)
+            terminal.table(("From", "To", "SKU", "Name", "Send", "Arrives"), moves, "<<<<><")
+            terminal.say("")
+    ordered = [line.order_value for _, line in lines if line.order]
+    sites = f" at {len(plans.sites)} sites" * is_chain
+    moved = f" {counted(len(plans.transfers), 'transfer')} to send." * is_chain
     saved = f" Saved as {output}." if output else ""
     terminal.say(
-        f"{WEEKDAYS[plan.date.weekday()]} {plan.date}: {counted(len(lines), 'product')} planned, "
-        f"{len(ordered):,} to order, for {math.fsum(ordered):,.2f}.{saved}"
+        f"{WEEKDAYS[day.weekday()]} {day}: {counted(len({line.sku for _, line in lines}), 'product')} planned"
+        f"{sites}, {len(ordered):,} to order, for {math.fsum(ordered):,.2f}.{moved}{saved}"
     )
 
 
-def _cells(line: Line) -> tuple[str, ...]:
+def _transfer_cells(transfer: PlannedTransfer, plans: ChainPlan) -> tuple[str, ...]:
+    line = plans.sites[transfer.source].plan.lines.get(transfer.sku)
+    name = line.product.labels.name if line else ""
+    units = quantity_text(transfer.quantity, transfer.measure.unit)
+    return transfer.source, transfer.destination, transfer.sku, name, units, str(transfer.arrives)
+
+
+def _cells(site: str | None, line: Line) -> tuple[str, ...]:
     return (
         line.sku,
         line.product.labels.name,
+        site or "",
         line.product.measure.text(line.order),
         str(line.arrives or ""),
         line.product.measure.text(line.shelf),

@@ -66,6 +66,7 @@ class Labels(NamedTuple):
     barcode: str = ""
     supplier_sku: str = ""
     on_shelf: int | None = None
+    transfer_pack: float | None = None  # in the Unit, not in steps
     sold: Sold | None = None  # None in a store without sales
     unsold: bool = False  # it is listed, but neither the sales nor the manager give it any demand
     is_launch: bool = False  # it is too new for its stock to count as dead

@@ -18,7 +18,7 @@ _MOST_PLAUSIBLE_STOCK = 1_000_000
 _ACCOUNTS = {  # the codes of a line's warnings that are no cautions
     *("planned_by_lookahead", "planned_by_heuristic", "line_overridden", "line_topped_up"),
     *("line_cut_for_minimum", "line_cut_for_budget", "line_raised_for_fee", "line_cut_for_fee"),
-    "on_clearance",
+    *("on_clearance", "stock_elsewhere"),
 }
 
 _PRICE_NOT_ABOVE_COST = ProblemKind(
@@ -88,6 +88,14 @@ def cautions(product: Product, order: int) -> tuple[Finding, ...]:
 def to_check(warnings: Iterable[Finding]) -> tuple[Finding, ...]:
     """The `cautions` among a line's warnings. The others only say how the line came about."""
     return tuple(each for each in warnings if each.kind.code not in _ACCOUNTS)
+
+
+def in_a_chain(own: Iterable[Finding], pooled: Iterable[Finding]) -> tuple[Finding, ...]:
+    """A hub's warnings: those about its own inputs, and those about its order for all that it supplies."""
+    by_site = (_PRICE_NOT_ABOVE_COST, _NO_HOLDING_COST, _NO_DEMAND)
+    ordering = tuple(each for each in pooled if each.kind not in by_site)
+    replaced = {"owed_not_ordered", _IMPLAUSIBLE_STOCK.code, *(each.kind.code for each in ordering)}
+    return (*(each for each in own if each.kind.code not in replaced), *ordering)
 
 
 def clearance_of(product: Product) -> Finding | None:

@@ -5,7 +5,7 @@ and today's part then works as a budget for the day.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.planning.buying_calendar.playing import expected_orders, in_supplier_order
+from omniplanner.planning.buying_calendar.playing import ExpectedOrders, expected_orders, in_supplier_order
 from omniplanner.planning.buying_calendar.spreading import spread
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.delivery_fees import DeliveryFee
@@ -34,30 +34,43 @@ _BEYOND = 35  # days played after the month, to see how long its last orders mus
 
 
 def within_month(
-    finish: Callable[[float | None], FinalPlan], store: Store, budget: float | None, progress: Progress
-) -> FinalPlan:
-    """The final plan within the Monthly budget and the day's `budget`.
+    finish: Callable[[float | None], list[FinalPlan]],
+    shops: Sequence[Store],
+    budget: float | None,
+    progress: Progress,
+) -> list[FinalPlan]:
+    """The final plans of `shops` within the Monthly budget and the day's `budget`, which they share.
 
-    `finish` gives the final plan within any budget for the day.
+    `finish` gives those plans within any budget for the day.
     """
-    final, limit = finish(budget), monthly_budget(store)
+    finals, limit = finish(budget), monthly_budget(shops[0])
     assert limit is not None
-    today = final.plan.date
-    placed, wanted = placed_in_month(store, final.plan.lines, today), _spend(final.plan, store)
+    today, sites = finals[0].plan.date, [(final.plan, shop) for final, shop in zip(finals, shops, strict=True)]
+    placed = sum(cents(placed_in_month(shop, plan.lines, today)) for plan, shop in sites) / 100
+    wanted = planned = _spend(sites)
     open_ = max(0, cents_down(limit) - cents(placed)) / 100
     share = open_
     if wanted and open_:
         progress.report("Spreading the monthly budget")
-        share = min(open_, cents_up(_todays_share(final.plan, store, open_, progress)) / 100)
+        share = min(
+            open_, cents_up(_todays_share([each for each in sites if each[0].lines], open_, progress)) / 100
+        )
     if share < wanted:
-        placed_today = sum(map(cents, placed_on(store, today).values())) + cents(fees_paid_on(store, today))
-        final = _without_days_account(finish((cents(share) + placed_today) / 100))
-    use = MonthUse(limit, placed, _spend(final.plan, store), wanted, kept=share < open_)
-    return replace(final, plan=replace(final.plan, problems=[*final.plan.problems, use.problem]), month=use)
+        placed_today = sum(
+            sum(map(cents, placed_on(shop, today).values())) + cents(fees_paid_on(shop, today))
+            for shop in shops
+        )
+        finals = list(map(_without_days_account, finish((cents(share) + placed_today) / 100)))
+        planned = _spend([(final.plan, shop) for final, shop in zip(finals, shops, strict=True)])
+    use = MonthUse(limit, placed, planned, wanted, kept=share < open_)
+    return [
+        replace(final, plan=replace(final.plan, problems=[*final.plan.problems, use.problem]), month=use)
+        for final in finals
+    ]
 
 
-def _spend(plan: Plan, store: Store) -> float:
-    return sum(cents(order.total) for order in supplier_orders(plan, store)) / 100
+def _spend(sites: Sequence[tuple[Plan, Store]]) -> float:
+    return sum(cents(order.total) for site in sites for order in supplier_orders(*site)) / 100
 
 
 def _without_days_account(final: FinalPlan) -> FinalPlan:
@@ -67,12 +80,26 @@ def _without_days_account(final: FinalPlan) -> FinalPlan:
     return replace(final, plan=replace(final.plan, problems=problems), budget=None)
 
 
-def _todays_share(plan: Plan, store: Store, money: float, progress: Progress) -> float:
-    """What today's orders may cost, out of the `money` that the month has left."""
-    lines, days = in_supplier_order(plan.lines.values()), days_left(plan.date)
-    orders = expected_orders(lines, store, days + _BEYOND, progress)
-    orders = orders.only(orders.between(0, days))
-    if not orders.day.any() or orders.units @ orders.unit_cost <= money:
+def _todays_share(sites: Sequence[tuple[Plan, Store]], money: float, progress: Progress) -> float:
+    """What today's orders may cost, out of the `money` that the month has left.
+
+    Sites share that money in proportion to what they would spend in the month.
+    """
+    months = []
+    for plan, store in sites:
+        lines, days = in_supplier_order(plan.lines.values()), days_left(plan.date)
+        orders = expected_orders(lines, store, days + _BEYOND, progress)
+        months.append((plan, store, lines, orders.only(orders.between(0, days))))
+    spends = [float(orders.units @ orders.unit_cost) for *_, orders in months]
+    if (total := sum(spends)) <= money:
+        return money
+    return sum(
+        _share_of_site(*each, money * (spend / total)) for each, spend in zip(months, spends, strict=True)
+    )
+
+
+def _share_of_site(plan: Plan, store: Store, lines: list[Line], orders: ExpectedOrders, money: float) -> float:
+    if not orders.day.any():
         return money
     typed = {sku for sku, each in in_force(store, plan.date).items() if each.order is not None}
     fixed = np.array([line.sku in typed for line in lines])[orders.place] & (orders.day == 0)

@@ -7,23 +7,32 @@
 
 A command takes all three steps at once, with `Pipeline.plan`. The window keeps the lines of step 2 between
 edits (see `replanning`), and calls `Pipeline.finish` whenever they change.
+
+A chain has `plan_chain` and `finish_chain`, which put transfers between steps 1 and 2: see `chain`.
 """
 
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
+from typing import TYPE_CHECKING
 
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.progress import Progress
+from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Store
+from omniplanner.planning.chain import ChainPlan, shops_to_plan
 from omniplanner.planning.engine import Deliver, plan_store
 from omniplanner.planning.plan import Options, Plan
-from omniplanner.planning.purchasing.final import FinalPlan, finalise
+from omniplanner.planning.purchasing.final import FinalPlan, finalise_sites
 from omniplanner.planning.purchasing.open_to_buy import monthly_budget
 from omniplanner.planning.purchasing.styles import minimum_per_style
 from omniplanner.planning.purchasing.supplier_terms import order_charges
 from omniplanner.planning.purchasing.valuing import ValueCache
+
+if TYPE_CHECKING:  # a single shop starts sooner without it
+    from omniplanner.planning.chain.planner import ChainPlanner, SiteInputs
 
 
 class Pipeline:
@@ -35,6 +44,8 @@ class Pipeline:
     def __init__(self, options: Options | None = None, budget: float | None = None) -> None:
         self._options, self._budget = options or Options(), budget
         self.values = ValueCache(self._options)
+        self.site_values: defaultdict[str, ValueCache] = defaultdict(partial(ValueCache, self._options))
+        self._chain: ChainPlanner | None = None
 
     def plan(
         self,
@@ -54,20 +65,80 @@ class Pipeline:
 
     def finish(self, own: Plan, store: Store, progress: Progress | None = None) -> FinalPlan:
         """The final plan, from each product's own best line."""
-        budget = store.catalogue.budget if self._budget is None else self._budget
-        within = partial(finalise, own, store, cache=self.values, progress=progress)
-        if monthly_budget(store) is None:
-            final = within(budget)
+        return self._finish([(own, store, self.values)], progress or Progress())[0]
+
+    def plan_chain(
+        self,
+        store: Store,
+        today: date,
+        skus: Collection[str] | None = None,
+        progress: Progress | None = None,
+        deliver: Deliver | None = None,
+    ) -> ChainPlan:
+        """As `plan`, for any number of sites. A chain is planned whole, since its products share trips.
+
+        Only a single shop's lines go to `deliver`.
+        """
+        if not store.is_chain:
+            final = self.plan(store, today, skus, progress, deliver)
+            name = store.site.name
+            return ChainPlan({name: final}, [], final.plan.problems, {name: final.plan.lines})
+        from omniplanner.planning.chain.planner import SiteInputs
+
+        sites = {}
+        for name, shop in shops_to_plan(store).items():
+            resolved = resolve(shop, today)
+            sites[name] = SiteInputs(shop, resolved.products, resolved.problems, {})
+        return self._plan_sites(store, today, sites, progress or Progress())
+
+    def finish_chain(
+        self, own: Mapping[str, Plan], store: Store, progress: Progress | None = None
+    ) -> ChainPlan:
+        """The chain's plan, from each site's own lines as one of `shops_to_plan`."""
+        from omniplanner.planning.chain.planner import SiteInputs
+
+        sites = {}
+        for name, shop in shops_to_plan(store).items():
+            products = {sku: line.product for sku, line in own[name].lines.items()}
+            sites[name] = SiteInputs(shop, products, own[name].problems, own[name].lines)
+        return self._plan_sites(store, own[store.sites[0].name].date, sites, progress or Progress())
+
+    def _plan_sites(
+        self, store: Store, today: date, sites: Mapping[str, "SiteInputs"], progress: Progress
+    ) -> ChainPlan:
+        from omniplanner.planning.chain.planner import ChainPlanner
+
+        def finish(own: dict[str, Plan]) -> dict[str, FinalPlan]:
+            # A site that orders nothing today may have placed orders, which the budgets count.
+            plans = [
+                (own.get(name, Plan(today)), each.shop, self.site_values[name]) for name, each in sites.items()
+            ]
+            finals = zip(sites, self._finish(plans, progress), strict=True)
+            return {name: final for name, final in finals if name in own}
+
+        self._chain = self._chain or ChainPlanner(self._options)
+        return self._chain.plan(store, today, sites, finish, progress)
+
+    def _finish(self, sites: Sequence[tuple[Plan, Store, ValueCache]], progress: Progress) -> list[FinalPlan]:
+        shops = [shop for _, shop, _ in sites]
+        budget = shops[0].catalogue.budget if self._budget is None else self._budget
+        within = partial(finalise_sites, sites, progress=progress)
+        if monthly_budget(shops[0]) is None:
+            finals = within(budget)
         else:
             from omniplanner.planning.monthly_budget import within_month
 
-            final = within_month(within, store, budget, progress or Progress())
-        if store.catalogue.offers:
-            from omniplanner.planning.other_suppliers import better_offers
+            finals = within_month(within, shops, budget, progress)
+        if not shops[0].catalogue.offers:
+            return finals
+        from omniplanner.planning.other_suppliers import better_offers
 
-            problems = final.plan.problems + better_offers(final.plan, store)
-            final = replace(final, plan=replace(final.plan, problems=problems))
-        return final
+        return [
+            replace(
+                final, plan=replace(final.plan, problems=final.plan.problems + better_offers(final.plan, shop))
+            )
+            for final, shop in zip(finals, shops, strict=True)
+        ]
 
     def _scope(self, store: Store, skus: Collection[str] | None) -> list[str] | None:
         """The products to plan, so that asking for only `skus` changes none of their orders. None is all.

@@ -29,6 +29,7 @@ class Line:
     weekly_profit: float | None = None
     warnings: tuple[Finding, ...] = ()
     interval: OrderInterval | None = None  # in the final plan, where the supplier has a fee or a minimum
+    supplied_from: str = ""  # the site that orders for this one, in a chain's plan
 
     def same_decision(self, other: "Line") -> bool:
         """Whether the two differ at most in labels and warnings."""
@@ -71,7 +72,9 @@ class Line:
 
     @property
     def next_order(self) -> date | None:
-        """The first order day from today on; None if it is discontinued, or too late for its season."""
+        """The first order day from today on; None if it is discontinued, out of season or never ordered here."""
+        if self.supplied_from:
+            return None
         waits = self.interval.next_order if self.interval and not self.order else None
         day = self.product.next_order_day(waits or 0)
         return None if day is None else self.product.date_of(day)

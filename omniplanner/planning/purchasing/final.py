@@ -5,7 +5,7 @@ last. Top-ups and the budget then weigh changes to that order.
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -54,17 +54,27 @@ class FinalPlan:
     fees: dict[str, FeeChoice] = field(default_factory=dict)  # likewise, for the delivery fee
     rhythms: dict[str, Rhythm] = field(default_factory=dict)  # likewise, for how often to order
     month: "MonthUse | None" = None
+    alone: Mapping[str, Line] = field(default_factory=dict)  # in a chain: the site's lines as a single shop
 
     def over(self, own: dict[str, Line]) -> dict[str, Line]:
         """Apply this plan's changes to newer `own` lines, except where the line behind a change has changed."""
         behind = {sku: line for sku, line in self.plan.lines.items() if line.interval}
         behind |= {sku: change.own for sku, change in self.changes.items()}
+        behind |= {sku: line for sku, line in self.alone.items() if sku in self.plan.lines}
         changed = {
-            sku: self.plan.lines[sku].relabelled(now.product)
+            sku: _relabelled(self.plan.lines[sku], line, now)
             for sku, line in behind.items()
             if (now := own.get(sku)) and now.same_decision(line)
         }
         return own | changed if changed else own
+
+
+def _relabelled(final: Line, behind: Line, now: Line) -> Line:
+    """`final` with any labels that have changed since `behind`. Transfers may have changed its stock."""
+    if now.product.labels is behind.product.labels:
+        return final
+    same = final.product is behind.product
+    return final.relabelled(now.product if same else replace(final.product, labels=now.product.labels))
 
 
 def finalise(
@@ -83,15 +93,49 @@ def finalise(
     if they alone pass the budget they stand, nothing else is ordered, and a warning says so.
     Without `over_time` the lines are taken as already timed, and only today's choice is made.
     """
+    placed = placed_on(store, own.date) if placed is None else placed
+    progress = progress or Progress()
+    decider = _Decider(own, store, placed, cache or ValueCache(), progress)
+    return _decided([decider], budget, progress, over_time)[0]
+
+
+def finalise_sites(
+    sites: Sequence[tuple[Plan, Store, ValueCache]], budget: float | None, progress: Progress
+) -> list[FinalPlan]:
+    """As `finalise`, for several single shops that each meet their suppliers' terms and share `budget`."""
+    deciders = [_Decider(own, shop, placed_on(shop, own.date), cache, progress) for own, shop, cache in sites]
+    return _decided(deciders, budget, progress, over_time=True)
+
+
+def _decided(
+    sites: Sequence["_Decider"], budget: float | None, progress: Progress, over_time: bool
+) -> list[FinalPlan]:
     if budget is not None and not 0 <= budget < 1e15:
         raise UserError(_BAD_BUDGET())
-    placed = placed_on(store, own.date) if placed is None else placed
-    decider = _Decider(own, store, placed, cache or ValueCache(), progress or Progress())
-    if over_time:
-        decider.time_orders()
-    decider.meet_minimums()
-    use = None if budget is None else decider.meet_budget(budget)
-    return decider.result(use)
+    for site in sites:
+        if over_time:
+            site.time_orders()
+        site.meet_minimums()
+    use = None if budget is None else _meet_budget(sites, budget, progress)
+    return [site.result(use) for site in sites]
+
+
+def _meet_budget(sites: Sequence["_Decider"], budget: float, progress: Progress) -> BudgetUse:
+    placed, wanted = sum(site.placed for site in sites), sum(site.spend() for site in sites)
+    before, gap, room = math.fsum(site.loss() for site in sites), 0.0, cents_down(budget) - placed
+    if max(wanted, sum(site.exact_spend() for site in sites)) > room:
+        from omniplanner.planning.purchasing.shared_budget import meet_shared_budget
+
+        room -= sum(site.fixed_spend() for site in sites)
+        choices = [site.choices() for site in sites]
+        room -= sum(each.fee for suppliers, _ in choices for each in suppliers if each.must_order)
+        progress.report("Fitting the orders to the budget")
+        for site, chosen in zip(sites, meet_shared_budget(choices, max(room, 0), progress), strict=True):
+            site.take(chosen)
+            gap = chosen.gap
+    cost = max(0.0, math.fsum(site.loss() for site in sites) - before)
+    planned, changed = sum(site.spend() for site in sites), sum(site.cut_lines() for site in sites)
+    return BudgetUse(budget, placed / 100, planned / 100, wanted / 100, changed, cost, gap)
 
 
 class _Decider:
@@ -111,7 +155,7 @@ class _Decider:
         self._timed: dict[str, int] = {}  # the orders for their suppliers' intervals
         self._losses: dict[str, float] = {}
         self._unvalued: set[str] = set()
-        self._placed = sum(cents(amount) for amount in placed.values()) + cents(fees_paid_on(store, own.date))
+        self.placed = sum(cents(amount) for amount in placed.values()) + cents(fees_paid_on(store, own.date))
         self._store, self._suppliers = store, suppliers_of(own, store, placed)
 
     def time_orders(self) -> None:
@@ -144,34 +188,41 @@ class _Decider:
             self._progress.report("Meeting suppliers' minimums", done, len(short))
             chosen = meet_minimum(self._open(supplier), self._cache, self._progress)
             supplier.skip_loss, supplier.gap = chosen.skip_loss, chosen.gap
-            self._take(chosen)
+            self.take(chosen)
         self._unlimited = self._orders
 
-    def meet_budget(self, budget: float) -> BudgetUse:
-        lines = self._own.lines.values()
-        room = cents_down(budget) - self._placed
-        fees = self._fees()
-        wanted, before, gap = self._total(lines) + fees, math.fsum(self._losses.values()) + fees / 100, 0.0
-        exact = math.fsum(line.product.order_value(self._orders[line.sku]) for line in lines)
-        if max(wanted, cents_up(exact) + fees) > room:
-            from omniplanner.planning.purchasing.limits import fetch_values, meet_budget
+    def spend(self) -> int:
+        """The cents that the orders cost as they stand, with their fees."""
+        return self._total(self._own.lines.values()) + self._fees()
 
-            room -= sum(
-                cents_up(self._own.lines[sku].product.order_value(order)) for sku, order in self._fixed.items()
-            )
-            # A supplier that is better skipped without a budget is better skipped with one.
-            ordering = [self._open(each) for each in self._suppliers if self._total(each.lines)]
-            room -= sum(each.fee for each in ordering if each.must_order)
-            fetch_values(ordering, self._cache, self._progress)
-            self._progress.report("Fitting the orders to the budget")
-            chosen = meet_budget(ordering, max(room, 0), self._values_of_cuts(), self._progress)
-            self._take(chosen)
-            gap = chosen.gap
-        fees = self._fees()
-        cost = max(0.0, math.fsum(self._losses.values()) + fees / 100 - before)
-        planned = self._total(lines) + fees
-        changed = sum(order != self._unlimited[sku] for sku, order in self._orders.items())
-        return BudgetUse(budget, self._placed / 100, planned / 100, wanted / 100, changed, cost, gap)
+    def exact_spend(self) -> int:
+        """The same if no line is rounded to the cent."""
+        lines = self._own.lines.values()
+        return (
+            cents_up(math.fsum(line.product.order_value(self._orders[line.sku]) for line in lines))
+            + self._fees()
+        )
+
+    def fixed_spend(self) -> int:
+        return sum(
+            cents_up(self._own.lines[sku].product.order_value(order)) for sku, order in self._fixed.items()
+        )
+
+    def loss(self) -> float:
+        """The expected profit that changes and fees have cost so far."""
+        return math.fsum(self._losses.values()) + self._fees() / 100
+
+    def cut_lines(self) -> int:
+        return sum(order != self._unlimited[sku] for sku, order in self._orders.items())
+
+    def choices(self) -> tuple[list["Open"], ValueCache]:
+        """The orders that a budget may change, and their values."""
+        from omniplanner.planning.purchasing.limits import fetch_values
+
+        # A supplier that is better skipped without a budget is better skipped with one.
+        ordering = [self._open(each) for each in self._suppliers if self._total(each.lines)]
+        fetch_values(ordering, self._cache, self._progress)
+        return ordering, self._values_of_cuts()
 
     def _values_of_cuts(self) -> ValueCache:
         if not (timed := [each.timing[1] for each in self._suppliers if each.timing]):
@@ -249,7 +300,7 @@ class _Decider:
             lines, need, fixed > 0, fee.amount, fee.free_from and fee.free_from - fixed, supplier.styles
         )
 
-    def _take(self, chosen: "Chosen") -> None:
+    def take(self, chosen: "Chosen") -> None:
         self._orders = self._orders | chosen.orders
         self._losses |= chosen.losses
         self._unvalued.update(chosen.unvalued)

@@ -46,7 +46,7 @@ def placed_in_month(store: Store, lines: Mapping[str, Line], today: date) -> flo
     records = store.site.purchase_orders.values()
     total = sum(cents(placed_order(each).total) for each in records if _same_month(each.placed, today))
     for order in store.site.orders:
-        if order.number or order.may_repeat is not None or order.sku not in lines:
+        if order.number or order.source or order.may_repeat is not None or order.sku not in lines:
             continue
         product = lines[order.sku].product
         if _same_month(order.arrives - timedelta(product.delivery_day()), today):

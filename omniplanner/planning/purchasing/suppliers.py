@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from omniplanner.domain.layers import Layers, supplier_key
@@ -51,6 +51,7 @@ class SupplierOrder:
     currency: str = ""  # the supplier's. All amounts here are in the store's
     exchange_rate: float | None = None  # what one unit of `currency` costs in the store's
     note: str = ""  # to the supplier, about this order alone
+    site: str = ""  # where it is delivered; empty for a single shop
 
     @property
     def goods(self) -> float:
@@ -81,7 +82,8 @@ def supplier_orders(plan: Plan, store: Store) -> list[SupplierOrder]:
     layers = Layers(store.as_bought_on(plan.date))
     joining = joins_a_delivery(store, plan.date)
     orders = [
-        supplier_order(lines, layers, key in joining) for key, lines in by_supplier(plan.lines.values()).items()
+        replace(supplier_order(lines, layers, key in joining), site=store.site.name)
+        for key, lines in by_supplier(plan.lines.values()).items()
     ]
     return sorted(orders, key=lambda order: (not order.items, natural_key(order.supplier)))
 
