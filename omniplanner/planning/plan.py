@@ -72,7 +72,7 @@ class Line:
 
     @property
     def next_order(self) -> date | None:
-        """The first order day from today on; None if it is discontinued, out of season or never ordered here."""
+        """The first order day from today on; None if it is not ordered again, or not at this site."""
         if self.supplied_from:
             return None
         waits = self.interval.next_order if self.interval and not self.order else None

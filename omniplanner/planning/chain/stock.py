@@ -137,7 +137,7 @@ class ChainStock:
         return outlook.mean_before(days) / days
 
     def _days_between_trips(self) -> Ints:
-        """By destination: the economic order interval for its Trip cost, or else until its next Transfer day."""
+        """By destination: the economic order interval for its Trip cost, up to a Transfer day."""
         routes, holding = self.routes, (self.rate * self.holding).sum(axis=0)
         holding = np.array([holding[[site, *routes.below[site]]].sum() for site in routes.sites])
         days = np.sqrt(2 * routes.trip_cost / np.maximum(holding, 1e-9)).round().clip(1, _LONGEST_GAP)
@@ -207,7 +207,7 @@ class ChainStock:
 
 
 def pooled_uncertainty(parts: Floats) -> Floats:
-    """From each site's uncertainty times its share of demand, on the last axis. Half of the variance is common."""
+    """From each site's uncertainty times its share of demand, on the last axis. Half is common to all."""
     return np.asarray(np.sqrt((parts.sum(axis=-1) ** 2 + (parts**2).sum(axis=-1)) / 2))
 
 

@@ -117,7 +117,7 @@ class UnitValues:
         cells = rows[:, None], np.arange(len(routes.sites))
         hub_trip, side_trip, delivery, order, own_need, pool_need = self._chances[:, rows]
         base, holding, pack = chain.base[rows], chain.holding[rows], self.pack[rows, None]
-        there, (own, pooled) = self._there(cells, lot[:, None]), self._left(cells, lot[:, None])
+        there, pooled = self._there(cells, lot[:, None]), self._left(cells, lot[:, None])[1]
         there, pooled = there + (pack + 1) / 2, pooled + (pack + 1) / 2  # the middle of the pack
         own_need = own_need * (chain.sale[rows] - base).clip(0)
         pool_margin = (chain.pooled_sale[rows] - base).clip(0) * self._is_hub
@@ -171,7 +171,7 @@ class UnitValues:
         )
 
     def _spoiling(self, rows: Ints, pooled: Floats, there: Floats) -> tuple[Floats, Floats]:
-        """By route: the chance that the unit is left at its expiry or season's end, if it stays and if it goes."""
+        """By route: the chance that the unit is left at its expiry or season's end, here and there."""
         chain, sites = self._chain, np.arange(len(self._chain.routes.sites))
         stays, goes = np.zeros((2, len(rows), len(sites), len(sites)))
         seasons = np.where(
