@@ -1,5 +1,6 @@
 """Stock that goes from one site of a chain to another."""
 
+import math
 from dataclasses import dataclass
 from datetime import date
 
@@ -40,3 +41,11 @@ class Sent:
 
     def __post_init__(self) -> None:
         keep_exact(self, "units")
+
+
+def first_day_to_send(shelf_life: int, time: int) -> int:
+    """The days from today to the earliest last day of sale that is worth a trip of `time` days.
+
+    Such units arrive with a third of the life that new ones would have.
+    """
+    return time + max(1, math.ceil((shelf_life - time) / 3)) - 1

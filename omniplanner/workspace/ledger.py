@@ -16,6 +16,7 @@ from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.purchases import PurchaseOrder
 from omniplanner.domain.site import Batch
 from omniplanner.domain.store import Store
+from omniplanner.domain.transfers import first_day_to_send
 
 _MOST_DAYS_UNSEEN = 3  # between two counts, such as a weekend, for a delivery between them to be dated
 
@@ -116,12 +117,18 @@ class Ledger:
         """Prepare `take_out` and `put_in` for these products, before their stock changes."""
         self._dated |= stock_by_date(self.before, today, set(skus) - self._dated.keys())
 
-    def take_out(self, sku: str, units: float) -> tuple[tuple[float, date], ...]:
-        """Lower On hand by units that go to another site: the freshest. Returns them by last day of sale."""
+    def take_out(self, sku: str, units: float, day: date, time: int = 1) -> tuple[tuple[float, date], ...]:
+        """Lower On hand by units that leave on a trip of `time` days. Returns them by last day of sale.
+
+        The oldest that are worth the trip go first.
+        """
         self.add_stock(sku, read=-units, typed=-units)
         if sku not in self._dated:
             return ()
-        taken = newest(self._dated[sku], units)
+        first = day + timedelta(first_day_to_send(shelf_lives(self.before, [sku])[sku], time))
+        good = [each for each in self._dated[sku] if each.expires >= first]
+        spare = total(good) - units
+        taken = without(good, newest(good, spare)) if spare > 0 else newest(self._dated[sku], units)
         self._dated[sku] = without(self._dated[sku], taken)
         self.own_batches[sku] = tuple(self._dated[sku])
         return tuple((each.quantity, each.expires) for each in taken)

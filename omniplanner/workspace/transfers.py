@@ -73,7 +73,9 @@ def mark_sent(store: Store, transfers: Iterable[Transfer], today: date) -> Store
     for name, ledger in ledgers.items():
         ledger.look_up_dates((each.sku for each in new if each.source == name), today)
     for each in new:
-        dates = _send(ledgers[each.source], each.sku, Sent(each.quantity, today, each.destination))
+        dates = _send(
+            ledgers[each.source], each.sku, Sent(each.quantity, today, each.destination), each.arrives
+        )
         order = OpenOrder(each.sku, each.quantity, each.arrives, typed=True, source=each.source)
         ledgers[each.destination].add(replace(order, sent=today, dates=dates))
     store = _with_ledgers(store, ledgers)
@@ -117,10 +119,10 @@ def _check_stock(shop: Store, sku: str, stock: float, units: float) -> None:
         raise UserError(_MORE_THAN_IN_STOCK(site=shop.site.name, sku=sku, stock=has, units=sends))
 
 
-def _send(ledger: Ledger, sku: str, sent: Sent) -> tuple[tuple[float, date], ...]:
+def _send(ledger: Ledger, sku: str, sent: Sent, arrives: date) -> tuple[tuple[float, date], ...]:
     if "on_hand" in ledger.inputs(sku).read:
         ledger.sent[sku] = (*ledger.sent.get(sku, ()), sent)
-    return ledger.take_out(sku, sent.units)
+    return ledger.take_out(sku, sent.units, sent.day, max(0, (arrives - sent.day).days))
 
 
 def with_cancelled_returned(store: Store) -> Store:
@@ -143,7 +145,7 @@ def _give_back(ledger: Ledger, order: OpenOrder, destination: str) -> None:
     ledger.look_up_dates([sku], day)
     if order.quantity < 0:
         _check_stock(ledger.before, sku, on_hand(ledger.before, sku), -order.quantity)
-        _send(ledger, sku, Sent(-order.quantity, order.sent or day, destination))
+        _send(ledger, sku, Sent(-order.quantity, order.sent or day, destination), order.arrives)
         return
     # What the files have already taken off is added to their figure, until they show it again.
     rest = order.quantity - (

@@ -140,14 +140,16 @@ def test_a_transfer_that_the_till_never_shows_is_pointed_out_and_a_count_ends_it
 @pytest.mark.parametrize("how", ["by hand", "in the till", "unmarked"])
 def test_fresh_goods_keep_their_dates(how):
     store = opened(shelf_life=30, quay=2)
-    store = store.with_site_named("Depot", own_batches={"tea": (Batch(350, day(5)), Batch(50, day(9)))})
+    store = store.with_site_named(
+        "Depot", own_batches={"tea": (Batch(30, day(5)), Batch(70, day(12)), Batch(300, day(20)))}
+    )
     store = store if how == "unmarked" else sent(store)
     if how == "by hand":
         store = edited(store, "Quay", lambda shop: orders.receive(shop, [(shop.site.orders[0], 60)], day(0)))
     store = after(store, 1, 340, 62, shelf_life=30)
     dates = {name: stock_by_date(store.at(name), day(1))["tea"] for name in store.site_names}
-    assert dates["Depot"] == [Batch(340, day(5))]
-    assert sum(each.quantity for each in dates["Quay"] if each.expires <= day(9)) >= 58
+    assert dates["Depot"] == [Batch(30, day(5)), Batch(10, day(12)), Batch(300, day(20))]
+    assert sum(each.quantity for each in dates["Quay"] if each.expires == day(12)) >= 58
 
 
 def test_an_override_holds_until_the_transfer_is_sent():

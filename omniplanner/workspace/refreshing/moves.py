@@ -207,7 +207,7 @@ class _Product:
     def _leave(self, site: SiteMoves, destination: str, units: float) -> tuple[tuple[float, date], ...]:
         """Bring a sender's old figure down. Returns the dates of the units that were not marked as sent."""
         rest = exact(units - site.ledger.close_sent(self._sku, destination, units))
-        dates = site.ledger.take_out(self._sku, rest) if rest else ()
+        dates = site.ledger.take_out(self._sku, rest, site.since) if rest else ()
         for to, row in self._new_rows if dates else ():
             if (row.source, to.name) == (site.name, destination) and row in to.ledger.orders(self._sku):
                 to.ledger.put(row, replace(row, dates=dates))
