@@ -64,46 +64,61 @@ def _weeks(text: str) -> int:
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
     options.check_output(args)
     reading = read(args, terminal)
-    if reading.store.site.sales is None:
+    if all(site.sales is None for site in reading.store.sites):
         message = _NO_SALES()
         return terminal.fail([*reading.problems, Problem(Severity.ERROR, message)])
     known = every_sku(reading.store)
     asked = asked_for(args.sku, known)
     store, problems = with_estimates(reading.store, args.date, terminal.progress)
     skus = asked or known
-    parts = store_of_parts(store, args.date)
-    products = [_as_json(parts, sku) for sku in skus if sku in parts.site.estimates]
-    if parts.site.estimates:
-        problems += [_no_history(store, sku) for sku in skus if sku not in parts.site.estimates]
+    shops = {name: store.at(name) for name in store.site_names}
+    found: dict[tuple[str, str], dict[str, Any]] = {}
+    for name, shop in shops.items():
+        parts = store_of_parts(shop, args.date)
+        own = [
+            _as_json(parts, sku, name if store.is_chain else None)
+            for sku in skus
+            if sku in parts.site.estimates
+        ]
+        if args.ahead:
+            _add_forecasts(own, shop, args.date, args.ahead)
+        found |= {(each["sku"], name): each for each in own}
+    products = [found[sku, name] for sku in skus for name in shops if (sku, name) in found]
+    estimated = {sku for sku, _ in found}
+    if any(site.estimates for site in store.sites):
+        problems += [_no_history(shops[store.sites[0].name], sku) for sku in skus if sku not in estimated]
     problems = about(reading.problems + problems, asked)
     result = {"date": args.date, "products": products}
     if not products:
         return terminal.fail(problems)
-    if args.ahead:
-        _add_forecasts(products, store, args.date, args.ahead)
+    site = ["Site"] * store.is_chain
     if args.output:
         write_products(args.output, products)
     else:
-        titles = ("SKU", "Name", "Channel", "Units a day", "Variability", "Pattern, Monday first")
-        terminal.table(titles, (row for product in products for row in _rows(product)), "<<<>><")
+        titles = ("SKU", *site, "Name", "Channel", "Units a day", "Variability", "Pattern, Monday first")
+        terminal.table(
+            titles, (row for product in products for row in _rows(product)), "<" * len(site) + "<<<>><"
+        )
     if args.ahead:
         terminal.say("")
-        titles = ("SKU", "Week from", "Store", "Online", "Up to here: at least", "at most")
-        terminal.table(titles, (row for product in products for row in _forecast_rows(product)), "<<>>>>")
+        titles = ("SKU", *site, "Week from", "Store", "Online", "Up to here: at least", "at most")
+        terminal.table(
+            titles, (row for product in products for row in _forecast_rows(product)), "<" * len(site) + "<<>>>>"
+        )
         terminal.say(
             "\nEach bound is on both channels' total from the plan date, and should hold 19 times in 20."
         )
-    terminal.say(f"\nDemand of {counted(len(products), 'product')}, from the sales before {args.date}.")
-    if given := sum(bool(product["given"]) for product in products):
+    terminal.say(f"\nDemand of {counted(len(estimated), 'product')}, from the sales before {args.date}.")
+    if given := len({product["sku"] for product in products if product["given"]}):
         terminal.say(f"For {counted(given, 'product')}, a plan uses the values in your files instead.")
     return terminal.finish(problems, result)
 
 
-def _as_json(store: Store, sku: str) -> dict[str, Any]:
+def _as_json(store: Store, sku: str, site: str | None) -> dict[str, Any]:
     own = store.products.get(sku, _UNLISTED).values
     given = {key: own[key] for key in _WITHOUT_SALES if key in own}
     found = {key: store.site.estimates[sku].get(key, blank) for key, blank in _WITHOUT_SALES.items()}
-    return {"sku": sku, "name": own.get("name"), **found, "given": given}
+    return {"sku": sku, "site": site, "name": own.get("name"), **found, "given": given}
 
 
 def _add_forecasts(products: list[dict[str, Any]], store: Store, today: date, weeks: int) -> None:
@@ -128,7 +143,7 @@ def _add_forecasts(products: list[dict[str, Any]], store: Store, today: date, we
 def _forecast_rows(product: Mapping[str, Any]) -> list[tuple[str, ...]]:
     return [
         (
-            product["sku"],
+            *filter(None, (product["sku"], product["site"])),
             str(week["start"]),
             *(f"{week[key]:,.1f}" for key in ("store", "online")),
             *(f"{week[key]:,}" for key in ("low", "high")),
@@ -153,7 +168,7 @@ def _rows(product: Mapping[str, Any]) -> list[tuple[str, ...]]:
     channels = [channel for channel in ("store", "online") if product[f"{channel}_demand"]] or ["store"]
     return [
         (
-            product["sku"],
+            *filter(None, (product["sku"], product["site"])),
             product["name"] or "",
             channel,
             f"{product[f'{channel}_demand']:,.2f}",

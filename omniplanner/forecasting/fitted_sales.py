@@ -1,8 +1,10 @@
 """One product's recorded sales beside the model's fitted values, for a chart."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -68,18 +70,26 @@ def product_history(
     if sales is None or sku not in sales.skus:
         return None
     history, row, progress = SalesHistory.of(store, sales, today), sales.skus.index(sku), progress or Progress()
-    found, prediction = fit(history, progress), predict(history, progress)
-    if found is None or not prediction.known[row]:
+    if (found := fit(history, progress)) is None or not found.usable[row]:
         return None
+    # A site's forecast comes from the whole chain, so only its estimates have it.
+    pooled: Mapping[str, Any] = store.site.estimates.get(sku, {}) if store.site.name else {}
+    rules = {index: each.prediction for index, each in found.channels.items()}
+    predictions = rules if pooled else predict(history, progress).channels
     events, grid = history.events, found.grid
     ledger, rows = DailySales(sales, events, grid), slice(row, row + 1)
     first, skip = date.fromordinal(grid.first), grid.first - grid.start
     gap = np.full((today - found.last).days - 1, np.nan)
     channels = []
     for index, days in ledger.days(rows)[0].items():
-        own, channel = prediction.channels[index], found.channels[index]
+        own, channel = predictions[index], found.channels[index]
         factors = EventFactors(events, today).of(sku)[index]
-        demand = Demand(own.mean[row], own.variability[row], tuple(own.pattern[:, row]), factors)
+        demand = Demand(
+            pooled.get(f"{CHANNELS[index]}_demand", own.mean[row]),
+            own.variability[row],
+            tuple(own.pattern[:, row]),
+            factors,
+        )
         past = np.repeat(channel.fitted[:, row], 7) * ledger.factors(rows, index)[0]
         past *= own.pattern[(np.arange(grid.length) + grid.start - 1) % 7, row] * (
             days.reason[0] != Exclusion.CLOSED

@@ -16,24 +16,19 @@ from omniplanner.domain.sales import Sales
 from omniplanner.domain.site_rows import keys_of, only
 from omniplanner.domain.store import Store
 from omniplanner.planning.backtest.results import Backtest, Calibration, PolicyOutcome, Replay, Week
+from omniplanner.planning.buying_calendar.sites import buying_groups
 
 _ONE_SHELF = {"shelf_capacity", "shelf_minimum", "on_shelf"}
 
 
 def shops_to_test(store: Store, site: str | None) -> tuple[dict[str, Store], str]:
     """The shops by name, for one site or the whole chain, and a sentence that says what they are."""
-    terms, groups = site_terms(store), defaultdict(list)
-    for name in terms:
-        above: str | None = name
-        while above and above != site and terms[above].supplied_from:
-            above = terms[above].supplied_from
-        groups[above or name].append(name)
-    if site is not None and not terms[site].is_warehouse:
+    groups = buying_groups(store)
+    if site is not None and not site_terms(store)[site].is_warehouse:
         return {site: store.at(site)}, f"This is {site} by itself, as if suppliers delivered to it."
-    chosen = {hub: names for hub, names in groups.items() if site in (None, hub)}
+    chosen = {hub: names for hub, names in groups.items() if site is None or site in names}
     words = [
-        f"{hub} with {', '.join(each for each in names if each != hub)} as one stock" if names[1:] else hub
-        for hub, names in chosen.items()
+        f"{hub} with {', '.join(names[1:])} as one stock" if names[1:] else hub for hub, names in chosen.items()
     ]
     about = f"This {'adds up' if words[1:] else 'is'} {'; '.join(words)}. Transfers are not replayed."
     return {hub: _as_one(store, hub, names) for hub, names in chosen.items()}, about

@@ -1,23 +1,20 @@
 """The buying calendar as tables: the months, and the peaks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
 from omniplanner.domain.calendar import month_name
-from omniplanner.domain.progress import Progress
-from omniplanner.domain.store import Store
-from omniplanner.planning.buying_calendar import METHOD, BuyingCalendar, buying_calendar
+from omniplanner.planning.buying_calendar import METHOD, BuyingCalendar
 from omniplanner.planning.buying_calendar.months import Month
-from omniplanner.planning.plan import Plan
+from omniplanner.planning.plan import Line
 from omniplanner.planning.wording import supplier_name
 from omniplanner.spreadsheets.writing.table import Cell, Field, OutputTable, Row, Style, Styled
 
 _EXAMPLES = 3
 
 
-def calendar_tables(plan: Plan, store: Store, progress: Progress) -> list[OutputTable]:
+def calendar_tables(calendar: BuyingCalendar, lines: Mapping[str, Line]) -> list[OutputTable]:
     """Without any peak, there is no table of them."""
-    calendar = buying_calendar(plan.lines.values(), store, progress)
     sales, supplier = Field("Expected sales", Style.MONEY), Field("Supplier")
     fields = [
         Field("Month"),
@@ -31,7 +28,13 @@ def calendar_tables(plan: Plan, store: Store, progress: Progress) -> list[Output
     if calendar.budget is not None:
         fields += [Field("Open to buy", Style.MONEY), Field("Left", Style.MONEY)]
         total += (None, None)
-    months = OutputTable("Buying calendar", fields, _month_rows(calendar), total=total, notes=[METHOD])
+    months = OutputTable(
+        "Buying calendar",
+        fields,
+        _month_rows(calendar),
+        total=total,
+        notes=[f"{METHOD} {calendar.about_sites}".strip()],
+    )
     if not calendar.peaks:
         return [months]
     days = (Field(title, Style.DATE) for title in ("Peak starts", "Peak ends", "Order by", "Last chance"))
@@ -41,7 +44,7 @@ def calendar_tables(plan: Plan, store: Store, progress: Progress) -> list[Output
             *(supplier_name(peak.supplier), peak.start, peak.end),
             *(day or Styled("too late", Style.TEXT) for day in (peak.order_by, peak.last_order)),
             *(peak.sales, len(peak.skus)),
-            ", ".join(plan.lines[sku].product.labels.name or sku for sku in peak.skus[:_EXAMPLES]),
+            ", ".join(lines[sku].product.labels.name or sku for sku in peak.skus[:_EXAMPLES]),
         )
         for peak in calendar.peaks
     )

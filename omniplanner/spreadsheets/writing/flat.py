@@ -2,16 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.problems import Severity
 from omniplanner.domain.resolve import IS_KIT, resolve
 from omniplanner.domain.store import Store
+from omniplanner.domain.units import tidy
+from omniplanner.planning.chain import ChainPlan
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.spreadsheets.writing import results
-from omniplanner.spreadsheets.writing.inputs import fields, product_cells
-from omniplanner.spreadsheets.writing.table import OutputTable, Row
+from omniplanner.spreadsheets.writing.inputs import fields, listed_sites, product_cells
+from omniplanner.spreadsheets.writing.sites import by_site
+from omniplanner.spreadsheets.writing.table import Cell, Field, OutputTable, Row, Style
 
 _RESULTS = (
     *(results.ORDER, results.ARRIVES, results.SHELF, results.BACKROOM, results.ORDER_VALUE),
@@ -25,6 +29,23 @@ def flat_table(store: Store, plan: Plan) -> OutputTable:
     inputs = fields(PRODUCT_COLUMNS.values())
     columns = [*inputs[:_NAMING], *_RESULTS, *inputs[_NAMING:]]
     return OutputTable("the plan", columns, _rows(store, plan), size=len(plan.lines))
+
+
+def flat_chain_table(store: Store, plan: ChainPlan) -> OutputTable:
+    """The same for each site, with what it gets and sends today."""
+    moved: defaultdict[tuple[str, Cell], list[float]] = defaultdict(lambda: [0.0, 0.0])
+    for each in plan.transfers:
+        moved[each.destination, each.sku][0] += each.quantity
+        moved[each.source, each.sku][1] += each.quantity
+    table = by_site({name: flat_table(store.at(name), each.plan) for name, each in plan.sites.items()})
+    at = 1 + _NAMING + 1  # after Site, the names and Order
+    rows = (
+        (*row[:at], *map(tidy, moved.get((str(row[0]), row[1]), (0, 0))), *row[at:])
+        for row in table.rows
+        if (row[0], row[1]) in moved or row[at - 1] or row[0] in listed_sites(store, str(row[1]))
+    )
+    added = (Field(title, Style.COUNT) for title in ("Transfer in", "Transfer out"))
+    return replace(table, fields=[*table.fields[:at], *added, *table.fields[at:]], rows=rows)
 
 
 def _rows(store: Store, plan: Plan) -> Iterator[Row]:

@@ -58,15 +58,15 @@ def summary_table(plan: Plan, orders: Sequence[SupplierOrder], notes: Sequence[s
         rows = [(*row, fees.get(key)) for row, key in zip(rows, sorted(by_supplier), strict=True)]
         total = (*total, math.fsum(fees.values()))
     notes = [*notes, f"Made by omniplanner {__version__}."]
-    return OutputTable("Summary", fields, rows, title(plan), _facts(plan), total, notes)
+    return OutputTable("Summary", fields, rows, title(plan), plan_facts(plan), total, notes)
 
 
-def _facts(plan: Plan) -> list[tuple[str, Cell]]:
+def plan_facts(plan: Plan, planned: str = "Products planned") -> list[tuple[str, Cell]]:
     lines = plan.lines.values()
     profits = [line.weekly_profit for line in lines if line.weekly_profit is not None]
     split = {"Units on the shelf": _units(lines, "shelf"), "Units in the backroom": _units(lines, "backroom")}
     counts = {
-        "Products planned": len(lines),
+        planned: len(lines),
         "Optimised exactly": sum(line.method is Method.EXACT for line in lines),
         **(split if has_split(plan) else {}),
         "Products with warnings": sum(bool(line.warnings) for line in lines),
