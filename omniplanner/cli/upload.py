@@ -1,11 +1,13 @@
 """`omniplanner upload`: the web shop's own export, filled in with what it may sell today."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from omniplanner.cli import inputs, options
 from omniplanner.cli import plan as plan_command
 from omniplanner.cli.terminal import Terminal
+from omniplanner.domain.network import online_site
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, counted
 from omniplanner.spreadsheets.documents.shop_export import read_export
 from omniplanner.spreadsheets.documents.web_shop import TRANSFER, fill_in_export
@@ -33,30 +35,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--web-location",
         metavar="NAME",
-        help="the location in EXPORT to fill in; default --add-location, --location or the first",
+        help="the location in EXPORT to fill in; default the site that ships online, --add-location or --location",
     )
     add("-o", "--output", type=Path, required=True, metavar="F", help="the file to upload, such as stock.csv")
 
 
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
     options.check_output(args)
-    store, plan = plan_command.make_plan(args, terminal)
+    chain, plans = plan_command.make_plans(args, terminal)
+    store = chain.at(site := online_site(chain))
+    plan = replace(plans.sites[site].plan, problems=plans.problems)
     if not plan.lines:
         return terminal.fail(plan.problems)
     sources = [inputs.sources(args), *filter(None, [store.memory.sources])]
     added = [each.added_location for each in sources if each.added_location]
     usual = [*added, *filter(None, [args.location])]
-    export = read_export(args.like, args.web_location, usual, terminal.progress)
+    export = read_export(args.like, args.web_location, usual, terminal.progress, site if chain.is_chain else "")
     upload = fill_in_export(args.output, export, plan, store, sources, terminal.progress)
     named = fold(export.location or "") in map(fold, usual)
     problems = [each for each in plan.problems if not (named and each.code == "location_not_used")]
-    if len(export.locations) > 1 and not (named or args.web_location):
+    if len(export.locations) > 1 and not (named or args.web_location or chain.is_chain):
         guessed = _LOCATION_GUESSED(location=export.location, locations=listed(export.locations))
         problems.append(Problem(Severity.WARNING, guessed, args.like.name))
     if added:
         problems.append(Problem(Severity.WARNING, TRANSFER()))
     elif store.catalogue.web_shop is None:
         problems.append(Problem(Severity.NOTE, _COUNT_ASSUMED_OWN()))
-    terminal.say(f"Saved the stock of {counted(upload.products, 'product')} as {args.output}. {upload.where}")
+    saved = counted(upload.products, "product") + f" at {site}" * chain.is_chain
+    terminal.say(f"Saved the stock of {saved} as {args.output}. {upload.where}")
     result = {"date": plan.date, "file": str(args.output), "shop": export.shop, "location": export.location}
     return terminal.finish(problems + upload.warnings, result | {"products": upload.products})
