@@ -86,7 +86,7 @@ def test_one_sites_promotion_lifts_no_forecast():
 
 def test_a_kits_sales_count_for_its_parts_at_each_site():
     chain = Store.joined({"A": shop(2), "B": shop(1, seed=1)})
-    chain = with_estimates(chain.with_catalogue(kit_parts=(KitPart("P0", "P1", 3.0),)), TODAY)[0]
+    chain = with_estimates(chain.with_catalogue(kits=(KitPart("P0", "P1", 3.0),)), TODAY)[0]
     assert [site.estimates["P1"]["store_demand"] for site in chain.sites] == pytest.approx([8, 4], rel=0.25)
 
 
