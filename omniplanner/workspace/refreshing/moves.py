@@ -201,7 +201,7 @@ class _Product:
             leg = figure.coming[at]
             # A range can hide a transfer that came short.
             is_whole = not figure.rise.estimated or 4 * (reading.net - figure.rise.low) <= leg.units
-            if certain or leg.odds >= _SURE or (at in sure and is_whole):
+            if certain or (is_whole and (at in sure or leg.odds >= _SURE)):
                 site.arrive(self._sku, leg.other, leg.units)
 
     def _leave(self, site: SiteMoves, destination: str, units: float) -> tuple[tuple[float, date], ...]:
