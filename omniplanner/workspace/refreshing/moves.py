@@ -253,7 +253,7 @@ class _Product:
         elif rest > 0 and not self._came_back(site, rest) and not self._fell_earlier(site, figure, rest):
             sources = {leg.other for leg in figure.coming}
             if len(sources) == 1 and not figure.rise.estimated and not figure.supplies:
-                site.arrive(sku, *sources, rest)
+                site.arrive(sku, sources.pop(), rest)
 
     def _came_back(self, site: SiteMoves, units: float) -> bool:
         """Cancel a transfer that the files no longer list and whose units the sender's figure has regained."""
