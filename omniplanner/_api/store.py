@@ -29,6 +29,8 @@ _EVERY_KEY = (
     | tables.EVENT_COLUMNS
     | tables.SALES_COLUMNS
     | tables.EXPIRY_COLUMNS
+    | tables.SITE_COLUMNS
+    | tables.TRANSFER_COLUMNS
 )
 
 
@@ -88,6 +90,8 @@ def read(
     expiries: FilePath | None = None,
     kits: FilePath | None = None,
     supplier_list: FilePath | None = None,
+    sites: FilePath | None = None,
+    transfers: FilePath | None = None,
     defaults: Mapping[str, Any] | None = None,
     columns: Mapping[str, str] | None = None,
     location: str | None = None,

@@ -59,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar='"On hand=Qty left"',
         help="a column's header or letter; may be repeated",
     )
-    add("--location", metavar="NAME", help="which location of a shop's export; default the first")
+    add("--location", metavar="NAME", help="plan this location by itself; by default each is a site")
     add("--add-location", metavar="NAME", help="a second location, whose stock is added to On hand")
     add(
         "--online-channel",

@@ -4,9 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from omniplanner.domain.columns import SITE_COLUMNS, Value
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.site import Site
 from omniplanner.domain.store import Store
 
@@ -40,11 +41,29 @@ class SiteTerms:
         return today + timedelta(wait + self.transfer_time)
 
 
+class Activity(NamedTuple):
+    """What the files show of one site, from which its part in the chain is proposed."""
+
+    stock: float  # units
+    has_walk_ins: bool
+    sold_online: float
+
+
 def site_terms(store: Store) -> dict[str, SiteTerms]:
-    """Each site's terms by name, in the store's order. No site is supplied from itself, however indirectly."""
-    proposed = proposals(store)
+    """Each site's terms by name, in the store's order."""
+    return terms_from(_settings(store), _activities(store))
+
+
+def proposals(store: Store) -> dict[str, dict[str, Value]]:
+    """What the files suggest for each site's Supplied from and Ships online, where the manager is silent."""
+    return _proposed(_settings(store), _activities(store))
+
+
+def terms_from(settings: Mapping[str, Inputs], activities: Mapping[str, Activity]) -> dict[str, SiteTerms]:
+    """The terms of sites with these settings. No site is supplied from itself, however indirectly."""
+    proposed = _proposed(settings, activities)
     given: dict[str, dict[str, Any]] = {
-        site.name: {**proposed[site.name], **site.settings.values} for site in store.sites
+        name: {**proposed[name], **own.values} for name, own in settings.items()
     }
     names = list(given)
     hubs: dict[str, str | None] = {}
@@ -54,7 +73,7 @@ def site_terms(store: Store) -> dict[str, SiteTerms]:
             above = hubs.get(above)
         if above:
             hubs[name] = None
-    warehouses = _warehouses(store)
+    warehouses = _warehouses(activities)
     terms = {}
     for name, own in given.items():
         values = {key: column.default for key, column in SITE_COLUMNS.items()} | own
@@ -76,25 +95,25 @@ def site_terms(store: Store) -> dict[str, SiteTerms]:
     return terms
 
 
-def proposals(store: Store) -> dict[str, dict[str, Value]]:
-    """What the files suggest for each site's Supplied from and Ships online, where the manager is silent.
-
-    The warehouse with the most stock supplies every site that has no row of settings.
-    """
-    proposed: dict[str, dict[str, Value]] = {site.name: {} for site in store.sites}
-    if len(store.sites) < 2:
+def _proposed(
+    settings: Mapping[str, Inputs], activities: Mapping[str, Activity]
+) -> dict[str, dict[str, Value]]:
+    """The warehouse with the most stock supplies the others, unless a Sites table or the manager has a say."""
+    proposed: dict[str, dict[str, Value]] = {name: {} for name in settings}
+    if len(settings) < 2:
         return proposed
-    warehouses = _warehouses(store)
-    stocked = [site for site in store.sites if site.name in warehouses and _stock(site) > 0]
-    hub = max(stocked, key=_stock) if stocked else None
-    if hub and not any("supplied_from" in site.settings.values for site in store.sites):
-        for site in store.sites:
-            if site is not hub and not site.settings.values:
-                proposed[site.name]["supplied_from"] = hub.name
-    if not any(site.settings.values.get("ships_online") for site in store.sites):
-        free = [site for site in store.sites if "ships_online" not in site.settings.values] or store.sites
-        shipper = max(free, key=lambda site: (_sold_online(site), site is hub, _stock(site)))
-        proposed[shipper.name]["ships_online"] = True
+    stocked = [name for name in _warehouses(activities) if activities[name].stock > 0]
+    hub = max(stocked, key=lambda name: activities[name].stock, default=None)
+    if hub and not any("supplied_from" in each.values for each in settings.values()):
+        for name, own in settings.items():
+            if name != hub and not (own.read or own.origins):
+                proposed[name]["supplied_from"] = hub
+    if not any(each.values.get("ships_online") for each in settings.values()):
+        free = [name for name, own in settings.items() if "ships_online" not in own.values] or settings
+        shipper = max(
+            free, key=lambda name: (activities[name].sold_online, name == hub, activities[name].stock)
+        )
+        proposed[shipper]["ships_online"] = True
     return proposed
 
 
@@ -131,22 +150,27 @@ def split_transfer_cost(value: Value) -> tuple[float, float] | None:
     return (0.0, number / 100) if found[2] else (number, 0.0)
 
 
-def _warehouses(store: Store) -> set[str]:
+def activity_of(site: Site) -> Activity:
+    rows: list[Mapping[str, Any]] = [each.values for each in site.products.values()]
+    sales = site.sales
+    return Activity(
+        float(sum(max(row.get("on_hand", 0), 0) for row in rows)),
+        bool(sales is not None and sales.store.any())
+        or any(row.get("store_demand") for row in (site.settings.values, *rows)),
+        (0.0 if sales is None else float(sales.online.sum()))
+        + sum(row.get("online_demand", 0) for row in rows),
+    )
+
+
+def _settings(store: Store) -> dict[str, Inputs]:
+    return {site.name: site.settings for site in store.sites}
+
+
+def _activities(store: Store) -> dict[str, Activity]:
+    return {site.name: activity_of(site) for site in store.sites}
+
+
+def _warehouses(activities: Mapping[str, Activity]) -> list[str]:
     """The sites without walk-in customers, if another has any."""
-    idle = {site.name for site in store.sites if not _has_walk_ins(site)}
-    return idle if len(idle) < len(store.sites) else set()
-
-
-def _has_walk_ins(site: Site) -> bool:
-    if site.sales is not None and site.sales.store.any():
-        return True
-    return any(each.values.get("store_demand") for each in (site.settings, *site.products.values()))
-
-
-def _sold_online(site: Site) -> float:
-    return 0.0 if site.sales is None else float(site.sales.online.sum())
-
-
-def _stock(site: Site) -> float:
-    counts: Mapping[str, Any] = {sku: each.values.get("on_hand", 0) for sku, each in site.products.items()}
-    return float(sum(max(count, 0) for count in counts.values()))
+    idle = [name for name, each in activities.items() if not each.has_walk_ins]
+    return idle if len(idle) < len(activities) else []

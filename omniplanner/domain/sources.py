@@ -24,6 +24,8 @@ class TableKind(StrEnum):
     EXPIRIES = "expiries"
     KITS = "kits"
     SUPPLIER_LIST = "supplier_list"  # a supplier's price list or invoice
+    SITES = "sites"
+    TRANSFERS = "transfers"
 
     @property
     def sheet(self) -> str:
@@ -34,8 +36,9 @@ class TableKind(StrEnum):
 
 
 # The tables that can be given as a file of their own, such as by `--sales`, in reading order.
-OWN_FILE_KINDS = tuple(
-    map(TableKind, ("orders", "events", "sales", "suppliers", "expiries", "kits", "supplier_list"))
+OWN_FILE_KINDS = (
+    *map(TableKind, ("orders", "events", "sales", "suppliers", "expiries", "kits", "supplier_list")),
+    *(TableKind.SITES, TableKind.TRANSFERS),
 )
 
 
@@ -83,7 +86,7 @@ class Sources:
     files: tuple[Path, ...] = ()  # of any kind; a later one wins
     tables: Mapping[TableKind, Path] = field(default_factory=dict)  # files that were given as one kind of table
     defaults: Mapping[str, Value] = field(default_factory=dict)  # by column key; they win over Settings
-    location: str | None = None  # None: the first
+    location: str | None = None  # None: each is a site, unless the store was saved for one
     added_location: str | None = None  # a second location, whose stock is added to On hand
     choices: Mapping[Path, Choices] = field(default_factory=dict)
     common: Choices = field(default_factory=Choices)  # for every file, where its own choices are silent

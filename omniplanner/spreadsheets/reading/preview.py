@@ -22,7 +22,7 @@ from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, fol
 from omniplanner.spreadsheets.reading.parsing.values import NUMERIC
 from omniplanner.spreadsheets.reading.reader import prepare
 from omniplanner.spreadsheets.reading.synonyms import COLUMNS
-from omniplanner.spreadsheets.reading.table.locations import locations_of
+from omniplanner.spreadsheets.reading.table.locations import locations_of, pick_locations
 from omniplanner.spreadsheets.reading.table.shared_skus import shared_skus
 from omniplanner.spreadsheets.reading.table.typed_table import Coverage, Table
 
@@ -84,7 +84,9 @@ def inspect_file(
     opened = open_tables(path, None, choices, progress)
     # The locations are chosen for all files together, and may be another file's.
     here = {fold(name) for table in opened.tables for name in locations_of(table)}
-    prepare(opened.tables, *(name if fold(name or "") in here else None for name in (location, added_location)))
+    chosen = (name if fold(name or "") in here else None for name in (location, added_location))
+    pick_locations(opened.tables, *chosen)
+    prepare(opened.tables)
     for table in opened.tables:
         if table.kind is TableKind.SALES and "units" in table.fields:
             online_rows(table)

@@ -1,25 +1,17 @@
 """Joins the tables of all files into one store, or says why they give none."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from omniplanner.domain.columns import Value
-from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError, is_omission
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import NO_CHANNEL, Choices, Sources, TableKind
 from omniplanner.domain.store import Store
-from omniplanner.spreadsheets.reading.builders.conversions import Conversions
-from omniplanner.spreadsheets.reading.builders.inputs import overlaid
-from omniplanner.spreadsheets.reading.builders.kits import read_kits
-from omniplanner.spreadsheets.reading.builders.open_orders import DueDates
-from omniplanner.spreadsheets.reading.builders.orders_and_events import REPEATED_ORDERS_LEFT_OUT, DatedTables
-from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
+from omniplanner.spreadsheets.reading.builders.orders_and_events import REPEATED_ORDERS_LEFT_OUT
 from omniplanner.spreadsheets.reading.builders.products import read_products
-from omniplanner.spreadsheets.reading.builders.sales import WRITE_OFFS_LEFT_OUT, with_sales
-from omniplanner.spreadsheets.reading.builders.settings import read_settings, read_suppliers
-from omniplanner.spreadsheets.reading.builders.supplier_lists import with_supplier_lists
+from omniplanner.spreadsheets.reading.builders.sales import WRITE_OFFS_LEFT_OUT
+from omniplanner.spreadsheets.reading.builders.shop import build_shop
 from omniplanner.spreadsheets.reading.contents.kind import judge_beside_products
 from omniplanner.spreadsheets.reading.contents.missing_stock import look_for_stock
 from omniplanner.spreadsheets.reading.diagnostics import NoRows, Topic, Unsettled
@@ -32,16 +24,12 @@ from omniplanner.spreadsheets.reading.table.notation import settle_notation
 from omniplanner.spreadsheets.reading.table.periods import settle_periods
 from omniplanner.spreadsheets.reading.table.row_kinds import ROWS_NOT_SALES
 from omniplanner.spreadsheets.reading.table.shared_skus import keep_apart
-from omniplanner.spreadsheets.reading.table.typed_table import OWED, Table
+from omniplanner.spreadsheets.reading.table.sites import name_sites, one_site
+from omniplanner.spreadsheets.reading.table.typed_table import Table
 from omniplanner.spreadsheets.reading.table.written_units import allow_decimals
 
 _SHEET_REPLACED = ProblemKind(
     "sheet_replaced", "Sheet replaced", "This sheet was not read, because {file} takes its place."
-)
-_UNUSED_SUPPLIERS = ProblemKind(
-    "unused_suppliers",
-    "Suppliers that no product names",
-    "No product has these suppliers, so their values are not used: {suppliers}. Check the spelling.",
 )
 _CHOSEN_COLUMN_MISSING = ProblemKind(
     "chosen_column_missing",
@@ -89,15 +77,31 @@ def read_store(
         for table in tables:  # without products, open orders would be of no use: these are sales
             table.doubts = [doubt for doubt in table.doubts if doubt.topic is not Topic.KIND]
     edited = edited or base or Store()
+    if sources.location and edited.is_chain:
+        base, edited = base and one_site(base, sources.location), one_site(edited, sources.location)
+    sites = name_sites(tables, sources, edited)
     look_for_stock(tables, edited)
     given = [sources.defaults, *(each.values for each in edited.catalogue.all_inputs)]
     allow_decimals(tables, {values.get("unit") for values in given})
-    prepare(tables, sources.location, sources.added_location)
+    if not sites:
+        pick_locations(tables, sources.location, sources.added_location)
+    prepare(tables)
     _insist_on_answers(files)
     _insist_choices_apply(sources.common, tables)
     if base is None:
         _insist_on_rows(tables, failures)
-    store = _build(tables, base or Store(), sources.defaults, edited)
+    base = base or Store()
+    keep_apart(tables, {**base.products, **edited.products})
+    if sites:
+        from omniplanner.spreadsheets.reading.chain import read_chain
+
+        store = read_chain(tables, sites, base, sources.defaults, edited)
+    else:
+        offers = dict(base.catalogue.offers)
+        lists = [table for table in tables if table.kind is TableKind.PRODUCTS]
+        catalogue = read_products(lists, base.products, offers)
+        judge_beside_products(tables, catalogue.products)
+        store = build_shop(tables, catalogue, base.with_catalogue(offers=offers), sources.defaults, edited)
     for table in (each for each in tables if each.kind is TableKind.SALES):
         from omniplanner.spreadsheets.reading.contents.buyers import withhold_quoted_cells  # slow to import
 
@@ -110,58 +114,12 @@ def read_store(
     return Reading(replace(store, problems=(*store.problems, *for_lines)), problems)
 
 
-def prepare(tables: Sequence[Table], location: str | None, added_location: str | None) -> None:
+def prepare(tables: Sequence[Table]) -> None:
     allow_decimals(tables)
-    pick_locations(tables, location, added_location)
     for _, of_one_file in groupby(tables, lambda table: table.file):
         settle_notation(list(of_one_file))
     for table in tables:
         settle_periods(table)
-
-
-def _build(tables: Sequence[Table], base: Store, defaults: Mapping[str, Value], edited: Store) -> Store:
-    keep_apart(tables, {**base.products, **edited.products})
-    of = {kind: [table for table in tables if table.kind is kind] for kind in TableKind}
-    offers = dict(base.catalogue.offers)
-    catalogue = read_products(of[TableKind.PRODUCTS], base.products, offers)
-    judge_beside_products(tables, catalogue.products)
-    suppliers = read_suppliers(of[TableKind.SUPPLIERS], base.catalogue.suppliers)
-    settings = overlaid(base.catalogue.settings, read_settings(of[TableKind.SETTINGS]))
-    store = _with_defaults(
-        base.with_catalogue(products=catalogue.products, suppliers=suppliers, settings=settings), defaults
-    )
-    offers = {sku: each for sku, each in offers.items() if sku in store.products}
-    store = with_supplier_lists(of[TableKind.SUPPLIER_LIST], store.with_catalogue(offers=offers), edited)
-    conversions = Conversions(store, edited)
-    kits = read_kits(tables, catalogue, base.catalogue.kits, conversions)
-    catalogue = ProductLookup(
-        store.products, {*catalogue.left_out, *(part.kit for part in kits), *edited.catalogue.typed_kits}
-    )
-    dated = DatedTables(catalogue, conversions, DueDates(store, edited))
-    orders, events = dated.orders(of[TableKind.ORDERS]), dated.events(of[TableKind.EVENTS])
-    if base.site.orders or base.catalogue.events:
-        from omniplanner.spreadsheets.reading.builders.overlay import events_over, orders_over
-
-        orders, events = orders_over(base, orders), events_over(base, events)
-    expiries = dated.expiries(of[TableKind.EXPIRIES]) if of[TableKind.EXPIRIES] else base.site.expiries
-    if batches := {catalogue.find(sku): dates for table in tables for sku, dates in table.batches.items()}:
-        listed_apart = expiries if of[TableKind.EXPIRIES] else {}
-        expiries = {**expiries, **{sku: dates for sku, dates in batches.items() if sku}, **listed_apart}
-    store = store.with_catalogue(
-        kits=kits, products=dated.products(), events=events if of[TableKind.EVENTS] else base.catalogue.events
-    ).with_site(
-        orders=orders if any(OWED not in each.fields for each in of[TableKind.ORDERS]) else base.site.orders,
-        expiries=expiries,
-    )
-    _report_idle_suppliers(of[TableKind.SUPPLIERS], store, catalogue)
-    return with_sales(store, of[TableKind.SALES], catalogue, conversions)
-
-
-def _with_defaults(store: Store, defaults: Mapping[str, Value]) -> Store:
-    settings = store.catalogue.settings
-    for key, value in defaults.items():
-        settings = settings.with_typed(key, value)
-    return store.with_catalogue(settings=settings)
 
 
 def _problems_of(opened: Opened) -> list[Problem]:
@@ -195,19 +153,6 @@ def _drop_replaced(files: Sequence[Opened]) -> None:
                 if len(table):
                     message = _SHEET_REPLACED(file=given[table.kind])
                     opened.problems.append(Problem(Severity.NOTE, message, table.file, table.sheet))
-
-
-def _report_idle_suppliers(tables: Sequence[Table], store: Store, catalogue: ProductLookup) -> None:
-    if not tables or not catalogue.products:
-        return
-    named = {
-        inputs.values.get("supplier", "") for inputs in (store.catalogue.settings, *store.products.values())
-    }
-    named |= {each.supplier for offers in store.catalogue.offers.values() for each in offers}
-    keys = {supplier_key(str(name)) for name in named}
-    if idle := [name for name in store.catalogue.suppliers if supplier_key(name) not in keys]:
-        message = _UNUSED_SUPPLIERS(suppliers=listed(idle))
-        tables[0].say(Severity.WARNING, message)
 
 
 def _insist_on_answers(files: Sequence[Opened]) -> None:

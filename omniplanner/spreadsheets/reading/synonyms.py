@@ -15,6 +15,8 @@ from omniplanner.domain.columns import (
     ORDER_COLUMNS,
     PRODUCT_COLUMNS,
     SALES_COLUMNS,
+    SITE_COLUMNS,
+    TRANSFER_COLUMNS,
     Column,
     Kind,
 )
@@ -55,6 +57,8 @@ COLUMNS: dict[TableKind, Mapping[str, Column]] = {
     | _DISCOUNT
     | {FROM_QUANTITY.key: FROM_QUANTITY},
     TableKind.SALES: SALES_COLUMNS | _NAMING | _UNIT,
+    TableKind.SITES: DEFAULT_COLUMNS | SITE_COLUMNS,
+    TableKind.TRANSFERS: TRANSFER_COLUMNS | _NAMING,
 }
 
 QUANTITY = (
@@ -246,6 +250,9 @@ SYNONYMS = {
     "channel": "Sales channel|Kanal|Canal|Canale|Kanaal",
     "in_stock": "Available|Was in stock",
 }
+SITE = "Site|Branch|Outlet|Store|Store name|Shop|Filiale|Magasin|Tienda|Sucursal|Negozio|Vestiging"
+SITE += "|Site name|Branch name|Outlet name|Shop name|Succursale|Niederlassung|Filiaal|Filial|Loja|Şube|店舗"
+VAGUE_SITE = "Deliver to|Ship to|Destination|Location|Warehouse"  # these may as well head aisles or addresses
 ORDER_NUMBER = (
     "Invoice no|Invoice|Invoice number|Order number|Order no|Order ID|Order|Receipt number|Receipt|Receipt no|"
     "Transaction ID|Transaction|Bestellnummer|Rechnungsnummer"
@@ -257,6 +264,8 @@ SHEET_NAMES = {
     TableKind.ORDERS: "Open order|Purchase orders|On order|Incoming|Deliveries|Offene Bestellungen",
     TableKind.EXPIRIES: "Expiry dates|Best before|Use by",
     TableKind.KITS: "Bundles|Multipacks|Sets|Recipes|Bill of materials|BOM",
+    TableKind.SITES: "Branches|Outlets|Filialen|Standorte|Sucursales",
+    TableKind.TRANSFERS: "Stock transfers|Umlagerungen|Transferts|Traspasos",
     TableKind.EVENTS: "Promotions|Aktionen",
     TableKind.SALES: "Sales history|Verkäufe|Ventes|Ventas|Vendite",
 }

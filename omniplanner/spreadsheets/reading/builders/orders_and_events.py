@@ -24,6 +24,7 @@ from omniplanner.spreadsheets.reading.synonyms import COLUMNS
 from omniplanner.spreadsheets.reading.table.typed_table import OWED, UNDATED, Parsed, Table
 
 _T = TypeVar("_T")
+_ON_THEIR_WAY = (TableKind.ORDERS, TableKind.TRANSFERS)
 _TOLD = 10  # findings of one kind that get a message each
 _EVERY_PRODUCT = "All|All products|All items|Every product|Everything|Store-wide"
 _SHORTEST_CODE = 5  # digits: a shorter number may equal a SKU by chance
@@ -92,12 +93,19 @@ class DatedTables:
                 self._owed[each.sku] += each.quantity
         return self._each_once([table for table in tables if table not in of_customers], order)
 
+    def transfers(self, tables: Sequence[Table]) -> tuple[OpenOrder, ...]:
+        """As open orders of the site that they go to."""
+        return self._each_once(
+            tables, lambda sku, row: OpenOrder(sku or "", row["quantity"], row["arrives"], source=row["source"])
+        )
+
     def events(self, tables: Sequence[Table]) -> tuple[Event, ...]:
         def event(sku: str | None, row: dict[str, Any]) -> Event:
             factors = row.get("store_factor", 1.0), row.get("online_factor", 1.0)
             group = {} if sku else {key: row[key] for key in ("category", "supplier") if key in row}
             first, last = row["start"], row.get("end", row["start"])
-            return Event(first, last, sku, *factors, **group, supplier_closed=row.get("supplier_closed", False))
+            closed = row.get("supplier_closed", False)
+            return Event(first, last, sku, *factors, **group, supplier_closed=closed, site=row["site"])
 
         return self._each_once([table for table in tables if not self._hides_products(table)], event)
 
@@ -159,6 +167,7 @@ class DatedTables:
         skus = identities(table).map(meant)
         factors = self._conversions.factors(table, skus.map(str)) if "unit" in table.fields else None
         unknown: dict[int, str] = {}
+        sites = table.text("site")
         for index, row in enumerate(records(table, skus)):
             given = skus[index]
             sku = given if isinstance(given, str) else None
@@ -175,7 +184,7 @@ class DatedTables:
                 if factors is not None:
                     values["quantity"] = tidy(values["quantity"] * factors[index])
                 if self._is_countable(table, index, sku, values):
-                    yield sku, values
+                    yield sku, values | {"site": sites[index]}
         self._report_unknown(table, unknown)
 
     def _still_open(self, table: Table, index: int, sku: str | None, values: dict[str, Any]) -> dict[str, Any]:
@@ -192,7 +201,7 @@ class DatedTables:
         return values | {"quantity": left} if left else {}
 
     def _is_countable(self, table: Table, index: int, sku: str | None, values: dict[str, Any]) -> bool:
-        quantity = values["quantity"] if table.kind is TableKind.ORDERS else 0
+        quantity = values["quantity"] if table.kind in _ON_THEIR_WAY else 0
         if quantity == int(quantity) or self._conversions.store.catalogue.unit_of(sku or ""):
             return True
         self._hold(
@@ -204,7 +213,7 @@ class DatedTables:
 
     def _hold(self, table: Table, sku: str | None, fault: Problem) -> None:
         if sku and sku in self._catalogue.products:
-            key = "on_order" if table.kind is TableKind.ORDERS else WHOLE_ROW
+            key = "on_order" if table.kind in _ON_THEIR_WAY else WHOLE_ROW
             self._held.setdefault(sku, {}).setdefault(key, fault)
 
     def _report_unknown(self, table: Table, unknown: dict[int, str]) -> None:

@@ -22,8 +22,7 @@ from omniplanner.spreadsheets.reading.table.typed_table import PART_ROLES, UNCOU
 _PLACES_ADDED = ProblemKind(
     "places_added",
     "Stock added up over places",
-    "The stock in these places is added up: {places}. If they are separate shops, call their column Branch "
-    "and choose one.",
+    "The stock in these places is added up: {places}. If they are separate shops, call their column Site.",
 )
 
 

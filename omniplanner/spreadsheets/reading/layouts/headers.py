@@ -142,7 +142,7 @@ def match(layout: Layout, headers: Headers, chosen: Mapping[str, str], found: Po
     made = Match(layout, headers)
     for key, header in chosen.items():
         index = headers.named(header) if header else None
-        if key in COLUMNS[layout.kind] and (index is not None or not header):
+        if (key in COLUMNS[layout.kind] or key == "site") and (index is not None or not header):
             made.chosen.add(key)
             made.columns |= {} if index is None else {key: index}
     if layout.kind is TableKind.SALES and "price" in made.chosen:

@@ -12,6 +12,7 @@ from omniplanner.spreadsheets.reading.synonyms import (
     DATE,
     ORDER_NUMBER,
     QUANTITY,
+    SITE,
     SOLD,
     STOCK,
     SYNONYMS,
@@ -54,8 +55,7 @@ OWN_SALES = Layout(
         "returned": "Quantity refunded|Refunded quantity|Qty refunded|Refunded qty|Quantity returned|"
         "Returned quantity|Qty returned|Returned qty|Units returned|Items refunded",
         "factor": FACTOR,
-        "site": "Store|Store name|Shop|Branch|Outlet|Location|Site|Filiale|Standort|Magasin|Tienda|Sucursal|"
-        "Negozio|Winkel",
+        "site": f"{SITE}|Location|Standort|Winkel",
     },
     leave_out=(
         RowFilter("status", CANCELLED, "cancelled"),

@@ -26,8 +26,10 @@ from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold
 from omniplanner.spreadsheets.reading.parsing.values import NO
 from omniplanner.spreadsheets.reading.synonyms import (
+    SITE,
     STOCK,
     SYNONYMS,
+    VAGUE_SITE,
     is_known,
 )
 
@@ -53,8 +55,7 @@ _OWN = {kind: Layout(kind.sheet, kind) for kind in TableKind} | {
             "Inaktiv|Archivé|Archivado",
             "tracked": "Track inventory|Track stock|Track quantity|Tracked|Inventory tracked|Manage stock|"
             "Maintain stock|Bestandsführung",
-            "site": "Branch|Outlet|Store|Store name|Shop|Site|Filiale|Magasin|Tienda|Sucursal|Negozio|"
-            "Vestiging",
+            "site": SITE,
             "place": "Warehouse|Place|Stock location|Storage|Storage location|Area|Zone|Room|Depot|Almacén",
             "batch": "Batch|Batch no|Batch number|Lot|Lot no|Lot number|Serial number|Charge|Lote|Lotto|Partij",
         },
@@ -70,6 +71,7 @@ _OWN = {kind: Layout(kind.sheet, kind) for kind in TableKind} | {
             "Durum|Статус|状态|ステータス|State",
             "received": "Received|Quantity received|Qty received|Received quantity|Received qty|Delivered",
             "factor": FACTOR,
+            "site": f"{SITE}|{VAGUE_SITE}",
             "pack": f"Case pack|{SYNONYMS['case_pack']}",
         },
         # `contents/order_statuses.py` has put each status into one of these words.
@@ -79,7 +81,27 @@ _OWN = {kind: Layout(kind.sheet, kind) for kind in TableKind} | {
             RowFilter("status", "draft", "not placed"),
         ),
     ),
-    TableKind.EVENTS: Layout("Events", TableKind.EVENTS, columns={"scope": "Brand|Style|Collection|Tag|Tags"}),
+    TableKind.EVENTS: Layout(
+        "Events",
+        TableKind.EVENTS,
+        columns={"scope": "Brand|Style|Collection|Tag|Tags", "site": "Site|Branch|Outlet|Filiale|Sucursal"},
+    ),
+    TableKind.EXPIRIES: Layout("Expiries", TableKind.EXPIRIES, columns={"site": SITE}),
+    TableKind.SITES: Layout("Sites", TableKind.SITES, columns={"site": f"{SITE}|Location|Standort|Name"}),
+    TableKind.TRANSFERS: Layout(
+        "Transfers",
+        TableKind.TRANSFERS,
+        columns={
+            "source": "From|From site|From location|From store|From branch|Source|Source location|Origin|Von",
+            "destination": "To|To site|To location|To store|To branch|Destination|Destination location|Nach",
+            "status": "Status|Transfer status",
+        },
+        leave_out=(
+            RowFilter("status", "cancelled|canceled", "cancelled"),
+            RowFilter("status", "received|done|completed|transferred", "received"),
+            RowFilter("status", "draft", "not sent"),
+        ),
+    ),
 }
 
 

@@ -284,7 +284,7 @@ SALES_EXPORTS = (
             "units": f"{_ODOO_UNITS}|Qty Ordered|Product Quantity|{QUANTITY}",
             "channel": "Sales Team|Team di vendita|Verkaufsteam|Équipe commerciale|Equipo de ventas",
             "status": "Status|Order Status|state|Stato|Statut|Estado",
-            "site": "Point of Sale|Point de vente|Punto de venta|Punto vendita|Kassensystem",
+            "site": "Point of Sale|Point de vente|Punto de venta|Punto vendita|Kassensystem|Warehouse",
             "unit_price": "Order Lines/Unit Price|Unit Price",
             "line_discount": "Order Lines/Discount|Discount|Disc",
             "ignored": "Description",

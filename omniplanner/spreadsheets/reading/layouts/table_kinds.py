@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from omniplanner.domain.columns import SITE_COLUMNS
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.formats.grid import Row
 from omniplanner.spreadsheets.reading.layouts.arrival_column import named_arrivals
@@ -44,6 +45,8 @@ _NEEDS = {
     ),
     TableKind.EXPIRIES: (_IDENTITY, ("quantity",), ("expires",)),
     TableKind.SALES: (("date",), _IDENTITY, ("units", "store_units", "items")),
+    TableKind.SITES: (("site",),),
+    TableKind.TRANSFERS: (_IDENTITY, ("source",), ("destination",), ("quantity",), ("arrives",)),
 }
 _IMPLIED = {
     Shape.ROWS: (),
@@ -80,6 +83,10 @@ def kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row], 
     described = len(products.columns.keys() - _INCIDENTAL)
     if TableKind.EVENTS in possible:
         return TableKind.EVENTS
+    if _are_transfers(own[TableKind.TRANSFERS], rows):
+        return TableKind.TRANSFERS
+    if TableKind.SITES in possible and _are_sites(own[TableKind.SITES], products):
+        return TableKind.SITES
     if (
         TableKind.SUPPLIER_LIST in possible
         and not sales.has("date")
@@ -136,6 +143,22 @@ def kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row], 
     # A dated list that lacks a column is told so, rather than read as a list of products.
     dated = sales.has("date") and (headers.has(SOLD) or described <= 1)
     return TableKind.SALES if dated and TableKind.SALES not in possible else TableKind.PRODUCTS
+
+
+def _are_transfers(made: Match, rows: Sequence[Row]) -> bool:
+    """Quantities with a From and a To that are names, and no dates."""
+    if not all(map(made.has, ("source", "destination", "quantity"))) or made.headers.has(f"{STOCK}|{SOLD}"):
+        return False
+    ends = [cells_of(rows, made.columns[role]) for role in ("source", "destination")]
+    is_plain = made.headers.has("From") or (made.has("arrives") and made.headers.has(ARRIVES))
+    return is_plain and not any(cells and are_dates(cells) for cells in ends)
+
+
+def _are_sites(made: Match, products: Match) -> bool:
+    if products.has("sku", "on_hand", "price"):
+        return False
+    is_plain = made.headers.has("Site|Branch") and not products.has("name", "supplier")
+    return made.has(*SITE_COLUMNS.keys() - {"site", "address"}) or (is_plain and made.has("address"))
 
 
 def _has_breaks(prices: Match, rows: Sequence[Row]) -> bool:

@@ -12,9 +12,10 @@ from omniplanner.spreadsheets.reading.parsing.text import fold, listed
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _OPTION = "--location NAME"
+_LOCATED = (TableKind.PRODUCTS, TableKind.SALES)
 _STOCK = ("on_hand", "on_order", "location", "committed", "available", "owed")
 
-_UNKNOWN_LOCATION = ProblemKind(
+UNKNOWN_LOCATION = ProblemKind(
     "unknown_location", "Unknown location", "There is no location “{name}”. Choose from {names}."
 )
 _LOCATION_NOT_USED = ProblemKind(
@@ -43,11 +44,11 @@ def pick_locations(tables: Sequence[Table], wanted: str | None, added: str | Non
     """By default the first location of the first products file, for every file that has it."""
     for table in tables:
         table.locations = locations_of(table)
-    located = sorted((each for each in tables if each.locations), key=lambda each: each.kind is TableKind.SALES)
+    located = [each for kind in _LOCATED for each in tables if each.kind is kind and each.locations]
     for name in filter(None, (wanted, added)):
         if located and not any(_find(table, name) for table in located):
             names = list(dict.fromkeys(name for table in located for name in table.locations))
-            raise UserError(_UNKNOWN_LOCATION(name=name, names=listed(names, 20)), located[0].file)
+            raise UserError(UNKNOWN_LOCATION(name=name, names=listed(names, 20)), located[0].file)
         if tables and not located:
             tables[0].say(Severity.WARNING, _LOCATION_NOT_USED(name=name))
     main = wanted
@@ -63,12 +64,25 @@ def pick_locations(tables: Sequence[Table], wanted: str | None, added: str | Non
             table.doubt(Topic.LOCATION, Severity.ERROR if wanted else Severity.NOTE, message, _OPTION)
         main = main or table.location
         _pick_stock(table, table.location or "", None if second == table.location else second)
+    _pick_other_rows(tables, located, {fold(name) for name in (main, added) if name})
+
+
+def _pick_other_rows(tables: Sequence[Table], located: Sequence[Table], wanted: set[str]) -> None:
+    """Leave out the open orders, events and expiries of other locations, and the transfers to them."""
+    others = {fold(name) for table in located for name in table.locations} - wanted if wanted else set()
+    for table in tables:
+        if table.kind is TableKind.TRANSFERS:
+            table.keep(table.text("destination").where(lambda name: fold(name) in wanted))
+        elif table.kind not in (*_LOCATED, TableKind.SITES) and "site" in table.fields:
+            table.keep(~table.fields["site"].where(lambda name: fold(name) in others))
+            del table.fields["site"]
+            table.locations = []
 
 
 def locations_of(table: Table) -> list[str]:
     if table.located:
         return list(table.located.get("on_hand") or next(iter(table.located.values())))
-    if "site" not in table.fields:
+    if "site" not in table.fields or table.kind is TableKind.SITES:
         return []
     sites = table.text("site")
     if table.layout.row_per_lot:  # WH/Stock/Shelf 1 is a part of WH/Stock

@@ -145,6 +145,29 @@ class Table:
         for each in (self.fields, *self.located.values()):
             each.update({name: cells.take(rows) for name, cells in each.items()})
 
+    def part(self, rows: Mask | Indices | None = None) -> "Table":
+        """A copy with only these rows, which reports to lists of its own. `adopt` takes its reports back."""
+        copy = replace(
+            self,
+            fields=dict(self.fields),
+            letters=dict(self.letters),
+            notations=dict(self.notations),
+            batches={},
+            problems=[],
+            doubts=[],
+            _parsed=dict(self._parsed),
+            _errors=Counter(),
+            _summaries={},
+        )
+        if rows is not None:
+            copy.keep(rows)
+        return copy
+
+    def adopt(self, part: "Table") -> None:
+        """Take over what was reported about one of its parts, but nothing twice."""
+        self.problems = list(dict.fromkeys(self.problems + part.problems))
+        self.doubts += [doubt for doubt in part.doubts if doubt not in self.doubts]
+
     def load_deferred(self, role: str) -> Cells[Cell]:
         """For the rows that are left. It goes through the file once more."""
         return self.deferred[role]().take(self.rows - self.header_row - 1)
