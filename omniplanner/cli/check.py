@@ -10,18 +10,21 @@ from omniplanner.cli import inputs, options
 from omniplanner.cli.loading import about, asked_for, every_sku, read
 from omniplanner.cli.products_file import write_products
 from omniplanner.cli.terminal import Terminal
-from omniplanner.domain.columns import PRODUCT_COLUMNS, Kind, Value
+from omniplanner.domain.columns import PRODUCT_COLUMNS, SITE_COLUMNS, Kind, Value
 from omniplanner.domain.layers import Layers
+from omniplanner.domain.network import site_terms
 from omniplanner.domain.problems import Severity, counted
 from omniplanner.domain.resolve import contradictions
 from omniplanner.domain.sales import Sales
+from omniplanner.domain.site import Site
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import NoRows, Reading, TableKind
 
 _SHOWN = ("sku", "name", "supplier", "price", "cost", "on_hand", "on_order", "store_demand", "online_demand")
+_KEYS = (*PRODUCT_COLUMNS, "site")
 NO_RESULT: dict[str, object] = {"products": [], "sales": []}
 
-_EVENT_EXTRAS = ("category", "supplier", "supplier_closed")  # keys only where they are given
+_EVENT_EXTRAS = ("category", "supplier", "supplier_closed", "site")  # keys only where they are given
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,13 +46,14 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     store = reading.store
     skus = asked_for(args.sku, every_sku(store))
     # They keep a product from being planned, but not from being read.
-    unplannable = [replace(each, severity=Severity.WARNING) for each in contradictions(store, args.date)]
+    found = (each for name in store.site_names for each in contradictions(store.at(name), args.date))
+    unplannable = [replace(each, severity=Severity.WARNING) for each in found]
     problems = about(reading.problems + unplannable, skus)
     products = _products(store, skus)
     usable = (
         products
-        or store.site.sales
-        or (not store.products and (store.site.orders or store.catalogue.events or store.catalogue.suppliers))
+        or any(site.sales for site in store.sites)
+        or (not store.products and (_orders(store) or store.catalogue.events or store.catalogue.suppliers))
     )
     if not usable and any(problem.severity is Severity.ERROR for problem in problems):
         return terminal.fail(problems)
@@ -62,18 +66,53 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
 
 def _products(store: Store, skus: Collection[str] | None) -> list[dict[str, Value]]:
     """With what their supplier and the store's settings give, but no default."""
-    layers = Layers(store)
-    given = ((sku, *layers.given(sku)) for sku in store.products if skus is None or sku in skus)
-    return [values | {"sku": sku} for sku, values, faults in given if not faults]
+    layers = {name: Layers(store.at(name)) for name in store.site_names}
+    products = []
+    for sku in (sku for sku in store.products if skus is None or sku in skus):
+        for name, own in layers.items():
+            values, faults = own.given(sku)
+            if not faults:
+                products.append(values | {"sku": sku} | ({"site": name} if store.is_chain else {}))
+    return products
+
+
+def _name(store: Store, site: Site) -> str | None:
+    return site.name if store.is_chain else None
+
+
+def _orders(store: Store) -> list[dict[str, object]]:
+    return [
+        {"sku": each.sku, "quantity": each.quantity, "arrives": each.arrives, "site": _name(store, site)}
+        for site in store.sites
+        for each in site.orders
+        if not (each.source and store.is_chain)
+    ]
+
+
+def _of_a_chain(store: Store) -> dict[str, object]:
+    """The sites as they are planned, with what was assumed, and the transfers on their way."""
+    return {
+        "sites": [
+            {"site": name, "supplied_from": each.supplied_from, "ships_online": each.ships_online}
+            for name, each in site_terms(store).items()
+        ],
+        "transfers": [
+            {"sku": each.sku, "from": each.source, "to": site.name}
+            | {"quantity": each.quantity, "arrives": each.arrives}
+            for site in store.sites
+            for each in site.orders
+            if each.source
+        ],
+    }
 
 
 def _as_json(store: Store, products: list[dict[str, Value]], skus: Collection[str] | None) -> dict[str, object]:
     return {
-        "products": [_values(dict.fromkeys(PRODUCT_COLUMNS) | each, PRODUCT_COLUMNS) for each in products],
-        "sales": _sales(store.site.sales, skus) if store.site.sales else [],
-        "orders": [
-            {"sku": each.sku, "quantity": each.quantity, "arrives": each.arrives} for each in store.site.orders
+        "products": [_values(dict.fromkeys(_KEYS) | each, _KEYS) for each in products],
+        "sales": [
+            row for site in store.sites if site.sales for row in _sales(site.sales, skus, _name(store, site))
         ],
+        "orders": _orders(store),
         "events": [
             {"from": each.start, "to": each.end, "sku": each.sku}
             | {"store_factor": each.store_factor, "online_factor": each.online_factor}
@@ -84,6 +123,7 @@ def _as_json(store: Store, products: list[dict[str, Value]], skus: Collection[st
             {"supplier": name, **_values(each.values)} for name, each in store.catalogue.suppliers.items()
         ],
         "settings": _values(store.catalogue.settings.values),
+        **(_of_a_chain(store) if store.is_chain else {}),
     }
 
 
@@ -94,7 +134,7 @@ def _values(values: Mapping[str, Value | None], keys: Collection[str] | None = N
     return shown
 
 
-def _sales(sales: Sales, skus: Collection[str] | None) -> list[dict[str, object]]:
+def _sales(sales: Sales, skus: Collection[str] | None, site: str | None) -> list[dict[str, object]]:
     days = {day: date.fromordinal(day).isoformat() for day in range(sales.day.min(), sales.day.max() + 1)}
     columns = (
         sales.product,
@@ -113,6 +153,7 @@ def _sales(sales: Sales, skus: Collection[str] | None) -> list[dict[str, object]
             "store": store,
             "online": online,
             "in_stock": flags[flag],
+            "site": site,
             **({} if math.isnan(price) else {"price": price, "full_price": full}),
         }
         for product, day, store, online, flag, price, full in zip(
@@ -124,23 +165,29 @@ def _sales(sales: Sales, skus: Collection[str] | None) -> list[dict[str, object]
 
 def _print(terminal: Terminal, store: Store, products: list[dict[str, Value]], listed: bool) -> None:
     columns = [PRODUCT_COLUMNS[key] for key in _SHOWN if any(key in each for each in products)]
+    columns[1:1] = [SITE_COLUMNS["site"]] * store.is_chain
     if products and listed:
         rows = ([column.show(each.get(column.key)) for column in columns] for each in products)
         align = "".join("<" if column.kind is Kind.TEXT else ">" for column in columns)
         terminal.table([column.title for column in columns], rows, align)
         terminal.say("")
     counts = {
-        "product": len(products),
+        "product": len({each["sku"] for each in products}),
+        "site": len(store.sites) * store.is_chain,
         "supplier": len(store.catalogue.suppliers),
         "setting": len(store.catalogue.settings.values),
-        "open order": len(store.site.orders),
+        "open order": len(_orders(store)),
+        "transfer": sum(bool(each.source) for site in store.sites for each in site.orders) * store.is_chain,
         "event": len(store.catalogue.events),
     }
     parts = [counted(count, noun) for noun, count in counts.items() if count]
-    if sales := store.site.sales:
+    for site in store.sites:
+        if not (sales := site.sales):
+            continue
+        where = f" at {site.name}" if store.is_chain else ""
         first, last = date.fromordinal(sales.day.min()), date.fromordinal(sales.day.max())
         parts.append(
-            f"the sales of {counted(len(sales.skus), 'product')} from {first} to {last} "
+            f"the sales of {counted(len(sales.skus), 'product')}{where} from {first} to {last} "
             f"({sales.store.sum():,.0f} units in the store, {sales.online.sum():,.0f} online)"
         )
     terminal.say(f"Read {', '.join(parts) or 'nothing'}.")

@@ -41,7 +41,8 @@ def load_store(args: argparse.Namespace, terminal: Terminal) -> tuple[Store, lis
         raise UserError(_NO_PRODUCTS().adding(cure))
     args.sku = asked_for(args.sku, reading.store.products)
     store = reading.store
-    if store.site.sales is None and not any("similar_to" in each.values for each in store.products.values()):
+    has_sales = any(site.sales is not None for site in store.sites)
+    if not has_sales and not any("similar_to" in each.values for each in store.products.values()):
         return store, reading.problems  # there is nothing to estimate from, which spares the import below
 
     from omniplanner.forecasting import with_estimates
@@ -52,7 +53,8 @@ def load_store(args: argparse.Namespace, terminal: Terminal) -> tuple[Store, lis
 
 def every_sku(store: Store) -> list[str]:
     """Those of the products, and then those that only the sales know."""
-    return list(dict.fromkeys((*store.products, *(store.site.sales.skus if store.site.sales else ()))))
+    sold = (sku for site in store.sites if site.sales for sku in site.sales.skus)
+    return list(dict.fromkeys((*store.products, *sold)))
 
 
 def asked_for(skus: Sequence[str] | None, known: Iterable[str]) -> list[str] | None:

@@ -190,6 +190,9 @@ PRODUCT_COLUMNS = _by_key(
     Column("next_order", "Next order", Kind.DATE, "An order date from which Order every counts."),
     Column("case_pack", "Case pack", Kind.COUNT,
            "Orders come in multiples of this many units.", default=1, lowest=1),
+    Column("transfer_pack", "Transfer pack", Kind.COUNT,
+           "Units that move between sites together. Enter 1 if packs can be split.",
+           blank="the Case pack", lowest=1),
     Column("minimum_order", "Minimum order", Kind.COUNT, "The fewest units that you can order.", default=0),
     Column("maximum_cover", "Maximum cover", Kind.NUMBER,
            "The most days of stock that an order may lead to, open orders included. "

@@ -106,7 +106,7 @@ def _proposed(
     hub = max(stocked, key=lambda name: activities[name].stock, default=None)
     if hub and not any("supplied_from" in each.values for each in settings.values()):
         for name, own in settings.items():
-            if name != hub and not (own.read or own.origins):
+            if activities[name].has_walk_ins and not (own.read or own.origins):
                 proposed[name]["supplied_from"] = hub
     if not any(each.values.get("ships_online") for each in settings.values()):
         free = [name for name, own in settings.items() if "ships_online" not in own.values] or settings

@@ -90,6 +90,7 @@ class Sources:
     added_location: str | None = None  # a second location, whose stock is added to On hand
     choices: Mapping[Path, Choices] = field(default_factory=dict)
     common: Choices = field(default_factory=Choices)  # for every file, where its own choices are silent
+    every_location: bool = False  # a store that was saved for one location gains the others as sites
 
     @property
     def paths(self) -> dict[Path, TableKind | None]:

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from omniplanner.domain.columns import DEMANDS, SITE_COLUMNS, Value
+from omniplanner.domain.columns import DEMANDS, SITE_COLUMNS
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.network import Activity, SiteTerms, activity_of, terms_from
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.site import Site
-from omniplanner.domain.sources import TableKind
+from omniplanner.domain.site_rows import SITE_KEYS, keys_of, only
+from omniplanner.domain.sources import Sources, TableKind
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.builders.products import read_products
@@ -25,6 +26,7 @@ from omniplanner.spreadsheets.reading.builders.site_products import (
     pooled,
     share_descriptions,
     uncounted,
+    with_local_values,
     with_values,
 )
 from omniplanner.spreadsheets.reading.builders.site_sales import SiteSales, walk_in_weights
@@ -33,19 +35,20 @@ from omniplanner.spreadsheets.reading.contents.kind import judge_beside_products
 from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.parsing.text import listed
 from omniplanner.spreadsheets.reading.table.locations import pick_locations
+from omniplanner.spreadsheets.reading.table.sites import stays_single
 from omniplanner.spreadsheets.reading.table.typed_table import OWED, Table
 
 SITES_ASSUMED = ProblemKind(
     "sites_assumed",
     "How the sites work together was assumed",
     "The sites are {sites}. Suppliers are taken to deliver to {receiving}, and online orders to ship from "
-    "{online}. Goods can move on any day and take 1 day, for {unit} of their Cost and {trip} a trip. A Sites "
+    "“{online}”. Goods can move on any day and take 1 day, for {unit} of their Cost and {trip} a trip. A Sites "
     "table changes this, and --location NAME plans one site by itself.",
 )
 _ONLINE_SITE_ASSUMED = ProblemKind(
     "online_site_assumed",
     "The site that ships online was assumed",
-    "Online orders that name no site are taken to ship from {online}. Say yes under Ships online to choose.",
+    "Online orders that name no site are taken to ship from “{online}”. Say yes under Ships online to choose.",
 )
 _STOCK_POOLED = ProblemKind(
     "stock_pooled",
@@ -56,7 +59,7 @@ _STOCK_POOLED = ProblemKind(
 _STOCK_WITHOUT_SITE = ProblemKind(
     "stock_without_site",
     "Stock that names no site",
-    "The stock of {products:# product} names no site, and is taken to be at {site}: {skus}.",
+    "The stock of {products:# product} names no site, and is taken to be at “{site}”: {skus}.",
 )
 _TOTAL_STOCK_NOT_USED = ProblemKind(
     "total_stock_not_used",
@@ -66,21 +69,21 @@ _TOTAL_STOCK_NOT_USED = ProblemKind(
 _ROWS_WITHOUT_SITE = ProblemKind(
     "rows_without_site",
     "Rows that name no site",
-    "{table} has {rows:# row} without a Site. Which site is meant?",
+    "{table} has {rows:# row} without a Site. Where?",
 )
 _TRANSFER_TO_ITSELF = ProblemKind(
-    "transfer_to_itself", "Transfers that go nowhere", "From and To are both {site}. Correct one of them."
+    "transfer_to_itself", "Transfers that go nowhere", "From and To are both “{site}”. Correct one of them."
 )
 
 
 def read_chain(
-    tables: Sequence[Table], sites: Sequence[str], base: Store, defaults: Mapping[str, Value], edited: Store
+    tables: Sequence[Table], sites: Sequence[str], base: Store, sources: Sources, edited: Store
 ) -> Store:
     """The chain of `sites`, or a single shop with the stock of all where no sale names one.
 
     `table/sites.py` has named each row's site. `base` and `edited` are as for `read_store`.
     """
-    return _Chain(tables, sites, base, defaults, edited).read()
+    return _Chain(tables, sites, base, sources, edited).read()
 
 
 class _Chain:
@@ -91,15 +94,19 @@ class _Chain:
         tables: Sequence[Table],
         sites: Sequence[str],
         base: Store,
-        defaults: Mapping[str, Value],
+        sources: Sources,
         edited: Store,
     ) -> None:
-        self._tables, self._sites, self._defaults = tables, sites, defaults
+        self._tables, self._sites, self._defaults = tables, sites, sources.defaults
+        self._stays_single = stays_single(edited, sources)
         self._base, self._edited = base, edited
         self._of = {kind: [table for table in tables if table.kind is kind] for kind in TableKind}
         self._web_counts = [each for each in self._of[TableKind.PRODUCTS] if each.choices.adds_stock]
         self._lists = [each for each in self._of[TableKind.PRODUCTS] if each not in self._web_counts]
         self._offers = dict(base.catalogue.offers)
+        # A saved site that no list names keeps its figures.
+        named = {name for table in self._lists for name in table.text("site").values}
+        self._counted = [name for name in sites if name in named or name not in edited.site_names]
         self._left_out: set[str] = set()
         self._parts: dict[str, list[Table]] = {}
         self._products = {name: self._read_products(name) for name in sites}
@@ -121,7 +128,7 @@ class _Chain:
         activities, walk_ins = self._activities(in_force)
         terms = terms_from(in_force, activities)
         online = next(name for name, each in terms.items() if each.ships_online)
-        receiving = [name for name, each in terms.items() if not each.supplied_from]
+        receiving = _receiving(terms)
         weights = walk_in_weights(walk_ins)
         for each in self._sales:
             each.place(online, weights)
@@ -134,13 +141,14 @@ class _Chain:
         shops = {name: self._build(name).with_site(settings=settings[name]) for name in self._sites}
         products = {name: dict(shop.products) for name, shop in shops.items()}
         share_descriptions(products)  # such as a price that only one site's sales give
-        return Store.joined(
-            {name: shop.with_catalogue(products=products[name]) for name, shop in shops.items()}
-        )
+        shops = {name: shop.with_catalogue(products=products[name]) for name, shop in shops.items()}
+        return with_local_values(Store.joined(shops), products)
 
     def _read_products(self, name: str) -> Products:
         parts = lists_at(self._lists, name)
         known = _shop(self._base, name).products if name else {}
+        if not self._base.is_chain and not self._stays_single:  # or each site would have the one shop's stock
+            known = {sku: only(row, keys_of(row) - SITE_KEYS) for sku, row in known.items()}
         found = read_products([part for part in parts.values() if len(part)], known, self._offers)
         for table, part in parts.items():
             table.adopt(part)
@@ -157,7 +165,7 @@ class _Chain:
         return replace(read, typed=own.typed) if self._of[TableKind.SITES] else own
 
     def _demand_names_no_site(self, settings: Mapping[str, Inputs]) -> bool:
-        if self._edited.products:  # a single shop stays one
+        if self._stays_single:
             return True
         rows = (row for products in self._products.values() for row in products.values())
         if any(each.names_sites for each in self._sales) or any(row.read.keys() & DEMANDS for row in rows):
@@ -209,6 +217,8 @@ class _Chain:
             for key in (*homes, "store_demand"):
                 if not gives(row, key) or any(gives(each[sku], key) for each in self._products.values()):
                     continue
+                if key == "on_hand" and main not in self._counted:
+                    continue
                 figure: Any = row.read.get(key)
                 for name, share in ({homes[key]: 1} if key in homes else weights).items():
                     own = self._products[name][sku]
@@ -232,7 +242,7 @@ class _Chain:
         wanted = {sku for each in everywhere for sku, row in each.items() if row.read.keys() & DEMANDS}
         has_sales = bool(self._sales) or any(site.sales for site in self._edited.sites)
         for name, products in self._products.items():
-            for sku in counted - uncounted(self._lists, name):
+            for sku in counted - uncounted(self._lists, name) if name in self._counted else ():
                 if not gives(products[sku], "on_hand"):
                     products[sku] = with_values(products[sku], {"on_hand": 0.0})
             for sku in () if has_sales else wanted:
@@ -295,6 +305,14 @@ class _Chain:
         for table, part in (*parts.items(), *zip(self._lists, self._parts[name], strict=True)):
             table.adopt(part)
         return shop
+
+
+def _receiving(terms: Mapping[str, SiteTerms]) -> list[str]:
+    """The sites that suppliers deliver to, without stockrooms that serve nobody."""
+    hubs = {each.supplied_from for each in terms.values()}
+    direct = [each for each in terms.values() if not each.supplied_from]
+    busy = [each for each in direct if each.name in hubs or each.ships_online or not each.is_warehouse]
+    return [each.name for each in busy or direct]
 
 
 def _shop(store: Store, name: str) -> Store:

@@ -77,8 +77,10 @@ def read_store(
         for table in tables:  # without products, open orders would be of no use: these are sales
             table.doubts = [doubt for doubt in table.doubts if doubt.topic is not Topic.KIND]
     edited = edited or base or Store()
+    name = ""  # of the one site of a chain that is read
     if sources.location and edited.is_chain:
         base, edited = base and one_site(base, sources.location), one_site(edited, sources.location)
+        name = edited.site.name
     sites = name_sites(tables, sources, edited)
     look_for_stock(tables, edited)
     given = [sources.defaults, *(each.values for each in edited.catalogue.all_inputs)]
@@ -95,13 +97,14 @@ def read_store(
     if sites:
         from omniplanner.spreadsheets.reading.chain import read_chain
 
-        store = read_chain(tables, sites, base, sources.defaults, edited)
+        store = read_chain(tables, sites, base, sources, edited)
     else:
         offers = dict(base.catalogue.offers)
         lists = [table for table in tables if table.kind is TableKind.PRODUCTS]
         catalogue = read_products(lists, base.products, offers)
         judge_beside_products(tables, catalogue.products)
         store = build_shop(tables, catalogue, base.with_catalogue(offers=offers), sources.defaults, edited)
+        store = store.with_site(name=name) if name else store
     for table in (each for each in tables if each.kind is TableKind.SALES):
         from omniplanner.spreadsheets.reading.contents.buyers import withhold_quoted_cells  # slow to import
 

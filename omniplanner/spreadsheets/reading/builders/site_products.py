@@ -8,7 +8,8 @@ import numpy as np
 
 from omniplanner.domain.columns import Value
 from omniplanner.domain.inputs import WHOLE_ROW, Inputs
-from omniplanner.domain.site_rows import SITE_KEYS
+from omniplanner.domain.site_rows import SITE_KEYS, keys_of, only
+from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.builders.products import identities
 from omniplanner.spreadsheets.reading.cells import Cells, letter
 from omniplanner.spreadsheets.reading.table.sites import AMOUNTS
@@ -17,7 +18,8 @@ from omniplanner.spreadsheets.reading.table.typed_table import PART_ROLES, Table
 Products = dict[str, Inputs]  # by SKU
 NO_SITE = ""
 # What one site's row says of these does not hold at another.
-_OWN = frozenset({*SITE_KEYS, *AMOUNTS, "discontinued", "clearance", "launched", "local_price"})
+_LOCAL = frozenset({"discontinued", "clearance", "launched", "season_ends"})
+_OWN = frozenset({*SITE_KEYS, *AMOUNTS, *_LOCAL, "local_price"})
 _ADDED = ("on_hand", "on_shelf", "on_order", "owed", "store_demand", "online_demand")
 
 
@@ -97,6 +99,19 @@ def share_descriptions(by_site: Mapping[str, Products]) -> None:
                 products[sku] = with_values(row, {key: shared.read[key] for key in lacking})
 
 
+def with_local_values(chain: Store, by_site: Mapping[str, Products]) -> Store:
+    """Move a value such as Discontinued that only some sites' rows give from the catalogue to those sites."""
+    shared, own = dict(chain.products), {site.name: dict(site.products) for site in chain.sites}
+    for sku, row in chain.products.items():
+        local = row.read.keys() & _LOCAL
+        if keys := {key for key in local for products in by_site.values() if key not in products[sku].read}:
+            shared[sku] = only(row, keys_of(row) - keys)
+            for name, products in by_site.items():
+                own[name][sku] = with_values(own[name][sku], only(products[sku], keys).read)
+    sites = tuple(replace(site, products=own[site.name]) for site in chain.sites)
+    return replace(chain.with_catalogue(products=shared), sites=sites)
+
+
 def with_values(row: Inputs, values: Mapping[str, Value]) -> Inputs:
     return replace(row, read={**row.read, **values})
 
@@ -114,7 +129,7 @@ def pooled(by_site: Mapping[str, Products], loose: Products) -> Products:
         faults = {key: fault for row in reversed(rows) for key, fault in row.unreadable.items()}
         for key in _ADDED:
             giving = [row for row in rows if gives(row, key)] or [loose.get(sku, Inputs())]
-            faults |= {key: row.unreadable[key] for row in giving if key in row.unreadable}
+            faults.update((key, row.unreadable[key]) for row in giving if key in row.unreadable)
             figures: list[Any] = [row.read[key] for row in giving if key in row.read]
             if figures and key not in faults:
                 read[key] = round(sum(figures), 6)

@@ -19,7 +19,7 @@ _GOLDEN = 0.6180339887  # its multiples spread evenly between 0 and 1
 _SALES_SHARED_OUT = ProblemKind(
     "sales_shared_out",
     "Sales that name no site",
-    "In {rows:# row}, sales in the store name no site. They are shared among the sites as their other sales are.",
+    "In {rows:# row}, sales in the store name no site. They are shared out like the other sales.",
 )
 _WHOSE_SALES = ProblemKind(
     "whose_sales", "Sales that name no site", "These sales in the store name no site. Where were they made?"

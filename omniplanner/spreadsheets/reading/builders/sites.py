@@ -33,7 +33,7 @@ _SUPPLY_CIRCLE = ProblemKind(
 
 
 def read_sites(tables: Sequence[Table], base: Mapping[str, Inputs]) -> dict[str, Inputs]:
-    """The settings of each site in `base`. A fault raises `UserError`, as every product's plan rests on them."""
+    """The settings of each site in `base`. A fault raises `UserError`: the whole plan rests on them."""
     settings, names = dict(base), list(base)
     for table in tables:
         seen: dict[str, int] = {}

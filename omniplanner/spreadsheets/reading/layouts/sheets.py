@@ -23,7 +23,7 @@ _PERIOD = re.compile(
     "week)$"
 )
 _OWN_NAMES = {fold(kind.sheet): kind for kind in TableKind}
-_RESULTS = "Summary|Orders|Split|Policies|Problems|Buying calendar|Peaks|Waste|Expiring"
+_RESULTS = "Summary|Orders|Split|Policies|Problems|Buying calendar|Peaks|Waste|Expiring|To send"
 
 _SECOND_SHEET_NOT_READ = ProblemKind(
     "second_sheet_not_read",

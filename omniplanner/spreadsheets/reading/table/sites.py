@@ -56,6 +56,11 @@ def one_site(store: Store, name: str) -> Store:
     return store.at(found)
 
 
+def stays_single(saved: Store, sources: Sources) -> bool:
+    """Whether the files are read for a single shop that exists already, and is to remain one."""
+    return bool(saved.products) and not saved.is_chain and not sources.every_location
+
+
 def name_sites(tables: Sequence[Table], sources: Sources, saved: Store) -> list[str]:
     """The sites in the files' order, or none if the tables are to be read as one location.
 
@@ -77,7 +82,7 @@ def name_sites(tables: Sequence[Table], sources: Sources, saved: Store) -> list[
             if table.kind in (TableKind.SITES, TableKind.TRANSFERS) and len(table):
                 table.say(Severity.WARNING, _ONE_SITE_ONLY())
         return []
-    if saved.products and not known and not _is_pooled(tables, lists):
+    if stays_single(saved, sources) and not _is_pooled(tables, lists):
         return []
     sites = known
     for table in (each for each in lists if each.locations):
@@ -187,14 +192,9 @@ def _stack(table: Table) -> None:
 def _fill_down(table: Table) -> None:
     """A list may name each site only in the first of its rows, as merged cells do."""
     named = table.filled(["site"])
-    if len(table) and named[0] and named.sum() == len(table.locations) < len(table):
+    if named[0] and named.sum() == len(table.locations) and table.filled(AMOUNTS)[~named].any():
         firsts = np.maximum.accumulate(np.where(named, np.arange(len(table)), 0))
-        if (
-            "sku" not in table.fields
-            or len(set(table.text("sku").take(named).values)) < named.sum()
-            or (table.filled(["on_hand"])[~named].all())
-        ):
-            table.fields["site"] = table.fields["site"].take(firsts)
+        table.fields["site"] = table.fields["site"].take(firsts)
 
 
 def _name_rows(table: Table, sites: list[str]) -> None:
@@ -258,7 +258,7 @@ def _ask(table: Table, name: str, likely: Sequence[str], sites: Sequence[str], o
 
 
 def _are_alike(one: str, other: str) -> bool:
-    """Such as `High St`, `High Stret` or `Our High Street shop`, and `High Street`. Not `Shop 1` and `Shop 2`."""
+    """Such as `High Street` and `High St`, `High Stret` or `High Street shop`. Not `Shop 1` and `Shop 2`."""
     from difflib import SequenceMatcher
 
     short, long = sorted((fold(one), fold(other)), key=len)
