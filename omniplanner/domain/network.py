@@ -13,6 +13,8 @@ from omniplanner.domain.store import Store
 
 EVERY_DAY = tuple(range(7))
 ALL_SITES, NO_SITE = "all", "none"  # as Sends to
+_WEB_SHOP = re.compile(r"(?i)\b(?:online|web|webshop|webstore|internet|e-?commerce)\b")
+_WAREHOUSE = re.compile(r"(?i)warehouse|depot|lager|entrep[oô]t|almac[eé]n|magazzino|magazijn|^WH\b")
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,6 +104,23 @@ def _proposed(
     proposed: dict[str, dict[str, Value]] = {name: {} for name in settings}
     if len(settings) < 2:
         return proposed
+    idle = _warehouses(activities)
+    stocked = [name for name in idle if activities[name].stock > 0 and not _WEB_SHOP.search(name)]
+    hub = max(stocked, key=lambda name: (bool(_WAREHOUSE.search(name)), activities[name].stock), default=None)
+
+    def fitness(name: str) -> tuple[float, bool, bool, float]:
+        own = activities[name]
+        return own.sold_online, bool(_WEB_SHOP.search(name)), name == hub, own.stock
+
+    if not any(each.values.get("ships_online") for each in settings.values()):
+        free = [name for name, own in settings.items() if "ships_online" not in own.values] or settings
+        proposed[max(free, key=fitness)]["ships_online"] = True
+    if hub and not any("supplied_from" in each.values for each in settings.values()):
+        for name, own in settings.items():
+            sells = name not in idle or activities[name].sold_online or _WEB_SHOP.search(name)
+            if sells and name != hub and not (own.read or own.origins):
+                proposed[name]["supplied_from"] = hub
+    return proposed
     stocked = [name for name in _warehouses(activities) if activities[name].stock > 0]
     hub = max(stocked, key=lambda name: activities[name].stock, default=None)
     if hub and not any("supplied_from" in each.values for each in settings.values()):

@@ -1,5 +1,6 @@
 """From one file to its tables, tidied and shaped."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
@@ -8,6 +9,7 @@ from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity,
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.builders.settings import spread_settings
+from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.contents import judge_columns, judge_rows
 from omniplanner.spreadsheets.reading.contents.kind import judge_kind
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
@@ -16,7 +18,7 @@ from omniplanner.spreadsheets.reading.formats.grid import CellGrid
 from omniplanner.spreadsheets.reading.layouts.recognise import Recognised
 from omniplanner.spreadsheets.reading.layouts.sheets import select, with_sheet
 from omniplanner.spreadsheets.reading.layouts.totals import titles
-from omniplanner.spreadsheets.reading.parsing.text import listed
+from omniplanner.spreadsheets.reading.parsing.text import fold, listed, words
 from omniplanner.spreadsheets.reading.table.apply_layout import shape
 from omniplanner.spreadsheets.reading.table.day_columns import settle_day_columns
 from omniplanner.spreadsheets.reading.table.drop_rows import tidy
@@ -30,6 +32,8 @@ from omniplanner.spreadsheets.reading.table.signs import settle_signs, split_led
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 from omniplanner.spreadsheets.reading.table.unread_columns import report_headers
 from omniplanner.spreadsheets.reading.table.written_units import ready_units
+
+_EVERY_SITE = "Total|Totals|All|All sites|All stores|Summary|Products|Stock|Inventory|Master|Gesamt"  # sheets
 
 _NO_SUCH_HEADER_ROW = ProblemKind("no_such_header_row", "No such header row", "There is no row {header_row}.")
 _SHEET_MISSING = ProblemKind("sheet_missing", "Sheet missing", "This workbook has no {sheet} sheet.")
@@ -60,6 +64,7 @@ class Opened:
     tables: list[Table] = field(default_factory=list)  # those of `selected` that have the columns they need
     doubts: list[Doubt] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    spare: list[tuple[CellGrid, Recognised, Doubt]] = field(default_factory=list)  # as in `Selection`
 
     def name_of(self, grid: CellGrid) -> str | None:
         """Its sheet or, in a zip, its file."""
@@ -82,6 +87,7 @@ def open_tables(path: Path, given_as: TableKind | None, choices: Choices, progre
         opened.selected += selection.tables
         opened.doubts += selection.doubts
         opened.problems += selection.problems
+        opened.spare += selection.spare
     if not opened.selected:
         raise UserError(_why_nothing(opened, choices).adding("Check that it is the right file."), path.name)
     readable = any(not found.lacking for _, found in opened.selected)
@@ -100,6 +106,25 @@ def open_tables(path: Path, given_as: TableKind | None, choices: Choices, progre
             judge_kind(table, grid.head[found.row + 1 :])
     opened.doubts += [doubt for grid, _ in opened.selected for doubt in grid.doubts]
     return opened
+
+
+def open_site_sheets(opened: Opened, names: Collection[str], progress: Progress) -> None:
+    """Read each sheet of stock as a site, if any is called after one of the sites that other tables name."""
+    lists = [each for each in opened.tables if each.kind is TableKind.PRODUCTS and "on_hand" in each.fields]
+    sheets = [*(each.sheet for each in lists), *(grid.sheet for grid, _, _ in opened.spare)]
+    if len(sheets) < 2 or not lists or set(map(fold, names)).isdisjoint(fold(each or "") for each in sheets):
+        return
+    for grid, found, doubt in opened.spare:
+        with explained(grid.file, grid.sheet):
+            lists.append(_table(grid, found, lists[0].choices, progress))
+        opened.tables.append(lists[-1])
+        opened.doubts.remove(doubt)
+    order = [grid.sheet for grid in opened.grids]
+    lists.sort(key=lambda each: order.index(each.sheet))
+    opened.tables = [*lists, *(each for each in opened.tables if each not in lists)]
+    for table in (each for each in lists if "site" not in each.fields and not each.located):
+        name = "" if fold(table.sheet or "") in words(_EVERY_SITE) else table.sheet or ""
+        table.fields["site"], table.match.is_part = Cells.same(name, len(table)), True
 
 
 def _saved_on(path: Path) -> date:

@@ -9,16 +9,16 @@ import numpy as np
 
 from omniplanner.domain.columns import Column, Kind
 from omniplanner.domain.inputs import WHOLE_ROW
-from omniplanner.domain.problems import Problem, Severity
+from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.builders.channels import online_rows
 from omniplanner.spreadsheets.reading.cells import column_of, letter
-from omniplanner.spreadsheets.reading.diagnostics import Doubt
+from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.layouts.recognise import recognise
 from omniplanner.spreadsheets.reading.layouts.totals import is_period
 from omniplanner.spreadsheets.reading.open_file import Opened, open_tables
-from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, fold
+from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, fold, listed
 from omniplanner.spreadsheets.reading.parsing.values import NUMERIC
 from omniplanner.spreadsheets.reading.reader import prepare
 from omniplanner.spreadsheets.reading.synonyms import COLUMNS
@@ -27,6 +27,8 @@ from omniplanner.spreadsheets.reading.table.shared_skus import shared_skus
 from omniplanner.spreadsheets.reading.table.typed_table import Coverage, Table
 
 PREVIEW_ROWS = 50
+
+_SEVERAL_LOCATIONS = ProblemKind("several_locations", "Several locations", "The locations are {names}.")
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,10 @@ def inspect_file(
     here = {fold(name) for table in opened.tables for name in locations_of(table)}
     chosen = (name if fold(name or "") in here else None for name in (location, added_location))
     pick_locations(opened.tables, *chosen)
+    for table in () if location or added_location else opened.tables:
+        table.doubts = [
+            _as_sites(table, each) if each.topic is Topic.LOCATION else each for each in table.doubts
+        ]
     prepare(opened.tables)
     for table in opened.tables:
         if table.kind is TableKind.SALES and "units" in table.fields:
@@ -114,6 +120,11 @@ def inspect_file(
         others={opened.name_of(other) or "": each.kind for other, each in opened.selected if other is not grid},
     )
     return inspection if found.lacking else _with_rows(inspection, opened, opened.tables[0])
+
+
+def _as_sites(table: Table, doubt: Doubt) -> Doubt:
+    """The preview shows one location's rows, but unless one is chosen, all are read."""
+    return replace(doubt, severity=Severity.NOTE, finding=_SEVERAL_LOCATIONS(names=listed(table.locations)))
 
 
 def _signature(opened: Opened) -> str:

@@ -15,7 +15,7 @@ from omniplanner.spreadsheets.reading.builders.shop import build_shop
 from omniplanner.spreadsheets.reading.contents.kind import judge_beside_products
 from omniplanner.spreadsheets.reading.contents.missing_stock import look_for_stock
 from omniplanner.spreadsheets.reading.diagnostics import NoRows, Topic, Unsettled
-from omniplanner.spreadsheets.reading.open_file import Opened, open_tables
+from omniplanner.spreadsheets.reading.open_file import Opened, open_site_sheets, open_tables
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed
 from omniplanner.spreadsheets.reading.table.apply_layout import EXPORT_ROWS_LEFT_OUT
 from omniplanner.spreadsheets.reading.table.drop_rows import TOTALS_LEFT_OUT
@@ -24,7 +24,7 @@ from omniplanner.spreadsheets.reading.table.notation import settle_notation
 from omniplanner.spreadsheets.reading.table.periods import settle_periods
 from omniplanner.spreadsheets.reading.table.row_kinds import ROWS_NOT_SALES
 from omniplanner.spreadsheets.reading.table.shared_skus import keep_apart
-from omniplanner.spreadsheets.reading.table.sites import name_sites, one_site
+from omniplanner.spreadsheets.reading.table.sites import name_sites, one_site, sites_named_in
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 from omniplanner.spreadsheets.reading.table.written_units import allow_decimals
 
@@ -72,6 +72,9 @@ def read_store(
     """
     files, failures = _open_all(sources, progress or Progress())
     _drop_replaced(files)
+    if named := [name for opened in files for table in opened.tables for name in sites_named_in(table)]:
+        for opened in files:
+            open_site_sheets(opened, named, progress or Progress())
     tables = [table for opened in files for table in opened.tables]
     if not (base and base.products) and all(table.kind is not TableKind.PRODUCTS for table in tables):
         for table in tables:  # without products, open orders would be of no use: these are sales
@@ -81,7 +84,7 @@ def read_store(
     if sources.location and edited.is_chain:
         base, edited = base and one_site(base, sources.location), one_site(edited, sources.location)
         name = edited.site.name
-    sites = name_sites(tables, sources, edited)
+    sites = name_sites(tables, sources, edited, keeps_sites=bool(base and base.is_chain))
     look_for_stock(tables, edited)
     given = [sources.defaults, *(each.values for each in edited.catalogue.all_inputs)]
     allow_decimals(tables, {values.get("unit") for values in given})
@@ -100,7 +103,9 @@ def read_store(
         store = read_chain(tables, sites, base, sources, edited)
     else:
         offers = dict(base.catalogue.offers)
-        lists = [table for table in tables if table.kind is TableKind.PRODUCTS]
+        lists = [
+            each for each in tables if each.kind is TableKind.PRODUCTS and (len(each) or not each.locations)
+        ]
         catalogue = read_products(lists, base.products, offers)
         judge_beside_products(tables, catalogue.products)
         store = build_shop(tables, catalogue, base.with_catalogue(offers=offers), sources.defaults, edited)

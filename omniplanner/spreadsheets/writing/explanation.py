@@ -8,6 +8,8 @@ from omniplanner.domain.columns import (
     PRODUCT_COLUMNS,
     SALES_COLUMNS,
     SETTING_COLUMNS,
+    SITE_COLUMNS,
+    TRANSFER_COLUMNS,
     Column,
     Kind,
 )
@@ -37,6 +39,12 @@ SHEETS = {
     "Kits": ("Kits and multipacks: one sale of Kit takes Quantity of SKU.", KIT_COLUMNS),
     "Expiries": ("The dates on the stock of products with a Shelf life.", EXPIRY_COLUMNS),
     "Sales": ("Past sales, from which demand is estimated where you give none.", SALES_COLUMNS),
+    "Sites": (
+        "Only for several branches or warehouses: a row for each. Add any product column to give it for that "
+        "site. Products, Sales, Open orders, Events and Expiries then take a column Site.",
+        SITE_COLUMNS,
+    ),
+    "Transfers": ("Only with several sites: what is on its way between them.", TRANSFER_COLUMNS),
 }
 
 

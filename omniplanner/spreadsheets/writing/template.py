@@ -12,7 +12,7 @@ from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.writing.atomic import atomic_write
 from omniplanner.spreadsheets.writing.explanation import LAYERS, SHEETS, accepted, if_blank
 from omniplanner.spreadsheets.writing.files import file_kind, fill_workbook
-from omniplanner.spreadsheets.writing.inputs import input_tables, sales_table
+from omniplanner.spreadsheets.writing.inputs import fields, input_tables, sales_table
 from omniplanner.spreadsheets.writing.table import Field, OutputTable, Row, Style, Styled
 
 _WHEN_SAVED = "docProps/core.xml"
@@ -58,7 +58,8 @@ def _checksums(workbook: Path | BinaryIO) -> dict[str, int]:
 
 def _fill(file: BinaryIO) -> None:
     guide = OutputTable("Help", _HELP_FIELDS, _help_rows(), title="How to fill in this workbook", lead=_STEPS)
-    fill_workbook(file, [guide, *input_tables(Store()), sales_table(None)], Progress(), "")
+    sites = [OutputTable(sheet, fields(SHEETS[sheet][1].values()), []) for sheet in ("Sites", "Transfers")]
+    fill_workbook(file, [guide, *input_tables(Store()), sales_table(None), *sites], Progress(), "")
 
 
 def _help_rows() -> Iterator[Row]:

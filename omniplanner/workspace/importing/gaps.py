@@ -42,18 +42,25 @@ class Gaps:
 def find_gaps(store: Store, today: date, progress: Progress, everything: bool = False) -> Gaps:
     """The settings to ask a new store for. With `everything`, also those that are given already."""
     store = with_estimates(store, today, progress)[0]
-    layers = Layers(store)
+    shops = [store.at(name) for name in store.site_names]
+    layers = [Layers(shop) for shop in shops]
+    estimated = {sku for shop in shops for sku in shop.site.estimates}
+    rows = [row for shop in shops for row in shop.products.values()]
     # Where the files do give demand, a blank is a slip, or a 0 that a store-wide value would replace.
-    has_demand = any(key in each.read for each in store.products.values() for key in DEMANDS)
+    has_demand = any(key in each.read for each in rows for key in DEMANDS)
     # Beside sales, a guess would have every product that never sold ordered.
-    has_demand |= store.site.sales is not None and not store.site.estimates.keys().isdisjoint(store.products)
+    has_demand |= any(site.sales is not None for site in store.sites) and not estimated.isdisjoint(
+        store.products
+    )
     lacking: Counter[str] = Counter()
     names: Counter[str] = Counter()
     prices: list[float] = []
     sold_in: set[str] = set()
     has_capacity = weekends = False
     for sku, inputs in store.products.items():
-        given = layers.given(sku)[0]
+        given = layers[0].given(sku)[0]
+        for other in layers[1:]:  # what any site gives
+            given = given | {key: value for key, value in other.given(sku)[0].items() if not given.get(key)}
         names[str(given.get("supplier", ""))] += 1
         for key in TERMS:
             instead = _INSTEAD.get(key, key)
@@ -66,7 +73,7 @@ def find_gaps(store: Store, today: date, progress: Progress, everything: bool = 
         has_capacity |= "shelf_capacity" in given
         lacking["country"] += "country" not in given
         # Beside a demand that is given, it only matters at the end of a season or of a selling life.
-        can_end = sku in store.site.estimates or not given.keys().isdisjoint(("season_ends", "selling_life"))
+        can_end = sku in estimated or not given.keys().isdisjoint(("season_ends", "selling_life"))
         lacking["leftover_value"] += can_end and "leftover_value" not in given
         if not has_demand and given.keys().isdisjoint(DEMANDS):
             lacking.update(DEMANDS)
@@ -79,9 +86,7 @@ def find_gaps(store: Store, today: date, progress: Progress, everything: bool = 
     staff = STAFF if len(sold_in) != 1 else STAFF[:1] * (has_capacity and "store_demand" in sold_in)
     asked += [key for key in staff if everything or lacking[key] == len(store.products)]
     cost = max(0.01, round(_HANDLING * median(prices or [0.0]), 2))
-    return Gaps(
-        {key: lacking[key] for key in asked}, _by_supplier(names), cost, bool(store.site.estimates), weekends
-    )
+    return Gaps({key: lacking[key] for key in asked}, _by_supplier(names), cost, bool(estimated), weekends)
 
 
 def _by_supplier(names: Counter[str]) -> dict[str, int]:

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
-from omniplanner.domain.sources import Sources, TableKind
+from omniplanner.domain.sources import Choices, Sources, TableKind
 from omniplanner.domain.store import Store
-from omniplanner.spreadsheets.reading import inspect_file
+from omniplanner.spreadsheets.reading.preview import inspect_file
 from omniplanner.workspace.source_files import newest_sources
 
 
@@ -15,17 +15,21 @@ def other_locations(store: Store, progress: Progress | None = None) -> list[str]
     if store.is_chain or not store.memory.sources:
         return []
     sources, names = newest_sources(store), list[str]()
-    for path in sources.files:
-        choices = sources.choices_for(path)
+    sales = []
+    for path, kind in sources.paths.items():
+        choices = Choices(kind).over(sources.choices_for(path))
         try:
             found = inspect_file(path, choices, sources.location, sources.added_location, progress)
         except UserError:  # a refresh says what is wrong with it
             continue
         if found.kind is TableKind.PRODUCTS and not choices.adds_stock:
             names += [name for name in found.locations if name not in (found.location, sources.added_location)]
+        sales += [found] if found.kind is TableKind.SALES else []
+    if sales and not sources.location and not any(each.locations for each in sales):
+        return []  # their stock is added up already
     return list(dict.fromkeys(names))
 
 
 def with_every_location(store: Store) -> Sources:
     """The sources to refresh a single shop with, so that it becomes a chain of all its files' locations."""
-    return replace(newest_sources(store), location=None, added_location=None, every_location=True)
+    return replace(newest_sources(store), location=None, every_location=True)

@@ -9,6 +9,7 @@ from omniplanner.domain.problems import UserError
 from omniplanner.domain.sources import Choices, Sources
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import read_store
+from omniplanner.spreadsheets.reading.preview import inspect_file
 from omniplanner.workspace.downloads import saved_at
 
 
@@ -25,6 +26,10 @@ def succeeds(new: Path, old: Path, choices: Choices, sources: Sources, store: St
         )
     except UserError:
         return True
+    if store.is_chain:  # each site may have a file of its own
+        were, are = (set(inspect_file(path, choices).locations) for path in (old, new))
+        if were and are and were.isdisjoint(are):
+            return False
     if before.site.orders and before.products == base.products:
         return _same_orders(before, after, store, new)
     today = saved_at(new).date()
@@ -43,7 +48,7 @@ def suppliers_of(store: Store, orders: list[OpenOrder]) -> set[str]:
 
 def _same_orders(before: Store, after: Store, store: Store, new: Path) -> bool:
     """Whether `after` is the next export of the order list `before`. The refresh asks about lost orders."""
-    open_skus = {order.sku for order in store.site.orders}
+    open_skus = {order.sku for site in store.sites for order in site.orders}
     waiting = [order for order in before.site.orders if order.sku in open_skus]
     if (
         not waiting

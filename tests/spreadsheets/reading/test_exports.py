@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -29,12 +30,12 @@ Tea,Regular,T,4.00,3,,7,4.50
 """
 
 
-def test_locations_in_rows(read, column, told):
+def test_locations_in_rows(read, column):
     for files in ((PRODUCTS, INVENTORY), (INVENTORY, PRODUCTS)):
-        reading = read(*files)
+        reading = read(*files, location="Shop")
         assert column(reading, "name") == {"C-S": "Cap - S", "C-L": "Cap - L"}
         assert (column(reading, "on_hand")["C-S"], column(reading, "on_order")["C-S"]) == (10, 6)
-        assert any("“Shop”" in message for _, message in told(reading, "note"))
+        assert read(*files).store.site_names == ("Shop", "Web")
     assert column(read(INVENTORY, location="web"), "on_hand") == {"C-S": 20, "C-L": 5, "O": None}
     both = read(INVENTORY, location="Shop", added_location="Web")
     assert (column(both, "on_hand")["C-S"], both.problems) == (30, [])
@@ -44,7 +45,7 @@ def test_locations_in_rows(read, column, told):
 
 @pytest.mark.parametrize(
     ("places", "right"),
-    [({}, (4, 3)), ({"location": "Web"}, (4.5, 7)), ({"added_location": "Web"}, (4, 10))],
+    [({"location": "Shop"}, (4, 3)), ({"location": "Web"}, (4.5, 7)), ({"added_location": "Web"}, (4, 10))],
 )
 def test_locations_in_columns(read, places, right):
     values = read(SQUARE, **places).store.products["T"].read
@@ -53,8 +54,11 @@ def test_locations_in_columns(read, places, right):
 
 def test_a_web_shop_with_a_count_and_a_file_of_its_own(write):
     till, web = write(SQUARE), write("SKU,Price,Stock\nT,9,2\n", "web.csv")
-    values = read_store(Sources((web, till), choices={web: Choices(adds_stock=True)})).store.products["T"].read
+    sources = Sources((web, till), choices={web: Choices(adds_stock=True)})
+    values = read_store(replace(sources, location="Shop")).store.products["T"].read
     assert (values["price"], values["on_hand"]) == (4, 5)
+    chain = read_store(sources).store
+    assert [chain.at(name).products["T"].read["on_hand"] for name in ("Shop", "Web")] == [3, 9]
 
 
 def test_a_zip_of_exports(read, column, daily, told):
@@ -104,7 +108,7 @@ def test_odoo_stock_by_lot_and_shelf(read, column, told):
     text = (
         "Location,Product,Lot/Serial Number,Quantity\nWH/Stock/A,[G1] Glue,1,2.0\nWH/Stock/B,[G1] Glue,2,3.0\n"
     )
-    reading = read(text + "NY/Stock,[G1] Glue,3,9.0\n")
+    reading = read(text + "NY/Stock,[G1] Glue,3,9.0\n", location="WH/Stock")
     assert (column(reading, "on_hand"), told(reading, "warning")) == ({"G1": 5}, [])
 
 

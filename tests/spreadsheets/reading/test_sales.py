@@ -64,7 +64,7 @@ def test_channels_and_locations(read, daily, options, units):
 
 def test_sales_follow_the_location_of_the_stock(read, daily):
     items = "Item Name,SKU,Current Quantity Stall,Current Quantity Shop\nTea,T,1,2\n"
-    assert daily(read(SQUARE, items)) == {("T", "2027-01-04"): (4, 0)}
+    assert daily(read(SQUARE, items, location="Stall")) == {("T", "2027-01-04"): (4, 0)}
 
 
 def test_an_unknown_channel_is_not_guessed_in_silence(read, told):

@@ -23,6 +23,9 @@ def expected(shared, name):
 def test_product_exports(shared):
     for path, rows in expected(shared, "expected-products.csv").items():
         reading = read_store(Sources((path,), common=Choices(shared_skus="together")))
+        if reading.store.is_chain:
+            first = reading.store.site_names[0]
+            reading = read_store(Sources((path,), location=first, common=Choices(shared_skus="together")))
         read = {sku: each.read for sku, each in reading.store.products.items() if "sku" in each.read}
         assert set(read) == {row["SKU"] for row in rows}, path.name
         for row in rows:

@@ -1,14 +1,15 @@
 """The places in which a shop keeps its stock, where a list has a column for them, or one for each."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.formats.grid import Row
 from omniplanner.spreadsheets.reading.layouts.headers import Match
+from omniplanner.spreadsheets.reading.layouts.totals import is_period
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, words
-from omniplanner.spreadsheets.reading.synonyms import QUANTITY, STOCK
+from omniplanner.spreadsheets.reading.synonyms import QUANTITY, STOCK, is_known
 
 SHELF = (
     "Shelf|Shelves|Front shelf|Store floor|Shop shelf|Ladenlokal|Sala de ventas|On shelf|Shop floor|"
@@ -37,6 +38,23 @@ FOR_SALE = (
 )
 IN_TRANSIT = "In transit|Transit|Goods in transit|Inbound|Incoming|Unterwegs|En transit|En tránsito"
 _COUNT_WORDS = re.compile(r"(?i)\b(?:stock|qty|quantity|units|count|on hand|bestand|menge|in|on)\b|bestand$")
+_STOCK_WORD = (
+    r"(?:(?:qty|quantity|stock|units) on hand|on hand|in stock|stock|inventory|qty|quantity|soh|lagerbestand|"
+    r"bestand|existencias|giacenza|voorraad|estoque)"
+)
+_SITE_STOCK = re.compile(
+    rf"(?i){_STOCK_WORD}(?: (?:at|in))?[\s:@/(\[–-]+([^\W\d].*?)[)\]]?|([^\W\d].*?)[\s:/(–-]+{_STOCK_WORD}\)?"
+)
+# Beside a word for stock, these make another figure of the same place.
+_NO_SITE = (
+    "min|minimum|max|maximum|safety|opening|closing|initial|final|start|end|beginning|ending|value|valuation|"
+    "cost|price|total|sum|all|sold|sales|order|ordered|reorder|target|ideal|par|level|alert|low|days|weeks|"
+    "cover|turn|turns|turnover|old|previous|last|current|actual|counted|count|system|expected|physical|book|"
+    "reserved|committed|allocated|available|free|received|incoming|transit|returned|out|per|pack|case|cases|"
+    "box|boxes|carton|units|pcs|kg|code|number|id|date|average|avg|buffer|small|medium|large|xxl|xxs|"
+    "adjustment|adjusted|difference|variance|change|required|needed|before|after|today|yesterday|year|month|"
+    "week|wert|soll|ist|alt|neu|gesamt|mini|maxi|minimo|maximo|massimo|inicial|valeur|valor|securite|seguridad"
+)
 
 
 def is_place(name: str) -> bool:
@@ -61,6 +79,33 @@ def place_in(header: str) -> str:
     return next(filter(is_place, (header, _COUNT_WORDS.sub("", header.replace("_", " ")))), "")
 
 
+def _site_in(header: str) -> str:
+    """`Mall` for `Stock Mall`, `Mall qty` or `On hand (Mall)`."""
+    found = _SITE_STOCK.fullmatch(header.replace("_", " "))
+    name = (found[1] or found[2]).strip() if found else ""
+    said = set(map(fold, re.split(r"\W+", name)))
+    is_other = len(fold(name)) < 3 or is_unsold(name) or not said.isdisjoint(words(_NO_SITE))
+    return "" if is_other or is_period(name) or (is_known(name) and not is_place(name)) else name
+
+
+def _claim_site_columns(made: Match, seen: Callable[[int], set[str]]) -> bool:
+    """Whether the list has a column of stock for each of several sites. A plain On hand is then their total."""
+    free = made.used - {made.columns.get("on_hand")}
+    named = {
+        name: index
+        for index, text in enumerate(made.headers.texts)
+        if index not in free
+        and (name := _site_in(text))
+        and all(take_apart(each) for each in seen(index) - {"-"})
+    }
+    if len(named) < 2 or all(map(is_place, named)) or made.has("site"):
+        return False
+    if (total := made.columns.pop("on_hand", None)) is not None and total not in named.values():
+        made.ignored.add(total)
+    made.located["on_hand"] = named
+    return True
+
+
 def claim_places(made: Match, rows: Sequence[Row]) -> None:
     """`rows` are the first ones below the header."""
     if made.layout.kind is not TableKind.PRODUCTS or made.layout.shop or "on_hand" in made.chosen:
@@ -72,6 +117,8 @@ def claim_places(made: Match, rows: Sequence[Row]) -> None:
     def names_places(index: int) -> bool:
         return len(names := seen(index)) > 1 and all(map(is_place, names))
 
+    if _claim_site_columns(made, seen):
+        return
     columns, texts = made.columns, made.headers.texts
     for role in ("site", "on_hand"):  # a Store that is Shelf or Cellar, and a Lager that is no figure
         if role in columns and not made.has("place") and names_places(columns[role]):

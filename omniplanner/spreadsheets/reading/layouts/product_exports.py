@@ -155,7 +155,9 @@ PRODUCT_EXPORTS = (
         _PRODUCTS,
         marks=("Order", "Shelf|Backroom", "Backroom|Method|Order value"),
         columns={
-            "ignored": "Order|Arrives|Shelf|Backroom|Order value|Next order day|Method|Weekly profit|Warnings"
+            "ignored": "Order|Arrives|Shelf|Backroom|Order value|Next order day|Method|Weekly profit|Warnings|"
+            "Transfer in|Transfer out",
+            "site": "Site",
         },
         decimal=".",
     ),

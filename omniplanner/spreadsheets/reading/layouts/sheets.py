@@ -43,6 +43,8 @@ class Selection:
     tables: list[tuple[CellGrid, Recognised]] = field(default_factory=list)  # the main one first
     doubts: list[Doubt] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    # Further lists of stock, each with the doubt that says it was not read. They may be other sites'.
+    spare: list[tuple[CellGrid, Recognised, Doubt]] = field(default_factory=list)
 
 
 def select(grids: Sequence[CellGrid], choices: Choices, only: TableKind | None) -> Selection:
@@ -135,6 +137,8 @@ def _best_of_each_kind(found: list[tuple[CellGrid, Recognised]], chosen: CellGri
         elif is_table and chosen is not (first := taken[made.kind][0]):
             message = _SECOND_SHEET_NOT_READ(read=first.sheet, table=made.kind.sheet, unread=grid.sheet)
             selection.doubts.append(Doubt(Topic.SHEET, Severity.WARNING, message, "--sheet NAME", grid.file))
+            if made.kind is TableKind.PRODUCTS and made.match.has("on_hand") and not chosen:
+                selection.spare.append((grid, made, selection.doubts[-1]))
         else:
             unread.append(grid)
     first_products = sorted(

@@ -58,6 +58,14 @@ def pick_locations(tables: Sequence[Table], wanted: str | None, added: str | Non
         if table.kind is TableKind.SALES:
             _pick_sales(table, second, asked=bool(wanted))
             continue
+        if (
+            wanted
+            and not (table.location or second)
+            and len(table.locations) == 1
+            and _has_twin(table, located, main)
+        ):
+            table.keep(np.zeros(len(table), np.bool_))  # another site's own list
+            continue
         table.location = table.location or next((each for each in table.locations if each != second), second)
         if len(table.locations) > 1 and (not wanted or not _find(table, wanted)):
             message = _STOCK_LOCATION_GUESSED(location=table.location, locations=listed(table.locations))
@@ -65,6 +73,11 @@ def pick_locations(tables: Sequence[Table], wanted: str | None, added: str | Non
         main = main or table.location
         _pick_stock(table, table.location or "", None if second == table.location else second)
     _pick_other_rows(tables, located, {fold(name) for name in (main, added) if name})
+
+
+def _has_twin(table: Table, located: Sequence[Table], main: str | None) -> bool:
+    """Whether the wanted location has a list of its own in the same layout."""
+    return any(each.layout is table.layout and _find(each, main) for each in located)
 
 
 def _pick_other_rows(tables: Sequence[Table], located: Sequence[Table], wanted: set[str]) -> None:

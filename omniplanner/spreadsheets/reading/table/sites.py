@@ -61,21 +61,22 @@ def stays_single(saved: Store, sources: Sources) -> bool:
     return bool(saved.products) and not saved.is_chain and not sources.every_location
 
 
-def name_sites(tables: Sequence[Table], sources: Sources, saved: Store) -> list[str]:
+def name_sites(tables: Sequence[Table], sources: Sources, saved: Store, keeps_sites: bool) -> list[str]:
     """The sites in the files' order, or none if the tables are to be read as one location.
 
     With sites, each table's `site` then holds one of these names, or a blank where a row names none.
+    With `keeps_sites`, every site of the `saved` store is among them.
     """
     for table in tables:
         table.locations = locations_of(table)
     lists = [each for each in tables if each.kind is TableKind.PRODUCTS and not each.choices.adds_stock]
     known = list(saved.site_names) if saved.is_chain else []
-    named = [*known, *(name for each in tables if each not in lists for name in _names_in(each))]
+    named = [*known, *(name for each in tables if each not in lists for name in sites_named_in(each))]
     if named:
         for table in lists:
             claim_named_columns(table, named)
         _locate_by_titles(lists, named)
-    if sources.location or (sources.added_location and not known):
+    if sources.location or (sources.added_location and not known and not sources.every_location):
         return []
     if not known and not _has_several(lists):
         for table in tables:
@@ -84,17 +85,23 @@ def name_sites(tables: Sequence[Table], sources: Sources, saved: Store) -> list[
         return []
     if stays_single(saved, sources) and not _is_pooled(tables, lists):
         return []
-    sites = known
+    sites = list(known)
     for table in (each for each in lists if each.locations):
         _name_stock(table, sites)
+    if len(sites) > len(known):  # a refresh tells whether a new name is that of a site that has gone
+        counted = {name for table in lists for name in table.text("site").values}
+        sites = [name for name in sites if name in counted or len(counted - {""}) < 2 or keeps_sites]
     for table in sorted(tables, key=lambda each: each.kind is not TableKind.SITES):
         if table.kind is not TableKind.PRODUCTS:
             _name_rows(table, sites)
     return sites
 
 
-def _names_in(table: Table) -> list[str]:
-    return list(filter(None, table.text("site").values)) if table.kind is TableKind.SITES else table.locations
+def sites_named_in(table: Table) -> list[str]:
+    """The locations that a table names, unless it lists products."""
+    if table.kind is TableKind.PRODUCTS:
+        return []
+    return list(filter(None, table.text("site").values))
 
 
 def _is_site(table: Table, name: str) -> bool:
