@@ -131,7 +131,17 @@ def _from_sales(
     problems = _history_problems(found, today, int(days.max())) + _product_problems(
         store, found, sales.skus, stocked
     )
+    _note_lone_bulk_sales(problems, estimates)
     return estimates, dict(zip(sales.skus, (days * found.sold).tolist(), strict=True)), problems
+
+
+def _note_lone_bulk_sales(problems: list[Problem], estimates: Estimates) -> None:
+    """Leaving out more than a year's demand decides the order, so the product's line repeats the note."""
+    for problem in problems:
+        if problem.kind is _FREAK_SALE and (values := estimates.get(problem.sku or "")):
+            year = 365 * sum(values.get(f"{channel}_demand", 0) for channel in CHANNELS)
+            if float(dict(problem.finding.figures)["freak"]) > year:
+                values["forecast_warnings"] = (*values.get("forecast_warnings", ()), problem.finding)
 
 
 def _scale_variability_to_given_means(store: Store, estimates: Estimates) -> None:

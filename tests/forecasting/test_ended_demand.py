@@ -73,8 +73,12 @@ def test_one_bulk_sale_is_no_demand_and_the_line_says_so(shop, today, method, sa
     units = np.array([[0] * 400, [2] * 400])
     for days_ago, sold in sales.items():
         units[0, -days_ago] = sold
-    order, codes = planned(shop(units, products=stocked(0)), today, method)
+    order, codes = planned(store := shop(units, products=stocked(0)), today, method)
     assert order <= 5 and "freak_sale" in codes
+    (line,) = plan_products([resolve(with_estimates(store, today)[0], today).products["P0"]], Options(method))[
+        0
+    ]
+    assert "freak_sale" in {each.kind.code for each in line.warnings}
 
 
 @pytest.mark.parametrize("latest", [[20], [200, 150], [30, 0, 25, 40]])

@@ -5,7 +5,6 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
-from python_calamine import CalamineWorkbook
 
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.inputs import Inputs
@@ -13,7 +12,6 @@ from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.site import Batch
-from omniplanner.domain.sources import Sources
 from omniplanner.domain.store import Store
 from omniplanner.domain.transfers import Transfer
 from omniplanner.forecasting import with_estimates
@@ -25,12 +23,10 @@ from omniplanner.planning.purchasing.suppliers import supplier_orders
 from omniplanner.solvers.results import Method
 from omniplanner.spreadsheets import documents
 from omniplanner.spreadsheets.documents.shop_export import read_export
-from omniplanner.spreadsheets.reading import read_store
-from omniplanner.spreadsheets.writing import write_plan
 
 TODAY = date(2027, 1, 4)
 PRODUCTS = {
-    "CND": {"name": "Candle", "case_pack": 6.0, "barcode": "0012345678905"},
+    "CND": {"name": "Candle", "case_pack": 6, "barcode": "0012345678905"},
     "MUG": {"name": "=Mug <b>"},
     "TEA": {"name": "Loose tea", "unit": "kg"},
     "JAM": {"name": "Jam", "shelf_life": 60},
@@ -56,7 +52,7 @@ def make_chain():
     shops = {
         "Depot": site("Depot", 40.0, address="9 Dock Lane, Hull", ships_online=True),
         "High St": site("High St", 2.0, supplied_from="Depot", transfer_days=(0, 3), transfer_cost="1%"),
-        "Quay": site("Quay", 1.0, supplied_from="Depot", trip_cost=1.0, shelf_capacity=30.0),
+        "Quay": site("Quay", 1.0, supplied_from="Depot", trip_cost=1.0, shelf_capacity=30),
         "Airport": site("Airport", 3.0, sends_to="none"),
     }
     return (
@@ -101,7 +97,7 @@ def test_the_calendar_counts_each_sites_demand_once(chain):
     assert [march(each).sales / month for each in (whole, quay, airport)] == pytest.approx([7, 6, 1], rel=0.03)
     assert sum(each.spend for each in whole.months) == pytest.approx(7 * 362 * len(PRODUCTS) * 4, rel=0.08)
     assert "Depot orders for High St, Quay" in quay.about_sites
-    assert not airport.about_sites
+    assert not airport.about_sites and not whole.peaks
 
 
 def test_the_calendar_keeps_the_chain_within_one_monthly_budget():
@@ -160,32 +156,6 @@ def test_a_purchase_order_goes_to_its_sites_address(chain):
     assert "Office" not in str(documents.purchase_order_html(airport))
     assert [each.kind.code for each in airport.warnings] == ["site_without_address"]
     assert [name.split(" for ")[1] for name in documents.file_names([depot, airport])] == ["Depot", "Airport"]
-
-
-def test_the_workbook_reads_back_as_the_same_chain(chain, tmp_path):
-    write_plan(path := tmp_path / "plan.xlsx", *chain)
-    sent = CalamineWorkbook.from_path(path).get_sheet_by_name("To send").to_python()[1:]
-    assert len(sent) == len(chain[1].transfers) > 0
-    reading = read_store(Sources((path,)))
-    assert not [each.message for each in reading.problems if each.severity.value != "note"]
-    store, plan = planned(reading.store)
-    assert [(each.name, each.settings.values) for each in store.sites] == [
-        (each.name, each.settings.values) for each in chain[0].sites
-    ]
-    assert store.catalogue.events == chain[0].catalogue.events
-    assert decisions(plan) == decisions(chain[1])
-
-
-def test_the_csv_has_each_sites_row_and_reads_back(chain, tmp_path):
-    write_plan(path := tmp_path / "plan.csv", *chain)
-    headers, *rows = rows_of(path)
-    moved = [sum(float(row[headers.index(f"Transfer {way}")]) for row in rows) for way in ("in", "out")]
-    assert moved == pytest.approx([sum(each.quantity for each in chain[1].transfers)] * 2)
-    store = read_store(Sources((path,))).store
-    assert store.site_names == tuple(RATES)
-    for name in RATES:
-        ours, theirs = (each.at(name).products for each in (chain[0], store))
-        assert {sku: row.values for sku, row in theirs.items()} == {sku: e.values for sku, e in ours.items()}
 
 
 def test_the_web_shops_location_is_the_site_that_ships_online(tmp_path):

@@ -137,7 +137,7 @@ class ProductBuilder:
             labels=Labels.of(
                 values,
                 sold=self._sold.get(sku, NOTHING_SOLD) if self._sold else None,
-                warnings=(*warnings, *self._omissions.of(sku)),
+                warnings=(*warnings, *values.get("forecast_warnings", ()), *self._omissions.of(sku)),
             ),
             **{key: values[key] for key in _COPIED},
         )

@@ -9,7 +9,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.buying_calendar.months import Month, months_of
 from omniplanner.planning.buying_calendar.peaks import Peak, peaks_of
-from omniplanner.planning.buying_calendar.sites import buying_groups, group_lines
+from omniplanner.planning.buying_calendar.sites import buying_groups, group_lines, group_peaks
 from omniplanner.planning.chain import ChainPlan
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.open_to_buy import monthly_budget, placed_in_month
@@ -83,7 +83,8 @@ def chain_calendar(
         if groups[hub][1:]
     )
     parts = [buying_calendar(lines[hub], shops[hub], progress) for hub in shown]
-    whole = replace(_added(parts), about_sites=about)
+    peaks = (peak for hub in shown for peak in group_peaks(plan, groups[hub], progress or Progress()))
+    whole = replace(_added(parts), peaks=tuple(sorted(peaks, key=lambda peak: peak.start)), about_sites=about)
     return replace(whole, budget=budget) if site is None else whole
 
 
@@ -94,16 +95,15 @@ def _with_budget(shop: Store, budget: float | None) -> Store:
 
 
 def _added(parts: list[BuyingCalendar]) -> BuyingCalendar:
+    """With the months of all parts, and what all have placed."""
     months: dict[tuple[date, str], Month] = {}
     for month in (month for each in parts for month in each.months):
         if known := months.get(key := (month.start, supplier_key(month.supplier))):
             sums = {name: round(getattr(known, name) + getattr(month, name), 2) for name in Month._fields[2:]}
             month = known._replace(**sums)
         months[key] = month
-    peaks = sorted((peak for each in parts for peak in each.peaks), key=lambda peak: peak.start)
     return replace(
         next((each for each in parts if each.first_month), parts[0]),
         months=tuple(months[key] for key in sorted(months)),
-        peaks=tuple(peaks),
         placed=sum(each.placed for each in parts),
     )

@@ -3,7 +3,9 @@
 from dataclasses import replace
 
 from omniplanner.domain.network import site_terms
+from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
+from omniplanner.planning.buying_calendar.peaks import Peak, peaks_of
 from omniplanner.planning.chain import ChainPlan
 from omniplanner.planning.plan import Line
 
@@ -18,6 +20,18 @@ def buying_groups(store: Store) -> dict[str, list[str]]:
                 hub = above
             groups[hub].append(name)
     return groups
+
+
+def group_peaks(plan: ChainPlan, names: list[str], progress: Progress) -> list[Peak]:
+    """From the sites' own demand, with the time that goods take to reach them."""
+    ordered = plan.ordering.get(names[0], {})
+    products = [
+        replace(line.product, lead_time=pool.lead_time, delivery_days=pool.delivery_days)
+        for name in names
+        for sku, line in plan.sites[name].plan.lines.items()
+        if sku in ordered and (pool := ordered[sku].product).daily_demand and line.product.daily_demand
+    ]
+    return [peak._replace(skus=tuple(dict.fromkeys(peak.skus))) for peak in peaks_of(products, progress)]
 
 
 def group_lines(plan: ChainPlan, names: list[str]) -> list[Line]:

@@ -157,7 +157,7 @@ def _sales_apart(rows: int, apart: Path) -> Problem:
 def _notes(store: Store, plan: Plan, has_policies: bool) -> list[str]:
     split = results.has_split(plan)
     divide = ", and Split how to divide the stock between shelf and backroom" * split
-    divide = (", To send what goes to other sites" * store.is_chain) + divide
+    divide = f",{'' if split else ' and'} To send what goes to other sites" * store.is_chain + divide
     no_policies = "Policies is empty, because no product was selected or optimised."
     notes = [
         f"Orders says what to order today{divide}.",
