@@ -2,9 +2,9 @@
 
     uv run --group benchmarks python benchmarks/solver.py [DATA] [--rows plain lumpy] [--runs 3]
 
-DATA is a folder with catalogue.csv, lumpy/ and reference/more/long-lead-*.csv. Runs on Linux and macOS. A time
-is that of the whole program, and the median of several runs. A ratio is the median over pairs of runs that
-follow each other, since a shared machine's speed drifts.
+DATA is a folder with catalogue.csv, lumpy/, sales/online-retail.csv.gz and reference/more/long-lead-*.csv.
+Runs on Linux and macOS. A time is that of the whole program, and the median of several runs. A ratio is the
+median over pairs of runs that follow each other, since a shared machine's speed drifts.
 """
 
 import argparse
@@ -49,7 +49,7 @@ class Run(NamedTuple):
 
 
 def run(*words: object, command: str = "plan", checkout: Path = ROOT) -> Run:
-    program = [sys.executable, "-m", "omniplanner", command, *map(str, words), "--date", str(inputs.TODAY)]
+    program = [sys.executable, "-m", "omniplanner", command, "--date", str(inputs.TODAY), *map(str, words)]
     done = subprocess.run(
         [sys.executable, "-c", MEASURE, *program, "--json"], cwd=checkout, capture_output=True, check=True
     )
@@ -152,6 +152,12 @@ class Table:
     def seasonal(self) -> None:
         inputs.write_seasonal_store(self._catalogue, path := self._folder / "seasonal.omniplanner")
         self._beside_plain("Store file with seasons, lead times of 7 to 60 days", path, long=True)
+
+    def gifts(self) -> None:
+        products, sales = self._folder / "gifts.csv", self._folder / "gift-sales.csv"
+        inputs.write_gift_range(self._data / "sales" / "online-retail.csv.gz", products, sales)
+        words = products, "--sales", sales, "--date", inputs.GIFTS_TODAY
+        self._beside_plain("The gift seller's range, from its order lines", *words, long=True)
 
     def lookahead(self) -> None:
         cases = self._data / "reference" / "more"

@@ -7,6 +7,7 @@ from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.resolve import resolve
@@ -18,6 +19,7 @@ from omniplanner.workspace.refreshing import first_store
 from omniplanner.workspace.storage import StoreFile
 
 TODAY = date(2027, 1, 4)
+GIFTS_TODAY = date(2011, 10, 3)
 PRICE, COST, SHIPPING, SHELF, BACKROOM = 100, 30, 5, 1, 0.5
 _ESTIMATED = ("_demand", "_variability", "_pattern")  # the ends of the keys that sales stand in for
 
@@ -65,6 +67,24 @@ def write_events(path: Path, weeks: int) -> None:
         monday, factor = TODAY + timedelta(7 * week), round(rng.uniform(0.7, 1.4), 2)
         rows.append(f"{monday},{monday + timedelta(6)},{factor},{factor}")
     path.write_text("\n".join([*rows, "2027-12-25,2027-12-26,0,0\n"]))
+
+
+def write_gift_range(source: Path, products: Path, sales: Path) -> None:
+    """The gift seller's order lines before `GIFTS_TODAY`, and each product that they name.
+
+    All are ordered weekly from that day. Lead times of 7 to 56 days are invented, as are costs and stock.
+    """
+    rng = np.random.default_rng(1)
+    lines = pd.read_csv(source, dtype={"StockCode": str}, parse_dates=["InvoiceDate"])
+    lines = lines[(lines.InvoiceDate < str(GIFTS_TODAY)) & lines.StockCode.str.fullmatch(r"\d{5}[A-Z]*")]
+    lines.to_csv(sales, index=False)
+    sold = lines[(lines.Quantity > 0) & (lines.UnitPrice > 0)]
+    recent = sold.Quantity.where(sold.InvoiceDate >= str(GIFTS_TODAY - timedelta(91)), 0)
+    price, daily = sold.groupby("StockCode").UnitPrice.median(), recent.groupby(sold.StockCode).sum() / 91
+    lead_time = rng.integers(7, 57, len(price))
+    stock = (daily * lead_time * rng.uniform(0.5, 1.5, len(price))).round()
+    columns = {"Price": price, "Cost": price / 2, "On hand": stock, "Lead time": lead_time, "Order days": "Mon"}
+    pd.DataFrame(columns).to_csv(products, index_label="SKU")
 
 
 def write_seasonal_store(source: Path, path: Path, every: int = 1) -> None:

@@ -4,7 +4,8 @@ Today's order is the one with the best mean value over the levels, where each le
 that knows it from the next order on. A few levels miss what lies between and beyond them. So the heuristic's
 values are taken on the same few and on many, and the difference is added, as a control variate is.
 
-The split is for one day, so it takes one solve: today's demand has the level's spread, and later days its mean.
+The split is for one day, so it takes at most one solve: today's demand has the level's spread, and later days
+its mean.
 """
 
 import math
@@ -16,6 +17,8 @@ import numpy as np
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers import economics, heuristic, unit_values
+from omniplanner.solvers.durable.exact import LEVEL_WORK, decide_within
+from omniplanner.solvers.durable.split_alone import settled_shelves
 from omniplanner.solvers.levels import (
     Levels,
     at_level,
@@ -32,12 +35,14 @@ from omniplanner.solvers.perishable import heuristic as fresh_heuristic
 from omniplanner.solvers.perishable.keeping import spoils
 from omniplanner.solvers.protocol import Family, Solver, first_answer, in_the_long_run
 from omniplanner.solvers.results import Decision, Method, TooLarge, Values
+from omniplanner.solvers.unit_values import Situation
 
 Decide = Callable[[Sequence[Product], Method], list[Decision]]  # for products whose level is known
 
 _BEST_FIRST = (Method.EXACT, Method.LOOKAHEAD, Method.HEURISTIC)
 _MANY_LEVELS = 32
 _MOST_CHOICES = 100_000
+_PROFIT_WORK = 1e9
 _LITTLE_RISK = 0.05
 _SURELY = 2.0  # standard deviations above the heuristic's safety stock
 
@@ -59,45 +64,74 @@ class Mixer:
         found = {at: decision._replace(weekly_profit=None) for at, decision in decided}
         ordered = {at: self._order(product) for at, product in enumerate(products) if at not in simple}
         for method in _BEST_FIRST:
-            places = [at for at, (used, _) in ordered.items() if used is method]
-            placed = {at: products[at].with_order_placed(ordered[at][1]) for at in places}
-            splits = {at: for_the_split(each) for at, each in placed.items() if _plain_shelf(each) is None}
-            shelves = dict(zip(splits, decide_known(list(splits.values()), method), strict=True))
-            for at in places:
-                split = shelves.get(at) or Decision(method, 0, _plain_shelf(placed[at]) or 0)
-                # A split that was solved as certain has the long-run profit too.
-                profit = None if at in splits and may_not_last(splits[at]) else split.weekly_profit
-                found[at] = Decision(split.method, ordered[at][1], split.shelf, profit)
-        for at, decision in found.items():
-            if (
-                decision.method is Method.EXACT
-                and decision.weekly_profit is None
-                and products[at].season_end is None
-            ):
-                profit = self._weekly_profit(products[at])
-                method = Method.LOOKAHEAD if profit is None else Method.EXACT
-                found[at] = decision._replace(method=method, weekly_profit=profit)
+            orders = {at: order for at, (used, order) in ordered.items() if used is method}
+            placed = {at: products[at].with_order_placed(order) for at, order in orders.items()}
+            for at, split in self._splits(placed, method, decide_known).items():
+                found[at] = split._replace(order=orders[at])
+        lacking = {
+            at: products[at]
+            for at, decision in found.items()
+            if decision.method is Method.EXACT
+            and decision.weekly_profit is None
+            and products[at].season_end is None
+        }
+        for at, profit in self._weekly_profits(lacking).items():
+            found[at] = found[at]._replace(weekly_profit=profit)
         return [found[at] for at in range(len(products))]
 
-    def _weekly_profit(self, product: Product) -> float | None:
-        usual = in_the_long_run(
-            product, 0 if product.shelf_life else min(product.position, product.shelf_minimum)
-        )
-        decision = self._family(usual).solver(Method.EXACT).decide([usual], self._coverage, self._progress)[0]
-        return decision.weekly_profit if decision else None
+    def _splits(self, placed: dict[int, Product], method: Method, decide_known: Decide) -> dict[int, Decision]:
+        """Each product's shelf, by the least work that settles it."""
+        shelves = {at: _plain_shelf(each) for at, each in placed.items()}
+        splits = {at: for_the_split(placed[at]) for at, shelf in shelves.items() if shelf is None}
+        keep = {at: each for at, each in splits.items() if method is Method.EXACT and not spoils(each)}
+        settled = settled_shelves(list(keep.values()), self._coverage, self._progress)
+        shelves.update(zip(keep, settled, strict=True))
+        found = {at: Decision(method, 0, shelf) for at, shelf in shelves.items() if shelf is not None}
+        found |= self._within({at: each for at, each in keep.items() if at not in found}, LEVEL_WORK)
+        for places, by in ((keep.keys() - found, Method.LOOKAHEAD), (splits.keys() - keep, method)):
+            found.update(zip(places, decide_known([splits[at] for at in places], by), strict=True))
+        # Only a split that was solved as certain has the long-run profit too.
+        return found | {
+            at: found[at]._replace(weekly_profit=None) for at, each in splits.items() if may_not_last(each)
+        }
+
+    def _weekly_profits(self, products: dict[int, Product]) -> dict[int, float | None]:
+        """No decision rests on these, so goods that keep go without one that is much work."""
+        usual = {
+            at: in_the_long_run(each, 0 if each.shelf_life else min(each.position, each.shelf_minimum))
+            for at, each in products.items()
+        }
+        keep = {at: each for at, each in usual.items() if not spoils(each)}
+        found = self._within(keep, _PROFIT_WORK)
+        for at in usual.keys() - keep:
+            solver = self._family(usual[at]).solver(Method.EXACT)
+            if decision := solver.decide([usual[at]], self._coverage, self._progress)[0]:
+                found[at] = decision
+        return {at: decision.weekly_profit for at, decision in found.items()}
+
+    def _within(self, keep: dict[int, Product], work_limit: float) -> dict[int, Decision]:
+        """The exact decisions for those goods that keep which take at most so much work."""
+        decisions = decide_within(list(keep.values()), work_limit, self._coverage, self._progress)
+        return {at: decision for at, decision in zip(keep, decisions, strict=True) if decision}
 
     def _order(self, product: Product) -> tuple[Method, int]:
-        if not product.orders_today or product.can_wait() or _surely_lasts(product):
+        if not product.orders_today or product.can_wait():
             return self._method, 0
-        guess = _heuristic_order(product)
+        now = _situation(product)
+        if now and _surely_lasts(now):
+            return self._method, 0
+        guess = unit_values.best_order(now) if now else fresh_heuristic.decide(product).order
         try:
-            method, values = self.order_values(product, guess + guess // 5 + product.case_pack)
+            method, values = self._values(product, now, guess + guess // 5 + product.case_pack)
         except TooLarge:
             return Method.HEURISTIC, guess
         return method, values.best(1e-6 * product.price)
 
     def order_values(self, product: Product, largest: int) -> tuple[Method, Values]:
         """The weakest method used, and each allowed order's loss, from 0 to past the best and to `largest`."""
+        return self._values(product, _situation(product), largest)
+
+    def _values(self, product: Product, now: Situation | None, largest: int) -> tuple[Method, Values]:
         pack, limit = product.case_pack, product.position_limit
         room = math.inf if limit is None else limit - product.position
         largest, method = max(largest, product.smallest_order + pack), self._method
@@ -107,16 +141,16 @@ class Mixer:
             orders = np.append(0, np.arange(product.smallest_order, most + 1, stride))
             if len(orders) == 1:
                 return method, Values.of(orders, np.zeros(1))
-            method, values = self._mean_values(product, orders, method)
+            method, values = self._mean_values(product, now, orders, method)
             if largest >= room or values[-1] < values[-2] + 1e-6 * product.price:
                 return method, Values.of(orders, values)
             largest += largest + pack
 
-    def _mean_values(self, product: Product, orders: Ints, method: Method) -> tuple[Method, Floats]:
+    def _mean_values(
+        self, product: Product, now: Situation | None, orders: Ints, method: Method
+    ) -> tuple[Method, Floats]:
         if _one_solve(product):
             return self._solved(fresh_heuristic.as_if_lasting(product), orders, method)
-        fresh = spoils(product)
-        now = None if fresh or product.can_wait() else heuristic.situation(product)
         if method is Method.HEURISTIC and now:
             return method, _heuristic_values(now, levels(product, unit_values.LEVELS), orders)
         few = levels(product, _level_count(product, corrected=now is not None))
@@ -126,8 +160,9 @@ class Mixer:
             method, values = self._level_values(at_level(product, factor), orders, method)
             total += chance * values
         if now and product.demand_uncertainty:
-            total += _heuristic_values(now, levels(product, _MANY_LEVELS), orders)
-            total -= _heuristic_values(now, few, orders)
+            many = levels(product, _MANY_LEVELS)
+            missed = Levels(np.append(many.factors, few.factors), np.append(many.chances, -few.chances))
+            total += _heuristic_values(now, missed, orders)
         return method, total
 
     def _level_values(self, known: Product, orders: Ints, method: Method) -> tuple[Method, Floats]:
@@ -185,20 +220,21 @@ def _plain_shelf(product: Product) -> int | None:
     return None
 
 
-def _surely_lasts(product: Product) -> bool:
+def _situation(product: Product) -> Situation | None:
+    """What the heuristic's values start from, where it has any."""
+    return None if spoils(product) or product.can_wait() else heuristic.situation(product)
+
+
+def _surely_lasts(now: Situation) -> bool:
     """Whether the stock lasts until the next delivery at any likely level, so that an order can only wait."""
+    product = now.product
     if product.position_limit is not None or product.shelf_life:
         return False
-    now = heuristic.situation(product)
     spare = now._replace(stock=now.stock - product.shelf_minimum)
     return now.mean[-1] > 0 and now.terms.margin > 0 and not unit_values.largest_useful_order(spare, _SURELY)
 
 
-def _heuristic_order(product: Product) -> int:
-    return fresh_heuristic.decide(product).order if spoils(product) else heuristic.order(product)
-
-
-def _heuristic_values(now: unit_values.Situation, possible: Levels, orders: Ints) -> Floats:
+def _heuristic_values(now: Situation, possible: Levels, orders: Ints) -> Floats:
     return possible.chances @ unit_values.order_values(now, possible, orders)
 
 

@@ -6,15 +6,16 @@ import numpy as np
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
-from omniplanner.solvers.durable.mdp.records import Request, Status
+from omniplanner.solvers.durable.mdp.records import MOST_WORK, Request, Status, encode
 from omniplanner.solvers.durable.policies.analysis import RuleSolver
 from omniplanner.solvers.durable.policies.cycle import Cycle, StateLayout
 from omniplanner.solvers.durable.policies.rules import ExactRule
-from omniplanner.solvers.durable.solving import solve, solve_small
-from omniplanner.solvers.levels import survival
+from omniplanner.solvers.durable.solving import solve, solve_encoded, solve_small
+from omniplanner.solvers.levels import may_not_last, survival
 from omniplanner.solvers.results import Decision, Method, Values, allowed_orders
 
 _FIELDS = ["status", "order", "shelf", "weekly_profit"]
+LEVEL_WORK = 2e9  # the limit for each solve of a demand that may not last, which takes up to five
 
 
 class ExactSolver(RuleSolver):
@@ -41,7 +42,8 @@ class ExactSolver(RuleSolver):
     def order_values(
         self, product: Product, largest: int, coverage: float | None, progress: Progress
     ) -> Values | None:
-        request = Request(least_order=largest, least_position=product.position + largest)
+        limit = LEVEL_WORK if may_not_last(product) else MOST_WORK
+        request = Request(limit, least_order=largest, least_position=product.position + largest)
         if (solution := solve(product, coverage, request, progress)) is None:
             return None
         values = solution.arrays[0] / survival(product)
@@ -72,6 +74,19 @@ def decide_alone(
     """In a kernel call of its own, which may take more memory. `widening` scales the first bounds."""
     solution = solve(product, coverage, Request(widening=widening, choices_only=1), progress)
     return solution and _decision(product, *solution.result[_FIELDS].item()[1:])
+
+
+def decide_within(
+    products: Sequence[Product], work_limit: float, coverage: float | None, progress: Progress
+) -> list[Decision | None]:
+    """In one kernel call. None for a product that takes more work, or more memory than any thread may have."""
+    if not products:
+        return []
+    results = solve_encoded(*encode(products, coverage), progress, work_limit)[_FIELDS].tolist()
+    return [
+        _decision(product, *figures) if status == Status.SOLVED else None
+        for product, (status, *figures) in zip(products, results, strict=True)
+    ]
 
 
 def _decision(product: Product, order: int, shelf: int, weekly_profit: float) -> Decision:

@@ -154,7 +154,7 @@ def _until_sold(product: Product, units: int) -> Product:
     """The product without its dated demand from well after `units` have sold, which would only take time."""
     store, online = product.store_demand, product.online_demand
     dated = max(len(store.factors), len(online.factors))
-    if product.position_limit is not None or economics.store_limit(product) == 0:
+    if not dated or product.position_limit is not None or economics.store_limit(product) == 0:
         return product
     lot = max(product.smallest_order, economics.economic_order(product, product.daily_demand))
     left = units + lot + 3 * math.sqrt((units + lot) * max(store.variability, online.variability))

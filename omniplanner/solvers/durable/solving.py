@@ -12,8 +12,8 @@ from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers.durable.mdp import KERNELS
-from omniplanner.solvers.durable.mdp.records import RESULT, Request, Status, encode
-from omniplanner.solvers.machine_code.calling import Record, Records, flag, room_for_a_large_solve
+from omniplanner.solvers.durable.mdp.records import MOST_WORK, RESULT, Request, Status, encode
+from omniplanner.solvers.machine_code.calling import Floats, Record, Records, flag, room_for_a_large_solve
 from omniplanner.solvers.results import SolverError
 
 # Any thread may hold this many states, which takes at most 15 MB. Only two at a time may hold more.
@@ -39,11 +39,13 @@ class Solution(NamedTuple):
 
 def solve_small(products: Sequence[Product], coverage: float | None, progress: Progress) -> Records:
     """A `RESULT` for each product, from one kernel call. Large ones come back as `NEEDS_ROOM`."""
-    results = np.zeros(len(products), RESULT)
-    if not products:
-        return results
-    kernel = KERNELS.load("today", progress).decide
-    kernel(*encode(products, coverage), Request(room=_SMALL, choices_only=1).encode(), results, flag(progress))
+    return solve_encoded(*encode(products, coverage), progress) if products else np.zeros(0, RESULT)
+
+
+def solve_encoded(models: Records, lists: Floats, progress: Progress, work_limit: float = MOST_WORK) -> Records:
+    """As `solve_small`, from what `encode` gives."""
+    results, request = np.zeros(len(models), RESULT), Request(work_limit, room=_SMALL, choices_only=1)
+    KERNELS.load("today", progress).decide(models, lists, request.encode(), results, flag(progress))
     progress.check()
     return results
 
