@@ -38,7 +38,7 @@ class Shares:
             demand = ratio(total, np.einsum("swp,sp->wp", seen, shares))
             return np.einsum("swp,wp->sp", seen, demand), demand
 
-        sizes = units.any(axis=(1, 2)).astype(np.float32)
+        sizes: Floats = np.asarray(units.any(axis=(1, 2)), np.float32)
         for _ in range(_ROUNDS):
             sizes = sizes / sizes.sum()
             base = expected(np.broadcast_to(sizes[:, None], sold.shape))[0].sum(axis=1)

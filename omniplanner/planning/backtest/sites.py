@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import fields, replace
 from datetime import date
+from typing import Any
 
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.network import site_terms
@@ -69,7 +70,7 @@ def added(tests: Sequence[Backtest], problems: Sequence[Problem], about: str) ->
 
 def _outcome(parts: Sequence[PolicyOutcome]) -> PolicyOutcome:
     names = (each.name for each in fields(PolicyOutcome) if each.name not in ("policy", "setting"))
-    sums = {name: sum(getattr(each, name) for each in parts) for name in names}
+    sums: dict[str, Any] = {name: sum(getattr(each, name) for each in parts) for name in names}
     setting = parts[0].setting if len({each.setting for each in parts}) == 1 else "each site's best"
     return replace(parts[0], setting=setting, **sums)
 
