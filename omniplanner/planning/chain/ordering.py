@@ -14,8 +14,7 @@ from omniplanner.planning.chain.stock import ChainStock, Rows
 from omniplanner.planning.chain.transfers import Transfers, with_arrival
 
 _LONGEST_ORDER = 60  # days of demand for which others' surplus is set aside, beyond the lead time
-_LEAST_SHARING = 0.8  # a shortage that transfers make no cheaper than this share is planned for in full
-_SHARING = 1.0
+_LEAST_SHARING = 0.9  # a shortage that transfers make no cheaper than this share is planned for in full
 
 
 class Demanded(NamedTuple):
@@ -59,9 +58,11 @@ class Ordering:
         times = [int(routes.time[each].sum()) for each in legs]
         gaps = [int(chain.gap[each].max(initial=0)) for each in legs]
         # Trips that are rarer than the Transfer days leave half of the further days' demand at the site.
+        # That counts for one order period at most, since goods can go on whenever a delivery has come.
         batched = [float((chain.gap - routes.next_leaving)[each].clip(0).sum() / 2) for each in legs]
         cover = self._next[:, sites] - self._next[:, [hub]]
-        waits = cover - times + np.minimum(batched, self._next[:, [hub]]) * ~chain.fresh[:, None]
+        review = (self._next - chain.horizon)[:, [hub]].clip(0)
+        waits = cover - times + np.minimum(batched, review / 2) * ~chain.fresh[:, None]
         carriage = np.stack([chain.transfer_cost[:, each].sum(axis=1) for each in legs], 1)
         usable = chain.usable(self._next + self._transfers.values.side_gap)[:, sites].astype(np.int64)
         for row, *figures in zip(self._after, waits.tolist(), carriage.tolist(), usable.tolist(), strict=True):
@@ -113,7 +114,8 @@ class Ordering:
         holding = chain.holding * (self._next - chain.horizon).clip(1)
         risk = (holding / (margin + holding)).clip(1e-6, 0.5)
         share = risk / ndtr(ndtri(risk) * np.sqrt(delay + (1 - delay) * pooling))
-        share = share**_SHARING + (chain.transfer_cost + routes.trip_cost) / margin
+        # Help does not always come, and costs the helper too. The root is fitted to optimal pairs.
+        share = np.sqrt(share) + (chain.transfer_cost + routes.trip_cost) / margin
         keeps = ~chain.fresh[:, None] & (chain.season_days > 365) & ~chain.ends & (variance > 0)
         return np.where(keeps & (share < _LEAST_SHARING), share.round(2), 1.0)
 

@@ -12,9 +12,13 @@ from omniplanner.domain.forecast import DAYS, Year
 from omniplanner.domain.owed import without_owed
 from omniplanner.domain.product import Demand, Product
 from omniplanner.domain.sold import Sold
+from omniplanner.domain.transfers import first_day_to_send
 from omniplanner.planning.arrays import Floats
-from omniplanner.planning.chain.stock import dated_stock, first_day_to_send, pooled_uncertainty, transfer_pack
+from omniplanner.planning.chain.stock import dated_stock, pooled_uncertainty, transfer_pack
 from omniplanner.solvers import economics
+
+# The share of Eppen and Schrage's extra variance that counts, as a hub keeps stock back. It is fitted.
+_IMBALANCE = 0.4
 
 
 class Member(NamedTuple):
@@ -113,7 +117,7 @@ def _with_stock(product: Product, members: Sequence[Member], time: int) -> Produ
         own = member.product
         room = own.position if own is hub else member.usable
         if product.shelf_life:
-            first = first_day_to_send(hub, time) if own is hub and not hub.daily_demand else 0
+            first = first_day_to_send(hub.shelf_life or 0, time) if own is hub and not hub.daily_demand else 0
             for day, units in reversed(dated_stock(own)):
                 if day >= first and (units := min(units, room)):
                     batches[min(day, product.shelf_life - 1)] += units
@@ -178,9 +182,6 @@ def _variability(product: Product, channels: Sequence[_Channel], cover: int) -> 
     together = sum(variances[key] * min(each.time + each.gap, cover) for key, each in members.items())
     packs = (len(members) - 1) * (transfer_pack(product) ** 2 - 1) / 12
     return shared + _IMBALANCE * (max(0.0, apart**2 - together) + packs) / cover
-
-
-_IMBALANCE = 1.0
 
 
 def _padded(rows: Sequence[tuple[float, ...]], days: int) -> Floats:

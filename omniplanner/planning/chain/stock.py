@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from omniplanner.domain.product import Product
+from omniplanner.domain.transfers import first_day_to_send
 from omniplanner.planning.arrays import Floats, Ints
 from omniplanner.planning.chain.routes import Routes
 from omniplanner.planning.chain.shortage import Outlook
@@ -21,7 +22,6 @@ NEVER = 10**6  # as a day
 _SELL_OFF = 182  # the days that count for a product that is not ordered again
 _FEWEST_DAYS, _MOST_DAYS = 91, 400  # of demand that are looked at
 _LONGEST_GAP = 91  # days between trips
-_LIFE_NEEDED = 1 / 3  # on arrival, of what the freshest goods would have left
 
 Rows = Sequence[Sequence[Product | None]]  # each product at each site; None where it cannot be planned
 
@@ -37,11 +37,6 @@ def sale_value(product: Product) -> float:
 def transfer_pack(product: Product) -> int:
     given = product.labels.transfer_pack
     return max(1, product.measure.count(given)) if given else product.case_pack
-
-
-def first_day_to_send(product: Product, time: int) -> int:
-    """The earliest last day of sale with which fresh goods may leave on a trip of `time` days."""
-    return time + max(1, math.ceil(((product.shelf_life or 0) - time) * _LIFE_NEEDED)) - 1
 
 
 def dated_stock(product: Product) -> list[tuple[int, int]]:
@@ -157,7 +152,7 @@ class ChainStock:
                 continue
             batches = dated_stock(product)
             for time in set(self.routes.time.tolist()):
-                good = [each for each in batches if each[0] >= first_day_to_send(product, time)]
+                good = [each for each in batches if each[0] >= first_day_to_send(product.shelf_life, time)]
                 units, there = sum(count for _, count in good), self.routes.time == time
                 self.sendable[row, site, there] = units
                 self.life[row, site, there] = sum((day + 1) * count for day, count in good) // max(units, 1)
@@ -165,7 +160,7 @@ class ChainStock:
                 # What expires unsold before the good units is no supply, and is not in their way.
                 sold, demand = 0.0, self.own.demand[row, site]
                 for day, count in batches:
-                    if day < first_day_to_send(product, int(self.routes.time[site])):
+                    if day < first_day_to_send(product.shelf_life, int(self.routes.time[site])):
                         used = min(count, max(0.0, float(demand[min(day + 1, len(demand) - 1)]) - sold))
                         sold += used
                         self.position[row, site] -= math.floor(count - used)

@@ -15,9 +15,10 @@ from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
+from omniplanner.domain.transfers import first_day_to_send
 from omniplanner.planning.arrays import Floats, Ints
 from omniplanner.planning.chain.results import PlannedTransfer
-from omniplanner.planning.chain.stock import ChainStock, dated_stock, first_day_to_send
+from omniplanner.planning.chain.stock import ChainStock, dated_stock
 from omniplanner.planning.chain.values import UnitValues
 
 _TRANSFER_BEYOND_STOCK = ProblemKind(
@@ -201,7 +202,7 @@ def _without(product: Product, units: int, time: int) -> Product:
     """Less `units` of this morning's stock. Of fresh goods, the oldest that have enough life left go."""
     batches, from_stock = product.batches, min(units, product.on_hand)
     if product.shelf_life and batches:
-        first, left, wanted = first_day_to_send(product, time), dict(batches), units
+        first, left, wanted = first_day_to_send(product.shelf_life, time), dict(batches), units
         for day, count in sorted(dated_stock(product), key=lambda each: (each[0] < first, each[0])):
             taken = min(wanted, count)
             wanted -= taken
