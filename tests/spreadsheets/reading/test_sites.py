@@ -27,6 +27,7 @@ FORMS = {
     "in brackets": "SKU,Price,On hand (High Street),On hand (Mall),On hand (Warehouse)\n"
     "A,12,2,30,400\nB,5,0,7,0\n",
     "bare names": "SKU,Price,High Street,Mall,Warehouse,Total\nA,12,2,30,400,432\nB,5,0,7,,7\n",
+    "with totals": STOCK + "A,All stores,,,432\n",
     "German": "Artikelnummer;Filiale;Preis;Bestand\nA;High Street;12,00;2\nA;Mall;12,00;30\nB;Mall;5,00;7\n"
     "A;Warehouse;12,00;400\n",
     "bins in a site": "SKU,Site,Location,Price,On hand\nA,High Street,A1,12,2\nA,Mall,A1,12,10\n"
@@ -76,6 +77,9 @@ def test_other_figures_of_stock_are_no_sites(read, headers):
 def test_a_file_for_each_site(read, write):
     stock = [write(f"SKU,Price,Stock\nA,12,{n}\n", f"stock {name}.csv") for name, n in ((HIGH, 2), (MALL, 30))]
     assert at_sites(read(*stock, SALES).store, "on_hand") == [2, 30]
+    own = [f"SKU,Store,Price,Stock\nA,{name},12,{n}\n" for name, n in ((HIGH, 2), (MALL, 30))]
+    assert at_sites(read(*own).store, "on_hand") == [2, 30]
+    assert at_sites(read(*own, location=HIGH).store, "on_hand") == [2]
     sales = [
         write(f"Date,SKU,Units\n2027-01-02,A,{n}\n", f"sales-{name}.csv")
         for name, n in (("mall", 5), ("high_street", 3))

@@ -16,8 +16,9 @@ from omniplanner.spreadsheets.reading.layouts.places import IN_TRANSIT, is_unsol
 from omniplanner.spreadsheets.reading.layouts.row_words import ONLINE
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, quoted, words
 from omniplanner.spreadsheets.reading.synonyms import VAGUE_SITE
+from omniplanner.spreadsheets.reading.table.drop_rows import TOTALS
 from omniplanner.spreadsheets.reading.table.locations import UNKNOWN_LOCATION, locations_of
-from omniplanner.spreadsheets.reading.table.site_columns import claim_named_columns
+from omniplanner.spreadsheets.reading.table.site_columns import claim_named_columns, reclaim_site_columns
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 # The roles of figures that add up over sites, so that one which names no site must not go to each.
@@ -26,6 +27,7 @@ AMOUNTS = (
     *("on_order", "owed", "store_demand", "online_demand"),
 )
 _NEW, _LEFT_OUT = "new", "none"  # answers
+_EVERY_SITE = "All|All sites|All stores|All shops|All branches|All locations|All outlets|Everywhere|Alle"
 _ODOO_NO_STOCK = re.compile(r"(?i)^(?:virtual|partner|physical locations)|/(?:input|output|packing|quality)")
 
 _WHICH_SITE = ProblemKind(
@@ -34,7 +36,7 @@ _WHICH_SITE = ProblemKind(
 _NO_SITES = ProblemKind(
     "locations_that_are_no_sites",
     "Locations that are no sites",
-    "The stock in these locations is not for sale, and is left out: {names}.",
+    "These are no sites that goods are sold or sent from, so their stock is left out: {names}.",
 )
 _ROWS_OF_NO_SITE = ProblemKind(
     "rows_of_no_site", "Rows of a place that is not planned", "Left out: {rows:# row} of {names}."
@@ -72,6 +74,8 @@ def name_sites(tables: Sequence[Table], sources: Sources, saved: Store, keeps_si
     lists = [each for each in tables if each.kind is TableKind.PRODUCTS and not each.choices.adds_stock]
     known = list(saved.site_names) if saved.is_chain else []
     named = [*known, *(name for each in tables if each not in lists for name in sites_named_in(each))]
+    if sources.location or not stays_single(saved, sources):
+        reclaim_site_columns(lists, named, bool(known))
     if named:
         for table in lists:
             claim_named_columns(table, named)
@@ -106,7 +110,8 @@ def sites_named_in(table: Table) -> list[str]:
 
 def _is_site(table: Table, name: str) -> bool:
     is_virtual = table.layout.row_per_lot and _ODOO_NO_STOCK.search(name)
-    return not (is_virtual or is_unsold(name) or fold(name) in words(IN_TRANSIT))
+    is_total = fold(name) in TOTALS or fold(name) in words(_EVERY_SITE)
+    return not (is_virtual or is_total or is_unsold(name) or fold(name) in words(IN_TRANSIT))
 
 
 def _has_several(lists: Sequence[Table]) -> bool:
@@ -241,7 +246,8 @@ def _rename(table: Table, role: str, sites: list[str]) -> None:
         if fold(name) in names:
             continue
         found = next((each for each in sites if fold(name) in (fold(each), fold(each.split("/")[0]))), None)
-        if not found and table.kind is TableKind.SALES and ONLINE.search(fold(name)):
+        is_online = table.kind is TableKind.SALES and ONLINE.search(fold(name))
+        if not found and (is_online or (table.kind is TableKind.EVENTS and fold(name) in words(_EVERY_SITE))):
             found = ""
         elif not found:
             other = Answer(_LEFT_OUT, "None of them: leave its rows out")
