@@ -173,7 +173,7 @@ def _notes(store: Store, plan: Plan, has_policies: bool) -> list[str]:
     decided = set()
     for site in store.sites:
         decided |= {sku for sku, own in site.overrides.items() if own.day == plan.date}
-        decided |= {sku for sku, own in site.transfer_overrides.items() if own.day == plan.date}
+        decided |= {sku for sku, own in site.transfer_overrides.items() for e in own if e.day == plan.date}
         decided |= {sku for sku, day in site.ordered_on.items() if day == plan.date}
     if decided:
         notes.append(
