@@ -131,7 +131,7 @@ class Store:
     def joined(cls, shops: Mapping[str, "Store"]) -> "Store":
         """The chain of these single shops, by name. The first gives what the sites share.
 
-        A product's row comes from the first shop that has it. Where another's differs, that is the site's own.
+        A column that all of a product's rows give comes from the first. Any other value is the site's own.
         """
         first = next(iter(shops.values()))
         if len(shops) == 1:
@@ -143,7 +143,8 @@ class Store:
             for sku, row in shop.products.items():
                 keys = keys_of(row)
                 if sku not in shared:
-                    shared[sku] = only(row, keys - SITE_KEYS)
+                    rows = (each.products[sku] for each in shops.values() if sku in each.products)
+                    shared[sku] = only(row, keys.intersection(*map(keys_of, rows)) - SITE_KEYS)
                 own[sku] = only(row, differing(row, shared[sku], keys))
             sites.append(replace(shop.site, name=name, products=own, laid={}))
         catalogues = [each.catalogue for each in shops.values()]

@@ -211,3 +211,9 @@ def test_the_store_file_and_undo_keep_it_all(tmp_path):
     assert_same(load(file.path), store)
     assert_same(Difference(store, start).applied_to(store), start)
     assert_same(Difference(start, store).applied_to(start), store)
+
+
+def test_what_only_the_first_site_gives_does_not_reach_the_others():
+    rows = {"Depot": {**TEA, "discontinued": True}, "Quay": TEA}
+    chain = Store.joined({name: Store.of({"tea": Inputs(row)}) for name, row in rows.items()})
+    assert {name: chain.at(name).products["tea"].values for name in rows} == rows

@@ -18,6 +18,8 @@ from omniplanner.workspace.refreshing.products import merged
 from omniplanner.workspace.refreshing.report import Report
 from omniplanner.workspace.refreshing.sales_sources import with_fresh_sales
 
+SAME_STOCK = 0.25  # the `stock_distance` below which two counts are of one place
+
 _SITE_ADDED = ProblemKind("site_added", "New sites", "{site} is new in the files, and is planned as a site.")
 _SITE_RENAMED = ProblemKind(
     "site_renamed_in_files",
@@ -97,14 +99,14 @@ def _with_sites_of(old: Store, fresh: Store, files: FileChange, report: Report) 
     """`old` as a chain that has every site of `fresh`. A single shop becomes the site that it was read for."""
     if not old.is_chain:
         named = [each for each in (old.site.name, files.before.location) if each in fresh.site_names]
-        own = named[0] if named else min(fresh.site_names, key=lambda name: _distance(old, fresh.at(name)))
+        own = named[0] if named else min(fresh.site_names, key=lambda name: stock_distance(old, fresh.at(name)))
         other = next(name for name in fresh.site_names if name != own)
         old = Store.joined({str(own): old, other: Store()})
         old = replace(old, sites=old.sites[:1])
     gone = [name for name in old.site_names if name not in fresh.site_names]
     for name in [each for each in fresh.site_names if each not in old.site_names]:
-        distances = {each: _distance(old.at(each), fresh.at(name)) for each in gone}
-        if distances and distances[was := min(distances, key=distances.__getitem__)] < 0.25:
+        distances = {each: stock_distance(old.at(each), fresh.at(name)) for each in gone}
+        if distances and distances[was := min(distances, key=distances.__getitem__)] < SAME_STOCK:
             gone.remove(was)
             old = _renamed(old, was, name)
             report.warn(_SITE_RENAMED(new=name, old=was))
@@ -114,7 +116,7 @@ def _with_sites_of(old: Store, fresh: Store, files: FileChange, report: Report) 
     return old
 
 
-def _distance(one: Store, other: Store) -> float:
+def stock_distance(one: Store, other: Store) -> float:
     """How far two shops' stock figures are apart, from 0 to 1."""
     first, second = file_figures(one), file_figures(other)
     pairs = [(first[sku], second[sku]) for sku in first.keys() & second.keys()]

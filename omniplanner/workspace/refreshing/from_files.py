@@ -22,7 +22,7 @@ from omniplanner.workspace.downloads import family
 from omniplanner.workspace.edits import set_setting
 from omniplanner.workspace.file_changes import FileChange, without_answers_for_today
 from omniplanner.workspace.importing.survey import Survey
-from omniplanner.workspace.refreshing.chain import refresh_chain
+from omniplanner.workspace.refreshing.chain import SAME_STOCK, refresh_chain, stock_distance
 from omniplanner.workspace.refreshing.counts import with_newest_counts
 from omniplanner.workspace.refreshing.file_times import count_time, with_believable_count
 from omniplanner.workspace.refreshing.merge import first_store, refresh
@@ -110,6 +110,9 @@ def fetch(
     if store.catalogue.web_shop is WebShop.SEPARATE and not adds_web_stock(sources):
         raise UserError(_WEB_SHOP_STOCK_MISSING())
     reading = _counted(store, sources, lambda each: _read(store, each, progress))
+    if location := _own_location(store, sources, reading, progress):
+        sources = replace(sources, location=location)
+        reading = _counted(store, sources, lambda each: _read(store, each, progress))
     _check_all_were_read(sources, reading, store)
     warnings = _new_channels(Survey(sources, {**store.memory.mappings, **mappings}), progress)
     read = reading.store
@@ -146,6 +149,26 @@ def refreshed(store: Store, fetched: Fetched, today: date, as_newest: bool = Fal
     report.problems += warnings + _counted_apart(fetched) + fetched.warnings
     mappings = {**fresh.memory.mappings, **fetched.mappings}
     return with_sources(fresh.with_memory(mappings=mappings), _for_tomorrow(fresh, files)), report
+
+
+def _own_location(store: Store, sources: Sources, reading: Reading, progress: Progress) -> str | None:
+    """A single shop's location, if another has come before it in the files and was read in its place."""
+    before, now = _guessed_location(store.problems), _guessed_location(reading.problems)
+    if store.is_chain or now in (None, before):
+        return None
+    if before is None and stock_distance(store, reading.store) < SAME_STOCK:
+        return None
+    chain = read_store(replace(sources, every_location=True), progress, edited=store).store
+    if before in chain.site_names:
+        return before
+    distances = {name: stock_distance(store, chain.at(name)) for name in chain.site_names}
+    nearest = min(distances, key=distances.__getitem__)
+    return nearest if distances[nearest] < SAME_STOCK else None
+
+
+def _guessed_location(problems: Iterable[Problem]) -> str | None:
+    guesses = (dict(each.finding.figures) for each in problems if each.code == "stock_location_guessed")
+    return next((str(each["location"]) for each in guesses if "location" in each), None)
 
 
 def _count_times(old: Store, fetched: Fetched, today: date, as_newest: bool) -> dict[str, datetime]:
