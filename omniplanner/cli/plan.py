@@ -20,7 +20,7 @@ from omniplanner.domain.units import quantity_text
 from omniplanner.planning.chain import ChainPlan, PlannedTransfer
 from omniplanner.planning.engine import Deliver
 from omniplanner.planning.pipeline import Pipeline
-from omniplanner.planning.plan import Line, Options, Plan
+from omniplanner.planning.plan import Line, Options
 from omniplanner.solvers.results import Method
 
 NO_RESULT: dict[str, object] = {"date": None, "products": [], "transfers": []}
@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_planning(parser: argparse.ArgumentParser) -> None:
-    """The options that `make_plan` reads."""
+    """The options that `make_plans` reads."""
     inputs.add_arguments(parser)
     parser.add_argument(
         "--method", type=Method, choices=list(Method), default=Method.HEURISTIC, help="default heuristic"
@@ -60,11 +60,6 @@ def make_plans(
     plans = Pipeline(how, args.budget).plan_chain(store, args.date, skus, terminal.progress, deliver)
     plans = replace(plans, problems=about(problems + plans.problems, skus))
     return store, plans if skus is None else plans.only(skus)
-
-
-def make_plan(args: argparse.Namespace, terminal: Terminal) -> tuple[Store, Plan]:
-    store, plans = make_plans(args, terminal)
-    return store, replace(plans.sites[store.site.name].plan, problems=plans.problems)
 
 
 def run(args: argparse.Namespace, terminal: Terminal) -> int:

@@ -123,6 +123,13 @@ def test_the_budgets_are_the_chains():
     assert 0 < 9 * sum(orders.values()) < 360
 
 
+def test_placing_the_order_changes_no_transfer():
+    store = with_hub(0, (60, 2.0), (0, 3.0))
+    _, orders, moves = planned(store)
+    order = OpenOrder("A", orders["Hub"], MONDAY + timedelta(7))
+    assert planned(store.with_site_named("Hub", orders=(order,), ordered_on={"A": MONDAY}))[2] == moves != {}
+
+
 def test_the_windows_way_gives_the_same_plan():
     store = with_hub(20)
     own = {name: plan_store(shop, MONDAY) for name, shop in shops_to_plan(store).items()}

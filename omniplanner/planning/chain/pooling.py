@@ -1,12 +1,13 @@
 """A hub and the sites that it supplies as one product, which any solver can order for."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from omniplanner.domain.forecast import DAYS, Year
 from omniplanner.domain.owed import without_owed
@@ -36,7 +37,7 @@ class _Channel(NamedTuple):
     member: Member
     demand: Demand
     sale: float
-    year: Floats | None
+    year: NDArray[Any] | None
 
 
 def pooled(members: Sequence[Member]) -> Product:
@@ -173,10 +174,10 @@ def _variability(product: Product, channels: Sequence[_Channel], cover: int) -> 
 
     Until the hub deals an order out the sites' variances add up, and from then on their standard deviations.
     """
-    variances: Counter[int] = Counter()
+    variances: defaultdict[int, float] = defaultdict(float)
     members = {id(each.member): each.member for each in channels}
     for each in channels:
-        variances[id(each.member)] += each.demand.mean * each.demand.variability  # type: ignore[assignment]
+        variances[id(each.member)] += each.demand.mean * each.demand.variability
     shared = sum(variances.values())
     apart = sum(math.sqrt(variances[key] * min(each.time + each.gap, cover)) for key, each in members.items())
     together = sum(variances[key] * min(each.time + each.gap, cover) for key, each in members.items())

@@ -52,6 +52,9 @@ def _variability(product: Product) -> float:
 
 
 def _delivery(product: Product) -> int:
+    """When the next order comes. Today's counts once it is placed too, so placing it changes no transfer."""
+    if product.schedule.first == 1:
+        product = replace(product, schedule=replace(product.schedule, first=0))
     day = product.next_order_day()
     return NEVER if day is None else product.delivery_day(day)
 
@@ -70,7 +73,7 @@ class ChainStock:
         self.transfer_cost = np.array([each.transfer_cost_rate for each in routes.terms]) * self._each(
             lambda each: each.unit_price(), 0.0
         ) + np.array([each.transfer_cost for each in routes.terms]) * self._each(lambda p: p.measure.step, 1.0)
-        self.fresh = self._each(lambda each: bool(each.shelf_life), False).any(axis=1)  # by product
+        self.fresh = np.asarray(self._each(lambda each: bool(each.shelf_life), False).any(1))  # by product
         self.season_days: Ints = self._each(
             lambda p: NEVER if p.season_end is None else p.season_end + 1, NEVER
         )
@@ -129,7 +132,7 @@ class ChainStock:
     def _rate(self, outlook: Outlook) -> Floats:
         """Units a day over the coming quarter, or what is left of the season."""
         days = np.maximum(self.horizon, _FEWEST_DAYS).clip(None, self.season_days).clip(1, _MOST_DAYS)
-        return outlook.mean_before(days) / days
+        return np.asarray(outlook.mean_before(days) / days)
 
     def _days_between_trips(self) -> Ints:
         """By destination: the economic order interval for its Trip cost, up to a Transfer day."""

@@ -60,7 +60,8 @@ class UnitValues:
         today = np.zeros(1, np.int64)
         self._own = chain.own.shortage(chain.position, today, chain.horizon)
         self._pool = chain.pooled.shortage(chain.position + chain.held_below, today, chain.pooled_horizon)
-        self._coming = chain.own.units.sum(-1)
+        # Without today's order, in case that is placed already.
+        self._coming = (chain.own.units * (chain.own.days != chain.horizon[..., None])).sum(-1)
         self._cover = self._covered(self.outlook, chain.horizon)
         self._pool_cover = self._covered(chain.pooled, chain.pooled_horizon)
         self._is_hub = np.array([bool(each) for each in routes.below])
@@ -78,7 +79,7 @@ class UnitValues:
     def _covered(self, outlook: Outlook, horizon: Ints) -> Floats:
         """The position up to which a unit takes the place of one that would be ordered soon."""
         mean, variance = outlook.before(horizon[..., None] + 7)
-        return (mean + 2 * np.sqrt(variance))[..., 0]
+        return np.asarray(mean + 2 * np.sqrt(variance))[..., 0]
 
     def _there(self, cells: Cells, lot: Ints) -> Floats:
         """The destination's stock below the last pack of a further `lot`."""
