@@ -12,9 +12,11 @@ from omniplanner.domain import store
 from omniplanner.domain.columns import DEFAULT_COLUMNS, PRODUCT_COLUMNS, Value
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import Layers
+from omniplanner.domain.site_rows import SITE_KEYS
 from omniplanner.domain.sources import EVERY_CHANNEL, OWN_FILE_KINDS, Choices, Sources
 from omniplanner.spreadsheets.reading import Reading
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
+from omniplanner.spreadsheets.reading.table.sites import one_site
 from omniplanner.workspace.edits import set_product_value
 from omniplanner.workspace.loading import read_files
 
@@ -56,19 +58,35 @@ class Store:
         """What the reading found."""
         return public_problems(self._reading.problems)
 
-    def inputs(self, sku: str) -> dict[str, Any]:
-        """What was given for a product, its supplier or the store, by column key. Defaults are left out."""
-        return Layers(self._reading.store).given(self._known(sku))[0]
+    @property
+    def sites(self) -> tuple[str, ...]:
+        """The names of a chain's sites. A single shop has none."""
+        return self._reading.store.site_names if self._reading.store.is_chain else ()
 
-    def with_inputs(self, sku: str, inputs: Mapping[str, Any]) -> "Store":
+    def inputs(self, sku: str, site: str | None = None) -> dict[str, Any]:
+        """What was given for a product, its supplier or the store, by column key. Defaults are left out.
+
+        In a chain, what differs by site, such as On hand, is only given with a `site`.
+        """
+        return Layers(self._at(site)).given(self._known(sku))[0]
+
+    def with_inputs(self, sku: str, inputs: Mapping[str, Any], site: str | None = None) -> "Store":
         """A copy with these values laid over a product's, as if typed in the window. None takes one back."""
-        sku, changed = self._known(sku), self._reading.store
+        sku, changed = self._known(sku), self._at(site)
         values = values_of(inputs, _CHANGEABLE, sku)
+        if changed.is_chain and (own := values.keys() & SITE_KEYS):
+            raise Error(f"Each site has its own '{min(own)}'. Give one of {self.sites} as `site`.")
         with public_errors():
             for key, value in values.items():
                 changed = set_product_value(changed, [sku], key, value)
         cured = [each for key, each in changed.products[sku].unreadable.items() if values.get(key) is not None]
+        if site is not None:
+            changed = self._reading.store.with_shop(changed.site.name, changed)
         return Store(Reading(changed, [each for each in self._reading.problems if each not in cured]))
+
+    def _at(self, site: str | None) -> store.Store:
+        with public_errors():
+            return self._reading.store if site is None else one_site(self._reading.store, site)
 
     def _known(self, sku: str) -> str:
         """The SKU as the files spell it."""

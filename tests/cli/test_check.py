@@ -66,7 +66,8 @@ def test_a_wrong_option_is_explained(check, options, words):
 def test_sales_alone(check):
     status, result = check("Date,SKU,Units\n2027-01-04,A,2\n", "--online-channel", "all")
     assert status == 0
-    assert result["sales"] == [{"sku": "A", "date": "2027-01-04", "store": 0, "online": 2, "in_stock": None}]
+    sale = {"sku": "A", "date": "2027-01-04", "store": 0, "online": 2, "in_stock": None, "site": None}
+    assert result["sales"] == [sale]
 
 
 def test_the_empty_template_has_no_fault(tmp_path, capsys):

@@ -136,7 +136,8 @@ def read_back(path, rows, location=None):
         writer = csv.DictWriter(file, list(rows[0]))
         writer.writeheader()
         writer.writerows(rows)
-    products = read_store(Sources((path,), location=location)).store.products
+    store = read_store(Sources((path,), location=location)).store
+    products = store.at(store.site_names[0]).products
     return {TEE if each.read["name"] == TEE else sku: dict(each.read) for sku, each in products.items()}
 
 

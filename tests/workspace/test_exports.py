@@ -77,7 +77,7 @@ def test_a_row_that_cannot_be_read_does_not_cancel_its_order(tmp_path):
 
 def test_a_separate_location_is_added_back(tmp_path):
     path = saved(tmp_path / "inventory.csv", LOCATIONS.format(10, 0), 0)
-    store = set_web_shop(started(path), WebShop.SEPARATE, location="Web")
+    store = set_web_shop(started(path, location="Shop"), WebShop.SEPARATE, location="Web")
     saved(path, LOCATIONS.format(3, 4), 1)
     assert on_hand(read_again(store, day(1))[0]) == 7
     assert on_hand(read_again(set_web_shop(store, WebShop.OWN_COUNT), day(1))[0]) == 3
@@ -143,7 +143,7 @@ def test_a_shops_exports_are_saved_whole_and_reading_them_again_changes_nothing(
     StoreFile.create(tmp_path / "shop.omniplanner", store).close()
     loaded = load(tmp_path / "shop.omniplanner")
     assert_same(loaded, store)
-    again, report = read_again(loaded, store.site.counted_at.date())
+    again, report = read_again(loaded, store.counted_at.date())
     assert_same(again, store)
     assert not (report.new or report.missing or report.jumps or report.delivered)
 

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 import pytest
 
+import omniplanner
 from omniplanner.domain.network import site_terms
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.store import Store
@@ -224,6 +225,14 @@ def test_check_has_an_entry_for_each_product_and_site(write, capsys):
     assert {each["site"] for key in ("products", "sales") for each in checked("--location", MALL)[key]} == {
         None
     }
+
+
+def test_a_program_reads_and_changes_one_site(write):
+    store = omniplanner.read(write(STOCK), sites=write("Site,Trip cost\nMall,9\n", "sites.csv"))
+    changed = store.with_inputs("A", {"on_hand": 8}, site=MALL)
+    assert [changed.inputs("A", site)["on_hand"] for site in changed.sites] == [2, 8, 400]
+    with pytest.raises(omniplanner.Error, match="Each site"):
+        store.with_inputs("A", {"on_hand": 8})
 
 
 def test_the_branches(shared):

@@ -31,6 +31,8 @@ def test_it_has_every_sheet_and_no_data(book):
         "Expiries",
         "Kits",
         "Sales",
+        "Sites",
+        "Transfers",
     ]
     (titles,) = book["Products"].values
     assert sorted(titles) == sorted(column.title for column in PRODUCT_COLUMNS.values())
