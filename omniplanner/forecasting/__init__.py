@@ -16,7 +16,8 @@ The stages that `fit` runs, and `channel` for each channel:
 | `error_variance` | forecast error variance |
 
 Those are the rules. On their `panel` of weekly sales, `learned` trains trees and `selling_life` fits hazards.
-`blend` mixes the trees with the rules.
+`blend` mixes the trees with the rules. In a chain, `sites` mixes each site's rules with its `site_shares` of
+the forecast for all.
 """
 
 from omniplanner.forecasting.blend import predict

@@ -1,17 +1,21 @@
 """A chain's calendar, backtest and paperwork."""
 
 import csv
+import json
 from datetime import date, timedelta
 
 import numpy as np
 import pytest
+from python_calamine import CalamineWorkbook
 
+from omniplanner.cli import main
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.site import Batch
+from omniplanner.domain.sources import Sources
 from omniplanner.domain.store import Store
 from omniplanner.domain.transfers import Transfer
 from omniplanner.forecasting import with_estimates
@@ -23,6 +27,8 @@ from omniplanner.planning.purchasing.suppliers import supplier_orders
 from omniplanner.solvers.results import Method
 from omniplanner.spreadsheets import documents
 from omniplanner.spreadsheets.documents.shop_export import read_export
+from omniplanner.spreadsheets.reading import read_store
+from omniplanner.spreadsheets.writing import write_plan
 
 TODAY = date(2027, 1, 4)
 PRODUCTS = {
@@ -156,6 +162,45 @@ def test_a_purchase_order_goes_to_its_sites_address(chain):
     assert "Office" not in str(documents.purchase_order_html(airport))
     assert [each.kind.code for each in airport.warnings] == ["site_without_address"]
     assert [name.split(" for ")[1] for name in documents.file_names([depot, airport])] == ["Depot", "Airport"]
+
+
+def test_the_workbook_reads_back_as_the_same_chain(chain, tmp_path):
+    write_plan(path := tmp_path / "plan.xlsx", *chain)
+    sent = CalamineWorkbook.from_path(path).get_sheet_by_name("To send").to_python()[1:]
+    assert len(sent) == len(chain[1].transfers) > 0
+    reading = read_store(Sources((path,)))
+    assert not [each.message for each in reading.problems if each.severity.value != "note"]
+    store, plan = planned(reading.store)
+    assert [(each.name, each.settings.values) for each in store.sites] == [
+        (each.name, each.settings.values) for each in chain[0].sites
+    ]
+    assert store.catalogue.events == chain[0].catalogue.events
+    assert decisions(plan) == decisions(chain[1])
+
+
+def test_the_workbook_keeps_a_hub_that_was_only_proposed(tmp_path):
+    chain = planned(Store.joined({name: site(name, 5.0 if RATES[name] else 40.0) for name in RATES}))
+    write_plan(path := tmp_path / "plan.xlsx", *chain)
+    assert decisions(planned(read_store(Sources((path,))).store)[1]) == decisions(chain[1])
+
+
+def test_demand_has_an_entry_for_each_sku_and_site(chain, tmp_path, capsys):
+    write_plan(path := tmp_path / "plan.xlsx", *chain)
+    main(["demand", str(path), "--date", str(TODAY), "--sku", "CND", "--json"])
+    products = json.loads(capsys.readouterr().out)["products"]
+    assert {each["site"]: each["store_demand"] for each in products} == pytest.approx(RATES, rel=0.01)
+
+
+def test_the_csv_has_each_sites_row_and_reads_back(chain, tmp_path):
+    write_plan(path := tmp_path / "plan.csv", *chain)
+    headers, *rows = rows_of(path)
+    moved = [sum(float(row[headers.index(f"Transfer {way}")]) for row in rows) for way in ("in", "out")]
+    assert moved == pytest.approx([sum(each.quantity for each in chain[1].transfers)] * 2)
+    store = read_store(Sources((path,))).store
+    assert store.site_names == tuple(RATES)
+    for name in RATES:
+        ours, theirs = (each.at(name).products for each in (chain[0], store))
+        assert {sku: row.values for sku, row in theirs.items()} == {sku: e.values for sku, e in ours.items()}
 
 
 def test_the_web_shops_location_is_the_site_that_ships_online(tmp_path):

@@ -25,6 +25,7 @@ from omniplanner.domain.columns import (
     Value,
 )
 from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.network import proposals
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.sales_totals import as_recorded
 from omniplanner.domain.site import Site
@@ -121,9 +122,16 @@ def _transfers_table(store: Store) -> OutputTable:
 
 
 def _sites_table(store: Store) -> OutputTable:
+    """With what was proposed, since a blank in a Sites table proposes nothing."""
+    proposed = proposals(store)
     every = SITE_COLUMNS | {key: each for key, each in DEFAULT_COLUMNS.items() if key not in SITE_COLUMNS}
     rows = [
-        _cells({**site.settings.values, "site": site.name}, site.settings.faults, every, "transfer_time")
+        _cells(
+            {**proposed[site.name], **site.settings.values, "site": site.name},
+            site.settings.faults,
+            every,
+            "transfer_time",
+        )
         for site in store.sites
     ]
     keys = [key for key in every if key in SITE_COLUMNS or any(row[key] is not None for row in rows)]
