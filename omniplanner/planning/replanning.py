@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, fields
 from datetime import date
 
 from omniplanner.domain.columns import Value
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import Problem
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
@@ -98,10 +99,10 @@ def edited_products(old: Store, new: Store, most: int) -> list[str] | None:
     for one, two in ((old.catalogue, new.catalogue), (old.site, new.site)):
         shared = (each.name for each in fields(one) if each.name not in ("products", "overrides"))
         if old.problems is not new.problems or any(
-            getattr(one, name) is not getattr(two, name) for name in shared
+            _differ(getattr(one, name), getattr(two, name)) for name in shared
         ):
             return None
-    skus = [sku for sku, inputs in new.products.items() if old.products.get(sku) is not inputs]
+    skus = [sku for sku, inputs in new.products.items() if _differ(old.products.get(sku), inputs)]
     # An override of goods by weight may call for finer steps.
     before, now = old.site.overrides, new.site.overrides
     decided = before.keys() | now.keys() if before is not now else ()
@@ -113,16 +114,38 @@ def edited_products(old: Store, new: Store, most: int) -> list[str] | None:
     return skus if same_products and len(skus) <= most else None
 
 
-def replan(store: Store, today: date, lines: Mapping[str, Line], job: Progress) -> Results:
-    """Resolve the whole store, and plan by the heuristic whatever `lines` no longer covers."""
+def _differ(one: object, two: object) -> bool:
+    """A site's view of a chain is made anew after each edit, so its inputs and events are compared by value."""
+    return one is not two and not (isinstance(one, Inputs | tuple) and one == two)
+
+
+def shop_at(store: Store, site: str) -> Store:
+    """One site as a single shop. A single shop is returned itself."""
+    return store.at(site) if store.is_chain else store
+
+
+def replan(
+    store: Store, today: date, lines: Mapping[str, Mapping[str, Line]], job: Progress
+) -> dict[str, Results]:
+    """By site: resolve every product, and plan by the heuristic whatever the site's `lines` no longer cover."""
     from omniplanner.forecasting import with_estimates
-    from omniplanner.planning.engine import plan_products
 
     store, doubts = with_estimates(store, today, job)
     job.report("Planning")
+    results = {
+        site.name: _replan_shop(shop_at(store, site.name), today, lines.get(site.name, {}), job)
+        for site in store.sites
+    }
+    results[store.sites[0].name].problems[:0] = doubts
+    return results
+
+
+def _replan_shop(store: Store, today: date, lines: Mapping[str, Line], job: Progress) -> Results:
+    from omniplanner.planning.engine import plan_products
+
     resolved = resolve(store, today)
     results = Results(
-        resolved.products, _at_fault(resolved.refused), {}, doubts + resolved.problems, store.site.estimates
+        resolved.products, _at_fault(resolved.refused), {}, list(resolved.problems), store.site.estimates
     )
     job.check()
     for sku, line in lines.items():

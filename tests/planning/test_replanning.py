@@ -20,7 +20,7 @@ LABELS = [name for name in Labels._fields if name in PRODUCT_COLUMNS]
 
 def optimised(store):
     """Results in which tea has an exact line, with an order that no method would find."""
-    results = replan(store, MONDAY, {}, Progress())
+    results = replan(store, MONDAY, {"": {}}, Progress())[""]
     results.accept([replace(results.lines["tea"], method=Method.EXACT, order=777)])
     return results
 
@@ -31,7 +31,7 @@ def after_an_edit(results, store):
 
 
 def after_replanning(results, store):
-    fresh = replan(store, MONDAY, results.lines, Progress())
+    fresh = replan(store, MONDAY, {"": results.lines}, Progress())[""]
     fresh.inherit(results)
     return fresh
 
@@ -73,7 +73,7 @@ def test_a_supplier_with_other_terms_drops_the_optimised_line_until_it_is_undone
 
 
 def test_a_line_that_arrives_after_a_new_label_takes_it():
-    results = replan(TEA, MONDAY, {}, Progress())
+    results = replan(TEA, MONDAY, {"": {}}, Progress())[""]
     late = replace(results.lines["tea"], method=Method.EXACT)
     after_an_edit(results, TEA.with_typed(["tea"], "name", "Tea")).accept([late])
     assert results.lines["tea"].optimised and results.lines["tea"].product.labels.name == "Tea"
@@ -82,7 +82,7 @@ def test_a_line_that_arrives_after_a_new_label_takes_it():
 def test_a_product_is_optimised_again_when_its_orders_change_but_not_on_another_day():
     before = optimised(TEA).lines
     ordered = TEA.with_site(orders=(OpenOrder("tea", 6, date(2027, 1, 6)),))
-    after = replan(ordered, MONDAY, before, Progress()).lines
+    after = replan(ordered, MONDAY, {"": before}, Progress())[""].lines
     renewals = Renewals(TEA, MONDAY)
     renewals.follow(ordered, MONDAY, before)
     assert renewals.start(after) == ["tea"]

@@ -58,7 +58,7 @@ class Saver(QObject):
         self.failure = ""  # why the last change is not in the file
         self._retry = QTimer(self, singleShot=True, interval=_RETRY_MS)
         self._retry.timeout.connect(self.save)
-        session.store_changed.connect(self.save)
+        session.edited.connect(self.save)
         session.opened.connect(self.release)
 
     @property
@@ -77,7 +77,7 @@ class Saver(QObject):
     def save(self) -> None:
         if (writer := self._writer) is None:
             return
-        writer.wanted = self._session.store, self._session.last_serial
+        writer.wanted = self._session.whole, self._session.last_serial
         day = None if self._backed_up == date.today() else date.today()
 
         def done(_: None) -> None:

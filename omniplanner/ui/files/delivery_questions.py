@@ -42,7 +42,7 @@ class UnclearDialog(Dialog):
         self.lacking_button = button("Not included", lambda: self._fill(included=False))
         super().__init__(
             parent,
-            "Do the stock figures include these deliveries?",
+            session.about_site("Do the stock figures include these deliveries?"),
             "A delivery is included if it had come, and was booked in the till, when the stock was exported. "
             "Our best guess is filled in. What is not included stays on order or, if you received it, on top "
             "of the figure.",

@@ -1,10 +1,11 @@
 """Refresh: reads the store's files again, as one step that can be undone."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QDialog, QWidget
 
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
@@ -40,7 +41,7 @@ class Refresher(QObject):
         self.report: Report | None = None
         self.summary = self.failure = ""
         self.older: Fetched | None = None  # the files that `failure` refuses for their time
-        self._session.store_changed.connect(self._count_edit)
+        self._session.edited.connect(self._count_edit)
         self._session.undo.indexChanged.connect(self._follow_undo)
         self._session.opened.connect(self._forget)
 
@@ -48,7 +49,7 @@ class Refresher(QObject):
         self, sources: Sources | None = None, mappings: Mapping[str, KnownLayout] | None = None
     ) -> None:
         """From `sources`, or else from the newest copies of the store's files. `mappings` are kept with it."""
-        session, start = self._session, self._session.store
+        session, start = self._session, self._session.whole
         if sources is None and not start.memory.sources:
             text = "This store has no files to refresh from. Open your own spreadsheet or exports first."
             session.tell(text, Tone.NOTE, ("Open…", self.files_wanted.emit))
@@ -94,34 +95,41 @@ class Refresher(QObject):
         dialog.show()
 
     def ask_about_deliveries(self) -> None:
+        """Site by site, and then the other questions."""
         from omniplanner.ui.files.delivery_questions import UnclearDialog
 
-        dialog = UnclearDialog(self._window, self._session)
-        dialog.accepted.connect(self.ask_about_repeats)
-        self.changed.connect(dialog.reject)
-        dialog.open()
+        self._ask_at_sites(lambda shop: shop.site.unclear, UnclearDialog, self.ask_about_repeats)
 
     def ask_about_repeats(self) -> None:
         """After the questions about deliveries, whose answers may settle these."""
         from omniplanner.ui.files.repeat_questions import RepeatsDialog
         from omniplanner.workspace import repeats
 
-        if repeats.questions(self._session.store):
-            dialog = RepeatsDialog(self._window, self._session)
-            dialog.accepted.connect(self.ask_about_unlisted)
-            self.changed.connect(dialog.reject)
-            dialog.open()
-        else:
-            self.ask_about_unlisted()
+        self._ask_at_sites(repeats.questions, RepeatsDialog, self.ask_about_unlisted)
 
     def ask_about_unlisted(self) -> None:
         from omniplanner.ui.files.repeat_questions import UnlistedDialog
         from omniplanner.workspace import unlisted
 
-        if unlisted.questions(self._session.store):
-            dialog = UnlistedDialog(self._window, self._session)
-            self.changed.connect(dialog.reject)
-            dialog.open()
+        self._ask_at_sites(unlisted.questions, UnlistedDialog, lambda: None)
+
+    def _ask_at_sites(
+        self,
+        questions: Callable[[Store], object],
+        make: Callable[[QWidget, Session], QDialog],
+        then: Callable[[], object],
+        asked: tuple[str, ...] = (),
+    ) -> None:
+        """Show each site that has such questions, with its dialog. Later ends the round."""
+        for name, site in self._session.sites.items():
+            if name not in asked and questions(site.store):
+                self._session.show_site(name)
+                dialog = make(self._window, self._session)
+                dialog.accepted.connect(partial(self._ask_at_sites, questions, make, then, (*asked, name)))
+                self.changed.connect(dialog.reject)
+                dialog.open()
+                return
+        then()
 
     def use_older(self) -> None:
         """Refresh from the files that were refused as older, because the manager knows that they are not."""
@@ -142,7 +150,7 @@ class Refresher(QObject):
         """Into the store as it is now, and once more if that is edited meanwhile."""
         from omniplanner.spreadsheets.reading import Unsettled
 
-        store, today, edits = self._session.store, self._session.today, self._edits
+        store, today, edits = self._session.whole, self._session.today, self._edits
 
         def work(_: Progress) -> "tuple[Store, Report] | UserError":
             from omniplanner.workspace.refreshing import file_times, from_files
@@ -167,13 +175,10 @@ class Refresher(QObject):
     def _adopt(self, store: Store, report: "Report") -> None:
         from omniplanner.ui.files.refresh_report import summary
 
-        self._session.change(store, "refresh")
+        self._session.change_whole(store, "refresh")
         self._step = self._session.undo.index()
         self._show(report, summary(store, report))
-        if store.site.unclear:
-            self.ask_about_deliveries()
-        else:
-            self.ask_about_repeats()
+        self.ask_about_deliveries()
 
     def _show(
         self, report: "Report | None", summary: str = "", failure: str = "", older: "Fetched | None" = None

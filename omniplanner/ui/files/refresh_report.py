@@ -32,7 +32,7 @@ class ReportRow:
 
 
 def summary(store: Store, report: Report) -> str:
-    when = store.site.counted_at
+    when = max(filter(None, (site.counted_at for site in store.sites)), default=None)
     return report.summary(f"{formats.day(when.date())}, {when:%H:%M}" if when else "before")
 
 

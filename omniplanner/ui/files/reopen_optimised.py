@@ -53,7 +53,8 @@ class OptimisedToday(QObject):
     def _resume(self) -> None:
         fresh, self._fresh = self._fresh, False
         if fresh and self._saver.path and not self._session.store.catalogue.optimise_after_refresh:
-            optimising.resume(self._session, self._recall().get(str(self._saver.path), ()))
+            skus = self._recall().get(str(self._saver.path), ())
+            optimising.resume(self._session, ((site, sku) for site in self._session.sites for sku in skus))
 
     def _follow_optimiser(self) -> None:
         was, self._busy = self._busy, self._session.jobs.busy(Lane.OPTIMISE)

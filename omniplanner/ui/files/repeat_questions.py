@@ -52,7 +52,7 @@ class _OrderQuestions(Dialog, Generic[_Q]):
         self.no_button = button(no, lambda: self._answer(False))
         super().__init__(
             parent,
-            heading,
+            session.about_site(heading),
             text,
             column(
                 table_card(self.table),

@@ -60,7 +60,7 @@ class StoreFiles:
                 session.tell("The store is saved there already.", Tone.NOTE)
                 return
             self._saver.release()  # its file is gone or damaged, and is written anew
-        store, serial = session.store, session.last_serial
+        store, serial = session.whole, session.last_serial
         session.jobs.start(
             f"Saving {path.name}",
             lambda _: store_location.create_at(path, store, serial),

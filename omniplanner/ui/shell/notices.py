@@ -1,6 +1,7 @@
 """What the manager must know before trusting any page: unsaved changes, old stock, open questions."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
 from PySide6.QtWidgets import QWidget
 
@@ -50,7 +51,9 @@ class Notices(QWidget):
         self._follow()
 
     def _follow(self) -> None:
-        store, failure = self._session.store, self._saver.failure
+        store, failure = self._session.whole, self._saver.failure
+        shops = [site.store for site in self._session.sites.values()]
+        unclear = sum(len(site.unclear) for site in store.sites)
         self.unsaved.say(failure and f"Your latest changes are not saved. {failure}")
         self.failed.say(self._refresher.failure and f"The store was not refreshed. {self._refresher.failure}")
         self.failed.buttons[_ANYWAY].setVisible(self._refresher.older is not None)
@@ -58,19 +61,19 @@ class Notices(QWidget):
         self.refreshed.set_tone("warning" if report and report.needs_a_look else "done")
         self.refreshed.say(self._refresher.summary)
         self.unclear.say(
-            f"For {counted(len(store.site.unclear), 'product')} it is unclear whether the stock figure "
+            f"For {counted(unclear, 'product')} it is unclear whether the stock figure "
             "includes a "
             "delivery. Until you answer, the delivery counts on top of it."
-            if store.site.unclear
+            if unclear
             else ""
         )
-        doubts = len(repeats.questions(store))
+        doubts = sum(len(repeats.questions(shop)) for shop in shops)
         self.repeats.say(
             f"{counted(doubts, 'order')} in your files may be the same as yours. Until you answer, both count."
             if doubts
             else ""
         )
-        dropped = len(unlisted.questions(store))
+        dropped = sum(len(unlisted.questions(shop)) for shop in shops)
         self.unlisted.say(
             f"Your files do not list {counted(dropped, 'open order')} of yours. Until you answer, the plan "
             "counts on those units."
@@ -79,10 +82,10 @@ class Notices(QWidget):
         )
         self.guessed.say(
             "Demand is one guess for the whole store, so these orders are rough. Add an export of your sales."
-            if store.demand_is_guessed
+            if all(shop.demand_is_guessed for shop in shops)
             else ""
         )
-        self._follow_stock(store)
+        self._follow_stock(min(shops, key=lambda shop: shop.site.counted_at or datetime.max))
         if store.problems is not self._read and (store.problems or self._read):
             from omniplanner.workspace.refreshing.report import lasting_problems
 

@@ -1,6 +1,6 @@
 """Runs the last step of `planning.pipeline` beside the window: overrides, supplier minimums and the budget."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -8,10 +8,11 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import Store
-from omniplanner.planning.plan import Line, Plan
+from omniplanner.planning.plan import Plan
 from omniplanner.ui.state.jobs import Jobs, Lane
 
 if TYPE_CHECKING:
+    from omniplanner.planning.chain import ChainPlan, PlannedTransfer
     from omniplanner.planning.pipeline import Pipeline
     from omniplanner.planning.purchasing.final import FinalPlan
 
@@ -25,12 +26,13 @@ class Finishing(QObject):
 
     ended = Signal(bool)  # whether the plan could be finished
 
-    def __init__(self, parent: QObject, jobs: Jobs, inputs: Callable[[], tuple[Plan, Store] | None]) -> None:
-        """`inputs` gives the products' own plan, or None while that is itself out of date."""
+    def __init__(self, parent: QObject, jobs: Jobs, inputs: Callable[[], tuple[dict[str, Plan], Store] | None]) -> None:
+        """`inputs` gives each site's own plan and the whole store, or None while that is itself out of date."""
         super().__init__(parent)
         self._jobs, self._inputs = jobs, inputs
-        self.final: FinalPlan | None = None
-        self.problems: list[Problem] = []
+        self.finals: dict[str, FinalPlan] = {}  # by site
+        self.transfers: list[PlannedTransfer] = []
+        self.problems: list[Problem] = []  # those that are no one site’s
         self._pipeline: Pipeline | None = None
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self.run)
@@ -46,14 +48,10 @@ class Finishing(QObject):
     def pending(self) -> bool:
         return self._pause.isActive() or self._jobs.busy(Lane.FINISH)
 
-    def over(self, own: dict[str, Line]) -> Mapping[str, Line]:
-        """The lines to show, given the products' own lines as they are now."""
-        return self.final.over(own) if self.final else own
-
     def reset(self) -> None:
         self._jobs.cancel(Lane.FINISH)
         self._pause.stop()
-        self.final, self.problems, self._pipeline = None, [], None
+        self.finals, self.transfers, self.problems, self._pipeline = {}, [], [], None
 
     def ask(self) -> None:
         """The lines or the store changed."""
@@ -62,16 +60,27 @@ class Finishing(QObject):
 
     def run(self) -> None:
         self._pause.stop()
-        if inputs := self._inputs():
-            work = partial(self.pipeline.finish, *inputs)
-            self._jobs.start(
-                "Finishing the plan", work, self._take, failed=self._fail, lane=Lane.FINISH, cancellable=False
-            )
+        if not (inputs := self._inputs()):
+            return
+        own, store = inputs
+        start = partial(
+            self._jobs.start, "Finishing the plan", failed=self._fail, lane=Lane.FINISH, cancellable=False
+        )
+        if store.is_chain:
+            start(partial(self.pipeline.finish_chain, own, store), self._take_chain)
+        else:
+            name = store.site.name
+            start(partial(self.pipeline.finish, own[name], store), partial(self._take, name))
 
-    def _take(self, final: "FinalPlan") -> None:
-        self.final, self.problems = final, final.plan.problems
+    def _take(self, site: str, final: "FinalPlan") -> None:
+        self.finals, self.transfers, self.problems = {site: final}, [], []
+        self.ended.emit(True)
+
+    def _take_chain(self, chain: "ChainPlan") -> None:
+        self.finals, self.transfers, self.problems = chain.sites, chain.transfers, list(chain.problems)
         self.ended.emit(True)
 
     def _fail(self, message: str) -> None:
-        self.final, self.problems = None, [Problem(Severity.ERROR, _NOT_FINISHED(why=message))]
+        self.finals, self.transfers = {}, []
+        self.problems = [Problem(Severity.ERROR, _NOT_FINISHED(why=message))]
         self.ended.emit(False)

@@ -1,6 +1,6 @@
 """Keeps the optimiser's results back while they would change an order under the manager's hand."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import NamedTuple
 
 from omniplanner.domain.problems import Problem
@@ -12,6 +12,7 @@ from omniplanner.ui.state.jobs import Job, Jobs, Lane
 class PartialResults(NamedTuple):
     """Some of a run's results."""
 
+    site: str
     asked: Mapping[str, Product]
     lines: list[Line]
     problems: list[Problem]
@@ -41,11 +42,11 @@ class Holdback:
             return True
         return any(line.product.orders_today for batch in self._batches for line in batch.lines)
 
-    def expect(self, run: Job, products: Mapping[str, Product]) -> None:
-        self._todays_run = run if any(product.orders_today for product in products.values()) else None
+    def expect(self, run: Job, products: Iterable[Product]) -> None:
+        self._todays_run = run if any(product.orders_today for product in products) else None
 
-    def put(self, asked: Mapping[str, Product], lines: list[Line], problems: list[Problem]) -> None:
-        self._batches.append(PartialResults(asked, lines, problems))
+    def put(self, site: str, asked: Mapping[str, Product], lines: list[Line], problems: list[Problem]) -> None:
+        self._batches.append(PartialResults(site, asked, lines, problems))
         self._let_through()
 
     def then(self, call: Callable[[], object]) -> None:

@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import QObject
 
 from omniplanner.domain.problems import counted
+from omniplanner.domain.product import Product
 from omniplanner.planning.plan import Line
 from omniplanner.planning.replanning import Renewals
 from omniplanner.solvers.results import Method
@@ -15,56 +16,61 @@ from omniplanner.ui.state.session import Session
 
 
 def optimise(session: Session, skus: Iterable[str] | None = None) -> None:
-    """Optimise these products, or all. Those that are optimised already are left alone."""
+    """Optimise these products, or all, at every site. Those that are optimised already are left alone."""
     chosen = list(session.store.products if skus is None else skus)
     if session.stale:
         session.when_settled(partial(optimise, session, chosen))
         return
     session.holdback.end_holds()
-    before = dict(session.own_lines)
-    known, heuristic = session.products, Method.HEURISTIC
-    planned = [sku for sku in chosen if sku in known]
-    todo = [sku for sku in planned if (line := before.get(sku)) is None or line.method is heuristic]
+    before = {name: dict(site.results.lines) for name, site in session.sites.items()}
+    planned = [(name, sku) for name, site in session.sites.items() for sku in chosen if sku in site.products]
+    todo = [(name, sku) for name, sku in planned if not ((line := before[name].get(sku)) and line.optimised)]
     if todo:
-        products = [known[sku] for sku in todo]
-        session.solve(
-            products, Method.EXACT, "Optimising", Lane.OPTIMISE, partial(_sum_up, session, todo, before)
-        )
+        done = partial(_sum_up, session, todo, before)
+        session.solve(_products(session, todo), Method.EXACT, "Optimising", Lane.OPTIMISE, done)
     elif planned:
         session.tell("These products are optimised already.", Tone.NOTE)
     else:
         session.tell("Nothing here can be optimised until its problems are cured.", Tone.NOTE)
 
 
-def resume(session: Session, skus: Iterable[str]) -> Job | None:
-    """Optimise these products without a word on what that changes."""
-    products = [session.products[sku] for sku in skus if sku in session.products]
-    if not products:
+def resume(session: Session, rows: Iterable[tuple[str, str]]) -> Job | None:
+    """Optimise these products, each a site and a SKU, without a word on what that changes."""
+    if not (products := _products(session, rows)):
         return None
-    title = "Optimising today’s orders" if all(each.orders_today for each in products) else "Optimising"
+    for_today = all(each.orders_today for listed in products.values() for each in listed)
+    title = "Optimising today’s orders" if for_today else "Optimising"
     return session.solve(products, Method.EXACT, title, Lane.OPTIMISE, lambda: None)
 
 
-def _sum_up(session: Session, skus: list[str], before: Mapping[str, Line]) -> None:
-    after = session.own_lines
+def _products(session: Session, rows: Iterable[tuple[str, str]]) -> dict[str, list[Product]]:
+    found: dict[str, list[Product]] = {}
+    for name, sku in rows:
+        if product := session.sites[name].products.get(sku):
+            found.setdefault(name, []).append(product)
+    return found
+
+
+def _sum_up(session: Session, rows: list[tuple[str, str]], before: Mapping[str, Mapping[str, Line]]) -> None:
     done = orders = splits = large = failed = 0
-    for sku in skus:
-        new = after.get(sku)
+    for name, sku in rows:
+        site = session.sites.get(name)
+        new = site.results.lines.get(sku) if site else None
         if new is None or not new.optimised:
-            failed += bool(session.errors(sku))
+            failed += bool(site and site.errors(sku))
             continue
-        old = before.get(sku, new)
+        old = before[name].get(sku, new)
         done += 1
         orders += old.order != new.order
         splits += old.shelf != new.shelf
         large += new.method is Method.LOOKAHEAD
-    text = f"Optimised {counted(done, 'product')}: "
+    text = f"Optimised {counted(done, 'product')}{', counted at each site' * session.whole.is_chain}: "
     text += f"{counted(orders, 'order')} and {counted(splits, 'split')} changed."
     if large:
         text += f" Lookahead was used for {large:,}, too large to solve exactly."
     if failed:
         text += f" {failed:,} could not be optimised: see Problems."
-    if edited := len(skus) - done - failed:
+    if edited := len(rows) - done - failed:
         text += f" {edited:,} changed meanwhile, and can be optimised again."
     session.tell(text, Tone.WARNING if failed else Tone.DONE)
 
@@ -77,12 +83,13 @@ class Reoptimiser(QObject):
         self._session = session
         self.forget()
         session.opened.connect(self.forget)
-        session.store_changed.connect(self._follow_store)
+        session.edited.connect(self._follow_store)
         session.replanned.connect(self._renew)
         session.jobs.changed.connect(self._renew)
 
     def forget(self) -> None:
-        self._renewals = Renewals(self._session.store, self._session.today)
+        today = self._session.today
+        self._renewals = {name: Renewals(site.store, today) for name, site in self._session.sites.items()}
         self._run: Job | None = None
         self._due = True  # something has happened since the last look through all the lines
 
@@ -91,20 +98,35 @@ class Reoptimiser(QObject):
         if self._run and self._run.running:  # its products may be old now, and others may be more urgent
             self._run.cancel()
             self._run = None
-            self._renewals.interrupt()
-        self._renewals.follow(session.store, session.today, session.own_lines)
+            self._interrupt()
+        known, self._renewals = self._renewals, {}
+        for name, site in session.sites.items():
+            self._renewals[name] = known.get(name) or Renewals(site.store, session.today)
+            self._renewals[name].follow(site.store, session.today, site.results.lines)
         self._due = True
+
+    def _interrupt(self) -> None:
+        for each in self._renewals.values():
+            each.interrupt()
 
     def _renew(self) -> None:
         """After any run that is under way, which a new one would cancel."""
         session = self._session
         busy = session.jobs.busy(Lane.OPTIMISE)
+        if self._renewals.keys() != session.sites.keys():  # `opened` or `edited` is about to follow
+            return
         if self._run and not self._run.running:
             ended, self._run, self._due = self._run, None, True
             if not ended.over and busy:  # one that the manager asked for took its place
-                self._renewals.interrupt()
+                self._interrupt()
             elif not ended.over:
-                self._renewals.decline(session.own_lines)
+                for name, each in self._renewals.items():
+                    each.decline(session.sites[name].results.lines)
         if self._due and not (busy or session.stale or session.replanning or session.jobs.busy(Lane.EDIT)):
             self._due = False
-            self._run = resume(session, self._renewals.start(session.own_lines))
+            rows = [
+                (name, sku)
+                for name, each in self._renewals.items()
+                for sku in each.start(session.sites[name].results.lines)
+            ]
+            self._run = resume(session, rows)

@@ -1,6 +1,7 @@
 """The open store and its plan: the one model that every page reads and changes."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import TYPE_CHECKING
@@ -14,7 +15,6 @@ from omniplanner.domain.problems import Problem, ProblemKind, Severity, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Store
-from omniplanner.planning.cautions import to_check
 from omniplanner.planning.plan import Line, Options, Plan
 from omniplanner.planning.replanning import Results, edited_products, replan
 from omniplanner.solvers.results import Method
@@ -22,11 +22,13 @@ from omniplanner.ui.state.final_plan import Finishing
 from omniplanner.ui.state.holdback import Holdback, PartialResults
 from omniplanner.ui.state.jobs import Job, Jobs, Lane
 from omniplanner.ui.state.messages import Message, Tone
+from omniplanner.ui.state.site_plan import SitePlan
 from omniplanner.workspace.edits import set_product_value
 from omniplanner.workspace.history import Difference
 from omniplanner.workspace.numbering import highest_serial, order_number
 
 if TYPE_CHECKING:
+    from omniplanner.planning.chain import PlannedTransfer
     from omniplanner.planning.purchasing.final import FinalPlan
     from omniplanner.planning.purchasing.valuing import ValueCache
 
@@ -44,11 +46,16 @@ class Session(QObject):
     Change the store only through `change` or `type_in`. The plan follows by itself in jobs, and the signals
     tell how far it has got. While `stale`, the lines are from before a wide change, so whatever acts on the
     plan goes through `when_settled`. It knows no widget: `tell` and `complain` send a `message`.
+
+    `whole` is the store with all its sites: save, refresh and export only that. `store`, `lines` and the like
+    are the shown site's, as a single shop. Without branches the two are the same.
     """
 
     opened = Signal()  # another store, or none
     renamed = Signal()
-    store_changed = Signal()  # the store or the plan date, at once; the plan follows
+    edited = Signal()  # the whole store or the plan date, at once; the plan follows
+    store_changed = Signal()  # the same, or another site is shown
+    site_changed = Signal()  # another site is shown, or sites came or went
     plan_changed = Signal()  # some lines came or went
     replanned = Signal()  # after more than a small edit: any line may differ
     problems_changed = Signal()
@@ -60,45 +67,57 @@ class Session(QObject):
         self.jobs.refused.connect(self.complain)
         self.holdback = Holdback(self.jobs, self._take)
         self.undo = QUndoStack(self, undoLimit=_UNDO_STEPS)
-        self.store = Store()
-        self.layers = Layers(self.store)
+        self.whole = Store()
+        self.shown = SitePlan("", self.whole)
+        self.sites = {"": self.shown}  # by name, in the store's order
         self.clock: Callable[[], date] = lambda: date.today()  # tests and screenshots set another day
         self.today = self.clock()  # the plan date. One that the manager picks holds for the open store only
         self._date_chosen = False
         self.title = ""  # empty while no store is open
         self.last_serial = 0  # of the purchase order numbers given out; the store file keeps it
         self.stale = False  # the lines are from before a wide change, and new ones are on their way
-        self._results = Results()
         self._reported: dict[str, Sequence[Problem]] = {}
         self._waiting: list[Callable[[], object]] = []
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._replan)
-        self._lines: Mapping[str, Line] = {}
         self._finishing = Finishing(self, self.jobs, self._own_plan)
         self._finishing.ended.connect(self._finish)
 
     @property
+    def store(self) -> Store:
+        return self.shown.store
+
+    @property
+    def layers(self) -> Layers:
+        return self.shown.layers
+
+    @property
+    def transfers(self) -> "Sequence[PlannedTransfer]":
+        """Today's, between all sites. Current while `settled`."""
+        return self._finishing.transfers
+
+    @property
     def products(self) -> Mapping[str, Product]:
-        return self._results.products
+        return self.shown.products
 
     @property
     def refused(self) -> Mapping[str, list[Problem]]:
-        return self._results.refused
+        return self.shown.refused
 
     @property
     def lines(self) -> Mapping[str, Line]:
         """By SKU, in no order. A product that is refused, failed or still being planned has none."""
-        return self._lines
+        return self.shown.lines
 
     @property
     def own_lines(self) -> Mapping[str, Line]:
         """The same before overrides, minimums and the budget: each product's own best line."""
-        return self._results.lines
+        return self.shown.results.lines
 
     @property
     def final(self) -> "FinalPlan | None":
         """What those limits did. None before the first plan and after a failure; current while `settled`."""
-        return self._finishing.final
+        return self.shown.final
 
     @property
     def values(self) -> "ValueCache":
@@ -117,34 +136,47 @@ class Session(QObject):
 
     @property
     def problems(self) -> list[Problem]:
-        """Errors first."""
+        """Errors first: the shown site's, and those of the whole store."""
         found = [problem for problems in self._reported.values() for problem in problems]
-        found += self._results.problems + [problem for _, problem in self._results.failures.values()]
-        found += self._finishing.problems
+        results, final = self.shown.results, self.shown.final
+        found += results.problems + [problem for _, problem in results.failures.values()]
+        found += (final.plan.problems if final else []) + self._finishing.problems
         return sorted(found, key=lambda problem: _RANK[problem.severity])
 
     def is_kit(self, sku: str) -> bool:
         return any(part.kit == sku for part in self.store.catalogue.kit_parts)
 
     def errors(self, sku: str) -> list[Problem]:
-        """Why a product has no plan, or could not be optimised."""
-        if sku in self._results.failures:
-            return [self._results.failures[sku][1]]
-        return self.refused.get(sku, [])
+        return self.shown.errors(sku)
 
     def warnings(self, sku: str) -> tuple[str, ...]:
         line = self.lines.get(sku)
         return tuple(map(str, line.warnings)) if line else ()
 
     def cautions(self, sku: str) -> tuple[str, ...]:
-        """The warnings that ask for a check, without those that only say how the line came about."""
-        line = self.lines.get(sku)
-        return tuple(map(str, to_check(line.warnings))) if line else ()
+        return self.shown.cautions(sku)
 
     def plan(self) -> Plan:
         """A copy that a job can keep. Take it in `when_settled`."""
         lines = self.lines
         return Plan(self.today, {sku: lines[sku] for sku in self.store.products if sku in lines}, self.problems)
+
+    def about_site(self, text: str) -> str:
+        """A heading or a file's name, led by the shown site's name in a chain."""
+        return f"{self.shown.name}: {text}" if self.whole.is_chain else text
+
+    def show_site(self, name: str) -> None:
+        """Have every page show this site."""
+        if name == self.shown.name or name not in self.sites:
+            return
+        self.shown = self.sites[name]
+        if self.replanning:  # a small edit is followed at once only at the site where it was made
+            self.stale = True
+            self._replan()
+        self.site_changed.emit()
+        self.store_changed.emit()
+        self.plan_changed.emit()
+        self.problems_changed.emit()
 
     def when_settled(self, call: Callable[[], object]) -> None:
         """Make this call once lines and problems are up to date, which may be now."""
@@ -164,9 +196,9 @@ class Session(QObject):
             self.jobs.cancel(lane)
         self.title, self.last_serial = title, 0
         self.today, self._date_chosen = self.clock(), False
-        self.store, self.layers = store, Layers(store)
-        self._results, self._reported, self._waiting = Results(), {}, []
-        self._lines = {}
+        self.sites, self._reported, self._waiting = {}, {}, []
+        self._hold(store)
+        self.shown = next(iter(self.sites.values()))
         self._finishing.reset()
         self.holdback.reset()
         self.undo.clear()
@@ -184,9 +216,19 @@ class Session(QObject):
         self.title = title
         self.renamed.emit()
 
-    def change(self, store: Store, text: str) -> None:
-        """Replace the store, as one step that Undo names by `text`."""
-        self.undo.push(_Change(text, lambda: self.store, self._adopt, store))
+    def change(self, shop: Store, text: str) -> None:
+        """Replace one site's view of the store, such as `store`, as one step that Undo names by `text`."""
+        name = shop.site.name
+        self.change_whole(self.whole.with_shop(name, shop) if self.whole.is_chain else shop, text, name)
+
+    def change_whole(self, whole: Store, text: str, site: str = "") -> None:
+        """The same for all sites at once. Undo and Redo show the `site`, if the change is about one."""
+
+        def adopt(store: Store) -> None:
+            self.show_site(site)
+            self._adopt(store)
+
+        self.undo.push(_Change(text, lambda: self.whole, adopt, whole))
 
     def type_in(self, skus: Sequence[str], key: str, value: Value | None) -> None:
         """Type one input for these products. None takes the typed value away again. Raises `UserError`."""
@@ -200,7 +242,7 @@ class Session(QObject):
 
     def new_order_number(self) -> str:
         """A purchase order number that this store has never had, not even in an order that was undone."""
-        self.last_serial = max(self.last_serial, highest_serial(self.store)) + 1
+        self.last_serial = max(self.last_serial, highest_serial(self.whole)) + 1
         return order_number(self.last_serial)
 
     def set_today(self, today: date) -> None:
@@ -209,6 +251,7 @@ class Session(QObject):
         if changed and self.title:
             self.stale = True
             self._replan()
+            self.edited.emit()
             self.store_changed.emit()
 
     def follow_clock(self) -> None:
@@ -230,10 +273,15 @@ class Session(QObject):
         self.tell(text, Tone.ERROR)
 
     def solve(
-        self, products: Iterable[Product], method: Method, title: str, lane: Lane, done: Callable[[], object]
+        self,
+        products: Mapping[str, Iterable[Product]],
+        method: Method,
+        title: str,
+        lane: Lane,
+        done: Callable[[], object],
     ) -> Job:
-        """Plan these products in the background. Lines arrive as they come, unless their inputs changed."""
-        asked = {product.sku: product for product in products}
+        """Plan these sites' products in the background. Lines arrive as they come, unless inputs changed."""
+        by_site = {site: {product.sku: product for product in each} for site, each in products.items()}
         receive = self.holdback.put if lane is Lane.OPTIMISE else self._receive
 
         def work(job: Job) -> None:
@@ -243,55 +291,77 @@ class Session(QObject):
             if method is not Method.HEURISTIC:
                 job.report("Getting the optimiser ready")
                 warm_up(job, whole_policies=False)
-            deliver = partial(job.post, receive, asked)
-            plan_products(list(asked.values()), Options(method), job, deliver, stage=title)
+            for site, asked in by_site.items():
+                deliver = partial(job.post, receive, site, asked)
+                stage = f"{title} at {site}" if title and len(by_site) > 1 else title
+                plan_products(list(asked.values()), Options(method), job, deliver, stage=stage)
 
         if lane is not Lane.OPTIMISE:
             return self.jobs.start(title, work, lambda _: done(), lane=lane)
         run = self.jobs.start(title, work, lambda _: self.holdback.then(done), lane=lane)
-        self.holdback.expect(run, asked)
+        self.holdback.expect(run, (product for asked in by_site.values() for product in asked.values()))
         return run
 
-    def _receive(self, asked: Mapping[str, Product], lines: list[Line], problems: list[Problem]) -> None:
-        self._take([PartialResults(asked, lines, problems)])
+    def _receive(
+        self, site: str, asked: Mapping[str, Product], lines: list[Line], problems: list[Problem]
+    ) -> None:
+        self._take([PartialResults(site, asked, lines, problems)])
 
     def _take(self, batches: list[PartialResults]) -> None:
-        for asked, lines, problems in batches:
-            self._results.accept(lines)
-            self._results.fail(problems, asked)
+        for name, asked, lines, problems in batches:
+            if site := self.sites.get(name):
+                site.results.accept(lines)
+                site.results.fail(problems, asked)
         self._finishing.ask()
-        self._show_lines()
+        self._show_lines({batch.site for batch in batches})
         if any(batch.problems for batch in batches):
             self.problems_changed.emit()
 
-    def _adopt(self, store: Store) -> None:
-        store = store.with_site(estimates=self.store.site.estimates)
-        skus = None if self.stale else edited_products(self.store, store, _FEW)
-        self.store, self.layers = store, Layers(store)
+    def _hold(self, whole: Store) -> None:
+        """Make this the store, with the estimates that the sites have so far."""
+        known = {name: site.results.estimates for name, site in self.sites.items()}
+        sites = (replace(each, estimates=known.get(each.name, each.estimates)) for each in whole.sites)
+        self.whole = whole = replace(whole, sites=tuple(sites)) if known else whole
+        self.sites = {
+            each.name: self.sites.get(each.name) or SitePlan(each.name, whole) for each in whole.sites
+        }
+        for site in self.sites.values():
+            site.follow(whole)
+        self.shown = self.sites.get(self.shown.name) or next(iter(self.sites.values()))
+
+    def _adopt(self, whole: Store) -> None:
+        before, names = self.store, list(self.sites)
+        self._hold(whole)
+        same_sites, store = names == list(self.sites), self.store
+        skus = edited_products(before, store, _FEW) if same_sites and not self.stale else None
         if skus is None:
             self.stale = True
             self._replan()
         else:
             self.jobs.cancel(Lane.REPLAN)
             self._pause.start()
-            if unplanned := self._results.revise(skus, resolve(store, self.today, skus)):
-                self.solve(unplanned, Method.HEURISTIC, "", Lane.EDIT, lambda: None)
+            if unplanned := self.shown.results.revise(skus, resolve(store, self.today, skus)):
+                self.solve({self.shown.name: unplanned}, Method.HEURISTIC, "", Lane.EDIT, lambda: None)
         self._finishing.ask()
-        self._lines = self._finishing.over(self._results.lines)
+        self.shown.finish(self.shown.final)
+        self.edited.emit()
+        if not same_sites:
+            self.site_changed.emit()
         self.store_changed.emit()
         self.plan_changed.emit()
 
     def _replan(self) -> None:
         self._pause.stop()
-        work = partial(replan, self.store, self.today, dict(self.own_lines))
+        lines = {name: dict(site.results.lines) for name, site in self.sites.items()}
+        work = partial(replan, self.whole, self.today, lines)
         title = "Planning" if self.stale else ""
         self.jobs.start(title, work, self._settle, failed=self._give_up, lane=Lane.REPLAN, cancellable=False)
 
-    def _settle(self, results: Results) -> None:
-        results.inherit(self._results)
-        self._results = results
-        self.store = self.store.with_site(estimates=results.estimates)
-        self.layers = Layers(self.store)
+    def _settle(self, results: Mapping[str, Results]) -> None:
+        for name, site in self.sites.items():
+            results[name].inherit(site.results)
+            site.results = results[name]
+        self._hold(self.whole)
         wide, self.stale = self.stale, False
         self._finishing.run()
         self._show_lines()
@@ -300,11 +370,14 @@ class Session(QObject):
             self.replanned.emit()
         self._call_waiting()
 
-    def _own_plan(self) -> tuple[Plan, Store] | None:
+    def _own_plan(self) -> tuple[dict[str, Plan], Store] | None:
         if self.replanning:
             return None
-        lines = self.own_lines
-        return Plan(self.today, {sku: lines[sku] for sku in self.store.products if sku in lines}), self.store
+        skus, own = self.whole.products, {}
+        for name, site in self.sites.items():
+            lines = site.results.lines
+            own[name] = Plan(self.today, {sku: lines[sku] for sku in skus if sku in lines})
+        return own, self.whole
 
     def _finish(self, succeeded: bool) -> None:
         self._show_lines()
@@ -314,8 +387,9 @@ class Session(QObject):
             self.complain(self._finishing.problems[0].message)
         self._call_waiting()
 
-    def _show_lines(self) -> None:
-        self._lines = self._finishing.over(self._results.lines)
+    def _show_lines(self, names: Iterable[str] | None = None) -> None:
+        for name in self.sites.keys() & (self.sites if names is None else names):
+            self.sites[name].finish(self._finishing.finals.get(name))
         self.plan_changed.emit()
 
     def _call_waiting(self) -> None:
@@ -328,7 +402,8 @@ class Session(QObject):
     def _give_up(self, message: str) -> None:
         """No plan is better than one for other inputs."""
         self._waiting = []
-        self._settle(Results(problems=[Problem(Severity.ERROR, _NOT_PLANNED(why=message))]))
+        problem = Problem(Severity.ERROR, _NOT_PLANNED(why=message))
+        self._settle({name: Results(problems=[problem]) for name in self.sites})
         self.complain(message)
 
 

@@ -10,16 +10,19 @@ class UndoneOrders(QObject):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._session = session
-        self._orders = session.store.site.purchase_orders
+        self._orders = self._numbers()
         self._gone: list[str] = []
         session.opened.connect(self._start)
-        session.store_changed.connect(self._compare)
+        session.edited.connect(self._compare)
+
+    def _numbers(self) -> dict[str, None]:
+        return dict.fromkeys(number for site in self._session.whole.sites for number in site.purchase_orders)
 
     def _start(self) -> None:
-        self._orders, self._gone = self._session.store.site.purchase_orders, []
+        self._orders, self._gone = self._numbers(), []
 
     def _compare(self) -> None:
-        before, self._orders = self._orders, self._session.store.site.purchase_orders
+        before, self._orders = self._orders, self._numbers()
         if gone := [number for number in before if number not in self._orders]:
             self._gone = gone
             text = (

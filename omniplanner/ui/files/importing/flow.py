@@ -54,7 +54,7 @@ class Importer:
 
     def take(self, files: Sequence[Path]) -> None:
         """Files that were dropped or opened. They never start a second store for one shop unasked."""
-        known, store, path = self._known(), self._session.store, self._current.saver.path
+        known, store, path = self._known(), self._session.whole, self._current.saver.path
         recent = [each[0] for each in preferences.recent_files() if each[0] != path][:_RECENT_TRIED]
 
         def work(progress: Progress) -> tuple[Survey, Path | None, Store]:
@@ -69,7 +69,7 @@ class Importer:
 
     def add(self, files: Sequence[Path]) -> None:
         """Further files for the open store."""
-        known, store = self._known(), self._session.store
+        known, store = self._known(), self._session.whole
 
         def work(progress: Progress) -> Sources:
             return Survey(known=known).adding(files, progress).joined_to(store, by_layout=False)[0]
@@ -77,23 +77,23 @@ class Importer:
         self._start(f"Reading {formats.title_of(files)}", work, partial(self._refresh_from, always_ask=False))
 
     def review(self) -> None:
-        self._refresh_from(newest_sources(self._session.store), always_ask=True)
+        self._refresh_from(newest_sources(self._session.whole), always_ask=True)
 
     def ask_again(self) -> None:
         """The questions of the first import, with the answers as they stand."""
-        store, today = self._session.store, self._session.today
+        store, today = self._session.whole, self._session.today
 
         def ask(gaps: Gaps) -> None:
-            dialog = QuestionsDialog(self._window, self._session.store, gaps, first=False)
+            dialog = QuestionsDialog(self._window, self._session.whole, gaps, first=False)
             dialog.accepted.connect(
-                lambda: self._session.change(dialog.answered(self._session.store), "change to the settings")
+                lambda: self._session.change_whole(dialog.answered(self._session.whole), "change to the settings")
             )
             dialog.open()
 
         self._start("Looking at the store", partial(find_gaps, store, today, everything=True), ask)
 
     def _known(self) -> dict[str, KnownLayout]:
-        return {**_layouts_of_all_stores(), **self._session.store.memory.mappings}
+        return {**_layouts_of_all_stores(), **self._session.whole.memory.mappings}
 
     def _start(self, title: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
         self._session.jobs.start(title, work, done, lane=Lane.OPEN)

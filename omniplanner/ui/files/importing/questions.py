@@ -171,7 +171,7 @@ def _start_value(store: Store, key: str, gaps: Gaps, first: bool) -> Value | Non
         return _computers_country()
     if key == "leftover_value" and not first:
         return DEFAULT_COLUMNS[key].default
-    if key in DEMANDS and store.site.sales is not None:
+    if key in DEMANDS and any(site.sales is not None for site in store.sites):
         return None  # what has not sold is named as such, and not planned on a guess
     return _SUGGESTED[key] if gaps.lacking[key] and key in _SUGGESTED else DEFAULT_COLUMNS[key].default
 

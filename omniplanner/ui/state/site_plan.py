@@ -1,0 +1,66 @@
+"""One site of the open store, with its plan. A single shop has one."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from omniplanner.domain.layers import Layers
+from omniplanner.domain.problems import Problem
+from omniplanner.domain.product import Product
+from omniplanner.domain.store import Store
+from omniplanner.planning.cautions import to_check
+from omniplanner.planning.plan import Line
+from omniplanner.planning.replanning import Results, shop_at
+
+if TYPE_CHECKING:
+    from omniplanner.planning.purchasing.final import FinalPlan
+
+
+class SitePlan:
+    """The session owns one for each site and keeps it current. Pages only read it."""
+
+    def __init__(self, name: str, whole: Store) -> None:
+        self.name = name
+        self.results = Results()
+        self.final: FinalPlan | None = None
+        self.lines: Mapping[str, Line] = {}  # with overrides, minimums and the budget
+        self.follow(whole)
+
+    def follow(self, whole: Store) -> None:
+        self._whole = whole
+        self._store: Store | None = None
+        self._layers: Layers | None = None
+
+    def finish(self, final: "FinalPlan | None") -> None:
+        """Lay the last final plan over the products' own lines as they are now."""
+        self.final = final
+        self.lines = final.over(self.results.lines) if final else self.results.lines
+
+    @property
+    def store(self) -> Store:
+        """This site as a single shop. It is made on demand, so an edit costs little at the other sites."""
+        self._store = self._store or shop_at(self._whole, self.name)
+        return self._store
+
+    @property
+    def layers(self) -> Layers:
+        self._layers = self._layers or Layers(self.store)
+        return self._layers
+
+    @property
+    def products(self) -> Mapping[str, Product]:
+        return self.results.products
+
+    @property
+    def refused(self) -> Mapping[str, list[Problem]]:
+        return self.results.refused
+
+    def errors(self, sku: str) -> list[Problem]:
+        """Why a product has no plan, or could not be optimised."""
+        if sku in self.results.failures:
+            return [self.results.failures[sku][1]]
+        return self.refused.get(sku, [])
+
+    def cautions(self, sku: str) -> tuple[str, ...]:
+        """The warnings that ask for a check, without those that only say how the line came about."""
+        line = self.lines.get(sku)
+        return tuple(map(str, to_check(line.warnings))) if line else ()
