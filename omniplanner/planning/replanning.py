@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, fields
 from datetime import date
 
 from omniplanner.domain.columns import Value
-from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import Problem
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
@@ -19,6 +18,7 @@ from omniplanner.planning.plan import Line, Options
 from omniplanner.solvers.results import Method
 
 KEEP_NEW_STORES_OPTIMISED = True
+_NOT_COMPARED = ("products", "overrides", "transfer_overrides", "events", "laid")
 
 
 def with_default_optimising(store: Store) -> Store:
@@ -96,13 +96,15 @@ def _at_fault(refused: Mapping[str, list[Problem]]) -> dict[str, list[Problem]]:
 
 def edited_products(old: Store, new: Store, most: int) -> list[str] | None:
     """The products whose own inputs changed; None if there are over `most`, or if anything else did."""
+    if old.catalogue.events != new.catalogue.events:  # by value, since `Store.at` picks a site's anew
+        return None
     for one, two in ((old.catalogue, new.catalogue), (old.site, new.site)):
-        shared = (each.name for each in fields(one) if each.name not in ("products", "overrides"))
+        shared = (each.name for each in fields(one) if each.name not in _NOT_COMPARED)
         if old.problems is not new.problems or any(
-            _differ(getattr(one, name), getattr(two, name)) for name in shared
+            getattr(one, name) is not getattr(two, name) for name in shared
         ):
             return None
-    skus = [sku for sku, inputs in new.products.items() if _differ(old.products.get(sku), inputs)]
+    skus = [sku for sku, inputs in new.products.items() if old.products.get(sku) is not inputs]
     # An override of goods by weight may call for finer steps.
     before, now = old.site.overrides, new.site.overrides
     decided = before.keys() | now.keys() if before is not now else ()
@@ -114,16 +116,6 @@ def edited_products(old: Store, new: Store, most: int) -> list[str] | None:
     return skus if same_products and len(skus) <= most else None
 
 
-def _differ(one: object, two: object) -> bool:
-    """A site's view of a chain is made anew after each edit, so its inputs and events are compared by value."""
-    return one is not two and not (isinstance(one, Inputs | tuple) and one == two)
-
-
-def shop_at(store: Store, site: str) -> Store:
-    """One site as a single shop. A single shop is returned itself."""
-    return store.at(site) if store.is_chain else store
-
-
 def replan(
     store: Store, today: date, lines: Mapping[str, Mapping[str, Line]], job: Progress
 ) -> dict[str, Results]:
@@ -133,7 +125,7 @@ def replan(
     store, doubts = with_estimates(store, today, job)
     job.report("Planning")
     results = {
-        site.name: _replan_shop(shop_at(store, site.name), today, lines.get(site.name, {}), job)
+        site.name: _replan_shop(store.at(site.name), today, lines.get(site.name, {}), job)
         for site in store.sites
     }
     results[store.sites[0].name].problems[:0] = doubts

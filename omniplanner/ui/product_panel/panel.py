@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QStackedWidget, QTabWidget, Q
 from omniplanner.domain.channels import has_one_channel
 from omniplanner.planning.plan import Line
 from omniplanner.ui.product_panel.tab import ProductTab
+from omniplanner.domain.units import quantity_text
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import EmptyState, Remark, ShortLabel, Soon, column, label, restyle
@@ -144,11 +145,15 @@ class ProductPanel(QFrame):
         self.name.setText(str(name or sku))
         errors, line = session.errors(sku), None if session.stale else session.lines.get(sku)
         method = f"{line.method.capitalize()} plan" if line else ""
-        self.about.setText("  ·  ".join(str(part) for part in (sku if name else "", method, *about) if part))
+        site = f"At {session.shown.name}" if session.whole.is_chain else ""
+        parts = site, sku if name else "", method, *about
+        self.about.setText("  ·  ".join(str(part) for part in parts if part))
         split = not has_one_channel(session.products.values())
         if self.tabs.isTabVisible(at := list(Tab).index(Tab.SPLIT)) != split:
             self.tabs.setTabVisible(at, split)
         self.decision.setText(_sentence(line, split) if line else "No plan yet." if errors else "Planning…")
+        if line and (moves := _transfers(session, line)):
+            self.decision.setText(f"{moves}\n{self.decision.text()}")
         if line is None and session.is_kit(sku):
             self.decision.setText("This is a kit, so its parts are planned in its place.")
         remarks = [error.message for error in errors] + list(session.cautions(sku))
@@ -158,6 +163,16 @@ class ProductPanel(QFrame):
         restyle(self.remarks, "kind", "error" if errors else "warning")
         self.tab.show_product(sku)
         self._stack.setCurrentIndex(1)
+
+
+def _transfers(session: Session, line: Line) -> str:
+    here, unit, parts = session.shown.name, line.product.measure.unit, []
+    for each in session.transfers:
+        if each.sku == line.sku and here in (each.source, each.destination):
+            units = quantity_text(each.quantity, unit)
+            sends = each.source == here
+            parts.append(f"Send {units} to {each.destination}." if sends else f"{each.source} sends {units}.")
+    return " ".join(parts)
 
 
 def _sentence(line: Line, split: bool) -> str:

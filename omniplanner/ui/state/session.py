@@ -76,6 +76,7 @@ class Session(QObject):
         self.title = ""  # empty while no store is open
         self.last_serial = 0  # of the purchase order numbers given out; the store file keeps it
         self.stale = False  # the lines are from before a wide change, and new ones are on their way
+        self.switching = False  # the signals under way mean only that another site is shown
         self._reported: dict[str, Sequence[Problem]] = {}
         self._waiting: list[Callable[[], object]] = []
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
@@ -173,10 +174,10 @@ class Session(QObject):
         if self.replanning:  # a small edit is followed at once only at the site where it was made
             self.stale = True
             self._replan()
-        self.site_changed.emit()
-        self.store_changed.emit()
-        self.plan_changed.emit()
-        self.problems_changed.emit()
+        self.switching = True
+        for signal in (self.site_changed, self.store_changed, self.plan_changed, self.problems_changed):
+            signal.emit()
+        self.switching = False
 
     def when_settled(self, call: Callable[[], object]) -> None:
         """Make this call once lines and problems are up to date, which may be now."""
@@ -219,7 +220,7 @@ class Session(QObject):
     def change(self, shop: Store, text: str) -> None:
         """Replace one site's view of the store, such as `store`, as one step that Undo names by `text`."""
         name = shop.site.name
-        self.change_whole(self.whole.with_shop(name, shop) if self.whole.is_chain else shop, text, name)
+        self.change_whole(self.whole.with_shop(name, shop), text, name)
 
     def change_whole(self, whole: Store, text: str, site: str = "") -> None:
         """The same for all sites at once. Undo and Redo show the `site`, if the change is about one."""

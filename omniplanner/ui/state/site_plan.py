@@ -9,7 +9,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.store import Store
 from omniplanner.planning.cautions import to_check
 from omniplanner.planning.plan import Line
-from omniplanner.planning.replanning import Results, shop_at
+from omniplanner.planning.replanning import Results
 
 if TYPE_CHECKING:
     from omniplanner.planning.purchasing.final import FinalPlan
@@ -38,7 +38,7 @@ class SitePlan:
     @property
     def store(self) -> Store:
         """This site as a single shop. It is made on demand, so an edit costs little at the other sites."""
-        self._store = self._store or shop_at(self._whole, self.name)
+        self._store = self._store or self._whole.at(self.name)
         return self._store
 
     @property

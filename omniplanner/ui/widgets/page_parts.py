@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.basic import EmptyState, Soon, Tint, button, column, frame, label, restyle
+from omniplanner.ui.widgets.basic import EmptyState, Soon, Tint, button, column, frame, label, restyle, row
 from omniplanner.ui.widgets.column_menu import ColumnMenu
 from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid, finish_typing
@@ -34,7 +34,7 @@ FILLER = GridColumn("filler", "", lambda _: None, width=40)  # takes the spare w
 class TabbedPage(QWidget):
     """A page with a title and tabs. The tabs are keyed by an enum whose values are their titles."""
 
-    def __init__(self, title: str, tabs: Mapping[StrEnum, QWidget]) -> None:
+    def __init__(self, title: str, tabs: Mapping[StrEnum, QWidget], *beside_title: QWidget) -> None:
         super().__init__()
         self.tabs = QTabWidget()
         self._keys = list(tabs)
@@ -42,10 +42,19 @@ class TabbedPage(QWidget):
             holder = QWidget()
             holder.setLayout(column(tab, margins=(0, 10, 0, 0)))
             self.tabs.addTab(holder, key.value)
-        self.setLayout(column(label(title, "title"), self.tabs, gap=2, margins=PAGE_MARGINS))
+        heading = row(label(title, "title"), *beside_title, None, gap=16)
+        self.setLayout(column(heading, self.tabs, gap=2, margins=PAGE_MARGINS))
 
     def open_tab(self, tab: StrEnum) -> None:
         self.tabs.setCurrentIndex(self._keys.index(tab))
+
+    @property
+    def in_front(self) -> StrEnum:
+        return self._keys[self.tabs.currentIndex()]
+
+    def offer_tab(self, tab: StrEnum, offered: bool) -> None:
+        if self.tabs.isTabVisible(at := self._keys.index(tab)) != offered:
+            self.tabs.setTabVisible(at, offered)
 
     def retitle_tab(self, tab: StrEnum, title: str) -> None:
         self.tabs.setTabText(self._keys.index(tab), title)

@@ -18,6 +18,7 @@ class PageUpdater(QObject):
     `prepare` takes what it needs from the session, and returns the work for the job. `show` gets its result.
     With `needs_plan`, that waits until the plan has settled.
     With `stoppable`, the work is given the job's `Progress`.
+    With `all_sites`, the content is the same whichever site is shown.
     """
 
     changed = Signal()  # `current` did
@@ -30,11 +31,13 @@ class PageUpdater(QObject):
         show: Callable[[Any], None],
         needs_plan: bool = False,
         stoppable: bool = False,
+        all_sites: bool = False,
     ) -> None:
         super().__init__(page)
         self.current = False  # what the page shows is what the session holds
         self._page, self._session, self._prepare, self._show = page, session, prepare, show
         self._needs_plan, self._stoppable = needs_plan, stoppable
+        self._all_sites = all_sites
         self._soon = Soon(self, self._run)
         page.installEventFilter(self)
         session.opened.connect(self.outdate)
@@ -43,6 +46,8 @@ class PageUpdater(QObject):
             session.plan_changed.connect(self.outdate)
 
     def outdate(self) -> None:
+        if self._all_sites and self._session.switching and self._session.settled:
+            return
         self._session.jobs.cancel(self)
         self._soon.ask()
         if self.current:

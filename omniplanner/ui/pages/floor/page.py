@@ -10,6 +10,7 @@ from omniplanner.ui.pages.floor.dates import DatesTab
 from omniplanner.ui.pages.floor.moves import MovesTab
 from omniplanner.ui.pages.floor.waste import WasteTab
 from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets.site_picker import SitePicker
 from omniplanner.ui.widgets.page_parts import TabbedPage
 
 
@@ -24,7 +25,8 @@ class FloorPage(TabbedPage):
             FloorTab.WASTE: self.waste,
             FloorTab.DATES: self.dates,
         }
-        super().__init__("Floor", dict(tabs.items()))
+        self.site = SitePicker(session)
+        super().__init__("Floor", dict(tabs.items()), self.site)
         self.waste.keep_current(self)
         self.waste.counted.connect(self._count)
         session.opened.connect(self._choose_tabs)

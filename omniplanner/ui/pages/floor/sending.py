@@ -14,10 +14,11 @@ def send(
     parent: QWidget, session: Session, way: str, name: str, day: date, document: save_documents.Document
 ) -> None:
     """`way` is a key of `save_documents.WAYS`, and `name` is what a sentence calls the list."""
+    place = f"{session.shown.name} " if session.whole.is_chain else ""
     if way == save_documents.PRINT:
         if printer := save_documents.ask_printer(parent):
             done = partial(session.tell, f"Sent the {name} to the printer.")
             save_documents.print_out(session, printer, [document], done)
-    elif path := save_documents.ask_path(parent, f"Save the {name}", f"{name.capitalize()} {day}", way):
+    elif path := save_documents.ask_path(parent, f"Save the {name}", f"{name.capitalize()} {place}{day}", way):
         saved = partial(announce_file, session, path, f"Saved the {name} as {path.name}.")
         save_documents.save(session, {path: document}, saved)

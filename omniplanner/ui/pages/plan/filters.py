@@ -10,10 +10,11 @@ from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import supplier_key
 from omniplanner.solvers.results import Method
 from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.site_plan import SitePlan
 from omniplanner.ui.widgets.basic import row
 from omniplanner.ui.widgets.page_parts import search_box
 
-Test = Callable[[Session, str], object]
+Test = Callable[[SitePlan, str], object]
 
 _SEARCHED = ("name", "supplier", "category", "location", "style", "barcode", "supplier_sku")
 
@@ -35,17 +36,17 @@ class View(StrEnum):
 
 
 def _method_is(*methods: Method) -> Test:
-    return lambda session, sku: sku in session.lines and session.lines[sku].method in methods
+    return lambda site, sku: sku in site.lines and site.lines[sku].method in methods
 
 
 _VIEWS: dict[View, Test | None] = {
     View.ALL: None,
-    View.TO_ORDER: lambda session, sku: sku in session.lines and session.lines[sku].order,
-    View.WARNINGS: lambda session, sku: session.cautions(sku),
-    View.ERRORS: lambda session, sku: session.errors(sku),
+    View.TO_ORDER: lambda site, sku: sku in site.lines and site.lines[sku].order,
+    View.WARNINGS: lambda site, sku: site.cautions(sku),
+    View.ERRORS: lambda site, sku: site.errors(sku),
     View.OPTIMISED: _method_is(Method.EXACT, Method.LOOKAHEAD),
     View.NOT_OPTIMISED: _method_is(Method.HEURISTIC),
-    View.EDITED: lambda session, sku: session.store.products[sku].typed,
+    View.EDITED: lambda site, sku: site.store.products[sku].typed,
 }
 
 
@@ -78,6 +79,11 @@ class Filters(QWidget):
     def chosen_view(self) -> View:
         return list(self._views)[self.view.currentIndex()]
 
+    @property
+    def needs_one_site(self) -> bool:
+        """Whether the chosen view is one of those added, which know only the shown site."""
+        return self.chosen_view not in _VIEWS
+
     def add_view(self, view: View, test: Test) -> None:
         """For a view whose test needs more than the session."""
         self._views[view] = test
@@ -106,11 +112,12 @@ class Filters(QWidget):
         if chosen and chosen not in listed:
             self.changed.emit()
 
-    def matching(self) -> list[str]:
-        """The SKUs that pass, in the store's order. Every word of the search must occur."""
+    def matching(self, all_sites: bool = False) -> list[str]:
+        """The SKUs that pass, in the store's order, at the shown site or at any. Every word must occur."""
         skus = list(self._session.store.products)
         if test := self._views[self.chosen_view]:
-            skus = [sku for sku in skus if test(self._session, sku)]
+            sites = list(self._session.sites.values()) if all_sites else [self._session.shown]
+            skus = [sku for sku in skus if any(test(site, sku) for site in sites)]
         if chosen := self.supplier.currentData():
             names = [self._supplier_of(sku) for sku in skus]
             same = {name for name in set(names) if supplier_key(name) == chosen}

@@ -19,11 +19,12 @@ class OverdueNotice(Banner):
         session.store_changed.connect(self._follow)
 
     def _follow(self) -> None:
-        late = overdue(self._session.store, self._session.today)
+        shops, today = [site.store for site in self._session.sites.values()], self._session.today
+        late = [order for shop in shops for order in overdue(shop, today)]
         self.skus = {order.sku for order in late}
         first = formats.day(min((order.arrives for order in late), default=self._session.today))
         text = f"Deliveries of {counted(len(self.skus), 'product')} are overdue, the earliest since {first}. "
-        uncounted = late_orders(self._session.store, self._session.today, long_overdue=True) if late else []
+        uncounted = [each for shop in shops if late for each in late_orders(shop, today, long_overdue=True)]
         if not uncounted:
             text += "The plan expects them tomorrow until you receive, move or cancel them."
         elif len(uncounted) == len(late):

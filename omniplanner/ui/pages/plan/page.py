@@ -1,6 +1,7 @@
 """The Plan page."""
 
 from collections.abc import Collection
+from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
@@ -28,6 +29,9 @@ from omniplanner.ui.product_panel.panel import ProductPanel
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets.site_picker import SitePicker
+from omniplanner.ui.pages.plan.chain_table import ChainTable, SiteRow
+from omniplanner.ui.widgets.grid import Group
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.actions import action
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, Soon, action_button, button, column, row
@@ -58,6 +62,8 @@ class PlanPage(QWidget):
         self.table = Grid(product_columns(self._session), self._session.complain)
         self.table.setAccessibleName("Products")
         self.overrides = Overrides(session)
+        self.chain = ChainTable(session, self.overrides)
+        self.site = SitePicker(session, with_all=True)
         self.commands = Commands(session, self.table, self.overrides, exporter)
         self.filters = Filters(self._session)
         self.totals = TotalsBar(self._session)
@@ -87,6 +93,11 @@ class PlanPage(QWidget):
         self.wanted.emit()
         if sku not in self.table.rows:
             self.filters.clear()
+        if self.site.shows_all and key is None:
+            self.chain.go_to(SiteRow(sku, self._session.shown.name))
+            self.chain.setFocus()
+            return
+        self.site.choose(self._session.shown.name)
         self.table.go_to(sku, key)
         self.table.setFocus()
 
@@ -117,6 +128,7 @@ class PlanPage(QWidget):
         heading = row(
             self.title,
             8,
+            self.site,
             self.date,
             None,
             self._refresh_button,
@@ -132,9 +144,9 @@ class PlanPage(QWidget):
         self.problems.hide()
 
     def _table_card(self) -> QWidget:
-        columns = button("Columns", kind="quiet", icon="columns")
+        columns = self._columns_button = button("Columns", kind="quiet", icon="columns")
         columns.setMenu(self.column_menu)
-        group = button("Group", kind="quiet", icon="group")
+        group = self._group_button = button("Group", kind="quiet", icon="group")
         group.setMenu(self.group_menu)
         details = action_button(self.commands.details, "Details", "quiet", "panel")
         details.setAccessibleName("Details")
@@ -148,6 +160,7 @@ class PlanPage(QWidget):
         self._body.addWidget(
             EmptyState("search", "No products match", "Try other words, or another filter.", clear)
         )
+        self._body.addWidget(self.chain)
         return card(bar, self._body)
 
     def _connect(self) -> None:
@@ -164,6 +177,10 @@ class PlanPage(QWidget):
             signal.connect(lambda: self._note_typing(False))
         session.problems_changed.connect(self.filters.list_suppliers)
         session.problems_changed.connect(self._withhold_empty_columns)
+        self.site.scope_changed.connect(self._follow_scope)
+        self.chain.selection_changed.connect(self._follow_chain_cursor)
+        self.chain.current_changed.connect(self._follow_chain_cursor)
+        self.chain.rows_changed.connect(self._status.ask)
         self.filters.changed.connect(self._filter)
         self.filters.view.currentIndexChanged.connect(lambda: self._place_warnings(self.filters.chosen_view))
         self.table.current_changed.connect(self._follow_cursor)
@@ -194,8 +211,32 @@ class PlanPage(QWidget):
         self._repaint()
 
     def _filter(self) -> None:
-        self.table.set_rows(self.filters.matching())
-        self._body.setCurrentIndex(0 if self.table.rows or not self._session.title else 1)
+        if self.site.shows_all and self.filters.needs_one_site:
+            self.site.choose(self._session.shown.name)
+        all_sites = self.site.shows_all
+        skus = self.filters.matching(all_sites)
+        self.table.set_rows(skus)  # also out of sight, since the commands act on its selection
+        self.chain.show_products(skus if all_sites else ())
+        self._body.setCurrentIndex(1 if self._session.title and not skus else 2 if all_sites else 0)
+
+    def _follow_scope(self) -> None:
+        all_sites = self.site.shows_all
+        self.totals.cover(all_sites)
+        self.problems.cover(all_sites)
+        for part in (self._columns_button, self._group_button):
+            part.setVisible(not all_sites)
+        if not (all_sites and self._body.currentWidget() is self.chain and self._session.switching):
+            self._filter()
+
+    def _follow_chain_cursor(self) -> None:
+        """The panel shows a site's row at that site, and a product's own row at the site shown last."""
+        if not self.site.shows_all:
+            return
+        at = self.chain.at_cursor
+        if isinstance(at, SiteRow) and self.chain.isVisible():
+            self._session.show_site(at.site)
+        self.table.select(row.sku for row in self.chain.selected)
+        self.detail.show_product(at.rows[0].sku if isinstance(at, Group) else at and at.sku)
 
     def _place_warnings(self, view: View) -> None:
         """Next to the name in the views that are about them; else their place is past a small screen's edge."""
@@ -204,6 +245,8 @@ class PlanPage(QWidget):
         headings.moveSection(headings.visualIndex(position("warnings")), to)
 
     def _follow_cursor(self) -> None:
+        if self.site.shows_all:
+            return
         self.detail.show_product(self.table.current if self.table.selectionModel().hasSelection() else None)
 
     def _follow_store(self) -> None:
@@ -212,12 +255,14 @@ class PlanPage(QWidget):
             products = self._session.store.products
             if not all(sku in products for sku in self.table.rows):
                 self.table.clear()
+                self.chain.clear()
             self._filter()
         self._repaint()
 
     def _admit_rows(self) -> None:
         """A filter such as "To order today" must never hide a product that has come to belong in it."""
-        if self.filters.view.currentIndex() and not set(self.table.rows).issuperset(self.filters.matching()):
+        matching = partial(self.filters.matching, self.site.shows_all)
+        if self.filters.view.currentIndex() and not set(self.table.rows).issuperset(matching()):
             self._filter()
 
     def _note_typing(self, typing: bool) -> None:
@@ -234,6 +279,7 @@ class PlanPage(QWidget):
 
     def _repaint(self) -> None:
         self.table.dim(self._session.stale)
+        self.chain.dim(self._session.stale)
         self._status.ask()
 
     def _withhold_empty_columns(self) -> None:
@@ -282,13 +328,17 @@ class PlanPage(QWidget):
         if len(selected) > 1:
             parts.append(f"{len(selected):,} selected")
         part = selected if len(selected) > 1 else rows
+        sites = list(session.sites.values()) if self.site.shows_all else [session.shown]
+        if session.whole.is_chain:
+            parts[0] += f" at {counted(len(sites), 'site') if self.site.shows_all else session.shown.name}"
         if 0 < len(part) < len(session.store.products) and not session.stale:
-            value = sum(line.order_value for sku in part if (line := session.lines.get(sku)))
+            value = sum(line.order_value for site in sites for sku in part if (line := site.lines.get(sku)))
             parts.append(f"their order value is {formats.money(value)}")
-        if warned := sum(1 for line in session.lines.values() if line.warnings and to_check(line.warnings)):
+        lines = (line for site in sites for line in site.lines.values())
+        if warned := len({line.sku for line in lines if line.warnings and to_check(line.warnings)}):
             parts.append(f"{warned:,} with warnings")
-        if session.refused:
-            parts.append(f"{len(session.refused):,} cannot be planned yet")
+        if refused := len({sku for site in sites for sku in site.refused}):
+            parts.append(f"{refused:,} cannot be planned yet")
         self.status_changed.emit("  ·  ".join(parts))
 
 

@@ -86,6 +86,8 @@ class Risks(QObject):
             filters.add_view(view, lambda _, sku, key=key: self._value(key, sku))  # type: ignore[misc]
         filters.view.currentIndexChanged.connect(lambda: self._lead(filters.chosen_view))
         session.opened.connect(self._forget)
+        session.site_changed.connect(self._forget)
+        session.site_changed.connect(self._replanned)
         session.plan_changed.connect(self._soon.ask)
         session.replanned.connect(self._replanned)
 

@@ -1,4 +1,4 @@
-"""The figures above the table. They are for the whole store, whatever the table shows."""
+"""The figures above the table. They are for the site or the chain, whatever the filters show."""
 
 from PySide6.QtWidgets import QFrame
 
@@ -19,6 +19,8 @@ class TotalsBar(QFrame):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
+        self._all_sites = False
+        self._dead: tuple[float, int] | None = None
         self.setProperty("kind", "card")
         self.value, self.orders = Figure("Order value today"), Figure("Products to order")
         self.shelf, self.backroom = Figure("Shelf"), Figure("Backroom")
@@ -38,14 +40,31 @@ class TotalsBar(QFrame):
             signal.connect(self._soon.ask)
 
     def show_dead_stock(self, amount: float, products: int) -> None:
-        self.dead_stock.name.setText(
-            f"Dead stock in {counted(products, 'product')}" if products else "Dead stock"
-        )
-        self.dead_stock.set(formats.money(amount))
+        self._dead = amount, products
+        self._show_dead_stock_or_transfers()
+
+    def cover(self, all_sites: bool) -> None:
+        self._all_sites = all_sites
+        self._soon.ask()
+
+    def _show_dead_stock_or_transfers(self) -> None:
+        """Dead stock is worked out for one site, so the chain has its transfers in that place."""
+        session, figure = self._session, self.dead_stock
+        if self._all_sites:
+            routes = {(each.source, each.destination) for each in session.transfers}
+            figure.name.setText("Products to transfer")
+            moved = len({each.sku for each in session.transfers})
+            figure.set("–" if session.stale else formats.units(moved), counted(len(routes), "route") * bool(moved))
+        elif self._dead:
+            amount, products = self._dead
+            figure.name.setText(f"Dead stock in {counted(products, 'product')}" if products else "Dead stock")
+            figure.set(formats.money(amount))
 
     def refresh(self) -> None:
         session = self._session
-        lines = session.lines.values()
+        sites = list(session.sites.values()) if self._all_sites else [session.shown]
+        lines = [line for site in sites for line in site.lines.values()]
+        self._show_dead_stock_or_transfers()
         # Adding up a large store after every batch of results would take the optimiser's time.
         self._soon.setInterval(len(lines) // 100)
         if session.stale or not lines:
@@ -76,7 +95,7 @@ class TotalsBar(QFrame):
             note = "not final yet"  # new lines show before the budget has been fitted to them
         self.value.set(formats.money(value), note)
         self.orders.set(formats.units(ordered), total_words(units) if ordered else self._next_order_day())
-        split = not has_one_channel(session.products.values())
+        split = not all(has_one_channel(site.products.values()) for site in sites)
         self.shelf.name.setText("Shelf" if split else "In stock")
         for part in (self._rules[self.backroom], self.backroom):
             part.setVisible(split)
@@ -85,7 +104,9 @@ class TotalsBar(QFrame):
             self.backroom.set(formats.units(backroom), _beside(weighed, "backroom") or "online or spare")
         else:
             self.shelf.set(formats.units(shelf + backroom), _beside(weighed, "shelf", "backroom"))
-        self.optimised.set(formats.units(optimised), f"of {counted(len(session.store.products), 'product')}")
+        products = len(session.store.products)
+        of = f"{products * len(sites):,} at all sites" if self._all_sites else counted(products, "product")
+        self.optimised.set(formats.units(optimised), f"of {of}")
 
     def _next_order_day(self) -> str:
         products = {(p.schedule, p.discontinued, p.season_end): p for p in self._session.products.values()}

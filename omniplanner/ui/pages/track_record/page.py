@@ -14,6 +14,7 @@ from omniplanner.solvers.results import Method
 from omniplanner.ui.pages.track_record.findings import Findings
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets.site_picker import SitePicker
 from omniplanner.ui.widgets.basic import EmptyState, button, column, frame, label, row
 from omniplanner.ui.widgets.job_progress import Waiting
 
@@ -46,10 +47,12 @@ class TrackRecord(QWidget):
         self._stack = QStackedWidget()
         for part in (*self._cards, self._scroll):
             self._stack.addWidget(part)
-        heading = row(label("Track record", "title"), None, self.period, self.method, self.run_button)
+        self.site = SitePicker(session)
+        heading = row(label("Track record", "title"), 8, self.site, None, self.period, self.method, self.run_button)
         self.setLayout(column(heading, self.outdated, self._stack, gap=10, margins=(14, 10, 14, 10)))
         self.waiting.cancelled.connect(self._rest)
         session.opened.connect(self._forget)
+        session.site_changed.connect(self._forget)
         session.store_changed.connect(self._follow_store)
         self._rest()
 
@@ -88,7 +91,7 @@ class TrackRecord(QWidget):
             self._rest()
 
     def _rest(self) -> None:
-        store = self._session.store
+        store, chain = self._session.store, self._session.whole.is_chain
         for part in (self.run_button, self.period, self.method):
             part.setEnabled(store.site.sales is not None)
         self.add_sales.setVisible(store.site.sales is None)
@@ -100,7 +103,7 @@ class TrackRecord(QWidget):
             )
         else:
             self.notice.say(
-                "How would omniplanner have done in your store?",
+                f"How would omniplanner have done {f'at {store.site.name} by itself' if chain else 'in your store'}?",
                 "The test goes through your past sales, using only what was known on each date. It checks the "
                 "estimates against what you sold,\nand sets the plan’s profit beside that of two common rules: "
                 f"days of cover and min/max. It takes up to {SAMPLE} products, and changes nothing.",
