@@ -18,6 +18,7 @@ class Page(StrEnum):
 
 class OrdersTab(StrEnum):
     TO_ORDER = "To order"
+    TRANSFERS = "Transfers"
     DELIVERIES = "Deliveries"
     PLACED = "Placed orders"
     CALENDAR = "Buying calendar"
@@ -31,6 +32,7 @@ class FloorTab(StrEnum):
 
 class StoreTab(StrEnum):
     SUPPLIERS = "Suppliers"
+    SITES = "Sites"
     SETTINGS = "Settings"
     EVENTS = "Events"
     OPEN_ORDERS = "Open orders"

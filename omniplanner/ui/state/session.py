@@ -137,9 +137,12 @@ class Session(QObject):
 
     @property
     def problems(self) -> list[Problem]:
-        """Errors first: the shown site's, and those of the whole store."""
+        return self.problems_at(self.shown)
+
+    def problems_at(self, site: SitePlan) -> list[Problem]:
+        """Errors first: this site's, and those of the whole store."""
         found = [problem for problems in self._reported.values() for problem in problems]
-        results, final = self.shown.results, self.shown.final
+        results, final = site.results, site.final
         found += results.problems + [problem for _, problem in results.failures.values()]
         found += (final.plan.problems if final else []) + self._finishing.problems
         return sorted(found, key=lambda problem: _RANK[problem.severity])

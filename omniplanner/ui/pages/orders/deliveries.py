@@ -6,6 +6,7 @@ from datetime import date
 from functools import partial
 from typing import NamedTuple
 
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from omniplanner.domain.open_orders import OpenOrder
@@ -26,14 +27,15 @@ from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, button, column, label, row
 from omniplanner.ui.widgets.grid import GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, search_box, side_by_side
-from omniplanner.ui.widgets.page_updates import PageUpdater
+from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, search_box, show_column, side_by_side
+from omniplanner.ui.widgets.page_updates import PageUpdater, Work
 
 
 class DeliveryRow(NamedTuple):
     arrives: date
     supplier: str
     source: str
+    site: str
 
 
 class DeliveriesTab(QWidget):
@@ -60,11 +62,17 @@ class DeliveriesTab(QWidget):
         self.undated = label("", "small", wrap=True)
         self._nothing = EmptyState("orders")
         self._lay_out()
-        self._updater = PageUpdater(self, session, lambda: partial(_deliveries, session.store), self._show)
+        self._updater = PageUpdater(self, session, self._prepare, self._show, all_sites=True)
         self._updater.changed.connect(self._show_scope)
         self.table.selection_changed.connect(self._show_lines)
         self.lines.selection_changed.connect(self._show_scope)
         session.opened.connect(self.table.clear)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._show_lines()
+
+    def _prepare(self) -> Work:
+        return partial(_deliveries, [site.store for site in self._session.sites.values()])
 
     def _lay_out(self) -> None:
         self.undated.setContentsMargins(10, 6, 10, 6)
@@ -82,6 +90,7 @@ class DeliveriesTab(QWidget):
     def _columns(self) -> list[GridColumn]:
         return [
             GridColumn("supplier", "Supplier", lambda each: each.supplier, width=190),
+            GridColumn("site", "To", lambda each: each.site, width=98, shown=False),
             GridColumn(
                 "due",
                 "Due",
@@ -96,6 +105,8 @@ class DeliveriesTab(QWidget):
 
     def _show(self, result: tuple[dict[DeliveryRow, list[Expected]], int]) -> None:
         self._all, undated = result
+        show_column(self.table, "site", self._session.whole.is_chain)
+        show_column(self.table, "arrives", not self._session.whole.is_chain)  # the lines have it too
         self.undated.setText(
             f"On order, without a date, is given for {counted(undated, 'more product')}. The plan counts those "
             "units too, until your file no longer lists them."
@@ -114,7 +125,12 @@ class DeliveriesTab(QWidget):
         self._show_lines()
 
     def _show_lines(self) -> None:
+        """Of one site at a time, which the session then shows."""
         chosen = self.table.selected
+        front = self.table.current if self.table.current in chosen else next(iter(chosen), None)
+        chosen = [each for each in chosen if each.site == front.site]
+        if front and self.isVisible():
+            self._session.show_site(front.site)
         if self.table.rows:
             self._nothing.say("Select a delivery")
         elif self._all:
@@ -123,9 +139,8 @@ class DeliveriesTab(QWidget):
             self._nothing.say("Nothing is on its way", "An order shows here once you mark it as ordered.")
         self._right.setCurrentIndex(bool(chosen))
         one = len(chosen) == 1
-        self.name.setText(
-            f"{chosen[0].supplier}  ·  {chosen[0].source}" if one else f"{len(chosen):,} deliveries"
-        )
+        name = f"{chosen[0].supplier}  ·  {chosen[0].source}" if one else f"{len(chosen):,} deliveries"
+        self.name.setText(name + (f"  ·  to {front.site}" if front and self._session.whole.is_chain else ""))
         if chosen != self._chosen:
             self._chosen = chosen
             self.lines.clear()
@@ -151,12 +166,14 @@ class DeliveriesTab(QWidget):
         return lambda: self._updater.current and ask(self, self._session, self._orders())
 
 
-def _deliveries(store: Store) -> tuple[dict[DeliveryRow, list[Expected]], int]:
-    """The deliveries, and how many products have only an On order."""
-    grouped = defaultdict(list)
-    for each in expected(store):
-        grouped[DeliveryRow(each.order.arrives, each.supplier, each.source)].append(each)
-    dated = {order.sku for order in store.site.orders}
-    return dict(grouped), sum(
-        bool(given.values.get("on_order")) for sku, given in store.products.items() if sku not in dated
-    )
+def _deliveries(shops: Sequence[Store]) -> tuple[dict[DeliveryRow, list[Expected]], int]:
+    """The deliveries to every site, the earliest first, and how many products have only an On order."""
+    grouped, undated = defaultdict(list), 0
+    for shop in shops:
+        for each in expected(shop):
+            grouped[DeliveryRow(each.order.arrives, each.supplier, each.source, shop.site.name)].append(each)
+        dated = {order.sku for order in shop.site.orders}
+        undated += sum(
+            bool(given.values.get("on_order")) for sku, given in shop.products.items() if sku not in dated
+        )
+    return dict(sorted(grouped.items(), key=lambda each: each[0].arrives)), undated

@@ -1,7 +1,7 @@
 """What the Orders page lists: planned and placed orders, with their state in words. No Qt."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -39,8 +39,8 @@ class OrderEntry:
     notes: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # by SKU: in brief, and in full
 
     @property
-    def key(self) -> tuple[str, str]:
-        return supplier_key(self.order.supplier), self.order.number
+    def key(self) -> tuple[str, str, str]:
+        return supplier_key(self.order.supplier), self.order.number, self.order.site
 
     @property
     def due(self) -> bool:
@@ -48,7 +48,15 @@ class OrderEntry:
         return bool(self.order.items) and not self.order.number
 
 
-def todays_entries(final: FinalPlan, store: Store) -> list[OrderEntry]:
+def todays_entries(sites: Sequence[tuple[FinalPlan, Store]]) -> list[OrderEntry]:
+    """One for each supplier and receiving site. Every site's orders come before any idle supplier."""
+    entries = [entry for final, store in sites for entry in _todays_at(final, store)]
+    if len(sites) == 1:
+        return entries
+    return sorted(entries, key=lambda entry: (not entry.due, not (entry.tone or entry.order.number)))
+
+
+def _todays_at(final: FinalPlan, store: Store) -> list[OrderEntry]:
     """What is to be ordered comes first, then what was skipped, what is placed, and the other suppliers."""
     lines = by_supplier(final.plan.lines.values())
     planned = [
@@ -125,11 +133,11 @@ def placed_entries(store: Store, today: date, only_today: bool = False) -> list[
         for each in reversed(list(store.site.purchase_orders.values()))
         if each.placed == today or not only_today
     )
-    return [_placed(record, due[record.number], today) for record in records]
+    return [_placed(record, due[record.number], today, store.site.name) for record in records]
 
 
-def _placed(record: PurchaseOrder, due: dict[str, date], today: date) -> OrderEntry:
-    order = placed_order(record)
+def _placed(record: PurchaseOrder, due: dict[str, date], today: date, site: str) -> OrderEntry:
+    order = replace(placed_order(record), site=site)
     if due and min(due.values()) < today:
         status, tone = "Overdue", "error"
     elif due:

@@ -1,6 +1,7 @@
 """Mark as ordered: the one way to a numbered purchase order, so that none is sent and then forgotten."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QTimer
@@ -9,6 +10,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Finding, ProblemKind, UserError, counted
 from omniplanner.planning.outsized import ORDER_BEYOND_SALES
+from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.changes import SupplierOutcome
 from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder, by_supplier, placed_order
 from omniplanner.planning.wording import supplier_name
@@ -19,6 +21,7 @@ from omniplanner.ui.state import preferences
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.site_plan import SitePlan
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import label
 from omniplanner.ui.widgets.forms import Form
@@ -61,15 +64,18 @@ def ask_to_mark(window: QWidget, session: Session, saver: Saver, orders: Sequenc
 
     if len(orders) == 1:
         heading, facts = f"Order from {supplier_name(orders[0].supplier)}", summary(orders[0])
+        heading += f" for {orders[0].site}" if session.whole.is_chain else ""
     else:
-        heading = f"Order from {counted(len(orders), 'supplier')}"
+        heading = f"Order from {counted(len({order.supplier for order in orders}), 'supplier')}"
+        heading += f", in {counted(len(orders), 'order')}" if session.whole.is_chain else ""
         products, total = sum(len(order.items) for order in orders), sum(order.total for order in orders)
         facts = f"{counted(products, 'product')}  ·  total {formats.money(total)}"
     text = (
         f"{facts}\n\nFrom now on these units count as on their way, so they are not ordered again. "
         "Nothing is sent for you: pass the purchase order on to the supplier."
     )
-    cautions = _cautions(session, orders)
+    found = (each for site, part in _by_site(session, orders) for each in _cautions(session, site, part))
+    cautions = list(dict.fromkeys(found))
     fields = {"Purchase order": way, "Note": note, **{_ASKED[key]: field for key, field in lacking.items()}}
     form = Form(window, heading, text, fields, "Mark as ordered", apply)
     if cautions:
@@ -78,6 +84,14 @@ def ask_to_mark(window: QWidget, session: Session, saver: Saver, orders: Sequenc
     session.holdback.hold(form)
     form.finished.connect(lambda: session.holdback.release(form))
     form.open()
+
+
+def _by_site(session: Session, orders: Sequence[SupplierOrder]) -> list[tuple[SitePlan, list[SupplierOrder]]]:
+    names = dict.fromkeys(order.site for order in orders)
+    return [
+        (session.sites.get(name, session.shown), [order for order in orders if order.site == name])
+        for name in names
+    ]
 
 
 def _lacking_details(session: Session, orders: Sequence[SupplierOrder]) -> dict[str, QLineEdit]:
@@ -95,22 +109,22 @@ def _lacking_details(session: Session, orders: Sequence[SupplierOrder]) -> dict[
     return fields
 
 
-def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
-    counted_at, final = session.store.site.counted_at, session.final
-    outsized = _outsized(session, orders)
-    found = ["\n".join(_about_outsized(session, outsized))] if outsized else []
+def _cautions(session: Session, site: SitePlan, orders: Sequence[SupplierOrder]) -> list[str]:
+    counted_at, final = site.store.site.counted_at, site.final
+    outsized = _outsized(site, orders)
+    found = ["\n".join(_about_outsized(site, outsized))] if outsized else []
     keys = {supplier_key(order.supplier) for order in orders}
-    lines = (session.lines.get(item.sku) for order in orders for item in order.items)
+    lines = (site.lines.get(item.sku) for order in orders for item in order.items)
     if session.holdback.orders_may_change and any(line and not line.optimised for line in lines):
         found.append("These quantities are not optimised yet. They stay as they are if you mark them now.")
     if session.today != session.clock():
         found.append(
             f"This plan is for {formats.long_day(session.today)}, which is not today. The order gets that date."
         )
-    if counted_at and is_old(session.store, session.today):
+    if counted_at and is_old(site.store, session.today):
         found.append(f"The stock figures are from {formats.long_day(counted_at.date())}. Refresh them first.")
-    doubted = {question.own.sku for question in repeats.questions(session.store)}
-    if unclear := len(doubted.union(session.store.site.unclear)):
+    doubted = {question.own.sku for question in repeats.questions(site.store)}
+    if unclear := len(doubted.union(site.store.site.unclear)):
         found.append(
             f"For {counted(unclear, 'product')} it is still unclear whether a delivery is counted twice."
         )
@@ -118,17 +132,17 @@ def _cautions(session: Session, orders: Sequence[SupplierOrder]) -> list[str]:
         found.append(
             f"For {counted(guessed, 'product')} the cost is only guessed, so the supplier sees no price."
         )
-    names = (str(session.layers.lookup(sku, "supplier")[0] or "") for sku in session.refused)
+    names = (str(site.layers.lookup(sku, "supplier")[0] or "") for sku in site.refused)
     if refused := sum(supplier_key(name) in keys for name in names):
         found.append(
             f"This leaves out {counted(refused, 'product')} that cannot be planned yet. "
             "See Problems on the Plan page."
         )
     skus = (item.sku for item in _dearest_first(orders) if item.sku not in outsized)
-    if warned := [sku for sku in skus if session.cautions(sku)]:
-        first = session.products[warned[0]].labels.name or warned[0]
+    if warned := [sku for sku in skus if site.cautions(sku)]:
+        first = site.products[warned[0]].labels.name or warned[0]
         more = f" See Problems on the Plan page for {counted(len(warned) - 1, 'more product')}."
-        found.append(f"{first}: {' '.join(session.cautions(warned[0]))}{more * (len(warned) > 1)}")
+        found.append(f"{first}: {' '.join(site.cautions(warned[0]))}{more * (len(warned) > 1)}")
     short = (
         [each for key, each in final.minimums.items() if key in keys and each.outcome is SupplierOutcome.SHORT]
         if final
@@ -141,16 +155,16 @@ def _dearest_first(orders: Sequence[SupplierOrder]) -> list[OrderItem]:
     return sorted((item for order in orders for item in order.items), key=lambda item: -item.amount)
 
 
-def _outsized(session: Session, orders: Sequence[SupplierOrder]) -> dict[str, Finding]:
+def _outsized(site: SitePlan, orders: Sequence[SupplierOrder]) -> dict[str, Finding]:
     """By SKU, the warnings about orders far beyond past sales. The most money comes first."""
-    lines = filter(None, (session.lines.get(item.sku) for item in _dearest_first(orders)))
+    lines = filter(None, (site.lines.get(item.sku) for item in _dearest_first(orders)))
     return {line.sku: each for line in lines for each in line.warnings if each.kind is ORDER_BEYOND_SALES}
 
 
-def _about_outsized(session: Session, outsized: dict[str, Finding]) -> Iterator[str]:
+def _about_outsized(site: SitePlan, outsized: dict[str, Finding]) -> Iterator[str]:
     yield f"Check {counted(len(outsized), 'line')} far beyond past sales:"
     for sku, finding in list(outsized.items())[:_LINES_NAMED]:
-        line, figures = session.lines[sku], dict(finding.figures)
+        line, figures = site.lines[sku], dict(finding.figures)
         name = line.product.labels.name or sku
         yield (
             f"• {name if len(name) <= 44 else f'{name[:24]}…{name[-18:]}'}: {figures['order']} for "
@@ -167,7 +181,30 @@ def _mark(
     """Exactly what the manager was shown, or nothing."""
     if not session.settled or session.jobs.busy(Lane.REFRESH):
         raise UserError(_PLAN_NOT_READY())
-    lines = by_supplier(session.plan().lines.values())
+    by_site = [(site.name, _lines_behind(site, part), part) for site, part in _by_site(session, orders)]
+    shop = session.store
+    for key, text in details.items():
+        shop = (
+            set_supplier_value(shop, [orders[0].supplier], key, text)
+            if key == "email"
+            else set_setting(shop, key, text)
+        )
+    whole, placed = session.whole.with_shop(session.shown.name, shop), []
+    for name, lines, part in by_site:
+        shop = whole.at(name)
+        for order in part:
+            number = session.new_order_number()
+            shop = mark_ordered(shop, lines[supplier_key(order.supplier)], number, note)
+            placed.append(replace(placed_order(shop.site.purchase_orders[number]), site=name))
+        whole = whole.with_shop(name, shop)
+    what = placed[0].number if len(placed) == 1 else counted(len(placed), "order")
+    session.change_whole(whole, f"marking {what} as ordered")
+    return placed
+
+
+def _lines_behind(site: SitePlan, orders: Sequence[SupplierOrder]) -> Mapping[str, list[Line]]:
+    """The site's lines by supplier. Raises `UserError` unless they still make these orders."""
+    lines = by_supplier(site.lines[sku] for sku in site.store.products if sku in site.lines)
     for order in orders:
         now = [line for line in lines.get(supplier_key(order.supplier), []) if line.order]
         shown = [(item.sku, item.units, item.unit_cost, item.arrives) for item in order.items]
@@ -181,20 +218,7 @@ def _mark(
             for line in now
         ]:
             raise UserError(_CHANGED())
-    store, numbers = session.store, []
-    for key, text in details.items():
-        store = (
-            set_supplier_value(store, [orders[0].supplier], key, text)
-            if key == "email"
-            else set_setting(store, key, text)
-        )
-    for order in orders:
-        numbers.append(session.new_order_number())
-        store = mark_ordered(store, lines[supplier_key(order.supplier)], numbers[-1], note)
-    session.change(
-        store, f"marking {numbers[0] if len(numbers) == 1 else counted(len(numbers), 'order')} as ordered"
-    )
-    return [placed_order(store.site.purchase_orders[number]) for number in numbers]
+    return lines
 
 
 def _hand_over(window: QWidget, session: Session, saver: Saver, orders: list[SupplierOrder], way: str) -> None:

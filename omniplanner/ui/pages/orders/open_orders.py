@@ -31,6 +31,8 @@ class Expected:
 
     @property
     def source(self) -> str:
+        if self.order.source:
+            return "Transfer"
         return self.order.number or ("Added by you" if self.order.typed else "From the file")
 
     def matches(self, search: str) -> bool:
@@ -42,6 +44,8 @@ def expected(store: Store) -> list[Expected]:
     layers = Layers(store)
 
     def supplier(order: OpenOrder) -> str:
+        if order.source:
+            return order.source
         if order.number in store.site.purchase_orders:
             return store.site.purchase_orders[order.number].supplier
         return str(layers.lookup(order.sku, "supplier")[0] or "") if order.sku in store.products else ""

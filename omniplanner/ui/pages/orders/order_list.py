@@ -3,25 +3,40 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from PySide6.QtGui import QShowEvent
+
 from omniplanner.planning.wording import supplier_name
 from omniplanner.ui.pages.orders.entries import OrderEntry
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.page_parts import money_column
+from omniplanner.ui.widgets.page_parts import money_column, show_column
 
-Key = tuple[str, str]
+Key = tuple[str, str, str]
 
 
 class OrderList(Grid):
-    """Its rows are the entries' keys, so that a supplier stays selected from one plan to the next."""
+    """Its rows are the entries' keys, so that a supplier stays selected from one plan to the next.
+
+    In a chain it lists every site's orders, and the session shows the site of the one in front.
+    """
 
     def __init__(self, session: Session, keys: Sequence[str]) -> None:
+        self._session = session
         self.entries: dict[Key, OrderEntry] = {}
         columns = {each.key: each for each in self._columns()}
         super().__init__([columns[key] for key in keys], session.complain)
         self.setAccessibleName("Orders")
         session.opened.connect(self.clear)
+        self.selection_changed.connect(self._show_site)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._show_site()
+
+    def _show_site(self) -> None:
+        if self.isVisible() and (entry := self.in_front):
+            self._session.show_site(entry.order.site)
 
     @property
     def chosen(self) -> list[OrderEntry]:
@@ -34,6 +49,7 @@ class OrderList(Grid):
 
     def show_entries(self, entries: Sequence[OrderEntry]) -> None:
         """Something is always selected, and once an order is placed, that is the next one."""
+        show_column(self, "site", self._session.whole.is_chain)
         # The rows that are about to go may still be asked for.
         self.entries |= {entry.key: entry for entry in entries}
         self.set_rows([entry.key for entry in entries])
@@ -53,6 +69,7 @@ class OrderList(Grid):
             GridColumn(
                 "supplier", "Supplier", of(lambda entry: supplier_name(entry.order.supplier)), width=170
             ),
+            GridColumn("site", "Deliver to", of(lambda entry: entry.order.site), width=100, shown=False),
             GridColumn("status", "Status", of(lambda entry: entry.status), of(status), 114),
             money_column(
                 "total", "Total", of(lambda entry: entry.order.total if entry.order.items else None), width=80

@@ -10,12 +10,17 @@ from omniplanner.ui.pages.orders.placed import PlacedTab
 from omniplanner.ui.pages.orders.to_order import ToOrderTab
 from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets.site_picker import SitePicker
+from omniplanner.ui.pages.orders.transfers import TransfersTab
 from omniplanner.ui.widgets.page_parts import TabbedPage
 from omniplanner.workspace.orders import overdue
 
 
 class OrdersPage(TabbedPage):
-    """An order's life in three tabs: to order today, on its way, and placed. A fourth looks a year ahead."""
+    """An order's life in three tabs: to order today, on its way, and placed. A fourth looks a year ahead.
+
+    In a chain the first three list every site's orders, and another tab has the transfers.
+    """
 
     def __init__(
         self, session: Session, overrides: Overrides, saver: Saver, show_problems: Callable[[], object]
@@ -25,21 +30,29 @@ class OrdersPage(TabbedPage):
             DeliveriesTab(session),
             PlacedTab(session, overrides),
         )
-        self.calendar = CalendarTab(session)
+        self.calendar, self.transfers = CalendarTab(session), TransfersTab(session, saver)
+        self.site = SitePicker(session)
         super().__init__(
             Page.ORDERS,
             {
                 OrdersTab.TO_ORDER: self.to_order,
+                OrdersTab.TRANSFERS: self.transfers,
                 OrdersTab.DELIVERIES: self.deliveries,
                 OrdersTab.PLACED: self.placed,
                 OrdersTab.CALENDAR: self.calendar,
             },
+            self.site,
         )
         self._session = session
-        session.opened.connect(self._flag_overdue)
-        session.store_changed.connect(self._flag_overdue)
-        self._flag_overdue()
+        for signal in (session.opened, session.edited, session.problems_changed, self.tabs.currentChanged):
+            signal.connect(self._follow)
+        self._follow()
 
-    def _flag_overdue(self) -> None:
-        late = bool(overdue(self._session.store, self._session.today))
+    def _follow(self) -> None:
+        session = self._session
+        late = any(overdue(site.store, session.today) for site in session.sites.values())
         self.retitle_tab(OrdersTab.DELIVERIES, OrdersTab.DELIVERIES + (" (overdue)" if late else ""))
+        routes = len({(each.source, each.destination) for each in session.transfers})
+        self.retitle_tab(OrdersTab.TRANSFERS, OrdersTab.TRANSFERS + (f" ({routes} to send)" if routes else ""))
+        self.offer_tab(OrdersTab.TRANSFERS, session.whole.is_chain)
+        self.site.offer(self.in_front is OrdersTab.CALENDAR)

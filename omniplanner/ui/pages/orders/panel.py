@@ -78,7 +78,8 @@ class OrderPanel(QFrame):
         if entry is None:
             return
         order, items = entry.order, [*entry.order.items, *entry.left_out]
-        self.name.setText("  ·  ".join(filter(None, (supplier_name(order.supplier), order.number))))
+        place = f"to {order.site}" if self._session.whole.is_chain else ""
+        self.name.setText("  ·  ".join(filter(None, (supplier_name(order.supplier), place, order.number))))
         self.facts.say(summary(order))
         self.remark.say(entry.remark)
         set_kind(self.remark, entry.tone if entry.tone in ("warning", "error") else "small")

@@ -1,7 +1,5 @@
 """Every purchase order, to look up, print again or cancel."""
 
-from functools import partial
-
 from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.open_orders import OpenOrder
@@ -24,7 +22,7 @@ class PlacedTab(QWidget):
         super().__init__()
         self._session = session
         self._entries: list[OrderEntry] = []
-        self.table = OrderList(session, ("number", "supplier", "status", "total", "placed"))
+        self.table = OrderList(session, ("number", "supplier", "site", "status", "total", "placed"))
         self.search = search_box("Search orders", self._filter)
         self.cancel = command("Cancel the order…", lambda: ask_to_cancel(self, session, self._open_orders()))
         self.copy = order_button("Purchase order", self._send)
@@ -32,12 +30,18 @@ class PlacedTab(QWidget):
         self.panel = OrderPanel(session, overrides, nothing, self.cancel, self.copy)
         orders = card(row(self.search, None, margins=BAR_MARGINS), self.table)
         self.setLayout(column(side_by_side(orders, self.panel, [574, 668])))
-        self._updater = PageUpdater(self, session, self._prepare, self._show)
+        self._updater = PageUpdater(self, session, self._prepare, self._show, all_sites=True)
         self._updater.changed.connect(self._follow)
         self.table.selection_changed.connect(self._follow)
 
     def _prepare(self) -> Work:
-        return partial(placed_entries, self._session.store, self._session.today)
+        shops, today = [site.store for site in self._session.sites.values()], self._session.today
+
+        def work() -> list[OrderEntry]:
+            entries = [entry for shop in shops for entry in placed_entries(shop, today)]
+            return sorted(entries, key=lambda entry: entry.order.day, reverse=True) if shops[1:] else entries
+
+        return work
 
     def _show(self, entries: list[OrderEntry]) -> None:
         self._entries = entries
@@ -49,7 +53,7 @@ class PlacedTab(QWidget):
             [
                 entry
                 for entry in self._entries
-                if matches(search, entry.order.number, entry.order.supplier, entry.status)
+                if matches(search, entry.order.number, entry.order.supplier, entry.order.site, entry.status)
             ]
         )
         self._follow()

@@ -51,7 +51,7 @@ def send(
 
     `tell` takes the sentences about what was done, in place of the message bar.
     """
-    documents = [order_document(order, session.store) for order in orders]
+    documents = [order_document(order, session.sites.get(order.site, session.shown).store) for order in orders]
     warnings = [str(warning) for document in documents for warning in document.warnings]
     what = "the purchase order" if len(orders) == 1 else counted(len(orders), "purchase order")
 

@@ -24,7 +24,7 @@ from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.banner import Banner
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, column, row
 from omniplanner.ui.widgets.grid_view import finish_typing
-from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, side_by_side
+from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, show_column, side_by_side
 from omniplanner.ui.widgets.page_updates import PageUpdater, Work
 
 _DRAFTED = (
@@ -43,10 +43,10 @@ class ToOrderTab(QWidget):
     ) -> None:
         super().__init__()
         self._session, self._saver = session, saver
-        self._drafted: set[tuple[str, object]] = set()  # supplier and day
-        self._held: dict[tuple[str, ...], object] = {}  # drafts made while optimising: SKUs → `_morning`
+        self._drafted: set[tuple[str, str, object]] = set()  # supplier, site and day
+        self._held: dict[tuple[str, ...], object] = {}  # drafts made while optimising: site, SKUs → `_morning`
         self.figures = BudgetBar(session)
-        self.table = OrderList(session, ("supplier", "status", "total", "next_order"))
+        self.table = OrderList(session, ("supplier", "site", "status", "total", "next_order"))
         self.table.setColumnWidth(0, 120)
         self.mark = command("Mark as ordered…", lambda: self._mark(self.table.chosen), "primary")
         self.mark_all = command("Mark all as ordered…", lambda: self._mark(list(self.table.entries.values())))
@@ -62,7 +62,7 @@ class ToOrderTab(QWidget):
         layout = column(self.unplanned, self.optimising, self.figures, gap=10)
         layout.addWidget(side_by_side(suppliers, self.panel, [446, 796]), 1)
         self.setLayout(layout)
-        self._updater = PageUpdater(self, session, self._prepare, self._show, needs_plan=True)
+        self._updater = PageUpdater(self, session, self._prepare, self._show, needs_plan=True, all_sites=True)
         self._updater.changed.connect(self._follow)
         self.table.selection_changed.connect(self._follow)
         session.opened.connect(self._start)
@@ -78,10 +78,10 @@ class ToOrderTab(QWidget):
         self._follow()
 
     def _prepare(self) -> Work:
-        final, store = self._session.final, self._session.store
-        return lambda: (
-            (todays_entries(final, store), (final.budget, final.month)) if final else ([], (None, None))
-        )
+        sites = [(site.final, site.store) for site in self._session.sites.values() if site.final]
+        uses = (sites[0][0].budget, sites[0][0].month) if sites else (None, None)
+        show_column(self.table, "next_order", not self._session.whole.is_chain)  # the site takes its room
+        return lambda: (todays_entries(sites), uses)
 
     def _show(self, result: tuple[list[OrderEntry], tuple[BudgetUse | None, MonthUse | None]]) -> None:
         entries, uses = result
@@ -93,7 +93,7 @@ class ToOrderTab(QWidget):
         self.table.show_entries([self._with_draft(entry) for entry in entries])
 
     def _with_draft(self, entry: OrderEntry) -> OrderEntry:
-        if entry.due and (entry.order.supplier, entry.order.day) in self._drafted:
+        if entry.due and (entry.order.supplier, entry.order.site, entry.order.day) in self._drafted:
             return replace(entry, status="Not marked yet", tone="warning", remark=f"{_DRAFTED} {entry.remark}")
         return entry
 
@@ -101,7 +101,7 @@ class ToOrderTab(QWidget):
         current, front, chosen = self._updater.current, self.table.in_front, self.table.chosen
         due = sum(entry.due for entry in chosen)
         self._day.setText(formats.long_day(self._session.today))
-        refused = len(self._session.refused)
+        refused = len({sku for site in self._session.sites.values() for sku in site.refused})
         self.unplanned.say(
             f"These orders leave out {counted(refused, 'product')} that cannot be planned yet."
             if refused
@@ -128,13 +128,14 @@ class ToOrderTab(QWidget):
 
     @property
     def _morning(self) -> object:
-        return self._session.today, self._session.store.site.counted_at
+        return self._session.today, [site.counted_at for site in self._session.whole.sites]
 
     def _follow_drafts(self) -> None:
         """A draft holds the orders still until it is marked, or a new count or day outdates it."""
         session = self._session
         for skus, morning in list(self._held.items()):
-            if morning != self._morning or session.store.site.ordered_on.get(skus[0]) == session.today:
+            site = session.sites.get(skus[0], session.shown).store.site
+            if morning != self._morning or site.ordered_on.get(skus[1]) == session.today:
                 self._release(skus)
 
     def _release(self, skus: tuple[str, ...]) -> None:
@@ -168,8 +169,8 @@ class ToOrderTab(QWidget):
 
     def _draft(self, way: str) -> None:
         if self._still_current() and (entry := self.table.in_front):
-            session, skus = self._session, tuple(item.sku for item in entry.order.items)
-            holds = bool(skus) and skus not in self._held and session.holdback.orders_may_change
+            session, skus = self._session, (entry.order.site, *(item.sku for item in entry.order.items))
+            holds = bool(skus[1:]) and skus not in self._held and session.holdback.orders_may_change
             if holds:
                 self._held[skus] = self._morning
                 session.holdback.hold(skus)
@@ -178,7 +179,7 @@ class ToOrderTab(QWidget):
             self._follow_optimiser()
 
     def _remind(self, order: SupplierOrder, made: str) -> None:
-        self._drafted.add((order.supplier, order.day))
+        self._drafted.add((order.supplier, order.site, order.day))
         self._updater.outdate()
         text = f"{made} If you send this draft, mark it as ordered, or it will be ordered again."
         self._session.tell(text, Tone.WARNING, ("Mark as ordered…", lambda: self._ask_to_mark([order])))

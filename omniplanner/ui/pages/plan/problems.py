@@ -11,6 +11,7 @@ from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.planning.cautions import to_check
 from omniplanner.planning.outsized import ORDER_BEYOND_SALES
 from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.site_plan import SitePlan
 from omniplanner.ui.widgets.basic import Tint, column, icon_button, label, row
 from omniplanner.ui.widgets.forms import name_of
 from omniplanner.ui.widgets.grid import Cell, GridColumn, Group
@@ -35,6 +36,8 @@ class ProblemList(QFrame):
         self._session, self._toggle = session, toggle
         self._tint = Tint(toggle, "note")
         self._problems: list[Problem] = []
+        self._all_sites = False
+        self._sites: dict[Problem, list[str]] = {}  # while all sites are covered: where each was found
         self.setProperty("kind", "card")
         self.summary = label("", "small")
         self.table = Grid(self._columns(), session.complain, sortable=False)
@@ -59,6 +62,11 @@ class ProblemList(QFrame):
     @property
     def errors(self) -> int:
         return sum(problem.severity is Severity.ERROR for problem in self._problems)
+
+    def cover(self, all_sites: bool) -> None:
+        if all_sites != self._all_sites:
+            self._all_sites = all_sites
+            self._refresh()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._spell_out()
@@ -93,10 +101,19 @@ class ProblemList(QFrame):
 
     def _name(self, problem: Problem) -> str:
         name = name_of(self._session.store, problem.sku or "")
-        return "" if name == problem.sku else name[:80]
+        name, sites = "" if name == problem.sku else name[:80], self._sites.get(problem, ())
+        where = ", ".join(sites) if len(sites) < len(self._session.sites) else ""
+        return " at ".join(filter(None, (name, where)))
 
     def _refresh(self) -> None:
-        problems = _lone_ones_first(_with_cautions(self._session))
+        session = self._session
+        if self._all_sites and self._sites and session.switching:
+            return
+        self._sites = {}
+        for site in session.sites.values() if self._all_sites else ():
+            for problem in _with_cautions(session, site):
+                self._sites.setdefault(problem, []).append(site.name)
+        problems = _lone_ones_first(list(self._sites) or _with_cautions(session, session.shown))
         if problems != self._problems:
             self.table.clear()
             self._problems = problems
@@ -125,10 +142,13 @@ class ProblemList(QFrame):
 
     def _choose(self, index: QModelIndex) -> None:
         if self.table.current is not None:
-            self.chosen.emit(self._problems[self.table.current])
+            problem = self._problems[self.table.current]
+            if (sites := self._sites.get(problem)) and self._session.shown.name not in sites:
+                self._session.show_site(sites[0])
+            self.chosen.emit(problem)
 
 
-def _lone_ones_first(problems: list[Problem]) -> list[Problem]:
+def _lone_ones_first(problems: Sequence[Problem]) -> list[Problem]:
     """Within each severity, since a problem after a closed entry would seem to be part of it.
 
     Outsized orders come next, as they may cost most.
@@ -142,15 +162,15 @@ def _lone_ones_first(problems: list[Problem]) -> list[Problem]:
     return sorted(problems, key=place)
 
 
-def _with_cautions(session: Session) -> list[Problem]:
-    """The plan's problems, and before its notes each product's warnings, such as a price below the cost."""
-    problems = session.problems
+def _with_cautions(session: Session, site: SitePlan) -> list[Problem]:
+    """A site's problems, and before its notes each product's warnings, such as a price below the cost."""
+    problems = session.problems_at(site)
     listed = {(problem.sku, problem.finding) for problem in problems}
     at = sum(problem.severity is not Severity.NOTE for problem in problems)
     problems[at:at] = [
         Problem(Severity.WARNING, finding, sku=sku)
-        for sku in session.store.products
-        if (line := session.lines.get(sku))
+        for sku in session.whole.products
+        if (line := site.lines.get(sku))
         for finding in to_check(line.warnings)
         if (sku, finding) not in listed
     ]

@@ -11,6 +11,8 @@ from omniplanner.ui.pages.store.products import ProductsTab
 from omniplanner.ui.pages.store.settings import SettingsTab
 from omniplanner.ui.pages.store.suppliers import SuppliersTab
 from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets.site_picker import SitePicker
+from omniplanner.ui.pages.store.sites import SitesTab
 from omniplanner.ui.widgets.page_parts import TabbedPage
 
 
@@ -24,11 +26,21 @@ class StorePage(TabbedPage):
             EventsTab(session),
         )
         self.open_orders, self.products = OpenOrdersTab(session), ProductsTab(session)
+        self.sites, self.site = SitesTab(session), SitePicker(session)
         tabs: dict[StrEnum, QWidget] = {
             StoreTab.SUPPLIERS: self.suppliers,
+            StoreTab.SITES: self.sites,
             StoreTab.SETTINGS: self.settings,
             StoreTab.EVENTS: self.events,
             StoreTab.OPEN_ORDERS: self.open_orders,
             StoreTab.PRODUCTS: self.products,
         }
-        super().__init__(Page.STORE, tabs)
+        super().__init__(Page.STORE, tabs, self.site)
+        self._session = session
+        for signal in (session.opened, session.site_changed, self.tabs.currentChanged):
+            signal.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        self.offer_tab(StoreTab.SITES, self._session.whole.is_chain)
+        self.site.offer(self.in_front in (StoreTab.EVENTS, StoreTab.OPEN_ORDERS, StoreTab.PRODUCTS))

@@ -1,0 +1,80 @@
+"""The Sites table, as the Store page and the first import show it."""
+
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
+
+from omniplanner.domain.columns import SITE_COLUMNS, Value
+from omniplanner.domain.network import SiteTerms, site_terms
+from omniplanner.domain.store import Store
+from omniplanner.ui.widgets import formats, input_cells
+from omniplanner.ui.widgets.grid import Cell, GridColumn
+from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.workspace.sites import set_site_value
+
+_WIDTHS = {"supplied_from": 150, "sends_to": 130, "transfer_days": 130, "address": 200}
+_BLANKS = {"supplied_from": "suppliers", "transfer_days": "any day"}
+
+
+class SiteGrid(Grid):
+    """Its rows are sites' names. `change` gets the edited store, and what Undo calls the edit."""
+
+    def __init__(
+        self,
+        store: Store,
+        change: Callable[[Store, str], object],
+        complain: Callable[[str], None],
+        hidden: Collection[str] = (),
+    ) -> None:
+        self._store, self._change = store, change
+        self._terms: dict[str, SiteTerms] = {}
+        keys = [key for key in (*SITE_COLUMNS, "address")[2:] if key not in hidden]  # the address comes last
+        columns = [
+            GridColumn("site", "Site", str, width=160),
+            GridColumn("kind", "Kind", self._kind, width=90, colour="muted", help="A warehouse has no walk-ins."),
+            *map(self._column, keys),
+        ]
+        super().__init__(columns, complain, sortable=False)
+        self.setAccessibleName("Sites")
+        self.show_store(store)
+
+    def show_store(self, store: Store) -> None:
+        self._store, self._terms = store, site_terms(store) if store.is_chain else {}
+        self.set_rows(list(self._terms))
+
+    def _kind(self, name: str) -> str:
+        return "warehouse" if self._terms[name].is_warehouse else "shop"
+
+    def _column(self, key: str) -> GridColumn:
+        column = SITE_COLUMNS[key]
+        return GridColumn(
+            key,
+            column.title,
+            partial(self._text, key),
+            partial(self._cell, key),
+            _WIDTHS.get(key, 90),
+            help=column.help,
+            edit=partial(self._type, key),
+        )
+
+    def _value(self, key: str, name: str) -> Value | None:
+        if key in ("supplied_from", "ships_online"):
+            in_force: Value | None = getattr(self._terms[name], key)
+            return in_force
+        return self._store.site_named(name).settings.values.get(key, SITE_COLUMNS[key].default)
+
+    def _text(self, key: str, name: str) -> str:
+        return SITE_COLUMNS[key].show(self._value(key, name))
+
+    def _cell(self, key: str, name: str) -> Cell:
+        settings = self._store.site_named(name).settings
+        if fault := settings.faults.get(key):
+            return Cell("unreadable", "error", tips=(fault.message,))
+        text = formats.input_value(SITE_COLUMNS[key], self._value(key, name)) or _BLANKS.get(key, "")
+        return Cell(text, "text" if key in settings.values else "muted", typed=key in settings.typed)
+
+    def _type(self, key: str, names: Sequence[str], text: str) -> None:
+        value = input_cells.parse(SITE_COLUMNS[key], text)
+        store = self._store
+        for name in names:
+            store = set_site_value(store, name, key, value)
+        self._change(store, f"change to {SITE_COLUMNS[key].title}")
