@@ -23,6 +23,7 @@ from omniplanner.ui.state.holdback import Holdback, PartialResults
 from omniplanner.ui.state.jobs import Job, Jobs, Lane
 from omniplanner.ui.state.messages import Message, Tone
 from omniplanner.ui.state.site_plan import SitePlan
+from omniplanner.workspace.chain import with_edited_shop
 from omniplanner.workspace.edits import set_product_value
 from omniplanner.workspace.history import Difference
 from omniplanner.workspace.numbering import highest_serial, order_number
@@ -95,7 +96,7 @@ class Session(QObject):
     @property
     def transfers(self) -> "Sequence[PlannedTransfer]":
         """Today's, between all sites. Current while `settled`."""
-        return self._finishing.transfers
+        return [each for each in self._finishing.transfers if each.quantity]
 
     @property
     def products(self) -> Mapping[str, Product]:
@@ -223,7 +224,7 @@ class Session(QObject):
     def change(self, shop: Store, text: str) -> None:
         """Replace one site's view of the store, such as `store`, as one step that Undo names by `text`."""
         name = shop.site.name
-        self.change_whole(self.whole.with_shop(name, shop), text, name)
+        self.change_whole(with_edited_shop(self.whole, name, shop), text, name)
 
     def change_whole(self, whole: Store, text: str, site: str = "") -> None:
         """The same for all sites at once. Undo and Redo show the `site`, if the change is about one."""

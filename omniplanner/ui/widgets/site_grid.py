@@ -9,7 +9,7 @@ from omniplanner.domain.store import Store
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.workspace.sites import set_site_value
+from omniplanner.workspace.chain import set_site_value
 
 _WIDTHS = {"supplied_from": 150, "sends_to": 130, "transfer_days": 130, "address": 200}
 _BLANKS = {"supplied_from": "suppliers", "transfer_days": "any day"}

@@ -26,6 +26,7 @@ from omniplanner.ui.files.store_files import StoreFiles
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
+from omniplanner.ui.files.importing.site_questions import SitesDialog
 from omniplanner.ui.widgets import formats
 from omniplanner.workspace import storage
 from omniplanner.workspace.importing.gaps import Gaps, find_gaps
@@ -177,6 +178,14 @@ class Importer:
         self._start(f"Reading {formats.title_of(sources.files)}", work, done)
 
     def _ask(self, name: str, store: Store, gaps: Gaps) -> None:
+        if store.is_chain and not any(site.settings.values for site in store.sites):
+            sites = SitesDialog(self._window, store)
+            sites.finished.connect(lambda used: self._ask_terms(name, sites.store if used else store, gaps))
+            sites.open()
+        else:
+            self._ask_terms(name, store, gaps)
+
+    def _ask_terms(self, name: str, store: Store, gaps: Gaps) -> None:
         if not gaps.matter:
             self._keep(name, store)
             return

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from omniplanner.domain.columns import ORDER_COLUMNS
 from omniplanner.domain.layers import Layers
@@ -153,24 +153,34 @@ def ask_to_cancel(parent: QWidget, session: Session, orders: Sequence[OpenOrder]
         "The plan stops counting on them, and may order them again. "
         "Tell the supplier too: nothing is sent for you. If the goods have come, receive them instead."
     )
+    if orders and all(order.source for order in orders):
+        text = (
+            "They count as the sender’s stock again. If they were lost on the way, correct its On hand too. "
+            "If the goods have come, receive them instead."
+        )
     Form(parent, f"Cancel {amount_of(session.store, orders)}?", text, {}, "Cancel these units", apply).open()
 
 
 def ask_to_add(parent: QWidget, session: Session) -> None:
-    product, quantity, arrives = (
+    product, quantity, site, arrives = (
         ProductField(session.store),
         QLineEdit(),
+        QComboBox(),
         DateField(session.today + timedelta(1)),
     )
 
     def apply() -> None:
         sku, units = product.sku, _quantity(session.store, [product.sku], quantity.text())
-        session.change(book.add_order(session.store, sku, units, arrives.day, session.today), "adding an order")
+        shop = session.sites[site.currentText()].store
+        session.change(book.add_order(shop, sku, units, arrives.day, session.today), "adding an order")
         session.tell(
             f"Added {quantity_words(units, session.store.catalogue.unit_of(sku))} of {sku}, due on "
             f"{formats.long_day(arrives.day)}."
         )
 
     text = "For goods that you ordered outside the plan, such as by phone. The plan will count on them."
-    fields = {"Product": product, "Units": quantity, "Arrives": arrives}
+    fields: dict[str, QWidget] = {"Product": product, "Units": quantity, "Arrives": arrives}
+    site.addItems(list(session.sites))
+    site.setCurrentText(session.shown.name)
+    fields |= {"Deliver to": site} if session.whole.is_chain else {}
     Form(parent, "Add an open order", text, fields, "Add", apply).open()
