@@ -79,6 +79,8 @@ class UnclearDialog(Dialog):
 
     def _delivery_columns(self) -> list[GridColumn]:
         def supplier(delivery: Delivery) -> str:
+            if self._session.whole.is_chain and delivery.supplier in self._session.sites:
+                return f"Transfer from {delivery.supplier}"
             return str(self._session.layers.lookup(self._answers.skus([delivery])[0], "supplier")[0] or "")
 
         def when(delivery: Delivery) -> Cell:

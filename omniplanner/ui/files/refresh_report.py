@@ -29,26 +29,27 @@ class ReportRow:
     sku: str
     detail: str
     key: str | None = None
+    site: str = ""
 
 
 def summary(store: Store, report: Report) -> str:
-    when = max(filter(None, (site.counted_at for site in store.sites)), default=None)
+    when = store.counted_at
     return report.summary(f"{formats.day(when.date())}, {when:%H:%M}" if when else "before")
 
 
 def _told(change: ValueChange) -> str:
     shown = PRODUCT_COLUMNS[change.key]
     old, new = (formats.input_value(shown, value) or "unknown" for value in (change.old, change.new))
-    return f"{shown.title} went from {old} to {new}"
+    return f"{shown.title} went from {old} to {new}" + (f" at {change.site}" if change.site else "")
 
 
 def _entries(report: Report) -> Iterator[ReportRow]:
     for sku in report.missing:
         yield ReportRow("Missing", "error", sku, "No longer in the files, so it is not ordered")
     for change in report.jumps:
-        yield ReportRow("Large jump", "warning", change.sku, _told(change), change.key)
+        yield ReportRow("Large jump", "warning", change.sku, _told(change), change.key, change.site)
     for change in report.replaced:
-        yield ReportRow("Count replaced", "warning", change.sku, _told(change), change.key)
+        yield ReportRow("Count replaced", "warning", change.sku, _told(change), change.key, change.site)
     for sku in report.new:
         yield ReportRow("New", "accent", sku, "In the files for the first time")
     for sku, units in report.delivered.items():
@@ -97,4 +98,5 @@ class ChangesDialog(Dialog):
 
     def _go_to(self, entry: ReportRow | None) -> None:
         if entry and entry.sku in self._session.store.products:
+            self._session.show_site(entry.site)
             self.chosen.emit(entry.sku, entry.key)

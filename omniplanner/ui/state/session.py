@@ -161,10 +161,11 @@ class Session(QObject):
     def cautions(self, sku: str) -> tuple[str, ...]:
         return self.shown.cautions(sku)
 
-    def plan(self) -> Plan:
-        """A copy that a job can keep. Take it in `when_settled`."""
-        lines = self.lines
-        return Plan(self.today, {sku: lines[sku] for sku in self.store.products if sku in lines}, self.problems)
+    def plan(self, site: SitePlan | None = None) -> Plan:
+        """A copy that a job can keep, by default of the shown site's. Take it in `when_settled`."""
+        site = site or self.shown
+        lines = {sku: site.lines[sku] for sku in self.whole.products if sku in site.lines}
+        return Plan(self.today, lines, self.problems_at(site))
 
     def about_site(self, text: str) -> str:
         """A heading or a file's name, led by the shown site's name in a chain."""

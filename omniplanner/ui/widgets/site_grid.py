@@ -9,10 +9,10 @@ from omniplanner.domain.store import Store
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.workspace.chain import set_site_value
+from omniplanner.workspace.site_answers import SUPPLIERS, with_site_answer
 
 _WIDTHS = {"supplied_from": 150, "sends_to": 130, "transfer_days": 130, "address": 200}
-_BLANKS = {"supplied_from": "suppliers", "transfer_days": "any day"}
+_BLANKS = {"supplied_from": SUPPLIERS, "transfer_days": "any day"}
 
 
 class SiteGrid(Grid):
@@ -76,5 +76,5 @@ class SiteGrid(Grid):
         value = input_cells.parse(SITE_COLUMNS[key], text)
         store = self._store
         for name in names:
-            store = set_site_value(store, name, key, value)
+            store = with_site_answer(store, name, key, value)
         self._change(store, f"change to {SITE_COLUMNS[key].title}")

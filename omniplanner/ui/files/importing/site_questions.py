@@ -10,7 +10,7 @@ from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.grid_view import finish_typing
 from omniplanner.ui.widgets.page_parts import table_card
 from omniplanner.ui.widgets.site_grid import SiteGrid
-from omniplanner.workspace.chain import set_site_value, with_hub, with_online_site
+from omniplanner.workspace.site_answers import with_hub, with_site_answer
 
 _MOVES = "How and when do goods move to each site? Type over a value, such as Tue Fri for the days."
 
@@ -58,7 +58,7 @@ class SitesDialog(Dialog):
             finish_typing()
             if self.error.text():
                 return
-            self.store = with_online_site(self.store, self.online.currentData())
+            self.store = with_site_answer(self.store, self.online.currentData(), "ships_online", True)
         super().done(result)
 
     def _take(self, store: Store, _: str = "") -> None:

@@ -17,6 +17,8 @@ from omniplanner.ui.state import preferences
 from omniplanner.ui.state.jobs import Job, Lane
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
+from omniplanner.ui.state.site_plan import SitePlan
+from omniplanner.domain.network import online_site
 from omniplanner.ui.widgets import dialogs
 from omniplanner.ui.widgets.basic import Remark, button, column, label, restyle, row
 from omniplanner.ui.widgets.forms import Form
@@ -73,9 +75,18 @@ class WebShopCard(QFrame):
         session.store_changed.connect(self._follow)
         self._follow()
 
+    @property
+    def _site(self) -> SitePlan:
+        """The one that ships online orders, whichever is shown."""
+        session = self._session
+        return session.sites[online_site(session.whole)] if session.whole.is_chain else session.shown
+
     def _follow(self) -> None:
-        answer = self._session.store.catalogue.web_shop
+        session = self._session
+        answer = session.store.catalogue.web_shop
         text, kind = _STATES[answer]
+        if session.whole.is_chain:
+            text = f"Online orders ship from {self._site.name}, so the file has its stock. {text}"
         self.state.setText(text)
         set_kind(self.state, kind)
         self.ask.setText("Change the answer…" if answer else "Set up the web shop…")
@@ -92,8 +103,10 @@ class WebShopCard(QFrame):
     def _read(
         self, path: Path, location: str | None, usual: list[str], then: Callable[[ShopExport], object]
     ) -> None:
+        site = self._site.name if self._session.whole.is_chain else None
+
         def work(job: Job) -> ShopExport:
-            export = read_export(path, location, usual, job)
+            export = read_export(path, location, usual, job, site=site)
             layout_of(export)  # refuses the wrong file before anything is asked about it
             return export
 
@@ -127,7 +140,7 @@ class WebShopCard(QFrame):
         if session.jobs.busy(Lane.REFRESH) or self._refresher.failure:
             session.complain("The stock is not refreshed yet, so no file was saved. Refresh, then try again.")
             return
-        plan, store = session.plan(), session.store
+        plan, store = session.plan(self._site), self._site.store
 
         def work(job: Job) -> Upload:
             if export is None:

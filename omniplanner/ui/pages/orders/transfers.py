@@ -207,7 +207,7 @@ class TransfersTab(QWidget):
 
     def _send(self, way: str) -> None:
         if self._still_current() and self._front:
-            transfer_files.send(self, self._session, self._moving([self._front]), way)
+            transfer_files.send(self, self._session, self._moving([self._front]), way, self._front.sent)
 
     def _at_destination(self, ask: Callable[..., object]) -> None:
         if self._still_current() and (front := self._front):

@@ -28,6 +28,7 @@ class TrackRecord(QWidget):
     def __init__(self, session: Session, add_files: Callable[[], object]) -> None:
         super().__init__()
         self._session = session
+        self._scope: str | None = None  # a chain's site, or None for the whole store
         self._tested: object = None  # what the findings rest on
         self.period, self.method = QComboBox(), QComboBox()
         for box, name, choices in ((self.period, "Period", _PERIODS), (self.method, "Plan", _METHODS)):
@@ -47,22 +48,22 @@ class TrackRecord(QWidget):
         self._stack = QStackedWidget()
         for part in (*self._cards, self._scroll):
             self._stack.addWidget(part)
-        self.site = SitePicker(session)
+        self.site = SitePicker(session, with_all=True)
         heading = row(label("Track record", "title"), 8, self.site, None, self.period, self.method, self.run_button)
         self.setLayout(column(heading, self.outdated, self._stack, gap=10, margins=(14, 10, 14, 10)))
         self.waiting.cancelled.connect(self._rest)
         session.opened.connect(self._forget)
-        session.site_changed.connect(self._forget)
+        self.site.scope_changed.connect(self._follow_scope)
         session.store_changed.connect(self._follow_store)
         self._rest()
 
     def run(self) -> None:
         session = self._session
-        store, today = session.store, session.today
+        store, today, site = session.whole, session.today, self._scope
         weeks, method = _PERIODS[self.period.currentText()], _METHODS[self.method.currentText()]
 
         def work(progress: Progress) -> Backtest:
-            return backtest(store, today, Options(method), progress, weeks)
+            return backtest(store, today, Options(method), progress, weeks, site=site)
 
         done = partial(self._show, _basis(store))
         self.waiting.follow(
@@ -86,16 +87,24 @@ class TrackRecord(QWidget):
         self._tested = None
         self._rest()
 
+    def _follow_scope(self) -> None:
+        scope = self._session.shown.name if self._session.whole.is_chain and not self.site.shows_all else None
+        if scope != self._scope:
+            self._scope = scope
+            self._forget()
+
     def _follow_store(self) -> None:
         if not self._session.jobs.busy(Lane.BACKTEST):
             self._rest()
 
     def _rest(self) -> None:
-        store, chain = self._session.store, self._session.whole.is_chain
+        store = self._session.whole
+        sold = any(site.sales is not None for site in store.sites if self._scope in (None, site.name))
+        where = f"at {self._scope}" if self._scope else "at all your sites" if store.is_chain else "in your store"
         for part in (self.run_button, self.period, self.method):
-            part.setEnabled(store.site.sales is not None)
-        self.add_sales.setVisible(store.site.sales is None)
-        if store.site.sales is None:
+            part.setEnabled(sold)
+        self.add_sales.setVisible(not sold)
+        if not sold:
             self.notice.say(
                 "No sales history to test on",
                 "Add an export of your sales, ideally of a year or more.\n"
@@ -103,7 +112,7 @@ class TrackRecord(QWidget):
             )
         else:
             self.notice.say(
-                f"How would omniplanner have done {f'at {store.site.name} by itself' if chain else 'in your store'}?",
+                f"How would omniplanner have done {where}?",
                 "The test goes through your past sales, using only what was known on each date. It checks the "
                 "estimates against what you sold,\nand sets the plan’s profit beside that of two common rules: "
                 f"days of cover and min/max. It takes up to {SAMPLE} products, and changes nothing.",
@@ -115,7 +124,7 @@ class TrackRecord(QWidget):
 def _basis(store: Store) -> object:
     """Orders and overrides play no part in a test."""
     return (
-        store.site.sales,
+        [(site.sales, site.products, site.settings) for site in store.sites],
         store.catalogue.events,
         store.catalogue.settings,
         store.catalogue.suppliers,
