@@ -14,6 +14,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.resolve import IS_KIT, Resolved, resolve
 from omniplanner.domain.store import Store
+from omniplanner.planning.chain import shops_to_plan
 from omniplanner.planning.plan import Line, Options
 from omniplanner.solvers.results import Method
 
@@ -124,10 +125,8 @@ def replan(
 
     store, doubts = with_estimates(store, today, job)
     job.report("Planning")
-    results = {
-        site.name: _replan_shop(store.at(site.name), today, lines.get(site.name, {}), job)
-        for site in store.sites
-    }
+    shops = shops_to_plan(store).items()
+    results = {name: _replan_shop(shop, today, lines.get(name, {}), job) for name, shop in shops}
     results[store.sites[0].name].problems[:0] = doubts
     return results
 

@@ -1,6 +1,7 @@
 """Export the plan, and save a template."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from PySide6.QtWidgets import QWidget
 from omniplanner.domain.problems import Problem, counted
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
+from omniplanner.planning.chain import ChainPlan
 from omniplanner.planning.plan import Plan
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
@@ -49,24 +51,41 @@ class Exporter:
 
     def _export(self, path: Path, selected: Sequence[str]) -> None:
         session = self._session
-        store, plan, workbook = session.store, session.plan(), path.suffix.lower() == ".xlsx"
+        store, plan, workbook = session.whole, session.plan(), path.suffix.lower() == ".xlsx"
+        chain = replace(session.chain, problems=_all_problems(session)) if store.is_chain else None
 
         def done(remarks: list[str]) -> None:
             if (
                 workbook
-                and session.store.products is store.products
-                and session.store.catalogue.settings is store.catalogue.settings
+                and session.whole.products is store.products
+                and session.whole.catalogue.settings is store.catalogue.settings
             ):
                 session.undo.setClean()
-            text = " ".join([f"Exported {counted(len(plan.lines), 'product')} to {path.name}.", *remarks])
+            sites = f" at {counted(len(store.sites), 'site')}" if chain else ""
+            text = " ".join(
+                [f"Exported {counted(len(_planned(plan, chain)), 'product')}{sites} to {path.name}.", *remarks]
+            )
             announce_file(session, path, text, Tone.WARNING if remarks else Tone.DONE)
 
-        work = partial(_write, path, store, plan, selected if workbook else None)
+        work = partial(_write, path, store, plan, chain, selected if workbook else None)
         session.jobs.start("Exporting", work, done, writes=True)
 
 
+def _all_problems(session: Session) -> list[Problem]:
+    return list(dict.fromkeys(each for site in session.sites.values() for each in session.problems_at(site)))
+
+
+def _planned(plan: Plan, chain: ChainPlan | None) -> set[str]:
+    return {sku for final in chain.sites.values() for sku in final.plan.lines} if chain else set(plan.lines)
+
+
 def _write(
-    path: Path, store: Store, plan: Plan, selected: Sequence[str] | None, progress: Progress
+    path: Path,
+    store: Store,
+    plan: Plan,
+    chain: ChainPlan | None,
+    selected: Sequence[str] | None,
+    progress: Progress,
 ) -> list[str]:
     """Write the file, with policies unless `selected` is None, and return what was left out."""
     from omniplanner.planning.policies import policies_of
@@ -74,9 +93,9 @@ def _write(
 
     left_out: list[Problem] = []
     policies = () if selected is None else policies_of(plan, selected, None, progress, left_out)
-    told = write_plan(path, store, plan, policies, progress)
+    told = write_plan(path, store, chain or plan, policies, progress)
     remarks = [problem.message for problem in (*told, *left_out) if problem.sku is None]
-    if unplanned := len(store.products) - len(plan.lines):
+    if unplanned := len(store.products) - len(_planned(plan, chain)):
         remarks.append(f"It has no plan for {counted(unplanned, 'product')} with problems.")
     if failed := [problem.sku for problem in left_out if problem.sku is not None]:
         remarks.append(

@@ -7,9 +7,9 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QStackedWidget, QTabWidget, QWidget
 
 from omniplanner.domain.channels import has_one_channel
+from omniplanner.domain.units import quantity_text
 from omniplanner.planning.plan import Line
 from omniplanner.ui.product_panel.tab import ProductTab
-from omniplanner.domain.units import quantity_text
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import EmptyState, Remark, ShortLabel, Soon, column, label, restyle

@@ -8,11 +8,11 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import Store
+from omniplanner.planning.chain import ChainPlan
 from omniplanner.planning.plan import Plan
 from omniplanner.ui.state.jobs import Jobs, Lane
 
 if TYPE_CHECKING:
-    from omniplanner.planning.chain import ChainPlan, PlannedTransfer
     from omniplanner.planning.pipeline import Pipeline
     from omniplanner.planning.purchasing.final import FinalPlan
 
@@ -26,12 +26,13 @@ class Finishing(QObject):
 
     ended = Signal(bool)  # whether the plan could be finished
 
-    def __init__(self, parent: QObject, jobs: Jobs, inputs: Callable[[], tuple[dict[str, Plan], Store] | None]) -> None:
+    def __init__(
+        self, parent: QObject, jobs: Jobs, inputs: Callable[[], tuple[dict[str, Plan], Store] | None]
+    ) -> None:
         """`inputs` gives each site's own plan and the whole store, or None while that is itself out of date."""
         super().__init__(parent)
         self._jobs, self._inputs = jobs, inputs
-        self.finals: dict[str, FinalPlan] = {}  # by site
-        self.transfers: list[PlannedTransfer] = []
+        self.chain = ChainPlan({})  # also for a single shop; without sites while there is no plan
         self.problems: list[Problem] = []  # those that are no one site’s
         self._pipeline: Pipeline | None = None
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
@@ -51,7 +52,7 @@ class Finishing(QObject):
     def reset(self) -> None:
         self._jobs.cancel(Lane.FINISH)
         self._pause.stop()
-        self.finals, self.transfers, self.problems, self._pipeline = {}, [], [], None
+        self.chain, self.problems, self._pipeline = ChainPlan({}), [], None
 
     def ask(self) -> None:
         """The lines or the store changed."""
@@ -73,14 +74,15 @@ class Finishing(QObject):
             start(partial(self.pipeline.finish, own[name], store), partial(self._take, name))
 
     def _take(self, site: str, final: "FinalPlan") -> None:
-        self.finals, self.transfers, self.problems = {site: final}, [], []
+        self.chain, self.problems = ChainPlan({site: final}), []
         self.ended.emit(True)
 
-    def _take_chain(self, chain: "ChainPlan") -> None:
-        self.finals, self.transfers, self.problems = chain.sites, chain.transfers, list(chain.problems)
+    def _take_chain(self, chain: ChainPlan) -> None:
+        at_sites = {problem for final in chain.sites.values() for problem in final.plan.problems}
+        self.chain, self.problems = chain, [each for each in chain.problems if each not in at_sites]
         self.ended.emit(True)
 
     def _fail(self, message: str) -> None:
-        self.finals, self.transfers = {}, []
+        self.chain = ChainPlan({})
         self.problems = [Problem(Severity.ERROR, _NOT_FINISHED(why=message))]
         self.ended.emit(False)

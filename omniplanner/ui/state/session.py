@@ -15,6 +15,7 @@ from omniplanner.domain.problems import Problem, ProblemKind, Severity, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Store
+from omniplanner.planning.chain import ChainPlan, PlannedTransfer, shops_to_plan
 from omniplanner.planning.plan import Line, Options, Plan
 from omniplanner.planning.replanning import Results, edited_products, replan
 from omniplanner.solvers.results import Method
@@ -29,7 +30,6 @@ from omniplanner.workspace.history import Difference
 from omniplanner.workspace.numbering import highest_serial, order_number
 
 if TYPE_CHECKING:
-    from omniplanner.planning.chain import PlannedTransfer
     from omniplanner.planning.purchasing.final import FinalPlan
     from omniplanner.planning.purchasing.valuing import ValueCache
 
@@ -94,9 +94,14 @@ class Session(QObject):
         return self.shown.layers
 
     @property
-    def transfers(self) -> "Sequence[PlannedTransfer]":
+    def chain(self) -> ChainPlan:
+        """Every site's final plan. Current while `settled`."""
+        return self._finishing.chain
+
+    @property
+    def transfers(self) -> Sequence[PlannedTransfer]:
         """Today's, between all sites. Current while `settled`."""
-        return [each for each in self._finishing.transfers if each.quantity]
+        return [each for each in self.chain.transfers if each.quantity]
 
     @property
     def products(self) -> Mapping[str, Product]:
@@ -124,7 +129,8 @@ class Session(QObject):
     @property
     def values(self) -> "ValueCache":
         """The solvers' answers for the open store. Take it in the window's thread; a job may then use it."""
-        return self._finishing.pipeline.values
+        pipeline = self._finishing.pipeline
+        return pipeline.site_values[self.shown.name] if self.whole.is_chain else pipeline.values
 
     @property
     def replanning(self) -> bool:
@@ -147,6 +153,14 @@ class Session(QObject):
         found += results.problems + [problem for _, problem in results.failures.values()]
         found += (final.plan.problems if final else []) + self._finishing.problems
         return sorted(found, key=lambda problem: _RANK[problem.severity])
+
+    def line_as_ordered(self, sku: str) -> Line | None:
+        """A line to look ahead from. At a hub its product has the demand and stock of all that it supplies."""
+        return self.chain.ordering.get(self.shown.name, {}).get(sku) or self.lines.get(sku)
+
+    def line_before_override(self, sku: str) -> Line | None:
+        change = self.final.changes.get(sku) if self.final and self.whole.is_chain else None
+        return change.own if change else self.own_lines.get(sku)
 
     def is_kit(self, sku: str) -> bool:
         return any(part.kit == sku for part in self.store.catalogue.kit_parts)
@@ -346,7 +360,8 @@ class Session(QObject):
         else:
             self.jobs.cancel(Lane.REPLAN)
             self._pause.start()
-            if unplanned := self.shown.results.revise(skus, resolve(store, self.today, skus)):
+            shop = shops_to_plan(self.whole)[self.shown.name] if self.whole.is_chain else store
+            if unplanned := self.shown.results.revise(skus, resolve(shop, self.today, skus)):
                 self.solve({self.shown.name: unplanned}, Method.HEURISTIC, "", Lane.EDIT, lambda: None)
         self._finishing.ask()
         self.shown.finish(self.shown.final)
@@ -395,7 +410,7 @@ class Session(QObject):
 
     def _show_lines(self, names: Iterable[str] | None = None) -> None:
         for name in self.sites.keys() & (self.sites if names is None else names):
-            self.sites[name].finish(self._finishing.finals.get(name))
+            self.sites[name].finish(self.chain.sites.get(name))
         self.plan_changed.emit()
 
     def _call_waiting(self) -> None:

@@ -30,7 +30,9 @@ class SiteGrid(Grid):
         keys = [key for key in (*SITE_COLUMNS, "address")[2:] if key not in hidden]  # the address comes last
         columns = [
             GridColumn("site", "Site", str, width=160),
-            GridColumn("kind", "Kind", self._kind, width=90, colour="muted", help="A warehouse has no walk-ins."),
+            GridColumn(
+                "kind", "Kind", self._kind, width=90, colour="muted", help="A warehouse has no walk-ins."
+            ),
             *map(self._column, keys),
         ]
         super().__init__(columns, complain, sortable=False)

@@ -39,7 +39,7 @@ class SitePicker(QComboBox):
     def offer(self, wanted: bool) -> None:
         """Hide it while the page shows something that is not one site's."""
         self._wanted = wanted
-        self._follow()
+        self._show_if_needed()
 
     def _follow(self) -> None:
         session = self._session
@@ -49,7 +49,10 @@ class SitePicker(QComboBox):
             for name in names:
                 self.addItem(ALL_SITES if name is None else name, name)
         self.setCurrentIndex(0 if self._all else names.index(session.shown.name))
-        shown = self._wanted and session.whole.is_chain
+        self._show_if_needed()
+        self.scope_changed.emit()
+
+    def _show_if_needed(self) -> None:
+        shown = self._wanted and self._session.whole.is_chain
         if self.parent() or not shown:  # without a parent it would open as a window
             self.setVisible(shown)
-        self.scope_changed.emit()

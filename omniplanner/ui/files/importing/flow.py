@@ -21,12 +21,12 @@ from omniplanner.ui.files.current_store import CurrentStore
 from omniplanner.ui.files.importing.dialog import ImportDialog
 from omniplanner.ui.files.importing.offer import NEW_STORE, REFRESH, OfferDialog
 from omniplanner.ui.files.importing.questions import QuestionsDialog
+from omniplanner.ui.files.importing.site_questions import SitesDialog
 from omniplanner.ui.files.refresh import Refresher
 from omniplanner.ui.files.store_files import StoreFiles
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.files.importing.site_questions import SitesDialog
 from omniplanner.ui.widgets import formats
 from omniplanner.workspace import storage
 from omniplanner.workspace.importing.gaps import Gaps, find_gaps
@@ -87,7 +87,9 @@ class Importer:
         def ask(gaps: Gaps) -> None:
             dialog = QuestionsDialog(self._window, self._session.whole, gaps, first=False)
             dialog.accepted.connect(
-                lambda: self._session.change_whole(dialog.answered(self._session.whole), "change to the settings")
+                lambda: self._session.change_whole(
+                    dialog.answered(self._session.whole), "change to the settings"
+                )
             )
             dialog.open()
 

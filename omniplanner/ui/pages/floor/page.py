@@ -10,8 +10,8 @@ from omniplanner.ui.pages.floor.dates import DatesTab
 from omniplanner.ui.pages.floor.moves import MovesTab
 from omniplanner.ui.pages.floor.waste import WasteTab
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets.site_picker import SitePicker
 from omniplanner.ui.widgets.page_parts import TabbedPage
+from omniplanner.ui.widgets.site_picker import SitePicker
 
 
 class FloorPage(TabbedPage):

@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QComboBox, QFrame
 
 from omniplanner.domain.catalogue import WebShop
+from omniplanner.domain.network import online_site
 from omniplanner.domain.problems import counted
 from omniplanner.spreadsheets.documents.shop_export import ShopExport, read_export
 from omniplanner.spreadsheets.documents.stock_layouts import layout_of
@@ -18,7 +19,6 @@ from omniplanner.ui.state.jobs import Job, Lane
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.state.site_plan import SitePlan
-from omniplanner.domain.network import online_site
 from omniplanner.ui.widgets import dialogs
 from omniplanner.ui.widgets.basic import Remark, button, column, label, restyle, row
 from omniplanner.ui.widgets.forms import Form
@@ -103,7 +103,7 @@ class WebShopCard(QFrame):
     def _read(
         self, path: Path, location: str | None, usual: list[str], then: Callable[[ShopExport], object]
     ) -> None:
-        site = self._site.name if self._session.whole.is_chain else None
+        site = self._site.name if self._session.whole.is_chain else ""
 
         def work(job: Job) -> ShopExport:
             export = read_export(path, location, usual, job, site=site)

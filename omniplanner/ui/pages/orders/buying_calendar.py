@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from omniplanner.domain.calendar import month_name
 from omniplanner.domain.problems import counted
-from omniplanner.planning.buying_calendar import METHOD, BuyingCalendar, buying_calendar
+from omniplanner.planning.buying_calendar import METHOD, BuyingCalendar, buying_calendar, chain_calendar
 from omniplanner.planning.buying_calendar.months import Month
 from omniplanner.planning.buying_calendar.peaks import Peak
 from omniplanner.planning.wording import listed, supplier_name
@@ -22,6 +22,7 @@ from omniplanner.ui.widgets.grid_groups import Grouping, total_of
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import BAR_MARGINS, GridOrEmpty, card, side_by_side
 from omniplanner.ui.widgets.page_updates import PageUpdater, Work
+from omniplanner.ui.widgets.site_picker import SitePicker
 
 _SOON = 14  # days: a last day to order stands out
 _EXAMPLES = 5
@@ -64,12 +65,18 @@ class CalendarTab(QWidget):
         self.setLayout(column(self._sides))
         self._group()
         self._updater = PageUpdater(self, session, self._prepare, self._show, needs_plan=True)
+        self.site = SitePicker(session, with_all=True)  # which the page shows beside its title
+        self.site.scope_changed.connect(self._updater.outdate)
         self._updater.changed.connect(self._follow)
         session.opened.connect(lambda: self._show(BuyingCalendar()))
         self.peaks.set_rows([])
 
     def _prepare(self) -> Work:
-        return partial(buying_calendar, self._session.plan().lines.values(), self._session.store)
+        session = self._session
+        if session.whole.is_chain and session.chain.sites:
+            site = None if self.site.shows_all else session.shown.name
+            return partial(chain_calendar, session.whole, session.chain, site)
+        return partial(buying_calendar, session.plan().lines.values(), session.store)
 
     def _show(self, calendar: BuyingCalendar) -> None:
         if self._updater.current:

@@ -8,10 +8,9 @@ from omniplanner.ui.pages.orders.buying_calendar import CalendarTab
 from omniplanner.ui.pages.orders.deliveries import DeliveriesTab
 from omniplanner.ui.pages.orders.placed import PlacedTab
 from omniplanner.ui.pages.orders.to_order import ToOrderTab
+from omniplanner.ui.pages.orders.transfers import TransfersTab
 from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets.site_picker import SitePicker
-from omniplanner.ui.pages.orders.transfers import TransfersTab
 from omniplanner.ui.widgets.page_parts import TabbedPage
 from omniplanner.workspace.orders import overdue
 
@@ -31,7 +30,7 @@ class OrdersPage(TabbedPage):
             PlacedTab(session, overrides),
         )
         self.calendar, self.transfers = CalendarTab(session), TransfersTab(session, saver)
-        self.site = SitePicker(session)
+        self.site = self.calendar.site
         super().__init__(
             Page.ORDERS,
             {

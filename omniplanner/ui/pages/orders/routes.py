@@ -52,5 +52,7 @@ def routes(store: Store, planned: Iterable[PlannedTransfer], today: date) -> dic
     places = {sku: at for at, sku in enumerate(store.products)}
     for line in sorted(lines, key=lambda line: places.get(line.transfer.sku, 0)):
         moved = line.transfer
-        found.setdefault(Route(moved.source, moved.destination, moved.arrives, bool(line.order)), []).append(line)
+        found.setdefault(Route(moved.source, moved.destination, moved.arrives, bool(line.order)), []).append(
+            line
+        )
     return dict(sorted(found.items(), key=lambda each: (each[0].sent, each[0].arrives, each[0])))

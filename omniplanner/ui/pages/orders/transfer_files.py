@@ -50,7 +50,9 @@ def send(parent: QWidget, session: Session, transfers: Sequence[Transfer], way: 
                 text = " ".join([f"Saved {table.name}. {shop.where}{reminder}", *map(str, warnings[:2])])
                 announce_file(session, table, text, Tone.WARNING if warnings else Tone.DONE)
 
-            session.jobs.start("Saving", lambda _: write_shop_transfer(table, picks, way), announce, writes=True)
+            session.jobs.start(
+                "Saving", lambda _: write_shop_transfer(table, picks, way), announce, writes=True
+            )
     elif path := save_documents.ask_path(parent, "Save the pick list", name, way):
         saved = partial(announce_file, session, path, f"Saved {path.name}.{reminder}")
         save_documents.save(session, {path: document}, saved)

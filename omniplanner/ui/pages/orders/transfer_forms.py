@@ -45,7 +45,14 @@ def ask_to_add(parent: QWidget, session: Session, route: tuple[str, str] | None)
         session.change_whole(set_override(session.whole, sku, *ends, units, session.today), "adding a transfer")
 
     fields = {"Product": product, "Units": quantity, "From": source, "To": destination}
-    Form(parent, "Add a transfer", "It joins today’s transfers, and the plan allows for it.", fields, "Add", apply).open()
+    Form(
+        parent,
+        "Add a transfer",
+        "It joins today’s transfers, and the plan allows for it.",
+        fields,
+        "Add",
+        apply,
+    ).open()
 
 
 def ask_to_mark(parent: QWidget, session: Session, saver: Saver, transfers: Sequence[Transfer]) -> None:

@@ -12,8 +12,8 @@ from omniplanner.ui.pages.orders import transfer_files, transfer_forms
 from omniplanner.ui.pages.orders.open_orders import ask_to_cancel
 from omniplanner.ui.pages.orders.receiving import ReceiveDialog
 from omniplanner.ui.pages.orders.routes import Route, RouteLine, routes
-from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.jobs import Lane
+from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.banner import Banner
@@ -103,7 +103,9 @@ class TransfersTab(QWidget):
 
     def _line_columns(self) -> list[GridColumn]:
         def quantity(line: RouteLine) -> Cell:
-            text = quantity_text(line.transfer.quantity, self._session.whole.catalogue.unit_of(line.transfer.sku))
+            text = quantity_text(
+                line.transfer.quantity, self._session.whole.catalogue.unit_of(line.transfer.sku)
+            )
             return Cell(text, "accent" if line.overridden else "text", bold=True, typed=line.overridden)
 
         def stock(end: str, line: RouteLine) -> float | None:
@@ -115,7 +117,14 @@ class TransfersTab(QWidget):
             GridColumn("sku", "SKU", lambda line: line.transfer.sku, width=90, colour="muted"),
             GridColumn("name", "Name", lambda line: name_of(self._session.whole, line.transfer.sku), width=280),
             GridColumn(
-                "quantity", "Units", lambda line: line.transfer.quantity, quantity, 64, True, _HOW, edit=self._type
+                "quantity",
+                "Units",
+                lambda line: line.transfer.quantity,
+                quantity,
+                64,
+                True,
+                _HOW,
+                edit=self._type,
             ),
             GridColumn("at_source", "Sender has", partial(stock, "source"), width=90, numeric=True),
             GridColumn("at_destination", "Receiver has", partial(stock, "destination"), width=96, numeric=True),
@@ -149,7 +158,9 @@ class TransfersTab(QWidget):
     def _follow(self) -> None:
         current = self._updater.current
         front = next((route for route in self.table.selected if route in self.routes), None)
-        self.mark_all.setEnabled(current and bool(self._moving([each for each in self.routes if not each.sent])))
+        self.mark_all.setEnabled(
+            current and bool(self._moving([each for each in self.routes if not each.sent]))
+        )
         self._right.setCurrentIndex(front is not None)
         for grid in (self.table, self.lines):
             grid.dim(not current)

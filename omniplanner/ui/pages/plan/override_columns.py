@@ -47,7 +47,7 @@ def _editable(column: GridColumn, session: Session, overrides: Overrides) -> Gri
         return units
 
     def cell(sku: str) -> Cell:
-        units, own = typed(sku), session.own_lines.get(sku)
+        units, own = typed(sku), session.line_before_override(sku)
         if own is None:
             return planned(sku)
         if units is None:

@@ -30,6 +30,11 @@ Question = tuple[Line, Override]  # a product's own line, and what the manager s
 _PRODUCT_NOT_PLANNED = ProblemKind(
     "product_not_planned", "Product not planned", "{sku} cannot be planned yet. Correct its inputs first."
 )
+_SUPPLIED_SITE = ProblemKind(
+    "override_at_supplied_site",
+    "This site does not order",
+    "{site} gets its goods from {hub}. Type the order there, or add a transfer under Orders > Transfers.",
+)
 _OVERRIDE_OF_PLACED_ORDER = ProblemKind("override_of_placed_order", "Override of placed order", "{sku}: {why}")
 
 
@@ -75,6 +80,8 @@ class Overrides(QObject):
                 raise UserError(IS_KIT())
             if sku in session.refused:
                 raise UserError(_PRODUCT_NOT_PLANNED(sku=sku))
+            if part == "order" and (line := session.lines.get(sku)) and line.supplied_from:
+                raise UserError(_SUPPLIED_SITE(site=session.shown.name, hub=line.supplied_from))
             if part == "order" and session.store.site.ordered_on.get(sku) == session.today:
                 raise UserError(_OVERRIDE_OF_PLACED_ORDER(sku=sku, why=_PLACED))
         before = {sku: self.active.get(sku, blank) for sku in units}
@@ -112,7 +119,7 @@ class Overrides(QObject):
         self.changed.emit()
 
     def _question(self, sku: str) -> Question | None:
-        own = self._session.own_lines.get(sku)
+        own = self._session.line_before_override(sku)
         return (own, self.active[sku]) if own and sku in self.active else None
 
     def _work_out(self) -> None:

@@ -12,6 +12,7 @@ from omniplanner.domain.problems import Problem, counted
 from omniplanner.planning.cautions import to_check
 from omniplanner.ui.files.export import Exporter
 from omniplanner.ui.files.open_store import Opener
+from omniplanner.ui.pages.plan.chain_table import ChainTable, SiteRow
 from omniplanner.ui.pages.plan.columns import product_columns
 from omniplanner.ui.pages.plan.commands import Commands
 from omniplanner.ui.pages.plan.date_picker import DatePicker
@@ -29,16 +30,15 @@ from omniplanner.ui.product_panel.panel import ProductPanel
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets.site_picker import SitePicker
-from omniplanner.ui.pages.plan.chain_table import ChainTable, SiteRow
-from omniplanner.ui.widgets.grid import Group
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.actions import action
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, Soon, action_button, button, column, row
 from omniplanner.ui.widgets.column_menu import ColumnMenu
 from omniplanner.ui.widgets.forms import name_of
+from omniplanner.ui.widgets.grid import Group
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import card, fit_skus, show_column
+from omniplanner.ui.widgets.site_picker import SitePicker
 
 
 class PlanPage(QWidget):

@@ -93,7 +93,7 @@ class Risks(QObject):
 
     def _add(self, key: str, title: str, cell: Callable[[Risk], Cell], after: str, **rest: Any) -> None:
         def cell_of(sku: str) -> Cell:
-            risk, line = self._known.get(sku), self._session.lines.get(sku)
+            risk, line = self._known.get(sku), self._session.line_as_ordered(sku)
             if risk is None or line is None:
                 return Cell()
             return cell(risk) if risk.line is line else Cell(cell(risk).text, "faint")
@@ -135,7 +135,9 @@ class Risks(QObject):
             self._soon.start(100)
         elif session.lines:
             self._soon.setInterval(len(session.lines) // 200)
-            work = partial(_revised, self._known, dict(session.lines))
+            work = partial(
+                _revised, self._known, {**session.lines, **session.chain.ordering.get(session.shown.name, {})}
+            )
             session.jobs.start("", work, self._take, lane=Lane.RISKS)
 
     def _take(self, known: dict[str, Risk]) -> None:

@@ -54,7 +54,9 @@ class TotalsBar(QFrame):
             routes = {(each.source, each.destination) for each in session.transfers}
             figure.name.setText("Products to transfer")
             moved = len({each.sku for each in session.transfers})
-            figure.set("–" if session.stale else formats.units(moved), counted(len(routes), "route") * bool(moved))
+            figure.set(
+                "–" if session.stale else formats.units(moved), counted(len(routes), "route") * bool(moved)
+            )
         elif self._dead:
             amount, products = self._dead
             figure.name.setText(f"Dead stock in {counted(products, 'product')}" if products else "Dead stock")

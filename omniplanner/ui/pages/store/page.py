@@ -9,11 +9,11 @@ from omniplanner.ui.pages.store.events import EventsTab
 from omniplanner.ui.pages.store.open_orders import OpenOrdersTab
 from omniplanner.ui.pages.store.products import ProductsTab
 from omniplanner.ui.pages.store.settings import SettingsTab
+from omniplanner.ui.pages.store.sites import SitesTab
 from omniplanner.ui.pages.store.suppliers import SuppliersTab
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets.site_picker import SitePicker
-from omniplanner.ui.pages.store.sites import SitesTab
 from omniplanner.ui.widgets.page_parts import TabbedPage
+from omniplanner.ui.widgets.site_picker import SitePicker
 
 
 class StorePage(TabbedPage):

@@ -2,10 +2,10 @@
 
 from omniplanner.ui.pages.store.tab import TableTab
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets.forms import Form
-from omniplanner.workspace.chain import remove_site
 from omniplanner.ui.widgets.basic import EmptyState, label
+from omniplanner.ui.widgets.forms import Form
 from omniplanner.ui.widgets.site_grid import SiteGrid
+from omniplanner.workspace.chain import remove_site
 
 _HINT = (
     "Double-click a value to change it. Grey values are what your files suggest, or defaults. "

@@ -14,9 +14,9 @@ from omniplanner.solvers.results import Method
 from omniplanner.ui.pages.track_record.findings import Findings
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
-from omniplanner.ui.widgets.site_picker import SitePicker
 from omniplanner.ui.widgets.basic import EmptyState, button, column, frame, label, row
 from omniplanner.ui.widgets.job_progress import Waiting
+from omniplanner.ui.widgets.site_picker import SitePicker
 
 _PERIODS = {"The last year": 52, "The last half year": 26, "The last quarter": 13}
 _METHODS = {"Heuristic plan": Method.HEURISTIC, "Optimised plan (slow)": Method.EXACT}
@@ -49,7 +49,9 @@ class TrackRecord(QWidget):
         for part in (*self._cards, self._scroll):
             self._stack.addWidget(part)
         self.site = SitePicker(session, with_all=True)
-        heading = row(label("Track record", "title"), 8, self.site, None, self.period, self.method, self.run_button)
+        heading = row(
+            label("Track record", "title"), 8, self.site, None, self.period, self.method, self.run_button
+        )
         self.setLayout(column(heading, self.outdated, self._stack, gap=10, margins=(14, 10, 14, 10)))
         self.waiting.cancelled.connect(self._rest)
         session.opened.connect(self._forget)
@@ -100,7 +102,9 @@ class TrackRecord(QWidget):
     def _rest(self) -> None:
         store = self._session.whole
         sold = any(site.sales is not None for site in store.sites if self._scope in (None, site.name))
-        where = f"at {self._scope}" if self._scope else "at all your sites" if store.is_chain else "in your store"
+        where = (
+            f"at {self._scope}" if self._scope else "at all your sites" if store.is_chain else "in your store"
+        )
         for part in (self.run_button, self.period, self.method):
             part.setEnabled(sold)
         self.add_sales.setVisible(not sold)
