@@ -24,6 +24,7 @@ SUMMER = (0.1, 0.2, 0.5, 1.2, 2.2, 3, 2.8, 1.6, 0.5, 0.2, 0.1, 0.1)
 WINTER = (1.5, 1, 0.5, 0.2, 0.1, 0.05, 0.05, 0.2, 0.9, 1.8, 2.6, 3)
 GIFTS = (0.5, 0.6, 0.6, 0.6, 0.6, 0.6, 0.6, 0.6, 0.6, 0.8, 1.8, 4.5)
 WEEK = (0.7, 0.7, 0.8, 0.9, 1.2, 1.8, 0.9)
+SITE_COVER = {"Quay Street": 9, "Mall": 6, "Warehouse": 70}  # the most days of the chain's sales in stock
 SALE_DAYS = {date(year, 9, 14) + timedelta(day) for year in (2025, 2026) for day in range(7)}
 
 _PRODUCT_HEADERS = (
@@ -132,6 +133,20 @@ def exports(folder: Path, day: date, delivered: dict[str, int]) -> list[Path]:
         _save(folder / "products_export.csv", day, products),
         _save(folder / "orders_export.csv", day, orders),
     ]
+
+
+def chain_exports(folder: Path) -> list[Path]:
+    """The same shop with a second branch and a warehouse, as the manager's own sheets."""
+    random = np.random.default_rng(5)
+    stock: list[Sequence[object]] = [("SKU", "Name", "Supplier", "Price", "Cost", "Site", "On hand")]
+    for each in VARIANTS:
+        about = each.sku, each.name, each.style.vendor, each.style.price, each.style.cost
+        for site, days in SITE_COVER.items():
+            stock.append((*about, site, round(1 + each.rate(MONDAY) * random.uniform(0, days))))
+    shops = list(SITE_COVER)[:2]
+    sold: list[Sequence[object]] = [("Date", "SKU", "Site", "Units")]
+    sold += [(when, each.sku, shops[random.random() < 0.35], 1) for when, each, _ in sales(MONDAY)]
+    return [_save(folder / "Quay and Mall.csv", MONDAY, stock), _save(folder / "sales.csv", MONDAY, sold)]
 
 
 def _barcode(number: int) -> str:

@@ -16,16 +16,19 @@ from PySide6.QtWidgets import QApplication, QTextBrowser
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
-from docs.guide_shop import MONDAY, exports  # noqa: E402
+from docs.guide_shop import MONDAY, chain_exports, exports  # noqa: E402
 from omniplanner.domain.catalogue import Event  # noqa: E402
 from omniplanner.planning.purchasing.suppliers import placed_order  # noqa: E402
 from omniplanner.spreadsheets.documents import order_document, purchase_order_html  # noqa: E402
 from omniplanner.ui.files.delivery_questions import UnclearDialog  # noqa: E402
+from omniplanner.ui.files.importing.dialog import ImportDialog  # noqa: E402
 from omniplanner.ui.files.importing.questions import QuestionsDialog  # noqa: E402
+from omniplanner.ui.files.importing.site_questions import SitesDialog  # noqa: E402
 from omniplanner.ui.pages import OrdersTab, Page  # noqa: E402
 from omniplanner.ui.pages.orders.to_order import ToOrderTab  # noqa: E402
 from omniplanner.ui.pages.store.event_form import EventForm  # noqa: E402
 from omniplanner.ui.shell.window import MainWindow  # noqa: E402
+from omniplanner.ui.state import preferences  # noqa: E402
 from omniplanner.ui.state.pacing import Pacing  # noqa: E402
 from omniplanner.ui.what_if.dialog import WhatIfDialog  # noqa: E402
 from omniplanner.ui.widgets.forms import Form  # noqa: E402
@@ -201,6 +204,33 @@ def weeks_later(window, folder):
     shoot(window, "deliveries", 410)
 
 
+def with_branches(window, folder):
+    session, page = window.session, window.plan_page
+    window.opener.close_store()
+    preferences.forget_recent(preferences.recent_files()[0][0])  # or the files would refresh that store
+    session.clock = lambda: MONDAY
+    window.opener.open_files(chain_exports(folder))
+    settle(window)
+    for preview in window.findChildren(ImportDialog):
+        preview.accept()
+    sites = dialog_of(window, SitesDialog)
+    sites.table.type_in(sites.table.rows[:2], sites.table.grid.position("transfer_days"), "Mon Thu")
+    sites.accept()
+    questions = dialog_of(window, QuestionsDialog)
+    questions.fields["lead_time"].setText(ANSWERS["lead_time"])
+    questions.accept()
+    settle(window)
+    page.detail.open_tab("Why")
+    page.show_product("TEE-NAV-M")
+    shoot(window, "chain", 520)
+    window.pages.go_to(Page.ORDERS, OrdersTab.TRANSFERS)
+    window.resize(1366, 560)
+    settle(window)
+    lines = window.pages.page(Page.ORDERS).transfers.lines
+    lines.go_to(lines.rows[1], "quantity")
+    shoot(window, "transfers")
+
+
 def take_pictures(folder):
     window = MainWindow()
     window.session.clock = lambda: MONDAY
@@ -213,6 +243,7 @@ def take_pictures(folder):
     look_ahead(window)
     order(window)
     weeks_later(window, folder)
+    with_branches(window, folder)
     window.close()
     window.session.jobs.wait(10)
 
