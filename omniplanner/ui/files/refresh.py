@@ -175,10 +175,22 @@ class Refresher(QObject):
     def _adopt(self, store: Store, report: "Report") -> None:
         from omniplanner.ui.files.refresh_report import summary
 
+        grown = store.is_chain and not self._session.whole.is_chain
         self._session.change_whole(store, "refresh")
         self._step = self._session.undo.index()
         self._show(report, summary(store, report))
-        self.ask_about_deliveries()
+        if grown:
+            self._ask_about_sites()
+        else:
+            self.ask_about_deliveries()
+
+    def _ask_about_sites(self) -> None:
+        from omniplanner.ui.files.importing.site_questions import SitesDialog
+
+        dialog = SitesDialog(self._window, self._session.whole)
+        dialog.accepted.connect(lambda: self._session.change_whole(dialog.store, "change to the sites"))
+        dialog.finished.connect(lambda: self.ask_about_deliveries())
+        dialog.open()
 
     def _show(
         self, report: "Report | None", summary: str = "", failure: str = "", older: "Fetched | None" = None

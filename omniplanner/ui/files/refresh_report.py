@@ -47,9 +47,9 @@ def _entries(report: Report) -> Iterator[ReportRow]:
     for sku in report.missing:
         yield ReportRow("Missing", "error", sku, "No longer in the files, so it is not ordered")
     for change in report.jumps:
-        yield ReportRow("Large jump", "warning", change.sku, _told(change), change.key, change.site)
+        yield ReportRow("Large jump", "warning", change.sku, _told(change), change.key, change.site or "")
     for change in report.replaced:
-        yield ReportRow("Count replaced", "warning", change.sku, _told(change), change.key, change.site)
+        yield ReportRow("Count replaced", "warning", change.sku, _told(change), change.key, change.site or "")
     for sku in report.new:
         yield ReportRow("New", "accent", sku, "In the files for the first time")
     for sku, units in report.delivered.items():

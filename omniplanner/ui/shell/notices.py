@@ -9,6 +9,7 @@ from omniplanner.domain.problems import Problem, counted
 from omniplanner.domain.store import Store
 from omniplanner.ui.files.open_store import Opener
 from omniplanner.ui.state.session import Session
+from omniplanner.ui.shell.other_locations import OtherLocations
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.banner import Banner
 from omniplanner.ui.widgets.basic import column
@@ -40,8 +41,9 @@ class Notices(QWidget):
         self.unlisted = Banner("warning", {"Answer…": self._refresher.ask_about_unlisted})
         self.guessed = Banner("note", {"Add sales…": opener.add_files})
         self.refreshed = Banner("done", {"See what changed": self._refresher.show_changes})
+        self.locations = OtherLocations(session, opener)
         warnings = (self.unsaved, self.failed, self.old, self.unclear, self.repeats, self.unlisted)
-        self.setLayout(column(*warnings, self.guessed, self.refreshed, gap=0))
+        self.setLayout(column(*warnings, self.guessed, self.locations, self.refreshed, gap=0))
         session.opened.connect(self._start)
         for signal in (session.store_changed, self._saver.changed, self._refresher.changed):
             signal.connect(self._follow)

@@ -145,12 +145,16 @@ class Importer:
 
     def _refresh_from(self, sources: Sources, always_ask: bool) -> None:
         def refresh(survey: Survey, mappings: Mapping[str, KnownLayout]) -> None:
-            self._refresher.refresh(survey.settled_sources(), mappings)
+            self._refresher.refresh(survey.settled_sources(self._session.whole), mappings)
+
+        def confirm(survey: Survey) -> None:
+            survey = replace(survey, sources=survey.settled_sources(self._session.whole))
+            self._confirm(survey, always_ask or survey.in_doubt, "Refresh", refresh)
 
         self._start(
             "Reading the store’s files",
             partial(Survey(sources, self._known()).looked_at, sources.files),
-            lambda survey: self._confirm(survey, always_ask or survey.in_doubt, "Refresh", refresh),
+            confirm,
         )
 
     def _begin(self, survey: Survey) -> None:

@@ -128,7 +128,7 @@ class DeliveriesTab(QWidget):
         """Of one site at a time, which the session then shows."""
         chosen = self.table.selected
         front = self.table.current if self.table.current in chosen else next(iter(chosen), None)
-        chosen = [each for each in chosen if each.site == front.site]
+        chosen = [each for each in chosen if front and each.site == front.site]
         if front and self.isVisible():
             self._session.show_site(front.site)
         if self.table.rows:

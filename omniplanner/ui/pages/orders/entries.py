@@ -62,6 +62,7 @@ def _todays_at(final: FinalPlan, store: Store) -> list[OrderEntry]:
     planned = [
         _planned(order, lines[supplier_key(order.supplier)], final)
         for order in supplier_orders(final.plan, store)
+        if not lines[supplier_key(order.supplier)][0].supplied_from
     ]
     following = {entry.key[0]: entry.order.next_order for entry in planned}
     placed = [
@@ -102,7 +103,7 @@ def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> Order
         status, tone = "Nothing needed" if order_day else "Not today", ""
     if rhythm and fee and fee.free_from is None and not fee.skipped:
         fee = None  # the order's summary names it
-    remark = " ".join(filter(None, (rhythm and rhythm.sentence, remark, fee and fee.sentence)))
+    remark = " ".join(filter(None, (rhythm.sentence if rhythm else "", remark, fee.sentence if fee else "")))
     return OrderEntry(order, status, tone, remark, left_out, notes)
 
 
