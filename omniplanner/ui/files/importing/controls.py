@@ -66,7 +66,7 @@ class Controls(QScrollArea):
     """The import dialog's lists for one file, with which the manager corrects how it is read."""
 
     chosen = Signal(object)  # `Choices`
-    located = Signal(str)
+    located = Signal(str)  # empty for all
 
     def __init__(self) -> None:
         super().__init__(widgetResizable=True)
@@ -77,7 +77,8 @@ class Controls(QScrollArea):
         self.dates: list[DateField] = []  # the first and last day of one total
         self._choices = Choices()
 
-    def present(self, found: Inspection | None, choices: Choices) -> None:
+    def present(self, found: Inspection | None, choices: Choices, location: str | None) -> None:
+        """`location` is the only one to plan for. With None, each is a site."""
         scrolled = self.verticalScrollBar().value()
         focused = next((name for name, each in self.lists.items() if each.hasFocus()), "")
         self.lists, self.channels, self.dates, self._choices = {}, {}, [], choices
@@ -88,7 +89,7 @@ class Controls(QScrollArea):
         self._form.setVerticalSpacing(5)
         self._form.setColumnStretch(1, 1)
         if found:
-            self._add_location(found)
+            self._add_location(found, location)
             self._add_period(found)
             self._add_shared_skus(found)
             self._add_channels(found)
@@ -118,11 +119,11 @@ class Controls(QScrollArea):
         self._form.addWidget(caption, at, 0)
         self._form.addWidget(control, at, 1)
 
-    def _add_location(self, found: Inspection) -> None:
+    def _add_location(self, found: Inspection, location: str | None) -> None:
         if len(found.locations) > 1:
             self._heading("Which location do you plan for?")
-            names = {name: name for name in found.locations}
-            self._line("location", "Plan for", Choice(names, found.location, self.located.emit))
+            names = {"": "All, each as a site"} | {name: name for name in found.locations}
+            self._line("location", "Plan for", Choice(names, found.location if location else "", self.located.emit))
 
     def _add_period(self, found: Inspection) -> None:
         coverage = found.coverage

@@ -106,7 +106,7 @@ class ImportDialog(dialogs.Dialog):
         path = self.path
         found = self.survey.found.get(path) if path else None
         choices = self.survey.sources.choices.get(path, Choices()) if path else Choices()
-        self.controls.present(found, choices)
+        self.controls.present(found, choices, self.survey.sources.location)
         self.preview.present(found)
         self.summary.setText(_summary(found) if found else "")
         remarks = _remarks(found) if found else [str(self.survey.failures.get(path, "")) if path else ""]
@@ -123,7 +123,8 @@ class ImportDialog(dialogs.Dialog):
 
     def _locate(self, location: str) -> None:
         self._stale.update(path for path, found in self.survey.found.items() if found.locations)
-        self._look(replace(self.survey, sources=replace(self.survey.sources, location=location)))
+        sources = replace(self.survey.sources, location=location or None, every_location=not location)
+        self._look(replace(self.survey, sources=sources))
 
     def _remove(self) -> None:
         if path := self.path:
