@@ -383,13 +383,20 @@ class Session(QObject):
             results[name].inherit(site.results)
             site.results = results[name]
         self._hold(self.whole)
-        wide, self.stale = self.stale, False
         self._finishing.run()
+        if self.whole.is_chain:  # it has no lines to show before they are finished
+            self.when_settled(lambda: None)
+        else:
+            self._show_plan()
+            self._call_waiting()
+
+    def _show_plan(self) -> None:
+        wide = self.stale and not self.replanning
+        self.stale &= not wide
         self._show_lines()
         self.problems_changed.emit()
         if wide:
             self.replanned.emit()
-        self._call_waiting()
 
     def _own_plan(self) -> tuple[dict[str, Plan], Store] | None:
         if self.replanning:
@@ -401,8 +408,7 @@ class Session(QObject):
         return own, self.whole
 
     def _finish(self, succeeded: bool) -> None:
-        self._show_lines()
-        self.problems_changed.emit()
+        self._show_plan()
         if not succeeded:
             self._waiting = []
             self.complain(self._finishing.problems[0].message)

@@ -31,9 +31,17 @@ class SitePlan:
         self._layers: Layers | None = None
 
     def finish(self, final: "FinalPlan | None") -> None:
-        """Lay the last final plan over the products' own lines as they are now."""
-        self.final = final
-        self.lines = final.over(self.results.lines) if final else self.results.lines
+        """Lay the last final plan over the products' own lines as they are now.
+
+        In a chain only final lines are shown: a site's own would order what another is about to send it.
+        """
+        self.final, own = final, self.results.lines
+        if self._whole.is_chain:
+            self.lines = (
+                {sku: line for sku, line in final.plan.lines.items() if sku in self.products} if final else {}
+            )
+        else:
+            self.lines = final.over(own) if final else own
 
     @property
     def store(self) -> Store:

@@ -123,7 +123,9 @@ class Controls(QScrollArea):
         if len(found.locations) > 1:
             self._heading("Which location do you plan for?")
             names = {"": "All, each as a site"} | {name: name for name in found.locations}
-            self._line("location", "Plan for", Choice(names, found.location if location else "", self.located.emit))
+            self._line(
+                "location", "Plan for", Choice(names, found.location if location else "", self.located.emit)
+            )
 
     def _add_period(self, found: Inspection) -> None:
         coverage = found.coverage

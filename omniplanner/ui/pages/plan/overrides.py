@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
+from omniplanner.domain.network import site_terms
 from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.resolve import IS_KIT
 from omniplanner.domain.site import Override
@@ -75,13 +76,14 @@ class Overrides(QObject):
 
     def set_units(self, part: str, units: dict[str, float | None]) -> None:
         session, blank = self._session, Override(self._session.today)
+        hub = session.whole.is_chain and site_terms(session.whole)[session.shown.name].supplied_from
         for sku in (sku for sku, count in units.items() if count is not None):
             if sku not in session.products and session.is_kit(sku):
                 raise UserError(IS_KIT())
             if sku in session.refused:
                 raise UserError(_PRODUCT_NOT_PLANNED(sku=sku))
-            if part == "order" and (line := session.lines.get(sku)) and line.supplied_from:
-                raise UserError(_SUPPLIED_SITE(site=session.shown.name, hub=line.supplied_from))
+            if part == "order" and hub:
+                raise UserError(_SUPPLIED_SITE(site=session.shown.name, hub=hub))
             if part == "order" and session.store.site.ordered_on.get(sku) == session.today:
                 raise UserError(_OVERRIDE_OF_PLACED_ORDER(sku=sku, why=_PLACED))
         before = {sku: self.active.get(sku, blank) for sku in units}
