@@ -167,8 +167,8 @@ class ProductPanel(QFrame):
 
 def _transfers(session: Session, line: Line) -> str:
     here, unit, parts = session.shown.name, line.product.measure.unit, []
-    for each in session.transfers:
-        if each.sku == line.sku and here in (each.source, each.destination):
+    for each in session.transfers_of(line.sku):
+        if here in (each.source, each.destination):
             units = quantity_text(each.quantity, unit)
             sends = each.source == here
             parts.append(f"Send {units} to {each.destination}." if sends else f"{each.source} sends {units}.")

@@ -9,13 +9,16 @@ from PySide6.QtCore import Qt
 
 from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.measure import Measure
+from omniplanner.domain.network import site_terms
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import Store
 from omniplanner.planning.explaining.projection import DeliveryKind, Projection, project
 from omniplanner.planning.explaining.why import Why, explain
 from omniplanner.planning.other_suppliers import Alternative, alternatives
-from omniplanner.planning.plan import Plan
+from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.final import FinalPlan
+from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.ui.product_panel.offers_box import OffersBox
 from omniplanner.ui.product_panel.tab import ComputedTab
 from omniplanner.ui.state.jobs import Lane
@@ -87,6 +90,7 @@ class WhyTab(ComputedTab):
         return (
             final.plan.lines,
             final.changes,
+            self._about_sites(self.session.lines[sku]),
             store.site.overrides.get(sku),
             store.site.orders,
             store.catalogue.offers.get(sku),
@@ -96,10 +100,15 @@ class WhyTab(ComputedTab):
     def work(self, product: Product) -> Callable[[Progress], _Found]:
         self.session.jobs.cancel(Lane.WHY)
         final, store, sku = self._final(product.sku), self.session.store, product.sku
-        self._explain = partial(explain, final, store, sku)
+        line = self.session.lines[sku]
+        self._explain = partial(_explain_at_site, final, store, line, self._about_sites(line))
+        ahead = final.plan.lines[sku]
+        if line.supplied_from:  # it places no later orders
+            ahead = replace(line, product=replace(line.product, discontinued=True))
+        explained = self._explain
         return lambda progress: (
-            explain(final, store, sku, None, progress),
-            project(final.plan.lines[sku]),
+            explained(None, progress),
+            project(ahead),
             alternatives([product], store, product.today).get(sku, []),
         )
 
@@ -126,13 +135,44 @@ class WhyTab(ComputedTab):
             part.setVisible(not has_one_channel(self.session.products.values()))
         self.pending.hide()
 
+    def _about_sites(self, line: Line) -> tuple[str, ...]:
+        """In a chain: why this site sends or gets the product today, and whose stock the rest is about."""
+        session, here = self.session, self.session.shown.name
+        if not session.whole.is_chain:
+            return ()
+        coming = tuple(each.why for each in session.transfers_of(line.sku) if each.destination == here)
+        if line.supplied_from:
+            nothing = "Sending more here today would not earn what it costs."
+            return (*(coming or (nothing,)), "The chart shows its stock if nothing is sent after today.")
+        if any(terms.supplied_from == here for terms in site_terms(session.whole).values()):
+            return (f"These figures are for {here} and the sites that it supplies, together.",)
+        return coming
+
     def _final(self, sku: str) -> FinalPlan:
         """This product's part of the plan as the table shows it. The finished plan may lag behind an edit."""
         final, line = self.session.final, self.session.lines[sku]
-        plan = Plan(self.session.today, {sku: line})
+        plan = Plan(self.session.today, {sku: self.session.line_as_ordered(sku) or line})
         if final is None or sku not in final.changes or final.plan.lines[sku] != line:
             return FinalPlan(plan, {}, {}, None)
         return replace(final, plan=plan, changes={sku: final.changes[sku]})
+
+
+def _explain_at_site(
+    final: FinalPlan,
+    store: Store,
+    line: Line,
+    about_sites: tuple[str, ...],
+    cache: ValueCache | None,
+    progress: Progress,
+) -> Why:
+    """`final` has the line that the order was worked out for, and `line` is the site's own, for the split."""
+    if line.supplied_from:
+        return Why(about_sites, (), (), explain(final, store, line.sku, None, progress).split)
+    why = explain(final, store, line.sku, cache, progress)
+    if final.plan.lines[line.sku].product != line.product:
+        own = FinalPlan(Plan(final.plan.date, {line.sku: line}), {}, {}, None)
+        why = replace(why, split=explain(own, store, line.sku, None, progress).split)
+    return replace(why, decided=(*about_sites, *why.decided))
 
 
 def _draw_losses(plot: DatedPlot, ahead: Projection, measure: Measure) -> None:

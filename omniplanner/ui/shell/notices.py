@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QWidget
 from omniplanner.domain.problems import Problem, counted
 from omniplanner.domain.store import Store
 from omniplanner.ui.files.open_store import Opener
-from omniplanner.ui.state.session import Session
 from omniplanner.ui.shell.other_locations import OtherLocations
+from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.banner import Banner
 from omniplanner.ui.widgets.basic import column

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import Store
-from omniplanner.planning.chain import ChainPlan
+from omniplanner.planning.chain import ChainPlan, PlannedTransfer
 from omniplanner.planning.plan import Plan
 from omniplanner.ui.state.jobs import Jobs, Lane
 
@@ -34,6 +34,7 @@ class Finishing(QObject):
         self._jobs, self._inputs = jobs, inputs
         self.chain = ChainPlan({})  # also for a single shop; without sites while there is no plan
         self.problems: list[Problem] = []  # those that are no one site’s
+        self.transfers_by_sku: dict[str, list[PlannedTransfer]] = {}
         self._pipeline: Pipeline | None = None
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self.run)
@@ -52,7 +53,7 @@ class Finishing(QObject):
     def reset(self) -> None:
         self._jobs.cancel(Lane.FINISH)
         self._pause.stop()
-        self.chain, self.problems, self._pipeline = ChainPlan({}), [], None
+        self.chain, self.problems, self.transfers_by_sku, self._pipeline = ChainPlan({}), [], {}, None
 
     def ask(self) -> None:
         """The lines or the store changed."""
@@ -74,15 +75,19 @@ class Finishing(QObject):
             start(partial(self.pipeline.finish, own[name], store), partial(self._take, name))
 
     def _take(self, site: str, final: "FinalPlan") -> None:
-        self.chain, self.problems = ChainPlan({site: final}), []
+        self.chain, self.problems, self.transfers_by_sku = ChainPlan({site: final}), [], {}
         self.ended.emit(True)
 
     def _take_chain(self, chain: ChainPlan) -> None:
         at_sites = {problem for final in chain.sites.values() for problem in final.plan.problems}
         self.chain, self.problems = chain, [each for each in chain.problems if each not in at_sites]
+        self.transfers_by_sku = {}
+        for each in chain.transfers:
+            if each.quantity:
+                self.transfers_by_sku.setdefault(each.sku, []).append(each)
         self.ended.emit(True)
 
     def _fail(self, message: str) -> None:
-        self.chain = ChainPlan({})
+        self.chain, self.transfers_by_sku = ChainPlan({}), {}
         self.problems = [Problem(Severity.ERROR, _NOT_FINISHED(why=message))]
         self.ended.emit(False)

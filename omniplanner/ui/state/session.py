@@ -154,6 +154,9 @@ class Session(QObject):
         found += (final.plan.problems if final else []) + self._finishing.problems
         return sorted(found, key=lambda problem: _RANK[problem.severity])
 
+    def transfers_of(self, sku: str) -> Sequence[PlannedTransfer]:
+        return self._finishing.transfers_by_sku.get(sku, ())
+
     def line_as_ordered(self, sku: str) -> Line | None:
         """A line to look ahead from. At a hub its product has the demand and stock of all that it supplies."""
         return self.chain.ordering.get(self.shown.name, {}).get(sku) or self.lines.get(sku)

@@ -79,6 +79,8 @@ def caption(text: str) -> str:
 
 def no_order(line: Line) -> str:
     """Why nothing is ordered today."""
+    if line.supplied_from:
+        return f"{line.supplied_from} orders for this site."
     if clearance_of(line.product):
         return "On clearance, so nothing is ordered."
     if line.next_order is None:

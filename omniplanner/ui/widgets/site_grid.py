@@ -11,7 +11,7 @@ from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.workspace.site_answers import SUPPLIERS, with_site_answer
 
-_WIDTHS = {"supplied_from": 150, "sends_to": 130, "transfer_days": 130, "address": 200}
+_WIDTHS = {"supplied_from": 130, "sends_to": 100, "transfer_days": 110, "address": 200}
 _BLANKS = {"supplied_from": SUPPLIERS, "transfer_days": "any day"}
 
 
@@ -29,7 +29,7 @@ class SiteGrid(Grid):
         self._terms: dict[str, SiteTerms] = {}
         keys = [key for key in (*SITE_COLUMNS, "address")[2:] if key not in hidden]  # the address comes last
         columns = [
-            GridColumn("site", "Site", str, width=160),
+            GridColumn("site", "Site", str, width=140),
             GridColumn(
                 "kind", "Kind", self._kind, width=90, colour="muted", help="A warehouse has no walk-ins."
             ),
@@ -53,7 +53,7 @@ class SiteGrid(Grid):
             column.title,
             partial(self._text, key),
             partial(self._cell, key),
-            _WIDTHS.get(key, 90),
+            _WIDTHS.get(key, 70),
             help=column.help,
             edit=partial(self._type, key),
         )

@@ -54,5 +54,8 @@ class SitePicker(QComboBox):
 
     def _show_if_needed(self) -> None:
         shown = self._wanted and self._session.whole.is_chain
+        policy = self.sizePolicy()
+        policy.setRetainSizeWhenHidden(self._session.whole.is_chain)  # or the page would jump between tabs
+        self.setSizePolicy(policy)
         if self.parent() or not shown:  # without a parent it would open as a window
             self.setVisible(shown)

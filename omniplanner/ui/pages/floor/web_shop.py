@@ -98,6 +98,7 @@ class WebShopCard(QFrame):
         if paths := dialogs.ask_files(self, "The web shop’s latest export of its stock", dialogs.EXPORTS):
             sources = self._session.store.memory.sources
             usual = [(sources.added_location if sources else None) or "", preferences.recall(_LOCATION, "")]
+            usual[:0] = [self._site.name] if self._session.whole.is_chain else []
             self._read(paths[0], None, usual, self._ask_location)
 
     def _read(

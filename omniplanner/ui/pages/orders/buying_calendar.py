@@ -46,15 +46,15 @@ class CalendarTab(QWidget):
         self.months.setAccessibleName("Months")
         self.peaks.setAccessibleName("Peaks")
         self.peaks.current_changed.connect(self._describe)
-        method, self.about = label(METHOD, "small", wrap=True), label("", "small", wrap=True)
-        for each in (method, self.about):
+        self._method, self.about = label(METHOD, "small", wrap=True), label("", "small", wrap=True)
+        for each in (self._method, self.about):
             each.setContentsMargins(*_FOOT)
         self._no_months = EmptyState("calendar", "Working out the year…")
         why = "A peak comes from a year of sales, from a Season or from an event."
         months = card(
             row(label("The next 12 months", "heading"), self.total, None, self.order, margins=BAR_MARGINS),
             GridOrEmpty(self.months, self._no_months),
-            method,
+            self._method,
         )
         peaks = card(
             row(label("Peaks", "heading"), None, margins=(10, 13, 10, 11)),
@@ -84,6 +84,7 @@ class CalendarTab(QWidget):
         if calendar.budget is not None and self._calendar.budget is None:
             self._sides.setSizes([900, 342])  # for two more columns
         self._calendar = calendar
+        self._method.setText(f"{calendar.about_sites} {METHOD}".strip())
         self.months.set_rows(calendar.months)
         self._show_budget()
         self.peaks.set_rows(calendar.peaks)

@@ -7,6 +7,7 @@ from functools import partial
 from PySide6.QtWidgets import QFrame, QStackedWidget, QWidget
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
+from omniplanner.domain.network import site_terms
 from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.units import quantity_text, tidy, total_words
@@ -80,7 +81,9 @@ class OrderPanel(QFrame):
         order, items = entry.order, [*entry.order.items, *entry.left_out]
         place = f"to {order.site}" if self._session.whole.is_chain else ""
         self.name.setText("  ·  ".join(filter(None, (supplier_name(order.supplier), place, order.number))))
-        self.facts.say(summary(order))
+        terms = site_terms(self._session.whole).values() if place and not self._placed else ()
+        pooled = any(each.supplied_from == order.site for each in terms) and bool(order.items)
+        self.facts.say(summary(order) + "\nStock and sales include the sites that it supplies." * pooled)
         self.remark.say(entry.remark)
         set_kind(self.remark, entry.tone if entry.tone in ("warning", "error") else "small")
         following = ""
@@ -91,12 +94,13 @@ class OrderPanel(QFrame):
         show_column(self.table, "arrives", len(order.deliveries) > 1)
         for key in ("packs", "case_pack"):
             show_column(self.table, key, any(item.case_pack != 1 for item in items))
+        sold = any(site.sales is not None for site in self._session.whole.sites)
         for key in SOLD_KEYS:
-            show_column(self.table, key, self._session.store.site.sales is not None and not self._placed)
+            show_column(self.table, key, sold and not self._placed)
         show_column(self.table, "note", bool(entry.notes))
         self.table.setColumnWidth(self.table.grid.position("note"), 170 if self._placed else 76)
         show_column(self.table, "stock", not self._placed)
-        products = (self._session.products.get(item.sku) for item in items)
+        products = map(self._product, items)
         show_column(self.table, "coming", not self._placed and any(each and each.arrivals for each in products))
         self._name_width.measure(item.name for item in items)
         fit_skus(self.table, (item.sku for item in items), dotted=any(map(self._cautions, items)))
@@ -122,7 +126,7 @@ class OrderPanel(QFrame):
             return Cell(f"≈ {text}", "muted", tips=(_GUESSED,)) if item.guessed else Cell(text)
 
         def product_of(item: OrderItem) -> Product | None:
-            return self._session.products.get(item.sku)
+            return self._product(item)
 
         def pack(item: OrderItem) -> float | None:
             return None if item.unit and item.case_pack == 1 else item.case_pack  # cut to order
@@ -147,6 +151,10 @@ class OrderPanel(QFrame):
             GridColumn("arrives", "Arrives", lambda item: item.arrives if item.units else None, width=92),
             FILLER,
         ]
+
+    def _product(self, item: OrderItem) -> Product | None:
+        line = self._session.line_as_ordered(item.sku)
+        return line.product if line else self._session.products.get(item.sku)
 
     def _cautions(self, item: OrderItem) -> tuple[str, ...]:
         return () if self._placed else self._session.cautions(item.sku)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from omniplanner.domain.transfers import Transfer
@@ -75,10 +76,11 @@ class TransfersTab(QWidget):
     def _lay_out(self) -> None:
         title = row(self.name, self.pick_list, self.cancel, self.mark, self.receive)
         title.setStretch(0, 1)
-        self.why.setContentsMargins(10, 8, 10, 6)
+        self.why.setMinimumHeight(3 * self.why.fontMetrics().lineSpacing())  # so that the rows hold still
+        self.why.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._right = QStackedWidget()
         self._right.addWidget(card(self._nothing))
-        self._right.addWidget(card(column(title, self.facts, gap=4, margins=BAR_MARGINS), self.lines, self.why))
+        self._right.addWidget(card(column(title, self.facts, self.why, gap=4, margins=BAR_MARGINS), self.lines))
         left = card(row(self.add, None, self.mark_all, margins=BAR_MARGINS), self.table)
         layout = column(self.optimising, gap=10)
         layout.addWidget(side_by_side(left, self._right, [446, 796]), 1)

@@ -1,10 +1,11 @@
 """The Plan page's table for a whole chain: a row for each product, which opens to its sites."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from omniplanner.domain.product import Product
 from omniplanner.domain.units import quantity_text
 from omniplanner.planning.plan import Line
 from omniplanner.ui.pages.plan.overrides import Overrides
@@ -27,8 +28,8 @@ class ChainTable(Grid):
 
     def __init__(self, session: Session, overrides: Overrides) -> None:
         self._session, self._overrides = session, overrides
-        self._sent: Counter[SiteRow] = Counter()
-        self._received: Counter[SiteRow] = Counter()
+        self._sent: defaultdict[SiteRow, float] = defaultdict(float)
+        self._received: defaultdict[SiteRow, float] = defaultdict(float)
         super().__init__(self._columns(), session.complain)
         self.setAccessibleName("Products at all sites")
         self.group_by(Grouping(lambda row: row.sku, self._title, by_title=False))
@@ -46,8 +47,8 @@ class ChainTable(Grid):
         self._sent.clear()
         self._received.clear()
         for each in self._session.transfers:
-            self._sent[SiteRow(each.sku, each.source)] += each.quantity  # type: ignore[assignment]
-            self._received[SiteRow(each.sku, each.destination)] += each.quantity  # type: ignore[assignment]
+            self._sent[SiteRow(each.sku, each.source)] += each.quantity
+            self._received[SiteRow(each.sku, each.destination)] += each.quantity
         self.refresh()
 
     def _line(self, row: SiteRow) -> Line | None:
@@ -55,7 +56,7 @@ class ChainTable(Grid):
         return site.lines.get(row.sku) if site else None
 
     def _columns(self) -> list[GridColumn]:
-        def product_of(row: SiteRow) -> Any:
+        def product_of(row: SiteRow) -> Product | None:
             site = self._session.sites.get(row.site)
             return site.products.get(row.sku) if site else None
 
@@ -73,13 +74,12 @@ class ChainTable(Grid):
 
         count = self._count_column
         return [
-            GridColumn("site", "Product and site", lambda row: row.sku, self._site, 280),
+            GridColumn("site", "Product and site", lambda row: row.sku, self._site, 270),
             count("on_hand", "On hand", stock, "Units at this site.", self._type_stock),
             coming_column(product_of),
             count("order", "Order", order, "Units that suppliers are to deliver here.", self._type_order),
             count("sent", "Send out", self._sent.get, "Units that leave today. See Orders > Transfers."),
             count("received", "Bring in", self._received.get, "Units that other sites send here today."),
-            *sold_columns(product_of),
             GridColumn(
                 "order_value",
                 "Order value",
@@ -91,6 +91,7 @@ class ChainTable(Grid):
                 total=total_of(value),
                 show_total=formats.money,
             ),
+            *sold_columns(product_of),
             GridColumn("warnings", "Warnings", lambda row: " ".join(self._remarks(row)[0]), colour="muted"),
         ]
 
@@ -148,4 +149,4 @@ class ChainTable(Grid):
 
     def _site(self, row: SiteRow) -> Cell:
         remarks, tone = self._remarks(row)
-        return Cell(f"      {row.site}", dot=tone, tips=remarks)
+        return Cell(row.site, dot=tone, tips=remarks)

@@ -8,6 +8,7 @@ from typing import Any
 
 from omniplanner.domain.columns import Kind
 from omniplanner.domain.product import Product
+from omniplanner.domain.units import quantity_text
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
 from omniplanner.ui.pages.plan.sold_columns import coming_column, sold_columns
@@ -54,6 +55,7 @@ def product_columns(session: Session) -> list[GridColumn]:
         replace(on_hand, cell=partial(_on_hand, session), width=50, two_lines=True, total=stock),
         coming_column(product_of),
         order,
+        _transfer_column(session),
         *sold_columns(product_of),
         *rest,
         GridColumn(
@@ -65,6 +67,27 @@ def product_columns(session: Session) -> list[GridColumn]:
         ),
         *editable.values(),
     ]
+
+
+def _transfer_column(session: Session) -> GridColumn:
+    """What today's transfers add to the shown site, less what they take. Shown only in a chain."""
+
+    def net(sku: str) -> float | None:
+        here, moved = session.shown.name, session.transfers_of(sku)
+        return (
+            sum(each.quantity * ((each.destination == here) - (each.source == here)) for each in moved) or None
+        )
+
+    def cell(sku: str) -> Cell:
+        if (units := net(sku)) is None:
+            return DASH
+        return Cell(
+            ("+" if units > 0 else "−") + quantity_text(abs(units), session.store.catalogue.unit_of(sku)),
+            bold=True,
+        )
+
+    about = "Units that other sites send here today, or with a minus those that leave. See Orders > Transfers."
+    return GridColumn("transfer", "Transfer", net, cell, 54, True, about, shown=False, total=total_of(net))
 
 
 def _plan_columns(session: Session) -> list[GridColumn]:

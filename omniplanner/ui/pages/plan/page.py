@@ -290,6 +290,7 @@ class PlanPage(QWidget):
         if has_one_channel(session.products.values()):
             empty += ["shelf", "backroom"]
         self._withhold(empty)
+        show_column(self.table, "transfer", session.whole.is_chain)
 
     def _withhold(self, keys: Collection[str]) -> None:
         """Hide just these columns for now, and keep the manager's own choice of them."""

@@ -98,7 +98,9 @@ class TotalsBar(QFrame):
         self.value.set(formats.money(value), note)
         self.orders.set(formats.units(ordered), total_words(units) if ordered else self._next_order_day())
         split = not all(has_one_channel(site.products.values()) for site in sites)
-        self.shelf.name.setText("Shelf" if split else "In stock")
+        self.shelf.name.setText(
+            "Shelf" if split else "In stock" + ", after transfers" * bool(session.transfers)
+        )
         for part in (self._rules[self.backroom], self.backroom):
             part.setVisible(split)
         if split:
