@@ -67,7 +67,7 @@ def till(manager):
 
 def go_to(manager, page, tab):
     manager.window.pages.go_to(page, tab)
-    manager.qtbot.wait(5)
+    manager.settle()  # the plan, and then the page that follows it
     manager.settle()
     return manager.window.pages.page(page)
 

@@ -39,8 +39,8 @@ class OrderEntry:
     notes: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # by SKU: in brief, and in full
 
     @property
-    def key(self) -> tuple[str, str, str]:
-        return supplier_key(self.order.supplier), self.order.number, self.order.site
+    def key(self) -> tuple[str, ...]:
+        return supplier_key(self.order.supplier), self.order.number, *filter(None, [self.order.site])
 
     @property
     def due(self) -> bool:

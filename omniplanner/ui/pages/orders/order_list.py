@@ -12,7 +12,7 @@ from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import money_column, show_column
 
-Key = tuple[str, str, str]
+Key = tuple[str, ...]
 
 
 class OrderList(Grid):
