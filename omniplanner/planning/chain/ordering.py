@@ -116,7 +116,8 @@ class Ordering:
         share = risk / ndtr(ndtri(risk) * np.sqrt(delay + (1 - delay) * pooling))
         # Help does not always come, and costs the helper too. The root is fitted to optimal pairs.
         share = np.sqrt(share) + (chain.transfer_cost + routes.trip_cost) / margin
-        keeps = ~chain.fresh[:, None] & (chain.season_days > 365) & ~chain.ends & (variance > 0)
+        keeps = ~chain.fresh[:, None] & (chain.season_days > 365) & ~chain.ends
+        keeps &= chain.rate * self._next >= 1  # with less demand, a site seldom has a unit to spare
         return np.where(keeps & (share < _LEAST_SHARING), share.round(2), 1.0)
 
 
