@@ -243,3 +243,9 @@ def test_the_branches(shared):
     assert sold_at(store) == [(1950, 0), (1586, 0), (0, 773)]
     own = read_store(Sources((folder / "own-stock.csv", folder / "own-sales.csv"))).store
     assert at_sites(own, "on_hand", "MUG") == [170]
+
+
+def test_a_list_for_one_site_of_a_saved_chain_changes_only_that_site(read, write):
+    later = write("SKU,Site,On hand\nA,Mall,9\n", "count.csv")
+    store = read_store(Sources((later,)), base=read(STOCK, SALES).store).store
+    assert at_sites(store, "on_hand") == [2, 9, 400]
