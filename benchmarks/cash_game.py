@@ -4,8 +4,8 @@
 
 Orders are placed at a fixed interval from the sales before that day, and stock costs 25% of its Cost a year.
 One interval after the last delivery the stock runs off for 182 days, in which a sale earns only its Cost.
-The plan is compared with the best in hindsight of 40 days-of-cover rules. In `m5-sites`, five stores are planned
-each by itself, and as a chain whose weekly transfers take a day and cost 3% of Cost.
+The plan is compared with the best in hindsight of 40 days-of-cover rules. In `m5-sites`, five stores are
+planned each by itself, and as a chain whose weekly transfers take a day and cost 3% of Cost.
 """
 
 import argparse

@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--web-location",
         metavar="NAME",
-        help="the location in EXPORT to fill in; default the site that ships online, --add-location or --location",
+        help="the location in EXPORT to fill in; default the online site, --add-location or --location",
     )
     add("-o", "--output", type=Path, required=True, metavar="F", help="the file to upload, such as stock.csv")
 
