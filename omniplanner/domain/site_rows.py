@@ -1,6 +1,7 @@
 """How a product's inputs are divided between a chain's catalogue and one of its sites."""
 
 from collections.abc import Iterable, Set
+from dataclasses import replace
 
 from omniplanner.domain.inputs import WHOLE_ROW, Inputs
 
@@ -30,6 +31,13 @@ def only(inputs: Inputs, keys: Set[str]) -> Inputs:
     )
 
 
+def own_part(row: Inputs, shared: Inputs, keys: Set[str]) -> Inputs:
+    """A site's part of `row`, without the origins that laying it over `shared` puts first."""
+    count = len(shared.origins)
+    is_laid = len(row.origins) > count and row.origins[:count] == shared.origins
+    return replace(only(row, keys), origins=row.origins[count:]) if is_laid else only(row, keys)
+
+
 def differing(first: Inputs, second: Inputs, keys: Iterable[str]) -> set[str]:
     """Those of `keys` for which the two differ in any layer."""
     return {
@@ -55,6 +63,6 @@ def divided(row: Inputs, shared: Inputs | None, own: Inputs) -> tuple[Inputs, In
         {**hidden.unreadable, **rest.unreadable},
         before.origins,
     )
-    here = only(row, local)
+    here = own_part(row, before, local)
     unchanged = not differing(here, own, local) and own.over(before).origins == row.origins
     return before if common == before else common, own if unchanged else here

@@ -16,7 +16,7 @@ from omniplanner.domain.offers import Offer, offer_of, supplier_key, terms_in, w
 from omniplanner.domain.problems import Problem
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.site import Site
-from omniplanner.domain.site_rows import NOT_STOCKED, SITE_KEYS, differing, divided, keys_of, only
+from omniplanner.domain.site_rows import NOT_STOCKED, SITE_KEYS, differing, divided, keys_of, only, own_part
 
 _T = TypeVar("_T")
 _NO_ROW = Inputs()
@@ -145,7 +145,7 @@ class Store:
                 if sku not in shared:
                     rows = (each.products[sku] for each in shops.values() if sku in each.products)
                     shared[sku] = only(row, keys.intersection(*map(keys_of, rows)) - SITE_KEYS)
-                own[sku] = only(row, differing(row, shared[sku], keys))
+                own[sku] = own_part(row, shared[sku], differing(row, shared[sku], keys))
             sites.append(replace(shop.site, name=name, products=own, laid={}))
         catalogues = [each.catalogue for each in shops.values()]
         events = [*first.catalogue.events]

@@ -155,12 +155,15 @@ def _stock_warnings(store: Store, today: date) -> list[Problem]:
 
 def lasting_problems(store: Store) -> list[Problem]:
     """Those of the last reading, but for unreadable cells, which planning reports until they are typed over."""
-    if not any(problem.severity is Severity.ERROR for problem in store.problems):
-        return list(store.problems)
+    problems = list(store.problems)
+    if any(site.settings.values for site in store.sites):  # the manager has said how the sites work together
+        problems = [problem for problem in problems if problem.code != "sites_assumed"]
+    if not any(problem.severity is Severity.ERROR for problem in problems):
+        return problems
     curable = {
         problem for inputs in store.all_inputs if inputs.unreadable for problem in inputs.unreadable.values()
     }
-    return [problem for problem in store.problems if problem not in curable]
+    return [problem for problem in problems if problem not in curable]
 
 
 def uncured_problems(store: Store) -> list[Problem]:
