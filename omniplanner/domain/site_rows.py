@@ -33,8 +33,8 @@ def only(inputs: Inputs, keys: Set[str]) -> Inputs:
 
 def own_part(row: Inputs, shared: Inputs, keys: Set[str]) -> Inputs:
     """A site's part of `row`, without the origins that laying it over `shared` puts first."""
-    count = len(shared.origins)
-    is_laid = len(row.origins) > count and row.origins[:count] == shared.origins
+    count = len(row.origins) - len(shared.origins)
+    is_laid = count > 0 and all(each in shared.origins for each in row.origins[:count])
     return replace(only(row, keys), origins=row.origins[count:]) if is_laid else only(row, keys)
 
 
