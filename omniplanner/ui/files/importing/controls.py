@@ -77,8 +77,7 @@ class Controls(QScrollArea):
         self.dates: list[DateField] = []  # the first and last day of one total
         self._choices = Choices()
 
-    def present(self, found: Inspection | None, choices: Choices, location: str | None) -> None:
-        """`location` is the only one to plan for. With None, each is a site."""
+    def present(self, found: Inspection | None, choices: Choices, one_location: bool) -> None:
         scrolled = self.verticalScrollBar().value()
         focused = next((name for name, each in self.lists.items() if each.hasFocus()), "")
         self.lists, self.channels, self.dates, self._choices = {}, {}, [], choices
@@ -89,7 +88,7 @@ class Controls(QScrollArea):
         self._form.setVerticalSpacing(5)
         self._form.setColumnStretch(1, 1)
         if found:
-            self._add_location(found, location)
+            self._add_location(found, one_location)
             self._add_period(found)
             self._add_shared_skus(found)
             self._add_channels(found)
@@ -119,12 +118,12 @@ class Controls(QScrollArea):
         self._form.addWidget(caption, at, 0)
         self._form.addWidget(control, at, 1)
 
-    def _add_location(self, found: Inspection, location: str | None) -> None:
+    def _add_location(self, found: Inspection, one_location: bool) -> None:
         if len(found.locations) > 1:
             self._heading("Which location do you plan for?")
             names = {"": "All, each as a site"} | {name: name for name in found.locations}
             self._line(
-                "location", "Plan for", Choice(names, found.location if location else "", self.located.emit)
+                "location", "Plan for", Choice(names, found.location if one_location else "", self.located.emit)
             )
 
     def _add_period(self, found: Inspection) -> None:

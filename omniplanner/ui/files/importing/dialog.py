@@ -27,7 +27,9 @@ _REMARKS = 3
 class ImportDialog(dialogs.Dialog):
     """Accepted only with a `survey` that can be read."""
 
-    def __init__(self, parent: QWidget, jobs: Jobs, survey: Survey, go_on: str) -> None:
+    def __init__(self, parent: QWidget, jobs: Jobs, survey: Survey, go_on: str, single: bool = False) -> None:
+        """`single`: the files refresh a store of one site, which stays so unless the manager chooses all."""
+        self._single = single
         text = "Correct whatever was guessed wrongly. Your choices are remembered for files like these."
         super().__init__(parent, "Check how your files are read", text)
         self._jobs, self.survey = jobs, survey
@@ -106,7 +108,10 @@ class ImportDialog(dialogs.Dialog):
         path = self.path
         found = self.survey.found.get(path) if path else None
         choices = self.survey.sources.choices.get(path, Choices()) if path else Choices()
-        self.controls.present(found, choices, self.survey.sources.location)
+        sources = self.survey.sources
+        self.controls.present(
+            found, choices, bool(sources.location) or (self._single and not sources.every_location)
+        )
         self.preview.present(found)
         self.summary.setText(_summary(found) if found else "")
         remarks = _remarks(found) if found else [str(self.survey.failures.get(path, "")) if path else ""]

@@ -127,7 +127,12 @@ class Importer:
         dialog.open()
 
     def _confirm(
-        self, survey: Survey, ask: bool, go_on: str, then: Callable[[Survey, Mapping[str, KnownLayout]], None]
+        self,
+        survey: Survey,
+        ask: bool,
+        go_on: str,
+        then: Callable[[Survey, Mapping[str, KnownLayout]], None],
+        single: bool = False,
     ) -> None:
         def accept(survey: Survey) -> None:
             mappings = survey.mappings(confirmed=ask)
@@ -139,17 +144,17 @@ class Importer:
         if not ask:
             accept(survey)
             return
-        dialog = ImportDialog(self._window, self._session.jobs, survey, go_on)
+        dialog = ImportDialog(self._window, self._session.jobs, survey, go_on, single)
         dialog.accepted.connect(lambda: accept(dialog.survey))
         dialog.open()
 
     def _refresh_from(self, sources: Sources, always_ask: bool) -> None:
         def refresh(survey: Survey, mappings: Mapping[str, KnownLayout]) -> None:
-            self._refresher.refresh(survey.settled_sources(self._session.whole), mappings)
+            self._refresher.refresh(survey.sources, mappings)
 
         def confirm(survey: Survey) -> None:
-            survey = replace(survey, sources=survey.settled_sources(self._session.whole))
-            self._confirm(survey, always_ask or survey.in_doubt, "Refresh", refresh)
+            single = not self._session.whole.is_chain
+            self._confirm(survey, always_ask or survey.in_doubt, "Refresh", refresh, single)
 
         self._start(
             "Reading the store’s files",
@@ -161,7 +166,7 @@ class Importer:
         self._confirm(survey, survey.needs_check_as_new_store, "Import", self._read)
 
     def _read(self, survey: Survey, mappings: Mapping[str, KnownLayout]) -> None:
-        sources, today = survey.settled_sources(), self._session.clock()
+        sources, today = survey.sources, self._session.clock()
 
         def work(progress: Progress) -> tuple[Store, Gaps] | Unsettled:
             try:

@@ -153,7 +153,7 @@ def _plan_columns(session: Session) -> list[GridColumn]:
             "Weekly profit",
             _profit,
             100,
-            "In the long run. Known once a product is optimised.",
+            "In the long run. Known for most optimised products; the Profit tab has the others.",
             shown=False,
             show_total=formats.money,
         ),
