@@ -121,7 +121,8 @@ class OrderDay:
         self._demand = self._until(lead + waits)  # before each of those orders would arrive
         self._rate = np.maximum(self._until(lead + 364) / 364, self._demand[:, 1:2] / (lead + waits[1]))
         lot = np.sqrt(2 * joint.order_cost * self._rate / joint.holding)
-        self._lot = np.maximum(joint.smallest, np.minimum(lot, self._rate * joint.life).round())
+        sells_in_life = self._rate * np.minimum(joint.life, 1e6)  # no demand for ever would be NaN
+        self._lot = np.maximum(joint.smallest, np.minimum(lot, sells_in_life).round())
         unit_cost = joint.holding * self._lot / (2 * self._rate + _TINY) + joint.order_cost / self._lot
         self._margin = joint.margin * (joins * (unit_cost < joint.margin))  # 0 leaves a product out
         self._choose_interval()

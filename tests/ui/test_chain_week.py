@@ -6,6 +6,8 @@ from datetime import date, timedelta
 import pytest
 
 from omniplanner.domain.network import site_terms
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.sources import Sources
 from omniplanner.ui.files.delivery_questions import UnclearDialog
 from omniplanner.ui.files.importing.site_questions import SitesDialog
 from omniplanner.ui.pages import OrdersTab, Page, StoreTab
@@ -13,6 +15,7 @@ from omniplanner.ui.pages.orders.receiving import ReceiveDialog
 from omniplanner.ui.pages.plan.chain_table import SiteRow
 from omniplanner.ui.widgets.forms import Form
 from omniplanner.workspace import storage
+from omniplanner.workspace.refreshing.from_files import new_store
 
 MONDAY = date(2027, 1, 4)
 SITES = HIGH, MALL, DEPOT = "High Street", "Mall", "Warehouse"
@@ -181,6 +184,20 @@ def test_every_sites_order_is_listed_and_marked_whichever_is_shown(manager, till
     assert [entry.order.site for entry in tab.table.entries.values() if entry.due] == [HIGH, MALL]
     confirm(manager, tab.mark_all)
     assert [list(site.purchase_orders) for site in session.whole.sites] == [["PO-0001"], ["PO-0002"], []]
+
+
+def test_a_store_saved_for_one_location_stays_so_until_the_others_are_added(manager):
+    files = (*Till(manager).export(), manager.write(COSTS, "costs.csv"))
+    manager.session.open(new_store(Sources(files, location=MALL), MONDAY, Progress()), "Mall")
+    manager.window.opener.refresher.refresh()
+    manager.settle()
+    offer = manager.window.notices.locations
+    assert not manager.session.whole.is_chain and DEPOT in offer.text.text()
+    manager.click(offer.buttons["Add them as sites"])
+    manager.settle()
+    manager.dialog(SitesDialog).accept()
+    manager.settle()
+    assert on_hand(manager.session) == dict(Till(manager).stock) and not offer.isVisible()
 
 
 def test_a_single_shop_sees_nothing_of_it(shop):

@@ -74,7 +74,7 @@ class ChainTable(Grid):
 
         count = self._count_column
         return [
-            GridColumn("site", "Product and site", lambda row: row.sku, self._site, 270),
+            GridColumn("site", "Product and site", lambda row: row.sku, self._site, 318),
             count("on_hand", "On hand", stock, "Units at this site.", self._type_stock),
             coming_column(product_of),
             count("order", "Order", order, "Units that suppliers are to deliver here.", self._type_order),
