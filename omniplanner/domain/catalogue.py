@@ -1,7 +1,7 @@
 """What holds at every site of a store: products, suppliers, settings, events and kits."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import StrEnum
 
@@ -9,6 +9,8 @@ from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.kits import KitPart
 from omniplanner.domain.offers import Offer
 from omniplanner.domain.units import symbol_of
+
+FACTORS = "store_factor", "online_factor"
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +24,28 @@ class Event:
     supplier: str = ""  # or of this supplier
     supplier_closed: bool = False  # their supplier takes and delivers nothing on these days
     site: str = ""  # the one site of a chain that it concerns
+    discount: float = 0.0  # off the regular price: 0.25 is 25%. Of overlapping ones, the deepest holds
+    kind: str = ""  # free text, such as Leaflet
+    ones: tuple[str, ...] = ()  # keys of the factors that were given as 1 beside a discount or kind
+
+    def learns(self, key: str) -> bool:
+        """Whether `store_factor` or `online_factor` is blank, to be learnt from the discount and the kind."""
+        described = self.discount or (self.kind and not self.supplier_closed)
+        return bool(described) and getattr(self, key) == 1 and key not in self.ones
+
+    def given(self, key: str) -> float | None:
+        """That factor, or None where it is learnt."""
+        return None if self.learns(key) else float(getattr(self, key))
+
+    def with_factors(self, store_factor: float | None, online_factor: float | None) -> "Event":
+        """None leaves a factor blank."""
+        factors = zip(FACTORS, (store_factor, online_factor), strict=True)
+        return replace(
+            self,
+            store_factor=1.0 if store_factor is None else store_factor,
+            online_factor=1.0 if online_factor is None else online_factor,
+            ones=tuple(key for key, factor in factors if factor == 1 and (self.discount or self.kind)),
+        )
 
 
 class WebShop(StrEnum):

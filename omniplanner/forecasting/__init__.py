@@ -26,7 +26,7 @@ from omniplanner.forecasting.estimates import with_estimates
 from omniplanner.forecasting.fitted_sales import ChannelHistory, LeftOut, band_around, product_history
 from omniplanner.forecasting.model import Estimates, Model, Prediction, SalesHistory
 from omniplanner.forecasting.product_forecast import BAND, Forecasts, band
-from omniplanner.forecasting.promotions import Lift, promotion_lift
+from omniplanner.forecasting.promotions import Lift, PriceResponse, price_responses, promotion_lift
 from omniplanner.forecasting.quantiles import pinball, quantile
 from omniplanner.forecasting.validation import Fold, cross_validate, normal_baseline
 
@@ -40,6 +40,7 @@ __all__ = [
     "Lift",
     "Model",
     "Prediction",
+    "PriceResponse",
     "SalesHistory",
     "band",
     "band_around",
@@ -49,6 +50,7 @@ __all__ = [
 
     "pinball",
     "predict",
+    "price_responses",
     "product_history",
     "promotion_lift",
     "quantile",

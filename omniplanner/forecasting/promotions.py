@@ -28,6 +28,22 @@ class Lift(NamedTuple):
     own: bool  # whether any of them was for the products that were asked for
 
 
+class PriceResponse(NamedTuple):
+    """How a product's demand answers a discount: it is multiplied by (1 - discount) ** -elasticity."""
+
+    elasticity: float = 2.0  # the stated assumption: half the price sells four times the units
+    error: float = 0.8  # the standard deviation of `elasticity`
+    learnt: bool = False  # False: the shop's sales show too few discounts, so it is mostly the assumption
+
+    def factor(self, discount: float) -> float:
+        return float((1 - discount) ** -self.elasticity)
+
+
+def price_responses(store: Store, today: date) -> dict[str, PriceResponse]:
+    """For every product of a single shop, by SKU."""
+    return dict.fromkeys(store.products, PriceResponse())
+
+
 def promotion_lift(store: Store, today: date, skus: Collection[str] | None = None) -> Lift | None:
     """The factors to propose for a promotion of `skus`, or of all. None without a past one to learn from.
 
