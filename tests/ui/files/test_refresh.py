@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 from omniplanner.domain.open_orders import OpenOrder
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.sources import Sources
 from omniplanner.ui.files.delivery_questions import UnclearDialog
 from omniplanner.ui.files.importing.dialog import ImportDialog
 from omniplanner.ui.files.importing.offer import OfferDialog
@@ -14,6 +16,7 @@ from omniplanner.ui.files.refresh_report import ChangesDialog
 from omniplanner.ui.shell.notices import Notices
 from omniplanner.workspace import source_files
 from omniplanner.workspace.refreshing import from_files
+from omniplanner.workspace.refreshing.from_files import new_store
 from omniplanner.workspace.storage import load
 
 TUESDAY = date(2027, 1, 5)
@@ -153,7 +156,10 @@ def test_the_setting_optimises_after_a_refresh(store, held_solver):
 
 def test_the_stock_of_another_location_is_not_taken_for_a_delivery(manager):
     head = "Handle,Title,Option1 Name,Option1 Value,SKU,HS Code,COO,Shop,Depot\n"
-    manager.open(head + "tea,Tea,Title,Default Title,A,,,10,50\n")
+    path = manager.write(head + "tea,Tea,Title,Default Title,A,,,10,50\n")
+    manager.session.open(
+        new_store(Sources((path,), location="Shop"), manager.session.today, Progress()), "Shop"
+    )
     orders = with_order(manager, TUESDAY)
     manager.session.set_today(TUESDAY)
     manager.write(head + "tea,Tea,Title,Default Title,A,,,10,50\n", day=TUESDAY)

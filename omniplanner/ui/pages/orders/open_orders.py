@@ -182,5 +182,6 @@ def ask_to_add(parent: QWidget, session: Session) -> None:
     fields: dict[str, QWidget] = {"Product": product, "Units": quantity, "Arrives": arrives}
     site.addItems(list(session.sites))
     site.setCurrentText(session.shown.name)
-    fields |= {"Deliver to": site} if session.whole.is_chain else {}
+    if session.whole.is_chain:
+        fields["Deliver to"] = site
     Form(parent, "Add an open order", text, fields, "Add", apply).open()

@@ -55,10 +55,11 @@ class EventForm(Form):
         self.effect, self.warning = label("", "muted", wrap=True), Remark("warning")
         self.proposal, self.adopt = label("", "muted", wrap=True), button("Use that", self._adopt, "link")
         fields = {"From": self._start, "To": self._end, "For": self._which, "Product": self._product}
-        self._where = QComboBox()
-        self._where.addItem("All sites", "")
-        self._where.addItem(f"Only {session.shown.name}", session.shown.name)
-        fields |= {"At": self._where} if session.whole.is_chain else {}
+        self._where = QComboBox() if session.whole.is_chain else None
+        if self._where is not None:
+            self._where.addItem("All sites", "")
+            self._where.addItem(f"Only {session.shown.name}", session.shown.name)
+            fields |= {"At": self._where}
         fields |= {EVENT_COLUMNS[key].title: field for key, field in self._factors.items()}
         proposed = row(self.proposal, self.adopt)
         proposed.setStretch(0, 1)
@@ -85,7 +86,7 @@ class EventForm(Form):
         scopes = self._scopes[self._which.currentText()] or [{"sku": self._product.sku}]
         closed = self.supplier_closed.isChecked()
         typed: dict[str, Any] = dict(zip(self._factors, factors, strict=False))
-        typed["site"] = self._where.currentData()
+        typed["site"] = "" if self._where is None else self._where.currentData()
         return [
             Event(self._start.day, self._end.day, **scope, **typed, supplier_closed=closed) for scope in scopes
         ]

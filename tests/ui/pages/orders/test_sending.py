@@ -44,7 +44,7 @@ def test_a_fee_and_a_currency_reach_the_page_the_order_and_the_store_file(desk, 
     session.change(set_supplier_value(session.store, ["Leaf & Co"], "delivery_fee", 3.0), "fee")
     tab = desk.go("Orders", "To order")
     total = session.lines["0017"].order_value + 3
-    assert desk.column(tab.table, "total")[0] == f"{total:.2f}" and "fee of 3.00" in tab.panel.remark.text()
+    assert desk.column(tab.table, "total")[0] == f"{total:.2f}" and "fee of 3.00" in tab.panel.facts.text()
     desk.mark("order.pdf")
     assert all(
         text in desk.pages("order.pdf")[0] for text in ("Total in USD", "Delivery fee", f"{2 * total:.2f}")
