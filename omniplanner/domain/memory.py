@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.open_orders import OpenOrder
@@ -21,12 +21,23 @@ class SalesTable:
 
 
 @dataclass(frozen=True)
+class AssumedDays:
+    """Days of a till's history from a file with a new name, which shared no day with it to compare."""
+
+    file: str
+    first: date
+    last: date
+    follows: tuple[str, ...] = ()  # the till's files before it
+
+
+@dataclass(frozen=True)
 class SalesSource:
     """A till or a web shop, whose exports follow one another."""
 
     files: tuple[str, ...] = ()  # the names of its latest exports
     shop: str = ""  # as in `SalesTable`
     digests: tuple[int, ...] = ()  # of its tables in the last reading, so that each is merged only once
+    assumed: tuple[AssumedDays, ...] = ()  # these may yet turn out to be another till's
 
 
 @dataclass(frozen=True)
@@ -54,6 +65,8 @@ class SiteMemory:
     falls: Mapping[str, Waste] = field(default_factory=dict)
     # By SKU: the files' On order, for products whose dated open orders count in its place.
     file_on_order: Mapping[str, float] = field(default_factory=dict)
+    # By SKU: the units and due date of recent deliveries without a purchase order, for the Monthly budget.
+    came_orders: Mapping[str, tuple[tuple[float, date], ...]] = field(default_factory=dict)
     # By kind of loss, as `refreshing.fresh_goods` names them: whether the stock figures last dropped it.
     write_offs: Mapping[str, bool] = field(default_factory=dict)
     sales_sources: tuple[SalesSource, ...] = ()

@@ -30,6 +30,7 @@ class Offer:
     terms: Terms = field(default_factory=Terms)
     breaks: tuple[tuple[float, float], ...] = ()  # (from quantity, cost of every unit), by quantity
     file: str = ""  # the list that it is from
+    listed: tuple[tuple[float, float], ...] = ()  # the list's own breaks, where an invoice has replaced them
 
 
 @dataclass(frozen=True, slots=True)

@@ -178,7 +178,7 @@ class Store:
         """With `change` applied to the products and all else that is kept by SKU, to rename or delete."""
 
         def changed(site: Site) -> Site:
-            memory = site.memory
+            memory = replace(site.memory, came_orders=change(site.memory.came_orders))
             memory = replace(memory, file_on_order=change(memory.file_on_order), falls=change(memory.falls))
             parts: dict[str, Any] = {name: change(getattr(site, name)) for name in _SITE_FIELDS_BY_SKU}
             return replace(site, memory=memory, **parts)

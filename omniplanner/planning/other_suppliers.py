@@ -25,6 +25,11 @@ _CLEAR_SHARE = 0.05  # of the margin in the same time: a smaller gain is within 
 _CLEAR_TODAY, _CLEAR_WEEKLY = 5.0, 0.5  # money: a smaller gain is not worth a manager's time
 _SAFETY_FACTOR = 2.0  # standard deviations of safety stock
 _PEAK_ERROR = 0.15  # the lasting error of a demand level, which a longer lead time multiplies
+_OF_THE_CHAIN = (
+    *("store_demand", "online_demand", "demand_uncertainty", "price", "store_lost_sale_cost"),
+    *("on_hand", "batches", "arrivals", "owed", "shelf_life", "season_end", "selling_life", "maximum_cover"),
+    *("shelf_capacity", "shelf_minimum", "picking_cost", "fetching_cost"),
+)
 
 _BRIDGES = ProblemKind(
     "other_supplier_is_quicker",
@@ -66,12 +71,29 @@ def alternatives(products: Iterable[Product], store: Store, today: date) -> dict
             if offer.supplier and offer is not in_force:
                 wanted.setdefault(offer.supplier, []).append(sku)
     found: dict[str, list[Alternative]] = {}
+    at_site = resolve(store, today, list(own)).products if store.site.name and wanted else {}
     for supplier, skus in wanted.items():
         moved = store.buying_from(dict.fromkeys(skus, supplier))
         layers = Layers(moved)
         for sku, other in resolve(moved, today, skus).products.items():
+            if sku in at_site and at_site[sku] != own[sku] and other.measure == own[sku].measure:
+                other = _for_chain(other, own[sku], at_site[sku])
             found.setdefault(sku, []).append(_compared(own[sku], other, layers))
     return found
+
+
+def _for_chain(other: Product, ordered: Product, at_site: Product) -> Product:
+    """`other`'s terms with the demand and stock that the site orders for, which at a hub are all its sites'."""
+    onward = ordered.lead_time - at_site.lead_time
+    dearer = other.cost / ordered.cost if ordered.cost else 1.0
+    return replace(
+        other,
+        **{name: getattr(ordered, name) for name in _OF_THE_CHAIN},
+        lead_time=other.lead_time + onward,
+        delivery_days=tuple(sorted((day + onward) % 7 for day in other.delivery_days)),
+        shelf_holding_cost=ordered.shelf_holding_cost * dearer,
+        backroom_holding_cost=ordered.backroom_holding_cost * dearer,
+    )
 
 
 def better_offers(plan: Plan, store: Store) -> list[Problem]:
@@ -89,7 +111,7 @@ def better_offers(plan: Plan, store: Store) -> list[Problem]:
 
 
 def _compared(own: Product, other: Product, layers: Layers) -> Alternative:
-    if own.daily_demand <= 0 or own.discontinued:
+    if min(own.daily_demand, other.daily_demand) <= 0 or own.discontinued:
         return Alternative(other, 0.0, 0.0, None)
     supplier = other.labels.supplier
     # The other supplier's fee and minimum fall on this product alone, which errs on the side of staying.

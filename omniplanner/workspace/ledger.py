@@ -50,6 +50,7 @@ class Ledger:
         # By SKU: the first day on which the deliveries that its new stock figure shows may have come.
         self.since = {sku: rise.since for sku, rise in store.site.unclear.items()}
         self.file_on_order = dict(store.site.memory.file_on_order)
+        self._came_orders: dict[str, tuple[tuple[float, date], ...]] = {}
         self.changed_rows: set[tuple[str, Row | None]] = set()  # by SKU, in the refresh that is under way
         self._products: dict[str, Inputs] = {}
         self._orders: list[OpenOrder | None] = list(store.site.orders)
@@ -179,6 +180,7 @@ class Ledger:
             dates = tuple((each.quantity, each.expires) for each in back)
             self.cancelled_transfers += (replace(order, quantity=cancelled, dates=dates),)
         if received:
+            self.count_as_bought(order, received)
             counted_on = self.before.site.counted_on or order.arrives
             self.brought.setdefault(order.sku, []).extend(brought)
             undated = received - total(brought)
@@ -189,6 +191,31 @@ class Ledger:
         self.put(order, replace(with_row(order), quantity=left, dates=dates) if left > 0 else None)
         self._received[order.number, order.sku] += received
         self._cancelled[order.number, order.sku] += cancelled
+
+    def due_date(self, order: OpenOrder) -> date:
+        """When an order was due, also if a refresh has since given it the earliest date, to close it first."""
+        if order.arrives > date.min:
+            return order.arrives
+        before = self.before.site.orders
+        known = [before[place] for place in self._places[order.sku] if place < len(before)]
+        known = [each for each in known if not (each.number or each.source)]
+        alike = [each for each in known if each.quantity == order.quantity] or known
+        return min((each.arrives for each in alike), default=self.before.site.counted_on or date.min)
+
+    def count_as_bought(self, order: OpenOrder, units: float) -> None:
+        """Remember units that came without a purchase order, so that the Monthly budget still counts them."""
+        if not (order.number or order.source) and order.may_repeat is None:
+            earlier = self._came_orders.get(order.sku, ())
+            self._came_orders[order.sku] = (*earlier, (units, self.due_date(order)))
+
+    def _recent_came_orders(self) -> dict[str, tuple[tuple[float, date], ...]]:
+        site, recent = self.before.site, {}
+        month = (site.counted_on or date.min).replace(day=1)
+        for sku in {**site.memory.came_orders, **self._came_orders}:
+            came = (*site.memory.came_orders.get(sku, ()), *self._came_orders.get(sku, ()))
+            if kept := tuple(each for each in came if each[1] >= month):
+                recent[sku] = kept
+        return recent
 
     def _day_seen(self, order: OpenOrder, counted_on: date) -> date | None:
         """The day nearest to when it was due that the stock figures allow, if they are close enough."""
@@ -232,6 +259,8 @@ class Ledger:
         store = before.with_site(**parts)
         if self.file_on_order != before.site.memory.file_on_order:
             store = store.with_site_memory(file_on_order=self.file_on_order)
+        if self._came_orders:
+            store = store.with_site_memory(came_orders=self._recent_came_orders())
         if self._products:
             store = store.with_catalogue(products={**before.products, **self._products})
         return self._with_deliveries_dated(store) if self.came else store

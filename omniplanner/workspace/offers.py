@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import date
 
 from omniplanner.domain.layers import Layers
-from omniplanner.domain.offers import BoughtFrom, Terms, offer_of, supplier_key, with_offer
+from omniplanner.domain.offers import BoughtFrom, Offer, Terms, offer_of, supplier_key, with_offer
 from omniplanner.domain.store import Store
 from omniplanner.workspace.file_changes import FileChange, path_of
 
@@ -53,9 +53,16 @@ def with_fresh_offers(store: Store, fresh: Store, moved: dict[str, str], files: 
         used = [offer_of(old, name) for name in (moved[sku], _listed(store, sku))] if sku in moved else []
         known = tuple(each for each in old if each in used or not path_of(each.file, outdated))
         for offer in fresh.catalogue.offers.get(sku, ()):
-            typed = before.terms.typed if (before := offer_of(old, offer.supplier)) else {}
-            known = with_offer(known, replace(offer, terms=Terms(offer.terms.read, typed)))
+            known = with_offer(known, _with_corrections(offer, offer_of(old, offer.supplier) or Offer("")))
         if known:
             offers[sku] = known
     moved = {sku: supplier for sku, supplier in moved.items() if sku in offers}
     return store.with_catalogue(offers=offers).buying_from(moved)
+
+
+def _with_corrections(fresh: Offer, old: Offer) -> Offer:
+    """With what was typed for `old`, and its invoiced breaks for as long as the list's price is the same."""
+    listed = tuple(each for each in old.listed if each in fresh.breaks)
+    invoiced = {least: cost for least, cost in old.breaks if least in dict(listed)}
+    breaks = tuple((dict(fresh.breaks) | invoiced).items())
+    return replace(fresh, terms=Terms(fresh.terms.read, old.terms.typed), breaks=breaks, listed=listed)

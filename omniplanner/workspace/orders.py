@@ -151,7 +151,9 @@ def with_invoiced_cost(store: Store, order: OpenOrder, cost: float, keep: bool) 
         return store
     offer = offer_of(offers, supplier)
     if offer and (reached := [least for least, _ in offer.breaks if least <= quantity]):
-        offer = replace(offer, breaks=tuple((dict(offer.breaks) | {reached[-1]: cost}).items()))
+        breaks, least = dict(offer.breaks), reached[-1]
+        listed = {least: breaks[least]} | dict(offer.listed)
+        offer = replace(offer, breaks=tuple((breaks | {least: cost}).items()), listed=tuple(listed.items()))
     elif offer and supplier_key(supplier) != supplier_key(own):
         offer = replace(offer, terms=replace(offer.terms, typed={**offer.terms.typed, "cost": cost}))
     else:

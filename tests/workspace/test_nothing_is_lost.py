@@ -286,3 +286,45 @@ def test_two_tills_that_export_one_day_at_a_time(run, name):
         for words in [[each] for each in files] if number else [[stock(**dict.fromkeys(skus, 9)), *files]]:
             run(number, *words)
         assert sold() == total
+
+
+@pytest.mark.parametrize("stall_days", [1, 5])
+@pytest.mark.parametrize(("answer", "stall"), [("add", 3), ("replace", 0)])
+def test_a_second_till_that_shared_no_day_is_not_overwritten_unasked(run, stall_days, answer, stall):
+    run(0, stock(), till("shop.csv", 0, 8))
+    run(stall_days, till("stall.csv", stall_days, 3, stall_days))
+    assert sold() == 480 + 3 * stall_days
+    said = run(7, till("shop.csv", 7, 8), status=2)
+    assert f"stall.csv was another till, so both count: {536 + 3 * stall_days} units" in said
+    run(7, "shop.csv", "--answer", f"past-sales={answer}")
+    assert sold() == 536 + stall * stall_days
+    run(8, till("shop.csv", 8, 8))
+    assert sold() == 544 + stall * stall_days
+    if stall:
+        run(8, till("stall.csv", 8, 3, 8))
+        assert sold() == 544 + 3 * 8
+
+
+def test_a_till_that_names_each_export_differently_is_not_asked_about(run):
+    run(0, stock(), till("history.csv", 0, 8))
+    for number, name in enumerate(["monday.csv", "tuesday.csv", "wednesday.csv"], 1):
+        run(number, till(name, number, 8, 1))
+    run(4, till("history.csv", 4, 8))
+    assert sold() == 64 * 8
+
+
+@pytest.mark.parametrize("booked", [True, False])
+def test_a_listed_order_counts_against_the_monthly_budget_after_it_came(run, capsys, booked):
+    def left(number):
+        main(["plan", str(STORE), "--date", str(day(number)), "--default", "Monthly budget=2000", "--json"])
+        problems = json.loads(capsys.readouterr().out)["problems"]
+        return next(each["message"] for each in problems if each["code"].endswith("monthly_budget"))
+
+    run(0, stock(), orders("orders.csv", 0, ("TEA", 100, 3), ("MUG", 10, 20)))
+    assert "1,450.00 left" in left(0)
+    orders("orders.csv", 4, ("MUG", 10, 20))
+    stock(4, TEA=100 if booked else 1, MUG=1)
+    for _ in range(2):
+        run(4)
+        assert on_order() == [("MUG", 10)] and "1,450.00 left" in left(4)
+    assert "2,000.00 left" in left(31)

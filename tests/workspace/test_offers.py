@@ -178,3 +178,26 @@ def test_an_invoiced_price_replaces_the_one_that_was_ordered_at(read, prices, co
     kept, once = (with_invoiced_cost(store, store.site.orders[0], costs[1], keep) for keep in (True, False))
     assert [resolve(kept, LATER).products["S"].unit_price(units) for units in (1, 200)] == costs
     assert (once.catalogue, once.site.purchase_orders["PO-1"].lines[0].cost) == (store.catalogue, costs[1])
+
+
+def test_an_invoiced_break_holds_until_its_list_changes(read):
+    store = read(BREAKS)
+    store = mark_ordered(store, plan(store).lines.values(), "PO-1")
+    store = with_invoiced_cost(store, store.site.orders[0], 3.0, keep=True)
+    for prices, cost in ((BREAKS, 3.0), (BREAKS, 3.0), (BREAKS.replace("2.80", "3.10"), 3.1), (BREAKS, 2.8)):
+        fresh, files = read(prices), FileChange(read.sources, read.sources)
+        store, _ = refresh(store, fresh, datetime(2027, 1, 4, 8), MONDAY, files=files)
+        assert resolve(store, LATER).products["S"].unit_price(200) == cost
+
+
+def test_a_warehouse_weighs_an_offer_on_the_demand_of_its_branches(tmp_path):
+    rows = "SKU,Site,Supplier,Price,Cost,On hand,Lead time,Store demand\n"
+    rows += "S,Depot,Toolco,8,4,300,3,0\nS,North,Toolco,8,4,30,3,4\nS,South,Toolco,8,4,30,3,2\n"
+    files = {"stock": rows, "sites": "Site,Supplied from\nDepot,\nNorth,Depot\nSouth,Depot\n", "list": CHEAP}
+    for name, text in files.items():
+        (tmp_path / f"{name}.csv").write_text(text, encoding="utf-8")
+    tables = {TableKind.SUPPLIER_LIST: tmp_path / "list.csv", TableKind.SITES: tmp_path / "sites.csv"}
+    store = read_store(Sources((tmp_path / "stock.csv",), tables)).store
+    problems = Pipeline().plan_chain(store, MONDAY).problems
+    (advice,) = (each.message for each in problems if each.kind.code == "other_supplier_earns_more")
+    assert 30 < float(advice.split("about ")[1].split()[0]) < 7 * 6 * 0.9

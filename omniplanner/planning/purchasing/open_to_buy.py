@@ -39,18 +39,24 @@ def days_left(today: date) -> int:
 
 
 def placed_in_month(store: Store, lines: Mapping[str, Line], today: date) -> float:
-    """The month's purchase orders with their fees, and its other open orders.
+    """The month's purchase orders with their fees, and its other orders, whether open or delivered.
 
-    An open order without a purchase order counts in the month that lies one lead time before its delivery.
+    An order without a purchase order counts in the month that lies one lead time before its delivery.
     """
     records = store.site.purchase_orders.values()
     total = sum(cents(placed_order(each).total) for each in records if _same_month(each.placed, today))
-    for order in store.site.orders:
-        if order.number or order.source or order.may_repeat is not None or order.sku not in lines:
+    others = [
+        (order.sku, order.quantity, order.arrives)
+        for order in store.site.orders
+        if not (order.number or order.source) and order.may_repeat is None
+    ]
+    others += [(sku, *each) for sku, came in store.site.memory.came_orders.items() for each in came]
+    for sku, quantity, arrives in others:
+        if sku not in lines:
             continue
-        product = lines[order.sku].product
-        if _same_month(order.arrives - timedelta(product.delivery_day()), today):
-            total += cents(product.order_value(round(order.quantity / product.measure.quantity(1))))
+        product = lines[sku].product
+        if _same_month(arrives - timedelta(product.delivery_day()), today):
+            total += cents(product.order_value(round(quantity / product.measure.quantity(1))))
     return total / 100
 
 

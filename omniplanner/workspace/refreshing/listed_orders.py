@@ -106,6 +106,8 @@ class ListedOrders:
     def apply(self, today: date) -> None:
         ledger = self._ledger
         for order in ledger.all_orders():
+            if order.arrives == _GONE and ledger.due_date(order) <= self._counted_on:
+                ledger.count_as_bought(order, order.quantity)
             if order.arrives == _GONE or order.row == _REPLACED:
                 ledger.put(order, None)
                 self._forget_question(order.sku)

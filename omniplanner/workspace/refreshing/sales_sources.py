@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from omniplanner.domain.memory import SalesSource, SalesTable
-from omniplanner.domain.problems import ProblemKind
+from omniplanner.domain.memory import AssumedDays, SalesSource, SalesTable
+from omniplanner.domain.problems import Finding, ProblemKind
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.sales_totals import joined, split_totals
 from omniplanner.domain.store import Store
@@ -30,6 +30,7 @@ from omniplanner.workspace.refreshing.sales_overlap import (
 )
 
 _ENOUGH_EQUAL = 5  # product-days. Fewer may be equal in two tills by chance
+_MOST_ASSUMED = 31  # files, for a till that names each day's export differently
 
 _SALES_CONTRADICT_HISTORY = ProblemKind(
     "sales_contradict_history",
@@ -125,6 +126,9 @@ def _merge(
     table: SalesTable, tills: list[_Till], files: FileChange, report: Report, new_time_zone: bool
 ) -> _Till:
     """Merge a table of sales into the history of the till that it comes from, or start a new one."""
+    if not new_time_zone and (kept := _settle_assumed_days(table, tills, files)):
+        report.note(_SALES_FILE_LEFT_OUT(file=table.file))
+        return kept
     overlaps = {till: compare(till.sales, table.sales) for till in tills}
     till, is_known = _likeliest(table, overlaps, files)
     if len(tills) > 1 and not any(each.agrees for each in overlaps.values()):
@@ -151,8 +155,80 @@ def _merge(
         if answer == ADD:
             tills.append(_Till(SalesSource(shop=table.shop), table.sales))
             return tills[-1]
+    _note_assumed_days(till, table, is_assumed=not is_known and not overlap.equal and not overlap.days)
     till.sales = merged
     return till
+
+
+def _note_assumed_days(till: _Till, table: SalesTable, is_assumed: bool) -> None:
+    """Remember the days that a table adds to a till, if only its place among the files says that it is its."""
+    first, last = int(max(table.sales.day.min(), till.sales.day.max() + 1)), int(table.sales.day.max())
+    if first > last:
+        return
+    assumed, end = till.source.assumed, date.fromordinal(last)
+    if is_assumed:
+        assumed += (AssumedDays(table.file, date.fromordinal(first), end, till.source.files),)
+    elif assumed and _family(assumed[-1].file) == _family(table.file):
+        assumed = (*assumed[:-1], replace(assumed[-1], file=table.file, last=end))
+    till.source = replace(till.source, assumed=assumed[-_MOST_ASSUMED:])
+
+
+def _settle_assumed_days(table: SalesTable, tills: list[_Till], files: FileChange) -> _Till | None:
+    """Ask before a table overwrites assumed days with other figures. Returns the till if it is left out."""
+    for till in list(tills):
+        for days in till.source.assumed:
+            inside = (till.sales.day >= days.first.toordinal()) & (till.sales.day <= days.last.toordinal())
+            if _family(days.file) == _family(table.file) or not inside.any() or inside.all():
+                continue
+            other = _Till(SalesSource((days.file,)), till.sales.take(inside))
+            overlap = compare(other.sales, table.sales)
+            if not (overlap.differs or overlap.equal):
+                continue
+            answer = REPLACE
+            if overlap.differs:
+                rest = _Till(till.source, till.sales.take(~inside))
+                answer = _ask_about_assumed(table, other, rest, [t for t in tills if t is not till], files)
+            if answer == KEEP:
+                return till
+            till.source = replace(till.source, assumed=tuple(d for d in till.source.assumed if d != days))
+            if answer == ADD:
+                if days.file in till.source.files:
+                    other.source = replace(other.source, digests=till.source.digests)
+                    other.tables, till.tables = till.tables, []
+                    till.source = replace(till.source, files=days.follows, digests=())
+                till.sales = till.sales.take(~inside)
+                tills.append(other)
+    return None
+
+
+def _ask_about_assumed(
+    table: SalesTable, assumed: _Till, rest: _Till, others: list[_Till], files: FileChange
+) -> str:
+    """Ask as about a till that has only the assumed days, and count the table's other days once."""
+    fresh, first, last = table.sales, assumed.sales.day.min(), assumed.sales.day.max()
+    within = fresh.take((fresh.day >= first) & (fresh.day <= last))
+    outside = fresh.take((fresh.day < first) | (fresh.day > last))
+    grown = (merge_sales(rest.sales, outside) or rest.sales) if len(outside) else rest.sales
+    now = sum(total_units(each.sales) for each in (assumed, rest, *others))
+    after = now + total_units(grown) - total_units(rest.sales)
+    corrected = merge_sales(assumed.sales, within) if len(within) else assumed.sales
+    both, one = after + total_units(within), after - total_units(assumed.sales) + total_units(corrected)
+    answers = {
+        KEEP: f"Leave this file out: the history stays at {now:,.0f} units",
+        ADD: f"{assumed.source.files[0]} was another till, so both count: {both:,.0f} units",
+        REPLACE: f"It corrects the history: {one:,.0f} units",
+    }
+    return files.ask(PAST_SALES, answers, _contradiction(assumed.sales, fresh), table.file)
+
+
+def _contradiction(old: Sales, fresh: Sales) -> Finding:
+    first, last = int(max(old.day.min(), fresh.day.min())), int(min(old.day.max(), fresh.day.max()))
+    had, has = (
+        round(total_units(each.take((each.day >= first) & (each.day <= last)))) for each in (old, fresh)
+    )
+    return _SALES_CONTRADICT_HISTORY(
+        first=date.fromordinal(first), last=date.fromordinal(last), fresh=has, old=had
+    )
 
 
 def _likeliest(
@@ -210,10 +286,6 @@ def _ask(
     table: SalesTable, till: _Till, tills: list[_Till], merged: Sales, files: FileChange, overlap: Overlap
 ) -> str:
     old, fresh = till.sales, table.sales
-    first, last = int(max(old.day.min(), fresh.day.min())), int(min(old.day.max(), fresh.day.max()))
-    had, has = (
-        round(total_units(each.take((each.day >= first) & (each.day <= last)))) for each in (old, fresh)
-    )
     now = sum(total_units(each.sales) for each in tills)
     answers = {
         KEEP: f"Leave this file out: the history stays at {now:,.0f} units",
@@ -222,10 +294,7 @@ def _ask(
     }
     if overlap.agrees:
         del answers[ADD]
-    finding = _SALES_CONTRADICT_HISTORY(
-        first=date.fromordinal(first), last=date.fromordinal(last), fresh=has, old=had
-    )
-    return files.ask(PAST_SALES, answers, finding, table.file)
+    return files.ask(PAST_SALES, answers, _contradiction(old, fresh), table.file)
 
 
 def _tills_of(store: Store, total: Sales, tables: Sequence[SalesTable], files: FileChange) -> list[_Till]:
