@@ -11,6 +11,7 @@ from omniplanner.domain.offers import BoughtFrom
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.purchases import PurchaseOrder, Receipt, Rise, Waste
 from omniplanner.domain.sales import Sales
+from omniplanner.domain.stock_record import StockRecord
 from omniplanner.domain.transfers import Sent, TransferOverride
 
 
@@ -66,6 +67,7 @@ class Site:
     sent: Mapping[str, tuple[Sent, ...]] = field(default_factory=dict)  # by SKU; taken off On hand
     # Transfers to this site whose senders have yet to get them back. Below 0: a transfer was raised.
     cancelled_transfers: tuple[OpenOrder, ...] = ()
+    record: StockRecord = field(default_factory=StockRecord)
     # The cache of `Store.at`, which edited copies share. By SKU: the catalogue's row, this site's, and both.
     laid: dict[str, tuple[Inputs, Inputs, Inputs]] = field(default_factory=dict, compare=False, repr=False)
 

@@ -18,9 +18,10 @@ from omniplanner.domain.catalogue import Catalogue
 from omniplanner.domain.memory import Memory, SiteMemory
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.site import Site
+from omniplanner.domain.stock_record import StockRecord
 from omniplanner.domain.store import Store
 
-STORE_PARTS = (Store, Catalogue, Site, Memory, SiteMemory)
+STORE_PARTS = (Store, Catalogue, Site, Memory, SiteMemory, StockRecord)
 
 
 class Difference:

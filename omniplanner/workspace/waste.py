@@ -43,7 +43,7 @@ def record_waste(store: Store, wasted: Mapping[str, float], today: date) -> Stor
             ledger.waste[sku] = (*ledger.waste.get(sku, ()), Waste(units, today))
     for sku, batches in stock_by_date(store, today, wasted).items():
         ledger.own_batches[sku] = tuple(newest(batches, total(batches) - wasted[sku]))
-    return ledger.store()
+    return ledger.store().with_site(record=store.site.record.with_waste(today, wasted))
 
 
 def correct_date(store: Store, sku: str, batch: Batch, units: float, expires: date, today: date) -> Store:

@@ -13,6 +13,7 @@ from omniplanner.workspace.file_changes import FileChange
 from omniplanner.workspace.ledger import Ledger, number_in
 from omniplanner.workspace.offers import moved_for_good, with_fresh_offers
 from omniplanner.workspace.on_order import date_on_order, with_on_order_beyond_transfers
+from omniplanner.workspace.recording import with_stock_recorded
 from omniplanner.workspace.refreshing.buyers_text import without_buyers_text
 from omniplanner.workspace.refreshing.changed_skus import with_changed_skus
 from omniplanner.workspace.refreshing.checks import (
@@ -48,6 +49,7 @@ def first_store(read: Store, counted_at: datetime, problems: Iterable[Problem] =
         supplies, transfers = tuple(each for each in shop.site.orders if not each.source), listed_in(shop)
         shop = with_first_sources(shop, shop).with_site(counted_at=counted_at, orders=supplies + transfers)
         shop = shop.with_site_memory(file_orders=supplies, file_transfers=transfers)
+        shop = with_stock_recorded(shop, counted_at.date())
         store = store.with_shop(name, with_on_order_beyond_transfers(shop, counted_at.date()))
     return store
 
@@ -160,6 +162,8 @@ class ShopRefresh:
             sku: rise for sku, rise in ledger.unclear.items() if sku in figures and ledger.expects(sku)
         }
         store = evidence.fresh_goods.finish(ledger)
+        if count.fresh:
+            store = with_stock_recorded(store, counted_at.date())
         report.recounted = store.site.counted_at != old.site.counted_at
         report_new_errors(old, store, report)
         store = without_guessed_demand(old, without_buyers_text(store, fresh.site.sales), report)
