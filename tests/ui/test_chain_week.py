@@ -137,8 +137,7 @@ def test_a_transfer_is_overridden_printed_sent_received_and_undone(manager, till
     tab = go_to(manager, Page.ORDERS, OrdersTab.TRANSFERS).transfers
     tab.table.go_to(next(route for route in tab.routes if route[:2] == (DEPOT, HIGH)))
     manager.type_in(tab.lines.rows[0], "quantity", "25", tab.lines)
-    manager.settle()
-    assert "25" in tab.why.text()
+    manager.until(lambda: "to 25 units" in tab.why.text())
     manager.chosen = [manager.folder / "picks.csv"]
     next(each for each in tab.pick_list.menu().actions() if "CSV" in each.text()).trigger()
     manager.settle()

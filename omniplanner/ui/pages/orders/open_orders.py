@@ -162,16 +162,15 @@ def ask_to_cancel(parent: QWidget, session: Session, orders: Sequence[OpenOrder]
 
 
 def ask_to_add(parent: QWidget, session: Session) -> None:
-    product, quantity, site, arrives = (
+    product, quantity, arrives = (
         ProductField(session.store),
         QLineEdit(),
-        QComboBox(),
         DateField(session.today + timedelta(1)),
     )
 
     def apply() -> None:
         sku, units = product.sku, _quantity(session.store, [product.sku], quantity.text())
-        shop = session.sites[site.currentText()].store
+        shop = session.store if site is None else session.sites[site.currentText()].store
         session.change(book.add_order(shop, sku, units, arrives.day, session.today), "adding an order")
         session.tell(
             f"Added {quantity_words(units, session.store.catalogue.unit_of(sku))} of {sku}, due on "
@@ -180,8 +179,9 @@ def ask_to_add(parent: QWidget, session: Session) -> None:
 
     text = "For goods that you ordered outside the plan, such as by phone. The plan will count on them."
     fields: dict[str, QWidget] = {"Product": product, "Units": quantity, "Arrives": arrives}
-    site.addItems(list(session.sites))
-    site.setCurrentText(session.shown.name)
-    if session.whole.is_chain:
+    site = QComboBox() if session.whole.is_chain else None
+    if site is not None:
+        site.addItems(list(session.sites))
+        site.setCurrentText(session.shown.name)
         fields["Deliver to"] = site
     Form(parent, "Add an open order", text, fields, "Add", apply).open()
