@@ -175,7 +175,7 @@ def test_a_shops_exports_lead_to_a_plan(manager, shared, names):
     session = manager.session
     counted = {sku for sku, each in session.store.products.items() if {"on_hand", "price"} <= set(each.read)}
     if session.store.site.sales is not None:  # what has not sold is named, and orders nothing
-        unsold = counted.difference(session.store.site.sales.skus)
+        unsold = counted.difference(*(site.sales.skus for site in session.whole.sites if site.sales))
         assert unsold and unsold == {each.sku for each in session.problems if each.code == "not_sold"}
         assert not any(session.lines[sku].order for sku in unsold)
     assert counted and set(session.lines) == counted
