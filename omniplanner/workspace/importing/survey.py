@@ -13,7 +13,6 @@ from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import Choices, Sources, TableKind, Topic
 from omniplanner.spreadsheets.reading.diagnostics import Doubt
 from omniplanner.spreadsheets.reading.preview import Inspection, inspect_file
-from omniplanner.spreadsheets.reading.table.sites import stays_single
 from omniplanner.workspace.downloads import family, likeness
 from omniplanner.workspace.importing import memory
 from omniplanner.workspace.importing.succession import succeeds
@@ -98,18 +97,6 @@ class Survey:
             earlier = made.get(found.signature) or self.known.get(found.signature)
             made[found.signature] = memory.noted(found, self.sources.choices_for(path), confirmed, earlier)
         return made
-
-    def settled_sources(self, store: Store | None = None) -> Sources:
-        """For a `store` that is a single shop, with its location by name: a later export may reorder them."""
-        if store is None or not stays_single(store, self.sources):
-            return self.sources
-        several = [each for each in self.found.values() if len(each.locations) > 1]
-        first = next((each.location for each in several if each.kind is TableKind.PRODUCTS), None)
-        sales = [each for each in self.found.values() if each.kind is TableKind.SALES]
-        is_pooled = bool(sales) and not any(each.locations for each in sales)
-        if self.sources.location or is_pooled or not all(first in each.locations for each in several):
-            return self.sources
-        return replace(self.sources, location=first)
 
     def asking_about_later_lists(self) -> "Survey":
         """For the window: a new kind of list that would replace prices or stock needs to be told apart."""

@@ -35,7 +35,7 @@ _FILE_REPLACED = ProblemKind("file_replaced", "Replaced files", "{name} takes th
 def start(given: Sources, today: date, progress: Progress) -> tuple[Store, Report]:
     """A new store. The report warns of each setting that the window would have asked for."""
     survey = Survey(given).looked_at(given.paths, progress)
-    store = new_store(survey.settled_sources(), today, progress)
+    store = new_store(survey.sources, today, progress)
     # A common choice must apply on every reading, but tomorrow's sales may well lack one of the channels.
     sources = sources_of(store)
     choices = {path: each for path in sources.paths if (each := sources.choices_for(path)) != Choices()}
@@ -60,7 +60,7 @@ def refresh(
         given = replace(given, files=tuple(newest_sources(store).paths))
     given = moved(given, {path: path.absolute() for path in given.paths})
     survey, places = _joined(store, given, progress)
-    sources = survey.settled_sources()
+    sources = survey.sources
     if given.common.columns or given.common.online_channels:  # refuses a mistyped header or channel
         read_store(replace(given, choices=sources.choices, location=sources.location), progress, store)
     mappings = survey.mappings(confirmed=given.common.online_channels is not None)

@@ -127,5 +127,6 @@ def test_the_first_import_asks_about_refilling_and_picking(manager):
     assert manager.session.products["a"].picking_cost == 0
 
 
-def test_a_shop_with_one_channel_is_not_asked(manager):
-    assert till_exports(manager, ("store",)) is None and manager.session.products
+def test_a_shop_with_one_channel_is_not_asked_about_staff(manager):
+    dialog = till_exports(manager, ("store",))
+    assert not dialog.staff and "leftover_value" in dialog.fields
