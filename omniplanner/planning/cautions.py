@@ -71,10 +71,10 @@ _ORDER_LASTS_LONG = ProblemKind(
 )
 
 
-def cautions(product: Product, order: int) -> tuple[Finding, ...]:
+def cautions(product: Product, order: int, interval: int = 0) -> tuple[Finding, ...]:
     """All that a manager should know before acting on `order`, the warnings about the inputs included."""
     return (
-        *beyond_sales(product, order),
+        *beyond_sales(product, order, interval),
         *repeated_peak(product),
         *product.labels.warnings,
         *about_owed(product, order),

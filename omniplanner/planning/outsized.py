@@ -16,21 +16,21 @@ ORDER_BEYOND_SALES = ProblemKind(
 )
 
 
-def beyond_sales(product: Product, order: int) -> list[Finding]:
-    """Compare the order with the best past sales over an equal period."""
+def beyond_sales(product: Product, order: int, interval: int = 0) -> list[Finding]:
+    """Compare the order with the best past sales over an equal period. `interval` is its supplier's, in days."""
     sold = product.labels.sold
     if sold is None or sold.last_sale is None or order <= _SLACK:
         return []  # a product that never sold is ordered only on the manager's word
-    days: float = product.next_delivery_day()
+    days: float = max(product.next_delivery_day(), product.delivery_day() + interval)
     step = product.measure.step
     if product.order_cost and (rate := sold.best[-1] / step / (7 * min(sold.weeks_known, 52))):
         days += economics.economic_order(product, rate) / rate
     weeks, best = sold.best_span(days)
     # A history that is shorter than the span could not have held as much.
     likely = best / step * max(1.0, weeks / sold.weeks_known)
-    if order <= _MAX_RATIO * likely + _SLACK or (
-        order <= product.smallest_order and order * step <= sold.recent[1]
-    ):
+    at_break = any(0 <= order - least < product.case_pack for least, _ in product.price_breaks)
+    by_terms = order <= product.smallest_order or at_break
+    if order <= _MAX_RATIO * likely + _SLACK or (by_terms and order * step <= sold.recent[1]):
         return []
     weeks, unit = min(weeks, sold.weeks_known), product.measure.unit
     most = quantity_text(round(best, 1 if unit else 0), unit)

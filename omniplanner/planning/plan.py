@@ -45,7 +45,8 @@ class Line:
             return self
         outdated, current = old.warnings, new.warnings
         if (old.sold, old.year, old.unsold) != (new.sold, new.year, new.unsold):
-            outdated, current = cautions(self.product, self.order), cautions(product, self.order)
+            days = self.interval.days if self.interval else 0
+            outdated, current = (cautions(each, self.order, days) for each in (self.product, product))
         others = (each for each in self.warnings if each not in outdated)
         return replace(self, product=product, warnings=(*current, *others))
 

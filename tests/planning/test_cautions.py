@@ -9,6 +9,7 @@ import pytest
 import omniplanner
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.offers import Offer
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import Severity
 from omniplanner.domain.sales import Sales
@@ -158,3 +159,15 @@ def test_the_christmas_case_warns_only_for_the_product_with_the_event(shared):
     plan = omniplanner.plan(omniplanner.read(*files), date=date(2026, 11, 9))
     warned = [sku for sku, line in plan.lines.items() if "already has this peak" in " ".join(line.warnings)]
     assert warned == ["CRACKER"]
+
+
+@pytest.mark.parametrize("by_fee", [True, False])
+def test_an_order_for_a_suppliers_interval_or_a_price_break_is_not_outsized(by_fee):
+    terms = TERMS | {"supplier": "Leaf"}
+    store = Store.of({"tea": Inputs(terms)}, sales=sales([2] * 140))
+    if by_fee:
+        store = store.with_catalogue(suppliers={"Leaf": Inputs({"delivery_fee": 60.0})})
+    else:
+        store = store.with_catalogue(offers={"tea": (Offer("Leaf", breaks=((100, 4.0),)),)})
+    line = final(store).plan.lines["tea"]
+    assert line.order >= 100 and "order_beyond_sales" not in codes(line)

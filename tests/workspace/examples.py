@@ -122,6 +122,7 @@ def store_with_everything():
         file_orders=(OpenOrder("tea", 48, day(2)),),
         file_events=(event,),
         file_on_order={"tea": 48},
+        came_orders={"tea": ((12, day(1)),)},
         missing=frozenset({"0017"}),
         deleted_products=frozenset({"mug", "jam"}),
         deleted_suppliers=frozenset({"old leaf"}),

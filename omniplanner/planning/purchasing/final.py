@@ -253,7 +253,7 @@ class _Decider:
             reason = Reason.STYLE if line.sku in for_a_style else self._reason(own, key in for_the_fee)
             wanted = self._timed.get(line.sku, own.order)
             changes[line.sku] = change = change_of(own, line, reason, override, minimums.get(key), loss, wanted)
-            lines[line.sku] = replace(line, warnings=(*_warnings(own, line.order), *change.findings))
+            lines[line.sku] = replace(line, warnings=(*_warnings(own, line), *change.findings))
         accounts = (*minimums.values(), *fees.values(), *rhythms.values(), use)
         problems = self._too_late + [each.problem for each in accounts if each is not None]
         problems += short_styles(styles, self._orders)
@@ -384,7 +384,8 @@ class _Decider:
         return replace(line, shelf=min(shelf, line.product.stock_to_split(line.order)))
 
 
-def _warnings(own: Line, order: int) -> tuple[Finding, ...]:
-    """The line's warnings, with those about its own order exchanged for those about `order`."""
+def _warnings(own: Line, final: Line) -> tuple[Finding, ...]:
+    """The line's warnings, with those about its own order exchanged for those about the final one."""
     outdated = cautions(own.product, own.order)
-    return (*cautions(own.product, order), *(each for each in own.warnings if each not in outdated))
+    current = cautions(own.product, final.order, final.interval.days if final.interval else 0)
+    return (*current, *(each for each in own.warnings if each not in outdated))

@@ -117,26 +117,34 @@ class SoonerOrders(ValueCache):
     def __init__(self, cache: ValueCache, timed: Sequence[Timed], own: Mapping[str, Line]) -> None:
         super().__init__(cache.options)
         self._cache, self._own = cache, own
+        self._own_cache = cache.remembered("own orders", None, partial(ValueCache, cache.options))
         self._fees: dict[str, float] = {}  # each line's share
         for each in timed:
-            lines = [line for line in each.lines if line.order > own[line.sku].order]
+            lines = [line for line in each.lines if line.order]
             rate = each.interval.charges.fee / (sum(line.order_value for line in lines) or 1)
             for line in lines:  # a minimum acts like the fee that would give its interval
                 held = economics.holding_cost(line.product) * line.order * each.buys_for / 2
-                self._fees[line.sku] = max(rate * line.order_value, held)
+                if line.order > own[line.sku].order or line.product != own[line.sku].product:
+                    self._fees[line.sku] = max(rate * line.order_value, held)
 
     def orders(
         self, lines: Sequence[Line], progress: Progress, at_least: Mapping[str, int] | None = None
     ) -> dict[str, Values]:
         found = self._cache.orders(lines, progress, at_least)
+        lines = [line for line in lines if line.sku in self._fees and line.sku in found]
+        needed = [own for line in lines if (own := self._own[line.sku]).order]
+        until_next = self._own_cache.orders(needed, progress)
         for line in lines:
-            if line.sku in self._fees and (values := found.get(line.sku)):
-                least = max(self._own[line.sku].order, line.product.smallest_order)
-                kept = np.maximum(values.choices, least)
-                sooner = values.loss(line.order) + self._fees[line.sku] * (line.order / kept - 1)
-                sooner += (values.losses - values.loss(least)).clip(0) * (values.choices < least)
-                losses = np.where(values.choices < line.order, np.minimum(values.losses, sooner), values.losses)
-                found[line.sku] = Values(values.choices, losses)
+            values = found[line.sku]
+            least = min(line.order, max(self._own[line.sku].order, line.product.smallest_order))
+            kept = np.maximum(values.choices, least)
+            sooner = values.loss(line.order) + self._fees[line.sku] * (line.order / kept - 1)
+            # What a deeper cut loses is the sales until the next order day, not those of the whole interval.
+            short = until_next.get(line.sku, values)
+            lost = np.interp(values.choices, short.choices, short.losses) - short.loss(least)
+            sooner += lost.clip(0) * (values.choices < least)
+            losses = np.where(values.choices < line.order, np.minimum(values.losses, sooner), values.losses)
+            found[line.sku] = Values(values.choices, losses)
         return found
 
 

@@ -184,3 +184,10 @@ def test_an_order_day_in_a_closure_moves_by_days_and_not_by_an_interval():
 def test_a_shop_without_terms_sees_none():
     found = final(shop(TEN))
     assert not (found.rhythms or found.changes or any(line.interval for line in found.plan.lines.values()))
+
+
+def test_a_tight_budget_cuts_safety_stock_before_it_leaves_a_product_out():
+    rows = [{"price": price, "cost": 5.0, "store_demand": 5.0, "on_hand": 0.0} for price in (12.5, 12.0)]
+    own = orders(shop(rows))
+    first, second = orders(shop(rows, fee=40), budget=40 + 5 * 1.4 * own[0])
+    assert abs(first - second) <= 3
