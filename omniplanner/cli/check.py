@@ -24,7 +24,7 @@ _SHOWN = ("sku", "name", "supplier", "price", "cost", "on_hand", "on_order", "st
 _KEYS = (*PRODUCT_COLUMNS, "site")
 NO_RESULT: dict[str, object] = {"products": [], "sales": []}
 
-_EVENT_EXTRAS = ("category", "supplier", "supplier_closed", "site")  # keys only where they are given
+_EVENT_EXTRAS = ("category", "supplier", "supplier_closed", "site", "discount", "kind")  # only where given
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -115,7 +115,7 @@ def _as_json(store: Store, products: list[dict[str, Value]], skus: Collection[st
         "orders": _orders(store),
         "events": [
             {"from": each.start, "to": each.end, "sku": each.sku}
-            | {"store_factor": each.store_factor, "online_factor": each.online_factor}
+            | {key: each.given(key) for key in ("store_factor", "online_factor")}
             | {key: value for key in _EVENT_EXTRAS if (value := getattr(each, key))}
             for each in store.catalogue.events
         ],

@@ -308,6 +308,10 @@ EVENT_COLUMNS = _by_key(
     Column("supplier", "Supplier", Kind.TEXT, "In place of SKU: the products of this supplier."),
     Column("supplier_closed", "Supplier closed", Kind.FLAG,
            "Yes if these products' supplier takes and delivers nothing on these days.", default=False),
+    Column("discount", "Discount", Kind.RATE,
+           "What comes off the regular price. With it or a Kind, blank factors are learnt from the sales.",
+           default=0.0, highest=0.99),
+    Column("kind", "Kind", Kind.TEXT, "What sort of event it is, such as Leaflet, or Leaflet + Display."),
 )
 
 EXPIRY_COLUMNS = _by_key(

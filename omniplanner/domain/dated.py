@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from datetime import date
 
-from omniplanner.domain.catalogue import Event
+from omniplanner.domain.catalogue import FACTORS, Event
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.measure import Measure
 from omniplanner.domain.open_orders import OpenOrder
@@ -74,13 +74,14 @@ def arrivals(
 
 
 def event_scope(event: Event) -> Hashable:
-    """Equal for events that name the same products, and that both close their supplier or both do not."""
+    """Equal for events that name the same products and kind, and that both close their supplier or neither."""
     return (
         event.sku,
         supplier_key(event.category),
         supplier_key(event.supplier),
         event.supplier_closed,
         event.site,
+        supplier_key(event.kind),
     )
 
 
@@ -93,8 +94,9 @@ def product_events(store: Store) -> tuple[Event, ...]:
     members = Members(store)
     for event in grouped:
         factors = event.store_factor, event.online_factor
-        if factors != (1, 1):
-            events += [Event(event.start, event.end, sku, *factors) for sku in members.of(event)]
+        if factors != (1, 1) or event.discount or any(map(event.learns, FACTORS)) or event.ones:
+            rest = "", "", False, event.site, event.discount, event.kind, event.ones
+            events += [Event(event.start, event.end, sku, *factors, *rest) for sku in members.of(event)]
     return tuple(events)
 
 
@@ -117,19 +119,25 @@ class Members:
     """Finds the products that an event is for. Names match whatever their case and spacing."""
 
     def __init__(self, store: Store) -> None:
-        self._groups: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
+        self.groups: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
         layers = Layers(store)
         for sku, inputs in store.products.items():
             values = inputs.values
             supplier = str(values.get("supplier") or store.catalogue.settings.values.get("supplier", ""))
             category = values.get("category") or layers.supplier_value(supplier, "category") or ""
-            self._groups[str(category), supplier].append(sku)
+            self.groups[str(category), supplier].append(sku)
+
+    def categories(self, skus: Iterable[str]) -> tuple[int, ...]:
+        """A number for each one's category, from 0."""
+        names = {sku: name.casefold() for (name, _), members in self.groups.items() for sku in members}
+        numbers: dict[str, int] = {}
+        return tuple(numbers.setdefault(names.get(sku, ""), len(numbers)) for sku in skus)
 
     def of(self, event: Event) -> list[str]:
         wanted = supplier_key(event.category), supplier_key(event.supplier)
         return [
             sku
-            for names, skus in self._groups.items()
+            for names, skus in self.groups.items()
             if all(not key or key == supplier_key(name) for key, name in zip(wanted, names, strict=True))
             for sku in skus
             if event.sku in (None, sku)
@@ -137,7 +145,7 @@ class Members:
 
 
 class EventFactors:
-    """Each product's demand factors for the coming days, from a store's `product_events`."""
+    """Each product's demand factors for the coming days, from a store's `events_with_factors`."""
 
     def __init__(self, events: Iterable[Event], today: date) -> None:
         self._today = today

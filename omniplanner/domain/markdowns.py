@@ -93,16 +93,22 @@ def usual_share(shares: Floats) -> float:
     return float(np.quantile(shares, 0.9)) if len(shares) >= ENOUGH_PRODUCTS else 1.0
 
 
-def _spells(sales: Sales, today: int) -> Spells | None:
+def price_shares(sales: Sales, today: int) -> tuple[Ints, Floats]:
+    """The entries before the ordinal `today` with units and a price, and that price ÷ the regular one."""
     if sales.price is None:
-        return None
+        return np.zeros(0, np.intp), np.zeros(0)
     rows = np.flatnonzero((sales.day < today) & (sales.store + sales.online > 0) & (sales.price > 0))
+    price, starts = sales.price[rows], np.flatnonzero(np.diff(sales.product[rows], prepend=-1))
+    return rows, np.minimum(price / _regular(price, sales.full_prices[rows], starts), 1) if len(rows) else price
+
+
+def _spells(sales: Sales, today: int) -> Spells | None:
+    rows, share = price_shares(sales, today)
     if not len(rows):
         return None
-    product, day, price = sales.product[rows], sales.day[rows], sales.price[rows]
+    product, day = sales.product[rows], sales.day[rows]
     is_first = np.diff(product, prepend=-1) != 0
     is_last = np.append(is_first[1:], True)
-    share = np.minimum(price / _regular(price, sales.full_prices[rows], np.flatnonzero(is_first)), 1)
     marked = share < MARKED_DOWN
     if not marked.any():
         return None

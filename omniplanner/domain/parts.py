@@ -23,6 +23,7 @@ from omniplanner.domain.forecast import KEYS, ChannelForecast, season_by_day
 from omniplanner.domain.kits import by_kit, contents, sales_of_parts
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.lead_times import count_of
+from omniplanner.domain.learnt_events import with_learnt_factors
 from omniplanner.domain.measure import Measure
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.owed import owe_negative_stock
@@ -39,7 +40,7 @@ def store_of_parts(store: Store, today: date) -> Store:
     if not store.catalogue.kit_parts:
         return store
     if today not in store.parts_by_date:
-        store.parts_by_date[today] = _Kits(store, today).taken_apart()
+        store.parts_by_date[today] = _Kits(with_learnt_factors(store, today), today).taken_apart()
     return store.parts_by_date[today]
 
 

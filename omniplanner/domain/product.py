@@ -52,6 +52,19 @@ class Demand:
         return self.variability if day or self.variability_today is None else self.variability_today
 
 
+class Promotion(NamedTuple):
+    """What an event does to a product besides multiplying its demand."""
+
+    start: date
+    end: date  # included
+    discount: float  # off `Product.price`
+    error: float = 0.0  # standard deviation ÷ mean of its factors, where they are learnt
+
+    def days(self, today: date, end: int) -> range:
+        """Its days from `today`, before the day `end`."""
+        return range(max(0, (self.start - today).days), min(end, (self.end - today).days + 1))
+
+
 class Labels(NamedTuple):
     """What is shown beside a product's plan, or groups it with others. No solver may read it.
 
@@ -134,6 +147,7 @@ class Product:
     # Owed to customers beyond the stock and open orders, which leave out the rest. No solver reads it: the
     # plan adds it to the solver's order.
     owed: int = 0
+    promotions: tuple[Promotion, ...] = ()  # no solver reads them: see `planning.promoted`
     measure: Measure = COUNTED  # what one "unit" of all the fields above is, such as 0.1 kg
     labels: Labels = field(default=Labels(), compare=False)
 
@@ -281,6 +295,14 @@ class Product:
             return 0.0
         weekday = self.today.weekday()
         return self.store_demand.mean_on(day, weekday) + self.online_demand.mean_on(day, weekday)
+
+    def discounts(self, days: int) -> list[float]:
+        """What events take off `price` on each of the first `days`. Where they overlap, the deepest holds."""
+        found = [0.0] * days
+        for each in self.promotions:
+            for day in each.days(self.today, days):
+                found[day] = max(found[day], each.discount)
+        return found
 
     def date_of(self, day: int) -> date:
         return self.today + timedelta(day)

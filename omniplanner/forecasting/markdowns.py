@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
 
 import numpy as np
 
@@ -10,16 +9,18 @@ from omniplanner.domain.arrays import Flags
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.markdowns import spells_before
 from omniplanner.domain.sales import Sales
+from omniplanner.domain.uplift import learn_uplift
+from omniplanner.forecasting.model import SalesHistory
 
-_ELASTICITY = 2.0  # so half the price sells four times the units
 _RATE_DAYS = 91  # before a markdown, which show the product's regular rate
 
 
-def at_regular_price(sales: Sales, events: Sequence[Event], today: date) -> Sales:
-    """With the units of each markdown before `today` scaled down, though never below the rate before it.
+def at_regular_price(history: SalesHistory) -> Sales:
+    """With the units of each markdown divided by the response to price, though never below the rate before it.
 
-    Days of a promotion that is among the `events` are left to its factor.
+    Days of a promotion that is among the events are left to its factor.
     """
+    sales, events, today = history.sales, history.events, history.today
     if (spells := spells_before(sales, today)) is None:
         return sales
     first, last = spells.first[~spells.is_usual], spells.last[~spells.is_usual]
@@ -35,7 +36,9 @@ def at_regular_price(sales: Sales, events: Sequence[Event], today: date) -> Sale
     rate = (running[first] - running[np.searchsorted(keys, since)]) / np.maximum(keys[first] - since, 1)
     days = keys[last] - np.maximum(keys[np.maximum(first - 1, 0)], since).clip(max=keys[first])
     weights, rows = np.ones(len(sales)), spells.rows[marked]
-    weights[rows] = np.maximum(spells.share[marked] ** _ELASTICITY, np.minimum(rate * days / sold, 1)[spell])
+    uplift = learn_uplift(sales, events, history.attributes.categories, today)
+    elasticity = uplift.both.mean[sales.product[rows], 0]
+    weights[rows] = np.maximum(spells.share[marked] ** elasticity, np.minimum(rate * days / sold, 1)[spell])
     weights[rows[_promoted(sales.take(rows), events)]] = 1
     return replace(sales, store=sales.store * weights, online=sales.online * weights)
 

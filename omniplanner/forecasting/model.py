@@ -11,8 +11,9 @@ import numpy as np
 from omniplanner.domain.arrays import Flags, Floats, Ints, ratio
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import PRODUCT_COLUMNS
-from omniplanner.domain.dated import EventFactors, product_events
+from omniplanner.domain.dated import EventFactors
 from omniplanner.domain.forecast import CHANNELS, ChannelForecast
+from omniplanner.domain.learnt_events import events_with_factors
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
@@ -39,7 +40,7 @@ class SalesHistory:
     @classmethod
     def of(cls, store: Store, sales: Sales, today: date) -> "SalesHistory":
         """`store` comes from `store_of_parts`, and `sales` are its own or a sample of them."""
-        return cls(sales, product_events(store), ProductAttributes.of(store, sales.skus), today)
+        return cls(sales, events_with_factors(store, today), ProductAttributes.of(store, sales.skus), today)
 
     def as_of(self, today: date) -> "SalesHistory":
         return replace(self, today=today)

@@ -9,9 +9,10 @@ import numpy as np
 
 from omniplanner.domain.arrays import Floats, Ints, ratio
 from omniplanner.domain.columns import FLAT_PATTERN
-from omniplanner.domain.dated import EventFactors, product_events
+from omniplanner.domain.dated import EventFactors
 from omniplanner.domain.forecast import CHANNELS, DAYS, WEEKS, ChannelForecast, season_by_day
 from omniplanner.domain.layers import Layers, Source
+from omniplanner.domain.learnt_events import events_with_factors
 from omniplanner.domain.parts import store_of_parts
 from omniplanner.domain.store import Store
 from omniplanner.forecasting.quantiles import quantile
@@ -96,7 +97,7 @@ class Forecasts:
     def __init__(self, store: Store, today: date) -> None:
         store = store_of_parts(store, today)
         self._store, self._today, self._layers = store, today, Layers(store)
-        self._events = EventFactors(product_events(store), today)
+        self._events = EventFactors(events_with_factors(store, today), today)
 
     def of(self, sku: str) -> ProductForecast | None:
         """The forecast that the plan uses. None without any demand."""

@@ -1,4 +1,4 @@
-"""The uplift of past promotions, as the factor to propose for the next one."""
+"""What past promotions did: each product's response to price, and the factor to propose for the next one."""
 
 from collections.abc import Collection
 from datetime import date
@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from omniplanner.domain.catalogue import Event
-from omniplanner.domain.dated import product_events
+from omniplanner.domain.learnt_events import events_with_factors, shop_uplift
 from omniplanner.domain.parts import store_of_parts
 from omniplanner.domain.store import Store
+from omniplanner.domain.uplift import ASSUMED_ELASTICITY
 from omniplanner.forecasting.daily_sales import DailySales, DayRange
 from omniplanner.forecasting.days import Exclusion
 
@@ -31,7 +32,7 @@ class Lift(NamedTuple):
 class PriceResponse(NamedTuple):
     """How a product's demand answers a discount: it is multiplied by (1 - discount) ** -elasticity."""
 
-    elasticity: float = 2.0  # the stated assumption: half the price sells four times the units
+    elasticity: float = ASSUMED_ELASTICITY
     error: float = 0.8  # the standard deviation of `elasticity`
     learnt: bool = False  # False: the shop's sales show too few discounts, so it is mostly the assumption
 
@@ -41,7 +42,11 @@ class PriceResponse(NamedTuple):
 
 def price_responses(store: Store, today: date) -> dict[str, PriceResponse]:
     """For every product of a single shop, by SKU."""
-    return dict.fromkeys(store.products, PriceResponse())
+    found, sales = shop_uplift(store, today).both, store.site.sales
+    rows = {} if sales is None else {sku: row for row, sku in enumerate(sales.skus)}
+    means, errors = found.mean[:, 0].round(3).tolist(), np.sqrt(found.covariance[:, 0, 0]).round(3).tolist()
+    responses = [PriceResponse(*each, bool(found.learnt[0])) for each in zip(means, errors, strict=True)]
+    return {sku: responses[rows.get(sku, -1)] for sku in store.products}
 
 
 def promotion_lift(store: Store, today: date, skus: Collection[str] | None = None) -> Lift | None:
@@ -52,7 +57,7 @@ def promotion_lift(store: Store, today: date, skus: Collection[str] | None = Non
     store = store_of_parts(store, today)
     sales = store.site.sales
     last = 0 if sales is None else int(sales.day.max(where=sales.day < today.toordinal(), initial=0))
-    dated = product_events(store)
+    dated = events_with_factors(store, today)
     past = [
         event
         for event in dated

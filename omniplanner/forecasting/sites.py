@@ -13,7 +13,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from omniplanner.domain.arrays import Flags, Floats, Ints, ratio
-from omniplanner.domain.dated import product_events
+from omniplanner.domain.catalogue import Event
+from omniplanner.domain.learnt_events import events_with_factors
 from omniplanner.domain.network import site_terms
 from omniplanner.domain.parts import store_of_parts
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
@@ -51,6 +52,7 @@ class _SiteFit:
     shop: Store  # with its kits taken apart
     sales: Sales
     fit: Fit
+    own_events: Sequence[Event]  # that are divided out of its sales before they are pooled
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,8 +75,9 @@ def site_estimates(
 
     A product that sells elsewhere has an estimate at every site: 0 at a warehouse, and where it is not stocked.
     """
+    learns = _learns(store)
     sites = {
-        name: _SiteFit(shop, sales, found)
+        name: _SiteFit(shop, sales, found, [e for e in events_with_factors(shop, today) if e.site or learns])
         for name, shop in shops.items()
         if (sales := shop.site.sales) is not None
         and (found := fit(SalesHistory.of(shop, sales, today), progress)) is not None
@@ -82,7 +85,7 @@ def site_estimates(
     if not sites:
         return {name: {} for name in shops}, []
     pool, first = _pool(list(sites.values())), next(iter(sites))
-    shared = store.at(first).with_catalogue(events=tuple(e for e in store.catalogue.events if not e.site))
+    shared = store.at(first).with_catalogue(events=_shared_events(store))
     history = SalesHistory.of(
         store_of_parts(shared, today) if len(sites) > 1 else shops[first], pool.total, today
     )
@@ -99,6 +102,19 @@ def site_estimates(
         given = "store_demand" in shop.site.settings.values or "online_demand" in shop.site.settings.values
         estimates[name] = own if given else none | own
     return estimates, [Problem(Severity.WARNING, _NEW_BRANCH(site=name)) for name in new]
+
+
+def _learns(shop: Store) -> bool:
+    return any(each.discount or each.kind for each in shop.catalogue.events)
+
+
+def _shared_events(store: Store) -> tuple[Event, ...]:
+    """Those that the pooled sales still show. Learnt uplift differs by site, so there each divides out all."""
+    shared = tuple(each for each in store.catalogue.events if not each.site)
+    if not _learns(store):
+        return shared
+    lowered = (each.with_factors(min(each.store_factor, 1), min(each.online_factor, 1)) for each in shared)
+    return tuple(each for each in lowered if min(each.store_factor, each.online_factor) < 1)
 
 
 def _new_branches(store: Store, selling: set[str]) -> list[str]:
@@ -177,20 +193,24 @@ def _total(sites: Sequence[_SiteFit], skus: tuple[str, ...], shares: Mapping[int
 
 
 def _without_own_events(site: _SiteFit) -> Sales:
-    """The site's sales, with the promotions that it alone held divided out."""
-    sales, events = site.sales, tuple(each for each in site.shop.catalogue.events if each.site)
+    """The site's sales, with its own promotions divided out, and at the full price on those days."""
+    sales, events = site.sales, site.own_events
     if not events:
         return sales
     in_store, online = sales.store.copy(), sales.online.copy()
+    promoted = np.zeros(len(sales), np.bool_)
     bounds = np.searchsorted(sales.product, np.arange(len(sales.skus) + 1)).tolist()
     rows: dict[str | None, slice] = {sku: slice(*bounds[at : at + 2]) for at, sku in enumerate(sales.skus)}
     rows[None] = slice(None)
-    for event in product_events(site.shop.with_catalogue(events=events)):
+    for event in events:
         if own := rows.get(event.sku):
             during = (sales.day[own] >= event.start.toordinal()) & (sales.day[own] <= event.end.toordinal())
             in_store[own][during] /= max(event.store_factor, 1)
             online[own][during] /= max(event.online_factor, 1)
-    return replace(sales, store=in_store, online=online)
+            promoted[own] |= during & (max(event.store_factor, event.online_factor) > 1)
+    full = np.nan if sales.full_price is None else sales.full_price
+    price = None if sales.price is None else np.where(promoted, full, sales.price)
+    return replace(sales, store=in_store, online=online, price=price)
 
 
 class _Chain:

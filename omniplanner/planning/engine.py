@@ -13,6 +13,7 @@ from omniplanner.domain.store import Store
 from omniplanner.planning import owing, price_breaks
 from omniplanner.planning.cautions import cautions
 from omniplanner.planning.plan import Line, Options, Plan
+from omniplanner.planning.promoted import as_promoted
 from omniplanner.planning.workers import in_batches
 from omniplanner.solvers import api
 from omniplanner.solvers.results import Comparison, Decision, Method, SolverError, Values
@@ -71,9 +72,10 @@ def plan_products(
     total = total or length_hint(products)
 
     def solve(batch: list[Product], progress: Progress) -> list[Line]:
-        decisions = api.decide(list(map(owing.settled, batch)), options.method, options.coverage, progress)
-        decisions = price_breaks.reconsidered(batch, decisions, options.coverage, progress)
-        return [_line(*pair, options.method) for pair in zip(batch, decisions, strict=True)]
+        seen = list(map(as_promoted, batch))
+        decisions = api.decide(list(map(owing.settled, seen)), options.method, options.coverage, progress)
+        decisions = price_breaks.reconsidered(seen, decisions, options.coverage, progress)
+        return [_line(*each, options.method) for each in zip(batch, seen, decisions, strict=True)]
 
     found: dict[int, Line | Problem] = {}
     # The heuristic is plain Python, which threads would only slow down.
@@ -140,13 +142,16 @@ def failure(product: Product, error: SolverError) -> Problem:
     )
 
 
-def _line(product: Product, decision: Decision, asked: Method) -> Line:
+def _line(product: Product, solved: Product, decision: Decision, asked: Method) -> Line:
+    profit = decision.weekly_profit
+    if profit is not None:  # the long run is at the regular price
+        profit += 7 * product.daily_demand * (product.price - solved.price)
     order = owing.order_with_owed(product, decision.order)
     warnings = cautions(product, order)
     # Lookahead is usual for fresh goods, where a warning on every line would drown the others.
     if decision.method is not asked and not (product.shelf_life and decision.method is Method.LOOKAHEAD):
         warnings += (_FELL_BACK[decision.method],)
-    return Line(product, decision.method, order, decision.shelf, decision.weekly_profit, warnings)
+    return Line(product, decision.method, order, decision.shelf, profit, warnings)
 
 
 def _apart(results: list[Line | Problem]) -> tuple[list[Line], list[Problem]]:

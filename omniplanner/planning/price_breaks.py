@@ -16,6 +16,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.planning import owing
 from omniplanner.planning.plan import Line
+from omniplanner.planning.promoted import as_promoted
 from omniplanner.solvers import api, economics
 from omniplanner.solvers.results import Decision, Method, Values
 
@@ -58,6 +59,7 @@ def order_values(
     product: Product, method: Method, at_least: int, coverage: float | None, progress: Progress
 ) -> Values:
     """As `api.order_values`, with what is owed, and with each order at the price for its quantity."""
+    product = as_promoted(product)
     if not product.price_breaks:
         values = api.order_values(owing.settled(product), method, at_least, coverage, progress)
         return owing.values_with_owed(product, values)

@@ -8,7 +8,8 @@ from datetime import date
 from typing import Any
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
-from omniplanner.domain.dated import EventFactors, arrivals, product_events
+from omniplanner.domain.dated import EventFactors, arrivals
+from omniplanner.domain.learnt_events import Promotions, events_with_factors
 from omniplanner.domain.measure import Measure
 from omniplanner.domain.offers import offer_of
 from omniplanner.domain.open_orders import OpenOrder
@@ -44,7 +45,8 @@ class ProductBuilder:
         self, store: Store, today: date, sold: Mapping[str, Sold] | None, problems: list[Problem]
     ) -> None:
         self._store, self._today, self._sold, self._problems = store, today, sold, problems
-        self._factors = EventFactors(product_events(store), today)
+        events = events_with_factors(store, today)
+        self._factors, self._promotions = EventFactors(events, today), Promotions(events, today)
         self.calendars = SupplierCalendars(store.catalogue.events, today)
         self._omissions = Omissions(store.problems)
         self._orders: defaultdict[str, list[OpenOrder]] = defaultdict(list)
@@ -133,6 +135,7 @@ class ProductBuilder:
             backroom_holding_cost=backroom_holding,
             season_end=values["season_ends"] and (values["season_ends"] - self._today).days,
             arrivals=self._arrivals(sku, values["on_order"], schedule, calendar, measure, warnings),
+            promotions=self._promotions.of(sku, values["price"] / (values["full_price"] or 1e-9) or 1),
             measure=measure,
             labels=Labels.of(
                 values,

@@ -13,6 +13,7 @@ from omniplanner.domain.dated import product_events
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.markdowns import MARKED_DOWN, current_markdowns, usual_share
 from omniplanner.domain.problems import Finding, ProblemKind
+from omniplanner.domain.promotion_days import MARKDOWN
 from omniplanner.domain.store import Store
 
 _DEEP = 0.601  # of the Full price, for a markdown that only the list of products shows
@@ -66,8 +67,8 @@ class Pricing:
         return {
             event.sku
             for event in product_events(self._store)
-            if event.start <= self._today <= event.end and max(event.store_factor, event.online_factor) > 1
-            if event.sku
+            if event.start <= self._today <= event.end and event.sku and event.kind.casefold() != MARKDOWN
+            if event.discount or max(event.store_factor, event.online_factor) > 1
         }
 
     @cached_property

@@ -11,6 +11,7 @@ from omniplanner.domain.columns import DEFAULT_VALUES, DEMANDS
 from omniplanner.domain.dated import unmatched_events
 from omniplanner.domain.forecast import KEYS as FORECAST_KEYS
 from omniplanner.domain.layers import Layers
+from omniplanner.domain.learnt_events import unlearnt_kinds
 from omniplanner.domain.measure import COUNTED, Measure, in_steps
 from omniplanner.domain.owed import owe_negative_stock, without_owed
 from omniplanner.domain.parts import store_of_parts
@@ -178,6 +179,7 @@ class Resolver:
     def problems(self) -> list[Problem]:
         problems = list(self._errors)
         problems += [Problem(Severity.WARNING, each) for each in unmatched_events(self._with_kits, self._today)]
+        problems += [Problem(Severity.WARNING, each) for each in unlearnt_kinds(self._with_kits, self._today)]
         problems += self._missing.problems()
         if self._pricing.borrowed:
             problems.append(Problem(Severity.NOTE, PRICE_FROM_STYLE(products=self._pricing.borrowed)))

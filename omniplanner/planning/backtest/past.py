@@ -10,6 +10,7 @@ import numpy as np
 
 from omniplanner.domain.arrays import Floats, Ints
 from omniplanner.domain.dated import EventFactors
+from omniplanner.domain.learnt_events import with_learnt_factors
 from omniplanner.domain.parts import store_of_parts
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
@@ -51,7 +52,9 @@ class Past:
         self.store, self.today = store, today
         self.days, self._start = _period(sales, today, weeks)
         chosen, self.available = _choose(store, sales, self._start, self._start + self.days, sample, skus)
-        self.history = SalesHistory.of(store, _only(sales, chosen), self.date_of(self.days))
+        # Blank factors are learnt from the days before the test.
+        known = with_learnt_factors(store, self.date_of(0))
+        self.history = SalesHistory.of(known, _only(sales, chosen), self.date_of(self.days))
         self.skus = self.history.sales.skus
         self.tested = np.array([skus is None or sku in skus for sku in self.skus])
         self._predictions: dict[date, Prediction] = {}

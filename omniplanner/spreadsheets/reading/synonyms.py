@@ -312,6 +312,14 @@ def headers_of(kind: TableKind) -> dict[str, str]:
         headers["unit"] += "|Pack type|Gebinde"
     if kind is TableKind.EVENTS:
         headers["sku"] += "|Product|Item|Product name|Item name|Article|Barcode|EAN|UPC|GTIN"
+        headers["discount"] += (
+            "|Discount %|Discount rate|Discount percent|Discount percentage|% off|Percent off|Markdown|Rabatt|"
+            "Nachlass|Remise|Réduction|Descuento|Sconto|Korting|Desconto"
+        )
+        headers["kind"] += (
+            "|Event type|Event kind|Promotion type|Promo type|Type of promotion|Mechanic|Aktionsart|"
+            "Type de promotion|Tipo de promoción|Tipo di promozione|Actiesoort"
+        )
     return headers
 
 

@@ -143,8 +143,9 @@ def _sites_table(store: Store) -> OutputTable:
 def _events_table(store: Store) -> OutputTable:
     rows = [
         (
-            *(each.start, each.end, each.sku, each.store_factor, each.online_factor),
+            *(each.start, each.end, each.sku, each.given("store_factor"), each.given("online_factor")),
             *(each.category or None, each.supplier or None, "yes" if each.supplier_closed else None),
+            *(each.discount or None, each.kind or None),
             *[each.site or None] * store.is_chain,
         )
         for each in store.catalogue.events

@@ -6,8 +6,9 @@ from datetime import datetime, timedelta
 from functools import cached_property
 
 from omniplanner.domain.columns import DEMANDS
-from omniplanner.domain.dated import EventFactors, product_events
+from omniplanner.domain.dated import EventFactors
 from omniplanner.domain.layers import Layers
+from omniplanner.domain.learnt_events import events_with_factors
 from omniplanner.domain.parts import store_of_parts
 from omniplanner.domain.purchases import Rise
 from omniplanner.domain.sales import Sales
@@ -56,7 +57,7 @@ class Evidence:
         parts = store_of_parts(old, self._since)
         # A kit keeps its own demand here, since made-up kits have a stock figure too.
         self._layers = Layers(parts.with_catalogue(products={**old.products, **parts.products}))
-        self._events = EventFactors(product_events(parts), self._since)
+        self._events = EventFactors(events_with_factors(parts, self._since), self._since)
         self.old_figures = file_figures(old)
         self._expecting = (
             {order.sku for order in old.site.orders} | old.site.receipts.keys() | old.site.sent.keys()

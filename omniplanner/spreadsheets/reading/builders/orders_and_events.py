@@ -101,11 +101,12 @@ class DatedTables:
 
     def events(self, tables: Sequence[Table]) -> tuple[Event, ...]:
         def event(sku: str | None, row: dict[str, Any]) -> Event:
-            factors = row.get("store_factor", 1.0), row.get("online_factor", 1.0)
             group = {} if sku else {key: row[key] for key in ("category", "supplier") if key in row}
             first, last = row["start"], row.get("end", row["start"])
             closed = row.get("supplier_closed", False)
-            return Event(first, last, sku, *factors, **group, supplier_closed=closed, site=row["site"])
+            group |= {key: row[key] for key in ("discount", "kind") if key in row}
+            blank = Event(first, last, sku, **group, supplier_closed=closed, site=row["site"])
+            return blank.with_factors(row.get("store_factor"), row.get("online_factor"))
 
         return self._each_once([table for table in tables if not self._hides_products(table)], event)
 

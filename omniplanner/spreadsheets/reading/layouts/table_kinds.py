@@ -37,7 +37,7 @@ _NEEDS = {
     TableKind.SUPPLIERS: (("supplier",),),
     TableKind.SETTINGS: (("setting",), ("value",)),
     TableKind.ORDERS: (_IDENTITY, ("quantity",), ("arrives",)),
-    TableKind.EVENTS: (("start",), ("store_factor", "online_factor", "supplier_closed")),
+    TableKind.EVENTS: (("start",), ("store_factor", "online_factor", "supplier_closed", "discount", "kind")),
     TableKind.KITS: (("kit",), _IDENTITY),
     TableKind.SUPPLIER_LIST: (
         (*_IDENTITY, "supplier_sku"),
@@ -81,7 +81,11 @@ def kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row], 
     possible = {kind for kind, made in own.items() if not lacking_columns(made)}
     products, sales = own[TableKind.PRODUCTS], own[TableKind.SALES]
     described = len(products.columns.keys() - _INCIDENTAL)
-    if TableKind.EVENTS in possible:
+    # A price list or a report of sales may have a first day and a discount too.
+    if TableKind.EVENTS in possible and (
+        own[TableKind.EVENTS].has("store_factor", "online_factor", "supplier_closed")
+        or not (products.has("cost", "on_hand") or sales.has("units", "store_units", "items"))
+    ):
         return TableKind.EVENTS
     if _are_transfers(own[TableKind.TRANSFERS], rows):
         return TableKind.TRANSFERS
