@@ -20,7 +20,7 @@ from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import DEMANDS, PRODUCT_COLUMNS
 from omniplanner.domain.dated import HORIZON, arrivals, product_events
 from omniplanner.domain.forecast import KEYS, ChannelForecast, season_by_day
-from omniplanner.domain.kits import by_kit, contents, sales_of_parts
+from omniplanner.domain.kits import Contents, by_kit, contents, sales_of_parts
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.lead_times import count_of
 from omniplanner.domain.learnt_events import with_learnt_factors
@@ -42,6 +42,32 @@ def store_of_parts(store: Store, today: date) -> Store:
     if today not in store.parts_by_date:
         store.parts_by_date[today] = _Kits(with_learnt_factors(store, today), today).taken_apart()
     return store.parts_by_date[today]
+
+
+def derived_kits(store: Store) -> list[str]:
+    """The kits whose On hand is no stock of their own."""
+    direct, whole = by_kit(store.catalogue.kit_parts), contents(store.catalogue.kit_parts)
+    return [kit for kit in whole if _is_derived(store, kit, direct, whole)]
+
+
+def _is_derived(store: Store, kit: str, direct: Contents, whole: Contents) -> bool:
+    """Whether the kit's On hand is just the number that its parts make, as many tills work it out."""
+    products, site = store.products, store.site
+
+    def typed_or_read(sku: str) -> Any:
+        return products[sku].values.get("on_hand") if sku in products else None
+
+    def as_in_the_file(sku: str) -> Any:
+        read: Any = products[sku].read.get("on_hand") if sku in products else None
+        return None if read is None else read - site.stock_adjustment(sku)
+
+    for figure in (as_in_the_file, typed_or_read):
+        for parts in (direct[kit], whole[kit]):
+            made = [units / each for sku, each in parts.items() if (units := figure(sku)) is not None]
+            own = figure(kit)
+            if made and own is not None and math.floor(own) == math.floor(min(made) + 1e-9):
+                return True
+    return False
 
 
 class _History:
@@ -191,7 +217,7 @@ class _Kits:
 
     def _stock_and_owed(self, sku: str) -> tuple[float, float]:
         values = {"on_hand": 0, "owed": 0, **self._own(sku)}
-        if sku in self._contents and self._is_derived(sku):
+        if sku in self._contents and _is_derived(self._store, sku, self._direct, self._contents):
             return 0, values["owed"]
         values["backorders_allowed"] = self._given(sku).get("backorders_allowed")
         owe_negative_stock(values)
@@ -205,25 +231,6 @@ class _Kits:
         for day, steps in arrivals(self._orders.get(kit, ()), self._today, int, lead_time, _FINE)[0]:
             units[day] = steps * _FINE.step
         return units[:HORIZON]
-
-    def _is_derived(self, kit: str) -> bool:
-        """Whether the kit's On hand is just the number that its parts make, as many tills work it out."""
-        products, site = self._store.products, self._store.site
-
-        def typed_or_read(sku: str) -> Any:
-            return self._own(sku).get("on_hand")
-
-        def as_in_the_file(sku: str) -> Any:
-            read: Any = products[sku].read.get("on_hand") if sku in products else None
-            return None if read is None else read - site.stock_adjustment(sku)
-
-        for figure in (as_in_the_file, typed_or_read):
-            for parts in (self._direct[kit], self._contents[kit]):
-                made = [units / each for sku, each in parts.items() if (units := figure(sku)) is not None]
-                own = figure(kit)
-                if made and own is not None and math.floor(own) == math.floor(min(made) + 1e-9):
-                    return True
-        return False
 
     def _coming_events(self, sku: str, needed: Floats) -> Iterator[Event]:
         """What turns the part's level, under its own events, into its own demand plus what its kits need."""
