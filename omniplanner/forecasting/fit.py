@@ -57,7 +57,7 @@ def fit_afresh(history: SalesHistory, progress: Progress) -> Fit | None:
     last = int(sales.day.max(where=sales.day < today.toordinal(), initial=0))
     if not last:
         return None
-    sales = at_regular_price(history)
+    sales = at_regular_price(sales, history.events, today, attributes.categories)
     portions = np.array(attributes.portions, np.float32)
     if (portions != 1).any():  # the count model needs purchases, not kilograms
         each = portions[sales.product]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
@@ -10,17 +11,17 @@ from omniplanner.domain.catalogue import Event
 from omniplanner.domain.markdowns import spells_before
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.uplift import learn_uplift
-from omniplanner.forecasting.model import SalesHistory
 
 _RATE_DAYS = 91  # before a markdown, which show the product's regular rate
 
 
-def at_regular_price(history: SalesHistory) -> Sales:
+def at_regular_price(
+    sales: Sales, events: Sequence[Event], today: date, categories: Sequence[int] = ()
+) -> Sales:
     """With the units of each markdown divided by the response to price, though never below the rate before it.
 
     Days of a promotion that is among the events are left to its factor.
     """
-    sales, events, today = history.sales, history.events, history.today
     if (spells := spells_before(sales, today)) is None:
         return sales
     first, last = spells.first[~spells.is_usual], spells.last[~spells.is_usual]
@@ -36,7 +37,7 @@ def at_regular_price(history: SalesHistory) -> Sales:
     rate = (running[first] - running[np.searchsorted(keys, since)]) / np.maximum(keys[first] - since, 1)
     days = keys[last] - np.maximum(keys[np.maximum(first - 1, 0)], since).clip(max=keys[first])
     weights, rows = np.ones(len(sales)), spells.rows[marked]
-    uplift = learn_uplift(sales, events, history.attributes.categories, today)
+    uplift = learn_uplift(sales, events, categories or [0] * len(sales.skus), today)
     elasticity = uplift.both.mean[sales.product[rows], 0]
     weights[rows] = np.maximum(spells.share[marked] ** elasticity, np.minimum(rate * days / sold, 1)[spell])
     weights[rows[_promoted(sales.take(rows), events)]] = 1

@@ -82,10 +82,14 @@ def kind_of(headers: Headers, own: dict[TableKind, Match], rows: Sequence[Row], 
     products, sales = own[TableKind.PRODUCTS], own[TableKind.SALES]
     described = len(products.columns.keys() - _INCIDENTAL)
     # A price list or a report of sales may have a first day and a discount too.
-    if TableKind.EVENTS in possible and (
-        own[TableKind.EVENTS].has("store_factor", "online_factor", "supplier_closed")
-        or not (products.has("cost", "on_hand") or sales.has("units", "store_units", "items"))
+    events = own[TableKind.EVENTS]
+    if not events.has("store_factor", "online_factor", "supplier_closed") and (
+        products.has("cost", "on_hand", "lead_time")
+        or sales.has("units", "store_units", "items")
+        or (products.has("price") and not events.has("end"))
     ):
+        possible.discard(TableKind.EVENTS)
+    if TableKind.EVENTS in possible:
         return TableKind.EVENTS
     if _are_transfers(own[TableKind.TRANSFERS], rows):
         return TableKind.TRANSFERS
