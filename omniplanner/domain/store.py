@@ -24,6 +24,7 @@ _SITE_FIELDS_BY_SKU = (
     *("products", "overrides", "bought_from", "ordered_on", "expiries"),
     *("own_batches", "waste", "receipts", "unclear", "transfer_overrides", "sent"),
 )
+_RECORD_FIELDS_BY_SKU = ("columns", "differences", "open_counts")
 
 
 @dataclass(frozen=True)
@@ -181,7 +182,8 @@ class Store:
             memory = replace(site.memory, came_orders=change(site.memory.came_orders))
             memory = replace(memory, file_on_order=change(memory.file_on_order), falls=change(memory.falls))
             parts: dict[str, Any] = {name: change(getattr(site, name)) for name in _SITE_FIELDS_BY_SKU}
-            return replace(site, memory=memory, **parts)
+            kept: dict[str, Any] = {name: change(getattr(site.record, name)) for name in _RECORD_FIELDS_BY_SKU}
+            return replace(site, memory=memory, record=replace(site.record, **kept), **parts)
 
         return (
             replace(self, sites=tuple(map(changed, self.sites)))
