@@ -1,7 +1,7 @@
 """A shop's export with every cell as it stands, so that it can be filled in and given back."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -30,6 +30,12 @@ _SITE_NOT_IN_EXPORT = ProblemKind(
     "The export lacks the site that ships online",
     "Online orders ship from {site}, but the web shop's locations are {names}. Say which of them to fill in; "
     "the command takes --web-location NAME.",
+)
+NO_PRICES = ProblemKind(
+    "prices_wrong_export",
+    "Not an export that takes prices",
+    "This file cannot be filled in with prices. Choose the export of the products, with all columns, from "
+    "Shopify (Products > Export), Square or WooCommerce.",
 )
 _NO_STOCK = ProblemKind(
     "upload_export_without_stock",
@@ -63,6 +69,8 @@ class ShopExport:
     row_per_lot: bool
     sheet: str | None
     header_row: int  # as a spreadsheet counts
+    cells: Sequence[Sequence[str]]  # of every row below the header
+    columns: Mapping[str, int]  # by what the reader takes them for
 
     @property
     def is_resaved(self) -> bool:
@@ -94,17 +102,23 @@ def read_export(
     usual: Sequence[str] = (),
     progress: Progress | None = None,
     site: str = "",
+    needs_stock: bool = True,
 ) -> ShopExport:
     """At `location`, or else at the first of `usual` that it has, or else at its first. Raises `UserError`.
 
     `site` is the one of a chain that ships online. Among several locations, only its own is then taken unasked.
+    Where it has no stock and `needs_stock` is false, no row is counted.
     """
     progress = progress or Progress()
     opened = open_tables(path, None, Choices(), progress)
     grid, found = opened.selected[0]
     table = opened.tables[0] if opened.tables and not found.lacking else None
-    if table is None or table.kind is not TableKind.PRODUCTS or not table.match.has("on_hand"):
-        raise UserError(_NO_STOCK(), path.name)
+    if (
+        table is None
+        or table.kind is not TableKind.PRODUCTS
+        or (needs_stock and not table.match.has("on_hand"))
+    ):
+        raise UserError((_NO_STOCK if needs_stock else NO_PRICES)(), path.name)
     locations = locations_of(table)
     spelt = {fold(name): name for name in locations}
     if location and locations and fold(location) not in spelt:
@@ -117,14 +131,15 @@ def read_export(
         (spelt[fold(name)] for name in (location or "", *usual, *locations) if fold(name) in spelt), None
     )
     located = table.match.located.get("on_hand")
-    stock = located[here or ""] if located else column_of(table.letters["on_hand"])
+    columns = {role: column_of(each) for role, each in table.letters.items() if each}
+    stock = located[here or ""] if located else columns.get("on_hand", 0)
     headers = table.match.headers.texts
     body = grid.body(found.row + 1, dict.fromkeys(range(len(headers))), limits.ROWS, progress)
     cells = list(zip(*(body.columns[at].map(_text).tolist() for at in range(len(headers))), strict=True))
     layout = table.layout
     export = ShopExport(
         *(path, layout.name, layout.shop, headers, grid.separator, locations, here, stock, ()),
-        *(layout.row_per_lot, grid.sheet, table.header_row),
+        *(layout.row_per_lot, grid.sheet, table.header_row, cells, columns),
     )
     return replace(export, rows=_rows(table, cells, export))
 
@@ -144,7 +159,7 @@ def _rows(table: Table, cells: Sequence[Sequence[str]], export: ShopExport) -> l
     stocks = (
         table.located["on_hand"][export.location or ""]
         if "on_hand" in table.located
-        else table.fields["on_hand"]
+        else table.fields.get("on_hand")
     )
     rows = []
     for index, number in enumerate(table.rows.tolist()):
@@ -152,6 +167,10 @@ def _rows(table: Table, cells: Sequence[Sequence[str]], export: ShopExport) -> l
         elsewhere = "site" in table.fields and fold(sites[index]) != fold(export.location or "")
         if isinstance(sku, str) and isinstance(name, str) and number not in table.broken and not elsewhere:
             own = cells[number - table.header_row - 1]
-            counted = bool(clean(stocks[index])) and number_in(own[export.stock_column]) is not None
+            counted = (
+                stocks is not None
+                and bool(clean(stocks[index]))
+                and number_in(own[export.stock_column]) is not None
+            )
             rows.append(ExportRow(number, own, sku, name, groups[index], counted))
     return rows

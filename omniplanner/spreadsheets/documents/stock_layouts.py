@@ -26,9 +26,8 @@ _OTHER_LOCATIONS = ProblemKind(
     "The import also sets the other locations to the export's figures, so use an export made just now.",
 )
 _DATABASE_ID = re.compile(r"[\d., ]+")
-_SQUARE_NEW = (
-    "New Quantity *|Nouvelle quantité *|Nouveau stock *|Nueva cantidad *|Cantidad nueva *|新しい数量 *"
-)
+SQUARE_TOKEN = "Token|Jeton|トークン"
+SQUARE_NEW = "New Quantity *|Nouvelle quantité *|Nouveau stock *|Nueva cantidad *|Cantidad nueva *|新しい数量 *"
 
 
 @dataclass
@@ -65,10 +64,10 @@ class StockLayout:
 
 def layout_of(export: ShopExport) -> StockLayout:
     """Raises `UserError` for a file that no shop would take back."""
-    if export.layout in _LAYOUTS:
-        return _LAYOUTS[export.layout]
-    same_shop = next((each for each in _LAYOUTS.values() if each.shop == export.shop), None)
-    shops = ", ".join(dict.fromkeys(each.shop for each in _LAYOUTS.values()))
+    if export.layout in STOCK_LAYOUTS:
+        return STOCK_LAYOUTS[export.layout]
+    same_shop = next((each for each in STOCK_LAYOUTS.values() if each.shop == export.shop), None)
+    shops = ", ".join(dict.fromkeys(each.shop for each in STOCK_LAYOUTS.values()))
     cure = same_shop.export if same_shop else f"Choose the web shop's own export, from one of: {shops}."
     raise UserError(_WRONG_EXPORT(cure=cure), export.path.name)
 
@@ -107,7 +106,7 @@ def _shopify(export: ShopExport, counts: Counts) -> Filled:
 
 
 def _square(export: ShopExport, counts: Counts) -> Filled:
-    column = export.located(_SQUARE_NEW).get(export.location or "")
+    column = export.located(SQUARE_NEW).get(export.location or "")
     following = export.stock_column + 1
     # In every language it follows the current quantity, names the location, and is empty.
     if column is None and following < len(export.headers):
@@ -115,7 +114,7 @@ def _square(export: ShopExport, counts: Counts) -> Filled:
         column = following if named and not any(row.cells[following] for row in export.rows) else None
     if column is None:
         raise _lacks(export, f"column New Quantity {export.location or ''}".strip())
-    if export.column("Token|Jeton|トークン") is None:
+    if export.column(SQUARE_TOKEN) is None:
         raise _lacks(export, "column Token", ", without which Square would add each item again")
     return Filled(export.headers, [_with(row, column, units) for (row,), units in counts], column=column)
 
@@ -237,7 +236,7 @@ _SHOPIFY = (
     "In Shopify, export from Products > Inventory, with all states.",
     "In Shopify, go to Products > Inventory > Import.",
 )
-_LAYOUTS = {
+STOCK_LAYOUTS = {
     "Shopify inventory": StockLayout(
         *_SHOPIFY, _shopify, takes_fractions=_never, copies_rows=False, most_bytes=15_000_000
     ),

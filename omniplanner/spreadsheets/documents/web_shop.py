@@ -1,17 +1,19 @@
-"""The file that tells the web shop what it may sell today: the backroom's units."""
+"""The files that tell the web shop what it may sell today, which is the backroom's units, and at what price."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from omniplanner.domain.catalogue import WebShop
+from omniplanner.domain.markdowns import LabelPrice
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Sources
 from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.spreadsheets.documents.order_document import has_sku
+from omniplanner.spreadsheets.documents.price_layouts import price_layout_of
 from omniplanner.spreadsheets.documents.program_csv import write_for_import
 from omniplanner.spreadsheets.documents.shared_count import counted_in
 from omniplanner.spreadsheets.documents.shop_export import ExportRow, ShopExport
@@ -57,6 +59,16 @@ _NOTHING_TO_UPLOAD = ProblemKind(
     "Nothing to upload",
     "The web shop counts none of the plan's products{where}. Check that it is the right export, with the "
     "same SKUs.",
+)
+_NO_MARKDOWN_TODAY = ProblemKind(
+    "no_markdown_today",
+    "No markdown runs today",
+    "No markdown runs today, so there is no price to upload. Save the file on the day when one starts.",
+)
+_NO_PRICE_TO_UPLOAD = ProblemKind(
+    "no_price_to_upload",
+    "No price to upload",
+    "This export has none of the products that are marked down. Check that it is the right one, with the same SKUs.",
 )
 _UPLOAD_LACKS_PRODUCTS = ProblemKind(
     "upload_lacks_products",
@@ -119,9 +131,7 @@ def fill_in_export(
 
     Raises `UserError`, above all where the upload would erase the count that the plan rests on.
     """
-    given = [export.path, *(each for source in sources for each in source.paths)]
-    if Path(path).exists() and any(each.exists() and each.samefile(path) for each in given):
-        raise UserError(_OVERWRITES_INPUT(), Path(path).name)
+    _refuse_an_input(path, export, sources)
     if store.catalogue.web_shop is WebShop.SHARED:
         raise UserError(_WEB_SHOP_SHARES_COUNT())
     same_count = counted_in(export, store, sources, progress)
@@ -152,6 +162,56 @@ def fill_in_export(
     return Upload(len(lines), _warnings(path, lines, left_out, found), layout.upload)
 
 
+def fill_in_prices(
+    path: str | Path,
+    export: ShopExport,
+    prices: Mapping[str, LabelPrice],
+    store: Store,
+    sources: Sequence[Sources],
+    site: str = "",
+) -> Upload:
+    """Write the shop's own `export` of its products with these prices, by SKU. Raises `UserError`.
+
+    `site` is the one of a chain that they are for.
+    """
+    _refuse_an_input(path, export, sources)
+    layout = price_layout_of(export)
+    file_kind(path, (".csv",))
+    if layout.copies_rows and export.is_resaved:
+        raise UserError(_EXPORT_RESAVED(shop=export.shop), export.path.name)
+    if not prices:
+        raise UserError(_NO_MARKDOWN_TODAY())
+    found: defaultdict[str, list[ExportRow]] = defaultdict(list)
+    for sku, row in _products_of(export, store):
+        if sku is not None and sku in prices:
+            found[sku].append(row)
+    matches = [(rows[0], prices[sku]) for sku, rows in found.items() if len(rows) == 1]
+    if not matches:
+        raise UserError(_NO_PRICE_TO_UPLOAD(), export.path.name)
+    left_out = {
+        "with several rows in the export": [sku for sku, rows in found.items() if len(rows) > 1],
+        "that the export lacks": [sku for sku in prices if sku not in found],
+    }
+    filled = layout.fill(export, matches, site)
+    warnings = write_for_import(path, [filled.headers, *filled.rows])
+    return Upload(len(matches), _warnings(path, [], left_out, warnings), layout.upload)
+
+
+def _refuse_an_input(path: str | Path, export: ShopExport, sources: Sequence[Sources]) -> None:
+    given = [export.path, *(each for source in sources for each in source.paths)]
+    if Path(path).exists() and any(each.exists() and each.samefile(path) for each in given):
+        raise UserError(_OVERWRITES_INPUT(), Path(path).name)
+
+
+def _products_of(export: ShopExport, store: Store) -> Iterator[tuple[str | None, ExportRow]]:
+    """Each row, with the SKU of the store's product that it is about."""
+    catalogue, sharing = ProductLookup(store.products), Counter(row.sku for row in export.rows)
+    for row in export.rows:
+        # Variants that share a SKU may be planned apart, and then only their names tell which is which.
+        by_name = catalogue.find(None, row.name) if sharing[row.sku] > 1 else None
+        yield by_name or catalogue.find(row.sku or None, row.name), row
+
+
 def _for_sale(line: Line) -> float:
     return line.product.measure.quantity(line.backroom)
 
@@ -160,16 +220,9 @@ def _matches(
     export: ShopExport, plan: Plan, store: Store
 ) -> tuple[dict[str, list[ExportRow]], dict[str, list[str]]]:
     """Each planned product's rows, and by reason the products that get none."""
-    catalogue = ProductLookup(store.products)
-    sharing: defaultdict[str, list[ExportRow]] = defaultdict(list)
-    for row in export.rows:
-        sharing[row.sku].append(row)
     found: defaultdict[str, list[ExportRow]] = defaultdict(list)
     left_out: defaultdict[str, list[str]] = defaultdict(list)
-    for row in export.rows:
-        # Variants that share a SKU may be planned apart, and then only their names tell which is which.
-        by_name = catalogue.find(None, row.name) if len(sharing[row.sku]) > 1 else None
-        sku = by_name or catalogue.find(row.sku or None, row.name)
+    for sku, row in _products_of(export, store):
         if sku in plan.lines and sku is not None:
             found[sku].append(row)
         elif row.counted:

@@ -1,0 +1,313 @@
+"""The list of markdowns: for each style, product or date of a fresh product, the cut that earns most."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from omniplanner.domain.arrays import Floats
+from omniplanner.domain.network import site_terms
+from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import Store
+from omniplanner.planning.ahead import is_fresh
+from omniplanner.planning.expected import expected_sales
+from omniplanner.planning.explaining.outlook import DEAD_AFTER
+from omniplanner.planning.explaining.waste import likely_unsold
+from omniplanner.planning.markdowns.lots import (
+    PERIODS,
+    Lot,
+    Shop,
+    as_arrays,
+    dated,
+    days_to_sell,
+    period_starts,
+)
+from omniplanner.planning.markdowns.model import Lots, SellOff, expected_sold
+from omniplanner.planning.markdowns.steps import STATED_STEPS, usual_steps
+from omniplanner.planning.plan import Line, Plan
+
+_AT_ONCE = 1000  # products, or styles
+_LEAST_GAIN = 0.01  # of what the stock would take without a markdown. Less is not worth new labels
+_PRICE_HOLDS = 7  # days after an accepted markdown starts, in which no other is proposed
+_SURE = 2.0  # standard deviations of a season's demand: stock that is further below it will sell
+
+
+@dataclass(frozen=True, slots=True)
+class NewPrice:
+    """One product's part of a proposal. Quantities and prices are for its Unit, and prices include any tax."""
+
+    sku: str
+    name: str
+    unit: str
+    stock: float  # with open orders, less what other sites would sell
+    elsewhere: float  # what they would sell
+    full_price: float
+    price: float
+    new_price: float
+    left_without: float
+    left_with: float
+    gain: float  # expected, without tax
+
+
+@dataclass(frozen=True, slots=True)
+class Proposal:
+    """One discount for all sizes of a style, for a single product, or for a fresh product's units of one date."""
+
+    site: str | None  # None in a single shop
+    name: str
+    location: str
+    discount: float  # off the full price
+    start: date
+    end: date
+    products: tuple[NewPrice, ...]
+    is_dated: bool = False  # only the units whose last day is `end` get it, and the product is still ordered
+    is_learnt: bool = False  # the response to price comes from the shop's sales
+
+    @property
+    def gain(self) -> float:
+        return math.fsum(each.gain for each in self.products)
+
+
+@dataclass(frozen=True, slots=True)
+class MarkdownList:
+    day: date
+    proposals: tuple[Proposal, ...] = ()  # the soonest first, and then by gain
+    assumptions: tuple[str, ...] = ()  # sentences for the manager
+
+
+def markdown_list(
+    store: Store,
+    plans: Mapping[str, Plan],
+    progress: Progress | None = None,
+    sites: Collection[str] | None = None,
+) -> MarkdownList:
+    """For `sites`, or for all. `plans` are every site's final ones, so today's transfers have left."""
+    progress, today = progress or Progress(), next(iter(plans.values())).date
+    surplus = {name: _surplus(list(plan.lines.values()), progress) for name, plan in plans.items()}
+    found: list[Proposal] = []
+    stated, assumed = False, set()
+    for name, elsewhere in _sold_elsewhere(store, plans, surplus).items():
+        if sites is not None and name not in sites:
+            continue
+        shop, site = Shop(store.at(name), today), name if store.is_chain else None
+        lines = list(plans[name].lines.values())
+        styles = list(_overstocked(shop, lines, surplus[name], elsewhere))
+        fresh = list(_expiring(shop, lines, progress))
+        if not (styles or fresh):
+            continue
+        usual = usual_steps(shop.store.site.sales, today)
+        steps, own = usual or STATED_STEPS, []
+        for first in range(0, len(styles), _AT_ONCE):
+            progress.report("Working out markdowns", first, len(styles))
+            own += _best(styles[first : first + _AT_ONCE], steps, surplus[name], elsewhere)
+        if fresh:
+            own += _best([[lot] for lot, _ in fresh], steps, {}, {}, np.array([left for _, left in fresh]))
+        found += [replace(each, site=site) for each in own]
+        stated |= bool(own) and not usual
+        assumed |= {each.is_learnt for each in own}
+    found.sort(key=lambda each: (each.start, -each.gain))
+    return MarkdownList(today, tuple(found), tuple(_assumptions(stated, False in assumed)))
+
+
+def _assumptions(stated_steps: bool, assumed_response: bool) -> Iterator[str]:
+    if assumed_response:
+        yield ASSUMED_RESPONSE
+    if stated_steps:
+        steps = ", ".join(f"{step:.0%}" for step in STATED_STEPS)
+        yield f"Your sales show no usual discounts, so these were tried: {steps}."
+
+
+ASSUMED_RESPONSE = (
+    "Your sales do not show how customers respond to a discount, so half the price is assumed to sell four "
+    "times as many."
+)
+
+
+def _surplus(lines: Sequence[Line], progress: Progress) -> dict[str, float]:
+    """By SKU: the stock and orders beyond the demand of its season, its selling life or half a year."""
+    found = {}
+    for first in range(0, len(lines), _AT_ONCE):
+        progress.check()
+        part = lines[first : first + _AT_ONCE]
+        days = np.array([_window(line.product) for line in part])
+        in_store, online = expected_sales([line.product for line in part], max(1, int(days.max())), True)
+        demand = (in_store + online).sum(axis=1, where=np.arange(in_store.shape[1]) < days[:, None])
+        found |= {
+            line.sku: line.product.position + line.order - sold
+            for line, sold in zip(part, demand.tolist(), strict=True)
+        }
+    return found
+
+
+def _window(product: Product) -> int:
+    if product.season_end is not None:
+        return days_to_sell(product)
+    return min(days_to_sell(product), product.selling_life or DEAD_AFTER, DEAD_AFTER)
+
+
+def _sold_elsewhere(
+    store: Store, plans: Mapping[str, Plan], surplus: Mapping[str, Mapping[str, float]]
+) -> dict[str, dict[str, int]]:
+    """By site and SKU: the surplus that the sites which it may send to would sell. Each need counts once."""
+    found: dict[str, dict[str, int]] = {name: {} for name in plans}
+    if not store.is_chain:
+        return found
+    needs = {
+        name: {sku: int(-units) for sku, units in each.items() if units <= -1} for name, each in surplus.items()
+    }
+    for name, terms in site_terms(store).items():
+        for sku, units in surplus.get(name, {}).items():
+            spare = int(units) if units >= 1 and not is_fresh(plans[name].lines[sku].product) else 0
+            for other in terms.sends_to if spare else ():
+                if moved := min(spare, needs.get(other, {}).get(sku, 0)):
+                    needs[other][sku] -= moved
+                    found[name][sku] = found[name].get(sku, 0) + moved
+                    spare -= moved
+    return found
+
+
+def _overstocked(
+    shop: Shop, lines: Sequence[Line], surplus: Mapping[str, float], elsewhere: Mapping[str, int]
+) -> Iterator[list[Lot]]:
+    """The styles, and the products without one, of which some stock will probably be left."""
+    styles: defaultdict[Hashable, list[Line]] = defaultdict(list)
+    for line in lines:
+        product, labels = line.product, line.product.labels
+        if product.price > 0 and days_to_sell(product) and not is_fresh(product):
+            style = labels.style.casefold(), labels.supplier.casefold(), product.measure.unit
+            styles[style if labels.style else line.sku].append(line)
+
+    def is_over(line: Line) -> bool:
+        product, spare = line.product, surplus[line.sku] - elsewhere.get(line.sku, 0)
+        if line.order or product.stock <= 0:
+            return False
+        if product.season_end is None:
+            return (
+                spare >= 1 and not product.labels.is_launch and (product.discontinued or not product.arrivals)
+            )
+        demand = product.position - spare
+        noise = max(product.store_demand.variability, product.online_demand.variability) * demand
+        doubt = _SURE * math.sqrt(max(noise, 0) + ((product.demand_uncertainty or 0) * demand) ** 2)
+        return spare > (0 if _is_reordered(product) else -doubt)
+
+    sells = any(line.product.daily_demand for line in lines)  # a warehouse has no customers to tempt
+    for style in styles.values():
+        if sells and any(map(is_over, style)):
+            lots = [shop.lot(line.product) for line in style]
+            today = style[0].product.today
+            if all((today - event.start).days >= _PRICE_HOLDS for lot in lots for event in lot.events):
+                yield [
+                    replace(lot, stock=max(0, lot.stock - elsewhere.get(lot.product.sku, 0))) for lot in lots
+                ]
+
+
+def _is_reordered(product: Product) -> bool:
+    return product.next_order_day() is not None
+
+
+def _expiring(shop: Shop, lines: Sequence[Line], progress: Progress) -> Iterator[tuple[Lot, float]]:
+    """Each date of which some units will probably expire, and how many."""
+    for line in lines:
+        if line.product.shelf_life and line.product.price > 0:
+            progress.check()
+            for each in likely_unsold(line):
+                yield dated(shop.lot(line.product), each.last_day, each.units), each.wasted
+
+
+def _wasting(lots: Sequence[Lot], arrays: Lots, wasted: Floats) -> Lots:
+    """With the share of the demand that leaves `wasted`, since other dates take the rest."""
+    total = arrays.demand.sum(axis=1)
+    low, high = np.zeros(len(lots)), np.ones(len(lots))
+    for _ in range(20):
+        share = (low + high) / 2
+        sold = expected_sold(share * total, arrays.stock, arrays.variability, arrays.uncertainty)
+        too_few = sold < arrays.stock - wasted
+        low, high = np.where(too_few, share, low), np.where(too_few, high, share)
+    waste_cost = np.array([lot.product.waste_cost for lot in lots])
+    return arrays._replace(
+        demand=arrays.demand * high[:, None], leftover=-waste_cost, alive=np.ones_like(arrays.alive)
+    )
+
+
+def _best(
+    groups: Sequence[Sequence[Lot]],
+    steps: Sequence[float],
+    surplus: Mapping[str, float],
+    elsewhere: Mapping[str, int],
+    wasted: Floats | None = None,
+) -> Iterator[Proposal]:
+    """Each group's best step and period, if it gains enough. `wasted` is given for dates of fresh goods."""
+    lots, sizes = [lot for group in groups for lot in group], [len(group) for group in groups]
+    firsts = np.cumsum([0, *sizes[:-1]])
+    starts = np.array([period_starts(max(lot.days for lot in group)) for group in groups])
+    arrays = as_arrays(lots, np.repeat(starts, sizes, axis=0))
+    model = SellOff(arrays if wasted is None else _wasting(lots, arrays, wasted))
+    # A size that would be bought again is not, once its style is cleared.
+    margins = [
+        max(0, lot.price * lot.net - p.cost) * (surplus.get(p.sku, 0) < 0 and _is_reordered(p))
+        for lot in lots
+        for p in [lot.product]
+    ]
+    forgone = np.array(margins) * model.unmet()[:, 0]
+    gains, left = np.zeros((2, PERIODS, len(steps), len(lots)))
+    for at, step in enumerate(steps):
+        prices = [lot.price_at(step) for lot in lots]
+        net, uplift = np.array(
+            [(price * lot.net, lot.uplift(price, lot.price)) for lot, price in zip(lots, prices, strict=True)]
+        ).T
+        for period in np.flatnonzero(np.diff(starts).any(axis=0)).tolist():
+            profit, left[period, at] = model.changed(net, uplift, period)
+            gains[period, at] = profit - model.unchanged.profit - forgone
+    totals = np.add.reduceat(gains, firsts, axis=2).reshape(-1, len(groups))
+    least = _LEAST_GAIN * np.add.reduceat((arrays.stock - model.unchanged.left) * arrays.price, firsts)
+    for index in np.flatnonzero(totals.max(axis=0) > np.maximum(least, 0.005)).tolist():
+        period, at = divmod(int(totals[:, index].argmax()), len(steps))
+        group, rows = groups[index], slice(firsts[index], firsts[index] + sizes[index])
+        figures = (
+            each.tolist()
+            for each in (model.unchanged.left[rows], left[period, at, rows], gains[period, at, rows])
+        )
+        products = tuple(
+            new_price(lot, lot.price_at(steps[at]), *own, elsewhere=elsewhere.get(lot.product.sku, 0))
+            for lot, *own in zip(group, *figures, strict=True)
+        )
+        yield proposal(group, steps[at], int(starts[index, period]), products, wasted is not None)
+
+
+def new_price(
+    lot: Lot, price: float, without: float, left: float, gain: float, *, elsewhere: int = 0
+) -> NewPrice:
+    product, measure = lot.product, lot.product.measure
+    stock, moved = measure.quantity(lot.stock), measure.quantity(elsewhere)
+    about = product.sku, product.labels.name, measure.unit
+    return NewPrice(
+        *about,
+        stock,
+        moved,
+        lot.full_price,
+        lot.price,
+        price,
+        without * measure.step,
+        left * measure.step,
+        gain,
+    )
+
+
+def proposal(
+    lots: Sequence[Lot], discount: float, day: int, products: tuple[NewPrice, ...], is_dated: bool = False
+) -> Proposal:
+    """From `day` until the last day of sale, or without one for half a year."""
+    product = lots[0].product
+    labels, days = product.labels, max(lot.days for lot in lots)
+    if all(lot.product.season_end is None for lot in lots):
+        days = min(days, day + DEAD_AFTER)
+    name = labels.style if len(lots) > 1 else labels.name or product.sku
+    dates, is_learnt = (
+        (product.date_of(day), product.date_of(days - 1)),
+        all(lot.response.learnt for lot in lots),
+    )
+    return Proposal(None, name, labels.location, discount, *dates, products, is_dated, is_learnt)

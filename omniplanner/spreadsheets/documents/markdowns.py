@@ -1,0 +1,49 @@
+"""What to mark down, to carry around the store."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from omniplanner.domain.calendar import short_day
+from omniplanner.domain.units import quantity_text
+from omniplanner.planning.markdowns import MarkdownList
+from omniplanner.planning.natural import natural_key
+from omniplanner.spreadsheets.documents.page import Html, page
+from omniplanner.spreadsheets.writing.markdowns import DATED
+from omniplanner.spreadsheets.writing.table import Field, OutputTable, Row, Style
+
+_FIELDS = (
+    *(Field("From", Style.CODE), Field("Location"), Field("SKU", Style.CODE), Field("Name")),
+    *(Field("Last day", Style.CODE), Field("Stock", Style.COUNT), Field("Off", Style.COUNT)),
+    *(Field("Price", Style.MONEY), Field("New price", Style.MONEY)),
+)
+
+
+def markdown_list_html(found: MarkdownList) -> Html:
+    """One site's products that have stock, by day and Location. The gains are left off."""
+    rows = list(_rows(found))
+    shown = [at for at in range(len(_FIELDS)) if not rows or any(row[at] for row in rows)]
+    site = next((each.site for each in found.proposals), None)
+    facts = [("Date", found.day), *([("Site", site)] if site else [])]
+    table = OutputTable(
+        "", [_FIELDS[at] for at in shown], [[row[at] for at in shown] for row in rows], "Markdowns", facts
+    )
+    return page(replace(table, notes=[DATED] * any(each.is_dated for each in found.proposals)))
+
+
+def _rows(found: MarkdownList) -> Iterator[Row]:
+    for group in sorted(
+        found.proposals, key=lambda each: (each.start, natural_key(each.location), natural_key(each.name))
+    ):
+        start = "Today" if group.start == found.day else short_day(group.start)
+        last_day = short_day(group.end) if group.is_dated else ""
+        for each in group.products:
+            if each.stock:
+                about = (
+                    start,
+                    group.location,
+                    each.sku,
+                    each.name,
+                    last_day,
+                    quantity_text(each.stock, each.unit),
+                )
+                yield *about, f"{group.discount:.0%}", each.price, each.new_price
