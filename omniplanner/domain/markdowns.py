@@ -1,6 +1,6 @@
 """Which sales were made at a markdown, and which products are on clearance."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -8,10 +8,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from omniplanner.domain.arrays import Flags, Floats, Ints
-from omniplanner.domain.catalogue import Event
 from omniplanner.domain.sales import Sales
 
-MARKDOWN = "Markdown"  # the Kind of an accepted markdown's event
 MARKED_DOWN = 0.751  # of the regular price. A smaller discount is ordinary trade
 ENOUGH_PRODUCTS = 10  # to tell what is usual in a shop
 _PROMOTION_DAYS = 14  # the longest, unless the shop's own have been longer
@@ -44,13 +42,6 @@ class Markdown(NamedTuple):
     is_clearance: bool
 
 
-class LabelPrice(NamedTuple):
-    """For one of a product's Unit, with any tax."""
-
-    price: float
-    full: float
-
-
 _known: WeakKeyDictionary[Sales, tuple[date, Spells | None]] = WeakKeyDictionary()
 
 
@@ -78,12 +69,6 @@ def current_markdowns(sales: Sales, today: date) -> Mapping[str, Markdown]:
             spells.is_clearance.item(at),
         )
     return found
-
-
-def accepted_markdowns(events: Iterable[Event], today: date) -> list[Event]:
-    """Those that have not ended."""
-    kind = MARKDOWN.casefold()
-    return [each for each in events if each.discount and each.end >= today and each.kind.casefold() == kind]
 
 
 def on_clearance(sales: Sales, today: date) -> set[str]:
