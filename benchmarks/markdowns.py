@@ -1,9 +1,9 @@
 """What the markdowns earn in simulated seasons, and how long the list takes beside the optimised plan.
 
-A season has 12 weeks. Each product starts with 0.6 to 3 times its demand at the full price, whose level is only
-known to 30%. The list is made each Monday, and that day's markdowns are accepted. It always assumes an elasticity
-of 2, and never learns the level. A fixed schedule gives all products up to two cuts, in given weeks. The best one
-is chosen with hindsight, for the true elasticity and the same draws.
+A season has 12 weeks. Each product starts with 0.6 to 3 times its demand at the full price, whose level is
+only known to 30%. The list is made each Monday, and that day's markdowns are accepted. It always assumes an
+elasticity of 2, and never learns the level. A fixed schedule gives all products up to two cuts, in given
+weeks. The best one is chosen with hindsight, for the true elasticity and the same draws.
 
     python benchmarks/markdowns.py [PRODUCTS [TIMED_PRODUCTS]]
 """

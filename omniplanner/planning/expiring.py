@@ -1,4 +1,4 @@
-"""The morning's round of the fresh goods: what to throw away, and what to mark down."""
+"""The morning's round of the fresh goods: what to throw away, and what will probably expire."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -33,11 +33,11 @@ class WasteList:
 
     day: date
     throw_away: tuple[Expiring, ...]  # still part of On hand, but past their last day
-    mark_down: tuple[Expiring, ...]  # more likely than not, some will be left on their last day
+    likely_left: tuple[Expiring, ...] = ()  # more likely than not, some will be left on their last day
 
 
 def waste_list(plan: Plan, store: Store, progress: Progress | None = None) -> WasteList:
-    return WasteList(plan.date, to_throw_away(plan, store), to_mark_down(plan, store, progress or Progress()))
+    return WasteList(plan.date, to_throw_away(plan, store), _likely_left(plan, store, progress or Progress()))
 
 
 def to_throw_away(plan: Plan, store: Store) -> tuple[Expiring, ...]:
@@ -49,7 +49,7 @@ def to_throw_away(plan: Plan, store: Store) -> tuple[Expiring, ...]:
     return _by_location(entries)
 
 
-def to_mark_down(plan: Plan, store: Store, progress: Progress) -> tuple[Expiring, ...]:
+def _likely_left(plan: Plan, store: Store, progress: Progress) -> tuple[Expiring, ...]:
     """It plays out the coming days of each doubtful product, so with many it is slow."""
     entries = []
     for sku, batches in stock_by_date(store, plan.date, plan.lines).items():

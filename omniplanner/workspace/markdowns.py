@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date, timedelta
 
+from omniplanner.domain.accepted_markdowns import MARKDOWN, LabelPrice, accepted_markdowns, discounted
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.layers import Layers
-from omniplanner.domain.markdowns import MARKDOWN, LabelPrice, accepted_markdowns
 from omniplanner.domain.store import Store
 from omniplanner.planning.markdowns import Proposal
 
@@ -55,9 +55,9 @@ def prices_on(shop: Store, day: date) -> dict[str, LabelPrice]:
     """By SKU, for the accepted markdowns that run on that day."""
     layers, found = Layers(shop), {}
     running = [each for each in accepted_markdowns(shop.catalogue.events, day) if each.start <= day]
-    for event in sorted(running, key=lambda each: each.discount or 0):
+    for event in sorted(running, key=lambda each: each.discount):
         if event.sku is not None and event.sku in shop.products:
             given = layers.given(event.sku)[0]
             if full := max(given.get("full_price") or 0, given.get("price") or 0):
-                found[event.sku] = LabelPrice(max(0.01, round(full * (1 - (event.discount or 0)), 2)), full)
+                found[event.sku] = LabelPrice(discounted(full, event.discount), full)
     return found

@@ -8,12 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
+from omniplanner.domain.accepted_markdowns import accepted_markdowns, discounted
 from omniplanner.domain.arrays import Floats, Ints
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import DEMANDS
 from omniplanner.domain.dated import HORIZON
 from omniplanner.domain.layers import Layers
-from omniplanner.domain.markdowns import accepted_markdowns, current_markdowns
+from omniplanner.domain.markdowns import current_markdowns
 from omniplanner.domain.product import Product
 from omniplanner.domain.store import Store
 from omniplanner.forecasting import PriceResponse, price_responses
@@ -21,22 +22,7 @@ from omniplanner.planning.expected import expected_sales
 from omniplanner.planning.markdowns.model import Lots
 
 PERIODS = 13
-_LONG_PERIODS = (
-    0,
-    7,
-    14,
-    21,
-    28,
-    42,
-    56,
-    84,
-    119,
-    182,
-    273,
-    364,
-    546,
-    HORIZON,
-)  # their first days, and the end
+_LONG_PERIODS = (0, 7, 14, 21, 28, 42, 56, 84, 119, 182, 273, 364, 546, HORIZON)
 _UNSOLD_UNITS = 0.5  # taken to sell in as long again as a product has gone without a sale: Jeffreys' prior
 _UNSOLD_UNCERTAINTY = 2**0.5  # of that prior
 
@@ -57,7 +43,7 @@ class Lot:
 
     def price_at(self, discount: float) -> float:
         """A markdown never raises a price."""
-        return min(self.price, max(0.01, round(self.full_price * (1 - discount), 2)))
+        return min(self.price, discounted(self.full_price, discount))
 
     def uplift(self, price: float, before: float) -> float:
         """Demand at `price` ÷ demand at the price `before`."""
@@ -88,7 +74,7 @@ class Shop:
         marked = None if marked is None or marked.is_usual else marked
         full = max(listed, given.get("full_price") or (round(marked.regular, 2) if marked else 0))
         events = self._events.get(sku, ())
-        running = [round(full * (1 - (each.discount or 0)), 2) for each in events if each.start <= self._today]
+        running = [discounted(full, each.discount) for each in events if each.start <= self._today]
         # A forecast is for the regular price where the sales show the markdown. Other demand is for the Price.
         is_regular = marked and self.store.products[sku].values.keys().isdisjoint(DEMANDS)
         base = full if events else max(listed, marked.regular) if marked and is_regular else listed
@@ -164,7 +150,7 @@ def _to_present_price(daily: Floats, lot: Lot) -> None:
         factors = np.ones(len(daily))
         for event in lot.events:
             days = slice(max(0, (event.start - product.today).days), (event.end - product.today).days + 1)
-            factors[days] = np.maximum(factors[days], lot.response.factor(event.discount or 0))
+            factors[days] = np.maximum(factors[days], lot.response.factor(event.discount))
         daily /= factors
     if lot.base_price != lot.price:
         daily *= lot.uplift(lot.price, lot.base_price)

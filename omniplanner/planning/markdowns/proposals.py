@@ -55,7 +55,7 @@ class NewPrice:
 
 @dataclass(frozen=True, slots=True)
 class Proposal:
-    """One discount for all sizes of a style, for a single product, or for a fresh product's units of one date."""
+    """One discount for a style's sizes, for a single product, or for a fresh product's units of one date."""
 
     site: str | None  # None in a single shop
     name: str

@@ -30,7 +30,8 @@ class PriceTrial:
     def sentence(self) -> str:
         if abs(self.gain) < 0.005:
             return "Profit would stay the same."
-        return f"Profit would {'rise' if self.gain > 0 else 'fall'} by {money(abs(self.gain))} by the season’s end."
+        way = "rise" if self.gain > 0 else "fall"
+        return f"Until the season ends, profit would {way} by {money(abs(self.gain))}."
 
 
 def try_price(store: Store, today: date, skus: Sequence[str], price: float | Scaled) -> PriceTrial | None:
@@ -53,6 +54,8 @@ def try_price(store: Store, today: date, skus: Sequence[str], price: float | Sca
         for (lot, new), own in zip(pairs, figures, strict=True)
     )
     notes = ["This is for the stock and the open orders, without further orders."]
+    if any(new < lot.price for lot, new in pairs):
+        notes.append("Adopting a lower price makes it a markdown, and stops reordering.")
     notes += [ASSUMED_RESPONSE] * (not all(each.is_learnt for each in proposals))
     cost = math.fsum(lot.stock * lot.product.cost for lot in lots)
     return PriceTrial(proposals, float(now.profit.sum()) - cost, tuple(notes))

@@ -2,7 +2,8 @@
 
 An `OrderDocument` becomes a workbook or CSV (`purchase_order`), paper (`order_page`), a mail (`order_mail`) or
 a shop's import file (`shop_orders`). `web_shop` fills in a `shop_export`, in that shop's `stock_layouts`
-or `price_layouts`. Transfers become a `pick_list` for each route, and that a shop's import file (`shop_transfers`).
+or `price_layouts`. Transfers become a `pick_list` for each route, and that a shop's import file
+(`shop_transfers`).
 """
 
 from omniplanner.spreadsheets.documents.moves import move_list_html, move_list_notes, write_move_list

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from omniplanner.domain.markdowns import LabelPrice
+from omniplanner.domain.accepted_markdowns import LabelPrice
 from omniplanner.domain.problems import UserError
 from omniplanner.spreadsheets.documents.shop_export import NO_PRICES, ExportRow, ShopExport, number_in
 from omniplanner.spreadsheets.documents.stock_layouts import SQUARE_NEW, SQUARE_TOKEN, STOCK_LAYOUTS, Filled
@@ -76,7 +76,7 @@ def _square(export: ShopExport, prices: Prices, site: str) -> Filled:
 
 
 def _woocommerce(export: ShopExport, prices: Prices, _site: str) -> Filled:
-    """Only the sale price, with blank dates in place of an earlier sale's. English headers work in any language."""
+    """Only the sale price, with an earlier sale's dates blanked. English headers work in any language."""
     rows = [row for row, _ in prices]
     by_sku = all(re.match(r"\w", row.sku) for row in rows) and len({row.sku for row in rows}) == len(rows)
     keys = [row.sku if by_sku else row.cells[_column(export, "ID")] for row in rows]

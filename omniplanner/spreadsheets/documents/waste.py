@@ -1,4 +1,4 @@
-"""What to throw away and to mark down, to carry around the store."""
+"""What to throw away, to carry around the store."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from omniplanner.domain.accepted_markdowns import LabelPrice
 from omniplanner.domain.catalogue import WebShop
-from omniplanner.domain.markdowns import LabelPrice
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Sources
@@ -68,7 +68,7 @@ _NO_MARKDOWN_TODAY = ProblemKind(
 _NO_PRICE_TO_UPLOAD = ProblemKind(
     "no_price_to_upload",
     "No price to upload",
-    "This export has none of the products that are marked down. Check that it is the right one, with the same SKUs.",
+    "This export has none of the products that are marked down. Check that its SKUs are the same.",
 )
 _UPLOAD_LACKS_PRODUCTS = ProblemKind(
     "upload_lacks_products",

@@ -1,4 +1,4 @@
-"""Fresh goods as tables: the coming days' waste beside lost sales, and what to throw away or mark down."""
+"""Fresh goods as tables: the coming days' waste beside lost sales, and what is past its date or will be."""
 
 import math
 from dataclasses import replace
@@ -55,7 +55,7 @@ def _losses_table(plan: Plan, progress: Progress) -> OutputTable:
 
 def tasks(found: WasteList) -> list[tuple[str, Expiring]]:
     """Each entry, with what to do about it."""
-    parts = {"Throw away": found.throw_away, "Mark down": found.mark_down}
+    parts = {"Throw away": found.throw_away, "Likely to expire": found.likely_left}
     return [(task, each) for task, entries in parts.items() for each in entries]
 
 
@@ -68,10 +68,10 @@ def waste_list_table(found: WasteList) -> OutputTable:
         (task, e.location, e.sku, e.name, e.last_day, e.quantity, e.wasted, e.value, e.unit)[: len(fields)]
         for task, e in entries
     ]
-    notes = [] if entries else ["There is nothing to throw away or mark down today."]
-    if found.mark_down:
+    notes = [] if entries else ["There is nothing to throw away today."]
+    if found.likely_left:
         notes.append("Likely waste is what will be left at the close of the last day, at the full price.")
     if any(each.assumed for _, each in entries):
         notes.append(ASSUMED)
-    title, facts = "Throw away and mark down", [("Date", found.day)]
+    title, facts = "Throw away", [("Date", found.day)]
     return OutputTable("Expiring", fields, rows, title, facts, notes=notes, size=len(rows))

@@ -1,7 +1,7 @@
 """Tries other terms or a service target for some products, and changes the store only on request."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QStackedWidget, QTabWidget, QWidget
@@ -10,6 +10,7 @@ from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import UserError, counted
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.explaining.what_if import WhatIf, with_supplier_values, with_values
+from omniplanner.planning.markdowns.trial import PriceTrial
 from omniplanner.ui.state import optimising
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
@@ -18,6 +19,7 @@ from omniplanner.ui.what_if.outcome import WhatIfOutcome
 from omniplanner.ui.widgets.basic import EmptyState, Remark, button, column, frame, row
 from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.job_progress import Waiting
+from omniplanner.workspace.markdowns import accept
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +57,7 @@ class WhatIfDialog(Dialog):
 
     def __init__(self, parent: QWidget, session: Session, selected: Sequence[str], target: bool) -> None:
         self._session, self._scopes = session, _scopes(session, selected)
-        self._found: WhatIf | None = None
+        self._found: WhatIf | PriceTrial | None = None
         self.scope = QComboBox()
         self.scope.setAccessibleName("Products")
         self.scope.addItems([scope.title for scope in self._scopes])
@@ -101,7 +103,7 @@ class WhatIfDialog(Dialog):
             self._refuse(str(error))
             return
 
-        def work(progress: Progress) -> tuple[WhatIf, str]:
+        def work(progress: Progress) -> tuple[WhatIf | PriceTrial, str]:
             from omniplanner.solvers.api import warm_up
 
             progress.report("Getting the optimiser ready")
@@ -151,15 +153,25 @@ class WhatIfDialog(Dialog):
         self._reset()
         self.error.say(message)
 
-    def _show(self, result: tuple[WhatIf, str]) -> None:
-        self._found = result[0]
-        self.outcome.present(*result)
-        self.adopt_button.setEnabled(any(self._found.typed.values()))
+    def _show(self, result: tuple[WhatIf | PriceTrial, str]) -> None:
+        self._found = found = result[0]
+        if isinstance(found, PriceTrial):
+            self.outcome.present_price(found)
+        else:
+            self.outcome.present(found, result[1])
+        self.adopt_button.setEnabled(isinstance(found, PriceTrial) or any(found.typed.values()))
         self._stack.setCurrentWidget(self.outcome)
 
     def _adopt(self) -> None:
         session, supplier, is_target = self._session, self._scope.supplier, self._form is self.target
         if self._found is None:
+            return
+        if isinstance(self._found, PriceTrial):
+            site = session.shown.name if session.whole.is_chain else None
+            proposals = [replace(each, site=site) for each in self._found.proposals]
+            what = f"new price for {counted(len(proposals), 'product')}"
+            session.change(accept(session.store, proposals), what)
+            session.tell(f"Adopted the {what}. Undo in the Edit menu takes it back.")
             return
         store, typed = session.store, {sku: values for sku, values in self._found.typed.items() if values}
         changed = with_supplier_values(store, supplier, typed) if supplier else with_values(store, typed)

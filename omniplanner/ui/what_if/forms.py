@@ -16,12 +16,13 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.explaining.service_target import ServiceMeasure, meet_target
 from omniplanner.planning.explaining.what_if import EXACT, Scaled, WhatIf, what_if
+from omniplanner.planning.markdowns.trial import PriceTrial, try_price
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.basic import column, label
 from omniplanner.workspace.edits import column_for
 
-Work = Callable[[Progress], tuple[WhatIf, str]]  # gives the outcome, and a sentence on it
+Work = Callable[[Progress], tuple[WhatIf | PriceTrial, str]]  # gives the outcome, and a sentence on it
 
 _TERMS = ("lead_time", "order_days", "case_pack", "price", "cost", "shipping_cost", "shelf_life")
 _MOST_LOOKED_UP = 1000  # products; finding out whether more agree would hold up the window
@@ -109,7 +110,10 @@ class TermsForm(WhatIfForm):
         if changes.get("cost") == 0:
             raise UserError(_TRIAL_COST_ZERO())
 
-        def run(progress: Progress) -> tuple[WhatIf, str]:
+        def run(progress: Progress) -> tuple[WhatIf | PriceTrial, str]:
+            price = changes.get("price") if len(changes) == 1 else None
+            if isinstance(price, int | float | Scaled) and (trial := try_price(store, today, skus, price)):
+                return trial, trial.sentence
             outcome = what_if(store, today, skus, changes, EXACT, progress)
             return outcome, outcome.sentence
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 from omniplanner.domain.problems import Severity, counted
 from omniplanner.planning.explaining.service_target import SERVICE_TARGET_OUT_OF_REACH
 from omniplanner.planning.explaining.what_if import LongRunResults, WhatIf
+from omniplanner.planning.markdowns.trial import PriceTrial
 from omniplanner.ui.product_panel.policy_tab import SideBySide
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
@@ -55,6 +56,20 @@ class WhatIfOutcome(QWidget):
         each = (f"{problem.sku}: {problem.message}" for problem in outcome.problems[:12] if problem.sku)
         self.notes.setToolTip(formats.tooltip(*each))
 
+    def present_price(self, trial: PriceTrial) -> None:
+        self.table.clear()
+        self.table.hide()
+        self.sentence.setText(trial.sentence)
+        rows = [_row("Profit on the stock", trial.profit_now, trial.profit_now + trial.gain, _MONEY)]
+        products = [each for proposal in trial.proposals for each in proposal.products]
+        for unit in dict.fromkeys(each.unit for each in products):
+            left = [(each.left_without, each.left_with) for each in products if each.unit == unit]
+            before, after = map(sum, zip(*left, strict=True))
+            rows.append(_row(f"Left over, in {unit or 'units'}", before, after, _UNITS))
+        self.figures.fill([["Until the season ends", "Now", "Then", "Change"], *rows])
+        self.notes.setText(" ".join(trial.notes))
+        self.notes.setToolTip("")
+
     def _name(self, sku: str) -> str:
         product = self._session.products.get(sku)
         return f"{sku}  {product.labels.name}" if product else sku
@@ -83,12 +98,16 @@ _UNITS = _Style("{:,.1f}".format, lambda units: round(units, 1), "+,.1f")
 _SHARE = _Style(_share, formats.shown_share, "+.2%")
 
 
+def _row(title: str, before: float, after: float, style: _Style) -> list[str]:
+    gap = style.rounded(after) - style.rounded(before)  # so that the row adds up as it is shown
+    change = format(gap, style.change).replace("-", "−") if gap else "–"
+    return [title, style.show(before), style.show(after), change]
+
+
 def _rows(now: LongRunResults, then: LongRunResults) -> list[list[str]]:
     def line(title: str, key: str, style: _Style) -> list[str]:
         before, after = map(attrgetter(key), (now, then))
-        gap = style.rounded(after) - style.rounded(before)  # so that the row adds up as it is shown
-        change = format(gap, style.change).replace("-", "−") if gap else "–"
-        return [title, style.show(before), style.show(after), change]
+        return _row(title, before, after, style)
 
     rows = [
         line("Profit a week", "weekly_profit", _MONEY),

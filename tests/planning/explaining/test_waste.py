@@ -64,12 +64,12 @@ def test_a_date_is_marked_down_if_some_of_it_is_more_likely_than_not_to_be_left(
     store = shop((-1, 3), (0, units), waste_cost=0.5)
     found = waste_list(plan_store(store, MONDAY), store)
     assert [(each.wasted, each.value) for each in found.throw_away] == [(3, 9)]
-    assert [each.wasted for each in found.mark_down] == [round(left_of(units, 20))] * listed
+    assert [each.wasted for each in found.likely_left] == [round(left_of(units, 20))] * listed
 
 
 def test_a_glut_that_keeps_for_weeks_is_marked_down_in_its_unit():
     store = shop((13, 40), shelf_life=30, store_demand=1.0, unit="kg", price=30.0, cost=20.0)
-    (entry,) = waste_list(plan_store(store, MONDAY), store).mark_down
+    (entry,) = waste_list(plan_store(store, MONDAY), store).likely_left
     assert (entry.quantity, entry.unit, entry.value) == (40, "kg", pytest.approx(20 * entry.wasted))
     assert entry.wasted == pytest.approx(26, abs=0.5)
 
@@ -103,6 +103,6 @@ def test_the_workbook_has_waste_only_for_fresh_goods(tmp_path):
     fresh, found = sheets(store), losses(line_of(store))
     (row,) = (each for each in fresh["Waste"] if each[0] == "a")
     assert row[3:] == pytest.approx(found, abs=0.051)
-    assert {"Throw away", "Mark down"} < {each[0] for each in fresh["Expiring"]}
+    assert {"Throw away", "Likely to expire"} < {each[0] for each in fresh["Expiring"]}
     keeps = shop().with_catalogue(products={"a": Inputs({k: v for k, v in LOAF.items() if k != "shelf_life"})})
     assert fresh.keys() - sheets(keeps).keys() == {"Waste", "Expiring"}

@@ -52,7 +52,7 @@ class MarkdownCard(QFrame):
         self.save_button = save_documents.ways_button("Print or save", self._send)
         self.prices_button = button("Price file…", self._choose_export, icon="export")
         self.prices_button.setToolTip(
-            "Choose your export of products from Shopify, Square or WooCommerce. You get it back with today’s prices."
+            "Choose your products’ export from Shopify, Square or WooCommerce, and get it back with new prices"
         )
         self._total, self._empty = ShortLabel(kind="muted"), EmptyState("floor")
         self._notes = label("", "small", wrap=True)
@@ -129,8 +129,8 @@ class MarkdownCard(QFrame):
         labels = MarkdownList(self._found.day, tuple(chosen))
         session.change(accept(session.store, chosen), what)
         session.tell(
-            f"Accepted {what}, so {counted(products, 'product')} will not be ordered again. Change the labels, and "
-            "choose Price file for your till or web shop.",
+            f"Accepted {what}, so {counted(products, 'product')} will not be ordered again. "
+            "Change the labels, and choose Price file for your till or web shop.",
             action=("Print the new prices…", partial(self._send, save_documents.PRINT, labels)),
         )
 

@@ -1,4 +1,4 @@
-"""The morning on the shop floor: the moves, and for fresh goods their waste and their dates."""
+"""The morning on the shop floor: the moves, the markdowns, and for fresh goods their waste and their dates."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -15,7 +15,7 @@ from omniplanner.ui.widgets.site_picker import SitePicker
 
 
 class FloorPage(TabbedPage):
-    """A shop without a Shelf life has only the moves, and so no tabs."""
+    """A shop with no Shelf life and nothing to mark down has only the moves, and so no tabs."""
 
     def __init__(self, session: Session, refresher: Refresher) -> None:
         self._session = session
@@ -28,20 +28,23 @@ class FloorPage(TabbedPage):
         self.site = SitePicker(session)
         super().__init__("Floor", dict(tabs.items()), self.site)
         self.waste.keep_current(self)
-        self.waste.counted.connect(self._count)
+        self.waste.changed.connect(self._choose_tabs)
         session.opened.connect(self._choose_tabs)
         session.problems_changed.connect(self._choose_tabs)
         self._choose_tabs()
-
-    def _count(self, entries: int) -> None:
-        self.retitle_tab(FloorTab.WASTE, f"{FloorTab.WASTE} ({entries})" if entries else FloorTab.WASTE)
 
     def _choose_tabs(self) -> None:
         session = self._session
         fresh = bool(shelf_lives(session.store))
         no_moves = has_one_channel(session.products.values()) and session.store.catalogue.web_shop is None
-        shown = {FloorTab.MOVES: not (fresh and no_moves), FloorTab.WASTE: fresh, FloorTab.DATES: fresh}
+        markdowns = self.waste.markdowns
+        lists = fresh or bool(markdowns.table.rows) or markdowns.has_accepted
+        title = FloorTab.WASTE if fresh else "Mark down"
+        entries = len(self.waste.throw_away.rows) + len(markdowns.due)
+        self.retitle_tab(FloorTab.WASTE, f"{title} ({entries})" if entries else title)
+        self.waste.expired.setVisible(fresh)
+        shown = {FloorTab.MOVES: not (fresh and no_moves), FloorTab.WASTE: lists, FloorTab.DATES: fresh}
         for at, tab in sorted(enumerate(FloorTab), key=lambda each: not shown[each[1]]):
             if self.tabs.isTabVisible(at) != shown[tab]:
                 self.tabs.setTabVisible(at, shown[tab])
-        self.tabs.tabBar().setVisible(fresh)
+        self.tabs.tabBar().setVisible(lists)

@@ -33,7 +33,7 @@ def test_a_shop_without_fresh_goods_sees_only_the_moves(desk):
 def test_expired_units_are_recorded_in_one_step_that_can_be_undone(dairy, manager):
     tab = dairy.go("Floor", "Throw away and mark down")
     assert dairy.column(tab.throw_away, "wasted") == ["4"]
-    assert [dairy.column(tab.mark_down, key)[0] for key in ("last_day", "quantity")] == ["Today", "9"]
+    assert [dairy.column(tab.markdowns.table, key)[0] for key in ("last_day", "stock")] == ["Today", "9"]
     manager.chosen = [manager.folder / "waste.pdf"]
     tab.save_button.menu().actions()[0].trigger()
     dairy.settle()
