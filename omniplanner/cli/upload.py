@@ -7,7 +7,7 @@ from pathlib import Path
 from omniplanner.cli import inputs, options
 from omniplanner.cli import plan as plan_command
 from omniplanner.cli.terminal import Terminal
-from omniplanner.domain.network import online_site
+from omniplanner.domain.network import online_site, site_named
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, counted
 from omniplanner.spreadsheets.documents.shop_export import read_export
 from omniplanner.spreadsheets.documents.web_shop import TRANSFER, fill_in_export
@@ -43,7 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
     options.check_output(args)
     chain, plans = plan_command.make_plans(args, terminal)
-    store = chain.at(site := online_site(chain))
+    site = site_named(args.web_location or "", chain.site_names) or online_site(chain)
+    store = chain.at(site)
     plan = replace(plans.sites[site].plan, problems=plans.problems)
     if not plan.lines:
         return terminal.fail(plan.problems)

@@ -1,7 +1,12 @@
 """`omniplanner refresh` for a chain, from real files."""
 
+from pathlib import Path
+
+import openpyxl
 import pytest
 
+from omniplanner.cli import main
+from omniplanner.domain.network import site_terms
 from omniplanner.domain.transfers import Transfer
 from omniplanner.workspace import orders, transfers
 from omniplanner.workspace.importing.locations import with_every_location
@@ -72,3 +77,30 @@ def test_moved_candles_are_not_the_suppliers_order(run, shared, marked):  # noqa
     assert state("CANDLE") == {"High Street": (62, 56), "Mall": (30,), "Warehouse": (340,)}
     assert not result["jumps"]
     assert not any(site.unclear for site in load(STORE).sites)
+
+
+@pytest.mark.parametrize("command", [["plan"], ["check"], ["orders", "-o", "drafts"]])
+def test_a_chain_that_refresh_made_is_read_by_the_other_commands(run, command):  # noqa: F811
+    run(0, stock(0, Depot=4, Quay=2))
+    assert main([*command, str(STORE), "--date", str(day(0))]) == 0
+
+
+def test_the_web_shops_file_for_a_site_has_that_sites_stock(run):  # noqa: F811
+    rows = "SKU,Site,Price,Cost,On hand,Online demand\ntea,Quay,5,2,40,3\ntea,Hill,5,2,17,1\n"
+    head = "Handle,Title,Option1 Name,Option1 Value,SKU,Location,On hand\n"
+    like = head + "".join(f"tea,Tea,Title,Default Title,tea,{each},1\n" for each in ("Quay", "Hill"))
+    files = [export("stock.csv", rows, 0), "--like", export("like.csv", like, 0), "-o", "up.csv"]
+    assert main(["upload", *map(str, files), "--web-location", "hill", "--date", str(day(0))]) == 0
+    assert Path("up.csv").read_text(encoding="utf-8-sig").splitlines()[1].endswith("Hill,17")
+
+
+@pytest.mark.parametrize(("shown", "cost"), [("0%", (0, 0.02)), ("0.0%", (0, 0.02)), ("0.00", (0.02, 0))])
+def test_a_transfer_cost_in_a_workbook_is_what_its_cell_shows(run, shown, cost):  # noqa: F811
+    book = openpyxl.Workbook()
+    for row in (["Site", "Transfer cost"], ["Depot", None], ["Quay", 0.02]):
+        book.active.append(row)
+    book.active["B3"].number_format = shown
+    book.save("sites.xlsx")
+    run(0, stock(0, Depot=4, Quay=2), "--sites", "sites.xlsx")
+    terms = site_terms(load(STORE))["Quay"]
+    assert (terms.transfer_cost, terms.transfer_cost_rate) == cost

@@ -168,3 +168,22 @@ def test_over_many_mornings_sales_are_met_and_nothing_comes_straight_back(hub):
             lost, stock[name] = lost + max(0, wanted - stock[name]), max(0, stock[name] - wanted)
     assert lost <= 8  # of about 280
     assert sum(stock.values()) < 110
+
+
+def test_a_shop_that_passes_goods_on_keeps_what_it_sells_until_more_comes():
+    shops = site("Town", 6, 3.0, supplied_from="Hub"), site("Village", 0, 5.0, supplied_from="Town")
+    moves = planned(chain(site("Hub", 400, sends_to="Town"), *shops))[2]
+    assert moves["Hub", "Town"] > 20 and moves["Town", "Village"] == 3
+
+
+def test_a_shop_that_passes_goods_on_keeps_its_last_unit_from_one_that_has_as_many():
+    shops = (
+        site("Town", 1, 0.1, supplied_from="Hub"),
+        site("Village", 1, 0.1, supplied_from="Town", trip_cost=0.5),
+    )
+    assert not planned(chain(site("Hub", 0), *shops, lead_time=2))[2]
+
+
+def test_a_transfer_that_empties_the_hub_is_explained_up_to_its_next_delivery():
+    plan = planned(with_hub(6, (0, 1.0), (30, 0.2), {"lead_time": 2}, trip_cost=10.0))[0]
+    assert plan.transfers[0].until == MONDAY + timedelta(3)

@@ -16,6 +16,7 @@ from omniplanner.domain.resolve import resolve
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.site import Batch, Override
 from omniplanner.domain.sources import Choices, KnownLayout, Sources, TableKind
+from omniplanner.domain.stock_record import StockRecord
 from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
@@ -156,5 +157,6 @@ def store_of_format_2():
                 )
             }
         )
+        .with_site(record=StockRecord().with_stock(date(2027, 1, 4), {"A": 4}))
         .with_site_memory(write_offs={"recorded": True, "expired": False})
     )

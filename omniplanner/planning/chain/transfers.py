@@ -36,6 +36,7 @@ class Transfers:
         self._chain, self._progress, routes = chain, progress, chain.routes
         self.values = UnitValues(chain)
         self.problems: list[Problem] = []
+        self._until_arrival = chain.own.mean_before(routes.time).round().astype(np.int64)
         self._fixed = np.zeros_like(chain.sendable)
         self.allowed = routes.allowed & chain.known[:, :, None] & chain.known[:, None, :]
         self._paid = np.zeros_like(routes.allowed)  # the routes whose trip goes today in any case
@@ -122,7 +123,10 @@ class Transfers:
         """The routes that can take a further lot, the sites whose hub cannot send any, and each route's lot."""
         chain, values, routes = self._chain, self.values, self._chain.routes
         sent, received, pack = values.sent[rows], values.received[rows], values.pack[rows, None, None]
-        spare = (chain.stock[rows] - chain.shown[rows])[:, :, None]
+        # A hub that passes goods on while more comes keeps what it sells until then.
+        spare = (chain.stock[rows] - np.maximum(chain.shown[rows], self._until_arrival[rows] * (received > 0)))[
+            :, :, None
+        ]
         left = np.minimum(chain.sendable[rows], spare) - sent[:, :, None]
         # A warehouse's broken pack would else stay there for ever.
         broken = (chain.rate[rows] == 0)[:, :, None] & (chain.sendable[rows] < pack) & (left > 0)
@@ -165,7 +169,11 @@ class Transfers:
 
     def planned(self) -> Iterator[PlannedTransfer]:
         chain, values, routes = self._chain, self.values, self._chain.routes
-        ends = np.broadcast_to(values.arrives + chain.gap, chain.stock.shape), values.horizon
+        # A site that gets too little to last until the next trip gets more as soon as its hub has some.
+        trip = np.broadcast_to(values.arrives + chain.gap, chain.stock.shape)
+        has = chain.position + chain.held_below + chain.own.units.sum(-1) + values.received
+        is_short = (has < values.outlook.mean_before(trip)) & ~chain.ends
+        ends = np.where(is_short, np.minimum(trip, values.horizon), trip), values.horizon
         demands: list[Floats] = [values.outlook.mean_before(each) for each in ends]
         for source, destination, row in np.argwhere(self.units.transpose(1, 2, 0)).tolist():
             sender, receiver = chain.rows[row][source], chain.rows[row][destination]

@@ -58,7 +58,9 @@ class UnitValues:
         self._hub_trip, self._side_trip = until(self.arrives + chain.gap), until(self.arrives + self.side_gap)
         self._delivery, self._order = until(self.horizon), until(chain.horizon + chain.time_below * relays)
         today = np.zeros(1, np.int64)
-        self._own = chain.own.shortage(chain.position, today, chain.horizon)
+        # Such a hub waits for its own next trip too, as the sites that it supplies do.
+        resupplied = np.maximum(chain.horizon, (routes.time + chain.gap) * relays)
+        self._own = chain.own.shortage(chain.position, today, resupplied)
         self._pool = chain.pooled.shortage(chain.position + chain.held_below, today, chain.pooled_horizon)
         # Without today's order, in case that is placed already.
         self._coming = (chain.own.units * (chain.own.days != chain.horizon[..., None])).sum(-1)

@@ -63,7 +63,8 @@ def explain(
     if cache and not line.interval and override and override.order not in (None, own.order):
         order.append(override_cost(own, override.order, None, cache, progress).sentence)
     order += price_breaks.about_breaks(line)
-    ahead = _margin(line)
+    later = _until_next_order(line)
+    ahead = _margin(later)
     product = line.product
     # Those values assume an order on the next order day, which a longer interval does not place.
     can_compare = product.orders_today and not (line.interval or product.labels.unsold)
@@ -76,9 +77,18 @@ def explain(
         split.insert(0, change.about_shelf)
         if cache and (cost := override_cost(own, line.order, line.shelf, cache, progress)).known:
             split.append(replace(cost, order=0.0).sentence)
-    demand = _demand(line)
+    demand = _demand(later)
     demand += forecast_basis(product, store) if demand else []
     return Why(tuple(order), tuple(demand), tuple(ahead), tuple(split), tuple(why_fresh.waste(line)))
+
+
+def _until_next_order(line: Line) -> Line:
+    """With the next order on the day that is expected, where today's is for a supplier's longer interval."""
+    interval = line.interval
+    if not (line.order and interval and interval.next_order):
+        return line
+    days = replace(interval, days=interval.next_order, alone=False)
+    return replace(line, product=days.for_today(line.product))
 
 
 def _stock(product: Product, store: Store) -> list[str]:

@@ -276,6 +276,8 @@ class _Chain:
         online: str,
         receiving: Sequence[str],
     ) -> None:
+        if not self._tables:
+            return  # a store file by itself, which has its notes from the last refresh
         if not any(each.values or each.origins for each in settings.values()):
             unit, trip = (
                 SITE_COLUMNS[key].show(SITE_COLUMNS[key].default) for key in ("transfer_cost", "trip_cost")

@@ -10,6 +10,7 @@ from omniplanner.domain.site import Override
 from omniplanner.planning.ahead import as_planned, at_intervals
 from omniplanner.planning.expected import expected_sales
 from omniplanner.planning.explaining.projection import DeliveryKind, project
+from omniplanner.planning.explaining.why import explain
 from omniplanner.planning.pipeline import Pipeline
 from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Method
@@ -127,7 +128,7 @@ def test_a_selling_life_shortens_the_interval():
 def test_one_product_that_is_low_waits_for_the_others():
     store = shop([{"on_hand": 80}] * 9 + [{"on_hand": 0, "store_demand": 0.02}], fee=200)
     found = final(store)
-    (entry,) = todays_entries(found, store)
+    (entry,) = todays_entries([(found, store)])
     assert (entry.status, entry.order.items, entry.left_out) == ("Not due yet", (), ())
     following = entry.order.next_order
     assert 49 <= (following - MONDAY).days <= 77
@@ -191,3 +192,18 @@ def test_a_tight_budget_cuts_safety_stock_before_it_leaves_a_product_out():
     own = orders(shop(rows))
     first, second = orders(shop(rows, fee=40), budget=40 + 5 * 1.4 * own[0])
     assert abs(first - second) <= 3
+
+
+def test_why_counts_demand_until_the_next_order_that_is_expected():
+    store = shop([{"on_hand": 0.0, "store_demand": 5.0}] * 2, fee=80)
+    found = final(store)
+    line = found.plan.lines["P0"]
+    days = line.product.delivery_day(line.interval.next_order)
+    assert days > 21 and f"in the {days} days until then" in explain(found, store, "P0").demand[0]
+
+
+def test_your_own_quantity_that_equals_the_plans_is_not_noted_as_a_change():
+    store = shop([{"on_hand": 0.0, "store_demand": 5.0}] * 2, fee=80)
+    store = store.with_site(overrides={"P0": Override(MONDAY, orders(store)[0])})
+    (entry,) = todays_entries([(final(store), store)])
+    assert entry.notes["P0"][0] == "Yours"

@@ -18,6 +18,8 @@ _EMPTY_CELL = re.compile(rb"<c [^>]*(?:/>|></c>)")
 # Any cell but those from A1 to CZ99999, which are within the limit.
 _FAR_OR_ODD = re.compile(rb'<c(?! r="[A-Z]\d{1,5}+"| r="[A-C][A-Z]\d{1,5}+")[\s>]')
 _PREFIXED = re.compile(rb":c[\s>]")
+# The header under which 2% and 0.02 are both allowed, and mean different things.
+_AMOUNT_OR_SHARE = re.compile(rb"<t[^>]*>\s*transfer\s+cost", re.IGNORECASE)
 _WINDOW = 4 * limits.MIB
 
 
@@ -27,7 +29,8 @@ class Mender:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         # Libraries that write formulas without calculating them store 0, and ask Excel to recalculate.
         self._uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)', read_part(archive, "workbook.xml")))
-        self._padded = _padded_styles(read_part(archive, "styles.xml"))
+        self._styles = read_part(archive, "styles.xml")
+        self._padded = _padded_styles(self._styles)
         self._strings = read_part(archive, "sharedstrings.xml")
         limits.check(self._strings.count(b"si>") // 2, limits.DISTINCT_CELLS, "different values")
         self._longest = max(map(len, self._strings.split(b"si>")))
@@ -46,6 +49,8 @@ class Mender:
             part = re.sub(rb"""(<%sc\s[^>]*?\bt=)["']e["']""" % prefix, rb'\1"str"', part)
         if b"<%sf" % prefix in part:
             part = self._mark_unsaved(part, prefix)
+        if any(b"ransfer " in each or b"RANSFER " in each for each in (self._strings, part)):
+            part = self._spell_percentages(part)
         return self._pad(part) if self._padded else part
 
     def _mark_unsaved(self, part: bytes, prefix: bytes) -> bytes:
@@ -71,6 +76,21 @@ class Mender:
             part,
         )
 
+    def _spell_percentages(self, part: bytes) -> bytes:
+        """Under `_AMOUNT_OR_SHARE`, the 0.02 in a cell formatted as a percentage is the 2% that was typed."""
+        strings = re.split(rb"<si[\s>/]", self._strings)[1:]
+        shared = [b"%d" % at for at, each in enumerate(strings) if _AMOUNT_OR_SHARE.search(each)] or [b"-"]
+        header = rb'<c r="([A-Z]+)\d+"[^>]*?(?:t="s"[^>]*><v>(?:%s)</v>|><is>(?i:%s))'
+        columns = set(re.findall(header % (b"|".join(shared), _AMOUNT_OR_SHARE.pattern), part))
+        if not (columns and (styles := _percent_styles(self._styles))):
+            return part
+        cell = rb'<c (r="(?:%s)\d+") s="(?:%s)"(?: t="n")?>(?:<f>[^<]*</f>)?<v>(\d+\.?\d*(?:[eE]-?\d+)?)</v>'
+        return re.sub(
+            cell % (b"|".join(columns), b"|".join(styles)),
+            lambda found: b'<c %s t="str"><v>%.10g%%</v>' % (found[1], float(found[2]) * 100),
+            part,
+        )
+
     def _check_text_size(self, part: bytes) -> None:
         """Each use of a shared string becomes a copy of it."""
         if self._longest * len(part) / len('<c t="s"><v>0</v></c>') <= limits.WORKBOOK_BYTES:
@@ -87,10 +107,20 @@ def _padded_styles(styles: bytes) -> dict[bytes, int]:
         number, zeros = re.search(rb'numFmtId="(\d+)"', tag), re.search(rb'formatCode="(0{2,30})"', tag)
         if number and zeros:
             widths[number[1]] = len(zeros[1])
-    formats = (
-        re.findall(rb'<xf\s(?:[^>]*?numFmtId="(\d+)")?', styles.partition(b"<cellXfs")[2]) if widths else []
-    )
+    formats = _number_formats(styles) if widths else []
     return {b"%d" % style: widths[number] for style, number in enumerate(formats) if number in widths}
+
+
+def _percent_styles(styles: bytes) -> list[bytes]:
+    numbers = {b"9", b"10"}  # built in
+    for tag in re.findall(rb'<numFmt\s[^>]*formatCode="[0#.,\\ ]+%[^>]*>', styles):
+        numbers.update(re.findall(rb'numFmtId="(\d+)"', tag))
+    return [b"%d" % style for style, number in enumerate(_number_formats(styles)) if number in numbers]
+
+
+def _number_formats(styles: bytes) -> list[bytes]:
+    """The id of each cell style's number format."""
+    return re.findall(rb'<xf\s(?:[^>]*?numFmtId="(\d+)")?', styles.partition(b"<cellXfs")[2])
 
 
 def _check_extent(sheet: bytes) -> None:

@@ -83,7 +83,7 @@ def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> Order
         and change.about_order
         and change.reason is not Reason.INTERVAL
     ]
-    notes = {line.sku: _note(final.changes[line.sku]) for line in changed}
+    notes = {line.sku: _note(final.changes[line.sku], line.order) for line in changed}
     left_out = tuple(_nothing_of(line) for line in changed if not line.order)
     remark = ""
     fee, rhythm = final.fees.get(supplier_key(order.supplier)), final.rhythms.get(supplier_key(order.supplier))
@@ -107,8 +107,9 @@ def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> Order
     return OrderEntry(order, status, tone, remark, left_out, notes)
 
 
-def _note(change: OrderChange) -> tuple[str, str]:
-    return f"Was {change.own.product.measure.text(change.wanted)}", change.about_order
+def _note(change: OrderChange, order: int) -> tuple[str, str]:
+    was = f"Was {change.own.product.measure.text(change.wanted)}"
+    return "Yours" if order == change.wanted else was, change.about_order
 
 
 def _nothing_of(line: Line) -> OrderItem:
