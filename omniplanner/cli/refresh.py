@@ -13,7 +13,7 @@ from omniplanner.domain.store import Store
 from omniplanner.workspace import deliveries
 from omniplanner.workspace.refreshing import Report, ValueChange, stock_warnings, unattended
 from omniplanner.workspace.refreshing.file_times import OlderFigures
-from omniplanner.workspace.refreshing.report import uncured_problems
+from omniplanner.workspace.refreshing.report import StockDifference, uncured_problems
 from omniplanner.workspace.storage import SUFFIX, StoreFile, is_store_file
 
 _STORE_NOT_FIRST = ProblemKind(
@@ -45,6 +45,7 @@ NO_RESULT: dict[str, object] = {
     "jumps": [],
     "replaced": [],
     "delivered": [],
+    "differences": [],
 }
 
 
@@ -87,16 +88,18 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
         "missing": report.missing,
         "jumps": [_as_json(change) for change in report.jumps],
         "replaced": [_as_json(change) for change in report.replaced],
+        "differences": [_as_json(each) for each in report.differences],
         "delivered": [{"sku": sku, "units": units} for sku, units in report.delivered.items()],
     }
     return terminal.finish(list(problems), result)
 
 
-def _as_json(change: ValueChange) -> dict[str, object]:
+def _as_json(change: ValueChange | StockDifference) -> dict[str, object]:
     return {key: value for key, value in asdict(change).items() if key != "site" or value}
 
 
 def _changes(report: Report) -> Iterator[tuple[str, str, str]]:
+    yield from ((each.title, each.sku, each.text) for each in report.differences)
     yield from (("Missing", sku, "") for sku in report.missing)
     for title, changes in (("Large jump", report.jumps), ("Count replaced", report.replaced)):
         for each in changes:

@@ -30,14 +30,14 @@ def typed_difference(store: Store, sku: str) -> float | None:
     read: Any = inputs.read.get("on_hand")
     if typed is None or read is None:
         return None
-    known = 0 if state is None else (0 if state.till else state.unbooked) - state.sold
+    known = 0 if state is None or state.till else state.unbooked
     return float(round(typed - read - known, 3))
 
 
-def is_comparable(store: Store, sku: str) -> bool:
-    """Whether a difference in this product's stock says that units were lost or found."""
+def is_comparable(store: Store, sku: str, units: float) -> bool:
+    """Whether a difference says that units were lost or found. A large surplus may be a delivery."""
     figure: Any = store.products[sku].read.get("on_hand", -1)
-    return figure >= 0 and sku not in store.site.unclear
+    return figure >= 0 and units <= max(3, figure / 4) and sku not in store.site.unclear
 
 
 def shrinkage(store: Store, first: date, last: date, today: date) -> dict[str, Shrinkage]:
@@ -54,7 +54,7 @@ def shrinkage(store: Store, first: date, last: date, today: date) -> dict[str, S
                 found.setdefault(sku, []).append(each)
     if first <= today <= last and site.sales and site.counted_on == today:
         for sku in (sku for sku, inputs in store.products.items() if inputs.typed):
-            if (units := typed_difference(store, sku)) is not None and is_comparable(store, sku):
+            if (units := typed_difference(store, sku)) is not None and is_comparable(store, sku, units):
                 found.setdefault(sku, []).append(CountDifference(today, units))
     return {sku: _total(each, layers, sku) for sku, each in found.items() if sku in store.products}
 

@@ -2,9 +2,9 @@
 
 import zlib
 from base64 import b64decode, b64encode
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, datetime
 from itertools import pairwise
 
 import numpy as np
@@ -41,7 +41,9 @@ class OpenCount:
 
     unbooked: float = 0  # the differences that were recorded, but that the till's figure lacks
     till: str = ""  # the till's file, while a count file gives the figure in its place
-    sold: float = 0  # sales that the figure does not show, because its file was not saved again
+    ahead: float = 0  # sales that the figure has yet to show
+    as_of: datetime | None = None  # when the figure dates from, if on another day than the site's others
+    counted: date | None = None  # the day of its last count, typed or from a file
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,14 @@ class StockRecord:
     def stock_days(self, first: date, last: date) -> list[date]:
         """The days with a reading, from `first` to `last` included."""
         return [day for day, each in self._between(first, last) if each.stock]
+
+    def readings(self, skus: Sequence[str], first: date, last: date) -> NDArray[np.float64]:
+        """A row for each of `stock_days`, and a column for each of `skus`. NaN where it is not known."""
+        places = np.array([self.columns.get(sku, -1) for sku in skus], np.intp)
+        days = self._readings(first.replace(day=1), last)
+        rows = [np.append(row, 0)[places] for day, row in days if day >= first]
+        kept = np.array(rows, np.float64).reshape(len(rows), len(skus))
+        return np.where(kept > 0, (kept - 1) / _SCALE, np.nan)
 
     def stock_on(self, day: date) -> dict[str, float]:
         """That day's reading by SKU. It is empty if there was none."""

@@ -78,6 +78,7 @@ def test_the_example_uses_every_field():
         "transfer_overrides",
         "sent",
         "cancelled_transfers",
+        "record",  # see test_counts
         "laid",
         "file_transfers",
         "falls",

@@ -67,7 +67,15 @@ def pick_lists(store: Store, transfers: Iterable[Transfer], today: date) -> list
         layers = Layers(shops[source])
         lines = [_line(each, shops[source], layers) for each in routes[source, destination]]
         address = str(store.site_named(destination).settings.values.get("address", ""))
-        found.append(PickList(today, source, destination, address, tuple(sorted(lines, key=_walk))))
+        found.append(
+            PickList(
+                today,
+                source,
+                destination,
+                address,
+                tuple(sorted(lines, key=lambda each: walking_order(each.location, each.key))),
+            )
+        )
     return found
 
 
@@ -86,10 +94,10 @@ def _line(transfer: Transfer, shop: Store, layers: Layers) -> PickLine:
     )
 
 
-def _walk(line: PickLine) -> tuple[object, ...]:
+def walking_order(location: str, sku: str) -> tuple[object, ...]:
     """Aisle 2 comes before aisle 10, and goods without a Location last."""
-    aisle = re.sub(r"\d+", lambda number: number[0].zfill(12), line.location.casefold())
-    return not aisle, aisle, line.key.casefold()
+    aisle = re.sub(r"\d+", lambda number: number[0].zfill(12), location.casefold())
+    return not aisle, aisle, sku.casefold()
 
 
 def write_pick_list(path: str | Path, picks: PickList, progress: Progress | None = None) -> None:

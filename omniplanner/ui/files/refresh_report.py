@@ -18,6 +18,7 @@ from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import table_card
 from omniplanner.workspace.refreshing import Report, ValueChange
+from omniplanner.workspace.refreshing.report import Certainty
 
 _REMARKS_SHOWN = 4
 
@@ -44,6 +45,9 @@ def _told(change: ValueChange) -> str:
 
 
 def _entries(report: Report) -> Iterator[ReportRow]:
+    for each in report.differences:
+        colour = "error" if each.certainty is Certainty.SURE and each.units < 0 else "warning"
+        yield ReportRow(each.title, colour, each.sku, each.text, "on_hand", each.site or "")
     for sku in report.missing:
         yield ReportRow("Missing", "error", sku, "No longer in the files, so it is not ordered")
     for change in report.jumps:

@@ -77,6 +77,7 @@ class Menus(QObject):
         self._place(menu, self._plan.refresh)
         add("&What changed…", opener.refresher.show_changes)
         add("A&dd files…", opener.add_files)
+        add("Cou&nt sheet…", self._show_count_sheet)
         add("Fi&les and columns…", opener.review_files)
         menu.addSeparator()
         add("Sa&ve", opener.save, "Ctrl+S")
@@ -180,6 +181,11 @@ class Menus(QObject):
     def _show_store_folder(self) -> None:
         if path := self._opener.saver.path:
             _show_folder(path.parent)
+
+    def _show_count_sheet(self) -> None:
+        from omniplanner.ui.pages.floor.count_sheet import CountSheetDialog
+
+        CountSheetDialog(self._window, self._session).open()
 
     def _add_event(self) -> None:
         from omniplanner.ui.pages.store.event_form import ask_event

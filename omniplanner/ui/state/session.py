@@ -28,6 +28,7 @@ from omniplanner.workspace.chain import with_edited_shop
 from omniplanner.workspace.edits import set_product_value
 from omniplanner.workspace.history import Difference
 from omniplanner.workspace.numbering import highest_serial, order_number
+from omniplanner.workspace.recording import typed_counts_told
 
 if TYPE_CHECKING:
     from omniplanner.planning.purchasing.final import FinalPlan
@@ -262,6 +263,8 @@ class Session(QObject):
                 set_product_value(self.store, skus, key, value),
                 f"change to {PRODUCT_COLUMNS[key].title}{several}",
             )
+            if key == "on_hand" and (told := typed_counts_told(self.store, skus)):
+                self.tell(told, Tone.NOTE)
 
     def new_order_number(self) -> str:
         """A purchase order number that this store has never had, not even in an order that was undone."""

@@ -78,15 +78,16 @@ def _with_later_counts_kept(old: Store, fresh: Store, files: FileChange) -> Stor
         if sku in products and "on_hand" in products[sku].read:
             before = old.memory.kept_counts.get(sku) or _time_of(old.products[sku], old.memory.count_times)
             now = _time_of(products[sku], fresh.memory.count_times)
-            if before and now and now < before and _file_of(products[sku]) in old.memory.count_times:
+            if before and now and now < before and file_of(products[sku]) in old.memory.count_times:
                 products[sku] = replace(products[sku], read={**products[sku].read, "on_hand": figure})
                 kept[sku] = before
     return fresh.with_catalogue(products=products).with_memory(kept_counts=kept)
 
 
-def _file_of(inputs: Inputs) -> str:
+def file_of(inputs: Inputs) -> str:
+    """The name of the file that gives On hand."""
     return next((each.file for each in reversed(inputs.origins) if "on_hand" in each.letters), "").split("/")[0]
 
 
 def _time_of(inputs: Inputs, times: Mapping[str, datetime]) -> datetime | None:
-    return times.get(_file_of(inputs))
+    return times.get(file_of(inputs))

@@ -21,6 +21,7 @@ from omniplanner.workspace.refreshing.checks import (
     report_new_errors,
     without_guessed_demand,
 )
+from omniplanner.workspace.refreshing.differences import Differences
 from omniplanner.workspace.refreshing.events import merge_events
 from omniplanner.workspace.refreshing.evidence import Evidence, file_figures
 from omniplanner.workspace.refreshing.file_times import check_not_older, morning_of
@@ -102,6 +103,7 @@ class ShopRefresh:
         self._sold = with_fresh_sales(
             self.old, replace(self.fresh, problems=self._problems), files, self.report
         )
+        self._falls, self._in_chain = old.site.memory.falls, False
         self._figures = file_figures(self.fresh)
         self.evidence = self._weighed()
 
@@ -110,7 +112,8 @@ class ShopRefresh:
         return Evidence(self.old, self._figures, sales, self.counted_at, self._is_depot)
 
     def start_from(self, old: Store) -> None:
-        """Go on from `self.old` with other stock and orders."""
+        """Go on from `self.old` with the stock and orders that the moves within a chain leave."""
+        self._in_chain = True
         is_fresh, sold = self.evidence.is_fresh, self._sold.site
         self.old = old
         self._sold = old.with_site(sales=sold.sales, memory=replace(sold.memory, falls=old.site.memory.falls))
@@ -155,6 +158,7 @@ class ShopRefresh:
         listed = ListedOrders(ledger, old, fresh, report)
         listed.match()
         _settle_deliveries(ledger, evidence, figures, morning_of(before), report)
+        supplied = dict(report.delivered)
         for sku, units in self.arrived.items():
             report.delivered[sku] = report.delivered.get(sku, 0) + units
         listed.apply(today)
@@ -162,6 +166,10 @@ class ShopRefresh:
             sku: rise for sku, rise in ledger.unclear.items() if sku in figures and ledger.expects(sku)
         }
         store = evidence.fresh_goods.finish(ledger)
+        differences = Differences(
+            old, store, evidence, supplied, self._files, today, is_depot=self._is_depot, in_chain=self._in_chain
+        )
+        store = differences.recorded(self._falls, report)
         if count.fresh:
             store = with_stock_recorded(store, counted_at.date())
         report.recounted = store.site.counted_at != old.site.counted_at

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import date
+from enum import StrEnum
 
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, counted
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import quantity_words
+from omniplanner.planning.wording import money
 from omniplanner.workspace import repeats, unlisted
 from omniplanner.workspace.deliveries import REMINDER_DAYS
 from omniplanner.workspace.refreshing.file_times import is_ahead, morning_of
@@ -56,6 +58,43 @@ class ValueChange:
     site: str | None = None  # in a chain, for what is a site's own
 
 
+class Certainty(StrEnum):
+    SURE = "sure"
+    MAY_HAVE_MOVED = "may_have_moved"  # it counts as shrinkage unless it turns up at another site
+    UNKNOWN = "unknown"  # it never does
+
+
+_CAVEATS = {
+    Certainty.MAY_HAVE_MOVED: f"It may turn up at another site within {REMINDER_DAYS} days",
+    Certainty.UNKNOWN: "Sales or a delivery may explain it",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class StockDifference:
+    """What a count or a stock figure has more than sales, deliveries, transfers and waste leave."""
+
+    sku: str
+    units: float  # below 0: missing
+    unit: str
+    value: float | None  # at cost, with the same sign
+    certainty: Certainty
+    site: str | None = None
+
+    @property
+    def title(self) -> str:
+        if self.certainty is not Certainty.SURE:
+            return "Unexplained"
+        return "Stock lost" if self.units < 0 else "Stock found"
+
+    @property
+    def text(self) -> str:
+        told = f"{quantity_words(abs(self.units), self.unit)} {'short' if self.units < 0 else 'over'}"
+        told += f" at {self.site}" if self.site else ""
+        told += f", {money(abs(self.value))} at cost" if self.value else ""
+        return f"{told}. {_CAVEATS[self.certainty]}" if self.certainty in _CAVEATS else told
+
+
 @dataclass(slots=True)
 class Report:
     new: list[str] = field(default_factory=list)  # SKUs
@@ -64,13 +103,14 @@ class Report:
     jumps: list[ValueChange] = field(default_factory=list)  # in On hand, Price or Cost
     replaced: list[ValueChange] = field(default_factory=list)  # typed counts that gave way to the fresh ones
     delivered: dict[str, float] = field(default_factory=dict)  # by SKU: units that the stock now includes
+    differences: list[StockDifference] = field(default_factory=list)  # the largest loss first
     problems: list[Problem] = field(default_factory=list)
     recounted: bool = False  # whether the stock figures are new ones
 
     @property
     def needs_a_look(self) -> bool:
         warned = any(problem.severity is not Severity.NOTE for problem in self.problems)
-        return warned or bool(self.missing or self.jumps) or not self.recounted
+        return warned or bool(self.missing or self.jumps or self.differences) or not self.recounted
 
     def summary(self, when: str) -> str:
         """In a sentence or two. `when` is the time of the store's stock figures, in words."""
@@ -84,10 +124,30 @@ class Report:
             (sum(each.severity is Severity.ERROR for each in self.problems), "new error", None),
             (sum(each.severity is Severity.WARNING for each in self.problems), "warning", None),
         )
-        news = ", ".join(counted(*each) for each in counts if each[0])
+        news = ", ".join([*self._differences_told(), *(counted(*each) for each in counts if each[0])])
+        if not self.recounted and self.differences:
+            return f"Refreshed with a count: {news}. The other stock figures are those of {when}."
         if not self.recounted:
             return f"Refreshed, but the stock figures are still those of {when}." + (news and f" {news}.")
         return f"Refreshed with the stock of {when}: {news or 'nothing unusual'}."
+
+    def _differences_told(self) -> list[str]:
+        sure = [each for each in self.differences if each.certainty is Certainty.SURE]
+        groups = {
+            "short": [each for each in sure if each.units < 0],
+            "over": [each for each in sure if each.units > 0],
+            "with an unexplained figure": [
+                each for each in self.differences if each.certainty is not Certainty.SURE
+            ],
+        }
+        told = []
+        for word, group in groups.items():
+            if group:
+                value = sum(abs(each.value or 0) for each in group)
+                least = "at least " * any(each.value is None for each in group)
+                worth = f" ({least}{money(value)} at cost)" if value else ""
+                told.append(f"{counted(len(group), 'product')} {word}{worth}")
+        return told
 
     def add(self, other: "Report", site: str) -> None:
         """Take in one site's report. What all sites report alike is kept once."""
@@ -96,6 +156,7 @@ class Report:
         jumps = (replace(each, site=site) if each.key == "on_hand" else each for each in other.jumps)
         self.jumps = list(dict.fromkeys([*self.jumps, *jumps]))
         self.replaced += [replace(each, site=site) for each in other.replaced]
+        self.differences += [replace(each, site=site) for each in other.differences]
         for sku, units in other.delivered.items():
             self.delivered[sku] = self.delivered.get(sku, 0) + units
         self.recounted |= other.recounted

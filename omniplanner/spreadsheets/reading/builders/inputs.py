@@ -79,8 +79,18 @@ def overlaid(earlier: Inputs, later: Inputs) -> Inputs:
     """What `later` says wins, also where it is unreadable. Its blanks change nothing."""
     read = {key: value for key, value in earlier.read.items() if key not in later.unreadable}
     faults = {key: fault for key, fault in earlier.unreadable.items() if key not in later.read}
-    origins = earlier.origins + later.origins
-    return Inputs({**read, **later.read}, earlier.typed, {**faults, **later.unreadable}, origins)
+    origins = later.origins
+    if "on_hand" in read and "on_hand" not in later.read:  # a row left blank is no count
+        origins = tuple(map(_without_count, origins))
+    return Inputs(
+        {**read, **later.read}, earlier.typed, {**faults, **later.unreadable}, earlier.origins + origins
+    )
+
+
+def _without_count(origin: Origin) -> Origin:
+    if "on_hand" not in origin.letters:
+        return origin
+    return origin._replace(letters={key: each for key, each in origin.letters.items() if key != "on_hand"})
 
 
 def added(first: Inputs, second: Inputs) -> Inputs:

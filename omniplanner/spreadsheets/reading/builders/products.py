@@ -22,6 +22,7 @@ from omniplanner.spreadsheets.reading.builders.supplier_lists import (
 from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.contents.stock_plausibility import has_costs_as_prices, multiplied
 from omniplanner.spreadsheets.reading.formats.files import explained
+from omniplanner.spreadsheets.reading.layouts.loose_headers import COUNTED
 from omniplanner.spreadsheets.reading.layouts.places import is_place
 from omniplanner.spreadsheets.reading.parsing.barcodes import barcode_key
 from omniplanner.spreadsheets.reading.parsing.text import listed, quoted
@@ -189,7 +190,8 @@ def _joined(
             if found:
                 matches.setdefault(found, sku)
     more_places = _is_place(table) and any(_is_place(each) and each.file == table.file for each in done)
-    joined, foreign = {}, may_be_foreign(table, done) and not more_places
+    is_count = table.match.columns.get("on_hand") in table.match.headers.find(COUNTED)
+    joined, foreign = {}, may_be_foreign(table, done) and not (more_places or is_count)
     pairs = [(earlier[sku], later[match]) for sku, match in matches.items()]
     misread = multiplied(table, pairs, foreign)
     from_supplier = foreign and has_costs_as_prices(table, pairs)
@@ -221,7 +223,7 @@ def _joined(
     if table.match.is_part and any(each.match.is_part for each in done):
         return joined | {sku: later[sku] for sku in new}
     if matches or all(each.match.headers.texts != table.match.headers.texts for each in done):
-        absent = [] if offered else [sku for sku in earlier if sku not in matches]
+        absent = [] if offered or is_count else [sku for sku in earlier if sku not in matches]
         _report_unmatched(table, new, absent, catalogue)
     return joined | {sku: later[sku] for sku in new}
 

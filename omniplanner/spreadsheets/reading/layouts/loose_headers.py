@@ -31,6 +31,7 @@ _INCOMING = (
     "To receive|Qty to receive|Awaiting delivery|Im Zulauf|Zulauf|Erwartet|Attendu|En commande|"
     "À recevoir|En camino|Por recibir|Entrante|In arrivo|In ordine|Verwacht|Onderweg|A receber"
 )
+COUNTED = "Counted|Gezählt|Compté|Contado|Contato|Geteld"
 _COUNT_SHEET = "Counted|Count|Actual|Variance|Difference|Diff|Discrepancy|Gezählt|Differenz|Compté|Écart"
 
 
@@ -59,6 +60,10 @@ def claim_loosely(made: Match, rows: Sequence[Row]) -> None:
             made.columns[role] = index
     if kind is TableKind.SALES and made.has("sku", "name") and not made.headers.has(STOCK):
         _claim_order_lines(made, rows)
+    if kind is TableKind.PRODUCTS and not made.has("on_hand", "available") and "on_hand" not in made.chosen:
+        made.claim("on_hand", COUNTED)
+        if made.has("on_hand"):
+            made.ignored |= set(made.headers.find("Expected|Why count")) - made.used
     if kind is TableKind.SUPPLIERS:
         _claim_minimum_value(made)
     if kind is TableKind.PRODUCTS and "on_hand" in made.columns and made.headers.has(f"{STOCK}|In stock"):
