@@ -27,6 +27,7 @@ _COMMANDS = {
     "check": "what was read and what is wrong with it; plans nothing",
     "demand": "demand estimated from the sales before --date",
     "backtest": "how well those estimates would have done",
+    "report": "the owner's figures; by default for the last whole month",
     "refresh": "read a store file's exports again; makes the file if there is none",
     "template": "write an empty workbook that explains itself",
 }

@@ -20,7 +20,7 @@ _OUTPUT_IS_AN_INPUT = ProblemKind(
 
 def add_date(parser: argparse.ArgumentParser, meaning: str = "the morning to plan") -> None:
     parser.add_argument(
-        "--date", type=_date, default=date.today(), metavar="YYYY-MM-DD", help=f"{meaning}; default today"
+        "--date", type=day, default=date.today(), metavar="YYYY-MM-DD", help=f"{meaning}; default today"
     )
 
 
@@ -53,16 +53,16 @@ def check_output(args: argparse.Namespace) -> None:
         raise UserError(_OUTPUT_IS_AN_INPUT(), str(output))
 
 
-def _date(text: str) -> date:
+def day(text: str) -> date:
     try:
-        day = date.fromisoformat(text)
+        found = date.fromisoformat(text)
     except ValueError:
         written_well = re.fullmatch(r"\d{4}-\d\d-\d\d", text)
         why = "is no day of the calendar" if written_well else "is not a date; write it like 2027-01-04"
         raise argparse.ArgumentTypeError(f"{text!r} {why}") from None
-    if not 1900 <= day.year <= 2999:
+    if not 1900 <= found.year <= 2999:
         raise argparse.ArgumentTypeError(f"{text!r} is too far away; give a date in the years 1900 to 2999")
-    return day
+    return found
 
 
 def _coverage(text: str) -> float:

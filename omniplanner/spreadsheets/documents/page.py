@@ -47,6 +47,7 @@ class Html:
     rows: Sequence[str]  # each stays on one sheet, and may hold several of the table's rows
     total: str
     closing: str
+    cover: str = ""  # a sheet of its own, before the rest
 
     def part(self, start: int, stop: int) -> str:
         """These rows under their tables' heads. The first part has the opening, and the last the closing."""
@@ -56,10 +57,11 @@ class Html:
         opened = '<table class="rows" width="100%" cellspacing="0" cellpadding="4"'
         gap = ' style="margin-top: 14px"'
         body = "".join(f"{opened}{gap * bool(at)}>{each}</table>" for at, each in enumerate(tables))
-        return (
-            f'<html><head><meta charset="utf-8"><style>{_SHEET}</style></head>'
-            f"<body>{'' if start else self.opening}{body}{self.closing if last else ''}</body></html>"
-        )
+        return _whole(f"{'' if start else self.opening}{body}{self.closing if last else ''}")
+
+    def covers(self) -> list[str]:
+        """The sheets before the first `part`."""
+        return [_whole(self.cover)] if self.cover else []
 
     def places(self, start: int, stop: int) -> list[tuple[int, int]]:
         """Where each of these rows begins in its `part`: the table, counted from the end, and the row in it.
@@ -78,6 +80,10 @@ class Html:
 
     def __str__(self) -> str:
         return self.part(0, len(self.rows))
+
+
+def _whole(body: str) -> str:
+    return f'<html><head><meta charset="utf-8"><style>{_SHEET}</style></head><body>{body}</body></html>'
 
 
 def page(table: OutputTable, rows: Sequence[Sequence[Cell | Markup]] | None = None) -> Html:

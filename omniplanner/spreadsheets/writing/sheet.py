@@ -9,6 +9,7 @@ from typing import Any
 from omniplanner.spreadsheets.paper import uses_letter
 from omniplanner.spreadsheets.writing.looks import WIDEST, Looks, width_of
 from omniplanner.spreadsheets.writing.table import (
+    CHART_COLOURS,
     SHEET_ROWS,
     Cell,
     Field,
@@ -79,6 +80,18 @@ class SheetWriter:
             elif cell is not None or self._table.fields[column].rule is None:
                 self._write(column, cell, look)
         self._next_row()
+
+    def add_chart(self, chart: Any) -> None:
+        """Draw the rows so far beside the table: a series for each column after the first."""
+        name, first, last = self._sheet.name, self._header + 1, self._row - 1
+        for column, colour in zip(range(1, len(self._table.fields)), CHART_COLOURS, strict=False):
+            series = {"name": [name, self._header, column], "values": [name, first, column, last, column]}
+            chart.add_series({**series, "categories": [name, first, 0, last, 0], "fill": {"color": colour}})
+        chart.set_title({"none": True})
+        chart.set_legend({"position": "bottom"})
+        chart.set_y_axis({"num_format": "#,##0"})
+        chart.set_size({"width": 640, "height": 340})
+        self._sheet.insert_chart(first, len(self._table.fields) + 1, chart)
 
     def finish(self, caption: str, last: bool) -> None:
         """Set up the sheet around its rows. The `last` sheet of a table gets its total and notes."""

@@ -9,6 +9,7 @@ from typing import TypeAlias
 from omniplanner.domain.columns import Column
 
 SHEET_ROWS = 1_048_576  # Excel's limit
+CHART_COLOURS = ("#2f6fb3", "#c3cad2")  # of the figures that matter, and of those beside them
 
 
 class Style(Enum):
@@ -67,3 +68,4 @@ class OutputTable:
     size: int = 0  # the number of rows, for a progress bar; 0 if it is not known
     printed: int | None = None  # how many rows are in the print area, if not all
     printed_columns: int | None = None  # with `printed`: how many of its columns, which then fit one page
+    charted: bool = False  # a workbook shows the other columns as bars over the first

@@ -72,6 +72,8 @@ def _add_table(book: Any, looks: Looks, table: OutputTable, progress: Progress, 
             sheet.add(row)
             done += 1
         carried = list(islice(rows, 1))
+        if table.charted:
+            sheet.add_chart(book.add_chart({"type": "column"}))
         sheet.finish(caption, last=not carried)
         if not carried:
             return
