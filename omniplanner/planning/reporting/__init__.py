@@ -127,7 +127,7 @@ def _months(sites: Sequence[SiteSums], wanted: Flags, last: date) -> list[Month]
 
 
 def _ages(sites: Sequence[SiteSums], wanted: Flags) -> list[AgeBand]:
-    """Bands that add up to the stock whose age is known. The last is as far back as the sales or the record go."""
+    """Bands that add up to the stock whose age is known, as far back as the sales or the record go."""
     value = np.concatenate([(site.goods.on_hand * site.goods.cost)[wanted] for site in sites])
 
     def bands(beyond: Floats) -> dict[str, float | None]:

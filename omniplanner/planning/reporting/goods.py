@@ -1,4 +1,4 @@
-"""One site's products, kits and unmatched sales as parallel arrays. NaN stands for a value that is not known."""
+"""One site's products, kits and unmatched sales as parallel arrays. NaN: not known."""
 
 from collections.abc import Sequence
 from datetime import date

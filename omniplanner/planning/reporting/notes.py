@@ -35,7 +35,7 @@ def _about_days(sites: Sequence[SiteSums], period: Period) -> Iterator[str]:
         if before is None:
             without_before.append(site.name)
         if any(each and site.takings.splits_totals(each) for each in (period, before)):
-            yield "Some weekly or monthly totals lie partly outside the period. They count by their days inside it."
+            yield "Weekly or monthly totals that lie partly outside the period count by their days in it."
     if without_before and len(without_before) == len(selling):
         yield "The sales do not cover the year before."
     elif without_before:
@@ -61,7 +61,8 @@ def _about_money(sites: Sequence[SiteSums], wanted: Flags, period: Period) -> It
     if amount := np.nansum(sales * unlisted):
         yield f"{money(amount)} of sales match no product. They count in sales, but have no margin."
     if (uncosted := sold & no_cost & ~unlisted).any():
-        yield f"Margin leaves out {products(uncosted)} with no Cost and {money(np.nansum(sales[uncosted]))} of sales."
+        theirs = money(np.nansum(sales[uncosted]))
+        yield f"Margin leaves out {products(uncosted)} with no Cost, and so {theirs} of sales."
     if (unvalued := (on_hand > 0) & no_cost).any():
         yield f"Stock value leaves out {products(unvalued)} in stock with no Cost."
     if (uncounted := np.isnan(on_hand) & ~unlisted & ~sites[0].goods.is_kit[wanted]).any():
@@ -75,6 +76,6 @@ def _unknown(sites: Sequence[SiteSums], total: Figures) -> Iterator[str]:
         kept = f"It starts on {day_name(begins)}" if begins else "A store file keeps one from its first refresh"
         yield f"For {listed(missing)}, the record of stock must cover the period. {kept}."
     if total.lost_sales is None and total.sales is not None:
-        yield "Lost sales need the days out of stock: from the record of stock, or from an In stock column in the sales."
+        yield "Lost sales need the days out of stock, from the record of stock or the sales’ In stock column."
     if total.shrinkage is None:
         yield "Shrinkage is not known, since no count was recorded in this period."

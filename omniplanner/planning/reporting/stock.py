@@ -16,7 +16,7 @@ _NEAR = 3  # days, such as a weekend, by which a reading may miss the morning th
 
 
 class StockHistory:
-    """Readings are of the morning. On hand is one too, so a period up to yesterday needs no record for its end."""
+    """Readings are of the morning, as is On hand: it closes a period that ends the day before."""
 
     def __init__(self, shop: Store, goods: Goods, today: date) -> None:
         self._shop, self._goods, self._today, self._record = shop, goods, today, shop.site.record

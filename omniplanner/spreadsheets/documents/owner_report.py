@@ -41,51 +41,51 @@ def report_html(report: Report) -> Html:
 def _first_page(report: Report) -> str:
     cells = [
         f'<td width="25%" bgcolor="#f1f4f7"><span class="quiet">{each.title}</span><br>'
-        f'<span style="font-size: 15pt; color: {"#808890" if each.value == NOT_KNOWN else "#000000"}">{each.value}</span>'
-        f'<br><span class="small">{text(each.remark)}</span></td>'
+        f'<span style="font-size: 15pt" class="{"quiet" * (each.value == NOT_KNOWN)}">{each.value}</span>'
+        f'<br><span class="small">{text(each.remark).replace("; ", "<br>")}</span></td>'
         for each in headlines(report)
     ]
     figures = f"<tr>{''.join(cells[:4])}</tr><tr>{''.join(cells[4:])}</tr>"
     months = [
-        (f"{MONTHS[period.first.month - 1]} {period.first.year}", *sums) for period, *sums in report.months
+        (f"{MONTHS[when.first.month - 1]} {when.first.year}", now, before)
+        for when, now, before in report.months
     ]
     title, best = leaders(report)
+    left = _bars("Sales by month", months)
     right = _bars(title, [(row.name or row.sku, row.now.sales, row.before.sales) for row in best])
-    right += _bars(
-        "Stock value by time since the last sale", [(each.name, each.since_sale, None) for each in report.ages]
-    )
+    ages = [(each.name, each.since_sale, None) for each in report.ages]
+    right += _bars("Stock value by time since the last sale", ages)
     notes = "".join(f'<p class="quiet" style="margin: 3px 0">{text(note)}</p>' for note in report.notes)
     return (
         f"<h1>{text(title_of(report))}</h1>"
         f'<table width="100%" cellspacing="4" cellpadding="8">{figures}</table>'
-        f'<table width="100%" cellspacing="0" cellpadding="6"><tr><td width="48%">{_bars("Sales by month", months)}</td>'
-        f'<td width="52%">{right}</td></tr></table>{notes}'
+        '<table width="100%" cellspacing="0" cellpadding="8">'
+        f'<tr><td width="48%">{left}</td><td width="52%">{right}</td></tr></table>{notes}'
     )
 
 
-def _bars(title: str, rows: Sequence[Sequence[str | float | None]]) -> str:
+def _bars(title: str, rows: Sequence[tuple[str, float | None, float | None]]) -> str:
     """A bar chart made of table cells. Each row has a label, a value and the year before's."""
-    pairs = [
-        (str(label), [each if isinstance(each, float) else None for each in values]) for label, *values in rows
-    ]
-    if (top := max((each or 0 for _, values in pairs for each in values), default=0)) <= 0:
+    rows = [row for row in rows if row[1] is not None or row[2] is not None]
+    if (top := max((max(now or 0, before or 0) for _, now, before in rows), default=0)) <= 0:
         return ""
-    series = 2 if any(values[1] for _, values in pairs) else 1
+    series = 2 if any(before for _, _, before in rows) else 1
 
     def bar(value: float | None, colour: str) -> str:
-        width = min(99, round(99 * max(value or 0, 0) / top))
-        cell = f'<td style="font-size: {8 // series}pt"'
-        filled = f'{cell} width="{width}%" bgcolor="{colour}">&nbsp;</td>' * bool(width)
+        width, cell = round(97 * max(value or 0, 0) / top), f'<td style="font-size: {8 // series}pt"'
+        cells = f'{cell} width="{width}%" bgcolor="{colour}">&nbsp;</td>' * bool(width) + f"{cell}>&nbsp;</td>"
+        return f'<table width="100%" cellspacing="0" cellpadding="0"><tr>{cells}</tr></table>'
+
+    def line(label: str, now: float | None, before: float | None) -> str:
+        short = label[:_LONGEST_LABEL] + "…" * (len(label) > _LONGEST_LABEL)
+        bars = "".join(map(bar, (now, before)[:series], CHART_COLOURS))
         return (
-            f'<table width="100%" cellspacing="0" cellpadding="0"><tr>{filled}{cell}>&nbsp;</td></tr></table>'
+            f'<tr><td width="36%">{text(short)}</td><td width="44%">{bars}</td>'
+            f'<td width="20%" class="figure" align="right">{"–" if now is None else f"{now:z,.0f}"}</td></tr>'
         )
 
-    lines = "".join(
-        f'<tr><td width="32%" valign="middle">{text(label[:_LONGEST_LABEL] + "…" * (len(label) > _LONGEST_LABEL))}</td>'
-        f'<td width="46%" valign="middle">{"".join(map(bar, values[:series], CHART_COLOURS))}</td>'
-        f'<td width="22%" valign="middle" class="figure" align="right">{"–" if values[0] is None else f"{values[0]:z,.0f}"}</td></tr>'
-        for label, values in pairs
-        if any(each is not None for each in values)
+    legend = '&nbsp; <span class="small">grey: the year before</span>' * (series - 1)
+    return (
+        f'<p style="margin-top: 14px"><b>{title}</b>{legend}</p>'
+        f'<table width="100%" cellspacing="0" cellpadding="3">{"".join(line(*row) for row in rows)}</table>'
     )
-    legend = '<br><span class="small">Grey: the year before</span>' * (series - 1)
-    return f'<p style="margin-top: 14px"><b>{title}</b>{legend}</p><table width="100%" cellspacing="0" cellpadding="3">{lines}</table>'

@@ -50,8 +50,8 @@ def draw(documents: Sequence["Html"], device: QPagedPaintDevice) -> Steps:
         while len(starts) == 1 or starts[-1] < len(html.rows):
             starts.append(_end_of_sheet(html, device, starts[-1], height))
             yield (done + starts[-1] / max(1, len(html.rows))) / len(documents) / 2
-        for number, span in enumerate(pairwise(starts), 1):
-            sheets.append((html.part(*span), f"{html.title}  ·  page {number} of {len(starts) - 1}"))
+        own = [*html.covers(), *(html.part(*span) for span in pairwise(starts))]
+        sheets += [(text, f"{html.title}  ·  page {at} of {len(own)}") for at, text in enumerate(own, 1)]
     yield from _paint(sheets, device)
 
 

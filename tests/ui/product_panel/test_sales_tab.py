@@ -76,6 +76,6 @@ def test_a_new_product_borrows_from_a_similar_one(manager):
 
 def test_without_sales_both_say_what_to_do(shop):
     assert "Store demand 2 a day (from the file)" in sales_of(shop, "0017").notice.text.text()
-    page = shop.window.pages.page("Track record")
+    page = shop.window.pages.page("Track record").backtest
     assert "export of your sales" in page.notice.text.text() and not page.add_sales.isHidden()
     assert not page.run_button.isEnabled()

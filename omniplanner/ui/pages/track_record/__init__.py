@@ -1,1 +1,1 @@
-"""The Track record page: the estimates and the plan, tested on the store's own history."""
+"""The Track record page: the owner's report, and the plan tested on the store's own history."""

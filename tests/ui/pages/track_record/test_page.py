@@ -2,13 +2,15 @@
 
 from omniplanner.domain.inputs import Inputs
 from omniplanner.planning.backtest import backtest
+from omniplanner.ui.pages.track_record.page import TrackRecordTab
 from omniplanner.ui.state.jobs import Lane
 from tests.ui.product_panel.test_sales_tab import open_sales
 
 
 def test_the_track_record_can_be_cancelled_run_and_outdated(manager):
     open_sales(manager)
-    session, page = manager.session, manager.window.pages.page("Track record")
+    session, page = manager.session, manager.window.pages.page("Track record").backtest
+    manager.window.pages.page("Track record").open_tab(TrackRecordTab.BACKTEST)
     manager.window.pages.go_to("Track record")
     manager.click(page.run_button)
     manager.click(page.waiting.cancel_button)
