@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
     options.check_output(args)
     period = Period.chosen(args.first, args.last, args.date)
-    reading = read(args, terminal, sample=True)
+    reading = read(args, terminal, sample=not args.sales)
     if not (known := every_sku(reading.store)):
         return terminal.fail([*reading.problems, Problem(Severity.ERROR, _NOTHING_TO_REPORT())])
     skus = asked_for(args.sku, known)

@@ -108,19 +108,20 @@ def test_a_chain_adds_up_its_sites(report):
 
 
 def test_totals_that_straddle_the_period_count_by_their_days(report):
-    weeks = "".join(f"{date(2026, 10, 5) + timedelta(7 * at)},JAM,70\n" for at in range(13))
-    found = report("--period", "week", stock=PRODUCTS, sales=f"Week,SKU,Units\n{weeks}")
+    weeks = "".join(f"{date(2025, 10, 6) + timedelta(7 * at)},JAM,70\n" for at in range(13))
+    found = report("--period", "week", "--to", "2025-12-31", stock=PRODUCTS, sales=f"Week,SKU,Units\n{weeks}")
     assert found["total"]["sales"] == pytest.approx(310 * 5)
     assert any("partly outside" in note for note in found["notes"])
-    months = "Month,SKU,Units\n2026-10,JAM,1\n2026-11,JAM,60\n2026-12,JAM,31\n"
-    found = report("--from", "2026-11-16", "--to", "2026-12-10", stock=PRODUCTS, sales=months)
+    months = "Month,SKU,Units\n2025-10,JAM,1\n2025-11,JAM,60\n2025-12,JAM,31\n"
+    found = report("--from", "2025-11-16", "--to", "2025-12-10", stock=PRODUCTS, sales=months)
     assert found["total"]["sales"] == pytest.approx((30 + 10) * 5)
 
 
 def test_what_the_files_cannot_tell_is_null(report):
     assert [report(stock=PRODUCTS)["total"][key] is None for key in KEYS] == [True, True, False] + [True] * 5
     sales = "Date,SKU,Units\n2026-12-01,A,2\n2026-12-31,A,1\n"
-    total = report("--default", "Assumed margin=40%", stock="SKU,Price,On hand\nA,10,4\n", sales=sales)["total"]
+    stock = "SKU,Price,Cost,On hand\nA,10,,4\nB,10,5,0\n"
+    total = report("--default", "Assumed margin=40%", stock=stock, sales=sales)["total"]
     assert (total["sales"], total["margin"], total["stock_value"]) == (30, None, None)
     assert total["year_before"]["sales"] is None
 

@@ -137,11 +137,16 @@ def figures_of(amounts: Amounts, groups: Ints, count: int) -> list[Figures]:
     def total(values: Floats) -> Floats:
         return summed(values, groups, count)
 
+    def worth(values: Floats, units: Floats) -> Floats:
+        """Not 0, but unknown, where none of the units has a value."""
+        sums, lacking = total(values), np.isnan(values) & (np.nan_to_num(units) != 0)
+        return np.where((sums == 0) & (np.bincount(groups, lacking, count) > 0), np.nan, sums)
+
     columns = (
-        total(amounts.sales),
-        total(amounts.margin),
+        worth(amounts.sales, amounts.units),
+        worth(amounts.margin, amounts.units),
         share(amounts.margin, amounts.sales),
-        total(amounts.stock_value),
+        worth(amounts.stock_value, amounts.on_hand),
         share(amounts.used / amounts.years, amounts.mean_stock),
         share(amounts.earned / amounts.years, amounts.mean_stock),
         share(amounts.used, amounts.used + amounts.closing_stock).clip(0, 1),
