@@ -23,6 +23,7 @@ _COMMANDS = {
     "plan": "today's order and split; with no file, for the sample store",
     "orders": "a draft purchase order for each supplier",
     "upload": "the web shop's export, filled in with what it may sell today",
+    "markdowns": "what to mark down, how far and when",
     "compare": "the heuristic beside the exact policy",
     "check": "what was read and what is wrong with it; plans nothing",
     "demand": "demand estimated from the sales before --date",
@@ -118,7 +119,7 @@ def _open_window(words: list[str]) -> int:
         usage="omniplanner [FILE ...]\n       omniplanner COMMAND [--help] ...",
         description="What to order, and how to split stock between the shelf and online orders.\n"
         "Without a command, the window opens.",
-        epilog="commands:\n" + "\n".join(f"  {name:<10}{text}" for name, text in _COMMANDS.items()),
+        epilog="commands:\n" + "\n".join(f"  {name:<11}{text}" for name, text in _COMMANDS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("files", nargs="*", metavar="FILE", help="spreadsheets or a store file to open")

@@ -122,3 +122,10 @@ def test_february_is_whole_in_both_years():
 
 def test_an_empty_store_has_no_figures():
     assert set(total({})) == {None}
+
+
+def test_the_sale_that_empties_the_shelf_sets_no_rate():
+    sold_on = date(2026, 12, 5)
+    sales = sales_of({"A": lambda day: int(day == sold_on)})
+    record = record_of(lambda day: {"A": int(day <= sold_on)})
+    assert total({"A": product(3, 0)}, sales=sales, record=record).lost_sales == 0

@@ -31,19 +31,23 @@ def lost_units(takings: Takings, stock: StockHistory, goods: Goods, period: Peri
     lost[recorded[:, inside].any(axis=1)] = 0
 
     rows = np.flatnonzero(out[:, inside].any(axis=1))
+    if not len(rows):
+        return lost
     places = np.full(count, -1)
     places[rows] = np.arange(len(rows))
     sold, own = np.zeros((len(rows), stop - start), np.float32), places[product] >= 0
     sold[places[product[own]], day[own]] = (part.store + part.online)[own].clip(0)
     out, days = out[rows], np.arange(stop - start)
     last_sale = np.maximum.accumulate(np.where(sold > 0, days, -1), axis=1)
-    stocked = ~out & (last_sale >= 0)
+    stocked = ~out & ((last_sale >= 0) | recorded[rows] | takings.sold_before(start)[rows, None])
+    stocked[:, :-1] &= ~out[:, 1:]  # the day that emptied the shelf had a sale for certain, which is a bias
 
     def around(values: Floats) -> Floats:
         running = np.pad(values.cumsum(axis=1), ((0, 0), (1, 0)))
         return running[:, (days + _AFTER + 1).clip(max=len(days))] - running[:, (days - _BEFORE).clip(0)]
 
     rate = ratio(around(sold * stocked), around(stocked.astype(np.float32)).clip(_FEWEST_DAYS))
-    missed = out & (last_sale >= 0) & (days - last_sale <= _LONGEST) & (days + start < goods.ends[rows, None])
+    ends = np.minimum(goods.ends, takings.clearance_starts(period))[rows, None]
+    missed = out & (last_sale >= 0) & (days - last_sale <= _LONGEST) & (days + start < ends)
     lost[rows] = ((rate - sold) * missed)[:, inside].sum(axis=1).clip(0)
     return lost

@@ -23,6 +23,10 @@ class Kind(Enum):
             return money(value)
         return format(value, {Kind.SHARE: "z.1%", Kind.CHANGE: "+z,.0%", Kind.TIMES: "z,.2f"}[self])
 
+    def rounded(self, value: float | None) -> str:
+        """With money in whole amounts."""
+        return f"{value:z,.0f}" if self is Kind.MONEY and value is not None else self.text(value)
+
 
 class Measure(NamedTuple):
     """One of the `Figures`, for a reader."""
@@ -40,7 +44,7 @@ MEASURES = (
     Measure("stock_value", "Stock value", Kind.MONEY, "On the plan date, at Cost plus Landed cost."),
     Measure("turnover", "Turnover", Kind.TIMES, "How often the average stock would sell in a year."),
     Measure("gmroi", "GMROI", Kind.TIMES, "A year’s margin at this pace, for each 1 in stock."),
-    Measure("sell_through", "Sell-through", Kind.SHARE, "Sold, of sold plus left at the end, at cost."),
+    Measure("sell_through", "Sell-through", Kind.SHARE, "The share of the goods that sold, by their cost."),
     Measure("lost_sales", "Lost sales", Kind.MONEY, "An estimate for the days known to be out of stock."),
     Measure("waste", "Waste", Kind.MONEY, "What was recorded as thrown away, at cost."),
     Measure("shrinkage", "Shrinkage", Kind.MONEY, "Missing at counts, less what turned up, at Cost."),
@@ -87,7 +91,9 @@ def all_columns(all_before: bool = False) -> list[Column]:
             found.append(Column(f"{key}_before", f"{title}, year before", kind, of_year("before", key)))
         if key == "sales":
             found.append(
-                Column("change", "Change", Kind.CHANGE, lambda row: row.change, "In sales, over a year.")
+                Column(
+                    "change", "Change", Kind.CHANGE, lambda row: row.change, "In sales, since the year before."
+                )
             )
     return found
 
@@ -124,7 +130,7 @@ def headlines(report: Report) -> list[Headline]:
             remarks.append(f"{Kind.CHANGE.text(share)} on the year before")
         elif value is not None and before is not None:
             remarks.append(f"{kind.text(before)} the year before")
-        text = NOT_KNOWN if value is None else f"{value:z,.0f}" if kind is Kind.MONEY else kind.text(value)
+        text = NOT_KNOWN if value is None else kind.rounded(value)
         found.append(
             Headline(
                 "Estimated lost sales" if key == "lost_sales" else title, text, "; ".join(remarks), meaning

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from omniplanner.domain.arrays import Floats, Ints
+from omniplanner.domain.arrays import Flags, Floats, Ints
+from omniplanner.domain.markdowns import current_markdowns
 from omniplanner.domain.sales import Sales
 from omniplanner.planning.reporting.goods import Goods
 from omniplanner.planning.reporting.period import Period
@@ -69,6 +70,27 @@ class Takings:
         first, end = period.span
         part, _ = self.entries(first, end)
         return bool(((part.starts < first) | (part.starts + part.spans > end)).any())
+
+    def sold_before(self, day: int) -> Flags:
+        """By product, whether the history has an entry before that ordinal."""
+        assert self.sales is not None
+        products, found = (
+            np.arange(len(self._places), dtype=np.int64) << 32,
+            np.zeros(len(self._goods.skus), bool),
+        )
+        found[self._places] = np.searchsorted(self._keys, products | day) > np.searchsorted(
+            self._keys, products
+        )
+        return found
+
+    def clearance_starts(self, period: Period) -> Ints:
+        """By product, the ordinal since which its prices show a clearance, as of the period's end."""
+        assert self.sales is not None
+        starts = np.full(len(self._goods.skus), date.max.toordinal())
+        for sku, markdown in current_markdowns(self.sales, date.fromordinal(period.span[1])).items():
+            if markdown.is_clearance:
+                starts[self._goods.index[sku]] = markdown.since.toordinal()
+        return starts
 
     def last_sale(self, today: date) -> Floats:
         """By product, the ordinal of its last sale before `today`, or 0."""

@@ -4,7 +4,15 @@ from collections.abc import Sequence
 
 from omniplanner.domain.calendar import MONTHS
 from omniplanner.planning.reporting.figures import Report
-from omniplanner.planning.reporting.summary import NOT_KNOWN, columns, groups, headlines, leaders, title_of
+from omniplanner.planning.reporting.summary import (
+    NOT_KNOWN,
+    Kind,
+    columns,
+    groups,
+    headlines,
+    leaders,
+    title_of,
+)
 from omniplanner.spreadsheets.documents.page import Html, text
 from omniplanner.spreadsheets.writing.table import CHART_COLOURS
 
@@ -20,18 +28,17 @@ def report_html(report: Report) -> Html:
     tables = groups(report)
     best = report.products[:_BEST_PRODUCTS]
     tables["Product" if best == report.products else f"The best {len(best)} products"] = best
+    titles = "".join(
+        f'<th class="right" align="right"{size}>{each.title.replace(" ", "<br>", 1)}</th>' for each in shown
+    )
     heads, rows = [], []
     for title, own in tables.items():
-        titles = (
-            f'<th align="right" width="{76 / len(shown):.1f}%"{size}>{text(each.title)}</th>' for each in shown
-        )
-        head = f'<tr><th align="left"{size}>{title}</th>{"".join(titles)}</tr>'
-        for row in own:
+        for row in (row for row in own if any(each.value(row) for each in shown)):
             cells = (
-                f'<td class="figure" align="right"{size}>{each.kind.text(each.value(row))}</td>'
+                f'<td class="figure" align="right"{size}>{each.kind.rounded(each.value(row))}</td>'
                 for each in shown
             )
-            heads.append(head)
+            heads.append(f'<tr><th align="left" width="20%"{size}>{title}</th>{titles}</tr>')
             rows.append(f"<tr><td{size}>{text(row.name or row.sku)}</td>{''.join(cells)}</tr>")
     meanings = " ".join(f"<b>{each.title}</b>: {text(each.help)}" for each in shown)
     closing = f'<p class="small">{meanings} The workbook has every product.</p>'
@@ -58,7 +65,7 @@ def _first_page(report: Report) -> str:
     notes = "".join(f'<p class="quiet" style="margin: 3px 0">{text(note)}</p>' for note in report.notes)
     return (
         f"<h1>{text(title_of(report))}</h1>"
-        f'<table width="100%" cellspacing="4" cellpadding="8">{figures}</table>'
+        f'<table width="100%" cellspacing="4" cellpadding="10">{figures}</table>'
         '<table width="100%" cellspacing="0" cellpadding="8">'
         f'<tr><td width="48%">{left}</td><td width="52%">{right}</td></tr></table>{notes}'
     )
@@ -81,11 +88,11 @@ def _bars(title: str, rows: Sequence[tuple[str, float | None, float | None]]) ->
         bars = "".join(map(bar, (now, before)[:series], CHART_COLOURS))
         return (
             f'<tr><td width="36%">{text(short)}</td><td width="44%">{bars}</td>'
-            f'<td width="20%" class="figure" align="right">{"–" if now is None else f"{now:z,.0f}"}</td></tr>'
+            f'<td width="20%" class="figure" align="right">{Kind.MONEY.rounded(now)}</td></tr>'
         )
 
     legend = '&nbsp; <span class="small">grey: the year before</span>' * (series - 1)
     return (
         f'<p style="margin-top: 14px"><b>{title}</b>{legend}</p>'
-        f'<table width="100%" cellspacing="0" cellpadding="3">{"".join(line(*row) for row in rows)}</table>'
+        f'<table width="100%" cellspacing="0" cellpadding="6">{"".join(line(*row) for row in rows)}</table>'
     )

@@ -19,6 +19,12 @@ _LONGEST_LABEL = 10  # characters under a bar
 _Bar = tuple[str, float | None, float | None]  # its label, its value and the year before's
 
 
+def _short(band: str) -> str:
+    """`≤90` for `31 to 90 days`, and `>365` for the last band."""
+    *_, word, days, _ = band.split()
+    return f"{'≤' if word == 'to' else '>'}{days}"
+
+
 class ReportOverview(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -32,7 +38,7 @@ class ReportOverview(QWidget):
         for at, card in enumerate(self._cards):
             grid.addWidget(card, *divmod(at, _ACROSS))
             grid.setColumnStretch(at % _ACROSS, 1)
-        titles = ("Sales by month", "", "Stock value by days since the last sale")
+        titles = ("Sales by month", "", "Stock by days unsold")
         self.months, self.best, self.ages = plots = [Plot(session, title, "", "", 150) for title in titles]
         self._charts = {plot: frame("card", column(plot, margins=(12, 8, 10, 4))) for plot in plots}
         charts = row(gap=8)
@@ -61,10 +67,7 @@ class ReportOverview(QWidget):
         self._draw(
             self.best, subject, [(each.name or each.sku, each.now.sales, each.before.sales) for each in best]
         )
-        ages = [
-            (each.name.removesuffix(" days").replace(" to ", "–"), each.since_sale, None)
-            for each in report.ages
-        ]
+        ages = [(_short(each.name), each.since_sale, None) for each in report.ages]
         self._draw(self.ages, subject, [each for each in ages if each[1] is not None])
         self.notes.setText("\n".join(report.notes))
 
