@@ -27,7 +27,6 @@ from omniplanner.planning.reporting.figures import (
     figures_of,
     optional,
     summed,
-    total_of,
 )
 from omniplanner.planning.reporting.notes import notes
 from omniplanner.planning.reporting.period import Period, day_name
@@ -45,7 +44,7 @@ def owner_report(
     sold = (sku for shop in shops if shop.site.sales for sku in shop.site.sales.skus)
     in_kits = (sku for part in store.catalogue.kit_parts for sku in (part.kit, part.sku))
     every = list(dict.fromkeys((*store.products, *sold, *in_kits)))
-    sites = [SiteSums(shop, every, today) for shop in shops]
+    sites = [SiteSums(shop, every, today, store.is_chain) for shop in shops]
     years = [each.amounts(period) for each in sites], [each.amounts_before(period) for each in sites]
     asked = np.array([skus is None or sku in skus for sku in every], np.bool_)
     # What is not in the product list has a row only if it sold in either year.
@@ -60,9 +59,10 @@ def owner_report(
     def rows(names: Sequence[str], by_site: bool = False) -> list[Row]:
         """One for each different name, which are given by product or by site."""
         spelt: dict[str, tuple[int, str]] = {}
-        numbers = np.array(
-            [spelt.setdefault(supplier_key(name), (len(spelt), name))[0] for name in names], np.intp
-        )
+        number = {
+            name: spelt.setdefault(supplier_key(name), (len(spelt), name))[0] for name in dict.fromkeys(names)
+        }
+        numbers = np.array([number[name] for name in names], np.intp)
         groups = np.repeat(numbers, len(places)) if by_site else np.tile(numbers, len(sites))
         figures = (figures_of(year, groups, len(spelt)) for year in (now, before))
         return list(map(Row, (name for _, name in spelt.values()), *figures))
@@ -114,16 +114,12 @@ def _best_first(rows: list[Row]) -> list[Row]:
 
 
 def _months(sites: Sequence[SiteSums], wanted: Flags, last: date) -> list[Month]:
-    def sales(periods: Sequence[Period | None]) -> float | None:
-        sums = (site.takings.sums(each).sales[wanted] for site, each in zip(sites, periods, strict=True))
-        return total_of(np.concatenate(list(sums)))
-
     months = [Period(last.replace(day=1), last)]
     while len(months) < 12:
         months.insert(0, Period.month_before(months[0].first))
-    return [
-        Month(each, sales([each] * len(sites)), sales([s.year_before(each) for s in sites])) for each in months
-    ]
+    sums = [site.takings.totals([*months, *map(site.year_before, months)], wanted) for site in sites]
+    totals = optional(summed(np.concatenate(sums), np.tile(np.arange(24), len(sites)), 24))
+    return list(map(Month, months, totals[:12], totals[12:]))
 
 
 def _ages(sites: Sequence[SiteSums], wanted: Flags) -> list[AgeBand]:

@@ -112,10 +112,6 @@ def change(now: float | None, before: float | None) -> float | None:
     return now / before - 1 if now is not None and before is not None and before > 0 else None
 
 
-def total_of(values: Floats) -> float | None:
-    return optional(summed(values, np.zeros(len(values), np.intp), 1))[0]
-
-
 def summed(values: Floats, groups: Ints, count: int) -> Floats:
     """Each group's sum of what is known. NaN if nothing is."""
     unknown = np.isnan(values)

@@ -18,13 +18,13 @@ from omniplanner.planning.reporting.takings import Takings
 class SiteSums:
     """`shop` is one site as a single shop."""
 
-    def __init__(self, shop: Store, skus: Sequence[str], today: date) -> None:
-        self.name, self._today = shop.site.name, today
+    def __init__(self, shop: Store, skus: Sequence[str], today: date, in_chain: bool) -> None:
+        self.name, self._today, self._in_chain = shop.site.name, today, in_chain
         self.goods = Goods(shop, skus)
         self.takings = Takings(shop.site.sales, self.goods)
         self.stock = StockHistory(shop, self.goods, today)
         self.unsold = self._unsold()
-        self.older = np.array([self._value(self._older_than(days)) for days in AGES])
+        self.older = np.minimum.accumulate([self._value(self._older_than(days)) for days in AGES])
 
     def year_before(self, period: Period) -> Period | None:
         """The days to set beside those that the sales cover. None unless the history holds them all."""
@@ -50,7 +50,7 @@ class SiteSums:
         margin = sales - self._value(units)
         covered = self.takings.covered(period) or period
         # A warehouse sells nothing, but its stock counts against the chain's sales.
-        idle = self.takings.known is None and bool(self.name)
+        idle = self.takings.known is None and self._in_chain
         lost = lost_units(self.takings, stock, goods, period)
         paid = np.where((units > 0) & (sales > 0), ratio(sales, units), goods.price)
         return Amounts(
@@ -87,18 +87,17 @@ class SiteSums:
         return unsold
 
     def _older_than(self, days: int) -> Floats:
-        """The units that were here `days` ago and have not left since, if the oldest leave first."""
+        """The units that were here `days` ago and have not left since, if the oldest leave first.
+
+        The record does not say what a chain's site sent to others.
+        """
         today, goods = self._today.toordinal(), self.goods
-        then = self.stock.on(today - days)
-        if np.isnan(then).all():
-            return then
         since = Period(date.fromordinal(today - days), date.fromordinal(today - 1))
+        if self._in_chain or self.takings.covered(since) != since:
+            return np.full(len(goods.skus), np.nan)
+        if np.isnan(then := self.stock.on(today - days)).all():
+            return then
         sold = self.takings.sums(since).units
-        left = (
-            np.where(goods.is_kit, sold, goods.as_parts(sold)),
-            self.stock.wasted(since),
-            self.stock.missing(since)[0],
-        )
-        return np.minimum(
-            (then - np.nansum(left, axis=0)).clip(0), np.minimum(self.stock.lowest(since), goods.on_hand)
-        )
+        sold = np.where(goods.is_kit, sold, goods.as_parts(sold))
+        gone = np.nansum((sold, self.stock.wasted(since), self.stock.missing(since)[0]), axis=0)
+        return np.minimum((then - gone).clip(0), goods.on_hand)

@@ -47,10 +47,6 @@ class StockHistory:
         weights = np.diff(edges)[:, None] * ~np.isnan(readings)
         return ratio((np.nan_to_num(readings) * weights).sum(axis=0), weights.sum(axis=0), np.nan)
 
-    def lowest(self, period: Period) -> Floats:
-        lowest: Floats = np.fmin.reduce(self._between(*period.span)[1], axis=0, initial=np.inf)
-        return lowest
-
     def empty_days(self, first: int, end: int) -> tuple[Flags, Flags]:
         """By product and day in [first, end): whether it was out of stock, and whether the record can tell.
 

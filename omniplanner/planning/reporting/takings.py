@@ -1,5 +1,6 @@
 """One site's sales in money, summed by product for any period."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -54,14 +55,31 @@ class Takings:
 
     def sums(self, period: Period | None) -> Sums:
         """All NaN for a period outside the history."""
-        goods, count = self._goods, len(self._goods.skus)
+        count = len(self._goods.skus)
         if period is None or self.covered(period) is None:
             return Sums(*np.full((3, count), np.nan))
         part, product = self.entries(*period.span)
-        units, paid = part.store + part.online, part.prices / goods.with_tax[product]
-        unpriced = np.isnan(paid)
-        money = np.where(units == 0, 0, units * np.where(unpriced, goods.price[product], paid))
+        units, money, unpriced = self._valued(part, product)
         return Sums(*(np.bincount(product, each, count) + 0.0 for each in (units, money, money * unpriced)))
+
+    def totals(self, periods: Sequence[Period | None], wanted: Flags) -> Floats:
+        """The sales of the `wanted` products together, in each period. NaN outside the history."""
+        totals = np.full(len(periods), np.nan)
+        if self.sales is not None:
+            product = self._places[self.sales.product]
+            money = self._valued(self.sales, product)[1]
+            by_day = np.bincount(self.sales.day, np.where(wanted[product] & ~np.isnan(money), money, 0))
+            for at, period in enumerate(periods):
+                if period and self.covered(period):
+                    totals[at] = by_day[slice(*period.span)].sum()
+        return totals
+
+    def _valued(self, part: Sales, product: Ints) -> tuple[Floats, Floats, Flags]:
+        """Each entry's units, its money without tax, and whether it lacks a price of its own."""
+        units, paid = part.store + part.online, part.prices / self._goods.with_tax[product]
+        unpriced = np.isnan(paid)
+        paid[unpriced] = self._goods.price[product[unpriced]]
+        return units, np.where(units == 0, 0, units * paid), unpriced
 
     def splits_totals(self, period: Period) -> bool:
         """Whether a week's or a month's total lies partly inside the period."""
