@@ -22,6 +22,7 @@ from omniplanner.planning.expected import expected_sales
 from omniplanner.planning.markdowns.model import Lots
 
 PERIODS = 13
+_MAX_UPLIFT = 20.0  # as for a learnt event
 _LONG_PERIODS = (0, 7, 14, 21, 28, 42, 56, 84, 119, 182, 273, 364, 546, HORIZON)
 _UNSOLD_UNITS = 0.5  # taken to sell in as long again as a product has gone without a sale: Jeffreys' prior
 _UNSOLD_UNCERTAINTY = 2**0.5  # of that prior
@@ -47,7 +48,7 @@ class Lot:
 
     def uplift(self, price: float, before: float) -> float:
         """Demand at `price` ÷ demand at the price `before`."""
-        return float((before / price) ** self.response.elasticity)
+        return min(float((before / price) ** self.response.elasticity), _MAX_UPLIFT)
 
 
 class Shop:
@@ -150,7 +151,7 @@ def _to_present_price(daily: Floats, lot: Lot) -> None:
         factors = np.ones(len(daily))
         for event in lot.events:
             days = slice(max(0, (event.start - product.today).days), (event.end - product.today).days + 1)
-            factors[days] = np.maximum(factors[days], lot.response.factor(event.discount))
+            factors[days] = np.maximum(factors[days], min(lot.response.factor(event.discount), _MAX_UPLIFT))
         daily /= factors
     if lot.base_price != lot.price:
         daily *= lot.uplift(lot.price, lot.base_price)
