@@ -20,7 +20,7 @@ from omniplanner.planning.plan import Options
 NO_RESULT: dict[str, object] = {"date": None, "products": []}
 
 _TITLES = ("Site", "SKU", "Name", "From", "Off", "Price", "New price", "Left without", "Left with", "Gain")
-_ASSUMED = ProblemKind("markdown_assumption", "What the markdowns assume", "{text}")
+_NOTE = ProblemKind("markdown_note", "What the markdowns assume or leave out", "{text}")
 _OUTPUT_NEEDED = ProblemKind(
     "price_file_needs_output", "A price file needs a name", "--like needs -o, such as -o prices.csv."
 )
@@ -51,7 +51,7 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
         asked = (each for each in found.proposals if any(product.sku in skus for product in each.products))
         found = replace(found, proposals=tuple(asked))
     rows = [(group, each) for group in found.proposals for each in group.products]
-    problems += [Problem(Severity.NOTE, _ASSUMED(text=text)) for text in found.assumptions if rows]
+    problems += [Problem(Severity.NOTE, _NOTE(text=text)) for text in found.notes]
     if args.output:
         problems += _write(args, store, found, terminal)
     elif rows and not terminal.as_json:

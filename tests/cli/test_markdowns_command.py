@@ -13,7 +13,8 @@ HAT,Hat,9,4,2,1,2,
 EXPORTS = {
     "shopify": (
         "Handle,Title,Option1 Name,Option1 Value,Variant SKU,Variant Price,Variant Compare At Price,Image Src\n"
-        "coat,Coat,Size,S,C-S,50.00,,\ncoat,,,M,C-M,50.00,,\ncoat,,,,,,,b.jpg\nhat,Hat,Title,Default Title,HAT,9.00,,\n",
+        "coat,Coat,Size,S,C-S,50.00,,\ncoat,,,M,C-M,50.00,,\ncoat,,,,,,,b.jpg\n"
+        "hat,Hat,Title,Default Title,HAT,9.00,,\n",
         [["coat", "Coat", "Size", "S", "C-S", "25.00", "50.00"], ["coat", "", "", "M", "C-M", "50.00", ""]],
     ),
     "square": (
@@ -52,7 +53,7 @@ def test_the_list_is_printed_and_saved(run, tmp_path):
         "2027-01-04",
     )
     assert each["left_with"] < each["left_without"] == pytest.approx(30, abs=0.01) and each["gain"] > 0
-    assert "markdown_assumption" in {problem["code"] for problem in result["problems"]}
+    assert "markdown_note" in {problem["code"] for problem in result["problems"]}
     assert "C-S,Coat S,2027-01-04" in (tmp_path / "list.csv").read_text()
 
 

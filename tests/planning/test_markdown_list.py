@@ -100,7 +100,7 @@ def test_stock_that_sells_in_time_or_fetches_enough_keeps_its_price():
 
 def test_dead_stock_is_marked_down_with_the_assumptions_stated():
     found = listed(shop(a=LASTING | {"on_hand": 300, "store_demand": 0.1}))
-    assert found.proposals[0].start == TODAY and len(found.assumptions) == 2
+    assert found.proposals[0].start == TODAY and len(found.notes) == 2
 
 
 def test_sizes_get_one_price_with_its_tax():
@@ -151,7 +151,8 @@ def test_accepting_stops_orders_and_a_later_cut_starts_from_the_new_price():
 
 
 def test_fresh_goods_by_weight_are_marked_down_by_date_and_still_ordered():
-    store = shop(a=LASTING | {"shelf_life": 3, "unit": "kg", "on_hand": 20.0, "store_demand": 2.0})
+    daily = {"order_days": tuple(range(7)), "shelf_life": 3}
+    store = shop(a=LASTING | daily | {"unit": "kg", "on_hand": 20.0, "store_demand": 2.0})
     (found,) = listed(store).proposals
     (each,) = found.products
     assert found.is_dated and each.stock == 20 and each.left_with < each.left_without < 20

@@ -76,7 +76,7 @@ class Proposal:
 class MarkdownList:
     day: date
     proposals: tuple[Proposal, ...] = ()  # the soonest first, and then by gain
-    assumptions: tuple[str, ...] = ()  # sentences for the manager
+    notes: tuple[str, ...] = ()  # sentences for the manager, such as what was assumed
 
 
 def markdown_list(
@@ -89,7 +89,7 @@ def markdown_list(
     progress, today = progress or Progress(), next(iter(plans.values())).date
     surplus = {name: _surplus(list(plan.lines.values()), progress) for name, plan in plans.items()}
     found: list[Proposal] = []
-    stated, assumed = False, set()
+    stated, assumed, kept = False, set(), 0
     for name, elsewhere in _sold_elsewhere(store, plans, surplus).items():
         if sites is not None and name not in sites:
             continue
@@ -106,14 +106,17 @@ def markdown_list(
             own += _best(styles[first : first + _AT_ONCE], steps, surplus[name], elsewhere)
         if fresh:
             own += _best([[lot] for lot, _ in fresh], steps, {}, {}, np.array([left for _, left in fresh]))
+        kept += len(styles) + len(fresh) - len(own)
         found += [replace(each, site=site) for each in own]
         stated |= bool(own) and not usual
         assumed |= {each.is_learnt for each in own}
     found.sort(key=lambda each: (each.start, -each.gain))
-    return MarkdownList(today, tuple(found), tuple(_assumptions(stated, False in assumed)))
+    return MarkdownList(today, tuple(found), tuple(_notes(stated, False in assumed, kept)))
 
 
-def _assumptions(stated_steps: bool, assumed_response: bool) -> Iterator[str]:
+def _notes(stated_steps: bool, assumed_response: bool, kept: int) -> Iterator[str]:
+    if kept:
+        yield f"Products or styles that may not sell out, but where no discount would earn more: {kept:,}."
     if assumed_response:
         yield ASSUMED_RESPONSE
     if stated_steps:

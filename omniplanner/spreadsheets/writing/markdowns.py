@@ -39,6 +39,6 @@ def markdown_table(found: MarkdownList) -> OutputTable:
         "Markdowns",
         [("Date", found.day)],
         total=("Total", *[None] * (len(shown) - 2), gain) if rows else (),
-        notes=[*notes, *found.assumptions],
+        notes=[*notes, *found.notes],
         size=len(rows),
     )

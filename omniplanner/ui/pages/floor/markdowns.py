@@ -100,7 +100,7 @@ class MarkdownCard(QFrame):
         where = "Those that you accepted are under Store › Events." * self.has_accepted
         self._empty.say("No markdown would earn more than the present prices", where)
         dated = any(each.is_dated for each in proposals)
-        self._notes.setText(" ".join([*[DATED] * dated, *found.assumptions]))
+        self._notes.setText(" ".join([*[DATED] * dated, *found.notes]))
         self._notes.setVisible(bool(self._notes.text()))
         self.table.set_rows(proposals)
         show_column(self.table, "location", any(each.location for each in proposals))
