@@ -8,6 +8,7 @@ from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.store import Store
 from omniplanner.planning.buying_calendar import buying_calendar
 from omniplanner.planning.engine import plan_store
+from omniplanner.planning.pipeline import Pipeline
 
 MONDAY = date(2027, 1, 4)
 TEA = {"price": 10.0, "cost": 6.0, "on_hand": 60.0, "store_demand": 4.0, "lead_time": 7, "supplier": "Leaf"}
@@ -85,3 +86,12 @@ def test_an_event_is_a_peak_and_a_closed_supplier_needs_an_earlier_order():
     assert (peak.start, peak.end, peak.order_by) == (sale.start, sale.end, date(2027, 3, 1))
     closed = Event(date(2027, 3, 1), date(2027, 3, 2), supplier="Leaf", supplier_closed=True)
     assert calendar(store.with_catalogue(events=(sale, closed))).peaks[0].order_by == date(2027, 2, 22)
+
+
+def test_a_product_without_demand_does_not_change_a_calendar_with_a_delivery_fee():
+    def spend(**more):
+        store = Store.of({"a": Inputs(TEA), **more}, suppliers={"Leaf": Inputs({"delivery_fee": 40.0})})
+        lines = Pipeline().plan(store, MONDAY).plan.lines.values()
+        return [month.spend for month in buying_calendar(lines, store).months]
+
+    assert spend(idle=Inputs(TEA | {"store_demand": 0.0})) == pytest.approx(spend())
