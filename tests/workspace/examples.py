@@ -16,7 +16,6 @@ from omniplanner.domain.resolve import resolve
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.site import Batch, Override
 from omniplanner.domain.sources import Choices, KnownLayout, Sources, TableKind
-from omniplanner.domain.stock_record import StockRecord
 from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
@@ -123,7 +122,6 @@ def store_with_everything():
         file_orders=(OpenOrder("tea", 48, day(2)),),
         file_events=(event,),
         file_on_order={"tea": 48},
-        came_orders={"tea": ((12, day(1)),)},
         missing=frozenset({"0017"}),
         deleted_products=frozenset({"mug", "jam"}),
         deleted_suppliers=frozenset({"old leaf"}),
@@ -157,6 +155,5 @@ def store_of_format_2():
                 )
             }
         )
-        .with_site(record=StockRecord().with_stock(date(2027, 1, 4), {"A": 4}))
         .with_site_memory(write_offs={"recorded": True, "expired": False})
     )
