@@ -23,20 +23,18 @@ def accept(shop: Store, proposals: Iterable[Proposal]) -> Store:
             row = products[each.sku]
             starts[each.sku] = proposal.start
             if each.new_price > each.price or each.new_price >= each.full_price:
-                products[each.sku] = row.with_typed("price", each.new_price)
+                if each.new_price != layers.lookup(each.sku, "price")[0]:
+                    products[each.sku] = row.with_typed("price", each.new_price)
                 continue
             if layers.lookup(each.sku, "full_price")[0] != each.full_price:
                 row = row.with_typed("full_price", each.full_price)
             products[each.sku] = row.with_typed("clearance", True)
-            discount = proposal.discount
-            if each.new_price == each.price:  # this size was cheaper already
-                discount = max(discount, round(1 - each.price / each.full_price, 8))
             added.append(
                 Event(
                     proposal.start,
                     proposal.end,
                     each.sku,
-                    discount=discount,
+                    discount=each.discount,
                     kind=MARKDOWN,
                     site=proposal.site or "",
                 )

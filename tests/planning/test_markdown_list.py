@@ -87,7 +87,9 @@ def test_the_choice_agrees_with_brute_force(stock, rate, price, leftover, holdin
         assert (each.left_without, each.left_with) == pytest.approx((left, left_with), abs=0.03)
 
 
-@pytest.mark.parametrize("response", ["As assumed", "Half the extra units", "Twice the extra units"])
+@pytest.mark.parametrize(
+    "response", ["As assumed", "Half the extra units", "Twice the extra units", "Twice the elasticity"]
+)
 def test_a_season_earns_more_than_no_markdown_and_than_a_fixed_schedule(response):
     season = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/markdowns.py"))["Season"]
     real, schedule = season(60, response), season(60, "As assumed").best_schedule()
@@ -111,6 +113,16 @@ def test_sizes_get_one_price_with_its_tax():
     ).proposals
     assert [each.new_price for each in taxed.products] == [pytest.approx(60 * (1 - plain.discount))] * 3
     assert taxed.gain == pytest.approx(plain.gain)
+
+
+def test_sizes_at_one_price_stay_at_one_whatever_their_full_prices():
+    store = shop(s={"style": "Coat", "on_hand": 80}, m={"style": "Coat", "on_hand": 80, "full_price": 63.0})
+    found = listed(store).proposals
+    small, medium = prices_on(accept(store, found), TODAY).values()
+    assert small.price == medium.price == found[0].products[0].new_price and (small.full, medium.full) == (
+        50,
+        63,
+    )
 
 
 def test_a_style_whose_other_size_is_still_bought_is_not_cleared():

@@ -41,10 +41,11 @@ class Lot:
     response: PriceResponse
     base_price: float  # at which the plan's demand holds, without any event
     events: Sequence[Event]  # its accepted markdowns that have not ended
+    style_price: float = 0.0  # the highest full price among the sizes that have its present price
 
     def price_at(self, discount: float) -> float:
         """A markdown never raises a price."""
-        return min(self.price, discounted(self.full_price, discount))
+        return min(self.price, discounted(max(self.full_price, self.style_price), discount))
 
     def uplift(self, price: float, before: float) -> float:
         """Demand at `price` ÷ demand at the price `before`."""

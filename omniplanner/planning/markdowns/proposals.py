@@ -8,6 +8,7 @@ from datetime import date
 
 import numpy as np
 
+from omniplanner.domain.accepted_markdowns import discounted
 from omniplanner.domain.arrays import Floats
 from omniplanner.domain.network import site_terms
 from omniplanner.domain.product import Product
@@ -33,6 +34,7 @@ from omniplanner.planning.plan import Line, Plan
 _AT_ONCE = 1000  # products, or styles
 _LEAST_GAIN = 0.01  # of what the stock would take without a markdown. Less is not worth new labels
 _PRICE_HOLDS = 7  # days after an accepted markdown starts, in which no other is proposed
+_TIME_TO_LEARN = 28  # days of sale, with which a first cut is small until the sales show the response
 _SURE = 2.0  # standard deviations of a season's demand: stock that is further below it will sell
 
 
@@ -51,6 +53,13 @@ class NewPrice:
     left_without: float
     left_with: float
     gain: float  # expected, without tax
+
+    @property
+    def discount(self) -> float:
+        """Off its own full price, which may not be that of its style."""
+        exact = 1 - self.new_price / self.full_price
+        plain = round(exact, 2)
+        return plain if discounted(self.full_price, plain) == self.new_price else round(exact, 8)
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,10 +109,11 @@ def markdown_list(
         if not (styles or fresh):
             continue
         usual = usual_steps(shop.store.site.sales, today)
+        learns = (sales := shop.store.site.sales) is not None and sales.price is not None
         steps, own = usual or STATED_STEPS, []
         for first in range(0, len(styles), _AT_ONCE):
             progress.report("Working out markdowns", first, len(styles))
-            own += _best(styles[first : first + _AT_ONCE], steps, surplus[name], elsewhere)
+            own += _best(styles[first : first + _AT_ONCE], steps, surplus[name], elsewhere, learns=learns)
         if fresh:
             own += _best([[lot] for lot, _ in fresh], steps, {}, {}, np.array([left for _, left in fresh]))
         kept += len(styles) + len(fresh) - len(own)
@@ -125,8 +135,8 @@ def _notes(stated_steps: bool, assumed_response: bool, kept: int) -> Iterator[st
 
 
 ASSUMED_RESPONSE = (
-    "Your sales do not show how customers respond to a discount, so half the price is assumed to sell four "
-    "times as many."
+    "Your sales show too little of how customers respond to a discount, so half the price is assumed to sell "
+    "about four times as many."
 )
 
 
@@ -203,8 +213,14 @@ def _overstocked(
             lots = [shop.lot(line.product) for line in style]
             today = style[0].product.today
             if all((today - event.start).days >= _PRICE_HOLDS for lot in lots for event in lot.events):
+                full = {lot.price: lot.full_price for lot in sorted(lots, key=lambda lot: lot.full_price)}
                 yield [
-                    replace(lot, stock=max(0, lot.stock - elsewhere.get(lot.product.sku, 0))) for lot in lots
+                    replace(
+                        lot,
+                        stock=max(0, lot.stock - elsewhere.get(lot.product.sku, 0)),
+                        style_price=full[lot.price],
+                    )
+                    for lot in lots
                 ]
 
 
@@ -242,8 +258,13 @@ def _best(
     surplus: Mapping[str, float],
     elsewhere: Mapping[str, int],
     wasted: Floats | None = None,
+    learns: bool = False,
 ) -> Iterator[Proposal]:
-    """Each group's best step and period, if it gains enough. `wasted` is given for dates of fresh goods."""
+    """Each group's best step and period, if it gains enough. `wasted` is given for dates of fresh goods.
+
+    A cut can be deepened but is not taken back. So in a shop that `learns` from its prices, and has yet to,
+    today's is the smallest that gains.
+    """
     lots, sizes = [lot for group in groups for lot in group], [len(group) for group in groups]
     firsts = np.cumsum([0, *sizes[:-1]])
     starts = np.array([period_starts(max(lot.days for lot in group)) for group in groups])
@@ -270,6 +291,8 @@ def _best(
     for index in np.flatnonzero(totals.max(axis=0) > np.maximum(least, 0.005)).tolist():
         period, at = divmod(int(totals[:, index].argmax()), len(steps))
         group, rows = groups[index], slice(firsts[index], firsts[index] + sizes[index])
+        if learns and not period and group[0].days >= _TIME_TO_LEARN and not group[0].response.learnt:
+            at = int(np.argmax(totals[: len(steps), index] > max(least[index], 0.005)))
         figures = (
             each.tolist()
             for each in (model.unchanged.left[rows], left[period, at, rows], gains[period, at, rows])

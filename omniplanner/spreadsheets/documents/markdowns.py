@@ -13,7 +13,7 @@ from omniplanner.spreadsheets.writing.table import Field, OutputTable, Row, Styl
 
 _FIELDS = (
     *(Field("From", Style.CODE), Field("Location"), Field("SKU", Style.CODE), Field("Name")),
-    *(Field("Last day", Style.CODE), Field("Stock", Style.COUNT), Field("Off", Style.COUNT)),
+    *(Field("Last day", Style.CODE), Field("Stock", Style.COUNT), Field("Off full price", Style.COUNT)),
     *(Field("Price", Style.MONEY), Field("New price", Style.MONEY)),
 )
 
@@ -46,4 +46,4 @@ def _rows(found: MarkdownList) -> Iterator[Row]:
                     last_day,
                     quantity_text(each.stock, each.unit),
                 )
-                yield *about, f"{group.discount:.0%}", each.price, each.new_price
+                yield *about, f"{each.discount:.0%}", each.price, each.new_price

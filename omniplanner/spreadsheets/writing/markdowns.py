@@ -20,7 +20,7 @@ def markdown_table(found: MarkdownList) -> OutputTable:
     rows: list[Row] = [
         (
             *(group.site, group.location, each.sku, each.name, group.end if group.is_dated else None),
-            *(group.start, group.discount, each.price, each.new_price, each.stock, each.elsewhere or None),
+            *(group.start, each.discount, each.price, each.new_price, each.stock, each.elsewhere or None),
             *(round(each.left_without, 1), round(each.left_with, 1), each.unit, round(each.gain, 2)),
         )
         for group in found.proposals
