@@ -12,13 +12,15 @@ import pytest
 
 from omniplanner.cli import main
 from omniplanner.domain.shrinkage import shrinkage
+from omniplanner.domain.site import Batch
 from omniplanner.domain.stock_record import StockRecord
 from omniplanner.planning.count_sheet import Doubt, to_count
 from omniplanner.spreadsheets.documents.count_sheet import CountSheet, write_count_sheet
 from omniplanner.workspace.edits import delete_products, set_product_value
 from omniplanner.workspace.history import Difference
+from omniplanner.workspace.refreshing.from_files import fetch, refreshed
 from omniplanner.workspace.storage import StoreFile, load
-from omniplanner.workspace.waste import record_waste
+from omniplanner.workspace.waste import record_waste, set_dates
 from tests.workspace.examples import day, morning
 from tests.workspace.test_nothing_is_lost import STORE, saved
 
@@ -35,7 +37,8 @@ class Shop:
     def export(self, sales_until=None):
         site = "Site," * (len(self.sites) > 1)
         rows = (
-            f"{f'{at},' * bool(at)}{sku},{sku.title()},{2 * COSTS.get(sku, 9)},{COSTS.get(sku, 9)},{units},{'m' * (sku == 'ROPE')}"
+            f"{f'{at},' * bool(at)}{sku},{sku.title()},{2 * COSTS.get(sku, 9)},{COSTS.get(sku, 9)},"
+            f"{units},{'m' * (sku == 'ROPE')}"
             for (at, sku), units in self.till.items()
         )
         saved("stock.csv", self.today, f"{site}SKU,Name,Price,Cost,On hand,Unit", *rows)
@@ -238,3 +241,18 @@ def test_the_sheet_reads_back_as_a_count(make, name, sites):
     assert not {each.sku for each in to_count(store.at(site), day(0))} & counts.keys()
     assert shop.next_day() == shop.next_day(site=site, GLUE=-12) == {}
     assert shop.lost(site) == {"GLUE": 36, "ROPE": 10}
+
+
+def test_a_count_whose_file_is_taken_away_is_no_loss(shop):
+    sources = load(STORE).memory.sources
+    shop.count(GLUE=48)
+    shop.edit(lambda store: refreshed(store, fetch(store, sources), day(0))[0])
+    assert load(STORE).products["GLUE"].values["on_hand"] == 60
+    assert shop.lost() == shop.next_day() == {}
+
+
+def test_expired_units_that_the_till_drops_are_waste(shop):
+    shop.edit(lambda store: set_product_value(store, ["GLUE"], "shelf_life", 9))
+    shop.edit(lambda store: set_dates(store, "GLUE", [Batch(7, day(0)), Batch(53, day(8))]))
+    assert shop.next_day(GLUE=-5) == {}
+    assert load(STORE).site.record.waste(day(0), day(9)) == {"GLUE": 5}

@@ -50,7 +50,7 @@ class Differences:
         in_chain: bool,
     ) -> None:
         self._old, self._new, self._evidence, self._delivered = old, new, evidence, delivered
-        self._is_depot, self._in_chain = is_depot, in_chain
+        self._is_depot, self._in_chain, self._today = is_depot, in_chain, today
         self._listed = {family(path).name for path in files.now.paths}
         counting = (path for path in files.now.paths if path.name in new.memory.count_times and path.is_file())
         self._saved = {path.name: when for path in counting if not is_ahead(when := saved_at(path), today)}
@@ -91,7 +91,7 @@ class Differences:
         until = self._time(sku, since)
         as_of = None if until == self._now else until
         typed = typed_difference(old, sku) if "on_hand" not in new.products[sku].typed else None
-        file, till = self._file(new, sku), self._till(sku, state)
+        till = self._till(sku, state)
         if figure == was and until.date() <= since.date() and typed is None and till == state.till:
             if as_of != state.as_of:
                 self._states[sku] = replace(state, as_of=as_of)
@@ -129,7 +129,7 @@ class Differences:
             else:
                 change, unbooked = booked, 0
             is_correction = bool(typed) and not unbooked and abs(change) < abs(typed)
-            sure = sure and (self._agreement >= 0.5 or file != self._file(old, sku))
+            sure = sure and self._agreement >= 0.5
             if sure:
                 units = change if is_correction else self._of_till(sku, change, sold, state.ahead, day)
             ahead = change if 0 < change <= sold and not units else 0
@@ -238,7 +238,10 @@ class Differences:
         if (key := (morning_of(since), until.date())) not in self._periods:
             is_usual = (since, until) == (self._before, self._now)
             sold = self._evidence.sold if is_usual else units_sold(self._sales, *key)
-            covered = since.date() <= until.date() and self._is_covered(key[0], morning_of(until))
+            # A file that is dated days before the last sale may have a wrong date.
+            is_doubtful = self._sales and self._sales.day.max() > until.toordinal() + 1
+            end = self._today if is_doubtful else morning_of(until)
+            covered = since.date() <= until.date() and self._is_covered(key[0], end)
             self._periods[key] = sold, covered or (is_usual and self._figures_prove_sales)
         return self._periods[key]
 

@@ -190,7 +190,7 @@ def _joined(
             if found:
                 matches.setdefault(found, sku)
     more_places = _is_place(table) and any(_is_place(each) and each.file == table.file for each in done)
-    is_count = table.match.columns.get("on_hand") in table.match.headers.find(COUNTED)
+    is_count = table.match.columns.get("on_hand", -1) in table.match.headers.find(COUNTED)
     joined, foreign = {}, may_be_foreign(table, done) and not (more_places or is_count)
     pairs = [(earlier[sku], later[match]) for sku, match in matches.items()]
     misread = multiplied(table, pairs, foreign)
