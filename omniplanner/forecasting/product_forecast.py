@@ -12,8 +12,9 @@ from omniplanner.domain.columns import FLAT_PATTERN
 from omniplanner.domain.dated import EventFactors
 from omniplanner.domain.forecast import CHANNELS, DAYS, WEEKS, ChannelForecast, season_by_day
 from omniplanner.domain.layers import Layers, Source
-from omniplanner.domain.learnt_events import events_with_factors
+from omniplanner.domain.learnt_events import Promotions, events_with_factors
 from omniplanner.domain.parts import store_of_parts
+from omniplanner.domain.product import Promotion
 from omniplanner.domain.store import Store
 from omniplanner.forecasting.quantiles import quantile
 
@@ -37,6 +38,7 @@ class ProductForecast:
     today: date
     store: DailyForecast
     online: DailyForecast
+    promotions: tuple[Promotion, ...] = ()
 
     @classmethod
     def of(
@@ -76,6 +78,13 @@ class ProductForecast:
             for side, error in enumerate((own.weeks.error_below, own.weeks.error)):
                 errors[index, side] = units * np.sqrt(np.maximum(error[length], error[reach]))
         below, above = noise + (errors**2).sum(axis=0) + 2 * _CHANNEL_CORRELATION * errors[0] * errors[1]
+        if self.promotions:
+            doubt = np.zeros(DAYS)  # the standard deviation of each day's uplift, in units
+            for each in self.promotions:
+                doubt[each.days(self.today, DAYS)] += each.error
+            doubt *= self.expected if channel is None else (self.store, self.online)[channel].expected
+            so_far = np.append(0, np.cumsum(doubt))
+            below, above = np.array([below, above]) + (so_far[stop] - so_far[start]) ** 2
         return mean, below, above
 
 
@@ -97,7 +106,8 @@ class Forecasts:
     def __init__(self, store: Store, today: date) -> None:
         store = store_of_parts(store, today)
         self._store, self._today, self._layers = store, today, Layers(store)
-        self._events = EventFactors(events_with_factors(store, today), today)
+        events = events_with_factors(store, today)
+        self._events, self._promotions = EventFactors(events, today), Promotions(events, today)
 
     def of(self, sku: str) -> ProductForecast | None:
         """The forecast that the plan uses. None without any demand."""
@@ -110,7 +120,8 @@ class Forecasts:
                 own["demand_uncertainty"] = uncertainty
         if "store_demand" not in values and "online_demand" not in values:
             return None
-        return ProductForecast.of(self._today, values, own, self._events.of(sku))
+        found = ProductForecast.of(self._today, values, own, self._events.of(sku))
+        return replace(found, promotions=self._promotions.of(sku))
 
 
 def _channel(

@@ -20,7 +20,10 @@ def as_promoted(product: Product) -> Product:
     for each in product.promotions:
         for day in each.days(product.today, end):
             errors[day] = max(errors[day], each.error)
-    error = sum(mean * each for mean, each in zip(means, errors, strict=True)) / total
+    # Demand before the delivery only bears on the order if the stock may outlast it.
+    lasts = min(1.0, product.position / (sum(means[:arrives]) or 1)) ** 2
+    weights = [mean * (lasts if day < arrives else 1) for day, mean in enumerate(means)]
+    error = sum(weight * each for weight, each in zip(weights, errors, strict=True)) / (sum(weights) or 1)
     uncertainty = math.hypot(product.demand_uncertainty or 0, error)
     # The order's last unit is sold when the stock runs out, which is within about a standard deviation of the
     # end of these days' demand. So it fetches the price of the last days more than that of the first.

@@ -175,6 +175,7 @@ def _check_event(store: Store, event: Event) -> None:
         raise UserError(_EVENT_FOR_UNKNOWN_PRODUCT(sku=event.sku))
     _check(EVENT_COLUMNS["store_factor"], event.store_factor)
     _check(EVENT_COLUMNS["online_factor"], event.online_factor)
+    _check(EVENT_COLUMNS["discount"], event.discount)
 
 
 def delete_events(store: Store, events: Iterable[Event]) -> Store:

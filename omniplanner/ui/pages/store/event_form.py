@@ -12,12 +12,13 @@ from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import EVENT_COLUMNS
 from omniplanner.domain.dated import Members
 from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.learnt_events import is_learnt
 from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.forecasting import Lift, promotion_lift
-from omniplanner.planning.explaining.event_effect import UsualSales, usual_sales
+from omniplanner.planning.explaining.event_effect import UsualSales, basis, usual_sales
 from omniplanner.planning.natural import natural_key
 from omniplanner.ui.pages.store.suppliers import products_by_supplier
 from omniplanner.ui.state.session import Session
@@ -29,15 +30,15 @@ Scope = dict[str, Any]  # the fields of an `Event` that say which products it is
 
 _ONE = "One product"
 _TEXT = (
-    "Demand is multiplied by the factors on these days: 2.5 for a strong promotion, "
-    "0 for a closed day, 1 for no change."
+    "For a promotion, give its discount or its kind, and what it sells is learnt from your sales. "
+    "Or give the factors that multiply demand: 2 doubles it, and 0 is a closed day."
 )
 _PAST = "These days are over. The event keeps their sales out of the usual demand, and teaches what it did."
 
 _EVENT_CHANGES_NOTHING = ProblemKind(
     "event_changes_nothing",
     "The event changes nothing",
-    "With both factors at 1, the event changes nothing. Enter 2 to double demand.",
+    "The event changes nothing. Enter a discount, a kind, or a factor such as 2 to double demand.",
 )
 _EVENT_EXISTS = ProblemKind("event_exists", "The event is there already", "The store has this event already.")
 
@@ -50,16 +51,23 @@ class EventForm(Form):
         tomorrow = session.today + timedelta(1)
         self._start, self._end = DateField(tomorrow), DateField(tomorrow)
         self._which, self._product = QComboBox(), ProductField(session.store)
-        self._factors = {"store_factor": QLineEdit("1"), "online_factor": QLineEdit("1")}
+        self._factors = {"store_factor": QLineEdit(), "online_factor": QLineEdit()}
+        self._discount, self._kind, self._basis = QLineEdit(), QComboBox(), ""
+        self._discount.setPlaceholderText("such as 20%")
+        self._kind.setEditable(True)
+        self._kind.addItems(
+            sorted({"", "Display", "Leaflet", *(e.kind for e in session.whole.catalogue.events)})
+        )
         self.supplier_closed = QCheckBox("Their supplier is closed: it takes and delivers nothing")
         self.effect, self.warning = label("", "muted", wrap=True), Remark("warning")
         self.proposal, self.adopt = label("", "muted", wrap=True), button("Use that", self._adopt, "link")
         fields = {"From": self._start, "To": self._end, "For": self._which, "Product": self._product}
-        self._where = QComboBox() if session.whole.is_chain else None
-        if self._where is not None:
-            self._where.addItem("All sites", "")
-            self._where.addItem(f"Only {session.shown.name}", session.shown.name)
-            fields |= {"At": self._where}
+        self._site = QComboBox() if session.whole.is_chain else None
+        if self._site is not None:
+            self._site.addItem("All sites", "")
+            self._site.addItem(f"Only {session.shown.name}", session.shown.name)
+            fields |= {"At": self._site}
+        fields |= {"Discount": self._discount, "Kind": self._kind}
         fields |= {EVENT_COLUMNS[key].title: field for key, field in self._factors.items()}
         proposed = row(self.proposal, self.adopt)
         proposed.setStretch(0, 1)
@@ -73,7 +81,8 @@ class EventForm(Form):
         self._soon = Soon(self, self._estimate, 150)
         self._start.dateChanged.connect(lambda day: self._end.setDate(max(day, self._end.date())))
         changes = self._start.dateChanged, self._end.dateChanged, self._product.textChanged
-        for signal in (*changes, self._which.currentIndexChanged):
+        described = self._discount.textChanged, self._kind.editTextChanged
+        for signal in (*changes, *described, self._which.currentIndexChanged):
             signal.connect(lambda *_: self._outdate())
         for field in self._factors.values():
             field.textChanged.connect(lambda: self._show_effect())
@@ -81,33 +90,40 @@ class EventForm(Form):
         self.finished.connect(lambda: session.jobs.cancel(self))
         self._outdate()
 
-    def _events(self, *factors: float) -> list[Event]:
+    def _events(self, store_factor: float | None = None, online_factor: float | None = None) -> list[Event]:
         """Raises `UserError` unless the product is named."""
         scopes = self._scopes[self._which.currentText()] or [{"sku": self._product.sku}]
-        closed = self.supplier_closed.isChecked()
-        typed: dict[str, Any] = dict(zip(self._factors, factors, strict=False))
-        typed["site"] = "" if self._where is None else self._where.currentData()
-        return [
-            Event(self._start.day, self._end.day, **scope, **typed, supplier_closed=closed) for scope in scopes
-        ]
+        typed = {
+            "site": self._site.currentData(),
+            "supplier_closed": self.supplier_closed.isChecked(),
+            "discount": _typed("discount", self._discount) or 0.0,
+            "kind": " ".join(self._kind.currentText().split()),
+        }
+        blank = (Event(self._start.day, self._end.day, **scope, **typed) for scope in scopes)
+        return [each.with_factors(store_factor, online_factor) for each in blank]
 
-    def _typed_factors(self) -> list[float]:
-        return [required(EVENT_COLUMNS[key], field.text()) for key, field in self._factors.items()]
+    def _typed_factors(self) -> list[float | None]:
+        return [_typed(key, field) for key, field in self._factors.items()]
+
+    def _is_described(self) -> bool:
+        return bool(self._discount.text().strip() or self._kind.currentText().strip())
 
     def _outdate(self) -> None:
         self._product.setEnabled(not self._scopes[self._which.currentText()])
+        for field in self._factors.values():
+            field.setPlaceholderText("learnt from your sales" if self._is_described() else "1")
         self._session.jobs.cancel(self)
-        self._take((None, None))
+        self._take((None, None, ""))
         self._soon.start()
 
     def _estimate(self) -> None:
         session = self._session
-        with suppress(UserError):  # no product is named yet
+        with suppress(UserError):  # no product is named yet, or the discount is half typed
             work = partial(_estimate, session.store, session.today, dict(session.products), self._events())
             session.jobs.start("", work, self._take, lane=self)
 
-    def _take(self, found: tuple[UsualSales | None, Lift | None]) -> None:
-        self._usual, self._lift = found
+    def _take(self, found: tuple[UsualSales | None, Lift | None, str]) -> None:
+        self._usual, self._lift, self._basis = found
         if lift := self._lift:
             whose = "these products" if lift.own else "other products"
             online = f" in the store, and {lift.online_factor:g} times online"
@@ -124,7 +140,9 @@ class EventForm(Form):
         texts = _PAST if self._end.day < self._session.today else "", ""
         with suppress(UserError):  # a factor is half typed
             if usual := self._usual:
-                texts = usual.with_factors(*self._typed_factors()), usual.warning(*self._typed_factors())
+                typed = self._typed_factors()
+                effect = f"{usual.with_factors(*typed)} {self._basis * (None in typed)}"
+                texts = effect.strip(), usual.warning(*typed)
         self.effect.setText(texts[0])
         self.warning.say(texts[1])
         if self.isVisible():
@@ -136,7 +154,7 @@ class EventForm(Form):
 
     def _add(self) -> None:
         session, factors = self._session, self._typed_factors()
-        if factors == [1, 1] and not self.supplier_closed.isChecked():
+        if set(factors) <= {1, None} and not (self.supplier_closed.isChecked() or self._is_described()):
             raise UserError(_EVENT_CHANGES_NOTHING())
         events = self._events(*factors)
         store = add_events(session.store, events)
@@ -152,12 +170,15 @@ def ask_event(parent: QWidget, session: Session, selected: Sequence[str] = ()) -
 
 def _estimate(
     store: Store, today: date, products: dict[str, Product], events: list[Event], progress: Progress
-) -> tuple[UsualSales | None, Lift | None]:
+) -> tuple[UsualSales | None, Lift | None, str]:
     skus = _skus(store, events)
     planned = [products[sku] for sku in skus if sku in products]
-    return usual_sales(planned, events[0].start, events[0].end, progress), promotion_lift(
-        store, today, set(skus)
-    )
+    lift = None if is_learnt(events[0]) else promotion_lift(store, today, set(skus))
+    return usual_sales(store, planned, events, progress), lift, basis(store, today, events[0])
+
+
+def _typed(key: str, field: QLineEdit) -> float | None:
+    return required(EVENT_COLUMNS[key], field.text()) if field.text().strip() else None
 
 
 def _skus(store: Store, events: list[Event]) -> list[str]:

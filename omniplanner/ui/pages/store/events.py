@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from omniplanner.domain.catalogue import Event
+from omniplanner.domain.catalogue import FACTORS, Event
 from omniplanner.domain.columns import EVENT_COLUMNS
 from omniplanner.domain.problems import counted
 from omniplanner.ui.pages.store.event_form import ask_event
@@ -52,9 +52,20 @@ class EventsTab(TableTab):
             column = EVENT_COLUMNS[key]
 
             def value(event: Event) -> Any:
-                return getattr(event, key)
+                return event.given(key) if key in FACTORS else getattr(event, key)
+
+            def text(event: Event) -> str:
+                return (
+                    ""
+                    if value(event) is None or (key == "discount" and not event.discount)
+                    else column.show(value(event))
+                )
 
             def cell(event: Event) -> Cell:
+                if value(event) is None:
+                    return Cell("learnt", "muted")
+                if key in ("discount", "kind"):
+                    return Cell(text(event))
                 return Cell(
                     formats.number(value(event))
                     if numeric
@@ -72,14 +83,16 @@ class EventsTab(TableTab):
                 column.help,
                 True,
                 edit,
-                lambda event: column.show(value(event)),
+                text,
             )
 
         return [
             editable("start", 130),
             editable("end", 130),
             GridColumn("sku", "SKU", lambda event: event.sku, width=100, colour="muted"),
-            GridColumn("name", "For", self._product, width=280),
+            GridColumn("name", "For", self._product, width=220),
+            editable("discount", 90, numeric=True),
+            editable("kind", 110),
             editable("store_factor", 100, numeric=True),
             editable("online_factor", 100, numeric=True),
             GridColumn("supplier_closed", "Supplier closed", lambda event: "yes" * event.supplier_closed),
@@ -112,8 +125,20 @@ class EventsTab(TableTab):
 
     def _type(self, key: str, events: Sequence[Event], text: str) -> None:
         column, session = EVENT_COLUMNS[key], self._session
-        typed: dict[str, Any] = {key: required(column, text if text.strip() else column.show(column.default))}
-        changes = {event: replace(event, **typed) for event in events}
+        blanks = {"store_factor": None, "online_factor": None, "discount": 0.0, "kind": ""}
+        typed: dict[str, Any] = {
+            key: blanks[key] if key in blanks and not text.strip() else required(column, text)
+        }
+
+        def changed(event: Event) -> Event:
+            # A factor of 1 that was never typed beside a discount or kind is blank.
+            own = {each: getattr(event, each) for each in FACTORS}
+            factors = {each: None if one == 1 and each not in event.ones else one for each, one in own.items()}
+            if key in FACTORS:
+                return event.with_factors(**factors | typed)
+            return replace(event, **typed).with_factors(**factors)
+
+        changes = {event: changed(event) for event in events}
         session.change(change_events(session.store, changes), "change to an event")
 
     def _delete(self) -> None:

@@ -56,6 +56,21 @@ def test_an_event_for_a_supplier_is_added_changed_and_deleted(desk, shop):
     assert not session.store.catalogue.events
 
 
+def test_an_event_with_a_discount_shows_units_and_profit_and_keeps_its_factors_blank(desk, shop):
+    tab = desk.go("Store", "Events")
+    form = desk.ask(tab.add)
+    form.fields["For"].setCurrentText("Supplier: Pots")
+    form.fields["Discount"].setText("50%")
+    shop.until(lambda: "about 2.5 units without the event, and 10 units with it" in form.effect.text())
+    assert "gross profit" in form.effect.text() and "assumes" in form.effect.text()
+    desk.answer(form)
+    assert shop.session.products["A2"].store_demand.events == (1, 4)
+    tab.table.selectAll()
+    desk.answer(desk.ask(tab.set_value), Column="Store factor", Value="1")
+    (event,) = shop.session.store.catalogue.events
+    assert (event.discount, event.given("store_factor"), event.given("online_factor")) == (0.5, 1, None)
+
+
 def test_open_orders_are_moved_together(desk, shop):
     desk.mark()
     desk.mark()
