@@ -134,8 +134,7 @@ def look_ahead(window):
     event.fields["From"].setDate(QDate(2027, 3, 15))
     event.fields["To"].setDate(QDate(2027, 3, 21))
     event.fields["For"].setCurrentText("Category: Trousers")
-    settle(window)
-    event.adopt.click()
+    event.fields["Discount"].setText("20%")
     shoot(event, "event")
     event.reject()
 

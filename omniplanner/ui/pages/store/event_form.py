@@ -94,7 +94,7 @@ class EventForm(Form):
         """Raises `UserError` unless the product is named."""
         scopes = self._scopes[self._which.currentText()] or [{"sku": self._product.sku}]
         typed = {
-            "site": self._site.currentData(),
+            "site": "" if self._site is None else self._site.currentData(),
             "supplier_closed": self.supplier_closed.isChecked(),
             "discount": _typed("discount", self._discount) or 0.0,
             "kind": " ".join(self._kind.currentText().split()),
