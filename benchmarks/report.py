@@ -1,4 +1,4 @@
-"""Times the owner's report, beside the optimised plan of the same products.
+"""Times the owner's report, beside the optimised plan of the same store.
 
 python -m benchmarks.report [PRODUCTS]
 
@@ -65,7 +65,7 @@ def main(count=10_000):
     timed("report of a month", owner_report, known, Period.month_before(TODAY), TODAY)
     timed("report of a year", owner_report, known, Period(date(2026, 1, 1), date(2026, 12, 31)), TODAY)
     plan_store(shop(20, random)[0], TODAY, Options(Method.EXACT))  # loads the kernels
-    timed("optimised plan", plan_store, store, TODAY, Options(Method.EXACT))
+    timed("optimised plan", plan_store, known, TODAY, Options(Method.EXACT))
 
 
 if __name__ == "__main__":

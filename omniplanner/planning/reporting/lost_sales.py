@@ -43,7 +43,7 @@ def lost_units(takings: Takings, stock: StockHistory, goods: Goods, period: Peri
     stocked[:, :-1] &= ~out[:, 1:]  # the day that emptied the shelf had a sale for certain, which is a bias
 
     def around(values: Floats) -> Floats:
-        running = np.pad(values.cumsum(axis=1), ((0, 0), (1, 0)))
+        running: Floats = np.pad(values.cumsum(axis=1), ((0, 0), (1, 0)))
         return running[:, (days + _AFTER + 1).clip(max=len(days))] - running[:, (days - _BEFORE).clip(0)]
 
     rate = ratio(around(sold * stocked), around(stocked.astype(np.float32)).clip(_FEWEST_DAYS))

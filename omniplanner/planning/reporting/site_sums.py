@@ -100,4 +100,5 @@ class SiteSums:
         sold = self.takings.sums(since).units
         sold = np.where(goods.is_kit, sold, goods.as_parts(sold))
         gone = np.nansum((sold, self.stock.wasted(since), self.stock.missing(since)[0]), axis=0)
-        return np.minimum((then - gone).clip(0), goods.on_hand)
+        left: Floats = np.minimum((then - gone).clip(0), goods.on_hand)
+        return left

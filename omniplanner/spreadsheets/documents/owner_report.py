@@ -17,19 +17,23 @@ from omniplanner.spreadsheets.documents.page import Html, text
 from omniplanner.spreadsheets.writing.table import CHART_COLOURS
 
 _BEST_PRODUCTS = 30
-_PRINTED = ("sales", "change", "margin_share", "stock_value", "turnover", "gmroi", "sell_through", "lost_sales")
-_PRINTED_LOSSES = ("waste", "shrinkage")
-_LONGEST_LABEL = 20  # characters
+_PRINTED = (
+    *("sales", "change", "margin_share", "stock_value", "turnover", "gmroi", "sell_through"),
+    *("lost_sales", "waste", "shrinkage"),
+)
+_LONGEST_LABEL, _NARROWEST = 20, 7  # characters: beside a bar, and in a column of figures
 
 
 def report_html(report: Report) -> Html:
-    shown = [each for each in columns(report) if each.key in (*_PRINTED, *_PRINTED_LOSSES)]
+    shown = [each for each in columns(report) if each.key in _PRINTED]
     size = f' style="font-size: {8 if len(shown) < 8 else 7}pt"'
     tables = groups(report)
     best = report.products[:_BEST_PRODUCTS]
     tables["Product" if best == report.products else f"The best {len(best)} products"] = best
+    needs = [max(_NARROWEST, *map(len, each.title.replace("-", " ").split())) + 2 for each in shown]
     titles = "".join(
-        f'<th class="right" align="right"{size}>{each.title.replace(" ", "<br>", 1)}</th>' for each in shown
+        f'<th align="right" width="{min(14, 80 * need / sum(needs)):.1f}%"{size}>{each.title}</th>'
+        for each, need in zip(shown, needs, strict=True)
     )
     heads, rows = [], []
     for title, own in tables.items():
@@ -38,7 +42,7 @@ def report_html(report: Report) -> Html:
                 f'<td class="figure" align="right"{size}>{each.kind.rounded(each.value(row))}</td>'
                 for each in shown
             )
-            heads.append(f'<tr><th align="left" width="20%"{size}>{title}</th>{titles}</tr>')
+            heads.append(f'<tr><th align="left"{size}>{title}</th>{titles}</tr>')
             rows.append(f"<tr><td{size}>{text(row.name or row.sku)}</td>{''.join(cells)}</tr>")
     meanings = " ".join(f"<b>{each.title}</b>: {text(each.help)}" for each in shown)
     closing = f'<p class="small">{meanings} The workbook has every product.</p>'

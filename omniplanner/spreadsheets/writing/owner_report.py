@@ -79,4 +79,5 @@ def _table(
         ((*start, *(each.value(row) for each in shown)) for start, row in zip(starts, rows, strict=True)),
         total=("Total", *[None] * (len(fields) - 1), *(each.value(report.total) for each in shown)),
         size=len(rows),
+        printed_columns=len(fields) + len(shown) if len(fields) == 1 else None,
     )
