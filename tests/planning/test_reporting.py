@@ -129,3 +129,16 @@ def test_the_sale_that_empties_the_shelf_sets_no_rate():
     sales = sales_of({"A": lambda day: int(day == sold_on)})
     record = record_of(lambda day: {"A": int(day <= sold_on)})
     assert total({"A": product(3, 0)}, sales=sales, record=record).lost_sales == 0
+
+
+def test_a_warehouse_counts_against_the_chains_sales_and_a_site_without_a_record_is_named():
+    products, record, sales = (
+        {"A": product(1, 50)},
+        record_of(lambda _: {"A": 50}),
+        sales_of({"A": lambda _: 2}),
+    )
+    shops = {"Shop": Store.of(products, sales=sales, record=record), "Hub": Store.of(products, record=record)}
+    report = owner_report(Store.joined(shops | {"New": Store.of(products, sales=sales)}), DECEMBER, TODAY)
+    assert report.total.now.turnover == pytest.approx(2 * 365 / 100)
+    assert report.total.now.old_stock is None
+    assert any(note.startswith("Turnover and GMROI leave out New") for note in report.notes)

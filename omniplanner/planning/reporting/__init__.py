@@ -93,6 +93,7 @@ def owner_report(
     ]
     (total,) = map(Row, ["Total"], *(figures_of(year, 0 * product, 1) for year in (now, before)))
     by_class = sorted(rows(classes), key=lambda row: row.name) if any(classes) else []
+    by_site = _best_first(rows([each.name for each in sites], by_site=True))
     return Report(
         period,
         day_name(today),
@@ -100,12 +101,12 @@ def owner_report(
         total,
         _best_first(rows([supplier_name(each.supplier) for each in products])),
         _best_first(rows([each.category or NO_CATEGORY for each in products])),
-        _best_first(rows([each.name for each in sites], by_site=True)),
+        by_site,
         [replace(row, name=f"{row.name}: {counted(classes.count(row.name), 'product')}") for row in by_class],
         _best_first(products),
         _months(sites, asked, period.last),
         _ages(sites, kept),
-        notes(sites, kept, period, total.now),
+        notes(sites, kept, period, total.now, by_site),
     )
 
 

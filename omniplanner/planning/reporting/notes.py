@@ -6,16 +6,29 @@ import numpy as np
 
 from omniplanner.domain.arrays import Flags
 from omniplanner.domain.problems import counted
-from omniplanner.planning.reporting.figures import Figures
+from omniplanner.planning.reporting.figures import Figures, Row
 from omniplanner.planning.reporting.goods import UNLISTED
 from omniplanner.planning.reporting.period import Period, day_name
 from omniplanner.planning.reporting.site_sums import SiteSums
 from omniplanner.planning.wording import listed, money
 
+_BY_RECORD = {
+    "turnover": "Turnover and GMROI leave",
+    "sell_through": "Sell-through leaves",
+    "lost_sales": "Lost sales leave",
+    "shrinkage": "Shrinkage leaves",
+}
 
-def notes(sites: Sequence[SiteSums], wanted: Flags, period: Period, total: Figures) -> list[str]:
+
+def notes(
+    sites: Sequence[SiteSums], wanted: Flags, period: Period, total: Figures, by_site: list[Row]
+) -> list[str]:
     """`wanted` marks the products that the report is about."""
     found = [*_about_days(sites, period), *_about_money(sites, wanted, period), *_unknown(sites, total)]
+    for key, title in _BY_RECORD.items():
+        lacking = [row.name for row in by_site if getattr(row.now, key) is None and row.now.sales]
+        if lacking and getattr(total, key) is not None:
+            found.append(f"{title} out {listed(lacking)}, where the data cannot tell.")
     return list(dict.fromkeys(found))
 
 

@@ -129,7 +129,7 @@ def headlines(report: Report) -> list[Headline]:
         if kind is Kind.MONEY and (share := change(value, before)) is not None:
             remarks.append(f"{Kind.CHANGE.text(share)} on the year before")
         elif value is not None and before is not None:
-            remarks.append(f"{kind.text(before)} the year before")
+            remarks.append(f"{kind.rounded(before)} the year before")
         text = NOT_KNOWN if value is None else kind.rounded(value)
         found.append(
             Headline(
