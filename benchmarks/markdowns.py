@@ -140,7 +140,7 @@ def timed(count: int) -> None:
     print(f"the optimised plan: {time.process_time() - clock[1]:.1f} s")
 
 
-def main(count: int = 400, timed_count: int = 10_000) -> None:
+def main(count: int = 300, timed_count: int = 10_000) -> None:
     if count:
         print("| True response | No markdown | Best fixed schedule | The same, with hindsight | The list |")
         planned = Season(count, "As assumed").best_schedule()

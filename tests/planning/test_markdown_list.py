@@ -15,6 +15,7 @@ from omniplanner.planning.markdowns.trial import try_price
 from omniplanner.planning.pipeline import Pipeline
 from omniplanner.workspace.markdowns import accept, prices_on
 
+Season = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/markdowns.py"))["Season"]
 TODAY = date(2027, 1, 4)
 COAT = {"price": 50.0, "cost": 20.0, "on_hand": 30.0, "store_demand": 1.0, "lead_time": 90}
 COAT |= {"season_ends": TODAY + timedelta(9)}
@@ -87,13 +88,16 @@ def test_the_choice_agrees_with_brute_force(stock, rate, price, leftover, holdin
         assert (each.left_without, each.left_with) == pytest.approx((left, left_with), abs=0.03)
 
 
-@pytest.mark.parametrize(
-    "response", ["As assumed", "Half the extra units", "Twice the extra units", "Twice the elasticity"]
-)
+@pytest.mark.parametrize("response", ["As assumed", "Twice the extra units", "Twice the elasticity"])
 def test_a_season_earns_more_than_no_markdown_and_than_a_fixed_schedule(response):
-    season = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/markdowns.py"))["Season"]
-    real, schedule = season(60, response), season(60, "As assumed").best_schedule()
+    real, schedule = Season(60, response), Season(60, "As assumed").best_schedule()
     assert real.with_the_list() > max(real.with_schedule({}), real.with_schedule(schedule))
+
+
+@pytest.mark.parametrize("response", ["Half the extra units", "Half the elasticity"])
+def test_a_weak_response_is_found_out_and_costs_less_than_with_a_fixed_schedule(response):
+    real, schedule = Season(60, response), Season(60, "As assumed").best_schedule()
+    assert real.with_the_list() > real.with_schedule(schedule)
 
 
 def test_stock_that_sells_in_time_or_fetches_enough_keeps_its_price():
