@@ -80,6 +80,7 @@ def test_the_example_uses_every_field():
         "cancelled_transfers",
         "record",  # see test_counts
         "laid",
+        "came_orders",  # see test_nothing_is_lost
         "file_transfers",
         "falls",
     ]

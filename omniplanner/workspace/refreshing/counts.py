@@ -74,8 +74,10 @@ def _with_later_counts_kept(old: Store, fresh: Store, files: FileChange) -> Stor
     if files.removed or not old.memory.count_times:
         return fresh
     products, kept = dict(fresh.products), {}
+    # A site has none of a product that only another site's file lists, however old that file is.
+    own = {file_of(each) for each in products.values() if each.read.get("on_hand") or not fresh.site.name}
     for sku, figure in file_figures(old).items():
-        if sku in products and "on_hand" in products[sku].read:
+        if sku in products and "on_hand" in products[sku].read and file_of(products[sku]) in own:
             before = old.memory.kept_counts.get(sku) or _time_of(old.products[sku], old.memory.count_times)
             now = _time_of(products[sku], fresh.memory.count_times)
             if before and now and now < before and file_of(products[sku]) in old.memory.count_times:
