@@ -104,3 +104,14 @@ def test_a_transfer_cost_in_a_workbook_is_what_its_cell_shows(run, shown, cost):
     run(0, stock(0, Depot=4, Quay=2), "--sites", "sites.xlsx")
     terms = site_terms(load(STORE))["Quay"]
     assert (terms.transfer_cost, terms.transfer_cost_rate) == cost
+
+
+def test_a_product_that_leaves_one_sites_file_is_sold_out_although_anothers_is_older(run):  # noqa: F811
+    def file(site, when, **units):
+        rows = (f"{sku},{site},5,2,{each},3,2,Mon\n" for sku, each in units.items())
+        return export(f"{site}.csv", HEAD + "".join(rows), when)
+
+    run(0, file("Quay", 0, tea=5, mug=30), file("Hill", 0, tea=9, mug=9))
+    run(1, file("Quay", 1, tea=2, mug=27))
+    run(2, file("Quay", 2, mug=24))
+    assert state() == {"Quay": (0,), "Hill": (9,)}
