@@ -9,7 +9,6 @@ from functools import cached_property
 import numpy as np
 
 from omniplanner.domain.accepted_markdowns import accepted_markdowns, discounted
-from omniplanner.domain.arrays import Floats, Ints
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import DEMANDS
 from omniplanner.domain.dated import HORIZON
@@ -18,6 +17,7 @@ from omniplanner.domain.markdowns import current_markdowns
 from omniplanner.domain.product import Product
 from omniplanner.domain.store import Store
 from omniplanner.forecasting import PriceResponse, price_responses
+from omniplanner.planning.arrays import Floats, Ints
 from omniplanner.planning.expected import expected_sales
 from omniplanner.planning.markdowns.model import Lots
 

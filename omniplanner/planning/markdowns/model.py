@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from omniplanner.domain.arrays import Floats
+from omniplanner.planning.arrays import Floats
 from omniplanner.planning.shortfall import expected_short
 
 _POINTS = 97  # at which F is worked out. They crowd around M = S, where it bends

@@ -9,12 +9,12 @@ from datetime import date
 import numpy as np
 
 from omniplanner.domain.accepted_markdowns import discounted
-from omniplanner.domain.arrays import Floats
 from omniplanner.domain.network import site_terms
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.ahead import is_fresh
+from omniplanner.planning.arrays import Floats
 from omniplanner.planning.expected import expected_sales
 from omniplanner.planning.explaining.outlook import DEAD_AFTER
 from omniplanner.planning.explaining.waste import likely_unsold
@@ -110,7 +110,8 @@ def markdown_list(
             continue
         usual = usual_steps(shop.store.site.sales, today)
         learns = (sales := shop.store.site.sales) is not None and sales.price is not None
-        steps, own = usual or STATED_STEPS, []
+        steps = usual or STATED_STEPS
+        own: list[Proposal] = []
         for first in range(0, len(styles), _AT_ONCE):
             progress.report("Working out markdowns", first, len(styles))
             own += _best(styles[first : first + _AT_ONCE], steps, surplus[name], elsewhere, learns=learns)
@@ -142,7 +143,7 @@ ASSUMED_RESPONSE = (
 
 def _surplus(lines: Sequence[Line], progress: Progress) -> dict[str, float]:
     """By SKU: the stock and orders beyond the demand of its season, its selling life or half a year."""
-    found = {}
+    found: dict[str, float] = {}
     for first in range(0, len(lines), _AT_ONCE):
         progress.check()
         part = lines[first : first + _AT_ONCE]
@@ -191,8 +192,8 @@ def _overstocked(
     for line in lines:
         product, labels = line.product, line.product.labels
         if product.price > 0 and days_to_sell(product) and not is_fresh(product):
-            style = labels.style.casefold(), labels.supplier.casefold(), product.measure.unit
-            styles[style if labels.style else line.sku].append(line)
+            key = labels.style.casefold(), labels.supplier.casefold(), product.measure.unit
+            styles[key if labels.style else line.sku].append(line)
 
     def is_over(line: Line) -> bool:
         product, spare = line.product, surplus[line.sku] - elsewhere.get(line.sku, 0)

@@ -4,6 +4,7 @@ from datetime import date
 
 import numpy as np
 
+from omniplanner.domain.arrays import Floats, Ints
 from omniplanner.domain.markdowns import spells_before
 from omniplanner.domain.sales import Sales
 
@@ -19,6 +20,8 @@ def usual_steps(sales: Sales | None, today: date) -> tuple[float, ...]:
     """The shares off the full price at which most products sold before `today`. Empty with fewer than two."""
     if sales is None or sales.price is None:
         return ()
+    rows: Ints
+    share: Floats
     if sales.full_price is not None:
         rows = np.flatnonzero((sales.day < today.toordinal()) & (sales.price > 0) & (sales.full_price > 0))
         share = sales.price[rows] / sales.full_price[rows]

@@ -9,7 +9,7 @@ from omniplanner.planning.markdowns import MarkdownList
 from omniplanner.planning.natural import natural_key
 from omniplanner.spreadsheets.documents.page import Html, page
 from omniplanner.spreadsheets.writing.markdowns import DATED
-from omniplanner.spreadsheets.writing.table import Field, OutputTable, Row, Style
+from omniplanner.spreadsheets.writing.table import Cell, Field, OutputTable, Row, Style
 
 _FIELDS = (
     *(Field("From", Style.CODE), Field("Location"), Field("SKU", Style.CODE), Field("Name")),
@@ -23,7 +23,7 @@ def markdown_list_html(found: MarkdownList) -> Html:
     rows = list(_rows(found))
     shown = [at for at in range(len(_FIELDS)) if not rows or any(row[at] for row in rows)]
     site = next((each.site for each in found.proposals), None)
-    facts = [("Date", found.day), *([("Site", site)] if site else [])]
+    facts: list[tuple[str, Cell]] = [("Date", found.day), *([("Site", site)] if site else [])]
     table = OutputTable(
         "", [_FIELDS[at] for at in shown], [[row[at] for at in shown] for row in rows], "Markdowns", facts
     )
