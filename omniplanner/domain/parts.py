@@ -158,6 +158,8 @@ class _Kits:
                         estimate[KEYS[channel]] = _plus_given(forecast, sum(added))
                 elif added:
                     changes[key] = given.get(key, 0) + sum(added)
+            if sku in store.site.estimates and estimates[sku] is not store.site.estimates[sku]:
+                estimates[sku] = _partly_certain(store.site.estimates[sku], estimates[sku])
             if owed[sku] and "on_hand" in given:
                 changes["owed"] = round(self._stock_and_owed(sku)[1] + owed[sku], 9)
             inputs = products[sku]
@@ -266,6 +268,17 @@ class _Kits:
             seen = ratio(sold.sum(axis=0), level, 1).clip(*np.sort([mixed, now[0]], axis=0))
             change = ratio(np.where(now[0] == 1, of_kits, seen), now[0], 1).round(4)
             yield from _event(sku, start, end - first, change)
+
+
+def _partly_certain(from_sales: Mapping[str, Any], whole: Mapping[str, Any]) -> Mapping[str, Any]:
+    """`whole` also holds demand that is given. That is certain and lasts, so only the rest is in doubt."""
+    estimated, total = (sum(each.get(key, 0) for key in DEMANDS) for each in (from_sales, whole))
+    if "demand_uncertainty" not in whole or estimated >= total:
+        return whole
+    share, longest = estimated / total, PRODUCT_COLUMNS["selling_life"].highest
+    life = whole["selling_life"] / max(share, 1 / longest)
+    uncertainty = round(whole["demand_uncertainty"] * share, 3)
+    return {**whole, "demand_uncertainty": uncertainty, "selling_life": round(min(life, longest))}
 
 
 def _plus_given(forecast: ChannelForecast, units: float) -> ChannelForecast:

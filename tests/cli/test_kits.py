@@ -22,12 +22,13 @@ def order(capsys, monkeypatch):
     return order
 
 
-@pytest.mark.parametrize("skus", [["A"], ["JAM"], ["A", "JAM"]])
-def test_a_past_promotion_gives_one_order_whether_it_names_the_kit_or_the_part(order, tmp_path, skus):
+def test_a_past_promotion_gives_one_order_whether_it_names_the_kit_or_the_part(order, tmp_path):
     header, row = (CASES / "kit-promotion" / "events.csv").read_text().splitlines()
-    events = tmp_path / "events.csv"
-    events.write_text("\n".join([header, *(row.replace(",A,", f",{sku},") for sku in skus)]))
-    assert order("kit-promotion", "stock.csv", "sales.csv", "--events", str(events)) == 154
+    events, orders = tmp_path / "events.csv", []
+    for skus in (["A"], ["JAM"], ["A", "JAM"]):
+        events.write_text("\n".join([header, *(row.replace(",A,", f",{sku},") for sku in skus)]))
+        orders.append(order("kit-promotion", "stock.csv", "sales.csv", "--events", str(events)))
+    assert orders == [166] * 3
 
 
 @pytest.mark.parametrize(
