@@ -20,9 +20,7 @@ from omniplanner.ui.widgets.page_parts import command, matches, search_box, show
 from omniplanner.ui.widgets.page_updates import PageUpdater
 from omniplanner.workspace.edits import change_events, delete_events
 
-_HINT = (
-    "Demand is multiplied by the factors: 2 doubles it, and 0 is a closed day. Events that overlap multiply."
-)
+_HINT = "Factors multiply demand, and 0 is a closed day. With a discount or kind, blank ones are learnt."
 
 
 class EventsTab(TableTab):
@@ -90,9 +88,9 @@ class EventsTab(TableTab):
             editable("start", 130),
             editable("end", 130),
             GridColumn("sku", "SKU", lambda event: event.sku, width=100, colour="muted"),
-            GridColumn("name", "For", self._product, width=220),
-            editable("discount", 90, numeric=True),
-            editable("kind", 110),
+            GridColumn("name", "For", self._product, width=180),
+            editable("discount", 80, numeric=True),
+            editable("kind", 90),
             editable("store_factor", 100, numeric=True),
             editable("online_factor", 100, numeric=True),
             GridColumn("supplier_closed", "Supplier closed", lambda event: "yes" * event.supplier_closed),
