@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from datetime import date
+from typing import Any
 
 from omniplanner.domain.catalogue import FACTORS, Event
 from omniplanner.domain.layers import Layers, supplier_key
@@ -95,8 +96,8 @@ def product_events(store: Store) -> tuple[Event, ...]:
     for event in grouped:
         factors = event.store_factor, event.online_factor
         if factors != (1, 1) or event.discount or any(map(event.learns, FACTORS)) or event.ones:
-            rest = "", "", False, event.site, event.discount, event.kind, event.ones
-            events += [Event(event.start, event.end, sku, *factors, *rest) for sku in members.of(event)]
+            rest: dict[str, Any] = {key: getattr(event, key) for key in ("site", "discount", "kind", "ones")}
+            events += [Event(event.start, event.end, sku, *factors, **rest) for sku in members.of(event)]
     return tuple(events)
 
 

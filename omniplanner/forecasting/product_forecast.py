@@ -45,10 +45,10 @@ class ProductForecast:
         cls, today: date, values: Mapping[str, Any], own: Mapping[str, Any], events: Sequence[Sequence[float]]
     ) -> "ProductForecast":
         """From all of a product's `values`, those given as its `own`, and each channel's event factors."""
-        return cls(
-            today,
-            *(_channel(today, name, values, own, each) for name, each in zip(CHANNELS, events, strict=True)),
+        store, online = (
+            _channel(today, name, values, own, each) for name, each in zip(CHANNELS, events, strict=True)
         )
+        return cls(today, store, online)
 
     @property
     def expected(self) -> Floats:

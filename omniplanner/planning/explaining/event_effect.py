@@ -92,7 +92,7 @@ def usual_sales(
         now, then = (price * (1 - each) - costs for each in (discounts, discounts.clip(events[0].discount)))
         profit += np.array([usual * now, usual * then, learnt * then]).sum(axis=(2, 3))
     peaks = sum(peak_height(product, first, stop) >= PEAK for product in products)
-    without, with_it = map(tuple, quantity.tolist())
+    without, with_it = ((in_store, online) for in_store, online in quantity.tolist())
     return UsualSales(without, unit, len(products), peaks, with_it, profit)
 
 

@@ -101,11 +101,11 @@ class DatedTables:
 
     def events(self, tables: Sequence[Table]) -> tuple[Event, ...]:
         def event(sku: str | None, row: dict[str, Any]) -> Event:
-            group = {} if sku else {key: row[key] for key in ("category", "supplier") if key in row}
+            keys = ["discount", "kind", *(() if sku else ("category", "supplier"))]
+            given = {key: row[key] for key in keys if key in row}
             first, last = row["start"], row.get("end", row["start"])
             closed = row.get("supplier_closed", False)
-            group |= {key: row[key] for key in ("discount", "kind") if key in row}
-            blank = Event(first, last, sku, **group, supplier_closed=closed, site=row["site"])
+            blank = Event(first, last, sku, **given, supplier_closed=closed, site=row["site"])
             return blank.with_factors(row.get("store_factor"), row.get("online_factor"))
 
         return self._each_once([table for table in tables if not self._hides_products(table)], event)

@@ -93,7 +93,7 @@ class EventForm(Form):
     def _events(self, store_factor: float | None = None, online_factor: float | None = None) -> list[Event]:
         """Raises `UserError` unless the product is named."""
         scopes = self._scopes[self._which.currentText()] or [{"sku": self._product.sku}]
-        typed = {
+        typed: dict[str, Any] = {
             "site": "" if self._site is None else self._site.currentData(),
             "supplier_closed": self.supplier_closed.isChecked(),
             "discount": _typed("discount", self._discount) or 0.0,
