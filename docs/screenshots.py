@@ -23,7 +23,7 @@ from omniplanner.spreadsheets.documents import order_document, purchase_order_ht
 from omniplanner.ui.files.delivery_questions import UnclearDialog  # noqa: E402
 from omniplanner.ui.files.importing.dialog import ImportDialog  # noqa: E402
 from omniplanner.ui.files.importing.questions import QuestionsDialog  # noqa: E402
-from omniplanner.ui.files.importing.site_questions import SitesDialog  # noqa: E402
+from omniplanner.ui.files.site_questions import SitesDialog  # noqa: E402
 from omniplanner.ui.pages import OrdersTab, Page  # noqa: E402
 from omniplanner.ui.pages.orders.to_order import ToOrderTab  # noqa: E402
 from omniplanner.ui.pages.store.event_form import EventForm  # noqa: E402

@@ -9,7 +9,7 @@ from omniplanner.domain.network import site_terms
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Sources
 from omniplanner.ui.files.delivery_questions import UnclearDialog
-from omniplanner.ui.files.importing.site_questions import SitesDialog
+from omniplanner.ui.files.site_questions import SitesDialog
 from omniplanner.ui.pages import OrdersTab, Page, StoreTab
 from omniplanner.ui.pages.orders.receiving import ReceiveDialog
 from omniplanner.ui.pages.plan.chain_table import SiteRow

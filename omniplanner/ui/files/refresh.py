@@ -185,7 +185,7 @@ class Refresher(QObject):
             self.ask_about_deliveries()
 
     def _ask_about_sites(self) -> None:
-        from omniplanner.ui.files.importing.site_questions import SitesDialog
+        from omniplanner.ui.files.site_questions import SitesDialog
 
         dialog = SitesDialog(self._window, self._session.whole)
         dialog.accepted.connect(lambda: self._session.change_whole(dialog.store, "change to the sites"))

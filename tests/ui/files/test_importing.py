@@ -7,7 +7,7 @@ from omniplanner.domain.layers import Source
 from omniplanner.ui.files.importing.dialog import ImportDialog
 from omniplanner.ui.files.importing.offer import OfferDialog
 from omniplanner.ui.files.importing.questions import QuestionsDialog
-from omniplanner.ui.files.importing.site_questions import SitesDialog
+from omniplanner.ui.files.site_questions import SitesDialog
 from omniplanner.ui.shell.notices import Notices
 
 ODD = "SKU;Price;Cost;Left over;Store demand;Lead time;Order days\n{0};1,250;1,100;7;2;3;Mon\n"

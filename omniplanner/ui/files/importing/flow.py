@@ -21,8 +21,8 @@ from omniplanner.ui.files.current_store import CurrentStore
 from omniplanner.ui.files.importing.dialog import ImportDialog
 from omniplanner.ui.files.importing.offer import NEW_STORE, REFRESH, OfferDialog
 from omniplanner.ui.files.importing.questions import QuestionsDialog
-from omniplanner.ui.files.importing.site_questions import SitesDialog
 from omniplanner.ui.files.refresh import Refresher
+from omniplanner.ui.files.site_questions import SitesDialog
 from omniplanner.ui.files.store_files import StoreFiles
 from omniplanner.ui.state import preferences
 from omniplanner.ui.state.jobs import Lane
