@@ -185,10 +185,10 @@ class MarkdownCard(QFrame):
 
         return [
             GridColumn("location", "Location", attrgetter("location"), width=90),
-            GridColumn("name", "Product or style", attrgetter("name"), _name, 220),
+            GridColumn("name", "Product or style", attrgetter("name"), _name, 190),
             dated("last_day", "Last day", lambda each: each.end if each.is_dated else None),
             dated("from", "From", attrgetter("start")),
-            GridColumn("discount", "Off", attrgetter("discount"), discount, 60, True, "Off the full price."),
+            GridColumn("discount", "Off full price", attrgetter("discount"), discount, 100, True),
             _prices("price", "Price"),
             _prices("new_price", "New price"),
             _units("stock", "Stock", "With open orders, and without what other sites would sell."),
@@ -196,7 +196,7 @@ class MarkdownCard(QFrame):
             _units("left_without", "Left without", "Expected to stay unsold at the present price."),
             _units("left_with", "Left with", "Expected to stay unsold at the new price."),
             money_column(
-                "gain", "Gain", attrgetter("gain"), width=100, help="The extra profit that is expected."
+                "gain", "Gain", attrgetter("gain"), width=80, help="The extra profit that is expected."
             ),
             FILLER,
         ]
@@ -220,7 +220,7 @@ def _units(key: str, title: str, help: str) -> GridColumn:
         unit = proposal.products[0].unit
         return Cell(quantity_text(round(_sum(key, proposal), 1 if unit else 0), unit))
 
-    return GridColumn(key, title, partial(_sum, key), cell, 100 if " " in title else 70, True, help)
+    return GridColumn(key, title, partial(_sum, key), cell, max(60, 8 * len(title)), True, help)
 
 
 def _prices(key: str, title: str) -> GridColumn:
@@ -232,4 +232,4 @@ def _prices(key: str, title: str) -> GridColumn:
         lowest, *others = prices(proposal)
         return Cell("from " * bool(others) + formats.money(lowest))
 
-    return GridColumn(key, title, lambda each: prices(each)[0], cell, 100, True)
+    return GridColumn(key, title, lambda each: prices(each)[0], cell, 90, True)

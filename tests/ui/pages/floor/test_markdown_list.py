@@ -1,5 +1,10 @@
+from datetime import timedelta
+
+from omniplanner.domain.store import Store
 from omniplanner.ui.what_if.dialog import WhatIfDialog
 from tests.cli.test_markdowns_command import EXPORTS, TILL
+from tests.planning.test_markdown_list import TODAY
+from tests.planning.test_markdown_list import shop as coats
 from tests.ui.pages.conftest import Desk
 
 
@@ -39,3 +44,19 @@ def test_what_if_tries_a_price_until_the_season_ends(manager):
     assert dialog.outcome.figures.rows[2][:3] == ["Left over, in units", "30.0", "12.3"]
     manager.click(dialog.adopt_button)
     assert [each.discount for each in manager.session.store.catalogue.events] == [0.4]
+
+
+def test_in_a_chain_only_the_shown_site_is_marked_down(manager):
+    season = {"season_ends": TODAY + timedelta(56)}
+    north, south = (coats(c=season | {"on_hand": units}) for units in (300.0, 2.0))
+    manager.session.open(Store.joined({"North": north, "South": south}), "Chain")
+    desk, session = Desk(manager), manager.session
+    assert session.whole.site_names == ("North", "South")
+    desk.go("Floor")
+    card = desk.go("Floor", "Throw away and mark down").markdowns
+    manager.until(lambda: card.table.rows)
+    assert card.table.rows[0].products[0].elsewhere > 0
+    manager.click(card.accept_button)
+    desk.settle()
+    assert [each.site for each in session.whole.catalogue.events] == ["North"]
+    assert [each.products["c"].discontinued for each in session.sites.values()] == [True, False]
