@@ -6,7 +6,9 @@ from datetime import date, timedelta
 
 from omniplanner.domain.accepted_markdowns import MARKDOWN, LabelPrice, accepted_markdowns, discounted
 from omniplanner.domain.catalogue import Event
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import Layers
+from omniplanner.domain.site_rows import NOT_STOCKED
 from omniplanner.domain.store import Store
 from omniplanner.planning.markdowns import Proposal
 
@@ -47,6 +49,26 @@ def accept(shop: Store, proposals: Iterable[Proposal]) -> Store:
         elif event.start < start:
             events.append(replace(event, end=start - timedelta(1)))
     return shop.with_catalogue(products=products, events=(*events, *added))
+
+
+def accept_at(store: Store, name: str, proposals: Iterable[Proposal]) -> Store:
+    """`accept` at one site of a store. In a chain the other sites keep their prices, and go on ordering."""
+    before = store.at(name)
+    shop = accept(before, (replace(each, site=name if store.is_chain else None) for each in proposals))
+    if not store.is_chain:
+        return shop
+    own = dict(store.site_named(name).products)
+    for sku, row in shop.products.items():
+        for key, value in row.typed.items():
+            if before.products[sku].typed.get(key) != value:
+                own[sku] = own.get(sku, _own_start(store, sku)).with_typed(key, value)
+    with_events = store.with_shop(name, before.with_catalogue(events=shop.catalogue.events))
+    return with_events.with_site_named(name, products=own)
+
+
+def _own_start(store: Store, sku: str) -> Inputs:
+    """What a site without a row of its own for the product has."""
+    return Inputs() if "on_hand" in store.products[sku].values else NOT_STOCKED
 
 
 def prices_on(shop: Store, day: date) -> dict[str, LabelPrice]:

@@ -1,7 +1,7 @@
 """Tries other terms or a service target for some products, and changes the store only on request."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QStackedWidget, QTabWidget, QWidget
@@ -19,7 +19,7 @@ from omniplanner.ui.what_if.outcome import WhatIfOutcome
 from omniplanner.ui.widgets.basic import EmptyState, Remark, button, column, frame, row
 from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.job_progress import Waiting
-from omniplanner.workspace.markdowns import accept
+from omniplanner.workspace.markdowns import accept_at
 
 
 @dataclass(frozen=True, slots=True)
@@ -167,10 +167,9 @@ class WhatIfDialog(Dialog):
         if self._found is None:
             return
         if isinstance(self._found, PriceTrial):
-            site = session.shown.name if session.whole.is_chain else None
-            proposals = [replace(each, site=site) for each in self._found.proposals]
+            site, proposals = session.store.site.name, self._found.proposals
             what = f"new price for {counted(len(proposals), 'product')}"
-            session.change(accept(session.store, proposals), what)
+            session.change_whole(accept_at(session.whole, site, proposals), what, site)
             session.tell(f"Adopted the {what}. Undo in the Edit menu takes it back.")
             return
         store, typed = session.store, {sku: values for sku, values in self._found.typed.items() if values}

@@ -31,7 +31,7 @@ from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import BAR_MARGINS, FILLER, GridOrEmpty, money_column, show_column
 from omniplanner.ui.widgets.page_updates import PageUpdater, Work
-from omniplanner.workspace.markdowns import accept, prices_on
+from omniplanner.workspace.markdowns import accept_at, prices_on
 
 _MOST_IN_TIP = 12  # sizes
 
@@ -127,7 +127,8 @@ class MarkdownCard(QFrame):
         session, chosen = self._session, self._chosen()
         what, products = counted(len(chosen), "markdown"), sum(len(each.products) for each in chosen)
         labels = MarkdownList(self._found.day, tuple(chosen))
-        session.change(accept(session.store, chosen), what)
+        site = session.store.site.name
+        session.change_whole(accept_at(session.whole, site, chosen), what, site)
         session.tell(
             f"Accepted {what}, so {counted(products, 'product')} will not be ordered again. "
             "Change the labels, and choose Price file for your till or web shop.",
