@@ -135,7 +135,7 @@ class OrderDay:
         return np.asarray(self._joint.demand_before(self.day + days) - self._start)
 
     def _variance(self, demand: Floats) -> Floats:
-        return demand * (self._joint.spread + self._joint.doubt**2 * demand)
+        return np.asarray(demand * (self._joint.spread + self._joint.doubt**2 * demand))
 
     def _choose_interval(self) -> None:
         from scipy.special import ndtri  # would slow every start

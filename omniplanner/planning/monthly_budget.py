@@ -13,8 +13,8 @@ import numpy as np
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.planning.buying_calendar.playing import ExpectedOrders, expected_orders, in_supplier_order
-from omniplanner.planning.buying_calendar.spreading import spread
+from omniplanner.planning.buying_calendar.playing import expected_orders, in_supplier_order
+from omniplanner.planning.buying_calendar.spreading import ExpectedOrders, spread
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.delivery_fees import DeliveryFee
 from omniplanner.planning.purchasing.final import FinalPlan

@@ -17,7 +17,7 @@ ORDER_BEYOND_SALES = ProblemKind(
 
 
 def beyond_sales(product: Product, order: int, interval: int = 0) -> list[Finding]:
-    """Compare the order with the best past sales over an equal period. `interval` is its supplier's, in days."""
+    """Compare the order with the best past sales over an equal period. `interval` is its supplier's."""
     sold = product.labels.sold
     if sold is None or sold.last_sale is None or order <= _SLACK:
         return []  # a product that never sold is ordered only on the manager's word

@@ -55,7 +55,7 @@ class _AllSites(ValueCache):
         for line in lines:
             site, own = self.lines[line.sku]
             asked[site][line.sku] = own
-        found = {}
+        found: dict[str, Values] = {}
         for site, each in asked.items():
             least = {line.sku: (at_least or {}).get(key, 0) for key, line in each.items()}
             values = self._caches[site].orders(list(each.values()), progress, least)
