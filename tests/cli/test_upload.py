@@ -216,7 +216,9 @@ def test_the_plans_only_count_is_never_overwritten(upload, tmp_path, shop):
 
 def test_a_second_location_must_be_added_to_the_plans_stock(upload):
     files, export = ("till.csv", "export.csv"), EXPORTS["shopify"]
-    assert upload(export, "--location", "Stall", "--web-location", "Web", files=files)[0] is None
+    # The mug's count is the export's, so it is left alone. The tee has no row at Stall, and keeps the till's.
+    text, problems = upload(export, "--location", "Stall", "--web-location", "Web", files=files)
+    assert [row["Handle"] for row in records(text)] == ["tee"] and MUG in problems["upload_lacks_products"]
     text, problems = upload(export, "--location", "Stall", "--add-location", "Web", files=files)
     assert records(text)[0]["On hand (new)"] == str(20 + 5 - 3 + 7) and "web_shop_transfer" in problems
 
