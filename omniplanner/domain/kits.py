@@ -97,6 +97,7 @@ def _taken_apart(sales: Sales, kits: Contents, counting: Channels) -> Sales:
                     in_stock=np.full(len(sold), -1, np.int8),  # a sold-out kit does not say which part lacked
                     price=None,  # nor does its price say what a part fetched
                     full_price=None,
+                    takings=None,
                 )
             )
     return Sales.added(tuple(index), pieces)

@@ -30,6 +30,9 @@ class Sales:
     # Each is None where no entry has one. `prices` and `full_prices` are always filled in.
     price: NDArray[np.float64] | None = None
     full_price: NDArray[np.float64] | None = None
+    # The money taken, in a column for the store and one for online, where returns or gifts make it differ from
+    # units times `price`. NaN elsewhere, and None where it never differs. `money` is always filled in.
+    takings: NDArray[np.float64] | None = None
 
     @classmethod
     def from_rows(
@@ -44,10 +47,12 @@ class Sales:
         start: NDArray[np.integer] | None = None,
         price: NDArray[np.floating] | None = None,
         full_price: NDArray[np.floating] | None = None,
+        takings: NDArray[np.floating] | None = None,
     ) -> "Sales":
         """Add up rows that come in any order. One row that says "not in stock" marks its whole day.
 
         A day with shares of several totals belongs to the longest. A row without a full price was sold at it.
+        One without takings or a price counts at its day's mean price.
         """
         keys = product.astype(np.int64) << 32 | day
         # Most exports are in order of date already, and numpy sorts 16 bits in linear time.
@@ -82,7 +87,7 @@ class Sales:
         if span is not None and start is not None and (span > 1).any():
             longest = np.maximum.reduceat((span.astype(np.int64) << 32 | start)[order], firsts)
             spans, starts = (longest >> 32).astype(np.int16), (longest & 0xFFFFFFFF).astype(np.int32)
-        return cls(
+        sales = cls(
             skus,
             (keys >> 32).astype(np.int32),
             (keys & 0xFFFFFFFF).astype(np.int32),
@@ -94,6 +99,19 @@ class Sales:
             mean(price),
             mean(full_price),
         )
+        if takings is None and (price is None or len(firsts) == len(order)):
+            return sales
+        kept = np.full((len(firsts), 2), np.nan)
+        for channel, (units, total) in enumerate(((store, sales.store), (online, sales.online))):
+            given = None if takings is None else takings[:, channel]
+            if units.any() or (given is not None and given.any()):
+                money = _money(units, np.nan if price is None else price, given)
+                unknown = np.isnan(money)
+                money = added(np.where(unknown, 0.0, money))
+                if unknown.any():
+                    money += _money(added(units * unknown), sales.prices)
+                kept[:, channel] = np.where(np.abs(money - _money(total, sales.prices)) < 1e-8, np.nan, money)
+        return sales if np.isnan(kept).all() else replace(sales, takings=kept)
 
     @classmethod
     def from_totals(
@@ -107,13 +125,17 @@ class Sales:
         in_stock: NDArray[np.integer] | None = None,
         price: NDArray[np.floating] | None = None,
         full_price: NDArray[np.floating] | None = None,
+        takings: NDArray[np.floating] | None = None,
     ) -> "Sales":
         """The same for rows that each hold the total of `span` days from `start` on."""
         row = np.repeat(np.arange(len(span)), span)
         day = start[row] + np.arange(len(row)) - (np.cumsum(span) - span)[row]
         flags, price, full_price = (_at(each, row) for each in (in_stock, price, full_price))
         shares = (store / span)[row], (online / span)[row]
-        return cls.from_rows(skus, product[row], day, *shares, flags, span[row], start[row], price, full_price)
+        takings = None if takings is None else (takings / span[:, None])[row]
+        return cls.from_rows(
+            skus, product[row], day, *shares, flags, span[row], start[row], price, full_price, takings
+        )
 
     @classmethod
     def added(cls, skus: tuple[str, ...], parts: Sequence["Sales"]) -> "Sales":
@@ -122,6 +144,8 @@ class Sales:
         for name in ("span", "start", "price", "full_price"):
             if any(getattr(each, name) is not None for each in parts):
                 columns[name] = f"{name}s"
+        if any(each.takings is not None for each in parts):
+            columns["takings"] = "money"
         return cls.from_rows(
             skus,
             **{
@@ -146,6 +170,11 @@ class Sales:
         return self.prices if self.full_price is None else self.full_price
 
     @property
+    def money(self) -> NDArray[np.float64]:
+        """What each entry took in the store and online, net of returns. NaN where it sold at no known price."""
+        return _money(np.column_stack([self.store, self.online]), self.prices[:, None], self.takings)
+
+    @property
     def spans(self) -> NDArray[np.int16]:
         return np.ones(len(self), np.int16) if self.span is None else self.span
 
@@ -160,10 +189,18 @@ class Sales:
     def take(self, rows: NDArray[np.bool_] | NDArray[np.integer] | slice) -> "Sales":
         """Only these entries, which must stay in their order."""
         columns = self.product[rows], self.day[rows], self.store[rows], self.online[rows], self.in_stock[rows]
-        prices = _at(self.price, rows), _at(self.full_price, rows)
+        prices = _at(self.price, rows), _at(self.full_price, rows), _at(self.takings, rows)
         if self.span is None or self.start is None or not (self.span[rows] > 1).any():
             return Sales(self.skus, *columns, None, None, *prices)
         return Sales(self.skus, *columns, self.span[rows], self.start[rows], *prices)
+
+    def emptied(self, store: NDArray[np.bool_] | bool, online: NDArray[np.bool_] | bool) -> "Sales":
+        """With no units and no money in each channel's marked entries."""
+        takings = None if self.takings is None else self.takings.copy()
+        if takings is not None:
+            takings[store, 0] = takings[online, 1] = np.nan
+        units = np.where(store, 0.0, self.store), np.where(online, 0.0, self.online)
+        return replace(self, store=units[0], online=units[1], takings=takings)
 
     def on_skus(self, skus: tuple[str, ...]) -> "Sales":
         """With `product` indexing `skus`, which has all of its SKUs. The entries may be left unsorted."""
@@ -182,6 +219,14 @@ class Sales:
 
     def __len__(self) -> int:
         return len(self.day)
+
+
+def _money(
+    units: NDArray[Any], price: NDArray[Any] | float, takings: NDArray[Any] | None = None
+) -> NDArray[np.float64]:
+    """`takings` where they are given, and else units times price."""
+    money = np.where(units == 0, 0.0, units * price)
+    return money if takings is None else np.where(np.isnan(takings), money, takings)
 
 
 def _at(column: NDArray[Any] | None, rows: NDArray[Any] | slice) -> NDArray[Any] | None:

@@ -23,7 +23,8 @@ def as_recorded(sales: Sales) -> Sales:
         return sales
     marked = _relabelled(sales)
     parts = marked.store, marked.online, marked.in_stock, marked.spans, marked.starts
-    whole = Sales.from_rows(sales.skus, marked.product, marked.starts, *parts, marked.price, marked.full_price)
+    prices = marked.price, marked.full_price, marked.takings
+    whole = Sales.from_rows(sales.skus, marked.product, marked.starts, *parts, *prices)
     return replace(whole, store=whole.store.round(9), online=whole.online.round(9))
 
 
@@ -40,16 +41,20 @@ def joined(days: Sales, totals: Sales) -> Sales:
         totals.product_days(), days.product_days(), assume_unique=True, return_indices=True
     )
     columns, replaced, kept = [], np.zeros(len(totals), np.bool_), np.zeros(len(totals), np.bool_)
-    for shares, daily in ((totals.store, days.store), (totals.online, days.online)):
+    takings, daily_takings = totals.money, days.money
+    for channel, (shares, daily) in enumerate(((totals.store, days.store), (totals.online, days.online))):
         covered = own & _covered(days.day[daily != 0], totals.day)
         counted = np.bincount(total[here], daily[there] * covered[here], total[-1] + 1)
         other_days = np.bincount(total, ~covered)
         left = (np.bincount(total, shares) - counted).clip(0) / other_days.clip(1)
         is_cut = np.bincount(total, covered) > 0
         columns.append(np.where(covered, 0.0, np.where(is_cut[total], left[total], shares)))
+        taken = np.bincount(total[here], np.where(covered[here], daily_takings[there, channel], 0), len(left))
+        owed = (np.bincount(total, takings[:, channel]) - taken).clip(0) / other_days.clip(1) * (left > 0)
+        takings[:, channel] = np.where(covered, 0.0, np.where(is_cut[total], owed[total], takings[:, channel]))
         replaced |= covered
         kept |= ~covered & shares.any()
-    rest = replace(totals, store=columns[0], online=columns[1])
+    rest = replace(totals, store=columns[0], online=columns[1], takings=takings)
     gone = replaced & ~kept
     flags = replace(rest, span=None, start=None).take(gone & (totals.in_stock >= 0))
     return Sales.added(days.skus, [days, _relabelled(rest.take(~gone)), flags])
@@ -60,10 +65,9 @@ def overlaid(old: Sales, fresh: Sales) -> Sales:
     if not len(old) or not len(fresh):
         return fresh if len(fresh) else old
     again = np.isin(old.product_days(), fresh.product_days())
-    store = np.where(again & (fresh.store.any() or not fresh.online.any()), 0.0, old.store)
-    online = np.where(again & fresh.online.any(), 0.0, old.online)
+    rest = old.emptied(again & (fresh.store.any() or not fresh.online.any()), again & fresh.online.any())
     flags = np.where(again & (fresh.in_stock >= 0).any(), -1, old.in_stock).astype(np.int8)
-    rest = replace(old, store=store, online=online, in_stock=flags)
+    rest = replace(rest, in_stock=flags)
     unmarked = replace(rest, span=None, start=None).take(again)
     return Sales.added(old.skus, [_relabelled(rest.take(~again)), unmarked, fresh])
 

@@ -47,7 +47,7 @@ def _part(base: Any, wanted: Any) -> object:
     if isinstance(base, Mapping) and isinstance(wanted, Mapping):
         return _Entries.between(base, wanted)
     if isinstance(base, Sales) and isinstance(wanted, Sales) and len(base):
-        return _Rows.between(base, wanted)
+        return _Rows.between(base, wanted) if _columns(wanted).keys() <= _columns(base).keys() else wanted
     if isinstance(base, tuple) and base and isinstance(base[0], Site | Sales) and len(base) == len(wanted):
         return list(map(_part, base, wanted))
     return wanted
@@ -112,7 +112,9 @@ class _Rows:
         places = np.searchsorted(base_keys, keys).clip(max=len(base) - 1)
         shared = np.ones(len(wanted), np.bool_)
         for name, column in _columns(wanted).items():
-            shared &= getattr(base, name)[places] == column
+            other = getattr(base, name)[places]
+            same = (other == column) | (np.isnan(other) & np.isnan(column))
+            shared &= same if same.ndim == 1 else same.all(axis=1)
         in_base = np.zeros(len(base), np.bool_)
         in_base[places[shared]] = True
         own: dict[str, Any] = {name: column[~shared] for name, column in _columns(wanted).items()}
@@ -123,7 +125,7 @@ class _Rows:
         shared = np.unpackbits(self.in_wanted, count=int(in_base.sum()) + len(self.own)).view(np.bool_)
         columns: dict[str, Any] = {}
         for name, own in _columns(self.own).items():
-            column = columns[name] = np.empty(len(shared), own.dtype)
+            column = columns[name] = np.empty((len(shared), *own.shape[1:]), own.dtype)
             column[shared], column[~shared] = getattr(base, name)[in_base], own
         return replace(self.own, **columns)
 

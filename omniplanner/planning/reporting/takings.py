@@ -59,27 +59,29 @@ class Takings:
         if period is None or self.covered(period) is None:
             return Sums(*np.full((3, count), np.nan))
         part, product = self.entries(*period.span)
-        units, money, unpriced = self._valued(part, product)
-        return Sums(*(np.bincount(product, each, count) + 0.0 for each in (units, money, money * unpriced)))
+        return Sums(*(np.bincount(product, each, count) + 0.0 for each in self._valued(part, product)))
 
     def totals(self, periods: Sequence[Period | None], wanted: Flags) -> Floats:
         """The sales of the `wanted` products together, in each period. NaN outside the history."""
         totals = np.full(len(periods), np.nan)
         if self.sales is not None:
             product = self._places[self.sales.product]
-            money = self._valued(self.sales, product)[1]
+            money = self._valued(self.sales, product).sales
             by_day = np.bincount(self.sales.day, np.where(wanted[product] & ~np.isnan(money), money, 0))
             for at, period in enumerate(periods):
                 if period and self.covered(period):
                     totals[at] = by_day[slice(*period.span)].sum()
         return totals
 
-    def _valued(self, part: Sales, product: Ints) -> tuple[Floats, Floats, Flags]:
-        """Each entry's units, its money without tax, and whether it lacks a price of its own."""
-        units, paid = part.store + part.online, part.prices / self._goods.with_tax[product]
-        unpriced = np.isnan(paid)
-        paid[unpriced] = self._goods.price[product[unpriced]]
-        return units, np.where(units == 0, 0, units * paid), unpriced
+    def _valued(self, part: Sales, product: Ints) -> Sums:
+        """The sums of each entry."""
+        paid, unpriced = np.zeros((2, len(part)))
+        for units, money in zip((part.store, part.online), part.money.T, strict=True):
+            unknown = np.isnan(money)
+            paid += np.where(unknown, 0, money)
+            unpriced += units * unknown
+        listed = np.where(unpriced == 0, 0, unpriced * self._goods.price[product])
+        return Sums(part.store + part.online, paid / self._goods.with_tax[product] + listed, listed)
 
     def splits_totals(self, period: Period) -> bool:
         """Whether a week's or a month's total lies partly inside the period."""

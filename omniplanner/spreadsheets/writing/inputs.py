@@ -177,9 +177,12 @@ def sales_table(sales: Sales | None) -> OutputTable:
     sales = as_recorded(sales)
     absent = [key for key in ("price", "full_price") if getattr(sales, key) is None]
     columns = fields(column for key, column in SALES_COLUMNS.items() if key not in absent)
+    if sales.takings is not None:
+        takings = "The row's money, where returns or gifts make it differ from Units times Price."
+        columns += fields([replace(SALES_COLUMNS["price"], title="Takings", help=takings, lowest=-1e9)])
     if sales.span is not None:
         columns += fields([replace(SALES_COLUMNS["date"], title="Until", help="The last day of a total.")])
-    size = len(sales) + np.count_nonzero((sales.store != 0) & (sales.online != 0))
+    size = len(sales) + np.count_nonzero(_channels_used(sales).all(axis=1))
     return OutputTable("Sales", columns, _sales_rows(sales), size=int(size))
 
 
@@ -250,6 +253,12 @@ def _settings_table(settings: Inputs) -> OutputTable:
     )
 
 
+def _channels_used(sales: Sales) -> NDArray[np.bool_]:
+    """By entry, whether the store has units or money, and whether online has."""
+    used: NDArray[np.bool_] = np.column_stack([sales.store, sales.online]) != 0
+    return used if sales.takings is None else used | (np.abs(sales.takings) > 0)
+
+
 def _sales_rows(sales: Sales) -> Iterator[Row]:
     arrays: tuple[NDArray[Any], ...] = (
         sales.product,
@@ -258,15 +267,16 @@ def _sales_rows(sales: Sales) -> Iterator[Row]:
         sales.online,
         sales.in_stock,
         sales.spans,
+        _channels_used(sales),
+        np.empty((len(sales), 2, 0)) if sales.takings is None else sales.takings.round(8)[:, :, None],
     )
     priced = [each for each in (sales.price, sales.full_price) if each is not None]
     for start in range(0, len(sales), _BATCH):
         batch = [array[start : start + _BATCH].tolist() for array in (*arrays, *priced)]
-        for product, ordinal, store, online, in_stock, span, *prices in zip(*batch, strict=True):
-            prices = [None if math.isnan(each) else each for each in prices]
+        for product, ordinal, store, online, in_stock, span, used, takings, *prices in zip(*batch, strict=True):
             day, sku = date.fromordinal(ordinal), sales.skus[product]
             until = () if sales.span is None else (date.fromordinal(ordinal + span - 1) if span > 1 else None,)
-            if store or not online:
-                yield day, sku, store, "store", _IN_STOCK[in_stock], *prices, *until
-            if online:
-                yield day, sku, online, "online", _IN_STOCK[in_stock], *prices, *until
+            for at, (units, channel) in enumerate(((store, "store"), (online, "online"))):
+                if used[at] or not (at or used[1]):
+                    money = [None if math.isnan(each) else each for each in prices + takings[at]]
+                    yield day, sku, units, channel, _IN_STOCK[in_stock], *money, *until

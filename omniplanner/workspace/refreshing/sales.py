@@ -57,49 +57,43 @@ def without_shifted_days(old: Sales, fresh: Sales) -> Sales:
     last += int(old.day.max()) == last + 1
     again = np.isin(old.skus, fresh.skus)[old.product] & (old.day >= first) & (old.day <= last)
     # Another file may have given the other channel.
-    store, online = (
-        np.where(again & after.any(), 0.0, before)
-        for before, after in ((old.store, fresh.store), (old.online, fresh.online))
-    )
-    return replace(old, store=store, online=online).take(~again | (store != 0) | (online != 0))
+    rest = old.emptied(again & fresh.store.any(), again & fresh.online.any())
+    return rest.take(~again | (rest.store != 0) | (rest.online != 0))
 
 
 def _are_equal(old: Sales, new: Sales) -> bool:
     exact = ("product", "day", "in_stock", "span", "start")
     return all(np.array_equal(getattr(old, name), getattr(new, name)) for name in exact) and all(
         np.allclose(getattr(old, name), getattr(new, name), rtol=1e-12, atol=1e-12, equal_nan=True)
-        for name in ("store", "online", "prices", "full_prices")
+        for name in ("store", "online", "prices", "full_prices", "money")
     )
 
 
 def _merge_days(old: Sales, fresh: Sales) -> Sales:
     """`merge_sales` for daily sales that index the same SKUs."""
-    product = fresh.product
     exported = np.zeros(len(fresh.skus), np.bool_)
-    exported[product] = True
+    exported[fresh.product] = True
     exported = exported[old.product]
-    columns = []
+    replaced, unused = [], []
     superseded = exported & _within(old.day, _stretches(old.day, fresh.day))
     zeros = (fresh.store == 0) & (fresh.online == 0)
-    for before, after in ((old.store, fresh.store), (old.online, fresh.online)):
+    for before, after in zip(_traded(old), _traded(fresh), strict=True):
         stretches = _stretches(old.day[before != 0], fresh.day[zeros | (after != 0)])
         spans = _days_to_replace(old.day, np.where(exported, before, 0), fresh.day, after, stretches)
-        kept = np.where(exported & _within(old.day, spans), 0, before)
-        columns.append(np.concatenate([kept, np.where(_within(fresh.day, spans), after, 0)]))
-        superseded &= kept == 0
-    flags = np.concatenate([old.in_stock, fresh.in_stock])
-    if (fresh.in_stock >= 0).any():
-        flags[: len(old)][superseded] = -1
-    rows = np.concatenate([~superseded | (flags[: len(old)] >= 0), np.ones(len(fresh), np.bool_)])
-    product, day = np.concatenate([old.product, product]), np.concatenate([old.day, fresh.day])
-    prices = {
-        name: np.concatenate([getattr(each, f"{name}s") for each in (old, fresh)])[rows]
-        for name in ("price", "full_price")
-        if any(getattr(each, name) is not None for each in (old, fresh))
-    }
-    return Sales.from_rows(
-        fresh.skus, product[rows], day[rows], columns[0][rows], columns[1][rows], flags[rows], **prices
-    )
+        replaced.append(exported & _within(old.day, spans))
+        unused.append(~_within(fresh.day, spans))
+        superseded &= replaced[-1] | (before == 0)
+    flags = np.where(superseded & (fresh.in_stock >= 0).any(), np.int8(-1), old.in_stock)
+    kept = replace(old.emptied(*replaced), in_stock=flags).take(~superseded | (flags >= 0))
+    return Sales.added(fresh.skus, [kept, fresh.emptied(*unused)])
+
+
+def _traded(sales: Sales) -> list[NDArray[np.float64]]:
+    """Each channel's units, with a trace of one where a sale and a return left only money."""
+    if sales.takings is None:
+        return [sales.store, sales.online]
+    channels = zip((sales.store, sales.online), sales.takings.T, strict=True)
+    return [np.where((units == 0) & (np.abs(money) > 0), 1e-9, units) for units, money in channels]
 
 
 def _stretches(known: _Days, exported: _Days) -> list[_Days]:

@@ -65,6 +65,8 @@ def digest(sales: Sales) -> int:
     columns += [
         np.nan_to_num(each * 1e4).round() for each in (sales.price, sales.full_price) if each is not None
     ]
+    if sales.takings is not None:
+        columns += list(np.nan_to_num(sales.money.T * 1e4).round())
     for column in columns:
         mixed = (mixed ^ column.astype(np.int64).view(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
         mixed ^= mixed >> np.uint64(29)

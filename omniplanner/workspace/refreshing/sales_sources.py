@@ -322,8 +322,9 @@ def _tills_of(store: Store, total: Sales, tables: Sequence[SalesTable], files: F
 
 
 def _less(total: Sales, parts: Sequence[Sales]) -> Sales:
-    left = _added([total, *(replace(each, store=-each.store, online=-each.online) for each in parts)])
-    left = replace(left, store=left.store.clip(0), online=left.online.clip(0))
+    taken = [replace(each, store=-each.store, online=-each.online, takings=-each.money) for each in parts]
+    left = _added([total, *taken])
+    left = left.emptied(left.store < 0, left.online < 0)
     return left.take((left.store > 0) | (left.online > 0))
 
 
@@ -372,7 +373,7 @@ def _with_flags(total: Sales, old: Sales, fresh: Sales | None) -> Sales:
         return total
     both = merge_sales(old, fresh) or old
     said = replace(both, span=None, start=None).take(both.in_stock >= 0)
-    flags = replace(said, store=np.zeros(len(said)), online=np.zeros(len(said)))
+    flags = said.emptied(True, True)
     flagged = _added([replace(total, in_stock=np.full(len(total), -1, np.int8)), flags])
     return total if np.array_equal(flagged.in_stock, total.in_stock) else flagged
 

@@ -126,28 +126,36 @@ def _read(
             factors = _weighed(table, units, factors, conversions.weights(table, Cells(list(index), product)))
         _set_signs(table, units)
         prices, is_sale = row_prices(table, units), units > 0
+        money, back = prices.takings, None
         if "returned" in cells and not _is_net(table):
-            units -= np.abs(_numbers(cells["returned"])) * is_sale
+            back = np.abs(_numbers(cells["returned"])) * is_sale
         elif "refund_amount" in table.fields and prices.paid is not None and not _is_net(table):
-            units -= refunded_units(table, units, prices.paid)
+            back = refunded_units(table, units, prices.paid)
+        if back is not None:
+            money = None if money is None else money * (1 - back / np.where(is_sale, units, 1))
+            units -= back
         if factors is not None:
             units *= factors
             per = np.where(factors > 0, factors, np.nan)
-            prices = RowPrices(*(None if each is None else (each / per).round(6) for each in prices))
+            prices = RowPrices(*(None if each is None else (each / per).round(6) for each in prices[:3]))
         if sold is not None and prices.listed is not None:
             sold.append(SoldRows(table, product, day, np.where(is_sale, prices.listed, np.nan)))
         if kits and table.match.shape is Shape.ROWS:
-            units[parts_in_kits(table, kits, index, product, day, units)] = 0
+            units[parts_in_kits(table, kits, index, product, day, units, money)] = 0
         is_online = online_rows(table)
         if table.match.has("order"):
             net_cancellations(product, day, units, is_online)
         online = np.where(is_online, units, 0.0)
         store = np.subtract(units, online, out=units)
+        online_share = is_online.astype(np.float64)
     else:
         store, online = _numbers(table.parsed("store_units")), _numbers(table.parsed("online_units"))
         prices = row_prices(table, store + online) if factors is None else RowPrices()
+        money, online_share = prices.takings, online / np.where(store + online == 0, np.inf, store + online)
         if factors is not None:
             store, online = store * factors, online * factors
+    takings = None if money is None else np.stack([money * (1 - online_share), money * online_share]).T
+    values = prices.paid, prices.full, takings
     in_stock = (
         cells["in_stock"].array(lambda flag: -1 if flag is None else flag, np.int8)
         if "in_stock" in cells
@@ -155,9 +163,9 @@ def _read(
     )
     table.progress.check()
     if DAYS not in table.fields:
-        return Sales.from_rows((), product, day, store, online, in_stock, None, None, prices.paid, prices.full)
+        return Sales.from_rows((), product, day, store, online, in_stock, None, None, *values)
     span = table.fields[DAYS].array(lambda days: days, np.int32)
-    return _spread(product, day, span, store, online, in_stock, (prices.paid, prices.full))
+    return _spread(product, day, span, store, online, in_stock, values)
 
 
 def _spread(
@@ -187,7 +195,8 @@ def _spread(
         store, online = np.pad(store, (0, len(idle))), np.pad(online, (0, len(idle)))
         in_stock = None if in_stock is None else np.pad(in_stock, (0, len(idle)), constant_values=-1)
         prices = [
-            None if each is None else np.pad(each, (0, len(idle)), constant_values=np.nan) for each in prices
+            None if each is None else np.concatenate([each, np.full((len(idle), *each.shape[1:]), np.nan)])
+            for each in prices
         ]
     # Added up first, so that a period's many rows are spread as one.
     keys = (product.astype(np.int64) << 20 | start) << 16 | span
@@ -196,7 +205,16 @@ def _spread(
     limits.check(int((keys & 0xFFFF).sum()), limits.LINES, _SPREAD)
     product, start, span = (each.astype(np.int32) for each in (keys >> 36, keys >> 16 & 0xFFFFF, keys & 0xFFFF))
     return Sales.from_totals(
-        (), product, start, span, sums.store, sums.online, sums.in_stock, sums.price, sums.full_price
+        (),
+        product,
+        start,
+        span,
+        sums.store,
+        sums.online,
+        sums.in_stock,
+        sums.price,
+        sums.full_price,
+        sums.takings,
     )
 
 

@@ -37,8 +37,12 @@ def parts_in_kits(
     product: NDArray[Any],
     day: NDArray[Any],
     units: NDArray[Any],
+    money: NDArray[Any] | None,
 ) -> Mask:
-    """The rows that only spell out a kit's row. `product` holds numbers of `index`."""
+    """The rows that only spell out a kit's row. `product` holds numbers of `index`.
+
+    Their `money` becomes 0, and goes to the kit's row if that has no price.
+    """
     links = [
         (index[kit], index[part], quantity)
         for kit, parts in contents(kits).items()
@@ -66,6 +70,8 @@ def parts_in_kits(
             parts = part_rows[of_part[part_rows] & ~found[part_rows]]
             listed, kit_sales = _matching(sale, units, kit_rows[of_kit[kit_rows]], parts, quantity)
             found[listed] = True
+            if money is not None and of_kit is free:
+                money[kit_sales] = np.nan_to_num(money[kit_sales]) + money[listed]
             kit_rows = np.setdiff1d(kit_rows, kit_sales)
         listed, _ = _matching(sale, units, kit_rows, part_rows[~found[part_rows]], quantity)
         unsure[listed] |= len(listed) >= max(_LEAST_SALES, _NEARLY_ALL * len(kit_rows))
@@ -73,6 +79,8 @@ def parts_in_kits(
     if unsure.any():
         finding = _PARTS_BESIDE_KITS(rows=int(unsure.sum()))
         found |= unsure & (not ask_if_sold(table, "kit-parts", finding, unsure, likely=False))
+    if money is not None:
+        money[found] = 0
     if found.any():
         told = f"{counted(int(found.sum()), 'row')} (parts that count through their kit)"
         table.say(Severity.NOTE, ROWS_NOT_SALES(rows=told))

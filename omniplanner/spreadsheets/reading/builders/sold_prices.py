@@ -12,7 +12,7 @@ from omniplanner.spreadsheets.reading.parsing.numbers import EITHER, take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, words
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
-_ROLES = ("unit_price", "amount", "full_price", "line_discount")
+_ROLES = ("unit_price", "amount", "full_price", "line_discount", "takings")
 _HIGHEST = 1e9
 
 
@@ -22,6 +22,7 @@ class RowPrices(NamedTuple):
     listed: Floats | None = None  # as the row gives it, which may be before its discount
     paid: Floats | None = None
     full: Floats | None = None
+    takings: Floats | None = None  # for the whole row, unrounded: 0 for a gift, and below 0 for a return
 
 
 def row_prices(table: Table, units: Floats) -> RowPrices:
@@ -31,21 +32,37 @@ def row_prices(table: Table, units: Floats) -> RowPrices:
     loaded = table.load_unread(list(at.values()))
     cells = {role: loaded[index] for role, index in at.items()}
     count = np.where(units == 0, np.nan, np.abs(units))
+    stated = amounts(cells["takings"], table, np.nan) if "takings" in cells else None
     if (each := table.fields.get("paid", cells.get("unit_price"))) is not None:
-        listed, is_gross = _price(amounts(each, table)), True
+        exact = amounts(each, table, np.nan)
+        listed, is_gross, without_units = _price(exact), True, np.zeros(len(units))
     elif "amount" in cells:
-        listed = _price((amounts(cells["amount"], table) / count).round(2))
-        is_gross = fold(table.header("amount")) in words(GROSS)
+        totals = amounts(cells["amount"], table, np.nan)
+        exact = totals / count
+        listed, is_gross = _price(exact.round(2)), fold(table.header("amount")) in words(GROSS)
+        without_units = np.zeros(len(units)) if is_gross else totals
+        if is_gross:  # gross sales leave out what a return paid back
+            exact[(units < 0) & (exact == 0)] = np.nan
     else:
-        return RowPrices()
+        return RowPrices(takings=stated if table.match.shape is Shape.ROWS else None)
     if table.match.shape not in (Shape.ROWS, Shape.ONE_TOTAL):  # one price beside many periods is today's
         return RowPrices(listed)
     paid, full = listed, None
-    if "line_discount" in cells and (off := _discounts(table, cells["line_discount"], listed, count)).any():
-        paid, full = (_price(listed - off), listed) if is_gross else (listed, listed + off)
+    exact = np.where(units < 0, np.abs(exact), exact)  # tills write a return's money with either sign
+    if "line_discount" in cells:
+        off, exactly_off = _discounts(table, cells["line_discount"], np.stack([listed, exact]), count)
+        if off.any():
+            paid, full = (_price(listed - off), listed) if is_gross else (listed, listed + off)
+        if is_gross:
+            exact = np.where(exact > 0, (exact - exactly_off).clip(0), exact)
     if "full_price" in cells:
         full = np.fmax(_price(amounts(cells["full_price"], table)), listed if full is None else full)
-    return RowPrices(listed, paid, full)
+    takings = np.where(units == 0, without_units, units * exact)
+    # A column with nothing but 0 was not filled in.
+    takings[(np.abs(exact) > _HIGHEST) | ~(np.abs(exact) > 0).any() & (units != 0)] = np.nan
+    return RowPrices(
+        listed, paid, full, takings if stated is None else np.where(np.isnan(stated), takings, stated)
+    )
 
 
 def _price(amounts: Floats) -> Floats:
@@ -53,24 +70,27 @@ def _price(amounts: Floats) -> Floats:
     return np.where((amounts > 0) & (amounts <= _HIGHEST), amounts, np.nan)
 
 
-def _discounts(table: Table, cells: Cells[Cell], listed: Floats, count: Floats) -> Floats:
-    """Money off each unit. The column holds amounts for the whole row, unless it shows itself to hold rates."""
+def _discounts(table: Table, cells: Cells[Cell], prices: Floats, count: Floats) -> Floats:
+    """Money off each of `prices`, whose first row is the listed ones.
+
+    The column holds amounts for the whole row, unless it shows itself to hold rates.
+    """
     figures = np.nan_to_num(np.abs(amounts(cells.map(lambda cell: clean(cell).strip("% ")), table)))
     has_sign = cells.where(lambda cell: "%" in clean(cell)).any()
     is_rate = has_sign or "%" in table.header("line_discount")
     if not table.layout.shop and figures.max(initial=0) <= 1 and not has_sign:  # as a workbook holds 20%
-        off = listed * figures
+        off = prices * figures
     elif is_rate or (
-        not table.layout.shop and figures.max() <= 100 and (figures > listed * count + 0.01).any()
+        not table.layout.shop and figures.max() <= 100 and (figures > prices[0] * count + 0.01).any()
     ):
-        off = listed * figures / 100
+        off = prices * figures / 100
     else:
-        off = figures / count
+        off = np.broadcast_to(figures / count, prices.shape)
     return np.where(np.isnan(off), 0.0, off)
 
 
-def amounts(cells: Cells[Cell], table: Table) -> Floats:
-    """0 for what is no number. A mark before three digits separates thousands, unless others differ."""
+def amounts(cells: Cells[Cell], table: Table, blank: float = 0.0) -> Floats:
+    """`blank` for what is no number. A mark before three digits separates thousands, unless others differ."""
     written = cells.map(lambda cell: take_apart(clean(cell)))
     marks = {each.mark for each in written.values if each} - {None, EITHER}
     decimal = table.choices.decimal or (marks.pop() if len(marks) == 1 else table.layout.decimal)
@@ -79,8 +99,9 @@ def amounts(cells: Cells[Cell], table: Table) -> Floats:
         if isinstance(cell, float):
             return cell
         if (each := take_apart(clean(cell))) is None:
-            return 0.0
+            return blank
         unclear = decimal or ("." if "," in each.digits or table.separator == "," else ",")
-        return each.value(unclear if each.mark in (None, EITHER) else str(each.mark)) or 0.0
+        value = each.value(unclear if each.mark in (None, EITHER) else str(each.mark))
+        return blank if value is None else value
 
     return cells.array(amount, np.float64)

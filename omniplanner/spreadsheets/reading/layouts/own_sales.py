@@ -38,6 +38,7 @@ OWN_SALES = Layout(
         "Item price|Price each|Retail|Rate|Einzelpreis|Preis|"
         "Prix unitaire|Prix|Precio unitario|Precio|Prezzo|Prijs",
         "amount": AMOUNT,
+        "takings": "Takings",
         "full_price": FULL_PRICE,
         "line_discount": DISCOUNT,
         "refund_amount": "Refunded amount|Refund amount|Amount refunded|Erstattungsbetrag|Montant remboursé|"

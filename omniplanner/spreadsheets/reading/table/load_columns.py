@@ -18,7 +18,7 @@ from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 FIRST = "first"  # the role of the first column, where the label of a totals row stands
 _DEFERRED = ("order", "unit_price", "amount", "spare_barcode")
-_DEFERRED_IN_SALES = ("full_price", "line_discount")
+_DEFERRED_IN_SALES = ("full_price", "line_discount", "takings")
 _ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d?:\d\d.*")
 _MOMENT = re.compile(r"\d+[./-]\d+[./-]\d+,? \d\d?:\d\d.*")
 _SAMPLED_ROWS = 30

@@ -111,8 +111,11 @@ def _without_repeats(table: Table, later: Sales, other: Table, earlier: Sales) -
         table.say(Severity.WARNING, _OVERLAPPING_SALES_DIFFER(file=other.file, span=span))
         return later
     table.say(Severity.NOTE, _OVERLAPPING_SALES_COUNTED_ONCE(file=other.file, span=span))
-    store, online = later.store.copy(), later.online.copy()
+    store, online, takings = later.store.copy(), later.online.copy(), later.money
     # An export made at noon has only part of that day, so the larger total is the whole one.
-    for units, (new, old) in zip((store, online), pairs, strict=True):
-        units[here] = np.where(np.abs(new) > np.abs(old), new - old, 0)
-    return replace(later, store=store, online=online)
+    channels = zip((store, online), takings.T, earlier.money[there].T, pairs, strict=True)
+    for units, money, counted, (new, old) in channels:
+        is_whole = (np.abs(new) > np.abs(old)) | ((old == 0) & (counted == 0))
+        units[here] = np.where(is_whole, new - old, 0)
+        money[here] = np.where(is_whole, money[here] - counted, 0)
+    return replace(later, store=store, online=online, takings=takings)
