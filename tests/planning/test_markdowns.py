@@ -77,7 +77,7 @@ def test_other_discounts_lose_no_demand(spells):
 def test_an_outlet_is_judged_by_its_own_usual_discount():
     usual = {f"P{at}": [(120, 2, 50)] for at in range(12)}
     sales = history(A=[(90, 2, 50), (30, 4, 20)], **usual)
-    lines, _ = planned(shop(sales, A={}, **dict.fromkeys(usual, {})))
+    lines, _ = planned(shop(sales, A={}, **{sku: {} for sku in usual}))
     assert [sku for sku, line in lines.items() if not line.order] == ["A"]
 
 
