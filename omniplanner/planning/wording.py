@@ -7,7 +7,7 @@ from omniplanner.domain.calendar import MONTHS, WEEKDAYS
 
 
 def money(amount: float) -> str:
-    """An amount without a currency sign, since a store does not name its currency."""
+    """An amount in the store's currency, without its sign."""
     return f"{round(amount, 2) + 0.0:,.2f}"
 
 

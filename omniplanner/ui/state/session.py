@@ -87,6 +87,11 @@ class Session(QObject):
         self._finishing.ended.connect(self._finish)
 
     @property
+    def currency(self) -> str:
+        """The store's Currency setting, or blank."""
+        return str(self.whole.catalogue.settings.values.get("currency") or "").strip()
+
+    @property
     def store(self) -> Store:
         return self.shown.store
 

@@ -11,15 +11,25 @@ from omniplanner.planning import wording
 from omniplanner.planning.cautions import clearance_of
 from omniplanner.planning.plan import Line
 
+_CURRENCY_SIGNS = {"EUR": "€", "GBP": "£", "USD": "$"}
+
 
 def units(count: float) -> str:
     return f"{count:z,.0f}"
 
 
 def money(amount: float, signed: bool = False) -> str:
-    """Without a currency sign, which the inputs do not give."""
+    """Without a currency, as in the cells of a table."""
     sign = "+" if signed and round(amount, 2) > 0 else ""
     return sign + wording.money(amount).replace("-", "−")
+
+
+def money_in(currency: str, amount: float) -> str:
+    """`£1,200.00` or `CHF 1,200.00`, for totals. A store that names no currency gets the bare amount."""
+    sign = _CURRENCY_SIGNS.get(currency.upper(), currency)
+    text = money(amount)
+    minus = "−" * text.startswith("−")
+    return minus + sign + "\N{NO-BREAK SPACE}" * sign[-1:].isalpha() + text.removeprefix("−")
 
 
 def number(value: float) -> str:

@@ -29,7 +29,6 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _SELECTED, _FOCUS = QStyle.StateFlag.State_Selected, QStyle.StateFlag.State_HasFocus
 _ARROW = 16  # the room before a group's title
-_NARROWEST = 0.8  # of their width, to which letters are squeezed
 _LONGEST = 300  # characters that could ever fit in a cell
 
 
@@ -69,8 +68,6 @@ class CellPainter(QStyledItemDelegate):
         both = (False, True)
         self._fonts = {(bold, numeric): _font(view.font(), bold, numeric) for bold in both for numeric in both}
         self._metrics = {key: QFontMetrics(font) for key, font in self._fonts.items()}
-        self._small = QFont(view.font())
-        self._small.setPointSizeF(self._small.pointSizeF() * 0.87)
 
     def paint(self, painter: QPainter, option: Any, index: Index) -> None:
         try:
@@ -108,39 +105,14 @@ class CellPainter(QStyledItemDelegate):
             text = _one_line(cell.text, column.keeps_end)
             painter.setFont(self._fonts[style])
             painter.setPen(colour("faint" if self.dimmed else cell.colour))
-            fitted = self._metrics[style].elidedText(text, Qt.TextElideMode.ElideRight, inner.width())
-            if fitted != text and column.keeps_end:
-                self._paint_long(painter, inner.adjusted(0, 0, PAD - 2, 0), text)
-                return
+            where = Qt.TextElideMode.ElideMiddle if column.keeps_end else Qt.TextElideMode.ElideRight
+            fitted = self._metrics[style].elidedText(text, where, inner.width())
             painter.drawText(inner, _RIGHT if column.numeric else _LEFT, fitted)
             if fitted != text and (
                 column.numeric or (not isinstance(row, Group) and isinstance(column.value(row), date))
             ):
                 lacking = self._metrics[style].horizontalAdvance(text) - inner.width()
                 self.too_narrow.emit(position, rect.width() + lacking + 2)
-
-    def _paint_long(self, painter: QPainter, inner: QRect, text: str) -> None:
-        """Narrower letters hardly show beside the other rows, as smaller ones do, so they are tried first."""
-        share = min(1, inner.width() / max(1, painter.fontMetrics().horizontalAdvance(text)))
-        if share < _NARROWEST:
-            self._paint_on_two_lines(painter, inner, text)
-            return
-        painter.save()
-        painter.translate(inner.topLeft())
-        painter.scale(share, 1)
-        painter.drawText(QRect(0, 0, 2 * inner.width(), inner.height()), _LEFT, text)
-        painter.restore()
-
-    def _paint_on_two_lines(self, painter: QPainter, inner: QRect, text: str) -> None:
-        """In smaller letters: as much of the start as fits, and under it as much of the end."""
-        painter.setFont(self._small)
-        metrics = painter.fontMetrics()
-        fits = len(metrics.elidedText(text, Qt.TextElideMode.ElideRight, inner.width()).removesuffix("…"))
-        end = max(text.rfind(mark, fits // 2, fits + 1) for mark in " -_/") + 1 or fits
-        rest = metrics.elidedText(text[end:].lstrip(), Qt.TextElideMode.ElideLeft, inner.width())
-        shift = metrics.ascent() // 2 + 1
-        painter.drawText(inner.translated(0, -shift), _LEFT, text[:end])
-        painter.drawText(inner.translated(0, shift - 1), _LEFT, rest)
 
     def _paint_title(self, painter: QPainter, rect: QRect, group: Group) -> None:
         """The title runs up to the first column with a total. Each cell on the way draws its own part."""

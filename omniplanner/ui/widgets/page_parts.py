@@ -154,8 +154,9 @@ def widest(grid: Grid, texts: Iterable[str]) -> int:
 
 
 def fit_skus(grid: Grid, skus: Iterable[str], dotted: bool = False) -> None:
-    width = widest(grid, skus) + (37 if dotted else 24)
-    grid.setColumnWidth(grid.grid.position("sku"), min(max(56, width), 126))
+    """Wide enough for a barcode. A much longer SKU is shortened in the middle."""
+    width = min(widest(grid, skus), widest(grid, ["0" * 15])) + (37 if dotted else 24)
+    grid.setColumnWidth(grid.grid.position("sku"), max(56, width))
 
 
 def show_column(grid: Grid, key: str, shown: bool) -> None:

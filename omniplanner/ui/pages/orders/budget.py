@@ -52,9 +52,10 @@ class BudgetBar(QFrame):
         due = [entry.order.total for entry in entries if entry.due]
         placed = [entry.order.total for entry in entries if entry.order.number]
         self.due.set(
-            formats.money(sum(due)), counted(len(due), "order" if self._session.whole.is_chain else "supplier")
+            formats.money_in(self._session.currency, sum(due)),
+            counted(len(due), "order" if self._session.whole.is_chain else "supplier"),
         )
-        self.placed.set(formats.money(sum(placed)), counted(len(placed), "order"))
+        self.placed.set(formats.money_in(self._session.currency, sum(placed)), counted(len(placed), "order"))
         uses = [each for each in (day, month) if each]
         self.effect.setText(" ".join(each.sentence for each in uses) or _NO_BUDGET)
         set_kind(self.effect, "warning" if any(each.left < 0 for each in uses) else "" if uses else "small")

@@ -63,13 +63,13 @@ def ask_to_mark(window: QWidget, session: Session, saver: Saver, orders: Sequenc
         QTimer.singleShot(0, window, partial(_hand_over, window, session, saver, placed, way.currentData()))
 
     if len(orders) == 1:
-        heading, facts = f"Order from {supplier_name(orders[0].supplier)}", summary(orders[0])
+        heading, facts = f"Order from {supplier_name(orders[0].supplier)}", summary(orders[0], session.currency)
         heading += f" for {orders[0].site}" if session.whole.is_chain else ""
     else:
         heading = f"Order from {counted(len({order.supplier for order in orders}), 'supplier')}"
         heading += f", in {counted(len(orders), 'order')}" if session.whole.is_chain else ""
         products, total = sum(len(order.items) for order in orders), sum(order.total for order in orders)
-        facts = f"{counted(products, 'product')}  ·  total {formats.money(total)}"
+        facts = f"{counted(products, 'product')}  ·  total {formats.money_in(session.currency, total)}"
     text = (
         f"{facts}\n\nFrom now on these units count as on their way, so they are not ordered again. "
         "Nothing is sent for you: pass the purchase order on to the supplier."

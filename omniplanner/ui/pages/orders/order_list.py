@@ -70,7 +70,7 @@ class OrderList(Grid):
                 "supplier", "Supplier", of(lambda entry: supplier_name(entry.order.supplier)), width=170
             ),
             GridColumn("site", "Deliver to", of(lambda entry: entry.order.site), width=100, shown=False),
-            GridColumn("status", "Status", of(lambda entry: entry.status), of(status), 114),
+            GridColumn("status", "Status", of(lambda entry: entry.status), of(status), 122),
             money_column(
                 "total", "Total", of(lambda entry: entry.order.total if entry.order.items else None), width=80
             ),

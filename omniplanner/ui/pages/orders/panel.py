@@ -83,7 +83,10 @@ class OrderPanel(QFrame):
         self.name.setText("  ·  ".join(filter(None, (supplier_name(order.supplier), place, order.number))))
         terms = site_terms(self._session.whole).values() if place and not self._placed else ()
         pooled = any(each.supplied_from == order.site for each in terms) and bool(order.items)
-        self.facts.say(summary(order) + "\nStock and sales include the sites that it supplies." * pooled)
+        self.facts.say(
+            summary(order, self._session.currency)
+            + "\nStock and sales include the sites that it supplies." * pooled
+        )
         self.remark.say(entry.remark)
         set_kind(self.remark, entry.tone if entry.tone in ("warning", "error") else "small")
         following = ""
@@ -205,7 +208,7 @@ class OrderPanel(QFrame):
         self._overrides.set_units("order", units)
 
 
-def summary(order: SupplierOrder) -> str:
+def summary(order: SupplierOrder, currency: str) -> str:
     if not order.items:
         return ""
     first, last = formats.day(order.deliveries[0]), formats.day(order.deliveries[-1])
@@ -215,8 +218,8 @@ def summary(order: SupplierOrder) -> str:
         counted(len(order.items), "product"),
         *[packs] * (packed and all(item.packs % 1 == 0 or not item.unit for item in order.items)),
         total_words((item.units, item.unit) for item in order.items),
-        f"total {formats.money(order.total)}"
-        + f" with a delivery fee of {formats.money(order.fee)}" * bool(order.fee),
+        f"total {formats.money_in(currency, order.total)}"
+        + f" with a delivery fee of {formats.money_in(currency, order.fee)}" * bool(order.fee),
         f"delivery {first if first == last else f'{first} to {last}'}",
     )
     return "  ·  ".join(parts)

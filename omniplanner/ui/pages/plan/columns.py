@@ -41,7 +41,7 @@ _KIT = Cell("kit", "faint", tips=("Its parts are ordered in its place.",))
 def product_columns(session: Session) -> list[GridColumn]:
     editable = {key: _input_column(session, key) for key in input_cells.EDITABLE}
     name, on_hand = editable.pop("name"), editable.pop("on_hand")
-    order, *rest = _plan_columns(session)
+    order, value, *rest = _plan_columns(session)
 
     def product_of(sku: str) -> Product | None:
         return session.products.get(sku)
@@ -55,6 +55,7 @@ def product_columns(session: Session) -> list[GridColumn]:
         replace(on_hand, cell=partial(_on_hand, session), width=50, two_lines=True, total=stock),
         coming_column(product_of),
         order,
+        value,
         _transfer_column(session),
         *sold_columns(product_of),
         *rest,
@@ -114,6 +115,15 @@ def _plan_columns(session: Session) -> list[GridColumn]:
     return [
         column("order", "Order", _order, 54, "Units to order today."),
         column(
+            "order_value",
+            "Order value",
+            _order_value,
+            60,
+            "What today’s order costs.",
+            two_lines=True,
+            show_total=formats.money,
+        ),
+        column(
             "shelf",
             "Shelf",
             lambda line: _units(line, line.shelf),
@@ -127,15 +137,6 @@ def _plan_columns(session: Session) -> list[GridColumn]:
             48,
             "Units to keep for online orders.",
             two_lines=True,
-        ),
-        column(
-            "order_value",
-            "Order value",
-            _order_value,
-            60,
-            "What today’s order costs.",
-            two_lines=True,
-            show_total=formats.money,
         ),
         column("arrives", "Arrives", _arrives, 96, "When today’s order is delivered.", numeric=False),
         column("method", "Method", _method, 90, "How this plan was found.", numeric=False),

@@ -60,7 +60,7 @@ class TotalsBar(QFrame):
         elif self._dead:
             amount, products = self._dead
             figure.name.setText(f"Dead stock in {counted(products, 'product')}" if products else "Dead stock")
-            figure.set(formats.money(amount))
+            figure.set(formats.money_in(session.currency, amount))
 
     def refresh(self) -> None:
         session = self._session
@@ -95,7 +95,7 @@ class TotalsBar(QFrame):
         note = counted(named, "supplier") if named else ""
         if session.store.catalogue.budget is not None and not session.settled:
             note = "not final yet"  # new lines show before the budget has been fitted to them
-        self.value.set(formats.money(value), note)
+        self.value.set(formats.money_in(session.currency, value), note)
         self.orders.set(formats.units(ordered), total_words(units) if ordered else self._next_order_day())
         split = not all(has_one_channel(site.products.values()) for site in sites)
         self.shelf.name.setText(

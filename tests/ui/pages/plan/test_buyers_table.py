@@ -11,7 +11,7 @@ from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
 from omniplanner.planning.cautions import cautions, to_check
 from omniplanner.ui.product_panel.season_dialog import SeasonBars
-from omniplanner.workspace.edits import set_supplier_value
+from omniplanner.workspace.edits import set_setting, set_supplier_value
 from tests.ui.pages.conftest import Desk
 
 STYLE = "Organic Cotton Heavyweight Crew Neck Sweatshirt"
@@ -50,8 +50,17 @@ def test_sales_and_what_is_on_its_way_stand_beside_the_order(fashion):
     keys = ("coming", "on_order", "sold_30", "sold_90", "sold_365", "last_sale")
     assert [fashion.cell(sku("M"), key).text for key in keys] == ["12", "12", "90", "270", "300", "3 Jan"]
     assert [fashion.cell(sku("XXL"), key).text for key in ("order", "last_sale")] == ["–", "never"]
-    assert fashion.cell("CAP", "cover").text == "52+" and in_view(fashion.table, "last_sale")
+    assert fashion.cell("CAP", "cover").text == "52+" and in_view(fashion.table, "sold_30")
+    assert in_view(fashion.table, "order_value")
     assert fashion.page.totals.dead_stock.value.text() == f"{(4 + 700 - 182) * 25:,.2f}"
+
+
+@pytest.mark.parametrize(("currency", "sign"), [("gbp", "£"), ("€", "€"), ("CHF", "CHF\N{NO-BREAK SPACE}")])
+def test_totals_are_in_the_stores_currency(fashion, currency, sign):
+    session, figure = fashion.session, fashion.page.totals.value.value
+    total = sum(line.order_value for line in session.lines.values())
+    session.change(set_setting(session.store, "currency", currency), "currency")
+    fashion.until(lambda: figure.text() == f"{sign}{total:,.2f}")
 
 
 def test_sorting_by_name_or_sku_puts_sizes_in_rising_order(fashion):
