@@ -26,13 +26,12 @@ _DEFAULTS = Options()
 _PLANNED_BY_LOOKAHEAD = ProblemKind(
     "planned_by_lookahead",
     "Planned by lookahead",
-    "This product has too many possible situations to optimise exactly, so its plan comes from the "
-    "lookahead method, which is usually very close.",
+    "This product has too many possible situations to optimise exactly, so its plan is near-optimal.",
 )
 _PLANNED_BY_HEURISTIC = ProblemKind(
     "planned_by_heuristic",
     "Planned by heuristic",
-    "This product's figures are too large to optimise, so its plan comes from the heuristic.",
+    "This product's figures are too large to optimise, so it keeps the quick plan.",
 )
 _FELL_BACK = {
     Method.LOOKAHEAD: _PLANNED_BY_LOOKAHEAD(),

@@ -38,13 +38,15 @@ _AMPLE_SPREADS = 4  # standard deviations of demand; what is left beyond that is
 class Why:
     decided: tuple[str, ...]  # the stock, the order, and what rounded or changed it
     demand: tuple[str, ...]  # until the next delivery, with the season and events
-    ahead: tuple[str, ...]  # the safety margin, and what other orders would cost
+    ahead: tuple[str, ...]  # the safety margin
     split: tuple[str, ...]
     waste: tuple[str, ...] = ()  # for fresh goods, beside lost sales
+    costs: tuple[str, ...] = ()  # what a larger or smaller order would cost
+    lead: str = ""  # the sentence of `decided` that matters most
 
     @property
     def order(self) -> tuple[str, ...]:
-        return self.decided + self.waste + self.demand + self.ahead
+        return self.decided + self.waste + self.demand + self.ahead + self.costs
 
 
 def explain(
@@ -57,19 +59,20 @@ def explain(
     override = typed and counted_out(typed, own.product)
     progress = progress or Progress()
     order = [*_stock(line.product, store), *why_fresh.ages(line.product)]
-    order += [decision(own, store), *rules(own, cache, progress)]
+    lead = decision(own, store)
+    order += [lead, *rules(own, cache, progress)]
     if change and (change.reason is not Reason.OVERRIDE or (override and override.order is not None)):
-        order.append(change.about_order)
+        order.append(lead := change.about_order)
     if cache and not line.interval and override and override.order not in (None, own.order):
         order.append(override_cost(own, override.order, None, cache, progress).sentence)
     order += price_breaks.about_breaks(line)
     later = _until_next_order(line)
-    ahead = _margin(later)
+    ahead, costs = _margin(later), list[str]()
     product = line.product
     # Those values assume an order on the next order day, which a longer interval does not place.
     can_compare = product.orders_today and not (line.interval or product.labels.unsold)
     if cache and can_compare and product.allows_order(line.order):
-        ahead += _neighbours(line, change is None, cache, progress)
+        costs = _neighbours(line, change is None, cache, progress)
 
     by_hand = change is not None and override is not None and override.shelf is not None
     split = split_sentences(line, by_hand) + why_fresh.shelf_dates(line)
@@ -79,7 +82,8 @@ def explain(
             split.append(replace(cost, order=0.0).sentence)
     demand = _demand(later)
     demand += forecast_basis(product, store) if demand else []
-    return Why(tuple(order), tuple(demand), tuple(ahead), tuple(split), tuple(why_fresh.waste(line)))
+    waste = tuple(why_fresh.waste(line))
+    return Why(tuple(order), tuple(demand), tuple(ahead), tuple(split), waste, tuple(costs), lead)
 
 
 def _until_next_order(line: Line) -> Line:

@@ -144,7 +144,7 @@ class ProductPanel(QFrame):
             about[0] = f"{moved.supplier} today"
         self.name.setText(str(name or sku))
         errors, line = session.errors(sku), None if session.stale else session.lines.get(sku)
-        method = f"{line.method.capitalize()} plan" if line else ""
+        method = f"{formats.METHODS[line.method]} plan" if line else ""
         site = f"At {session.shown.name}" if session.whole.is_chain else ""
         parts = site, sku if name else "", method, *about
         self.about.setText("  ·  ".join(str(part) for part in parts if part))

@@ -41,9 +41,10 @@ class WhyTab(ComputedTab):
     def __init__(self, session: Session, what_if: Callable[[], object]) -> None:
         super().__init__(session)
         self.order, self.waste, self.demand, self.ahead, self.split = (label(wrap=True) for _ in range(5))
-        for text in (self.order, self.waste, self.demand, self.ahead, self.split):
+        self.lead = label("", "strong", wrap=True)
+        for text in (self.lead, self.order, self.waste, self.demand, self.ahead, self.split):
             text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.pending = label("Working out what other choices would cost…", "small")
+        self.pending = label("Working out the details…", "small")
         self.pending.hide()
         self.what_if = button("What if…", what_if, "link")
         self.what_if.setToolTip("Try another lead time, pack, price or service target")
@@ -51,7 +52,9 @@ class WhyTab(ComputedTab):
         self.losses = DatedPlot(session, "Waste and lost sales", "Units", 70)
         self.losses.y_axis.whole = False
         self.offers = OffersBox(session)
-        heading = row(label("The order", "strong"), None, self.what_if)
+        heading = row(self.what_if)
+        heading.insertWidget(0, self.lead, 1)
+        heading.setAlignment(self.what_if, Qt.AlignmentFlag.AlignTop)
         parts = (
             heading,
             self.order,
@@ -126,7 +129,10 @@ class WhyTab(ComputedTab):
         self._admit.start()
 
     def _write(self, why: Why) -> None:
-        self.order.setText(" ".join(why.decided))
+        self.lead.setText(why.lead)
+        self.order.setText(" ".join(each for each in why.decided if each != why.lead))
+        for text in (self.lead, self.ahead):
+            text.setToolTip(formats.tooltip(*why.costs))
         for part, sentences in ((self.waste, why.waste), (self.demand, why.demand), (self.ahead, why.ahead)):
             part.setText(" ".join(sentences))
             part.setVisible(bool(sentences))
@@ -167,7 +173,8 @@ def _explain_at_site(
 ) -> Why:
     """`final` has the line that the order was worked out for, and `line` is the site's own, for the split."""
     if line.supplied_from:
-        return Why(about_sites, (), (), explain(final, store, line.sku, None, progress).split)
+        split = explain(final, store, line.sku, None, progress).split
+        return Why(about_sites, (), (), split, lead=about_sites[0])
     why = explain(final, store, line.sku, cache, progress)
     if final.plan.lines[line.sku].product != line.product:
         own = FinalPlan(Plan(final.plan.date, {line.sku: line}), {}, {}, None)

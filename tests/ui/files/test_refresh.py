@@ -150,7 +150,7 @@ def test_the_setting_optimises_after_a_refresh(store, held_solver):
     next(each for each in store.window.menus["Plan"].actions() if "optimised" in each.text()).trigger()
     held_solver.release(6)
     refresh(store, export(A=9, B=19, C=29))
-    assert store.column("method") == ["Exact"] * 3
+    assert store.column("method") == ["Optimal"] * 3
     assert load(store.window.opener.saver.path).catalogue.optimise_after_refresh
 
 

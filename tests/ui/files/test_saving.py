@@ -196,9 +196,9 @@ def test_what_was_optimised_is_so_again_after_a_restart_that_day(shop):
     shop.press("Ctrl+Return")
     shop.settle()
     plan = [shop.column(key) for key in ("method", "order", "shelf")]
-    assert plan[0] == ["Exact", "Heuristic", "Heuristic", "Heuristic"]
+    assert plan[0] == ["Optimal", "Quick", "Quick", "Quick"]
     for _ in range(2):
         restart(shop)
         assert [shop.column(key) for key in ("method", "order", "shelf")] == plan
     restart(shop, lambda: (folders.data_folder() / "optimised.json").write_text("[1"))
-    assert set(shop.column("method")) == {"Heuristic"}
+    assert set(shop.column("method")) == {"Quick"}

@@ -28,9 +28,9 @@ def test_the_sentences_do_not_wait_for_the_solver(shop, monkeypatch):
     first = tab.ahead.text()
     release.set()
     shop.settle()
-    assert f"The plan's order is {shop.session.lines['0017'].order} units" in tab.order.text()
-    assert "one unit more" not in first
-    assert tab.ahead.text().startswith(f"{first} In expected profit, one unit more")
+    assert f"The plan's order is {shop.session.lines['0017'].order} units" in tab.lead.text()
+    assert "one unit more" not in first and tab.ahead.text() == first
+    assert "In expected profit, one unit more" in tab.lead.toolTip()
 
 
 def test_it_follows_an_override_and_charts_deliveries_and_events(shop):
@@ -38,7 +38,7 @@ def test_it_follows_an_override_and_charts_deliveries_and_events(shop):
     wednesday = session.today + timedelta(2)
     events, overrides = (Event(wednesday, wednesday, "0017", 2.5),), {"0017": Override(session.today, 77)}
     session.change(session.store.with_catalogue(events=events).with_site(overrides=overrides), "test")
-    shop.until(lambda: tab.ready and "You set the order to 77" in tab.order.text())
+    shop.until(lambda: tab.ready and "You set the order to 77" in tab.lead.text())
     tab.plot.hover(2)
     assert "Delivery of 77: today's order" in tab.plot.readout.text.text()
     assert "store × 2.5" in tab.plot.readout.text.text()
@@ -52,7 +52,7 @@ def test_odd_products_are_explained(manager):
         "ended,10,6,4,2,2,Mon,yes\nidle,10,6,0,0,2,Mon,\nfar,10,6,0,1,180,Tue,\nbroken,,6,4,2,2,Mon,\n"
     )
     for sku, words in {"ended": "discontinued", "idle": "no demand", "far": "not an order day"}.items():
-        assert words in look_at(manager, sku).order.text()
+        assert words in look_at(manager, sku).lead.text()
         manager.window.grab()
     manager.click_cell("broken")
     assert not look_at(manager, "broken").ready

@@ -12,7 +12,7 @@ def test_optimise_selected_then_all_gives_the_exact_plan(shop):
     shop.click_cell("A2")
     shop.press("Ctrl+Return")
     shop.settle()
-    assert shop.column("method") == ["Heuristic", "Exact", "Heuristic", "Heuristic"]
+    assert shop.column("method") == ["Quick", "Optimal", "Quick", "Quick"]
     shop.page.commands.everything.trigger()
     shop.settle()
     exact = plan_store(shop.session.store, shop.session.today, Options(Method.EXACT))
@@ -28,18 +28,18 @@ def test_results_arrive_row_by_row_and_cancel_keeps_them(shop, held_solver):
     shop.page.commands.selected.trigger()
     assert not shop.page.commands.everything.isEnabled()
     held_solver.release()
-    shop.until(lambda: "Exact" in shop.column("method") and "50%" in shop.window.activity.text.text())
+    shop.until(lambda: "Optimal" in shop.column("method") and "50%" in shop.window.activity.text.text())
     shop.click(shop.window.activity.cancel_button)
     assert shop.session.jobs.wait(30)
     shop.until(shop.page.commands.everything.isEnabled)
-    assert sorted(shop.column("method")) == ["Exact", "Heuristic"]
+    assert sorted(shop.column("method")) == ["Optimal", "Quick"]
 
 
 def test_a_failure_spoils_no_other_product(shop, held_solver):
     held_solver.release(4)
     shop.page.commands.everything.trigger()
     shop.settle()
-    assert shop.column("method") == ["Exact", "Heuristic", "Exact", "Lookahead"]
+    assert shop.column("method") == ["Optimal", "Quick", "Optimal", "Near-optimal"]
     assert "did not converge" in shop.cell("A2", "warnings").text
     assert "1 could not be optimised" in shop.message and shop.page.problems.errors == 1
     shop.type_in("A2", "on_hand", "1")
@@ -52,7 +52,7 @@ def test_a_result_for_edited_inputs_is_dropped(shop, held_solver):
     shop.type_in("0017", "on_hand", "9")
     held_solver.release(4)
     shop.settle()
-    assert shop.cell("0017", "method").text == "Heuristic" and shop.session.lines["0017"].product.on_hand == 9
+    assert shop.cell("0017", "method").text == "Quick" and shop.session.lines["0017"].product.on_hand == 9
     assert shop.cell("A10", "order").text == "100"
     assert "1 changed meanwhile" in shop.message
 
@@ -63,14 +63,14 @@ def test_exact_results_outlive_unrelated_changes_and_undo(shop, held_solver):
     shop.settle()
     shop.type_in("0017", "price", "11")
     shop.settle()
-    assert shop.column("method") == ["Heuristic", "Heuristic", "Exact", "Lookahead"]
+    assert shop.column("method") == ["Quick", "Quick", "Optimal", "Near-optimal"]
     shop.press("Ctrl+Z")
-    assert shop.cell("0017", "method").text == "Exact"
+    assert shop.cell("0017", "method").text == "Optimal"
     shop.window.opener.change_terms()
     shop.settle()
     shop.dialog(QuestionsDialog).accept()
     shop.settle()
-    assert shop.session.undo.count() == 1 and shop.column("method")[::2] == ["Exact", "Exact"]
+    assert shop.session.undo.count() == 1 and shop.column("method")[::2] == ["Optimal", "Optimal"]
 
 
 def test_opening_another_store_ends_the_run(shop, held_solver):
@@ -80,7 +80,7 @@ def test_opening_another_store_ends_the_run(shop, held_solver):
     held_solver.release(4)
     assert shop.session.jobs.wait(30)
     shop.settle()
-    assert set(shop.column("method")) == {"Heuristic"}
+    assert set(shop.column("method")) == {"Quick"}
 
 
 def test_closing_during_a_run_ends_its_threads(shop, held_solver):
@@ -98,7 +98,7 @@ def test_the_first_column_and_the_details_tell_the_method(shop, held_solver):
     assert [cell.stripe for cell in cells] == ["accent", "", "accent", "warning"]
     assert [cell.tips[-1].partition(":")[0] for cell in cells] == shop.column("method")
     shop.click_cell("B1")
-    assert "Lookahead plan" in shop.page.detail.about.text()
+    assert "Near-optimal plan" in shop.page.detail.about.text()
 
 
 def test_a_new_day_is_not_optimised_for_a_change_of_orders(shop):
@@ -110,7 +110,7 @@ def test_a_new_day_is_not_optimised_for_a_change_of_orders(shop):
     )
     session.set_today(session.today + timedelta(1))
     shop.settle()
-    assert set(shop.column("method")) == {"Heuristic"}
+    assert set(shop.column("method")) == {"Quick"}
 
 
 def test_typing_a_label_keeps_a_product_optimised(shop, held_solver):

@@ -18,12 +18,12 @@ from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
 from omniplanner.ui.widgets.grid_groups import total_of
 
 METHOD_HELP = {
-    Method.HEURISTIC: "A quick rule that is usually close to the best. Optimise to get the exact plan.",
-    Method.EXACT: "The plan with the highest expected profit.",
-    Method.LOOKAHEAD: "This product is too large to solve exactly. Lookahead is usually very close.",
+    Method.HEURISTIC: "A rule (the heuristic) that is usually close to the best. Optimise to get the best.",
+    Method.EXACT: "The plan with the highest expected profit, solved exactly.",
+    Method.LOOKAHEAD: "This product is too large to solve exactly. The lookahead method is usually very close.",
 }
 _METHOD_COLOURS = {Method.EXACT: "accent", Method.LOOKAHEAD: "warning"}
-_MARKS = "A dot marks a warning or an error. A bar marks an optimised plan: green if exact, amber if lookahead."
+_MARKS = "A dot marks a warning or an error. A bar marks the plan: green if optimal, amber if near-optimal."
 _AS_TEXT = (Kind.PATTERN, Kind.WEEKDAYS, Kind.FLAG)
 _SHOWN = ("supplier", "price", "cost", "store_demand", "online_demand", "lead_time", "order_days", "case_pack")
 _WIDTHS = {
@@ -57,7 +57,7 @@ def product_columns(session: Session) -> list[GridColumn]:
         order,
         value,
         _transfer_column(session),
-        *sold_columns(product_of),
+        *(replace(each, shown=False) if each.key == "sold_90" else each for each in sold_columns(product_of)),
         *rest,
         GridColumn(
             "warnings",
@@ -139,7 +139,7 @@ def _plan_columns(session: Session) -> list[GridColumn]:
             two_lines=True,
         ),
         column("arrives", "Arrives", _arrives, 96, "When today’s order is delivered.", numeric=False),
-        column("method", "Method", _method, 90, "How this plan was found.", numeric=False),
+        column("method", "Method", _method, 104, "How this plan was found.", numeric=False),
         column(
             "next_order_day",
             "Next order day",
@@ -154,7 +154,8 @@ def _plan_columns(session: Session) -> list[GridColumn]:
             "Weekly profit",
             _profit,
             100,
-            "In the long run. Known for most optimised products; the Profit tab has the others.",
+            "In the long run. It is blank until a product is optimised, and can stay blank where demand comes "
+            "from sales. The Profit tab has it for those too.",
             shown=False,
             show_total=formats.money,
         ),
@@ -191,7 +192,7 @@ def _sku(session: Session, sku: str) -> Cell:
     (remarks, tone), line = _remarks(session, sku), session.lines.get(sku)
     if line is None:
         return Cell(sku, "muted", dot=tone, tips=remarks)
-    method = f"{line.method.capitalize()}: {METHOD_HELP[line.method]}"
+    method = f"{formats.METHODS[line.method]}: {METHOD_HELP[line.method]}"
     return Cell(sku, "muted", dot=tone, stripe=_METHOD_COLOURS.get(line.method, ""), tips=(*remarks, method))
 
 
@@ -244,4 +245,4 @@ def _profit(line: Line) -> Cell:
 
 def _method(line: Line) -> Cell:
     tone = _METHOD_COLOURS.get(line.method, "")
-    return Cell(line.method.capitalize(), tone or "muted", pill=tone, tips=(METHOD_HELP[line.method],))
+    return Cell(formats.METHODS[line.method], tone or "muted", pill=tone, tips=(METHOD_HELP[line.method],))

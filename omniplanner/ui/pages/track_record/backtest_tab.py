@@ -19,7 +19,7 @@ from omniplanner.ui.widgets.job_progress import Waiting
 from omniplanner.ui.widgets.site_picker import SitePicker
 
 _PERIODS = {"The last year": 52, "The last half year": 26, "The last quarter": 13}
-_METHODS = {"Heuristic plan": Method.HEURISTIC, "Optimised plan (slow)": Method.EXACT}
+_METHODS = {"Quick plan": Method.HEURISTIC, "Optimised plan (slow)": Method.EXACT}
 
 
 class BacktestTab(QWidget):

@@ -75,7 +75,7 @@ def test_receiving_keeps_the_product_optimised(desk, shop, tab):
     form = desk.ask(tab.receive)
     assert not form.table.horizontalScrollBar().maximum()
     desk.answer(form)
-    assert state(shop.session) == (24, []) and set(shop.column("method")) == {"Exact"}
+    assert state(shop.session) == (24, []) and set(shop.column("method")) == {"Optimal"}
 
 
 def test_a_long_overdue_delivery_counts_once_it_has_a_new_date(desk, shop, tab):

@@ -9,7 +9,7 @@ from omniplanner.ui.state.jobs import Lane
 from tests.ui.conftest import PRODUCTS
 from tests.ui.pages.conftest import Desk
 
-OPTIMISED = ["Exact", "Heuristic", "Exact", "Lookahead"]  # the held solver fails for the mug
+OPTIMISED = ["Optimal", "Quick", "Optimal", "Near-optimal"]  # the held solver fails for the mug
 
 
 @pytest.fixture
@@ -37,11 +37,11 @@ def finish(shop, held_solver):
 
 
 def test_the_heuristic_shows_at_once_and_todays_orders_are_optimised_first(shop, held_solver):
-    assert set(shop.column("method")) == {"Heuristic"}
+    assert set(shop.column("method")) == {"Quick"}
     assert shop.window.activity.job.title == "Optimising today’s orders"
     held_solver.release(3)
     shop.until(lambda: busy(shop) and not shop.session.holdback.orders_may_change)
-    assert shop.column("method") == ["Exact", "Heuristic", "Exact", "Heuristic"]
+    assert shop.column("method") == ["Optimal", "Quick", "Optimal", "Quick"]
     finish(shop, held_solver)
     assert shop.column("method") == OPTIMISED and "Optimised" not in shop.message
 
@@ -66,7 +66,7 @@ def test_cancel_holds_for_every_product_until_it_changes(shop, held_solver):
     finish(shop, held_solver)
     shop.session.type_in(["A10"], "on_hand", 1.0)
     finish(shop, held_solver)
-    assert shop.column("method") == ["Heuristic", "Heuristic", "Exact", "Heuristic"]
+    assert shop.column("method") == ["Quick", "Quick", "Optimal", "Quick"]
 
 
 def test_the_setting_turns_it_off(shop, held_solver):
@@ -75,7 +75,7 @@ def test_the_setting_turns_it_off(shop, held_solver):
     setting.trigger()
     assert shop.session.jobs.wait(30)
     finish(shop, held_solver)
-    assert set(shop.column("method")) == {"Heuristic"}
+    assert set(shop.column("method")) == {"Quick"}
 
 
 def test_the_sample_is_kept_optimised_too(shop):
@@ -88,7 +88,7 @@ def test_the_orders_change_once_while_they_are_read(shop, held_solver):
     tab = Desk(shop).go("Orders", "To order")
     held_solver.release(2)
     shop.until(lambda: shop.window.activity.job.status[1] == 2)
-    assert tab.optimising.isVisible() and tab.mark.isEnabled() and "Exact" not in shop.column("method")
+    assert tab.optimising.isVisible() and tab.mark.isEnabled() and "Optimal" not in shop.column("method")
     held_solver.release()
     shop.until(lambda: tab.mark.isEnabled() and not tab.optimising.isVisible())
     assert shop.session.lines["0017"].order == 100

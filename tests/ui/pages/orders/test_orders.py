@@ -117,7 +117,7 @@ def test_marking_optimises_only_what_was_optimised(desk, shop):
     shop.press("Ctrl+Return")
     desk.settle()
     desk.mark()
-    assert shop.column("method") == ["Exact", "Heuristic", "Heuristic", "Heuristic"]
+    assert shop.column("method") == ["Optimal", "Quick", "Quick", "Quick"]
 
 
 def test_marking_during_a_run_does_not_cancel_it(desk, shop, held_solver, monkeypatch):
@@ -125,13 +125,13 @@ def test_marking_during_a_run_does_not_cancel_it(desk, shop, held_solver, monkey
     session = shop.session
     shop.page.commands.everything.trigger()
     held_solver.release()
-    shop.until(lambda: "Exact" in shop.column("method") and session.settled)
+    shop.until(lambda: "Optimal" in shop.column("method") and session.settled)
     session.change(mark_ordered(session.store, [session.lines["0017"]], "PO-0001"), "marking")
     shop.until(lambda: session.settled)
     assert session.lines["0017"].method is Method.HEURISTIC
     held_solver.release(4)
     desk.settle()
-    assert shop.column("method") == ["Exact", "Heuristic", "Exact", "Lookahead"]
+    assert shop.column("method") == ["Optimal", "Quick", "Optimal", "Near-optimal"]
 
 
 def test_a_warning_about_an_ordered_product_shows_in_the_order_and_before_marking(desk, shop):
