@@ -49,6 +49,7 @@ def on_one_day(header, *rows):
         (on_one_day("Date,SKU,Units,Price,Discount\n", "A,3,10,10", "A,1,10,10"), 20),
         (on_one_day("Date,SKU,Units,Price,Channel\n", "A,1,10,store", "A,-1,7,online"), 3),
         (on_one_day("Date,SKU,Units,Line total,Qty returned\n", "A,3,10,1", "A,1,0,0"), 20 / 3),
+        (on_one_day("Date,SKU,Units,Takings\n", "A,3,10", "A,-1,4"), 6),
         ("Month,SKU,Units,Line total\n2026-11,B,1,5\n2026-12,A,3,10\n2026-12,A,-1,-2\n", 8),
     ],
 )

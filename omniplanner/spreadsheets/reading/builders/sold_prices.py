@@ -33,6 +33,7 @@ def row_prices(table: Table, units: Floats) -> RowPrices:
     cells = {role: loaded[index] for role, index in at.items()}
     count = np.where(units == 0, np.nan, np.abs(units))
     stated = amounts(cells["takings"], table, np.nan) if "takings" in cells else None
+    without_units: Floats
     if (each := table.fields.get("paid", cells.get("unit_price"))) is not None:
         exact = amounts(each, table, np.nan)
         listed, is_gross, without_units = _price(exact), True, np.zeros(len(units))
@@ -43,8 +44,10 @@ def row_prices(table: Table, units: Floats) -> RowPrices:
         without_units = np.zeros(len(units)) if is_gross else totals
         if is_gross:  # gross sales leave out what a return paid back
             exact[(units < 0) & (exact == 0)] = np.nan
+    elif stated is not None and table.match.shape is Shape.ROWS:
+        return RowPrices(takings=np.where(units < 0, -np.abs(stated), stated))
     else:
-        return RowPrices(takings=stated if table.match.shape is Shape.ROWS else None)
+        return RowPrices()
     if table.match.shape not in (Shape.ROWS, Shape.ONE_TOTAL):  # one price beside many periods is today's
         return RowPrices(listed)
     paid, full = listed, None
