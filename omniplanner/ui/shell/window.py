@@ -119,6 +119,7 @@ class MainWindow(QMainWindow):
         opener.refresher.started.connect(self.messages.dismiss)
         opener.refresher.product_chosen.connect(plan.show_product)
         plan.wanted.connect(lambda: self.pages.go_to(Page.PLAN))
+        plan.orders_wanted.connect(lambda: self.pages.go_to(Page.ORDERS, OrdersTab.TO_ORDER))
         plan.deliveries_wanted.connect(lambda: self.pages.go_to(Page.ORDERS, OrdersTab.DELIVERIES))
         plan.status_changed.connect(self.status.setText)
 

@@ -9,9 +9,11 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
 from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.problems import Problem, counted
+from omniplanner.planning.agenda import Task
 from omniplanner.planning.cautions import to_check
 from omniplanner.ui.files.export import Exporter
 from omniplanner.ui.files.open_store import Opener
+from omniplanner.ui.pages.plan.agenda import AgendaStrip
 from omniplanner.ui.pages.plan.chain_table import ChainTable, SiteRow
 from omniplanner.ui.pages.plan.columns import product_columns
 from omniplanner.ui.pages.plan.commands import Commands
@@ -40,6 +42,8 @@ from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import card, fit_skus, show_column
 from omniplanner.ui.widgets.site_picker import SitePicker
 
+_TASK_VIEWS = {Task.CORRECT: View.ERRORS, Task.CHECK: View.WARNINGS, Task.SHORTAGE: View.AT_RISK}
+
 
 class PlanPage(QWidget):
     """Every product's order and split in one table, with the totals, the problems and the product panel.
@@ -49,6 +53,7 @@ class PlanPage(QWidget):
     """
 
     wanted = Signal()  # it asks to be brought to the front
+    orders_wanted = Signal()
     deliveries_wanted = Signal()
     status_changed = Signal(str)  # a line for the status bar
 
@@ -67,6 +72,7 @@ class PlanPage(QWidget):
         self.commands = Commands(session, self.table, self.overrides, exporter)
         self.filters = Filters(self._session)
         self.totals = TotalsBar(self._session)
+        self.agenda = AgendaStrip(session, self._go_to_task)
         self.date = DatePicker(self._session)
         self.detail = ProductPanel(session, self.commands.what_if.trigger, opener.add_files)
         self.problems_button = action_button(self.commands.problems, kind="quiet")
@@ -82,7 +88,9 @@ class PlanPage(QWidget):
         add_override_columns(session, self.overrides, self.table)
         self.filters.add_view(View.OVERRIDDEN, lambda _, sku: sku in self.overrides.active)
         self.filters.add_view(View.OVERDUE, lambda _, sku: sku in self.overdue.skus)
-        Risks(session, self.table, self.filters).dead_stock_changed.connect(self.totals.show_dead_stock)
+        risks = Risks(session, self.table, self.filters)
+        risks.dead_stock_changed.connect(self.totals.show_dead_stock)
+        risks.shortages_changed.connect(self.agenda.show_shortages)
         self._status = Soon(self, self._show_status, 30)
         self._lay_out()
         self._connect()
@@ -125,6 +133,7 @@ class PlanPage(QWidget):
 
     def _lay_out(self) -> None:
         commands = self.commands
+        self._selected_button = action_button(commands.selected)
         heading = row(
             self.title,
             8,
@@ -132,13 +141,13 @@ class PlanPage(QWidget):
             self.date,
             None,
             self._refresh_button,
-            action_button(commands.selected),
+            self._selected_button,
             action_button(commands.everything, icon="optimise"),
             action_button(commands.export, "Export…", icon="export"),
         )
         self._upright = _splitter(Qt.Orientation.Vertical, self._table_card(), self.problems, [360, 210])
         self._across = _splitter(Qt.Orientation.Horizontal, self._upright, self.detail, [856, 400])
-        layout = column(heading, self.overdue, self.totals, gap=10, margins=(14, 10, 14, 10))
+        layout = column(heading, self.overdue, self.totals, self.agenda, gap=10, margins=(14, 10, 14, 10))
         layout.addWidget(self._across, 1)
         self.setLayout(layout)
         self.problems.hide()
@@ -222,6 +231,7 @@ class PlanPage(QWidget):
     def _follow_scope(self) -> None:
         all_sites = self.site.shows_all
         self.totals.cover(all_sites)
+        self.agenda.cover(all_sites)
         self.problems.cover(all_sites)
         for part in (self._columns_button, self._group_button):
             part.setVisible(not all_sites)
@@ -278,6 +288,7 @@ class PlanPage(QWidget):
             self._filter()
 
     def _repaint(self) -> None:
+        self._selected_button.setVisible(not self._session.store.catalogue.optimise_after_refresh)
         self.table.dim(self._session.stale)
         self.chain.dim(self._session.stale)
         self._status.ask()
@@ -309,6 +320,17 @@ class PlanPage(QWidget):
         if self._fresh and self.problems.errors:
             self.commands.problems.setChecked(True)
         self._fresh = False
+
+    def _go_to_task(self, task: Task) -> None:
+        if task is Task.ORDER:
+            self.orders_wanted.emit()
+            return
+        self.filters.clear()
+        self.filters.view.setCurrentText(_TASK_VIEWS[task])
+        if task is Task.CORRECT:
+            self.show_problems()
+        elif task is Task.CHECK:
+            self.table.sort_by("order_value", descending=True)
 
     def _go_to_problem(self, problem: Problem) -> None:
         sku = problem.sku

@@ -125,6 +125,7 @@ class ProblemList(QFrame):
         counts = {level: counted(levels.count(level), level.value) for level in Severity if level in levels}
         self.summary.setText(", ".join(counts.values()) or "none")
         worst = next(iter(counts), None)
+        counts[Severity.NOTE] = "Notes"  # they ask for nothing, so their number would only alarm
         self._toggle.setText(f" {counts[worst]}" if worst else " No problems")
         self._tint.show(worst.value if worst else "done", _COLOURS[worst] if worst else "muted")
 

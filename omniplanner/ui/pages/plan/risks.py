@@ -66,6 +66,7 @@ class Risks(QObject):
     """
 
     dead_stock_changed = Signal(float, int)  # its value in the whole store, and the products that have any
+    shortages_changed = Signal(object)  # by SKU, the money at risk of those that sell out too soon
 
     def __init__(self, session: Session, table: Grid, filters: Filters) -> None:
         super().__init__(table)
@@ -148,6 +149,7 @@ class Risks(QObject):
         self._rearrange &= self._soon.isActive()
         dead = [risk.dead_stock for risk in known.values() if risk.dead_stock]
         self.dead_stock_changed.emit(math.fsum(dead), len(dead))
+        self.shortages_changed.emit({sku: risk.at_risk for sku, risk in known.items() if risk.too_soon})
         table.refresh()
 
 
