@@ -4,7 +4,7 @@ The names in `__all__` are public, and docs/python.md describes them. They load 
 window and the commands start without them; `__init__.pyi` shows them to editors and type checkers.
 """
 
-__version__ = "1.1.0"
+__version__ = "2.0.0"
 
 __all__ = [
     "Error",

@@ -12,7 +12,7 @@ from typing import Any, Self
 
 from omniplanner.cli.streams import write
 from omniplanner.domain.problems import Problem, Severity
-from omniplanner.domain.progress import Progress
+from omniplanner.domain.progress import PREPARING, Progress
 
 ALL_USED, SOME_REFUSED, FAILED = 0, 1, 2
 _QUIET_SECONDS = 1.0  # a shorter stage shows no progress
@@ -40,6 +40,7 @@ class Terminal:
         self._lock = Lock()
         self._stage = ""
         self._due = 0.0
+        self._said_preparing = False
         self._bar: Any = None
 
     def __enter__(self) -> Self:
@@ -103,7 +104,13 @@ class Terminal:
                 from tqdm import tqdm
 
                 looks = "{l_bar}{bar}| {n:,} of {total:,}" if total else "{desc}: {elapsed}"
-                self._bar = tqdm(None, stage, total, False, initial=done, bar_format=looks)
+                if stage == PREPARING:
+                    looks = "{l_bar}{bar}| {elapsed}"
+                self._bar = tqdm(None, stage, total, False, initial=done, miniters=0, bar_format=looks)
+            elif now >= self._due and stage == PREPARING:
+                if not self._said_preparing:
+                    write(f"{stage}\n", sys.stderr)
+                self._said_preparing = True
             elif now >= self._due:  # a log cannot erase a bar
                 write(f"{stage}: {done:,} of {total:,}\n" if total else f"{stage}\n", sys.stderr)
                 self._due = now + _LOGGED_EVERY

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from threading import Lock
 from weakref import WeakSet
 
+PREPARING = "Preparing the optimiser (only this once)"  # the stage in which kernels are compiled, in per cent
+
 
 class Cancelled(Exception):
     """Raised inside long work once its `Progress` is cancelled."""
@@ -24,9 +26,9 @@ class Progress:
             for branch in self._branches:
                 branch.cancel()
 
-    def branch(self) -> "Progress":
-        """A silent `Progress` that is cancelled with this one, and can also be cancelled alone."""
-        branch = Progress()
+    def branch(self, listener: Callable[[str, int, int], None] | None = None) -> "Progress":
+        """A `Progress` with its own listener that is cancelled with this one, or alone."""
+        branch = Progress(listener)
         with self._lock:
             branch.flag[0] = self.flag[0]
             self._branches.add(branch)

@@ -12,7 +12,7 @@ from typing import TypeVar
 from omniplanner.domain.out_of_memory import is_out_of_memory
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.product import Product
-from omniplanner.domain.progress import Cancelled, Progress
+from omniplanner.domain.progress import PREPARING, Cancelled, Progress
 from omniplanner.solvers import api
 from omniplanner.solvers.results import SolverError
 
@@ -71,7 +71,11 @@ def _in_threads(
     threads: int,
     progress: Progress,
 ) -> Iterator[Batch[_T]]:
-    own = progress.branch()
+    def pass_on(stage: str, done: int, total: int) -> None:
+        if stage == PREPARING:  # a product has asked for kernels that are not compiled yet
+            progress.report(stage, done, total)
+
+    own = progress.branch(pass_on)
     running: set[Future[Batch[_T]]] = set()
     with ThreadPoolExecutor(threads, "solver") as pool:
         try:

@@ -5,6 +5,7 @@ import pytest
 
 from omniplanner.cli import terminal
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
+from omniplanner.domain.progress import PREPARING
 
 
 @pytest.fixture
@@ -64,3 +65,15 @@ def test_many_problems_of_one_kind_are_summed_up(capsys):
     lines = capsys.readouterr().err.splitlines()
     assert lines[0] == "error: product P0: It has no price." and lines[4:] == ["warning: It is odd."]
     assert lines[3].startswith("error: No price: 683 more (P3, P4, ")
+
+
+@pytest.mark.parametrize("is_terminal", [False, True])
+def test_compiling_shows_a_bar_on_a_terminal_and_one_line_in_a_log(monkeypatch, capsys, is_terminal):
+    monkeypatch.setattr(terminal, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(terminal, "_LOGGED_EVERY", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
+    with terminal.Terminal(False, {}) as output:
+        for percentage in (40, 50, 60):
+            output.progress.report(PREPARING, percentage, 100)
+    shown = capsys.readouterr().err
+    assert f"{PREPARING}:  40%|" in shown if is_terminal else shown == f"{PREPARING}\n"

@@ -5,6 +5,7 @@ import platform
 import re
 import subprocess
 import sys
+import sysconfig
 import tracemalloc
 from pathlib import Path
 
@@ -14,12 +15,14 @@ import pytest
 
 from omniplanner.cli import main
 from omniplanner.domain.problems import UserError
-from omniplanner.domain.progress import Progress
+from omniplanner.domain.progress import PREPARING, Progress
+from omniplanner.planning.workers import in_batches
 from omniplanner.solvers import api
 from omniplanner.solvers.machine_code import cache, linking, shipped
-from omniplanner.solvers.machine_code.compiling import INT, array, entry
+from omniplanner.solvers.machine_code.compiling import INT, array, entry, inner, reporting
 from omniplanner.solvers.machine_code.lanes import add, if_above, load, ramp, save, spread, subtract, times_plus
 from omniplanner.solvers.machine_code.linking import Kernel
+from omniplanner.solvers.results import Method
 from tests.solvers.products import everyday
 
 
@@ -194,9 +197,58 @@ def test_the_standalone_program_loads_its_shipped_code_and_compiles_nothing(pack
 )
 def test_the_fastest_code_that_the_processor_can_run_is_chosen(monkeypatch, machine, lacks, wanted, chosen):
     monkeypatch.setattr(platform, "machine", lambda: machine)
+    monkeypatch.setattr(sysconfig, "get_platform", lambda: "macosx-11.0-universal2")
     monkeypatch.setattr(shipped, "processor_features", lambda: set(shipped._AVX512) - {lacks})
     monkeypatch.setenv("OMNIPLANNER_PROCESSOR", wanted)
     assert shipped.folder().name == chosen
+
+
+@pytest.mark.parametrize(("program", "chosen"), [("win-amd64", "x86-64"), ("win-arm64", "generic")])
+def test_on_an_arm_laptop_the_windows_program_takes_the_code_that_it_was_built_with(
+    monkeypatch, program, chosen
+):
+    monkeypatch.setattr(platform, "machine", lambda: "ARM64")
+    monkeypatch.setattr(sysconfig, "get_platform", lambda: program)
+    monkeypatch.setattr(shipped, "processor_features", set)
+    assert shipped.folder().name == chosen
+
+
+@inner
+def doubled(number):
+    return 2 * number
+
+
+@entry(INT)
+def twice_as_long(length):
+    return np.zeros(doubled(length))
+
+
+def test_the_compiler_reports_the_share_of_its_functions_that_is_done():
+    reported = []
+    with reporting([twice_as_long], reported.append):
+        twice_as_long.compile()
+    assert reported == [50, 100]
+
+
+def test_compiling_that_a_solver_thread_waits_for_is_reported():
+    def solve(batch, progress):
+        progress.report(PREPARING, 30, 100)
+        progress.report("A solver's own step")
+        return batch
+
+    stages = set()
+    list(in_batches([everyday()] * 2, solve, 2, Progress(lambda stage, *_: stages.add(stage)), "Optimising"))
+    assert stages == {PREPARING, "Optimising"}
+
+
+def test_the_solver_for_fresh_goods_is_not_loaded_for_goods_that_keep(monkeypatch):
+    loaded, load = set(), cache.Kernels.load
+    monkeypatch.setattr(
+        cache.Kernels, "load", lambda kernels, *rest: loaded.add(kernels.package) or load(kernels, *rest)
+    )
+    api.warm_up(whole_policies=False)
+    api.decide([everyday()], Method.EXACT, None, Progress())
+    assert loaded == {"omniplanner.solvers.durable.mdp"}
 
 
 def test_a_second_package_is_compiled_by_its_own_process_and_runs_beside_the_first(package):

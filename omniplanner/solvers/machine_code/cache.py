@@ -12,7 +12,7 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from importlib import import_module
 from importlib.util import find_spec, source_hash
 from pathlib import Path
@@ -22,7 +22,7 @@ from typing import TYPE_CHECKING, Any
 
 from omniplanner import __version__
 from omniplanner.domain.problems import ProblemKind, UserError
-from omniplanner.domain.progress import Progress
+from omniplanner.domain.progress import PREPARING, Progress
 
 if TYPE_CHECKING:
     from subprocess import Popen
@@ -75,13 +75,16 @@ class Kernels:
 
     def compile(self) -> None:
         """Compile, in this process, the parts that the cache lacks, provided that linking works."""
-        from omniplanner.solvers.machine_code.compiling import try_linking
+        from omniplanner.solvers.machine_code.compiling import reporting, try_linking
 
         self._prune()
         if missing := [part for part in self.parts if _read(self.folder, part) is None]:
             try_linking()
             for part in missing:
-                self._write(self.folder, part)
+                with reporting(self._entries(part).values(), partial(self._note_percentage, part)):
+                    self._write(self.folder, part)
+                with suppress(OSError):  # Windows refuses while the waiting process reads it
+                    self._percentage_file(part).unlink()
 
     def compile_to_ship(self, folder: Path) -> None:
         """Compile every part into the standalone program's `folder` for one class of processor."""
@@ -118,12 +121,24 @@ class Kernels:
 
     def _cached(self, part: str, progress: Progress) -> "dict[str, Compiled] | None":
         """Waits for the other process to compile it. None if that fails."""
+        percentage = 0
         while (
             (entries := _read(self.folder, part)) is None and self._compiler and self._compiler.poll() is None
         ):
-            progress.report("Preparing the optimiser (only this once)")
+            with suppress(OSError, ValueError):  # not there yet, or half written
+                percentage = int(self._percentage_file(part).read_bytes())
+            progress.report(PREPARING, percentage, 100)
             time.sleep(0.1)
         return entries or _read(self.folder, part)
+
+    def _percentage_file(self, part: str) -> Path:
+        """Where the compiler tells the waiting process how far it is."""
+        return self.folder / f"{part}.percentage"
+
+    def _note_percentage(self, part: str, percentage: int) -> None:
+        with suppress(OSError):
+            self.folder.mkdir(parents=True, exist_ok=True)
+            self._percentage_file(part).write_bytes(b"%d" % percentage)
 
     def _entries(self, part: str) -> "dict[str, Entry]":
         from omniplanner.solvers.machine_code.compiling import Entry

@@ -4,11 +4,14 @@
 call. The plain functions in `formulas.COMPILED` are made callable from every kernel here.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from inspect import isfunction
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numba.extending import register_jitable
 from numba.np.numpy_support import as_dtype
 
@@ -17,6 +20,7 @@ from omniplanner.solvers.machine_code.linking import Array, Compiled, Kernel
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_KERNELS: set[Callable[..., Any]] = set()  # every function that only kernels call
 
 
 class Entry(NamedTuple):
@@ -38,19 +42,50 @@ class Entry(NamedTuple):
         )
 
 
+class _Counter(event.Listener):  # type: ignore[misc]
+    """Reports the percentage of `functions` that numba has compiled."""
+
+    def __init__(self, functions: set[Callable[..., Any]], report: Callable[[int], None]) -> None:
+        self._left, self._total, self._report = set(functions), len(functions), report
+
+    def on_start(self, _: Any) -> None:
+        pass
+
+    def on_end(self, compiled: Any) -> None:
+        if (function := compiled.data["dispatcher"].py_func) in self._left:
+            self._left.remove(function)
+            self._report(100 - 100 * len(self._left) // self._total)
+
+
+@contextmanager
+def reporting(entries: Iterable[Entry], report: Callable[[int], None]) -> Iterator[None]:
+    """Meanwhile, `report` the percentage that is compiled of `entries` and the kernels that they call."""
+    functions = [each.function for each in entries]
+    for function in functions:  # the list grows
+        named = map(function.__globals__.get, function.__code__.co_names)
+        functions += {each for each in named if isfunction(each) and each in _KERNELS}.difference(functions)
+    with event.install_listener("numba:compile", _Counter(set(functions), report)):
+        yield
+
+
+def _register(function: _F, **options: bool) -> _F:
+    _KERNELS.add(function)
+    return cast(_F, register_jitable(**options, **_OPTIONS)(function))
+
+
 def inner(function: _F) -> _F:
     """For a function that only kernels call."""
-    return cast(_F, register_jitable(**_OPTIONS)(function))
+    return _register(function)
 
 
 def hot(function: _F) -> _F:
     """The same, for one that allocates nothing. That spares it the atomic reference counts of its arrays."""
-    return cast(_F, register_jitable(_nrt=False, **_OPTIONS)(function))
+    return _register(function, _nrt=False)
 
 
 def inlined(function: _F) -> _F:
     """A `hot` one that is copied into its callers, where passing its arrays would cost as much as its work."""
-    return cast(_F, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+    return _register(function, _nrt=False, forceinline=True)
 
 
 def entry(*arguments: Any) -> Callable[[Callable[..., Any]], Entry]:

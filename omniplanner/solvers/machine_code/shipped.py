@@ -2,6 +2,7 @@
 
 import os
 import platform
+import sysconfig
 from pathlib import Path
 
 from omniplanner._bundled import bundled
@@ -12,8 +13,12 @@ _AVX512 = (*_AVX2, "avx512bw", "avx512cd", "avx512dq", "avx512f", "avx512vl")
 
 
 def classes() -> dict[str, tuple[str, ...]]:
-    """LLVM's name for each class of this computer's architecture, with the features it needs, fastest first."""
-    if platform.machine().lower() in ("x86_64", "amd64"):
+    """LLVM's name for each class of this program's architecture, with the features it needs, fastest first."""
+    # On Windows `platform.machine` names the physical processor, also where that emulates the program's.
+    # On macOS it names the program's, and `sysconfig` may say "universal2".
+    built_for = sysconfig.get_platform()
+    machine = built_for.removeprefix("win-") if built_for.startswith("win-") else platform.machine()
+    if machine.lower() in ("x86_64", "amd64"):
         return {"x86-64-v4": _AVX512, "x86-64-v3": _AVX2, "x86-64": ("sse2",)}
     return {"generic": ("neon",)}  # 64-bit ARM
 
