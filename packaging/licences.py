@@ -10,22 +10,30 @@ import sysconfig
 from collections.abc import Iterable, Iterator
 from importlib import metadata
 from pathlib import Path, PurePath
+from typing import Any
 
 from project import HERE, NAME
+from shrinking import Entry
 
 Notice = tuple[str, str]  # what it covers, and its text
 
 _LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
 _QT_TEXTS = ("Qt.txt", "LGPL-3.0.txt", "GPL-3.0.txt", "Qt-third-party.txt")  # Qt's wheels carry none
+_TEXTS = HERE / "licence-texts"
 
 
-def collect(
-    contents: Iterable[tuple[str, str, str]], binaries: Iterable[tuple[str, str, str]], work: Path
-) -> Path:
-    """Write THIRD-PARTY-LICENSES.txt into `work`, for these PyInstaller entries."""
-    packages = {re.split(r"[./\\]", name)[0] for name, _, _ in contents}
-    libraries = [Path(source) for place, source, _ in binaries if len(PurePath(place).parts) == 1]
+def collect(modules: Iterable[Entry], binaries: Iterable[Entry], found: Iterable[Entry], work: Path) -> Path:
+    """Write THIRD-PARTY-LICENSES.txt into `work`, for these PyInstaller entries.
+
+    `found` has the binaries before they were trimmed: a stripped copy does not show whose it is.
+    """
+    places = {place for place, _, _ in binaries}
+    packages = {re.split(r"[./\\]", name)[0] for name in places.union(name for name, _, _ in modules)}
+    libraries = [
+        Path(source) for place, source, _ in found if place in places and len(PurePath(place).parts) == 1
+    ]
     notices = dict([_python(), *_distributions(packages), *_debian(libraries), *_conda(libraries)])
+    notices["Standard licences"] = _read([_TEXTS / "standard-licences.txt"])
     parts = [f"{NAME} includes the following software, under the licences below.\n"]
     parts += [f"  {name}" for name in notices]
     parts += [f"\n\n{'=' * 79}\n{name}\n{'=' * 79}\n\n{text.strip()}" for name, text in notices.items()]
@@ -45,7 +53,8 @@ def _python() -> Notice:
         base / "LICENSE.txt",
         base / "LICENSE_PYTHON.txt",
     )
-    return f"Python {platform.python_version()}", _read(places) or "https://docs.python.org/3/license.html"
+    own = _read(places) or "https://docs.python.org/3/license.html"
+    return f"Python {platform.python_version()}", f"{own}\n\n{_read([_TEXTS / 'Python-third-party.txt'])}"
 
 
 def _distributions(packages: set[str]) -> Iterator[Notice]:
@@ -55,7 +64,7 @@ def _distributions(packages: set[str]) -> Iterator[Notice]:
     for name in sorted(names | {"numba", "pyinstaller"}, key=str.lower):
         found = metadata.distribution(name)
         if name.lower().startswith("pyside6"):
-            text = _read(HERE / "licence-texts" / each for each in _QT_TEXTS)
+            text = _read(_TEXTS / each for each in _QT_TEXTS)
         else:
             files = [file for file in found.files or () if _is_licence(file)]
             text = _read(Path(str(file.locate())) for file in files)
@@ -63,6 +72,30 @@ def _distributions(packages: set[str]) -> Iterator[Notice]:
         if not (text or stated):
             raise SystemExit(f"{name} states no licence. Find it, or leave the package out in trimming.py.")
         yield f"{name} {found.version}", text or f"Licence: {stated}"
+        if inside := _read([_TEXTS / f"{name.lower()}-third-party.txt"]) or _rust_libraries(found):
+            yield f"Libraries inside {name}", inside
+
+
+def _rust_libraries(found: metadata.Distribution) -> str:
+    """The crates in a wheel's CycloneDX bill of materials, without those that only its build used."""
+    bills = [file for file in found.files or () if file.match("*.dist-info/sboms/*.json")]
+    lines = []
+    for bill in bills:
+        for crate in json.loads(bill.read_text(encoding="utf-8")).get("components", ()):
+            if crate.get("purl", "").startswith("pkg:cargo/") and crate.get("scope") != "excluded":
+                lines += _crate(crate)
+    opening = 'The wheel lists these Rust libraries. The texts of their licences are under "Standard licences".'
+    return "\n".join([opening, "", *lines]) if lines else ""
+
+
+def _crate(crate: dict[str, Any]) -> list[str]:
+    name, stated = crate["name"], crate.get("licenses", ())
+    terms = [each.get("expression") or each["license"].get("id") or each["license"]["name"] for each in stated]
+    return [
+        f"{name} {crate['version']}: {' AND '.join(terms) or 'see its source'}",
+        f"    Copyright {crate.get('author') or f'the authors of {name}'}",
+        f"    https://crates.io/crates/{name}",
+    ]
 
 
 def _is_licence(file: PurePath) -> bool:

@@ -26,7 +26,7 @@ analysis = Analysis(
     excludes=trimming.unused_modules(),
 )
 binaries, datas = trimming.trim(analysis.binaries, analysis.datas, work)
-notices = licences.collect([*analysis.pure, *binaries], binaries, work)
+notices = licences.collect(analysis.pure, binaries, analysis.binaries, work)
 datas.append((f"omniplanner/{notices.name}", str(notices), "DATA"))
 archive = PYZ(analysis.pure)
 
