@@ -14,6 +14,7 @@ import openpyxl
 from python_calamine import CalamineWorkbook
 
 from omniplanner.planning.engine import plan_store
+from omniplanner.spreadsheets.reading.formats.workbook import sheet_named
 from omniplanner.spreadsheets.sample import sample_store
 from omniplanner.spreadsheets.writing import write_plan
 
@@ -51,7 +52,7 @@ def export(store):
         timed("workbook", write_plan, path, store, plan)
         timed("CSV", write_plan, path.with_suffix(".csv"), store, plan)
         with CalamineWorkbook.from_path(path) as book:
-            sheets = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+            sheets = {name: sheet_named(book, name).to_python() for name in book.sheet_names}
         timed("openpyxl, the values alone", with_openpyxl, path, sheets)
 
 

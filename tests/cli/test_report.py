@@ -9,6 +9,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from omniplanner.cli import main
+from omniplanner.spreadsheets.reading.formats.workbook import sheet_named
 
 PRODUCTS = """\
 SKU,Name,Supplier,Category,Unit,Price,Cost,Landed cost,Tax in price,On hand
@@ -141,7 +142,7 @@ def test_the_files_hold_the_same_figures_and_add_no_quantities(report, tmp_path)
     total = report("-o", "out.xlsx", **files)["total"]
     with CalamineWorkbook.from_path(tmp_path / "out.xlsx") as book:
         assert book.sheet_names[0] == "Summary"
-        titles, *rows = book.get_sheet_by_name("Products").to_python()
+        titles, *rows = sheet_named(book, "Products").to_python()
     last = dict(zip(titles, rows[-1], strict=True))
     assert (last["Sales"], last["Sold"], last["On hand"]) == (total["sales"], "", "")
     assert "=Tea" in [row[1] for row in rows]

@@ -28,6 +28,7 @@ from omniplanner.solvers.results import Method
 from omniplanner.spreadsheets import documents
 from omniplanner.spreadsheets.documents.shop_export import read_export
 from omniplanner.spreadsheets.reading import read_store
+from omniplanner.spreadsheets.reading.formats.workbook import sheet_named
 from omniplanner.spreadsheets.writing import write_plan
 
 TODAY = date(2027, 1, 4)
@@ -166,7 +167,7 @@ def test_a_purchase_order_goes_to_its_sites_address(chain):
 
 def test_the_workbook_reads_back_as_the_same_chain(chain, tmp_path):
     write_plan(path := tmp_path / "plan.xlsx", *chain)
-    sent = CalamineWorkbook.from_path(path).get_sheet_by_name("To send").to_python()[1:]
+    sent = sheet_named(CalamineWorkbook.from_path(path), "To send").to_python()[1:]
     assert len(sent) == len(chain[1].transfers) > 0
     reading = read_store(Sources((path,)))
     assert not [each.message for each in reading.problems if each.severity.value != "note"]

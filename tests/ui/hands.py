@@ -1,6 +1,6 @@
 """Uses the window through its menus, rail, tabs and calendar alone."""
 
-from PySide6.QtCore import QDate, QMimeData, QPoint, Qt, QUrl
+from PySide6.QtCore import QDate, QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QTableView, QTabWidget, QToolButton
 
@@ -16,7 +16,7 @@ class Hands(Desk):
         files = QMimeData()
         files.setUrls([QUrl.fromLocalFile(path) for path in paths])
         for kind in (QDragEnterEvent, QDropEvent):
-            event = kind(QPoint(200, 200), Qt.DropAction.CopyAction, files, LEFT, PLAIN)
+            event = kind(QPointF(200, 200), Qt.DropAction.CopyAction, files, LEFT, PLAIN)
             QApplication.sendEvent(self.manager.window, event)
         self.settle()
 

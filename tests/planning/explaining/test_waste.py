@@ -20,6 +20,7 @@ from omniplanner.planning.explaining.why import explain
 from omniplanner.planning.moves import move_list
 from omniplanner.planning.plan import Options
 from omniplanner.planning.purchasing.final import finalise
+from omniplanner.spreadsheets.reading.formats.workbook import sheet_named
 from omniplanner.spreadsheets.writing.export import write_plan
 from omniplanner.workspace.waste import record_waste
 
@@ -97,7 +98,7 @@ def test_the_workbook_has_waste_only_for_fresh_goods(tmp_path):
     def sheets(store):
         write_plan(tmp_path / "plan.xlsx", store, plan_store(store, MONDAY))
         book = CalamineWorkbook.from_path(tmp_path / "plan.xlsx")
-        return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+        return {name: sheet_named(book, name).to_python() for name in book.sheet_names}
 
     store = shop((-1, 3), (0, 30))
     fresh, found = sheets(store), losses(line_of(store))

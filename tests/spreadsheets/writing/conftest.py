@@ -5,6 +5,7 @@ from python_calamine import CalamineWorkbook
 
 from omniplanner.forecasting import with_estimates
 from omniplanner.planning.engine import plan_store
+from omniplanner.spreadsheets.reading.formats.workbook import sheet_named
 from omniplanner.spreadsheets.sample import sample_store
 
 
@@ -21,7 +22,7 @@ def records():
     """Reads a sheet as a dict for each row."""
 
     def read(path, sheet):
-        header, *rows = CalamineWorkbook.from_path(path).get_sheet_by_name(sheet).to_python()
+        header, *rows = sheet_named(CalamineWorkbook.from_path(path), sheet).to_python()
         return [dict(zip(header, row, strict=True)) for row in rows]
 
     return read

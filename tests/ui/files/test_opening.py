@@ -2,7 +2,7 @@ import threading
 from datetime import timedelta
 
 import openpyxl
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
@@ -31,7 +31,7 @@ def test_a_dropped_file_opens(manager, tmp_path):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(file)])
     how = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-    QApplication.sendEvent(manager.window, QDragEnterEvent(QPoint(9, 9), *how))
+    QApplication.sendEvent(manager.window, QDragEnterEvent(QPointF(9, 9), *how))
     QApplication.sendEvent(manager.window, QDropEvent(QPointF(9, 9), *how))
     manager.until(lambda: manager.session.lines)
     assert manager.table.rows == ["A"]

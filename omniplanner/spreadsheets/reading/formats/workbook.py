@@ -5,6 +5,7 @@ import struct
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property, partial
+from inspect import signature
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -102,12 +103,18 @@ def open_xls(file: str, data: bytes) -> list[CellGrid]:
     ]
 
 
+def sheet_named(book: Any, name: str) -> Any:
+    """A calamine workbook's sheet, without merged ranges. Version 0.12 warns unless it is told about them."""
+    told = "load_merged_cells" in signature(book.get_sheet_by_name).parameters
+    return book.get_sheet_by_name(name, load_merged_cells=False) if told else book.get_sheet_by_name(name)
+
+
 def _load(book: Any, name: str, kept: dict[str, _Content]) -> _Content:
     if name in kept:
         return kept[name]
     if sum(each.height * each.width for each in kept.values()) > limits.SHEET_CELLS / 4:
         kept.clear()
-    sheet = book.get_sheet_by_name(name)
+    sheet = sheet_named(book, name)
     if sheet.start is None:
         return _Content(0, 0, 0, lambda: iter(()))
     (top, left), (bottom, right) = sheet.start, sheet.end
