@@ -102,12 +102,15 @@ def at_intervals(lines: Sequence[Line], sales: Floats, later: Decide) -> Decide:
     return decide
 
 
-def futures(line: Line, days: int, runs: int) -> Flows:
-    """By day and seeded future. Goods that keep sell from one pooled stock. Nothing needs compiling."""
+def futures(line: Line, days: int, runs: int, late_orders: bool = True) -> Flows:
+    """By day and seeded future. Goods that keep sell from one pooled stock. Nothing needs compiling.
+
+    Without `late_orders`, fresh goods get no orders that would arrive after these days.
+    """
     product, fresh = as_ordered_later(line), is_fresh(line.product)
     plain = with_ending_as_costs(with_level_as_noise(product, product.days_covered))  # for the quick formula
     if fresh:
-        later = api.heuristic_by_age(plain.with_order_placed(line.order), days)
+        later = api.heuristic_by_age(plain.with_order_placed(line.order), days, late_orders)
     else:
         later = Heuristic([plain]).decide
     served = product if fresh else replace(product, online_demand=served_online(product))

@@ -106,12 +106,20 @@ def spoils(product: Product) -> bool:
     return PERISHABLE.takes(product)
 
 
-def heuristic_by_age(product: Product, days: int) -> Decide:
-    """The heuristic for a product with a shelf life, as a policy to `play` it with for so many days."""
+def heuristic_by_age(product: Product, days: int, late_orders: bool = True) -> Decide:
+    """The heuristic for a product with a shelf life, as a policy to `play` it with for so many days.
+
+    Without `late_orders` it spares itself those that would arrive afterwards, which change no sale or waste.
+    """
     rule = PerishableHeuristicRule(Timeline(as_if_lasting(product), None, days), None)
 
     def decide(shop: Shop) -> tuple[Units, Units]:
-        orders, shelves = rule.decide(shop.day, rule.on(shop.day).morning.states_in(shop))
+        today = rule.on(shop.day)
+        states = today.morning.states_in(shop)
+        if late_orders or shop.day + shop.timetable()[0, 0] < days:
+            orders, shelves = rule.decide(shop.day, states)
+        else:
+            orders, shelves = np.zeros(len(states), np.int64), today.shelves(states)
         return orders[:, None], shelves[:, None]
 
     return decide

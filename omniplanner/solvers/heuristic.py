@@ -2,8 +2,9 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from statistics import NormalDist
 
 from omniplanner.domain.product import Product
@@ -171,15 +172,28 @@ def _margin_with_crossing(product: Product, margin: float, in_store: float, onli
 
 def shelf(product: Product, stock: int, coverage: float | None = None) -> int:
     """How many of `stock` units go on the shelf today."""
-    fewest, most = product.shelf_range(stock)
-    if fewest == most or not economics.serves_online(product):
-        return most
-    product = with_level_as_noise(product, 1)
-    spread = max(product.store_demand.variability_on(0), product.online_demand.variability_on(0))
-    lot = math.ceil((product.mean_on(0) + 30 * spread) / _LONGEST_DISTRIBUTION)
-    counted = in_lots(product, lot)
-    units = lot * wanted_shelf(counted, *shelf_terms(counted, 0, coverage), -(-stock // lot))
-    return min(max(units, fewest), most)
+    return ShelfRule(product, coverage).shelf(stock)
+
+
+class ShelfRule:
+    """Today's `shelf` for any stock. The demand's distributions are worked out once, when first needed."""
+
+    def __init__(self, product: Product, coverage: float | None) -> None:
+        self._product, self._coverage = product, coverage
+        self._in_lots: tuple[int, Callable[[int], int]] | None = None  # a lot's units, and the lots wanted
+
+    def shelf(self, stock: int) -> int:
+        fewest, most = self._product.shelf_range(stock)
+        if fewest == most or not economics.serves_online(self._product):
+            return most
+        if self._in_lots is None:
+            product = with_level_as_noise(self._product, 1)
+            spread = max(product.store_demand.variability_on(0), product.online_demand.variability_on(0))
+            lot = math.ceil((product.mean_on(0) + 30 * spread) / _LONGEST_DISTRIBUTION)
+            counted = in_lots(product, lot)
+            self._in_lots = lot, partial(wanted_shelf, counted, *shelf_terms(counted, 0, self._coverage))
+        lot, wanted = self._in_lots
+        return min(max(lot * wanted(-(-stock // lot)), fewest), most)
 
 
 def wanted_shelf(

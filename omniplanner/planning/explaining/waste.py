@@ -105,5 +105,5 @@ def _surely_sold(product: Product, last_day: int) -> float:
 @lru_cache(maxsize=8192)
 def _played(line: Line, days: int) -> tuple[Flows, Floats]:
     """Each day's mean flows and chance of waste. Cached, so that an edit replays only the changed lines."""
-    flows = futures(line, days, _FUTURES)
+    flows = futures(line, days, _FUTURES, late_orders=False)
     return Flows(*np.mean(flows, axis=2)), (flows.wasted > 0).mean(axis=1)

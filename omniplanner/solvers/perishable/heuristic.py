@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -83,11 +83,15 @@ class _Day:
     def __init__(self, morning: Morning, coverage: float | None) -> None:
         self.morning, timeline = morning, morning.timeline
         self._terms, self._days = timeline.terms, timeline.days
-        self._shelf = cache(partial(ordinary.shelf, self._product(), coverage=coverage))
+        self._shelf = cache(ordinary.ShelfRule(self._product(), coverage).shelf)
         self._hiding = cache(partial(ewa.hiding_range, self._terms, self._days, morning.day))
-        if morning.order is not None:
-            ahead = ewa.prospects(self._terms, self._days, morning.batches[morning.order], self._terms.reach)
-            self._order = cache(partial(ewa.best_order, self._terms, ahead))
+
+    @cached_property
+    def _order(self) -> Callable[[int, bool], int]:
+        assert self.morning.order is not None
+        batch = self.morning.batches[self.morning.order]
+        ahead = ewa.prospects(self._terms, self._days, batch, self._terms.reach)
+        return cache(partial(ewa.best_order, self._terms, ahead))
 
     def _product(self) -> Product:
         """The product with this day's demand as today's."""

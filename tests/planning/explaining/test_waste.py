@@ -10,6 +10,7 @@ from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.site import Batch
 from omniplanner.domain.store import Store
+from omniplanner.planning.ahead import futures
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.expiring import waste_list
 from omniplanner.planning.explaining.outlook import outlook
@@ -107,3 +108,11 @@ def test_the_workbook_has_waste_only_for_fresh_goods(tmp_path):
     assert {"Throw away", "Likely to expire"} < {each[0] for each in fresh["Expiring"]}
     keeps = shop().with_catalogue(products={"a": Inputs({k: v for k, v in LOAF.items() if k != "shelf_life"})})
     assert fresh.keys() - sheets(keeps).keys() == {"Waste", "Expiring"}
+
+
+def test_orders_that_arrive_too_late_change_no_sale_or_waste():
+    line = line_of(shop((0, 30)))
+    full, spared = futures(line, 9, 50), futures(line, 9, 50, late_orders=False)
+    assert spared.ordered.sum() < full.ordered.sum()
+    assert (spared.wasted == full.wasted).all()
+    assert (spared.sold == full.sold).all()
