@@ -5,6 +5,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QComboBox
 
+from omniplanner.ui.widgets.page_updates import PageUpdater
+
 
 class Desk:
     """The manager on the Orders, Floor and Store pages."""
@@ -14,7 +16,9 @@ class Desk:
 
     def settle(self):
         self.manager.settle()
-        self.manager.settle()  # a page follows once the plan has settled
+        updaters = self.manager.window.findChildren(PageUpdater)  # a page follows once the plan has settled
+        self.manager.until(lambda: all(each.current or not each.parent().isVisible() for each in updaters))
+        self.manager.settle()
 
     def go(self, title, tab=None):
         window = self.manager.window
