@@ -39,7 +39,7 @@ _BRIDGES = ProblemKind(
 )
 _CHEAPER = ProblemKind(
     "other_supplier_earns_more",
-    "Products that would earn more from another supplier",
+    "Products that earn more from another supplier",
     "Buying from {supplier} would earn about {gain:,.2f} a week more, after its packs, minimums, fee and lead "
     "time.",
 )

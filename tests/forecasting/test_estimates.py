@@ -220,7 +220,7 @@ def test_a_new_product_borrows_until_it_has_its_own_history(shop, today):
     store, problems = with_estimates(shop(units, products=products), today)
     demand = {sku: each["store_demand"] for sku, each in store.site.estimates.items()}
     assert demand == approx({"P0": 10, "P1": 14.3, "P2": 20, "new": 10, "newer": 10}, rel=0.03)
-    assert store.site.estimates["new"]["store_variability"] > store.site.estimates["P0"]["store_variability"]
+    assert store.site.estimates["new"]["demand_uncertainty"] > store.site.estimates["P0"]["demand_uncertainty"]
     assert [each.sku for each in problems] == ["a", "b", "c"]
 
 
@@ -269,7 +269,7 @@ def test_any_sales_give_values_that_their_columns_accept(shape, factor, data):
     events = (Event(today - timedelta(9), today, None, factor),)
     found = with_estimates(Store.of(sales=sales, events=events), today)[0]
     for sku, values in found.site.estimates.items():
-        columns = {key: value for key, value in values.items() if key not in KEYS}
+        columns = {key: value for key, value in values.items() if key not in (*KEYS, "forecast_warnings")}
         assert not any(PRODUCT_COLUMNS[key].objection(value) for key, value in columns.items())
         for forecast in filter(None, map(values.get, KEYS)):
             figures = np.array([forecast.rates, forecast.season, forecast.error, forecast.error_below])

@@ -83,7 +83,7 @@ _CUT_TO_BUDGET = ProblemKind(
 _INTERVAL = ProblemKind("order_interval", "How often to order", "{supplier}: {advice}")
 _NEVER_WORTH_IT = ProblemKind(
     "terms_not_worth_it",
-    "Suppliers whose terms cost more than their products earn",
+    "Suppliers whose terms cost more than is earned",
     "{supplier}: nothing is ordered, since its products would not earn what its {terms} costs. Ask for "
     "better terms, or type the quantities that you want.",
 )

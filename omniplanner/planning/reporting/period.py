@@ -7,7 +7,7 @@ from omniplanner.domain.calendar import MONTHS, month_name
 from omniplanner.domain.problems import ProblemKind, UserError
 
 _BAD_PERIOD = ProblemKind(
-    "bad_period",
+    "period_ends_first",
     "A period that ends before it starts",
     "The period starts on {first}, which is after its last day, {last}. Change one of the two dates.",
 )

@@ -95,14 +95,6 @@ def test_a_rows_refund_takes_back_its_own_units(sales):
     assert list(found.store) == [1, 3]
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        "Handle,Title,Variant SKU,Variant Price,Variant Compare At Price\na,A,A,30,60\nb,B,B,20,\n",
-        "Type,SKU,Name,Published,Sale price,Date sale price ends,Regular price\n"
-        "simple,A,A,1,30,,60\nsimple,B,B,1,10,2026-10-01,20\n",
-    ],
-)
-def test_a_shops_products_give_the_full_price(read, column, content):
-    reading = read(content)
+def test_a_shops_products_give_the_full_price(read, column):
+    reading = read("Handle,Title,Variant SKU,Variant Price,Variant Compare At Price\na,A,A,30,60\nb,B,B,20,\n")
     assert column(reading, "price") == {"A": 30, "B": 20} and column(reading, "full_price")["A"] == 60

@@ -49,7 +49,7 @@ class Layout:
     `option1` to `option6`: what a variant adds to the name.
     `site`: the location that the row is about.
     `local_price`: wins over `price` where it is filled in.
-    `sale_price`, `sale_starts`, `sale_ends`: a markdown of `price`, and its dates.
+    `sale_price`, `sale_starts`, `sale_ends`: where a price file puts a markdown, and its dates.
     `item`: SKU and name in one, as `[SKU] Name`.
     `items`: an order's lines in one, as `2× Name, 1× Name`.
     `store_units`, `online_units`: instead of `units` and `channel`.

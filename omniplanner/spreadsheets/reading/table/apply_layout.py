@@ -7,7 +7,7 @@ import numpy as np
 
 from omniplanner.domain.problems import ProblemKind, Severity, counted
 from omniplanner.domain.sources import TableKind
-from omniplanner.spreadsheets.reading.cells import Cell, Cells, Mask
+from omniplanner.spreadsheets.reading.cells import Cell, Mask
 from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, BLANK, RowFilter
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
 from omniplanner.spreadsheets.reading.parsing.values import YES
@@ -57,17 +57,6 @@ def shape(table: Table) -> None:
     if told := [f"{counted(count, 'row')} ({reason})" for reason, count in reasons.items() if count and reason]:
         table.say(Severity.NOTE, EXPORT_ROWS_LEFT_OUT(rows=", ".join(told)))
     _blank_non_numbers(table)
-    _take_sale_prices(table)
-
-
-def _take_sale_prices(table: Table) -> None:
-    """Beside a sale price the regular one is the Full price. A sale with dates is a promotion, and passes."""
-    on_sale = table.filled(["sale_price"]) & ~table.filled(["sale_starts", "sale_ends"])
-    if on_sale.any() and "price" in table.fields:
-        regular, sale = table.fields["price"], table.fields["sale_price"]
-        table.fields["full_price"], table.letters["full_price"] = regular, table.letters["price"]
-        codes = np.where(on_sale, sale.codes + len(regular.values), regular.codes)
-        table.fields["price"] = Cells(regular.values + sale.values, codes)
 
 
 def picked(table: Table, rule: RowFilter | None) -> Mask:
