@@ -13,6 +13,7 @@ from omniplanner.domain.supplier_calendar import SupplierCalendar
 from omniplanner.domain.units import quantity_words
 from omniplanner.planning import price_breaks
 from omniplanner.planning.ahead import without_later_orders
+from omniplanner.planning.cautions import clearance_of
 from omniplanner.planning.explaining import why_fresh
 from omniplanner.planning.explaining.outlook import next_delivery, outlook, sellable
 from omniplanner.planning.explaining.projection import Spell, spells
@@ -42,7 +43,7 @@ class Why:
     split: tuple[str, ...]
     waste: tuple[str, ...] = ()  # for fresh goods, beside lost sales
     costs: tuple[str, ...] = ()  # what a larger or smaller order would cost
-    lead: str = ""  # the sentence of `decided` that matters most
+    lead: str = ""  # the one sentence that matters most, which may also be in `decided`
 
     @property
     def order(self) -> tuple[str, ...]:
@@ -61,6 +62,8 @@ def explain(
     order = [*_stock(line.product, store), *why_fresh.ages(line.product)]
     lead = decision(own, store)
     order += [lead, *rules(own, cache, progress)]
+    if clearance_of(own.product):
+        lead = "The product is on clearance, so the plan orders nothing."
     if change and (change.reason is not Reason.OVERRIDE or (override and override.order is not None)):
         order.append(lead := change.about_order)
     if cache and not line.interval and override and override.order not in (None, own.order):

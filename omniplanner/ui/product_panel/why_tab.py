@@ -174,7 +174,7 @@ def _explain_at_site(
     """`final` has the line that the order was worked out for, and `line` is the site's own, for the split."""
     if line.supplied_from:
         split = explain(final, store, line.sku, None, progress).split
-        return Why(about_sites, (), (), split, lead=about_sites[0])
+        return Why(about_sites, (), (), split, lead=f"{line.supplied_from} supplies this site.")
     why = explain(final, store, line.sku, cache, progress)
     if final.plan.lines[line.sku].product != line.product:
         own = FinalPlan(Plan(final.plan.date, {line.sku: line}), {}, {}, None)

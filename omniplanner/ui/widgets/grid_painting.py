@@ -106,6 +106,7 @@ class CellPainter(QStyledItemDelegate):
             painter.setFont(self._fonts[style])
             painter.setPen(colour("faint" if self.dimmed else cell.colour))
             where = Qt.TextElideMode.ElideMiddle if column.keeps_end else Qt.TextElideMode.ElideRight
+            inner.adjust(0, 0, (PAD - 2) * column.keeps_end, 0)  # a name may run into the padding
             fitted = self._metrics[style].elidedText(text, where, inner.width())
             painter.drawText(inner, _RIGHT if column.numeric else _LEFT, fitted)
             if fitted != text and (
