@@ -134,7 +134,7 @@ def test_sales_alone_are_enough(report):
 
 def test_a_period_that_ends_before_it_starts_is_refused(report):
     found = report("--from", "2026-12-05", "--to", "2026-12-01", status=2, stock=PRODUCTS)
-    assert [each["code"] for each in found["problems"]] == ["bad_period"] and found["total"] is None
+    assert [each["code"] for each in found["problems"]] == ["period_ends_first"] and found["total"] is None
 
 
 def test_the_files_hold_the_same_figures_and_add_no_quantities(report, tmp_path):
