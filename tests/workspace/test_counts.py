@@ -256,3 +256,8 @@ def test_expired_units_that_the_till_drops_are_waste(shop):
     shop.edit(lambda store: set_dates(store, "GLUE", [Batch(7, day(0)), Batch(53, day(8))]))
     assert shop.next_day(GLUE=-5) == {}
     assert load(STORE).site.record.waste(day(0), day(9)) == {"GLUE": 5}
+
+
+def test_small_falls_in_many_figures_are_no_proof_that_nothing_was_lost(shop):
+    assert shop.next_day(GLUE=-1, TAPE=-2) == {}  # they may be sales since the export
+    assert shrinkage(load(STORE), day(0), day(1), day(1)) == {}

@@ -31,6 +31,7 @@ from omniplanner.workspace.refreshing.sales import units_sold
 _RECENT_DAYS = 28
 _ENOUGH = 5  # products whose figures moved, to judge by them whether the sales are complete
 _WEIGHING = 0.03  # of what was sold by weight: it never adds up to the gram
+_SAME_HOUR = 0.8  # the share of figures that sales explain, if both were exported at one time
 _SETTLED = OpenCount()
 
 
@@ -139,7 +140,8 @@ class Differences:
             after = replace(after, counted=counted)
         if (after := replace(after, as_of=as_of)) != _SETTLED:
             self._states[sku] = after
-        if sure:
+        # Where many figures differ, a loss may have passed for sales: finding none is then no proof of none.
+        if sure and (till or units or self._agreement >= _SAME_HOUR):
             self._checked.append(sku)
         if total := self._rounded(sku, units + typed):
             held = self._in_chain and total < 0 and not (till or typed)
@@ -162,7 +164,7 @@ class Differences:
             return change if is_back else 0
         loss = -min(0, change + ahead)
         doubt = _WEIGHING * sold if loss and self._new.catalogue.unit_of(sku) else 0
-        if loss and self._agreement < 0.8:  # the stock and the sales were exported some hours apart
+        if loss and self._agreement < _SAME_HOUR:  # the stock and the sales were exported some hours apart
             daily = max(0, self._recent.get(sku, 0)) / _RECENT_DAYS
             doubt += daily + 3 * math.sqrt(2 * daily)
         return -loss if loss > doubt else 0
