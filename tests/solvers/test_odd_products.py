@@ -149,7 +149,7 @@ def test_very_slow_sellers_converge(mean):
 def test_a_product_past_the_limits_gets_a_labelled_lookahead_plan(changes):
     line, warnings = planned(Method.EXACT, **changes)
     assert (line.method, line.weekly_profit) == (Method.LOOKAHEAD, None)
-    assert "lookahead" in warnings
+    assert "near-optimal" in warnings
     usual = planned(Method.HEURISTIC, **changes)[0].order
     assert abs(line.order - usual) <= 0.3 * usual + 3
 
