@@ -1,5 +1,6 @@
 """What overrides, supplier minimums and the budget did to the plan, in figures and in words."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from enum import StrEnum
@@ -182,14 +183,13 @@ class Rhythm:
 
 
 @dataclass(frozen=True, slots=True)
-class BudgetUse:
+class Spending(ABC):
+    """What is spent of a budget. All amounts include delivery fees."""
+
     limit: float
-    placed: float  # already ordered today
-    planned: float  # the final plan's orders, with their delivery fees
+    placed: float  # already ordered in the budget's period
+    planned: float  # the final plan's orders
     wanted: float  # what they would be without the limit
-    changed: int  # lines
-    loss: float  # what the limit costs in expected profit, once
-    gap: float  # the best possible plan earns at most this much more; 0 when this one is proven best
 
     @property
     def left(self) -> float:
@@ -200,13 +200,33 @@ class BudgetUse:
     def sentence(self) -> str:
         return self.problem.message
 
+    @property
+    def problem(self) -> Problem:
+        return Problem(Severity.WARNING if self.left < 0 else Severity.NOTE, self._finding())
+
+    @abstractmethod
+    def _finding(self) -> Finding: ...
+
+    def _exceeded(self, kind: ProblemKind, placed: str) -> Finding:
+        """Says what passed the limit. `placed` names the orders that are placed."""
+        parts = {placed: self.placed, "your own quantities": self.planned}
+        what = " and ".join(name for name, amount in parts.items() if amount).capitalize()
+        cure = "Lower your quantities or raise the budget." if self.planned else "Raise it to order more."
+        return kind(budget=money(self.limit), spent=money(self.placed + self.planned), what=what, cure=cure)
+
+
+@dataclass(frozen=True, slots=True)
+class BudgetUse(Spending):
+    """The day's budget."""
+
+    changed: int  # lines
+    loss: float  # what the limit costs in expected profit, once
+    gap: float  # the best possible plan earns at most this much more; 0 when this one is proven best
+
     def _finding(self) -> Finding:
-        figures = {"budget": money(self.limit), "spent": money(self.placed + self.planned)}
         if self.left < 0:
-            parts = {"the orders already placed today": self.placed, "your own quantities": self.planned}
-            what = " and ".join(name for name, amount in parts.items() if amount)
-            cure = "Lower your quantities or raise the budget." if self.planned else "Raise it to order more."
-            return _BUDGET_EXCEEDED(**figures, what=what.capitalize(), cure=cure)
+            return self._exceeded(_BUDGET_EXCEEDED, "the orders already placed today")
+        figures = {"budget": money(self.limit), "spent": money(self.placed + self.planned)}
         figures["placed"] = f" ({money(self.placed)} of it already placed)" if self.placed else ""
         if not self.changed:
             return _WITHIN_BUDGET(**figures)
@@ -214,10 +234,6 @@ class BudgetUse:
         return _CUT_TO_BUDGET(**figures, wanted=wanted, changed=self.changed, loss=loss).adding(
             _doubt(self.gap)
         )
-
-    @property
-    def problem(self) -> Problem:
-        return Problem(Severity.WARNING if self.left < 0 else Severity.NOTE, self._finding())
 
 
 def _doubt(gap: float) -> str:

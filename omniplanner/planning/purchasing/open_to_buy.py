@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
+from omniplanner.domain.problems import Finding, ProblemKind
 from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line
+from omniplanner.planning.purchasing.changes import Spending
 from omniplanner.planning.purchasing.money import cents
 from omniplanner.planning.purchasing.suppliers import placed_order
 from omniplanner.planning.wording import money
@@ -65,36 +66,14 @@ def _same_month(one: date, two: date) -> bool:
 
 
 @dataclass(frozen=True, slots=True)
-class MonthUse:
-    """All amounts include delivery fees."""
+class MonthUse(Spending):
+    """The Monthly budget. `placed` is this month's, today included."""
 
-    limit: float
-    placed: float  # this month, today included
-    planned: float  # the final plan's orders
-    wanted: float  # what they would be without the monthly budget
     kept: bool  # whether money is held back for later order days
-
-    @property
-    def left(self) -> float:
-        """Negative only when overrides and placed orders alone pass the limit."""
-        return round(self.limit - self.placed - self.planned, 6)
-
-    @property
-    def sentence(self) -> str:
-        return self.problem.message
-
-    @property
-    def problem(self) -> Problem:
-        return Problem(Severity.WARNING if self.left < 0 else Severity.NOTE, self._finding())
 
     def _finding(self) -> Finding:
         if self.left < 0:
-            parts = {"the orders placed this month": self.placed, "your own quantities": self.planned}
-            what = " and ".join(name for name, amount in parts.items() if amount).capitalize()
-            cure = "Lower your quantities or raise the budget." if self.planned else "Raise it to order more."
-            return _EXCEEDED(
-                what=what, spent=money(self.placed + self.planned), budget=money(self.limit), cure=cure
-            )
+            return self._exceeded(_EXCEEDED, "the orders placed this month")
         figures = {"open": money(self.limit - self.placed), "planned": money(self.planned)}
         if self.planned >= self.wanted:
             return _WITHIN(**figures)
