@@ -151,7 +151,7 @@ class Pipeline:
         layers, asked = Layers(store), set(skus)
 
         def supplier(sku: str) -> str:
-            return supplier_key(str(layers.lookup(sku, "supplier")[0] or ""))
+            return supplier_key(layers.supplier_name(sku))
 
         names = set(map(supplier, asked)) if self._budget is None else set()
         shared = {name for name in names if order_charges(layers, name) or minimum_per_style(layers, name)}

@@ -81,7 +81,7 @@ class UnclearDialog(Dialog):
         def supplier(delivery: Delivery) -> str:
             if self._session.whole.is_chain and delivery.supplier in self._session.sites:
                 return f"Transfer from {delivery.supplier}"
-            return str(self._session.layers.lookup(self._answers.skus([delivery])[0], "supplier")[0] or "")
+            return self._session.layers.supplier_name(self._answers.skus([delivery])[0])
 
         def when(delivery: Delivery) -> Cell:
             return Cell(f"{'received' if delivery.received else 'due'} {formats.day(delivery.day)}")

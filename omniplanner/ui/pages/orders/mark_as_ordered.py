@@ -132,7 +132,7 @@ def _cautions(session: Session, site: SitePlan, orders: Sequence[SupplierOrder])
         found.append(
             f"For {counted(guessed, 'product')} the cost is only guessed, so the supplier sees no price."
         )
-    names = (str(site.layers.lookup(sku, "supplier")[0] or "") for sku in site.refused)
+    names = (site.layers.supplier_name(sku) for sku in site.refused)
     if refused := sum(supplier_key(name) in keys for name in names):
         found.append(
             f"This leaves out {counted(refused, 'product')} that cannot be planned yet. "

@@ -48,7 +48,7 @@ def expected(store: Store) -> list[Expected]:
             return order.source
         if order.number in store.site.purchase_orders:
             return store.site.purchase_orders[order.number].supplier
-        return str(layers.lookup(order.sku, "supplier")[0] or "") if order.sku in store.products else ""
+        return layers.supplier_name(order.sku) if order.sku in store.products else ""
 
     orders = sorted(store.site.orders, key=lambda order: order.arrives)
     return [Expected(order, name_of(store, order.sku), supplier_name(supplier(order))) for order in orders]

@@ -128,9 +128,7 @@ class Filters(QWidget):
 
     def _supplier_of(self, sku: str) -> str:
         product = self._session.products.get(sku)
-        return (
-            product.labels.supplier if product else str(self._session.layers.lookup(sku, "supplier")[0] or "")
-        )
+        return product.labels.supplier if product else self._session.layers.supplier_name(sku)
 
     def _text_of(self, sku: str) -> str:
         inputs, known = self._session.store.products[sku], self._texts.get(sku)
