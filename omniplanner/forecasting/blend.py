@@ -11,11 +11,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from omniplanner.domain.arrays import Flags, Floats, Ints, ratio
+from omniplanner.domain.problems import Problem
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sales import Sales
 from omniplanner.forecasting.calendars import YEAR
 from omniplanner.forecasting.fit import Fit, fit, fit_afresh
-from omniplanner.forecasting.learned import OVERDISPERSION, learned_rates
+from omniplanner.forecasting.learned import OVERDISPERSION, OpenMPMissing, learned_rates
 from omniplanner.forecasting.model import ChannelPrediction, Prediction, SalesHistory
 from omniplanner.forecasting.panel import Panel
 from omniplanner.forecasting.selling_life import selling_life
@@ -46,7 +47,7 @@ class _Candidates:
 class _Cache:
     key: object
     origins: dict[int, tuple[Ints, _Candidates | None]] = field(default_factory=dict)
-    latest: tuple[Fit, Floats, dict[int, ChannelPrediction]] | None = None
+    latest: tuple[Fit, Floats, dict[int, ChannelPrediction], tuple[Problem, ...]] | None = None
 
 
 _caches: WeakKeyDictionary[Sales, _Cache] = WeakKeyDictionary()
@@ -64,14 +65,23 @@ def predict(history: SalesHistory, progress: Progress) -> Prediction:
     if latest is None or latest[0] is not found:
         rules = [each.prediction for each in found.channels.values()]
         life = selling_life(found.panel, np.array(history.attributes.categories), rules)
-        latest = cache.latest = found, life, _blended(found, history, cache, progress)
-    return Prediction(history, found.usable, latest[2], latest[1])
+        try:
+            latest = found, life, _blended(found, history, cache, progress), ()
+        except OpenMPMissing as error:
+            latest = found, life, _by_the_rules(found), (error.problem,)
+        cache.latest = latest
+    _, life, channels, problems = latest
+    return Prediction(history, found.usable, channels, life, problems)
+
+
+def _by_the_rules(found: Fit) -> dict[int, ChannelPrediction]:
+    return {index: each.prediction for index, each in found.channels.items()}
 
 
 def _blended(
     found: Fit, history: SalesHistory, cache: _Cache, progress: Progress
 ) -> dict[int, ChannelPrediction]:
-    channels = {index: each.prediction for index, each in found.channels.items()}
+    channels = _by_the_rules(found)
     if not found.panel.weekly or np.count_nonzero(found.sold) < _MIN_PRODUCTS:
         return channels
     folds = []

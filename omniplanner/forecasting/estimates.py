@@ -124,13 +124,16 @@ def _from_sales(
     history = SalesHistory.of(store, sales, today)
     if (found := fit(history, progress)) is None:
         return pooled or {}, {}, [] if pooled else [Problem(Severity.WARNING, _NO_EARLIER_SALES(today=today))]
-    estimates = predict(history, progress).estimates if pooled is None else pooled
+    if pooled is None:
+        prediction = predict(history, progress)
+        estimates, problems = prediction.estimates, list(prediction.problems)
+    else:
+        estimates, problems = pooled, []
     _scale_variability_to_given_means(store, estimates)
     stocked = decay_unsold_stock(store, found, history, estimates)
     days = np.max([channel.weeks.days_known for channel in found.channels.values()], axis=0)
-    problems = _history_problems(found, today, int(days.max())) + _product_problems(
-        store, found, sales.skus, stocked
-    )
+    problems += _history_problems(found, today, int(days.max()))
+    problems += _product_problems(store, found, sales.skus, stocked)
     _note_lone_bulk_sales(problems, estimates)
     return estimates, dict(zip(sales.skus, (days * found.sold).tolist(), strict=True)), problems
 

@@ -5,12 +5,14 @@ Poisson regression. Features use only the weeks before the case's own, and are r
 fast and slow sellers teach each other.
 """
 
+import sys
 from itertools import pairwise
 
 import numpy as np
 
 from omniplanner.domain.arrays import Flags, Floats, Ints, by_group, ratio
 from omniplanner.domain.forecast import WEEKS
+from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.forecasting.attributes import ProductAttributes
 from omniplanner.forecasting.panel import Panel
 
@@ -29,6 +31,26 @@ _SETTINGS = {
     "num_threads": 1, "deterministic": True, "force_col_wise": True, "seed": 0, "verbosity": -1,
 }  # fmt: skip
 _GOLDEN_RATIO = 0.6180339887
+
+_OPENMP_MISSING = ProblemKind(
+    "openmp_missing",
+    "Demand is estimated without the learned model",
+    "Demand is estimated by the rules alone, which can be less accurate, because the learned model needs the "
+    "OpenMP library and it did not load. {cure}, then start omniplanner again.",
+)
+_CURES = {
+    "darwin": "Run “brew install libomp”",
+    "win32": "Install the Microsoft Visual C++ Redistributable (x64)",
+}
+_LINUX_CURE = "Install the package libgomp1 (on Fedora, libgomp)"
+
+
+class OpenMPMissing(Exception):
+    """LightGBM cannot load: its wheels count on the system for OpenMP. The standalone program has its own."""
+
+    @property
+    def problem(self) -> Problem:
+        return Problem(Severity.WARNING, _OPENMP_MISSING(cure=_CURES.get(sys.platform, _LINUX_CURE)))
 
 
 def learned_rates(panel: Panel, attributes: ProductAttributes) -> Floats | None:
@@ -60,8 +82,8 @@ def learned_rates(panel: Panel, attributes: ProductAttributes) -> Floats | None:
         return None
     try:
         import lightgbm
-    except OSError:  # installed by pip on a system without OpenMP: the rules can still plan
-        return None
+    except OSError as error:
+        raise OpenMPMissing from error
 
     trees = lightgbm.train(
         dict(_SETTINGS), lightgbm.Dataset(table, target, weight=weight / weight.mean()), _TREES

@@ -14,6 +14,7 @@ from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.dated import EventFactors
 from omniplanner.domain.forecast import CHANNELS, ChannelForecast
 from omniplanner.domain.learnt_events import events_with_factors
+from omniplanner.domain.problems import Problem
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
@@ -124,6 +125,7 @@ class Prediction:
     known: Flags  # by product: whether it has a forecast
     channels: Mapping[int, ChannelPrediction]  # by index into CHANNELS; a channel without any sale is absent
     life: Floats  # by product: the mean number of days until its demand ends
+    problems: tuple[Problem, ...] = ()  # with the forecast as a whole
 
     @property
     def uncertainty(self) -> Floats:

@@ -101,7 +101,7 @@ def site_estimates(
             own = chain.at_new_branch(listed if listed.any() else chain.known).estimates
         given = "store_demand" in shop.site.settings.values or "online_demand" in shop.site.settings.values
         estimates[name] = own if given else none | own
-    return estimates, [Problem(Severity.WARNING, _NEW_BRANCH(site=name)) for name in new]
+    return estimates, [*chain.problems, *(Problem(Severity.WARNING, _NEW_BRANCH(site=name)) for name in new)]
 
 
 def _learns(shop: Store) -> bool:
@@ -218,7 +218,7 @@ class _Chain:
 
     def __init__(self, pool: _Pool, history: SalesHistory, progress: Progress) -> None:
         self._pool, self._whole, self._rules = pool, predict(history, progress), fit(history, progress)
-        self.known = self._whole.known
+        self.known, self.problems = self._whole.known, self._whole.problems
         self._age = history.days_on_sale()
 
     def at(self, site: int, listed: Flags, stocked: Flags) -> Prediction:

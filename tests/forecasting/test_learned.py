@@ -1,5 +1,6 @@
 """The learned model, Demand uncertainty and Selling life, in simulated shops."""
 
+import sys
 from datetime import timedelta
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.resolve import resolve
+from omniplanner.domain.store import Store
 from omniplanner.forecasting import SalesHistory, predict, with_estimates
 from omniplanner.forecasting.fit import fit
 from omniplanner.planning.pipeline import Pipeline
@@ -114,3 +116,29 @@ def test_a_planner_that_sees_only_its_own_sales_recovers_from_stock_outs(shop, t
     fill = sold[:, -42:].sum(axis=1) / demand[:, -42:].sum(axis=1)
     assert fill.mean() > 0.95
     assert fill.min() > 0.6
+
+
+@pytest.fixture
+def no_openmp(tmp_path, monkeypatch):
+    (tmp_path / "lightgbm.py").write_text("raise OSError('libgomp.so.1: cannot open shared object file')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "lightgbm", raising=False)
+
+
+def openmp_warnings(store, today):
+    return [each.message for each in with_estimates(store, today)[1] if each.code == "openmp_missing"]
+
+
+@pytest.mark.usefixtures("no_openmp")
+def test_without_openmp_the_rules_forecast_and_one_warning_gives_the_cure(shop, today, random, fading):
+    store, other = (shop(random.poisson(fading[:, :560])) for _ in range(2))
+    for each in (store, store, Store.joined({"North": store, "South": other})):  # the second is cached
+        (message,) = openmp_warnings(each, today)
+        assert {"linux": "libgomp1", "darwin": "libomp", "win32": "Visual C++"}[sys.platform] in message
+    rules = fit(SalesHistory.of(store, store.site.sales, today), Progress()).channels[0].prediction
+    assert np.array_equal(predicted(store, today).channels[0].rates, rules.rates)
+
+
+@pytest.mark.usefixtures("no_openmp")
+def test_a_shop_too_small_for_the_learned_model_is_not_told_about_openmp(shop, today, random):
+    assert openmp_warnings(shop(random.poisson(2, (20, 364))), today) == []
