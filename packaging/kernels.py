@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
 from itertools import product
 from pathlib import Path
 
@@ -16,7 +17,6 @@ from omniplanner.solvers.api import FAMILIES
 from omniplanner.solvers.machine_code import linking, shipped
 
 PLACE = f"{NAME}/{linking.SHIPPED}"  # in the program
-_COMPILE = "import sys, pathlib; from {} import KERNELS; KERNELS.compile_to_ship(pathlib.Path(sys.argv[1]))"
 
 
 def compile_all(folder: Path) -> None:
@@ -32,6 +32,21 @@ def compile_all(folder: Path) -> None:
 def _compile(package: str, processor: str, folder: Path) -> None:
     """In a process of its own, because numba fixes its processor on import."""
     features = ",".join(f"+{feature}" for feature in shipped.classes()[processor])
-    settings = {"NUMBA_CPU_NAME": processor, "NUMBA_CPU_FEATURES": features, "PYTHONPATH": str(ROOT)}
-    command = [sys.executable, "-c", _COMPILE.format(package), str(folder / processor)]
+    settings = {"NUMBA_CPU_NAME": processor, "NUMBA_CPU_FEATURES": features}
+    command = [sys.executable, __file__, package, folder / processor, folder.with_name("compiled")]
     subprocess.run(command, env=os.environ | settings, check=True)
+
+
+def _compile_here(package: str, folder: Path, kept: Path) -> None:
+    """Compiling is most of a build's time, so a build reuses the code that an earlier one left in `kept`."""
+    kernels = import_module(package).KERNELS
+    code = kept / kernels.folder.name  # named after all that the code depends on
+    if not code.exists():
+        unfinished = kept / f"{code.name}-unfinished"
+        kernels.compile_to_ship(unfinished)
+        unfinished.rename(code)
+    shutil.copytree(code, folder, dirs_exist_ok=True)
+
+
+if __name__ == "__main__":
+    _compile_here(sys.argv[1], *map(Path, sys.argv[2:]))
