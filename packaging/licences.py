@@ -18,8 +18,14 @@ from shrinking import Entry
 Notice = tuple[str, str]  # what it covers, and its text
 
 _LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
+_NOT_TEXT = (".docx", ".rtf")  # Microsoft's terms, which come as plain text too
 _QT_TEXTS = ("Qt.txt", "LGPL-3.0.txt", "GPL-3.0.txt", "Qt-third-party.txt")  # Qt's wheels carry none
 _TEXTS = HERE / "licence-texts"
+# Compilers' runtimes that come with no licence file: a title, the start of their files' names, and our text.
+_RUNTIMES = (
+    ("Microsoft Visual C++ Runtime", ("vcruntime", "msvcp", "vcomp"), "Visual-C++.txt"),
+    ("LLVM OpenMP runtime", ("libomp",), "libomp.txt"),
+)
 
 
 def collect(modules: Iterable[Entry], binaries: Iterable[Entry], found: Iterable[Entry], work: Path) -> Path:
@@ -32,7 +38,9 @@ def collect(modules: Iterable[Entry], binaries: Iterable[Entry], found: Iterable
     libraries = [
         Path(source) for place, source, _ in found if place in places and len(PurePath(place).parts) == 1
     ]
-    notices = dict([_python(), *_distributions(packages), *_debian(libraries), *_conda(libraries)])
+    notices = dict(
+        [_python(), *_distributions(packages), *_runtimes(places), *_debian(libraries), *_conda(libraries)]
+    )
     notices["Standard licences"] = _read([_TEXTS / "standard-licences.txt"])
     parts = [f"{NAME} includes the following software, under the licences below.\n"]
     parts += [f"  {name}" for name in notices]
@@ -72,8 +80,17 @@ def _distributions(packages: set[str]) -> Iterator[Notice]:
         if not (text or stated):
             raise SystemExit(f"{name} states no licence. Find it, or leave the package out in trimming.py.")
         yield f"{name} {found.version}", text or f"Licence: {stated}"
-        if inside := _read([_TEXTS / f"{name.lower()}-third-party.txt"]) or _rust_libraries(found):
+        crates = _rust_libraries(found)
+        if inside := _read([_TEXTS / f"{name.lower()}-third-party.txt"]) or crates:
             yield f"Libraries inside {name}", inside
+        if crates:
+            yield "Rust's standard library", _read([_TEXTS / "Rust.txt"])
+
+
+def _runtimes(places: set[str]) -> Iterator[Notice]:
+    for title, starts, text in _RUNTIMES:
+        if any(PurePath(place).name.lower().startswith(starts) for place in places):
+            yield title, _read([_TEXTS / text])
 
 
 def _rust_libraries(found: metadata.Distribution) -> str:
@@ -119,10 +136,10 @@ def _debian(libraries: list[Path]) -> Iterator[Notice]:
 
 def _conda(libraries: list[Path]) -> Iterator[Notice]:
     """Python's own libraries, where conda supplied them."""
-    names = {path.name for path in libraries}
+    names = {path.name.lower() for path in libraries}
     for record in sorted(Path(sys.base_prefix, "conda-meta").glob("*.json")):
         package = json.loads(record.read_text(encoding="utf-8"))
-        if package["name"] != "python" and names & {PurePath(file).name for file in package["files"]}:
+        if package["name"] != "python" and names & {PurePath(file).name.lower() for file in package["files"]}:
             folder = Path(package.get("extracted_package_dir", record.stem), "info", "licenses")
-            text = _read(sorted(folder.rglob("*")))
+            text = _read(path for path in sorted(folder.rglob("*")) if path.suffix.lower() not in _NOT_TEXT)
             yield f"{package['name']} {package['version']}", text or f"Licence: {package['license']}"

@@ -29,6 +29,20 @@ def test_the_code_inside_python_and_the_wheels_is_named(notices):
     crates = sections["Libraries inside python-calamine"]
     assert re.search(r"^quick-xml [\d.]+: MIT$", crates, re.MULTILINE)
     assert "pyo3-build-config" not in crates  # it only builds the wheel
+    assert "The Rust Project Developers" in sections["Rust's standard library"]
+
+
+@pytest.mark.parametrize(
+    ("library", "title"),
+    [
+        ("VCOMP140.DLL", "Microsoft Visual C++ Runtime"),
+        ("PySide6/msvcp140_1.dll", "Microsoft Visual C++ Runtime"),
+        ("libomp.dylib", "LLVM OpenMP runtime"),
+    ],
+)
+def test_a_compilers_runtime_has_a_notice_where_it_is_bundled(notices, library, title):
+    assert "Corporation" in notices(binaries=[(library, "", "BINARY")])[title]
+    assert title not in notices()
 
 
 def test_each_rust_library_has_the_text_of_a_licence_that_it_offers(notices):
