@@ -13,9 +13,11 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from check_learning import check_learning, check_learning_in_window
+from check_stores import check_stores
 from check_window import check_window
 from checking import Failed, Program, outsider, python_package, require_same, step
-from project import NAME, ROOT, STORE_ENDING, VERSION
+from project import NAME, ROOT, VERSION
 from screen import window_manager
 
 _DAY = ("--date", "2027-01-04")
@@ -29,7 +31,6 @@ _REFERENCE_OPTIONS = {
     "delivery": (),
     "fresh": ("--expiries", "fresh-expiries.csv"),
 }
-_OLD_STORE = ROOT / "tests" / "workspace" / "saved" / "version-1-shop"
 
 
 def cases(folder: Path) -> Iterator[tuple[str, ...]]:
@@ -72,22 +73,6 @@ def check_library_data(built: Program) -> None:
             raise Failed(f"It gives {line}.")
 
 
-def check_old_store(built: Program, package: Program) -> None:
-    """That store holds mistakes of its owner's on purpose, so each command ends with status 1."""
-    store = _OLD_STORE.name + STORE_ENDING
-    for path in (*_OLD_STORE.iterdir(), _OLD_STORE.with_name(store)):
-        Path(shutil.copy(path, built.folder)).chmod(0o666)  # the program may run as another user
-    plan = ("plan", store, "--method", "exact", "--date", "2027-01-06")
-    with step("plan a store file of format 1"):
-        require_same(built.json(*plan, status=1), package.json(*plan, status=1))
-    with step("upgrade and refresh it"):
-        built.run("refresh", store, "--date", "2027-01-06", status=1)
-        refreshed = built.json(*plan, status=1)
-        require_same(refreshed, package.json(*plan, status=1))
-        if [line["order"] for line in refreshed["products"] if line["sku"] == "mug"] != [7]:
-            raise Failed("The order that its manager typed is gone.")
-
-
 def check_slower_processors(built: Program, package: Program) -> None:
     """The other checks run only the kernels that suit this processor best."""
     from omniplanner.solvers.machine_code.shipped import runnable
@@ -97,6 +82,14 @@ def check_slower_processors(built: Program, package: Program) -> None:
             slower = replace(built, environment=built.environment | {"OMNIPLANNER_PROCESSOR": processor})
             for words in (("plan", "--method", "exact", *_DAY), ("compare", "--sku", "1002", *_DAY)):
                 require_same(slower.json(*words), package.json(*words))
+
+
+def check_arm_laptop(built: Program, package: Program) -> None:
+    """Windows on ARM emulates the program's processor. Python 3.11 takes the real one from this variable."""
+    with step("on a Windows that names an ARM processor"):
+        emulated = replace(built, environment=built.environment | {"PROCESSOR_ARCHITEW6432": "ARM64"})
+        words = ("plan", "--method", "exact", *_DAY)
+        require_same(emulated.json(*words), package.json(*words))
 
 
 def copy_reference(reference: Path, folder: Path) -> None:
@@ -130,15 +123,20 @@ def main() -> None:
         built, package = outsider(args.command, folder, at_home=not args.folder), python_package(folder)
         if args.pictures:  # first, so that the window meets a new user's empty folders
             command = [*built.command[:-1], args.window or built.command[-1]]
+            windowed = replace(built, command=command)
             with window_manager():
-                check_window(replace(built, command=command), package, args.pictures)
+                check_window(windowed, package, args.pictures)
+                check_learning_in_window(windowed, package, args.pictures)
         check_files(built)
         check_library_data(built)
-        check_old_store(built, package)
+        check_stores(built, package)
+        check_learning(built, package)
         for words in cases(folder):
             with step(" ".join(words)):
                 require_same(built.json(*words, *_DAY), package.json(*words, *_DAY))
         check_slower_processors(built, package)
+        if built.command[-1].endswith(".exe"):
+            check_arm_laptop(built, package)
 
 
 if __name__ == "__main__":

@@ -14,6 +14,8 @@ from project import NAME, STORE_ENDING
 from python_calamine import CalamineWorkbook
 from screen import Window, photograph
 
+from omniplanner.spreadsheets.reading.formats.workbook import sheet_named
+
 _STOCK, _STORE, _MOVES = "stock.xlsx", f"shop{STORE_ENDING}", "moves.pdf"
 _EXACT = ("--method", "exact")
 _LONGEST_MORNING = 20 * 60  # seconds
@@ -31,7 +33,7 @@ def check_window(built: Program, package: Program, pictures: Path) -> None:
     with opened(built, pictures, _STORE) as window:
         with step("window: reopen the store, and get the same plan"):
             window.expect_store("shop")
-            _require_same_workbook(_optimise_and_export(window, built.folder), built.folder / _STOCK)
+            require_same_plan(window, built.folder / _STOCK)
         with step("window: show the other pages and the guide, and quit"):
             _look_around(window, pictures)
             _quit(window)
@@ -67,7 +69,7 @@ def _first_morning(window: Window, folder: Path, pictures: Path) -> None:
         window.press("Escape")  # Not now, so that the plan stays the package's
         window.expect_store("stock")
     with step("window: optimise it, and export the same plan as the package"):
-        _require_same_workbook(_optimise_and_export(window, folder), folder / _STOCK)
+        require_same_plan(window, folder / _STOCK)
         photograph(pictures / "plan.png")
     with step("window: save the move list as a PDF"):
         window.choose_file(_MOVES, "^Save the move list", "ctrl+3", "alt+s", "Down", "Return")
@@ -117,10 +119,12 @@ def _quit(window: Window) -> None:
 
 
 def _sheet(workbook: Path, name: str) -> list[list[object]]:
-    return CalamineWorkbook.from_path(workbook).get_sheet_by_name(name).to_python()
+    return sheet_named(CalamineWorkbook.from_path(workbook), name).to_python()
 
 
-def _require_same_workbook(got: Path, expected: Path) -> None:
+def require_same_plan(window: Window, expected: Path) -> None:
+    """Optimise the window's store, and compare its export with the package's workbook."""
+    got = _optimise_and_export(window, expected.parent)
     for name in ("Orders", "Split"):
         if found := list(differences(_sheet(got, name), _sheet(expected, name), name)):
             raise Failed("\n".join(found[:20]))

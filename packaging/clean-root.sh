@@ -32,7 +32,8 @@ chown -R $user:$user "$debian$home"
 inside=(
     unshare --pid --kill-child --mount-proc --root="$debian" --wd="$home"
     setpriv --reuid="$user" --regid="$user" --clear-groups --pdeathsig=KILL
-    env -i HOME="$home" LANG=C.UTF-8 PATH=/usr/bin:/bin DISPLAY="$DISPLAY"
+    env -S '-i OMNIPLANNER_PROCESSOR=${OMNIPLANNER_PROCESSOR}' # the one variable that check.py sets
+    HOME="$home" LANG=C.UTF-8 PATH=/usr/bin:/bin DISPLAY="$DISPLAY"
 )
 "${inside[@]}" "$folder/omniplanner/add-to-menu.sh"
 grep -qF "Exec=\"$folder/omniplanner/omniplanner\"" "$debian$home/.local/share/applications/omniplanner.desktop"

@@ -38,6 +38,7 @@ _UNUSED_FILES = re.compile(
 _LINKED = re.compile(
     r"(?!libpython|python3)[^/]+\.(dll|so[\d.]*)$|PySide6/(Qt/lib/lib|Qt6)[^/]+$", re.IGNORECASE
 )
+_OPENMP = ("libgomp.", "libomp.", "vcomp140.")
 # Qt links to these though nothing here draws with OpenGL. PyInstaller would count on the system for them.
 _DESKTOP_LIBRARIES = ("libEGL.so.1", "libGL.so.1", "libGLX.so.0", "libGLdispatch.so.0", "libxcb.so.1")
 
@@ -57,6 +58,9 @@ def trim(binaries: list[Entry], datas: list[Entry], work: Path) -> tuple[list[En
     kept = [entry for entry in binaries if _wanted(entry)]
     if sys.platform != "darwin":  # its frameworks are folders of links, which must stay whole
         kept = _reachable(kept)
+    # The checks cannot tell where the building machine has one of its own, which users may lack.
+    if not any(_name(entry).startswith(_OPENMP) for entry in kept):
+        raise SystemExit("LightGBM needs OpenMP. Install libgomp1, libomp or the Visual C++ Redistributable.")
     if sys.platform == "linux":
         kept = shrink(kept, work)
     gone = {_name(entry) for entry in binaries} - {_name(entry) for entry in kept}

@@ -61,8 +61,11 @@ check() {
     rm -rf "${home:?}/Documents" && mkdir "$home/Documents"
     windows "${tester[@]}" --install "$(winepath -w "$dist/omniplanner-$version-windows-setup.exe")"
     folder+=/Programs/omniplanner
-    # Without WINEPATH, the program cannot borrow a library from the Python that built it.
-    env -u WINEPATH python "$root/packaging/check.py" --folder "$home/Documents" --pictures "$root/dist/pictures/windows" \
+    # The program must bring the Visual C++ libraries that a new Windows lacks. So it gets neither Wine's
+    # stand-ins for them nor, by WINEPATH, those of the Python that built it.
+    local own=concrt140,msvcp140,msvcp140_1,msvcp140_2,vcomp140,vcruntime140,vcruntime140_1
+    env -u WINEPATH WINEDLLOVERRIDES="$WINEDLLOVERRIDES;$own=n" \
+        python "$root/packaging/check.py" --folder "$home/Documents" --pictures "$root/dist/pictures/windows" \
         --window "$folder/omniplanner-window.exe" -- wine "$folder/omniplanner.exe"
     windows "${tester[@]}" --uninstall
 }
