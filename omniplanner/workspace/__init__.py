@@ -1,5 +1,5 @@
 """What is kept between days: the store file, refreshing, orders and edits. Private API.
 
-`storage`, `importing`, `source_files`, `downloads` and `refreshing.from_files` touch the disk. The rest are
+`storage`, `importing`, `source_files` and `refreshing.from_files` touch the disk. The rest are
 pure functions from one `Store` to the next.
 """

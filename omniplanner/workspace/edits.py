@@ -1,6 +1,6 @@
-"""The manager's edits to products, suppliers, settings, events and overrides. Bad input is a `UserError`.
+"""The manager's edits to products, kits, suppliers, settings, events and overrides.
 
-A value of None takes a typed value away again, so that the next layer shows.
+Bad input is a `UserError`. A value of None takes a typed value away again, so that the next layer shows.
 """
 
 import math
@@ -9,8 +9,16 @@ from dataclasses import replace
 from typing import TypeVar
 
 from omniplanner.domain.catalogue import Event
-from omniplanner.domain.columns import DEFAULT_COLUMNS, EVENT_COLUMNS, PRODUCT_COLUMNS, Column, Value
+from omniplanner.domain.columns import (
+    DEFAULT_COLUMNS,
+    EVENT_COLUMNS,
+    KIT_COLUMNS,
+    PRODUCT_COLUMNS,
+    Column,
+    Value,
+)
 from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.kits import KIT_IN_ITSELF, KitPart, by_kit, circular
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.site import Override
@@ -54,6 +62,10 @@ _EVENT_FOR_UNKNOWN_PRODUCT = ProblemKind(
 )
 _NEGATIVE_OVERRIDE = ProblemKind(
     "negative_override", "Negative override", "An order or a shelf cannot be below 0. Enter 0 or more units."
+)
+
+_KIT_NEEDED = ProblemKind(
+    "kit_needed", "A kit needs a SKU", "Enter the SKU or the name under which the kit is sold."
 )
 
 
@@ -203,3 +215,28 @@ def set_overrides(store: Store, overrides: Mapping[str, Override]) -> Store:
         raise UserError(_NEGATIVE_OVERRIDE())
     gone = frozenset(sku for sku, each in overrides.items() if each.order is None and each.shelf is None)
     return store.with_site(overrides=_without({**store.site.overrides, **overrides}, gone))
+
+
+def set_kit_part(store: Store, kit: str, sku: str, quantity: float) -> Store:
+    if not kit:
+        raise UserError(_KIT_NEEDED())
+    if objection := KIT_COLUMNS["quantity"].objection(quantity):
+        raise UserError(objection)
+    changed = _with_parts(store, kit, by_kit(store.catalogue.kit_parts).get(kit, {}) | {sku: quantity})
+    if circular(changed.catalogue.kit_parts):
+        raise UserError(KIT_IN_ITSELF(kit=kit))
+    return changed
+
+
+def delete_kit_parts(store: Store, parts: Iterable[KitPart]) -> Store:
+    """Remove these parts. A kit without parts is an ordinary product again."""
+    kits = by_kit(store.catalogue.kit_parts)
+    for part in parts:
+        kits[part.kit].pop(part.sku, None)
+        store = _with_parts(store, part.kit, kits[part.kit])
+    return store
+
+
+def _with_parts(store: Store, kit: str, parts: dict[str, float]) -> Store:
+    typed = tuple(KitPart(kit, sku, quantity) for sku, quantity in parts.items())
+    return store.with_catalogue(typed_kits={**store.catalogue.typed_kits, kit: typed})

@@ -7,7 +7,7 @@ from pathlib import Path
 from omniplanner.domain.problems import Finding
 from omniplanner.domain.sources import Choices, Sources
 from omniplanner.spreadsheets.reading.diagnostics import Answer, Doubt, Question, Unsettled
-from omniplanner.workspace.downloads import family
+from omniplanner.workspace.source_files import family
 
 PAST_SALES, OPEN_ORDERS = "past-sales", "open-orders"
 KEEP, ADD, REPLACE = "keep", "add", "replace"

@@ -9,8 +9,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import Choices, Sources, TableKind
 from omniplanner.spreadsheets.reading.preview import inspect_file
-from omniplanner.workspace.downloads import newest_copies
-from omniplanner.workspace.source_files import adds_web_stock, sources_of
+from omniplanner.workspace.source_files import adds_web_stock, newest_copies, sources_of
 
 _WEB_SHOP_STOCK_NEEDED = ProblemKind(
     "web_shop_stock_needed",

@@ -9,7 +9,7 @@ from omniplanner.planning.engine import plan_products
 from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Method
 from omniplanner.workspace import deliveries, orders
-from omniplanner.workspace.delivery_answers import Answers
+from omniplanner.workspace.deliveries import Answers
 from omniplanner.workspace.numbering import order_number
 from omniplanner.workspace.refreshing import first_store, refresh
 from tests.workspace.simulated_store import SimulatedStore

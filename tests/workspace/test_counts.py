@@ -15,7 +15,7 @@ from omniplanner.domain.shrinkage import shrinkage
 from omniplanner.domain.site import Batch
 from omniplanner.domain.stock_record import StockRecord
 from omniplanner.planning.count_sheet import Doubt, to_count
-from omniplanner.spreadsheets.documents.count_sheet import CountSheet, write_count_sheet
+from omniplanner.spreadsheets.documents.floor_lists import CountSheet, write_count_sheet
 from omniplanner.workspace.edits import delete_products, set_product_value
 from omniplanner.workspace.history import Difference
 from omniplanner.workspace.refreshing.from_files import fetch, refreshed

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from omniplanner.workspace.downloads import newest_copies
+from omniplanner.workspace.source_files import newest_copies
 
 
 def downloaded(folder, *names):

@@ -2,7 +2,7 @@
 
 | Module | Job |
 |---|---|
-| `shops`, `results` | what goes in, and what comes out |
+| `results` | what comes out |
 | `routes` | who may send to whom, when and at what cost, as arrays over sites |
 | `measures` | one step for a product by weight at all sites |
 | `shortage` | the chance that demand passes a supply |
@@ -13,10 +13,24 @@
 | `ordering` | the product for which each order is worked out |
 | `planner` | all of these in turn, and then suppliers' terms and the budget |
 
-This file loads only the first two, so a single shop starts no later.
+This file loads only the first, so a single shop starts no later.
 """
 
+from omniplanner.domain.network import site_terms
+from omniplanner.domain.store import Store
 from omniplanner.planning.chain.results import ChainPlan, PlannedTransfer
-from omniplanner.planning.chain.shops import shops_to_plan
 
 __all__ = ["ChainPlan", "PlannedTransfer", "shops_to_plan"]
+
+
+def shops_to_plan(store: Store) -> dict[str, Store]:
+    """By name, in the store's order. A warehouse needs no demand to be given."""
+    if not store.is_chain:
+        return {store.site.name: store}
+    shops = {}
+    for name, terms in site_terms(store).items():
+        shop = store.at(name)
+        if terms.is_warehouse:
+            shop = shop.with_site(settings=shop.site.settings.with_typed("store_demand", 0.0))
+        shops[name] = shop
+    return shops

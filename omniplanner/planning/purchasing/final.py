@@ -124,7 +124,7 @@ def _meet_budget(sites: Sequence["_Decider"], budget: float, progress: Progress)
     placed, wanted = sum(site.placed for site in sites), sum(site.spend() for site in sites)
     before, gap, room = math.fsum(site.loss() for site in sites), 0.0, cents_down(budget) - placed
     if max(wanted, sum(site.exact_spend() for site in sites)) > room:
-        from omniplanner.planning.purchasing.shared_budget import meet_shared_budget
+        from omniplanner.planning.purchasing.limits import meet_shared_budget
 
         room -= sum(site.fixed_spend() for site in sites)
         choices = [site.choices() for site in sites]

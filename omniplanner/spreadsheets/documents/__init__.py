@@ -1,19 +1,24 @@
 """What leaves the office each morning: purchase orders, the floor's lists and the web shop's stock. Private.
 
-An `OrderDocument` becomes a workbook or CSV (`purchase_order`), paper (`order_page`), a mail (`order_mail`) or
+An `OrderDocument` becomes a workbook, CSV or mail (`purchase_order`), paper (`order_page`) or
 a shop's import file (`shop_orders`). `web_shop` fills in a `shop_export`, in that shop's `stock_layouts`
 or `price_layouts`. Transfers become a `pick_list` for each route, and that a shop's import file
 (`shop_transfers`).
 """
 
-from omniplanner.spreadsheets.documents.moves import move_list_html, move_list_notes, write_move_list
+from omniplanner.spreadsheets.documents.floor_lists import (
+    move_list_html,
+    move_list_notes,
+    waste_list_html,
+    write_move_list,
+    write_waste_list,
+)
 from omniplanner.spreadsheets.documents.order_document import OrderDocument, file_names, order_document
 from omniplanner.spreadsheets.documents.order_page import purchase_order_html
 from omniplanner.spreadsheets.documents.page import Html
 from omniplanner.spreadsheets.documents.pick_list import PickList, pick_list_html, pick_lists, write_pick_list
 from omniplanner.spreadsheets.documents.purchase_order import write_purchase_order
 from omniplanner.spreadsheets.documents.shop_transfers import TRANSFER_FORMATS, write_shop_transfer
-from omniplanner.spreadsheets.documents.waste import waste_list_html, write_waste_list
 
 __all__ = [
     "TRANSFER_FORMATS",

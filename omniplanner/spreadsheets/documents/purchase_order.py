@@ -1,12 +1,15 @@
-"""One supplier's purchase order as a workbook or a CSV file."""
+"""One supplier's purchase order as a workbook or a CSV file, and the link that opens a mail for it."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
+from urllib.parse import quote
 
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.documents.order_document import DRAFT, DocumentLine, OrderDocument
 from omniplanner.spreadsheets.writing.files import file_kind, write_table
 from omniplanner.spreadsheets.writing.table import Cell, Field, OutputTable, Style, Styled
+from omniplanner.spreadsheets.writing.text import fit_cell
 
 _COLUMNS: dict[str, tuple[Style, Callable[[DocumentLine], Cell]]] = {
     "SKU": (Style.CODE, lambda line: line.sku),
@@ -22,6 +25,9 @@ _COLUMNS: dict[str, tuple[Style, Callable[[DocumentLine], Cell]]] = {
     "Delivery": (Style.DATE, lambda line: line.arrives),
 }
 _OPTIONAL = ("Supplier SKU", "Barcode", "Unit")
+
+_ADDRESS = re.compile(r"[^\s<>(),;:\"@?&=%]+@[^\s<>(),;:\"@?&=%/]+")
+_LONGEST_TEXT = 120  # characters of any one value: Windows cuts a link at about 2,000
 
 
 def write_purchase_order(path: str | Path, document: OrderDocument, progress: Progress | None = None) -> None:
@@ -119,3 +125,27 @@ def _flat(document: OrderDocument) -> OutputTable:
         for line in document.lines
     ]
     return OutputTable("Purchase order", fields, rows, size=len(rows))
+
+
+def addresses(document: OrderDocument) -> list[str]:
+    """Those in the supplier's Email, which may also hold names and remarks."""
+    return list(dict.fromkeys(_ADDRESS.findall(fit_cell(document.seller.email))))[:10]
+
+
+def mail_link(document: OrderDocument) -> str:
+    """Such a link cannot attach a file, so the manager does that."""
+    buyer, order = _one_line(document.buyer.name), document.order
+    subject = f"{document.title} from {buyer}" if buyer else document.title
+    body = ["Hello,", "", f"Please find our order attached, for delivery on {order.deliveries[0]}."]
+    if len(order.deliveries) > 1:
+        body[-1] = f"Please find our order attached, for delivery from {order.deliveries[0]}."
+    if document.account_number:
+        body.append(f"Our account number is {_one_line(document.account_number)}.")
+    body += ["Please confirm that you have received it.", "", "Kind regards,", buyer]
+    to = ",".join(quote(address, safe="@") for address in addresses(document))
+    text = "\r\n".join(body)
+    return f"mailto:{to}?subject={quote(subject, safe='')}&body={quote(text, safe='')}"
+
+
+def _one_line(text: str) -> str:
+    return " ".join(fit_cell(text).split())[:_LONGEST_TEXT]

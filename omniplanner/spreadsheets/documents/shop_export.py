@@ -1,6 +1,7 @@
 """A shop's export with every cell as it stands, so that it can be filled in and given back."""
 
 import re
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,12 +11,13 @@ from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading import limits
-from omniplanner.spreadsheets.reading.cells import Cell, column_of
+from omniplanner.spreadsheets.reading.cells import Cell, column_of, letter
 from omniplanner.spreadsheets.reading.layouts.headers import Headers
 from omniplanner.spreadsheets.reading.open_file import open_tables
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed
 from omniplanner.spreadsheets.reading.table.locations import locations_of
 from omniplanner.spreadsheets.reading.table.typed_table import Table
+from omniplanner.spreadsheets.writing.files import atomic_write
 
 _NUMBER = re.compile(r"'?([-+]?\d+(?:[.,]\d+)?)")
 _CUT_CODE = re.compile(r"\d([.,]\d+)?E\+[1-9]\d")
@@ -42,6 +44,12 @@ _NO_STOCK = ProblemKind(
     "An export without stock",
     "This file has no column with the stock. Choose the web shop's export of its stock, with all columns. "
     "In Odoo, leave “I want to update data” unticked, and add External ID.",
+)
+
+_NOT_FILLED_IN = ProblemKind(
+    "upload_workbook_unreadable",
+    "The workbook cannot be filled in",
+    "This workbook cannot be filled in as it is. Export it afresh, or choose a name that ends in .csv.",
 )
 
 
@@ -174,3 +182,30 @@ def _rows(table: Table, cells: Sequence[Sequence[str]], export: ShopExport) -> l
             )
             rows.append(ExportRow(number, own, sku, name, groups[index], counted))
     return rows
+
+
+def fill_in_column(path: str | Path, export: ShopExport, column: int, units: Mapping[int, float]) -> None:
+    """Save a copy of `export` with `units`, by row number, in `column`. Raises `UserError`."""
+    import openpyxl  # it would slow every start
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            # A shop's import reads values, and openpyxl would save a formula without its value.
+            book = openpyxl.load_workbook(export.path, data_only=True, rich_text=True)
+        sheet = book[export.sheet or ""]
+    except Exception as error:  # openpyxl has no error class of its own for a malformed file
+        raise UserError(_NOT_FILLED_IN(), export.path.name) from error
+    last_row, last_column, gone = sheet.max_row, letter(sheet.max_column - 1), 0
+    for row in range(export.header_row + 1, last_row + 1):
+        cell = sheet.cell(row, column + 1)
+        if row in units:
+            cell.value = round(units[row], 3)
+        elif cell.value not in (None, ""):  # the import would set the stock back to this old figure
+            gone += 1
+            continue
+        if gone:
+            sheet.move_range(f"A{row}:{last_column}{row}", rows=-gone)
+    if gone:
+        sheet.delete_rows(last_row - gone + 1, gone)
+    with atomic_write(path) as file:
+        book.save(file)

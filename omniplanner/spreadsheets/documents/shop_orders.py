@@ -7,9 +7,8 @@ from pathlib import Path
 from omniplanner.domain.problems import Finding, ProblemKind, UserError
 from omniplanner.spreadsheets.documents.order_document import DocumentLine, OrderDocument
 from omniplanner.spreadsheets.documents.pick_list import PickLine
-from omniplanner.spreadsheets.documents.program_csv import write_for_import
 from omniplanner.spreadsheets.reading.parsing.text import listed
-from omniplanner.spreadsheets.writing.files import file_kind
+from omniplanner.spreadsheets.writing.files import file_kind, write_for_import
 from omniplanner.spreadsheets.writing.text import digits
 
 _LINES_WITHOUT_CODE = ProblemKind(

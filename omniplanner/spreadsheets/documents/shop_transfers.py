@@ -6,10 +6,9 @@ from pathlib import Path
 
 from omniplanner.domain.problems import Finding, ProblemKind
 from omniplanner.spreadsheets.documents.pick_list import PickLine, PickList
-from omniplanner.spreadsheets.documents.program_csv import write_for_import
 from omniplanner.spreadsheets.documents.shop_orders import NothingToImport, shopify_lack
 from omniplanner.spreadsheets.reading.parsing.text import listed
-from omniplanner.spreadsheets.writing.files import file_kind
+from omniplanner.spreadsheets.writing.files import file_kind, write_for_import
 from omniplanner.spreadsheets.writing.text import digits
 
 _LINES_LEFT_OUT = ProblemKind(

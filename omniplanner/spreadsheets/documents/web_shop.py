@@ -3,10 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from omniplanner.domain.accepted_markdowns import LabelPrice
 from omniplanner.domain.catalogue import WebShop
+from omniplanner.domain.inputs import Origin
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Sources
@@ -14,14 +16,13 @@ from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.spreadsheets.documents.order_document import has_sku
 from omniplanner.spreadsheets.documents.price_layouts import price_layout_of
-from omniplanner.spreadsheets.documents.program_csv import write_for_import
-from omniplanner.spreadsheets.documents.shared_count import counted_in
-from omniplanner.spreadsheets.documents.shop_export import ExportRow, ShopExport
-from omniplanner.spreadsheets.documents.shop_workbook import fill_in_column
+from omniplanner.spreadsheets.documents.shop_export import ExportRow, ShopExport, fill_in_column
 from omniplanner.spreadsheets.documents.stock_layouts import layout_of
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
-from omniplanner.spreadsheets.reading.parsing.text import listed
-from omniplanner.spreadsheets.writing.files import file_kind, write_table
+from omniplanner.spreadsheets.reading.cells import letter
+from omniplanner.spreadsheets.reading.parsing.text import fold, listed
+from omniplanner.spreadsheets.reading.preview import inspect_file
+from omniplanner.spreadsheets.writing.files import file_kind, write_for_import, write_table
 from omniplanner.spreadsheets.writing.table import Field, OutputTable
 from omniplanner.spreadsheets.writing.text import digits
 
@@ -134,7 +135,7 @@ def fill_in_export(
     _refuse_an_input(path, export, sources)
     if store.catalogue.web_shop is WebShop.SHARED:
         raise UserError(_WEB_SHOP_SHARES_COUNT())
-    same_count = counted_in(export, store, sources, progress)
+    same_count = _counted_in(export, store, sources, progress)
     if same_count and same_count.issuperset(plan.lines):
         raise UserError(_EXPORT_IS_THE_COUNT(shop=export.shop or "this file"), export.path.name)
     layout = layout_of(export)
@@ -252,3 +253,51 @@ def _warnings(
     if early := sum(line.backroom > line.product.on_hand for line in lines):
         warnings.append(_UPLOAD_COUNTS_ON_DELIVERY(products=early))
     return [Problem(Severity.WARNING, warning, Path(path).name) for warning in warnings + others]
+
+
+def _counted_in(
+    export: ShopExport, store: Store, sources: Sequence[Sources], progress: Progress | None = None
+) -> set[str]:
+    """The products whose On hand is the count that `export` shows.
+
+    The file's name says nothing: a newer download, or the same shop's products file, shows the same count.
+    """
+
+    @cache
+    def is_same(file: str, column: str) -> bool:
+        for each in sources:
+            for path in each.paths:
+                if file == path.name or file.startswith(f"{path.name}/"):
+                    try:
+                        choices = each.choices_for(path)
+                        found = inspect_file(path, choices, each.location, each.added_location, progress)
+                    except UserError:
+                        continue
+                    if found.shop != export.shop or not (found.shop or path.samefile(export.path)):
+                        return False
+                    return not _is_apart(export, found.location, store, each)
+        # The file is gone. Its stock stood in the same column, if it was an earlier copy.
+        return store.catalogue.web_shop is None or (
+            store.catalogue.web_shop is WebShop.OWN_COUNT and column == own_column
+        )
+
+    own_column = letter(export.stock_column)
+    origins = ((sku, _stock_origin(store, sku)) for sku in store.products)
+    return {sku for sku, origin in origins if origin and is_same(origin.file, origin.letters["on_hand"])}
+
+
+def _stock_origin(store: Store, sku: str) -> Origin | None:
+    inputs = store.products[sku]
+    origins = reversed(inputs.origins) if "on_hand" in inputs.read else ()
+    return next((origin for origin in origins if "on_hand" in origin.letters), None)
+
+
+def _is_apart(export: ShopExport, tills: str | None, store: Store, sources: Sources) -> bool:
+    """Whether the web shop has a location of its own in the till's system, which the plan knows about."""
+    if store.site.name:  # in a chain, every other location is some site's count
+        return bool(sources.added_location and fold(sources.added_location) == fold(export.location or ""))
+    if not tills or not export.location or fold(tills) == fold(export.location):
+        return False
+    if sources.added_location:
+        return fold(sources.added_location) == fold(export.location)
+    return store.catalogue.web_shop in (WebShop.OWN_COUNT, WebShop.SEPARATE)

@@ -22,13 +22,11 @@ from omniplanner.spreadsheets.reading.parsing.text import fold, listed, words
 from omniplanner.spreadsheets.reading.table.apply_layout import shape
 from omniplanner.spreadsheets.reading.table.day_columns import settle_day_columns
 from omniplanner.spreadsheets.reading.table.drop_rows import tidy
-from omniplanner.spreadsheets.reading.table.launch_dates import read_created
 from omniplanner.spreadsheets.reading.table.load_columns import load
 from omniplanner.spreadsheets.reading.table.periods import stack_columns
 from omniplanner.spreadsheets.reading.table.price_breaks import stack_breaks
-from omniplanner.spreadsheets.reading.table.quantities import note_components, ready_quantities
-from omniplanner.spreadsheets.reading.table.row_kinds import sort_rows
-from omniplanner.spreadsheets.reading.table.signs import settle_signs, split_ledger
+from omniplanner.spreadsheets.reading.table.quantities import note_components, read_created, ready_quantities
+from omniplanner.spreadsheets.reading.table.row_kinds import settle_signs, sort_rows, split_ledger
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 from omniplanner.spreadsheets.reading.table.unread_columns import report_headers
 from omniplanner.spreadsheets.reading.table.written_units import ready_units

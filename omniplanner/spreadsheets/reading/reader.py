@@ -13,7 +13,7 @@ from omniplanner.spreadsheets.reading.builders.products import read_products
 from omniplanner.spreadsheets.reading.builders.sales import WRITE_OFFS_LEFT_OUT
 from omniplanner.spreadsheets.reading.builders.shop import build_shop
 from omniplanner.spreadsheets.reading.contents.kind import judge_beside_products
-from omniplanner.spreadsheets.reading.contents.missing_stock import look_for_stock
+from omniplanner.spreadsheets.reading.contents.stock_values import look_for_stock
 from omniplanner.spreadsheets.reading.diagnostics import NoRows, Topic, Unsettled
 from omniplanner.spreadsheets.reading.open_file import Opened, open_site_sheets, open_tables
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed

@@ -1,8 +1,7 @@
 """Writes the template, the exported plan and any other table, as xlsx or CSV. Private."""
 
-from omniplanner.spreadsheets.writing.atomic import atomic_write
 from omniplanner.spreadsheets.writing.export import write_plan
-from omniplanner.spreadsheets.writing.files import write_table
+from omniplanner.spreadsheets.writing.files import atomic_write, write_table
 from omniplanner.spreadsheets.writing.table import Field, OutputTable, Style, Styled
 from omniplanner.spreadsheets.writing.template import write_template
 

@@ -17,13 +17,11 @@ from omniplanner.planning.plan import Plan
 from omniplanner.planning.purchasing.suppliers import supplier_orders
 from omniplanner.solvers.results import Policy
 from omniplanner.spreadsheets.writing import results
-from omniplanner.spreadsheets.writing.atomic import atomic_write
 from omniplanner.spreadsheets.writing.buying_calendar import calendar_tables
-from omniplanner.spreadsheets.writing.files import file_kind, fill_workbook, write_table
+from omniplanner.spreadsheets.writing.files import atomic_write, file_kind, fill_workbook, write_table
 from omniplanner.spreadsheets.writing.flat import flat_chain_table, flat_table
-from omniplanner.spreadsheets.writing.inputs import UNREADABLE, all_sales_table, input_tables
-from omniplanner.spreadsheets.writing.offers import offer_tables
-from omniplanner.spreadsheets.writing.policies import how_to_read, policies_table
+from omniplanner.spreadsheets.writing.inputs import UNREADABLE, all_sales_table, input_tables, offer_tables
+from omniplanner.spreadsheets.writing.results import how_to_read, policies_table
 from omniplanner.spreadsheets.writing.sites import by_site, to_send_table
 from omniplanner.spreadsheets.writing.table import SHEET_ROWS, OutputTable
 from omniplanner.spreadsheets.writing.waste import waste_tables

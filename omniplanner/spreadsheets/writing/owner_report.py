@@ -7,8 +7,7 @@ from omniplanner.domain.calendar import month_name
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.reporting.figures import Report, Row
 from omniplanner.planning.reporting.summary import MEASURES, NOT_KNOWN, Kind, columns, groups, title_of
-from omniplanner.spreadsheets.writing.atomic import atomic_write
-from omniplanner.spreadsheets.writing.files import file_kind, fill_workbook, write_table
+from omniplanner.spreadsheets.writing.files import atomic_write, file_kind, fill_workbook, write_table
 from omniplanner.spreadsheets.writing.table import Cell, Field, OutputTable, Style, Styled
 
 _STYLES = {Kind.MONEY: Style.MONEY, Kind.SHARE: Style.RATE, Kind.CHANGE: Style.RATE, Kind.TIMES: Style.MONEY}

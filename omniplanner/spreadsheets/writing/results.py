@@ -1,22 +1,26 @@
-"""A plan as tables: the summary, the orders, the split and the problems."""
+"""A plan as tables: the summary, the orders, the split, the policies and the problems."""
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from datetime import timedelta
+
+import numpy as np
 
 from omniplanner import __version__
-from omniplanner.domain.calendar import FULL_MONTHS, WEEKDAYS
+from omniplanner.domain.calendar import FULL_MONTHS, WEEKDAYS, short_day
 from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.domain.product import Product
+from omniplanner.domain.progress import Progress
 from omniplanner.domain.sold import PERIODS
 from omniplanner.domain.units import total_words
 from omniplanner.planning.explaining.outlook import outlook
 from omniplanner.planning.moves import dates_on_shelf
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.suppliers import SupplierOrder
-from omniplanner.solvers.results import Method
+from omniplanner.solvers.results import Method, Policy, PolicyDay
 from omniplanner.spreadsheets.writing.table import Cell, Field, OutputTable, Row, Style, Styled
 
 SKU, NAME, SUPPLIER, METHOD = Field("SKU", Style.CODE), Field("Name"), Field("Supplier"), Field("Method")
@@ -201,3 +205,51 @@ def problems_table(problems: Sequence[Problem]) -> OutputTable:
         for each in sorted(problems, key=lambda problem: ranks[problem.severity])
     )
     return OutputTable("Problems", fields, rows, size=len(problems))
+
+
+def how_to_read(split: bool) -> str:
+    shelve = ", put Shelf on the shelf and keep the rest in the backroom" * split
+    return (
+        "Policies gives the rule for ordinary weeks, without events. Find the day and the stock after that "
+        f"morning's deliveries, order Order{shelve}. For today, follow Orders{' and Split' * split}."
+    )
+
+
+def policies_table(policies: Iterable[tuple[Product, Policy]], split: bool, progress: Progress) -> OutputTable:
+    """`policies` is read one at a time, so they need not all be in memory. `split` adds the column Shelf."""
+    fields = [SKU, NAME, METHOD, Field("Day", Style.DATE), Field("Repeats every", Style.COUNT)]
+    fields += [Field("Stock from", Style.COUNT), Field("Stock to", Style.COUNT), ORDER, *[SHELF] * split]
+    fields += [Field("How often", Style.RATE), Field("Assumed on its way")]
+    return OutputTable("Policies", fields, _rows(policies, split, progress))
+
+
+def _rows(policies: Iterable[tuple[Product, Policy]], split: bool, progress: Progress) -> Iterator[Row]:
+    for product, policy in policies:
+        progress.check()
+        for day in policy.days:
+            start = (product.sku, product.labels.name, policy.method.value, day.date, len(policy.days))
+            coming = ", ".join(
+                f"{product.measure.text(units) if product.measure.unit else units} on {_arrival(day, wait)}"
+                for wait, units in day.in_transit
+                if units
+            )
+            for band in _bands(day, split):
+                quantities = (count and product.measure.quantity(count) for count in band[: 4 if split else 3])
+                yield (*start, *quantities, band[4], coming)
+
+
+def _arrival(day: PolicyDay, wait: int) -> str:
+    return short_day(day.date + timedelta(wait))
+
+
+def _bands(day: PolicyDay, split: bool) -> Iterator[tuple[int, int, int | None, int, float]]:
+    """The runs of stock levels that share a decision: from, to, order, shelf and how often."""
+    orders = np.zeros_like(day.shelves) if day.orders is None else day.orders
+    stock = np.arange(min(len(orders), len(day.shelves)))
+    orders = orders[stock]
+    shelves = day.shelves.take(stock + orders if day.at_once else stock, mode="clip") * split
+    starts = np.flatnonzero(np.diff(orders, prepend=-1) | np.diff(shelves, prepend=-1))
+    ends = np.append(starts[1:], len(stock))
+    shares = np.diff(np.append(0.0, day.frequency.cumsum()).take([0, *ends], mode="clip")).round(6)
+    for start, end, share in zip(starts.tolist(), ends.tolist(), shares.tolist(), strict=True):
+        yield start, end - 1, None if day.orders is None else int(orders[start]), int(shelves[start]), share

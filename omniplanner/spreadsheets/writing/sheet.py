@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any
 
 from omniplanner.spreadsheets.paper import uses_letter
-from omniplanner.spreadsheets.writing.looks import WIDEST, Looks, width_of
+from omniplanner.spreadsheets.writing.looks import WIDEST, Looks, is_required, validation, width_of
 from omniplanner.spreadsheets.writing.table import (
     CHART_COLOURS,
     SHEET_ROWS,
@@ -20,7 +20,6 @@ from omniplanner.spreadsheets.writing.table import (
     Styled,
 )
 from omniplanner.spreadsheets.writing.text import fit_cell
-from omniplanner.spreadsheets.writing.validation import is_required, validation
 
 _LINE = 15  # points
 _MOST_LINES = 12

@@ -9,9 +9,8 @@ from zipfile import BadZipFile, ZipFile
 
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
-from omniplanner.spreadsheets.writing.atomic import atomic_write
 from omniplanner.spreadsheets.writing.explanation import LAYERS, SHEETS, accepted, if_blank
-from omniplanner.spreadsheets.writing.files import file_kind, fill_workbook
+from omniplanner.spreadsheets.writing.files import atomic_write, file_kind, fill_workbook
 from omniplanner.spreadsheets.writing.inputs import fields, input_tables, sales_table
 from omniplanner.spreadsheets.writing.table import Field, OutputTable, Row, Style, Styled
 

@@ -15,7 +15,7 @@ from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid, finish_typing
 from omniplanner.ui.widgets.page_parts import table_card
 from omniplanner.workspace import deliveries
-from omniplanner.workspace.delivery_answers import Answers
+from omniplanner.workspace.deliveries import Answers
 from omniplanner.workspace.whole_deliveries import Delivery
 
 _BAD_DELIVERED_UNITS = ProblemKind(

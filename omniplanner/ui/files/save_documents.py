@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.documents import Html
-from omniplanner.spreadsheets.writing.atomic import atomic_write
+from omniplanner.spreadsheets.writing.files import atomic_write
 from omniplanner.ui.files import printing
 from omniplanner.ui.state.jobs import Job
 from omniplanner.ui.state.session import Session

@@ -10,7 +10,7 @@ from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.grid_view import finish_typing
 from omniplanner.ui.widgets.page_parts import table_card
 from omniplanner.ui.widgets.site_grid import SiteGrid
-from omniplanner.workspace.site_answers import with_hub, with_site_answer
+from omniplanner.workspace.chain import with_hub, with_site_answer
 
 _MOVES = "How and when do goods move to each site? Type over a value, such as Tue Fri for the days."
 

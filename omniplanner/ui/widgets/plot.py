@@ -177,7 +177,7 @@ class Plot(QWidget):
         return picture
 
     def save_picture(self) -> None:
-        from omniplanner.spreadsheets.writing.atomic import atomic_write
+        from omniplanner.spreadsheets.writing.files import atomic_write
 
         name = f"{self.subject[:60]} - {self.title.text()}"
         if path := dialogs.ask_save_path(self, "Save the picture", name, {".png": "PNG picture"}):

@@ -9,7 +9,7 @@ from omniplanner.domain.store import Store
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.workspace.site_answers import SUPPLIERS, with_site_answer
+from omniplanner.workspace.chain import SUPPLIERS, with_site_answer
 
 _WIDTHS = {"supplied_from": 130, "sends_to": 100, "transfer_days": 110, "address": 200}
 _BLANKS = {"supplied_from": SUPPLIERS, "transfer_days": "any day"}

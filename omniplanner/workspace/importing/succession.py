@@ -10,7 +10,7 @@ from omniplanner.domain.sources import Choices, Sources
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import read_store
 from omniplanner.spreadsheets.reading.preview import inspect_file
-from omniplanner.workspace.downloads import saved_at
+from omniplanner.workspace.source_files import saved_at
 
 
 def succeeds(new: Path, old: Path, choices: Choices, sources: Sources, store: Store) -> bool:

@@ -13,10 +13,9 @@ from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import Choices, Sources, TableKind, Topic
 from omniplanner.spreadsheets.reading.diagnostics import Doubt
 from omniplanner.spreadsheets.reading.preview import Inspection, inspect_file
-from omniplanner.workspace.downloads import family, likeness
-from omniplanner.workspace.importing import memory
+from omniplanner.workspace.file_changes import without_answers_for_today
 from omniplanner.workspace.importing.succession import succeeds
-from omniplanner.workspace.source_files import moved, newest_sources
+from omniplanner.workspace.source_files import family, likeness, moved, newest_sources
 
 _NO_CHOICES = Choices()
 
@@ -26,6 +25,8 @@ _LATER_LIST = ProblemKind(
     "This file would replace prices or stock that another file gives. Under Holds, choose Products if they are "
     "your own, or Supplier prices for a supplier's price list or invoice.",
 )
+
+_MOST_NAMES = 20
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ class Survey:
         earlier = self.known.get(found.signature)
         if not (earlier and earlier.confirmed):
             # A file that was read before raises no question of periods, though it may have gained a month.
-            is_new = not earlier and not any(memory.has_seen(each, path) for each in self.known.values())
+            is_new = not earlier and not any(_has_seen(each, path) for each in self.known.values())
             return any(is_new or doubt.topic is not Topic.PERIOD for doubt in found.doubts)
         # The same layout may come back with new channels, or saved in another country's notation.
         choices = self.sources.choices_for(path)
@@ -95,7 +96,7 @@ class Survey:
         made: dict[str, KnownLayout] = {}
         for path, found in self.found.items():
             earlier = made.get(found.signature) or self.known.get(found.signature)
-            made[found.signature] = memory.noted(found, self.sources.choices_for(path), confirmed, earlier)
+            made[found.signature] = _noted(found, self.sources.choices_for(path), confirmed, earlier)
         return made
 
     def asking_about_later_lists(self) -> "Survey":
@@ -143,7 +144,7 @@ class Survey:
             survey = survey.looked_at([path], progress)
             found = survey.found.get(path)
             earlier = self.known.get(found.signature) if found else None
-            if found and earlier and (choices := memory.choices_for(earlier, found)) != _NO_CHOICES:
+            if found and earlier and (choices := choices_for(earlier, found)) != _NO_CHOICES:
                 survey = survey.choosing(path, choices).looked_at([path], progress)
         return survey
 
@@ -202,8 +203,8 @@ class Survey:
         if new not in self.found:
             return False
         signature = self.found[new].signature
-        if any(memory.has_seen(layout, old) for layout in store.memory.mappings.values()):
-            return signature in store.memory.mappings and memory.has_seen(store.memory.mappings[signature], old)
+        if any(_has_seen(layout, old) for layout in store.memory.mappings.values()):
+            return signature in store.memory.mappings and _has_seen(store.memory.mappings[signature], old)
         found = Survey(newest_sources(store)).looked_at([old], Progress()).found
         return old in found and found[old].signature == signature
 
@@ -244,3 +245,30 @@ def _inspect(path: Path, sources: Sources, progress: Progress) -> Inspection:
                 channels={**found.channels, **other.channels},
             )
     return found
+
+
+def _has_seen(layout: KnownLayout, path: Path) -> bool:
+    return family(path).name in layout.names
+
+
+def choices_for(layout: KnownLayout, found: Inspection) -> Choices:
+    """The layout's choices for this file. A new name inherits only those that its headers alone decide."""
+    if family(found.path).name in layout.names[-1:]:
+        return layout.choices
+    named = "channel" in found.columns or layout.choices.columns.get("channel")
+    online = layout.choices.online_channels if named else None
+    return replace(layout.choices, kind=None, online_channels=online, period=None, answers={})
+
+
+def _noted(found: Inspection, choices: Choices, confirmed: bool, earlier: KnownLayout | None) -> KnownLayout:
+    """What is known of a layout after one more file of it was read with `choices`."""
+    name = family(found.path).name
+    # Once the online channels were ticked, a new one stays news until someone has looked at it.
+    unasked = earlier is not None and not confirmed and choices.online_channels is not None
+    earlier = earlier or KnownLayout()
+    return KnownLayout(
+        replace(without_answers_for_today(choices).for_later_export(), adds_stock=False, shared_skus=None),
+        (*(each for each in earlier.names if each != name), name)[-_MOST_NAMES:],
+        earlier.channels if unasked else tuple(dict.fromkeys([*earlier.channels, *found.channels])),
+        confirmed or earlier.confirmed,
+    )

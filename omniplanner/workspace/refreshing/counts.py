@@ -9,9 +9,9 @@ from omniplanner.domain.columns import STOCK_COUNTS
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.sources import Sources
 from omniplanner.domain.store import Store
-from omniplanner.workspace.downloads import CLOCK_SLACK, arrived_at
 from omniplanner.workspace.file_changes import FileChange, path_of
 from omniplanner.workspace.refreshing.evidence import file_figures
+from omniplanner.workspace.source_files import CLOCK_SLACK, arrived_at
 
 
 def with_newest_counts(old: Store, fresh: Store, files: FileChange, read: Callable[[Sources], Store]) -> Store:

@@ -20,13 +20,13 @@ from omniplanner.domain.shrinkage import is_comparable, typed_difference, unit_c
 from omniplanner.domain.stock_record import CountDifference, OpenCount
 from omniplanner.domain.store import Store
 from omniplanner.workspace.deliveries import REMINDER_DAYS
-from omniplanner.workspace.downloads import family, saved_at
 from omniplanner.workspace.file_changes import FileChange
 from omniplanner.workspace.refreshing.counts import file_of
 from omniplanner.workspace.refreshing.evidence import Evidence, file_figures
 from omniplanner.workspace.refreshing.file_times import is_ahead, morning_of
 from omniplanner.workspace.refreshing.report import Certainty, Report, StockDifference
 from omniplanner.workspace.refreshing.sales import units_sold
+from omniplanner.workspace.source_files import family, saved_at
 
 _RECENT_DAYS = 28
 _ENOUGH = 5  # products whose figures moved, to judge by them whether the sales are complete

@@ -4,7 +4,7 @@ from datetime import date, datetime, time, timedelta
 
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.store import Store
-from omniplanner.workspace.downloads import CLOCK_SLACK
+from omniplanner.workspace.source_files import CLOCK_SLACK
 
 _COPYING = timedelta(seconds=2)  # files that were copied together get their times in any order
 

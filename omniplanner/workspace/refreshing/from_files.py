@@ -17,8 +17,7 @@ from omniplanner.domain.sources import Choices, KnownLayout, Sources
 from omniplanner.domain.store import Store
 from omniplanner.planning.replanning import with_default_optimising
 from omniplanner.spreadsheets.reading import Reading, read_store
-from omniplanner.spreadsheets.reading.builders.supplier_lists import FIGURES_REPLACED
-from omniplanner.workspace.downloads import family
+from omniplanner.spreadsheets.reading.builders.later_lists import FIGURES_REPLACED
 from omniplanner.workspace.edits import set_setting
 from omniplanner.workspace.file_changes import FileChange, without_answers_for_today
 from omniplanner.workspace.importing.survey import Survey
@@ -31,6 +30,7 @@ from omniplanner.workspace.refreshing.report import Report
 from omniplanner.workspace.refreshing.sales_sources import files_of_other_tills
 from omniplanner.workspace.source_files import (
     adds_web_stock,
+    family,
     moved,
     newer_downloads,
     sources_of,

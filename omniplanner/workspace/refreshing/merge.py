@@ -14,13 +14,8 @@ from omniplanner.workspace.ledger import Ledger, number_in
 from omniplanner.workspace.offers import moved_for_good, with_fresh_offers
 from omniplanner.workspace.on_order import date_on_order, with_on_order_beyond_transfers
 from omniplanner.workspace.recording import with_stock_recorded
-from omniplanner.workspace.refreshing.buyers_text import without_buyers_text
 from omniplanner.workspace.refreshing.changed_skus import with_changed_skus
-from omniplanner.workspace.refreshing.checks import (
-    report_lost_plans,
-    report_new_errors,
-    without_guessed_demand,
-)
+from omniplanner.workspace.refreshing.checks import report_lost_plans, report_new_errors, without_guessed_demand
 from omniplanner.workspace.refreshing.differences import Differences
 from omniplanner.workspace.refreshing.events import merge_events
 from omniplanner.workspace.refreshing.evidence import Evidence, file_figures
@@ -31,7 +26,7 @@ from omniplanner.workspace.refreshing.listed_transfers import listed_in
 from omniplanner.workspace.refreshing.lost_orders import with_orders_held
 from omniplanner.workspace.refreshing.products import Count, merge_products, merge_suppliers, merged
 from omniplanner.workspace.refreshing.report import Report, ValueChange
-from omniplanner.workspace.refreshing.sales import check_continuity
+from omniplanner.workspace.refreshing.sales import check_continuity, without_buyers_text
 from omniplanner.workspace.refreshing.sales_sources import with_first_sources, with_fresh_sales
 
 _FILES_OF_ANOTHER_STORE = ProblemKind(

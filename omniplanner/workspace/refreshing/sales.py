@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.sales_totals import joined, overlaid, split_totals, without_lone_days
+from omniplanner.domain.store import Store
+from omniplanner.spreadsheets.reading.builders.sold_products import OTHER_ITEMS
 from omniplanner.workspace.refreshing.report import Report
 
 _Days: TypeAlias = NDArray[np.int32]
@@ -27,6 +29,8 @@ _PARTIAL_SALES_DAY = ProblemKind(
     "The sales of {end} were exported before that day was over, and this export starts after it. Export the "
     "sales from {end} on.",
 )
+
+_FEW_DAYS = 3
 
 
 def merge_sales(old: Sales | None, fresh: Sales | None) -> Sales | None:
@@ -157,3 +161,35 @@ def check_continuity(old: Sales | None, fresh: Sales | None, counted_on: date, r
         last = sum(units_sold(old, end, end).values())
         if last < (week - last) / 14:
             report.warn(_PARTIAL_SALES_DAY(end=end))
+
+
+def without_buyers_text(store: Store, fresh: Sales | None) -> Store:
+    """Move sales under text that customers typed to `OTHER_ITEMS`. `fresh` is what the files say today.
+
+    A code is kept, and so is a name that sold on many days before these files: its product may be listed again.
+    """
+    sales = store.site.sales
+    if sales is None or fresh is None or not len(fresh):
+        return store
+    kits = (part.kit for part in store.catalogue.kit_parts)
+    known = {
+        OTHER_ITEMS,
+        *store.products,
+        *store.memory.missing,
+        *store.memory.deleted_products,
+        *kits,
+        *fresh.skus,
+    }
+    worded = {at: sku for at, sku in enumerate(sales.skus) if sku not in known and (" " in sku or "@" in sku)}
+    if not worded:
+        return store
+    outside = (sales.day < fresh.day.min()) | (sales.day > fresh.day.max())
+    days = np.bincount(sales.product[outside], minlength=len(sales.skus))
+    stale = {sku: OTHER_ITEMS for at, sku in worded.items() if days[at] <= _FEW_DAYS}
+    if not stale:
+        return store
+    estimates = {sku: each for sku, each in store.site.estimates.items() if sku not in stale}
+    by_till = tuple(each.renamed(stale) for each in store.site.memory.source_sales)
+    return store.with_site(sales=sales.renamed(stale), estimates=estimates).with_site_memory(
+        source_sales=by_till
+    )

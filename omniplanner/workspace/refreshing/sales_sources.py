@@ -16,7 +16,6 @@ from omniplanner.domain.sales import Sales
 from omniplanner.domain.sales_totals import joined, split_totals
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.table.time_zones import TIMES_IN_UTC
-from omniplanner.workspace.downloads import family, likeness
 from omniplanner.workspace.file_changes import ADD, KEEP, PAST_SALES, REPLACE, FileChange, path_of
 from omniplanner.workspace.refreshing.report import Report
 from omniplanner.workspace.refreshing.sales import merge_sales, without_shifted_days
@@ -28,6 +27,7 @@ from omniplanner.workspace.refreshing.sales_overlap import (
     total_units,
     without_moved_channels,
 )
+from omniplanner.workspace.source_files import family, likeness
 
 _ENOUGH_EQUAL = 5  # product-days. Fewer may be equal in two tills by chance
 _MOST_ASSUMED = 31  # files, for a till that names each day's export differently

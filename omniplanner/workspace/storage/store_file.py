@@ -1,4 +1,4 @@
-"""Opening, saving, reading and restoring a store file. Every failure is a `StoreFileError`."""
+"""Opening, locking, saving, reading and restoring a store file. Every failure is a `StoreFileError`."""
 
 import os
 import shutil
@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from contextlib import ExitStack, closing, suppress
 from datetime import date
 from pathlib import Path
+from threading import Lock
 from typing import Self
 
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
@@ -19,7 +20,6 @@ from omniplanner.workspace.numbering import highest_serial
 from omniplanner.workspace.storage import backups, database
 from omniplanner.workspace.storage.codec import UnknownName, check_known
 from omniplanner.workspace.storage.errors import Fault, StoreFileError, explained
-from omniplanner.workspace.storage.lock import Lock, check_free_to_upgrade
 from omniplanner.workspace.storage.migrations import current_version
 from omniplanner.workspace.storage.records import changes, store_from
 from omniplanner.workspace.storage.shared_folders import folder_warning
@@ -57,7 +57,7 @@ class StoreFile:
             database.check_is_store(path)
             _check_writable(path)
             if database.is_older(path):
-                check_free_to_upgrade(path)
+                _check_free_to_upgrade(path)
             # A clock with a flat battery starts from the same date every morning.
             clock_went_back = path.stat().st_mtime > time.time() + _CLOCK_SLACK
         file = cls(path, Lock(path))
@@ -215,3 +215,32 @@ def _replace(path: Path, store: Store, serial: int, today: date, occasion: str) 
                 shutil.copyfile(path, kept)
         # SQLite would apply a journal that the old file left behind to the new one.
         path.with_name(f"{path.name}-journal").unlink(missing_ok=True)
+
+
+class Lock:
+    def __init__(self, store_file: Path) -> None:
+        from filelock import FileLock, Timeout  # takes 20 ms, which commands that only read can save
+
+        self._lock = FileLock(_lock_file(store_file), timeout=0, thread_local=False)
+        with explained(store_file):
+            store_file.parent.stat()  # filelock would create a missing folder
+            try:
+                self._lock.acquire()
+            except Timeout:
+                raise StoreFileError(Fault.IN_USE, store_file) from None
+
+    def release(self) -> None:
+        with suppress(OSError):  # while it is held, so that it cannot be the next holder's
+            Path(self._lock.lock_file).unlink()
+        self._lock.release()
+
+
+def _check_free_to_upgrade(store_file: Path) -> None:
+    """A window that writes format 1 or 2 holds an SQLite transaction on the lock file, unseen by filelock."""
+    if _lock_file(store_file).exists():
+        with closing(sqlite3.connect(_lock_file(store_file), timeout=0)) as connection:
+            connection.execute("PRAGMA schema_version")
+
+
+def _lock_file(store_file: Path) -> Path:
+    return store_file.with_name(f"{store_file.name}-lock")

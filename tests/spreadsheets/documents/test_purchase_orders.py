@@ -11,7 +11,7 @@ from omniplanner.domain.problems import UserError
 from omniplanner.domain.store import Store
 from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
 from omniplanner.spreadsheets import documents
-from omniplanner.spreadsheets.documents.order_mail import mail_link
+from omniplanner.spreadsheets.documents.purchase_order import mail_link
 from omniplanner.spreadsheets.documents.shop_orders import write_shop_order
 from omniplanner.spreadsheets.documents.sizes import in_order
 

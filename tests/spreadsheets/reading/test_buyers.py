@@ -6,7 +6,7 @@ import pytest
 
 from omniplanner.spreadsheets.reading.builders.sold_products import OTHER_ITEMS
 from omniplanner.spreadsheets.reading.diagnostics import Unsettled
-from omniplanner.workspace.refreshing.buyers_text import without_buyers_text
+from omniplanner.workspace.refreshing.sales import without_buyers_text
 
 PEOPLE = [f"{first} {last}" for first in ("Ann", "Bo", "Cyd", "Dev") for last in ("Lee", "Roy", "Fox")]
 

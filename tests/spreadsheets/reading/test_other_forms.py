@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from omniplanner.domain.sources import Sources, TableKind
 from omniplanner.spreadsheets.reading import read_store
-from omniplanner.spreadsheets.reading.layouts.row_meanings import Meaning, of_status, of_type
+from omniplanner.spreadsheets.reading.layouts.row_words import Meaning, of_status, of_type
 from omniplanner.spreadsheets.reading.layouts.unit_headers import role_and_unit
 from omniplanner.spreadsheets.reading.parsing.packs import pack_named
 from omniplanner.spreadsheets.reading.parsing.periods import with_month_names

@@ -5,7 +5,7 @@ from omniplanner.domain.kits import KitPart, sales_of_parts
 from omniplanner.spreadsheets.writing import write_table
 from omniplanner.spreadsheets.writing.inputs import sales_table
 from omniplanner.workspace.refreshing.sales import merge_sales
-from omniplanner.workspace.storage.sales_records import sales_from, sales_records
+from omniplanner.workspace.storage.records import sales_from, sales_records
 
 PLAIN = "Date,SKU,Units,Price,Full price\n"
 SHOPIFY = (

@@ -11,8 +11,8 @@ from omniplanner.forecasting import with_estimates
 from omniplanner.planning.pipeline import Pipeline
 from omniplanner.spreadsheets.reading import Sources, read_store
 from omniplanner.spreadsheets.reading.diagnostics import Unsettled
-from omniplanner.spreadsheets.reading.parsing.barcodes import barcode_key, sound_code
 from omniplanner.spreadsheets.reading.parsing.packs import pack_named, units_in
+from omniplanner.spreadsheets.reading.parsing.text import barcode_key, sound_code
 from omniplanner.spreadsheets.writing import write_plan
 
 MONDAY = date(2027, 1, 4)

@@ -6,8 +6,7 @@ from functools import cached_property
 
 from omniplanner.domain.inputs import Inputs
 from omniplanner.spreadsheets.reading.cells import Cell, Cells
-from omniplanner.spreadsheets.reading.parsing.barcodes import barcode_key, sound_code
-from omniplanner.spreadsheets.reading.parsing.text import clean, fold, loosely
+from omniplanner.spreadsheets.reading.parsing.text import barcode_key, clean, fold, loosely, sound_code
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 

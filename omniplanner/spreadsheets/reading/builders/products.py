@@ -10,22 +10,21 @@ from omniplanner.domain.offers import Offer, supplier_key, terms_in, with_offer
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.builders.inputs import added, overlaid, records
+from omniplanner.spreadsheets.reading.builders.later_lists import (
+    has_costs_as_prices,
+    may_be_foreign,
+    multiplied,
+    warn_of_changes,
+)
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.builders.stock_parts import Parts
 from omniplanner.spreadsheets.reading.builders.stock_rows import settled
-from omniplanner.spreadsheets.reading.builders.supplier_lists import (
-    OTHER_OFFERS,
-    may_be_foreign,
-    same_firm,
-    warn_of_changes,
-)
+from omniplanner.spreadsheets.reading.builders.supplier_lists import OTHER_OFFERS, same_firm
 from omniplanner.spreadsheets.reading.cells import Cells
-from omniplanner.spreadsheets.reading.contents.stock_plausibility import has_costs_as_prices, multiplied
 from omniplanner.spreadsheets.reading.formats.files import explained
 from omniplanner.spreadsheets.reading.layouts.loose_headers import COUNTED
 from omniplanner.spreadsheets.reading.layouts.places import is_place
-from omniplanner.spreadsheets.reading.parsing.barcodes import barcode_key
-from omniplanner.spreadsheets.reading.parsing.text import listed, quoted
+from omniplanner.spreadsheets.reading.parsing.text import barcode_key, listed, quoted
 from omniplanner.spreadsheets.reading.table.shared_skus import shared_skus
 from omniplanner.spreadsheets.reading.table.typed_table import Parsed, Table
 

@@ -18,12 +18,17 @@ from omniplanner.domain.units import symbol_of
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.builders.channels import online_rows
 from omniplanner.spreadsheets.reading.builders.conversions import Conversions
-from omniplanner.spreadsheets.reading.builders.prices import SoldRows, with_prices, without_price
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.builders.products import identities
-from omniplanner.spreadsheets.reading.builders.refunds import refunded_units
 from omniplanner.spreadsheets.reading.builders.sold_kits import parts_in_kits
-from omniplanner.spreadsheets.reading.builders.sold_prices import RowPrices, row_prices
+from omniplanner.spreadsheets.reading.builders.sold_prices import (
+    RowPrices,
+    SoldRows,
+    refunded_units,
+    row_prices,
+    with_prices,
+    without_price,
+)
 from omniplanner.spreadsheets.reading.builders.sold_products import (
     blank_catch_all_skus,
     leave_out_charges,
@@ -31,7 +36,7 @@ from omniplanner.spreadsheets.reading.builders.sold_products import (
 )
 from omniplanner.spreadsheets.reading.cells import Cells, Mask
 from omniplanner.spreadsheets.reading.layouts.layout import Shape
-from omniplanner.spreadsheets.reading.layouts.row_meanings import Meaning
+from omniplanner.spreadsheets.reading.layouts.row_words import Meaning
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
 from omniplanner.spreadsheets.reading.parsing.text import Unreadable, check_sound, clean, fold, quoted
 from omniplanner.spreadsheets.reading.table.apply_layout import picked

@@ -10,8 +10,7 @@ from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.builders.conversions import Conversions
 from omniplanner.spreadsheets.reading.builders.inputs import overlaid
 from omniplanner.spreadsheets.reading.builders.kits import read_kits
-from omniplanner.spreadsheets.reading.builders.open_orders import DueDates
-from omniplanner.spreadsheets.reading.builders.orders_and_events import DatedTables
+from omniplanner.spreadsheets.reading.builders.orders_and_events import DatedTables, DueDates
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.builders.sales import with_sales
 from omniplanner.spreadsheets.reading.builders.settings import read_settings, read_suppliers

@@ -1,19 +1,45 @@
-"""The prices in a table of sales, row by row. A cell that is no amount counts as not said."""
+"""The money in a table of sales: each row's prices and refunds, and a Price for products that have none.
 
-from typing import NamedTuple
+A cell that is no amount counts as not said.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from omniplanner.domain.arrays import Floats
+from omniplanner.domain.layers import Layers
+from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.cells import Cell, Cells
 from omniplanner.spreadsheets.reading.layouts.layout import Shape
 from omniplanner.spreadsheets.reading.layouts.own_sales import GROSS
 from omniplanner.spreadsheets.reading.parsing.numbers import EITHER, take_apart
-from omniplanner.spreadsheets.reading.parsing.text import clean, fold, words
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, quoted, words
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _ROLES = ("unit_price", "amount", "full_price", "line_discount", "takings")
 _HIGHEST = 1e9
+
+_LEAST_SHARE = 0.75  # of a unit's price. A smaller refund is for shipping or goodwill, and the goods stay sold
+
+_PARTIAL_REFUNDS = ProblemKind(
+    "partial_refunds",
+    "Refunds that are given as an amount",
+    "The amounts under {header} pay back {units:# unit}, which do not count as sold.",
+)
+
+_RECENT = 90  # days before a product's last sale
+
+_PRICE_FROM_SALES = ProblemKind(
+    "price_from_sales",
+    "Prices from the sales",
+    "No product file gives a Price for {products:# product}, so it is the usual recent price in these sales: "
+    "{skus}. Check that it is today's.",
+)
 
 
 class RowPrices(NamedTuple):
@@ -108,3 +134,93 @@ def amounts(cells: Cells[Cell], table: Table, blank: float = 0.0) -> Floats:
         return blank if value is None else value
 
     return cells.array(amount, np.float64)
+
+
+def refunded_units(table: Table, units: Floats, paid: Floats) -> Floats:
+    """By row, the whole units whose prices fit the amount that was refunded on the row, or on its order."""
+    back = np.zeros(len(table))
+    refund = np.abs(amounts(table.fields["refund_amount"], table))
+    rows = np.flatnonzero((refund > 0) & (units > 0) & (paid > 0))
+    if "group" not in table.fields:
+        back[rows] = np.minimum(np.floor(refund[rows] / paid[rows] + 1 - _LEAST_SHARE), units[rows])
+    elif len(rows):
+        total, shipping = (
+            amounts(table.fields[role], table) if role in table.fields else np.zeros(len(table))
+            for role in ("order_total", "order_shipping")
+        )
+        order = table.text("group").codes
+        rows = rows[np.argsort(order[rows], kind="stable")]
+        for turn, lines in enumerate(np.split(rows, np.flatnonzero(np.diff(order[rows])) + 1)):
+            lines = np.roll(lines, turn)  # so that among equal prices it is not always the first line
+            # Tax and discount codes are on the order, and are refunded with the goods.
+            scale = (total[lines[0]] - shipping[lines[0]]) / (units[lines] @ paid[lines])
+            prices = paid[lines] * (min(scale, 1.3) if scale > 0 else 1)
+            back[lines] = _fitting(float(refund[lines[0]]), units[lines], prices)
+    if back.any():
+        header = quoted(table.header("refund_amount"))
+        table.say(Severity.NOTE, _PARTIAL_REFUNDS(header=header, units=round(back.sum())))
+    return back
+
+
+def _fitting(refund: float, units: Floats, prices: Floats) -> Floats:
+    """Takes units back line by line, each time from the line that leaves least of the refund unexplained."""
+    back = np.zeros(len(units))
+    while (fits := np.minimum(np.floor(refund / prices + 1 - _LEAST_SHARE), units - back).clip(0)).any():
+        line = np.argmin(np.where(fits > 0, np.abs(refund - fits * prices), np.inf))
+        back[line] += fits[line]
+        refund -= fits[line] * prices[line]
+    return back
+
+
+@dataclass(frozen=True)
+class SoldRows:
+    """For each row of a table of sales: its product as an index into the sales' SKUs, its day and its price."""
+
+    table: Table
+    product: NDArray[Any]
+    day: NDArray[Any]
+    prices: NDArray[Any]  # of the product's own unit; NaN for a return, and where the row gives none
+
+
+def without_price(store: Store) -> set[str]:
+    """The SKUs that have no Price, not even through their supplier or the settings."""
+    lacking = [
+        sku for sku, each in store.products.items() if "price" not in each.values and not each.unreadable
+    ]
+    layers = Layers(store) if lacking else None
+    return {sku for sku in lacking if layers and "price" not in layers.given(sku)[0]}
+
+
+def with_prices(store: Store, wanted: Collection[str], skus: Sequence[str], sold: Sequence[SoldRows]) -> Store:
+    """Each of `wanted` gets the price that it sold at most often in its last 90 days, or else the latest."""
+    is_wanted = np.array([sku in wanted for sku in skus], np.bool_)
+    found: dict[int, tuple[int, float, Table]] = {}
+    for rows in sold:
+        if is_wanted[rows.product].any():
+            for product, (day, price) in _usual(rows, is_wanted).items():
+                if product not in found or found[product][0] < day:
+                    found[product] = day, price, rows.table
+    products = dict(store.products)
+    for table in dict.fromkeys(table for _, _, table in found.values()):
+        prices = {skus[product]: price for product, (_, price, source) in found.items() if source is table}
+        table.say(Severity.NOTE, _PRICE_FROM_SALES(products=len(prices), skus=listed(list(prices))))
+        for sku, price in prices.items():
+            products[sku] = replace(products[sku], read={**products[sku].read, "price": price})
+    return store.with_catalogue(products=products) if found else store
+
+
+def _usual(rows: SoldRows, is_wanted: NDArray[np.bool_]) -> Mapping[int, tuple[int, float]]:
+    """By product: its last day with a price, and the usual one."""
+    used = is_wanted[rows.product] & (rows.prices > 0) & (rows.prices <= 1e9)
+    product, day, prices = rows.product[used], rows.day[used], rows.prices[used]
+    last = np.zeros(len(is_wanted), np.int64)
+    np.maximum.at(last, product, day)
+    recent = day > last[product] - _RECENT
+    amounts, amount = np.unique(prices[recent], return_inverse=True)
+    keys, pair, counts = np.unique(
+        product[recent].astype(np.int64) << 32 | amount, return_inverse=True, return_counts=True
+    )
+    latest = np.zeros(len(keys), np.int64)
+    np.maximum.at(latest, pair, day[recent])
+    best_last = keys[np.lexsort((latest, counts))].tolist()
+    return {key >> 32: (int(last[key >> 32]), float(amounts[key & 0xFFFFFFFF])) for key in best_last}

@@ -3,10 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
-from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.inputs import WHOLE_ROW, Inputs
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.offers import Offer, offer_of, terms_in, with_offer
@@ -29,12 +27,6 @@ _LEGAL_FORM = re.compile(
     r"(?i)[ ,]+(?:ltd|limited|plc|inc|llc|co|corp|gmbh|ag|kg|sarl|sas|sa|sl|srl|spa|bv)\b\.?"
 )
 
-FIGURES_REPLACED = ProblemKind(
-    "figures_replaced",
-    "Prices or stock replaced by another kind of file",
-    "{file} {effect} {changes}. If it is a supplier's price list or invoice, import it as Supplier prices, or "
-    "with --supplier-list.",
-)
 _NO_COSTS = ProblemKind(
     "supplier_list_without_costs",
     "A supplier's list without prices",
@@ -209,37 +201,3 @@ def _own_terms(read: dict[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
         for key in read.keys() & {"minimum_order", "from_quantity"}:
             read[key] = tidy(read[key] * size)
     return {key: read[key] for key in ("case_pack",) if key in read}
-
-
-def may_be_foreign(table: Table, earlier: Sequence[Table]) -> bool:
-    """Whether a later list is neither a shop's export, a fresher copy, nor chosen by the manager."""
-    if table.layout.marks or table.layout.shop or table.choices.kind or table.choices.adds_stock:
-        return False
-    headers = set(table.match.headers.texts)
-    return all(headers != set(each.match.headers.texts) for each in earlier)
-
-
-def warn_of_changes(table: Table, sku: str, old: Inputs, new: Inputs, applied: bool) -> None:
-    """On the product's line. A row with the columns of the store's last one is from the same list."""
-    if not old.origins or any(
-        each.letters == new.origins[0].letters and each.file == table.file for each in old.origins
-    ):
-        return
-    changed = [
-        key
-        for key in ("price", "on_hand")
-        if key in old.read
-        and new.read.get(key, old.read[key]) != old.read[key]
-        and key not in table.match.chosen
-    ]
-    if changed:
-        columns = (PRODUCT_COLUMNS[key] for key in changed)
-        changes = (f"{c.title} from {c.show(old.read[c.key])} to {c.show(new.read[c.key])}" for c in columns)
-        finding = FIGURES_REPLACED(
-            file=table.file,
-            effect="changes" if applied else "has prices near your costs, and so does not change",
-            changes=" and ".join(changes),
-        )
-        if not applied:
-            finding = finding.adding('If they are your prices, name their column with --column "Price=HEADER".')
-        table.problems.append(replace(new.problem(Severity.WARNING, finding, changed[0], sku), on_line=True))

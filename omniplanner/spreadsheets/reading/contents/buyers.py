@@ -16,7 +16,7 @@ from omniplanner.spreadsheets.reading.layouts.personal_words import (
     is_personal,
     names_a_person,
 )
-from omniplanner.spreadsheets.reading.layouts.row_meanings import Meaning, of_status, of_type
+from omniplanner.spreadsheets.reading.layouts.row_words import Meaning, of_status, of_type
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, quoted, words
 from omniplanner.spreadsheets.reading.synonyms import SYNONYMS
 from omniplanner.spreadsheets.reading.table.typed_table import Table

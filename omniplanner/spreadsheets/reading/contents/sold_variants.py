@@ -19,7 +19,7 @@ from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts import row_words
 from omniplanner.spreadsheets.reading.layouts.layout import Shape
 from omniplanner.spreadsheets.reading.layouts.product_exports import SQUARE_PLAIN
-from omniplanner.spreadsheets.reading.layouts.row_meanings import Meaning, of_status
+from omniplanner.spreadsheets.reading.layouts.row_words import Meaning, of_status
 from omniplanner.spreadsheets.reading.parsing.packs import pack_named
 from omniplanner.spreadsheets.reading.parsing.text import fold, quoted, words
 from omniplanner.spreadsheets.reading.parsing.values import NO, YES

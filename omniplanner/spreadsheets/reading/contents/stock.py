@@ -2,8 +2,8 @@
 
 from omniplanner.spreadsheets.reading.contents import stock_figures, stock_identity, stock_totals, stock_values
 from omniplanner.spreadsheets.reading.contents.arithmetic import sampled_cells
-from omniplanner.spreadsheets.reading.contents.order_cost import settle_order_cost
 from omniplanner.spreadsheets.reading.contents.roles import product_labels
+from omniplanner.spreadsheets.reading.contents.stock_figures import settle_order_cost
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 

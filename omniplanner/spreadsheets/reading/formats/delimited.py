@@ -1,4 +1,4 @@
-"""CSV and its relatives."""
+"""CSV and its relatives: their encoding, separator and rows. The computer's own code page plays no part."""
 
 import csv
 import io
@@ -15,7 +15,6 @@ from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.blocks import split
-from omniplanner.spreadsheets.reading.formats.encodings import detect_encoding, known_encoding, survey
 from omniplanner.spreadsheets.reading.formats.grid import HEAD_ROWS, Body, CellGrid, Row, RowChunk, Rows
 from omniplanner.spreadsheets.reading.synonyms import is_known
 
@@ -75,6 +74,19 @@ _WEB_PAGE_OR_DATA_FILE = ProblemKind(
     "opens it, save it from there as xlsx.",
 )
 
+# Among all the encodings that it knows, chardet takes a short Western list for an old Mac or DOS one.
+_CANDIDATES = (
+    *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp874", "cp932", "cp949"),
+    *("big5hkscs", "gb18030", "euc_jis_2004", *(f"cp{page}" for page in range(1250, 1259))),
+)
+_SAMPLE = 1 << 16
+
+_UNKNOWN_ENCODING = ProblemKind(
+    "unknown_encoding",
+    "Unknown encoding",
+    "“{name}” is not an encoding. Usual ones are utf-8, utf-16 and cp1252.",
+)
+
 
 class Delimited(CellGrid):
     """A CSV or similar text file. It guesses its encoding and separator, and reads its rows in batches."""
@@ -87,7 +99,7 @@ class Delimited(CellGrid):
         with opener() as stream:
             self._size, sample = survey(stream, progress)
         self._is_detected = bool(sample) and not encoding
-        self.encoding = detect_encoding(sample) if self._is_detected else known_encoding(encoding or "utf-8")
+        self.encoding = _detect_encoding(sample) if self._is_detected else _known_encoding(encoding or "utf-8")
         if not self.encoding.startswith(("utf", "cp1252")):
             self._doubt_encoding()
         csv.field_size_limit(limits.LINE_BYTES)
@@ -234,3 +246,37 @@ def _check_is_text(start: str) -> None:
         raise UserError(_NOT_A_SPREADSHEET())
     if re.match(r'\s*(<[?!]?[A-Za-z]|\{\s*"|\[\s*[{\[]|\{\\rtf)', start):
         raise UserError(_WEB_PAGE_OR_DATA_FILE())
+
+
+def survey(stream: IO[bytes], progress: Progress) -> tuple[int, bytes]:
+    """Check the limits. Return the size, and the first lines that are not plain ASCII, for chardet."""
+    size = lines = unbroken = 0
+    sample = b""
+    while block := stream.read(limits.MIB):
+        progress.check()
+        size += len(block)
+        ends = block.count(b"\n") or block.count(b"\r")
+        lines, unbroken = lines + ends, 0 if ends else unbroken + len(block)
+        limits.check_size(size, limits.TEXT_BYTES)
+        limits.check(lines, limits.LINES, "lines")
+        limits.check(unbroken, limits.LINE_BYTES, "characters in one line")
+        if not sample and b"\0" in block:  # wide characters, which cannot be cut into lines yet
+            sample = block
+        elif len(sample) < _SAMPLE and not block.isascii():
+            sample += b"".join(line for line in block.splitlines(keepends=True) if not line.isascii())
+    return size, sample
+
+
+def _detect_encoding(sample: bytes) -> str:
+    import chardet  # with its models it takes 0.1 s, which a file of plain ASCII is spared
+
+    found = chardet.detect(sample, max_bytes=_SAMPLE, include_encodings=_CANDIDATES, compat_names=False)
+    return found["encoding"] or "utf-8"  # None for a binary file, which is refused as such
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        b"\0\0\0\0".decode(name, "replace")
+    except (LookupError, ValueError):
+        raise UserError(_UNKNOWN_ENCODING(name=name)) from None
+    return name

@@ -7,7 +7,7 @@ from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.formats.grid import Row
 from omniplanner.spreadsheets.reading.layouts import row_words
 from omniplanner.spreadsheets.reading.layouts.headers import Match
-from omniplanner.spreadsheets.reading.layouts.row_meanings import Meaning, of_status, of_type
+from omniplanner.spreadsheets.reading.layouts.row_words import Meaning, of_status, of_type
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, words
 from omniplanner.spreadsheets.reading.parsing.values import NO, YES
 

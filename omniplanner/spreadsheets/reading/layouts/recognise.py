@@ -12,11 +12,8 @@ from omniplanner.spreadsheets.reading.layouts.accounting_exports import ACCOUNTI
 from omniplanner.spreadsheets.reading.layouts.headers import Headers, Match, fits, match
 from omniplanner.spreadsheets.reading.layouts.kit_columns import claim_components
 from omniplanner.spreadsheets.reading.layouts.layout import Layout, RowFilter, Shape
-from omniplanner.spreadsheets.reading.layouts.loose_headers import (
-    claim_loosely,
-)
-from omniplanner.spreadsheets.reading.layouts.magento_exports import MAGENTO_EXPORTS
-from omniplanner.spreadsheets.reading.layouts.marketplace_exports import MARKETPLACE_EXPORTS
+from omniplanner.spreadsheets.reading.layouts.loose_headers import claim_loosely
+from omniplanner.spreadsheets.reading.layouts.marketplace_exports import MAGENTO_EXPORTS, MARKETPLACE_EXPORTS
 from omniplanner.spreadsheets.reading.layouts.own_sales import FACTOR, LEDGER, OWN_SALES, PERIOD_LAYOUTS
 from omniplanner.spreadsheets.reading.layouts.product_exports import INACTIVE, PRODUCT_EXPORTS
 from omniplanner.spreadsheets.reading.layouts.sales_exports import SALES_EXPORTS
@@ -25,13 +22,7 @@ from omniplanner.spreadsheets.reading.layouts.till_exports import TILL_EXPORTS
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold
 from omniplanner.spreadsheets.reading.parsing.values import NO
-from omniplanner.spreadsheets.reading.synonyms import (
-    SITE,
-    STOCK,
-    SYNONYMS,
-    VAGUE_SITE,
-    is_known,
-)
+from omniplanner.spreadsheets.reading.synonyms import SITE, STOCK, SYNONYMS, VAGUE_SITE, is_known
 
 _SEARCHED_ROWS = 50  # that are not empty
 # The first that fits is taken, so those with the more particular marks come first.

@@ -1,4 +1,4 @@
-"""Readies the columns that say what a row's quantity is: its place or batch, or its kit."""
+"""Readies the columns that describe a row's goods: their codes, place or batch, kit, and launch."""
 
 import re
 
@@ -9,10 +9,10 @@ from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.layouts.places import is_place, is_unsold
-from omniplanner.spreadsheets.reading.parsing.barcodes import sound_code
+from omniplanner.spreadsheets.reading.parsing import dates
 from omniplanner.spreadsheets.reading.parsing.dates import last_days
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
-from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, quoted, words
+from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, quoted, sound_code, words
 from omniplanner.spreadsheets.reading.parsing.values import NO, YES
 from omniplanner.spreadsheets.reading.synonyms import AVAILABLE
 from omniplanner.spreadsheets.reading.table.typed_table import Table
@@ -154,3 +154,15 @@ def _leave_unread(table: Table, role: str) -> None:
     header = table.match.headers.texts[table.match.columns.pop(role)]
     if not table.layout.shop:
         table.say(Severity.NOTE, COLUMNS_NOT_READ(headers=listed([header])))
+
+
+def read_created(table: Table) -> None:
+    """It is only a hint for the forecast, so a date that is unclear is dropped, and nothing is asked."""
+    if "created" not in table.fields or "launched" in table.fields:
+        return
+    found = table.fields["created"].map(dates.readings)
+    orders = [table.choices.date_order] if table.choices.date_order else ["dmy", "mdy"]
+    orders = [order for order in orders if all(order in each for each in found.values if each)]
+    days = found.map(lambda each: {each[order] for order in orders if each})
+    table.fields["launched"] = days.map(lambda each: min(each) if len(each) == 1 else "")
+    table.letters["launched"] = table.letters["created"]

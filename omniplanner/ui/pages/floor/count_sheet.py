@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QSpinBox, QWidget
 
 from omniplanner.domain.units import quantity_text
 from omniplanner.planning.count_sheet import USUAL_SIZE, to_count
-from omniplanner.spreadsheets.documents.count_sheet import CountSheet, count_sheet_html, write_count_sheet
+from omniplanner.spreadsheets.documents.floor_lists import CountSheet, count_sheet_html, write_count_sheet
 from omniplanner.ui.files import save_documents
 from omniplanner.ui.pages.floor.sending import send
 from omniplanner.ui.state.session import Session

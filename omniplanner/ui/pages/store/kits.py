@@ -17,7 +17,7 @@ from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.input_cells import in_own_unit
 from omniplanner.ui.widgets.page_parts import GridOrEmpty, card
-from omniplanner.workspace.kits import delete_kit_parts, set_kit_part
+from omniplanner.workspace.edits import delete_kit_parts, set_kit_part
 
 _QUANTITY = KIT_COLUMNS["quantity"]
 

@@ -1,9 +1,11 @@
-"""Whether a later list of products changes the earlier figures more than a real change would."""
+"""A later list of products that may be a supplier's, or that changes figures more than a real change would."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.inputs import Inputs
-from omniplanner.domain.problems import ProblemKind
+from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.parsing.text import quoted
 from omniplanner.spreadsheets.reading.table.typed_table import Table
@@ -20,6 +22,13 @@ _FIGURES_MULTIPLIED = ProblemKind(
 )
 
 Pairs = Sequence[tuple[Inputs, Inputs]]  # each product's earlier and later row
+
+FIGURES_REPLACED = ProblemKind(
+    "figures_replaced",
+    "Prices or stock replaced by another kind of file",
+    "{file} {effect} {changes}. If it is a supplier's price list or invoice, import it as Supplier prices, or "
+    "with --supplier-list.",
+)
 
 
 def multiplied(table: Table, pairs: Pairs, foreign: bool) -> set[str]:
@@ -73,3 +82,37 @@ def _figures(pairs: Pairs, earlier: str, later: str) -> list[tuple[float, float]
     return [
         (old, new) for old, new in both if isinstance(old, float) and isinstance(new, float) and old > 0 < new
     ]
+
+
+def may_be_foreign(table: Table, earlier: Sequence[Table]) -> bool:
+    """Whether a later list is neither a shop's export, a fresher copy, nor chosen by the manager."""
+    if table.layout.marks or table.layout.shop or table.choices.kind or table.choices.adds_stock:
+        return False
+    headers = set(table.match.headers.texts)
+    return all(headers != set(each.match.headers.texts) for each in earlier)
+
+
+def warn_of_changes(table: Table, sku: str, old: Inputs, new: Inputs, applied: bool) -> None:
+    """On the product's line. A row with the columns of the store's last one is from the same list."""
+    if not old.origins or any(
+        each.letters == new.origins[0].letters and each.file == table.file for each in old.origins
+    ):
+        return
+    changed = [
+        key
+        for key in ("price", "on_hand")
+        if key in old.read
+        and new.read.get(key, old.read[key]) != old.read[key]
+        and key not in table.match.chosen
+    ]
+    if changed:
+        columns = (PRODUCT_COLUMNS[key] for key in changed)
+        changes = (f"{c.title} from {c.show(old.read[c.key])} to {c.show(new.read[c.key])}" for c in columns)
+        finding = FIGURES_REPLACED(
+            file=table.file,
+            effect="changes" if applied else "has prices near your costs, and so does not change",
+            changes=" and ".join(changes),
+        )
+        if not applied:
+            finding = finding.adding('If they are your prices, name their column with --column "Price=HEADER".')
+        table.problems.append(replace(new.problem(Severity.WARNING, finding, changed[0], sku), on_line=True))
