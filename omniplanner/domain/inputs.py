@@ -1,11 +1,12 @@
 """The column values of a product, a supplier or the settings, in two layers: read from a file, and typed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import NamedTuple, TypeVar
 
 from omniplanner.domain.columns import Value
 from omniplanner.domain.problems import Finding, Problem, Severity
+from omniplanner.domain.values import value
 
 _T = TypeVar("_T")
 _INTERVAL = frozenset({"order_every", "next_order"})
@@ -21,7 +22,7 @@ class Origin(NamedTuple):
     letters: Mapping[str, str]  # column key → column letter; one mapping serves a whole table
 
 
-@dataclass(frozen=True, slots=True)
+@value
 class Inputs:
     """The values of one product, one supplier or the settings, by column key. Blanks are absent."""
 

@@ -17,6 +17,7 @@ from omniplanner.domain.columns import FLAT_PATTERN
 from omniplanner.domain.forecast import CHANNELS, DAYS, KEYS, ChannelForecast, Year, season_by_day
 from omniplanner.domain.product import Demand, Product
 
+_COLUMNS = {each: (f"{each}_demand", f"{each}_variability", f"{each}_pattern") for each in CHANNELS}
 _FLAT_TOLERANCE = 0.1  # a forecast within this share of its mean is planned as flat, which is quicker
 _TAIL_TOLERANCE = 0.2  # trailing factors this close to 1 are dropped, past the days that the order covers
 _SAFETY_SDS = 2.0  # standard deviations of demand that an order may leave over
@@ -26,10 +27,10 @@ _MIN_RATE_SHARE = 1e-3  # of the busiest day: a mean of 0 would tell solvers tha
 
 def flat_demand(values: Mapping[str, Any], channel: str, events: tuple[float, ...]) -> Demand:
     """A channel's demand columns as they stand, before `with_forecast` adds season and trend."""
-    pattern = _scaled(values.get(f"{channel}_pattern", FLAT_PATTERN))
-    return Demand(
-        values.get(f"{channel}_demand") or 0.0, values.get(f"{channel}_variability", 1.0), pattern, events
-    )
+    mean, variability, pattern = _COLUMNS[channel]
+    weights = values.get(pattern, FLAT_PATTERN)
+    scaled = weights if weights is FLAT_PATTERN else _scaled(weights)
+    return Demand(values.get(mean) or 0.0, values.get(variability, 1.0), scaled, events)
 
 
 def with_demand(product: Product, estimates: Mapping[str, Any], events: Sequence[tuple[float, ...]]) -> Product:

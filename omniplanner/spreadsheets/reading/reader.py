@@ -10,7 +10,6 @@ from omniplanner.domain.sources import NO_CHANNEL, Choices, Sources, TableKind
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.builders.orders_and_events import REPEATED_ORDERS_LEFT_OUT
 from omniplanner.spreadsheets.reading.builders.products import read_products
-from omniplanner.spreadsheets.reading.builders.sales import WRITE_OFFS_LEFT_OUT
 from omniplanner.spreadsheets.reading.builders.shop import build_shop
 from omniplanner.spreadsheets.reading.contents.kind import judge_beside_products
 from omniplanner.spreadsheets.reading.contents.stock_values import look_for_stock
@@ -44,13 +43,7 @@ _UNKNOWN_CHANNEL = ProblemKind(
 _NO_FILE_GIVEN = ProblemKind(
     "no_file_given", "No file given", "No file was given. Name a spreadsheet or an export."
 )
-_LEFT_OUT = {
-    EXPORT_ROWS_LEFT_OUT,
-    TOTALS_LEFT_OUT,
-    WRITE_OFFS_LEFT_OUT,
-    REPEATED_ORDERS_LEFT_OUT,
-    ROWS_NOT_SALES,
-}
+_LEFT_OUT = {EXPORT_ROWS_LEFT_OUT, TOTALS_LEFT_OUT, REPEATED_ORDERS_LEFT_OUT, ROWS_NOT_SALES}
 _NO_ROWS = ProblemKind("no_rows", "No rows", "This file has headers, but no rows to read below them. {cure}")
 
 
@@ -205,6 +198,8 @@ def _insist_on_rows(tables: Sequence[Table], failures: Sequence[Problem]) -> Non
         raise UserError(error.finding, error.file, error.sheet, error.cell)
     if not tables:
         raise UserError(_NO_FILE_GIVEN())
-    left_out = [each.message for each in found if each.kind in _LEFT_OUT]
+    from omniplanner.spreadsheets.reading.builders.sales import WRITE_OFFS_LEFT_OUT  # slow to import
+
+    left_out = [each.message for each in found if each.kind in {*_LEFT_OUT, WRITE_OFFS_LEFT_OUT}]
     cure = left_out[0] if left_out else "Fill it in first."
     raise NoRows(_NO_ROWS(cure=cure), tables[0].file, tables[0].sheet)

@@ -12,7 +12,6 @@ from omniplanner.spreadsheets.reading.builders.inputs import overlaid
 from omniplanner.spreadsheets.reading.builders.kits import read_kits
 from omniplanner.spreadsheets.reading.builders.orders_and_events import DatedTables, DueDates
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
-from omniplanner.spreadsheets.reading.builders.sales import with_sales
 from omniplanner.spreadsheets.reading.builders.settings import read_settings, read_suppliers
 from omniplanner.spreadsheets.reading.builders.supplier_lists import with_supplier_lists
 from omniplanner.spreadsheets.reading.parsing.text import listed
@@ -65,6 +64,10 @@ def build_shop(
         expiries=expiries,
     )
     _report_idle_suppliers(of[TableKind.SUPPLIERS], store, catalogue)
+    if not of[TableKind.SALES]:
+        return store.with_site_memory(sales_tables=())
+    from omniplanner.spreadsheets.reading.builders.sales import with_sales  # slow to import
+
     return with_sales(store, of[TableKind.SALES], catalogue, conversions)
 
 
