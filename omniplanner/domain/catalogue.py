@@ -73,6 +73,11 @@ class Catalogue:
     web_shop: WebShop | None = None  # None: not asked yet
 
     @property
+    def currency(self) -> str:
+        """The Currency setting, or blank."""
+        return str(self.settings.values.get("currency") or "").strip()
+
+    @property
     def all_inputs(self) -> tuple[Inputs, ...]:
         """The inputs of every product and supplier, and the settings."""
         return (*self.products.values(), *self.suppliers.values(), self.settings)

@@ -78,6 +78,7 @@ class Labels(NamedTuple):
     style: str = ""
     barcode: str = ""
     supplier_sku: str = ""
+    store_currency: str = ""  # of all its amounts, for sentences
     on_shelf: int | None = None
     transfer_pack: float | None = None  # in the Unit, not in steps
     sold: Sold | None = None  # None in a store without sales

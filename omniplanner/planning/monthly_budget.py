@@ -62,7 +62,7 @@ def within_month(
         )
         finals = list(map(_without_days_account, finish((cents(share) + placed_today) / 100)))
         planned = _spend([(final.plan, shop) for final, shop in zip(finals, shops, strict=True)])
-    use = MonthUse(limit, placed, planned, wanted, kept=share < open_)
+    use = MonthUse(limit, placed, planned, wanted, shops[0].catalogue.currency, kept=share < open_)
     return [
         replace(final, plan=replace(final.plan, problems=[*final.plan.problems, use.problem]), month=use)
         for final in finals

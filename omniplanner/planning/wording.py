@@ -5,15 +5,26 @@ from datetime import date
 
 from omniplanner.domain.calendar import MONTHS, WEEKDAYS
 
+_CURRENCY_SIGNS = {"EUR": "€", "GBP": "£", "INR": "₹", "JPY": "¥"} | dict.fromkeys(
+    ("USD", "CAD", "AUD", "NZD"), "$"
+)
 
-def money(amount: float) -> str:
-    """An amount in the store's currency, without its sign."""
-    return f"{round(amount, 2) + 0.0:,.2f}"
+
+def currency_sign(currency: str) -> str:
+    """`£` for GBP. A currency without a well-known sign keeps its code."""
+    return _CURRENCY_SIGNS.get(currency.upper(), currency)
 
 
-def small_money(amount: float) -> str:
+def money(amount: float, currency: str = "", decimals: int = 2) -> str:
+    """`£1,200.00` or `CHF 1,200.00`. A store that names no currency gets the bare amount."""
+    sign, amount = currency_sign(currency), round(amount, decimals)
+    gap = "\N{NO-BREAK SPACE}" * sign[-1:].isalpha()
+    return f"{'-' if amount < 0 else ''}{sign}{gap}{abs(amount):,.{decimals}f}"
+
+
+def small_money(amount: float, currency: str = "") -> str:
     """A loss or a gain, worded so that an amount below a cent does not read as 0."""
-    return money(amount) if amount >= 0.005 else "less than 0.01"
+    return money(amount, currency) if amount >= 0.005 else f"less than {money(0.01, currency)}"
 
 
 def when(day: date, today: date) -> str:

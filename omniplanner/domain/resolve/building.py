@@ -48,6 +48,7 @@ class ProductBuilder:
         events = events_with_factors(store, today)
         self._factors, self._promotions = EventFactors(events, today), Promotions(events, today)
         self.calendars = SupplierCalendars(store.catalogue.events, today)
+        self._currency = store.catalogue.currency
         self._omissions = Omissions(store.problems)
         self._orders: defaultdict[str, list[OpenOrder]] = defaultdict(list)
         for order in store.site.orders:
@@ -139,6 +140,7 @@ class ProductBuilder:
             measure=measure,
             labels=Labels.of(
                 values,
+                store_currency=self._currency,
                 sold=self._sold.get(sku, NOTHING_SOLD) if self._sold else None,
                 warnings=(*warnings, *values.get("forecast_warnings", ()), *self._omissions.of(sku)),
             ),

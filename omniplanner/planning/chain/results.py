@@ -25,6 +25,7 @@ class PlannedTransfer(Transfer):
     until: date = date.min  # when the destination can next be supplied
     kept: int = 0  # at the source, once all of today's transfers have left
     from_hub: bool = False  # the source supplies the destination
+    currency: str = ""
 
     @property
     def why(self) -> str:
@@ -40,9 +41,10 @@ class PlannedTransfer(Transfer):
         sells = f"should sell {measure.about(self.demand)}" if self.demand else "expects no other sales"
         supply = "transfer" if self.from_hub else "delivery"
         later = "" if self.until == date.max else f" before its next {supply} {when(self.until, self.leaves)}"
+        gain = small_money(self.gain, self.currency)
         return (
             f"{self.destination} {has}, and {sells}{later}. {self.source} sends {units}, to arrive {arrives}, "
-            f"and keeps {kept}. That should earn {small_money(self.gain)} more than leaving the stock there."
+            f"and keeps {kept}. That should earn {gain} more than leaving the stock there."
         )
 
 

@@ -190,6 +190,7 @@ class Transfers:
                 overridden=bool(self._fixed[route]),
                 leaves=routes.today,
                 measure=sender.measure,
+                currency=sender.labels.store_currency,
                 position=receiver.position - receiver.owed,
                 demand=float(demands[not from_hub][row, destination]),
                 until=date.max if chain.ends[row, destination] and not from_hub else until,

@@ -85,7 +85,9 @@ def meet_target(
     unreachable = {sku: each.obstacle for sku, each in found.items() if each.obstacle}
     problems += [Problem(Severity.WARNING, obstacle, sku=sku) for sku, obstacle in unreachable.items()]
     pairs = {sku: (each.now, each.then) for sku, each in found.items()}
-    outcome = summed(pairs, {sku: each.typed for sku, each in found.items()}, problems)
+    outcome = summed(
+        pairs, {sku: each.typed for sku, each in found.items()}, problems, store.catalogue.currency
+    )
     return TargetResult(outcome, tuple(unreachable), _verdict(outcome, unreachable, _aim(targets, measure)))
 
 

@@ -88,6 +88,7 @@ class WhatIf:
     ]  # by SKU: now and then; the totals cover just these
     typed: dict[str, dict[str, Value | None]]  # by SKU and column key: what to type to make it so
     problems: list[Problem]
+    currency: str
 
     @property
     def weekly_gain(self) -> float:
@@ -98,8 +99,8 @@ class WhatIf:
         gain = self.weekly_gain
         if abs(gain) * WEEKS_A_YEAR < 0.005:
             return "Profit would stay the same."
-        amounts = f"{money(abs(gain))} a week, or {money(abs(gain) * WEEKS_A_YEAR)} a year"
-        return f"Profit would {'rise' if gain > 0 else 'fall'} by {amounts}."
+        week, year = (money(abs(gain) * weeks, self.currency) for weeks in (1, WEEKS_A_YEAR))
+        return f"Profit would {'rise' if gain > 0 else 'fall'} by {week} a week, or {year} a year."
 
 
 def what_if(
@@ -136,7 +137,7 @@ def what_if(
     pairs = for_each(usable, compare, problems, options, progress)
     if "price" in changes and not {"store_demand", "online_demand"} & changes.keys():
         problems.append(Problem(Severity.NOTE, _DEMAND_IGNORES_PRICE()))
-    return summed(pairs, typed, problems)
+    return summed(pairs, typed, problems, store.catalogue.currency)
 
 
 def _in_steps_of(then: Product, real: Product) -> Product:
@@ -272,11 +273,12 @@ def summed(
     pairs: dict[str, tuple[LongRunResults, LongRunResults]],
     typed: dict[str, dict[str, Value | None]],
     problems: list[Problem],
+    currency: str,
 ) -> WhatIf:
     if not pairs:
         raise UserError(problems[0].finding if problems else _NOTHING_TO_COMPARE())
     now, then = (_total(side) for side in zip(*pairs.values(), strict=True))
-    return WhatIf(now, then, pairs, {sku: typed[sku] for sku in pairs}, problems)
+    return WhatIf(now, then, pairs, {sku: typed[sku] for sku in pairs}, problems, currency)
 
 
 def _total(parts: Sequence[LongRunResults]) -> LongRunResults:

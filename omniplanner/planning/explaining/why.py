@@ -237,7 +237,8 @@ def _margin(line: Line) -> list[str]:
             gone = f"Stock is likely to run out {when(day, product.today)}"
         sentences.append(f"{gone}, so {product.measure.about(missed)} will be missed.")
         if ahead.at_risk[0] >= 0.005:
-            sentences.append(f"Allowing for busier days, {money(ahead.at_risk[0])} of profit is at risk.")
+            at_risk = money(ahead.at_risk[0], product.labels.store_currency)
+            sentences.append(f"Allowing for busier days, {at_risk} of profit is at risk.")
     if expires >= 0.05:
         more = f", and {product.measure.about(left)} will be left" if left >= 0.05 else ""
         return [
@@ -250,8 +251,9 @@ def _margin(line: Line) -> list[str]:
 def _left(product: Product, left: float) -> str:
     if _lasts_the_season(product):
         each = f"each {product.measure.unit}".strip()
+        fetches = product.measure.per_unit(product.leftover_value * product.cost)
         worth = (
-            f"{each} worth {money(product.measure.per_unit(product.leftover_value * product.cost))}"
+            f"{each} worth {money(fetches, product.labels.store_currency)}"
             if product.leftover_value
             else "worth nothing"
         )
@@ -292,7 +294,8 @@ def _neighbours(line: Line, unchanged: bool, cache: ValueCache, progress: Progre
         if order != line.order and product.allows_order(order):
             loss = values.loss(order) - values.loss(line.order)
             gain = max(gain, -loss)
-            parts.append(f"{words} would {'cost' if loss >= 0 else 'gain'} {small_money(abs(loss))}")
+            amount = small_money(abs(loss), product.labels.store_currency)
+            parts.append(f"{words} would {'cost' if loss >= 0 else 'gain'} {amount}")
     sentences = [f"In expected profit, {listed(parts)}."] if parts else []
     if unchanged and line.method is Method.HEURISTIC and gain >= 0.005:
         sentences.append("Optimise to get the best order.")

@@ -26,11 +26,11 @@ def ages(product: Product) -> list[str]:
 
 def waste(line: Line) -> list[str]:
     """Expected waste beside lost sales, and what a mark-down could save."""
-    found, measure = losses(line), line.product.measure
+    found, measure, currency = losses(line), line.product.measure, line.product.labels.store_currency
     if found is None:
         return []
-    wasted = f"waste of {measure.about(found.wasted)} (worth {money(found.waste_value)})"
-    lost = f"lost sales of {measure.about(found.lost)} ({money(found.lost_profit)} of profit)"
+    wasted = f"waste of {measure.about(found.wasted)} (worth {money(found.waste_value, currency)})"
+    lost = f"lost sales of {measure.about(found.lost)} ({money(found.lost_profit, currency)} of profit)"
     wasted, lost = wasted if found.wasted else "no waste", lost if found.lost else "no lost sales"
     return [
         f"In the next {DAYS} days, expect {wasted} and {lost}.",

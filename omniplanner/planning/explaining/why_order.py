@@ -87,8 +87,8 @@ def rules(own: Line, cache: ValueCache | None, progress: Progress) -> list[str]:
         )
     if product.order_cost and (free := order_if(replace(product, order_cost=0.0))) != own.order:
         sentences.append(
-            f"Each order costs {money(product.order_cost)}, which favours fewer and larger ones. "
-            f"Without that cost, today's would be {product.measure.text(free)}."
+            f"Each order costs {money(product.order_cost, product.labels.store_currency)}, which favours fewer "
+            f"and larger ones. Without that cost, today's would be {product.measure.text(free)}."
         )
     return sentences
 

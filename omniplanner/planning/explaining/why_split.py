@@ -49,11 +49,8 @@ def split_sentences(line: Line, by_hand: bool) -> list[str]:
 
 def _crossing(product: Product) -> list[str]:
     def at(cost: float) -> str:
-        return (
-            f"at {small_money(product.measure.per_unit(cost))} a {product.measure.unit or 'unit'}"
-            if cost
-            else "at no cost"
-        )
+        amount = small_money(product.measure.per_unit(cost), product.labels.store_currency)
+        return f"at {amount} a {product.measure.unit or 'unit'}" if cost else "at no cost"
 
     sentences = []
     if product.fetching_cost is not None and product.store_demand.mean:

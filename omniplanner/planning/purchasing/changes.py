@@ -124,30 +124,35 @@ class Minimum:
     loss: float  # expected profit given up against `wanted`
     skip_loss: float  # the same, had the order been skipped
     gap: float = 0.0  # as in `BudgetUse`
+    currency: str = ""
 
     @property
     def sentence(self) -> str:
         return self.problem.message
 
     def _outcome(self) -> Finding:
-        minimum = f"the minimum of {money(self.minimum)}"
+        minimum = f"the minimum of {money(self.minimum, self.currency)}"
         if self.placed:
-            minimum += f" (of which {money(self.placed)} is already ordered today)"
+            minimum += f" (of which {money(self.placed, self.currency)} is already ordered today)"
         figures = {"supplier": supplier_name(self.supplier), "minimum": minimum}
         if self.outcome is SupplierOutcome.SHORT:
-            return _MINIMUM_SHORT(**figures, total=money(self.total))
+            return _MINIMUM_SHORT(**figures, total=money(self.total, self.currency))
         if self.outcome is SupplierOutcome.UNAFFORDABLE:
             return _MINIMUM_UNAFFORDABLE(**figures)
-        figures |= {"wanted": money(self.wanted), "loss": small_money(self.loss)}
+        figures |= {"wanted": money(self.wanted, self.currency), "loss": small_money(self.loss, self.currency)}
         if self.outcome is SupplierOutcome.SKIPPED:
             return _MINIMUM_SKIPPED(**figures)
-        skipping = f"; skipping would cost {money(self.skip_loss)}" if self.skip_loss > self.loss else ""
-        return _MINIMUM_TOPPED_UP(**figures, total=money(self.total), skipping=skipping)
+        skipping = (
+            f"; skipping would cost {money(self.skip_loss, self.currency)}"
+            if self.skip_loss > self.loss
+            else ""
+        )
+        return _MINIMUM_TOPPED_UP(**figures, total=money(self.total, self.currency), skipping=skipping)
 
     @property
     def problem(self) -> Problem:
         severity = Severity.WARNING if self.outcome is SupplierOutcome.SHORT else Severity.NOTE
-        return Problem(severity, self._outcome().adding(_doubt(self.gap)))
+        return Problem(severity, self._outcome().adding(_doubt(self.gap, self.currency)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -190,6 +195,7 @@ class Spending(ABC):
     placed: float  # already ordered in the budget's period
     planned: float  # the final plan's orders
     wanted: float  # what they would be without the limit
+    currency: str
 
     @property
     def left(self) -> float:
@@ -212,7 +218,12 @@ class Spending(ABC):
         parts = {placed: self.placed, "your own quantities": self.planned}
         what = " and ".join(name for name, amount in parts.items() if amount).capitalize()
         cure = "Lower your quantities or raise the budget." if self.planned else "Raise it to order more."
-        return kind(budget=money(self.limit), spent=money(self.placed + self.planned), what=what, cure=cure)
+        return kind(
+            budget=money(self.limit, self.currency),
+            spent=money(self.placed + self.planned, self.currency),
+            what=what,
+            cure=cure,
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -226,18 +237,23 @@ class BudgetUse(Spending):
     def _finding(self) -> Finding:
         if self.left < 0:
             return self._exceeded(_BUDGET_EXCEEDED, "the orders already placed today")
-        figures = {"budget": money(self.limit), "spent": money(self.placed + self.planned)}
-        figures["placed"] = f" ({money(self.placed)} of it already placed)" if self.placed else ""
+        figures = {
+            "budget": money(self.limit, self.currency),
+            "spent": money(self.placed + self.planned, self.currency),
+        }
+        figures["placed"] = (
+            f" ({money(self.placed, self.currency)} of it already placed)" if self.placed else ""
+        )
         if not self.changed:
             return _WITHIN_BUDGET(**figures)
-        wanted, loss = money(self.placed + self.wanted), small_money(self.loss)
+        wanted, loss = money(self.placed + self.wanted, self.currency), small_money(self.loss, self.currency)
         return _CUT_TO_BUDGET(**figures, wanted=wanted, changed=self.changed, loss=loss).adding(
-            _doubt(self.gap)
+            _doubt(self.gap, self.currency)
         )
 
 
-def _doubt(gap: float) -> str:
-    return f"The best possible choice earns at most {money(gap)} more." if gap >= 0.005 else ""
+def _doubt(gap: float, currency: str) -> str:
+    return f"The best possible choice earns at most {money(gap, currency)} more." if gap >= 0.005 else ""
 
 
 def change_of(
@@ -253,7 +269,7 @@ def change_of(
     if reason is Reason.INTERVAL:
         about_order = _timed(own, line)
     elif reason is not Reason.OVERRIDE:
-        cost = f"That costs {small_money(loss or 0.0)} in expected profit."
+        cost = f"That costs {small_money(loss or 0.0, own.product.labels.store_currency)} in expected profit."
         about_order = f"{_limited(own.product.measure, wanted, line.order, reason, minimum)} {cost}"
     elif override is not None and override.order is not None:
         about_order = describe_order(replace(own, order=wanted), line.order)

@@ -54,6 +54,7 @@ class FeeChoice:
     wanted: float  # the products' cost before any limit
     total: float  # and now
     loss: float  # expected profit given up against `wanted`, without the fee
+    currency: str = ""
 
     @property
     def skipped(self) -> bool:
@@ -72,16 +73,21 @@ class FeeChoice:
         return Problem(Severity.NOTE, self._finding())
 
     def _finding(self) -> Finding:
-        figures = {"supplier": supplier_name(self.supplier), "fee": money(self.fee)}
-        total, wanted, loss = money(self.total), money(self.wanted), small_money(self.loss)
+        figures = {"supplier": supplier_name(self.supplier), "fee": money(self.fee, self.currency)}
+        total, wanted, loss = (
+            money(self.total, self.currency),
+            money(self.wanted, self.currency),
+            small_money(self.loss, self.currency),
+        )
         if self.skipped:
             return _NOT_WORTH_THE_FEE(**figures, wanted=wanted, loss=loss)
         if self.free_from is None:
             return _FEE_PAID(**figures, total=total)
         if self.topped_up:
             return _FEE_AVOIDED(
-                **figures, wanted=wanted, total=total, loss=loss, free_from=money(self.free_from)
+                **figures, wanted=wanted, total=total, loss=loss, free_from=money(self.free_from, self.currency)
             )
+        short = money(self.free_from - self.total, self.currency)
         return _FEE_PAID(**figures, total=total).adding(
-            f"It is {money(self.free_from - self.total)} short of free delivery, and no top-up does better."
+            f"It is {short} short of free delivery, and no top-up does better."
         )

@@ -135,7 +135,7 @@ def _meet_budget(sites: Sequence["_Decider"], budget: float, progress: Progress)
             gap = chosen.gap
     cost = max(0.0, math.fsum(site.loss() for site in sites) - before)
     planned, changed = sum(site.spend() for site in sites), sum(site.cut_lines() for site in sites)
-    return BudgetUse(budget, placed / 100, planned / 100, wanted / 100, changed, cost, gap)
+    return BudgetUse(budget, placed / 100, planned / 100, wanted / 100, sites[0].currency, changed, cost, gap)
 
 
 class _Decider:
@@ -143,6 +143,7 @@ class _Decider:
         self, own: Plan, store: Store, placed: Mapping[str, float], cache: ValueCache, progress: Progress
     ) -> None:
         self._own, self._cache, self._progress = own, cache, progress
+        self.currency = store.catalogue.currency
         self._overrides = {
             sku: counted_out(each, own.lines[sku].product)
             for sku, each in in_force(store, own.date).items()
@@ -324,7 +325,16 @@ class _Decider:
         loss = self._loss(supplier)
         minimum, placed, wanted, ordered = (c / 100 for c in (supplier.minimum, supplier.placed, before, total))
         return Minimum(
-            supplier.name, outcome, minimum, placed, wanted, ordered, loss, supplier.skip_loss, supplier.gap
+            supplier.name,
+            outcome,
+            minimum,
+            placed,
+            wanted,
+            ordered,
+            loss,
+            supplier.skip_loss,
+            supplier.gap,
+            self.currency,
         )
 
     def _fee_decided(self, supplier: SupplierTerms) -> bool:
@@ -346,7 +356,13 @@ class _Decider:
             return None
         free_from = fee.free_from and fee.free_from / 100
         return FeeChoice(
-            supplier.name, fee.amount / 100, free_from, wanted / 100, total / 100, self._loss(supplier)
+            supplier.name,
+            fee.amount / 100,
+            free_from,
+            wanted / 100,
+            total / 100,
+            self._loss(supplier),
+            self.currency,
         )
 
     def _reason(self, own: Line, for_the_fee: bool) -> Reason:

@@ -74,7 +74,12 @@ class MonthUse(Spending):
     def _finding(self) -> Finding:
         if self.left < 0:
             return self._exceeded(_EXCEEDED, "the orders placed this month")
-        figures = {"open": money(self.limit - self.placed), "planned": money(self.planned)}
+        figures = {
+            "open": money(self.limit - self.placed, self.currency),
+            "planned": money(self.planned, self.currency),
+        }
         if self.planned >= self.wanted:
             return _WITHIN(**figures)
-        return _CUT(**figures, wanted=money(self.wanted), why=", to save for later ones" * self.kept)
+        return _CUT(
+            **figures, wanted=money(self.wanted, self.currency), why=", to save for later ones" * self.kept
+        )

@@ -118,6 +118,7 @@ class OverrideCost:
     shelf: float
     estimated: bool  # the product's rules don't allow this choice, so its value comes from its neighbours
     known: bool = True  # not for an order of a product that has yet to sell
+    currency: str = ""
 
     @property
     def total(self) -> float:
@@ -129,10 +130,10 @@ class OverrideCost:
             return "It has no sales yet, so what your order will earn is not known."
         about = "about " if self.estimated and abs(self.total) >= 0.005 else ""
         if self.total <= -0.005:
-            return f"Your change gains {about}{money(-self.total)} in expected profit."
+            return f"Your change gains {about}{money(-self.total, self.currency)} in expected profit."
         if self.total <= 0:
             return "Your change costs nothing in expected profit."
-        return f"Your change costs {about}{small_money(self.total)} in expected profit."
+        return f"Your change costs {about}{small_money(self.total, self.currency)} in expected profit."
 
 
 def override_cost(
@@ -145,15 +146,15 @@ def override_cost(
     """What another order, another shelf or both would cost. Solves, so call it from a worker thread."""
     cache, progress = cache or ValueCache(), progress or Progress()
     order = own.order if order is None else order
-    order_loss, estimated = 0.0, False
+    order_loss, estimated, currency = 0.0, False, own.product.labels.store_currency
     if order != own.order and own.product.labels.unsold:
         return OverrideCost(0.0, 0.0, estimated=True, known=False)
     if order != own.order:
         order_loss, estimated = _order_loss(own, order, cache, progress)
     if shelf is None:
-        return OverrideCost(order_loss, 0.0, estimated)
+        return OverrideCost(order_loss, 0.0, estimated, currency=currency)
     shelf_loss, guessed = _shelf_loss(own, order, shelf, cache, progress)
-    return OverrideCost(order_loss, shelf_loss, estimated or guessed)
+    return OverrideCost(order_loss, shelf_loss, estimated or guessed, currency=currency)
 
 
 def _order_loss(own: Line, order: int, cache: ValueCache, progress: Progress) -> tuple[float, bool]:

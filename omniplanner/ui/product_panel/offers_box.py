@@ -58,10 +58,10 @@ class OffersBox(QWidget):
 
 
 def _terms(product: Product) -> str:
-    measure = product.measure
-    prices = [formats.money(measure.per_unit(product.unit_price()))]
+    measure, currency = product.measure, product.labels.store_currency
+    prices = [formats.money_in(currency, measure.per_unit(product.unit_price()))]
     prices += [
-        f"{formats.money(measure.per_unit(price))} from {measure.text(least)}"
+        f"{formats.money_in(currency, measure.per_unit(price))} from {measure.text(least)}"
         for least, price in product.price_breaks
     ]
     terms = [*prices, f"lead time {counted(product.lead_time, 'day')}"]

@@ -42,7 +42,7 @@ class ProfitTab(PolicyTab):
         self.lay_out(self.gain, self.table, self.losses, self.plot)
 
     def draw(self) -> None:
-        both = [policy.figures for policy in self.policies]
+        both, currency = [policy.figures for policy in self.policies], self.session.currency
         parts = [part for part in _PARTS if part[0] == "revenue" or any(_part(each, part[0]) for each in both)]
         amounts = {name: [_part(each, key) for each in both] for key, name, _ in parts}
         gains = np.array([(exact - heuristic) * WEEKS_A_YEAR for heuristic, exact in amounts.values()])
@@ -51,7 +51,9 @@ class ProfitTab(PolicyTab):
         self.table.fill([["In an average week", *self.names], *rows], total=True)
         self._show_losses(both)
         share = f", {(after - before) / before:z.2%} of its profit" if before > 0 else ""
-        self.gain.set(formats.money((after - before) * WEEKS_A_YEAR, signed=True), f"a year{share}")
+        self.gain.set(
+            formats.money_in(currency, (after - before) * WEEKS_A_YEAR, signed=True), f"a year{share}"
+        )
 
         plot, xs = self.plot, np.arange(len(parts))
         low, high = min(0.0, gains.min()), max(0.01, gains.max())
@@ -60,7 +62,7 @@ class ProfitTab(PolicyTab):
         plot.frame(-0.6, len(parts) - 0.4, low - (high - low) * 0.06, high + (high - low) * 0.06)
         plot.bars(xs, np.maximum(gains, 0), "accent", width=0.6)
         plot.bars(xs, np.minimum(gains, 0), "faint", width=0.6)
-        plot.on_hover(xs, lambda at: f"{parts[at][1]}\n{formats.money(gains[at], signed=True)} a year")
+        plot.on_hover(xs, lambda at: f"{parts[at][1]}\n{formats.money_in(currency, gains[at], True)} a year")
         self.remark()
 
     def _show_losses(self, both: list[Figures]) -> None:

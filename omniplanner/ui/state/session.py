@@ -88,8 +88,7 @@ class Session(QObject):
 
     @property
     def currency(self) -> str:
-        """The store's Currency setting, or blank."""
-        return str(self.whole.catalogue.settings.values.get("currency") or "").strip()
+        return self.whole.catalogue.currency
 
     @property
     def store(self) -> Store:

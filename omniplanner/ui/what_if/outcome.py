@@ -16,6 +16,7 @@ from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import column, label
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.ui.widgets.page_parts import follow_currency
 
 _SERVICES = {
     "fill_rate": "demand met",
@@ -37,6 +38,7 @@ class WhatIfOutcome(QWidget):
             self._change_column("stock_value", "Stock at cost"),
         ]
         self.table = Grid(columns, session.complain)
+        follow_currency(self.table, session)
         self.table.setAccessibleName("The change for each product")
         self.table.setMinimumHeight(90)
         layout = column(self.sentence, self.figures, self.notes, gap=8)
@@ -79,7 +81,9 @@ class WhatIfOutcome(QWidget):
             now, then = self._pairs[sku]
             return float(getattr(then, key) - getattr(now, key))
 
-        return GridColumn(key, title, change, lambda sku: Cell(formats.money(change(sku), True)), numeric=True)
+        return GridColumn(
+            key, title, change, lambda sku: Cell(formats.money(change(sku), True)), numeric=True, money=True
+        )
 
 
 def _share(share: float) -> str:
@@ -132,9 +136,9 @@ def _rows(now: LongRunResults, then: LongRunResults) -> list[list[str]]:
 def _notes(outcome: WhatIf) -> list[str]:
     notes = [problem.message for problem in outcome.problems if problem.sku is None]
     if len(outcome.typed) == 1:
-        (typed,) = outcome.typed.values()
+        (typed,), currency = outcome.typed.values(), outcome.currency
         notes += [
-            f"The {key.partition('_')[0]} lost sale cost would be {formats.money(cost)} a unit."
+            f"The {key.partition('_')[0]} lost sale cost would be {formats.money_in(currency, cost)} a unit."
             for key, cost in typed.items()
             if key.endswith("lost_sale_cost") and isinstance(cost, float)
         ]

@@ -13,7 +13,6 @@ from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
 
 METHODS = {Method.HEURISTIC: "Quick", Method.EXACT: "Optimal", Method.LOOKAHEAD: "Near-optimal"}
-_CURRENCY_SIGNS = {"EUR": "€", "GBP": "£", "USD": "$"}
 
 
 def units(count: float) -> str:
@@ -21,17 +20,14 @@ def units(count: float) -> str:
 
 
 def money(amount: float, signed: bool = False) -> str:
-    """Without a currency, as in the cells of a table."""
-    sign = "+" if signed and round(amount, 2) > 0 else ""
-    return sign + wording.money(amount).replace("-", "−")
+    """Without a currency, as in the cells of a table, whose heading has it."""
+    return money_in("", amount, signed)
 
 
-def money_in(currency: str, amount: float) -> str:
-    """`£1,200.00` or `CHF 1,200.00`, for totals. A store that names no currency gets the bare amount."""
-    sign = _CURRENCY_SIGNS.get(currency.upper(), currency)
-    text = money(amount)
-    minus = "−" * text.startswith("−")
-    return minus + sign + "\N{NO-BREAK SPACE}" * sign[-1:].isalpha() + text.removeprefix("−")
+def money_in(currency: str, amount: float, signed: bool = False, decimals: int = 2) -> str:
+    """For totals and sentences."""
+    sign = "+" if signed and round(amount, decimals) > 0 else ""
+    return sign + wording.money(amount, currency, decimals).replace("-", "−")
 
 
 def number(value: float) -> str:

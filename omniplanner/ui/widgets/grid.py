@@ -53,6 +53,7 @@ class GridColumn:
     total: Callable[[Sequence[Any]], Any] | None = None  # of a group's rows: the value in its heading
     show_total: Callable[[Any], str] = formats.number
     colour: str = "text"  # of the default cell
+    money: bool = False  # its heading carries the currency
 
     @property
     def keeps_end(self) -> bool:
@@ -87,6 +88,7 @@ class GridModel(QAbstractTableModel):
         super().__init__(parent)
         self.columns = list(columns)
         self.rows: list[Any] = []
+        self.currency_sign = ""
 
     def set_rows(self, rows: list[Any]) -> None:
         self.beginResetModel()
@@ -97,6 +99,10 @@ class GridModel(QAbstractTableModel):
         self.beginInsertColumns(_ROOT, at, at)
         self.columns.insert(at, column)
         self.endInsertColumns()
+
+    def heading(self, position: int) -> str:
+        column = self.columns[position]
+        return f"{column.title} ({self.currency_sign})" if column.money and self.currency_sign else column.title
 
     def position(self, key: str) -> int:
         return [column.key for column in self.columns].index(key)
@@ -134,8 +140,9 @@ class GridModel(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if orientation is not Qt.Orientation.Horizontal:
             return None
-        column = self.columns[section]
-        return column.title if role == _DISPLAY else formats.tooltip(column.help) if role == _TIP else None
+        if role == _TIP:
+            return formats.tooltip(self.columns[section].help)
+        return self.heading(section) if role == _DISPLAY else None
 
 
 def sorted_rows(rows: Sequence[Any], column: GridColumn, descending: bool) -> list[Any]:

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.grid import Cell, GridColumn, GridModel, Group, Index
+from omniplanner.ui.widgets.grid import Cell, GridModel, Group, Index
 from omniplanner.ui.widgets.theme import colour
 
 PAD = 9
@@ -47,11 +47,11 @@ def _one_line(text: str, keeps_end: bool) -> str:
     return " ".join(text[:_LONGEST].split())
 
 
-def heading_lines(column: GridColumn) -> list[str]:
+def heading_lines(model: GridModel, position: int) -> list[str]:
     """Two lines are as even as the words allow."""
-    words = column.title.split()
-    if not column.two_lines or len(words) < 2:
-        return [column.title]
+    words = model.heading(position).split()
+    if not model.columns[position].two_lines or len(words) < 2:
+        return [" ".join(words)]
     ways = ([" ".join(words[:at]), " ".join(words[at:])] for at in range(1, len(words)))
     return min(ways, key=lambda lines: max(map(len, lines)))
 
@@ -206,7 +206,7 @@ class Headings(QHeaderView):
             inner.adjust(-PAD + 3 if column.numeric else 0, 0, 0 if column.numeric else PAD - 3, 0)
         lines = [
             metrics.elidedText(each, Qt.TextElideMode.ElideRight, inner.width())
-            for each in heading_lines(column)
+            for each in heading_lines(self._model, position)
         ]
         painter.setPen(QPen(colour("accent" if sorting else "muted"), 1.4))
         painter.drawText(inner, _RIGHT if column.numeric else _LEFT, "\n".join(lines))

@@ -109,6 +109,18 @@ class Grid(QTableView):
         self.grid.insert_column(position, column)
         self._fit(position)
 
+    def show_currency(self, sign: str) -> None:
+        """In the headings of the columns of money."""
+        if sign == self.grid.currency_sign:
+            return
+        self.grid.currency_sign = sign
+        for position in (at for at, column in enumerate(self.grid.columns) if column.money):
+            hidden = self.isColumnHidden(position)
+            self.setColumnHidden(position, False)  # a hidden column has no width to compare
+            self._widen(position, self._heading_width(position))
+            self.setColumnHidden(position, hidden)
+        self.headings.viewport().update()
+
     def set_rows(self, rows: Sequence[Any]) -> None:
         """Show these rows in the user's sort order, keeping the selection."""
         self._given = rows
@@ -309,9 +321,12 @@ class Grid(QTableView):
     def _fit(self, position: int) -> None:
         column = self.grid.columns[position]
         scaled = round(column.width * max(1.0, self.font().pointSizeF() / 9.75))
-        metrics = QFontMetrics(self.headings.small)
-        title = max(map(metrics.horizontalAdvance, heading_lines(column)))
-        self.setColumnWidth(position, max(scaled, title + PAD + (5 if column.two_lines else PAD + 4)))
+        self.setColumnWidth(position, max(scaled, self._heading_width(position)))
         if column.two_lines:
-            self.headings.setFixedHeight(2 * metrics.height() + 12)
+            self.headings.setFixedHeight(2 * QFontMetrics(self.headings.small).height() + 12)
         self.setColumnHidden(position, not column.shown)
+
+    def _heading_width(self, position: int) -> int:
+        lines = heading_lines(self.grid, position)
+        title = max(map(QFontMetrics(self.headings.small).horizontalAdvance, lines))
+        return title + PAD + (5 if self.grid.columns[position].two_lines else PAD + 4)

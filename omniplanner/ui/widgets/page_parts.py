@@ -20,6 +20,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from omniplanner.planning.wording import currency_sign
+from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import EmptyState, Soon, Tint, button, column, frame, label, restyle, row
 from omniplanner.ui.widgets.column_menu import ColumnMenu
@@ -134,7 +136,19 @@ def money_column(key: str, title: str, value: Callable[[Any], float | None], **r
         amount = value(row)
         return DASH if amount is None else Cell(formats.money(amount))
 
-    return GridColumn(key, title, value, cell, numeric=True, **rest)
+    return GridColumn(key, title, value, cell, numeric=True, money=True, **rest)
+
+
+def follow_currency(grid: Grid, session: Session) -> None:
+    """Keep the store's currency in the headings of the grid's columns of money."""
+
+    def show() -> None:
+        grid.show_currency(currency_sign(session.currency))
+
+    soon = Soon(grid, show)
+    session.opened.connect(soon.ask)
+    session.edited.connect(soon.ask)
+    show()
 
 
 def show_rows(grid: Grid, rows: Sequence[Any]) -> None:

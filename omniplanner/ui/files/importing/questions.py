@@ -19,7 +19,7 @@ from omniplanner.ui.widgets.basic import Remark, button, column, label, row
 from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.grid_view import finish_typing
 from omniplanner.ui.widgets.page_parts import table_card
-from omniplanner.workspace import edits
+from omniplanner.workspace.importing.answers import with_answers
 from omniplanner.workspace.importing.gaps import TERMS, Gaps
 
 _SUGGESTED: dict[str, Value] = {
@@ -30,7 +30,7 @@ _SUGGESTED: dict[str, Value] = {
 }
 _HINTS = {
     "lead_time": "days from ordering to delivery. You can also type “3 working days”",
-    "country": "suppliers with delivery days are closed on its public holidays",
+    "country": "gives your currency, and the holidays on which suppliers do not deliver",
     "assumed_margin": "of the price, for {products} without a cost",
     "tax_in_price": "such as 21%. Keep 0% if tax is added at checkout",
     "shipping_cost": "what it costs you to pack and send one unit sold online",
@@ -81,16 +81,12 @@ class QuestionsDialog(Dialog):
         self.resize(940, self.minimumSizeHint().height())  # with every question asked, a small screen is full
 
     def answered(self, store: Store) -> Store:
-        given = store.catalogue.settings.values.keys() & {"fetching_cost", "shelf_minimum"}
-        if not given and "fetching_cost" in self.staff and self._answer("fetching_cost") is not None:
-            # Or a slow seller would wait in the backroom, where no customer thinks of asking for it.
-            store = edits.set_setting(store, "shelf_minimum", 1)
-        for key in self._gaps.lacking:
-            if (value := self._answer(key)) != store.catalogue.settings_in_force.values.get(key):
-                store = edits.set_setting(store, key, value)
-        for (name, key), value in self.suppliers.answers.items():
-            store = edits.set_supplier_value(store, [name], key, value)
-        return store
+        """The Country also gives the Currency, unless the store has named another."""
+        answers = {key: self._answer(key) for key in self._gaps.lacking}
+        before = _currency_of(store.catalogue.settings.values.get("country"))
+        if store.catalogue.currency in ("", before) and (currency := _currency_of(answers.get("country"))):
+            answers["currency"] = currency
+        return with_answers(store, answers, self.suppliers.answers)
 
     def done(self, result: int) -> None:
         if result:
@@ -181,6 +177,15 @@ def _working_week(store: Store) -> tuple[int, ...]:
     if country is None:
         return WORKING_WEEK
     return tuple(day for day in range(7) if day not in weekend_in(country, date.today()))
+
+
+def _currency_of(name: Value | None) -> str:
+    """The ISO code for a Country, or blank."""
+    if not (country := country_called(str(name)) if name else None):
+        return ""
+    locale = QLocale(QLocale.Language.AnyLanguage, territory := QLocale.codeToTerritory(country.code))
+    known = locale.territory() == territory
+    return locale.currencySymbol(QLocale.CurrencySymbolFormat.CurrencyIsoCode) if known else ""
 
 
 def _computers_country() -> str | None:

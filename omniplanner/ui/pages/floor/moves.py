@@ -27,6 +27,7 @@ from omniplanner.ui.widgets.page_parts import (
     GridOrEmpty,
     card,
     fit_skus,
+    follow_currency,
     money_column,
     show_column,
     text_box,
@@ -50,6 +51,7 @@ class MovesTab(QWidget):
         self._moves: MoveList | None = None
         self._threshold: float | None = None
         self.table = Grid(_columns(), session.complain, sortable=False)
+        follow_currency(self.table, session)
         self.table.setAccessibleName("Moves")
         self._name_width = NameWidth(self.table, "gain", "move_name_dragged")
         self.order = QComboBox()

@@ -24,6 +24,7 @@ from omniplanner.ui.widgets.page_parts import (
     GridOrEmpty,
     card,
     fit_skus,
+    follow_currency,
     money_column,
     show_column,
 )
@@ -44,6 +45,7 @@ class WasteTab(QWidget):
         self._session = session
         self._updater: PageUpdater | None = None
         self.throw_away = Grid(self._columns(), session.complain, sortable=False)
+        follow_currency(self.throw_away, session)
         self.throw_away.setAccessibleName("To throw away")
         self.record = button("Record as thrown away", lambda: record(session, self._expired()), "primary")
         self.other = button("Record other waste…", lambda: WasteDialog(self, session, self._expired()).open())
@@ -80,7 +82,7 @@ class WasteTab(QWidget):
 
     def _show(self, entries: Sequence[Expiring]) -> None:
         units = total_words((each.wasted, each.unit) for each in entries)
-        value = formats.money(sum(each.value for each in entries))
+        value = formats.money_in(self._session.currency, sum(each.value for each in entries))
         self._total.setText(f"{units} past the last day, worth {value}" if entries else "")
         self._empty.say("Nothing in stock is past its last day")
         self.throw_away.set_rows(entries)

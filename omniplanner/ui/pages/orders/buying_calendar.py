@@ -20,7 +20,7 @@ from omniplanner.ui.widgets.forms import name_of
 from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
 from omniplanner.ui.widgets.grid_groups import Grouping, total_of
 from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.page_parts import BAR_MARGINS, GridOrEmpty, card, side_by_side
+from omniplanner.ui.widgets.page_parts import BAR_MARGINS, GridOrEmpty, card, follow_currency, side_by_side
 from omniplanner.ui.widgets.page_updates import PageUpdater, Work
 from omniplanner.ui.widgets.site_picker import SitePicker
 
@@ -43,6 +43,8 @@ class CalendarTab(QWidget):
         self.total = ShortLabel(kind="small")
         self.months = Grid(self._month_columns(), session.complain, sortable=False)
         self.peaks = Grid(self._peak_columns(), session.complain)
+        follow_currency(self.months, session)
+        follow_currency(self.peaks, session)
         self.months.setAccessibleName("Months")
         self.peaks.setAccessibleName("Peaks")
         self.peaks.current_changed.connect(self._describe)
@@ -88,8 +90,9 @@ class CalendarTab(QWidget):
         self.months.set_rows(calendar.months)
         self._show_budget()
         self.peaks.set_rows(calendar.peaks)
-        sales, spend = (total_of(attrgetter(key))(calendar.months) for key in ("sales", "spend"))
-        self.total.setText(f"sales {formats.units(sales)}, spend {formats.units(spend)}" if sales else "")
+        totals = [total_of(attrgetter(key))(calendar.months) for key in ("sales", "spend")]
+        sales, spend = (formats.money_in(self._session.currency, each, decimals=0) for each in totals)
+        self.total.setText(f"sales {sales}, spend {spend}" if totals[0] else "")
         self._describe(self.peaks.current)
 
     def _follow(self) -> None:
@@ -121,7 +124,18 @@ class CalendarTab(QWidget):
             def cell(month: Month) -> Cell:
                 return Cell(formats.units(value(month))) if value(month) else DASH
 
-            return GridColumn(key, title, value, cell, 92, True, about, total=total, show_total=formats.units)
+            return GridColumn(
+                key,
+                title,
+                value,
+                cell,
+                92,
+                True,
+                about,
+                total=total,
+                show_total=formats.units,
+                money=key != "orders",
+            )
 
         def budget(key: str, title: str, about: str) -> GridColumn:
             def total(months: Sequence[Month]) -> float:
@@ -137,6 +151,7 @@ class CalendarTab(QWidget):
                 about,
                 total=total,
                 show_total=formats.units,
+                money=True,
             )
 
         def title(month: Month) -> Cell:
@@ -176,7 +191,7 @@ class CalendarTab(QWidget):
             GridColumn("start", "Peak", attrgetter("start"), weeks, 134),
             deadline("order_by", "Order by", "The last order day whose delivery is there as the peak starts."),
             deadline("last_order", "Last chance", "The last whose delivery has a week of the peak to sell in."),
-            GridColumn("sales", "Expected sales", attrgetter("sales"), sales, 80, True),
+            GridColumn("sales", "Expected sales", attrgetter("sales"), sales, 80, True, money=True),
         ]
 
     def _describe(self, peak: Peak | None) -> None:

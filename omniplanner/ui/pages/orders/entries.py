@@ -93,7 +93,8 @@ def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> Order
         status, tone = _OUTCOMES[SupplierOutcome.SKIPPED if fee.skipped else SupplierOutcome.TOPPED_UP]
     elif order.items:
         status, tone = "To order", "accent"
-        remark = f"The minimum order value of {money(order.minimum)} is met." if order.minimum else ""
+        least = money(order.minimum, lines[0].product.labels.store_currency)
+        remark = f"The minimum order value of {least} is met." if order.minimum else ""
     elif any(final.changes[item.sku].wanted for item in left_out):
         status, tone = "Left out", "warning"
     elif rhythm:

@@ -166,9 +166,10 @@ def _about_outsized(site: SitePlan, outsized: dict[str, Finding]) -> Iterator[st
     for sku, finding in list(outsized.items())[:_LINES_NAMED]:
         line, figures = site.lines[sku], dict(finding.figures)
         name = line.product.labels.name or sku
+        value = formats.money_in(line.product.labels.store_currency, line.order_value)
         yield (
             f"• {name if len(name) <= 44 else f'{name[:24]}…{name[-18:]}'}: {figures['order']} for "
-            f"{formats.money(line.order_value)}. Its best in {counted(int(figures['weeks']), 'week')} is "
+            f"{value}. Its best in {counted(int(figures['weeks']), 'week')} is "
             f"{figures['best']}."
         )
     if (more := len(outsized) - _LINES_NAMED) > 0:

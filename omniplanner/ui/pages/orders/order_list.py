@@ -10,7 +10,7 @@ from omniplanner.ui.pages.orders.entries import OrderEntry
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.page_parts import money_column, show_column
+from omniplanner.ui.widgets.page_parts import follow_currency, money_column, show_column
 
 Key = tuple[str, ...]
 
@@ -27,6 +27,7 @@ class OrderList(Grid):
         columns = {each.key: each for each in self._columns()}
         super().__init__([columns[key] for key in keys], session.complain)
         self.setAccessibleName("Orders")
+        follow_currency(self, session)
         session.opened.connect(self.clear)
         self.selection_changed.connect(self._show_site)
 

@@ -26,6 +26,7 @@ from omniplanner.ui.widgets.page_parts import (
     FILLER,
     GridOrEmpty,
     fit_skus,
+    follow_currency,
     money_column,
     set_kind,
     show_column,
@@ -52,6 +53,7 @@ class OrderPanel(QFrame):
         self.setProperty("kind", "card")
         self.name, self.facts, self.remark = ShortLabel(kind="heading"), Remark("muted"), Remark()
         self.table = Grid(self._columns(), session.complain)
+        follow_currency(self.table, session)
         self.table.setAccessibleName("The order’s products")
         self._name_width = NameWidth(self.table, "last_sale", "order_name_dragged")
         self.table.current_changed.connect(self._show_note)
@@ -149,7 +151,14 @@ class OrderPanel(QFrame):
             *sold_columns(product_of),
             GridColumn("case_pack", "Case pack", pack, width=44, numeric=True, two_lines=True),
             GridColumn(
-                "unit_cost", "Unit cost", lambda item: item.unit_cost, unit_cost, 56, True, two_lines=True
+                "unit_cost",
+                "Unit cost",
+                lambda item: item.unit_cost,
+                unit_cost,
+                56,
+                True,
+                two_lines=True,
+                money=True,
             ),
             GridColumn("arrives", "Arrives", lambda item: item.arrives if item.units else None, width=92),
             FILLER,

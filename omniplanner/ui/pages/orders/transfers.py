@@ -28,6 +28,7 @@ from omniplanner.ui.widgets.page_parts import (
     card,
     command,
     fit_skus,
+    follow_currency,
     money_column,
     show_column,
     show_rows,
@@ -53,6 +54,7 @@ class TransfersTab(QWidget):
         self.table.setAccessibleName("Routes")
         self.table.setSelectionMode(Grid.SelectionMode.SingleSelection)
         self.lines = Grid(self._line_columns(), session.complain)
+        follow_currency(self.lines, session)
         self.lines.setAccessibleName("The transfer’s products")
         self.add = command("Add a transfer…", self._add)
         self.mark_all = command("Mark all as sent…", lambda: self._mark(list(self.routes)))

@@ -16,6 +16,7 @@ from omniplanner.ui.widgets.forms import name_of
 from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
 from omniplanner.ui.widgets.grid_groups import Grouping, total_of
 from omniplanner.ui.widgets.grid_view import Grid
+from omniplanner.ui.widgets.page_parts import follow_currency
 
 
 class SiteRow(NamedTuple):
@@ -32,6 +33,7 @@ class ChainTable(Grid):
         self._received: defaultdict[SiteRow, float] = defaultdict(float)
         super().__init__(self._columns(), session.complain)
         self.setAccessibleName("Products at all sites")
+        follow_currency(self, session)
         self.group_by(Grouping(lambda row: row.sku, self._title, by_title=False))
         session.opened.connect(self.clear)
         session.problems_changed.connect(self._count_transfers)
@@ -90,6 +92,7 @@ class ChainTable(Grid):
                 two_lines=True,
                 total=total_of(value),
                 show_total=formats.money,
+                money=True,
             ),
             *sold_columns(product_of),
             GridColumn("warnings", "Warnings", lambda row: " ".join(self._remarks(row)[0]), colour="muted"),

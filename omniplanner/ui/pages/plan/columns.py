@@ -122,6 +122,7 @@ def _plan_columns(session: Session) -> list[GridColumn]:
             "What today’s order costs.",
             two_lines=True,
             show_total=formats.money,
+            money=True,
         ),
         column(
             "shelf",
@@ -158,6 +159,7 @@ def _plan_columns(session: Session) -> list[GridColumn]:
             "from sales. The Profit tab has it for those too.",
             shown=False,
             show_total=formats.money,
+            money=True,
         ),
     ]
 
@@ -176,6 +178,7 @@ def _input_column(session: Session, key: str) -> GridColumn:
         key in ("name", "on_hand", *_SHOWN),
         partial(input_cells.type_text, session, key),
         text,
+        money=column.kind is Kind.MONEY,
     )
 
 

@@ -25,6 +25,7 @@ def add_override_columns(session: Session, overrides: Overrides, table: Grid) ->
         lambda sku: known.amount if (known := overrides.cost(sku)) else None,
         partial(_cost_cell, overrides),
         numeric=True,
+        money=True,
         width=60,
         help="The expected profit that your own Order or Shelf gives up.",
         shown=False,

@@ -160,7 +160,8 @@ class Overrides(QObject):
             total = sum(cost.amount or 0.0 for cost in costs)
             verb = "gain" if total < 0 else "cost"
             text = (
-                f"Your changes to {counted(len(costs), 'product')} {verb} {formats.money(abs(total))} in "
+                f"Your changes to {counted(len(costs), 'product')} {verb} "
+                f"{formats.money_in(self._session.currency, abs(total))} in "
                 "expected profit."
             )
         self._untold = []

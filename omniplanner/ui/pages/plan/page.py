@@ -39,7 +39,7 @@ from omniplanner.ui.widgets.column_menu import ColumnMenu
 from omniplanner.ui.widgets.forms import name_of
 from omniplanner.ui.widgets.grid import Group
 from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.page_parts import card, fit_skus, show_column
+from omniplanner.ui.widgets.page_parts import card, fit_skus, follow_currency, show_column
 from omniplanner.ui.widgets.site_picker import SitePicker
 
 _TASK_VIEWS = {Task.CORRECT: View.ERRORS, Task.CHECK: View.WARNINGS, Task.SHORTAGE: View.AT_RISK}
@@ -203,6 +203,7 @@ class PlanPage(QWidget):
 
     def _restore(self) -> None:
         self.column_menu.restore()
+        follow_currency(self.table, self._session)
         self._across.restoreState(preferences.recall_bytes("plan_splitter"))
         self.commands.details.setChecked(preferences.recall("plan_details", True))
 

@@ -79,7 +79,12 @@ class Risks(QObject):
         self._add("sells_out", "Sells out", _sells_out, "arrives", width=92)
         self._add("cover", "Weeks of cover", _cover, "order_value", width=44, numeric=True, two_lines=True)
         for key, title in (("dead_stock", "Dead stock"), ("at_risk", "Money at risk")):
-            money = {"numeric": True, "total": total_of(partial(self._value, key)), "show_total": formats.money}
+            money = {
+                "numeric": True,
+                "total": total_of(partial(self._value, key)),
+                "show_total": formats.money,
+                "money": True,
+            }
             self._add(
                 key, title, partial(_amount, key), "on_hand", width=72, two_lines=True, shown=False, **money
             )
@@ -159,7 +164,8 @@ def _sells_out(risk: Risk) -> Cell:
         return Cell("–", "faint", tips=("Not within two years.",))
     tips = [formats.long_day(when)]
     if risk.too_soon:
-        tips.append(f"That is before the next order can arrive. Money at risk: {formats.money(risk.at_risk)}.")
+        at_risk = formats.money_in(line.product.labels.store_currency, risk.at_risk)
+        tips.append(f"That is before the next order can arrive. Money at risk: {at_risk}.")
     elif not line.product.discontinued:
         tips.append("That is if you order no more. The next order can arrive in time.")
     tone, ahead = "warning" if risk.too_soon else "muted", (when - line.product.today).days
