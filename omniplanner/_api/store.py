@@ -7,13 +7,12 @@ from typing import Any
 
 from omniplanner._api.arguments import check_choice, check_count, check_keys, values_of
 from omniplanner._api.results import Error, Problem, error_of, public_errors, public_problems
-from omniplanner.domain import columns as tables
 from omniplanner.domain import store
 from omniplanner.domain.columns import DEFAULT_COLUMNS, PRODUCT_COLUMNS, Value
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.site_rows import SITE_KEYS
-from omniplanner.domain.sources import EVERY_CHANNEL, OWN_FILE_KINDS, Choices, Sources
+from omniplanner.domain.sources import EVERY_CHANNEL, OWN_FILE_KINDS, Choices, Sources, TableKind
 from omniplanner.spreadsheets.reading import Reading
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.table.sites import one_site
@@ -24,16 +23,7 @@ FilePath = str | os.PathLike[str]
 
 _DECIMALS = {"point": ".", "comma": ","}
 _CHANGEABLE = {key: column for key, column in PRODUCT_COLUMNS.items() if key != "sku"}
-_EVERY_KEY = (
-    PRODUCT_COLUMNS
-    | DEFAULT_COLUMNS
-    | tables.ORDER_COLUMNS
-    | tables.EVENT_COLUMNS
-    | tables.SALES_COLUMNS
-    | tables.EXPIRY_COLUMNS
-    | tables.SITE_COLUMNS
-    | tables.TRANSFER_COLUMNS
-)
+_EVERY_KEY = {key: None for kind in TableKind for key in kind.columns}
 
 
 class Store:

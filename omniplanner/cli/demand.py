@@ -65,8 +65,7 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     options.check_output(args)
     reading = read(args, terminal)
     if all(site.sales is None for site in reading.store.sites):
-        message = _NO_SALES()
-        return terminal.fail([*reading.problems, Problem(Severity.ERROR, message)])
+        return terminal.fail([*reading.problems, Problem(Severity.ERROR, _NO_SALES())])
     known = every_sku(reading.store)
     asked = asked_for(args.sku, known)
     store, problems = with_estimates(reading.store, args.date, terminal.progress)

@@ -20,7 +20,7 @@ from omniplanner.spreadsheets.documents import (
     write_purchase_order,
     write_shop_transfer,
 )
-from omniplanner.spreadsheets.documents.shop_orders import ORDER_FORMATS, NothingToImport, write_shop_order
+from omniplanner.spreadsheets.documents.shop_imports import ORDER_FORMATS, NothingToImport, write_shop_order
 
 NO_RESULT: dict[str, object] = {"date": None, "orders": [], "pick_lists": []}
 

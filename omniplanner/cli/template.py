@@ -23,8 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, terminal: Terminal) -> int:
     if not args.force and would_lose_work(args.output):
-        message = _TEMPLATE_EXISTS()
-        raise UserError(message, file=str(args.output))
+        raise UserError(_TEMPLATE_EXISTS(), file=str(args.output))
     write_template(args.output)
     terminal.say(f"Wrote {args.output}. Fill in its Products sheet; its Help sheet explains every column.")
     return terminal.finish([], {"file": str(args.output)})

@@ -12,6 +12,7 @@ from omniplanner.domain.problems import Problem, ProblemKind, Severity, counted
 from omniplanner.spreadsheets.documents.shop_export import read_export
 from omniplanner.spreadsheets.documents.web_shop import TRANSFER, fill_in_export
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed
+from omniplanner.spreadsheets.reading.table.locations import LOCATION_NOT_USED
 
 NO_RESULT: dict[str, object] = {"date": None, "file": None, "shop": None, "location": None, "products": 0}
 
@@ -54,7 +55,7 @@ def run(args: argparse.Namespace, terminal: Terminal) -> int:
     export = read_export(args.like, args.web_location, usual, terminal.progress, site if chain.is_chain else "")
     upload = fill_in_export(args.output, export, plan, store, sources, terminal.progress)
     named = fold(export.location or "") in map(fold, usual)
-    problems = [each for each in plan.problems if not (named and each.code == "location_not_used")]
+    problems = [each for each in plan.problems if not (named and each.kind == LOCATION_NOT_USED)]
     if len(export.locations) > 1 and not (named or args.web_location or chain.is_chain):
         guessed = _LOCATION_GUESSED(location=export.location, locations=listed(export.locations))
         problems.append(Problem(Severity.WARNING, guessed, args.like.name))

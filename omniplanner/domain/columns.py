@@ -7,7 +7,7 @@ from enum import Enum, auto
 from typing import Any, TypeAlias
 
 from omniplanner.domain.calendar import WEEKDAY_NAMES
-from omniplanner.domain.problems import Finding, ProblemKind
+from omniplanner.domain.problems import Finding, ProblemKind, UserError
 
 Value: TypeAlias = str | float | int | bool | date | tuple[float, ...] | tuple[int, ...]
 
@@ -80,6 +80,11 @@ class Column:
             low, high = self.show(self.lowest), self.show(self.highest)
             return _VALUE_OUT_OF_RANGE(title=self.title, value=self.show(value), low=low, high=high)
         return None
+
+    def check(self, value: Value | None) -> None:
+        """Raise the `objection` to a typed value as a `UserError`."""
+        if value is not None and (objection := self.objection(value)):
+            raise UserError(objection)
 
     def for_measured_goods(self) -> "Column":
         """This column for a product that has a Unit, where a count may be a decimal."""
@@ -370,6 +375,18 @@ SALES_COLUMNS = _by_key(
 
 # What the Settings sheet and a supplier's row can hold.
 DEFAULT_COLUMNS = {key: column for key, column in PRODUCT_COLUMNS.items() if column.inherited} | SETTING_COLUMNS
+# By `TableKind`: the columns that are a table's own. Suppliers have none but those of products and settings.
+TABLE_COLUMNS: dict[str, dict[str, Column]] = {
+    "products": PRODUCT_COLUMNS,
+    "settings": SETTING_COLUMNS,
+    "orders": ORDER_COLUMNS,
+    "events": EVENT_COLUMNS,
+    "kits": KIT_COLUMNS,
+    "expiries": EXPIRY_COLUMNS,
+    "sales": SALES_COLUMNS,
+    "sites": SITE_COLUMNS,
+    "transfers": TRANSFER_COLUMNS,
+}
 
 # By key: what a blank stands for, or None.
 DEFAULT_VALUES: dict[str, Any] = {

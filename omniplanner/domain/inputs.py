@@ -1,6 +1,6 @@
 """The column values of a product, a supplier or the settings, in two layers: read from a file, and typed."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import field, replace
 from typing import NamedTuple, TypeVar
 
@@ -50,22 +50,30 @@ class Inputs:
         """The unreadable cells that nothing was typed over."""
         return {key: problem for key, problem in self.unreadable.items() if key not in self.typed}
 
+    @property
+    def count_origin(self) -> Origin | None:
+        """The row that gives On hand."""
+        return next((each for each in reversed(self.origins) if "on_hand" in each.letters), None)
+
     def with_typed(self, key: str, value: Value | None) -> "Inputs":
         """With `value` typed for `key`. None takes the typed value away again."""
         typed = {name: old for name, old in self.typed.items() if name != key}
         return replace(self, typed=typed if value is None else {**typed, key: value})
 
+    def with_read(self, values: Mapping[str, Value]) -> "Inputs":
+        return replace(self, read={**self.read, **values})
+
+    def without_read(self, *keys: str) -> "Inputs":
+        return replace(self, read=without(self.read, keys))
+
     def over(self, weaker: "Inputs") -> "Inputs":
         """These inputs, and `weaker`'s for the columns that these leave blank."""
         own = {*self.read, *self.typed, *self.unreadable}
 
-        def rest(layer: Mapping[str, _T]) -> dict[str, _T]:
-            return {key: value for key, value in layer.items() if key not in own}
-
         return Inputs(
-            {**rest(weaker.read), **self.read},
-            {**rest(weaker.typed), **self.typed},
-            {**rest(weaker.unreadable), **self.unreadable},
+            {**without(weaker.read, own), **self.read},
+            {**without(weaker.typed, own), **self.typed},
+            {**without(weaker.unreadable, own), **self.unreadable},
             (*(each for each in weaker.origins if each not in self.origins), *self.origins),
         )
 
@@ -76,3 +84,7 @@ class Inputs:
         origin = next((each for each in reversed(self.origins) if key in each.letters), self.origins[0])
         cell = f"{origin.letters.get(key) or origin.letters.get('sku', 'A')}{origin.row}"
         return Problem(severity, finding, origin.file, origin.sheet, cell, sku)
+
+
+def without(mapping: Mapping[str, _T], keys: Container[str]) -> dict[str, _T]:
+    return {key: value for key, value in mapping.items() if key not in keys}

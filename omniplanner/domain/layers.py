@@ -4,18 +4,14 @@ from collections.abc import Mapping
 from enum import StrEnum
 from typing import Any
 
-from omniplanner.domain.columns import OWN_TO_EACH, PRODUCT_COLUMNS, SETTING_COLUMNS, Value
+from omniplanner.domain.columns import DEFAULT_VALUES, OWN_TO_EACH, PRODUCT_COLUMNS, SETTING_COLUMNS, Value
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.offers import supplier_key as supplier_key
 from omniplanner.domain.problems import Problem
 from omniplanner.domain.site_rows import keys_of, only
 from omniplanner.domain.store import Store
 
-_DEFAULTS = {
-    key: column.default
-    for key, column in (PRODUCT_COLUMNS | SETTING_COLUMNS).items()
-    if column.default is not None
-}
+_DEFAULTS = {key: default for key, default in DEFAULT_VALUES.items() if default is not None}
 _NOTHING = Inputs()
 # A manager who gives these for a supplier or the store knows more than the sales do: core lines from seasonal.
 _ABOVE_SALES = frozenset({"demand_uncertainty", "selling_life"})

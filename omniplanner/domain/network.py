@@ -33,10 +33,6 @@ class SiteTerms:
     trip_cost: float = 0.0
     address: str = ""
 
-    def unit_transfer_cost(self, cost: float) -> float:
-        """What it costs to bring one unit here, of a product with this Cost."""
-        return self.transfer_cost + self.transfer_cost_rate * cost
-
     def arrival(self, today: date) -> date:
         """When goods come that leave on the first of the Transfer days from `today` on."""
         wait = min((day - today.weekday()) % 7 for day in self.transfer_days)
@@ -120,19 +116,6 @@ def _proposed(
             sells = name not in idle or activities[name].sold_online or _WEB_SHOP.search(name)
             if sells and name != hub and not (own.read or own.origins):
                 proposed[name]["supplied_from"] = hub
-    return proposed
-    stocked = [name for name in _warehouses(activities) if activities[name].stock > 0]
-    hub = max(stocked, key=lambda name: activities[name].stock, default=None)
-    if hub and not any("supplied_from" in each.values for each in settings.values()):
-        for name, own in settings.items():
-            if activities[name].has_walk_ins and not (own.read or own.origins):
-                proposed[name]["supplied_from"] = hub
-    if not any(each.values.get("ships_online") for each in settings.values()):
-        free = [name for name, own in settings.items() if "ships_online" not in own.values] or settings
-        shipper = max(
-            free, key=lambda name: (activities[name].sold_online, name == hub, activities[name].stock)
-        )
-        proposed[shipper]["ships_online"] = True
     return proposed
 
 

@@ -1,6 +1,6 @@
 """Orders that were placed, and deliveries that the stock figures have yet to catch up with."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from omniplanner.domain.units import keep_exact
@@ -87,3 +87,6 @@ class Rise:
 
     def fits(self, units: float) -> bool:
         return self.low <= units <= self.high if self.estimated else units in (self.low, self.high)
+
+    def plus(self, units: float) -> "Rise":
+        return replace(self, low=self.low + units, high=self.high + units, likely=self.likely + units)

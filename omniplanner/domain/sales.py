@@ -140,19 +140,19 @@ class Sales:
     @classmethod
     def added(cls, skus: tuple[str, ...], parts: Sequence["Sales"]) -> "Sales":
         """The sum of sales whose `product` all index `skus`."""
-        columns = {name: name for name in ("product", "day", "store", "online", "in_stock")}
-        for name in ("span", "start", "price", "full_price"):
+        # By column: where to find it filled in.
+        filled = {name: name for name in ("product", "day", "store", "online", "in_stock")}
+        for name in ("span", "start", "price", "full_price", "takings"):
             if any(getattr(each, name) is not None for each in parts):
-                columns[name] = f"{name}s"
-        if any(each.takings is not None for each in parts):
-            columns["takings"] = "money"
-        return cls.from_rows(
-            skus,
-            **{
-                name: np.concatenate([getattr(each, filled) for each in parts])
-                for name, filled in columns.items()
-            },
-        )
+                filled[name] = "money" if name == "takings" else f"{name}s"
+        columns = {name: np.concatenate([getattr(each, own) for each in parts]) for name, own in filled.items()}
+        return cls.from_rows(skus, **columns)
+
+    @classmethod
+    def summed(cls, parts: Sequence["Sales"]) -> "Sales":
+        """The sum of sales that each have their own `skus`."""
+        skus = tuple(dict.fromkeys(sku for each in parts for sku in each.skus))
+        return cls.added(skus, [each.on_skus(skus) for each in parts])
 
     @classmethod
     def of_sites(cls, skus: tuple[str, ...], parts: Sequence["Sales"]) -> "Sales":

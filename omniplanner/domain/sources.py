@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 from pathlib import Path
 
-from omniplanner.domain.columns import Value
+from omniplanner.domain.columns import TABLE_COLUMNS, Column, Value
 
 EVERY_CHANNEL = "*"
 NO_CHANNEL = "(blank)"  # the name of the channel of rows that give none
@@ -33,6 +33,10 @@ class TableKind(StrEnum):
         if self is TableKind.SUPPLIER_LIST:
             return "Supplier prices"
         return "Open orders" if self is TableKind.ORDERS else self.value.capitalize()
+
+    @property
+    def columns(self) -> dict[str, Column]:
+        return TABLE_COLUMNS.get(self, {})
 
 
 # The tables that can be given as a file of their own, such as by `--sales`, in reading order.

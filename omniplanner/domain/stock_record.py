@@ -84,10 +84,6 @@ class StockRecord:
         kept = np.array(rows, np.float64).reshape(len(rows), len(skus))
         return np.where(kept > 0, (kept - 1) / _SCALE, np.nan)
 
-    def stock_on(self, day: date) -> dict[str, float]:
-        """That day's reading by SKU. It is empty if there was none."""
-        return self.mean_stock(day, day)
-
     def mean_stock(self, first: date, last: date) -> dict[str, float]:
         """By SKU, the mean of the period's readings. Each stands for the days up to the next one."""
         days = self.stock_days(first, last)

@@ -38,8 +38,7 @@ def with_edited_shop(store: Store, name: str, shop: Store) -> Store:
 
 def set_site_value(store: Store, name: str, key: str, value: Value | None) -> Store:
     """Type a column of the Sites table, or a default for the site's products. None takes it away again."""
-    if value is not None and (objection := (DEFAULT_COLUMNS | SITE_COLUMNS)[key].objection(value)):
-        raise UserError(objection)
+    (DEFAULT_COLUMNS | SITE_COLUMNS)[key].check(value)
     return store.with_site_named(name, settings=store.site_named(name).settings.with_typed(key, value))
 
 

@@ -11,7 +11,7 @@ from datetime import date
 
 from omniplanner.domain.open_orders import OpenOrder, Unlisted
 from omniplanner.domain.problems import ProblemKind, UserError
-from omniplanner.domain.purchases import Receipt, Rise
+from omniplanner.domain.purchases import Rise
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import exact, quantity_words
 from omniplanner.workspace.ledger import Ledger, number_in
@@ -41,7 +41,7 @@ class DeliveryQuestion:
         """Allocate the included units to the `parts`."""
         sizes = [part.units for part in self.parts]
         count = sum(part.delivery.received for part in self.parts)
-        return _spread(exact(units), sizes, _totals_of(sizes[:count], sizes[count:]))
+        return _spread(exact(units), sizes, _totals(sizes[:count], sizes[count:]))
 
     @property
     def most(self) -> float:
@@ -144,7 +144,7 @@ def reconsider(ledger: Ledger, sku: str) -> None:
 
 def whole_deliveries(ledger: Ledger, sku: str) -> list[float]:
     """The units that a figure may have gained if every delivery that it includes came whole and when due."""
-    return list(_totals(ledger.receipts.get(sku, ()), _due(ledger, ledger.orders(sku))))
+    return list(_totals_with(ledger, sku, _due(ledger, ledger.orders(sku))))
 
 
 def _due(ledger: Ledger, orders: list[OpenOrder]) -> list[OpenOrder]:
@@ -178,12 +178,12 @@ def subset_sums(sizes: list[float]) -> dict[float, tuple[int, ...]]:
     return sums | {sum(sizes): tuple(range(len(sizes)))}
 
 
-def _totals(receipts: tuple[Receipt, ...], orders: list[OpenOrder]) -> dict[float, tuple[int, ...]]:
+def _totals_with(ledger: Ledger, sku: str, orders: list[OpenOrder]) -> dict[float, tuple[int, ...]]:
+    return _totals([each.units for each in ledger.receipts.get(sku, ())], [each.quantity for each in orders])
+
+
+def _totals(receipts: list[float], orders: list[float]) -> dict[float, tuple[int, ...]]:
     """The sums of whole deliveries that a figure may include. Receipts came for certain, so they go first."""
-    return _totals_of([receipt.units for receipt in receipts], [order.quantity for order in orders])
-
-
-def _totals_of(receipts: list[float], orders: list[float]) -> dict[float, tuple[int, ...]]:
     totals = subset_sums(receipts)
     received = max(totals)
     for total, places in subset_sums(orders).items():
@@ -204,7 +204,7 @@ def _clearly_included(ledger: Ledger, sku: str, rise: Rise) -> float | None:
         return 0
     received, orders = ledger.unbooked(sku), ledger.orders(sku)
     due = _due(ledger, orders) if rise.estimated else _likely(ledger, sku, rise.high)
-    totals = _totals(ledger.receipts.get(sku, ()), due)
+    totals = _totals_with(ledger, sku, due)
     fitting = [total for total in totals if rise.fits(total)]
     if len(fitting) != 1:
         return received if rise.low >= received and not orders else None
@@ -222,17 +222,13 @@ def _question(ledger: Ledger, sku: str, rise: Rise) -> DeliveryQuestion:
     due = _due(ledger, orders)
     if max(rise.low, rise.likely) > received + sum(order.quantity for order in due):
         due = orders  # something may have come early
-    totals = _totals(ledger.receipts.get(sku, ()), due)
+    totals = _totals_with(ledger, sku, due)
     suggested = min(max(0, rise.likely), max(totals))
     if rise.estimated and (fitting := [total for total in totals if rise.fits(total)]):
         suggested = min(fitting, key=lambda total: abs(total - rise.likely))
     wasted = sum(each.units for each in ledger.waste.get(sku, ()))
-    figure = (
-        (number_in(ledger.inputs(sku).read, "on_hand") or 0)
-        - received
-        + wasted
-        + ledger.before.site.units_sent(sku)
-    )
+    on_hand = number_in(ledger.inputs(sku).read, "on_hand") or 0
+    figure = on_hand - received + wasted + ledger.before.site.units_sent(sku)
     unit, own = ledger.before.catalogue.unit_of(sku), tuple(parts(ledger, sku, due))
     return DeliveryQuestion(sku, round(figure, 6), received, tuple(due), suggested, unit, own)
 
@@ -248,7 +244,7 @@ def _include(ledger: Ledger, sku: str, units: float, today: date | None = None) 
         due, orders = [order for order in due if order in candidates], candidates
     orders = due + [order for order in orders if order not in due]
     sizes = [receipt.units for receipt in receipts] + [order.quantity for order in orders]
-    _close(ledger, sku, orders, _spread(units, sizes, _totals(receipts, due)), today)
+    _close(ledger, sku, orders, _spread(units, sizes, _totals_with(ledger, sku, due)), today)
 
 
 def _close(

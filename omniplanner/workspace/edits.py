@@ -6,9 +6,8 @@ Bad input is a `UserError`. A value of None takes a typed value away again, so t
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import TypeVar
 
-from omniplanner.domain.catalogue import Event
+from omniplanner.domain.catalogue import FACTORS, Event
 from omniplanner.domain.columns import (
     DEFAULT_COLUMNS,
     EVENT_COLUMNS,
@@ -17,7 +16,7 @@ from omniplanner.domain.columns import (
     Column,
     Value,
 )
-from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.inputs import Inputs, without
 from omniplanner.domain.kits import KIT_IN_ITSELF, KitPart, by_kit, circular
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import ProblemKind, UserError
@@ -31,7 +30,6 @@ _ON_ORDER_BESIDE_ORDERS = ProblemKind(
     "On order does not count for a product that has open orders with dates. "
     "Add or change the order under Orders > Deliveries.",
 )
-_T = TypeVar("_T")
 
 _SKU_CANNOT_CHANGE = ProblemKind(
     "sku_cannot_change",
@@ -69,15 +67,6 @@ _KIT_NEEDED = ProblemKind(
 )
 
 
-def _check(column: Column, value: Value | None) -> None:
-    if value is not None and (objection := column.objection(value)):
-        raise UserError(objection)
-
-
-def _without(mapping: Mapping[str, _T], keys: frozenset[str]) -> dict[str, _T]:
-    return {key: value for key, value in mapping.items() if key not in keys}
-
-
 def column_for(column: Column, store: Store, skus: Iterable[str]) -> Column:
     """How to read what is typed for these products: decimals need all of them to have a Unit."""
     return column.for_measured_goods() if all(map(store.catalogue.unit_of, skus)) else column
@@ -89,7 +78,7 @@ def set_product_value(store: Store, skus: Iterable[str], key: str, value: Value 
     skus = list(skus)
     if key == "on_order" and value is not None and {each.sku for each in store.site.orders} & set(skus):
         raise UserError(_ON_ORDER_BESIDE_ORDERS())
-    _check(column_for(PRODUCT_COLUMNS[key], store, skus), value)
+    column_for(PRODUCT_COLUMNS[key], store, skus).check(value)
     return store.with_typed(skus, key, value)
 
 
@@ -99,7 +88,7 @@ def add_product(store: Store, sku: str, values: Mapping[str, Value]) -> Store:
     if sku in store.products:
         raise UserError(_SKU_TAKEN(sku=sku))
     for key, value in values.items():
-        _check(PRODUCT_COLUMNS[key], value)
+        PRODUCT_COLUMNS[key].check(value)
     products = {**store.products, sku: Inputs(typed=dict(values))}
     return store.with_catalogue(products=products).with_memory(
         deleted_products=store.memory.deleted_products - {sku}
@@ -115,7 +104,7 @@ def delete_products(store: Store, skus: Iterable[str]) -> Store:
             store = store.with_shop(site.name, shop)
     return (
         replace(store, problems=tuple(problem for problem in store.problems if problem.sku not in gone))
-        .with_each_by_sku(lambda mapping: _without(mapping, gone))
+        .with_each_by_sku(lambda mapping: without(mapping, gone))
         .with_catalogue(events=tuple(event for event in store.catalogue.events if event.sku not in gone))
         .with_memory(missing=store.memory.missing - gone, deleted_products=store.memory.deleted_products | gone)
     )
@@ -140,7 +129,7 @@ def add_supplier(store: Store, name: str) -> Store:
 
 def set_supplier_value(store: Store, names: Iterable[str], key: str, value: Value | None) -> Store:
     """Type a value for a supplier, and add the supplier if only products name it so far."""
-    _check(DEFAULT_COLUMNS[key], value)
+    DEFAULT_COLUMNS[key].check(value)
     for name in names:
         store = add_supplier(store, name)
         name = _supplier_name(store, name)
@@ -161,7 +150,7 @@ def delete_suppliers(store: Store, names: Iterable[str]) -> Store:
 
 
 def set_setting(store: Store, key: str, value: Value | None) -> Store:
-    _check(DEFAULT_COLUMNS[key], value)
+    DEFAULT_COLUMNS[key].check(value)
     return store.with_catalogue(settings=store.catalogue.settings.with_typed(key, value))
 
 
@@ -185,9 +174,8 @@ def _check_event(store: Store, event: Event) -> None:
         raise UserError(_EVENT_ENDS_FIRST(end=event.end, start=event.start))
     if event.sku is not None and event.sku not in store.products:
         raise UserError(_EVENT_FOR_UNKNOWN_PRODUCT(sku=event.sku))
-    _check(EVENT_COLUMNS["store_factor"], event.store_factor)
-    _check(EVENT_COLUMNS["online_factor"], event.online_factor)
-    _check(EVENT_COLUMNS["discount"], event.discount)
+    for key in (*FACTORS, "discount"):
+        EVENT_COLUMNS[key].check(getattr(event, key))
 
 
 def delete_events(store: Store, events: Iterable[Event]) -> Store:
@@ -214,14 +202,13 @@ def set_overrides(store: Store, overrides: Mapping[str, Override]) -> Store:
     if any(min(each.order or 0, each.shelf or 0) < 0 for each in overrides.values()):
         raise UserError(_NEGATIVE_OVERRIDE())
     gone = frozenset(sku for sku, each in overrides.items() if each.order is None and each.shelf is None)
-    return store.with_site(overrides=_without({**store.site.overrides, **overrides}, gone))
+    return store.with_site(overrides=without({**store.site.overrides, **overrides}, gone))
 
 
 def set_kit_part(store: Store, kit: str, sku: str, quantity: float) -> Store:
     if not kit:
         raise UserError(_KIT_NEEDED())
-    if objection := KIT_COLUMNS["quantity"].objection(quantity):
-        raise UserError(objection)
+    KIT_COLUMNS["quantity"].check(quantity)
     changed = _with_parts(store, kit, by_kit(store.catalogue.kit_parts).get(kit, {}) | {sku: quantity})
     if circular(changed.catalogue.kit_parts):
         raise UserError(KIT_IN_ITSELF(kit=kit))

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from omniplanner.domain.problems import Finding
 from omniplanner.domain.sources import Choices, Sources
-from omniplanner.spreadsheets.reading.diagnostics import Answer, Doubt, Question, Unsettled
-from omniplanner.workspace.source_files import family
+from omniplanner.spreadsheets.reading.diagnostics import Doubt, Question, Unsettled
+from omniplanner.workspace.source_files import family_name
 
 PAST_SALES, OPEN_ORDERS = "past-sales", "open-orders"
 KEEP, ADD, REPLACE = "keep", "add", "replace"
@@ -47,8 +47,8 @@ class FileChange:
     @property
     def has_new_names(self) -> bool:
         """Whether a file gave way to one that is not just its next download."""
-        names = {family(path).name for path in self.now.paths}
-        return any(family(path).name not in names for path in self.displaced)
+        names = {family_name(path) for path in self.now.paths}
+        return any(family_name(path) not in names for path in self.displaced)
 
     @property
     def _gone(self) -> list[Path]:
@@ -56,7 +56,7 @@ class FileChange:
 
     def ask(self, name: str, answers: Mapping[str, str], finding: Finding, file: str | None) -> str:
         """The answer about one file, or about any if `file` is None. Without one, raises `Unsettled`."""
-        question = Question(name, tuple(Answer(*each) for each in answers.items()))
+        question = Question.of(name, answers)
         own = path_of(file, self.now.paths) if file else None
         paths = [own] if own else [*self.added, *self.now.paths]
         for path in paths:

@@ -1,11 +1,11 @@
 """A working copy of a store's orders and stock, so that many changes cost one new `Store`."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from omniplanner.domain.batches import in_order, newest, on_hand, shelf_lives, stock_by_date, total, without
 from omniplanner.domain.inputs import Inputs
@@ -13,12 +13,14 @@ from omniplanner.domain.layers import Layers
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.order_rows import Row, with_row
 from omniplanner.domain.problems import ProblemKind, UserError
-from omniplanner.domain.purchases import PurchaseOrder
+from omniplanner.domain.purchases import PurchaseOrder, Receipt, Waste
 from omniplanner.domain.site import Batch
 from omniplanner.domain.store import Store
-from omniplanner.domain.transfers import first_day_to_send
+from omniplanner.domain.transfers import Sent, first_day_to_send
+from omniplanner.domain.units import exact
 
 _MOST_DAYS_UNSEEN = 3  # between two counts, such as a weekend, for a delivery between them to be dated
+_Units = TypeVar("_Units", Receipt, Sent, Waste)
 
 _OPEN_ORDER_CHANGED = ProblemKind(
     "open_order_changed",
@@ -29,6 +31,22 @@ _OPEN_ORDER_CHANGED = ProblemKind(
 
 def number_in(values: Mapping[str, Any], key: str) -> float | None:
     return values.get(key)
+
+
+def close_earliest(
+    records: dict[str, tuple[_Units, ...]], sku: str, units: float, fits: Callable[[_Units], bool] = bool
+) -> float:
+    """Take up to `units` off the earliest of a product's `records` that fit. Returns the units taken."""
+    left: list[_Units] = []
+    closed: float = 0
+    for each in records.pop(sku, ()):
+        part = min(each.units, max(0, exact(units - closed))) if fits(each) else 0
+        closed = exact(closed + part)
+        if part < each.units:
+            left.append(replace(each, units=each.units - part))
+    if left:
+        records[sku] = tuple(left)
+    return closed
 
 
 class Ledger:
@@ -42,9 +60,7 @@ class Ledger:
         self.cancelled_transfers = store.site.cancelled_transfers
         self.own_batches = dict(store.site.own_batches)
         self.came: dict[str, list[tuple[float, date]]] = {}  # by SKU: the units and day of each delivery
-        self.brought: dict[
-            str, list[Batch]
-        ] = {}  # by SKU: what came with its own dates, and so is not in `came`
+        self.brought: dict[str, list[Batch]] = {}  # by SKU: what came with its own dates, not in `came`
         self._dated: dict[str, list[Batch]] = {}  # by SKU: all of On hand, once it is looked up
         self.unclear = dict(store.site.unclear)
         # By SKU: the first day on which the deliveries that its new stock figure shows may have come.
@@ -91,28 +107,13 @@ class Ledger:
 
     def close_waste(self, sku: str, units: float) -> None:
         """Stop taking the earliest `units` of recorded waste off the files' stock figure."""
-        left = []
-        for each in self.waste.pop(sku, ()):
-            closed = min(each.units, max(0, units))
-            units = round(units - closed, 6)
-            self.add_stock(sku, read=closed, typed=0)
-            if closed < each.units:
-                left.append(replace(each, units=each.units - closed))
-        if left:
-            self.waste[sku] = tuple(left)
+        self.add_stock(sku, read=close_earliest(self.waste, sku, units), typed=0)
 
     def close_sent(self, sku: str, destination: str, units: float, day: date | None = None) -> float:
         """Drop the earliest records of up to `units` sent there, on any day or on one. Returns their units."""
-        left, closed = [], 0.0
-        for each in self.sent.pop(sku, ()):
-            part = min(each.units, units - closed) if each.destination == destination else 0
-            part = part if day in (None, each.day) else 0
-            closed = round(closed + part, 6)
-            if part < each.units:
-                left.append(replace(each, units=each.units - part))
-        if left:
-            self.sent[sku] = tuple(left)
-        return closed
+        return close_earliest(
+            self.sent, sku, units, lambda e: e.destination == destination and day in (None, e.day)
+        )
 
     def look_up_dates(self, skus: Iterable[str], today: date) -> None:
         """Prepare `take_out` and `put_in` for these products, before their stock changes."""

@@ -34,8 +34,7 @@ def take_on_order(ledger: Ledger, sku: str) -> tuple[float, float | None]:
     whole = exact if ledger.before.catalogue.unit_of(sku) else round
     read, typed = whole(number_in(inputs.read, "on_order") or 0), number_in(inputs.typed, "on_order")
     if read or typed is not None:
-        rest = {key: value for key, value in inputs.read.items() if key != "on_order"}
-        ledger.set_inputs(sku, replace(inputs.with_typed("on_order", None), read=rest))
+        ledger.set_inputs(sku, inputs.with_typed("on_order", None).without_read("on_order"))
     if read:
         ledger.file_on_order[sku] = read
     return read, None if typed is None else whole(typed)

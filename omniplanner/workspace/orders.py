@@ -116,8 +116,7 @@ def _add_received(ledger: Ledger, sku: str, receipt: Receipt, in_count: bool) ->
     inputs = ledger.inputs(sku)
     if in_count and "on_hand" not in inputs.typed:
         if rise := ledger.unclear.get(sku):
-            low, high, likely = (units - receipt.units for units in (rise.low, rise.high, rise.likely))
-            ledger.unclear[sku] = replace(rise, low=low, high=high, likely=likely)
+            ledger.unclear[sku] = rise.plus(-receipt.units)
         return
     ledger.add_stock(sku, read=receipt.units, typed=0 if in_count else receipt.units)
     if receipt.units and ("on_hand" in inputs.read or "on_hand" in inputs.unreadable):
@@ -243,8 +242,7 @@ def overdue(store: Store, today: date) -> list[OpenOrder]:
 
 
 def _check_quantity(units: float, lowest: float) -> None:
-    if objection := replace(ORDER_COLUMNS["quantity"], lowest=lowest).objection(units):
-        raise UserError(objection)
+    replace(ORDER_COLUMNS["quantity"], lowest=lowest).check(units)
 
 
 def _ledger_for(store: Store, orders: Iterable[OpenOrder]) -> Ledger:

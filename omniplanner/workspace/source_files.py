@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import datetime, timedelta
 from difflib import SequenceMatcher
+from functools import lru_cache
 from itertools import takewhile
 from pathlib import Path
 
@@ -72,11 +73,8 @@ def stock_files(sources: Sources, store: Store) -> list[tuple[str, datetime]]:
 
     Where none does, the stock was typed and follows the sales, so it is as new as the newest file.
     """
-    counts = Counter(
-        next((origin.file for origin in reversed(inputs.origins) if "on_hand" in origin.letters), "")
-        for inputs in store.all_inputs
-        if "on_hand" in inputs.read
-    )
+    origins = (inputs.count_origin for inputs in store.all_inputs if "on_hand" in inputs.read)
+    counts = Counter(origin.file for origin in origins if origin)
     given = {
         path: sum(count for file, count in counts.items() if file.startswith(path.name))
         for path in sources.paths
@@ -96,6 +94,12 @@ def stock_files(sources: Sources, store: Store) -> list[tuple[str, datetime]]:
 def family(path: Path) -> Path:
     """The name without a browser's copy number or a date. Other digits may tell two shops apart, and stay."""
     return path.with_name(_DATE.sub("*", _COPY.sub("", path.name.casefold())) or path.name)
+
+
+@lru_cache(maxsize=1024)
+def family_name(file: str | Path) -> str:
+    """The name of the `family` of a path, or of a table's file, which may lie in a zip."""
+    return family(Path(file.partition("/")[0]) if isinstance(file, str) else file).name if file else ""
 
 
 def likeness(name: str, other: str) -> tuple[int, float]:

@@ -76,8 +76,7 @@ def _products(past: Past) -> tuple[dict[str, Product], list[Problem]]:
     if not any("price" in inputs.values for inputs in (store.catalogue.settings, *store.products.values())):
         return {}, []  # a list of names, as some sales exports bring
     if not skus and store.products:
-        message = _NOTHING_TO_REPLAY()
-        return {}, [Problem(Severity.WARNING, message)]
+        return {}, [Problem(Severity.WARNING, _NOTHING_TO_REPLAY())]
     closures = tuple(event for event in store.catalogue.events if event.supplier_closed)
     store = store.with_catalogue(events=closures).with_site(orders=(), ordered_on={}, estimates={})
     for key, value in _UNKNOWN_THEN.items():

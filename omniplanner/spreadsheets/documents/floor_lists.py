@@ -22,7 +22,7 @@ from omniplanner.spreadsheets.writing.files import write_table
 from omniplanner.spreadsheets.writing.table import Cell, Field, OutputTable, Row, Style
 from omniplanner.spreadsheets.writing.waste import ASSUMED, tasks, waste_list_table
 
-_FIELDS = (
+_MOVE_FIELDS = (
     Field("Location"),
     Field("SKU", Style.CODE),
     Field("Name"),
@@ -33,9 +33,9 @@ _FIELDS = (
     Field("Gain", Style.MONEY),
     Field("Dates on the shelf"),
 )
-_NAME, _GAIN, _DATES = 2, 7, 8
+_NAME, _GAIN = 2, 7
 
-_NOTE = (
+_HOW_TO_COUNT = (
     "Count the shelf and the back room together. Record any waste first. "
     "Write 0 if there are none, and leave blank what you did not count."
 )
@@ -43,18 +43,20 @@ _NOTE = (
 
 def write_move_list(path: str | Path, moves: MoveList, progress: Progress | None = None) -> None:
     """As .xlsx or .csv. Raises `UserError`."""
-    dated = any(move.dates for move in moves.moves)
-    write_table(path, _table(moves, [at for at in range(len(_FIELDS)) if dated or at != _DATES]), progress)
+    write_table(path, _move_table(moves).without_blank("Dates on the shelf"), progress)
 
 
 def move_list_html(moves: MoveList) -> Html:
     """Paper is narrow: Gain and empty columns are left off, and the dates stand under the name."""
     rows = [
-        [*(row := _row(move))[:_NAME], _with_dates(row[_NAME], move.dates), *row[_NAME + 1 :]]
+        [*(row := _move_row(move))[:_NAME], _with_dates(row[_NAME], move.dates), *row[_NAME + 1 :]]
         for move in moves.moves
     ]
     used = [at for at in range(_GAIN) if not rows or any(row[at] not in (None, "") for row in rows)]
-    return page(_table(moves, used), [[row[at] for at in used] for row in rows])
+    return page(
+        replace(_move_table(moves), fields=[_MOVE_FIELDS[at] for at in used]),
+        [[row[at] for at in used] for row in rows],
+    )
 
 
 def _with_dates(name: Cell, dates: str) -> Cell | Markup:
@@ -64,7 +66,7 @@ def _with_dates(name: Cell, dates: str) -> Cell | Markup:
     return Markup("<br>".join(lines), max(len(str(name)), len(dates) + 10))
 
 
-def _row(move: Move) -> Row:
+def _move_row(move: Move) -> Row:
     change = move.units or 0
     bring, take = (change if change > 0 else None), (-change if change < 0 else None)
     gain = None if move.units is None else move.gain
@@ -72,12 +74,9 @@ def _row(move: Move) -> Row:
     return move.location, move.sku, name, move.on_shelf, bring, take, move.target, gain, move.dates
 
 
-def _table(moves: MoveList, columns: list[int]) -> OutputTable:
-    rows = [[row[at] for at in columns] for row in map(_row, moves.moves)]
-    fields = [_FIELDS[at] for at in columns]
-    return OutputTable(
-        "Moves", fields, rows, "Move list", [("Date", moves.day)], notes=move_list_notes(moves), size=len(rows)
-    )
+def _move_table(moves: MoveList) -> OutputTable:
+    rows, facts = list(map(_move_row, moves.moves)), [("Date", moves.day)]
+    return OutputTable("Moves", _MOVE_FIELDS, rows, "Move list", facts, notes=move_list_notes(moves))
 
 
 def move_list_notes(moves: MoveList) -> list[str]:
@@ -103,10 +102,10 @@ def waste_list_html(found: WasteList) -> Html:
     fields = [field for field in table.fields if field.title not in ("Value", "Unit")]
     fields = [replace(field, style=Style.CODE) if field.style is Style.DATE else field for field in fields]
     notes = [f"* {note}" if note == ASSUMED else note for note in table.notes]
-    return page(replace(table, fields=fields, notes=notes), list(_rows(found)))
+    return page(replace(table, fields=fields, notes=notes), list(_waste_rows(found)))
 
 
-def _rows(found: WasteList) -> Iterator[Row]:
+def _waste_rows(found: WasteList) -> Iterator[Row]:
     for task, each in tasks(found):
         last_day = short_day(each.last_day) + " *" * each.assumed
         quantities = (quantity_text(units, each.unit) for units in (each.quantity, each.wasted))
@@ -127,30 +126,18 @@ class CountSheet:
 
 def write_count_sheet(path: str | Path, sheet: CountSheet, progress: Progress | None = None) -> None:
     """As .xlsx or .csv. Raises `UserError`."""
-    columns = _columns(sheet)
-    if sheet.site:
-        columns = {Field("Site"): [sheet.site] * len(sheet.lines), **columns}
-    rows = list(zip(*columns.values(), strict=True))
-    write_table(path, OutputTable("Count", list(columns), rows, size=len(rows)), progress)
+    write_table(path, _count_table(sheet, sheet.site), progress)
 
 
 def count_sheet_html(sheet: CountSheet) -> Html:
-    columns = _columns(sheet)
-    rows = list(zip(*columns.values(), strict=True))
     title = f"Count sheet: {sheet.site}" if sheet.site else "Count sheet"
     facts: list[tuple[str, Cell]] = [("Date", sheet.day), ("Counted by", "")]
-    return page(OutputTable("Count", list(columns), rows, title, facts, notes=[_NOTE], size=len(rows)))
+    return page(replace(_count_table(sheet), title=title, facts=facts, notes=[_HOW_TO_COUNT]))
 
 
-def _columns(sheet: CountSheet) -> dict[Field, list[Cell]]:
-    lines = sheet.lines
-    columns: dict[Field, list[Cell]] = {
-        Field("Aisle"): [each.location for each in lines],
-        Field("SKU", Style.CODE): [each.sku for each in lines],
-        Field("Name"): [each.name for each in lines],
-        Field("Why count", Style.CODE): [each.doubt.value for each in lines],
-        Field("Expected", Style.COUNT): [each.expected for each in lines],
-        Field("Unit", Style.CODE): [each.unit for each in lines],
-        Field("Counted", Style.COUNT): [None] * len(lines),
-    }
-    return {field: cells for field, cells in columns.items() if any(each != "" for each in cells)}
+def _count_table(sheet: CountSheet, site: str = "") -> OutputTable:
+    fields = [Field("Site"), Field("Aisle"), Field("SKU", Style.CODE), Field("Name")]
+    fields += [Field("Why count", Style.CODE), Field("Expected", Style.COUNT), Field("Unit", Style.CODE)]
+    rows = [(site, e.location, e.sku, e.name, e.doubt.value, e.expected, e.unit, None) for e in sheet.lines]
+    table = OutputTable("Count", [*fields, Field("Counted", Style.COUNT)], rows)
+    return table.without_blank("Site", "Aisle", "Name", "Unit")

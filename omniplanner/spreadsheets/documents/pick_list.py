@@ -66,16 +66,9 @@ def pick_lists(store: Store, transfers: Iterable[Transfer], today: date) -> list
     for source, destination in sorted(routes, key=lambda route: [*map(store.site_names.index, route)]):
         layers = Layers(shops[source])
         lines = [_line(each, shops[source], layers) for each in routes[source, destination]]
+        lines.sort(key=lambda each: walking_order(each.location, each.key))
         address = str(store.site_named(destination).settings.values.get("address", ""))
-        found.append(
-            PickList(
-                today,
-                source,
-                destination,
-                address,
-                tuple(sorted(lines, key=lambda each: walking_order(each.location, each.key))),
-            )
-        )
+        found.append(PickList(today, source, destination, address, tuple(lines)))
     return found
 
 
@@ -112,24 +105,18 @@ def pick_list_html(picks: PickList) -> Html:
 def _sheet(picks: PickList) -> OutputTable:
     """Without the columns that would be empty, and with room to tick off each line."""
     lines = picks.lines
-    optional: dict[Field, list[Cell]] = {
-        Field("Location"): [line.location for line in lines],
-        Field("SKU", Style.CODE): [line.sku for line in lines],
-        Field("Name"): [line.name for line in lines],
-        Field("Packs", Style.CODE): [line.packs for line in lines],
-        Field("Send", Style.COUNT): [line.quantity for line in lines],
-        Field("Unit", Style.CODE): [line.unit for line in lines],
-    }
-    columns = {field: cells for field, cells in optional.items() if any(cells)}
-    columns |= {Field(title, Style.COUNT): [None] * len(lines) for title in ("Picked", "Received")}
+    fields = [Field("Location"), Field("SKU", Style.CODE), Field("Name"), Field("Packs", Style.CODE)]
+    fields += [Field("Send", Style.COUNT), Field("Unit", Style.CODE)]
+    fields += [Field("Picked", Style.COUNT), Field("Received", Style.COUNT)]
+    rows = [(e.location, e.sku, e.name, e.packs, e.quantity, e.unit, None, None) for e in lines]
     facts: list[tuple[str, Cell]] = [
         ("Date", picks.day),
         ("Arrives", max(line.arrives for line in lines)),
         ("Deliver to", ", ".join([picks.destination, *picks.address.splitlines()])),
         ("In all", total_words((line.quantity, line.unit) for line in lines)),
     ]
-    rows = list(zip(*columns.values(), strict=True))
-    return OutputTable("Pick list", list(columns), rows, picks.title, facts, size=len(rows))
+    table = OutputTable("Pick list", fields, rows, picks.title, facts)
+    return table.without_blank("Location", "SKU", "Name", "Packs", "Unit")
 
 
 def _flat(picks: PickList) -> OutputTable:
@@ -140,4 +127,4 @@ def _flat(picks: PickList) -> OutputTable:
         (e.key, picks.source, picks.destination, e.quantity, e.arrives, e.name, e.location, e.barcode, e.unit)
         for e in picks.lines
     ]
-    return OutputTable("Transfers", fields, rows, size=len(rows))
+    return OutputTable("Transfers", fields, rows)

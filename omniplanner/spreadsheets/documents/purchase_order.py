@@ -84,7 +84,6 @@ def _sheet(document: OrderDocument) -> OutputTable:
         [*((label, text) for label, text in parties if text), *order_facts(document)],
         [total.get(title) for title in titles],
         document.remarks,
-        size=len(rows),
     )
 
 
@@ -124,7 +123,7 @@ def _flat(document: OrderDocument) -> OutputTable:
         ]
         for line in document.lines
     ]
-    return OutputTable("Purchase order", fields, rows, size=len(rows))
+    return OutputTable("Purchase order", fields, rows)
 
 
 def addresses(document: OrderDocument) -> list[str]:

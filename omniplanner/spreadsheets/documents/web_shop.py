@@ -8,7 +8,6 @@ from pathlib import Path
 
 from omniplanner.domain.accepted_markdowns import LabelPrice
 from omniplanner.domain.catalogue import WebShop
-from omniplanner.domain.inputs import Origin
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Sources
@@ -282,14 +281,8 @@ def _counted_in(
         )
 
     own_column = letter(export.stock_column)
-    origins = ((sku, _stock_origin(store, sku)) for sku in store.products)
+    origins = ((sku, each.count_origin) for sku, each in store.products.items() if "on_hand" in each.read)
     return {sku for sku, origin in origins if origin and is_same(origin.file, origin.letters["on_hand"])}
-
-
-def _stock_origin(store: Store, sku: str) -> Origin | None:
-    inputs = store.products[sku]
-    origins = reversed(inputs.origins) if "on_hand" in inputs.read else ()
-    return next((origin for origin in origins if "on_hand" in origin.letters), None)
 
 
 def _is_apart(export: ShopExport, tills: str | None, store: Store, sources: Sources) -> bool:

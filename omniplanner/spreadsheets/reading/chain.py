@@ -27,12 +27,10 @@ from omniplanner.spreadsheets.reading.builders.site_products import (
     share_descriptions,
     uncounted,
     with_local_values,
-    with_values,
 )
 from omniplanner.spreadsheets.reading.builders.site_sales import SiteSales, walk_in_weights
 from omniplanner.spreadsheets.reading.builders.sites import read_sites
 from omniplanner.spreadsheets.reading.contents.kind import judge_beside_products
-from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.parsing.text import listed
 from omniplanner.spreadsheets.reading.table.locations import pick_locations
 from omniplanner.spreadsheets.reading.table.sites import stays_single
@@ -225,7 +223,7 @@ class _Chain:
                     self._products[name][sku] = (
                         replace(own, unreadable={**own.unreadable, key: row.unreadable[key]})
                         if figure is None
-                        else with_values(own, {key: figure * share})
+                        else own.with_read({key: figure * share})
                     )
                 placed += [sku] if key == "on_hand" and figure else []
         if placed:
@@ -244,10 +242,10 @@ class _Chain:
         for name, products in self._products.items():
             for sku in counted - uncounted(self._lists, name) if name in self._counted else ():
                 if not gives(products[sku], "on_hand"):
-                    products[sku] = with_values(products[sku], {"on_hand": 0.0})
+                    products[sku] = products[sku].with_read({"on_hand": 0.0})
             for sku in () if has_sales else wanted:
                 if not any(gives(products[sku], key) for key in DEMANDS):
-                    products[sku] = with_values(products[sku], {"store_demand": 0.0})
+                    products[sku] = products[sku].with_read({"store_demand": 0.0})
 
     def _place_rows(self, receiving: Sequence[str], online: str) -> None:
         """Give a site to the open orders and expiries that name none, and check the transfers."""
@@ -258,7 +256,7 @@ class _Chain:
             name = likely[0]
             if blank.any() and len(likely) > 1:
                 finding = _ROWS_WITHOUT_SITE(table=table.kind.sheet, rows=int(blank.sum()))
-                name = table.ask(f"{table.kind}-site", finding, [Answer(each, each) for each in likely])
+                name = table.ask(f"{table.kind}-site", finding, {each: each for each in likely})
             table.fields["site"] = table.text("site").map(lambda own, name=name: own or name)  # type: ignore[misc]
         for table in self._of[TableKind.TRANSFERS]:
             ends = table.text("source").combine(table.text("destination"), lambda one, to: one and one == to)

@@ -53,6 +53,11 @@ class Question(NamedTuple):
     name: str  # its key in `Choices.answers`
     answers: tuple[Answer, ...]  # the likeliest first
 
+    @classmethod
+    def of(cls, name: str, answers: Mapping[str, str]) -> "Question":
+        """`answers` has each `Answer`'s text by its value."""
+        return cls(name, tuple(Answer(*each) for each in answers.items()))
+
     def answer_in(self, answers: Mapping[str, str]) -> str | None:
         """The value that was given for this question, if it is one of its answers."""
         given = answers.get(self.name)

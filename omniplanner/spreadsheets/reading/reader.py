@@ -21,10 +21,9 @@ from omniplanner.spreadsheets.reading.table.drop_rows import TOTALS_LEFT_OUT
 from omniplanner.spreadsheets.reading.table.locations import pick_locations
 from omniplanner.spreadsheets.reading.table.notation import settle_notation
 from omniplanner.spreadsheets.reading.table.periods import settle_periods
-from omniplanner.spreadsheets.reading.table.row_kinds import ROWS_NOT_SALES
 from omniplanner.spreadsheets.reading.table.shared_skus import keep_apart
 from omniplanner.spreadsheets.reading.table.sites import name_sites, one_site, sites_named_in
-from omniplanner.spreadsheets.reading.table.typed_table import Table
+from omniplanner.spreadsheets.reading.table.typed_table import ROWS_NOT_SALES, Table
 from omniplanner.spreadsheets.reading.table.written_units import allow_decimals
 
 _SHEET_REPLACED = ProblemKind(
@@ -178,8 +177,7 @@ def _insist_choices_apply(choices: Choices, tables: Sequence[Table]) -> None:
     for key, header in choices.columns.items():
         if header and tables and not any(key in table.match.chosen for table in tables):
             headers = listed([text for text in tables[0].match.headers.texts if text], 20)
-            message = _CHOSEN_COLUMN_MISSING(header=header, headers=headers)
-            raise UserError(message, tables[0].file)
+            raise UserError(_CHOSEN_COLUMN_MISSING(header=header, headers=headers), tables[0].file)
     sales = [table for table in tables if table.kind is TableKind.SALES]
     channels = {
         fold(name or NO_CHANNEL): name or NO_CHANNEL for each in sales for name in each.text("channel").values

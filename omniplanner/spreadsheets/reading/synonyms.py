@@ -7,19 +7,7 @@ A column's own title always comes first and is not repeated here. A word that co
 from collections.abc import Mapping
 from functools import cache
 
-from omniplanner.domain.columns import (
-    DEFAULT_COLUMNS,
-    EVENT_COLUMNS,
-    EXPIRY_COLUMNS,
-    KIT_COLUMNS,
-    ORDER_COLUMNS,
-    PRODUCT_COLUMNS,
-    SALES_COLUMNS,
-    SITE_COLUMNS,
-    TRANSFER_COLUMNS,
-    Column,
-    Kind,
-)
+from omniplanner.domain.columns import DEFAULT_COLUMNS, PRODUCT_COLUMNS, Column, Kind
 from omniplanner.domain.offers import FROM_QUANTITY
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cell
@@ -36,7 +24,7 @@ _BY_THE_CASE = {
 STOCK_LIST_COLUMNS = _BY_THE_CASE | {
     "available": Column("available", "Free stock", Kind.NUMBER, "On hand less what is committed.", lowest=-1e9),
     "committed": Column("committed", "Committed", Kind.NUMBER, "The part of On hand that is sold or reserved."),
-    "expires": EXPIRY_COLUMNS["expires"],
+    "expires": TableKind.EXPIRIES.columns["expires"],
 }
 _NAMING = {key: PRODUCT_COLUMNS[key] for key in ("name", "barcode")}
 _UNIT = {"unit": Column("unit", "Unit", Kind.TEXT, "What the quantity counts, such as Case of 12, dozen or g.")}
@@ -48,17 +36,17 @@ COLUMNS: dict[TableKind, Mapping[str, Column]] = {
     TableKind.PRODUCTS: PRODUCT_COLUMNS | STOCK_LIST_COLUMNS,
     TableKind.SUPPLIERS: DEFAULT_COLUMNS,
     TableKind.SETTINGS: {key: Column(key, key.capitalize(), Kind.TEXT, "") for key in ("setting", "value")},
-    TableKind.ORDERS: ORDER_COLUMNS | _NAMING | _UNIT,
-    TableKind.EVENTS: EVENT_COLUMNS,
-    TableKind.EXPIRIES: EXPIRY_COLUMNS | _NAMING,
-    TableKind.KITS: {**KIT_COLUMNS, "name": PRODUCT_COLUMNS["name"], **_UNIT},
+    TableKind.ORDERS: TableKind.ORDERS.columns | _NAMING | _UNIT,
+    TableKind.EVENTS: TableKind.EVENTS.columns,
+    TableKind.EXPIRIES: TableKind.EXPIRIES.columns | _NAMING,
+    TableKind.KITS: {**TableKind.KITS.columns, "name": PRODUCT_COLUMNS["name"], **_UNIT},
     TableKind.SUPPLIER_LIST: {key: PRODUCT_COLUMNS[key] for key in _OFFERED}
     | _BY_THE_CASE
     | _DISCOUNT
     | {FROM_QUANTITY.key: FROM_QUANTITY},
-    TableKind.SALES: SALES_COLUMNS | _NAMING | _UNIT,
-    TableKind.SITES: DEFAULT_COLUMNS | SITE_COLUMNS,
-    TableKind.TRANSFERS: TRANSFER_COLUMNS | _NAMING,
+    TableKind.SALES: TableKind.SALES.columns | _NAMING | _UNIT,
+    TableKind.SITES: DEFAULT_COLUMNS | TableKind.SITES.columns,
+    TableKind.TRANSFERS: TableKind.TRANSFERS.columns | _NAMING,
 }
 
 QUANTITY = (

@@ -1,18 +1,7 @@
 """The words that explain the input sheets, in the template and in the manual."""
 
-from omniplanner.domain.columns import (
-    EVENT_COLUMNS,
-    EXPIRY_COLUMNS,
-    KIT_COLUMNS,
-    ORDER_COLUMNS,
-    PRODUCT_COLUMNS,
-    SALES_COLUMNS,
-    SETTING_COLUMNS,
-    SITE_COLUMNS,
-    TRANSFER_COLUMNS,
-    Column,
-    Kind,
-)
+from omniplanner.domain.columns import Column, Kind
+from omniplanner.domain.sources import TableKind
 
 _UNBOUNDED = 1e5  # a limit from here on only catches slips, and is not worth a mention
 
@@ -21,30 +10,27 @@ LAYERS = (
     "then its default."
 )
 
-# Each input sheet's purpose, and the columns to explain with it.
-SHEETS = {
-    "Products": ("One row for each product. This is the only sheet that you need.", PRODUCT_COLUMNS),
-    "Suppliers": (
+# What each input sheet is for.
+PURPOSES = {
+    TableKind.PRODUCTS: "One row for each product. This is the only sheet that you need.",
+    TableKind.SUPPLIERS: (
         "One row for each supplier, with its name under Supplier. Add any product column but SKU, Name and "
-        "Similar to, or any setting, to give it for all of that supplier's products.",
-        {},
+        "Similar to, or any setting, to give it for all of that supplier's products."
     ),
-    "Settings": (
+    TableKind.SETTINGS: (
         "Values for the whole store, one a row, under Setting and Value: any product column but SKU, Name and "
-        "Similar to, and these settings.",
-        SETTING_COLUMNS,
+        "Similar to, and these settings."
     ),
-    "Open orders": ("What is ordered and has not come yet. Without it, it is ordered again.", ORDER_COLUMNS),
-    "Events": ("Promotions, closed days and other dates on which demand differs.", EVENT_COLUMNS),
-    "Kits": ("Kits and multipacks: one sale of Kit takes Quantity of SKU.", KIT_COLUMNS),
-    "Expiries": ("The dates on the stock of products with a Shelf life.", EXPIRY_COLUMNS),
-    "Sales": ("Past sales, from which demand is estimated where you give none.", SALES_COLUMNS),
-    "Sites": (
+    TableKind.ORDERS: "What is ordered and has not come yet. Without it, it is ordered again.",
+    TableKind.EVENTS: "Promotions, closed days and other dates on which demand differs.",
+    TableKind.KITS: "Kits and multipacks: one sale of Kit takes Quantity of SKU.",
+    TableKind.EXPIRIES: "The dates on the stock of products with a Shelf life.",
+    TableKind.SALES: "Past sales, from which demand is estimated where you give none.",
+    TableKind.SITES: (
         "Only for several branches or warehouses: a row for each. Add any product column to give it for that "
-        "site. Products, Sales, Open orders, Events and Expiries then take a column Site.",
-        SITE_COLUMNS,
+        "site. Products, Sales, Open orders, Events and Expiries then take a column Site."
     ),
-    "Transfers": ("Only with several sites: what is on its way between them.", TRANSFER_COLUMNS),
+    TableKind.TRANSFERS: "Only with several sites: what is on its way between them.",
 }
 
 

@@ -69,7 +69,7 @@ def write_plan(
     whole = plan if isinstance(plan, Plan) else _as_one(plan)
     sales = all_sales_table(store)
     apart = Path(path).with_name(f"{Path(path).stem} (sales).csv") if sales.size >= SHEET_ROWS else None
-    told = [] if apart is None else [_sales_apart(sales.size, apart)]
+    told = [Problem(Severity.WARNING, _SALES_SAVED_APART(rows=sales.size, name=apart.name))] if apart else []
     with atomic_write(path) as file:
         remaining = iter(policies)
         first = list(islice(remaining, 1))
@@ -145,11 +145,6 @@ def _as_one(plan: ChainPlan) -> Plan:
     plans = [each.plan for each in plan.sites.values()]
     lines = {str(at): line for at, line in enumerate(line for each in plans for line in each.lines.values())}
     return Plan(plans[0].date, lines, plan.problems)
-
-
-def _sales_apart(rows: int, apart: Path) -> Problem:
-    message = _SALES_SAVED_APART(rows=rows, name=apart.name)
-    return Problem(Severity.WARNING, message)
 
 
 def _notes(store: Store, plan: Plan, has_policies: bool) -> list[str]:

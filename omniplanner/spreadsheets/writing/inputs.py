@@ -12,14 +12,9 @@ from numpy.typing import NDArray
 from omniplanner.domain.batches import shelf_lives
 from omniplanner.domain.columns import (
     DEFAULT_COLUMNS,
-    EVENT_COLUMNS,
-    EXPIRY_COLUMNS,
-    KIT_COLUMNS,
-    ORDER_COLUMNS,
     PRODUCT_COLUMNS,
     SALES_COLUMNS,
     SITE_COLUMNS,
-    TRANSFER_COLUMNS,
     Column,
     Kind,
     Value,
@@ -31,6 +26,7 @@ from omniplanner.domain.offers import FROM_QUANTITY, offer_of
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.sales_totals import as_recorded
 from omniplanner.domain.site import Site
+from omniplanner.domain.sources import TableKind
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.writing.explanation import if_blank
 from omniplanner.spreadsheets.writing.sites import SITE, by_site
@@ -94,8 +90,12 @@ def input_tables(store: Store) -> list[OutputTable]:
         _of_sites({name: _orders_table(shop.site) for name, shop in shops.items()}),
         _events_table(store),
         _of_sites({name: _expiries_table(shop) for name, shop in shops.items()}),
-        OutputTable("Kits", fields(KIT_COLUMNS.values()), kits),
+        input_table(TableKind.KITS, kits),
     ]
+
+
+def input_table(kind: TableKind, rows: Iterable[Row]) -> OutputTable:
+    return OutputTable(kind.sheet, fields(kind.columns.values()), rows)
 
 
 def _of_sites(tables: Mapping[str, OutputTable]) -> OutputTable:
@@ -119,7 +119,7 @@ def _products_table(store: Store, shops: Mapping[str, Store]) -> OutputTable:
 
 def _orders_table(site: Site) -> OutputTable:
     rows = [(order.sku, order.quantity, order.arrives) for order in site.orders if not order.source]
-    return OutputTable("Open orders", fields(ORDER_COLUMNS.values()), rows)
+    return input_table(TableKind.ORDERS, rows)
 
 
 def _transfers_table(store: Store) -> OutputTable:
@@ -129,7 +129,7 @@ def _transfers_table(store: Store) -> OutputTable:
         for order in site.orders
         if order.source
     ]
-    return OutputTable("Transfers", fields(TRANSFER_COLUMNS.values()), rows)
+    return input_table(TableKind.TRANSFERS, rows)
 
 
 def _sites_table(store: Store) -> OutputTable:
@@ -145,10 +145,8 @@ def _sites_table(store: Store) -> OutputTable:
         )
         for site in store.sites
     ]
-    keys = [key for key in every if key in SITE_COLUMNS or any(row[key] is not None for row in rows)]
-    return OutputTable(
-        "Sites", fields(every[key] for key in keys), [[row[key] for key in keys] for row in rows]
-    )
+    table = OutputTable("Sites", fields(every.values()), [list(row.values()) for row in rows])
+    return table.without_blank(*(each.title for key, each in every.items() if key not in SITE_COLUMNS))
 
 
 def _events_table(store: Store) -> OutputTable:
@@ -161,7 +159,7 @@ def _events_table(store: Store) -> OutputTable:
         )
         for each in store.catalogue.events
     ]
-    return OutputTable("Events", [*fields(EVENT_COLUMNS.values()), *[SITE] * store.is_chain], rows)
+    return OutputTable("Events", [*fields(TableKind.EVENTS.columns.values()), *[SITE] * store.is_chain], rows)
 
 
 def _expiries_table(shop: Store) -> OutputTable:
@@ -171,7 +169,7 @@ def _expiries_table(shop: Store) -> OutputTable:
         for sku in {**site.expiries, **site.own_batches}
         for each in site.batches(sku, lives.get(sku))
     ]
-    return OutputTable("Expiries", fields(EXPIRY_COLUMNS.values()), rows)
+    return input_table(TableKind.EXPIRIES, rows)
 
 
 def all_sales_table(store: Store) -> OutputTable:
@@ -184,7 +182,7 @@ def sales_table(sales: Sales | None) -> OutputTable:
     A total is one row, with its last day.
     """
     if sales is None:
-        return OutputTable("Sales", fields(SALES_COLUMNS.values()), ())
+        return input_table(TableKind.SALES, ())
     sales = as_recorded(sales)
     absent = [key for key in ("price", "full_price") if getattr(sales, key) is None]
     columns = fields(column for key, column in SALES_COLUMNS.items() if key not in absent)

@@ -4,7 +4,7 @@ import sys
 import textwrap
 
 from omniplanner.domain.columns import Column
-from omniplanner.spreadsheets.writing.explanation import LAYERS, SHEETS, accepted, if_blank
+from omniplanner.spreadsheets.writing.explanation import LAYERS, PURPOSES, accepted, if_blank
 
 _INTRODUCTION = (
     "A workbook has a Products sheet, and any of the other sheets below. A CSV file is one such table. "
@@ -21,11 +21,11 @@ def columns_page() -> str:
         f"<!-- Made from domain/columns.py: python -m {__spec__.name} > docs/columns.md -->",
         *(textwrap.fill(paragraph, 112) for paragraph in _INTRODUCTION),
     ]
-    for sheet, (purpose, columns) in SHEETS.items():
-        parts += [f"## {sheet}", textwrap.fill(purpose, 112)]
-        if columns:
+    for kind, purpose in PURPOSES.items():
+        parts += [f"## {kind.sheet}", textwrap.fill(purpose, 112)]
+        if kind.columns:
             header = ["| Column | Meaning | Enter | If blank |", "|---|---|---|---|"]
-            parts.append("\n".join([*header, *map(_row, columns.values())]))
+            parts.append("\n".join([*header, *map(_row, kind.columns.values())]))
     return "\n\n".join(parts) + "\n"
 
 

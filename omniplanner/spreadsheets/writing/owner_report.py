@@ -25,12 +25,10 @@ def write_report(path: str | Path, report: Report, progress: Progress | None = N
     tables.append(_products(report))
     if report.ages:
         fields = [Field("Stock value by age"), Field("Since its last sale", Style.MONEY)]
-        fields += [Field("Since it came", Style.MONEY)] * any(
-            each.since_delivery is not None for each in report.ages
+        ages = OutputTable(
+            "Age of stock", [*fields, Field("Since it came", Style.MONEY)], report.ages, charted=True
         )
-        tables.append(
-            OutputTable("Age of stock", fields, [each[: len(fields)] for each in report.ages], charted=True)
-        )
+        tables.append(ages.without_blank("Since it came"))
     with atomic_write(path) as file:
         fill_workbook(file, tables, progress or Progress(), title_of(report))
 

@@ -120,39 +120,24 @@ def orders_table(plan: Plan) -> OutputTable:
             *(Field(f"Sold in {days} days", Style.COUNT) for days in PERIODS),
             Field("Last sale", Style.DATE),
         ]
-    fields += _unit_field(lines)
-    ahead, has_units = outlook(lines), bool(_unit_field(lines))
-    rows = (
-        (
-            *(
-                line.sku,
-                line.product.labels.name,
-                line.product.labels.supplier,
-                line.product.measure.quantity(line.order),
-                _packs(line),
-                line.arrives,
-            ),
-            *(
-                line.order_value,
-                line.next_order,
-                line.method.value,
-                line.weekly_profit,
-                " ".join(map(str, line.warnings)),
-            ),
-            *_stock_and_sales(line.product, ahead.weeks_of_cover(at)),
-            *[line.product.measure.unit] * has_units,
-        )
-        for at, line in enumerate(lines)
-    )
+    ahead = outlook(lines)
+    rows = [_order_row(line, ahead.weeks_of_cover(at)) for at, line in enumerate(lines)]
     to_order, across = sum(line.order > 0 for line in lines), fields.index(_NARROW_WARNINGS) + 1
-    return OutputTable("Orders", fields, rows, size=len(lines), printed=to_order or 1, printed_columns=across)
+    table = OutputTable("Orders", [*fields, Field("Unit")], rows, printed=to_order or 1, printed_columns=across)
+    return table.without_blank("Unit")
 
 
-def _stock_and_sales(product: Product, cover: float) -> Row:
-    sold = product.labels.sold
-    units = map(product.measure.quantity, (product.stock, product.position - product.stock))
-    stock = *units, cover if math.isfinite(cover) else None
-    return (*stock, *sold.recent, sold.last_sale) if sold else stock
+def _order_row(line: Line, cover: float) -> Row:
+    product, labels, quantity = line.product, line.product.labels, line.product.measure.quantity
+    return (
+        *(line.sku, labels.name, labels.supplier, quantity(line.order), _packs(line), line.arrives),
+        *(line.order_value, line.next_order, line.method.value, line.weekly_profit),
+        " ".join(map(str, line.warnings)),
+        *map(quantity, (product.stock, product.position - product.stock)),
+        cover if math.isfinite(cover) else None,
+        *((*labels.sold.recent, labels.sold.last_sale) if labels.sold else ()),
+        product.measure.unit,
+    )
 
 
 def _packs(line: Line) -> int | None:
@@ -161,32 +146,18 @@ def _packs(line: Line) -> int | None:
     return packs if packs and not loose and line.product.case_pack > 1 else None
 
 
-def _unit_field(lines: Collection[Line]) -> list[Field]:
-    """Only for a store that has goods by weight or length."""
-    return [Field("Unit")] if any(line.product.measure.unit for line in lines) else []
-
-
-def _on_shelf(product: Product) -> float | None:
-    return product.labels.on_shelf and product.measure.quantity(product.labels.on_shelf)
-
-
 def split_table(plan: Plan) -> OutputTable:
     fields = [SKU, NAME, Field("Location"), Field("Stock", Style.COUNT), SHELF, BACKROOM]
-    unit = _unit_field(plan.lines.values())
-    fields += [Field("On shelf now", Style.COUNT), *unit]
-    dates = {sku: text for sku, line in plan.lines.items() if (text := dates_on_shelf(line))}
-    fields += [Field("Dates on the shelf")] * bool(dates)
-    rows = (
-        (
-            *(line.sku, line.product.labels.name, line.product.labels.location),
-            *map(line.product.measure.quantity, (line.shelf + line.backroom, line.shelf, line.backroom)),
-            _on_shelf(line.product),
-            *[line.product.measure.unit] * len(unit),
-            *[dates.get(line.sku)] * bool(dates),
-        )
-        for line in plan.lines.values()
-    )
-    return OutputTable("Split", fields, rows, size=len(plan.lines))
+    fields += [Field("On shelf now", Style.COUNT), Field("Unit"), Field("Dates on the shelf")]
+    rows = map(_split_row, plan.lines.values())
+    return OutputTable("Split", fields, rows).without_blank("Unit", "Dates on the shelf")
+
+
+def _split_row(line: Line) -> Row:
+    labels, measure = line.product.labels, line.product.measure
+    units = map(measure.quantity, (line.shelf + line.backroom, line.shelf, line.backroom))
+    on_shelf = labels.on_shelf and measure.quantity(labels.on_shelf)
+    return line.sku, labels.name, labels.location, *units, on_shelf, measure.unit, dates_on_shelf(line)
 
 
 def problems_table(problems: Sequence[Problem]) -> OutputTable:

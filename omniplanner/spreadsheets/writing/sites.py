@@ -52,6 +52,6 @@ def to_send_table(store: Store, transfers: Sequence[Transfer]) -> OutputTable:
         route = each.source, each.destination, each.sku, values.get("name")
         rows.append((*route, each.quantity, each.arrives, symbol_of(values.get("unit"))))
     fields = [Field("From"), Field("To"), Field("SKU", Style.CODE), Field("Name"), Field("Send", Style.COUNT)]
-    fields += [Field("Arrives", Style.DATE), *[Field("Unit")] * any(row[-1] for row in rows)]
+    fields += [Field("Arrives", Style.DATE), Field("Unit")]
     notes = [] if rows else ["There is nothing to send today."]
-    return OutputTable("To send", fields, [row[: len(fields)] for row in rows], notes=notes, size=len(rows))
+    return OutputTable("To send", fields, rows, notes=notes).without_blank("Unit")

@@ -1,9 +1,10 @@
 """A table to write, whatever the kind of file."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence, Sized
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import Enum
+from itertools import compress
 from typing import TypeAlias
 
 from omniplanner.domain.columns import Column
@@ -65,7 +66,21 @@ class OutputTable:
     total: Row = ()  # a last row, in bold
     notes: Sequence[str] = ()  # sentences under the table
     lead: Sequence[str] = ()  # sentences between the title and the facts
-    size: int = 0  # the number of rows, for a progress bar; 0 if it is not known
+    size: int = 0  # for a progress bar: how many rows an iterator gives, if that is known
     printed: int | None = None  # how many rows are in the print area, if not all
     printed_columns: int | None = None  # with `printed`: how many of its columns, which then fit one page
     charted: bool = False  # a workbook shows the other columns as bars over the first
+
+    def __post_init__(self) -> None:
+        if isinstance(self.rows, Sized):
+            object.__setattr__(self, "size", len(self.rows))
+
+    def without_blank(self, *titles: str) -> "OutputTable":
+        """Without those of these columns that are blank in every row."""
+        rows = list(self.rows)
+        shown = [
+            field.title not in titles or any(row[at] not in (None, "") for row in rows)
+            for at, field in enumerate(self.fields)
+        ]
+        fields, total = list(compress(self.fields, shown)), tuple(compress(self.total, shown))
+        return replace(self, fields=fields, rows=[tuple(compress(row, shown)) for row in rows], total=total)

@@ -8,10 +8,11 @@ from typing import BinaryIO
 from zipfile import BadZipFile, ZipFile
 
 from omniplanner.domain.progress import Progress
+from omniplanner.domain.sources import TableKind
 from omniplanner.domain.store import Store
-from omniplanner.spreadsheets.writing.explanation import LAYERS, SHEETS, accepted, if_blank
+from omniplanner.spreadsheets.writing.explanation import LAYERS, PURPOSES, accepted, if_blank
 from omniplanner.spreadsheets.writing.files import atomic_write, file_kind, fill_workbook
-from omniplanner.spreadsheets.writing.inputs import fields, input_tables, sales_table
+from omniplanner.spreadsheets.writing.inputs import input_table, input_tables, sales_table
 from omniplanner.spreadsheets.writing.table import Field, OutputTable, Row, Style, Styled
 
 _WHEN_SAVED = "docProps/core.xml"
@@ -57,12 +58,12 @@ def _checksums(workbook: Path | BinaryIO) -> dict[str, int]:
 
 def _fill(file: BinaryIO) -> None:
     guide = OutputTable("Help", _HELP_FIELDS, _help_rows(), title="How to fill in this workbook", lead=_STEPS)
-    sites = [OutputTable(sheet, fields(SHEETS[sheet][1].values()), []) for sheet in ("Sites", "Transfers")]
+    sites = [input_table(kind, []) for kind in (TableKind.SITES, TableKind.TRANSFERS)]
     fill_workbook(file, [guide, *input_tables(Store()), sales_table(None), *sites], Progress(), "")
 
 
 def _help_rows() -> Iterator[Row]:
-    for sheet, (purpose, columns) in SHEETS.items():
-        yield [Styled(text, Style.HEADING) for text in (f"{sheet} sheet", purpose, None, None)]
-        for column in columns.values():
+    for kind, purpose in PURPOSES.items():
+        yield [Styled(text, Style.HEADING) for text in (f"{kind.sheet} sheet", purpose, None, None)]
+        for column in kind.columns.values():
             yield column.title, column.help, accepted(column), if_blank(column)

@@ -36,21 +36,14 @@ def _losses_table(plan: Plan, progress: Progress) -> OutputTable:
         rows.append((*about, wasted, values[-1], lost, profits[-1], product.measure.unit or None))
     fields = [_SKU, _NAME, Field("Shelf life", Style.COUNT)]
     fields += [Field("Expected waste", Style.NUMBER), Field("Waste value", Style.MONEY)]
-    fields += [Field("Expected lost sales", Style.NUMBER), Field("Lost profit", Style.MONEY)]
-    fields += [_UNIT] * any(row[-1] for row in rows)
+    fields += [Field("Expected lost sales", Style.NUMBER), Field("Lost profit", Style.MONEY), _UNIT]
     note = (
         f"These figures are for the next {DAYS} days. "
         "Waste value is what the units cost to buy and to throw away. Later orders are taken to follow the "
         "heuristic. Products that keep for over a month are left out, unless some may expire."
     )
-    return OutputTable(
-        "Waste",
-        fields,
-        [row[: len(fields)] for row in rows],
-        total=("Total", None, None, None, math.fsum(values), None, math.fsum(profits)),
-        notes=[note],
-        size=len(rows),
-    )
+    total = "Total", None, None, None, math.fsum(values), None, math.fsum(profits), None
+    return OutputTable("Waste", fields, rows, total=total, notes=[note]).without_blank("Unit")
 
 
 def tasks(found: WasteList) -> list[tuple[str, Expiring]]:
@@ -63,9 +56,8 @@ def waste_list_table(found: WasteList) -> OutputTable:
     entries = tasks(found)
     fields = [Field("To do", Style.CODE), Field("Location"), _SKU, _NAME, Field("Last day", Style.DATE)]
     fields += [Field("In stock", Style.COUNT), Field("Likely waste", Style.COUNT), Field("Value", Style.MONEY)]
-    fields += [_UNIT] * any(each.unit for _, each in entries)
     rows = [
-        (task, e.location, e.sku, e.name, e.last_day, e.quantity, e.wasted, e.value, e.unit)[: len(fields)]
+        (task, e.location, e.sku, e.name, e.last_day, e.quantity, e.wasted, e.value, e.unit)
         for task, e in entries
     ]
     notes = [] if entries else ["There is nothing to throw away today."]
@@ -74,4 +66,4 @@ def waste_list_table(found: WasteList) -> OutputTable:
     if any(each.assumed for _, each in entries):
         notes.append(ASSUMED)
     title, facts = "Throw away", [("Date", found.day)]
-    return OutputTable("Expiring", fields, rows, title, facts, notes=notes, size=len(rows))
+    return OutputTable("Expiring", [*fields, _UNIT], rows, title, facts, notes=notes).without_blank("Unit")

@@ -15,7 +15,7 @@ from omniplanner.spreadsheets.reading.diagnostics import Doubt
 from omniplanner.spreadsheets.reading.preview import Inspection, inspect_file
 from omniplanner.workspace.file_changes import without_answers_for_today
 from omniplanner.workspace.importing.succession import succeeds
-from omniplanner.workspace.source_files import family, likeness, moved, newest_sources
+from omniplanner.workspace.source_files import family_name, likeness, moved, newest_sources
 
 _NO_CHOICES = Choices()
 
@@ -168,7 +168,7 @@ class Survey:
         places: dict[Path, Path] = {}
         tests: list[Callable[[Path, Path], bool]] = [
             Path.__eq__,
-            lambda new, old: family(new).name == family(old).name,
+            lambda new, old: family_name(new) == family_name(old),
         ]
         if by_layout:
             tests.append(
@@ -248,12 +248,12 @@ def _inspect(path: Path, sources: Sources, progress: Progress) -> Inspection:
 
 
 def _has_seen(layout: KnownLayout, path: Path) -> bool:
-    return family(path).name in layout.names
+    return family_name(path) in layout.names
 
 
 def choices_for(layout: KnownLayout, found: Inspection) -> Choices:
     """The layout's choices for this file. A new name inherits only those that its headers alone decide."""
-    if family(found.path).name in layout.names[-1:]:
+    if family_name(found.path) in layout.names[-1:]:
         return layout.choices
     named = "channel" in found.columns or layout.choices.columns.get("channel")
     online = layout.choices.online_channels if named else None
@@ -262,7 +262,7 @@ def choices_for(layout: KnownLayout, found: Inspection) -> Choices:
 
 def _noted(found: Inspection, choices: Choices, confirmed: bool, earlier: KnownLayout | None) -> KnownLayout:
     """What is known of a layout after one more file of it was read with `choices`."""
-    name = family(found.path).name
+    name = family_name(found.path)
     # Once the online channels were ticked, a new one stays news until someone has looked at it.
     unasked = earlier is not None and not confirmed and choices.online_channels is not None
     earlier = earlier or KnownLayout()

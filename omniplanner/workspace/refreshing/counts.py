@@ -6,7 +6,8 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from omniplanner.domain.columns import STOCK_COUNTS
-from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.inputs import Inputs, without
+from omniplanner.domain.site_rows import only
 from omniplanner.domain.sources import Sources
 from omniplanner.domain.store import Store
 from omniplanner.workspace.file_changes import FileChange, path_of
@@ -60,12 +61,10 @@ def _counted_as(inputs: Inputs, counted: Inputs) -> Inputs:
     """With the counts of `counted`, and their file as the last that gives On hand."""
     if inputs.origins == counted.origins:
         return inputs
-    read = {key: value for key, value in inputs.read.items() if key not in STOCK_COUNTS}
-    faults = {key: fault for key, fault in inputs.unreadable.items() if key not in STOCK_COUNTS}
-    read |= {key: counted.read[key] for key in STOCK_COUNTS if key in counted.read}
-    faults |= {key: counted.unreadable[key] for key in STOCK_COUNTS if key in counted.unreadable}
-    last = [each for each in counted.origins if "on_hand" in each.letters][-1:]
-    origins = (each._replace(letters={"on_hand": each.letters["on_hand"]}) for each in last)
+    counts, last = only(counted, set(STOCK_COUNTS)), counted.count_origin
+    read = {**without(inputs.read, STOCK_COUNTS), **counts.read}
+    faults = {**without(inputs.unreadable, STOCK_COUNTS), **counts.unreadable}
+    origins = [last._replace(letters={"on_hand": last.letters["on_hand"]})] if last else []
     return replace(inputs, read=read, unreadable=faults, origins=(*inputs.origins, *origins))
 
 
@@ -81,14 +80,14 @@ def _with_later_counts_kept(old: Store, fresh: Store, files: FileChange) -> Stor
             before = old.memory.kept_counts.get(sku) or _time_of(old.products[sku], old.memory.count_times)
             now = _time_of(products[sku], fresh.memory.count_times)
             if before and now and now < before and file_of(products[sku]) in old.memory.count_times:
-                products[sku] = replace(products[sku], read={**products[sku].read, "on_hand": figure})
+                products[sku] = products[sku].with_read({"on_hand": figure})
                 kept[sku] = before
     return fresh.with_catalogue(products=products).with_memory(kept_counts=kept)
 
 
 def file_of(inputs: Inputs) -> str:
     """The name of the file that gives On hand."""
-    return next((each.file for each in reversed(inputs.origins) if "on_hand" in each.letters), "").split("/")[0]
+    return inputs.count_origin.file.split("/")[0] if inputs.count_origin else ""
 
 
 def _time_of(inputs: Inputs, times: Mapping[str, datetime]) -> datetime | None:

@@ -9,10 +9,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
+from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.purchases import Waste
 from omniplanner.domain.sales import Sales
@@ -26,7 +26,7 @@ from omniplanner.workspace.refreshing.evidence import Evidence, file_figures
 from omniplanner.workspace.refreshing.file_times import is_ahead, morning_of
 from omniplanner.workspace.refreshing.report import Certainty, Report, StockDifference
 from omniplanner.workspace.refreshing.sales import units_sold
-from omniplanner.workspace.source_files import family, saved_at
+from omniplanner.workspace.source_files import family_name, saved_at
 
 _RECENT_DAYS = 28
 _ENOUGH = 5  # products whose figures moved, to judge by them whether the sales are complete
@@ -52,10 +52,9 @@ class Differences:
     ) -> None:
         self._old, self._new, self._evidence, self._delivered = old, new, evidence, delivered
         self._is_depot, self._in_chain, self._today = is_depot, in_chain, today
-        self._listed = {family(path).name for path in files.now.paths}
+        self._listed = {family_name(path) for path in files.now.paths}
         counting = (path for path in files.now.paths if path.name in new.memory.count_times and path.is_file())
         self._saved = {path.name: when for path in counting if not is_ahead(when := saved_at(path), today)}
-        self._families: dict[str, str] = {}
         self._figures, self._layers = file_figures(new), Layers(new)
         self._sales: Sales | None = new.sales_of_parts
         self._now = new.site.counted_at or datetime.min
@@ -101,7 +100,7 @@ class Differences:
         if (
             state.till
             and not till
-            and self._file(old, sku) not in self._listed
+            and _stock_family(old.products[sku]) not in self._listed
             and until.date() <= since.date()
         ):
             if state.unbooked and sku in self._differences:  # the count's file was taken away again
@@ -215,18 +214,15 @@ class Differences:
 
     def _till(self, sku: str, state: OpenCount) -> str:
         """The till's file if a count's gives the new figure, or else nothing."""
-        file, till = self._file(self._new, sku), state.till or self._file(self._old, sku)
+        file, till = (
+            _stock_family(self._new.products[sku]),
+            state.till or _stock_family(self._old.products[sku]),
+        )
         if file == till or till not in self._listed:
             return ""
         inputs = self._new.products[sku]
         own = (each for each in inputs.origins if each.file.split("/")[0] == file_of(inputs))
         return "" if any("price" in each.letters for each in own) else till
-
-    def _file(self, store: Store, sku: str) -> str:
-        name = file_of(store.products[sku])
-        if name not in self._families:
-            self._families[name] = name and family(Path(name)).name
-        return self._families[name]
 
     def _time(self, sku: str, since: datetime) -> datetime:
         """When the new figure dates from. A file with a few counts does not change the time of the site's."""
@@ -290,3 +286,7 @@ class Differences:
 
     def _rounded(self, sku: str, units: float) -> float:
         return round(units, 3) if units and self._new.catalogue.unit_of(sku) else round(units)
+
+
+def _stock_family(inputs: Inputs) -> str:
+    return family_name(file_of(inputs))

@@ -46,8 +46,7 @@ def merge_events(old: Store, fresh: Store, today: date, report: Report) -> tuple
         rivals = own.overlapping(event)
         same_days = any((each.start, each.end) == (event.start, event.end) for each in rivals)
         if same_days or (rivals and edited.overlapping(event)):
-            message = _EVENT_GIVEN_TWICE(start=event.start, end=event.end)
-            report.note(message, event.sku)
+            report.note(_EVENT_GIVEN_TWICE(start=event.start, end=event.end), event.sku)
         elif event.sku not in old.memory.deleted_products:
             events.append(event)
     return tuple(events)

@@ -14,7 +14,7 @@ from omniplanner.domain.batches import in_order, newest, on_hand, shelf_lives, s
 from omniplanner.domain.purchases import Rise, Waste
 from omniplanner.domain.site import Batch
 from omniplanner.domain.store import Store
-from omniplanner.domain.units import exact, tidy
+from omniplanner.domain.units import tidy
 from omniplanner.workspace.deliveries import whole_deliveries
 from omniplanner.workspace.ledger import Ledger, number_in
 from omniplanner.workspace.refreshing.file_times import morning_of
@@ -91,8 +91,7 @@ class FreshGoods:
         if len(readings) > 1 and not rise.estimated and not losses.is_known(habit):
             likely = rise.likely + dropped
             return Rise(rise.low + min(readings), rise.high + max(readings), likely, estimated=True)
-        low, high, likely = (exact(units + dropped) for units in (rise.low, rise.high, rise.likely))
-        return Rise(low, high, likely, rise.estimated)
+        return rise.plus(dropped)
 
     def _losses(self, ledger: Ledger, sku: str, sold: float) -> _Losses:
         due = [each for each in ledger.orders(sku) if each.arrives < self._today]

@@ -18,6 +18,8 @@ from omniplanner.domain.store import Store
 from omniplanner.planning.replanning import with_default_optimising
 from omniplanner.spreadsheets.reading import Reading, read_store
 from omniplanner.spreadsheets.reading.builders.later_lists import FIGURES_REPLACED
+from omniplanner.spreadsheets.reading.table.locations import STOCK_LOCATION_GUESSED
+from omniplanner.spreadsheets.reading.table.returns import OVERLAPPING_SALES_DIFFER
 from omniplanner.workspace.edits import set_setting
 from omniplanner.workspace.file_changes import FileChange, without_answers_for_today
 from omniplanner.workspace.importing.survey import Survey
@@ -30,7 +32,7 @@ from omniplanner.workspace.refreshing.report import Report
 from omniplanner.workspace.refreshing.sales_sources import files_of_other_tills
 from omniplanner.workspace.source_files import (
     adds_web_stock,
-    family,
+    family_name,
     moved,
     newer_downloads,
     sources_of,
@@ -167,7 +169,7 @@ def _own_location(store: Store, sources: Sources, reading: Reading, progress: Pr
 
 
 def _guessed_location(problems: Iterable[Problem]) -> str | None:
-    guesses = (dict(each.finding.figures) for each in problems if each.code == "stock_location_guessed")
+    guesses = (dict(each.finding.figures) for each in problems if each.kind == STOCK_LOCATION_GUESSED)
     return next((str(each["location"]) for each in guesses if "location" in each), None)
 
 
@@ -244,23 +246,16 @@ def _read(store: Store, sources: Sources, progress: Progress | None) -> Reading:
 def _without_old_news(reading: Reading, store: Store) -> Reading:
     """Drop warnings of replaced figures or differing sales about files that the store has already accepted."""
     several = (site.memory.sales_sources for site in store.sites if len(site.memory.sales_sources) > 1)
-    tills = {family(Path(name)).name for own in several for each in own for name in each.files}
-    known_for = {"overlapping_sales_differ": tills}
-    warned = {problem.file for problem in store.problems if problem.kind == FIGURES_REPLACED}
-    own = {
-        family(path).name
-        for path in (store.memory.sources.paths if store.memory.sources else ())
-        if path.name not in warned
+    tills = {family_name(name) for own in several for each in own for name in each.files}
+    warned = {
+        (problem.file or "").partition("/")[0] for problem in store.problems if problem.kind == FIGURES_REPLACED
     }
+    own = {family_name(path) for path in (store.memory.sources or Sources()).paths if path.name not in warned}
 
-    known_for[FIGURES_REPLACED.code] = own
+    known_for = {OVERLAPPING_SALES_DIFFER: tills, FIGURES_REPLACED: own}
 
     def news(problems: Iterable[Problem]) -> list[Problem]:
-        return [
-            each
-            for each in problems
-            if each.code not in known_for or family(Path(each.file or "")).name not in known_for[each.code]
-        ]
+        return [each for each in problems if family_name(each.file or "") not in known_for.get(each.kind, ())]
 
     return Reading(replace(reading.store, problems=tuple(news(reading.store.problems))), news(reading.problems))
 
@@ -279,11 +274,8 @@ def _comparable(store: Store, fetched: Fetched) -> Store:
     old, new = store.memory.sources or fetched.sources, fetched.sources
     if old.location is None or new.location is None or old.location == new.location:
         return store
-    products = {
-        sku: replace(inputs, read={key: value for key, value in inputs.read.items() if key != "on_hand"})
-        for sku, inputs in store.products.items()
-        if sku in fetched.reading.store.products
-    }
+    listed = store.products.keys() & fetched.reading.store.products.keys()
+    products = {sku: store.products[sku].without_read("on_hand") for sku in listed}
     return store.with_catalogue(products={**store.products, **products})
 
 

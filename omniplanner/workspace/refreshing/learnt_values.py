@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Mapping, Set
 from dataclasses import replace
 
-from omniplanner.domain.columns import DEMANDS, PRODUCT_COLUMNS, Value
-from omniplanner.domain.inputs import WHOLE_ROW, Inputs
+from omniplanner.domain.columns import DEMANDS, PRODUCT_COLUMNS
+from omniplanner.domain.inputs import WHOLE_ROW, Inputs, without
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.store import Store
@@ -72,16 +72,12 @@ def _suppliers(
 
 def _with_learnt(old: Inputs, fresh: Inputs, dropped: Set[str], files: FileChange) -> Inputs:
     if WHOLE_ROW in fresh.unreadable:  # nothing is planned from it, and the mended row may lack them
-        return replace(fresh, read={**_without(old.read, dropped), **fresh.read})
+        return replace(fresh, read={**without(old.read, dropped), **fresh.read})
     gone = {*dropped, *fresh.read, *fresh.unreadable, *(_columns(fresh) - _NEVER_BLANK)}
     gone.update(*(keys for keys in _RIVALS if not keys.isdisjoint(fresh.read)))
     gone.update(*(each.letters for each in old.origins if path_of(each.file, files.removed)))
-    kept = _without(old.read, gone)
+    kept = without(old.read, gone)
     return replace(fresh, read={**kept, **fresh.read}) if kept else fresh
-
-
-def _without(values: Mapping[str, Value], keys: Set[str]) -> dict[str, Value]:
-    return {key: value for key, value in values.items() if key not in keys}
 
 
 def _columns(inputs: Inputs) -> set[str]:

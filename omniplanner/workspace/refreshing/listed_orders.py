@@ -172,9 +172,7 @@ class ListedOrders:
             came: float = 0
             if rise := ledger.unclear.get(sku):
                 came = max(0, min(cut.quantity, rise.likely - ledger.unbooked(sku)))
-                ledger.unclear[sku] = replace(
-                    rise, low=rise.low - came, high=rise.high - came, likely=rise.likely - came
-                )
+                ledger.unclear[sku] = rise.plus(-came)
             ledger.close(cut, received=came, cancelled=cut.quantity - came)
             if came:
                 self._report.delivered[sku] = self._report.delivered.get(sku, 0) + came

@@ -14,7 +14,7 @@ from omniplanner.domain.purchases import Rise, Waste
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import exact, quantity_words
 from omniplanner.workspace.deliveries import REMINDER_DAYS
-from omniplanner.workspace.ledger import Ledger, number_in
+from omniplanner.workspace.ledger import Ledger, close_earliest, number_in
 from omniplanner.workspace.refreshing.listed_transfers import ListedTransfers
 from omniplanner.workspace.refreshing.merge import ShopRefresh
 from omniplanner.workspace.refreshing.readings import Figure, Leg, Reading, unmarked_move
@@ -71,14 +71,8 @@ class SiteMoves:
 
     def arrive(self, sku: str, source: str, units: float) -> float:
         """Close up to `units` of what was received or expected from `source`. Returns the units closed."""
-        ledger, rest, kept = self.ledger, units, []
-        for each in ledger.receipts.pop(sku, ()):
-            part = min(each.units, rest) if each.source == source else 0
-            rest = exact(rest - part)
-            if part < each.units:
-                kept.append(replace(each, units=each.units - part))
-        if kept:
-            ledger.receipts[sku] = tuple(kept)
+        ledger = self.ledger
+        rest = exact(units - close_earliest(ledger.receipts, sku, units, lambda each: each.source == source))
         for order in sorted(self.transfers(sku, source), key=lambda each: each.quantity != rest):
             if part := min(order.quantity, rest):
                 ledger.add_stock(sku, read=part, typed=part)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from omniplanner.domain.columns import STOCK_COUNTS
-from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.inputs import Inputs, without
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import Store
@@ -72,7 +72,7 @@ def merge_products(
             if (units := old.site.stock_adjustment(sku)) and (
                 figure := number_in(inputs.read, "on_hand")
             ) is not None:
-                inputs = replace(inputs, read={**inputs.read, "on_hand": round(figure + units, 6)})
+                inputs = inputs.with_read({"on_hand": round(figure + units, 6)})
             products[sku] = merged(_recounted(sku, before, inputs, count, report), inputs)
         elif sku not in old.memory.deleted_products:
             report.new.append(sku)
@@ -115,10 +115,9 @@ def _is_from_file(inputs: Inputs) -> bool:
 
 
 def _as_missing(sku: str, inputs: Inputs) -> Inputs:
-    stale = (*STOCK_COUNTS, "on_order")
     return Inputs(
-        {key: value for key, value in inputs.read.items() if key not in stale},
-        {key: value for key, value in inputs.typed.items() if key not in STOCK_COUNTS},
+        without(inputs.read, (*STOCK_COUNTS, "on_order")),
+        without(inputs.typed, STOCK_COUNTS),
         {**inputs.unreadable, "on_hand": Problem(Severity.ERROR, _MISSING(), sku=sku)},
     )
 

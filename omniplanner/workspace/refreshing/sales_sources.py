@@ -27,7 +27,7 @@ from omniplanner.workspace.refreshing.sales_overlap import (
     total_units,
     without_moved_channels,
 )
-from omniplanner.workspace.source_files import family, likeness
+from omniplanner.workspace.source_files import family_name, likeness
 
 _ENOUGH_EQUAL = 5  # product-days. Fewer may be equal in two tills by chance
 _MOST_ASSUMED = 31  # files, for a till that names each day's export differently
@@ -58,7 +58,7 @@ class _Till:
         return set(self.source.files).difference(file for file, _ in self.tables)
 
     def has_name(self, file: str) -> bool:
-        return any(_family(file) == _family(each) for each in self.unread)
+        return any(family_name(file) == family_name(each) for each in self.unread)
 
     def lost_its_file(self, files: FileChange) -> bool:
         if not self.source.files:
@@ -168,7 +168,7 @@ def _note_assumed_days(till: _Till, table: SalesTable, is_assumed: bool) -> None
     assumed, end = till.source.assumed, date.fromordinal(last)
     if is_assumed:
         assumed += (AssumedDays(table.file, date.fromordinal(first), end, till.source.files),)
-    elif assumed and _family(assumed[-1].file) == _family(table.file):
+    elif assumed and family_name(assumed[-1].file) == family_name(table.file):
         assumed = (*assumed[:-1], replace(assumed[-1], file=table.file, last=end))
     till.source = replace(till.source, assumed=assumed[-_MOST_ASSUMED:])
 
@@ -178,7 +178,7 @@ def _settle_assumed_days(table: SalesTable, tills: list[_Till], files: FileChang
     for till in list(tills):
         for days in till.source.assumed:
             inside = (till.sales.day >= days.first.toordinal()) & (till.sales.day <= days.last.toordinal())
-            if _family(days.file) == _family(table.file) or not inside.any() or inside.all():
+            if family_name(days.file) == family_name(table.file) or not inside.any() or inside.all():
                 continue
             other = _Till(SalesSource((days.file,)), till.sales.take(inside))
             overlap = compare(other.sales, table.sales)
@@ -303,8 +303,8 @@ def _tills_of(store: Store, total: Sales, tables: Sequence[SalesTable], files: F
     if memory.sales_sources:
         return list(map(_Till, memory.sales_sources, memory.source_sales or (total,)))
     # Only the sum is known. The files that the store has been reading tell the shares of all tills but one.
-    names = {family(path).name for path in files.before.paths}
-    groups = _grouped([table for table in tables if _family(table.file) in names], by_shop=True)
+    names = {family_name(path) for path in files.before.paths}
+    groups = _grouped([table for table in tables if family_name(table.file) in names], by_shop=True)
     tills = [_Till(replace(each.as_source(), digests=()), each.sales) for each in groups]
     shares = [each.sales.take(each.sales.day <= total.day.max()) for each in tills]
     if not any(map(len, shares[1:])):
@@ -314,7 +314,7 @@ def _tills_of(store: Store, total: Sales, tables: Sequence[SalesTable], files: F
     unexplained = _less(total, shares)
     earlier = unexplained.take(unexplained.day < latest.sales.day.min())
     if latest is not tills[0]:
-        latest.sales = _added([earlier, latest.sales])
+        latest.sales = Sales.summed([earlier, latest.sales])
         shares.append(earlier)
     rest = _less(total, shares[1:])
     tills[0].sales = rest if len(rest) else tills[0].sales
@@ -323,7 +323,7 @@ def _tills_of(store: Store, total: Sales, tables: Sequence[SalesTable], files: F
 
 def _less(total: Sales, parts: Sequence[Sales]) -> Sales:
     taken = [replace(each, store=-each.store, online=-each.online, takings=-each.money) for each in parts]
-    left = _added([total, *taken])
+    left = Sales.summed([total, *taken])
     left = left.emptied(left.store < 0, left.online < 0)
     return left.take((left.store > 0) | (left.online > 0))
 
@@ -357,14 +357,9 @@ def _sum(tills: Sequence[_Till]) -> Sales:
     skus = tuple(dict.fromkeys(sku for till in tills for sku in till.sales.skus))
     mixed = [till.sales for till in tills if till.sales.span is not None]
     if not mixed:
-        return _added([till.sales for till in tills])
+        return Sales.summed([till.sales for till in tills])
     days, totals = zip(*(split_totals(till.sales.on_skus(skus)) for till in tills), strict=True)
     return joined(Sales.added(skus, days), Sales.added(skus, totals))
-
-
-def _added(parts: Sequence[Sales]) -> Sales:
-    skus = tuple(dict.fromkeys(sku for each in parts for sku in each.skus))
-    return Sales.added(skus, [each.on_skus(skus) for each in parts])
 
 
 def _with_flags(total: Sales, old: Sales, fresh: Sales | None) -> Sales:
@@ -374,9 +369,5 @@ def _with_flags(total: Sales, old: Sales, fresh: Sales | None) -> Sales:
     both = merge_sales(old, fresh) or old
     said = replace(both, span=None, start=None).take(both.in_stock >= 0)
     flags = said.emptied(True, True)
-    flagged = _added([replace(total, in_stock=np.full(len(total), -1, np.int8)), flags])
+    flagged = Sales.summed([replace(total, in_stock=np.full(len(total), -1, np.int8)), flags])
     return total if np.array_equal(flagged.in_stock, total.in_stock) else flagged
-
-
-def _family(file: str) -> str:
-    return family(Path(file.partition("/")[0])).name

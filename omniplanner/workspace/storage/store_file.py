@@ -10,7 +10,6 @@ from collections.abc import Iterable
 from contextlib import ExitStack, closing, suppress
 from datetime import date
 from pathlib import Path
-from threading import Lock
 from typing import Self
 
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
@@ -33,6 +32,24 @@ _BACKUP_FAILED = ProblemKind(
     "Backup failed",
     "Today's backup could not be made. Check that the disk has room and can be written to.",
 )
+
+
+class Lock:
+    def __init__(self, store_file: Path) -> None:
+        from filelock import FileLock, Timeout  # takes 20 ms, which commands that only read can save
+
+        self._lock = FileLock(_lock_file(store_file), timeout=0, thread_local=False)
+        with explained(store_file):
+            store_file.parent.stat()  # filelock would create a missing folder
+            try:
+                self._lock.acquire()
+            except Timeout:
+                raise StoreFileError(Fault.IN_USE, store_file) from None
+
+    def release(self) -> None:
+        with suppress(OSError):  # while it is held, so that it cannot be the next holder's
+            Path(self._lock.lock_file).unlink()
+        self._lock.release()
 
 
 class StoreFile:
@@ -215,24 +232,6 @@ def _replace(path: Path, store: Store, serial: int, today: date, occasion: str) 
                 shutil.copyfile(path, kept)
         # SQLite would apply a journal that the old file left behind to the new one.
         path.with_name(f"{path.name}-journal").unlink(missing_ok=True)
-
-
-class Lock:
-    def __init__(self, store_file: Path) -> None:
-        from filelock import FileLock, Timeout  # takes 20 ms, which commands that only read can save
-
-        self._lock = FileLock(_lock_file(store_file), timeout=0, thread_local=False)
-        with explained(store_file):
-            store_file.parent.stat()  # filelock would create a missing folder
-            try:
-                self._lock.acquire()
-            except Timeout:
-                raise StoreFileError(Fault.IN_USE, store_file) from None
-
-    def release(self) -> None:
-        with suppress(OSError):  # while it is held, so that it cannot be the next holder's
-            Path(self._lock.lock_file).unlink()
-        self._lock.release()
 
 
 def _check_free_to_upgrade(store_file: Path) -> None:

@@ -12,7 +12,7 @@ from omniplanner.domain.store import Store
 from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
 from omniplanner.spreadsheets import documents
 from omniplanner.spreadsheets.documents.purchase_order import mail_link
-from omniplanner.spreadsheets.documents.shop_orders import write_shop_order
+from omniplanner.spreadsheets.documents.shop_imports import write_shop_order
 from omniplanner.spreadsheets.documents.sizes import in_order
 
 MONDAY, THURSDAY = date(2027, 1, 4), date(2027, 1, 7)

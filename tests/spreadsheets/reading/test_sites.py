@@ -168,7 +168,9 @@ def test_the_other_tables_name_sites(read, codes):
     assert (codes(reading), sold_at(store)) == ([], [(3, 4), (5, 0), None])
     high, mall = terms[HIGH], terms[MALL]
     assert (high.supplied_from, high.sends_to, high.transfer_days, high.trip_cost) == (STORE, (), (1, 4), 12)
-    assert (high.unit_transfer_cost(10), mall.unit_transfer_cost(10)) == pytest.approx((0.3, 0.25))
+    assert tuple(each.transfer_cost + 10 * each.transfer_cost_rate for each in (high, mall)) == pytest.approx(
+        (0.3, 0.25)
+    )
     assert (mall.supplied_from, mall.sends_to, store.sites[1].settings.read["lead_time"]) == (None, (HIGH,), 4)
     orders = [[(each.quantity, each.source) for each in site.orders] for site in store.sites]
     assert orders == [[], [(60, STORE)], [(100, "")]]

@@ -5,7 +5,7 @@ import pytest
 
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.spreadsheets.writing import write_template
-from omniplanner.spreadsheets.writing.explanation import SHEETS
+from omniplanner.spreadsheets.writing.explanation import PURPOSES
 from omniplanner.spreadsheets.writing.manual import columns_page
 
 
@@ -41,7 +41,7 @@ def test_it_has_every_sheet_and_no_data(book):
 
 def test_every_column_is_explained(book):
     explained = {row[:2] for row in book["Help"].values}
-    for name, (_, columns) in SHEETS.items():
+    for name, columns in ((kind.sheet, kind.columns) for kind in PURPOSES):
         for column in columns.values():
             assert (column.title, column.help) in explained
             offered = rules(book[name])

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import Layers
-from omniplanner.domain.problems import Problem, ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import Unit, symbol_of, unit_named
 from omniplanner.spreadsheets.reading.cells import Cells
@@ -126,6 +126,4 @@ class Conversions:
             finding = _UNIT_NOT_CONVERTED(
                 table=f"The {table.kind.sheet} table", unit=quoted(given), one=f"1 {own or 'unit'}", cure=cure
             )
-            table.problems.append(
-                Problem(Severity.WARNING, finding, table.file, table.sheet, cell, sku, on_line=True)
-            )
+            table.warn_on_line(finding, cell, sku)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from omniplanner.domain.inputs import WHOLE_ROW, Inputs, Origin
+from omniplanner.domain.inputs import WHOLE_ROW, Inputs, Origin, without
 from omniplanner.domain.problems import Problem
 from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.parsing.text import Unreadable
@@ -77,8 +77,7 @@ def _faults(table: Table, skus: Cells[Parsed] | None) -> dict[int, dict[str, Pro
 
 def overlaid(earlier: Inputs, later: Inputs) -> Inputs:
     """What `later` says wins, also where it is unreadable. Its blanks change nothing."""
-    read = {key: value for key, value in earlier.read.items() if key not in later.unreadable}
-    faults = {key: fault for key, fault in earlier.unreadable.items() if key not in later.read}
+    read, faults = without(earlier.read, later.unreadable), without(earlier.unreadable, later.read)
     origins = later.origins
     if "on_hand" in read and "on_hand" not in later.read:  # a row left blank is no count
         origins = tuple(map(_without_count, origins))
@@ -90,7 +89,7 @@ def overlaid(earlier: Inputs, later: Inputs) -> Inputs:
 def _without_count(origin: Origin) -> Origin:
     if "on_hand" not in origin.letters:
         return origin
-    return origin._replace(letters={key: each for key, each in origin.letters.items() if key != "on_hand"})
+    return origin._replace(letters=without(origin.letters, ["on_hand"]))
 
 
 def added(first: Inputs, second: Inputs) -> Inputs:
@@ -105,6 +104,4 @@ def added(first: Inputs, second: Inputs) -> Inputs:
             faults[key] = second.unreadable[key]
     faults |= first.unreadable
     origins = first.origins if "on_hand" in first.read or "on_hand" not in second.read else second.origins
-    return Inputs(
-        {key: value for key, value in read.items() if key not in faults}, first.typed, faults, origins
-    )
+    return Inputs(without(read, faults), first.typed, faults, origins)

@@ -6,7 +6,6 @@ from dataclasses import replace
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import ProblemKind, Severity
-from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.parsing.text import quoted
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
@@ -50,10 +49,10 @@ def multiplied(table: Table, pairs: Pairs, foreign: bool) -> set[str]:
         if 2 * len(risen) <= len(both) or (len(risen) < _FEWEST and not foreign):
             continue
         index, (old, new) = table.match.columns[key], risen[0]
-        answers = [
-            Answer("keep", f"Keep the earlier ones, such as {old:,.2f}"),
-            Answer("replace", f"Use this file's, such as {new:,.2f}"),
-        ]
+        answers = {
+            "keep": f"Keep the earlier ones, such as {old:,.2f}",
+            "replace": f"Use this file's, such as {new:,.2f}",
+        }
         finding = _FIGURES_MULTIPLIED(
             header=quoted(table.header(index)), title=key.title(), products=len(risen), multiple=_MULTIPLE
         )

@@ -152,7 +152,7 @@ class DatedTables:
             for sku, inputs in products.items():
                 # A product without a row gets 0, so that a refresh clears what has been handed over.
                 owed = self._owed.get(sku, inputs.read.get("owed", 0.0))
-                products[sku] = replace(inputs, read={**inputs.read, "owed": owed})
+                products[sku] = inputs.with_read({"owed": owed})
         for sku, faults in self._held.items():
             products[sku] = replace(products[sku], unreadable={**faults, **products[sku].unreadable})
         return products
@@ -268,11 +268,9 @@ def _incomplete(table: Table, index: int, row: Inputs, sku: str | None) -> Probl
             return table.error(index, key, _BLANK_CELL(title=column.title), sku)
     named = sku or values.get("category") or values.get("supplier")
     if not named and "scope" in table.fields and (scope := clean(table.fields["scope"][index])):
-        message = _EVENT_FOR_A_GROUP(scope=quoted(scope))
-        return table.error(index, "scope", message)
+        return table.error(index, "scope", _EVENT_FOR_A_GROUP(scope=quoted(scope)))
     if "end" in values and values["end"] < values["start"]:
-        message = _EVENT_ROW_ENDS_FIRST(end=values["end"], start=values["start"])
-        return table.error(index, "end", message, sku)
+        return table.error(index, "end", _EVENT_ROW_ENDS_FIRST(end=values["end"], start=values["start"]), sku)
     return None
 
 

@@ -1,13 +1,12 @@
 """Product tables, each read by itself and then joined."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from omniplanner.domain.inputs import WHOLE_ROW, Inputs
 from omniplanner.domain.offers import Offer, supplier_key, terms_in, with_offer
-from omniplanner.domain.problems import Problem, ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.builders.inputs import added, overlaid, records
 from omniplanner.spreadsheets.reading.builders.later_lists import (
@@ -160,10 +159,7 @@ def _other_offer(table: Table, first: Inputs, row: Inputs) -> Offer | None:
 def _warn_of_shared(table: Table, shared: dict[str, int]) -> None:
     for sku in shared_skus(table) if shared else ():
         if sku in shared:
-            message, cell = _VARIANTS_SHARE_SKU(sku=quoted(sku)), table.cell(shared.pop(sku), "sku")
-            table.problems.append(
-                Problem(Severity.WARNING, message, table.file, table.sheet, cell, sku, on_line=True)
-            )
+            table.warn_on_line(_VARIANTS_SHARE_SKU(sku=quoted(sku)), table.cell(shared.pop(sku), "sku"), sku)
     what = "are planned as one product, with the first row's name and price, and their stock added up."
     if len(shared) > _SHARED_TOLD:
         message = _MANY_SHARED_SKUS(outcome=what, skus=listed(list(shared)))
@@ -210,10 +206,9 @@ def _joined(
             continue
         if foreign:
             warn_of_changes(table, key, inputs, row, applied=not from_supplier)
-        if misread:
-            row = replace(row, read={name: value for name, value in row.read.items() if name not in misread})
+        row = row.without_read(*misread) if misread else row
         both = added(inputs, row) if table.choices.adds_stock or more_places else overlaid(inputs, row)
-        joined[key] = replace(both, read={**both.read, "sku": key}) if "sku" in both.read else both
+        joined[key] = both.with_read({"sku": key}) if "sku" in both.read else both
     if offered:
         table.say(Severity.NOTE, OTHER_OFFERS(products=len(offered), skus=listed(offered)))
     matched = set(matches.values())

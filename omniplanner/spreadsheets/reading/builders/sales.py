@@ -76,9 +76,8 @@ def with_sales(
     zone = store.catalogue.settings.values.get("time_zone")
     for table in tables:
         localise(table, str(zone) if zone else None)
-    kits = conversions.store.with_catalogue(
-        kits=store.catalogue.kits or conversions.store.catalogue.kits
-    ).catalogue.kit_parts
+    edited = conversions.store.catalogue
+    kits = replace(edited, kits=store.catalogue.kits or edited.kits).kit_parts
     parts = [(table, _read(table, catalogue, conversions, kits, index, sold)) for table in tables if len(table)]
     parts = [(table, sales) for table, sales in parts if len(sales)]
     store = store.with_site(sales=(merged(parts, tuple(index)) if parts else None) or store.site.sales)
@@ -270,8 +269,7 @@ def _leave_out_write_offs(table: Table) -> None:
     if lost.sum() >= max(_MANY_WRITE_OFFS, free.sum() / 4):
         lost = free
     if lost.any():
-        message = WRITE_OFFS_LEFT_OUT(rows=int(lost.sum()))
-        table.say(Severity.NOTE, message)
+        table.say(Severity.NOTE, WRITE_OFFS_LEFT_OUT(rows=int(lost.sum())))
         table.keep(~lost)
 
 

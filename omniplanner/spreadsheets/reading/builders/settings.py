@@ -13,7 +13,6 @@ from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Finding, Problem, ProblemKind
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.builders.inputs import overlaid, records
-from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts.headers import Headers
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
 from omniplanner.spreadsheets.reading.parsing.text import fold, quoted
@@ -83,8 +82,7 @@ def spread_settings(table: Table) -> None:
     keys = names.map(column_called)
     for name, key in zip(names.values, map(str, keys.values), strict=True):
         table.settings[key] = DEFAULT_COLUMNS[key]
-        table.letters[key] = table.letters["value"]
-        table.fields[key] = table.fields["value"].put(keys.where(partial(ne, key)), "")
+        table.derive(key, "value", table.fields["value"].put(keys.where(partial(ne, key)), ""))
         if Headers([name]).in_weeks:
             table.notations[key] = Notation(days_per_unit=7)
 
@@ -118,10 +116,10 @@ def _is_money(table: Table) -> bool:
     if max(sizes.values(), default=0) < _LEAST_AMOUNT:
         return False
     example = max(sizes, key=sizes.__getitem__)
-    answers = [
-        Answer("value", f"Money: the whole order must come to {example}"),
-        Answer("units", f"Units: each product is ordered {example} or more at a time"),
-    ]
+    answers = {
+        "value": f"Money: the whole order must come to {example}",
+        "units": f"Units: each product is ordered {example} or more at a time",
+    }
     cell = f"{table.letters['minimum_order']}{table.header_row}"
     return table.ask("minimum-order", _MINIMUM_ORDER_IN_UNITS(header=quoted(header)), answers, cell) == "value"
 

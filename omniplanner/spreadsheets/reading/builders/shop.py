@@ -87,5 +87,4 @@ def _report_idle_suppliers(tables: Sequence[Table], store: Store, catalogue: Pro
     named |= {each.supplier for offers in store.catalogue.offers.values() for each in offers}
     keys = {supplier_key(str(name)) for name in named}
     if idle := [name for name in store.catalogue.suppliers if supplier_key(name) not in keys]:
-        message = _UNUSED_SUPPLIERS(suppliers=listed(idle))
-        tables[0].say(Severity.WARNING, message)
+        tables[0].say(Severity.WARNING, _UNUSED_SUPPLIERS(suppliers=listed(idle)))

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from omniplanner.domain.columns import Value
 from omniplanner.domain.inputs import WHOLE_ROW, Inputs
 from omniplanner.domain.site_rows import SITE_KEYS, keys_of, only
 from omniplanner.domain.store import Store
@@ -96,7 +95,7 @@ def share_descriptions(by_site: Mapping[str, Products]) -> None:
         for sku, shared in general.items():
             row = products.setdefault(sku, shared)
             if lacking := shared.read.keys() - row.read.keys() - row.unreadable.keys():
-                products[sku] = with_values(row, {key: shared.read[key] for key in lacking})
+                products[sku] = row.with_read({key: shared.read[key] for key in lacking})
 
 
 def with_local_values(chain: Store, by_site: Mapping[str, Products]) -> Store:
@@ -107,13 +106,9 @@ def with_local_values(chain: Store, by_site: Mapping[str, Products]) -> Store:
         if keys := {key for key in local for products in by_site.values() if key not in products[sku].read}:
             shared[sku] = only(row, keys_of(row) - keys)
             for name, products in by_site.items():
-                own[name][sku] = with_values(own[name][sku], only(products[sku], keys).read)
+                own[name][sku] = own[name][sku].with_read(only(products[sku], keys).read)
     sites = tuple(replace(site, products=own[site.name]) for site in chain.sites)
     return replace(chain.with_catalogue(products=shared), sites=sites)
-
-
-def with_values(row: Inputs, values: Mapping[str, Value]) -> Inputs:
-    return replace(row, read={**row.read, **values})
 
 
 def gives(row: Inputs, key: str) -> bool:

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.spreadsheets.reading.builders.channels import online_rows
 from omniplanner.spreadsheets.reading.builders.products import identities
-from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _UNNAMED = -1
@@ -65,10 +64,8 @@ class SiteSales:
     def ask_for_site(self) -> None:
         """Beside other sales that name their sites, a whole table without any is probably one site's."""
         if self.has_walk_ins and not self.names_sites:
-            answers = [Answer(name, f"At {name}") for name in self._sites]
-            answer = self.table.ask(
-                "sales-site", _WHOSE_SALES(), [*answers, Answer(_EVERY_SITE, "At all sites")]
-            )
+            answers = {name: f"At {name}" for name in self._sites} | {_EVERY_SITE: "At all sites"}
+            answer = self.table.ask("sales-site", _WHOSE_SALES(), answers)
             if answer != _EVERY_SITE:
                 self._site[~self._is_online] = self._sites.index(answer)
 

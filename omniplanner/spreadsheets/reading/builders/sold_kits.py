@@ -16,8 +16,8 @@ from omniplanner.spreadsheets.reading.contents.sold_columns import (
     orders_of,
     texts_of,
 )
-from omniplanner.spreadsheets.reading.table.row_kinds import ROWS_NOT_SALES, ask_if_sold
-from omniplanner.spreadsheets.reading.table.typed_table import Table
+from omniplanner.spreadsheets.reading.table.row_kinds import ask_if_sold
+from omniplanner.spreadsheets.reading.table.typed_table import ROWS_NOT_SALES, Table
 
 _NEARLY_ALL = 0.8  # the share of a kit's sales that must list a part, before priced rows are in doubt
 _LEAST_SALES = 3
@@ -62,7 +62,6 @@ def parts_in_kits(
     loaded = texts_of(table, order_and_price(table))
     orders, free = orders_of(table, loaded), free_rows(table, loaded)
     sale = day if orders is None else groups(day, orders)
-    free = np.zeros(len(table), np.bool_) if free is None else free
     unsure = found.copy()
     for kit_rows, part_rows, quantity in pairs:
         # The money is on the kit or on its parts, and not on both.

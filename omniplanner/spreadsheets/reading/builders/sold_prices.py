@@ -4,7 +4,7 @@ A cell that is no amount counts as not said.
 """
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,7 +52,7 @@ class RowPrices(NamedTuple):
 
 
 def row_prices(table: Table, units: Floats) -> RowPrices:
-    at = {role: table.match.columns[role] for role in _ROLES if role in table.deferred}
+    at = {role: table.deferred[role] for role in _ROLES if role in table.deferred}
     if "paid" in table.fields or "unit_price" in at:
         at.pop("amount", None)
     loaded = table.load_unread(list(at.values()))
@@ -205,7 +205,7 @@ def with_prices(store: Store, wanted: Collection[str], skus: Sequence[str], sold
         prices = {skus[product]: price for product, (_, price, source) in found.items() if source is table}
         table.say(Severity.NOTE, _PRICE_FROM_SALES(products=len(prices), skus=listed(list(prices))))
         for sku, price in prices.items():
-            products[sku] = replace(products[sku], read={**products[sku].read, "price": price})
+            products[sku] = products[sku].with_read({"price": price})
     return store.with_catalogue(products=products) if found else store
 
 

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from omniplanner.domain.problems import ProblemKind, Severity, counted
+from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.contents.sold_columns import splits
 from omniplanner.spreadsheets.reading.layouts import row_words
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, loosely, words
-from omniplanner.spreadsheets.reading.table.row_kinds import ROWS_NOT_SALES, ask_if_sold
+from omniplanner.spreadsheets.reading.table.row_kinds import ask_if_sold
 from omniplanner.spreadsheets.reading.table.typed_table import PLAIN_NAME, VARIANT, Parsed, Table
 
 OTHER_ITEMS = "(other items)"  # stands in the sales for names that were typed once and match no product
@@ -54,10 +54,7 @@ def leave_out_charges(table: Table, catalogue: ProductLookup) -> None:
     )
     if rows.any() and catalogue.products:
         rows &= ~table.text("name").put(~rows, "").where(catalogue.find_any)
-    if rows.any():
-        told = f"{counted(int(rows.sum()), 'row')} (tips, custom amounts and charges)"
-        table.say(Severity.NOTE, ROWS_NOT_SALES(rows=told))
-        table.keep(~rows)
+    table.leave_out(rows, "tips, custom amounts and charges")
 
 
 def blank_catch_all_skus(table: Table, catalogue: ProductLookup) -> None:

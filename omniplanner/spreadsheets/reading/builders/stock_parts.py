@@ -82,8 +82,7 @@ class Parts:
             ):
                 stocks: list[Any] = [row.read.get("on_hand", 0) for at, row in rows if shelved[at]]
                 shelf = max(0, tidy(sum(stocks)))
-                read = {**products[sku].read, "on_shelf": shelf if table.measured else int(shelf)}
-                products[sku] = replace(products[sku], read=read)
+                products[sku] = products[sku].with_read({"on_shelf": shelf if table.measured else int(shelf)})
         counted_rows = ~table.filled([UNCOUNTED])
         split = (at for rows in self._rows.values() if len(rows) > 1 for at, _ in rows if counted_rows[at])
         names = dict.fromkeys(places[at] for at in split)

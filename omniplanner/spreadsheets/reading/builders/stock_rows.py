@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from omniplanner.domain.columns import Kind
-from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.inputs import Inputs, without
 from omniplanner.domain.problems import Finding, ProblemKind
 from omniplanner.domain.units import symbol_of, tidy
 from omniplanner.spreadsheets.reading.layouts.unit_headers import PER_OWN_UNIT
@@ -98,10 +98,7 @@ def settled(table: Table, rows: list[Inputs]) -> list[Inputs]:
             if free < 0 <= read.get("on_hand", -1) and not table.layout.row_per_lot:
                 free, read["owed"] = 0, max(-free, read.get("owed", 0))
             read["on_hand"] = float(tidy(free))
-        kept = {
-            key: value for key, value in read.items() if key not in STOCK_LIST_COLUMNS and key not in faults
-        }
-        made.append(replace(row, read=kept, unreadable=faults))
+        made.append(replace(row, read=without(read, {*STOCK_LIST_COLUMNS, *faults}), unreadable=faults))
     return made
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from omniplanner.domain.inputs import WHOLE_ROW, Inputs
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.offers import Offer, offer_of, terms_in, with_offer
-from omniplanner.domain.problems import Problem, ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import symbol_of, tidy
@@ -179,10 +179,7 @@ def _given(table: Table, index: int, sku: str, read: dict[str, Any], own: dict[s
         table.warn_lines(table.error(index, "cost", CASE_SIZE_MISSING(), sku), sku)
     elif read.get("cost", 0) > own.get("price", float("inf")):
         finding = _COST_ABOVE_PRICE(cost=read["cost"], price=own["price"])
-        cell = table.cell(index, "cost")
-        table.problems.append(
-            Problem(Severity.WARNING, finding, table.file, table.sheet, cell, sku, on_line=True)
-        )
+        table.warn_on_line(finding, table.cell(index, "cost"), sku)
     zero_counts = ("lead_time", "landed_cost")
     return {
         key: read[key]

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.spreadsheets.reading.cells import Cell
-from omniplanner.spreadsheets.reading.diagnostics import Answer, Topic
+from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.layouts.personal_words import (
     BARE_NAME,
     DESCRIPTION,
@@ -219,10 +219,10 @@ def _is_product_column(table: Table, index: int, names: list[str], is_person: bo
         return True
     own = quoted(table.header("name"))
     counts = [len(set(each) - {""}) for each in (items, names)]
-    answers = [
-        Answer("other", f"{quoted(header)}: {counts[0]} products in the first rows"),
-        Answer("name", f"{own}: {counts[1]} products in the first rows"),
-    ]
+    answers = {
+        "other": f"{quoted(header)}: {counts[0]} products in the first rows",
+        "name": f"{own}: {counts[1]} products in the first rows",
+    }
     return table.ask("product-column", _PRODUCT_OR_BUYER(header=own), answers) == "other"
 
 

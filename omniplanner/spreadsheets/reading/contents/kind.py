@@ -11,7 +11,7 @@ from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.contents.arithmetic import sampled_cells
-from omniplanner.spreadsheets.reading.diagnostics import Answer, Topic
+from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.formats.grid import Row
 from omniplanner.spreadsheets.reading.layouts.arrival_column import are_coming
 from omniplanner.spreadsheets.reading.layouts.layout import Shape
@@ -154,7 +154,7 @@ def _doubt_sales_beside(table: Table, products: Mapping[str, Inputs]) -> None:
     else:
         return
     units = float(np.nansum(table.fields["units"].array(number_of, np.float64)))
-    answers = Answer("no", f"{other}: leave it out"), Answer("yes", f"It lists sales: {units:,.10g} units sold")
+    answers = {"no": f"{other}: leave it out", "yes": f"It lists sales: {units:,.10g} units sold"}
     if table.ask("is-sales", finding, answers) == "no":
         table.keep(np.zeros(len(table), np.bool_))
 

@@ -4,13 +4,11 @@ import re
 
 import numpy as np
 
-from omniplanner.domain.problems import Severity, counted
 from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.contents.sold_columns import head_of, texts_of, unread_texts
 from omniplanner.spreadsheets.reading.layouts import row_words
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
 from omniplanner.spreadsheets.reading.parsing.values import YES
-from omniplanner.spreadsheets.reading.table.row_kinds import ROWS_NOT_SALES
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 # Ways to write that there is no value. A word that could be a real code, such as MISC, is judged by its rows.
@@ -42,10 +40,7 @@ def blank_placeholders(table: Table) -> None:
             table.fields[role] = table.fields[role].put(rows, "")
             marked |= rows
     if marked.any() and not table.layout.shop:  # an export's own rules take what they need from such rows
-        empty = marked & ~table.filled(["sku", "name"]) & ~table.is_broken()
-        if empty.any():
-            table.say(Severity.NOTE, ROWS_NOT_SALES(rows=f"{counted(int(empty.sum()), 'row')} (no product)"))
-            table.keep(~empty)
+        table.leave_out(marked & ~table.filled(["sku", "name"]) & ~table.is_broken(), "no product")
 
 
 def leave_out_drop_shipped(table: Table) -> None:
@@ -67,10 +62,7 @@ def leave_out_drop_shipped(table: Table) -> None:
         if found.any():
             rows |= found
             table.match.ignored.add(index)
-    if rows.any():
-        told = f"{counted(int(rows.sum()), 'row')} (sent by the supplier, not from your stock)"
-        table.say(Severity.NOTE, ROWS_NOT_SALES(rows=told))
-        table.keep(~rows)
+    table.leave_out(rows, "sent by the supplier, not from your stock")
 
 
 def _is_route(text: str) -> bool:

@@ -10,7 +10,6 @@ import numpy as np
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.units import quantity_words
 from omniplanner.spreadsheets.reading.cells import Mask, letter
-from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts.row_words import CANCELLED
 from omniplanner.spreadsheets.reading.parsing.numbers import number_of
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, quoted, words
@@ -126,9 +125,9 @@ def settle_statuses(table: Table, is_net: bool) -> None:
     def first_cell(rows: Mask) -> str:
         return table.cell(int(rows.argmax()), "status")
 
-    def answers(rows: Mask, yes: str, no: str) -> tuple[Answer, Answer]:
+    def answers(rows: Mask, yes: str, no: str) -> dict[str, str]:
         units = units_in(table, rows)
-        return Answer("count", f"{yes}: {units} are on their way"), Answer("skip", f"{no}: leave them out")
+        return {"count": f"{yes}: {units} are on their way", "skip": f"{no}: leave them out"}
 
     unknown = [text for text, status in meant.items() if status is OrderStatus.UNKNOWN and not is_region]
     # So many different ones are remarks, and one question stands for them all.

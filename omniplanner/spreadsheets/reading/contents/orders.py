@@ -10,7 +10,6 @@ from omniplanner.domain.units import quantity_words
 from omniplanner.spreadsheets.reading.cells import Cell, Cells
 from omniplanner.spreadsheets.reading.contents.arithmetic import Numbers, numbers
 from omniplanner.spreadsheets.reading.contents.order_statuses import settle_statuses, units_in
-from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.parsing.dates import readings
 from omniplanner.spreadsheets.reading.parsing.numbers import number_of
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, quoted, words
@@ -83,11 +82,11 @@ def judge_rows(table: Table) -> None:
     answer = table.ask(
         "orders-of",
         _WHOSE_ORDERS(header=quoted(headers.texts[column])),
-        (
-            Answer("customers", f"Yes: {units} are Owed, and come off the stock"),
-            Answer("settled", "Yes, but the stock is already without them: leave them out"),
-            Answer("suppliers", f"No: {units} are on their way to me"),
-        ),
+        {
+            "customers": f"Yes: {units} are Owed, and come off the stock",
+            "settled": "Yes, but the stock is already without them: leave them out",
+            "suppliers": f"No: {units} are on their way to me",
+        },
         table.header_cell(column),
     )
     if answer == "settled":
@@ -142,11 +141,11 @@ def _settle_outstanding(table: Table) -> bool:
     answer = table.ask(
         f"column-{fold(texts[index])}",
         _WHAT_HAS_COME(header=quoted(texts[index]), quantity=quoted(texts[made.columns["quantity"]])),
-        (
-            Answer("received", f"It has come: {quantity_words(whole - part, '')} are on their way"),
-            Answer("outstanding", f"It is still to come: {quantity_words(part, '')} are on their way"),
-            Answer("neither", f"Neither: {quantity_words(whole, '')} are on their way"),
-        ),
+        {
+            "received": f"It has come: {quantity_words(whole - part, '')} are on their way",
+            "outstanding": f"It is still to come: {quantity_words(part, '')} are on their way",
+            "neither": f"Neither: {quantity_words(whole, '')} are on their way",
+        },
         table.header_cell(index),
     )
     if answer != "neither":

@@ -81,11 +81,11 @@ def orders_of(table: Table, loaded: dict[int, Cells[str]]) -> Indices | None:
     return np.where(cells.where(bool), cells.codes, len(cells.values) + np.arange(len(table)))
 
 
-def free_rows(table: Table, loaded: dict[int, Cells[str]]) -> Mask | None:
-    """The rows whose price is 0 or blank, or None if the table has no prices."""
+def free_rows(table: Table, loaded: dict[int, Cells[str]]) -> Mask:
+    """The rows whose price is 0 or blank. There are none if the table has no prices."""
     index = unread_column(table, "unit_price", "amount")
     if index is None and "paid" not in table.fields:
-        return None
+        return np.zeros(len(table), np.bool_)
     cells = table.text("paid") if index is None or "paid" in table.fields else loaded[index]
     return cells.where(lambda text: not (each := take_apart(text)) or not each.digits.strip("0.,"))
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from omniplanner.domain.problems import Finding, ProblemKind, Severity, counted
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.spreadsheets.reading.cells import Cells, Indices, Mask
 from omniplanner.spreadsheets.reading.contents.sold_columns import (
     free_rows,
@@ -22,7 +22,7 @@ from omniplanner.spreadsheets.reading.formats.grid import SEARCHED_ROWS
 from omniplanner.spreadsheets.reading.layouts import row_words
 from omniplanner.spreadsheets.reading.parsing.text import fold, words
 from omniplanner.spreadsheets.reading.table.load_columns import LINE_ID
-from omniplanner.spreadsheets.reading.table.row_kinds import MEANING, ROWS_NOT_SALES, ask_if_sold
+from omniplanner.spreadsheets.reading.table.row_kinds import MEANING, ask_if_sold
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _IS_ID = re.compile(r"(?=.*\d)[\w#/-]+").fullmatch
@@ -71,12 +71,9 @@ def drop_repeated_lines(table: Table) -> None:
             return
     if found := _repeats(table, texts_of(table, columns), ids, tenders, bool(named)):
         rows, is_sure = found
-        _drop(
-            table,
-            rows,
-            "lines that are listed again",
-            None if is_sure else ("repeated-lines", _LINES_REPEAT(rows=int(rows.sum()))),
-        )
+        finding = _LINES_REPEAT(rows=int(rows.sum()))
+        if is_sure or not ask_if_sold(table, "repeated-lines", finding, rows, likely=False):
+            table.leave_out(rows, "lines that are listed again")
 
 
 def _repeats(
@@ -126,22 +123,19 @@ def drop_parent_lines(table: Table) -> None:
     if kinds or _has_parents(table.text("type")):
         loaded = texts_of(table, [*order_and_price(table), *kinds])
         parents = (loaded[kinds[0]] if kinds else table.text("type")).where(_is_parent)
-        _drop(table, _doubles(table, loaded, parents), _PARENT_AND_CHILD)
+        table.leave_out(_doubles(table, loaded, parents), _PARENT_AND_CHILD)
     elif link := _parent_link(table, sample):
         loaded = texts_of(table, [*order_and_price(table), *link])
         named = set(loaded[link[0]].values) - {"", "0"}
-        _drop(table, _doubles(table, loaded, loaded[link[1]].where(named.__contains__)), _PARENT_AND_CHILD)
+        table.leave_out(_doubles(table, loaded, loaded[link[1]].where(named.__contains__)), _PARENT_AND_CHILD)
     elif (
         not table.layout.shop
         and _free_twins(head, sample | texts_of(head, order_and_price(head)), list(sample)).any()
     ):
         rows = _free_twins(table, texts_of(table, [*order_and_price(table), *sample]), list(sample))
-        _drop(
-            table,
-            rows,
-            _PARENT_AND_CHILD,
-            ("paired-lines", _FREE_TWINS(rows=int(rows.sum()))),
-        )
+        finding = _FREE_TWINS(rows=int(rows.sum()))
+        if rows.any() and not ask_if_sold(table, "paired-lines", finding, rows, likely=False):
+            table.leave_out(rows, _PARENT_AND_CHILD)
 
 
 def _parent_link(table: Table, sample: dict[int, Cells[str]]) -> tuple[int, int] | None:
@@ -177,13 +171,12 @@ def _sales(table: Table, loaded: dict[int, Cells[str]]) -> Indices:
 def _doubles(table: Table, loaded: dict[int, Cells[str]], parents: Mask) -> Mask:
     """Of a parent and a child with one SKU, the one without a price. Of two with different SKUs, the parent."""
     sales, free = _sales(table, loaded), free_rows(table, loaded)
-    free = np.zeros(len(table), np.bool_) if free is None else free
     same = groups(sales, products_of(table))
     paired = np.isin(same, same[parents]) & np.isin(same, same[~parents])
     by_child = np.isin(same, same[~parents & free]) & paired
     rows = np.where(by_child, ~parents & free, parents & paired)
     above = np.flatnonzero((parents & ~paired)[:-1] & ~parents[1:] & (sales[:-1] == sales[1:]))
-    labels = table.text("sku").combine(table.text("name"), lambda sku, name: sku or name)
+    labels = table.labels()
     extends = labels.take(above + 1).combine(labels.take(above), str.startswith).where(bool)
     above = above[extends | free[above + 1]]
     rows[above] = len(above) >= 0.8 * (parents & ~paired).sum()  # if only a few have one, it is a gift
@@ -193,7 +186,7 @@ def _doubles(table: Table, loaded: dict[int, Cells[str]], parents: Mask) -> Mask
 def _free_twins(table: Table, loaded: dict[int, Cells[str]], others: list[int]) -> Mask:
     """Free rows that repeat a priced one, where a column or the name marks them as another kind of row."""
     free, none = free_rows(table, loaded), np.zeros(len(table), np.bool_)
-    if free is None or not free.any() or orders_of(table, loaded) is None:
+    if not free.any() or orders_of(table, loaded) is None:
         return none
     products = products_of(table)
     same = groups(_sales(table, loaded), products)
@@ -205,9 +198,3 @@ def _free_twins(table: Table, loaded: dict[int, Cells[str]], others: list[int]) 
     marks = [table.text("name"), *(loaded[index] for index in others)]
     is_marked = any(not np.isin(cells.codes[twins], cells.codes[priced]).any() for cells in marks)
     return twins if is_marked else none
-
-
-def _drop(table: Table, rows: Mask, reason: str, question: tuple[str, Finding] | None = None) -> None:
-    if rows.any() and not (question and ask_if_sold(table, *question, rows, likely=False)):
-        table.say(Severity.NOTE, ROWS_NOT_SALES(rows=f"{counted(int(rows.sum()), 'row')} ({reason})"))
-        table.keep(~rows)

@@ -15,7 +15,6 @@ from omniplanner.spreadsheets.reading.contents.sold_columns import (
     texts_of,
     unread_texts,
 )
-from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts import row_words
 from omniplanner.spreadsheets.reading.layouts.layout import Shape
 from omniplanner.spreadsheets.reading.layouts.product_exports import SQUARE_PLAIN
@@ -162,11 +161,10 @@ def _is_said_to_hold_variants(table: Table, head: Table, index: int, cells: Cell
         return False
     products, header = products_of(table), table.header(index)
     apart = groups(products, texts_of(table, [index])[index].codes)
-    answers = [
-        Answer("apart", f"Yes, keep them apart: {len(np.unique(apart)):,} products"),
-        Answer("together", f"No, add them up: {len(np.unique(products)):,} in all"),
-    ]
+    answers = {
+        "together": f"No, add them up: {len(np.unique(products)):,} in all",
+        "apart": f"Yes, keep them apart: {len(np.unique(apart)):,} products",
+    }
     finding = _VARIANTS_OR_NOT(header=quoted(header))
     # Until it is answered, the column stays unread.
-    answer = table.ask(f"variants-{fold(header)}", finding, answers[::-1], table.header_cell(index))
-    return answer == "apart"
+    return table.ask(f"variants-{fold(header)}", finding, answers, table.header_cell(index)) == "apart"

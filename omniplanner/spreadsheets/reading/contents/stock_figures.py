@@ -19,7 +19,6 @@ from omniplanner.spreadsheets.reading.contents.arithmetic import (
     sums_to,
 )
 from omniplanner.spreadsheets.reading.contents.roles import header_mentions, tell
-from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts.places import is_shelf, place_in
 from omniplanner.spreadsheets.reading.parsing.numbers import number_of
 from omniplanner.spreadsheets.reading.parsing.periods import SALES_WORDS
@@ -157,10 +156,10 @@ def _ask_for_stock(table: Table, figures: dict[int, Numbers], ledger: _Ledger) -
     def figure(index: int) -> str:
         return f"{quoted(table.header(index))}: {np.nan_to_num(figures[index][row]):g} in row {table.rows[row]}"
 
-    other = Answer("neither", "Neither") if read is None else Answer("opening", figure(read))
+    other = {"neither": "Neither"} if read is None else {"opening": figure(read)}
     closing, opening = quoted(table.header(ledger.closing)), quoted(table.header(ledger.opening))
     finding = _WHICH_STOCK(closing=closing, opening=opening)
-    answers = [Answer("closing", figure(ledger.closing)), other]
+    answers = {"closing": figure(ledger.closing)} | other
     return table.ask("stock-column", finding, answers, table.header_cell(ledger.closing))
 
 
@@ -185,10 +184,10 @@ def add_other_places(table: Table) -> None:
         return
     if not ((more > stock) & (stock >= 0)).any():
         total = np.nansum(stock)
-        answers = [
-            Answer("more", f"Add it: {total + more.sum():,g} units in all"),
-            Answer("part", f"It is a part: {total:,g} units in all"),
-        ]
+        answers = {
+            "more": f"Add it: {total + more.sum():,g} units in all",
+            "part": f"It is a part: {total:,g} units in all",
+        }
         finding = _OTHER_PLACES(unread=listed([texts[at] for at in places]), read=quoted(table.header(read)))
         if table.ask("other-places", finding, answers, table.header_cell(places[0])) == "part":
             return
@@ -267,10 +266,10 @@ def _is_total_cost(table: Table, figures: dict[int, Numbers], index: int, price:
     if above < 2 and index == made.columns.get("on_hand"):
         return False  # more likely a slip, and the plan warns of a Cost above the Price
     row = int(np.argmax(given & (cost > 1.5 * price)))
-    answers = [
-        Answer("total", f"It is a total: {cost[row] / quantity[row]:,.2f} a unit in row {table.rows[row]}"),
-        Answer("unit", f"It is for one unit: {cost[row]:,.2f}"),
-    ]
+    answers = {
+        "total": f"It is a total: {cost[row] / quantity[row]:,.2f} a unit in row {table.rows[row]}",
+        "unit": f"It is for one unit: {cost[row]:,.2f}",
+    }
     finding = _COST_MAY_BE_TOTAL(cost=quoted(table.header("cost")), quantity=quoted(table.header(index)))
     return table.ask("cost-column", finding, answers, table.header_cell(made.columns["cost"])) == "total"
 
@@ -315,10 +314,10 @@ def settle_order_cost(table: Table) -> None:
     if values >= _ENOUGH_VALUES and np.ptp(beside) and np.corrcoef(np.log([own, beside]))[0, 1] > _CORRELATED:
         tell(table, index, "read as Cost", "it follows each product's Price")
     else:
-        answers = (
-            Answer("unit", f"Yes: a unit that sells at {beside[0]:,.2f} costs {own[0]:,.2f}"),
-            Answer("order", f"No: placing an order costs {own[0]:,.2f}, whatever its size"),
-        )
+        answers = {
+            "unit": f"Yes: a unit that sells at {beside[0]:,.2f} costs {own[0]:,.2f}",
+            "order": f"No: placing an order costs {own[0]:,.2f}, whatever its size",
+        }
         finding = _UNIT_OR_ORDER(header=quoted(table.header(index)))
         if (
             2 * values <= len(own)

@@ -9,7 +9,6 @@ from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.spreadsheets.reading.cells import Cells, Mask, letter
 from omniplanner.spreadsheets.reading.contents.arithmetic import column_numbers
 from omniplanner.spreadsheets.reading.contents.roles import distinct, header_mentions, tell
-from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts.places import FOR_SALE, NOT_FOR_SALE, is_place, is_unsold
 from omniplanner.spreadsheets.reading.parsing.dates import readings
 from omniplanner.spreadsheets.reading.parsing.numbers import number_of
@@ -97,7 +96,7 @@ def _name_variants(table: Table, columns: dict[int, Cells[str]]) -> None:
     if not columns:
         return
     if "name" not in table.fields:
-        table.fields["name"], table.letters["name"] = table.fields["sku"], table.letters["sku"]
+        table.derive("name", "sku", table.fields["sku"])
     for role, (index, texts) in zip(OPTIONS, columns.items(), strict=False):
         table.fields[role] = Cells(list(texts.values), texts.codes)
         table.match.columns[role], table.letters[role] = index, letter(index)
@@ -159,17 +158,15 @@ def _ask_about(table: Table, products: Cells[str], index: int, texts: Cells[str]
         return
     stock = column_numbers(table, table.fields["on_hand"]) * counted
     own = products.codes == products.codes[rows[0]]
-    answers = [Answer("all", f"Add them up: {stock[own].sum():,g} units")]
+    answers = {"all": f"Add them up: {stock[own].sum():,g} units"}
     left_out = {}
     for value in values if few else ():
         same, said = texts.where(value.__eq__), quoted(value)
         left_out[f"only {fold(value)}"] = f"Only {said} can be sold", ~same
         if len(values) > 2:
             left_out[f"not {fold(value)}"] = f"All but {said} can be sold", same
-    answers += [
-        Answer(key, f"{text}: {stock[own & ~out].sum():,g} units") for key, (text, out) in left_out.items()
-    ]
-    answers.append(Answer("apart", "Each is a product of its own"))
+    answers |= {key: f"{text}: {stock[own & ~out].sum():,g} units" for key, (text, out) in left_out.items()}
+    answers["apart"] = "Each is a product of its own"
     finding = _ROWS_DIFFER(
         product=quoted(products[rows[0]]), header=quoted(table.header(index)), values=listed(values, 4)
     )

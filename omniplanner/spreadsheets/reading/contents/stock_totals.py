@@ -10,7 +10,6 @@ from omniplanner.domain.problems import ProblemKind
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Mask
 from omniplanner.spreadsheets.reading.contents.arithmetic import Numbers, column_numbers
 from omniplanner.spreadsheets.reading.contents.roles import distinct, mentions, product_labels
-from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts.places import is_place
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, quoted
 from omniplanner.spreadsheets.reading.table.drop_rows import TOTALS, report_totals
@@ -124,10 +123,10 @@ def _are_subtotals(table: Table, role: str, figures: Numbers, levels: Numbers) -
         return True
     if evidence + pivot < 2 or "sku" in table.fields:
         return False
-    answers = [
-        Answer("subtotals", f"Subtotals: {(~sums).sum():,} products"),
-        Answer("products", f"Products: {len(table):,} in all"),
-    ]
+    answers = {
+        "subtotals": f"Subtotals: {(~sums).sum():,} products",
+        "products": f"Products: {len(table):,} in all",
+    }
     finding = _MAY_BE_SUBTOTALS(names=listed(labels.take(sums).values, 4))
     return table.ask("subtotals", finding, answers, table.cell(int(sums.argmax()), role)) == "subtotals"
 
@@ -220,10 +219,10 @@ def _is_total(
             return True
         if evidence and len(subset) == len(others) and role != "batch" and not any(map(str.isdigit, name)):
             total = stock.sum()
-            answers = [
-                Answer("total", f"It is their total: {total - own.sum():,g} units in all"),
-                Answer("place", f"It is a place of its own: {total:,g} units in all"),
-            ]
+            answers = {
+                "total": f"It is their total: {total - own.sum():,g} units in all",
+                "place": f"It is a place of its own: {total:,g} units in all",
+            }
             finding, cell = _PLACE_MAY_BE_TOTAL(place=quoted(name)), table.cell(int(rows.argmax()), role)
             return table.ask(f"place {fold(name)}", finding, answers, cell) == "total"
     return False

@@ -12,7 +12,7 @@ from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.contents.arithmetic import Numbers, column_numbers, sampled_numbers
 from omniplanner.spreadsheets.reading.contents.roles import header_mentions, tell
-from omniplanner.spreadsheets.reading.diagnostics import Answer, Topic
+from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.parsing.dates import last_days
 from omniplanner.spreadsheets.reading.parsing.packs import pack_named
 from omniplanner.spreadsheets.reading.parsing.text import clean, listed, quoted
@@ -123,10 +123,10 @@ def find_expiry(table: Table, sample: Sample) -> None:
     if not named and day <= table.saved:
         if len(set(sample[index])) == 1 or index in made.headers.find("Date|Datum|Fecha|Data"):
             return  # the day of the count
-        answers = [
-            Answer("no", "No: all of this stock counts"),
-            Answer("yes", f"Yes: stock that expired by {day} does not count"),
-        ]
+        answers = {
+            "no": "No: all of this stock counts",
+            "yes": f"Yes: stock that expired by {day} does not count",
+        }
         finding = _MAY_BE_EXPIRY(header=quoted(table.header(index)))
         if table.ask("expiry-dates", finding, answers, table.header_cell(index)) == "no":
             return
@@ -180,7 +180,7 @@ def _are_counts(values: Numbers) -> bool:
 def _ask(table: Table, index: int) -> None:
     cells = table.load_unread([index])[index]
     units = column_numbers(table, cells).sum()
-    answers = Answer("yes", f"Yes: {units:,.10g} units are on hand"), Answer("no", "No: leave it unread")
+    answers = {"yes": f"Yes: {units:,.10g} units are on hand", "no": "No: leave it unread"}
     finding = _MAY_BE_STOCK(header=quoted(table.header(index)))
     if table.ask("is-stock", finding, answers, table.header_cell(index)) == "yes":
         table.give_role("on_hand", index, cells)

@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import chain, islice
 from typing import IO, TYPE_CHECKING, TypeAlias
 
-from omniplanner.domain.problems import Finding, ProblemKind, Severity, UserError
+from omniplanner.domain.problems import ProblemKind, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
@@ -184,7 +184,10 @@ class Delimited(CellGrid):
         for index, row in enumerate(rows):
             if len(row) > width and "".join(row).strip():
                 name = "tab" if self.separator == "\t" else f"“{self.separator}”"
-                body.faults[body.rows + index] = width, _too_many(len(row), width, name)
+                body.faults[body.rows + index] = (
+                    width,
+                    _TOO_MANY_CELLS(cells=len(row), width=width, separator=name),
+                )
             if len(row) != width:
                 rows[index] = (row + [""] * width)[:width]
         limits.check(len(body.faults), _MOST_FAULTS, "rows with more cells than the header")
@@ -212,10 +215,6 @@ def _with_stray_quotes_escaped(block: str, tabs: int) -> str:
         return '"' + cell[0].replace('"', '""') + '"'
 
     return _STRAY_QUOTE.sub(escaped, block) if tabs and '"' in block else block
-
-
-def _too_many(cells: int, width: int, separator: str) -> Finding:
-    return _TOO_MANY_CELLS(cells=cells, width=width, separator=separator)
 
 
 def _records(lines: Iterable[str], separator: str) -> "Reader":

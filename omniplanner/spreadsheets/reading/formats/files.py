@@ -86,8 +86,7 @@ def explained(file: str, sheet: str | None = None) -> Iterator[None]:
     except FileNotFoundError as error:
         raise UserError(_FILE_NOT_FOUND(filename=error.filename), file) from None
     except PermissionError:
-        message = _FILE_NOT_READABLE()
-        raise UserError(message, file) from None
+        raise UserError(_FILE_NOT_READABLE(), file) from None
     except MemoryError:
         raise UserError(_FILE_EXCEEDS_MEMORY(), file) from None
     except (OSError, EOFError, zlib.error) as error:

@@ -4,6 +4,7 @@ Under Delivery days, some files give the supplier's weekdays, and others the day
 """
 
 import re
+from operator import itemgetter
 
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cell
@@ -46,7 +47,7 @@ def settle_day_columns(table: Table) -> None:
     _settle_demand_periods(table)
     if table.kind is TableKind.SETTINGS:
         pairs = table.text("setting").combine(table.fields["value"], plain_setting)
-        table.fields["setting"], table.fields["value"] = pairs.map(_name), pairs.map(_value)
+        table.fields["setting"], table.fields["value"] = pairs.map(itemgetter(0)), pairs.map(itemgetter(1))
 
 
 def plain_setting(name: str, value: Cell) -> tuple[str, Cell]:
@@ -61,14 +62,6 @@ def plain_setting(name: str, value: Cell) -> tuple[str, Cell]:
 
 def _is_number(cell: Cell) -> bool:
     return take_apart(clean(cell)) is not None
-
-
-def _name(setting: tuple[str, Cell]) -> Cell:
-    return setting[0]
-
-
-def _value(setting: tuple[str, Cell]) -> Cell:
-    return setting[1]
 
 
 def _settle_demand_periods(table: Table) -> None:

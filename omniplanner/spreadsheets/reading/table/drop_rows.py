@@ -192,7 +192,7 @@ def _mark_worded_totals(table: Table, totals: Mask) -> None:
         return
     if not any(_may_hold_total(table.fields[role].values) for role in ("sku", "name") if role in table.fields):
         return
-    labels = table.text("sku").combine(table.text("name"), lambda sku, name: sku or name)
+    labels = table.labels()
     rows = np.flatnonzero(labels.where(_mentions_total))
     stocks = [_numbers(table, "on_hand", decimal) for decimal in ".,"] if len(rows) else []
     for row in rows[:_MOST_TOTALS].tolist():

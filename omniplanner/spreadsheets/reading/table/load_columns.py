@@ -2,7 +2,6 @@
 
 import re
 from datetime import datetime
-from functools import partial
 
 import numpy as np
 
@@ -79,13 +78,11 @@ def load(grid: CellGrid, found: Recognised, choices: Choices, progress: Progress
     table.located = {
         role: {name: body.columns[index] for name, index in each.items()} for role, each in made.located.items()
     }
-    table.deferred = {
-        role: partial(_whole_column, grid, start, index, progress)
-        for role, index in made.columns.items()
-        if role in (*deferred, "date")
-    }
+    table.deferred = {role: index for role, index in made.columns.items() if role in (*deferred, "date")}
     if "date" in columns:
-        table.date_sample = _sample(grid, start, columns["date"]) or _times(grid, start, columns["date"])
+        table.date_sample = _sample(grid, start, columns["date"]) or _sample(
+            grid, start, columns["date"], datetime
+        )
     table.broken = {start + 1 + row: (letter(column), fault) for row, (column, fault) in body.faults.items()}
     unread = [index for index in named if index not in wanted]
     table.read_columns = lambda some: grid.body(start, dict.fromkeys(some), limits.LINES, progress).columns
@@ -99,18 +96,10 @@ def load(grid: CellGrid, found: Recognised, choices: Choices, progress: Progress
     return table
 
 
-def _whole_column(grid: CellGrid, start: int, column: int, progress: Progress) -> Cells[Cell]:
-    return grid.body(start, {column: None}, limits.LINES, progress).columns[column]
-
-
-def _sample(grid: CellGrid, start: int, column: int) -> list[str]:
+def _sample(grid: CellGrid, start: int, column: int, kind: type = str) -> list[str]:
+    """The first cells of that type, as text."""
     cells = (row[column] for row in grid.head[start : start + _SAMPLED_ROWS] if column < len(row))
-    return [cell for cell in cells if isinstance(cell, str) and cell]
-
-
-def _times(grid: CellGrid, start: int, column: int) -> list[str]:
-    cells = (row[column] for row in grid.head[start : start + _SAMPLED_ROWS] if column < len(row))
-    return [str(cell) for cell in cells if isinstance(cell, datetime)]
+    return [str(cell) for cell in cells if isinstance(cell, kind) and cell]
 
 
 def _without_time(sample: list[str]) -> Trim | None:
@@ -135,8 +124,7 @@ def _warn_of_short_rows(table: Table, body: Body) -> None:
     """Some programs leave out the blanks at the end of every row. In a few rows, a cell may have been lost."""
     short = [row for row in body.short if row not in body.faults]
     if 0 < len(short) < len(table) / 2:
-        message = _TOO_FEW_CELLS(rows=len(short))
-        table.say(Severity.WARNING, message, f"A{table.rows[short[0]]}")
+        table.say(Severity.WARNING, _TOO_FEW_CELLS(rows=len(short)), f"A{table.rows[short[0]]}")
 
 
 def _find_swallowed_rows(table: Table) -> None:

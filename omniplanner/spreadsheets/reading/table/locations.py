@@ -18,12 +18,12 @@ _STOCK = ("on_hand", "on_order", "location", "committed", "available", "owed")
 UNKNOWN_LOCATION = ProblemKind(
     "unknown_location", "Unknown location", "There is no location “{name}”. Choose from {names}."
 )
-_LOCATION_NOT_USED = ProblemKind(
+LOCATION_NOT_USED = ProblemKind(
     "location_not_used",
     "Locations that are left out",
     "No file has locations, so the location “{name}” changes nothing.",
 )
-_STOCK_LOCATION_GUESSED = ProblemKind(
+STOCK_LOCATION_GUESSED = ProblemKind(
     "stock_location_guessed",
     "Stock location guessed",
     "Stock is read for “{location}”. The locations are {locations}.",
@@ -50,7 +50,7 @@ def pick_locations(tables: Sequence[Table], wanted: str | None, added: str | Non
             names = list(dict.fromkeys(name for table in located for name in table.locations))
             raise UserError(UNKNOWN_LOCATION(name=name, names=listed(names, 20)), located[0].file)
         if tables and not located:
-            tables[0].say(Severity.WARNING, _LOCATION_NOT_USED(name=name))
+            tables[0].say(Severity.WARNING, LOCATION_NOT_USED(name=name))
     main = wanted
     for table in located:
         second = _find(table, added)
@@ -68,7 +68,7 @@ def pick_locations(tables: Sequence[Table], wanted: str | None, added: str | Non
             continue
         table.location = table.location or next((each for each in table.locations if each != second), second)
         if len(table.locations) > 1 and (not wanted or not _find(table, wanted)):
-            message = _STOCK_LOCATION_GUESSED(location=table.location, locations=listed(table.locations))
+            message = STOCK_LOCATION_GUESSED(location=table.location, locations=listed(table.locations))
             table.doubt(Topic.LOCATION, Severity.ERROR if wanted else Severity.NOTE, message, _OPTION)
         main = main or table.location
         _pick_stock(table, table.location or "", None if second == table.location else second)

@@ -95,7 +95,7 @@ def _ready_stock(table: Table) -> None:
         _fill_down(table)
     if table.layout.shop or not {"site", "place", "batch", "expires"} & fields.keys():
         return
-    names = table.text("sku").combine(table.text("name"), lambda sku, name: sku or name)
+    names = table.labels()
     if len(set(names.values)) == len(table):  # one row for each product
         spare = {"site", "place"} | (set() if _has_conditions(table) else {"batch"})
         for role in (spare | (set() if _expiry_matters(table) else {"expires"})) - made.chosen:
@@ -164,5 +164,4 @@ def read_created(table: Table) -> None:
     orders = [table.choices.date_order] if table.choices.date_order else ["dmy", "mdy"]
     orders = [order for order in orders if all(order in each for each in found.values if each)]
     days = found.map(lambda each: {each[order] for order in orders if each})
-    table.fields["launched"] = days.map(lambda each: min(each) if len(each) == 1 else "")
-    table.letters["launched"] = table.letters["created"]
+    table.derive("launched", "created", days.map(lambda each: min(each) if len(each) == 1 else ""))

@@ -18,7 +18,7 @@ _CANCELLED_WITHIN = 3  # days, so that Friday's order can be cancelled on Monday
 _ALIKE = 0.8  # the share of equal daily totals at which two tables are taken to hold the same sales
 _ALIKE_TOTALS = 0.02  # the difference between their sums at which two tables of totals are
 
-_OVERLAPPING_SALES_DIFFER = ProblemKind(
+OVERLAPPING_SALES_DIFFER = ProblemKind(
     "overlapping_sales_differ",
     "Sales on which two files disagree",
     "{file} also has sales {span}. They differ, so both are counted.",
@@ -108,7 +108,7 @@ def _without_repeats(table: Table, later: Sales, other: Table, earlier: Sales) -
     one_shop = table.layout.shop and table.layout is other.layout and table.locations[:1] == other.locations[:1]
     span = f"from {date.fromordinal(first)} to {date.fromordinal(last)}"
     if not one_shop and equal.sum() < _ALIKE * overlapping.sum():
-        table.say(Severity.WARNING, _OVERLAPPING_SALES_DIFFER(file=other.file, span=span))
+        table.say(Severity.WARNING, OVERLAPPING_SALES_DIFFER(file=other.file, span=span))
         return later
     table.say(Severity.NOTE, _OVERLAPPING_SALES_COUNTED_ONCE(file=other.file, span=span))
     store, online, takings = later.store.copy(), later.online.copy(), later.money

@@ -11,7 +11,6 @@ import numpy as np
 from omniplanner.domain.problems import Finding, ProblemKind, Severity, counted
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Mask
-from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts import row_words
 from omniplanner.spreadsheets.reading.layouts.layout import Shape
 from omniplanner.spreadsheets.reading.layouts.row_words import Meaning, of_status, of_type
@@ -19,14 +18,13 @@ from omniplanner.spreadsheets.reading.parsing import dates
 from omniplanner.spreadsheets.reading.parsing.numbers import number_of, take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, quoted, words
 from omniplanner.spreadsheets.reading.parsing.values import NO, YES
-from omniplanner.spreadsheets.reading.table.typed_table import Table
+from omniplanner.spreadsheets.reading.table.typed_table import ROWS_NOT_SALES, Table
 
 MEANING = "meaning"  # the role that holds each row's `Meaning`, where some row's units need another sign
 _VAGUE_HEADERS = "State|Reason|Action|Activity"  # they often hold something else, such as part of an address
 _MOST_KINDS = 30
 _MOST_QUESTIONS = 6  # about one column. With more values that are not known, it holds something else
 
-ROWS_NOT_SALES = ProblemKind("rows_not_sales", "Rows that are no sales", "Left out as no sales: {rows}.")
 _SENT_BY_MARKETPLACE = ProblemKind(
     "sent_by_marketplace",
     "Orders that a marketplace sent",
@@ -75,12 +73,12 @@ def ask_if_sold(
 ) -> bool:
     """Whether the manager counts these rows of sales. Each answer shows its total of the rows `among`."""
     units = np.nan_to_num(table.text("units").array(number_of, np.float64)) * among
-    answers = [
-        Answer("count", f"Count them: {abs(units.sum()):,.0f} units in all"),
-        Answer("skip", f"Leave them out: {abs(units[~rows].sum()):,.0f} units in all"),
-    ]
+    answers = {
+        "count": f"Count them: {abs(units.sum()):,.0f} units in all",
+        "skip": f"Leave them out: {abs(units[~rows].sum()):,.0f} units in all",
+    }
     cell = table.cell(int(np.argmax(rows)), "units")
-    return table.ask(name, finding, answers if likely else answers[::-1], cell) == "count"
+    return table.ask(name, finding, answers if likely else dict(reversed(answers.items())), cell) == "count"
 
 
 def _sort_sales(table: Table) -> None:
@@ -233,8 +231,7 @@ def _mark_discontinued(table: Table) -> None:
     if "status" in table.fields and "discontinued" not in table.fields:
         ended = table.fields["status"].map(lambda cell: "yes" if fold(cell) in words(row_words.ENDED) else "")
         if any(ended.values):
-            table.fields["discontinued"] = Cells(list(ended.values), ended.codes)
-            table.letters["discontinued"] = table.letters["status"]
+            table.derive("discontinued", "status", ended)
 
 
 def _place_as_channel(table: Table) -> None:
@@ -243,9 +240,8 @@ def _place_as_channel(table: Table) -> None:
         return
     online = table.fields["site"].where(lambda cell: row_words.ONLINE.search(fold(cell)))
     if online.any():
-        table.fields["channel"] = table.fields["site"].put(~online, "")
+        table.derive("channel", "site", table.fields["site"].put(~online, ""))
         table.fields["site"] = table.fields["site"].put(online, "")
-        table.letters["channel"] = table.letters["site"]
 
 
 def _ask_about_fulfilment(table: Table) -> None:

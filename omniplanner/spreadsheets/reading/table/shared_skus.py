@@ -118,7 +118,7 @@ def _repeat_for_variants(table: Table, shared: Mapping[str, list[str]]) -> None:
     table.keep(np.repeat(np.arange(len(table)), list(map(len, names))))
     cells = Cells.of([name for each in names for name in each])
     if table.kind is TableKind.PRODUCTS:
-        table.fields["name"], table.letters["name"] = cells, table.letters["sku"]
+        table.derive("name", "sku", cells)
         table.fields["sku"] = table.fields["sku"].put(cells.where(bool), "")
     else:
         table.fields["sku"] = cells.combine(table.fields["sku"], lambda name, sku: name or sku)

@@ -11,7 +11,6 @@ from omniplanner.domain.problems import ProblemKind, Severity, UserError
 from omniplanner.domain.sources import Sources, TableKind
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.cells import Cell, Cells
-from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts.places import IN_TRANSIT, is_unsold
 from omniplanner.spreadsheets.reading.layouts.row_words import ONLINE
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, quoted, words
@@ -171,7 +170,7 @@ def _name_stock(table: Table, sites: list[str]) -> None:
     for name in filter(lambda name: _is_site(table, name), table.locations):
         found = next((each for each in sites if fold(each) == fold(name)), None)
         if not found and (alike := [each for each in earlier if _are_alike(name, each)]):
-            found = _ask(table, name, alike, sites, Answer(_NEW, "A further site"))
+            found = _ask(table, name, alike, sites, {_NEW: "A further site"})
         names[fold(name)] = found if found and found != _NEW else name
         sites += [] if names[fold(name)] in sites else [name]
     if others := [name for name in table.locations if fold(name) not in names]:
@@ -250,9 +249,9 @@ def _rename(table: Table, role: str, sites: list[str]) -> None:
         if not found and (is_online or (table.kind is TableKind.EVENTS and fold(name) in words(_EVERY_SITE))):
             found = ""
         elif not found:
-            other = Answer(_LEFT_OUT, "None of them: leave its rows out")
+            other = {_LEFT_OUT: "None of them: leave its rows out"}
             if table.kind is TableKind.SITES:
-                other = Answer(_NEW, "A further site, without stock")
+                other = {_NEW: "A further site, without stock"}
             found = _ask(table, name, sorted(sites, key=lambda each: not _are_alike(name, each)), sites, other)
             sites += [name] if found == _NEW else []
         names[fold(name)] = name if found == _NEW else found
@@ -264,10 +263,10 @@ def _rename(table: Table, role: str, sites: list[str]) -> None:
     table.fields[role] = table.fields[role].map(lambda name: names[fold(name)])
 
 
-def _ask(table: Table, name: str, likely: Sequence[str], sites: Sequence[str], other: Answer) -> str:
+def _ask(table: Table, name: str, likely: Sequence[str], sites: Sequence[str], other: dict[str, str]) -> str:
     question = "site-" + "-".join(_words_of(clean(name)))
     finding = _WHICH_SITE(name=quoted(name), sites=listed(sites, 20))
-    return table.ask(question, finding, [*(Answer(each, f"It is {each}") for each in likely), other])
+    return table.ask(question, finding, {each: f"It is {each}" for each in likely} | other)
 
 
 def _are_alike(one: str, other: str) -> bool:

@@ -1,22 +1,22 @@
 """A recognised table on its way from cells to values."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from omniplanner.domain.columns import Column, Kind, Value
 from omniplanner.domain.kits import KitPart
-from omniplanner.domain.problems import Finding, Problem, Severity, as_omission
+from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, as_omission, counted
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.site import Batch
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.domain.units import tidy
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Indices, Mask, letter
-from omniplanner.spreadsheets.reading.diagnostics import Answer, Doubt, Question, Topic
+from omniplanner.spreadsheets.reading.diagnostics import Doubt, Question, Topic
 from omniplanner.spreadsheets.reading.layouts.headers import Match
 from omniplanner.spreadsheets.reading.layouts.layout import Layout
 from omniplanner.spreadsheets.reading.parsing.periods import Period
@@ -44,6 +44,8 @@ PART_ROLES = ("location", "place", "batch", "expires", "site", CONDITION)
 PLAIN_NAME, VARIANT = "plain_name", "variant_text"  # roles: the two parts of a name, for matching a product
 _PARSED_AT_ONCE = 20_000
 _TOLD = 100  # errors in one column, after which one message stands for the rest
+
+ROWS_NOT_SALES = ProblemKind("rows_not_sales", "Rows that are no sales", "Left out as no sales: {rows}.")
 
 
 @dataclass(frozen=True)
@@ -78,8 +80,8 @@ class Table:
     fields: dict[str, Cells[Cell]] = field(default_factory=dict)  # by role
     letters: dict[str, str] = field(default_factory=dict)  # by role
     located: dict[str, dict[str, Cells[Cell]]] = field(default_factory=dict)  # role → location → cells
-    # By role: loads a column that is seldom needed, as it stands in the file. See `load_deferred`.
-    deferred: dict[str, Callable[[], Cells[Cell]]] = field(default_factory=dict)
+    # By role: the index of a column that is seldom needed as it stands in the file. See `load_deferred`.
+    deferred: dict[str, int] = field(default_factory=dict)
     # Reads the columns with these indices, as they stand in the file. See `load_unread`.
     read_columns: Callable[[Sequence[int]], dict[int, Cells[Cell]]] = lambda _: {}
     unread: dict[int, list[Cell]] = field(default_factory=dict)  # columns without a role → their first cells
@@ -138,12 +140,22 @@ class Table:
         del self.letters[role]
         return self.match.columns.pop(role), self.fields.pop(role)
 
+    def derive(self, role: str, source: str, cells: Cells[Any]) -> None:
+        """Give `role` cells that were worked out from the column of the role `source`, where messages point."""
+        self.fields[role], self.letters[role] = cells, self.letters[source]
+
     def keep(self, rows: Mask | Indices) -> None:
         if rows.dtype == np.bool_ and rows.all():
             return
         self.rows = self.rows[rows]
         for each in (self.fields, *self.located.values()):
             each.update({name: cells.take(rows) for name, cells in each.items()})
+
+    def leave_out(self, rows: Mask, reason: str) -> None:
+        """Drop rows that are no sales, and note why."""
+        if rows.any():
+            self.say(Severity.NOTE, ROWS_NOT_SALES(rows=f"{counted(int(rows.sum()), 'row')} ({reason})"))
+            self.keep(~rows)
 
     def part(self, rows: Mask | Indices | None = None) -> "Table":
         """A copy with only these rows, which reports to lists of its own. `adopt` takes its reports back."""
@@ -170,19 +182,19 @@ class Table:
 
     def load_deferred(self, role: str) -> Cells[Cell]:
         """For the rows that are left. It goes through the file once more."""
-        return self.deferred[role]().take(self.rows - self.header_row - 1)
+        return self.load_unread([self.deferred[role]])[self.deferred[role]]
 
     def load_unread(self, columns: Sequence[int]) -> dict[int, Cells[Cell]]:
         """These columns, by index, for the rows that are left. It goes through the file once more."""
-        rows = self.rows - self.header_row - 1
-        return (
-            {column: cells.take(rows) for column, cells in self.read_columns(columns).items()}
-            if columns
-            else {}
-        )
+        loaded = self.read_columns(columns) if columns else {}
+        return {column: cells.take(self.rows - self.header_row - 1) for column, cells in loaded.items()}
 
     def text(self, role: str) -> Cells[str]:
         return self.fields[role].map(clean) if role in self.fields else Cells.same("", len(self))
+
+    def labels(self) -> Cells[str]:
+        """Each row's SKU or, where that is blank, its name."""
+        return self.text("sku").combine(self.text("name"), lambda sku, name: sku or name)
 
     def filled(self, roles: Iterable[str]) -> Mask:
         """The rows that have something in any of these roles."""
@@ -261,18 +273,22 @@ class Table:
     ) -> None:
         self.problems.append(Problem(severity, finding, self.file, self.sheet, cell, sku))
 
+    def warn_on_line(self, finding: Finding, cell: str, sku: str) -> None:
+        """A warning that the product's line of the plan repeats."""
+        self.problems.append(Problem(Severity.WARNING, finding, self.file, self.sheet, cell, sku, on_line=True))
+
     def doubt(
         self, topic: Topic, severity: Severity, finding: Finding, option: str, cell: str | None = None
     ) -> None:
         self.doubts.append(Doubt(topic, severity, finding, option, self.file, self.sheet, cell))
 
-    def ask(self, name: str, finding: Finding, answers: Sequence[Answer], cell: str | None = None) -> str:
+    def ask(self, name: str, finding: Finding, answers: Mapping[str, str], cell: str | None = None) -> str:
         """The value of the manager's answer. Without one the first stands in, and `read_store` stops."""
-        question = Question(name, tuple(answers))
+        question = Question.of(name, answers)
         if given := question.answer_in(self.choices.answers):
             return given
         self.doubts.append(Doubt.asking(question, finding, self.file, self.sheet, cell))
-        return answers[0].value
+        return question.answers[0].value
 
 
 def finding_in(cells: Cells[Parsed], index: int) -> Finding:

@@ -73,16 +73,13 @@ def find_parents(table: Table, marked: Mask, groups: Indices, rows: Mask) -> Mas
     for role in filter(table.fields.__contains__, OPTIONS):  # there they list every choice
         table.fields[role] = table.fields[role].put(marked, "")
     if "name" in table.fields and "style" not in table.fields:
-        table.fields["style"], table.letters["style"] = (
-            table.fields["name"].put(~parents, ""),
-            table.letters["name"],
-        )
+        table.derive("style", "name", table.fields["name"].put(~parents, ""))
         inherit(table, "style", groups)
     if "on_hand" in table.fields:
         stock = table.fields["on_hand"].array(number_of, np.float64)
         shared = parents & (stock > 0) & ~np.isin(groups, groups[variants & ~np.isnan(stock)])
         if shared.any():
-            names = table.text("sku").combine(table.text("name"), lambda sku, name: sku or name).take(shared)
+            names = table.labels().take(shared)
             message = _STOCK_ON_PARENT(parents=listed(names.values), units=stock[shared].sum())
             table.say(Severity.WARNING, message, table.cell(int(np.argmax(shared)), "on_hand"))
     return parents
@@ -116,8 +113,7 @@ def add_options(table: Table) -> None:
         option = option.map(_without_labels) if table.layout.labelled_options else option
         options = options.combine(option, lambda *both: " / ".join(filter(None, both)))
     if table.kind is TableKind.PRODUCTS and "style" not in table.fields and any(options.values):
-        table.fields["style"] = table.fields["name"].put(~options.where(bool), "")
-        table.letters["style"] = table.letters["name"]
+        table.derive("style", "name", table.fields["name"].put(~options.where(bool), ""))
     table.fields["name"] = table.text("name").combine(options, _full_name)
 
 

@@ -12,7 +12,6 @@ from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
 from omniplanner.domain.units import symbol_of
 from omniplanner.spreadsheets.reading.cells import Cell, Cells
-from omniplanner.spreadsheets.reading.diagnostics import Answer
 from omniplanner.spreadsheets.reading.layouts.unit_headers import IN_OWN_UNIT, PER_OWN_UNIT, QUANTITY_OF
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
 from omniplanner.spreadsheets.reading.parsing.packs import Pack, pack_named
@@ -110,13 +109,10 @@ def _ready_rows(table: Table, role: str) -> None:
         )
         if (given < packs)[odd].any() or 2 * odd.sum() > len(table):  # or else a few were delivered in part
             message = _ORDER_IN_CASES(rows=int(odd.sum()), header=quoted(table.header("pack")))
-            answers = [
-                Answer("units", f"Single units: {given.sum():,.0f} in all"),
-                Answer(
-                    "cases",
-                    f"Cases: {given @ packs:,.0f} units in all",
-                ),
-            ]
+            answers = {
+                "units": f"Single units: {given.sum():,.0f} in all",
+                "cases": f"Cases: {given @ packs:,.0f} units in all",
+            }
             if table.ask("order-unit", message, answers, table.cell(int(np.argmax(odd)), role)) == "cases":
                 fields["unit"] = sizes.map(lambda size: "case" if size else "")
                 table.letters["unit"] = table.letters["pack"]

@@ -18,7 +18,7 @@ from omniplanner.spreadsheets.documents import (
     write_purchase_order,
 )
 from omniplanner.spreadsheets.documents.purchase_order import addresses, mail_link
-from omniplanner.spreadsheets.documents.shop_orders import ORDER_FORMATS, write_shop_order
+from omniplanner.spreadsheets.documents.shop_imports import ORDER_FORMATS, write_shop_order
 from omniplanner.ui.files import save_documents
 from omniplanner.ui.files.export import announce_file
 from omniplanner.ui.state import folders, preferences
