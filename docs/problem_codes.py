@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from omniplanner.domain.problems import ProblemKind
+
 PAGE = Path(__file__).with_name("problems.md")
 PACKAGE = PAGE.parents[1] / "omniplanner"
 _TABLE = "| Code | Kind of problem |\n|---|---|\n"
@@ -22,9 +24,10 @@ def declared() -> Iterator[Declared]:
     """Every `ProblemKind`, found without importing anything."""
     for path in sorted(PACKAGE.rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.Call) and ast.unparse(node.func) == "ProblemKind":
-                code, heading, wording = map(ast.literal_eval, node.args)
-                yield Declared(code, heading, wording, path.relative_to(PACKAGE))
+            if isinstance(node, ast.Call) and ast.unparse(node.func) in ("ProblemKind", "ProblemKind.of"):
+                make = ProblemKind if len(node.args) == 3 else ProblemKind.of
+                kind = make(*map(ast.literal_eval, node.args))
+                yield Declared(kind.code, kind.heading, kind.wording, path.relative_to(PACKAGE))
 
 
 def documented() -> list[str]:

@@ -12,7 +12,7 @@ from omniplanner.planning import plan
 from omniplanner.planning.chain import PlannedTransfer
 from omniplanner.solvers import results
 
-_UNSOLVED = problems.ProblemKind("not_solved", "Not solved", "{reason}")
+_UNSOLVED = problems.ProblemKind.of("not_solved", "{reason}")
 
 
 @dataclass(frozen=True, kw_only=True)

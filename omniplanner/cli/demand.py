@@ -38,10 +38,8 @@ _NO_SALES_HISTORY = ProblemKind(
     "no_sales_history", "Products without sales history", "This product has no sales history to estimate from."
 )
 
-_NO_SALES = ProblemKind(
-    "no_sales",
-    "No sales",
-    "The files hold no sales. Give a shop's sales export, or a table with Date, SKU and Units.",
+_NO_SALES = ProblemKind.of(
+    "no_sales", "The files hold no sales. Give a shop's sales export, or a table with Date, SKU and Units."
 )
 
 

@@ -33,7 +33,7 @@ _COMMANDS = {
     "template": "write an empty workbook that explains itself",
 }
 
-_BAD_COMMAND_LINE = ProblemKind("bad_command_line", "Bad command line", "{message}. See {prog} --help.")
+_BAD_COMMAND_LINE = ProblemKind.of("bad_command_line", "{message}. See {prog} --help.")
 _REPORT_LOST = ProblemKind(
     "report_lost",
     "A refresh without its report",

@@ -30,13 +30,10 @@ _OPTION_WITHOUT_EQUALS = ProblemKind(
     "An option without “=”",
     '{option} "{text}" has no “=”. Write it like {option} "{example}".',
 )
-_OPTION_WITHOUT_VALUE = ProblemKind(
-    "option_without_value", "Option without value", "Give a value after the “=”."
-)
-_BAD_DEFAULT_OPTION = ProblemKind("bad_default_option", "Bad default option", '--default "{text}": {error}')
-_BAD_COLUMN_OPTION = ProblemKind(
+_OPTION_WITHOUT_VALUE = ProblemKind.of("option_without_value", "Give a value after the “=”.")
+_BAD_DEFAULT_OPTION = ProblemKind.of("bad_default_option", '--default "{text}": {error}')
+_BAD_COLUMN_OPTION = ProblemKind.of(
     "bad_column_option",
-    "Bad column option",
     '--column "{text}": there is no column “{name}”. Put our title first, as in "On hand=Qty left".',
 )
 

@@ -11,10 +11,8 @@ from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import Reading
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 
-_NO_PRODUCTS = ProblemKind(
-    "no_products",
-    "No products",
-    "The files hold no products. Add a product list or a shop's product export.",
+_NO_PRODUCTS = ProblemKind.of(
+    "no_products", "The files hold no products. Add a product list or a shop's product export."
 )
 _UNKNOWN_SKU = ProblemKind(
     "unknown_sku", "SKUs that the store does not have", "No product has the SKU “{sku}”.{hint}"

@@ -8,13 +8,9 @@ from pathlib import Path
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.sources import OWN_FILE_KINDS
 
-_BAD_OUTPUT_NAME = ProblemKind(
-    "bad_output_name", "Bad output name", "The name after -o must end in .xlsx or .csv."
-)
-_OUTPUT_IS_AN_INPUT = ProblemKind(
-    "output_is_an_input",
-    "Output is an input",
-    "That is one of the input files, which would be lost. Choose another name.",
+_BAD_OUTPUT_NAME = ProblemKind.of("bad_output_name", "The name after -o must end in .xlsx or .csv.")
+_OUTPUT_IS_AN_INPUT = ProblemKind.of(
+    "output_is_an_input", "That is one of the input files, which would be lost. Choose another name."
 )
 
 

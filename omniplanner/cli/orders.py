@@ -24,9 +24,7 @@ from omniplanner.spreadsheets.documents.shop_imports import ORDER_FORMATS, Nothi
 
 NO_RESULT: dict[str, object] = {"date": None, "orders": [], "pick_lists": []}
 
-_BAD_FOLDER = ProblemKind(
-    "bad_output_folder", "Bad output folder", "The folder cannot be made: {why}. Choose another after -o."
-)
+_BAD_FOLDER = ProblemKind.of("bad_output_folder", "The folder cannot be made: {why}. Choose another after -o.")
 _DRAFTS_NOT_RECORDED = ProblemKind(
     "drafts_not_recorded",
     "Drafts are not recorded",

@@ -9,9 +9,8 @@ from omniplanner.spreadsheets.writing.template import would_lose_work, write_tem
 
 NO_RESULT: dict[str, object] = {"file": None}
 
-_TEMPLATE_EXISTS = ProblemKind(
+_TEMPLATE_EXISTS = ProblemKind.of(
     "template_exists",
-    "Template exists",
     "This file exists, and an empty template would erase it. Choose another name, or add --force.",
 )
 

@@ -11,6 +11,7 @@ from threading import Lock
 from typing import Any, Self
 
 from omniplanner.cli.streams import write
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.problems import Problem, Severity
 from omniplanner.domain.progress import PREPARING, Progress
 
@@ -123,9 +124,7 @@ class Terminal:
 
 def _problem_lines(problems: Sequence[Problem]) -> Iterator[tuple[str, int]]:
     """Each line, and the number of problems that it stands for. Many of one kind are summed up."""
-    kinds: dict[tuple[Severity, str], list[Problem]] = {}
-    for problem in problems:
-        kinds.setdefault((problem.severity, problem.code), []).append(problem)
+    kinds = grouped((((problem.severity, problem.code)), problem) for problem in problems)
     for kind in kinds.values():
         spelt_out = len(kind) if len(kind) <= _MOST_OF_A_KIND else _EXAMPLES
         for problem in kind[:spelt_out]:

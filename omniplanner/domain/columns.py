@@ -18,9 +18,8 @@ _BAD_WEEKDAY_PATTERN = ProblemKind(
     "Weekday patterns that cannot be read",
     "{title} needs 7 weights, Monday first, none negative and at least one above 0, such as 1 1 1 1 1.2 1.6 0.",
 )
-_BAD_SEASON = ProblemKind(
+_BAD_SEASON = ProblemKind.of(
     "bad_season",
-    "Bad season",
     "{title} needs 12 weights, January first, none negative and at least one above 0, such as "
     "1 1 1 1 1 1 1 1 1 1 2 4.",
 )

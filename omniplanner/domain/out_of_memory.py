@@ -4,9 +4,8 @@ import errno
 
 from omniplanner.domain.problems import ProblemKind
 
-OUT_OF_MEMORY = ProblemKind(
+OUT_OF_MEMORY = ProblemKind.of(
     "out_of_memory",
-    "Out of memory",
     "The computer ran out of memory. Close other programs and try again, or use fewer products or sales.",
 )
 # Python and the system's loader say these only in words.

@@ -20,12 +20,12 @@ from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import DEMANDS, PRODUCT_COLUMNS
 from omniplanner.domain.dated import HORIZON, arrivals, product_events
 from omniplanner.domain.forecast import KEYS, ChannelForecast, season_by_day
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.kits import Contents, by_kit, contents, sales_of_parts
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.lead_times import count_of
 from omniplanner.domain.learnt_events import with_learnt_factors
 from omniplanner.domain.measure import Measure
-from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.owed import owe_negative_stock
 from omniplanner.domain.sold import NOTHING_SOLD, sold_before
 from omniplanner.domain.store import Store
@@ -81,9 +81,7 @@ class _History:
             self.first, self.end = int(sales.day.min()), int(sales.day.max(where=before, initial=0)) + 1
             bounds = np.searchsorted(sales.product, np.arange(len(sales.skus) + 1)).tolist()
             self._rows = {sku: slice(*rows) for sku, rows in zip(sales.skus, pairwise(bounds), strict=True)}
-        self.events: defaultdict[str | None, list[Event]] = defaultdict(list)
-        for event in product_events(store):
-            self.events[event.sku].append(event)
+        self.events = grouped((event.sku, event) for event in product_events(store))
 
     def factors(self, sku: str, first: int, end: int) -> Floats:
         factors = np.ones((2, end - first))
@@ -122,9 +120,7 @@ class _Kits:
         for kit, parts in self._contents.items():
             for sku, quantity in parts.items():
                 self._kits_of[sku][kit] = quantity
-        self._orders: defaultdict[str, list[OpenOrder]] = defaultdict(list)
-        for order in store.site.orders:
-            self._orders[order.sku].append(order)
+        self._orders = grouped((order.sku, order) for order in store.site.orders)
         # By kit and channel: whether its sales count for the forecast, and its demand, from them or as given.
         self._from_sales: dict[str, tuple[bool, bool]] = {}
         self._rates: dict[str, Floats] = {}

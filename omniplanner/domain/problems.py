@@ -15,6 +15,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from numbers import Integral, Real
+from typing import Self
 
 from omniplanner.domain.units import quantity_text
 
@@ -43,6 +44,11 @@ class ProblemKind:
 
     def __post_init__(self) -> None:
         KINDS.setdefault(self.code, self)
+
+    @classmethod
+    def of(cls, code: str, wording: str) -> Self:
+        """A kind whose code, such as `empty_file`, is its heading too."""
+        return cls(code, code.replace("_", " ").capitalize(), wording)
 
     def __call__(self, **figures: object) -> "Finding":
         return Finding(self, tuple((name, _figure(value)) for name, value in figures.items()))

@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 from omniplanner.domain.problems import ProblemKind
 
-UNKNOWN_COUNTRY = ProblemKind(
+UNKNOWN_COUNTRY = ProblemKind.of(
     "unknown_country",
-    "Unknown country",
     "The public holidays of the Country “{country}” are not known. Write its English name or its code, such as "
     "Germany or DE. A region can follow, as in DE-BY.",
 )

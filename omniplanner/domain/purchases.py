@@ -49,27 +49,27 @@ class PurchaseOrder:
 
 
 @dataclass(frozen=True, slots=True)
-class Receipt:
-    """Units that have come but are not in the files' stock figure, so they are added to it."""
-
-    units: float
-    day: date  # when they came, or when the manager last said that the figure still lacks them
-    number: str = ""  # of their purchase order, if they have one
-    source: str = ""  # the site that they came from, if any
-
-    def __post_init__(self) -> None:
-        keep_exact(self, "units")
-
-
-@dataclass(frozen=True, slots=True)
-class Waste:
-    """Units that were thrown away but are still in the files' stock figure, so they are taken off it."""
+class Adjustment:
+    """Units that came or went on a day, which the files' stock figure does not show yet."""
 
     units: float
     day: date
 
     def __post_init__(self) -> None:
         keep_exact(self, "units")
+
+
+@dataclass(frozen=True, slots=True)
+class Receipt(Adjustment):
+    """Units that are added to the figure. `day` moves on when the manager says that it still lacks them."""
+
+    number: str = ""  # of their purchase order, if they have one
+    source: str = ""  # the site that they came from, if any
+
+
+@dataclass(frozen=True, slots=True)
+class Waste(Adjustment):
+    """Units that were thrown away, and so are taken off the figure."""
 
 
 @dataclass(frozen=True, slots=True)

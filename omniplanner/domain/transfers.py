@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from datetime import date
 
+from omniplanner.domain.purchases import Adjustment
 from omniplanner.domain.units import keep_exact
 
 
@@ -31,16 +32,11 @@ class TransferOverride:
 
 
 @dataclass(frozen=True, slots=True)
-class Sent:
-    """Units that have left a site but are still in the files' stock figure, so they are taken off it."""
+class Sent(Adjustment):
+    """Units that have left for another site, and so are taken off the figure."""
 
-    units: float
-    day: date
     destination: str
     doubtful: bool = False  # so few beside the sales that a figure may have dropped them unnoticed
-
-    def __post_init__(self) -> None:
-        keep_exact(self, "units")
 
 
 def first_day_to_send(shelf_life: int, time: int) -> int:

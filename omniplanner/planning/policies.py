@@ -11,9 +11,8 @@ from omniplanner.solvers.results import Policy, SolverError
 
 MOST_POLICIES = 200  # each is a table of up to thousands of rows, and has to be solved again
 
-_POLICIES_LEFT_OUT = ProblemKind(
+_POLICIES_LEFT_OUT = ProblemKind.of(
     "policies_left_out",
-    "Policies left out",
     "The workbook holds {most:,} of {policies:,} policies, those with the largest orders. Select products "
     "to get others.",
 )

@@ -20,8 +20,8 @@ from omniplanner.workspace.whole_deliveries import Delivery, DeliveryVotes, Part
 REMINDER_DAYS = 7  # a receipt that the files have not shown for this long is asked about
 _MOST_COMBINED = 10  # the earliest deliveries of a product whose combinations are tried
 
-_BAD_DELIVERY_ANSWER = ProblemKind(
-    "bad_delivery_answer", "Bad delivery answer", "Enter a number of units from 0 to {most:,} for {sku}."
+_BAD_DELIVERY_ANSWER = ProblemKind.of(
+    "bad_delivery_answer", "Enter a number of units from 0 to {most:,} for {sku}."
 )
 
 

@@ -40,26 +40,18 @@ _SKU_NEEDED = ProblemKind("sku_needed", "A SKU is needed", "A product needs a SK
 _SKU_TAKEN = ProblemKind(
     "sku_taken", "The SKU is taken", "There is already a product with the SKU {sku}. Enter another SKU."
 )
-_SUPPLIER_NAME_NEEDED = ProblemKind(
-    "supplier_name_needed", "Supplier name needed", "A supplier needs a name. Enter one."
+_SUPPLIER_NAME_NEEDED = ProblemKind.of("supplier_name_needed", "A supplier needs a name. Enter one.")
+_BAD_STORE_BUDGET = ProblemKind.of(
+    "bad_store_budget", "The budget must be an amount of 0 or more. Leave it blank for no limit."
 )
-_BAD_STORE_BUDGET = ProblemKind(
-    "bad_store_budget",
-    "Bad store budget",
-    "The budget must be an amount of 0 or more. Leave it blank for no limit.",
+_EVENT_ENDS_FIRST = ProblemKind.of(
+    "event_ends_first", "The event ends on {end}, before it starts on {start}. Correct a date."
 )
-_EVENT_ENDS_FIRST = ProblemKind(
-    "event_ends_first",
-    "Event ends first",
-    "The event ends on {end}, before it starts on {start}. Correct a date.",
+_EVENT_FOR_UNKNOWN_PRODUCT = ProblemKind.of(
+    "event_for_unknown_product", "There is no product with the SKU {sku}. Leave it blank for every product."
 )
-_EVENT_FOR_UNKNOWN_PRODUCT = ProblemKind(
-    "event_for_unknown_product",
-    "Event for unknown product",
-    "There is no product with the SKU {sku}. Leave it blank for every product.",
-)
-_NEGATIVE_OVERRIDE = ProblemKind(
-    "negative_override", "Negative override", "An order or a shelf cannot be below 0. Enter 0 or more units."
+_NEGATIVE_OVERRIDE = ProblemKind.of(
+    "negative_override", "An order or a shelf cannot be below 0. Enter 0 or more units."
 )
 
 _KIT_NEEDED = ProblemKind(

@@ -8,19 +8,20 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from omniplanner.domain.batches import in_order, newest, on_hand, shelf_lives, stock_by_date, total, without
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.order_rows import Row, with_row
 from omniplanner.domain.problems import ProblemKind, UserError
-from omniplanner.domain.purchases import PurchaseOrder, Receipt, Waste
+from omniplanner.domain.purchases import Adjustment, PurchaseOrder
 from omniplanner.domain.site import Batch
 from omniplanner.domain.store import Store
-from omniplanner.domain.transfers import Sent, first_day_to_send
+from omniplanner.domain.transfers import first_day_to_send
 from omniplanner.domain.units import exact
 
 _MOST_DAYS_UNSEEN = 3  # between two counts, such as a weekend, for a delivery between them to be dated
-_Units = TypeVar("_Units", Receipt, Sent, Waste)
+_Units = TypeVar("_Units", bound=Adjustment)
 
 _OPEN_ORDER_CHANGED = ProblemKind(
     "open_order_changed",
@@ -70,9 +71,7 @@ class Ledger:
         self.changed_rows: set[tuple[str, Row | None]] = set()  # by SKU, in the refresh that is under way
         self._products: dict[str, Inputs] = {}
         self._orders: list[OpenOrder | None] = list(store.site.orders)
-        self._places: defaultdict[str, list[int]] = defaultdict(list)
-        for place, order in enumerate(store.site.orders):
-            self._places[order.sku].append(place)
+        self._places = grouped((order.sku, place) for place, order in enumerate(store.site.orders))
         self._received: defaultdict[tuple[str, str], float] = defaultdict(int)
         self._cancelled: defaultdict[tuple[str, str], float] = defaultdict(int)
         self._first_came: dict[tuple[str, str], date | None] = {}

@@ -13,9 +13,7 @@ from omniplanner.workspace.refreshing.report import Report, uncured_problems
 from omniplanner.workspace.refreshing.sales_sources import with_fresh_sales
 from omniplanner.workspace.storage import is_store_file, load
 
-_SEVERAL_STORE_FILES = ProblemKind(
-    "several_store_files", "Several store files", "Give one store file at a time."
-)
+_SEVERAL_STORE_FILES = ProblemKind.of("several_store_files", "Give one store file at a time.")
 
 
 def read_files(sources: Sources, progress: Progress | None = None) -> Reading:

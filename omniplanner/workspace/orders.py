@@ -20,10 +20,8 @@ from omniplanner.workspace.ledger import Ledger, number_in
 from omniplanner.workspace.offers import move_line
 from omniplanner.workspace.on_order import date_on_order
 
-_NOTHING_TO_ORDER = ProblemKind(
-    "nothing_to_order",
-    "Nothing to order",
-    "There is nothing to order from this supplier, or it is already marked as ordered.",
+_NOTHING_TO_ORDER = ProblemKind.of(
+    "nothing_to_order", "There is nothing to order from this supplier, or it is already marked as ordered."
 )
 _ORDER_FOR_UNKNOWN_PRODUCT = ProblemKind(
     "order_for_unknown_product",

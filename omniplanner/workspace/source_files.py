@@ -10,14 +10,13 @@ from functools import lru_cache
 from itertools import takewhile
 from pathlib import Path
 
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.sources import Sources
 from omniplanner.domain.store import Store
 
-_NO_FILES_TO_REFRESH = ProblemKind(
-    "no_files_to_refresh",
-    "No files to refresh",
-    "This store has no files to refresh from. Choose your exports first.",
+_NO_FILES_TO_REFRESH = ProblemKind.of(
+    "no_files_to_refresh", "This store has no files to refresh from. Choose your exports first."
 )
 
 CLOCK_SLACK = timedelta(minutes=10)  # by which two clocks that are both right may differ
@@ -113,9 +112,7 @@ def newest_copies(paths: Iterable[Path], tills: Collection[str] = ()) -> dict[Pa
 
     `tills` has the names of files that stand side by side, so that each of them moves on.
     """
-    groups: dict[Path, list[Path]] = {}
-    for path in paths:
-        groups.setdefault(family(path), []).append(path)
+    groups = grouped((family(path), path) for path in paths)
     found: dict[Path, Path] = {}
     for name, members in groups.items():
         # Several files of one family are a history, such as sales by month: only the latest moves on.

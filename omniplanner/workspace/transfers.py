@@ -15,8 +15,8 @@ from omniplanner.workspace import orders
 from omniplanner.workspace.ledger import Ledger
 from omniplanner.workspace.on_order import date_on_order
 
-_NOTHING_TO_SEND = ProblemKind(
-    "nothing_to_send", "Nothing to send", "There is nothing to send, or it is already marked as sent."
+_NOTHING_TO_SEND = ProblemKind.of(
+    "nothing_to_send", "There is nothing to send, or it is already marked as sent."
 )
 _MORE_THAN_IN_STOCK = ProblemKind(
     "transfer_exceeds_stock",

@@ -11,9 +11,8 @@ from omniplanner.spreadsheets.reading import Choices, Sources, TableKind
 from omniplanner.spreadsheets.reading.preview import inspect_file
 from omniplanner.workspace.source_files import adds_web_stock, newest_copies, sources_of
 
-_WEB_SHOP_STOCK_NEEDED = ProblemKind(
+_WEB_SHOP_STOCK_NEEDED = ProblemKind.of(
     "web_shop_stock_needed",
-    "Web shop stock needed",
     "Choose the web shop's location in your export, or the file with its stock. Without it, the units that "
     "you hand to the web shop would be ordered again.",
 )

@@ -8,14 +8,18 @@ import subprocess
 import sys
 from collections import defaultdict
 from contextlib import closing
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from omniplanner.domain.problems import is_omission
 from omniplanner.domain.purchases import Receipt
 from omniplanner.domain.site import Override
-from omniplanner.domain.sources import Choices, KnownLayout, TableKind
+from omniplanner.domain.sources import Choices, KnownLayout, Sources, TableKind
+from omniplanner.workspace.refreshing.from_files import new_store
 from omniplanner.workspace.storage import (
     Fault,
     StoreFile,
@@ -26,6 +30,7 @@ from omniplanner.workspace.storage import (
     restore,
 )
 from omniplanner.workspace.storage.codec import builder, encode
+from omniplanner.workspace.storage.findings import UNCODED
 from omniplanner.workspace.storage.records import store_from
 from tests.workspace.examples import (
     assert_same,
@@ -176,6 +181,21 @@ def test_a_shop_of_format_1_refreshes_with_its_column_choices(shop):
     assert store.site.sales.online.sum() == shop.site.sales.online.sum() > 0
 
 
+def test_errors_without_a_code_neither_stop_a_refresh_nor_count_as_new(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.title = "Products"
+    for row in (("SKU", "Price", "Cost", "On hand"), ("A", 5, 2, 10), ("B", "ask", 2, 10)):
+        book.active.append(row)
+    book.create_sheet("Sales").append(("SKU", "Remark"))
+    book["Sales"].append(("A", "a sheet that is refused"))
+    book.save(tmp_path / "shop.xlsx")
+    store = new_store(Sources((tmp_path / "shop.xlsx",)), date.today())
+    uncoded = tuple(replace(each, finding=UNCODED(text=each.message)) for each in store.problems)
+    assert sum(each.severity == "error" for each in uncoded) == 2
+    _, report = read_again(replace(store, problems=uncoded), date.today())
+    assert not [each for each in report.problems if each.severity == "error"]
+
+
 def test_a_shop_of_format_2_with_two_tills_opens_whole_and_refreshes(tmp_path, monkeypatch):
     shutil.copytree(SAVED / "version-2-shop", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
@@ -218,6 +238,18 @@ def test_a_problem_of_format_2_gains_the_figure_that_its_wording_needs():
     records = defaultdict(dict, store={"problems": encode([{"severity": "warning", "finding": finding}])})
     migrations.upgrade(records, 2)
     assert store_from(records).problems[0].message.startswith("a.csv changes 3 prices.")
+
+
+@pytest.mark.parametrize("code", ["repeated_event", "order_status_ignored", "stock_expired"])
+def test_a_problem_of_format_2_whose_kind_has_changed_keeps_its_sentence(code, tmp_path):
+    kind = {"code": code, "heading": "Orders", "wording": "It counts in {rows:# row} from {start}."}
+    finding = {"kind": kind, "figures": [["rows", 2], ["start", "2027-01-04"]]}
+    records = defaultdict(dict, store={"problems": encode([{"severity": "warning", "finding": finding}])})
+    migrations.upgrade(records, 2)
+    StoreFile.create(tmp_path / "shop.omniplanner", store_from(records)).close()
+    (problem,) = load(tmp_path / "shop.omniplanner").problems
+    assert (problem.code, problem.kind.heading) == (code, "Orders")
+    assert problem.message == "It counts in 2 rows from 2027-01-04."
 
 
 def test_a_file_that_an_older_release_has_open_is_not_upgraded(old):

@@ -14,9 +14,8 @@ from omniplanner.domain.store import Store
 _COLUMNS = PRODUCT_COLUMNS | SETTING_COLUMNS
 _ASSUMED = frozenset(key for key, column in PRODUCT_COLUMNS.items() if column.assumed)
 
-NO_OPEN_ORDERS = ProblemKind(
+NO_OPEN_ORDERS = ProblemKind.of(
     "no_open_orders",
-    "No open orders",
     "No open orders are given, so the plan assumes that nothing is on its way. If something is, enter it "
     "under Open orders or On order, or it will be ordered again.",
 )

@@ -13,14 +13,11 @@ from omniplanner.domain.store import Store
 
 _ABOVE = {Source.SUPPLIER: " for its supplier", Source.STORE: " in the store's settings"}
 
-_TWO_ORDER_SCHEDULES = ProblemKind(
-    "two_order_schedules",
-    "Two order schedules",
-    "Both Order days and Order every are given{where}. Keep one of them.",
+_TWO_ORDER_SCHEDULES = ProblemKind.of(
+    "two_order_schedules", "Both Order days and Order every are given{where}. Keep one of them."
 )
-_INCOMPLETE_ORDER_SCHEDULE = ProblemKind(
+_INCOMPLETE_ORDER_SCHEDULE = ProblemKind.of(
     "incomplete_order_schedule",
-    "Incomplete order schedule",
     "Order every and Next order go together. Give both{where}, or use Order days instead.",
 )
 _NEXT_ORDER_FAR_OFF = ProblemKind(

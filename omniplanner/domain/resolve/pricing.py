@@ -1,6 +1,5 @@
 """What a product's price says beside its style's and its past ones: a missing Price, and clearance."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date
 from functools import cached_property
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from omniplanner.domain.dated import product_events
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.markdowns import MARKED_DOWN, current_markdowns, usual_share
 from omniplanner.domain.problems import Finding, ProblemKind
@@ -82,11 +82,7 @@ class Pricing:
 
     @cached_property
     def _style_prices(self) -> dict[tuple[str, ...], list[float]]:
-        prices = defaultdict(list)
-        for given in self._priced:
-            if given.get("style"):
-                prices[_style(given)].append(given["price"])
-        return prices
+        return grouped((_style(given), given["price"]) for given in self._priced if given.get("style"))
 
 
 def _style(given: Mapping[str, Any]) -> tuple[str, ...]:

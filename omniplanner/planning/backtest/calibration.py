@@ -11,9 +11,8 @@ from omniplanner.planning.backtest.results import Calibration, Week
 
 _STAGE = "Testing the estimates"
 
-_NOTHING_SOLD_BEFORE_TEST = ProblemKind(
+_NOTHING_SOLD_BEFORE_TEST = ProblemKind.of(
     "nothing_sold_before_test",
-    "Nothing sold before test",
     "No product sold before the weeks to test, so there is nothing to check. Export more sales.",
 )
 

@@ -22,14 +22,11 @@ LOOK_BACK = 91  # days before the test that the baseline and the rules can see
 _WEEKS_TO_LEARN = 8  # come before the test, or half of a shorter history
 _LONG_GAP = 28  # days without any row
 
-_NO_SALES_TO_TEST = ProblemKind(
-    "no_sales_to_test",
-    "No sales to test",
-    "There are no sales to test on. Add a sales export, or a sheet named Sales.",
+_NO_SALES_TO_TEST = ProblemKind.of(
+    "no_sales_to_test", "There are no sales to test on. Add a sales export, or a sheet named Sales."
 )
-_TOO_FEW_SALES_TO_TEST = ProblemKind(
+_TOO_FEW_SALES_TO_TEST = ProblemKind.of(
     "too_few_sales_to_test",
-    "Too few sales to test",
     "The sales before {today} cover {days:# day}, and a test needs at least 14: a week to learn from and a "
     "week to check. Export a longer history, ideally a year or more.",
 )

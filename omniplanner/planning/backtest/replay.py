@@ -37,9 +37,8 @@ _UNKNOWN_THEN: dict[str, Value] = {
 }
 _DAYS_BETWEEN_ESTIMATES = 3
 
-_NOTHING_TO_REPLAY = ProblemKind(
+_NOTHING_TO_REPLAY = ProblemKind.of(
     "nothing_to_replay",
-    "Nothing to replay",
     "None of the products is in the sales, so nothing is replayed. Check that their SKUs are the same.",
 )
 _REPLAY_DAY_FAILED = ProblemKind(

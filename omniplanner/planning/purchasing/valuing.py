@@ -1,10 +1,10 @@
 """The solvers' answers that budgets, overrides and explanations need, kept between edits."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.planning import engine
@@ -84,7 +84,4 @@ def _for_reach(line: Line, reach: int) -> Line:
 
 
 def _by_method(lines: Iterable[Line]) -> dict[Method, list[Product]]:
-    products = defaultdict(list)
-    for line in lines:
-        products[line.method].append(line.product)
-    return products
+    return grouped((line.method, line.product) for line in lines)

@@ -24,18 +24,15 @@ from omniplanner.spreadsheets.documents.sizes import by_style
 DRAFT = "draft"
 _WITHOUT_CENTS = ("JPY", "KRW", "VND", "CLP", "ISK")
 
-_EMPTY_PURCHASE_ORDER = ProblemKind(
-    "empty_purchase_order", "Empty purchase order", "{supplier}: there is nothing to order today."
-)
+_EMPTY_PURCHASE_ORDER = ProblemKind.of("empty_purchase_order", "{supplier}: there is nothing to order today.")
 _ORDER_WITHOUT_PRICES = ProblemKind(
     "order_without_prices",
     "Purchase orders without prices",
     "{supplier}: the purchase order gives no price for {products:# product}, because the cost is only guessed "
     "from the Assumed margin. Enter a Cost to have it printed.",
 )
-_EXCHANGE_RATE_MISSING = ProblemKind(
+_EXCHANGE_RATE_MISSING = ProblemKind.of(
     "exchange_rate_missing",
-    "Exchange rate missing",
     "{supplier} bills in {theirs}, but has no Exchange rate, so the purchase order is in {ours}. Enter what "
     "1 {theirs} costs in {ours}.",
 )

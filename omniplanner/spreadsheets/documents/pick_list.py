@@ -1,12 +1,12 @@
 """What to pick and pack for one route between two sites."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
@@ -58,10 +58,7 @@ class PickList:
 
 def pick_lists(store: Store, transfers: Iterable[Transfer], today: date) -> list[PickList]:
     """One for each route on which anything goes, in the order of the chain's sites."""
-    routes: defaultdict[tuple[str, str], list[Transfer]] = defaultdict(list)
-    for each in transfers:
-        if each.quantity > 0:
-            routes[each.source, each.destination].append(each)
+    routes = grouped(((each.source, each.destination), each) for each in transfers if each.quantity > 0)
     found, shops = [], {source: store.at(source) for source, _ in routes}
     for source, destination in sorted(routes, key=lambda route: [*map(store.site_names.index, route)]):
         layers = Layers(shops[source])

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.problems import Finding, ProblemKind, UserError
 from omniplanner.spreadsheets.documents.order_document import DocumentLine, OrderDocument
 from omniplanner.spreadsheets.documents.pick_list import PickLine, PickList
@@ -55,9 +56,7 @@ class ImportFormat:
         self, lines: Sequence[_Line], warning: Callable[..., Finding]
     ) -> tuple[list[_Line], list[Finding]]:
         """The lines that the shop takes, and warnings about the others. Raises `NothingToImport`."""
-        by_lack: dict[str, list[_Line]] = {}
-        for line in lines:
-            by_lack.setdefault(self.lack(line), []).append(line)
+        by_lack = grouped((self.lack(line), line) for line in lines)
         taken = by_lack.pop("", [])
         warnings = [
             warning(shop=self.shop, products=len(own), why=why, names=listed([each.key for each in own]))

@@ -1,10 +1,10 @@
 """Styles on a printed order: a grid for each range of sizes, with a row for each style and colour."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.units import quantity_text
 from omniplanner.planning.natural import natural_key
 from omniplanner.spreadsheets.documents.order_document import DocumentLine
@@ -104,9 +104,7 @@ class SizeGrid:
 
 def size_grids(lines: Sequence[DocumentLine], priced: bool) -> tuple[list[SizeGrid], list[DocumentLine]]:
     """The grids, and the lines that have no size, or whose style has more sizes than fit across the paper."""
-    by_style = defaultdict(list)
-    for line in lines:
-        by_style[line.style].append(line)
+    by_style = grouped((line.style, line) for line in lines)
     styles = {name: found for name, own in by_style.items() if name and (found := _style(name, own))}
     styles = {name: each for name, each in styles.items() if SizeGrid(priced, []).fits(each.sizes)}
     if all(len(each.sizes) == 1 for each in styles.values()):

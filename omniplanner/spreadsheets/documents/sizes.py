@@ -6,6 +6,7 @@ from os.path import commonprefix
 from statistics import mode
 from typing import NamedTuple, Protocol, TypeVar
 
+from omniplanner.domain.grouping import grouped
 from omniplanner.planning.natural import size_steps
 
 _NUMBER_SIZE = re.compile(r"[A-Za-z]{0,3} ?(\d+(?:[.,]\d+)?)")
@@ -58,9 +59,7 @@ def scale_of(sizes: Sequence[str]) -> str | None:
 
 def by_style(lines: Sequence[T]) -> list[T]:
     """Each style where its first line stood, by colour and then by size."""
-    groups: dict[str | int, list[T]] = {}
-    for at, line in enumerate(lines):
-        groups.setdefault(line.style or at, []).append(line)
+    groups = grouped((line.style or at, line) for at, line in enumerate(lines))
     return [line for group in groups.values() for line in _sorted(group)]
 
 

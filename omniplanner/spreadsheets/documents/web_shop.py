@@ -8,6 +8,7 @@ from pathlib import Path
 
 from omniplanner.domain.accepted_markdowns import LabelPrice
 from omniplanner.domain.catalogue import WebShop
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Sources
@@ -25,14 +26,12 @@ from omniplanner.spreadsheets.writing.files import file_kind, write_for_import, 
 from omniplanner.spreadsheets.writing.table import Field, OutputTable
 from omniplanner.spreadsheets.writing.text import digits
 
-_WEB_SHOP_COUNT_UNKNOWN = ProblemKind(
+_WEB_SHOP_COUNT_UNKNOWN = ProblemKind.of(
     "web_shop_count_unknown",
-    "Web shop count unknown",
     "First say whether the web shop keeps a stock count of its own, or shares one with the till.",
 )
-_WEB_SHOP_SHARES_COUNT = ProblemKind(
+_WEB_SHOP_SHARES_COUNT = ProblemKind.of(
     "web_shop_shares_count",
-    "Web shop shares count",
     "The web shop shares its count with the till. Uploading the backroom's quantities would erase the "
     "shelf's units, and they would be ordered again. First give the web shop a count of its own.",
 )
@@ -54,9 +53,8 @@ _EXPORT_RESAVED = ProblemKind(
     "A spreadsheet program has saved this export again and changed it, so {shop} would take in wrong values. "
     "Export it afresh, and do not open it.",
 )
-_NOTHING_TO_UPLOAD = ProblemKind(
+_NOTHING_TO_UPLOAD = ProblemKind.of(
     "nothing_to_upload",
-    "Nothing to upload",
     "The web shop counts none of the plan's products{where}. Check that it is the right export, with the "
     "same SKUs.",
 )
@@ -65,25 +63,21 @@ _NO_MARKDOWN_TODAY = ProblemKind(
     "No markdown runs today",
     "No markdown runs today, so there is no price to upload. Save the file on the day when one starts.",
 )
-_NO_PRICE_TO_UPLOAD = ProblemKind(
+_NO_PRICE_TO_UPLOAD = ProblemKind.of(
     "no_price_to_upload",
-    "No price to upload",
     "This export has none of the products that are marked down. Check that its SKUs are the same.",
 )
-_UPLOAD_LACKS_PRODUCTS = ProblemKind(
+_UPLOAD_LACKS_PRODUCTS = ProblemKind.of(
     "upload_lacks_products",
-    "Upload lacks products",
     "The file leaves out {products:# product} {why}: {examples}. Nothing changes there in the web shop.",
 )
-_UPLOAD_COUNTS_ON_DELIVERY = ProblemKind(
+_UPLOAD_COUNTS_ON_DELIVERY = ProblemKind.of(
     "upload_counts_on_delivery",
-    "Upload counts on delivery",
     "For {products:# product} the file counts on a delivery that is due today. Upload it once that has "
     "come, or move the delivery and save again.",
 )
-_UPLOAD_TOO_LARGE = ProblemKind(
+_UPLOAD_TOO_LARGE = ProblemKind.of(
     "upload_too_large",
-    "Upload too large",
     "{shop} takes at most {megabytes} MB. Export a part of the products at a time, and fill in each part.",
 )
 TRANSFER = ProblemKind(
@@ -181,10 +175,7 @@ def fill_in_prices(
         raise UserError(_EXPORT_RESAVED(shop=export.shop), export.path.name)
     if not prices:
         raise UserError(_NO_MARKDOWN_TODAY())
-    found: defaultdict[str, list[ExportRow]] = defaultdict(list)
-    for sku, row in _products_of(export, store):
-        if sku is not None and sku in prices:
-            found[sku].append(row)
+    found = grouped((sku, row) for sku, row in _products_of(export, store) if sku is not None and sku in prices)
     matches = [(rows[0], prices[sku]) for sku, rows in found.items() if len(rows) == 1]
     if not matches:
         raise UserError(_NO_PRICE_TO_UPLOAD(), export.path.name)

@@ -12,15 +12,11 @@ from typing import NamedTuple
 
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, UserError
 
-DAMAGED = ProblemKind(
-    "damaged_file",
-    "Damaged file",
-    "This file is damaged or cut off (truncated). Export, save or download it again.",
+DAMAGED = ProblemKind.of(
+    "damaged_file", "This file is damaged or cut off (truncated). Export, save or download it again."
 )
-LOCKED = ProblemKind(
-    "password_protected",
-    "Password protected",
-    "This file is protected by a password. Open it, and save a copy without a password.",
+LOCKED = ProblemKind.of(
+    "password_protected", "This file is protected by a password. Open it, and save a copy without a password."
 )
 
 

@@ -16,15 +16,13 @@ ROWS = 1_500_000  # of any table but sales
 PRODUCTS = 500_000
 ZIP_MEMBERS = 200
 
-_FILE_TOO_LARGE = ProblemKind(
+_FILE_TOO_LARGE = ProblemKind.of(
     "file_too_large",
-    "File too large",
     "This file is too large: it has more than {limit:,} {what}. Remove what is not needed, or split it into "
     "several files.",
 )
-_SHEET_TOO_LARGE = ProblemKind(
+_SHEET_TOO_LARGE = ProblemKind.of(
     "sheet_too_large",
-    "Sheet too large",
     "A sheet is too large: its values reach row {rows:,} and column {columns:,}, and the limits are "
     "{sheet_cells:,} cells and {other_columns:,} columns. Delete any stray cells far below or beside the "
     "table, or save it as CSV.",

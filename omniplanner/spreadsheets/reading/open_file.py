@@ -33,11 +33,9 @@ from omniplanner.spreadsheets.reading.table.written_units import ready_units
 
 _EVERY_SITE = "Total|Totals|All|All sites|All stores|Summary|Products|Stock|Inventory|Master|Gesamt"  # sheets
 
-_NO_SUCH_HEADER_ROW = ProblemKind("no_such_header_row", "No such header row", "There is no row {header_row}.")
-_SHEET_MISSING = ProblemKind("sheet_missing", "Sheet missing", "This workbook has no {sheet} sheet.")
-_FILE_WITHOUT_TABLE = ProblemKind(
-    "file_without_table", "File without table", "This file is empty: it holds no table."
-)
+_NO_SUCH_HEADER_ROW = ProblemKind.of("no_such_header_row", "There is no row {header_row}.")
+_SHEET_MISSING = ProblemKind.of("sheet_missing", "This workbook has no {sheet} sheet.")
+_FILE_WITHOUT_TABLE = ProblemKind.of("file_without_table", "This file is empty: it holds no table.")
 _NO_HEADERS = ProblemKind(
     "no_headers",
     "A table without headers",

@@ -28,7 +28,7 @@ from omniplanner.spreadsheets.reading.table.typed_table import Coverage, Table
 
 PREVIEW_ROWS = 50
 
-_SEVERAL_LOCATIONS = ProblemKind("several_locations", "Several locations", "The locations are {names}.")
+_SEVERAL_LOCATIONS = ProblemKind.of("several_locations", "The locations are {names}.")
 
 
 @dataclass(frozen=True)

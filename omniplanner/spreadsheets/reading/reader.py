@@ -26,24 +26,18 @@ from omniplanner.spreadsheets.reading.table.sites import name_sites, one_site, s
 from omniplanner.spreadsheets.reading.table.typed_table import ROWS_NOT_SALES, Table
 from omniplanner.spreadsheets.reading.table.written_units import allow_decimals
 
-_SHEET_REPLACED = ProblemKind(
-    "sheet_replaced", "Sheet replaced", "This sheet was not read, because {file} takes its place."
-)
-_CHOSEN_COLUMN_MISSING = ProblemKind(
-    "chosen_column_missing",
-    "Chosen column missing",
-    "There is no column “{header}” to read. The headers are {headers}.",
+_SHEET_REPLACED = ProblemKind.of("sheet_replaced", "This sheet was not read, because {file} takes its place.")
+_CHOSEN_COLUMN_MISSING = ProblemKind.of(
+    "chosen_column_missing", "There is no column “{header}” to read. The headers are {headers}."
 )
 _UNKNOWN_CHANNEL = ProblemKind(
     "unknown_channel",
     "Sales in a channel that is not known",
     "There is no channel “{name}”. The channels are {known}.",
 )
-_NO_FILE_GIVEN = ProblemKind(
-    "no_file_given", "No file given", "No file was given. Name a spreadsheet or an export."
-)
+_NO_FILE_GIVEN = ProblemKind.of("no_file_given", "No file was given. Name a spreadsheet or an export.")
 _LEFT_OUT = {EXPORT_ROWS_LEFT_OUT, TOTALS_LEFT_OUT, REPEATED_ORDERS_LEFT_OUT, ROWS_NOT_SALES}
-_NO_ROWS = ProblemKind("no_rows", "No rows", "This file has headers, but no rows to read below them. {cure}")
+_NO_ROWS = ProblemKind.of("no_rows", "This file has headers, but no rows to read below them. {cure}")
 
 
 @dataclass(frozen=True)

@@ -33,9 +33,8 @@ _ONLY_PRODUCTS = ProblemKind(
     "sales. To plan from the export again, save it as a workbook.",
 )
 
-_SALES_SAVED_APART = ProblemKind(
+_SALES_SAVED_APART = ProblemKind.of(
     "sales_saved_apart",
-    "Sales saved apart",
     "The sales have {rows:,} rows, more than a sheet can hold, so they are in {name} beside the workbook. "
     "Open both files together to get this plan again.",
 )

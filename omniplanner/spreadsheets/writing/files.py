@@ -20,9 +20,7 @@ from omniplanner.spreadsheets.drafts import whole_or_not
 from omniplanner.spreadsheets.writing.table import Cell, OutputTable, Style, Styled
 from omniplanner.spreadsheets.writing.text import digits, fit_cell, guard_csv
 
-_WRONG_FILE_ENDING = ProblemKind(
-    "wrong_file_ending", "Wrong file ending", "Choose a file name that ends in {endings}."
-)
+_WRONG_FILE_ENDING = ProblemKind.of("wrong_file_ending", "Choose a file name that ends in {endings}.")
 
 _FULL = "the disk is full. Free some space, or save it somewhere else"
 _OPEN = "it is open in another program, such as Excel. Close it there, or choose another name"
@@ -44,8 +42,8 @@ _CAUSES = {
     errno.ENAMETOOLONG: "its name is too long. Choose a shorter one",
 }
 
-_FILE_NOT_SAVED = ProblemKind(
-    "file_not_saved", "File not saved", "{name} was not saved, because {cause}. Nothing was changed."
+_FILE_NOT_SAVED = ProblemKind.of(
+    "file_not_saved", "{name} was not saved, because {cause}. Nothing was changed."
 )
 
 _HARMLESS = re.compile(r"'|[-+]?\d+(\.\d+)?\Z")  # guarded already, or a number

@@ -1,7 +1,6 @@
 """A plan as tables: the summary, the orders, the split, the policies and the problems."""
 
 import math
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import timedelta
 
@@ -10,6 +9,7 @@ import numpy as np
 from omniplanner import __version__
 from omniplanner.domain.calendar import FULL_MONTHS, WEEKDAYS, short_day
 from omniplanner.domain.channels import has_one_channel
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, Severity, counted
 from omniplanner.domain.product import Product
@@ -43,9 +43,7 @@ def has_split(plan: Plan) -> bool:
 def summary_table(plan: Plan, orders: Sequence[SupplierOrder], notes: Sequence[str]) -> OutputTable:
     """The totals, and today's orders by supplier."""
     lines = plan.lines.values()
-    by_supplier = defaultdict(list)
-    for line in lines:
-        by_supplier[supplier_key(line.product.labels.supplier)].append(line)
+    by_supplier = grouped((supplier_key(line.product.labels.supplier), line) for line in lines)
     rows = [
         _totals(group[0].product.labels.supplier or "No supplier", group)
         for _, group in sorted(by_supplier.items())

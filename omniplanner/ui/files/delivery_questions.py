@@ -18,9 +18,7 @@ from omniplanner.workspace import deliveries
 from omniplanner.workspace.deliveries import Answers
 from omniplanner.workspace.whole_deliveries import Delivery
 
-_BAD_DELIVERED_UNITS = ProblemKind(
-    "bad_delivered_units", "Bad delivered units", "Enter a number of units from 0 to {most:,}."
-)
+_BAD_DELIVERED_UNITS = ProblemKind.of("bad_delivered_units", "Enter a number of units from 0 to {most:,}.")
 _STATES = {True: "Included", False: "Not included", None: "In part"}
 
 

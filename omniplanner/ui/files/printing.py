@@ -28,10 +28,8 @@ _MOST_ROWS = 56  # more than fit on a sheet of A4
 _MARGINS = QMarginsF(16, 16, 16, 10)  # millimetres
 _FOOT = 0.4  # inches
 
-_PRINTING_FAILED = ProblemKind(
-    "printing_failed",
-    "Printing failed",
-    "The printer did not take the document. Check it, or save a PDF instead.",
+_PRINTING_FAILED = ProblemKind.of(
+    "printing_failed", "The printer did not take the document. Check it, or save a PDF instead."
 )
 
 

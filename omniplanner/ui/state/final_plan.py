@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import Store
 from omniplanner.planning.chain import ChainPlan, PlannedTransfer
@@ -81,10 +82,7 @@ class Finishing(QObject):
     def _take_chain(self, chain: ChainPlan) -> None:
         at_sites = {problem for final in chain.sites.values() for problem in final.plan.problems}
         self.chain, self.problems = chain, [each for each in chain.problems if each not in at_sites]
-        self.transfers_by_sku = {}
-        for each in chain.transfers:
-            if each.quantity:
-                self.transfers_by_sku.setdefault(each.sku, []).append(each)
+        self.transfers_by_sku = grouped((each.sku, each) for each in chain.transfers if each.quantity)
         self.ended.emit(True)
 
     def _fail(self, message: str) -> None:

@@ -6,6 +6,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QStackedWidget, QTabWidget, QWidget
 
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import UserError, counted
 from omniplanner.domain.progress import Progress
@@ -31,9 +32,7 @@ class _Scope:
 
 def _scopes(session: Session, selected: Sequence[str]) -> list[_Scope]:
     """The selection, then its supplier, the other suppliers, and the whole store."""
-    by_name: dict[str, list[str]] = {}
-    for sku, product in session.products.items():
-        by_name.setdefault(product.labels.supplier, []).append(sku)
+    by_name = grouped((product.labels.supplier, sku) for sku, product in session.products.items())
     suppliers: dict[str, tuple[str, list[str]]] = {}
     for name in filter(None, by_name):
         suppliers.setdefault(supplier_key(name), (name, []))[1].extend(by_name[name])

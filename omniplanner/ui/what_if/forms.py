@@ -33,24 +33,18 @@ _MEASURES = {
     "The same, before a delivery": ServiceMeasure.CYCLE,
 }
 
-_NOTHING_TO_TRY = ProblemKind(
-    "nothing_to_try", "Nothing to try", "Type at least one thing to try, such as another Lead time."
+_NOTHING_TO_TRY = ProblemKind.of("nothing_to_try", "Type at least one thing to try, such as another Lead time.")
+_TRIAL_COST_ZERO = ProblemKind.of(
+    "trial_cost_zero", "A Cost of 0 counts as not entered. Type what you would pay for one unit."
 )
-_TRIAL_COST_ZERO = ProblemKind(
-    "trial_cost_zero",
-    "Trial cost zero",
-    "A Cost of 0 counts as not entered. Type what you would pay for one unit.",
+_BAD_TYPED_TARGET = ProblemKind.of(
+    "bad_typed_target", "Type a target from 1% to below 100%, such as 98%. No stock covers every possible day."
 )
-_BAD_TYPED_TARGET = ProblemKind(
-    "bad_typed_target",
-    "Bad typed target",
-    "Type a target from 1% to below 100%, such as 98%. No stock covers every possible day.",
+_CHANGE_WITHOUT_SIGN = ProblemKind.of(
+    "change_without_sign", "Say whether the {title} goes up or down, such as +5% or -5%."
 )
-_CHANGE_WITHOUT_SIGN = ProblemKind(
-    "change_without_sign", "Change without sign", "Say whether the {title} goes up or down, such as +5% or -5%."
-)
-_CHANGE_TOO_LARGE = ProblemKind(
-    "change_too_large", "Change too large", "The {title} cannot fall that far. Type a smaller percentage."
+_CHANGE_TOO_LARGE = ProblemKind.of(
+    "change_too_large", "The {title} cannot fall that far. Type a smaller percentage."
 )
 
 

@@ -1,11 +1,11 @@
 """Rows of a grid under headings that open and close, and that show their rows' totals."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from omniplanner.domain.grouping import grouped
 from omniplanner.ui.widgets.grid import GridColumn, Group, sorted_rows
 
 
@@ -31,9 +31,7 @@ class Grouping:
 
     def groups(self, rows: Sequence[Any], sorted_by: GridColumn | None, descending: bool) -> list[Group]:
         """`rows` are sorted already. Groups follow their totals, or else their first rows."""
-        members = defaultdict(list)
-        for row in rows:
-            members[self.key(row)].append(row)
+        members = grouped((self.key(row), row) for row in rows)
         groups = [Group(key, self.title(each), each) for key, each in members.items()]
         if sorted_by is not None and sorted_by.total:
             column = sorted_by

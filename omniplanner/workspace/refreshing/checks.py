@@ -16,24 +16,22 @@ _PRODUCTS_LOST_THEIR_PLAN = ProblemKind(
     "Products that a refresh left without a plan",
     "This refresh leaves {products:# product} without a plan, such as {sku}: {why}",
 )
-_DEMAND_GUESS_REMOVED = ProblemKind(
+_DEMAND_GUESS_REMOVED = ProblemKind.of(
     "demand_guess_removed",
-    "Demand guess removed",
     "Demand now comes from your sales, so the store-wide guess is taken away. Products that have not sold "
     "are listed under Problems.",
 )
 
 
 def report_new_errors(old: Store, fresh: Store, report: Report) -> None:
-    known = set(map(_identity, old.problems))
-    report.problems[:0] = [
-        each for each in fresh.problems if each.severity is Severity.ERROR and _identity(each) not in known
-    ]
+    known = {key for each in old.problems if each.severity is Severity.ERROR for key in _identities(each)}
+    errors = (each for each in fresh.problems if each.severity is Severity.ERROR)
+    report.problems[:0] = [each for each in errors if known.isdisjoint(_identities(each))]
 
 
-def _identity(problem: Problem) -> object:
-    """A key to compare problems by. It omits the wording and the row, which may change between readings."""
-    return problem.sku, problem.code, frozenset(problem.finding.figures)
+def _identities(error: Problem) -> list[object]:
+    """An error is no news if only its row has changed, or if that product had one in that place already."""
+    return [(error.sku, error.code, frozenset(error.finding.figures)), (error.sku, error.place)]
 
 
 def report_lost_plans(old: Store, fresh: Store, today: date, report: Report) -> None:

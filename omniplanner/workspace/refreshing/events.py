@@ -1,11 +1,11 @@
 """The files' events against those that the manager added, changed or deleted."""
 
-from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from datetime import date
 
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.dated import event_scope
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.store import Store
 from omniplanner.workspace.refreshing.report import Report
@@ -19,16 +19,11 @@ _EVENT_GIVEN_TWICE = ProblemKind(
 
 class _Events:
     def __init__(self, events: Iterable[Event]) -> None:
-        self._by_scope: defaultdict[Hashable, list[Event]] = defaultdict(list)
-        for event in events:
-            self._by_scope[event_scope(event)].append(event)
+        self._by_scope = grouped((event_scope(event), event) for event in events)
 
     def overlapping(self, event: Event) -> list[Event]:
-        return [
-            each
-            for each in self._by_scope[event_scope(event)]
-            if each.start <= event.end and event.start <= each.end
-        ]
+        alike = self._by_scope[event_scope(event)]
+        return [each for each in alike if each.start <= event.end and event.start <= each.end]
 
 
 def merge_events(old: Store, fresh: Store, today: date, report: Report) -> tuple[Event, ...]:

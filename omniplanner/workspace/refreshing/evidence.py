@@ -54,6 +54,7 @@ class Evidence:
         self._old, self._figures, self._sales, self._day = old, figures, sales, counted_on
         self._same_file = counted_at == old.site.counted_at
         self._since = old.site.counted_on or counted_on
+        self.is_later_day = counted_on > self._since
         parts = store_of_parts(old, self._since)
         # A kit keeps its own demand here, since made-up kits have a stock figure too.
         self._layers = Layers(parts.with_catalogue(products={**old.products, **parts.products}))
@@ -84,7 +85,7 @@ class Evidence:
         if self.is_fresh or sku not in self.old_figures:
             return True
         receipts = () if sku in self._old.site.unclear else self._old.site.receipts.get(sku, ())
-        return self._day > self._since and any(receipt.day < self._day for receipt in receipts)
+        return self.is_later_day and any(receipt.day < self._day for receipt in receipts)
 
     def rise(self, sku: str) -> Rise:
         """How far the product's new stock figure exceeds the old one less its sales."""

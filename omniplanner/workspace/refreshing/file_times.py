@@ -14,9 +14,8 @@ _IMPOSSIBLE_FILE_TIME = ProblemKind(
     "This file is dated {saved}, which cannot be right, so its stock figures count as those "
     "of {moment}. Check the clock of this computer, and of the one that made the file.",
 )
-_OLDER_STOCK_FIGURES = ProblemKind(
+_OLDER_STOCK_FIGURES = ProblemKind.of(
     "older_stock_figures",
-    "Older stock figures",
     "These stock figures date from {counted_at}, and the store has newer ones. Nothing was "
     "changed. Export them again, or choose the newest export.",
 )

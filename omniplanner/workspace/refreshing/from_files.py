@@ -43,21 +43,15 @@ from omniplanner.workspace.source_files import (
 # Units move between the till and the web shop during the day, so their figures add up only if taken together.
 _TOGETHER = timedelta(hours=1)
 
-_NOTHING_TO_IMPORT = ProblemKind(
-    "nothing_to_import", "Nothing to import", "No products were found in {files}. {why}"
-)
-_WEB_SHOP_STOCK_MISSING = ProblemKind(
+_NOTHING_TO_IMPORT = ProblemKind.of("nothing_to_import", "No products were found in {files}. {why}")
+_WEB_SHOP_STOCK_MISSING = ProblemKind.of(
     "web_shop_stock_missing",
-    "Web shop stock missing",
     "These files lack the web shop's stock, so its units would be ordered again. Nothing was refreshed. "
     "Choose the web shop's location or export too.",
 )
-_NEWER_FILE_READ = ProblemKind(
-    "newer_file_read", "Newer file read", "{new} was read, because it is newer than {old}."
-)
-_STOCK_DATES_DIFFER = ProblemKind(
+_NEWER_FILE_READ = ProblemKind.of("newer_file_read", "{new} was read, because it is newer than {old}.")
+_STOCK_DATES_DIFFER = ProblemKind.of(
     "stock_dates_differ",
-    "Stock dates differ",
     "The stock in this file dates from {saved}, and the rest from {first}. Export both again and refresh.",
 )
 _NEW_CHANNEL = ProblemKind(
@@ -263,9 +257,9 @@ def _without_old_news(reading: Reading, store: Store) -> Reading:
 def _check_all_were_read(sources: Sources, reading: Reading, store: Store) -> None:
     """Raise if a table has become unreadable, or its orders, costs or stock would seem to be gone."""
     names = {path.name for path in sources.paths}
-    known = set(store.problems)
+    known = {problem.place for problem in store.problems if refuses_table(problem)}
     for problem in reading.problems:
-        if problem.file in names and refuses_table(problem) and problem not in known:
+        if problem.file in names and refuses_table(problem) and problem.place not in known:
             raise UserError(problem.finding.adding("Nothing was refreshed."), problem.file, problem.sheet)
 
 

@@ -24,14 +24,13 @@ from omniplanner.workspace.refreshing.learnt_values import with_learnt_values
 from omniplanner.workspace.refreshing.listed_orders import ListedOrders, with_unreadable_rows
 from omniplanner.workspace.refreshing.listed_transfers import listed_in
 from omniplanner.workspace.refreshing.lost_orders import with_orders_held
-from omniplanner.workspace.refreshing.products import Count, merge_products, merge_suppliers, merged
+from omniplanner.workspace.refreshing.products import merge_products, merge_suppliers, merged
 from omniplanner.workspace.refreshing.report import Report, ValueChange
 from omniplanner.workspace.refreshing.sales import check_continuity, without_buyers_text
 from omniplanner.workspace.refreshing.sales_sources import with_first_sources, with_fresh_sales
 
-_FILES_OF_ANOTHER_STORE = ProblemKind(
+_FILES_OF_ANOTHER_STORE = ProblemKind.of(
     "files_of_another_store",
-    "Files of another store",
     "These files have none of this store's products, so nothing was changed. Choose this store's exports, "
     "or open these files as a new store.",
 )
@@ -120,8 +119,7 @@ class ShopRefresh:
         counted_at, today = self.counted_at, self._today
         before = old.site.counted_at or counted_at
         check_continuity(old.site.sales, fresh.site.sales, before.date(), report)
-        count = Count(evidence.is_fresh, counted_at.date() > before.date(), evidence.old_figures, evidence.sold)
-        products, missing = merge_products(old, fresh, count, report)
+        products, missing = merge_products(old, fresh, evidence, report)
         store = (
             replace(self._sold, problems=self._problems)
             .with_catalogue(
@@ -135,7 +133,7 @@ class ShopRefresh:
                 expiries={sku: dated for sku, dated in fresh.site.expiries.items() if sku in products},
                 waste={sku: each for sku, each in old.site.waste.items() if sku in figures},
                 sent={sku: each for sku, each in old.site.sent.items() if sku in figures},
-                counted_at=counted_at if count.fresh else before,
+                counted_at=counted_at if evidence.is_fresh else before,
             )
             .with_memory(
                 missing=missing,
@@ -165,7 +163,7 @@ class ShopRefresh:
             old, store, evidence, supplied, self._files, today, is_depot=self._is_depot, in_chain=self._in_chain
         )
         store = differences.recorded(self._falls, report)
-        if count.fresh:
+        if evidence.is_fresh:
             store = with_stock_recorded(store, counted_at.date())
         report.recounted = store.site.counted_at != old.site.counted_at
         report_new_errors(old, store, report)

@@ -1,7 +1,6 @@
 """Merges freshly read products, suppliers and settings with the store's. Typed values stay on top."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from omniplanner.domain.columns import STOCK_COUNTS
 from omniplanner.domain.inputs import Inputs, without
@@ -9,6 +8,7 @@ from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.store import Store
 from omniplanner.workspace.ledger import number_in
+from omniplanner.workspace.refreshing.evidence import Evidence
 from omniplanner.workspace.refreshing.report import Report, ValueChange
 
 _LARGE_CHANGE = 1.25  # of a price or a cost, as a ratio
@@ -33,16 +33,6 @@ _MISSING_PRODUCT_ON_ORDER = ProblemKind(
 )
 
 
-@dataclass(frozen=True, slots=True)
-class Count:
-    """How a reading's stock figures stand to the store's."""
-
-    fresh: bool
-    later_day: bool
-    old_figures: Mapping[str, float]
-    sold: Mapping[str, float]  # since the old figures
-
-
 def merged(old: Inputs | None, fresh: Inputs) -> Inputs:
     if old is None:
         return fresh
@@ -62,7 +52,7 @@ def merge_suppliers(old: Store, fresh: Store) -> dict[str, Inputs]:
 
 
 def merge_products(
-    old: Store, fresh: Store, count: Count, report: Report
+    old: Store, fresh: Store, evidence: Evidence, report: Report
 ) -> tuple[dict[str, Inputs], frozenset[str]]:
     """The products in the files' order, then the others; and the SKUs that the files no longer have."""
     products = {}
@@ -73,7 +63,7 @@ def merge_products(
                 figure := number_in(inputs.read, "on_hand")
             ) is not None:
                 inputs = inputs.with_read({"on_hand": round(figure + units, 6)})
-            products[sku] = merged(_recounted(sku, before, inputs, count, report), inputs)
+            products[sku] = merged(_recounted(sku, before, inputs, evidence, report), inputs)
         elif sku not in old.memory.deleted_products:
             report.new.append(sku)
             products[sku] = inputs
@@ -82,7 +72,7 @@ def merge_products(
             if _is_from_file(before) and sku not in old.memory.missing:
                 report.missing.append(sku)
                 before = _as_missing(sku, before)
-            products[sku] = _recounted(sku, before, before, count, report)
+            products[sku] = _recounted(sku, before, before, evidence, report)
     _warn_of_stranded_orders(old, report)
     if len(report.missing) > max(5, len(old.products) / 2):
         report.warn(_PRODUCTS_MISSING_FROM_FILES(products=len(report.missing)))
@@ -122,19 +112,21 @@ def _as_missing(sku: str, inputs: Inputs) -> Inputs:
     )
 
 
-def _recounted(sku: str, old: Inputs, fresh: Inputs, count: Count, report: Report) -> Inputs:
+def _recounted(sku: str, old: Inputs, fresh: Inputs, evidence: Evidence, report: Report) -> Inputs:
     """`old` without typed counts that a newer figure replaces. If no file counts it, deduct its sales."""
-    first_figure = sku not in count.old_figures and "on_hand" in fresh.read
-    if not (old.typed and (count.fresh or first_figure)):
+    first_figure = sku not in evidence.old_figures and "on_hand" in fresh.read
+    if not (old.typed and (evidence.is_fresh or first_figure)):
         return old
     for key in STOCK_COUNTS:
         if (typed := number_in(old.typed, key)) is None:
             continue
         figure = number_in(fresh.read, key)
-        if key == "on_hand" and figure is None and sku not in count.old_figures:
-            if sold := count.sold.get(sku):
+        if key == "on_hand" and figure is None and sku not in evidence.old_figures:
+            if sold := evidence.sold.get(sku):
                 old = old.with_typed(key, max(0.0, typed - sold))
-        elif count.later_day or any(old.read.get(each) != fresh.read.get(each) for each in (key, "on_hand")):
+        elif evidence.is_later_day or any(
+            old.read.get(each) != fresh.read.get(each) for each in (key, "on_hand")
+        ):
             old = old.with_typed(key, None)
             if figure != typed:
                 report.replaced.append(ValueChange(sku, key, typed, figure))

@@ -12,15 +12,13 @@ from omniplanner.workspace import repeats, unlisted
 from omniplanner.workspace.deliveries import REMINDER_DAYS
 from omniplanner.workspace.refreshing.file_times import is_ahead, morning_of
 
-_STOCK_FIGURES_FROM_THE_FUTURE = ProblemKind(
+_STOCK_FIGURES_FROM_THE_FUTURE = ProblemKind.of(
     "stock_figures_from_the_future",
-    "Stock figures from the future",
     "The stock figures are dated {day}, which is yet to come, so they may be old. Check the computer's "
     "clock, export them again and refresh.",
 )
-_OLD_STOCK_FIGURES = ProblemKind(
+_OLD_STOCK_FIGURES = ProblemKind.of(
     "old_stock_figures",
-    "Old stock figures",
     "The stock figures date from {day}, {days:# day} before this plan. Export them again and refresh.",
 )
 _DELIVERIES_UNCLEAR = ProblemKind(

@@ -23,9 +23,8 @@ _GAP_IN_SALES = ProblemKind(
     "The sales so far end on {end}, and this export starts on {start}. If you sold anything in between, "
     "export those days too.",
 )
-_PARTIAL_SALES_DAY = ProblemKind(
+_PARTIAL_SALES_DAY = ProblemKind.of(
     "partial_sales_day",
-    "Partial sales day",
     "The sales of {end} were exported before that day was over, and this export starts after it. Export the "
     "sales from {end} on.",
 )

@@ -11,48 +11,35 @@ from omniplanner.domain.problems import ProblemKind, UserError
 
 
 class Fault(Enum):
-    MISSING = ProblemKind(
-        "store_file_missing",
-        "Store file missing",
-        "This store file is not there. It may have been moved, renamed or deleted.",
+    MISSING = ProblemKind.of(
+        "store_file_missing", "This store file is not there. It may have been moved, renamed or deleted."
     )
-    EXISTS = ProblemKind(
-        "store_file_exists", "Store file exists", "A file with this name is already there. Choose another name."
+    EXISTS = ProblemKind.of("store_file_exists", "A file with this name is already there. Choose another name.")
+    NOT_A_STORE = ProblemKind.of(
+        "not_a_store_file", "This is not an omniplanner store file. If it once was, restore one of its backups."
     )
-    NOT_A_STORE = ProblemKind(
-        "not_a_store_file",
-        "Not a store file",
-        "This is not an omniplanner store file. If it once was, restore one of its backups.",
-    )
-    DAMAGED = ProblemKind(
-        "store_file_damaged",
-        "Store file damaged",
-        "This store file is damaged, and was left as it is. Restore one of its backups.",
+    DAMAGED = ProblemKind.of(
+        "store_file_damaged", "This store file is damaged, and was left as it is. Restore one of its backups."
     )
     NEWER = ProblemKind(
         "store_file_newer",
         "Saved by a newer version",
         "This store file was saved by a newer version of omniplanner. Install that version to open it.",
     )
-    IN_USE = ProblemKind(
+    IN_USE = ProblemKind.of(
         "store_file_in_use",
-        "Store file in use",
         "This store is open in another window or on another computer. Close it there, then try again.",
     )
-    READ_ONLY = ProblemKind(
+    READ_ONLY = ProblemKind.of(
         "store_file_read_only",
-        "Store file read only",
         "This store file or its folder is read-only, so changes cannot be saved. Copy it to a folder of your "
         "own, or allow writing to it.",
     )
-    FULL = ProblemKind(
-        "disk_full",
-        "Disk full",
-        "The disk is full, so the last change was not saved. Free some space, then try again.",
+    FULL = ProblemKind.of(
+        "disk_full", "The disk is full, so the last change was not saved. Free some space, then try again."
     )
-    UNREACHABLE = ProblemKind(
+    UNREACHABLE = ProblemKind.of(
         "store_file_unreachable",
-        "Store file unreachable",
         "This store file cannot be reached. Check that its folder exists, that its drive is connected and that "
         "you may use it, then try again.",
     )

@@ -22,6 +22,9 @@ class _StandIn(ProblemKind):
 
 def saved_finding(code: str, figures: list[list[Any]], remark: str) -> Finding:
     pairs = tuple((name, figure) for name, figure in figures)
+    own = dict(pairs)
+    if "saved_wording" in own:  # see `migrations._drop_wordings`
+        return Finding(_StandIn(code, own["saved_heading"], own["saved_wording"]), pairs, remark)
     kind = _declared(code)
     if kind and _can_be_worded(finding := Finding(kind, pairs, remark)):
         return finding

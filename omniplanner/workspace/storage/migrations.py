@@ -15,6 +15,12 @@ from omniplanner.workspace.storage.codec import encode
 Records: TypeAlias = dict[str, dict[str, bytes]]  # section → key → value
 Step: TypeAlias = Callable[[Records], None]
 
+# The codes of format 2 that are gone, or whose wording needs figures that were not saved.
+_REWORDED = (
+    *("column_left_the_files", "stock_expired", "repeated_event"),
+    *("minimum_order_in_units", "order_status_ignored"),
+)
+
 
 def rewrite(records: Records, section: str, change: Callable[[Any], Any], key: str | None = None) -> None:
     """Apply `change` to the parsed JSON of one record, or with no `key` of every record in the section."""
@@ -67,13 +73,16 @@ def _rewrite_problems(records: Records, change: Callable[[Any], Any]) -> None:
 
 
 def _drop_wordings(records: Records) -> None:
-    """Format 2 keeps a problem's heading and wording beside its code."""
+    """Format 2 keeps a heading and a wording beside each code. Those that must stay become figures."""
 
     def with_code(problem: dict[str, Any]) -> dict[str, Any]:
         finding = problem["finding"]
-        finding["kind"] = finding["kind"]["code"]
-        if finding["kind"] == "figures_replaced" and "effect" not in dict(finding["figures"]):
-            finding["figures"].append(["effect", "changes"])  # format 2 has this word in the wording
+        kind, figures = finding["kind"], finding.setdefault("figures", [])
+        finding["kind"] = kind["code"]
+        if kind["code"] in _REWORDED:
+            figures += [["saved_heading", kind["heading"]], ["saved_wording", kind["wording"]]]
+        if kind["code"] == "figures_replaced" and "effect" not in dict(figures):
+            figures.append(["effect", "changes"])  # format 2 has this word in the wording
         return problem
 
     _rewrite_problems(records, with_code)

@@ -27,10 +27,8 @@ from omniplanner.workspace.storage.shared_folders import folder_warning
 _SERIAL = ("file", "last_order")
 _CLOCK_SLACK = 600  # seconds by which a file server's clock may be ahead
 
-_BACKUP_FAILED = ProblemKind(
-    "backup_failed",
-    "Backup failed",
-    "Today's backup could not be made. Check that the disk has room and can be written to.",
+_BACKUP_FAILED = ProblemKind.of(
+    "backup_failed", "Today's backup could not be made. Check that the disk has room and can be written to."
 )
 
 

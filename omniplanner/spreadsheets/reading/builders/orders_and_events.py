@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import DEFAULT_COLUMNS
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.inputs import WHOLE_ROW, Inputs
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.open_orders import OpenOrder
@@ -139,11 +140,8 @@ class DatedTables:
         return self._each_once([table for table in tables if not self._hides_products(table)], event)
 
     def expiries(self, tables: Sequence[Table]) -> dict[str, tuple[Batch, ...]]:
-        found: dict[str, list[Batch]] = {}
         rows = self._each_once(tables, lambda sku, row: (sku or "", Batch(row["quantity"], row["expires"])))
-        for sku, batch in rows:
-            found.setdefault(sku, []).append(batch)
-        return {sku: tuple(batches) for sku, batches in found.items()}
+        return {sku: tuple(batches) for sku, batches in grouped(rows).items()}
 
     def products(self) -> dict[str, Inputs]:
         """The catalogue's products, with the faults of the rows that were read so far."""

@@ -1,10 +1,10 @@
 """Tables of open orders and events laid over a store: they replace its files' rows, but not the manager's."""
 
-from collections import defaultdict
 from dataclasses import replace
 
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.dated import event_scope
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.order_rows import RowMatcher, rows_by_sku, with_doubt
 from omniplanner.domain.store import Store
@@ -12,9 +12,7 @@ from omniplanner.domain.store import Store
 
 def orders_over(base: Store, listed: tuple[OpenOrder, ...]) -> tuple[OpenOrder, ...]:
     """With the manager's own orders that no row repeats, or they would be ordered again."""
-    tracked, rows = defaultdict(list), rows_by_sku(listed)
-    for order in base.site.orders:
-        tracked[order.sku].append(order)
+    tracked, rows = grouped((order.sku, order) for order in base.site.orders), rows_by_sku(listed)
     matcher, orders = RowMatcher(base, rows), list[OpenOrder]()
     for sku in dict.fromkeys([*rows, *tracked]):
         matched = matcher.match(sku, tracked[sku], rows[sku])

@@ -16,8 +16,7 @@ from omniplanner.spreadsheets.reading.builders.later_lists import (
     warn_of_changes,
 )
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
-from omniplanner.spreadsheets.reading.builders.stock_parts import Parts
-from omniplanner.spreadsheets.reading.builders.stock_rows import settled
+from omniplanner.spreadsheets.reading.builders.stock_parts import Parts, settled
 from omniplanner.spreadsheets.reading.builders.supplier_lists import OTHER_OFFERS, same_firm
 from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.formats.files import explained

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.cells import Cells
@@ -73,9 +74,7 @@ def blank_catch_all_skus(table: Table, catalogue: ProductLookup) -> None:
     rows &= names.where(bool)
     pairs = skus.take(rows).combine(names.take(rows), lambda *both: both)
     first, last = _spans(pairs.codes, np.arange(len(pairs.codes)), len(pairs.values))
-    sold_as: dict[str, list[int]] = defaultdict(list)
-    for code in np.argsort(pairs.counts())[::-1].tolist():
-        sold_as[pairs.values[code][0]].append(code)
+    sold_as = grouped((pairs.values[code][0], code) for code in np.argsort(pairs.counts())[::-1].tolist())
 
     def are_unrelated(one: int, other: int) -> bool:
         """They share no word, and the one did not replace the other."""

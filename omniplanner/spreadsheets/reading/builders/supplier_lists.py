@@ -14,7 +14,7 @@ from omniplanner.domain.store import Store
 from omniplanner.domain.units import symbol_of, tidy
 from omniplanner.spreadsheets.reading.builders.inputs import overlaid, records
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
-from omniplanner.spreadsheets.reading.builders.stock_rows import CASE_SIZE_MISSING, in_own_unit, with_unit_cost
+from omniplanner.spreadsheets.reading.builders.stock_parts import CASE_SIZE_MISSING, in_own_unit, with_unit_cost
 from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.parsing.packs import units_in
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, loosely

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from omniplanner.spreadsheets.reading.cells import Cells, Indices, Mask
+from omniplanner.spreadsheets.reading.cells import Cell, Cells, Indices, Mask
 from omniplanner.spreadsheets.reading.layouts.personal_words import is_personal
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold
@@ -17,6 +17,12 @@ from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 # Found within the folded header of a column that names other people than buyers.
 _STAFF = re.compile("member|guest|staff|employee|cashier|seller|server|user|vende|mitarbeiter|kassierer")
+
+# Ways to write that there is no value. A word that could be a real code, such as MISC, is judged by its rows.
+_PLACEHOLDER = re.compile(
+    r"(?i)\s*(?:[-–—−_.?*/\\]+|n[/.] ?[ad]\.?|k\. ?a\.?|s/[nc]|[(<\[]?(?:null|none|nan|blank|empty|undefined|"
+    r"not set|no[ -]?sku)[)>\]]?)\s*"
+)
 
 
 def head_of(table: Table) -> Table:
@@ -94,3 +100,7 @@ def order_and_price(table: Table) -> list[int | None]:
     """The columns that `orders_of` and `free_rows` need loaded."""
     price = None if "paid" in table.fields else unread_column(table, "unit_price", "amount")
     return [unread_column(table, "order"), price]
+
+
+def is_placeholder(cell: Cell) -> bool:
+    return isinstance(cell, str) and len(cell) < 20 and bool(_PLACEHOLDER.fullmatch(cell))

@@ -6,10 +6,10 @@ import numpy as np
 
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.spreadsheets.reading.cells import Cells
-from omniplanner.spreadsheets.reading.contents.no_goods import is_placeholder
 from omniplanner.spreadsheets.reading.contents.sold_columns import (
     groups,
     head_of,
+    is_placeholder,
     products_of,
     splits,
     texts_of,

@@ -14,9 +14,7 @@ from omniplanner.spreadsheets.reading.diagnostics import DAMAGED, LOCKED
 
 _ENCRYPTED = 0x1
 
-_UNUSUAL_ZIP = ProblemKind(
-    "unusual_zip", "Unusual zip", "This zip file is packed in an unusual way. Unpack it first."
-)
+_UNUSUAL_ZIP = ProblemKind.of("unusual_zip", "This zip file is packed in an unusual way. Unpack it first.")
 
 
 @contextmanager

@@ -43,13 +43,12 @@ _ENCODING_GUESSED = ProblemKind(
     "The file does not say how its letters are stored, and was read as {encoding}. Check that names with "
     "accents look right.",
 )
-_CELL_NEVER_ENDS = ProblemKind(
+_CELL_NEVER_ENDS = ProblemKind.of(
     "cell_never_ends",
-    "Cell never ends",
     'A cell is longer than {line_bytes:,} characters. Look for a quotation mark (") that is never closed.',
 )
-_WRONG_ENCODING = ProblemKind(
-    "wrong_encoding", "Wrong encoding", "This file is not in the encoding {encoding}. Choose another."
+_WRONG_ENCODING = ProblemKind.of(
+    "wrong_encoding", "This file is not in the encoding {encoding}. Choose another."
 )
 _QUOTATION_MARK_NEVER_CLOSED = ProblemKind(
     "quotation_mark_never_closed",
@@ -62,14 +61,11 @@ _TOO_MANY_CELLS = ProblemKind(
     "This row has {cells} cells and the header has {width}, so its values may be in the wrong columns. Put "
     "quotation marks around any value that holds a {separator}.",
 )
-_NOT_A_SPREADSHEET = ProblemKind(
-    "not_a_spreadsheet",
-    "Not a spreadsheet",
-    "This is not a spreadsheet or a CSV file. Choose an xlsx, xls, ods or CSV file.",
+_NOT_A_SPREADSHEET = ProblemKind.of(
+    "not_a_spreadsheet", "This is not a spreadsheet or a CSV file. Choose an xlsx, xls, ods or CSV file."
 )
-_WEB_PAGE_OR_DATA_FILE = ProblemKind(
+_WEB_PAGE_OR_DATA_FILE = ProblemKind.of(
     "web_page_or_data_file",
-    "Web page or data file",
     "This is a web page, XML or JSON file, not a spreadsheet or a CSV file. If your spreadsheet program "
     "opens it, save it from there as xlsx.",
 )
@@ -81,10 +77,8 @@ _CANDIDATES = (
 )
 _SAMPLE = 1 << 16
 
-_UNKNOWN_ENCODING = ProblemKind(
-    "unknown_encoding",
-    "Unknown encoding",
-    "“{name}” is not an encoding. Usual ones are utf-8, utf-16 and cp1252.",
+_UNKNOWN_ENCODING = ProblemKind.of(
+    "unknown_encoding", "“{name}” is not an encoding. Usual ones are utf-8, utf-16 and cp1252."
 )
 
 

@@ -28,35 +28,28 @@ _OTHER_KINDS = {
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".gz", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 _FOLDER_GIVEN = ProblemKind("folder_given", "A folder, not a file", "This is a folder. Choose the files in it.")
-_FILE_NOT_FOUND = ProblemKind(
-    "file_not_found", "File not found", "The file {filename} was not found. Check its name and folder."
+_FILE_NOT_FOUND = ProblemKind.of(
+    "file_not_found", "The file {filename} was not found. Check its name and folder."
 )
-_FILE_NOT_READABLE = ProblemKind(
+_FILE_NOT_READABLE = ProblemKind.of(
     "file_not_readable",
-    "File not readable",
     "This file cannot be opened. Close it in other programs, and check that you may read it.",
 )
-_FILE_EXCEEDS_MEMORY = ProblemKind(
-    "file_exceeds_memory", "File exceeds memory", "This file is too large for this computer's memory. Split it."
+_FILE_EXCEEDS_MEMORY = ProblemKind.of(
+    "file_exceeds_memory", "This file is too large for this computer's memory. Split it."
 )
-_FILE_READ_FAILED = ProblemKind("file_read_failed", "File read failed", "This file cannot be read: {reason}.")
-_EMPTY_FILE = ProblemKind("empty_file", "Empty file", "This file is empty. Export or save it again.")
-_OTHER_KIND_OF_FILE = ProblemKind(
-    "other_kind_of_file",
-    "Other kind of file",
-    "This is {kind}, not a spreadsheet. Choose an xlsx, xls, ods or CSV file.",
+_FILE_READ_FAILED = ProblemKind.of("file_read_failed", "This file cannot be read: {reason}.")
+_EMPTY_FILE = ProblemKind.of("empty_file", "This file is empty. Export or save it again.")
+_OTHER_KIND_OF_FILE = ProblemKind.of(
+    "other_kind_of_file", "This is {kind}, not a spreadsheet. Choose an xlsx, xls, ods or CSV file."
 )
-_NESTED_ARCHIVES = ProblemKind(
-    "nested_archives", "Nested archives", "This file holds archives within archives. Unpack it first."
+_NESTED_ARCHIVES = ProblemKind.of(
+    "nested_archives", "This file holds archives within archives. Unpack it first."
 )
-_OFFICE_DOCUMENT = ProblemKind(
-    "office_document",
-    "Office document",
-    "This is a Word, PowerPoint or Numbers document. Save its table as xlsx or CSV.",
+_OFFICE_DOCUMENT = ProblemKind.of(
+    "office_document", "This is a Word, PowerPoint or Numbers document. Save its table as xlsx or CSV."
 )
-_ZIP_WITHOUT_TABLES = ProblemKind(
-    "zip_without_tables", "Zip without tables", "This zip file holds no spreadsheet or CSV file."
-)
+_ZIP_WITHOUT_TABLES = ProblemKind.of("zip_without_tables", "This zip file holds no spreadsheet or CSV file.")
 
 
 def open_file(path: Path, encoding: str | None, progress: Progress) -> list[list[CellGrid]]:

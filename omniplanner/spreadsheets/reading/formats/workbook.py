@@ -19,14 +19,10 @@ from omniplanner.spreadsheets.reading.formats.grid import HEAD_ROWS, Body, CellG
 
 _BATCH_CELLS = 50_000
 
-_TEXT_DOCUMENT = ProblemKind(
-    "text_document",
-    "Text document",
-    "This is a text document or a presentation. Save its table as xlsx or CSV.",
+_TEXT_DOCUMENT = ProblemKind.of(
+    "text_document", "This is a text document or a presentation. Save its table as xlsx or CSV."
 )
-_WORD_DOCUMENT = ProblemKind(
-    "word_document", "Word document", "This is a Word document. Save its table as xlsx or CSV."
-)
+_WORD_DOCUMENT = ProblemKind.of("word_document", "This is a Word document. Save its table as xlsx or CSV.")
 
 
 class _Content(NamedTuple):

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import column_of, letter
 from omniplanner.spreadsheets.reading.layouts.layout import Layout, Positions, Shape
@@ -38,10 +39,7 @@ class Headers:
         self.texts = list(texts)
         self.in_weeks: set[int] = set()
         self.in_working_days: set[int] = set()
-        self._places: dict[str, list[int]] = {}
-        for index, text in enumerate(texts):
-            if text:
-                self._places.setdefault(_word(text), []).append(index)
+        self._places = grouped((_word(text), index) for index, text in enumerate(texts) if text)
         self._whole = set(self._places)
         for index, text in enumerate(texts):
             if summed := _PIVOTED.fullmatch(text):

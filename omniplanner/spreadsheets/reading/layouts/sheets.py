@@ -25,15 +25,12 @@ _PERIOD = re.compile(
 _OWN_NAMES = {fold(kind.sheet): kind for kind in TableKind}
 _RESULTS = "Summary|Orders|Split|Policies|Problems|Buying calendar|Peaks|Waste|Expiring|To send"
 
-_SECOND_SHEET_NOT_READ = ProblemKind(
+_SECOND_SHEET_NOT_READ = ProblemKind.of(
     "second_sheet_not_read",
-    "Second sheet not read",
     "The sheet “{read}” was read as {table}. The sheet “{unread}” looks like that too, and was not read.",
 )
-_SHEETS_NOT_READ = ProblemKind("sheets_not_read", "Sheets not read", "These sheets were not read: {sheets}.")
-_UNKNOWN_SHEET = ProblemKind(
-    "unknown_sheet", "Unknown sheet", "There is no sheet “{sheet}”. The sheets are {names}."
-)
+_SHEETS_NOT_READ = ProblemKind.of("sheets_not_read", "These sheets were not read: {sheets}.")
+_UNKNOWN_SHEET = ProblemKind.of("unknown_sheet", "There is no sheet “{sheet}”. The sheets are {names}.")
 
 
 @dataclass

@@ -39,7 +39,7 @@ _LONGEST_LABEL = 80  # characters: a longer text is not the label of a total
 _LABELS = ("sku", "name", "date", "start", "supplier", "setting", FIRST)
 _UNIT_WORDS = f"{UNITS}|{DAYS}|{DAILY}|{WEEKS}|{WORKING_DAYS}|per unit"
 
-TOTALS_LEFT_OUT = ProblemKind("totals_left_out", "Totals left out", "Left out as a row of totals: row {rows}.")
+TOTALS_LEFT_OUT = ProblemKind.of("totals_left_out", "Left out as a row of totals: row {rows}.")
 _FIGURES_WITHOUT_PRODUCT = ProblemKind(
     "figures_without_product",
     "Rows with figures and no product",

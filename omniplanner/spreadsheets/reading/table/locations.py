@@ -15,23 +15,17 @@ _OPTION = "--location NAME"
 _LOCATED = (TableKind.PRODUCTS, TableKind.SALES)
 _STOCK = ("on_hand", "on_order", "location", "committed", "available", "owed")
 
-UNKNOWN_LOCATION = ProblemKind(
-    "unknown_location", "Unknown location", "There is no location “{name}”. Choose from {names}."
-)
+UNKNOWN_LOCATION = ProblemKind.of("unknown_location", "There is no location “{name}”. Choose from {names}.")
 LOCATION_NOT_USED = ProblemKind(
     "location_not_used",
     "Locations that are left out",
     "No file has locations, so the location “{name}” changes nothing.",
 )
-STOCK_LOCATION_GUESSED = ProblemKind(
-    "stock_location_guessed",
-    "Stock location guessed",
-    "Stock is read for “{location}”. The locations are {locations}.",
+STOCK_LOCATION_GUESSED = ProblemKind.of(
+    "stock_location_guessed", "Stock is read for “{location}”. The locations are {locations}."
 )
-_SALES_LOCATION_GUESSED = ProblemKind(
-    "sales_location_guessed",
-    "Sales location guessed",
-    "Sales are read for “{location}”. The locations are {locations}.",
+_SALES_LOCATION_GUESSED = ProblemKind.of(
+    "sales_location_guessed", "Sales are read for “{location}”. The locations are {locations}."
 )
 _ALL_LOCATIONS_COUNTED = ProblemKind(
     "all_locations_counted",

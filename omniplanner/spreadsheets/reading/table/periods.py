@@ -26,23 +26,21 @@ _MOST_LABELS = 5000
 _STEP_OPTION = "--period day, week, week-ending or month"
 _SPAN_OPTION = '--period 2026-10-01..2026-12-31 or --period "90 days"'
 
-_BAD_PERIOD = ProblemKind(
+_BAD_PERIOD = ProblemKind.of(
     "bad_period",
-    "Bad period",
     "{text} is no period. Write day, week, week-ending or month, two dates such as 2026-10-01..2026-12-31, a "
     "month such as Oct 2026, or a length such as 90 days.",
 )
-_PERIOD_UNCLEAR = ProblemKind(
+_PERIOD_UNCLEAR = ProblemKind.of(
     "period_unclear",
-    "Period unclear",
     "{header} holds one total for each product, and nothing in the file says which days it covers. If a "
     "column has each row's day, it must be read as Date.",
 )
-_STEP_GUESSED = ProblemKind(
-    "period_guessed", "Period guessed", "The dates lie {apart} apart, so each figure is read as {meaning}."
+_STEP_GUESSED = ProblemKind.of(
+    "period_guessed", "The dates lie {apart} apart, so each figure is read as {meaning}."
 )
-_YEAR_GUESSED = ProblemKind(
-    "year_guessed", "Year guessed", "{label} has no year. The sales are read as running from {period}."
+_YEAR_GUESSED = ProblemKind.of(
+    "year_guessed", "{label} has no year. The sales are read as running from {period}."
 )
 _TOTALS_READ = ProblemKind(
     "totals_read", "Sales read as totals", "The units sold are read as {count:# total}, from {period}."

@@ -1,11 +1,11 @@
 """Variants that have one SKU between them: one product, or each a product that goes by its name."""
 
 import re
-from collections import defaultdict
 from collections.abc import Container, Mapping, Sequence
 
 import numpy as np
 
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cells
@@ -63,13 +63,11 @@ def _keys(table: Table) -> Cells[str]:
 
 
 def _names_by_sku(table: Table, skus: Container[str]) -> dict[str, list[str]]:
-    keys, names = _keys(table), defaultdict(list)
+    keys = _keys(table)
     rows = keys.where(skus.__contains__)
-    for key, name in dict.fromkeys(
-        keys.take(rows).combine(table.text("name").take(rows), lambda *both: both).values
-    ):
-        names[key].append(name)
-    return names
+    return grouped(
+        dict.fromkeys(keys.take(rows).combine(table.text("name").take(rows), lambda *both: both).values)
+    )
 
 
 def _variants(table: Table) -> dict[str, list[str]]:

@@ -39,9 +39,8 @@ TIMES_IN_UTC = ProblemKind(
     "The times in this file are in UTC, so an evening's sale may count on another day. Set the store's Time "
     "zone, such as America/Chicago, and read the files again.",
 )
-_UNKNOWN_TIME_ZONE = ProblemKind(
+_UNKNOWN_TIME_ZONE = ProblemKind.of(
     "unknown_time_zone",
-    "Unknown time zone",
     "Time zone is {name}, which is not known, so these sales count on the dates that are written. Name a "
     "large city in your zone, such as America/Chicago or Berlin.",
 )

@@ -16,20 +16,18 @@ _CLOSE = 0.8
 _MONEY = re.compile(r"[$€£¥]|[.,](?!00)\d\d$")
 _TAX = "Tax|VAT|Tax rate|VAT rate|Sales tax|MwSt|MwSt-Satz|TVA|IVA|BTW|KDV"
 
-_TRANSLATED_EXPORT = ProblemKind(
-    "translated_export", "Translated export", "This looks like {export} in another language, so {pairs}."
+_TRANSLATED_EXPORT = ProblemKind.of(
+    "translated_export", "This looks like {export} in another language, so {pairs}."
 )
-_SALES_COLUMN_READ_AS_UNITS = ProblemKind(
+_SALES_COLUMN_READ_AS_UNITS = ProblemKind.of(
     "sales_column_read_as_units",
-    "Sales column read as units",
     "The column “Sales” is taken for units sold. If it holds money, the units must be in another.",
 )
 COLUMNS_NOT_READ = ProblemKind(
     "columns_not_read", "Columns that are not used", "These columns were not read: {headers}."
 )
-_TWO_COLUMNS_FIT = ProblemKind(
+_TWO_COLUMNS_FIT = ProblemKind.of(
     "two_columns_fit",
-    "Two columns fit",
     "Both {first} in column {first_letter} and {second} in column {second_letter} could be {title}.{outcome}",
 )
 COLUMN_NOT_RECOGNISED = ProblemKind(

@@ -17,8 +17,8 @@ from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import card, matches, search_box
 from omniplanner.workspace.waste import record_waste
 
-_NO_WASTE_ENTERED = ProblemKind(
-    "no_waste_entered", "No waste entered", "Under Thrown away, type a quantity for at least one product."
+_NO_WASTE_ENTERED = ProblemKind.of(
+    "no_waste_entered", "Under Thrown away, type a quantity for at least one product."
 )
 
 

@@ -21,9 +21,8 @@ from omniplanner.workspace.orders import may_be_in_count, ordered_cost, receive,
 
 _COUNTED = replace(PRODUCT_COLUMNS["discontinued"], title="In On hand already")
 
-_DELIVERY_ANSWER_NEEDED = ProblemKind(
+_DELIVERY_ANSWER_NEEDED = ProblemKind.of(
     "delivery_answer_needed",
-    "Delivery answer needed",
     "First say whether On hand already includes the delivery, or it may be counted twice.",
 )
 

@@ -58,9 +58,7 @@ _HINT = (
 OwnValues = dict[tuple[str, str], Counter[Value]]
 Survey = tuple[dict[str, list[str]], OwnValues, dict[str, Record]]
 
-_SUPPLIER_EXISTS = ProblemKind(
-    "supplier_exists", "Supplier exists", "The store has this supplier already. Enter another name."
-)
+_SUPPLIER_EXISTS = ProblemKind.of("supplier_exists", "The store has this supplier already. Enter another name.")
 
 
 class SuppliersTab(TableTab):
