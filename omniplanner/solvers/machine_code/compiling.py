@@ -12,6 +12,8 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.codegen import JITCodeLibrary
+from numba.core.registry import cpu_target
 from numba.extending import register_jitable
 from numba.np.numpy_support import as_dtype
 
@@ -30,7 +32,8 @@ class Entry(NamedTuple):
     arguments: tuple[Any, ...]  # numba's types
 
     def compile(self) -> Compiled:
-        result = numba.njit(self.arguments, **_OPTIONS)(self.function).overloads[self.arguments]
+        with _optimising_only(self.function):
+            result = numba.njit(self.arguments, **_OPTIONS)(self.function).overloads[self.arguments]
         _, _, (code, _) = result.library.serialize_using_object_code()
         arguments, returned = list(map(_kind, self.arguments)), _kind(result.signature.return_type)
         return Compiled(result.fndesc.llvm_func_name, code, arguments, returned)
@@ -40,6 +43,35 @@ class Entry(NamedTuple):
         return cast(
             Callable[..., Any], numba.njit(self.arguments, error_model="numpy", nogil=True)(self.function)
         )
+
+
+class _OnlyLinked(JITCodeLibrary):  # type: ignore[misc]
+    """The code of a function that is never called from Python, and only copied into its callers'."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+@contextmanager
+def _optimising_only(function: Callable[..., Any]) -> Iterator[None]:
+    """Meanwhile, numba makes machine code only for `function`, with all that it calls.
+
+    Else it optimises and translates each kernel again for every kernel above it, which takes half of the time.
+    """
+
+    cpu_target.target_context.refresh()  # compiles numba's own runtime, which does need machine code
+    codegen = cpu_target.target_context.codegen()
+    codegen.create_library = lambda name: (JITCodeLibrary if name == function.__qualname__ else _OnlyLinked)(
+        codegen, name
+    )
+    codegen.set_env = lambda *_: None  # writes into machine code, for calls from Python
+    try:
+        yield
+    finally:
+        del codegen.create_library, codegen.set_env
 
 
 class _Counter(event.Listener):  # type: ignore[misc]

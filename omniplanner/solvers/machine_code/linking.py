@@ -7,12 +7,11 @@ into their members. Neither it nor numba's runtime is public, so `cache` can fal
 
 import ctypes
 import sys
-from collections.abc import Iterator
 from functools import cache
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec, module_from_spec
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import llvmlite.binding as llvm
 import numpy as np
@@ -64,15 +63,20 @@ class Kernel:
         engine.detach()  # its code is never freed: a thread may still be running it at exit
         shape = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p, *_c_types(self._arguments))
         self._function = shape(address)
+        self._returned = _WORD * len(_c_types(cast(Kind, self._result)))
 
     def __call__(self, *arguments: Any) -> Any:
-        kinds = self._result if isinstance(self._result, list) else [self._result]
-        words = (_WORD * sum(kind.words for kind in kinds))()
-        if self._function(words, ctypes.byref(_WORD()), *_spread(self._arguments, arguments)):
+        spread: list[int | float] = []
+        _spread(self._arguments, arguments, spread)
+        returned = self._returned()
+        if self._function(returned, ctypes.byref(_WORD()), *spread):
             raise RuntimeError("A kernel failed, most likely for lack of memory.")
-        rest = iter(words)
-        arrays = tuple(self._take(kind, [next(rest) for _ in range(kind.words)]) for kind in kinds)
-        return arrays if isinstance(self._result, list) else arrays[0]
+        if isinstance(self._result, Array):
+            return self._take(self._result, returned[:])
+        arrays, at = [], 0
+        for kind in self._result:
+            arrays.append(self._take(kind, returned[at : (at := at + kind.words)]))
+        return tuple(arrays)
 
     def _take(self, kind: Array, words: list[int]) -> Any:
         """A copy of a returned array, which is then freed."""
@@ -113,17 +117,19 @@ def _c_types(kind: Kind) -> list[Any]:
     return [ctypes.c_double if kind is float else _WORD]
 
 
-def _spread(kind: Kind, value: Any) -> Iterator[int | float]:
-    if isinstance(kind, Array):
-        # Kernels trust what they are given, so a wrong array must stop here.
-        if value.dtype != kind.dtype or value.ndim != kind.dimensions or not value.flags.c_contiguous:
-            raise TypeError(f"A kernel takes a contiguous {kind}.")
-        yield from (0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides)
-    elif isinstance(kind, list):
-        for member, part in zip(kind, value, strict=True):
-            yield from _spread(member, part)
-    else:
-        yield value
+def _spread(kinds: list[Kind], values: Any, spread: list[int | float]) -> None:
+    """Append the words that stand for `values` to `spread`."""
+    for kind, value in zip(kinds, values, strict=True):
+        if isinstance(kind, Array):
+            # Kernels trust what they are given, so a wrong array must stop here.
+            same = hash(value.dtype) == hash(kind.dtype)  # numpy keeps these, while `==` compares each field
+            if not same or value.ndim != kind.dimensions or not value.flags.c_contiguous:
+                raise TypeError(f"A kernel takes a contiguous {kind}.")
+            spread += (0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides)
+        elif isinstance(kind, list):
+            _spread(kind, value, spread)
+        else:
+            spread.append(value)
 
 
 @cache

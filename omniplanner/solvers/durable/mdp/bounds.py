@@ -17,7 +17,6 @@ from omniplanner.solvers.machine_code.compiling import hot, inner
 _HUGE = 1e15
 _STEPS_A_COLUMN = 800  # what starting on a column costs, in multiply-adds
 _STEPS_A_STATE = 30
-_MOST_CHOICES = 3000  # two orders in transit with more choices each are past the limit, and slow to count
 _Need = tuple[float, float, float, float]  # a rank, and the demand's mean, variance and holding cost behind it
 
 
@@ -186,9 +185,9 @@ def measure(model: Record, days: Records, bounds: Record) -> float:
         return math.inf
     columns, states = np.zeros(bounds.depth + 1), np.zeros(bounds.depth + 1)
     most, fewest = bounds.position // model.case_pack, model.smallest_order // model.case_pack
-    if bounds.depth > 1 and min(bounds.order // model.case_pack, most) - fewest > _MOST_CHOICES:
-        return math.inf
+    largest = bounds.order // model.case_pack
     ways = np.zeros(most + 1)  # in which so many packs can be in transit
+    up_to = np.zeros(most + 2)  # their running sum
     ways[0] = 1
     tree = 0.0
     for depth in range(bounds.depth + 1):
@@ -199,10 +198,10 @@ def measure(model: Record, days: Records, bounds: Record) -> float:
         tree += columns[depth]
         if max(states[depth], tree) > MOST_STATES_A_DAY:
             return math.inf
-        for packs in range(most if depth < bounds.depth else -1, -1, -1):
-            if ways[packs] > 0:
-                for more in range(fewest, min(bounds.order // model.case_pack, most - packs) + 1):
-                    ways[packs + more] += ways[packs]
+        for packs in range(most + 1):
+            up_to[packs + 1] = up_to[packs] + ways[packs]
+        for packs in range(fewest, most + 1 if fewest <= largest else 0):  # with one more order
+            ways[packs] += up_to[packs - fewest + 1] - up_to[max(0, packs - largest)]
     bounds.states, bounds.columns = int(states[bounds.depth]), int(tree)
     total = work = 0.0
     for number in range(bounds.anchor, len(days)):

@@ -63,11 +63,14 @@ def solve(
     result.status = TOO_LARGE
     if bounds.top >= MOST_STATES_A_DAY or _table_entries(model, days) > _MOST_TABLE_ENTRIES:
         return None
+    # Days without tables count as having no demand, and even that work is often too much.
+    if _is_too_much(model, request, bounds, result, measure(model, days, bounds)):
+        return None
     tables = tabulate(model, days)
     while True:
         work = measure(model, days, bounds)
         result.status = TOO_LARGE
-        if result.work + work * _expected_sweeps(model, bounds, result.work == 0) > request.work_limit:
+        if _is_too_much(model, request, bounds, result, work):
             return None
         if max(bounds.states, bounds.columns) > request.room:
             result.status = NEEDS_ROOM
@@ -94,6 +97,12 @@ def solve(
                 result.top = bounds.top
                 return space
         result.widenings += 1
+
+
+@hot
+def _is_too_much(model: Record, request: Record, bounds: Record, result: Record, work: float) -> bool:
+    """Whether a solve with so much `work` in each cycle is expected to pass its limit."""
+    return bool(result.work + work * _expected_sweeps(model, bounds, result.work == 0) > request.work_limit)
 
 
 @hot

@@ -152,10 +152,9 @@ def encode(products: Sequence[Product], coverage: float | None) -> tuple[Records
     places: dict[tuple[float, ...], int] = {}  # products share their patterns and events
 
     def place(values: tuple[float, ...]) -> int:
-        if values not in places:
-            places[values] = len(lists)
+        if (at := places.setdefault(values, len(lists))) == len(lists):
             lists.extend(values)
-        return places[values]
+        return at
 
     def model(product: Product) -> tuple[float, ...]:
         store, online, schedule = product.store_demand, product.online_demand, product.schedule
