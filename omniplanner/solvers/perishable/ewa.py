@@ -15,6 +15,7 @@ from omniplanner.solvers.formulas import demand_tail
 
 UNLIMITED = 1e30
 _LEVELS = 60  # a larger demand is counted in steps of several units
+_REMEMBERED = 256  # units
 
 
 class DemandDistribution(NamedTuple):
@@ -37,6 +38,7 @@ class Prospects(NamedTuple):
     later_days: int  # from the next delivery until it expires
     waste: float  # the loss on a unit that expires
     saving: float  # on a unit that sells after the next delivery: the waste and order cost of buying it then
+    worths: list[float]  # `_worth` of the first whole numbers of units, or `UNLIMITED` until it is asked for
 
 
 def spread(mean: float, variance: float) -> DemandDistribution:
@@ -102,6 +104,7 @@ def prospects(terms: Any, days: Any, batch: Any, reach: float) -> Prospects:
         batch.last + 1 - batch.followed,
         waste,
         min(overhead, terms.sale - terms.cost) if cover[0] > 1e-9 else 0.0,  # else the later order is as good
+        [UNLIMITED] * _REMEMBERED,
     )
 
 
@@ -114,13 +117,24 @@ def _worth(terms: Any, ahead: Prospects, units: float) -> float:
     return float(earned - ahead.waste * wasted - terms.holding_cost * held)
 
 
+def _remembered_worth(terms: Any, ahead: Prospects, units: float) -> float:
+    whole = int(units)
+    if whole != units or whole >= _REMEMBERED:
+        return _worth(terms, ahead, units)
+    if ahead.worths[whole] == UNLIMITED:
+        ahead.worths[whole] = _worth(terms, ahead, units)
+    return ahead.worths[whole]
+
+
 def _gain(terms: Any, ahead: Prospects, stock: float, known: bool, fewer: int, more: int) -> float:
     """What ordering `more` earns over `fewer`. If `stock` is not `known`, the days until delivery use some."""
-    demand, gain, above, steps = ahead.before, 0.0, 1.0, 0
+    step, tail = ahead.before.step, ahead.before.tail
+    gain, above, steps = 0.0, 1.0, 0
     while above > 0:
-        left = max(stock - steps * demand.step, 0.0)
-        rest = 0.0 if known or left == 0 else demand.tail[steps]
-        gain += (above - rest) * (_worth(terms, ahead, left + more) - _worth(terms, ahead, left + fewer))
+        left = max(stock - steps * step, 0.0)
+        rest = 0.0 if known or left == 0 else tail[steps]
+        worth = _remembered_worth(terms, ahead, left + more) - _remembered_worth(terms, ahead, left + fewer)
+        gain += (above - rest) * worth
         above, steps = rest, steps + 1
     return gain
 
@@ -198,6 +212,7 @@ COMPILED: tuple[Callable[..., object], ...] = (
     between,
     prospects,
     _worth,
+    _remembered_worth,
     _gain,
     best_order,
     usable_limits,

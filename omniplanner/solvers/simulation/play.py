@@ -6,12 +6,14 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from omniplanner.domain.product import Demand, Product
+from omniplanner.solvers.formulas import NEGLIGIBLE_DEMAND, demand_tail
 from omniplanner.solvers.selling import Customers, Units, sell
 from omniplanner.solvers.simulation.shop import Shop, column
 
 # A morning's orders and shelves, by run and product. No orders is None. Without shelves the stock is one pool.
 Decide: TypeAlias = Callable[[Shop], tuple[Units | None, Units | None]]
 _NONE = np.zeros(())
+_MOST_STRATIFIED = 3000  # units a day: a longer distribution takes too long to list
 
 
 class Flows(NamedTuple):
@@ -96,13 +98,14 @@ def drawn(product: Product, days: int, runs: int) -> Iterator[Customers]:
     levels = random.gamma(1 / doubt, doubt, runs) if doubt else None
 
     def draw(demand: Demand, day: int) -> Units:
-        """A stratified sample of the negative binomial: every fifteenth of many sorted draws, shuffled."""
-        mean, excess, many = demand.mean_on(day, weekday), demand.variability_on(day) - 1, 15 * runs
-        if levels is not None:  # each run has its own mean, so there is nothing to stratify
-            means = random.gamma(mean * levels / excess, excess) if excess > 1e-9 else mean * levels
-            return random.poisson(means)[:, None]
-        rates = random.gamma(mean / excess, excess, many) if mean and excess > 1e-9 else np.full(many, mean)
-        return random.permutation(np.sort(random.poisson(rates))[random.integers(15) :: 15])[:, None]
+        """A sample of the negative binomial. A stratified one gives each run its own band of quantiles."""
+        mean, variability = demand.mean_on(day, weekday), max(demand.variability_on(day), 1.0)
+        if levels is None and mean + 20 * variability < _MOST_STRATIFIED:
+            tail = np.array(demand_tail(mean, variability, 2.0, NEGLIGIBLE_DEMAND))
+            shares = (random.permutation(runs) + random.random(runs)) / runs
+            return np.searchsorted(-tail, shares - 1)[:, None]
+        means, excess = mean * (np.ones(runs) if levels is None else levels), variability - 1
+        return random.poisson(random.gamma(means / excess, excess) if excess > 1e-9 else means)[:, None]
 
     for day in range(days):
         store, online = draw(product.store_demand, day), draw(product.online_demand, day)
