@@ -25,12 +25,12 @@ _DEFAULTS = Options()
 
 _PLANNED_BY_LOOKAHEAD = ProblemKind(
     "planned_by_lookahead",
-    "Planned by lookahead",
+    "Near-optimal plans",
     "This product has too many possible situations to optimise exactly, so its plan is near-optimal.",
 )
 _PLANNED_BY_HEURISTIC = ProblemKind(
     "planned_by_heuristic",
-    "Planned by heuristic",
+    "Quick plans",
     "This product's figures are too large to optimise, so it keeps the quick plan.",
 )
 _FELL_BACK = {

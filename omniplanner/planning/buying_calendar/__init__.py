@@ -15,7 +15,7 @@ from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.open_to_buy import monthly_budget, placed_in_month
 
 METHOD = (
-    "Sales go as expected, today’s orders are the plan’s, and later ones follow the heuristic, within "
+    "Sales go as expected, today’s orders are the plan’s, and later ones follow the quick rule, within "
     "suppliers’ terms and any monthly budget. Spend counts on the day of the order."
 )
 
