@@ -1,11 +1,12 @@
 """The days on which a product can be ordered."""
 
 from bisect import bisect_left
-from dataclasses import dataclass
 from datetime import date
 
+from omniplanner.domain.values import value
 
-@dataclass(frozen=True, slots=True)
+
+@value
 class Schedule:
     """Order days that repeat every `period` days. Days are counted from the plan date, which is day 0."""
 

@@ -9,18 +9,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import compress
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers import heuristic
-from omniplanner.solvers.durable.family import DURABLE
-from omniplanner.solvers.lasting import Mixer, for_the_split
+from omniplanner.solvers.durable import mdp as durable_mdp
 from omniplanner.solvers.levels import certain, may_not_last, with_level_as_noise
-from omniplanner.solvers.perishable.family import PERISHABLE
-from omniplanner.solvers.perishable.heuristic import PerishableHeuristicRule, as_if_lasting
-from omniplanner.solvers.perishable.timeline import Timeline
+from omniplanner.solvers.perishable import mdp as perishable_mdp
+from omniplanner.solvers.perishable.keeping import spoils as spoils
 from omniplanner.solvers.protocol import Family, Solver, first_answer
 from omniplanner.solvers.results import Comparison, Decision, Method, Policy, Values
 from omniplanner.solvers.season_end import check_long_run, in_season
@@ -28,8 +27,14 @@ from omniplanner.solvers.selling import Units
 from omniplanner.solvers.simulation.play import Decide
 from omniplanner.solvers.simulation.shop import Shop
 
+if TYPE_CHECKING:  # a plan for typed demand starts sooner without it
+    from omniplanner.solvers.lasting import Mixer
+
 # A product belongs to the first family that takes it. The last takes every product.
-FAMILIES: tuple[Family, ...] = (PERISHABLE, DURABLE)
+FAMILIES: tuple[Family, ...] = (
+    Family(spoils, perishable_mdp.KERNELS, "omniplanner.solvers.perishable.family"),
+    Family(lambda product: True, durable_mdp.KERNELS, "omniplanner.solvers.durable.family"),
+)
 
 
 def _family(product: Product) -> Family:
@@ -43,6 +48,12 @@ def _long_run_family(product: Product) -> Family:
     """In the long run, today's stock has no say. Raises `NoLongRun` if the product's season ends."""
     check_long_run(product)
     return _family(replace(product, on_hand=0, batches=(), arrivals=()))
+
+
+def _mixer(method: Method, coverage: float | None, progress: Progress) -> "Mixer":
+    from omniplanner.solvers.lasting import Mixer
+
+    return Mixer(_family, method, coverage, progress)
 
 
 def warm_up(progress: Progress | None = None, whole_policies: bool = True) -> None:
@@ -64,7 +75,7 @@ def compile_kernels(packages: Sequence[str] = ()) -> None:
 
 def effort(product: Product) -> float:
     """A rough count of the steps that optimising the product takes."""
-    return _family(product).effort(product)
+    return _family(product).methods.effort(product)
 
 
 def decide(
@@ -76,9 +87,7 @@ def decide(
     if method is Method.HEURISTIC or not any(mixed := list(map(may_not_last, products))):
         return decide_known(products, method)
     known = iter(decide_known([each for each in products if not may_not_last(each)], method))
-    others = iter(
-        Mixer(_family, method, coverage, progress).decide(list(compress(products, mixed)), decide_known)
-    )
+    others = iter(_mixer(method, coverage, progress).decide(list(compress(products, mixed)), decide_known))
     return [next(others if each else known) for each in mixed]
 
 
@@ -101,16 +110,14 @@ def _decide_known(
     return [found[place] for place in range(len(products))]
 
 
-def spoils(product: Product) -> bool:
-    """Whether its waste is worth planning for."""
-    return PERISHABLE.takes(product)
-
-
 def heuristic_by_age(product: Product, days: int, late_orders: bool = True) -> Decide:
     """The heuristic for a product with a shelf life, as a policy to `play` it with for so many days.
 
     Without `late_orders` it spares itself those that would arrive afterwards, which change no sale or waste.
     """
+    from omniplanner.solvers.perishable.heuristic import PerishableHeuristicRule, as_if_lasting
+    from omniplanner.solvers.perishable.timeline import Timeline
+
     rule = PerishableHeuristicRule(Timeline(as_if_lasting(product), None, days), None)
 
     def decide(shop: Shop) -> tuple[Units, Units]:
@@ -137,7 +144,7 @@ def order_values(
         return Values.of(np.zeros(1, np.int64), np.zeros(1))
     largest = max(at_least, heuristic.order(product) * 3 // 2, product.smallest_order) + 3 * product.case_pack
     if may_not_last(product):
-        return Mixer(_family, method, coverage, progress or Progress()).order_values(product, largest)[1]
+        return _mixer(method, coverage, progress or Progress()).order_values(product, largest)[1]
     return first_answer(
         _family(product).solver(method),
         lambda solver: solver.order_values(product, largest, coverage, progress or Progress()),
@@ -164,6 +171,8 @@ def shelf_values(
     """What each allowed shelf costs, once `order` is placed."""
     product = in_season(product)
     if may_not_last(product):
+        from omniplanner.solvers.lasting import for_the_split
+
         product, order = for_the_split(product.with_order_placed(order)), 0
     return first_answer(
         _family(product).solver(method),
@@ -183,4 +192,4 @@ def policy(
 
 def compare(product: Product, coverage: float | None = None, progress: Progress | None = None) -> Comparison:
     """The heuristic's long-run policy beside the best one that can be found."""
-    return _long_run_family(product).compare(product, coverage, progress or Progress())
+    return _long_run_family(product).methods.compare(product, coverage, progress or Progress())

@@ -10,14 +10,14 @@ its mean.
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
+from omniplanner.domain.values import replace
 from omniplanner.solvers import economics, heuristic, unit_values
-from omniplanner.solvers.durable.exact import LEVEL_WORK, decide_within
+from omniplanner.solvers.durable.exact import decide_within
 from omniplanner.solvers.durable.split_alone import settled_shelves
 from omniplanner.solvers.levels import (
     Levels,
@@ -87,9 +87,8 @@ class Mixer:
         settled = settled_shelves(list(keep.values()), self._coverage, self._progress)
         shelves.update(zip(keep, settled, strict=True))
         found = {at: Decision(method, 0, shelf) for at, shelf in shelves.items() if shelf is not None}
-        found |= self._within({at: each for at, each in keep.items() if at not in found}, LEVEL_WORK)
-        for places, by in ((keep.keys() - found, Method.LOOKAHEAD), (splits.keys() - keep, method)):
-            found.update(zip(places, decide_known([splits[at] for at in places], by), strict=True))
+        rest = {at: each for at, each in splits.items() if at not in found}
+        found.update(zip(rest, decide_known(list(rest.values()), method), strict=True))
         # Only a split that was solved as certain has the long-run profit too.
         return found | {
             at: found[at]._replace(weekly_profit=None) for at, each in splits.items() if may_not_last(each)
@@ -102,17 +101,13 @@ class Mixer:
             for at, each in products.items()
         }
         keep = {at: each for at, each in usual.items() if not spoils(each)}
-        found = self._within(keep, _PROFIT_WORK)
+        decisions = decide_within(list(keep.values()), _PROFIT_WORK, self._coverage, self._progress)
+        found = {at: decision for at, decision in zip(keep, decisions, strict=True) if decision}
         for at in usual.keys() - keep:
             solver = self._family(usual[at]).solver(Method.EXACT)
             if decision := solver.decide([usual[at]], self._coverage, self._progress)[0]:
                 found[at] = decision
         return {at: decision.weekly_profit for at, decision in found.items()}
-
-    def _within(self, keep: dict[int, Product], work_limit: float) -> dict[int, Decision]:
-        """The exact decisions for those goods that keep which take at most so much work."""
-        decisions = decide_within(list(keep.values()), work_limit, self._coverage, self._progress)
-        return {at: decision for at, decision in zip(keep, decisions, strict=True) if decision}
 
     def _order(self, product: Product) -> tuple[Method, int]:
         if not product.orders_today or product.can_wait():

@@ -6,13 +6,13 @@ chance 1 ÷ `selling_life`. With either input, a unit can be cleared at its left
 """
 
 import math
-from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from omniplanner.domain.product import Product
+from omniplanner.domain.values import replace
 from omniplanner.solvers.machine_code.calling import Floats
 
 _KNOWN = 1e-9  # an uncertainty that changes no demand, but still lets units be cleared

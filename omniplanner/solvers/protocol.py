@@ -1,12 +1,15 @@
 """What every solver answers, and how solvers are grouped by the kind of goods that they plan."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import Protocol, Self, TypeVar
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+from typing import NamedTuple, Protocol, Self, TypeVar
 
 from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
+from omniplanner.domain.values import replace
 from omniplanner.solvers.machine_code.cache import Kernels
 from omniplanner.solvers.results import Comparison, Decision, Method, Policy, TooLarge, Values
 from omniplanner.solvers.timetable import NO_ORDER, all_year
@@ -47,18 +50,29 @@ class Solver(Protocol):
         """The long-run rule as look-up tables, with its figures."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Family:
-    """The solvers for one kind of goods, one for each method. `solvers.api.FAMILIES` lists the families."""
+class Methods(NamedTuple):
+    """The solvers for one kind of goods, one for each method."""
 
-    takes: Callable[[Product], bool]
     solvers: tuple[Solver, ...]
     compare: Callable[[Product, float | None, Progress], Comparison]  # the heuristic beside the best policy
     effort: Callable[[Product], float]  # a quick, rough count of an exact solve's steps, to order the work
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """One kind of goods. `solvers.api.FAMILIES` lists the families."""
+
+    takes: Callable[[Product], bool]
     kernels: Kernels
+    module: str  # defines its `METHODS`, and is imported only once a product needs them
+
+    @cached_property
+    def methods(self) -> Methods:
+        methods: Methods = import_module(self.module).METHODS
+        return methods
 
     def solver(self, method: Method) -> Solver:
-        return next(solver for solver in self.solvers if solver.method is method)
+        return next(solver for solver in self.methods.solvers if solver.method is method)
 
 
 class _FallsBack(Protocol):

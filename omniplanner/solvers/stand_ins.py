@@ -1,11 +1,11 @@
 """Simpler products that stand in for one that is too large to solve: delivered at once, or counted in lots."""
 
 import math
-from dataclasses import replace
 
 from omniplanner.domain.measure import MONEY_PER_UNIT
 from omniplanner.domain.product import Demand, Product
 from omniplanner.domain.schedule import Schedule
+from omniplanner.domain.values import replace
 from omniplanner.solvers.levels import paid_on_delivery
 from omniplanner.solvers.timetable import NO_ORDER, all_year
 

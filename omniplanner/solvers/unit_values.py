@@ -153,24 +153,27 @@ def _sold_in_time(now: Situation, factors: Floats, lot: int, steps: int) -> tupl
 
     def after(chances: Floats, first: int, last: int) -> Floats:
         """The distribution of the stock once these days' demand is taken from it."""
-        mean = now.mean[last] - now.mean[first]
-        if mean <= 0:
+        mean, count = now.mean[last] - now.mean[first], chances.shape[1]
+        if mean <= 0 or count == 1:
             return chances
-        demand = _distribution(
-            factors * mean / lot, (now.variance[last] - now.variance[first]) / mean / lot, size
-        )
-        left = np.array([np.correlate(a, b, "full")[size - 1 :] for a, b in zip(chances, demand, strict=True)])
+        spread = (now.variance[last] - now.variance[first]) / mean / lot
+        demand = _distribution(factors * mean / lot, spread, size if spread < 1 else count)[:, :count]
+        if chances[:, -1].min() == 1:  # the stock is known
+            left = demand[:, ::-1].copy()
+        else:
+            left = _correlate(np.hstack((chances, np.zeros_like(chances))), demand, count)
         left[:, 0] = 1 - left[:, 1:].sum(axis=1)
         return left
 
-    stock = np.zeros((len(factors), size))
+    def added(chances: Floats, units: int) -> Floats:
+        return np.hstack((np.zeros((len(factors), round(max(units, 0) / lot))), chances))
+
     supply = now.stock - terms.reserve
-    stock[:, round(max(supply, 0) / lot)] = 1
-    lacking, start = max(-supply, 0), 0
+    stock, lacking, start = added(np.ones_like(factors), supply), max(-supply, 0), 0
     for day, units in now.coming:
         if day <= lead:
-            added, lacking = round(max(units - lacking, 0) / lot), max(lacking - units, 0)
-            stock, start = np.roll(after(stock, start, day), added, axis=1), day
+            stock = added(after(stock, start, day), units - lacking)
+            lacking, start = max(lacking - units, 0), day
     stock = after(stock, start, lead)
 
     def unsold(last: int, late: int) -> Floats:
@@ -178,8 +181,8 @@ def _sold_in_time(now: Situation, factors: Floats, lot: int, steps: int) -> tupl
         mean = max(now.mean[last] - now.mean[lead], 1e-12)
         spread = max((now.variance[last] - now.variance[lead]) / mean, 1e-6)
         shift = round(late / lot)
-        below = _distribution(factors * mean / lot, spread / lot, size + shift).cumsum(axis=1)[:, shift:]
-        return np.array([np.correlate(a, b[: size - steps + 1]) for a, b in zip(below, stock, strict=True)])
+        below = _distribution(factors * mean / lot, spread / lot, size + shift).cumsum(axis=1)
+        return _correlate(below, stock, steps, shift)
 
     late, left = 0, None
     for day, units in (*(each for each in now.coming if lead < each[0] < end), (end, 0)):
@@ -190,9 +193,17 @@ def _sold_in_time(now: Situation, factors: Floats, lot: int, steps: int) -> tupl
         left = np.hstack((np.repeat(left[:, :1], skipped, axis=1), left[:, : steps - skipped]))
     left = left.clip(1e-12, 1)
     mean = factors * (now.mean[end] - now.mean[lead])
-    first = np.maximum(lot * (stock @ np.arange(size))[:, None] + late - mean, 0) * left[:, :1]
+    first = np.maximum(lot * (stock @ np.arange(stock.shape[1]))[:, None] + late - mean, 0) * left[:, :1]
     later = sum(units for day, units in now.coming if day >= end)
     return 1 - left, (first + lot * left.cumsum(axis=1)) / left - (lot - 1) / 2 + later
+
+
+def _correlate(values: Floats, weights: Floats, count: int, start: int = 0) -> Floats:
+    """By row, Σ weights[j] · values[start + k + j] for each k below `count`."""
+    row, step = values.strides
+    windows = np.ndarray((len(values), count, weights.shape[1]), float, values, start * step, (row, step, step))
+    sums: Floats = np.einsum("lkj,lj->lk", windows, weights)
+    return sums
 
 
 def _distribution(mean: Floats, variability: float, size: int) -> Floats:

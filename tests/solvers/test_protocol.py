@@ -1,4 +1,6 @@
+import sys
 from dataclasses import dataclass, replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -34,12 +36,11 @@ class UpTo:
 def bread(monkeypatch):
     last = UpTo(Method.HEURISTIC, 30)
     middle = UpTo(Method.LOOKAHEAD, 20, last)
-    family = replace(
-        api.FAMILIES[-1],
-        takes=lambda product: product.sku.startswith("bread"),
-        solvers=(UpTo(Method.EXACT, 10, middle), middle, last),
-        compare=lambda product, *_: product.sku,
+    methods = api.FAMILIES[-1].methods._replace(
+        solvers=(UpTo(Method.EXACT, 10, middle), middle, last), compare=lambda product, *_: product.sku
     )
+    monkeypatch.setitem(sys.modules, "bread", SimpleNamespace(METHODS=methods))
+    family = replace(api.FAMILIES[-1], takes=lambda product: product.sku.startswith("bread"), module="bread")
     monkeypatch.setattr(api, "FAMILIES", (family, *api.FAMILIES))
 
 

@@ -43,10 +43,11 @@ def test_levels_that_are_much_work_go_to_lookahead_and_lose_next_to_nothing(monk
     terms |= {"shelf_holding_cost": 0.002, "backroom_holding_cost": 0.001, "shipping_cost": 0.0}
     product = everyday(**terms, lead_time=28, schedule=Schedule(28, (0,)), on_hand=80)
     product = replace(product, demand_uncertainty=0.6, selling_life=364)
-    decision = decide(product)
+    with monkeypatch.context() as patch:
+        patch.setattr("omniplanner.solvers.durable.exact._LEVEL_WORK", 2e9)
+        decision = decide(product)
     assert decision.method is Method.LOOKAHEAD
     assert decide(certain(product)).method is Method.EXACT
-    monkeypatch.setattr("omniplanner.solvers.durable.exact.LEVEL_WORK", 6e10)
     assert decide(product).method is Method.EXACT
     values = api.order_values(product, Method.EXACT)
     assert values.loss(decision.order) == pytest.approx(0, abs=1e-3 * values.loss(0))

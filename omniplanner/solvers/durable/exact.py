@@ -15,7 +15,7 @@ from omniplanner.solvers.levels import may_not_last, survival
 from omniplanner.solvers.results import Decision, Method, Values, allowed_orders
 
 _FIELDS = ["status", "order", "shelf", "weekly_profit"]
-LEVEL_WORK = 2e9  # the limit for each solve of a demand that may not last, which takes up to five
+_LEVEL_WORK = MOST_WORK / 4  # demand that may not last is solved at up to four levels, which share the limit
 
 
 class ExactSolver(RuleSolver):
@@ -42,7 +42,7 @@ class ExactSolver(RuleSolver):
     def order_values(
         self, product: Product, largest: int, coverage: float | None, progress: Progress
     ) -> Values | None:
-        limit = LEVEL_WORK if may_not_last(product) else MOST_WORK
+        limit = _LEVEL_WORK if may_not_last(product) else MOST_WORK
         request = Request(limit, least_order=largest, least_position=product.position + largest)
         if (solution := solve(product, coverage, request, progress)) is None:
             return None

@@ -6,13 +6,15 @@ from omniplanner.domain.product import Product
 from omniplanner.solvers import heuristic
 from omniplanner.solvers.durable import lookahead
 from omniplanner.solvers.durable.exact import ExactSolver
-from omniplanner.solvers.durable.mdp import KERNELS
 from omniplanner.solvers.durable.policies.analysis import RuleSolver, compare
 from omniplanner.solvers.durable.policies.cycle import Cycle, StateLayout
 from omniplanner.solvers.durable.policies.rules import HeuristicRule
 from omniplanner.solvers.heuristic_solver import HeuristicSolver
-from omniplanner.solvers.protocol import Family
+from omniplanner.solvers.protocol import Methods
 from omniplanner.solvers.timetable import NO_ORDER, all_year
+
+_MOST_EFFORT = 1e6  # with three orders in transit, more is nearly always past the exact method's limits
+_LOOKAHEAD_EFFORT = 1e4
 
 
 class _DurableHeuristic(HeuristicSolver, RuleSolver):
@@ -28,17 +30,12 @@ def _effort(product: Product) -> float:
     in_transit = min(-(-lead_time // review), 6)
     choices = 2 + (4 + 1.5 * review * demand) / product.case_pack
     stock = 10 + 1.5 * (review + lead_time) * demand
-    return float(stock * choices**in_transit * (1 + demand / 4))
+    steps = float(stock * choices**in_transit * (1 + demand / 4))
+    return _LOOKAHEAD_EFFORT if in_transit >= 3 and steps > _MOST_EFFORT else steps
 
 
 HEURISTIC = _DurableHeuristic(heuristic.decide, values_from=lookahead.LookaheadSolver())
 LOOKAHEAD = lookahead.LookaheadSolver(fallback=HEURISTIC)
 EXACT = ExactSolver(fallback=LOOKAHEAD)
 
-DURABLE = Family(
-    takes=lambda product: True,
-    solvers=(HEURISTIC, LOOKAHEAD, EXACT),
-    compare=partial(compare, EXACT),
-    effort=_effort,
-    kernels=KERNELS,
-)
+METHODS = Methods((HEURISTIC, LOOKAHEAD, EXACT), partial(compare, EXACT), _effort)

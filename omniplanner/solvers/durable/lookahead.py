@@ -9,12 +9,12 @@ Compare van Jaarsveld and Arts, "Projected inventory level policies", arXiv:2101
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
+from omniplanner.domain.values import replace
 from omniplanner.solvers import economics, heuristic
 from omniplanner.solvers.durable.mdp import KERNELS
 from omniplanner.solvers.durable.mdp.records import MOST_WORK, Request, Status, encode

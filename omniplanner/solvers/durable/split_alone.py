@@ -7,18 +7,19 @@ Like the check of `mdp.horizon`, this is no proof, and the tests compare it with
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
+from omniplanner.domain.values import replace
 from omniplanner.solvers import economics
 from omniplanner.solvers.durable.mdp.records import Status, encode
 from omniplanner.solvers.durable.solving import solve_encoded
 from omniplanner.solvers.levels import ending_cost, survival
 
 _LEAST_MARGIN = 0.002  # of the cost, between either worth and the cost
+_OF_THE_WORST = 0.25  # the share of its worst case that a unit's holding is taken at; a tenth still chose right
 
 
 def settled_shelves(placed: Sequence[Product], coverage: float | None, progress: Progress) -> list[int | None]:
@@ -65,5 +66,5 @@ def _worth_beside_cost(product: Product, delivery: int) -> tuple[float, float]:
     quiet = max(sum(1 - factor for factor in each.factors if factor < 1) for each in channels)
     lump = max(each.variability for each in channels)
     days = delivery + product.schedule.period + quiet + (2 * lot + lump) / sales
-    margin = max(holding * days, _LEAST_MARGIN * product.cost) + product.order_cost / lot
-    return -margin - holding * max(product.position / sales - delivery, 0), margin
+    margin = max(_OF_THE_WORST * holding * days, _LEAST_MARGIN * product.cost) + product.order_cost / lot
+    return -margin - holding * (quiet + max(product.position / sales - delivery, 0)), margin

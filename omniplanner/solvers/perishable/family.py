@@ -4,12 +4,11 @@ from functools import partial
 
 from omniplanner.domain.product import Product
 from omniplanner.solvers.heuristic_solver import HeuristicSolver
-from omniplanner.solvers.perishable import heuristic, keeping, lookahead
+from omniplanner.solvers.perishable import heuristic, lookahead
 from omniplanner.solvers.perishable.exact import WORK_LIMIT, PerishableExactSolver, fewest_states
-from omniplanner.solvers.perishable.mdp import KERNELS
 from omniplanner.solvers.perishable.policies.analysis import PerishableRuleSolver, compare
 from omniplanner.solvers.perishable.policies.cycle import PerishableCycle
-from omniplanner.solvers.protocol import Family
+from omniplanner.solvers.protocol import Methods
 
 
 class _PerishableHeuristic(HeuristicSolver, PerishableRuleSolver):
@@ -27,10 +26,4 @@ HEURISTIC = _PerishableHeuristic(heuristic.decide, values_from=lookahead.Perisha
 LOOKAHEAD = lookahead.PerishableLookaheadSolver(fallback=HEURISTIC)
 EXACT = PerishableExactSolver(fallback=LOOKAHEAD)
 
-PERISHABLE = Family(
-    takes=keeping.spoils,
-    solvers=(HEURISTIC, LOOKAHEAD, EXACT),
-    compare=partial(compare, EXACT),
-    effort=_effort,
-    kernels=KERNELS,
-)
+METHODS = Methods((HEURISTIC, LOOKAHEAD, EXACT), partial(compare, EXACT), _effort)
