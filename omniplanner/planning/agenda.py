@@ -8,22 +8,29 @@ from typing import NamedTuple
 from omniplanner.planning.cautions import to_check
 from omniplanner.planning.plan import Line
 
+Stake = tuple[str, float]  # a SKU, and an amount of money
+Rank = tuple[float, bool, float]  # today's order value, whether it has an error, and a day's expected takings
+
 
 class Task(Enum):
     CORRECT = auto()  # products that cannot be planned
     CHECK = auto()  # today's orders that have a warning
     ORDER = auto()  # all of today's orders
     SHORTAGE = auto()  # products that sell out before an order can arrive
+    TRANSFER = auto()  # between sites
+    MARK_DOWN = auto()  # from today
 
 
 class Item(NamedTuple):
     task: Task
     products: int
-    amount: float | None  # the orders' value, or the profit at risk; None if it cannot be known
+    amount: float | None  # the orders' value, or the profit to lose or gain; None if it cannot be known
 
 
-def agenda(lines: Iterable[Line], refused: Collection[str], shortages: Mapping[str, float]) -> list[Item]:
-    """Only the tasks that have any products. `shortages` has the profit at risk, by SKU.
+def agenda(
+    lines: Iterable[Line], refused: Collection[str], others: Mapping[Task, Collection[Stake]]
+) -> list[Item]:
+    """Only the tasks that have any products. `others` has the profit at stake in those that no line shows.
 
     Errors lead, since their stake is unknown. A product at several sites counts once.
     """
@@ -31,7 +38,7 @@ def agenda(lines: Iterable[Line], refused: Collection[str], shortages: Mapping[s
     stakes = {
         Task.CHECK: [(line.sku, line.order_value) for line in ordered if to_check(line.warnings)],
         Task.ORDER: [(line.sku, line.order_value) for line in ordered],
-        Task.SHORTAGE: [(sku, amount) for sku, amount in shortages.items() if amount > 0],
+        **others,
     }
     items = [
         Item(task, len(dict(pairs)), math.fsum(amount for _, amount in pairs))
@@ -40,3 +47,15 @@ def agenda(lines: Iterable[Line], refused: Collection[str], shortages: Mapping[s
     ]
     items.sort(key=lambda item: -(item.amount or 0))
     return [Item(Task.CORRECT, len(refused), None), *items] if refused else items
+
+
+def ranks(lines: Iterable[Line], refused: Iterable[str]) -> dict[str, Rank]:
+    """By SKU, over all sites. The highest come first: today's orders, then errors, then the best sellers."""
+    found: dict[str, Rank] = dict.fromkeys(refused, (0.0, True, 0.0))
+    for line in lines:
+        product = line.product
+        value, has_error, takings = found.get(product.sku, (0.0, False, 0.0))
+        if product.on_hand or not product.discontinued:
+            takings += product.daily_demand * product.price
+        found[product.sku] = value + line.order_value if line.order else value, has_error, takings
+    return found

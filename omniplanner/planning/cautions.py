@@ -9,7 +9,7 @@ from omniplanner.domain.supplier_calendar import shut_on_delivery
 from omniplanner.planning.expected import expected_sales, yearly_mean
 from omniplanner.planning.outsized import beyond_sales
 from omniplanner.planning.owing import about_owed
-from omniplanner.planning.seasons import repeated_peak
+from omniplanner.planning.seasons import EVENT_REPEATS_PEAK, repeated_peak
 from omniplanner.solvers import economics
 
 _HALF_A_YEAR = 182.5
@@ -18,7 +18,7 @@ _MOST_PLAUSIBLE_STOCK = 1_000_000
 _ACCOUNTS = {  # the codes of a line's warnings that are no cautions
     *("planned_by_lookahead", "planned_by_heuristic", "line_overridden", "line_topped_up"),
     *("line_cut_for_minimum", "line_cut_for_budget", "line_raised_for_fee", "line_cut_for_fee"),
-    *("on_clearance", "stock_elsewhere"),
+    *("line_changed_for_style", "on_clearance", "stock_elsewhere", "freak_sale"),
 }
 
 _PRICE_NOT_ABOVE_COST = ProblemKind(
@@ -92,7 +92,7 @@ def to_check(warnings: Iterable[Finding]) -> tuple[Finding, ...]:
 
 def in_a_chain(own: Iterable[Finding], pooled: Iterable[Finding]) -> tuple[Finding, ...]:
     """A hub's warnings: those about its own inputs, and those about its order for all that it supplies."""
-    by_site = (_PRICE_NOT_ABOVE_COST, _NO_HOLDING_COST, _NO_DEMAND)
+    by_site = (_PRICE_NOT_ABOVE_COST, _NO_HOLDING_COST, _NO_DEMAND, EVENT_REPEATS_PEAK)
     ordering = tuple(each for each in pooled if each.kind not in by_site)
     replaced = {"owed_not_ordered", _IMPLAUSIBLE_STOCK.code, *(each.kind.code for each in ordering)}
     return (*(each for each in own if each.kind.code not in replaced), *ordering)

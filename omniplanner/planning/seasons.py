@@ -12,7 +12,7 @@ PEAK = 1.5  # times an ordinary week
 _QUIETEST = 0.02  # of the year's average: an ordinary week counts as at least this
 _DAYS_BEYOND = 28  # past the delivery after today's, in which an event may still change today's order
 
-_EVENT_REPEATS_PEAK = ProblemKind(
+EVENT_REPEATS_PEAK = ProblemKind(
     "event_repeats_peak",
     "Events that repeat a peak",
     "The forecast already has this peak: from {first} to {last} the season makes demand {times:.1f} times the "
@@ -47,5 +47,5 @@ def repeated_peak(product: Product) -> list[Finding]:
             and (times := peak_height(product, first, end)) >= PEAK
         ):
             start, last = (short_day(product.date_of(day)) for day in (first, end - 1))
-            return [_EVENT_REPEATS_PEAK(first=start, last=last, times=times, factor=factors[first:end].max())]
+            return [EVENT_REPEATS_PEAK(first=start, last=last, times=times, factor=factors[first:end].max())]
     return []

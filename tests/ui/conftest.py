@@ -193,7 +193,8 @@ class Manager:
         return self.table.grid.cell(self.table.rows.index(sku), self.table.grid.position(key))
 
     def column(self, key):
-        return [self.cell(sku, key).text for sku in self.table.rows]
+        """Of the rows that are shown, in the store's order."""
+        return [self.cell(sku, key).text for sku in self.session.store.products if sku in self.table.rows]
 
     @property
     def message(self):

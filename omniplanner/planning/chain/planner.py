@@ -188,6 +188,8 @@ def _for_the_manager(final: FinalPlan, site: SiteInputs, sold: set[str], is_ware
     """A site that does not sell a product which others do has nothing to check. A warehouse has no shelf."""
 
     def misleads(finding: Finding, sku: str | None) -> bool:
+        if is_warehouse and finding.kind.code == "no_demand":  # if none has any, the other sites say so
+            return True
         if finding.kind.code not in _ABOUT_NO_DEMAND or sku not in sold or sku not in site.products:
             return False
         return is_warehouse or not site.products[sku].daily_demand

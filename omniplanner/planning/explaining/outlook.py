@@ -17,6 +17,7 @@ from omniplanner.planning.shortfall import expected_short
 from omniplanner.solvers import economics
 
 DEAD_AFTER = 182  # days; a whole number of weeks
+_NOTICED = 0.75  # units of lost demand, from which a lost sale is more likely than not
 _CELLS = 300_000  # products × days worked on at once
 _ALL_BUT = 1 - 1e-9  # allows for rounding: ten days at 0.1 a day must sell a whole unit
 
@@ -34,6 +35,10 @@ class Outlook:
 
     def weeks_of_cover(self, row: int) -> float:
         return round(float(self.cover[row]) / 7, 1)
+
+    def is_short(self, row: int, product: Product) -> bool:
+        """Whether it sells out before the next order can arrive, and customers are likely to notice."""
+        return bool(self.runs_short[row] >= _NOTICED and self.sells_out[row] < next_delivery(product))
 
     def sells_out_on(self, row: int, today: date) -> date | None:
         """None if that is never, or over two years off."""

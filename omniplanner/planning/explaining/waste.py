@@ -86,7 +86,7 @@ def likely_unsold(line: Line) -> list[Unsold]:
             doubtful.append((last_day, shelf + backroom))
     if not doubtful:
         return []
-    ahead, waste_chance = _played(line, doubtful[-1][0] + 1)
+    ahead, waste_chance = _played(line, max(doubtful[-1][0] + 1, DAYS))
     return [
         Unsold(day, units, min(units, float(ahead.wasted[day])))
         for day, units in doubtful

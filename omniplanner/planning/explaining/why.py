@@ -18,14 +18,14 @@ from omniplanner.planning.explaining import why_fresh
 from omniplanner.planning.explaining.outlook import next_delivery, outlook, sellable
 from omniplanner.planning.explaining.projection import Spell, spells
 from omniplanner.planning.explaining.why_forecast import forecast_basis
-from omniplanner.planning.explaining.why_order import decision, rules
+from omniplanner.planning.explaining.why_order import decision, reason_to_order, rules
 from omniplanner.planning.explaining.why_split import split_sentences
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.changes import Reason
 from omniplanner.planning.purchasing.final import FinalPlan
 from omniplanner.planning.purchasing.overrides import counted_out, in_force, override_cost
 from omniplanner.planning.purchasing.valuing import ValueCache
-from omniplanner.planning.seasons import daily_season
+from omniplanner.planning.seasons import PEAK, daily_season
 from omniplanner.planning.wording import listed, money, small_money, when
 from omniplanner.solvers import economics
 from omniplanner.solvers.results import Method
@@ -44,6 +44,11 @@ class Why:
     waste: tuple[str, ...] = ()  # for fresh goods, beside lost sales
     costs: tuple[str, ...] = ()  # what a larger or smaller order would cost
     lead: str = ""  # the one sentence that matters most, which may also be in `decided`
+    implied: str = ""  # a sentence of `decided` that adds nothing to the lead
+
+    @property
+    def beside_lead(self) -> tuple[str, ...]:
+        return tuple(each for each in self.decided if each not in (self.lead, self.implied))
 
     @property
     def order(self) -> tuple[str, ...]:
@@ -60,10 +65,12 @@ def explain(
     override = typed and counted_out(typed, own.product)
     progress = progress or Progress()
     order = [*_stock(line.product, store), *why_fresh.ages(line.product)]
-    lead = decision(own, store)
+    lead, implied = decision(own, store), ""
     order += [lead, *rules(own, cache, progress)]
     if clearance_of(own.product):
         lead = "The product is on clearance, so the plan orders nothing."
+    elif own.order and not (change and change.about_order):
+        lead, implied = reason_to_order(own, _season_rises(own.product)), lead
     if change and (change.reason is not Reason.OVERRIDE or (override and override.order is not None)):
         order.append(lead := change.about_order)
     if cache and not line.interval and override and override.order not in (None, own.order):
@@ -86,7 +93,7 @@ def explain(
     demand = _demand(later)
     demand += forecast_basis(product, store) if demand else []
     waste = tuple(why_fresh.waste(line))
-    return Why(tuple(order), tuple(demand), tuple(ahead), tuple(split), waste, tuple(costs), lead)
+    return Why(tuple(order), tuple(demand), tuple(ahead), tuple(split), waste, tuple(costs), lead, implied)
 
 
 def _until_next_order(line: Line) -> Line:
@@ -174,18 +181,28 @@ def _demand(line: Line) -> list[str]:
     return sentences
 
 
+def _season_factors(product: Product) -> tuple[float, float]:
+    """Over the days that today's order is for, and over this week. 1 is the year's mean."""
+    season = daily_season(product)
+    if season is None or not len(covered := season[product.delivery_day() : next_delivery(product)]):
+        return 1.0, 1.0
+    return float(covered.mean()), float(season[:7].mean())
+
+
+def _season_rises(product: Product) -> bool:
+    then, now = _season_factors(product)
+    return then > max(PEAK * now, 1)
+
+
 def _season(product: Product) -> list[str]:
     """Sentences on the season, if demand over the order's days is far from the year's mean or this week's."""
-    season, first = daily_season(product), product.delivery_day()
-    if season is None or not len(covered := season[first : next_delivery(product)]):
-        return []
-    then, now = float(covered.mean()), float(season[:7].mean())
+    then, now = _season_factors(product)
     changes = max(then, now) > _SEASONAL * min(then, now)
     if not (changes or then > _SEASONAL or then < 1 / _SEASONAL):
         return []
 
     effect = "raises" if then > (now if changes else 1) else "lowers"
-    days = (short_day(product.date_of(day)) for day in (first, first + len(covered) - 1))
+    days = (short_day(product.date_of(day)) for day in (product.delivery_day(), next_delivery(product) - 1))
     beside, base = ("this week's rate", now) if changes and now >= _NEXT_TO_NOTHING else ("its average rate", 1)
     if (factor := then / base) < _NEXT_TO_NOTHING:
         sells = "next to nothing"

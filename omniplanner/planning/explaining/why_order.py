@@ -8,7 +8,7 @@ from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning import engine
 from omniplanner.planning.cautions import clearance_of
-from omniplanner.planning.explaining.outlook import next_delivery, sellable
+from omniplanner.planning.explaining.outlook import next_delivery, outlook, sellable
 from omniplanner.planning.owing import settled
 from omniplanner.planning.plan import Line, Options
 from omniplanner.planning.purchasing.valuing import ValueCache
@@ -32,10 +32,48 @@ def decision(own: Line, store: Store) -> str:
         return "The product has no demand, so the plan orders nothing."
     if not own.order:
         return _nothing_ordered(own)
-    packs = f" ({counted(own.order // product.case_pack, 'pack')} of {product.measure.text(product.case_pack)})"
     arrives = when(product.date_of(product.delivery_day()), product.today)
-    order = product.measure.words(own.order)
-    return f"The plan's order is {order}{packs * (product.case_pack > 1)}, due {arrives}."
+    return f"The plan's order is {_quantity(own)}, due {arrives}."
+
+
+def _quantity(line: Line) -> str:
+    measure, pack = line.product.measure, line.product.case_pack
+    packs = f" ({counted(line.order // pack, 'pack')} of {measure.text(pack)})"
+    return measure.words(line.order) + packs * (pack > 1)
+
+
+def reason_to_order(line: Line, season_rises: bool) -> str:
+    """The one sentence that matters about an order: what would happen without it."""
+    product, measure = line.product, line.product.measure
+    order, today = f"Order {_quantity(line)}", product.today
+    if product.owed:
+        return f"{order}: customers are waiting for {measure.text(product.owed)}."
+    order += " for its coming season" * season_rises
+    runs_out = float(outlook([replace(line, order=0)]).sells_out[0])
+    if not product.position:
+        end = next_delivery(product)
+        first = product.delivery_day()
+        weekly = 7 * sum(sellable(product, day) for day in range(first, end)) / max(end - first, 1)
+        rate = f"{measure.about(weekly)} a week" if weekly >= 1 else f"{measure.about(weekly * 30 / 7)} a month"
+        return f"{order}: you have none, and it should sell {rate}."
+    if runs_out >= next_delivery(product):
+        return f"{order} as a safety margin: busy days could empty your stock before the next delivery."
+    day = when(product.date_of(int(runs_out)), today)
+    if runs_out < product.delivery_day():
+        return f"{order}: your stock is likely to run out {day}, before this order comes."
+    return f"{order}: without this order you are likely to run out {day}, before the next delivery."
+
+
+def _lasts(own: Line) -> str:
+    """For a product whose stock outlasts the wait for the next order."""
+    product = own.product
+    day = outlook([own]).sells_out_on(0, product.today)
+    stock = "your stock and open orders" if product.arrivals else "your stock"
+    if day is None or (day - product.today).days > 365:
+        return f"{stock} should last for over a year"
+    if (day - product.today).days < next_delivery(product):
+        return f"{stock} should be enough for now"
+    return f"{stock} should last until {when(day, product.today).removeprefix('on ')}"
 
 
 def _cannot_order(product: Product, placed: bool) -> str:
@@ -122,5 +160,5 @@ def _nothing_ordered(own: Line) -> str:
     if limit is not None and product.position + product.smallest_order > limit:
         return "The plan orders nothing today: any order would pass the Maximum cover."
     if product.position > sum(sellable(product, day) for day in range(next_delivery(product))):
-        return "The plan orders nothing today: that will do for now."
+        return f"The plan orders nothing today: {_lasts(own)}."
     return "The plan orders nothing today: an order would cost more than it would earn."

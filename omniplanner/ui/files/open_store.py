@@ -5,7 +5,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.progress import Progress
@@ -29,8 +29,6 @@ class Opener(QObject):
     It passes store files to `StoreFiles`, exports to `Importer` and F5 to `Refresher`. The first two are made
     on first use, because they load the readers.
     """
-
-    sample_opened = Signal()
 
     def __init__(self, window: QWidget, session: Session) -> None:
         super().__init__(window)
@@ -90,8 +88,7 @@ class Opener(QObject):
             return with_default_optimising(sample_store(today))
 
         def show(store: Store) -> None:
-            if self.current.adopt(store, "Sample store"):
-                self.sample_opened.emit()
+            self.current.adopt(store, "Sample store")
 
         self._session.jobs.start("Opening the sample store", work, show, lane=Lane.OPEN)
 

@@ -130,7 +130,7 @@ class WhyTab(ComputedTab):
 
     def _write(self, why: Why) -> None:
         self.lead.setText(why.lead)
-        self.order.setText(" ".join(each for each in why.decided if each != why.lead))
+        self.order.setText(" ".join(why.beside_lead))
         for text in (self.lead, self.ahead):
             text.setToolTip(formats.tooltip(*why.costs))
         for part, sentences in ((self.waste, why.waste), (self.demand, why.demand), (self.ahead, why.ahead)):

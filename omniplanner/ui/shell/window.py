@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 from omniplanner.ui.files.export import Exporter
 from omniplanner.ui.files.open_store import Opener
 from omniplanner.ui.files.reopen_optimised import OptimisedToday
-from omniplanner.ui.pages import OrdersTab, Page
+from omniplanner.ui.pages import Page
 from omniplanner.ui.pages.plan.page import PlanPage
 from omniplanner.ui.shell.menus import Menus
 from omniplanner.ui.shell.navigation import Pages
@@ -114,13 +114,11 @@ class MainWindow(QMainWindow):
         session.opened.connect(self._show_store)
         for signal in (session.undo.cleanChanged, session.renamed, opener.saver.changed):
             signal.connect(self._show_title)
-        # With the orders first, whichever suppliers take them today.
-        opener.sample_opened.connect(lambda: plan.table.sort_by("order", descending=True))
         opener.refresher.started.connect(self.messages.dismiss)
         opener.refresher.product_chosen.connect(plan.show_product)
         plan.wanted.connect(lambda: self.pages.go_to(Page.PLAN))
-        plan.orders_wanted.connect(lambda: self.pages.go_to(Page.ORDERS, OrdersTab.TO_ORDER))
-        plan.deliveries_wanted.connect(lambda: self.pages.go_to(Page.ORDERS, OrdersTab.DELIVERIES))
+        plan.tab_wanted.connect(self.pages.go_to)
+        self._reoptimiser.cancelled.connect(lambda: plan.offer_optimising(cancelled=True))
         plan.status_changed.connect(self.status.setText)
 
     def _may_stop_writing(self) -> bool:

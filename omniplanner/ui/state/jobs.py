@@ -36,6 +36,7 @@ class Lane(Enum):
     OPTIMISE = auto()
     FINISH = auto()
     RISKS = auto()
+    AGENDA = auto()
     OVERRIDE_COSTS = auto()
     PRODUCT_TAB = auto()
     WHY = auto()

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from functools import partial
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 
 from omniplanner.domain.problems import counted
 from omniplanner.domain.product import Product
@@ -78,6 +78,8 @@ def _sum_up(session: Session, rows: list[tuple[str, str]], before: Mapping[str, 
 class Reoptimiser(QObject):
     """Optimises, unasked, the products that `planning.replanning.Renewals` names."""
 
+    cancelled = Signal()  # by the manager, so the rest of that run is not taken up again
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._session = session
@@ -122,6 +124,7 @@ class Reoptimiser(QObject):
             elif not ended.over:
                 for name, each in self._renewals.items():
                     each.decline(session.sites[name].results.lines)
+                self.cancelled.emit()
         if self._due and not (busy or session.stale or session.replanning or session.jobs.busy(Lane.EDIT)):
             self._due = False
             rows = [

@@ -57,6 +57,30 @@ def test_what_is_missed_or_not_sold_is_part_of_the_sum(row):
     assert line.product.on_hand + line.order - (wanted - unsold - missed) == left
 
 
+@pytest.mark.parametrize(
+    ("row", "reason"),
+    [
+        ({"on_hand": 0}, ": you have none, and it should sell about 21 units a week."),
+        ({"on_hand": 5}, ": your stock is likely to run out tomorrow, before this order comes."),
+        ({"on_hand": 20}, ": without this order you are likely to run out on Sunday 10 Jan, before the next"),
+        ({"on_hand": 33}, " as a safety margin: "),
+        ({"on_hand": 0, "owed": 4}, ": customers are waiting for 4."),
+    ],
+)
+def test_the_lead_gives_the_reason_for_an_order(row, reason):
+    store = Store.of({"a": Inputs(USUAL | row)})
+    final = finalise(plan_store(store, MONDAY), store)
+    found = explain(final, store, "a")
+    assert found.lead.startswith(f"Order {final.plan.lines['a'].order} units{reason}")
+    assert not any("The plan's order" in each for each in found.beside_lead)
+
+
+def test_sentences_carry_the_stores_currency():
+    assert re.search(
+        r"£[\d.]+ of profit is at risk", why({"on_hand": 0}, settings=Inputs({"currency": "gbp"}))[1]
+    )
+
+
 def test_the_only_unit_is_not_called_spare():
     assert "Spare" not in why({"on_hand": 1, "store_demand": 0.0})[2]
 
@@ -66,8 +90,8 @@ def test_the_only_unit_is_not_called_spare():
     [
         ({"order_days": (3,)}, {}, "Today is not an order day; you can order on Thursday 7 Jan."),
         ({}, {"ordered_on": {"a": MONDAY}}, "already placed; you can order on Monday 11 Jan."),
-        ({"on_hand": 200}, {}, "that will do for now"),
-        ({"on_hand": 60, "store_demand": 9.0, "shelf_capacity": 1}, {}, "that will do for now"),
+        ({"on_hand": 200}, {}, "your stock should last until"),
+        ({"on_hand": 60, "store_demand": 9.0, "shelf_capacity": 1}, {}, "your stock should last until"),
         ({"minimum_order": 50}, {}, "but the Minimum order is 50."),
         ({"minimum_order": 50, "case_pack": 12}, {}, "is 50 and it comes in packs of 12."),
         ({"minimum_order": 9000}, {}, "but the Minimum order is 9,000."),

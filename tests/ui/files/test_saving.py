@@ -33,7 +33,7 @@ def path(shop):
 
 def test_an_import_becomes_a_store_file_and_says_where(shop, path):
     assert path == folders.stores_folder().resolve() / "shop.omniplanner" and str(path) in shop.message
-    assert list(load(path).products) == shop.table.rows
+    assert list(load(path).products) == ["0017", "A2", "A10", "B1"]
     assert [backup.day for backup in list_backups(path)] == [date.today()]
 
 

@@ -28,7 +28,7 @@ def test_the_sentences_do_not_wait_for_the_solver(shop, monkeypatch):
     first = tab.ahead.text()
     release.set()
     shop.settle()
-    assert f"The plan's order is {shop.session.lines['0017'].order} units" in tab.lead.text()
+    assert f"Order {shop.session.lines['0017'].order} units: your stock is likely to run out" in tab.lead.text()
     assert "one unit more" not in first and tab.ahead.text() == first
     assert "In expected profit, one unit more" in tab.lead.toolTip()
 

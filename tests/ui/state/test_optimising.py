@@ -41,10 +41,10 @@ def test_a_failure_spoils_no_other_product(shop, held_solver):
     shop.settle()
     assert shop.column("method") == ["Optimal", "Quick", "Optimal", "Near-optimal"]
     assert "did not converge" in shop.cell("A2", "warnings").text
-    assert "1 could not be optimised" in shop.message and shop.page.problems.errors == 1
+    assert "1 could not be optimised" in shop.message and len(shop.page.problems.errors) == 1
     shop.type_in("A2", "on_hand", "1")
     shop.settle()
-    assert shop.page.problems.errors == 0
+    assert len(shop.page.problems.errors) == 0
 
 
 def test_a_result_for_edited_inputs_is_dropped(shop, held_solver):
@@ -94,7 +94,7 @@ def test_the_first_column_and_the_details_tell_the_method(shop, held_solver):
     held_solver.release(4)
     shop.page.commands.everything.trigger()
     shop.settle()
-    cells = [shop.cell(sku, "sku") for sku in shop.table.rows]
+    cells = [shop.cell(sku, "sku") for sku in shop.session.store.products]
     assert [cell.stripe for cell in cells] == ["accent", "", "accent", "warning"]
     assert [cell.tips[-1].partition(":")[0] for cell in cells] == shop.column("method")
     shop.click_cell("B1")

@@ -1,25 +1,32 @@
 """The strip above the Plan page's table that says what needs doing today."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.problems import counted
-from omniplanner.planning.agenda import Item, Task, agenda
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import Store
+from omniplanner.planning.agenda import Item, Stake, Task, agenda
+from omniplanner.planning.plan import Plan
+from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import Soon, button, label, row
 
 _WORDS = {  # a link's caption, and its tooltip
     Task.CORRECT: ("Correct {products}", "They are not ordered until their errors are corrected."),
-    Task.CHECK: ("Check {products} ({amount})", "Their orders have a warning."),
+    Task.CHECK: ("Check {lines} ({amount})", "Today’s lines that have a warning."),
     Task.ORDER: ("Order {products} ({amount})", "Go to today’s orders, by supplier."),
     Task.SHORTAGE: (
-        "See {products} running short ({amount} at risk)",
+        "{count} running short ({amount} at risk)",
         "They sell out before the next order can arrive. A quicker delivery could save this profit.",
     ),
+    Task.TRANSFER: ("Transfer {products} (earns {amount})", "Go to today’s transfers between your sites."),
+    Task.MARK_DOWN: ("Mark down {products} (earns {amount})", "A lower price from today would earn more."),
 }
+_WHOLE = 100  # amounts from here on are shown without their cents, if a currency marks them as money
 
 
 class AgendaStrip(QWidget):
@@ -30,6 +37,7 @@ class AgendaStrip(QWidget):
         self._session = session
         self._all_sites = False
         self._shortages: Mapping[str, float] = {}
+        self._markdowns: Mapping[str, list[Stake]] = {}  # by site
         self.links = {task: button("", partial(go_to, task), "link") for task in Task}
         for task, link in self.links.items():
             link.setToolTip(formats.tooltip(_WORDS[task][1]))
@@ -41,6 +49,8 @@ class AgendaStrip(QWidget):
         for signal in (session.plan_changed, session.store_changed, session.problems_changed):
             signal.connect(self._soon.ask)
         session.opened.connect(self.hide)
+        session.opened.connect(self._forget_markdowns)
+        session.replanned.connect(lambda: session.when_settled(self._find_markdowns))
         for signal in (session.opened, session.site_changed):
             signal.connect(lambda: self.show_shortages({}))
 
@@ -53,6 +63,23 @@ class AgendaStrip(QWidget):
         self._all_sites = all_sites
         self._soon.ask()
 
+    def _forget_markdowns(self) -> None:
+        self._session.jobs.cancel(Lane.AGENDA)
+        self._markdowns = {}
+
+    def _find_markdowns(self) -> None:
+        """Only after a wide change, since it goes through all the stock."""
+
+        def take(found: Mapping[str, list[Stake]]) -> None:
+            self._markdowns = found
+            self._soon.ask()
+
+        session = self._session
+        plans = {name: Plan(session.today, dict(site.lines)) for name, site in session.sites.items()}
+        work = partial(_markdowns_due, session.whole, plans)
+        # The Floor page reports a failure, where the list is asked for.
+        session.jobs.start("", work, take, failed=lambda _: take({}), lane=Lane.AGENDA)
+
     def _refresh(self) -> None:
         session = self._session
         self.setEnabled(not session.stale)
@@ -62,7 +89,15 @@ class AgendaStrip(QWidget):
         lines = [line for site in sites for line in site.lines.values()]
         self._soon.setInterval(len(lines) // 100)
         refused = {sku for site in sites for sku in site.refused}
-        items = {each.task: each for each in agenda(lines, refused, {} if self._all_sites else self._shortages)}
+        names = {site.name for site in sites}
+        others: dict[Task, Collection[Stake]] = {
+            Task.SHORTAGE: [] if self._all_sites else [each for each in self._shortages.items() if each[1]],
+            Task.TRANSFER: [
+                (each.sku, each.gain) for each in session.transfers if names & {each.source, each.destination}
+            ],
+            Task.MARK_DOWN: self._markdowns.get(session.shown.name, []),  # the Floor page shows one site
+        }
+        items = {each.task: each for each in agenda(lines, refused, others)}
         for task, link in self.links.items():
             link.setVisible(task in items)
         for at, item in enumerate(items.values(), 1):
@@ -73,5 +108,22 @@ class AgendaStrip(QWidget):
         self.setVisible(bool(items))
 
     def _caption(self, item: Item) -> str:
-        amount = formats.money_in(self._session.currency, item.amount or 0)
-        return _WORDS[item.task][0].format(products=counted(item.products, "product"), amount=amount)
+        amount, count, currency = item.amount or 0, item.products, self._session.currency
+        return _WORDS[item.task][0].format(
+            count=formats.units(count),
+            products=counted(count, "product"),
+            lines=counted(count, "line"),
+            amount=formats.money_in(currency, amount, decimals=0 if currency and amount >= _WHOLE else 2),
+        )
+
+
+def _markdowns_due(store: Store, plans: Mapping[str, Plan], progress: Progress) -> dict[str, list[Stake]]:
+    """By site. A style's gain is shared among its sizes."""
+    from omniplanner.planning.markdowns import markdown_list
+
+    found, due = markdown_list(store, plans, progress), {name: list[Stake]() for name in plans}
+    for proposal in found.proposals:
+        if proposal.start == found.day:
+            share = proposal.gain / len(proposal.products)
+            due[proposal.site or next(iter(plans))] += [(each.sku, share) for each in proposal.products]
+    return due

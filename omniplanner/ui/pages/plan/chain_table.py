@@ -13,7 +13,7 @@ from omniplanner.ui.pages.plan.sold_columns import coming_column, sold_columns
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.forms import name_of
-from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
+from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn, Group
 from omniplanner.ui.widgets.grid_groups import Grouping, total_of
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import follow_currency
@@ -40,6 +40,15 @@ class ChainTable(Grid):
 
     def show_products(self, skus: Sequence[str]) -> None:
         self.set_rows([SiteRow(sku, site) for sku in skus for site in self._session.sites])
+
+    @property
+    def site_at_cursor(self) -> str | None:
+        """On a product's own row: the site that orders most of it today, if any does."""
+        at = self.at_cursor
+        if not isinstance(at, Group):
+            return at.site if at else None
+        orders = {row.site: line.order for row in at.rows if (line := self._line(row)) and line.order}
+        return max(orders, key=orders.__getitem__, default=None)
 
     def _title(self, rows: Sequence[SiteRow]) -> str:
         sku = rows[0].sku

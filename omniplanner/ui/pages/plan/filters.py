@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import supplier_key
+from omniplanner.planning.cautions import clearance_of
 from omniplanner.solvers.results import Method
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.state.site_plan import SitePlan
@@ -26,11 +27,13 @@ class View(StrEnum):
     TO_ORDER = "To order today"
     WARNINGS = "With warnings"
     ERRORS = "With errors"
+    CLEARANCE = "On clearance"
     OPTIMISED = "Optimised"
     NOT_OPTIMISED = "Not optimised"
     EDITED = "Edited by you"
     OVERRIDDEN = "Your own Order or Shelf"
     OVERDUE = "Delivery overdue"
+    SHORT = "Running short"
     AT_RISK = "Most money at risk"
     DEAD_STOCK = "Dead stock"
 
@@ -44,6 +47,7 @@ _VIEWS: dict[View, Test | None] = {
     View.TO_ORDER: lambda site, sku: sku in site.lines and site.lines[sku].order,
     View.WARNINGS: lambda site, sku: site.cautions(sku),
     View.ERRORS: lambda site, sku: site.errors(sku),
+    View.CLEARANCE: lambda site, sku: sku in site.products and clearance_of(site.products[sku]),
     View.OPTIMISED: _method_is(Method.EXACT, Method.LOOKAHEAD),
     View.NOT_OPTIMISED: _method_is(Method.HEURISTIC),
     View.EDITED: lambda site, sku: site.store.products[sku].typed,

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QMenu
 
@@ -21,9 +22,12 @@ _GROUPED_BY = "plan_grouped_by"  # the preference
 class GroupMenu(QMenu):
     """`choices` has an action for each column's key, and one for no groups under the empty key."""
 
+    changed = Signal()
+
     def __init__(self, session: Session, table: Grid) -> None:
         super().__init__("&Group by", table)
         self._session, self._table = session, table
+        self.by_style = False
         titles = {"": "No groups"} | {key: PRODUCT_COLUMNS[key].title for key in _KEYS}
         self.choices = {key: self.addAction(title) for key, title in titles.items()}
         one_of = QActionGroup(self)
@@ -53,11 +57,15 @@ class GroupMenu(QMenu):
     def _choose(self, key: str, _checked: bool = False) -> None:
         preferences.remember(_GROUPED_BY, key)
         self._group(key)
+        self.changed.emit()
 
     def _group(self, key: str) -> None:
         for action in self._folding:
             action.setEnabled(bool(key))
-        grouping = Grouping(partial(self._key, key), partial(self._title, key), starts_open=key == "style")
+        self.by_style = key == "style"
+        grouping = Grouping(
+            partial(self._key, key), partial(self._title, key), self.by_style, by_title=not self.by_style
+        )
         self._table.group_by(grouping if key else None)
 
     def _name(self, key: str, sku: str) -> str:

@@ -13,6 +13,7 @@ from omniplanner.planning.agenda import Task
 from omniplanner.planning.cautions import to_check
 from omniplanner.ui.files.export import Exporter
 from omniplanner.ui.files.open_store import Opener
+from omniplanner.ui.pages import FloorTab, OrdersTab, Page
 from omniplanner.ui.pages.plan.agenda import AgendaStrip
 from omniplanner.ui.pages.plan.chain_table import ChainTable, SiteRow
 from omniplanner.ui.pages.plan.columns import product_columns
@@ -26,6 +27,7 @@ from omniplanner.ui.pages.plan.override_columns import add_override_columns
 from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.pages.plan.problems import ProblemList
 from omniplanner.ui.pages.plan.risks import Risks
+from omniplanner.ui.pages.plan.row_order import RowOrder
 from omniplanner.ui.pages.plan.sold_columns import SOLD_KEYS
 from omniplanner.ui.pages.plan.totals import TotalsBar
 from omniplanner.ui.product_panel.panel import ProductPanel
@@ -42,7 +44,12 @@ from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import card, fit_skus, follow_currency, show_column
 from omniplanner.ui.widgets.site_picker import SitePicker
 
-_TASK_VIEWS = {Task.CORRECT: View.ERRORS, Task.CHECK: View.WARNINGS, Task.SHORTAGE: View.AT_RISK}
+_TASK_VIEWS = {Task.CORRECT: View.ERRORS, Task.CHECK: View.WARNINGS, Task.SHORTAGE: View.SHORT}
+_TASK_TABS = {
+    Task.ORDER: (Page.ORDERS, OrdersTab.TO_ORDER),
+    Task.TRANSFER: (Page.ORDERS, OrdersTab.TRANSFERS),
+    Task.MARK_DOWN: (Page.FLOOR, FloorTab.WASTE),
+}
 
 
 class PlanPage(QWidget):
@@ -53,15 +60,17 @@ class PlanPage(QWidget):
     """
 
     wanted = Signal()  # it asks to be brought to the front
-    orders_wanted = Signal()
-    deliveries_wanted = Signal()
+    tab_wanted = Signal(object, object)  # another `Page`, and one of its tabs
     status_changed = Signal(str)  # a line for the status bar
 
     def __init__(self, session: Session, opener: Opener, exporter: Exporter) -> None:
         super().__init__()
         self._session = session
         self._fresh = False  # the first plan of a store is yet to come
-        self._optimising = False
+        self._new_morning = False  # the next plan has a new date or new files, and so a new order of rows
+        self._day = session.today
+        self._order = RowOrder(session)
+        self._optimising = self._cancelled = False
         self._typing = False  # the last thing done was a small edit
         self._withheld: list[str] = []  # columns that are hidden only because they are empty
         self.table = Grid(product_columns(self._session), self._session.complain)
@@ -81,7 +90,7 @@ class PlanPage(QWidget):
         self.group_menu = GroupMenu(session, self.table)
         self._name_width = NameWidth(self.table, "backroom", "plan_name_dragged")
         self.title = ShortLabel(kind="title")
-        self.overdue = OverdueNotice(session, self.deliveries_wanted.emit)
+        self.overdue = OverdueNotice(session, lambda: self.tab_wanted.emit(Page.ORDERS, OrdersTab.DELIVERIES))
         self.refresh = action(self, "Re&fresh", opener.refresher.refresh, "F5")
         self.refresh.setToolTip("Read today’s exports again")
         self._refresh_button = action_button(self.refresh, kind="primary", icon="refresh")
@@ -91,6 +100,7 @@ class PlanPage(QWidget):
         risks = Risks(session, self.table, self.filters)
         risks.dead_stock_changed.connect(self.totals.show_dead_stock)
         risks.shortages_changed.connect(self.agenda.show_shortages)
+        opener.refresher.started.connect(self._expect_new_morning)
         self._status = Soon(self, self._show_status, 30)
         self._lay_out()
         self._connect()
@@ -133,7 +143,10 @@ class PlanPage(QWidget):
 
     def _lay_out(self) -> None:
         commands = self.commands
-        self._selected_button = action_button(commands.selected)
+        self._optimise_buttons = [
+            action_button(commands.selected),
+            action_button(commands.everything, icon="optimise"),
+        ]
         heading = row(
             self.title,
             8,
@@ -141,8 +154,7 @@ class PlanPage(QWidget):
             self.date,
             None,
             self._refresh_button,
-            self._selected_button,
-            action_button(commands.everything, icon="optimise"),
+            *self._optimise_buttons,
             action_button(commands.export, "Export…", icon="export"),
         )
         self._upright = _splitter(Qt.Orientation.Vertical, self._table_card(), self.problems, [360, 210])
@@ -190,7 +202,8 @@ class PlanPage(QWidget):
         self.chain.selection_changed.connect(self._follow_chain_cursor)
         self.chain.current_changed.connect(self._follow_chain_cursor)
         self.chain.rows_changed.connect(self._status.ask)
-        self.filters.changed.connect(self._filter)
+        self.filters.changed.connect(self._rank)
+        self.group_menu.changed.connect(self._rank)
         self.filters.view.currentIndexChanged.connect(lambda: self._place_warnings(self.filters.chosen_view))
         self.table.current_changed.connect(self._follow_cursor)
         self.table.selection_changed.connect(self._follow_cursor)
@@ -208,7 +221,7 @@ class PlanPage(QWidget):
         self.commands.details.setChecked(preferences.recall("plan_details", True))
 
     def _start(self) -> None:
-        self._fresh = True
+        self._fresh, self._cancelled = True, False
         self._refresh_button.setVisible(bool(self._session.store.memory.sources))
         self.title.setText(self._session.title)
         self.table.clear()
@@ -220,11 +233,24 @@ class PlanPage(QWidget):
         self.commands.problems.setChecked(False)
         self._repaint()
 
+    def _expect_new_morning(self) -> None:
+        self._new_morning = True
+
+    @property
+    def _is_in_use(self) -> bool:
+        """Whether the manager has selected a row or scrolled, so that rows must stay where they are."""
+        table = self.chain if self.site.shows_all else self.table
+        return table.selectionModel().hasSelection() or table.verticalScrollBar().value() > 0
+
+    def _rank(self) -> None:
+        self._order.renew(self.site.shows_all)
+        self._filter()
+
     def _filter(self) -> None:
         if self.site.shows_all and self.filters.needs_one_site:
             self.site.choose(self._session.shown.name)
         all_sites = self.site.shows_all
-        skus = self.filters.matching(all_sites)
+        skus = self._order.of(self.filters.matching(all_sites), self.group_menu.by_style and not all_sites)
         self.table.set_rows(skus)  # also out of sight, since the commands act on its selection
         self.chain.show_products(skus if all_sites else ())
         self._body.setCurrentIndex(1 if self._session.title and not skus else 2 if all_sites else 0)
@@ -237,15 +263,15 @@ class PlanPage(QWidget):
         for part in (self._columns_button, self._group_button):
             part.setVisible(not all_sites)
         if not (all_sites and self._body.currentWidget() is self.chain and self._session.switching):
-            self._filter()
+            self._rank()
 
     def _follow_chain_cursor(self) -> None:
-        """The panel shows a site's row at that site, and a product's own row at the site shown last."""
+        """The panel shows a site's row at that site, and a product's own row where it is ordered."""
         if not self.site.shows_all:
             return
         at = self.chain.at_cursor
-        if isinstance(at, SiteRow) and self.chain.isVisible():
-            self._session.show_site(at.site)
+        if (site := self.chain.site_at_cursor) and self.chain.isVisible():
+            self._session.show_site(site)
         self.table.select(row.sku for row in self.chain.selected)
         self.detail.show_product(at.rows[0].sku if isinstance(at, Group) else at and at.sku)
 
@@ -286,10 +312,20 @@ class PlanPage(QWidget):
         """
         was, self._optimising = self._optimising, self._session.jobs.busy(Lane.OPTIMISE)
         if was and not (self._optimising or self._typing):
+            if not self._is_in_use:
+                self._order.renew(self.site.shows_all)
             self._filter()
 
+    def offer_optimising(self, cancelled: bool) -> None:
+        """A plan that is kept optimised needs no button, unless the last run was `cancelled`."""
+        self._cancelled = cancelled
+        selected, everything = self._optimise_buttons
+        by_hand = not self._session.store.catalogue.optimise_after_refresh
+        selected.setVisible(by_hand)
+        everything.setVisible(by_hand or cancelled)
+
     def _repaint(self) -> None:
-        self._selected_button.setVisible(not self._session.store.catalogue.optimise_after_refresh)
+        self.offer_optimising(self._cancelled)
         self.table.dim(self._session.stale)
         self.chain.dim(self._session.stale)
         self._status.ask()
@@ -302,6 +338,8 @@ class PlanPage(QWidget):
         if has_one_channel(session.products.values()):
             empty += ["shelf", "backroom"]
         self._withhold(empty)
+        coming = (product.arrivals for site in session.sites.values() for product in site.products.values())
+        show_column(self.chain, "coming", session.whole.is_chain and any(coming))
         show_column(self.table, "transfer", session.whole.is_chain)
 
     def _withhold(self, keys: Collection[str]) -> None:
@@ -317,21 +355,23 @@ class PlanPage(QWidget):
 
     def _replanned(self) -> None:
         self._measure_names()
+        if self._fresh or self._new_morning or self._day != self._session.today or not self._is_in_use:
+            self._order.renew(self.site.shows_all)
         self._filter()
-        if self._fresh and self.problems.errors:
+        if self._fresh and self.problems.has_errors_of_no_product:  # Today leads to the others
             self.commands.problems.setChecked(True)
-        self._fresh = False
+        self._fresh, self._new_morning, self._day = False, False, self._session.today
 
     def _go_to_task(self, task: Task) -> None:
-        if task is Task.ORDER:
-            self.orders_wanted.emit()
+        if task in _TASK_TABS:
+            self.tab_wanted.emit(*_TASK_TABS[task])
             return
         self.filters.clear()
         self.filters.view.setCurrentText(_TASK_VIEWS[task])
         if task is Task.CORRECT:
             self.show_problems()
         elif task is Task.CHECK:
-            self.table.sort_by("order_value", descending=True)
+            self.table.sort_by(None)
 
     def _go_to_problem(self, problem: Problem) -> None:
         sku = problem.sku

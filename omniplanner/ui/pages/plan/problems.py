@@ -60,8 +60,14 @@ class ProblemList(QFrame):
         session.problems_changed.connect(self._refresh)
 
     @property
-    def errors(self) -> int:
-        return sum(problem.severity is Severity.ERROR for problem in self._problems)
+    def errors(self) -> list[Problem]:
+        return [problem for problem in self._problems if problem.severity is Severity.ERROR]
+
+    @property
+    def has_errors_of_no_product(self) -> bool:
+        """Such as a file that was not read."""
+        refused = {sku for site in self._session.sites.values() for sku in site.refused}
+        return any(each.sku not in refused for each in self.errors)
 
     def cover(self, all_sites: bool) -> None:
         if all_sites != self._all_sites:

@@ -19,7 +19,7 @@ from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
 from omniplanner.ui.widgets.grid_groups import total_of
 from omniplanner.ui.widgets.grid_view import Grid
 
-_VIEWS = {View.AT_RISK: "at_risk", View.DEAD_STOCK: "dead_stock"}
+_VIEWS = {View.SHORT: "at_risk", View.AT_RISK: "at_risk", View.DEAD_STOCK: "dead_stock"}
 _BATCH = 5000  # lines between two looks at Cancel
 _LONG_WEEKS, _MOST_WEEKS = 26, 52  # of cover: an order stands out beyond the first
 _HELP = {
@@ -40,7 +40,7 @@ class Risk(NamedTuple):
 
 
 def _revised(known: Mapping[str, Risk], lines: Mapping[str, Line], progress: Progress) -> dict[str, Risk]:
-    from omniplanner.planning.explaining.outlook import next_delivery, outlook
+    from omniplanner.planning.explaining.outlook import outlook
 
     found = {sku: risk for sku, risk in known.items() if lines.get(sku) is risk.line}
     todo = [line for sku, line in lines.items() if sku not in found]
@@ -48,11 +48,10 @@ def _revised(known: Mapping[str, Risk], lines: Mapping[str, Line], progress: Pro
         progress.check()
         batch = todo[start : start + _BATCH]
         ahead = outlook(batch)
-        days, at_risk, dead = (each.tolist() for each in (ahead.sells_out, ahead.at_risk, ahead.dead_stock))
+        at_risk, dead = ahead.at_risk.tolist(), ahead.dead_stock.tolist()
         for row, line in enumerate(batch):
             product = line.product
-            too_soon = not product.discontinued and days[row] < next_delivery(product)
-            when = ahead.sells_out_on(row, product.today)
+            too_soon, when = ahead.is_short(row, product), ahead.sells_out_on(row, product.today)
             found[product.sku] = Risk(
                 line, when, too_soon, round(at_risk[row], 2), round(dead[row], 2), ahead.weeks_of_cover(row)
             )
@@ -88,8 +87,9 @@ class Risks(QObject):
             self._add(
                 key, title, partial(_amount, key), "on_hand", width=72, two_lines=True, shown=False, **money
             )
-        for view, key in _VIEWS.items():
-            filters.add_view(view, lambda _, sku, key=key: self._value(key, sku))  # type: ignore[misc]
+        filters.add_view(View.SHORT, lambda _, sku: self._value("too_soon", sku))
+        filters.add_view(View.AT_RISK, lambda _, sku: self._value("at_risk", sku))
+        filters.add_view(View.DEAD_STOCK, lambda _, sku: self._value("dead_stock", sku))
         filters.view.currentIndexChanged.connect(lambda: self._lead(filters.chosen_view))
         session.opened.connect(self._forget)
         session.site_changed.connect(self._forget)
@@ -160,6 +160,8 @@ class Risks(QObject):
 
 def _sells_out(risk: Risk) -> Cell:
     line, when = risk.line, risk.sells_out
+    if line.product.discontinued and not line.product.position + line.order:
+        return Cell("Sold off", "faint", tips=(formats.no_order(line),))
     if when is None:
         return Cell("–", "faint", tips=("Not within two years.",))
     tips = [formats.long_day(when)]
@@ -167,10 +169,10 @@ def _sells_out(risk: Risk) -> Cell:
         at_risk = formats.money_in(line.product.labels.store_currency, risk.at_risk)
         tips.append(f"That is before the next order can arrive. Money at risk: {at_risk}.")
     elif not line.product.discontinued:
-        tips.append("That is if you order no more. The next order can arrive in time.")
+        tips.append("That is if you order no more. You are unlikely to miss a sale before the next delivery.")
     tone, ahead = "warning" if risk.too_soon else "muted", (when - line.product.today).days
-    if not line.product.stock_to_split(line.order) and risk.too_soon:
-        return Cell("Sold out", "error", tips=tuple(tips[1:]))
+    if not line.product.stock_to_split(line.order) and (risk.too_soon or not ahead):
+        return Cell("Sold out", "error" if risk.too_soon else "muted", tips=tuple(tips[1:]))
     text = formats.day(when) if ahead <= 180 else f"{formats.day(when).split()[-1]} {when.year}"
     return Cell(text if ahead else "Today", tone, bold=risk.too_soon, tips=tuple(tips))
 

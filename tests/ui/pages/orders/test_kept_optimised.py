@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 import pytest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QPushButton
 
 from omniplanner.ui.state.jobs import Lane
 from tests.ui.conftest import PRODUCTS
@@ -61,9 +61,12 @@ def test_it_stays_optimised_after_an_edit_a_refresh_and_a_new_day(shop, held_sol
 
 
 def test_cancel_holds_for_every_product_until_it_changes(shop, held_solver):
+    (offer,) = (each for each in shop.page.findChildren(QPushButton) if "Optimise all" in each.text())
+    assert not offer.isVisible()
     shop.window.activity.cancel()
     assert shop.session.jobs.wait(30)
     finish(shop, held_solver)
+    assert offer.isVisible()
     shop.session.type_in(["A10"], "on_hand", 1.0)
     finish(shop, held_solver)
     assert shop.column("method") == ["Quick", "Quick", "Optimal", "Quick"]

@@ -1,8 +1,12 @@
 """The Plan page says what needs doing today."""
 
+from datetime import timedelta
+
 from omniplanner.planning.agenda import Task
 from omniplanner.ui.pages import Page
 from omniplanner.ui.pages.plan.filters import View
+from omniplanner.workspace.edits import set_setting
+from tests.cli.test_markdowns_command import TILL
 
 HEADER = "SKU,Price,Cost,On hand,Store demand,Lead time,Order days,Minimum order\n"
 
@@ -22,7 +26,7 @@ def test_errors_lead_then_the_most_money_and_each_link_goes_to_its_place(manager
     links[Task.CORRECT].click()
     assert manager.table.rows == ["BAD"] and page.problems.isVisible()
     links[Task.SHORTAGE].click()
-    assert page.filters.chosen_view is View.AT_RISK and manager.table.rows[0] == "SHORT"
+    assert page.filters.chosen_view is View.SHORT and manager.table.rows[0] == "SHORT"
     links[Task.ORDER].click()
     assert manager.window.pages.page(Page.ORDERS).isVisible()
 
@@ -33,6 +37,41 @@ def test_there_is_no_strip_until_something_needs_doing(manager):
     assert not manager.page.agenda.isVisible()
     manager.type_in("FINE", "order", "400")
     manager.until(lambda: tasks(manager) == [Task.CHECK, Task.ORDER])
-    assert manager.page.agenda.links[Task.CHECK].text() == "Check 1 product (2,000.00)"
+    assert manager.page.agenda.links[Task.CHECK].text() == "Check 1 line (2,000.00)"
     manager.page.agenda.links[Task.CHECK].click()
     assert manager.page.filters.chosen_view is View.WARNINGS and manager.table.rows == ["FINE"]
+
+
+def test_a_markdown_that_is_due_is_on_the_strip(manager):
+    manager.open(TILL)
+    manager.until(lambda: Task.MARK_DOWN in tasks(manager))
+    manager.page.agenda.links[Task.MARK_DOWN].click()
+    card = manager.window.pages.page(Page.FLOOR).waste.markdowns
+    manager.until(lambda: card.table.rows and card.isVisible())
+    assert f"(earns {card.due[0].gain:,.2f})" in manager.page.agenda.links[Task.MARK_DOWN].text()
+
+
+def test_rows_open_by_money_and_hold_still_until_the_next_morning(manager):
+    rows = (
+        "SLOW,10,5,99,0.1,2,,\nFAST,10,5,99,1,2,,\nBAD,ten,5,0,1,2,,\nCHEAP,2,1,0,1,2,,\nDEAR,90,40,0,1,2,,\n"
+    )
+    manager.open(HEADER + rows)
+    session, opening = manager.session, ["DEAR", "CHEAP", "BAD", "FAST", "SLOW"]
+    assert manager.table.rows == opening
+    manager.type_in("DEAR", "on_hand", "500")
+    session.change(set_setting(session.store, "currency", "GBP"), "a change to every product")
+    manager.settle()
+    assert manager.table.rows == opening and not session.lines["DEAR"].order
+    grid = manager.table.grid
+    assert grid.heading(grid.position("order_value")) == "Order value (£)"
+    session.set_today(session.today + timedelta(7))
+    manager.settle()
+    assert manager.table.rows == ["CHEAP", "BAD", "DEAR", "FAST", "SLOW"]
+
+
+def test_a_style_takes_the_place_of_its_sum_with_its_sizes_in_order(manager):
+    head = "SKU,Style,Price,Cost,On hand,Store demand,Lead time\n"
+    manager.open(head + "A-S,A,10,5,0,3,2\nB-S,B,10,5,0,1,2\nB-M,B,10,5,0,2.8,2\n")
+    assert manager.table.rows == ["A-S", "B-M", "B-S"]
+    manager.page.group_menu.choices["style"].trigger()
+    assert manager.table.rows == ["B-S", "B-M", "A-S"]

@@ -23,6 +23,16 @@ def test_selling_out_too_soon_stands_out(shop):
     assert shop.column("dead_stock") == ["–", "–", "–", "600.00"]  # 91 of 191 sell in half a year
 
 
+def test_what_is_sold_off_or_hardly_missed_does_not_stand_out(manager):
+    head = "SKU,Price,Cost,On hand,Store demand,Lead time,Clearance\n"
+    manager.open(head + "gone,10,6,0,2,5,yes\nrare,10,6,0,0.01,5,\nmissed,10,6,0,2,5,\n")
+    manager.until(lambda: manager.column("sells_out") == ["Sold off", "Sold out", "Sold out"])
+    assert [manager.cell(sku, "sells_out").colour for sku in ("rare", "missed")] == ["muted", "error"]
+    for view, rows in (("Running short", ["missed"]), ("On clearance", ["gone"])):
+        manager.page.filters.view.setCurrentText(view)
+        assert manager.table.rows == rows
+
+
 def test_views_lead_with_the_most_money(shop):
     def shown():
         return {column.key for column in shop.table.shown_columns} & {"at_risk", "dead_stock"}
@@ -32,7 +42,7 @@ def test_views_lead_with_the_most_money(shop):
     shop.page.filters.view.setCurrentText("Dead stock")
     assert (shop.table.rows, shown()) == (["dusty"], {"dead_stock"})
     shop.page.filters.clear()
-    assert (shop.table.rows, shown()) == (["cheap", "dear", "ample", "dusty"], set())
+    assert (shop.table.rows, shown()) == (["dear", "cheap", "ample", "dusty"], set())
 
 
 def test_a_view_follows_edits_and_another_date(shop):

@@ -103,15 +103,16 @@ def test_the_inputs_tab_says_where_values_come_from(shop):
 def test_a_problem_leads_to_its_cell_and_typing_cures_it(manager):
     manager.open(HEAD + "A,Good,10,5,0,2,Mon\nB,Bad,ten,5,0,2,Mon\n")
     problems = manager.page.problems
-    assert problems.isVisible() and list(manager.session.lines) == ["A"]
-    assert problems.errors == 1 and problems.table.grid.cell(0, 1).text == "shop.csv, C3"
+    assert not problems.isVisible() and list(manager.session.lines) == ["A"]
+    manager.click(manager.page.problems_button)
+    assert len(problems.errors) == 1 and problems.table.grid.cell(0, 1).text == "shop.csv, C3"
     manager.page.filters.view.setCurrentText("To order today")
     manager.click_cell(0, "message", table=problems.table)
     assert manager.table.current == "B"
     assert manager.table.currentIndex().column() == manager.table.grid.position("price")
     manager.type_in("B", "price", "10")
     manager.settle()
-    assert problems.errors == 0 and manager.session.lines["B"].order == manager.session.lines["A"].order
+    assert len(problems.errors) == 0 and manager.session.lines["B"].order == manager.session.lines["A"].order
 
 
 def test_another_plan_date_gives_that_days_orders(shop):
@@ -131,6 +132,7 @@ def test_users_text_is_never_markup_or_a_formula(manager):
     tip = QTextDocument()
     tip.setHtml(formats.tooltip("<b>x &amp;"))
     assert tip.toPlainText() == "<b>x &amp;"
+    manager.table.sort_by("on_hand", descending=True)
     manager.press("Ctrl+A")
     manager.press("Ctrl+C")
     copied = QApplication.clipboard().mimeData()
@@ -169,7 +171,7 @@ def test_a_command_takes_what_is_being_typed(shop):
 def test_a_filter_takes_in_a_product_that_now_needs_an_order(shop):
     shop.page.filters.view.setCurrentText("To order today")
     shop.session.type_in(["A2"], "on_hand", 0.0)
-    shop.until(lambda: shop.table.rows == ["0017", "A2", "A10"])
+    shop.until(lambda: shop.table.rows == ["0017", "A10", "A2"])
 
 
 def test_a_number_is_never_cut_short(shop):
