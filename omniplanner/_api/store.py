@@ -22,6 +22,7 @@ from omniplanner.workspace.loading import read_files
 FilePath = str | os.PathLike[str]
 
 _DECIMALS = {"point": ".", "comma": ","}
+_CHOICES = {"decimal": [*_DECIMALS], "date_order": ["dmy", "mdy", "ymd"], "shared_skus": ["together", "apart"]}
 _CHANGEABLE = {key: column for key, column in PRODUCT_COLUMNS.items() if key != "sku"}
 _EVERY_KEY = {key: None for kind in TableKind for key in kind.columns}
 
@@ -123,21 +124,14 @@ def read(
     given = dict(locals())  # each kind of table has a keyword of its name
     check_keys(columns or {}, _EVERY_KEY, "columns")
     check_count("header_row", header_row)
-    if decimal is not None:
-        check_choice("decimal", decimal, _DECIMALS)
-    if date_order is not None:
-        check_choice("date_order", date_order, ("dmy", "mdy", "ymd"))
-    if shared_skus is not None:
-        check_choice("shared_skus", shared_skus, ("together", "apart"))
+    for name, allowed in _CHOICES.items():
+        if given[name] is not None:
+            check_choice(name, given[name], allowed)
+    as_given = ("sheet", "header_row", "date_order", "encoding", "period", "shared_skus")
     choices = Choices(
-        sheet=sheet,
-        header_row=header_row,
+        **{name: given[name] for name in as_given},
         columns=dict(columns or {}),
         decimal=_DECIMALS.get(decimal or ""),
-        date_order=date_order,
-        encoding=encoding,
-        period=period,
-        shared_skus=shared_skus,
         answers=dict(answers or {}),
         online_channels=_channels(online_channels),
     )

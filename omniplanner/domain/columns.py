@@ -50,6 +50,9 @@ class Kind(Enum):
     FLAG = auto()  # bool
 
 
+NUMERIC = frozenset({Kind.MONEY, Kind.NUMBER, Kind.COUNT, Kind.DAYS, Kind.RATE})
+
+
 @dataclass(frozen=True, slots=True)
 class Column:
     key: str  # the name in code, in JSON and in the store file
@@ -63,6 +66,11 @@ class Column:
     assumed: bool = False  # falling back on the default is reported
     weights: int = 7  # in a pattern: weekdays from Monday, or 12 months from January
     inherited: bool = True  # a supplier or the store can give it for their products
+
+    @property
+    def counts_days(self) -> bool:
+        """Whether `2 weeks` is a value of it."""
+        return self.kind is Kind.DAYS or self.key == "maximum_cover"  # which may have decimals
 
     def objection(self, value: Value) -> Finding | None:
         """Why this column cannot take `value`, with the cure, or None if it can."""

@@ -19,7 +19,7 @@ _HORIZON = 28  # days of sales that a wrong figure would spoil
 _WRONG = 0.02  # the assumed chance that a figure is wrong where nothing speaks against it
 
 
-class Doubt(StrEnum):
+class WhyCount(StrEnum):
     """In the words of the sheet."""
 
     NEGATIVE = "Below zero"
@@ -36,7 +36,7 @@ class CountLine:
     location: str
     expected: float
     unit: str  # empty for goods that are counted
-    doubt: Doubt
+    doubt: WhyCount
     stake: float  # the chance that the figure is wrong, times the money that depends on it
 
 
@@ -62,11 +62,11 @@ def to_count(shop: Store, today: date, size: int = USUAL_SIZE) -> list[CountLine
         daily, missed = pace.get(sku, (0.0, 0.0))
         odds = _WRONG * math.exp(min(missed, 20))
         chances = {
-            Doubt.VALUE: _WRONG,
-            Doubt.NEGATIVE: float(stock < 0),
-            Doubt.SILENT: odds / (1 + odds) if stock > 0 and missed >= 3 else 0,
-            Doubt.DELIVERY: 0.5 * (sku in shop.site.unclear),
-            Doubt.DIFFERED: 0.2
+            WhyCount.VALUE: _WRONG,
+            WhyCount.NEGATIVE: float(stock < 0),
+            WhyCount.SILENT: odds / (1 + odds) if stock > 0 and missed >= 3 else 0,
+            WhyCount.DELIVERY: 0.5 * (sku in shop.site.unclear),
+            WhyCount.DIFFERED: 0.2
             * any((today - each.day).days < 365 for each in record.differences.get(sku, ())),
         }
         doubt, values = max(chances, key=chances.__getitem__), layers.given(sku)[0]
@@ -76,7 +76,7 @@ def to_count(shop: Store, today: date, size: int = USUAL_SIZE) -> list[CountLine
         if stake > 0:
             name, location = (str(values.get(key, "")) for key in ("name", "location"))
             lines.append(CountLine(sku, name, location, stock, shop.catalogue.unit_of(sku), doubt, stake))
-    return sorted(lines, key=lambda each: (each.doubt is Doubt.VALUE, -each.stake))[:size]
+    return sorted(lines, key=lambda each: (each.doubt is WhyCount.VALUE, -each.stake))[:size]
 
 
 def _paces(sales: Sales | None) -> dict[str, tuple[float, float]]:

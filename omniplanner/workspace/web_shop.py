@@ -8,7 +8,7 @@ from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import Choices, Sources, TableKind
-from omniplanner.spreadsheets.reading.preview import inspect_file
+from omniplanner.spreadsheets.reading.preview import inspected
 from omniplanner.workspace.source_files import adds_web_stock, newest_copies, sources_of
 
 _WEB_SHOP_STOCK_NEEDED = ProblemKind.of(
@@ -41,13 +41,8 @@ def web_stock_places(store: Store, progress: Progress | None = None) -> list[Pla
         if choices.adds_stock:
             places.append(Place(export=path, in_use=True))
             continue
-        try:
-            found = inspect_file(
-                newer.get(path, path), choices, sources.location, sources.added_location, progress
-            )
-        except UserError:  # a refresh says what is wrong with it
-            continue
-        if found.kind is TableKind.PRODUCTS:
+        found = inspected(sources, newer.get(path, path), choices, progress)
+        if found and found.kind is TableKind.PRODUCTS:
             names = (name for name in found.locations if name != found.location)
             places += [Place(name, in_use=name == sources.added_location) for name in names]
     return list(dict.fromkeys(places))

@@ -14,7 +14,7 @@ from omniplanner.cli import main
 from omniplanner.domain.shrinkage import shrinkage
 from omniplanner.domain.site import Batch
 from omniplanner.domain.stock_record import StockRecord
-from omniplanner.planning.count_sheet import Doubt, to_count
+from omniplanner.planning.count_sheet import WhyCount, to_count
 from omniplanner.spreadsheets.documents.floor_lists import CountSheet, write_count_sheet
 from omniplanner.workspace.edits import delete_products, set_product_value
 from omniplanner.workspace.history import Difference
@@ -209,9 +209,9 @@ def test_the_sheet_begins_with_what_is_negative_or_has_stopped_selling(shop):
     shop.refresh("stock.csv", "sales.csv")
     lines = to_count(load(STORE), day(0), 3)
     assert [(each.sku, each.doubt) for each in lines] == [
-        ("TAPE", Doubt.SILENT),
-        ("NAILS", Doubt.NEGATIVE),
-        ("GRILL", Doubt.VALUE),
+        ("TAPE", WhyCount.SILENT),
+        ("NAILS", WhyCount.NEGATIVE),
+        ("GRILL", WhyCount.VALUE),
     ]
 
 

@@ -57,7 +57,7 @@ class Shortage:
 
 
 @dataclass(frozen=True, slots=True)
-class Outlook:
+class DemandAhead:
     """Demand and open orders, of each site by itself or with all that it supplies."""
 
     demand: NDArray[np.float32]  # products by sites by days: expected before that day

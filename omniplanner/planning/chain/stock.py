@@ -13,7 +13,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.transfers import first_day_to_send
 from omniplanner.planning.arrays import Floats, Ints
 from omniplanner.planning.chain.routes import Routes
-from omniplanner.planning.chain.shortage import Outlook
+from omniplanner.planning.chain.shortage import DemandAhead
 from omniplanner.planning.expected import expected_sales
 from omniplanner.solvers import economics
 from omniplanner.solvers.levels import ending_cost
@@ -112,7 +112,7 @@ class ChainStock:
                 landed = self.cost[:, root] + self.transfer_cost[:, routes.legs(root, site)].sum(axis=1)
                 self.base[~ends, site] = landed[~ends]
 
-    def _outlook(self) -> Outlook:
+    def _outlook(self) -> DemandAhead:
         longest = int(self.horizon.max()) + 35
         length = min(max(longest, _FEWEST_DAYS + int(self.routes.time.max())), _MOST_DAYS)
         demand = np.zeros((*self.stock.shape, length + 1), np.float32)
@@ -127,9 +127,9 @@ class ChainStock:
                 for place, (day, count) in enumerate(each for each in product.arrivals if each[0]):
                     days[at, site, place], units[at, site, place] = day, count
         uncertainty = self._each(lambda each: each.demand_uncertainty or 0.0, 0.0)
-        return Outlook(demand, self._each(_variability, 1.0), uncertainty, days, units)
+        return DemandAhead(demand, self._each(_variability, 1.0), uncertainty, days, units)
 
-    def _rate(self, outlook: Outlook) -> Floats:
+    def _rate(self, outlook: DemandAhead) -> Floats:
         """Units a day over the coming quarter, or what is left of the season."""
         days = np.maximum(self.horizon, _FEWEST_DAYS).clip(None, self.season_days).clip(1, _MOST_DAYS)
         return np.asarray(outlook.mean_before(days) / days)
@@ -209,7 +209,7 @@ def pooled_uncertainty(parts: Floats) -> Floats:
     return np.asarray(np.sqrt((parts.sum(axis=-1) ** 2 + (parts**2).sum(axis=-1)) / 2))
 
 
-def unsold(outlook: Outlook, row: Ints, site: Ints, start: Ints, end: Ints, units: Floats) -> Floats:
+def unsold(outlook: DemandAhead, row: Ints, site: Ints, start: Ints, end: Ints, units: Floats) -> Floats:
     """The chance that demand from `start` to before `end` stays below `units`, by the normal distribution."""
     last = outlook.demand.shape[-1] - 1
     mean = outlook.demand[row, site, end.clip(0, last)].astype(float)

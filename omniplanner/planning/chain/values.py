@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omniplanner.planning.arrays import Floats, Ints
-from omniplanner.planning.chain.shortage import Cells, Outlook, Shortage
+from omniplanner.planning.chain.shortage import Cells, DemandAhead, Shortage
 from omniplanner.planning.chain.stock import NEVER, ChainStock, unsold
 
 _FORTNIGHT = 14  # days that a trip between branches provides for, since it may not come again soon
@@ -78,7 +78,7 @@ class UnitValues:
                 horizon[:, site] = np.minimum(horizon[:, site], coming)
         return horizon
 
-    def _covered(self, outlook: Outlook, horizon: Ints) -> Floats:
+    def _covered(self, outlook: DemandAhead, horizon: Ints) -> Floats:
         """The position up to which a unit takes the place of one that would be ordered soon."""
         mean, variance = outlook.before(horizon[..., None] + 7)
         return np.asarray(mean + 2 * np.sqrt(variance))[..., 0]
@@ -215,10 +215,10 @@ def _theta(gap: Ints, horizon: Ints) -> Floats:
     return np.asarray((gap / horizon.clip(gap)) ** _WAITING)
 
 
-def _mixed(pooled_at: NDArray[np.bool_], pooled: Outlook, own: Outlook) -> Outlook:
+def _mixed(pooled_at: NDArray[np.bool_], pooled: DemandAhead, own: DemandAhead) -> DemandAhead:
     if not pooled_at.any():
         return own
-    return Outlook(
+    return DemandAhead(
         np.where(pooled_at[:, None], pooled.demand, own.demand),
         np.where(pooled_at, pooled.variability, own.variability),
         np.where(pooled_at, pooled.uncertainty, own.uncertainty),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from omniplanner.domain.accepted_markdowns import LabelPrice
 from omniplanner.domain.problems import UserError
-from omniplanner.spreadsheets.documents.shop_export import NO_PRICES, ExportRow, ShopExport, number_in
+from omniplanner.spreadsheets.documents.shop_export import NO_PRICES, ExportRow, ShopExport, number_in_cell
 from omniplanner.spreadsheets.documents.stock_layouts import SQUARE_NEW, SQUARE_TOKEN, STOCK_LAYOUTS, Filled
 from omniplanner.spreadsheets.reading.parsing.text import fold
 
@@ -36,7 +36,7 @@ def _column(export: ShopExport, listing: str) -> int:
 
 
 def _lowered(cell: str, price: float) -> str:
-    return cell if 0 < (number_in(cell) or 0) <= price else f"{price:.2f}"
+    return cell if 0 < (number_in_cell(cell) or 0) <= price else f"{price:.2f}"
 
 
 def _shopify(export: ShopExport, prices: Prices, _site: str) -> Filled:
@@ -52,7 +52,7 @@ def _shopify(export: ShopExport, prices: Prices, _site: str) -> Filled:
             price, full = cells[column], cells[compare]
             if number in new:
                 price = _lowered(price, new[number].price)
-                full = full if (number_in(full) or 0) >= new[number].full else f"{new[number].full:.2f}"
+                full = full if (number_in_cell(full) or 0) >= new[number].full else f"{new[number].full:.2f}"
             rows.append([*(cells[at] for at in kept), price, full])
     return Filled([export.headers[at] for at in (*kept, column, compare)], rows)
 
@@ -69,7 +69,7 @@ def _square(export: ShopExport, prices: Prices, site: str) -> Filled:
         if own is not None:
             cells[own] = _lowered(cells[own] or cells[column], new.price)
         else:
-            for at in (column, *(at for at in overriding if number_in(cells[at]))):
+            for at in (column, *(at for at in overriding if number_in_cell(cells[at]))):
                 cells[at] = _lowered(cells[at], new.price)
         rows.append(cells)
     return Filled(export.headers, rows)

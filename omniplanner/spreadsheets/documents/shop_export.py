@@ -89,7 +89,7 @@ class ShopExport:
     @cached_property
     def has_fractions(self) -> bool:
         """Whether any stock figure has decimals."""
-        return any((number_in(row.cells[self.stock_column]) or 0) % 1 for row in self.rows)
+        return any((number_in_cell(row.cells[self.stock_column]) or 0) % 1 for row in self.rows)
 
     def column(self, listing: str) -> int | None:
         """The first column that has one of these headers."""
@@ -99,7 +99,7 @@ class ShopExport:
         return Headers(self.headers).find_located(listing)
 
 
-def number_in(cell: str) -> float | None:
+def number_in_cell(cell: str) -> float | None:
     found = _NUMBER.fullmatch(cell.strip())
     return float(found[1].replace(",", ".")) if found else None
 
@@ -178,7 +178,7 @@ def _rows(table: Table, cells: Sequence[Sequence[str]], export: ShopExport) -> l
             counted = (
                 stocks is not None
                 and bool(clean(stocks[index]))
-                and number_in(own[export.stock_column]) is not None
+                and number_in_cell(own[export.stock_column]) is not None
             )
             rows.append(ExportRow(number, own, sku, name, groups[index], counted))
     return rows

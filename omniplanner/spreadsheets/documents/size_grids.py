@@ -9,7 +9,7 @@ from omniplanner.domain.units import quantity_text
 from omniplanner.planning.natural import natural_key
 from omniplanner.spreadsheets.documents.order_document import DocumentLine
 from omniplanner.spreadsheets.documents.page import code, shown, text
-from omniplanner.spreadsheets.documents.sizes import in_order, scale_of, variants
+from omniplanner.spreadsheets.documents.sizes import scale_of, smallest_first, variants
 from omniplanner.spreadsheets.writing.table import Style
 
 # Widths, in digits of small print.
@@ -115,7 +115,7 @@ def size_grids(lines: Sequence[DocumentLine], priced: bool) -> tuple[list[SizeGr
         grid = min(able, key=lambda grid: len(set(style.sizes) - set(grid.sizes)), default=None)
         if grid is None:
             grids.append(grid := SizeGrid(priced, []))
-        grid.sizes = in_order([*grid.sizes, *style.sizes])
+        grid.sizes = smallest_first([*grid.sizes, *style.sizes])
         grid.styles.append(style)
     return grids, [line for line in lines if line.style not in styles]
 
@@ -123,12 +123,16 @@ def size_grids(lines: Sequence[DocumentLine], priced: bool) -> tuple[list[SizeGr
 def _takes(grid: SizeGrid, style: _Style) -> bool:
     """Waists and shoes are both numbers, so a run of sizes must also share one with the grid."""
     related = len(style.sizes) < 3 or not set(grid.sizes).isdisjoint(style.sizes)
-    return grid.styles[0].scale == style.scale and related and grid.fits(in_order([*grid.sizes, *style.sizes]))
+    return (
+        grid.styles[0].scale == style.scale
+        and related
+        and grid.fits(smallest_first([*grid.sizes, *style.sizes]))
+    )
 
 
 def _style(name: str, lines: list[DocumentLine]) -> _Style | None:
     found = variants([line.name for line in lines])
-    if (scale := scale_of(in_order(found.sizes))) is None or not all(found.sizes):
+    if (scale := scale_of(smallest_first(found.sizes))) is None or not all(found.sizes):
         return None
     rows: dict[tuple[object, ...], dict[str, DocumentLine]] = {}
     for at, (line, colour, size) in enumerate(zip(lines, found.colours, found.sizes, strict=True)):
@@ -136,7 +140,9 @@ def _style(name: str, lines: list[DocumentLine]) -> _Style | None:
         if size in rows.get(key, ()):  # two products with one name
             key += (at,)
         rows.setdefault(key, {})[size] = line
-    return _Style(found.title or name, scale, in_order(found.sizes), [(str(k[0]), v) for k, v in rows.items()])
+    return _Style(
+        found.title or name, scale, smallest_first(found.sizes), [(str(k[0]), v) for k, v in rows.items()]
+    )
 
 
 def codes_of(line: DocumentLine) -> list[str]:

@@ -42,7 +42,7 @@ def variants(names: Sequence[str]) -> Variants:
     return Variants(title, [each[at] for each in options], colours)
 
 
-def in_order(sizes: Sequence[str]) -> list[str]:
+def smallest_first(sizes: Sequence[str]) -> list[str]:
     """Each once: from small to large within each scale, and last what is on no scale."""
     distinct = list(dict.fromkeys(sizes))
     ranks = {size: rank for size in distinct if (rank := _rank(size)) is not None}
@@ -67,7 +67,7 @@ def _sorted(group: list[T]) -> list[T]:
     if len(group) == 1:
         return group
     found = variants([line.name for line in group])
-    sizes = {size: at for at, size in enumerate(in_order(found.sizes))}
+    sizes = {size: at for at, size in enumerate(smallest_first(found.sizes))}
     colours = {colour: at for at, colour in enumerate(dict.fromkeys(found.colours))}
     places = sorted(range(len(group)), key=lambda at: (colours[found.colours[at]], sizes[found.sizes[at]]))
     return [group[at] for at in places]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from omniplanner.domain.problems import Finding, ProblemKind, UserError
-from omniplanner.spreadsheets.documents.shop_export import ExportRow, ShopExport, number_in
+from omniplanner.spreadsheets.documents.shop_export import ExportRow, ShopExport, number_in_cell
 
 _WRONG_EXPORT = ProblemKind(
     "upload_wrong_export", "Not an export that takes stock", "This file cannot be filled in with stock. {cure}"
@@ -91,8 +91,8 @@ def _reserved(
     columns = [at for listing in parts if (at := export.column(listing)) is not None]
     total, available = export.column(whole), export.column(free)
     if len(columns) < len(parts) and total is not None and available is not None:
-        return lambda row: (number_in(row.cells[total]) or 0) - (number_in(row.cells[available]) or 0)
-    return (lambda row: sum(number_in(row.cells[at]) or 0 for at in columns)) if columns else None
+        return lambda row: (number_in_cell(row.cells[total]) or 0) - (number_in_cell(row.cells[available]) or 0)
+    return (lambda row: sum(number_in_cell(row.cells[at]) or 0 for at in columns)) if columns else None
 
 
 def _shopify(export: ShopExport, counts: Counts) -> Filled:
@@ -205,7 +205,7 @@ def _spread(units: float, lots: Sequence[float]) -> list[float]:
 
 def _free(export: ShopExport, row: ExportRow, reserved: float) -> float:
     only_free = export.stock_column == export.column("Available Quantity|available_quantity")
-    return (number_in(row.cells[export.stock_column]) or 0) - (0 if only_free else reserved)
+    return (number_in_cell(row.cells[export.stock_column]) or 0) - (0 if only_free else reserved)
 
 
 def _never(_export: ShopExport, _row: ExportRow) -> bool:

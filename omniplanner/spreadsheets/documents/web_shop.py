@@ -21,7 +21,7 @@ from omniplanner.spreadsheets.documents.stock_layouts import layout_of
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.cells import letter
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed
-from omniplanner.spreadsheets.reading.preview import inspect_file
+from omniplanner.spreadsheets.reading.preview import inspected
 from omniplanner.spreadsheets.writing.files import file_kind, write_for_import, write_table
 from omniplanner.spreadsheets.writing.table import Field, OutputTable
 from omniplanner.spreadsheets.writing.text import digits
@@ -257,12 +257,8 @@ def _counted_in(
     def is_same(file: str, column: str) -> bool:
         for each in sources:
             for path in each.paths:
-                if file == path.name or file.startswith(f"{path.name}/"):
-                    try:
-                        choices = each.choices_for(path)
-                        found = inspect_file(path, choices, each.location, each.added_location, progress)
-                    except UserError:
-                        continue
+                is_its = file == path.name or file.startswith(f"{path.name}/")
+                if is_its and (found := inspected(each, path, each.choices_for(path), progress)):
                     if found.shop != export.shop or not (found.shop or path.samefile(export.path)):
                         return False
                     return not _is_apart(export, found.location, store, each)

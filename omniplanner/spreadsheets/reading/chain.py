@@ -9,7 +9,7 @@ import numpy as np
 from omniplanner.domain.columns import DEMANDS, SITE_COLUMNS
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.network import Activity, SiteTerms, activity_of, terms_from
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.site import Site
 from omniplanner.domain.site_rows import SITE_KEYS, keys_of, only
 from omniplanner.domain.sources import Sources, TableKind
@@ -74,26 +74,14 @@ _TRANSFER_TO_ITSELF = ProblemKind(
 )
 
 
-def read_chain(
-    tables: Sequence[Table], sites: Sequence[str], base: Store, sources: Sources, edited: Store
-) -> Store:
-    """The chain of `sites`, or a single shop with the stock of all where no sale names one.
+class ChainReader:
+    """Reads the chain of `sites`, or a single shop with the stock of all where no sale names one.
 
     `table/sites.py` has named each row's site. `base` and `edited` are as for `read_store`.
     """
-    return _Chain(tables, sites, base, sources, edited).read()
-
-
-class _Chain:
-    """The state of one reading: each site's products, and the parts of the tables that they came from."""
 
     def __init__(
-        self,
-        tables: Sequence[Table],
-        sites: Sequence[str],
-        base: Store,
-        sources: Sources,
-        edited: Store,
+        self, tables: Sequence[Table], sites: Sequence[str], base: Store, sources: Sources, edited: Store
     ) -> None:
         self._tables, self._sites, self._defaults = tables, sites, sources.defaults
         self._stays_single = stays_single(edited, sources)
@@ -176,7 +164,7 @@ class _Chain:
 
     def _as_one_shop(self) -> Store:
         if len(self._sites) > 1:
-            self._first_list().say(Severity.WARNING, _STOCK_POOLED(sites=listed(self._sites, 20)))
+            self._first_list().warn(_STOCK_POOLED(sites=listed(self._sites, 20)))
         for at, table in enumerate(self._lists):
             for parts in (self._parts[name] for name in self._sites):
                 for sku, batches in parts[at].batches.items():
@@ -227,11 +215,10 @@ class _Chain:
                     )
                 placed += [sku] if key == "on_hand" and figure else []
         if placed:
-            finding = _STOCK_WITHOUT_SITE(products=len(placed), site=main, skus=listed(placed))
-            self._first_list().say(Severity.WARNING, finding)
+            self._first_list().warn(_STOCK_WITHOUT_SITE(products=len(placed), site=main, skus=listed(placed)))
         elif not any("site" in each.fields for each in self._lists):
             for table in (each for each in self._lists if "on_hand" in each.fields):
-                table.say(Severity.WARNING, _TOTAL_STOCK_NOT_USED())
+                table.warn(_TOTAL_STOCK_NOT_USED())
 
     def _fill_blanks(self) -> None:
         """A site has no stock of what only others count. Without sales, the same goes for demand."""
@@ -284,9 +271,9 @@ class _Chain:
             finding = SITES_ASSUMED(
                 sites=listed(list(terms), 20), receiving=where, online=online, unit=unit, trip=trip
             )
-            self._first_list().say(Severity.NOTE, finding)
+            self._first_list().note(finding)
         elif not settings[online].values.get("ships_online") and any(each.has_online for each in self._sales):
-            self._first_list().say(Severity.NOTE, _ONLINE_SITE_ASSUMED(online=online))
+            self._first_list().note(_ONLINE_SITE_ASSUMED(online=online))
 
     def _build(self, name: str) -> Store:
         parts = {each.table: each.at(name) for each in self._sales}

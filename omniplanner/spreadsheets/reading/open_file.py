@@ -21,7 +21,7 @@ from omniplanner.spreadsheets.reading.layouts.totals import titles
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, words
 from omniplanner.spreadsheets.reading.table.apply_layout import shape
 from omniplanner.spreadsheets.reading.table.day_columns import settle_day_columns
-from omniplanner.spreadsheets.reading.table.drop_rows import tidy
+from omniplanner.spreadsheets.reading.table.drop_rows import drop_filler_rows
 from omniplanner.spreadsheets.reading.table.load_columns import load
 from omniplanner.spreadsheets.reading.table.periods import stack_columns
 from omniplanner.spreadsheets.reading.table.price_breaks import stack_breaks
@@ -147,7 +147,7 @@ def _table(grid: CellGrid, found: Recognised, choices: Choices, progress: Progre
         keep_buyers_out(table)
     settle_day_columns(table)
     table.saved, table.titles = grid.saved, titles(grid, found.row)
-    tidy(table)
+    drop_filler_rows(table)
     stack_breaks(table)
     progress.check()
     judge_columns(table)

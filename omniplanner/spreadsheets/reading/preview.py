@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from omniplanner.domain.columns import Column, Kind
+from omniplanner.domain.columns import NUMERIC, Column, Kind
 from omniplanner.domain.inputs import WHOLE_ROW
-from omniplanner.domain.problems import Problem, ProblemKind, Severity
+from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.progress import Progress
-from omniplanner.domain.sources import Choices, TableKind
+from omniplanner.domain.sources import Choices, Sources, TableKind
 from omniplanner.spreadsheets.reading.builders.channels import online_rows
 from omniplanner.spreadsheets.reading.cells import column_of, letter
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
@@ -19,7 +19,6 @@ from omniplanner.spreadsheets.reading.layouts.recognise import recognise
 from omniplanner.spreadsheets.reading.layouts.totals import is_period
 from omniplanner.spreadsheets.reading.open_file import Opened, open_tables
 from omniplanner.spreadsheets.reading.parsing.text import Unreadable, clean, fold, listed
-from omniplanner.spreadsheets.reading.parsing.values import NUMERIC
 from omniplanner.spreadsheets.reading.reader import prepare
 from omniplanner.spreadsheets.reading.synonyms import COLUMNS
 from omniplanner.spreadsheets.reading.table.locations import locations_of, pick_locations
@@ -188,3 +187,11 @@ def _preview(table: Table) -> tuple[PreviewRow, ...]:
             values["price"] = clean(table.fields["paid"][index])
         rows.append(PreviewRow(number, values, faults))
     return tuple(rows)
+
+
+def inspected(sources: Sources, path: Path, choices: Choices, progress: Progress | None) -> Inspection | None:
+    """None for a file that cannot be read, since a refresh says what is wrong with it."""
+    try:
+        return inspect_file(path, choices, sources.location, sources.added_location, progress)
+    except UserError:
+        return None

@@ -84,9 +84,9 @@ def read_store(
     base = base or Store()
     keep_apart(tables, {**base.products, **edited.products})
     if sites:
-        from omniplanner.spreadsheets.reading.chain import read_chain
+        from omniplanner.spreadsheets.reading.chain import ChainReader
 
-        store = read_chain(tables, sites, base, sources, edited)
+        store = ChainReader(tables, sites, base, sources, edited).read()
     else:
         offers = dict(base.catalogue.offers)
         lists = [

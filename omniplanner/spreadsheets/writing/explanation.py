@@ -1,6 +1,6 @@
 """The words that explain the input sheets, in the template and in the manual."""
 
-from omniplanner.domain.columns import Column, Kind
+from omniplanner.domain.columns import NUMERIC, Column, Kind
 from omniplanner.domain.sources import TableKind
 
 _UNBOUNDED = 1e5  # a limit from here on only catches slips, and is not worth a mention
@@ -53,7 +53,7 @@ def accepted(column: Column) -> str:
         Kind.DATE: "a date",
         Kind.FLAG: "yes or no",
     }[column.kind]
-    if column.kind not in (Kind.MONEY, Kind.NUMBER, Kind.COUNT, Kind.DAYS, Kind.RATE) or column.lowest < 0:
+    if column.kind not in NUMERIC or column.lowest < 0:
         return what
     if column.highest >= _UNBOUNDED:
         return f"{what}, {column.show(column.lowest)} or more"

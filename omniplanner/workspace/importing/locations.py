@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 
-from omniplanner.domain.problems import UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, Sources, TableKind
 from omniplanner.domain.store import Store
-from omniplanner.spreadsheets.reading.preview import inspect_file
+from omniplanner.spreadsheets.reading.preview import inspected
 from omniplanner.workspace.source_files import newest_sources
 
 
@@ -18,9 +17,7 @@ def other_locations(store: Store, progress: Progress | None = None) -> list[str]
     sales = []
     for path, kind in sources.paths.items():
         choices = Choices(kind).over(sources.choices_for(path))
-        try:
-            found = inspect_file(path, choices, sources.location, sources.added_location, progress)
-        except UserError:  # a refresh says what is wrong with it
+        if not (found := inspected(sources, path, choices, progress)):
             continue
         if found.kind is TableKind.PRODUCTS and not choices.adds_stock:
             names += [name for name in found.locations if name not in (found.location, sources.added_location)]

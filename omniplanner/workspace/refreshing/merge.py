@@ -17,14 +17,13 @@ from omniplanner.workspace.recording import with_stock_recorded
 from omniplanner.workspace.refreshing.changed_skus import with_changed_skus
 from omniplanner.workspace.refreshing.checks import report_lost_plans, report_new_errors, without_guessed_demand
 from omniplanner.workspace.refreshing.differences import Differences
-from omniplanner.workspace.refreshing.events import merge_events
 from omniplanner.workspace.refreshing.evidence import Evidence, file_figures
 from omniplanner.workspace.refreshing.file_times import check_not_older, morning_of
 from omniplanner.workspace.refreshing.learnt_values import with_learnt_values
 from omniplanner.workspace.refreshing.listed_orders import ListedOrders, with_unreadable_rows
 from omniplanner.workspace.refreshing.listed_transfers import listed_in
 from omniplanner.workspace.refreshing.lost_orders import with_orders_held
-from omniplanner.workspace.refreshing.products import merge_products, merge_suppliers, merged
+from omniplanner.workspace.refreshing.products import merge_events, merge_products, merge_suppliers, merged
 from omniplanner.workspace.refreshing.report import Report, ValueChange
 from omniplanner.workspace.refreshing.sales import check_continuity, without_buyers_text
 from omniplanner.workspace.refreshing.sales_sources import with_first_sources, with_fresh_sales

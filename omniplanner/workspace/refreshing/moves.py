@@ -17,7 +17,7 @@ from omniplanner.workspace.deliveries import REMINDER_DAYS
 from omniplanner.workspace.ledger import Ledger, close_earliest, number_in
 from omniplanner.workspace.refreshing.listed_transfers import ListedTransfers
 from omniplanner.workspace.refreshing.merge import ShopRefresh
-from omniplanner.workspace.refreshing.readings import Figure, Leg, Reading, unmarked_move
+from omniplanner.workspace.refreshing.readings import Leg, Shown, StockFigure, unmarked_move
 
 _SURE, _LIKELY, _UNLIKELY = 2.0, 0.5, -0.5  # as `Leg.odds`
 
@@ -134,9 +134,9 @@ class _Product:
         for site in self._sites.values():
             self._close_doubtful(site)
 
-    def _figures(self) -> dict[str, Figure]:
+    def _figures(self) -> dict[str, StockFigure]:
         return {
-            name: Figure(rise, self._leaving(site), self._coming(site), site.supplies(self._sku))
+            name: StockFigure(rise, self._leaving(site), self._coming(site), site.supplies(self._sku))
             for name, rise in self._rises.items()
             if (site := self._sites[name])
         }
@@ -179,7 +179,7 @@ class _Product:
         sent = self._sites[source].ledger.sent.get(self._sku, ()) if source in self._sites else ()
         return _UNLIKELY if any(each.destination == site.name for each in sent) else _LIKELY
 
-    def _apply(self, name: str, figure: Figure, reading: Reading, certain: bool) -> None:
+    def _apply(self, name: str, figure: StockFigure, reading: Shown, certain: bool) -> None:
         """Close what the reading shows. An arrival that is in doubt is left to be settled as a delivery."""
         site = self._sites[name]
         for at in reading.left:
@@ -229,7 +229,7 @@ class _Product:
             tell = site.refresh.report.warn if units in site.supplies(sku) else site.refresh.report.note
             tell(_MOVE_SEEN(units=words, source=source, destination=site.name), sku)
 
-    def _settle_alone(self, site: SiteMoves, figure: Figure) -> None:
+    def _settle_alone(self, site: SiteMoves, figure: StockFigure) -> None:
         """Explain what can be explained of a figure that neither whole transfers nor another figure match."""
         sku, reading = self._sku, figure.best()
         if not (reading.came or reading.supplied):
@@ -261,7 +261,7 @@ class _Product:
                     return True
         return False
 
-    def _fell_earlier(self, site: SiteMoves, figure: Figure, units: float) -> bool:
+    def _fell_earlier(self, site: SiteMoves, figure: StockFigure, units: float) -> bool:
         """Take a rise as the end of an unmarked move whose sender's figure fell on an earlier morning."""
         sku, rise = self._sku, figure.rise
         for other in self._sites.values():

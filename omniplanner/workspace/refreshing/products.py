@@ -1,8 +1,13 @@
-"""Merges freshly read products, suppliers and settings with the store's. Typed values stay on top."""
+"""Merges freshly read products, suppliers, settings and events with the store's. The manager's stay on top."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from datetime import date
 
+from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import STOCK_COUNTS
+from omniplanner.domain.dated import event_scope
+from omniplanner.domain.grouping import grouped
 from omniplanner.domain.inputs import Inputs, without
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
@@ -30,6 +35,12 @@ _MISSING_PRODUCT_ON_ORDER = ProblemKind(
     "Missing products that are on order",
     "This product has left the files, but is still on order. If it only has a new SKU, cancel its open "
     "orders and add them under that one, or they will be ordered again.",
+)
+
+_EVENT_GIVEN_TWICE = ProblemKind(
+    "event_given_twice",
+    "Events that the files and you both give",
+    "The files and you both give an event from {start} to {end}. Yours is used.",
 )
 
 
@@ -140,3 +151,33 @@ def _price_jumps(sku: str, old: Inputs, fresh: Inputs) -> list[ValueChange]:
         if before and after is not None and max(before, after) >= _LARGE_CHANGE * min(before, after):
             jumps.append(ValueChange(sku, key, before, after))
     return jumps
+
+
+class _Events:
+    def __init__(self, events: Iterable[Event]) -> None:
+        self._by_scope = grouped((event_scope(event), event) for event in events)
+
+    def overlapping(self, event: Event) -> list[Event]:
+        alike = self._by_scope[event_scope(event)]
+        return [each for each in alike if each.start <= event.end and event.start <= each.end]
+
+
+def merge_events(old: Store, fresh: Store, today: date, report: Report) -> tuple[Event, ...]:
+    """Apply the files' changes to the events. A past event stays, because it explains past sales."""
+    listed, lists, current = set(old.memory.file_events), set(fresh.catalogue.events), set(old.catalogue.events)
+    added = [event for event in fresh.catalogue.events if event not in listed and event not in current]
+    dropped, replacements = listed - lists, _Events(added)
+    events = [
+        event
+        for event in old.catalogue.events
+        if event not in dropped or (event.end < today and not replacements.overlapping(event))
+    ]
+    own, edited = _Events(current - listed), _Events(dropped - current)
+    for event in added:
+        rivals = own.overlapping(event)
+        same_days = any((each.start, each.end) == (event.start, event.end) for each in rivals)
+        if same_days or (rivals and edited.overlapping(event)):
+            report.note(_EVENT_GIVEN_TWICE(start=event.start, end=event.end), event.sku)
+        elif event.sku not in old.memory.deleted_products:
+            events.append(event)
+    return tuple(events)

@@ -19,7 +19,7 @@ class Leg(NamedTuple):
     odds: float  # above 0 where other signs say that the new figure shows it, and below 0 where they deny it
 
 
-class Reading(NamedTuple):
+class Shown(NamedTuple):
     """What a figure is taken to show."""
 
     left: tuple[int, ...] = ()  # of the `leaving` legs
@@ -29,7 +29,7 @@ class Reading(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Figure:
+class StockFigure:
     """A stock figure's rise, and all that may have caused it."""
 
     rise: Rise
@@ -38,29 +38,29 @@ class Figure:
     supplies: Sequence[float]  # received or due
 
     @cached_property
-    def readings(self) -> list[Reading]:
+    def readings(self) -> list[Shown]:
         """Every choice of whole transfers and deliveries. Of equal transfers, the likeliest go first."""
         choices = product(
             _sums(self.leaving).items(), _sums(self.coming).items(), subset_sums([*self.supplies])
         )
         return [
-            Reading(left, came, supplied, exact(supplied + inward - outward))
+            Shown(left, came, supplied, exact(supplied + inward - outward))
             for (outward, left), (inward, came), supplied in choices
         ]
 
     @cached_property
-    def fitting(self) -> list[Reading]:
+    def fitting(self) -> list[Shown]:
         return [each for each in self.readings if self.rise.fits(each.net)]
 
-    def rest(self, reading: Reading) -> float:
+    def rest(self, reading: Shown) -> float:
         """The part of the rise that the reading leaves unexplained."""
         return exact(self.rise.likely - reading.net)
 
-    def best(self) -> Reading:
+    def best(self) -> Shown:
         """The reading that is nearest to the rise and to the other signs."""
         spread = max(1.0, (self.rise.high - self.rise.low) / 4) if self.rise.estimated else 0
 
-        def doubt(reading: Reading) -> float:
+        def doubt(reading: Shown) -> float:
             odds = sum(self.leaving[at].odds for at in reading.left)
             odds += sum(self.coming[at].odds for at in reading.came)
             return (abs(self.rest(reading)) / spread if spread else 0) - odds - 0.3 * bool(reading.supplied)
@@ -92,7 +92,7 @@ _SHORTFALL = 0.25  # of a delivery that comes on the morning of a move
 _SLACK = 0.05  # of a move, for what was lost or miscounted on the same day
 
 
-def unmarked_move(figures: Mapping[str, Figure]) -> dict[str, tuple[Reading, float]]:
+def unmarked_move(figures: Mapping[str, StockFigure]) -> dict[str, tuple[Shown, float]]:
     """The sites between which units went that nobody marked: for each, its reading and the units it gained.
 
     Empty unless what some sites' figures lost is what others' gained. A gain that a supplier's delivery
@@ -120,16 +120,16 @@ def unmarked_move(figures: Mapping[str, Figure]) -> dict[str, tuple[Reading, flo
     }
 
 
-def _leaving_a_rest(figure: Figure) -> list[Reading]:
+def _leaving_a_rest(figure: StockFigure) -> list[Shown]:
     rests = [each for each in figure.readings if not figure.rise.fits(each.net)]
     if figure.fitting:  # only a supplier's delivery is open to doubt
         known = figure.best()
         return [each for each in rests if each[:2] == known[:2] and each.supplied < known.supplied]
     nearest = sorted(rests, key=lambda each: abs(figure.rest(each)))[:_MOST_READINGS]
-    return list(dict.fromkeys([*nearest, Reading()]))
+    return list(dict.fromkeys([*nearest, Shown()]))
 
 
-def _balanced(figures: Mapping[str, Figure], readings: Mapping[str, Reading]) -> dict[str, float]:
+def _balanced(figures: Mapping[str, StockFigure], readings: Mapping[str, Shown]) -> dict[str, float]:
     """The sites' gains, made to add up to 0, or nothing if their figures do not allow that."""
     gains = {name: figures[name].rest(each) for name, each in readings.items()}
     givers = [name for name, units in gains.items() if units < 0]

@@ -16,13 +16,13 @@ from typing import Any, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from omniplanner.domain.columns import PRODUCT_COLUMNS, SETTING_COLUMNS, SITE_COLUMNS, Kind, Value
+from omniplanner.domain.columns import NUMERIC, PRODUCT_COLUMNS, SETTING_COLUMNS, SITE_COLUMNS, Kind, Value
 from omniplanner.domain.problems import Finding, ProblemKind
 from omniplanner.workspace.storage.findings import saved_finding
 
 _PLAIN = (str, int, float, bool)
 _COLUMNS = PRODUCT_COLUMNS | SETTING_COLUMNS | SITE_COLUMNS
-_PLAIN_KINDS = (Kind.TEXT, Kind.MONEY, Kind.NUMBER, Kind.COUNT, Kind.DAYS, Kind.RATE, Kind.FLAG)
+_PLAIN_KINDS = (Kind.TEXT, *NUMERIC, Kind.FLAG)
 _PLAIN_COLUMNS = frozenset(key for key, column in _COLUMNS.items() if column.kind in _PLAIN_KINDS)
 
 

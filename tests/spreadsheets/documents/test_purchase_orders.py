@@ -13,7 +13,7 @@ from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
 from omniplanner.spreadsheets import documents
 from omniplanner.spreadsheets.documents.purchase_order import mail_link
 from omniplanner.spreadsheets.documents.shop_imports import write_shop_order
-from omniplanner.spreadsheets.documents.sizes import in_order
+from omniplanner.spreadsheets.documents.sizes import smallest_first
 
 MONDAY, THURSDAY = date(2027, 1, 4), date(2027, 1, 7)
 NAME = "<i>Café/Co."
@@ -170,8 +170,8 @@ def test_a_workbook_has_the_paper_of_the_computers_country(tmp_path, monkeypatch
 @pytest.mark.parametrize("sizes", ["XXS XS S M L XL 2XL 3XL", "8 9.5 10 12", "500ml 1l", "Red Blue"])
 def test_sizes_rise_where_they_can_be_compared(sizes):
     sizes = sizes.split()
-    assert in_order(sizes) == sizes
-    assert in_order(sizes[::-1]) == (sizes if len(sizes) > 2 else sizes[::-1])
+    assert smallest_first(sizes) == sizes
+    assert smallest_first(sizes[::-1]) == (sizes if len(sizes) > 2 else sizes[::-1])
 
 
 def test_nothing_typed_can_add_to_the_mail_link():

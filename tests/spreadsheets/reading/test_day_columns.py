@@ -1,6 +1,6 @@
 import pytest
 
-from omniplanner.domain.columns import PRODUCT_COLUMNS
+from omniplanner.domain.columns import PRODUCT_COLUMNS, SITE_COLUMNS
 from omniplanner.spreadsheets.reading import parse_typed
 
 START = "SKU,Price,Cost,On hand,Store demand"
@@ -78,3 +78,8 @@ def test_a_setting_may_name_working_days(read):
         {"Settings": [["Setting", "Value"], ["Lead time (working days)", 4]]}, f"{START}\nA,5,2,1,1\n"
     )
     assert reading.store.catalogue.settings.read["lead_time"] == "4 working days"
+
+
+@pytest.mark.parametrize(("text", "days"), [("2 days", 2), ("1 week", 7)])
+def test_a_transfer_time_takes_the_words_that_other_days_do(text, days):
+    assert parse_typed(SITE_COLUMNS["transfer_time"], text) == days

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import Layers
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import Unit, symbol_of, unit_named
 from omniplanner.spreadsheets.reading.cells import Cells
@@ -115,7 +115,7 @@ class Conversions:
         told = [pair for pair in unknown if pair[0] in self.store.products][:_TOLD]
         if len(told) < len(unknown):
             units = list(dict.fromkeys(unit for _, unit in unknown))
-            table.say(Severity.WARNING, _UNIT_NOT_KNOWN(units=listed(units, 20)), cell)
+            table.warn(_UNIT_NOT_KNOWN(units=listed(units, 20)), cell)
         for sku, given in told:
             pack, own = pack_named(given), self.store.catalogue.unit_of(sku)
             cure = "Write it like “Case of 12” or “2.5 kg”."

@@ -49,7 +49,7 @@ def read_kits(
         skus = dict.fromkeys(part.sku for parts in own.values() for part in parts)
         unknown = [sku for sku in skus if sku not in catalogue.products and sku not in kits and sku not in own]
         if unknown and catalogue.products and table.kind is TableKind.KITS:
-            table.say(Severity.WARNING, _UNKNOWN_PARTS(skus=listed(unknown)).adding(catalogue.hint(unknown)))
+            table.warn(_UNKNOWN_PARTS(skus=listed(unknown)).adding(catalogue.hint(unknown)))
     return tuple(part for parts in kits.values() for part in parts) if given else base
 
 

@@ -176,11 +176,11 @@ class DatedTables:
         for table in tables:
             earlier, rows = set(found), [make(sku, row) for sku, row in self._rows(table)]
             if table.kind is TableKind.EVENTS and (doubles := len(rows) - len(set(rows))):
-                table.say(Severity.NOTE, _REPEATED_EVENT(rows=doubles))
+                table.note(_REPEATED_EVENT(rows=doubles))
                 rows = list(dict.fromkeys(rows))
             found += [row for row in rows if row not in earlier]
             if repeats := sum(row in earlier for row in rows):
-                table.say(Severity.NOTE, REPEATED_ORDERS_LEFT_OUT(rows=repeats))
+                table.note(REPEATED_ORDERS_LEFT_OUT(rows=repeats))
         return tuple(found)
 
     def _rows(self, table: Table) -> Iterator[tuple[str | None, dict[str, Any]]]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from omniplanner.domain.inputs import WHOLE_ROW, Inputs
 from omniplanner.domain.offers import Offer, supplier_key, terms_in, with_offer
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.builders.inputs import added, overlaid, records
 from omniplanner.spreadsheets.reading.builders.later_lists import (
@@ -162,10 +162,10 @@ def _warn_of_shared(table: Table, shared: dict[str, int]) -> None:
     what = "are planned as one product, with the first row's name and price, and their stock added up."
     if len(shared) > _SHARED_TOLD:
         message = _MANY_SHARED_SKUS(outcome=what, skus=listed(list(shared)))
-        table.say(Severity.WARNING, message, table.cell(next(iter(shared.values())), "sku"))
+        table.warn(message, table.cell(next(iter(shared.values())), "sku"))
         return
     for sku, index in shared.items():
-        table.say(Severity.WARNING, _SHARED_SKU(sku=quoted(sku), outcome=what), table.cell(index, "sku"), sku)
+        table.warn(_SHARED_SKU(sku=quoted(sku), outcome=what), table.cell(index, "sku"), sku)
 
 
 def _joined(
@@ -209,7 +209,7 @@ def _joined(
         both = added(inputs, row) if table.choices.adds_stock or more_places else overlaid(inputs, row)
         joined[key] = both.with_read({"sku": key}) if "sku" in both.read else both
     if offered:
-        table.say(Severity.NOTE, OTHER_OFFERS(products=len(offered), skus=listed(offered)))
+        table.note(OTHER_OFFERS(products=len(offered), skus=listed(offered)))
     matched = set(matches.values())
     new = [sku for sku in later if sku not in matched]
     # The parts of one export have the same columns, and are not meant to match.
@@ -241,7 +241,7 @@ def _has_own_sku(inputs: Inputs) -> bool:
 def _report_unmatched(table: Table, new: list[str], absent: list[str], earlier: ProductLookup) -> None:
     if new:
         message = _PRODUCTS_ONLY_IN_LATER_FILE(products=len(new), skus=listed(new))
-        table.say(Severity.WARNING, message.adding(earlier.hint(new)), sku=new[0] if len(new) == 1 else None)
+        table.warn(message.adding(earlier.hint(new)), sku=new[0] if len(new) == 1 else None)
     if absent:
         message = _PRODUCTS_NOT_IN_LATER_FILE(products=len(absent), skus=listed(absent))
-        table.say(Severity.WARNING, message, sku=absent[0] if len(absent) == 1 else None)
+        table.warn(message, sku=absent[0] if len(absent) == 1 else None)

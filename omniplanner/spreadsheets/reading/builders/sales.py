@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from omniplanner.domain.inputs import WHOLE_ROW
 from omniplanner.domain.kits import KitPart
 from omniplanner.domain.memory import SalesTable
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import symbol_of
@@ -125,14 +125,14 @@ def _read(
     product = products_sold(table, cells["sku"], day, catalogue, index)
     factors = conversions.factors(table, Cells(list(index), product)) if "unit" in table.fields else None
     if "units" in cells:
-        units = _numbers(cells["units"])
+        units = table.numbers("units")
         if "weight" in cells:
             factors = _weighed(table, units, factors, conversions.weights(table, Cells(list(index), product)))
         _set_signs(table, units)
         prices, is_sale = row_prices(table, units), units > 0
         money, back = prices.takings, None
         if "returned" in cells and not _is_net(table):
-            back = np.abs(_numbers(cells["returned"])) * is_sale
+            back = np.abs(table.numbers("returned")) * is_sale
         elif "refund_amount" in table.fields and prices.paid is not None and not _is_net(table):
             back = refunded_units(table, units, prices.paid)
         if back is not None:
@@ -153,7 +153,7 @@ def _read(
         store = np.subtract(units, online, out=units)
         online_share = is_online.astype(np.float64)
     else:
-        store, online = _numbers(table.parsed("store_units")), _numbers(table.parsed("online_units"))
+        store, online = table.numbers("store_units"), table.numbers("online_units")
         prices = row_prices(table, store + online) if factors is None else RowPrices()
         money, online_share = prices.takings, online / np.where(store + online == 0, np.inf, store + online)
         if factors is not None:
@@ -208,18 +208,8 @@ def _spread(
     sums = Sales.from_rows((), row, np.zeros(len(row), np.int32), store, online, in_stock, None, None, *prices)
     limits.check(int((keys & 0xFFFF).sum()), limits.LINES, _SPREAD)
     product, start, span = (each.astype(np.int32) for each in (keys >> 36, keys >> 16 & 0xFFFFF, keys & 0xFFFF))
-    return Sales.from_totals(
-        (),
-        product,
-        start,
-        span,
-        sums.store,
-        sums.online,
-        sums.in_stock,
-        sums.price,
-        sums.full_price,
-        sums.takings,
-    )
+    figures = sums.store, sums.online, sums.in_stock, sums.price, sums.full_price, sums.takings
+    return Sales.from_totals((), product, start, span, *figures)
 
 
 def _weighed(
@@ -229,7 +219,7 @@ def _weighed(
     portions = (weights != 0) & (weights != 1) & (units != 0) & (units % 1 == 0)
     portions &= ~table.text("unit").where(symbol_of)
     if portions.any():
-        table.say(Severity.NOTE, _SOLD_BY_WEIGHT(header=quoted(table.header("weight"))))
+        table.note(_SOLD_BY_WEIGHT(header=quoted(table.header("weight"))))
     return np.where(portions, np.abs(weights / np.where(portions, units, 1)), 1 if factors is None else factors)
 
 
@@ -243,10 +233,6 @@ def _set_signs(table: Table, units: NDArray[Any]) -> None:
 
 def _is_net(table: Table) -> bool:
     return fold(table.header("units")).startswith("net")
-
-
-def _numbers(cells: Cells[Parsed]) -> NDArray[Any]:
-    return cells.array(lambda number: number if isinstance(number, float) else 0.0, np.float64)
 
 
 def _sound(channel: str) -> Parsed:
@@ -269,7 +255,7 @@ def _leave_out_write_offs(table: Table) -> None:
     if lost.sum() >= max(_MANY_WRITE_OFFS, free.sum() / 4):
         lost = free
     if lost.any():
-        table.say(Severity.NOTE, WRITE_OFFS_LEFT_OUT(rows=int(lost.sum())))
+        table.note(WRITE_OFFS_LEFT_OUT(rows=int(lost.sum())))
         table.keep(~lost)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from omniplanner.domain.columns import Value
 from omniplanner.domain.layers import supplier_key
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.sources import TableKind
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.builders.conversions import Conversions
@@ -59,10 +59,7 @@ def build_shop(
         orders = bought + moving if of[TableKind.TRANSFERS] else base.site.orders
     store = store.with_catalogue(
         kits=kits, products=dated.products(), events=events if of[TableKind.EVENTS] else base.catalogue.events
-    ).with_site(
-        orders=orders,
-        expiries=expiries,
-    )
+    ).with_site(orders=orders, expiries=expiries)
     _report_idle_suppliers(of[TableKind.SUPPLIERS], store, catalogue)
     if not of[TableKind.SALES]:
         return store.with_site_memory(sales_tables=())
@@ -87,4 +84,4 @@ def _report_idle_suppliers(tables: Sequence[Table], store: Store, catalogue: Pro
     named |= {each.supplier for offers in store.catalogue.offers.values() for each in offers}
     keys = {supplier_key(str(name)) for name in named}
     if idle := [name for name in store.catalogue.suppliers if supplier_key(name) not in keys]:
-        tables[0].say(Severity.WARNING, _UNUSED_SUPPLIERS(suppliers=listed(idle)))
+        tables[0].warn(_UNUSED_SUPPLIERS(suppliers=listed(idle)))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.spreadsheets.reading.builders.channels import online_rows
 from omniplanner.spreadsheets.reading.builders.products import identities
 from omniplanner.spreadsheets.reading.table.typed_table import Table
@@ -34,14 +34,11 @@ class SiteSales:
         self._site = table.text("site").array(lambda name: numbers.get(name, _UNNAMED), np.int32)
         if "units" in table.fields:
             self._is_online = online_rows(table.part())
-            units = self._units("units")
+            units = abs(table.numbers("units"))
             self._store, self._online = units * ~self._is_online, units * self._is_online
         else:
-            self._store, self._online = self._units("store_units"), self._units("online_units")
+            self._store, self._online = abs(table.numbers("store_units")), abs(table.numbers("online_units"))
             self._is_online = (self._store == 0) & (self._online > 0)
-
-    def _units(self, role: str) -> NDArray[Any]:
-        return self.table.parsed(role).array(lambda n: abs(n) if isinstance(n, float) else 0.0, np.float64)
 
     def sold(self) -> NDArray[Any]:
         """The units that name each site: a row for the store, and one for online."""
@@ -76,7 +73,7 @@ class SiteSales:
         if not len(rows):
             return
         if sold := int((self._store[rows] > 0).sum()):
-            self.table.say(Severity.WARNING, _SALES_SHARED_OUT(rows=sold))
+            self.table.warn(_SALES_SHARED_OUT(rows=sold))
         skus, named = identities(self.table), self._site >= 0
         shares = np.zeros((len(skus.values), len(self._sites)))
         np.add.at(shares, (skus.codes[named], self._site[named]), self._store[named])

@@ -6,7 +6,7 @@ from dataclasses import replace
 from omniplanner.domain.columns import SITE_COLUMNS, Value
 from omniplanner.domain.inputs import WHOLE_ROW, Inputs
 from omniplanner.domain.network import site_named, sites_listed, split_transfer_cost
-from omniplanner.domain.problems import Finding, ProblemKind, Severity, UserError
+from omniplanner.domain.problems import Finding, ProblemKind, UserError
 from omniplanner.spreadsheets.reading.builders.inputs import overlaid, records
 from omniplanner.spreadsheets.reading.parsing.text import listed, quoted
 from omniplanner.spreadsheets.reading.table.typed_table import Table
@@ -57,7 +57,7 @@ def read_sites(tables: Sequence[Table], base: Mapping[str, Inputs]) -> dict[str,
             cell = table.fields["transfer_cost"][index] if "transfer_cost" in read else None
             if isinstance(cell, float) and 0 < cell < 1:  # a workbook stores 2% as 0.02
                 finding = _COST_READ_AS_AMOUNT(amount=f"{cell:g}", rate=f"{cell * 100:g}%")
-                table.say(Severity.NOTE, finding, table.cell(index, "transfer_cost"))
+                table.note(finding, table.cell(index, "transfer_cost"))
             if "supplied_from" in read:
                 read["supplied_from"] = site_named(str(read["supplied_from"]), names) or ""
             settings[name] = overlaid(settings[name], replace(row, read=read))

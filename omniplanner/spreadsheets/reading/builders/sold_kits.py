@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omniplanner.domain.kits import KitPart, contents
-from omniplanner.domain.problems import ProblemKind, Severity, counted
+from omniplanner.domain.problems import ProblemKind, counted
 from omniplanner.spreadsheets.reading.cells import Mask
 from omniplanner.spreadsheets.reading.contents.sold_columns import (
     free_rows,
@@ -82,7 +82,7 @@ def parts_in_kits(
         money[found] = 0
     if found.any():
         told = f"{counted(int(found.sum()), 'row')} (parts that count through their kit)"
-        table.say(Severity.NOTE, ROWS_NOT_SALES(rows=told))
+        table.note(ROWS_NOT_SALES(rows=told))
     return found
 
 

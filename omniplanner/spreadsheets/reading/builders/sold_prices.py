@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from omniplanner.domain.arrays import Floats
 from omniplanner.domain.layers import Layers
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.cells import Cell, Cells
 from omniplanner.spreadsheets.reading.layouts.layout import Shape
@@ -158,7 +158,7 @@ def refunded_units(table: Table, units: Floats, paid: Floats) -> Floats:
             back[lines] = _fitting(float(refund[lines[0]]), units[lines], prices)
     if back.any():
         header = quoted(table.header("refund_amount"))
-        table.say(Severity.NOTE, _PARTIAL_REFUNDS(header=header, units=round(back.sum())))
+        table.note(_PARTIAL_REFUNDS(header=header, units=round(back.sum())))
     return back
 
 
@@ -203,7 +203,7 @@ def with_prices(store: Store, wanted: Collection[str], skus: Sequence[str], sold
     products = dict(store.products)
     for table in dict.fromkeys(table for _, _, table in found.values()):
         prices = {skus[product]: price for product, (_, price, source) in found.items() if source is table}
-        table.say(Severity.NOTE, _PRICE_FROM_SALES(products=len(prices), skus=listed(list(prices))))
+        table.note(_PRICE_FROM_SALES(products=len(prices), skus=listed(list(prices))))
         for sku, price in prices.items():
             products[sku] = products[sku].with_read({"price": price})
     return store.with_catalogue(products=products) if found else store

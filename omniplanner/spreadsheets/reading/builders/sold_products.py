@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omniplanner.domain.grouping import grouped
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.cells import Cells
 from omniplanner.spreadsheets.reading.contents.sold_columns import splits
@@ -120,7 +120,7 @@ def products_sold(
     if unknown and catalogue.products:
         unknown = list(dict.fromkeys(unknown))
         message = _SALES_MATCH_NO_PRODUCT(count=len(unknown), skus=listed(unknown))
-        table.say(Severity.WARNING, message.adding(catalogue.hint(unknown)))
+        table.warn(message.adding(catalogue.hint(unknown)))
     numbers = np.zeros(len(named.values), np.int32)
     numbers[list(keys)] = [index.setdefault(key, len(index)) for key in keys.values()]
     return numbers[named.codes]
@@ -182,7 +182,7 @@ def _earlier_skus(
     if unsure and ask_if_sold(table, "second-skus", _SECOND_SKU(**both(unsure)), rows, likely=True):
         moved |= unsure
     if moved:
-        table.say(Severity.NOTE, _SKU_CHANGED(**both(moved)))
+        table.note(_SKU_CHANGED(**both(moved)))
     return moved
 
 

@@ -86,7 +86,7 @@ def with_supplier_lists(tables: Sequence[Table], store: Store, edited: Store) ->
                 offers[sku] = with_offer(known, Offer(supplier, terms_in(Inputs(terms)), breaks, table.file))
                 others.append(sku)
         if others and table.sheet != TableKind.SUPPLIER_LIST.sheet:
-            table.say(Severity.NOTE, OTHER_OFFERS(products=len(set(others)), skus=listed(others)))
+            table.note(OTHER_OFFERS(products=len(set(others)), skus=listed(others)))
         store = store.with_catalogue(products=products, offers=offers)
     return store
 

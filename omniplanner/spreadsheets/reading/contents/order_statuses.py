@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.units import quantity_words
 from omniplanner.spreadsheets.reading.cells import Mask, letter
 from omniplanner.spreadsheets.reading.layouts.row_words import CANCELLED
@@ -126,7 +126,7 @@ def settle_statuses(table: Table, is_net: bool) -> None:
         return table.cell(int(rows.argmax()), "status")
 
     def answers(rows: Mask, yes: str, no: str) -> dict[str, str]:
-        units = units_in(table, rows)
+        units = total_as_written(table, rows)
         return {"count": f"{yes}: {units} are on their way", "skip": f"{no}: leave them out"}
 
     unknown = [text for text, status in meant.items() if status is OrderStatus.UNKNOWN and not is_region]
@@ -148,13 +148,15 @@ def settle_statuses(table: Table, is_net: bool) -> None:
         if table.choices.answers.get("drafts") == "count":
             meant |= {text: OrderStatus.OPEN for text in meant if meant[text] is OrderStatus.UNSENT}
         else:
-            finding = _UNSENT_ORDERS(status=quoted(texts[int(rows.argmax())]), units=units_in(table, rows))
-            table.say(Severity.WARNING, finding, first_cell(rows))
+            finding = _UNSENT_ORDERS(
+                status=quoted(texts[int(rows.argmax())]), units=total_as_written(table, rows)
+            )
+            table.warn(finding, first_cell(rows))
     kept = {OrderStatus.PARTLY: OrderStatus.OPEN, OrderStatus.UNKNOWN: OrderStatus.OPEN}
     table.fields["status"] = texts.map(lambda text: kept.get(meant[text], meant[text]).value)
 
 
-def units_in(table: Table, rows: Mask) -> str:
+def total_as_written(table: Table, rows: Mask) -> str:
     """The quantities of these rows as they are written, added up for a question."""
     return quantity_words(float(np.nansum(table.fields["quantity"].array(number_of, np.float64)[rows])), "")
 

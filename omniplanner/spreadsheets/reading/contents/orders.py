@@ -9,7 +9,7 @@ from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.units import quantity_words
 from omniplanner.spreadsheets.reading.cells import Cell, Cells
 from omniplanner.spreadsheets.reading.contents.arithmetic import Numbers, numbers
-from omniplanner.spreadsheets.reading.contents.order_statuses import settle_statuses, units_in
+from omniplanner.spreadsheets.reading.contents.order_statuses import settle_statuses, total_as_written
 from omniplanner.spreadsheets.reading.parsing.dates import readings
 from omniplanner.spreadsheets.reading.parsing.numbers import number_of
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, quoted, words
@@ -78,7 +78,7 @@ def judge_rows(table: Table) -> None:
     buyers = (at for at in headers.find(signs) if at not in table.unread or any(map(clean, table.unread[at])))
     if (column := next(buyers, None)) is None:
         return
-    units = units_in(table, np.ones(len(table), np.bool_))
+    units = total_as_written(table, np.ones(len(table), np.bool_))
     answer = table.ask(
         "orders-of",
         _WHOSE_ORDERS(header=quoted(headers.texts[column])),

@@ -2,7 +2,7 @@
 
 import re
 
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.spreadsheets.reading.cells import Cell, Cells
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, quoted, words
 from omniplanner.spreadsheets.reading.table.typed_table import Table
@@ -16,7 +16,7 @@ _SHORTEST_STEM = 6  # letters: a longer word is also found inside a compound, as
 
 def tell(table: Table, index: int, reading: str, why: str) -> None:
     finding = _READ_BY_CONTENTS(header=quoted(table.header(index)), reading=reading, why=why)
-    table.say(Severity.NOTE, finding, table.header_cell(index))
+    table.note(finding, table.header_cell(index))
 
 
 def mentions(text: str, listing: str) -> bool:

@@ -5,7 +5,7 @@ A column may show that they are variants, or that some of them cannot be sold.
 
 import numpy as np
 
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.spreadsheets.reading.cells import Cells, Mask, letter
 from omniplanner.spreadsheets.reading.contents.arithmetic import column_numbers
 from omniplanner.spreadsheets.reading.contents.roles import distinct, header_mentions, tell
@@ -128,7 +128,7 @@ def _hold_back(table: Table, rows: Mask, names: Cells[str]) -> None:
         if role in table.fields:
             table.fields[role] = table.fields[role].put(rows, value)
     table.fields[UNCOUNTED] = table.fields.get(UNCOUNTED, Cells.same("", len(table))).put(rows, "yes")
-    table.say(Severity.NOTE, _NOT_FOR_SALE(places=listed(list(dict.fromkeys(names.take(rows).values)))))
+    table.note(_NOT_FOR_SALE(places=listed(list(dict.fromkeys(names.take(rows).values)))))
 
 
 def _add_condition(table: Table, texts: Cells[str]) -> None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import partial
 
-from omniplanner.domain.columns import Column, Kind, Value
+from omniplanner.domain.columns import NUMERIC, Column, Kind, Value
 from omniplanner.domain.lead_times import in_working_days
 from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.spreadsheets.reading.cells import Cell
@@ -26,7 +26,6 @@ from omniplanner.spreadsheets.reading.parsing.text import (
     words,
 )
 
-NUMERIC = frozenset({Kind.MONEY, Kind.NUMBER, Kind.COUNT, Kind.DAYS, Kind.RATE})
 YES = "yes|y|true|1|x|ja|j|oui|sí|sim|evet|tak|wahr|vrai|verdadero|vero|waar|да|はい"
 NO = "no|n|false|0|nein|nee|non|não|hayır|nie|nej|falsch|faux|falso|onwaar|нет|いいえ"
 DAYS = "d|day|days|calendar days|Tag|Tage|Tagen|j|jour|jours|día|días|giorno|giorni|dag|dagen|gün|dni|日"
@@ -41,7 +40,6 @@ UNITS = (
     "x|u|ea|each|pc|pcs|piece|pieces|unit|units|item|items|St|Stk|Stück|stuks|ud|uds|unidades|pz|pezzi|adet|個"
 )
 DAILY = "day|a day|per day|daily|units/day|units a day|units per day|pcs/day"
-_DAY_COLUMNS = frozenset({"lead_time", "order_every", "maximum_cover", "shelf_life", "selling_life"})
 _PERIODS = {"daily": 1, "weekly": 7, "fortnightly": 14, "week": 7, "day": 1}
 _LIKELIEST_RATE = 3  # a bare 15 as a yearly rate is far likelier to be 15% than 1500%
 
@@ -184,20 +182,16 @@ def parse_typed(column: Column, text: str) -> Value | None:
         raise UserError(fault.finding) from None
 
 
-def counts_days(column: Column) -> bool:
-    return column.key in _DAY_COLUMNS
-
-
 def _number(column: Column, cell: str | float, notation: Notation) -> float:
     number, unit = _amount(column, cell, notation.decimal) if isinstance(cell, str) else (float(cell), "")
     if not math.isfinite(number):
         raise Unreadable(_NUMBER_NOT_FINITE(title=column.title))
     if column.kind is Kind.RATE and unit in ("", "%"):
         return _rate(column, number, unit)
-    if counts_days(column) and (not unit or unit in words(WEEKS)):
+    if column.counts_days and (not unit or unit in words(WEEKS)):
         number *= 7 if unit else notation.days_per_unit
     elif unit and not _fits(column, unit):
-        wanted = "a number of calendar days or weeks" if counts_days(column) else "only the number"
+        wanted = "a number of calendar days or weeks" if column.counts_days else "only the number"
         raise Unreadable(_WRONG_UNIT(title=column.title, cell=quoted(cell), wanted=wanted))
     if notation.days_per_figure != 1:
         return round(number / notation.days_per_figure, 6)
@@ -225,7 +219,7 @@ def _amount(column: Column, text: str, decimal: str) -> tuple[float, str]:
 
 
 def _fits(column: Column, unit: str) -> bool:
-    if counts_days(column):
+    if column.counts_days:
         return unit in words(DAYS) or (column.key == "lead_time" and unit in words(WORKING_DAYS))
     if column.kind is Kind.MONEY:
         return unit in ("$", "each", "ea")

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from omniplanner.domain.problems import ProblemKind, Severity, counted
+from omniplanner.domain.problems import ProblemKind, counted
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cell, Mask
 from omniplanner.spreadsheets.reading.layouts.layout import ANYTHING, BLANK, RowFilter
@@ -55,7 +55,7 @@ def shape(table: Table) -> None:
         table.left_out = set(names.take(~keep).values)
     table.keep(keep)
     if told := [f"{counted(count, 'row')} ({reason})" for reason, count in reasons.items() if count and reason]:
-        table.say(Severity.NOTE, EXPORT_ROWS_LEFT_OUT(rows=", ".join(told)))
+        table.note(EXPORT_ROWS_LEFT_OUT(rows=", ".join(told)))
     _blank_non_numbers(table)
 
 

@@ -8,21 +8,14 @@ from operator import eq
 import numpy as np
 from numpy.typing import NDArray
 
+from omniplanner.domain.columns import NUMERIC
 from omniplanner.domain.problems import ProblemKind, Severity
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cell, Mask
 from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.parsing.numbers import is_currency, take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, words
-from omniplanner.spreadsheets.reading.parsing.values import (
-    DAILY,
-    DAYS,
-    NUMERIC,
-    UNITS,
-    WEEKS,
-    WORKING_DAYS,
-    Notation,
-)
+from omniplanner.spreadsheets.reading.parsing.values import DAILY, DAYS, UNITS, WEEKS, WORKING_DAYS, Notation
 from omniplanner.spreadsheets.reading.table.load_columns import FIRST
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
@@ -48,7 +41,7 @@ _FIGURES_WITHOUT_PRODUCT = ProblemKind(
 )
 
 
-def tidy(table: Table) -> None:
+def drop_filler_rows(table: Table) -> None:
     roles = [role for role in table.fields if role != FIRST]
     used = table.filled(roles) | table.is_broken()
     for located in table.located.values():
@@ -68,7 +61,7 @@ def tidy(table: Table) -> None:
 
 def report_totals(table: Table, rows: Mask) -> None:
     numbers = listed([str(row) for row in table.rows[rows][:1000].tolist()]).replace("“", "").replace("”", "")
-    table.say(Severity.NOTE, TOTALS_LEFT_OUT(rows=numbers))
+    table.note(TOTALS_LEFT_OUT(rows=numbers))
 
 
 def _warn_of_unnamed(table: Table, blank: Mask) -> None:
@@ -121,7 +114,7 @@ def _is_units_row(table: Table) -> bool:
         return False
     for role, unit in units.items():
         if fold(unit) in words(WEEKS):
-            if role not in ("lead_time", "order_every", "maximum_cover", "shelf_life"):
+            if not table.columns[role].counts_days:
                 return False
             table.notations[role] = replace(table.notations.get(role, Notation()), days_per_unit=7)
         elif fold(unit) in words(WORKING_DAYS):

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading import limits
@@ -124,7 +124,7 @@ def _warn_of_short_rows(table: Table, body: Body) -> None:
     """Some programs leave out the blanks at the end of every row. In a few rows, a cell may have been lost."""
     short = [row for row in body.short if row not in body.faults]
     if 0 < len(short) < len(table) / 2:
-        table.say(Severity.WARNING, _TOO_FEW_CELLS(rows=len(short)), f"A{table.rows[short[0]]}")
+        table.warn(_TOO_FEW_CELLS(rows=len(short)), f"A{table.rows[short[0]]}")
 
 
 def _find_swallowed_rows(table: Table) -> None:

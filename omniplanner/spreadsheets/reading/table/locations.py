@@ -44,7 +44,7 @@ def pick_locations(tables: Sequence[Table], wanted: str | None, added: str | Non
             names = list(dict.fromkeys(name for table in located for name in table.locations))
             raise UserError(UNKNOWN_LOCATION(name=name, names=listed(names, 20)), located[0].file)
         if tables and not located:
-            tables[0].say(Severity.WARNING, LOCATION_NOT_USED(name=name))
+            tables[0].warn(LOCATION_NOT_USED(name=name))
     main = wanted
     for table in located:
         second = _find(table, added)

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from omniplanner.domain.columns import Column, Kind
+from omniplanner.domain.columns import NUMERIC, Column, Kind
 from omniplanner.domain.problems import Finding, ProblemKind, Severity
 from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.parsing import dates
 from omniplanner.spreadsheets.reading.parsing.numbers import EITHER, is_currency, names_whole_money, take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, quoted
-from omniplanner.spreadsheets.reading.parsing.values import NUMERIC, Notation
+from omniplanner.spreadsheets.reading.parsing.values import Notation
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 _OTHER = {".": ",", ",": "."}
@@ -118,7 +118,7 @@ def _decimal(table: Table, role: str, column: _Evidence, in_file: _Evidence) -> 
         weighed = table.measured and table.columns[role].kind is not Kind.MONEY  # scales show three decimals
         if not weighed and _surely_thousands(table.columns[role], mark, table.separator, digits, column.wholes):
             title, example = table.columns[role].title, column.open[0]
-            table.say(Severity.NOTE, _MARK_READ_AS_THOUSANDS(title=title, mark=mark, example=quoted(example)))
+            table.note(_MARK_READ_AS_THOUSANDS(title=title, mark=mark, example=quoted(example)))
             return _OTHER[mark]
     example = column.open[0]
     message = _DECIMAL_MARK_UNCLEAR(title=table.columns[role].title, example=quoted(example), mark=mark)

@@ -1,6 +1,7 @@
 """Exports that write several things in one cell, or a product's name once above its rows."""
 
 import re
+from operator import itemgetter
 
 import numpy as np
 
@@ -23,8 +24,7 @@ def split_item(table: Table) -> None:
     )
     for place, role in enumerate(("sku", "name")):
         if role not in table.fields:
-            table.fields[role] = Cells([each[place] for each in parts.values], parts.codes)
-            table.letters[role] = table.letters["item"]
+            table.derive(role, "item", parts.map(itemgetter(place)))
 
 
 def split_items(table: Table) -> None:
@@ -34,8 +34,7 @@ def split_items(table: Table) -> None:
     orders = table.text("items").combine(table.text("items_sold"), lines_of).tolist()
     table.keep(np.repeat(np.arange(len(table)), [len(lines) for lines in orders]))
     for place, role in enumerate(("units", "name")):
-        table.fields[role] = Cells.of([line[place] for lines in orders for line in lines])
-        table.letters[role] = table.letters["items"]
+        table.derive(role, "items", Cells.of([line[place] for lines in orders for line in lines]))
 
 
 def lines_of(text: str, sold: str) -> list[tuple[str, str]]:
@@ -78,8 +77,9 @@ def complete_rows(table: Table) -> None:
     if table.layout.site_is_till and "site" in fields:
         fields["site"] = fields["site"].map(lambda cell: "" if fold(cell) in ("none", "na") else cell)
         if "channel" not in fields and "channel" not in table.match.chosen:
-            fields["channel"] = fields["site"].map(lambda cell: "Point of Sale" if clean(cell) else "")
-            table.letters["channel"] = table.letters["site"]
+            table.derive(
+                "channel", "site", fields["site"].map(lambda cell: "Point of Sale" if clean(cell) else "")
+            )
     if table.layout.name_has_path and "name" in fields:
         fields["name"] = fields["name"].map(lambda cell: clean(cell).rpartition(":")[2])
 

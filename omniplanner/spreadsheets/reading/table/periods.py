@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from omniplanner.domain.problems import Finding, ProblemKind, Severity, UserError
+from omniplanner.domain.problems import ProblemKind, Severity, UserError
 from omniplanner.domain.sources import NOT_SALES, STEPS, TableKind
 from omniplanner.spreadsheets.reading import limits
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Collector, column_of
@@ -103,7 +103,7 @@ def settle_periods(table: Table) -> None:
         known = _periods(table)
         whole = Period(min(known).first, max(each.last for each in known)) if known else None
         if whole and "units" in table.fields:
-            table.say(Severity.NOTE, _TOTALS_READ(count=len(known), period=whole))
+            table.note(_TOTALS_READ(count=len(known), period=whole))
             _note(table, period=whole)
 
 
@@ -139,12 +139,8 @@ def _settle_total(table: Table, chosen: Period | None) -> None:
         return
     # A product list is of use without its sales.
     severity = Severity.WARNING if table.match.beside_products else Severity.ERROR
-    _ask(table, severity, _PERIOD_UNCLEAR(header=quoted(header)), _SPAN_OPTION)
+    table.doubt(Topic.PERIOD, severity, _PERIOD_UNCLEAR(header=quoted(header)), _SPAN_OPTION)
     table.keep(np.zeros(len(table), np.bool_) if table.match.beside_products else np.ones(len(table), np.bool_))
-
-
-def _ask(table: Table, severity: Severity, finding: Finding, option: str) -> None:
-    table.doubt(Topic.PERIOD, severity, finding, option)
 
 
 def _from_to(first: object, last: object) -> Period | None:
@@ -221,7 +217,7 @@ def _labelled(table: Table, chosen: Period | None) -> list[Period | None] | None
             message = _YEAR_GUESSED(
                 label=quoted(next(iter(labels))), period=Period(known[0].first, known[-1].last)
             )
-            _ask(table, Severity.WARNING, message, "--period YEAR")
+            table.doubt(Topic.PERIOD, Severity.WARNING, message, "--period YEAR")
         if read[0].unit == "day":
             days = [found.get(clean(cell)) for cell in cells.values]
             table.fields["date"] = Cells(
@@ -285,7 +281,9 @@ def _guessed_step(table: Table, days: list[date], gaps: list[int]) -> str | None
         return "week"
     is_weekly = days[0].weekday() in (0, 6)
     meaning = "the total of the days from that date to the next" if is_weekly else "the sales of that one day"
-    _ask(table, Severity.WARNING, _STEP_GUESSED(apart=f"{min(gaps)} days", meaning=meaning), _STEP_OPTION)
+    table.doubt(
+        Topic.PERIOD, Severity.WARNING, _STEP_GUESSED(apart=f"{min(gaps)} days", meaning=meaning), _STEP_OPTION
+    )
     return "week" if is_weekly else "day"
 
 
@@ -302,10 +300,6 @@ def _within_report(table: Table, found: list[Period | None]) -> list[Period | No
     return list(map(cut, found))
 
 
-def _units(table: Table) -> np.ndarray:
-    return table.parsed("units").array(lambda each: each if isinstance(each, float) else 0.0, np.float64)
-
-
 def _starts(table: Table) -> np.ndarray:
     return table.fields["date"].array(lambda each: each.toordinal() if isinstance(each, date) else 0, np.int32)
 
@@ -314,7 +308,9 @@ def _drop_future(table: Table) -> None:
     """A sheet for the whole year may show zeros for the months still to come."""
     if "units" in table.fields:
         starts = _starts(table)
-        table.keep(starts <= max(table.saved.toordinal() - 1, starts[_units(table) != 0].max(initial=0)))
+        table.keep(
+            starts <= max(table.saved.toordinal() - 1, starts[table.numbers("units") != 0].max(initial=0))
+        )
 
 
 def _cut_running_period(table: Table) -> None:
@@ -322,10 +318,10 @@ def _cut_running_period(table: Table) -> None:
     *_, before, last = None, None, *sorted(_periods(table))
     if not before or not last or not last.first < table.saved <= last.last or "units" not in table.fields:
         return
-    starts, units = _starts(table), _units(table)
+    starts, units = _starts(table), table.numbers("units")
     part = Period(last.first, table.saved - timedelta(1))
     rows = starts == last.first.toordinal()
     usual = units[starts == before.first.toordinal()].sum() / before.days
     if units[rows].sum() < usual * (part.days + last.days) / 2:
         table.fields[DAYS] = table.fields[DAYS].put(rows, float(part.days))
-        table.say(Severity.NOTE, _RUNNING_PERIOD(period=part))
+        table.note(_RUNNING_PERIOD(period=part))

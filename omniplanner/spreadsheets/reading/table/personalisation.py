@@ -18,7 +18,7 @@ _LABEL_IN_NAME = re.compile(r"(?:\s[-–/]\s|[(\[|,;\n])\s*((?:(?!\s[-–/]\s)[^
 _MOST_CHOICES = 9  # of one product, where nearly every sale has another
 
 
-def plain_name(name: Cell) -> Cell:
+def without_personalisation(name: Cell) -> Cell:
     """`Mug (Engraving: For Ann)` gives `Mug`."""
     if isinstance(name, str) and ":" in name:
         for found in _LABEL_IN_NAME.finditer(name):

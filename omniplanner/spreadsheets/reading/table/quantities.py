@@ -1,13 +1,14 @@
 """Readies the columns that describe a row's goods: their codes, place or batch, kit, and launch."""
 
 import re
+from functools import partial
 
 import numpy as np
 
 from omniplanner.domain.kits import KitPart
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.sources import TableKind
-from omniplanner.spreadsheets.reading.cells import Cells
+from omniplanner.spreadsheets.reading.cells import Cell, Cells
 from omniplanner.spreadsheets.reading.layouts.places import is_place, is_unsold
 from omniplanner.spreadsheets.reading.parsing import dates
 from omniplanner.spreadsheets.reading.parsing.dates import last_days
@@ -58,7 +59,7 @@ def ready_quantities(table: Table) -> None:
     if table.kind is TableKind.PRODUCTS:
         _ready_stock(table)
         if table.match.is_part and is_place(table.sheet or ""):
-            table.say(Severity.NOTE, _SHEET_IS_PLACE())
+            table.note(_SHEET_IS_PLACE())
         elif (
             table.match.is_part
             and "supplier" not in table.fields
@@ -66,7 +67,7 @@ def ready_quantities(table: Table) -> None:
         ):
             table.fields["supplier"] = Cells.same(table.sheet or "", len(table))
             table.letters["supplier"] = next(iter(table.letters.values()))
-            table.say(Severity.NOTE, _SHEET_IS_SUPPLIER(name=table.sheet))
+            table.note(_SHEET_IS_SUPPLIER(name=table.sheet))
 
 
 def _ready_stock(table: Table) -> None:
@@ -74,13 +75,7 @@ def _ready_stock(table: Table) -> None:
     if "owed" in fields and "owed" not in made.chosen and _only_allows(table):
         table.give_role("backorders_allowed", *table.take_role("owed"))
     if "backorders_allowed" in fields:
-        allowed = table.text("backorders_allowed").map(lambda text: fold(text) in words(_ALLOWS_BACKORDERS))
-        refused = table.text("backorders_allowed").map(
-            lambda text: not table.layout.shop and fold(text) in words(NO)
-        )
-        fields["backorders_allowed"] = allowed.combine(
-            refused, lambda yes, no: "yes" if yes else "no" if no else ""
-        )
+        fields["backorders_allowed"] = fields["backorders_allowed"].map(partial(_backorders_flag, table))
     for role in {"available", "committed", "owed"} & (fields.keys() - made.chosen):
         cells = [text for text in table.text(role).values if text]
         flags = role == "available" and set(cells) <= {"0", "1"} and len(table) > len(cells) + 1
@@ -100,6 +95,13 @@ def _ready_stock(table: Table) -> None:
         spare = {"site", "place"} | (set() if _has_conditions(table) else {"batch"})
         for role in (spare | (set() if _expiry_matters(table) else {"expires"})) - made.chosen:
             _leave_unread(table, role)
+
+
+def _backorders_flag(table: Table, cell: Cell) -> Cell:
+    """A shop's export writes its own default in every row, so its no says nothing."""
+    if fold(cell) in words(_ALLOWS_BACKORDERS):
+        return "yes"
+    return "no" if not table.layout.shop and fold(cell) in words(NO) else ""
 
 
 def _has_conditions(table: Table) -> bool:
@@ -131,7 +133,7 @@ def _tell_of_place_columns(table: Table) -> None:
     made, texts = table.match, table.match.headers.texts
     if "added_on_hand" in made.columns:
         first, second = (quoted(texts[made.columns[role]]) for role in ("added_on_hand", "on_hand"))
-        table.say(Severity.NOTE, _PLACE_COLUMNS_ADDED(first=first, second=second))
+        table.note(_PLACE_COLUMNS_ADDED(first=first, second=second))
 
 
 def _fill_down(table: Table) -> None:
@@ -153,7 +155,7 @@ def _leave_unread(table: Table, role: str) -> None:
         return
     header = table.match.headers.texts[table.match.columns.pop(role)]
     if not table.layout.shop:
-        table.say(Severity.NOTE, COLUMNS_NOT_READ(headers=listed([header])))
+        table.note(COLUMNS_NOT_READ(headers=listed([header])))
 
 
 def read_created(table: Table) -> None:

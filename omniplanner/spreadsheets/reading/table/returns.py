@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.sales_totals import joined
 from omniplanner.spreadsheets.reading.cells import Mask
@@ -108,9 +108,9 @@ def _without_repeats(table: Table, later: Sales, other: Table, earlier: Sales) -
     one_shop = table.layout.shop and table.layout is other.layout and table.locations[:1] == other.locations[:1]
     span = f"from {date.fromordinal(first)} to {date.fromordinal(last)}"
     if not one_shop and equal.sum() < _ALIKE * overlapping.sum():
-        table.say(Severity.WARNING, OVERLAPPING_SALES_DIFFER(file=other.file, span=span))
+        table.warn(OVERLAPPING_SALES_DIFFER(file=other.file, span=span))
         return later
-    table.say(Severity.NOTE, _OVERLAPPING_SALES_COUNTED_ONCE(file=other.file, span=span))
+    table.note(_OVERLAPPING_SALES_COUNTED_ONCE(file=other.file, span=span))
     store, online, takings = later.store.copy(), later.online.copy(), later.money
     # An export made at noon has only part of that day, so the larger total is the whole one.
     channels = zip((store, online), takings.T, earlier.money[there].T, pairs, strict=True)

@@ -8,7 +8,7 @@ from collections import Counter
 
 import numpy as np
 
-from omniplanner.domain.problems import Finding, ProblemKind, Severity, counted
+from omniplanner.domain.problems import Finding, ProblemKind, counted
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Mask
 from omniplanner.spreadsheets.reading.layouts import row_words
@@ -131,7 +131,7 @@ def _sort_sales(table: Table) -> None:
         table.fields[MEANING] = Cells([Meaning.SALE, Meaning.OUTFLOW, Meaning.REFUND], codes)
     if reasons:
         told = ", ".join(f"{counted(count, 'row')} ({label[:40]})" for label, count in reasons.most_common(8))
-        table.say(Severity.NOTE, ROWS_NOT_SALES(rows=told))
+        table.note(ROWS_NOT_SALES(rows=told))
     # Such as the payments between the invoices of an account.
     empty = ~table.filled(["sku", "name", "units"]) & table.filled(["type"]) & ~table.is_broken()
     table.keep(~(out | empty))
@@ -216,7 +216,7 @@ def _warn(table: Table, role: str, rows: Mask, outcome: str, quote: bool = True)
         values=listed(values) if quote else counted(len(values), "value"),
         outcome=outcome,
     )
-    table.say(Severity.WARNING, message, table.cell(int(np.argmax(rows)), role))
+    table.warn(message, table.cell(int(np.argmax(rows)), role))
 
 
 def _check_statuses(table: Table) -> None:
@@ -266,7 +266,7 @@ def split_ledger(table: Table) -> None:
     table.keep(went | back | table.is_broken())
     if "type" not in table.fields:
         header = table.header("units")
-        table.say(Severity.WARNING, _OUTFLOW_READ_AS_SALES(what=f"all under {quoted(header)}"))
+        table.warn(_OUTFLOW_READ_AS_SALES(what=f"all under {quoted(header)}"))
 
 
 def settle_signs(table: Table) -> None:
@@ -280,13 +280,13 @@ def settle_signs(table: Table) -> None:
     if _LEAST_MOVEMENTS <= count < len(table) < 1.5 * count:
         table.keep(negative | table.is_broken())
         table.fields[MEANING] = Cells.same(Meaning.OUTFLOW, len(table))
-        table.say(Severity.WARNING, _OUTFLOW_READ_AS_SALES(what="every negative quantity"))
+        table.warn(_OUTFLOW_READ_AS_SALES(what="every negative quantity"))
     elif not count and (money := _money(table)):
         refunds = money.where(_is_negative)
         if 0 < 2 * refunds.sum() <= len(table):  # accounts write all of their sales as negative
             table.fields[MEANING] = Cells([Meaning.SALE, Meaning.REFUND], refunds.astype(np.int32))
             cell = table.cell(int(np.argmax(refunds)), "units")
-            table.say(Severity.WARNING, _REFUNDS_BY_AMOUNT(rows=int(refunds.sum())), cell)
+            table.warn(_REFUNDS_BY_AMOUNT(rows=int(refunds.sum())), cell)
 
 
 def _is_negative(cell: Cell) -> bool:

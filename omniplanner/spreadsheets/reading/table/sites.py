@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 
 from omniplanner.domain.network import site_named
-from omniplanner.domain.problems import ProblemKind, Severity, UserError
+from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.domain.sources import Sources, TableKind
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading.cells import Cell, Cells
@@ -86,7 +86,7 @@ def name_sites(tables: Sequence[Table], sources: Sources, saved: Store, keeps_si
     if not known and not _has_several(lists):
         for table in tables:
             if table.kind in (TableKind.SITES, TableKind.TRANSFERS) and len(table):
-                table.say(Severity.WARNING, _ONE_SITE_ONLY())
+                table.warn(_ONE_SITE_ONLY())
         return []
     if stays_single(saved, sources) and not _is_pooled(tables, lists):
         return []
@@ -176,7 +176,7 @@ def _name_stock(table: Table, sites: list[str]) -> None:
         names[fold(name)] = found if found and found != _NEW else name
         sites += [] if names[fold(name)] in sites else [name]
     if others := [name for name in table.locations if fold(name) not in names]:
-        table.say(Severity.NOTE, _NO_SITES(names=listed(others)))
+        table.note(_NO_SITES(names=listed(others)))
         elsewhere = table.text("site").where(lambda name: name and fold(name) not in names)
         for role in table.fields.keys() & AMOUNTS:
             table.fields[role] = table.fields[role].put(elsewhere, "")
@@ -260,7 +260,7 @@ def _rename(table: Table, role: str, sites: list[str]) -> None:
     unplanned = table.fields[role].where(lambda name: names[fold(name)] == _LEFT_OUT)
     if unplanned.any():
         left_out = list(dict.fromkeys(table.text(role).take(unplanned).values))
-        table.say(Severity.NOTE, _ROWS_OF_NO_SITE(rows=int(unplanned.sum()), names=listed(left_out)))
+        table.note(_ROWS_OF_NO_SITE(rows=int(unplanned.sum()), names=listed(left_out)))
         table.keep(~unplanned)
     table.fields[role] = table.fields[role].map(lambda name: names[fold(name)])
 

@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Collector
 from omniplanner.spreadsheets.reading.parsing import dates
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, quoted
@@ -73,7 +73,7 @@ def localise(table: Table, zone_name: str | None) -> None:
         return
     if zone_name is None:
         if not table.layout.local_times and all(_fixed(parts) == UTC for parts in timed):
-            table.say(Severity.NOTE, TIMES_IN_UTC())
+            table.note(TIMES_IN_UTC())
     elif zone := zone_called(zone_name):
         local = partial(local_day, zone=zone, order=table.notations["date"].date_order, all_utc=all_utc)
         moments = table.load_deferred("date").map(local)
@@ -86,7 +86,7 @@ def localise(table: Table, zone_name: str | None) -> None:
         line = np.maximum.accumulate(np.where(own, np.arange(len(table)), 0))
         table.fields["date"] = Cells(days.values, days.codes[line])
     else:
-        table.say(Severity.WARNING, _UNKNOWN_TIME_ZONE(name=quoted(zone_name)))
+        table.warn(_UNKNOWN_TIME_ZONE(name=quoted(zone_name)))
 
 
 def local_day(cell: Cell, zone: tzinfo, order: str, all_utc: bool = False) -> Cell:

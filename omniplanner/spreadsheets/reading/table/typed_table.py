@@ -7,6 +7,7 @@ from datetime import date
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from omniplanner.domain.columns import Column, Kind, Value
 from omniplanner.domain.kits import KitPart
@@ -64,7 +65,7 @@ class Table:
     """One recognised table of a file: its columns of cells by role, and what was found wrong in them.
 
     `load_columns` makes it, the other modules of this folder drop and reshape its rows, and the builders read
-    its values through `parsed`. All of them report through `error`, `say` and `doubt`, which add the place.
+    its values through `parsed`. All of them report through `error`, `warn`, `note` and `doubt`.
     """
 
     file: str
@@ -233,6 +234,10 @@ class Table:
             self._parsed[role] = cells, Cells(values, cells.codes)
         return self._parsed[role][1]
 
+    def numbers(self, role: str) -> NDArray[np.float64]:
+        """A column as it is parsed, with 0 for a blank or a fault."""
+        return self.parsed(role).array(lambda each: each if isinstance(each, float) else 0.0, np.float64)
+
     def cell(self, index: int, role: str) -> str:
         row = int(self.rows[index])
         if LETTER in self.fields and role in ("units", "in_stock"):
@@ -272,6 +277,12 @@ class Table:
         self, severity: Severity, finding: Finding, cell: str | None = None, sku: str | None = None
     ) -> None:
         self.problems.append(Problem(severity, finding, self.file, self.sheet, cell, sku))
+
+    def note(self, finding: Finding, cell: str | None = None) -> None:
+        self.say(Severity.NOTE, finding, cell)
+
+    def warn(self, finding: Finding, cell: str | None = None, sku: str | None = None) -> None:
+        self.say(Severity.WARNING, finding, cell, sku)
 
     def warn_on_line(self, finding: Finding, cell: str, sku: str) -> None:
         """A warning that the product's line of the plan repeats."""

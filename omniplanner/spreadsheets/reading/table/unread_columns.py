@@ -64,7 +64,7 @@ def report_headers(table: Table) -> None:
     unread = [index for index, text in enumerate(texts) if text and index not in used]
     plain = [texts[index] for index in unread if not _doubt_about(table, index)]
     if plain:
-        table.say(Severity.NOTE, COLUMNS_NOT_READ(headers=listed(plain, 12)))
+        table.note(COLUMNS_NOT_READ(headers=listed(plain, 12)))
 
 
 def nearest(header: str, columns: Mapping[str, Column]) -> Column | None:
@@ -124,10 +124,6 @@ def _doubt_about(table: Table, index: int) -> bool:
     elif table.kind is TableKind.PRODUCTS and fold(header) in {
         fold(each.title) for each in DEFAULT_COLUMNS.values()
     }:
-        table.say(
-            Severity.WARNING,
-            _SETTING_AMONG_PRODUCTS(header=quoted(header)),
-            cell,
-        )
+        table.warn(_SETTING_AMONG_PRODUCTS(header=quoted(header)), cell)
         return True
     return column is not None

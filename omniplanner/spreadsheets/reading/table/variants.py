@@ -2,12 +2,16 @@
 
 import numpy as np
 
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.cells import Cell, Cells, Indices, Mask
 from omniplanner.spreadsheets.reading.parsing.numbers import number_of
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, listed, words
-from omniplanner.spreadsheets.reading.table.personalisation import LABELLED, chosen_options, plain_name
+from omniplanner.spreadsheets.reading.table.personalisation import (
+    LABELLED,
+    chosen_options,
+    without_personalisation,
+)
 from omniplanner.spreadsheets.reading.table.typed_table import Table
 
 OPTIONS = tuple(f"option{number}" for number in range(1, 7))
@@ -81,7 +85,7 @@ def find_parents(table: Table, marked: Mask, groups: Indices, rows: Mask) -> Mas
         if shared.any():
             names = table.labels().take(shared)
             message = _STOCK_ON_PARENT(parents=listed(names.values), units=stock[shared].sum())
-            table.say(Severity.WARNING, message, table.cell(int(np.argmax(shared)), "on_hand"))
+            table.warn(message, table.cell(int(np.argmax(shared)), "on_hand"))
     return parents
 
 
@@ -101,7 +105,7 @@ def add_options(table: Table) -> None:
     """`Tee`, `S` and `Navy` give `Tee - S / Navy`, whose Style is `Tee`. A buyer's own text is dropped."""
     is_sold = table.kind is TableKind.SALES
     if is_sold and "name" in table.fields:
-        table.fields["name"] = table.fields["name"].map(plain_name)
+        table.fields["name"] = table.fields["name"].map(without_personalisation)
     roles = [role for role in OPTIONS if role in table.fields]
     if not roles or "name" not in table.fields:
         return

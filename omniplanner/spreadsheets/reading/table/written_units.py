@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from omniplanner.domain.problems import ProblemKind, Severity
+from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.sources import TableKind
 from omniplanner.domain.units import symbol_of
 from omniplanner.spreadsheets.reading.cells import Cell, Cells
@@ -135,7 +135,7 @@ def _ready_own_units(table: Table) -> None:
         table.letters["unit"] = table.letters["by_weight"]
     _imply_unit(table, "price")
     if implied := _imply_unit(table, "on_hand"):
-        table.say(Severity.NOTE, _UNIT_FROM_STOCK(units=listed(implied)))
+        table.note(_UNIT_FROM_STOCK(units=listed(implied)))
     if "unit" not in table.fields:
         return
     units = table.text("unit")
@@ -145,7 +145,7 @@ def _ready_own_units(table: Table) -> None:
     unknown = [each for each in dict.fromkeys(units.values) if not pack_named(each)]
     if unknown:
         cell = f"{table.letters['unit']}{table.header_row}"
-        table.say(Severity.WARNING, _UNITS_COUNTED(units=listed(unknown, 20)), cell)
+        table.warn(_UNITS_COUNTED(units=listed(unknown, 20)), cell)
 
 
 def _imply_unit(table: Table, role: str) -> list[str]:
