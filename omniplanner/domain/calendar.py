@@ -17,6 +17,16 @@ def month_name(when: date) -> str:
     return f"{FULL_MONTHS[when.month - 1]} {when.year}"
 
 
+def day_and_month(when: date, year: bool = False) -> str:
+    """`4 Jan`, or `4 Jan 2027`."""
+    return f"{when.day} {MONTHS[when.month - 1]}" + f" {when.year}" * year
+
+
+def month_and_year(when: date) -> str:
+    """`Jan 2027`."""
+    return f"{MONTHS[when.month - 1]} {when.year}"
+
+
 def short_day(when: date) -> str:
     """`Mon 4 Jan`."""
-    return f"{WEEKDAY_NAMES[when.weekday()]} {when.day} {MONTHS[when.month - 1]}"
+    return f"{WEEKDAY_NAMES[when.weekday()]} {day_and_month(when)}"

@@ -29,6 +29,16 @@ class Source(StrEnum):
     DEFAULT = "default"
 
 
+def shared_value(key: str, own: Inputs, settings: Inputs) -> tuple[Value | None, Source]:
+    """A supplier's or the store's `own` value, and where it comes from. None if its cell could not be read."""
+    for source, values in ((Source.TYPED, own.typed), (Source.FILE, own.read), (Source.STORE, settings.values)):
+        if key in values:
+            return values[key], source
+        if key in own.unreadable:
+            return None, Source.FILE
+    return _DEFAULTS.get(key), Source.DEFAULT
+
+
 class Layers:
     """Looks values up through one store's layers."""
 

@@ -37,7 +37,16 @@ _WORDS = {
 class LeftOut:
     first: date
     last: date  # included
-    reason: str  # in a manager's words
+    why: Exclusion
+
+    @property
+    def reason(self) -> str:
+        """In a manager's words."""
+        return _WORDS[self.why]
+
+    @property
+    def is_closed(self) -> bool:
+        return self.why is Exclusion.CLOSED
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +122,7 @@ def band_around(expected: Floats, variability: float) -> list[Floats]:
 def _spans(reasons: Ints, first: date) -> tuple[LeftOut, ...]:
     edges = [0, *(np.flatnonzero(np.diff(reasons)) + 1).tolist(), len(reasons)]
     return tuple(
-        LeftOut(first + timedelta(start), first + timedelta(end - 1), _WORDS[Exclusion(reasons[start])])
+        LeftOut(first + timedelta(start), first + timedelta(end - 1), Exclusion(reasons[start]))
         for start, end in pairwise(edges)
         if reasons[start]
     )

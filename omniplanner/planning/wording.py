@@ -4,7 +4,9 @@ import math
 from datetime import date
 
 from omniplanner.domain.calendar import MONTHS, WEEKDAYS
+from omniplanner.solvers.results import Method
 
+METHODS = {Method.HEURISTIC: "Quick", Method.EXACT: "Optimal", Method.LOOKAHEAD: "Near-optimal"}
 _CURRENCY_SIGNS = {"EUR": "€", "GBP": "£", "INR": "₹", "JPY": "¥"} | dict.fromkeys(
     ("USD", "CAD", "AUD", "NZD"), "$"
 )

@@ -4,7 +4,7 @@
 """
 
 from omniplanner.domain.resolve.assumptions import NO_OPEN_ORDERS
-from omniplanner.domain.resolve.checks import FRACTION_WITHOUT_UNIT
+from omniplanner.domain.resolve.checks import FRACTION_WITHOUT_UNIT, lacking_inputs
 from omniplanner.domain.resolve.pricing import ON_CLEARANCE
 from omniplanner.domain.resolve.resolver import IS_KIT, Resolved, Resolver, contradictions, resolve
 
@@ -16,5 +16,6 @@ __all__ = [
     "Resolved",
     "Resolver",
     "contradictions",
+    "lacking_inputs",
     "resolve",
 ]

@@ -54,6 +54,16 @@ def _error(store: Store, sku: str, key: str, finding: Finding) -> Problem:
     return store.products[sku].problem(Severity.ERROR, finding, key, sku)
 
 
+def lacking_inputs(values: Mapping[str, Any]) -> list[str]:
+    """The keys of the required inputs that a product's `values` do not meet."""
+    lacking = [key for key in ("price", "on_hand") if values.get(key) is None]
+    if not values.get("cost") and values.get("assumed_margin") is None:
+        lacking.append("cost")
+    if values.get("store_demand") is None and values.get("online_demand") is None:
+        lacking.append("store_demand")
+    return lacking
+
+
 class MissingValues:
     """Collects the required values that products lack, to report a common cause once."""
 
@@ -65,13 +75,8 @@ class MissingValues:
         return [problem for key, errors in self._missing.items() for problem in self._told_once(key, errors)]
 
     def of(self, sku: str, values: Mapping[str, Any]) -> list[Problem]:
-        lacking = [key for key in ("price", "on_hand") if values[key] is None]
-        if values["cost"] is None and values["assumed_margin"] is None:
-            lacking.append("cost")
-        if values["store_demand"] is None and values["online_demand"] is None:
-            lacking.append("store_demand")
         errors = []
-        for key in lacking:
+        for key in lacking_inputs(values):
             what, cure = _REQUIRED[key]
             errors.append(_error(self._store, sku, key, _VALUE_MISSING(what=what, cure=cure)))
             self._missing[key].append(errors[-1])

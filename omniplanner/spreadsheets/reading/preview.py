@@ -172,6 +172,8 @@ def _preview(table: Table) -> tuple[PreviewRow, ...]:
     parsed = {
         role: table.parsed(role) for role in sorted(table.columns, key=lambda role: role == "local_price")
     }
+    at = table.deferred.get("full_price")
+    full = [] if at is None else table.unread.get(at, [])  # the file's first rows, which saves a second pass
     rows = []
     for index, number in enumerate(table.rows.tolist()):
         values: dict[str, str] = {}
@@ -185,6 +187,8 @@ def _preview(table: Table) -> tuple[PreviewRow, ...]:
                 values[key] = column.show(value)
         if "paid" in table.fields:
             values["price"] = clean(table.fields["paid"][index])
+        if (place := number - table.header_row - 1) < len(full):
+            values["full_price"] = clean(full[place])
         rows.append(PreviewRow(number, values, faults))
     return tuple(rows)
 

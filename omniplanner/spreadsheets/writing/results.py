@@ -16,10 +16,12 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sold import PERIODS
 from omniplanner.domain.units import total_words
+from omniplanner.planning.cautions import to_check
 from omniplanner.planning.explaining.outlook import outlook
 from omniplanner.planning.moves import dates_on_shelf
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.suppliers import SupplierOrder
+from omniplanner.planning.wording import METHODS
 from omniplanner.solvers.results import Method, Policy, PolicyDay
 from omniplanner.spreadsheets.writing.table import Cell, Field, OutputTable, Row, Style, Styled
 
@@ -69,12 +71,14 @@ def plan_facts(plan: Plan, planned: str = "Products planned") -> list[tuple[str,
     split = {"Units on the shelf": _units(lines, "shelf"), "Units in the backroom": _units(lines, "backroom")}
     counts = {
         planned: len(lines),
-        "Optimised exactly": sum(line.method is Method.EXACT for line in lines),
+        "Products with an optimal plan": sum(line.method is Method.EXACT for line in lines),
         **(split if has_split(plan) else {}),
-        "Products with warnings": sum(bool(line.warnings) for line in lines),
+        "Products with warnings": sum(bool(to_check(line.warnings)) for line in lines),
         "Errors, under Problems": sum(problem.severity is Severity.ERROR for problem in plan.problems),
     }
     facts: list[tuple[str, Cell]] = [("Plan date", plan.date)]
+    if currency := next((line.product.labels.store_currency for line in lines), ""):
+        facts.append(("Amounts are in", currency))
     facts += [(label, Styled(count, Style.COUNT)) for label, count in counts.items()]
     if profits:
         whose = "" if len(profits) == len(lines) else f" of {counted(len(profits), 'product')}"
@@ -129,7 +133,7 @@ def _order_row(line: Line, cover: float) -> Row:
     product, labels, quantity = line.product, line.product.labels, line.product.measure.quantity
     return (
         *(line.sku, labels.name, labels.supplier, quantity(line.order), _packs(line), line.arrives),
-        *(line.order_value, line.next_order, line.method.value, line.weekly_profit),
+        *(line.order_value, line.next_order, METHODS[line.method], line.weekly_profit),
         " ".join(map(str, line.warnings)),
         *map(quantity, (product.stock, product.position - product.stock)),
         cover if math.isfinite(cover) else None,
@@ -196,7 +200,7 @@ def _rows(policies: Iterable[tuple[Product, Policy]], split: bool, progress: Pro
     for product, policy in policies:
         progress.check()
         for day in policy.days:
-            start = (product.sku, product.labels.name, policy.method.value, day.date, len(policy.days))
+            start = (product.sku, product.labels.name, METHODS[policy.method], day.date, len(policy.days))
             coming = ", ".join(
                 f"{product.measure.text(units) if product.measure.unit else units} on {_arrival(day, wait)}"
                 for wait, units in day.in_transit

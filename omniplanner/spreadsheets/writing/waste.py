@@ -40,7 +40,7 @@ def _losses_table(plan: Plan, progress: Progress) -> OutputTable:
     note = (
         f"These figures are for the next {DAYS} days. "
         "Waste value is what the units cost to buy and to throw away. Later orders are taken to follow the "
-        "heuristic. Products that keep for over a month are left out, unless some may expire."
+        "quick rule. Products that keep for over a month are left out, unless some may expire."
     )
     total = "Total", None, None, None, math.fsum(values), None, math.fsum(profits), None
     return OutputTable("Waste", fields, rows, total=total, notes=[note]).without_blank("Unit")

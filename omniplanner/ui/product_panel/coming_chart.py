@@ -5,10 +5,10 @@ from datetime import timedelta
 
 import numpy as np
 
-from omniplanner.domain.calendar import MONTHS
+from omniplanner.domain.calendar import MONTHS, day_and_month
 from omniplanner.domain.units import quantity_text
 from omniplanner.planning.explaining.coming_weeks import NEXT_WEEKS, PAST_WEEKS, ComingWeeks
-from omniplanner.ui.widgets.dated_plot import DatedPlot, short_day
+from omniplanner.ui.widgets.dated_plot import DatedPlot
 
 
 def draw(plot: DatedPlot, weeks: ComingWeeks, unit: str) -> None:
@@ -39,7 +39,7 @@ def summary(weeks: ComingWeeks, unit: str) -> str:
 
 
 def _describe(weeks: ComingWeeks, at: int, unit: str) -> str:
-    lines = [f"The week from {short_day(weeks.first + timedelta(7 * at), True)}"]
+    lines = [f"The week from {day_and_month(weeks.first + timedelta(7 * at), True)}"]
     if at >= PAST_WEEKS:
         lines.append(f"Expected: {_expectation(weeks.expected[at], weeks.low[at], weeks.high[at], unit)}")
     for name, units in (("Sold", weeks.sold[at]), ("A year before", weeks.year_before[at])):

@@ -5,11 +5,11 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from omniplanner.domain.calendar import day_and_month
 from omniplanner.forecasting import ChannelHistory, band_around
 from omniplanner.ui.widgets import formats
-from omniplanner.ui.widgets.dated_plot import DatedPlot, Floats, short_day
+from omniplanner.ui.widgets.dated_plot import DatedPlot, Floats
 
-_CLOSED = "Closed"
 _MOST_AHEAD = 28  # days past the end of the sales; an older export would leave the chart mostly blank
 
 
@@ -24,18 +24,20 @@ class Series:
     low: Floats
     high: Floats
     reasons: list[str]  # why days of each period are left out
+    closed: list[bool]  # the shop was, which needs no mark
 
 
 def by_day(channel: ChannelHistory, first: date) -> Series:
     known, length = len(channel.sold), len(channel.expected)
     length = length if length - known <= _MOST_AHEAD else known
-    reasons = [""] * length
+    reasons, closed = [""] * length, [False] * length
     for span in channel.left_out:
         start, end = (span.first - first).days, (span.last - first).days + 1
         reasons[start:end] = [span.reason] * (end - start)
+        closed[start:end] = [span.is_closed] * (end - start)
     sold = np.concatenate([channel.sold, np.full(length - known, np.nan)])
     return Series(
-        first, 1, sold, channel.expected[:length], channel.low[:length], channel.high[:length], reasons
+        first, 1, sold, channel.expected[:length], channel.low[:length], channel.high[:length], reasons, closed
     )
 
 
@@ -45,23 +47,28 @@ def by_week(days: Series, variability: float) -> Series:
     end = skip + (len(days.sold) - skip) // 7 * 7
     sold, expected = (each[skip:end].reshape(-1, 7).sum(axis=1) for each in (days.sold, days.expected))
     low, high = band_around(expected, variability)
-    reasons = [
-        ", ".join(sorted(set(days.reasons[start : start + 7]) - {"", _CLOSED})) for start in range(skip, end, 7)
-    ]
-    return Series(days.first + timedelta(skip), 7, sold, expected, low, high, reasons)
+    marked = _marked(days)
+    reasons = [", ".join(sorted(set(marked[start : start + 7]) - {""})) for start in range(skip, end, 7)]
+    return Series(days.first + timedelta(skip), 7, sold, expected, low, high, reasons, [False] * len(reasons))
+
+
+def _marked(series: Series) -> list[str]:
+    return ["" if closed else reason for reason, closed in zip(series.reasons, series.closed, strict=True)]
 
 
 def latest(series: Series, days: int) -> Series:
     """The last `days` of sales, and what comes after them."""
     skip = max(0, int(np.isfinite(series.sold).sum()) - days // series.step)
-    cut = {name: getattr(series, name)[skip:] for name in ("sold", "expected", "low", "high", "reasons")}
+    cut = {
+        name: getattr(series, name)[skip:] for name in ("sold", "expected", "low", "high", "reasons", "closed")
+    }
     return replace(series, first=series.first + timedelta(skip * series.step), **cut)
 
 
 def draw(plot: DatedPlot, series: Series) -> None:
     step, sold = series.step, np.nan_to_num(series.sold).clip(0)
     xs = np.arange(len(sold), dtype=float) * step + (step - 1) / 2
-    out = np.array([reason not in ("", _CLOSED) for reason in series.reasons], bool)
+    out = np.array(list(map(bool, _marked(series))), bool)
     # A freak order runs off the top, or it would flatten all the rest.
     usual = max(sold[~out].max(initial=1), np.nan_to_num(series.high).max(initial=0))
     top = min(max(usual, sold.max(initial=0)), 1.5 * usual) * 1.08
@@ -80,7 +87,7 @@ def draw(plot: DatedPlot, series: Series) -> None:
 
 def _describe(series: Series, at: int) -> str:
     when = series.first + timedelta(at * series.step)
-    lines = [formats.long_day(when) if series.step == 1 else f"The week from {short_day(when, True)}"]
+    lines = [formats.long_day(when) if series.step == 1 else f"The week from {day_and_month(when, True)}"]
     if np.isfinite(sold := series.sold[at]):
         lines.append(f"{'Sold' if sold >= 0 else 'Returned'}: {formats.number(abs(float(sold)))}")
     if np.isfinite(series.expected[at]):

@@ -8,6 +8,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QStackedWidget, QWidget
 
+from omniplanner.domain.calendar import day_and_month
 from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.layers import Source
 from omniplanner.domain.problems import counted
@@ -23,7 +24,7 @@ from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import EmptyState, Remark, button, column, label, row
-from omniplanner.ui.widgets.dated_plot import DatedPlot, short_day
+from omniplanner.ui.widgets.dated_plot import DatedPlot
 
 _TITLES = {"store": "In the store", "online": "Online"}
 _COMING = "The coming year"
@@ -136,7 +137,9 @@ class SalesTab(ProductTab):
         self.until.setText("No sales yet")
         if channels:
             days = len(channels[0].history.sold)
-            self.until.setText(f"Sales until {short_day(channels[0].days.first + timedelta(days - 1), True)}")
+            self.until.setText(
+                f"Sales until {day_and_month(channels[0].days.first + timedelta(days - 1), True)}"
+            )
             unused = min(sum(map(_days, each.history.left_out)) for each in channels)
             new = days - unused < _NEW_FOR or not any(each.history.sold.any() for each in channels)
         self.period.setVisible(bool(channels))
@@ -230,5 +233,5 @@ def _left_out(spans: tuple[LeftOut, ...], today: date) -> str:
 
 
 def _dates(span: LeftOut, year: bool) -> str:
-    ends = (short_day(day, year) for day in (span.first, span.last))
+    ends = (day_and_month(day, year) for day in (span.first, span.last))
     return " to ".join(dict.fromkeys(ends))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from omniplanner.domain.calendar import WEEKDAY_NAMES
+from omniplanner.domain.calendar import WEEKDAY_NAMES, day_and_month
 from omniplanner.ui.product_panel.policy_tab import ROLES, WIDTHS, PolicyTab, SideBySide
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
@@ -44,7 +44,7 @@ class ServiceTab(PolicyTab):
         curves = [getattr(policy.figures, f"{channel}_service") for policy in self.policies]
         xs = np.arange(len(days))
         names = [
-            WEEKDAY_NAMES[day.date.weekday()] if len(days) <= 7 else formats.day(day.date)[4:] for day in days
+            WEEKDAY_NAMES[day.date.weekday()] if len(days) <= 7 else day_and_month(day.date) for day in days
         ]
 
         def describe(at: int) -> str:

@@ -67,7 +67,7 @@ def _sum_up(session: Session, rows: list[tuple[str, str]], before: Mapping[str, 
     text = f"Optimised {counted(done, 'product')}{', counted at each site' * session.whole.is_chain}: "
     text += f"{counted(orders, 'order')} and {counted(splits, 'split')} changed."
     if large:
-        text += f" The plan is near-optimal for {large:,}, too large to solve exactly."
+        text += f" The plan is near-optimal for {large:,}, with too many possible situations."
     if failed:
         text += f" {failed:,} could not be optimised: see Problems."
     if edited := len(rows) - done - failed:

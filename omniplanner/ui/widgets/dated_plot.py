@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
+from omniplanner.domain.calendar import day_and_month
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.plot import Plot
@@ -14,11 +15,6 @@ from omniplanner.ui.widgets.plot_parts import whole_ticks
 Floats = NDArray[np.floating]
 
 _MOST_TICKS = 12
-
-
-def short_day(when: date, year: bool = False) -> str:
-    """`4 Jan`, or `4 Jan 2027`."""
-    return formats.day(when).split(maxsplit=1)[1] + (f" {when.year}" if year else "")
 
 
 class DatedPlot(Plot):
@@ -32,7 +28,7 @@ class DatedPlot(Plot):
         step = 7 * math.ceil((right - left) / 7 / _MOST_TICKS)
         inset = (right - left) / 40  # a label at the very end would be cut off
         days = range(step * math.ceil(left / step), math.floor(right - inset) + 1, step)
-        self.x_axis.named = [(day, short_day(origin + timedelta(day), right - left > 400)) for day in days]
+        self.x_axis.named = [(day, day_and_month(origin + timedelta(day), right - left > 400)) for day in days]
         top = max(top, 1)
         if len(whole_ticks(0, top, 2, True)) < 2:  # a low chart would have no number on its axis
             top = whole_ticks(0, 2 * top, 4, True)[1]

@@ -10,9 +10,8 @@ from omniplanner.domain.columns import Column, Kind, Value
 from omniplanner.planning import wording
 from omniplanner.planning.cautions import clearance_of
 from omniplanner.planning.plan import Line
-from omniplanner.solvers.results import Method
 
-METHODS = {Method.HEURISTIC: "Quick", Method.EXACT: "Optimal", Method.LOOKAHEAD: "Near-optimal"}
+METHODS = wording.METHODS
 
 
 def units(count: float) -> str:

@@ -148,7 +148,7 @@ def ask_value_for_rows(grid: Grid, noun: str) -> None:
     rows, at = grid.selected, max(0, grid.currentIndex().column())
     columns = [each for each in grid.grid.columns if each.edit]
     which, value, about = QComboBox(maxVisibleItems=16), QLineEdit(), label("", "small", wrap=True)
-    which.currentIndexChanged.connect(lambda chosen: about.setText(columns[chosen].help.split(" Double-")[0]))
+    which.currentIndexChanged.connect(lambda chosen: about.setText(columns[chosen].help))
     which.addItems([each.title for each in columns])
     which.setCurrentText(grid.grid.columns[at].title)
     about.setMinimumHeight(2 * about.fontMetrics().height())

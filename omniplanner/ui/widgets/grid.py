@@ -141,7 +141,8 @@ class GridModel(QAbstractTableModel):
         if orientation is not Qt.Orientation.Horizontal:
             return None
         if role == _TIP:
-            return formats.tooltip(self.columns[section].help)
+            column = self.columns[section]
+            return formats.tooltip(column.help, "Double-click a cell to change it." if column.edit else "")
         return self.heading(section) if role == _DISPLAY else None
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from omniplanner.domain.columns import ORDER_COLUMNS, PRODUCT_COLUMNS, Column, Kind, Value
 from omniplanner.domain.layers import Source
 from omniplanner.domain.problems import UserError
+from omniplanner.domain.resolve import lacking_inputs
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import quantity_text, tidy
 from omniplanner.ui.state.session import Session
@@ -16,7 +17,6 @@ from omniplanner.ui.widgets.grid import Cell
 EDITABLE = {key: column for key, column in PRODUCT_COLUMNS.items() if key != "sku"}
 _QUANTITIES = ("on_hand", "on_order", "on_shelf", "owed", "case_pack", "minimum_order")
 _AMOUNT = Column("quantity", "The quantity", Kind.NUMBER, "")
-_REQUIRED = ("price", "cost", "on_hand", "store_demand")
 
 
 def parse(column: Column, text: str) -> Value | None:
@@ -83,11 +83,7 @@ def faulty_inputs(session: Session, sku: str) -> list[str]:
         return []
     given = session.layers.given(sku)[0]
     unreadable = [key for key in session.store.products[sku].faults if key in EDITABLE]
-    met = {
-        "cost": bool(given.get("cost")) or "assumed_margin" in given,
-        "store_demand": "store_demand" in given or "online_demand" in given,
-    }
-    return unreadable + [key for key in _REQUIRED if not met.get(key, key in given) and key not in unreadable]
+    return unreadable + [key for key in lacking_inputs(given) if key not in unreadable]
 
 
 def input_cell(session: Session, key: str, sku: str) -> Cell:

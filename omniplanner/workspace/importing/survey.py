@@ -59,6 +59,12 @@ class Survey:
         return [PRODUCT_COLUMNS[key].title for key in ("price", "on_hand") if key not in given]
 
     @property
+    def price_is_from_sales(self) -> bool:
+        """Whether Price is all that is `unfound`, and the sales have it."""
+        sold = (each.columns for each in self.found.values() if each.kind is TableKind.SALES)
+        return self.unfound == [PRODUCT_COLUMNS["price"].title] and any("price" in each for each in sold)
+
+    @property
     def in_doubt(self) -> bool:
         return not self.readable or any(map(self.is_doubtful, self.found))
 

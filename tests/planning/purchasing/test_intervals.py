@@ -15,7 +15,7 @@ from omniplanner.planning.pipeline import Pipeline
 from omniplanner.planning.plan import Options
 from omniplanner.solvers.results import Method
 from omniplanner.solvers.simulation.play import as_expected, by_day, play
-from omniplanner.ui.pages.orders.entries import todays_entries
+from omniplanner.workspace.order_entries import todays_entries
 from omniplanner.workspace.orders import mark_ordered
 from tests.planning.purchasing.over_time import (
     DAILY,

@@ -21,6 +21,7 @@ from omniplanner.spreadsheets.reading.builders.conversions import Conversions
 from omniplanner.spreadsheets.reading.builders.product_lookup import ProductLookup
 from omniplanner.spreadsheets.reading.builders.products import identities
 from omniplanner.spreadsheets.reading.builders.sold_kits import parts_in_kits
+from omniplanner.spreadsheets.reading.builders.sold_labels import Labels, note_labels, with_labels
 from omniplanner.spreadsheets.reading.builders.sold_prices import (
     RowPrices,
     SoldRows,
@@ -64,7 +65,7 @@ _BLANK_SALES_CELL = ProblemKind(
 def with_sales(
     store: Store, tables: Sequence[Table], catalogue: ProductLookup, conversions: Conversions
 ) -> Store:
-    """With the tables' sales, if a row can be used, and with their prices for the products that have none."""
+    """With the tables' sales, if a row can be used, and with their prices and labels for products without."""
     if any(not table.match.beside_products for table in tables):  # they are more exact than one total
         spare = [each for each in tables if each.match.beside_products and LETTER not in each.fields]
         for table in spare:
@@ -78,7 +79,13 @@ def with_sales(
         localise(table, str(zone) if zone else None)
     edited = conversions.store.catalogue
     kits = replace(edited, kits=store.catalogue.kits or edited.kits).kit_parts
-    parts = [(table, _read(table, catalogue, conversions, kits, index, sold)) for table in tables if len(table)]
+    labels: Labels = {}
+    parts = [
+        (table, _read(table, catalogue, conversions, kits, index, sold, labels))
+        for table in tables
+        if len(table)
+    ]
+    store = with_labels(store, labels, tuple(index)) if labels else store
     parts = [(table, sales) for table, sales in parts if len(sales)]
     store = store.with_site(sales=(merged(parts, tuple(index)) if parts else None) or store.site.sales)
     apart = tuple(
@@ -101,6 +108,7 @@ def _read(
     kits: Sequence[KitPart],
     index: dict[str, int],
     sold: list[SoldRows] | None,
+    labels: Labels,
 ) -> Sales:
     table.progress.report(f"Adding up {table.file}")
     _leave_out_write_offs(table)
@@ -123,6 +131,7 @@ def _read(
         cells = {role: each.take(usable) for role, each in cells.items()}
     day = cells["date"].array(lambda each: each.toordinal() if isinstance(each, date) else 0, np.int32)
     product = products_sold(table, cells["sku"], day, catalogue, index)
+    note_labels(labels, table, catalogue.products, product, day)
     factors = conversions.factors(table, Cells(list(index), product)) if "unit" in table.fields else None
     if "units" in cells:
         units = table.numbers("units")

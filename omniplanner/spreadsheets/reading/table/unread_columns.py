@@ -60,11 +60,21 @@ def report_headers(table: Table) -> None:
         is_money = any(map(_MONEY.search, table.text("units").values[:100])) and not made.has("unit")
         severity = Severity.ERROR if is_money else Severity.WARNING
         table.doubt(Topic.COLUMNS, severity, message, '--column "Units=HEADER"')
-    used = made.used
+    used = {*made.used, *label_columns(table).values()}
     unread = [index for index, text in enumerate(texts) if text and index not in used]
     plain = [texts[index] for index in unread if not _doubt_about(table, index)]
     if plain:
         table.note(COLUMNS_NOT_READ(headers=listed(plain, 12)))
+
+
+def label_columns(table: Table) -> dict[str, int]:
+    """By key, the columns of a shop's own list of sales that say which style and category a product is in."""
+    made = table.match
+    if table.kind is not TableKind.SALES or made.layout.shop or made.beside_products:
+        return {}
+    listings, used = headers_of(TableKind.PRODUCTS), made.used
+    found = {key: set(made.headers.find(listings[key])) - used for key in ("style", "category")}
+    return {key: min(columns) for key, columns in found.items() if columns}
 
 
 def nearest(header: str, columns: Mapping[str, Column]) -> Column | None:

@@ -97,6 +97,8 @@ class ImportDialog(dialogs.Dialog):
         if not self.survey.has_products:
             return "Add the file with your products and their stock."
         unfound = " or ".join(self.survey.unfound)
+        if self.survey.price_is_from_sales:
+            return "Your list of products has no Price, so it is taken from the sales."
         return unfound and f"No file gives {unfound}. Choose its column, or add a file that has it."
 
     def _mark(self, path: Path) -> QIcon:

@@ -9,12 +9,12 @@ from omniplanner.domain.columns import SETTING_COLUMNS
 from omniplanner.domain.problems import UserError, counted
 from omniplanner.planning.purchasing.changes import BudgetUse
 from omniplanner.planning.purchasing.open_to_buy import MonthUse
-from omniplanner.ui.pages.orders.entries import OrderEntry
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats, input_cells
 from omniplanner.ui.widgets.basic import Figure, column, frame, label, row
 from omniplanner.ui.widgets.page_parts import set_kind, text_box
 from omniplanner.workspace.edits import set_budget
+from omniplanner.workspace.order_entries import OrderEntry
 
 _BUDGET = replace(SETTING_COLUMNS["minimum_order_value"], title="The budget", highest=1e12)
 _NO_BUDGET = (

@@ -7,7 +7,7 @@ from operator import attrgetter
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from omniplanner.domain.calendar import month_name
+from omniplanner.domain.calendar import day_and_month, month_name
 from omniplanner.domain.problems import counted
 from omniplanner.planning.buying_calendar import METHOD, BuyingCalendar, buying_calendar, chain_calendar
 from omniplanner.planning.buying_calendar.months import Month
@@ -181,7 +181,7 @@ class CalendarTab(QWidget):
             return GridColumn(key, title, attrgetter(key), cell, 96, help=about)
 
         def weeks(peak: Peak) -> Cell:
-            return Cell(" to ".join(formats.day(day).partition(" ")[2] for day in (peak.start, peak.end)))
+            return Cell(" to ".join(map(day_and_month, (peak.start, peak.end))))
 
         def sales(peak: Peak) -> Cell:
             return Cell(formats.units(peak.sales))

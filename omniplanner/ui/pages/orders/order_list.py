@@ -6,13 +6,19 @@ from typing import Any
 from PySide6.QtGui import QShowEvent
 
 from omniplanner.planning.wording import supplier_name
-from omniplanner.ui.pages.orders.entries import OrderEntry
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import follow_currency, money_column, show_column
+from omniplanner.workspace.order_entries import OrderEntry, Status
 
 Key = tuple[str, ...]
+TONES = {  # roles of the theme
+    **dict.fromkeys((Status.TO_ORDER, Status.TOPPED_UP), "accent"),
+    **dict.fromkeys((Status.SKIPPED, Status.OVER_BUDGET, Status.LEFT_OUT, Status.NOT_WORTH_IT), "warning"),
+    **dict.fromkeys((Status.BELOW_MINIMUM, Status.OVERDUE), "error"),
+    **dict.fromkeys((Status.ORDERED, Status.PARTLY_RECEIVED), "muted"),
+}
 
 
 class OrderList(Grid):
@@ -63,7 +69,8 @@ class OrderList(Grid):
             return lambda key: value(self.entries[key])
 
         def status(entry: OrderEntry) -> Cell:
-            return Cell(entry.status, entry.tone or "muted", pill=entry.tone, tips=(entry.remark,))
+            tone = TONES.get(entry.status, "")
+            return Cell(entry.status.value, tone or "muted", pill=tone, tips=(entry.remark,))
 
         return [
             GridColumn("number", "Number", of(lambda entry: entry.order.number), width=80),

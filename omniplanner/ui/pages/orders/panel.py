@@ -13,7 +13,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.units import quantity_text, tidy, total_words
 from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
 from omniplanner.planning.wording import supplier_name
-from omniplanner.ui.pages.orders.entries import OrderEntry
+from omniplanner.ui.pages.orders.order_list import TONES
 from omniplanner.ui.pages.plan.name_width import NameWidth
 from omniplanner.ui.pages.plan.overrides import Overrides
 from omniplanner.ui.pages.plan.sold_columns import SOLD_KEYS, coming_column, sold_columns
@@ -32,6 +32,7 @@ from omniplanner.ui.widgets.page_parts import (
     show_column,
     show_rows,
 )
+from omniplanner.workspace.order_entries import OrderEntry
 
 _GUESSED = "Guessed from the Assumed margin, so the purchase order gives no price."
 _HOW = "Double-click a cell to set your own number. Delete takes it back."
@@ -90,7 +91,8 @@ class OrderPanel(QFrame):
             + "\nStock and sales include the sites that it supplies." * pooled
         )
         self.remark.say(entry.remark)
-        set_kind(self.remark, entry.tone if entry.tone in ("warning", "error") else "small")
+        tone = TONES.get(entry.status, "")
+        set_kind(self.remark, tone if tone in ("warning", "error") else "small")
         following = ""
         if order.next_order and not order.order_day:
             following = f"The next order day is {formats.long_day(order.next_order)}."
@@ -121,7 +123,7 @@ class OrderPanel(QFrame):
                 partial(self._quantity, key),
                 width,
                 numeric=True,
-                help=_HOW,
+                help="Your own number holds for this morning. Delete takes it back.",
                 edit=partial(self._type, key, title),
                 edit_text=lambda item: f"{getattr(item, key):.12g}",
             )

@@ -3,7 +3,6 @@
 from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.open_orders import OpenOrder
-from omniplanner.ui.pages.orders.entries import OrderEntry, placed_entries
 from omniplanner.ui.pages.orders.open_orders import ask_to_cancel
 from omniplanner.ui.pages.orders.order_list import OrderList
 from omniplanner.ui.pages.orders.panel import OrderPanel
@@ -13,6 +12,7 @@ from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.basic import EmptyState, column, row
 from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, matches, search_box, side_by_side
 from omniplanner.ui.widgets.page_updates import PageUpdater, Work
+from omniplanner.workspace.order_entries import OrderEntry, placed_entries
 
 
 class PlacedTab(QWidget):

@@ -12,7 +12,6 @@ from omniplanner.planning.purchasing.open_to_buy import MonthUse
 from omniplanner.planning.purchasing.suppliers import SupplierOrder
 from omniplanner.ui.files.autosave import Saver
 from omniplanner.ui.pages.orders.budget import BudgetBar
-from omniplanner.ui.pages.orders.entries import OrderEntry, todays_entries
 from omniplanner.ui.pages.orders.mark_as_ordered import ask_to_mark
 from omniplanner.ui.pages.orders.order_list import OrderList
 from omniplanner.ui.pages.orders.panel import OrderPanel
@@ -26,6 +25,7 @@ from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, column, row
 from omniplanner.ui.widgets.grid_view import finish_typing
 from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, show_column, side_by_side
 from omniplanner.ui.widgets.page_updates import PageUpdater, Work
+from omniplanner.workspace.order_entries import OrderEntry, todays_entries
 
 _DRAFTED = (
     "You made a draft of this order. If you have sent it, mark it as ordered, or it will be ordered again."

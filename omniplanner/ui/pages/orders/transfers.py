@@ -127,7 +127,7 @@ class TransfersTab(QWidget):
                 quantity,
                 64,
                 True,
-                _HOW,
+                "Your own number holds for this morning. Delete takes it back.",
                 edit=self._type,
             ),
             GridColumn("at_source", "Sender has", partial(stock, "source"), width=90, numeric=True),

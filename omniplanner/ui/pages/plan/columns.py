@@ -174,7 +174,7 @@ def _input_column(session: Session, key: str) -> GridColumn:
         partial(input_cells.input_cell, session, key),
         _WIDTHS.get(key, 72),
         formats.is_numeric(column),
-        f"{column.help} Double-click a cell to change it.",
+        column.help,
         key in ("name", "on_hand", *_SHOWN),
         partial(input_cells.type_text, session, key),
         text,

@@ -11,7 +11,7 @@ from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 
 _COST = "override_cost"
-_HOW = "Double-click a cell to set your own number for this morning."
+_HOW = "Your own number holds for this morning."
 
 
 def add_override_columns(session: Session, overrides: Overrides, table: Grid) -> None:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
+from omniplanner.domain.calendar import month_and_year
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.plan import Line
 from omniplanner.ui.pages.plan.filters import Filters, View
@@ -173,7 +174,7 @@ def _sells_out(risk: Risk) -> Cell:
     tone, ahead = "warning" if risk.too_soon else "muted", (when - line.product.today).days
     if not line.product.stock_to_split(line.order) and (risk.too_soon or not ahead):
         return Cell("Sold out", "error" if risk.too_soon else "muted", tips=tuple(tips[1:]))
-    text = formats.day(when) if ahead <= 180 else f"{formats.day(when).split()[-1]} {when.year}"
+    text = formats.day(when) if ahead <= 180 else month_and_year(when)
     return Cell(text if ahead else "Today", tone, bold=risk.too_soon, tips=tuple(tips))
 
 

@@ -5,6 +5,7 @@ from datetime import date
 from functools import partial
 from typing import Any
 
+from omniplanner.domain.calendar import day_and_month, month_and_year
 from omniplanner.domain.product import Product
 from omniplanner.domain.sold import PERIODS
 from omniplanner.ui.widgets import formats
@@ -83,5 +84,4 @@ def _rounded(units: float) -> str:
 
 
 def _recent_day(when: date, today: date) -> str:
-    _, day, month = formats.day(when).split()
-    return f"{day} {month}" if (today - when).days < 300 else f"{month} {when.year}"
+    return day_and_month(when) if (today - when).days < 300 else month_and_year(when)

@@ -7,7 +7,7 @@ from functools import partial
 
 from omniplanner.domain.columns import DEFAULT_COLUMNS, PRODUCT_COLUMNS, Value
 from omniplanner.domain.inputs import Inputs
-from omniplanner.domain.layers import Layers, Source
+from omniplanner.domain.layers import Layers, Source, shared_value
 from omniplanner.domain.problems import counted
 from omniplanner.domain.store import Store
 from omniplanner.ui.state.jobs import Lane
@@ -19,20 +19,10 @@ from omniplanner.ui.widgets.grid import DASH, Cell
 _NAMED = 4  # different values in a tooltip
 
 
-def lookup(key: str, own: Inputs, settings: Inputs) -> tuple[Value | None, Source]:
-    """None for a cell that could not be read."""
-    for source, values in ((Source.TYPED, own.typed), (Source.FILE, own.read), (Source.STORE, settings.values)):
-        if key in values:
-            return values[key], source
-        if key in own.unreadable:
-            return None, Source.FILE
-    return DEFAULT_COLUMNS[key].default, Source.DEFAULT
-
-
 def default_cell(key: str, own: Inputs, settings: Inputs) -> Cell:
     if fault := own.faults.get(key):
         return Cell("unreadable", "error", tips=(fault.message,))
-    column, (value, source) = DEFAULT_COLUMNS[key], lookup(key, own, settings)
+    column, (value, source) = DEFAULT_COLUMNS[key], shared_value(key, own, settings)
     if value is None or (key == "order_days" and key not in own.values and "order_every" in own.values):
         return DASH
     typed = source is Source.TYPED
@@ -49,7 +39,7 @@ def default_cell(key: str, own: Inputs, settings: Inputs) -> Cell:
 def used_cell(key: str, used: Counter[Value | None], own: Inputs, settings: Inputs) -> Cell:
     """A supplier's cell, given how many of its products use each value."""
     column, cell = DEFAULT_COLUMNS[key], default_cell(key, own, settings)
-    given = lookup(key, own, settings)[0]
+    given = shared_value(key, own, settings)[0]
     if used.keys() <= {given} or key in own.faults:
         return cell
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from omniplanner.domain.columns import DEFAULT_COLUMNS
 from omniplanner.domain.inputs import Inputs
-from omniplanner.ui.pages.store.defaults import default_cell, lookup, tell_of_exceptions
+from omniplanner.domain.layers import shared_value
+from omniplanner.ui.pages.store.defaults import default_cell, tell_of_exceptions
 from omniplanner.ui.pages.store.tab import TableTab
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import input_cells
@@ -58,10 +59,10 @@ class SettingsTab(TableTab):
         return default_cell(key, self._session.store.catalogue.settings, _NOTHING)
 
     def _text(self, key: str) -> str:
-        return DEFAULT_COLUMNS[key].show(lookup(key, self._session.store.catalogue.settings, _NOTHING)[0])
+        return DEFAULT_COLUMNS[key].show(shared_value(key, self._session.store.catalogue.settings, _NOTHING)[0])
 
     def _source(self, key: str) -> str:
-        value, source = lookup(key, self._session.store.catalogue.settings, _NOTHING)
+        value, source = shared_value(key, self._session.store.catalogue.settings, _NOTHING)
         return "" if value is None else source.value
 
     def _type(self, keys: Sequence[str], text: str) -> None:

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QLineEdit
 
 from omniplanner.domain.columns import DEFAULT_COLUMNS, OWN_TO_EACH, Kind, Value
 from omniplanner.domain.inputs import Inputs
-from omniplanner.domain.layers import supplier_key
+from omniplanner.domain.layers import shared_value, supplier_key
 from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.store import Store
 from omniplanner.planning.natural import natural_key
-from omniplanner.ui.pages.store.defaults import lookup, tell_of_exceptions, used_cell
+from omniplanner.ui.pages.store.defaults import tell_of_exceptions, used_cell
 from omniplanner.ui.pages.store.supplier_record import SupplierRecords
 from omniplanner.ui.pages.store.tab import TableTab
 from omniplanner.ui.state.session import Session
@@ -101,11 +101,11 @@ class SuppliersTab(TableTab):
         column = DEFAULT_COLUMNS[key]
 
         def text(name: str) -> str:
-            return column.show(lookup(key, *self._layers(name))[0])
+            return column.show(shared_value(key, *self._layers(name))[0])
 
         def value(name: str) -> Value | None:
             usual = self._used(name, key).most_common(1)
-            found = usual[0][0] if usual else lookup(key, *self._layers(name))[0]
+            found = usual[0][0] if usual else shared_value(key, *self._layers(name))[0]
             return found if numeric else column.show(found)
 
         def cell(name: str) -> Cell:
@@ -129,7 +129,7 @@ class SuppliersTab(TableTab):
         """How many of the supplier's products use each value."""
         used: Counter[Value | None] = Counter()
         used.update(self._own.get((name, key), ()))
-        used[lookup(key, *self._layers(name))[0]] += len(self._skus.get(name, ())) - used.total()
+        used[shared_value(key, *self._layers(name))[0]] += len(self._skus.get(name, ())) - used.total()
         return +used
 
     def _layers(self, name: str) -> tuple[Inputs, Inputs]:

@@ -3,6 +3,7 @@
 import numpy as np
 from PySide6.QtWidgets import QFrame, QWidget
 
+from omniplanner.domain.calendar import day_and_month
 from omniplanner.domain.problems import Severity, counted
 from omniplanner.planning.backtest.results import (
     REPLAY_TITLES,
@@ -17,7 +18,7 @@ from omniplanner.planning.backtest.results import (
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import Figure, Part, column, frame, label, row
-from omniplanner.ui.widgets.dated_plot import DatedPlot, short_day
+from omniplanner.ui.widgets.dated_plot import DatedPlot
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 
@@ -77,9 +78,9 @@ class Findings(QWidget):
         products = counted(found.products, "product")
         if found.products < found.available:
             products = f"a random {found.products:,} of your {found.available:,} products"
+        first, last = (day_and_month(day, year=True) for day in (found.first, found.last))
         self.scope.setText(
-            f"Tested on {products} from {short_day(found.first, True)} to {short_day(found.last, True)}, "
-            "using only what was known on each date."
+            f"Tested on {products} from {first} to {last}, using only what was known on each date."
         )
         self._show_replay(found.replay, found)
         self._show_calibration(found.calibration)
@@ -113,7 +114,7 @@ class Findings(QWidget):
         plot.on_hover(
             days,
             lambda at: (
-                f"The week from {short_day(weeks[at].start, True)}\n"
+                f"The week from {day_and_month(weeks[at].start, True)}\n"
                 f"Sold: {formats.units(sold[at])}. Estimate: {formats.units(expected[at])}\n"
                 f"{formats.percent(weeks[at].coverage)} of products stayed within their bound"
             ),

@@ -1,9 +1,10 @@
-"""What the Orders page lists: planned and placed orders, with their state in words. No Qt."""
+"""Planned and placed orders, each with its status and the remarks on its lines."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from enum import StrEnum
 
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder
@@ -21,19 +22,40 @@ from omniplanner.planning.purchasing.suppliers import (
 )
 from omniplanner.planning.wording import money
 
+
+class Status(StrEnum):
+    """In a manager's words."""
+
+    TO_ORDER = "To order"
+    TOPPED_UP = "Topped up"
+    SKIPPED = "Skipped"
+    OVER_BUDGET = "Over budget"
+    BELOW_MINIMUM = "Below minimum"
+    LEFT_OUT = "Left out"
+    NOT_WORTH_IT = "Not worth it"
+    NOT_DUE = "Not due yet"
+    NOTHING_NEEDED = "Nothing needed"
+    NOT_TODAY = "Not today"
+    ORDERED = "Ordered"
+    OVERDUE = "Overdue"
+    PARTLY_RECEIVED = "Partly received"
+    RECEIVED = "Received"
+    CANCELLED = "Cancelled"
+
+
+_IDLE = (Status.NOT_DUE, Status.NOTHING_NEEDED, Status.NOT_TODAY)  # the supplier needs nothing today
 _OUTCOMES = {
-    SupplierOutcome.TOPPED_UP: ("Topped up", "accent"),
-    SupplierOutcome.SKIPPED: ("Skipped", "warning"),
-    SupplierOutcome.UNAFFORDABLE: ("Over budget", "warning"),
-    SupplierOutcome.SHORT: ("Below minimum", "error"),
+    SupplierOutcome.TOPPED_UP: Status.TOPPED_UP,
+    SupplierOutcome.SKIPPED: Status.SKIPPED,
+    SupplierOutcome.UNAFFORDABLE: Status.OVER_BUDGET,
+    SupplierOutcome.SHORT: Status.BELOW_MINIMUM,
 }
 
 
 @dataclass(frozen=True, slots=True)
 class OrderEntry:
     order: SupplierOrder
-    status: str
-    tone: str = ""  # a role of the theme
+    status: Status
     remark: str = ""
     left_out: tuple[OrderItem, ...] = ()  # with 0 units: cut, set to 0, or cancelled
     notes: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # by SKU: in brief, and in full
@@ -53,7 +75,7 @@ def todays_entries(sites: Sequence[tuple[FinalPlan, Store]]) -> list[OrderEntry]
     entries = [entry for final, store in sites for entry in _todays_at(final, store)]
     if len(sites) == 1:
         return entries
-    return sorted(entries, key=lambda entry: (not entry.due, not (entry.tone or entry.order.number)))
+    return sorted(entries, key=lambda entry: (not entry.due, entry.status in _IDLE))
 
 
 def _todays_at(final: FinalPlan, store: Store) -> list[OrderEntry]:
@@ -71,8 +93,8 @@ def _todays_at(final: FinalPlan, store: Store) -> list[OrderEntry]:
         if entry.order.items
     ]
     done = {entry.key[0] for entry in placed}
-    idle = [entry for entry in planned if not entry.tone and entry.key[0] not in done]
-    return [entry for entry in planned if entry.tone] + placed[::-1] + idle
+    idle = [entry for entry in planned if entry.status in _IDLE and entry.key[0] not in done]
+    return [entry for entry in planned if entry.status not in _IDLE] + placed[::-1] + idle
 
 
 def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> OrderEntry:
@@ -88,24 +110,24 @@ def _planned(order: SupplierOrder, lines: list[Line], final: FinalPlan) -> Order
     remark = ""
     fee, rhythm = final.fees.get(supplier_key(order.supplier)), final.rhythms.get(supplier_key(order.supplier))
     if minimum := final.minimums.get(supplier_key(order.supplier)):
-        (status, tone), remark = _OUTCOMES[minimum.outcome], minimum.sentence
+        status, remark = _OUTCOMES[minimum.outcome], minimum.sentence
     elif fee and (fee.skipped or fee.topped_up):
-        status, tone = _OUTCOMES[SupplierOutcome.SKIPPED if fee.skipped else SupplierOutcome.TOPPED_UP]
+        status = _OUTCOMES[SupplierOutcome.SKIPPED if fee.skipped else SupplierOutcome.TOPPED_UP]
     elif order.items:
-        status, tone = "To order", "accent"
+        status = Status.TO_ORDER
         least = money(order.minimum, lines[0].product.labels.store_currency)
         remark = f"The minimum order value of {least} is met." if order.minimum else ""
     elif any(final.changes[item.sku].wanted for item in left_out):
-        status, tone = "Left out", "warning"
+        status = Status.LEFT_OUT
     elif rhythm:
-        status, tone = ("Not worth it", "warning") if rhythm.given_up else ("Not due yet", "")
+        status = Status.NOT_WORTH_IT if rhythm.given_up else Status.NOT_DUE
     else:
         order_day = any(line.product.orders_today for line in lines)
-        status, tone = "Nothing needed" if order_day else "Not today", ""
+        status = Status.NOTHING_NEEDED if order_day else Status.NOT_TODAY
     if rhythm and fee and fee.free_from is None and not fee.skipped:
         fee = None  # the order's summary names it
     remark = " ".join(filter(None, (rhythm.sentence if rhythm else "", remark, fee.sentence if fee else "")))
-    return OrderEntry(order, status, tone, remark, left_out, notes)
+    return OrderEntry(order, status, remark, left_out, notes)
 
 
 def _note(change: OrderChange, order: int) -> tuple[str, str]:
@@ -142,18 +164,18 @@ def placed_entries(store: Store, today: date, only_today: bool = False) -> list[
 def _placed(record: PurchaseOrder, due: dict[str, date], today: date, site: str) -> OrderEntry:
     order = replace(placed_order(record), site=site)
     if due and min(due.values()) < today:
-        status, tone = "Overdue", "error"
+        status = Status.OVERDUE
     elif due:
-        status, tone = "Partly received" if any(line.received for line in record.lines) else "Ordered", "muted"
+        status = Status.PARTLY_RECEIVED if any(line.received for line in record.lines) else Status.ORDERED
     else:
-        status, tone = "Received" if order.items else "Cancelled", ""
+        status = Status.RECEIVED if order.items else Status.CANCELLED
     gone = tuple(
         OrderItem(line.sku, line.name, 0, line.case_pack, line.cost, line.arrives, unit=line.unit)
         for line in record.lines
         if line.quantity <= line.cancelled
     )
     notes = {line.sku: (note, note) for line in record.lines if (note := _progress(line, due.get(line.sku)))}
-    return OrderEntry(order, status, tone, "", gone, notes)
+    return OrderEntry(order, status, "", gone, notes)
 
 
 def _progress(line: PurchaseLine, due: date | None) -> str:
