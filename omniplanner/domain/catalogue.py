@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import StrEnum
+from functools import cached_property
 
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.kits import KitPart
-from omniplanner.domain.offers import Offer
+from omniplanner.domain.offers import Offer, supplier_key
 from omniplanner.domain.units import symbol_of
 
 FACTORS = "store_factor", "online_factor"
@@ -97,13 +98,15 @@ class Catalogue:
         typed = (part for parts in self.typed_kits.values() for part in parts)
         return (*(part for part in self.kits if part.kit not in self.typed_kits), *typed)
 
+    @cached_property
+    def suppliers_by_key(self) -> dict[str, Inputs]:
+        return {supplier_key(name): inputs for name, inputs in self.suppliers.items()}
+
     def unit_of(self, sku: str) -> str:
         """The unit of a product's stored quantities, such as `kg`. Empty for goods that are counted."""
-        values = self.products[sku].values if sku in self.products else {}
+        values, settings = self.products[sku].values if sku in self.products else {}, self.settings.values
         if "unit" in values:
             return symbol_of(values["unit"])
-        settings = self.settings.values
-        supplier = str(values.get("supplier") or settings.get("supplier", "")).casefold().split()
-        with_unit = ((name, each) for name, each in self.suppliers.items() if "unit" in each.values)
-        above = (each.values for name, each in with_unit if name.casefold().split() == supplier)
-        return symbol_of(next(above, {}).get("unit") or settings.get("unit"))
+        name = str(values.get("supplier") or settings.get("supplier", ""))
+        supplier = self.suppliers_by_key.get(supplier_key(name))
+        return symbol_of((supplier and supplier.values.get("unit")) or settings.get("unit"))

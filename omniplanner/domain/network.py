@@ -14,7 +14,10 @@ from omniplanner.domain.store import Store
 EVERY_DAY = tuple(range(7))
 ALL_SITES, NO_SITE = "all", "none"  # as Sends to
 _WEB_SHOP = re.compile(r"(?i)\b(?:online|web|webshop|webstore|internet|e-?commerce)\b")
-_WAREHOUSE = re.compile(r"(?i)warehouse|depot|lager|entrep[oô]t|almac[eé]n|magazzino|magazijn|^WH\b")
+_WAREHOUSE = re.compile(
+    r"(?i)ware ?house|stor(age|e ?room)|(stock|back) ?room|d[eé]p[oô]t|entrep[oô]t|lager|maga[zs]+ino|magazijn|"
+    r"almac|bodega|fulfil|distribution|\b(stocks?|hub|dc|wh|3pl)\b"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,7 +105,7 @@ def _proposed(
         return proposed
     idle = _warehouses(activities)
     stocked = [name for name in idle if activities[name].stock > 0 and not _WEB_SHOP.search(name)]
-    hub = max(stocked, key=lambda name: (bool(_WAREHOUSE.search(name)), activities[name].stock), default=None)
+    hub = max(stocked, key=lambda name: (sounds_like_warehouse(name), activities[name].stock), default=None)
 
     def fitness(name: str) -> tuple[float, bool, bool, float]:
         own = activities[name]
@@ -176,3 +179,7 @@ def _warehouses(activities: Mapping[str, Activity]) -> list[str]:
     """The sites without walk-in customers, if another has any."""
     idle = [name for name, each in activities.items() if not each.has_walk_ins]
     return idle if len(idle) < len(activities) else []
+
+
+def sounds_like_warehouse(site: str) -> bool:
+    return bool(_WAREHOUSE.search(site))

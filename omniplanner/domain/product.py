@@ -158,6 +158,20 @@ class Product:
         return self.store_demand.mean + self.online_demand.mean
 
     @property
+    def net_price(self) -> float:
+        """What a sale in the store leaves once the costs of selling are paid. All margins start from it."""
+        return self.price
+
+    @property
+    def net_online_price(self) -> float:
+        return self.net_price - self.shipping_cost
+
+    @property
+    def margin(self) -> float:
+        """Of a sale in the store."""
+        return self.net_price - self.cost
+
+    @property
     def days_covered(self) -> int:
         """The days until the delivery that follows the next order's."""
         return max(1, self.next_delivery_day(self.schedule.next_day()))

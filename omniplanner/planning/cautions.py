@@ -104,26 +104,16 @@ def clearance_of(product: Product) -> Finding | None:
 
 
 def _about_money(product: Product) -> list[Finding]:
-    found = []
+    found, per_unit = [], product.measure.per_unit
     if product.discontinued:
         pass  # its cost is already paid
-    elif product.price <= product.cost:
-        found.append(
-            _PRICE_NOT_ABOVE_COST(
-                price=product.measure.per_unit(product.price), cost=product.measure.per_unit(product.cost)
-            )
-        )
-    elif product.online_demand.mean > 0 and product.price - product.shipping_cost < product.cost:
-        loss = product.cost + product.shipping_cost - product.price
-        found.append(_ONLINE_SALES_LOSE_MONEY(loss=product.measure.per_unit(loss)))
+    elif product.margin <= 0:
+        found.append(_PRICE_NOT_ABOVE_COST(price=per_unit(product.net_price), cost=per_unit(product.cost)))
+    elif product.online_demand.mean > 0 and product.net_online_price < product.cost:
+        found.append(_ONLINE_SALES_LOSE_MONEY(loss=per_unit(product.cost - product.net_online_price)))
     if economics.holding_cost(product) == 0 and not product.discontinued:
-        found.append(
-            _NO_HOLDING_COST(
-                extent=", up to about a year of demand"
-                if product.order_cost and (not product.maximum_cover)
-                else ""
-            )
-        )
+        is_capped = product.order_cost and not product.maximum_cover
+        found.append(_NO_HOLDING_COST(extent=", up to about a year of demand" if is_capped else ""))
     return found
 
 

@@ -18,6 +18,7 @@ from omniplanner.planning.natural import name_key, natural_key
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.overrides import in_force
 from omniplanner.planning.shortfall import expected_short
+from omniplanner.solvers import economics
 
 WALK = 0.01  # of the store's median price, so that the default suits any currency
 
@@ -138,10 +139,9 @@ def _gains(lines: list[Line]) -> Floats:
 
 def _figures(line: Line, weekday: int) -> tuple[float, ...]:
     product = line.product
-    margin = product.price - (0.0 if product.discontinued else product.cost)
+    kept = 0.0 if product.discontinued else product.cost
     in_store, online = product.store_demand.mean_on(0, weekday), product.online_demand.mean_on(0, weekday)
-    store_miss = margin + product.store_lost_sale_cost
-    online_miss = margin - product.shipping_cost + product.online_lost_sale_cost
+    store_miss, online_miss = economics.store_sale(product) - kept, economics.online_sale(product) - kept
     if product.stock_to_split(line.order) > in_store + online:  # staff can make up for the wrong split
         store_miss = store_miss if product.fetching_cost is None else product.fetching_cost
         online_miss = online_miss if product.picking_cost is None else product.picking_cost

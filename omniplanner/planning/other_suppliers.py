@@ -121,7 +121,7 @@ def _compared(own: Product, other: Product, layers: Layers) -> Alternative:
     charge = fee.on(cents(alone.order_value(price_breaks.usual_lot(alone)))) / 100
     alone = replace(alone, order_cost=alone.order_cost + charge)
     weekly = 7 * own.daily_demand * (_unit_cost(own) - _unit_cost(alone))
-    today, margin = _bridging_gain(own, alone), max(0.0, own.price - own.cost) * 7 * own.daily_demand
+    today, margin = _bridging_gain(own, alone), max(0.0, own.margin) * 7 * own.daily_demand
     usable = max(price_breaks.usual_lot(own), price_breaks.largest_repeating_lot(alone))
     advice = None
     if today > max(_CLEAR_TODAY, _CLEAR_SHARE * margin):

@@ -42,7 +42,7 @@ def values_with_owed(product: Product, values: Values) -> Values:
         choices - product.owed, values.choices, values.losses - product.order_cost * (values.choices > 0)
     )
     losses += product.order_cost * (choices > 0)
-    losses += np.maximum(product.owed - choices, 0) * max(product.price - product.cost, 0)
+    losses += np.maximum(product.owed - choices, 0) * max(product.margin, 0)
     return replace(values, choices=choices, losses=losses - losses.min())
 
 

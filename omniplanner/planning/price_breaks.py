@@ -39,7 +39,7 @@ def _best(product: Product, plain: Decision, coverage: float | None, progress: P
     if plain.weekly_profit is not None:
         plain = plain._replace(weekly_profit=plain.weekly_profit + 7 * product.daily_demand * saving)
     own = owing.order_with_owed(product, plain.order)
-    if not product.orders_today or product.can_wait() or (not own and product.price > product.cost):
+    if not product.orders_today or product.can_wait() or (not own and product.margin > 0):
         return plain
     if not saving and not _breaks_in_reach(product, own):
         return plain

@@ -153,7 +153,7 @@ def _margin(product: Product) -> float:
         product.store_lost_sale_cost * product.store_demand.mean
         + product.online_lost_sale_cost * product.online_demand.mean
     )
-    margin = product.price - product.cost + lost / product.daily_demand
+    margin = product.margin + lost / product.daily_demand
     return margin if margin > 0 else economics.store_sale(product) - product.cost
 
 

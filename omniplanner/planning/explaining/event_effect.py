@@ -84,12 +84,10 @@ def usual_sales(
         learnt = usual * ratio(after, before, 1)
         steps = np.array([[each.measure.step * (each.measure.unit == unit)] for each in some])
         quantity += (np.array([usual, learnt]) * steps).sum(axis=(2, 3))
-        price, discounts = (
-            np.array([[each.price] for each in some]),
-            np.array([each.discounts(stop)[first:] for each in some]),
-        )
-        costs = np.array([(each.cost, each.cost + each.shipping_cost) for each in some]).T[:, :, None]
-        now, then = (price * (1 - each) - costs for each in (discounts, discounts.clip(events[0].discount)))
+        price = np.array([[each.price] for each in some])
+        discounts = np.array([each.discounts(stop)[first:] for each in some])
+        margins = np.array([(each.margin, each.net_online_price - each.cost) for each in some]).T[:, :, None]
+        now, then = (margins - price * each for each in (discounts, discounts.clip(events[0].discount)))
         profit += np.array([usual * now, usual * then, learnt * then]).sum(axis=(2, 3))
     peaks = sum(peak_height(product, first, stop) >= PEAK for product in products)
     without, with_it = ((in_store, online) for in_store, online in quantity.tolist())

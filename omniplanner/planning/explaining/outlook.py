@@ -83,14 +83,14 @@ def _weeks(product: Product) -> int:
 
 def _figures(lines: list[Line], days: int) -> list[Floats]:
     products = [line.product for line in lines]
-    store_spread, online_spread, cost, price, shipping, until, stock = np.array(
+    store_spread, online_spread, cost, net, net_online, until, stock = np.array(
         [
             (
                 p.store_demand.variability,
                 p.online_demand.variability,
                 p.cost,
-                p.price,
-                p.shipping_cost,
+                p.net_price,
+                p.net_online_price,
                 0 if p.discontinued else next_delivery(p),
                 0 if line.order or p.arrivals or p.labels.is_launch else p.stock,
             )
@@ -117,7 +117,7 @@ def _figures(lines: list[Line], days: int) -> list[Floats]:
     np.maximum.at(short, rows, expected_short(demand[rows, eves], variance, supply[rows, eves]))
     by_then = np.arange(len(lines)), np.maximum(until.astype(np.int64) - 1, 0)
     share = online[by_then] / np.maximum(demand[by_then], 1e-300)
-    margin = (1 - share) * np.maximum(price - cost, 0) + share * np.maximum(price - cost - shipping, 0)
+    margin = (1 - share) * np.maximum(net - cost, 0) + share * np.maximum(net_online - cost, 0)
 
     week = demand[:, -1] - demand[:, -8]
     sold = demand[:, min(days, DEAD_AFTER) - 1] + week * max(0, DEAD_AFTER - days) / 7

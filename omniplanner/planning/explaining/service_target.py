@@ -30,14 +30,11 @@ _ROUNDS = 8
 
 _Costs = tuple[float, float]  # the store's and the online lost sale cost
 
-_BAD_SERVICE_TARGET = ProblemKind(
-    "bad_service_target",
-    "Bad service target",
-    "Enter a service target above 0% and below 100%. No stock covers every possible day.",
+_BAD_SERVICE_TARGET = ProblemKind.of(
+    "bad_service_target", "Enter a service target above 0% and below 100%. No stock covers every possible day."
 )
-SERVICE_TARGET_OUT_OF_REACH = ProblemKind(
+SERVICE_TARGET_OUT_OF_REACH = ProblemKind.of(
     "service_target_out_of_reach",
-    "Service target out of reach",
     "The target of {aim} cannot be reached: even a very high lost sale cost gives {best}. {cure}",
 )
 

@@ -39,9 +39,7 @@ _DISCONTINUED_NOT_COMPARED = ProblemKind(
     "Discontinued products, which are not compared",
     "A discontinued product has no long run to compare.",
 )
-_NOTHING_TO_COMPARE = ProblemKind(
-    "nothing_to_compare", "Nothing to compare", "Choose at least one product to compare."
-)
+_NOTHING_TO_COMPARE = ProblemKind.of("nothing_to_compare", "Choose at least one product to compare.")
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,6 +13,7 @@ from omniplanner.planning.owing import settled
 from omniplanner.planning.plan import Line, Options
 from omniplanner.planning.purchasing.valuing import ValueCache
 from omniplanner.planning.wording import money, when
+from omniplanner.solvers import economics
 from omniplanner.solvers.api import order_if_demand_lasted
 from omniplanner.solvers.levels import may_not_last
 from omniplanner.solvers.results import Method
@@ -147,11 +148,9 @@ def _risk_of_leftovers(own: Line) -> list[str]:
 
 def _nothing_ordered(own: Line) -> str:
     product = own.product
-    margins = [product.price + product.store_lost_sale_cost] * (product.store_demand.mean > 0)
-    margins += [product.price - product.shipping_cost + product.online_lost_sale_cost] * (
-        product.online_demand.mean > 0
-    )
-    if max(margins) <= product.cost:
+    sales = [economics.store_sale(product)] * (product.store_demand.mean > 0)
+    sales += [economics.online_sale(product)] * (product.online_demand.mean > 0)
+    if max(sales) <= product.cost:
         return "A sale brings in no more than the unit costs, so the plan orders nothing."
     if product.can_wait():
         later = when(product.date_of(product.schedule.next_day(1)), product.today)

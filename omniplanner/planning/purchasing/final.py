@@ -37,7 +37,7 @@ if TYPE_CHECKING:  # most plans meet no limit, and start sooner without the sear
     from omniplanner.planning.purchasing.limits import Chosen, Open
     from omniplanner.planning.purchasing.open_to_buy import MonthUse
 
-_BAD_BUDGET = ProblemKind("bad_budget", "Bad budget", "The budget must be an amount of 0 or more.")
+_BAD_BUDGET = ProblemKind.of("bad_budget", "The budget must be an amount of 0 or more.")
 _PRODUCT_NOT_VALUED = ProblemKind(
     "product_not_valued",
     "Products that were weighed by their margin alone",
@@ -95,20 +95,20 @@ def finalise(
     """
     placed = placed_on(store, own.date) if placed is None else placed
     progress = progress or Progress()
-    decider = _Decider(own, store, placed, cache or ValueCache(), progress)
-    return _decided([decider], budget, progress, over_time)[0]
+    orders = _ShopOrders(own, store, placed, cache or ValueCache(), progress)
+    return _decided([orders], budget, progress, over_time)[0]
 
 
 def finalise_sites(
     sites: Sequence[tuple[Plan, Store, ValueCache]], budget: float | None, progress: Progress
 ) -> list[FinalPlan]:
     """As `finalise`, for several single shops that each meet their suppliers' terms and share `budget`."""
-    deciders = [_Decider(own, shop, placed_on(shop, own.date), cache, progress) for own, shop, cache in sites]
-    return _decided(deciders, budget, progress, over_time=True)
+    shops = [_ShopOrders(own, shop, placed_on(shop, own.date), cache, progress) for own, shop, cache in sites]
+    return _decided(shops, budget, progress, over_time=True)
 
 
 def _decided(
-    sites: Sequence["_Decider"], budget: float | None, progress: Progress, over_time: bool
+    sites: Sequence["_ShopOrders"], budget: float | None, progress: Progress, over_time: bool
 ) -> list[FinalPlan]:
     if budget is not None and not 0 <= budget < 1e15:
         raise UserError(_BAD_BUDGET())
@@ -120,7 +120,7 @@ def _decided(
     return [site.result(use) for site in sites]
 
 
-def _meet_budget(sites: Sequence["_Decider"], budget: float, progress: Progress) -> BudgetUse:
+def _meet_budget(sites: Sequence["_ShopOrders"], budget: float, progress: Progress) -> BudgetUse:
     placed, wanted = sum(site.placed for site in sites), sum(site.spend() for site in sites)
     before, gap, room = math.fsum(site.loss() for site in sites), 0.0, cents_down(budget) - placed
     if max(wanted, sum(site.exact_spend() for site in sites)) > room:
@@ -138,7 +138,9 @@ def _meet_budget(sites: Sequence["_Decider"], budget: float, progress: Progress)
     return BudgetUse(budget, placed / 100, planned / 100, wanted / 100, sites[0].currency, changed, cost, gap)
 
 
-class _Decider:
+class _ShopOrders:
+    """One shop's orders while they are timed, topped up and cut, and what each step has cost."""
+
     def __init__(
         self, own: Plan, store: Store, placed: Mapping[str, float], cache: ValueCache, progress: Progress
     ) -> None:

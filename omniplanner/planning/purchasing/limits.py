@@ -172,7 +172,7 @@ def _offer(line: Line, values: Values | None, need: int, for_styles: dict[str, i
     product = line.product
     if values is None:
         orders = np.unique([0, line.order])
-        losses = (line.order - orders) * max(product.price - product.cost, 0.0)
+        losses = (line.order - orders) * max(product.margin, 0.0)
     else:
         orders = np.union1d(values.choices, [line.order])
         # The heuristic's own order is not always the best by these values. It stands unless a limit binds.
