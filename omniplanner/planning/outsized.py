@@ -1,6 +1,6 @@
 """The warning about an order that is far beyond anything that the product has sold."""
 
-from omniplanner.domain.problems import Finding, ProblemKind
+from omniplanner.domain.problems import Finding, ProblemKind, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.units import quantity_text
 from omniplanner.solvers import economics
@@ -34,4 +34,7 @@ def beyond_sales(product: Product, order: int, interval: int = 0) -> list[Findin
         return []
     weeks, unit = min(weeks, sold.weeks_known), product.measure.unit
     most = quantity_text(round(best, 1 if unit else 0), unit)
-    return [ORDER_BEYOND_SALES(order=product.measure.words(order), weeks=weeks, best=most)]
+    finding = ORDER_BEYOND_SALES(order=product.measure.words(order), weeks=weeks, best=most)
+    if sold.first_sale and (age := (product.today - sold.first_sale).days) < 7 * (weeks - 1):
+        return [finding.adding(f"It is new: its first sale was {counted(age, 'day')} ago.")]
+    return [finding]

@@ -166,7 +166,8 @@ def _demand(line: Line) -> list[str]:
     elif closed := [day for day in sorted(product.schedule.closed) if 0 <= day < days]:
         first, last = (when(product.date_of(day), product.today) for day in (closed[0], closed[-1]))
         span = f"on {len(closed)} days from {first.removeprefix('on ')} to {last.removeprefix('on ')}"
-        sentences.append(f"The supplier is closed {span if len(closed) > 1 else first}.")
+        span = span if len(closed) > 2 else listed(list(dict.fromkeys((first, last))))
+        sentences.append(f"The supplier is closed {span}.")
     sentences += _season(product)
     if events := [_event(spell, product) for spell in spells(product, days)]:
         more = [counted(len(events) - 3, "more event")] if len(events) > 3 else []

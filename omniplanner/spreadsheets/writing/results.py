@@ -163,7 +163,7 @@ def _split_row(line: Line) -> Row:
 
 
 def problems_table(problems: Sequence[Problem]) -> OutputTable:
-    """Errors first."""
+    """Errors first. The notes on single products come last, and are not printed."""
     ranks = {severity: rank for rank, severity in enumerate(Severity)}
     fields = [
         Field("Severity"),
@@ -173,11 +173,17 @@ def problems_table(problems: Sequence[Problem]) -> OutputTable:
         Field("Sheet"),
         Field("Cell"),
     ]
+
+    def is_detail(problem: Problem) -> bool:
+        return problem.severity is Severity.NOTE and problem.sku is not None
+
     rows = (
         (each.severity.value, each.sku, each.message, each.file, each.sheet, each.cell)
-        for each in sorted(problems, key=lambda problem: ranks[problem.severity])
+        for each in sorted(problems, key=lambda problem: (ranks[problem.severity], is_detail(problem)))
     )
-    return OutputTable("Problems", fields, rows, size=len(problems))
+    details = sum(map(is_detail, problems))
+    printed = max(1, len(problems) - details) if details else None
+    return OutputTable("Problems", fields, rows, size=len(problems), printed=printed)
 
 
 def how_to_read(split: bool) -> str:

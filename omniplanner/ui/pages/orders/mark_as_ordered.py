@@ -13,7 +13,6 @@ from omniplanner.planning.outsized import ORDER_BEYOND_SALES
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.changes import SupplierOutcome
 from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder, by_supplier, placed_order
-from omniplanner.planning.wording import supplier_name
 from omniplanner.ui.files.autosave import Saver
 from omniplanner.ui.pages.orders.panel import summary
 from omniplanner.ui.pages.orders.sending import WAYS, send
@@ -63,7 +62,8 @@ def ask_to_mark(window: QWidget, session: Session, saver: Saver, orders: Sequenc
         QTimer.singleShot(0, window, partial(_hand_over, window, session, saver, placed, way.currentData()))
 
     if len(orders) == 1:
-        heading, facts = f"Order from {supplier_name(orders[0].supplier)}", summary(orders[0], session.currency)
+        heading = f"Order from {orders[0].supplier}" if orders[0].supplier else "Today’s order"
+        facts = summary(orders[0], session.currency)
         heading += f" for {orders[0].site}" if session.whole.is_chain else ""
     else:
         heading = f"Order from {counted(len({order.supplier for order in orders}), 'supplier')}"
@@ -170,7 +170,7 @@ def _about_outsized(site: SitePlan, outsized: dict[str, Finding]) -> Iterator[st
         yield (
             f"• {name if len(name) <= 44 else f'{name[:24]}…{name[-18:]}'}: {figures['order']} for "
             f"{value}. Its best in {counted(int(figures['weeks']), 'week')} is "
-            f"{figures['best']}."
+            f"{figures['best']}. {finding.remark}".strip()
         )
     if (more := len(outsized) - _LINES_NAMED) > 0:
         yield f"• and {more:,} more, under Problems on the Plan page."

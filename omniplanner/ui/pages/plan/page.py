@@ -397,7 +397,7 @@ class PlanPage(QWidget):
             parts[0] += f" at {counted(len(sites), 'site') if self.site.shows_all else session.shown.name}"
         if 0 < len(part) < len(session.store.products) and not session.stale:
             value = sum(line.order_value for site in sites for sku in part if (line := site.lines.get(sku)))
-            parts.append(f"their order value is {formats.money_in(session.currency, value)}")
+            parts += [f"their order value is {formats.money_in(session.currency, value)}"] * bool(value)
         lines = (line for site in sites for line in site.lines.values())
         if warned := len({line.sku for line in lines if line.warnings and to_check(line.warnings)}):
             parts.append(f"{warned:,} with warnings")

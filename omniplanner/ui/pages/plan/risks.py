@@ -76,7 +76,7 @@ class Risks(QObject):
         self._leading = ""  # the column that the chosen view sorts by
         self._borrowed = False  # it was hidden before
         self._soon = Soon(self, self._start)
-        self._add("sells_out", "Sells out", _sells_out, "arrives", width=92)
+        self._add("sells_out", "Sells out", _sells_out, "backroom", width=92)
         self._add("cover", "Weeks of cover", _cover, "order_value", width=44, numeric=True, two_lines=True)
         for key, title in (("dead_stock", "Dead stock"), ("at_risk", "Money at risk")):
             money = {

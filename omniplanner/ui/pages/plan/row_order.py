@@ -2,9 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 
 from omniplanner.planning.agenda import Rank, ranks
 from omniplanner.ui.state.session import Session
+from omniplanner.ui.widgets.forms import name_of
+from omniplanner.ui.widgets.grid import GridColumn, sorted_rows
 
 _UNRANKED: Rank = (0.0, False, 0.0)
 
@@ -22,10 +25,11 @@ class RowOrder:
         self._ranks = ranks(lines, (sku for site in sites for sku in site.refused))
 
     def of(self, skus: Sequence[str], by_style: bool) -> list[str]:
-        """With `by_style`, a style takes the place of its sum, and its sizes keep their order."""
+        """With `by_style`, a style takes the place of its sum, and its sizes go from small to large."""
         rank = {sku: self._ranks.get(sku, _UNRANKED) for sku in skus}
         if by_style:
             products, styles = self._session.products, defaultdict(list)
+            skus = sorted_rows(skus, GridColumn("name", "", partial(name_of, self._session.store)), False)
             for sku in skus:
                 styles[products[sku].labels.style if sku in products else ""].append(sku)
             for style, sizes in styles.items():

@@ -70,8 +70,8 @@ def test_rows_open_by_money_and_hold_still_until_the_next_morning(manager):
 
 
 def test_a_style_takes_the_place_of_its_sum_with_its_sizes_in_order(manager):
-    head = "SKU,Style,Price,Cost,On hand,Store demand,Lead time\n"
-    manager.open(head + "A-S,A,10,5,0,3,2\nB-S,B,10,5,0,1,2\nB-M,B,10,5,0,2.8,2\n")
+    head = "SKU,Name,Style,Price,Cost,On hand,Store demand,Lead time\n"
+    manager.open(head + "A-S,A S,A,10,5,0,3,2\nB-M,B M,B,10,5,0,2.8,2\nB-S,B S,B,10,5,0,1,2\n")
     assert manager.table.rows == ["A-S", "B-M", "B-S"]
     manager.page.group_menu.choices["style"].trigger()
     assert manager.table.rows == ["B-S", "B-M", "A-S"]
