@@ -21,20 +21,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_arguments(parser)
     add = parser.add_argument
     add("--method", type=Method, choices=list(Method), default=Method.HEURISTIC, help="for the replay")
-    add(
-        "--weeks",
-        type=options.count,
-        default=WEEKS,
-        metavar="N",
-        help=f"test the last N weeks; default {WEEKS}",
-    )
-    add(
-        "--sample",
-        type=options.count,
-        default=SAMPLE,
-        metavar="N",
-        help=f"test at most N products; default {SAMPLE}",
-    )
+    for option, default, meaning in (
+        ("--weeks", WEEKS, "test the last N weeks"),
+        ("--sample", SAMPLE, "test at most N products"),
+    ):
+        add(option, type=options.count, default=default, metavar="N", help=f"{meaning}; default {default}")
     options.add_sku(parser)
     options.add_date(parser, "only sales before this date count")
     options.add_solving(parser)

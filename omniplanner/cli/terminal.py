@@ -124,7 +124,7 @@ class Terminal:
 
 def _problem_lines(problems: Sequence[Problem]) -> Iterator[tuple[str, int]]:
     """Each line, and the number of problems that it stands for. Many of one kind are summed up."""
-    kinds = grouped((((problem.severity, problem.code)), problem) for problem in problems)
+    kinds = grouped(((problem.severity, problem.code), problem) for problem in problems)
     for kind in kinds.values():
         spelt_out = len(kind) if len(kind) <= _MOST_OF_A_KIND else _EXAMPLES
         for problem in kind[:spelt_out]:

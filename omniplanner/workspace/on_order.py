@@ -6,7 +6,7 @@ the last would bring them back. Once a product has dated orders, its On order be
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.resolve import resolve
@@ -23,7 +23,7 @@ def estimated_orders(store: Store, units: Mapping[str, float], today: date) -> l
     probe = probe.with_typed(units, "backorders_allowed", False)
     days = {sku: product.arrivals[0][0] for sku, product in resolve(probe, today, units).products.items()}
     return [
-        OpenOrder(sku, quantity, date.fromordinal(today.toordinal() + days.get(sku, 1)), undated=True)
+        OpenOrder(sku, quantity, today + timedelta(days.get(sku, 1)), undated=True)
         for sku, quantity in units.items()
     ]
 

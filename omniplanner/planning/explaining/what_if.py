@@ -120,8 +120,7 @@ def what_if(
 
     for values in typed.values():
         for key, value in values.items():
-            if value is not None and (objection := column(key).objection(value)):
-                raise UserError(objection)
+            column(key).check(value)
     changed = resolve(with_values(store, typed), today, typed)
     problems += [problem for each in changed.refused.values() for problem in each]
 

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from omniplanner.domain.grouping import grouped
 from omniplanner.domain.layers import Layers
-from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.domain.transfers import Transfer
 from omniplanner.domain.units import quantity_text, symbol_of, total_words
@@ -90,9 +89,9 @@ def walking_order(location: str, sku: str) -> tuple[object, ...]:
     return not aisle, aisle, sku.casefold()
 
 
-def write_pick_list(path: str | Path, picks: PickList, progress: Progress | None = None) -> None:
+def write_pick_list(path: str | Path, picks: PickList) -> None:
     """As .xlsx or .csv. Raises `UserError`."""
-    write_table(path, _flat(picks) if file_kind(path) == ".csv" else _sheet(picks), progress)
+    write_table(path, _flat(picks) if file_kind(path) == ".csv" else _sheet(picks))
 
 
 def pick_list_html(picks: PickList) -> Html:

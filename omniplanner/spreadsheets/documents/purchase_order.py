@@ -61,11 +61,10 @@ def _cell(title: str, line: DocumentLine) -> Cell:
 
 def _sheet(document: OrderDocument) -> OutputTable:
     lines, buyer, seller = document.lines, document.buyer, document.addressee
-    titles = [title for title in _COLUMNS if title not in _OPTIONAL or any(map(_COLUMNS[title][1], lines))]
-    rows = [[_cell(title, line) for title in titles] for line in lines]
+    rows = [[_cell(title, line) for title in _COLUMNS] for line in lines]
     if document.fee:
         fee: dict[str, Cell] = {"Name": "Delivery fee", "Amount": document.fee}
-        rows.append([fee.get(title) for title in titles])
+        rows.append([fee.get(title) for title in _COLUMNS])
     total: dict[str, Cell] = {"SKU": "Total", "Amount": document.total}
     if len({line.unit for line in lines}) == 1:  # kilograms and pieces don't add up
         total |= {
@@ -78,13 +77,13 @@ def _sheet(document: OrderDocument) -> OutputTable:
     ]
     return OutputTable(
         "Purchase order",
-        [Field(title, _COLUMNS[title][0]) for title in titles],
+        [Field(title, _COLUMNS[title][0]) for title in _COLUMNS],
         rows,
         document.title,
         [*((label, text) for label, text in parties if text), *order_facts(document)],
-        [total.get(title) for title in titles],
+        [total.get(title) for title in _COLUMNS],
         document.remarks,
-    )
+    ).without_blank(*_OPTIONAL)
 
 
 def _flat(document: OrderDocument) -> OutputTable:

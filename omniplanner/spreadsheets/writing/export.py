@@ -54,9 +54,7 @@ def write_plan(
     """
     progress = progress or Progress()
     if isinstance(plan, ChainPlan) and not store.is_chain:
-        plan = Plan(
-            plan.sites[store.site.name].plan.date, plan.sites[store.site.name].plan.lines, plan.problems
-        )
+        plan = replace(plan.sites[store.site.name].plan, problems=plan.problems)
     if file_kind(path) == ".csv":
         table = flat_table(store, plan) if isinstance(plan, Plan) else flat_chain_table(store, plan)
         write_table(path, table, progress)
