@@ -84,6 +84,7 @@ class Labels(NamedTuple):
     sold: Sold | None = None  # None in a store without sales
     unsold: bool = False  # it is listed, but neither the sales nor the manager give it any demand
     is_launch: bool = False  # it is too new for its stock to count as dead
+    only_pooling: bool = False  # at a hub: its demand has daily factors, but no site has an event
     year: Year | None = None  # None where demand is the same all year
     warnings: tuple[Finding, ...] = ()  # about the product's inputs
 

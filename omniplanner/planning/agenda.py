@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterable, Mapping
 from enum import Enum, auto
 from typing import NamedTuple
 
-from omniplanner.planning.cautions import to_check
 from omniplanner.planning.plan import Line
 
 Stake = tuple[str, float]  # a SKU, and an amount of money
@@ -27,19 +26,11 @@ class Item(NamedTuple):
     amount: float | None  # the orders' value, or the profit to lose or gain; None if it cannot be known
 
 
-def agenda(
-    lines: Iterable[Line], refused: Collection[str], others: Mapping[Task, Collection[Stake]]
-) -> list[Item]:
-    """Only the tasks that have any products. `others` has the profit at stake in those that no line shows.
+def agenda(refused: Collection[str], stakes: Mapping[Task, Collection[Stake]]) -> list[Item]:
+    """Only the tasks that have any products.
 
     Errors lead, since their stake is unknown. A product at several sites counts once.
     """
-    ordered = [line for line in lines if line.order]
-    stakes = {
-        Task.CHECK: [(line.sku, line.order_value) for line in ordered if to_check(line.warnings)],
-        Task.ORDER: [(line.sku, line.order_value) for line in ordered],
-        **others,
-    }
     items = [
         Item(task, len(dict(pairs)), math.fsum(amount for _, amount in pairs))
         for task, pairs in stakes.items()

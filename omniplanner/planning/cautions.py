@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from omniplanner.domain.problems import Finding, ProblemKind, counted
+from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, counted
 from omniplanner.domain.product import Product
 from omniplanner.domain.resolve import ON_CLEARANCE
 from omniplanner.domain.supplier_calendar import shut_on_delivery
@@ -18,7 +18,7 @@ _MOST_PLAUSIBLE_STOCK = 1_000_000
 _ACCOUNTS = {  # the codes of a line's warnings that are no cautions
     *("planned_by_lookahead", "planned_by_heuristic", "line_overridden", "line_topped_up"),
     *("line_cut_for_minimum", "line_cut_for_budget", "line_raised_for_fee", "line_cut_for_fee"),
-    *("line_changed_for_style", "on_clearance", "stock_elsewhere", "freak_sale"),
+    *("line_changed_for_style", "on_clearance", "stock_elsewhere"),
 }
 
 _PRICE_NOT_ABOVE_COST = ProblemKind(
@@ -88,6 +88,15 @@ def cautions(product: Product, order: int, interval: int = 0) -> tuple[Finding, 
 def to_check(warnings: Iterable[Finding]) -> tuple[Finding, ...]:
     """The `cautions` among a line's warnings. The others only say how the line came about."""
     return tuple(each for each in warnings if each.kind.code not in _ACCOUNTS)
+
+
+def doubts_by_sku(problems: Iterable[Problem]) -> dict[str, list[Finding]]:
+    """The store's warnings about single products, such as a long stock-out. An order rests on them too."""
+    found: dict[str, list[Finding]] = {}
+    for problem in problems:
+        if problem.sku and problem.severity is Severity.WARNING:
+            found.setdefault(problem.sku, []).append(problem.finding)
+    return found
 
 
 def in_a_chain(own: Iterable[Finding], pooled: Iterable[Finding]) -> tuple[Finding, ...]:

@@ -8,6 +8,10 @@ import pytest
 from omniplanner.domain.network import site_terms
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Sources
+from omniplanner.planning.agenda import Task
+from omniplanner.planning.explaining.why import explain
+from omniplanner.planning.plan import Plan
+from omniplanner.planning.purchasing.final import FinalPlan
 from omniplanner.ui.files.delivery_questions import UnclearDialog
 from omniplanner.ui.files.site_questions import SitesDialog
 from omniplanner.ui.pages import OrdersTab, Page, StoreTab
@@ -205,3 +209,18 @@ def test_a_single_shop_sees_nothing_of_it(shop):
         widget = go_to(shop, page, tab)
         titles = [widget.tabs.tabText(at) for at in range(widget.tabs.count()) if widget.tabs.isTabVisible(at)]
         assert not widget.site.isVisible() and not {"Sites", "Transfers"} & set(titles)
+
+
+def test_today_leads_to_the_transfers_and_a_product_opens_where_it_is_ordered(manager, till):
+    page, session = manager.page, manager.session
+    link = page.agenda.links[Task.TRANSFER]
+    manager.until(link.isVisible)
+    assert f"(earns {sum(each.gain for each in session.transfers):,.2f})" in link.text()
+    page.chain.selectRow(0)
+    assert page.chain.at_cursor.key == "SOAP" and session.shown.name == DEPOT
+    why = explain(
+        FinalPlan(Plan(MONDAY, {"SOAP": session.line_as_ordered("SOAP")}), {}, {}, None), session.store, "SOAP"
+    )
+    assert "times the usual" not in " ".join(why.order)
+    link.click()
+    assert manager.window.pages.page(Page.ORDERS).in_front is OrdersTab.TRANSFERS

@@ -82,7 +82,10 @@ def pooled(members: Sequence[Member]) -> Product:
         selling_life=None if None in lives else max(each or 0 for each in lives),
         demand_uncertainty=uncertainty or None,
         labels=product.labels._replace(
-            year=_year(channels), unsold=False, is_launch=any(each.labels.is_launch for each in sellers)
+            year=_year(channels),
+            only_pooling=not any(each.demand.events for each in channels),
+            unsold=False,
+            is_launch=any(each.labels.is_launch for each in sellers),
         ),
     )
     return replace(product, store_demand=_demand(product, channels, time))

@@ -17,6 +17,8 @@ BAND = (0.1, 0.9)
 _FUTURES = 1000
 _MOST_DAYS = 364
 
+_SLIGHT = 0.005  # a smaller change in demand is no event
+
 
 class DeliveryKind(StrEnum):
     OPEN = "on order"
@@ -79,12 +81,14 @@ def project(line: Line, weeks: int | None = None) -> Projection:
 
 def spells(product: Product, days: int) -> tuple[Spell, ...]:
     """The events within the first `days` days."""
+    if product.labels.only_pooling:
+        return ()
     factors = zip_longest(
         product.store_demand.events[:days], product.online_demand.events[:days], fillvalue=1.0
     )
     found, day = [], 0
     for pair, run in groupby(factors):
         start, day = day, day + len(list(run))
-        if pair != (1, 1):
+        if any(abs(factor - 1) >= _SLIGHT for factor in pair):
             found.append(Spell(product.date_of(start), product.date_of(day - 1), *pair))
     return tuple(found)

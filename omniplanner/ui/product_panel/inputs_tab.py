@@ -21,8 +21,8 @@ class InputsTab(ProductTab):
         super().__init__(session)
         self._sku: str | None = None
         columns = [
-            GridColumn("input", "Input", lambda row: input_cells.EDITABLE[row[1]].title, self._title, 154),
-            GridColumn("value", "Value", self._text, self._value, 92, edit=self._edit),
+            GridColumn("input", "Input", lambda row: input_cells.EDITABLE[row[1]].title, self._title, 140),
+            GridColumn("value", "Value", self._text, self._value, 86, edit=self._edit),
             GridColumn("source", "Comes from", self._source, width=90, colour="muted"),
         ]
         self.table = Grid(columns, session.complain, sortable=False)

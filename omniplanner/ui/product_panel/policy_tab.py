@@ -56,6 +56,11 @@ class PolicyTab(ComputedTab):
         return self.comparison.heuristic, self.comparison.exact
 
     @property
+    def plain_names(self) -> list[str]:
+        """For tables. The plots of the policies keep the methods' own names."""
+        return [formats.METHODS[policy.method] for policy in self.policies]
+
+    @property
     def names(self) -> list[str]:
         return [policy.method.capitalize() for policy in self.policies]
 

@@ -48,7 +48,7 @@ class ProfitTab(PolicyTab):
         gains = np.array([(exact - heuristic) * WEEKS_A_YEAR for heuristic, exact in amounts.values()])
         before, after = amounts["Profit"] = [each.weekly_profit for each in both]
         rows = [[name, *map(formats.money, pair)] for name, pair in amounts.items()]
-        self.table.fill([["In an average week", *self.names], *rows], total=True)
+        self.table.fill([["In an average week", *self.plain_names], *rows], total=True)
         self._show_losses(both)
         share = f", {(after - before) / before:z.2%} of its profit" if before > 0 else ""
         self.gain.set(
@@ -79,7 +79,7 @@ class ProfitTab(PolicyTab):
 
         self.losses.fill(
             [
-                ["Waste and lost sales a week", *self.names],
+                ["Waste and lost sales a week", *self.plain_names],
                 [f"Lost sales, in {unit}", *quantities(map(lost, both))],
                 [f"Waste, in {unit}", *quantities(each.wasted_units for each in both)],
                 ["Its part of Purchases", *(formats.money(each.wasted_units * product.cost) for each in both)],

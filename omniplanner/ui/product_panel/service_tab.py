@@ -28,7 +28,7 @@ class ServiceTab(PolicyTab):
 
     def draw(self) -> None:
         channels = [channel for channel in self.plots if getattr(self.product, f"{channel}_demand").mean]
-        rows = [["", *self.names]]
+        rows = [["", *self.plain_names]]
         for channel, plot in self.plots.items():
             plot.setVisible(channel in channels)
         for channel in channels:
@@ -49,7 +49,7 @@ class ServiceTab(PolicyTab):
 
         def describe(at: int) -> str:
             head = formats.day(days[at].date) + ("" if days[at].orders is None else ", an order day")
-            pairs = zip(self.names, curves, strict=True)
+            pairs = zip(self.plain_names, curves, strict=True)
             return head + "".join(f"\n{name}: {formats.percent(curve[at])}" for name, curve in pairs)
 
         span = max(1 - float(np.min(curves)), 0.01)
@@ -57,5 +57,5 @@ class ServiceTab(PolicyTab):
         plot.x_axis.named = list(enumerate(names))
         plot.frame(-0.4, len(days) - 0.6, max(-0.04, 1 - 1.15 * span), 1 + 0.1 * span)
         plot.on_hover(xs, describe)
-        for name, curve, role, width in zip(self.names, curves, ROLES, WIDTHS, strict=True):
+        for name, curve, role, width in zip(self.plain_names, curves, ROLES, WIDTHS, strict=True):
             plot.line(xs, np.array(curve), role, name, dots=len(days) <= _DOTTED_DAYS, width=width)

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from omniplanner.domain.layers import Layers
-from omniplanner.domain.problems import Problem
+from omniplanner.domain.problems import Finding, Problem
 from omniplanner.domain.product import Product
 from omniplanner.domain.store import Store
-from omniplanner.planning.cautions import to_check
+from omniplanner.planning.cautions import doubts_by_sku, to_check
 from omniplanner.planning.plan import Line
 from omniplanner.planning.replanning import Results
 
@@ -23,6 +23,8 @@ class SitePlan:
         self.results = Results()
         self.final: FinalPlan | None = None
         self.lines: Mapping[str, Line] = {}  # with overrides, minimums and the budget
+        self._doubts: dict[str, list[Finding]] = {}
+        self._doubts_from: list[Problem] | None = None
         self.follow(whole)
 
     def follow(self, whole: Store) -> None:
@@ -36,6 +38,8 @@ class SitePlan:
         In a chain only final lines are shown: a site's own would order what another is about to send it.
         """
         self.final, own = final, self.results.lines
+        if self._doubts_from is not (problems := self.results.problems):
+            self._doubts, self._doubts_from = doubts_by_sku(problems), problems
         if self._whole.is_chain:
             self.lines = (
                 {sku: line for sku, line in final.plan.lines.items() if sku in self.products} if final else {}
@@ -70,5 +74,9 @@ class SitePlan:
 
     def cautions(self, sku: str) -> tuple[str, ...]:
         """The warnings that ask for a check, without those that only say how the line came about."""
-        line = self.lines.get(sku)
-        return tuple(map(str, to_check(line.warnings))) if line else ()
+        if (line := self.lines.get(sku)) is None:
+            return ()
+        doubts = self._doubts.get(sku, ()) if line.order else ()
+        if not (line.warnings or doubts):
+            return ()
+        return tuple(map(str, dict.fromkeys((*to_check(line.warnings), *doubts))))

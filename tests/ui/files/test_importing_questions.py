@@ -2,11 +2,15 @@
 
 from datetime import date
 
+import pytest
 from PySide6.QtCore import QDate
 
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.store import Store
 from omniplanner.ui.files.importing.dialog import ImportDialog
 from omniplanner.ui.files.importing.period_choices import OTHER_DATES
 from omniplanner.ui.files.importing.questions import QuestionsDialog
+from omniplanner.workspace.importing.gaps import Gaps
 
 STOCK = "SKU,Price,Cost,On hand,Lead time,Order days\nA,5,2,1,3,Mon\n"
 BOOTS = (
@@ -67,3 +71,14 @@ def test_a_sheet_that_gains_a_month_is_not_asked_about_again(manager):
     manager.window.opener._importer.add([manager.write(text.format(",Dec", ",93"), hour=8)])
     manager.settle()
     assert not manager.dialog(ImportDialog) and round(manager.session.store.site.sales.store.sum()) == 276
+
+
+@pytest.mark.parametrize(
+    ("settings", "currency"),
+    [({}, "CHF"), ({"currency": "EUR"}, "EUR"), ({"country": "UK", "currency": "GBP"}, "CHF")],
+)
+def test_the_country_gives_the_currency_unless_another_was_named(manager, settings, currency):
+    store = Store.of({}, settings=Inputs(settings))
+    dialog = QuestionsDialog(manager.window, store, Gaps({"country": 1}, {}), first=True)
+    dialog.fields["country"].setText("Schweiz")
+    assert dialog.answered(store).catalogue.currency == currency

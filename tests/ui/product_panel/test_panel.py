@@ -59,7 +59,7 @@ def test_the_charts_show_the_solvers_policies(shop):
 
     plot = look_at(shop, "0017", "Service").plots["online"]
     plot.hover(1)
-    assert f"Exact: {formats.percent(both.exact.figures.online_service[1])}" in plot.readout.text.text()
+    assert f"Optimal: {formats.percent(both.exact.figures.online_service[1])}" in plot.readout.text.text()
 
     profit = look_at(shop, "0017", "Profit")
     gain = (both.exact.figures.weekly_profit - both.heuristic.figures.weekly_profit) * 365 / 7

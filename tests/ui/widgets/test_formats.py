@@ -51,3 +51,9 @@ def test_a_long_table_is_thinned_without_losing_frequency():
 def test_the_what_if_table_rounds_a_share_as_sentences_do(share, sentence, table):
     assert wording.percent(share) == formats.percent(share) == sentence
     assert outcome._share(share) == table
+
+
+def test_money_has_its_currency_after_any_sign():
+    assert formats.money_in("gbp", -1200.5) == "−£1,200.50"
+    assert formats.money_in("CHF", 3.6, signed=True, decimals=0) == "+CHF\N{NO-BREAK SPACE}4"
+    assert wording.small_money(0.001, "EUR") == "less than €0.01"

@@ -86,18 +86,20 @@ class AgendaStrip(QWidget):
         if session.stale:  # it keeps its place, or the table would jump
             return
         sites = list(session.sites.values()) if self._all_sites else [session.shown]
-        lines = [line for site in sites for line in site.lines.values()]
-        self._soon.setInterval(len(lines) // 100)
+        ordered = [(site, line) for site in sites for line in site.lines.values() if line.order]
+        self._soon.setInterval(sum(len(site.lines) for site in sites) // 100)
         refused = {sku for site in sites for sku in site.refused}
         names = {site.name for site in sites}
-        others: dict[Task, Collection[Stake]] = {
+        stakes: dict[Task, Collection[Stake]] = {
+            Task.CHECK: [(line.sku, line.order_value) for site, line in ordered if site.cautions(line.sku)],
+            Task.ORDER: [(line.sku, line.order_value) for _, line in ordered],
             Task.SHORTAGE: [] if self._all_sites else [each for each in self._shortages.items() if each[1]],
             Task.TRANSFER: [
                 (each.sku, each.gain) for each in session.transfers if names & {each.source, each.destination}
             ],
             Task.MARK_DOWN: self._markdowns.get(session.shown.name, []),  # the Floor page shows one site
         }
-        items = {each.task: each for each in agenda(lines, refused, others)}
+        items = {each.task: each for each in agenda(refused, stakes)}
         for task, link in self.links.items():
             link.setVisible(task in items)
         for at, item in enumerate(items.values(), 1):

@@ -184,10 +184,11 @@ def _input_column(session: Session, key: str) -> GridColumn:
 
 def _remarks(session: Session, sku: str) -> tuple[tuple[str, ...], str]:
     """A product's errors and warnings, and their colour if one asks for a check."""
-    warnings = session.warnings(sku)
+    cautions = session.cautions(sku)
+    warnings = tuple(dict.fromkeys((*cautions, *session.warnings(sku))))
     if errors := session.errors(sku):
         return (*(error.message for error in errors), *warnings), "error"
-    return warnings, "warning" if session.cautions(sku) else ""
+    return warnings, "warning" if cautions else ""
 
 
 def _sku(session: Session, sku: str) -> Cell:

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 from omniplanner.domain.channels import has_one_channel
 from omniplanner.domain.problems import Problem, counted
 from omniplanner.planning.agenda import Task
-from omniplanner.planning.cautions import to_check
 from omniplanner.ui.files.export import Exporter
 from omniplanner.ui.files.open_store import Opener
 from omniplanner.ui.pages import FloorTab, OrdersTab, Page
@@ -398,8 +397,7 @@ class PlanPage(QWidget):
         if 0 < len(part) < len(session.store.products) and not session.stale:
             value = sum(line.order_value for site in sites for sku in part if (line := site.lines.get(sku)))
             parts += [f"their order value is {formats.money_in(session.currency, value)}"] * bool(value)
-        lines = (line for site in sites for line in site.lines.values())
-        if warned := len({line.sku for line in lines if line.warnings and to_check(line.warnings)}):
+        if warned := len({sku for site in sites for sku in site.lines if site.cautions(sku)}):
             parts.append(f"{warned:,} with warnings")
         if refused := len({sku for site in sites for sku in site.refused}):
             parts.append(f"{refused:,} cannot be planned yet")

@@ -75,7 +75,8 @@ class TotalsBar(QFrame):
                     figure.set("–")
             return
         value, suppliers, heuristic = 0.0, set(), Method.HEURISTIC
-        ordered = shelf = backroom = optimised = 0
+        ordered: set[str] = set()
+        shelf = backroom = optimised = 0
         units: list[tuple[float, str]] = []
         weighed: list[Line] = []
         for line in lines:
@@ -87,7 +88,7 @@ class TotalsBar(QFrame):
                 backroom += line.backroom
             optimised += line.method is not heuristic
             if line.order:
-                ordered += 1
+                ordered.add(line.sku)
                 units.append((measure.quantity(line.order), measure.unit))
                 value += line.order_value
                 suppliers.add(line.product.labels.supplier)
@@ -96,7 +97,7 @@ class TotalsBar(QFrame):
         if session.store.catalogue.budget is not None and not session.settled:
             note = "not final yet"  # new lines show before the budget has been fitted to them
         self.value.set(formats.money_in(session.currency, value), note)
-        self.orders.set(formats.units(ordered), total_words(units) if ordered else self._next_order_day())
+        self.orders.set(formats.units(len(ordered)), total_words(units) if ordered else self._next_order_day())
         split = not all(has_one_channel(site.products.values()) for site in sites)
         self.shelf.name.setText(
             "Shelf" if split else "In stock" + ", after transfers" * bool(session.transfers)

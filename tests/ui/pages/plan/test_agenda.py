@@ -2,6 +2,11 @@
 
 from datetime import timedelta
 
+import numpy as np
+
+from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.sales import Sales
+from omniplanner.domain.store import Store
 from omniplanner.planning.agenda import Task
 from omniplanner.ui.pages import Page
 from omniplanner.ui.pages.plan.filters import View
@@ -75,3 +80,16 @@ def test_a_style_takes_the_place_of_its_sum_with_its_sizes_in_order(manager):
     assert manager.table.rows == ["A-S", "B-M", "B-S"]
     manager.page.group_menu.choices["style"].trigger()
     assert manager.table.rows == ["B-S", "B-M", "A-S"]
+
+
+def test_an_order_that_rests_on_a_doubted_stock_out_is_to_be_checked(manager):
+    product, ago = np.indices((2, 200)).reshape(2, -1)
+    units = 5.0 * ((product == 0) | (ago >= 24))
+    sales = Sales.from_rows(
+        ("STEADY", "SILENT"), product, manager.session.today.toordinal() - 1 - ago, units, 0 * units
+    )
+    terms = Inputs({"price": 10.0, "cost": 5.0, "on_hand": 0.0, "lead_time": 3})
+    manager.session.open(Store.of(dict.fromkeys(sales.skus, terms), sales=sales), "Shop")
+    manager.until(lambda: Task.CHECK in tasks(manager))
+    manager.page.agenda.links[Task.CHECK].click()
+    assert manager.table.rows == ["SILENT"] and "out of stock" in manager.cell("SILENT", "warnings").text
