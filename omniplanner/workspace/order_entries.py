@@ -27,6 +27,7 @@ class Status(StrEnum):
     """In a manager's words."""
 
     TO_ORDER = "To order"
+    NOT_MARKED = "Not marked yet"  # a draft of it was saved
     TOPPED_UP = "Topped up"
     SKIPPED = "Skipped"
     OVER_BUDGET = "Over budget"

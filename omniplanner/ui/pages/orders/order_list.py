@@ -16,6 +16,7 @@ Key = tuple[str, ...]
 TONES = {  # roles of the theme
     **dict.fromkeys((Status.TO_ORDER, Status.TOPPED_UP), "accent"),
     **dict.fromkeys((Status.SKIPPED, Status.OVER_BUDGET, Status.LEFT_OUT, Status.NOT_WORTH_IT), "warning"),
+    Status.NOT_MARKED: "warning",
     **dict.fromkeys((Status.BELOW_MINIMUM, Status.OVERDUE), "error"),
     **dict.fromkeys((Status.ORDERED, Status.PARTLY_RECEIVED), "muted"),
 }

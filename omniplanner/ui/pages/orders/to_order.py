@@ -25,7 +25,7 @@ from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, column, row
 from omniplanner.ui.widgets.grid_view import finish_typing
 from omniplanner.ui.widgets.page_parts import BAR_MARGINS, card, command, show_column, side_by_side
 from omniplanner.ui.widgets.page_updates import PageUpdater, Work
-from omniplanner.workspace.order_entries import OrderEntry, todays_entries
+from omniplanner.workspace.order_entries import OrderEntry, Status, todays_entries
 
 _DRAFTED = (
     "You made a draft of this order. If you have sent it, mark it as ordered, or it will be ordered again."
@@ -94,7 +94,7 @@ class ToOrderTab(QWidget):
 
     def _with_draft(self, entry: OrderEntry) -> OrderEntry:
         if entry.due and (entry.order.supplier, entry.order.site, entry.order.day) in self._drafted:
-            return replace(entry, status="Not marked yet", tone="warning", remark=f"{_DRAFTED} {entry.remark}")
+            return replace(entry, status=Status.NOT_MARKED, remark=f"{_DRAFTED} {entry.remark}")
         return entry
 
     def _follow(self) -> None:

@@ -19,16 +19,19 @@ def click_heading(shop, key):
 
 
 def test_sorting_keeps_the_selection_and_puts_blanks_last(shop):
+    def shown(key):
+        return [shop.cell(sku, key).text for sku in shop.table.rows]
+
     shop.click_cell("A2")
     click_heading(shop, "on_hand")
-    assert shop.column("on_hand") == ["0", "4", "7", "40"]
+    assert shown("on_hand") == ["0", "4", "7", "40"]
     click_heading(shop, "on_hand")
-    assert shop.column("on_hand") == ["40", "7", "4", "0"]
+    assert shown("on_hand") == ["40", "7", "4", "0"]
     assert shop.table.selected == ["A2"] and shop.table.current == "A2"
     click_heading(shop, "sku")
     assert shop.table.rows == ["0017", "A2", "A10", "B1"]
     shop.table.sort_by("arrives", descending=True)
-    assert shop.column("arrives") == ["Wed 6 Jan", "At once", "", ""]
+    assert shown("arrives") == ["Wed 6 Jan", "At once", "", ""]
 
 
 def test_search_and_filters_combine(shop):
@@ -150,7 +153,7 @@ def test_a_column_can_be_added_and_a_product_removed(shop):
     packs = GridColumn("packs", "Packs", lambda sku: shop.session.lines.get(sku) and sku)
     shop.table.add_column(packs, after="order")
     shop.click_cell("A2", "packs")
-    assert shop.column("packs") == shop.table.rows
+    assert shop.column("packs") == list(shop.session.store.products)
     store = shop.session.store
     shop.session.change(store.with_catalogue(products={"B1": store.products["B1"]}), "removal")
     shop.window.grab()
