@@ -38,7 +38,7 @@ from omniplanner.workspace import edits  # noqa: E402
 LATER = MONDAY + timedelta(21)
 ANSWERS = {"lead_time": "10 working days", "tax_in_price": "20%", "shipping_cost": "3", "country": "UK"}
 LEAD_TIMES = {"Fell Knitwear": 28, "Sola Calçado": 42}
-STORE = {"store_name": "Quay Clothing", "address": "4 Quay Street, Exampleton", "currency": "GBP"}
+STORE = {"store_name": "Quay Clothing", "address": "4 Quay Street, Exampleton"}
 SUPPLIERS = {
     "Northloom": {
         "address": "Unit 2, Loom Lane, Exampleford",
@@ -216,11 +216,12 @@ def with_branches(window, folder):
     sites.table.type_in(sites.table.rows[:2], sites.table.grid.position("transfer_days"), "Mon Thu")
     sites.accept()
     questions = dialog_of(window, QuestionsDialog)
-    questions.fields["lead_time"].setText(ANSWERS["lead_time"])
+    for key in ("lead_time", "country"):
+        questions.fields[key].setText(ANSWERS[key])
     questions.accept()
     settle(window)
     page.detail.open_tab("Why")
-    page.show_product("TEE-NAV-M")
+    page.show_product("JEA-STO-30")
     shoot(window, "chain", 520)
     window.pages.go_to(Page.ORDERS, OrdersTab.TRANSFERS)
     window.resize(1366, 560)

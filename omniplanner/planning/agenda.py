@@ -5,7 +5,11 @@ from collections.abc import Collection, Iterable, Mapping
 from enum import Enum, auto
 from typing import NamedTuple
 
-from omniplanner.planning.plan import Line
+from omniplanner.domain.progress import Progress
+from omniplanner.domain.store import Store
+from omniplanner.planning.plan import Line, Plan
+
+_MOST_FRESH = 300  # lines. Each is simulated, and more would hold up the optimiser for seconds
 
 Stake = tuple[str, float]  # a SKU, and an amount of money
 Rank = tuple[float, bool, float]  # today's order value, whether it has an error, and a day's expected takings
@@ -38,6 +42,23 @@ def agenda(refused: Collection[str], stakes: Mapping[Task, Collection[Stake]]) -
     ]
     items.sort(key=lambda item: -(item.amount or 0))
     return [Item(Task.CORRECT, len(refused), None), *items] if refused else items
+
+
+def markdowns_due(store: Store, plans: Mapping[str, Plan], progress: Progress) -> dict[str, list[Stake]]:
+    """By site, with a style's gain shared among its sizes. A large range of fresh goods is left out."""
+    from omniplanner.planning.markdowns import markdown_list
+
+    if sum(bool(line.product.batches) for plan in plans.values() for line in plan.lines.values()) > _MOST_FRESH:
+        plans = {
+            name: Plan(plan.date, {sku: line for sku, line in plan.lines.items() if not line.product.batches})
+            for name, plan in plans.items()
+        }
+    found, due = markdown_list(store, plans, progress), {name: list[Stake]() for name in plans}
+    for proposal in found.proposals:
+        if proposal.start == found.day:
+            share = proposal.gain / len(proposal.products)
+            due[proposal.site or next(iter(plans))] += [(each.sku, share) for each in proposal.products]
+    return due
 
 
 def ranks(lines: Iterable[Line], refused: Iterable[str]) -> dict[str, Rank]:

@@ -20,6 +20,7 @@ from omniplanner.domain.units import quantity_words
 from omniplanner.domain.uplift import ASSUMED_ELASTICITY
 from omniplanner.planning.expected import expected_sales
 from omniplanner.planning.seasons import PEAK, peak_height
+from omniplanner.planning.wording import money
 
 _AT_ONCE = 2000  # products
 
@@ -33,6 +34,7 @@ class UsualSales(NamedTuple):
     at_a_peak: int  # products whose season peaks on these days
     learnt: tuple[float, float]  # `quantity` with the event, if its factors are blank
     profit: Floats  # of all the products, by channel: without the event, at its price, and with `learnt`
+    currency: str
 
     def with_factors(self, store_factor: float | None, online_factor: float | None) -> str:
         """None is a blank factor."""
@@ -42,9 +44,10 @@ class UsualSales(NamedTuple):
             profit += self.profit[2, channel] if factor is None else self.profit[1, channel] * factor
         sums = sum(self.quantity), after
         words = [quantity_words(round(each, 1 if each < 10 else 0), self.unit) for each in sums]
+        without, with_it = (money(each, self.currency, 0) for each in (self.profit[0].sum(), profit))
         return (
             f"These days are expected to sell about {words[0]} without the event, and {words[1]} with it. "
-            f"Their gross profit goes from {self.profit[0].sum():,.0f} to {profit:,.0f}, if the stock lasts."
+            f"Their gross profit goes from {without} to {with_it}, if the stock lasts."
         )
 
     def warning(self, store_factor: float | None, online_factor: float | None) -> str:
@@ -91,7 +94,7 @@ def usual_sales(
         profit += np.array([usual * now, usual * then, learnt * then]).sum(axis=(2, 3))
     peaks = sum(peak_height(product, first, stop) >= PEAK for product in products)
     without, with_it = ((in_store, online) for in_store, online in quantity.tolist())
-    return UsualSales(without, unit, len(products), peaks, with_it, profit)
+    return UsualSales(without, unit, len(products), peaks, with_it, profit, store.catalogue.currency)
 
 
 def _by_day(factors: EventFactors, products: Sequence[Product], days: int) -> Floats:

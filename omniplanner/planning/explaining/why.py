@@ -31,6 +31,7 @@ from omniplanner.solvers import economics
 from omniplanner.solvers.results import Method
 
 _SEASONAL = 1.25  # a season that changes demand by this factor is named
+_OFF_SEASON = 0.25  # of the year's mean rate. A rise from less counts from here
 _NEXT_TO_NOTHING = 0.005  # of a rate of sales
 _AMPLE_SPREADS = 4  # standard deviations of demand; what is left beyond that is no longer there for safety
 
@@ -192,7 +193,7 @@ def _season_factors(product: Product) -> tuple[float, float]:
 
 def _season_rises(product: Product) -> bool:
     then, now = _season_factors(product)
-    return then > max(PEAK * now, 1)
+    return then > PEAK * max(now, _OFF_SEASON)
 
 
 def _season(product: Product) -> list[str]:

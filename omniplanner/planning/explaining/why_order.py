@@ -58,11 +58,12 @@ def reason_to_order(line: Line, season_rises: bool) -> str:
         rate = f"{measure.about(weekly)} a week" if weekly >= 1 else f"{measure.about(weekly * 30 / 7)} a month"
         return f"{order}: you have none, and it should sell {rate}."
     if runs_out >= next_delivery(product):
-        return f"{order} as a safety margin: busy days could empty your stock before the next delivery."
+        order += " as a safety margin" * (not season_rises)
+        return f"{order}: busy days could empty your stock before the next delivery."
     day = when(product.date_of(int(runs_out)), today)
     if runs_out < product.delivery_day():
         return f"{order}: your stock is likely to run out {day}, before this order comes."
-    return f"{order}: without this order you are likely to run out {day}, before the next delivery."
+    return f"{order}, or you are likely to run out {day}."
 
 
 def _lasts(own: Line) -> str:

@@ -62,7 +62,7 @@ def test_what_is_missed_or_not_sold_is_part_of_the_sum(row):
     [
         ({"on_hand": 0}, ": you have none, and it should sell about 21 units a week."),
         ({"on_hand": 5}, ": your stock is likely to run out tomorrow, before this order comes."),
-        ({"on_hand": 20}, ": without this order you are likely to run out on Sunday 10 Jan, before the next"),
+        ({"on_hand": 20}, ", or you are likely to run out on Sunday 10 Jan."),
         ({"on_hand": 33}, " as a safety margin: "),
         ({"on_hand": 0, "owed": 4}, ": customers are waiting for 4."),
     ],

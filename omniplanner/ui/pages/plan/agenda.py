@@ -6,9 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.problems import counted
-from omniplanner.domain.progress import Progress
-from omniplanner.domain.store import Store
-from omniplanner.planning.agenda import Item, Stake, Task, agenda
+from omniplanner.planning.agenda import Item, Stake, Task, agenda, markdowns_due
 from omniplanner.planning.plan import Plan
 from omniplanner.ui.state.jobs import Lane
 from omniplanner.ui.state.session import Session
@@ -76,7 +74,7 @@ class AgendaStrip(QWidget):
 
         session = self._session
         plans = {name: Plan(session.today, dict(site.lines)) for name, site in session.sites.items()}
-        work = partial(_markdowns_due, session.whole, plans)
+        work = partial(markdowns_due, session.whole, plans)
         # The Floor page reports a failure, where the list is asked for.
         session.jobs.start("", work, take, failed=lambda _: take({}), lane=Lane.AGENDA)
 
@@ -117,15 +115,3 @@ class AgendaStrip(QWidget):
             lines=counted(count, "line"),
             amount=formats.money_in(currency, amount, decimals=0 if currency and amount >= _WHOLE else 2),
         )
-
-
-def _markdowns_due(store: Store, plans: Mapping[str, Plan], progress: Progress) -> dict[str, list[Stake]]:
-    """By site. A style's gain is shared among its sizes."""
-    from omniplanner.planning.markdowns import markdown_list
-
-    found, due = markdown_list(store, plans, progress), {name: list[Stake]() for name in plans}
-    for proposal in found.proposals:
-        if proposal.start == found.day:
-            share = proposal.gain / len(proposal.products)
-            due[proposal.site or next(iter(plans))] += [(each.sku, share) for each in proposal.products]
-    return due
