@@ -6,10 +6,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from omniplanner.domain.accepted_markdowns import accepted_markdowns
 from omniplanner.domain.arrays import Floats
 from omniplanner.domain.catalogue import FACTORS, Event
 from omniplanner.domain.dated import Members, product_events
@@ -18,7 +20,7 @@ from omniplanner.domain.product import Promotion
 from omniplanner.domain.promotion_days import kinds_in
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
-from omniplanner.domain.uplift import Uplift, learn_uplift
+from omniplanner.domain.uplift import PRICE_TERMS, Uplift, learn_uplift, log_uplift, price_terms
 
 _MAX_FACTOR = 20.0
 _EVENT_SD = 0.25  # of the log of the uplift, between promotions that look alike
@@ -50,7 +52,16 @@ def shop_uplift(store: Store, today: date) -> Uplift:
     """What a single shop's sales before `today` show."""
     sales = store.site.sales
     categories = Members(store).categories(sales.skus) if sales is not None else ()
-    return learn_uplift(sales, product_events(store), categories, today)
+    return learn_uplift(sales, product_events(store), categories, today, _has_stock(store, today))
+
+
+def _has_stock(store: Store, today: date) -> dict[str, bool]:
+    """Whether any is left, for the products whose accepted markdown has started and runs."""
+    skus = (each.sku for each in accepted_markdowns(store.catalogue.events, today) if each.start < today)
+    stock: dict[str, Any] = {
+        sku: store.products[sku].values.get("on_hand") for sku in skus if sku in store.products
+    }
+    return {sku: units > 0 for sku, units in stock.items() if units is not None}
 
 
 def events_with_factors(store: Store, today: date) -> tuple[Event, ...]:
@@ -63,7 +74,7 @@ def with_learnt_factors(store: Store, today: date) -> Store:
     if not any(map(is_learnt, store.catalogue.events)):
         return store
     sales, members = store.site.sales, Members(store)
-    key = today, store.catalogue.events, members.groups, store.site.name
+    key = today, store.catalogue.events, members.groups, store.site.name, _has_stock(store, today)
     known = [] if sales is None else _known.setdefault(sales, [])
     events = next((found for other, found in known if other == key), None)
     if events is None:
@@ -94,8 +105,10 @@ def _learnt(store: Store, today: date) -> Iterator[LearntEvent]:
                 continue
             factors, variances = np.ones((2, len(skus))), np.zeros((2, len(skus)))
             for channel, key in enumerate(FACTORS):
-                features, found = _features(uplift, running, key), uplift.channels[channel]
-                factors[channel] = np.exp(found.mean[at] @ features).clip(max=_MAX_FACTOR).round(3)
+                (given, cut, has), found = _features(uplift, running, key), uplift.channels[channel]
+                mean, features = found.mean[at], np.append(price_terms(cut) - price_terms(given), has)
+                by_price = (log_uplift(mean, cut) - log_uplift(mean, given)).clip(0)
+                factors[channel] = np.exp(by_price + mean[:, PRICE_TERMS:] @ has).clip(max=_MAX_FACTOR).round(3)
                 variances[channel] = found.covariance[at] @ features @ features + _EVENT_SD**2 * features.any()
             errors = np.sqrt(variances.max(axis=0)).clip(max=_MAX_ERROR).round(2).tolist()
             discount = max(each.discount for each in running)
@@ -123,16 +136,15 @@ def _runs(events: Sequence[Event]) -> Iterator[tuple[date, date, list[Event]]]:
             yield date.fromordinal(first), date.fromordinal(end - 1), running
 
 
-def _features(uplift: Uplift, running: Sequence[Event], key: str) -> Floats:
-    """What the events with a blank factor add to those that give one, which covers their discount and kind."""
+def _features(uplift: Uplift, running: Sequence[Event], key: str) -> tuple[float, float, Floats]:
+    """The price cut that the given factors cover, the whole cut, and the kinds that only blank factors have."""
     blank, given = ([each for each in running if each.learns(key) == side] for side in (True, False))
     kinds = {kind for each in blank for kind in kinds_in(each.kind)}
     kinds -= {kind for each in given for kind in kinds_in(each.kind)}
     has = np.array([kind in kinds for kind in uplift.kinds], np.float64)
     cuts = [-math.log1p(-max((each.discount for each in side), default=0)) for side in (blank, given)]
     # A kind that names no discount comes with the price cut that it has usually had.
-    cut = max(0.0, cuts[0] - cuts[1]) if any(cuts) else (uplift.unstated * has).max(initial=0)
-    return np.append(cut, has)
+    return cuts[1], max(cuts) or (uplift.unstated * has).max(initial=0), has
 
 
 def unlearnt_kinds(store: Store, today: date) -> list[Finding]:

@@ -10,7 +10,7 @@ from omniplanner.domain.arrays import Flags
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.markdowns import spells_before
 from omniplanner.domain.sales import Sales
-from omniplanner.domain.uplift import learn_uplift
+from omniplanner.domain.uplift import learn_uplift, log_uplift
 
 _RATE_DAYS = 91  # before a markdown, which show the product's regular rate
 
@@ -38,8 +38,8 @@ def at_regular_price(
     days = keys[last] - np.maximum(keys[np.maximum(first - 1, 0)], since).clip(max=keys[first])
     weights, rows = np.ones(len(sales)), spells.rows[marked]
     uplift = learn_uplift(sales, events, categories or [0] * len(sales.skus), today)
-    elasticity = uplift.both.mean[sales.product[rows], 0]
-    weights[rows] = np.maximum(spells.share[marked] ** elasticity, np.minimum(rate * days / sold, 1)[spell])
+    extra = log_uplift(uplift.both.mean[sales.product[rows]], -np.log(spells.share[marked]))
+    weights[rows] = np.maximum(np.exp(-extra), np.minimum(rate * days / sold, 1)[spell])
     weights[rows[_promoted(sales.take(rows), events)]] = 1
     return replace(sales, store=sales.store * weights, online=sales.online * weights)
 

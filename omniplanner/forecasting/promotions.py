@@ -1,5 +1,6 @@
 """What past promotions did: each product's response to price, and the factor to propose for the next one."""
 
+import math
 from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from omniplanner.domain.catalogue import Event
 from omniplanner.domain.learnt_events import events_with_factors, shop_uplift
 from omniplanner.domain.parts import store_of_parts
 from omniplanner.domain.store import Store
-from omniplanner.domain.uplift import ASSUMED_ELASTICITY
+from omniplanner.domain.uplift import ASSUMED_ELASTICITY, PRICE_TERMS, log_uplift
 from omniplanner.forecasting.daily_sales import DailySales, DayRange
 from omniplanner.forecasting.days import Exclusion
 
@@ -30,22 +31,25 @@ class Lift(NamedTuple):
 
 
 class PriceResponse(NamedTuple):
-    """How a product's demand answers a discount: it is multiplied by (1 - discount) ** -elasticity."""
+    """How a product's demand answers a discount. `domain.uplift` has the formula."""
 
     elasticity: float = ASSUMED_ELASTICITY
-    error: float = 0.8  # the standard deviation of `elasticity`
+    slope: float = 0.0
+    category: int = -1  # as in the shop's `Coefficients`
     learnt: bool = False  # False: the shop's sales show too few discounts, so it is mostly the assumption
 
     def factor(self, discount: float) -> float:
-        return float((1 - discount) ** -self.elasticity)
+        return math.exp(log_uplift(np.array([self.elasticity, self.slope]), -math.log1p(-discount)))
 
 
 def price_responses(store: Store, today: date) -> dict[str, PriceResponse]:
     """For every product of a single shop, by SKU."""
     found, sales = shop_uplift(store, today).both, store.site.sales
     rows = {} if sales is None else {sku: row for row, sku in enumerate(sales.skus)}
-    means, errors = found.mean[:, 0].round(3).tolist(), np.sqrt(found.covariance[:, 0, 0]).round(3).tolist()
-    responses = [PriceResponse(*each, bool(found.learnt[0])) for each in zip(means, errors, strict=True)]
+    columns = *found.mean[:, :PRICE_TERMS].round(3).T.tolist(), found.category.tolist()
+    responses = [
+        PriceResponse(*each)._replace(learnt=bool(found.learnt[0])) for each in zip(*columns, strict=True)
+    ]
     return {sku: responses[rows.get(sku, -1)] for sku in store.products}
 
 

@@ -1,11 +1,13 @@
 import runpy
 from datetime import date, timedelta
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.stats import gamma, poisson
 
+from omniplanner.domain.catalogue import Event
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
@@ -15,11 +17,14 @@ from omniplanner.planning.markdowns.trial import try_price
 from omniplanner.planning.pipeline import Pipeline
 from omniplanner.workspace.markdowns import accept, prices_on
 
-Season = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/markdowns.py"))["Season"]
+Season, Shape, RESPONSES, profits = itemgetter("Season", "Shape", "RESPONSES", "profits")(
+    runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/markdowns.py"))
+)
 TODAY = date(2027, 1, 4)
 COAT = {"price": 50.0, "cost": 20.0, "on_hand": 30.0, "store_demand": 1.0, "lead_time": 90}
 COAT |= {"season_ends": TODAY + timedelta(9)}
 LASTING = {"season_ends": None, "lead_time": 3}
+SEEDS = range(201, 206)  # the mean counts: one season of a small shop can go either way
 
 
 def shop(**products):
@@ -88,16 +93,34 @@ def test_the_choice_agrees_with_brute_force(stock, rate, price, leftover, holdin
         assert (each.left_without, each.left_with) == pytest.approx((left, left_with), abs=0.03)
 
 
-@pytest.mark.parametrize("response", ["As assumed", "Twice the extra units", "Twice the elasticity"])
-def test_a_season_earns_more_than_no_markdown_and_than_a_fixed_schedule(response):
-    real, schedule = Season(60, response), Season(60, "As assumed").best_schedule()
-    assert real.with_the_list() > max(real.with_schedule({}), real.with_schedule(schedule))
+@pytest.mark.parametrize("response", [each for each in RESPONSES if each != "Half the elasticity"])
+def test_a_season_earns_more_than_no_markdown_and_than_any_fixed_schedule(response):
+    *others, with_the_list = profits(Shape(120, weeks=10), response, SEEDS)
+    assert with_the_list > max(others)
 
 
-@pytest.mark.parametrize("response", ["Half the extra units", "Half the elasticity"])
-def test_a_weak_response_is_found_out_and_costs_less_than_with_a_fixed_schedule(response):
-    real, schedule = Season(60, response), Season(60, "As assumed").best_schedule()
-    assert real.with_the_list() > real.with_schedule(schedule)
+def test_where_no_markdown_can_gain_finding_that_out_costs_little():
+    none, planned, hindsight, with_the_list = profits(Shape(120, weeks=10), "Half the elasticity", SEEDS)
+    assert hindsight == none
+    assert with_the_list > 0.95 * none and planned < 0.85 * none
+
+
+def season_start(products):
+    season = Season(Shape(products), "As assumed")
+    return season.store().with_site(sales=season.sales(season.history))
+
+
+def test_a_few_go_first_while_the_response_is_unknown():
+    store = season_start(200)
+    found, blind = listed(store), listed(store.with_site(sales=None))
+    first, all_at_once = (sum(each.start == TODAY for each in one.proposals) for one in (found, blind))
+    assert 5 <= first <= 40 and all_at_once > 3 * first
+    assert "wait a week" in found.notes[0] and "wait" not in blind.notes[0]
+
+
+def test_a_lone_product_has_nothing_to_wait_for():
+    store = season_start(1).with_typed(["p0"], "on_hand", 500)
+    assert listed(store).proposals[0].start == TODAY
 
 
 def test_stock_that_sells_in_time_or_fetches_enough_keeps_its_price():
@@ -183,6 +206,18 @@ def test_the_steps_are_the_shops_own():
         tuple("abcde"), product, days, units, 0 * units, price=prices, full_price=40 * units
     )
     assert usual_steps(sales, TODAY) == (0.25, 0.6)
+
+
+def test_the_lists_own_first_steps_do_not_become_the_only_ones():
+    product, units = np.arange(12) // 2, np.ones(12)
+    days, prices = TODAY.toordinal() - 12 + np.arange(12), np.array([40, 28, 40, 24.0] * 3)
+    sales = Sales.from_rows(
+        tuple("abcdef"), product, days, units, 0 * units, price=prices, full_price=40 * units
+    )
+    later, start = TODAY + timedelta(365), TODAY - timedelta(20)
+    accepted = [Event(start, TODAY, sku, discount=0.3, kind="Markdown") for sku in sales.skus]
+    assert usual_steps(sales, TODAY) == usual_steps(sales, later, accepted) == ()
+    assert usual_steps(sales, later) == (0.3, 0.4)
 
 
 def test_what_if_takes_a_price_only_where_the_season_ends():

@@ -13,16 +13,19 @@ from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import DEMANDS
 from omniplanner.domain.dated import HORIZON
 from omniplanner.domain.layers import Layers
+from omniplanner.domain.learnt_events import shop_uplift
 from omniplanner.domain.markdowns import current_markdowns
 from omniplanner.domain.product import Product
 from omniplanner.domain.store import Store
+from omniplanner.domain.uplift import Coefficients, log_uplift, price_terms
 from omniplanner.forecasting import PriceResponse, price_responses
 from omniplanner.planning.arrays import Floats, Ints
 from omniplanner.planning.expected import expected_sales
 from omniplanner.planning.markdowns.model import Lots
+from omniplanner.planning.markdowns.timing import Evidence, precision
 
 PERIODS = 13
-_MAX_UPLIFT = 20.0  # as for a learnt event
+MAX_UPLIFT = 20.0  # as for a learnt event
 _LONG_PERIODS = (0, 7, 14, 21, 28, 42, 56, 84, 119, 182, 273, 364, 546, HORIZON)
 _UNSOLD_UNITS = 0.5  # taken to sell in as long again as a product has gone without a sale: Jeffreys' prior
 _UNSOLD_UNCERTAINTY = 2**0.5  # of that prior
@@ -49,7 +52,13 @@ class Lot:
 
     def uplift(self, price: float, before: float) -> float:
         """Demand at `price` ÷ demand at the price `before`."""
-        return min(float((before / price) ** self.response.elasticity), _MAX_UPLIFT)
+        new, old = (self.response.factor(1 - each / self.full_price) for each in (price, before))
+        return float(np.clip(new / old, *((1, MAX_UPLIFT) if price <= before else (0, 1))))
+
+
+def log_uplifts(lots: Sequence[Lot], cuts: Floats) -> Floats:
+    """The last axis of `cuts` is the lot."""
+    return log_uplift(np.array([(lot.response.elasticity, lot.response.slope) for lot in lots]), cuts)
 
 
 class Shop:
@@ -65,6 +74,32 @@ class Shop:
     @cached_property
     def _responses(self) -> dict[str, PriceResponse]:
         return dict(price_responses(self.store, self._today))
+
+    @property
+    def uplift(self) -> Coefficients:
+        return shop_uplift(self.store, self._today).both
+
+    def running(self, products: Sequence[Product]) -> Evidence:
+        """What the accepted markdowns of these products will show in the coming week."""
+        found = [
+            (
+                p.daily_demand,
+                response.factor(event.discount),
+                p.stock,
+                p.store_demand.variability,
+                event.discount,
+                (self._today - event.start).days,
+                response.category,
+            )
+            for p in products
+            for event in self._events.get(p.sku, ())
+            if event.start <= self._today
+            for response in [self._responses[p.sku]]
+        ]
+        daily, factor, stock, variability, discount, days, category = np.array(found, float).reshape(-1, 7).T
+        terms, promoted = price_terms(-np.log1p(-discount)), np.minimum(7 * daily * factor, stock.clip(0))
+        taught = precision(7 * daily, promoted, variability.clip(1), terms, days / 7)
+        return Evidence(category.astype(np.intp), terms, taught)
 
     def lot(self, product: Product) -> Lot:
         """All its stock and the orders that come in time."""
@@ -152,7 +187,7 @@ def _to_present_price(daily: Floats, lot: Lot) -> None:
         factors = np.ones(len(daily))
         for event in lot.events:
             days = slice(max(0, (event.start - product.today).days), (event.end - product.today).days + 1)
-            factors[days] = np.maximum(factors[days], min(lot.response.factor(event.discount), _MAX_UPLIFT))
+            factors[days] = np.maximum(factors[days], min(lot.response.factor(event.discount), MAX_UPLIFT))
         daily /= factors
     if lot.base_price != lot.price:
         daily *= lot.uplift(lot.price, lot.base_price)

@@ -9,6 +9,7 @@ the demand from its first day on, so every choice needs only F at other values o
 `alive` is the chance that demand has not ended for good. The stock's cost is sunk, and does not count.
 """
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -79,6 +80,14 @@ class SellOff:
         left = np.maximum(lots.stock - early - late, 0)
         takings = (lots.price - lots.shipping) * early + (price - lots.shipping) * late
         return Outcomes(takings + lots.leftover * left - lots.holding * held, left)
+
+    def after(self, price: Floats, uplift: Floats) -> "SellOff":
+        """The same lots with a first change from today, so that `changed` values a second."""
+        other = copy(self)
+        other._lots = self._lots._replace(price=price, demand=self._lots.demand * uplift[:, None])
+        other._means = self._means * uplift[:, None]
+        other._sold = self._sold_at(other._means)
+        return other
 
     def unmet(self) -> Floats:
         """By lot and period: the demand from then on that the stock will not meet at the present price."""

@@ -14,27 +14,18 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.ahead import is_fresh
-from omniplanner.planning.arrays import Floats
+from omniplanner.planning.arrays import Ints
 from omniplanner.planning.expected import expected_sales
 from omniplanner.planning.explaining.outlook import DEAD_AFTER
 from omniplanner.planning.explaining.waste import likely_unsold
-from omniplanner.planning.markdowns.lots import (
-    PERIODS,
-    Lot,
-    Shop,
-    as_arrays,
-    dated,
-    days_to_sell,
-    period_starts,
-)
-from omniplanner.planning.markdowns.model import Lots, SellOff, expected_sold
+from omniplanner.planning.markdowns.choices import Choices
+from omniplanner.planning.markdowns.lots import Lot, Shop, dated, days_to_sell
 from omniplanner.planning.markdowns.steps import STATED_STEPS, usual_steps
+from omniplanner.planning.markdowns.timing import WAITS, Doubt, Stakes, first_steps
 from omniplanner.planning.plan import Line, Plan
 
 _AT_ONCE = 1000  # products, or styles
-_LEAST_GAIN = 0.01  # of what the stock would take without a markdown. Less is not worth new labels
 _PRICE_HOLDS = 7  # days after an accepted markdown starts, in which no other is proposed
-_TIME_TO_LEARN = 28  # days of sale, with which a first cut is small until the sales show the response
 _SURE = 2.0  # standard deviations of a season's demand: stock that is further below it will sell
 
 
@@ -98,7 +89,7 @@ def markdown_list(
     progress, today = progress or Progress(), next(iter(plans.values())).date
     surplus = {name: _surplus(list(plan.lines.values()), progress) for name, plan in plans.items()}
     found: list[Proposal] = []
-    stated, assumed, kept = False, set(), 0
+    stated, assumed, kept, waiting = False, set(), 0, 0
     for name, elsewhere in _sold_elsewhere(store, plans, surplus).items():
         if sites is not None and name not in sites:
             continue
@@ -108,24 +99,32 @@ def markdown_list(
         fresh = list(_expiring(shop, lines, progress))
         if not (styles or fresh):
             continue
-        usual = usual_steps(shop.store.site.sales, today)
-        learns = (sales := shop.store.site.sales) is not None and sales.price is not None
-        steps = usual or STATED_STEPS
-        own: list[Proposal] = []
+        usual = usual_steps(shop.store.site.sales, today, shop.store.catalogue.events)
+        steps, parts = usual or STATED_STEPS, []
+        reordered = {line.sku for line in lines if surplus[name][line.sku] < 0 and _is_reordered(line.product)}
         for first in range(0, len(styles), _AT_ONCE):
             progress.report("Working out markdowns", first, len(styles))
-            own += _best(styles[first : first + _AT_ONCE], steps, surplus[name], elsewhere, learns=learns)
+            parts.append(Choices(styles[first : first + _AT_ONCE], steps, reordered))
+        chosen, held = _timed(shop, lines, parts)
+        own = [each for pair in zip(parts, chosen, strict=True) for each in _proposals(*pair, elsewhere)]
         if fresh:
-            own += _best([[lot] for lot, _ in fresh], steps, {}, {}, np.array([left for _, left in fresh]))
+            dates = Choices([[lot] for lot, _ in fresh], steps, wasted=np.array([left for _, left in fresh]))
+            own += _proposals(dates, dates.best(), {}, is_dated=True)
+        waiting += held
         kept += len(styles) + len(fresh) - len(own)
         found += [replace(each, site=site) for each in own]
         stated |= bool(own) and not usual
         assumed |= {each.is_learnt for each in own}
     found.sort(key=lambda each: (each.start, -each.gain))
-    return MarkdownList(today, tuple(found), tuple(_notes(stated, False in assumed, kept)))
+    return MarkdownList(today, tuple(found), tuple(_notes(stated, False in assumed, kept, waiting)))
 
 
-def _notes(stated_steps: bool, assumed_response: bool, kept: int) -> Iterator[str]:
+def _notes(stated_steps: bool, assumed_response: bool, kept: int, waiting: int) -> Iterator[str]:
+    if waiting:
+        yield (
+            f"Products or styles that wait a week, to see what the first markdowns sell: {waiting:,}. "
+            "Refresh the sales then, and look again."
+        )
     if kept:
         yield f"Products or styles that may not sell out, but where no discount would earn more: {kept:,}."
     if assumed_response:
@@ -238,71 +237,30 @@ def _expiring(shop: Shop, lines: Sequence[Line], progress: Progress) -> Iterator
                 yield dated(shop.lot(line.product), each.last_day, each.units), each.wasted
 
 
-def _wasting(lots: Sequence[Lot], arrays: Lots, wasted: Floats) -> Lots:
-    """With the share of the demand that leaves `wasted`, since other dates take the rest."""
-    total = arrays.demand.sum(axis=1)
-    low, high = np.zeros(len(lots)), np.ones(len(lots))
-    for _ in range(20):
-        share = (low + high) / 2
-        sold = expected_sold(share * total, arrays.stock, arrays.variability, arrays.uncertainty)
-        too_few = sold < arrays.stock - wasted
-        low, high = np.where(too_few, share, low), np.where(too_few, high, share)
-    waste_cost = np.array([lot.product.waste_cost for lot in lots])
-    return arrays._replace(
-        demand=arrays.demand * high[:, None], leftover=-waste_cost, alive=np.ones_like(arrays.alive)
-    )
+def _timed(shop: Shop, lines: Sequence[Line], parts: Sequence[Choices]) -> tuple[list[Ints], int]:
+    """Each part's best choices, and how many groups wait for what others will show."""
+    if shop.store.site.sales is None or not parts:  # then nothing will be learnt
+        return [each.best() for each in parts], 0
+    doubt = Doubt(shop.uplift)
+    stakes = Stakes(*map(np.concatenate, zip(*(each.stakes(doubt) for each in parts), strict=True)))
+    steps = first_steps(stakes, doubt, shop.running([line.product for line in lines]))
+    by_part = np.split(steps, np.cumsum([len(each.groups) for each in parts]))
+    waiting = int(((steps == WAITS) & (stakes.now.max(axis=1) > stakes.later)).sum())
+    return list(map(Choices.best, parts, by_part)), waiting
 
 
-def _best(
-    groups: Sequence[Sequence[Lot]],
-    steps: Sequence[float],
-    surplus: Mapping[str, float],
-    elsewhere: Mapping[str, int],
-    wasted: Floats | None = None,
-    learns: bool = False,
+def _proposals(
+    choices: Choices, best: Ints, elsewhere: Mapping[str, int], is_dated: bool = False
 ) -> Iterator[Proposal]:
-    """Each group's best step and period, if it gains enough. `wasted` is given for dates of fresh goods.
-
-    A cut can be deepened but is not taken back. So in a shop that `learns` from its prices, and has yet to,
-    today's is the smallest that gains.
-    """
-    lots, sizes = [lot for group in groups for lot in group], [len(group) for group in groups]
-    firsts = np.cumsum([0, *sizes[:-1]])
-    starts = np.array([period_starts(max(lot.days for lot in group)) for group in groups])
-    arrays = as_arrays(lots, np.repeat(starts, sizes, axis=0))
-    model = SellOff(arrays if wasted is None else _wasting(lots, arrays, wasted))
-    # A size that would be bought again is not, once its style is cleared.
-    margins = [
-        max(0, lot.price * lot.net - p.cost) * (surplus.get(p.sku, 0) < 0 and _is_reordered(p))
-        for lot in lots
-        for p in [lot.product]
-    ]
-    forgone = np.array(margins) * model.unmet()[:, 0]
-    gains, left = np.zeros((2, PERIODS, len(steps), len(lots)))
-    for at, step in enumerate(steps):
-        prices = [lot.price_at(step) for lot in lots]
-        net, uplift = np.array(
-            [(price * lot.net, lot.uplift(price, lot.price)) for lot, price in zip(lots, prices, strict=True)]
-        ).T
-        for period in np.flatnonzero(np.diff(starts).any(axis=0)).tolist():
-            profit, left[period, at] = model.changed(net, uplift, period)
-            gains[period, at] = profit - model.unchanged.profit - forgone
-    totals = np.add.reduceat(gains, firsts, axis=2).reshape(-1, len(groups))
-    least = _LEAST_GAIN * np.add.reduceat((arrays.stock - model.unchanged.left) * arrays.price, firsts)
-    for index in np.flatnonzero(totals.max(axis=0) > np.maximum(least, 0.005)).tolist():
-        period, at = divmod(int(totals[:, index].argmax()), len(steps))
-        group, rows = groups[index], slice(firsts[index], firsts[index] + sizes[index])
-        if learns and not period and group[0].days >= _TIME_TO_LEARN and not group[0].response.learnt:
-            at = int(np.argmax(totals[: len(steps), index] > max(least[index], 0.005)))
-        figures = (
-            each.tolist()
-            for each in (model.unchanged.left[rows], left[period, at, rows], gains[period, at, rows])
-        )
+    for index in np.flatnonzero(best >= 0).tolist():
+        group, first, choice = choices.groups[index], choices.firsts[index], int(best[index])
+        (period, at), rows = divmod(choice, len(choices.steps)), slice(first, first + len(group))
+        columns = choices.prices[at], choices.left_without, choices.left[choice], choices.gains[choice]
         products = tuple(
-            new_price(lot, lot.price_at(steps[at]), *own, elsewhere=elsewhere.get(lot.product.sku, 0))
-            for lot, *own in zip(group, *figures, strict=True)
+            new_price(lot, *own, elsewhere=elsewhere.get(lot.product.sku, 0))
+            for lot, *own in zip(group, *(each[rows].tolist() for each in columns), strict=True)
         )
-        yield proposal(group, steps[at], int(starts[index, period]), products, wasted is not None)
+        yield proposal(group, choices.steps[at], int(choices.starts[index, period]), products, is_dated)
 
 
 def new_price(
