@@ -54,8 +54,8 @@ def _write_shop(folder: Path, today: date) -> None:
     means = random.uniform(0.3, 1.5, (_PRODUCTS, 1)) * np.exp(-age.clip(0) / 60) * on_sale
     means[:_STAPLES] = random.uniform(0.5, 2, (_STAPLES, 1))
     units = random.poisson(means)
-    products = ["SKU,Price,Cost,On hand,Lead time,Order every"]
-    products += [f"P{row},10,4,0,2,1" for row in np.flatnonzero(units.any(axis=1))]
+    products = ["SKU,Price,Cost,On hand,Lead time,Order days"]
+    products += [f"P{row},10,4,0,2,Mon-Sun" for row in np.flatnonzero(units.any(axis=1))]
     sales = ["Date,SKU,Units"]
     sales += [
         f"{today - timedelta(_DAYS - day)},P{row},{units[row, day]}" for row, day in np.argwhere(units).tolist()
