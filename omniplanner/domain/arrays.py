@@ -39,4 +39,11 @@ def dot(left: Floats | Flags, right: Floats | Flags) -> Floats:
     if left.ndim == 1 or right.ndim == 1:
         return np.asarray(np.einsum("i,i...->..." if left.ndim == 1 else "...i,i->...", left, right))
     width = max(1, _UNTHREADED // left.size)
-    return np.hstack([left @ right[:, begin : begin + width] for begin in range(0, right.shape[1], width)])
+    out, whole = np.empty((len(left), right.shape[1]), np.result_type(left, right)), right.shape[1] // width
+
+    def blocks(values: Floats | Flags) -> Floats | Flags:
+        return values[:, : whole * width].reshape(len(values), whole, width).swapaxes(0, 1)
+
+    np.matmul(left, blocks(right), out=blocks(out))
+    out[:, whole * width :] = left @ right[:, whole * width :]
+    return out

@@ -62,7 +62,11 @@ class AlignedWeeks:
         """Each product's weeks from its own calendar."""
         if not choice.any():
             return options[0]
-        return cls(*(np.choose(choice, [getattr(one, each.name) for one in options]) for each in fields(cls)))
+        arrays = [getattr(options[0], each.name).copy() for each in fields(cls)]
+        for number, option in enumerate(options[1:], 1):
+            for array, each in zip(arrays, fields(cls), strict=True):
+                np.copyto(array, getattr(option, each.name), where=choice == number)
+        return cls(*arrays)
 
 
 def by_year(values: Floats) -> Floats:

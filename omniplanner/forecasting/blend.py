@@ -15,11 +15,12 @@ from omniplanner.domain.problems import Problem
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sales import Sales
 from omniplanner.forecasting.calendars import YEAR
-from omniplanner.forecasting.fit import Fit, fit, fit_afresh
+from omniplanner.forecasting.fit import STAGE, Fit, fit, fit_afresh
 from omniplanner.forecasting.learned import OVERDISPERSION, OpenMPMissing, learned_rates
 from omniplanner.forecasting.model import ChannelPrediction, Prediction, SalesHistory
 from omniplanner.forecasting.panel import Panel
 from omniplanner.forecasting.selling_life import selling_life
+from omniplanner.forecasting.threads import in_threads
 
 _MIN_PRODUCTS = 50
 _MIN_WEEKS = 8  # of sales before an origin
@@ -84,10 +85,13 @@ def _blended(
     channels = _by_the_rules(found)
     if not found.panel.weekly or np.count_nonzero(found.sold) < _MIN_PRODUCTS:
         return channels
-    folds = []
-    for origin in _origins(found.panel):
-        if origin not in cache.origins:
-            cache.origins[origin] = _at_origin(history.as_of(date.fromordinal(origin)), progress)
+    origins, folds = _origins(found.panel), []
+    new = [history.as_of(date.fromordinal(each)) for each in origins if each not in cache.origins]
+    fits = in_threads(_at_origin, new, len(found.sold), progress)
+    for done, (earlier, fitted) in enumerate(zip(new, fits, strict=True), 1):
+        cache.origins[earlier.today.toordinal()] = fitted
+        progress.report(STAGE, done, len(new))
+    for origin in origins:
         rows, then = cache.origins[origin]
         if then is not None:
             folds.append(_outcomes(found.panel, origin, rows, then))
@@ -128,10 +132,12 @@ def _at_origin(history: SalesHistory, progress: Progress) -> tuple[Ints, _Candid
 
 def _candidates(found: Fit, history: SalesHistory, progress: Progress) -> _Candidates | None:
     panel, attributes = found.panel, history.attributes
-    seasonal = flat = learned_rates(panel, attributes)
+    panels = [panel, panel.without_season()] if np.ptp(panel.coming_season, axis=0).any() else [panel]
+    learnt = list(
+        in_threads(lambda each, _: learned_rates(each, attributes), panels, len(found.sold), progress)
+    )
     progress.check()
-    if seasonal is not None and np.ptp(panel.coming_season, axis=0).any():
-        flat = learned_rates(panel.without_season(), attributes)
+    seasonal, flat = learnt[0], learnt[-1]
     if seasonal is None or flat is None:
         return None
     rules = np.sum([each.prediction.rates for each in found.channels.values()], axis=0)

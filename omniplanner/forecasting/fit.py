@@ -17,10 +17,11 @@ from omniplanner.forecasting.daily_sales import DailySales, DayRange
 from omniplanner.forecasting.markdowns import at_regular_price
 from omniplanner.forecasting.model import SalesHistory
 from omniplanner.forecasting.panel import Panel
+from omniplanner.forecasting.threads import in_threads
 from omniplanner.forecasting.weeks import WeeklySums
 
-_STAGE = "Estimating demand"
-_CELLS_AT_ONCE = 200_000  # small enough to stay in the processor's cache
+STAGE = "Estimating demand"
+_CELLS_AT_ONCE = 600_000  # enough for each step to outlast a handover of the GIL
 _MIN_ZERO_ROWS = 14  # a product with only rows of 0 units has a forecast once there are this many
 
 
@@ -74,12 +75,12 @@ def fit_afresh(history: SalesHistory, progress: Progress) -> Fit | None:
     days_known = np.max([each.days_known for each in weeks.values()], axis=0)
     usable = sold | (np.minimum(rows, days_known) >= _MIN_ZERO_ROWS)
     by_date = [each[0] for each in aligned.values()]
-    channels = {
-        channel: fit_channel(
-            grid, grid.openings[channel], sums, aligned.pop(channel), years, attributes, today, progress
-        )
-        for channel, sums in weeks.items()
-    }
+
+    def fitted(channel: int, progress: Progress) -> ChannelFit:
+        opening, sums = grid.openings[channel], weeks[channel]
+        return fit_channel(grid, opening, sums, aligned.pop(channel), years, attributes, today, progress)
+
+    channels = dict(zip(weeks, in_threads(fitted, list(weeks), len(sales.skus), progress), strict=True))
     if len(channels) == 2:
         _settle_unused_channels(channels[0], channels[1])
     panel = Panel.of(years[0].past, by_date, [each.prediction for each in channels.values()])
@@ -98,25 +99,33 @@ def _summarise(
     ledger: DailySales, years: Sequence[WeekCalendar], count: int, progress: Progress
 ) -> tuple[dict[int, WeeklySums], dict[int, list[AlignedWeeks]], Ints]:
     """By channel, the sums by plain week and on each calendar; and by product, how many days have a row."""
-    grid = ledger.grid
-    plain: dict[int, list[WeeklySums]] = {channel: [] for channel in ledger.channels}
-    aligned: dict[int, list[list[AlignedWeeks]]] = {channel: [[] for _ in years] for channel in ledger.channels}
-    rows = []
-    step = max(1, _CELLS_AT_ONCE // grid.length)
-    for begin in range(0, count, step):
-        progress.report(_STAGE, begin, count)
+    grid, step = ledger.grid, max(1, _CELLS_AT_ONCE // ledger.grid.length)
+    edges = [calendar.past - grid.start for calendar in years]
+
+    def summed(begin: int, _: Progress) -> tuple[dict[int, WeeklySums], dict[int, list[AlignedWeeks]], Ints]:
         channels, with_row = ledger.days(slice(begin, min(begin + step, count)))
-        rows.append(with_row)
+        plain, aligned = {}, {}
         for channel, days in channels.items():
             weights = grid.openings[channel].weights
-            plain[channel].append(WeeklySums.of(days, weights))
             shares = np.tile(weights / 7, grid.length // 7).astype(np.float32)
-            found = AlignedWeeks.of(days, shares, [calendar.past - grid.start for calendar in years])
-            for parts, part in zip(aligned[channel], found, strict=True):
-                parts.append(part)
+            plain[channel], aligned[channel] = (
+                WeeklySums.of(days, weights),
+                AlignedWeeks.of(days, shares, edges),
+            )
+        return plain, aligned, with_row
+
+    parts = []
+    progress.report(STAGE, 0, count)
+    for part in in_threads(summed, range(0, count, step), count, progress):
+        parts.append(part)
+        progress.report(STAGE, min(len(parts) * step, count), count)
+    plain, aligned, rows = zip(*parts, strict=True)
     return (
-        {channel: WeeklySums.joined(parts) for channel, parts in plain.items()},
-        {channel: [AlignedWeeks.joined(parts) for parts in each] for channel, each in aligned.items()},
+        {channel: WeeklySums.joined([each[channel] for each in plain]) for channel in ledger.channels},
+        {
+            channel: list(map(AlignedWeeks.joined, zip(*(each[channel] for each in aligned), strict=True)))
+            for channel in ledger.channels
+        },
         np.concatenate(rows),
     )
 

@@ -142,3 +142,11 @@ def test_without_openmp_the_rules_forecast_and_one_warning_gives_the_cure(shop, 
 @pytest.mark.usefixtures("no_openmp")
 def test_a_shop_too_small_for_the_learned_model_is_not_told_about_openmp(shop, today, random):
     assert openmp_warnings(shop(random.poisson(2, (20, 364))), today) == []
+
+
+def test_threads_leave_the_forecast_as_it_is(shop, today, random, fading, monkeypatch):
+    units = random.poisson(fading[:, :560])
+    alone = predicted(shop(units), today)
+    monkeypatch.setattr("omniplanner.forecasting.threads._FEWEST_PRODUCTS", 1)
+    monkeypatch.setattr(sys.modules["omniplanner.forecasting.fit"], "_CELLS_AT_ONCE", 50_000)
+    np.testing.assert_allclose(predicted(shop(units), today).channels[0].rates, alone.channels[0].rates, 1e-5)
