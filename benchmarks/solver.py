@@ -12,12 +12,14 @@ import csv
 import json
 import os
 import platform
+import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
-from functools import partial
+from datetime import timedelta
+from functools import cached_property, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -49,10 +51,12 @@ class Run(NamedTuple):
 
 
 def run(*words: object, command: str = "plan", checkout: Path = ROOT) -> Run:
-    program = [sys.executable, "-m", "omniplanner", command, "--date", str(inputs.TODAY), *map(str, words)]
-    done = subprocess.run(
-        [sys.executable, "-c", MEASURE, *program, "--json"], cwd=checkout, capture_output=True, check=True
-    )
+    return run_python("-m", "omniplanner", command, "--date", inputs.TODAY, *words, "--json", checkout=checkout)
+
+
+def run_python(*words: object, checkout: Path = ROOT) -> Run:
+    program = [sys.executable, "-c", MEASURE, sys.executable, *map(str, words)]
+    done = subprocess.run(program, cwd=checkout, capture_output=True, check=True)
     seconds, peak = map(float, done.stderr.split())
     return Run(
         seconds, peak / 2 ** (30 if sys.platform == "darwin" else 20), json.loads(done.stdout)["products"]
@@ -149,9 +153,26 @@ class Table:
         )
         self._beside_plain("Lumpy demand", products, "--orders", orders, "--events", events, long=True)
 
-    def seasonal(self) -> None:
+    @cached_property
+    def _seasonal(self) -> Path:
         inputs.write_seasonal_store(self._catalogue, path := self._folder / "seasonal.omniplanner")
-        self._beside_plain("Store file with seasons, lead times of 7 to 60 days", path, long=True)
+        return path
+
+    def seasonal(self) -> None:
+        self._beside_plain("Store file with seasons, lead times of 7 to 60 days", self._seasonal, long=True)
+
+    def morning(self) -> None:
+        exports = self._folder / "stock.csv", self._folder / "sales.csv"
+        inputs.write_next_morning(self._seasonal, *exports)
+
+        def work() -> Run:
+            store = shutil.copy(self._seasonal, self._folder / "refreshed.omniplanner")
+            return run_python(
+                ROOT / "benchmarks/solver_morning.py", inputs.TODAY + timedelta(1), store, *exports
+            )
+
+        title = "Its next morning's refresh, until today's orders are final"
+        self._row(title, work, lambda: self._plain().seconds, "× plain", long=True)
 
     def gifts(self) -> None:
         products, sales = self._folder / "gifts.csv", self._folder / "gift-sales.csv"

@@ -118,3 +118,16 @@ def write_seasonal_store(source: Path, path: Path, every: int = 1) -> None:
     StoreFile.create(
         path, first_store(Store.of(catalogue, sales=sales), datetime.combine(TODAY, time(7)))
     ).close()
+
+
+def write_next_morning(path: Path, stock: Path, sales: Path) -> None:
+    """The exports of the morning after `TODAY`, on which the store at `path` sold as it did a week before."""
+    with StoreFile.open(path) as file:
+        products, sold = file.store.products, file.store.site.sales
+    sold = sold.take(sold.day == TODAY.toordinal() - 7)
+    day = pd.DataFrame(
+        {"Store sales": sold.store, "Online sales": sold.online}, np.array(sold.skus)[sold.product]
+    )
+    day.assign(Date=TODAY).to_csv(sales, index_label="SKU")
+    on_hand = pd.Series({sku: inputs.values["on_hand"] for sku, inputs in products.items()})
+    on_hand.sub(day.sum(axis=1), fill_value=0).clip(0).rename("On hand").to_csv(stock, index_label="SKU")
