@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import field, replace
+from dataclasses import field
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from omniplanner.domain.measure import COUNTED, Measure
 from omniplanner.domain.problems import Finding
 from omniplanner.domain.schedule import Schedule
 from omniplanner.domain.sold import Sold
-from omniplanner.domain.values import value
+from omniplanner.domain.values import replace, value
 
 
 @value

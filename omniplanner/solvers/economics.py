@@ -14,11 +14,11 @@ _LONGEST_DISTRIBUTION = 3000
 
 def store_sale(product: Product) -> float:
     """What a sale in the store brings in, with the lost sale cost that it avoids."""
-    return product.price + product.store_lost_sale_cost
+    return product.net_price + product.store_lost_sale_cost
 
 
 def online_sale(product: Product) -> float:
-    return product.price - product.shipping_cost + product.online_lost_sale_cost
+    return product.net_online_price + product.online_lost_sale_cost
 
 
 def store_limit(product: Product) -> int | None:

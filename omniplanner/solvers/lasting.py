@@ -10,6 +10,9 @@ its mean.
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from threading import Lock
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +20,7 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.values import replace
 from omniplanner.solvers import economics, heuristic, unit_values
-from omniplanner.solvers.durable.exact import decide_within
+from omniplanner.solvers.durable import exact, lookahead
 from omniplanner.solvers.durable.split_alone import settled_shelves
 from omniplanner.solvers.levels import (
     Levels,
@@ -33,18 +36,20 @@ from omniplanner.solvers.levels import (
 from omniplanner.solvers.machine_code.calling import Floats, Ints
 from omniplanner.solvers.perishable import heuristic as fresh_heuristic
 from omniplanner.solvers.perishable.keeping import spoils
-from omniplanner.solvers.protocol import Family, Solver, first_answer, in_the_long_run
-from omniplanner.solvers.results import Decision, Method, TooLarge, Values
+from omniplanner.solvers.protocol import TOO_LARGE, Family, Solver, first_answer, in_the_long_run
+from omniplanner.solvers.results import Decision, Method, TooLarge, Values, orders_up_to
 from omniplanner.solvers.unit_values import Situation
 
 Decide = Callable[[Sequence[Product], Method], list[Decision]]  # for products whose level is known
 
 _BEST_FIRST = (Method.EXACT, Method.LOOKAHEAD, Method.HEURISTIC)
+_IN_BATCHES = (Method.EXACT, exact.order_values), (Method.LOOKAHEAD, lookahead.order_values)
 _MANY_LEVELS = 32
-_MOST_CHOICES = 100_000
 _PROFIT_WORK = 1e9
 _LITTLE_RISK = 0.05
 _SURELY = 2.0  # standard deviations above the heuristic's safety stock
+# numpy gives up the GIL at each short step, so two threads in it at once are slower than one after the other.
+_ARRAY_WORK = Lock()
 
 
 class Mixer:
@@ -62,7 +67,7 @@ class Mixer:
         }
         decided = zip(simple, decide_known(list(simple.values()), self._method), strict=True)
         found = {at: decision._replace(weekly_profit=None) for at, decision in decided}
-        ordered = {at: self._order(product) for at, product in enumerate(products) if at not in simple}
+        ordered = self._orders({at: each for at, each in enumerate(products) if at not in simple})
         for method in _BEST_FIRST:
             orders = {at: order for at, (used, order) in ordered.items() if used is method}
             placed = {at: products[at].with_order_placed(order) for at, order in orders.items()}
@@ -101,7 +106,7 @@ class Mixer:
             for at, each in products.items()
         }
         keep = {at: each for at, each in usual.items() if not spoils(each)}
-        decisions = decide_within(list(keep.values()), _PROFIT_WORK, self._coverage, self._progress)
+        decisions = exact.decide_within(list(keep.values()), _PROFIT_WORK, self._coverage, self._progress)
         found = {at: decision for at, decision in zip(keep, decisions, strict=True) if decision}
         for at in usual.keys() - keep:
             solver = self._family(usual[at]).solver(Method.EXACT)
@@ -109,71 +114,142 @@ class Mixer:
                 found[at] = decision
         return {at: decision.weekly_profit for at, decision in found.items()}
 
-    def _order(self, product: Product) -> tuple[Method, int]:
-        if not product.orders_today or product.can_wait():
-            return self._method, 0
-        now = _situation(product)
-        if now and _surely_lasts(now):
-            return self._method, 0
-        guess = unit_values.best_order(now) if now else fresh_heuristic.decide(product).order
-        try:
-            method, values = self._values(product, now, guess + guess // 5 + product.case_pack)
-        except TooLarge:
-            return Method.HEURISTIC, guess
-        return method, values.best(1e-6 * product.price)
+    def _orders(self, products: dict[int, Product]) -> dict[int, tuple[Method, int]]:
+        found, asked = dict.fromkeys(products, (self._method, 0)), {}
+        with _ARRAY_WORK:
+            for at, product in products.items():
+                if not product.orders_today or product.can_wait():
+                    continue
+                if not ((now := _situation(product)) and _surely_lasts(now)):
+                    guess = unit_values.best_order(now) if now else fresh_heuristic.decide(product).order
+                    found[at] = Method.HEURISTIC, guess
+                    asked[at] = _Question.of(product, now, guess + guess // 5 + product.case_pack, self._method)
+        for at, (method, values) in self._values(asked).items():
+            found[at] = method, values.best(1e-6 * products[at].price)
+        return found
 
     def order_values(self, product: Product, largest: int) -> tuple[Method, Values]:
         """The weakest method used, and each allowed order's loss, from 0 to past the best and to `largest`."""
-        return self._values(product, _situation(product), largest)
+        if not (found := self._values({0: _Question.of(product, _situation(product), largest, self._method)})):
+            raise TooLarge(TOO_LARGE())
+        return found[0]
 
-    def _values(self, product: Product, now: Situation | None, largest: int) -> tuple[Method, Values]:
-        pack, limit = product.case_pack, product.position_limit
-        room = math.inf if limit is None else limit - product.position
-        largest, method = max(largest, product.smallest_order + pack), self._method
-        while True:
-            most = int(min(largest, room))
-            stride = pack * (max(most, 0) // pack // _MOST_CHOICES + 1)
-            orders = np.append(0, np.arange(product.smallest_order, most + 1, stride))
-            if len(orders) == 1:
-                return method, Values.of(orders, np.zeros(1))
-            method, values = self._mean_values(product, now, orders, method)
-            if largest >= room or values[-1] < values[-2] + 1e-6 * product.price:
-                return method, Values.of(orders, values)
-            largest += largest + pack
+    def _values(self, asked: dict[int, "_Question"]) -> dict[int, tuple[Method, Values]]:
+        """Without the products that are too large. One whose values still rise at the end is asked again."""
+        found = {}
+        while asked:
+            again = {}
+            for at, (method, values) in self._mean_values(asked).items():
+                product, now, largest, orders, _ = asked[at]
+                if (
+                    len(orders) == 1
+                    or largest >= _room(product)
+                    or values[-1] < values[-2] + 1e-6 * product.price
+                ):
+                    found[at] = method, Values.of(orders, values)
+                else:
+                    again[at] = _Question.of(product, now, 2 * largest + product.case_pack, method)
+            asked = again
+        return found
 
-    def _mean_values(
-        self, product: Product, now: Situation | None, orders: Ints, method: Method
-    ) -> tuple[Method, Floats]:
-        if _one_solve(product):
-            return self._solved(fresh_heuristic.as_if_lasting(product), orders, method)
-        if method is Method.HEURISTIC and now:
-            return method, _heuristic_values(now, levels(product, unit_values.LEVELS), orders)
-        few = levels(product, _level_count(product, corrected=now is not None))
-        total = np.zeros(len(orders))
+    def _mean_values(self, asked: dict[int, "_Question"]) -> dict[int, tuple[Method, Floats]]:
+        found = {at: (each.method, np.zeros(len(each.orders))) for at, each in asked.items()}
+        few = {at: _levels_to_solve(each) for at, each in asked.items()}
         # The highest level is the largest solve, so it is the first to tell that a method is out of reach.
-        for factor, chance in zip(few.factors[::-1].tolist(), few.chances[::-1].tolist(), strict=True):
-            method, values = self._level_values(at_level(product, factor), orders, method)
-            total += chance * values
-        if now and product.demand_uncertainty:
-            many = levels(product, _MANY_LEVELS)
-            missed = Levels(np.append(many.factors, few.factors), np.append(many.chances, -few.chances))
-            total += _heuristic_values(now, missed, orders)
-        return method, total
+        left = {at: np.column_stack(each).tolist() for at, each in few.items()}
+        while level := {at: left[at].pop() for at in found if left[at]}:
+            known = {at: _at_level(asked[at].product, factor) for at, (factor, _) in level.items()}
+            fresh = {at: with_ending_as_costs(each) for at, each in known.items() if _is_fresh_level(each)}
+            solved = self._solved(
+                {at: (each, asked[at].orders, found[at][0]) for at, each in (known | fresh).items()}
+            )
+            for at, (_, chance) in level.items():
+                if at not in solved:
+                    del found[at]
+                    continue
+                method, values = solved[at]
+                if at in fresh:
+                    values = _fresh_values(known[at], asked[at].orders, values)
+                found[at] = method, found[at][1] + chance * values
+        with _ARRAY_WORK:
+            return {at: (method, total + _missed(asked[at], few[at])) for at, (method, total) in found.items()}
 
-    def _level_values(self, known: Product, orders: Ints, method: Method) -> tuple[Method, Floats]:
-        if not spoils(known):
-            return self._solved(known, orders, method)
-        method, values = self._solved(with_ending_as_costs(known), orders, method)
-        return method, _fresh_values(known, orders, values)
+    def _solved(self, asked: dict[int, tuple[Product, Ints, Method]]) -> dict[int, tuple[Method, Floats]]:
+        """The method, or else the first fallback, that can value each product's orders, and those values."""
+        found: dict[int, tuple[Method, Values]] = {}
+        largest = {at: (product, int(orders[-1])) for at, (product, orders, _) in asked.items()}
+        keep = {
+            at: by
+            for at, (product, _, by) in asked.items()
+            if by is not Method.HEURISTIC and not spoils(product)
+        }
+        for method, order_values in _IN_BATCHES:
+            places = [at for at, by in keep.items() if at not in found and by in (Method.EXACT, method)]
+            answers = order_values([largest[at] for at in places], self._coverage, self._progress)
+            found |= {at: (method, values) for at, values in zip(places, answers, strict=True) if values}
+        for at in asked.keys() - keep:
+            with suppress(TooLarge):
+                found[at] = self._solved_alone(*largest[at], asked[at][2])
+        return {
+            at: (method, -np.interp(asked[at][1], values.choices, values.losses))
+            for at, (method, values) in found.items()
+        }
 
-    def _solved(self, product: Product, orders: Ints, method: Method) -> tuple[Method, Floats]:
-        """The values of `orders` by `method` or its first fallback that can, and which one that is."""
-
-        def ask(solver: Solver) -> tuple[Method, Floats] | None:
-            found = solver.order_values(product, int(orders[-1]), self._coverage, self._progress)
-            return None if found is None else (solver.method, -np.interp(orders, found.choices, found.losses))
+    def _solved_alone(self, product: Product, largest: int, method: Method) -> tuple[Method, Values]:
+        def ask(solver: Solver) -> tuple[Method, Values] | None:
+            values = solver.order_values(product, largest, self._coverage, self._progress)
+            return values and (solver.method, values)
 
         return first_answer(self._family(product).solver(method), ask)
+
+
+class _Question(NamedTuple):
+    """Which of a product's orders to value, and by which method."""
+
+    product: Product
+    now: Situation | None
+    largest: int
+    orders: Ints
+    method: Method
+
+    @classmethod
+    def of(cls, product: Product, now: Situation | None, largest: int, method: Method) -> "_Question":
+        largest = max(largest, product.smallest_order + product.case_pack)
+        return cls(product, now, largest, orders_up_to(product, int(min(largest, _room(product)))), method)
+
+
+def _room(product: Product) -> float:
+    return math.inf if product.position_limit is None else product.position_limit - product.position
+
+
+def _levels_to_solve(asked: _Question) -> Levels:
+    if len(asked.orders) == 1 or (asked.method is Method.HEURISTIC and asked.now):
+        return Levels(np.zeros(0), np.zeros(0))
+    count = 1 if _one_solve(asked.product) else _level_count(asked.product, corrected=asked.now is not None)
+    return levels(asked.product, count)
+
+
+def _at_level(product: Product, factor: float) -> Product:
+    return fresh_heuristic.as_if_lasting(product) if _one_solve(product) else at_level(product, factor)
+
+
+def _is_fresh_level(known: Product) -> bool:
+    return may_not_last(known) and spoils(known)
+
+
+def _missed(asked: _Question, few: Levels) -> Floats | float:
+    """What the heuristic's values on many levels have beyond those on the `few` that were solved."""
+    product, now, _, orders, method = asked
+    if not now or len(orders) == 1:
+        return 0.0
+    if method is Method.HEURISTIC:
+        missed = levels(product, unit_values.LEVELS)
+    elif product.demand_uncertainty:
+        many = levels(product, _MANY_LEVELS)
+        missed = Levels(np.append(many.factors, few.factors), np.append(many.chances, -few.chances))
+    else:
+        return 0.0
+    return missed.chances @ unit_values.order_values(now, missed, orders)
 
 
 def _one_solve(product: Product) -> bool:
@@ -227,10 +303,6 @@ def _surely_lasts(now: Situation) -> bool:
         return False
     spare = now._replace(stock=now.stock - product.shelf_minimum)
     return now.mean[-1] > 0 and now.terms.margin > 0 and not unit_values.largest_useful_order(spare, _SURELY)
-
-
-def _heuristic_values(now: Situation, possible: Levels, orders: Ints) -> Floats:
-    return possible.chances @ unit_values.order_values(now, possible, orders)
 
 
 def _level_count(product: Product, corrected: bool) -> int:

@@ -12,6 +12,8 @@ from omniplanner.domain.measure import Measure
 from omniplanner.domain.problems import Finding
 from omniplanner.domain.product import Product
 
+_MOST_CHOICES = 100_000
+
 
 class Method(StrEnum):
     HEURISTIC = "heuristic"
@@ -63,6 +65,14 @@ class Values:
 def allowed_orders(product: Product, count: int) -> NDArray[np.int64]:
     """The `count` smallest allowed orders, 0 included."""
     return np.append(0, product.smallest_order + product.case_pack * np.arange(count - 1))
+
+
+def orders_up_to(product: Product, most: int) -> NDArray[np.int64]:
+    """0 and the allowed orders of up to `most` units. Of very many, only one in so many."""
+    stride = product.case_pack * (max(most, 0) // product.case_pack // _MOST_CHOICES + 1)
+    orders = np.arange(product.smallest_order - stride, max(most + 1, product.smallest_order), stride)
+    orders[0] = 0
+    return orders
 
 
 @dataclass(frozen=True, slots=True)

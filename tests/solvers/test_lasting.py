@@ -166,3 +166,18 @@ def test_long_run_figures_are_for_the_expected_level_while_it_sells(product):
     doubted = replace(product, demand_uncertainty=0.4, selling_life=90)
     assert decide(doubted).weekly_profit == pytest.approx(decide(product).weekly_profit, abs=1e-4)
     assert api.policy(doubted, Method.HEURISTIC).figures == api.policy(product, Method.HEURISTIC).figures
+
+
+@pytest.mark.parametrize("method", [Method.EXACT, Method.LOOKAHEAD])
+def test_a_batch_gets_the_decisions_that_its_products_get_alone(method):
+    products = [tiny(seed, (None, 0.1, 0.5, 1.0)[seed % 4], (None, 60, 400)[seed % 3]) for seed in range(12)]
+    doubtful = replace(everyday(), demand_uncertainty=0.5)
+    products[3:3] = [
+        replace(doubtful, lead_time=40),
+        replace(doubtful, on_hand=0, store_demand=Demand(4.0, 90), online_demand=Demand()),
+        replace(doubtful, on_hand=0, case_pack=50_000_000),
+        replace(random_fresh(1), demand_uncertainty=0.4),
+    ]
+    together = api.decide(products, method, None, Progress())
+    assert together == [api.decide([each], method, None, Progress())[0] for each in products]
+    assert {each.method for each in together} >= {method, Method.LOOKAHEAD, Method.HEURISTIC}

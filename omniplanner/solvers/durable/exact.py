@@ -10,12 +10,13 @@ from omniplanner.solvers.durable.mdp.records import MOST_WORK, Request, Status, 
 from omniplanner.solvers.durable.policies.analysis import RuleSolver
 from omniplanner.solvers.durable.policies.cycle import Cycle, StateLayout
 from omniplanner.solvers.durable.policies.rules import ExactRule
-from omniplanner.solvers.durable.solving import solve, solve_encoded, solve_small
+from omniplanner.solvers.durable.solving import solve, solve_each, solve_encoded, solve_small
 from omniplanner.solvers.levels import may_not_last, survival
+from omniplanner.solvers.machine_code.calling import Floats
 from omniplanner.solvers.results import Decision, Method, Values, allowed_orders
 
 _FIELDS = ["status", "order", "shelf", "weekly_profit"]
-_LEVEL_WORK = MOST_WORK / 4  # demand that may not last is solved at up to four levels, which share the limit
+_LEVEL_WORK = MOST_WORK / 10  # for each level of a demand that may not last, which is nearly every product
 
 
 class ExactSolver(RuleSolver):
@@ -42,12 +43,7 @@ class ExactSolver(RuleSolver):
     def order_values(
         self, product: Product, largest: int, coverage: float | None, progress: Progress
     ) -> Values | None:
-        limit = _LEVEL_WORK if may_not_last(product) else MOST_WORK
-        request = Request(limit, least_order=largest, least_position=product.position + largest)
-        if (solution := solve(product, coverage, request, progress)) is None:
-            return None
-        values = solution.arrays[0] / survival(product)
-        return Values.of(allowed_orders(product, len(values)), values)
+        return order_values([(product, largest)], coverage, progress)[0]
 
     def shelf_values(
         self, product: Product, order: int, coverage: float | None, progress: Progress
@@ -66,6 +62,26 @@ class ExactSolver(RuleSolver):
             if rule := ExactRule.solve(cycle, wider):
                 return rule
         return ExactRule.solve(cycle, request)
+
+
+def order_values(
+    asked: Sequence[tuple[Product, int]], coverage: float | None, progress: Progress
+) -> list[Values | None]:
+    """`Solver.order_values` for each product and its largest order."""
+
+    def request(product: Product, largest: int) -> Request:
+        limit = _LEVEL_WORK if may_not_last(product) else MOST_WORK
+        return Request(limit, least_order=largest, least_position=product.position + largest)
+
+    def values(product: Product, found: Floats) -> Values:
+        return Values.of(allowed_orders(product, len(found)), found / survival(product))
+
+    solutions = solve_each(
+        [(product, request(product, largest)) for product, largest in asked], coverage, progress
+    )
+    return [
+        each and values(product, each.arrays[0]) for (product, _), each in zip(asked, solutions, strict=True)
+    ]
 
 
 def decide_alone(

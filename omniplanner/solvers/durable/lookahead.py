@@ -7,8 +7,7 @@ Compare van Jaarsveld and Arts, "Projected inventory level policies", arXiv:2101
 """
 
 import math
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,21 +15,18 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.values import replace
 from omniplanner.solvers import economics, heuristic
-from omniplanner.solvers.durable.mdp import KERNELS
-from omniplanner.solvers.durable.mdp.records import MOST_WORK, Request, Status, encode
+from omniplanner.solvers.durable.mdp.records import MOST_WORK, Request
 from omniplanner.solvers.durable.policies.analysis import RuleSolver
 from omniplanner.solvers.durable.policies.cycle import Cycle, StateLayout
 from omniplanner.solvers.durable.policies.rules import LookaheadRule
-from omniplanner.solvers.durable.solving import Solution, solve, solve_small
-from omniplanner.solvers.levels import may_not_last, survival
-from omniplanner.solvers.machine_code.calling import flag
+from omniplanner.solvers.durable.solving import Solution, solve_each
+from omniplanner.solvers.levels import clearing_price, may_not_last, survival
 from omniplanner.solvers.protocol import TOO_LARGE
-from omniplanner.solvers.results import Decision, Method, TooLarge, Values, allowed_orders
+from omniplanner.solvers.results import Decision, Method, TooLarge, Values, orders_up_to
 from omniplanner.solvers.stand_ins import delivered_at_once, in_lots
 
 _QUICK = 3e8  # more work is not spent where lots twice the size are still fine
 _LOTS_A_LUMP = 4
-_MOST_CHOICES = 100_000
 _FEWEST_LOTS = 20  # in a period's demand: coarser lots would plan worse than the heuristic
 
 
@@ -49,38 +45,33 @@ class LookaheadSolver(RuleSolver):
     def decide(
         self, products: Sequence[Product], coverage: float | None, progress: Progress
     ) -> list[Decision | None]:
-        orders = [self._order(product, coverage, progress) for product in products]
-        placed = {
-            at: products[at].with_order_placed(order) for at, order in enumerate(orders) if order is not None
-        }
-        shelves = _shelves(placed, coverage, progress)
-        return [
-            Decision(Method.LOOKAHEAD, order, shelves[at]) if order is not None and at in shelves else None
-            for at, order in enumerate(orders)
-        ]
-
-    def _order(self, product: Product, coverage: float | None, progress: Progress) -> int | None:
-        if not product.orders_today or product.can_wait():
-            return 0
-        try:
-            return self.order_values(product, 0, coverage, progress).best(1e-6 * product.price)
-        except TooLarge:
-            return None
+        ordering = {at: each for at, each in enumerate(products) if each.orders_today and not each.can_wait()}
+        orders = {at: 0 for at in range(len(products)) if at not in ordering}
+        found = order_values([(each, 0) for each in ordering.values()], coverage, progress)
+        for at, values in zip(ordering, found, strict=True):
+            if values:
+                orders[at] = values.best(1e-6 * products[at].price)
+        placed = [products[at].with_order_placed(order) for at, order in orders.items()]
+        solved = _solve_in_lots([(each, Request(choices_only=1)) for each in placed], coverage, progress)
+        decisions: list[Decision | None] = [None] * len(products)
+        for (at, order), product, split in zip(orders.items(), placed, solved, strict=True):
+            if split:
+                decisions[at] = Decision(Method.LOOKAHEAD, order, _shelf(product, *split, coverage))
+        return decisions
 
     def order_values(
         self, product: Product, largest: int, coverage: float | None, progress: Progress
     ) -> Values:
         """For each allowed order to past the best and to `largest`. Today is an order day."""
-        values = _values_if_last(product, largest, coverage, progress)
-        if not product.can_wait():
-            return values
-        # The later order for the same morning makes up for one that is too small, at a second order cost.
-        topped_up = np.minimum.accumulate(values.losses[::-1])[::-1] + product.order_cost * (values.choices > 0)
-        return Values(values.choices, np.minimum(values.losses, topped_up))
+        if (values := order_values([(product, largest)], coverage, progress)[0]) is None:
+            raise TooLarge(TOO_LARGE())
+        return values
 
     def shelf_values(self, product: Product, order: int, coverage: float | None, progress: Progress) -> Values:
         placed = product.with_order_placed(order)
-        solution, lot = _solve_in_lots(placed, Request(), coverage, progress)
+        if (solved := _solve_in_lots([(placed, Request())], coverage, progress)[0]) is None:
+            raise TooLarge(TOO_LARGE())
+        solution, lot = solved
         counted = in_lots(placed, lot)
         shelves = lot * (counted.shelf_range(counted.stock)[0] + np.arange(len(solution.arrays[1])))
         shelves, kept = np.unique(shelves.clip(*placed.shelf_range(placed.stock)), return_index=True)
@@ -90,64 +81,45 @@ class LookaheadSolver(RuleSolver):
         return LookaheadRule(cycle)
 
 
-def _shelves(placed: Mapping[int, Product], coverage: float | None, progress: Progress) -> dict[int, int]:
-    """For products whose order is placed, without those that are too large.
-
-    The small ones that are counted in single units share one kernel call.
-    """
-    single = {at: delivered_at_once(each) for at, each in placed.items() if not _may_double(each, 1)}
-    results = solve_small(list(single.values()), coverage, progress)[["status", "shelf"]].tolist()
-    shelves = {
-        at: shelf for at, (status, shelf) in zip(single, results, strict=True) if status == Status.SOLVED
-    }
-    for at in placed.keys() - shelves.keys():
-        with suppress(TooLarge):
-            shelves[at] = _shelf_alone(placed[at], coverage, progress)
-    return shelves
-
-
-def _shelf_alone(placed: Product, coverage: float | None, progress: Progress) -> int:
-    solution, lot = _solve_in_lots(placed, Request(choices_only=1), coverage, progress)
-    # Whole lots are too coarse for a shelf.
+def _shelf(placed: Product, solution: Solution, lot: int, coverage: float | None) -> int:
+    """Whole lots are too coarse for a shelf, so the heuristic splits a product that is counted in them."""
     return int(solution.result["shelf"]) if lot == 1 else heuristic.shelf(placed, placed.stock, coverage)
 
 
-def _values_if_last(product: Product, largest: int, coverage: float | None, progress: Progress) -> Values:
-    """Each order's value if no later one arrives on the same morning."""
-    request = Request(least_top=product.position + largest, probe=product.delivery_day())
-    if may_not_last(product):
-        product = _until_sold(product, product.position + largest)
-    solution, lot = _solve_in_lots(product, request, coverage, progress)
-    counted = in_lots(product, lot)
-    if lot > 1:  # value every number of lots, and interpolate the real orders between them
-        counted = replace(counted, case_pack=1, minimum_order=0, order_cost=0.0, maximum_cover=None)
-    coming = np.array([each for each in counted.arrivals if each[0] > 0], np.int64).reshape(-1, 2)
+def order_values(
+    asked: Sequence[tuple[Product, int]], coverage: float | None, progress: Progress
+) -> list[Values | None]:
+    """`Solver.order_values` for each product and its largest order. None for one that is too large."""
+    probes = []
+    for product, largest in asked:
+        top, overlap = product.position + largest, economics.overlap_cost(product)
+        request = Request(overlap=overlap, least_top=top, probe=product.delivery_day(), probed=largest)
+        probes.append((_until_sold(product, top) if may_not_last(product) else product, request))
+    solved = zip(asked, _solve_in_lots(probes, coverage, progress), strict=True)
+    return [found and _values(product, *found) for (product, _), found in solved]
+
+
+def _values(product: Product, solution: Solution, lot: int) -> Values:
+    """Each allowed order's value, from the expected worth of each number of lots at the delivery."""
     worth = solution.arrays[0]
-    worth = worth - lot * economics.overlap_cost(product) * np.arange(len(worth))
-    if may_not_last(product):  # money is above the clearing price, and demand has to last until the delivery
-        worth = np.maximum.accumulate(worth) * survival(product) ** product.delivery_day()
-    _, values = KERNELS.load("today", progress).look_ahead(
-        *encode([replace(counted, arrivals=())], coverage),
-        0,
-        np.array([counted.stock], np.int64),
-        np.zeros(1, np.int64),
-        coming[:, 0].copy(),
-        coming[None, :, 1].copy(),
-        worth,
-        max(solution.result["order_bound"], -(-largest // lot)),
-        flag(progress),
-    )
-    progress.check()
-    values = values / survival(product)
-    if lot == 1:
-        return Values.of(allowed_orders(product, len(values)), values)
-    most = (len(values) - 1) * lot
+    most = (len(worth) - 1) * lot
     if product.position_limit is not None:
         most = min(most, product.position_limit - product.position)
-    stride = product.case_pack * (most // product.case_pack // _MOST_CHOICES + 1)
-    orders = np.append(0, np.arange(product.smallest_order, most + 1, stride))
-    between = np.interp(orders / lot, np.arange(len(values)), values)
-    return Values.of(orders, between - product.order_cost * (orders > 0))
+    orders = orders_up_to(product, most)
+    values = worth[orders] if lot == 1 else np.interp(orders / lot, np.arange(len(worth)), worth)
+    cost = product.cost
+    if may_not_last(product):  # money is above the clearing price, and demand has to last until the delivery
+        values, cost = (
+            values * survival(product) ** (product.delivery_day() - 1),
+            cost - clearing_price(product),
+        )
+    values -= cost * orders
+    values[1:] -= product.order_cost
+    if product.can_wait():
+        # The later order for the same morning makes up for one that is too small, at a second order cost.
+        topped_up = np.maximum.accumulate(values[::-1])[::-1] - product.order_cost * (orders > 0)
+        values = np.maximum(values, topped_up)
+    return Values.of(orders, values)
 
 
 def _until_sold(product: Product, units: int) -> Product:
@@ -167,16 +139,31 @@ def _until_sold(product: Product, units: int) -> Product:
 
 
 def _solve_in_lots(
-    product: Product, request: Request, coverage: float | None, progress: Progress
-) -> tuple[Solution, int]:
-    """Solve the product as delivered at once, in the smallest lots that fit the limits."""
-    lots_worth = max(1, product.daily_demand * product.schedule.period / _FEWEST_LOTS, _fine_lot(product))
-    for lot in (2**power for power in range(int(lots_worth).bit_length())):
-        limit = _QUICK if _may_double(product, lot) else MOST_WORK
-        scaled = request._replace(work_limit=limit, least_top=-(-request.least_top // lot))
-        if solution := solve(delivered_at_once(in_lots(product, lot)), coverage, scaled, progress):
-            return solution, lot
-    raise TooLarge(TOO_LARGE())
+    asked: Sequence[tuple[Product, Request]], coverage: float | None, progress: Progress
+) -> list[tuple[Solution, int] | None]:
+    """Solve each product as delivered at once, in the smallest lots that fit the limits. None if none do."""
+    found: list[tuple[Solution, int] | None] = [None] * len(asked)
+    waiting, lot = list(range(len(asked))), 1
+    while waiting:
+        solutions = solve_each([_at_once(*asked[at], lot) for at in waiting], coverage, progress)
+        for at, solution in zip(waiting, solutions, strict=True):
+            found[at] = solution and (solution, lot)
+        lot *= 2
+        waiting = [at for at in waiting if not found[at] and lot <= _largest_lot(asked[at][0])]
+    return found
+
+
+def _at_once(product: Product, request: Request, lot: int) -> tuple[Product, Request]:
+    return delivered_at_once(in_lots(product, lot)), request._replace(
+        work_limit=_QUICK if _may_double(product, lot) else MOST_WORK,
+        overlap=request.overlap * lot,
+        least_top=-(-request.least_top // lot),
+        probed=-(-request.probed // lot),
+    )
+
+
+def _largest_lot(product: Product) -> float:
+    return max(product.daily_demand * product.schedule.period / _FEWEST_LOTS, _fine_lot(product))
 
 
 def _may_double(product: Product, lot: int) -> bool:

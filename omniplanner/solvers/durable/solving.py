@@ -4,6 +4,7 @@ A solve is first tried in the little memory that any thread may take. One that n
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from omniplanner.domain.problems import ProblemKind
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.solvers.durable.mdp import KERNELS
-from omniplanner.solvers.durable.mdp.records import MOST_WORK, RESULT, Request, Status, encode
+from omniplanner.solvers.durable.mdp.records import MOST_WORK, REQUEST, RESULT, Request, Status, encode
 from omniplanner.solvers.machine_code.calling import Floats, Record, Records, flag, room_for_a_large_solve
 from omniplanner.solvers.results import SolverError
 
@@ -48,6 +49,31 @@ def solve_encoded(models: Records, lists: Floats, progress: Progress, work_limit
     KERNELS.load("today", progress).decide(models, lists, request.encode(), results, flag(progress))
     progress.check()
     return results
+
+
+def solve_each(
+    asked: Sequence[tuple[Product, Request]], coverage: float | None, progress: Progress
+) -> list[Solution | None]:
+    """As `solve`, but only the last has its values of shelves. The small ones share a kernel call.
+
+    Threads that call often would spend their time handing the GIL over.
+    """
+    if not asked:
+        return []
+    models, results = encode([product for product, _ in asked], coverage), np.zeros(len(asked), RESULT)
+    requests = np.array([tuple(request) for _, request in asked], REQUEST)
+    requests["room"] = _SMALL
+    values, gains = KERNELS.load("today", progress).decide(*models, requests, results, flag(progress))
+    progress.check()
+    spans = pairwise([0, *results["values_end"].tolist()])
+    return [
+        Solution(result, (values[slice(*span)], gains)) if status == Status.SOLVED
+        else None if status == Status.TOO_LARGE
+        else solve(product, coverage, request, progress)
+        for (product, request), result, status, span in zip(
+            asked, results, results["status"].tolist(), spans, strict=True
+        )
+    ]  # fmt: skip
 
 
 def solve(

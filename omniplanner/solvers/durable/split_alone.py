@@ -60,11 +60,15 @@ def _worth_beside_cost(product: Product, delivery: int) -> tuple[float, float]:
     It may have to wait until all the stock has sold. Or it may put off a whole lot, and save its holding.
     """
     channels, sales = (product.store_demand, product.online_demand), _daily_sales(product)
-    holding = max(product.shelf_holding_cost, product.backroom_holding_cost)
-    holding += ending_cost(product) / survival(product) ** min(delivery, 100)
+    ending = ending_cost(product) / survival(product) ** min(delivery, 100)
+    holding = max(product.shelf_holding_cost, product.backroom_holding_cost) + ending
     lot = max(product.smallest_order, economics.economic_order(product, sales))
-    quiet = max(sum(1 - factor for factor in each.factors if factor < 1) for each in channels)
+    quiet = max(sum(1 - factor for factor in each.factors[delivery:] if factor < 1) for each in channels)
     lump = max(each.variability for each in channels)
     days = delivery + product.schedule.period + quiet + (2 * lot + lump) / sales
     margin = max(_OF_THE_WORST * holding * days, _LEAST_MARGIN * product.cost) + product.order_cost / lot
-    return -margin - holding * (quiet + max(product.position / sales - delivery, 0)), margin
+    # The days until then, counted in days of usual sales. A busy one may add nothing to a small shelf's sales.
+    busier = min(sum(each.factors[:delivery]) - len(each.factors[:delivery]) for each in channels if each.mean)
+    sold = delivery + (busier if sales == product.daily_demand else min(busier, 0.0))
+    waits = quiet + max(product.position / sales - sold, 0)
+    return -margin - (economics.holding_cost(product) + ending) * waits, margin

@@ -56,8 +56,8 @@ def accounts(products: Sequence[Product], flows: Flows) -> Money:
         spent=cost * flows.ordered,
         waste=(cost + disposal) * flows.wasted,
         lost_revenue=price * flows.lost,
-        lost_margin=np.maximum(price - cost, 0) * flows.store_lost
-        + np.maximum(price - cost - shipping, 0) * flows.online_lost,
+        lost_margin=np.maximum(each("margin"), 0) * flows.store_lost
+        + np.maximum(each("net_online_price") - cost, 0) * flows.online_lost,
     )
 
 

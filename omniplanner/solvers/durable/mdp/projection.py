@@ -1,12 +1,11 @@
 """The lookahead method's arithmetic: today's stock carried forward, as a distribution, to a delivery.
 
-`project` takes each day's demand from the distribution and adds the open orders as they come. `expected_values`
-then values each order by the mean worth of the stock that it leads to.
+`project` takes each day's demand from the distribution and adds the open orders as they come. `expected_worth`
+then values each delivery by the mean worth of the stock that it leads to.
 """
 
 import numpy as np
 
-from omniplanner.solvers.durable.mdp.columns import choices_within, order_of
 from omniplanner.solvers.machine_code.calling import Floats, Ints, Record, Records
 from omniplanner.solvers.machine_code.compiling import hot, inner
 from omniplanner.solvers.machine_code.lanes import WIDTH, load, save, spread, times_plus
@@ -68,15 +67,12 @@ def project(
 
 
 @inner
-def expected_values(model: Record, chances: Floats, low: int, high: int, worth: Floats, room: int) -> Floats:
-    """The value of each allowed order up to `room`. Leaves `chances` as zeros again."""
-    values = np.zeros(choices_within(model, min(room, len(worth) - 1 - high)))
-    for choice in range(len(values)):
-        order = order_of(model, choice)
-        total = -model.cost * order - (model.order_cost if order else 0.0)
-        for stock in range(low, high + 1):
-            total += chances[np.uint64(stock)] * (worth[np.uint64(stock + order)] - worth[low])
-        values[choice] = total
+def expected_worth(chances: Floats, low: int, high: int, worth: Floats, most: int) -> Floats:
+    """For each number of units up to `most`, the mean worth once they are added. Leaves `chances` as zeros."""
+    means = np.zeros(max(0, min(most, len(worth) - 1 - high)) + 1)
     for stock in range(low, high + 1):
+        chance, lowest = chances[stock], worth[low]
+        for units in range(len(means)):
+            means[units] += chance * (worth[np.uint64(stock + units)] - lowest)
         chances[stock] = 0.0
-    return values
+    return means

@@ -93,7 +93,9 @@ BOUNDS = record(
 )
 
 RESULT = record(
-    "weekly_profit work", "status order shelf sweeps widenings position_bound order_bound top horizon"
+    "weekly_profit work",
+    "status order shelf sweeps widenings position_bound order_bound top horizon "
+    "values_end",  # where its values end among those of the batch
 )
 
 # The limits of the exact method. Past them a product is planned by lookahead.
@@ -107,11 +109,13 @@ class Request(NamedTuple):
 
     work_limit: float = MOST_WORK
     widening: float = 1.0  # scales the first guess at the bounds
+    overlap: float = 0.0  # with a probe: what each unit is charged on that day
     room: int = MOST_STATES_A_DAY  # the most states a day to allocate
     least_order: int = 0
     least_position: int = 0
     least_top: int = 0
-    probe: int = -1  # instead of deciding, give the value of each stock level after this day's order
+    probe: int = -1  # instead of deciding, give the expected worth of each number of units added that day
+    probed: int = 0  # that number goes at least this far
     choices_only: int = 0  # 1 if only the best order and shelf are wanted, which may allow a shorter horizon
     shortcuts: int = 1  # 0 for no bundles, rough sweeps, following or skipped cycles, to test those against
 
@@ -119,7 +123,7 @@ class Request(NamedTuple):
         return np.array([tuple(self)], REQUEST)
 
 
-REQUEST = record(" ".join(Request._fields[:2]), " ".join(Request._fields[2:]))
+REQUEST = record(" ".join(Request._fields[:3]), " ".join(Request._fields[3:]))
 
 
 def _above_clearing(product: Product, terms: Mapping[str, float]) -> dict[str, float]:

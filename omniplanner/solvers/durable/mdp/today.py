@@ -1,7 +1,8 @@
 """The kernels that Python calls for this morning's decisions.
 
-`decide` solves a batch of products exactly, for each one's best order and shelf. `look_ahead` chooses orders
-for the lookahead method, given what each stock level is worth after the delivery.
+`decide` solves a batch of products exactly, for each one's best order and shelf. For the lookahead method, it
+probes a delivery day instead. `look_ahead` chooses that method's orders in many states, given what each stock
+level is worth after the delivery.
 """
 
 import numpy as np
@@ -20,7 +21,7 @@ from omniplanner.solvers.durable.mdp.horizon import (
     shelf_value_errors,
 )
 from omniplanner.solvers.durable.mdp.iteration import CANCELLED, solve, value_leftovers
-from omniplanner.solvers.durable.mdp.projection import expected_values, project
+from omniplanner.solvers.durable.mdp.projection import expected_worth, project
 from omniplanner.solvers.durable.mdp.records import BOUNDS, MODEL, REQUEST, RESULT
 from omniplanner.solvers.durable.mdp.split import SHELF_TIE, best_shelf, first_best, shelf_gains
 from omniplanner.solvers.durable.mdp.sweep import Space, copy, next_morning, order_values
@@ -129,19 +130,37 @@ def _decide_within_horizon(
     return False
 
 
+@inner
+def _probe(model: Record, lists: Floats, request: Record, bounds: Record, space: Space) -> Floats:
+    """The expected worth of today's stock on the probe day, with each number of units added on it."""
+    worth = space.ordered[: bounds.top + 1 - space.days[request.probe].remaining]
+    for stock in range(1, len(worth)):
+        worth[stock] -= request.overlap * stock
+        if model.clears:
+            worth[stock] = max(worth[stock], worth[stock - 1])
+    arrival_days, units = np.zeros(model.arrivals_count, np.int64), np.zeros(model.arrivals_count, np.int64)
+    for slot in range(model.arrivals_count):
+        arrival_days[slot] = int(lists[model.arrivals_at + 2 * slot])
+        units[slot] = int(lists[model.arrivals_at + 2 * slot + 1])
+    chances = np.zeros(len(worth) + WIDTH)
+    days = space.days[: request.probe]
+    low, high = project(model, days, space.tables, model.stock, arrival_days, units, chances)
+    return expected_worth(chances, low, high, worth, max(bounds.order, request.probed))
+
+
 @entry(array(MODEL), FLOATS, array(REQUEST), array(RESULT), FLAG)
 def decide(
     models: Records, lists: Floats, requests: Records, results: Records, cancelled: Records
 ) -> tuple[Floats, Floats]:
-    """Solve each model into its result. Return the last one's values of each order and of each shelf.
+    """Solve each model into its result, by its own request or by the only one.
 
-    With a probe day nothing is decided, and the first is the value of each stock level after that day's order.
+    Returns the values of each order, or those of `_probe`, model after model; and the last one's of each shelf.
     """
-    values = gains = np.zeros(0)
-    all_bounds, spare = np.zeros(len(models), BOUNDS), np.zeros(1, MODEL)
-    request = requests[0]
+    joined = gains = np.zeros(0)
+    all_bounds, spare, end = np.zeros(len(models), BOUNDS), np.zeros(1, MODEL), 0
     for index in range(len(models)):
         model, bounds, result = models[index], all_bounds[index], results[index]
+        request, result.values_end = requests[index % len(requests)], end
         if request.choices_only and _decide_within_horizon(
             model, lists, request, bounds, result, spare, cancelled
         ):
@@ -150,10 +169,17 @@ def decide(
         if space is None:
             continue
         if request.probe >= 0:
-            values = space.ordered[: bounds.top + 1 - space.days[request.probe].remaining]
+            values = _probe(model, lists, request, bounds, _present(space))
         else:
             values, gains = _decide(model, bounds, _present(space), result)
-    return values, gains
+        if not request.choices_only:
+            if end + len(values) > len(joined):
+                longer = np.zeros(2 * (end + len(values)))
+                copy(joined, longer, end)
+                joined = longer
+            copy(values, joined[end:], len(values))
+            result.values_end = end = end + len(values)
+    return joined[:end], gains
 
 
 @entry(array(MODEL), FLOATS, INT, INTS, INTS, INTS, array(np.int64, 2), FLOATS, INT, FLAG)
@@ -168,8 +194,8 @@ def look_ahead(
     worth: Floats,
     largest: int,
     cancelled: Records,
-) -> tuple[Ints, Floats]:
-    """The best order, up to `largest`, for each state on `first_day`; and the last one's value of each order.
+) -> Ints:
+    """The best order, up to `largest`, for each state on `first_day`.
 
     State i has stocks[i] units, with pipelines[which[i]] due `arrival_days` later. `worth` values each stock
     level just after the delivery.
@@ -178,7 +204,6 @@ def look_ahead(
     days = list_days(model, lists, first_day + lead_on(model, lists, first_day))
     tables = tabulate(model, days)
     orders = np.zeros(len(stocks), np.int64)
-    values = np.zeros(1)
     chances = np.zeros(len(worth) + WIDTH)
     for state in range(len(stocks)):
         if is_set(cancelled):
@@ -189,6 +214,10 @@ def look_ahead(
             position += units[slot]
         room = min(largest, model.position_limit - position)
         low, high = project(model, days[first_day:], tables, stocks[state], arrival_days, units, chances)
-        values = expected_values(model, chances, low, high, worth, room)
+        means = expected_worth(chances, low, high, worth, room)
+        values = np.zeros(choices_within(model, len(means) - 1))
+        for choice in range(len(values)):
+            order = order_of(model, choice)
+            values[choice] = means[order] - model.cost * order - (model.order_cost if order else 0.0)
         orders[state] = order_of(model, first_best(values, tie(model)))
-    return orders, values
+    return orders

@@ -137,7 +137,7 @@ class LookaheadRule:
             worth,
             solved.order_bound,
             flag(cycle.progress),
-        )[0]
+        )
         cycle.progress.check()
         return orders
 
