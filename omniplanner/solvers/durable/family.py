@@ -10,11 +10,12 @@ from omniplanner.solvers.durable.policies.analysis import RuleSolver, compare
 from omniplanner.solvers.durable.policies.cycle import Cycle, StateLayout
 from omniplanner.solvers.durable.policies.rules import HeuristicRule
 from omniplanner.solvers.heuristic_solver import HeuristicSolver
+from omniplanner.solvers.levels import may_not_last
 from omniplanner.solvers.protocol import Methods
 from omniplanner.solvers.timetable import NO_ORDER, all_year
 
 _MOST_EFFORT = 1e6  # with three orders in transit, more is nearly always past the exact method's limits
-_LOOKAHEAD_EFFORT = 1e4
+_LOOKAHEAD_EFFORT, _LEVELS_EFFORT, _SPLIT_EFFORT = 1e4, 5e3, 1e3
 
 
 class _DurableHeuristic(HeuristicSolver, RuleSolver):
@@ -24,6 +25,8 @@ class _DurableHeuristic(HeuristicSolver, RuleSolver):
 
 def _effort(product: Product) -> float:
     """A rough count of the exact solver's steps: stock levels × order choices in transit × demand levels."""
+    if may_not_last(product):  # its solves are many and short, and nearly all are for the order
+        return _LEVELS_EFFORT if product.orders_today else _SPLIT_EFFORT
     demand = product.daily_demand
     leads = all_year(product).usual
     review, lead_time = len(leads) / (len(leads) - leads.count(NO_ORDER)), max(leads)
