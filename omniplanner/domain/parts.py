@@ -44,6 +44,11 @@ def store_of_parts(store: Store, today: date) -> Store:
     return store.parts_by_date[today]
 
 
+def own_shares(store: Store, today: date) -> dict[str, float]:
+    """For each part of a kit: the share of its demand that is for the part by itself."""
+    return _Kits(with_learnt_factors(store, today), today).own_shares() if store.catalogue.kit_parts else {}
+
+
 def derived_kits(store: Store) -> list[str]:
     """The kits whose On hand is no stock of their own."""
     direct, whole = by_kit(store.catalogue.kit_parts), contents(store.catalogue.kit_parts)
@@ -166,6 +171,16 @@ class _Kits:
             estimates=estimates,
             orders=tuple(order for order in store.site.orders if order.sku not in self._contents),
         )
+
+    def own_shares(self) -> dict[str, float]:
+        shares = {}
+        for sku, kits in self._kits_of.items():
+            own, in_kits = (
+                self._rate(sku).sum(),
+                sum(self._rates[kit].sum() * each for kit, each in kits.items()),
+            )
+            shares[sku] = float(own / (own + in_kits)) if in_kits else 1.0
+        return shares
 
     def _own(self, sku: str) -> Mapping[str, Any]:
         return self._store.products[sku].values if sku in self._store.products else {}

@@ -9,6 +9,7 @@ from scipy.stats import gamma, poisson
 
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.inputs import Inputs
+from omniplanner.domain.kits import KitPart
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
 from omniplanner.planning.markdowns import markdown_list
@@ -225,3 +226,24 @@ def test_what_if_takes_a_price_only_where_the_season_ends():
     now, then = (by_brute_force(30, 1, 50, price, 0, 0, 0, 0)[0] for price in (50, 33))
     assert try_price(store, TODAY, ["a"], 33.0).gain == pytest.approx(then - now, abs=0.5)
     assert try_price(store, TODAY, ["a", "b"], 33.0) is None
+
+
+def test_a_warehouses_surplus_is_marked_down_in_its_shops():
+    def at(stock, demand):
+        return shop(a={"season_ends": TODAY + timedelta(59), "on_hand": stock, "store_demand": demand})
+
+    chain = Store.joined({"Depot": at(500, 0), "A": at(20, 1), "B": at(20, 2)})
+    stock = {each.site: each.products[0].stock for each in listed(chain).proposals}
+    assert stock == {"A": pytest.approx(180, abs=3), "B": pytest.approx(360, abs=3)}
+    assert not listed(Store.joined({"Depot": at(100, 0), "A": at(20, 1), "B": at(20, 2)})).proposals
+
+
+def test_a_parts_markdown_does_not_sell_more_kits():
+    def proposals(own):
+        store = shop(a={"on_hand": 70, "store_demand": own}, kit={"on_hand": 0, "store_demand": 2.0})
+        return listed(store.with_catalogue(kits=(KitPart("kit", "a", 2),))).proposals
+
+    (part,), (alone,) = proposals(1.0), listed(shop(a={})).proposals
+    assert (part.discount, part.gain) == (alone.discount, pytest.approx(alone.gain))
+    assert part.products[0].left_with == pytest.approx(alone.products[0].left_with)
+    assert not proposals(0.0)

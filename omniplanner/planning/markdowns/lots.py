@@ -15,6 +15,7 @@ from omniplanner.domain.dated import HORIZON
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.learnt_events import shop_uplift
 from omniplanner.domain.markdowns import current_markdowns
+from omniplanner.domain.parts import own_shares
 from omniplanner.domain.product import Product
 from omniplanner.domain.store import Store
 from omniplanner.domain.uplift import Coefficients, log_uplift, price_terms
@@ -44,6 +45,7 @@ class Lot:
     response: PriceResponse
     base_price: float  # at which the plan's demand holds, without any event
     events: Sequence[Event]  # its accepted markdowns that have not ended
+    own_share: float = 1.0  # of its demand. The rest is for kits, whose price does not change
     style_price: float = 0.0  # the highest full price among the sizes that have its present price
 
     def price_at(self, discount: float) -> float:
@@ -67,6 +69,7 @@ class Shop:
     def __init__(self, store: Store, today: date) -> None:
         self.store, self._today, self._layers = store, today, Layers(store)
         self._marked = {} if store.site.sales is None else current_markdowns(store.site.sales, today)
+        self._own_shares = own_shares(store, today)
         self._events: defaultdict[str | None, list[Event]] = defaultdict(list)
         for event in accepted_markdowns(store.catalogue.events, today):
             self._events[event.sku].append(event)
@@ -119,7 +122,16 @@ class Shop:
         stock = product.on_hand + sum(units for day, units in product.arrivals if day < days)
         price = max(0.01, min([listed, *running]))
         return Lot(
-            product, stock, days, price, full, product.price / listed, self._responses[sku], base, events
+            product,
+            stock,
+            days,
+            price,
+            full,
+            product.price / listed,
+            self._responses[sku],
+            base,
+            events,
+            self._own_shares.get(sku, 1),
         )
 
 
@@ -147,15 +159,15 @@ def as_arrays(lots: Sequence[Lot], starts: Ints) -> Lots:
     daily, online = expected_sales(products, max(1, int(ends.max())), then_average=True)
     daily += online
     online_share = online.sum(axis=1) / np.maximum(daily.sum(axis=1), 1e-300)
-    for row, lot in enumerate(lots):
-        _to_present_price(daily[row], lot)
+    for_kits = [_to_present_price(daily[row], lot) for row, lot in enumerate(lots)]
     demand = np.diff(np.take_along_axis(np.pad(daily.cumsum(axis=1), ((0, 0), (1, 0))), ends, axis=1))
-    stock, price, shipping, leftover, holding, in_store, on_web, uncertainty, life = np.array(
+    stock, price, on_each, shipping, leftover, holding, in_store, on_web, uncertainty, life = np.array(
         [
             (
                 lot.stock,
                 lot.price * lot.net,
-                p.shipping_cost,
+                p.price - p.net_price,
+                p.net_price - p.net_online_price,
                 p.leftover_value * p.cost,
                 p.backroom_holding_cost if p.online_demand.mean > p.store_demand.mean else p.shelf_holding_cost,
                 p.store_demand.variability,
@@ -167,17 +179,27 @@ def as_arrays(lots: Sequence[Lot], starts: Ints) -> Lots:
         ],
         float,
     ).T
+    stock = (stock - np.rint(for_kits)).clip(0)
     days = np.diff(ends).astype(float)
     lasts = np.maximum(days, 1e-9) / np.minimum(life, 1e12)[:, None]
     alive = np.exp(-ends[:, :-1] / life[:, None]) * -np.expm1(-lasts) / lasts
     variability = np.maximum(in_store + online_share * (on_web - in_store), 1)
     return Lots(
-        stock, price, shipping * online_share, leftover, holding, variability, uncertainty, demand, days, alive
+        stock,
+        price,
+        on_each + shipping * online_share,
+        leftover,
+        holding,
+        variability,
+        uncertainty,
+        demand,
+        days,
+        alive,
     )
 
 
-def _to_present_price(daily: Floats, lot: Lot) -> None:
-    """Turn the plan's demand by day into that at the lot's present price, as if it stayed."""
+def _to_present_price(daily: Floats, lot: Lot) -> float:
+    """Turn the plan's demand by day into the lot's own at its present price. Returns what kits will take."""
     product = lot.product
     if product.labels.unsold and product.labels.sold:
         daily[:] = (
@@ -188,9 +210,14 @@ def _to_present_price(daily: Floats, lot: Lot) -> None:
         for event in lot.events:
             days = slice(max(0, (event.start - product.today).days), (event.end - product.today).days + 1)
             factors[days] = np.maximum(factors[days], min(lot.response.factor(event.discount), MAX_UPLIFT))
-        daily /= factors
+        daily /= 1 + lot.own_share * (factors - 1)
+    for_kits = 0.0
+    if lot.own_share < 1:
+        for_kits = (1 - lot.own_share) * float(daily[: lot.days].sum())
+        daily *= lot.own_share
     if lot.base_price != lot.price:
         daily *= lot.uplift(lot.price, lot.base_price)
+    return for_kits
 
 
 def dated(lot: Lot, last_day: int, units: int) -> Lot:

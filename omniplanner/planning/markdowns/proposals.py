@@ -1,7 +1,7 @@
 """The list of markdowns: for each style, product or date of a fresh product, the cut that earns most."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -36,7 +36,7 @@ class NewPrice:
     sku: str
     name: str
     unit: str
-    stock: float  # with open orders, less what other sites would sell
+    stock: float  # with open orders and a share of its warehouse's surplus, less what other sites would sell
     elsewhere: float  # what they would sell
     full_price: float
     price: float
@@ -101,7 +101,11 @@ def markdown_list(
             continue
         usual = usual_steps(shop.store.site.sales, today, shop.store.catalogue.events)
         steps, parts = usual or STATED_STEPS, []
-        reordered = {line.sku for line in lines if surplus[name][line.sku] < 0 and _is_reordered(line.product)}
+        reordered = {
+            line.sku
+            for line in lines
+            if surplus[name][line.sku] < min(0, elsewhere.get(line.sku, 0)) and _is_reordered(line.product)
+        }
         for first in range(0, len(styles), _AT_ONCE):
             progress.report("Working out markdowns", first, len(styles))
             parts.append(Choices(styles[first : first + _AT_ONCE], steps, reordered))
@@ -165,22 +169,36 @@ def _window(product: Product) -> int:
 def _sold_elsewhere(
     store: Store, plans: Mapping[str, Plan], surplus: Mapping[str, Mapping[str, float]]
 ) -> dict[str, dict[str, int]]:
-    """By site and SKU: the surplus that the sites which it may send to would sell. Each need counts once."""
-    found: dict[str, dict[str, int]] = {name: {} for name in plans}
+    """By site and SKU: the surplus that the sites which it may send to would sell. Each need counts once.
+
+    What a warehouse has beyond that can only sell in its shops. They share it by their demand, and for them
+    the figure is below 0.
+    """
     if not store.is_chain:
-        return found
-    needs = {
-        name: {sku: int(-units) for sku, units in each.items() if units <= -1} for name, each in surplus.items()
-    }
+        return {name: {} for name in plans}
+    found, received = ({name: Counter[str]() for name in plans} for _ in range(2))
+    stranded = []
     for name, terms in site_terms(store).items():
         for sku, units in surplus.get(name, {}).items():
-            spare = int(units) if units >= 1 and not is_fresh(plans[name].lines[sku].product) else 0
-            for other in terms.sends_to if spare else ():
-                if moved := min(spare, needs.get(other, {}).get(sku, 0)):
-                    needs[other][sku] -= moved
-                    found[name][sku] = found[name].get(sku, 0) + moved
-                    spare -= moved
-    return found
+            product = plans[name].lines[sku].product
+            if (spare := int(units)) < 1 or is_fresh(product):
+                continue
+            others = [each for each in terms.sends_to if sku in surplus.get(each, ())]
+            for other in others:
+                moved = max(0, min(spare, int(-surplus[other][sku]) - received[other][sku]))
+                received[other][sku] += moved
+                found[name][sku] += moved
+                spare -= moved
+            if spare and terms.is_warehouse and not product.daily_demand:
+                stranded.append((name, sku, spare, others))
+    for name, sku, spare, others in stranded:
+        demands = {each: plans[each].lines[sku].product.daily_demand for each in others}
+        for other in sorted(filter(demands.get, others), key=demands.__getitem__):
+            share = round(spare * demands[other] / sum(demands.values()))
+            found[other][sku] -= share + received[other].pop(sku, 0)
+            found[name][sku] += share
+            spare, demands[other] = spare - share, 0
+    return {name: dict(each) for name, each in found.items()}
 
 
 def _overstocked(
@@ -196,13 +214,13 @@ def _overstocked(
 
     def is_over(line: Line) -> bool:
         product, spare = line.product, surplus[line.sku] - elsewhere.get(line.sku, 0)
-        if line.order or product.stock <= 0:
+        if line.order or product.stock - min(0, elsewhere.get(line.sku, 0)) <= 0:
             return False
         if product.season_end is None:
             return (
                 spare >= 1 and not product.labels.is_launch and (product.discontinued or not product.arrivals)
             )
-        demand = product.position - spare
+        demand = product.position - surplus[line.sku]
         noise = max(product.store_demand.variability, product.online_demand.variability) * demand
         doubt = _SURE * math.sqrt(max(noise, 0) + ((product.demand_uncertainty or 0) * demand) ** 2)
         return spare > (0 if _is_reordered(product) else -doubt)
@@ -257,7 +275,7 @@ def _proposals(
         (period, at), rows = divmod(choice, len(choices.steps)), slice(first, first + len(group))
         columns = choices.prices[at], choices.left_without, choices.left[choice], choices.gains[choice]
         products = tuple(
-            new_price(lot, *own, elsewhere=elsewhere.get(lot.product.sku, 0))
+            new_price(lot, *own, elsewhere=max(0, elsewhere.get(lot.product.sku, 0)))
             for lot, *own in zip(group, *(each[rows].tolist() for each in columns), strict=True)
         )
         yield proposal(group, choices.steps[at], int(choices.starts[index, period]), products, is_dated)
