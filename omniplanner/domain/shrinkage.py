@@ -18,9 +18,9 @@ class Shrinkage:
 
 
 def unit_cost(layers: Layers, sku: str) -> float | None:
-    """The Cost that was given. One from the Assumed margin would only be a guess of a loss."""
-    cost: float | None = layers.given(sku)[0].get("cost")
-    return cost or None
+    """The given Cost, with its Landed cost. One from the Assumed margin would only be a guess of a loss."""
+    given = layers.given(sku)[0]
+    return round(float(given["cost"] * (1 + given.get("landed_cost", 0))), 6) if given.get("cost") else None
 
 
 def typed_difference(store: Store, sku: str) -> float | None:

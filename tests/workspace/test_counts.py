@@ -261,3 +261,39 @@ def test_expired_units_that_the_till_drops_are_waste(shop):
 def test_small_falls_in_many_figures_are_no_proof_that_nothing_was_lost(shop):
     assert shop.next_day(GLUE=-1, TAPE=-2) == {}  # they may be sales since the export
     assert shrinkage(load(STORE), day(0), day(1), day(1)) == {}
+
+
+class SlowShop(Shop):
+    """It also has 30 products that sold one unit a week ago."""
+
+    def __init__(self, capsys):
+        super().__init__(capsys)
+        self.slow = dict.fromkeys((f"S{at}" for at in range(30)), 5)
+
+    def export(self, sales_until=None):
+        super().export(sales_until)
+        for name, row in (("stock.csv", "{},Slow,20,10,{},"), ("sales.csv", f"{day(-7)},{{}},1")):
+            rows = (row.format(*each) for each in self.slow.items())
+            saved(name, self.today, *Path(name).read_text().splitlines(), *rows)
+
+
+def test_a_stocktake_that_is_only_entered_in_the_till(shop, capsys):
+    STORE.unlink()
+    shop = SlowShop(capsys).open()
+    shop.slow |= {f"S{at}": 4 for at in range(12)} | {"S20": 6}
+    shop.next_day(GLUE=-1, TAPE=-2, DRILL=-1)
+    found = shrinkage(load(STORE), day(0), day(1), day(1))
+    assert len(found) == 37 and sum(each.value for each in found.values()) == 120 - 10 + 3 + 4 + 85
+
+
+def test_a_few_more_hours_of_sales_are_no_stocktake(shop, capsys):
+    STORE.unlink()
+    shop = SlowShop(capsys).open()
+    shop.slow |= {"S1": 4, "S2": 4}
+    assert shop.next_day(GLUE=-1, TAPE=-2, DRILL=-1) == {}
+
+
+def test_shrinkage_has_the_landed_cost_in_it(shop):
+    shop.edit(lambda store: store.with_typed(["DRILL"], "landed_cost", 0.2))
+    shop.next_day(DRILL=-2)
+    assert shrinkage(load(STORE), day(0), day(1), day(1))["DRILL"].value == pytest.approx(2 * 85 * 1.2)

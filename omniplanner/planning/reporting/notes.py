@@ -25,6 +25,7 @@ def notes(
 ) -> list[str]:
     """`wanted` marks the products that the report is about."""
     found = [*_about_days(sites, period), *_about_money(sites, wanted, period), *_unknown(sites, total)]
+    found += _about_costs(sites, wanted, period, total)
     for key, title in _BY_RECORD.items():
         lacking = [row.name for row in by_site if getattr(row.now, key) is None and row.now.sales]
         if lacking and getattr(total, key) is not None:
@@ -80,6 +81,16 @@ def _about_money(sites: Sequence[SiteSums], wanted: Flags, period: Period) -> It
         yield f"Stock value leaves out {products(unvalued)} in stock with no Cost."
     if (uncounted := np.isnan(on_hand) & ~unlisted & ~sites[0].goods.is_kit[wanted]).any():
         yield f"Stock value leaves out {products(uncounted)} with no On hand."
+
+
+def _about_costs(sites: Sequence[SiteSums], wanted: Flags, period: Period, total: Figures) -> Iterator[str]:
+    if total.margin is not None:
+        yield "Margin is at today’s Cost, also for the year before: past costs are not known."
+    if total.shrinkage is not None:
+        stocked = np.array([site.goods.on_hand > 0 for site in sites])
+        unchecked = stocked & np.isnan([site.stock.missing(period)[0] for site in sites]) & wanted
+        if count := int(unchecked.any(axis=0).sum()):
+            yield f"Shrinkage leaves out {counted(count, 'product')} in stock that could not be checked."
 
 
 def _unknown(sites: Sequence[SiteSums], total: Figures) -> Iterator[str]:

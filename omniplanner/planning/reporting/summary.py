@@ -47,7 +47,7 @@ MEASURES = (
     Measure("sell_through", "Sell-through", Kind.SHARE, "The share of the goods that sold, by their cost."),
     Measure("lost_sales", "Lost sales", Kind.MONEY, "An estimate for the days known to be out of stock."),
     Measure("waste", "Waste", Kind.MONEY, "What was recorded as thrown away, at cost."),
-    Measure("shrinkage", "Shrinkage", Kind.MONEY, "Missing at counts, less what turned up, at Cost."),
+    Measure("shrinkage", "Shrinkage", Kind.MONEY, "Missing at counts, less what turned up, at cost."),
     Measure(
         "unsold_stock", f"Unsold {AGES[OLD]} days", Kind.MONEY, f"Stock without a sale in {AGES[OLD]} days."
     ),

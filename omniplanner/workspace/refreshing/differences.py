@@ -32,6 +32,7 @@ _RECENT_DAYS = 28
 _ENOUGH = 5  # products whose figures moved, to judge by them whether the sales are complete
 _WEIGHING = 0.03  # of what was sold by weight: it never adds up to the gram
 _SAME_HOUR = 0.8  # the share of figures that sales explain, if both were exported at one time
+_FOUND_UNITS = 3  # at most, for a rise on the day of a stocktake. More may be a delivery
 _SETTLED = OpenCount()
 
 
@@ -157,6 +158,8 @@ class Differences:
 
     def _of_till(self, sku: str, change: float, sold: float, ahead: float, day: date) -> float:
         """The part of a change in the till's figure that is a difference."""
+        if 0 < change <= _FOUND_UNITS and not sold and sku not in self._delivered and self._is_stocktake:
+            return change
         if change > 0:  # only one that puts a recent loss right
             last = self._differences.get(sku, ())[-1:]
             is_back = any(change == -each.units and (day - each.day).days <= REMINDER_DAYS for each in last)
@@ -254,9 +257,9 @@ class Differences:
         return all(day in days for day in range(start, end.toordinal()) if day % 7 in open_days)
 
     @cached_property
-    def _fits(self) -> list[bool]:
+    def _fits(self) -> dict[str, bool]:
         """For each product that sold or fell, and had no delivery: whether the sales explain its figure."""
-        evidence, fits = self._evidence, []
+        evidence, fits = self._evidence, {}
         for sku, was in evidence.old_figures.items():
             figure, sold = self._figures.get(sku), evidence.sold.get(sku, 0)
             if figure is not None and (sold or figure < was) and figure <= was and sku not in self._delivered:
@@ -264,21 +267,38 @@ class Differences:
                 state = self._old.site.record.open_counts.get(sku, _SETTLED)
                 is_counted = self._till(sku, state) or "on_hand" in self._old.products[sku].typed
                 if not (is_counted or state.unbooked or state.till):
-                    fits.append(-slack <= round(fall, 3) <= slack + evidence.fresh_goods.most_dropped(sku))
+                    fits[sku] = -slack <= round(fall, 3) <= slack + evidence.fresh_goods.most_dropped(sku)
         return fits
 
     @cached_property
     def _agreement(self) -> float:
         """The share of the figures that the sales explain. One that they do not is no reason to doubt them."""
-        misfits = self._fits.count(False)
-        if misfits <= 1 or self._is_depot:
+        misfits = len(self._fits) - sum(self._fits.values())
+        if misfits <= 1 or self._is_depot or self._is_stocktake:
             return 1.0
         return max(1 - misfits / len(self._fits), 0.5 * (len(self._fits) < _ENOUGH))
+
+    @cached_property
+    def _is_stocktake(self) -> bool:
+        """Whether the till's figures were set by a count.
+
+        Sales that the files lack would lower the figures of what sells. A count also lowers those of slow
+        sellers, and far more of them than could have sold in the time.
+        """
+        evidence, days = self._evidence, (self._now - self._before).days + 1
+        stocked = [sku for sku, was in evidence.old_figures.items() if was > 0 and sku in self._figures]
+        # Half a unit more: what has not sold of late may still sell.
+        rates = {sku: (max(0, self._recent.get(sku, 0)) + 0.5) / _RECENT_DAYS for sku in stocked}
+        chances = {sku: -math.expm1(-days * rate) for sku, rate in rates.items()}
+        slow = [sku for sku, chance in chances.items() if chance < 0.5 and not self._fits.get(sku, True)]
+        expected = sum(chance for chance in chances.values() if chance < 0.5)
+        return bool(self._recent) and len(slow) > expected + 3 * math.sqrt(expected) + 1
 
     @property
     def _figures_prove_sales(self) -> bool:
         """Whether the days without sales were closed ones."""
-        return bool(self._sales) and len(self._fits) >= 2 * _ENOUGH and self._agreement >= 0.95
+        is_enough = bool(self._sales) and len(self._fits) >= 2 * _ENOUGH
+        return is_enough and self._agreement >= 0.95 and not self._is_stocktake
 
     @cached_property
     def _recent(self) -> dict[str, float]:
