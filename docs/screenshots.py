@@ -19,7 +19,8 @@ sys.path.insert(0, str(ROOT))
 from docs.guide_shop import MONDAY, chain_exports, exports  # noqa: E402
 from omniplanner.domain.catalogue import Event  # noqa: E402
 from omniplanner.planning.purchasing.suppliers import placed_order  # noqa: E402
-from omniplanner.spreadsheets.documents import order_document, purchase_order_html  # noqa: E402
+from omniplanner.spreadsheets.documents.order_document import order_document  # noqa: E402
+from omniplanner.spreadsheets.documents.order_page import purchase_order_html  # noqa: E402
 from omniplanner.ui.files.delivery_questions import UnclearDialog  # noqa: E402
 from omniplanner.ui.files.importing.dialog import ImportDialog  # noqa: E402
 from omniplanner.ui.files.importing.questions import QuestionsDialog  # noqa: E402

@@ -10,17 +10,16 @@ from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity,
 from omniplanner.domain.store import Store
 from omniplanner.planning.chain import ChainPlan
 from omniplanner.planning.purchasing.suppliers import supplier_orders
-from omniplanner.spreadsheets.documents import (
+from omniplanner.spreadsheets.documents.order_document import OrderDocument, file_names, order_document
+from omniplanner.spreadsheets.documents.pick_list import pick_lists, write_pick_list
+from omniplanner.spreadsheets.documents.purchase_order import write_purchase_order
+from omniplanner.spreadsheets.documents.shop_imports import (
+    ORDER_FORMATS,
     TRANSFER_FORMATS,
-    OrderDocument,
-    file_names,
-    order_document,
-    pick_lists,
-    write_pick_list,
-    write_purchase_order,
+    NothingToImport,
+    write_shop_order,
     write_shop_transfer,
 )
-from omniplanner.spreadsheets.documents.shop_imports import ORDER_FORMATS, NothingToImport, write_shop_order
 
 NO_RESULT: dict[str, object] = {"date": None, "orders": [], "pick_lists": []}
 

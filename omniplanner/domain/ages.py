@@ -36,10 +36,9 @@ _DATES_WITHOUT_SHELF_LIFE = ProblemKind(
 
 
 class Aged(NamedTuple):
-    """The result of `with_ages`: the product with its batches, and what expired or was assumed."""
+    """The result of `with_ages`: the product with its batches, and what was assumed."""
 
     product: Product  # its `on_hand` leaves out the expired units
-    expired: int = 0  # units past their last day
     assumed: int = 0  # units that were dated by the schedule alone
     warnings: tuple[Finding, ...] = ()  # they are among the product's labels too
 
@@ -74,7 +73,7 @@ def with_ages(product: Product, dated: Iterable[Batch]) -> Aged:
             )
         )
     aged = replace(product, on_hand=left, batches=batches)
-    return _warned(Aged(aged, product.on_hand - left, undated + assumed, tuple(warnings)))
+    return _warned(Aged(aged, undated + assumed, tuple(warnings)))
 
 
 def _expired(product: Product, units: int, left: int) -> Finding:
@@ -91,7 +90,7 @@ def _without_shelf_life(product: Product, expired: int, some_will_expire: bool) 
     warnings = [_expired(product, expired, left)] if expired else []
     if some_will_expire:
         warnings.append(_DATES_WITHOUT_SHELF_LIFE())
-    return _warned(Aged(replace(product, on_hand=left), expired, warnings=tuple(warnings)))
+    return _warned(Aged(replace(product, on_hand=left), warnings=tuple(warnings)))
 
 
 def last_delivery(product: Product) -> int:

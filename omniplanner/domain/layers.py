@@ -48,7 +48,7 @@ class Layers:
         self._site = _NOTHING if store.is_chain else store.site.settings
         if keys := keys_of(self._site) & (PRODUCT_COLUMNS | SETTING_COLUMNS).keys():
             self._settings = only(self._site, keys).over(self._settings)
-        self._suppliers = {supplier_key(name): inputs for name, inputs in store.catalogue.suppliers.items()}
+        self._suppliers = store.catalogue.suppliers_by_key
         self._inherited: dict[str, tuple[dict[str, Value], dict[str, Problem]]] = {}
 
     def supplier(self, name: str) -> Inputs:

@@ -34,7 +34,6 @@ class SiteTerms:
     transfer_cost: float = 0.0  # for each unit,
     transfer_cost_rate: float = 0.0  # and as a share of its Cost
     trip_cost: float = 0.0
-    address: str = ""
 
     def arrival(self, today: date) -> date:
         """When goods come that leave on the first of the Transfer days from `today` on."""
@@ -91,7 +90,6 @@ def terms_from(settings: Mapping[str, Inputs], activities: Mapping[str, Activity
             amount,
             rate,
             values["trip_cost"],
-            values["address"] or "",
         )
     return terms
 

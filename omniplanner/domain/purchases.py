@@ -24,10 +24,6 @@ class PurchaseLine:
     def __post_init__(self) -> None:
         keep_exact(self, "quantity", "received", "cancelled")
 
-    @property
-    def value(self) -> float:
-        return (self.quantity - self.cancelled) * self.cost
-
 
 @dataclass(frozen=True, slots=True)
 class PurchaseOrder:
@@ -41,11 +37,6 @@ class PurchaseOrder:
     currency: str = ""  # the supplier's. Costs and the fee are in the store's
     exchange_rate: float | None = None  # what one unit of `currency` cost that day
     note: str = ""  # to the supplier
-
-    @property
-    def total(self) -> float:
-        """At cost, without what was cancelled."""
-        return sum(line.value for line in self.lines)
 
 
 @dataclass(frozen=True, slots=True)

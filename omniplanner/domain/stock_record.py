@@ -5,7 +5,6 @@ from base64 import b64decode, b64encode
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -83,19 +82,6 @@ class StockRecord:
         rows = [np.append(row, 0)[places] for day, row in days if day >= first]
         kept = np.array(rows, np.float64).reshape(len(rows), len(skus))
         return np.where(kept > 0, (kept - 1) / _SCALE, np.nan)
-
-    def mean_stock(self, first: date, last: date) -> dict[str, float]:
-        """By SKU, the mean of the period's readings. Each stands for the days up to the next one."""
-        days = self.stock_days(first, last)
-        spans = {day: (after - day).days for day, after in pairwise(days)}
-        total, weight = np.zeros(self.width), np.zeros(self.width)
-        for day, row in self._readings(first.replace(day=1), last):
-            if day >= first:
-                known = (row > 0) * spans.get(day, 1)
-                total += known * (row - 1.0)
-                weight += known
-        means, seen = (total / weight.clip(1) / _SCALE).tolist(), weight.tolist()
-        return {sku: means[at] for sku, at in self.columns.items() if seen[at]}
 
     def waste(self, first: date, last: date) -> dict[str, float]:
         """The units thrown away, by SKU. Products without waste are absent."""

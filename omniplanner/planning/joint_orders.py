@@ -42,7 +42,7 @@ class JointOrders:
     """One supplier's products. `sales` is their expected demand by day, for a year or more."""
 
     def __init__(self, products: Sequence[Product], charges: OrderCharges, sales: Floats) -> None:
-        self.products, self.charges = products, charges
+        self.charges = charges
         self._before = np.zeros((len(products), sales.shape[1] + 1))
         np.cumsum(sales, axis=1, out=self._before[:, 1:])
         self._end = column(products, "season_end")[:, None] + 1

@@ -25,8 +25,11 @@ from omniplanner.planning.pipeline import Pipeline
 from omniplanner.planning.plan import Options
 from omniplanner.planning.purchasing.suppliers import supplier_orders
 from omniplanner.solvers.results import Method
-from omniplanner.spreadsheets import documents
+from omniplanner.spreadsheets.documents.order_document import file_names, order_document
+from omniplanner.spreadsheets.documents.order_page import purchase_order_html
+from omniplanner.spreadsheets.documents.pick_list import pick_list_html, pick_lists, write_pick_list
 from omniplanner.spreadsheets.documents.shop_export import read_export
+from omniplanner.spreadsheets.documents.shop_imports import write_shop_transfer
 from omniplanner.spreadsheets.reading import read_store
 from omniplanner.spreadsheets.reading.formats.workbook import sheet_named
 from omniplanner.spreadsheets.writing import write_plan
@@ -134,18 +137,18 @@ def test_the_backtest_leaves_out_a_branch_that_is_too_new():
 def test_a_pick_list_walks_the_senders_aisles(chain, tmp_path):
     transfers = [Transfer(sku, "Depot", "Quay", units, TODAY) for sku, units in (("CND", 12), ("MUG", 3))]
     transfers += [Transfer("TEA", "Depot", "Quay", 1.5, TODAY), Transfer("MUG", "Quay", "Depot", 0, TODAY)]
-    (picks,) = documents.pick_lists(chain[0], transfers, TODAY)
+    (picks,) = pick_lists(chain[0], transfers, TODAY)
     assert [(each.location, each.packs) for each in picks.lines] == [("D6", ""), ("D9", ""), ("D12", "2 × 6")]
-    assert "=Mug &lt;b&gt;" in str(documents.pick_list_html(picks))
+    assert "=Mug &lt;b&gt;" in str(pick_list_html(picks))
     path = tmp_path / "out.csv"
-    documents.write_pick_list(path, picks)
+    write_pick_list(path, picks)
     assert rows_of(path)[2][:6] == ["MUG", "Depot", "Quay", "3", "2027-01-04", "'=Mug <b>"]
-    (warning,) = documents.write_shop_transfer(path, picks, "shopify")
+    (warning,) = write_shop_transfer(path, picks, "shopify")
     assert "TEA" in str(warning)
     assert rows_of(path) == [["SKU", "Barcode", "Quantity"], ["MUG", "", "3"], ["CND", "0012345678905", "12"]]
-    documents.write_shop_transfer(path, picks, "loyverse")
+    write_shop_transfer(path, picks, "loyverse")
     assert rows_of(path)[1] == ["TEA", "Loose tea", "", "1.5"]
-    documents.write_shop_transfer(path, picks, "odoo")
+    write_shop_transfer(path, picks, "odoo")
     assert [(*row[1:3], row[5], row[7]) for row in rows_of(path)[1::2]] == [
         ("Depot", "Quay", "TEA", "1.5"),
         ("", "", "CND", "12"),
@@ -155,14 +158,14 @@ def test_a_pick_list_walks_the_senders_aisles(chain, tmp_path):
 def test_a_purchase_order_goes_to_its_sites_address(chain):
     def document(name):
         shop = chain[0].at(name)
-        return documents.order_document(supplier_orders(chain[1].sites[name].plan, shop)[0], shop)
+        return order_document(supplier_orders(chain[1].sites[name].plan, shop)[0], shop)
 
     depot, airport = document("Depot"), document("Airport")
-    page = str(documents.purchase_order_html(depot))
+    page = str(purchase_order_html(depot))
     assert all(words in page for words in ("Wick &amp; Co, Depot", "9 Dock Lane"))
-    assert "Office" not in str(documents.purchase_order_html(airport))
+    assert "Office" not in str(purchase_order_html(airport))
     assert [each.kind.code for each in airport.warnings] == ["site_without_address"]
-    assert [name.split(" for ")[1] for name in documents.file_names([depot, airport])] == ["Depot", "Airport"]
+    assert [name.split(" for ")[1] for name in file_names([depot, airport])] == ["Depot", "Airport"]
 
 
 def test_the_workbook_reads_back_as_the_same_chain(chain, tmp_path):

@@ -175,7 +175,8 @@ def test_both_channels_can_have_a_target():
 
 def test_a_target_out_of_reach_says_what_can_be_had():
     result = meet_target(shop(a={"shelf_capacity": 1}), MONDAY, ["a"], {"store": 0.9})
-    assert (result.unreachable, result.outcome.typed, result.outcome.weekly_gain) == (("a",), {"a": {}}, 0)
+    assert (result.outcome.typed, result.outcome.weekly_gain) == ({"a": {}}, 0)
+    assert [each.sku for each in result.outcome.problems] == ["a"]
     assert "gives 63.2%. Lower the target, or loosen the Shelf capacity." in result.sentence  # 1 − 1/e
 
 

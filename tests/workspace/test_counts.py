@@ -90,25 +90,25 @@ def shop(make):
     return make()
 
 
-def test_a_reading_stands_until_the_next_and_a_second_replaces_it():
+def test_a_second_reading_of_a_day_replaces_the_first():
     record = StockRecord()
     for number, stock in ((0, {"A": 10}), (30, {"A": 99}), (30, {"A": 4, "B": 0.25}), (39, {"A": 2, "B": -3})):
         record = record.with_stock(day(number), stock)
-    assert record.mean_stock(day(30), day(30)) == {"A": 4, "B": 0.25}
-    assert record.mean_stock(day(0), day(50)) == pytest.approx({"A": (300 + 36 + 2) / 40, "B": 0.225})
-    assert record.mean_stock(day(1), day(29)) == {}
+    assert record.readings(["A"], day(0), day(50)).tolist() == [[10], [4], [2]]
+    assert record.readings(["B"], day(30), day(50)).tolist() == [[0.25], [0]]
+    assert record.stock_days(day(1), day(29)) == []
 
 
 def test_the_record_is_saved_and_undone(shop):
     before = load(STORE)
     shop.next_day(GLUE=-5)
     after = load(STORE)
-    assert [after.site.record.mean_stock(day(n), day(n))["GLUE"] for n in (0, 1)] == [60, 53]
+    assert after.site.record.readings(["GLUE"], day(0), day(1)).tolist() == [[60], [53]]
     assert Difference(after, before).applied_to(after).site.record == before.site.record
 
 
 def test_a_deleted_product_leaves_the_record(shop):
-    assert "GLUE" not in delete_products(load(STORE), ["GLUE"]).site.record.mean_stock(day(0), day(0))
+    assert "GLUE" not in delete_products(load(STORE), ["GLUE"]).site.record.columns
 
 
 @pytest.mark.parametrize("booked_on", [1, 3, None])

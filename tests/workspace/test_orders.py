@@ -7,7 +7,7 @@ from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import UserError
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.purchasing.final import finalise
-from omniplanner.planning.purchasing.suppliers import placed_on
+from omniplanner.planning.purchasing.suppliers import placed_on, placed_order
 from omniplanner.workspace import orders
 from tests.workspace.examples import MONDAY, TEA, day, opened, ordered, overridden, tea
 
@@ -96,7 +96,8 @@ def test_moving_and_the_overdue():
 def test_changing_a_quantity_changes_the_total(quantity):
     store = ordered(opened())
     store = orders.set_quantities(store, store.site.orders[:1], quantity)
-    assert (tea(store).position, store.site.purchase_orders["PO-0001"].total) == (10 + quantity, 2 * quantity)
+    placed = placed_order(store.site.purchase_orders["PO-0001"])
+    assert (tea(store).position, placed.total) == (10 + quantity, 2 * quantity)
 
 
 def test_bad_orders_are_refused():

@@ -57,7 +57,6 @@ _MEANINGS = {
 @dataclass(frozen=True, slots=True)
 class TargetResult:
     outcome: WhatIf  # `typed` holds the lost sale costs that were found; the profits are real ones
-    unreachable: tuple[str, ...]  # SKUs that stay as they are; `outcome.problems` says why
     sentence: str
 
 
@@ -85,7 +84,7 @@ def meet_target(
     outcome = summed(
         pairs, {sku: each.typed for sku, each in found.items()}, problems, store.catalogue.currency
     )
-    return TargetResult(outcome, tuple(unreachable), _verdict(outcome, unreachable, _aim(targets, measure)))
+    return TargetResult(outcome, _verdict(outcome, unreachable, _aim(targets, measure)))
 
 
 def _aim(targets: Mapping[str, float], measure: ServiceMeasure) -> str:

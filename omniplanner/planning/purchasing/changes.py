@@ -94,7 +94,6 @@ _NEVER_WORTH_IT = ProblemKind(
 class OrderChange:
     reason: Reason
     own: Line  # what the product would get by itself
-    loss: float | None  # expected profit given up, once; for an override, ask `override_cost`
     about_order: str  # empty if only the shelf was set
     about_shelf: str  # empty unless the manager set the shelf
     wanted: int  # the order for the supplier's interval, before any override or limit
@@ -275,7 +274,7 @@ def change_of(
         about_order = describe_order(replace(own, order=wanted), line.order)
     if override is not None and override.shelf is not None:
         about_shelf = describe_shelf(own, line, override.shelf)
-    return OrderChange(reason, own, loss, about_order, about_shelf, wanted)
+    return OrderChange(reason, own, about_order, about_shelf, wanted)
 
 
 def _timed(own: Line, line: Line) -> str:

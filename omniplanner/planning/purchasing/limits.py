@@ -51,10 +51,6 @@ class Chosen:
     skip_loss: float  # of ordering nothing at all
     unvalued: list[str]  # SKUs whose solve failed, so that their loss is a rough one
 
-    @property
-    def loss(self) -> float:
-        return math.fsum(self.losses.values())
-
 
 def fetch_values(suppliers: Sequence[Open], cache: ValueCache, progress: Progress) -> None:
     """Value these suppliers' products in one batch, which keeps every worker busy."""

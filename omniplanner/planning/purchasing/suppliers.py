@@ -64,10 +64,6 @@ class SupplierOrder:
         return (cents(self.goods) + cents(self.fee)) / 100
 
     @property
-    def units(self) -> float:
-        return sum(item.units for item in self.items)
-
-    @property
     def packs(self) -> float:
         return sum(item.packs for item in self.items)
 

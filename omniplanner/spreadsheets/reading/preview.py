@@ -9,7 +9,7 @@ import numpy as np
 
 from omniplanner.domain.columns import NUMERIC, Column, Kind
 from omniplanner.domain.inputs import WHOLE_ROW
-from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError
+from omniplanner.domain.problems import ProblemKind, Severity, UserError
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.sources import Choices, Sources, TableKind
 from omniplanner.spreadsheets.reading.builders.channels import online_rows
@@ -63,7 +63,6 @@ class Inspection:
     location: str | None = None
     channels: Mapping[str, bool] = field(default_factory=dict)  # name → whether it is online
     preview: tuple[PreviewRow, ...] = ()
-    problems: tuple[Problem, ...] = ()  # notes on what is left out
     coverage: Coverage | None = None  # of its sales, or of those that stand beside its products
     shared_skus: tuple[str, ...] = ()  # those that several variants have
 
@@ -159,7 +158,6 @@ def _with_rows(inspection: Inspection, opened: Opened, table: Table) -> Inspecti
         locations=tuple(table.locations),
         location=table.location,
         channels=dict(table.channels),
-        problems=(*opened.problems, *table.problems),
         coverage=next((each.coverage for each in opened.tables if each.coverage), None),
         shared_skus=tuple(sku for each in opened.tables for sku in shared_skus(each)),
         preview=_preview(table),

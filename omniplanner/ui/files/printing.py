@@ -20,7 +20,7 @@ from omniplanner.domain.problems import ProblemKind, UserError
 from omniplanner.spreadsheets.paper import uses_letter
 
 if TYPE_CHECKING:
-    from omniplanner.spreadsheets.documents import Html
+    from omniplanner.spreadsheets.documents.page import Html
 
 Steps = Generator[float, None, None]  # yields the share that is done
 

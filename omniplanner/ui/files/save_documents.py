@@ -13,7 +13,7 @@ from PySide6.QtGui import QPagedPaintDevice, QPdfWriter
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from omniplanner.domain.progress import Progress
-from omniplanner.spreadsheets.documents import Html
+from omniplanner.spreadsheets.documents.page import Html
 from omniplanner.spreadsheets.writing.files import atomic_write
 from omniplanner.ui.files import printing
 from omniplanner.ui.state.jobs import Job

@@ -25,14 +25,12 @@ from omniplanner.ui.widgets.basic import Part, Remark, Tint, button, label
 from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.grid_view import Grid, finish_typing
 
-_NO_PRODUCT_CHOSEN = ProblemKind(
-    "no_product_chosen",
-    "No product chosen",
-    "Choose a product: type its SKU or a part of its name, then pick it from the list.",
+_NO_PRODUCT_CHOSEN = ProblemKind.of(
+    "no_product_chosen", "Choose a product: type its SKU or a part of its name, then pick it from the list."
 )
-_VALUE_NEEDED = ProblemKind("value_needed", "Value needed", "{title} is needed. Enter a value.")
-_ROWS_CHANGED = ProblemKind(
-    "rows_changed", "Rows changed", "These rows have changed in the meantime. Go back and select them again."
+_VALUE_NEEDED = ProblemKind.of("value_needed", "{title} is needed. Enter a value.")
+_ROWS_CHANGED = ProblemKind.of(
+    "rows_changed", "These rows have changed in the meantime. Go back and select them again."
 )
 
 

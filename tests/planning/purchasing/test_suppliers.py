@@ -24,7 +24,8 @@ def test_orders_are_grouped_by_supplier_with_totals_and_dates():
     plan.lines.update(a=replace(plan.lines["a"], order=9), b=replace(plan.lines["b"], order=1))
     zinc, acme, nobody = supplier_orders(plan, store)
     assert [(item.sku, item.packs, item.amount) for item in zinc.items] == [("a", 1.5, 9.05), ("b", 1, 1.01)]
-    assert (zinc.total, zinc.units, zinc.minimum, zinc.next_order) == (10.06, 10, 5, date(2027, 1, 4))
+    assert (zinc.total, zinc.minimum, zinc.next_order) == (10.06, 5, date(2027, 1, 4))
+    assert sum(item.units for item in zinc.items) == 10
     assert zinc.deliveries == (date(2027, 1, 6), date(2027, 1, 8))
     assert (acme.items, acme.order_day, acme.next_order) == ((), False, date(2027, 1, 8))
     assert (nobody.supplier, nobody.next_order) == ("", None)

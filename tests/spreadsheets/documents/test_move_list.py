@@ -3,7 +3,7 @@ from dataclasses import replace
 from datetime import date
 
 from omniplanner.planning.moves import Move, MoveList
-from omniplanner.spreadsheets import documents
+from omniplanner.spreadsheets.documents.floor_lists import move_list_html, write_move_list
 
 MONDAY = date(2027, 1, 4)
 MOVES = MoveList(
@@ -28,14 +28,14 @@ def shown(html):
 
 
 def test_pages_show_text_as_typed(qapp):
-    cells = shown(documents.move_list_html(MOVES))
+    cells = shown(move_list_html(MOVES))
     assert "<b>x" in cells
     assert cells[-1] == "Left out: 2 moves worth less than 0.10 each in today's expected profit (0.07 in all)."
-    assert "Bring out" not in shown(documents.move_list_html(replace(MOVES, moves=MOVES.moves[2:])))
+    assert "Bring out" not in shown(move_list_html(replace(MOVES, moves=MOVES.moves[2:])))
 
 
 def test_move_list_as_csv(tmp_path):
-    documents.write_move_list(tmp_path / "m.csv", MOVES)
+    write_move_list(tmp_path / "m.csv", MOVES)
     assert [row[3:7] for row in read(tmp_path / "m.csv")] == [
         ["On shelf", "Bring out", "Take back", "Shelf target"],
         ["2", "5", "", "7"],

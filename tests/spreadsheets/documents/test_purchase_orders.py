@@ -10,8 +10,9 @@ from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.store import Store
 from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
-from omniplanner.spreadsheets import documents
-from omniplanner.spreadsheets.documents.purchase_order import mail_link
+from omniplanner.spreadsheets.documents.order_document import file_names, order_document
+from omniplanner.spreadsheets.documents.order_page import purchase_order_html
+from omniplanner.spreadsheets.documents.purchase_order import mail_link, write_purchase_order
 from omniplanner.spreadsheets.documents.shop_imports import write_shop_order
 from omniplanner.spreadsheets.documents.sizes import smallest_first
 
@@ -31,7 +32,7 @@ STORE = Store.of(
 
 
 def document(store=STORE, **changes):
-    return documents.order_document(replace(ORDER, **changes), store)
+    return order_document(replace(ORDER, **changes), store)
 
 
 def records(path):
@@ -39,7 +40,7 @@ def records(path):
 
 
 def sheet_rows(folder, made):
-    documents.write_purchase_order(folder / "o.xlsx", made)
+    write_purchase_order(folder / "o.xlsx", made)
     sheet = openpyxl.load_workbook(folder / "o.xlsx").active
     assert not any(cell.data_type == "f" for row in sheet.rows for cell in row)
     return list(sheet.values)
@@ -49,7 +50,7 @@ def on_paper(made):
     from PySide6.QtGui import QTextDocument
 
     page = QTextDocument()
-    page.setHtml(str(documents.purchase_order_html(made)))
+    page.setHtml(str(purchase_order_html(made)))
     return [cell.strip() for cell in page.toPlainText().splitlines() if cell.strip()]
 
 
@@ -72,7 +73,7 @@ def test_the_workbook_names_both_parties_and_the_suppliers_codes(tmp_path):
 
 
 def test_the_csv_keeps_its_first_columns(tmp_path):
-    documents.write_purchase_order(tmp_path / "o.csv", document())
+    write_purchase_order(tmp_path / "o.csv", document())
     first = records(tmp_path / "o.csv")[0]
     assert list(first.items())[:12] == [
         *(("Order number", "PO-7"), ("Order date", "2027-01-04"), ("Supplier", NAME), ("SKU", "0017")),
@@ -104,7 +105,7 @@ def test_a_supplier_never_takes_the_stores_address():
 
 def test_a_guessed_cost_is_in_no_format(tmp_path, qapp):
     made = document(STORE, items=(ITEMS[0], OrderItem("b", "Bowl", 10, 1, 7.77, THURSDAY, guessed=True)))
-    documents.write_purchase_order(tmp_path / "o.csv", made)
+    write_purchase_order(tmp_path / "o.csv", made)
     for shop in ("shopify", "square", "loyverse"):
         write_shop_order(tmp_path / f"{shop}.csv", made, shop)
     texts = [path.read_text() for path in tmp_path.glob("*.csv")]
@@ -163,7 +164,7 @@ def test_an_order_without_a_supplier_is_addressed_to_nobody(qapp):
 def test_a_workbook_has_the_paper_of_the_computers_country(tmp_path, monkeypatch, name, size):
     monkeypatch.setenv("LC_ALL", name)
     monkeypatch.setattr("omniplanner.spreadsheets.paper._system_locale", "")
-    documents.write_purchase_order(tmp_path / "order.xlsx", document())
+    write_purchase_order(tmp_path / "order.xlsx", document())
     assert openpyxl.load_workbook(tmp_path / "order.xlsx").active.page_setup.paperSize == size
 
 
@@ -213,7 +214,7 @@ def test_square_gets_at_most_500_items_in_a_file(tmp_path):
 
 def test_drafts_empty_orders_and_file_names():
     drafts = [document(number="", supplier=name) for name in ("A/B", "a:b")]
-    assert documents.file_names([document(), *drafts]) == [
+    assert file_names([document(), *drafts]) == [
         "Order PO-7 i Café Co",
         "Order draft 2027-01-04 A B",
         "Order draft 2027-01-04 a b (2)",

@@ -39,9 +39,7 @@ _HINTS = {
     "online_demand": "the same, online",
 }
 
-_NO_ORDER_DAY_CHOSEN = ProblemKind(
-    "no_order_day_chosen", "No order day chosen", "Choose at least one day on which you order."
-)
+_NO_ORDER_DAY_CHOSEN = ProblemKind.of("no_order_day_chosen", "Choose at least one day on which you order.")
 
 
 class QuestionsDialog(Dialog):

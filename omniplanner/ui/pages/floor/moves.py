@@ -9,7 +9,7 @@ from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.problems import UserError, counted
 from omniplanner.domain.units import quantity_text, total_words
 from omniplanner.planning.moves import Move, MoveList, move_list
-from omniplanner.spreadsheets.documents import move_list_html, move_list_notes, write_move_list
+from omniplanner.spreadsheets.documents.floor_lists import move_list_html, move_list_notes, write_move_list
 from omniplanner.ui.files import save_documents
 from omniplanner.ui.files.refresh import Refresher
 from omniplanner.ui.pages.floor.sending import send

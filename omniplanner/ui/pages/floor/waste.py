@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from omniplanner.domain.units import quantity_text, total_words
 from omniplanner.planning.expiring import Expiring, WasteList, to_throw_away
-from omniplanner.spreadsheets.documents import waste_list_html, write_waste_list
+from omniplanner.spreadsheets.documents.floor_lists import waste_list_html, write_waste_list
 from omniplanner.ui.files import save_documents
 from omniplanner.ui.pages.floor.markdowns import MarkdownCard
 from omniplanner.ui.pages.floor.record_waste import WasteDialog, record

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Finding, ProblemKind, UserError, counted
-from omniplanner.planning.outsized import ORDER_BEYOND_SALES
+from omniplanner.planning.cautions import ORDER_BEYOND_SALES
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.changes import SupplierOutcome
 from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder, by_supplier, placed_order
@@ -43,8 +43,8 @@ _CHANGED = ProblemKind(
     "The plan has changed since this order was shown, so nothing was marked. Go back and look at it again.",
 )
 
-_PLAN_NOT_READY = ProblemKind(
-    "plan_not_ready", "Plan not ready", "The plan is being worked out again. Try once more in a moment."
+_PLAN_NOT_READY = ProblemKind.of(
+    "plan_not_ready", "The plan is being worked out again. Try once more in a moment."
 )
 
 

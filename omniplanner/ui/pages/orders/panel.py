@@ -37,10 +37,8 @@ from omniplanner.workspace.order_entries import OrderEntry
 _GUESSED = "Guessed from the Assumed margin, so the purchase order gives no price."
 _HOW = "Double-click a cell to set your own number. Delete takes it back."
 
-_ORDER_ALREADY_PLACED = ProblemKind(
-    "order_already_placed",
-    "Order already placed",
-    "This order is placed. Change what is still to come under Deliveries.",
+_ORDER_ALREADY_PLACED = ProblemKind.of(
+    "order_already_placed", "This order is placed. Change what is still to come under Deliveries."
 )
 
 

@@ -10,14 +10,9 @@ from PySide6.QtWidgets import QFileDialog, QPushButton, QWidget
 
 from omniplanner.domain.problems import counted
 from omniplanner.planning.purchasing.suppliers import SupplierOrder
-from omniplanner.spreadsheets.documents import (
-    OrderDocument,
-    file_names,
-    order_document,
-    purchase_order_html,
-    write_purchase_order,
-)
-from omniplanner.spreadsheets.documents.purchase_order import addresses, mail_link
+from omniplanner.spreadsheets.documents.order_document import OrderDocument, file_names, order_document
+from omniplanner.spreadsheets.documents.order_page import purchase_order_html
+from omniplanner.spreadsheets.documents.purchase_order import addresses, mail_link, write_purchase_order
 from omniplanner.spreadsheets.documents.shop_imports import ORDER_FORMATS, write_shop_order
 from omniplanner.ui.files import save_documents
 from omniplanner.ui.files.export import announce_file

@@ -7,14 +7,9 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from omniplanner.domain.problems import Finding
 from omniplanner.domain.transfers import Transfer
-from omniplanner.spreadsheets.documents import (
-    TRANSFER_FORMATS,
-    file_names,
-    pick_list_html,
-    pick_lists,
-    write_pick_list,
-    write_shop_transfer,
-)
+from omniplanner.spreadsheets.documents.order_document import file_names
+from omniplanner.spreadsheets.documents.pick_list import pick_list_html, pick_lists, write_pick_list
+from omniplanner.spreadsheets.documents.shop_imports import TRANSFER_FORMATS, write_shop_transfer
 from omniplanner.ui.files import save_documents
 from omniplanner.ui.files.export import announce_file
 from omniplanner.ui.state.messages import Tone

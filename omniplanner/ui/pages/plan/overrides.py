@@ -28,15 +28,15 @@ _PLACED = (
 
 Question = tuple[Line, Override]  # a product's own line, and what the manager set instead
 
-_PRODUCT_NOT_PLANNED = ProblemKind(
-    "product_not_planned", "Product not planned", "{sku} cannot be planned yet. Correct its inputs first."
+_PRODUCT_NOT_PLANNED = ProblemKind.of(
+    "product_not_planned", "{sku} cannot be planned yet. Correct its inputs first."
 )
 _SUPPLIED_SITE = ProblemKind(
     "override_at_supplied_site",
     "This site does not order",
     "{site} gets its goods from {hub}. Type the order there, or add a transfer under Orders > Transfers.",
 )
-_OVERRIDE_OF_PLACED_ORDER = ProblemKind("override_of_placed_order", "Override of placed order", "{sku}: {why}")
+_OVERRIDE_OF_PLACED_ORDER = ProblemKind.of("override_of_placed_order", "{sku}: {why}")
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,8 +8,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QPushButton
 
 from omniplanner.domain.problems import Problem, Severity, counted
-from omniplanner.planning.cautions import to_check
-from omniplanner.planning.outsized import ORDER_BEYOND_SALES
+from omniplanner.planning.cautions import ORDER_BEYOND_SALES, to_check
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.state.site_plan import SitePlan
 from omniplanner.ui.widgets.basic import Tint, column, icon_button, label, row
