@@ -19,7 +19,7 @@ def month_name(when: date) -> str:
 
 def day_and_month(when: date, year: bool = False) -> str:
     """`4 Jan`, or `4 Jan 2027`."""
-    return f"{when.day} {MONTHS[when.month - 1]}" + f" {when.year}" * year
+    return f"{when.day} {MONTHS[when.month - 1]}" + (f" {when.year}" if year else "")
 
 
 def month_and_year(when: date) -> str:
