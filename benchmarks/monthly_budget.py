@@ -14,7 +14,7 @@ import numpy as np
 
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.open_orders import OpenOrder
-from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder
+from omniplanner.domain.purchases import PurchaseOrder
 from omniplanner.domain.store import Store
 from omniplanner.planning.pipeline import Pipeline
 from omniplanner.planning.purchasing.open_to_buy import days_left
@@ -64,7 +64,7 @@ def run(
             plan = Pipeline(budget=limit).plan(store, today).plan
             for order in (each for each in supplier_orders(plan, store) if each.items):
                 number = str(len(records) + 1)
-                lines = tuple(PurchaseLine(i.sku, i.units, i.arrives, i.unit_cost) for i in order.items)
+                lines = order.items
                 records[number] = PurchaseOrder(number, order.supplier, today, lines, order.fee)
                 coming += [OpenOrder(each.sku, each.quantity, each.arrives, number) for each in lines]
                 spend[today.month] += order.total

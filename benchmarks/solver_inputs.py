@@ -15,7 +15,7 @@ from omniplanner.domain.sales import Sales
 from omniplanner.domain.sources import Sources
 from omniplanner.domain.store import Store
 from omniplanner.spreadsheets.reading import read_store
-from omniplanner.workspace.refreshing import first_store
+from omniplanner.workspace.refreshing.merge import first_store
 from omniplanner.workspace.storage import StoreFile
 
 TODAY = date(2027, 1, 4)

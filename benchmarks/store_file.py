@@ -20,7 +20,7 @@ from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
 from omniplanner.workspace.orders import receive
-from omniplanner.workspace.refreshing import first_store, refresh
+from omniplanner.workspace.refreshing.merge import first_store, refresh
 from omniplanner.workspace.storage import StoreFile, load
 
 TODAY = date(2027, 1, 4)

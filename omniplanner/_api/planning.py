@@ -25,7 +25,7 @@ from omniplanner.planning.pipeline import Pipeline
 from omniplanner.planning.plan import Options
 from omniplanner.solvers import api
 from omniplanner.solvers.results import Method
-from omniplanner.workspace.refreshing import stock_warnings
+from omniplanner.workspace.refreshing.report import stock_warnings
 
 
 def plan(

@@ -25,7 +25,7 @@ def read(args: argparse.Namespace, terminal: Terminal, sample: bool = False) -> 
         return inputs.load(args, terminal, sample)
 
     from omniplanner.workspace.loading import read_files
-    from omniplanner.workspace.refreshing import stock_warnings
+    from omniplanner.workspace.refreshing.report import stock_warnings
 
     reading = read_files(inputs.sources(args), terminal.progress)
     return Reading(reading.store, reading.problems + stock_warnings(reading.store, args.date))

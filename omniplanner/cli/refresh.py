@@ -11,9 +11,15 @@ from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserError, counted
 from omniplanner.domain.store import Store
 from omniplanner.workspace import deliveries
-from omniplanner.workspace.refreshing import Report, ValueChange, stock_warnings, unattended
+from omniplanner.workspace.refreshing import unattended
 from omniplanner.workspace.refreshing.file_times import OlderFigures
-from omniplanner.workspace.refreshing.report import StockDifference, uncured_problems
+from omniplanner.workspace.refreshing.report import (
+    Report,
+    StockDifference,
+    ValueChange,
+    stock_warnings,
+    uncured_problems,
+)
 from omniplanner.workspace.storage import SUFFIX, StoreFile, is_store_file
 
 _STORE_NOT_FIRST = ProblemKind(

@@ -4,12 +4,11 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TypeAlias
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from omniplanner.domain.problems import ProblemKind
-from omniplanner.domain.sales import Sales
+from omniplanner.domain.sales import Sales, SalesCache
 
 KIT_IN_ITSELF = ProblemKind(
     "kit_in_itself",
@@ -30,8 +29,7 @@ class KitPart:
 Contents: TypeAlias = dict[str, dict[str, float]]  # kit → part → quantity
 Channels: TypeAlias = Mapping[str, tuple[bool, bool]]  # kit → whether its store and its online sales count
 
-_MOST_VARIANTS = 3  # of one history that are kept in memory
-_with_parts: WeakKeyDictionary[Sales, tuple[tuple[KitPart, ...], dict[object, Sales]]] = WeakKeyDictionary()
+_with_parts = SalesCache[Sales](most=4)
 
 
 def by_kit(parts: Iterable[KitPart]) -> Contents:
@@ -64,15 +62,11 @@ def circular(parts: Iterable[KitPart]) -> list[str]:
 
 def sales_of_parts(sales: Sales, parts: tuple[KitPart, ...], counting: Channels | None = None) -> Sales:
     """With each kit's sales moved to its parts. Equal inputs give the same object, so a fit is kept."""
-    kits, known = contents(parts), _with_parts.get(sales)
+    kits = contents(parts)
     if not (sold := kits.keys() & sales.skus):
         return sales
-    if known is None or known[0] != parts or len(known[1]) > _MOST_VARIANTS:
-        known = _with_parts[sales] = parts, {}
     partly = {kit: channels for kit, channels in (counting or {}).items() if kit in sold and not all(channels)}
-    if (key := tuple(partly.items())) not in known[1]:
-        known[1][key] = _taken_apart(sales, kits, partly)
-    return known[1][key]
+    return _with_parts.get(sales, (parts, partly), lambda: _taken_apart(sales, kits, partly))
 
 
 def _taken_apart(sales: Sales, kits: Contents, counting: Channels) -> Sales:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from omniplanner.domain.dated import Members, product_events
 from omniplanner.domain.problems import Finding, ProblemKind
 from omniplanner.domain.product import Promotion
 from omniplanner.domain.promotion_days import kinds_in
-from omniplanner.domain.sales import Sales
+from omniplanner.domain.sales import SalesCache
 from omniplanner.domain.store import Store
 from omniplanner.domain.uplift import PRICE_TERMS, Uplift, learn_uplift, log_uplift, price_terms
 
@@ -41,7 +40,7 @@ class LearntEvent(Event):
     error: float = 0.0  # standard deviation ÷ mean of its factors
 
 
-_known: WeakKeyDictionary[Sales, list[tuple[object, tuple[Event, ...]]]] = WeakKeyDictionary()
+_known = SalesCache[tuple[Event, ...]](most=3)
 
 
 def is_learnt(event: Event) -> bool:
@@ -75,17 +74,12 @@ def with_learnt_factors(store: Store, today: date) -> Store:
         return store
     sales, members = store.site.sales, Members(store)
     key = today, store.catalogue.events, members.groups, store.site.name, _has_stock(store, today)
-    known = [] if sales is None else _known.setdefault(sales, [])
-    events = next((found for other, found in known if other == key), None)
-    if events is None:
-        given = (
-            each.with_factors(each.store_factor, each.online_factor) if is_learnt(each) else each
-            for each in store.catalogue.events
-            if each.supplier_closed or not all(map(each.learns, FACTORS))
-        )
-        events = (*given, *_learnt(store, today))
-        known[:] = [*known[-2:], (key, events)]
-    return store.with_catalogue(events=events)
+    given = (
+        each.with_factors(each.store_factor, each.online_factor) if is_learnt(each) else each
+        for each in store.catalogue.events
+        if each.supplier_closed or not all(map(each.learns, FACTORS))
+    )
+    return store.with_catalogue(events=_known.get(sales, key, lambda: (*given, *_learnt(store, today))))
 
 
 def _learnt(store: Store, today: date) -> Iterator[LearntEvent]:

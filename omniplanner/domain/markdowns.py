@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from omniplanner.domain.arrays import Flags, Floats, Ints
-from omniplanner.domain.sales import Sales
+from omniplanner.domain.sales import Sales, SalesCache
 
 MARKED_DOWN = 0.751  # of the regular price. A smaller discount is ordinary trade
 ENOUGH_PRODUCTS = 10  # to tell what is usual in a shop
@@ -42,15 +41,12 @@ class Markdown(NamedTuple):
     is_clearance: bool
 
 
-_known: WeakKeyDictionary[Sales, tuple[date, Spells | None]] = WeakKeyDictionary()
+_known = SalesCache[Spells | None]()
 
 
 def spells_before(sales: Sales, today: date) -> Spells | None:
     """None if nothing was sold at a markdown. Cached for the same sales and date."""
-    known = _known.get(sales)
-    if known is None or known[0] != today:
-        known = _known[sales] = today, _spells(sales, today.toordinal())
-    return known[1]
+    return _known.get(sales, today, lambda: _spells(sales, today.toordinal()))
 
 
 def current_markdowns(sales: Sales, today: date) -> Mapping[str, Markdown]:

@@ -23,10 +23,10 @@ from omniplanner.domain.forecast import KEYS, ChannelForecast, season_by_day
 from omniplanner.domain.grouping import grouped
 from omniplanner.domain.kits import Contents, by_kit, contents, sales_of_parts
 from omniplanner.domain.layers import Layers
-from omniplanner.domain.lead_times import count_of
 from omniplanner.domain.learnt_events import with_learnt_factors
 from omniplanner.domain.measure import Measure
 from omniplanner.domain.owed import owe_negative_stock
+from omniplanner.domain.schedule import count_of
 from omniplanner.domain.sold import NOTHING_SOLD, sold_before
 from omniplanner.domain.store import Store
 

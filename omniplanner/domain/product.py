@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 from omniplanner.domain.columns import FLAT_PATTERN
 from omniplanner.domain.forecast import Year
-from omniplanner.domain.lead_times import WEEKEND, arrival
 from omniplanner.domain.measure import COUNTED, Measure
 from omniplanner.domain.problems import Finding
-from omniplanner.domain.schedule import Schedule
+from omniplanner.domain.schedule import WEEKEND, Schedule, arrival
 from omniplanner.domain.sold import Sold
 from omniplanner.domain.values import replace, value
 

@@ -3,11 +3,14 @@
 from dataclasses import dataclass, replace
 from datetime import date
 
+from omniplanner.domain.cents import cents
 from omniplanner.domain.units import keep_exact
 
 
 @dataclass(frozen=True, slots=True)
 class PurchaseLine:
+    """One product on an order, whether planned or placed."""
+
     sku: str
     quantity: float  # units, as ordered
     arrives: date  # as expected when it was ordered
@@ -16,13 +19,27 @@ class PurchaseLine:
     name: str = ""
     received: float = 0
     cancelled: float = 0
-    guessed: bool = False  # `cost` came from the Assumed margin
+    guessed: bool = False  # `cost` came from the Assumed margin, so no supplier may see it
     foreign_cost: float | None = None  # the supplier's own price, in its currency
     unit: str = ""  # of these quantities, such as `kg`; empty for goods that are counted
     came: date | None = None  # the day of its first units, if that is known
 
     def __post_init__(self) -> None:
         keep_exact(self, "quantity", "received", "cancelled")
+
+    @property
+    def units(self) -> float:
+        """Without those that were cancelled."""
+        return self.quantity - self.cancelled
+
+    @property
+    def packs(self) -> float:
+        """Fractional only if the manager set such a quantity."""
+        return round(self.units / self.case_pack, 9)
+
+    @property
+    def amount(self) -> float:
+        return cents(self.units * self.cost) / 100
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,11 +1,14 @@
 """A store's recorded sales."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Generic, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
+
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -219,6 +222,23 @@ class Sales:
 
     def __len__(self) -> int:
         return len(self.day)
+
+
+class SalesCache(Generic[_T]):
+    """The `most` latest results for each history, by what else they rest on, for as long as it lives."""
+
+    def __init__(self, most: int = 1) -> None:
+        self._most = most
+        self._known: WeakKeyDictionary[Sales, list[tuple[object, _T]]] = WeakKeyDictionary()
+
+    def get(self, sales: Sales | None, key: object, work_out: Callable[[], _T]) -> _T:
+        known = [] if sales is None else self._known.setdefault(sales, [])
+        for other, found in known:
+            if other == key:
+                return found
+        found = work_out()
+        known[:] = [*known, (key, found)][-self._most :]
+        return found
 
 
 def _money(

@@ -5,11 +5,10 @@ from collections.abc import Mapping
 from datetime import date
 from itertools import repeat
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from omniplanner.domain.sales import Sales
+from omniplanner.domain.sales import Sales, SalesCache
 
 PERIODS = (30, 90, 365)  # days before the plan date
 SPANS = (2, 4, 6, 9, 13, 18, 26, 39, 52)  # weeks
@@ -33,20 +32,21 @@ class Sold(NamedTuple):
 
 
 NOTHING_SOLD = Sold()
-_known: WeakKeyDictionary[Sales, tuple[date, Mapping[str, Sold]]] = WeakKeyDictionary()
+_known = SalesCache[Mapping[str, Sold]]()
 
 
 def sold_before(sales: Sales, today: date) -> Mapping[str, Sold]:
     """Each SKU's `Sold` before `today`, cached for the same sales and date."""
-    known = _known.get(sales)
-    if known is None or known[0] != today:
-        history = today.toordinal() - int(sales.day.min(initial=today.toordinal()))
-        weeks = min(_WEEKS, max(1, -(-history // 7)))
-        found: list[Sold] = []
-        for first in range(0, len(sales.skus), _AT_ONCE):
-            found += _sum_up(sales, first, min(_AT_ONCE, len(sales.skus) - first), today, weeks)
-        known = _known[sales] = today, dict(zip(sales.skus, found, strict=True))
-    return known[1]
+    return _known.get(sales, today, lambda: _all_sold(sales, today))
+
+
+def _all_sold(sales: Sales, today: date) -> dict[str, Sold]:
+    history = today.toordinal() - int(sales.day.min(initial=today.toordinal()))
+    weeks = min(_WEEKS, max(1, -(-history // 7)))
+    found: list[Sold] = []
+    for first in range(0, len(sales.skus), _AT_ONCE):
+        found += _sum_up(sales, first, min(_AT_ONCE, len(sales.skus) - first), today, weeks)
+    return dict(zip(sales.skus, found, strict=True))
 
 
 def _sum_up(sales: Sales, first: int, count: int, today: date, weeks: int) -> list[Sold]:

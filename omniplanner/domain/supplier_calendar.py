@@ -11,12 +11,11 @@ from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import DEFAULT_VALUES
 from omniplanner.domain.dated import HORIZON, is_long_overdue
 from omniplanner.domain.layers import Layers, supplier_key
-from omniplanner.domain.lead_times import WEEKEND, arrival, count_of
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
 from omniplanner.domain.product import Product
 from omniplanner.domain.public_holidays import UNKNOWN_COUNTRY, Country, country_called, holidays_in, weekend_in
-from omniplanner.domain.schedule import Schedule
+from omniplanner.domain.schedule import WEEKEND, Schedule, arrival, count_of
 from omniplanner.domain.store import Store
 
 _NEVER: frozenset[int] = frozenset()

@@ -13,14 +13,13 @@ that the stated assumption. Each Newton step passes the products' information up
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from omniplanner.domain.arrays import Flags, Floats, Ints, ratio
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.promotion_days import Observations, observations
-from omniplanner.domain.sales import Sales
+from omniplanner.domain.sales import Sales, SalesCache
 
 ASSUMED_ELASTICITY = 2.0  # half the price sells four times the units. A kind is assumed to do nothing
 MAX_ELASTICITY = 6.0
@@ -57,7 +56,7 @@ class Uplift(NamedTuple):
     unstated: Floats  # as in `Observations`
 
 
-_known: WeakKeyDictionary[Sales, list[tuple[object, Uplift]]] = WeakKeyDictionary()
+_known = SalesCache[Uplift](most=3)
 
 
 def price_terms(cut: Floats | float) -> Floats:
@@ -85,14 +84,13 @@ def learn_uplift(
     if sales is None:
         return _assumed(np.zeros(1, np.intp))
     key = today, [each for each in events if each.start < today], tuple(categories), has_stock or {}
-    known = _known.setdefault(sales, [])
-    found = next((uplift for other, uplift in known if other == key), None)
-    if found is None:
+
+    def learn() -> Uplift:
         seen = observations(sales, key[1], today, key[3])
         numbers = np.array([*categories, max(categories, default=-1) + 1], np.intp)
-        found = _assumed(numbers) if seen is None else _fitted(seen, numbers)
-        known[:] = [*known[-2:], (key, found)]
-    return found
+        return _assumed(numbers) if seen is None else _fitted(seen, numbers)
+
+    return _known.get(sales, key, learn)
 
 
 def _assumed(categories: Ints) -> Uplift:

@@ -4,7 +4,6 @@ The rules are fitted to each site, which knows its own opening days, stock-outs 
 fitted once, to the chain's total, which shows a product's season and course far better than one branch does.
 """
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -15,7 +14,7 @@ import numpy as np
 from omniplanner.domain.arrays import Flags, Floats, Ints, ratio
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.learnt_events import events_with_factors
-from omniplanner.domain.network import site_terms
+from omniplanner.domain.network import site_terms, sounds_like_warehouse
 from omniplanner.domain.parts import store_of_parts
 from omniplanner.domain.problems import Problem, ProblemKind, Severity
 from omniplanner.domain.progress import Progress
@@ -33,11 +32,6 @@ _YOUNG_DAYS = 56  # of a product at a site, before which its forecast error is t
 _NEW_SITE_DAYS = 91
 _NEW_SITE_VARIANCE = 0.25  # relative, of the size of a site that has no sales
 _UNSOLD_SHARE = 0.5  # of its usual share, for stock that has never sold where it lies: it may have just come
-_STOREROOM = re.compile(
-    r"ware ?house|stor(age|e ?room)|stock|back ?room|depot|dépôt|entrepôt|lager|maga[zs]+ino|magazijn|almac|"
-    r"bodega|fulfil|distribution|\b(hub|dc|wh|3pl)\b",
-    re.IGNORECASE,
-)
 
 _NEW_BRANCH = ProblemKind(
     "new_branch",
@@ -126,7 +120,7 @@ def _new_branches(store: Store, selling: set[str]) -> list[str]:
         if name in selling or "store_demand" in given or not terms[name].is_warehouse:
             continue
         supplied = given.get("supplied_from") and name not in hubs and not terms[name].ships_online
-        if "launched" in given or (supplied and not _STOREROOM.search(name)):
+        if "launched" in given or (supplied and not sounds_like_warehouse(name)):
             found.append(name)
     return found
 

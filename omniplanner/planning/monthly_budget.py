@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from omniplanner.domain.cents import cents, cents_down, cents_up
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
@@ -18,7 +19,6 @@ from omniplanner.planning.buying_calendar.spreading import ExpectedOrders, sprea
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.delivery_fees import DeliveryFee
 from omniplanner.planning.purchasing.final import FinalPlan
-from omniplanner.planning.purchasing.money import cents, cents_down, cents_up
 from omniplanner.planning.purchasing.open_to_buy import MonthUse, days_left, monthly_budget, placed_in_month
 from omniplanner.planning.purchasing.overrides import in_force
 from omniplanner.planning.purchasing.styles import minimum_per_style

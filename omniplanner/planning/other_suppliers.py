@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 
+from omniplanner.domain.cents import cents
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.offers import offer_of
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
@@ -17,7 +18,6 @@ from omniplanner.domain.store import Store
 from omniplanner.planning import price_breaks
 from omniplanner.planning.plan import Plan
 from omniplanner.planning.purchasing.delivery_fees import DeliveryFee
-from omniplanner.planning.purchasing.money import cents
 from omniplanner.planning.purchasing.suppliers import minimum_order_value
 from omniplanner.solvers import economics, heuristic
 

@@ -9,9 +9,8 @@ from math import lcm
 from typing import NamedTuple
 
 from omniplanner.domain.dated import HORIZON
-from omniplanner.domain.lead_times import arrival
 from omniplanner.domain.product import Product
-from omniplanner.domain.schedule import Schedule
+from omniplanner.domain.schedule import Schedule, arrival
 from omniplanner.solvers import economics
 
 NO_ORDER = -1

@@ -13,13 +13,7 @@ from omniplanner.domain.units import quantity_text
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.changes import OrderChange, Reason, SupplierOutcome
 from omniplanner.planning.purchasing.final import FinalPlan
-from omniplanner.planning.purchasing.suppliers import (
-    OrderItem,
-    SupplierOrder,
-    by_supplier,
-    placed_order,
-    supplier_orders,
-)
+from omniplanner.planning.purchasing.suppliers import SupplierOrder, by_supplier, placed_order, supplier_orders
 from omniplanner.planning.wording import money
 
 
@@ -58,7 +52,7 @@ class OrderEntry:
     order: SupplierOrder
     status: Status
     remark: str = ""
-    left_out: tuple[OrderItem, ...] = ()  # with 0 units: cut, set to 0, or cancelled
+    left_out: tuple[PurchaseLine, ...] = ()  # with 0 units: cut, set to 0, or cancelled
     notes: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # by SKU: in brief, and in full
 
     @property
@@ -136,15 +130,15 @@ def _note(change: OrderChange, order: int) -> tuple[str, str]:
     return "Yours" if order == change.wanted else was, change.about_order
 
 
-def _nothing_of(line: Line) -> OrderItem:
+def _nothing_of(line: Line) -> PurchaseLine:
     product = line.product
-    return OrderItem(
+    return PurchaseLine(
         line.sku,
-        product.labels.name,
         0,
-        product.measure.quantity(product.case_pack) if product.case_pack > 1 else 1,
-        product.measure.per_unit(product.unit_price()),
         product.date_of(product.delivery_day()),
+        product.measure.per_unit(product.unit_price()),
+        product.measure.quantity(product.case_pack) if product.case_pack > 1 else 1,
+        product.labels.name,
         unit=product.measure.unit,
     )
 
@@ -170,11 +164,7 @@ def _placed(record: PurchaseOrder, due: dict[str, date], today: date, site: str)
         status = Status.PARTLY_RECEIVED if any(line.received for line in record.lines) else Status.ORDERED
     else:
         status = Status.RECEIVED if order.items else Status.CANCELLED
-    gone = tuple(
-        OrderItem(line.sku, line.name, 0, line.case_pack, line.cost, line.arrives, unit=line.unit)
-        for line in record.lines
-        if line.quantity <= line.cancelled
-    )
+    gone = tuple(line for line in record.lines if line.units <= 0)
     notes = {line.sku: (note, note) for line in record.lines if (note := _progress(line, due.get(line.sku)))}
     return OrderEntry(order, status, "", gone, notes)
 

@@ -10,11 +10,11 @@ from omniplanner.domain.offers import offer_of, with_offer
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.order_rows import with_row
 from omniplanner.domain.problems import ProblemKind, UserError
-from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder, Receipt
+from omniplanner.domain.purchases import PurchaseOrder, Receipt
 from omniplanner.domain.store import Store
 from omniplanner.domain.supplier_calendar import late_orders
 from omniplanner.planning.plan import Line
-from omniplanner.planning.purchasing.suppliers import OrderItem, joins_a_delivery, supplier_order
+from omniplanner.planning.purchasing.suppliers import joins_a_delivery, supplier_order
 from omniplanner.workspace.deliveries import reconsider
 from omniplanner.workspace.ledger import Ledger, number_in
 from omniplanner.workspace.offers import move_line
@@ -50,9 +50,8 @@ def mark_ordered(store: Store, lines: Iterable[Line], number: str, note: str = "
     today, supplier = ordered[0].product.today, ordered[0].product.labels.supplier
     layers = Layers(store.as_bought_on(today))
     order = supplier_order(ordered, layers, supplier_key(supplier) in joins_a_delivery(store, today))
-    items = tuple(map(_purchase_line, order.items))
     purchase = PurchaseOrder(
-        number, supplier, today, items, order.fee, order.currency, order.exchange_rate, note
+        number, supplier, today, order.items, order.fee, order.currency, order.exchange_rate, note
     )
     ledger = Ledger(store)
     date_on_order(ledger, (line.sku for line in ordered), today)
@@ -81,11 +80,6 @@ def _is_placed(store: Store, line: Line) -> bool:
         if order.placed == line.product.today and supplier_key(order.supplier) == supplier
         for each in order.lines
     )
-
-
-def _purchase_line(item: OrderItem) -> PurchaseLine:
-    line = PurchaseLine(item.sku, item.units, item.arrives, item.unit_cost, item.case_pack, item.name)
-    return replace(line, guessed=item.guessed, foreign_cost=item.foreign_cost, unit=item.unit)
 
 
 def receive(

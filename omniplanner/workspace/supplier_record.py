@@ -9,8 +9,8 @@ from typing import Any
 
 from omniplanner.domain.columns import DEFAULT_VALUES
 from omniplanner.domain.layers import Layers, supplier_key
-from omniplanner.domain.lead_times import in_working_days
 from omniplanner.domain.purchases import PurchaseOrder
+from omniplanner.domain.schedule import in_working_days
 from omniplanner.domain.store import Store
 from omniplanner.domain.supplier_calendar import SupplierCalendar, SupplierCalendars
 from omniplanner.workspace import edits

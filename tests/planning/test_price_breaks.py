@@ -111,7 +111,7 @@ def test_a_break_is_met_in_whole_packs_and_with_what_is_owed():
 def test_goods_by_weight_have_breaks_in_their_unit():
     store = shop(((20, 3.0),), unit="kg")
     (item,) = supplier_orders(planned(store), store)[0].items
-    assert (item.units, item.unit_cost, item.amount) == (20, 3.0, 60)
+    assert (item.units, item.cost, item.amount) == (20, 3.0, 60)
 
 
 def test_an_override_pays_the_price_for_its_quantity_and_is_told_the_next_break():

@@ -21,7 +21,8 @@ from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
 from omniplanner.workspace.edits import set_overrides
 from omniplanner.workspace.orders import mark_ordered
-from omniplanner.workspace.refreshing import first_store, from_files, refresh
+from omniplanner.workspace.refreshing import from_files
+from omniplanner.workspace.refreshing.merge import first_store, refresh
 from omniplanner.workspace.storage.findings import UNCODED
 
 MONDAY = date(2027, 1, 4)

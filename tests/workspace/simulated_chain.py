@@ -10,8 +10,8 @@ from omniplanner.domain.store import Store
 from omniplanner.domain.transfers import Transfer
 from omniplanner.workspace import deliveries, orders, transfers
 from omniplanner.workspace.chain import with_edited_shop
-from omniplanner.workspace.refreshing import first_store
 from omniplanner.workspace.refreshing.chain import refresh_chain
+from omniplanner.workspace.refreshing.merge import first_store
 from tests.workspace.examples import day, morning, sales_of
 
 SITES = ("Depot", "Quay", "Hill")

@@ -11,7 +11,7 @@ from omniplanner.solvers.results import Method
 from omniplanner.workspace import deliveries, orders
 from omniplanner.workspace.deliveries import Answers
 from omniplanner.workspace.numbering import order_number
-from omniplanner.workspace.refreshing import first_store, refresh
+from omniplanner.workspace.refreshing.merge import first_store, refresh
 from tests.workspace.simulated_store import SimulatedStore
 
 

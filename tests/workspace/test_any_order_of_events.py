@@ -16,7 +16,8 @@ from omniplanner.solvers.results import Method
 from omniplanner.spreadsheets.reading import Unsettled
 from omniplanner.workspace import deliveries, orders, repeats, unlisted
 from omniplanner.workspace.numbering import order_number
-from omniplanner.workspace.refreshing import first_store, refresh, unattended
+from omniplanner.workspace.refreshing import unattended
+from omniplanner.workspace.refreshing.merge import first_store, refresh
 from tests.workspace.simulated_store import SUPPLIERS, Shipment, SimulatedStore
 
 

@@ -7,7 +7,7 @@ from omniplanner.domain.resolve import resolve
 from omniplanner.domain.site import Batch
 from omniplanner.domain.store import Store
 from omniplanner.workspace import deliveries, orders
-from omniplanner.workspace.refreshing import first_store, refresh
+from omniplanner.workspace.refreshing.merge import first_store, refresh
 from omniplanner.workspace.waste import record_waste, set_dates
 from tests.workspace.examples import day, morning, opened, ordered, reading, refreshed, sales_of, tea
 from tests.workspace.simulated_deli import GOODS, SimulatedDeli

@@ -6,7 +6,8 @@ from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import Severity
 from omniplanner.spreadsheets.reading.builders.overlay import orders_over
 from omniplanner.workspace import deliveries, orders, repeats, unlisted
-from omniplanner.workspace.refreshing import refresh, stock_warnings
+from omniplanner.workspace.refreshing.merge import refresh
+from omniplanner.workspace.refreshing.report import stock_warnings
 from tests.workspace.examples import MONDAY, day, morning, opened, ordered, reading, refreshed, tea
 
 

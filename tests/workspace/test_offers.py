@@ -130,7 +130,7 @@ def test_a_bridge_goes_to_the_quick_supplier_and_leaves_the_usual_order_to_be_pl
     order = store.site.purchase_orders["PO-1"]
     assert (order.supplier, order.lines[0].cost, order.lines[0].arrives) == ("Local", 4.5, date(2027, 1, 5))
     (usual,) = supplier_orders(plan(store), store)
-    assert (usual.supplier, usual.items[0].unit_cost) == ("Toolco", 4)
+    assert (usual.supplier, usual.items[0].cost) == ("Toolco", 4)
     assert (order.lines[0].quantity, store.site.overrides) == (140, {})
     assert plan(store.with_site(overrides={"S": Override(MONDAY, 7)})).lines["S"].order == 7
 

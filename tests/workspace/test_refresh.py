@@ -10,7 +10,8 @@ from omniplanner.domain.problems import Problem, ProblemKind, Severity, UserErro
 from omniplanner.domain.resolve import resolve
 from omniplanner.domain.store import Store
 from omniplanner.workspace import deliveries, edits, orders
-from omniplanner.workspace.refreshing import ValueChange, first_store, refresh, stock_warnings
+from omniplanner.workspace.refreshing.merge import first_store, refresh
+from omniplanner.workspace.refreshing.report import ValueChange, stock_warnings
 from tests.workspace.examples import (
     MONDAY,
     TEA,

@@ -16,8 +16,9 @@ from omniplanner.workspace import edits, orders, transfers
 from omniplanner.workspace.chain import remove_site, set_site_value, with_edited_shop
 from omniplanner.workspace.file_changes import FileChange
 from omniplanner.workspace.history import Difference
-from omniplanner.workspace.refreshing import first_store, stock_warnings
 from omniplanner.workspace.refreshing.chain import refresh_chain
+from omniplanner.workspace.refreshing.merge import first_store
+from omniplanner.workspace.refreshing.report import stock_warnings
 from omniplanner.workspace.storage import StoreFile, load
 from tests.workspace.examples import assert_same, day, morning, ordered, reading, sales_of
 

@@ -9,7 +9,7 @@ from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
 from omniplanner.workspace import deliveries, orders
 from omniplanner.workspace.deliveries import Answers
-from omniplanner.workspace.refreshing import first_store
+from omniplanner.workspace.refreshing.merge import first_store
 from tests.workspace.examples import TEA, day, morning, refreshed
 from tests.workspace.simulated_mornings import mornings
 

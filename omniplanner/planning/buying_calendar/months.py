@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from omniplanner.domain.cents import cents
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
@@ -21,7 +22,6 @@ from omniplanner.planning.buying_calendar.playing import (
 from omniplanner.planning.buying_calendar.spreading import ExpectedOrders, spread
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.delivery_fees import DeliveryFee
-from omniplanner.planning.purchasing.money import cents
 from omniplanner.planning.purchasing.open_to_buy import monthly_budget, placed_in_month
 from omniplanner.solvers.selling import Units
 from omniplanner.solvers.simulation.accounts import accounts

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from omniplanner.domain.cents import cents
 from omniplanner.domain.columns import FLAT_PATTERN
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.product import Demand, Product
@@ -17,7 +18,6 @@ from omniplanner.planning.buying_calendar.spreading import ExpectedOrders
 from omniplanner.planning.expected import expected_sales, served_online
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.delivery_fees import DeliveryFee
-from omniplanner.planning.purchasing.money import cents
 from omniplanner.planning.purchasing.suppliers import by_supplier
 from omniplanner.solvers import economics
 from omniplanner.solvers.formulas import OrderTerms

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from omniplanner.domain.cents import cents, cents_up
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity
-from omniplanner.planning.purchasing.money import cents, cents_up
 from omniplanner.planning.wording import money, small_money, supplier_name
 
 _FEE_PAID = ProblemKind(

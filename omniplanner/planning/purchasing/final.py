@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
+from omniplanner.domain.cents import cents, cents_down, cents_up
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity, UserError
 from omniplanner.domain.progress import Progress
@@ -26,7 +27,6 @@ from omniplanner.planning.purchasing.changes import (
     change_of,
 )
 from omniplanner.planning.purchasing.delivery_fees import FeeChoice
-from omniplanner.planning.purchasing.money import cents, cents_down, cents_up
 from omniplanner.planning.purchasing.overrides import Decided, counted_out, in_force, too_late
 from omniplanner.planning.purchasing.styles import decided_by_style, short_styles, style_minimums
 from omniplanner.planning.purchasing.supplier_terms import SupplierTerms, suppliers_of

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from omniplanner.domain.cents import all_cents_up, cents_down, cents_up
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.arrays import Floats, Ints
@@ -15,7 +16,6 @@ from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.allocation import allocate
 from omniplanner.planning.purchasing.baskets import Allocation, Basket, Tier, best_alone
 from omniplanner.planning.purchasing.knapsack import Menu
-from omniplanner.planning.purchasing.money import all_cents_up, cents_down, cents_up
 from omniplanner.planning.purchasing.style_menus import search_with_styles
 from omniplanner.planning.purchasing.styles import StyleMinimum, top_ups
 from omniplanner.planning.purchasing.valuing import ValueCache

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from omniplanner.domain.cents import cents
 from omniplanner.domain.problems import Finding, ProblemKind
 from omniplanner.domain.store import Store
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.changes import Spending
-from omniplanner.planning.purchasing.money import cents
 from omniplanner.planning.purchasing.suppliers import placed_order
 from omniplanner.planning.wording import money
 

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from omniplanner.domain.cents import cents, cents_up
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.store import Store
 from omniplanner.planning.order_interval import OrderCharges
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.delivery_fees import DeliveryFee
-from omniplanner.planning.purchasing.money import cents, cents_up
 from omniplanner.planning.purchasing.styles import StyleMinimum
 from omniplanner.planning.purchasing.suppliers import by_supplier, minimum_order_value
 

@@ -5,42 +5,20 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 
+from omniplanner.domain.cents import cents
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.purchases import PurchaseLine, PurchaseOrder
 from omniplanner.domain.store import Store
 from omniplanner.planning.natural import natural_key
 from omniplanner.planning.plan import Line, Plan
 from omniplanner.planning.purchasing.delivery_fees import DeliveryFee
-from omniplanner.planning.purchasing.money import cents
-
-
-@dataclass(frozen=True, slots=True)
-class OrderItem:
-    sku: str
-    name: str
-    units: float  # in `unit`, as are the pack and the costs
-    case_pack: float
-    unit_cost: float
-    arrives: date
-    guessed: bool = False  # `unit_cost` comes from the Assumed margin, so no supplier may see it
-    foreign_cost: float | None = None  # the supplier's own price, in its currency
-    unit: str = ""  # such as `kg`; empty for goods that are counted
-
-    @property
-    def packs(self) -> float:
-        """The number of packs, which is fractional only if the manager set such a quantity."""
-        return round(self.units / self.case_pack, 9)
-
-    @property
-    def amount(self) -> float:
-        return cents(self.units * self.unit_cost) / 100
 
 
 @dataclass(frozen=True, slots=True)
 class SupplierOrder:
     supplier: str  # empty for the products that have none
     day: date  # of ordering
-    items: tuple[OrderItem, ...]  # empty when there is nothing to order today
+    items: tuple[PurchaseLine, ...]  # empty when there is nothing to order today
     minimum: float = 0.0
     order_day: bool = True  # some product can still be ordered today
     next_order: date | None = (
@@ -86,7 +64,7 @@ def supplier_orders(plan: Plan, store: Store) -> list[SupplierOrder]:
 
 def placed_order(record: PurchaseOrder) -> SupplierOrder:
     """An order that was marked as ordered, without what was cancelled since."""
-    items = tuple(placed_item(line) for line in record.lines if line.quantity > line.cancelled)
+    items = tuple(line for line in record.lines if line.units > 0)
     return SupplierOrder(
         record.supplier,
         record.placed,
@@ -97,21 +75,6 @@ def placed_order(record: PurchaseOrder) -> SupplierOrder:
         currency=record.currency,
         exchange_rate=record.exchange_rate,
         note=record.note,
-    )
-
-
-def placed_item(line: PurchaseLine) -> OrderItem:
-    units = line.quantity - line.cancelled
-    return OrderItem(
-        line.sku,
-        line.name,
-        units,
-        line.case_pack,
-        line.cost,
-        line.arrives,
-        line.guessed,
-        line.foreign_cost,
-        line.unit,
     )
 
 
@@ -190,20 +153,20 @@ def supplier_order(lines: list[Line], layers: Layers, joins_delivery: bool = Fal
     )
 
 
-def _item(line: Line, arrives: date, layers: Layers) -> OrderItem:
+def _item(line: Line, arrives: date, layers: Layers) -> PurchaseLine:
     product, given = line.product, layers.given(line.sku)[0]
     measure = product.measure
     guessed, foreign_cost = not given.get("cost"), given.get("foreign_cost") or None
     if foreign_cost and product.price_breaks:
         foreign_cost = round(foreign_cost * product.unit_price(line.order) / product.unit_price(), 6)
-    return OrderItem(
+    return PurchaseLine(
         line.sku,
-        product.labels.name,
         measure.quantity(line.order),
-        measure.quantity(product.case_pack) if given.get("case_pack") else 1,
-        measure.per_unit(product.unit_price(line.order)),
         arrives,
-        guessed,
-        foreign_cost,
-        measure.unit,
+        measure.per_unit(product.unit_price(line.order)),
+        measure.quantity(product.case_pack) if given.get("case_pack") else 1,
+        product.labels.name,
+        guessed=guessed,
+        foreign_cost=foreign_cost,
+        unit=measure.unit,
     )

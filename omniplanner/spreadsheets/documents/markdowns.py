@@ -1,7 +1,6 @@
 """What to mark down, to carry around the store."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from omniplanner.domain.calendar import short_day
 from omniplanner.domain.units import quantity_text
@@ -21,13 +20,11 @@ _FIELDS = (
 def markdown_list_html(found: MarkdownList) -> Html:
     """One site's products that have stock, by day and Location. The gains are left off."""
     rows = list(_rows(found))
-    shown = [at for at in range(len(_FIELDS)) if not rows or any(row[at] for row in rows)]
     site = next((each.site for each in found.proposals), None)
     facts: list[tuple[str, Cell]] = [("Date", found.day), *([("Site", site)] if site else [])]
-    table = OutputTable(
-        "", [_FIELDS[at] for at in shown], [[row[at] for at in shown] for row in rows], "Markdowns", facts
-    )
-    return page(replace(table, notes=[DATED] * any(each.is_dated for each in found.proposals)))
+    notes = [DATED] * any(each.is_dated for each in found.proposals)
+    table = OutputTable("", _FIELDS, rows, "Markdowns", facts, notes=notes)
+    return page(table.without_blank("Location", "Name", "Last day") if rows else table)
 
 
 def _rows(found: MarkdownList) -> Iterator[Row]:
@@ -38,12 +35,6 @@ def _rows(found: MarkdownList) -> Iterator[Row]:
         last_day = short_day(group.end) if group.is_dated else ""
         for each in group.products:
             if each.stock:
-                about = (
-                    start,
-                    group.location,
-                    each.sku,
-                    each.name,
-                    last_day,
-                    quantity_text(each.stock, each.unit),
-                )
-                yield *about, f"{each.discount:.0%}", each.price, each.new_price
+                about = start, group.location, each.sku, each.name, last_day
+                stock = quantity_text(each.stock, each.unit)
+                yield *about, stock, f"{each.discount:.0%}", each.price, each.new_price

@@ -11,13 +11,14 @@ from datetime import date
 from itertools import chain, count
 from typing import Protocol
 
+from omniplanner.domain.cents import cents
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.problems import Finding, ProblemKind, UserError
+from omniplanner.domain.purchases import PurchaseLine
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import symbol_of
-from omniplanner.planning.purchasing.money import cents
-from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
+from omniplanner.planning.purchasing.suppliers import SupplierOrder
 from omniplanner.planning.wording import supplier_name
 from omniplanner.spreadsheets.documents.sizes import by_style
 
@@ -212,9 +213,9 @@ def _currency(order: SupplierOrder, ours: str) -> tuple[str, float | None, list[
     return ours, None, [_EXCHANGE_RATE_MISSING(supplier=name, theirs=theirs, ours=ours)]
 
 
-def _line(item: OrderItem, store: Store, layers: Layers, rate: float | None, decimals: int) -> DocumentLine:
+def _line(item: PurchaseLine, store: Store, layers: Layers, rate: float | None, decimals: int) -> DocumentLine:
     values = layers.given(item.sku)[0] if item.sku in store.products else {}
-    cost = None if item.guessed else item.unit_cost
+    cost = None if item.guessed else item.cost
     price = cost
     if rate:
         price = item.foreign_cost or (cost and round(cost / rate, decimals if cost >= rate else 4))

@@ -26,19 +26,15 @@ def markdown_table(found: MarkdownList) -> OutputTable:
         for group in found.proposals
         for each in group.products
     ]
-    shown = [
-        at for at, field in enumerate(_FIELDS) if field.title not in _OPTIONAL or any(row[at] for row in rows)
-    ]
     gain = math.fsum(round(each.gain, 2) for group in found.proposals for each in group.products)
     notes = [] if rows else ["There is nothing to mark down."]
     notes += [DATED] * any(each.is_dated for each in found.proposals)
     return OutputTable(
         "Markdowns",
-        [_FIELDS[at] for at in shown],
-        [[row[at] for at in shown] for row in rows],
+        _FIELDS,
+        rows,
         "Markdowns",
         [("Date", found.day)],
-        total=("Total", *[None] * (len(shown) - 2), gain) if rows else (),
+        total=("Total", *[None] * (len(_FIELDS) - 2), gain) if rows else (),
         notes=[*notes, *found.notes],
-        size=len(rows),
-    )
+    ).without_blank(*_OPTIONAL)

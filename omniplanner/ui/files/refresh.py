@@ -17,8 +17,8 @@ from omniplanner.ui.state.session import Session
 
 if TYPE_CHECKING:
     from omniplanner.spreadsheets.reading import Unsettled
-    from omniplanner.workspace.refreshing import Report
     from omniplanner.workspace.refreshing.from_files import Fetched
+    from omniplanner.workspace.refreshing.report import Report
 
 
 class Refresher(QObject):

@@ -17,8 +17,7 @@ from omniplanner.ui.widgets.forms import name_of
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import table_card
-from omniplanner.workspace.refreshing import Report, ValueChange
-from omniplanner.workspace.refreshing.report import Certainty
+from omniplanner.workspace.refreshing.report import Certainty, Report, ValueChange
 
 _REMARKS_SHOWN = 4
 

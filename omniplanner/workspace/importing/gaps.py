@@ -8,8 +8,8 @@ from statistics import median
 
 from omniplanner.domain.columns import DEMANDS
 from omniplanner.domain.layers import Layers, supplier_key
-from omniplanner.domain.lead_times import WORKING_WEEK
 from omniplanner.domain.progress import Progress
+from omniplanner.domain.schedule import WORKING_WEEK
 from omniplanner.domain.store import Store
 from omniplanner.forecasting import with_estimates
 

@@ -8,8 +8,9 @@ import pytest
 
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.problems import UserError
+from omniplanner.domain.purchases import PurchaseLine
 from omniplanner.domain.store import Store
-from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
+from omniplanner.planning.purchasing.suppliers import SupplierOrder
 from omniplanner.spreadsheets.documents.order_document import file_names, order_document
 from omniplanner.spreadsheets.documents.order_page import purchase_order_html
 from omniplanner.spreadsheets.documents.purchase_order import mail_link, write_purchase_order
@@ -18,7 +19,10 @@ from omniplanner.spreadsheets.documents.sizes import smallest_first
 
 MONDAY, THURSDAY = date(2027, 1, 4), date(2027, 1, 7)
 NAME = "<i>Café/Co."
-ITEMS = (OrderItem("0017", "=1+1", 1200, 6, 2.5, THURSDAY), OrderItem("b", "<b>x & y", 3, 2, 0.3333, THURSDAY))
+ITEMS = (
+    PurchaseLine("0017", 1200, THURSDAY, 2.5, 6, "=1+1"),
+    PurchaseLine("b", 3, THURSDAY, 0.3333, 2, "<b>x & y"),
+)
 ORDER = SupplierOrder(NAME, MONDAY, ITEMS, number="PO-7")
 STORE = Store.of(
     {"0017": Inputs({"cost": 2.5, "supplier_sku": "K-17", "barcode": "05012345678900"})},
@@ -104,7 +108,7 @@ def test_a_supplier_never_takes_the_stores_address():
 
 
 def test_a_guessed_cost_is_in_no_format(tmp_path, qapp):
-    made = document(STORE, items=(ITEMS[0], OrderItem("b", "Bowl", 10, 1, 7.77, THURSDAY, guessed=True)))
+    made = document(STORE, items=(ITEMS[0], PurchaseLine("b", 10, THURSDAY, 7.77, 1, "Bowl", guessed=True)))
     write_purchase_order(tmp_path / "o.csv", made)
     for shop in ("shopify", "square", "loyverse"):
         write_shop_order(tmp_path / f"{shop}.csv", made, shop)
@@ -126,7 +130,8 @@ def test_prices_are_in_the_suppliers_currency():
 
 def sized(*names, cost=9.0):
     items = [
-        OrderItem(f"T{at}", name, at + 1, 1, cost + at * (cost < 9), THURSDAY) for at, name in enumerate(names)
+        PurchaseLine(f"T{at}", at + 1, THURSDAY, cost + at * (cost < 9), 1, name)
+        for at, name in enumerate(names)
     ]
     products = {item.sku: Inputs({"style": item.name[:3], "cost": 9.0}) for item in items}
     return document(Store.of(products), items=tuple(items))
@@ -150,7 +155,7 @@ def test_styles_share_a_grid_for_each_range_of_sizes(qapp):
 
 
 def test_long_codes_stand_under_their_row_and_never_split_a_style(qapp):
-    items = [OrderItem(f"JEANS-INDIGO-2025-{n}", f"Jeans / {n}", 2, 1, 9.0, THURSDAY) for n in range(28, 40)]
+    items = [PurchaseLine(f"JEANS-INDIGO-2025-{n}", 2, THURSDAY, 9.0, 1, f"Jeans / {n}") for n in range(28, 40)]
     store = Store.of({item.sku: Inputs({"style": "Jeans", "cost": 9.0}) for item in items})
     cells = " ".join(" ".join(on_paper(document(store, items=tuple(items)))).split())
     assert cells.count("Style") == 1 and all(f"{item.name[-2:]}: {item.sku}" in cells for item in items)
@@ -192,7 +197,7 @@ def test_nothing_typed_can_add_to_the_mail_link():
 
 def test_the_shops_order_files(tmp_path):
     store = STORE.with_catalogue(products={**STORE.products, "Jug": Inputs({"name": "Jug", "cost": 4.0})})
-    made = document(store, items=(ITEMS[0], OrderItem("Jug", "Jug", 2, 1, 4.0, THURSDAY)))
+    made = document(store, items=(ITEMS[0], PurchaseLine("Jug", 2, THURSDAY, 4.0, 1, "Jug")))
     texts, warnings = {}, {}
     for shop in ("shopify", "square", "loyverse"):
         (path,), warnings[shop] = write_shop_order(tmp_path / "o.csv", made, shop)
@@ -207,7 +212,7 @@ def test_the_shops_order_files(tmp_path):
 
 
 def test_square_gets_at_most_500_items_in_a_file(tmp_path):
-    made = document(items=tuple(OrderItem(f"s{at}", "x", 1, 1, 1.0, THURSDAY) for at in range(501)))
+    made = document(items=tuple(PurchaseLine(f"s{at}", 1, THURSDAY, 1.0, 1, "x") for at in range(501)))
     paths, _ = write_shop_order(tmp_path / "o.csv", made, "square")
     assert [len(records(path)) for path in paths] == [500, 1]
 

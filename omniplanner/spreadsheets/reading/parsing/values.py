@@ -9,8 +9,8 @@ from datetime import date
 from functools import partial
 
 from omniplanner.domain.columns import NUMERIC, Column, Kind, Value
-from omniplanner.domain.lead_times import in_working_days
 from omniplanner.domain.problems import ProblemKind, UserError
+from omniplanner.domain.schedule import in_working_days
 from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.parsing import dates
 from omniplanner.spreadsheets.reading.parsing.numbers import EITHER, PLAIN, take_apart

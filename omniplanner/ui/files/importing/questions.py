@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QPushButton, QWidget
 
 from omniplanner.domain.calendar import WEEKDAY_NAMES
 from omniplanner.domain.columns import DEFAULT_COLUMNS, DEMANDS, Kind, Value
-from omniplanner.domain.lead_times import WORKING_WEEK
 from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.public_holidays import UNKNOWN_COUNTRY, country_called, weekend_in
+from omniplanner.domain.schedule import WORKING_WEEK
 from omniplanner.domain.store import Store
 from omniplanner.ui.files.importing.staff_questions import QUESTIONS, StaffQuestion
 from omniplanner.ui.files.importing.supplier_terms import SupplierTerms

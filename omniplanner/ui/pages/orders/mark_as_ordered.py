@@ -9,10 +9,11 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from omniplanner.domain.layers import supplier_key
 from omniplanner.domain.problems import Finding, ProblemKind, UserError, counted
+from omniplanner.domain.purchases import PurchaseLine
 from omniplanner.planning.cautions import ORDER_BEYOND_SALES
 from omniplanner.planning.plan import Line
 from omniplanner.planning.purchasing.changes import SupplierOutcome
-from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder, by_supplier, placed_order
+from omniplanner.planning.purchasing.suppliers import SupplierOrder, by_supplier, placed_order
 from omniplanner.ui.files.autosave import Saver
 from omniplanner.ui.pages.orders.panel import summary
 from omniplanner.ui.pages.orders.sending import WAYS, send
@@ -151,7 +152,7 @@ def _cautions(session: Session, site: SitePlan, orders: Sequence[SupplierOrder])
     return found + [each.sentence for each in short[:2]]
 
 
-def _dearest_first(orders: Sequence[SupplierOrder]) -> list[OrderItem]:
+def _dearest_first(orders: Sequence[SupplierOrder]) -> list[PurchaseLine]:
     return sorted((item for order in orders for item in order.items), key=lambda item: -item.amount)
 
 
@@ -208,7 +209,7 @@ def _lines_behind(site: SitePlan, orders: Sequence[SupplierOrder]) -> Mapping[st
     lines = by_supplier(site.lines[sku] for sku in site.store.products if sku in site.lines)
     for order in orders:
         now = [line for line in lines.get(supplier_key(order.supplier), []) if line.order]
-        shown = [(item.sku, item.units, item.unit_cost, item.arrives) for item in order.items]
+        shown = [(item.sku, item.units, item.cost, item.arrives) for item in order.items]
         if shown != [
             (
                 line.sku,

@@ -10,8 +10,9 @@ from omniplanner.domain.columns import PRODUCT_COLUMNS
 from omniplanner.domain.network import site_terms
 from omniplanner.domain.problems import ProblemKind, UserError, counted
 from omniplanner.domain.product import Product
+from omniplanner.domain.purchases import PurchaseLine
 from omniplanner.domain.units import quantity_text, tidy, total_words
-from omniplanner.planning.purchasing.suppliers import OrderItem, SupplierOrder
+from omniplanner.planning.purchasing.suppliers import SupplierOrder
 from omniplanner.planning.wording import supplier_name
 from omniplanner.ui.pages.orders.order_list import TONES
 from omniplanner.ui.pages.plan.name_width import NameWidth
@@ -126,17 +127,17 @@ class OrderPanel(QFrame):
                 edit_text=lambda item: f"{getattr(item, key):.12g}",
             )
 
-        def unit_cost(item: OrderItem) -> Cell:
-            text = formats.input_value(PRODUCT_COLUMNS["cost"], item.unit_cost)
+        def unit_cost(item: PurchaseLine) -> Cell:
+            text = formats.input_value(PRODUCT_COLUMNS["cost"], item.cost)
             return Cell(f"≈ {text}", "muted", tips=(_GUESSED,)) if item.guessed else Cell(text)
 
-        def product_of(item: OrderItem) -> Product | None:
+        def product_of(item: PurchaseLine) -> Product | None:
             return self._product(item)
 
-        def pack(item: OrderItem) -> float | None:
+        def pack(item: PurchaseLine) -> float | None:
             return None if item.unit and item.case_pack == 1 else item.case_pack  # cut to order
 
-        def stock(item: OrderItem) -> float | None:
+        def stock(item: PurchaseLine) -> float | None:
             return product.measure.quantity(product.stock) if (product := product_of(item)) else None
 
         return [
@@ -153,7 +154,7 @@ class OrderPanel(QFrame):
             GridColumn(
                 "unit_cost",
                 "Unit cost",
-                lambda item: item.unit_cost,
+                lambda item: item.cost,
                 unit_cost,
                 56,
                 True,
@@ -164,21 +165,21 @@ class OrderPanel(QFrame):
             FILLER,
         ]
 
-    def _product(self, item: OrderItem) -> Product | None:
+    def _product(self, item: PurchaseLine) -> Product | None:
         line = self._session.line_as_ordered(item.sku)
         return line.product if line else self._session.products.get(item.sku)
 
-    def _cautions(self, item: OrderItem) -> tuple[str, ...]:
+    def _cautions(self, item: PurchaseLine) -> tuple[str, ...]:
         return () if self._placed else self._session.cautions(item.sku)
 
-    def _sku(self, item: OrderItem) -> Cell:
+    def _sku(self, item: PurchaseLine) -> Cell:
         cautions = self._cautions(item)
         return Cell(item.sku, "muted", dot="warning" if cautions else "", tips=cautions)
 
-    def _brief(self, item: OrderItem) -> str:
+    def _brief(self, item: PurchaseLine) -> str:
         return self._entry.notes.get(item.sku, ("", ""))[0] if self._entry else ""
 
-    def _note_cell(self, item: OrderItem) -> Cell:
+    def _note_cell(self, item: PurchaseLine) -> Cell:
         return Cell(self._brief(item), "muted", tips=(self._note(item),))
 
     def _show_note(self) -> None:
@@ -186,7 +187,7 @@ class OrderPanel(QFrame):
         text = " ".join((*self._cautions(item), self._note(item))).strip() if item else ""
         self.note.say(text and f"{item.sku}: {text}")
 
-    def _note(self, item: OrderItem) -> str:
+    def _note(self, item: PurchaseLine) -> str:
         cost = None if self._placed else self._overrides.cost(item.sku)
         note = self._entry.notes.get(item.sku, ("", ""))[1] if self._entry else ""
         return f"{note} {cost.sentence}" if cost and note else note
@@ -195,13 +196,13 @@ class OrderPanel(QFrame):
     def _placed(self) -> bool:
         return bool(self._entry and self._entry.order.number)
 
-    def _quantity(self, key: str, item: OrderItem) -> Cell:
+    def _quantity(self, key: str, item: PurchaseLine) -> Cell:
         unit = item.unit if key == "units" else ""
         if key == "packs" and item.unit and item.case_pack == 1:
             return DASH
         override = None if self._placed else self._overrides.active.get(item.sku)
         if override and override.order is not None:
-            units = getattr(replace(item, units=override.order), key)
+            units = getattr(replace(item, quantity=override.order), key)
             return Cell(
                 quantity_text(units, unit), "accent", bold=True, typed=True, tips=(self._note(item), _HOW)
             )
@@ -209,7 +210,7 @@ class OrderPanel(QFrame):
             quantity_text(getattr(item, key), unit), "text" if item.units else "faint", bold=key == "units"
         )
 
-    def _type(self, key: str, title: str, items: Sequence[OrderItem], text: str) -> None:
+    def _type(self, key: str, title: str, items: Sequence[PurchaseLine], text: str) -> None:
         if self._placed:
             raise UserError(_ORDER_ALREADY_PLACED())
         count = input_cells.parse_quantity(self._session.store, [item.sku for item in items], text, title)

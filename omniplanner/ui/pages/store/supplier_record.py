@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from omniplanner.domain.lead_times import count_of
 from omniplanner.domain.problems import counted
+from omniplanner.domain.schedule import count_of
 from omniplanner.ui.state.messages import Tone
 from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets.banner import Banner
