@@ -125,7 +125,8 @@ def _sheet(workbook: Path, name: str) -> list[list[object]]:
 def require_same_plan(window: Window, expected: Path) -> None:
     """Optimise the window's store, and compare its export with the package's workbook."""
     got = _optimise_and_export(window, expected.parent)
-    for name in ("Orders", "Split"):
+    has_split = "Split" in CalamineWorkbook.from_path(expected).sheet_names  # only a shop that sells online
+    for name in ("Orders", "Split") if has_split else ("Orders",):
         if found := list(differences(_sheet(got, name), _sheet(expected, name), name)):
             raise Failed("\n".join(found[:20]))
 
