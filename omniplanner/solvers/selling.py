@@ -59,6 +59,7 @@ def left_by_age(batches: Units, shelf: Units, sales: DaySales, newest: Units) ->
     # With the stock in a line, the units that go are at its front and on both sides of the shelf's end.
     ends = batches.cumsum(axis=-1)
     gone = np.minimum(ends, oldest[..., None])
-    gone = gone + np.clip(ends - (shelf - newest)[..., None], 0, (newest + backroom)[..., None])
-    left: Units = batches - np.diff(gone, axis=-1, prepend=0)
+    gone = gone + np.minimum(np.maximum(ends - (shelf - newest)[..., None], 0), (newest + backroom)[..., None])
+    gone[..., 1:] -= gone[..., :-1].copy()
+    left: Units = batches - gone
     return left

@@ -63,7 +63,7 @@ def losses(line: Line) -> Losses | None:
     product = line.product
     if not is_fresh(product):
         return None
-    week = Flows(*(each.sum() for each in _played(line, DAYS)[0]))
+    week = Flows(*(each[:DAYS].sum() for each in _played(line)[0]))
     money = accounts([product], week)
     return Losses(float(week.wasted), money.waste.item(), float(week.lost), money.lost_margin.item())
 
@@ -75,6 +75,18 @@ def unit_loss(product: Product) -> float:
 
 def likely_unsold(line: Line) -> list[Unsold]:
     """The dates of which more likely than not some units are left at the end, oldest first."""
+    if not (doubtful := _doubtful(line)):
+        return []
+    ahead, waste_chance = _played(line)
+    return [
+        Unsold(day, units, min(units, float(ahead.wasted[day])))
+        for day, units in doubtful
+        if waste_chance[day] >= _LIKELY
+    ]
+
+
+def _doubtful(line: Line) -> list[tuple[int, int]]:
+    """The last day and the units of each near date that may not sell out."""
     product = line.product
     if not spoils(product):
         return []
@@ -84,14 +96,7 @@ def likely_unsold(line: Line) -> list[Unsold]:
         older += shelf + backroom
         if last_day < notice and older > _surely_sold(product, last_day):
             doubtful.append((last_day, shelf + backroom))
-    if not doubtful:
-        return []
-    ahead, waste_chance = _played(line, max(doubtful[-1][0] + 1, DAYS))
-    return [
-        Unsold(day, units, min(units, float(ahead.wasted[day])))
-        for day, units in doubtful
-        if waste_chance[day] >= _LIKELY
-    ]
+    return doubtful
 
 
 def _surely_sold(product: Product, last_day: int) -> float:
@@ -103,7 +108,11 @@ def _surely_sold(product: Product, last_day: int) -> float:
 
 
 @lru_cache(maxsize=8192)
-def _played(line: Line, days: int) -> tuple[Flows, Floats]:
-    """Each day's mean flows and chance of waste. Cached, so that an edit replays only the changed lines."""
+def _played(line: Line) -> tuple[Flows, Floats]:
+    """Each day's mean flows and chance of waste, for `DAYS` days or until the last doubtful date.
+
+    Cached, so that an edit replays only the changed lines.
+    """
+    days = max([DAYS, *(last_day + 1 for last_day, _ in _doubtful(line))])
     flows = futures(line, days, _FUTURES, late_orders=False)
     return Flows(*np.mean(flows, axis=2)), (flows.wasted > 0).mean(axis=1)

@@ -138,8 +138,14 @@ class _Day:
 
 def _each(answer: Callable[[int], int], levels: Ints) -> Ints:
     """The answer for each stock level. Of very many levels, close ones share an answer."""
-    if len(levels) > _MOST_ASKED:
-        step = 2 ** int(np.ptp(levels) // _MOST_ASKED).bit_length()
-        levels = (levels + step // 2) // step * step
-    answers = {level: answer(level) for level in set(levels.tolist())}
-    return np.array([answers[level] for level in levels.tolist()], np.int64)
+    if len(levels) <= _MOST_ASKED:
+        answers = {level: answer(level) for level in set(levels.tolist())}
+        return np.array([answers[level] for level in levels.tolist()], np.int64)
+    step = 2 ** int((levels.max() - levels.min()) // _MOST_ASKED).bit_length()
+    steps = (levels + step // 2) // step
+    lowest = steps.min()
+    table = np.bincount(steps - lowest)
+    asked = np.flatnonzero(table)
+    table[asked] = list(map(answer, ((asked + lowest) * step).tolist()))
+    found: Ints = table[steps - lowest]
+    return found

@@ -100,6 +100,8 @@ def drawn(product: Product, days: int, runs: int) -> Iterator[Customers]:
     def draw(demand: Demand, day: int) -> Units:
         """A sample of the negative binomial. A stratified one gives each run its own band of quantiles."""
         mean, variability = demand.mean_on(day, weekday), max(demand.variability_on(day), 1.0)
+        if not mean:
+            return np.zeros((runs, 1), np.int64)
         if levels is None and mean + 20 * variability < _MOST_STRATIFIED:
             tail = np.array(demand_tail(mean, variability, 2.0, NEGLIGIBLE_DEMAND))
             shares = (random.permutation(runs) + random.random(runs)) / runs
