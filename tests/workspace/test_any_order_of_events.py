@@ -14,7 +14,7 @@ from omniplanner.domain.sources import Sources
 from omniplanner.planning.plan import Line
 from omniplanner.solvers.results import Method
 from omniplanner.spreadsheets.reading import Unsettled
-from omniplanner.workspace import deliveries, orders, repeats, unlisted
+from omniplanner.workspace import deliveries, order_questions, orders
 from omniplanner.workspace.numbering import order_number
 from omniplanner.workspace.refreshing import unattended
 from omniplanner.workspace.refreshing.merge import first_store, refresh
@@ -231,11 +231,13 @@ class ListingRun(Run):
             counted = question.received + sum(o.quantity for o in self.store.site.orders if o.sku == sku)
             included[sku] = min(came[sku], question.most, counted - self.world.coming(sku))
         self.store = deliveries.answer(self.store, included, self.world.today)
-        while asked := repeats.questions(self.store):
-            self.store = repeats.answer(self.store, {asked[0]: True})
-        while asked := unlisted.questions(self.store):
+        while asked := order_questions.possible_repeats(self.store):
+            self.store = order_questions.answer_repeats(self.store, {asked[0]: True})
+        while asked := order_questions.unlisted_orders(self.store):
             counted = sum(order.quantity for order in self.store.site.orders if order.sku == asked[0].sku)
-            self.store = unlisted.answer(self.store, {asked[0]: counted <= self.world.coming(asked[0].sku)})
+            self.store = order_questions.answer_unlisted(
+                self.store, {asked[0]: counted <= self.world.coming(asked[0].sku)}
+            )
 
 
 @pytest.mark.parametrize("seed", range(30))

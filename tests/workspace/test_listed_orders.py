@@ -5,7 +5,7 @@ import pytest
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.problems import Severity
 from omniplanner.spreadsheets.reading.builders.overlay import orders_over
-from omniplanner.workspace import deliveries, orders, repeats, unlisted
+from omniplanner.workspace import deliveries, order_questions, orders
 from omniplanner.workspace.refreshing.merge import refresh
 from omniplanner.workspace.refreshing.report import stock_warnings
 from tests.workspace.examples import MONDAY, day, morning, opened, ordered, reading, refreshed, tea
@@ -40,7 +40,7 @@ def test_an_order_follows_its_row(listed, now):
         store = refreshed(store, 1, reading(7, [3], rows(*expected)))
         assert tea(store, 1).position == 7 + sum(units for units, _ in expected)
         assert {order.arrives for order in store.site.orders} == {day(number) for _, number in expected}
-        assert not repeats.questions(store) and not store.site.unclear
+        assert not order_questions.possible_repeats(store) and not store.site.unclear
 
 
 def test_a_cut_is_cancelled_on_the_purchase_order_and_pointed_out(listed):
@@ -61,7 +61,7 @@ def test_a_back_order(with_sales, received):
         store = orders.receive(store, [(store.site.orders[0], 40)], day(2))
     store = refreshed(store, 3, files(41, [3, 3, 3], (20, 8)))
     assert (tea(store, 3).on_hand, coming(store.site.orders), tally(store)) == (41, [(20, 8)], (40, 0))
-    assert not store.site.unclear and not repeats.questions(store)
+    assert not store.site.unclear and not order_questions.possible_repeats(store)
 
 
 def test_a_back_order_that_is_also_cut(listed):
@@ -83,9 +83,9 @@ def test_the_row_after_a_whole_delivery_is_the_next_order(listed, units):
 
 def test_a_delivery_that_the_row_does_not_account_for_is_asked_about(listed):
     store = refreshed(listed, 3, reading(51, [3, 3, 3], rows((60, 9))))
-    assert len(repeats.questions(store)) == len(deliveries.questions(store)) == 1
+    assert len(order_questions.possible_repeats(store)) == len(deliveries.questions(store)) == 1
     store = deliveries.answer(store, {"tea": 60}, day(3))
-    assert (coming(store.site.orders), repeats.questions(store)) == ([(60, 9)], [])
+    assert (coming(store.site.orders), order_questions.possible_repeats(store)) == ([(60, 9)], [])
 
 
 @pytest.mark.parametrize(("same", "expected"), [(True, [(40, 6)]), (False, [(40, 6), (60, 2)])])
@@ -94,9 +94,11 @@ def test_an_unlike_first_row_is_asked_about_once(same, expected):
     assert [order.may_repeat for order in orders_over(store, rows((48, 4)))] == ["PO-0001", None]
     for row in ((48, 4), (48, 4), (50, 5)):
         store = refreshed(store, 1, reading(7, orders=rows(row)))
-        (question,) = repeats.questions(store)
+        (question,) = order_questions.possible_repeats(store)
         assert (coming(store.site.orders), len(stock_warnings(store, day(1)))) == ([row, (60, 2)], 1)
-    store = refreshed(repeats.answer(store, {question: same}), 1, reading(7, orders=rows((40, 6))))
+    store = refreshed(
+        order_questions.answer_repeats(store, {question: same}), 1, reading(7, orders=rows((40, 6)))
+    )
     assert (coming(store.site.orders), stock_warnings(store, day(1))) == (expected, [])
 
 
@@ -105,9 +107,9 @@ def test_two_orders_that_become_one_row_are_asked_about(listed):
     store = refreshed(store, 1, reading(7, [3], rows((60, 2), (30, 12))))
     store = refreshed(store, 1, reading(7, [3], rows((90, 7))))
     for _ in range(2):
-        (question,) = repeats.questions(store)
-        store = repeats.answer(store, {question: True})
-    assert (coming(store.site.orders), repeats.questions(store)) == ([(30, 7), (60, 7)], [])
+        (question,) = order_questions.possible_repeats(store)
+        store = order_questions.answer_repeats(store, {question: True})
+    assert (coming(store.site.orders), order_questions.possible_repeats(store)) == ([(30, 7), (60, 7)], [])
 
 
 @pytest.mark.parametrize(("still_coming", "expected"), [(True, [(12, 2)]), (False, [])])
@@ -118,20 +120,20 @@ def test_the_rest_of_an_order_that_was_cut_and_delivered_is_asked_about_once(
     store = orders.receive(listed, [(listed.site.orders[0], 48)], day(3)) if received else listed
     store = refreshed(store, 4, reading(46, [3, 3, 3, 3]))
     if not received:
-        assert not unlisted.questions(store)
+        assert not order_questions.unlisted_orders(store)
         store = deliveries.answer(store, {"tea": 48}, day(4))
-    (order,) = unlisted.questions(store)
+    (order,) = order_questions.unlisted_orders(store)
     assert [each.code for each in stock_warnings(store, day(4))] == ["order_not_listed"]
-    store = refreshed(unlisted.answer(store, {order: still_coming}), 5, reading(43, [3] * 5))
+    store = refreshed(order_questions.answer_unlisted(store, {order: still_coming}), 5, reading(43, [3] * 5))
     assert (coming(store.site.orders), tally(store)) == (expected, (48, 0 if still_coming else 12))
-    assert not unlisted.questions(store)
+    assert not order_questions.unlisted_orders(store)
 
 
 def test_a_row_that_comes_back_ends_the_question(listed):
     store = refreshed(listed, 1, reading(7, [3]))
-    assert len(unlisted.questions(store)) == 1
+    assert len(order_questions.unlisted_orders(store)) == 1
     store = refreshed(store, 1, reading(7, [3], rows((60, 2))))
-    assert (coming(store.site.orders), unlisted.questions(store)) == ([(60, 2)], [])
+    assert (coming(store.site.orders), order_questions.unlisted_orders(store)) == ([(60, 2)], [])
 
 
 def test_a_delivery_that_was_taken_off_the_wrong_order_is_not_lost(listed):

@@ -13,8 +13,8 @@ from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.planning.backtest.past import Past
 from omniplanner.planning.backtest.results import PolicyOutcome
+from omniplanner.planning.backtest.run_off import never_sold
 from omniplanner.planning.backtest.suppliers import Charges
-from omniplanner.planning.run_off import never_sold
 from omniplanner.solvers.selling import Customers, Units
 from omniplanner.solvers.simulation.accounts import accounts
 from omniplanner.solvers.simulation.play import Decide, Flows, play, total

@@ -103,15 +103,15 @@ class Refresher(QObject):
     def ask_about_repeats(self) -> None:
         """After the questions about deliveries, whose answers may settle these."""
         from omniplanner.ui.files.repeat_questions import RepeatsDialog
-        from omniplanner.workspace import repeats
+        from omniplanner.workspace import order_questions
 
-        self._ask_at_sites(repeats.questions, RepeatsDialog, self.ask_about_unlisted)
+        self._ask_at_sites(order_questions.possible_repeats, RepeatsDialog, self.ask_about_unlisted)
 
     def ask_about_unlisted(self) -> None:
         from omniplanner.ui.files.repeat_questions import UnlistedDialog
-        from omniplanner.workspace import unlisted
+        from omniplanner.workspace import order_questions
 
-        self._ask_at_sites(unlisted.questions, UnlistedDialog, lambda: None)
+        self._ask_at_sites(order_questions.unlisted_orders, UnlistedDialog, lambda: None)
 
     def _ask_at_sites(
         self,

@@ -15,7 +15,7 @@ from omniplanner.ui.widgets.forms import name_of
 from omniplanner.ui.widgets.grid import GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
 from omniplanner.ui.widgets.page_parts import table_card
-from omniplanner.workspace import repeats, unlisted
+from omniplanner.workspace import order_questions
 
 _Q = TypeVar("_Q")
 
@@ -78,7 +78,7 @@ class _OrderQuestions(Dialog, Generic[_Q]):
             self.accept()
 
 
-class RepeatsDialog(_OrderQuestions[repeats.RepeatQuestion]):
+class RepeatsDialog(_OrderQuestions[order_questions.RepeatQuestion]):
     def __init__(self, parent: QWidget, session: Session) -> None:
         words = (
             "Are these the same orders?",
@@ -91,7 +91,13 @@ class RepeatsDialog(_OrderQuestions[repeats.RepeatQuestion]):
             "listed", "In the files", lambda key: _shown(self._questions[key].listed), width=190
         )
         super().__init__(
-            parent, session, words, repeats.questions, repeats.answer, lambda each: each.own, listed
+            parent,
+            session,
+            words,
+            order_questions.possible_repeats,
+            order_questions.answer_repeats,
+            lambda each: each.own,
+            listed,
         )
 
 
@@ -104,7 +110,14 @@ class UnlistedDialog(_OrderQuestions[OpenOrder]):
             "Still coming",
             "Cancelled",
         )
-        super().__init__(parent, session, words, unlisted.questions, unlisted.answer, lambda order: order)
+        super().__init__(
+            parent,
+            session,
+            words,
+            order_questions.unlisted_orders,
+            order_questions.answer_unlisted,
+            lambda order: order,
+        )
 
 
 def _shown(order: OpenOrder) -> str:

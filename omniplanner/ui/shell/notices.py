@@ -13,7 +13,7 @@ from omniplanner.ui.state.session import Session
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.banner import Banner
 from omniplanner.ui.widgets.basic import column
-from omniplanner.workspace import repeats, unlisted
+from omniplanner.workspace import order_questions
 
 _ANYWAY = "They are the newest"
 
@@ -69,13 +69,13 @@ class Notices(QWidget):
             if unclear
             else ""
         )
-        doubts = sum(len(repeats.questions(shop)) for shop in shops)
+        doubts = sum(len(order_questions.possible_repeats(shop)) for shop in shops)
         self.repeats.say(
             f"{counted(doubts, 'order')} in your files may be the same as yours. Until you answer, both count."
             if doubts
             else ""
         )
-        dropped = sum(len(unlisted.questions(shop)) for shop in shops)
+        dropped = sum(len(order_questions.unlisted_orders(shop)) for shop in shops)
         self.unlisted.say(
             f"Your files do not list {counted(dropped, 'open order')} of yours. Until you answer, the plan "
             "counts on those units."

@@ -1,4 +1,4 @@
-"""The settings that a store's files do not give, and that the manager is asked for."""
+"""The settings that a store's files do not give: which to ask the manager for, and how answers go in."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from datetime import date
 from statistics import median
 
-from omniplanner.domain.columns import DEMANDS
+from omniplanner.domain.columns import DEMANDS, Value
 from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.schedule import WORKING_WEEK
 from omniplanner.domain.store import Store
 from omniplanner.forecasting import with_estimates
+from omniplanner.workspace import edits
 
 TERMS = ("lead_time", "order_days", "delivery_days", "assumed_margin", "tax_in_price", "shipping_cost")
 STAFF = ("fetching_cost", "picking_cost")
@@ -97,3 +98,19 @@ def _by_supplier(names: Counter[str]) -> dict[str, int]:
         if key := supplier_key(name):
             counts[spellings.setdefault(key, name)] += count
     return dict(counts.most_common())
+
+
+def with_answers(
+    store: Store, settings: Mapping[str, Value | None], by_supplier: Mapping[tuple[str, str], Value | None]
+) -> Store:
+    """`settings` are by column key, and `by_supplier` by the supplier's name and the key."""
+    given = store.catalogue.settings.values.keys() & {"fetching_cost", "shelf_minimum"}
+    if not given and settings.get("fetching_cost") is not None:
+        # Or a slow seller would wait in the backroom, where no customer thinks of asking for it.
+        store = edits.set_setting(store, "shelf_minimum", 1)
+    for key, value in settings.items():
+        if value != store.catalogue.settings_in_force.values.get(key):
+            store = edits.set_setting(store, key, value)
+    for (name, key), value in by_supplier.items():
+        store = edits.set_supplier_value(store, [name], key, value)
+    return store

@@ -8,7 +8,7 @@ from omniplanner.domain.problems import Finding, Problem, ProblemKind, Severity,
 from omniplanner.domain.store import Store
 from omniplanner.domain.units import quantity_words
 from omniplanner.planning.wording import money
-from omniplanner.workspace import repeats, unlisted
+from omniplanner.workspace import order_questions
 from omniplanner.workspace.deliveries import REMINDER_DAYS
 from omniplanner.workspace.refreshing.file_times import is_ahead, morning_of
 
@@ -195,7 +195,7 @@ def _stock_warnings(store: Store, today: date) -> list[Problem]:
     if store.site.unclear:
         messages.append(_DELIVERIES_UNCLEAR(products=len(store.site.unclear)))
     problems = [Problem(Severity.WARNING, message) for message in messages]
-    for listed, own in ((each.listed, each.own) for each in repeats.questions(store)):
+    for listed, own in ((each.listed, each.own) for each in order_questions.possible_repeats(store)):
         question = _ORDER_MAY_REPEAT(
             listed=listed.quantity, listed_day=listed.arrives, own=own.quantity, own_day=own.arrives
         )
@@ -206,7 +206,7 @@ def _stock_warnings(store: Store, today: date) -> list[Problem]:
                 units = quantity_words(each.units, store.catalogue.unit_of(sku))
                 reminder = _TRANSFER_NOT_BOOKED(units=units, destination=each.destination, day=each.day)
                 problems.append(Problem(Severity.WARNING, reminder, sku=sku))
-    for order in unlisted.questions(store):
+    for order in order_questions.unlisted_orders(store):
         question = _ORDER_NOT_LISTED(units=order.quantity, day=order.arrives)
         problems.append(Problem(Severity.WARNING, question, sku=order.sku))
     return problems

@@ -9,7 +9,7 @@ from omniplanner.domain.sales import Sales
 from omniplanner.domain.store import Store
 from omniplanner.forecasting import SalesHistory
 from omniplanner.planning.backtest import backtest
-from omniplanner.planning.run_off import never_sold
+from omniplanner.planning.backtest.run_off import never_sold
 
 TODAY = date(2027, 1, 4)
 

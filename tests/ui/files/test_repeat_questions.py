@@ -3,7 +3,7 @@ from datetime import date
 from omniplanner.domain.open_orders import OpenOrder, Unlisted
 from omniplanner.ui.files.repeat_questions import RepeatsDialog, UnlistedDialog
 from omniplanner.ui.shell.notices import Notices
-from omniplanner.workspace import repeats
+from omniplanner.workspace import order_questions
 from omniplanner.workspace.storage import load
 
 
@@ -15,7 +15,7 @@ def test_a_row_that_may_repeat_an_order_is_asked_about_until_it_is_answered(mana
         orders.append(OpenOrder(sku, 48, date(2027, 1, 8), may_repeat=""))
     manager.session.change(manager.session.store.with_site(orders=tuple(orders)), "orders")
     manager.settle()
-    assert len(repeats.questions(load(manager.window.opener.saver.path))) == 2
+    assert len(order_questions.possible_repeats(load(manager.window.opener.saver.path))) == 2
     banner = manager.window.findChild(Notices).repeats
     manager.click(banner.buttons["Answer…"])
     dialog = manager.dialog(RepeatsDialog)

@@ -13,8 +13,8 @@ from omniplanner.spreadsheets.reading.cells import Cell
 from omniplanner.spreadsheets.reading.contents.arithmetic import sampled_cells
 from omniplanner.spreadsheets.reading.diagnostics import Topic
 from omniplanner.spreadsheets.reading.formats.grid import Row
-from omniplanner.spreadsheets.reading.layouts.arrival_column import are_coming
 from omniplanner.spreadsheets.reading.layouts.layout import Shape
+from omniplanner.spreadsheets.reading.layouts.unnamed_columns import are_coming
 from omniplanner.spreadsheets.reading.parsing.numbers import number_of
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold, quoted
 from omniplanner.spreadsheets.reading.synonyms import BUYER, ORDERED, PURCHASE_ORDER, QUANTITY, SOLD, SYNONYMS

@@ -10,7 +10,6 @@ from omniplanner.spreadsheets.reading.cells import letter
 from omniplanner.spreadsheets.reading.formats.grid import Row
 from omniplanner.spreadsheets.reading.layouts.accounting_exports import ACCOUNTING_EXPORTS, TILL_EXPORTS
 from omniplanner.spreadsheets.reading.layouts.headers import Headers, Match, fits, match
-from omniplanner.spreadsheets.reading.layouts.kit_columns import claim_components
 from omniplanner.spreadsheets.reading.layouts.layout import Layout, RowFilter, Shape
 from omniplanner.spreadsheets.reading.layouts.loose_headers import claim_loosely
 from omniplanner.spreadsheets.reading.layouts.marketplace_exports import MAGENTO_EXPORTS, MARKETPLACE_EXPORTS
@@ -18,6 +17,7 @@ from omniplanner.spreadsheets.reading.layouts.own_sales import FACTOR, LEDGER, O
 from omniplanner.spreadsheets.reading.layouts.product_exports import INACTIVE, PRODUCT_EXPORTS
 from omniplanner.spreadsheets.reading.layouts.sales_exports import SALES_EXPORTS
 from omniplanner.spreadsheets.reading.layouts.table_kinds import come_again, kind_of, lacking_columns
+from omniplanner.spreadsheets.reading.layouts.unnamed_columns import claim_components
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold
 from omniplanner.spreadsheets.reading.parsing.values import NO

@@ -10,11 +10,10 @@ from omniplanner.domain.sources import Choices, TableKind
 from omniplanner.spreadsheets.reading.diagnostics import Doubt, Topic
 from omniplanner.spreadsheets.reading.formats.files import explained
 from omniplanner.spreadsheets.reading.formats.grid import CellGrid
-from omniplanner.spreadsheets.reading.layouts.arrival_column import claim_arrival
-from omniplanner.spreadsheets.reading.layouts.kind_columns import claim_kind_columns
 from omniplanner.spreadsheets.reading.layouts.places import claim_places, is_place
 from omniplanner.spreadsheets.reading.layouts.recognise import Recognised, recognise, without_header
 from omniplanner.spreadsheets.reading.layouts.totals import with_totals
+from omniplanner.spreadsheets.reading.layouts.unnamed_columns import claim_arrival, claim_kind_columns
 from omniplanner.spreadsheets.reading.parsing.text import fold, listed, words
 from omniplanner.spreadsheets.reading.synonyms import SHEET_NAMES
 

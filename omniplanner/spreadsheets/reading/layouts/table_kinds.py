@@ -6,15 +6,11 @@ from collections.abc import Sequence
 from omniplanner.domain.columns import SITE_COLUMNS
 from omniplanner.domain.sources import TableKind
 from omniplanner.spreadsheets.reading.formats.grid import Row
-from omniplanner.spreadsheets.reading.layouts.arrival_column import named_arrivals
 from omniplanner.spreadsheets.reading.layouts.headers import Headers, Match
 from omniplanner.spreadsheets.reading.layouts.layout import Shape
-from omniplanner.spreadsheets.reading.layouts.loose_headers import (
-    are_dates,
-    are_numbers,
-    cells_of,
-)
+from omniplanner.spreadsheets.reading.layouts.loose_headers import are_dates, are_numbers, cells_of
 from omniplanner.spreadsheets.reading.layouts.price_breaks import break_columns
+from omniplanner.spreadsheets.reading.layouts.unnamed_columns import named_arrivals
 from omniplanner.spreadsheets.reading.parsing.numbers import take_apart
 from omniplanner.spreadsheets.reading.parsing.text import clean, fold
 from omniplanner.spreadsheets.reading.synonyms import (

@@ -19,8 +19,7 @@ from omniplanner.ui.widgets.basic import Remark, button, column, label, row
 from omniplanner.ui.widgets.dialogs import Dialog
 from omniplanner.ui.widgets.grid_view import finish_typing
 from omniplanner.ui.widgets.page_parts import table_card
-from omniplanner.workspace.importing.answers import with_answers
-from omniplanner.workspace.importing.gaps import TERMS, Gaps
+from omniplanner.workspace.importing.gaps import TERMS, Gaps, with_answers
 
 _SUGGESTED: dict[str, Value] = {
     "assumed_margin": 0.4,

@@ -25,7 +25,7 @@ from omniplanner.ui.state.site_plan import SitePlan
 from omniplanner.ui.widgets import formats
 from omniplanner.ui.widgets.basic import label
 from omniplanner.ui.widgets.forms import Form
-from omniplanner.workspace import repeats
+from omniplanner.workspace import order_questions
 from omniplanner.workspace.edits import set_setting, set_supplier_value
 from omniplanner.workspace.orders import mark_ordered
 from omniplanner.workspace.refreshing.report import is_old
@@ -124,7 +124,7 @@ def _cautions(session: Session, site: SitePlan, orders: Sequence[SupplierOrder])
         )
     if counted_at and is_old(site.store, session.today):
         found.append(f"The stock figures are from {formats.long_day(counted_at.date())}. Refresh them first.")
-    doubted = {question.own.sku for question in repeats.questions(site.store)}
+    doubted = {question.own.sku for question in order_questions.possible_repeats(site.store)}
     if unclear := len(doubted.union(site.store.site.unclear)):
         found.append(
             f"For {counted(unclear, 'product')} it is still unclear whether a delivery is counted twice."
