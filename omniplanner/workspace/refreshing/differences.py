@@ -21,8 +21,9 @@ from omniplanner.domain.stock_record import CountDifference, OpenCount
 from omniplanner.domain.store import Store
 from omniplanner.workspace.deliveries import REMINDER_DAYS
 from omniplanner.workspace.file_changes import FileChange
+from omniplanner.workspace.refreshing.counts import file_of
 from omniplanner.workspace.refreshing.evidence import Evidence, file_figures
-from omniplanner.workspace.refreshing.file_times import file_of, is_ahead, morning_of
+from omniplanner.workspace.refreshing.file_times import is_ahead, morning_of
 from omniplanner.workspace.refreshing.report import Certainty, Report, StockDifference
 from omniplanner.workspace.refreshing.sales import units_sold
 from omniplanner.workspace.source_files import family_name, saved_at

@@ -24,7 +24,8 @@ from omniplanner.workspace.edits import set_setting
 from omniplanner.workspace.file_changes import FileChange, without_answers_for_today
 from omniplanner.workspace.importing.survey import Survey
 from omniplanner.workspace.refreshing.chain import SAME_STOCK, refresh_chain, stock_distance
-from omniplanner.workspace.refreshing.file_times import count_time, with_believable_count, with_newest_counts
+from omniplanner.workspace.refreshing.counts import with_newest_counts
+from omniplanner.workspace.refreshing.file_times import count_time, with_believable_count
 from omniplanner.workspace.refreshing.merge import first_store, refresh
 from omniplanner.workspace.refreshing.products import with_counts_since
 from omniplanner.workspace.refreshing.report import Report
