@@ -13,6 +13,7 @@ from omniplanner.domain.store import Store
 from omniplanner.forecasting.blend import predict
 from omniplanner.forecasting.days import MAX_STOCKOUT_DAYS
 from omniplanner.forecasting.fit import Fit, fit
+from omniplanner.forecasting.markdowns import put_at_lasting_prices
 from omniplanner.forecasting.model import Estimates, SalesHistory
 from omniplanner.forecasting.similar_products import with_borrowed
 from omniplanner.forecasting.sites import site_estimates
@@ -131,6 +132,7 @@ def _from_sales(
         estimates, problems = pooled, []
     _scale_variability_to_given_means(store, estimates)
     stocked = decay_unsold_stock(store, found, history, estimates)
+    put_at_lasting_prices(store, history, estimates)
     days = np.max([channel.weeks.days_known for channel in found.channels.values()], axis=0)
     problems += _history_problems(found, today, int(days.max()))
     problems += _product_problems(store, found, sales.skus, stocked)

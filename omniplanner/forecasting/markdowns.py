@@ -1,4 +1,4 @@
-"""Takes the extra units that markdowns sold out of the sales, which leaves demand at the regular price."""
+"""Forecasts are fitted at the regular price, and then put at a lower one that has come to stay."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,11 +8,19 @@ import numpy as np
 
 from omniplanner.domain.arrays import Flags
 from omniplanner.domain.catalogue import Event
-from omniplanner.domain.markdowns import spells_before
+from omniplanner.domain.forecast import CHANNELS
+from omniplanner.domain.layers import Layers
+from omniplanner.domain.markdowns import current_markdowns, spells_before
 from omniplanner.domain.sales import Sales
+from omniplanner.domain.store import Store
 from omniplanner.domain.uplift import learn_uplift, log_uplift
+from omniplanner.forecasting.model import Estimates, SalesHistory
 
 _RATE_DAYS = 91  # before a markdown, which show the product's regular rate
+_LASTING_DAYS = 14  # of sales at a lower Price, after which it is no promotion unless a Full price says so
+_RECENT_DAYS = 56  # at a lasting price, which show its demand
+_PRIOR_UNITS = 0.5  # the weight of the response to price beside them
+_MAX_UPLIFT = 20.0
 
 
 def at_regular_price(
@@ -42,6 +50,47 @@ def at_regular_price(
     weights[rows] = np.maximum(np.exp(-extra), np.minimum(rate * days / sold, 1)[spell])
     weights[rows[_promoted(sales.take(rows), events)]] = 1
     return replace(sales, store=sales.store * weights, online=sales.online * weights)
+
+
+def put_at_lasting_prices(store: Store, history: SalesHistory, estimates: Estimates) -> None:
+    """Scale the `estimates` of products whose Price is a lasting markdown, and give them a `forecast_price`.
+
+    The factor starts from the response to price, and follows what has sold at that price: a markdown's first
+    rush fades. One that is among the events is left to its factor.
+    """
+    sales, today = history.sales, history.today
+    if not (marked := current_markdowns(sales, today)):
+        return
+    layers, keys = Layers(store), sales.product_days()
+    end = int(sales.day.max(where=sales.day < today.toordinal(), initial=0)) + 1
+    uplift = learn_uplift(sales, history.events, history.attributes.categories, today).both.mean
+    promoted = {each.sku: each.end for each in sorted(history.events, key=lambda each: each.end)}
+    for row, sku in enumerate(sales.skus):
+        markdown, values = marked.get(sku), estimates.get(sku)
+        if not (markdown and values) or markdown.is_usual or sku not in store.products:
+            continue
+        given, since = layers.given(sku)[0], markdown.since.toordinal()
+        price, stop = given.get("price"), int(np.searchsorted(keys, row << 32 | end))
+        last = int(sales.day[stop - 1])
+        is_new_price = last - since > _LASTING_DAYS and (given.get("full_price") or 0) <= (price or 0)
+        if not price or price > 1.1 * markdown.price or promoted.get(sku, date.min) >= markdown.since:
+            continue
+        rate = sum(values.get(f"{channel}_demand", 0) for channel in CHANNELS)
+        if not (rate and (markdown.is_clearance or is_new_price)):
+            continue
+        until = end if given.get("on_hand", 1) > 0 else last + 1
+        first = max(since + 1, until - _RECENT_DAYS)  # the first sale only shows that the price had changed
+        rows = slice(np.searchsorted(keys, row << 32 | first), stop)
+        sold = max(0, (sales.store[rows] + sales.online[rows]).sum())
+        prior = _PRIOR_UNITS * history.attributes.portions[row]
+        cuts = np.log(markdown.regular / np.array([markdown.price, price]))
+        then, now = np.exp(log_uplift(uplift[row], cuts)).clip(1, _MAX_UPLIFT)
+        factor = float(now / then * (prior + sold) / (prior / then + rate * max(0, until - first)))
+        for channel in CHANNELS:
+            if forecast := values.get(f"{channel}_forecast"):
+                values[f"{channel}_demand"] = round(factor * values[f"{channel}_demand"], 5)
+                values[f"{channel}_forecast"] = replace(forecast, rates=factor * forecast.rates)
+        values["forecast_price"] = price
 
 
 def _promoted(sales: Sales, events: Sequence[Event]) -> Flags:

@@ -155,3 +155,19 @@ def test_why_says_what_the_chance_of_leftovers_took_off():
     lines, why = planned(shop(None, A=demand | {"selling_life": 40}, B=demand))
     assert f"took {lines['B'].order - lines['A'].order} units off the order" in why("A")
     assert "30% of their cost" in why("A") and "left with" not in why("B")
+
+
+@pytest.mark.parametrize(
+    ("spells", "demand"),
+    [(CLEARED, 8), ([(90, 2, 100), (7, 20, 50), (60, 1, 50)], 1)],
+    ids=["lasting", "faded"],
+)
+def test_demand_is_that_at_a_price_that_has_come_to_stay(spells, demand):
+    lines, _ = planned(shop(history(A=spells, B=STEADY), A={"price": 50.0, "on_hand": 900}, B={}))
+    assert lines["A"].product.daily_demand == pytest.approx(demand, rel=0.15)
+
+
+def test_a_short_sale_in_the_price_does_not_raise_the_demand():
+    sales = history(A=[(113, 2, 100), (7, 8, 50)], B=STEADY)
+    lines, _ = planned(shop(sales, A={"price": 50.0}, B={}))
+    assert lines["A"].product.daily_demand == pytest.approx(2, rel=0.2)

@@ -36,7 +36,8 @@ def forecast_basis(product: Product, store: Store) -> list[str]:
     if sales is not None and (
         marked := min(marked_down_units(sales, product.sku, product.today, longest), year)
     ):
-        return [f"{text}.", f"Of those, {amount(marked)} sold at a markdown, which counts for less."]
+        how = "whose pace it follows" if "forecast_price" in estimated else "which counts for less"
+        return [f"{text}.", f"Of those, {amount(marked)} sold at a markdown, {how}."]
     return [f"{text}."]
 
 

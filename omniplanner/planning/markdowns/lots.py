@@ -118,6 +118,8 @@ class Shop:
         # A forecast is for the regular price where the sales show the markdown. Other demand is for the Price.
         is_regular = marked and self.store.products[sku].values.keys().isdisjoint(DEMANDS)
         base = full if events else max(listed, marked.regular) if marked and is_regular else listed
+        if is_regular:  # unless that has come to stay
+            base = self.store.site.estimates.get(sku, {}).get("forecast_price", base)
         days = days_to_sell(product)
         stock = product.on_hand + sum(units for day, units in product.arrivals if day < days)
         price = max(0.01, min([listed, *running]))

@@ -29,7 +29,14 @@ from omniplanner.ui.widgets import dialogs, formats
 from omniplanner.ui.widgets.basic import EmptyState, ShortLabel, button, column, label, row
 from omniplanner.ui.widgets.grid import Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.page_parts import BAR_MARGINS, FILLER, GridOrEmpty, money_column, show_column
+from omniplanner.ui.widgets.page_parts import (
+    BAR_MARGINS,
+    FILLER,
+    GridOrEmpty,
+    follow_currency,
+    money_column,
+    show_column,
+)
 from omniplanner.ui.widgets.page_updates import PageUpdater, Work
 from omniplanner.workspace.markdowns import accept_at, prices_on
 
@@ -46,6 +53,7 @@ class MarkdownCard(QFrame):
         self._updater: PageUpdater | None = None
         self.table = Grid(self._columns(), session.complain)
         self.table.setAccessibleName("To mark down")
+        follow_currency(self.table, session)
         self.table.selection_changed.connect(self._follow)
         self.accept_button = button("", self._accept, "primary")
         self.accept_button.setToolTip("Each becomes an event, and its products are not ordered again")
@@ -95,7 +103,10 @@ class MarkdownCard(QFrame):
 
     def _show(self, found: MarkdownList) -> None:
         self._found, proposals = found, found.proposals
-        later, gain = len(proposals) - len(self.due), formats.money(math.fsum(each.gain for each in proposals))
+        later, gain = (
+            len(proposals) - len(self.due),
+            formats.money_in(self._session.currency, math.fsum(each.gain for each in proposals)),
+        )
         self._total.setText(f"{len(self.due):,} today and {later:,} later, to gain {gain}" if proposals else "")
         where = "Those that you accepted are under Store › Events." * self.has_accepted
         self._empty.say("No markdown would earn more than the present prices", where)
@@ -186,13 +197,17 @@ class MarkdownCard(QFrame):
 
         return [
             GridColumn("location", "Location", attrgetter("location"), width=90),
-            GridColumn("name", "Product or style", attrgetter("name"), _name, 190),
+            GridColumn("name", "Product or style", attrgetter("name"), _name, 280),
             dated("last_day", "Last day", lambda each: each.end if each.is_dated else None),
             dated("from", "From", attrgetter("start")),
             GridColumn("discount", "Off full price", attrgetter("discount"), discount, 100, True),
             _prices("price", "Price"),
             _prices("new_price", "New price"),
-            _units("stock", "Stock", "With open orders, and without what other sites would sell."),
+            _units(
+                "stock",
+                "Stock",
+                "With open orders and its share of a warehouse’s surplus, without what other sites would sell.",
+            ),
             _units("elsewhere", "Move first", "What other sites would sell at their own price."),
             _units("left_without", "Left without", "Expected to stay unsold at the present price."),
             _units("left_with", "Left with", "Expected to stay unsold at the new price."),

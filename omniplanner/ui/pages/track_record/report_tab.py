@@ -24,7 +24,14 @@ from omniplanner.ui.widgets.basic import column, label, row
 from omniplanner.ui.widgets.forms import DateField
 from omniplanner.ui.widgets.grid import DASH, Cell, GridColumn
 from omniplanner.ui.widgets.grid_view import Grid
-from omniplanner.ui.widgets.page_parts import FILLER, matches, search_box, show_column, table_card
+from omniplanner.ui.widgets.page_parts import (
+    FILLER,
+    follow_currency,
+    matches,
+    search_box,
+    show_column,
+    table_card,
+)
 from omniplanner.ui.widgets.page_updates import PageUpdater
 from omniplanner.ui.widgets.site_picker import SitePicker
 
@@ -74,6 +81,7 @@ class ReportTab(QWidget):
         self.save_button = save_documents.ways_button("Save", self._save)
         self.overview, self.table = ReportOverview(session), Grid(_grid_columns(), session.complain)
         self.table.setAccessibleName("The report’s table")
+        follow_currency(self.table, session)
         scroll = QScrollArea(widgetResizable=True)
         scroll.setWidget(self.overview)
         self._stack = QStackedWidget()
@@ -172,7 +180,17 @@ def _grid_columns() -> list[GridColumn]:
             return DASH if (value := each.value(row)) is None else Cell(each.kind.text(value))
 
         width = 100 if each.kind is Kind.MONEY else 78
-        return GridColumn(each.key, each.title, each.value, cell, width, True, each.help, two_lines=True)
+        return GridColumn(
+            each.key,
+            each.title,
+            each.value,
+            cell,
+            width,
+            True,
+            each.help,
+            two_lines=True,
+            money=each.kind is Kind.MONEY,
+        )
 
     def quantity(key: str, title: str) -> GridColumn:
         def cell(row: Row) -> Cell:
