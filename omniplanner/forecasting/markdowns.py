@@ -8,7 +8,7 @@ import numpy as np
 
 from omniplanner.domain.arrays import Flags
 from omniplanner.domain.catalogue import Event
-from omniplanner.domain.forecast import CHANNELS
+from omniplanner.domain.forecast import CHANNELS, ChannelForecast
 from omniplanner.domain.layers import Layers
 from omniplanner.domain.markdowns import current_markdowns, spells_before
 from omniplanner.domain.sales import Sales
@@ -75,7 +75,8 @@ def put_at_lasting_prices(store: Store, history: SalesHistory, estimates: Estima
         is_new_price = last - since > _LASTING_DAYS and (given.get("full_price") or 0) <= (price or 0)
         if not price or price > 1.1 * markdown.price or promoted.get(sku, date.min) >= markdown.since:
             continue
-        rate = sum(values.get(f"{channel}_demand", 0) for channel in CHANNELS)
+        forecasts = {channel: each for channel in CHANNELS if (each := values.get(f"{channel}_forecast"))}
+        rate = sum(map(_coming_rate, forecasts.values()))
         if not (rate and (markdown.is_clearance or is_new_price)):
             continue
         until = end if given.get("on_hand", 1) > 0 else last + 1
@@ -86,11 +87,16 @@ def put_at_lasting_prices(store: Store, history: SalesHistory, estimates: Estima
         cuts = np.log(markdown.regular / np.array([markdown.price, price]))
         then, now = np.exp(log_uplift(uplift[row], cuts)).clip(1, _MAX_UPLIFT)
         factor = float(now / then * (prior + sold) / (prior / then + rate * max(0, until - first)))
-        for channel in CHANNELS:
-            if forecast := values.get(f"{channel}_forecast"):
-                values[f"{channel}_demand"] = round(factor * values[f"{channel}_demand"], 5)
-                values[f"{channel}_forecast"] = replace(forecast, rates=factor * forecast.rates)
+        for channel, forecast in forecasts.items():
+            values[f"{channel}_demand"] = round(factor * values[f"{channel}_demand"], 5)
+            values[f"{channel}_forecast"] = replace(forecast, rates=factor * forecast.rates)
         values["forecast_price"] = price
+
+
+def _coming_rate(forecast: ChannelForecast) -> float:
+    """Units a day in the coming weeks, at this week's season."""
+    weeks = slice(_RECENT_DAYS // 7)
+    return float(forecast.rates[weeks].sum() / max(forecast.season[weeks].sum(), 1e-9) * forecast.season[0])
 
 
 def _promoted(sales: Sales, events: Sequence[Event]) -> Flags:

@@ -247,3 +247,7 @@ def test_a_parts_markdown_does_not_sell_more_kits():
     assert (part.discount, part.gain) == (alone.discount, pytest.approx(alone.gain))
     assert part.products[0].left_with == pytest.approx(alone.products[0].left_with)
     assert not proposals(0.0)
+
+
+def test_no_new_labels_for_a_few_cents():
+    assert not listed(shop(a={"store_demand": 0.001})).proposals

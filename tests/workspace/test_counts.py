@@ -11,10 +11,13 @@ import openpyxl
 import pytest
 
 from omniplanner.cli import main
+from omniplanner.domain.catalogue import Event
 from omniplanner.domain.shrinkage import shrinkage
 from omniplanner.domain.site import Batch
 from omniplanner.domain.stock_record import StockRecord
 from omniplanner.planning.count_sheet import WhyCount, to_count
+from omniplanner.planning.reporting import owner_report
+from omniplanner.planning.reporting.period import Period
 from omniplanner.spreadsheets.documents.floor_lists import CountSheet, write_count_sheet
 from omniplanner.workspace.edits import delete_products, set_product_value
 from omniplanner.workspace.history import Difference
@@ -297,3 +300,30 @@ def test_shrinkage_has_the_landed_cost_in_it(shop):
     shop.edit(lambda store: store.with_typed(["DRILL"], "landed_cost", 0.2))
     shop.next_day(DRILL=-2)
     assert shrinkage(load(STORE), day(0), day(1), day(1))["DRILL"].value == pytest.approx(2 * 85 * 1.2)
+
+
+def test_a_day_without_sales_does_not_hide_a_stocktake(shop, capsys):
+    STORE.unlink()
+    shop = SlowShop(capsys)
+    shop.till, shop.slow = {("", "GLUE"): 60}, dict.fromkeys((f"S{at}" for at in range(60)), 5)
+    shop.open()
+    shop.slow |= {f"S{at}": 4 for at in range(30)}
+    shop.next_day(2, sales_until=1, GLUE=2)
+    assert sum(each.value for each in shrinkage(load(STORE), day(0), day(2), day(2)).values()) == 300
+
+
+def test_the_report_names_a_refresh_that_could_not_be_checked(shop):
+    shop.next_day()
+    shop.next_day(3, sales_until=2, DRILL=-5)
+    report = owner_report(load(STORE), Period(day(0), day(4)), day(4))
+    assert report.total.now.shrinkage == 0 and "Shrinkage may be more" in report.notes[-1]
+
+
+def test_a_price_that_falls_after_an_accepted_markdown_is_no_jump(shop):
+    event = Event(day(0), day(30), "DRILL", discount=0.7, kind="Markdown")
+    shop.edit(lambda store: store.with_catalogue(events=(event,)))
+    rows = Path("stock.csv").read_text().replace(",170,", ",51,").replace(",180,", ",54,").splitlines()
+    saved("stock.csv", 1, *rows)
+    shop.today = 1
+    shop.refresh()
+    assert [each["sku"] for each in shop.result["jumps"]] == ["GRILL"]

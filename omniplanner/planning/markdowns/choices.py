@@ -51,7 +51,11 @@ class Choices:
         self.gains, self.left = self._outcomes(self._log_uplift)  # by choice and lot
         self._takings = self._by_group((arrays.stock - self.left_without) * arrays.price)
         self._expected = self._by_group(self.gains)
-        self._gains_at_all = self._expected > 0.005
+        # Stock that hardly sells at any price would otherwise be labelled again and again for a few cents.
+        is_noticed = (self._by_group(self.left_without - self.left) >= 1) | (
+            self._expected > _LEAST_GAIN * self._by_group(arrays.stock * arrays.price)
+        )
+        self._gains_at_all = is_noticed & (self._expected > 0.005)
         self._is_worthwhile = self._gains_at_all & (self._expected > _LEAST_GAIN * self._takings)
 
     def stakes(self, doubt: Doubt) -> Stakes:

@@ -125,12 +125,9 @@ def markdown_list(
 
 def _notes(stated_steps: bool, assumed_response: bool, kept: int, waiting: int) -> Iterator[str]:
     if waiting:
-        yield (
-            f"Products or styles that wait a week, to see what the first markdowns sell: {waiting:,}. "
-            "Refresh the sales then, and look again."
-        )
+        yield f"{waiting:,} can wait a week, to see first how customers respond. Refresh then, and look again."
     if kept:
-        yield f"Products or styles that may not sell out, but where no discount would earn more: {kept:,}."
+        yield f"{kept:,} may not sell out, but no discount would earn more."
     if assumed_response:
         yield ASSUMED_RESPONSE
     if stated_steps:

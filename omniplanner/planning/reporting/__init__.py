@@ -107,6 +107,7 @@ def owner_report(
         _months(sites, asked, period.last),
         _ages(sites, kept),
         notes(sites, kept, period, total.now, by_site),
+        store.catalogue.currency,
     )
 
 

@@ -106,6 +106,7 @@ class Report:
     months: list[Month]  # twelve, up to the period's last
     ages: list[AgeBand]
     notes: list[str]  # what the figures leave out, and why some are missing
+    currency: str = ""
 
 
 def change(now: float | None, before: float | None) -> float | None:

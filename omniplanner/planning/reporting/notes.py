@@ -91,6 +91,9 @@ def _about_costs(sites: Sequence[SiteSums], wanted: Flags, period: Period, total
         unchecked = stocked & np.isnan([site.stock.missing(period)[0] for site in sites]) & wanted
         if count := int(unchecked.any(axis=0).sum()):
             yield f"Shrinkage leaves out {counted(count, 'product')} in stock that could not be checked."
+        if days := {day for site in sites for day in site.stock.unchecked_days(period)}:
+            when = listed([day_name(day) for day in sorted(days)]) if len(days) < 4 else f"{len(days)} days"
+            yield f"Shrinkage may be more: the stock figures of {when} could not be checked against the sales."
 
 
 def _unknown(sites: Sequence[SiteSums], total: Figures) -> Iterator[str]:

@@ -78,6 +78,11 @@ class StockHistory:
         units = self._by_product({sku: each.units for sku, each in found.items()})
         return units, self._by_product({sku: each.value for sku, each in found.items()})
 
+    def unchecked_days(self, period: Period) -> list[date]:
+        """Those of the refreshes, after the first, at which no figure could be held against the sales."""
+        days = self._record.stock_days(period.first, period.last)
+        return [day for day in days if day != self.begins and not self._record.days[day.isoformat()].checked]
+
     def _by_product(self, values: Mapping[str, float | None]) -> Floats:
         return np.array([values.get(sku) for sku in self._goods.skus], np.float64) if values else self._unknown
 

@@ -5,6 +5,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from omniplanner.planning.reporting.figures import AGES, OLD, Report, Row, change
+from omniplanner.planning.reporting.goods import UNLISTED
 from omniplanner.planning.wording import money
 
 NOT_KNOWN = "Not known"
@@ -119,7 +120,8 @@ def headlines(report: Report) -> list[Headline]:
         value, before = getattr(now, key), getattr(report.total.before, key)
         remarks = []
         if key == "margin" and now.margin_share is not None:
-            remarks.append(f"{now.margin_share:.0%} of sales")
+            is_whole = abs(now.margin_share * (now.sales or 0) - value) <= 0.005 * abs(now.sales or 0)
+            remarks.append(f"{now.margin_share:.0%} of {'sales' if is_whole else 'costed sales'}")
         if key == "stock_value":
             remarks.append(f"on {report.stock_day}")
         if key in ("turnover", "gmroi") and value is not None:
@@ -131,6 +133,8 @@ def headlines(report: Report) -> list[Headline]:
         elif value is not None and before is not None:
             remarks.append(f"{kind.rounded(before)} the year before")
         text = NOT_KNOWN if value is None else kind.rounded(value)
+        if kind is Kind.MONEY and value is not None:
+            text = money(value, report.currency, 0)
         found.append(
             Headline(
                 "Estimated lost sales" if key == "lost_sales" else title, text, "; ".join(remarks), meaning
@@ -147,4 +151,4 @@ def leaders(report: Report, count: int = 6) -> tuple[str, list[Row]]:
     """A chart's title and rows: the best categories, or suppliers, or products."""
     lists = {"categories": report.categories, "suppliers": report.suppliers}
     name, rows = next((each for each in lists.items() if len(each[1]) > 2), ("products", report.products))
-    return f"Best-selling {name}", [row for row in rows[:count] if row.now.sales]
+    return f"Best-selling {name}", [row for row in rows if row.now.sales and row.name != UNLISTED][:count]

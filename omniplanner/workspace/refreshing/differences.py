@@ -242,19 +242,19 @@ class Differences:
             # A file that is dated days before the last sale may have a wrong date.
             is_doubtful = self._sales and self._sales.day.max() > until.toordinal() + 1
             end = self._today if is_doubtful else morning_of(until)
-            covered = since.date() <= until.date() and self._is_covered(key[0], end)
+            covered = since.date() <= until.date() and not self._blank_days(key[0], end)
             self._periods[key] = sold, covered or (is_usual and self._figures_prove_sales)
         return self._periods[key]
 
-    def _is_covered(self, first: date, end: date) -> bool:
-        """Whether each day before `end` has sales of its own, unless the shop is closed on that weekday."""
+    def _blank_days(self, first: date, end: date) -> float:
+        """The days before `end` without sales of their own, on weekdays when the shop is open."""
         if not self._sales:
-            return self._is_depot
+            return 0 if self._is_depot else math.inf
         start = first.toordinal()
         rows = self._sales.day >= start - _RECENT_DAYS
         days = set(np.unique(self._sales.day[rows & (self._sales.spans == 1)]).tolist())
         open_days = {day % 7 for day in days} if len(days) >= _RECENT_DAYS / 2 else range(7)
-        return all(day in days for day in range(start, end.toordinal()) if day % 7 in open_days)
+        return sum(day not in days for day in range(start, end.toordinal()) if day % 7 in open_days)
 
     @cached_property
     def _fits(self) -> dict[str, bool]:
@@ -296,9 +296,13 @@ class Differences:
 
     @property
     def _figures_prove_sales(self) -> bool:
-        """Whether the days without sales were closed ones."""
+        """Whether the days without sales were closed ones, or count for little beside a stocktake."""
+        if self._is_stocktake:
+            blank = self._blank_days(morning_of(self._before), self._now.date())
+            misfits = len(self._fits) - sum(self._fits.values())
+            return blank * sum(self._recent.values()) / _RECENT_DAYS <= misfits / 4
         is_enough = bool(self._sales) and len(self._fits) >= 2 * _ENOUGH
-        return is_enough and self._agreement >= 0.95 and not self._is_stocktake
+        return is_enough and self._agreement >= 0.95
 
     @cached_property
     def _recent(self) -> dict[str, float]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 
+from omniplanner.domain.accepted_markdowns import accepted_markdowns
 from omniplanner.domain.catalogue import Event
 from omniplanner.domain.columns import STOCK_COUNTS
 from omniplanner.domain.dated import event_scope
@@ -66,10 +67,10 @@ def merge_products(
     old: Store, fresh: Store, evidence: Evidence, report: Report
 ) -> tuple[dict[str, Inputs], frozenset[str]]:
     """The products in the files' order, then the others; and the SKUs that the files no longer have."""
-    products = {}
+    products, marked = {}, {each.sku for each in accepted_markdowns(old.catalogue.events, date.min)}
     for sku, inputs in fresh.products.items():
         if before := old.products.get(sku):
-            report.jumps += _price_jumps(sku, before, inputs)
+            report.jumps += _price_jumps(sku, before, inputs, sku in marked)
             if (units := old.site.stock_adjustment(sku)) and (
                 figure := number_in(inputs.read, "on_hand")
             ) is not None:
@@ -144,11 +145,14 @@ def _recounted(sku: str, old: Inputs, fresh: Inputs, evidence: Evidence, report:
     return old
 
 
-def _price_jumps(sku: str, old: Inputs, fresh: Inputs) -> list[ValueChange]:
+def _price_jumps(sku: str, old: Inputs, fresh: Inputs, is_marked_down: bool) -> list[ValueChange]:
+    """A fall in Price after an accepted markdown is the manager's own doing."""
     jumps = []
     for key in ("price", "cost"):
         before, after = number_in(old.read, key), number_in(fresh.read, key)
-        if before and after is not None and max(before, after) >= _LARGE_CHANGE * min(before, after):
+        if not before or after is None or (is_marked_down and key == "price" and 0 < after < before):
+            continue
+        if max(before, after) >= _LARGE_CHANGE * min(before, after):
             jumps.append(ValueChange(sku, key, before, after))
     return jumps
 
