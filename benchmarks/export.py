@@ -33,27 +33,31 @@ def with_openpyxl(path, sheets):
 def timed(label, write, path, *arguments):
     started = time.process_time()
     write(path, *arguments)
-    print(f"{label:<28}{time.process_time() - started:6.2f} s of CPU")
+    print(f"{label:<28}{(seconds := time.process_time() - started):6.2f} s of CPU")
+    return seconds
 
 
 def main(count=10_000):
     sample = sample_store(TODAY)
     typed = [inputs for inputs in sample.products.values() if "store_demand" in inputs.read]
-    for kinds in ([inputs for inputs in typed if "shelf_life" not in inputs.read], typed):
-        products = dict(zip((f"{n:06}" for n in range(count)), cycle(kinds), strict=False))
-        print(f"{sum('shelf_life' in inputs.read for inputs in products.values()):,} with a shelf life")
-        export(sample.with_catalogue(products=products).with_site(sales=None, orders=()))
+    for fresh, products in ((False, count), (True, count // 10)):
+        kinds = [inputs for inputs in typed if ("shelf_life" in inputs.read) == fresh]
+        listed = dict(zip((f"{n:06}" for n in range(products)), cycle(kinds), strict=False))
+        print(f"{products:,} products {'with' if fresh else 'without'} a shelf life")
+        seconds = export(sample.with_catalogue(products=listed).with_site(sales=None, orders=()))
+        print(f"{1e3 * seconds / products:.1f} ms a product in the workbook")
 
 
 def export(store):
     plan = plan_store(store, TODAY)
     with TemporaryDirectory() as folder:
         path = Path(folder, "plan.xlsx")
-        timed("workbook", write_plan, path, store, plan)
+        seconds = timed("workbook", write_plan, path, store, plan)
         timed("CSV", write_plan, path.with_suffix(".csv"), store, plan)
         with CalamineWorkbook.from_path(path) as book:
             sheets = {name: sheet_named(book, name).to_python() for name in book.sheet_names}
         timed("openpyxl, the values alone", with_openpyxl, path, sheets)
+    return seconds
 
 
 if __name__ == "__main__":

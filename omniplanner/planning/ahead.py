@@ -6,7 +6,7 @@ A supplier with a fee or a minimum gets its later orders at its interval.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import compress
+from itertools import compress, repeat
 from typing import TypeAlias
 
 import numpy as np
@@ -123,6 +123,7 @@ class Heuristic:
 
     def __init__(self, products: Sequence[Product]) -> None:
         self.products = products
+        self.asked = np.ones(len(products), bool)  # the others order nothing
         self._orders: dict[bytes, int] = {}
 
     def outlooks(self, shop: Shop, places: Units) -> Units:
@@ -134,7 +135,7 @@ class Heuristic:
         return ((self.products[each], *found[each]) for each in places.tolist())
 
     def decide(self, shop: Shop) -> tuple[Units | None, None]:
-        if not (shop.day and len(places := np.flatnonzero(shop.timetable()[1]))):
+        if not (shop.day and len(places := np.flatnonzero(shop.timetable()[1] * self.asked))):
             return None, None
         # Irrational weights make one number of the open orders, which differs where they do.
         coming = sum(units * (day - shop.day + np.pi) ** 0.5 for day, units in sorted(shop.due.items()))
@@ -143,10 +144,13 @@ class Heuristic:
         stock, orders = shop.stock.round(), np.zeros_like(shop.stock)
         rows = np.column_stack((places, stock[runs, places], (orders + coming)[runs, places], outlooks))
         keys = np.ascontiguousarray(rows).view(f"V{rows[0].nbytes}").ravel().tolist()
-        if new := {key: row for row, key in enumerate(keys) if key not in self._orders}:
+        found = np.fromiter(map(self._orders.get, keys, repeat(-1)), float, len(keys))
+        if unknown := np.flatnonzero(found < 0).tolist():
+            new = {keys[row]: row for row in unknown}
             asked = list(new.values())
             self._orders.update(zip(new, self._work_out(shop, runs[asked], places[asked]), strict=True))
-        orders[runs, places] = [self._orders[key] for key in keys]
+            found[unknown] = [self._orders[keys[row]] for row in unknown]
+        orders[runs, places] = found
         return orders, None
 
     def _work_out(self, shop: Shop, runs: Units, places: Units) -> Iterator[int]:

@@ -132,6 +132,16 @@ def heuristic_by_age(product: Product, days: int, late_orders: bool = True) -> D
     return decide
 
 
+def fresh_level(product: Product) -> int:
+    """The heuristic's order for a product with a shelf life, if nothing were left when it comes.
+
+    Today is an order day.
+    """
+    from omniplanner.solvers.perishable.heuristic import order_from_empty
+
+    return order_from_empty(product)
+
+
 def order_values(
     product: Product,
     method: Method,

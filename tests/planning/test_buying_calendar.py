@@ -6,9 +6,13 @@ from omniplanner.domain.catalogue import Event
 from omniplanner.domain.inputs import Inputs
 from omniplanner.domain.open_orders import OpenOrder
 from omniplanner.domain.store import Store
+from omniplanner.planning.ahead import as_planned
 from omniplanner.planning.buying_calendar import buying_calendar
+from omniplanner.planning.buying_calendar.playing import played
 from omniplanner.planning.engine import plan_store
 from omniplanner.planning.pipeline import Pipeline
+from omniplanner.solvers import api
+from omniplanner.solvers.simulation.play import total
 
 MONDAY = date(2027, 1, 4)
 TEA = {"price": 10.0, "cost": 6.0, "on_hand": 60.0, "store_demand": 4.0, "lead_time": 7, "supplier": "Leaf"}
@@ -40,6 +44,29 @@ def test_spend_follows_the_plans_that_will_be_made(values):
     real, pack = replanned_every_day(values), 6 * values.get("case_pack", 1)
     for end in range(1, 13):
         assert sum(each.spend for each in months[:end]) == pytest.approx(sum(real[:end]), rel=0.05, abs=pack)
+
+
+@pytest.mark.parametrize(
+    "fresh",
+    [
+        {
+            "shelf_life": 1,
+            "store_demand": 6.5,
+            "store_pattern": (1, 0.9, 0.8, 0.9, 1, 1.2, 1.2),
+            "case_pack": 2,
+        },
+        {"shelf_life": 1, "store_demand": 0.3},  # most days it would be thrown away, so it is never ordered
+        {"shelf_life": 4, "store_demand": 12.0},
+        {"shelf_life": 9, "store_demand": 3.0, "order_days": (0, 3), "case_pack": 6},
+    ],
+)
+def test_fresh_goods_are_bought_as_their_own_heuristic_would(fresh):
+    store = Store.of({"a": Inputs(TEA | {"on_hand": 0, "lead_time": 1, "order_days": tuple(range(7))} | fresh)})
+    line, days = plan_store(store, MONDAY).lines["a"], (date(2027, 5, 1) - MONDAY).days
+    asked_daily = as_planned([line], api.heuristic_by_age(line.product.with_order_placed(line.order), days))
+    units = total(played([line], days, lambda shop: (asked_daily(shop)[0], None))).ordered.item()
+    spend = sum(each.spend for each in buying_calendar([line]).months if each.start < date(2027, 5, 1))
+    assert spend == pytest.approx(6 * units, rel=0.03)
 
 
 def test_months_add_up_by_supplier():

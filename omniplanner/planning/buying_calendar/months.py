@@ -82,7 +82,7 @@ def months_of(lines: Sequence[Line], store: Store, progress: Progress) -> Iterat
     counts, spend = (np.add.reduceat(each, edges[:-1], axis=1) for each in ((spend > 0).astype(int), spend))
     for month, start in enumerate(starts[:-1]):
         for key, row in rows.items():
-            money = [round(float(each[row, month]), 2) for each in (sales, spend, stock)]
+            money = [round(float(each[row, month]), 2) + 0.0 for each in (sales, spend, stock)]
             if any(money):
                 yield Month(start, names[key], money[0], int(counts[row, month]), money[1], money[2])
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,8 +11,10 @@ from omniplanner.domain.layers import Layers, supplier_key
 from omniplanner.domain.product import Demand, Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
+from omniplanner.domain.values import replace
 from omniplanner.planning.ahead import Heuristic, Terms, as_planned, at_intervals
 from omniplanner.planning.arrays import Floats, Ints
+from omniplanner.planning.buying_calendar.fresh import FreshOrders
 from omniplanner.planning.buying_calendar.spreading import ExpectedOrders
 from omniplanner.planning.expected import expected_sales, served_online
 from omniplanner.planning.plan import Line
@@ -149,8 +150,8 @@ class _ThroughTheYear(Heuristic):
         super().__init__(products)
         self._channels = store, online
         self._before = np.pad((store + online).cumsum(axis=1), ((0, 0), (1, 0)))  # demand before each day
-        self._life, self._end = column(products, "shelf_life"), column(products, "season_end")
-        self._packs = np.array([column(products, "case_pack"), column(products, "smallest_order")])
+        self._end, self._fresh = column(products, "season_end"), FreshOrders(products, store, online)
+        self.asked[self._fresh.places] = False
         # The terms follow the rate of demand closely only through an economic order or a maximum cover.
         self._fineness = np.array([10 if each.order_cost or each.maximum_cover else 1 for each in products])
         self._known: dict[tuple[int, ...], tuple[Product, OrderTerms, float, float]] = {}
@@ -161,21 +162,10 @@ class _ThroughTheYear(Heuristic):
         return np.asarray(self._before[places, end] - self._before[places, day])
 
     def decide(self, shop: Shop) -> tuple[Units | None, None]:
-        """An order of fresh goods is cut to what sells in time. Their own heuristic is too slow for a year."""
         orders, _ = super().decide(shop)
-        if orders is not None and len(fresh := np.flatnonzero(np.isfinite(self._life) & (orders[0] > 0))):
-            lead, span = shop.timetable()[:, fresh]
-            before, needed, sells = (
-                self._until(shop.day, each, fresh) for each in (lead, span, lead + self._life[fresh])
-            )
-            position = np.maximum((shop.stock + shop.on_order)[0, fresh], before)
-            pack, smallest = self._packs[:, fresh]
-            most = (
-                np.maximum((sells - position + 0.5) // pack, np.ceil((needed - position - 0.5) / pack)) * pack
-            )
-            most = np.where(most >= smallest, most, smallest * (position < needed - 0.5))
-            most[shop.day + lead + self._life[fresh] >= self._before.shape[1]] = np.inf
-            orders[0, fresh] = np.minimum(orders[0, fresh], most)
+        if shop.day and len(self._fresh.places):
+            orders = np.zeros_like(shop.stock) if orders is None else orders
+            orders[0, self._fresh.places] = self._fresh.orders(shop)
         return orders, None
 
     def outlooks(self, shop: Shop, places: Ints) -> Units:

@@ -1,12 +1,12 @@
 """The heuristic for goods with a shelf life. It needs no kernels, so it answers at once."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache, cached_property, partial
 
 import numpy as np
 
 from omniplanner.domain.product import Demand, Product
+from omniplanner.domain.values import replace
 from omniplanner.solvers import heuristic as ordinary
 from omniplanner.solvers.levels import may_not_last, with_ending_as_costs, with_level_as_noise
 from omniplanner.solvers.machine_code.calling import Floats, Ints
@@ -30,6 +30,12 @@ def decide(product: Product, coverage: float | None = None) -> Decision:
     return Decision(
         Method.HEURISTIC, int(orders[0]), int(rule.shelves(rule.morning.with_orders(state, orders))[0])
     )
+
+
+def order_from_empty(product: Product) -> int:
+    timeline = Timeline(replace(as_if_lasting(product), on_hand=0, batches=(), arrivals=()), None, 0)
+    terms, (batch,) = timeline.terms, timeline.batches
+    return ewa.best_order(terms, ewa.prospects(terms, timeline.days, batch, terms.reach), 0.0, True)
 
 
 def noise_will_do(product: Product) -> bool:
