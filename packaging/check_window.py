@@ -33,7 +33,7 @@ def check_window(built: Program, package: Program, pictures: Path) -> None:
     with opened(built, pictures, _STORE) as window:
         with step("window: reopen the store, and get the same plan"):
             window.expect_store("shop")
-            require_same_plan(window, built.folder / _STOCK)
+            _require_same_plan(window, built.folder / _STOCK)
         with step("window: show the other pages and the guide, and quit"):
             _look_around(window, pictures)
             _quit(window)
@@ -69,7 +69,7 @@ def _first_morning(window: Window, folder: Path, pictures: Path) -> None:
         window.press("Escape")  # Not now, so that the plan stays the package's
         window.expect_store("stock")
     with step("window: optimise it, and export the same plan as the package"):
-        require_same_plan(window, folder / _STOCK)
+        _require_same_plan(window, folder / _STOCK)
         photograph(pictures / "plan.png")
     with step("window: save the move list as a PDF"):
         window.choose_file(_MOVES, "^Save the move list", "ctrl+3", "alt+s", "Down", "Return")
@@ -122,13 +122,22 @@ def _sheet(workbook: Path, name: str) -> list[list[object]]:
     return sheet_named(CalamineWorkbook.from_path(workbook), name).to_python()
 
 
-def require_same_plan(window: Window, expected: Path) -> None:
-    """Optimise the window's store, and compare its export with the package's workbook."""
+def _require_same_plan(window: Window, expected: Path) -> None:
     got = _optimise_and_export(window, expected.parent)
-    has_split = "Split" in CalamineWorkbook.from_path(expected).sheet_names  # only a shop that sells online
-    for name in ("Orders", "Split") if has_split else ("Orders",):
+    for name in ("Orders", "Split"):
         if found := list(differences(_sheet(got, name), _sheet(expected, name), name)):
             raise Failed("\n".join(found[:20]))
+
+
+def require_same_orders(window: Window, expected: Path) -> None:
+    """Optimise the window's store, and compare the units that it orders with the package's workbook."""
+
+    def orders(workbook: Path) -> dict[object, object]:
+        header, *rows = _sheet(workbook, "Orders")
+        return {row[header.index("SKU")]: row[header.index("Order")] for row in rows}
+
+    if found := list(differences(orders(_optimise_and_export(window, expected.parent)), orders(expected))):
+        raise Failed("\n".join(found[:20]))
 
 
 def _require_products(document: Path, workbook: Path) -> None:
