@@ -12,7 +12,7 @@ import sys
 from collections import Counter
 from unittest.mock import patch
 
-from omniplanner.workspace.whole_deliveries import Witnesses
+from omniplanner.workspace.whole_deliveries import DeliveryVotes
 from tests.workspace.simulated_mornings import mornings
 
 DAYS = 28
@@ -23,7 +23,7 @@ def shops(count):
 
 
 def main(count=10):
-    with patch.object(Witnesses, "verdict", lambda *_: None):
+    with patch.object(DeliveryVotes, "verdict", lambda *_: None):
         alone = shops(count)
     together = shops(count)
     print("| A morning | Products asked about | Received ones among them | Answers | Misread unasked |")

@@ -7,6 +7,7 @@ from omniplanner.domain.catalogue import Event
 from omniplanner.domain.problems import UserError
 from omniplanner.domain.sources import Sources
 from omniplanner.domain.store import Store
+from omniplanner.planning.purchasing.suppliers import placed_order
 from omniplanner.spreadsheets.reading.builders.overlay import events_over
 from omniplanner.workspace import edits
 from tests.workspace.examples import MONDAY, day, opened, ordered, overridden, tea
@@ -41,7 +42,7 @@ def test_deleting_a_product_cancels_its_orders():
         or store.site.overrides
         or store.site.ordered_on
     )
-    assert store.site.purchase_orders["PO-0001"].total == 0
+    assert placed_order(store.site.purchase_orders["PO-0001"]).goods == 0
 
 
 def test_an_override_can_be_taken_back():

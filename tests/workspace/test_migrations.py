@@ -19,6 +19,7 @@ from omniplanner.domain.problems import is_omission
 from omniplanner.domain.purchases import Receipt
 from omniplanner.domain.site import Override
 from omniplanner.domain.sources import Choices, KnownLayout, Sources, TableKind
+from omniplanner.planning.purchasing.suppliers import placed_order
 from omniplanner.workspace.refreshing.from_files import new_store
 from omniplanner.workspace.storage import (
     Fault,
@@ -152,7 +153,7 @@ def test_a_shop_of_format_1_opens_whole(shop):
         ("jam", 20, "PO-0001"),
         ("mug", 10, ""),
     }
-    assert shop.site.purchase_orders["PO-0001"].total == 126
+    assert placed_order(shop.site.purchase_orders["PO-0001"]).goods == 126
     assert shop.site.receipts == {"tea": (Receipt(24, day(2)),)}
     assert shop.site.overrides == {"mug": Override(day(2), 7, 3)}
     assert shop.products["tea"].typed == {"case_pack": 6}
