@@ -1,7 +1,8 @@
 """The heuristic for goods with a shelf life. It needs no kernels, so it answers at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cache, cached_property, partial
+from typing import TypeAlias
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from omniplanner.solvers.unit_values import best_order
 
 _SLIGHT_UNCERTAINTY = 0.25
 _MOST_ASKED = 100  # stock levels at a time
+_Answers: TypeAlias = dict[Hashable, Callable[..., int]]  # cached functions, by all that they depend on
 
 
 def decide(product: Product, coverage: float | None = None) -> Decision:
@@ -71,10 +73,11 @@ class PerishableHeuristicRule:
     def __init__(self, timeline: Timeline, coverage: float | None) -> None:
         self._timeline, self._coverage = timeline, coverage
         self._days: dict[int, _Day] = {}
+        self._answers: _Answers = {}
 
     def on(self, day: int) -> "_Day":
         if day not in self._days:
-            self._days[day] = _Day(Morning(self._timeline, day), self._coverage)
+            self._days[day] = _Day(Morning(self._timeline, day), self._coverage, self._answers)
         return self._days[day]
 
     def decide(self, day: int, states: Ints) -> tuple[Ints, Ints]:
@@ -84,20 +87,30 @@ class PerishableHeuristicRule:
 
 
 class _Day:
-    """The rule on one day. It remembers its answers, as most states share them."""
+    """The rule on one day. Most states share their `answers`, and so do days that are alike."""
 
-    def __init__(self, morning: Morning, coverage: float | None) -> None:
+    def __init__(self, morning: Morning, coverage: float | None, answers: _Answers) -> None:
         self.morning, timeline = morning, morning.timeline
-        self._terms, self._days = timeline.terms, timeline.days
-        self._shelf = cache(ordinary.ShelfRule(self._product(), coverage).shelf)
+        self._terms, self._days, self._answers = timeline.terms, timeline.days, answers
+        if (key := (morning.day == 0, self._days[morning.day][:4])) not in answers:
+            answers[key] = cache(ordinary.ShelfRule(self._product(), coverage).shelf)
+        self._shelf = answers[key]
         self._hiding = cache(partial(ewa.hiding_range, self._terms, self._days, morning.day))
 
     @cached_property
     def _order(self) -> Callable[[int, bool], int]:
         assert self.morning.order is not None
-        batch = self.morning.batches[self.morning.order]
-        ahead = ewa.prospects(self._terms, self._days, batch, self._terms.reach)
-        return cache(partial(ewa.best_order, self._terms, ahead))
+        batch, today = self.morning.batches[self.morning.order], self.morning.day
+        dates = batch.arrives - today, batch.followed - today, batch.last - today
+        key = (
+            dates,
+            batch.disposal,
+            *(day[:4] for day in self._days[today : min(batch.last + 1, len(self._days) - 1)]),
+        )
+        if key not in self._answers:
+            ahead = ewa.prospects(self._terms, self._days, batch, self._terms.reach)
+            self._answers[key] = cache(partial(ewa.best_order, self._terms, ahead))
+        return self._answers[key]
 
     def _product(self) -> Product:
         """The product with this day's demand as today's."""

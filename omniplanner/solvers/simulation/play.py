@@ -1,6 +1,7 @@
 """Plays products' days forward under a policy and a demand."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -97,18 +98,23 @@ def drawn(product: Product, days: int, runs: int) -> Iterator[Customers]:
     doubt = (product.demand_uncertainty or 0.0) ** 2
     levels = random.gamma(1 / doubt, doubt, runs) if doubt else None
 
+    @cache
+    def rising_tail(mean: float, variability: float) -> Units:
+        return -np.array(demand_tail(mean, variability, 2.0, NEGLIGIBLE_DEMAND))
+
     def draw(demand: Demand, day: int) -> Units:
         """A sample of the negative binomial. A stratified one gives each run its own band of quantiles."""
         mean, variability = demand.mean_on(day, weekday), max(demand.variability_on(day), 1.0)
         if not mean:
             return np.zeros((runs, 1), np.int64)
         if levels is None and mean + 20 * variability < _MOST_STRATIFIED:
-            tail = np.array(demand_tail(mean, variability, 2.0, NEGLIGIBLE_DEMAND))
+            tail = rising_tail(mean, variability)
             shares = (random.permutation(runs) + random.random(runs)) / runs
-            return np.searchsorted(-tail, shares - 1)[:, None]
+            return tail.searchsorted(shares - 1)[:, None]
         means, excess = mean * (np.ones(runs) if levels is None else levels), variability - 1
         return random.poisson(random.gamma(means / excess, excess) if excess > 1e-9 else means)[:, None]
 
     for day in range(days):
         store, online = draw(product.store_demand, day), draw(product.online_demand, day)
-        yield Customers(store, random.binomial(store, product.newest_first), online)
+        newest = random.binomial(store, product.newest_first) if product.newest_first else 0 * store
+        yield Customers(store, newest, online)

@@ -113,7 +113,8 @@ class Shop:
 
     def close(self, shelf: Units, sales: DaySales, newest: Units, in_season: Units) -> tuple[Units, Units]:
         """End the day. Returns the units that expire, and those that a season leaves over."""
-        wasted, fresh = np.zeros_like(self.stock), self._fresh
+        wasted = np.zeros_like(self.stock)
+        fresh = slice(None) if len(self._fresh) == len(self.products) else self._fresh  # a view is quicker
         if self._batches.size:
             sold = DaySales(*(each[:, fresh] for each in sales))
             left = left_by_age(self._batches, shelf[:, fresh], sold, newest[..., fresh])
