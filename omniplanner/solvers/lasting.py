@@ -198,7 +198,7 @@ class Mixer:
     def _solved_alone(self, product: Product, largest: int, method: Method) -> tuple[Method, Values]:
         def ask(solver: Solver) -> tuple[Method, Values] | None:
             values = solver.order_values(product, largest, self._coverage, self._progress)
-            return values and (solver.method, values)
+            return None if values is None else (solver.method, values)
 
         return first_answer(self._family(product).solver(method), ask)
 
