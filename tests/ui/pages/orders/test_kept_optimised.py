@@ -66,7 +66,7 @@ def test_cancel_holds_for_every_product_until_it_changes(shop, held_solver):
     shop.window.activity.cancel()
     assert shop.session.jobs.wait(30)
     finish(shop, held_solver)
-    assert offer.isVisible()
+    shop.until(offer.isVisible)
     shop.session.type_in(["A10"], "on_hand", 1.0)
     finish(shop, held_solver)
     assert shop.column("method") == ["Quick", "Quick", "Optimal", "Quick"]
