@@ -14,6 +14,8 @@ from project import NAME, STORE_ENDING
 from python_calamine import CalamineWorkbook
 from screen import Window, photograph
 
+from omniplanner.planning.wording import METHODS
+from omniplanner.solvers.results import Method
 from omniplanner.spreadsheets.reading.formats.workbook import sheet_named
 
 _STOCK, _STORE, _MOVES = "stock.xlsx", f"shop{STORE_ENDING}", "moves.pdf"
@@ -96,7 +98,7 @@ def _optimise_and_export(window: Window, folder: Path) -> Path:
     def optimised() -> Path | None:
         time.sleep(5)  # leaves the processor to the solver
         header, *rows = _sheet(path := _export(window, folder), "Orders")
-        return None if any(row[header.index("Method")].lower() == "heuristic" for row in rows) else path
+        return None if any(row[header.index("Method")] == METHODS[Method.HEURISTIC] for row in rows) else path
 
     _export(window, folder)  # waits for the first plan, without which the command is disabled
     window.press("ctrl+shift+Return")
