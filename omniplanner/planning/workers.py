@@ -136,7 +136,7 @@ def _batches(products: Iterable[Product]) -> Iterator[list[Product]]:
         if not waiting:
             return
         batch: list[Product] = []
-        most = min(_BATCH_SIZE, 20 + len(waiting) // 6)  # the last ones are short, so the threads end together
+        most = min(_BATCH_SIZE, 5 + len(waiting) // 6)  # the last ones are short, so the threads end together
         for take, effort, size in ((waiting.pop, _BATCH_EFFORT, most), (waiting.popleft, _FILLING, most // 3)):
             while waiting and effort > 0 and len(batch) < size:
                 spent, product = take()
