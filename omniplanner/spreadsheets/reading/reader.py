@@ -1,5 +1,6 @@
 """Joins the tables of all files into one store, or says why they give none."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -129,7 +130,8 @@ def _open_all(sources: Sources, progress: Progress) -> tuple[list[Opened], list[
             files.append(open_tables(path, given_as, choices, progress))
         except UserError as error:
             # A plan without the open orders, or without a file whose name was mistyped, would look complete.
-            if given_as or choices.kind is TableKind.ORDERS or not path.exists() or len(sources.paths) == 1:
+            found = os.path.exists(path)  # noqa: PTH110  `Path.exists` raises in a folder that is not ours
+            if given_as or choices.kind is TableKind.ORDERS or not found or len(sources.paths) == 1:
                 raise
             failures.append(error.problem)
     return files, failures
