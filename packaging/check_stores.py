@@ -24,7 +24,8 @@ def check_stores(built: Program, package: Program) -> None:
         chain = built.folder / f"chain{STORE_ENDING}"
         package.run("refresh", chain.name, "chain.csv", "--date", "2027-01-04")
         newest = _format(chain)
-        if not _plan_and_refresh(built, package, chain, "2027-01-04")["transfers"]:
+        # The export is named again, since the package saved a path that may not hold in the program's root.
+        if not _plan_and_refresh(built, package, chain, "2027-01-04", "chain.csv")["transfers"]:
             raise Failed("It moves no tea to South.")
     # Each earlier format has a shop that its release saved. They hold mistakes on purpose, hence status 1.
     for number in range(1, newest):
@@ -51,7 +52,7 @@ def _copy_saved_shop(number: int, folder: Path) -> Path:
 
 
 def _plan_and_refresh(
-    built: Program, package: Program, store: Path, day: str, status: int = 0
+    built: Program, package: Program, store: Path, day: str, *files: str, status: int = 0
 ) -> dict[str, Any]:
     """The built program's plan after its refresh."""
 
@@ -63,7 +64,7 @@ def _plan_and_refresh(
 
     store.chmod(0o666)  # the program may run as another user
     plan()
-    built.run("refresh", store.name, "--date", day, status=status)
+    built.run("refresh", store.name, *files, "--date", day, status=status)
     return plan()
 
 
