@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from check_window import opened, require_same_orders
+from check_window import opened, require_same_plan
 from checking import Failed, Program, differences, require_same, step
 from project import STORE_ENDING
 from screen import photograph
@@ -39,9 +39,9 @@ def check_learning_in_window(built: Program, package: Program, pictures: Path) -
         package.run("refresh", store.name, *_FILES)
         package.run("plan", store.name, "--method", "exact", "-o", expected.name)
         store.chmod(0o666)  # the program may run as another user
-    with opened(built, pictures, store.name) as window, step("window: get the same orders for that shop"):
+    with opened(built, pictures, store.name) as window, step("window: get the same plan for that shop"):
         window.expect_store(store.stem)
-        require_same_orders(window, expected)  # the rules alone change dozens of them
+        require_same_plan(window, expected)
         photograph(pictures / "learned.png")
         window.quit()
 

@@ -35,7 +35,7 @@ def check_window(built: Program, package: Program, pictures: Path) -> None:
     with opened(built, pictures, _STORE) as window:
         with step("window: reopen the store, and get the same plan"):
             window.expect_store("shop")
-            _require_same_plan(window, built.folder / _STOCK)
+            require_same_plan(window, built.folder / _STOCK)
         with step("window: show the other pages and the guide, and quit"):
             _look_around(window, pictures)
             _quit(window)
@@ -71,7 +71,7 @@ def _first_morning(window: Window, folder: Path, pictures: Path) -> None:
         window.press("Escape")  # Not now, so that the plan stays the package's
         window.expect_store("stock")
     with step("window: optimise it, and export the same plan as the package"):
-        _require_same_plan(window, folder / _STOCK)
+        require_same_plan(window, folder / _STOCK)
         photograph(pictures / "plan.png")
     with step("window: save the move list as a PDF"):
         window.choose_file(_MOVES, "^Save the move list", "ctrl+3", "alt+s", "Down", "Return")
@@ -124,22 +124,13 @@ def _sheet(workbook: Path, name: str) -> list[list[object]]:
     return sheet_named(CalamineWorkbook.from_path(workbook), name).to_python()
 
 
-def _require_same_plan(window: Window, expected: Path) -> None:
+def require_same_plan(window: Window, expected: Path) -> None:
+    """Optimise the window's store, and compare its export with the package's workbook."""
     got = _optimise_and_export(window, expected.parent)
-    for name in ("Orders", "Split"):
+    has_split = "Split" in CalamineWorkbook.from_path(expected).sheet_names  # only a shop that sells online
+    for name in ("Orders", "Split") if has_split else ("Orders",):
         if found := list(differences(_sheet(got, name), _sheet(expected, name), name)):
             raise Failed("\n".join(found[:20]))
-
-
-def require_same_orders(window: Window, expected: Path) -> None:
-    """Optimise the window's store, and compare the units that it orders with the package's workbook."""
-
-    def orders(workbook: Path) -> dict[object, object]:
-        header, *rows = _sheet(workbook, "Orders")
-        return {row[header.index("SKU")]: row[header.index("Order")] for row in rows}
-
-    if found := list(differences(orders(_optimise_and_export(window, expected.parent)), orders(expected))):
-        raise Failed("\n".join(found[:20]))
 
 
 def _require_products(document: Path, workbook: Path) -> None:

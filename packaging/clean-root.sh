@@ -33,6 +33,8 @@ inside=(
     unshare --pid --kill-child --mount-proc --root="$debian" --wd="$home"
     setpriv --reuid="$user" --regid="$user" --clear-groups --pdeathsig=KILL
     env -S '-i OMNIPLANNER_PROCESSOR=${OMNIPLANNER_PROCESSOR}' # the one variable that check.py sets
+    # A forecast's last digit depends on OpenBLAS's choice of routines, so it must be the package's.
+    ${OPENBLAS_CORETYPE:+"OPENBLAS_CORETYPE=$OPENBLAS_CORETYPE"}
     HOME="$home" LANG=C.UTF-8 PATH=/usr/bin:/bin DISPLAY="$DISPLAY"
 )
 "${inside[@]}" "$folder/omniplanner/add-to-menu.sh"
