@@ -17,7 +17,7 @@ The stages that `fit` runs, and `channel` for each channel:
 
 Those are the rules. On their `panel` of weekly sales, `learned` trains trees and `selling_life` fits hazards.
 `blend` mixes the trees with the rules. In a chain, `sites` mixes each site's rules with its `site_shares` of
-the forecast for all.
+the forecast for all. For many products, independent parts run in `threads`.
 """
 
 from omniplanner.forecasting.blend import predict
