@@ -21,7 +21,8 @@ _ERRORS, _WEIGHTS = (0.0, -(3**0.5), 3**0.5), np.array([4, 1, 1]) / 6
 class Choices:
     """For some groups of lots, each of which gets one step. A choice is period × the number of steps + step.
 
-    `reordered` are the SKUs that would otherwise be bought again. `wasted` is for dates of fresh goods.
+    `reordered` are the SKUs that would otherwise be bought again. `wasted` is for dates of fresh goods. With `weekly`,
+    a cut starts today or whole weeks later, as a shop that looks once a week would miss the days between.
     """
 
     def __init__(
@@ -30,11 +31,12 @@ class Choices:
         steps: Sequence[float],
         reordered: Set[str] = frozenset(),
         wasted: Floats | None = None,
+        weekly: bool = False,
     ) -> None:
         self.groups, self.steps = groups, steps
         lots, sizes = [lot for group in groups for lot in group], [len(group) for group in groups]
         self._lots, self.firsts = lots, np.cumsum([0, *sizes[:-1]])
-        self.starts = np.array([period_starts(max(lot.days for lot in group)) for group in groups])
+        self.starts = np.array([period_starts(max(lot.days for lot in group), weekly) for group in groups])
         arrays = as_arrays(lots, np.repeat(self.starts, sizes, axis=0))
         self._arrays = arrays if wasted is None else _wasting(lots, arrays, wasted)
         self._model = model = SellOff(self._arrays)

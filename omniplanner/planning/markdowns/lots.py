@@ -69,6 +69,7 @@ class Shop:
     def __init__(self, store: Store, today: date) -> None:
         self.store, self._today, self._layers = store, today, Layers(store)
         self._marked = {} if store.site.sales is None else current_markdowns(store.site.sales, today)
+        self.learns = store.site.sales is not None  # what its markdowns sell
         self._own_shares = own_shares(store, today)
         self._events: defaultdict[str | None, list[Event]] = defaultdict(list)
         for event in accepted_markdowns(store.catalogue.events, today):
@@ -145,12 +146,12 @@ def days_to_sell(product: Product) -> int:
     return max(0, min(ends))
 
 
-def period_starts(days: int) -> list[int]:
+def period_starts(days: int, weekly: bool = False) -> list[int]:
     """The days on which a price may change, and then `days`. Periods that are not needed are empty."""
     length = -(-days // PERIODS)
     if length > 14:
         return [min(day, days) for day in _LONG_PERIODS]
-    length = length if length <= 3 else -(-length // 7) * 7
+    length = length if length <= 3 and not (weekly and days >= 7) else -(-length // 7) * 7
     return [min(at * length, days) for at in range(PERIODS + 1)]
 
 

@@ -108,7 +108,7 @@ def markdown_list(
         }
         for first in range(0, len(styles), _AT_ONCE):
             progress.report("Working out markdowns", first, len(styles))
-            parts.append(Choices(styles[first : first + _AT_ONCE], steps, reordered))
+            parts.append(Choices(styles[first : first + _AT_ONCE], steps, reordered, weekly=shop.learns))
         chosen, held = _timed(shop, lines, parts)
         own = [each for pair in zip(parts, chosen, strict=True) for each in _proposals(*pair, elsewhere)]
         if fresh:
@@ -254,7 +254,7 @@ def _expiring(shop: Shop, lines: Sequence[Line], progress: Progress) -> Iterator
 
 def _timed(shop: Shop, lines: Sequence[Line], parts: Sequence[Choices]) -> tuple[list[Ints], int]:
     """Each part's best choices, and how many groups wait for what others will show."""
-    if shop.store.site.sales is None or not parts:  # then nothing will be learnt
+    if not (shop.learns and parts):
         return [each.best() for each in parts], 0
     doubt = Doubt(shop.uplift)
     stakes = Stakes(*map(np.concatenate, zip(*(each.stakes(doubt) for each in parts), strict=True)))
