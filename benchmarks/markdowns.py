@@ -5,7 +5,7 @@ is made each Monday, and that day's markdowns are accepted. It starts from the a
 the season's sales. A fixed schedule gives all products up to two cuts, in given weeks. One is the best for the
 assumed response, and one is chosen with hindsight for the true response, both on the same draws.
 
-    python benchmarks/markdowns.py [--seeds 101 102] [--shops Few Slow] [--timed 10000]
+    python benchmarks/markdowns.py [--seeds 1 2] [--shops Few Slow] [--timed 10000]
 """
 
 import argparse
@@ -189,7 +189,7 @@ def profits(shape: Shape, response: str, seeds) -> np.ndarray:
 
 def main() -> None:
     parser = argparse.ArgumentParser()
-    parser.add_argument("--seeds", type=int, nargs="+", default=[101, 102, 103])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[301, 302, 303, 304])
     parser.add_argument("--shops", nargs="*", choices=SHOPS, default=list(SHOPS))
     parser.add_argument("--timed", type=int, default=10_000, metavar="PRODUCTS")
     args = parser.parse_args()

@@ -21,8 +21,8 @@ _ERRORS, _WEIGHTS = (0.0, -(3**0.5), 3**0.5), np.array([4, 1, 1]) / 6
 class Choices:
     """For some groups of lots, each of which gets one step. A choice is period × the number of steps + step.
 
-    `reordered` are the SKUs that would otherwise be bought again. `wasted` is for dates of fresh goods. With `weekly`,
-    a cut starts today or whole weeks later, as a shop that looks once a week would miss the days between.
+    `reordered` are the SKUs that would otherwise be bought again. `wasted` is for dates of fresh goods.
+    With `weekly`, a cut starts today or whole weeks later: a weekly look misses the days between.
     """
 
     def __init__(
