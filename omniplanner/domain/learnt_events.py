@@ -56,7 +56,7 @@ def shop_uplift(store: Store, today: date) -> Uplift:
 
 def _has_stock(store: Store, today: date) -> dict[str, bool]:
     """Whether any is left, for the products whose accepted markdown has started and runs."""
-    skus = (each.sku for each in accepted_markdowns(store.catalogue.events, today) if each.start < today)
+    skus = (each.sku or "" for each in accepted_markdowns(store.catalogue.events, today) if each.start < today)
     stock: dict[str, Any] = {
         sku: store.products[sku].values.get("on_hand") for sku in skus if sku in store.products
     }

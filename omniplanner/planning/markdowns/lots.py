@@ -60,7 +60,9 @@ class Lot:
 
 def log_uplifts(lots: Sequence[Lot], cuts: Floats) -> Floats:
     """The last axis of `cuts` is the lot."""
-    return log_uplift(np.array([(lot.response.elasticity, lot.response.slope) for lot in lots]), cuts)
+    return np.asarray(
+        log_uplift(np.array([(lot.response.elasticity, lot.response.slope) for lot in lots]), cuts)
+    )
 
 
 class Shop:

@@ -9,12 +9,12 @@ from datetime import date
 import numpy as np
 
 from omniplanner.domain.accepted_markdowns import discounted
+from omniplanner.domain.arrays import Ints
 from omniplanner.domain.network import site_terms
 from omniplanner.domain.product import Product
 from omniplanner.domain.progress import Progress
 from omniplanner.domain.store import Store
 from omniplanner.planning.ahead import is_fresh
-from omniplanner.planning.arrays import Ints
 from omniplanner.planning.expected import expected_sales
 from omniplanner.planning.explaining.outlook import DEAD_AFTER
 from omniplanner.planning.explaining.waste import likely_unsold
