@@ -18,9 +18,7 @@ def test_the_sample_store_shows_the_engines_plan(manager):
     manager.settle()
     lines = plan_store(manager.session.store, manager.session.today).lines
     assert manager.page.isVisible() and len(lines) >= 50 and sorted(manager.table.rows) == sorted(lines)
-    lines = {sku: lines[sku] for sku in manager.table.rows}
-    shown = [manager.cell(sku, "order").text for sku in lines]
-    assert shown == [f"{line.order:,}" if line.order else "–" for line in lines.values()]
+    assert manager.column("order") == [f"{line.order:,}" if line.order else "–" for line in lines.values()]
     assert manager.column("shelf") == [f"{line.shelf:,}" for line in lines.values()]
     total = sum(line.order_value for line in lines.values())
     manager.until(lambda: manager.page.totals.value.value.text() == f"{total:,.2f}")
